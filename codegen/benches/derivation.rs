@@ -1,0 +1,24 @@
+//! How long the generator takes.
+
+use criterion::Criterion;
+use nullcone_codegen::export::{self, Format};
+use nullcone_codegen::generate::{self, Extent};
+use nullcone_codegen::request::{Family, Limits, Mode, Potential};
+
+fn main() {
+    let mut criterion = Criterion::default().sample_size(10).configure_from_args();
+    criterion
+        .bench_function("generate everything", |b| b.iter(|| generate::sources(Extent::RELEASED).unwrap()));
+    for family in [Family::OneSided, Family::Centred] {
+        criterion.bench_function(&format!("{} order 32", family.name()), |b| {
+            b.iter(|| export::stencil(family, 32, None, Format::Text, Limits::Lifted).unwrap());
+        });
+    }
+    for potential in [Potential::ReggeWheeler, Potential::Zerilli] {
+        let mode = Mode::new(potential, None, None).unwrap();
+        criterion.bench_function(&format!("{} V_20", potential.name()), |b| {
+            b.iter(|| export::hadamard(mode, &[20], None, Format::Sympy, Limits::Lifted).unwrap());
+        });
+    }
+    criterion.final_summary();
+}

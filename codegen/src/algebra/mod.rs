@@ -1,0 +1,36 @@
+//! Exact arithmetic on top of `numerica`: polynomials, and the way to and from decimals.
+
+pub mod number;
+pub mod polynomial;
+
+pub use numerica::domains::{integer::Integer, rational::Rational};
+
+/// The fraction `numerator / denominator`.
+pub fn ratio(numerator: impl Into<i64>, denominator: impl Into<i64>) -> Rational {
+    Rational::new(numerator.into(), denominator.into())
+}
+
+/// A whole number as a fraction.
+pub fn whole(value: impl Into<i64>) -> Rational {
+    Rational::from(value.into())
+}
+
+/// `base` to a power of either sign.
+pub fn power(base: &Rational, exponent: i64) -> Rational {
+    let magnitude = base.pow(exponent.unsigned_abs());
+    if exponent < 0 { magnitude.inv() } else { magnitude }
+}
+
+/// The factorial of `n`.
+pub fn factorial(n: u32) -> Rational {
+    Integer::factorial(n).into()
+}
+
+/// The largest positive fraction of which every one of `values` is a whole multiple.
+pub fn content<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Rational {
+    let (numerator, denominator) =
+        values.into_iter().fold((Integer::zero(), Integer::one()), |(top, bottom), value| {
+            (top.gcd(value.numerator_ref()), bottom.lcm(value.denominator_ref()))
+        });
+    Rational::new(numerator.abs(), denominator)
+}

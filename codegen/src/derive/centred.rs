@@ -1,0 +1,113 @@
+//! The centred stencil's exact table, at any even order n.
+//!
+//! With `tau = h/2`, nodes `y_m = (2m - n + 1) tau` and their Lagrange polynomials L_m,
+//!
+//! ```text
+//! g(t+tau, x) + g(t-tau, x) = g(t, x+tau) + g(t, x-tau) + sum_m W_m(x) g(t, x + y_m)
+//! W_m = 2 integral_{-tau}^{tau} L_m(y) d/dtau sum_k V_k(x+y; x) (-(tau^2 - y^2)/2)^k dy
+//! ```
+//!
+//! Putting `V_k = sum_j v_kj y^j` and `y = tau s` gives `W_m = sum weight tau^(2k+j) v_kj`, with
+//!
+//! ```text
+//! weight(m, k, j) = 4k (-1/2)^k integral_{-1}^{1} L_m s^j (1 - s^2)^(k-1) ds
+//! ```
+
+use crate::algebra::{Rational, factorial, power, ratio, whole};
+
+/// The weights that multiply one `tau^(2k+j) v_kj`.
+#[derive(Clone, Debug)]
+pub struct Row {
+    /// The index of V_k.
+    pub k: u32,
+    /// The power of y.
+    pub j: u32,
+    /// One weight for each node m.
+    pub weights: Vec<Rational>,
+}
+
+/// The table of one order.
+#[derive(Clone, Debug)]
+pub struct Centred {
+    /// The order n.
+    pub order: u32,
+    /// The table holds every row with k >= 1 and 2k + j <= degree.
+    pub degree: u32,
+    /// The rows, in the order of k and then j.
+    pub rows: Vec<Row>,
+}
+
+impl Centred {
+    /// Derives the table of an even `order`.
+    ///
+    /// The order itself needs degree n. From n = 12 the steps in use are so coarse that four more
+    /// are needed to reach round-off.
+    pub fn derive(order: u32) -> Self {
+        Self::with_degree(order, if order >= 12 { order + 4 } else { order })
+    }
+
+    /// Derives the rows with 2k + j <= `degree`.
+    pub fn with_degree(order: u32, degree: u32) -> Self {
+        let nodes = nodes(order);
+        let basis: Vec<_> = (0..nodes.len() / 2).map(|m| lagrange(&nodes, m)).collect();
+        let mut rows = Vec::new();
+        for k in 1..=degree / 2 {
+            let factor = whole(4 * k) * ratio(-1, 2).pow(k.into());
+            let moments: Vec<_> = moments(k, order + degree).iter().map(|m| m * &factor).collect();
+            for j in 0..=degree - 2 * k {
+                let left: Vec<_> = basis.iter().map(|l| dot(l, &moments[j as usize..])).collect();
+                let right = left.iter().rev().map(|w| if j % 2 == 1 { w.neg() } else { w.clone() });
+                rows.push(Row { k, j, weights: left.iter().cloned().chain(right).collect() });
+            }
+        }
+        Self { order, degree, rows }
+    }
+
+    /// The C in `C h^(n+2) U d_x^n g`, the leading error of one cell from interpolating g.
+    pub fn error_constant(&self) -> Rational {
+        let remainder = dot(&with_roots(nodes(self.order).iter()), &moments(1, self.order + 1));
+        -remainder * power(&whole(2), -i64::from(self.order) - 3) / factorial(self.order)
+    }
+}
+
+/// The nodes in units of tau.
+fn nodes(order: u32) -> Vec<Rational> {
+    (0..order).map(|m| whole(2 * i64::from(m) + 1 - i64::from(order))).collect()
+}
+
+/// The coefficients of the monic polynomial with these roots, lowest power first.
+fn with_roots<'a>(roots: impl Iterator<Item = &'a Rational>) -> Vec<Rational> {
+    roots.fold(vec![Rational::one()], |mut product, root| {
+        product.insert(0, Rational::zero());
+        for p in 0..product.len() - 1 {
+            let lowered = root * &product[p + 1];
+            product[p] -= lowered;
+        }
+        product
+    })
+}
+
+fn lagrange(nodes: &[Rational], m: usize) -> Vec<Rational> {
+    let others = || nodes.iter().filter(|node| **node != nodes[m]);
+    let scale = others().fold(Rational::one(), |product, node| product * (&nodes[m] - node));
+    with_roots(others()).into_iter().map(|coefficient| coefficient / &scale).collect()
+}
+
+/// `integral_{-1}^{1} s^p (1 - s^2)^(k-1) ds` for p below `count`.
+fn moments(k: u32, count: u32) -> Vec<Rational> {
+    let mut even = (1..k).fold(whole(2), |product, i| product * ratio(2 * i, 2 * i + 1));
+    (0..count)
+        .map(|p| {
+            if p % 2 == 1 {
+                return Rational::zero();
+            }
+            let next = &even * &ratio(p + 1, p + 2 * k + 1);
+            std::mem::replace(&mut even, next)
+        })
+        .collect()
+}
+
+fn dot(first: &[Rational], second: &[Rational]) -> Rational {
+    let products = first.iter().zip(second).filter(|(_, b)| !b.is_zero()).map(|(a, b)| a * b);
+    products.fold(Rational::zero(), |sum, product| sum + product)
+}

@@ -1,0 +1,76 @@
+//! The one-sided Taylor stencil of arXiv:2010.15818, at any even order n.
+//!
+//! With `g^ij = g(a - ih, b - jh)` and `H = U g / 4`,
+//!
+//! ```text
+//! g^00 = g^10 + g^01 - g^11 - h^2 sum_{i+j<n} w_ij H^ij
+//! sum w_ij H^ij = sum_{p+q<n} c_p c_q (nabla_a)^p (nabla_b)^q H^00
+//! ```
+//!
+//! where the nablas are backward differences and `sum c_p z^p = -z / ln(1 - z)`.
+
+use crate::algebra::{Integer, Rational, whole};
+
+/// The weights of one order.
+#[derive(Clone, Debug)]
+pub struct OneSided {
+    /// The order n.
+    pub order: u32,
+    /// `weights[i][j]` is w_ij, for i + j < n.
+    pub weights: Vec<Vec<Rational>>,
+}
+
+/// The coefficients c_0 to c_last, by inverting the series `-ln(1 - z)/z = sum z^p / (p + 1)`.
+pub fn gregory(last: u32) -> Vec<Rational> {
+    let mut c = vec![Rational::one()];
+    for p in 1..=last {
+        let known = (0..p).fold(Rational::zero(), |sum, q| sum + &c[q as usize] / &whole(p - q + 1));
+        c.push(-known);
+    }
+    c
+}
+
+impl OneSided {
+    /// Derives the stencil of an even `order`.
+    pub fn derive(order: u32) -> Self {
+        let n = order as usize;
+        let c = gregory(order);
+        // The weight of the point i steps back in c_p nabla^p.
+        let share = |p: usize, i: usize| {
+            let size = &c[p] * &Rational::from(Integer::binom(p as i64, i as i64));
+            if i % 2 == 1 { -size } else { size }
+        };
+        // partial[j][last] sums share(q, j) over q <= last.
+        let partial: Vec<Vec<Rational>> = (0..n)
+            .map(|j| {
+                let mut sum = Rational::zero();
+                (0..n)
+                    .map(|q| {
+                        if q >= j {
+                            sum += share(q, j);
+                        }
+                        sum.clone()
+                    })
+                    .collect()
+            })
+            .collect();
+        let weight = |i: usize, j: usize| {
+            (i..n - j).fold(Rational::zero(), |sum, p| sum + share(p, i) * &partial[j][n - 1 - p])
+        };
+        let weights = (0..n).map(|i| (0..n - i).map(|j| weight(i, j)).collect()).collect();
+        Self { order, weights }
+    }
+
+    /// Every `(i, j, w_ij)`, in the order of i and then j.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, &Rational)> {
+        self.weights
+            .iter()
+            .enumerate()
+            .flat_map(|(i, row)| row.iter().enumerate().map(move |(j, weight)| (i, j, weight)))
+    }
+
+    /// The c_n in the first term left out, `c_n h^n (d_a^n + d_b^n) H`.
+    pub fn error_constant(&self) -> Rational {
+        gregory(self.order).swap_remove(self.order as usize)
+    }
+}

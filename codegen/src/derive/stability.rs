@@ -1,0 +1,78 @@
+//! Where each family is stable, from its amplification factors with U frozen.
+
+use super::centred::Centred;
+use super::one_sided::gregory;
+use crate::algebra::{Rational, number::nearest_f64, power, ratio, whole};
+
+/// A one-sided run is refused once errors could grow by e to this power, which is about 1e12.
+pub fn most_growth() -> Rational {
+    whole(28)
+}
+
+/// A centred run is refused once `h sqrt(max U)` passes this.
+///
+/// The frozen limit is higher at every order. It misses the slope of U, which feeds a grid-scale
+/// wave from about 1.9.
+pub fn most_centred_step() -> Rational {
+    ratio(8, 5)
+}
+
+/// The C for which one-sided errors grow by `exp(C h integral U dx)` along a null ray.
+///
+/// A wave that changes by the factor z from one ray to the next is multiplied at each step along
+/// them by `1 - (h^2 U / 4) sum_{p<n} c_p (1 - z)^(p-1)`, to first order in `h^2 U`. Every c_p after
+/// the first is negative, so on |z| = 1 the worst is the sawtooth z = -1. A step covers h/2 in x.
+pub fn one_sided_growth(order: u32) -> Rational {
+    let terms = gregory(order - 1).into_iter().zip(0..).map(|(c, p)| c * power(&whole(2), p - 2));
+    terms.fold(Rational::zero(), |sum, term| sum - term)
+}
+
+/// The largest `h sqrt(U)`, in tenths, up to which no Fourier mode grows when U is constant.
+///
+/// The mode `exp(i(kx - omega t))` has `2 cos(omega tau) = 2 cos(k tau) + sum_m W_m cos(k y_m)`,
+/// and for constant U only `v_k0 = (U/2)^k / (2 k!^2)` is not zero.
+pub fn centred_frozen_limit(table: &Centred) -> f64 {
+    const WAVENUMBERS: u32 = 512;
+    let rows: Vec<Vec<f64>> = table
+        .rows
+        .iter()
+        .filter(|row| row.j == 0)
+        .map(|row| row.weights.iter().map(nearest_f64).collect())
+        .collect();
+    let stable = |step: f64| {
+        let mut weights = vec![0.0; table.order as usize];
+        let mut coefficient = 0.5;
+        for (row, k) in rows.iter().zip(1_u32..) {
+            coefficient *= step * step / 8.0 / f64::from(k * k);
+            weights.iter_mut().zip(row).for_each(|(sum, weight)| *sum += coefficient * weight);
+        }
+        (0..=WAVENUMBERS).all(|index| {
+            let phase = std::f64::consts::FRAC_PI_2 * f64::from(index) / f64::from(WAVENUMBERS);
+            let nodes = (0..table.order).map(|m| f64::from(2 * m + 1) - f64::from(table.order));
+            let sum: f64 = weights.iter().zip(nodes).map(|(w, node)| w * (phase * node).cos()).sum();
+            (2.0 * phase.cos() + sum).abs() <= 2.0 + 1e-12
+        })
+    };
+    let tenths = (1..=100).take_while(|&tenths| stable(f64::from(tenths) / 10.0)).count();
+    tenths as f64 / 10.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_centred_guard_is_inside_the_frozen_range() {
+        for order in (2..=32).step_by(2) {
+            let frozen = centred_frozen_limit(&Centred::derive(order));
+            assert!(frozen > nearest_f64(&most_centred_step()), "order {order}: {frozen}");
+        }
+    }
+
+    #[test]
+    fn the_second_order_schemes_have_their_known_limits() {
+        assert_eq!(one_sided_growth(2), Rational::zero());
+        // The symbol is 2 cos(k tau) (1 - tau^2 U / 2), so tau^2 U may reach 4.
+        assert_eq!(centred_frozen_limit(&Centred::derive(2)), 4.0);
+    }
+}

@@ -1,0 +1,208 @@
+//! Arithmetic expressions.
+
+use std::collections::BTreeSet;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use crate::algebra::polynomial::Polynomial;
+use crate::algebra::{Rational, content, whole};
+
+/// A whole number inside a routine: `constant + sum factor * counter`.
+#[derive(Clone, Debug)]
+pub struct Index {
+    pub counters: Vec<(i64, &'static str)>,
+    pub constant: i64,
+}
+
+impl Index {
+    pub fn fixed(constant: usize) -> Self {
+        Self { counters: Vec::new(), constant: constant as i64 }
+    }
+
+    pub fn counter(name: &'static str) -> Self {
+        Self::fixed(0).plus(1, name)
+    }
+
+    pub fn plus(mut self, factor: i64, counter: &'static str) -> Self {
+        self.counters.push((factor, counter));
+        self
+    }
+
+    pub fn offset(mut self, amount: i64) -> Self {
+        self.constant += amount;
+        self
+    }
+}
+
+/// A real-valued expression. A product holds at most one number, which comes first.
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Number(Rational),
+    Symbol(String),
+    Sum(Vec<Expr>),
+    Product(Vec<Expr>),
+    Power(Box<Expr>, i32),
+    /// An element of an array, in a routine.
+    Element(String, Index),
+    /// An index as a real number, in a routine.
+    Count(Index),
+}
+
+pub fn symbol(name: impl Into<String>) -> Expr {
+    Expr::Symbol(name.into())
+}
+
+pub fn number(value: i32) -> Expr {
+    Expr::Number(whole(value))
+}
+
+pub fn element(array: impl Into<String>, index: Index) -> Expr {
+    Expr::Element(array.into(), index)
+}
+
+/// A product as it is written: a sign, factors above the line, and factors below it.
+pub struct Fraction {
+    pub coefficient: Rational,
+    pub above: Vec<Expr>,
+    pub below: Vec<Expr>,
+}
+
+impl Expr {
+    pub fn sum(terms: impl IntoIterator<Item = Self>) -> Self {
+        let mut flat = Vec::new();
+        for term in terms {
+            match term {
+                Self::Sum(inner) => flat.extend(inner),
+                Self::Number(value) if value.is_zero() => {}
+                other => flat.push(other),
+            }
+        }
+        match flat.len() {
+            0 => number(0),
+            1 => flat.remove(0),
+            _ => Self::Sum(flat),
+        }
+    }
+
+    pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
+        let (mut coefficient, mut flat) = (Rational::one(), Vec::new());
+        for factor in factors {
+            let inner = if let Self::Product(inner) = factor { inner } else { vec![factor] };
+            for factor in inner {
+                match factor {
+                    Self::Number(value) => coefficient *= value,
+                    other => flat.push(other),
+                }
+            }
+        }
+        if flat.is_empty() || coefficient.is_zero() {
+            return Self::Number(coefficient);
+        }
+        if !coefficient.is_one() {
+            flat.insert(0, Self::Number(coefficient));
+        }
+        if flat.len() == 1 { flat.remove(0) } else { Self::Product(flat) }
+    }
+
+    pub fn pow(self, exponent: i32) -> Self {
+        match (self, exponent) {
+            (_, 0) => number(1),
+            (base, 1) => base,
+            (Self::Number(value), _) => Self::Number(crate::algebra::power(&value, exponent.into())),
+            (Self::Power(base, inner), _) => base.pow(inner * exponent),
+            (Self::Product(factors), _) => Self::product(factors.into_iter().map(|f| f.pow(exponent))),
+            (base, _) => Self::Power(Box::new(base), exponent),
+        }
+    }
+
+    /// A polynomial in `variables`, collected in each in turn, with whole numbers inside its sums.
+    pub fn polynomial(polynomial: &Polynomial, variables: &[Self; 3]) -> Self {
+        fn collect(polynomial: &Polynomial, variables: &[Expr; 3], variable: usize) -> Expr {
+            let Some((_, first)) = polynomial.terms().next() else { return number(0) };
+            if variable == variables.len() {
+                return Expr::Number(first.clone());
+            }
+            let common = content(polynomial.terms().map(|(_, coefficient)| coefficient));
+            let common = if first.is_negative() { -common } else { common };
+            let groups = polynomial.scaled(&common.inv()).collected(variable);
+            let terms = groups.iter().map(|(&exponent, group)| {
+                collect(group, variables, variable + 1) * variables[variable].clone().pow(exponent)
+            });
+            Expr::Number(common) * Expr::sum(terms)
+        }
+        collect(polynomial, variables, 0)
+    }
+
+    /// Splits this expression as it would be written about a fraction bar.
+    pub fn fraction(&self) -> Fraction {
+        let factors = if let Self::Product(factors) = self { factors } else { std::slice::from_ref(self) };
+        let mut parts = Fraction { coefficient: Rational::one(), above: Vec::new(), below: Vec::new() };
+        for factor in factors {
+            match factor {
+                Self::Number(value) => parts.coefficient *= value,
+                Self::Power(_, ..0) => parts.below.push(factor.clone().pow(-1)),
+                _ => parts.above.push(factor.clone()),
+            }
+        }
+        parts
+    }
+
+    /// Rebuilds this expression with `change` applied to each of its direct parts.
+    pub fn map_parts(&self, change: &mut impl FnMut(&Self) -> Self) -> Self {
+        match self {
+            Self::Sum(terms) => Self::sum(terms.iter().map(change)),
+            Self::Product(factors) => Self::product(factors.iter().map(change)),
+            Self::Power(base, exponent) => change(base).pow(*exponent),
+            leaf => leaf.clone(),
+        }
+    }
+
+    /// Adds the names of the symbols in this expression to `names`.
+    pub fn symbols(&self, names: &mut BTreeSet<String>) {
+        match self {
+            Self::Symbol(name) => drop(names.insert(name.clone())),
+            Self::Sum(parts) | Self::Product(parts) => parts.iter().for_each(|part| part.symbols(names)),
+            Self::Power(base, _) => base.symbols(names),
+            Self::Number(_) | Self::Element(..) | Self::Count(_) => {}
+        }
+    }
+}
+
+impl Add for Expr {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::sum([self, other])
+    }
+}
+
+impl Neg for Expr {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self::product([number(-1), self])
+    }
+}
+
+impl Sub for Expr {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::sum([self, -other])
+    }
+}
+
+impl Mul for Expr {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self::product([self, other])
+    }
+}
+
+impl Div for Expr {
+    type Output = Self;
+
+    fn div(self, other: Self) -> Self {
+        Self::product([self, other.pow(-1)])
+    }
+}

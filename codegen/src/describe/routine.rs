@@ -1,0 +1,83 @@
+//! Floating-point functions, as the C and Rust emitters need them.
+
+use std::collections::BTreeSet;
+
+use super::Sheet;
+use super::expression::{Expr, Index, number, symbol};
+
+/// An argument of a routine.
+#[derive(Clone, Debug)]
+pub enum Parameter {
+    Scalar(&'static str),
+    Input(&'static str, usize),
+    Output(&'static str, usize),
+}
+
+/// One step of a routine.
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Let(String, Expr),
+    /// A new array of zeros.
+    Array(String, usize),
+    Set(String, Index, Expr),
+    Increase(String, Index, Expr),
+    /// Runs the body with the counter from 0 up to, but not including, the index.
+    For(&'static str, Index, Vec<Statement>),
+}
+
+/// A function that needs nothing outside itself.
+#[derive(Debug)]
+pub struct Routine {
+    pub name: String,
+    pub summary: String,
+    pub parameters: Vec<Parameter>,
+    pub body: Vec<Statement>,
+    pub result: Option<Expr>,
+}
+
+/// Straight-line code in which each abbreviation, and each power of one, is computed once.
+#[derive(Default)]
+pub struct Sharing {
+    pub body: Vec<Statement>,
+    known: BTreeSet<String>,
+}
+
+impl Sharing {
+    /// Computes the definitions of `sheet` that `values` depend on.
+    pub fn of<'a>(sheet: &Sheet, values: impl IntoIterator<Item = &'a Expr>) -> Self {
+        let mut sharing = Self::default();
+        for definition in sheet.needed_by(values) {
+            let value = sharing.share(&definition.value);
+            sharing.body.push(Statement::Let(definition.name.clone(), value));
+        }
+        sharing
+    }
+
+    /// Returns `value` with every power of a symbol replaced by a variable.
+    pub fn share(&mut self, value: &Expr) -> Expr {
+        match value {
+            Expr::Power(base, exponent) => match base.as_ref() {
+                Expr::Symbol(name) => self.power(name, *exponent),
+                _ => value.map_parts(&mut |part| self.share(part)),
+            },
+            _ => value.map_parts(&mut |part| self.share(part)),
+        }
+    }
+
+    fn power(&mut self, base: &str, exponent: i32) -> Expr {
+        let name = match exponent {
+            1 => return symbol(base),
+            -1 => format!("over_{base}"),
+            ..=0 => format!("over_{base}_{}", -exponent),
+            _ => format!("{base}_{exponent}"),
+        };
+        if self.known.insert(name.clone()) {
+            let value = match exponent {
+                -1 => number(1) / symbol(base),
+                _ => self.power(base, exponent - exponent / 2) * self.power(base, exponent / 2),
+            };
+            self.body.push(Statement::Let(name.clone(), value));
+        }
+        symbol(name)
+    }
+}

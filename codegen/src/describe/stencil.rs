@@ -1,0 +1,243 @@
+//! Descriptions of a stencil: its conventions and properties, table, formulas and routines.
+
+use super::expression::{Expr, Index, element, number, symbol};
+use super::routine::Statement::{Let, Set};
+use super::routine::{Parameter, Routine, Sharing};
+use super::{Formula, Sheet, series};
+use crate::algebra::{Rational, content, number::nearest_f64};
+use crate::derive::centred::{Centred, Row};
+use crate::derive::one_sided::OneSided;
+use crate::derive::stability;
+use crate::request::Family;
+
+/// Everything that an export says about one stencil.
+pub struct Stencil {
+    pub family: Family,
+    pub order: u32,
+    pub conventions: Vec<String>,
+    pub error_constant: Rational,
+    /// What the error constant multiplies.
+    pub error_term: String,
+    pub multiplications: usize,
+    /// The range of stability in words, and the numbers in it by name.
+    pub stability: (String, Vec<(&'static str, f64)>),
+    pub warning: Option<String>,
+    /// The names of the table's indices.
+    pub indices: &'static [&'static str],
+    pub table: Vec<(Vec<usize>, Rational)>,
+    pub sheet: Sheet,
+    pub routines: Vec<Routine>,
+}
+
+const EQUATION: &str =
+    "d_a d_b g = -U(x) g / 4, with a = t - (x - x0) and b = t + (x - x0), on a grid of step h in a and b.";
+
+impl Stencil {
+    /// The conventions, then the report, a line each.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = self.conventions.clone();
+        notes.push(format!(
+            "Error constant: C = {} = {:.3e}. {}",
+            self.error_constant,
+            nearest_f64(&self.error_constant),
+            self.error_term
+        ));
+        notes.push(format!("Cost: {} multiplications a cell.", self.multiplications));
+        notes.push(format!("Stability: {}", self.stability.0));
+        notes.extend(self.warning.iter().map(|warning| format!("WARNING: {warning}")));
+        notes
+    }
+
+    pub fn one_sided(stencil: &OneSided) -> Self {
+        let order = stencil.order;
+        let growth = nearest_f64(&stability::one_sided_growth(order));
+        let most = nearest_f64(&stability::most_growth());
+        // The integral of U over all x is about l(l+1)/2.
+        let range = 2.0 * most / growth;
+        let (words, mut figures) = match order {
+            2 => ("no wave grows, to first order in h^2 U.".to_owned(), vec![]),
+            _ => (
+                format!(
+                    "errors grow by exp({growth:.4} h integral U dx). They stay under e^{most} outside a \
+                     black hole if h l(l+1) <= {range:.3}."
+                ),
+                vec![("max_h_l_l_plus_1", range)],
+            ),
+        };
+        figures.insert(0, ("growth_constant", growth));
+        Self {
+            family: Family::OneSided,
+            order,
+            conventions: vec![
+                format!("One-sided stencil of order {order} (the family of arXiv:2010.15818)."),
+                EQUATION.to_owned(),
+                "With g^ij = g(a - ih, b - jh) and H = U g / 4:".to_owned(),
+                format!(
+                    "g^00 = g^10 + g^01 - g^11 - h^2 sum_(i+j<{order}) w_ij H^ij, which is linear in g^00."
+                ),
+                format!("Rays 0 to {} beside the cone are initial data.", order - 2),
+            ],
+            error_constant: stencil.error_constant(),
+            error_term: format!(
+                "A cell errs by C h^{} (d_a^{order} + d_b^{order}) H, and by mixed terms of that order.",
+                order + 2
+            ),
+            multiplications: stencil.entries().filter(|(i, j, _)| i >= j).count() + 1,
+            stability: (words, figures),
+            warning: (order >= 8).then(|| {
+                format!(
+                    "this scheme is unstable unless h l^2 is small: it blows up past about h l(l+1) = \
+                     {range:.3}. The centred family does not."
+                )
+            }),
+            indices: &["i", "j"],
+            table: stencil.entries().map(|(i, j, weight)| (vec![i, j], weight.clone())).collect(),
+            sheet: one_sided_sheet(stencil),
+            routines: vec![one_sided_routine(stencil)],
+        }
+    }
+
+    pub fn centred(stencil: &Centred) -> Self {
+        let order = stencil.order;
+        let frozen = stability::centred_frozen_limit(stencil);
+        let most = nearest_f64(&stability::most_centred_step());
+        let entries = |m: usize| {
+            let rows = stencil.rows.iter();
+            rows.map(move |row| (vec![m, row.k as usize, row.j as usize], row.weights[m].clone()))
+        };
+        Self {
+            family: Family::Centred,
+            order,
+            conventions: vec![
+                format!("Centred stencil of order {order}."),
+                EQUATION.to_owned(),
+                format!("With tau = h/2 and nodes y_m = (2m - {0}) tau for m = 0 to {0}:", order - 1),
+                "g(t+tau, x) = g(t, x+tau) + g(t, x-tau) - g(t-tau, x) + sum_m W_m(x) g(t, x + y_m)."
+                    .to_owned(),
+                format!("W_m = sum w_mkj tau^(2k+j) v_kj over k >= 1 and 2k + j <= {}.", stencil.degree),
+                "v_0j is 1/2 for j = 0, else 0. With U_j the Taylor coefficients of U about x,".to_owned(),
+                "v_(k+1)j = (sum_i U_i v_k(j-i) - (j+2)(j+1) v_k(j+2)) / (2 (k+1)(j+k+1)).".to_owned(),
+                format!(
+                    "Rays 0 to {} beside the cone are initial data. The far edges need a margin of {} cells.",
+                    order / 2 - 1,
+                    2 * order
+                ),
+            ],
+            error_constant: stencil.error_constant(),
+            error_term: format!("Interpolating g costs a cell C h^{} U d_x^{order} g.", order + 2),
+            multiplications: order as usize,
+            stability: (
+                format!(
+                    "with U frozen no wave grows up to h sqrt(U) = {frozen}. With U varying keep \
+                     h sqrt(max U) <= {most}."
+                ),
+                vec![("frozen_h_sqrt_u", frozen), ("max_h_sqrt_u", most)],
+            ),
+            warning: None,
+            indices: &["m", "k", "j"],
+            table: (0..order as usize).flat_map(entries).collect(),
+            sheet: centred_sheet(stencil),
+            routines: vec![centred_weights(stencil), centred_step(stencil)],
+        }
+    }
+}
+
+/// `sum w_ij value(i, j)`, with the equal weights of (i, j) and (j, i) taken together.
+fn paired(stencil: &OneSided, scale: &Rational, value: impl Fn(usize, usize) -> Expr) -> Expr {
+    Expr::sum(stencil.entries().filter(|(i, j, _)| i >= j).map(|(i, j, weight)| {
+        Expr::Number(weight / scale) * if i == j { value(i, j) } else { value(i, j) + value(j, i) }
+    }))
+}
+
+fn one_sided_sheet(stencil: &OneSided) -> Sheet {
+    let at = |name: &str, i: usize, j: usize| symbol(format!("{name}{i}_{j}"));
+    let common = content(stencil.entries().map(|(_, _, weight)| weight));
+    let integral = paired(stencil, &common, |i, j| at("H", i, j));
+    let value =
+        at("g", 1, 0) + at("g", 0, 1) - at("g", 1, 1) - Expr::Number(common) * symbol("h").pow(2) * integral;
+    Sheet { definitions: Vec::new(), results: vec![Formula { name: "g0_0".to_owned(), value }] }
+}
+
+fn one_sided_routine(stencil: &OneSided) -> Routine {
+    let n = stencil.order as usize;
+    let g = |i: usize, j: usize| element("g", Index::fixed(n * i + j));
+    let potential = |i: usize, j: usize| element("U", Index::fixed(n - 1 + i - j));
+    let known = paired(stencil, &Rational::one(), |i, j| match i + j {
+        0 => number(0),
+        _ => potential(i, j) * g(i, j),
+    });
+    let own = Expr::Number(stencil.weights[0][0].clone()) * symbol("area") * potential(0, 0);
+    Routine {
+        name: format!("one_sided_{n}_step"),
+        summary: format!(
+            "Returns g^00. g[{n} i + j] is g^ij, and U[{} + p] is U at x + p h/2, where g^00 is at x.",
+            n - 1
+        ),
+        parameters: vec![
+            Parameter::Scalar("h"),
+            Parameter::Input("g", n * n),
+            Parameter::Input("U", 2 * n - 1),
+        ],
+        body: vec![Let("area".into(), symbol("h") * symbol("h") / number(4)), Let("known".into(), known)],
+        result: Some((g(1, 0) + g(0, 1) - g(1, 1) - symbol("area") * symbol("known")) / (number(1) + own)),
+    }
+}
+
+fn centred_sheet(stencil: &Centred) -> Sheet {
+    let formula = |m: usize| {
+        let terms = stencil.rows.iter().map(|row| {
+            Expr::Number(row.weights[m].clone())
+                * symbol("tau").pow((2 * row.k + row.j) as i32)
+                * symbol(format!("v{}_{}", row.k, row.j))
+        });
+        Formula { name: format!("W{m}"), value: Expr::sum(terms) }
+    };
+    Sheet { definitions: Vec::new(), results: (0..stencil.order as usize).map(formula).collect() }
+}
+
+fn centred_weights(stencil: &Centred) -> Routine {
+    let (n, degree) = (stencil.order as usize, stencil.degree as usize);
+    let mut sharing = Sharing::default();
+    sharing.body.push(Let("tau".into(), symbol("h") / number(2)));
+    sharing.body.extend(series::start(degree + 1));
+    for rows in stencil.rows.chunk_by(|first, second| first.k == second.k) {
+        let k = rows[0].k as usize;
+        sharing.body.extend(series::transport(Index::fixed(k - 1), Index::fixed(degree + 3 - 2 * k)));
+        for row in rows {
+            let scaled =
+                symbol("tau").pow((2 * row.k + row.j) as i32) * element("v", Index::fixed(row.j as usize));
+            let scaled = sharing.share(&scaled);
+            sharing.body.push(Let(format!("v{k}_{}", row.j), scaled));
+        }
+    }
+    for m in 0..n {
+        let term = |row: &Row| Expr::Number(row.weights[m].clone()) * symbol(format!("v{}_{}", row.k, row.j));
+        // Smallest terms first.
+        sharing.body.push(Set("W".into(), Index::fixed(m), Expr::sum(stencil.rows.iter().rev().map(term))));
+    }
+    Routine {
+        name: format!("centred_{n}_weights"),
+        summary: "Fills W with the weights at x. U[j] is the j-th derivative of U at x, divided by j!."
+            .to_owned(),
+        parameters: vec![
+            Parameter::Scalar("h"),
+            Parameter::Input("U", degree - 1),
+            Parameter::Output("W", n),
+        ],
+        body: sharing.body,
+        result: None,
+    }
+}
+
+fn centred_step(stencil: &Centred) -> Routine {
+    let n = stencil.order as usize;
+    let g = |m: usize| element("g", Index::fixed(m));
+    let sum = Expr::sum((0..n).map(|m| element("W", Index::fixed(m)) * g(m)));
+    Routine {
+        name: format!("centred_{n}_step"),
+        summary: "Returns g(t+tau, x). g[m] is g(t, x + y_m), and earlier is g(t-tau, x).".to_owned(),
+        parameters: vec![Parameter::Input("W", n), Parameter::Input("g", n), Parameter::Scalar("earlier")],
+        body: vec![Let("scattered".into(), sum)],
+        result: Some(g(n / 2 - 1) - symbol("earlier") + symbol("scattered") + g(n / 2)),
+    }
+}

@@ -1,0 +1,44 @@
+//! JSON. Exact numbers are strings such as `"1/12"`.
+
+use serde_json::{Map, Value, json};
+
+use super::infix::{Dialect, expanded};
+use crate::describe::Sheet;
+use crate::describe::stencil::Stencil;
+
+pub fn stencil(stencil: &Stencil) -> String {
+    let weights = stencil.table.iter().map(|(indices, weight)| {
+        let mut entry: Map<String, Value> = stencil
+            .indices
+            .iter()
+            .zip(indices)
+            .map(|(name, index)| (name.to_string(), json!(index)))
+            .collect();
+        entry.insert("weight".to_owned(), json!(weight.to_string()));
+        entry
+    });
+    let (words, figures) = &stencil.stability;
+    let mut stability: Map<String, Value> =
+        figures.iter().map(|(name, figure)| (name.to_string(), json!(figure))).collect();
+    stability.insert("summary".to_owned(), json!(words));
+    let mut document = json!({
+        "family": stencil.family.name(),
+        "order": stencil.order,
+        "conventions": stencil.conventions,
+        "error_constant": stencil.error_constant.to_string(),
+        "error_term": stencil.error_term,
+        "multiplications_per_cell": stencil.multiplications,
+        "stability": stability,
+    });
+    if let Some(warning) = &stencil.warning {
+        document["warning"] = json!(warning);
+    }
+    document["weights"] = json!(weights.collect::<Vec<_>>());
+    format!("{document:#}\n")
+}
+
+pub fn hadamard(notes: &[String], sheet: &Sheet, indices: &[u32]) -> String {
+    let expressions = expanded(Dialect::Text, sheet);
+    let coefficients = indices.iter().zip(expressions).map(|(k, text)| json!({"k": k, "expression": text}));
+    format!("{:#}\n", json!({"conventions": notes, "coefficients": coefficients.collect::<Vec<_>>()}))
+}

@@ -1,0 +1,27 @@
+//! Stage 3: from descriptions to text. An emitter does no mathematics.
+
+pub(crate) mod c;
+pub(crate) mod infix;
+pub(crate) mod json;
+pub(crate) mod latex;
+pub(crate) mod rust;
+pub mod schemes;
+pub(crate) mod tables;
+
+/// Each note on a line of its own, between `open` and `close`.
+pub(crate) fn comments(notes: &[String], open: &str, close: &str) -> String {
+    notes.iter().map(|note| format!("{open}{note}{close}\n")).collect()
+}
+
+/// Joins terms that carry their own sign into a sum.
+pub(crate) fn signed_sum(terms: impl IntoIterator<Item = String>) -> String {
+    let mut sum = String::new();
+    for term in terms {
+        match (sum.is_empty(), term.strip_prefix('-')) {
+            (true, _) => sum = term,
+            (false, Some(size)) => sum.extend([" - ", size]),
+            (false, None) => sum.extend([" + ", &term]),
+        }
+    }
+    sum
+}

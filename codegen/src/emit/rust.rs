@@ -1,0 +1,137 @@
+//! Rust functions that need no crate, and the one writer of all Rust source.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use super::{c, comments};
+use crate::algebra::{Rational, number::nearest_f64};
+use crate::describe::expression::{Expr, Index};
+use crate::describe::routine::{Parameter, Routine, Statement};
+
+/// Longer sums are added in groups, since compilers recurse once for each operator in a chain.
+const LONGEST_CHAIN: usize = 64;
+
+/// Lays out `items` as a file under a banner of comments.
+pub fn file(banner: &[String], items: TokenStream) -> String {
+    let parsed = syn::parse2(items).expect("the emitters write valid Rust");
+    format!("{}\n{}", comments(banner, "// ", ""), prettyplease::unparse(&parsed))
+}
+
+/// The shortest literal that reads back as the `f64` nearest to `value`.
+pub fn literal(value: &Rational) -> TokenStream {
+    format!("{:?}", nearest_f64(value)).parse().expect("a float prints as one token")
+}
+
+/// A whole number with no suffix.
+pub fn count(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+fn index(index: &Index) -> TokenStream {
+    c::index(index).parse().expect("an index prints as valid tokens")
+}
+
+fn factor(value: &Expr) -> TokenStream {
+    match value {
+        Expr::Symbol(name) => {
+            let name = format_ident!("{name}");
+            quote!(#name)
+        }
+        Expr::Element(array, at) => {
+            let (array, at) = (format_ident!("{array}"), index(at));
+            quote!(#array[#at])
+        }
+        Expr::Count(at) => {
+            let at = index(at);
+            quote!(((#at) as f64))
+        }
+        Expr::Power(base, exponent) => {
+            let (base, exponent) = (factor(base), count(*exponent as usize));
+            quote!(f64::powi(#base, #exponent))
+        }
+        _ => {
+            let inner = expression(value);
+            quote!((#inner))
+        }
+    }
+}
+
+/// A product's sign, and the rest of it.
+fn term(value: &Expr) -> (bool, TokenStream) {
+    let parts = value.fraction();
+    let size = parts.coefficient.abs();
+    let number = (!size.is_one() || parts.above.is_empty()).then(|| literal(&size));
+    let above = number.into_iter().chain(parts.above.iter().map(factor));
+    let above = above.reduce(|product, factor| quote!(#product * #factor));
+    let below = parts.below.iter().map(factor);
+    (parts.coefficient.is_negative(), quote!(#above #(/ #below)*))
+}
+
+fn expression(value: &Expr) -> TokenStream {
+    let terms = if let Expr::Sum(terms) = value { terms } else { std::slice::from_ref(value) };
+    if terms.len() > LONGEST_CHAIN {
+        let groups = terms.chunks(LONGEST_CHAIN).map(|group| expression(&Expr::Sum(group.to_vec())));
+        return quote!(#((#groups))+*);
+    }
+    let signed =
+        terms.iter().map(term).enumerate().map(|(place, (negative, size))| match (negative, place) {
+            (true, _) => quote!(- #size),
+            (false, 0) => size,
+            (false, _) => quote!(+ #size),
+        });
+    quote!(#(#signed)*)
+}
+
+fn statement(step: &Statement) -> TokenStream {
+    match step {
+        Statement::Let(name, value) => {
+            let (name, value) = (format_ident!("{name}"), expression(value));
+            quote!(let #name: f64 = #value;)
+        }
+        Statement::Array(name, length) => {
+            let (name, length) = (format_ident!("{name}"), count(*length));
+            quote!(let mut #name = [0.0_f64; #length];)
+        }
+        Statement::Set(array, at, value) | Statement::Increase(array, at, value) => {
+            let operator = if matches!(step, Statement::Set(..)) { quote!(=) } else { quote!(+=) };
+            let (array, at, value) = (format_ident!("{array}"), index(at), expression(value));
+            quote!(#array[#at] #operator #value;)
+        }
+        Statement::For(counter, end, body) => {
+            let (counter, end, body) = (format_ident!("{counter}"), index(end), body.iter().map(statement));
+            quote!(for #counter in 0..#end { #(#body)* })
+        }
+    }
+}
+
+fn parameter(parameter: &Parameter) -> TokenStream {
+    let (name, kind) = match *parameter {
+        Parameter::Scalar(name) => (name, quote!(f64)),
+        Parameter::Input(name, length) => {
+            let length = count(length);
+            (name, quote!(&[f64; #length]))
+        }
+        Parameter::Output(name, length) => {
+            let length = count(length);
+            (name, quote!(&mut [f64; #length]))
+        }
+    };
+    let name = format_ident!("{name}");
+    quote!(#name: #kind)
+}
+
+pub fn source(notes: &[String], routines: &[Routine]) -> String {
+    let functions = routines.iter().map(|routine| {
+        let (name, summary) = (format_ident!("{}", routine.name), format!(" {}", routine.summary));
+        let parameters = routine.parameters.iter().map(parameter);
+        let body = routine.body.iter().map(statement);
+        let returns = routine.result.as_ref().map(|_| quote!(-> f64));
+        let result = routine.result.as_ref().map(expression);
+        quote! {
+            #[doc = #summary]
+            #[allow(non_snake_case, unused_variables)]
+            pub fn #name(#(#parameters),*) #returns { #(#body)* #result }
+        }
+    });
+    file(notes, quote!(#(#functions)*))
+}

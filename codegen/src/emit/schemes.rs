@@ -1,0 +1,95 @@
+//! The tokens of a scheme for the solver: its table and its unrolled kernel.
+//!
+//! The `generate` command and the macros both take them from here.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::rust::{count, literal};
+use crate::derive::centred::Centred;
+use crate::derive::one_sided::OneSided;
+use crate::derive::stability::one_sided_growth;
+use crate::request::Family;
+
+/// A kernel works on four vectors at once, so its loads run three vectors of eight past the stencil.
+const OVERHANG: usize = 24;
+
+/// A `CentredTable`. Only the left half of each row is kept.
+pub fn centred_table(stencil: &Centred) -> TokenStream {
+    let (order, degree) = (count(stencil.order as usize), count(stencil.degree as usize));
+    let rows = stencil.rows.iter().map(|row| {
+        let (k, j) = (count(row.k as usize), count(row.j as usize));
+        let weights = row.weights[..row.weights.len() / 2].iter().map(literal);
+        quote!(Row { k: #k, j: #j, weights: &[#(#weights),*] })
+    });
+    quote!(CentredTable { order: #order, degree: #degree, rows: &[#(#rows),*] })
+}
+
+/// A `OneSidedTable`.
+pub fn one_sided_table(stencil: &OneSided) -> TokenStream {
+    let (order, growth) = (count(stencil.order as usize), literal(&one_sided_growth(stencil.order)));
+    let rows = stencil.weights.iter().map(|row| {
+        let weights = row.iter().map(literal);
+        quote!(&[#(#weights),*])
+    });
+    quote!(OneSidedTable { order: #order, growth: #growth, weights: &[#(#rows),*] })
+}
+
+/// A `nullcone::Scheme`. Its table is derived here unless `table` names one.
+pub fn scheme(family: Family, order: u32, table: Option<TokenStream>) -> TokenStream {
+    let n = order as usize;
+    let length = count(n);
+    let (table, kernel, constructor) = match family {
+        Family::Centred => {
+            let offsets = (0..n + OVERHANG).map(count);
+            let kernel = quote! {
+                impl CentredKernel for Kernel {
+                    const ORDER: usize = #length;
+                    #[inline(always)]
+                    fn unrolled(sum: &mut impl CentredSum) { #(sum.add_offset(#offsets);)* }
+                }
+            };
+            (table.unwrap_or_else(|| centred_table(&Centred::derive(order))), kernel, quote!(centred))
+        }
+        Family::OneSided => {
+            let pairs = (1..n).flat_map(|i| (0..=i.min(n - 1 - i)).map(move |j| (count(i), count(j))));
+            let (i, j): (Vec<_>, Vec<_>) = pairs.unzip();
+            let kernel = quote! {
+                impl OneSidedKernel for Kernel {
+                    const TABLE: OneSidedTable = TABLE_SOURCE;
+                    #[inline(always)]
+                    fn unrolled(sum: &mut impl OneSidedSum) { #(sum.add_pair(#i, #j);)* }
+                }
+            };
+            (table.unwrap_or_else(|| one_sided_table(&OneSided::derive(order))), kernel, quote!(one_sided))
+        }
+    };
+    let (kind, argument) = match family {
+        Family::Centred => (quote!(CentredTable), quote!(&TABLE_SOURCE)),
+        Family::OneSided => (quote!(OneSidedTable), quote!()),
+    };
+    quote! {{
+        use ::nullcone::__expansion::*;
+        const TABLE_SOURCE: #kind = #table;
+        struct Kernel;
+        #kernel
+        #constructor::<Kernel>(#argument)
+    }}
+}
+
+/// A string with one weight a line: its indices, then the exact fraction, between spaces.
+pub fn exact_weights(family: Family, order: u32) -> TokenStream {
+    let text: String = match family {
+        Family::OneSided => {
+            OneSided::derive(order).entries().map(|(i, j, weight)| format!("{i} {j} {weight}\n")).collect()
+        }
+        Family::Centred => {
+            let rows = Centred::derive(order).rows;
+            let line = |m: usize| {
+                rows.iter().map(move |row| format!("{m} {} {} {}\n", row.k, row.j, row.weights[m]))
+            };
+            (0..order as usize).flat_map(line).collect()
+        }
+    };
+    quote!(#text)
+}

@@ -1,0 +1,90 @@
+//! Stencils against exact integrals of monomials.
+
+use rug::ops::Pow;
+use rug::{Integer, Rational};
+
+use super::exact;
+use crate::derive::centred::Centred;
+use crate::derive::one_sided::OneSided;
+use crate::request::Error;
+
+/// Checks that the weights integrate every polynomial below the order over the cell, and no more.
+///
+/// In steps back from the new point, the cell is the unit square and node (i, j) is at (i, j).
+/// The polynomials used are `C(a, p) C(b, q)`, which span the monomials and vanish for i < p or
+/// j < q. So, going down in degree, the first that fails points at the wrong weight.
+pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
+    let n = stencil.order as usize;
+    let weights: Vec<_> = stencil.entries().map(|(i, j, weight)| (i, j, exact(weight))).collect();
+    let choose: Vec<Vec<Integer>> =
+        (0..n).map(|i| (0..=n).map(|p| Integer::from(i).binomial(p as u32)).collect()).collect();
+    let mut falling = vec![Rational::from(1)];
+    let integrals: Vec<Rational> = (0..=n)
+        .map(|p| {
+            let integral = falling.iter().zip(1..).map(|(c, degree): (_, u32)| c.clone() / degree).sum();
+            // C(a, p + 1) = C(a, p) (a - p) / (p + 1).
+            falling.push(Rational::new());
+            for degree in (0..falling.len()).rev() {
+                let lower = degree.checked_sub(1).map_or(Rational::new(), |d| falling[d].clone());
+                falling[degree] = (lower - falling[degree].clone() * p) / (p + 1);
+            }
+            integral
+        })
+        .collect();
+    let integrates = |p: usize, q: usize| {
+        let nodes = weights.iter().filter(|(i, j, _)| *i >= p && *j >= q);
+        let sum: Rational = nodes.map(|(i, j, w)| w.clone() * &choose[*i][p] * &choose[*j][q]).sum();
+        sum == integrals[p].clone() * &integrals[q]
+    };
+    for degree in (0..n).rev() {
+        if let Some(p) = (0..=degree).find(|&p| !integrates(p, degree - p)) {
+            return Err(Error::Failed(format!(
+                "one-sided order {n}: the weight at i = {p}, j = {} is wrong; degree {degree} is not integrated exactly",
+                degree - p
+            )));
+        }
+    }
+    if (0..=n).all(|p| integrates(p, n - p)) {
+        return Err(Error::Failed(format!(
+            "one-sided order {n} is exact at degree {n}, so its order is misnamed"
+        )));
+    }
+    Ok(())
+}
+
+/// Checks that each row, applied to `y^p` with p below the order, gives the propagator's integral.
+pub fn centred(stencil: &Centred) -> Result<(), Error> {
+    let n = stencil.order;
+    let powers: Vec<Vec<Integer>> =
+        (0..n).map(|p| (0..n).map(|m| (Integer::from(2 * m + 1) - n).pow(p)).collect()).collect();
+    let expected = (1..=stencil.degree / 2).flat_map(|k| (0..=stencil.degree - 2 * k).map(move |j| (k, j)));
+    if !expected.eq(stencil.rows.iter().map(|row| (row.k, row.j))) {
+        return Err(Error::Failed(format!("centred order {n}: a row is missing or out of place")));
+    }
+    for row in &stencil.rows {
+        let weights: Vec<Rational> = row.weights.iter().map(exact).collect();
+        for (nodes, p) in powers.iter().zip(0..) {
+            let sum: Rational = weights.iter().zip(nodes).map(|(w, node)| w.clone() * node).sum();
+            if sum != propagator_moment(row.k, row.j + p) {
+                return Err(Error::Failed(format!(
+                    "centred order {n}: the row k = {}, j = {} is wrong on y^{p}",
+                    row.k, row.j
+                )));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// `2 integral y^p d/dtau (-(tau^2 - y^2)/2)^k dy` at tau = 1, term by term of the binomial.
+fn propagator_moment(k: u32, p: u32) -> Rational {
+    if p % 2 == 1 {
+        return Rational::new();
+    }
+    let term = |i: u32| {
+        // The term in tau^(2i) y^(2k - 2i).
+        let coefficient = Integer::from(k).binomial(i) * Integer::from(-1).pow(i) * (2 * i);
+        Rational::from((coefficient * 4, Integer::from(p + 2 * (k - i) + 1) << k))
+    };
+    (1..=k).map(term).sum()
+}

@@ -1,0 +1,78 @@
+//! Proc-macros that expand an order into a stencil at compile time.
+//!
+//! Use them through the `nullcone` crate, which re-exports them and holds the types that their
+//! output names. They share their derivations and their emitter with `nullcone-codegen generate`.
+
+use nullcone_codegen::emit::schemes;
+use nullcone_codegen::request::{Family, Limits};
+use proc_macro::TokenStream;
+use syn::parse::{Parse, ParseStream};
+use syn::{Ident, LitInt, Token, parse_macro_input};
+
+/// `ORDER`, then `, no_limits` or nothing.
+struct Order(u32);
+
+impl Parse for Order {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let literal: LitInt = input.parse()?;
+        let mut limits = Limits::Enforced("`, no_limits`");
+        if input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
+            let word: Ident = input.parse()?;
+            if word != "no_limits" {
+                return Err(syn::Error::new(word.span(), "only `no_limits` may follow the order"));
+            }
+            limits = Limits::Lifted;
+        }
+        let refuse = |message: String| syn::Error::new(literal.span(), message);
+        let order = literal.base10_parse().map_err(|_| {
+            refuse(format!("the order must be even, positive and far smaller than {}", u32::MAX))
+        })?;
+        limits.check_order(order).map_err(|error| refuse(error.to_string()))?;
+        Ok(Self(order))
+    }
+}
+
+/// `FAMILY, ORDER, TOKENS`, as `nullcone_generated::with_stencils!` lists a stencil.
+struct Generated(Family, u32, proc_macro2::TokenStream);
+
+impl Parse for Generated {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let family = if input.parse::<Ident>()? == "centred" { Family::Centred } else { Family::OneSided };
+        input.parse::<Token![,]>()?;
+        let order = input.parse::<LitInt>()?.base10_parse()?;
+        input.parse::<Option<Token![,]>>()?;
+        Ok(Self(family, order, input.parse()?))
+    }
+}
+
+/// Expands an even order into a centred `Scheme`: its table, and a fully unrolled kernel.
+///
+/// An odd or zero order is a compile error. So is one past 96, unless `no_limits` follows it.
+#[proc_macro]
+pub fn centred_scheme(input: TokenStream) -> TokenStream {
+    schemes::scheme(Family::Centred, parse_macro_input!(input as Order).0, None).into()
+}
+
+/// Expands an even order into a one-sided `Scheme`: its table, and a fully unrolled kernel.
+///
+/// An odd or zero order is a compile error. So is one past 96, unless `no_limits` follows it.
+#[proc_macro]
+pub fn one_sided_scheme(input: TokenStream) -> TokenStream {
+    schemes::scheme(Family::OneSided, parse_macro_input!(input as Order).0, None).into()
+}
+
+/// The solver's own schemes: an unrolled kernel round a table that is already generated.
+#[doc(hidden)]
+#[proc_macro]
+pub fn generated_scheme(input: TokenStream) -> TokenStream {
+    let Generated(family, order, table) = parse_macro_input!(input as Generated);
+    schemes::scheme(family, order, Some(table)).into()
+}
+
+/// The exact weights as text, for the Python package, which then links no big-number library.
+#[doc(hidden)]
+#[proc_macro]
+pub fn exact_weights(input: TokenStream) -> TokenStream {
+    let Generated(family, order, _) = parse_macro_input!(input as Generated);
+    schemes::exact_weights(family, order).into()
+}
