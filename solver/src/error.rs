@@ -1,0 +1,70 @@
+//! The one error type.
+
+/// Why a computation gave no result. Each message names the cause and a remedy.
+///
+/// Messages name a setting as the command line does: `--step` is [`Solver::step`](crate::Solver::step).
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input breaks a rule.
+    #[error("{0}")]
+    Invalid(String),
+    /// The job is past one of its [`Limits`](crate::Limits).
+    #[error("{0}")]
+    TooLarge(String),
+    /// The settings made by hand are outside the scheme's range of stability.
+    #[error("{0}")]
+    Unstable(String),
+    /// The run blew up, was grossly under-resolved, or could not meet the tolerance.
+    #[error("{0}")]
+    Inaccurate(String),
+    /// [`Control::cancel`](crate::Control::cancel) was called.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    /// Whether the request itself was at fault, as against a run that went wrong.
+    pub fn is_refusal(&self) -> bool {
+        matches!(self, Self::Invalid(_) | Self::TooLarge(_) | Self::Unstable(_))
+    }
+
+    /// The same error, with `context` before its message.
+    pub(crate) fn within(mut self, context: &str) -> Self {
+        if let Self::Invalid(text) | Self::TooLarge(text) | Self::Unstable(text) | Self::Inaccurate(text) =
+            &mut self
+        {
+            text.insert_str(0, context);
+        }
+        self
+    }
+}
+
+/// The result of anything in this crate that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Returns [`Error::Invalid`] with a formatted message unless a rule holds. NaN breaks every rule.
+macro_rules! require {
+    ($rule:expr, $($message:tt)+) => {
+        let holds: bool = $rule;
+        if !holds {
+            return Err($crate::Error::Invalid(format!($($message)+)));
+        }
+    };
+}
+pub(crate) use require;
+
+/// Refuses a `value` that is not finite and positive.
+pub(crate) fn require_positive(name: &str, value: f64) -> Result<()> {
+    require!(value.is_finite() && value > 0.0, "{name} must be finite and positive, not {value:?}");
+    Ok(())
+}
+
+/// Refuses a tolerance that double precision cannot deliver.
+pub(crate) fn require_tolerance(tolerance: f64) -> Result<()> {
+    require!(
+        tolerance.is_finite() && tolerance >= 1e-13,
+        "the tolerance must be finite and at least 1e-13, which is near round-off, not {tolerance:e}"
+    );
+    Ok(())
+}

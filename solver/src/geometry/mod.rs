@@ -1,0 +1,4 @@
+//! The Schwarzschild exterior, with G = c = M = 1: coordinates, points and worldlines.
+
+pub mod points;
+pub mod tortoise;

@@ -1,0 +1,26 @@
+//! The words by which choices are given on the command line and in Python.
+
+/// Implements `Display` and `FromStr` for an enum whose variants each have a word.
+macro_rules! named {
+    ($kind:ty, $noun:literal, $($variant:ident = $word:literal $(| $alias:literal)?),+) => {
+        impl std::fmt::Display for $kind {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                formatter.write_str(match self { $(Self::$variant => $word),+ })
+            }
+        }
+
+        impl std::str::FromStr for $kind {
+            type Err = $crate::Error;
+
+            fn from_str(word: &str) -> $crate::Result<Self> {
+                match word.to_lowercase().replace('_', "-").as_str() {
+                    $($word $(| $alias)? => Ok(Self::$variant),)+
+                    _ => Err($crate::Error::Invalid(format!(
+                        "the {} must be one of {}, not '{word}'", $noun, [$($word),+].join(", ")
+                    ))),
+                }
+            }
+        }
+    };
+}
+pub(crate) use named;

@@ -1,0 +1,33 @@
+//! Truncated power series, held lowest power first.
+
+/// Term `j` of the product of two series.
+#[inline(always)]
+pub fn product_term(first: &[f64], second: &[f64], j: usize) -> f64 {
+    first[..=j].iter().zip(second[..=j].iter().rev()).map(|(a, b)| a * b).sum()
+}
+
+/// Adds the product of two series to `sum`, as far as `sum` goes.
+#[inline(always)]
+pub fn add_product(sum: &mut [f64], first: &[f64], second: &[f64]) {
+    for (i, &factor) in first.iter().enumerate().take(sum.len()) {
+        sum[i..].iter_mut().zip(second).for_each(|(sum, term)| *sum += factor * term);
+    }
+}
+
+/// The sum of a series at `offset`.
+#[inline(always)]
+pub fn horner(series: &[f64], offset: f64) -> f64 {
+    series.iter().rev().fold(0.0, |sum, term| sum * offset + term)
+}
+
+/// The series of the derivative, which is one term shorter.
+pub fn derivative(series: &[f64]) -> Vec<f64> {
+    series.iter().enumerate().skip(1).map(|(j, term)| j as f64 * term).collect()
+}
+
+/// The largest size among `values`, or NaN if one of them is.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values
+        .into_iter()
+        .fold(0.0, |most, value| if value.abs() > most || value.is_nan() { value.abs() } else { most })
+}

@@ -1,0 +1,78 @@
+//! Loads, stores and storage for vectors of any width.
+
+use std::ops::{Deref, DerefMut};
+
+use pulp::{Arch, Simd, WithSimd};
+
+/// Compiles plain loops for the best instructions. `work` must be marked `#[inline(always)]`.
+///
+/// `Arch::dispatch` takes closures too, but calls them through a shim that is not inlined.
+#[inline(always)]
+pub fn vectorised(arch: Arch, work: impl FnMut()) {
+    struct Work<F>(F);
+
+    impl<F: FnMut()> WithSimd for Work<F> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(mut self, _: S) {
+            (self.0)();
+        }
+    }
+    arch.dispatch(Work(work));
+}
+
+/// The vector that starts at `values[at]`, which need not be aligned.
+#[inline(always)]
+pub fn load<S: Simd>(values: &[f64], at: usize) -> S::f64s {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + S::F64_LANES]))
+}
+
+/// Writes a vector from `values[at]` on.
+#[inline(always)]
+pub fn store<S: Simd>(values: &mut [f64], at: usize, vector: S::f64s) {
+    bytemuck::cast_slice_mut(&mut values[at..at + S::F64_LANES]).copy_from_slice(bytemuck::bytes_of(&vector));
+}
+
+/// The dot product of `weights`, whose length is a multiple of 8, and the start of `values`.
+#[inline(always)]
+pub fn dot<S: Simd>(simd: S, weights: &[f64], values: &[f64]) -> f64 {
+    let mut sum = simd.splat_f64s(0.0);
+    for (weights, values) in weights.chunks_exact(S::F64_LANES).zip(values.chunks_exact(S::F64_LANES)) {
+        sum = simd.mul_add_e_f64s(load::<S>(weights, 0), load::<S>(values, 0), sum);
+    }
+    simd.reduce_sum_f64s(sum)
+}
+
+/// Numbers that start on a cache line.
+pub struct Aligned {
+    storage: Vec<f64>,
+    start: usize,
+}
+
+impl Aligned {
+    const LINE: usize = 8;
+
+    pub fn zeros(length: usize) -> Self {
+        let mut storage = vec![0.0; length + Self::LINE];
+        let start = storage.as_ptr().align_offset(Self::LINE * size_of::<f64>()).min(Self::LINE);
+        storage.truncate(start + length);
+        Self { storage, start }
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        &self.storage[self.start..]
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.storage[self.start..]
+    }
+}
