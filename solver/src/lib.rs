@@ -13,6 +13,10 @@
 //! |---|---|
 //! | Modes and their derivatives | [`Solver`] |
 //! | Another wave equation | [`Potential`] |
+//! | The four-dimensional Green function | [`Green`], [`Geodesic`] |
+//! | The scalar self-force | [`SelfForceSolver`] |
+//! | Gravitational fluxes | [`fluxes`] |
+//! | Limits, progress and cancelling | [`Control`] |
 
 // The macros name this crate by its public path.
 extern crate self as nullcone;
@@ -21,10 +25,12 @@ mod control;
 mod error;
 mod evolution;
 mod geometry;
+mod green;
 mod initial_data;
 mod modes;
 mod names;
 mod numerics;
+mod observables;
 mod plan;
 mod potential;
 mod sampling;
@@ -32,15 +38,24 @@ mod sampling;
 pub use control::{Control, Limits};
 pub use error::{Error, Result};
 pub use evolution::scheme::{Scheme, Stencil};
+pub use geometry::geodesic::{Geodesic, Moving};
 pub use geometry::points::Points;
 pub use geometry::tortoise::tortoise;
+pub use geometry::worldline::{Event, Worldline};
+pub use green::direct::DirectPart;
+pub use green::frequency::frequency_green;
+pub use green::sum::{Filter, Green, GreenValue};
+pub use green::tail::Tail;
 pub use initial_data::InitialData;
 pub use initial_data::hadamard::Hadamard;
 pub use modes::convergence::Convergence;
 pub use modes::solution::{Plan, Solution};
 pub use modes::solver::Solver;
 pub use nullcone_macros::{centred_scheme, one_sided_scheme};
+pub use num_complex::Complex64;
 pub use numerics::estimate::Estimate;
+pub use observables::flux::{Flux, MasterFunction, Radiation, fluxes};
+pub use observables::self_force::{Method, SelfForce, SelfForceSolver};
 pub use potential::{ClosedForm, PoschlTeller, Potential, ReggeWheeler, Zerilli};
 pub use sampling::derivative::Derivative;
 

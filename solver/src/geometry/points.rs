@@ -62,6 +62,14 @@ impl Points {
         Ok(Self { radii: Some((base_radius, radii)), ..points })
     }
 
+    /// Points `(t - |x - x0|, r)`, for callers that would lose digits by adding the two.
+    pub(crate) fn behind_front(base_radius: f64, points: impl Iterator<Item = (f64, f64)>) -> Result<Self> {
+        require_exterior("r0", base_radius)?;
+        let place = |(index, (depth, radius))| Interior { index, x: precise_tortoise(radius).hi(), depth };
+        let interior: Vec<Interior> = points.enumerate().map(place).collect();
+        Ok(Self::sorted(precise_tortoise(base_radius).hi(), interior.len(), interior))
+    }
+
     /// Points `(t, x)` on a line, with the base point at x = `base`, for any [`Potential`](crate::Potential).
     pub fn on_line(base: f64, points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
         require!(base.is_finite(), "x0 must be finite, not {base}");
@@ -96,9 +104,12 @@ impl Points {
             }
             count += 1;
         }
+        Ok(Self::sorted(base.hi(), count, interior))
+    }
+
+    fn sorted(base: f64, count: usize, mut interior: Vec<Interior>) -> Self {
         interior.sort_by(|p, q| p.x.total_cmp(&q.x).then(p.depth.total_cmp(&q.depth)));
-        let layers = layers(base.hi(), &interior);
-        Ok(Self { base: base.hi(), radii: None, interior, layers, count })
+        Self { base, radii: None, layers: layers(base, &interior), interior, count }
     }
 
     /// The null coordinates `(a, b)` of a point at this `x` and `depth`.

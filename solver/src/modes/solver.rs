@@ -34,7 +34,7 @@ pub struct Solver {
     order: Option<u32>,
     step: Option<f64>,
     pub(super) choices: Choices,
-    control: Control,
+    pub(crate) control: Control,
     is_carried: bool,
 }
 

@@ -2,6 +2,8 @@
 
 pub mod chebyshev;
 pub mod estimate;
+pub mod legendre;
 pub mod parallel;
+pub mod quadrature;
 pub mod series;
 pub mod simd;

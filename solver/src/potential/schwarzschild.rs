@@ -15,8 +15,8 @@ pub struct ClosedForm {
 /// `U = f (l(l+1)/r^2 + 2(1 - s^2)/r^3)`, with `f = 1 - 2/r`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ReggeWheeler {
-    spin: u32,
-    l: u32,
+    pub(crate) spin: u32,
+    pub(crate) l: u32,
 }
 
 impl ReggeWheeler {
@@ -38,7 +38,7 @@ impl ReggeWheeler {
 /// `lam = (l-1)(l+2)/2`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Zerilli {
-    l: u32,
+    pub(crate) l: u32,
 }
 
 impl Zerilli {

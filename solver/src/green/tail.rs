@@ -1,0 +1,139 @@
+//! The late-time tail of a mode.
+
+use std::f64::consts::PI;
+
+use crate::error::{Result, require};
+use crate::geometry::tortoise::{lapse, require_exterior};
+use crate::potential::{ReggeWheeler, Zerilli};
+
+/// The late-time expansion of a mode at one point, with its first derivatives.
+///
+/// It is asymptotic: it needs t far above r + r0, and has no error estimate.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Tail {
+    /// The mode.
+    pub g: f64,
+    /// Its derivative in the lag, which is also that in the base point's time.
+    pub g_t: f64,
+    /// Its derivative in the field radius.
+    pub g_r: f64,
+    /// Its derivative in the base radius.
+    pub g_r0: f64,
+}
+
+impl ReggeWheeler {
+    /// The tail at `(lag, radius)`: through `ln(t)/t^5` for s = l = 0, and otherwise its leading term
+    ///
+    /// ```text
+    /// g = (-1)^(l+1) 4 (2l+2)! / ((2l+1)!!)^2  u(r) u(r0) / t^(2l+3)
+    /// ```
+    ///
+    /// where `u = r^(l+1) 2F1(s-l, -s-l; -2l; 2/r)` is the static solution that is regular at the horizon.
+    pub fn tail(&self, base_radius: f64, lag: f64, radius: f64) -> Result<Tail> {
+        require_late(base_radius, lag, radius)?;
+        if self.l == 0 {
+            return Ok(monopole(base_radius, lag, radius));
+        }
+        let solution = |radius: f64| static_solution(self.spin, self.l, radius, lag);
+        Ok(leading(self.l, lag, [radius, base_radius].map(solution).map(|[u, slope, _]| [u, slope])))
+    }
+}
+
+impl Zerilli {
+    /// The leading term of the tail, as in [`ReggeWheeler::tail`]. With `m = (l-1)(l+2)`, the static
+    /// solution is `u + (12 f du/dr + 72 f u / (r (m r + 6))) / (m (m+2))`, from the u of spin 2.
+    pub fn tail(&self, base_radius: f64, lag: f64, radius: f64) -> Result<Tail> {
+        require_late(base_radius, lag, radius)?;
+        let m = 2.0 * self.lambda();
+        let solution = |r: f64| {
+            let [u, slope, curvature] = static_solution(2, self.l, r, lag);
+            let pole = 72.0 / (r * (m * r + 6.0));
+            let bracket = 12.0 * slope + pole * u;
+            let bracket_slope = 12.0 * curvature + pole * (slope - u / r - u * m / (m * r + 6.0));
+            let scale = m * (m + 2.0);
+            [
+                u + lapse(r) * bracket / scale,
+                slope + (2.0 * bracket / (r * r) + lapse(r) * bracket_slope) / scale,
+            ]
+        };
+        Ok(leading(self.l, lag, [radius, base_radius].map(solution)))
+    }
+}
+
+fn require_late(base_radius: f64, lag: f64, radius: f64) -> Result<()> {
+    require_exterior("r0", base_radius)?;
+    require_exterior("r", radius)?;
+    require!(
+        lag.is_finite() && lag > radius + base_radius,
+        "the tail needs a finite t far above r + r0 = {}, not t = {lag}; compute the mode itself there",
+        radius + base_radius
+    );
+    Ok(())
+}
+
+/// `u / t^(l+1)` and its first two derivatives in r.
+///
+/// It is summed as `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every c_k is positive.
+fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> [f64; 3] {
+    let (degree, l) = (l - spin, f64::from(l));
+    let (mut coefficient, mut sum) = (1.0, [1.0, 0.0, 0.0]);
+    let times = |sum: [f64; 3], factor: f64| {
+        [sum[0] * factor, sum[1] * factor + sum[0], sum[2] * factor + 2.0 * sum[1]].map(|value| value / lag)
+    };
+    for k in (0..degree).map(f64::from) {
+        coefficient *= (f64::from(degree) - k).powi(2) / ((2.0 * l - k) * (k + 1.0)) * 2.0 / lag;
+        sum = times(sum, radius - 2.0);
+        sum[0] += coefficient;
+    }
+    (0..=spin).fold(sum, |sum, _| times(sum, radius))
+}
+
+/// The leading term, from the scaled static solution and its slope at r and at r0.
+fn leading(l: u32, lag: f64, [field, base]: [[f64; 2]; 2]) -> Tail {
+    let factor =
+        (1..=l).map(f64::from).fold(-8.0 / lag, |factor, l| -factor * (2.0 * l + 2.0) / (2.0 * l + 1.0));
+    let g = factor * field[0] * base[0];
+    Tail {
+        g,
+        g_t: -(2.0 * f64::from(l) + 3.0) * g / lag,
+        g_r: factor * field[1] * base[0],
+        g_r0: factor * field[0] * base[1],
+    }
+}
+
+/// With `S = ln(f(r) f(r0))` and `B(r) = r^2/6 + 5r/3 - 4 + (22/3) ln(r/2) + 4 Li2(f)`:
+///
+/// ```text
+/// g / (r r0) = -8/t^3 + (48 S - 88)/t^4
+///              + (1408 ln(t/4) - 1664 + 128 pi^2 + 704 S - 192 S^2 - 96 (B(r) + B(r0)))/t^5
+/// ```
+///
+/// The constants were recognised from 70-digit numerics, not proved.
+fn monopole(base_radius: f64, t: f64, radius: f64) -> Tail {
+    let s = (lapse(radius) * lapse(base_radius)).ln();
+    let b = |r: f64| {
+        r * r / 6.0 + 5.0 * r / 3.0 - 4.0 + 22.0 / 3.0 * (r / 2.0).ln() + 4.0 * dilogarithm(lapse(r), 2.0 / r)
+    };
+    let fourth = 48.0 * s - 88.0;
+    let fifth = 1408.0 * (t / 4.0).ln() - 1664.0 + 128.0 * PI * PI + 704.0 * s
+        - 192.0 * s * s
+        - 96.0 * (b(radius) + b(base_radius));
+    let scale = radius * base_radius / t.powi(3);
+    let g = scale * (-8.0 + (fourth + fifth / t) / t);
+    let radial = |r: f64| {
+        let s_slope = 2.0 / (r * (r - 2.0));
+        let b_slope = r / 3.0 + 5.0 / 3.0 + 22.0 / (3.0 * r) + 4.0 * (r / 2.0).ln() * s_slope;
+        g / r + scale * (48.0 * s_slope + ((704.0 - 384.0 * s) * s_slope - 96.0 * b_slope) / t) / t
+    };
+    let g_t = scale * (24.0 + (-4.0 * fourth + (1408.0 - 5.0 * fifth) / t) / t) / t;
+    Tail { g, g_t, g_r: radial(radius), g_r0: radial(base_radius) }
+}
+
+/// `Li2(z)` for 0 < z < 1, given `1 - z` too.
+fn dilogarithm(z: f64, complement: f64) -> f64 {
+    if z > complement {
+        return PI * PI / 6.0 - z.ln() * complement.ln() - dilogarithm(complement, z);
+    }
+    (1..=48).rev().fold(0.0, |sum, k| (sum + 1.0 / f64::from(k * k)) * z)
+}

@@ -1,0 +1,67 @@
+//! Legendre functions.
+
+use std::f64::consts::PI;
+
+/// `(P_l(z), dP_l/dz)` for l = 0, 1, 2 and on, at `z = cos(angle)`.
+///
+/// The recurrence runs on differences and on `1 - |z|`, taken from the angle itself. The usual one
+/// loses l^2 ulp near the poles, where z no longer tells angles apart.
+pub fn legendre(angle: f64) -> impl Iterator<Item = (f64, f64)> {
+    let (sine, cosine) = (angle / 2.0).sin_cos();
+    let (gap, flip) =
+        if sine.abs() <= cosine.abs() { (2.0 * sine * sine, 1.0) } else { (2.0 * cosine * cosine, -1.0) };
+    let (mut l, mut value, mut difference, mut slope, mut sign) = (0.0, 1.0, 0.0, 0.0, 1.0);
+    std::iter::repeat_with(move || {
+        let current = (sign * value, sign * flip * slope);
+        slope += (l + 1.0) * value - gap * slope;
+        difference = (l * difference - (2.0 * l + 1.0) * gap * value) * (l + 1.0_f64).recip();
+        (l, value, sign) = (l + 1.0, value + difference, sign * flip);
+        current
+    })
+}
+
+/// `(P_l(z), dP_l/dz)` for one l.
+pub fn legendre_of(l: u32, angle: f64) -> (f64, f64) {
+    legendre(angle).nth(l as usize).expect("the sequence is endless")
+}
+
+/// The unit-normalised `Y_lm(pi/2, 0)` with the Condon-Shortley phase, for m >= 0.
+pub fn equatorial_harmonic(l: u32, m: u32) -> f64 {
+    if m > l || (l + m) % 2 == 1 {
+        return 0.0;
+    }
+    // (n - 1)!! / n!!, which neither overflows nor underflows.
+    let ratio = |n: u32| (1..=n / 2).map(|k| 1.0 - 0.5 / f64::from(k)).product::<f64>();
+    let sign = if (l + m).is_multiple_of(4) { 1.0 } else { -1.0 };
+    sign * ((2.0 * f64::from(l) + 1.0) / (4.0 * PI) * ratio(l + m) * ratio(l - m)).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn l_1000_is_accurate_at_the_poles_too() {
+        // From mpmath at 60 digits: the angle, P and dP/dz.
+        for (angle, value, slope) in [
+            (0.0001, 0.9974990651902576, 499874.0117689192),
+            (0.003, -0.26056036124616755, 112889.75381031175),
+            (1.0, 0.02124220672122679, 20.77108402004602),
+            (3.139, -0.09395149327863711, -182334.88496083688),
+            (40.0, -0.0010721130076267698, 39.212990450715154),
+        ] {
+            let found = legendre_of(1000, angle);
+            assert!((found.0 - value).abs() < 2e-14, "{angle}: {found:?}");
+            assert!((found.1 / slope - 1.0_f64).abs() < 1e-11, "{angle}: {found:?}");
+        }
+    }
+
+    #[test]
+    fn harmonics_obey_the_addition_theorem() {
+        for l in [2, 3, 200, 1000] {
+            let sum: f64 =
+                (0..=l).map(|m| equatorial_harmonic(l, m).powi(2) * if m == 0 { 1.0 } else { 2.0 }).sum();
+            assert!((sum * 4.0 * PI / f64::from(2 * l + 1) - 1.0).abs() < 1e-13, "l = {l}");
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! The scalar self-force of a unit charge, by convolution over its past worldline.
+//!
+//! Each mode is integrated along the worldline on its own (`convolution`), with its late-time tail
+//! carried on to infinity (`history`). The divergent sum over l is then regularised in one of two
+//! ways (`subtraction` and `mode_sum`). More modes are added until the error estimate is met.
+
+mod convolution;
+mod history;
+mod mode_sum;
+mod subtraction;
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use self::convolution::{Convolution, Mode};
+use crate::control::Control;
+use crate::error::{Error, Result, require, require_positive, require_tolerance};
+use crate::geometry::worldline::Worldline;
+use crate::green::sum::Filter;
+use crate::numerics::estimate::Estimate;
+use crate::numerics::series::largest;
+
+/// Phi, F_t, F_r and F_phi.
+type Components<T = f64> = [T; 4];
+
+/// The fewest modes from which an error can be estimated.
+const LEAST_L_MAX: u32 = 10;
+/// More modes are not added by themselves past this, where a point takes many minutes.
+const MOST_L_MAX: u32 = 400;
+
+/// How the sum over l is regularised.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Fits and removes the terms that the singular field adds at large l.
+    #[default]
+    ModeSum,
+    /// Subtracts the direct part from each mode and filters the sum, as in the paper.
+    DirectSubtraction,
+}
+
+crate::names::named!(Method, "method", ModeSum = "mode-sum", DirectSubtraction = "direct-subtraction");
+
+/// The regular field at a particle of unit charge, and its covariant gradient there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SelfForce {
+    /// The radius r0 of the base point.
+    pub base_radius: f64,
+    /// Phi.
+    pub field: Estimate,
+    /// F_t, F_r and F_phi.
+    pub force: [Estimate; 3],
+    /// The last l that was used.
+    pub l_max: u32,
+    /// The method that was used.
+    pub method: Method,
+}
+
+impl SelfForce {
+    /// |Phi|, and the length of `(F_t, F_r, F_phi/r0)`, of these parts of the estimates.
+    fn sizes(&self, part: fn(&Estimate) -> f64) -> [f64; 2] {
+        let [t, r, phi] = self.force.each_ref().map(part);
+        [part(&self.field).abs(), t.hypot(r).hypot(phi / self.base_radius)]
+    }
+
+    /// The error in the sense of [`SelfForceSolver::tolerance`].
+    pub fn relative_error(&self) -> f64 {
+        let (errors, sizes) = (self.sizes(|estimate| estimate.error), self.sizes(|estimate| estimate.value));
+        largest([errors[0] / sizes[0], errors[1] / sizes[1]])
+    }
+}
+
+/// Computes scalar self-forces.
+///
+/// ```
+/// use nullcone::{Geodesic, SelfForceSolver};
+///
+/// let result = SelfForceSolver::new().solve(&Geodesic::circular(6.0)?)?;
+/// assert!((result.force[1].value - 1.677283e-4).abs() < 1e-9);
+/// # Ok::<(), nullcone::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SelfForceSolver {
+    tolerance: f64,
+    method: Option<Method>,
+    l_max: Option<u32>,
+    filter: Option<Filter>,
+    l_cut: Option<f64>,
+    control: Control,
+}
+
+impl Default for SelfForceSolver {
+    fn default() -> Self {
+        let tolerance = Self::DEFAULT_TOLERANCE;
+        Self { tolerance, method: None, l_max: None, filter: None, l_cut: None, control: Control::new() }
+    }
+}
+
+impl SelfForceSolver {
+    /// The tolerance unless one is set.
+    pub const DEFAULT_TOLERANCE: f64 = 1e-6;
+
+    /// A solver that chooses everything itself.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Bounds the error of Phi relative to |Phi|, and that of the force relative to the length of
+    /// `(F_t, F_r, F_phi/r0)`.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Sets the method. Otherwise it is the mode sum, unless a filter or l_cut is set.
+    pub fn method(self, method: Method) -> Self {
+        Self { method: Some(method), ..self }
+    }
+
+    /// Fixes the last l, which must be at least 10.
+    pub fn l_max(self, l_max: u32) -> Self {
+        Self { l_max: Some(l_max), ..self }
+    }
+
+    /// Sets the filter of the direct subtraction.
+    pub fn filter(self, filter: Filter) -> Self {
+        Self { filter: Some(filter), ..self }
+    }
+
+    /// Fixes the filter's width.
+    pub fn l_cut(self, l_cut: f64) -> Self {
+        Self { l_cut: Some(l_cut), ..self }
+    }
+
+    /// Sets the limits, and the handle that reports progress and cancels.
+    pub fn control(self, control: &Control) -> Self {
+        Self { control: control.clone(), ..self }
+    }
+
+    /// The self-force at the base point of a worldline. Missing the tolerance is an error.
+    pub fn solve(&self, worldline: &dyn Worldline) -> Result<SelfForce> {
+        Ok(self.solve_all(&[worldline])?[0])
+    }
+
+    /// The same for several worldlines. Those through one base radius share their evolutions.
+    pub fn solve_all(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
+        let results = self.best_effort(worldlines)?;
+        self.check(&results).map(|()| results)
+    }
+
+    /// Fails if any of these results has missed the tolerance.
+    pub fn check(&self, results: &[SelfForce]) -> Result<()> {
+        let worst =
+            results.iter().max_by(|first, second| first.relative_error().total_cmp(&second.relative_error()));
+        let Some(worst) = worst.filter(|worst| !self.is_met_by(worst)) else { return Ok(()) };
+        let remedy = match (self.l_max, self.filter, self.l_cut) {
+            (None, None, None) => "try the other --method",
+            _ => "leave out --l-max, --filter and --l-cut",
+        };
+        Err(Error::Inaccurate(format!(
+            "at r0 = {} the self-force's relative error is {:.1e} with l up to {}, which misses the tolerance of {:e}; \
+             raise --tolerance, or {remedy}",
+            worst.base_radius,
+            worst.relative_error(),
+            worst.l_max,
+            self.tolerance
+        )))
+    }
+
+    /// Like [`solve_all`](Self::solve_all), but returns results that miss the tolerance too.
+    pub fn best_effort(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
+        let method = self.checked_method()?;
+        // Mirror points of an orbit have radii that differ by rounding, so radii are matched to 14 digits.
+        let mut groups = BTreeMap::<_, Vec<usize>>::new();
+        for (index, worldline) in worldlines.iter().enumerate() {
+            let radius = worldline.event(0.0).checked(0.0)?.radius;
+            require!(
+                worldline.outermost_radius().is_finite()
+                    && worldline.period().is_finite()
+                    && worldline.period() > 0.0,
+                "a self-force needs a bound worldline, with a finite outermost radius and a positive period"
+            );
+            groups.entry(format!("{radius:.13e}")).or_default().push(index);
+        }
+        let (mut convolutions, mut cells) = (Vec::new(), 0.0);
+        for members in groups.values() {
+            let members = members.iter().map(|&index| worldlines[index]).collect();
+            let convolution = Convolution::new(members, self.tolerance, &self.control);
+            cells += convolution.estimate(self.first_l_max(method))?;
+            self.control.limits().check_cells(cells)?;
+            convolutions.push(convolution);
+        }
+        let mut results = vec![None; worldlines.len()];
+        for (convolution, members) in convolutions.into_iter().zip(groups.values()) {
+            for (&index, result) in members.iter().zip(self.converge(convolution, method)?) {
+                results[index] = Some(result);
+            }
+        }
+        Ok(results.into_iter().flatten().collect())
+    }
+
+    fn is_met_by(&self, result: &SelfForce) -> bool {
+        result.relative_error() <= self.tolerance
+    }
+
+    fn checked_method(&self) -> Result<Method> {
+        require_tolerance(self.tolerance)?;
+        self.l_cut.map_or(Ok(()), |cut| require_positive("l_cut", cut))?;
+        let is_filtered = self.filter.is_some() || self.l_cut.is_some();
+        let method =
+            self.method.unwrap_or(if is_filtered { Method::DirectSubtraction } else { Method::default() });
+        require!(
+            !is_filtered || method == Method::DirectSubtraction,
+            "the mode sum has no filter; leave out --filter and --l-cut, or use --method direct-subtraction"
+        );
+        let l_max = self.first_l_max(method);
+        require!(
+            l_max >= LEAST_L_MAX,
+            "l_max must be at least {LEAST_L_MAX} for an error estimate, not {l_max}"
+        );
+        self.control.limits().check_l(l_max).map(|()| method)
+    }
+
+    fn first_l_max(&self, method: Method) -> u32 {
+        let digits = -self.tolerance.log10().min(-3.0);
+        let automatic = match (method, self.filter.unwrap_or_default(), self.l_cut) {
+            (_, filter, Some(cut)) => (cut / filter.default_cut(1)).round(),
+            (_, Filter::Gaussian, _) => 100.0,
+            (Method::ModeSum, ..) => 6.0 * digits,
+            (Method::DirectSubtraction, ..) => (12.0 * 10_f64.powf(digits / 8.0)).min(150.0),
+        };
+        self.l_max.unwrap_or((automatic as u32).max(LEAST_L_MAX))
+    }
+
+    /// Adds modes and lengthens histories until the tolerance is met, or more no longer helps.
+    fn converge(&self, mut convolution: Convolution, method: Method) -> Result<Vec<SelfForce>> {
+        let can_grow = self.l_max.is_none() && self.l_cut.is_none() && self.filter != Some(Filter::Gaussian);
+        let ceiling = MOST_L_MAX.min(self.control.limits().l);
+        let mut l_max = self.first_l_max(method);
+        let mut best: Vec<SelfForce> = Vec::new();
+        let mut failures = 0;
+        loop {
+            let is_changed = convolution.extend(l_max)?;
+            let each = convolution.worldlines.par_iter().zip(&convolution.modes);
+            let results = each
+                .map(|(worldline, modes)| self.regularise(*worldline, modes, method))
+                .collect::<Result<Vec<_>>>()?;
+            best.extend_from_slice(&results[best.len()..]);
+            let mut is_improved = false;
+            for (best, result) in best.iter_mut().zip(results) {
+                is_improved |= !self.is_met_by(best) && result.relative_error() < 0.7 * best.relative_error();
+                if result.relative_error() < best.relative_error() {
+                    *best = result;
+                }
+            }
+            // The first round has nothing to improve on, so it counts as one of the three.
+            failures = if is_improved { 1 } else { failures + 1 };
+            if best.iter().all(|result| self.is_met_by(result)) || failures == 3 || !is_changed {
+                return Ok(best);
+            }
+            convolution.aim_at(best.iter().map(|result| result.sizes(|estimate| estimate.value)));
+            let more = (l_max + l_max / 3).min(ceiling).max(l_max);
+            if can_grow && convolution.estimate(more).is_ok() {
+                l_max = more;
+            }
+        }
+    }
+
+    fn regularise(&self, worldline: &dyn Worldline, modes: &[Mode], method: Method) -> Result<SelfForce> {
+        let l_max = modes.len() as u32 - 1;
+        let [field, force @ ..] = match method {
+            Method::ModeSum => mode_sum::regularise(worldline.event(0.0), modes),
+            Method::DirectSubtraction => {
+                let filter = self.filter.unwrap_or_default();
+                subtraction::regularise(
+                    worldline,
+                    modes,
+                    filter,
+                    self.l_cut.unwrap_or(filter.default_cut(l_max)),
+                    &self.control,
+                )?
+            }
+        };
+        Ok(SelfForce { base_radius: worldline.event(0.0).radius, field, force, l_max, method })
+    }
+}
