@@ -126,9 +126,12 @@ impl Control {
 
     /// Records work, and stops if cancelled.
     pub(crate) fn advance(&self, cells: f64) -> Result<()> {
-        if cells > 0.0 {
-            self.shared.done.fetch_add(cells as u64, Relaxed);
-        }
+        self.shared.done.fetch_add(cells as u64, Relaxed);
+        self.check()
+    }
+
+    /// Fails with [`Error::Cancelled`] once [`cancel`](Self::cancel) has been called.
+    pub fn check(&self) -> Result<()> {
         if self.shared.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 

@@ -102,7 +102,7 @@ impl Solver {
         let history = History::new(l, [base_radius, radius], range, 20.0, self.control.limits())?;
         let solution = self.solve(potential, &Points::behind_front(base_radius, history.points())?)?;
         let each = frequencies.iter().map(|&frequency| {
-            self.control.advance(0.0)?;
+            self.control.check()?;
             Ok(transform(&history.weights(frequency, 1.0), solution.values()))
         });
         each.collect()

@@ -82,7 +82,7 @@ impl Equation<'_> {
     fn integrate(&self, mut x: f64, end: f64, mut slope: Complex64) -> Result<(Complex64, Complex64)> {
         let mut shrinkage = Complex64::ONE;
         while x != end {
-            self.control.advance(0.0)?;
+            self.control.check()?;
             let mut potential = taylor::<TERMS>(self.potential, x);
             potential[0] -= self.frequency * self.frequency;
             let mut psi = [Complex64::ZERO; TERMS];

@@ -155,7 +155,7 @@ impl Green {
         };
         let weights: Vec<f64> = (0..=self.l_max).map(|l| self.filter.weight(l, cut)).collect();
         let sum = |(index, (&[lag, radius, angle], direct)): (usize, (&[f64; 3], DirectPart))| {
-            control.advance(0.0)?;
+            control.check()?;
             let geometry = Geometry::new(base_radius, radius, angle);
             let terms = legendre(angle).zip(direct.modes()).zip(&weights).zip(0..).skip(self.spin as usize);
             let mut sum = [0.0; 4];

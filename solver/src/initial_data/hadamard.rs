@@ -108,7 +108,7 @@ impl Hadamard {
                         rays.set(arm, field, ray, ray + apart, sum.value);
                     }
                 }
-                control.advance(0.0)?;
+                control.check()?;
             }
         }
         Ok(true)

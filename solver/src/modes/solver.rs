@@ -223,7 +223,7 @@ fn plan<'a>(request: &'a Request, jobs: &[(&'a dyn Potential, &'a Points)]) -> R
     let mut tasks = Vec::new();
     for batch in jobs.rchunks(BATCH) {
         let planned = batch.par_iter().map(|&(potential, points)| {
-            request.control.advance(0.0)?;
+            request.control.check()?;
             Task::new(request, potential, points).map_err(|error| label(error, potential))
         });
         // The highest l goes first: a setting that works for it works for the rest.

@@ -138,7 +138,7 @@ pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>>
     let found = solver.solve_each(&jobs, |index, solution| {
         let Evolution { base_radius, l, ref orders, .. } = evolutions[index];
         let each = orders.iter().map(|&m| {
-            control.advance(0.0)?;
+            control.check()?;
             Ok(((base_radius.to_bits(), l, m), evolutions[index].radiation(&solution, m)))
         });
         each.collect::<Result<Vec<_>>>()

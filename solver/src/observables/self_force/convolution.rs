@@ -122,24 +122,26 @@ impl<'a> Convolution<'a> {
     /// Refuses modes to `l_max` if they are past a limit, and otherwise returns about how many cells
     /// they take. It plans a few l on a few points, so it is quick.
     pub fn estimate(&self, l_max: u32) -> Result<f64> {
-        let mut cells = 0.0;
-        let mut above = l_max + 1;
-        for l in [l_max, l_max * 2 / 3, l_max / 3, 2, 1, 0] {
+        let (mut cells, third) = (0.0, f64::from(l_max) / 3.0);
+        // Each l stands for so many modes.
+        for (l, count) in
+            [(0, 1.0), (1, 2.0), (l_max / 3, third), (2 * l_max / 3, third), (l_max, third / 2.0)]
+        {
             let end = self.length(l);
-            let lags = (1..=32).map(|step| end * f64::from(step) / 32.0);
             let mut places = Vec::new();
-            for (&worldline, lag) in
-                self.worldlines.iter().flat_map(|worldline| lags.clone().map(move |lag| (worldline, lag)))
+            for (worldline, step) in
+                self.worldlines.iter().flat_map(|worldline| (1..=32).map(move |step| (worldline, step)))
             {
+                let lag = end * f64::from(step) / 32.0;
                 places.push((lag, worldline.event(lag).checked(lag)?.radius));
             }
             let points = Points::new(self.base_radius, places)?;
-            let next = if l > 2 { (l - l_max / 3).saturating_sub(1).max(2) + 1 } else { l };
-            let count = above.saturating_sub(next.min(l));
-            cells +=
-                f64::from(count) * self.solver().estimate_each(&[(&ReggeWheeler::new(0, l)?, &points)])?;
+            cells += count * self.solver().estimate_each(&[(&ReggeWheeler::new(0, l)?, &points)])?;
             self.control.limits().check_cells(cells)?;
-            above = next.min(l).min(above);
+            // The nodes of all the worldlines are held at once, for a batch of modes.
+            self.control
+                .limits()
+                .check_points(self.worldlines.len() as f64 * 200.0 * f64::from(l + 10), 4.0)?;
         }
         Ok(cells)
     }
@@ -168,7 +170,7 @@ impl<'a> Convolution<'a> {
     }
 
     fn pending(&self, l: u32, end: f64) -> Result<Pending> {
-        self.control.advance(0.0)?;
+        self.control.check()?;
         let nodes =
             self.worldlines.iter().map(|&worldline| self.history(worldline, l).nodes(0.0, end).collect());
         let nodes: Vec<Vec<Node>> = nodes.collect::<Result<_>>()?;

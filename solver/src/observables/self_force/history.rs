@@ -136,7 +136,7 @@ impl History<'_> {
         let shortest = self.shortest_window(start);
         let mut sums = [[0.0; 4]; 4];
         for node in self.nodes(start, 8.0 * shortest) {
-            control.advance(0.0)?;
+            control.check()?;
             let node = node?;
             let terms = self.integrand(&node)(self.tail(node.lag, node.event.radius)?);
             for (doublings, factor) in [1.0, 2.0, 4.0, 8.0].into_iter().enumerate() {

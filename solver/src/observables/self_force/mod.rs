@@ -171,7 +171,27 @@ impl SelfForceSolver {
     /// Like [`solve_all`](Self::solve_all), but returns results that miss the tolerance too.
     pub fn best_effort(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
         let method = self.checked_method()?;
-        // Mirror points of an orbit have radii that differ by rounding, so radii are matched to 14 digits.
+        let mut results = vec![None; worldlines.len()];
+        for (convolution, members, _) in self.prepare(worldlines)? {
+            for (index, result) in members.into_iter().zip(self.converge(convolution, method)?) {
+                results[index] = Some(result);
+            }
+        }
+        Ok(results.into_iter().flatten().collect())
+    }
+
+    /// Makes every check that is made before a run starts, and returns the estimated work in cells.
+    pub fn estimate(&self, worldlines: &[&dyn Worldline]) -> Result<f64> {
+        Ok(self.prepare(worldlines)?.iter().map(|(_, _, cells)| cells).sum())
+    }
+
+    /// For each base radius: its convolution, the indices of its worldlines, and its cells.
+    fn prepare<'a>(
+        &'a self,
+        worldlines: &[&'a dyn Worldline],
+    ) -> Result<Vec<(Convolution<'a>, Vec<usize>, f64)>> {
+        let l_max = self.first_l_max(self.checked_method()?);
+        // Mirror points of an orbit have radii that differ by rounding, so radii are matched to 15 digits.
         let mut groups = BTreeMap::<_, Vec<usize>>::new();
         for (index, worldline) in worldlines.iter().enumerate() {
             let radius = worldline.event(0.0).checked(0.0)?.radius;
@@ -181,23 +201,20 @@ impl SelfForceSolver {
                     && worldline.period() > 0.0,
                 "a self-force needs a bound worldline, with a finite outermost radius and a positive period"
             );
-            groups.entry(format!("{radius:.13e}")).or_default().push(index);
+            groups.entry(format!("{radius:.14e}")).or_default().push(index);
         }
-        let (mut convolutions, mut cells) = (Vec::new(), 0.0);
-        for members in groups.values() {
-            let members = members.iter().map(|&index| worldlines[index]).collect();
-            let convolution = Convolution::new(members, self.tolerance, &self.control);
-            cells += convolution.estimate(self.first_l_max(method))?;
-            self.control.limits().check_cells(cells)?;
-            convolutions.push(convolution);
-        }
-        let mut results = vec![None; worldlines.len()];
-        for (convolution, members) in convolutions.into_iter().zip(groups.values()) {
-            for (&index, result) in members.iter().zip(self.converge(convolution, method)?) {
-                results[index] = Some(result);
-            }
-        }
-        Ok(results.into_iter().flatten().collect())
+        let (count, mut total) = (groups.len() as f64, 0.0);
+        let prepared = groups.into_values().zip(1..).map(|(members, done)| {
+            self.control.check()?;
+            let shared = members.iter().map(|&index| worldlines[index]).collect();
+            let convolution = Convolution::new(shared, self.tolerance, &self.control);
+            let cells = convolution.estimate(l_max)?;
+            // The radii still to come are taken to cost at least a tenth of these.
+            total += cells;
+            self.control.limits().check_cells(total * (0.1 * count / f64::from(done)).max(1.0))?;
+            Ok((convolution, members, cells))
+        });
+        prepared.collect()
     }
 
     fn is_met_by(&self, result: &SelfForce) -> bool {

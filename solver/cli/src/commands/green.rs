@@ -1,0 +1,98 @@
+//! `green`.
+
+use nullcone::{Geodesic, GreenValue, Solver};
+use serde_json::json;
+
+use super::{Session, orbit};
+use crate::arguments::Green;
+use crate::failure::{Result, refuse};
+use crate::table::{Panel, Table};
+
+/// G and its gradient.
+pub const NAMES: [&str; 4] = ["G", "G_t0", "G_r0", "G_phi0"];
+
+pub fn run(session: &Session, flags: &Green) -> Result<Table> {
+    let (spin, l_max, filter) =
+        (flags.spin.unwrap_or(0), flags.sum.l_max.unwrap_or(100), flags.sum.filter.unwrap_or_default());
+    let l_cut = flags.sum.l_cut.unwrap_or(filter.default_cut(l_max));
+    let tolerance = flags.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
+    let solver = Solver::new().control(&session.control).tolerance(tolerance);
+    let green = nullcone::Green::new()
+        .spin(spin)
+        .l_max(l_max)
+        .filter(filter)
+        .l_cut(l_cut)
+        .keep_direct(flags.keep_direct)
+        .solver(solver);
+    session.limits().check_l(l_max)?;
+
+    let mut geodesics = Vec::new();
+    let values: Vec<GreenValue> = match (&flags.points, flags.orbit.r0, &flags.t) {
+        (Some(path), Some(base_radius), _) => {
+            let rows = session.points(path, &["t", "r", "gamma"])?;
+            green.at_points(
+                base_radius,
+                &rows.chunks_exact(3).map(|row| [row[0], row[1], row[2]]).collect::<Vec<_>>(),
+            )?
+        }
+        (Some(_), None, _) => refuse!("--points needs the radius of the base point: add --r0 R"),
+        (None, _, None) => {
+            refuse!("the field points are missing: add --t LIST with an orbit, or --points FILE with --r0")
+        }
+        (None, _, Some(lags)) => {
+            geodesics = orbit::geodesics(session, &flags.orbit)?;
+            session.limits().check_points(lags.count(), f64::from(l_max) + geodesics.len() as f64)?;
+            let lags = lags.values(session.limits())?;
+            geodesics
+                .iter()
+                .map(|geodesic| green.along(geodesic, &lags))
+                .collect::<nullcone::Result<Vec<_>>>()?
+                .concat()
+        }
+    };
+    let is_subtracted = spin == 0 && !flags.keep_direct;
+    if !is_subtracted && !flags.keep_direct {
+        session.warn(format!(
+            "no formula for the direct part is known for spin {spin}, so the sum has the direct part in"
+        ));
+    }
+
+    let only = geodesics.first().filter(|_| geodesics.len() == 1);
+    let parameters = json!({
+        "spin": spin,
+        "p": flags.orbit.shape.p,
+        "e": flags.orbit.shape.e,
+        "chi": only.map(Geodesic::chi),
+        "r0": only.map(Geodesic::base_radius).or(flags.orbit.r0),
+        "l_max": l_max,
+        "filter": filter.to_string(),
+        "l_cut": l_cut,
+        "keep_direct": !is_subtracted,
+        "tolerance": tolerance,
+    });
+    let mut table = Table::new("green", parameters);
+    table.method = format!(
+        "filtered sum over l, with the direct part {}",
+        if is_subtracted { "subtracted" } else { "in" }
+    );
+    table.plan = vec![json!({"method": table.method, "l_max": l_max, "mode_tolerance": tolerance})];
+    let length = values.len() / geodesics.len().max(1);
+    let mut axes = Vec::from_iter((geodesics.len() > 1).then(|| table.axis("chi", geodesics.len())));
+    axes.push(table.axis(if geodesics.is_empty() { "point" } else { "t" }, length));
+    table.real("t", &axes[axes.len() - 1..], values[..length].iter().map(|value| value.lag));
+    table.real("r", &axes, values.iter().map(|value| value.radius));
+    table.real("gamma", &axes, values.iter().map(|value| value.angle));
+    for (column, name) in NAMES.into_iter().enumerate() {
+        table.real(name, &axes, values.iter().map(|value| component(value, column)));
+    }
+    if geodesics.len() > 1 {
+        table.real("chi", &axes[..1], geodesics.iter().map(Geodesic::chi));
+    }
+    table.draw("t", NAMES.map(Panel::size_of)).is_scattered = geodesics.is_empty();
+    Ok(table)
+}
+
+/// One of the [`NAMES`].
+pub fn component(value: &GreenValue, column: usize) -> f64 {
+    column.checked_sub(1).map_or(value.value, |index| value.gradient[index])
+}

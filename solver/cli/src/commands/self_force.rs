@@ -1,0 +1,78 @@
+//! `self-force`.
+
+use nullcone::{Estimate, Geodesic, Method, SelfForce, SelfForceSolver, Worldline};
+use serde_json::json;
+
+use super::{Outcome, Session, orbit};
+use crate::arguments::{Force, Orbit};
+use crate::failure::Result;
+use crate::table::{Panel, Table};
+
+/// The field and the force.
+pub const NAMES: [&str; 4] = ["Phi", "F_t", "F_r", "F_phi"];
+
+/// The estimates that go with [`NAMES`].
+pub fn components(result: &SelfForce) -> [Estimate; 4] {
+    [result.field, result.force[0], result.force[1], result.force[2]]
+}
+
+/// A request for self-forces, for any base points on one orbit.
+pub struct Job {
+    pub(super) solver: SelfForceSolver,
+    /// A table that holds the parameters alone.
+    pub(super) blank: Table,
+}
+
+pub fn run(session: &Session, orbit: &Orbit, flags: &Force, tolerance: Option<f64>) -> Result<Outcome> {
+    Job::new(session, orbit, flags, tolerance).compute(&orbit::geodesics(session, orbit)?)
+}
+
+impl Job {
+    pub fn new(session: &Session, orbit: &Orbit, flags: &Force, tolerance: Option<f64>) -> Self {
+        let tolerance = tolerance.unwrap_or(SelfForceSolver::DEFAULT_TOLERANCE);
+        let mut solver = SelfForceSolver::new().control(&session.control).tolerance(tolerance);
+        solver = flags.method.into_iter().fold(solver, SelfForceSolver::method);
+        solver = flags.sum.l_max.into_iter().fold(solver, SelfForceSolver::l_max);
+        solver = flags.sum.filter.into_iter().fold(solver, SelfForceSolver::filter);
+        solver = flags.sum.l_cut.into_iter().fold(solver, SelfForceSolver::l_cut);
+        let parameters = json!({
+            "p": orbit.shape.p,
+            "e": orbit.shape.e.unwrap_or(0.0),
+            "tolerance": tolerance,
+            "method": flags.method.as_ref().map(Method::to_string),
+            "l_max": flags.sum.l_max,
+            "filter": flags.sum.filter.map(|filter| filter.to_string()),
+            "l_cut": flags.sum.l_cut,
+        });
+        Self { solver, blank: Table::new("self-force", parameters) }
+    }
+
+    pub fn compute(&self, geodesics: &[Geodesic]) -> Result<Outcome> {
+        let results = self.solver.best_effort(&worldlines(geodesics))?;
+        let mut table = self.blank.clone();
+        let plan = |result: &SelfForce| json!({"method": result.method.to_string(), "l_max": result.l_max, "relative_error": result.relative_error()});
+        table.plan = results.iter().map(plan).collect();
+        if let Some(most) = results.iter().max_by_key(|result| result.l_max) {
+            table.method = format!("{}, with l up to {}", most.method, most.l_max);
+        }
+        let axes = [table.axis("chi", results.len())];
+        table.real("chi", &axes, geodesics.iter().map(Geodesic::chi));
+        table.real("r0", &axes, geodesics.iter().map(Geodesic::base_radius));
+        for (index, name) in NAMES.into_iter().enumerate() {
+            table.real(name, &axes, results.iter().map(|result| components(result)[index].value));
+        }
+        for (index, name) in NAMES.into_iter().enumerate() {
+            table.real(
+                &format!("{name}_error"),
+                &axes,
+                results.iter().map(|result| components(result)[index].error),
+            );
+        }
+        table.draw("chi", NAMES.map(|name| Panel::linear(name, &[name])));
+        Ok(Outcome { table, shortfall: self.solver.check(&results).err().map(Into::into) })
+    }
+}
+
+pub(super) fn worldlines(geodesics: &[Geodesic]) -> Vec<&dyn Worldline> {
+    geodesics.iter().map(|geodesic| geodesic as &dyn Worldline).collect()
+}

@@ -1,0 +1,151 @@
+"""Modes, the Green function, self-forces and fluxes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Literal
+
+from numpy.typing import ArrayLike
+
+from ._command import Command, Common, Number, Path, scalar_axes
+from ._result import Result
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def _keywords(arguments: dict[str, object], common: Common) -> dict[str, object]:
+    """A function's own arguments, with the common ones among them."""
+    for name in common:
+        if name not in Common.__annotations__:
+            raise TypeError(f"unexpected keyword argument '{name}'")
+    return {**{name: value for name, value in arguments.items() if name != "common"}, **common}
+
+
+def modes(
+    *,
+    l: ArrayLike,
+    r0: Number,
+    t: ArrayLike | None = None,
+    r: ArrayLike | None = None,
+    points: ArrayLike | Path | None = None,
+    potential: Literal["regge-wheeler", "zerilli"] = "regge-wheeler",
+    spin: Number | None = None,
+    derivatives: str | Sequence[str] = (),
+    tolerance: Number | None = None,
+    stencil: Literal["centred", "one-sided"] | None = None,
+    order: Number | None = None,
+    step: Number | None = None,
+    strip: Number | None = None,
+    initial_data: Literal["auto", "hadamard", "collocation"] | None = None,
+    **common: Unpack[Common],
+) -> Result:
+    """Modes g of the Green function, which is 1/2 on the light cone and 0 outside it.
+
+    Args:
+        l: Multipole numbers. Like ``t`` and ``r``, it may be a range such as ``"0:240:0.1"``.
+        r0: The radius of the base point, which is the later one.
+        t: Lags behind the base point.
+        r: Field radii. The default is ``r0``.
+        points: Rows of (t, r), or a text file with those columns, in place of ``t`` and ``r``.
+        potential: Which equation.
+        spin: 0, 1 or 2. The default is 0, or 2 for Zerilli.
+        derivatives: Names such as ``"t"`` and ``"t_x0"``, from t, x, x0, r and r0, to third order.
+        tolerance: The absolute error allowed in g at every point. The default is 1e-10.
+        stencil, order, step, strip, initial_data: Settings by hand, as in the command.
+        **common: ``threads``, ``out``, ``plot``, ``portable``, and limits such as ``max_cells``.
+
+    Returns:
+        ``g``, and ``g_t`` and so on, with the axes (l, r, t) or (l, point). An argument that is one
+        number gives no axis.
+    """
+    result = Command.of("modes", _keywords(locals(), common)).run()
+    return result._drop(scalar_axes(l=l, r=r, t=t))
+
+
+def green(
+    *,
+    t: ArrayLike | None = None,
+    p: Number | None = None,
+    e: Number | None = None,
+    chi: ArrayLike | None = None,
+    r0: Number | None = None,
+    moving: Literal["outward", "inward"] | None = None,
+    points: ArrayLike | Path | None = None,
+    spin: Number = 0,
+    l_max: Number = 100,
+    filter: Literal["sharp", "gaussian"] = "sharp",
+    l_cut: Number | None = None,
+    keep_direct: bool = False,
+    tolerance: Number | None = None,
+    **common: Unpack[Common],
+) -> Result:
+    """The filtered sum G over l, and its gradient in the base point.
+
+    Args:
+        t: Lags along the orbit.
+        p, e: The orbit r = p / (1 + e cos chi). It is circular unless ``e`` is given.
+        chi: The base point on an eccentric orbit. Or give ``r0`` and ``moving``.
+        points: Rows of (t, r, gamma), or a text file of them, in place of an orbit. It needs ``r0``.
+        spin: 0, 1 or 2.
+        l_max: The last l.
+        filter: exp(-(l/l_cut)^8) or exp(-l^2 / (2 l_cut^2)).
+        l_cut: The default is 0.6 l_max if the filter is sharp, and otherwise 0.2 l_max.
+        keep_direct: Leaves the direct part in. For spin 1 and 2 it always stays in.
+        tolerance: The absolute error allowed in each mode. The default is 1e-10.
+        **common: As in `modes`.
+
+    Returns:
+        ``t``, ``r``, ``gamma``, ``G``, ``G_t0``, ``G_r0`` and ``G_phi0``.
+    """
+    return Command.of("green", _keywords(locals(), common)).run()._drop(scalar_axes(t=t))
+
+
+def self_force(
+    *,
+    p: Number,
+    e: Number = 0,
+    chi: ArrayLike | None = None,
+    r0: Number | None = None,
+    moving: Literal["outward", "inward"] | None = None,
+    method: Literal["mode-sum", "direct-subtraction"] | None = None,
+    l_max: Number | None = None,
+    filter: Literal["sharp", "gaussian"] | None = None,
+    l_cut: Number | None = None,
+    tolerance: Number | None = None,
+    **common: Unpack[Common],
+) -> Result:
+    """The scalar self-force of a unit charge on a bound geodesic.
+
+    Args:
+        p, e: The orbit r = p / (1 + e cos chi).
+        chi: Base points on an eccentric orbit. Or give ``r0`` and ``moving``.
+        method: The default is the mode sum, unless a filter is set.
+        l_max, filter, l_cut: The sum over l. By default they follow from the tolerance.
+        tolerance: Relative to |Phi|, and to the length of (F_t, F_r, F_phi/r0). The default is 1e-6.
+        **common: As in `modes`.
+
+    Returns:
+        ``chi``, ``r0``, ``Phi``, ``F_t``, ``F_r`` and ``F_phi``, then ``Phi_error`` and so on.
+
+    Raises:
+        RuntimeError: The tolerance was missed. Its ``result`` attribute holds what was reached.
+    """
+    return Command.of("self-force", _keywords(locals(), common)).run()._drop(scalar_axes(chi=chi))
+
+
+def flux(*, r0: ArrayLike, l: ArrayLike, m: ArrayLike | None = None, **common: Unpack[Common]) -> Result:
+    """Gravitational fluxes from circular orbits, for one sign of m and with (mu/M)^2 scaled out.
+
+    Args:
+        r0: Radii of the orbits.
+        l: Multipole numbers, from 2.
+        m: Azimuthal numbers. The default is 1 to l. Pairs with |m| > l are skipped.
+        **common: As in `modes`.
+
+    Returns:
+        For each mode ``r0``, ``l``, ``m``, ``energy_infinity``, ``energy_horizon``, the same for
+        ``angular_momentum``, and an ``_error`` for each. Three single numbers give no axis.
+    """
+    result = Command.of("flux", _keywords(locals(), common)).run()
+    return result._drop(["mode"] if m is not None and len(scalar_axes(r0=r0, l=l, m=m)) == 3 else [])

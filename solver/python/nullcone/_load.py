@@ -1,0 +1,93 @@
+"""Reads the files that nullcone writes."""
+
+from __future__ import annotations
+
+import csv
+import json
+import pathlib
+import re
+import zipfile
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._command import Path
+from ._result import Result
+
+
+def load(path: Path) -> Result:
+    """Reads a ``.h5``, ``.npz``, ``.csv`` or ``.json`` file from this or any earlier release.
+
+    HDF5 and NumPy files give arrays with all their axes. CSV and JSON give flat columns.
+    """
+    file = pathlib.Path(path)
+    readers = {".h5": _hdf5, ".hdf5": _hdf5, ".npz": _npz, ".csv": _csv, ".json": _json}
+    if file.suffix.lower() not in readers:
+        raise ValueError(f"{file} must end in one of {', '.join(readers)}")
+    file.stat()
+    try:
+        return readers[file.suffix.lower()](file)
+    except (LookupError, TypeError, EOFError, zipfile.BadZipFile, json.JSONDecodeError) as error:
+        raise ValueError(f"cannot read {file}: it is damaged, or nullcone did not write it") from error
+
+
+def _check_version(file: pathlib.Path, version: int) -> None:
+    if version > _native.FORMAT_VERSION:
+        raise ValueError(
+            f"cannot read {file}: it has format {version}, but this release knows only "
+            f"{_native.FORMAT_VERSION}; upgrade nullcone"
+        )
+
+
+def _hdf5(file: pathlib.Path) -> Result:
+    (metadata, arrays), version = _native.read_hdf5(file)
+    return Result(arrays, {**json.loads(metadata), "program_version": version})
+
+
+def _npz(file: pathlib.Path) -> Result:
+    with np.load(file) as archive:
+        metadata = json.loads(str(archive["metadata"]))
+        _check_version(file, metadata["format_version"])
+        return Result({name: archive[name] for name in metadata["dimensions"]}, metadata)
+
+
+def _flat(columns: Mapping[str, NDArray[Any]], **known: object) -> Result:
+    unknown = {"command": "", "parameters": {}, "plan": [], "program_version": ""}
+    return Result(columns, {**unknown, **known, "dimensions": dict.fromkeys(columns, ("row",))})
+
+
+def _value(text: str) -> object:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError:
+        return text
+
+
+def _column(cells: Sequence[str]) -> NDArray[Any]:
+    for kind in (int, float):
+        try:
+            return np.array([kind(cell) for cell in cells])
+        except ValueError:
+            continue
+    return np.array(cells)
+
+
+def _csv(file: pathlib.Path) -> Result:
+    lines = file.read_text(encoding="utf-8-sig").splitlines()
+    banner = re.match(r"# nullcone (\S+), format (\d+)", lines[0])
+    if banner is None:
+        raise LookupError("no banner")
+    _check_version(file, int(banner[2]))
+    command, *settings = lines[1].removeprefix("# command: ").split()
+    parameters = {name: _value(text) for name, _, text in (setting.partition("=") for setting in settings)}
+    names, *rows = csv.reader(line for line in lines if line and not line.startswith("#"))
+    columns = {name: _column([row[place] for row in rows]) for place, name in enumerate(names)}
+    return _flat(columns, command=command, parameters=parameters, program_version=banner[1])
+
+
+def _json(file: pathlib.Path) -> Result:
+    rows = json.loads(file.read_text(encoding="utf-8-sig"))
+    return _flat({name: np.array([np.nan if row[name] is None else row[name] for row in rows]) for name in rows[0]})

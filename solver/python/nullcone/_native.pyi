@@ -1,0 +1,14 @@
+from os import PathLike
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Contents: TypeAlias = tuple[str, dict[str, Any]]
+
+VERSION: str
+FORMAT_VERSION: int
+
+def run(words: list[str], points: NDArray[np.float64] | None) -> tuple[_Contents, list[str], str | None]: ...
+def read_hdf5(path: str | PathLike[str]) -> tuple[_Contents, str]: ...
+def exact_weights() -> list[tuple[str, int, str]]: ...
