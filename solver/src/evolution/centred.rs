@@ -7,10 +7,11 @@ use nullcone_generated::CentredTable;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::grid::{BLOCK, Grid, Layout};
-use super::{Stepper, edges, weights};
+use super::weights::{Lanes, SITE_COST, Weigher};
+use super::{Stepper, edges};
 use crate::error::Result;
 use crate::modes::problem::Problem;
-use crate::numerics::simd::{Aligned, load, store, vectorised};
+use crate::numerics::simd::{Aligned, load, store};
 
 /// Vectors that are updated together. Their stencils overlap, so each load of g serves several.
 const VECTORS: usize = 4;
@@ -34,6 +35,8 @@ pub trait CentredKernel {
 pub struct Sweep<'a> {
     /// For each block, for each node m, the weights of its cells.
     pub weights: &'a [f64],
+    /// For each block in a sponge, the share of level - 2 that its cells keep.
+    pub kept: &'a [Option<Box<Lanes>>],
     /// From the leftmost node of the first cell.
     pub current: &'a [f64],
     /// From the first cell.
@@ -84,9 +87,9 @@ impl<K: CentredKernel, const FIELDS: usize> WithSimd for Update<'_, K, FIELDS> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Sweep { weights, current, next, stride, .. } = self.0;
+        let Sweep { weights, kept, current, next, stride, .. } = self.0;
         let span = VECTORS * S::F64_LANES;
-        for (block, weights) in weights.chunks_exact(K::ORDER * BLOCK).enumerate() {
+        for (block, (weights, kept)) in weights.chunks_exact(K::ORDER * BLOCK).zip(kept).enumerate() {
             for part in (0..BLOCK).step_by(span) {
                 let start = block * BLOCK + part;
                 let mut windows = [current; FIELDS];
@@ -102,8 +105,13 @@ impl<K: CentredKernel, const FIELDS: usize> WithSimd for Update<'_, K, FIELDS> {
                     for (vector, sum) in sums.into_iter().enumerate() {
                         // Small parts first, so that the whole is rounded about once.
                         let cell = vector * S::F64_LANES;
-                        let change =
-                            simd.sub_f64s(load::<S>(window, cell + K::ORDER / 2 - 1), load::<S>(next, cell));
+                        let earlier = match kept {
+                            Some(kept) => {
+                                simd.mul_f64s(load::<S>(next, cell), load::<S>(&kept.0, part + cell))
+                            }
+                            None => load::<S>(next, cell),
+                        };
+                        let change = simd.sub_f64s(load::<S>(window, cell + K::ORDER / 2 - 1), earlier);
                         let right = load::<S>(window, cell + K::ORDER / 2);
                         store::<S>(next, cell, simd.add_f64s(simd.add_f64s(change, sum), right));
                     }
@@ -119,12 +127,11 @@ pub struct Centred<'a> {
     arch: Arch,
     order: usize,
     kernel: Kernel,
-    /// For each parity.
+    /// The first block that has weights.
+    first: usize,
+    /// For each parity, as a [`Sweep`] takes them.
     weights: [Aligned; 2],
-    /// The share of level - 2 that is kept, for each parity.
-    kept: [Aligned; 2],
-    /// The blocks in which that is not 1.
-    damped: Vec<bool>,
+    kept: [Vec<Option<Box<Lanes>>>; 2],
 }
 
 impl<'a> Centred<'a> {
@@ -135,48 +142,52 @@ impl<'a> Centred<'a> {
         table: &CentredTable,
         kernel: Kernel,
     ) -> Result<Self> {
-        let order = table.order;
-        let [mut packed, mut kept] =
-            [order, 1].map(|each| [(); 2].map(|()| Aligned::zeros(layout.length * each)));
-        let mut damped = vec![false; layout.length / BLOCK];
-        weights::for_each_site(problem, layout, table, |site, weights| {
-            let (parity, cell) = (site.rem_euclid(2) as usize, layout.cell(site));
-            let loss = (-edges::decay(grid, layout, site)).exp_m1();
-            let start = cell / BLOCK * BLOCK * order + cell % BLOCK;
-            // The cells that only fill the last block may be where the step is not stable.
-            let is_filler = site > grid.sites[1];
-            for (m, &weight) in weights.iter().enumerate() {
-                let weight = if is_filler { 0.0 } else { weight };
-                let neighbour = if m == order / 2 - 1 || m == order / 2 { loss } else { 0.0 };
-                packed[parity][start + m * BLOCK] = weight * (1.0 + loss) + neighbour;
+        let (order, arch) = (table.order, problem.control.arch());
+        let blocks = layout.cell(grid.sites[0]) / BLOCK..layout.cell(grid.sites[1]) / BLOCK + 1;
+        let mut weigher = Weigher::new(problem.potential, table, layout.half_step, grid.accuracy);
+        let mut packed = [(); 2].map(|()| Aligned::zeros(blocks.len() * BLOCK * order));
+        let mut kept = [Vec::new(), Vec::new()];
+        for (parity, (packed, kept)) in packed.iter_mut().zip(&mut kept).enumerate() {
+            for (block, packed) in blocks.clone().zip(packed.chunks_exact_mut(BLOCK * order)) {
+                let site = |lane: usize| layout.site(parity, block * BLOCK + lane);
+                let x = |lane: usize| layout.x(site(lane));
+                // The cells that only fill the last block may be where the step is not stable.
+                let inside = ((grid.sites[1] - site(0) + 2).max(0) as usize / 2).min(BLOCK);
+                arch.dispatch(weigher.expand(x, 2, problem.survey.extremes(x(0), x(BLOCK - 1)).scale));
+                // A sponge's loss applies to the two neighbours too, so it goes into their weights.
+                let loss: [f64; BLOCK] =
+                    std::array::from_fn(|lane| (-edges::decay(grid, layout, site(lane))).exp_m1());
+                for (m, (packed, weights)) in packed.chunks_exact_mut(BLOCK).zip(&weigher.weights).enumerate()
+                {
+                    packed[..inside].copy_from_slice(&weights.0[..inside]);
+                    let neighbour = f64::from(u8::from(m == order / 2 - 1 || m == order / 2));
+                    packed
+                        .iter_mut()
+                        .zip(loss)
+                        .for_each(|(weight, loss)| *weight += loss * (*weight + neighbour));
+                }
+                let is_damped = loss.iter().any(|&loss| loss != 0.0);
+                kept.push(is_damped.then(|| Box::new(Lanes(loss.map(|loss| (1.0 + loss) * (1.0 + loss))))));
+                problem.control.advance(SITE_COST * BLOCK as f64)?;
             }
-            kept[parity][cell] = (1.0 + loss) * (1.0 + loss);
-            damped[cell / BLOCK] |= loss != 0.0;
-        })?;
-        Ok(Self { layout, arch: problem.control.arch(), order, kernel, weights: packed, kept, damped })
+        }
+        Ok(Self { layout, arch, order, kernel, first: blocks.start, weights: packed, kept })
     }
 }
 
 impl Stepper for Centred<'_> {
     fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]) {
         let Layout { pad, stride, fields, .. } = *self.layout;
-        let parity = level % 2;
-        vectorised(
-            self.arch,
-            #[inline(always)]
-            || {
-                for block in blocks.clone().filter(|&block| self.damped[block]) {
-                    let kept = &self.kept[parity][block * BLOCK..][..BLOCK];
-                    for field in 0..fields {
-                        let earlier = &mut next[field * stride + pad + block * BLOCK..][..BLOCK];
-                        earlier.iter_mut().zip(kept).for_each(|(value, share)| *value *= share);
-                    }
-                }
-            },
-        );
-        let (first, each) = (pad + blocks.start * BLOCK, BLOCK * self.order);
-        let weights = &self.weights[parity][blocks.start * each..blocks.end * each];
-        let current = &current[first + parity - self.order / 2..];
-        (self.kernel)(self.arch, Sweep { weights, current, next: &mut next[first..], stride, fields });
+        let (parity, first, each) = (level % 2, pad + blocks.start * BLOCK, BLOCK * self.order);
+        let own = blocks.start - self.first..blocks.end - self.first;
+        let sweep = Sweep {
+            weights: &self.weights[parity][own.start * each..own.end * each],
+            kept: &self.kept[parity][own],
+            current: &current[first + parity - self.order / 2..],
+            next: &mut next[first..],
+            stride,
+            fields,
+        };
+        (self.kernel)(self.arch, sweep);
     }
 }

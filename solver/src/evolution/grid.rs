@@ -16,6 +16,8 @@ pub const BLOCK: usize = 32;
 pub struct Grid {
     pub scheme: Scheme,
     pub step: f64,
+    /// The absolute error that it aims for.
+    pub accuracy: f64,
     /// The first ray that is evolved. Those before it are the strip.
     pub strip: usize,
     /// The largest i and j.
@@ -30,6 +32,8 @@ pub struct Grid {
     pub widths: [usize; 2],
     /// Points that are shallower than this are read from the collocation.
     pub shallowest: f64,
+    /// Lower orders, each to take over once the field is below its size.
+    pub stages: Vec<(f64, Scheme)>,
 }
 
 impl Grid {

@@ -12,16 +12,18 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use self::grid::{BLOCK, Grid, Layout};
-use self::scheme::Kind;
+use self::scheme::{Kind, Scheme, Stencil};
 use crate::error::Result;
 use crate::initial_data::rays::Rays;
 use crate::modes::problem::Problem;
-use crate::numerics::series::largest;
-use crate::numerics::simd::Aligned;
+
+use crate::numerics::simd::{Aligned, larger, load};
 use crate::sampling::sampler::Sampler;
 
 /// Levels between two looks at the control and at the size of the field.
-const LEVELS_PER_CHECK: usize = 128;
+const LEVELS_PER_CHECK: usize = 64;
+/// Once the whole field is below this share of the accuracy, later samples are left at zero.
+const FADED: f64 = 0.03;
 
 /// One family's update.
 trait Stepper {
@@ -33,19 +35,26 @@ trait Stepper {
 }
 
 /// Evolves the `rays` through the `grid`, and fills in the `samples` of the points on it.
-pub fn evolve(problem: &Problem, grid: &Grid, rays: &Rays, accuracy: f64, samples: &mut [f64]) -> Result<()> {
+pub fn evolve(problem: &Problem, grid: &Grid, rays: &Rays, samples: &mut [f64]) -> Result<()> {
     let layout = Layout::new(grid, problem.points.base, rays.fields);
-    let mut stepper: Box<dyn Stepper> = match grid.scheme.kind {
+    let sampler = Sampler::new(problem, grid, &layout, samples);
+    problem.control.arch().dispatch(March { problem, grid, layout: &layout, rays, sampler })
+}
+
+fn stepper<'a>(
+    problem: &Problem,
+    grid: &Grid,
+    scheme: Scheme,
+    layout: &'a Layout,
+) -> Result<Box<dyn Stepper + 'a>> {
+    Ok(match scheme.kind {
         Kind::Centred { table, kernel } => {
-            Box::new(centred::Centred::new(problem, grid, &layout, table, kernel)?)
+            Box::new(centred::Centred::new(problem, grid, layout, table, kernel)?)
         }
         Kind::OneSided { table, kernel } => {
-            Box::new(one_sided::OneSided::new(problem, &layout, table, kernel))
+            Box::new(one_sided::OneSided::new(problem, layout, table, kernel))
         }
-    };
-    let sampler = Sampler::new(problem, grid, &layout, samples);
-    let march = March { problem, grid, layout: &layout, rays, stepper: stepper.as_mut(), sampler, accuracy };
-    problem.control.arch().dispatch(march)
+    })
 }
 
 struct March<'a> {
@@ -53,9 +62,7 @@ struct March<'a> {
     grid: &'a Grid,
     layout: &'a Layout,
     rays: &'a Rays,
-    stepper: &'a mut dyn Stepper,
     sampler: Sampler<'a>,
-    accuracy: f64,
 }
 
 impl WithSimd for March<'_> {
@@ -63,35 +70,59 @@ impl WithSimd for March<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Result<()> {
-        let Self { grid, layout, rays, .. } = self;
+        let Self { problem, grid, layout, rays, .. } = self;
         let [mut current, mut next] = [(); 2].map(|()| Aligned::zeros(layout.stride * layout.fields));
         let survival = edges::survival(grid, layout);
-        let mut blocks_done = 0;
+        let (mut stepper, mut stages) = (stepper(problem, grid, grid.scheme, layout)?, &grid.stages[..]);
+        let cost =
+            grid.cell_cost(layout.fields) * grid.cells() / (grid.levels + 1 - 2 * rays.rays.start) as f64;
+        let mut has_data = true;
         for level in 2 * rays.rays.start..=grid.levels {
             let cells = layout.cells(level, grid.window(level, rays.rays.end));
             if !cells.is_empty() {
-                let blocks = cells.start / BLOCK..cells.end.div_ceil(BLOCK);
-                blocks_done += blocks.len();
-                self.stepper.advance(level, blocks, &current, &mut next);
+                stepper.advance(level, cells.start / BLOCK..cells.end.div_ceil(BLOCK), &current, &mut next);
                 edges::let_out(grid, layout, level, &current, &mut next);
             }
-            let data_written = write_data(layout, rays, &survival, level, &mut next);
-            self.stepper.record(level, layout.cells(level, grid.window(level, rays.rays.start)), &next);
+            if has_data {
+                has_data = write_data(layout, rays, &survival, level, &mut next);
+            }
+            if grid.scheme.stencil() == Stencil::OneSided {
+                stepper.record(level, layout.cells(level, grid.window(level, rays.rays.start)), &next);
+            }
             self.sampler.observe(simd, level, &next);
             std::mem::swap(&mut current, &mut next);
-
-            if level % LEVELS_PER_CHECK == 0 {
-                self.problem.control.advance(grid.cell_cost(layout.fields) * (blocks_done * BLOCK) as f64)?;
-                blocks_done = 0;
-                // With nothing coming in and this little left, every later sample stays zero.
-                let faded = || largest(current.iter().chain(next.iter()).copied()) < 1e-8 * self.accuracy;
-                if !data_written && grid.is_enclosed() && faded() {
-                    break;
-                }
+            if level % LEVELS_PER_CHECK != 0 {
+                continue;
+            }
+            problem.control.advance(cost * LEVELS_PER_CHECK as f64)?;
+            if has_data || !grid.is_enclosed() {
+                continue;
+            }
+            // Nothing more comes in, so from here on the field only fades.
+            let size =
+                largest_in(simd, layout, cells.clone(), &current).max(largest_in(simd, layout, cells, &next));
+            if size < FADED * grid.accuracy {
+                return problem.control.advance(cost * (grid.levels - level) as f64);
+            }
+            if let Some(reached) = stages.iter().rposition(|(limit, _)| size < *limit) {
+                stepper = self::stepper(problem, grid, stages[reached].1, layout)?;
+                stages = &stages[reached + 1..];
             }
         }
         Ok(())
     }
+}
+
+/// The largest size of any field in these `cells`.
+#[inline(always)]
+fn largest_in<S: Simd>(simd: S, layout: &Layout, cells: Range<usize>, values: &[f64]) -> f64 {
+    let mut most = simd.splat_f64s(0.0);
+    for start in (0..layout.fields).map(|field| field * layout.stride + layout.pad) {
+        for cell in cells.clone().step_by(S::F64_LANES) {
+            most = larger(simd, most, load::<S>(values, start + cell));
+        }
+    }
+    simd.reduce_max_f64s(most)
 }
 
 /// Puts the initial data on a level, and returns whether there is any.

@@ -13,7 +13,7 @@ use std::f64::consts::{PI, TAU};
 use super::tortoise::require_exterior;
 use super::worldline::{Event, Worldline};
 use crate::error::{Result, require};
-use crate::numerics::chebyshev::{BASIS, Line, NODES, contract};
+use crate::numerics::chebyshev::{BASIS, Line, NODES};
 
 /// The direction of the radial motion at a base point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,9 +93,9 @@ impl Geodesic {
             orbit.tabulate();
             let reduced = chi.sin().atan2(chi.cos());
             let panel = &orbit.panels[orbit.panels.partition_point(|panel| panel.start <= reduced.abs()) - 1];
-            let weights = BASIS.weights((reduced.abs() - panel.start) / panel.half_width - 1.0);
+            let position = (reduced.abs() - panel.start) / panel.half_width - 1.0;
             let [time, angle] =
-                [&panel.time, &panel.angle].map(|line| reduced.signum() * contract(&weights, line));
+                [&panel.time, &panel.angle].map(|line| reduced.signum() * BASIS.interpolate(line, position));
             (orbit.base, orbit.base_radius) = ((time, angle), orbit.radius(reduced));
         }
         Ok(orbit)
@@ -159,7 +159,7 @@ impl Geodesic {
                 Panel { start, half_width: (end - start) / 2.0, time: [0.0; NODES], angle: [0.0; NODES] };
             let rates = BASIS.nodes.map(|node| self.rates(panel.anomaly(node)));
             let integrate = |from: f64, rate: Line| {
-                BASIS.integral.0.map(|row| from + panel.half_width * contract(&row, &rate))
+                BASIS.integrate(&rate).map(|integral| from + panel.half_width * integral)
             };
             (panel.time, panel.angle) =
                 (integrate(reached.0, rates.map(|r| r.0)), integrate(reached.1, rates.map(|r| r.1)));
@@ -173,14 +173,14 @@ impl Geodesic {
         let panel = &self.panels[self.panels.partition_point(|panel| panel.time[0] <= time).max(1) - 1];
         let mut position = 2.0 * (time - panel.time[0]) / (panel.time[NODES - 1] - panel.time[0]) - 1.0;
         for _ in 0..8 {
-            let miss = contract(&BASIS.weights(position), &panel.time) - time;
+            let miss = BASIS.interpolate(&panel.time, position) - time;
             let change = miss / (panel.half_width * self.rates(panel.anomaly(position)).0);
             position -= change;
             if change.abs() < 1e-8 {
                 break;
             }
         }
-        (panel.anomaly(position), contract(&BASIS.weights(position), &panel.angle))
+        (panel.anomaly(position), BASIS.interpolate(&panel.angle, position))
     }
 }
 

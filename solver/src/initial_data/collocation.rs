@@ -10,7 +10,8 @@ use super::rays::Rays;
 use crate::error::Result;
 use crate::geometry::points::Interior;
 use crate::modes::problem::Problem;
-use crate::numerics::chebyshev::{BASIS, Line, NODES, contract};
+use crate::numerics::chebyshev::{BASIS, Line, NODES};
+use crate::numerics::simd::dot;
 use crate::potential::taylor;
 
 /// What one patch of one field costs, in cells of the grid.
@@ -105,16 +106,16 @@ impl WithSimd for Sweep<'_> {
                 }
                 for field in 0..fields {
                     let edges = [&mut along_a[field], &mut along_b[field]];
-                    patches[field].solve(simd, &medium, edges, order(field), self.accuracy / 10.0);
+                    patches[field].solve(simd, &medium, edges, order(field), 3.0 * self.accuracy);
                 }
                 if let Some(rays) = self.rays.as_deref_mut() {
-                    fill_rays(rays, &patches[..fields], &spans);
+                    fill_rays(simd, rays, &patches[..fields], &spans);
                 }
                 while let [(place, slot), rest @ ..] = self.queue
                     && *place == [row, column]
                 {
                     let samples = &mut self.samples[slot * needs.len()..][..needs.len()];
-                    read_point(self.problem, &patches, &spans, points.interior[*slot], samples);
+                    read_point(simd, self.problem, &patches, &spans, points.interior[*slot], samples);
                     self.queue = rest;
                 }
             }
@@ -133,8 +134,8 @@ fn vertex(base: f64, spans: &[Range<f64>; 2]) -> f64 {
 
 /// The weights that interpolate at `offset` from the start of a `span`.
 #[inline(always)]
-fn weights(span: &Range<f64>, offset: f64) -> Line {
-    BASIS.weights(2.0 * offset / (span.end - span.start) - 1.0)
+fn weights<S: Simd>(simd: S, span: &Range<f64>, offset: f64) -> Line {
+    BASIS.weights(simd, 2.0 * offset / (span.end - span.start) - 1.0)
 }
 
 /// The grid indices within `limits` that fall in a `span`. Its end belongs to it.
@@ -146,27 +147,27 @@ fn indices(span: &Range<f64>, step: f64, limits: Range<usize>) -> Range<usize> {
 }
 
 #[inline(always)]
-fn fill_rays(rays: &mut Rays, patches: &[Patch], spans: &[Range<f64>; 2]) {
+fn fill_rays<S: Simd>(simd: S, rays: &mut Rays, patches: &[Patch], spans: &[Range<f64>; 2]) {
     let step = rays.step;
     for arm in 0..2 {
         let (across, along) = (&spans[arm], &spans[1 - arm]);
         let places = indices(along, step, rays.rays.start..rays.lengths[arm]);
         for ray in indices(across, step, rays.rays.clone()).filter(|_| !places.is_empty()) {
-            let across = weights(across, (ray as f64).mul_add(step, -across.start));
+            let across = weights(simd, across, (ray as f64).mul_add(step, -across.start));
             let mut lines = [[0.0; NODES]; 2];
             for (line, patch) in lines.iter_mut().zip(patches) {
                 if arm == 0 {
-                    *line = patch.values.combine_rows(&across);
+                    *line = patch.values.combine_rows(simd, &across);
                 } else {
                     for (value, row) in line.iter_mut().zip(&patch.values.0) {
-                        *value = contract(&across, row);
+                        *value = dot(simd, &across, row);
                     }
                 }
             }
             for place in places.clone() {
-                let along = weights(along, (place as f64).mul_add(step, -along.start));
+                let along = weights(simd, along, (place as f64).mul_add(step, -along.start));
                 for (field, line) in lines[..patches.len()].iter().enumerate() {
-                    rays.set(arm, field, ray, place, contract(&along, line));
+                    rays.set(arm, field, ray, place, dot(simd, &along, line));
                 }
             }
         }
@@ -174,7 +175,8 @@ fn fill_rays(rays: &mut Rays, patches: &[Patch], spans: &[Range<f64>; 2]) {
 }
 
 #[inline(always)]
-fn read_point(
+fn read_point<S: Simd>(
+    simd: S,
     problem: &Problem,
     patches: &[Patch; 2],
     spans: &[Range<f64>; 2],
@@ -188,16 +190,16 @@ fn read_point(
     } else {
         [point.depth - spans[1].start - shift, point.depth - spans[1].start]
     };
-    let (in_a, in_b) = (weights(&spans[0], a), weights(&spans[1], b));
+    let (in_a, in_b) = (weights(simd, &spans[0], a), weights(simd, &spans[1], b));
     let mixed = (0..2).any(|field| problem.needs.order(field) >= 2);
     let [potential, slope] = if mixed { taylor(problem.potential, point.x) } else { [0.0; 2] };
     // jets[field][p][q] is d_a^p d_b^q of the field.
     let mut jets = [[[0.0; DEEPEST + 1]; DEEPEST + 1]; 2];
     for (field, (jet, patch)) in jets.iter_mut().zip(patches).enumerate().take(problem.needs.fields()) {
-        jet[0][0] = contract(&patch.values.combine_rows(&in_a), &in_b);
+        jet[0][0] = dot(simd, &patch.values.combine_rows(simd, &in_a), &in_b);
         for p in 1..=problem.needs.order(field) {
-            jet[p][0] = contract(&patch.pure[0][p - 1].combine_rows(&in_a), &in_b);
-            jet[0][p] = contract(&patch.pure[1][p - 1].combine_rows(&in_a), &in_b);
+            jet[p][0] = dot(simd, &patch.pure[0][p - 1].combine_rows(simd, &in_a), &in_b);
+            jet[0][p] = dot(simd, &patch.pure[1][p - 1].combine_rows(simd, &in_a), &in_b);
         }
         jet[1][1] = -potential * jet[0][0] / 4.0;
         jet[2][1] = -(potential * jet[1][0] - slope * jet[0][0] / 2.0) / 4.0;

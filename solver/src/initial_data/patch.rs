@@ -11,9 +11,9 @@
 
 use pulp::Simd;
 
-use crate::numerics::chebyshev::{BASIS, Line, NODES, Square, contract};
+use crate::numerics::chebyshev::{BASIS, Line, NODES, Square};
 use crate::numerics::series::derivative;
-use crate::numerics::simd::{load, store};
+use crate::numerics::simd::{larger, load, store};
 use crate::potential::{Potential, taylor};
 
 /// Terms of the potential's series about the middle of a patch.
@@ -29,7 +29,7 @@ const LAST: usize = NODES - 1;
 /// A field along one side of a patch, then its derivatives along that side.
 pub type Edge = [Line; DEEPEST + 1];
 
-/// Rows `first..first + BAND` of the product `left right`.
+/// The first band of rows of the product `left right`.
 #[inline(always)]
 fn multiply_band<S: Simd>(simd: S, left: &[Line], right: &Square, product: &mut [Line]) {
     let (left, product) = (&left[..BAND], &mut product[..BAND]);
@@ -132,7 +132,7 @@ impl Medium {
             let along = if axis == 0 { potential.column(0) } else { potential.0[0] };
             edge[order + 1] = along.map(|value| -slope.powi(order as i32 + 1) * value / 4.0);
         }
-        edge[0] = BASIS.integral.0.map(|row| start + self.half[axis] * contract(&row, &edge[1]));
+        edge[0] = BASIS.integrate(&edge[1]).map(|integral| start + self.half[axis] * integral);
         edge
     }
 }
@@ -152,7 +152,8 @@ pub struct Patch {
 
 impl Patch {
     /// Solves the patch from its `edges`, the one along a and the one along b, and replaces them
-    /// with the far ones. Stops once a sweep changes nothing by `accuracy`.
+    /// with the far ones. Stops once a sweep changes nothing by `accuracy`, when the next would
+    /// change far less.
     #[inline(always)]
     pub fn solve<S: Simd>(
         &mut self,
@@ -192,7 +193,7 @@ impl Patch {
                             load::<S>(&free.0[i], j),
                         );
                         let moved = simd.sub_f64s(value, load::<S>(&self.values.0[i], j));
-                        change = simd.max_f64s(change, simd.abs_f64s(moved));
+                        change = larger(simd, change, moved);
                         store::<S>(&mut self.values.0[i], j, value);
                         store::<S>(row, j, simd.mul_f64s(value, load::<S>(&medium.potential[0].0[i], j)));
                     }

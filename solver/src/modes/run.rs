@@ -64,7 +64,7 @@ fn on_grid(problem: &Problem, design: &Design, grid: &Grid, samples: &mut [f64])
         None => false,
     };
     collocate(problem, design.accuracy, grid.shallowest, (!summed).then_some(&mut rays), samples)?;
-    evolve(problem, grid, &rays, design.accuracy, samples)?;
+    evolve(problem, grid, &rays, samples)?;
     Ok(Plan {
         stencil: grid.scheme.stencil(),
         order: grid.scheme.order() as u32,

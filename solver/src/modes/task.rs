@@ -68,7 +68,7 @@ impl<'a> Task<'a> {
         let coarse = Planner::new(&problem, choices, accuracy).cheapest(None);
         let fine = Planner::new(&problem, choices, accuracy / GAIN).cheapest(Some(&coarse));
         let by_hand = request.step.map(|step| {
-            let (scheme, design) = Planner::new(&problem, request.choices, 1e-15).with_step(step);
+            let (scheme, design) = Planner::new(&problem, request.choices, 1e-16).with_step(step);
             guard::check_stability(&problem, scheme, step, &fine).map(|()| design)
         });
         Ok(Self { request, problem, choices, by_hand: by_hand.transpose()?, pair: [coarse, fine] })

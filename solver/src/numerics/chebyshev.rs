@@ -3,7 +3,10 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
+use pulp::{Scalar, Simd};
 use twofloat::TwoFloat;
+
+use super::simd::{dot, load, store};
 
 /// The number of nodes.
 pub const NODES: usize = 16;
@@ -63,52 +66,50 @@ impl Basis {
 
     /// The weights that interpolate at `position`.
     #[inline(always)]
-    pub fn weights(&self, position: f64) -> Line {
-        let mut weights = [0.0; NODES];
-        for ((weight, node), barycentric) in weights.iter_mut().zip(self.nodes).zip(self.barycentric) {
+    pub fn weights<S: Simd>(&self, simd: S, position: f64) -> Line {
+        let (mut weights, mut total) = ([0.0; NODES], simd.splat_f64s(0.0));
+        for lane in (0..NODES).step_by(S::F64_LANES) {
             // On a node that weight swamps the others, as it should. Elsewhere 1e-100 changes nothing.
-            *weight = barycentric / (position - node + 1e-100);
+            let gap = simd.add_f64s(
+                simd.sub_f64s(simd.splat_f64s(position), load::<S>(&self.nodes, lane)),
+                simd.splat_f64s(1e-100),
+            );
+            let weight = simd.div_f64s(load::<S>(&self.barycentric, lane), gap);
+            store::<S>(&mut weights, lane, weight);
+            total = simd.add_f64s(total, weight);
         }
-        let scale = 1.0 / total(weights);
-        for weight in &mut weights {
-            *weight *= scale;
+        let scale = simd.splat_f64s(simd.reduce_sum_f64s(total).recip());
+        for lane in (0..NODES).step_by(S::F64_LANES) {
+            let weight = simd.mul_f64s(load::<S>(&weights, lane), scale);
+            store::<S>(&mut weights, lane, weight);
         }
         weights
     }
-}
 
-/// A sum by halves, which the compiler can vectorise.
-#[inline(always)]
-fn total(mut values: Line) -> f64 {
-    for half in [8, 4, 2, 1] {
-        for i in 0..half {
-            values[i] += values[i + half];
-        }
+    /// The polynomial with these `values`, at `position`.
+    pub fn interpolate(&self, values: &Line, position: f64) -> f64 {
+        dot(Scalar, &self.weights(Scalar, position), values)
     }
-    values[0]
-}
 
-/// The dot product of two lines.
-#[inline(always)]
-pub fn contract(weights: &Line, values: &Line) -> f64 {
-    let mut products = *weights;
-    for (product, value) in products.iter_mut().zip(values) {
-        *product *= value;
+    /// The integral of the polynomial with these `values` from -1 to each node.
+    pub fn integrate(&self, values: &Line) -> Line {
+        self.integral.0.map(|row| dot(Scalar, &row, values))
     }
-    total(products)
 }
 
 impl Square {
     /// The sum of the rows with these weights.
     #[inline(always)]
-    pub fn combine_rows(&self, weights: &Line) -> Line {
-        let mut sum = [0.0; NODES];
-        for (row, weight) in self.0.iter().zip(weights) {
-            for (sum, value) in sum.iter_mut().zip(row) {
-                *sum += weight * value;
+    pub fn combine_rows<S: Simd>(&self, simd: S, weights: &Line) -> Line {
+        let mut line = [0.0; NODES];
+        for lane in (0..NODES).step_by(S::F64_LANES) {
+            let mut sum = simd.splat_f64s(0.0);
+            for (row, &weight) in self.0.iter().zip(weights) {
+                sum = simd.mul_add_e_f64s(simd.splat_f64s(weight), load::<S>(row, lane), sum);
             }
+            store::<S>(&mut line, lane, sum);
         }
-        sum
+        line
     }
 
     /// Column `j`.

@@ -6,14 +6,6 @@ pub fn product_term(first: &[f64], second: &[f64], j: usize) -> f64 {
     first[..=j].iter().zip(second[..=j].iter().rev()).map(|(a, b)| a * b).sum()
 }
 
-/// Adds the product of two series to `sum`, as far as `sum` goes.
-#[inline(always)]
-pub fn add_product(sum: &mut [f64], first: &[f64], second: &[f64]) {
-    for (i, &factor) in first.iter().enumerate().take(sum.len()) {
-        sum[i..].iter_mut().zip(second).for_each(|(sum, term)| *sum += factor * term);
-    }
-}
-
 /// The sum of a series at `offset`.
 #[inline(always)]
 pub fn horner(series: &[f64], offset: f64) -> f64 {

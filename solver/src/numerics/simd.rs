@@ -34,12 +34,20 @@ pub fn store<S: Simd>(values: &mut [f64], at: usize, vector: S::f64s) {
     bytemuck::cast_slice_mut(&mut values[at..at + S::F64_LANES]).copy_from_slice(bytemuck::bytes_of(&vector));
 }
 
+/// The larger of `most` and the size of `value`, lane by lane. `Simd::abs_f64s` is not always inlined.
+#[inline(always)]
+pub fn larger<S: Simd>(simd: S, most: S::f64s, value: S::f64s) -> S::f64s {
+    simd.max_f64s(most, simd.max_f64s(value, simd.sub_f64s(simd.splat_f64s(0.0), value)))
+}
+
 /// The dot product of `weights`, whose length is a multiple of 8, and the start of `values`.
 #[inline(always)]
 pub fn dot<S: Simd>(simd: S, weights: &[f64], values: &[f64]) -> f64 {
     let mut sum = simd.splat_f64s(0.0);
-    for (weights, values) in weights.chunks_exact(S::F64_LANES).zip(values.chunks_exact(S::F64_LANES)) {
-        sum = simd.mul_add_e_f64s(load::<S>(weights, 0), load::<S>(values, 0), sum);
+    let values = &values[..weights.len()];
+    for vector in 0..weights.len() / S::F64_LANES {
+        let at = vector * S::F64_LANES;
+        sum = simd.mul_add_e_f64s(load::<S>(weights, at), load::<S>(values, at), sum);
     }
     simd.reduce_sum_f64s(sum)
 }

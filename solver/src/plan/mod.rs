@@ -68,11 +68,15 @@ pub struct Planner<'a> {
     problem: &'a Problem<'a>,
     choices: Choices,
     accuracy: f64,
+    /// The integral of |U| from the base point to each layer of points.
+    crossed: Vec<f64>,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(problem: &'a Problem, choices: Choices, accuracy: f64) -> Self {
-        Self { problem, choices, accuracy }
+        let Problem { points, survey, .. } = problem;
+        let crossed = points.layers.iter().map(|layer| survey.area(points.base, layer.farthest)).collect();
+        Self { problem, choices, accuracy, crossed }
     }
 
     /// The cheapest run that should reach the accuracy. Its step is well below that of `coarser`.
@@ -102,7 +106,42 @@ impl<'a> Planner<'a> {
                 best = design;
             }
         }
+        if let Some(grid) = best.grid.as_mut().filter(|grid| grid.is_enclosed()) {
+            grid.stages = self.stages(grid);
+        }
         best
+    }
+
+    /// A field that has rung down needs fewer digits, so a lower order will do.
+    fn stages(&self, grid: &Grid) -> Vec<(f64, Scheme)> {
+        let waves = self.waves(grid.scheme, grid.step, grid.shallowest);
+        let lower =
+            Scheme::generated(Stencil::Centred).rev().filter(|scheme| scheme.order() < grid.scheme.order());
+        let stages = lower.skip(1).step_by(3).map(|scheme| (waves.relative_error(scheme, grid.step), scheme));
+        // Even a field far below the tolerance keeps its leading digits.
+        let allowed = stages.filter(|(error, _)| *error < 1e-2 && self.choices.scheme.is_none());
+        allowed.map(|(error, scheme)| (0.2 * self.accuracy / error, scheme)).collect()
+    }
+
+    /// The `edges` that are nearer than so many sites, with the others made causal, and the last sites.
+    fn bounds(
+        &self,
+        mut edges: [Edge; 2],
+        farthest: [f64; 2],
+        step: f64,
+        spread: f64,
+    ) -> ([Edge; 2], [i64; 2]) {
+        let sites_to = |x: f64| (2.0 * (x - self.problem.points.base).abs() / step).ceil();
+        let sites = [(0, -1.0), (1, 1.0)].map(|(side, sign)| {
+            let sampled = sites_to(self.problem.reach.span[side]) + 2.0 * spread + 2.0;
+            let cut =
+                edges[side].end().map(|end| sites_to(end).max(sampled)).filter(|&cut| cut < farthest[side]);
+            if cut.is_none() {
+                edges[side] = Edge::Causal;
+            }
+            (sign * cut.unwrap_or(farthest[side])) as i64
+        });
+        (edges, sites)
     }
 
     /// The run with this `step`, whatever its error. It drops no cell that can reach a point.
@@ -180,9 +219,12 @@ impl<'a> Planner<'a> {
         } else {
             whole.floor.min(0.0)
         };
-        let chirp =
-            |layer: &Layer| survey.area(points.base, layer.farthest) / (2.0 * layer.shallowest.max(covered));
-        let deep = points.layers.iter().filter(|layer| layer.deepest >= covered && layer.deepest > 0.0);
+        let chirp = |(layer, crossed): (&Layer, &f64)| crossed / (2.0 * layer.shallowest.max(covered));
+        let deep = points
+            .layers
+            .iter()
+            .zip(&self.crossed)
+            .filter(|(layer, _)| layer.deepest >= covered && layer.deepest > 0.0);
         let squared = whole.height + deep.map(chirp).fold(0.0, f64::max);
         Waves {
             frequency: squared.sqrt(),
@@ -222,7 +264,7 @@ impl<'a> Planner<'a> {
     }
 
     fn design(&self, scheme: Scheme, step: f64, strip: f64, edges: [Edge; 2], waves: &Waves) -> Design {
-        let Problem { points, survey, reach, needs, .. } = self.problem;
+        let Problem { points, reach, needs, .. } = self.problem;
         let widths = waves.widths(scheme, step, self.accuracy);
         let spread = resolution::reach(widths);
         let first = (strip / step - 1e-9).ceil().max(scheme.data_rays() as f64);
@@ -236,21 +278,12 @@ impl<'a> Planner<'a> {
             return Design { cost: extent[0] * extent[1], memory: f64::INFINITY, ..self.without_grid() };
         }
         let levels = (2.0 * reach.latest / step).ceil() + widths[1] as f64;
-        let (mut edges, mut sites) = (edges, [0; 2]);
-        for (side, sign) in [(0, -1.0), (1, 1.0)] {
-            let causal = extent[side].min(levels) - (first - scheme.data_rays() as f64);
-            let sites_to = |x: f64| (2.0 * (x - points.base).abs() / step).ceil();
-            let cut = edges[side]
-                .end()
-                .map(|end| sites_to(end).max(sites_to(reach.span[side]) + 2.0 * spread + 2.0));
-            if cut.is_none_or(|cut| cut >= causal) {
-                edges[side] = Edge::Causal;
-            }
-            sites[side] = (sign * cut.map_or(causal, |cut| cut.min(causal))) as i64;
-        }
+        let causal = extent.map(|extent| extent.min(levels) - (first - scheme.data_rays() as f64));
+        let (edges, sites) = self.bounds(edges, causal, step, spread);
         let grid = Grid {
             scheme,
             step,
+            accuracy: self.accuracy,
             strip: first as usize,
             extent: extent.map(|count| count as usize),
             levels: levels as usize,
@@ -258,15 +291,13 @@ impl<'a> Planner<'a> {
             sites,
             widths,
             shallowest,
+            stages: Vec::new(),
         };
         let [outgoing, ingoing] = grid.arm_lengths().map(|length| length as f64 * step);
-        let [left, right] = sites.map(|site| points.base + site as f64 * step / 2.0);
+
         let fields = needs.fields();
         let cost = grid.cells() * grid.cell_cost(fields)
-            + weights::cost(
-                (sites[1] - sites[0]) as f64,
-                survey.integral(left, right, |sample| sample.features),
-            )
+            + weights::SITE_COST * (scheme.order() as f64 / 24.0).powi(2) * (sites[1] - sites[0]) as f64
             + self.collocation_cost(shallowest, [[first * step, outgoing], [ingoing, first * step]])
             + POINT_COST * points.interior.len() as f64;
         let memory = grid.memory(fields);

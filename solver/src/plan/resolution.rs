@@ -11,6 +11,8 @@ use crate::sampling::lagrange::WIDEST;
 
 /// Points of the widest interpolation in t.
 const LONGEST: usize = 32;
+/// The absolute error for each unit of relative error.
+const AMPLITUDE: f64 = 0.02;
 
 /// What a grid has to resolve.
 #[derive(Clone, Copy, Debug)]
@@ -40,20 +42,32 @@ pub fn widest_reach() -> f64 {
 }
 
 impl Waves {
+    /// A `wavenumber`, with what the potential adds to it as so many `nodes` see it.
+    fn effective(&self, nodes: usize, wavenumber: f64) -> f64 {
+        let own = nodes as f64 / self.scale;
+        (wavenumber * wavenumber + 0.4 * own * self.height.sqrt() + 0.085 * own * own).sqrt()
+    }
+
     /// The spacing at which so many `nodes` interpolate a wave of this `wavenumber`.
     fn spacing(&self, nodes: usize, wavenumber: f64, accuracy: f64) -> f64 {
-        let own = nodes as f64 / self.scale;
-        let effective = (wavenumber * wavenumber + 0.4 * own * self.height.sqrt() + 0.085 * own * own).sqrt();
-        2.0 * (accuracy / 0.02).min(0.1).powf(1.0 / nodes as f64).asin() / effective
+        2.0 * (accuracy / AMPLITUDE).min(0.1).powf(1.0 / nodes as f64).asin()
+            / self.effective(nodes, wavenumber)
+    }
+
+    /// The error of a centred scheme at this `step`, as a share of the field.
+    pub fn relative_error(&self, scheme: Scheme, step: f64) -> f64 {
+        (self.effective(scheme.order(), self.wavenumber) * step / 2.0)
+            .min(1.5)
+            .sin()
+            .powi(scheme.order() as i32)
     }
 
     /// The longest step that is accurate and stable.
     pub fn step(&self, scheme: Scheme, accuracy: f64) -> f64 {
         match scheme.kind {
-            Kind::Centred { table, .. } => {
-                let stable = 0.93 * MOST_CENTRED_STEP / self.height.sqrt();
-                self.spacing(table.order.min(WIDEST), self.wavenumber, accuracy).min(stable)
-            }
+            Kind::Centred { .. } => self
+                .spacing(scheme.order().min(WIDEST), self.wavenumber, accuracy)
+                .min(0.93 * MOST_CENTRED_STEP / self.height.sqrt()),
             Kind::OneSided { table, .. } => {
                 let stable = 0.25 * MOST_GROWTH / (table.growth * self.area);
                 (0.5 * self.spacing(table.order, self.frequency, accuracy)).min(stable)
@@ -67,7 +81,7 @@ impl Waves {
     /// interest need not be accurate, but it must not alias into them.
     fn edge_phase(scheme: Scheme) -> f64 {
         match scheme.kind {
-            Kind::Centred { table, .. } => 2.5 * (table.order as f64 / 24.0).min(1.0).powf(0.25),
+            Kind::Centred { table, .. } => 2.8 * (table.order as f64 / 24.0).min(1.0).powf(0.25),
             Kind::OneSided { .. } => 0.5,
         }
     }

@@ -25,8 +25,8 @@ const COLOURS: [RGBColor; 8] = [
 ];
 /// A log scale shows at most this many decades.
 const DECADES: f64 = 20.0;
-/// A PNG is drawn this many times too large and then averaged down, which smooths its lines.
-const OVERSAMPLING: u32 = 3;
+/// A picture is drawn this many times too large and then scaled down, which smooths its lines.
+const SCALE: u32 = 3;
 
 type Drawn<T, B> = Result<T, DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
 
@@ -39,11 +39,12 @@ struct Axis {
 
 impl Axis {
     fn around(values: impl Iterator<Item = f64>, is_log: bool, margin: f64) -> Self {
-        let finite = values.filter(|value| value.is_finite());
-        let (low, high) = finite
-            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)));
-        let (low, high) = if low <= high { (low, high) } else { (0.0, 1.0) };
-        let low = if is_log { low.max(high - DECADES) } else { low };
+        let mut finite: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+        finite.sort_by(f64::total_cmp);
+        let (low, high) = (finite.first().copied().unwrap_or(0.0), finite.last().copied().unwrap_or(1.0));
+        // A few points that fall beside zeros should not stretch a log scale.
+        let usual = finite.get(finite.len() / 200).map_or(low, |usual| usual - 0.5);
+        let low = if is_log { low.max(usual).max(high - DECADES) } else { low };
         let size = if is_log { 1.0 } else { low.abs().max(high.abs()).max(1e-200) };
         let margin = if high - low > 1e-9 * size { margin * (high - low) } else { 0.1 * size };
         Self { range: low - margin..high + margin, is_log }
@@ -110,7 +111,7 @@ fn draw<B: DrawingBackend>(
     table: &Table,
     picture: &Picture,
     grid: (usize, usize),
-    scale: u32,
+    is_bitmap: bool,
 ) -> Drawn<(), B> {
     root.fill(&WHITE)?;
     let known = ["potential", "spin", "p", "e"]
@@ -123,10 +124,10 @@ fn draw<B: DrawingBackend>(
     let settings: String =
         known.chain(fixed).map(|(name, value)| format!(",  {name} = {}", value.trim_matches('"'))).collect();
     let area = root
-        .margin(8 * scale, 0, 0, 0)
-        .titled(&format!("{}{settings}", table.command), (FONT, 20 * scale))?;
+        .margin(8 * SCALE, 0, 0, 0)
+        .titled(&format!("{}{settings}", table.command), (FONT, 20 * SCALE))?;
     for (area, panel) in area.split_evenly(grid).iter().zip(&picture.panels) {
-        draw_panel(area, picture, panel, &series::of(table, picture, panel), scale)?;
+        draw_panel(area, picture, panel, &series::of(table, picture, panel), is_bitmap)?;
     }
     root.present()
 }
@@ -136,7 +137,7 @@ fn draw_panel<B: DrawingBackend>(
     picture: &Picture,
     panel: &Panel,
     all: &[Series],
-    scale: u32,
+    is_bitmap: bool,
 ) -> Drawn<(), B> {
     let points = || all.iter().flat_map(|series| &series.points);
     let is_sparse = picture.is_scattered || all.iter().all(|series| series.points.len() <= 24);
@@ -144,10 +145,10 @@ fn draw_panel<B: DrawingBackend>(
         Axis::around(points().map(|point| point.0), picture.is_log, if is_sparse { 0.04 } else { 0.0 });
     let up = Axis::around(points().map(|point| point.1), panel.is_log, 0.06);
     let mut chart = ChartBuilder::on(area)
-        .margin(12 * scale)
-        .margin_right(24 * scale)
-        .x_label_area_size(48 * scale)
-        .y_label_area_size(86 * scale)
+        .margin(12 * SCALE)
+        .margin_right(24 * SCALE)
+        .x_label_area_size(48 * SCALE)
+        .y_label_area_size(86 * SCALE)
         .build_cartesian_2d(across.clone(), up.clone())?;
     let unit = match picture.against.as_str() {
         "t" | "r" | "r0" => " / M",
@@ -157,30 +158,39 @@ fn draw_panel<B: DrawingBackend>(
     chart
         .configure_mesh()
         .max_light_lines(0)
-        .bold_line_style(RGBColor(228, 228, 228).stroke_width(scale))
-        .axis_style(BLACK.stroke_width(scale))
+        .set_all_tick_mark_size(4 * SCALE)
+        .bold_line_style(RGBColor(228, 228, 228).stroke_width(SCALE))
+        .axis_style(BLACK.stroke_width(SCALE))
         .x_labels(9)
         .y_labels(9)
         .x_label_formatter(&|&value| across.label(value))
         .y_label_formatter(&|&value| up.label(value))
         .x_desc(format!("{}{unit}", picture.against))
         .y_desc(&panel.label)
-        .label_style((FONT, 15 * scale))
-        .axis_desc_style((FONT, 18 * scale))
+        .label_style((FONT, 15 * SCALE))
+        .axis_desc_style((FONT, 18 * SCALE))
         .draw()?;
     let is_shown =
         |point: &(f64, f64)| point.0.is_finite() && point.1.is_finite() && point.1 >= up.range.start;
     for (series, colour) in all.iter().zip(COLOURS.iter().cycle()) {
-        let stroke = colour.stroke_width((3 * scale).div_ceil(2));
+        let stroke = colour.stroke_width((3 * SCALE).div_ceil(2));
         let runs = series.points.split(|point| !is_shown(point));
-        let lines = runs.clone().filter(|_| !picture.is_scattered).map(|run| PathElement::new(run, stroke));
+        // The bitmap backend draws long spikes at sharp corners, so there each segment stands alone.
+        let pieces = |run: &'_ [(f64, f64)]| {
+            run.windows(if is_bitmap { 2 } else { run.len().max(2) }).map(<[_]>::to_vec).collect::<Vec<_>>()
+        };
+        let lines = runs
+            .clone()
+            .filter(|_| !picture.is_scattered)
+            .flat_map(pieces)
+            .map(|piece| PathElement::new(piece, stroke));
         chart.draw_series(lines)?.label(&series.label).legend(move |(x, y)| {
             Rectangle::new(
-                [(x, y - 2 * scale as i32), (x + 20 * scale as i32, y + 2 * scale as i32)],
+                [(x, y - 2 * SCALE as i32), (x + 20 * SCALE as i32, y + 2 * SCALE as i32)],
                 colour.filled(),
             )
         });
-        let radius = if series.points.len() > 200 { 3 * scale / 2 } else { 4 * scale };
+        let radius = if series.points.len() > 200 { 3 * SCALE / 2 } else { 4 * SCALE };
         let markers = runs.filter(|run| is_sparse || run.len() == 1).flatten();
         chart.draw_series(markers.map(|&point| Circle::new(point, radius, colour.filled())))?;
     }
@@ -208,20 +218,20 @@ fn draw_panel<B: DrawingBackend>(
                 .min_by_key(|(_, place)| hidden(*place))
                 .map_or(UpperRight, |(corner, _)| corner),
         )
-        .margin(8 * scale)
-        .legend_area_size(26 * scale)
+        .margin(8 * SCALE)
+        .legend_area_size(26 * SCALE)
         .background_style(WHITE.mix(0.9))
-        .border_style(RGBColor(180, 180, 180).stroke_width(scale))
-        .label_font((FONT, 15 * scale))
+        .border_style(RGBColor(180, 180, 180).stroke_width(SCALE))
+        .label_font((FONT, 15 * SCALE))
         .draw()
 }
 
 pub fn write_svg(table: &Table, out: &mut impl Write) -> io::Result<()> {
     let (picture, grid, (width, height)) = layout(table)?;
     // Coordinates are whole numbers, so a finer grid is drawn on and then shown at the usual size.
-    let large = (width * OVERSAMPLING, height * OVERSAMPLING);
+    let large = (width * SCALE, height * SCALE);
     let mut text = String::new();
-    draw(SVGBackend::with_string(&mut text, large).into_drawing_area(), table, picture, grid, OVERSAMPLING)
+    draw(SVGBackend::with_string(&mut text, large).into_drawing_area(), table, picture, grid, false)
         .map_err(io::Error::other)?;
     let size = |(width, height): (u32, u32)| format!("<svg width=\"{width}\" height=\"{height}\"");
     out.write_all(text.replacen(&size(large), &size((width, height)), 1).as_bytes())
@@ -229,10 +239,10 @@ pub fn write_svg(table: &Table, out: &mut impl Write) -> io::Result<()> {
 
 pub fn write_png(table: &Table, out: &mut impl Write) -> io::Result<()> {
     let (picture, grid, (width, height)) = layout(table)?;
-    let (factor, stride) = (OVERSAMPLING as usize, (3 * width * OVERSAMPLING) as usize);
+    let (factor, stride) = (SCALE as usize, (3 * width * SCALE) as usize);
     let mut large = vec![0; stride * height as usize * factor];
-    let backend = BitMapBackend::with_buffer(&mut large, (width * OVERSAMPLING, height * OVERSAMPLING));
-    draw(backend.into_drawing_area(), table, picture, grid, OVERSAMPLING).map_err(io::Error::other)?;
+    let backend = BitMapBackend::with_buffer(&mut large, (width * SCALE, height * SCALE));
+    draw(backend.into_drawing_area(), table, picture, grid, true).map_err(io::Error::other)?;
     let mean = |band: &[u8], index: usize| {
         let start = index / 3 * 3 * factor + index % 3;
         let sum: usize = (0..factor * factor)
