@@ -278,7 +278,7 @@ pub struct Sum {
 pub struct Force {
     #[command(flatten)]
     pub sum: Sum,
-    /// mode-sum or direct-subtraction [default: mode-sum, unless a filter is set]
+    /// mode-sum or direct-subtraction [default: both, and the one with the smaller error is given]
     #[arg(long, help_heading = "Sum over l")]
     pub method: Option<Method>,
 }

@@ -120,7 +120,7 @@ def self_force(
     Args:
         p, e: The orbit r = p / (1 + e cos chi).
         chi: Base points on an eccentric orbit. Or give ``r0`` and ``moving``.
-        method: The default is the mode sum, unless a filter is set.
+        method: By default both check each other, and the one with the smaller error is given.
         l_max, filter, l_cut: The sum over l. By default they follow from the tolerance.
         tolerance: Relative to |Phi|, and to the length of (F_t, F_r, F_phi/r0). The default is 1e-6.
         **common: As in `modes`.

@@ -20,11 +20,14 @@ pub struct Fineness {
 
 impl Fineness {
     pub fn new(accuracy: f64) -> Self {
-        let accuracy = accuracy.clamp(1e-16, 1e-7);
+        // Past about 12 radians the iteration grows too much on its way. Neither bound is hard, so
+        // that a finer run always has another mesh.
+        let accuracy =
+            accuracy.max(1e-17 * (accuracy / 1e-17).powf(0.1)).min(1e-9 * (accuracy / 1e-9).powf(0.2));
         // The first Chebyshev term left out of a wave is about (phase/4)^16 / 16!, of which a two-
-        // hundredth is measured to reach the result. Past 12 radians the iteration grows too much on its way.
+        // hundredth is measured to reach the result.
         let phase = 4.0 * (accuracy * 4e15).powf(1.0 / NODES as f64);
-        Self { phase: phase.min(12.0), share: 2.0 * (accuracy / 100.0).powf(1.0 / TAYLOR_TERMS as f64) }
+        Self { phase, share: 2.0 * (accuracy / 100.0).powf(1.0 / TAYLOR_TERMS as f64) }
     }
 
     /// About how many patches cover the rectangle with this far `corner`.

@@ -35,7 +35,7 @@ impl Solver {
         steps.iter().try_for_each(|&step| require_positive("a step", step))?;
         steps.sort_by(|first, second| second.total_cmp(first));
         require!(steps[0] > steps[1] && steps[1] > steps[2], "the three steps must differ");
-        let mut solver = self.clone().measuring();
+        let mut solver = self.clone().measuring()?;
         for step in steps {
             solver.clone().step(step).estimate_each(&[(potential, points)])?;
         }

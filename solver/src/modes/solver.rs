@@ -119,12 +119,12 @@ impl Solver {
 
     /// For callers that estimate their own errors: keeps the checking run, and never gives up.
     pub(crate) fn carried(self, tolerance: f64) -> Self {
-        Self { is_carried: true, ..self.tolerance(tolerance.clamp(1e-13, 1e-6)) }
+        Self { is_carried: true, ..self.tolerance(tolerance) }
     }
 
     /// For runs whose errors are the thing to be measured: holds them to no tolerance.
-    pub(super) fn measuring(self) -> Self {
-        Self { is_carried: true, ..self }
+    pub(super) fn measuring(self) -> Result<Self> {
+        self.request().map(|_| Self { is_carried: true, ..self })
     }
 
     /// Computes one mode.
@@ -172,7 +172,7 @@ impl Solver {
 
     fn request(&self) -> Result<Request> {
         let tolerance = self.tolerance.unwrap_or(Self::DEFAULT_TOLERANCE);
-        require_tolerance(tolerance)?;
+        require_tolerance(if self.is_carried { tolerance.max(1e-13) } else { tolerance })?;
         self.step.map_or(Ok(()), |step| require_positive("the step", step))?;
         let mut choices = self.choices;
         choices.strip.map_or(Ok(()), |strip| require_positive("the strip", strip))?;

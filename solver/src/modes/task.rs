@@ -18,6 +18,8 @@ const GAIN: f64 = 30.0;
 const MOST_REFINEMENTS: usize = 6;
 /// Differences below this that stop shrinking are round-off.
 const ROUND_OFF: f64 = 1e-9;
+/// Collocation alone is tried last if it costs less than so many times the grids, plus so many cells.
+const LAST_RESORT: (f64, f64) = (100.0, 1e10);
 /// A run by hand is grossly wrong if it errs by this share of the result, and by more than this much.
 const GROSS: (f64, f64) = (0.1, 1e-4);
 
@@ -107,32 +109,59 @@ impl<'a> Task<'a> {
         Run::new(&self.problem, design, &self.request.derivatives)
     }
 
+    fn compare(&self, design: &Design, check: Run) -> Result<Checked> {
+        let run = self.run(design)?;
+        let sizes = run.sizes();
+        Ok(Checked::new(run, check, &sizes))
+    }
+
+    /// Whether a further run is within the limits. If so, it is added to the work expected.
+    fn admits(&self, design: &Design) -> bool {
+        let (control, limits) = (self.problem.control, self.problem.control.limits());
+        limits
+            .check_cells(design.cost)
+            .and(limits.check_memory(design.memory))
+            .inspect(|()| control.expect(design.cost))
+            .is_ok()
+    }
+
     /// Makes finer runs until two in a row agree, or stop coming closer.
     fn refine(&self) -> Result<Checked> {
-        let compare = |run: Run, check: Run| {
-            let sizes = run.sizes();
-            Checked::new(run, check, &sizes)
-        };
+        let Request { tolerance, is_strict, .. } = *self.request;
+        // A caller that carries the error along needs it to be only roughly as planned.
+        let goal =
+            if is_strict && self.by_hand.is_none() { tolerance } else { (10.0 * tolerance).max(1e-12) };
         let mut design = self.pair[1].clone();
-        let mut checked = compare(self.run(&design)?, self.run(&self.pair[0])?);
+        let mut checked = self.compare(&design, self.run(&self.pair[0])?)?;
+        let mut previous = f64::INFINITY;
         for _ in 0..MOST_REFINEMENTS {
-            let missed_by = checked.error / self.request.tolerance;
-            if missed_by <= 1.0 || (checked.error < 10.0 * self.request.tolerance && !self.request.is_strict)
-            {
+            let is_stalled = checked.error < ROUND_OFF && checked.error > previous / 2.0;
+            if checked.error <= goal || is_stalled || !checked.error.is_finite() && previous.is_finite() {
                 break;
             }
+            previous = checked.error.min(f64::MAX);
             // The last run should be GAIN times better than the one that missed.
-            let accuracy = design.accuracy / (missed_by / GAIN).max(3.0).min(1e3);
+            let accuracy = design.accuracy / (previous / tolerance / GAIN).clamp(3.0, 1e3);
             design = Planner::new(&self.problem, self.choices, accuracy).cheapest(Some(&design));
-            let limits = self.problem.control.limits();
-            if limits.check_cells(design.cost).and(limits.check_memory(design.memory)).is_err() {
+            if !self.admits(&design) {
                 break;
             }
-            self.problem.control.expect(design.cost);
-            let previous = checked.error;
-            checked = compare(self.run(&design)?, checked.run);
-            if checked.error < ROUND_OFF && checked.error > previous {
-                break;
+            checked = self.compare(&design, checked.run)?;
+        }
+        if checked.error <= goal || !is_strict || !self.choices.is_free() || !checked.error.is_finite() {
+            return Ok(checked);
+        }
+        // Collocation is far slower, but has far less round-off, above all in high derivatives.
+        let [coarse, fine] = [1.0, GAIN].map(|gain| {
+            Planner::new(&self.problem, self.choices, self.pair[0].accuracy.max(1e-14) / gain).without_grid()
+        });
+        if fine.cost < LAST_RESORT.0 * self.cost() + LAST_RESORT.1
+            && self.admits(&coarse)
+            && self.admits(&fine)
+        {
+            let collocated = self.compare(&fine, self.run(&coarse)?)?;
+            if collocated.error < checked.error {
+                return Ok(collocated);
             }
         }
         Ok(checked)
@@ -140,8 +169,15 @@ impl<'a> Task<'a> {
 
     /// Runs a design that was set by hand, and measures its error.
     fn against(&self, design: &Design, reference: Run) -> Result<Checked> {
-        let (run, sizes) = (self.run(design)?, reference.sizes());
-        for (error, size) in run.differences(&reference).into_iter().zip(&sizes) {
+        let run = self.run(design)?;
+        // The points beside the cone are always right, and would hide how wrong the rest are.
+        let shallowest = design.grid.as_ref().map_or(0.0, |grid| grid.shallowest);
+        for (error, column) in run.differences(&reference).into_iter().zip(&reference.columns) {
+            let evolved = column
+                .iter()
+                .zip(&self.problem.points.interior)
+                .filter(|(_, point)| point.depth >= shallowest);
+            let size = largest(evolved.map(|(value, _)| *value));
             if error.is_nan() || error > (GROSS.0 * size).max(GROSS.1) {
                 let fault = if error < 10.0 * size.max(0.5) {
                     "is grossly under-resolved"
@@ -151,6 +187,7 @@ impl<'a> Task<'a> {
                 return Err(Error::Inaccurate(format!("the run {fault}. {}", self.remedy())));
             }
         }
+        let sizes = reference.sizes();
         Ok(Checked::new(run, reference, &sizes))
     }
 

@@ -252,7 +252,8 @@ impl<'a> Planner<'a> {
         PATCH_COST * total * needs.fields() as f64
     }
 
-    fn without_grid(&self) -> Design {
+    /// The run that reads every point from the collocation.
+    pub fn without_grid(&self) -> Design {
         let cost = self.collocation_cost(f64::INFINITY, [[0.0; 2]; 2]);
         Design {
             accuracy: self.accuracy,

@@ -18,6 +18,8 @@ use crate::sampling::derivative::Derivative;
 
 /// Modes that are sampled at one time. It bounds the memory.
 const BATCH: usize = 48;
+/// At this tolerance both runs of a mode are limited by round-off.
+const SHARPEST: f64 = 1e-14;
 
 /// The integrals of one mode along one worldline.
 #[derive(Clone, Copy, Default)]
@@ -49,6 +51,8 @@ pub struct Convolution<'a> {
     pub modes: Vec<Vec<Mode>>,
     base_radius: f64,
     tolerance: f64,
+    /// The tolerance of g.
+    mode_tolerance: f64,
     /// The least |Phi| and length of the force: guessed at first, then measured.
     sizes: [f64; 2],
     /// How far back each l has been evolved.
@@ -72,7 +76,18 @@ impl<'a> Convolution<'a> {
         // Those of a circular orbit in the weak field.
         let sizes = [base_radius.powi(-3), base_radius.powf(-3.5) / 3.0];
         let modes = vec![Vec::new(); worldlines.len()];
-        Self { worldlines, modes, base_radius, tolerance, sizes, reached: Vec::new(), control }
+        // The modes are far larger than the force, and the sum amplifies their errors.
+        let mode_tolerance = (1e-3 * tolerance * sizes[1] * base_radius).clamp(SHARPEST, 1e-8);
+        Self {
+            worldlines,
+            modes,
+            base_radius,
+            tolerance,
+            mode_tolerance,
+            sizes,
+            reached: Vec::new(),
+            control,
+        }
     }
 
     /// Takes the sizes to which the tolerance is relative from these results.
@@ -83,16 +98,18 @@ impl<'a> Convolution<'a> {
             sizes.fold(self.sizes, |least, next| [0, 1].map(|i| least[i].min(next[i]).max(floor[i])));
     }
 
-    /// The tolerance of g. The modes are far larger than the force, and the sum amplifies their errors.
-    fn mode_tolerance(&self) -> f64 {
-        (2e-3 * self.tolerance * self.sizes[1] * self.base_radius).clamp(1e-13, 1e-8)
+    /// Has every mode evolved again as accurately as it can be, unless it already was.
+    pub fn sharpen(&mut self) {
+        if self.mode_tolerance > 3.0 * SHARPEST {
+            (self.mode_tolerance, self.reached) = (SHARPEST, Vec::new());
+        }
     }
 
     fn solver(&self) -> Solver {
         Solver::new()
             .control(self.control)
             .derivatives([Derivative::T, Derivative::X0])
-            .carried(self.mode_tolerance())
+            .carried(self.mode_tolerance)
     }
 
     fn history(&self, worldline: &'a dyn Worldline, l: u32) -> History<'a> {
@@ -100,7 +117,7 @@ impl<'a> Convolution<'a> {
             worldline,
             base_radius: self.base_radius,
             l,
-            ringing: ringing_time(self.mode_tolerance() / 100.0),
+            ringing: ringing_time((self.mode_tolerance / 100.0).max(1e-15)),
         }
     }
 

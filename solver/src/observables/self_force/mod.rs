@@ -26,15 +26,16 @@ type Components<T = f64> = [T; 4];
 
 /// The fewest modes from which an error can be estimated.
 const LEAST_L_MAX: u32 = 10;
+/// A mode sum that misses with this many modes needs them sharper, not only more of them.
+const SLOW_L_MAX: u32 = 48;
 /// More modes are not added by themselves past this, where a point takes many minutes.
 const MOST_L_MAX: u32 = 400;
 
 /// How the sum over l is regularised.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
     /// Fits and removes the terms that the singular field adds at large l.
-    #[default]
     ModeSum,
     /// Subtracts the direct part from each mode and filters the sum, as in the paper.
     DirectSubtraction,
@@ -113,7 +114,11 @@ impl SelfForceSolver {
         Self { tolerance, ..self }
     }
 
-    /// Sets the method. Otherwise it is the mode sum, unless a filter or l_cut is set.
+    /// Uses this method alone.
+    ///
+    /// Otherwise both are applied to the same modes, each checks the other, and the one with the
+    /// smaller error is returned. That is usually the mode sum, which needs half as many modes. Setting
+    /// a filter or l_cut selects the direct subtraction.
     pub fn method(self, method: Method) -> Self {
         Self { method: Some(method), ..self }
     }
@@ -155,7 +160,8 @@ impl SelfForceSolver {
             results.iter().max_by(|first, second| first.relative_error().total_cmp(&second.relative_error()));
         let Some(worst) = worst.filter(|worst| !self.is_met_by(worst)) else { return Ok(()) };
         let remedy = match (self.l_max, self.filter, self.l_cut) {
-            (None, None, None) => "try the other --method",
+            (None, None, None) if self.method.is_some() => "leave out --method",
+            (None, None, None) => "accept the errors that are stated",
             _ => "leave out --l-max, --filter and --l-cut",
         };
         Err(Error::Inaccurate(format!(
@@ -170,10 +176,10 @@ impl SelfForceSolver {
 
     /// Like [`solve_all`](Self::solve_all), but returns results that miss the tolerance too.
     pub fn best_effort(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
-        let method = self.checked_method()?;
+        let methods = self.methods()?;
         let mut results = vec![None; worldlines.len()];
         for (convolution, members, _) in self.prepare(worldlines)? {
-            for (index, result) in members.into_iter().zip(self.converge(convolution, method)?) {
+            for (index, result) in members.into_iter().zip(self.converge(convolution, methods)?) {
                 results[index] = Some(result);
             }
         }
@@ -190,7 +196,7 @@ impl SelfForceSolver {
         &'a self,
         worldlines: &[&'a dyn Worldline],
     ) -> Result<Vec<(Convolution<'a>, Vec<usize>, f64)>> {
-        let l_max = self.first_l_max(self.checked_method()?);
+        let l_max = self.first_l_max(self.methods()?[0]);
         // Mirror points of an orbit have radii that differ by rounding, so radii are matched to 15 digits.
         let mut groups = BTreeMap::<_, Vec<usize>>::new();
         for (index, worldline) in worldlines.iter().enumerate() {
@@ -221,22 +227,26 @@ impl SelfForceSolver {
         result.relative_error() <= self.tolerance
     }
 
-    fn checked_method(&self) -> Result<Method> {
+    /// The methods to use, once the settings are checked. The first decides how many modes to start with.
+    fn methods(&self) -> Result<&'static [Method]> {
         require_tolerance(self.tolerance)?;
         self.l_cut.map_or(Ok(()), |cut| require_positive("l_cut", cut))?;
         let is_filtered = self.filter.is_some() || self.l_cut.is_some();
-        let method =
-            self.method.unwrap_or(if is_filtered { Method::DirectSubtraction } else { Method::default() });
+        let methods: &[Method] = match self.method {
+            None if !is_filtered => &[Method::ModeSum, Method::DirectSubtraction],
+            None | Some(Method::DirectSubtraction) => &[Method::DirectSubtraction],
+            Some(Method::ModeSum) => &[Method::ModeSum],
+        };
         require!(
-            !is_filtered || method == Method::DirectSubtraction,
+            !is_filtered || self.method != Some(Method::ModeSum),
             "the mode sum has no filter; leave out --filter and --l-cut, or use --method direct-subtraction"
         );
-        let l_max = self.first_l_max(method);
+        let l_max = self.first_l_max(methods[0]);
         require!(
             l_max >= LEAST_L_MAX,
             "l_max must be at least {LEAST_L_MAX} for an error estimate, not {l_max}"
         );
-        self.control.limits().check_l(l_max).map(|()| method)
+        self.control.limits().check_l(l_max).map(|()| methods)
     }
 
     fn first_l_max(&self, method: Method) -> u32 {
@@ -251,33 +261,40 @@ impl SelfForceSolver {
     }
 
     /// Adds modes and lengthens histories until the tolerance is met, or more no longer helps.
-    fn converge(&self, mut convolution: Convolution, method: Method) -> Result<Vec<SelfForce>> {
+    fn converge(&self, mut convolution: Convolution, methods: &[Method]) -> Result<Vec<SelfForce>> {
         let can_grow = self.l_max.is_none() && self.l_cut.is_none() && self.filter != Some(Filter::Gaussian);
         let ceiling = MOST_L_MAX.min(self.control.limits().l);
-        let mut l_max = self.first_l_max(method);
-        let mut best: Vec<SelfForce> = Vec::new();
+        let mut l_max = self.first_l_max(methods[0]);
+        // For each worldline, the best result of each method so far.
+        let mut records: Vec<Vec<SelfForce>> = Vec::new();
         let mut failures = 0;
         loop {
             let is_changed = convolution.extend(l_max)?;
             let each = convolution.worldlines.par_iter().zip(&convolution.modes);
-            let results = each
-                .map(|(worldline, modes)| self.regularise(*worldline, modes, method))
-                .collect::<Result<Vec<_>>>()?;
-            best.extend_from_slice(&results[best.len()..]);
-            let mut is_improved = false;
-            for (best, result) in best.iter_mut().zip(results) {
-                is_improved |= !self.is_met_by(best) && result.relative_error() < 0.7 * best.relative_error();
-                if result.relative_error() < best.relative_error() {
-                    *best = result;
+            let each = each.map(|(worldline, modes)| {
+                methods.iter().map(|&method| self.regularise(*worldline, modes, method)).collect()
+            });
+            let results: Vec<Vec<SelfForce>> = each.collect::<Result<_>>()?;
+            let mut is_improved = records.is_empty();
+            records.extend_from_slice(&results[records.len()..]);
+            for (record, result) in records.iter_mut().flatten().zip(results.into_iter().flatten()) {
+                is_improved |=
+                    !self.is_met_by(record) && result.relative_error() < 0.7 * record.relative_error();
+                if result.relative_error().total_cmp(&record.relative_error()).is_lt() {
+                    *record = result;
                 }
             }
-            // The first round has nothing to improve on, so it counts as one of the three.
-            failures = if is_improved { 1 } else { failures + 1 };
-            if best.iter().all(|result| self.is_met_by(result)) || failures == 3 || !is_changed {
+            let best: Vec<SelfForce> = records.iter().map(|record| reconcile(record)).collect();
+            failures = if is_improved { 0 } else { failures + 1 };
+            if best.iter().all(|result| self.is_met_by(result)) || failures == 2 || !is_changed {
                 return Ok(best);
             }
             convolution.aim_at(best.iter().map(|result| result.sizes(|estimate| estimate.value)));
             let more = (l_max + l_max / 3).min(ceiling).max(l_max);
+            // Only the mode sum amplifies the errors of the modes much.
+            if methods == [Method::ModeSum] && (l_max >= SLOW_L_MAX || !can_grow) {
+                convolution.sharpen();
+            }
             if can_grow && convolution.estimate(more).is_ok() {
                 l_max = more;
             }
@@ -301,4 +318,26 @@ impl SelfForceSolver {
         };
         Ok(SelfForce { base_radius: worldline.event(0.0).radius, field, force, l_max, method })
     }
+}
+
+/// The best of the `results` of the methods for one worldline.
+///
+/// If another is farther from it than their errors allow, one of those errors is too small, so its
+/// own is widened to cover the gap.
+fn reconcile(results: &[SelfForce]) -> SelfForce {
+    let mut best = *results
+        .iter()
+        .min_by(|first, second| first.relative_error().total_cmp(&second.relative_error()))
+        .expect("there is a method");
+    for other in results {
+        let pairs = std::iter::once(&mut best.field)
+            .chain(&mut best.force)
+            .zip(std::iter::once(other.field).chain(other.force));
+        for (ours, theirs) in
+            pairs.filter(|(ours, theirs)| (ours.value - theirs.value).abs() > ours.error + theirs.error)
+        {
+            ours.error = (ours.value - theirs.value).abs() + theirs.error;
+        }
+    }
+    best
 }

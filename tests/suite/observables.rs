@@ -1,0 +1,162 @@
+//! Self-forces and fluxes.
+
+use std::f64::consts::PI;
+
+use nullcone::*;
+use nullcone_tests::{components, reference};
+
+const METHODS: [Method; 2] = [Method::ModeSum, Method::DirectSubtraction];
+
+fn force(orbit: &Geodesic, method: Method) -> SelfForce {
+    SelfForceSolver::new().method(method).solve(orbit).unwrap_or_else(|error| panic!("{method}: {error}"))
+}
+
+fn assert_covered(first: &SelfForce, second: &SelfForce) {
+    for (a, b) in components(first).into_iter().zip(components(second)) {
+        assert!((a.value - b.value).abs() <= a.error + b.error, "{first:?}\n{second:?}");
+    }
+}
+
+/// One unit in the last digit of a number such as `1.5e-4`.
+fn last_digit(text: &str) -> f64 {
+    let (mantissa, exponent) = text.split_once('e').unwrap();
+    10_f64.powi(exponent.parse::<i32>().unwrap() - mantissa.split_once('.').unwrap().1.len() as i32)
+}
+
+fn check_reference_forces(method: Method) {
+    let mut rows = reference("self-force");
+    rows.sort_by_key(|row| (row.text("p").to_owned(), row.text("e").to_owned()));
+    for rows in rows.chunk_by(|a, b| a.shares(b, &["p", "e", "chi"])) {
+        let result = force(
+            &Geodesic::new(rows[0].number("p"), rows[0].number("e"), rows[0].number("chi")).unwrap(),
+            method,
+        );
+        let [field, t, r, phi] = components(&result);
+        let length = t.value.hypot(r.value).hypot(phi.value / result.base_radius);
+        let sizes = [field.value.abs(), length, length, length * result.base_radius];
+        for row in rows {
+            for ((name, found), size) in
+                ["Phi", "F_t", "F_r", "F_phi"].into_iter().zip([field, t, r, phi]).zip(sizes)
+            {
+                if !row.text(name).is_empty() {
+                    let miss = (found.value - row.number(name)).abs() - last_digit(row.text(name));
+                    assert!(
+                        miss <= found.error && found.error <= 1e-6 * size,
+                        "{name} is {found:?} in {row:?}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn reference_self_forces_hold_by_the_mode_sum() {
+    check_reference_forces(Method::ModeSum);
+}
+
+#[test]
+fn reference_self_forces_hold_by_direct_subtraction() {
+    check_reference_forces(Method::DirectSubtraction);
+}
+
+#[test]
+fn a_tighter_tolerance_gives_the_published_radial_force() {
+    let published = 1.3784482575667959e-5;
+    for method in METHODS {
+        let found = SelfForceSolver::new()
+            .method(method)
+            .tolerance(1e-8)
+            .solve(&Geodesic::circular(10.0).unwrap())
+            .unwrap()
+            .force[1];
+        assert!((found.value - published).abs() <= found.error.min(1e-7 * published), "{method}: {found:?}");
+    }
+}
+
+#[test]
+fn the_papers_filter_gives_the_papers_error_and_says_so() {
+    let solver = SelfForceSolver::new().filter(Filter::Gaussian).l_max(100).l_cut(20.0);
+    let results = solver.best_effort(&[&Geodesic::circular(6.0).unwrap()]).unwrap();
+    let (found, expected) = (results[0].force[2], -6_f64.powf(1.5) * 3.60907254e-4);
+    assert!((found.value / expected - 1.0 - 6e-4).abs() < 5e-5, "{found:?}");
+    assert!((found.value - expected).abs() <= found.error);
+    assert!(matches!(solver.check(&results), Err(Error::Inaccurate(_))));
+}
+
+#[test]
+fn the_methods_agree_on_awkward_orbits() {
+    for (p, e, chi) in [(4.0, 0.0, 0.0), (3.5, 0.0, 0.0), (7.001, 0.5, 0.0), (7.2, 0.5, PI)] {
+        let [first, second] = METHODS.map(|method| force(&Geodesic::new(p, e, chi).unwrap(), method));
+        assert_covered(&first, &second);
+    }
+}
+
+#[test]
+fn a_tiny_eccentricity_gives_the_circular_force() {
+    let [circular, nearly] =
+        [0.0, 1e-12].map(|e| force(&Geodesic::new(10.0, e, 2.0).unwrap(), Method::ModeSum));
+    assert_covered(&circular, &nearly);
+}
+
+#[test]
+fn worldlines_that_share_an_evolution_get_their_own_forces() {
+    let orbits =
+        [Moving::Outward, Moving::Inward].map(|moving| Geodesic::through(10.0, 0.2, 9.0, moving).unwrap());
+    let circular = Geodesic::circular(9.0).unwrap();
+    let together = SelfForceSolver::new().solve_all(&[&orbits[0], &circular, &orbits[1]]).unwrap();
+    for (shared, orbit) in together.iter().zip([&orbits[0], &circular, &orbits[1]]) {
+        assert_covered(shared, &force(orbit, Method::ModeSum));
+    }
+}
+
+#[test]
+fn reference_fluxes_hold_within_their_estimates() {
+    let rows = reference("flux");
+    let modes: Vec<_> =
+        rows.iter().map(|row| (row.number("r0"), row.number("l") as u32, row.number("m") as i32)).collect();
+    for (flux, row) in fluxes(&modes, &Control::new()).unwrap().iter().zip(&rows) {
+        let loudest = rows
+            .iter()
+            .filter(|other| other.shares(row, &["r0"]))
+            .map(|other| other.number("energy_infinity"))
+            .fold(0.0, f64::max);
+        for (side, name) in [(flux.infinity, "energy_infinity"), (flux.horizon, "energy_horizon")] {
+            let (expected, miss) = (row.number(name), (side.energy.value - row.number(name)).abs());
+            assert!(miss <= 1e-7 * expected + 1e-10 * loudest, "{name} is {:?} in {row:?}", side.energy);
+            // The table has 13 digits.
+            assert!(miss <= side.energy.error + 1e-12 * expected, "{name} is {:?} in {row:?}", side.energy);
+            assert!(
+                (side.angular_momentum.value / side.energy.value / flux.base_radius.powf(1.5) - 1.0).abs()
+                    < 1e-14
+            );
+        }
+    }
+}
+
+#[test]
+fn the_master_function_at_the_particle_carries_the_same_flux() {
+    for flux in fluxes(&[(10.0, 2, 2), (10.0, 2, 1), (10.0, 2, -1)], &Control::new()).unwrap() {
+        for (side, radiation) in [(1.0, flux.infinity), (-1.0, flux.horizon)] {
+            let function = radiation.master_function.unwrap();
+            let carried = side * 24.0 / (64.0 * PI)
+                * f64::from(flux.m)
+                * 10_f64.powf(-1.5)
+                * (function.value.conj() * function.slope).im;
+            assert!((carried - radiation.energy.value).abs() < 1e-14, "{flux:?}");
+        }
+    }
+}
+
+#[test]
+fn odd_fluxes_are_zero_or_flagged_as_noise() {
+    let found =
+        fluxes(&[(6.0, 2, 0), (4.0, 200, 200), (4.0, 200, 100), (3.5, 2, 2)], &Control::new()).unwrap();
+    assert_eq!((found[0].infinity.energy, found[0].horizon.angular_momentum), Default::default());
+    for flux in &found[1..3] {
+        let energy = flux.infinity.energy;
+        assert!(energy.error.is_finite() && energy.value.abs() < 1e-12, "{flux:?}");
+    }
+    assert!(found[2].infinity.energy.error > found[2].infinity.energy.value.abs());
+    assert!(found[3].infinity.energy.error < 1e-9 * found[3].infinity.energy.value);
+}

@@ -1,0 +1,59 @@
+//! Seeded random cases. `NULLCONE_CASES` sets how many, and `--nocapture` shows the worst.
+
+use nullcone::{Points, Solver, tortoise};
+use nullcone_tests::{cases, derivatives, potential, scaled_error};
+use rayon::prelude::*;
+
+/// The error of one random case, against a much finer run and against its mirror image, over its tolerance.
+fn ratio(seed: u64) -> f64 {
+    let mut random = fastrand::Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let (is_zerilli, spin) = (random.u8(0..4) == 0, random.u32(0..=2));
+    let l = (150_f64.powf(random.f64()) as u32 - 1).max(if is_zerilli { 2 } else { spin });
+    let mut radius = || match random.u8(0..10) {
+        0 => 2.0 + 1e-12_f64.powf(random.f64()),
+        1 => 30.0 * 10_f64.powf(random.f64()),
+        _ => 2.0 + 0.1 * 300_f64.powf(random.f64()),
+    };
+    let (base_radius, other) = (radius(), radius());
+    let radius = if random.u8(0..4) == 0 { base_radius } else { other };
+    let (arrival, length) =
+        ((tortoise(radius) - tortoise(base_radius)).abs(), 300_f64.powf(random.f64().sqrt()));
+    let lags: Vec<f64> =
+        (0..random.usize(1..40)).map(|_| arrival + length * random.f64().powi(random.i32(1..4))).collect();
+    let tolerance = 10_f64.powf(-3.0 - 9.0 * random.f64());
+    // Each derivative with its mirror image. Round-off in the higher ones leaves no room for a finer run below 1e-10.
+    let pairs = [("t", "t"), ("x0", "x"), ("x", "x0"), ("x_x0", "x_x0"), ("t_x0_x0", "t_x_x")];
+    let pair = random.choice(pairs).filter(|_| tolerance > 1e-10 && random.bool());
+
+    let case = format!("seed {seed}: l = {l}, r0 = {base_radius}, r = {radius}, {tolerance:e}, {pair:?}");
+    let solve = |base: f64, field: f64, tolerance: f64, name: Option<&str>| {
+        let solver = Solver::new().tolerance(tolerance).derivatives(derivatives(name.as_slice()));
+        let points = Points::new(base, lags.iter().map(|&lag| (lag, field))).unwrap();
+        solver
+            .solve(&potential(is_zerilli, spin, l), &points)
+            .unwrap_or_else(|error| panic!("{case}: {error}"))
+            .into_columns()
+    };
+    let finer = (tolerance / 1e3).max(if pair.is_some() { 1e-11 } else { 1e-13 });
+    let found = solve(base_radius, radius, tolerance, pair.map(|pair| pair.0));
+    let others = [
+        solve(base_radius, radius, finer, pair.map(|pair| pair.0)),
+        solve(radius, base_radius, finer, pair.map(|pair| pair.1)),
+    ];
+    let errors = others
+        .iter()
+        .flat_map(|other| found.iter().zip(other).map(|(found, expected)| scaled_error(found, expected)));
+    let ratio = nullcone_tests::largest(errors) / tolerance;
+    assert!(ratio <= 1.0, "{case}: the error is {ratio} times the tolerance");
+    ratio
+}
+
+#[test]
+fn random_modes_match_finer_runs_and_are_symmetric() {
+    let (worst, seed) = (0..cases(200))
+        .into_par_iter()
+        .map(|seed| (ratio(seed), seed))
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .unwrap();
+    println!("the worst error is {worst:.3} of its tolerance, at seed {seed}");
+}
