@@ -10,10 +10,12 @@ fn line(latest: u32) -> Points {
     Points::new(6.0, (0..=2 * latest).map(|t| (f64::from(t) / 2.0, 6.0))).unwrap()
 }
 
-fn check_orders(solver: Solver, l: u32, orders: &[u32], names: &[&str]) {
+fn check_orders(solver: Solver, l: u32, coarsest: f64, orders: &[u32], names: &[&str]) {
     for (is_zerilli, &order) in orders.iter().flat_map(|order| [(false, order), (true, order)]) {
         let (solver, points) = (solver.clone().order(order).derivatives(derivatives(names)), line(40));
-        let runs = solver.convergence(&potential(is_zerilli, 0, l), &points, [0.25, 0.125, 0.0625]).unwrap();
+        let runs = solver
+            .convergence(&potential(is_zerilli, 0, l), &points, [coarsest, coarsest / 2.0, coarsest / 4.0])
+            .unwrap();
         for column in 0..=names.len() {
             let measured = runs.order(column, 0..points.len()).unwrap();
             assert!(
@@ -29,6 +31,7 @@ fn one_sided_schemes_converge_from_hadamard_data() {
     check_orders(
         Solver::new().stencil(Stencil::OneSided).initial_data(InitialData::Hadamard),
         4,
+        0.25,
         &[2, 4, 6, 8],
         &[],
     );
@@ -36,14 +39,14 @@ fn one_sided_schemes_converge_from_hadamard_data() {
 
 #[test]
 fn centred_schemes_converge() {
-    check_orders(Solver::new().strip(6.0), 10, &[2, 4, 6, 8, 10, 12], &[]);
+    check_orders(Solver::new().strip(6.0), 10, 0.25, &[2, 4, 6, 8, 10, 12], &[]);
 }
 
 #[test]
 fn derivatives_converge_at_the_order_of_the_scheme() {
     let names = ["t", "x", "x0", "t_x0", "x_x0", "x_x0_x0"];
-    check_orders(Solver::new().strip(6.0), 10, &[4, 6, 8], &names);
-    check_orders(Solver::new().stencil(Stencil::OneSided).strip(3.0), 4, &[4, 6, 8], &names);
+    check_orders(Solver::new().strip(6.0), 10, 0.25, &[4, 6, 8], &names);
+    check_orders(Solver::new().stencil(Stencil::OneSided).strip(3.0), 10, 0.125, &[4, 6, 8], &names);
 }
 
 #[test]

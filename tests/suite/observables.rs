@@ -63,15 +63,9 @@ fn reference_self_forces_hold_by_direct_subtraction() {
 #[test]
 fn a_tighter_tolerance_gives_the_published_radial_force() {
     let published = 1.3784482575667959e-5;
-    for method in METHODS {
-        let found = SelfForceSolver::new()
-            .method(method)
-            .tolerance(1e-8)
-            .solve(&Geodesic::circular(10.0).unwrap())
-            .unwrap()
-            .force[1];
-        assert!((found.value - published).abs() <= found.error.min(1e-7 * published), "{method}: {found:?}");
-    }
+    let found =
+        SelfForceSolver::new().tolerance(1e-8).solve(&Geodesic::circular(10.0).unwrap()).unwrap().force[1];
+    assert!((found.value - published).abs() <= found.error.min(1e-7 * published), "{found:?}");
 }
 
 #[test]

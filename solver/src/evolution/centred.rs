@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use nullcone_generated::CentredTable;
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Arch, Simd};
 
 use super::grid::{BLOCK, Grid, Layout};
 use super::weights::{Lanes, SITE_COST, Weigher};
@@ -12,6 +12,7 @@ use super::{Stepper, edges};
 use crate::error::Result;
 use crate::modes::problem::Problem;
 use crate::numerics::simd::{Aligned, load, store};
+use crate::numerics::slide::{Slide, WithSlide, sliding};
 
 /// Vectors that are updated together. Their stencils overlap, so each load of g serves several.
 const VECTORS: usize = 4;
@@ -50,30 +51,30 @@ pub type Kernel = fn(Arch, Sweep);
 
 pub fn kernel<K: CentredKernel>(arch: Arch, sweep: Sweep) {
     match sweep.fields {
-        1 => arch.dispatch(Update::<K, 1>(sweep, PhantomData)),
-        _ => arch.dispatch(Update::<K, 2>(sweep, PhantomData)),
+        1 => sliding(arch, Update::<K, 1>(sweep, PhantomData)),
+        _ => sliding(arch, Update::<K, 2>(sweep, PhantomData)),
     }
 }
 
-struct Sums<'a, S: Simd, const FIELDS: usize> {
-    simd: S,
+struct Sums<'a, W: Slide, const FIELDS: usize> {
+    window: W,
     order: usize,
     weights: &'a [f64],
     current: [&'a [f64]; FIELDS],
-    sums: [[S::f64s; VECTORS]; FIELDS],
+    sums: [[<W::Simd as Simd>::f64s; VECTORS]; FIELDS],
 }
 
-impl<S: Simd, const FIELDS: usize> CentredSum for Sums<'_, S, FIELDS> {
+impl<W: Slide, const FIELDS: usize> CentredSum for Sums<'_, W, FIELDS> {
     #[inline(always)]
     fn add_offset(&mut self, offset: usize) {
         for vector in 0..VECTORS {
-            let cell = vector * S::F64_LANES;
+            let cell = vector * W::Simd::F64_LANES;
             if offset >= cell && offset - cell < self.order {
-                let weight = load::<S>(self.weights, (offset - cell) * BLOCK + cell);
+                let weight = load::<W::Simd>(self.weights, (offset - cell) * BLOCK + cell);
                 for field in 0..FIELDS {
-                    let value = load::<S>(self.current[field], offset);
+                    let value = self.window.slide(self.current[field], offset);
                     self.sums[field][vector] =
-                        self.simd.mul_add_e_f64s(weight, value, self.sums[field][vector]);
+                        self.window.simd().mul_add_e_f64s(weight, value, self.sums[field][vector]);
                 }
             }
         }
@@ -82,38 +83,51 @@ impl<S: Simd, const FIELDS: usize> CentredSum for Sums<'_, S, FIELDS> {
 
 struct Update<'a, K, const FIELDS: usize>(Sweep<'a>, PhantomData<K>);
 
-impl<K: CentredKernel, const FIELDS: usize> WithSimd for Update<'_, K, FIELDS> {
-    type Output = ();
-
+impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> {
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn with_slide<S: Simd, W: Slide<Simd = S>>(self, window: W) {
         let Sweep { weights, kept, current, next, stride, .. } = self.0;
-        let span = VECTORS * S::F64_LANES;
+        let (simd, span) = (window.simd(), VECTORS * S::F64_LANES);
+        let (first, second) = next.split_at_mut(if FIELDS == 1 { 0 } else { stride });
+        let mut next = if FIELDS == 1 { [second, first] } else { [first, second] };
         for (block, (weights, kept)) in weights.chunks_exact(K::ORDER * BLOCK).zip(kept).enumerate() {
             for part in (0..BLOCK).step_by(span) {
+                // Every branch and bounds check comes first. After one, the compiler would put off
+                // each sum until its store, and lose both the shared loads and the overlap.
                 let start = block * BLOCK + part;
-                let mut windows = [current; FIELDS];
-                for (field, window) in windows.iter_mut().enumerate() {
-                    *window = &current[field * stride + start..][..span + K::ORDER - 1];
-                }
                 let weights = &weights[part..][..(K::ORDER - 1) * BLOCK + span];
+                let (mut fields, mut levels): (_, [&mut [f64]; 2]) = ([current; FIELDS], [&mut [], &mut []]);
+                for (field, next) in next.iter_mut().enumerate().take(FIELDS) {
+                    fields[field] =
+                        &current[field * stride + start..][..(span + K::ORDER).next_multiple_of(8)];
+                    levels[field] = &mut next[start..][..span];
+                }
                 let zeros = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
-                let mut sums = Sums { simd, order: K::ORDER, weights, current: windows, sums: zeros };
+                let mut earlier = zeros;
+                for field in 0..FIELDS {
+                    for (vector, earlier) in earlier[field].iter_mut().enumerate() {
+                        *earlier = load::<S>(levels[field], vector * S::F64_LANES);
+                        if let Some(kept) = kept {
+                            *earlier =
+                                simd.mul_f64s(*earlier, load::<S>(&kept.0, part + vector * S::F64_LANES));
+                        }
+                    }
+                }
+                let mut sums = Sums { window, order: K::ORDER, weights, current: fields, sums: zeros };
                 K::unrolled(&mut sums);
-                for (field, (window, sums)) in windows.into_iter().zip(sums.sums).enumerate() {
-                    let next = &mut next[field * stride + start..][..span];
-                    for (vector, sum) in sums.into_iter().enumerate() {
+                for field in 0..FIELDS {
+                    for vector in 0..VECTORS {
                         // Small parts first, so that the whole is rounded about once.
-                        let cell = vector * S::F64_LANES;
-                        let earlier = match kept {
-                            Some(kept) => {
-                                simd.mul_f64s(load::<S>(next, cell), load::<S>(&kept.0, part + cell))
-                            }
-                            None => load::<S>(next, cell),
-                        };
-                        let change = simd.sub_f64s(load::<S>(window, cell + K::ORDER / 2 - 1), earlier);
-                        let right = load::<S>(window, cell + K::ORDER / 2);
-                        store::<S>(next, cell, simd.add_f64s(simd.add_f64s(change, sum), right));
+                        let left = vector * S::F64_LANES + K::ORDER / 2 - 1;
+                        let change = simd.sub_f64s(window.slide(fields[field], left), earlier[field][vector]);
+                        let change = simd.add_f64s(change, sums.sums[field][vector]);
+                        sums.sums[field][vector] =
+                            simd.add_f64s(change, window.slide(fields[field], left + 1));
+                    }
+                }
+                for (level, sums) in levels.into_iter().zip(sums.sums) {
+                    for (vector, sum) in sums.into_iter().enumerate() {
+                        store::<S>(level, vector * S::F64_LANES, sum);
                     }
                 }
             }

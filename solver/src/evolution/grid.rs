@@ -79,7 +79,7 @@ impl Grid {
     pub fn cell_cost(&self, fields: usize) -> f64 {
         let order = self.scheme.order() as f64;
         match self.scheme.stencil() {
-            Stencil::Centred => (3.0 + order) / 27.0 * (0.4 + 0.6 * fields as f64),
+            Stencil::Centred => (3.0 + order) / 27.0 * (0.3 + 0.7 * fields as f64),
             Stencil::OneSided => (10.0 + order * order) / 60.0 * fields as f64,
         }
     }

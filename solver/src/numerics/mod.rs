@@ -7,3 +7,4 @@ pub mod parallel;
 pub mod quadrature;
 pub mod series;
 pub mod simd;
+pub mod slide;

@@ -1,0 +1,98 @@
+//! Vectors that start at every place of an array, as a stencil needs them.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use super::simd::load;
+
+/// The vectors that start at each place of an array.
+pub trait Slide: Copy {
+    type Simd: Simd;
+
+    fn simd(self) -> Self::Simd;
+
+    /// The vector that starts at `values[at]`. The array must run on to the end of a vector of 8.
+    #[inline(always)]
+    fn slide(self, values: &[f64], at: usize) -> <Self::Simd as Simd>::f64s {
+        load::<Self::Simd>(values, at)
+    }
+}
+
+/// Slides by loading from each place.
+#[derive(Clone, Copy)]
+struct Loading<S>(S);
+
+impl<S: Simd> Slide for Loading<S> {
+    type Simd = S;
+
+    #[inline(always)]
+    fn simd(self) -> S {
+        self.0
+    }
+}
+
+/// Nearly every 512-bit load would span two cache lines, so this loads each eighth place and shifts.
+#[cfg(target_arch = "x86_64")]
+impl Slide for pulp::x86::V4 {
+    type Simd = Self;
+
+    #[inline(always)]
+    fn simd(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn slide(self, values: &[f64], at: usize) -> pulp::f64x8 {
+        let low = load::<Self>(values, at / 8 * 8);
+        macro_rules! shifted {
+            ($($lanes:literal)*) => {
+                match at % 8 {
+                    $($lanes => {
+                        let high = load::<Self>(values, at / 8 * 8 + 8);
+                        pulp::cast(self.avx512f._mm512_alignr_epi64::<$lanes>(pulp::cast(high), pulp::cast(low)))
+                    })*
+                    _ => low,
+                }
+            };
+        }
+        shifted!(1 2 3 4 5 6 7)
+    }
+}
+
+/// Work that is generic over a [`Slide`].
+pub trait WithSlide {
+    fn with_slide<S: Simd, W: Slide<Simd = S>>(self, window: W);
+}
+
+/// Runs `work` with the best way to slide on this `arch`.
+#[inline(always)]
+pub fn sliding(arch: Arch, work: impl WithSlide) {
+    struct Plain<T>(T);
+
+    impl<T: WithSlide> WithSimd for Plain<T> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, simd: S) {
+            self.0.with_slide(Loading(simd));
+        }
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    struct Shifting<T>(T, pulp::x86::V4);
+
+    #[cfg(target_arch = "x86_64")]
+    impl<T: WithSlide> WithSimd for Shifting<T> {
+        type Output = ();
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, _: S) {
+            self.0.with_slide(self.1);
+        }
+    }
+
+    match arch {
+        #[cfg(target_arch = "x86_64")]
+        Arch::V4(simd) => Simd::vectorize(simd, Shifting(work, simd)),
+        _ => arch.dispatch(Plain(work)),
+    }
+}
