@@ -115,6 +115,7 @@ pub fn hadamard(
 fn monomials(mode: Mode, last: u32, terms: u32) -> u64 {
     let (k, degree) = (f64::from(last), f64::from(terms) + 2.0 * f64::from(last));
     let each = match mode.potential {
+        Potential::Zerilli if mode.l.is_some() => 3.0 * degree,
         Potential::Zerilli => 2.0 * degree * degree,
         Potential::ReggeWheeler => {
             let free = [mode.l, mode.spin].iter().filter(|number| number.is_none()).count();

@@ -68,3 +68,7 @@ pub mod __expansion {
     pub use crate::evolution::one_sided::{OneSidedKernel, OneSidedSum};
     pub use crate::evolution::scheme::{centred, one_sided};
 }
+
+#[cfg(feature = "stages")]
+#[doc(hidden)]
+pub mod stages;

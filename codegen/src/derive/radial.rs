@@ -38,9 +38,18 @@ pub fn parameters(mode: Mode) -> [Option<Rational>; 2] {
     }
 }
 
+/// Puts in the parameters that a mode fixes.
+pub fn with_parameters(mode: Mode, polynomial: Polynomial) -> Polynomial {
+    let fixed =
+        parameters(mode).into_iter().zip(1..).filter_map(|(value, variable)| Some((value?, variable)));
+    fixed.fold(polynomial, |polynomial, (value, variable)| polynomial.with(variable, &value))
+}
+
 /// The ring of functions of one potential, in its own radial variable y, which is u or z.
 pub struct Calculus {
     potential: Potential,
+    /// lam, if it is fixed.
+    lambda: Option<Rational>,
     /// dy/dx.
     flow: Polynomial,
     /// `U dx/dy`.
@@ -48,17 +57,11 @@ pub struct Calculus {
 }
 
 impl Calculus {
-    /// The calculus of a potential. Regge-Wheeler's fixed parameters are put in from the start.
+    /// The calculus of a potential. Fixed parameters are put in from the start.
     pub fn new(mode: Mode) -> Self {
         let radial = Polynomial::new(&[(1, [1, 0, 0])]);
         let (u, dy_du, bare) = match mode.potential {
-            Potential::ReggeWheeler => {
-                let mut bare = Polynomial::new(&[(1, [0, 1, 0]), (2, [1, 0, 1])]);
-                for (value, variable) in parameters(mode).iter().zip(1..) {
-                    bare = value.as_ref().map_or(bare.clone(), |value| bare.with(variable, value));
-                }
-                (radial, whole(1), bare)
-            }
+            Potential::ReggeWheeler => (radial, whole(1), Polynomial::new(&[(1, [0, 1, 0]), (2, [1, 0, 1])])),
             Potential::Zerilli => {
                 let u = (radial - &Polynomial::new(&[(1, [0, 1, 0])])).scaled(&ratio(1, 3));
                 let bare = &zerilli_numerator().composed(&u) * &Polynomial::new(&[(1, [-2, 0, 0])]);
@@ -67,7 +70,16 @@ impl Calculus {
         };
         // U = u^2 f bare and du/dx = -u^2 f.
         let du_dx = Polynomial::new(&[(-1, [2, 0, 0]), (2, [3, 0, 0])]).composed(&u);
-        Self { potential: mode.potential, flow: du_dx.scaled(&dy_du), density: bare.scaled(&-dy_du.inv()) }
+        Self {
+            potential: mode.potential,
+            lambda: parameters(mode)[0].clone(),
+            flow: with_parameters(mode, du_dx.scaled(&dy_du)),
+            density: bare.scaled(&-dy_du.inv()),
+        }
+    }
+
+    fn with_lambda(&self, polynomial: Polynomial) -> Polynomial {
+        self.lambda.iter().fold(polynomial, |polynomial, lambda| polynomial.with(1, lambda))
     }
 
     /// The potential U.
@@ -87,7 +99,7 @@ impl Calculus {
             Potential::ReggeWheeler => integral,
             Potential::Zerilli => {
                 let far = integral.terms().map(|([n, p, q], c)| ([0, p + n, q], c.clone())).collect();
-                integral - &far
+                integral - &self.with_lambda(far)
             }
         })
     }
@@ -99,7 +111,7 @@ impl Calculus {
         }
         let poles = function.terms().map(|([n, ..], _)| -n).fold(0, i32::max);
         let cleared = function * &Polynomial::new(&[(1, [poles, 0, 0])]);
-        let z = Polynomial::new(&[(1, [0, 1, 0]), (3, [1, 0, 0])]);
+        let z = self.with_lambda(Polynomial::new(&[(1, [0, 1, 0]), (3, [1, 0, 0])]));
         RadialFunction { numerator: cleared.composed(&z), poles }
     }
 }

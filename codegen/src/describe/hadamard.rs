@@ -40,7 +40,6 @@ pub fn conventions(mode: Mode, terms: Option<u32>) -> Vec<String> {
 
 /// Writes radial functions in the symbols of one mode.
 pub struct Symbols {
-    mode: Mode,
     parameters: [Expr; 2],
 }
 
@@ -61,16 +60,7 @@ impl Symbols {
             Some(number) => Expr::Number(number),
             None => sheet.define(name, value),
         });
-        Self { mode, parameters }
-    }
-
-    /// The function's numerator, with the fixed parameters put in.
-    pub fn numerator(&self, function: &RadialFunction) -> crate::algebra::polynomial::Polynomial {
-        let fixed = parameters(self.mode).into_iter().zip(1..);
-        fixed.fold(function.numerator.clone(), |polynomial, (value, variable)| match value {
-            Some(value) => polynomial.with(variable, &value),
-            None => polynomial,
-        })
+        Self { parameters }
     }
 
     /// The variables of a numerator, given the one that stands for 1/r.
@@ -84,7 +74,7 @@ impl Symbols {
     }
 
     fn write(&self, function: &RadialFunction, radius: &str, pole: &Expr) -> Expr {
-        Expr::polynomial(&self.numerator(function), &self.variables(symbol(radius).pow(-1)))
+        Expr::polynomial(&function.numerator, &self.variables(symbol(radius).pow(-1)))
             * pole.clone().pow(-function.poles)
     }
 }

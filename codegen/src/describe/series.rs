@@ -57,7 +57,7 @@ fn potential_series(mode: Mode, length: usize) -> Vec<Statement> {
     let z = Polynomial::new(&[(1, [0, 1, 0]), (3, [1, 0, 0])]);
     let denominator = (0..potential.poles).fold(Polynomial::new(&[(1, [0; 3])]), |p, _| &p * &z);
     let [numerator, denominator] = [potential.numerator, denominator].map(|numerator| {
-        let groups = symbols.numerator(&radial::RadialFunction { numerator, poles: 0 }).collected(0);
+        let groups = radial::with_parameters(mode, numerator).collected(0);
         let variables = symbols.variables(number(1));
         groups.iter().map(|(&n, c)| (n, Expr::polynomial(c, &variables))).collect::<Vec<_>>()
     });

@@ -26,7 +26,7 @@ const LEVELS_PER_CHECK: usize = 64;
 const FADED: f64 = 0.03;
 
 /// One family's update.
-trait Stepper {
+pub trait Stepper {
     /// Overwrites these `blocks` of `next`, which holds level - 2, with `level`.
     fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]);
 
@@ -41,7 +41,8 @@ pub fn evolve(problem: &Problem, grid: &Grid, rays: &Rays, samples: &mut [f64]) 
     problem.control.arch().dispatch(March { problem, grid, layout: &layout, rays, sampler })
 }
 
-fn stepper<'a>(
+/// The update of a `scheme`, with its weights or its potential ready.
+pub fn stepper<'a>(
     problem: &Problem,
     grid: &Grid,
     scheme: Scheme,

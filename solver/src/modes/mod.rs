@@ -2,7 +2,7 @@
 
 pub mod convergence;
 pub mod problem;
-mod run;
+pub mod run;
 pub mod solution;
 pub mod solver;
 mod task;

@@ -1,0 +1,64 @@
+/* Drives an exported scheme of order 8, and prints the order at which it converges.
+ *
+ *   cargo codegen stencil --order 8 --format c > scheme.c
+ *   cc -O2 -I. codegen/examples/converge.c -o converge -lm && ./converge
+ *
+ * For the one-sided family, export that instead and add -DONE_SIDED.
+ *
+ * The potential is U = -2 / cosh(x)^2, whose Green function is known. It gives the strip of
+ * initial data, and the largest error up to a = b = 4.
+ */
+#include <math.h>
+#include <stdio.h>
+
+#include "scheme.c"
+
+enum { ORDER = 8, MOST = 200 };
+static const double BASE = 0.3, STRIP = 1.0, END = 4.0;
+
+/* g[i][j] is at a = i h, b = j h. */
+static double g[MOST][MOST];
+
+static double exact(double a, double b) {
+  return 0.5 + sinh(a / 2) * sinh(b / 2) / (cosh(BASE + (b - a) / 2) * cosh(BASE));
+}
+
+#ifdef ONE_SIDED
+static double step(double h, int i, int j) {
+  double near[ORDER * ORDER] = {0}, U[2 * ORDER - 1];
+  for (int p = 0; p < ORDER; p++)
+    for (int q = 0; p + q < ORDER; q++) near[ORDER * p + q] = g[i - p][j - q];
+  for (int p = 1 - ORDER; p < ORDER; p++) U[ORDER - 1 + p] = -2 / pow(cosh(BASE + (j - i + p) * h / 2), 2);
+  return one_sided_8_step(h, near, U);
+}
+#else
+static double step(double h, int i, int j) {
+  /* The series of T = tanh(x), from T' = 1 - T^2. Then U = -2 T'. */
+  double T[ORDER] = {tanh(BASE + (j - i) * h / 2)}, U[ORDER - 1], W[ORDER], level[ORDER];
+  for (int n = 0; n < ORDER - 1; n++) {
+    double slope = n == 0;
+    for (int p = 0; p <= n; p++) slope -= T[p] * T[n - p];
+    T[n + 1] = slope / (n + 1);
+    U[n] = -2 * slope;
+  }
+  centred_8_weights(h, U, W);
+  for (int m = 0; m < ORDER; m++) level[m] = g[i + ORDER / 2 - 1 - m][j - ORDER / 2 + m];
+  return centred_8_step(W, level, g[i - 1][j - 1]);
+}
+#endif
+
+static double error(int cells) {
+  const double h = END / cells;
+  for (int level = 0; level <= 2 * cells; level++)
+    for (int i = 0, j = level; i <= level; i++, j--)
+      g[i][j] = fmin(i, j) * h < STRIP ? exact(i * h, j * h) : step(h, i, j);
+  double largest = 0;
+  for (int i = 0; i <= cells; i++)
+    for (int j = 0; j <= cells; j++) largest = fmax(largest, fabs(g[i][j] - exact(i * h, j * h)));
+  return largest;
+}
+
+int main(void) {
+  printf("%.2f\n", log2(error(48) / error(96)));
+  return 0;
+}

@@ -1,0 +1,87 @@
+//! The kernels, the other stages of a run, a whole mode, and a self-force.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use criterion::{Criterion, Throughput};
+use nullcone::stages::Stages;
+use nullcone::{Geodesic, Points, ReggeWheeler, Scheme, SelfForceSolver, Solver, Stencil};
+use pulp::{Arch, Simd, WithSimd};
+
+/// The width of a level of the paper's workload at l = 100.
+const CELLS: usize = 512;
+
+/// The least time of many calls, in nanoseconds.
+fn best_time(work: &mut dyn FnMut()) -> f64 {
+    let batch = |_| {
+        let start = Instant::now();
+        (0..100).for_each(|_| work());
+        start.elapsed().as_secs_f64() * 1e7
+    };
+    (0..200).map(batch).fold(f64::INFINITY, f64::min)
+}
+
+/// One multiply-add for each of the numbers, which are loaded unless `LOADS` is false.
+struct Stream<'a, const LOADS: bool>(&'a [f64]);
+
+impl<const LOADS: bool> WithSimd for Stream<'_, LOADS> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (factor, mut sums) = (simd.splat_f64s(black_box(0.5)), black_box([simd.splat_f64s(1.0); 8]));
+        for vectors in S::as_simd_f64s(self.0).0.chunks_exact(8) {
+            for (sum, &vector) in sums.iter_mut().zip(vectors) {
+                *sum = simd.mul_add_e_f64s(if LOADS { vector } else { factor }, factor, *sum);
+            }
+        }
+        black_box(sums);
+    }
+}
+
+/// Prints each centred kernel's time beside those of only loading its weights, and only multiplying.
+fn against_limits(stages: &Stages, fields: usize) {
+    println!("order  fields  ns a cell  share of the load limit  share of the FMA limit");
+    for scheme in Scheme::generated(Stencil::Centred) {
+        let storage = vec![1.0; 2 * CELLS * scheme.order() + 8];
+        let weights = &storage[storage.as_ptr().align_offset(64)..][..storage.len() - 8];
+        let load = best_time(&mut || Arch::new().dispatch(Stream::<true>(weights)));
+        let multiply = fields as f64 * best_time(&mut || Arch::new().dispatch(Stream::<false>(weights)));
+        let report = |work: &mut dyn FnMut()| {
+            let time = best_time(work);
+            let (order, each) = (scheme.order(), time / (2 * CELLS) as f64);
+            println!("{order:5}  {fields:6}  {each:9.2}  {:23.2}  {:22.2}", load / time, multiply / time);
+        };
+        stages.kernel(scheme, CELLS, report).unwrap();
+    }
+}
+
+fn main() {
+    let brief = Criterion::default()
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_secs(1));
+    let mut criterion = brief.sample_size(10).configure_from_args();
+    let potential = ReggeWheeler::new(0, 100).unwrap();
+    let points = Points::new(6.0, (0..=2400).map(|index| (f64::from(index) / 10.0, 6.0))).unwrap();
+    let each_stage = |stages: &Stages| {
+        let mut kernels = criterion.benchmark_group("kernel");
+        kernels.throughput(Throughput::Elements(2 * CELLS as u64));
+        for scheme in Scheme::generated(Stencil::Centred).chain(Scheme::generated(Stencil::OneSided)) {
+            let time = |work: &mut dyn FnMut()| {
+                _ = kernels.bench_function(format!("{scheme:?}"), |b| b.iter(&mut *work))
+            };
+            stages.kernel(scheme, CELLS, time).unwrap();
+        }
+        kernels.finish();
+        criterion.bench_function("weights", |b| b.iter(|| stages.weights().unwrap()));
+        criterion.bench_function("initial data", |b| b.iter(|| stages.initial_data().unwrap()));
+        criterion.bench_function("sampling", |b| b.iter(|| stages.sampling()));
+        against_limits(stages, 1);
+    };
+    Stages::visit(&potential, &points, 1e-10, 1, each_stage).unwrap();
+    Stages::visit(&potential, &points, 1e-10, 2, |stages| against_limits(stages, 2)).unwrap();
+    criterion.bench_function("whole mode", |b| b.iter(|| Solver::new().solve(&potential, &points).unwrap()));
+    let orbit = Geodesic::circular(6.0).unwrap();
+    criterion.bench_function("self-force", |b| b.iter(|| SelfForceSolver::new().solve(&orbit).unwrap()));
+    criterion.final_summary();
+}

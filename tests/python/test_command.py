@@ -1,0 +1,206 @@
+"""The command as a process: its output, its refusals, and its signals."""
+
+import json
+import os
+import resource
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import NULLCONE, columns, run
+
+MODES = "modes --l 2 --r0 6"
+LONG = "--l 100:400 --r0 6 --t 0:240"
+
+REFUSALS = {
+    f"{MODES} --t 1 --r 2": "greater than 2",
+    "modes --l 2 --r0 -6 --t 1": "greater than 2",
+    f"{MODES} --t nan": "finite",
+    f"{MODES} --t -inf": "finite",
+    f"{MODES} --t 1 --tolerance nan": "finite",
+    "modes --l 0:3 --spin 2 --r0 6 --t 1": "at least the spin",
+    "modes --l 2.5 --r0 6 --t 1": "whole number",
+    "modes --l -1 --r0 6 --t 1": "negative",
+    "modes --potential zerilli --l 1 --r0 6 --t 1": "l >= 2",
+    f"{MODES} --potential zerilli --spin 0 --t 1": "spin 2",
+    f"{MODES} --t 1 --order 7": "even",
+    f"{MODES} --t 1 --order 1000": "generate",
+    f"{MODES} --t 1 --step 0": "positive",
+    f"{MODES} --t 1 --step -0.1": "positive",
+    f"{MODES} --t 0:1:0": "positive",
+    f"{MODES} --t 1:0:-1": "positive",
+    f"{MODES} --t 1 --tolerance 1e-14": "1e-13",
+    f"{MODES} --t 1 --derivatives t_y": "not a derivative",
+    f"{MODES} --t 1 --threads 0": "--threads",
+    f"{MODES} --t 1 --out missing/g.csv": "no folder",
+    f"{MODES} --t 1 --out g.txt": ".csv",
+    f"{MODES} --t 1 --plot g.pdf": ".svg",
+    f"{MODES} --points missing.csv": "missing.csv",
+    f"{MODES} --points /dev/zero": "not text",
+    MODES: "--t",
+    "modes --l 0:1e9 --r0 6 --t 1": "--max-l",
+    f"{MODES} --t 0:1e12": "--max-points",
+    f"{MODES} --t 0:5e7": "--max-memory",
+    f"{MODES} --t 0:1e5 --r 3:1e5": "--max-points",
+    f"{MODES} --t 1e9": "--max-cells",
+    f"{MODES} --t 1e308": "--max-cells",
+    f"{MODES} --t 100 --step 1e-300": "--max-cells",
+    f"{MODES} --t 100 --strip 1e-12": "--max-cells",
+    "modes --l 0:2000 --r0 1e4 --t 3e4": "--max-cells",
+    "modes --l 100 --r0 6 --t 40 --stencil one-sided --order 8 --step 0.01": "unstable",
+    "convergence --l 2 --r0 6 --t 0:40 --steps 0.1,0.05": "three",
+    "green --p 3 --t 1": "r0 > 3",
+    "green --p 6 --t 1 --l-max 1e6": "--max-l",
+    "green --p 6 --t 0:1e8": "--max-points",
+    "self-force --p 7 --e 0.5 --chi 0": "6 + 2e",
+    "self-force --p 10 --e -0.1 --chi 0": "0 <= e < 1",
+    "self-force --p 10 --e 1 --chi 0": "0 <= e < 1",
+    "self-force --p 10 --e 0.1": "base point",
+    "self-force --p 10 --e 0.1 --r0 10": "--moving",
+    "self-force --p 10 --e 0.1 --r0 20 --moving inward": "never reaches",
+    "self-force --p 10 --r0 11": "never reaches",
+    "self-force --p 1e6": "--max-",
+    "self-force --p 10 --e 0.99999 --chi 3.14": "--max-",
+    "self-force --p 10 --e 0.1 --chi 0:6:1e-9": "--max-",
+    "self-force --p 10 --method mode-sum --filter sharp": "no filter",
+    "flux --r0 3 --l 2": "r0 > 3",
+    "flux --r0 10 --l 2 --m 3": "|m|",
+    "flux --r0 10 --l 1": "l >= 2",
+    "flux --r0 1e4 --l 2": "--max-",
+    "tail --l 0 --r0 6 --t 5": "far above",
+    "direct --l 2 --spin 1 --r0 6 --t 5": "spin 0",
+    "frequency --l 2 --r0 6 --omega 0": "positive",
+    "frequency --l 2 --r0 6 --omega 1e12": "--max-cells",
+    "sweep --l 2 --r0 6,2 --t 1 --out s": "greater than 2",
+    "sweep --l 2 --r0 6 --t 1 --out s --shard 2/2": "from 0",
+    "sweep --l 2 --r0 6 --t 1": "--out",
+}
+CODEGEN_REFUSALS = {
+    "stencil --order 7": "even",
+    "stencil --order 0": "even",
+    "stencil --order -2": "whole number",
+    "stencil --order 1e5": "--no-limits",
+    "hadamard --k 1000": "--no-limits",
+    "hadamard --k 0:1e9": "limit",
+    "hadamard --k 30 --terms 300": "--no-limits",
+    "hadamard --k 1 --potential zerilli --spin 1": "spin 2",
+    "hadamard --k 1 --l 1 --spin 2": "at least the spin",
+    "evaluate --l 2 --r0 2 --r 6 --k 1": "greater than 2",
+    "evaluate --l 2 --r0 nan --r 6 --k 1": "finite",
+    "evaluate --l 2 --r0 6 --r 7 --k 1 --digits 1e9": "--no-limits",
+    "generate": "checkout",
+    "verify": "--features verify",
+}
+
+
+def capped():
+    resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
+    # Not a measure of speed: a job that is wrongly accepted is stopped by this.
+    resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
+
+
+@pytest.mark.parametrize("words", [*REFUSALS, *CODEGEN_REFUSALS])
+def test_a_refusal_names_its_rule(words):
+    program, rules = ("nullcone", REFUSALS) if words in REFUSALS else ("nullcone-codegen", CODEGEN_REFUSALS)
+    done = run(words, 2, program, preexec_fn=capped, env={**os.environ, "RAYON_NUM_THREADS": "2"})
+    assert rules[words] in done.stderr
+    assert not done.stdout
+    assert not os.listdir()
+
+
+def test_the_three_formats_hold_the_same_numbers():
+    words = "modes --l 2,3. --r0 6 --r 6,1e1 --t -1,0:20:10 --derivatives t,x0"
+    found = columns(run(words).stdout)
+    assert list(found) == ["l", "r0", "r", "t", "g", "g_t", "g_x0"]
+    assert found["t"][:5].tolist() == [-1, 0, 10, 20, -1]
+    objects = json.loads(run(f"{words} --format json").stdout)
+    header, *table = (line.split() for line in run(f"{words} --format table").stdout.splitlines())
+    for place, name in enumerate(header):
+        assert [row[name] for row in objects] == [float(row[place]) for row in table] == found[name].tolist()
+
+
+def test_output_does_not_depend_on_the_threads():
+    for words in ("modes --l 0:20 --r0 6 --t 0:99:0.3", "green --p 6 --t 0:30 --l-max 12", "flux --r0 6 --l 2"):
+        assert run(f"{words} --threads 1").stdout == run(f"{words} --threads 3").stdout
+
+
+def test_our_own_output_is_a_file_of_points():
+    for words, again in [
+        (f"{MODES} --r 5,9 --t 0:30:5", MODES),
+        ("green --p 8 --e 0.3 --r0 7 --moving inward --t 0:30:5 --l-max 8", "green --r0 7 --l-max 8"),
+    ]:
+        run(f"{words} --out first.csv")
+        first, second = columns(Path("first.csv").read_text()), columns(run(f"{again} --points first.csv").stdout)
+        np.testing.assert_equal(first, second)
+
+
+def test_the_setting_that_an_error_names_works():
+    words = "modes --l 100 --r0 6 --t 0:40"
+    for flags, status in [("--stencil one-sided --order 8 --step 0.01", 2), ("--order 2 --step 0.07", 1)]:
+        failed = run(f"{words} {flags}", status)
+        assert not failed.stdout
+        advised = run(f"{words} {failed.stderr.split('Use ')[1].split(',')[0]}")
+        np.testing.assert_allclose(columns(advised.stdout)["g"], columns(run(words).stdout)["g"], rtol=0, atol=1e-10)
+
+
+def test_a_step_set_by_hand_reports_its_error():
+    assert "the error is" in run(f"{MODES} --t 0:40 --order 2 --step 0.1").stderr
+
+
+def test_a_missed_self_force_tolerance_prints_the_result_and_fails():
+    done = run("self-force --p 6 --l-max 12", 1)
+    found = columns(done.stdout)
+    assert abs(found["F_r"] - 1.677283e-4) < found["F_r_error"]
+    assert "misses the tolerance" in done.stderr
+
+
+def test_other_spins_say_that_the_direct_part_is_in():
+    assert "direct part" in run("green --spin 2 --p 6 --t 5 --l-max 4").stderr
+
+
+def test_flux_skips_pairs_and_gives_zero_for_m_0():
+    found = columns(run("flux --r0 6 --l 2 --m -3:3").stdout)
+    assert found["m"].tolist() == [-2, -1, 0, 1, 2]
+    assert found["energy_infinity"].tolist() == found["energy_infinity"][::-1].tolist()
+    assert found["energy_infinity"][2] == 0
+
+
+def test_a_closed_pipe_ends_the_run_quietly():
+    with subprocess.Popen([NULLCONE, *f"{MODES} --t 0:50:0.001".split()], stdout=-1, stderr=-1) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert (process.wait(), process.stderr.read()) == (0, b"")
+
+
+@pytest.mark.parametrize(
+    "words", [f"modes {LONG} --out g.h5", "self-force --p 80 --out f.csv", f"sweep {LONG} --out .", "flux --r0 90 --l 2"]
+)
+def test_ctrl_c_leaves_no_file(words):
+    with subprocess.Popen([NULLCONE, *words.split()]) as process:
+        time.sleep(0.5)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=10) == 130
+    assert not os.listdir()
+
+
+def test_ctrl_c_during_a_write_leaves_no_file():
+    with subprocess.Popen([NULLCONE, *"tail --l 1 --r0 6 --t 100:2e6 --out g.csv".split()]) as process:
+        while not any(entry.stat().st_size for entry in os.scandir() if entry.is_file() and os.path.exists(entry)):
+            time.sleep(0.001)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=10) == 130
+    assert not os.listdir()
+
+
+def test_every_command_has_an_example_and_completions():
+    commands = ["modes", "convergence", "green", "self-force", "flux", "direct", "tail", "frequency", "sweep"]
+    script = run("completions bash").stdout
+    for command in commands:
+        example = run(f"{command} --help").stdout.split("Example:")[1].split()
+        assert example[:2] == ["nullcone", command]
+        assert command in script
+        run(" ".join(example[1:]) + ("" if command == "sweep" else f" --plot {command}.svg"))
+    subprocess.run(["bash", "-n"], input=script, text=True, check=True)

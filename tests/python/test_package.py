@@ -1,0 +1,83 @@
+"""The Python interface."""
+
+import _thread
+import pickle
+import threading
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from conftest import columns, run
+
+import nullcone
+
+
+def test_modes_match_the_command_and_follow_the_shapes_of_the_arguments():
+    expected = columns(run("modes --l 2,3 --r0 6 --r 5,7 --t 0:20:10 --derivatives t_x0").stdout)
+    result = nullcone.modes(l=np.arange(2, 4), r0=np.float32(6), r=(5, 7.0), t=range(0, 21, 10), derivatives=["t_x0"])
+    assert result.dimensions["g"] == ("l", "r", "t")
+    assert result.g_t_x0.ravel().tolist() == expected["g_t_x0"].tolist()
+    assert nullcone.modes(l=np.int8(2), r0=6, t=np.arange(10.0)[::3]).g.shape == (4,)
+    assert nullcone.modes(l=[2.0], r0=6, points=[[9, 6], [1, 30]]).g.shape == (1, 2)
+    assert nullcone.modes(l=4, r0=6, t=25).g == pytest.approx(-0.0228366459695981, abs=1e-10)
+    np.testing.assert_equal(dict(pickle.loads(pickle.dumps(result))), dict(result))
+
+
+def test_green_self_force_and_flux_have_their_reference_values():
+    green = nullcone.green(r0=6, points=np.array([[26, 6, 1.8]]), l_max=40, filter="gaussian")
+    assert green.G_phi0 == pytest.approx([2.719029351e-02], abs=1e-9)
+    force = nullcone.self_force(p=7.2, e=0.5, r0=6, moving="outward", tolerance=1e-4)
+    assert abs(force.F_t - 6.65342e-4) < force.F_t_error + 1e-9
+    assert nullcone.flux(r0=10, l=2, m=2).energy_horizon == pytest.approx(5.654138734537e-09, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    "keywords", [{"l": 2.5}, {"r0": 2}, {"t": float("nan")}, {"order": 7}, {"tolerance": 1e-20}, {"l": 5000}, {"spin": 3}]
+)
+def test_bad_input_raises_the_message_of_the_command(keywords):
+    keywords = {"l": 2, "r0": 6, "t": 1, **keywords}
+    with pytest.raises(ValueError) as caught:
+        nullcone.modes(**keywords)
+    assert str(caught.value) in run("modes " + " ".join(f"--{name} {value}" for name, value in keywords.items()), 2).stderr
+
+
+def test_what_is_not_a_list_of_real_numbers_is_refused():
+    for times in ([], [[1, 2], [3, 4]], 1j, [1, None], [True], np.ma.array([1, 2], mask=[0, 1]), range(10**12)):
+        with pytest.raises(ValueError):
+            nullcone.modes(l=2, r0=6, t=times)
+    with pytest.raises(ValueError, match="rows"):
+        nullcone.modes(l=2, r0=6, points=[1, 2, 3])
+    with pytest.raises(TypeError):
+        nullcone.modes(2, r0=6, t=1)
+    with pytest.raises(TypeError):
+        nullcone.modes(l=2, r0=6, t=1, tolerence=1e-3)
+
+
+def test_a_shortfall_raises_and_a_caveat_warns():
+    with pytest.raises(RuntimeError, match="misses") as caught:
+        nullcone.self_force(p=6, l_max=12)
+    assert caught.value.result.F_r_error > 1e-9
+    with pytest.warns(UserWarning, match="the error is"):
+        nullcone.modes(l=2, r0=6, t=40, order=2, step=0.05)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: nullcone.modes(l=range(500, 1500), r0=6, t=200),
+        lambda: nullcone.self_force(p=300),
+        lambda: nullcone.flux(r0=90, l=[2, 3]),
+    ],
+)
+def test_a_long_call_releases_the_gil_and_stops_at_ctrl_c(call):
+    # The timer's thread can run only if the GIL is free. Each call would take minutes.
+    threading.Timer(0.5, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        call()
+
+
+def test_stencil_weights_are_exact():
+    assert nullcone.stencil_weights(family="one-sided", order=4)[0, 0] == Fraction(1, 12)
+    assert sum(nullcone.stencil_weights(order=np.int64(24))[m, 1, 0] for m in range(24)) == -4
+    with pytest.raises(ValueError, match="even"):
+        nullcone.stencil_weights(order=5)

@@ -1,0 +1,103 @@
+"""Sweeps that are killed, shared, and spread over Dask."""
+
+import os
+import signal
+import subprocess
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from conftest import NULLCONE, rows, run
+from distributed import Client, LocalCluster
+
+import nullcone
+
+SWEEP = "sweep --l 0:40 --r0 6:9.5:0.5 --t 0:100:0.1"
+KEYWORDS = {"l": range(41), "r0": np.arange(6, 10, 0.5), "t": "0:100:0.1"}
+
+
+def contents(folder):
+    return {file.name: dict(nullcone.load(file)) for file in Path(folder).iterdir()}
+
+
+def wait_for_files(folder, count):
+    deadline = time.monotonic() + 120
+    while len(list(Path(folder).glob("r0_*.h5"))) < count:
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unbroken")
+    run(f"{SWEEP} --out {folder}")
+    assert len(os.listdir(folder)) == 8
+    return contents(folder)
+
+
+def test_a_killed_sweep_resumes(unbroken):
+    with subprocess.Popen([NULLCONE, *f"{SWEEP} --out s".split()]) as process:
+        wait_for_files("s", 2)
+        process.kill()
+    Path("s/.r0_9.5.h5.abc123.partial").write_text("what a kill during a write would leave")
+    computed = [row["computed"] for row in rows(run(f"{SWEEP} --out s").stdout)]
+    assert (computed[:2], computed[-1]) == (["0", "0"], "1")
+    np.testing.assert_equal(contents("s"), unbroken)
+
+
+def test_two_shards_at_once_make_the_whole(unbroken):
+    shards = [subprocess.Popen([NULLCONE, *f"{SWEEP} --out s --shard {index}/2".split()], stdout=-1) for index in (0, 1)]
+    assert [len(rows(shard.communicate()[0].decode())) for shard in shards] == [4, 4]
+    np.testing.assert_equal(contents("s"), unbroken)
+
+
+def test_python_and_the_command_finish_each_others_work(unbroken):
+    run(f"{SWEEP} --out first --shard 0/3")
+    # NumPy's times differ from the command's in their last bits.
+    assert len(nullcone.sweep(**{**KEYWORDS, "t": np.arange(1001) * 0.1}, out="first")) == 8
+    nullcone.sweep(**KEYWORDS, out="second", shard=(1, 3))
+    run(f"{SWEEP} --out second")
+    np.testing.assert_equal(contents("first"), unbroken)
+    np.testing.assert_equal(contents("second"), unbroken)
+
+
+@pytest.mark.parametrize(
+    "other", ["--l 3 --t 0:9", "--l 2 --t 0:8", "--l 2 --t 0:9 --r 8", "--l 2 --t 0:9 --spin 1", "--l 2 --t 0:9 --tolerance 1e-8"]
+)
+def test_a_folder_with_other_parameters_is_refused(other):
+    run("sweep --r0 6 --l 2 --t 0:9 --out s")
+    assert "other parameters" in run(f"sweep --r0 7 {other} --out s", 2).stderr
+    assert os.listdir("s") == ["r0_6.0.h5"]
+
+
+@pytest.fixture
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(processes=True, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_dask_survives_the_loss_of_a_worker(unbroken, client):
+    victim = next(iter(client.run(os.getpid).values()))
+    finished_before = []
+
+    def kill():
+        wait_for_files("s", 2)
+        os.kill(victim, signal.SIGKILL)
+        finished_before.append(len(list(Path("s").glob("*.h5"))))
+
+    killer = threading.Thread(target=kill)
+    killer.start()
+    files = nullcone.sweep(**KEYWORDS, out="s", client=client)
+    killer.join()
+    assert finished_before[0] < 8
+    np.testing.assert_equal({file.name: dict(nullcone.load(file)) for file in files}, unbroken)
+
+
+def test_dask_sweeps_the_self_force_as_the_command_does(client):
+    run("sweep --p 10 --e 0.2 --chi 0,4 --tolerance 1e-3 --out command")
+    files = nullcone.sweep(p=10, e=0.2, chi=[0, 4], tolerance=1e-3, out="dask", client=client)
+    np.testing.assert_equal(contents("dask"), contents("command"))
+    assert nullcone.load(files[1]).F_t == pytest.approx([1.544864e-5], rel=1e-3)
