@@ -14,7 +14,7 @@
 #include "scheme.c"
 
 enum { ORDER = 8, MOST = 200 };
-static const double BASE = 0.3, STRIP = 1.0, END = 4.0;
+static const double BASE = -1.0, STRIP = 1.0, END = 4.0;
 
 /* g[i][j] is at a = i h, b = j h. */
 static double g[MOST][MOST];

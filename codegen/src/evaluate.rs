@@ -29,7 +29,7 @@ pub fn evaluate(
         return Err(Error::Refused("r and r0 must be greater than 2, the horizon".to_owned()));
     }
     let [Some(first), Some(second)] = parameters(mode) else {
-        return Err(Error::Refused("a value needs both --l and --spin".to_owned()));
+        return Err(Error::Refused("a value needs its mode: add --l".to_owned()));
     };
     let parameters = [first, second];
     let at = |functions: &[RadialFunction], radius: &Rational| -> Vec<Rational> {

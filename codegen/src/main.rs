@@ -159,7 +159,7 @@ fn whole_number(text: &str) -> Result<u32, String> {
     let whole = value.is_integer().then(|| value.numerator().to_i64()).flatten();
     whole
         .and_then(|whole| u32::try_from(whole).ok())
-        .ok_or_else(|| format!("'{text}' must be a whole number from 0 to {}", u32::MAX))
+        .ok_or_else(|| format!("'{text}' must be a whole number that is not negative, and below 4e9"))
 }
 
 fn list(text: &str) -> Result<List, String> {

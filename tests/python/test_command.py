@@ -1,5 +1,6 @@
 """The command as a process: its output, its refusals, and its signals."""
 
+import contextlib
 import json
 import os
 import resource
@@ -123,7 +124,11 @@ def test_the_three_formats_hold_the_same_numbers():
 
 
 def test_output_does_not_depend_on_the_threads():
-    for words in ("modes --l 0:20 --r0 6 --t 0:99:0.3", "green --p 6 --t 0:30 --l-max 12", "flux --r0 6 --l 2"):
+    for words in (
+        "modes --l 0:20 --r0 6 --t 0:99:0.3",
+        "green --p 6 --t 0:30 --l-max 12",
+        "flux --r0 6 --l 2",
+    ):
         assert run(f"{words} --threads 1").stdout == run(f"{words} --threads 3").stdout
 
 
@@ -133,7 +138,10 @@ def test_our_own_output_is_a_file_of_points():
         ("green --p 8 --e 0.3 --r0 7 --moving inward --t 0:30:5 --l-max 8", "green --r0 7 --l-max 8"),
     ]:
         run(f"{words} --out first.csv")
-        first, second = columns(Path("first.csv").read_text()), columns(run(f"{again} --points first.csv").stdout)
+        first, second = (
+            columns(Path("first.csv").read_text()),
+            columns(run(f"{again} --points first.csv").stdout),
+        )
         np.testing.assert_equal(first, second)
 
 
@@ -143,7 +151,21 @@ def test_the_setting_that_an_error_names_works():
         failed = run(f"{words} {flags}", status)
         assert not failed.stdout
         advised = run(f"{words} {failed.stderr.split('Use ')[1].split(',')[0]}")
-        np.testing.assert_allclose(columns(advised.stdout)["g"], columns(run(words).stdout)["g"], rtol=0, atol=1e-10)
+        np.testing.assert_allclose(
+            columns(advised.stdout)["g"], columns(run(words).stdout)["g"], rtol=0, atol=1e-10
+        )
+
+
+def test_the_file_of_points_is_not_overwritten():
+    Path("points.csv").write_text("t,r\n9,6\n")
+    run(f"{MODES} --points points.csv --out ./points.csv", 2)
+    assert Path("points.csv").read_text() == "t,r\n9,6\n"
+
+
+def test_likely_slips_bring_a_warning():
+    assert "START:STOP:STEP" in run(f"{MODES} --t 0:0.1:100").stderr
+    assert "not filtered" in run("green --p 6 --t 9 --l-max 10 --l-cut 100").stderr
+    assert "far from the mode" in run("tail --l 2 --r0 6 --t 13").stderr
 
 
 def test_a_step_set_by_hand_reports_its_error():
@@ -176,7 +198,13 @@ def test_a_closed_pipe_ends_the_run_quietly():
 
 
 @pytest.mark.parametrize(
-    "words", [f"modes {LONG} --out g.h5", "self-force --p 80 --out f.csv", f"sweep {LONG} --out .", "flux --r0 90 --l 2"]
+    "words",
+    [
+        f"modes {LONG} --out g.h5",
+        "self-force --p 80 --out f.csv",
+        f"sweep {LONG} --out .",
+        "flux --r0 90 --l 2",
+    ],
 )
 def test_ctrl_c_leaves_no_file(words):
     with subprocess.Popen([NULLCONE, *words.split()]) as process:
@@ -187,9 +215,12 @@ def test_ctrl_c_leaves_no_file(words):
 
 
 def test_ctrl_c_during_a_write_leaves_no_file():
-    with subprocess.Popen([NULLCONE, *"tail --l 1 --r0 6 --t 100:2e6 --out g.csv".split()]) as process:
-        while not any(entry.stat().st_size for entry in os.scandir() if entry.is_file() and os.path.exists(entry)):
-            time.sleep(0.001)
+    with subprocess.Popen([NULLCONE, "tail", "--l=1", "--r0=6", "--t=200:2e6", "--out=g.csv"]) as process:
+        size = 0
+        while not size:
+            # The file that tests the path comes and goes first.
+            with contextlib.suppress(FileNotFoundError):
+                size = sum(entry.stat().st_size for entry in os.scandir())
         process.send_signal(signal.SIGINT)
         assert process.wait(timeout=10) == 130
     assert not os.listdir()

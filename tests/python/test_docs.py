@@ -34,7 +34,9 @@ def test_the_blocks_of_a_page_run_in_order(page):
     os.symlink(ROOT / "solver", "solver")
     for fence, block in re.findall(r"^```(.*?)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         if fence == "sh":
-            subprocess.run(["bash", "-euc", CARGO + block], check=True, env=ENVIRONMENT, stdout=subprocess.DEVNULL)
+            subprocess.run(
+                ["bash", "-euc", CARGO + block], check=True, env=ENVIRONMENT, stdout=subprocess.DEVNULL
+            )
         elif fence == "python":
             subprocess.run([sys.executable, "-c", block], check=True)
         else:

@@ -7,12 +7,11 @@ import subprocess
 from fractions import Fraction
 from pathlib import Path
 
+import nullcone
 import pytest
 import sympy
 from conftest import ROOT, codegen, reference
 from sympy.parsing.mathematica import parse_mathematica
-
-import nullcone
 
 POTENTIALS = ["regge-wheeler", "zerilli"]
 FORMS = {"series": ["6.001", "7"], "closed": ["80"]}
@@ -50,11 +49,11 @@ def test_compiled_coefficients_give_the_reference_values(potential, form, langua
     if language == "c":
         body = "".join(f'printf("%.17g\\n", {call});' for call in calls)
         Path("main.c").write_text(f"{source}\n#include <stdio.h>\nint main(void) {{ {body} }}")
-        subprocess.run("gcc -std=c99 -Wall -Werror main.c -o main".split(), check=True)
+        subprocess.run(["gcc", "-std=c99", "-Wall", "-Werror", "main.c", "-o", "main"], check=True)
     else:
         body = "".join(f'println!("{{:e}}", {call});' for call in calls)
         Path("main.rs").write_text(f"{source}\nfn main() {{ {body} }}")
-        subprocess.run("rustc -D warnings -A dead_code main.rs".split(), check=True)
+        subprocess.run(["rustc", "-D", "warnings", "-A", "dead_code", "main.rs"], check=True)
     found = [float(word) for word in subprocess.check_output("./main").split()]
     assert found == pytest.approx([float(row["V"]) for row in cases(potential, form)], rel=1e-9, abs=0)
 
@@ -72,7 +71,9 @@ def test_sympy_coefficients_give_the_reference_values(potential, form):
             field, base = sympy.Float(row["r"], 50), sympy.Float(row["r0"], 50)
             gap = field - base + 2 * sympy.log((field - 2) / (base - 2))
             point = {r: field, r0: base, D: gap, l: sympy.Integer(row["l"]), s: sympy.Integer(row["spin"])}
-            assert float(names[f"V{row['k']}"].xreplace(point)) == pytest.approx(float(row["V"]), rel=1e-9, abs=0)
+            assert float(names[f"V{row['k']}"].xreplace(point)) == pytest.approx(
+                float(row["V"]), rel=1e-9, abs=0
+            )
 
 
 def test_regge_wheeler_is_the_papers_and_zerilli_is_half():
@@ -115,7 +116,10 @@ def test_every_infix_format_is_the_same_expression(flags):
         return [line for line in text.splitlines() if not line.startswith(("#", "(*"))]
 
     (document,) = json.loads(codegen(f"hadamard --k 3 {flags} --format json"))["coefficients"]
-    forms = [run_sympy("\n".join(lines(format)).replace("^", "**"))["V3"] for format in ("sympy", "text", "symbolica")]
+    forms = [
+        run_sympy("\n".join(lines(format)).replace("^", "**"))["V3"]
+        for format in ("sympy", "text", "symbolica")
+    ]
     forms.append(sympy.sympify(document["expression"], SYMBOLS))
     forms.append(parse_mathematica(lines("mathematica")[0].removeprefix("V3 = ").removesuffix(";")))
     point = {r: 7, r0: 5, D: sympy.Rational(3, 11), l: 4, s: 2}
@@ -126,7 +130,10 @@ def test_every_infix_format_is_the_same_expression(flags):
 def test_the_exported_c_scheme_converges_at_order_8(family):
     Path("scheme.c").write_text(codegen(f"stencil --family {family} --order 8 --format c"))
     flags = ["-DONE_SIDED"] * (family == "one-sided")
-    subprocess.run(["gcc", "-O2", "-Wall", "-Werror", "-I.", *flags, ROOT / "codegen/examples/converge.c", "-lm"], check=True)
+    subprocess.run(
+        ["gcc", "-O2", "-Wall", "-Werror", "-I.", *flags, ROOT / "codegen/examples/converge.c", "-lm"],
+        check=True,
+    )
     assert float(subprocess.check_output("./a.out")) == pytest.approx(8, abs=0.5)
 
 
@@ -142,10 +149,11 @@ def test_the_exported_rust_schemes_give_known_values():
         let mut w = [0.0; 4];
         centred_4_weights(0.5, &{taylor}, &mut w);
         let centred = centred_4_step(&[1.0, 2.0, 3.0, 4.0], &[1.0, 10.0, 100.0, 1000.0], 0.5);
-        println!("[{{w:?}}, {{centred}}, {{}}]", one_sided_2_step(2.0, &[0.0, 1.0, 2.0, 4.0], &[8.0, 0.0, 16.0]));
+        let one_sided = one_sided_2_step(2.0, &[0.0, 1.0, 2.0, 4.0], &[8.0, 0.0, 16.0]);
+        println!("[{{w:?}}, {{centred}}, {{one_sided}}]");
     }}"""
     Path("main.rs").write_text(source + main)
-    subprocess.run("rustc -D warnings main.rs".split(), check=True)
+    subprocess.run(["rustc", "-D", "warnings", "main.rs"], check=True)
     weights, centred, one_sided = json.loads(subprocess.check_output("./main"))
     expected = [3.056807775009576e-4, -3.996355474119929e-3, -3.941069520881130e-3, 3.048034889052148e-4]
     assert weights == pytest.approx(expected, rel=1e-13, abs=0)
@@ -166,7 +174,9 @@ def test_tables_agree_across_formats_and_with_python(family):
         assert {tuple(map(int, key.split(","))): Fraction(value) for key, value in found} == expected
 
 
-@pytest.mark.parametrize("format", ["text", "json", "rust", "c", "latex", "mathematica", "sympy", "symbolica"])
+@pytest.mark.parametrize(
+    "format", ["text", "json", "rust", "c", "latex", "mathematica", "sympy", "symbolica"]
+)
 def test_exports_state_their_conventions_and_warnings(format):
     for order in (6, 8):
         text = codegen(f"stencil --family one-sided --order {order} --format {format}")

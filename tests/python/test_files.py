@@ -8,17 +8,22 @@ import xml.etree.ElementTree as ElementTree
 from pathlib import Path
 
 import h5py
+import nullcone
 import numpy as np
 import pytest
 from conftest import ROOT, columns, rows, run
-
-import nullcone
 
 MODES = "modes --l 2,3 --r0 6 --r 5,7,9 --t 0:30:10 --derivatives x0"
 
 
 @pytest.mark.parametrize(
-    "words", [MODES, "green --p 8 --e 0.2 --chi 0,1 --t 0:9 --l-max 5", "flux --r0 6 --l 2", "self-force --p 9 --tolerance 1e-3"]
+    "words",
+    [
+        MODES,
+        "green --p 8 --e 0.2 --chi 0,1 --t 0:9 --l-max 5",
+        "flux --r0 6 --l 2",
+        "self-force --p 9 --tolerance 1e-3",
+    ],
 )
 def test_h5py_and_numpy_get_the_numbers_of_the_csv(words):
     for ending in ("csv", "json", "npz", "h5"):
@@ -36,7 +41,12 @@ def test_h5py_and_numpy_get_the_numbers_of_the_csv(words):
             labels = [dimension.label for dimension in file[name].dims]
             assert labels == metadata["dimensions"][name]
             spread = tuple(slice(None) if axis in labels else None for axis in axes)
-            for array in (file[name][()], archive[name], nullcone.load("result.h5")[name], nullcone.load("result.npz")[name]):
+            for array in (
+                file[name][()],
+                archive[name],
+                nullcone.load("result.h5")[name],
+                nullcone.load("result.npz")[name],
+            ):
                 assert np.broadcast_to(np.asarray(array)[spread], shape).ravel().tolist() == column.tolist()
     for ending in ("csv", "json"):
         np.testing.assert_equal(dict(nullcone.load(f"result.{ending}")), expected)
@@ -49,7 +59,9 @@ def test_a_plan_of_many_modes_fits_in_a_file():
         assert len(json.loads(file.attrs["plan"])) == 1201
 
 
-@pytest.mark.parametrize("file", sorted((ROOT / "tests" / "stored").glob("format-*")), ids=lambda file: file.name)
+@pytest.mark.parametrize(
+    "file", sorted((ROOT / "tests" / "stored").glob("format-*")), ids=lambda file: file.name
+)
 def test_files_of_every_released_format_open_whole(file):
     result = nullcone.load(file)
     assert list(result) == ["l", "r0", "r", "t", "g", "g_x0"]
@@ -82,13 +94,18 @@ def test_a_full_disk_spares_the_older_file(ending):
 
     older = Path(f"g.{ending}")
     older.write_text("older")
-    assert "cannot write" in run(f"modes --l 2 --r0 6 --t 0:30:0.01 --out {older}", 1, preexec_fn=small_disk).stderr
+    assert (
+        "cannot write"
+        in run(f"modes --l 2 --r0 6 --t 0:30:0.01 --out {older}", 1, preexec_fn=small_disk).stderr
+    )
     assert (older.read_text(), os.listdir()) == ("older", [older.name])
 
 
 def test_plots_have_labels_and_a_legend():
     run(f"{MODES} --plot g.svg")
-    texts = {element.text.strip() for element in ElementTree.parse("g.svg").iter() if element.tag.endswith("text")}
+    texts = {
+        element.text.strip() for element in ElementTree.parse("g.svg").iter() if element.tag.endswith("text")
+    }
     assert {"t / M", "|g|", "|g_x0|", "l = 3, r = 9"} <= texts
     for times in ("0:30", "-5", "7"):
         run(f"modes --l 2 --r0 6 --t {times} --plot g.png")
@@ -98,7 +115,9 @@ def test_plots_have_labels_and_a_legend():
 def test_reproduce_beats_the_paper_and_draws_its_figures():
     table = rows(run("reproduce --out paper").stdout)
     assert len(table) == 10
-    assert all(abs(float(row["nullcone_difference"])) < abs(float(row["paper_difference"])) / 10 for row in table)
+    assert all(
+        abs(float(row["nullcone_difference"])) < abs(float(row["paper_difference"])) / 10 for row in table
+    )
     for name in ("convergence", "hadamard", "green", "tail", "frequency"):
         assert all(Path(f"paper/{name}.{ending}").stat().st_size > 1000 for ending in ("csv", "svg", "png"))
     orders = nullcone.load("paper/convergence.csv")

@@ -5,16 +5,17 @@ import pickle
 import threading
 from fractions import Fraction
 
+import nullcone
 import numpy as np
 import pytest
 from conftest import columns, run
 
-import nullcone
-
 
 def test_modes_match_the_command_and_follow_the_shapes_of_the_arguments():
     expected = columns(run("modes --l 2,3 --r0 6 --r 5,7 --t 0:20:10 --derivatives t_x0").stdout)
-    result = nullcone.modes(l=np.arange(2, 4), r0=np.float32(6), r=(5, 7.0), t=range(0, 21, 10), derivatives=["t_x0"])
+    result = nullcone.modes(
+        l=np.arange(2, 4), r0=np.float32(6), r=(5, 7.0), t=range(0, 21, 10), derivatives=["t_x0"]
+    )
     assert result.dimensions["g"] == ("l", "r", "t")
     assert result.g_t_x0.ravel().tolist() == expected["g_t_x0"].tolist()
     assert nullcone.modes(l=np.int8(2), r0=6, t=np.arange(10.0)[::3]).g.shape == (4,)
@@ -32,17 +33,37 @@ def test_green_self_force_and_flux_have_their_reference_values():
 
 
 @pytest.mark.parametrize(
-    "keywords", [{"l": 2.5}, {"r0": 2}, {"t": float("nan")}, {"order": 7}, {"tolerance": 1e-20}, {"l": 5000}, {"spin": 3}]
+    "keywords",
+    [
+        {"l": 2.5},
+        {"r0": 2},
+        {"t": float("nan")},
+        {"order": 7},
+        {"tolerance": 1e-20},
+        {"l": 5000},
+        {"spin": 3},
+    ],
 )
 def test_bad_input_raises_the_message_of_the_command(keywords):
     keywords = {"l": 2, "r0": 6, "t": 1, **keywords}
     with pytest.raises(ValueError) as caught:
         nullcone.modes(**keywords)
-    assert str(caught.value) in run("modes " + " ".join(f"--{name} {value}" for name, value in keywords.items()), 2).stderr
+    assert (
+        str(caught.value)
+        in run("modes " + " ".join(f"--{name} {value}" for name, value in keywords.items()), 2).stderr
+    )
 
 
 def test_what_is_not_a_list_of_real_numbers_is_refused():
-    for times in ([], [[1, 2], [3, 4]], 1j, [1, None], [True], np.ma.array([1, 2], mask=[0, 1]), range(10**12)):
+    for times in (
+        [],
+        [[1, 2], [3, 4]],
+        1j,
+        [1, None],
+        [True],
+        np.ma.array([1, 2], mask=[0, 1]),
+        range(10**12),
+    ):
         with pytest.raises(ValueError):
             nullcone.modes(l=2, r0=6, t=times)
     with pytest.raises(ValueError, match="rows"):

@@ -7,12 +7,11 @@ import threading
 import time
 from pathlib import Path
 
+import nullcone
 import numpy as np
 import pytest
 from conftest import NULLCONE, rows, run
 from distributed import Client, LocalCluster
-
-import nullcone
 
 SWEEP = "sweep --l 0:40 --r0 6:9.5:0.5 --t 0:100:0.1"
 KEYWORDS = {"l": range(41), "r0": np.arange(6, 10, 0.5), "t": "0:100:0.1"}
@@ -48,7 +47,10 @@ def test_a_killed_sweep_resumes(unbroken):
 
 
 def test_two_shards_at_once_make_the_whole(unbroken):
-    shards = [subprocess.Popen([NULLCONE, *f"{SWEEP} --out s --shard {index}/2".split()], stdout=-1) for index in (0, 1)]
+    shards = [
+        subprocess.Popen([NULLCONE, *f"{SWEEP} --out s --shard {index}/2".split()], stdout=-1)
+        for index in (0, 1)
+    ]
     assert [len(rows(shard.communicate()[0].decode())) for shard in shards] == [4, 4]
     np.testing.assert_equal(contents("s"), unbroken)
 
@@ -64,7 +66,14 @@ def test_python_and_the_command_finish_each_others_work(unbroken):
 
 
 @pytest.mark.parametrize(
-    "other", ["--l 3 --t 0:9", "--l 2 --t 0:8", "--l 2 --t 0:9 --r 8", "--l 2 --t 0:9 --spin 1", "--l 2 --t 0:9 --tolerance 1e-8"]
+    "other",
+    [
+        "--l 3 --t 0:9",
+        "--l 2 --t 0:8",
+        "--l 2 --t 0:9 --r 8",
+        "--l 2 --t 0:9 --spin 1",
+        "--l 2 --t 0:9 --tolerance 1e-8",
+    ],
 )
 def test_a_folder_with_other_parameters_is_refused(other):
     run("sweep --r0 6 --l 2 --t 0:9 --out s")

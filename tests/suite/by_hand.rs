@@ -50,6 +50,16 @@ fn derivatives_converge_at_the_order_of_the_scheme() {
 }
 
 #[test]
+fn points_that_no_grid_gives_have_no_order() {
+    let runs = Solver::new()
+        .order(6)
+        .convergence(&potential(false, 0, 4), &line(10), [0.25, 0.125, 0.0625])
+        .unwrap();
+    assert_eq!(runs.order(0, 0..8), None);
+    assert!((runs.order(0, 0..21).unwrap() - 6.0).abs() < 0.5);
+}
+
+#[test]
 fn the_two_sources_of_initial_data_agree() {
     for (is_zerilli, l) in [(false, 0), (false, 6), (true, 2)] {
         let [summed, collocated] = [InitialData::Hadamard, InitialData::Collocation].map(|source| {

@@ -34,6 +34,7 @@ fn extreme_radii_are_symmetric() {
         (0, 2.0 + 1e-12, 6.0),
         (2, 2.0 + 1e-12, 1e4),
         (7, 1e4, 5.0),
+        (2, 1e9, 6.0),
         (300, 2.0 + 1e-12, 2.0 + 1e-9),
         (300, 1e4, 9990.0),
     ] {
@@ -73,6 +74,12 @@ fn an_ulp_makes_no_difference() {
 }
 
 #[test]
+fn a_point_just_behind_the_front_needs_no_grid_whatever_the_order() {
+    let points = Points::new(6.0, [(17.009, 20.0)]).unwrap();
+    assert_eq!(Solver::new().order(8).solve(&potential(false, 0, 2), &points).unwrap().plan(), None);
+}
+
+#[test]
 fn times_may_be_unsorted_or_repeated() {
     let sorted = &solve(4, 6.0, &[(1.0, 6.0), (30.0, 8.0), (50.0, 6.0)])[0];
     let mixed = &solve(4, 6.0, &[(50.0, 6.0), (1.0, 6.0), (30.0, 8.0), (50.0, 6.0), (1.0, 6.0)])[0];
@@ -91,6 +98,8 @@ fn the_library_refuses_what_breaks_a_rule() {
         (Points::new(6.0, [(f64::INFINITY, 6.0)]).err(), "finite"),
         (ReggeWheeler::new(2, 1).err(), "at least the spin"),
         (ReggeWheeler::new(3, 3).err(), "0, 1 or 2"),
+        (Points::new(1e17, []).err(), "at most 1e12"),
+        (DirectPart::new(1e8, 1.0, 1e8).err(), "1e6"),
         (Zerilli::new(1).err(), "l >= 2"),
         (run(Solver::new().order(7)), "even"),
         (run(Solver::new().order(90)), "generate"),

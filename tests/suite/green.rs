@@ -59,9 +59,10 @@ fn on_the_cone_the_direct_part_has_the_limits_of_the_mode() {
             .into_columns()
             .concat();
         let direct = DirectPart::new(6.0, lag, radius).unwrap().mode(5);
-        // They differ by the integral of the four-dimensional tail along the cone, which is 0 for l > 0 only at the vertex.
+
         let nearby = DirectPart::new(6.0, lag + 1e-9, radius).unwrap().mode(5);
         assert!(largest((0..3).map(|i| direct[i] - nearby[i])) < 1e-8, "{direct:?} {nearby:?}");
+        // The derivatives differ a little, by the four-dimensional tail on the cone.
         assert!(
             (direct[0] - 0.5).abs() < 1e-14 && largest((0..3).map(|i| direct[i] - mode[i])) < 1e-3,
             "{direct:?} {mode:?}"
@@ -94,6 +95,13 @@ fn other_spins_sum_from_l_equal_s_with_the_direct_part_in() {
         .values()[0];
     let expected = 5.0 * (1.5 * angle.cos().powi(2) - 0.5) * (-(2.0_f64 / 3.0).powi(8)).exp() * g / 42.0;
     assert!((found - expected).abs() < 1e-10);
+}
+
+#[test]
+fn a_transform_far_out_waits_for_the_echo() {
+    let (potential, x) = (potential(false, 0, 2), tortoise(400.0));
+    let evolved = Solver::new().fourier_transform(&potential, 400.0, 400.0, &[0.3]).unwrap()[0];
+    assert!((evolved / frequency_green(&potential, x, x, 0.3, &Control::new()).unwrap() - 1.0).norm() < 1e-8);
 }
 
 #[test]

@@ -59,6 +59,8 @@ fn what_is_ambiguous_names_its_line_and_cause() {
         ("t\tr\n1,000\t6\n", "line 2: the comma could be"),
         ("# t r\n# r t\n7 6\n", "lines 1 and 2"),
         ("1,6\nt,r\n2,6\n", "line 1"),
+        ("t,r\n#DIV/0!,6\n1,6\n", "line 2: t is '#DIV/0!'"),
+        ("t,r\n1,6\n#N/A,6\n", "line 3: t is '#N/A'"),
         ("t,r\n", "no rows"),
         ("", "empty"),
         ("PK\x03\x04\0\0\0x", "not text"),

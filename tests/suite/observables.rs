@@ -87,6 +87,17 @@ fn the_methods_agree_on_awkward_orbits() {
 }
 
 #[test]
+fn errors_hold_near_the_light_ring_at_a_loose_tolerance() {
+    let orbit = Geodesic::circular(3.2).unwrap();
+    let [first, second] =
+        METHODS.map(|method| SelfForceSolver::new().method(method).tolerance(0.1).solve(&orbit).unwrap());
+    assert_covered(&first, &second);
+    // From the mode sum with l up to 110.
+    assert!((first.force[0].value - 0.04934).abs() < first.force[0].error + 1e-4, "{first:?}");
+    assert!(SelfForceSolver::new().solve(&Geodesic::circular(3.01).unwrap()).unwrap_err().is_refusal());
+}
+
+#[test]
 fn a_tiny_eccentricity_gives_the_circular_force() {
     let [circular, nearly] =
         [0.0, 1e-12].map(|e| force(&Geodesic::new(10.0, e, 2.0).unwrap(), Method::ModeSum));

@@ -74,7 +74,7 @@ impl Calculus {
             potential: mode.potential,
             lambda: parameters(mode)[0].clone(),
             flow: with_parameters(mode, du_dx.scaled(&dy_du)),
-            density: bare.scaled(&-dy_du.inv()),
+            density: with_parameters(mode, bare.scaled(&-dy_du.inv())),
         }
     }
 

@@ -88,6 +88,9 @@ pub fn expanded(dialect: Dialect, sheet: &Sheet) -> Vec<String> {
 /// One `V3 = expression` a line. Text, which is for reading, keeps the abbreviations.
 pub fn formulas(dialect: Dialect, notes: &[String], sheet: &Sheet) -> String {
     let mut text = dialect.header(notes);
+    if dialect == Dialect::Mathematica {
+        text += "(* D is a protected name, so give it a value with a rule: V1 /. D -> x - x0. *)\n";
+    }
     if dialect == Dialect::Text {
         let printer = Printer { dialect, expanded: BTreeMap::new() };
         let definitions = sheet.needed_by(sheet.results.iter().map(|result| &result.value));

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use nullcone::{Filter, InitialData, Method, Moving, Stencil};
 
-use crate::input::list::{List, positive, real, shard, whole};
+use crate::input::list::{List, positive, real, shard, spin, whole};
 
 /// Green functions of the Regge-Wheeler and Zerilli equations, with the self-forces and fluxes that
 /// follow from them. Units are G = c = M = 1.
@@ -66,6 +66,7 @@ pub enum Command {
     #[command(
         after_help = "Example:\n  nullcone convergence --l 4 --r0 6 --t 0:40 --order 6 --steps 0.25,0.125,0.0625"
     )]
+    #[command(mut_arg("step", |flag| flag.hide(true)))]
     Convergence {
         #[command(flatten)]
         modes: Modes,
@@ -176,7 +177,7 @@ pub struct Family {
     #[arg(long, ignore_case = true)]
     pub potential: Option<PotentialName>,
     /// 0, 1 or 2 [default: 0, or 2 for Zerilli]
-    #[arg(long, value_name = "S", value_parser = whole)]
+    #[arg(long, value_name = "S", value_parser = spin)]
     pub spin: Option<u32>,
     /// Multipole numbers
     #[arg(long, value_name = "LIST")]
@@ -286,7 +287,7 @@ pub struct Force {
 #[derive(Args, Clone, Default)]
 pub struct Green {
     /// 0, 1 or 2 [default: 0]
-    #[arg(long, value_name = "S", value_parser = whole)]
+    #[arg(long, value_name = "S", value_parser = spin)]
     pub spin: Option<u32>,
     /// Lags along the orbit
     #[arg(long, value_name = "LIST", conflicts_with = "points")]

@@ -103,6 +103,13 @@ impl Table {
         self.add(name, axes, Kind::Real, values);
     }
 
+    /// Adds the errors of the column `name`, rounded up to two digits.
+    pub fn errors(&mut self, name: &str, axes: &[usize], errors: impl IntoIterator<Item = f64>) {
+        let rounded =
+            errors.into_iter().map(|error| format!("{:.1e}", 1.05 * error).parse().unwrap_or(error));
+        self.real(&format!("{name}_error"), axes, rounded);
+    }
+
     pub fn words(&mut self, name: &str, axes: &[usize], words: impl IntoIterator<Item = impl ToString>) {
         let words: Vec<String> = words.into_iter().map(|word| word.to_string()).collect();
         let indices = (0..words.len()).map(|index| index as f64);

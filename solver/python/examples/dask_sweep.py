@@ -1,8 +1,7 @@
 """A sweep over base points on a Dask cluster. Any other cluster serves in place of the local one."""
 
-from distributed import Client
-
 import nullcone
+from distributed import Client
 
 if __name__ == "__main__":
     with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:  # type: ignore[no-untyped-call]

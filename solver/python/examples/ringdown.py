@@ -1,8 +1,7 @@
 """A mode and its time derivative, and the flux that goes with its potential."""
 
-import numpy as np
-
 import nullcone
+import numpy as np
 
 t = np.linspace(0, 100, 201)
 mode = nullcone.modes(potential="zerilli", l=2, r0=10, t=t, derivatives=["t"])

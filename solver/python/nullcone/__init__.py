@@ -12,4 +12,14 @@ from ._result import Result
 from ._stencil import stencil_weights
 from ._sweep import sweep
 
-__all__ = ["Result", "__version__", "flux", "green", "load", "modes", "self_force", "stencil_weights", "sweep"]
+__all__ = [
+    "Result",
+    "__version__",
+    "flux",
+    "green",
+    "load",
+    "modes",
+    "self_force",
+    "stencil_weights",
+    "sweep",
+]

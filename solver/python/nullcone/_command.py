@@ -83,7 +83,9 @@ class Command:
                 columns = _POINT_COLUMNS.get(name, ("t", "r"))
                 points = _numbers(keyword, value)
                 if points.ndim != 2 or points.shape[1] != len(columns) or not points.size:
-                    raise ValueError(f"points must be rows of ({', '.join(columns)}), not shape {points.shape}")
+                    raise ValueError(
+                        f"points must be rows of ({', '.join(columns)}), not shape {points.shape}"
+                    )
                 flags[keyword] = "array"
             elif is_switch:
                 flags[keyword] = None

@@ -90,4 +90,6 @@ def _csv(file: pathlib.Path) -> Result:
 
 def _json(file: pathlib.Path) -> Result:
     rows = json.loads(file.read_text(encoding="utf-8-sig"))
-    return _flat({name: np.array([np.nan if row[name] is None else row[name] for row in rows]) for name in rows[0]})
+    return _flat(
+        {name: np.array([np.nan if row[name] is None else row[name] for row in rows]) for name in rows[0]}
+    )

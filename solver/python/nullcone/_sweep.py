@@ -57,7 +57,7 @@ def sweep(
     futures = client.map(_run, tasks, pure=False)
     try:
         # Every task gets its chance before the first failure is raised.
-        failures = [future.exception() for future in futures]
+        failures = [future.exception() for future in futures]  # type: ignore[no-untyped-call]
     finally:
         client.cancel(futures)  # type: ignore[no-untyped-call]
     for failure in filter(None, failures):

@@ -66,7 +66,7 @@ fn run<'py>(
     let outcome = python.detach(|| {
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
-            scope.spawn(move || sender.send(session.run(arguments)));
+            scope.spawn(move || drop(sender.send(session.run(arguments))));
             loop {
                 match receiver.recv_timeout(PATIENCE) {
                     Ok(outcome) => return outcome.map_err(exception),

@@ -116,10 +116,10 @@ impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> 
                 let mut sums = Sums { window, order: K::ORDER, weights, current: fields, sums: zeros };
                 K::unrolled(&mut sums);
                 for field in 0..FIELDS {
-                    for vector in 0..VECTORS {
+                    for (vector, &earlier) in earlier[field].iter().enumerate() {
                         // Small parts first, so that the whole is rounded about once.
                         let left = vector * S::F64_LANES + K::ORDER / 2 - 1;
-                        let change = simd.sub_f64s(window.slide(fields[field], left), earlier[field][vector]);
+                        let change = simd.sub_f64s(window.slide(fields[field], left), earlier);
                         let change = simd.add_f64s(change, sums.sums[field][vector]);
                         sums.sums[field][vector] =
                             simd.add_f64s(change, window.slide(fields[field], left + 1));

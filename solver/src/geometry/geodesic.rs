@@ -10,7 +10,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::tortoise::require_exterior;
+use super::tortoise::{FARTHEST, require_exterior};
 use super::worldline::{Event, Worldline};
 use crate::error::{Result, require};
 use crate::numerics::chebyshev::{BASIS, Line, NODES};
@@ -84,8 +84,8 @@ impl Geodesic {
             6.0 + 2.0 * e
         );
         require!(
-            p / (1.0 - e) < 1e15,
-            "the orbit must stay within r = 1e15, but reaches {:e}",
+            p / (1.0 - e) <= FARTHEST,
+            "the orbit must stay within r = {FARTHEST:e}, but reaches {:e}",
             p / (1.0 - e)
         );
         let mut orbit = Self { p, e, chi, base_radius: p, panels: Vec::new(), base: (0.0, 0.0) };

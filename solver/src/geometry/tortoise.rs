@@ -4,6 +4,9 @@ use twofloat::TwoFloat;
 
 use crate::error::{Result, require};
 
+/// The largest radius.
+pub const FARTHEST: f64 = 1e12;
+
 /// The tortoise coordinate `x = r + 2 ln(r/2 - 1)` of a radius r > 2.
 ///
 /// ```
@@ -61,6 +64,10 @@ pub fn require_exterior(name: &str, radius: f64) -> Result<()> {
     require!(
         radius.is_finite() && radius > 2.0,
         "{name} must be finite and greater than 2, the horizon, not {radius:?}"
+    );
+    require!(
+        radius <= FARTHEST,
+        "{name} must be at most {FARTHEST:e}, where a double still resolves the barrier, not {radius:e}"
     );
     Ok(())
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::ray::{Ray, Target};
 use super::{PEAK, via_light_ring};
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::geometry::points::Points;
 use crate::geometry::tortoise::lapse;
 use crate::numerics::legendre::{legendre, legendre_of};
@@ -37,6 +37,10 @@ impl DirectPart {
     /// The direct part at the field point `(lag, radius)`.
     pub fn new(base_radius: f64, lag: f64, radius: f64) -> Result<Self> {
         let points = Points::new(base_radius, [(lag, radius)])?;
+        require!(
+            base_radius.max(radius) <= 1e6,
+            "the direct part loses digits past r = 1e6; use smaller radii, or --keep-direct"
+        );
         let Some(point) = points.interior.first() else { return Ok(Self::default()) };
         // At the vertex itself, where a and b vanish, the limit is that of g.
         if lag < 1e-60 {

@@ -38,8 +38,10 @@ impl History {
     ) -> Result<Self> {
         let [base_radius, radius] = radii;
         let arrival = (precise_tortoise(radius) - precise_tortoise(base_radius)).abs().hi();
-        let quiet = via_light_ring(base_radius, radius) - arrival + ringing_time(1e-16);
-        let length = (periods * TAU / frequencies.start).max(1.8 * quiet);
+        let (echo, ringing) = (via_light_ring(base_radius, radius) - arrival, ringing_time(1e-16));
+        let quiet = echo + ringing;
+        // The shorter window must still be flat when the echo from the barrier arrives.
+        let length = (periods * TAU / frequencies.start).max(5.0 / SHORTER * echo + 1.8 * ringing);
         let multipole = f64::from(l) + 1.0;
         limits
             .check_points(NODES as f64 * (frequencies.end * length + multipole * quiet) / PANEL_PHASE, 1.0)?;

@@ -76,10 +76,9 @@ impl Ray {
             // The depth goes as exp(-2 rapidity) beside the cone, so its logarithm is what is solved for.
             let change = (end.depth / depth).ln() * end.depth * energy / (end.eta + end.j[0]);
             let is_whole = time == target.lag;
-            if (is_whole && remaining.abs() <= 4.0 * f64::EPSILON * depth)
-                || (is_whole && change.abs() <= f64::EPSILON * rapidity.abs())
-                || high - low <= 2.0 * f64::EPSILON * rapidity.abs().max(1.0)
-            {
+            let is_hit = remaining.abs() <= 4.0 * f64::EPSILON * depth
+                || change.abs() <= f64::EPSILON * rapidity.abs();
+            if (is_whole && is_hit) || high - low <= 2.0 * f64::EPSILON * rapidity.abs().max(1.0) {
                 let momenta =
                     [rapidity.tanh(), 1.0 - end.slowness].map(|speed| -target.side * energy * speed);
                 return Ok((end.eta < PI).then_some(Self { energy, momenta, end }));

@@ -197,9 +197,11 @@ fn read_point<S: Simd>(
     let mut jets = [[[0.0; DEEPEST + 1]; DEEPEST + 1]; 2];
     for (field, (jet, patch)) in jets.iter_mut().zip(patches).enumerate().take(problem.needs.fields()) {
         jet[0][0] = dot(simd, &patch.values.combine_rows(simd, &in_a), &in_b);
-        for p in 1..=problem.needs.order(field) {
-            jet[p][0] = dot(simd, &patch.pure[0][p - 1].combine_rows(simd, &in_a), &in_b);
-            jet[0][p] = dot(simd, &patch.pure[1][p - 1].combine_rows(simd, &in_a), &in_b);
+        for (p, (along_a, along_b)) in
+            (1..=problem.needs.order(field)).zip(patch.pure[0].iter().zip(&patch.pure[1]))
+        {
+            jet[p][0] = dot(simd, &along_a.combine_rows(simd, &in_a), &in_b);
+            jet[0][p] = dot(simd, &along_b.combine_rows(simd, &in_a), &in_b);
         }
         jet[1][1] = -potential * jet[0][0] / 4.0;
         jet[2][1] = -(potential * jet[1][0] - slope * jet[0][0] / 2.0) / 4.0;

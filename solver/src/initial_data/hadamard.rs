@@ -17,6 +17,8 @@ use crate::potential::{ClosedForm, Potential};
 pub const HIGHEST: usize = nullcone_generated::regge_wheeler::TABLE.alpha.len() - 1;
 /// Terms of each series in D.
 const TERMS: usize = 64;
+/// What the sums at one x cost, in cells of the grid.
+pub const SITE_COST: f64 = 6000.0;
 
 /// The Hadamard coefficients V_k(x; x0) of one potential about one base point.
 ///

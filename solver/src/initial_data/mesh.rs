@@ -96,7 +96,7 @@ fn cuts(survey: &Survey, base: f64, corners: &[[f64; 2]], axis: usize, fineness:
             ringing.hypot(front.recip()).hypot((fineness.share * extremes.scale).recip()).recip()
         };
         // The second look takes in all that the first would have covered.
-        position += widest(widest(0.0));
+        position = (position + widest(widest(0.0))).max(position.next_up());
         cuts.push(position);
         if position > end {
             return cuts;

@@ -10,7 +10,8 @@ pub mod rays;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InitialData {
-    /// The Hadamard sum where its error estimate meets the tolerance, and otherwise collocation.
+    /// The Hadamard sum where its error estimate meets the tolerance and it is not far slower, and
+    /// otherwise collocation.
     #[default]
     Auto,
     /// The Hadamard sum `g = sum V_k (-ab/2)^k`, as in the paper. It needs a narrow strip.

@@ -1,5 +1,6 @@
 //! The order of convergence, measured from three steps.
 
+use super::solution::Plan;
 use super::solver::Solver;
 use crate::error::{Result, require, require_positive};
 use crate::geometry::points::Points;
@@ -19,6 +20,9 @@ pub struct Convergence {
     steps: [f64; 3],
     /// For each step, g and then each derivative.
     runs: Vec<Vec<Vec<f64>>>,
+    /// For each point, whether all three runs took it from their grids.
+    is_evolved: Vec<bool>,
+    plan: Option<Plan>,
 }
 
 impl Solver {
@@ -39,26 +43,36 @@ impl Solver {
         for step in steps {
             solver.clone().step(step).estimate_each(&[(potential, points)])?;
         }
-        let mut runs = Vec::new();
+        let (mut runs, mut shallowest, mut finest) = (Vec::new(), 0.0_f64, None);
         for step in steps {
             let solution = solver.clone().step(step).solve(potential, points)?;
             if let Some(plan) = solution.plan().filter(|plan| plan.stencil == crate::Stencil::Centred) {
                 solver.choices.strip.get_or_insert(plan.strip);
             }
+            (shallowest, finest) = (shallowest.max(solution.shallowest), solution.plan());
             runs.push(solution.into_columns());
         }
-        Ok(Convergence { steps, runs })
+        let mut is_evolved = vec![false; points.len()];
+        points.interior.iter().for_each(|point| is_evolved[point.index] = point.depth >= shallowest);
+        Ok(Convergence { steps, runs, is_evolved, plan: finest })
     }
 }
 
 impl Convergence {
+    /// The grid of the finest run, if it needed one.
+    pub fn plan(&self) -> Option<Plan> {
+        self.plan
+    }
+
     /// The order from the largest differences over the points with these indices.
     ///
-    /// `column` is 0 for g, then counts the derivatives. There is no order if the runs differ only
-    /// by round-off, as they do for points beside the cone, or if an index is out of range.
+    /// `column` is 0 for g, then counts the derivatives. Points beside the cone are left out,
+    /// since no grid gives them. There is no order if none remains, if the runs differ only by
+    /// round-off, or if an index is out of range.
     pub fn order(&self, column: usize, points: impl IntoIterator<Item = usize>) -> Option<f64> {
         let at = |run: usize, point: usize| self.runs[run].get(column)?.get(point).copied();
-        let values = points.into_iter().map(|point| Some([at(0, point)?, at(1, point)?, at(2, point)?]));
+        let evolved = points.into_iter().filter(|&point| self.is_evolved.get(point) != Some(&false));
+        let values = evolved.map(|point| Some([at(0, point)?, at(1, point)?, at(2, point)?]));
         let values: Vec<[f64; 3]> = values.collect::<Option<_>>()?;
         let [first, second] =
             [0, 1].map(|run| largest(values.iter().map(|value| value[run] - value[run + 1])));

@@ -43,6 +43,8 @@ pub struct Solution {
     pub(crate) check: Vec<Vec<f64>>,
     pub(crate) error: f64,
     pub(crate) plan: Option<Plan>,
+    /// With a step set by hand, points that are shallower than this came from no grid.
+    pub(crate) shallowest: f64,
 }
 
 impl Solution {

@@ -102,7 +102,20 @@ impl<'a> Task<'a> {
         }
         let check = if self.request.keeps_check { self.scatter(check.columns) } else { Vec::new() };
         let derivatives = self.request.derivatives.clone();
-        Ok(Solution { derivatives, columns: self.scatter(run.columns), check, error, plan: run.plan })
+        let shallowest = self
+            .by_hand
+            .iter()
+            .flat_map(|design| &design.grid)
+            .next()
+            .map_or(f64::INFINITY, |grid| grid.shallowest);
+        Ok(Solution {
+            derivatives,
+            columns: self.scatter(run.columns),
+            check,
+            error,
+            plan: run.plan,
+            shallowest,
+        })
     }
 
     fn run(&self, design: &Design) -> Result<Run> {

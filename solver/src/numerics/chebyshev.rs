@@ -80,7 +80,9 @@ impl Basis {
         }
         let scale = simd.splat_f64s(simd.reduce_sum_f64s(total).recip());
         for lane in (0..NODES).step_by(S::F64_LANES) {
-            let weight = simd.mul_f64s(load::<S>(&weights, lane), scale);
+            // This turns the swamped weights into exact zeros.
+            let tiny = simd.splat_f64s(1e-60);
+            let weight = simd.sub_f64s(simd.mul_add_e_f64s(load::<S>(&weights, lane), scale, tiny), tiny);
             store::<S>(&mut weights, lane, weight);
         }
         weights

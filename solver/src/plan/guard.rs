@@ -28,7 +28,8 @@ pub fn check_stability(problem: &Problem, scheme: Scheme, step: f64, remedy: &De
         return Ok(());
     }
     Err(Error::Unstable(format!(
-        "the {scheme:?} stencil is unstable with a step of {step}: {cause}, so the step must be below {longest:.2e}. {}",
+        "the {scheme:?} stencil is unstable with a step of {step}: {cause}, so the step must be below {}. {}",
+        rounded(longest, f64::floor),
         advice(remedy)
     )))
 }
@@ -37,14 +38,16 @@ pub fn check_stability(problem: &Problem, scheme: Scheme, step: f64, remedy: &De
 pub fn advice(remedy: &Design) -> String {
     let automatic = "leave out the settings made by hand";
     let Some(grid) = &remedy.grid else { return format!("To get a result, {automatic}") };
-    let rounded = |value: f64, round: fn(f64) -> f64| {
-        let places = (1.0 - value.log10().floor()).max(0.0);
-        format!("{:.*}", places as usize, round(value * 10_f64.powf(places)) / 10_f64.powf(places))
-    };
     format!(
         "Use --stencil centred --order {} --step {} --strip {}, or {automatic}",
         grid.scheme.order(),
         rounded(grid.step, f64::floor),
         rounded(grid.strip as f64 * grid.step, f64::ceil)
     )
+}
+
+/// A value to two digits, rounded in one direction.
+fn rounded(value: f64, round: fn(f64) -> f64) -> String {
+    let places = (1.0 - value.log10().floor()).clamp(0.0, 300.0);
+    format!("{:.*}", places as usize, round(value * 10_f64.powf(places)) / 10_f64.powf(places))
 }

@@ -20,9 +20,6 @@ use crate::initial_data::mesh::Fineness;
 use crate::modes::problem::Problem;
 use crate::sampling::sampler::POINT_COST;
 
-/// A grid has at least this many steps down to the deepest point. Otherwise collocation is cheaper.
-const FEWEST_STEPS: f64 = 40.0;
-
 /// What the user has fixed, apart from the step.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Choices {
@@ -94,7 +91,7 @@ impl<'a> Planner<'a> {
             let longest = match coarser.and_then(|design| design.grid.as_ref()) {
                 // The finer run must be at least ten times better, or their difference says too little.
                 Some(grid) => grid.step * 0.1_f64.powf(1.0 / scheme.order() as f64).min(0.92),
-                None => self.problem.reach.deepest / FEWEST_STEPS,
+                None => longest_step(self.problem.reach.deepest),
             };
             let edges = if scheme.stencil() == Stencil::Centred { edges } else { [Edge::Causal; 2] };
             let design = self.cheapest_with(scheme, longest, edges);
@@ -301,15 +298,22 @@ impl<'a> Planner<'a> {
             + weights::SITE_COST * (scheme.order() as f64 / 24.0).powi(2) * (sites[1] - sites[0]) as f64
             + self.collocation_cost(shallowest, [[first * step, outgoing], [ingoing, first * step]])
             + POINT_COST * points.interior.len() as f64;
+        let summing = hadamard::SITE_COST * (fields * grid.arm_lengths().iter().sum::<usize>()) as f64;
+        let (initial_data, cost) = match self.choices.initial_data {
+            InitialData::Hadamard => (InitialData::Hadamard, cost + summing),
+            // On a long thin grid the sum would cost more than all the rest.
+            _ if summing > cost.max(1e7) => (InitialData::Collocation, cost),
+            other => (other, cost),
+        };
         let memory = grid.memory(fields);
-        Design {
-            accuracy: self.accuracy,
-            grid: Some(grid),
-            initial_data: self.choices.initial_data,
-            cost,
-            memory,
-        }
+        Design { accuracy: self.accuracy, grid: Some(grid), initial_data, cost, memory }
     }
+}
+
+/// With fewer than 40 steps down to the deepest point collocation is cheaper. Points that are all
+/// beside the cone are left to it, and do not force a tiny step.
+fn longest_step(deepest: f64) -> f64 {
+    deepest.max(4.0) / 40.0
 }
 
 /// Cells beyond the past of the last point. A centred stencil reaches past the cone of its cell.
@@ -323,5 +327,5 @@ fn margin(scheme: Scheme) -> f64 {
 /// How far past the causal range any grid may go, with a step set by hand or not.
 pub fn overreach(deepest: f64, choices: &Choices, step: Option<f64>) -> f64 {
     let widest = margin(choices.schemes()[0]).max(48.0) + resolution::widest_reach();
-    widest * step.unwrap_or(0.0).min(deepest).max(deepest / FEWEST_STEPS) / 2.0
+    widest * step.unwrap_or(0.0).min(deepest).max(longest_step(deepest)) / 2.0
 }

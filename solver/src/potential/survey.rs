@@ -52,10 +52,10 @@ pub struct Survey {
 impl Survey {
     /// Walks outward from `base` until both `ends` are passed.
     pub fn new(potential: &dyn Potential, base: f64, ends: [f64; 2]) -> Result<Self> {
-        let mut samples = walk(potential, base, ends[0], -1.0)?;
+        let mut samples = walk(potential, base, ends, 0)?;
         samples.reverse();
         samples.pop();
-        samples.extend(walk(potential, base, ends[1], 1.0)?);
+        samples.extend(walk(potential, base, ends, 1)?);
         for i in 1..samples.len() {
             let (last, next) = (samples[i - 1], &mut samples[i]);
             let half = (next.x - last.x) / 2.0;
@@ -102,7 +102,8 @@ impl Survey {
     }
 }
 
-fn walk(potential: &dyn Potential, base: f64, end: f64, direction: f64) -> Result<Vec<Sample>> {
+fn walk(potential: &dyn Potential, base: f64, ends: [f64; 2], side: usize) -> Result<Vec<Sample>> {
+    let (end, direction, span) = (ends[side], [-1.0, 1.0][side], (ends[1] - ends[0]).max(1.0));
     let mut samples: Vec<Sample> = Vec::new();
     let (mut x, mut faded) = (base, false);
     loop {
@@ -113,7 +114,7 @@ fn walk(potential: &dyn Potential, base: f64, end: f64, direction: f64) -> Resul
         );
         let value = coefficients[0];
         // The scale grows no faster than this, so that a flat stretch cannot hide what follows it.
-        let most = samples.last().map_or((end - base).abs().max(1.0), |last| 2.0 * last.scale);
+        let most = samples.last().map_or(span, |last| 2.0 * last.scale);
         faded |= potential.is_single_barrier() && value < NEGLIGIBLE && direction * coefficients[1] < 0.0;
         let radius = if faded { f64::INFINITY } else { radius_of_convergence(&coefficients) };
         let scale = radius.min(most);
@@ -122,8 +123,7 @@ fn walk(potential: &dyn Potential, base: f64, end: f64, direction: f64) -> Resul
             return Ok(samples);
         }
         // A series that stops short may have underflowed, and then says nothing of what lies ahead.
-        let blind =
-            if radius.is_infinite() && !faded { (end - base).abs().max(1.0) / BLIND_STEPS } else { scale };
+        let blind = if radius.is_infinite() && !faded { span / BLIND_STEPS } else { scale };
         x += direction * (scale / DENSITY).min(blind).max(4.0 * f64::EPSILON * x.abs());
     }
 }

@@ -31,18 +31,18 @@ impl Lagrange {
     fn new(width: usize) -> Self {
         let node = |m: usize| m as f64 - (width - 1) as f64 / 2.0;
         let mut table = vec![[0.0; WIDEST]; width];
-        for m in 0..width {
+        for (m, own) in (0..width).map(node).enumerate() {
             // Mirror nodes go in together, as (s^2 - node^2), so that nothing cancels.
             let mut even = vec![0.0; width / 2];
             even[0] = 0.5;
-            for other in (0..width / 2).map(node).filter(|other| other.abs() != node(m).abs()) {
+            for other in (0..width / 2).map(node).filter(|other| other.abs() != own.abs()) {
                 for p in (0..width / 2).rev() {
                     let lower = if p > 0 { even[p - 1] } else { 0.0 };
-                    even[p] = (lower - other * other * even[p]) / (node(m) * node(m) - other * other);
+                    even[p] = (lower - other * other * even[p]) / (own * own - other * other);
                 }
             }
             for (p, coefficient) in even.into_iter().enumerate() {
-                (table[2 * p][m], table[2 * p + 1][m]) = (coefficient, coefficient / node(m));
+                (table[2 * p][m], table[2 * p + 1][m]) = (coefficient, coefficient / own);
             }
         }
         let tables = [(); 4].map(|()| {

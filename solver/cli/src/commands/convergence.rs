@@ -31,6 +31,13 @@ pub fn run(
 
     let mut table = job.multipoles.table("convergence", base_radius, job.parameters.clone());
     table.parameters.insert("steps".to_owned(), json!(steps.map(|step| step.to_string())));
+    if let Some(plan) = runs.iter().find_map(nullcone::Convergence::plan) {
+        table.method = format!(
+            "{} order {}, strip {:.3} from {}",
+            plan.stencil, plan.order, plan.strip, plan.initial_data
+        );
+        table.plan = vec![json!({"method": table.method})];
+    }
     // The points that go into each order.
     let mut groups: Vec<Vec<usize>> = Vec::new();
     if pointwise {
@@ -67,9 +74,14 @@ pub fn run(
     let panel = Panel { label: "order of convergence".to_owned(), variables: names, is_log: false };
     table.draw(if pointwise { "t" } else { "l" }, [panel]).is_scattered = true;
 
+    let scheme = runs
+        .iter()
+        .find_map(nullcone::Convergence::plan)
+        .map_or(String::new(), |plan| format!(" than {}", plan.order));
     let gap = format!(
-        "{missing} of the orders are not given, since the runs differ only by round-off there; use longer --steps, a lower \
-         --order, or later times"
+        "no order can be measured in {missing} of {} cases: points beside the cone use no grid, and runs that differ only \
+         by round-off show none; use later times, longer --steps, or a lower --order{scheme}",
+        table.rows() * job.names.len()
     );
     if missing > 0 && pointwise {
         session.warn(gap.clone());

@@ -84,8 +84,8 @@ impl Places {
             refuse!("the field points are missing: add --t LIST or --points FILE")
         };
         limits.check_points(lags.count() * field.r.as_ref().map_or(1.0, List::count), modes as f64)?;
-        let radii = field.r.as_ref().map(|radii| radii.values(limits)).transpose()?;
-        Ok(Self { radii, lags: lags.values(limits)?, is_paired: false })
+        let radii = field.r.as_ref().map(|radii| session.values(radii)).transpose()?;
+        Ok(Self { radii, lags: session.values(lags)?, is_paired: false })
     }
 
     fn radii(&self, base_radius: f64) -> Vec<f64> {

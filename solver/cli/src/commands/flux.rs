@@ -47,7 +47,7 @@ pub fn run(session: &Session, radii: &List, l: &List, m: Option<&List>) -> Resul
         table.real(name, &axes, fluxes.iter().map(|flux| components(flux)[index].value));
     }
     for (index, name) in NAMES.into_iter().enumerate() {
-        table.real(&format!("{name}_error"), &axes, fluxes.iter().map(|flux| components(flux)[index].error));
+        table.errors(name, &axes, fluxes.iter().map(|flux| components(flux)[index].error));
     }
     let is_noise =
         |flux: &&Flux| components(flux).iter().any(|estimate| estimate.error > 0.1 * estimate.value.abs());
@@ -59,9 +59,11 @@ pub fn run(session: &Session, radii: &List, l: &List, m: Option<&List>) -> Resul
             first.m
         ));
     }
-    let against = if radii.count() > l.count() { "r0" } else { "l" };
-    table
-        .draw(against, [Panel::log("energy flux / (mu/M)^2, a point for each m", &NAMES[..2])])
-        .is_scattered = true;
+    let against = match (radii.count() > l.count(), l.count() > 1.0) {
+        (true, _) => "r0",
+        (_, true) => "l",
+        _ => "m",
+    };
+    table.draw(against, [Panel::log("energy flux of each mode / (mu/M)^2", &NAMES[..2])]).is_scattered = true;
     Ok(table)
 }

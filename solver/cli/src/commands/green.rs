@@ -42,7 +42,7 @@ pub fn run(session: &Session, flags: &Green) -> Result<Table> {
         (None, _, Some(lags)) => {
             geodesics = orbit::geodesics(session, &flags.orbit)?;
             session.limits().check_points(lags.count(), f64::from(l_max) + geodesics.len() as f64)?;
-            let lags = lags.values(session.limits())?;
+            let lags = session.values(lags)?;
             geodesics
                 .iter()
                 .map(|geodesic| green.along(geodesic, &lags))
@@ -55,6 +55,10 @@ pub fn run(session: &Session, flags: &Green) -> Result<Table> {
         session.warn(format!(
             "no formula for the direct part is known for spin {spin}, so the sum has the direct part in"
         ));
+    }
+
+    if l_cut > 1.4 * filter.default_cut(l_max) {
+        session.warn(format!("l_cut = {l_cut} leaves the sum cut off at l_max = {l_max}, not filtered; raise --l-max or lower --l-cut"));
     }
 
     let only = geodesics.first().filter(|_| geodesics.len() == 1);

@@ -47,6 +47,15 @@ pub fn tail(session: &Session, family: &Family, field: &Field, base_radius: f64)
     let multipoles = Multipoles::new(session, family)?;
     let places = Places::new(session, field, multipoles.l.len())?;
     let pairs = places.pairs(base_radius);
+    if pairs
+        .iter()
+        .any(|&(lag, radius)| lag > radius + base_radius && lag < 200_f64.max(10.0 * (radius + base_radius)))
+    {
+        session.warn(
+            "before t = 200 or 10 (r + r0) the tail is far from the mode itself; `modes` gives that"
+                .to_owned(),
+        );
+    }
     let row = |l: u32, index: usize| {
         multipoles.tail(l, base_radius, pairs[index]).map(|tail| [tail.g, tail.g_t, tail.g_r, tail.g_r0])
     };

@@ -17,6 +17,7 @@ use nullcone::{Control, Limits};
 
 use crate::arguments::{Arguments, Command, Resources};
 use crate::failure::{Failure, Result, refuse};
+use crate::input::list::List;
 use crate::output::Destination;
 use crate::table::Table;
 
@@ -92,6 +93,17 @@ impl Session {
         }
     }
 
+    /// The values of a list of times or radii.
+    fn values(&self, list: &List) -> Result<Vec<f64>> {
+        if list.has_stunted_range() {
+            self.warn(
+                "a range holds only its start, since its STEP is past its STOP; the order is START:STOP:STEP"
+                    .to_owned(),
+            );
+        }
+        list.values(self.limits())
+    }
+
     fn points(&self, path: &Path, names: &[&str]) -> Result<Vec<f64>> {
         self.given_points.clone().map_or_else(|| crate::input::points::read(path, names, self.limits()), Ok)
     }
@@ -104,6 +116,12 @@ impl Session {
             (None, _) => refuse!("this command writes several files, so it needs a folder: add --out DIR"),
             _ => refuse!("this command has no one picture; leave out --plot"),
         };
+        if let (Some(out), Some(points)) =
+            (out.and_then(|out| out.canonicalize().ok()), arguments.command.points())
+            && points.canonicalize().is_ok_and(|points| points == out)
+        {
+            refuse!("--out would replace the file that --points reads; choose another name");
+        }
         let destinations = match arguments.command.writes_folder() {
             true => Vec::new(),
             false => out
@@ -139,6 +157,16 @@ impl Session {
 }
 
 impl Command {
+    /// The file of points, for a command that writes one file.
+    fn points(&self) -> Option<&Path> {
+        match self {
+            Self::Modes { modes, .. } | Self::Convergence { modes, .. } => modes.field.points.as_deref(),
+            Self::Direct { field, .. } | Self::Tail { field, .. } => field.points.as_deref(),
+            Self::Green(green) => green.points.as_deref(),
+            _ => None,
+        }
+    }
+
     /// Whether `--out` names a folder. The table then still goes to standard output.
     pub fn writes_folder(&self) -> bool {
         matches!(self, Self::Sweep(_) | Self::Reproduce)

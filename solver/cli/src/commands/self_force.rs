@@ -62,11 +62,7 @@ impl Job {
             table.real(name, &axes, results.iter().map(|result| components(result)[index].value));
         }
         for (index, name) in NAMES.into_iter().enumerate() {
-            table.real(
-                &format!("{name}_error"),
-                &axes,
-                results.iter().map(|result| components(result)[index].error),
-            );
+            table.errors(name, &axes, results.iter().map(|result| components(result)[index].error));
         }
         table.draw("chi", NAMES.map(|name| Panel::linear(name, &[name])));
         Ok(Outcome { table, shortfall: self.solver.check(&results).err().map(Into::into) })

@@ -13,6 +13,9 @@ pub fn real(text: &str) -> Parsed<f64> {
     match text.trim().parse::<f64>() {
         Ok(value) if value.is_finite() => Ok(value),
         Ok(_) => Err(format!("'{text}' is not finite; NaN and infinity are not allowed")),
+        Err(_) if text.contains([',', ':']) => {
+            Err("this flag takes one number; `nullcone sweep` takes many base points".to_owned())
+        }
         Err(_) => Err(format!("'{text}' is not a number such as 10, 0.5 or 1e-3")),
     }
 }
@@ -26,9 +29,15 @@ pub fn positive(text: &str) -> Parsed<f64> {
 pub fn whole(text: &str) -> Parsed<u32> {
     let value = real(text)?;
     if value.fract() != 0.0 || value < 0.0 || value > f64::from(u32::MAX) {
-        return Err(format!("it must be a whole number from 0 to {}", u32::MAX));
+        return Err("it must be a whole number that is not negative, and below 4e9".to_owned());
     }
     Ok(value as u32)
+}
+
+/// A spin, which is never written with a sign here.
+pub fn spin(text: &str) -> Parsed<u32> {
+    real(text)?;
+    whole(text).map_err(|_| "the spin must be 0, 1 or 2; the potentials depend only on its size".to_owned())
 }
 
 /// `I/N`.
@@ -123,6 +132,11 @@ impl List {
     /// How many values there are. It may be far too many to hold.
     pub fn count(&self) -> f64 {
         self.0.iter().map(|run| run.count).sum()
+    }
+
+    /// Whether a range is only its start, as when it is written START:STEP:STOP.
+    pub fn has_stunted_range(&self) -> bool {
+        self.0.iter().any(|run| run.count == 1.0 && run.stride > run.scale)
     }
 
     /// The largest size of a value.

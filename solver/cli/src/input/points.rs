@@ -51,6 +51,21 @@ struct Line<'a> {
     text: &'a str,
 }
 
+/// The text of a comment. A spreadsheet's error, such as `#N/A`, is a bad cell and not a comment.
+fn comment(line: &str) -> Option<&str> {
+    line.trim_start().strip_prefix(['#', '%']).filter(|rest| !is_spreadsheet_error(rest))
+}
+
+fn is_spreadsheet_error(after_hash: &str) -> bool {
+    let word = after_hash.split([',', ';', '\t', ' ', '|']).next().unwrap_or_default();
+    let is_shouted = word.len() > 3 && word.ends_with(['!', '?']) && !word.chars().any(char::is_lowercase);
+    // A cell that is too narrow for its number is filled with hashes.
+    let is_overflow = word.len() > 1
+        && word.bytes().all(|byte| byte == b'#')
+        && after_hash[word.len()..].starts_with([',', ';', '\t']);
+    is_shouted || is_overflow || ["N/A", "NV", "N/D"].contains(&word)
+}
+
 /// The fields of a line, less any comment at its end.
 fn split(text: &str, separator: u8) -> Vec<String> {
     let comment = text.find(" #").into_iter().chain(text.find("\t#")).min();
@@ -156,7 +171,7 @@ fn choose_header(lines: &[Line], names: &[&str]) -> Parsed<Header> {
     candidates.retain(|candidate| Some(rank(candidate)) == best);
     match candidates.pop() {
         None => Err(format!(
-            "no header names the columns {} at or above line {}; add a line such as '{}' above the numbers",
+            "no header names the columns {} at or above line {}; add a line such as '{}' above the numbers, with no units but M",
             names.join(", "),
             row.number,
             names.join(",")
@@ -176,7 +191,7 @@ fn choose_header(lines: &[Line], names: &[&str]) -> Parsed<Header> {
 /// Reads the columns with these `names`, row after row.
 pub fn parse(bytes: &[u8], names: &[&str]) -> Parsed<Vec<f64>> {
     let text = decode(bytes)?;
-    let lines = text.lines().zip(1..).map(|(text, number)| match text.trim_start().strip_prefix('#') {
+    let lines = text.lines().zip(1..).map(|(text, number)| match comment(text) {
         Some(rest) => Line { number, is_comment: true, text: rest.trim_start_matches(['#', ' ']) },
         None => Line { number, is_comment: false, text },
     });
@@ -197,8 +212,14 @@ pub fn parse(bytes: &[u8], names: &[&str]) -> Parsed<Vec<f64>> {
     for row in rows {
         let at = row.number;
         let fields = header.fit(row, separator).ok_or_else(|| {
+            let is_split = separator == b',' && split(row.text, separator).len() > header.fields.len();
+            let remedy = if is_split {
+                "with decimal commas, put semicolons between fields"
+            } else {
+                "give every column a name and a value"
+            };
             format!(
-                "line {at} has {} fields, but the header on line {} has {}; with decimal commas, put semicolons between fields",
+                "line {at} has {} fields, but the header on line {} has {}; {remedy}",
                 split(row.text, separator).len(),
                 header.line,
                 header.fields.len()

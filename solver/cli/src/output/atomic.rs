@@ -58,7 +58,10 @@ pub fn check_writable(path: &Path) -> Result<()> {
         Err(error) if error.kind() != io::ErrorKind::NotFound => error.to_string(),
         _ if !locate(path).1.is_dir() => format!("there is no folder {}", locate(path).1.display()),
         _ => match start(path) {
-            Ok(file) => return Ok(forget(&file.into_temp_path())),
+            Ok(file) => {
+                forget(&file.into_temp_path());
+                return Ok(());
+            }
             Err(error) => error.to_string(),
         },
     };

@@ -28,6 +28,8 @@ const DECADES: f64 = 20.0;
 /// A picture is drawn this many times too large and then scaled down, which smooths its lines.
 const SCALE: u32 = 3;
 
+/// Rows and columns of panels.
+type Grid = (usize, usize);
 type Drawn<T, B> = Result<T, DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
 
 /// An axis. On a log scale it runs over logarithms, and its ticks are whole decades.
@@ -35,6 +37,8 @@ type Drawn<T, B> = Result<T, DrawingAreaErrorKind<<B as DrawingBackend>::ErrorTy
 struct Axis {
     range: Range<f64>,
     is_log: bool,
+    /// Whether every value is a whole number, so that the ticks should be too.
+    is_whole: bool,
 }
 
 impl Axis {
@@ -45,9 +49,10 @@ impl Axis {
         // A few points that fall beside zeros should not stretch a log scale.
         let usual = finite.get(finite.len() / 200).map_or(low, |usual| usual - 0.5);
         let low = if is_log { low.max(usual).max(high - DECADES) } else { low };
-        let size = if is_log { 1.0 } else { low.abs().max(high.abs()).max(1e-200) };
+        let size = if is_log || (low, high) == (0.0, 0.0) { 1.0 } else { low.abs().max(high.abs()) };
         let margin = if high - low > 1e-9 * size { margin * (high - low) } else { 0.1 * size };
-        Self { range: low - margin..high + margin, is_log }
+        let is_whole = !is_log && finite.iter().all(|value| value.fract() == 0.0);
+        Self { range: low - margin..high + margin, is_log, is_whole }
     }
 
     fn label(&self, value: f64) -> String {
@@ -79,7 +84,9 @@ impl Ranged for Axis {
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
         let (span, most) = (self.range.end - self.range.start, hint.max_num_points());
         if !self.is_log || most == 0 || span < 0.7 {
-            return RangedCoordf64::from(self.range()).key_points(hint);
+            let mut ticks = RangedCoordf64::from(self.range()).key_points(hint);
+            ticks.retain(|tick| !self.is_whole || (tick - tick.round()).abs() < 1e-9);
+            return ticks;
         }
         let stride = (span / most as f64).ceil() as i32;
         let decades =
@@ -96,7 +103,7 @@ impl Ranged for Axis {
 }
 
 /// The rows and columns of panels, and the size of the whole.
-fn layout(table: &Table) -> io::Result<(&Picture, (usize, usize), (u32, u32))> {
+fn layout(table: &Table) -> io::Result<(&Picture, Grid, (u32, u32))> {
     let picture = table.picture.as_ref().ok_or_else(|| io::Error::other("this result has no picture"))?;
     plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
         .map_err(|_| io::Error::other("the built-in font is damaged"))?;
@@ -110,19 +117,26 @@ fn draw<B: DrawingBackend>(
     root: DrawingArea<B, Shift>,
     table: &Table,
     picture: &Picture,
-    grid: (usize, usize),
+    grid: Grid,
     is_bitmap: bool,
 ) -> Drawn<(), B> {
     root.fill(&WHITE)?;
-    let known = ["potential", "spin", "p", "e"]
+    let known = ["potential", "spin", "p", "e", "r0", "l_max"]
         .iter()
         .filter_map(|&name| Some((name, table.parameters.get(name)?.to_string())));
-    let fixed = ["l", "r0", "r", "t"].iter().filter_map(|&name| match table.variable(name)?.values[..] {
-        [only] if name != picture.against => Some((name, only.to_string())),
+    let fixed = ["l", "r0", "r"].iter().filter_map(|&name| match table.variable(name)?.values[..] {
+        [first, ref rest @ ..] if name != picture.against && rest.iter().all(|&other| other == first) => {
+            Some((name, first.to_string()))
+        }
         _ => None,
     });
-    let settings: String =
-        known.chain(fixed).map(|(name, value)| format!(",  {name} = {}", value.trim_matches('"'))).collect();
+    let settings: String = known
+        .chain(fixed)
+        .map(|(name, value)| format!(",  {name} = {}", value.trim_matches('"').trim_end_matches(".0")))
+        .collect();
+    let omitted = picture.panels.first().map_or(0, |panel| series::omitted(table, picture, panel));
+    let settings =
+        if omitted > 0 { format!("{settings}  ({omitted} more curves not shown)") } else { settings };
     let area = root
         .margin(8 * SCALE, 0, 0, 0)
         .titled(&format!("{}{settings}", table.command), (FONT, 20 * SCALE))?;

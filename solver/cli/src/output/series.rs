@@ -18,14 +18,27 @@ fn describe(variable: &Variable, place: usize) -> String {
     }
 }
 
+/// The axis along the bottom, how many places the other axes have, and at how many of them curves are drawn.
+fn groups(table: &Table, picture: &Picture, panel: &Panel) -> (usize, usize, usize) {
+    let along =
+        table.variable(&picture.against).and_then(|against| against.axes.last().copied()).unwrap_or(0);
+    let groups = table.rows() / table.axes[along].1.max(1);
+    (along, groups, groups.min((MOST_CURVES / panel.variables.len()).max(1)))
+}
+
+/// How many of a `panel`'s curves are left out.
+pub fn omitted(table: &Table, picture: &Picture, panel: &Panel) -> usize {
+    let (_, groups, shown) = groups(table, picture, panel);
+    (groups - shown) * panel.variables.len()
+}
+
 /// A curve for each of a `panel`'s variables, at each place on the axes that do not run along the bottom.
 pub fn of(table: &Table, picture: &Picture, panel: &Panel) -> Vec<Series> {
     let Some(against) = table.variable(&picture.against) else { return Vec::new() };
-    let along = against.axes.last().copied().unwrap_or(0);
+    let (along, groups, shown) = groups(table, picture, panel);
     let (length, stride) =
         (table.axes[along].1, table.axes[along + 1..].iter().map(|(_, length)| length).product::<usize>());
-    let groups = table.rows() / length.max(1);
-    let shown = groups.min((MOST_CURVES / panel.variables.len()).max(1));
+
     let scaled = |value: f64, is_log: bool| if is_log { value.abs().log10() } else { value };
     let mut all = Vec::new();
     for variable in panel.variables.iter().filter_map(|name| table.variable(name)) {

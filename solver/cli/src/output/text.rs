@@ -21,6 +21,7 @@ fn push_cell(text: &mut String, variable: &Variable, place: usize, format: Forma
         (Kind::Words(words), _) => *text += &words[value as usize],
         (_, Format::Json) if !value.is_finite() => *text += "null",
         (Kind::Whole, _) => *text += &(value as i64).to_string(),
+        (Kind::Real, Format::Table) if value != 0.0 && value.abs() < 1e-3 => *text += &format!("{value:e}"),
         // Adding zero turns -0 into 0.
         (Kind::Real, _) => *text += zmij::Buffer::new().format(value + 0.0),
     }

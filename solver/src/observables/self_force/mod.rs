@@ -16,7 +16,8 @@ use rayon::prelude::*;
 use self::convolution::{Convolution, Mode};
 use crate::control::Control;
 use crate::error::{Error, Result, require, require_positive, require_tolerance};
-use crate::geometry::worldline::Worldline;
+use crate::geometry::tortoise::lapse;
+use crate::geometry::worldline::{Event, Worldline};
 use crate::green::sum::Filter;
 use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
@@ -196,7 +197,7 @@ impl SelfForceSolver {
         &'a self,
         worldlines: &[&'a dyn Worldline],
     ) -> Result<Vec<(Convolution<'a>, Vec<usize>, f64)>> {
-        let l_max = self.first_l_max(self.methods()?[0]);
+        let method = self.methods()?[0];
         // Mirror points of an orbit have radii that differ by rounding, so radii are matched to 15 digits.
         let mut groups = BTreeMap::<_, Vec<usize>>::new();
         for (index, worldline) in worldlines.iter().enumerate() {
@@ -214,7 +215,7 @@ impl SelfForceSolver {
             self.control.check()?;
             let shared = members.iter().map(|&index| worldlines[index]).collect();
             let convolution = Convolution::new(shared, self.tolerance, &self.control);
-            let cells = convolution.estimate(l_max)?;
+            let cells = convolution.estimate(self.starting_l_max(&convolution, method)?)?;
             // The radii still to come are taken to cost at least a tenth of these.
             total += cells;
             self.control.limits().check_cells(total * (0.1 * count / f64::from(done)).max(1.0))?;
@@ -260,11 +261,28 @@ impl SelfForceSolver {
         self.l_max.unwrap_or((automatic as u32).max(LEAST_L_MAX))
     }
 
+    fn can_grow(&self) -> bool {
+        self.l_max.is_none() && self.l_cut.is_none() && self.filter != Some(Filter::Gaussian)
+    }
+
+    /// The first l_max, if the worldlines are not so fast that it could give no error estimate.
+    fn starting_l_max(&self, convolution: &Convolution, method: Method) -> Result<u32> {
+        let needed =
+            largest(convolution.worldlines.iter().map(|worldline| beaming(worldline.event(0.0)))).ceil();
+        let l_max = self.first_l_max(method);
+        let l_max = if self.can_grow() { l_max.max((needed as u32).min(MOST_L_MAX)) } else { l_max };
+        require!(
+            f64::from(l_max) >= needed,
+            "a particle this fast radiates at high l, so an error estimate needs more than {l_max} modes; set --l-max to {needed} or more"
+        );
+        Ok(l_max)
+    }
+
     /// Adds modes and lengthens histories until the tolerance is met, or more no longer helps.
     fn converge(&self, mut convolution: Convolution, methods: &[Method]) -> Result<Vec<SelfForce>> {
-        let can_grow = self.l_max.is_none() && self.l_cut.is_none() && self.filter != Some(Filter::Gaussian);
+        let can_grow = self.can_grow();
         let ceiling = MOST_L_MAX.min(self.control.limits().l);
-        let mut l_max = self.first_l_max(methods[0]);
+        let mut l_max = self.starting_l_max(&convolution, methods[0])?;
         // For each worldline, the best result of each method so far.
         let mut records: Vec<Vec<SelfForce>> = Vec::new();
         let mut failures = 0;
@@ -318,6 +336,14 @@ impl SelfForceSolver {
         };
         Ok(SelfForce { base_radius: worldline.event(0.0).radius, field, force, l_max, method })
     }
+}
+
+/// The l by which the modes have settled to their form at large l. Before that, neighbouring fits or
+/// filters can agree and all be wrong.
+///
+/// A particle with Lorentz factor gamma beams its field into harmonics up to a few gamma^2.
+fn beaming(base: Event) -> f64 {
+    12.0 * (lapse(base.radius) / base.proper_rate().powi(2) - 1.0)
 }
 
 /// The best of the `results` of the methods for one worldline.

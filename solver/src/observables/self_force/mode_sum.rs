@@ -29,7 +29,10 @@ pub fn regularise(base: Event, modes: &[Mode]) -> Components<Estimate> {
     let mut best = [Estimate::new(f64::NAN, f64::INFINITY); 4];
     let count = modes.len();
     for end in [count, count * 3 / 4, count / 2] {
-        for first in [end * 3 / 10, end * 9 / 20] {
+        for first in [end * 3 / 10, end * 9 / 20]
+            .into_iter()
+            .filter(|&first| (first + 1) as f64 >= 0.45 * super::beaming(base))
+        {
             let (wide, narrow) = (weights(first, end), weights(first + (end - first) / 8 + 1, end - 1));
             for (component, best) in best.iter_mut().enumerate() {
                 let sum = |weights: &Vec<f64>| weighted_sum(&modes, component, weights);
