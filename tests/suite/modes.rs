@@ -191,14 +191,18 @@ fn results_do_not_depend_on_the_threads() {
 #[test]
 fn the_cells_that_are_dropped_do_not_matter() {
     // A step set by hand evolves the whole cone at one order. The automatic run absorbs, and lowers its order.
-    for (l, base_radius, radius) in [(8, 6.0, 6.0), (30, 3.0, 9.0), (60, 12.0, 4.0)] {
+    for (l, base_radius, radius) in [(8, 6.0, 6.0), (30, 3.0, 9.0), (43, 6.0, 6.0), (60, 12.0, 4.0)] {
         let points = Points::new(base_radius, (0..1200).map(|t| (f64::from(t) / 4.0, radius))).unwrap();
         let potential = ReggeWheeler::new(0, l).unwrap();
         let whole = Solver::new().step(3.0 / f64::from(l + 8)).strip(6.0).solve(&potential, &points).unwrap();
-        for tolerance in [1e-4, 1e-8, 1e-12] {
+        for tolerance in [1e-4, 1e-8, 1e-12, 1e-13] {
             let trimmed = Solver::new().tolerance(tolerance).solve(&potential, &points).unwrap();
             assert!(trimmed.plan().unwrap().cells < whole.plan().unwrap().cells);
-            assert!(scaled_error(trimmed.values(), whole.values()) < tolerance, "l = {l} at {tolerance:e}");
+            // The finer run aims 30 times lower. Were it no better, the two could agree and both be wrong.
+            assert!(
+                scaled_error(trimmed.values(), whole.values()) < tolerance / 5.0,
+                "l = {l} at {tolerance:e}"
+            );
         }
     }
 }

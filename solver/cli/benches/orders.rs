@@ -11,14 +11,14 @@ use nullcone_cli::table::{Panel, Table};
 const STEPS: usize = 7;
 /// Each scheme, with its longest and shortest step.
 const SCHEMES: [(Stencil, usize, f64, f64); 8] = [
-    (Stencil::OneSided, 2, 0.08, 0.005),
+    (Stencil::OneSided, 2, 0.08, 0.01),
     (Stencil::OneSided, 4, 0.08, 0.005),
     (Stencil::OneSided, 6, 0.08, 0.01),
     (Stencil::OneSided, 8, 0.06, 0.015),
     (Stencil::Centred, 4, 0.16, 0.005),
-    (Stencil::Centred, 8, 0.32, 0.02),
-    (Stencil::Centred, 16, 0.36, 0.1),
-    (Stencil::Centred, 24, 0.38, 0.18),
+    (Stencil::Centred, 8, 0.16, 0.02),
+    (Stencil::Centred, 16, 0.2, 0.08),
+    (Stencil::Centred, 24, 0.26, 0.14),
 ];
 
 fn main() {
@@ -47,7 +47,8 @@ fn main() {
     table.words("scheme", &axes[..1], names);
     table.real("seconds", &axes, results.iter().map(|result| result.0));
     table.real("error", &axes, results.iter().map(|result| result.1));
-    table.draw("seconds", [Panel::log("largest error", &["error"])]).is_log = true;
+    let picture = table.draw("seconds", [Panel::log("largest error", &["error"])]);
+    (picture.is_log, picture.is_scattered) = (true, true);
     Destination::picture(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/orders.png"))
         .unwrap()
         .write(&table)

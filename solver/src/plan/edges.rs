@@ -9,9 +9,13 @@ use crate::evolution::edges::Edge;
 use crate::modes::problem::Problem;
 use crate::potential::survey::Sample;
 
-/// A sponge is this many radians of the longest wave wide, for each e-fold of its strength. At 2 its
-/// measured reflection is about `exp(-strength)`.
-const WIDTH: f64 = 2.3;
+/// How many radians of the longest wave a sponge must span to reflect well under `exp(-strength)`.
+///
+/// Its Gaussian has the width `span / sqrt(strength)`, and the measured reflection is about
+/// `exp(-2.2 width)` for strengths from 14 to 35.
+fn span(strength: f64) -> f64 {
+    (strength + 3.0) * strength.sqrt() / 2.1
+}
 
 /// The nearest edge on each side that changes no point by more than `accuracy`.
 pub fn choose(problem: &Problem, accuracy: f64) -> [Edge; 2] {
@@ -59,7 +63,7 @@ fn sponge(outward: &[Sample], accuracy: f64) -> Option<Edge> {
         if 2.0 * tunnelling(middle) >= strength { cutoff = middle } else { above = middle }
     }
     let direction = (outward.last()?.x - outward[0].x).signum();
-    let end = |sample: &Sample| sample.x + direction * WIDTH * strength / (cutoff - sample.value).sqrt();
+    let end = |sample: &Sample| sample.x + direction * span(strength) / (cutoff - sample.value).sqrt();
     let starts = outward[peak..].iter().filter(|sample| sample.value < cutoff);
     let start =
         starts.min_by(|first, second| (direction * end(first)).total_cmp(&(direction * end(second))))?;
