@@ -46,7 +46,8 @@ fn centred_schemes_converge() {
 fn derivatives_converge_at_the_order_of_the_scheme() {
     let names = ["t", "x", "x0", "t_x0", "x_x0", "x_x0_x0"];
     check_orders(Solver::new().strip(6.0), 10, 0.25, &[4, 6, 8], &names);
-    check_orders(Solver::new().stencil(Stencil::OneSided).strip(3.0), 10, 0.125, &[4, 6, 8], &names);
+    // With shorter steps the third derivative reaches round-off at order 8.
+    check_orders(Solver::new().stencil(Stencil::OneSided).strip(3.0), 10, 0.2, &[4, 6, 8], &names);
 }
 
 #[test]

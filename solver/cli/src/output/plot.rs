@@ -24,7 +24,7 @@ const COLOURS: [RGBColor; 8] = [
     RGBColor(140, 140, 140),
 ];
 /// A log scale shows at most this many decades.
-const DECADES: f64 = 20.0;
+const DECADES: f64 = 30.0;
 /// A picture is drawn this many times too large and then scaled down, which smooths its lines.
 const SCALE: u32 = 3;
 
