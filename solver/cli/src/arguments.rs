@@ -10,7 +10,7 @@ use crate::input::list::{List, positive, real, shard, spin, whole};
 /// Green functions of the Regge-Wheeler and Zerilli equations, with the self-forces and fluxes that
 /// follow from them. Units are G = c = M = 1.
 ///
-/// A LIST is 2,3,5 or START:STOP[:STEP], with both ends included. The exit status is 2 for a request
+/// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. The exit status is 2 for a request
 /// that is refused, and 1 for a run that could not meet what was asked.
 #[derive(Parser)]
 #[command(name = "nullcone", bin_name = "nullcone", version)]
