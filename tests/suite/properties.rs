@@ -1,8 +1,11 @@
 //! Seeded random cases. `NULLCONE_CASES` sets how many, and `--nocapture` shows the worst.
 
-use nullcone::{Points, Solver, tortoise};
+use nullcone::{Points, Result, Solution, Solver, tortoise};
 use nullcone_tests::{cases, derivatives, potential, scaled_error};
 use rayon::prelude::*;
+
+/// Seeds with points in patches just behind a front, or at the edge of round-off.
+const HARD: [u64; 4] = [330, 480, 1760, 1953];
 
 /// The error of one random case, against a much finer run and against its mirror image, over its tolerance.
 fn ratio(seed: u64) -> f64 {
@@ -29,13 +32,15 @@ fn ratio(seed: u64) -> f64 {
     let solve = |base: f64, field: f64, tolerance: f64, name: Option<&str>| {
         let solver = Solver::new().tolerance(tolerance).derivatives(derivatives(name.as_slice()));
         let points = Points::new(base, lags.iter().map(|&lag| (lag, field))).unwrap();
-        solver
-            .solve(&potential(is_zerilli, spin, l), &points)
-            .unwrap_or_else(|error| panic!("{case}: {error}"))
-            .into_columns()
+        solver.solve(&potential(is_zerilli, spin, l), &points).map(Solution::into_columns)
     };
     let finer = (tolerance / 1e3).max(if pair.is_some() { 1e-11 } else { 1e-13 });
-    let found = solve(base_radius, radius, tolerance, pair.map(|pair| pair.0));
+    let or_fail = |result: Result<Vec<Vec<f64>>>| result.unwrap_or_else(|error| panic!("{case}: {error}"));
+    let found = or_fail(solve(base_radius, radius, tolerance, pair.map(|pair| pair.0)));
+    // A third derivative at high l can reach round-off before the finer tolerance, and says so.
+    let solve = |base, field, finer, name| {
+        or_fail(solve(base, field, finer, name).or_else(|_| solve(base, field, tolerance / 10.0, name)))
+    };
     let others = [
         solve(base_radius, radius, finer, pair.map(|pair| pair.0)),
         solve(radius, base_radius, finer, pair.map(|pair| pair.1)),
@@ -52,6 +57,7 @@ fn ratio(seed: u64) -> f64 {
 fn random_modes_match_finer_runs_and_are_symmetric() {
     let (worst, seed) = (0..cases(200))
         .into_par_iter()
+        .chain(HARD)
         .map(|seed| (ratio(seed), seed))
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .unwrap();

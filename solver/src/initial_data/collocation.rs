@@ -39,6 +39,10 @@ pub fn collocate(
     if corners.is_empty() {
         return Ok(());
     }
+    // A point feels the whole error of its patch, unless it is near the vertex, where patches are small.
+    let accuracy =
+        if rays.is_none() || read.iter().any(|[a, b]| a != b) { accuracy / 100.0 } else { accuracy }
+            .max(1e-18);
     let mesh = Mesh::new(&problem.survey, points.base, corners, Fineness::new(accuracy));
     let mut queue: Vec<([usize; 2], usize)> = wanted()
         .map(|(slot, point)| {

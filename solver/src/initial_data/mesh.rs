@@ -9,6 +9,9 @@ use super::patch::TAYLOR_TERMS;
 use crate::numerics::chebyshev::NODES;
 use crate::potential::survey::Survey;
 
+/// The loosest accuracy. It gives 11.5 radians, past which the iteration grows too much on its way.
+pub const LOOSEST: f64 = 5e-9;
+
 /// How much one patch may hold.
 #[derive(Clone, Copy)]
 pub struct Fineness {
@@ -20,12 +23,9 @@ pub struct Fineness {
 
 impl Fineness {
     pub fn new(accuracy: f64) -> Self {
-        // Past about 12 radians the iteration grows too much on its way. Neither bound is hard, so
-        // that a finer run always has another mesh.
-        let accuracy =
-            accuracy.max(1e-17 * (accuracy / 1e-17).powf(0.1)).min(1e-9 * (accuracy / 1e-9).powf(0.2));
+        let accuracy = accuracy.min(LOOSEST);
         // The first Chebyshev term left out of a wave is about (phase/4)^16 / 16!, of which a two-
-        // hundredth is measured to reach the result.
+        // hundredth is measured to reach the grid.
         let phase = 4.0 * (accuracy * 4e15).powf(1.0 / NODES as f64);
         Self { phase, share: 2.0 * (accuracy / 100.0).powf(1.0 / TAYLOR_TERMS as f64) }
     }

@@ -26,7 +26,9 @@ impl Run {
         let mut samples = vec![0.0; problem.points.interior.len() * problem.needs.len()];
         let plan = match &design.grid {
             Some(grid) => Some(on_grid(problem, design, grid, &mut samples)?),
-            None => collocate(problem, design.accuracy, f64::INFINITY, None, &mut samples).map(|()| None)?,
+            None => {
+                collocate(problem, design.mesh_accuracy, f64::INFINITY, None, &mut samples).map(|()| None)?
+            }
         };
         let columns = derivatives.iter().map(|&derivative| assemble(problem, derivative, &samples)).collect();
         Ok(Self { columns, plan })
@@ -63,7 +65,7 @@ fn on_grid(problem: &Problem, design: &Design, grid: &Grid, samples: &mut [f64])
         }
         None => false,
     };
-    collocate(problem, design.accuracy, grid.shallowest, (!summed).then_some(&mut rays), samples)?;
+    collocate(problem, design.mesh_accuracy, grid.shallowest, (!summed).then_some(&mut rays), samples)?;
     evolve(problem, grid, &rays, samples)?;
     Ok(Plan {
         stencil: grid.scheme.stencil(),

@@ -16,8 +16,8 @@ use crate::potential::survey::Survey;
 const GAIN: f64 = 30.0;
 /// Runs after the first two, before the tolerance is given up.
 const MOST_REFINEMENTS: usize = 6;
-/// Differences below this that stop shrinking are round-off.
-const ROUND_OFF: f64 = 1e-9;
+/// If runs that aim below this stop coming closer, what parts them is round-off.
+const ROUND_OFF: f64 = 1e-14;
 /// Collocation alone is tried last if it costs less than so many times the grids, plus so many cells.
 const LAST_RESORT: (f64, f64) = (100.0, 1e10);
 /// A run by hand is grossly wrong if it errs by this share of the result, and by more than this much.
@@ -148,7 +148,7 @@ impl<'a> Task<'a> {
         let mut checked = self.compare(&design, self.run(&self.pair[0])?)?;
         let mut previous = f64::INFINITY;
         for _ in 0..MOST_REFINEMENTS {
-            let is_stalled = checked.error < ROUND_OFF && checked.error > previous / 2.0;
+            let is_stalled = design.accuracy < ROUND_OFF && checked.error > previous / 2.0;
             if checked.error <= goal || is_stalled || !checked.error.is_finite() && previous.is_finite() {
                 break;
             }

@@ -16,7 +16,7 @@ use crate::geometry::points::Layer;
 use crate::initial_data::InitialData;
 use crate::initial_data::collocation::PATCH_COST;
 use crate::initial_data::hadamard;
-use crate::initial_data::mesh::Fineness;
+use crate::initial_data::mesh::{Fineness, LOOSEST};
 use crate::modes::problem::Problem;
 use crate::sampling::sampler::POINT_COST;
 
@@ -51,6 +51,8 @@ impl Choices {
 pub struct Design {
     /// The absolute error that it aims for.
     pub accuracy: f64,
+    /// The same for its collocation, which cannot be made as loose.
+    pub mesh_accuracy: f64,
     /// Without a grid, every point is read from the collocation.
     pub grid: Option<Grid>,
     pub initial_data: InitialData,
@@ -102,6 +104,9 @@ impl<'a> Planner<'a> {
             if design.cost <= best.cost {
                 best = design;
             }
+        }
+        if let Some(coarser) = coarser {
+            best.mesh_accuracy = coarser.mesh_accuracy * (self.accuracy / coarser.accuracy);
         }
         if let Some(grid) = best.grid.as_mut().filter(|grid| grid.is_enclosed()) {
             grid.stages = self.stages(grid);
@@ -254,6 +259,7 @@ impl<'a> Planner<'a> {
         let cost = self.collocation_cost(f64::INFINITY, [[0.0; 2]; 2]);
         Design {
             accuracy: self.accuracy,
+            mesh_accuracy: self.accuracy.min(LOOSEST),
             grid: None,
             initial_data: InitialData::Collocation,
             cost,
@@ -306,7 +312,14 @@ impl<'a> Planner<'a> {
             other => (other, cost),
         };
         let memory = grid.memory(fields);
-        Design { accuracy: self.accuracy, grid: Some(grid), initial_data, cost, memory }
+        Design {
+            accuracy: self.accuracy,
+            mesh_accuracy: self.accuracy.min(LOOSEST),
+            grid: Some(grid),
+            initial_data,
+            cost,
+            memory,
+        }
     }
 }
 
