@@ -29,6 +29,14 @@ impl Error {
         matches!(self, Self::Invalid(_) | Self::TooLarge(_) | Self::Unstable(_))
     }
 
+    /// The error of a run whose field has overflowed or become NaN by this `lag`.
+    pub(crate) fn not_finite(lag: f64) -> Self {
+        Self::Inaccurate(format!(
+            "the solution overflows or is NaN by t = {lag:.1}; ask for earlier times, and check that the \
+             potential is finite"
+        ))
+    }
+
     /// The same error, with `context` before its message.
     pub(crate) fn within(mut self, context: &str) -> Self {
         if let Self::Invalid(text) | Self::TooLarge(text) | Self::Unstable(text) | Self::Inaccurate(text) =

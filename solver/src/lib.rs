@@ -35,7 +35,7 @@ mod plan;
 mod potential;
 mod sampling;
 
-pub use control::{Control, Limits};
+pub use control::{Control, Limits, Stage};
 pub use error::{Error, Result};
 pub use evolution::scheme::{Scheme, Stencil};
 pub use geometry::geodesic::{Geodesic, Moving};
@@ -56,7 +56,7 @@ pub use num_complex::Complex64;
 pub use numerics::estimate::Estimate;
 pub use observables::flux::{Flux, MasterFunction, Radiation, fluxes};
 pub use observables::self_force::{Method, SelfForce, SelfForceSolver};
-pub use potential::{ClosedForm, PoschlTeller, Potential, ReggeWheeler, Zerilli};
+pub use potential::{ClosedForm, NarrowFeature, PoschlTeller, Potential, ReggeWheeler, Zerilli};
 pub use sampling::derivative::Derivative;
 
 /// What the macros' output names. It is not part of the supported interface.

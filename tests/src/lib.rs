@@ -1,6 +1,7 @@
 //! What the tests and the studies share.
 
 pub mod exact;
+pub mod near_miss;
 
 use nullcone::{Derivative, Estimate, Potential, ReggeWheeler, SelfForce, Zerilli};
 

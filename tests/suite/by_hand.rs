@@ -26,15 +26,32 @@ fn check_orders(solver: Solver, l: u32, coarsest: f64, orders: &[u32], names: &[
     }
 }
 
+fn from_hadamard_data() -> Solver {
+    Solver::new().stencil(Stencil::OneSided).initial_data(InitialData::Hadamard)
+}
+
 #[test]
-fn one_sided_schemes_converge_from_hadamard_data() {
-    check_orders(
-        Solver::new().stencil(Stencil::OneSided).initial_data(InitialData::Hadamard),
-        4,
-        0.25,
-        &[2, 4, 6, 8],
-        &[],
-    );
+fn the_papers_schemes_converge_from_hadamard_data() {
+    for l in 2..=5 {
+        check_orders(from_hadamard_data(), l, 0.2, &[2, 4, 6], &[]);
+    }
+}
+
+/// Order 8 has few steps between its instability and round-off, and there it may read above 8.
+#[test]
+fn one_sided_order_8_converges_no_slower_and_beats_order_6() {
+    let points = line(40);
+    for (is_zerilli, l) in (2..=6).flat_map(|l| [(false, l), (true, l)]) {
+        let potential = potential(is_zerilli, 0, l);
+        let runs = [6, 8].map(|order| {
+            from_hadamard_data().order(order).convergence(&potential, &points, [0.25, 0.125, 0.0625]).unwrap()
+        });
+        let measured = runs[1].order(0, 0..points.len()).unwrap();
+        assert!(measured > 7.5, "{measured} at l = {l}");
+        // Two more orders gain about (h omega)^2, and h omega is at most 0.16 in the middle run.
+        let [sixth, eighth] = runs.map(|runs| runs.differences(0, 0..points.len()).unwrap()[1]);
+        assert!(eighth < sixth / 10.0, "{eighth:e} against {sixth:e} at l = {l}");
+    }
 }
 
 #[test]
@@ -98,6 +115,35 @@ fn every_generated_order_is_offered_and_right() {
         let solver = Solver::new().stencil(scheme.stencil()).order(scheme.order() as u32).step(0.1);
         let error = solver.solve(&potential, &line(30)).unwrap().error();
         assert!(error < 0.1_f64.powi(scheme.order() as i32).max(1e-10), "{scheme:?}: {error:e}");
+    }
+}
+
+/// On a fine grid every high order is at round-off, so only a coarse one tells them apart.
+#[test]
+fn on_a_coarse_grid_each_high_order_beats_the_one_below() {
+    for (stencil, l, step, strip) in [(Stencil::Centred, 30, 0.2, 8.0), (Stencil::OneSided, 3, 0.3, 3.5)] {
+        let potential = ReggeWheeler::new(0, l).unwrap();
+        let mut below = f64::INFINITY;
+        for scheme in Scheme::generated(stencil).filter(|scheme| scheme.order() >= 6) {
+            let solver = Solver::new().scheme(scheme).step(step).strip(strip);
+            let error = solver.solve(&potential, &line(40)).unwrap().error();
+            assert!(error < below / 2.0, "{scheme:?}: {error:e} after {below:e}");
+            below = error;
+        }
+    }
+}
+
+#[test]
+fn round_off_shows_no_order() {
+    let (potential, points) = (potential(false, 0, 10), line(40));
+    let solver = Solver::new().order(20).strip(6.0).derivatives(derivatives(&["t", "x0", "t_t", "x_x_x"]));
+    for steps in [[0.25, 0.125, 0.0625], [0.12, 0.07, 0.05]] {
+        let runs = solver.convergence(&potential, &points, steps).unwrap();
+        for column in 0..5 {
+            assert_eq!(runs.order(column, 0..points.len()), None, "column {column} with {steps:?}");
+            assert!((0..points.len()).all(|point| runs.order(column, [point]).is_none()));
+        }
+        assert!(largest(runs.differences(0, 0..points.len()).unwrap()) < 1e-14);
     }
 }
 

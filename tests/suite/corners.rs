@@ -122,13 +122,3 @@ fn the_library_refuses_what_breaks_a_rule() {
         assert!(error.is_refusal() && error.to_string().contains(rule), "'{error}' does not name '{rule}'");
     }
 }
-
-#[test]
-fn a_cancelled_run_stops() {
-    let control = Control::new();
-    control.cancel();
-    let result = Solver::new()
-        .control(&control)
-        .solve(&ReggeWheeler::new(0, 2).unwrap(), &Points::new(6.0, [(9.0, 6.0)]).unwrap());
-    assert_eq!(result.err(), Some(Error::Cancelled));
-}

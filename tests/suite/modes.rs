@@ -83,6 +83,27 @@ fn exact_solutions_hold_over_the_whole_cone() {
 }
 
 #[test]
+fn negative_potentials_have_their_exact_solutions() {
+    // A well has a bound state, so g grows. These times keep it below 100, where 1e-10 is within reach.
+    for (height, base, latest) in [(-2.0, 0.3, 5.0), (-0.5, -1.0, 12.0), (-0.05, 2.0, 60.0), (-6.0, 0.0, 2.5)]
+    {
+        let places = cone(7, base, latest);
+        let points = Points::on_line(base, places.clone()).unwrap();
+        let found = Solver::new().solve(&PoschlTeller::new(height).unwrap(), &points).unwrap();
+        let errors = found
+            .values()
+            .iter()
+            .zip(&places)
+            .map(|(g, &point)| g - exact::poschl_teller(height, base, point, &[]));
+        assert!(largest(errors) < 1e-10, "the height {height}");
+    }
+    // For U = -2 / cosh(x)^2 at x = x0 = 0, g = cosh(t)/2.
+    let points = Points::on_line(0.0, [(8.0, 0.0)]).unwrap();
+    let found = Solver::new().tolerance(1e-8).solve(&PoschlTeller::new(-2.0).unwrap(), &points).unwrap();
+    assert!((found.values()[0] - 8_f64.cosh() / 2.0).abs() < 1e-8);
+}
+
+#[test]
 fn a_barrier_that_underflows_at_the_base_point_is_still_found() {
     let (base, point) = (-200.0, (404.0, -199.0));
     let found = Solver::new()

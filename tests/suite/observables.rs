@@ -86,14 +86,52 @@ fn the_methods_agree_on_awkward_orbits() {
     }
 }
 
+/// F_t on a circular geodesic, from the radial equation, which shares nothing with the evolution:
+/// `F_t = (8 pi / (u^t r^2)) sum_l sum_{m>0} |Y_lm|^2 omega Im [g](omega)`.
+fn dissipated(radius: f64) -> f64 {
+    let ratio = |n: u32| (1..=n / 2).map(|k| 1.0 - 0.5 / f64::from(k)).product::<f64>();
+    let (x, mut sum) = (tortoise(radius), 0.0);
+    for l in 1.. {
+        let mut term = 0.0;
+        // The modes with m far below l cannot cross the barrier.
+        for m in (1..=l).rev().step_by(2).take(4) {
+            let harmonic = f64::from(2 * l + 1) / (4.0 * PI) * ratio(l + m) * ratio(l - m);
+            let omega = f64::from(m) * radius.powf(-1.5);
+            let green =
+                frequency_green(&ReggeWheeler::new(0, l).unwrap(), x, x, omega, &Control::new()).unwrap();
+            term += harmonic * omega * green.im;
+        }
+        sum += term;
+        if term < 1e-7 * sum {
+            break;
+        }
+    }
+    8.0 * PI * (1.0 - 3.0 / radius).sqrt() / (radius * radius) * sum
+}
+
+/// dL/dE along the circular geodesics. Waves must carry the two off in this ratio, or an orbit would
+/// not stay circular. Both rates vanish at r = 6, so this takes their ratio on either side.
+fn angular_momentum_for_each_energy(radius: f64) -> f64 {
+    let constants = |r: f64| ((r - 2.0) / (r * (r - 3.0)).sqrt(), r / (r - 3.0).sqrt());
+    let between = |inner: f64, outer: f64| {
+        (constants(outer).1 - constants(inner).1) / (constants(outer).0 - constants(inner).0)
+    };
+    (between(radius - 0.003, radius - 0.001) + between(radius + 0.001, radius + 0.003)) / 2.0
+}
+
 #[test]
 fn errors_hold_near_the_light_ring_at_a_loose_tolerance() {
     let orbit = Geodesic::circular(3.2).unwrap();
     let [first, second] =
         METHODS.map(|method| SelfForceSolver::new().method(method).tolerance(0.1).solve(&orbit).unwrap());
     assert_covered(&first, &second);
-    // From the mode sum with l up to 110.
-    assert!((first.force[0].value - 0.04934).abs() < first.force[0].error + 1e-4, "{first:?}");
+    let expected = dissipated(3.2);
+    for result in [first, second] {
+        assert!(
+            (result.force[0].value - expected).abs() < result.force[0].error,
+            "{result:?} against {expected}"
+        );
+    }
     assert!(SelfForceSolver::new().solve(&Geodesic::circular(3.01).unwrap()).unwrap_err().is_refusal());
 }
 
@@ -115,6 +153,75 @@ fn worldlines_that_share_an_evolution_get_their_own_forces() {
     }
 }
 
+/// The orbit p = 10, e = 0.2 with its base point at chi = 4, as a user might integrate it.
+struct Integrated {
+    /// chi and phi at equal steps of t, through one period back from the base point.
+    steps: Vec<(f64, f64)>,
+    period: f64,
+}
+
+impl Integrated {
+    const STEP: f64 = 0.1;
+
+    /// dchi/dt and dphi/dt.
+    fn rates(chi: f64) -> (f64, f64) {
+        let (p, e, c) = (10.0_f64, 0.2, chi.cos());
+        let angular = (p - 2.0 - 2.0 * e * c) * (1.0 + e * c).powi(2)
+            / (p.powi(3) * ((p - 2.0).powi(2) - 4.0 * e * e)).sqrt();
+        (angular * ((p - 6.0 - 2.0 * e * c) / p).sqrt(), angular)
+    }
+
+    /// One Runge-Kutta step back in time.
+    fn back((chi, phi): (f64, f64), h: f64) -> (f64, f64) {
+        let a = Self::rates(chi);
+        let b = Self::rates(chi - h * a.0 / 2.0);
+        let c = Self::rates(chi - h * b.0 / 2.0);
+        let d = Self::rates(chi - h * c.0);
+        (chi - h * (a.0 + 2.0 * (b.0 + c.0) + d.0) / 6.0, phi - h * (a.1 + 2.0 * (b.1 + c.1) + d.1) / 6.0)
+    }
+
+    fn new() -> Self {
+        let period = (0..64).map(|i| PI / 32.0 / Self::rates(f64::from(i) * PI / 32.0).0).sum::<f64>();
+        let steps = std::iter::successors(Some((4.0, 0.0)), |&state| Some(Self::back(state, Self::STEP)));
+        Self { steps: steps.take((period / Self::STEP) as usize + 2).collect(), period }
+    }
+
+    fn within_period(&self, lag: f64) -> (f64, f64) {
+        let index = (lag / Self::STEP) as usize;
+        Self::back(self.steps[index], lag - index as f64 * Self::STEP)
+    }
+}
+
+impl Worldline for Integrated {
+    fn event(&self, lag: f64) -> Event {
+        let periods = (lag / self.period).floor();
+        let (chi, phi) = self.within_period(lag - periods * self.period);
+        let (radius, rates) = (10.0 / (1.0 + 0.2 * chi.cos()), Self::rates(chi));
+        let angle = -phi - periods * self.within_period(self.period).1;
+        Event::new(radius, angle, 0.02 * radius * radius * chi.sin() * rates.0, rates.1)
+    }
+
+    fn outermost_radius(&self) -> f64 {
+        12.5
+    }
+
+    fn period(&self) -> f64 {
+        self.period
+    }
+}
+
+#[test]
+fn a_worldline_of_the_users_has_the_reference_force() {
+    let row = reference("self-force").into_iter().find(|row| row.text("e") == "0.2").unwrap();
+    let result = SelfForceSolver::new().solve(&Integrated::new()).unwrap();
+    for (name, found) in ["Phi", "F_t", "F_r", "F_phi"].into_iter().zip(components(&result)) {
+        assert!(
+            (found.value - row.number(name)).abs() <= found.error + last_digit(row.text(name)),
+            "{name} is {found:?}"
+        );
+    }
+}
+
 #[test]
 fn reference_fluxes_hold_within_their_estimates() {
     let rows = reference("flux");
@@ -131,10 +238,10 @@ fn reference_fluxes_hold_within_their_estimates() {
             assert!(miss <= 1e-7 * expected + 1e-10 * loudest, "{name} is {:?} in {row:?}", side.energy);
             // The table has 13 digits.
             assert!(miss <= side.energy.error + 1e-12 * expected, "{name} is {:?} in {row:?}", side.energy);
-            assert!(
-                (side.angular_momentum.value / side.energy.value / flux.base_radius.powf(1.5) - 1.0).abs()
-                    < 1e-14
-            );
+            // The differences behind this ratio err by about (0.002 / r0)^2.
+            let ratio =
+                side.angular_momentum.value / expected / angular_momentum_for_each_energy(flux.base_radius);
+            assert!((ratio - 1.0).abs() < 1e-6 + side.energy.error / expected, "{ratio} in {row:?}");
         }
     }
 }

@@ -1,11 +1,14 @@
 //! Seeded random cases. `NULLCONE_CASES` sets how many, and `--nocapture` shows the worst.
 
 use nullcone::{Points, Result, Solution, Solver, tortoise};
-use nullcone_tests::{cases, derivatives, potential, scaled_error};
+use nullcone_tests::{cases, derivatives, near_miss, potential, scaled_error};
 use rayon::prelude::*;
 
 /// Seeds with points in patches just behind a front, or at the edge of round-off.
 const HARD: [u64; 4] = [330, 480, 1760, 1953];
+/// Seeds whose third derivative reaches round-off before the finer tolerance. These alone have a looser
+/// reference, and any other that the solver refuses fails the test.
+const AT_ROUND_OFF: [u64; 1] = [1760];
 
 /// The error of one random case, against a much finer run and against its mirror image, over its tolerance.
 fn ratio(seed: u64) -> f64 {
@@ -37,10 +40,8 @@ fn ratio(seed: u64) -> f64 {
     let finer = (tolerance / 1e3).max(if pair.is_some() { 1e-11 } else { 1e-13 });
     let or_fail = |result: Result<Vec<Vec<f64>>>| result.unwrap_or_else(|error| panic!("{case}: {error}"));
     let found = or_fail(solve(base_radius, radius, tolerance, pair.map(|pair| pair.0)));
-    // A third derivative at high l can reach round-off before the finer tolerance, and says so.
-    let solve = |base, field, finer, name| {
-        or_fail(solve(base, field, finer, name).or_else(|_| solve(base, field, tolerance / 10.0, name)))
-    };
+    let finer = if AT_ROUND_OFF.contains(&seed) { tolerance / 10.0 } else { finer };
+    let solve = |base, field, finer, name| or_fail(solve(base, field, finer, name));
     let others = [
         solve(base_radius, radius, finer, pair.map(|pair| pair.0)),
         solve(radius, base_radius, finer, pair.map(|pair| pair.1)),
@@ -62,4 +63,16 @@ fn random_modes_match_finer_runs_and_are_symmetric() {
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .unwrap();
     println!("the worst error is {worst:.3} of its tolerance, at seed {seed}");
+}
+
+#[test]
+fn the_run_that_is_returned_is_the_better_one() {
+    let points = Points::new(6.6972, [(2.2039, 6.677), (0.70855, 6.67992)]).unwrap();
+    let solution = Solver::new().tolerance(7e-11).solve(&potential(true, 2, 52), &points).unwrap();
+    let miss = solution.values()[1] + 0.141073198937457;
+    assert!(miss.abs() < 7e-11 / 30.0, "{miss:e}");
+
+    let ratios = (0..cases(200)).into_par_iter().map(near_miss::error_over_tolerance);
+    let worst = nullcone_tests::largest(ratios.collect::<Vec<_>>());
+    assert!(worst < near_miss::ALLOWED, "{worst}");
 }

@@ -84,11 +84,12 @@ impl Grid {
         }
     }
 
-    /// About how many bytes a run takes: weights or past levels, and the rays.
+    /// About how many bytes a run takes: weights or past levels, and the rays. While the order is
+    /// lowered there are two sets of weights.
     pub fn memory(&self, fields: usize) -> f64 {
         let sites = (self.sites[1] - self.sites[0]) as f64;
         let rays = self.arm_lengths().iter().sum::<usize>() as f64 * self.scheme.data_rays() as f64;
-        8.0 * (sites * (self.scheme.order() + 3 + fields) as f64 + rays * fields as f64)
+        8.0 * (sites * (2 * self.scheme.order() + 3 + fields) as f64 + rays * fields as f64)
     }
 }
 

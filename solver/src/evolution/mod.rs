@@ -13,11 +13,11 @@ use pulp::{Simd, WithSimd};
 
 use self::grid::{BLOCK, Grid, Layout};
 use self::scheme::{Kind, Scheme, Stencil};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::initial_data::rays::Rays;
 use crate::modes::problem::Problem;
-
-use crate::numerics::simd::{Aligned, larger, load};
+use crate::numerics::series::largest;
+use crate::numerics::simd::Aligned;
 use crate::sampling::sampler::Sampler;
 
 /// Levels between two looks at the control and at the size of the field.
@@ -78,6 +78,9 @@ impl WithSimd for March<'_> {
         let cost =
             grid.cell_cost(layout.fields) * grid.cells() / (grid.levels + 1 - 2 * rays.rays.start) as f64;
         let mut has_data = true;
+        // Once the last data are in, nothing more enters such a grid. Only a negative U could feed a small field.
+        let floor = problem.survey.extremes(layout.x(grid.sites[0]), layout.x(grid.sites[1])).floor;
+        let can_only_fade = grid.is_enclosed() && floor >= 0.0;
         for level in 2 * rays.rays.start..=grid.levels {
             let cells = layout.cells(level, grid.window(level, rays.rays.end));
             if !cells.is_empty() {
@@ -92,16 +95,19 @@ impl WithSimd for March<'_> {
             }
             self.sampler.observe(simd, level, &next);
             std::mem::swap(&mut current, &mut next);
-            if level % LEVELS_PER_CHECK != 0 {
+            if level % LEVELS_PER_CHECK != 0 && level != grid.levels {
                 continue;
             }
             problem.control.advance(cost * LEVELS_PER_CHECK as f64)?;
-            if has_data || !grid.is_enclosed() {
+            let earlier =
+                layout.cells(level.saturating_sub(1), grid.window(level.saturating_sub(1), rays.rays.end));
+            let size = largest([largest_in(layout, cells, &current), largest_in(layout, earlier, &next)]);
+            if !size.is_finite() {
+                return Err(Error::not_finite(level as f64 * layout.half_step));
+            }
+            if has_data || !can_only_fade {
                 continue;
             }
-            // Nothing more comes in, so from here on the field only fades.
-            let size =
-                largest_in(simd, layout, cells.clone(), &current).max(largest_in(simd, layout, cells, &next));
             if size < FADED * grid.accuracy {
                 return problem.control.advance(cost * (grid.levels - level) as f64);
             }
@@ -114,16 +120,15 @@ impl WithSimd for March<'_> {
     }
 }
 
-/// The largest size of any field in these `cells`.
+/// The largest size of any field in these `cells`, or NaN if one of them is.
 #[inline(always)]
-fn largest_in<S: Simd>(simd: S, layout: &Layout, cells: Range<usize>, values: &[f64]) -> f64 {
-    let mut most = simd.splat_f64s(0.0);
-    for start in (0..layout.fields).map(|field| field * layout.stride + layout.pad) {
-        for cell in cells.clone().step_by(S::F64_LANES) {
-            most = larger(simd, most, load::<S>(values, start + cell));
-        }
+fn largest_in(layout: &Layout, cells: Range<usize>, values: &[f64]) -> f64 {
+    let mut most = 0.0;
+    for field in 0..layout.fields {
+        let values = &values[field * layout.stride + layout.pad..][cells.clone()];
+        most = largest([most, largest(values.iter().copied())]);
     }
-    simd.reduce_max_f64s(most)
+    most
 }
 
 /// Puts the initial data on a level, and returns whether there is any.

@@ -47,9 +47,10 @@ impl Points {
     pub fn new(base_radius: f64, points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
         require_exterior("r0", base_radius)?;
         let base = precise_tortoise(base_radius);
-        let mut radii = Vec::new();
+        let points = points.into_iter();
+        let mut radii = Vec::with_capacity(points.size_hint().0);
         let mut last = (base_radius, base);
-        let located = points.into_iter().map(|(lag, radius)| {
+        let located = points.map(|(lag, radius)| {
             require_exterior("r", radius)?;
             radii.push(radius);
             if radius != last.0 {
@@ -95,7 +96,7 @@ impl Points {
         points: impl Iterator<Item = Result<(f64, TwoFloat)>>,
         least_scale: f64,
     ) -> Result<Self> {
-        let (mut interior, mut count) = (Vec::new(), 0);
+        let (mut interior, mut count) = (Vec::with_capacity(points.size_hint().0), 0);
         for point in points {
             let (lag, x) = point?;
             require!(lag.is_finite(), "t must be finite, not {lag}");

@@ -64,6 +64,7 @@ impl DirectPart {
         control.limits().check_cells(total)?;
         control.expect(total);
         let each = points.par_iter().map(|point| {
+            control.check()?;
             control.advance(cost(point))?;
             Self::new(base_radius, point.0, point.1)
         });

@@ -9,10 +9,11 @@ use super::{PEAK, ringing_time, via_light_ring};
 use crate::control::Limits;
 use crate::error::{Result, require, require_positive};
 use crate::geometry::points::Points;
-use crate::geometry::tortoise::{precise_tortoise, require_exterior};
+use crate::geometry::tortoise::{precise_tortoise, require_exterior, tortoise};
 use crate::modes::solver::Solver;
 use crate::numerics::quadrature::{NODES, PANEL_PHASE, panels, window};
 use crate::potential::Potential;
+use crate::potential::survey::narrow_features;
 
 /// A second, shorter window shows what the first one costs.
 pub const SHORTER: f64 = 0.8;
@@ -30,7 +31,7 @@ pub struct History {
 impl History {
     /// Enough for `periods` of the lowest of these `frequencies`, and fine enough for the highest.
     pub fn new(
-        l: u32,
+        potential: &dyn Potential,
         radii: [f64; 2],
         frequencies: Range<f64>,
         periods: f64,
@@ -42,9 +43,13 @@ impl History {
         let quiet = echo + ringing;
         // The shorter window must still be flat when the echo from the barrier arrives.
         let length = (periods * TAU / frequencies.start).max(5.0 / SHORTER * echo + 1.8 * ringing);
-        let multipole = f64::from(l) + 1.0;
-        limits
-            .check_points(NODES as f64 * (frequencies.end * length + multipole * quiet) / PANEL_PHASE, 1.0)?;
+        let multipole = f64::from(potential.multipole().unwrap_or(0)) + 1.0;
+        // The echo from a narrow feature is as brief as the feature is narrow.
+        let base = tortoise(base_radius);
+        let features = narrow_features(potential, base, [base - arrival - length, base + arrival + length])?;
+        let longest = features.iter().map(|feature| 2.0 * feature.extent()).fold(f64::INFINITY, f64::min);
+        let panel_count = (frequencies.end * length + multipole * quiet) / PANEL_PHASE + length / longest;
+        limits.check_points(NODES as f64 * panel_count, 1.0)?;
         let crossed = multipole * multipole * (radius.recip() - base_radius.recip()).abs();
         let widest = |depth: f64| {
             if depth > quiet {
@@ -54,7 +59,9 @@ impl History {
             let front = (crossed / (2.0 * depth + 100.0 / crossed)).sqrt();
             (PANEL_PHASE / (frequencies.end + multipole * PEAK.sqrt() + front)).min(15.0)
         };
-        let nodes = std::iter::once((0.0, 0.0)).chain(panels(0.0, length, widest)).collect();
+        let nodes = std::iter::once((0.0, 0.0))
+            .chain(panels(0.0, length, |depth| widest(depth).min(longest)))
+            .collect();
         Ok(Self { radius, arrival, length, nodes })
     }
 
@@ -97,11 +104,13 @@ impl Solver {
             potential.multipole().is_some(),
             "a Fourier transform needs a Regge-Wheeler or Zerilli potential"
         );
-        let (Some(l), false) = (potential.multipole(), frequencies.is_empty()) else { return Ok(Vec::new()) };
+        if frequencies.is_empty() {
+            return Ok(Vec::new());
+        }
         let range = frequencies
             .iter()
             .fold(f64::INFINITY..0.0, |range, &next| range.start.min(next)..range.end.max(next));
-        let history = History::new(l, [base_radius, radius], range, 20.0, self.control.limits())?;
+        let history = History::new(potential, [base_radius, radius], range, 20.0, self.control.limits())?;
         let solution = self.solve(potential, &Points::behind_front(base_radius, history.points())?)?;
         let each = frequencies.iter().map(|&frequency| {
             self.control.check()?;

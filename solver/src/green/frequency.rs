@@ -6,7 +6,9 @@ use num_complex::Complex64;
 
 use crate::control::Control;
 use crate::error::{Error, Result, require, require_positive};
-use crate::potential::{Potential, taylor};
+use crate::potential::features::scale_limit;
+use crate::potential::survey::narrow_features;
+use crate::potential::{NarrowFeature, Potential, taylor};
 
 const TERMS: usize = 28;
 /// What one step costs, in cells of the grid.
@@ -15,7 +17,8 @@ const STEP_COST: f64 = 2000.0;
 /// `integral g(t) exp(i omega t) dt` between the tortoise coordinates `base` and `field`.
 ///
 /// It is `psi_in(x_<) psi_up(x_>) / (psi_in' psi_up - psi_in psi_up')`, good to about 1e-12. The
-/// frequency must be positive, and the potential must die away on both sides beyond |x| = 40.
+/// frequency must be positive, and the potential must die away on both sides beyond |x| = 40, apart from
+/// the [narrow features](Potential::narrow_features) that it names.
 ///
 /// ```
 /// use nullcone::{Complex64, Control, PoschlTeller, frequency_green};
@@ -35,9 +38,14 @@ pub fn frequency_green(
     require_positive("omega", frequency)?;
     potential.multipole().map_or(Ok(()), |l| control.limits().check_l(l))?;
     let (inner, outer) = (base.min(field), base.max(field));
-    let equation = Equation { potential, frequency, control };
-    let (left, slope_in) = equation.far_away(-1.0, inner.min(0.0) - 40.0)?;
-    let (right, slope_up) = equation.far_away(1.0, outer.max(0.0) + 40.0)?;
+    let mut ends = [inner.min(0.0) - 40.0, outer.max(0.0) + 40.0];
+    for feature in potential.narrow_features() {
+        ends = [ends[0].min(feature.x - feature.extent()), ends[1].max(feature.x + feature.extent())];
+    }
+    let narrow_features = narrow_features(potential, base, ends)?;
+    let equation = Equation { potential, narrow_features, frequency, control };
+    let (left, slope_in) = equation.far_away(-1.0, ends[0])?;
+    let (right, slope_up) = equation.far_away(1.0, ends[1])?;
     control.limits().check_cells(STEP_COST * frequency * (right - left))?;
     let (slope_in, _) = equation.integrate(left, inner, slope_in)?;
     let (slope_up, _) = equation.integrate(right, outer, slope_up)?;
@@ -47,6 +55,7 @@ pub fn frequency_green(
 
 struct Equation<'a> {
     potential: &'a dyn Potential,
+    narrow_features: Vec<NarrowFeature>,
     frequency: f64,
     control: &'a Control,
 }
@@ -94,6 +103,7 @@ impl Equation<'_> {
             let longest = |j: usize| (1e-18 / psi[j].norm()).powf(1.0 / j as f64);
             // Where U has underflowed, its series cannot tell how near the barrier is.
             let length = longest(TERMS - 2).min(longest(TERMS - 1)).min(5.0 + x.abs() / 4.0);
+            let length = length.min(scale_limit(&self.narrow_features, x) / 4.0);
             let next = if length >= (end - x).abs() { end } else { x + length.copysign(end - x) };
             require!(next != x && slope.is_finite(), "the radial equation cannot be followed past x = {x:e}");
             let step = next - x;

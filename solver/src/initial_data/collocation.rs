@@ -7,7 +7,7 @@ use pulp::{Simd, WithSimd};
 use super::mesh::{Fineness, Mesh, reach};
 use super::patch::{DEEPEST, Edge, Medium, Patch};
 use super::rays::Rays;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::points::Interior;
 use crate::modes::problem::Problem;
 use crate::numerics::chebyshev::{BASIS, Line, NODES};
@@ -111,6 +111,10 @@ impl WithSimd for Sweep<'_> {
                 for field in 0..fields {
                     let edges = [&mut along_a[field], &mut along_b[field]];
                     patches[field].solve(simd, &medium, edges, order(field), 3.0 * self.accuracy);
+                    // The far corner of a patch depends on all the rest of it.
+                    if !along_a[field][0][NODES - 1].is_finite() {
+                        return Err(Error::not_finite((spans[0].end + spans[1].end) / 2.0));
+                    }
                 }
                 if let Some(rays) = self.rays.as_deref_mut() {
                     fill_rays(simd, rays, &patches[..fields], &spans);

@@ -11,7 +11,7 @@ use crate::error::{Result, require};
 use crate::geometry::tortoise::{inverse_radius_and_lapse, precise_tortoise, require_exterior};
 use crate::numerics::estimate::{Estimate, Tracked};
 use crate::numerics::series::{derivative, largest};
-use crate::potential::{ClosedForm, Potential};
+use crate::potential::{ClosedForm, NarrowFeature, Potential};
 
 /// The highest k: as far as the generated closed forms go.
 pub const HIGHEST: usize = nullcone_generated::regge_wheeler::TABLE.alpha.len() - 1;
@@ -38,6 +38,8 @@ pub struct Hadamard {
     /// The series in D of each V_k, and then of its derivative in x0 at fixed x.
     series: [Vec<Vec<Tracked>>; 2],
     closed: Option<Closed>,
+    /// The series says nothing of what lies past one of these.
+    narrow_features: Vec<NarrowFeature>,
 }
 
 impl Hadamard {
@@ -56,7 +58,7 @@ impl Hadamard {
     /// The same from the series at coincidence alone.
     pub fn series_at(&self, radius: f64) -> Result<Vec<Estimate>> {
         let (offset, _) = self.place(radius)?;
-        Ok(self.series[0].iter().map(|series| sum_series(series, offset)).collect())
+        Ok(self.summed_series(offset, 0))
     }
 
     /// The same from the closed form alone, which the potential must have.
@@ -75,13 +77,31 @@ impl Hadamard {
     /// The coefficients about x = `base`, with their x0 derivatives if there are two `fields`.
     pub(crate) fn about(potential: &dyn Potential, base: f64, fields: usize) -> Self {
         let closed = potential.closed_form().map(|form| Closed::new(form, base));
-        Self { base, base_radius: f64::NAN, series: series(potential, base, fields), closed }
+        Self {
+            base,
+            base_radius: f64::NAN,
+            series: series(potential, base, fields),
+            closed,
+            narrow_features: potential.narrow_features(),
+        }
+    }
+
+    /// The series of each V_k at `offset` from the base point, or of its x0 derivative for `field` 1.
+    fn summed_series(&self, offset: f64, field: usize) -> Vec<Estimate> {
+        let mut sums: Vec<Estimate> =
+            self.series[field].iter().map(|series| sum_series(series, offset)).collect();
+        let is_crossed = |feature: &NarrowFeature| feature.is_between(self.base, self.base + offset);
+        if offset != 0.0 && self.narrow_features.iter().any(is_crossed) {
+            for sum in &mut sums[1..] {
+                sum.error = f64::INFINITY;
+            }
+        }
+        sums
     }
 
     /// V_k for `field` 0, and its derivative in x0 for `field` 1.
     fn coefficients(&self, offset: f64, inverse: f64, field: usize) -> Vec<Estimate> {
-        let mut best: Vec<Estimate> =
-            self.series[field].iter().map(|series| sum_series(series, offset)).collect();
+        let mut best = self.summed_series(offset, field);
         for (best, closed) in
             best.iter_mut().zip(self.closed.iter().flat_map(|c| c.coefficients(offset, inverse, field)))
         {

@@ -6,3 +6,5 @@ pub mod run;
 pub mod solution;
 pub mod solver;
 mod task;
+#[cfg(test)]
+mod vector_paths;

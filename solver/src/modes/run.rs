@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use super::solution::Plan;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::evolution::evolve;
 use crate::evolution::grid::Grid;
 use crate::initial_data::InitialData;
@@ -50,9 +50,22 @@ fn on_grid(problem: &Problem, design: &Design, grid: &Grid, samples: &mut [f64])
     let mut rays = Rays::new(grid.step, grid.data_rays(), grid.arm_lengths(), problem.needs.fields());
     let strip = grid.strip as f64 * grid.step;
     let base = problem.points.base;
+    // The Hadamard sum knows U only by its series about the base point, which can miss a narrow feature.
+    let [right, left] = rays.corners().map(|[a, b]| base + (b - a) / 2.0);
+    let feature = problem.survey.feature_between(left, right);
     let allowed = match design.initial_data {
-        InitialData::Hadamard => Some(f64::INFINITY),
+        InitialData::Hadamard => {
+            if let Some(feature) = feature {
+                return Err(Error::Invalid(format!(
+                    "the Hadamard sum cannot see the narrow feature of the potential near x = {:.3}; \
+                     use --initial-data collocation",
+                    feature.x
+                )));
+            }
+            Some(f64::INFINITY)
+        }
         InitialData::Collocation => None,
+        InitialData::Auto if feature.is_some() => None,
         InitialData::Auto => {
             let crossed =
                 largest(rays.corners().map(|[a, b]| problem.survey.area(base, base + (b - a) / 2.0)));

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::solution::Solution;
 use super::task::Task;
-use crate::control::Control;
+use crate::control::{Control, POINT_BYTES, VALUE_BYTES};
 use crate::error::{Error, Result, require, require_positive, require_tolerance};
 use crate::evolution::scheme::{Scheme, Stencil};
 use crate::geometry::points::Points;
@@ -148,7 +148,7 @@ impl Solver {
     fn check_size(&self, modes: usize, points: &Points) -> Result<()> {
         let (limits, points) = (self.control.limits(), points.len() as f64);
         limits.check_points(points, modes as f64)?;
-        limits.check_memory(24.0 * points * (modes * (1 + self.derivatives.len())) as f64)
+        limits.check_memory(kept_bytes(points, modes * (1 + self.derivatives.len())))
     }
 
     pub(crate) fn estimate_each(&self, jobs: &[(&dyn Potential, &Points)]) -> Result<f64> {
@@ -199,6 +199,11 @@ impl Solver {
     }
 }
 
+/// The bytes of so many `points` with so many `columns` of results, which outlast the runs.
+fn kept_bytes(points: f64, columns: usize) -> f64 {
+    points * (POINT_BYTES + VALUE_BYTES * columns as f64)
+}
+
 fn jobs<'a, P: Potential>(potentials: &'a [P], points: &'a Points) -> Vec<(&'a dyn Potential, &'a Points)> {
     potentials.iter().map(|potential| (potential as &dyn Potential, points)).collect()
 }
@@ -235,6 +240,15 @@ fn plan<'a>(request: &'a Request, jobs: &[(&'a dyn Potential, &'a Points)]) -> R
     tasks.reverse();
     let mut memory: Vec<f64> = tasks.iter().map(Task::memory).collect();
     memory.sort_by(|first, second| second.total_cmp(first));
-    limits.check_memory(memory.iter().take(rayon::current_num_threads()).sum())?;
+    let running: f64 = memory.iter().take(rayon::current_num_threads()).sum();
+    let mut kept = 0.0;
+    for (index, (_, points)) in jobs.iter().enumerate() {
+        let count = points.len() as f64;
+        kept += VALUE_BYTES * count * request.derivatives.len() as f64;
+        if index == 0 || !std::ptr::eq(*points, jobs[index - 1].1) {
+            kept += POINT_BYTES * count;
+        }
+    }
+    limits.check_memory(running + kept)?;
     Ok(tasks)
 }

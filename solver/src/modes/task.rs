@@ -11,6 +11,7 @@ use crate::numerics::series::largest;
 use crate::plan::{self, Choices, Design, Planner, guard};
 use crate::potential::Potential;
 use crate::potential::survey::Survey;
+use crate::sampling::sampler;
 
 /// Each run aims this many times lower than the one that checks it.
 const GAIN: f64 = 30.0;
@@ -22,6 +23,8 @@ const ROUND_OFF: f64 = 1e-14;
 const LAST_RESORT: (f64, f64) = (100.0, 1e10);
 /// A run by hand is grossly wrong if it errs by this share of the result, and by more than this much.
 const GROSS: (f64, f64) = (0.1, 1e-4);
+/// The bytes of a point while it waits for its patch or its level, in a list that may be half empty.
+const WAITING_BYTES: usize = 48;
 
 /// A mode that has been planned and has passed every check that can be made beforehand.
 pub struct Task<'a> {
@@ -88,7 +91,12 @@ impl<'a> Task<'a> {
     /// In bytes, while it runs.
     pub fn memory(&self) -> f64 {
         let columns = self.request.needs.len() + 3 * self.request.derivatives.len();
-        largest(self.designs().map(|design| design.memory)) + (8 * columns * self.problem.points.len()) as f64
+        let each_point = (8 * columns + WAITING_BYTES) as f64;
+        let sampling = |design: &Design| {
+            design.grid.as_ref().map_or(0.0, |grid| sampler::memory(self.problem.points, grid))
+        };
+        largest(self.designs().map(|design| design.memory + sampling(design)))
+            + each_point * self.problem.points.len() as f64
     }
 
     pub fn solve(&self) -> Result<Solution> {
@@ -182,7 +190,12 @@ impl<'a> Task<'a> {
 
     /// Runs a design that was set by hand, and measures its error.
     fn against(&self, design: &Design, reference: Run) -> Result<Checked> {
-        let run = self.run(design)?;
+        let run = self.run(design).map_err(|error| match error {
+            Error::Inaccurate(_) => {
+                Error::Inaccurate(format!("the run is unstable, and blew up. {}", self.remedy()))
+            }
+            other => other,
+        })?;
         // The points beside the cone are always right, and would hide how wrong the rest are.
         let shallowest = design.grid.as_ref().map_or(0.0, |grid| grid.shallowest);
         for (error, column) in run.differences(&reference).into_iter().zip(&reference.columns) {

@@ -18,8 +18,12 @@ pub fn derivative(series: &[f64]) -> Vec<f64> {
 }
 
 /// The largest size among `values`, or NaN if one of them is.
+#[inline(always)]
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values
-        .into_iter()
-        .fold(0.0, |most, value| if value.abs() > most || value.is_nan() { value.abs() } else { most })
+    // `f64::max` would drop a NaN. As integers, sizes keep their order and NaN is above them all.
+    let mut most = 0;
+    for value in values {
+        most = value.abs().to_bits().max(most);
+    }
+    f64::from_bits(most)
 }

@@ -35,6 +35,8 @@ pub fn store<S: Simd>(values: &mut [f64], at: usize, vector: S::f64s) {
 }
 
 /// The larger of `most` and the size of `value`, lane by lane. `Simd::abs_f64s` is not always inlined.
+///
+/// It may drop a NaN, so it can end an iteration but cannot show that a result is sound.
 #[inline(always)]
 pub fn larger<S: Simd>(simd: S, most: S::f64s, value: S::f64s) -> S::f64s {
     simd.max_f64s(most, simd.max_f64s(value, simd.sub_f64s(simd.splat_f64s(0.0), value)))

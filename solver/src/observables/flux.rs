@@ -166,15 +166,16 @@ impl Evolution {
         let far =
             (multipole / lowest).min(base_radius * (1.0 + 36.0 / multipole).max((36.0 / multipole).exp()));
         let near = 2.0 + (lowest / (multipole * multipole)).max(1e-12);
-        let history =
-            |radius: f64| History::new(l, [base_radius, radius], lowest..highest, PERIODS, control.limits());
-        let histories = [history(near)?, history(base_radius)?, history(far)?];
-        let points = Points::behind_front(base_radius, histories.iter().flat_map(History::points))?;
         let potential: Box<dyn Potential> = if (l + orders[0]).is_multiple_of(2) {
             Box::new(Zerilli::new(l)?)
         } else {
             Box::new(ReggeWheeler::new(2, l)?)
         };
+        let history = |radius: f64| {
+            History::new(&potential, [base_radius, radius], lowest..highest, PERIODS, control.limits())
+        };
+        let histories = [history(near)?, history(base_radius)?, history(far)?];
+        let points = Points::behind_front(base_radius, histories.iter().flat_map(History::points))?;
         Ok(Self { base_radius, l, orders, potential, histories, points })
     }
 

@@ -69,19 +69,28 @@ pub struct Planner<'a> {
     accuracy: f64,
     /// The integral of |U| from the base point to each layer of points.
     crossed: Vec<f64>,
+    /// Points that are shallower than this are read from the collocation, whatever the grid.
+    collocated_depth: f64,
 }
 
 impl<'a> Planner<'a> {
     pub fn new(problem: &'a Problem, choices: Choices, accuracy: f64) -> Self {
         let Problem { points, survey, .. } = problem;
         let crossed = points.layers.iter().map(|layer| survey.area(points.base, layer.farthest)).collect();
-        Self { problem, choices, accuracy, crossed }
+        Self { problem, choices, accuracy, crossed, collocated_depth: 0.0 }
     }
 
-    /// The cheapest run that should reach the accuracy. Its step is well below that of `coarser`.
-    pub fn cheapest(&self, coarser: Option<&Design>) -> Design {
+    /// The cheapest run that should reach the accuracy. At every point it is better than `coarser`.
+    pub fn cheapest(mut self, coarser: Option<&Design>) -> Design {
+        // A point that the coarser run reads from the collocation would be worse off on any grid.
+        self.collocated_depth =
+            coarser.and_then(|design| design.grid.as_ref()).map_or(0.0, |grid| grid.shallowest);
         let mut best = self.without_grid();
-        if self.problem.reach.deepest == 0.0 {
+        // Collocation is far better than its aim, so no grid could be trusted to improve on it.
+        if self.problem.reach.deepest == 0.0 || coarser.is_some_and(|design| design.grid.is_none()) {
+            if let Some(coarser) = coarser {
+                best.mesh_accuracy = coarser.mesh_accuracy * (self.accuracy / coarser.accuracy);
+            }
             return best;
         }
         if !self.choices.is_free() {
@@ -91,6 +100,8 @@ impl<'a> Planner<'a> {
         let mut previous = f64::INFINITY;
         for scheme in self.choices.schemes() {
             let longest = match coarser.and_then(|design| design.grid.as_ref()) {
+                // A lower order could be the worse run even with a shorter step.
+                Some(grid) if scheme.order() < grid.scheme.order() => break,
                 // The finer run must be at least ten times better, or their difference says too little.
                 Some(grid) => grid.step * 0.1_f64.powf(1.0 / scheme.order() as f64).min(0.92),
                 None => longest_step(self.problem.reach.deepest),
@@ -272,7 +283,7 @@ impl<'a> Planner<'a> {
         let widths = waves.widths(scheme, step, self.accuracy);
         let spread = resolution::reach(widths);
         let first = (strip / step - 1e-9).ceil().max(scheme.data_rays() as f64);
-        let shallowest = (first - scheme.data_rays() as f64 + spread) * step;
+        let shallowest = ((first - scheme.data_rays() as f64 + spread) * step).max(self.collocated_depth);
         if shallowest > reach.deepest {
             return self.without_grid();
         }

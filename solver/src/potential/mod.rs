@@ -1,9 +1,11 @@
 //! Potentials U(x) of the wave equation `g_tt = g_xx - U g`.
 
+pub(crate) mod features;
 mod poschl_teller;
 mod schwarzschild;
 pub(crate) mod survey;
 
+pub use features::NarrowFeature;
 pub use poschl_teller::PoschlTeller;
 pub use schwarzschild::{ClosedForm, ReggeWheeler, Zerilli};
 
@@ -51,6 +53,18 @@ pub trait Potential: Sync {
         false
     }
 
+    /// The bumps, dips and steps that are far narrower than the rest of U.
+    ///
+    /// The solver learns U from samples, and a feature such as a thin Gaussian can fall between
+    /// them. One that is named here is always resolved. One that is not named is searched for, and
+    /// is found if it is at least a thousandth as wide as the distance over which U otherwise
+    /// varies (or as the whole cone, where U is flat), and at least 1e-8 of U in height. A narrower
+    /// one may be lost **with no error**. No search is made in a potential that says it
+    /// [is a single barrier](Self::is_single_barrier).
+    fn narrow_features(&self) -> Vec<NarrowFeature> {
+        Vec::new()
+    }
+
     /// The multipole number l, if there is one. It labels messages, and is held against the limit.
     fn multipole(&self) -> Option<u32> {
         None
@@ -73,6 +87,10 @@ impl<P: Potential + ?Sized> Potential for Box<P> {
 
     fn is_single_barrier(&self) -> bool {
         (**self).is_single_barrier()
+    }
+
+    fn narrow_features(&self) -> Vec<NarrowFeature> {
+        (**self).narrow_features()
     }
 
     fn multipole(&self) -> Option<u32> {

@@ -2,9 +2,10 @@
 //!
 //! Steps and meshes are chosen from it. No result is computed from it.
 
+use super::features::{NarrowFeature, scale_limit};
 use super::{Potential, taylor};
-use crate::error::{Result, require};
-use crate::numerics::series::largest;
+use crate::error::{Error, Result, require};
+use crate::numerics::series::{horner, largest};
 
 /// Samples for each radius of convergence.
 const DENSITY: f64 = 10.0;
@@ -14,6 +15,12 @@ const NEGLIGIBLE: f64 = 1e-30;
 const BLIND_STEPS: f64 = 1000.0;
 /// More samples than this mean a singularity, or a range that no grid could cover.
 const MOST_SAMPLES: usize = 200_000;
+/// Values of U between two samples that are held against the series, to find narrow features.
+const PROBES: usize = 32;
+/// A probe that misses the series by less than this share of U may be showing only round-off.
+const PROBE_NOISE: f64 = 1e-12;
+/// Each walk may find features inside those that the last one found. More walks mean a singularity.
+const MOST_WALKS: usize = 12;
 
 /// The potential at one place. The integrals run from the left end of the survey.
 #[derive(Clone, Copy, Debug, Default)]
@@ -47,15 +54,15 @@ pub struct Extremes {
 pub struct Survey {
     pub samples: Vec<Sample>,
     pub single_barrier: bool,
+    /// Those that the potential names, and those that were found.
+    pub narrow_features: Vec<NarrowFeature>,
 }
 
 impl Survey {
     /// Walks outward from `base` until both `ends` are passed.
     pub fn new(potential: &dyn Potential, base: f64, ends: [f64; 2]) -> Result<Self> {
-        let mut samples = walk(potential, base, ends, 0)?;
-        samples.reverse();
-        samples.pop();
-        samples.extend(walk(potential, base, ends, 1)?);
+        let mut walker = Walker::new(potential, ends)?;
+        let mut samples = walker.walk_until_nothing_is_found(base, ends)?;
         for i in 1..samples.len() {
             let (last, next) = (samples[i - 1], &mut samples[i]);
             let half = (next.x - last.x) / 2.0;
@@ -63,7 +70,7 @@ impl Survey {
             next.phase = last.phase + half * (last.value.abs().sqrt() + next.value.abs().sqrt());
             next.features = last.features + half * (last.scale.recip() + next.scale.recip());
         }
-        Ok(Self { samples, single_barrier: potential.is_single_barrier() })
+        Ok(Self { samples, single_barrier: walker.is_single_barrier, narrow_features: walker.known })
     }
 
     /// A `quantity` at `x`, by linear interpolation.
@@ -84,6 +91,11 @@ impl Survey {
         self.integral(from, to, |sample| sample.area)
     }
 
+    /// The first narrow feature that is felt between two places.
+    pub fn feature_between(&self, from: f64, to: f64) -> Option<&NarrowFeature> {
+        self.narrow_features.iter().find(|feature| feature.is_between(from, to))
+    }
+
     /// The extremes between two places.
     pub fn extremes(&self, from: f64, to: f64) -> Extremes {
         let (low, high) = (from.min(to), from.max(to));
@@ -102,30 +114,132 @@ impl Survey {
     }
 }
 
-fn walk(potential: &dyn Potential, base: f64, ends: [f64; 2], side: usize) -> Result<Vec<Sample>> {
-    let (end, direction, span) = (ends[side], [-1.0, 1.0][side], (ends[1] - ends[0]).max(1.0));
-    let mut samples: Vec<Sample> = Vec::new();
-    let (mut x, mut faded) = (base, false);
-    loop {
-        let coefficients = taylor::<17>(potential, x);
-        require!(
-            largest(coefficients).is_finite() && samples.len() < MOST_SAMPLES,
-            "the potential cannot be followed past x = {x:e}: it must be finite and analytic throughout the cone"
-        );
-        let value = coefficients[0];
-        // The scale grows no faster than this, so that a flat stretch cannot hide what follows it.
-        let most = samples.last().map_or(span, |last| 2.0 * last.scale);
-        faded |= potential.is_single_barrier() && value < NEGLIGIBLE && direction * coefficients[1] < 0.0;
-        let radius = if faded { f64::INFINITY } else { radius_of_convergence(&coefficients) };
-        let scale = radius.min(most);
-        samples.push(Sample { x, value, scale, ..Sample::default() });
-        if samples.len() > 1 && direction * (x - end) >= 0.0 {
-            return Ok(samples);
-        }
-        // A series that stops short may have underflowed, and then says nothing of what lies ahead.
-        let blind = if radius.is_infinite() && !faded { span / BLIND_STEPS } else { scale };
-        x += direction * (scale / DENSITY).min(blind).max(4.0 * f64::EPSILON * x.abs());
+/// The narrow features that a potential names, with those that are found between the `ends`.
+pub fn narrow_features(potential: &dyn Potential, base: f64, ends: [f64; 2]) -> Result<Vec<NarrowFeature>> {
+    let mut walker = Walker::new(potential, ends)?;
+    if !walker.is_single_barrier {
+        walker.walk_until_nothing_is_found(base, ends)?;
     }
+    Ok(walker.known)
+}
+
+/// What takes the samples, and looks for narrow features on its way.
+struct Walker<'a> {
+    potential: &'a dyn Potential,
+    is_single_barrier: bool,
+    /// The length of the whole range.
+    span: f64,
+    /// The features that this walk resolves.
+    known: Vec<NarrowFeature>,
+    /// The features that this walk has come upon, which the next one must resolve.
+    found: Vec<NarrowFeature>,
+}
+
+impl<'a> Walker<'a> {
+    fn new(potential: &'a dyn Potential, ends: [f64; 2]) -> Result<Self> {
+        let known = potential.narrow_features();
+        for NarrowFeature { x, width } in &known {
+            require!(
+                x.is_finite() && width.is_finite() && *width > 0.0,
+                "a narrow feature needs a finite x and a positive width, not {x:?} and {width:?}"
+            );
+        }
+        Ok(Self {
+            potential,
+            is_single_barrier: potential.is_single_barrier() && known.is_empty(),
+            span: (ends[1] - ends[0]).max(1.0),
+            known,
+            found: Vec::new(),
+        })
+    }
+
+    /// Samples in the order of x, from a walk that met no surprise.
+    fn walk_until_nothing_is_found(&mut self, base: f64, ends: [f64; 2]) -> Result<Vec<Sample>> {
+        for _ in 0..MOST_WALKS {
+            let mut samples = self.walk(base, ends[0], -1.0)?;
+            samples.reverse();
+            samples.pop();
+            samples.extend(self.walk(base, ends[1], 1.0)?);
+            if self.found.is_empty() {
+                return Ok(samples);
+            }
+            self.known.append(&mut self.found);
+        }
+        Err(cannot_follow(self.known.last().map_or(base, |feature| feature.x)))
+    }
+
+    /// Samples from `base` in one `direction`, until `end` is passed.
+    fn walk(&mut self, base: f64, end: f64, direction: f64) -> Result<Vec<Sample>> {
+        let mut samples: Vec<Sample> = Vec::new();
+        let (mut x, mut has_faded) = (base, false);
+        loop {
+            let series = taylor::<17>(self.potential, x);
+            if !largest(series).is_finite() || samples.len() >= MOST_SAMPLES {
+                return Err(cannot_follow(x));
+            }
+            let value = series[0];
+            has_faded |= self.is_single_barrier && value < NEGLIGIBLE && direction * series[1] < 0.0;
+            let radius = if has_faded { f64::INFINITY } else { radius_of_convergence(&series) };
+            // The scale grows no faster than this, so that a flat stretch cannot hide what follows it.
+            let most = samples.last().map_or(self.span, |last| 2.0 * last.scale);
+            let scale = radius.min(most).min(scale_limit(&self.known, x));
+            if let Some(last) = samples.last() {
+                self.note_if_narrow(x, &series, last.scale);
+            }
+            samples.push(Sample { x, value, scale, ..Sample::default() });
+            if samples.len() > 1 && direction * (x - end) >= 0.0 {
+                return Ok(samples);
+            }
+            let mut length = scale / DENSITY;
+            if radius.is_infinite() && !has_faded {
+                // A series that stops short may have underflowed, and then says nothing of what lies ahead.
+                length = length.min(self.span / BLIND_STEPS);
+            }
+            let step = direction * length.max(4.0 * f64::EPSILON * x.abs());
+            self.probe(x, step, &series, scale)?;
+            x += step;
+        }
+    }
+
+    /// Holds U against its `series` about `x` along a `step`, and looks closer where they differ most.
+    fn probe(&mut self, x: f64, step: f64, series: &[f64; 17], scale: f64) -> Result<()> {
+        if self.is_single_barrier {
+            return Ok(());
+        }
+        let mut worst_miss = PROBE_NOISE * (series[0].abs() + (series[1] * step).abs()) + NEGLIGIBLE;
+        let mut worst_place = None;
+        for probe in 1..PROBES {
+            let place = x + step * probe as f64 / PROBES as f64;
+            let miss = (self.potential.value(place) - horner(series, place - x)).abs();
+            if !miss.is_finite() {
+                return Err(cannot_follow(place));
+            }
+            if miss > worst_miss {
+                (worst_miss, worst_place) = (miss, Some(place));
+            }
+        }
+        if let Some(place) = worst_place {
+            self.note_if_narrow(place, &taylor(self.potential, place), scale);
+        }
+        Ok(())
+    }
+
+    /// Records a feature at `x` if the `series` there shows less than half of the `expected_scale`.
+    fn note_if_narrow(&mut self, x: f64, series: &[f64; 17], expected_scale: f64) {
+        if self.is_single_barrier || series[0].abs() < NEGLIGIBLE {
+            return;
+        }
+        let radius = radius_of_convergence(series);
+        if radius < expected_scale / 2.0 {
+            self.found.push(NarrowFeature::with_scale(x, radius));
+        }
+    }
+}
+
+fn cannot_follow(x: f64) -> Error {
+    Error::Invalid(format!(
+        "the potential cannot be followed past x = {x:e}: it must be finite and analytic throughout the cone"
+    ))
 }
 
 /// The distance at which the last terms of a series would match its first ones.

@@ -1,11 +1,13 @@
 //! Samples points as the levels go by: first in x on each level, then in t across levels.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use pulp::Simd;
 
 use super::lagrange::{Lagrange, WIDEST, Weights};
 use crate::evolution::grid::{Grid, Layout};
+use crate::geometry::points::Points;
 use crate::modes::problem::Problem;
 use crate::numerics::simd::dot;
 
@@ -41,6 +43,24 @@ pub struct Sampler<'a> {
     waiting: Vec<Column>,
     active: Vec<Active>,
     samples: &'a mut [f64],
+}
+
+/// The most bytes that the active columns take. Many radii at one time are all active together.
+pub fn memory(points: &Points, grid: &Grid) -> f64 {
+    /// So few columns are not worth a closer count.
+    const FEW: usize = 100;
+    let mut active = points.interior.chunk_by(|first, second| first.x == second.x).count();
+    if active > FEW {
+        // An active column has a point within this time, so it has one in three neighbouring bins.
+        let bin_width = grid.widths[1] as f64 * grid.step;
+        let mut bins = BTreeMap::<u64, usize>::new();
+        for point in &points.interior {
+            let lag = point.depth + (point.x - points.base).abs();
+            *bins.entry((lag / bin_width) as u64).or_default() += 1;
+        }
+        active = active.min(3 * bins.into_values().max().unwrap_or(0));
+    }
+    (active * size_of::<Active>()) as f64
 }
 
 /// The site nearest to `x`, and the rest in half steps.

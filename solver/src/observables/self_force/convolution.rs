@@ -57,6 +57,8 @@ pub struct Convolution<'a> {
     sizes: [f64; 2],
     /// How far back each l has been evolved.
     reached: Vec<f64>,
+    /// How many batches of modes have been begun.
+    batches: usize,
     control: &'a Control,
 }
 
@@ -86,6 +88,7 @@ impl<'a> Convolution<'a> {
             mode_tolerance,
             sizes,
             reached: Vec::new(),
+            batches: 0,
             control,
         }
     }
@@ -171,12 +174,20 @@ impl<'a> Convolution<'a> {
         let lengths = (0..=l_max).map(|l| (l, self.length(l)));
         let wanted: Vec<_> = lengths.filter(|&(l, end)| end > 1.15 * self.reached[l as usize]).collect();
         for batch in wanted.chunks((BATCH / self.worldlines.len()).max(2 * rayon::current_num_threads())) {
+            self.batches += 1;
+            let (first, last) = (batch[0].0, batch[batch.len() - 1].0);
+            let radius = self.base_radius;
+            self.control
+                .begin_stage(format!("r0 = {radius:.4}, batch {}: l = {first} to {last}", self.batches));
             let pending =
                 batch.par_iter().map(|&(l, end)| self.pending(l, end)).collect::<Result<Vec<_>>>()?;
             let jobs: Vec<_> =
                 pending.iter().map(|job| (&job.potential as &dyn Potential, &job.points)).collect();
+            let nodes: usize = pending.iter().map(|job| job.points.len()).sum();
+            let limits = self.control.limits().holding((2 * nodes * size_of::<Node>()) as f64)?;
             let found = self
                 .solver()
+                .control(&self.control.clone().with_limits(limits))
                 .solve_each(&jobs, |index, solution| self.integrate(&pending[index], &solution))?;
             for (job, found) in pending.iter().zip(found) {
                 self.reached[job.l as usize] = job.end;

@@ -31,6 +31,10 @@ const LEAST_L_MAX: u32 = 10;
 const SLOW_L_MAX: u32 = 48;
 /// More modes are not added by themselves past this, where a point takes many minutes.
 const MOST_L_MAX: u32 = 400;
+/// Round-off keeps the relative error above this. The least that was measured is 3e-10, at r0 = 6.
+const ROUND_OFF_FLOOR: f64 = 1e-10;
+/// The same for the mode sum alone, whose fit amplifies round-off. It stops near 1e-8.
+const MODE_SUM_FLOOR: f64 = 1e-9;
 
 /// How the sum over l is regularised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,8 +155,27 @@ impl SelfForceSolver {
 
     /// The same for several worldlines. Those through one base radius share their evolutions.
     pub fn solve_all(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
+        self.methods()?;
+        self.check_tolerance()?;
         let results = self.best_effort(worldlines)?;
         self.check(&results).map(|()| results)
+    }
+
+    /// Fails at once if round-off puts the tolerance out of reach on every worldline.
+    ///
+    /// [`best_effort`](Self::best_effort) takes such a tolerance, and goes as far as it can.
+    pub fn check_tolerance(&self) -> Result<()> {
+        let is_mode_sum = self.method == Some(Method::ModeSum);
+        let floor = if is_mode_sum { MODE_SUM_FLOOR } else { ROUND_OFF_FLOOR };
+        if self.tolerance >= floor {
+            return Ok(());
+        }
+        Err(Error::Inaccurate(format!(
+            "the tolerance of {:e} is out of reach, since round-off keeps the relative error above {floor:e}; \
+             use --tolerance {:e} or more",
+            self.tolerance,
+            100.0 * floor
+        )))
     }
 
     /// Fails if any of these results has missed the tolerance.

@@ -1,0 +1,51 @@
+//! Random requests with a few points not far behind the front, where a planner has most choices.
+
+use nullcone::{Points, Solver, tortoise};
+
+/// The share of the tolerance by which the run that is returned may err.
+pub const ALLOWED: f64 = 0.2;
+
+/// One request.
+#[derive(Debug)]
+pub struct Case {
+    is_zerilli: bool,
+    l: u32,
+    base_radius: f64,
+    tolerance: f64,
+    places: Vec<(f64, f64)>,
+}
+
+impl Case {
+    /// The request of this `seed`.
+    pub fn new(seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let base_radius = 2.0 + 0.3 * 100_f64.powf(random.f64());
+        let deepest = 0.5 * 60_f64.powf(random.f64());
+        let scatter = 0.5 * 1e-3_f64.powf(random.f64());
+        let mut places = Vec::new();
+        for _ in 0..random.usize(1..5) {
+            let radius = 2.0 + (base_radius - 2.0) * (1.0 + scatter * (2.0 * random.f64() - 1.0));
+            let arrival = (tortoise(radius) - tortoise(base_radius)).abs();
+            places.push((arrival + deepest * random.f64(), radius));
+        }
+        Self {
+            is_zerilli: random.bool(),
+            l: (2.0 * 60_f64.powf(random.f64())) as u32,
+            base_radius,
+            tolerance: 10_f64.powf(-4.0 - 7.0 * random.f64()),
+            places,
+        }
+    }
+}
+
+/// The error of the request of this `seed`, against a run at the least tolerance.
+pub fn error_over_tolerance(seed: u64) -> f64 {
+    let case = Case::new(seed);
+    let potential = crate::potential(case.is_zerilli, 0, case.l);
+    let points = Points::new(case.base_radius, case.places).expect("the points are outside the horizon");
+    let solve = |tolerance: f64| {
+        let solution = Solver::new().tolerance(tolerance).solve(&potential, &points);
+        solution.unwrap_or_else(|error| panic!("seed {seed}: {error}"))
+    };
+    crate::scaled_error(solve(case.tolerance).values(), solve(1e-13).values()) / case.tolerance
+}

@@ -1,0 +1,73 @@
+//! Cancelling, and the progress that is reported.
+
+use nullcone::*;
+
+/// Cancels a `job` once it is under way, and returns the share of its work that it did after that.
+fn work_after_cancelling(job: impl Fn(&Control) -> Result<()> + Sync) -> f64 {
+    let control = Control::new();
+    std::thread::scope(|scope| {
+        // With a pool of its own the job does not wait for those of other tests.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        let (job, shared) = (&job, &control);
+        let running = scope.spawn(move || pool.install(|| job(shared)));
+        while control.progress() < 0.02 && !running.is_finished() {
+            std::thread::yield_now();
+        }
+        control.cancel();
+        let at_the_request = control.progress();
+        assert_eq!(running.join().unwrap(), Err(Error::Cancelled));
+        control.progress() - at_the_request
+    })
+}
+
+#[test]
+fn a_running_job_does_almost_nothing_more_once_it_is_cancelled() {
+    // Each of these is one mode, so that it must stop inside a run, and not only between two.
+    let mode = |solver: Solver, l: u32, lag: f64, control: &Control| {
+        let points = Points::new(6.0, [(lag, 6.0)])?;
+        solver.control(control).solve(&ReggeWheeler::new(0, l)?, &points).map(drop)
+    };
+    let shares = [
+        work_after_cancelling(|control| mode(Solver::new(), 0, 2e4, control)),
+        work_after_cancelling(|control| mode(Solver::new().strip(300.0), 300, 200.0, control)),
+        work_after_cancelling(|control| fluxes(&[(60.0, 2, 2)], control).map(drop)),
+        work_after_cancelling(|control| {
+            DirectPart::at_points(6.0, &[(10.0, 6.0); 50_000], control).map(drop)
+        }),
+    ];
+    assert!(shares.iter().all(|&share| share < 0.02), "{shares:?}");
+}
+
+#[test]
+fn a_job_that_is_cancelled_beforehand_does_not_start() {
+    let control = Control::new();
+    control.cancel();
+    let result = SelfForceSolver::new().control(&control).solve(&Geodesic::circular(6.0).unwrap());
+    assert_eq!((result.err(), control.progress()), (Some(Error::Cancelled), 0.0));
+}
+
+#[test]
+fn progress_only_advances_or_names_a_new_stage() {
+    let control = Control::new();
+    let solver = SelfForceSolver::new().control(&control).tolerance(1e-8);
+    let mut seen = vec![control.stage()];
+    std::thread::scope(|scope| {
+        let running = scope.spawn(|| solver.solve(&Geodesic::circular(6.0).unwrap()).unwrap());
+        while !running.is_finished() {
+            seen.push(control.stage());
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+    });
+    assert!(seen.windows(2).all(|pair| pair[0].name != pair[1].name || pair[0].progress <= pair[1].progress));
+    seen.dedup_by(|next, last| next.name == last.name);
+    assert!(seen.len() > 2, "{seen:?}");
+    assert!(seen.iter().all(|stage| seen.iter().filter(|other| other.name == stage.name).count() == 1));
+}
+
+#[test]
+fn a_tolerance_that_is_out_of_reach_fails_before_any_work() {
+    let control = Control::new();
+    let solver = SelfForceSolver::new().control(&control).tolerance(1e-12);
+    let error = solver.solve(&Geodesic::circular(6.0).unwrap()).unwrap_err();
+    assert!(error.to_string().contains("out of reach") && control.progress() == 0.0, "{error}");
+}
