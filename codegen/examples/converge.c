@@ -1,4 +1,4 @@
-/* Drives an exported scheme of order 8, and prints the order at which it converges.
+/* Drives an exported scheme of order 8, and prints how it converges about several base points.
  *
  *   cargo codegen stencil --order 8 --format c > scheme.c
  *   cc -O2 -I. codegen/examples/converge.c -o converge -lm && ./converge
@@ -14,13 +14,16 @@
 #include "scheme.c"
 
 enum { ORDER = 8, MOST = 200 };
-static const double BASE = -1.0, STRIP = 1.0, END = 4.0;
+static const double STRIP = 1.0, END = 4.0;
+
+/* x0. */
+static double base;
 
 /* g[i][j] is at a = i h, b = j h. */
 static double g[MOST][MOST];
 
 static double exact(double a, double b) {
-  return 0.5 + sinh(a / 2) * sinh(b / 2) / (cosh(BASE + (b - a) / 2) * cosh(BASE));
+  return 0.5 + sinh(a / 2) * sinh(b / 2) / (cosh(base + (b - a) / 2) * cosh(base));
 }
 
 #ifdef ONE_SIDED
@@ -28,13 +31,13 @@ static double step(double h, int i, int j) {
   double near[ORDER * ORDER] = {0}, U[2 * ORDER - 1];
   for (int p = 0; p < ORDER; p++)
     for (int q = 0; p + q < ORDER; q++) near[ORDER * p + q] = g[i - p][j - q];
-  for (int p = 1 - ORDER; p < ORDER; p++) U[ORDER - 1 + p] = -2 / pow(cosh(BASE + (j - i + p) * h / 2), 2);
+  for (int p = 1 - ORDER; p < ORDER; p++) U[ORDER - 1 + p] = -2 / pow(cosh(base + (j - i + p) * h / 2), 2);
   return one_sided_8_step(h, near, U);
 }
 #else
 static double step(double h, int i, int j) {
   /* The series of T = tanh(x), from T' = 1 - T^2. Then U = -2 T'. */
-  double T[ORDER] = {tanh(BASE + (j - i) * h / 2)}, U[ORDER - 1], W[ORDER], level[ORDER];
+  double T[ORDER] = {tanh(base + (j - i) * h / 2)}, U[ORDER - 1], W[ORDER], level[ORDER];
   for (int n = 0; n < ORDER - 1; n++) {
     double slope = n == 0;
     for (int p = 0; p <= n; p++) slope -= T[p] * T[n - p];
@@ -59,6 +62,10 @@ static double error(int cells) {
 }
 
 int main(void) {
-  printf("%.2f\n", log2(error(48) / error(96)));
+  printf("x0,order,error\n");
+  for (base = -2.0; base <= 2.0; base += 0.5) {
+    const double coarse = error(48), fine = error(96);
+    printf("%.1f,%.2f,%.1e\n", base, log2(coarse / fine), fine);
+  }
   return 0;
 }

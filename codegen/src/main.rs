@@ -177,6 +177,11 @@ fn list(text: &str) -> Result<List, String> {
         if stride == 0 || stop < start {
             return Err(format!("in '{item}' STEP must be positive, and STOP at least START"));
         }
+        if stop - start < stride && item.matches(':').count() == 2 {
+            eprintln!(
+                "warning: the range {item} holds only its start, since its STEP passes its STOP; the order is START:STOP:STEP"
+            );
+        }
         values.extend((start..=stop).step_by(stride as usize).take(LONGEST + 1));
         if values.len() > LONGEST {
             return Err(format!("the list is past the limit of {LONGEST} entries"));

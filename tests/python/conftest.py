@@ -1,5 +1,6 @@
 import csv
 import io
+import signal
 import subprocess
 from pathlib import Path
 
@@ -9,6 +10,9 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BINARIES = ROOT / "target" / "release"
 NULLCONE = str(BINARIES / "nullcone")
+
+# A shell starts background jobs with Ctrl-C ignored, which every process here would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

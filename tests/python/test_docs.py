@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import BINARIES, ROOT
+from conftest import BINARIES, ROOT, rows
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -49,8 +49,26 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
-def test_the_slurm_script_runs_one_shard():
-    slurm = {"ARRAY_TASK_ID": "41", "ARRAY_TASK_MIN": "1", "ARRAY_TASK_COUNT": "1000", "CPUS_PER_TASK": "2"}
-    environment = {**ENVIRONMENT, **{f"SLURM_{name}": value for name, value in slurm.items()}}
-    subprocess.run(["bash", ROOT / "docs" / "sweep.sbatch"], check=True, env=environment)
-    assert os.listdir("sweep-slurm") == ["r0_6.0.h5"]
+def run_slurm_tasks(indices):
+    """The base points of each task. A stand-in for the command makes each a dry run."""
+    script = f'nullcone() {{ command nullcone "$@" --dry-run; }}; source {ROOT}/docs/sweep.sbatch'
+    tasks = {}
+    for index in indices:
+        slurm = {
+            "ARRAY_TASK_ID": index,
+            "ARRAY_TASK_MIN": min(indices),
+            "ARRAY_TASK_COUNT": len(indices),
+            "CPUS_PER_TASK": 2,
+        }
+        environment = {**ENVIRONMENT, **{f"SLURM_{name}": str(value) for name, value in slurm.items()}}
+        listing = subprocess.check_output(["bash", "-c", script], env=environment, text=True)
+        tasks[index] = [row["file"] for row in rows(listing)]
+    return tasks
+
+
+def test_the_slurm_script_covers_the_sweep_and_any_task_can_be_sent_again():
+    whole = run_slurm_tasks(range(16))
+    files = [file for task in whole.values() for file in task]
+    assert len(files) == len(set(files)) == 321
+    assert run_slurm_tasks([3, 7]) == {3: whole[3], 7: whole[7]}
+    assert run_slurm_tasks([16]) == {16: whole[0]}

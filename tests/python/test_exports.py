@@ -10,7 +10,7 @@ from pathlib import Path
 import nullcone
 import pytest
 import sympy
-from conftest import ROOT, codegen, reference
+from conftest import ROOT, codegen, columns, reference
 from sympy.parsing.mathematica import parse_mathematica
 
 POTENTIALS = ["regge-wheeler", "zerilli"]
@@ -134,7 +134,12 @@ def test_the_exported_c_scheme_converges_at_order_8(family):
         ["gcc", "-O2", "-Wall", "-Werror", "-I.", *flags, ROOT / "codegen/examples/converge.c", "-lm"],
         check=True,
     )
-    assert float(subprocess.check_output("./a.out")) == pytest.approx(8, abs=0.5)
+    found = columns(subprocess.check_output("./a.out", text=True))
+    assert len(found["x0"]) == 9
+    # At these steps the next terms still count, so an order may read high, but never low.
+    assert found["order"].min() > 7.5
+    # The error is a multiple of h^8 = 9e-12, where g reaches 5. A scheme of order 6 has h^6 = 5e-9.
+    assert found["error"].max() < 10 * (4 / 96) ** 8
 
 
 def test_the_exported_rust_schemes_give_known_values():

@@ -78,10 +78,10 @@ def test_files_that_are_newer_damaged_or_foreign_are_refused():
         with pytest.raises(ValueError, match="upgrade"):
             nullcone.load(name)
     np.savez("foreign.npz", x=[1])
-    for ending in ("h5", "npz", "json"):
+    for ending in ("h5", "npz", "json", "csv"):
         run(f"{MODES} --out cut.{ending}")
         os.truncate(f"cut.{ending}", 300)
-    for name in ("foreign.npz", "cut.h5", "cut.npz", "cut.json"):
+    for name in ("foreign.npz", "cut.h5", "cut.npz", "cut.json", "cut.csv"):
         with pytest.raises(ValueError, match="cannot read"):
             nullcone.load(name)
 

@@ -1,9 +1,13 @@
 """The Python interface."""
 
 import _thread
+import os
 import pickle
 import threading
+import time
+import warnings
 from fractions import Fraction
+from pathlib import Path
 
 import nullcone
 import numpy as np
@@ -85,16 +89,71 @@ def test_a_shortfall_raises_and_a_caveat_warns():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: nullcone.modes(l=range(500, 1500), r0=6, t=200),
-        lambda: nullcone.self_force(p=300),
-        lambda: nullcone.flux(r0=90, l=[2, 3]),
+        lambda: nullcone.modes(l=range(500, 1500), r0=6, t=200, out="g.npz"),
+        lambda: nullcone.self_force(p=300, out="g.npz"),
+        lambda: nullcone.flux(r0=90, l=[2, 3], out="g.npz"),
     ],
 )
 def test_a_long_call_releases_the_gil_and_stops_at_ctrl_c(call):
-    # The timer's thread can run only if the GIL is free. Each call would take minutes.
-    threading.Timer(0.5, _thread.interrupt_main).start()
+    work_at_the_request = []
+
+    def interrupt():
+        work_at_the_request.append(time.process_time())
+        _thread.interrupt_main()
+
+    # The timer's thread can run only if the GIL is free.
+    threading.Timer(0.5, interrupt).start()
     with pytest.raises(KeyboardInterrupt):
         call()
+    # This counts work, not speed: each call would take minutes of the processor, and then write its file.
+    assert time.process_time() - work_at_the_request[0] < 10
+    assert not os.listdir()
+
+
+def test_a_sweep_begins_no_file_after_ctrl_c():
+    files_at_the_request = []
+
+    def interrupt():
+        while not list(Path("s").glob("*.h5")):
+            time.sleep(0.002)
+        _thread.interrupt_main()
+        files_at_the_request.append(len(list(Path("s").glob("*.h5"))))
+
+    threading.Thread(target=interrupt).start()
+    with pytest.raises(KeyboardInterrupt):
+        nullcone.sweep(l=range(80), r0=range(6, 26), t="0:200:0.1", out="s")
+    assert len(os.listdir("s")) <= files_at_the_request[0] + 1
+
+
+def test_a_bad_number_in_a_long_array_gets_a_short_message_with_its_index():
+    good, bad = np.linspace(3, 4, 100_001), np.linspace(3, 4, 100_001)
+    bad[70_000] = np.nan
+    inside = np.where(np.isnan(bad), 1.5, good)
+    for keywords in (
+        {"t": bad},
+        {"t": 1, "r": bad},
+        {"t": 1, "r": inside},
+        {"t": ",".join(map(str, bad))},
+        {"points": np.column_stack([bad, good])},
+        {"points": {"t": good, "r": inside}},
+    ):
+        with pytest.raises(ValueError, match="index 70000") as caught:
+            nullcone.modes(l=2, r0=6, **keywords)
+        assert len(str(caught.value)) < 200
+
+
+def test_several_orbits_add_an_axis():
+    result = nullcone.self_force(p=[6, 7], tolerance=1e-4)
+    assert (next(iter(result)), result.dimensions["F_t"]) == ("p", ("p",))
+    assert all(abs(result.F_t - [3.60907254e-4, 1.76732019e-4]) < result.F_t_error)
+
+
+def test_a_tolerance_that_is_out_of_reach_warns_before_the_work():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        with pytest.raises(UserWarning, match="out of reach"):
+            nullcone.self_force(p=6, tolerance=1e-12, out="f.csv")
+    assert not os.listdir()
 
 
 def test_stencil_weights_are_exact():

@@ -52,6 +52,7 @@ def test_two_shards_at_once_make_the_whole(unbroken):
         for index in (0, 1)
     ]
     assert [len(rows(shard.communicate()[0].decode())) for shard in shards] == [4, 4]
+    assert [shard.returncode for shard in shards] == [0, 0]
     np.testing.assert_equal(contents("s"), unbroken)
 
 
@@ -79,6 +80,48 @@ def test_a_folder_with_other_parameters_is_refused(other):
     run("sweep --r0 6 --l 2 --t 0:9 --out s")
     assert "other parameters" in run(f"sweep --r0 7 {other} --out s", 2).stderr
     assert os.listdir("s") == ["r0_6.0.h5"]
+
+
+def test_a_shard_fails_only_for_its_own_base_points():
+    # With so few modes the force meets this tolerance at apastron, but not at periastron.
+    words = "sweep --p 8 --e 0.3 --chi 0,3 --l-max 12 --tolerance 1e-3 --out s"
+    assert "no file" in run(f"{words} --shard 0/2", 1).stderr
+    run(f"{words} --shard 1/2")
+    assert os.listdir("s") == ["chi_3.0.h5"]
+    run(f"{words} --shard 2/3")
+
+
+def test_a_dry_run_writes_nothing():
+    assert [
+        row["finished"] for row in rows(run("sweep --l 2 --r0 6,7 --t 1 --out a/b --dry-run").stdout)
+    ] == ["0", "0"]
+    assert not os.listdir()
+    run("sweep --l 2 --r0 6 --t 1 --out s")
+    before = os.stat("s").st_mtime_ns
+    run("sweep --l 2 --r0 6,7 --t 1 --out s --dry-run")
+    assert os.stat("s").st_mtime_ns == before
+    run("sweep --l 2 --r0 6 --t 1 --out s/r0_6.0.h5/deeper --dry-run", 2)
+
+
+@pytest.mark.parametrize("share", [0, 0.1, 0.5, 0.99])
+@pytest.mark.parametrize("name", ["r0_6.0.h5", "r0_7.0.h5"])
+def test_a_truncated_file_is_named_with_its_remedy(name, share):
+    words = "sweep --l 2 --r0 6,7 --t 0:50:0.01 --out s"
+    run(words)
+    os.truncate(f"s/{name}", int(share * os.path.getsize(f"s/{name}")))
+    message = run(words, 2).stderr
+    assert name in message and "damaged" in message and "Move it out" in message
+    os.remove(f"s/{name}")
+    run(words)
+
+
+def test_a_sweep_that_was_begun_with_contradictory_points_can_be_finished():
+    Path("plain.csv").write_text("t,r\n9,6\n")
+    Path("points.csv").write_text("t,r,r0\n9,6,12\n")
+    run("sweep --l 2 --r0 6,7 --points points.csv --out s", 2)
+    run("sweep --l 2 --r0 6 --points plain.csv --out s")
+    assert "warning" in run("sweep --l 2 --r0 6,7 --points points.csv --out s").stderr
+    assert len(os.listdir("s")) == 2
 
 
 @pytest.fixture

@@ -2,13 +2,28 @@
 
 use nullcone::Limits;
 use nullcone_cli::input::list::List;
-use nullcone_cli::input::points::parse;
+use nullcone_cli::input::points::file;
 use nullcone_tests::cases;
 
 const NAMES: &[&str] = &["t", "r"];
 const CLEAN: [f64; 4] = [100.0, 6.5, 0.001, 7.0];
 
-const FORMS: [&str; 19] = [
+/// The values of a file, row after row.
+fn parse(bytes: &[u8], names: &[&str]) -> Result<Vec<f64>, String> {
+    let table = file::parse(bytes, "points.csv".as_ref(), names)?;
+    let (lags, radii) = (table.column("t").unwrap(), table.column("r").unwrap());
+    Ok(lags.iter().zip(radii).flat_map(|(&lag, &radius)| [lag, radius]).collect())
+}
+
+const FORMS: [&str; 27] = [
+    "t,r,note\n100,6.5,\"two\nlines\"\n0.001,7,one\n",
+    "t,r,note\r\n100,6.5,\"was\r\n50,9,then\"\r\n0.001,7,\"\"\r\n",
+    "note,t,r\n\"a \"\"b\"\"\n\n# c\n\",100,6.5\n\"see #3\",0.001,7\n",
+    "\"a long\nlabel\";t;r\nx;100;6,5\ny;0,001;7\n",
+    "t r note\n100 6.5 \"a b\nc\"\n0.001 7 \"\"\n",
+    "t, note, r\n100, \"a, b\", 6.5\n0.001, 5\" wide, 7\n",
+    "t,r,note\n100,6.5,a 5 \" disc\n0.001,7,a 3 \"\n",
+    "t,r,note\n100,6.5,\"open\n0.001,7,x\n",
     "t,r\n100,6.5\n0.001,7\n",
     "R,T\n6.5,100\n7,1e-3",
     ",name,t,x,r\n0,\"a, b\",100,,6.5\n1,c#,0.001,3,7\n",
@@ -61,6 +76,7 @@ fn what_is_ambiguous_names_its_line_and_cause() {
         ("1,6\nt,r\n2,6\n", "line 1"),
         ("t,r\n#DIV/0!,6\n1,6\n", "line 2: t is '#DIV/0!'"),
         ("t,r\n1,6\n#N/A,6\n", "line 3: t is '#N/A'"),
+        ("t,r,note\n1,6,\"a\nb\"\n2,six,c\n", "line 4: r is 'six'"),
         ("t,r\n", "no rows"),
         ("", "empty"),
         ("PK\x03\x04\0\0\0x", "not text"),

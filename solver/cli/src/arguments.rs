@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use nullcone::{Filter, InitialData, Method, Moving, Stencil};
 
-use crate::input::list::{List, positive, real, shard, spin, whole};
+use crate::input::excerpt;
+use crate::input::list::{List, base_radius, positive, real, shard, spin, whole};
 
 /// Green functions of the Regge-Wheeler and Zerilli equations, with the self-forces and fluxes that
 /// follow from them. Units are G = c = M = 1.
@@ -41,7 +43,13 @@ impl Arguments {
                 _ => joined.push(word),
             }
         }
-        Self::try_parse_from(joined)
+        Self::try_parse_from(joined).map_err(|mut error| {
+            // The value at fault may be a list of many thousands.
+            if let Some(ContextValue::String(value)) = error.get(ContextKind::InvalidValue) {
+                error.insert(ContextKind::InvalidValue, ContextValue::String(excerpt(value)));
+            }
+            error
+        })
     }
 }
 
@@ -59,7 +67,7 @@ pub enum Command {
         #[command(flatten)]
         modes: Modes,
         /// The radius of the base point
-        #[arg(long, value_name = "R", value_parser = real)]
+        #[arg(long, value_name = "R", value_parser = base_radius)]
         r0: f64,
     },
     /// The order of convergence, measured from three steps
@@ -232,8 +240,8 @@ pub struct Modes {
 #[command(next_help_heading = "Orbit")]
 pub struct Shape {
     /// The semi-latus rectum, which is the radius of a circular orbit
-    #[arg(long, value_parser = real)]
-    pub p: Option<f64>,
+    #[arg(long, value_name = "LIST")]
+    pub p: Option<List>,
     /// The eccentricity [default: 0]
     #[arg(long, value_parser = real, requires = "p")]
     pub e: Option<f64>,

@@ -13,6 +13,15 @@ pub enum Failure {
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
+impl Failure {
+    /// The same failure, with the `place` of its cause before its message.
+    pub fn within(mut self, place: &str) -> Self {
+        let (Self::Refused(message) | Self::Failed(message)) = &mut self;
+        message.insert_str(0, &format!("{place}: "));
+        self
+    }
+}
+
 impl From<nullcone::Error> for Failure {
     fn from(error: nullcone::Error) -> Self {
         if error.is_refusal() { Self::Refused(error.to_string()) } else { Self::Failed(error.to_string()) }

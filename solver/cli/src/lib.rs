@@ -10,6 +10,7 @@ pub mod commands;
 pub mod failure;
 #[doc(hidden)]
 pub mod input;
+mod memory;
 #[doc(hidden)]
 pub mod output;
 mod reproduce;

@@ -1,46 +1,46 @@
 //! The `nullcone` command.
 
+mod progress;
+mod signals;
+
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::process::ExitCode;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
 
 use clap::CommandFactory;
-use indicatif::{ProgressBar, ProgressStyle};
 use nullcone_cli::arguments::{Arguments, Command, Format};
 use nullcone_cli::commands::{Outcome, Session};
 use nullcone_cli::failure::{Failure, Result};
-use nullcone_cli::output::{atomic, text};
+use nullcone_cli::output::text;
 
-/// The status that a shell gives to a process that Ctrl-C has ended.
-const INTERRUPTED: i32 = 130;
+use crate::progress::report;
 
-/// Writes a line to standard error, even if that has been closed.
-fn report(level: &str, message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{level}: {message}");
-}
-
-/// Runs the command. If it takes a while, a terminal shows its progress.
-fn run_with_progress(session: &Session, arguments: &Arguments) -> Result<Outcome> {
-    let (done, waiting) = mpsc::channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let mut bar = None;
-            while waiting.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
-                let style = || {
-                    ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed}")
-                        .expect("the template is valid")
-                };
-                let bar = bar.get_or_insert_with(|| ProgressBar::new(1000).with_style(style()));
-                bar.set_position((1000.0 * session.progress()) as u64);
-                session.take_warnings().iter().for_each(|warning| bar.suspend(|| report("warning", warning)));
-            }
-            bar.inspect(ProgressBar::finish_and_clear);
-        });
-        let outcome = session.run(arguments);
-        drop(done);
-        outcome
-    })
+/// Warns of each flag that this command takes but does not use.
+fn warn_of_ignored_flags(arguments: &Arguments) {
+    let Arguments { command, output, resources } = arguments;
+    if !matches!(command, Command::Completions { .. }) {
+        if output.format.is_some() && output.out.is_some() && !command.writes_folder() {
+            report("warning", "--format is ignored, since the ending of --out sets the format of a file");
+        }
+        return;
+    }
+    for (flag, is_given) in [
+        ("--out", output.out.is_some()),
+        ("--format", output.format.is_some()),
+        ("--plot", output.plot.is_some()),
+        ("--threads", resources.threads.is_some()),
+        ("--portable", resources.portable),
+        ("--max-l", resources.max_l.is_some()),
+        ("--max-points", resources.max_points.is_some()),
+        ("--max-cells", resources.max_cells.is_some()),
+        ("--max-memory", resources.max_memory.is_some()),
+    ] {
+        if is_given {
+            report(
+                "warning",
+                format!("{flag} is ignored, since completions are only printed; use > to save them"),
+            );
+        }
+    }
 }
 
 /// A reader that has gone away is no fault.
@@ -54,15 +54,14 @@ fn printed(result: io::Result<()>) -> Result<()> {
 }
 
 fn run(arguments: &Arguments) -> Result<()> {
+    warn_of_ignored_flags(arguments);
     if let Command::Completions { shell } = arguments.command {
         let mut script = Vec::new();
         clap_complete::generate(shell, &mut Arguments::command(), "nullcone", &mut script);
         return printed(io::stdout().write_all(&script));
     }
-    let session = Session::new(&arguments.resources)?;
-    let outcome = run_with_progress(&session, arguments);
-    session.take_warnings().iter().for_each(|warning| report("warning", warning));
-    let Outcome { table, shortfall } = outcome?;
+    let session = Session::new(arguments)?;
+    let Outcome { table, shortfall } = progress::watch(&session, || session.run(arguments))?;
     if arguments.output.out.is_none() || arguments.command.writes_folder() {
         let format = arguments.output.format.unwrap_or(if io::stdout().is_terminal() {
             Format::Table
@@ -77,8 +76,7 @@ fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn main() -> ExitCode {
-    // Without the handler a signal still ends the process, but may leave a hidden file.
-    let _ = ctrlc::set_handler(|| atomic::abandon(INTERRUPTED));
+    signals::clean_up_on_signals();
     let arguments = Arguments::from_words(std::env::args_os()).unwrap_or_else(|error| error.exit());
     run(&arguments).map_or_else(
         |failure| {

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _native
+from ._arrays import Columns, numbers, point_columns
 from ._result import Result
 
 Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
@@ -39,27 +40,20 @@ class Common(Resources, total=False):
     plot: Path
 
 
-def _numbers(name: str, value: object) -> NDArray[np.float64]:
-    try:
-        array = np.asarray(value)
-        if array.dtype.kind not in "iufO" or np.ma.is_masked(value):
-            raise TypeError
-        return array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError):
-        raise ValueError(f"{name} must be real numbers with none masked, not {value!r:.60}") from None
-
-
 def _text(name: str, value: object) -> str:
     """A value as the command line writes it. Floats keep every bit."""
     if isinstance(value, str | os.PathLike):
         return os.fsdecode(value)
-    if isinstance(value, range) and value.step > 0 and value:
+    if isinstance(value, range) and value.step > 0 and value[1:]:
         return f"{value[0]}:{value[-1]}:{value.step}"
     if name == "derivatives" and isinstance(value, Sequence | np.ndarray):
         return ",".join(map(str, value))
-    array = _numbers(name, value)
+    array = numbers(name, value)
     if array.ndim > 1:
         raise ValueError(f"{name} must be a number or a flat list, but has shape {array.shape}")
+    bad = np.flatnonzero(~np.isfinite(array))
+    if array.ndim and bad.size:
+        raise ValueError(f"{name} must be finite, but is {array[bad[0]]} at index {bad[0]}")
     return ",".join(repr(number).removesuffix(".0") for number in array.ravel().tolist())
 
 
@@ -69,7 +63,7 @@ class Command:
 
     name: str
     flags: Mapping[str, str | None]
-    points: NDArray[np.float64] | None
+    points: Columns | None
 
     @staticmethod
     def of(name: str, keywords: Mapping[str, object]) -> Command:
@@ -80,18 +74,13 @@ class Command:
             if value is None or (is_switch and not value):
                 continue
             if keyword == "points" and not isinstance(value, str | os.PathLike):
-                columns = _POINT_COLUMNS.get(name, ("t", "r"))
-                points = _numbers(keyword, value)
-                if points.ndim != 2 or points.shape[1] != len(columns) or not points.size:
-                    raise ValueError(
-                        f"points must be rows of ({', '.join(columns)}), not shape {points.shape}"
-                    )
+                points = point_columns(value, _POINT_COLUMNS.get(name, ("t", "r")), stacklevel=3)
                 flags[keyword] = "array"
             elif is_switch:
                 flags[keyword] = None
             elif (text := _text(keyword, value)) or keyword != "derivatives":
                 flags[keyword] = text
-        return Command(name, flags, None if points is None else points.ravel())
+        return Command(name, flags, points)
 
     def with_flags(self, **flags: str | None) -> Command:
         return Command(self.name, {**self.flags, **flags}, self.points)
@@ -101,9 +90,11 @@ class Command:
             f"--{name.replace('_', '-')}" + ("" if text is None else f"={text}")
             for name, text in self.flags.items()
         ]
-        (metadata, arrays), notes, shortfall = _native.run([self.name, *words], self.points)
-        for note in notes:
-            warnings.warn(note, stacklevel=stacklevel)
+
+        def warn(note: str) -> None:
+            warnings.warn(note, stacklevel=stacklevel + 1)
+
+        (metadata, arrays), shortfall = _native.run([self.name, *words], self.points, warn)
         result = Result(arrays, json.loads(metadata))
         if shortfall is not None:
             error = RuntimeError(shortfall)

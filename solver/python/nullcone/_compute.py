@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
@@ -28,7 +28,7 @@ def modes(
     r0: Number,
     t: ArrayLike | None = None,
     r: ArrayLike | None = None,
-    points: ArrayLike | Path | None = None,
+    points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     potential: Literal["regge-wheeler", "zerilli"] = "regge-wheeler",
     spin: Number | None = None,
     derivatives: str | Sequence[str] = (),
@@ -47,7 +47,8 @@ def modes(
         r0: The radius of the base point, which is the later one.
         t: Lags behind the base point.
         r: Field radii. The default is ``r0``.
-        points: Rows of (t, r), or a text file with those columns, in place of ``t`` and ``r``.
+        points: In place of ``t`` and ``r``: rows of (t, r), or a data frame, dict, record array or text
+            file with columns of those names.
         potential: Which equation.
         spin: 0, 1 or 2. The default is 0, or 2 for Zerilli.
         derivatives: Names such as ``"t"`` and ``"t_x0"``, from t, x, x0, r and r0, to third order.
@@ -66,12 +67,12 @@ def modes(
 def green(
     *,
     t: ArrayLike | None = None,
-    p: Number | None = None,
+    p: ArrayLike | None = None,
     e: Number | None = None,
     chi: ArrayLike | None = None,
     r0: Number | None = None,
     moving: Literal["outward", "inward"] | None = None,
-    points: ArrayLike | Path | None = None,
+    points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     spin: Number = 0,
     l_max: Number = 100,
     filter: Literal["sharp", "gaussian"] = "sharp",
@@ -86,7 +87,8 @@ def green(
         t: Lags along the orbit.
         p, e: The orbit r = p / (1 + e cos chi). It is circular unless ``e`` is given.
         chi: The base point on an eccentric orbit. Or give ``r0`` and ``moving``.
-        points: Rows of (t, r, gamma), or a text file of them, in place of an orbit. It needs ``r0``.
+        points: In place of an orbit: rows of (t, r, gamma), or a table or text file with columns of
+            those names. It needs ``r0``.
         spin: 0, 1 or 2.
         l_max: The last l.
         filter: exp(-(l/l_cut)^8) or exp(-l^2 / (2 l_cut^2)).
@@ -103,7 +105,7 @@ def green(
 
 def self_force(
     *,
-    p: Number,
+    p: ArrayLike,
     e: Number = 0,
     chi: ArrayLike | None = None,
     r0: Number | None = None,
@@ -118,7 +120,7 @@ def self_force(
     """The scalar self-force of a unit charge on a bound geodesic.
 
     Args:
-        p, e: The orbit r = p / (1 + e cos chi).
+        p, e: The orbit r = p / (1 + e cos chi). Several values of ``p`` add an axis and a column.
         chi: Base points on an eccentric orbit. Or give ``r0`` and ``moving``.
         method: By default both check each other, and the one with the smaller error is given.
         l_max, filter, l_cut: The sum over l. By default they follow from the tolerance.

@@ -31,7 +31,9 @@ def load(path: Path) -> Result:
     try:
         return readers[file.suffix.lower()](file)
     except (LookupError, TypeError, EOFError, zipfile.BadZipFile, json.JSONDecodeError) as error:
-        raise ValueError(f"cannot read {file}: it is damaged, or nullcone did not write it") from error
+        raise ValueError(
+            f"cannot read {file}: it is damaged, or nullcone did not write it; restore it or compute it again"
+        ) from error
 
 
 def _check_version(file: pathlib.Path, version: int) -> None:
@@ -76,13 +78,16 @@ def _column(cells: Sequence[str]) -> NDArray[Any]:
 
 
 def _csv(file: pathlib.Path) -> Result:
-    lines = file.read_text(encoding="utf-8-sig").splitlines()
+    text = file.read_text(encoding="utf-8-sig")
+    if not text.endswith("\n"):
+        raise EOFError("the last row was cut short")
+    lines = text.splitlines()
     banner = re.match(r"# nullcone (\S+), format (\d+)", lines[0])
     if banner is None:
         raise LookupError("no banner")
     _check_version(file, int(banner[2]))
     command, *settings = lines[1].removeprefix("# command: ").split()
-    parameters = {name: _value(text) for name, _, text in (setting.partition("=") for setting in settings)}
+    parameters = {name: _value(value) for name, _, value in (setting.partition("=") for setting in settings)}
     names, *rows = csv.reader(line for line in lines if line and not line.startswith("#"))
     columns = {name: _column([row[place] for row in rows]) for place, name in enumerate(names)}
     return _flat(columns, command=command, parameters=parameters, program_version=banner[1])

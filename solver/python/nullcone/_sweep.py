@@ -5,7 +5,6 @@ from __future__ import annotations
 import pathlib
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ._command import Command, Number, Path
@@ -50,10 +49,14 @@ def sweep(
         return [folder / name for name in whole.run()["file"]]
 
     listing = whole.with_flags(dry_run=None).run()
-    coordinate = "r0" if "r0" in listing else "chi"
-    pending = np.unique(listing[coordinate][listing["finished"] == 0]).tolist()
+    # A task is the whole request with a shard of one base point, so that each makes the same checks.
+    everything = command.with_flags(dry_run=None).run()["file"]
+    pending = {
+        name for name, finished in zip(listing["file"], listing["finished"], strict=True) if not finished
+    }
+    indices = {name: index for index, name in enumerate(everything) if name in pending}
     each = command.with_flags(threads=command.flags.get("threads", "1"))
-    tasks = [each.with_flags(**{coordinate: repr(value)}) for value in pending]
+    tasks = [each.with_flags(shard=f"{index}/{len(everything)}") for index in indices.values()]
     futures = client.map(_run, tasks, pure=False)
     try:
         # Every task gets its chance before the first failure is raised.

@@ -8,6 +8,7 @@ use std::time::Duration;
 use nullcone_cli::arguments::Arguments;
 use nullcone_cli::commands::Session;
 use nullcone_cli::failure::Failure;
+use nullcone_cli::input::points::{self, Column, PointTable};
 use nullcone_cli::output::hdf5;
 use nullcone_cli::table::{FORMAT_VERSION, Kind, PROGRAM_VERSION, Table};
 use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1};
@@ -45,13 +46,16 @@ fn contents(python: Python<'_>, mut table: Table) -> PyResult<Contents<'_>> {
     Ok((metadata, arrays))
 }
 
-/// Runs a command without the GIL. Returns its table, its warnings, and why it fell short if it did.
+/// Runs a command without the GIL. Returns its table, and why it fell short if it did.
+///
+/// Each warning goes to `warn` as soon as it is given.
 #[pyfunction]
 fn run<'py>(
     python: Python<'py>,
     words: Vec<String>,
-    points: Option<PyReadonlyArray1<'py, f64>>,
-) -> PyResult<(Contents<'py>, Vec<String>, Option<String>)> {
+    points: Option<Vec<(String, PyReadonlyArray1<'py, f64>)>>,
+    warn: Py<PyAny>,
+) -> PyResult<(Contents<'py>, Option<String>)> {
     let words = std::iter::once("nullcone".to_owned()).chain(words).map(Into::into);
     let arguments = Arguments::from_words(words).map_err(|error| {
         // The rest of the text is about usage in a shell.
@@ -60,9 +64,19 @@ fn run<'py>(
             text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().to_owned(),
         )
     })?;
-    let mut session = Session::new(&arguments.resources).map_err(exception)?;
-    session.given_points = points.map(|points| points.as_array().to_vec());
+    let mut session = Session::new(&arguments).map_err(exception)?;
+    if let Some(points) = points {
+        let columns =
+            points.into_iter().map(|(name, values)| Column { name, values: values.as_array().to_vec() });
+        session.given_points = Some(PointTable::from_arrays(columns.collect()).map_err(exception)?);
+    }
     let (session, arguments) = (&session, &arguments);
+    let attend = |python: Python<'_>| {
+        for warning in session.take_warnings() {
+            warn.call1(python, (warning,))?;
+        }
+        python.check_signals()
+    };
     let outcome = python.detach(|| {
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
@@ -74,18 +88,14 @@ fn run<'py>(
                         return Err(PyRuntimeError::new_err("the solver stopped"));
                     }
                     Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|python| python.check_signals())
-                            .inspect_err(|_| session.control.cancel())?;
+                        Python::attach(attend).inspect_err(|_| session.control.cancel())?;
                     }
                 }
             }
         })
     })?;
-    Ok((
-        contents(python, outcome.table)?,
-        session.take_warnings(),
-        outcome.shortfall.map(|failure| failure.to_string()),
-    ))
+    attend(python)?;
+    Ok((contents(python, outcome.table)?, outcome.shortfall.map(|failure| failure.to_string())))
 }
 
 /// Reads one of our HDF5 files. Returns its table, and the version of the program that wrote it.
@@ -93,6 +103,12 @@ fn run<'py>(
 fn read_hdf5(python: Python<'_>, path: PathBuf) -> PyResult<(Contents<'_>, String)> {
     let (table, version) = python.detach(|| hdf5::read(&path, |_| true)).map_err(exception)?;
     Ok((contents(python, table)?, version))
+}
+
+/// The name by which a column with this `label` is matched.
+#[pyfunction]
+fn column_name(label: &str) -> String {
+    points::column_name(label)
 }
 
 macro_rules! exact_tables {
@@ -111,6 +127,7 @@ fn exact_weights() -> Vec<(&'static str, u32, &'static str)> {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", PROGRAM_VERSION)?;
     module.add("FORMAT_VERSION", FORMAT_VERSION)?;
+    module.add_function(wrap_pyfunction!(column_name, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(read_hdf5, module)?)?;
     module.add_function(wrap_pyfunction!(exact_weights, module)?)

@@ -1,12 +1,14 @@
 //! The modes and field points of a request, and the axes that they give a table.
 
-use nullcone::{Potential, ReggeWheeler, Tail, Zerilli};
+use nullcone::{Control, Points, Potential, ReggeWheeler, Tail, Zerilli};
 use serde_json::{Value, json};
 
 use super::Session;
 use crate::arguments::{Family, Field, PotentialName};
-use crate::failure::{Result, refuse};
+use crate::failure::{Failure, Result, refuse};
 use crate::input::list::List;
+use crate::input::points::PointTable;
+use crate::memory::Size;
 use crate::table::{Kind, Panel, Table};
 
 /// One potential at several l.
@@ -27,7 +29,7 @@ impl Multipoles {
         let Some(l) = &family.l else {
             refuse!("the modes are missing: add --l LIST, as in --l 2 or --l 0:10")
         };
-        let multipoles = Self { is_zerilli, spin, l: l.multipoles(session.limits())? };
+        let multipoles = Self { is_zerilli, spin, l: session.multipoles(l)? };
         multipoles.potentials().map(|_| multipoles)
     }
 
@@ -69,23 +71,65 @@ pub struct Places {
     pub lags: Vec<f64>,
     /// Whether each lag goes with one radius, and not with all of them.
     pub is_paired: bool,
+    /// The table that paired points came from.
+    source: Option<PointTable>,
+    /// The control under which their result is to be computed.
+    pub control: Control,
 }
 
 impl Places {
-    pub fn new(session: &Session, field: &Field, modes: usize) -> Result<Self> {
-        let limits = session.limits();
-        if let Some(path) = &field.points {
-            let rows = session.points(path, &["t", "r"])?;
-            limits.check_points((rows.len() / 2) as f64, modes as f64)?;
-            let (lags, radii) = rows.chunks_exact(2).map(|row| (row[0], row[1])).unzip();
-            return Ok(Self { radii: Some(radii), lags, is_paired: true });
-        }
-        let Some(lags) = &field.t else {
-            refuse!("the field points are missing: add --t LIST or --points FILE")
+    /// The points of a result with so many `columns`, each of which takes `working_bytes` on the way.
+    pub fn new(
+        session: &Session,
+        field: &Field,
+        modes: usize,
+        columns: usize,
+        working_bytes: f64,
+    ) -> Result<Self> {
+        let size =
+            |points: f64, working_bytes: f64| Size { points, repeats: modes as f64, columns, working_bytes };
+        let places = if let Some(path) = &field.points {
+            let source = session.points(path, &["t", "r"])?;
+            let (lags, radii) = (source.column("t")?.to_vec(), source.column("r")?.to_vec());
+            let control = session.reserve(size(lags.len() as f64, working_bytes + PointTable::ROW_BYTES))?;
+            Self { radii: Some(radii), lags, is_paired: true, source: Some(source), control }
+        } else {
+            let Some(lags) = &field.t else {
+                refuse!("the field points are missing: add --t LIST or --points FILE")
+            };
+            let control = session
+                .reserve(size(lags.count() * field.r.as_ref().map_or(1.0, List::count), working_bytes))?;
+            let radii = field.r.as_ref().map(|radii| session.values("r", radii)).transpose()?;
+            Self { radii, lags: session.values("t", lags)?, is_paired: false, source: None, control }
         };
-        limits.check_points(lags.count() * field.r.as_ref().map_or(1.0, List::count), modes as f64)?;
-        let radii = field.r.as_ref().map(|radii| session.values(radii)).transpose()?;
-        Ok(Self { radii, lags: session.values(lags)?, is_paired: false })
+        for (index, &radius) in places.radii.iter().flatten().enumerate() {
+            Points::new(4.0, [(0.0, radius)]).map_err(|error| places.at_radius(index, error))?;
+        }
+        Ok(places)
+    }
+
+    /// An `error` that is due to the radius with this `index`, with the place where that was given.
+    pub fn at_radius(&self, index: usize, error: nullcone::Error) -> Failure {
+        match &self.source {
+            Some(source) => Failure::from(error).within(&source.locate(index)),
+            None if self.radii.as_ref().is_some_and(|radii| radii.len() > 1) => {
+                Failure::from(error).within(&format!("--r at index {index}"))
+            }
+            None => error.into(),
+        }
+    }
+
+    /// The same for the point with this `index` among the [`pairs`](Self::pairs).
+    pub fn at_point(&self, index: usize, error: nullcone::Error) -> Failure {
+        if self.is_paired { self.at_radius(index, error) } else { error.into() }
+    }
+
+    /// Refuses a table of points with a column that contradicts the rest of the request.
+    pub fn check_agrees(&self, multipoles: &Multipoles, base_radii: &[f64]) -> Result<()> {
+        let Some(source) = &self.source else { return Ok(()) };
+        source.check_base_radii(base_radii)?;
+        source.check_agrees("l", &multipoles.l.iter().copied().map(f64::from).collect::<Vec<_>>())?;
+        source.check_agrees("spin", &[f64::from(multipoles.spin)])
     }
 
     fn radii(&self, base_radius: f64) -> Vec<f64> {

@@ -9,7 +9,11 @@ use super::coordinates::{Multipoles, Places};
 use crate::arguments::{Family, Field};
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
+use crate::memory::Size;
 use crate::table::{Panel, Table};
+
+/// The bytes of the direct part at one point, while the parts from all threads are gathered.
+pub const DIRECT_PART_BYTES: f64 = 130.0;
 
 /// A table of these `names` on the axes of `modes`, from `row(l, index of the point)`.
 fn tabulate<const N: usize>(
@@ -22,12 +26,19 @@ fn tabulate<const N: usize>(
     let mut table = multipoles.table(command, base_radius, json!({}));
     places.add_to(&mut table, base_radius);
     let count = table.rows() / multipoles.l.len();
-    let rows = (0..table.rows())
-        .map(|index| session.control.check().and_then(|()| row(multipoles.l[index / count], index % count)));
-    let rows = rows.collect::<nullcone::Result<Vec<_>>>()?;
-    let column =
-        |(column, name): (usize, &str)| (name.to_owned(), rows.iter().map(|row| row[column]).collect());
-    places.fill(&mut table, names.into_iter().enumerate().map(column).collect());
+    let mut columns = names.map(|name| (name.to_owned(), Vec::with_capacity(table.rows())));
+    session.expect_parts("modes", multipoles.l.len());
+    for &l in &multipoles.l {
+        for index in 0..count {
+            session.control.check()?;
+            let values = row(l, index).map_err(|error| places.at_point(index, error))?;
+            for ((_, column), value) in columns.iter_mut().zip(values) {
+                column.push(value);
+            }
+        }
+        session.finish_part();
+    }
+    places.fill(&mut table, columns.into());
     Ok(table)
 }
 
@@ -36,8 +47,13 @@ pub fn direct(session: &Session, family: &Family, field: &Field, base_radius: f6
     if multipoles.spin != 0 {
         refuse!("the direct part is known only for spin 0, not {}", multipoles.spin);
     }
-    let places = Places::new(session, field, multipoles.l.len())?;
-    let parts = DirectPart::at_points(base_radius, &places.pairs(base_radius), &session.control)?;
+    let places = Places::new(session, field, multipoles.l.len(), 3, DIRECT_PART_BYTES)?;
+    places.check_agrees(&multipoles, &[base_radius])?;
+    DirectPart::new(base_radius, -1.0, base_radius)?;
+    for (index, &radius) in places.radii.iter().flatten().enumerate() {
+        DirectPart::new(base_radius, -1.0, radius).map_err(|error| places.at_radius(index, error))?;
+    }
+    let parts = DirectPart::at_points(base_radius, &places.pairs(base_radius), &places.control)?;
     tabulate(session, "direct", (&multipoles, &places, base_radius), ["G", "G_t0", "G_r0"], |l, index| {
         Ok(parts[index].mode(l))
     })
@@ -45,7 +61,9 @@ pub fn direct(session: &Session, family: &Family, field: &Field, base_radius: f6
 
 pub fn tail(session: &Session, family: &Family, field: &Field, base_radius: f64) -> Result<Table> {
     let multipoles = Multipoles::new(session, family)?;
-    let places = Places::new(session, field, multipoles.l.len())?;
+    let places = Places::new(session, field, multipoles.l.len(), 4, 0.0)?;
+    places.check_agrees(&multipoles, &[base_radius])?;
+    Points::new(base_radius, [])?;
     let pairs = places.pairs(base_radius);
     if pairs
         .iter()
@@ -70,10 +88,11 @@ pub fn frequency(
     omega: &List,
     time_domain: bool,
 ) -> Result<Table> {
-    let (multipoles, limits) = (Multipoles::new(session, family)?, session.limits());
-    limits.check_points(omega.count() * radii.map_or(1.0, List::count) * multipoles.l.len() as f64, 1.0)?;
-    let (frequencies, radii) =
-        (omega.values(limits)?, radii.map_or(Ok(vec![base_radius]), |radii| radii.values(limits))?);
+    let multipoles = Multipoles::new(session, family)?;
+    let points = omega.count() * radii.map_or(1.0, List::count) * multipoles.l.len() as f64;
+    let control = session.reserve(Size { points, repeats: 1.0, columns: 2, working_bytes: 100.0 })?;
+    let frequencies = session.values("omega", omega)?;
+    let radii = radii.map_or(Ok(vec![base_radius]), |radii| session.values("r", radii))?;
     // This refuses any radius that is not outside the horizon.
     Points::new(base_radius, radii.iter().map(|&radius| (0.0, radius)))?;
     let potentials = multipoles.potentials()?;
@@ -81,17 +100,23 @@ pub fn frequency(
         .iter()
         .flat_map(|potential| radii.iter().map(move |&radius| (potential.as_ref(), radius)))
         .collect();
+    session.expect_parts("transforms", if time_domain { pairs.len() } else { points as usize });
+    // Each transform is planned alone, but as many run at once as there are threads.
+    let mut limits = *control.limits();
+    if time_domain {
+        limits.memory /= pairs.len().min(rayon::current_num_threads()) as f64;
+    }
+    let control = control.with_limits(limits);
     let each = pairs.par_iter().map(|&(potential, radius)| {
         if time_domain {
-            return Solver::new().control(&session.control).tolerance(1e-12).fourier_transform(
-                potential,
-                base_radius,
-                radius,
-                &frequencies,
-            );
+            let solver = Solver::new().control(&control).tolerance(1e-12);
+            return solver
+                .fourier_transform(potential, base_radius, radius, &frequencies)
+                .inspect(|_| session.finish_part());
         }
         let at = |&omega: &f64| {
-            frequency_green(potential, tortoise(base_radius), tortoise(radius), omega, &session.control)
+            frequency_green(potential, tortoise(base_radius), tortoise(radius), omega, &control)
+                .inspect(|_| session.finish_part())
         };
         frequencies.iter().map(at).collect()
     });

@@ -13,11 +13,13 @@ mod sweep;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
-use nullcone::{Control, Limits};
+use nullcone::{Control, Limits, Stage};
 
-use crate::arguments::{Arguments, Command, Resources};
+use crate::arguments::{Arguments, Command};
 use crate::failure::{Failure, Result, refuse};
 use crate::input::list::List;
+use crate::input::points::{self, PointTable};
+use crate::memory::{self, Products, Size};
 use crate::output::Destination;
 use crate::table::Table;
 
@@ -28,11 +30,19 @@ const MOST_THREADS: u32 = 4096;
 pub struct Session {
     pub control: Control,
     /// The rows of `--points`, if the caller already holds them.
-    pub given_points: Option<Vec<f64>>,
+    pub given_points: Option<PointTable>,
+    products: Products,
     pub pool: rayon::ThreadPool,
     warnings: Mutex<Vec<String>>,
-    /// Which of how many base points is under way.
-    stage: Mutex<(usize, usize)>,
+    parts: Mutex<Parts>,
+}
+
+/// The parts of a job that the solver sees one at a time, such as the base points of a sweep.
+#[derive(Default)]
+struct Parts {
+    name: &'static str,
+    done: usize,
+    count: usize,
 }
 
 /// A table, and why it falls short of what was asked if it does.
@@ -48,7 +58,9 @@ impl From<Table> for Outcome {
 }
 
 impl Session {
-    pub fn new(resources: &Resources) -> Result<Self> {
+    pub fn new(arguments: &Arguments) -> Result<Self> {
+        let Arguments { command, output, resources } = arguments;
+        let products = Products::new(output.out.as_deref(), output.plot.as_deref(), command.writes_folder());
         let mut limits = Limits::default();
         limits.l = resources.max_l.unwrap_or(limits.l);
         limits.points = resources.max_points.unwrap_or(limits.points);
@@ -64,15 +76,27 @@ impl Session {
             Ok(pool) => pool,
             Err(error) => refuse!("cannot start the threads: {error}; ask for fewer with --threads"),
         };
-        let control = Control::new().with_limits(limits).portable(resources.portable);
-        Ok(Self { control, given_points: None, pool, warnings: Mutex::default(), stage: Mutex::new((0, 1)) })
+        let control = Control::new().with_limits(memory::at_start(limits)?).portable(resources.portable);
+        Ok(Self {
+            control,
+            given_points: None,
+            products,
+            pool,
+            warnings: Mutex::default(),
+            parts: Mutex::default(),
+        })
     }
 
     fn limits(&self) -> &Limits {
         self.control.limits()
     }
 
-    fn warn(&self, warning: String) {
+    /// Refuses a result that is too large, and otherwise returns the control under which to compute it.
+    fn reserve(&self, size: Size) -> Result<Control> {
+        Ok(self.control.clone().with_limits(memory::reserve(self.limits(), size, self.products)?))
+    }
+
+    pub fn warn(&self, warning: String) {
         self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
     }
 
@@ -81,31 +105,40 @@ impl Session {
         std::mem::take(&mut self.warnings.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    pub(crate) fn enter_stage(&self, index: usize, count: usize) {
-        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) = (index, count);
+    /// Says that the job has so many parts with this `name`.
+    pub(crate) fn expect_parts(&self, name: &'static str, count: usize) {
+        *self.parts.lock().unwrap_or_else(PoisonError::into_inner) = Parts { name, done: 0, count };
     }
 
-    /// About how much is done, from 0 to 1.
-    pub fn progress(&self) -> f64 {
-        match *self.stage.lock().unwrap_or_else(PoisonError::into_inner) {
-            (_, 1) => self.control.progress(),
-            (index, count) => index as f64 / count as f64,
-        }
+    pub(crate) fn finish_part(&self) {
+        self.parts.lock().unwrap_or_else(PoisonError::into_inner).done += 1;
     }
 
-    /// The values of a list of times or radii.
-    fn values(&self, list: &List) -> Result<Vec<f64>> {
-        if list.has_stunted_range() {
-            self.warn(
-                "a range holds only its start, since its STEP is past its STOP; the order is START:STOP:STEP"
-                    .to_owned(),
-            );
+    /// What is under way. Its progress never falls while its name stays the same.
+    pub fn stage(&self) -> Stage {
+        let mut stage = self.control.stage();
+        let parts = self.parts.lock().unwrap_or_else(PoisonError::into_inner);
+        if parts.count > 1 {
+            stage.name = format!("{} {}", parts.count, parts.name);
+            stage.progress = parts.done as f64 / parts.count as f64;
         }
+        stage
+    }
+
+    /// The values of the list of the flag `name`.
+    fn values(&self, name: &str, list: &List) -> Result<Vec<f64>> {
+        list.warning(name).into_iter().for_each(|warning| self.warn(warning));
         list.values(self.limits())
     }
 
-    fn points(&self, path: &Path, names: &[&str]) -> Result<Vec<f64>> {
-        self.given_points.clone().map_or_else(|| crate::input::points::read(path, names, self.limits()), Ok)
+    /// The values of l.
+    fn multipoles(&self, list: &List) -> Result<Vec<u32>> {
+        list.warning("l").into_iter().for_each(|warning| self.warn(warning));
+        list.multipoles(self.limits())
+    }
+
+    fn points(&self, path: &Path, names: &[&str]) -> Result<PointTable> {
+        self.given_points.clone().map_or_else(|| points::file::read(path, names, self.limits()), Ok)
     }
 
     /// Runs a command, and writes the files that it asks for. Their paths are checked first.

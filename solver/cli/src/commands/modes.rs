@@ -22,16 +22,19 @@ pub struct Job {
 }
 
 pub fn run(session: &Session, flags: &Modes, base_radius: f64) -> Result<Table> {
-    Job::new(session, flags)?.compute(session, base_radius)
+    let job = Job::new(session, flags, 0.0)?;
+    job.places.check_agrees(&job.multipoles, &[base_radius])?;
+    job.compute(session, base_radius)
 }
 
 impl Job {
-    pub fn new(session: &Session, flags: &Modes) -> Result<Self> {
+    /// A job that holds `copies` of its result beside the solver's own and the table.
+    pub fn new(session: &Session, flags: &Modes, copies: f64) -> Result<Self> {
         let mut derivatives: Vec<Derivative> = Vec::new();
         for derivative in &flags.derivatives {
             derivatives.extend(Some(derivative).filter(|new| !derivatives.contains(new)));
         }
-        let mut solver = Solver::new().control(&session.control).derivatives(derivatives.iter().copied());
+        let mut solver = Solver::new().derivatives(derivatives.iter().copied());
         solver = flags.tolerance.into_iter().fold(solver, Solver::tolerance);
         solver = flags.stencil.into_iter().fold(solver, Solver::stencil);
         solver = flags.order.into_iter().fold(solver, Solver::order);
@@ -49,11 +52,13 @@ impl Job {
             "strip": flags.strip,
             "initial_data": flags.initial_data.filter(|&source| source != Default::default()).map(|source| source.to_string()),
         });
-        let names = std::iter::once("g".to_owned())
+        let names: Vec<String> = std::iter::once("g".to_owned())
             .chain(derivatives.iter().map(|name| format!("g_{name}")))
             .collect();
         let multipoles = Multipoles::new(session, &flags.family)?;
-        let places = Places::new(session, &flags.field, multipoles.l.len())?;
+        let working_bytes = 8.0 * copies * (multipoles.l.len() * names.len()) as f64;
+        let places = Places::new(session, &flags.field, multipoles.l.len(), names.len(), working_bytes)?;
+        let solver = solver.control(&places.control);
         Ok(Self { multipoles, places, solver, names, parameters, tolerance })
     }
 

@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 use nullcone::{Geodesic, Points};
 use serde_json::json;
 
-use super::{Outcome, Session, modes, orbit, self_force};
+use super::orbit::Orbits;
+use super::{Outcome, Session, modes, self_force};
 use crate::arguments::{Modes, Orbit, Sweep};
 use crate::failure::{Failure, Result, refuse};
 use crate::output::{Destination, atomic, hdf5};
@@ -18,7 +19,7 @@ use crate::table::{Kind, Table};
 /// What is computed at each base point.
 enum Work {
     Modes(modes::Job),
-    SelfForce(self_force::Job, Vec<Geodesic>),
+    SelfForce(self_force::Job, Orbits),
 }
 
 impl Work {
@@ -45,15 +46,23 @@ impl Work {
                 );
             }
             let orbit = Orbit { shape: flags.shape.clone(), ..Orbit::default() };
-            let geodesics = orbit::geodesics(session, &orbit)?;
-            let anomalies = geodesics.iter().map(Geodesic::chi).collect();
+            let orbits = Orbits::new(session, &orbit)?;
+            if orbits.only_p().is_none() {
+                refuse!(
+                    "a sweep's folder holds one orbit, so --p takes one number here; `self-force` takes a list"
+                );
+            }
+            let anomalies = orbits.geodesics.iter().map(Geodesic::chi).collect();
             return Ok((
-                Self::SelfForce(self_force::Job::new(session, &orbit, &flags.force, *tolerance), geodesics),
+                Self::SelfForce(
+                    self_force::Job::new(&session.control, orbits.only_p(), &orbit, &flags.force, *tolerance),
+                    orbits,
+                ),
                 anomalies,
             ));
         };
-        let radii = radii.values(session.limits())?;
-        let job = modes::Job::new(session, &flags.modes)?;
+        let radii = session.values("r0", radii)?;
+        let job = modes::Job::new(session, &flags.modes, 0.0)?;
         let (innermost, outermost) =
             radii.iter().fold((f64::INFINITY, 0.0), |(low, high), &r| (low.min(r), r.max(high)));
         Points::new(innermost, [])?;
@@ -72,7 +81,7 @@ impl Work {
     /// Times or radii that differ only by rounding, as NumPy's ranges do from ours, are taken from it.
     fn agree_with(&mut self, file: &Path) -> Result<()> {
         let (theirs, _) = hdf5::read(file, |name| ["l", "r0", "r", "t"].contains(&name))
-            .map_err(|failure| Failure::Refused(format!("{failure}; move it out of the sweep's folder")))?;
+            .map_err(|failure| Failure::Refused(format!("{failure}. Move it out of the sweep's folder and run the sweep again, which computes it anew")))?;
         let values = |table: &Table, name: &str| {
             table.variable(name).map_or(Vec::new(), |variable| variable.values.clone())
         };
@@ -113,7 +122,9 @@ impl Work {
     fn compute(&self, session: &Session, index: usize, value: f64) -> Result<Outcome> {
         match self {
             Self::Modes(job) => job.compute(session, value).map(Outcome::from),
-            Self::SelfForce(job, geodesics) => job.compute(&geodesics[index..=index]),
+            Self::SelfForce(job, orbits) => {
+                job.compute(&Orbits { p: orbits.p.clone(), geodesics: vec![orbits.geodesics[index].clone()] })
+            }
         }
     }
 }
@@ -130,10 +141,21 @@ fn finished(folder: &Path) -> BTreeSet<PathBuf> {
 
 pub fn run(session: &Session, flags: &Sweep, folder: &Path) -> Result<Outcome> {
     let (mut work, values) = Work::new(session, flags)?;
+    if let Work::Modes(job) = &work
+        && let Err(contradiction) = job.places.check_agrees(&job.multipoles, &values)
+    {
+        // An earlier release began sweeps with such points, and those can still be finished.
+        if finished(folder).is_empty() {
+            return Err(contradiction);
+        }
+        session.warn(contradiction.to_string());
+    }
     let (shard, shards) = flags.shard.unwrap_or((0, 1));
     let ours: Vec<(usize, f64)> = values.into_iter().enumerate().skip(shard).step_by(shards).collect();
-    if let Work::SelfForce(job, geodesics) = &work {
-        job.solver.estimate(&self_force::worldlines(&geodesics[..1]))?;
+    if let Work::SelfForce(job, orbits) = &work {
+        job.solver.estimate(&self_force::worldlines(&orbits.geodesics[..1]))?;
+        // A base point that misses its tolerance gets no file, so there is nothing to gain by trying.
+        job.solver.check_tolerance()?;
     }
     let coordinate = work.coordinate();
     let name = |value: f64| format!("{coordinate}_{:?}.h5", value + 0.0);
@@ -144,15 +166,22 @@ pub fn run(session: &Session, flags: &Sweep, folder: &Path) -> Result<Outcome> {
         .map(|&(_, value)| path(value))
         .filter(|file| file.exists())
         .try_for_each(|file| work.agree_with(&file))?;
-    atomic::make_folder(folder)?;
+    if flags.dry_run {
+        atomic::check_could_make_folder(folder)?;
+    } else {
+        atomic::make_folder(folder)?;
+    }
+    let pending: BTreeSet<PathBuf> =
+        ours.iter().map(|&(_, value)| path(value)).filter(|file| !file.exists()).collect();
+    session.expect_parts("base points", pending.len());
 
     let (mut computed, mut missed) = (Vec::new(), Vec::new());
-    for (stage, &(index, value)) in ours.iter().enumerate() {
-        session.enter_stage(stage, ours.len());
+    for &(index, value) in &ours {
         let file = path(value);
         let is_wanted = !flags.dry_run && !file.exists();
         if is_wanted {
             let outcome = work.compute(session, index, value)?;
+            session.finish_part();
             if let Some(shortfall) = outcome.shortfall {
                 missed.push(shortfall);
                 computed.push(0.0);

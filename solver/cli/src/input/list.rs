@@ -4,20 +4,28 @@ use std::str::FromStr;
 
 use nullcone::Limits;
 
+use super::{Parsed, excerpt};
 use crate::failure::{Result, refuse};
-
-type Parsed<T> = std::result::Result<T, String>;
 
 /// A finite number.
 pub fn real(text: &str) -> Parsed<f64> {
-    match text.trim().parse::<f64>() {
+    let (parsed, text) = (text.trim().parse::<f64>(), excerpt(text));
+    match parsed {
         Ok(value) if value.is_finite() => Ok(value),
         Ok(_) => Err(format!("'{text}' is not finite; NaN and infinity are not allowed")),
         Err(_) if text.contains([',', ':']) => {
-            Err("this flag takes one number; `nullcone sweep` takes many base points".to_owned())
+            Err("it takes one number, not a list; make one run for each".to_owned())
         }
         Err(_) => Err(format!("'{text}' is not a number such as 10, 0.5 or 1e-3")),
     }
+}
+
+/// The base radius of `modes`, the one number for which a sweep takes a list.
+pub fn base_radius(text: &str) -> Parsed<f64> {
+    if text.contains([',', ':']) {
+        return Err("it takes one number; `nullcone sweep` takes a list of base radii".to_owned());
+    }
+    real(text)
 }
 
 /// A finite number above zero.
@@ -65,7 +73,9 @@ impl Run {
             return Err(format!("a range's STEP must be positive, not {step}"));
         }
         if stop < start {
-            return Err(format!("a range's STOP must not be below its START, but {stop} < {start}"));
+            return Err(format!(
+                "a range's STOP must not be below its START, but {stop} < {start}; the order is START:STOP:STEP"
+            ));
         }
         // In units of the last decimal place the values are whole, so 0:1:0.1 holds 0.3 itself.
         let is_exact = |scale: &f64| {
@@ -97,7 +107,11 @@ impl Run {
 
 /// Numbers and ranges `START:STOP[:STEP]` between commas. It is not expanded until its length is checked.
 #[derive(Clone, Debug)]
-pub struct List(Vec<Run>);
+pub struct List {
+    runs: Vec<Run>,
+    /// The first range that holds only its start, because its step passes its end.
+    stunted: Option<String>,
+}
 
 impl FromStr for List {
     type Err = String;
@@ -107,51 +121,58 @@ impl FromStr for List {
             [only] => Ok(Run { first: only, stride: 0.0, scale: 1.0, count: 1.0, last: only }),
             [start, stop] => Run::new(start, stop, 1.0),
             [start, stop, step] => Run::new(start, stop, step),
-            _ => Err(format!("'{item}' is not a number or START:STOP[:STEP]")),
+            _ => Err(format!("'{}' is not a number or START:STOP[:STEP]", excerpt(item))),
         };
         if text.trim().is_empty() {
             return Err(
                 "the list is empty; give numbers such as 2,3,5 or a range such as 0:10:0.5".to_owned()
             );
         }
-        text.split(',').map(run).collect::<Parsed<_>>().map(Self)
+        let mut list = Self { runs: Vec::new(), stunted: None };
+        for (index, item) in text.split(',').enumerate() {
+            let place = |problem: String| {
+                if text.contains(',') { format!("at index {index}, {problem}") } else { problem }
+            };
+            let run = run(item).map_err(place)?;
+            // A range such as 3:3 is plainly meant to hold one value.
+            let parts: Vec<f64> = item.split(':').flat_map(real).collect();
+            if run.count == 1.0 && (parts.len() == 3 || parts.first() != parts.last()) {
+                list.stunted.get_or_insert_with(|| excerpt(item.trim()));
+            }
+            list.runs.push(run);
+        }
+        Ok(list)
     }
 }
 
 impl List {
-    /// The list of exactly these values.
-    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
-        Self(
-            values
-                .into_iter()
-                .map(|only| Run { first: only, stride: 0.0, scale: 1.0, count: 1.0, last: only })
-                .collect(),
-        )
-    }
-
     /// How many values there are. It may be far too many to hold.
     pub fn count(&self) -> f64 {
-        self.0.iter().map(|run| run.count).sum()
+        self.runs.iter().map(|run| run.count).sum()
     }
 
-    /// Whether a range is only its start, as when it is written START:STEP:STOP.
-    pub fn has_stunted_range(&self) -> bool {
-        self.0.iter().any(|run| run.count == 1.0 && run.stride > run.scale)
+    /// A warning if a range is only its start, as when it is written START:STEP:STOP.
+    pub fn warning(&self, name: &str) -> Option<String> {
+        let range = self.stunted.as_ref()?;
+        Some(format!(
+            "the range {range} of --{name} holds only its start, since its STEP passes its STOP; the order is START:STOP:STEP"
+        ))
     }
 
     /// The largest size of a value.
     pub fn largest(&self) -> f64 {
-        self.0.iter().map(|run| (run.first / run.scale).abs().max(run.last.abs())).fold(0.0, f64::max)
+        self.runs.iter().map(|run| (run.first / run.scale).abs().max(run.last.abs())).fold(0.0, f64::max)
     }
 
     pub fn values(&self, limits: &Limits) -> Result<Vec<f64>> {
         limits.check_points(self.count(), 1.0)?;
-        Ok(self.0.iter().flat_map(|run| run.values()).collect())
+        Ok(self.runs.iter().flat_map(|run| run.values()).collect())
     }
 
     /// The values of the mode number `name`, which are whole and within the limit on l.
     pub fn integers(&self, name: &str, limits: &Limits) -> Result<Vec<i32>> {
-        let fraction = self.0.iter().flat_map(|run| run.values().take(2)).find(|value| value.fract() != 0.0);
+        let fraction =
+            self.runs.iter().flat_map(|run| run.values().take(2)).find(|value| value.fract() != 0.0);
         if let Some(value) = fraction {
             refuse!("{name} must be a whole number, not {value}");
         }

@@ -100,6 +100,20 @@ pub fn remove_leftovers(path: &Path) {
     }
 }
 
+/// Refuses a folder that plainly could not be made, and writes nothing.
+pub fn check_could_make_folder(folder: &Path) -> Result<()> {
+    match folder.ancestors().find(|ancestor| ancestor.exists()) {
+        Some(nearest) if !nearest.is_dir() => {
+            refuse!(
+                "cannot make the folder {}: {} is a file; choose another --out",
+                folder.display(),
+                nearest.display()
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
 /// Makes a folder for results.
 pub fn make_folder(folder: &Path) -> Result<()> {
     match fs::create_dir_all(folder) {

@@ -47,16 +47,17 @@ pub fn write(table: &Table, out: &mut impl Write) -> io::Result<()> {
 pub fn read(path: &Path, wanted: impl Fn(&str) -> bool) -> Result<(Table, String)> {
     let read = || -> std::result::Result<_, Box<dyn std::error::Error>> {
         let file = File::open_streaming(path)?;
+        let (length, whole) = (file.file_size(), file.superblock().eof_address);
+        if length < whole {
+            return Err(format!("it ends after {length} of its {whole} bytes").into());
+        }
         let attributes = file.root().attrs()?;
-        let version = attributes
-            .get("format_version")
-            .and_then(AttrValue::as_i64)
-            .ok_or("nullcone did not write it")?;
+        let version =
+            attributes.get("format_version").and_then(AttrValue::as_i64).ok_or("it has no format_version")?;
         if version > FORMAT_VERSION {
-            return Err(format!(
+            return Err(Box::new(Failure::Refused(format!(
                 "it has format {version}, but this release knows only {FORMAT_VERSION}; upgrade nullcone"
-            )
-            .into());
+            ))));
         }
         let text =
             |name: &str| attributes.get(name).and_then(AttrValue::as_str).ok_or(format!("it has no {name}"));
@@ -88,5 +89,10 @@ pub fn read(path: &Path, wanted: impl Fn(&str) -> bool) -> Result<(Table, String
         }
         Ok((table, text("program_version")?.to_owned()))
     };
-    read().map_err(|error| Failure::Refused(format!("cannot read {}: {error}", path.display())))
+    let cause = |error: Box<dyn std::error::Error>| match std::fs::File::open(path) {
+        Err(unreadable) => unreadable.to_string(),
+        Ok(_) if error.is::<Failure>() => error.to_string(),
+        Ok(_) => format!("it is damaged, or nullcone did not write it ({error})"),
+    };
+    read().map_err(|error| Failure::Refused(format!("cannot read {}: {}", path.display(), cause(error))))
 }

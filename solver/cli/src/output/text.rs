@@ -11,6 +11,8 @@ use crate::table::{FORMAT_VERSION, Kind, PROGRAM_VERSION, Table, Variable};
 /// Rows that one thread formats at a time, and how many such pieces are held at once.
 const PIECE: usize = 4096;
 const PIECES: usize = 32;
+/// The cells of a variable that repeats are formatted only once, if it has fewer values than this.
+const MOST_KNOWN: usize = 1 << 15;
 
 fn push_cell(text: &mut String, variable: &Variable, place: usize, format: Format) {
     let value = variable.values[place];
@@ -77,7 +79,11 @@ pub fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<(
         } else {
             0
         };
-        (lead, width, if variable.values.len() < rows { cells().collect() } else { Vec::new() })
+        (
+            lead,
+            width,
+            if variable.values.len() < rows.min(MOST_KNOWN) { cells().collect() } else { Vec::new() },
+        )
     };
     let columns = table.variables.iter().enumerate().map(column).zip(&table.variables);
     let columns: Vec<Column> =

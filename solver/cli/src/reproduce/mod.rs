@@ -22,20 +22,24 @@ const FIGURES: [(&str, Figure); 5] = [
     ("frequency", figures::frequency),
 ];
 
+/// The bytes of the largest figure while it is drawn.
+const FIGURE_BYTES: f64 = 8e7;
+
 /// Writes everything into `folder`, and returns the two tables as one.
 pub fn run(session: &Session, folder: &Path) -> Result<Table> {
+    let control = session.control.clone().with_limits(session.control.limits().holding(FIGURE_BYTES)?);
     atomic::make_folder(folder)?;
     let file = |name: &str, ending: &str| folder.join(name).with_extension(ending);
-    for (stage, (name, figure)) in FIGURES.into_iter().enumerate() {
-        session.enter_stage(stage, 2 * FIGURES.len());
-        let table = figure(&session.control)?;
+    session.expect_parts("figures and tables", FIGURES.len() + 1);
+    for (name, figure) in FIGURES {
+        let table = figure(&control)?;
+        session.finish_part();
         Destination::data(&file(name, "csv"))?.write(&table)?;
         ["svg", "png"]
             .iter()
             .try_for_each(|ending| Destination::picture(&file(name, ending))?.write(&table))?;
     }
-    session.enter_stage(1, 2);
-    let (forces, fluxes) = (tables::self_forces(&session.control)?, tables::fluxes(&session.control)?);
+    let (forces, fluxes) = (tables::self_forces(&control)?, tables::fluxes(&control)?);
     Destination::data(&file("self-force", "csv"))?.write(&tables::table(&forces))?;
     Destination::data(&file("flux", "csv"))?.write(&tables::table(&fluxes))?;
     Ok(tables::table(&[forces, fluxes].concat()))

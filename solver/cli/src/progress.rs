@@ -1,0 +1,114 @@
+//! What standard error shows while a job runs: its warnings, and a bar or a line now and then.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use nullcone::Stage;
+use nullcone_cli::commands::Session;
+
+/// How often a running job is looked at.
+const TICK: Duration = Duration::from_millis(100);
+/// A log gets its first line after this long. The gaps then double, up to the longest.
+const FIRST_GAP: Duration = Duration::from_secs(5);
+const LONGEST_GAP: Duration = Duration::from_secs(60);
+/// The positions of the bar.
+const BAR_LENGTH: u64 = 1000;
+
+/// Writes a line to standard error, even if that has been closed.
+pub fn report(level: &str, message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{level}: {message}");
+}
+
+/// Runs `work`, and meanwhile shows the progress and the warnings of its `session`.
+pub fn watch<T>(session: &Session, work: impl FnOnce() -> T) -> T {
+    let (running, watched) = mpsc::channel::<()>();
+    let result = std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let mut display = Display::new();
+            while watched.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                display.show(session.stage(), session.take_warnings());
+            }
+        });
+        let result = work();
+        drop(running);
+        result
+    });
+    for warning in session.take_warnings() {
+        report("warning", warning);
+    }
+    result
+}
+
+struct Display {
+    /// A terminal's bar, once the job has lasted a tick.
+    bar: Option<ProgressBar>,
+    start: Instant,
+    stage_name: String,
+    stage_start: Instant,
+    /// When a log is due its next line, as the time since the start.
+    next_line: Duration,
+}
+
+impl Display {
+    fn new() -> Self {
+        let now = Instant::now();
+        Self { bar: None, start: now, stage_name: String::new(), stage_start: now, next_line: FIRST_GAP }
+    }
+
+    fn show(&mut self, stage: Stage, warnings: Vec<String>) {
+        if stage.name != self.stage_name {
+            self.stage_name.clone_from(&stage.name);
+            self.stage_start = Instant::now();
+        }
+        let summary = summary(&stage, self.stage_start.elapsed());
+        let report_warnings = || warnings.iter().for_each(|warning| report("warning", warning));
+        if io::stderr().is_terminal() {
+            let bar = self.bar.get_or_insert_with(new_bar);
+            bar.set_message(summary);
+            bar.set_position((BAR_LENGTH as f64 * stage.progress) as u64);
+            bar.suspend(report_warnings);
+            return;
+        }
+        report_warnings();
+        let elapsed = self.start.elapsed();
+        if elapsed >= self.next_line {
+            report("progress", format!("after {}, {summary}", rough(elapsed)));
+            self.next_line = elapsed + elapsed.min(LONGEST_GAP);
+        }
+    }
+}
+
+impl Drop for Display {
+    fn drop(&mut self) {
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
+        }
+    }
+}
+
+fn new_bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:16} {wide_msg}").expect("the template is valid");
+    ProgressBar::new(BAR_LENGTH).with_style(style)
+}
+
+/// How far a `stage` has come, and how long it should still take at the rate so far.
+fn summary(stage: &Stage, elapsed: Duration) -> String {
+    let mut text = format!("{:.0}%", (100.0 * stage.progress).floor());
+    if !stage.name.is_empty() {
+        text += &format!(" of {}", stage.name);
+    }
+    match Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 / stage.progress - 1.0)) {
+        Ok(left) => format!("{text}, about {} left", rough(left)),
+        Err(_) => format!("{text}, with the time left not yet known"),
+    }
+}
+
+fn rough(time: Duration) -> String {
+    match time.as_secs_f64() {
+        seconds @ ..100.0 => format!("{seconds:.0} s"),
+        seconds @ ..6000.0 => format!("{:.0} min", seconds / 60.0),
+        seconds => format!("{:.1} h", seconds / 3600.0),
+    }
+}
