@@ -112,7 +112,7 @@ pub fn run(
 fn coarser_remedy(job: &Job, potentials: &[Box<dyn Potential>], points: &Points, steps: [f64; 3]) -> String {
     let coarsest = steps.into_iter().fold(0.0, f64::max);
     let is_stable = |step: &f64| job.solver.clone().step(*step).estimate(potentials, points).is_ok();
-    let longest = [4.0, 3.0, 2.0, 1.5].map(|factor| factor * coarsest).into_iter().find(is_stable);
+    let longest = [2.0, 1.5].map(|factor| factor * coarsest).into_iter().find(is_stable);
     let steps = [1.0, 0.85, 0.7].map(|share| {
         let step = share * longest.unwrap_or(coarsest);
         format!("{step:.2e}").parse().unwrap_or(step).to_string()
