@@ -7,8 +7,9 @@ use nullcone_codegen::request::{Family, Limits, Mode, Potential};
 
 fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
-    criterion
-        .bench_function("generate everything", |b| b.iter(|| generate::sources(Extent::RELEASED).unwrap()));
+    criterion.bench_function("generate everything", |b| {
+        b.iter(|| generate::sources(Extent::RELEASED).unwrap())
+    });
     for family in [Family::OneSided, Family::Centred] {
         criterion.bench_function(&format!("{} order 32", family.name()), |b| {
             b.iter(|| export::stencil(family, 32, None, Format::Text, Limits::Lifted).unwrap());

@@ -89,7 +89,9 @@ pub fn hadamard(
     let notes = describe::hadamard::conventions(mode, terms);
     let sheet = || -> Result<Sheet, Error> {
         Ok(match terms {
-            None => describe::hadamard::closed_sheet(mode, &ClosedForm::derive(mode, last)?, indices),
+            None => {
+                describe::hadamard::closed_sheet(mode, &ClosedForm::derive(mode, last)?, indices)
+            }
             Some(terms) => {
                 limits.check(Limit::MONOMIALS, monomials(mode, last, terms))?;
                 describe::hadamard::series_sheet(mode, &series(mode, indices, terms), indices)
@@ -99,7 +101,10 @@ pub fn hadamard(
     let routines = || -> Result<Vec<_>, Error> {
         Ok(match terms {
             None => describe::hadamard::closed_routines(mode, &sheet()?),
-            Some(terms) => indices.iter().map(|&k| describe::series::routine(mode, k, terms)).collect(),
+            Some(terms) => indices
+                .iter()
+                .map(|&k| describe::series::routine(mode, k, terms))
+                .collect(),
         })
     };
     Ok(match format {
@@ -118,7 +123,10 @@ fn monomials(mode: Mode, last: u32, terms: u32) -> u64 {
         Potential::Zerilli if mode.l.is_some() => 3.0 * degree,
         Potential::Zerilli => 2.0 * degree * degree,
         Potential::ReggeWheeler => {
-            let free = [mode.l, mode.spin].iter().filter(|number| number.is_none()).count();
+            let free = [mode.l, mode.spin]
+                .iter()
+                .filter(|number| number.is_none())
+                .count();
             degree * (k / 2.0 + 1.0).powi(free as i32)
         }
     };

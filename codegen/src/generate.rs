@@ -25,7 +25,11 @@ pub struct Extent {
 
 impl Extent {
     /// The extent of the released tables.
-    pub const RELEASED: Self = Self { centred: 24, one_sided: 12, k: 12 };
+    pub const RELEASED: Self = Self {
+        centred: 24,
+        one_sided: 12,
+        k: 12,
+    };
 
     /// Refuses an extent that breaks a rule.
     pub fn check(self, limits: Limits) -> Result<Self, Error> {
@@ -38,14 +42,25 @@ impl Extent {
     /// The extent that the banner of the source in `folder` records.
     pub fn recorded(folder: &Path) -> Option<Self> {
         let root = fs::read_to_string(folder.join("src/lib.rs")).ok()?;
-        let mut numbers = root.lines().next()?.split([' ', '`']).filter_map(|word| word.parse().ok());
-        Some(Self { centred: numbers.next()?, one_sided: numbers.next()?, k: numbers.next()? })
+        let mut numbers = root
+            .lines()
+            .next()?
+            .split([' ', '`'])
+            .filter_map(|word| word.parse().ok());
+        Some(Self {
+            centred: numbers.next()?,
+            one_sided: numbers.next()?,
+            k: numbers.next()?,
+        })
     }
 
     /// The family and order of every stencil.
     pub fn stencils(self) -> Vec<(Family, u32)> {
-        let orders = |family: Family, last: u32| (2..=last).step_by(2).map(move |order| (family, order));
-        orders(Family::Centred, self.centred).chain(orders(Family::OneSided, self.one_sided)).collect()
+        let orders =
+            |family: Family, last: u32| (2..=last).step_by(2).map(move |order| (family, order));
+        orders(Family::Centred, self.centred)
+            .chain(orders(Family::OneSided, self.one_sided))
+            .collect()
     }
 }
 
@@ -53,15 +68,25 @@ impl Extent {
 pub fn sources(extent: Extent) -> Result<BTreeMap<String, String>, Error> {
     // Only the root names the flags, so that a change of extent leaves the other files alone.
     let file = |flags: &str, items| rust::file(&[format!("{MARK}{flags}`. Do not edit.")], items);
-    let Extent { centred, one_sided, k } = extent;
+    let Extent {
+        centred,
+        one_sided,
+        k,
+    } = extent;
     let flags = format!(" --centred-order {centred} --one-sided-order {one_sided} --k {k}");
-    let mut files = BTreeMap::from([("lib.rs".to_owned(), file(&flags, tables::root(&extent.stencils())))]);
+    let mut files = BTreeMap::from([(
+        "lib.rs".to_owned(),
+        file(&flags, tables::root(&extent.stencils())),
+    )]);
     for (family, order) in extent.stencils() {
         let items = match family {
             Family::Centred => tables::centred(&Centred::derive(order)),
             Family::OneSided => tables::one_sided(&OneSided::derive(order)),
         };
-        files.insert(format!("{}.rs", tables::module(family, order)), file("", items));
+        files.insert(
+            format!("{}.rs", tables::module(family, order)),
+            file("", items),
+        );
     }
     for potential in [Potential::ReggeWheeler, Potential::Zerilli] {
         let closed = ClosedForm::derive(Mode::new(potential, None, None)?, k)?;
@@ -83,10 +108,17 @@ pub fn on_disk(folder: &Path) -> Result<BTreeMap<String, String>, Error> {
         )));
     }
     let mut files = BTreeMap::new();
-    for entry in fs::read_dir(folder.join("src")).into_iter().flatten().flatten() {
+    for entry in fs::read_dir(folder.join("src"))
+        .into_iter()
+        .flatten()
+        .flatten()
+    {
         let text = fs::read_to_string(entry.path()).unwrap_or_default();
         if text.lines().next().is_some_and(|line| line.contains(MARK)) {
-            files.insert(entry.file_name().to_string_lossy().into_owned(), text.replace("\r\n", "\n"));
+            files.insert(
+                entry.file_name().to_string_lossy().into_owned(),
+                text.replace("\r\n", "\n"),
+            );
         }
     }
     Ok(files)
@@ -121,10 +153,14 @@ pub fn generate(folder: &Path, extent: Extent, check: bool) -> Result<Vec<String
 
 /// Replaces a file in one step, or removes it.
 fn replace(path: &Path, text: Option<&String>) -> io::Result<()> {
-    let Some(text) = text else { return fs::remove_file(path) };
+    let Some(text) = text else {
+        return fs::remove_file(path);
+    };
     let partial = path.with_extension("partial");
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
-    fs::write(&partial, text).and_then(|()| fs::rename(&partial, path)).inspect_err(|_| {
-        let _ = fs::remove_file(&partial);
-    })
+    fs::write(&partial, text)
+        .and_then(|()| fs::rename(&partial, path))
+        .inspect_err(|_| {
+            let _ = fs::remove_file(&partial);
+        })
 }

@@ -144,7 +144,10 @@ impl TableArguments {
     fn extent(&self, default: Extent, limits: Limits) -> Result<Extent, Error> {
         Extent {
             centred: self.centred_order.or(self.order).unwrap_or(default.centred),
-            one_sided: self.one_sided_order.or(self.order).unwrap_or(default.one_sided),
+            one_sided: self
+                .one_sided_order
+                .or(self.order)
+                .unwrap_or(default.one_sided),
             k: self.k.unwrap_or(default.k),
         }
         .check(limits)
@@ -156,10 +159,15 @@ struct List(Vec<u32>);
 
 fn whole_number(text: &str) -> Result<u32, String> {
     let value = parse_decimal(text)?;
-    let whole = value.is_integer().then(|| value.numerator().to_i64()).flatten();
+    let whole = value
+        .is_integer()
+        .then(|| value.numerator().to_i64())
+        .flatten();
     whole
         .and_then(|whole| u32::try_from(whole).ok())
-        .ok_or_else(|| format!("'{text}' must be a whole number that is not negative, and below 4e9"))
+        .ok_or_else(|| {
+            format!("'{text}' must be a whole number that is not negative, and below 4e9")
+        })
 }
 
 fn list(text: &str) -> Result<List, String> {
@@ -167,7 +175,10 @@ fn list(text: &str) -> Result<List, String> {
     const LONGEST: usize = 10_000;
     let mut values = Vec::new();
     for item in text.split(',') {
-        let (start, stop, stride) = match item.split(':').map(whole_number).collect::<Result<Vec<_>, _>>()?[..]
+        let (start, stop, stride) = match item
+            .split(':')
+            .map(whole_number)
+            .collect::<Result<Vec<_>, _>>()?[..]
         {
             [only] => (only, only, 1),
             [start, stop] => (start, stop, 1),
@@ -175,7 +186,9 @@ fn list(text: &str) -> Result<List, String> {
             _ => return Err(format!("'{item}' is not START:STOP[:STEP]")),
         };
         if stride == 0 || stop < start {
-            return Err(format!("in '{item}' STEP must be positive, and STOP at least START"));
+            return Err(format!(
+                "in '{item}' STEP must be positive, and STOP at least START"
+            ));
         }
         if stop - start < stride && item.matches(':').count() == 2 {
             eprintln!(
@@ -194,39 +207,84 @@ fn list(text: &str) -> Result<List, String> {
 
 fn run(command: Command, limits: Limits) -> Result<String, Error> {
     match command {
-        Command::Stencil { family, order, degree, format } => {
-            export::stencil(family, order, degree, format, limits)
-        }
-        Command::Hadamard { mode, form, terms, format } => {
+        Command::Stencil {
+            family,
+            order,
+            degree,
+            format,
+        } => export::stencil(family, order, degree, format, limits),
+        Command::Hadamard {
+            mode,
+            form,
+            terms,
+            format,
+        } => {
             let terms = match form {
                 Some(Form::Closed) if terms.is_some() => {
-                    return Err(Error::Refused("--terms is for --form series; leave one out".to_owned()));
+                    return Err(Error::Refused(
+                        "--terms is for --form series; leave one out".to_owned(),
+                    ));
                 }
                 Some(Form::Series) => terms.or(Some(6)),
                 _ => terms,
             };
-            export::hadamard(Mode::new(mode.potential, mode.spin, mode.l)?, &mode.k.0, terms, format, limits)
+            export::hadamard(
+                Mode::new(mode.potential, mode.spin, mode.l)?,
+                &mode.k.0,
+                terms,
+                format,
+                limits,
+            )
         }
-        Command::Evaluate { mode: ModeArguments { potential, spin, l, k: List(indices) }, r0, r, digits } => {
+        Command::Evaluate {
+            mode:
+                ModeArguments {
+                    potential,
+                    spin,
+                    l,
+                    k: List(indices),
+                },
+            r0,
+            r,
+            digits,
+        } => {
             let spin = spin.or((potential == Potential::ReggeWheeler).then_some(0));
             let mode = Mode::new(potential, spin, l)?;
-            let values = nullcone_codegen::evaluate::evaluate(mode, &r0, &r, &indices, digits, limits)?;
-            let rows: String =
-                indices.iter().zip(values).map(|(k, value)| format!("{k},{value}\n")).collect();
+            let values =
+                nullcone_codegen::evaluate::evaluate(mode, &r0, &r, &indices, digits, limits)?;
+            let rows: String = indices
+                .iter()
+                .zip(values)
+                .map(|(k, value)| format!("{k},{value}\n"))
+                .collect();
             Ok(format!("k,V\n{rows}"))
         }
         Command::Generate { check, tables } => {
-            let extent = tables.extent(Extent::recorded(&tables.dir).unwrap_or(Extent::RELEASED), limits)?;
-            Ok(match generate::generate(&tables.dir, extent, check)?.as_slice() {
-                [] => format!("{} is up to date\n", tables.dir.display()),
-                changed => format!("updated {}\n", changed.join(", ")),
-            })
+            let extent = tables.extent(
+                Extent::recorded(&tables.dir).unwrap_or(Extent::RELEASED),
+                limits,
+            )?;
+            Ok(
+                match generate::generate(&tables.dir, extent, check)?.as_slice() {
+                    [] => format!("{} is up to date\n", tables.dir.display()),
+                    changed => format!("updated {}\n", changed.join(", ")),
+                },
+            )
         }
         Command::Verify { bits, seed, tables } => {
-            let extent = tables.extent(Extent { centred: 32, one_sided: 32, k: 12 }, limits)?;
+            let extent = tables.extent(
+                Extent {
+                    centred: 32,
+                    one_sided: 32,
+                    k: 12,
+                },
+                limits,
+            )?;
             limits.check(nullcone_codegen::request::Limit::BITS, bits.into())?;
             if bits < 256 {
-                return Err(Error::Refused(format!("--bits must be at least 256, not {bits}")));
+                return Err(Error::Refused(format!(
+                    "--bits must be at least 256, not {bits}"
+                )));
             }
             verify(&tables.dir, extent, bits, seed)
         }
@@ -246,18 +304,27 @@ fn verify(_: &std::path::Path, _: Extent, _: u32, _: u32) -> Result<String, Erro
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let limits = if arguments.no_limits { Limits::Lifted } else { Limits::Enforced("--no-limits") };
-    let printed =
-        run(arguments.command, limits).and_then(|text| match std::io::stdout().write_all(text.as_bytes()) {
+    let limits = if arguments.no_limits {
+        Limits::Lifted
+    } else {
+        Limits::Enforced("--no-limits")
+    };
+    let printed = run(arguments.command, limits).and_then(|text| {
+        match std::io::stdout().write_all(text.as_bytes()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
                 Err(Error::Failed(format!("cannot print: {error}")))
             }
             _ => Ok(()),
-        });
+        }
+    });
     printed.map_or_else(
         |error| {
             eprintln!("error: {error}");
-            ExitCode::from(if matches!(error, Error::Refused(_)) { 2 } else { 1 })
+            ExitCode::from(if matches!(error, Error::Refused(_)) {
+                2
+            } else {
+                1
+            })
         },
         |()| ExitCode::SUCCESS,
     )

@@ -82,14 +82,18 @@ impl Mode {
                 )));
             }
             (_, Some(other @ 3..)) => {
-                return Err(Error::Refused(format!("the spin must be 0, 1 or 2, not {other}")));
+                return Err(Error::Refused(format!(
+                    "the spin must be 0, 1 or 2, not {other}"
+                )));
             }
             (_, spin) => spin,
         };
         if let (Some(spin), Some(l)) = (spin, l)
             && l < spin
         {
-            return Err(Error::Refused(format!("l must be at least the spin, but l = {l} and s = {spin}")));
+            return Err(Error::Refused(format!(
+                "l must be at least the spin, but l = {l} and s = {spin}"
+            )));
         }
         Ok(Self { potential, spin, l })
     }
@@ -119,12 +123,20 @@ impl Limit {
         "each takes about 200 bytes; fix --l and --spin, or use --format c or rust",
     );
     /// Decimal digits of a value.
-    pub const DIGITS: Self = Self::new("the number of digits", 5_000, "the work grows as its square");
+    pub const DIGITS: Self = Self::new(
+        "the number of digits",
+        5_000,
+        "the work grows as its square",
+    );
     /// Bits of a verification.
     pub const BITS: Self = Self::new("the number of bits", 16_384, "the work grows as its square");
 
     const fn new(quantity: &'static str, most: u64, cost: &'static str) -> Self {
-        Self { quantity, most, cost }
+        Self {
+            quantity,
+            most,
+            cost,
+        }
     }
 }
 

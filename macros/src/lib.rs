@@ -19,15 +19,23 @@ impl Parse for Order {
         if input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
             let word: Ident = input.parse()?;
             if word != "no_limits" {
-                return Err(syn::Error::new(word.span(), "only `no_limits` may follow the order"));
+                return Err(syn::Error::new(
+                    word.span(),
+                    "only `no_limits` may follow the order",
+                ));
             }
             limits = Limits::Lifted;
         }
         let refuse = |message: String| syn::Error::new(literal.span(), message);
         let order = literal.base10_parse().map_err(|_| {
-            refuse(format!("the order must be even, positive and far smaller than {}", u32::MAX))
+            refuse(format!(
+                "the order must be even, positive and far smaller than {}",
+                u32::MAX
+            ))
         })?;
-        limits.check_order(order).map_err(|error| refuse(error.to_string()))?;
+        limits
+            .check_order(order)
+            .map_err(|error| refuse(error.to_string()))?;
         Ok(Self(order))
     }
 }
@@ -37,7 +45,11 @@ struct Generated(Family, u32, proc_macro2::TokenStream);
 
 impl Parse for Generated {
     fn parse(input: ParseStream) -> syn::Result<Self> {
-        let family = if input.parse::<Ident>()? == "centred" { Family::Centred } else { Family::OneSided };
+        let family = if input.parse::<Ident>()? == "centred" {
+            Family::Centred
+        } else {
+            Family::OneSided
+        };
         input.parse::<Token![,]>()?;
         let order = input.parse::<LitInt>()?.base10_parse()?;
         input.parse::<Option<Token![,]>>()?;

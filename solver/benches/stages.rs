@@ -29,7 +29,10 @@ impl<const LOADS: bool> WithSimd for Stream<'_, LOADS> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (factor, mut sums) = (simd.splat_f64s(black_box(0.5)), black_box([simd.splat_f64s(1.0); 8]));
+        let (factor, mut sums) = (
+            simd.splat_f64s(black_box(0.5)),
+            black_box([simd.splat_f64s(1.0); 8]),
+        );
         for vectors in S::as_simd_f64s(self.0).0.chunks_exact(8) {
             for (sum, &vector) in sums.iter_mut().zip(vectors) {
                 *sum = simd.mul_add_e_f64s(if LOADS { vector } else { factor }, factor, *sum);
@@ -46,11 +49,16 @@ fn against_limits(stages: &Stages, fields: usize) {
         let storage = vec![1.0; 2 * CELLS * scheme.order() + 8];
         let weights = &storage[storage.as_ptr().align_offset(64)..][..storage.len() - 8];
         let load = best_time(&mut || Arch::new().dispatch(Stream::<true>(weights)));
-        let multiply = fields as f64 * best_time(&mut || Arch::new().dispatch(Stream::<false>(weights)));
+        let multiply =
+            fields as f64 * best_time(&mut || Arch::new().dispatch(Stream::<false>(weights)));
         let report = |work: &mut dyn FnMut()| {
             let time = best_time(work);
             let (order, each) = (scheme.order(), time / (2 * CELLS) as f64);
-            println!("{order:5}  {fields:6}  {each:9.2}  {:23.2}  {:22.2}", load / time, multiply / time);
+            println!(
+                "{order:5}  {fields:6}  {each:9.2}  {:23.2}  {:22.2}",
+                load / time,
+                multiply / time
+            );
         };
         stages.kernel(scheme, CELLS, report).unwrap();
     }
@@ -66,7 +74,9 @@ fn main() {
     let each_stage = |stages: &Stages| {
         let mut kernels = criterion.benchmark_group("kernel");
         kernels.throughput(Throughput::Elements(2 * CELLS as u64));
-        for scheme in Scheme::generated(Stencil::Centred).chain(Scheme::generated(Stencil::OneSided)) {
+        for scheme in
+            Scheme::generated(Stencil::Centred).chain(Scheme::generated(Stencil::OneSided))
+        {
             let time = |work: &mut dyn FnMut()| {
                 _ = kernels.bench_function(format!("{scheme:?}"), |b| b.iter(&mut *work))
             };
@@ -74,14 +84,23 @@ fn main() {
         }
         kernels.finish();
         criterion.bench_function("weights", |b| b.iter(|| stages.weights().unwrap()));
-        criterion.bench_function("initial data", |b| b.iter(|| stages.initial_data().unwrap()));
+        criterion.bench_function("initial data", |b| {
+            b.iter(|| stages.initial_data().unwrap())
+        });
         criterion.bench_function("sampling", |b| b.iter(|| stages.sampling()));
         against_limits(stages, 1);
     };
     Stages::visit(&potential, &points, 1e-10, 1, each_stage).unwrap();
-    Stages::visit(&potential, &points, 1e-10, 2, |stages| against_limits(stages, 2)).unwrap();
-    criterion.bench_function("whole mode", |b| b.iter(|| Solver::new().solve(&potential, &points).unwrap()));
+    Stages::visit(&potential, &points, 1e-10, 2, |stages| {
+        against_limits(stages, 2)
+    })
+    .unwrap();
+    criterion.bench_function("whole mode", |b| {
+        b.iter(|| Solver::new().solve(&potential, &points).unwrap())
+    });
     let orbit = Geodesic::circular(6.0).unwrap();
-    criterion.bench_function("self-force", |b| b.iter(|| SelfForceSolver::new().solve(&orbit).unwrap()));
+    criterion.bench_function("self-force", |b| {
+        b.iter(|| SelfForceSolver::new().solve(&orbit).unwrap())
+    });
     criterion.final_summary();
 }

@@ -21,6 +21,10 @@ impl Potential for Bump {
 fn main() -> nullcone::Result<()> {
     let points = Points::on_line(-3.0, [(8.0, 1.0), (20.0, 1.0)])?;
     let solution = Solver::new().scheme(ORDER_28).solve(&Bump, &points)?;
-    println!("g = {:?}, within {:.0e}", solution.values(), solution.error());
+    println!(
+        "g = {:?}, within {:.0e}",
+        solution.values(),
+        solution.error()
+    );
     Ok(())
 }

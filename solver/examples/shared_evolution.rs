@@ -9,7 +9,10 @@ fn main() -> nullcone::Result<()> {
     let results = SelfForceSolver::new().solve_all(&[&circular, &outward, &inward])?;
     for (name, result) in ["circular", "outward", "inward"].iter().zip(results) {
         let radial = result.force[1];
-        println!("{name:8}   F_r = {:+.7e} +- {:.0e}", radial.value, radial.error);
+        println!(
+            "{name:8}   F_r = {:+.7e} +- {:.0e}",
+            radial.value, radial.error
+        );
     }
     Ok(())
 }

@@ -36,7 +36,13 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { l: 2000, points: 1e8, cells: 1e12, memory: 4e9, held: 0.0 }
+        Self {
+            l: 2000,
+            points: 1e8,
+            cells: 1e12,
+            memory: 4e9,
+            held: 0.0,
+        }
     }
 }
 
@@ -46,7 +52,10 @@ impl Limits {
         if l <= self.l {
             return Ok(());
         }
-        Err(Error::TooLarge(format!("l = {l} is past the limit of {}; raise it with --max-l", self.l)))
+        Err(Error::TooLarge(format!(
+            "l = {l} is past the limit of {}; raise it with --max-l",
+            self.l
+        )))
     }
 
     /// Refuses a result of so many `points`, for so many `modes`, if it is past a limit.
@@ -80,7 +89,9 @@ impl Limits {
                 self.memory
             )));
         }
-        if total > SMALL_JOB && !is_granted(total + THREAD_BYTES * rayon::current_num_threads() as f64) {
+        if total > SMALL_JOB
+            && !is_granted(total + THREAD_BYTES * rayon::current_num_threads() as f64)
+        {
             return Err(Error::TooLarge(format!(
                 "the job needs about {total:.1e} bytes of memory, which the system will not grant; ask for less or \
                  for fewer threads, or raise the system's limit (see `ulimit -v`)"
@@ -93,7 +104,10 @@ impl Limits {
     #[doc(hidden)]
     pub fn holding(self, bytes: f64) -> Result<Self> {
         self.check_memory(bytes)?;
-        Ok(Self { held: self.held + bytes, ..self })
+        Ok(Self {
+            held: self.held + bytes,
+            ..self
+        })
     }
 }
 
@@ -156,7 +170,10 @@ impl Control {
 
     /// Forces the portable code, which needs no special instructions.
     pub fn portable(self, portable: bool) -> Self {
-        Self { arch: portable.then_some(pulp::Arch::Scalar), ..self }
+        Self {
+            arch: portable.then_some(pulp::Arch::Scalar),
+            ..self
+        }
     }
 
     /// The limits in force.
@@ -182,8 +199,16 @@ impl Control {
     /// A self-force, for one, cannot know how many modes it needs, so each round of them is a stage.
     pub fn stage(&self) -> Stage {
         let mut record = self.stage_record();
-        let done = self.shared.done.load(Relaxed).saturating_sub(record.done_before);
-        let planned = self.shared.planned.load(Relaxed).saturating_sub(record.planned_before);
+        let done = self
+            .shared
+            .done
+            .load(Relaxed)
+            .saturating_sub(record.done_before);
+        let planned = self
+            .shared
+            .planned
+            .load(Relaxed)
+            .saturating_sub(record.planned_before);
         if planned > 0 {
             let progress = (done as f64 / planned as f64).min(1.0);
             record.stage.progress = record.stage.progress.max(progress);
@@ -193,14 +218,20 @@ impl Control {
 
     pub(crate) fn begin_stage(&self, name: String) {
         *self.stage_record() = StageRecord {
-            stage: Stage { name, progress: 0.0 },
+            stage: Stage {
+                name,
+                progress: 0.0,
+            },
             done_before: self.shared.done.load(Relaxed),
             planned_before: self.shared.planned.load(Relaxed),
         };
     }
 
     fn stage_record(&self) -> MutexGuard<'_, StageRecord> {
-        self.shared.current.lock().unwrap_or_else(PoisonError::into_inner)
+        self.shared
+            .current
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn expect(&self, cells: f64) {
@@ -215,7 +246,11 @@ impl Control {
 
     /// Fails with [`Error::Cancelled`] once [`cancel`](Self::cancel) has been called.
     pub fn check(&self) -> Result<()> {
-        if self.shared.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.shared.cancelled.load(Relaxed) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     pub(crate) fn arch(&self) -> pulp::Arch {
@@ -228,6 +263,13 @@ impl Control {
         let mut paths = vec![Some(pulp::Arch::Scalar), Some(pulp::Arch::new())];
         #[cfg(target_arch = "x86_64")]
         paths.push(pulp::x86::V3::try_new().map(pulp::Arch::V3));
-        paths.into_iter().flatten().map(|arch| Self { arch: Some(arch), ..Self::default() }).collect()
+        paths
+            .into_iter()
+            .flatten()
+            .map(|arch| Self {
+                arch: Some(arch),
+                ..Self::default()
+            })
+            .collect()
     }
 }

@@ -26,7 +26,10 @@ pub enum Error {
 impl Error {
     /// Whether the request itself was at fault, as against a run that went wrong.
     pub fn is_refusal(&self) -> bool {
-        matches!(self, Self::Invalid(_) | Self::TooLarge(_) | Self::Unstable(_))
+        matches!(
+            self,
+            Self::Invalid(_) | Self::TooLarge(_) | Self::Unstable(_)
+        )
     }
 
     /// The error of a run whose field has overflowed or become NaN by this `lag`.
@@ -39,8 +42,10 @@ impl Error {
 
     /// The same error, with `context` before its message.
     pub(crate) fn within(mut self, context: &str) -> Self {
-        if let Self::Invalid(text) | Self::TooLarge(text) | Self::Unstable(text) | Self::Inaccurate(text) =
-            &mut self
+        if let Self::Invalid(text)
+        | Self::TooLarge(text)
+        | Self::Unstable(text)
+        | Self::Inaccurate(text) = &mut self
         {
             text.insert_str(0, context);
         }
@@ -64,7 +69,10 @@ pub(crate) use require;
 
 /// Refuses a `value` that is not finite and positive.
 pub(crate) fn require_positive(name: &str, value: f64) -> Result<()> {
-    require!(value.is_finite() && value > 0.0, "{name} must be finite and positive, not {value:?}");
+    require!(
+        value.is_finite() && value > 0.0,
+        "{name} must be finite and positive, not {value:?}"
+    );
     Ok(())
 }
 

@@ -19,11 +19,24 @@ fn with_problem<T>(
     fields: usize,
     work: impl FnOnce(Problem) -> T,
 ) -> Result<T> {
-    let (needs, control, reach) =
-        (Needs::of(&[Derivative::NONE, Derivative::X0][..fields]), Control::new(), Reach::of(points));
-    let survey =
-        Survey::new(potential, points.base, [-2.0, 2.0].map(|share| points.base + share * reach.latest))?;
-    Ok(work(Problem { potential, points, needs: &needs, control: &control, reach, survey }))
+    let (needs, control, reach) = (
+        Needs::of(&[Derivative::NONE, Derivative::X0][..fields]),
+        Control::new(),
+        Reach::of(points),
+    );
+    let survey = Survey::new(
+        potential,
+        points.base,
+        [-2.0, 2.0].map(|share| points.base + share * reach.latest),
+    )?;
+    Ok(work(Problem {
+        potential,
+        points,
+        needs: &needs,
+        control: &control,
+        reach,
+        survey,
+    }))
 }
 
 /// g at points that are sorted and inside the cone, from one run with no guard and no check.
@@ -34,9 +47,15 @@ pub fn unchecked_run(
     step: f64,
 ) -> Result<Vec<f64>> {
     with_problem(potential, points, 1, |problem| {
-        let choices = Choices { stencil: Some(scheme.stencil()), scheme: Some(scheme), ..Choices::default() };
+        let choices = Choices {
+            stencil: Some(scheme.stencil()),
+            scheme: Some(scheme),
+            ..Choices::default()
+        };
         let (_, design) = Planner::new(&problem, choices, 1e-16).with_step(step);
-        Ok(Run::new(&problem, &design, &[Derivative::NONE])?.columns.remove(0))
+        Ok(Run::new(&problem, &design, &[Derivative::NONE])?
+            .columns
+            .remove(0))
     })?
 }
 
@@ -56,8 +75,13 @@ impl Stages<'_> {
         visit: impl FnOnce(&Stages),
     ) -> Result<()> {
         with_problem(potential, points, fields, |problem| {
-            let grid = Planner::new(&problem, Choices::default(), accuracy).cheapest(None).grid;
-            visit(&Stages { problem, grid: grid.expect("the benchmark's points need a grid") });
+            let grid = Planner::new(&problem, Choices::default(), accuracy)
+                .cheapest(None)
+                .grid;
+            visit(&Stages {
+                problem,
+                grid: grid.expect("the benchmark's points need a grid"),
+            });
         })
     }
 
@@ -71,14 +95,31 @@ impl Stages<'_> {
 
     /// Computes the weights of every site.
     pub fn weights(&self) -> Result<()> {
-        stepper(&self.problem, &self.grid, self.grid.scheme, &self.layout(&self.grid)).map(drop)
+        stepper(
+            &self.problem,
+            &self.grid,
+            self.grid.scheme,
+            &self.layout(&self.grid),
+        )
+        .map(drop)
     }
 
     /// Solves the strip.
     pub fn initial_data(&self) -> Result<()> {
         let Self { problem, grid } = self;
-        let mut rays = Rays::new(grid.step, grid.data_rays(), grid.arm_lengths(), problem.needs.fields());
-        collocate(problem, grid.accuracy, grid.shallowest, Some(&mut rays), &mut self.samples())
+        let mut rays = Rays::new(
+            grid.step,
+            grid.data_rays(),
+            grid.arm_lengths(),
+            problem.needs.fields(),
+        );
+        collocate(
+            problem,
+            grid.accuracy,
+            grid.shallowest,
+            Some(&mut rays),
+            &mut self.samples(),
+        )
     }
 
     /// Samples every point from a field that stands still.
@@ -98,11 +139,19 @@ impl Stages<'_> {
         let (layout, mut samples) = (self.layout(&self.grid), self.samples());
         let values = vec![0.5; layout.stride * layout.fields];
         let sampler = Sampler::new(&self.problem, &self.grid, &layout, &mut samples);
-        self.problem.control.arch().dispatch(Observe(sampler, self.grid.levels, &values));
+        self.problem
+            .control
+            .arch()
+            .dispatch(Observe(sampler, self.grid.levels, &values));
     }
 
     /// Hands `time` a function that advances two levels of so many `cells` with a `scheme`.
-    pub fn kernel(&self, scheme: Scheme, cells: usize, time: impl FnOnce(&mut dyn FnMut())) -> Result<()> {
+    pub fn kernel(
+        &self,
+        scheme: Scheme,
+        cells: usize,
+        time: impl FnOnce(&mut dyn FnMut()),
+    ) -> Result<()> {
         let grid = Grid {
             scheme,
             sites: [0, 2 * cells as i64 - 1],

@@ -13,7 +13,10 @@ impl Mul for Dual {
 
     fn mul(self, other: Self) -> Self {
         let term = |set: usize| {
-            (0..8).filter(|part| part | set == set).map(|part| self.0[part] * other.0[set & !part]).sum()
+            (0..8)
+                .filter(|part| part | set == set)
+                .map(|part| self.0[part] * other.0[set & !part])
+                .sum()
         };
         Self(std::array::from_fn(term))
     }
@@ -37,7 +40,15 @@ impl Dual {
 
     fn sech(self) -> Self {
         let (sech, tanh) = (self.0[0].cosh().recip(), self.0[0].tanh());
-        self.apply([1.0, -tanh, tanh * tanh - 0.5, tanh * (5.0 / 6.0 - tanh * tanh)].map(|term| sech * term))
+        self.apply(
+            [
+                1.0,
+                -tanh,
+                tanh * tanh - 0.5,
+                tanh * (5.0 / 6.0 - tanh * tanh),
+            ]
+            .map(|term| sech * term),
+        )
     }
 }
 
@@ -57,7 +68,8 @@ fn hypergeometric(height: f64, target: f64) -> [f64; 4] {
     }
     // The next term of the series about z, in units of `step`.
     let next = |z: f64, step: f64, n: f64, [lower, upper]: [f64; 2]| {
-        ((n * (n + 1.0) + height) * lower * step - (n + 1.0).powi(2) * (1.0 - 2.0 * z) * upper) * step
+        ((n * (n + 1.0) + height) * lower * step - (n + 1.0).powi(2) * (1.0 - 2.0 * z) * upper)
+            * step
             / (z * (1.0 - z) * (n + 1.0) * (n + 2.0))
     };
     while z > target {
@@ -71,7 +83,12 @@ fn hypergeometric(height: f64, target: f64) -> [f64; 4] {
         }
         z = end;
         let second = next(z, 1.0, 0.0, [value, slope / step]);
-        series = [value, slope / step, second, next(z, 1.0, 1.0, [slope / step, second])];
+        series = [
+            value,
+            slope / step,
+            second,
+            next(z, 1.0, 1.0, [slope / step, second]),
+        ];
     }
     series
 }
@@ -83,8 +100,10 @@ pub fn poschl_teller(height: f64, base: f64, (lag, x): (f64, f64), variables: &[
         let mut dual = Dual([0.0; 8]);
         dual.0[0] = factors[0] * lag + (factors[1] * x + factors[2] * base);
         for (part, variable) in variables.iter().enumerate() {
-            dual.0[1 << part] =
-                factors[["t", "x", "x0"].iter().position(|name| name == variable).expect("it is t, x or x0")];
+            dual.0[1 << part] = factors[["t", "x", "x0"]
+                .iter()
+                .position(|name| name == variable)
+                .expect("it is t, x or x0")];
         }
         dual
     };

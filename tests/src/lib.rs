@@ -12,7 +12,12 @@ pub struct Row(Vec<(String, String)>);
 impl Row {
     /// The text in a column.
     pub fn text(&self, name: &str) -> &str {
-        &self.0.iter().find(|(column, _)| column == name).expect("the table has this column").1
+        &self
+            .0
+            .iter()
+            .find(|(column, _)| column == name)
+            .expect("the table has this column")
+            .1
     }
 
     /// The number in a column.
@@ -27,17 +32,26 @@ impl Row {
 
     /// The potential that the row names.
     pub fn potential(&self) -> Box<dyn Potential> {
-        potential(self.text("potential") == "zerilli", self.number("spin") as u32, self.number("l") as u32)
+        potential(
+            self.text("potential") == "zerilli",
+            self.number("spin") as u32,
+            self.number("l") as u32,
+        )
     }
 }
 
 /// The rows of a table in `reference/`.
 pub fn reference(name: &str) -> Vec<Row> {
-    let text = std::fs::read_to_string(format!("{}/reference/{name}.csv", env!("CARGO_MANIFEST_DIR")))
-        .expect("the table exists");
+    let text = std::fs::read_to_string(format!(
+        "{}/reference/{name}.csv",
+        env!("CARGO_MANIFEST_DIR")
+    ))
+    .expect("the table exists");
     let mut lines = text.lines().map(|line| line.split(',').map(str::to_owned));
     let names = lines.next().expect("the table has a header");
-    lines.map(|cells| Row(names.clone().zip(cells).collect())).collect()
+    lines
+        .map(|cells| Row(names.clone().zip(cells).collect()))
+        .collect()
 }
 
 /// A black hole's potential.
@@ -51,27 +65,41 @@ pub fn potential(is_zerilli: bool, spin: u32, l: u32) -> Box<dyn Potential> {
 
 /// Derivatives from their names.
 pub fn derivatives(names: &[&str]) -> Vec<Derivative> {
-    names.iter().map(|name| name.parse().expect("the name is a derivative")).collect()
+    names
+        .iter()
+        .map(|name| name.parse().expect("the name is a derivative"))
+        .collect()
 }
 
 /// The largest size among `values`, or NaN if one of them is.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
+    values
+        .into_iter()
+        .map(f64::abs)
+        .max_by(f64::total_cmp)
+        .unwrap_or(0.0)
 }
 
 /// The largest difference, in the sense of the solver's tolerance.
 pub fn scaled_error(found: &[f64], expected: &[f64]) -> f64 {
     assert_eq!(found.len(), expected.len());
-    largest(found.iter().zip(expected).map(|(a, b)| a - b)) / largest(expected.iter().copied()).max(1.0)
+    largest(found.iter().zip(expected).map(|(a, b)| a - b))
+        / largest(expected.iter().copied()).max(1.0)
 }
 
 /// Phi, F_t, F_r and F_phi.
 pub fn components(result: &SelfForce) -> [Estimate; 4] {
-    [result.field, result.force[0], result.force[1], result.force[2]]
+    [
+        result.field,
+        result.force[0],
+        result.force[1],
+        result.force[2],
+    ]
 }
 
 /// The number of random cases: that in `NULLCONE_CASES`, or else `usual`.
 pub fn cases(usual: u64) -> u64 {
-    std::env::var("NULLCONE_CASES")
-        .map_or(usual, |text| text.parse().expect("NULLCONE_CASES is a whole number"))
+    std::env::var("NULLCONE_CASES").map_or(usual, |text| {
+        text.parse().expect("NULLCONE_CASES is a whole number")
+    })
 }

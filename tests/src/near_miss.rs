@@ -42,9 +42,12 @@ impl Case {
 pub fn error_over_tolerance(seed: u64) -> f64 {
     let case = Case::new(seed);
     let potential = crate::potential(case.is_zerilli, 0, case.l);
-    let points = Points::new(case.base_radius, case.places).expect("the points are outside the horizon");
+    let points =
+        Points::new(case.base_radius, case.places).expect("the points are outside the horizon");
     let solve = |tolerance: f64| {
-        let solution = Solver::new().tolerance(tolerance).solve(&potential, &points);
+        let solution = Solver::new()
+            .tolerance(tolerance)
+            .solve(&potential, &points);
         solution.unwrap_or_else(|error| panic!("seed {seed}: {error}"))
     };
     crate::scaled_error(solve(case.tolerance).values(), solve(1e-13).values()) / case.tolerance

@@ -8,11 +8,16 @@ use rayon::prelude::*;
 
 fn main() {
     let seeds = 0..nullcone_tests::cases(20_000);
-    let mut ratios: Vec<(f64, u64)> =
-        seeds.into_par_iter().map(|seed| (near_miss::error_over_tolerance(seed), seed)).collect();
+    let mut ratios: Vec<(f64, u64)> = seeds
+        .into_par_iter()
+        .map(|seed| (near_miss::error_over_tolerance(seed), seed))
+        .collect();
     ratios.sort_by(|first, second| second.0.total_cmp(&first.0));
     for (ratio, seed) in ratios.iter().take(10) {
-        println!("{ratio:.3} of the tolerance: {:?}", near_miss::Case::new(*seed));
+        println!(
+            "{ratio:.3} of the tolerance: {:?}",
+            near_miss::Case::new(*seed)
+        );
     }
     assert!(ratios[0].0 < near_miss::ALLOWED);
 }

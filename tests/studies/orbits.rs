@@ -6,7 +6,9 @@ use nullcone_tests::{cases, components, largest};
 fn main() -> Result<()> {
     let mut random = fastrand::Rng::with_seed(2010);
     let mut worst: f64 = 0.0;
-    println!("p,e,chi,mode_sum_l_max,mode_sum_error,direct_l_max,direct_error,difference_over_errors");
+    println!(
+        "p,e,chi,mode_sum_l_max,mode_sum_error,direct_l_max,direct_error,difference_over_errors"
+    );
     for case in 0..cases(30) {
         // From 1e-3 outside the separatrix to p = 50. The first two are the far corners.
         let (e, share) = [(0.8, 0.0), (0.8, 1.0)]
@@ -16,7 +18,10 @@ fn main() -> Result<()> {
         let p = 6.0 + 2.0 * e + 1e-3 * (1e3 * (44.0 - 2.0 * e)).powf(share);
         let orbit = Geodesic::new(p, e, std::f64::consts::TAU * random.f64())?;
         let force = |method: Method| {
-            SelfForceSolver::new().method(method).best_effort(&[&orbit]).map(|results| results[0])
+            SelfForceSolver::new()
+                .method(method)
+                .best_effort(&[&orbit])
+                .map(|results| results[0])
         };
         let (first, second) = (force(Method::ModeSum)?, force(Method::DirectSubtraction)?);
         let ratio = largest(
@@ -25,11 +30,17 @@ fn main() -> Result<()> {
                 .zip(components(&second))
                 .map(|(a, b)| (a.value - b.value) / (a.error + b.error)),
         );
-        let [first, second] =
-            [first, second].map(|result| format!("{},{:.1e}", result.l_max, result.relative_error()));
-        println!("{p:.4},{e:.3},{:.3},{first},{second},{ratio:.3}", orbit.chi());
+        let [first, second] = [first, second]
+            .map(|result| format!("{},{:.1e}", result.l_max, result.relative_error()));
+        println!(
+            "{p:.4},{e:.3},{:.3},{first},{second},{ratio:.3}",
+            orbit.chi()
+        );
         worst = largest([worst, ratio]);
     }
-    assert!(worst <= 1.0, "the methods differ by {worst} times their errors");
+    assert!(
+        worst <= 1.0,
+        "the methods differ by {worst} times their errors"
+    );
     Ok(())
 }

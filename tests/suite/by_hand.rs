@@ -1,6 +1,8 @@
 //! Settings made by hand: orders of convergence, the macros, and the guards.
 
-use nullcone::{Error, InitialData, Points, Potential, ReggeWheeler, Scheme, Solver, Stencil, tortoise};
+use nullcone::{
+    Error, InitialData, Points, Potential, ReggeWheeler, Scheme, Solver, Stencil, tortoise,
+};
 use nullcone_generated::{MOST_GROWTH, one_sided_8, one_sided_10, one_sided_12};
 use nullcone_tests::{derivatives, largest, potential, scaled_error};
 
@@ -11,10 +13,20 @@ fn line(latest: u32) -> Points {
 }
 
 fn check_orders(solver: Solver, l: u32, coarsest: f64, orders: &[u32], names: &[&str]) {
-    for (is_zerilli, &order) in orders.iter().flat_map(|order| [(false, order), (true, order)]) {
-        let (solver, points) = (solver.clone().order(order).derivatives(derivatives(names)), line(40));
+    for (is_zerilli, &order) in orders
+        .iter()
+        .flat_map(|order| [(false, order), (true, order)])
+    {
+        let (solver, points) = (
+            solver.clone().order(order).derivatives(derivatives(names)),
+            line(40),
+        );
         let runs = solver
-            .convergence(&potential(is_zerilli, 0, l), &points, [coarsest, coarsest / 2.0, coarsest / 4.0])
+            .convergence(
+                &potential(is_zerilli, 0, l),
+                &points,
+                [coarsest, coarsest / 2.0, coarsest / 4.0],
+            )
             .unwrap();
         for column in 0..=names.len() {
             let measured = runs.order(column, 0..points.len()).unwrap();
@@ -27,7 +39,9 @@ fn check_orders(solver: Solver, l: u32, coarsest: f64, orders: &[u32], names: &[
 }
 
 fn from_hadamard_data() -> Solver {
-    Solver::new().stencil(Stencil::OneSided).initial_data(InitialData::Hadamard)
+    Solver::new()
+        .stencil(Stencil::OneSided)
+        .initial_data(InitialData::Hadamard)
 }
 
 #[test]
@@ -44,19 +58,31 @@ fn one_sided_order_8_converges_no_slower_and_beats_order_6() {
     for (is_zerilli, l) in (2..=6).flat_map(|l| [(false, l), (true, l)]) {
         let potential = potential(is_zerilli, 0, l);
         let runs = [6, 8].map(|order| {
-            from_hadamard_data().order(order).convergence(&potential, &points, [0.25, 0.125, 0.0625]).unwrap()
+            from_hadamard_data()
+                .order(order)
+                .convergence(&potential, &points, [0.25, 0.125, 0.0625])
+                .unwrap()
         });
         let measured = runs[1].order(0, 0..points.len()).unwrap();
         assert!(measured > 7.5, "{measured} at l = {l}");
         // Two more orders gain about (h omega)^2, and h omega is at most 0.16 in the middle run.
         let [sixth, eighth] = runs.map(|runs| runs.differences(0, 0..points.len()).unwrap()[1]);
-        assert!(eighth < sixth / 10.0, "{eighth:e} against {sixth:e} at l = {l}");
+        assert!(
+            eighth < sixth / 10.0,
+            "{eighth:e} against {sixth:e} at l = {l}"
+        );
     }
 }
 
 #[test]
 fn centred_schemes_converge() {
-    check_orders(Solver::new().strip(6.0), 10, 0.25, &[2, 4, 6, 8, 10, 12], &[]);
+    check_orders(
+        Solver::new().strip(6.0),
+        10,
+        0.25,
+        &[2, 4, 6, 8, 10, 12],
+        &[],
+    );
 }
 
 #[test]
@@ -64,7 +90,13 @@ fn derivatives_converge_at_the_order_of_the_scheme() {
     let names = ["t", "x", "x0", "t_x0", "x_x0", "x_x0_x0"];
     check_orders(Solver::new().strip(6.0), 10, 0.25, &[4, 6, 8], &names);
     // With shorter steps the third derivative reaches round-off at order 8.
-    check_orders(Solver::new().stencil(Stencil::OneSided).strip(3.0), 10, 0.2, &[4, 6, 8], &names);
+    check_orders(
+        Solver::new().stencil(Stencil::OneSided).strip(3.0),
+        10,
+        0.2,
+        &[4, 6, 8],
+        &names,
+    );
 }
 
 #[test]
@@ -80,17 +112,20 @@ fn points_that_no_grid_gives_have_no_order() {
 #[test]
 fn the_two_sources_of_initial_data_agree() {
     for (is_zerilli, l) in [(false, 0), (false, 6), (true, 2)] {
-        let [summed, collocated] = [InitialData::Hadamard, InitialData::Collocation].map(|source| {
-            let solver = Solver::new()
-                .order(8)
-                .step(0.04)
-                .initial_data(source)
-                .strip(0.16)
-                .derivatives(derivatives(&["x0"]));
-            let solution = solver.solve(&potential(is_zerilli, 0, l), &line(40)).unwrap();
-            assert_eq!(solution.plan().unwrap().initial_data, source);
-            solution.into_columns().concat()
-        });
+        let [summed, collocated] =
+            [InitialData::Hadamard, InitialData::Collocation].map(|source| {
+                let solver = Solver::new()
+                    .order(8)
+                    .step(0.04)
+                    .initial_data(source)
+                    .strip(0.16)
+                    .derivatives(derivatives(&["x0"]));
+                let solution = solver
+                    .solve(&potential(is_zerilli, 0, l), &line(40))
+                    .unwrap();
+                assert_eq!(solution.plan().unwrap().initial_data, source);
+                solution.into_columns().concat()
+            });
         assert!(scaled_error(&summed, &collocated) < 1e-12, "l = {l}");
     }
 }
@@ -98,10 +133,16 @@ fn the_two_sources_of_initial_data_agree() {
 #[test]
 fn orders_from_the_macros_run_in_the_solver() {
     let potential = ReggeWheeler::new(0, 2).unwrap();
-    let expected = Solver::new().tolerance(1e-13).solve(&potential, &line(40)).unwrap();
-    for solver in
-        [Solver::new().scheme(ORDER_28), Solver::new().scheme(nullcone::one_sided_scheme!(14)).step(0.125)]
-    {
+    let expected = Solver::new()
+        .tolerance(1e-13)
+        .solve(&potential, &line(40))
+        .unwrap();
+    for solver in [
+        Solver::new().scheme(ORDER_28),
+        Solver::new()
+            .scheme(nullcone::one_sided_scheme!(14))
+            .step(0.125),
+    ] {
         let found = solver.solve(&potential, &line(40)).unwrap();
         assert!([28, 14].contains(&found.plan().unwrap().order));
         assert!(scaled_error(found.values(), expected.values()) < 1e-10);
@@ -112,16 +153,25 @@ fn orders_from_the_macros_run_in_the_solver() {
 fn every_generated_order_is_offered_and_right() {
     let potential = ReggeWheeler::new(0, 1).unwrap();
     for scheme in Scheme::generated(Stencil::Centred).chain(Scheme::generated(Stencil::OneSided)) {
-        let solver = Solver::new().stencil(scheme.stencil()).order(scheme.order() as u32).step(0.1);
+        let solver = Solver::new()
+            .stencil(scheme.stencil())
+            .order(scheme.order() as u32)
+            .step(0.1);
         let error = solver.solve(&potential, &line(30)).unwrap().error();
-        assert!(error < 0.1_f64.powi(scheme.order() as i32).max(1e-10), "{scheme:?}: {error:e}");
+        assert!(
+            error < 0.1_f64.powi(scheme.order() as i32).max(1e-10),
+            "{scheme:?}: {error:e}"
+        );
     }
 }
 
 /// On a fine grid every high order is at round-off, so only a coarse one tells them apart.
 #[test]
 fn on_a_coarse_grid_each_high_order_beats_the_one_below() {
-    for (stencil, l, step, strip) in [(Stencil::Centred, 30, 0.2, 8.0), (Stencil::OneSided, 3, 0.3, 3.5)] {
+    for (stencil, l, step, strip) in [
+        (Stencil::Centred, 30, 0.2, 8.0),
+        (Stencil::OneSided, 3, 0.3, 3.5),
+    ] {
         let potential = ReggeWheeler::new(0, l).unwrap();
         let mut below = f64::INFINITY;
         for scheme in Scheme::generated(stencil).filter(|scheme| scheme.order() >= 6) {
@@ -136,11 +186,18 @@ fn on_a_coarse_grid_each_high_order_beats_the_one_below() {
 #[test]
 fn round_off_shows_no_order() {
     let (potential, points) = (potential(false, 0, 10), line(40));
-    let solver = Solver::new().order(20).strip(6.0).derivatives(derivatives(&["t", "x0", "t_t", "x_x_x"]));
+    let solver = Solver::new()
+        .order(20)
+        .strip(6.0)
+        .derivatives(derivatives(&["t", "x0", "t_t", "x_x_x"]));
     for steps in [[0.25, 0.125, 0.0625], [0.12, 0.07, 0.05]] {
         let runs = solver.convergence(&potential, &points, steps).unwrap();
         for column in 0..5 {
-            assert_eq!(runs.order(column, 0..points.len()), None, "column {column} with {steps:?}");
+            assert_eq!(
+                runs.order(column, 0..points.len()),
+                None,
+                "column {column} with {steps:?}"
+            );
             assert!((0..points.len()).all(|point| runs.order(column, [point]).is_none()));
         }
         assert!(largest(runs.differences(0, 0..points.len()).unwrap()) < 1e-14);
@@ -149,28 +206,50 @@ fn round_off_shows_no_order() {
 
 #[test]
 fn the_unstable_run_is_refused_and_the_centred_one_is_right() {
-    let (potential, points) = (ReggeWheeler::new(0, 100).unwrap(), Points::new(6.0, [(40.0, 6.0)]).unwrap());
+    let (potential, points) = (
+        ReggeWheeler::new(0, 100).unwrap(),
+        Points::new(6.0, [(40.0, 6.0)]).unwrap(),
+    );
     let solver = Solver::new().order(8).step(0.01);
     assert!(matches!(
-        solver.clone().stencil(Stencil::OneSided).solve(&potential, &points),
+        solver
+            .clone()
+            .stencil(Stencil::OneSided)
+            .solve(&potential, &points),
         Err(Error::Unstable(_))
     ));
-    let expected = Solver::new().tolerance(1e-13).solve(&potential, &points).unwrap();
-    assert!(scaled_error(solver.solve(&potential, &points).unwrap().values(), expected.values()) < 1e-10);
-    assert!(matches!(Solver::new().step(0.1).solve(&potential, &points), Err(Error::Unstable(_))));
+    let expected = Solver::new()
+        .tolerance(1e-13)
+        .solve(&potential, &points)
+        .unwrap();
+    assert!(
+        scaled_error(
+            solver.solve(&potential, &points).unwrap().values(),
+            expected.values()
+        ) < 1e-10
+    );
+    assert!(matches!(
+        Solver::new().step(0.1).solve(&potential, &points),
+        Err(Error::Unstable(_))
+    ));
 }
 
 #[test]
 fn a_grossly_wrong_run_is_an_error() {
     let potential = ReggeWheeler::new(0, 40).unwrap();
-    for solver in
-        [Solver::new().order(2).step(0.2), Solver::new().step(0.15).initial_data(InitialData::Hadamard)]
-    {
+    for solver in [
+        Solver::new().order(2).step(0.2),
+        Solver::new().step(0.15).initial_data(InitialData::Hadamard),
+    ] {
         assert!(
             matches!(solver.solve(&potential, &line(40)), Err(Error::Inaccurate(text)) if text.contains("--step"))
         );
     }
-    let strict = Solver::new().order(4).step(0.05).tolerance(1e-10).solve(&potential, &line(40));
+    let strict = Solver::new()
+        .order(4)
+        .step(0.05)
+        .tolerance(1e-10)
+        .solve(&potential, &line(40));
     assert!(matches!(strict, Err(Error::Inaccurate(_))));
 }
 
@@ -181,7 +260,13 @@ fn centred_runs_decay_at_the_limit_of_their_step() {
         let step = 1.59 / potential.value(tortoise(3.0)).sqrt();
         let points = Points::new(6.0, [(30.0, 6.0), (500.0, 6.0)]).unwrap();
         assert!(
-            Solver::new().order(order).step(step).solve(&potential, &points).unwrap().values()[1].abs()
+            Solver::new()
+                .order(order)
+                .step(step)
+                .solve(&potential, &points)
+                .unwrap()
+                .values()[1]
+                .abs()
                 < 1e-12
         );
     }
@@ -190,21 +275,28 @@ fn centred_runs_decay_at_the_limit_of_their_step() {
 /// Runs the one-sided scheme by its plain formula on noise, far past the guard, across the whole barrier.
 #[test]
 fn one_sided_errors_grow_as_the_frozen_analysis_says() {
-    for (table, l, step) in
-        [(one_sided_8::TABLE, 40, 0.04), (one_sided_10::TABLE, 20, 0.0625), (one_sided_12::TABLE, 20, 0.025)]
-    {
+    for (table, l, step) in [
+        (one_sided_8::TABLE, 40, 0.04),
+        (one_sided_10::TABLE, 20, 0.0625),
+        (one_sided_12::TABLE, 20, 0.025),
+    ] {
         let (potential, n) = (ReggeWheeler::new(0, l).unwrap(), table.order);
         let (rays, length) = (600, (160.0 / step) as usize);
         let quarter: Vec<f64> = (0..rays + length)
             .map(|site| step * step / 4.0 * potential.value(-30.0 + site as f64 * step / 2.0))
             .collect();
         let mut random = fastrand::Rng::with_seed(7);
-        let mut g: Vec<Vec<f64>> = (0..rays).map(|_| (0..length).map(|_| 0.0).collect()).collect();
-        g.iter_mut().for_each(|ray| ray[..n].fill(random.f64() - 0.5));
+        let mut g: Vec<Vec<f64>> = (0..rays)
+            .map(|_| (0..length).map(|_| 0.0).collect())
+            .collect();
+        g.iter_mut()
+            .for_each(|ray| ray[..n].fill(random.f64() - 0.5));
         for (a, b) in (n..rays).flat_map(|a| (n..length).map(move |b| (a, b))) {
             let terms = (0..n).flat_map(|i| (0..n - i).map(move |j| (i, j))).skip(1);
             let known: f64 = terms
-                .map(|(i, j)| table.weights[i][j] * quarter[rays + b - j - (a - i)] * g[a - i][b - j])
+                .map(|(i, j)| {
+                    table.weights[i][j] * quarter[rays + b - j - (a - i)] * g[a - i][b - j]
+                })
                 .sum();
             g[a][b] = (g[a - 1][b] + g[a][b - 1] - g[a - 1][b - 1] - known)
                 / (1.0 + table.weights[0][0] * quarter[rays + b - a]);

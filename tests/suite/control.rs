@@ -7,7 +7,10 @@ fn work_after_cancelling(job: impl Fn(&Control) -> Result<()> + Sync) -> f64 {
     let control = Control::new();
     std::thread::scope(|scope| {
         // With a pool of its own the job does not wait for those of other tests.
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(2)
+            .build()
+            .unwrap();
         let (job, shared) = (&job, &control);
         let running = scope.spawn(move || pool.install(|| job(shared)));
         while control.progress() < 0.02 && !running.is_finished() {
@@ -25,7 +28,10 @@ fn a_running_job_does_almost_nothing_more_once_it_is_cancelled() {
     // Each of these is one mode, so that it must stop inside a run, and not only between two.
     let mode = |solver: Solver, l: u32, lag: f64, control: &Control| {
         let points = Points::new(6.0, [(lag, 6.0)])?;
-        solver.control(control).solve(&ReggeWheeler::new(0, l)?, &points).map(drop)
+        solver
+            .control(control)
+            .solve(&ReggeWheeler::new(0, l)?, &points)
+            .map(drop)
     };
     let shares = [
         work_after_cancelling(|control| mode(Solver::new(), 0, 2e4, control)),
@@ -42,8 +48,13 @@ fn a_running_job_does_almost_nothing_more_once_it_is_cancelled() {
 fn a_job_that_is_cancelled_beforehand_does_not_start() {
     let control = Control::new();
     control.cancel();
-    let result = SelfForceSolver::new().control(&control).solve(&Geodesic::circular(6.0).unwrap());
-    assert_eq!((result.err(), control.progress()), (Some(Error::Cancelled), 0.0));
+    let result = SelfForceSolver::new()
+        .control(&control)
+        .solve(&Geodesic::circular(6.0).unwrap());
+    assert_eq!(
+        (result.err(), control.progress()),
+        (Some(Error::Cancelled), 0.0)
+    );
 }
 
 #[test]
@@ -58,10 +69,16 @@ fn progress_only_advances_or_names_a_new_stage() {
             std::thread::sleep(std::time::Duration::from_millis(1));
         }
     });
-    assert!(seen.windows(2).all(|pair| pair[0].name != pair[1].name || pair[0].progress <= pair[1].progress));
+    assert!(
+        seen.windows(2)
+            .all(|pair| pair[0].name != pair[1].name || pair[0].progress <= pair[1].progress)
+    );
     seen.dedup_by(|next, last| next.name == last.name);
     assert!(seen.len() > 2, "{seen:?}");
-    assert!(seen.iter().all(|stage| seen.iter().filter(|other| other.name == stage.name).count() == 1));
+    assert!(
+        seen.iter()
+            .all(|stage| seen.iter().filter(|other| other.name == stage.name).count() == 1)
+    );
 }
 
 #[test]
@@ -69,5 +86,8 @@ fn a_tolerance_that_is_out_of_reach_fails_before_any_work() {
     let control = Control::new();
     let solver = SelfForceSolver::new().control(&control).tolerance(1e-12);
     let error = solver.solve(&Geodesic::circular(6.0).unwrap()).unwrap_err();
-    assert!(error.to_string().contains("out of reach") && control.progress() == 0.0, "{error}");
+    assert!(
+        error.to_string().contains("out of reach") && control.progress() == 0.0,
+        "{error}"
+    );
 }

@@ -6,21 +6,31 @@ use nullcone_tests::{derivatives, potential, scaled_error};
 fn solve(l: u32, base_radius: f64, places: &[(f64, f64)]) -> Vec<Vec<f64>> {
     let solver = Solver::new().derivatives(derivatives(&["t", "x0"]));
     solver
-        .solve(&ReggeWheeler::new(0, l).unwrap(), &Points::new(base_radius, places.iter().copied()).unwrap())
+        .solve(
+            &ReggeWheeler::new(0, l).unwrap(),
+            &Points::new(base_radius, places.iter().copied()).unwrap(),
+        )
         .unwrap()
         .into_columns()
 }
 
 #[test]
 fn the_cone_is_one_half_and_outside_is_zero() {
-    for (base_radius, radius) in [(6.0, 6.0), (6.0, 9.0), (1e4, 2.0 + 1e-12), (2.5, 2.6), (1e4, 9999.0)] {
+    for (base_radius, radius) in [
+        (6.0, 6.0),
+        (6.0, 9.0),
+        (1e4, 2.0 + 1e-12),
+        (2.5, 2.6),
+        (1e4, 9999.0),
+    ] {
         let arrival: f64 = (tortoise(radius) - tortoise(base_radius)).abs();
         let lags = [arrival, arrival.next_up(), arrival - 1e-9, -1e-300, -5.0];
         let columns = solve(3, base_radius, &lags.map(|lag| (lag, radius)));
         assert_eq!(columns[0], [0.5, 0.5, 0.0, 0.0, 0.0]);
         assert_eq!(columns[1][2..], [0.0; 3]);
         // On the cone g_t is -(1/4) |integral U dx|, and g_x0 is -(1/4) integral U dx.
-        let integral = 12.0 * (1.0 / base_radius - 1.0 / radius) + base_radius.powi(-2) - radius.powi(-2);
+        let integral =
+            12.0 * (1.0 / base_radius - 1.0 / radius) + base_radius.powi(-2) - radius.powi(-2);
         assert!(
             (columns[1][0] + integral.abs() / 4.0).abs() < 1e-10
                 && (columns[2][0] + integral / 4.0).abs() < 1e-10
@@ -66,30 +76,67 @@ fn an_ulp_makes_no_difference() {
             assert!(scaled_error(&column, &[column[0]; 3]) < 1e-12, "l = {l}");
         }
     }
-    let lags = [20.0, 20_f64.next_up(), 20_f64.next_down(), 20.125, 20.125_f64.next_up()];
+    let lags = [
+        20.0,
+        20_f64.next_up(),
+        20_f64.next_down(),
+        20.125,
+        20.125_f64.next_up(),
+    ];
     let points = Points::new(6.0, lags.map(|lag| (lag, 6.0))).unwrap();
-    let on_grid = Solver::new().order(16).step(0.25).solve(&potential(false, 0, 2), &points).unwrap();
-    let [first, .., last] = on_grid.values()[..] else { panic!() };
+    let on_grid = Solver::new()
+        .order(16)
+        .step(0.25)
+        .solve(&potential(false, 0, 2), &points)
+        .unwrap();
+    let [first, .., last] = on_grid.values()[..] else {
+        panic!()
+    };
     assert!(scaled_error(on_grid.values(), &[first, first, first, last, last]) < 1e-15);
 }
 
 #[test]
 fn a_point_just_behind_the_front_needs_no_grid_whatever_the_order() {
     let points = Points::new(6.0, [(17.009, 20.0)]).unwrap();
-    assert_eq!(Solver::new().order(8).solve(&potential(false, 0, 2), &points).unwrap().plan(), None);
+    assert_eq!(
+        Solver::new()
+            .order(8)
+            .solve(&potential(false, 0, 2), &points)
+            .unwrap()
+            .plan(),
+        None
+    );
 }
 
 #[test]
 fn times_may_be_unsorted_or_repeated() {
     let sorted = &solve(4, 6.0, &[(1.0, 6.0), (30.0, 8.0), (50.0, 6.0)])[0];
-    let mixed = &solve(4, 6.0, &[(50.0, 6.0), (1.0, 6.0), (30.0, 8.0), (50.0, 6.0), (1.0, 6.0)])[0];
-    assert!(scaled_error(mixed, &[sorted[2], sorted[0], sorted[1], sorted[2], sorted[0]]) < 1e-10);
+    let mixed = &solve(
+        4,
+        6.0,
+        &[
+            (50.0, 6.0),
+            (1.0, 6.0),
+            (30.0, 8.0),
+            (50.0, 6.0),
+            (1.0, 6.0),
+        ],
+    )[0];
+    assert!(
+        scaled_error(
+            mixed,
+            &[sorted[2], sorted[0], sorted[1], sorted[2], sorted[0]]
+        ) < 1e-10
+    );
     assert!(solve(4, 6.0, &[])[0].is_empty());
 }
 
 #[test]
 fn the_library_refuses_what_breaks_a_rule() {
-    let (mode, point) = (ReggeWheeler::new(0, 2).unwrap(), Points::new(6.0, [(20.0, 6.0)]).unwrap());
+    let (mode, point) = (
+        ReggeWheeler::new(0, 2).unwrap(),
+        Points::new(6.0, [(20.0, 6.0)]).unwrap(),
+    );
     let run = |solver: Solver| solver.solve(&mode, &point).err();
     let control = Control::new();
     for (error, rule) in [
@@ -107,18 +154,32 @@ fn the_library_refuses_what_breaks_a_rule() {
         (run(Solver::new().strip(f64::NAN)), "finite"),
         (run(Solver::new().tolerance(9e-14)), "1e-13"),
         (run(Solver::new().step(1e-9)), "--max-cells"),
-        (Solver::new().solve(&ReggeWheeler::new(0, 2001).unwrap(), &point).err(), "--max-l"),
+        (
+            Solver::new()
+                .solve(&ReggeWheeler::new(0, 2001).unwrap(), &point)
+                .err(),
+            "--max-l",
+        ),
         (Geodesic::circular(3.0).err(), "r0 > 3"),
         (Geodesic::new(7.0, 0.5, 0.0).err(), "6 + 2e"),
         (Geodesic::new(10.0, 1.0, 0.0).err(), "e < 1"),
         (Geodesic::new(10.0, -0.1, 0.0).err(), "0 <= e"),
-        (Geodesic::through(10.0, 0.1, 6.0, Moving::Inward).err(), "never reaches"),
+        (
+            Geodesic::through(10.0, 0.1, 6.0, Moving::Inward).err(),
+            "never reaches",
+        ),
         (fluxes(&[(10.0, 2, 3)], &control).err(), "|m|"),
         (fluxes(&[(1e5, 2, 1)], &control).err(), "--max-"),
-        (Green::new().at_points(6.0, &[[1.0, 6.0, f64::NAN]]).err(), "finite"),
+        (
+            Green::new().at_points(6.0, &[[1.0, 6.0, f64::NAN]]).err(),
+            "finite",
+        ),
         ("t_t_t_t".parse::<Derivative>().err(), "third order"),
     ] {
         let error = error.unwrap_or_else(|| panic!("nothing was refused for '{rule}'"));
-        assert!(error.is_refusal() && error.to_string().contains(rule), "'{error}' does not name '{rule}'");
+        assert!(
+            error.is_refusal() && error.to_string().contains(rule),
+            "'{error}' does not name '{rule}'"
+        );
     }
 }

@@ -27,26 +27,43 @@ fn orders_2_4_and_6_are_the_printed_ones() {
         ),
     ];
     for (denominator, rows) in printed {
-        let expected: Vec<Vec<Rational>> =
-            rows.iter().map(|row| row.iter().map(|&weight| ratio(weight, denominator)).collect()).collect();
+        let expected: Vec<Vec<Rational>> = rows
+            .iter()
+            .map(|row| {
+                row.iter()
+                    .map(|&weight| ratio(weight, denominator))
+                    .collect()
+            })
+            .collect();
         assert_eq!(OneSided::derive(rows.len() as u32).weights, expected);
     }
 }
 
 #[test]
 fn evaluate_gives_every_reference_row_to_35_digits() {
-    for rows in reference("hadamard").chunk_by(|a, b| a.shares(b, &["potential", "spin", "l", "r0", "r"])) {
-        let potential =
-            if rows[0].text("potential") == "zerilli" { Potential::Zerilli } else { Potential::ReggeWheeler };
-        let mode =
-            Mode::new(potential, Some(rows[0].number("spin") as u32), Some(rows[0].number("l") as u32))
-                .unwrap();
+    for rows in
+        reference("hadamard").chunk_by(|a, b| a.shares(b, &["potential", "spin", "l", "r0", "r"]))
+    {
+        let potential = if rows[0].text("potential") == "zerilli" {
+            Potential::Zerilli
+        } else {
+            Potential::ReggeWheeler
+        };
+        let mode = Mode::new(
+            potential,
+            Some(rows[0].number("spin") as u32),
+            Some(rows[0].number("l") as u32),
+        )
+        .unwrap();
         let [base, field] = ["r0", "r"].map(|name| parse_decimal(rows[0].text(name)).unwrap());
         let indices: Vec<u32> = rows.iter().map(|row| row.number("k") as u32).collect();
-        for (found, row) in
-            evaluate(mode, &base, &field, &indices, 37, Limits::Lifted).unwrap().iter().zip(rows)
+        for (found, row) in evaluate(mode, &base, &field, &indices, 37, Limits::Lifted)
+            .unwrap()
+            .iter()
+            .zip(rows)
         {
-            let miss = parse_decimal(found).unwrap() / parse_decimal(row.text("V")).unwrap() - whole(1);
+            let miss =
+                parse_decimal(found).unwrap() / parse_decimal(row.text("V")).unwrap() - whole(1);
             assert!(miss.abs() < power(&whole(10), -35), "{found} in {row:?}");
         }
     }
@@ -55,20 +72,41 @@ fn evaluate_gives_every_reference_row_to_35_digits() {
 #[test]
 fn evaluate_is_continuous_at_coincidence() {
     let mode = Mode::new(Potential::Zerilli, None, Some(3)).unwrap();
-    let at = |radius: Rational| evaluate(mode, &whole(6), &radius, &[0, 1, 8], 30, Limits::Lifted).unwrap();
+    let at = |radius: Rational| {
+        evaluate(mode, &whole(6), &radius, &[0, 1, 8], 30, Limits::Lifted).unwrap()
+    };
     assert_eq!(at(whole(6)), at(whole(6) + power(&whole(10), -60)));
 }
 
 #[test]
 fn generate_finds_stale_files_and_follows_new_limits() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("Cargo.toml"), "name = \"nullcone-generated\"").unwrap();
-    let (small, large) =
-        (Extent { centred: 4, one_sided: 2, k: 2 }, Extent { centred: 6, one_sided: 2, k: 2 });
+    std::fs::write(
+        folder.path().join("Cargo.toml"),
+        "name = \"nullcone-generated\"",
+    )
+    .unwrap();
+    let (small, large) = (
+        Extent {
+            centred: 4,
+            one_sided: 2,
+            k: 2,
+        },
+        Extent {
+            centred: 6,
+            one_sided: 2,
+            k: 2,
+        },
+    );
     generate(folder.path(), large, false).unwrap();
     assert_eq!(Extent::recorded(folder.path()), Some(large));
     assert!(generate(folder.path(), large, true).unwrap().is_empty());
-    assert!(generate(folder.path(), small, true).unwrap_err().to_string().contains("centred_6.rs"));
+    assert!(
+        generate(folder.path(), small, true)
+            .unwrap_err()
+            .to_string()
+            .contains("centred_6.rs")
+    );
     generate(folder.path(), small, false).unwrap();
     assert!(!folder.path().join("src/centred_6.rs").exists());
 }

@@ -12,7 +12,11 @@ const CLEAN: [f64; 4] = [100.0, 6.5, 0.001, 7.0];
 fn parse(bytes: &[u8], names: &[&str]) -> Result<Vec<f64>, String> {
     let table = file::parse(bytes, "points.csv".as_ref(), names)?;
     let (lags, radii) = (table.column("t").unwrap(), table.column("r").unwrap());
-    Ok(lags.iter().zip(radii).flat_map(|(&lag, &radius)| [lag, radius]).collect())
+    Ok(lags
+        .iter()
+        .zip(radii)
+        .flat_map(|(&lag, &radius)| [lag, radius])
+        .collect())
 }
 
 const FORMS: [&str; 27] = [
@@ -48,14 +52,25 @@ const FORMS: [&str; 27] = [
 #[test]
 fn every_ordinary_form_gives_the_clean_result() {
     for text in FORMS {
-        assert_eq!(parse(text.as_bytes(), NAMES), Ok(CLEAN.to_vec()), "{text:?}");
+        assert_eq!(
+            parse(text.as_bytes(), NAMES),
+            Ok(CLEAN.to_vec()),
+            "{text:?}"
+        );
         for (mark, bytes) in [
             ("\u{feff}", u16::to_le_bytes as fn(u16) -> [u8; 2]),
             ("\u{feff}", u16::to_be_bytes),
             ("", u16::to_le_bytes),
         ] {
-            let wide: Vec<u8> = format!("{mark}{text}").encode_utf16().flat_map(bytes).collect();
-            assert_eq!(parse(&wide, NAMES), Ok(CLEAN.to_vec()), "{text:?} in UTF-16");
+            let wide: Vec<u8> = format!("{mark}{text}")
+                .encode_utf16()
+                .flat_map(bytes)
+                .collect();
+            assert_eq!(
+                parse(&wide, NAMES),
+                Ok(CLEAN.to_vec()),
+                "{text:?} in UTF-16"
+            );
         }
     }
 }
@@ -63,7 +78,10 @@ fn every_ordinary_form_gives_the_clean_result() {
 #[test]
 fn what_is_ambiguous_names_its_line_and_cause() {
     for (text, words) in [
-        ("100,6.5\n", "no header names the columns t, r at or above line 1"),
+        (
+            "100,6.5\n",
+            "no header names the columns t, r at or above line 1",
+        ),
         ("t,r\n100,6.5\n0,001,7\n", "line 3 has 3 fields"),
         ("t,r\n100,6.5\n3\n", "line 3 has 1 fields"),
         ("t,r\n100,\n", "line 2"),
@@ -134,16 +152,22 @@ fn fuzzed_parsers_give_finite_numbers_or_an_error() {
     for _ in 0..cases(100_000) {
         let bytes = mutate(&mut random, &FORMS);
         if let Ok(values) = parse(&bytes, NAMES) {
-            assert!(values.len() % 2 == 0 && values.iter().all(|value| value.is_finite()), "{bytes:?}");
+            assert!(
+                values.len() % 2 == 0 && values.iter().all(|value| value.is_finite()),
+                "{bytes:?}"
+            );
         }
-        let text =
-            String::from_utf8_lossy(&mutate(&mut random, &["0:240:0.1", "2,3,5", "-1e1:1e1", "1:2:0.3,7"]))
-                .into_owned();
+        let text = String::from_utf8_lossy(&mutate(
+            &mut random,
+            &["0:240:0.1", "2,3,5", "-1e1:1e1", "1:2:0.3,7"],
+        ))
+        .into_owned();
         if let Ok(list) = text.parse::<List>() {
             let _ = list.multipoles(&limits);
             if let Ok(values) = list.values(&limits) {
                 assert!(
-                    values.len() as f64 == list.count() && values.iter().all(|value| value.is_finite()),
+                    values.len() as f64 == list.count()
+                        && values.iter().all(|value| value.is_finite()),
                     "{text:?}"
                 );
             }

@@ -10,7 +10,10 @@ fn mode(
     lags: impl IntoIterator<Item = f64>,
 ) -> Vec<Vec<f64>> {
     solver
-        .solve(potential, &Points::new(6.0, lags.into_iter().map(|lag| (lag, radius))).unwrap())
+        .solve(
+            potential,
+            &Points::new(6.0, lags.into_iter().map(|lag| (lag, radius))).unwrap(),
+        )
         .unwrap()
         .into_columns()
 }
@@ -19,10 +22,16 @@ fn mode(
 fn the_monopole_less_its_tail_falls_like_ln_t_over_t6() {
     let (potential, lags) = (ReggeWheeler::new(0, 0).unwrap(), [500.0, 1000.0, 2000.0]);
     let g = &mode(Solver::new().tolerance(1e-13), &potential, 10.0, lags)[0];
-    let scaled = [0, 1, 2].map(|i| (g[i] - potential.tail(6.0, lags[i], 10.0).unwrap().g) * lags[i].powi(6));
+    let scaled =
+        [0, 1, 2].map(|i| (g[i] - potential.tail(6.0, lags[i], 10.0).unwrap().g) * lags[i].powi(6));
     // A multiple of ln t gains the same at each doubling. With one power more or less the ratio would be 2 or 1/2.
-    assert!(((scaled[2] - scaled[1]) / (scaled[1] - scaled[0]) - 1.0).abs() < 0.15, "{scaled:?}");
-    assert!((potential.tail(6.0, 1000.0, 10.0).unwrap().g / -4.870755157958e-7 - 1.0).abs() < 1e-12);
+    assert!(
+        ((scaled[2] - scaled[1]) / (scaled[1] - scaled[0]) - 1.0).abs() < 0.15,
+        "{scaled:?}"
+    );
+    assert!(
+        (potential.tail(6.0, 1000.0, 10.0).unwrap().g / -4.870755157958e-7 - 1.0).abs() < 1e-12
+    );
 }
 
 #[test]
@@ -30,12 +39,13 @@ fn higher_modes_approach_their_leading_tails() {
     let solver = || Solver::new().order(16).step(0.5);
     for (spin, l) in [(0, 1), (0, 2), (1, 1), (2, 2)] {
         let potential = ReggeWheeler::new(spin, l).unwrap();
-        let ratio =
-            mode(solver(), &potential, 6.0, [500.0])[0][0] / potential.tail(6.0, 500.0, 6.0).unwrap().g;
+        let ratio = mode(solver(), &potential, 6.0, [500.0])[0][0]
+            / potential.tail(6.0, 500.0, 6.0).unwrap().g;
         assert!((ratio - 1.0).abs() < 0.02, "s = {spin}, l = {l}: {ratio}");
     }
     let zerilli = Zerilli::new(2).unwrap();
-    let ratio = mode(solver(), &zerilli, 6.0, [500.0])[0][0] / zerilli.tail(6.0, 500.0, 6.0).unwrap().g;
+    let ratio =
+        mode(solver(), &zerilli, 6.0, [500.0])[0][0] / zerilli.tail(6.0, 500.0, 6.0).unwrap().g;
     assert!((ratio - 1.0).abs() < 0.02, "Zerilli: {ratio}");
 }
 
@@ -51,9 +61,16 @@ fn the_derivatives_of_tails_are_their_differences() {
     for tail in tails {
         let at = tail(point);
         for (variable, found) in [at.g_r0, at.g_t, at.g_r].into_iter().enumerate() {
-            let moved =
-                |by: f64| tail(std::array::from_fn(|i| point[i] + if i == variable { by } else { 0.0 })).g;
-            assert!(((moved(h) - moved(-h)) / (2.0 * h) / found - 1.0).abs() < 1e-7, "{at:?}");
+            let moved = |by: f64| {
+                tail(std::array::from_fn(|i| {
+                    point[i] + if i == variable { by } else { 0.0 }
+                }))
+                .g
+            };
+            assert!(
+                ((moved(h) - moved(-h)) / (2.0 * h) / found - 1.0).abs() < 1e-7,
+                "{at:?}"
+            );
         }
     }
 }
@@ -64,15 +81,28 @@ fn linear_prediction(g: &[f64], terms: usize) -> Vec<f64> {
     // Each column carries, after its rows, the combination of the original columns that it is.
     let mut columns: Vec<Vec<f64>> = (0..=terms)
         .map(|k| {
-            g[k..k + rows].iter().copied().chain((0..=terms).map(|i| f64::from(u8::from(i == k)))).collect()
+            g[k..k + rows]
+                .iter()
+                .copied()
+                .chain((0..=terms).map(|i| f64::from(u8::from(i == k))))
+                .collect()
         })
         .collect();
     for k in 0..terms {
         let pivot = columns[k].clone();
-        let dot = |other: &[f64]| pivot[..rows].iter().zip(other).map(|(a, b)| a * b).sum::<f64>();
+        let dot = |other: &[f64]| {
+            pivot[..rows]
+                .iter()
+                .zip(other)
+                .map(|(a, b)| a * b)
+                .sum::<f64>()
+        };
         for column in &mut columns[k + 1..] {
             let share = dot(column) / dot(&pivot);
-            column.iter_mut().zip(&pivot).for_each(|(value, other)| *value -= share * other);
+            column
+                .iter_mut()
+                .zip(&pivot)
+                .for_each(|(value, other)| *value -= share * other);
         }
     }
     columns[terms][rows..].to_vec()
@@ -97,16 +127,22 @@ fn ring_down_has_the_quasinormal_frequencies() {
         )[0];
         // The terms beyond the first two take up the overtones and the tail.
         let polynomial = linear_prediction(g, 9);
-        let mut root = (Complex64::new(0.0, -spacing) * Complex64::new(expected.re + 0.01, -0.1)).exp();
+        let mut root =
+            (Complex64::new(0.0, -spacing) * Complex64::new(expected.re + 0.01, -0.1)).exp();
         for _ in 0..20 {
             let (value, slope) = polynomial
                 .iter()
                 .rev()
-                .fold((Complex64::ZERO, Complex64::ZERO), |(v, s), c| (v * root + c, s * root + v));
+                .fold((Complex64::ZERO, Complex64::ZERO), |(v, s), c| {
+                    (v * root + c, s * root + v)
+                });
             root -= value / slope;
         }
         let fitted = Complex64::I * root.ln() / spacing;
-        assert!((fitted - expected).norm() < 1e-6, "{fitted} against {expected}");
+        assert!(
+            (fitted - expected).norm() < 1e-6,
+            "{fitted} against {expected}"
+        );
     }
 }
 
@@ -117,15 +153,26 @@ fn the_integral_over_time_is_the_static_solution() {
     let decaying = |z: f64| regular(z) * z.recip().atanh() - 1.5 * z;
     for radius in [4.0, 6.0, 9.0] {
         let (potential, spacing, end) = (ReggeWheeler::new(0, 2).unwrap(), 0.02, 30_000);
-        let lags = (0..=end).map(|i| (tortoise(radius) - tortoise(6.0)).abs() + spacing * f64::from(i));
+        let lags =
+            (0..=end).map(|i| (tortoise(radius) - tortoise(6.0)).abs() + spacing * f64::from(i));
         let last = lags.clone().next_back().unwrap();
-        let columns =
-            mode(Solver::new().tolerance(1e-12).derivatives(derivatives(&["t"])), &potential, radius, lags);
+        let columns = mode(
+            Solver::new()
+                .tolerance(1e-12)
+                .derivatives(derivatives(&["t"])),
+            &potential,
+            radius,
+            lags,
+        );
         // The trapezoid rule with its first correction, then the tail, which falls as t^-7.
         let integral = spacing * (columns[0].iter().sum::<f64>() - 0.25)
             + spacing * spacing / 12.0 * columns[1][0]
             + potential.tail(6.0, last, radius).unwrap().g * last / 6.0;
-        let expected = 6.0 * radius * regular(radius.min(6.0) - 1.0) * decaying(radius.max(6.0) - 1.0);
-        assert!((integral - expected).abs() < 1e-9, "r = {radius}: {integral} against {expected}");
+        let expected =
+            6.0 * radius * regular(radius.min(6.0) - 1.0) * decaying(radius.max(6.0) - 1.0);
+        assert!(
+            (integral - expected).abs() < 1e-9,
+            "r = {radius}: {integral} against {expected}"
+        );
     }
 }

@@ -1,21 +1,38 @@
 //! Modes and their derivatives, against reference tables and exact solutions.
 
-use nullcone::{Control, Hadamard, Points, PoschlTeller, Potential, ReggeWheeler, Solver, tortoise};
+use nullcone::{
+    Control, Hadamard, Points, PoschlTeller, Potential, ReggeWheeler, Solver, tortoise,
+};
 use nullcone_tests::{derivatives, exact, largest, reference, scaled_error};
 
 fn check_reference(solver: Solver, tolerance: f64, names: &[&str]) {
     let solver = solver.tolerance(tolerance).derivatives(derivatives(names));
-    for rows in reference("modes").chunk_by(|a, b| a.shares(b, &["potential", "spin", "l", "r0", "r"])) {
-        let points =
-            Points::new(rows[0].number("r0"), rows.iter().map(|row| (row.number("t"), row.number("r"))))
-                .unwrap();
-        let columns = solver.solve(&rows[0].potential(), &points).unwrap().into_columns();
-        for (found, name) in columns
-            .iter()
-            .zip(["g".to_owned()].into_iter().chain(names.iter().map(|name| format!("g_{name}"))))
-        {
-            let error = scaled_error(found, &rows.iter().map(|row| row.number(&name)).collect::<Vec<_>>());
-            assert!(error <= tolerance, "{name} errs by {error:e} at {tolerance:e} in {:?}", rows[0]);
+    for rows in
+        reference("modes").chunk_by(|a, b| a.shares(b, &["potential", "spin", "l", "r0", "r"]))
+    {
+        let points = Points::new(
+            rows[0].number("r0"),
+            rows.iter().map(|row| (row.number("t"), row.number("r"))),
+        )
+        .unwrap();
+        let columns = solver
+            .solve(&rows[0].potential(), &points)
+            .unwrap()
+            .into_columns();
+        for (found, name) in columns.iter().zip(
+            ["g".to_owned()]
+                .into_iter()
+                .chain(names.iter().map(|name| format!("g_{name}"))),
+        ) {
+            let error = scaled_error(
+                found,
+                &rows.iter().map(|row| row.number(&name)).collect::<Vec<_>>(),
+            );
+            assert!(
+                error <= tolerance,
+                "{name} errs by {error:e} at {tolerance:e} in {:?}",
+                rows[0]
+            );
         }
     }
 }
@@ -36,14 +53,21 @@ fn reference_derivatives_meet_each_tolerance() {
 
 #[test]
 fn the_portable_code_meets_the_tolerance() {
-    check_reference(Solver::new().control(&Control::new().portable(true)), 1e-10, &["x0", "t"]);
+    check_reference(
+        Solver::new().control(&Control::new().portable(true)),
+        1e-10,
+        &["x0", "t"],
+    );
 }
 
 /// Random points of the whole cone, many of them just behind a front.
 fn cone(seed: u64, base: f64, latest: f64) -> Vec<(f64, f64)> {
     let mut random = fastrand::Rng::with_seed(seed);
     let point = |_| {
-        let (lag, side) = (latest * random.f64(), if random.bool() { 1.0 } else { -1.0 });
+        let (lag, side) = (
+            latest * random.f64(),
+            if random.bool() { 1.0 } else { -1.0 },
+        );
         (lag, base + side * lag * (1.0 - random.f64().powi(2)))
     };
     (0..300).map(point).collect()
@@ -65,18 +89,27 @@ fn exact_solutions_hold_over_the_whole_cone() {
             let places = cone(seed, base, 40.0);
             let points = Points::on_line(base, places.clone()).unwrap();
             let solve = |potential: &dyn Potential| {
-                Solver::new().tolerance(tolerance).solve(potential, &points).unwrap()
+                Solver::new()
+                    .tolerance(tolerance)
+                    .solve(potential, &points)
+                    .unwrap()
             };
-            let bessel =
-                |&(t, x): &(f64, f64)| libm::j0((height * (t - (x - base)) * (t + (x - base))).sqrt()) / 2.0;
+            let bessel = |&(t, x): &(f64, f64)| {
+                libm::j0((height * (t - (x - base)) * (t + (x - base))).sqrt()) / 2.0
+            };
             let error = scaled_error(
                 solve(&Constant(height)).values(),
                 &places.iter().map(bessel).collect::<Vec<_>>(),
             );
             assert!(error <= tolerance, "constant {height}: {error:e}");
-            let expected: Vec<f64> =
-                places.iter().map(|&point| exact::poschl_teller(height, base, point, &[])).collect();
-            let error = scaled_error(solve(&PoschlTeller::new(height).unwrap()).values(), &expected);
+            let expected: Vec<f64> = places
+                .iter()
+                .map(|&point| exact::poschl_teller(height, base, point, &[]))
+                .collect();
+            let error = scaled_error(
+                solve(&PoschlTeller::new(height).unwrap()).values(),
+                &expected,
+            );
             assert!(error <= tolerance, "Poschl-Teller {height}: {error:e}");
         }
     }
@@ -85,11 +118,17 @@ fn exact_solutions_hold_over_the_whole_cone() {
 #[test]
 fn negative_potentials_have_their_exact_solutions() {
     // A well has a bound state, so g grows. These times keep it below 100, where 1e-10 is within reach.
-    for (height, base, latest) in [(-2.0, 0.3, 5.0), (-0.5, -1.0, 12.0), (-0.05, 2.0, 60.0), (-6.0, 0.0, 2.5)]
-    {
+    for (height, base, latest) in [
+        (-2.0, 0.3, 5.0),
+        (-0.5, -1.0, 12.0),
+        (-0.05, 2.0, 60.0),
+        (-6.0, 0.0, 2.5),
+    ] {
         let places = cone(7, base, latest);
         let points = Points::on_line(base, places.clone()).unwrap();
-        let found = Solver::new().solve(&PoschlTeller::new(height).unwrap(), &points).unwrap();
+        let found = Solver::new()
+            .solve(&PoschlTeller::new(height).unwrap(), &points)
+            .unwrap();
         let errors = found
             .values()
             .iter()
@@ -99,7 +138,10 @@ fn negative_potentials_have_their_exact_solutions() {
     }
     // For U = -2 / cosh(x)^2 at x = x0 = 0, g = cosh(t)/2.
     let points = Points::on_line(0.0, [(8.0, 0.0)]).unwrap();
-    let found = Solver::new().tolerance(1e-8).solve(&PoschlTeller::new(-2.0).unwrap(), &points).unwrap();
+    let found = Solver::new()
+        .tolerance(1e-8)
+        .solve(&PoschlTeller::new(-2.0).unwrap(), &points)
+        .unwrap();
     assert!((found.values()[0] - 8_f64.cosh() / 2.0).abs() < 1e-8);
 }
 
@@ -107,34 +149,45 @@ fn negative_potentials_have_their_exact_solutions() {
 fn a_barrier_that_underflows_at_the_base_point_is_still_found() {
     let (base, point) = (-200.0, (404.0, -199.0));
     let found = Solver::new()
-        .solve(&PoschlTeller::new(1.0).unwrap(), &Points::on_line(base, [point]).unwrap())
+        .solve(
+            &PoschlTeller::new(1.0).unwrap(),
+            &Points::on_line(base, [point]).unwrap(),
+        )
         .unwrap();
     // Far from the barrier only t + x + x0 matters, so the same value is found nearer in.
-    assert!((found.values()[0] - exact::poschl_teller(1.0, -20.0, (45.0, -20.0), &[])).abs() < 1e-10);
+    assert!(
+        (found.values()[0] - exact::poschl_teller(1.0, -20.0, (45.0, -20.0), &[])).abs() < 1e-10
+    );
 }
 
 #[test]
 fn every_derivative_to_third_order_matches_poschl_teller() {
     let mut names = Vec::new();
-    for (t, x, x0) in
-        (0..64).map(|i| (i % 4, i / 4 % 4, i / 16)).filter(|(t, x, x0)| (1..=3).contains(&(t + x + x0)))
+    for (t, x, x0) in (0..64)
+        .map(|i| (i % 4, i / 4 % 4, i / 16))
+        .filter(|(t, x, x0)| (1..=3).contains(&(t + x + x0)))
     {
         names.push([vec!["t"; t], vec!["x"; x], vec!["x0"; x0]].concat());
     }
     let (height, base) = (3.0, 0.7);
     let places = [cone(4, base, 25.0), vec![(2.0, base + 2.0), (0.0, base)]].concat();
     let points = Points::on_line(base, places.clone()).unwrap();
-    let solver = Solver::new().derivatives(names.iter().map(|name| name.join("_").parse().unwrap()));
-    for (solver, tolerance) in [(solver.clone(), 1e-10), (solver.stencil(nullcone::Stencil::OneSided), 1e-6)]
-    {
+    let solver =
+        Solver::new().derivatives(names.iter().map(|name| name.join("_").parse().unwrap()));
+    for (solver, tolerance) in [
+        (solver.clone(), 1e-10),
+        (solver.stencil(nullcone::Stencil::OneSided), 1e-6),
+    ] {
         let columns = solver
             .tolerance(tolerance)
             .solve(&PoschlTeller::new(height).unwrap(), &points)
             .unwrap()
             .into_columns();
         for (found, name) in columns[1..].iter().zip(&names) {
-            let expected: Vec<f64> =
-                places.iter().map(|&point| exact::poschl_teller(height, base, point, name)).collect();
+            let expected: Vec<f64> = places
+                .iter()
+                .map(|&point| exact::poschl_teller(height, base, point, name))
+                .collect();
             let error = scaled_error(found, &expected);
             assert!(error <= tolerance, "{name:?} errs by {error:e}");
         }
@@ -145,19 +198,30 @@ fn every_derivative_to_third_order_matches_poschl_teller() {
 fn radial_derivatives_are_differences_of_the_lower_ones() {
     let potential = ReggeWheeler::new(1, 2).unwrap();
     let at = |name: &str, r0: f64, r: f64| {
-        let solver = Solver::new().tolerance(1e-12).derivatives(derivatives(&[name]));
-        solver.solve(&potential, &Points::new(r0, [(21.0, r)]).unwrap()).unwrap().into_columns()[1][0]
+        let solver = Solver::new()
+            .tolerance(1e-12)
+            .derivatives(derivatives(&[name]));
+        solver
+            .solve(&potential, &Points::new(r0, [(21.0, r)]).unwrap())
+            .unwrap()
+            .into_columns()[1][0]
     };
     let h = 0.004;
-    for lower in ["t", "r", "x", "r0", "x0", "r_r", "r_x", "x_r", "r0_r0", "r0_x0", "r_r0"] {
+    for lower in [
+        "t", "r", "x", "r0", "x0", "r_r", "r_x", "x_r", "r0_r0", "r0_x0", "r_r0",
+    ] {
         for (variable, [base, field]) in [("r", [0.0, h]), ("r0", [h, 0.0])] {
             let difference = |n: f64| {
-                at(lower, 4.0 + n * base, 5.0 + n * field) - at(lower, 4.0 - n * base, 5.0 - n * field)
+                at(lower, 4.0 + n * base, 5.0 + n * field)
+                    - at(lower, 4.0 - n * base, 5.0 - n * field)
             };
             let expected = (8.0 * difference(1.0) - difference(2.0)) / (12.0 * h);
             let found = at(&format!("{lower}_{variable}"), 4.0, 5.0);
             // The difference formula errs by about h^4.
-            assert!((found - expected).abs() < 1e-8, "{lower}_{variable}: {found} against {expected}");
+            assert!(
+                (found - expected).abs() < 1e-8,
+                "{lower}_{variable}: {found} against {expected}"
+            );
         }
     }
     // An x after an r does not commute with it.
@@ -167,9 +231,15 @@ fn radial_derivatives_are_differences_of_the_lower_ones() {
 #[test]
 fn hadamard_estimates_cover_the_reference() {
     for row in reference("hadamard") {
-        let all = Hadamard::new(&row.potential(), row.number("r0")).unwrap().at(row.number("r")).unwrap();
+        let all = Hadamard::new(&row.potential(), row.number("r0"))
+            .unwrap()
+            .at(row.number("r"))
+            .unwrap();
         let (found, expected) = (all[row.number("k") as usize], row.number("V"));
-        assert!((found.value - expected).abs() <= found.error, "{found:?} in {row:?}");
+        assert!(
+            (found.value - expected).abs() <= found.error,
+            "{found:?} in {row:?}"
+        );
         // Both forms lose digits at r = 2.5.
         assert!(
             row.text("r") == "2.5" || (found.value / expected - 1.0).abs() < 1e-9,
@@ -182,9 +252,11 @@ fn hadamard_estimates_cover_the_reference() {
 fn potentials_match_their_formulas_near_the_horizon_and_far_away() {
     for r in [2.0 + 1e-12, 2.001, 3.0, 50.0, 1e4, 1e9] {
         let (f, lam) = ((r - 2.0) / r, 9.0);
-        let zerilli =
-            (2.0 * lam * lam * (lam + 1.0) * r * r * r + 6.0 * lam * lam * r * r + 18.0 * lam * r + 18.0)
-                / (r * r * r * f64::powi(lam * r + 3.0, 2));
+        let zerilli = (2.0 * lam * lam * (lam + 1.0) * r * r * r
+            + 6.0 * lam * lam * r * r
+            + 18.0 * lam * r
+            + 18.0)
+            / (r * r * r * f64::powi(lam * r + 3.0, 2));
         let cases = [
             (false, 0, (20.0 + 2.0 / r) / (r * r)),
             (false, 2, (20.0 - 6.0 / r) / (r * r)),
@@ -200,11 +272,22 @@ fn potentials_match_their_formulas_near_the_horizon_and_far_away() {
 #[test]
 fn results_do_not_depend_on_the_threads() {
     let points = Points::new(6.0, (0..200).map(|t| (f64::from(t) / 2.0, 7.0))).unwrap();
-    let potentials: Vec<_> = (0..30).step_by(4).map(|l| ReggeWheeler::new(0, l).unwrap()).collect();
+    let potentials: Vec<_> = (0..30)
+        .step_by(4)
+        .map(|l| ReggeWheeler::new(0, l).unwrap())
+        .collect();
     let [one, three] = [1, 3].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let solutions = pool.install(|| Solver::new().solve_all(&potentials, &points)).unwrap();
-        solutions.into_iter().map(|solution| solution.into_columns()).collect::<Vec<_>>()
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .unwrap();
+        let solutions = pool
+            .install(|| Solver::new().solve_all(&potentials, &points))
+            .unwrap();
+        solutions
+            .into_iter()
+            .map(|solution| solution.into_columns())
+            .collect::<Vec<_>>()
     });
     assert_eq!(one, three);
 }
@@ -212,12 +295,25 @@ fn results_do_not_depend_on_the_threads() {
 #[test]
 fn the_cells_that_are_dropped_do_not_matter() {
     // A step set by hand evolves the whole cone at one order. The automatic run absorbs, and lowers its order.
-    for (l, base_radius, radius) in [(8, 6.0, 6.0), (30, 3.0, 9.0), (43, 6.0, 6.0), (60, 12.0, 4.0)] {
-        let points = Points::new(base_radius, (0..1200).map(|t| (f64::from(t) / 4.0, radius))).unwrap();
+    for (l, base_radius, radius) in [
+        (8, 6.0, 6.0),
+        (30, 3.0, 9.0),
+        (43, 6.0, 6.0),
+        (60, 12.0, 4.0),
+    ] {
+        let points =
+            Points::new(base_radius, (0..1200).map(|t| (f64::from(t) / 4.0, radius))).unwrap();
         let potential = ReggeWheeler::new(0, l).unwrap();
-        let whole = Solver::new().step(3.0 / f64::from(l + 8)).strip(6.0).solve(&potential, &points).unwrap();
+        let whole = Solver::new()
+            .step(3.0 / f64::from(l + 8))
+            .strip(6.0)
+            .solve(&potential, &points)
+            .unwrap();
         for tolerance in [1e-4, 1e-8, 1e-12, 1e-13] {
-            let trimmed = Solver::new().tolerance(tolerance).solve(&potential, &points).unwrap();
+            let trimmed = Solver::new()
+                .tolerance(tolerance)
+                .solve(&potential, &points)
+                .unwrap();
             assert!(trimmed.plan().unwrap().cells < whole.plan().unwrap().cells);
             // The finer run aims 30 times lower. Were it no better, the two could agree and both be wrong.
             assert!(

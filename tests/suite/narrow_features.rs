@@ -1,8 +1,8 @@
 //! A thin Gaussian bump on the Regge-Wheeler potential, which long Taylor steps could jump over.
 
 use nullcone::{
-    Control, Hadamard, InitialData, NarrowFeature, Points, Potential, ReggeWheeler, Solver, frequency_green,
-    tortoise,
+    Control, Hadamard, InitialData, NarrowFeature, Points, Potential, ReggeWheeler, Solver,
+    frequency_green, tortoise,
 };
 
 const HEIGHT: f64 = 1e-3;
@@ -21,7 +21,11 @@ fn product_term(first: &[f64], second: &[f64], j: usize) -> f64 {
 
 impl Bump {
     fn named(width: f64) -> Self {
-        Self { centre: 20.0, width, is_named: true }
+        Self {
+            centre: 20.0,
+            width,
+            is_named: true,
+        }
     }
 
     /// The series of r - centre and of f about `x`, from `dr/dx = f` and `r (1 - f) = 2`.
@@ -50,11 +54,15 @@ impl Potential for Bump {
         }
         let length = coefficients.len();
         let (offset, f) = self.geometry(x, length);
-        let exponent: Vec<f64> =
-            (0..length).map(|j| -product_term(&offset, &offset, j) / self.width.powi(2)).collect();
+        let exponent: Vec<f64> = (0..length)
+            .map(|j| -product_term(&offset, &offset, j) / self.width.powi(2))
+            .collect();
         let mut gaussian = vec![HEIGHT * exponent[0].exp(); length];
         for j in 1..length {
-            gaussian[j] = (1..=j).map(|i| i as f64 * exponent[i] * gaussian[j - i]).sum::<f64>() / j as f64;
+            gaussian[j] = (1..=j)
+                .map(|i| i as f64 * exponent[i] * gaussian[j - i])
+                .sum::<f64>()
+                / j as f64;
         }
         for (j, coefficient) in coefficients.iter_mut().enumerate() {
             *coefficient += product_term(&f, &gaussian, j);
@@ -62,8 +70,15 @@ impl Potential for Bump {
     }
 
     fn narrow_features(&self) -> Vec<NarrowFeature> {
-        let feature = NarrowFeature::new(tortoise(self.centre), self.width / (1.0 - 2.0 / self.centre));
-        if self.is_named { vec![feature] } else { Vec::new() }
+        let feature = NarrowFeature::new(
+            tortoise(self.centre),
+            self.width / (1.0 - 2.0 / self.centre),
+        );
+        if self.is_named {
+            vec![feature]
+        } else {
+            Vec::new()
+        }
     }
 
     fn multipole(&self) -> Option<u32> {
@@ -89,8 +104,12 @@ fn born_change(bump: Bump) -> f64 {
     let arrival = tortoise(bump.centre) - tortoise(6.0);
     let spacing = (40.0 - 2.0 * arrival) / INTERVALS as f64;
     let places = (0..INTERVALS).map(|i| (arrival + spacing * (i as f64 + 0.5), bump.centre));
-    let solution =
-        Solver::new().solve(&ReggeWheeler::new(0, 2).unwrap(), &Points::new(6.0, places).unwrap()).unwrap();
+    let solution = Solver::new()
+        .solve(
+            &ReggeWheeler::new(0, 2).unwrap(),
+            &Points::new(6.0, places).unwrap(),
+        )
+        .unwrap();
     let area = HEIGHT * bump.width * std::f64::consts::PI.sqrt();
     -area * spacing * product_term(solution.values(), solution.values(), INTERVALS - 1)
 }
@@ -106,11 +125,26 @@ fn a_named_bump_changes_g_as_first_order_scattering_says() {
 
 #[test]
 fn a_bump_that_is_not_named_is_found_wherever_it_lies() {
-    for (centre, width) in [(20.0, 0.1), (20.0, 0.05), (20.0, 0.02), (19.37, 0.02), (13.1, 0.02), (4.2, 0.02)]
-    {
-        let [named, found] = [true, false].map(|is_named| change(Bump { centre, width, is_named }));
+    for (centre, width) in [
+        (20.0, 0.1),
+        (20.0, 0.05),
+        (20.0, 0.02),
+        (19.37, 0.02),
+        (13.1, 0.02),
+        (4.2, 0.02),
+    ] {
+        let [named, found] = [true, false].map(|is_named| {
+            change(Bump {
+                centre,
+                width,
+                is_named,
+            })
+        });
         assert!(named.abs() > 1e-7, "{named} at r = {centre}");
-        assert!((named - found).abs() < 2e-10, "{named} against {found} at r = {centre}");
+        assert!(
+            (named - found).abs() < 2e-10,
+            "{named} against {found} at r = {centre}"
+        );
     }
 }
 
@@ -118,23 +152,44 @@ fn a_bump_that_is_not_named_is_found_wherever_it_lies() {
 fn a_named_bump_is_resolved_however_narrow() {
     // A point just behind the front from a bump of area A at the base point has g = 1/2 - A t/4.
     let bump = Bump::named(1e-4);
-    let plain = mode(&Solver::new(), &ReggeWheeler::new(0, 2).unwrap(), 20.001, 0.05);
+    let plain = mode(
+        &Solver::new(),
+        &ReggeWheeler::new(0, 2).unwrap(),
+        20.001,
+        0.05,
+    );
     let found = mode(&Solver::new().tolerance(1e-12), &bump, 20.001, 0.05) - plain;
     let delay = 2.0 * (tortoise(20.001) - tortoise(20.0));
     let expected = -HEIGHT * 1e-4 * std::f64::consts::PI.sqrt() * (0.05 - delay) / 4.0;
-    assert!((found / expected - 1.0).abs() < 0.01, "{found} against {expected}");
+    assert!(
+        (found / expected - 1.0).abs() < 0.01,
+        "{found} against {expected}"
+    );
 }
 
 #[test]
 fn the_radial_equation_sees_the_bump_too() {
-    let (plain, base, far) = (ReggeWheeler::new(0, 2).unwrap(), tortoise(6.0), tortoise(20.0));
+    let (plain, base, far) = (
+        ReggeWheeler::new(0, 2).unwrap(),
+        tortoise(6.0),
+        tortoise(20.0),
+    );
     let transform = |potential: &dyn Potential, x: f64| {
         frequency_green(potential, base, x, 0.5, &Control::new()).unwrap()
     };
     let expected = -HEIGHT * 0.02 * std::f64::consts::PI.sqrt() * transform(&plain, far).powi(2);
     for is_named in [true, false] {
-        let found = transform(&Bump { is_named, ..Bump::named(0.02) }, base) - transform(&plain, base);
-        assert!((found / expected - 1.0).norm() < 0.01, "{found} against {expected}");
+        let found = transform(
+            &Bump {
+                is_named,
+                ..Bump::named(0.02)
+            },
+            base,
+        ) - transform(&plain, base);
+        assert!(
+            (found / expected - 1.0).norm() < 0.01,
+            "{found} against {expected}"
+        );
     }
 }
 
@@ -146,8 +201,19 @@ fn hadamard_series_are_not_trusted_past_the_bump() {
     assert_eq!(hadamard.at(21.0).unwrap()[1].error, f64::INFINITY);
 
     let solver = Solver::new().order(8).tolerance(1e-8);
-    let collocated = mode(&solver.clone().initial_data(InitialData::Collocation), &bump, 19.0, 4.0);
+    let collocated = mode(
+        &solver.clone().initial_data(InitialData::Collocation),
+        &bump,
+        19.0,
+        4.0,
+    );
     assert!((mode(&solver, &bump, 19.0, 4.0) - collocated).abs() < 2e-8);
     let points = Points::new(19.0, [(4.0, 19.0)]).unwrap();
-    assert!(solver.initial_data(InitialData::Hadamard).solve(&bump, &points).unwrap_err().is_refusal());
+    assert!(
+        solver
+            .initial_data(InitialData::Hadamard)
+            .solve(&bump, &points)
+            .unwrap_err()
+            .is_refusal()
+    );
 }

@@ -21,36 +21,72 @@ fn ratio(seed: u64) -> f64 {
         _ => 2.0 + 0.1 * 300_f64.powf(random.f64()),
     };
     let (base_radius, other) = (radius(), radius());
-    let radius = if random.u8(0..4) == 0 { base_radius } else { other };
-    let (arrival, length) =
-        ((tortoise(radius) - tortoise(base_radius)).abs(), 300_f64.powf(random.f64().sqrt()));
-    let lags: Vec<f64> =
-        (0..random.usize(1..40)).map(|_| arrival + length * random.f64().powi(random.i32(1..4))).collect();
+    let radius = if random.u8(0..4) == 0 {
+        base_radius
+    } else {
+        other
+    };
+    let (arrival, length) = (
+        (tortoise(radius) - tortoise(base_radius)).abs(),
+        300_f64.powf(random.f64().sqrt()),
+    );
+    let lags: Vec<f64> = (0..random.usize(1..40))
+        .map(|_| arrival + length * random.f64().powi(random.i32(1..4)))
+        .collect();
     let tolerance = 10_f64.powf(-3.0 - 9.0 * random.f64());
     // Each derivative with its mirror image. Round-off in the higher ones leaves no room for a finer run below 1e-10.
-    let pairs = [("t", "t"), ("x0", "x"), ("x", "x0"), ("x_x0", "x_x0"), ("t_x0_x0", "t_x_x")];
-    let pair = random.choice(pairs).filter(|_| tolerance > 1e-10 && random.bool());
+    let pairs = [
+        ("t", "t"),
+        ("x0", "x"),
+        ("x", "x0"),
+        ("x_x0", "x_x0"),
+        ("t_x0_x0", "t_x_x"),
+    ];
+    let pair = random
+        .choice(pairs)
+        .filter(|_| tolerance > 1e-10 && random.bool());
 
-    let case = format!("seed {seed}: l = {l}, r0 = {base_radius}, r = {radius}, {tolerance:e}, {pair:?}");
+    let case =
+        format!("seed {seed}: l = {l}, r0 = {base_radius}, r = {radius}, {tolerance:e}, {pair:?}");
     let solve = |base: f64, field: f64, tolerance: f64, name: Option<&str>| {
-        let solver = Solver::new().tolerance(tolerance).derivatives(derivatives(name.as_slice()));
+        let solver = Solver::new()
+            .tolerance(tolerance)
+            .derivatives(derivatives(name.as_slice()));
         let points = Points::new(base, lags.iter().map(|&lag| (lag, field))).unwrap();
-        solver.solve(&potential(is_zerilli, spin, l), &points).map(Solution::into_columns)
+        solver
+            .solve(&potential(is_zerilli, spin, l), &points)
+            .map(Solution::into_columns)
     };
     let finer = (tolerance / 1e3).max(if pair.is_some() { 1e-11 } else { 1e-13 });
-    let or_fail = |result: Result<Vec<Vec<f64>>>| result.unwrap_or_else(|error| panic!("{case}: {error}"));
-    let found = or_fail(solve(base_radius, radius, tolerance, pair.map(|pair| pair.0)));
-    let finer = if AT_ROUND_OFF.contains(&seed) { tolerance / 10.0 } else { finer };
+    let or_fail =
+        |result: Result<Vec<Vec<f64>>>| result.unwrap_or_else(|error| panic!("{case}: {error}"));
+    let found = or_fail(solve(
+        base_radius,
+        radius,
+        tolerance,
+        pair.map(|pair| pair.0),
+    ));
+    let finer = if AT_ROUND_OFF.contains(&seed) {
+        tolerance / 10.0
+    } else {
+        finer
+    };
     let solve = |base, field, finer, name| or_fail(solve(base, field, finer, name));
     let others = [
         solve(base_radius, radius, finer, pair.map(|pair| pair.0)),
         solve(radius, base_radius, finer, pair.map(|pair| pair.1)),
     ];
-    let errors = others
-        .iter()
-        .flat_map(|other| found.iter().zip(other).map(|(found, expected)| scaled_error(found, expected)));
+    let errors = others.iter().flat_map(|other| {
+        found
+            .iter()
+            .zip(other)
+            .map(|(found, expected)| scaled_error(found, expected))
+    });
     let ratio = nullcone_tests::largest(errors) / tolerance;
-    assert!(ratio <= 1.0, "{case}: the error is {ratio} times the tolerance");
+    assert!(
+        ratio <= 1.0,
+        "{case}: the error is {ratio} times the tolerance"
+    );
     ratio
 }
 
@@ -68,11 +104,16 @@ fn random_modes_match_finer_runs_and_are_symmetric() {
 #[test]
 fn the_run_that_is_returned_is_the_better_one() {
     let points = Points::new(6.6972, [(2.2039, 6.677), (0.70855, 6.67992)]).unwrap();
-    let solution = Solver::new().tolerance(7e-11).solve(&potential(true, 2, 52), &points).unwrap();
+    let solution = Solver::new()
+        .tolerance(7e-11)
+        .solve(&potential(true, 2, 52), &points)
+        .unwrap();
     let miss = solution.values()[1] + 0.141073198937457;
     assert!(miss.abs() < 7e-11 / 30.0, "{miss:e}");
 
-    let ratios = (0..cases(200)).into_par_iter().map(near_miss::error_over_tolerance);
+    let ratios = (0..cases(200))
+        .into_par_iter()
+        .map(near_miss::error_over_tolerance);
     let worst = nullcone_tests::largest(ratios.collect::<Vec<_>>());
     assert!(worst < near_miss::ALLOWED, "{worst}");
 }

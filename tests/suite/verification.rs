@@ -23,8 +23,21 @@ fn nudge() -> Rational {
 
 #[test]
 fn everything_verifies() {
-    let report = verify::verify(generated(), Extent { centred: 32, one_sided: 32, k: 12 }, 256, 1).unwrap();
-    assert!(report.contains("correctly rounded") && report.contains("digits"), "{report}");
+    let report = verify::verify(
+        generated(),
+        Extent {
+            centred: 32,
+            one_sided: 32,
+            k: 12,
+        },
+        256,
+        1,
+    )
+    .unwrap();
+    assert!(
+        report.contains("correctly rounded") && report.contains("digits"),
+        "{report}"
+    );
 }
 
 #[test]
@@ -39,7 +52,12 @@ fn one_wrong_weight_is_named() {
     );
     let mut centred = Centred::derive(6);
     centred.rows[6].weights[4] += nudge();
-    assert!(verify::centred(&centred).unwrap_err().to_string().contains("order 6: the row k = 2, j = 1"));
+    assert!(
+        verify::centred(&centred)
+            .unwrap_err()
+            .to_string()
+            .contains("order 6: the row k = 2, j = 1")
+    );
 }
 
 #[test]
@@ -50,9 +68,20 @@ fn one_wrong_hadamard_coefficient_is_named() {
         let (powers, _) = closed.alpha[5].numerator.terms().nth(3).unwrap();
         closed.alpha[5].numerator =
             closed.alpha[5].numerator.clone() + &Polynomial::from_iter([(powers, nudge())]);
-        let error = verify::hadamard(potential, &closed, &series(mode, &[0, 1, 2, 3, 4, 5, 6], 2), 256, 1)
-            .unwrap_err();
-        assert!(error.to_string().contains(&format!("{} V_5", potential.name())), "{error}");
+        let error = verify::hadamard(
+            potential,
+            &closed,
+            &series(mode, &[0, 1, 2, 3, 4, 5, 6], 2),
+            256,
+            1,
+        )
+        .unwrap_err();
+        assert!(
+            error
+                .to_string()
+                .contains(&format!("{} V_5", potential.name())),
+            "{error}"
+        );
     }
 }
 
@@ -61,9 +90,18 @@ fn the_last_bit_of_one_literal_is_named() {
     let mut files = on_disk(generated()).unwrap();
     let weight = nullcone_generated::centred_8::TABLE.rows[0].weights[2];
     let text = files.get_mut("centred_8.rs").unwrap();
-    *text = text.replacen(&format!("{weight:?}"), &format!("{:?}", weight.next_up()), 1);
+    *text = text.replacen(
+        &format!("{weight:?}"),
+        &format!("{:?}", weight.next_up()),
+        1,
+    );
     let error = verify::source(&files, Extent::recorded(generated()).unwrap()).unwrap_err();
-    assert!(error.to_string().contains("centred_8.rs: the weight m = 2, k = 1, j = 0"), "{error}");
+    assert!(
+        error
+            .to_string()
+            .contains("centred_8.rs: the weight m = 2, k = 1, j = 0"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -73,17 +111,25 @@ fn the_compiled_closed_form_agrees_with_rug() {
         let mode = Mode::new(potential, Some(2), Some(l)).unwrap();
         let closed = ClosedForm::derive(mode, 12).unwrap();
         let parameters = nullcone_codegen::derive::radial::parameters(mode).map(Option::unwrap);
-        let real =
-            |value: &Rational| Float::with_val(512, value.to_string().parse::<rug::Rational>().unwrap());
+        let real = |value: &Rational| {
+            Float::with_val(512, value.to_string().parse::<rug::Rational>().unwrap())
+        };
         let alpha = |j: usize, r: f64| real(&closed.alpha[j].at(&whole(r as i32), &parameters));
-        let offset =
-            (Float::with_val(512, radius - 2.0) / (base_radius - 2.0)).ln() * 2_u32 + (radius - base_radius);
+        let offset = (Float::with_val(512, radius - 2.0) / (base_radius - 2.0)).ln() * 2_u32
+            + (radius - base_radius);
         let compiled = nullcone::Hadamard::new(
             &nullcone_tests::potential(potential == Potential::Zerilli, 2, l),
             base_radius,
         )
         .unwrap();
-        for (k, found) in compiled.closed_form_at(radius).unwrap().into_iter().enumerate().skip(1).take(12) {
+        for (k, found) in compiled
+            .closed_form_at(radius)
+            .unwrap()
+            .into_iter()
+            .enumerate()
+            .skip(1)
+            .take(12)
+        {
             let mut sum = Float::new(512);
             for (j, i) in (1..=k).flat_map(|j| (0..=j).map(move |i| (j, i))) {
                 let term = real(&closed.factors[k][j - 1])
@@ -97,20 +143,42 @@ fn the_compiled_closed_form_agrees_with_rug() {
                 "V_{k}: {found:?}"
             );
             // `evaluate` takes its logarithm from another library.
-            let digits = evaluate(mode, &whole(7), &whole(41), &[k as u32], 100, Limits::Lifted).unwrap();
-            assert!((Float::with_val(512, Float::parse(&digits[0]).unwrap()) / sum - 1_u32).abs() < 1e-99);
+            let digits = evaluate(
+                mode,
+                &whole(7),
+                &whole(41),
+                &[k as u32],
+                100,
+                Limits::Lifted,
+            )
+            .unwrap();
+            assert!(
+                (Float::with_val(512, Float::parse(&digits[0]).unwrap()) / sum - 1_u32).abs()
+                    < 1e-99
+            );
         }
     }
 }
 
 #[test]
 fn the_compiled_tables_agree_with_rug() {
-    let rounded =
-        |value: &Rational| Float::with_val(53, value.to_string().parse::<rug::Rational>().unwrap()).to_f64();
-    for (compiled, exact) in nullcone_generated::centred_24::TABLE.rows.iter().zip(Centred::derive(24).rows) {
-        assert_eq!(compiled.weights, exact.weights[..12].iter().map(rounded).collect::<Vec<_>>());
+    let rounded = |value: &Rational| {
+        Float::with_val(53, value.to_string().parse::<rug::Rational>().unwrap()).to_f64()
+    };
+    for (compiled, exact) in nullcone_generated::centred_24::TABLE
+        .rows
+        .iter()
+        .zip(Centred::derive(24).rows)
+    {
+        assert_eq!(
+            compiled.weights,
+            exact.weights[..12].iter().map(rounded).collect::<Vec<_>>()
+        );
     }
     for (i, j, exact) in OneSided::derive(12).entries() {
-        assert_eq!(nullcone_generated::one_sided_12::TABLE.weights[i][j], rounded(exact));
+        assert_eq!(
+            nullcone_generated::one_sided_12::TABLE.weights[i][j],
+            rounded(exact)
+        );
     }
 }

@@ -4,8 +4,14 @@ use std::f64::consts::{PI, TAU};
 
 use nullcone::{Geodesic, Moving, Worldline};
 
-const ORBITS: [(f64, f64); 6] =
-    [(10.0, 0.2), (7.2, 0.5), (7.001, 0.5), (7.0 + 1e-10, 0.5), (10.0, 1e-12), (50.0, 0.99)];
+const ORBITS: [(f64, f64); 6] = [
+    (10.0, 0.2),
+    (7.2, 0.5),
+    (7.001, 0.5),
+    (7.0 + 1e-10, 0.5),
+    (10.0, 1e-12),
+    (50.0, 0.99),
+];
 
 #[test]
 fn energy_and_angular_momentum_are_those_of_the_orbit() {
@@ -18,7 +24,10 @@ fn energy_and_angular_momentum_are_those_of_the_orbit() {
                 "{p} {e}"
             );
             let momentum = event.radius.powi(2) * event.angular_velocity / event.proper_rate();
-            assert!((momentum * (p - 3.0 - e * e).sqrt() / p - 1.0).abs() < 1e-13, "{p} {e}");
+            assert!(
+                (momentum * (p - 3.0 - e * e).sqrt() / p - 1.0).abs() < 1e-13,
+                "{p} {e}"
+            );
         }
     }
 }
@@ -30,11 +39,18 @@ fn positions_are_the_integrals_of_the_velocities() {
         for lag in (0..200).map(|step| f64::from(step) * orbit.period() / 77.0) {
             let (event, h) = (orbit.event(lag), 2e-3 * orbit.event(lag).radius.powf(1.5));
             let rate = |part: fn(nullcone::Event) -> f64| {
-                let difference = |n: f64| part(orbit.event(lag + n * h)) - part(orbit.event(lag - n * h));
+                let difference =
+                    |n: f64| part(orbit.event(lag + n * h)) - part(orbit.event(lag - n * h));
                 (8.0 * difference(1.0) - difference(2.0)) / (12.0 * h)
             };
-            assert!((rate(|event| event.radius) + event.radial_velocity).abs() < 1e-9, "{p} {e} {lag}");
-            assert!((rate(|event| event.angle) - event.angular_velocity).abs() < 1e-10, "{p} {e} {lag}");
+            assert!(
+                (rate(|event| event.radius) + event.radial_velocity).abs() < 1e-9,
+                "{p} {e} {lag}"
+            );
+            assert!(
+                (rate(|event| event.angle) - event.angular_velocity).abs() < 1e-10,
+                "{p} {e} {lag}"
+            );
         }
     }
 }
@@ -44,9 +60,14 @@ fn the_precession_is_the_elliptic_integral_even_beside_the_separatrix() {
     for (p, e) in ORBITS {
         // 4 sqrt(p / (p - 6 + 2e)) K(4e / (p - 6 + 2e)), by the arithmetic-geometric mean.
         let start = ((p - 6.0 + 2.0 * e).sqrt(), (p - 6.0 - 2.0 * e).sqrt());
-        let (mean, _) = (0..12).fold(start, |(a, b): (f64, f64), _| ((a + b) / 2.0, (a * b).sqrt()));
+        let (mean, _) = (0..12).fold(start, |(a, b): (f64, f64), _| {
+            ((a + b) / 2.0, (a * b).sqrt())
+        });
         let orbit = Geodesic::new(p, e, PI).unwrap();
-        assert!((orbit.event(orbit.period()).angle * mean / (TAU * p.sqrt()) - 1.0).abs() < 1e-13, "{p} {e}");
+        assert!(
+            (orbit.event(orbit.period()).angle * mean / (TAU * p.sqrt()) - 1.0).abs() < 1e-13,
+            "{p} {e}"
+        );
     }
 }
 
@@ -54,14 +75,30 @@ fn the_precession_is_the_elliptic_integral_even_beside_the_separatrix() {
 fn turning_points_survive_rounding() {
     for (p, e) in [(7.2, 0.5), (10.0, 0.3), (50.0, 0.9)] {
         let (inner, outer): (f64, f64) = (p / (1.0 + e), p / (1.0 - e));
-        for (radius, chi) in [(inner, 0.0), (inner.next_down(), 0.0), (outer, PI), (outer.next_up(), PI)] {
+        for (radius, chi) in [
+            (inner, 0.0),
+            (inner.next_down(), 0.0),
+            (outer, PI),
+            (outer.next_up(), PI),
+        ] {
             for moving in [Moving::Outward, Moving::Inward] {
                 assert_eq!(Geodesic::through(p, e, radius, moving).unwrap().chi(), chi);
             }
         }
     }
     assert!(
-        (Geodesic::through(7.2, 0.5, 6.0, Moving::Outward).unwrap().chi() - 1.1592794807274085).abs() < 1e-15
+        (Geodesic::through(7.2, 0.5, 6.0, Moving::Outward)
+            .unwrap()
+            .chi()
+            - 1.1592794807274085)
+            .abs()
+            < 1e-15
     );
-    assert!(Geodesic::through(7.2, 0.5, 6.0, Moving::Inward).unwrap().event(0.0).radial_velocity < 0.0);
+    assert!(
+        Geodesic::through(7.2, 0.5, 6.0, Moving::Inward)
+            .unwrap()
+            .event(0.0)
+            .radial_velocity
+            < 0.0
+    );
 }

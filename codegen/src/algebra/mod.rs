@@ -18,7 +18,11 @@ pub fn whole(value: impl Into<i64>) -> Rational {
 /// `base` to a power of either sign.
 pub fn power(base: &Rational, exponent: i64) -> Rational {
     let magnitude = base.pow(exponent.unsigned_abs());
-    if exponent < 0 { magnitude.inv() } else { magnitude }
+    if exponent < 0 {
+        magnitude.inv()
+    } else {
+        magnitude
+    }
 }
 
 /// The factorial of `n`.
@@ -29,8 +33,13 @@ pub fn factorial(n: u32) -> Rational {
 /// The largest positive fraction of which every one of `values` is a whole multiple.
 pub fn content<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Rational {
     let (numerator, denominator) =
-        values.into_iter().fold((Integer::zero(), Integer::one()), |(top, bottom), value| {
-            (top.gcd(value.numerator_ref()), bottom.lcm(value.denominator_ref()))
-        });
+        values
+            .into_iter()
+            .fold((Integer::zero(), Integer::one()), |(top, bottom), value| {
+                (
+                    top.gcd(value.numerator_ref()),
+                    bottom.lcm(value.denominator_ref()),
+                )
+            });
     Rational::new(numerator.abs(), denominator)
 }

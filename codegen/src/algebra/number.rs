@@ -7,13 +7,17 @@ fn round_half_even(value: &Rational) -> Integer {
     let floor = value.floor();
     let rest = value - &Rational::from(&floor);
     let odd = !floor.quot_rem(&Integer::new(2)).1.is_zero();
-    if rest > ratio(1, 2) || (rest == ratio(1, 2) && odd) { floor + Integer::one() } else { floor }
+    if rest > ratio(1, 2) || (rest == ratio(1, 2) && odd) {
+        floor + Integer::one()
+    } else {
+        floor
+    }
 }
 
 /// The e for which `base^e <= value < base^(e+1)`, for a positive `value`.
 fn exponent(value: &Rational, base: u8) -> i64 {
-    let bits =
-        value.numerator_ref().significant_bits() as f64 - value.denominator_ref().significant_bits() as f64;
+    let bits = value.numerator_ref().significant_bits() as f64
+        - value.denominator_ref().significant_bits() as f64;
     let mut exponent = (bits / f64::from(base).log2()).ceil() as i64 + 1;
     while power(&whole(base), exponent) > *value {
         exponent -= 1;
@@ -35,7 +39,11 @@ pub fn nearest_f64(value: &Rational) -> f64 {
         972.. => f64::INFINITY,
         _ => f64::from_bits((((last_place + 1074) as u64) << 52) + mantissa),
     };
-    if value.is_negative() { -rounded } else { rounded }
+    if value.is_negative() {
+        -rounded
+    } else {
+        rounded
+    }
 }
 
 /// `value` in scientific notation, correctly rounded to `digits` significant digits.
@@ -63,10 +71,15 @@ pub fn parse_decimal(text: &str) -> Result<Rational, String> {
     let (mantissa, exponent) = trimmed.split_once(['e', 'E']).unwrap_or((trimmed, "0"));
     let exponent: i32 = exponent.parse().map_err(|_| problem())?;
     if exponent.unsigned_abs() > 1000 {
-        return Err(format!("the exponent of '{text}' must be between -1000 and 1000"));
+        return Err(format!(
+            "the exponent of '{text}' must be between -1000 and 1000"
+        ));
     }
     let (before, after) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let digits = format!("{}{after}", before.strip_prefix(['+', '-']).unwrap_or(before));
+    let digits = format!(
+        "{}{after}",
+        before.strip_prefix(['+', '-']).unwrap_or(before)
+    );
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return Err(problem());
     }

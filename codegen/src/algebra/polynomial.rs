@@ -15,7 +15,10 @@ pub struct Polynomial(BTreeMap<Powers, Rational>);
 impl Polynomial {
     /// A polynomial with whole coefficients.
     pub fn new(terms: &[(i32, Powers)]) -> Self {
-        terms.iter().map(|&(coefficient, powers)| (powers, whole(coefficient))).collect()
+        terms
+            .iter()
+            .map(|&(coefficient, powers)| (powers, whole(coefficient)))
+            .collect()
     }
 
     /// The constant `value`.
@@ -25,22 +28,30 @@ impl Polynomial {
 
     /// Each term's powers and coefficient.
     pub fn terms(&self) -> impl Iterator<Item = (Powers, &Rational)> {
-        self.0.iter().map(|(powers, coefficient)| (*powers, coefficient))
+        self.0
+            .iter()
+            .map(|(powers, coefficient)| (*powers, coefficient))
     }
 
     /// This polynomial times a number.
     pub fn scaled(&self, factor: &Rational) -> Self {
-        self.terms().map(|(powers, coefficient)| (powers, coefficient * factor)).collect()
+        self.terms()
+            .map(|(powers, coefficient)| (powers, coefficient * factor))
+            .collect()
     }
 
     /// The derivative in the radial variable.
     pub fn derivative(&self) -> Self {
-        self.terms().map(|([n, p, q], c)| ([n - 1, p, q], c * &whole(n))).collect()
+        self.terms()
+            .map(|([n, p, q], c)| ([n - 1, p, q], c * &whole(n)))
+            .collect()
     }
 
     /// An integral in the radial variable, unless it holds a logarithm.
     pub fn integral(&self) -> Option<Self> {
-        self.terms().map(|([n, p, q], c)| (n != -1).then(|| ([n + 1, p, q], c / &whole(n + 1)))).collect()
+        self.terms()
+            .map(|([n, p, q], c)| (n != -1).then(|| ([n + 1, p, q], c / &whole(n + 1))))
+            .collect()
     }
 
     /// The coefficient of each power of `variable`.
@@ -48,7 +59,11 @@ impl Polynomial {
         let mut groups = BTreeMap::<i32, Self>::new();
         for (mut powers, coefficient) in self.terms() {
             let exponent = std::mem::take(&mut powers[variable]);
-            groups.entry(exponent).or_default().0.insert(powers, coefficient.clone());
+            groups
+                .entry(exponent)
+                .or_default()
+                .0
+                .insert(powers, coefficient.clone());
         }
         groups
     }
@@ -56,7 +71,10 @@ impl Polynomial {
     /// Puts `value` in place of the radial variable, which must have no negative power.
     pub fn composed(&self, value: &Self) -> Self {
         let groups = self.collected(0);
-        assert!(groups.keys().all(|&n| n >= 0), "only a true polynomial can be composed");
+        assert!(
+            groups.keys().all(|&n| n >= 0),
+            "only a true polynomial can be composed"
+        );
         let degree = groups.keys().next_back().copied().unwrap_or(0);
         (0..=degree).rev().fold(Self::default(), |sum, n| {
             let raised = &sum * value;
@@ -79,7 +97,10 @@ impl Polynomial {
 
     /// The value at a point.
     pub fn at(&self, point: &[Rational; 3]) -> Rational {
-        let constant = self.with(2, &point[2]).with(1, &point[1]).with(0, &point[0]);
+        let constant = self
+            .with(2, &point[2])
+            .with(1, &point[1])
+            .with(0, &point[0]);
         constant.0.into_values().next().unwrap_or_default()
     }
 
@@ -95,7 +116,9 @@ impl Polynomial {
 impl FromIterator<(Powers, Rational)> for Polynomial {
     fn from_iter<I: IntoIterator<Item = (Powers, Rational)>>(terms: I) -> Self {
         let mut sum = Self::default();
-        terms.into_iter().for_each(|(powers, coefficient)| sum.add_term(powers, &coefficient));
+        terms
+            .into_iter()
+            .for_each(|(powers, coefficient)| sum.add_term(powers, &coefficient));
         sum
     }
 }
@@ -104,7 +127,9 @@ impl Add<&Polynomial> for Polynomial {
     type Output = Self;
 
     fn add(mut self, other: &Self) -> Self {
-        other.terms().for_each(|(powers, coefficient)| self.add_term(powers, coefficient));
+        other
+            .terms()
+            .for_each(|(powers, coefficient)| self.add_term(powers, coefficient));
         self
     }
 }
@@ -113,7 +138,9 @@ impl Sub<&Polynomial> for Polynomial {
     type Output = Self;
 
     fn sub(mut self, other: &Self) -> Self {
-        other.terms().for_each(|(powers, coefficient)| self.add_term(powers, &coefficient.neg()));
+        other
+            .terms()
+            .for_each(|(powers, coefficient)| self.add_term(powers, &coefficient.neg()));
         self
     }
 }
@@ -123,7 +150,11 @@ impl Mul for &Polynomial {
 
     fn mul(self, other: Self) -> Polynomial {
         self.terms()
-            .flat_map(|(p, a)| other.terms().map(move |(q, b)| (product_powers(p, q), a * b)))
+            .flat_map(|(p, a)| {
+                other
+                    .terms()
+                    .map(move |(q, b)| (product_powers(p, q), a * b))
+            })
             .collect()
     }
 }

@@ -53,26 +53,48 @@ impl Centred {
         let mut rows = Vec::new();
         for k in 1..=degree / 2 {
             let factor = whole(4 * k) * ratio(-1, 2).pow(k.into());
-            let moments: Vec<_> = moments(k, order + degree).iter().map(|m| m * &factor).collect();
+            let moments: Vec<_> = moments(k, order + degree)
+                .iter()
+                .map(|m| m * &factor)
+                .collect();
             for j in 0..=degree - 2 * k {
-                let left: Vec<_> = basis.iter().map(|l| dot(l, &moments[j as usize..])).collect();
-                let right = left.iter().rev().map(|w| if j % 2 == 1 { w.neg() } else { w.clone() });
-                rows.push(Row { k, j, weights: left.iter().cloned().chain(right).collect() });
+                let left: Vec<_> = basis
+                    .iter()
+                    .map(|l| dot(l, &moments[j as usize..]))
+                    .collect();
+                let right = left
+                    .iter()
+                    .rev()
+                    .map(|w| if j % 2 == 1 { w.neg() } else { w.clone() });
+                rows.push(Row {
+                    k,
+                    j,
+                    weights: left.iter().cloned().chain(right).collect(),
+                });
             }
         }
-        Self { order, degree, rows }
+        Self {
+            order,
+            degree,
+            rows,
+        }
     }
 
     /// The C in `C h^(n+2) U d_x^n g`, the leading error of one cell from interpolating g.
     pub fn error_constant(&self) -> Rational {
-        let remainder = dot(&with_roots(nodes(self.order).iter()), &moments(1, self.order + 1));
+        let remainder = dot(
+            &with_roots(nodes(self.order).iter()),
+            &moments(1, self.order + 1),
+        );
         -remainder * power(&whole(2), -i64::from(self.order) - 3) / factorial(self.order)
     }
 }
 
 /// The nodes in units of tau.
 fn nodes(order: u32) -> Vec<Rational> {
-    (0..order).map(|m| whole(2 * i64::from(m) + 1 - i64::from(order))).collect()
+    (0..order)
+        .map(|m| whole(2 * i64::from(m) + 1 - i64::from(order)))
+        .collect()
 }
 
 /// The coefficients of the monic polynomial with these roots, lowest power first.
@@ -89,8 +111,13 @@ fn with_roots<'a>(roots: impl Iterator<Item = &'a Rational>) -> Vec<Rational> {
 
 fn lagrange(nodes: &[Rational], m: usize) -> Vec<Rational> {
     let others = || nodes.iter().filter(|node| **node != nodes[m]);
-    let scale = others().fold(Rational::one(), |product, node| product * (&nodes[m] - node));
-    with_roots(others()).into_iter().map(|coefficient| coefficient / &scale).collect()
+    let scale = others().fold(Rational::one(), |product, node| {
+        product * (&nodes[m] - node)
+    });
+    with_roots(others())
+        .into_iter()
+        .map(|coefficient| coefficient / &scale)
+        .collect()
 }
 
 /// `integral_{-1}^{1} s^p (1 - s^2)^(k-1) ds` for p below `count`.
@@ -108,6 +135,10 @@ fn moments(k: u32, count: u32) -> Vec<Rational> {
 }
 
 fn dot(first: &[Rational], second: &[Rational]) -> Rational {
-    let products = first.iter().zip(second).filter(|(_, b)| !b.is_zero()).map(|(a, b)| a * b);
+    let products = first
+        .iter()
+        .zip(second)
+        .filter(|(_, b)| !b.is_zero())
+        .map(|(a, b)| a * b);
     products.fold(Rational::zero(), |sum, product| sum + product)
 }

@@ -39,18 +39,28 @@ impl ClosedForm {
             alpha.push(calculus.in_inverse_radius(&current));
             slope.push(calculus.in_inverse_radius(&derivative));
             let integral = calculus.integral_with_potential(&current).ok_or_else(|| {
-                Error::Failed(format!("alpha_{} holds a logarithm; use --form series", j + 1))
+                Error::Failed(format!(
+                    "alpha_{} holds a logarithm; use --form series",
+                    j + 1
+                ))
             })?;
             current = (derivative - &integral).scaled(&ratio(1, 2));
         }
-        let factors = (0..=last).map(|k| (1..=k).map(|j| factor(k, j)).collect()).collect();
-        Ok(Self { alpha, slope, factors })
+        let factors = (0..=last)
+            .map(|k| (1..=k).map(|j| factor(k, j)).collect())
+            .collect();
+        Ok(Self {
+            alpha,
+            slope,
+            factors,
+        })
     }
 }
 
 /// `c_kj = (-1)^j (2k-j-1)! / (k! (k-j)! (j-1)! 2^(k+1-j))`.
 fn factor(k: u32, j: u32) -> Rational {
-    let below = factorial(k) * factorial(k - j) * factorial(j - 1) * whole(2).pow((k + 1 - j).into());
+    let below =
+        factorial(k) * factorial(k - j) * factorial(j - 1) * whole(2).pow((k + 1 - j).into());
     power(&whole(-1), j.into()) * factorial(2 * k - j - 1) / below
 }
 
@@ -71,8 +81,15 @@ pub fn series(mode: Mode, indices: &[u32], terms: u32) -> Vec<Vec<RadialFunction
     let mut slopes = vec![Polynomial::default(); row.len()];
     let mut wanted = vec![Vec::new(); indices.len()];
     for k in 0..=last {
-        for (slot, _) in wanted.iter_mut().zip(indices).filter(|(_, index)| **index == k) {
-            *slot = row[..terms as usize].iter().map(|v| calculus.in_inverse_radius(v)).collect();
+        for (slot, _) in wanted
+            .iter_mut()
+            .zip(indices)
+            .filter(|(_, index)| **index == k)
+        {
+            *slot = row[..terms as usize]
+                .iter()
+                .map(|v| calculus.in_inverse_radius(v))
+                .collect();
         }
         if k == last {
             break;

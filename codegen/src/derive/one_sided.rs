@@ -24,7 +24,9 @@ pub struct OneSided {
 pub fn gregory(last: u32) -> Vec<Rational> {
     let mut c = vec![Rational::one()];
     for p in 1..=last {
-        let known = (0..p).fold(Rational::zero(), |sum, q| sum + &c[q as usize] / &whole(p - q + 1));
+        let known = (0..p).fold(Rational::zero(), |sum, q| {
+            sum + &c[q as usize] / &whole(p - q + 1)
+        });
         c.push(-known);
     }
     c
@@ -55,18 +57,23 @@ impl OneSided {
             })
             .collect();
         let weight = |i: usize, j: usize| {
-            (i..n - j).fold(Rational::zero(), |sum, p| sum + share(p, i) * &partial[j][n - 1 - p])
+            (i..n - j).fold(Rational::zero(), |sum, p| {
+                sum + share(p, i) * &partial[j][n - 1 - p]
+            })
         };
-        let weights = (0..n).map(|i| (0..n - i).map(|j| weight(i, j)).collect()).collect();
+        let weights = (0..n)
+            .map(|i| (0..n - i).map(|j| weight(i, j)).collect())
+            .collect();
         Self { order, weights }
     }
 
     /// Every `(i, j, w_ij)`, in the order of i and then j.
     pub fn entries(&self) -> impl Iterator<Item = (usize, usize, &Rational)> {
-        self.weights
-            .iter()
-            .enumerate()
-            .flat_map(|(i, row)| row.iter().enumerate().map(move |(j, weight)| (i, j, weight)))
+        self.weights.iter().enumerate().flat_map(|(i, row)| {
+            row.iter()
+                .enumerate()
+                .map(move |(j, weight)| (i, j, weight))
+        })
     }
 
     /// The c_n in the first term left out, `c_n h^n (d_a^n + d_b^n) H`.

@@ -34,15 +34,22 @@ pub fn parameters(mode: Mode) -> [Option<Rational>; 2] {
     let multipole = mode.l.map(|l| whole(l) * whole(i64::from(l) + 1));
     match mode.potential {
         Potential::ReggeWheeler => [multipole, mode.spin.map(|s| whole(1 - i64::from(s * s)))],
-        Potential::Zerilli => [multipole.map(|value| value / whole(2) - whole(1)), Some(Rational::zero())],
+        Potential::Zerilli => [
+            multipole.map(|value| value / whole(2) - whole(1)),
+            Some(Rational::zero()),
+        ],
     }
 }
 
 /// Puts in the parameters that a mode fixes.
 pub fn with_parameters(mode: Mode, polynomial: Polynomial) -> Polynomial {
-    let fixed =
-        parameters(mode).into_iter().zip(1..).filter_map(|(value, variable)| Some((value?, variable)));
-    fixed.fold(polynomial, |polynomial, (value, variable)| polynomial.with(variable, &value))
+    let fixed = parameters(mode)
+        .into_iter()
+        .zip(1..)
+        .filter_map(|(value, variable)| Some((value?, variable)));
+    fixed.fold(polynomial, |polynomial, (value, variable)| {
+        polynomial.with(variable, &value)
+    })
 }
 
 /// The ring of functions of one potential, in its own radial variable y, which is u or z.
@@ -61,7 +68,11 @@ impl Calculus {
     pub fn new(mode: Mode) -> Self {
         let radial = Polynomial::new(&[(1, [1, 0, 0])]);
         let (u, dy_du, bare) = match mode.potential {
-            Potential::ReggeWheeler => (radial, whole(1), Polynomial::new(&[(1, [0, 1, 0]), (2, [1, 0, 1])])),
+            Potential::ReggeWheeler => (
+                radial,
+                whole(1),
+                Polynomial::new(&[(1, [0, 1, 0]), (2, [1, 0, 1])]),
+            ),
             Potential::Zerilli => {
                 let u = (radial - &Polynomial::new(&[(1, [0, 1, 0])])).scaled(&ratio(1, 3));
                 let bare = &zerilli_numerator().composed(&u) * &Polynomial::new(&[(1, [-2, 0, 0])]);
@@ -79,7 +90,9 @@ impl Calculus {
     }
 
     fn with_lambda(&self, polynomial: Polynomial) -> Polynomial {
-        self.lambda.iter().fold(polynomial, |polynomial, lambda| polynomial.with(1, lambda))
+        self.lambda
+            .iter()
+            .fold(polynomial, |polynomial, lambda| polynomial.with(1, lambda))
     }
 
     /// The potential U.
@@ -98,7 +111,10 @@ impl Calculus {
         Some(match self.potential {
             Potential::ReggeWheeler => integral,
             Potential::Zerilli => {
-                let far = integral.terms().map(|([n, p, q], c)| ([0, p + n, q], c.clone())).collect();
+                let far = integral
+                    .terms()
+                    .map(|([n, p, q], c)| ([0, p + n, q], c.clone()))
+                    .collect();
                 integral - &self.with_lambda(far)
             }
         })
@@ -107,18 +123,30 @@ impl Calculus {
     /// Rewrites a function in u.
     pub fn in_inverse_radius(&self, function: &Polynomial) -> RadialFunction {
         if self.potential == Potential::ReggeWheeler {
-            return RadialFunction { numerator: function.clone(), poles: 0 };
+            return RadialFunction {
+                numerator: function.clone(),
+                poles: 0,
+            };
         }
         let poles = function.terms().map(|([n, ..], _)| -n).fold(0, i32::max);
         let cleared = function * &Polynomial::new(&[(1, [poles, 0, 0])]);
         let z = self.with_lambda(Polynomial::new(&[(1, [0, 1, 0]), (3, [1, 0, 0])]));
-        RadialFunction { numerator: cleared.composed(&z), poles }
+        RadialFunction {
+            numerator: cleared.composed(&z),
+            poles,
+        }
     }
 }
 
 /// `U z^2 / (u^2 f)` of the Zerilli potential, in u and lam.
 fn zerilli_numerator() -> Polynomial {
-    Polynomial::new(&[(2, [0, 3, 0]), (2, [0, 2, 0]), (6, [1, 2, 0]), (18, [2, 1, 0]), (18, [3, 0, 0])])
+    Polynomial::new(&[
+        (2, [0, 3, 0]),
+        (2, [0, 2, 0]),
+        (6, [1, 2, 0]),
+        (18, [2, 1, 0]),
+        (18, [3, 0, 0]),
+    ])
 }
 
 /// The potential U of a mode, as it is emitted.

@@ -23,7 +23,10 @@ pub fn most_centred_step() -> Rational {
 /// them by `1 - (h^2 U / 4) sum_{p<n} c_p (1 - z)^(p-1)`, to first order in `h^2 U`. Every c_p after
 /// the first is negative, so on |z| = 1 the worst is the sawtooth z = -1. A step covers h/2 in x.
 pub fn one_sided_growth(order: u32) -> Rational {
-    let terms = gregory(order - 1).into_iter().zip(0..).map(|(c, p)| c * power(&whole(2), p - 2));
+    let terms = gregory(order - 1)
+        .into_iter()
+        .zip(0..)
+        .map(|(c, p)| c * power(&whole(2), p - 2));
     terms.fold(Rational::zero(), |sum, term| sum - term)
 }
 
@@ -44,16 +47,25 @@ pub fn centred_frozen_limit(table: &Centred) -> f64 {
         let mut coefficient = 0.5;
         for (row, k) in rows.iter().zip(1_u32..) {
             coefficient *= step * step / 8.0 / f64::from(k * k);
-            weights.iter_mut().zip(row).for_each(|(sum, weight)| *sum += coefficient * weight);
+            weights
+                .iter_mut()
+                .zip(row)
+                .for_each(|(sum, weight)| *sum += coefficient * weight);
         }
         (0..=WAVENUMBERS).all(|index| {
             let phase = std::f64::consts::FRAC_PI_2 * f64::from(index) / f64::from(WAVENUMBERS);
             let nodes = (0..table.order).map(|m| f64::from(2 * m + 1) - f64::from(table.order));
-            let sum: f64 = weights.iter().zip(nodes).map(|(w, node)| w * (phase * node).cos()).sum();
+            let sum: f64 = weights
+                .iter()
+                .zip(nodes)
+                .map(|(w, node)| w * (phase * node).cos())
+                .sum();
             (2.0 * phase.cos() + sum).abs() <= 2.0 + 1e-12
         })
     };
-    let tenths = (1..=100).take_while(|&tenths| stable(f64::from(tenths) / 10.0)).count();
+    let tenths = (1..=100)
+        .take_while(|&tenths| stable(f64::from(tenths) / 10.0))
+        .count();
     tenths as f64 / 10.0
 }
 
@@ -65,7 +77,10 @@ mod tests {
     fn the_centred_guard_is_inside_the_frozen_range() {
         for order in (2..=32).step_by(2) {
             let frozen = centred_frozen_limit(&Centred::derive(order));
-            assert!(frozen > nearest_f64(&most_centred_step()), "order {order}: {frozen}");
+            assert!(
+                frozen > nearest_f64(&most_centred_step()),
+                "order {order}: {frozen}"
+            );
         }
     }
 

@@ -15,7 +15,10 @@ pub struct Index {
 
 impl Index {
     pub fn fixed(constant: usize) -> Self {
-        Self { counters: Vec::new(), constant: constant as i64 }
+        Self {
+            counters: Vec::new(),
+            constant: constant as i64,
+        }
     }
 
     pub fn counter(name: &'static str) -> Self {
@@ -86,7 +89,11 @@ impl Expr {
     pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
         let (mut coefficient, mut flat) = (Rational::one(), Vec::new());
         for factor in factors {
-            let inner = if let Self::Product(inner) = factor { inner } else { vec![factor] };
+            let inner = if let Self::Product(inner) = factor {
+                inner
+            } else {
+                vec![factor]
+            };
             for factor in inner {
                 match factor {
                     Self::Number(value) => coefficient *= value,
@@ -100,16 +107,24 @@ impl Expr {
         if !coefficient.is_one() {
             flat.insert(0, Self::Number(coefficient));
         }
-        if flat.len() == 1 { flat.remove(0) } else { Self::Product(flat) }
+        if flat.len() == 1 {
+            flat.remove(0)
+        } else {
+            Self::Product(flat)
+        }
     }
 
     pub fn pow(self, exponent: i32) -> Self {
         match (self, exponent) {
             (_, 0) => number(1),
             (base, 1) => base,
-            (Self::Number(value), _) => Self::Number(crate::algebra::power(&value, exponent.into())),
+            (Self::Number(value), _) => {
+                Self::Number(crate::algebra::power(&value, exponent.into()))
+            }
             (Self::Power(base, inner), _) => base.pow(inner * exponent),
-            (Self::Product(factors), _) => Self::product(factors.into_iter().map(|f| f.pow(exponent))),
+            (Self::Product(factors), _) => {
+                Self::product(factors.into_iter().map(|f| f.pow(exponent)))
+            }
             (base, _) => Self::Power(Box::new(base), exponent),
         }
     }
@@ -117,7 +132,9 @@ impl Expr {
     /// A polynomial in `variables`, collected in each in turn, with whole numbers inside its sums.
     pub fn polynomial(polynomial: &Polynomial, variables: &[Self; 3]) -> Self {
         fn collect(polynomial: &Polynomial, variables: &[Expr; 3], variable: usize) -> Expr {
-            let Some((_, first)) = polynomial.terms().next() else { return number(0) };
+            let Some((_, first)) = polynomial.terms().next() else {
+                return number(0);
+            };
             if variable == variables.len() {
                 return Expr::Number(first.clone());
             }
@@ -134,8 +151,16 @@ impl Expr {
 
     /// Splits this expression as it would be written about a fraction bar.
     pub fn fraction(&self) -> Fraction {
-        let factors = if let Self::Product(factors) = self { factors } else { std::slice::from_ref(self) };
-        let mut parts = Fraction { coefficient: Rational::one(), above: Vec::new(), below: Vec::new() };
+        let factors = if let Self::Product(factors) = self {
+            factors
+        } else {
+            std::slice::from_ref(self)
+        };
+        let mut parts = Fraction {
+            coefficient: Rational::one(),
+            above: Vec::new(),
+            below: Vec::new(),
+        };
         for factor in factors {
             match factor {
                 Self::Number(value) => parts.coefficient *= value,
@@ -160,7 +185,9 @@ impl Expr {
     pub fn symbols(&self, names: &mut BTreeSet<String>) {
         match self {
             Self::Symbol(name) => drop(names.insert(name.clone())),
-            Self::Sum(parts) | Self::Product(parts) => parts.iter().for_each(|part| part.symbols(names)),
+            Self::Sum(parts) | Self::Product(parts) => {
+                parts.iter().for_each(|part| part.symbols(names))
+            }
             Self::Power(base, _) => base.symbols(names),
             Self::Number(_) | Self::Element(..) | Self::Count(_) => {}
         }

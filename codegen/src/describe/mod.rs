@@ -26,14 +26,19 @@ impl Sheet {
     /// Adds an abbreviation, and returns its symbol.
     pub fn define(&mut self, name: impl Into<String>, value: Expr) -> Expr {
         let name = name.into();
-        self.definitions.push(Formula { name: name.clone(), value });
+        self.definitions.push(Formula {
+            name: name.clone(),
+            value,
+        });
         Expr::Symbol(name)
     }
 
     /// The definitions that `values` depend on, in order.
     pub fn needed_by<'a>(&self, values: impl IntoIterator<Item = &'a Expr>) -> Vec<&Formula> {
         let mut used = std::collections::BTreeSet::new();
-        values.into_iter().for_each(|value| value.symbols(&mut used));
+        values
+            .into_iter()
+            .for_each(|value| value.symbols(&mut used));
         let mut needed = Vec::new();
         for definition in self.definitions.iter().rev() {
             if used.contains(&definition.name) {

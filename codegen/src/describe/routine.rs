@@ -48,7 +48,9 @@ impl Sharing {
         let mut sharing = Self::default();
         for definition in sheet.needed_by(values) {
             let value = sharing.share(&definition.value);
-            sharing.body.push(Statement::Let(definition.name.clone(), value));
+            sharing
+                .body
+                .push(Statement::Let(definition.name.clone(), value));
         }
         sharing
     }

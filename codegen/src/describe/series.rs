@@ -20,7 +20,11 @@ fn j() -> Index {
 /// Adds element j of the product of two series to `target`, which must be zero there.
 fn convolve(target: &str, at: Index, first: &str, second: &str) -> Statement {
     let product = element(first, Index::counter("i")) * element(second, j().plus(-1, "i"));
-    For("i", j().offset(1), vec![Increase(target.into(), at, product)])
+    For(
+        "i",
+        j().offset(1),
+        vec![Increase(target.into(), at, product)],
+    )
 }
 
 /// Turns the first `length - 2` elements of `v` from those of V_k into those of V_(k+1).
@@ -29,12 +33,28 @@ fn convolve(target: &str, at: Index, first: &str, second: &str) -> Statement {
 pub fn transport(k: Index, length: Index) -> Vec<Statement> {
     let mut j_plus_k = k.clone();
     j_plus_k.counters.push((1, "j"));
-    let curvature = Expr::Count(j().offset(2)) * Expr::Count(j().offset(1)) * element("v", j().offset(2));
+    let curvature =
+        Expr::Count(j().offset(2)) * Expr::Count(j().offset(1)) * element("v", j().offset(2));
     let divisor = number(2) * Expr::Count(k.offset(1)) * Expr::Count(j_plus_k.offset(1));
     let count = length.offset(-2);
     vec![
-        For("j", count.clone(), vec![Set("Uv".into(), j(), number(0)), convolve("Uv", j(), "U", "v")]),
-        For("j", count, vec![Set("v".into(), j(), (element("Uv", j()) - curvature) / divisor)]),
+        For(
+            "j",
+            count.clone(),
+            vec![
+                Set("Uv".into(), j(), number(0)),
+                convolve("Uv", j(), "U", "v"),
+            ],
+        ),
+        For(
+            "j",
+            count,
+            vec![Set(
+                "v".into(),
+                j(),
+                (element("Uv", j()) - curvature) / divisor,
+            )],
+        ),
     ]
 }
 
@@ -59,7 +79,10 @@ fn potential_series(mode: Mode, length: usize) -> Vec<Statement> {
     let [numerator, denominator] = [potential.numerator, denominator].map(|numerator| {
         let groups = radial::with_parameters(mode, numerator).collected(0);
         let variables = symbols.variables(number(1));
-        groups.iter().map(|(&n, c)| (n, Expr::polynomial(c, &variables))).collect::<Vec<_>>()
+        groups
+            .iter()
+            .map(|(&n, c)| (n, Expr::polynomial(c, &variables)))
+            .collect::<Vec<_>>()
     });
     let highest = numerator.iter().map(|(n, _)| *n).fold(3, i32::max);
     let mut sharing = Sharing::of(&sheet, numerator.iter().chain(&denominator).map(|(_, c)| c));
@@ -70,15 +93,25 @@ fn potential_series(mode: Mode, length: usize) -> Vec<Statement> {
         }))
     };
 
-    let mut step: Vec<_> =
-        (2..=highest).map(|n| convolve(&format!("u{n}"), j(), "u1", &format!("u{}", n - 1))).collect();
+    let mut step: Vec<_> = (2..=highest)
+        .map(|n| convolve(&format!("u{n}"), j(), "u1", &format!("u{}", n - 1)))
+        .collect();
     let flow = number(2) * element("u3", j()) - element("u2", j());
-    step.push(Set("u1".into(), j().offset(1), flow / Expr::Count(j().offset(1))));
+    step.push(Set(
+        "u1".into(),
+        j().offset(1),
+        flow / Expr::Count(j().offset(1)),
+    ));
     step.push(Set("U".into(), j(), combination(&numerator, j())));
     if denominator.len() > 1 {
-        let known = combination(&denominator[1..], j().plus(-1, "i")) * element("U", Index::counter("i"));
+        let known =
+            combination(&denominator[1..], j().plus(-1, "i")) * element("U", Index::counter("i"));
         step.push(For("i", j(), vec![Increase("U".into(), j(), -known)]));
-        step.push(Set("U".into(), j(), element("U", j()) / combination(&denominator, Index::fixed(0))));
+        step.push(Set(
+            "U".into(),
+            j(),
+            element("U", j()) / combination(&denominator, Index::fixed(0)),
+        ));
     }
 
     let mut body = sharing.body;
@@ -95,7 +128,11 @@ pub fn routine(mode: Mode, k: u32, terms: u32) -> Routine {
     let mut body = potential_series(mode, length);
     body.extend(start(length));
     let remaining = Index::fixed(length).plus(-2, "k");
-    body.push(For("k", Index::fixed(k as usize), transport(Index::counter("k"), remaining)));
+    body.push(For(
+        "k",
+        Index::fixed(k as usize),
+        transport(Index::counter("k"), remaining),
+    ));
     // Horner's rule, in place.
     let place = Index::fixed(terms as usize).plus(-1, "j");
     let carried = symbol("D") * element("v", place.clone().offset(-1));

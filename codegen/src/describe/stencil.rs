@@ -29,8 +29,7 @@ pub struct Stencil {
     pub routines: Vec<Routine>,
 }
 
-const EQUATION: &str =
-    "d_a d_b g = -U(x) g / 4, with a = t - (x - x0) and b = t + (x - x0), on a grid of step h in a and b.";
+const EQUATION: &str = "d_a d_b g = -U(x) g / 4, with a = t - (x - x0) and b = t + (x - x0), on a grid of step h in a and b.";
 
 impl Stencil {
     /// The conventions, then the report, a line each.
@@ -42,9 +41,16 @@ impl Stencil {
             nearest_f64(&self.error_constant),
             self.error_term
         ));
-        notes.push(format!("Cost: {} multiplications a cell.", self.multiplications));
+        notes.push(format!(
+            "Cost: {} multiplications a cell.",
+            self.multiplications
+        ));
         notes.push(format!("Stability: {}", self.stability.0));
-        notes.extend(self.warning.iter().map(|warning| format!("WARNING: {warning}")));
+        notes.extend(
+            self.warning
+                .iter()
+                .map(|warning| format!("WARNING: {warning}")),
+        );
         notes
     }
 
@@ -103,7 +109,12 @@ impl Stencil {
         let most = nearest_f64(&stability::most_centred_step());
         let entries = |m: usize| {
             let rows = stencil.rows.iter();
-            rows.map(move |row| (vec![m, row.k as usize, row.j as usize], row.weights[m].clone()))
+            rows.map(move |row| {
+                (
+                    vec![m, row.k as usize, row.j as usize],
+                    row.weights[m].clone(),
+                )
+            })
         };
         Self {
             family: Family::Centred,
@@ -144,18 +155,35 @@ impl Stencil {
 
 /// `sum w_ij value(i, j)`, with the equal weights of (i, j) and (j, i) taken together.
 fn paired(stencil: &OneSided, scale: &Rational, value: impl Fn(usize, usize) -> Expr) -> Expr {
-    Expr::sum(stencil.entries().filter(|(i, j, _)| i >= j).map(|(i, j, weight)| {
-        Expr::Number(weight / scale) * if i == j { value(i, j) } else { value(i, j) + value(j, i) }
-    }))
+    Expr::sum(
+        stencil
+            .entries()
+            .filter(|(i, j, _)| i >= j)
+            .map(|(i, j, weight)| {
+                Expr::Number(weight / scale)
+                    * if i == j {
+                        value(i, j)
+                    } else {
+                        value(i, j) + value(j, i)
+                    }
+            }),
+    )
 }
 
 fn one_sided_sheet(stencil: &OneSided) -> Sheet {
     let at = |name: &str, i: usize, j: usize| symbol(format!("{name}{i}_{j}"));
     let common = content(stencil.entries().map(|(_, _, weight)| weight));
     let integral = paired(stencil, &common, |i, j| at("H", i, j));
-    let value =
-        at("g", 1, 0) + at("g", 0, 1) - at("g", 1, 1) - Expr::Number(common) * symbol("h").pow(2) * integral;
-    Sheet { definitions: Vec::new(), results: vec![Formula { name: "g0_0".to_owned(), value }] }
+    let value = at("g", 1, 0) + at("g", 0, 1)
+        - at("g", 1, 1)
+        - Expr::Number(common) * symbol("h").pow(2) * integral;
+    Sheet {
+        definitions: Vec::new(),
+        results: vec![Formula {
+            name: "g0_0".to_owned(),
+            value,
+        }],
+    }
 }
 
 fn one_sided_routine(stencil: &OneSided) -> Routine {
@@ -178,8 +206,13 @@ fn one_sided_routine(stencil: &OneSided) -> Routine {
             Parameter::Input("g", n * n),
             Parameter::Input("U", 2 * n - 1),
         ],
-        body: vec![Let("area".into(), symbol("h") * symbol("h") / number(4)), Let("known".into(), known)],
-        result: Some((g(1, 0) + g(0, 1) - g(1, 1) - symbol("area") * symbol("known")) / (number(1) + own)),
+        body: vec![
+            Let("area".into(), symbol("h") * symbol("h") / number(4)),
+            Let("known".into(), known),
+        ],
+        result: Some(
+            (g(1, 0) + g(0, 1) - g(1, 1) - symbol("area") * symbol("known")) / (number(1) + own),
+        ),
     }
 }
 
@@ -190,35 +223,53 @@ fn centred_sheet(stencil: &Centred) -> Sheet {
                 * symbol("tau").pow((2 * row.k + row.j) as i32)
                 * symbol(format!("v{}_{}", row.k, row.j))
         });
-        Formula { name: format!("W{m}"), value: Expr::sum(terms) }
+        Formula {
+            name: format!("W{m}"),
+            value: Expr::sum(terms),
+        }
     };
-    Sheet { definitions: Vec::new(), results: (0..stencil.order as usize).map(formula).collect() }
+    Sheet {
+        definitions: Vec::new(),
+        results: (0..stencil.order as usize).map(formula).collect(),
+    }
 }
 
 fn centred_weights(stencil: &Centred) -> Routine {
     let (n, degree) = (stencil.order as usize, stencil.degree as usize);
     let mut sharing = Sharing::default();
-    sharing.body.push(Let("tau".into(), symbol("h") / number(2)));
+    sharing
+        .body
+        .push(Let("tau".into(), symbol("h") / number(2)));
     sharing.body.extend(series::start(degree + 1));
     for rows in stencil.rows.chunk_by(|first, second| first.k == second.k) {
         let k = rows[0].k as usize;
-        sharing.body.extend(series::transport(Index::fixed(k - 1), Index::fixed(degree + 3 - 2 * k)));
+        sharing.body.extend(series::transport(
+            Index::fixed(k - 1),
+            Index::fixed(degree + 3 - 2 * k),
+        ));
         for row in rows {
-            let scaled =
-                symbol("tau").pow((2 * row.k + row.j) as i32) * element("v", Index::fixed(row.j as usize));
+            let scaled = symbol("tau").pow((2 * row.k + row.j) as i32)
+                * element("v", Index::fixed(row.j as usize));
             let scaled = sharing.share(&scaled);
             sharing.body.push(Let(format!("v{k}_{}", row.j), scaled));
         }
     }
     for m in 0..n {
-        let term = |row: &Row| Expr::Number(row.weights[m].clone()) * symbol(format!("v{}_{}", row.k, row.j));
+        let term = |row: &Row| {
+            Expr::Number(row.weights[m].clone()) * symbol(format!("v{}_{}", row.k, row.j))
+        };
         // Smallest terms first.
-        sharing.body.push(Set("W".into(), Index::fixed(m), Expr::sum(stencil.rows.iter().rev().map(term))));
+        sharing.body.push(Set(
+            "W".into(),
+            Index::fixed(m),
+            Expr::sum(stencil.rows.iter().rev().map(term)),
+        ));
     }
     Routine {
         name: format!("centred_{n}_weights"),
-        summary: "Fills W with the weights at x. U[j] is the j-th derivative of U at x, divided by j!."
-            .to_owned(),
+        summary:
+            "Fills W with the weights at x. U[j] is the j-th derivative of U at x, divided by j!."
+                .to_owned(),
         parameters: vec![
             Parameter::Scalar("h"),
             Parameter::Input("U", degree - 1),
@@ -235,8 +286,13 @@ fn centred_step(stencil: &Centred) -> Routine {
     let sum = Expr::sum((0..n).map(|m| element("W", Index::fixed(m)) * g(m)));
     Routine {
         name: format!("centred_{n}_step"),
-        summary: "Returns g(t+tau, x). g[m] is g(t, x + y_m), and earlier is g(t-tau, x).".to_owned(),
-        parameters: vec![Parameter::Input("W", n), Parameter::Input("g", n), Parameter::Scalar("earlier")],
+        summary: "Returns g(t+tau, x). g[m] is g(t, x + y_m), and earlier is g(t-tau, x)."
+            .to_owned(),
+        parameters: vec![
+            Parameter::Input("W", n),
+            Parameter::Input("g", n),
+            Parameter::Scalar("earlier"),
+        ],
         body: vec![Let("scattered".into(), sum)],
         result: Some(g(n / 2 - 1) - symbol("earlier") + symbol("scattered") + g(n / 2)),
     }

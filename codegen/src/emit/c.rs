@@ -44,10 +44,18 @@ fn expression(value: &Expr) -> String {
     }
     let parts = value.fraction();
     let size = parts.coefficient.abs();
-    let number = (!size.is_one() || parts.above.is_empty()).then(|| format!("{:?}", nearest_f64(&size)));
-    let above: Vec<String> = number.into_iter().chain(parts.above.iter().map(factor)).collect();
+    let number =
+        (!size.is_one() || parts.above.is_empty()).then(|| format!("{:?}", nearest_f64(&size)));
+    let above: Vec<String> = number
+        .into_iter()
+        .chain(parts.above.iter().map(factor))
+        .collect();
     let below: Vec<String> = parts.below.iter().map(factor).collect();
-    let sign = if parts.coefficient.is_negative() { "-" } else { "" };
+    let sign = if parts.coefficient.is_negative() {
+        "-"
+    } else {
+        ""
+    };
     match parts.below.as_slice() {
         [] => format!("{sign}{}", above.join(" * ")),
         [Expr::Symbol(_) | Expr::Sum(_) | Expr::Count(_)] => {
@@ -78,7 +86,9 @@ fn statements(out: &mut String, depth: usize, body: &[Statement]) {
         let text = match statement {
             Statement::Let(name, value) => format!("const double {name} = {};", expression(value)),
             Statement::Array(name, length) => format!("double {name}[{length}] = {{0}};"),
-            Statement::Set(array, at, value) => format!("{array}[{}] = {};", index(at), expression(value)),
+            Statement::Set(array, at, value) => {
+                format!("{array}[{}] = {};", index(at), expression(value))
+            }
             Statement::Increase(array, at, value) => {
                 format!("{array}[{}] += {};", index(at), expression(value))
             }
@@ -86,7 +96,10 @@ fn statements(out: &mut String, depth: usize, body: &[Statement]) {
                 line(
                     out,
                     depth,
-                    &format!("for (int {counter} = 0; {counter} < {}; {counter}++) {{", index(end)),
+                    &format!(
+                        "for (int {counter} = 0; {counter} < {}; {counter}++) {{",
+                        index(end)
+                    ),
                 );
                 statements(out, depth + 1, body);
                 "}".to_owned()
@@ -104,9 +117,17 @@ pub fn source(notes: &[String], routines: &[Routine]) -> String {
             Parameter::Input(name, length) => format!("const double {name}[{length}]"),
             Parameter::Output(name, length) => format!("double {name}[{length}]"),
         });
-        let kind = if routine.result.is_some() { "double" } else { "void" };
+        let kind = if routine.result.is_some() {
+            "double"
+        } else {
+            "void"
+        };
         let parameters = parameters.collect::<Vec<_>>().join(", ");
-        let _ = write!(out, "\n// {}\n{kind} {}({parameters}) {{", routine.summary, routine.name);
+        let _ = write!(
+            out,
+            "\n// {}\n{kind} {}({parameters}) {{",
+            routine.summary, routine.name
+        );
         statements(&mut out, 1, &routine.body);
         if let Some(result) = &routine.result {
             line(&mut out, 1, &format!("return {};", expression(result)));

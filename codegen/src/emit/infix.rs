@@ -45,12 +45,26 @@ impl Printer {
         let parts = value.fraction();
         let side = |number: String, factors: &[Expr]| -> Vec<String> {
             let number = (number != "1").then_some(number);
-            number.into_iter().chain(factors.iter().map(|factor| self.factor(factor))).collect()
+            number
+                .into_iter()
+                .chain(factors.iter().map(|factor| self.factor(factor)))
+                .collect()
         };
-        let above = side(parts.coefficient.numerator().abs().to_string(), &parts.above);
+        let above = side(
+            parts.coefficient.numerator().abs().to_string(),
+            &parts.above,
+        );
         let below = side(parts.coefficient.denominator().to_string(), &parts.below);
-        let sign = if parts.coefficient.is_negative() { "-" } else { "" };
-        let above = if above.is_empty() { "1".to_owned() } else { above.join("*") };
+        let sign = if parts.coefficient.is_negative() {
+            "-"
+        } else {
+            ""
+        };
+        let above = if above.is_empty() {
+            "1".to_owned()
+        } else {
+            above.join("*")
+        };
         match below.as_slice() {
             [] => format!("{sign}{above}"),
             // Python would turn a bare quotient of integers into a float.
@@ -66,7 +80,11 @@ impl Printer {
         match value {
             Expr::Symbol(name) => self.expanded.get(name).unwrap_or(name).clone(),
             Expr::Power(base, exponent) => {
-                let raise = if self.dialect == Dialect::Sympy { "**" } else { "^" };
+                let raise = if self.dialect == Dialect::Sympy {
+                    "**"
+                } else {
+                    "^"
+                };
                 format!("{}{raise}{exponent}", self.factor(base))
             }
             Expr::Element(..) | Expr::Count(_) => unreachable!("only routines have indices"),
@@ -77,12 +95,19 @@ impl Printer {
 
 /// Each result of `sheet` as one expression with no abbreviation in it.
 pub fn expanded(dialect: Dialect, sheet: &Sheet) -> Vec<String> {
-    let mut printer = Printer { dialect, expanded: BTreeMap::new() };
+    let mut printer = Printer {
+        dialect,
+        expanded: BTreeMap::new(),
+    };
     for definition in sheet.needed_by(sheet.results.iter().map(|result| &result.value)) {
         let text = format!("({})", printer.print(&definition.value));
         printer.expanded.insert(definition.name.clone(), text);
     }
-    sheet.results.iter().map(|result| printer.print(&result.value)).collect()
+    sheet
+        .results
+        .iter()
+        .map(|result| printer.print(&result.value))
+        .collect()
 }
 
 /// One `V3 = expression` a line. Text, which is for reading, keeps the abbreviations.
@@ -92,7 +117,10 @@ pub fn formulas(dialect: Dialect, notes: &[String], sheet: &Sheet) -> String {
         text += "(* D is a protected name, so give it a value with a rule: V1 /. D -> x - x0. *)\n";
     }
     if dialect == Dialect::Text {
-        let printer = Printer { dialect, expanded: BTreeMap::new() };
+        let printer = Printer {
+            dialect,
+            expanded: BTreeMap::new(),
+        };
         let definitions = sheet.needed_by(sheet.results.iter().map(|result| &result.value));
         for formula in definitions.into_iter().chain(&sheet.results) {
             text += &dialect.assignment(&formula.name, &printer.print(&formula.value));
@@ -108,7 +136,10 @@ pub fn formulas(dialect: Dialect, notes: &[String], sheet: &Sheet) -> String {
 /// One weight a line.
 pub fn table(dialect: Dialect, stencil: &Stencil) -> String {
     let mut notes = stencil.notes();
-    notes.push(format!("The indices of w are {}.", stencil.indices.join(", ")));
+    notes.push(format!(
+        "The indices of w are {}.",
+        stencil.indices.join(", ")
+    ));
     let mut text = dialect.header(&notes);
     if dialect == Dialect::Sympy {
         text += "from sympy import Rational\nw = {}\n";
@@ -118,7 +149,11 @@ pub fn table(dialect: Dialect, stencil: &Stencil) -> String {
         _ => weight.to_string(),
     };
     for (indices, weight) in &stencil.table {
-        let indices = indices.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
+        let indices = indices
+            .iter()
+            .map(usize::to_string)
+            .collect::<Vec<_>>()
+            .join(", ");
         let name = match dialect {
             Dialect::Symbolica => format!("w({indices})"),
             _ => format!("w[{indices}]"),

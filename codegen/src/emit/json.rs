@@ -18,8 +18,10 @@ pub fn stencil(stencil: &Stencil) -> String {
         entry
     });
     let (words, figures) = &stencil.stability;
-    let mut stability: Map<String, Value> =
-        figures.iter().map(|(name, figure)| (name.to_string(), json!(figure))).collect();
+    let mut stability: Map<String, Value> = figures
+        .iter()
+        .map(|(name, figure)| (name.to_string(), json!(figure)))
+        .collect();
     stability.insert("summary".to_owned(), json!(words));
     let mut document = json!({
         "family": stencil.family.name(),
@@ -39,6 +41,12 @@ pub fn stencil(stencil: &Stencil) -> String {
 
 pub fn hadamard(notes: &[String], sheet: &Sheet, indices: &[u32]) -> String {
     let expressions = expanded(Dialect::Text, sheet);
-    let coefficients = indices.iter().zip(expressions).map(|(k, text)| json!({"k": k, "expression": text}));
-    format!("{:#}\n", json!({"conventions": notes, "coefficients": coefficients.collect::<Vec<_>>()}))
+    let coefficients = indices
+        .iter()
+        .zip(expressions)
+        .map(|(k, text)| json!({"k": k, "expression": text}));
+    format!(
+        "{:#}\n",
+        json!({"conventions": notes, "coefficients": coefficients.collect::<Vec<_>>()})
+    )
 }

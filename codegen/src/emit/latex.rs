@@ -11,7 +11,10 @@ const BREAK: char = '\n';
 
 /// `alpha3` becomes `\alpha_{3}`, and `v2_1` becomes `v_{2,1}`.
 fn symbol(name: &str) -> String {
-    let (stem, indices) = name.split_at(name.find(|c: char| c.is_ascii_digit()).unwrap_or(name.len()));
+    let (stem, indices) = name.split_at(
+        name.find(|c: char| c.is_ascii_digit())
+            .unwrap_or(name.len()),
+    );
     let letter = match stem {
         "l" => r"\ell".to_owned(),
         "lam" => r"\lambda".to_owned(),
@@ -31,7 +34,11 @@ fn factor(value: &Expr) -> String {
         Expr::Power(base, exponent) => format!("{}^{{{exponent}}}", factor(base)),
         _ => {
             let inner = print(value);
-            let (open, close) = if inner.contains(r"\frac") { (r"\Bigl[", r"\Bigr]") } else { ("(", ")") };
+            let (open, close) = if inner.contains(r"\frac") {
+                (r"\Bigl[", r"\Bigr]")
+            } else {
+                ("(", ")")
+            };
             format!("{open}{inner}{close}")
         }
     }
@@ -40,14 +47,23 @@ fn factor(value: &Expr) -> String {
 /// Sums stand beside a fraction, not above its bar, so that they can be broken.
 fn print(value: &Expr) -> String {
     if let Expr::Sum(terms) = value {
-        return signed_sum(terms.iter().map(|term| format!("{}{BREAK}", print(term)))).trim_end().to_owned();
+        return signed_sum(terms.iter().map(|term| format!("{}{BREAK}", print(term))))
+            .trim_end()
+            .to_owned();
     }
     let parts = value.fraction();
-    let (sums, simple): (Vec<_>, Vec<_>) =
-        parts.above.into_iter().partition(|part| matches!(part, Expr::Sum(_)));
+    let (sums, simple): (Vec<_>, Vec<_>) = parts
+        .above
+        .into_iter()
+        .partition(|part| matches!(part, Expr::Sum(_)));
     let side = |number: String, factors: &[Expr]| -> String {
         let number = (number != "1").then_some(number);
-        number.into_iter().chain(factors.iter().map(factor)).collect::<Vec<_>>().join(" ").replace(BREAK, "")
+        number
+            .into_iter()
+            .chain(factors.iter().map(factor))
+            .collect::<Vec<_>>()
+            .join(" ")
+            .replace(BREAK, "")
     };
     let above = side(parts.coefficient.numerator().abs().to_string(), &simple);
     let below = side(parts.coefficient.denominator().to_string(), &parts.below);
@@ -57,8 +73,15 @@ fn print(value: &Expr) -> String {
         (true, false) => format!(r"\frac{{1}}{{{below}}}"),
         (false, false) => format!(r"\frac{{{above}}}{{{below}}}"),
     };
-    let sign = if parts.coefficient.is_negative() { "-" } else { "" };
-    format!("{sign}{lead}{}", sums.iter().map(factor).collect::<String>())
+    let sign = if parts.coefficient.is_negative() {
+        "-"
+    } else {
+        ""
+    };
+    format!(
+        "{sign}{lead}{}",
+        sums.iter().map(factor).collect::<String>()
+    )
 }
 
 /// Roughly how many characters wide `text` is once set: a command counts as one.
@@ -88,11 +111,15 @@ fn equation(formula: &Formula) -> String {
 
 fn environment<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> String {
     let lines: Vec<String> = formulas.into_iter().map(equation).collect();
-    format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", lines.join(", \\\\\n"))
+    format!(
+        "\\begin{{align*}}\n{}\n\\end{{align*}}\n",
+        lines.join(", \\\\\n")
+    )
 }
 
 pub fn formulas(notes: &[String], sheet: &Sheet) -> String {
-    let mut text = comments(notes, "% ", "") + "\\allowdisplaybreaks\n" + &environment(&sheet.results);
+    let mut text =
+        comments(notes, "% ", "") + "\\allowdisplaybreaks\n" + &environment(&sheet.results);
     let definitions = sheet.needed_by(sheet.results.iter().map(|result| &result.value));
     if !definitions.is_empty() {
         text += "where\n";

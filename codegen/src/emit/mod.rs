@@ -10,7 +10,10 @@ pub(crate) mod tables;
 
 /// Each note on a line of its own, between `open` and `close`.
 pub(crate) fn comments(notes: &[String], open: &str, close: &str) -> String {
-    notes.iter().map(|note| format!("{open}{note}{close}\n")).collect()
+    notes
+        .iter()
+        .map(|note| format!("{open}{note}{close}\n"))
+        .collect()
 }
 
 /// Joins terms that carry their own sign into a sum.

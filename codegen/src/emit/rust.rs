@@ -14,12 +14,18 @@ const LONGEST_CHAIN: usize = 64;
 /// Lays out `items` as a file under a banner of comments.
 pub fn file(banner: &[String], items: TokenStream) -> String {
     let parsed = syn::parse2(items).expect("the emitters write valid Rust");
-    format!("{}\n{}", comments(banner, "// ", ""), prettyplease::unparse(&parsed))
+    format!(
+        "{}\n{}",
+        comments(banner, "// ", ""),
+        prettyplease::unparse(&parsed)
+    )
 }
 
 /// The shortest literal that reads back as the `f64` nearest to `value`.
 pub fn literal(value: &Rational) -> TokenStream {
-    format!("{:?}", nearest_f64(value)).parse().expect("a float prints as one token")
+    format!("{:?}", nearest_f64(value))
+        .parse()
+        .expect("a float prints as one token")
 }
 
 /// A whole number with no suffix.
@@ -28,7 +34,9 @@ pub fn count(value: usize) -> Literal {
 }
 
 fn index(index: &Index) -> TokenStream {
-    c::index(index).parse().expect("an index prints as valid tokens")
+    c::index(index)
+        .parse()
+        .expect("an index prints as valid tokens")
 }
 
 fn factor(value: &Expr) -> TokenStream {
@@ -68,13 +76,22 @@ fn term(value: &Expr) -> (bool, TokenStream) {
 }
 
 fn expression(value: &Expr) -> TokenStream {
-    let terms = if let Expr::Sum(terms) = value { terms } else { std::slice::from_ref(value) };
+    let terms = if let Expr::Sum(terms) = value {
+        terms
+    } else {
+        std::slice::from_ref(value)
+    };
     if terms.len() > LONGEST_CHAIN {
-        let groups = terms.chunks(LONGEST_CHAIN).map(|group| expression(&Expr::Sum(group.to_vec())));
+        let groups = terms
+            .chunks(LONGEST_CHAIN)
+            .map(|group| expression(&Expr::Sum(group.to_vec())));
         return quote!(#((#groups))+*);
     }
-    let signed =
-        terms.iter().map(term).enumerate().map(|(place, (negative, size))| match (negative, place) {
+    let signed = terms
+        .iter()
+        .map(term)
+        .enumerate()
+        .map(|(place, (negative, size))| match (negative, place) {
             (true, _) => quote!(- #size),
             (false, 0) => size,
             (false, _) => quote!(+ #size),
@@ -93,12 +110,20 @@ fn statement(step: &Statement) -> TokenStream {
             quote!(let mut #name = [0.0_f64; #length];)
         }
         Statement::Set(array, at, value) | Statement::Increase(array, at, value) => {
-            let operator = if matches!(step, Statement::Set(..)) { quote!(=) } else { quote!(+=) };
+            let operator = if matches!(step, Statement::Set(..)) {
+                quote!(=)
+            } else {
+                quote!(+=)
+            };
             let (array, at, value) = (format_ident!("{array}"), index(at), expression(value));
             quote!(#array[#at] #operator #value;)
         }
         Statement::For(counter, end, body) => {
-            let (counter, end, body) = (format_ident!("{counter}"), index(end), body.iter().map(statement));
+            let (counter, end, body) = (
+                format_ident!("{counter}"),
+                index(end),
+                body.iter().map(statement),
+            );
             quote!(for #counter in 0..#end { #(#body)* })
         }
     }
@@ -122,7 +147,10 @@ fn parameter(parameter: &Parameter) -> TokenStream {
 
 pub fn source(notes: &[String], routines: &[Routine]) -> String {
     let functions = routines.iter().map(|routine| {
-        let (name, summary) = (format_ident!("{}", routine.name), format!(" {}", routine.summary));
+        let (name, summary) = (
+            format_ident!("{}", routine.name),
+            format!(" {}", routine.summary),
+        );
         let parameters = routine.parameters.iter().map(parameter);
         let body = routine.body.iter().map(statement);
         let returns = routine.result.as_ref().map(|_| quote!(-> f64));

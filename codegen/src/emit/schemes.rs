@@ -16,7 +16,10 @@ const OVERHANG: usize = 24;
 
 /// A `CentredTable`. Only the left half of each row is kept.
 pub fn centred_table(stencil: &Centred) -> TokenStream {
-    let (order, degree) = (count(stencil.order as usize), count(stencil.degree as usize));
+    let (order, degree) = (
+        count(stencil.order as usize),
+        count(stencil.degree as usize),
+    );
     let rows = stencil.rows.iter().map(|row| {
         let (k, j) = (count(row.k as usize), count(row.j as usize));
         let weights = row.weights[..row.weights.len() / 2].iter().map(literal);
@@ -27,7 +30,10 @@ pub fn centred_table(stencil: &Centred) -> TokenStream {
 
 /// A `OneSidedTable`.
 pub fn one_sided_table(stencil: &OneSided) -> TokenStream {
-    let (order, growth) = (count(stencil.order as usize), literal(&one_sided_growth(stencil.order)));
+    let (order, growth) = (
+        count(stencil.order as usize),
+        literal(&one_sided_growth(stencil.order)),
+    );
     let rows = stencil.weights.iter().map(|row| {
         let weights = row.iter().map(literal);
         quote!(&[#(#weights),*])
@@ -49,10 +55,15 @@ pub fn scheme(family: Family, order: u32, table: Option<TokenStream>) -> TokenSt
                     fn unrolled(sum: &mut impl CentredSum) { #(sum.add_offset(#offsets);)* }
                 }
             };
-            (table.unwrap_or_else(|| centred_table(&Centred::derive(order))), kernel, quote!(centred))
+            (
+                table.unwrap_or_else(|| centred_table(&Centred::derive(order))),
+                kernel,
+                quote!(centred),
+            )
         }
         Family::OneSided => {
-            let pairs = (1..n).flat_map(|i| (0..=i.min(n - 1 - i)).map(move |j| (count(i), count(j))));
+            let pairs =
+                (1..n).flat_map(|i| (0..=i.min(n - 1 - i)).map(move |j| (count(i), count(j))));
             let (i, j): (Vec<_>, Vec<_>) = pairs.unzip();
             let kernel = quote! {
                 impl OneSidedKernel for Kernel {
@@ -61,7 +72,11 @@ pub fn scheme(family: Family, order: u32, table: Option<TokenStream>) -> TokenSt
                     fn unrolled(sum: &mut impl OneSidedSum) { #(sum.add_pair(#i, #j);)* }
                 }
             };
-            (table.unwrap_or_else(|| one_sided_table(&OneSided::derive(order))), kernel, quote!(one_sided))
+            (
+                table.unwrap_or_else(|| one_sided_table(&OneSided::derive(order))),
+                kernel,
+                quote!(one_sided),
+            )
         }
     };
     let (kind, argument) = match family {
@@ -80,13 +95,15 @@ pub fn scheme(family: Family, order: u32, table: Option<TokenStream>) -> TokenSt
 /// A string with one weight a line: its indices, then the exact fraction, between spaces.
 pub fn exact_weights(family: Family, order: u32) -> TokenStream {
     let text: String = match family {
-        Family::OneSided => {
-            OneSided::derive(order).entries().map(|(i, j, weight)| format!("{i} {j} {weight}\n")).collect()
-        }
+        Family::OneSided => OneSided::derive(order)
+            .entries()
+            .map(|(i, j, weight)| format!("{i} {j} {weight}\n"))
+            .collect(),
         Family::Centred => {
             let rows = Centred::derive(order).rows;
             let line = |m: usize| {
-                rows.iter().map(move |row| format!("{m} {} {} {}\n", row.k, row.j, row.weights[m]))
+                rows.iter()
+                    .map(move |row| format!("{m} {} {} {}\n", row.k, row.j, row.weights[m]))
             };
             (0..order as usize).flat_map(line).collect()
         }

@@ -18,7 +18,10 @@ pub fn module(family: Family, order: u32) -> String {
 }
 
 pub fn centred(stencil: &Centred) -> TokenStream {
-    let about = format!(" The centred stencil of order {0}: {0} multiplications a cell.", stencil.order);
+    let about = format!(
+        " The centred stencil of order {0}: {0} multiplications a cell.",
+        stencil.order
+    );
     let table = centred_table(stencil);
     quote! {
         #![doc = #about]
@@ -30,7 +33,10 @@ pub fn centred(stencil: &Centred) -> TokenStream {
 
 pub fn one_sided(stencil: &OneSided) -> TokenStream {
     let points = stencil.entries().count();
-    let about = format!(" The one-sided stencil of order {}: {points} points a cell.", stencil.order);
+    let about = format!(
+        " The one-sided stencil of order {}: {points} points a cell.",
+        stencil.order
+    );
     let table = one_sided_table(stencil);
     quote! {
         #![doc = #about]
@@ -43,19 +49,29 @@ pub fn one_sided(stencil: &OneSided) -> TokenStream {
 fn radial_function(function: &RadialFunction) -> TokenStream {
     let poles = count(function.poles as usize);
     let terms = function.numerator.terms().map(|(powers, coefficient)| {
-        let ([n, p, q], coefficient) = (powers.map(|power| count(power as usize)), literal(coefficient));
+        let ([n, p, q], coefficient) = (
+            powers.map(|power| count(power as usize)),
+            literal(coefficient),
+        );
         quote!((#n, #p, #q, #coefficient))
     });
     quote!(RadialFunction { poles: #poles, terms: &[#(#terms),*] })
 }
 
 pub fn closed_form(potential: Potential, closed: &ClosedForm) -> TokenStream {
-    let about = format!(" The {} Hadamard coefficients, to V_{}.", potential.name(), closed.alpha.len() - 1);
+    let about = format!(
+        " The {} Hadamard coefficients, to V_{}.",
+        potential.name(),
+        closed.alpha.len() - 1
+    );
     let factors = closed.factors.iter().map(|row| {
         let factors = row.iter().map(literal);
         quote!(&[#(#factors),*])
     });
-    let (alpha, slope) = (closed.alpha.iter().map(radial_function), closed.slope.iter().map(radial_function));
+    let (alpha, slope) = (
+        closed.alpha.iter().map(radial_function),
+        closed.slope.iter().map(radial_function),
+    );
     quote! {
         #![doc = #about]
         use crate::{ClosedForm, RadialFunction};
@@ -70,9 +86,13 @@ pub fn closed_form(potential: Potential, closed: &ClosedForm) -> TokenStream {
 
 /// The crate's root: the types, the modules, and a macro that lists the stencils.
 pub fn root(stencils: &[(Family, u32)]) -> TokenStream {
-    let modules: Vec<_> =
-        stencils.iter().map(|&(family, order)| format_ident!("{}", module(family, order))).collect();
-    let families = stencils.iter().map(|(family, _)| format_ident!("{}", family.name().replace('-', "_")));
+    let modules: Vec<_> = stencils
+        .iter()
+        .map(|&(family, order)| format_ident!("{}", module(family, order)))
+        .collect();
+    let families = stencils
+        .iter()
+        .map(|(family, _)| format_ident!("{}", family.name().replace('-', "_")));
     let orders = stencils.iter().map(|&(_, order)| count(order as usize));
     let (growth, step) = (literal(&most_growth()), literal(&most_centred_step()));
     quote! {

@@ -21,14 +21,21 @@ use crate::request::{Error, Family, Mode, Potential};
 
 /// A derived number as a `rug` rational.
 fn exact(value: &crate::algebra::Rational) -> rug::Rational {
-    value.to_string().parse().expect("a fraction prints as digits")
+    value
+        .to_string()
+        .parse()
+        .expect("a fraction prints as digits")
 }
 
 /// Runs every check, and returns a report. The crate in `folder` is always checked whole.
 pub fn verify(folder: &Path, extent: Extent, bits: u32, seed: u32) -> Result<String, Error> {
     let files = generate::on_disk(folder)?;
-    let committed = Extent::recorded(folder)
-        .ok_or_else(|| Error::Failed(format!("{}/src/lib.rs has lost its banner", folder.display())))?;
+    let committed = Extent::recorded(folder).ok_or_else(|| {
+        Error::Failed(format!(
+            "{}/src/lib.rs has lost its banner",
+            folder.display()
+        ))
+    })?;
     // The literals are compared with derived numbers, so those must be among the ones checked.
     let extent = Extent {
         centred: extent.centred.max(committed.centred),
@@ -49,7 +56,13 @@ pub fn verify(folder: &Path, extent: Extent, bits: u32, seed: u32) -> Result<Str
     for potential in [Potential::ReggeWheeler, Potential::Zerilli] {
         let mode = Mode::new(potential, None, None)?;
         let rows = series(mode, &(0..=extent.k).collect::<Vec<_>>(), 3);
-        let digits = hadamard(potential, &ClosedForm::derive(mode, extent.k)?, &rows, bits, seed)?;
+        let digits = hadamard(
+            potential,
+            &ClosedForm::derive(mode, extent.k)?,
+            &rows,
+            bits,
+            seed,
+        )?;
         report += &format!(
             "{} V_1 to V_{}: transport equation, slopes, and closed form against series hold to {digits} digits\n",
             potential.name(),

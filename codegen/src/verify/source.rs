@@ -25,7 +25,9 @@ impl Visit<'_> for Literals {
     fn visit_expr_unary(&mut self, unary: &syn::ExprUnary) {
         let start = self.0.len();
         visit::visit_expr_unary(self, unary);
-        self.0[start..].iter_mut().for_each(|value| *value = -*value);
+        self.0[start..]
+            .iter_mut()
+            .for_each(|value| *value = -*value);
     }
 
     fn visit_lit_float(&mut self, literal: &syn::LitFloat) {
@@ -37,7 +39,10 @@ fn stencil(family: Family, order: u32) -> Expected {
     let mut expected = Vec::new();
     match family {
         Family::OneSided => {
-            expected.push(("the growth constant".to_owned(), exact(&stability::one_sided_growth(order))));
+            expected.push((
+                "the growth constant".to_owned(),
+                exact(&stability::one_sided_growth(order)),
+            ));
             for (i, j, weight) in OneSided::derive(order).entries() {
                 expected.push((format!("the weight i = {i}, j = {j}"), exact(weight)));
             }
@@ -45,8 +50,10 @@ fn stencil(family: Family, order: u32) -> Expected {
         Family::Centred => {
             for row in Centred::derive(order).rows {
                 for (m, weight) in row.weights[..order as usize / 2].iter().enumerate() {
-                    expected
-                        .push((format!("the weight m = {m}, k = {}, j = {}", row.k, row.j), exact(weight)));
+                    expected.push((
+                        format!("the weight m = {m}, k = {}, j = {}", row.k, row.j),
+                        exact(weight),
+                    ));
                 }
             }
         }
@@ -57,13 +64,18 @@ fn stencil(family: Family, order: u32) -> Expected {
 fn closed_form(closed: &ClosedForm) -> Expected {
     let mut expected = Vec::new();
     for (k, row) in closed.factors.iter().enumerate() {
-        expected.extend(row.iter().zip(1..).map(|(c, j)| (format!("the factor k = {k}, j = {j}"), exact(c))));
+        expected.extend(
+            row.iter()
+                .zip(1..)
+                .map(|(c, j)| (format!("the factor k = {k}, j = {j}"), exact(c))),
+        );
     }
     for (name, functions) in [("alpha", &closed.alpha), ("slope", &closed.slope)] {
         for (j, function) in functions.iter().enumerate() {
             let terms = function.numerator.terms();
-            expected
-                .extend(terms.map(|(powers, c)| (format!("the term {powers:?} of {name} {j}"), exact(c))));
+            expected.extend(
+                terms.map(|(powers, c)| (format!("the term {powers:?} of {name} {j}"), exact(c))),
+            );
         }
     }
     expected
@@ -71,31 +83,51 @@ fn closed_form(closed: &ClosedForm) -> Expected {
 
 /// Checks every f64 literal in `files`, which are by name, and returns how many there are.
 pub fn source(files: &BTreeMap<String, String>, extent: Extent) -> Result<usize, Error> {
-    let limits =
-        [("MOST_GROWTH", stability::most_growth()), ("MOST_CENTRED_STEP", stability::most_centred_step())];
-    let mut modules =
-        vec![("lib".to_owned(), limits.map(|(name, value)| (name.to_owned(), exact(&value))).to_vec())];
+    let limits = [
+        ("MOST_GROWTH", stability::most_growth()),
+        ("MOST_CENTRED_STEP", stability::most_centred_step()),
+    ];
+    let mut modules = vec![(
+        "lib".to_owned(),
+        limits
+            .map(|(name, value)| (name.to_owned(), exact(&value)))
+            .to_vec(),
+    )];
     modules.extend(
-        extent.stencils().into_iter().map(|(family, order)| (module(family, order), stencil(family, order))),
+        extent
+            .stencils()
+            .into_iter()
+            .map(|(family, order)| (module(family, order), stencil(family, order))),
     );
     for potential in [Potential::ReggeWheeler, Potential::Zerilli] {
         let closed = ClosedForm::derive(Mode::new(potential, None, None)?, extent.k)?;
         modules.push((potential.identifier().to_owned(), closed_form(&closed)));
     }
     for (name, expected) in &modules {
-        let wrong =
-            |what: String| Error::Failed(format!("{name}.rs: {what}; run `nullcone-codegen generate`"));
-        let text = files.get(&format!("{name}.rs")).ok_or_else(|| wrong("the file is missing".to_owned()))?;
+        let wrong = |what: String| {
+            Error::Failed(format!(
+                "{name}.rs: {what}; run `nullcone-codegen generate`"
+            ))
+        };
+        let text = files
+            .get(&format!("{name}.rs"))
+            .ok_or_else(|| wrong("the file is missing".to_owned()))?;
         let mut literals = Literals::default();
         literals.visit_file(&syn::parse_file(text).map_err(|error| wrong(error.to_string()))?);
         for (found, (place, value)) in literals.0.iter().zip(expected) {
             let rounded = Float::with_val(f64::MANTISSA_DIGITS, value).to_f64();
             if *found != rounded {
-                return Err(wrong(format!("{place} is {found:?}, but {value} rounds to {rounded:?}")));
+                return Err(wrong(format!(
+                    "{place} is {found:?}, but {value} rounds to {rounded:?}"
+                )));
             }
         }
         if literals.0.len() != expected.len() {
-            return Err(wrong(format!("it has {} literals, not {}", literals.0.len(), expected.len())));
+            return Err(wrong(format!(
+                "it has {} literals, not {}",
+                literals.0.len(),
+                expected.len()
+            )));
         }
     }
     Ok(modules.iter().map(|(_, expected)| expected.len()).sum())

@@ -15,17 +15,31 @@ use crate::request::Error;
 /// j < q. So, going down in degree, the first that fails points at the wrong weight.
 pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
     let n = stencil.order as usize;
-    let weights: Vec<_> = stencil.entries().map(|(i, j, weight)| (i, j, exact(weight))).collect();
-    let choose: Vec<Vec<Integer>> =
-        (0..n).map(|i| (0..=n).map(|p| Integer::from(i).binomial(p as u32)).collect()).collect();
+    let weights: Vec<_> = stencil
+        .entries()
+        .map(|(i, j, weight)| (i, j, exact(weight)))
+        .collect();
+    let choose: Vec<Vec<Integer>> = (0..n)
+        .map(|i| {
+            (0..=n)
+                .map(|p| Integer::from(i).binomial(p as u32))
+                .collect()
+        })
+        .collect();
     let mut falling = vec![Rational::from(1)];
     let integrals: Vec<Rational> = (0..=n)
         .map(|p| {
-            let integral = falling.iter().zip(1..).map(|(c, degree): (_, u32)| c.clone() / degree).sum();
+            let integral = falling
+                .iter()
+                .zip(1..)
+                .map(|(c, degree): (_, u32)| c.clone() / degree)
+                .sum();
             // C(a, p + 1) = C(a, p) (a - p) / (p + 1).
             falling.push(Rational::new());
             for degree in (0..falling.len()).rev() {
-                let lower = degree.checked_sub(1).map_or(Rational::new(), |d| falling[d].clone());
+                let lower = degree
+                    .checked_sub(1)
+                    .map_or(Rational::new(), |d| falling[d].clone());
                 falling[degree] = (lower - falling[degree].clone() * p) / (p + 1);
             }
             integral
@@ -33,7 +47,9 @@ pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
         .collect();
     let integrates = |p: usize, q: usize| {
         let nodes = weights.iter().filter(|(i, j, _)| *i >= p && *j >= q);
-        let sum: Rational = nodes.map(|(i, j, w)| w.clone() * &choose[*i][p] * &choose[*j][q]).sum();
+        let sum: Rational = nodes
+            .map(|(i, j, w)| w.clone() * &choose[*i][p] * &choose[*j][q])
+            .sum();
         sum == integrals[p].clone() * &integrals[q]
     };
     for degree in (0..n).rev() {
@@ -55,16 +71,28 @@ pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
 /// Checks that each row, applied to `y^p` with p below the order, gives the propagator's integral.
 pub fn centred(stencil: &Centred) -> Result<(), Error> {
     let n = stencil.order;
-    let powers: Vec<Vec<Integer>> =
-        (0..n).map(|p| (0..n).map(|m| (Integer::from(2 * m + 1) - n).pow(p)).collect()).collect();
-    let expected = (1..=stencil.degree / 2).flat_map(|k| (0..=stencil.degree - 2 * k).map(move |j| (k, j)));
+    let powers: Vec<Vec<Integer>> = (0..n)
+        .map(|p| {
+            (0..n)
+                .map(|m| (Integer::from(2 * m + 1) - n).pow(p))
+                .collect()
+        })
+        .collect();
+    let expected =
+        (1..=stencil.degree / 2).flat_map(|k| (0..=stencil.degree - 2 * k).map(move |j| (k, j)));
     if !expected.eq(stencil.rows.iter().map(|row| (row.k, row.j))) {
-        return Err(Error::Failed(format!("centred order {n}: a row is missing or out of place")));
+        return Err(Error::Failed(format!(
+            "centred order {n}: a row is missing or out of place"
+        )));
     }
     for row in &stencil.rows {
         let weights: Vec<Rational> = row.weights.iter().map(exact).collect();
         for (nodes, p) in powers.iter().zip(0..) {
-            let sum: Rational = weights.iter().zip(nodes).map(|(w, node)| w.clone() * node).sum();
+            let sum: Rational = weights
+                .iter()
+                .zip(nodes)
+                .map(|(w, node)| w.clone() * node)
+                .sum();
             if sum != propagator_moment(row.k, row.j + p) {
                 return Err(Error::Failed(format!(
                     "centred order {n}: the row k = {}, j = {} is wrong on y^{p}",

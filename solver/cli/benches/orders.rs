@@ -24,10 +24,15 @@ const SCHEMES: [(Stencil, usize, f64, f64); 8] = [
 fn main() {
     let potential = ReggeWheeler::new(0, 20).unwrap();
     let points = Points::new(6.0, (0..=2400).map(|index| (f64::from(index) / 10.0, 6.0))).unwrap();
-    let best = Solver::new().tolerance(1e-13).solve(&potential, &points).unwrap();
+    let best = Solver::new()
+        .tolerance(1e-13)
+        .solve(&potential, &points)
+        .unwrap();
     let (mut names, mut results) = (Vec::new(), Vec::new());
     for (stencil, order, longest, shortest) in SCHEMES {
-        let scheme = Scheme::generated(stencil).find(|scheme| scheme.order() == order).unwrap();
+        let scheme = Scheme::generated(stencil)
+            .find(|scheme| scheme.order() == order)
+            .unwrap();
         names.push(format!("{scheme:?}"));
         for index in 0..STEPS {
             let step = longest * (shortest / longest).powf(index as f64 / (STEPS - 1) as f64);
@@ -36,14 +41,29 @@ fn main() {
                 let values = unchecked_run(&potential, &points, scheme, step).unwrap();
                 (
                     start.elapsed().as_secs_f64(),
-                    values.iter().zip(best.values()).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max),
+                    values
+                        .iter()
+                        .zip(best.values())
+                        .map(|(a, b)| (a - b).abs())
+                        .fold(0.0, f64::max),
                 )
             };
-            results.push((0..2).map(once).min_by(|first, second| first.0.total_cmp(&second.0)).unwrap());
+            results.push(
+                (0..2)
+                    .map(once)
+                    .min_by(|first, second| first.0.total_cmp(&second.0))
+                    .unwrap(),
+            );
         }
     }
-    let mut table = Table::new("One run of l = 20, r = r0 = 6, to t = 240", serde_json::json!({}));
-    let axes = [table.axis("scheme", SCHEMES.len()), table.axis("step", STEPS)];
+    let mut table = Table::new(
+        "One run of l = 20, r = r0 = 6, to t = 240",
+        serde_json::json!({}),
+    );
+    let axes = [
+        table.axis("scheme", SCHEMES.len()),
+        table.axis("step", STEPS),
+    ];
     table.words("scheme", &axes[..1], names);
     table.real("seconds", &axes, results.iter().map(|result| result.0));
     table.real("error", &axes, results.iter().map(|result| result.1));

@@ -16,14 +16,25 @@ fn time(flags: &str, repeats: usize) -> (f64, String) {
             .args(flags.split(' '))
             .output()
             .unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        (start.elapsed().as_secs_f64(), String::from_utf8(output.stdout).unwrap())
+        assert!(
+            output.status.success(),
+            "{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        (
+            start.elapsed().as_secs_f64(),
+            String::from_utf8(output.stdout).unwrap(),
+        )
     };
-    (0..repeats).map(once).min_by(|first, second| first.0.total_cmp(&second.0)).unwrap()
+    (0..repeats)
+        .map(once)
+        .min_by(|first, second| first.0.total_cmp(&second.0))
+        .unwrap()
 }
 
 fn values(csv: &str) -> impl Iterator<Item = f64> {
-    csv.lines().filter_map(|line| line.split(',').nth(4)?.parse().ok())
+    csv.lines()
+        .filter_map(|line| line.split(',').nth(4)?.parse().ok())
 }
 
 fn main() {
@@ -39,11 +50,22 @@ fn main() {
         ("--threads 2 --stencil one-sided --order 4 --step 0.01", 1),
     ] {
         let (seconds, output) = time(&format!("{WORKLOAD} {flags}"), repeats);
-        let error = values(&output).zip(values(&best)).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        let error = values(&output)
+            .zip(values(&best))
+            .map(|(a, b)| (a - b).abs())
+            .fold(0.0, f64::max);
         println!("{seconds:7.3}  {error:7.1e}  {flags}");
     }
     println!("\nseconds  one mode on one thread");
-    for (l, latest) in [(2, 240), (2, 2400), (20, 240), (20, 2400), (100, 240), (300, 240), (1000, 240)] {
+    for (l, latest) in [
+        (2, 240),
+        (2, 2400),
+        (20, 240),
+        (20, 2400),
+        (100, 240),
+        (300, 240),
+        (1000, 240),
+    ] {
         let flags = format!("--l {l} --r0 6 --t 0:{latest}:0.1 --threads 1");
         println!("{:7.3}  {flags}", time(&flags, 3).0);
     }

@@ -28,15 +28,20 @@ pub struct Arguments {
 
 impl Arguments {
     /// Parses a command line. A value may start with a minus sign, as a list of m does.
-    pub fn from_words(words: impl IntoIterator<Item = std::ffi::OsString>) -> Result<Self, clap::Error> {
+    pub fn from_words(
+        words: impl IntoIterator<Item = std::ffi::OsString>,
+    ) -> Result<Self, clap::Error> {
         let mut joined: Vec<std::ffi::OsString> = Vec::new();
         for word in words {
             let text = word.to_string_lossy().to_lowercase();
             let is_number = |rest: &str| {
-                rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') || rest.starts_with("inf")
+                rest.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+                    || rest.starts_with("inf")
             };
             match joined.last_mut() {
-                Some(flag) if text.strip_prefix('-').is_some_and(is_number) && is_bare_flag(flag) => {
+                Some(flag)
+                    if text.strip_prefix('-').is_some_and(is_number) && is_bare_flag(flag) =>
+                {
                     flag.push("=");
                     flag.push(word);
                 }
@@ -46,7 +51,10 @@ impl Arguments {
         Self::try_parse_from(joined).map_err(|mut error| {
             // The value at fault may be a list of many thousands.
             if let Some(ContextValue::String(value)) = error.get(ContextKind::InvalidValue) {
-                error.insert(ContextKind::InvalidValue, ContextValue::String(excerpt(value)));
+                error.insert(
+                    ContextKind::InvalidValue,
+                    ContextValue::String(excerpt(value)),
+                );
             }
             error
         })
@@ -54,7 +62,8 @@ impl Arguments {
 }
 
 fn is_bare_flag(word: &std::ffi::OsStr) -> bool {
-    word.to_str().is_some_and(|word| word.starts_with("--") && !word.contains('='))
+    word.to_str()
+        .is_some_and(|word| word.starts_with("--") && !word.contains('='))
 }
 
 #[derive(Subcommand)]
@@ -140,7 +149,9 @@ pub enum Command {
         r0: f64,
     },
     /// Modes at given frequencies: the integral of g exp(i omega t) dt
-    #[command(after_help = "Example:\n  nullcone frequency --spin 2 --l 2 --r0 6 --omega 0.1:1:0.1")]
+    #[command(
+        after_help = "Example:\n  nullcone frequency --spin 2 --l 2 --r0 6 --omega 0.1:1:0.1"
+    )]
     Frequency {
         #[command(flatten)]
         family: Family,
@@ -160,7 +171,9 @@ pub enum Command {
     /// Modes for many base points, or the self-force round an orbit: one HDF5 file each, in --out
     ///
     /// Run again, it skips what is finished. It refuses a folder that was made with other parameters.
-    #[command(after_help = "Example:\n  nullcone sweep --l 0:10 --r0 6:8:0.5 --t 0:100:0.5 --out sweep")]
+    #[command(
+        after_help = "Example:\n  nullcone sweep --l 0:10 --r0 6:8:0.5 --t 0:100:0.5 --out sweep"
+    )]
     Sweep(Sweep),
     /// The tables and figures of arXiv:2010.15818, recomputed, in the folder --out
     #[command(after_help = "Example:\n  nullcone reproduce --out paper")]

@@ -24,7 +24,11 @@ impl Failure {
 
 impl From<nullcone::Error> for Failure {
     fn from(error: nullcone::Error) -> Self {
-        if error.is_refusal() { Self::Refused(error.to_string()) } else { Self::Failed(error.to_string()) }
+        if error.is_refusal() {
+            Self::Refused(error.to_string())
+        } else {
+            Self::Failed(error.to_string())
+        }
     }
 }
 

@@ -16,10 +16,17 @@ use crate::progress::report;
 
 /// Warns of each flag that this command takes but does not use.
 fn warn_of_ignored_flags(arguments: &Arguments) {
-    let Arguments { command, output, resources } = arguments;
+    let Arguments {
+        command,
+        output,
+        resources,
+    } = arguments;
     if !matches!(command, Command::Completions { .. }) {
         if output.format.is_some() && output.out.is_some() && !command.writes_folder() {
-            report("warning", "--format is ignored, since the ending of --out sets the format of a file");
+            report(
+                "warning",
+                "--format is ignored, since the ending of --out sets the format of a file",
+            );
         }
         return;
     }
@@ -37,7 +44,9 @@ fn warn_of_ignored_flags(arguments: &Arguments) {
         if is_given {
             report(
                 "warning",
-                format!("{flag} is ignored, since completions are only printed; use > to save them"),
+                format!(
+                    "{flag} is ignored, since completions are only printed; use > to save them"
+                ),
             );
         }
     }
@@ -63,13 +72,18 @@ fn run(arguments: &Arguments) -> Result<()> {
     let session = Session::new(arguments)?;
     let Outcome { table, shortfall } = progress::watch(&session, || session.run(arguments))?;
     if arguments.output.out.is_none() || arguments.command.writes_folder() {
-        let format = arguments.output.format.unwrap_or(if io::stdout().is_terminal() {
-            Format::Table
-        } else {
-            Format::Csv
-        });
+        let format = arguments
+            .output
+            .format
+            .unwrap_or(if io::stdout().is_terminal() {
+                Format::Table
+            } else {
+                Format::Csv
+            });
         printed(
-            session.pool.install(|| text::write(&table, format, &mut BufWriter::new(io::stdout().lock()))),
+            session
+                .pool
+                .install(|| text::write(&table, format, &mut BufWriter::new(io::stdout().lock()))),
         )?;
     }
     shortfall.map_or(Ok(()), Err)
@@ -81,7 +95,11 @@ fn main() -> ExitCode {
     run(&arguments).map_or_else(
         |failure| {
             report("error", &failure);
-            ExitCode::from(if matches!(failure, Failure::Refused(_)) { 2 } else { 1 })
+            ExitCode::from(if matches!(failure, Failure::Refused(_)) {
+                2
+            } else {
+                1
+            })
         },
         |()| ExitCode::SUCCESS,
     )

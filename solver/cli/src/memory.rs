@@ -48,8 +48,14 @@ pub struct Products {
 impl Products {
     /// The products that these paths ask for. The files in a folder are HDF5.
     pub fn new(out: Option<&Path>, plot: Option<&Path>, is_folder: bool) -> Self {
-        let ending = out.and_then(Path::extension).unwrap_or_default().to_ascii_lowercase();
-        Self { has_hdf5: is_folder || ending == "h5" || ending == "hdf5", has_picture: plot.is_some() }
+        let ending = out
+            .and_then(Path::extension)
+            .unwrap_or_default()
+            .to_ascii_lowercase();
+        Self {
+            has_hdf5: is_folder || ending == "h5" || ending == "hdf5",
+            has_picture: plot.is_some(),
+        }
     }
 
     /// The bytes that it takes to write the products of a result of this `size`.

@@ -54,7 +54,13 @@ struct Display {
 impl Display {
     fn new() -> Self {
         let now = Instant::now();
-        Self { bar: None, start: now, stage_name: String::new(), stage_start: now, next_line: FIRST_GAP }
+        Self {
+            bar: None,
+            start: now,
+            stage_name: String::new(),
+            stage_start: now,
+            next_line: FIRST_GAP,
+        }
     }
 
     fn show(&mut self, stage: Stage, warnings: Vec<String>) {
@@ -63,7 +69,11 @@ impl Display {
             self.stage_start = Instant::now();
         }
         let summary = summary(&stage, self.stage_start.elapsed());
-        let report_warnings = || warnings.iter().for_each(|warning| report("warning", warning));
+        let report_warnings = || {
+            warnings
+                .iter()
+                .for_each(|warning| report("warning", warning))
+        };
         if io::stderr().is_terminal() {
             let bar = self.bar.get_or_insert_with(new_bar);
             bar.set_message(summary);

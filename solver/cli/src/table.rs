@@ -56,7 +56,10 @@ impl Panel {
     }
 
     pub fn log(label: &str, variables: &[&str]) -> Self {
-        Self { is_log: true, ..Self::linear(label, variables) }
+        Self {
+            is_log: true,
+            ..Self::linear(label, variables)
+        }
     }
 
     /// The size of one variable, on a log scale.
@@ -82,9 +85,15 @@ pub struct Table {
 
 impl Table {
     pub fn new(command: &str, parameters: Value) -> Self {
-        let Value::Object(mut parameters) = parameters else { unreachable!("parameters are named") };
+        let Value::Object(mut parameters) = parameters else {
+            unreachable!("parameters are named")
+        };
         parameters.retain(|_, value| !value.is_null());
-        Self { command: command.to_owned(), parameters, ..Self::default() }
+        Self {
+            command: command.to_owned(),
+            parameters,
+            ..Self::default()
+        }
     }
 
     /// Adds an axis, and returns its index.
@@ -93,10 +102,26 @@ impl Table {
         self.axes.len() - 1
     }
 
-    pub fn add(&mut self, name: &str, axes: &[usize], kind: Kind, values: impl IntoIterator<Item = f64>) {
+    pub fn add(
+        &mut self,
+        name: &str,
+        axes: &[usize],
+        kind: Kind,
+        values: impl IntoIterator<Item = f64>,
+    ) {
         let values: Vec<f64> = values.into_iter().collect();
-        debug_assert_eq!(values.len(), axes.iter().map(|&axis| self.axes[axis].1).product::<usize>());
-        self.variables.push(Variable { name: name.to_owned(), axes: axes.to_vec(), kind, values });
+        debug_assert_eq!(
+            values.len(),
+            axes.iter()
+                .map(|&axis| self.axes[axis].1)
+                .product::<usize>()
+        );
+        self.variables.push(Variable {
+            name: name.to_owned(),
+            axes: axes.to_vec(),
+            kind,
+            values,
+        });
     }
 
     pub fn real(&mut self, name: &str, axes: &[usize], values: impl IntoIterator<Item = f64>) {
@@ -105,12 +130,18 @@ impl Table {
 
     /// Adds the errors of the column `name`, rounded up to two digits.
     pub fn errors(&mut self, name: &str, axes: &[usize], errors: impl IntoIterator<Item = f64>) {
-        let rounded =
-            errors.into_iter().map(|error| format!("{:.1e}", 1.05 * error).parse().unwrap_or(error));
+        let rounded = errors
+            .into_iter()
+            .map(|error| format!("{:.1e}", 1.05 * error).parse().unwrap_or(error));
         self.real(&format!("{name}_error"), axes, rounded);
     }
 
-    pub fn words(&mut self, name: &str, axes: &[usize], words: impl IntoIterator<Item = impl ToString>) {
+    pub fn words(
+        &mut self,
+        name: &str,
+        axes: &[usize],
+        words: impl IntoIterator<Item = impl ToString>,
+    ) {
         let words: Vec<String> = words.into_iter().map(|word| word.to_string()).collect();
         let indices = (0..words.len()).map(|index| index as f64);
         self.add(name, axes, Kind::Words(words), indices);
@@ -134,11 +165,19 @@ impl Table {
     }
 
     pub fn shape(&self, variable: &Variable) -> Vec<usize> {
-        variable.axes.iter().map(|&axis| self.axes[axis].1).collect()
+        variable
+            .axes
+            .iter()
+            .map(|&axis| self.axes[axis].1)
+            .collect()
     }
 
     pub fn dimensions(&self, variable: &Variable) -> Vec<String> {
-        variable.axes.iter().map(|&axis| self.axes[axis].0.clone()).collect()
+        variable
+            .axes
+            .iter()
+            .map(|&axis| self.axes[axis].0.clone())
+            .collect()
     }
 
     /// Which of a `variable`'s values stands in a `row`.
@@ -147,7 +186,10 @@ impl Table {
             return row;
         }
         variable.axes.iter().fold(0, |place, &axis| {
-            let faster: usize = self.axes[axis + 1..].iter().map(|(_, length)| length).product();
+            let faster: usize = self.axes[axis + 1..]
+                .iter()
+                .map(|(_, length)| length)
+                .product();
             place * self.axes[axis].1 + row / faster % self.axes[axis].1
         })
     }

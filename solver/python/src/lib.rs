@@ -34,7 +34,11 @@ fn contents(python: Python<'_>, mut table: Table) -> PyResult<Contents<'_>> {
     for variable in std::mem::take(&mut table.variables) {
         let shape = table.shape(&variable);
         let array = match variable.kind {
-            Kind::Real => variable.values.into_pyarray(python).reshape(shape)?.into_any(),
+            Kind::Real => variable
+                .values
+                .into_pyarray(python)
+                .reshape(shape)?
+                .into_any(),
             Kind::Whole => {
                 let values: Vec<i64> = variable.values.iter().map(|&value| value as i64).collect();
                 values.into_pyarray(python).reshape(shape)?.into_any()
@@ -56,18 +60,26 @@ fn run<'py>(
     points: Option<Vec<(String, PyReadonlyArray1<'py, f64>)>>,
     warn: Py<PyAny>,
 ) -> PyResult<(Contents<'py>, Option<String>)> {
-    let words = std::iter::once("nullcone".to_owned()).chain(words).map(Into::into);
+    let words = std::iter::once("nullcone".to_owned())
+        .chain(words)
+        .map(Into::into);
     let arguments = Arguments::from_words(words).map_err(|error| {
         // The rest of the text is about usage in a shell.
         let text = error.to_string();
         PyValueError::new_err(
-            text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default().to_owned(),
+            text.trim_start_matches("error: ")
+                .split("\n\n")
+                .next()
+                .unwrap_or_default()
+                .to_owned(),
         )
     })?;
     let mut session = Session::new(&arguments).map_err(exception)?;
     if let Some(points) = points {
-        let columns =
-            points.into_iter().map(|(name, values)| Column { name, values: values.as_array().to_vec() });
+        let columns = points.into_iter().map(|(name, values)| Column {
+            name,
+            values: values.as_array().to_vec(),
+        });
         session.given_points = Some(PointTable::from_arrays(columns.collect()).map_err(exception)?);
     }
     let (session, arguments) = (&session, &arguments);
@@ -95,13 +107,18 @@ fn run<'py>(
         })
     })?;
     attend(python)?;
-    Ok((contents(python, outcome.table)?, outcome.shortfall.map(|failure| failure.to_string())))
+    Ok((
+        contents(python, outcome.table)?,
+        outcome.shortfall.map(|failure| failure.to_string()),
+    ))
 }
 
 /// Reads one of our HDF5 files. Returns its table, and the version of the program that wrote it.
 #[pyfunction]
 fn read_hdf5(python: Python<'_>, path: PathBuf) -> PyResult<(Contents<'_>, String)> {
-    let (table, version) = python.detach(|| hdf5::read(&path, |_| true)).map_err(exception)?;
+    let (table, version) = python
+        .detach(|| hdf5::read(&path, |_| true))
+        .map_err(exception)?;
     Ok((contents(python, table)?, version))
 }
 

@@ -74,7 +74,9 @@ impl<W: Slide, const FIELDS: usize> CentredSum for Sums<'_, W, FIELDS> {
                 for field in 0..FIELDS {
                     let value = self.window.slide(self.current[field], offset);
                     self.sums[field][vector] =
-                        self.window.simd().mul_add_e_f64s(weight, value, self.sums[field][vector]);
+                        self.window
+                            .simd()
+                            .mul_add_e_f64s(weight, value, self.sums[field][vector]);
                 }
             }
         }
@@ -86,17 +88,30 @@ struct Update<'a, K, const FIELDS: usize>(Sweep<'a>, PhantomData<K>);
 impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> {
     #[inline(always)]
     fn with_slide<S: Simd, W: Slide<Simd = S>>(self, window: W) {
-        let Sweep { weights, kept, current, next, stride, .. } = self.0;
+        let Sweep {
+            weights,
+            kept,
+            current,
+            next,
+            stride,
+            ..
+        } = self.0;
         let (simd, span) = (window.simd(), VECTORS * S::F64_LANES);
         let (first, second) = next.split_at_mut(if FIELDS == 1 { 0 } else { stride });
-        let mut next = if FIELDS == 1 { [second, first] } else { [first, second] };
-        for (block, (weights, kept)) in weights.chunks_exact(K::ORDER * BLOCK).zip(kept).enumerate() {
+        let mut next = if FIELDS == 1 {
+            [second, first]
+        } else {
+            [first, second]
+        };
+        for (block, (weights, kept)) in weights.chunks_exact(K::ORDER * BLOCK).zip(kept).enumerate()
+        {
             for part in (0..BLOCK).step_by(span) {
                 // Every branch and bounds check comes first. After one, the compiler would put off
                 // each sum until its store, and lose both the shared loads and the overlap.
                 let start = block * BLOCK + part;
                 let weights = &weights[part..][..(K::ORDER - 1) * BLOCK + span];
-                let (mut fields, mut levels): (_, [&mut [f64]; 2]) = ([current; FIELDS], [&mut [], &mut []]);
+                let (mut fields, mut levels): (_, [&mut [f64]; 2]) =
+                    ([current; FIELDS], [&mut [], &mut []]);
                 for (field, next) in next.iter_mut().enumerate().take(FIELDS) {
                     fields[field] =
                         &current[field * stride + start..][..(span + K::ORDER).next_multiple_of(8)];
@@ -108,12 +123,20 @@ impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> 
                     for (vector, earlier) in earlier[field].iter_mut().enumerate() {
                         *earlier = load::<S>(levels[field], vector * S::F64_LANES);
                         if let Some(kept) = kept {
-                            *earlier =
-                                simd.mul_f64s(*earlier, load::<S>(&kept.0, part + vector * S::F64_LANES));
+                            *earlier = simd.mul_f64s(
+                                *earlier,
+                                load::<S>(&kept.0, part + vector * S::F64_LANES),
+                            );
                         }
                     }
                 }
-                let mut sums = Sums { window, order: K::ORDER, weights, current: fields, sums: zeros };
+                let mut sums = Sums {
+                    window,
+                    order: K::ORDER,
+                    weights,
+                    current: fields,
+                    sums: zeros,
+                };
                 K::unrolled(&mut sums);
                 for field in 0..FIELDS {
                     for (vector, &earlier) in earlier[field].iter().enumerate() {
@@ -167,11 +190,18 @@ impl<'a> Centred<'a> {
                 let x = |lane: usize| layout.x(site(lane));
                 // The cells that only fill the last block may be where the step is not stable.
                 let inside = ((grid.sites[1] - site(0) + 2).max(0) as usize / 2).min(BLOCK);
-                arch.dispatch(weigher.expand(x, 2, problem.survey.extremes(x(0), x(BLOCK - 1)).scale));
+                arch.dispatch(weigher.expand(
+                    x,
+                    2,
+                    problem.survey.extremes(x(0), x(BLOCK - 1)).scale,
+                ));
                 // A sponge's loss applies to the two neighbours too, so it goes into their weights.
                 let loss: [f64; BLOCK] =
                     std::array::from_fn(|lane| (-edges::decay(grid, layout, site(lane))).exp_m1());
-                for (m, (packed, weights)) in packed.chunks_exact_mut(BLOCK).zip(&weigher.weights).enumerate()
+                for (m, (packed, weights)) in packed
+                    .chunks_exact_mut(BLOCK)
+                    .zip(&weigher.weights)
+                    .enumerate()
                 {
                     packed[..inside].copy_from_slice(&weights.0[..inside]);
                     let neighbour = f64::from(u8::from(m == order / 2 - 1 || m == order / 2));
@@ -181,17 +211,33 @@ impl<'a> Centred<'a> {
                         .for_each(|(weight, loss)| *weight += loss * (*weight + neighbour));
                 }
                 let is_damped = loss.iter().any(|&loss| loss != 0.0);
-                kept.push(is_damped.then(|| Box::new(Lanes(loss.map(|loss| (1.0 + loss) * (1.0 + loss))))));
+                kept.push(
+                    is_damped
+                        .then(|| Box::new(Lanes(loss.map(|loss| (1.0 + loss) * (1.0 + loss))))),
+                );
                 problem.control.advance(SITE_COST * BLOCK as f64)?;
             }
         }
-        Ok(Self { layout, arch, order, kernel, first: blocks.start, weights: packed, kept })
+        Ok(Self {
+            layout,
+            arch,
+            order,
+            kernel,
+            first: blocks.start,
+            weights: packed,
+            kept,
+        })
     }
 }
 
 impl Stepper for Centred<'_> {
     fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]) {
-        let Layout { pad, stride, fields, .. } = *self.layout;
+        let Layout {
+            pad,
+            stride,
+            fields,
+            ..
+        } = *self.layout;
         let (parity, first, each) = (level % 2, pad + blocks.start * BLOCK, BLOCK * self.order);
         let own = blocks.start - self.first..blocks.end - self.first;
         let sweep = Sweep {

@@ -26,7 +26,14 @@ impl Edge {
     }
 
     fn damping(self, x: f64) -> f64 {
-        let Self::Sponge { start, end, strength } = self else { return 0.0 };
+        let Self::Sponge {
+            start,
+            end,
+            strength,
+        } = self
+        else {
+            return 0.0;
+        };
         let remaining = ((end - x) / (end - start)).max(0.0);
         if remaining >= 1.0 {
             return 0.0;
@@ -39,7 +46,12 @@ impl Edge {
 
 /// `sigma h/2` at a site: a wave there shrinks by the exponential of this from one level to the next.
 pub fn decay(grid: &Grid, layout: &Layout, site: i64) -> f64 {
-    layout.half_step * grid.edges.iter().map(|edge| edge.damping(layout.x(site))).sum::<f64>()
+    layout.half_step
+        * grid
+            .edges
+            .iter()
+            .map(|edge| edge.damping(layout.x(site)))
+            .sum::<f64>()
 }
 
 /// The share of the front that survives to each site, by which the initial data there are scaled.

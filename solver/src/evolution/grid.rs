@@ -45,17 +45,28 @@ impl Grid {
     /// One past the largest index along the outgoing arm of the strip, and along the ingoing one.
     pub fn arm_lengths(&self) -> [usize; 2] {
         let length = |extent: usize, site: i64| {
-            extent.min(site.unsigned_abs() as usize + self.strip).max(self.strip) + 1
+            extent
+                .min(site.unsigned_abs() as usize + self.strip)
+                .max(self.strip)
+                + 1
         };
-        [length(self.extent[1], self.sites[1]), length(self.extent[0], self.sites[0])]
+        [
+            length(self.extent[1], self.sites[1]),
+            length(self.extent[0], self.sites[0]),
+        ]
     }
 
     /// The sites of a `level` whose i and j are at least `ray`.
     #[inline(always)]
     pub fn window(&self, level: usize, ray: usize) -> Range<i64> {
         let (level, front) = (level as i64, level as i64 - 2 * ray as i64);
-        let low = (-front).max(level - 2 * self.extent[0] as i64).max(self.sites[0]);
-        low..front.min(2 * self.extent[1] as i64 - level).min(self.sites[1]) + 1
+        let low = (-front)
+            .max(level - 2 * self.extent[0] as i64)
+            .max(self.sites[0]);
+        low..front
+            .min(2 * self.extent[1] as i64 - level)
+            .min(self.sites[1])
+            + 1
     }
 
     /// Whether neither edge moves with the light cone.
@@ -111,9 +122,21 @@ impl Layout {
     pub fn new(grid: &Grid, base: f64, fields: usize) -> Self {
         let start = grid.sites[0].div_euclid(2) * 2;
         let length = ((grid.sites[1] - start) as usize / 2 + 1).next_multiple_of(BLOCK);
-        let pad = grid.scheme.order().max(grid.widths[0]).next_multiple_of(BLOCK);
+        let pad = grid
+            .scheme
+            .order()
+            .max(grid.widths[0])
+            .next_multiple_of(BLOCK);
         let sites = start..start + 2 * length as i64;
-        Self { base, half_step: grid.step / 2.0, sites, length, pad, stride: length + 2 * pad, fields }
+        Self {
+            base,
+            half_step: grid.step / 2.0,
+            sites,
+            length,
+            pad,
+            stride: length + 2 * pad,
+            fields,
+        }
     }
 
     /// x at a site, rounded once.
@@ -136,7 +159,8 @@ impl Layout {
     #[inline(always)]
     pub fn cells(&self, level: usize, window: Range<i64>) -> Range<usize> {
         let first_from = |site: i64| {
-            ((site - self.sites.start + 1 - (level % 2) as i64).max(0) as usize / 2).min(self.length)
+            ((site - self.sites.start + 1 - (level % 2) as i64).max(0) as usize / 2)
+                .min(self.length)
         };
         first_from(window.start)..first_from(window.end.max(window.start))
     }

@@ -38,7 +38,13 @@ pub trait Stepper {
 pub fn evolve(problem: &Problem, grid: &Grid, rays: &Rays, samples: &mut [f64]) -> Result<()> {
     let layout = Layout::new(grid, problem.points.base, rays.fields);
     let sampler = Sampler::new(problem, grid, &layout, samples);
-    problem.control.arch().dispatch(March { problem, grid, layout: &layout, rays, sampler })
+    problem.control.arch().dispatch(March {
+        problem,
+        grid,
+        layout: &layout,
+        rays,
+        sampler,
+    })
 }
 
 /// The update of a `scheme`, with its weights or its potential ready.
@@ -71,27 +77,49 @@ impl WithSimd for March<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Result<()> {
-        let Self { problem, grid, layout, rays, .. } = self;
-        let [mut current, mut next] = [(); 2].map(|()| Aligned::zeros(layout.stride * layout.fields));
+        let Self {
+            problem,
+            grid,
+            layout,
+            rays,
+            ..
+        } = self;
+        let [mut current, mut next] =
+            [(); 2].map(|()| Aligned::zeros(layout.stride * layout.fields));
         let survival = edges::survival(grid, layout);
-        let (mut stepper, mut stages) = (stepper(problem, grid, grid.scheme, layout)?, &grid.stages[..]);
-        let cost =
-            grid.cell_cost(layout.fields) * grid.cells() / (grid.levels + 1 - 2 * rays.rays.start) as f64;
+        let (mut stepper, mut stages) = (
+            stepper(problem, grid, grid.scheme, layout)?,
+            &grid.stages[..],
+        );
+        let cost = grid.cell_cost(layout.fields) * grid.cells()
+            / (grid.levels + 1 - 2 * rays.rays.start) as f64;
         let mut has_data = true;
         // Once the last data are in, nothing more enters such a grid. Only a negative U could feed a small field.
-        let floor = problem.survey.extremes(layout.x(grid.sites[0]), layout.x(grid.sites[1])).floor;
+        let floor = problem
+            .survey
+            .extremes(layout.x(grid.sites[0]), layout.x(grid.sites[1]))
+            .floor;
         let can_only_fade = grid.is_enclosed() && floor >= 0.0;
         for level in 2 * rays.rays.start..=grid.levels {
             let cells = layout.cells(level, grid.window(level, rays.rays.end));
             if !cells.is_empty() {
-                stepper.advance(level, cells.start / BLOCK..cells.end.div_ceil(BLOCK), &current, &mut next);
+                stepper.advance(
+                    level,
+                    cells.start / BLOCK..cells.end.div_ceil(BLOCK),
+                    &current,
+                    &mut next,
+                );
                 edges::let_out(grid, layout, level, &current, &mut next);
             }
             if has_data {
                 has_data = write_data(layout, rays, &survival, level, &mut next);
             }
             if grid.scheme.stencil() == Stencil::OneSided {
-                stepper.record(level, layout.cells(level, grid.window(level, rays.rays.start)), &next);
+                stepper.record(
+                    level,
+                    layout.cells(level, grid.window(level, rays.rays.start)),
+                    &next,
+                );
             }
             self.sampler.observe(simd, level, &next);
             std::mem::swap(&mut current, &mut next);
@@ -99,9 +127,14 @@ impl WithSimd for March<'_> {
                 continue;
             }
             problem.control.advance(cost * LEVELS_PER_CHECK as f64)?;
-            let earlier =
-                layout.cells(level.saturating_sub(1), grid.window(level.saturating_sub(1), rays.rays.end));
-            let size = largest([largest_in(layout, cells, &current), largest_in(layout, earlier, &next)]);
+            let earlier = layout.cells(
+                level.saturating_sub(1),
+                grid.window(level.saturating_sub(1), rays.rays.end),
+            );
+            let size = largest([
+                largest_in(layout, cells, &current),
+                largest_in(layout, earlier, &next),
+            ]);
             if !size.is_finite() {
                 return Err(Error::not_finite(level as f64 * layout.half_step));
             }
@@ -133,16 +166,28 @@ fn largest_in(layout: &Layout, cells: Range<usize>, values: &[f64]) -> f64 {
 
 /// Puts the initial data on a level, and returns whether there is any.
 #[inline(always)]
-fn write_data(layout: &Layout, rays: &Rays, survival: &[f64], level: usize, values: &mut [f64]) -> bool {
+fn write_data(
+    layout: &Layout,
+    rays: &Rays,
+    survival: &[f64],
+    level: usize,
+    values: &mut [f64],
+) -> bool {
     let mut written = false;
     for (arm, sign) in [(0, 1), (1, -1)] {
-        for ray in rays.rays.start.max((level + 1).saturating_sub(rays.lengths[arm]))
+        for ray in rays
+            .rays
+            .start
+            .max((level + 1).saturating_sub(rays.lengths[arm]))
             ..rays.rays.end.min(level / 2 + 1)
         {
             let along = level - ray;
             let site = sign * (along - ray) as i64;
             if layout.sites.contains(&site) {
-                let (cell, share) = (layout.cell(site), survival[(site - layout.sites.start) as usize]);
+                let (cell, share) = (
+                    layout.cell(site),
+                    survival[(site - layout.sites.start) as usize],
+                );
                 for field in 0..layout.fields {
                     values[field * layout.stride + layout.pad + cell] =
                         share * rays.get(arm, field, ray, along);

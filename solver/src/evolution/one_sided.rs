@@ -65,7 +65,9 @@ impl<S: Simd, K: OneSidedKernel> OneSidedSum for Sum<'_, S, K> {
         } else {
             self.simd.add_f64s(load::<S>(level, i), load::<S>(level, j))
         };
-        self.sum = self.simd.mul_add_e_f64s(self.simd.splat_f64s(K::TABLE.weights[i][j]), pair, self.sum);
+        self.sum =
+            self.simd
+                .mul_add_e_f64s(self.simd.splat_f64s(K::TABLE.weights[i][j]), pair, self.sum);
     }
 }
 
@@ -76,16 +78,29 @@ impl<K: OneSidedKernel> WithSimd for Update<'_, K> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Sweep { history, starts, current, implicit, next } = self.0;
+        let Sweep {
+            history,
+            starts,
+            current,
+            implicit,
+            next,
+        } = self.0;
         let starts = &starts[..K::TABLE.order];
         for cell in (0..next.len()).step_by(S::F64_LANES) {
             let zero = simd.splat_f64s(0.0);
-            let mut sum =
-                Sum::<S, K> { simd, history: &history[cell..], starts, sum: zero, kernel: PhantomData };
+            let mut sum = Sum::<S, K> {
+                simd,
+                history: &history[cell..],
+                starts,
+                sum: zero,
+                kernel: PhantomData,
+            };
             K::unrolled(&mut sum);
             let right = load::<S>(current, cell + 1);
-            let change =
-                simd.sub_f64s(simd.sub_f64s(load::<S>(current, cell), load::<S>(next, cell)), sum.sum);
+            let change = simd.sub_f64s(
+                simd.sub_f64s(load::<S>(current, cell), load::<S>(next, cell)),
+                sum.sum,
+            );
             // The equation is linear in g^00, so it is solved rather than predicted.
             let own = simd.mul_f64s(load::<S>(implicit, cell), simd.add_f64s(change, right));
             store::<S>(next, cell, simd.add_f64s(simd.sub_f64s(change, own), right));
@@ -107,7 +122,12 @@ pub struct OneSided<'a> {
 }
 
 impl<'a> OneSided<'a> {
-    pub fn new(problem: &Problem, layout: &'a Layout, table: &OneSidedTable, kernel: Kernel) -> Self {
+    pub fn new(
+        problem: &Problem,
+        layout: &'a Layout,
+        table: &OneSidedTable,
+        kernel: Kernel,
+    ) -> Self {
         let potential = [0, 1].map(|parity| {
             let value = |cell: usize| problem.potential.value(layout.x(layout.site(parity, cell)));
             (0..layout.length)
@@ -115,9 +135,12 @@ impl<'a> OneSided<'a> {
                 .collect::<Vec<_>>()
         });
         let own = table.weights[0][0];
-        let implicit =
-            potential.each_ref().map(|values| values.iter().map(|u| own * u / (1.0 + own * u)).collect());
-        let history = (0..layout.fields).map(|_| Aligned::zeros(table.order * layout.stride)).collect();
+        let implicit = potential
+            .each_ref()
+            .map(|values| values.iter().map(|u| own * u / (1.0 + own * u)).collect());
+        let history = (0..layout.fields)
+            .map(|_| Aligned::zeros(table.order * layout.stride))
+            .collect();
         Self {
             layout,
             arch: problem.control.arch(),
@@ -133,10 +156,15 @@ impl<'a> OneSided<'a> {
 impl Stepper for OneSided<'_> {
     fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]) {
         let Layout { pad, stride, .. } = *self.layout;
-        let (order, parity, cells) = (self.starts.len(), level % 2, blocks.start * BLOCK..blocks.end * BLOCK);
+        let (order, parity, cells) = (
+            self.starts.len(),
+            level % 2,
+            blocks.start * BLOCK..blocks.end * BLOCK,
+        );
         for (back, start) in self.starts.iter_mut().enumerate() {
             // (0, back) is `back` sites to the left.
-            *start = (level + order - back) % order * stride + pad + cells.start - (back + 1 - parity) / 2;
+            *start = (level + order - back) % order * stride + pad + cells.start
+                - (back + 1 - parity) / 2;
         }
         for (field, history) in self.history.iter().enumerate() {
             let first = field * stride + pad + cells.start;

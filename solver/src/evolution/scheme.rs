@@ -16,12 +16,23 @@ pub enum Stencil {
     OneSided,
 }
 
-crate::names::named!(Stencil, "stencil", Centred = "centred" | "centered", OneSided = "one-sided");
+crate::names::named!(
+    Stencil,
+    "stencil",
+    Centred = "centred" | "centered",
+    OneSided = "one-sided"
+);
 
 #[derive(Clone, Copy)]
 pub enum Kind {
-    Centred { table: &'static CentredTable, kernel: centred::Kernel },
-    OneSided { table: &'static OneSidedTable, kernel: one_sided::Kernel },
+    Centred {
+        table: &'static CentredTable,
+        kernel: centred::Kernel,
+    },
+    OneSided {
+        table: &'static OneSidedTable,
+        kernel: one_sided::Kernel,
+    },
 }
 
 /// A stencil of one order, compiled in.
@@ -48,19 +59,29 @@ static GENERATED: &[Scheme] = nullcone_generated::with_stencils!(schemes);
 impl Scheme {
     /// The generated schemes of a family, from the lowest order up.
     pub fn generated(stencil: Stencil) -> impl DoubleEndedIterator<Item = Self> {
-        GENERATED.iter().copied().filter(move |scheme| scheme.stencil() == stencil)
+        GENERATED
+            .iter()
+            .copied()
+            .filter(move |scheme| scheme.stencil() == stencil)
     }
 
     /// The generated scheme of this order.
     pub(crate) fn find(stencil: Stencil, order: u32) -> Result<Self> {
-        require!(order > 0 && order.is_multiple_of(2), "the order must be even and positive, not {order}");
-        Self::generated(stencil).find(|scheme| scheme.order() == order as usize).ok_or_else(|| {
-            Error::Invalid(format!(
-                "the highest {stencil} order in this build is {}, not {order}; for more, run \
+        require!(
+            order > 0 && order.is_multiple_of(2),
+            "the order must be even and positive, not {order}"
+        );
+        Self::generated(stencil)
+            .find(|scheme| scheme.order() == order as usize)
+            .ok_or_else(|| {
+                Error::Invalid(format!(
+                    "the highest {stencil} order in this build is {}, not {order}; for more, run \
                  `cargo codegen generate --{stencil}-order {order}` in a checkout and rebuild",
-                Self::generated(stencil).next_back().map_or(0, |scheme| scheme.order())
-            ))
-        })
+                    Self::generated(stencil)
+                        .next_back()
+                        .map_or(0, |scheme| scheme.order())
+                ))
+            })
     }
 
     /// The family.
@@ -96,10 +117,20 @@ impl std::fmt::Debug for Scheme {
 
 /// The scheme that a macro has expanded.
 pub const fn centred<K: centred::CentredKernel>(table: &'static CentredTable) -> Scheme {
-    Scheme { kind: Kind::Centred { table, kernel: centred::kernel::<K> } }
+    Scheme {
+        kind: Kind::Centred {
+            table,
+            kernel: centred::kernel::<K>,
+        },
+    }
 }
 
 /// The scheme that a macro has expanded.
 pub const fn one_sided<K: one_sided::OneSidedKernel>() -> Scheme {
-    Scheme { kind: Kind::OneSided { table: &K::TABLE, kernel: one_sided::kernel::<K> } }
+    Scheme {
+        kind: Kind::OneSided {
+            table: &K::TABLE,
+            kernel: one_sided::kernel::<K>,
+        },
+    }
 }

@@ -68,11 +68,22 @@ pub struct Weigher<'a> {
 }
 
 impl<'a> Weigher<'a> {
-    pub fn new(potential: &'a dyn Potential, table: &'a CentredTable, half_step: f64, accuracy: f64) -> Self {
+    pub fn new(
+        potential: &'a dyn Potential,
+        table: &'a CentredTable,
+        half_step: f64,
+        accuracy: f64,
+    ) -> Self {
         let terms = table.degree.max(FEWEST_TERMS);
-        let [shifted, v, product, even, odd, weights] =
-            [terms, table.degree + 1, table.degree, table.order / 2, table.order / 2, table.order]
-                .map(|length| vec![ZERO; length]);
+        let [shifted, v, product, even, odd, weights] = [
+            terms,
+            table.degree + 1,
+            table.degree,
+            table.order / 2,
+            table.order / 2,
+            table.order,
+        ]
+        .map(|length| vec![ZERO; length]);
         // An error in a weight acts on every level.
         Self {
             potential,
@@ -90,9 +101,14 @@ impl<'a> Weigher<'a> {
 
     /// Expands the potential for sites `spacing` half steps apart, where `x(lane)` is the place of
     /// each and `scale` is the least scale of the potential among them.
-    pub fn expand(&mut self, x: impl Fn(usize) -> f64, spacing: usize, scale: f64) -> Batch<'_, 'a> {
-        let reach =
-            ((NEAR * scale / self.half_step - 1.0) / spacing as f64).clamp(0.0, BLOCK as f64) as usize;
+    pub fn expand(
+        &mut self,
+        x: impl Fn(usize) -> f64,
+        spacing: usize,
+        scale: f64,
+    ) -> Batch<'_, 'a> {
+        let reach = ((NEAR * scale / self.half_step - 1.0) / spacing as f64)
+            .clamp(0.0, BLOCK as f64) as usize;
         let mut offsets = ZERO;
         for first in (0..BLOCK).step_by(2 * reach + 1) {
             let lanes = first..(first + 2 * reach + 1).min(BLOCK);
@@ -101,7 +117,11 @@ impl<'a> Weigher<'a> {
             let mut unit = self.half_step * self.half_step;
             for (shifted, coefficient) in self.shifted.iter_mut().zip(&self.series) {
                 // A huge step can make the unit infinite, where the potential has underflowed.
-                shifted.0[lanes.clone()].fill(if *coefficient == 0.0 { 0.0 } else { coefficient * unit });
+                shifted.0[lanes.clone()].fill(if *coefficient == 0.0 {
+                    0.0
+                } else {
+                    coefficient * unit
+                });
                 unit *= self.half_step;
             }
             lanes.for_each(|lane| offsets.0[lane] = (lane as f64 - middle as f64) * spacing as f64);
@@ -109,7 +129,11 @@ impl<'a> Weigher<'a> {
         // The v_kj fall with j about as fast as the powers of this.
         let ratio = (2.0 * self.half_step / scale).min(0.5);
         let terms = (self.negligible.ln() / ratio.ln()).ceil().max(2.0) as usize;
-        Batch { terms: terms.min(self.table.degree - 1), weigher: self, offsets }
+        Batch {
+            terms: terms.min(self.table.degree - 1),
+            weigher: self,
+            offsets,
+        }
     }
 }
 
@@ -127,13 +151,25 @@ impl WithSimd for Batch<'_, '_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Weigher { table, negligible, shifted, v, product, halves, weights, .. } = self.weigher;
+        let Weigher {
+            table,
+            negligible,
+            shifted,
+            v,
+            product,
+            halves,
+            weights,
+            ..
+        } = self.weigher;
         // Horner's rule, again and again, moves each series to its own site.
         for done in 0..self.terms {
             let mut carried = shifted[shifted.len() - 1];
             for coefficient in shifted[done..].iter_mut().rev().skip(1) {
                 for lane in (0..BLOCK).step_by(S::F64_LANES) {
-                    let (higher, offset) = (load::<S>(&carried.0, lane), load::<S>(&self.offsets.0, lane));
+                    let (higher, offset) = (
+                        load::<S>(&carried.0, lane),
+                        load::<S>(&self.offsets.0, lane),
+                    );
                     store::<S>(
                         &mut carried.0,
                         lane,
@@ -157,12 +193,20 @@ impl WithSimd for Batch<'_, '_> {
                     product,
                     j + 1,
                     #[inline(always)]
-                    |i, lane| (load::<S>(&potential[i].0, lane), load::<S>(&v[j - i].0, lane)),
+                    |i, lane| {
+                        (
+                            load::<S>(&potential[i].0, lane),
+                            load::<S>(&v[j - i].0, lane),
+                        )
+                    },
                 );
             }
             for (row, product) in rows.iter().zip(&*product) {
                 let (j, higher) = (row.j, v[row.j + 2]);
-                let (curvature, share) = (((j + 2) * (j + 1)) as f64, 0.5 / (row.k * (j + row.k)) as f64);
+                let (curvature, share) = (
+                    ((j + 2) * (j + 1)) as f64,
+                    0.5 / (row.k * (j + row.k)) as f64,
+                );
                 for ((value, product), higher) in v[j].0.iter_mut().zip(product.0).zip(higher.0) {
                     *value = (product - curvature * higher) * share;
                 }
@@ -210,13 +254,30 @@ mod tests {
     #[test]
     fn order_4_has_its_known_weights() {
         // From the series summed to convergence. The table stops at degree 4, which costs about 1e-5 of the largest.
-        let expected =
-            [3.056807775009576e-4, -3.996355474119929e-3, -3.94106952088113e-3, 3.048034889052148e-4];
+        let expected = [
+            3.056807775009576e-4,
+            -3.996355474119929e-3,
+            -3.94106952088113e-3,
+            3.048034889052148e-4,
+        ];
         let potential = crate::ReggeWheeler::new(0, 2).unwrap();
-        let mut weigher = Weigher::new(&potential, &nullcone_generated::centred_4::TABLE, 0.25, 1e-15);
-        pulp::Arch::new().dispatch(weigher.expand(|lane| crate::tortoise(6.0) + 0.5 * lane as f64, 2, 6.0));
+        let mut weigher = Weigher::new(
+            &potential,
+            &nullcone_generated::centred_4::TABLE,
+            0.25,
+            1e-15,
+        );
+        pulp::Arch::new().dispatch(weigher.expand(
+            |lane| crate::tortoise(6.0) + 0.5 * lane as f64,
+            2,
+            6.0,
+        ));
         for (weight, expected) in weigher.weights.iter().zip(expected) {
-            assert!((weight.0[0] - expected).abs() < 1e-7, "{} against {expected}", weight.0[0]);
+            assert!(
+                (weight.0[0] - expected).abs() < 1e-7,
+                "{} against {expected}",
+                weight.0[0]
+            );
         }
     }
 }

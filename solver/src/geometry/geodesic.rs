@@ -76,8 +76,14 @@ impl Geodesic {
             p.is_finite() && e.is_finite() && chi.is_finite(),
             "p, e and chi must be finite, not {p}, {e} and {chi}"
         );
-        require!((0.0..1.0).contains(&e), "a bound orbit needs 0 <= e < 1, not e = {e:?}");
-        require!(e > 0.0 || p > 3.0, "a circular orbit needs r0 > 3, outside the photon sphere, not {p:?}");
+        require!(
+            (0.0..1.0).contains(&e),
+            "a bound orbit needs 0 <= e < 1, not e = {e:?}"
+        );
+        require!(
+            e > 0.0 || p > 3.0,
+            "a circular orbit needs r0 > 3, outside the photon sphere, not {p:?}"
+        );
         require!(
             e == 0.0 || (p > 6.0 + 2.0 * e && p - 6.0 > 2.0 * e),
             "an eccentric orbit needs p > 6 + 2e = {:?}, outside the separatrix, not p = {p:?}",
@@ -88,14 +94,24 @@ impl Geodesic {
             "the orbit must stay within r = {FARTHEST:e}, but reaches {:e}",
             p / (1.0 - e)
         );
-        let mut orbit = Self { p, e, chi, base_radius: p, panels: Vec::new(), base: (0.0, 0.0) };
+        let mut orbit = Self {
+            p,
+            e,
+            chi,
+            base_radius: p,
+            panels: Vec::new(),
+            base: (0.0, 0.0),
+        };
         if e > 0.0 {
             orbit.tabulate();
             let reduced = chi.sin().atan2(chi.cos());
-            let panel = &orbit.panels[orbit.panels.partition_point(|panel| panel.start <= reduced.abs()) - 1];
+            let panel = &orbit.panels[orbit
+                .panels
+                .partition_point(|panel| panel.start <= reduced.abs())
+                - 1];
             let position = (reduced.abs() - panel.start) / panel.half_width - 1.0;
-            let [time, angle] =
-                [&panel.time, &panel.angle].map(|line| reduced.signum() * BASIS.interpolate(line, position));
+            let [time, angle] = [&panel.time, &panel.angle]
+                .map(|line| reduced.signum() * BASIS.interpolate(line, position));
             (orbit.base, orbit.base_radius) = ((time, angle), orbit.radius(reduced));
         }
         Ok(orbit)
@@ -110,17 +126,35 @@ impl Geodesic {
         let (inner, outer) = (p / (1.0 + e), p / (1.0 - e));
         // The rounding of e counts 1/(1 - e) times at apastron.
         let gap = |distance: f64, gain: f64| {
-            if distance.abs() <= 4.0 * f64::EPSILON * gain * base_radius { 0.0 } else { distance }
+            if distance.abs() <= 4.0 * f64::EPSILON * gain * base_radius {
+                0.0
+            } else {
+                distance
+            }
         };
-        let (above, below) = (gap(base_radius - inner, 1.0), gap(outer - base_radius, 1.0 / (1.0 - e)));
+        let (above, below) = (
+            gap(base_radius - inner, 1.0),
+            gap(outer - base_radius, 1.0 / (1.0 - e)),
+        );
         require!(
             above >= 0.0 && below >= 0.0,
             "the orbit never reaches r0 = {base_radius:?}; it stays between {inner:?} and {outer:?}"
         );
         let chi = 2.0 * (above * (1.0 + e)).sqrt().atan2((below * (1.0 - e)).sqrt());
-        let chi = if moving == Moving::Inward && chi > 0.0 { TAU - chi } else { chi };
+        let chi = if moving == Moving::Inward && chi > 0.0 {
+            TAU - chi
+        } else {
+            chi
+        };
         let orbit = Self::new(p, e, chi)?;
-        Ok(if e > 0.0 { Self { base_radius, ..orbit } } else { orbit })
+        Ok(if e > 0.0 {
+            Self {
+                base_radius,
+                ..orbit
+            }
+        } else {
+            orbit
+        })
     }
 
     /// The anomaly chi of the base point.
@@ -141,7 +175,8 @@ impl Geodesic {
     fn rates(&self, chi: f64) -> (f64, f64) {
         let Self { p, e, .. } = *self;
         let separation = (p - 6.0 - 2.0 * e) + 4.0 * e * (chi / 2.0).sin().powi(2);
-        let time = self.radius(chi).powi(2) * (((p - 2.0).powi(2) - 4.0 * e * e) / separation).sqrt()
+        let time = self.radius(chi).powi(2)
+            * (((p - 2.0).powi(2) - 4.0 * e * e) / separation).sqrt()
             / (separation + 4.0);
         (time, (p / separation).sqrt())
     }
@@ -149,20 +184,32 @@ impl Geodesic {
     fn tabulate(&mut self) {
         let Self { p, e, .. } = *self;
         // How far off the real axis the singularities are, at chi = 0 and at chi = pi.
-        let near =
-            [(p - 6.0 - 2.0 * e) / (4.0 * e), (1.0 - e) / (2.0 * e)].map(|gap| 2.0 * gap.sqrt().asinh());
+        let near = [(p - 6.0 - 2.0 * e) / (4.0 * e), (1.0 - e) / (2.0 * e)]
+            .map(|gap| 2.0 * gap.sqrt().asinh());
         let (mut start, mut reached) = (0.0, (0.0, 0.0));
         while start < PI {
             let width = (0.25 * start.hypot(near[0]).min((PI - start).hypot(near[1]))).min(0.5);
-            let end = if start + 1.1 * width > PI { PI } else { start + width };
-            let mut panel =
-                Panel { start, half_width: (end - start) / 2.0, time: [0.0; NODES], angle: [0.0; NODES] };
+            let end = if start + 1.1 * width > PI {
+                PI
+            } else {
+                start + width
+            };
+            let mut panel = Panel {
+                start,
+                half_width: (end - start) / 2.0,
+                time: [0.0; NODES],
+                angle: [0.0; NODES],
+            };
             let rates = BASIS.nodes.map(|node| self.rates(panel.anomaly(node)));
             let integrate = |from: f64, rate: Line| {
-                BASIS.integrate(&rate).map(|integral| from + panel.half_width * integral)
+                BASIS
+                    .integrate(&rate)
+                    .map(|integral| from + panel.half_width * integral)
             };
-            (panel.time, panel.angle) =
-                (integrate(reached.0, rates.map(|r| r.0)), integrate(reached.1, rates.map(|r| r.1)));
+            (panel.time, panel.angle) = (
+                integrate(reached.0, rates.map(|r| r.0)),
+                integrate(reached.1, rates.map(|r| r.1)),
+            );
             (start, reached) = (end, (panel.time[NODES - 1], panel.angle[NODES - 1]));
             self.panels.push(panel);
         }
@@ -170,8 +217,13 @@ impl Geodesic {
 
     /// `(chi, phi)` at a `time` since periastron of at most half a period.
     fn outbound(&self, time: f64) -> (f64, f64) {
-        let panel = &self.panels[self.panels.partition_point(|panel| panel.time[0] <= time).max(1) - 1];
-        let mut position = 2.0 * (time - panel.time[0]) / (panel.time[NODES - 1] - panel.time[0]) - 1.0;
+        let panel = &self.panels[self
+            .panels
+            .partition_point(|panel| panel.time[0] <= time)
+            .max(1)
+            - 1];
+        let mut position =
+            2.0 * (time - panel.time[0]) / (panel.time[NODES - 1] - panel.time[0]) - 1.0;
         for _ in 0..8 {
             let miss = BASIS.interpolate(&panel.time, position) - time;
             let change = miss / (panel.half_width * self.rates(panel.anomaly(position)).0);
@@ -180,7 +232,10 @@ impl Geodesic {
                 break;
             }
         }
-        (panel.anomaly(position), BASIS.interpolate(&panel.angle, position))
+        (
+            panel.anomaly(position),
+            BASIS.interpolate(&panel.angle, position),
+        )
     }
 }
 
@@ -196,12 +251,18 @@ impl Worldline for Geodesic {
         let (time_rate, angle_rate) = self.rates(chi);
         let (radius, angle) = match lag {
             0.0 => (self.base_radius, 0.0),
-            _ => {
-                (self.radius(chi), self.base.1 - time.signum() * angle - 2.0 * orbits * last.angle[NODES - 1])
-            }
+            _ => (
+                self.radius(chi),
+                self.base.1 - time.signum() * angle - 2.0 * orbits * last.angle[NODES - 1],
+            ),
         };
         let radial_rate = time.signum() * radius * radius * self.e * chi.sin() / self.p;
-        Event::new(radius, angle, radial_rate / time_rate, angle_rate / time_rate)
+        Event::new(
+            radius,
+            angle,
+            radial_rate / time_rate,
+            angle_rate / time_rate,
+        )
     }
 
     fn outermost_radius(&self) -> f64 {
@@ -210,6 +271,8 @@ impl Worldline for Geodesic {
 
     /// The radial period, or the orbital one of a circular orbit.
     fn period(&self) -> f64 {
-        self.panels.last().map_or(TAU * self.p.powf(1.5), |last| 2.0 * last.time[NODES - 1])
+        self.panels
+            .last()
+            .map_or(TAU * self.p.powf(1.5), |last| 2.0 * last.time[NODES - 1])
     }
 }

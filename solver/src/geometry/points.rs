@@ -60,15 +60,29 @@ impl Points {
         });
         // Whoever computes x from r rounds terms at least this large.
         let points = Self::locate(base, located, 4.0)?;
-        Ok(Self { radii: Some((base_radius, radii)), ..points })
+        Ok(Self {
+            radii: Some((base_radius, radii)),
+            ..points
+        })
     }
 
     /// Points `(t - |x - x0|, r)`, for callers that would lose digits by adding the two.
-    pub(crate) fn behind_front(base_radius: f64, points: impl Iterator<Item = (f64, f64)>) -> Result<Self> {
+    pub(crate) fn behind_front(
+        base_radius: f64,
+        points: impl Iterator<Item = (f64, f64)>,
+    ) -> Result<Self> {
         require_exterior("r0", base_radius)?;
-        let place = |(index, (depth, radius))| Interior { index, x: precise_tortoise(radius).hi(), depth };
+        let place = |(index, (depth, radius))| Interior {
+            index,
+            x: precise_tortoise(radius).hi(),
+            depth,
+        };
         let interior: Vec<Interior> = points.enumerate().map(place).collect();
-        Ok(Self::sorted(precise_tortoise(base_radius).hi(), interior.len(), interior))
+        Ok(Self::sorted(
+            precise_tortoise(base_radius).hi(),
+            interior.len(),
+            interior,
+        ))
     }
 
     /// Points `(t, x)` on a line, with the base point at x = `base`, for any [`Potential`](crate::Potential).
@@ -101,7 +115,11 @@ impl Points {
             let (lag, x) = point?;
             require!(lag.is_finite(), "t must be finite, not {lag}");
             if let Some(depth) = depth(lag, x, base, least_scale) {
-                interior.push(Interior { index: count, x: x.hi(), depth });
+                interior.push(Interior {
+                    index: count,
+                    x: x.hi(),
+                    depth,
+                });
             }
             count += 1;
         }
@@ -110,7 +128,13 @@ impl Points {
 
     fn sorted(base: f64, count: usize, mut interior: Vec<Interior>) -> Self {
         interior.sort_by(|p, q| p.x.total_cmp(&q.x).then(p.depth.total_cmp(&q.depth)));
-        Self { base, radii: None, layers: layers(base, &interior), interior, count }
+        Self {
+            base,
+            radii: None,
+            layers: layers(base, &interior),
+            interior,
+            count,
+        }
     }
 
     /// The null coordinates `(a, b)` of a point at this `x` and `depth`.
@@ -132,7 +156,11 @@ fn layers(base: f64, interior: &[Interior]) -> Vec<Layer> {
     let mut layers = BTreeMap::new();
     for &Interior { x, depth, .. } in interior {
         let key = (depth.max(1e-6).to_bits() >> 50, x >= base);
-        let layer = layers.entry(key).or_insert(Layer { shallowest: depth, deepest: depth, farthest: x });
+        let layer = layers.entry(key).or_insert(Layer {
+            shallowest: depth,
+            deepest: depth,
+            farthest: x,
+        });
         layer.shallowest = layer.shallowest.min(depth);
         layer.deepest = layer.deepest.max(depth);
         if (x - base).abs() > (layer.farthest - base).abs() {

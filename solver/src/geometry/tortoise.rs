@@ -30,10 +30,14 @@ fn precise_logarithm(value: TwoFloat) -> TwoFloat {
     let z = rough - rough * (above.lo() / above.hi());
     // |z| < 0.172, so the terms past z^7 need only a double.
     let square = z * z;
-    let rest = (4..16).rev().fold(0.0, |sum, n| sum * square.hi() + 1.0 / f64::from(2 * n + 1));
+    let rest = (4..16)
+        .rev()
+        .fold(0.0, |sum, n| sum * square.hi() + 1.0 / f64::from(2 * n + 1));
     let series = [7.0, 5.0, 3.0, 1.0]
         .into_iter()
-        .fold(rest.into(), |sum: TwoFloat, n| sum * square + TwoFloat::from(1.0) / n);
+        .fold(rest.into(), |sum: TwoFloat, n| {
+            sum * square + TwoFloat::from(1.0) / n
+        });
     twofloat::consts::LN_2 * exponent + z * series * 2.0
 }
 
@@ -47,7 +51,11 @@ pub fn lapse(radius: f64) -> f64 {
 /// Both come from `w = r/2 - 1`, the Wright omega function: `w + ln w = x/2 - 1`.
 pub fn inverse_radius_and_lapse(x: f64) -> (f64, f64) {
     let y = x / 2.0 - 1.0;
-    let mut w = if y > 1.0 { y - y.ln() * (1.0 - 1.0 / y) } else { y.exp() / (1.0 + 0.63 * y.exp()) };
+    let mut w = if y > 1.0 {
+        y - y.ln() * (1.0 - 1.0 / y)
+    } else {
+        y.exp() / (1.0 + 0.63 * y.exp())
+    };
     // Below -40 the guess is exact. Above it Halley's method triples the digits each time.
     for _ in 0..if y < -40.0 { 0 } else { 6 } {
         let newton = (y - w - w.ln()) / (1.0 + w);

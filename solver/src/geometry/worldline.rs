@@ -20,13 +20,19 @@ pub struct Event {
 impl Event {
     /// The event with these fields.
     pub fn new(radius: f64, angle: f64, radial_velocity: f64, angular_velocity: f64) -> Self {
-        Self { radius, angle, radial_velocity, angular_velocity }
+        Self {
+            radius,
+            angle,
+            radial_velocity,
+            angular_velocity,
+        }
     }
 
     /// `dtau/dt = 1/u^t`, the rate of proper time.
     pub fn proper_rate(&self) -> f64 {
         let f = lapse(self.radius);
-        (f - self.radial_velocity.powi(2) / f - (self.radius * self.angular_velocity).powi(2)).sqrt()
+        (f - self.radial_velocity.powi(2) / f - (self.radius * self.angular_velocity).powi(2))
+            .sqrt()
     }
 
     /// dx/dt.

@@ -41,24 +41,39 @@ impl DirectPart {
             base_radius.max(radius) <= 1e6,
             "the direct part loses digits past r = 1e6; use smaller radii, or --keep-direct"
         );
-        let Some(point) = points.interior.first() else { return Ok(Self::default()) };
+        let Some(point) = points.interior.first() else {
+            return Ok(Self::default());
+        };
         // At the vertex itself, where a and b vanish, the limit is that of g.
         if lag < 1e-60 {
-            return Ok(Self { eta: 0.0, factors: [[0.5, 0.0], [0.0; 2], [0.0; 2]] });
+            return Ok(Self {
+                eta: 0.0,
+                factors: [[0.5, 0.0], [0.0; 2], [0.0; 2]],
+            });
         }
         // A path that waits at the light ring is no longer than the geodesic.
         if (lag - via_light_ring(base_radius, radius)) * PEAK.sqrt() >= PI {
             return Ok(Self::default());
         }
         let side = if radius >= base_radius { 1.0 } else { -1.0 };
-        let ray = Ray::shoot(Target { base_radius, lag, depth: point.depth, side })?;
+        let ray = Ray::shoot(Target {
+            base_radius,
+            lag,
+            depth: point.depth,
+            side,
+        })?;
         Ok(ray.map_or_else(Self::default, |ray| Self::along(&ray, base_radius)))
     }
 
     /// The direct part at each of many points `(t, r)`, in parallel.
-    pub fn at_points(base_radius: f64, points: &[(f64, f64)], control: &Control) -> Result<Vec<Self>> {
-        let early =
-            |&(lag, radius): &(f64, f64)| (lag - via_light_ring(base_radius, radius)) * PEAK.sqrt() < PI;
+    pub fn at_points(
+        base_radius: f64,
+        points: &[(f64, f64)],
+        control: &Control,
+    ) -> Result<Vec<Self>> {
+        let early = |&(lag, radius): &(f64, f64)| {
+            (lag - via_light_ring(base_radius, radius)) * PEAK.sqrt() < PI
+        };
         let cost = |point: &(f64, f64)| if early(point) { COST } else { 0.0 };
         let total = points.iter().map(cost).sum();
         control.limits().check_cells(total)?;
@@ -89,12 +104,19 @@ impl DirectPart {
             [amplitude * spread / 2.0, -amplitude * eta.sin() * d_eta]
         };
         let radial = derivative(-ray.momenta[0] / lapse(base_radius), -base_radius.powi(-2));
-        Self { eta, factors: [[amplitude, 0.0], derivative(ray.energy, 0.0), radial] }
+        Self {
+            eta,
+            factors: [[amplitude, 0.0], derivative(ray.energy, 0.0), radial],
+        }
     }
 
     /// Mode l, with its derivatives in the base point's time and radius: `[G, dG/dt0, dG/dr0]`.
     pub fn mode(&self, l: u32) -> [f64; 3] {
-        if self.is_present() { self.combine(legendre_of(l, self.eta)) } else { [0.0; 3] }
+        if self.is_present() {
+            self.combine(legendre_of(l, self.eta))
+        } else {
+            [0.0; 3]
+        }
     }
 
     /// The same for l = 0, 1, 2 and on.
@@ -108,7 +130,8 @@ impl DirectPart {
     }
 
     fn combine(&self, (value, slope): (f64, f64)) -> [f64; 3] {
-        self.factors.map(|[first, second]| first * value + second * slope)
+        self.factors
+            .map(|[first, second]| first * value + second * slope)
     }
 }
 
@@ -117,5 +140,7 @@ fn cotangent_less_pole(eta: f64) -> f64 {
     if eta > 1.0 {
         return eta.tan().recip() - eta.recip();
     }
-    -eta / (1..12).rev().fold(25.0, |rest, n| f64::from(2 * n + 1) - eta * eta / rest)
+    -eta / (1..12)
+        .rev()
+        .fold(25.0, |rest, n| f64::from(2 * n + 1) - eta * eta / rest)
 }

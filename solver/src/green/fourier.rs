@@ -38,22 +38,37 @@ impl History {
         limits: &Limits,
     ) -> Result<Self> {
         let [base_radius, radius] = radii;
-        let arrival = (precise_tortoise(radius) - precise_tortoise(base_radius)).abs().hi();
-        let (echo, ringing) = (via_light_ring(base_radius, radius) - arrival, ringing_time(1e-16));
+        let arrival = (precise_tortoise(radius) - precise_tortoise(base_radius))
+            .abs()
+            .hi();
+        let (echo, ringing) = (
+            via_light_ring(base_radius, radius) - arrival,
+            ringing_time(1e-16),
+        );
         let quiet = echo + ringing;
         // The shorter window must still be flat when the echo from the barrier arrives.
         let length = (periods * TAU / frequencies.start).max(5.0 / SHORTER * echo + 1.8 * ringing);
         let multipole = f64::from(potential.multipole().unwrap_or(0)) + 1.0;
         // The echo from a narrow feature is as brief as the feature is narrow.
         let base = tortoise(base_radius);
-        let features = narrow_features(potential, base, [base - arrival - length, base + arrival + length])?;
-        let longest = features.iter().map(|feature| 2.0 * feature.extent()).fold(f64::INFINITY, f64::min);
-        let panel_count = (frequencies.end * length + multipole * quiet) / PANEL_PHASE + length / longest;
+        let features = narrow_features(
+            potential,
+            base,
+            [base - arrival - length, base + arrival + length],
+        )?;
+        let longest = features
+            .iter()
+            .map(|feature| 2.0 * feature.extent())
+            .fold(f64::INFINITY, f64::min);
+        let panel_count =
+            (frequencies.end * length + multipole * quiet) / PANEL_PHASE + length / longest;
         limits.check_points(NODES as f64 * panel_count, 1.0)?;
         let crossed = multipole * multipole * (radius.recip() - base_radius.recip()).abs();
         let widest = |depth: f64| {
             if depth > quiet {
-                return (PANEL_PHASE / frequencies.end).min(depth / 4.0).min(length / 8.0);
+                return (PANEL_PHASE / frequencies.end)
+                    .min(depth / 4.0)
+                    .min(length / 8.0);
             }
             // Behind the front the phase is sqrt(2 I depth).
             let front = (crossed / (2.0 * depth + 100.0 / crossed)).sqrt();
@@ -62,7 +77,12 @@ impl History {
         let nodes = std::iter::once((0.0, 0.0))
             .chain(panels(0.0, length, |depth| widest(depth).min(longest)))
             .collect();
-        Ok(Self { radius, arrival, length, nodes })
+        Ok(Self {
+            radius,
+            arrival,
+            length,
+            nodes,
+        })
     }
 
     /// Each `(depth, r)`.
@@ -74,7 +94,10 @@ impl History {
     pub fn weights(&self, frequency: f64, share: f64) -> Vec<Complex64> {
         let delay = Complex64::cis(frequency * self.arrival);
         let weight = |&(depth, weight): &(f64, f64)| {
-            delay * Complex64::cis(frequency * depth) * weight * window(depth / (share * self.length))
+            delay
+                * Complex64::cis(frequency * depth)
+                * weight
+                * window(depth / (share * self.length))
         };
         self.nodes.iter().map(weight).collect()
     }
@@ -82,7 +105,11 @@ impl History {
 
 /// The weighted sum of the first of the `values`.
 pub fn transform(weights: &[Complex64], values: &[f64]) -> Complex64 {
-    weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
+    weights
+        .iter()
+        .zip(values)
+        .map(|(weight, value)| weight * value)
+        .sum()
 }
 
 impl Solver {
@@ -99,7 +126,9 @@ impl Solver {
     ) -> Result<Vec<Complex64>> {
         require_exterior("r0", base_radius)?;
         require_exterior("r", radius)?;
-        frequencies.iter().try_for_each(|&frequency| require_positive("omega", frequency))?;
+        frequencies
+            .iter()
+            .try_for_each(|&frequency| require_positive("omega", frequency))?;
         require!(
             potential.multipole().is_some(),
             "a Fourier transform needs a Regge-Wheeler or Zerilli potential"
@@ -107,14 +136,26 @@ impl Solver {
         if frequencies.is_empty() {
             return Ok(Vec::new());
         }
-        let range = frequencies
-            .iter()
-            .fold(f64::INFINITY..0.0, |range, &next| range.start.min(next)..range.end.max(next));
-        let history = History::new(potential, [base_radius, radius], range, 20.0, self.control.limits())?;
-        let solution = self.solve(potential, &Points::behind_front(base_radius, history.points())?)?;
+        let range = frequencies.iter().fold(f64::INFINITY..0.0, |range, &next| {
+            range.start.min(next)..range.end.max(next)
+        });
+        let history = History::new(
+            potential,
+            [base_radius, radius],
+            range,
+            20.0,
+            self.control.limits(),
+        )?;
+        let solution = self.solve(
+            potential,
+            &Points::behind_front(base_radius, history.points())?,
+        )?;
         let each = frequencies.iter().map(|&frequency| {
             self.control.check()?;
-            Ok(transform(&history.weights(frequency, 1.0), solution.values()))
+            Ok(transform(
+                &history.weights(frequency, 1.0),
+                solution.values(),
+            ))
         });
         each.collect()
     }

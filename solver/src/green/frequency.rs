@@ -34,19 +34,34 @@ pub fn frequency_green(
     frequency: f64,
     control: &Control,
 ) -> Result<Complex64> {
-    require!(base.is_finite() && field.is_finite(), "x0 and x must be finite, not {base} and {field}");
+    require!(
+        base.is_finite() && field.is_finite(),
+        "x0 and x must be finite, not {base} and {field}"
+    );
     require_positive("omega", frequency)?;
-    potential.multipole().map_or(Ok(()), |l| control.limits().check_l(l))?;
+    potential
+        .multipole()
+        .map_or(Ok(()), |l| control.limits().check_l(l))?;
     let (inner, outer) = (base.min(field), base.max(field));
     let mut ends = [inner.min(0.0) - 40.0, outer.max(0.0) + 40.0];
     for feature in potential.narrow_features() {
-        ends = [ends[0].min(feature.x - feature.extent()), ends[1].max(feature.x + feature.extent())];
+        ends = [
+            ends[0].min(feature.x - feature.extent()),
+            ends[1].max(feature.x + feature.extent()),
+        ];
     }
     let narrow_features = narrow_features(potential, base, ends)?;
-    let equation = Equation { potential, narrow_features, frequency, control };
+    let equation = Equation {
+        potential,
+        narrow_features,
+        frequency,
+        control,
+    };
     let (left, slope_in) = equation.far_away(-1.0, ends[0])?;
     let (right, slope_up) = equation.far_away(1.0, ends[1])?;
-    control.limits().check_cells(STEP_COST * frequency * (right - left))?;
+    control
+        .limits()
+        .check_cells(STEP_COST * frequency * (right - left))?;
     let (slope_in, _) = equation.integrate(left, inner, slope_in)?;
     let (slope_up, _) = equation.integrate(right, outer, slope_up)?;
     let (slope_up, shrinkage) = equation.integrate(outer, inner, slope_up)?;
@@ -72,7 +87,9 @@ impl Equation<'_> {
             let mut d = vec![Complex64::ZERO; TERMS + 1];
             while d.len() > 1 {
                 let square = |j: usize| (0..=j).map(|i| d[i] * d[j - i]).sum::<Complex64>();
-                let term = |j: usize| (potential[j] - d[j + 1] * (j + 1) as f64 - square(j)) / (2.0 * wave);
+                let term = |j: usize| {
+                    (potential[j] - d[j + 1] * (j + 1) as f64 - square(j)) / (2.0 * wave)
+                };
                 let next: Vec<_> = (0..d.len() - 1).map(term).collect();
                 if (next[0] - d[0]).norm() < 1e-16 * self.frequency {
                     return Ok((x, wave + next[0]));
@@ -88,7 +105,12 @@ impl Equation<'_> {
     }
 
     /// Carries `psi'/psi` from `x` to `end`. Returns it, and `psi(x) / psi(end)`.
-    fn integrate(&self, mut x: f64, end: f64, mut slope: Complex64) -> Result<(Complex64, Complex64)> {
+    fn integrate(
+        &self,
+        mut x: f64,
+        end: f64,
+        mut slope: Complex64,
+    ) -> Result<(Complex64, Complex64)> {
         let mut shrinkage = Complex64::ONE;
         while x != end {
             self.control.check()?;
@@ -97,20 +119,31 @@ impl Equation<'_> {
             let mut psi = [Complex64::ZERO; TERMS];
             (psi[0], psi[1]) = (Complex64::ONE, slope);
             for j in 0..TERMS - 2 {
-                psi[j + 2] = (0..=j).map(|i| psi[i] * potential[j - i]).sum::<Complex64>()
+                psi[j + 2] = (0..=j)
+                    .map(|i| psi[i] * potential[j - i])
+                    .sum::<Complex64>()
                     / ((j + 1) * (j + 2)) as f64;
             }
             let longest = |j: usize| (1e-18 / psi[j].norm()).powf(1.0 / j as f64);
             // Where U has underflowed, its series cannot tell how near the barrier is.
-            let length = longest(TERMS - 2).min(longest(TERMS - 1)).min(5.0 + x.abs() / 4.0);
+            let length = longest(TERMS - 2)
+                .min(longest(TERMS - 1))
+                .min(5.0 + x.abs() / 4.0);
             let length = length.min(scale_limit(&self.narrow_features, x) / 4.0);
-            let next = if length >= (end - x).abs() { end } else { x + length.copysign(end - x) };
-            require!(next != x && slope.is_finite(), "the radial equation cannot be followed past x = {x:e}");
+            let next = if length >= (end - x).abs() {
+                end
+            } else {
+                x + length.copysign(end - x)
+            };
+            require!(
+                next != x && slope.is_finite(),
+                "the radial equation cannot be followed past x = {x:e}"
+            );
             let step = next - x;
-            let (value, derivative) =
-                psi.iter().rev().fold((Complex64::ZERO, Complex64::ZERO), |(value, derivative), term| {
-                    (value * step + term, derivative * step + value)
-                });
+            let (value, derivative) = psi.iter().rev().fold(
+                (Complex64::ZERO, Complex64::ZERO),
+                |(value, derivative), term| (value * step + term, derivative * step + value),
+            );
             (x, slope, shrinkage) = (next, derivative / value, shrinkage / value);
         }
         Ok((slope, shrinkage))

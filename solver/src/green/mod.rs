@@ -17,5 +17,8 @@ pub(crate) fn ringing_time(size: f64) -> f64 {
 
 /// The time that light takes from one radius to the light ring, and on to another.
 pub(crate) fn via_light_ring(first: f64, second: f64) -> f64 {
-    [first, second].iter().map(|&radius| (crate::tortoise(radius) - crate::tortoise(3.0)).abs()).sum()
+    [first, second]
+        .iter()
+        .map(|&radius| (crate::tortoise(radius) - crate::tortoise(3.0)).abs())
+        .sum()
 }

@@ -79,9 +79,13 @@ impl Ray {
             let is_hit = remaining.abs() <= 4.0 * f64::EPSILON * depth
                 || change.abs() <= f64::EPSILON * rapidity.abs();
             if (is_whole && is_hit) || high - low <= 2.0 * f64::EPSILON * rapidity.abs().max(1.0) {
-                let momenta =
-                    [rapidity.tanh(), 1.0 - end.slowness].map(|speed| -target.side * energy * speed);
-                return Ok((end.eta < PI).then_some(Self { energy, momenta, end }));
+                let momenta = [rapidity.tanh(), 1.0 - end.slowness]
+                    .map(|speed| -target.side * energy * speed);
+                return Ok((end.eta < PI).then_some(Self {
+                    energy,
+                    momenta,
+                    end,
+                }));
             }
             let newton = rapidity + change.clamp(-3.0, 3.0);
             rapidity = if is_whole && low < newton && newton < high {
@@ -101,10 +105,23 @@ impl Ray {
 fn trace(target: Target, energy: f64, rapidity: f64) -> (State, f64) {
     let (w, f) = (target.base_radius.recip(), lapse(target.base_radius));
     let slowness = 2.0 / (1.0 + (2.0 * rapidity).exp());
-    let (mut state, mut time) = (State { w, f, slowness, a: [1.0, 0.0], ..State::default() }, 0.0);
+    let (mut state, mut time) = (
+        State {
+            w,
+            f,
+            slowness,
+            a: [1.0, 0.0],
+            ..State::default()
+        },
+        0.0,
+    );
     while time < target.lag && state.eta < PI {
         let taken = advance(&mut state, target.side, energy, target.lag - time);
-        time = if taken == target.lag - time { target.lag } else { time + taken };
+        time = if taken == target.lag - time {
+            target.lag
+        } else {
+            time + taken
+        };
         if state.slowness < 0.5 {
             // From `1 - (dx/dt)^2 = W / E^2`, which has no cancellation.
             state.slowness = (state.w / energy).powi(2) * state.f / (2.0 - state.slowness);
@@ -115,7 +132,8 @@ fn trace(target: Target, energy: f64, rapidity: f64) -> (State, f64) {
 
 /// Takes one step of at most `longest`, and returns its length.
 fn advance(state: &mut State, side: f64, energy: f64, longest: f64) -> f64 {
-    let start = |value: f64| -> Series { std::array::from_fn(|i| if i == 0 { value } else { 0.0 }) };
+    let start =
+        |value: f64| -> Series { std::array::from_fn(|i| if i == 0 { value } else { 0.0 }) };
     let [mut w, mut f, mut slowness, mut depth, mut eta] =
         [state.w, state.f, state.slowness, state.depth, state.eta].map(start);
     let mut pairs = [state.j, state.a, state.k, state.n].map(|pair| pair.map(start));
@@ -147,7 +165,12 @@ fn advance(state: &mut State, side: f64, energy: f64, longest: f64) -> f64 {
         }
     }
     let mut step = longest;
-    let sized = [(&w, w[0]), (&f, f[0] + 1e-200), (&slowness, slowness[0] + 1e-200), (&pairs[1][0], 1.0)];
+    let sized = [
+        (&w, w[0]),
+        (&f, f[0] + 1e-200),
+        (&slowness, slowness[0] + 1e-200),
+        (&pairs[1][0], 1.0),
+    ];
     for (series, size) in sized {
         for power in [TERMS - 2, TERMS - 1] {
             step = step.min((1e-18 * size.abs() / series[power].abs()).powf(1.0 / power as f64));
@@ -155,6 +178,16 @@ fn advance(state: &mut State, side: f64, energy: f64, longest: f64) -> f64 {
     }
     let at = |series: Series| horner(&series, step);
     let [j, a, k, n] = pairs.map(|pair| pair.map(at));
-    *state = State { w: at(w), f: at(f), slowness: at(slowness), depth: at(depth), eta: at(eta), j, a, k, n };
+    *state = State {
+        w: at(w),
+        f: at(f),
+        slowness: at(slowness),
+        depth: at(depth),
+        eta: at(eta),
+        j,
+        a,
+        k,
+        n,
+    };
     step
 }

@@ -33,7 +33,12 @@ impl Filter {
 
     pub(crate) fn weight(self, l: u32, cut: f64) -> f64 {
         let ratio = f64::from(l) / cut;
-        (-if self == Self::Sharp { ratio.powi(8) } else { ratio * ratio / 2.0 }).exp()
+        (-if self == Self::Sharp {
+            ratio.powi(8)
+        } else {
+            ratio * ratio / 2.0
+        })
+        .exp()
     }
 }
 
@@ -111,12 +116,18 @@ impl Green {
 
     /// Sets the filter's width.
     pub fn l_cut(self, l_cut: f64) -> Self {
-        Self { l_cut: Some(l_cut), ..self }
+        Self {
+            l_cut: Some(l_cut),
+            ..self
+        }
     }
 
     /// Leaves the direct part in.
     pub fn keep_direct(self, keep_direct: bool) -> Self {
-        Self { keep_direct, ..self }
+        Self {
+            keep_direct,
+            ..self
+        }
     }
 
     /// Sets the solver of the modes, with its tolerance and its control.
@@ -126,12 +137,21 @@ impl Green {
 
     /// The Green function at these `lags` along a worldline.
     pub fn along(&self, worldline: &dyn Worldline, lags: &[f64]) -> Result<Vec<GreenValue>> {
-        self.solver.control.limits().check_points(lags.len() as f64, f64::from(self.l_max) + 1.0)?;
+        self.solver
+            .control
+            .limits()
+            .check_points(lags.len() as f64, f64::from(self.l_max) + 1.0)?;
         let place = |&lag: &f64| {
             require!(lag.is_finite(), "t must be finite, not {lag}");
-            worldline.event(lag).checked(lag).map(|event| [lag, event.radius, event.angle])
+            worldline
+                .event(lag)
+                .checked(lag)
+                .map(|event| [lag, event.radius, event.angle])
         };
-        self.at_points(worldline.event(0.0).radius, &lags.iter().map(place).collect::<Result<Vec<_>>>()?)
+        self.at_points(
+            worldline.event(0.0).radius,
+            &lags.iter().map(place).collect::<Result<Vec<_>>>()?,
+        )
     }
 
     /// The Green function at points `[t, r, gamma]`.
@@ -144,30 +164,56 @@ impl Green {
         for [_, _, angle] in points {
             require!(angle.is_finite(), "gamma must be finite, not {angle}");
         }
-        let places: Vec<(f64, f64)> = points.iter().map(|&[lag, radius, _]| (lag, radius)).collect();
-        let potentials =
-            (self.spin..=self.l_max).map(|l| ReggeWheeler::new(self.spin, l)).collect::<Result<Vec<_>>>()?;
-        let solver = self.solver.clone().derivatives([Derivative::T, Derivative::X0]);
-        let modes = solver.solve_all(&potentials, &Points::new(base_radius, places.iter().copied())?)?;
+        let places: Vec<(f64, f64)> = points
+            .iter()
+            .map(|&[lag, radius, _]| (lag, radius))
+            .collect();
+        let potentials = (self.spin..=self.l_max)
+            .map(|l| ReggeWheeler::new(self.spin, l))
+            .collect::<Result<Vec<_>>>()?;
+        let solver = self
+            .solver
+            .clone()
+            .derivatives([Derivative::T, Derivative::X0]);
+        let modes = solver.solve_all(
+            &potentials,
+            &Points::new(base_radius, places.iter().copied())?,
+        )?;
         let direct = match self.spin == 0 && !self.keep_direct {
             true => DirectPart::at_points(base_radius, &places, control)?,
             false => vec![DirectPart::default(); points.len()],
         };
-        let weights: Vec<f64> = (0..=self.l_max).map(|l| self.filter.weight(l, cut)).collect();
+        let weights: Vec<f64> = (0..=self.l_max)
+            .map(|l| self.filter.weight(l, cut))
+            .collect();
         let sum = |(index, (&[lag, radius, angle], direct)): (usize, (&[f64; 3], DirectPart))| {
             control.check()?;
             let geometry = Geometry::new(base_radius, radius, angle);
-            let terms = legendre(angle).zip(direct.modes()).zip(&weights).zip(0..).skip(self.spin as usize);
+            let terms = legendre(angle)
+                .zip(direct.modes())
+                .zip(&weights)
+                .zip(0..)
+                .skip(self.spin as usize);
             let mut sum = [0.0; 4];
             for ((((functions, direct), weight), l), mode) in terms.zip(&modes) {
                 let [g, g_t, g_x0] = [0, 1, 2].map(|column| mode.columns[column][index]);
-                let mode = [g - direct[0], g_t - direct[1], g_x0 / lapse(base_radius) - direct[2]];
+                let mode = [
+                    g - direct[0],
+                    g_t - direct[1],
+                    g_x0 / lapse(base_radius) - direct[2],
+                ];
                 sum.iter_mut()
                     .zip(geometry.term(l, functions, mode))
                     .for_each(|(sum, term)| *sum += weight * term);
             }
             let [value, gradient @ ..] = sum;
-            Ok(GreenValue { lag, radius, angle, value, gradient })
+            Ok(GreenValue {
+                lag,
+                radius,
+                angle,
+                value,
+                gradient,
+            })
         };
         points.par_iter().zip(direct).enumerate().map(sum).collect()
     }
@@ -183,13 +229,22 @@ pub(crate) struct Geometry {
 
 impl Geometry {
     pub fn new(base_radius: f64, radius: f64, angle: f64) -> Self {
-        Self { base_radius, radius, sine: angle.sin() }
+        Self {
+            base_radius,
+            radius,
+            sine: angle.sin(),
+        }
     }
 
     /// Term l of G and of its gradient, from `(P_l, dP_l/dz)` and `[g, g_t, g_r0]`.
     pub fn term(self, l: u32, (value, slope): (f64, f64), [g, g_t, g_r0]: [f64; 3]) -> [f64; 4] {
         let factor = (2.0 * f64::from(l) + 1.0) / (self.radius * self.base_radius);
-        [value * g, value * g_t, value * (g_r0 - g / self.base_radius), -self.sine * slope * g]
-            .map(|term| factor * term)
+        [
+            value * g,
+            value * g_t,
+            value * (g_r0 - g / self.base_radius),
+            -self.sine * slope * g,
+        ]
+        .map(|term| factor * term)
     }
 }

@@ -36,7 +36,13 @@ impl ReggeWheeler {
             return Ok(monopole(base_radius, lag, radius));
         }
         let solution = |radius: f64| static_solution(self.spin, self.l, radius, lag);
-        Ok(leading(self.l, lag, [radius, base_radius].map(solution).map(|[u, slope, _]| [u, slope])))
+        Ok(leading(
+            self.l,
+            lag,
+            [radius, base_radius]
+                .map(solution)
+                .map(|[u, slope, _]| [u, slope]),
+        ))
     }
 }
 
@@ -79,7 +85,12 @@ fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> [f64; 3] {
     let (degree, l) = (l - spin, f64::from(l));
     let (mut coefficient, mut sum) = (1.0, [1.0, 0.0, 0.0]);
     let times = |sum: [f64; 3], factor: f64| {
-        [sum[0] * factor, sum[1] * factor + sum[0], sum[2] * factor + 2.0 * sum[1]].map(|value| value / lag)
+        [
+            sum[0] * factor,
+            sum[1] * factor + sum[0],
+            sum[2] * factor + 2.0 * sum[1],
+        ]
+        .map(|value| value / lag)
     };
     for k in (0..degree).map(f64::from) {
         coefficient *= (f64::from(degree) - k).powi(2) / ((2.0 * l - k) * (k + 1.0)) * 2.0 / lag;
@@ -91,8 +102,9 @@ fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> [f64; 3] {
 
 /// The leading term, from the scaled static solution and its slope at r and at r0.
 fn leading(l: u32, lag: f64, [field, base]: [[f64; 2]; 2]) -> Tail {
-    let factor =
-        (1..=l).map(f64::from).fold(-8.0 / lag, |factor, l| -factor * (2.0 * l + 2.0) / (2.0 * l + 1.0));
+    let factor = (1..=l).map(f64::from).fold(-8.0 / lag, |factor, l| {
+        -factor * (2.0 * l + 2.0) / (2.0 * l + 1.0)
+    });
     let g = factor * field[0] * base[0];
     Tail {
         g,
@@ -113,7 +125,9 @@ fn leading(l: u32, lag: f64, [field, base]: [[f64; 2]; 2]) -> Tail {
 fn monopole(base_radius: f64, t: f64, radius: f64) -> Tail {
     let s = (lapse(radius) * lapse(base_radius)).ln();
     let b = |r: f64| {
-        r * r / 6.0 + 5.0 * r / 3.0 - 4.0 + 22.0 / 3.0 * (r / 2.0).ln() + 4.0 * dilogarithm(lapse(r), 2.0 / r)
+        r * r / 6.0 + 5.0 * r / 3.0 - 4.0
+            + 22.0 / 3.0 * (r / 2.0).ln()
+            + 4.0 * dilogarithm(lapse(r), 2.0 / r)
     };
     let fourth = 48.0 * s - 88.0;
     let fifth = 1408.0 * (t / 4.0).ln() - 1664.0 + 128.0 * PI * PI + 704.0 * s
@@ -127,7 +141,12 @@ fn monopole(base_radius: f64, t: f64, radius: f64) -> Tail {
         g / r + scale * (48.0 * s_slope + ((704.0 - 384.0 * s) * s_slope - 96.0 * b_slope) / t) / t
     };
     let g_t = scale * (24.0 + (-4.0 * fourth + (1408.0 - 5.0 * fifth) / t) / t) / t;
-    Tail { g, g_t, g_r: radial(radius), g_r0: radial(base_radius) }
+    Tail {
+        g,
+        g_t,
+        g_r: radial(radius),
+        g_r0: radial(base_radius),
+    }
 }
 
 /// `Li2(z)` for 0 < z < 1, given `1 - z` too.
@@ -135,5 +154,7 @@ fn dilogarithm(z: f64, complement: f64) -> f64 {
     if z > complement {
         return PI * PI / 6.0 - z.ln() * complement.ln() - dilogarithm(complement, z);
     }
-    (1..=48).rev().fold(0.0, |sum, k| (sum + 1.0 / f64::from(k * k)) * z)
+    (1..=48)
+        .rev()
+        .fold(0.0, |sum, k| (sum + 1.0 / f64::from(k * k)) * z)
 }

@@ -26,7 +26,13 @@ pub fn collocate(
     samples: &mut [f64],
 ) -> Result<()> {
     let points = problem.points;
-    let wanted = || points.interior.iter().enumerate().filter(|(_, point)| point.depth < depth);
+    let wanted = || {
+        points
+            .interior
+            .iter()
+            .enumerate()
+            .filter(|(_, point)| point.depth < depth)
+    };
     // The far corner of all the points on each side.
     let mut read = [None::<[f64; 2]>; 2];
     for (_, point) in wanted() {
@@ -35,15 +41,27 @@ pub fn collocate(
         *corner = [corner[0].max(a), corner[1].max(b)];
     }
     let read: Vec<[f64; 2]> = read.into_iter().flatten().collect();
-    let corners: Vec<_> = read.iter().copied().chain(rays.iter().flat_map(|rays| rays.corners())).collect();
+    let corners: Vec<_> = read
+        .iter()
+        .copied()
+        .chain(rays.iter().flat_map(|rays| rays.corners()))
+        .collect();
     if corners.is_empty() {
         return Ok(());
     }
     // A point feels the whole error of its patch, unless it is near the vertex, where patches are small.
-    let accuracy =
-        if rays.is_none() || read.iter().any(|[a, b]| a != b) { accuracy / 100.0 } else { accuracy }
-            .max(1e-18);
-    let mesh = Mesh::new(&problem.survey, points.base, corners, Fineness::new(accuracy));
+    let accuracy = if rays.is_none() || read.iter().any(|[a, b]| a != b) {
+        accuracy / 100.0
+    } else {
+        accuracy
+    }
+    .max(1e-18);
+    let mesh = Mesh::new(
+        &problem.survey,
+        points.base,
+        corners,
+        Fineness::new(accuracy),
+    );
     let mut queue: Vec<([usize; 2], usize)> = wanted()
         .map(|(slot, point)| {
             let [a, b] = points.null(point.x, point.depth);
@@ -79,7 +97,13 @@ impl WithSimd for Sweep<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Result<()> {
-        let Problem { potential, points, needs, control, .. } = self.problem;
+        let Problem {
+            potential,
+            points,
+            needs,
+            control,
+            ..
+        } = self.problem;
         let [rows, columns] = &self.mesh.cuts;
         let fields = needs.fields();
         let mut on_cone = Edge::default();
@@ -95,14 +119,22 @@ impl WithSimd for Sweep<'_> {
             let read_to = reach(self.read, 0, rows[row]);
             let count = self.mesh.columns(row);
             for (column, along_b) in along_b[..count].iter_mut().enumerate() {
-                let spans = [rows[row]..rows[row + 1], columns[column]..columns[column + 1]];
-                let half = [(spans[0].end - spans[0].start) / 2.0, (spans[1].end - spans[1].start) / 2.0];
+                let spans = [
+                    rows[row]..rows[row + 1],
+                    columns[column]..columns[column + 1],
+                ];
+                let half = [
+                    (spans[0].end - spans[0].start) / 2.0,
+                    (spans[1].end - spans[1].start) / 2.0,
+                ];
                 let x = vertex(points.base, &spans) + (half[1] - half[0]) / 2.0;
                 let derivatives = is_read && spans[1].start <= read_to;
                 let order = |field: usize| if derivatives { needs.order(field) } else { 0 };
                 medium.place(simd, *potential, x, half, order(0).max(order(1)).max(1));
-                for (axis, edge, first) in [(0, &mut along_a[1], column == 0), (1, &mut along_b[1], row == 0)]
-                {
+                for (axis, edge, first) in [
+                    (0, &mut along_a[1], column == 0),
+                    (1, &mut along_b[1], row == 0),
+                ] {
                     if first && fields == 2 {
                         *edge = medium.base_derivative_on_cone(axis, cone_reached[axis]);
                         cone_reached[axis] = edge[0][NODES - 1];
@@ -123,7 +155,14 @@ impl WithSimd for Sweep<'_> {
                     && *place == [row, column]
                 {
                     let samples = &mut self.samples[slot * needs.len()..][..needs.len()];
-                    read_point(simd, self.problem, &patches, &spans, points.interior[*slot], samples);
+                    read_point(
+                        simd,
+                        self.problem,
+                        &patches,
+                        &spans,
+                        points.interior[*slot],
+                        samples,
+                    );
                     self.queue = rest;
                 }
             }
@@ -137,7 +176,11 @@ impl WithSimd for Sweep<'_> {
 #[inline(always)]
 fn vertex(base: f64, spans: &[Range<f64>; 2]) -> f64 {
     let (a, b) = (spans[0].start, spans[1].start);
-    if a > b { (base - a / 2.0) + b / 2.0 } else { (base + b / 2.0) - a / 2.0 }
+    if a > b {
+        (base - a / 2.0) + b / 2.0
+    } else {
+        (base + b / 2.0) - a / 2.0
+    }
 }
 
 /// The weights that interpolate at `offset` from the start of a `span`.
@@ -150,7 +193,10 @@ fn weights<S: Simd>(simd: S, span: &Range<f64>, offset: f64) -> Line {
 #[inline(always)]
 fn indices(span: &Range<f64>, step: f64, limits: Range<usize>) -> Range<usize> {
     // A little overlap keeps rounding from dropping an index between two spans.
-    let (first, last) = ((span.start / step - 1e-6).ceil() as usize, (span.end / step + 1e-6) as usize);
+    let (first, last) = (
+        (span.start / step - 1e-6).ceil() as usize,
+        (span.end / step + 1e-6) as usize,
+    );
     first.max(limits.start)..(last + 1).min(limits.end)
 }
 
@@ -194,16 +240,31 @@ fn read_point<S: Simd>(
     // One null coordinate is the depth itself, and the other follows from x with no cancellation.
     let shift = 2.0 * (point.x - vertex(problem.points.base, spans));
     let [a, b] = if point.x >= problem.points.base {
-        [point.depth - spans[0].start, point.depth - spans[0].start + shift]
+        [
+            point.depth - spans[0].start,
+            point.depth - spans[0].start + shift,
+        ]
     } else {
-        [point.depth - spans[1].start - shift, point.depth - spans[1].start]
+        [
+            point.depth - spans[1].start - shift,
+            point.depth - spans[1].start,
+        ]
     };
     let (in_a, in_b) = (weights(simd, &spans[0], a), weights(simd, &spans[1], b));
     let mixed = (0..2).any(|field| problem.needs.order(field) >= 2);
-    let [potential, slope] = if mixed { taylor(problem.potential, point.x) } else { [0.0; 2] };
+    let [potential, slope] = if mixed {
+        taylor(problem.potential, point.x)
+    } else {
+        [0.0; 2]
+    };
     // jets[field][p][q] is d_a^p d_b^q of the field.
     let mut jets = [[[0.0; DEEPEST + 1]; DEEPEST + 1]; 2];
-    for (field, (jet, patch)) in jets.iter_mut().zip(patches).enumerate().take(problem.needs.fields()) {
+    for (field, (jet, patch)) in jets
+        .iter_mut()
+        .zip(patches)
+        .enumerate()
+        .take(problem.needs.fields())
+    {
         jet[0][0] = dot(simd, &patch.values.combine_rows(simd, &in_a), &in_b);
         for (p, (along_a, along_b)) in
             (1..=problem.needs.order(field)).zip(patch.pure[0].iter().zip(&patch.pure[1]))
@@ -221,7 +282,12 @@ fn read_point<S: Simd>(
 }
 
 /// Applies `d_t = d_b + d_a` and `d_x = d_b - d_a`, so many times each, to one entry of a jet.
-fn from_null(jet: &[[f64; DEEPEST + 1]; DEEPEST + 1], t: usize, x: usize, [p, q]: [usize; 2]) -> f64 {
+fn from_null(
+    jet: &[[f64; DEEPEST + 1]; DEEPEST + 1],
+    t: usize,
+    x: usize,
+    [p, q]: [usize; 2],
+) -> f64 {
     match (t, x) {
         (0, 0) => jet[p][q],
         (0, _) => from_null(jet, 0, x - 1, [p, q + 1]) - from_null(jet, 0, x - 1, [p + 1, q]),

@@ -46,7 +46,10 @@ impl Hadamard {
     /// The coefficients about the base point at `base_radius`.
     pub fn new(potential: &dyn Potential, base_radius: f64) -> Result<Self> {
         require_exterior("r0", base_radius)?;
-        Ok(Self { base_radius, ..Self::about(potential, precise_tortoise(base_radius).hi(), 1) })
+        Ok(Self {
+            base_radius,
+            ..Self::about(potential, precise_tortoise(base_radius).hi(), 1)
+        })
     }
 
     /// V_0 onwards at `radius`, as far as the generated tables go, each from its better form.
@@ -64,8 +67,15 @@ impl Hadamard {
     /// The same from the closed form alone, which the potential must have.
     pub fn closed_form_at(&self, radius: f64) -> Result<Vec<Estimate>> {
         let (offset, inverse) = self.place(radius)?;
-        require!(self.closed.is_some(), "this potential has no generated closed form; use the series");
-        Ok(self.closed.iter().flat_map(|closed| closed.coefficients(offset, inverse, 0)).collect())
+        require!(
+            self.closed.is_some(),
+            "this potential has no generated closed form; use the series"
+        );
+        Ok(self
+            .closed
+            .iter()
+            .flat_map(|closed| closed.coefficients(offset, inverse, 0))
+            .collect())
     }
 
     fn place(&self, radius: f64) -> Result<(f64, f64)> {
@@ -88,9 +98,12 @@ impl Hadamard {
 
     /// The series of each V_k at `offset` from the base point, or of its x0 derivative for `field` 1.
     fn summed_series(&self, offset: f64, field: usize) -> Vec<Estimate> {
-        let mut sums: Vec<Estimate> =
-            self.series[field].iter().map(|series| sum_series(series, offset)).collect();
-        let is_crossed = |feature: &NarrowFeature| feature.is_between(self.base, self.base + offset);
+        let mut sums: Vec<Estimate> = self.series[field]
+            .iter()
+            .map(|series| sum_series(series, offset))
+            .collect();
+        let is_crossed =
+            |feature: &NarrowFeature| feature.is_between(self.base, self.base + offset);
         if offset != 0.0 && self.narrow_features.iter().any(is_crossed) {
             for sum in &mut sums[1..] {
                 sum.error = f64::INFINITY;
@@ -102,9 +115,11 @@ impl Hadamard {
     /// V_k for `field` 0, and its derivative in x0 for `field` 1.
     fn coefficients(&self, offset: f64, inverse: f64, field: usize) -> Vec<Estimate> {
         let mut best = self.summed_series(offset, field);
-        for (best, closed) in
-            best.iter_mut().zip(self.closed.iter().flat_map(|c| c.coefficients(offset, inverse, field)))
-        {
+        for (best, closed) in best.iter_mut().zip(
+            self.closed
+                .iter()
+                .flat_map(|c| c.coefficients(offset, inverse, field)),
+        ) {
             *best = best.better(closed);
         }
         best
@@ -118,8 +133,9 @@ impl Hadamard {
             for apart in 0..rays.lengths[arm] - rays.rays.start {
                 let offset = sign * apart as f64 * step / 2.0;
                 let (inverse, _) = inverse_radius_and_lapse(self.base + offset);
-                let fields: Vec<_> =
-                    (0..rays.fields).map(|field| self.coefficients(offset, inverse, field)).collect();
+                let fields: Vec<_> = (0..rays.fields)
+                    .map(|field| self.coefficients(offset, inverse, field))
+                    .collect();
                 for ray in rays.rays.start..rays.rays.end.min(rays.lengths[arm] - apart) {
                     let interval = -(ray as f64 * step) * ((ray + apart) as f64 * step) / 2.0;
                     for field in 0..rays.fields {
@@ -144,7 +160,8 @@ fn sum_terms(fields: &[Vec<Estimate>], field: usize, interval: f64, offset: f64)
         if field == 1 && k > 0 {
             // The interval's derivative in x0 is -D.
             term = term
-                + Tracked(fields[0][k]) * Tracked::exact(-offset * k as f64 * interval.powi(k as i32 - 1));
+                + Tracked(fields[0][k])
+                    * Tracked::exact(-offset * k as f64 * interval.powi(k as i32 - 1));
         }
         term
     };
@@ -153,16 +170,21 @@ fn sum_terms(fields: &[Vec<Estimate>], field: usize, interval: f64, offset: f64)
     let (mut sum, mut best) = (Tracked::default(), Estimate::new(f64::NAN, f64::INFINITY));
     for (k, term) in terms.iter().enumerate() {
         sum = sum + *term;
-        best = best.better(Estimate::new(sum.0.value, sum.0.error + size(k + 1) + size(k + 2)));
+        best = best.better(Estimate::new(
+            sum.0.value,
+            sum.0.error + size(k + 1) + size(k + 2),
+        ));
     }
     best
 }
 
 /// A series in D, with its last terms standing for those left out.
 fn sum_series(series: &[Tracked], offset: f64) -> Estimate {
-    let sum =
-        series.iter().rev().fold(Tracked::default(), |sum, term| sum * Tracked::rounded(offset, 0.5) + *term);
-    let block = |end: usize| largest((end - 8..end).map(|j| series[j].0.value * offset.powi(j as i32)));
+    let sum = series.iter().rev().fold(Tracked::default(), |sum, term| {
+        sum * Tracked::rounded(offset, 0.5) + *term
+    });
+    let block =
+        |end: usize| largest((end - 8..end).map(|j| series[j].0.value * offset.powi(j as i32)));
     let (last, before) = (block(TERMS), block(TERMS - 8));
     let rest = if last == 0.0 {
         0.0
@@ -181,10 +203,15 @@ fn series(potential: &dyn Potential, base: f64, fields: usize) -> [Vec<Vec<Track
     potential.taylor(base, &mut taylor);
     // A coefficient that happens to be small still carries the rounding of its neighbours.
     let track = |series: &[f64]| -> Vec<Tracked> {
-        let around =
-            |j: usize| (series[j.saturating_sub(1)] * series[(j + 1).min(series.len() - 1)]).abs().sqrt();
+        let around = |j: usize| {
+            (series[j.saturating_sub(1)] * series[(j + 1).min(series.len() - 1)])
+                .abs()
+                .sqrt()
+        };
         let error = |j: usize| (4.0 + j as f64) * f64::EPSILON * series[j].abs().max(around(j));
-        (0..series.len()).map(|j| Tracked(Estimate::new(series[j], error(j)))).collect()
+        (0..series.len())
+            .map(|j| Tracked(Estimate::new(series[j], error(j))))
+            .collect()
     };
     let (value, slope) = (track(&taylor), track(&derivative(&taylor)));
     let product = |first: &[Tracked], second: &[Tracked], j: usize| {
@@ -204,12 +231,18 @@ fn series(potential: &dyn Potential, base: f64, fields: usize) -> [Vec<Vec<Track
         series[0].push(row[..TERMS].to_vec());
         if fields == 2 {
             series[1].push(
-                (0..TERMS).map(|j| moved[j] + row[j + 1] * Tracked::exact(-(j as f64 + 1.0))).collect(),
+                (0..TERMS)
+                    .map(|j| moved[j] + row[j + 1] * Tracked::exact(-(j as f64 + 1.0)))
+                    .collect(),
             );
             let source = |j: usize| product(&value, &moved, j) + product(&slope, &row, j);
-            moved = (0..row.len() - 2).map(|j| transport(source(j), &moved, j)).collect();
+            moved = (0..row.len() - 2)
+                .map(|j| transport(source(j), &moved, j))
+                .collect();
         }
-        row = (0..row.len() - 2).map(|j| transport(product(&value, &row, j), &row, j)).collect();
+        row = (0..row.len() - 2)
+            .map(|j| transport(product(&value, &row, j), &row, j))
+            .collect();
     }
     series
 }
@@ -228,10 +261,12 @@ impl Closed {
         let collapse = |function: &RadialFunction| {
             let mut polynomial = Vec::new();
             for &(n, p, q, coefficient) in function.terms {
-                let term =
-                    coefficient * form.parameters[0].powi(p.into()) * form.parameters[1].powi(q.into());
+                let term = coefficient
+                    * form.parameters[0].powi(p.into())
+                    * form.parameters[1].powi(q.into());
                 polynomial.resize(polynomial.len().max(usize::from(n) + 1), Tracked::default());
-                polynomial[usize::from(n)] = polynomial[usize::from(n)] + Tracked::rounded(term, 2.0);
+                polynomial[usize::from(n)] =
+                    polynomial[usize::from(n)] + Tracked::rounded(term, 2.0);
             }
             polynomial
         };
@@ -239,21 +274,33 @@ impl Closed {
         let at_base = [form.table.alpha, form.table.slope].map(|functions| {
             let signed = functions.iter().zip([1.0, -1.0].into_iter().cycle());
             signed
-                .map(|(f, sign)| radial(form, &collapse(f), f.poles, inverse) * Tracked::exact(sign))
+                .map(|(f, sign)| {
+                    radial(form, &collapse(f), f.poles, inverse) * Tracked::exact(sign)
+                })
                 .collect()
         });
-        Self { form, alpha: form.table.alpha.iter().map(collapse).collect(), at_base }
+        Self {
+            form,
+            alpha: form.table.alpha.iter().map(collapse).collect(),
+            at_base,
+        }
     }
 
     /// `V_k = sum_j c_kj A_j / D^(2k-j)` with `A_j = sum_i (-1)^i alpha_{j-i}(r) alpha_i(r0)`, or its x0 derivative.
     fn coefficients(&self, offset: f64, inverse: f64, field: usize) -> Vec<Estimate> {
         let functions = self.alpha.iter().zip(self.form.table.alpha);
-        let alpha: Vec<Tracked> =
-            functions.map(|(numerator, f)| radial(self.form, numerator, f.poles, inverse)).collect();
+        let alpha: Vec<Tracked> = functions
+            .map(|(numerator, f)| radial(self.form, numerator, f.poles, inverse))
+            .collect();
         let separated = |field: usize| -> Vec<Tracked> {
-            (0..alpha.len()).map(|j| (0..=j).map(|i| alpha[j - i] * self.at_base[field][i]).sum()).collect()
+            (0..alpha.len())
+                .map(|j| (0..=j).map(|i| alpha[j - i] * self.at_base[field][i]).sum())
+                .collect()
         };
-        let (plain, moved) = (separated(0), if field == 1 { separated(1) } else { Vec::new() });
+        let (plain, moved) = (
+            separated(0),
+            if field == 1 { separated(1) } else { Vec::new() },
+        );
         let over = Tracked::rounded(offset.recip(), 1.0);
         let coefficient = |(k, factors): (usize, &&[f64])| {
             let mut sum = Tracked::exact(if k == 0 && field == 0 { 0.5 } else { 0.0 });
@@ -267,15 +314,27 @@ impl Closed {
             }
             (0..k).fold(sum, |sum, _| sum * over).0
         };
-        self.form.table.factors.iter().enumerate().map(coefficient).collect()
+        self.form
+            .table
+            .factors
+            .iter()
+            .enumerate()
+            .map(coefficient)
+            .collect()
     }
 }
 
 /// `numerator / (lam + 3/r)^poles`.
 fn radial(form: ClosedForm, numerator: &[Tracked], poles: i32, inverse_radius: f64) -> Tracked {
     let u = Tracked::rounded(inverse_radius, 2.0);
-    let sum = numerator.iter().rev().fold(Tracked::default(), |sum, term| sum * u + *term);
-    sum * Tracked::rounded((form.parameters[0] + 3.0 * inverse_radius).powi(-poles), 2.0 * f64::from(poles))
+    let sum = numerator
+        .iter()
+        .rev()
+        .fold(Tracked::default(), |sum, term| sum * u + *term);
+    sum * Tracked::rounded(
+        (form.parameters[0] + 3.0 * inverse_radius).powi(-poles),
+        2.0 * f64::from(poles),
+    )
 }
 
 /// The widest strip on which the sum reaches `accuracy`, behind a front that has `crossed` so much U.

@@ -27,7 +27,10 @@ impl Fineness {
         // The first Chebyshev term left out of a wave is about (phase/4)^16 / 16!, of which a two-
         // hundredth is measured to reach the grid.
         let phase = 4.0 * (accuracy * 4e15).powf(1.0 / NODES as f64);
-        Self { phase, share: 2.0 * (accuracy / 100.0).powf(1.0 / TAYLOR_TERMS as f64) }
+        Self {
+            phase,
+            share: 2.0 * (accuracy / 100.0).powf(1.0 / TAYLOR_TERMS as f64),
+        }
     }
 
     /// About how many patches cover the rectangle with this far `corner`.
@@ -65,7 +68,9 @@ impl Mesh {
     /// The interval on an `axis` that holds `position`. A cut belongs to the interval before it.
     pub fn interval(&self, axis: usize, position: f64) -> usize {
         let cuts = &self.cuts[axis];
-        cuts.partition_point(|&cut| cut < position).clamp(1, cuts.len() - 1) - 1
+        cuts.partition_point(|&cut| cut < position)
+            .clamp(1, cuts.len() - 1)
+            - 1
     }
 }
 
@@ -78,7 +83,13 @@ pub fn reach(corners: &[[f64; 2]], axis: usize, position: f64) -> f64 {
         .fold(0.0, f64::max)
 }
 
-fn cuts(survey: &Survey, base: f64, corners: &[[f64; 2]], axis: usize, fineness: Fineness) -> Vec<f64> {
+fn cuts(
+    survey: &Survey,
+    base: f64,
+    corners: &[[f64; 2]],
+    axis: usize,
+    fineness: Fineness,
+) -> Vec<f64> {
     let end = reach(corners, 1 - axis, 0.0);
     // x moves by this for each unit along the axis.
     let slope = if axis == 0 { -0.5 } else { 0.5 };
@@ -87,13 +98,20 @@ fn cuts(survey: &Survey, base: f64, corners: &[[f64; 2]], axis: usize, fineness:
     loop {
         let other = reach(corners, axis, position);
         let far = base + slope * (position - other);
-        let (crossed, steepness) = if other > position { (survey.area(base, far), 1.0) } else { (0.0, 0.5) };
+        let (crossed, steepness) = if other > position {
+            (survey.area(base, far), 1.0)
+        } else {
+            (0.0, 0.5)
+        };
         let widest = |ahead: f64| {
             let extremes = survey.extremes(far, base + slope * (position + ahead));
             let ringing = steepness * extremes.height.sqrt() / fineness.phase;
             let root = fineness.phase / (2.0 * crossed).sqrt();
             let front = root * (root + 2.0 * position.sqrt());
-            ringing.hypot(front.recip()).hypot((fineness.share * extremes.scale).recip()).recip()
+            ringing
+                .hypot(front.recip())
+                .hypot((fineness.share * extremes.scale).recip())
+                .recip()
         };
         // The second look takes in all that the first would have covered.
         position = (position + widest(widest(0.0))).max(position.next_up());

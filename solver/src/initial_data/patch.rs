@@ -103,9 +103,12 @@ impl Medium {
                 series = derivative(&series);
             }
             let chunks = offsets.0.as_flattened().chunks_exact(8 * S::F64_LANES);
-            for (offsets, values) in
-                chunks.zip(values.0.as_flattened_mut().chunks_exact_mut(8 * S::F64_LANES))
-            {
+            for (offsets, values) in chunks.zip(
+                values
+                    .0
+                    .as_flattened_mut()
+                    .chunks_exact_mut(8 * S::F64_LANES),
+            ) {
                 let mut sums = [simd.splat_f64s(0.0); 8];
                 for &term in series.iter().rev() {
                     for (i, sum) in sums.iter_mut().enumerate() {
@@ -129,10 +132,16 @@ impl Medium {
         let slope = slope(axis);
         let mut edge = Edge::default();
         for (order, potential) in self.potential.iter().enumerate() {
-            let along = if axis == 0 { potential.column(0) } else { potential.0[0] };
+            let along = if axis == 0 {
+                potential.column(0)
+            } else {
+                potential.0[0]
+            };
             edge[order + 1] = along.map(|value| -slope.powi(order as i32 + 1) * value / 4.0);
         }
-        edge[0] = BASIS.integrate(&edge[1]).map(|integral| start + self.half[axis] * integral);
+        edge[0] = BASIS
+            .integrate(&edge[1])
+            .map(|integral| start + self.half[axis] * integral);
         edge
     }
 }
@@ -195,10 +204,19 @@ impl Patch {
                         let moved = simd.sub_f64s(value, load::<S>(&self.values.0[i], j));
                         change = larger(simd, change, moved);
                         store::<S>(&mut self.values.0[i], j, value);
-                        store::<S>(row, j, simd.mul_f64s(value, load::<S>(&medium.potential[0].0[i], j)));
+                        store::<S>(
+                            row,
+                            j,
+                            simd.mul_f64s(value, load::<S>(&medium.potential[0].0[i], j)),
+                        );
                     }
                 }
-                multiply_band(simd, &scratch, &basis.integral_transposed, &mut inner.0[first..]);
+                multiply_band(
+                    simd,
+                    &scratch,
+                    &basis.integral_transposed,
+                    &mut inner.0[first..],
+                );
             }
             if simd.reduce_max_f64s(change) <= settled {
                 break;
@@ -229,10 +247,16 @@ impl Patch {
         let mut source = Square::default();
         for on_potential in 0..p {
             let binomial = if on_potential == 1 { p - 1 } else { 1 } as f64;
-            let factor = -binomial * slope(axis).powi(on_potential as i32) * medium.half[1 - axis] / 4.0;
-            let field =
-                (p - 1 - on_potential).checked_sub(1).map_or(&self.values, |lower| &self.pure[axis][lower]);
-            let terms = medium.potential[on_potential].0.as_flattened().iter().zip(field.0.as_flattened());
+            let factor =
+                -binomial * slope(axis).powi(on_potential as i32) * medium.half[1 - axis] / 4.0;
+            let field = (p - 1 - on_potential)
+                .checked_sub(1)
+                .map_or(&self.values, |lower| &self.pure[axis][lower]);
+            let terms = medium.potential[on_potential]
+                .0
+                .as_flattened()
+                .iter()
+                .zip(field.0.as_flattened());
             for (sum, (potential, value)) in source.0.as_flattened_mut().iter_mut().zip(terms) {
                 *sum += factor * potential * value;
             }

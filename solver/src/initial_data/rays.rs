@@ -18,7 +18,13 @@ pub struct Rays {
 impl Rays {
     pub fn new(step: f64, rays: Range<usize>, lengths: [usize; 2], fields: usize) -> Self {
         let values = lengths.map(|length| vec![0.0; length * rays.len() * fields]);
-        Self { step, rays, lengths, fields, values }
+        Self {
+            step,
+            rays,
+            lengths,
+            fields,
+            values,
+        }
     }
 
     #[inline(always)]

@@ -43,18 +43,32 @@ impl Solver {
         points: &Points,
         mut steps: [f64; 3],
     ) -> Result<Convergence> {
-        steps.iter().try_for_each(|&step| require_positive("a step", step))?;
+        steps
+            .iter()
+            .try_for_each(|&step| require_positive("a step", step))?;
         steps.sort_by(|first, second| second.total_cmp(first));
-        require!(steps[0] > steps[1] && steps[1] > steps[2], "the three steps must differ");
+        require!(
+            steps[0] > steps[1] && steps[1] > steps[2],
+            "the three steps must differ"
+        );
         let mut solver = self.clone().measuring()?;
         for step in steps {
-            solver.clone().step(step).estimate_each(&[(potential, points)])?;
+            solver
+                .clone()
+                .step(step)
+                .estimate_each(&[(potential, points)])?;
         }
         let (mut runs, mut shallowest, mut finest) = (Vec::new(), 0.0_f64, None);
         for step in steps.into_iter().chain([steps[2] * (1.0 + NUDGE)]) {
-            self.control.begin_stage(format!("run {} of 4, with the step {step:.4}", runs.len() + 1));
+            self.control.begin_stage(format!(
+                "run {} of 4, with the step {step:.4}",
+                runs.len() + 1
+            ));
             let solution = solver.clone().step(step).solve(potential, points)?;
-            if let Some(plan) = solution.plan().filter(|plan| plan.stencil == crate::Stencil::Centred) {
+            if let Some(plan) = solution
+                .plan()
+                .filter(|plan| plan.stencil == crate::Stencil::Centred)
+            {
                 solver.choices.strip.get_or_insert(plan.strip);
             }
             shallowest = shallowest.max(solution.shallowest);
@@ -64,14 +78,23 @@ impl Solver {
             runs.push(solution.into_columns());
         }
         let mut is_evolved = vec![false; points.len()];
-        points.interior.iter().for_each(|point| is_evolved[point.index] = point.depth >= shallowest);
+        points
+            .interior
+            .iter()
+            .for_each(|point| is_evolved[point.index] = point.depth >= shallowest);
         let nudged = runs.pop().expect("there were four runs");
         let mut round_off = Vec::new();
         for (finest, nudged) in runs[2].iter().zip(nudged) {
             let evolved = (0..points.len()).filter(|&point| is_evolved[point]);
             round_off.push(largest(evolved.map(|point| finest[point] - nudged[point])));
         }
-        Ok(Convergence { steps, runs, round_off, is_evolved, plan: finest })
+        Ok(Convergence {
+            steps,
+            runs,
+            round_off,
+            is_evolved,
+            plan: finest,
+        })
     }
 }
 
@@ -83,7 +106,11 @@ impl Convergence {
 
     /// The values of the three runs at each of these `points` that came from a grid. There are none if
     /// an index is out of range.
-    fn values(&self, column: usize, points: impl IntoIterator<Item = usize>) -> Option<Vec<[f64; 3]>> {
+    fn values(
+        &self,
+        column: usize,
+        points: impl IntoIterator<Item = usize>,
+    ) -> Option<Vec<[f64; 3]>> {
         let mut values = Vec::new();
         for point in points {
             if *self.is_evolved.get(point)? && column < self.round_off.len() {
@@ -97,7 +124,11 @@ impl Convergence {
     ///
     /// The arguments are those of [`order`](Self::order). There are no differences if no grid gives
     /// any of the points.
-    pub fn differences(&self, column: usize, points: impl IntoIterator<Item = usize>) -> Option<[f64; 2]> {
+    pub fn differences(
+        &self,
+        column: usize,
+        points: impl IntoIterator<Item = usize>,
+    ) -> Option<[f64; 2]> {
         Some(largest_differences(&self.values(column, points)?))
     }
 
@@ -110,15 +141,22 @@ impl Convergence {
         let values = self.values(column, points)?;
         let [first, second] = largest_differences(&values);
         let size = largest(values.iter().map(|value| value[2]));
-        if first.min(second) <= (ABOVE_ROUND_OFF * self.round_off[column]).max(STRIP_ROUND_OFF * size) {
+        if first.min(second)
+            <= (ABOVE_ROUND_OFF * self.round_off[column]).max(STRIP_ROUND_OFF * size)
+        {
             return None;
         }
-        let [coarse, fine] = [self.steps[0] / self.steps[1], self.steps[2] / self.steps[1]].map(f64::ln);
+        let [coarse, fine] =
+            [self.steps[0] / self.steps[1], self.steps[2] / self.steps[1]].map(f64::ln);
         // The ratio of the differences rises with n, so bisection finds it.
         let (mut low, mut high) = (-64.1, 128.0);
         for _ in 0..60 {
             let n: f64 = (low + high) / 2.0;
-            if -(n * coarse).exp_m1() / (n * fine).exp_m1() < first / second { low = n } else { high = n }
+            if -(n * coarse).exp_m1() / (n * fine).exp_m1() < first / second {
+                low = n
+            } else {
+                high = n
+            }
         }
         Some(low)
     }

@@ -20,11 +20,19 @@ pub struct Reach {
 
 impl Reach {
     pub fn of(points: &Points) -> Self {
-        let mut reach = Self { corner: [0.0; 2], span: [points.base; 2], deepest: 0.0, latest: 0.0 };
+        let mut reach = Self {
+            corner: [0.0; 2],
+            span: [points.base; 2],
+            deepest: 0.0,
+            latest: 0.0,
+        };
         for layer in &points.layers {
             let [a, b] = points.null(layer.farthest, layer.deepest);
             reach.corner = [reach.corner[0].max(a), reach.corner[1].max(b)];
-            reach.span = [reach.span[0].min(layer.farthest), reach.span[1].max(layer.farthest)];
+            reach.span = [
+                reach.span[0].min(layer.farthest),
+                reach.span[1].max(layer.farthest),
+            ];
             reach.deepest = reach.deepest.max(layer.deepest);
             reach.latest = reach.latest.max((a + b) / 2.0);
         }

@@ -28,8 +28,18 @@ pub struct Plan {
 
 impl fmt::Display for Plan {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { stencil, order, step, strip, initial_data, .. } = self;
-        write!(formatter, "{stencil} order {order}, step {step:.4}, strip {strip:.3} from {initial_data}")
+        let Self {
+            stencil,
+            order,
+            step,
+            strip,
+            initial_data,
+            ..
+        } = self;
+        write!(
+            formatter,
+            "{stencil} order {order}, step {step:.4}, strip {strip:.3} from {initial_data}"
+        )
     }
 }
 
@@ -55,7 +65,10 @@ impl Solution {
 
     /// A derivative at each point, if it was asked for.
     pub fn derivative(&self, derivative: Derivative) -> Option<&[f64]> {
-        let place = self.derivatives.iter().position(|&other| other == derivative)?;
+        let place = self
+            .derivatives
+            .iter()
+            .position(|&other| other == derivative)?;
         Some(&self.columns[place])
     }
 

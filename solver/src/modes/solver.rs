@@ -66,12 +66,18 @@ impl Solver {
     /// For a derivative it is multiplied by the larger of 1 and that derivative's greatest size
     /// among the points. For `r` and `r0` it applies before the division by f.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
+        Self {
+            tolerance: Some(tolerance),
+            ..self
+        }
     }
 
     /// Asks for these derivatives beside g.
     pub fn derivatives(self, derivatives: impl IntoIterator<Item = Derivative>) -> Self {
-        Self { derivatives: derivatives.into_iter().collect(), ..self }
+        Self {
+            derivatives: derivatives.into_iter().collect(),
+            ..self
+        }
     }
 
     /// Fixes the family of the stencil.
@@ -82,7 +88,10 @@ impl Solver {
 
     /// Fixes the order, which must be even and among the generated ones.
     pub fn order(self, order: u32) -> Self {
-        Self { order: Some(order), ..self }
+        Self {
+            order: Some(order),
+            ..self
+        }
     }
 
     /// Fixes the family and the order together, with a scheme from a macro.
@@ -96,7 +105,10 @@ impl Solver {
     /// The result is then that of this one grid, and [`Solution::error`] is its measured error. It
     /// is held to the tolerance only if one was set. An unstable or grossly wrong run is an error.
     pub fn step(self, step: f64) -> Self {
-        Self { step: Some(step), ..self }
+        Self {
+            step: Some(step),
+            ..self
+        }
     }
 
     /// Fixes the width of the strip of initial data. It is widened to whole steps, and to the rays
@@ -114,26 +126,41 @@ impl Solver {
 
     /// Sets the limits, and the handle that reports progress and cancels.
     pub fn control(self, control: &Control) -> Self {
-        Self { control: control.clone(), ..self }
+        Self {
+            control: control.clone(),
+            ..self
+        }
     }
 
     /// For callers that estimate their own errors: keeps the checking run, and never gives up.
     pub(crate) fn carried(self, tolerance: f64) -> Self {
-        Self { is_carried: true, ..self.tolerance(tolerance) }
+        Self {
+            is_carried: true,
+            ..self.tolerance(tolerance)
+        }
     }
 
     /// For runs whose errors are the thing to be measured: holds them to no tolerance.
     pub(super) fn measuring(self) -> Result<Self> {
-        self.request().map(|_| Self { is_carried: true, ..self })
+        self.request().map(|_| Self {
+            is_carried: true,
+            ..self
+        })
     }
 
     /// Computes one mode.
     pub fn solve(&self, potential: &dyn Potential, points: &Points) -> Result<Solution> {
-        Ok(self.solve_each(&[(potential, points)], |_, solution| Ok(solution))?.remove(0))
+        Ok(self
+            .solve_each(&[(potential, points)], |_, solution| Ok(solution))?
+            .remove(0))
     }
 
     /// Computes several modes at the same points, in parallel. None starts unless all are allowed.
-    pub fn solve_all<P: Potential>(&self, potentials: &[P], points: &Points) -> Result<Vec<Solution>> {
+    pub fn solve_all<P: Potential>(
+        &self,
+        potentials: &[P],
+        points: &Points,
+    ) -> Result<Vec<Solution>> {
         self.check_size(potentials.len(), points)?;
         self.solve_each(&jobs(potentials, points), |_, solution| Ok(solution))
     }
@@ -166,26 +193,49 @@ impl Solver {
         let costs: Vec<f64> = tasks.iter().map(Task::cost).collect();
         self.control.expect(costs.iter().sum());
         longest_first(&costs, |index| {
-            reduce(index, tasks[index].solve().map_err(|error| label(error, jobs[index].0))?)
+            reduce(
+                index,
+                tasks[index]
+                    .solve()
+                    .map_err(|error| label(error, jobs[index].0))?,
+            )
         })
     }
 
     fn request(&self) -> Result<Request> {
         let tolerance = self.tolerance.unwrap_or(Self::DEFAULT_TOLERANCE);
-        require_tolerance(if self.is_carried { tolerance.max(1e-13) } else { tolerance })?;
-        self.step.map_or(Ok(()), |step| require_positive("the step", step))?;
+        require_tolerance(if self.is_carried {
+            tolerance.max(1e-13)
+        } else {
+            tolerance
+        })?;
+        self.step
+            .map_or(Ok(()), |step| require_positive("the step", step))?;
         let mut choices = self.choices;
-        choices.strip.map_or(Ok(()), |strip| require_positive("the strip", strip))?;
+        choices
+            .strip
+            .map_or(Ok(()), |strip| require_positive("the strip", strip))?;
         if let Some(scheme) = choices.scheme {
-            let agrees = choices.stencil.is_none_or(|stencil| stencil == scheme.stencil())
-                && self.order.is_none_or(|order| order as usize == scheme.order());
-            require!(agrees, "the scheme is {scheme:?}, but another stencil or order is set; leave one out");
+            let agrees = choices
+                .stencil
+                .is_none_or(|stencil| stencil == scheme.stencil())
+                && self
+                    .order
+                    .is_none_or(|order| order as usize == scheme.order());
+            require!(
+                agrees,
+                "the scheme is {scheme:?}, but another stencil or order is set; leave one out"
+            );
         } else if let Some(order) = self.order {
             choices.scheme = Some(Scheme::find(choices.stencil.unwrap_or_default(), order)?);
         }
-        choices.stencil = choices.scheme.map(|scheme| scheme.stencil()).or(choices.stencil);
-        let derivatives: Vec<_> =
-            std::iter::once(Derivative::NONE).chain(self.derivatives.iter().copied()).collect();
+        choices.stencil = choices
+            .scheme
+            .map(|scheme| scheme.stencil())
+            .or(choices.stencil);
+        let derivatives: Vec<_> = std::iter::once(Derivative::NONE)
+            .chain(self.derivatives.iter().copied())
+            .collect();
         Ok(Request {
             tolerance,
             is_strict: !self.is_carried && (self.step.is_none() || self.tolerance.is_some()),
@@ -204,22 +254,40 @@ fn kept_bytes(points: f64, columns: usize) -> f64 {
     points * (POINT_BYTES + VALUE_BYTES * columns as f64)
 }
 
-fn jobs<'a, P: Potential>(potentials: &'a [P], points: &'a Points) -> Vec<(&'a dyn Potential, &'a Points)> {
-    potentials.iter().map(|potential| (potential as &dyn Potential, points)).collect()
+fn jobs<'a, P: Potential>(
+    potentials: &'a [P],
+    points: &'a Points,
+) -> Vec<(&'a dyn Potential, &'a Points)> {
+    potentials
+        .iter()
+        .map(|potential| (potential as &dyn Potential, points))
+        .collect()
 }
 
 fn label(error: Error, potential: &dyn Potential) -> Error {
-    error.within(&potential.multipole().map_or(String::new(), |l| format!("at l = {l}, ")))
+    error.within(
+        &potential
+            .multipole()
+            .map_or(String::new(), |l| format!("at l = {l}, ")),
+    )
 }
 
 /// Plans every job, and holds the whole against the limits.
-fn plan<'a>(request: &'a Request, jobs: &[(&'a dyn Potential, &'a Points)]) -> Result<Vec<Task<'a>>> {
+fn plan<'a>(
+    request: &'a Request,
+    jobs: &[(&'a dyn Potential, &'a Points)],
+) -> Result<Vec<Task<'a>>> {
     /// A job that is far too large shows it within this many modes.
     const BATCH: usize = 128;
     let limits = request.control.limits();
     for (potential, points) in jobs {
-        potential.multipole().map_or(Ok(()), |l| limits.check_l(l))?;
-        let is_radial = request.derivatives.iter().any(|derivative| derivative.is_radial());
+        potential
+            .multipole()
+            .map_or(Ok(()), |l| limits.check_l(l))?;
+        let is_radial = request
+            .derivatives
+            .iter()
+            .any(|derivative| derivative.is_radial());
         require!(
             !is_radial || points.radii.is_some(),
             "points on a line have no r or r0; differentiate in x or x0"

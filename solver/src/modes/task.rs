@@ -47,28 +47,51 @@ struct Checked {
 impl Checked {
     fn new(run: Run, check: Run, sizes: &[f64]) -> Self {
         let scaled = run.differences(&check).into_iter().zip(sizes).enumerate();
-        let error = largest(
-            scaled.map(|(column, (error, size))| if column == 0 { error } else { error / size.max(1.0) }),
-        );
+        let error = largest(scaled.map(|(column, (error, size))| {
+            if column == 0 {
+                error
+            } else {
+                error / size.max(1.0)
+            }
+        }));
         Self { run, check, error }
     }
 }
 
 impl<'a> Task<'a> {
-    pub fn new(request: &'a Request, potential: &'a dyn Potential, points: &'a Points) -> Result<Self> {
+    pub fn new(
+        request: &'a Request,
+        potential: &'a dyn Potential,
+        points: &'a Points,
+    ) -> Result<Self> {
         let reach = Reach::of(points);
         let beyond = plan::overreach(reach.deepest, &request.choices, request.step);
-        let ends =
-            [points.base - reach.corner[0] / 2.0 - beyond, points.base + reach.corner[1] / 2.0 + beyond];
+        let ends = [
+            points.base - reach.corner[0] / 2.0 - beyond,
+            points.base + reach.corner[1] / 2.0 + beyond,
+        ];
         // Even one cell for each unit of time would be too many, and the survey could overflow.
         request.control.limits().check_cells(reach.deepest)?;
         let survey = Survey::new(potential, points.base, ends)?;
-        let problem =
-            Problem { potential, points, needs: &request.needs, control: &request.control, reach, survey };
+        let problem = Problem {
+            potential,
+            points,
+            needs: &request.needs,
+            control: &request.control,
+            reach,
+            survey,
+        };
 
-        let choices = if request.step.is_some() { Choices::default() } else { request.choices };
+        let choices = if request.step.is_some() {
+            Choices::default()
+        } else {
+            request.choices
+        };
         // Each derivative brings out the shortest waves, which have the largest errors.
-        let order = request.needs.order(0).max(request.needs.order(1) + request.needs.fields() - 1);
+        let order = request
+            .needs
+            .order(0)
+            .max(request.needs.order(1) + request.needs.fields() - 1);
         let accuracy = request.tolerance.min(1e-3) / 4_f64.powi(order as i32);
         let coarse = Planner::new(&problem, choices, accuracy).cheapest(None);
         let fine = Planner::new(&problem, choices, accuracy / GAIN).cheapest(Some(&coarse));
@@ -76,7 +99,13 @@ impl<'a> Task<'a> {
             let (scheme, design) = Planner::new(&problem, request.choices, 1e-16).with_step(step);
             guard::check_stability(&problem, scheme, step, &fine).map(|()| design)
         });
-        Ok(Self { request, problem, choices, by_hand: by_hand.transpose()?, pair: [coarse, fine] })
+        Ok(Self {
+            request,
+            problem,
+            choices,
+            by_hand: by_hand.transpose()?,
+            pair: [coarse, fine],
+        })
     }
 
     fn designs(&self) -> impl Iterator<Item = &Design> {
@@ -93,10 +122,15 @@ impl<'a> Task<'a> {
         let columns = self.request.needs.len() + 3 * self.request.derivatives.len();
         let each_point = (8 * columns + WAITING_BYTES) as f64;
         let sampling = |design: &Design| {
-            design.grid.as_ref().map_or(0.0, |grid| sampler::memory(self.problem.points, grid))
+            design
+                .grid
+                .as_ref()
+                .map_or(0.0, |grid| sampler::memory(self.problem.points, grid))
         };
-        largest(self.designs().map(|design| design.memory + sampling(design)))
-            + each_point * self.problem.points.len() as f64
+        largest(
+            self.designs()
+                .map(|design| design.memory + sampling(design)),
+        ) + each_point * self.problem.points.len() as f64
     }
 
     pub fn solve(&self) -> Result<Solution> {
@@ -108,7 +142,11 @@ impl<'a> Task<'a> {
         if self.request.is_strict && error > self.request.tolerance || !error.is_finite() {
             return Err(Error::Inaccurate(self.shortfall(error)));
         }
-        let check = if self.request.keeps_check { self.scatter(check.columns) } else { Vec::new() };
+        let check = if self.request.keeps_check {
+            self.scatter(check.columns)
+        } else {
+            Vec::new()
+        };
         let derivatives = self.request.derivatives.clone();
         let shallowest = self
             .by_hand
@@ -148,16 +186,26 @@ impl<'a> Task<'a> {
 
     /// Makes finer runs until two in a row agree, or stop coming closer.
     fn refine(&self) -> Result<Checked> {
-        let Request { tolerance, is_strict, .. } = *self.request;
+        let Request {
+            tolerance,
+            is_strict,
+            ..
+        } = *self.request;
         // A caller that carries the error along needs it to be only roughly as planned.
-        let goal =
-            if is_strict && self.by_hand.is_none() { tolerance } else { (10.0 * tolerance).max(1e-12) };
+        let goal = if is_strict && self.by_hand.is_none() {
+            tolerance
+        } else {
+            (10.0 * tolerance).max(1e-12)
+        };
         let mut design = self.pair[1].clone();
         let mut checked = self.compare(&design, self.run(&self.pair[0])?)?;
         let mut previous = f64::INFINITY;
         for _ in 0..MOST_REFINEMENTS {
             let is_stalled = design.accuracy < ROUND_OFF && checked.error > previous / 2.0;
-            if checked.error <= goal || is_stalled || !checked.error.is_finite() && previous.is_finite() {
+            if checked.error <= goal
+                || is_stalled
+                || !checked.error.is_finite() && previous.is_finite()
+            {
                 break;
             }
             previous = checked.error.min(f64::MAX);
@@ -169,12 +217,21 @@ impl<'a> Task<'a> {
             }
             checked = self.compare(&design, checked.run)?;
         }
-        if checked.error <= goal || !is_strict || !self.choices.is_free() || !checked.error.is_finite() {
+        if checked.error <= goal
+            || !is_strict
+            || !self.choices.is_free()
+            || !checked.error.is_finite()
+        {
             return Ok(checked);
         }
         // Collocation is far slower, but has far less round-off, above all in high derivatives.
         let [coarse, fine] = [1.0, GAIN].map(|gain| {
-            Planner::new(&self.problem, self.choices, self.pair[0].accuracy.max(1e-14) / gain).without_grid()
+            Planner::new(
+                &self.problem,
+                self.choices,
+                self.pair[0].accuracy.max(1e-14) / gain,
+            )
+            .without_grid()
         });
         if fine.cost < LAST_RESORT.0 * self.cost() + LAST_RESORT.1
             && self.admits(&coarse)
@@ -191,14 +248,19 @@ impl<'a> Task<'a> {
     /// Runs a design that was set by hand, and measures its error.
     fn against(&self, design: &Design, reference: Run) -> Result<Checked> {
         let run = self.run(design).map_err(|error| match error {
-            Error::Inaccurate(_) => {
-                Error::Inaccurate(format!("the run is unstable, and blew up. {}", self.remedy()))
-            }
+            Error::Inaccurate(_) => Error::Inaccurate(format!(
+                "the run is unstable, and blew up. {}",
+                self.remedy()
+            )),
             other => other,
         })?;
         // The points beside the cone are always right, and would hide how wrong the rest are.
         let shallowest = design.grid.as_ref().map_or(0.0, |grid| grid.shallowest);
-        for (error, column) in run.differences(&reference).into_iter().zip(&reference.columns) {
+        for (error, column) in run
+            .differences(&reference)
+            .into_iter()
+            .zip(&reference.columns)
+        {
             let evolved = column
                 .iter()
                 .zip(&self.problem.points.interior)
@@ -210,7 +272,10 @@ impl<'a> Task<'a> {
                 } else {
                     "is unstable, and blew up"
                 };
-                return Err(Error::Inaccurate(format!("the run {fault}. {}", self.remedy())));
+                return Err(Error::Inaccurate(format!(
+                    "the run {fault}. {}",
+                    self.remedy()
+                )));
             }
         }
         let sizes = reference.sizes();
@@ -221,7 +286,9 @@ impl<'a> Task<'a> {
         let advice = guard::advice(&self.pair[1]);
         match self.request.choices.initial_data {
             InitialData::Hadamard => {
-                format!("The Hadamard sum needs a narrow strip; try --initial-data collocation. {advice}")
+                format!(
+                    "The Hadamard sum needs a narrow strip; try --initial-data collocation. {advice}"
+                )
             }
             _ => advice,
         }
@@ -234,7 +301,11 @@ impl<'a> Task<'a> {
         } else if !error.is_finite() {
             "The solution overflows; ask for earlier times".to_owned()
         } else {
-            let or = if self.choices.is_free() { "" } else { ", or leave out the settings made by hand" };
+            let or = if self.choices.is_free() {
+                ""
+            } else {
+                ", or leave out the settings made by hand"
+            };
             format!(
                 "Finer runs do no better; use --tolerance {:.0e}{or}",
                 10_f64.powf((2.0 * error).log10().ceil())
@@ -246,15 +317,20 @@ impl<'a> Task<'a> {
     /// Puts values of the interior points in the user's order, and divides radial derivatives by f.
     fn scatter(&self, columns: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         let points = self.problem.points;
-        let scattered = columns.into_iter().zip(&self.request.derivatives).map(|(values, derivative)| {
-            let radii = points.radii.as_ref().filter(|_| derivative.is_radial());
-            let mut column = vec![0.0; points.len()];
-            for (point, value) in points.interior.iter().zip(values) {
-                column[point.index] = radii
-                    .map_or(value, |(base, radii)| value / derivative.divisor(radii[point.index], *base));
-            }
-            column
-        });
+        let scattered =
+            columns
+                .into_iter()
+                .zip(&self.request.derivatives)
+                .map(|(values, derivative)| {
+                    let radii = points.radii.as_ref().filter(|_| derivative.is_radial());
+                    let mut column = vec![0.0; points.len()];
+                    for (point, value) in points.interior.iter().zip(values) {
+                        column[point.index] = radii.map_or(value, |(base, radii)| {
+                            value / derivative.divisor(radii[point.index], *base)
+                        });
+                    }
+                    column
+                });
         scattered.collect()
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::{
-    Control, Error, InitialData, Points, PoschlTeller, Potential, ReggeWheeler, Result, Solution, Solver,
-    Stencil,
+    Control, Error, InitialData, Points, PoschlTeller, Potential, ReggeWheeler, Result, Solution,
+    Solver, Stencil,
 };
 
 fn is_inaccurate(result: &Result<Solution>) -> bool {
@@ -16,9 +16,18 @@ fn every_path_gives_a_known_mode() {
     let points = Points::new(6.0, [(25.0, 6.0), (100.0, 6.0)]).unwrap();
     for control in Control::on_every_vector_path() {
         for (stencil, tolerance) in [(Stencil::Centred, 1e-12), (Stencil::OneSided, 1e-8)] {
-            let solver = Solver::new().control(&control).stencil(stencil).tolerance(tolerance);
-            let found = solver.solve(&ReggeWheeler::new(0, 4).unwrap(), &points).unwrap().values()[0];
-            assert!((found + 0.0228366459695981).abs() < tolerance, "{stencil} with {control:?}");
+            let solver = Solver::new()
+                .control(&control)
+                .stencil(stencil)
+                .tolerance(tolerance);
+            let found = solver
+                .solve(&ReggeWheeler::new(0, 4).unwrap(), &points)
+                .unwrap()
+                .values()[0];
+            assert!(
+                (found + 0.0228366459695981).abs() < tolerance,
+                "{stencil} with {control:?}"
+            );
         }
     }
 }
@@ -30,9 +39,15 @@ fn an_overflow_is_an_error() {
     for control in Control::on_every_vector_path() {
         for lag in [720.0, 900.0, 2000.0] {
             let points = Points::on_line(0.0, [(lag, 0.0)]).unwrap();
-            for solver in [Solver::new(), Solver::new().derivatives(["x0".parse().unwrap()]).step(0.2)] {
+            for solver in [
+                Solver::new(),
+                Solver::new().derivatives(["x0".parse().unwrap()]).step(0.2),
+            ] {
                 let result = solver.control(&control).solve(&well, &points);
-                assert!(is_inaccurate(&result), "{result:?} at t = {lag} with {control:?}");
+                assert!(
+                    is_inaccurate(&result),
+                    "{result:?} at t = {lag} with {control:?}"
+                );
             }
         }
     }
@@ -47,7 +62,11 @@ struct Spoilt {
 
 impl Spoilt {
     fn new(bad_call: usize, bad_value: f64) -> Self {
-        Self { calls: AtomicUsize::new(0), bad_call, bad_value }
+        Self {
+            calls: AtomicUsize::new(0),
+            bad_call,
+            bad_value,
+        }
     }
 }
 
@@ -68,19 +87,32 @@ impl Potential for Spoilt {
 fn a_bad_number_in_any_stage_is_an_error_or_reaches_no_point() {
     // The second point is so late that the field has faded, and its value is left at zero.
     let points = Points::on_line(0.0, [(12.0, 0.0), (150.0, 0.0)]).unwrap();
-    let centred = Solver::new().tolerance(1e-6).initial_data(InitialData::Collocation);
+    let centred = Solver::new()
+        .tolerance(1e-6)
+        .initial_data(InitialData::Collocation);
     let one_sided = centred.clone().stencil(Stencil::OneSided).tolerance(1e-3);
     for control in Control::on_every_vector_path() {
-        for solver in [centred.clone().control(&control), one_sided.clone().control(&control)] {
+        for solver in [
+            centred.clone().control(&control),
+            one_sided.clone().control(&control),
+        ] {
             let sound = Spoilt::new(usize::MAX, 0.0);
             let expected = solver.solve(&sound, &points).unwrap();
             let calls = sound.calls.load(Relaxed);
             let mut errors = 0;
             for trial in 0..40 {
-                let bad_value = if trial % 2 == 0 { f64::NAN } else { f64::INFINITY };
+                let bad_value = if trial % 2 == 0 {
+                    f64::NAN
+                } else {
+                    f64::INFINITY
+                };
                 match solver.solve(&Spoilt::new(calls * trial / 40, bad_value), &points) {
                     Ok(found) => {
-                        assert_eq!(found.values(), expected.values(), "trial {trial} with {control:?}")
+                        assert_eq!(
+                            found.values(),
+                            expected.values(),
+                            "trial {trial} with {control:?}"
+                        )
                     }
                     Err(_) => errors += 1,
                 }

@@ -37,7 +37,8 @@ impl Basis {
     /// Works in double-double, so that errors in the matrix do not add up over many patches.
     fn new() -> Self {
         let last = (NODES - 1) as f64;
-        let nodes: Line = std::array::from_fn(|i| (PI * (2.0 * i as f64 - last) / (2.0 * last)).sin());
+        let nodes: Line =
+            std::array::from_fn(|i| (PI * (2.0 * i as f64 - last) / (2.0 * last)).sin());
         let (mut integral, mut integral_transposed, mut barycentric) =
             (Square::default(), Square::default(), [0.0; NODES]);
         for j in 0..NODES {
@@ -52,7 +53,9 @@ impl Basis {
             }
             let primitive = |x: f64| {
                 let terms = polynomial.iter().enumerate().rev();
-                terms.fold(TwoFloat::from(0.0), |sum, (p, term)| (sum + *term / (p + 1) as f64) * x)
+                terms.fold(TwoFloat::from(0.0), |sum, (p, term)| {
+                    (sum + *term / (p + 1) as f64) * x
+                })
             };
             barycentric[j] = 1.0 / scale.hi();
             for (i, &node) in nodes.iter().enumerate() {
@@ -61,7 +64,12 @@ impl Basis {
                 integral_transposed.0[j][i] = integral.0[i][j];
             }
         }
-        Self { nodes, integral, integral_transposed, barycentric }
+        Self {
+            nodes,
+            integral,
+            integral_transposed,
+            barycentric,
+        }
     }
 
     /// The weights that interpolate at `position`.
@@ -82,7 +90,10 @@ impl Basis {
         for lane in (0..NODES).step_by(S::F64_LANES) {
             // This turns the swamped weights into exact zeros.
             let tiny = simd.splat_f64s(1e-60);
-            let weight = simd.sub_f64s(simd.mul_add_e_f64s(load::<S>(&weights, lane), scale, tiny), tiny);
+            let weight = simd.sub_f64s(
+                simd.mul_add_e_f64s(load::<S>(&weights, lane), scale, tiny),
+                tiny,
+            );
             store::<S>(&mut weights, lane, weight);
         }
         weights

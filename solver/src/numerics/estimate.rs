@@ -24,7 +24,11 @@ impl Estimate {
 
     /// Whichever has the smaller error. One that is not finite loses.
     pub(crate) fn better(self, other: Self) -> Self {
-        if other.error < self.error || !(self.error + self.value).is_finite() { other } else { self }
+        if other.error < self.error || !(self.error + self.value).is_finite() {
+            other
+        } else {
+            self
+        }
     }
 }
 
@@ -47,7 +51,10 @@ impl Add for Tracked {
 
     fn add(self, other: Self) -> Self {
         let value = self.0.value + other.0.value;
-        Self(Estimate::new(value, self.0.error + other.0.error + f64::EPSILON / 2.0 * value.abs()))
+        Self(Estimate::new(
+            value,
+            self.0.error + other.0.error + f64::EPSILON / 2.0 * value.abs(),
+        ))
     }
 }
 
@@ -57,8 +64,12 @@ impl Mul for Tracked {
     fn mul(self, other: Self) -> Self {
         let (Self(first), Self(second)) = (self, other);
         let value = first.value * second.value;
-        let carried = first.error * (second.value.abs() + second.error) + second.error * first.value.abs();
-        Self(Estimate::new(value, carried + f64::EPSILON / 2.0 * value.abs()))
+        let carried =
+            first.error * (second.value.abs() + second.error) + second.error * first.value.abs();
+        Self(Estimate::new(
+            value,
+            carried + f64::EPSILON / 2.0 * value.abs(),
+        ))
     }
 }
 

@@ -8,8 +8,11 @@ use std::f64::consts::PI;
 /// loses l^2 ulp near the poles, where z no longer tells angles apart.
 pub fn legendre(angle: f64) -> impl Iterator<Item = (f64, f64)> {
     let (sine, cosine) = (angle / 2.0).sin_cos();
-    let (gap, flip) =
-        if sine.abs() <= cosine.abs() { (2.0 * sine * sine, 1.0) } else { (2.0 * cosine * cosine, -1.0) };
+    let (gap, flip) = if sine.abs() <= cosine.abs() {
+        (2.0 * sine * sine, 1.0)
+    } else {
+        (2.0 * cosine * cosine, -1.0)
+    };
     let (mut l, mut value, mut difference, mut slope, mut sign) = (0.0, 1.0, 0.0, 0.0, 1.0);
     std::iter::repeat_with(move || {
         let current = (sign * value, sign * flip * slope);
@@ -22,7 +25,9 @@ pub fn legendre(angle: f64) -> impl Iterator<Item = (f64, f64)> {
 
 /// `(P_l(z), dP_l/dz)` for one l.
 pub fn legendre_of(l: u32, angle: f64) -> (f64, f64) {
-    legendre(angle).nth(l as usize).expect("the sequence is endless")
+    legendre(angle)
+        .nth(l as usize)
+        .expect("the sequence is endless")
 }
 
 /// The unit-normalised `Y_lm(pi/2, 0)` with the Condon-Shortley phase, for m >= 0.
@@ -31,7 +36,11 @@ pub fn equatorial_harmonic(l: u32, m: u32) -> f64 {
         return 0.0;
     }
     // (n - 1)!! / n!!, which neither overflows nor underflows.
-    let ratio = |n: u32| (1..=n / 2).map(|k| 1.0 - 0.5 / f64::from(k)).product::<f64>();
+    let ratio = |n: u32| {
+        (1..=n / 2)
+            .map(|k| 1.0 - 0.5 / f64::from(k))
+            .product::<f64>()
+    };
     let sign = if (l + m).is_multiple_of(4) { 1.0 } else { -1.0 };
     sign * ((2.0 * f64::from(l) + 1.0) / (4.0 * PI) * ratio(l + m) * ratio(l - m)).sqrt()
 }
@@ -52,16 +61,23 @@ mod tests {
         ] {
             let found = legendre_of(1000, angle);
             assert!((found.0 - value).abs() < 2e-14, "{angle}: {found:?}");
-            assert!((found.1 / slope - 1.0_f64).abs() < 1e-11, "{angle}: {found:?}");
+            assert!(
+                (found.1 / slope - 1.0_f64).abs() < 1e-11,
+                "{angle}: {found:?}"
+            );
         }
     }
 
     #[test]
     fn harmonics_obey_the_addition_theorem() {
         for l in [2, 3, 200, 1000] {
-            let sum: f64 =
-                (0..=l).map(|m| equatorial_harmonic(l, m).powi(2) * if m == 0 { 1.0 } else { 2.0 }).sum();
-            assert!((sum * 4.0 * PI / f64::from(2 * l + 1) - 1.0).abs() < 1e-13, "l = {l}");
+            let sum: f64 = (0..=l)
+                .map(|m| equatorial_harmonic(l, m).powi(2) * if m == 0 { 1.0 } else { 2.0 })
+                .sum();
+            assert!(
+                (sum * 4.0 * PI / f64::from(2 * l + 1) - 1.0).abs() < 1e-13,
+                "l = {l}"
+            );
         }
     }
 }

@@ -26,11 +26,16 @@ static RULE: LazyLock<[(f64, f64); NODES]> = LazyLock::new(|| {
 
 /// The nodes and weights of one panel.
 pub fn panel(start: f64, end: f64) -> impl Iterator<Item = (f64, f64)> {
-    RULE.iter().map(move |(node, weight)| (start + (end - start) * node, (end - start) * weight))
+    RULE.iter()
+        .map(move |(node, weight)| (start + (end - start) * node, (end - start) * weight))
 }
 
 /// The nodes and weights of panels from `start` to `end`, none wider than `widest` is at its ends or middle.
-pub fn panels(start: f64, end: f64, widest: impl Fn(f64) -> f64) -> impl Iterator<Item = (f64, f64)> {
+pub fn panels(
+    start: f64,
+    end: f64,
+    widest: impl Fn(f64) -> f64,
+) -> impl Iterator<Item = (f64, f64)> {
     let mut position = start;
     let spans = std::iter::from_fn(move || {
         let from = position;
@@ -41,7 +46,11 @@ pub fn panels(start: f64, end: f64, widest: impl Fn(f64) -> f64) -> impl Iterato
         while widest(from + width / 2.0).min(widest(from + width)) < 0.9 * width {
             width *= 0.8;
         }
-        position = if width == end - from { end } else { from + width };
+        position = if width == end - from {
+            end
+        } else {
+            from + width
+        };
         Some((from, position))
     });
     spans.flat_map(|(from, to)| panel(from, to))
@@ -60,7 +69,9 @@ mod tests {
 
     #[test]
     fn panels_integrate_their_phase_to_round_off() {
-        let integral: f64 = panels(0.0, 100.0, |_| PANEL_PHASE).map(|(t, weight)| weight * t.cos()).sum();
+        let integral: f64 = panels(0.0, 100.0, |_| PANEL_PHASE)
+            .map(|(t, weight)| weight * t.cos())
+            .sum();
         assert!((integral - 100_f64.sin()).abs() < 1e-13);
     }
 }

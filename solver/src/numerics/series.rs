@@ -3,18 +3,30 @@
 /// Term `j` of the product of two series.
 #[inline(always)]
 pub fn product_term(first: &[f64], second: &[f64], j: usize) -> f64 {
-    first[..=j].iter().zip(second[..=j].iter().rev()).map(|(a, b)| a * b).sum()
+    first[..=j]
+        .iter()
+        .zip(second[..=j].iter().rev())
+        .map(|(a, b)| a * b)
+        .sum()
 }
 
 /// The sum of a series at `offset`.
 #[inline(always)]
 pub fn horner(series: &[f64], offset: f64) -> f64 {
-    series.iter().rev().fold(0.0, |sum, term| sum * offset + term)
+    series
+        .iter()
+        .rev()
+        .fold(0.0, |sum, term| sum * offset + term)
 }
 
 /// The series of the derivative, which is one term shorter.
 pub fn derivative(series: &[f64]) -> Vec<f64> {
-    series.iter().enumerate().skip(1).map(|(j, term)| j as f64 * term).collect()
+    series
+        .iter()
+        .enumerate()
+        .skip(1)
+        .map(|(j, term)| j as f64 * term)
+        .collect()
 }
 
 /// The largest size among `values`, or NaN if one of them is.

@@ -31,7 +31,8 @@ pub fn load<S: Simd>(values: &[f64], at: usize) -> S::f64s {
 /// Writes a vector from `values[at]` on.
 #[inline(always)]
 pub fn store<S: Simd>(values: &mut [f64], at: usize, vector: S::f64s) {
-    bytemuck::cast_slice_mut(&mut values[at..at + S::F64_LANES]).copy_from_slice(bytemuck::bytes_of(&vector));
+    bytemuck::cast_slice_mut(&mut values[at..at + S::F64_LANES])
+        .copy_from_slice(bytemuck::bytes_of(&vector));
 }
 
 /// The larger of `most` and the size of `value`, lane by lane. `Simd::abs_f64s` is not always inlined.
@@ -39,7 +40,10 @@ pub fn store<S: Simd>(values: &mut [f64], at: usize, vector: S::f64s) {
 /// It may drop a NaN, so it can end an iteration but cannot show that a result is sound.
 #[inline(always)]
 pub fn larger<S: Simd>(simd: S, most: S::f64s, value: S::f64s) -> S::f64s {
-    simd.max_f64s(most, simd.max_f64s(value, simd.sub_f64s(simd.splat_f64s(0.0), value)))
+    simd.max_f64s(
+        most,
+        simd.max_f64s(value, simd.sub_f64s(simd.splat_f64s(0.0), value)),
+    )
 }
 
 /// The dot product of `weights`, whose length is a multiple of 8, and the start of `values`.
@@ -65,7 +69,10 @@ impl Aligned {
 
     pub fn zeros(length: usize) -> Self {
         let mut storage = vec![0.0; length + Self::LINE];
-        let start = storage.as_ptr().align_offset(Self::LINE * size_of::<f64>()).min(Self::LINE);
+        let start = storage
+            .as_ptr()
+            .align_offset(Self::LINE * size_of::<f64>())
+            .min(Self::LINE);
         storage.truncate(start + length);
         Self { storage, start }
     }

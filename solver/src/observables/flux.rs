@@ -53,8 +53,12 @@ impl MasterFunction {
         let l = f64::from(l);
         let factor = (l - 1.0) * l * (l + 1.0) * (l + 2.0) / (64.0 * PI) * frequency;
         let [value_error, slope_error] = self.errors;
-        let error = value_error * (self.slope.norm() + slope_error) + slope_error * self.value.norm();
-        Estimate::new(side * factor * (self.value.conj() * self.slope).im, factor * error)
+        let error =
+            value_error * (self.slope.norm() + slope_error) + slope_error * self.value.norm();
+        Estimate::new(
+            side * factor * (self.value.conj() * self.slope).im,
+            factor * error,
+        )
     }
 }
 
@@ -111,7 +115,10 @@ pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>>
     for &(base_radius, l, m) in modes {
         Geodesic::circular(base_radius)?;
         require!(l >= 2, "gravitational waves need l >= 2, not {l}");
-        require!(m.unsigned_abs() <= l, "|m| must be at most l, but l = {l} and m = {m}");
+        require!(
+            m.unsigned_abs() <= l,
+            "|m| must be at most l, but l = {l} and m = {m}"
+        );
         control.limits().check_l(l)?;
         if m != 0 {
             groups
@@ -130,27 +137,54 @@ pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>>
         let evolution = Evolution::new(f64::from_bits(radius), l, orders, control)?;
         cells += solver.estimate_each(&[(evolution.potential.as_ref(), &evolution.points)])?;
         points += evolution.points.len() as f64;
-        control.limits().check_cells(cells).and(control.limits().check_points(points, 1.0))?;
+        control
+            .limits()
+            .check_cells(cells)
+            .and(control.limits().check_points(points, 1.0))?;
         evolutions.push(evolution);
     }
-    let jobs: Vec<_> =
-        evolutions.iter().map(|evolution| (evolution.potential.as_ref(), &evolution.points)).collect();
+    let jobs: Vec<_> = evolutions
+        .iter()
+        .map(|evolution| (evolution.potential.as_ref(), &evolution.points))
+        .collect();
     let found = solver.solve_each(&jobs, |index, solution| {
-        let Evolution { base_radius, l, ref orders, .. } = evolutions[index];
+        let Evolution {
+            base_radius,
+            l,
+            ref orders,
+            ..
+        } = evolutions[index];
         let each = orders.iter().map(|&m| {
             control.check()?;
-            Ok(((base_radius.to_bits(), l, m), evolutions[index].radiation(&solution, m)))
+            Ok((
+                (base_radius.to_bits(), l, m),
+                evolutions[index].radiation(&solution, m),
+            ))
         });
         each.collect::<Result<Vec<_>>>()
     })?;
     let found: BTreeMap<_, _> = found.into_iter().flatten().collect();
     let flux = |&(base_radius, l, m): &(f64, u32, i32)| {
-        let mut sides = found.get(&(base_radius.to_bits(), l, m.unsigned_abs())).copied().unwrap_or_default();
-        for function in sides.iter_mut().filter_map(|side| side.master_function.as_mut()).filter(|_| m < 0) {
+        let mut sides = found
+            .get(&(base_radius.to_bits(), l, m.unsigned_abs()))
+            .copied()
+            .unwrap_or_default();
+        for function in sides
+            .iter_mut()
+            .filter_map(|side| side.master_function.as_mut())
+            .filter(|_| m < 0)
+        {
             let sign = if m % 2 == 0 { 1.0 } else { -1.0 };
-            (function.value, function.slope) = (sign * function.value.conj(), sign * function.slope.conj());
+            (function.value, function.slope) =
+                (sign * function.value.conj(), sign * function.slope.conj());
         }
-        Flux { base_radius, l, m, horizon: sides[0], infinity: sides[1] }
+        Flux {
+            base_radius,
+            l,
+            m,
+            horizon: sides[0],
+            infinity: sides[1],
+        }
     };
     Ok(modes.iter().map(flux).collect())
 }
@@ -163,8 +197,8 @@ impl Evolution {
             [orders[0], orders[orders.len() - 1]].map(|m| f64::from(m) * base_radius.powf(-1.5));
         let multipole = f64::from(l) + 0.5;
         // The turning point, unless the wave has faded below round-off on the way there.
-        let far =
-            (multipole / lowest).min(base_radius * (1.0 + 36.0 / multipole).max((36.0 / multipole).exp()));
+        let far = (multipole / lowest)
+            .min(base_radius * (1.0 + 36.0 / multipole).max((36.0 / multipole).exp()));
         let near = 2.0 + (lowest / (multipole * multipole)).max(1e-12);
         let potential: Box<dyn Potential> = if (l + orders[0]).is_multiple_of(2) {
             Box::new(Zerilli::new(l)?)
@@ -172,19 +206,35 @@ impl Evolution {
             Box::new(ReggeWheeler::new(2, l)?)
         };
         let history = |radius: f64| {
-            History::new(&potential, [base_radius, radius], lowest..highest, PERIODS, control.limits())
+            History::new(
+                &potential,
+                [base_radius, radius],
+                lowest..highest,
+                PERIODS,
+                control.limits(),
+            )
         };
         let histories = [history(near)?, history(base_radius)?, history(far)?];
         let points = Points::behind_front(base_radius, histories.iter().flat_map(History::points))?;
-        Ok(Self { base_radius, l, orders, potential, histories, points })
+        Ok(Self {
+            base_radius,
+            l,
+            orders,
+            potential,
+            histories,
+            points,
+        })
     }
 
     /// Into the horizon, and to infinity.
     fn radiation(&self, solution: &Solution, m: u32) -> [Radiation; 2] {
         let orbital = self.base_radius.powf(-1.5);
         [(0, -1.0), (2, 1.0)].map(|(place, side)| {
-            let energy =
-                self.master_function(solution, m, place, side).flux(side, self.l, f64::from(m) * orbital);
+            let energy = self.master_function(solution, m, place, side).flux(
+                side,
+                self.l,
+                f64::from(m) * orbital,
+            );
             Radiation {
                 energy,
                 angular_momentum: Estimate::new(energy.value / orbital, energy.error / orbital),
@@ -194,9 +244,18 @@ impl Evolution {
     }
 
     /// The master function at the radius of one history.
-    fn master_function(&self, solution: &Solution, m: u32, place: usize, side: f64) -> MasterFunction {
+    fn master_function(
+        &self,
+        solution: &Solution,
+        m: u32,
+        place: usize,
+        side: f64,
+    ) -> MasterFunction {
         let history = &self.histories[place];
-        let start: usize = self.histories[..place].iter().map(|history| history.points().len()).sum();
+        let start: usize = self.histories[..place]
+            .iter()
+            .map(|history| history.points().len())
+            .sum();
         let frequency = f64::from(m) * self.base_radius.powf(-1.5);
         let [first, second] = source(self.base_radius, self.l, m);
         let front = Complex64::cis(frequency * history.arrival);
@@ -223,9 +282,19 @@ impl Evolution {
                 .sum()
         };
         let errors = [0, 1].map(|i| {
-            let rounding = 4.0 * f64::EPSILON * (first.abs() * bulk(2 * i) + second.abs() * bulk(2 * i + 1));
-            rounding + 2.0 * others.iter().map(|other| (other[i] - best[i]).norm()).sum::<f64>()
+            let rounding =
+                4.0 * f64::EPSILON * (first.abs() * bulk(2 * i) + second.abs() * bulk(2 * i + 1));
+            rounding
+                + 2.0
+                    * others
+                        .iter()
+                        .map(|other| (other[i] - best[i]).norm())
+                        .sum::<f64>()
         });
-        MasterFunction { value: best[0], slope: best[1], errors }
+        MasterFunction {
+            value: best[0],
+            slope: best[1],
+            errors,
+        }
     }
 }

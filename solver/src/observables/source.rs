@@ -18,14 +18,16 @@ pub fn source(r: f64, l: u32, m: u32) -> [f64; 2] {
     let factor = 8.0 * PI / (lam + 1.0);
     let (big_f, big_g) = if (l + m) % 2 == 1 {
         // dY/dtheta on the equator.
-        let vector = ((degree - order) * (degree + order + 1.0)).sqrt() * equatorial_harmonic(l, m + 1);
+        let vector =
+            ((degree - order) * (degree + order + 1.0)).sqrt() * equatorial_harmonic(l, m + 1);
         let common = factor / lam * f * angular_momentum / r * vector;
         (common * f, -common / r)
     } else {
         let (scalar, z) = (equatorial_harmonic(l, m), lam + 3.0 / r);
         let tensor = (lam + 1.0 - order * order) * scalar;
         let rotation = f * f * angular_momentum.powi(2) / (r.powi(3) * energy);
-        let mass = f * energy * (lam * (lam + 1.0) * r * r + 6.0 * lam * r + 15.0) / (z * z * r.powi(3));
+        let mass =
+            f * energy * (lam * (lam + 1.0) * r * r + 6.0 * lam * r + 15.0) / (z * z * r.powi(3));
         (
             factor / z * f * f * energy * scalar,
             factor * ((rotation * f / z - mass) * scalar - rotation / lam * tensor),

@@ -36,7 +36,13 @@ impl Choices {
         // The one-sided orders past 6 are stable only on fine grids.
         let usual = |scheme: &Scheme| stencil == Stencil::Centred || scheme.order() <= 6;
         self.scheme.map_or_else(
-            || Scheme::generated(stencil).rev().filter(usual).step_by(2).collect(),
+            || {
+                Scheme::generated(stencil)
+                    .rev()
+                    .filter(usual)
+                    .step_by(2)
+                    .collect()
+            },
             |only| vec![only],
         )
     }
@@ -76,18 +82,30 @@ pub struct Planner<'a> {
 impl<'a> Planner<'a> {
     pub fn new(problem: &'a Problem, choices: Choices, accuracy: f64) -> Self {
         let Problem { points, survey, .. } = problem;
-        let crossed = points.layers.iter().map(|layer| survey.area(points.base, layer.farthest)).collect();
-        Self { problem, choices, accuracy, crossed, collocated_depth: 0.0 }
+        let crossed = points
+            .layers
+            .iter()
+            .map(|layer| survey.area(points.base, layer.farthest))
+            .collect();
+        Self {
+            problem,
+            choices,
+            accuracy,
+            crossed,
+            collocated_depth: 0.0,
+        }
     }
 
     /// The cheapest run that should reach the accuracy. At every point it is better than `coarser`.
     pub fn cheapest(mut self, coarser: Option<&Design>) -> Design {
         // A point that the coarser run reads from the collocation would be worse off on any grid.
-        self.collocated_depth =
-            coarser.and_then(|design| design.grid.as_ref()).map_or(0.0, |grid| grid.shallowest);
+        self.collocated_depth = coarser
+            .and_then(|design| design.grid.as_ref())
+            .map_or(0.0, |grid| grid.shallowest);
         let mut best = self.without_grid();
         // Collocation is far better than its aim, so no grid could be trusted to improve on it.
-        if self.problem.reach.deepest == 0.0 || coarser.is_some_and(|design| design.grid.is_none()) {
+        if self.problem.reach.deepest == 0.0 || coarser.is_some_and(|design| design.grid.is_none())
+        {
             if let Some(coarser) = coarser {
                 best.mesh_accuracy = coarser.mesh_accuracy * (self.accuracy / coarser.accuracy);
             }
@@ -106,7 +124,11 @@ impl<'a> Planner<'a> {
                 Some(grid) => grid.step * 0.1_f64.powf(1.0 / scheme.order() as f64).min(0.92),
                 None => longest_step(self.problem.reach.deepest),
             };
-            let edges = if scheme.stencil() == Stencil::Centred { edges } else { [Edge::Causal; 2] };
+            let edges = if scheme.stencil() == Stencil::Centred {
+                edges
+            } else {
+                [Edge::Causal; 2]
+            };
             let design = self.cheapest_with(scheme, longest, edges);
             if design.cost > previous {
                 break;
@@ -128,12 +150,18 @@ impl<'a> Planner<'a> {
     /// A field that has rung down needs fewer digits, so a lower order will do.
     fn stages(&self, grid: &Grid) -> Vec<(f64, Scheme)> {
         let waves = self.waves(grid.scheme, grid.step, grid.shallowest);
-        let lower =
-            Scheme::generated(Stencil::Centred).rev().filter(|scheme| scheme.order() < grid.scheme.order());
-        let stages = lower.skip(1).step_by(3).map(|scheme| (waves.relative_error(scheme, grid.step), scheme));
+        let lower = Scheme::generated(Stencil::Centred)
+            .rev()
+            .filter(|scheme| scheme.order() < grid.scheme.order());
+        let stages = lower
+            .skip(1)
+            .step_by(3)
+            .map(|scheme| (waves.relative_error(scheme, grid.step), scheme));
         // Even a field far below the tolerance keeps its leading digits.
         let allowed = stages.filter(|(error, _)| *error < 1e-2 && self.choices.scheme.is_none());
-        allowed.map(|(error, scheme)| (0.2 * self.accuracy / error, scheme)).collect()
+        allowed
+            .map(|(error, scheme)| (0.2 * self.accuracy / error, scheme))
+            .collect()
     }
 
     /// The `edges` that are nearer than so many sites, with the others made causal, and the last sites.
@@ -147,8 +175,10 @@ impl<'a> Planner<'a> {
         let sites_to = |x: f64| (2.0 * (x - self.problem.points.base).abs() / step).ceil();
         let sites = [(0, -1.0), (1, 1.0)].map(|(side, sign)| {
             let sampled = sites_to(self.problem.reach.span[side]) + 2.0 * spread + 2.0;
-            let cut =
-                edges[side].end().map(|end| sites_to(end).max(sampled)).filter(|&cut| cut < farthest[side]);
+            let cut = edges[side]
+                .end()
+                .map(|end| sites_to(end).max(sampled))
+                .filter(|&cut| cut < farthest[side]);
             if cut.is_none() {
                 edges[side] = Edge::Causal;
             }
@@ -161,11 +191,17 @@ impl<'a> Planner<'a> {
     pub fn with_step(&self, step: f64) -> (Scheme, Design) {
         let scheme = self.choices.schemes()[0];
         let waves = self.waves(scheme, step, 0.0);
-        let strip = self.choices.strip.unwrap_or(match (scheme.stencil(), self.choices.initial_data) {
-            (Stencil::OneSided, _) | (_, InitialData::Hadamard) => 0.0,
-            _ => waves.generous_strip(step),
-        });
-        (scheme, self.design(scheme, step, strip, [Edge::Causal; 2], &waves))
+        let strip =
+            self.choices
+                .strip
+                .unwrap_or(match (scheme.stencil(), self.choices.initial_data) {
+                    (Stencil::OneSided, _) | (_, InitialData::Hadamard) => 0.0,
+                    _ => waves.generous_strip(step),
+                });
+        (
+            scheme,
+            self.design(scheme, step, strip, [Edge::Causal; 2], &waves),
+        )
     }
 
     /// Points behind the front need a fine step or a wide strip. This weighs one against the other.
@@ -188,7 +224,8 @@ impl<'a> Planner<'a> {
             }
             let mut previous = f64::INFINITY;
             loop {
-                let strip = fixed.unwrap_or_else(|| waves.strip(scheme, step).max(covered - 8.0 * step));
+                let strip =
+                    fixed.unwrap_or_else(|| waves.strip(scheme, step).max(covered - 8.0 * step));
                 let design = self.design(scheme, step, strip, edges, &waves);
                 let improved = design.cost < previous;
                 previous = design.cost;
@@ -209,30 +246,45 @@ impl<'a> Planner<'a> {
         let deepest = self.problem.reach.deepest;
         match self.fixed_strip(&self.waves(self.choices.schemes()[0], 0.0, deepest)) {
             Some(strip) => vec![strip],
-            None => (0..24).rev().map(|halvings| deepest * 0.6_f64.powi(halvings)).collect(),
+            None => (0..24)
+                .rev()
+                .map(|halvings| deepest * 0.6_f64.powi(halvings))
+                .collect(),
         }
     }
 
     /// The strip that the user has set, or the widest on which the Hadamard sum is good enough.
     fn fixed_strip(&self, waves: &Waves) -> Option<f64> {
         let wanted = self.choices.initial_data == InitialData::Hadamard;
-        self.choices.strip.or(wanted.then(|| hadamard::widest_strip(waves.crossed, self.accuracy).min(0.5)))
+        self.choices
+            .strip
+            .or(wanted.then(|| hadamard::widest_strip(waves.crossed, self.accuracy).min(0.5)))
     }
 
     /// The waves that a grid must carry to the points deeper than `covered`.
     fn waves(&self, scheme: Scheme, step: f64, covered: f64) -> Waves {
-        let Problem { points, survey, reach, .. } = self.problem;
+        let Problem {
+            points,
+            survey,
+            reach,
+            ..
+        } = self.problem;
         let margin = (margin(scheme) + resolution::widest_reach()) * step / 2.0;
-        let range =
-            [points.base - reach.corner[0] / 2.0 - margin, points.base + reach.corner[1] / 2.0 + margin];
+        let range = [
+            points.base - reach.corner[0] / 2.0 - margin,
+            points.base + reach.corner[1] / 2.0 + margin,
+        ];
         let whole = survey.extremes(range[0], range[1]);
         // A wave that leaves a single barrier does not bring its errors back.
         let floor = if survey.single_barrier {
-            survey.extremes(reach.span[0].min(whole.peak), reach.span[1].max(whole.peak)).floor
+            survey
+                .extremes(reach.span[0].min(whole.peak), reach.span[1].max(whole.peak))
+                .floor
         } else {
             whole.floor.min(0.0)
         };
-        let chirp = |(layer, crossed): (&Layer, &f64)| crossed / (2.0 * layer.shallowest.max(covered));
+        let chirp =
+            |(layer, crossed): (&Layer, &f64)| crossed / (2.0 * layer.shallowest.max(covered));
         let deep = points
             .layers
             .iter()
@@ -245,23 +297,38 @@ impl<'a> Planner<'a> {
             wavenumber: (squared - floor).max(0.35 * whole.height).sqrt(),
             height: whole.height,
             scale: whole.scale,
-            crossed: survey.area(points.base, range[0]).max(survey.area(points.base, range[1])),
+            crossed: survey
+                .area(points.base, range[0])
+                .max(survey.area(points.base, range[1])),
             area: survey.area(range[0], range[1]),
         }
     }
 
     /// The cost of reading the points shallower than `depth` from the collocation, beside these `arms`.
     fn collocation_cost(&self, depth: f64, arms: [[f64; 2]; 2]) -> f64 {
-        let Problem { points, survey, needs, .. } = self.problem;
+        let Problem {
+            points,
+            survey,
+            needs,
+            ..
+        } = self.problem;
         let mut corners = [[0.0_f64; 2]; 2];
-        for layer in points.layers.iter().filter(|layer| layer.shallowest < depth) {
+        for layer in points
+            .layers
+            .iter()
+            .filter(|layer| layer.shallowest < depth)
+        {
             let [a, b] = points.null(layer.farthest, layer.deepest.min(depth));
             let corner = &mut corners[usize::from(a > b)];
             *corner = [corner[0].max(a), corner[1].max(b)];
         }
-        let patches = |corner: [f64; 2]| Fineness::new(self.accuracy).patches(survey, points.base, corner);
-        let total: f64 =
-            corners.into_iter().zip(arms).map(|(read, arm)| patches(read).max(patches(arm))).sum();
+        let patches =
+            |corner: [f64; 2]| Fineness::new(self.accuracy).patches(survey, points.base, corner);
+        let total: f64 = corners
+            .into_iter()
+            .zip(arms)
+            .map(|(read, arm)| patches(read).max(patches(arm)))
+            .sum();
         PATCH_COST * total * needs.fields() as f64
     }
 
@@ -278,19 +345,39 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn design(&self, scheme: Scheme, step: f64, strip: f64, edges: [Edge; 2], waves: &Waves) -> Design {
-        let Problem { points, reach, needs, .. } = self.problem;
+    fn design(
+        &self,
+        scheme: Scheme,
+        step: f64,
+        strip: f64,
+        edges: [Edge; 2],
+        waves: &Waves,
+    ) -> Design {
+        let Problem {
+            points,
+            reach,
+            needs,
+            ..
+        } = self.problem;
         let widths = waves.widths(scheme, step, self.accuracy);
         let spread = resolution::reach(widths);
         let first = (strip / step - 1e-9).ceil().max(scheme.data_rays() as f64);
-        let shallowest = ((first - scheme.data_rays() as f64 + spread) * step).max(self.collocated_depth);
+        let shallowest =
+            ((first - scheme.data_rays() as f64 + spread) * step).max(self.collocated_depth);
         if shallowest > reach.deepest {
             return self.without_grid();
         }
-        let extent =
-            reach.corner.map(|length| (length / step + spread + margin(scheme)).ceil().max(first + 1.0));
+        let extent = reach.corner.map(|length| {
+            (length / step + spread + margin(scheme))
+                .ceil()
+                .max(first + 1.0)
+        });
         if extent[0].max(extent[1]) > 1e15 {
-            return Design { cost: extent[0] * extent[1], memory: f64::INFINITY, ..self.without_grid() };
+            return Design {
+                cost: extent[0] * extent[1],
+                memory: f64::INFINITY,
+                ..self.without_grid()
+            };
         }
         let levels = (2.0 * reach.latest / step).ceil() + widths[1] as f64;
         let causal = extent.map(|extent| extent.min(levels) - (first - scheme.data_rays() as f64));
@@ -312,10 +399,16 @@ impl<'a> Planner<'a> {
 
         let fields = needs.fields();
         let cost = grid.cells() * grid.cell_cost(fields)
-            + weights::SITE_COST * (scheme.order() as f64 / 24.0).powi(2) * (sites[1] - sites[0]) as f64
-            + self.collocation_cost(shallowest, [[first * step, outgoing], [ingoing, first * step]])
+            + weights::SITE_COST
+                * (scheme.order() as f64 / 24.0).powi(2)
+                * (sites[1] - sites[0]) as f64
+            + self.collocation_cost(
+                shallowest,
+                [[first * step, outgoing], [ingoing, first * step]],
+            )
             + POINT_COST * points.interior.len() as f64;
-        let summing = hadamard::SITE_COST * (fields * grid.arm_lengths().iter().sum::<usize>()) as f64;
+        let summing =
+            hadamard::SITE_COST * (fields * grid.arm_lengths().iter().sum::<usize>()) as f64;
         let (initial_data, cost) = match self.choices.initial_data {
             InitialData::Hadamard => (InitialData::Hadamard, cost + summing),
             // On a long thin grid the sum would cost more than all the rest.

@@ -50,7 +50,10 @@ impl Waves {
 
     /// The spacing at which so many `nodes` interpolate a wave of this `wavenumber`.
     fn spacing(&self, nodes: usize, wavenumber: f64, accuracy: f64) -> f64 {
-        2.0 * (accuracy / AMPLITUDE).min(0.1).powf(1.0 / nodes as f64).asin()
+        2.0 * (accuracy / AMPLITUDE)
+            .min(0.1)
+            .powf(1.0 / nodes as f64)
+            .asin()
             / self.effective(nodes, wavenumber)
     }
 
@@ -94,7 +97,8 @@ impl Waves {
 
     /// The longest step for a `strip`, which must hold all the rays that the stencil reads.
     pub fn step_for_strip(&self, scheme: Scheme, strip: f64) -> f64 {
-        let resolved = Self::edge_phase(scheme) / (self.height + self.crossed / (2.0 * strip)).sqrt();
+        let resolved =
+            Self::edge_phase(scheme) / (self.height + self.crossed / (2.0 * strip)).sqrt();
         resolved.min(strip / scheme.data_rays() as f64)
     }
 
@@ -107,7 +111,8 @@ impl Waves {
     pub fn widths(&self, scheme: Scheme, step: f64, accuracy: f64) -> [usize; 2] {
         let width = |most: usize, wavenumber: f64, spacing: f64| {
             let most = most.min((scheme.order() + 12).next_multiple_of(4));
-            let enough = |nodes: &usize| self.spacing(*nodes, wavenumber, accuracy / 100.0) >= spacing;
+            let enough =
+                |nodes: &usize| self.spacing(*nodes, wavenumber, accuracy / 100.0) >= spacing;
             (8..most).step_by(4).find(enough).unwrap_or(most)
         };
         [

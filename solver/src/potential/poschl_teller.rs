@@ -16,7 +16,10 @@ pub struct PoschlTeller {
 impl PoschlTeller {
     /// The potential with this value at x = 0.
     pub fn new(height: f64) -> Result<Self> {
-        require!(height.is_finite(), "the height of the potential must be finite, not {height}");
+        require!(
+            height.is_finite(),
+            "the height of the potential must be finite, not {height}"
+        );
         Ok(Self { height })
     }
 }
@@ -26,12 +29,18 @@ impl Potential for PoschlTeller {
     fn taylor(&self, x: f64, coefficients: &mut [f64]) {
         let mut tanh = vec![x.tanh(); coefficients.len()];
         let sech_squared = x.cosh().powi(-2);
-        coefficients[0] = if sech_squared < UNDERFLOW { 0.0 } else { sech_squared };
+        coefficients[0] = if sech_squared < UNDERFLOW {
+            0.0
+        } else {
+            sech_squared
+        };
         for j in 1..coefficients.len() {
             tanh[j] = coefficients[j - 1] / j as f64;
             coefficients[j] = -2.0 * product_term(coefficients, &tanh, j - 1) / j as f64;
         }
-        coefficients.iter_mut().for_each(|coefficient| *coefficient *= self.height);
+        coefficients
+            .iter_mut()
+            .for_each(|coefficient| *coefficient *= self.height);
     }
 
     fn is_single_barrier(&self) -> bool {

@@ -23,7 +23,10 @@ impl ReggeWheeler {
     /// The potential of spin 0, 1 or 2, and `l >= spin`.
     pub fn new(spin: u32, l: u32) -> Result<Self> {
         require!(spin <= 2, "the spin must be 0, 1 or 2, not {spin}");
-        require!(l >= spin, "l must be at least the spin, but l = {l} and s = {spin}");
+        require!(
+            l >= spin,
+            "l must be at least the spin, but l = {l} and s = {spin}"
+        );
         Ok(Self { spin, l })
     }
 
@@ -64,7 +67,11 @@ fn inverse_radius_series(x: f64, length: usize) -> Vec<f64> {
     let lapse = if lapse < UNDERFLOW { 0.0 } else { lapse };
     (u[0], square[0]) = (inverse_radius, inverse_radius * inverse_radius);
     for j in 1..length {
-        let rest = if j > 1 { product_term(square, &u[1..], j - 2) } else { 0.0 };
+        let rest = if j > 1 {
+            product_term(square, &u[1..], j - 2)
+        } else {
+            0.0
+        };
         u[j] = (2.0 * rest - lapse * square[j - 1]) / j as f64;
         square[j] = product_term(u, u, j);
     }
@@ -91,7 +98,10 @@ impl Potential for ReggeWheeler {
     }
 
     fn closed_form(&self) -> Option<ClosedForm> {
-        Some(ClosedForm { table: &nullcone_generated::regge_wheeler::TABLE, parameters: self.parameters() })
+        Some(ClosedForm {
+            table: &nullcone_generated::regge_wheeler::TABLE,
+            parameters: self.parameters(),
+        })
     }
 }
 
@@ -118,6 +128,9 @@ impl Potential for Zerilli {
     }
 
     fn closed_form(&self) -> Option<ClosedForm> {
-        Some(ClosedForm { table: &nullcone_generated::zerilli::TABLE, parameters: [self.lambda(), 0.0] })
+        Some(ClosedForm {
+            table: &nullcone_generated::zerilli::TABLE,
+            parameters: [self.lambda(), 0.0],
+        })
     }
 }

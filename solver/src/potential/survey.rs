@@ -70,12 +70,19 @@ impl Survey {
             next.phase = last.phase + half * (last.value.abs().sqrt() + next.value.abs().sqrt());
             next.features = last.features + half * (last.scale.recip() + next.scale.recip());
         }
-        Ok(Self { samples, single_barrier: walker.is_single_barrier, narrow_features: walker.known })
+        Ok(Self {
+            samples,
+            single_barrier: walker.is_single_barrier,
+            narrow_features: walker.known,
+        })
     }
 
     /// A `quantity` at `x`, by linear interpolation.
     pub fn at(&self, x: f64, quantity: impl Fn(&Sample) -> f64) -> f64 {
-        let after = self.samples.partition_point(|sample| sample.x < x).clamp(1, self.samples.len() - 1);
+        let after = self
+            .samples
+            .partition_point(|sample| sample.x < x)
+            .clamp(1, self.samples.len() - 1);
         let (left, right) = (&self.samples[after - 1], &self.samples[after]);
         let share = ((x - left.x) / (right.x - left.x)).clamp(0.0, 1.0);
         quantity(left) + share * (quantity(right) - quantity(left))
@@ -93,16 +100,31 @@ impl Survey {
 
     /// The first narrow feature that is felt between two places.
     pub fn feature_between(&self, from: f64, to: f64) -> Option<&NarrowFeature> {
-        self.narrow_features.iter().find(|feature| feature.is_between(from, to))
+        self.narrow_features
+            .iter()
+            .find(|feature| feature.is_between(from, to))
     }
 
     /// The extremes between two places.
     pub fn extremes(&self, from: f64, to: f64) -> Extremes {
         let (low, high) = (from.min(to), from.max(to));
-        let end = |x: f64| (x, self.at(x, |sample| sample.value), self.at(x, |sample| sample.scale));
+        let end = |x: f64| {
+            (
+                x,
+                self.at(x, |sample| sample.value),
+                self.at(x, |sample| sample.scale),
+            )
+        };
         let inside = self.samples[self.samples.partition_point(|sample| sample.x < low)..].iter();
-        let inside = inside.take_while(|sample| sample.x <= high).map(|s| (s.x, s.value, s.scale));
-        let mut extremes = Extremes { height: 0.0, peak: low, floor: f64::INFINITY, scale: f64::INFINITY };
+        let inside = inside
+            .take_while(|sample| sample.x <= high)
+            .map(|s| (s.x, s.value, s.scale));
+        let mut extremes = Extremes {
+            height: 0.0,
+            peak: low,
+            floor: f64::INFINITY,
+            scale: f64::INFINITY,
+        };
         for (x, value, scale) in inside.chain([end(low), end(high)]) {
             if value.abs() > extremes.height {
                 (extremes.height, extremes.peak) = (value.abs(), x);
@@ -115,7 +137,11 @@ impl Survey {
 }
 
 /// The narrow features that a potential names, with those that are found between the `ends`.
-pub fn narrow_features(potential: &dyn Potential, base: f64, ends: [f64; 2]) -> Result<Vec<NarrowFeature>> {
+pub fn narrow_features(
+    potential: &dyn Potential,
+    base: f64,
+    ends: [f64; 2],
+) -> Result<Vec<NarrowFeature>> {
     let mut walker = Walker::new(potential, ends)?;
     if !walker.is_single_barrier {
         walker.walk_until_nothing_is_found(base, ends)?;
@@ -165,7 +191,9 @@ impl<'a> Walker<'a> {
             }
             self.known.append(&mut self.found);
         }
-        Err(cannot_follow(self.known.last().map_or(base, |feature| feature.x)))
+        Err(cannot_follow(
+            self.known.last().map_or(base, |feature| feature.x),
+        ))
     }
 
     /// Samples from `base` in one `direction`, until `end` is passed.
@@ -178,15 +206,25 @@ impl<'a> Walker<'a> {
                 return Err(cannot_follow(x));
             }
             let value = series[0];
-            has_faded |= self.is_single_barrier && value < NEGLIGIBLE && direction * series[1] < 0.0;
-            let radius = if has_faded { f64::INFINITY } else { radius_of_convergence(&series) };
+            has_faded |=
+                self.is_single_barrier && value < NEGLIGIBLE && direction * series[1] < 0.0;
+            let radius = if has_faded {
+                f64::INFINITY
+            } else {
+                radius_of_convergence(&series)
+            };
             // The scale grows no faster than this, so that a flat stretch cannot hide what follows it.
             let most = samples.last().map_or(self.span, |last| 2.0 * last.scale);
             let scale = radius.min(most).min(scale_limit(&self.known, x));
             if let Some(last) = samples.last() {
                 self.note_if_narrow(x, &series, last.scale);
             }
-            samples.push(Sample { x, value, scale, ..Sample::default() });
+            samples.push(Sample {
+                x,
+                value,
+                scale,
+                ..Sample::default()
+            });
             if samples.len() > 1 && direction * (x - end) >= 0.0 {
                 return Ok(samples);
             }
@@ -206,7 +244,8 @@ impl<'a> Walker<'a> {
         if self.is_single_barrier {
             return Ok(());
         }
-        let mut worst_miss = PROBE_NOISE * (series[0].abs() + (series[1] * step).abs()) + NEGLIGIBLE;
+        let mut worst_miss =
+            PROBE_NOISE * (series[0].abs() + (series[1] * step).abs()) + NEGLIGIBLE;
         let mut worst_place = None;
         for probe in 1..PROBES {
             let place = x + step * probe as f64 / PROBES as f64;
@@ -246,9 +285,16 @@ fn cannot_follow(x: f64) -> Error {
 fn radius_of_convergence(coefficients: &[f64; 17]) -> f64 {
     // Several of each are tried, since any one may happen to vanish.
     let ratio = |last: usize| {
-        let against =
-            |first: usize| (coefficients[first] / coefficients[last]).abs().powf(1.0 / (last - first) as f64);
-        if coefficients[last] == 0.0 { f64::INFINITY } else { against(0).max(against(1)).max(against(2)) }
+        let against = |first: usize| {
+            (coefficients[first] / coefficients[last])
+                .abs()
+                .powf(1.0 / (last - first) as f64)
+        };
+        if coefficients[last] == 0.0 {
+            f64::INFINITY
+        } else {
+            against(0).max(against(1)).max(against(2))
+        }
     };
     ratio(15).min(ratio(16))
 }

@@ -46,7 +46,10 @@ impl FromStr for Derivative {
                 known.is_some(),
                 "'{name}' is not a derivative: join t, x, x0, r and r0 with _, as in t_x0"
             );
-            require!(place < HIGHEST, "'{name}' is past third order, the highest derivative");
+            require!(
+                place < HIGHEST,
+                "'{name}' is past third order, the highest derivative"
+            );
             variables[place] = known.map(|index| [T, X, X0, R, R0][index]);
         }
         Ok(Self(variables))
@@ -56,7 +59,11 @@ impl FromStr for Derivative {
 impl fmt::Display for Derivative {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(
-            &self.variables().map(|variable| NAMES[variable as usize]).collect::<Vec<_>>().join("_"),
+            &self
+                .variables()
+                .map(|variable| NAMES[variable as usize])
+                .collect::<Vec<_>>()
+                .join("_"),
         )
     }
 }
@@ -90,7 +97,9 @@ impl Derivative {
     }
 
     fn count(self, kinds: &[Variable]) -> usize {
-        self.variables().filter(|variable| kinds.contains(variable)).count()
+        self.variables()
+            .filter(|variable| kinds.contains(variable))
+            .count()
     }
 
     pub(crate) fn is_radial(self) -> bool {
@@ -104,7 +113,8 @@ impl Derivative {
 
     /// The one sampled quantity that this derivative is, if it is no more than that.
     pub(crate) fn as_need(self) -> Option<Need> {
-        let [t, x, field] = [Variable::T, Variable::X, Variable::X0].map(|kind| self.count(&[kind]));
+        let [t, x, field] =
+            [Variable::T, Variable::X, Variable::X0].map(|kind| self.count(&[kind]));
         (!self.is_radial() && x < 2 && field < 2).then_some(Need { t, x, field })
     }
 
@@ -120,9 +130,19 @@ impl Derivative {
         let field = self.in_tortoise([Variable::X, Variable::R], ends[0].radius);
         let base = self.in_tortoise([Variable::X0, Variable::R0], ends[1].radius);
         let mut sum = 0.0;
-        for (x, first) in field.iter().enumerate().filter(|(_, factor)| factor.is_some()) {
-            for (x0, second) in base.iter().enumerate().filter(|(_, factor)| factor.is_some()) {
-                sum += first.unwrap_or(0.0) * second.unwrap_or(0.0) * reduce(t, [x, x0], ends, sampled);
+        for (x, first) in field
+            .iter()
+            .enumerate()
+            .filter(|(_, factor)| factor.is_some())
+        {
+            for (x0, second) in base
+                .iter()
+                .enumerate()
+                .filter(|(_, factor)| factor.is_some())
+            {
+                sum += first.unwrap_or(0.0)
+                    * second.unwrap_or(0.0)
+                    * reduce(t, [x, x0], ends, sampled);
             }
         }
         sum
@@ -132,10 +152,17 @@ impl Derivative {
     ///
     /// `d/dr = (1/f) d/dx`. With `c = df/dr = 2/r^2`, moving 1/f to the left past a d/dx gives
     /// `d/dx - c`, and `dc/dx = -2 c f / r`.
-    fn in_tortoise(self, [tortoise, radial]: [Variable; 2], radius: f64) -> [Option<f64>; HIGHEST + 1] {
+    fn in_tortoise(
+        self,
+        [tortoise, radial]: [Variable; 2],
+        radius: f64,
+    ) -> [Option<f64>; HIGHEST + 1] {
         // Each d/dx becomes d/dx - m c, where m counts the d/dr that were applied before it.
         let (mut shifts, mut count, mut applied) = ([0.0; HIGHEST], 0, 0.0);
-        for variable in self.variables().filter(|variable| [tortoise, radial].contains(variable)) {
+        for variable in self
+            .variables()
+            .filter(|variable| [tortoise, radial].contains(variable))
+        {
             shifts[count] = applied;
             count += 1;
             applied += f64::from(u8::from(variable == radial));
@@ -155,9 +182,18 @@ impl Derivative {
 }
 
 /// The derivative of these orders in t, and in x and x0.
-fn reduce(t: usize, orders: [usize; 2], ends: &[End; 2], sampled: &mut impl FnMut(Need) -> f64) -> f64 {
+fn reduce(
+    t: usize,
+    orders: [usize; 2],
+    ends: &[End; 2],
+    sampled: &mut impl FnMut(Need) -> f64,
+) -> f64 {
     let Some(end) = orders.iter().position(|&order| order >= 2) else {
-        return sampled(Need { t, x: orders[0], field: orders[1] });
+        return sampled(Need {
+            t,
+            x: orders[0],
+            field: orders[1],
+        });
     };
     let mut lower = orders;
     lower[end] -= 2;
@@ -198,7 +234,9 @@ impl Needs {
     }
 
     pub fn position(&self, need: Need) -> usize {
-        self.iter().position(|other| other == need).expect("every need was recorded")
+        self.iter()
+            .position(|other| other == need)
+            .expect("every need was recorded")
     }
 
     /// 1 for g alone, and 2 if g_x0 is evolved too.
@@ -216,6 +254,10 @@ impl Needs {
     /// The most derivatives that are taken of a `field`.
     #[inline(always)]
     pub fn order(&self, field: usize) -> usize {
-        self.iter().filter(|need| need.field == field).map(|need| need.t + need.x).max().unwrap_or(0)
+        self.iter()
+            .filter(|need| need.field == field)
+            .map(|need| need.t + need.x)
+            .max()
+            .unwrap_or(0)
     }
 }

@@ -24,7 +24,8 @@ pub struct Lagrange {
 
 impl Lagrange {
     pub fn of_width(width: usize) -> &'static Self {
-        static ALL: [OnceLock<Lagrange>; WIDEST / 2 + 1] = [const { OnceLock::new() }; WIDEST / 2 + 1];
+        static ALL: [OnceLock<Lagrange>; WIDEST / 2 + 1] =
+            [const { OnceLock::new() }; WIDEST / 2 + 1];
         ALL[width / 2].get_or_init(|| Self::new(width))
     }
 
@@ -35,7 +36,10 @@ impl Lagrange {
             // Mirror nodes go in together, as (s^2 - node^2), so that nothing cancels.
             let mut even = vec![0.0; width / 2];
             even[0] = 0.5;
-            for other in (0..width / 2).map(node).filter(|other| other.abs() != own.abs()) {
+            for other in (0..width / 2)
+                .map(node)
+                .filter(|other| other.abs() != own.abs())
+            {
                 for p in (0..width / 2).rev() {
                     let lower = if p > 0 { even[p - 1] } else { 0.0 };
                     even[p] = (lower - other * other * even[p]) / (own * own - other * other);
@@ -46,13 +50,20 @@ impl Lagrange {
             }
         }
         let tables = [(); 4].map(|()| {
-            let derived =
-                table.iter().zip(0..).skip(1).map(|(row, p)| row.map(|c| c * f64::from(p))).collect();
+            let derived = table
+                .iter()
+                .zip(0..)
+                .skip(1)
+                .map(|(row, p)| row.map(|c| c * f64::from(p)))
+                .collect();
             let mut this = std::mem::replace(&mut table, derived);
             this.truncate(POWERS);
             this
         });
-        Self { padded: width.next_multiple_of(8), tables }
+        Self {
+            padded: width.next_multiple_of(8),
+            tables,
+        }
     }
 
     /// The weights of a `derivative` at `offset` from the middle, in units of the spacing.
@@ -66,7 +77,11 @@ impl Lagrange {
                     *sum = simd.mul_add_e_f64s(*sum, square, load::<S>(row, start));
                 }
             }
-            store::<S>(weights, start, simd.mul_add_e_f64s(sums[1], simd.splat_f64s(offset), sums[0]));
+            store::<S>(
+                weights,
+                start,
+                simd.mul_add_e_f64s(sums[1], simd.splat_f64s(offset), sums[0]),
+            );
         }
     }
 }

@@ -49,7 +49,10 @@ pub struct Sampler<'a> {
 pub fn memory(points: &Points, grid: &Grid) -> f64 {
     /// So few columns are not worth a closer count.
     const FEW: usize = 100;
-    let mut active = points.interior.chunk_by(|first, second| first.x == second.x).count();
+    let mut active = points
+        .interior
+        .chunk_by(|first, second| first.x == second.x)
+        .count();
     if active > FEW {
         // An active column has a point within this time, so it has one in three neighbouring bins.
         let bin_width = grid.widths[1] as f64 * grid.step;
@@ -75,39 +78,72 @@ fn timing(problem: &Problem, layout: &Layout, width: usize, slot: usize) -> (usi
     let point = problem.points.interior[slot];
     let (site, rest) = locate(layout, point.x);
     // t = |x - x0| + depth. Whole levels are kept apart, so that a late point keeps its digits.
-    let rest = if point.x >= problem.points.base { rest } else { -rest };
+    let rest = if point.x >= problem.points.base {
+        rest
+    } else {
+        -rest
+    };
     let whole = ((point.depth / layout.half_step) + rest).floor();
     let offset = whole.mul_add(-layout.half_step, point.depth) / layout.half_step + rest - 0.5;
-    (site.unsigned_abs() as usize + whole as usize + width / 2, offset)
+    (
+        site.unsigned_abs() as usize + whole as usize + width / 2,
+        offset,
+    )
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(problem: &'a Problem, grid: &Grid, layout: &'a Layout, samples: &'a mut [f64]) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        grid: &Grid,
+        layout: &'a Layout,
+        samples: &'a mut [f64],
+    ) -> Self {
         let (interior, width) = (&problem.points.interior, grid.widths[1]);
         let mut waiting: Vec<Column> = Vec::new();
-        for (slot, point) in interior.iter().enumerate().filter(|(_, point)| point.depth >= grid.shallowest) {
+        for (slot, point) in interior
+            .iter()
+            .enumerate()
+            .filter(|(_, point)| point.depth >= grid.shallowest)
+        {
             match waiting.last_mut() {
                 Some(Column { slots, .. })
                     if slots.end == slot
                         && interior[slot - 1].x == point.x
-                        && point.depth - interior[slot - 1].depth < 2.0 * width as f64 * layout.half_step =>
+                        && point.depth - interior[slot - 1].depth
+                            < 2.0 * width as f64 * layout.half_step =>
                 {
                     slots.end += 1;
                 }
                 _ => {
                     let first_level = timing(problem, layout, width, slot).0 + 1 - width;
-                    waiting.push(Column { slots: slot..slot + 1, first_level });
+                    waiting.push(Column {
+                        slots: slot..slot + 1,
+                        first_level,
+                    });
                 }
             }
         }
         waiting.sort_by_key(|column| std::cmp::Reverse(column.first_level));
         let bases = grid.widths.map(Lagrange::of_width);
-        Self { problem, layout, widths: grid.widths, bases, waiting, active: Vec::new(), samples }
+        Self {
+            problem,
+            layout,
+            widths: grid.widths,
+            bases,
+            waiting,
+            active: Vec::new(),
+            samples,
+        }
     }
 
     #[inline(always)]
     fn activate<S: Simd>(&mut self, simd: S, slots: Range<usize>) {
-        let Self { problem, layout, widths, .. } = *self;
+        let Self {
+            problem,
+            layout,
+            widths,
+            ..
+        } = *self;
         let (site, rest) = locate(layout, problem.points.interior[slots.start].x);
         let due = timing(problem, layout, widths[1], slots.start);
         self.active.push(Active {
@@ -125,8 +161,14 @@ impl<'a> Sampler<'a> {
                 _ => site,
             };
             *start = layout.pad + layout.cell(middle + 1) - widths[0] / 2;
-            for (derivative, weights) in weights.iter_mut().enumerate().take(problem.needs.slopes()) {
-                self.bases[0].weights(simd, derivative, ((site - middle) as f64 + rest) / 2.0, weights);
+            for (derivative, weights) in weights.iter_mut().enumerate().take(problem.needs.slopes())
+            {
+                self.bases[0].weights(
+                    simd,
+                    derivative,
+                    ((site - middle) as f64 + rest) / 2.0,
+                    weights,
+                );
             }
         }
     }
@@ -137,7 +179,13 @@ impl<'a> Sampler<'a> {
         while let Some(column) = self.waiting.pop_if(|column| column.first_level <= level) {
             self.activate(simd, column.slots);
         }
-        let Self { problem, layout, widths, bases, .. } = *self;
+        let Self {
+            problem,
+            layout,
+            widths,
+            bases,
+            ..
+        } = *self;
         let needs = problem.needs;
         let mut in_time = [0.0; WIDEST];
         let mut index = 0;
@@ -145,8 +193,11 @@ impl<'a> Sampler<'a> {
             let (start, weights) = &column.across[level % 2];
             for (field, recent) in column.recent.iter_mut().enumerate().take(layout.fields) {
                 for (recent, weights) in recent.iter_mut().zip(weights).take(needs.slopes()) {
-                    let value =
-                        dot(simd, &weights[..bases[0].padded], &values[field * layout.stride + start..]);
+                    let value = dot(
+                        simd,
+                        &weights[..bases[0].padded],
+                        &values[field * layout.stride + start..],
+                    );
                     (recent[level % MEMORY], recent[level % MEMORY + MEMORY]) = (value, value);
                 }
             }
@@ -158,8 +209,11 @@ impl<'a> Sampler<'a> {
                     if weighed.replace(need.t) != Some(need.t) {
                         bases[1].weights(simd, need.t, column.due.1, &mut in_time);
                     }
-                    *sample =
-                        dot(simd, &in_time[..bases[1].padded], &column.recent[need.field][need.x][oldest..]);
+                    *sample = dot(
+                        simd,
+                        &in_time[..bases[1].padded],
+                        &column.recent[need.field][need.x][oldest..],
+                    );
                     for spacing in (0..need.t).map(|_| 1.0).chain((0..need.x).map(|_| 2.0)) {
                         *sample /= spacing * layout.half_step;
                     }

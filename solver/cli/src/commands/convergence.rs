@@ -19,11 +19,15 @@ pub fn run(
     pointwise: bool,
 ) -> Result<Outcome> {
     let Ok(steps) = <[f64; 3]>::try_from(session.values("steps", steps)?) else {
-        refuse!("--steps needs three steps, as in 0.25,0.125,0.0625, not {}", steps.count());
+        refuse!(
+            "--steps needs three steps, as in 0.25,0.125,0.0625, not {}",
+            steps.count()
+        );
     };
     if flags.tolerance.is_some() {
         session.warn(
-            "--tolerance is ignored, since the errors of the three runs are what is measured".to_owned(),
+            "--tolerance is ignored, since the errors of the three runs are what is measured"
+                .to_owned(),
         );
     }
     // Four runs are kept, and a pointwise table has three times the columns and a list for each point.
@@ -31,15 +35,25 @@ pub fn run(
     job.places.check_agrees(&job.multipoles, &[base_radius])?;
     let (potentials, points) = (job.multipoles.potentials()?, job.points(base_radius)?);
     for step in steps {
-        job.solver.clone().step(step).estimate(&potentials, &points)?;
+        job.solver
+            .clone()
+            .step(step)
+            .estimate(&potentials, &points)?;
     }
     session.expect_parts("modes", potentials.len());
-    let each = potentials.par_iter().map(|potential| job.solver.convergence(potential, &points, steps));
+    let each = potentials
+        .par_iter()
+        .map(|potential| job.solver.convergence(potential, &points, steps));
     let runs: Vec<_> = each.inspect(|_| session.finish_part()).collect();
     let runs = runs.into_iter().collect::<nullcone::Result<Vec<_>>>()?;
 
-    let mut table = job.multipoles.table("convergence", base_radius, job.parameters.clone());
-    table.parameters.insert("steps".to_owned(), json!(steps.map(|step| step.to_string())));
+    let mut table = job
+        .multipoles
+        .table("convergence", base_radius, job.parameters.clone());
+    table.parameters.insert(
+        "steps".to_owned(),
+        json!(steps.map(|step| step.to_string())),
+    );
     if let Some(plan) = runs.iter().find_map(nullcone::Convergence::plan) {
         table.method = format!(
             "{} order {}, strip {:.3} from {}",
@@ -66,8 +80,15 @@ pub fn run(
         table.real("r", &[axis], radii);
     }
     let axes: Vec<usize> = (0..table.axes.len()).collect();
-    let names: Vec<String> = job.names.iter().map(|name| name.replacen('g', "order", 1)).collect();
-    let cases = || runs.iter().flat_map(|run| groups.iter().map(move |group| (run, group.iter().copied())));
+    let names: Vec<String> = job
+        .names
+        .iter()
+        .map(|name| name.replacen('g', "order", 1))
+        .collect();
+    let cases = || {
+        runs.iter()
+            .flat_map(|run| groups.iter().map(move |group| (run, group.iter().copied())))
+    };
     let (mut beside_cone, mut round_off) = (0, 0);
     for (column, name) in names.iter().enumerate() {
         let mut orders = Vec::new();
@@ -82,14 +103,25 @@ pub fn run(
         table.real(name, &axes, orders);
     }
     for (column, name) in job.names.iter().enumerate() {
-        for (pair, label) in ["coarse_difference", "fine_difference"].into_iter().enumerate() {
-            let differences = cases()
-                .map(|(run, group)| run.differences(column, group).map_or(f64::NAN, |both| both[pair]));
+        for (pair, label) in ["coarse_difference", "fine_difference"]
+            .into_iter()
+            .enumerate()
+        {
+            let differences = cases().map(|(run, group)| {
+                run.differences(column, group)
+                    .map_or(f64::NAN, |both| both[pair])
+            });
             table.real(&name.replacen('g', label, 1), &axes, differences);
         }
     }
-    let panel = Panel { label: "order of convergence".to_owned(), variables: names, is_log: false };
-    table.draw(if pointwise { "t" } else { "l" }, [panel]).is_scattered = true;
+    let panel = Panel {
+        label: "order of convergence".to_owned(),
+        variables: names,
+        is_log: false,
+    };
+    table
+        .draw(if pointwise { "t" } else { "l" }, [panel])
+        .is_scattered = true;
 
     let total = table.rows() * job.names.len();
     if round_off > 0 {
@@ -105,17 +137,37 @@ pub fn run(
     if beside_cone > 0 && pointwise {
         session.warn(gap.clone());
     }
-    Ok(Outcome { table, shortfall: (beside_cone > 0 && !pointwise).then_some(Failure::Failed(gap)) })
+    Ok(Outcome {
+        table,
+        shortfall: (beside_cone > 0 && !pointwise).then_some(Failure::Failed(gap)),
+    })
 }
 
 /// Names three stable steps that are closer together and coarser, whose differences are larger.
-fn coarser_remedy(job: &Job, potentials: &[Box<dyn Potential>], points: &Points, steps: [f64; 3]) -> String {
+fn coarser_remedy(
+    job: &Job,
+    potentials: &[Box<dyn Potential>],
+    points: &Points,
+    steps: [f64; 3],
+) -> String {
     let coarsest = steps.into_iter().fold(0.0, f64::max);
-    let is_stable = |step: &f64| job.solver.clone().step(*step).estimate(potentials, points).is_ok();
-    let longest = [2.0, 1.5].map(|factor| factor * coarsest).into_iter().find(is_stable);
+    let is_stable = |step: &f64| {
+        job.solver
+            .clone()
+            .step(*step)
+            .estimate(potentials, points)
+            .is_ok()
+    };
+    let longest = [2.0, 1.5]
+        .map(|factor| factor * coarsest)
+        .into_iter()
+        .find(is_stable);
     let steps = [1.0, 0.85, 0.7].map(|share| {
         let step = share * longest.unwrap_or(coarsest);
         format!("{step:.2e}").parse().unwrap_or(step).to_string()
     });
-    format!("try coarser steps, such as --steps {}, or a lower --order", steps.join(","))
+    format!(
+        "try coarser steps, such as --steps {}, or a lower --order",
+        steps.join(",")
+    )
 }

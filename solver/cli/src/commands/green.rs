@@ -17,8 +17,11 @@ pub const NAMES: [&str; 4] = ["G", "G_t0", "G_r0", "G_phi0"];
 const POINT_BYTES: f64 = 250.0;
 
 pub fn run(session: &Session, flags: &Green) -> Result<Table> {
-    let (spin, l_max, filter) =
-        (flags.spin.unwrap_or(0), flags.sum.l_max.unwrap_or(100), flags.sum.filter.unwrap_or_default());
+    let (spin, l_max, filter) = (
+        flags.spin.unwrap_or(0),
+        flags.sum.l_max.unwrap_or(100),
+        flags.sum.filter.unwrap_or_default(),
+    );
     let l_cut = flags.sum.l_cut.unwrap_or(filter.default_cut(l_max));
     let tolerance = flags.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
     let green = nullcone::Green::new()
@@ -30,8 +33,15 @@ pub fn run(session: &Session, flags: &Green) -> Result<Table> {
     let green_for = |points: f64, repeats: usize| -> Result<nullcone::Green> {
         // Each value is held twice on its way to the table.
         let working_bytes = POINT_BYTES + 2.0 * (repeats * size_of::<GreenValue>()) as f64;
-        let control = session.reserve(Size { points, repeats: repeats as f64, columns: 6, working_bytes })?;
-        Ok(green.clone().solver(Solver::new().control(&control).tolerance(tolerance)))
+        let control = session.reserve(Size {
+            points,
+            repeats: repeats as f64,
+            columns: 6,
+            working_bytes,
+        })?;
+        Ok(green
+            .clone()
+            .solver(Solver::new().control(&control).tolerance(tolerance)))
     };
     session.limits().check_l(l_max)?;
 
@@ -41,7 +51,11 @@ pub fn run(session: &Session, flags: &Green) -> Result<Table> {
             let source = session.points(path, &["t", "r", "gamma"])?;
             source.check_base_radii(&[base_radius])?;
             source.check_agrees("spin", &[f64::from(spin)])?;
-            let (lags, radii, angles) = (source.column("t")?, source.column("r")?, source.column("gamma")?);
+            let (lags, radii, angles) = (
+                source.column("t")?,
+                source.column("r")?,
+                source.column("gamma")?,
+            );
             let green = green_for(lags.len() as f64, 1)?;
             let mut points = Vec::with_capacity(lags.len());
             for (row, &radius) in radii.iter().enumerate() {
@@ -53,17 +67,25 @@ pub fn run(session: &Session, flags: &Green) -> Result<Table> {
         }
         (Some(_), None, _) => refuse!("--points needs the radius of the base point: add --r0 R"),
         (None, _, None) => {
-            refuse!("the field points are missing: add --t LIST with an orbit, or --points FILE with --r0")
+            refuse!(
+                "the field points are missing: add --t LIST with an orbit, or --points FILE with --r0"
+            )
         }
         (None, _, Some(lags)) => {
             let geodesics = &orbits.insert(Orbits::new(session, &flags.orbit)?).geodesics;
-            session.limits().check_points(lags.count(), f64::from(l_max) + geodesics.len() as f64)?;
+            session
+                .limits()
+                .check_points(lags.count(), f64::from(l_max) + geodesics.len() as f64)?;
             let green = green_for(lags.count(), geodesics.len())?;
             let lags = session.values("t", lags)?;
             session.expect_parts("base points", geodesics.len());
             geodesics
                 .iter()
-                .map(|geodesic| green.along(geodesic, &lags).inspect(|_| session.finish_part()))
+                .map(|geodesic| {
+                    green
+                        .along(geodesic, &lags)
+                        .inspect(|_| session.finish_part())
+                })
                 .collect::<nullcone::Result<Vec<_>>>()?
                 .concat()
         }
@@ -104,18 +126,31 @@ pub fn run(session: &Session, flags: &Green) -> Result<Table> {
     if let Some(orbits) = &orbits {
         axes = orbits.add_p_to(&mut table);
         axes.extend(
-            (orbits.base_points_of_each() > 1).then(|| table.axis("chi", orbits.base_points_of_each())),
+            (orbits.base_points_of_each() > 1)
+                .then(|| table.axis("chi", orbits.base_points_of_each())),
         );
     }
     axes.push(table.axis(if geodesics.is_empty() { "point" } else { "t" }, length));
-    table.real("t", &axes[axes.len() - 1..], values[..length].iter().map(|value| value.lag));
+    table.real(
+        "t",
+        &axes[axes.len() - 1..],
+        values[..length].iter().map(|value| value.lag),
+    );
     table.real("r", &axes, values.iter().map(|value| value.radius));
     table.real("gamma", &axes, values.iter().map(|value| value.angle));
     for (column, name) in NAMES.into_iter().enumerate() {
-        table.real(name, &axes, values.iter().map(|value| component(value, column)));
+        table.real(
+            name,
+            &axes,
+            values.iter().map(|value| component(value, column)),
+        );
     }
     if geodesics.len() > 1 {
-        table.real("chi", &axes[..axes.len() - 1], geodesics.iter().map(Geodesic::chi));
+        table.real(
+            "chi",
+            &axes[..axes.len() - 1],
+            geodesics.iter().map(Geodesic::chi),
+        );
     }
     table.draw("t", NAMES.map(Panel::size_of)).is_scattered = geodesics.is_empty();
     Ok(table)
@@ -123,5 +158,7 @@ pub fn run(session: &Session, flags: &Green) -> Result<Table> {
 
 /// One of the [`NAMES`].
 pub fn component(value: &GreenValue, column: usize) -> f64 {
-    column.checked_sub(1).map_or(value.value, |index| value.gradient[index])
+    column
+        .checked_sub(1)
+        .map_or(value.value, |index| value.gradient[index])
 }

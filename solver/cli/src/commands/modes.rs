@@ -40,7 +40,10 @@ impl Job {
         solver = flags.order.into_iter().fold(solver, Solver::order);
         solver = flags.step.into_iter().fold(solver, Solver::step);
         solver = flags.strip.into_iter().fold(solver, Solver::strip);
-        solver = flags.initial_data.into_iter().fold(solver, Solver::initial_data);
+        solver = flags
+            .initial_data
+            .into_iter()
+            .fold(solver, Solver::initial_data);
         let derivatives: Vec<String> = derivatives.iter().map(Derivative::to_string).collect();
         let tolerance = flags.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
         let parameters = json!({
@@ -57,14 +60,29 @@ impl Job {
             .collect();
         let multipoles = Multipoles::new(session, &flags.family)?;
         let working_bytes = 8.0 * copies * (multipoles.l.len() * names.len()) as f64;
-        let places = Places::new(session, &flags.field, multipoles.l.len(), names.len(), working_bytes)?;
+        let places = Places::new(
+            session,
+            &flags.field,
+            multipoles.l.len(),
+            names.len(),
+            working_bytes,
+        )?;
         let solver = solver.control(&places.control);
-        Ok(Self { multipoles, places, solver, names, parameters, tolerance })
+        Ok(Self {
+            multipoles,
+            places,
+            solver,
+            names,
+            parameters,
+            tolerance,
+        })
     }
 
     /// The table's parameters and coordinates, with no result yet.
     pub(super) fn blank(&self, base_radius: f64) -> Table {
-        let mut table = self.multipoles.table("modes", base_radius, self.parameters.clone());
+        let mut table = self
+            .multipoles
+            .table("modes", base_radius, self.parameters.clone());
         self.places.add_to(&mut table, base_radius);
         table
     }
@@ -74,17 +92,27 @@ impl Job {
     }
 
     pub fn compute(&self, session: &Session, base_radius: f64) -> Result<Table> {
-        let solutions = self.solver.solve_all(&self.multipoles.potentials()?, &self.points(base_radius)?)?;
+        let solutions = self
+            .solver
+            .solve_all(&self.multipoles.potentials()?, &self.points(base_radius)?)?;
         let mut table = self.blank(base_radius);
-        table.plan =
-            solutions.iter().zip(&self.multipoles.l).map(|(solution, &l)| plan(solution, l)).collect();
+        table.plan = solutions
+            .iter()
+            .zip(&self.multipoles.l)
+            .map(|(solution, &l)| plan(solution, l))
+            .collect();
         let modes = || solutions.iter().zip(&self.multipoles.l);
         if let (Some((worst, l)), Some((last, highest))) = (
             modes().max_by(|first, second| first.0.error().total_cmp(&second.0.error())),
             modes().max_by_key(|(_, l)| **l),
         ) {
-            let grid = last.plan().map_or("collocation alone".to_owned(), |plan| plan.to_string());
-            table.method = format!("{grid} at l = {highest}; largest error estimate {:.1e}", worst.error());
+            let grid = last
+                .plan()
+                .map_or("collocation alone".to_owned(), |plan| plan.to_string());
+            table.method = format!(
+                "{grid} at l = {highest}; largest error estimate {:.1e}",
+                worst.error()
+            );
             if worst.error() > self.tolerance {
                 session.warn(format!(
                     "with the step set by hand the error is {:.1e} at l = {l}; leave out --step to get {:e}",
@@ -93,8 +121,11 @@ impl Job {
                 ));
             }
         }
-        let mut columns: Vec<_> =
-            self.names.iter().map(|name| (name.clone(), Vec::with_capacity(table.rows()))).collect();
+        let mut columns: Vec<_> = self
+            .names
+            .iter()
+            .map(|name| (name.clone(), Vec::with_capacity(table.rows())))
+            .collect();
         for solution in solutions {
             columns
                 .iter_mut()

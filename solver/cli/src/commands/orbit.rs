@@ -25,10 +25,20 @@ impl Orbits {
         };
         let count = p.count() * orbit.shape.chi.as_ref().map_or(1.0, List::count);
         session.limits().check_points(SIZE * count, 1.0)?;
-        let anomalies = orbit.shape.chi.as_ref().map(|chi| session.values("chi", chi)).transpose()?;
-        let mut orbits = Self { p: session.values("p", p)?, geodesics: Vec::new() };
+        let anomalies = orbit
+            .shape
+            .chi
+            .as_ref()
+            .map(|chi| session.values("chi", chi))
+            .transpose()?;
+        let mut orbits = Self {
+            p: session.values("p", p)?,
+            geodesics: Vec::new(),
+        };
         for &p in &orbits.p {
-            orbits.geodesics.extend(base_points(p, orbit, anomalies.as_deref())?);
+            orbits
+                .geodesics
+                .extend(base_points(p, orbit, anomalies.as_deref())?);
         }
         Ok(orbits)
     }
@@ -64,12 +74,14 @@ fn base_points(p: f64, orbit: &Orbit, anomalies: Option<&[f64]>) -> Result<Vec<G
         }
         (_, Some(radius), Some(moving)) => vec![Geodesic::through(p, e, radius, moving)?],
         (_, Some(radius), None) => {
-            let [outward, inward] =
-                [Moving::Outward, Moving::Inward].map(|moving| Geodesic::through(p, e, radius, moving));
+            let [outward, inward] = [Moving::Outward, Moving::Inward]
+                .map(|moving| Geodesic::through(p, e, radius, moving));
             let outward = outward?;
             // At a turning point both ways are the same.
             if outward.chi() != inward?.chi() {
-                refuse!("the orbit passes r0 = {radius} twice: add --moving outward or --moving inward");
+                refuse!(
+                    "the orbit passes r0 = {radius} twice: add --moving outward or --moving inward"
+                );
             }
             vec![outward]
         }

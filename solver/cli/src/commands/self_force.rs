@@ -18,7 +18,12 @@ const BASE_POINT_BYTES: f64 = 6e4;
 
 /// The estimates that go with [`NAMES`].
 pub fn components(result: &SelfForce) -> [Estimate; 4] {
-    [result.field, result.force[0], result.force[1], result.force[2]]
+    [
+        result.field,
+        result.force[0],
+        result.force[1],
+        result.force[2],
+    ]
 }
 
 /// A request for self-forces, for any base points on one orbit.
@@ -28,7 +33,12 @@ pub struct Job {
     pub(super) blank: Table,
 }
 
-pub fn run(session: &Session, orbit: &Orbit, flags: &Force, tolerance: Option<f64>) -> Result<Outcome> {
+pub fn run(
+    session: &Session,
+    orbit: &Orbit,
+    flags: &Force,
+    tolerance: Option<f64>,
+) -> Result<Outcome> {
     let orbits = Orbits::new(session, orbit)?;
     let size = Size {
         points: orbits.geodesics.len() as f64,
@@ -36,10 +46,18 @@ pub fn run(session: &Session, orbit: &Orbit, flags: &Force, tolerance: Option<f6
         columns: 4,
         working_bytes: BASE_POINT_BYTES,
     };
-    let job = Job::new(&session.reserve(size)?, orbits.only_p(), orbit, flags, tolerance);
+    let job = Job::new(
+        &session.reserve(size)?,
+        orbits.only_p(),
+        orbit,
+        flags,
+        tolerance,
+    );
     if let Err(error) = job.solver.check_tolerance() {
         job.solver.estimate(&worldlines(&orbits.geodesics))?;
-        session.warn(format!("{error}. This run goes as far as it can, which may take minutes"));
+        session.warn(format!(
+            "{error}. This run goes as far as it can, which may take minutes"
+        ));
     }
     job.compute(&orbits)
 }
@@ -54,10 +72,25 @@ impl Job {
     ) -> Self {
         let tolerance = tolerance.unwrap_or(SelfForceSolver::DEFAULT_TOLERANCE);
         let mut solver = SelfForceSolver::new().control(control).tolerance(tolerance);
-        solver = flags.method.into_iter().fold(solver, SelfForceSolver::method);
-        solver = flags.sum.l_max.into_iter().fold(solver, SelfForceSolver::l_max);
-        solver = flags.sum.filter.into_iter().fold(solver, SelfForceSolver::filter);
-        solver = flags.sum.l_cut.into_iter().fold(solver, SelfForceSolver::l_cut);
+        solver = flags
+            .method
+            .into_iter()
+            .fold(solver, SelfForceSolver::method);
+        solver = flags
+            .sum
+            .l_max
+            .into_iter()
+            .fold(solver, SelfForceSolver::l_max);
+        solver = flags
+            .sum
+            .filter
+            .into_iter()
+            .fold(solver, SelfForceSolver::filter);
+        solver = flags
+            .sum
+            .l_cut
+            .into_iter()
+            .fold(solver, SelfForceSolver::l_cut);
         let parameters = json!({
             "p": p,
             "e": orbit.shape.e.unwrap_or(0.0),
@@ -67,7 +100,10 @@ impl Job {
             "filter": flags.sum.filter.map(|filter| filter.to_string()),
             "l_cut": flags.sum.l_cut,
         });
-        Self { solver, blank: Table::new("self-force", parameters) }
+        Self {
+            solver,
+            blank: Table::new("self-force", parameters),
+        }
     }
 
     pub fn compute(&self, orbits: &Orbits) -> Result<Outcome> {
@@ -84,17 +120,35 @@ impl Job {
         table.real("chi", &axes, geodesics.iter().map(Geodesic::chi));
         table.real("r0", &axes, geodesics.iter().map(Geodesic::base_radius));
         for (index, name) in NAMES.into_iter().enumerate() {
-            table.real(name, &axes, results.iter().map(|result| components(result)[index].value));
+            table.real(
+                name,
+                &axes,
+                results.iter().map(|result| components(result)[index].value),
+            );
         }
         for (index, name) in NAMES.into_iter().enumerate() {
-            table.errors(name, &axes, results.iter().map(|result| components(result)[index].error));
+            table.errors(
+                name,
+                &axes,
+                results.iter().map(|result| components(result)[index].error),
+            );
         }
-        let against = if orbits.p.len() > orbits.base_points_of_each() { "p" } else { "chi" };
+        let against = if orbits.p.len() > orbits.base_points_of_each() {
+            "p"
+        } else {
+            "chi"
+        };
         table.draw(against, NAMES.map(|name| Panel::linear(name, &[name])));
-        Ok(Outcome { table, shortfall: self.solver.check(&results).err().map(Into::into) })
+        Ok(Outcome {
+            table,
+            shortfall: self.solver.check(&results).err().map(Into::into),
+        })
     }
 }
 
 pub(super) fn worldlines(geodesics: &[Geodesic]) -> Vec<&dyn Worldline> {
-    geodesics.iter().map(|geodesic| geodesic as &dyn Worldline).collect()
+    geodesics
+        .iter()
+        .map(|geodesic| geodesic as &dyn Worldline)
+        .collect()
 }

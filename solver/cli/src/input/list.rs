@@ -12,7 +12,9 @@ pub fn real(text: &str) -> Parsed<f64> {
     let (parsed, text) = (text.trim().parse::<f64>(), excerpt(text));
     match parsed {
         Ok(value) if value.is_finite() => Ok(value),
-        Ok(_) => Err(format!("'{text}' is not finite; NaN and infinity are not allowed")),
+        Ok(_) => Err(format!(
+            "'{text}' is not finite; NaN and infinity are not allowed"
+        )),
         Err(_) if text.contains([',', ':']) => {
             Err("it takes one number, not a list; make one run for each".to_owned())
         }
@@ -30,7 +32,13 @@ pub fn base_radius(text: &str) -> Parsed<f64> {
 
 /// A finite number above zero.
 pub fn positive(text: &str) -> Parsed<f64> {
-    real(text).and_then(|value| if value > 0.0 { Ok(value) } else { Err("it must be positive".to_owned()) })
+    real(text).and_then(|value| {
+        if value > 0.0 {
+            Ok(value)
+        } else {
+            Err("it must be positive".to_owned())
+        }
+    })
 }
 
 /// A whole number that is not negative, which may be written `10.` or `1e1`.
@@ -45,12 +53,16 @@ pub fn whole(text: &str) -> Parsed<u32> {
 /// A spin, which is never written with a sign here.
 pub fn spin(text: &str) -> Parsed<u32> {
     real(text)?;
-    whole(text).map_err(|_| "the spin must be 0, 1 or 2; the potentials depend only on its size".to_owned())
+    whole(text).map_err(|_| {
+        "the spin must be 0, 1 or 2; the potentials depend only on its size".to_owned()
+    })
 }
 
 /// `I/N`.
 pub fn shard(text: &str) -> Parsed<(usize, usize)> {
-    let (index, count) = text.split_once('/').ok_or("a shard is written I/N, as in 0/4")?;
+    let (index, count) = text
+        .split_once('/')
+        .ok_or("a shard is written I/N, as in 0/4")?;
     match (whole(index)?, whole(count)?) {
         (index, count) if index < count => Ok((index as usize, count as usize)),
         _ => Err("I counts from 0, so it must be below N".to_owned()),
@@ -79,10 +91,13 @@ impl Run {
         }
         // In units of the last decimal place the values are whole, so 0:1:0.1 holds 0.3 itself.
         let is_exact = |scale: &f64| {
-            [start, step].iter().all(|value| (value * scale).round() / scale == *value)
+            [start, step]
+                .iter()
+                .all(|value| (value * scale).round() / scale == *value)
                 && (start.abs() + stop.abs() + step) * scale < 4e15
         };
-        let (first, stride, scale) = match (0..=22).map(|places| 10_f64.powi(places)).find(is_exact) {
+        let (first, stride, scale) = match (0..=22).map(|places| 10_f64.powi(places)).find(is_exact)
+        {
             Some(scale) => ((start * scale).round(), (step * scale).round(), scale),
             None => (start, step, 1.0),
         };
@@ -92,10 +107,18 @@ impl Run {
         let reached = steps.mul_add(stride, first) / scale;
         let (steps, last) = match reached {
             _ if (reached - stop).abs() <= rounding && steps > 0.0 => (steps, stop),
-            _ if reached > stop && steps > 0.0 => (steps - 1.0, (steps - 1.0).mul_add(stride, first) / scale),
+            _ if reached > stop && steps > 0.0 => {
+                (steps - 1.0, (steps - 1.0).mul_add(stride, first) / scale)
+            }
             _ => (steps, reached),
         };
-        Ok(Self { first, stride, scale, count: steps + 1.0, last })
+        Ok(Self {
+            first,
+            stride,
+            scale,
+            count: steps + 1.0,
+            last,
+        })
     }
 
     fn values(self) -> impl Iterator<Item = f64> {
@@ -118,20 +141,37 @@ impl FromStr for List {
 
     fn from_str(text: &str) -> Parsed<Self> {
         let run = |item: &str| match item.split(':').map(real).collect::<Parsed<Vec<_>>>()?[..] {
-            [only] => Ok(Run { first: only, stride: 0.0, scale: 1.0, count: 1.0, last: only }),
+            [only] => Ok(Run {
+                first: only,
+                stride: 0.0,
+                scale: 1.0,
+                count: 1.0,
+                last: only,
+            }),
             [start, stop] => Run::new(start, stop, 1.0),
             [start, stop, step] => Run::new(start, stop, step),
-            _ => Err(format!("'{}' is not a number or START:STOP[:STEP]", excerpt(item))),
+            _ => Err(format!(
+                "'{}' is not a number or START:STOP[:STEP]",
+                excerpt(item)
+            )),
         };
         if text.trim().is_empty() {
             return Err(
-                "the list is empty; give numbers such as 2,3,5 or a range such as 0:10:0.5".to_owned()
+                "the list is empty; give numbers such as 2,3,5 or a range such as 0:10:0.5"
+                    .to_owned(),
             );
         }
-        let mut list = Self { runs: Vec::new(), stunted: None };
+        let mut list = Self {
+            runs: Vec::new(),
+            stunted: None,
+        };
         for (index, item) in text.split(',').enumerate() {
             let place = |problem: String| {
-                if text.contains(',') { format!("at index {index}, {problem}") } else { problem }
+                if text.contains(',') {
+                    format!("at index {index}, {problem}")
+                } else {
+                    problem
+                }
             };
             let run = run(item).map_err(place)?;
             // A range such as 3:3 is plainly meant to hold one value.
@@ -161,7 +201,10 @@ impl List {
 
     /// The largest size of a value.
     pub fn largest(&self) -> f64 {
-        self.runs.iter().map(|run| (run.first / run.scale).abs().max(run.last.abs())).fold(0.0, f64::max)
+        self.runs
+            .iter()
+            .map(|run| (run.first / run.scale).abs().max(run.last.abs()))
+            .fold(0.0, f64::max)
     }
 
     pub fn values(&self, limits: &Limits) -> Result<Vec<f64>> {
@@ -171,24 +214,37 @@ impl List {
 
     /// The values of the mode number `name`, which are whole and within the limit on l.
     pub fn integers(&self, name: &str, limits: &Limits) -> Result<Vec<i32>> {
-        let fraction =
-            self.runs.iter().flat_map(|run| run.values().take(2)).find(|value| value.fract() != 0.0);
+        let fraction = self
+            .runs
+            .iter()
+            .flat_map(|run| run.values().take(2))
+            .find(|value| value.fract() != 0.0);
         if let Some(value) = fraction {
             refuse!("{name} must be a whole number, not {value}");
         }
         if self.largest() > f64::from(i32::MAX) {
-            refuse!("{name} = {:e} is past any limit that --max-l can set", self.largest());
+            refuse!(
+                "{name} = {:e} is past any limit that --max-l can set",
+                self.largest()
+            );
         }
         limits.check_l(self.largest() as u32)?;
-        Ok(self.values(limits)?.into_iter().map(|value| value as i32).collect())
+        Ok(self
+            .values(limits)?
+            .into_iter()
+            .map(|value| value as i32)
+            .collect())
     }
 
     /// The values of l.
     pub fn multipoles(&self, limits: &Limits) -> Result<Vec<u32>> {
-        let each = self.integers("l", limits)?.into_iter().map(|l| match u32::try_from(l) {
-            Ok(l) => Ok(l),
-            Err(_) => refuse!("l must not be negative, but is {l}"),
-        });
+        let each = self
+            .integers("l", limits)?
+            .into_iter()
+            .map(|l| match u32::try_from(l) {
+                Ok(l) => Ok(l),
+                Err(_) => refuse!("l must not be negative, but is {l}"),
+            });
         each.collect()
     }
 }
@@ -198,12 +254,18 @@ mod tests {
     use super::*;
 
     fn values(text: &str) -> Vec<f64> {
-        text.parse::<List>().unwrap().values(&Limits::default()).unwrap()
+        text.parse::<List>()
+            .unwrap()
+            .values(&Limits::default())
+            .unwrap()
     }
 
     #[test]
     fn ranges_hold_their_decimals_and_both_ends() {
-        assert_eq!(values("0:0.7:0.1"), [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]);
+        assert_eq!(
+            values("0:0.7:0.1"),
+            [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]
+        );
         assert_eq!(values("1e1,2.,-1:1"), [10.0, 2.0, -1.0, 0.0, 1.0]);
         assert_eq!(values("0:1:0.4"), [0.0, 0.4, 0.8]);
         assert_eq!(values("0:1:0.6"), [0.0, 0.6]);
@@ -224,6 +286,12 @@ mod tests {
         ] {
             assert!(text.parse::<List>().unwrap_err().contains(fault), "{text}");
         }
-        assert!("0:1e300:1e-300".parse::<List>().unwrap().values(&Limits::default()).is_err());
+        assert!(
+            "0:1e300:1e-300"
+                .parse::<List>()
+                .unwrap()
+                .values(&Limits::default())
+                .is_err()
+        );
     }
 }

@@ -31,18 +31,36 @@ pub fn abandon(status: i32) -> ! {
 /// The file that `path` leads to through any links, its folder, and the start of its hidden names.
 fn locate(path: &Path) -> (PathBuf, PathBuf, String) {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder =
-        target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned();
+    let folder = target
+        .parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
+        .to_owned();
     // A name may be nearly as long as the file system allows.
-    let name: String = target.file_name().unwrap_or_default().to_string_lossy().chars().take(50).collect();
+    let name: String = target
+        .file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .chars()
+        .take(50)
+        .collect();
     (target, folder, format!(".{name}."))
 }
 
 fn start(path: &Path) -> io::Result<NamedTempFile> {
     let (target, folder, prefix) = locate(path);
     let mut partial = partial();
-    let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-    let file = tempfile::Builder::new().prefix(&prefix).suffix(SUFFIX).make_in(folder, create)?;
+    let create = |path: &Path| {
+        File::options()
+            .read(true)
+            .write(true)
+            .create_new(true)
+            .open(path)
+    };
+    let file = tempfile::Builder::new()
+        .prefix(&prefix)
+        .suffix(SUFFIX)
+        .make_in(folder, create)?;
     if let Ok(older) = fs::metadata(target) {
         let _ = file.as_file().set_permissions(older.permissions());
     }
@@ -65,7 +83,10 @@ pub fn check_writable(path: &Path) -> Result<()> {
             Err(error) => error.to_string(),
         },
     };
-    refuse!("cannot write {}: {problem}; choose another path", path.display())
+    refuse!(
+        "cannot write {}: {problem}; choose another path",
+        path.display()
+    )
 }
 
 fn forget(hidden: &Path) {
@@ -75,17 +96,28 @@ fn forget(hidden: &Path) {
 }
 
 /// Replaces the file at `path` with what `contents` writes. On failure any older file is unharmed.
-pub fn write(path: &Path, contents: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<()> {
+pub fn write(
+    path: &Path,
+    contents: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+) -> Result<()> {
     let written = start(path).and_then(|file| {
         let mut writer = BufWriter::new(file.as_file());
         let result = contents(&mut writer)
-            .and_then(|()| writer.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all())
+            .and_then(|()| {
+                writer
+                    .into_inner()
+                    .map_err(io::IntoInnerError::into_error)?
+                    .sync_all()
+            })
             .and_then(|()| fs::rename(file.path(), locate(path).0));
         forget(file.path());
         result
     });
     written.map_err(|error| {
-        Failure::Failed(format!("cannot write {}: {error}; any older file is unchanged", path.display()))
+        Failure::Failed(format!(
+            "cannot write {}: {error}; any older file is unchanged",
+            path.display()
+        ))
     })
 }
 
@@ -93,7 +125,10 @@ pub fn write(path: &Path, contents: impl FnOnce(&mut BufWriter<&File>) -> io::Re
 pub fn remove_leftovers(path: &Path) {
     let (_, folder, prefix) = locate(path);
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
-        if entry.file_name().to_str().is_some_and(|name| name.starts_with(&prefix) && name.ends_with(SUFFIX))
+        if entry
+            .file_name()
+            .to_str()
+            .is_some_and(|name| name.starts_with(&prefix) && name.ends_with(SUFFIX))
         {
             let _ = fs::remove_file(entry.path());
         }
@@ -118,6 +153,9 @@ pub fn check_could_make_folder(folder: &Path) -> Result<()> {
 pub fn make_folder(folder: &Path) -> Result<()> {
     match fs::create_dir_all(folder) {
         Ok(()) => check_writable(&folder.join("nullcone")),
-        Err(error) => refuse!("cannot make the folder {}: {error}; choose another --out", folder.display()),
+        Err(error) => refuse!(
+            "cannot make the folder {}: {error}; choose another --out",
+            folder.display()
+        ),
     }
 }

@@ -31,7 +31,11 @@ impl Destination {
     }
 
     fn new(path: &Path, flag: &str, endings: &[&str]) -> Result<Self> {
-        let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let ending = path
+            .extension()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
         if !endings.contains(&ending.as_str()) {
             refuse!(
                 "{flag} takes its format from the name, so {} must end in .{}",
@@ -40,7 +44,10 @@ impl Destination {
             );
         }
         atomic::check_writable(path)?;
-        Ok(Self { path: path.to_owned(), ending })
+        Ok(Self {
+            path: path.to_owned(),
+            ending,
+        })
     }
 
     pub fn write(&self, table: &Table) -> Result<()> {

@@ -20,10 +20,16 @@ fn describe(variable: &Variable, place: usize) -> String {
 
 /// The axis along the bottom, how many places the other axes have, and at how many of them curves are drawn.
 fn groups(table: &Table, picture: &Picture, panel: &Panel) -> (usize, usize, usize) {
-    let along =
-        table.variable(&picture.against).and_then(|against| against.axes.last().copied()).unwrap_or(0);
+    let along = table
+        .variable(&picture.against)
+        .and_then(|against| against.axes.last().copied())
+        .unwrap_or(0);
     let groups = table.rows() / table.axes[along].1.max(1);
-    (along, groups, groups.min((MOST_CURVES / panel.variables.len()).max(1)))
+    (
+        along,
+        groups,
+        groups.min((MOST_CURVES / panel.variables.len()).max(1)),
+    )
 }
 
 /// How many of a `panel`'s curves are left out.
@@ -34,31 +40,54 @@ pub fn omitted(table: &Table, picture: &Picture, panel: &Panel) -> usize {
 
 /// A curve for each of a `panel`'s variables, at each place on the axes that do not run along the bottom.
 pub fn of(table: &Table, picture: &Picture, panel: &Panel) -> Vec<Series> {
-    let Some(against) = table.variable(&picture.against) else { return Vec::new() };
+    let Some(against) = table.variable(&picture.against) else {
+        return Vec::new();
+    };
     let (along, groups, shown) = groups(table, picture, panel);
-    let (length, stride) =
-        (table.axes[along].1, table.axes[along + 1..].iter().map(|(_, length)| length).product::<usize>());
+    let (length, stride) = (
+        table.axes[along].1,
+        table.axes[along + 1..]
+            .iter()
+            .map(|(_, length)| length)
+            .product::<usize>(),
+    );
 
     let scaled = |value: f64, is_log: bool| if is_log { value.abs().log10() } else { value };
     let mut all = Vec::new();
-    for variable in panel.variables.iter().filter_map(|name| table.variable(name)) {
+    for variable in panel
+        .variables
+        .iter()
+        .filter_map(|name| table.variable(name))
+    {
         for group in (0..shown).map(|index| index * (groups - 1) / (shown - 1).max(1)) {
             let first = group / stride * stride * length + group % stride;
-            let others =
-                table.axes.iter().enumerate().filter(|(axis, (_, length))| *axis != along && *length > 1);
+            let others = table
+                .axes
+                .iter()
+                .enumerate()
+                .filter(|(axis, (_, length))| *axis != along && *length > 1);
             let coordinates = others.filter_map(|(_, (name, _))| table.variable(name));
-            let mut words: Vec<String> =
-                coordinates.map(|other| describe(other, table.place(other, first))).collect();
+            let mut words: Vec<String> = coordinates
+                .map(|other| describe(other, table.place(other, first)))
+                .collect();
             if panel.variables.len() > 1 || words.is_empty() {
                 words.insert(0, variable.name.clone());
             }
             let point = |index: usize| {
-                let at = |variable: &Variable| variable.values[table.place(variable, first + index * stride)];
-                (scaled(at(against), picture.is_log), scaled(at(variable), panel.is_log))
+                let at = |variable: &Variable| {
+                    variable.values[table.place(variable, first + index * stride)]
+                };
+                (
+                    scaled(at(against), picture.is_log),
+                    scaled(at(variable), panel.is_log),
+                )
             };
             let mut points: Vec<_> = (0..length).map(point).collect();
             points.sort_by(|first, second| first.0.total_cmp(&second.0));
-            all.push(Series { label: words.join(", "), points });
+            all.push(Series {
+                label: words.join(", "),
+                points,
+            });
         }
     }
     all

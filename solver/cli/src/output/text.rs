@@ -23,7 +23,9 @@ fn push_cell(text: &mut String, variable: &Variable, place: usize, format: Forma
         (Kind::Words(words), _) => *text += &words[value as usize],
         (_, Format::Json) if !value.is_finite() => *text += "null",
         (Kind::Whole, _) => *text += &(value as i64).to_string(),
-        (Kind::Real, Format::Table) if value != 0.0 && value.abs() < 1e-3 => *text += &format!("{value:e}"),
+        (Kind::Real, Format::Table) if value != 0.0 && value.abs() < 1e-3 => {
+            *text += &format!("{value:e}")
+        }
         // Adding zero turns -0 into 0.
         (Kind::Real, _) => *text += zmij::Buffer::new().format(value + 0.0),
     }
@@ -48,14 +50,21 @@ struct Column<'a> {
 fn preamble(table: &Table) -> String {
     let flags = table.parameters.iter().map(|(name, value)| {
         let value = match value {
-            Value::Array(items) => items.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(","),
+            Value::Array(items) => items
+                .iter()
+                .filter_map(Value::as_str)
+                .collect::<Vec<_>>()
+                .join(","),
             Value::String(word) => word.clone(),
             other => other.to_string(),
         };
         format!(" {name}={value}")
     });
-    let method =
-        if table.method.is_empty() { String::new() } else { format!("# method: {}\n", table.method) };
+    let method = if table.method.is_empty() {
+        String::new()
+    } else {
+        format!("# method: {}\n", table.method)
+    };
     format!(
         "# nullcone {PROGRAM_VERSION}, format {FORMAT_VERSION}\n# command: {}{}\n{method}",
         table.command,
@@ -75,22 +84,41 @@ pub fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<(
             (Format::Table, _) => "  ".to_owned(),
         };
         let width = if format == Format::Table {
-            cells().map(|cell| cell.len()).fold(variable.name.len(), usize::max)
+            cells()
+                .map(|cell| cell.len())
+                .fold(variable.name.len(), usize::max)
         } else {
             0
         };
         (
             lead,
             width,
-            if variable.values.len() < rows.min(MOST_KNOWN) { cells().collect() } else { Vec::new() },
+            if variable.values.len() < rows.min(MOST_KNOWN) {
+                cells().collect()
+            } else {
+                Vec::new()
+            },
         )
     };
-    let columns = table.variables.iter().enumerate().map(column).zip(&table.variables);
-    let columns: Vec<Column> =
-        columns.map(|((lead, width, known), variable)| Column { variable, lead, width, known }).collect();
+    let columns = table
+        .variables
+        .iter()
+        .enumerate()
+        .map(column)
+        .zip(&table.variables);
+    let columns: Vec<Column> = columns
+        .map(|((lead, width, known), variable)| Column {
+            variable,
+            lead,
+            width,
+            known,
+        })
+        .collect();
 
-    let names: String =
-        columns.iter().map(|c| format!("{}{:>2$}", c.lead, c.variable.name, c.width)).collect();
+    let names: String = columns
+        .iter()
+        .map(|c| format!("{}{:>2$}", c.lead, c.variable.name, c.width))
+        .collect();
     match format {
         Format::Json => writeln!(out, "[")?,
         Format::Csv => writeln!(out, "{}{names}", preamble(table))?,
@@ -99,11 +127,19 @@ pub fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<(
     let piece = |start: usize| {
         let mut text = String::with_capacity(PIECE * 16 * columns.len());
         for row in start..(start + PIECE).min(rows) {
-            for Column { variable, lead, width, known } in &columns {
+            for Column {
+                variable,
+                lead,
+                width,
+                known,
+            } in &columns
+            {
                 let place = table.place(variable, row);
                 text += lead;
                 match known.get(place) {
-                    _ if *width > 0 => text += &format!("{:>width$}", cell(variable, place, format)),
+                    _ if *width > 0 => {
+                        text += &format!("{:>width$}", cell(variable, place, format))
+                    }
                     Some(cell) => text += cell,
                     None => push_cell(&mut text, variable, place, format),
                 }
@@ -118,7 +154,9 @@ pub fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<(
     };
     for starts in (0..rows).step_by(PIECE).collect::<Vec<_>>().chunks(PIECES) {
         let pieces: Vec<String> = starts.par_iter().map(|&start| piece(start)).collect();
-        pieces.iter().try_for_each(|piece| out.write_all(piece.as_bytes()))?;
+        pieces
+            .iter()
+            .try_for_each(|piece| out.write_all(piece.as_bytes()))?;
     }
     if format == Format::Json {
         writeln!(out, "]")?;

@@ -27,7 +27,10 @@ const FIGURE_BYTES: f64 = 8e7;
 
 /// Writes everything into `folder`, and returns the two tables as one.
 pub fn run(session: &Session, folder: &Path) -> Result<Table> {
-    let control = session.control.clone().with_limits(session.control.limits().holding(FIGURE_BYTES)?);
+    let control = session
+        .control
+        .clone()
+        .with_limits(session.control.limits().holding(FIGURE_BYTES)?);
     atomic::make_folder(folder)?;
     let file = |name: &str, ending: &str| folder.join(name).with_extension(ending);
     session.expect_parts("figures and tables", FIGURES.len() + 1);
@@ -47,5 +50,10 @@ pub fn run(session: &Session, folder: &Path) -> Result<Table> {
 
 /// The paper's eccentric orbit and base point.
 fn eccentric() -> Result<nullcone::Geodesic> {
-    Ok(nullcone::Geodesic::through(7.2, 0.5, 6.0, nullcone::Moving::Outward)?)
+    Ok(nullcone::Geodesic::through(
+        7.2,
+        0.5,
+        6.0,
+        nullcone::Moving::Outward,
+    )?)
 }

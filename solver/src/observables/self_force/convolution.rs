@@ -42,7 +42,10 @@ pub fn weighted_sum(modes: &[Mode], component: usize, weights: &[f64]) -> Estima
         squares += (weight * mode.differences[component].hypot(mode.noise[component])).powi(2);
         truncation += weight.abs() * mode.truncation[component];
     }
-    Estimate::new(value, difference.abs() + 2.0 * f64::sqrt(squares) + truncation)
+    Estimate::new(
+        value,
+        difference.abs() + 2.0 * f64::sqrt(squares) + truncation,
+    )
 }
 
 pub struct Convolution<'a> {
@@ -97,8 +100,9 @@ impl<'a> Convolution<'a> {
     pub fn aim_at(&mut self, sizes: impl Iterator<Item = [f64; 2]>) {
         // A result that is still far off may be near zero by chance.
         let floor = self.sizes.map(|size| size / 100.0);
-        self.sizes =
-            sizes.fold(self.sizes, |least, next| [0, 1].map(|i| least[i].min(next[i]).max(floor[i])));
+        self.sizes = sizes.fold(self.sizes, |least, next| {
+            [0, 1].map(|i| least[i].min(next[i]).max(floor[i]))
+        });
     }
 
     /// Has every mode evolved again as accurately as it can be, unless it already was.
@@ -144,24 +148,34 @@ impl<'a> Convolution<'a> {
     pub fn estimate(&self, l_max: u32) -> Result<f64> {
         let (mut cells, third) = (0.0, f64::from(l_max) / 3.0);
         // Each l stands for so many modes.
-        for (l, count) in
-            [(0, 1.0), (1, 2.0), (l_max / 3, third), (2 * l_max / 3, third), (l_max, third / 2.0)]
-        {
+        for (l, count) in [
+            (0, 1.0),
+            (1, 2.0),
+            (l_max / 3, third),
+            (2 * l_max / 3, third),
+            (l_max, third / 2.0),
+        ] {
             let end = self.length(l);
             let mut places = Vec::new();
-            for (worldline, step) in
-                self.worldlines.iter().flat_map(|worldline| (1..=32).map(move |step| (worldline, step)))
+            for (worldline, step) in self
+                .worldlines
+                .iter()
+                .flat_map(|worldline| (1..=32).map(move |step| (worldline, step)))
             {
                 let lag = end * f64::from(step) / 32.0;
                 places.push((lag, worldline.event(lag).checked(lag)?.radius));
             }
             let points = Points::new(self.base_radius, places)?;
-            cells += count * self.solver().estimate_each(&[(&ReggeWheeler::new(0, l)?, &points)])?;
+            cells += count
+                * self
+                    .solver()
+                    .estimate_each(&[(&ReggeWheeler::new(0, l)?, &points)])?;
             self.control.limits().check_cells(cells)?;
             // The nodes of all the worldlines are held at once, for a batch of modes.
-            self.control
-                .limits()
-                .check_points(self.worldlines.len() as f64 * 200.0 * f64::from(l + 10), 4.0)?;
+            self.control.limits().check_points(
+                self.worldlines.len() as f64 * 200.0 * f64::from(l + 10),
+                4.0,
+            )?;
         }
         Ok(cells)
     }
@@ -170,28 +184,48 @@ impl<'a> Convolution<'a> {
     pub fn extend(&mut self, l_max: u32) -> Result<bool> {
         let count = l_max as usize + 1;
         self.reached.resize(count, 0.0);
-        self.modes.iter_mut().for_each(|modes| modes.resize(count, Mode::default()));
+        self.modes
+            .iter_mut()
+            .for_each(|modes| modes.resize(count, Mode::default()));
         let lengths = (0..=l_max).map(|l| (l, self.length(l)));
-        let wanted: Vec<_> = lengths.filter(|&(l, end)| end > 1.15 * self.reached[l as usize]).collect();
-        for batch in wanted.chunks((BATCH / self.worldlines.len()).max(2 * rayon::current_num_threads())) {
+        let wanted: Vec<_> = lengths
+            .filter(|&(l, end)| end > 1.15 * self.reached[l as usize])
+            .collect();
+        for batch in
+            wanted.chunks((BATCH / self.worldlines.len()).max(2 * rayon::current_num_threads()))
+        {
             self.batches += 1;
             let (first, last) = (batch[0].0, batch[batch.len() - 1].0);
             let radius = self.base_radius;
-            self.control
-                .begin_stage(format!("r0 = {radius:.4}, batch {}: l = {first} to {last}", self.batches));
-            let pending =
-                batch.par_iter().map(|&(l, end)| self.pending(l, end)).collect::<Result<Vec<_>>>()?;
-            let jobs: Vec<_> =
-                pending.iter().map(|job| (&job.potential as &dyn Potential, &job.points)).collect();
+            self.control.begin_stage(format!(
+                "r0 = {radius:.4}, batch {}: l = {first} to {last}",
+                self.batches
+            ));
+            let pending = batch
+                .par_iter()
+                .map(|&(l, end)| self.pending(l, end))
+                .collect::<Result<Vec<_>>>()?;
+            let jobs: Vec<_> = pending
+                .iter()
+                .map(|job| (&job.potential as &dyn Potential, &job.points))
+                .collect();
             let nodes: usize = pending.iter().map(|job| job.points.len()).sum();
-            let limits = self.control.limits().holding((2 * nodes * size_of::<Node>()) as f64)?;
+            let limits = self
+                .control
+                .limits()
+                .holding((2 * nodes * size_of::<Node>()) as f64)?;
             let found = self
                 .solver()
                 .control(&self.control.clone().with_limits(limits))
-                .solve_each(&jobs, |index, solution| self.integrate(&pending[index], &solution))?;
+                .solve_each(&jobs, |index, solution| {
+                    self.integrate(&pending[index], &solution)
+                })?;
             for (job, found) in pending.iter().zip(found) {
                 self.reached[job.l as usize] = job.end;
-                self.modes.iter_mut().zip(found).for_each(|(modes, mode)| modes[job.l as usize] = mode);
+                self.modes
+                    .iter_mut()
+                    .zip(found)
+                    .for_each(|(modes, mode)| modes[job.l as usize] = mode);
             }
         }
         Ok(!wanted.is_empty())
@@ -199,53 +233,85 @@ impl<'a> Convolution<'a> {
 
     fn pending(&self, l: u32, end: f64) -> Result<Pending> {
         self.control.check()?;
-        let nodes =
-            self.worldlines.iter().map(|&worldline| self.history(worldline, l).nodes(0.0, end).collect());
+        let nodes = self
+            .worldlines
+            .iter()
+            .map(|&worldline| self.history(worldline, l).nodes(0.0, end).collect());
         let nodes: Vec<Vec<Node>> = nodes.collect::<Result<_>>()?;
-        let points =
-            Points::new(self.base_radius, nodes.iter().flatten().map(|node| (node.lag, node.event.radius)))?;
-        Ok(Pending { l, end, potential: ReggeWheeler::new(0, l)?, nodes, points })
+        let points = Points::new(
+            self.base_radius,
+            nodes
+                .iter()
+                .flatten()
+                .map(|node| (node.lag, node.event.radius)),
+        )?;
+        Ok(Pending {
+            l,
+            end,
+            potential: ReggeWheeler::new(0, l)?,
+            nodes,
+            points,
+        })
     }
 
     fn integrate(&self, job: &Pending, solution: &Solution) -> Result<Vec<Mode>> {
         let sampled = |columns: &[Vec<f64>], index: usize| {
-            [columns[0][index], columns[1][index], columns[2][index] / lapse(self.base_radius)]
+            [
+                columns[0][index],
+                columns[1][index],
+                columns[2][index] / lapse(self.base_radius),
+            ]
         };
         let mut indices = 0..;
-        let each = self.worldlines.iter().zip(&job.nodes).map(|(&worldline, nodes)| {
-            let history = self.history(worldline, job.l);
-            let mut mode = Mode::default();
-            // The size of what is left after the tail, over the last tenth of the history.
-            let mut residual = [0.0; 4];
-            for (node, index) in nodes.iter().zip(&mut indices) {
-                let integrand = history.integrand(node);
-                let (best, check) = (sampled(&solution.columns, index), sampled(&solution.check, index));
-                let (terms, differences) =
-                    (integrand(best), integrand([0, 1, 2].map(|i| check[i] - best[i])));
+        let each = self
+            .worldlines
+            .iter()
+            .zip(&job.nodes)
+            .map(|(&worldline, nodes)| {
+                let history = self.history(worldline, job.l);
+                let mut mode = Mode::default();
+                // The size of what is left after the tail, over the last tenth of the history.
+                let mut residual = [0.0; 4];
+                for (node, index) in nodes.iter().zip(&mut indices) {
+                    let integrand = history.integrand(node);
+                    let (best, check) = (
+                        sampled(&solution.columns, index),
+                        sampled(&solution.check, index),
+                    );
+                    let (terms, differences) = (
+                        integrand(best),
+                        integrand([0, 1, 2].map(|i| check[i] - best[i])),
+                    );
+                    for i in 0..4 {
+                        mode.values[i] += terms[i];
+                        mode.differences[i] += differences[i];
+                        mode.noise[i] += f64::EPSILON * terms[i].abs();
+                    }
+                    if node.lag > 0.9 * job.end && node.lag > node.event.radius + self.base_radius {
+                        let tail = history.tail(node.lag, node.event.radius)?;
+                        let rest = integrand([0, 1, 2].map(|i| best[i] - tail[i]));
+                        let share = window_of_last_tenth(node.lag / job.end);
+                        residual
+                            .iter_mut()
+                            .zip(rest)
+                            .for_each(|(sum, term)| *sum += share * term);
+                    }
+                }
+                let [whole, left_out] = history.remainders(job.end);
+                let is_felt = whole > self.allowed(job.l) / 10.0;
+                let tail = if is_felt {
+                    history.integrate_tail(job.end, self.control)?
+                } else {
+                    Default::default()
+                };
+                let modelled = history.carried(if is_felt { left_out } else { whole }, job.end);
                 for i in 0..4 {
-                    mode.values[i] += terms[i];
-                    mode.differences[i] += differences[i];
-                    mode.noise[i] += f64::EPSILON * terms[i].abs();
+                    mode.values[i] += tail[i].value;
+                    // The residual falls at least as t^-6, so all that follows is at most twice this tenth.
+                    mode.truncation[i] = modelled[i].max(2.0 * residual[i].abs()) + tail[i].error;
                 }
-                if node.lag > 0.9 * job.end && node.lag > node.event.radius + self.base_radius {
-                    let tail = history.tail(node.lag, node.event.radius)?;
-                    let rest = integrand([0, 1, 2].map(|i| best[i] - tail[i]));
-                    let share = window_of_last_tenth(node.lag / job.end);
-                    residual.iter_mut().zip(rest).for_each(|(sum, term)| *sum += share * term);
-                }
-            }
-            let [whole, left_out] = history.remainders(job.end);
-            let is_felt = whole > self.allowed(job.l) / 10.0;
-            let tail =
-                if is_felt { history.integrate_tail(job.end, self.control)? } else { Default::default() };
-            let modelled = history.carried(if is_felt { left_out } else { whole }, job.end);
-            for i in 0..4 {
-                mode.values[i] += tail[i].value;
-                // The residual falls at least as t^-6, so all that follows is at most twice this tenth.
-                mode.truncation[i] = modelled[i].max(2.0 * residual[i].abs()) + tail[i].error;
-            }
-            Ok(mode)
-        });
+                Ok(mode)
+            });
         each.collect()
     }
 }

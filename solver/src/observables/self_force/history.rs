@@ -46,18 +46,24 @@ impl History<'_> {
             return orbit + 4.0 * PANEL_PHASE / lag;
         }
         let depth = lag - (tortoise(event.radius) - tortoise(self.base_radius)).abs();
-        let chirp = (event.radius.recip() - self.base_radius.recip()).abs() / (2.0 * depth.max(0.1));
+        let chirp =
+            (event.radius.recip() - self.base_radius.recip()).abs() / (2.0 * depth.max(0.1));
         orbit + 2.5 + multipole * (PEAK + chirp).sqrt() * (1.0 + speed)
     }
 
     pub fn node(&self, lag: f64, weight: f64) -> Result<Node> {
         let event = self.worldline.event(lag).checked(lag)?;
-        Ok(Node { lag, event, weight: weight * event.proper_rate() })
+        Ok(Node {
+            lag,
+            event,
+            weight: weight * event.proper_rate(),
+        })
     }
 
     /// The nodes between two lags.
     pub fn nodes(&self, from: f64, to: f64) -> impl Iterator<Item = Result<Node>> {
-        panels(from, to, |lag| PANEL_PHASE / self.frequency(lag)).map(|(lag, weight)| self.node(lag, weight))
+        panels(from, to, |lag| PANEL_PHASE / self.frequency(lag))
+            .map(|(lag, weight)| self.node(lag, weight))
     }
 
     /// What turns a mode `[g, g_t, g_r0]` at a node into its part of the integral.
@@ -80,19 +86,28 @@ impl History<'_> {
         let l = f64::from(self.l);
         // The orbit may swing farther out a little later.
         let radius = match lag < self.worldline.period() {
-            true => self.worldline.event(lag).radius.max(self.worldline.event(1.3 * lag).radius),
+            true => self
+                .worldline
+                .event(lag)
+                .radius
+                .max(self.worldline.event(1.3 * lag).radius),
             false => self.worldline.outermost_radius(),
         };
-        let (spread, redshift) =
-            (((radius + self.base_radius) / lag).powi(2), -2.0 * lapse(self.base_radius.min(radius)).ln());
+        let (spread, redshift) = (
+            ((radius + self.base_radius) / lag).powi(2),
+            -2.0 * lapse(self.base_radius.min(radius)).ln(),
+        );
         if spread > 0.9 {
             return [f64::INFINITY; 2];
         }
-        let flat =
-            (radius * self.base_radius / (lag * lag * (1.0 - spread))).powf(l) / (1.0 - spread).powi(2);
+        let flat = (radius * self.base_radius / (lag * lag * (1.0 - spread))).powf(l)
+            / (1.0 - spread).powi(2);
         let size = 8.0 * (2.0 * l + 1.0) * (l + 1.0).sqrt() * flat / lag.powi(3);
         let share = match self.l {
-            0 => (40.0 * (1.0 + redshift) / lag + 2.0 * spread) * spread + 2500.0 * lag.ln() / lag.powi(3),
+            0 => {
+                (40.0 * (1.0 + redshift) / lag + 2.0 * spread) * spread
+                    + 2500.0 * lag.ln() / lag.powi(3)
+            }
             _ => (2.0 * l + 3.0) * (5.0 + 2.0 * redshift) / lag + (l + 2.0) * spread,
         };
         [size, size * share.min(1.0)]
@@ -114,14 +129,21 @@ impl History<'_> {
     /// How an error in Phi carries over to each component.
     pub fn carried(&self, error: f64, end: f64) -> Components {
         let l = f64::from(self.l);
-        [1.0, (2.0 * l + 7.0) / end, (l + 2.0) / (self.base_radius - 2.0), l].map(|factor| factor * error)
+        [
+            1.0,
+            (2.0 * l + 7.0) / end,
+            (l + 2.0) / (self.base_radius - 2.0),
+            l,
+        ]
+        .map(|factor| factor * error)
     }
 
     /// The shortest history after which the ringing is over and the tail errs by less than `allowed`.
     pub fn length(&self, allowed: f64) -> f64 {
         let mut end = self.ringing;
         while end < 1e18
-            && (self.is_ringing(end, self.worldline.event(end).radius) || self.remainders(end)[1] > allowed)
+            && (self.is_ringing(end, self.worldline.event(end).radius)
+                || self.remainders(end)[1] > allowed)
         {
             end *= 1.04;
         }
@@ -141,7 +163,9 @@ impl History<'_> {
             let terms = self.integrand(&node)(self.tail(node.lag, node.event.radius)?);
             for (doublings, factor) in [1.0, 2.0, 4.0, 8.0].into_iter().enumerate() {
                 let share = window(node.lag / (factor * shortest));
-                sums.iter_mut().zip(terms).for_each(|(sums, term)| sums[doublings] += share * term);
+                sums.iter_mut()
+                    .zip(terms)
+                    .for_each(|(sums, term)| sums[doublings] += share * term);
             }
         }
         Ok(sums.map(|mut sums| {
@@ -160,10 +184,8 @@ impl History<'_> {
 
     /// It must start after `start`, span many orbits, and for l = 0 outlast the logarithm.
     pub fn shortest_window(&self, start: f64) -> f64 {
-        (5.0 * start).max(25.0 * self.worldline.period().min(1e3 * start)).max(if self.l == 0 {
-            2e4
-        } else {
-            0.0
-        })
+        (5.0 * start)
+            .max(25.0 * self.worldline.period().min(1e3 * start))
+            .max(if self.l == 0 { 2e4 } else { 0.0 })
     }
 }

@@ -46,7 +46,12 @@ pub enum Method {
     DirectSubtraction,
 }
 
-crate::names::named!(Method, "method", ModeSum = "mode-sum", DirectSubtraction = "direct-subtraction");
+crate::names::named!(
+    Method,
+    "method",
+    ModeSum = "mode-sum",
+    DirectSubtraction = "direct-subtraction"
+);
 
 /// The regular field at a particle of unit charge, and its covariant gradient there.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,12 +73,18 @@ impl SelfForce {
     /// |Phi|, and the length of `(F_t, F_r, F_phi/r0)`, of these parts of the estimates.
     fn sizes(&self, part: fn(&Estimate) -> f64) -> [f64; 2] {
         let [t, r, phi] = self.force.each_ref().map(part);
-        [part(&self.field).abs(), t.hypot(r).hypot(phi / self.base_radius)]
+        [
+            part(&self.field).abs(),
+            t.hypot(r).hypot(phi / self.base_radius),
+        ]
     }
 
     /// The error in the sense of [`SelfForceSolver::tolerance`].
     pub fn relative_error(&self) -> f64 {
-        let (errors, sizes) = (self.sizes(|estimate| estimate.error), self.sizes(|estimate| estimate.value));
+        let (errors, sizes) = (
+            self.sizes(|estimate| estimate.error),
+            self.sizes(|estimate| estimate.value),
+        );
         largest([errors[0] / sizes[0], errors[1] / sizes[1]])
     }
 }
@@ -100,7 +111,14 @@ pub struct SelfForceSolver {
 impl Default for SelfForceSolver {
     fn default() -> Self {
         let tolerance = Self::DEFAULT_TOLERANCE;
-        Self { tolerance, method: None, l_max: None, filter: None, l_cut: None, control: Control::new() }
+        Self {
+            tolerance,
+            method: None,
+            l_max: None,
+            filter: None,
+            l_cut: None,
+            control: Control::new(),
+        }
     }
 }
 
@@ -125,27 +143,42 @@ impl SelfForceSolver {
     /// smaller error is returned. That is usually the mode sum, which needs half as many modes. Setting
     /// a filter or l_cut selects the direct subtraction.
     pub fn method(self, method: Method) -> Self {
-        Self { method: Some(method), ..self }
+        Self {
+            method: Some(method),
+            ..self
+        }
     }
 
     /// Fixes the last l, which must be at least 10.
     pub fn l_max(self, l_max: u32) -> Self {
-        Self { l_max: Some(l_max), ..self }
+        Self {
+            l_max: Some(l_max),
+            ..self
+        }
     }
 
     /// Sets the filter of the direct subtraction.
     pub fn filter(self, filter: Filter) -> Self {
-        Self { filter: Some(filter), ..self }
+        Self {
+            filter: Some(filter),
+            ..self
+        }
     }
 
     /// Fixes the filter's width.
     pub fn l_cut(self, l_cut: f64) -> Self {
-        Self { l_cut: Some(l_cut), ..self }
+        Self {
+            l_cut: Some(l_cut),
+            ..self
+        }
     }
 
     /// Sets the limits, and the handle that reports progress and cancels.
     pub fn control(self, control: &Control) -> Self {
-        Self { control: control.clone(), ..self }
+        Self {
+            control: control.clone(),
+            ..self
+        }
     }
 
     /// The self-force at the base point of a worldline. Missing the tolerance is an error.
@@ -166,7 +199,11 @@ impl SelfForceSolver {
     /// [`best_effort`](Self::best_effort) takes such a tolerance, and goes as far as it can.
     pub fn check_tolerance(&self) -> Result<()> {
         let is_mode_sum = self.method == Some(Method::ModeSum);
-        let floor = if is_mode_sum { MODE_SUM_FLOOR } else { ROUND_OFF_FLOOR };
+        let floor = if is_mode_sum {
+            MODE_SUM_FLOOR
+        } else {
+            ROUND_OFF_FLOOR
+        };
         if self.tolerance >= floor {
             return Ok(());
         }
@@ -180,9 +217,12 @@ impl SelfForceSolver {
 
     /// Fails if any of these results has missed the tolerance.
     pub fn check(&self, results: &[SelfForce]) -> Result<()> {
-        let worst =
-            results.iter().max_by(|first, second| first.relative_error().total_cmp(&second.relative_error()));
-        let Some(worst) = worst.filter(|worst| !self.is_met_by(worst)) else { return Ok(()) };
+        let worst = results
+            .iter()
+            .max_by(|first, second| first.relative_error().total_cmp(&second.relative_error()));
+        let Some(worst) = worst.filter(|worst| !self.is_met_by(worst)) else {
+            return Ok(());
+        };
         let remedy = match (self.l_max, self.filter, self.l_cut) {
             (None, None, None) if self.method.is_some() => "leave out --method",
             (None, None, None) => "accept the errors that are stated",
@@ -203,7 +243,10 @@ impl SelfForceSolver {
         let methods = self.methods()?;
         let mut results = vec![None; worldlines.len()];
         for (convolution, members, _) in self.prepare(worldlines)? {
-            for (index, result) in members.into_iter().zip(self.converge(convolution, methods)?) {
+            for (index, result) in members
+                .into_iter()
+                .zip(self.converge(convolution, methods)?)
+            {
                 results[index] = Some(result);
             }
         }
@@ -212,7 +255,11 @@ impl SelfForceSolver {
 
     /// Makes every check that is made before a run starts, and returns the estimated work in cells.
     pub fn estimate(&self, worldlines: &[&dyn Worldline]) -> Result<f64> {
-        Ok(self.prepare(worldlines)?.iter().map(|(_, _, cells)| cells).sum())
+        Ok(self
+            .prepare(worldlines)?
+            .iter()
+            .map(|(_, _, cells)| cells)
+            .sum())
     }
 
     /// For each base radius: its convolution, the indices of its worldlines, and its cells.
@@ -231,7 +278,10 @@ impl SelfForceSolver {
                     && worldline.period() > 0.0,
                 "a self-force needs a bound worldline, with a finite outermost radius and a positive period"
             );
-            groups.entry(format!("{radius:.14e}")).or_default().push(index);
+            groups
+                .entry(format!("{radius:.14e}"))
+                .or_default()
+                .push(index);
         }
         let (count, mut total) = (groups.len() as f64, 0.0);
         let prepared = groups.into_values().zip(1..).map(|(members, done)| {
@@ -241,7 +291,9 @@ impl SelfForceSolver {
             let cells = convolution.estimate(self.starting_l_max(&convolution, method)?)?;
             // The radii still to come are taken to cost at least a tenth of these.
             total += cells;
-            self.control.limits().check_cells(total * (0.1 * count / f64::from(done)).max(1.0))?;
+            self.control
+                .limits()
+                .check_cells(total * (0.1 * count / f64::from(done)).max(1.0))?;
             Ok((convolution, members, cells))
         });
         prepared.collect()
@@ -254,7 +306,8 @@ impl SelfForceSolver {
     /// The methods to use, once the settings are checked. The first decides how many modes to start with.
     fn methods(&self) -> Result<&'static [Method]> {
         require_tolerance(self.tolerance)?;
-        self.l_cut.map_or(Ok(()), |cut| require_positive("l_cut", cut))?;
+        self.l_cut
+            .map_or(Ok(()), |cut| require_positive("l_cut", cut))?;
         let is_filtered = self.filter.is_some() || self.l_cut.is_some();
         let methods: &[Method] = match self.method {
             None if !is_filtered => &[Method::ModeSum, Method::DirectSubtraction],
@@ -290,10 +343,19 @@ impl SelfForceSolver {
 
     /// The first l_max, if the worldlines are not so fast that it could give no error estimate.
     fn starting_l_max(&self, convolution: &Convolution, method: Method) -> Result<u32> {
-        let needed =
-            largest(convolution.worldlines.iter().map(|worldline| beaming(worldline.event(0.0)))).ceil();
+        let needed = largest(
+            convolution
+                .worldlines
+                .iter()
+                .map(|worldline| beaming(worldline.event(0.0))),
+        )
+        .ceil();
         let l_max = self.first_l_max(method);
-        let l_max = if self.can_grow() { l_max.max((needed as u32).min(MOST_L_MAX)) } else { l_max };
+        let l_max = if self.can_grow() {
+            l_max.max((needed as u32).min(MOST_L_MAX))
+        } else {
+            l_max
+        };
         require!(
             f64::from(l_max) >= needed,
             "a particle this fast radiates at high l, so an error estimate needs more than {l_max} modes; set --l-max to {needed} or more"
@@ -313,15 +375,26 @@ impl SelfForceSolver {
             let is_changed = convolution.extend(l_max)?;
             let each = convolution.worldlines.par_iter().zip(&convolution.modes);
             let each = each.map(|(worldline, modes)| {
-                methods.iter().map(|&method| self.regularise(*worldline, modes, method)).collect()
+                methods
+                    .iter()
+                    .map(|&method| self.regularise(*worldline, modes, method))
+                    .collect()
             });
             let results: Vec<Vec<SelfForce>> = each.collect::<Result<_>>()?;
             let mut is_improved = records.is_empty();
             records.extend_from_slice(&results[records.len()..]);
-            for (record, result) in records.iter_mut().flatten().zip(results.into_iter().flatten()) {
-                is_improved |=
-                    !self.is_met_by(record) && result.relative_error() < 0.7 * record.relative_error();
-                if result.relative_error().total_cmp(&record.relative_error()).is_lt() {
+            for (record, result) in records
+                .iter_mut()
+                .flatten()
+                .zip(results.into_iter().flatten())
+            {
+                is_improved |= !self.is_met_by(record)
+                    && result.relative_error() < 0.7 * record.relative_error();
+                if result
+                    .relative_error()
+                    .total_cmp(&record.relative_error())
+                    .is_lt()
+                {
                     *record = result;
                 }
             }
@@ -330,7 +403,10 @@ impl SelfForceSolver {
             if best.iter().all(|result| self.is_met_by(result)) || failures == 2 || !is_changed {
                 return Ok(best);
             }
-            convolution.aim_at(best.iter().map(|result| result.sizes(|estimate| estimate.value)));
+            convolution.aim_at(
+                best.iter()
+                    .map(|result| result.sizes(|estimate| estimate.value)),
+            );
             let more = (l_max + l_max / 3).min(ceiling).max(l_max);
             // Only the mode sum amplifies the errors of the modes much.
             if methods == [Method::ModeSum] && (l_max >= SLOW_L_MAX || !can_grow) {
@@ -342,7 +418,12 @@ impl SelfForceSolver {
         }
     }
 
-    fn regularise(&self, worldline: &dyn Worldline, modes: &[Mode], method: Method) -> Result<SelfForce> {
+    fn regularise(
+        &self,
+        worldline: &dyn Worldline,
+        modes: &[Mode],
+        method: Method,
+    ) -> Result<SelfForce> {
         let l_max = modes.len() as u32 - 1;
         let [field, force @ ..] = match method {
             Method::ModeSum => mode_sum::regularise(worldline.event(0.0), modes),
@@ -357,7 +438,13 @@ impl SelfForceSolver {
                 )?
             }
         };
-        Ok(SelfForce { base_radius: worldline.event(0.0).radius, field, force, l_max, method })
+        Ok(SelfForce {
+            base_radius: worldline.event(0.0).radius,
+            field,
+            force,
+            l_max,
+            method,
+        })
     }
 }
 
@@ -382,8 +469,8 @@ fn reconcile(results: &[SelfForce]) -> SelfForce {
         let pairs = std::iter::once(&mut best.field)
             .chain(&mut best.force)
             .zip(std::iter::once(other.field).chain(other.force));
-        for (ours, theirs) in
-            pairs.filter(|(ours, theirs)| (ours.value - theirs.value).abs() > ours.error + theirs.error)
+        for (ours, theirs) in pairs
+            .filter(|(ours, theirs)| (ours.value - theirs.value).abs() > ours.error + theirs.error)
         {
             ours.error = (ours.value - theirs.value).abs() + theirs.error;
         }

@@ -33,13 +33,17 @@ pub fn regularise(base: Event, modes: &[Mode]) -> Components<Estimate> {
             .into_iter()
             .filter(|&first| (first + 1) as f64 >= 0.45 * super::beaming(base))
         {
-            let (wide, narrow) = (weights(first, end), weights(first + (end - first) / 8 + 1, end - 1));
+            let (wide, narrow) = (
+                weights(first, end),
+                weights(first + (end - first) / 8 + 1, end - 1),
+            );
             for (component, best) in best.iter_mut().enumerate() {
                 let sum = |weights: &Vec<f64>| weighted_sum(&modes, component, weights);
                 let sums: Vec<Estimate> = wide.iter().map(sum).collect();
                 for (fits, other) in sums.windows(3).zip(narrow.iter().skip(1)) {
-                    let spread =
-                        largest([fits[0], fits[2], sum(other)].map(|other| other.value - fits[1].value));
+                    let spread = largest(
+                        [fits[0], fits[2], sum(other)].map(|other| other.value - fits[1].value),
+                    );
                     *best = best.better(Estimate::new(fits[1].value, fits[1].error + 2.0 * spread));
                 }
             }
@@ -56,22 +60,33 @@ fn weights(first: usize, end: usize) -> Vec<Vec<f64>> {
     let mut basis: Vec<(Vec<f64>, f64)> = Vec::new();
     let mut weights = vec![1.0; end];
     let mut all = Vec::new();
-    let dot = |first: &[f64], second: &[f64]| first.iter().zip(second).map(|(a, b)| a * b).sum::<f64>();
+    let dot =
+        |first: &[f64], second: &[f64]| first.iter().zip(second).map(|(a, b)| a * b).sum::<f64>();
     for k in 0..=MOST_TERMS.min(end.saturating_sub(first) / 2) {
         let product = |square: usize, shift: f64| -> f64 {
-            (1..=k).map(|j| (square as f64).powi(2) - (2.0 * j as f64 - shift).powi(2)).product()
+            (1..=k)
+                .map(|j| (square as f64).powi(2) - (2.0 * j as f64 - shift).powi(2))
+                .product()
         };
-        let mut shape: Vec<f64> = (first..end).map(|l| product(2 * l + 1, 0.0).recip()).collect();
+        let mut shape: Vec<f64> = (first..end)
+            .map(|l| product(2 * l + 1, 0.0).recip())
+            .collect();
         // The sum over l < end telescopes.
         let mut sum = end as f64 / ((1.0 - 2.0 * k as f64) * product(2 * end, 1.0));
         for (earlier, earlier_sum) in basis.iter().chain(&basis) {
             let overlap = dot(&shape, earlier);
-            shape.iter_mut().zip(earlier).for_each(|(value, other)| *value -= overlap * other);
+            shape
+                .iter_mut()
+                .zip(earlier)
+                .for_each(|(value, other)| *value -= overlap * other);
             sum -= overlap * earlier_sum;
         }
         let length = dot(&shape, &shape).sqrt();
         shape.iter_mut().for_each(|value| *value /= length);
-        weights[first..].iter_mut().zip(&shape).for_each(|(weight, value)| *weight -= value * sum / length);
+        weights[first..]
+            .iter_mut()
+            .zip(&shape)
+            .for_each(|(weight, value)| *weight -= value * sum / length);
         basis.push((shape, sum / length));
         all.push(weights.clone());
     }
@@ -89,7 +104,11 @@ mod tests {
             3.0 + 5.0 / (square - 4.0) - 70.0 / ((square - 4.0) * (square - 16.0))
                 + if l == 1 { 0.25 } else { 0.0 }
         };
-        let sum: f64 = weights(10, 30)[2].iter().enumerate().map(|(l, weight)| weight * mode(l)).sum();
+        let sum: f64 = weights(10, 30)[2]
+            .iter()
+            .enumerate()
+            .map(|(l, weight)| weight * mode(l))
+            .sum();
         assert!((sum - 0.25).abs() < 1e-12, "{sum}");
     }
 }

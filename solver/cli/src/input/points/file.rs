@@ -23,19 +23,31 @@ const FIRST_PIECE: u64 = 4096;
 /// Reads a file that has the `wanted` columns.
 pub fn read(path: &Path, wanted: &[&str], limits: &Limits) -> Result<PointTable> {
     let table = contents(path, limits).and_then(|bytes| parse(&bytes, path, wanted));
-    table.map_err(|cause| Failure::Refused(format!("cannot read the points in {}: {cause}", path.display())))
+    table.map_err(|cause| {
+        Failure::Refused(format!(
+            "cannot read the points in {}: {cause}",
+            path.display()
+        ))
+    })
 }
 
 fn contents(path: &Path, limits: &Limits) -> Parsed<Vec<u8>> {
-    let check_length =
-        |length: u64| limits.holding(BYTES_FOR_EACH_BYTE * length as f64).map_err(|error| error.to_string());
+    let check_length = |length: u64| {
+        limits
+            .holding(BYTES_FOR_EACH_BYTE * length as f64)
+            .map_err(|error| error.to_string())
+    };
     let mut file = File::open(path).map_err(|error| error.to_string())?;
     check_length(file.metadata().map_or(0, |metadata| metadata.len()))?;
     let mut bytes = Vec::new();
     // A pipe has no length, so it is read in growing pieces, and held to the limit after each.
     let mut piece = FIRST_PIECE;
     loop {
-        let count = file.by_ref().take(piece).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
+        let count = file
+            .by_ref()
+            .take(piece)
+            .read_to_end(&mut bytes)
+            .map_err(|error| error.to_string())?;
         check_length(bytes.len() as u64)?;
         if (count as u64) < piece {
             return Ok(bytes);
@@ -52,20 +64,34 @@ pub fn parse(bytes: &[u8], path: &Path, wanted: &[&str]) -> Parsed<PointTable> {
     let text = decode(bytes)?;
     let records = records(&text);
     let header = Header::choose(&records, wanted)?;
-    let mut rows = records.iter().filter(|record| record.line > header.line && !record.is_comment).peekable();
+    let mut rows = records
+        .iter()
+        .filter(|record| record.line > header.line && !record.is_comment)
+        .peekable();
     let first_row = rows.peek().ok_or("it has no rows of numbers")?;
     let separator = header.separator_of(first_row).unwrap_or(header.separator);
 
     let is_kept = |name: &str| wanted.contains(&name) || FIXED_ELSEWHERE.contains(&name);
-    let kept: Vec<usize> = (0..header.names.len()).filter(|&place| is_kept(&header.names[place])).collect();
-    let mut columns: Vec<Column> =
-        kept.iter().map(|&place| Column { name: header.names[place].clone(), values: Vec::new() }).collect();
+    let kept: Vec<usize> = (0..header.names.len())
+        .filter(|&place| is_kept(&header.names[place]))
+        .collect();
+    let mut columns: Vec<Column> = kept
+        .iter()
+        .map(|&place| Column {
+            name: header.names[place].clone(),
+            values: Vec::new(),
+        })
+        .collect();
     let mut lines = Vec::new();
     let mut marks = DecimalMarks::default();
     for row in rows {
-        let cells = header.fit(row, separator).ok_or_else(|| wrong_length(row, &header, separator))?;
-        if let Some(&bad) =
-            header.places.iter().find(|&&place| !number(cells[place]).is_some_and(f64::is_finite))
+        let cells = header
+            .fit(row, separator)
+            .ok_or_else(|| wrong_length(row, &header, separator))?;
+        if let Some(&bad) = header
+            .places
+            .iter()
+            .find(|&&place| !number(cells[place]).is_some_and(f64::is_finite))
         {
             // Joined files repeat their header.
             if Header::read(row, wanted)?.is_some_and(|other| other.names == header.names) {
@@ -90,7 +116,13 @@ pub fn parse(bytes: &[u8], path: &Path, wanted: &[&str]) -> Parsed<PointTable> {
     if lines.is_empty() {
         return Err("it has no rows of numbers".to_owned());
     }
-    Ok(PointTable { origin: Origin::File { path: path.to_owned(), lines }, columns })
+    Ok(PointTable {
+        origin: Origin::File {
+            path: path.to_owned(),
+            lines,
+        },
+        columns,
+    })
 }
 
 fn wrong_length(row: &Record, header: &Header, separator: char) -> String {

@@ -31,8 +31,10 @@ impl Header {
     /// Reads a `record` as a header, if it names all the `wanted` columns.
     pub fn read(record: &Record, wanted: &[&str]) -> Parsed<Option<Self>> {
         for separator in SEPARATORS {
-            let mut names: Vec<String> =
-                fields(record.text, separator).into_iter().map(column_name).collect();
+            let mut names: Vec<String> = fields(record.text, separator)
+                .into_iter()
+                .map(column_name)
+                .collect();
             if separator == ' ' {
                 // A unit that stands apart from its name is no column.
                 let mut labels = fields(record.text, separator).into_iter();
@@ -40,12 +42,23 @@ impl Header {
             }
             while names.pop_if(|name| name.is_empty()).is_some() {}
             let place = |wanted: &&str| names.iter().position(|name| name == wanted);
-            let Some(places) = wanted.iter().map(place).collect() else { continue };
-            let is_repeated = |wanted: &&&str| names.iter().filter(|name| name == *wanted).count() > 1;
+            let Some(places) = wanted.iter().map(place).collect() else {
+                continue;
+            };
+            let is_repeated =
+                |wanted: &&&str| names.iter().filter(|name| name == *wanted).count() > 1;
             return match wanted.iter().find(is_repeated) {
                 Some(_) if record.is_comment => Ok(None),
-                Some(name) => Err(format!("line {}: two columns are named {name}; rename one", record.line)),
-                None => Ok(Some(Self { line: record.line, separator, names, places })),
+                Some(name) => Err(format!(
+                    "line {}: two columns are named {name}; rename one",
+                    record.line
+                )),
+                None => Ok(Some(Self {
+                    line: record.line,
+                    separator,
+                    names,
+                    places,
+                })),
             };
         }
         Ok(None)
@@ -54,12 +67,18 @@ impl Header {
     /// The header that fits the first row of numbers, from among the `records` down to that row.
     pub fn choose(records: &[Record], wanted: &[&str]) -> Parsed<Self> {
         let last = records.len().checked_sub(1).ok_or("it is empty")?;
-        let first_row = records.iter().position(|record| is_data(record, wanted.len())).unwrap_or(last);
+        let first_row = records
+            .iter()
+            .position(|record| is_data(record, wanted.len()))
+            .unwrap_or(last);
         let row = &records[first_row];
         let mut candidates = Vec::new();
         for record in &records[..=first_row] {
             if let Some(header) = Self::read(record, wanted)? {
-                let rank = Rank { fits: header.separator_of(row).is_some(), is_plain: !record.is_comment };
+                let rank = Rank {
+                    fits: header.separator_of(row).is_some(),
+                    is_plain: !record.is_comment,
+                };
                 candidates.push((rank, header));
             }
         }
@@ -74,10 +93,14 @@ impl Header {
                 wanted.join(",")
             ));
         };
-        match candidates.iter().find(|(_, other)| rank.fits && other.places != chosen.places) {
-            Some((_, other)) => {
-                Err(format!("lines {} and {} could both be the header; remove one", other.line, chosen.line))
-            }
+        match candidates
+            .iter()
+            .find(|(_, other)| rank.fits && other.places != chosen.places)
+        {
+            Some((_, other)) => Err(format!(
+                "lines {} and {} could both be the header; remove one",
+                other.line, chosen.line
+            )),
             None => Ok(chosen),
         }
     }
@@ -85,13 +108,18 @@ impl Header {
     /// The fields of a `row`, if it has as many as this header.
     pub fn fit<'a>(&self, row: &Record<'a>, separator: char) -> Option<Vec<&'a str>> {
         let mut fields = fields(row.text, separator);
-        while fields.len() > self.names.len() && fields.pop_if(|field| field.is_empty()).is_some() {}
+        while fields.len() > self.names.len() && fields.pop_if(|field| field.is_empty()).is_some() {
+        }
         (fields.len() == self.names.len()).then_some(fields)
     }
 
     /// The separator of a `row`, which need not be the header's: NumPy writes the two apart.
     pub fn separator_of(&self, row: &Record) -> Option<char> {
-        let is_numeric = |fields: Vec<&str>| self.places.iter().all(|&place| number(fields[place]).is_some());
+        let is_numeric = |fields: Vec<&str>| {
+            self.places
+                .iter()
+                .all(|&place| number(fields[place]).is_some())
+        };
         let mut candidates = std::iter::once(self.separator).chain(SEPARATORS);
         candidates.find(|&separator| self.fit(row, separator).is_some_and(is_numeric))
     }
@@ -108,7 +136,10 @@ struct Rank {
 fn is_data(record: &Record, count: usize) -> bool {
     let has_numbers = |separator: char| {
         let fields = fields(record.text, separator);
-        let numbers = fields.iter().filter(|field| number(field).is_some()).count();
+        let numbers = fields
+            .iter()
+            .filter(|field| number(field).is_some())
+            .count();
         // A title may hold a few numbers among its words.
         numbers >= count && (separator != ' ' || 2 * numbers >= fields.len())
     };

@@ -49,9 +49,14 @@ impl PointTable {
     pub fn from_arrays(columns: Vec<Column>) -> Result<Self> {
         let length = columns.first().map_or(0, |column| column.values.len());
         if length == 0 || columns.iter().any(|column| column.values.len() != length) {
-            refuse!("the columns of the points must all have the same number of rows, and at least one");
+            refuse!(
+                "the columns of the points must all have the same number of rows, and at least one"
+            );
         }
-        Ok(Self { origin: Origin::Arrays, columns })
+        Ok(Self {
+            origin: Origin::Arrays,
+            columns,
+        })
     }
 
     /// The values of the one column with this `name`, all of which are finite.
@@ -61,7 +66,11 @@ impl PointTable {
             refuse!("the points must have exactly one column named {name}");
         };
         if let Some(row) = column.values.iter().position(|value| !value.is_finite()) {
-            refuse!("{}: {name} must be finite, not {}", self.locate(row), column.values[row]);
+            refuse!(
+                "{}: {name} must be finite, not {}",
+                self.locate(row),
+                column.values[row]
+            );
         }
         Ok(&column.values)
     }
@@ -83,10 +92,16 @@ impl PointTable {
         let is_asked = |value: f64| {
             let slack = SAME * value.abs().max(1.0);
             let nearest = asked.partition_point(|&other| other < value - slack);
-            asked.get(nearest).is_some_and(|&other| other <= value + slack)
+            asked
+                .get(nearest)
+                .is_some_and(|&other| other <= value + slack)
         };
         for column in self.columns.iter().filter(|column| column.name == name) {
-            if let Some(row) = column.values.iter().position(|&value| !value.is_nan() && !is_asked(value)) {
+            if let Some(row) = column
+                .values
+                .iter()
+                .position(|&value| !value.is_nan() && !is_asked(value))
+            {
                 refuse!(
                     "{}: the column {name} holds {}, which is not what was asked for. A table of points does not \
                      set {name}; remove that column, or ask for one {name} at a time with its own rows",

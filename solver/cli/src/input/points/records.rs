@@ -22,13 +22,31 @@ pub fn records(text: &str) -> Vec<Record<'_>> {
     while !rest.is_empty() {
         let first_line = &rest[..rest.find('\n').unwrap_or(rest.len())];
         let (record, whole) = match comment(first_line) {
-            Some(text) => (Record { line, is_comment: true, text }, first_line),
+            Some(text) => (
+                Record {
+                    line,
+                    is_comment: true,
+                    text,
+                },
+                first_line,
+            ),
             None => {
                 let text = &rest[..record_length(rest)];
-                (Record { line, is_comment: false, text }, text)
+                (
+                    Record {
+                        line,
+                        is_comment: false,
+                        text,
+                    },
+                    text,
+                )
             }
         };
-        if !record.text.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c)) {
+        if !record
+            .text
+            .chars()
+            .all(|c| c.is_whitespace() || ",;|\"".contains(c))
+        {
             records.push(record);
         }
         line += 1 + whole.matches('\n').count();
@@ -45,7 +63,8 @@ fn comment(line: &str) -> Option<&str> {
 
 fn is_spreadsheet_error(after_hash: &str) -> bool {
     let word = after_hash.split(SEPARATORS).next().unwrap_or_default();
-    let is_shouted = word.len() > 3 && word.ends_with(['!', '?']) && !word.chars().any(char::is_lowercase);
+    let is_shouted =
+        word.len() > 3 && word.ends_with(['!', '?']) && !word.chars().any(char::is_lowercase);
     // A cell that is too narrow for its number is filled with hashes.
     let is_overflow = word.len() > 1
         && word.bytes().all(|byte| byte == b'#')
@@ -76,10 +95,15 @@ fn record_length(text: &str) -> usize {
         if next == '\n' {
             break;
         }
-        let quoted = if is_field_start { quoted_length(&text[position..]) } else { None };
+        let quoted = if is_field_start {
+            quoted_length(&text[position..])
+        } else {
+            None
+        };
         position += quoted.unwrap_or(next.len_utf8());
         // Where the fields are parted by commas or the like, a space after a word does not start one.
-        let follows_word = next == ' ' && !is_field_start && text[..position].contains(&SEPARATORS[..4]);
+        let follows_word =
+            next == ' ' && !is_field_start && text[..position].contains(&SEPARATORS[..4]);
         is_field_start = SEPARATORS.contains(&next) && !follows_word;
     }
     position
@@ -87,7 +111,13 @@ fn record_length(text: &str) -> usize {
 
 /// The fields of a record, less their quotes and any comment at its end.
 pub fn fields(text: &str, separator: char) -> Vec<&str> {
-    let is_separator = |c: char| if separator == ' ' { c.is_whitespace() } else { c == separator };
+    let is_separator = |c: char| {
+        if separator == ' ' {
+            c.is_whitespace()
+        } else {
+            c == separator
+        }
+    };
     let is_padding = |c: char| c.is_whitespace() && (separator == ' ' || c != separator);
     let mut fields = Vec::new();
     let mut rest = text;
@@ -97,9 +127,17 @@ pub fn fields(text: &str, separator: char) -> Vec<&str> {
             return fields;
         }
         let quoted = quoted_length(rest).unwrap_or(0);
-        let Some((gap, found)) = rest[quoted..].char_indices().find(|&(_, c)| is_separator(c)) else {
-            let comment = [" #", "\t#"].iter().filter_map(|mark| rest[quoted..].find(mark)).min();
-            fields.push(unquoted(comment.map_or(rest, |start| &rest[..quoted + start])));
+        let Some((gap, found)) = rest[quoted..]
+            .char_indices()
+            .find(|&(_, c)| is_separator(c))
+        else {
+            let comment = [" #", "\t#"]
+                .iter()
+                .filter_map(|mark| rest[quoted..].find(mark))
+                .min();
+            fields.push(unquoted(
+                comment.map_or(rest, |start| &rest[..quoted + start]),
+            ));
             return fields;
         };
         fields.push(unquoted(&rest[..quoted + gap]));
