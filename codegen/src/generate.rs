@@ -76,7 +76,7 @@ pub fn sources(extent: Extent) -> Result<BTreeMap<String, String>, Error> {
     let flags = format!(" --centred-order {centred} --one-sided-order {one_sided} --k {k}");
     let mut files = BTreeMap::from([(
         "lib.rs".to_owned(),
-        file(&flags, tables::root(&extent.stencils())),
+        file(&flags, tables::root(&extent.stencils(), k)),
     )]);
     for (family, order) in extent.stencils() {
         let items = match family {

@@ -38,6 +38,8 @@ macro_rules! with_stencils {
         (one_sided, 12, one_sided_12) }
     };
 }
+/// The highest k of the Hadamard coefficients here.
+pub const HIGHEST_K: usize = 12;
 /// A one-sided run is refused once errors could grow by e to this power.
 pub const MOST_GROWTH: f64 = 28.0;
 /// A centred run is refused once `h sqrt(max U)` passes this.

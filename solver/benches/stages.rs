@@ -42,7 +42,8 @@ impl<const LOADS: bool> WithSimd for Stream<'_, LOADS> {
     }
 }
 
-/// Prints each centred kernel's time beside those of only loading its weights, and only multiplying.
+/// Prints each centred kernel's time beside those of only loading its weights, and only
+/// multiplying.
 fn against_limits(stages: &Stages, fields: usize) {
     println!("order  fields  ns a cell  share of the load limit  share of the FMA limit");
     for scheme in Scheme::generated(Stencil::Centred) {

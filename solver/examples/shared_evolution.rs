@@ -8,7 +8,7 @@ fn main() -> nullcone::Result<()> {
     let inward = Geodesic::through(9.0, 0.3, 8.0, Moving::Inward)?;
     let results = SelfForceSolver::new().solve_all(&[&circular, &outward, &inward])?;
     for (name, result) in ["circular", "outward", "inward"].iter().zip(results) {
-        let radial = result.force[1];
+        let radial = result.force().r;
         println!(
             "{name:8}   F_r = {:+.7e} +- {:.0e}",
             radial.value, radial.error

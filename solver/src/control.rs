@@ -4,121 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
-
-/// The bytes of a point in `Points`.
-pub(crate) const POINT_BYTES: f64 = 32.0;
-/// The bytes of a point on its way into `Points`, as it is listed and sorted.
-const PLACING_BYTES: f64 = 48.0;
-/// The bytes of one value of one mode.
-pub(crate) const VALUE_BYTES: f64 = 8.0;
-/// A job of fewer bytes is run without asking the system whether it would grant them.
-const SMALL_JOB: f64 = 3e7;
-/// The address space that the allocator may reserve for each thread.
-const THREAD_BYTES: f64 = 7e7;
-
-/// Bounds on the size of a job. A job past one is refused before it allocates.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Limits {
-    /// The highest l. The default is 2000.
-    pub l: u32,
-    /// The most rows of a result, which is points times modes. The default is 1e8.
-    pub points: f64,
-    /// The most grid cells in all, with other work counted as cells of the same cost. The default
-    /// is 1e12, or about half an hour of one core.
-    pub cells: f64,
-    /// The most memory, in bytes. The default is 4e9. A job is also refused if the system will not
-    /// grant what it needs, as under `ulimit -v`.
-    pub memory: f64,
-    /// The part of `memory` that the caller has taken for itself.
-    held: f64,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            l: 2000,
-            points: 1e8,
-            cells: 1e12,
-            memory: 4e9,
-            held: 0.0,
-        }
-    }
-}
-
-impl Limits {
-    /// Refuses an l past its limit.
-    pub fn check_l(&self, l: u32) -> Result<()> {
-        if l <= self.l {
-            return Ok(());
-        }
-        Err(Error::TooLarge(format!(
-            "l = {l} is past the limit of {}; raise it with --max-l",
-            self.l
-        )))
-    }
-
-    /// Refuses a result of so many `points`, for so many `modes`, if it is past a limit.
-    pub fn check_points(&self, points: f64, modes: f64) -> Result<()> {
-        let rows = points * modes;
-        if rows > self.points {
-            return Err(Error::TooLarge(format!(
-                "the job has {rows:.1e} points, past the limit of {:.1e}; ask for fewer, or raise it with --max-points",
-                self.points
-            )));
-        }
-        self.check_memory((POINT_BYTES + PLACING_BYTES) * points + VALUE_BYTES * rows)
-    }
-
-    pub(crate) fn check_cells(&self, cells: f64) -> Result<()> {
-        if cells <= self.cells {
-            return Ok(());
-        }
-        Err(Error::TooLarge(format!(
-            "the job needs at least {cells:.1e} cells, past the limit of {:.1e}; ask for less, or raise it with --max-cells",
-            self.cells
-        )))
-    }
-
-    pub(crate) fn check_memory(&self, bytes: f64) -> Result<()> {
-        let total = bytes + self.held;
-        if total > self.memory || total.is_nan() {
-            return Err(Error::TooLarge(format!(
-                "the job needs about {total:.1e} bytes of memory, past the limit of {:.1e}; ask for less, or raise it \
-                 with --max-memory",
-                self.memory
-            )));
-        }
-        if total > SMALL_JOB
-            && !is_granted(total + THREAD_BYTES * rayon::current_num_threads() as f64)
-        {
-            return Err(Error::TooLarge(format!(
-                "the job needs about {total:.1e} bytes of memory, which the system will not grant; ask for less or \
-                 for fewer threads, or raise the system's limit (see `ulimit -v`)"
-            )));
-        }
-        Ok(())
-    }
-
-    /// The same limits for a caller that itself takes so many more `bytes`, unless that is too many.
-    #[doc(hidden)]
-    pub fn holding(self, bytes: f64) -> Result<Self> {
-        self.check_memory(bytes)?;
-        Ok(Self {
-            held: self.held + bytes,
-            ..self
-        })
-    }
-}
-
-/// Whether the system would grant so many `bytes` now. They are never touched, so asking costs nothing.
-fn is_granted(bytes: f64) -> bool {
-    let mut block = Vec::<u8>::new();
-    let is_granted = block.try_reserve_exact(bytes as usize).is_ok();
-    // The compiler may otherwise remove the request.
-    std::hint::black_box(block);
-    is_granted
-}
+use crate::limits::Limits;
 
 /// The part of a computation that is under way. See [`Control::stage`].
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -196,7 +82,8 @@ impl Control {
 
     /// The stage that is under way. Its progress never falls while its name stays the same.
     ///
-    /// A self-force, for one, cannot know how many modes it needs, so each round of them is a stage.
+    /// A self-force, for one, cannot know how many modes it needs, so each round of them is a
+    /// stage.
     pub fn stage(&self) -> Stage {
         let mut record = self.stage_record();
         let done = self
@@ -257,19 +144,12 @@ impl Control {
         self.arch.unwrap_or_default()
     }
 
-    /// A control for each set of vector instructions that this processor has.
+    /// Forces one set of vector instructions.
     #[cfg(test)]
-    pub(crate) fn on_every_vector_path() -> Vec<Self> {
-        let mut paths = vec![Some(pulp::Arch::Scalar), Some(pulp::Arch::new())];
-        #[cfg(target_arch = "x86_64")]
-        paths.push(pulp::x86::V3::try_new().map(pulp::Arch::V3));
-        paths
-            .into_iter()
-            .flatten()
-            .map(|arch| Self {
-                arch: Some(arch),
-                ..Self::default()
-            })
-            .collect()
+    pub(crate) fn with_arch(arch: pulp::Arch) -> Self {
+        Self {
+            arch: Some(arch),
+            ..Self::default()
+        }
     }
 }

@@ -2,7 +2,9 @@
 
 /// Why a computation gave no result. Each message names the cause and a remedy.
 ///
-/// Messages name a setting as the command line does: `--step` is [`Solver::step`](crate::Solver::step).
+/// A message names a setting in backticks, by the name of its method or field here: `` `step = 0.1`
+/// `` means [`Solver::step`](crate::Solver::step). The command and Python put their own words in
+/// its place.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -35,8 +37,8 @@ impl Error {
     /// The error of a run whose field has overflowed or become NaN by this `lag`.
     pub(crate) fn not_finite(lag: f64) -> Self {
         Self::Inaccurate(format!(
-            "the solution overflows or is NaN by t = {lag:.1}; ask for earlier times, and check that the \
-             potential is finite"
+            "the solution overflows or is NaN by t = {lag:.1}; ask for earlier times, and check \
+             that the potential is finite"
         ))
     }
 
@@ -61,7 +63,7 @@ macro_rules! require {
     ($rule:expr, $($message:tt)+) => {
         let holds: bool = $rule;
         if !holds {
-            return Err($crate::Error::Invalid(format!($($message)+)));
+            return Err($crate::error::Error::Invalid(format!($($message)+)));
         }
     };
 }
@@ -76,11 +78,15 @@ pub(crate) fn require_positive(name: &str, value: f64) -> Result<()> {
     Ok(())
 }
 
+/// The least tolerance that double precision can deliver.
+pub(crate) const LEAST_TOLERANCE: f64 = 1e-13;
+
 /// Refuses a tolerance that double precision cannot deliver.
 pub(crate) fn require_tolerance(tolerance: f64) -> Result<()> {
     require!(
-        tolerance.is_finite() && tolerance >= 1e-13,
-        "the tolerance must be finite and at least 1e-13, which is near round-off, not {tolerance:e}"
+        tolerance.is_finite() && tolerance >= LEAST_TOLERANCE,
+        "the tolerance must be finite and at least {LEAST_TOLERANCE:e}, which is near round-off, \
+         not {tolerance:e}"
     );
     Ok(())
 }

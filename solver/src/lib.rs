@@ -2,8 +2,8 @@
 //! follow from them.
 //!
 //! Units are G = c = M = 1, and `x = r + 2 ln(r/2 - 1)`. The base point (r0, x0) is the later one,
-//! the field point is (r, x), and t >= 0 is the lag between them. With `D = x - x0`, `a = t - D` and
-//! `b = t + D`, a mode obeys
+//! the field point is (r, x), and t >= 0 is the lag between them. With `D = x - x0`, `a = t - D`
+//! and `b = t + D`, a mode obeys
 //!
 //! ```text
 //! d_a d_b g = -U(x) g / 4        g = 1/2 on the cone, and 0 outside it
@@ -21,54 +21,73 @@
 // The macros name this crate by its public path.
 extern crate self as nullcone;
 
-mod control;
-mod error;
-mod evolution;
-mod geometry;
-mod green;
-mod initial_data;
-mod modes;
-mod names;
-mod numerics;
-mod observables;
-mod plan;
-mod potential;
-mod sampling;
+// Each module uses only those that are listed before it.
 
-pub use control::{Control, Limits, Stage};
+mod error;
+
+mod names;
+
+mod limits;
+
+mod control;
+
+mod numerics;
+
+mod wave;
+
+mod spacetime;
+
+mod worldline;
+
+mod green;
+
+mod observables;
+
+#[cfg(feature = "stages")]
+#[doc(hidden)]
+pub mod stages;
+
+#[cfg(test)]
+mod vector_paths;
+
+pub use control::{Control, Stage};
 pub use error::{Error, Result};
-pub use evolution::scheme::{Scheme, Stencil};
-pub use geometry::geodesic::{Geodesic, Moving};
-pub use geometry::points::Points;
-pub use geometry::tortoise::tortoise;
-pub use geometry::worldline::{Event, Worldline};
 pub use green::direct::DirectPart;
 pub use green::frequency::frequency_green;
 pub use green::sum::{Filter, Green, GreenValue};
 pub use green::tail::Tail;
-pub use initial_data::InitialData;
-pub use initial_data::hadamard::Hadamard;
-pub use modes::convergence::Convergence;
-pub use modes::solution::{Plan, Solution};
-pub use modes::solver::Solver;
+pub use green::terms::Covector;
+pub use limits::Limits;
 pub use nullcone_macros::{centred_scheme, one_sided_scheme};
 pub use num_complex::Complex64;
 pub use numerics::estimate::Estimate;
-pub use observables::flux::{Flux, MasterFunction, Radiation, fluxes};
-pub use observables::self_force::{Method, SelfForce, SelfForceSolver};
-pub use potential::{ClosedForm, NarrowFeature, PoschlTeller, Potential, ReggeWheeler, Zerilli};
-pub use sampling::derivative::Derivative;
+pub use observables::flux::{Flux, Radiation, fluxes};
+pub use observables::master_function::MasterFunction;
+pub use observables::self_force::result::{Method, SelfForce};
+pub use observables::self_force::solver::SelfForceSolver;
+pub use spacetime::poschl_teller::PoschlTeller;
+pub use spacetime::potentials::{ReggeWheeler, Zerilli};
+pub use spacetime::schwarzschild::tortoise;
+pub use wave::initial_data::hadamard::Hadamard;
+pub use wave::plan::InitialData;
+pub use wave::problem::closed_form::ClosedForm;
+pub use wave::problem::derivative::Derivative;
+pub use wave::problem::features::NarrowFeature;
+pub use wave::problem::points::Points;
+pub use wave::problem::potential::Potential;
+pub use wave::scheme::{Scheme, Stencil};
+pub use wave::solve::convergence::Convergence;
+pub use wave::solve::solution::{Plan, Solution};
+pub use wave::solve::solver::Solver;
+pub use worldline::geodesic::{Geodesic, Moving};
+pub use worldline::{Event, Worldline};
 
 /// What the macros' output names. It is not part of the supported interface.
 #[doc(hidden)]
 pub mod __expansion {
     pub use nullcone_generated::{CentredTable, OneSidedTable, Row};
 
-    pub use crate::evolution::centred::{CentredKernel, CentredSum};
-    pub use crate::evolution::one_sided::{OneSidedKernel, OneSidedSum};
-    pub use crate::evolution::scheme::{centred, one_sided};
+    pub use crate::wave::scheme::centred_kernel::{CentredKernel, CentredSum};
+    pub use crate::wave::scheme::one_sided_kernel::{OneSidedKernel, OneSidedSum};
+    pub use crate::wave::scheme::{expanded_centred as centred, expanded_one_sided as one_sided};
 }
-
-#[cfg(feature = "stages")]
-#[doc(hidden)]
-pub mod stages;

@@ -10,13 +10,13 @@ macro_rules! named {
         }
 
         impl std::str::FromStr for $kind {
-            type Err = $crate::Error;
+            type Err = $crate::error::Error;
 
-            fn from_str(word: &str) -> $crate::Result<Self> {
+            fn from_str(word: &str) -> $crate::error::Result<Self> {
                 match word.to_lowercase().replace('_', "-").as_str() {
                     $($word $(| $alias)? => Ok(Self::$variant),)+
-                    _ => Err($crate::Error::Invalid(format!(
-                        "the {} must be one of {}, not '{word}'", $noun, [$($word),+].join(", ")
+                    _ => Err($crate::error::Error::Invalid(format!(
+                        "the {} must be one of {}, not '{word:.40}'", $noun, [$($word),+].join(", ")
                     ))),
                 }
             }

@@ -1,41 +1,44 @@
 //! The stages of one run, each ready to be timed alone by the benchmark.
 
-use crate::evolution::grid::{BLOCK, Grid, Layout};
-use crate::evolution::stepper;
-use crate::initial_data::collocation::collocate;
-use crate::initial_data::rays::Rays;
-use crate::modes::problem::{Problem, Reach};
-use crate::modes::run::Run;
-use crate::numerics::simd::Aligned;
-use crate::plan::{Choices, Planner};
-use crate::potential::survey::Survey;
-use crate::sampling::derivative::{Derivative, Needs};
-use crate::sampling::sampler::Sampler;
-use crate::{Control, Points, Potential, Result, Scheme};
+use crate::control::Control;
+use crate::error::Result;
+use crate::wave::evolution::layout::Layout;
+use crate::wave::evolution::{Observer, stepper};
+use crate::wave::initial_data::collocation::collocate;
+use crate::wave::initial_data::rays::Rays;
+use crate::wave::plan::boundary::Boundary;
+use crate::wave::plan::grid::Grid;
+use crate::wave::plan::planner::Planner;
+use crate::wave::plan::{Choices, Design};
+use crate::wave::problem::Problem;
+use crate::wave::problem::coordinates::Sides;
+use crate::wave::problem::derivative::Derivative;
+use crate::wave::problem::points::Points;
+use crate::wave::problem::potential::Potential;
+use crate::wave::problem::profile::PotentialProfile;
+use crate::wave::problem::quantities::Samples;
+use crate::wave::sampling::Sampler;
+use crate::wave::scheme::{BLOCK, Scheme};
+use crate::wave::solve::run::Run;
 
+/// Hands `work` the problem with so many `fields`.
 fn with_problem<T>(
     potential: &dyn Potential,
     points: &Points,
     fields: usize,
     work: impl FnOnce(Problem) -> T,
 ) -> Result<T> {
-    let (needs, control, reach) = (
-        Needs::of(&[Derivative::NONE, Derivative::X0][..fields]),
-        Control::new(),
-        Reach::of(points),
-    );
-    let survey = Survey::new(
-        potential,
-        points.base,
-        [-2.0, 2.0].map(|share| points.base + share * reach.latest),
-    )?;
+    let quantities = &Derivative::quantities_for(&[Derivative::NONE, Derivative::X0][..fields]);
+    let bounds = points.bounds();
+    let range = bounds.x_range.widened(2.0 * bounds.latest);
+    let profile = PotentialProfile::new(potential, points.base, range)?;
     Ok(work(Problem {
         potential,
         points,
-        needs: &needs,
-        control: &control,
-        reach,
-        survey,
+        quantities,
+        control: &Control::new(),
+        bounds,
+        profile,
     }))
 }
 
@@ -46,13 +49,13 @@ pub fn unchecked_run(
     scheme: Scheme,
     step: f64,
 ) -> Result<Vec<f64>> {
+    let choices = Choices {
+        stencil: Some(scheme.stencil()),
+        scheme: Some(scheme),
+        ..Choices::default()
+    };
     with_problem(potential, points, 1, |problem| {
-        let choices = Choices {
-            stencil: Some(scheme.stencil()),
-            scheme: Some(scheme),
-            ..Choices::default()
-        };
-        let (_, design) = Planner::new(&problem, choices, 1e-16).with_step(step);
+        let design = Planner::new(&problem, choices, 1e-16).with_step(step);
         Ok(Run::new(&problem, &design, &[Derivative::NONE])?
             .columns
             .remove(0))
@@ -62,6 +65,7 @@ pub fn unchecked_run(
 /// One mode with its plan.
 pub struct Stages<'a> {
     problem: Problem<'a>,
+    design: Design,
     grid: Grid,
 }
 
@@ -75,22 +79,29 @@ impl Stages<'_> {
         visit: impl FnOnce(&Stages),
     ) -> Result<()> {
         with_problem(potential, points, fields, |problem| {
-            let grid = Planner::new(&problem, Choices::default(), accuracy)
-                .cheapest(None)
-                .grid;
+            let design = Planner::new(&problem, Choices::default(), accuracy).cheapest();
+            let grid = design
+                .grid
+                .clone()
+                .expect("the benchmark's points need a grid");
             visit(&Stages {
                 problem,
-                grid: grid.expect("the benchmark's points need a grid"),
+                design,
+                grid,
             });
         })
     }
 
     fn layout(&self, grid: &Grid) -> Layout {
-        Layout::new(grid, self.problem.points.base, self.problem.needs.fields())
+        Layout::new(
+            grid,
+            self.problem.points.base,
+            self.problem.quantities.fields(),
+        )
     }
 
-    fn samples(&self) -> Vec<f64> {
-        vec![0.0; self.problem.points.len() * self.problem.needs.len()]
+    fn samples(&self) -> Samples {
+        Samples::zeros(self.problem.points.len(), self.problem.quantities)
     }
 
     /// Computes the weights of every site.
@@ -106,17 +117,10 @@ impl Stages<'_> {
 
     /// Solves the strip.
     pub fn initial_data(&self) -> Result<()> {
-        let Self { problem, grid } = self;
-        let mut rays = Rays::new(
-            grid.step,
-            grid.data_rays(),
-            grid.arm_lengths(),
-            problem.needs.fields(),
-        );
+        let mut rays = Rays::new(&self.grid, self.problem.quantities.fields());
         collocate(
-            problem,
-            grid.accuracy,
-            grid.shallowest,
+            &self.problem,
+            &self.design,
             Some(&mut rays),
             &mut self.samples(),
         )
@@ -124,25 +128,12 @@ impl Stages<'_> {
 
     /// Samples every point from a field that stands still.
     pub fn sampling(&self) {
-        struct Observe<'a>(Sampler<'a>, usize, &'a [f64]);
-
-        impl pulp::WithSimd for Observe<'_> {
-            type Output = ();
-
-            #[inline(always)]
-            fn with_simd<S: pulp::Simd>(mut self, simd: S) {
-                for level in 0..=self.1 {
-                    self.0.observe(simd, level, self.2);
-                }
-            }
-        }
         let (layout, mut samples) = (self.layout(&self.grid), self.samples());
-        let values = vec![0.5; layout.stride * layout.fields];
-        let sampler = Sampler::new(&self.problem, &self.grid, &layout, &mut samples);
-        self.problem
-            .control
-            .arch()
-            .dispatch(Observe(sampler, self.grid.levels, &values));
+        self.problem.control.arch().dispatch(StillField {
+            sampler: Sampler::new(&self.problem, &self.grid, &layout, &mut samples),
+            last_level: self.grid.last_level,
+            values: vec![0.5; layout.stride * layout.fields],
+        });
     }
 
     /// Hands `time` a function that advances two levels of so many `cells` with a `scheme`.
@@ -154,13 +145,16 @@ impl Stages<'_> {
     ) -> Result<()> {
         let grid = Grid {
             scheme,
-            sites: [0, 2 * cells as i64 - 1],
-            edges: [crate::evolution::edges::Edge::Causal; 2],
+            last_site: Sides {
+                left: 0,
+                right: 2 * cells as i64 - 1,
+            },
+            boundaries: Boundary::BOTH_CAUSAL,
             ..self.grid.clone()
         };
         let layout = self.layout(&grid);
         let mut stepper = stepper(&self.problem, &grid, scheme, &layout)?;
-        let [mut even, mut odd] = [(); 2].map(|()| Aligned::zeros(layout.stride * layout.fields));
+        let (mut even, mut odd) = (layout.empty_level(), layout.empty_level());
         time(&mut || {
             stepper.advance(0, 0..cells / BLOCK, &odd, &mut even);
             stepper.record(0, 0..cells, &even);
@@ -168,5 +162,22 @@ impl Stages<'_> {
             stepper.record(1, 0..cells, &odd);
         });
         Ok(())
+    }
+}
+
+struct StillField<'a> {
+    sampler: Sampler<'a>,
+    last_level: usize,
+    values: Vec<f64>,
+}
+
+impl pulp::WithSimd for StillField<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(mut self, simd: S) {
+        for level in 0..=self.last_level {
+            self.sampler.observe(simd, level, &self.values);
+        }
     }
 }

@@ -54,7 +54,8 @@ impl Dual {
 
 /// The first Taylor coefficients of `2F1(-nu, nu+1; 1; z)` at z <= 0, where `nu (nu+1) = -height`.
 ///
-/// It starts with the series at 0, and continues by series along `z(1-z) F'' + (1-2z) F' = height F`.
+/// It starts with the series at 0, and continues by series along
+/// `z(1-z) F'' + (1-2z) F' = height F`.
 fn hypergeometric(height: f64, target: f64) -> [f64; 4] {
     let mut z = target.max(-0.2 / (1.0 + height.abs()));
     let (mut series, mut coefficient) = ([0.0; 4], 1.0);

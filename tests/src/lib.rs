@@ -89,12 +89,8 @@ pub fn scaled_error(found: &[f64], expected: &[f64]) -> f64 {
 
 /// Phi, F_t, F_r and F_phi.
 pub fn components(result: &SelfForce) -> [Estimate; 4] {
-    [
-        result.field,
-        result.force[0],
-        result.force[1],
-        result.force[2],
-    ]
+    let force = result.force();
+    [result.field, force.t, force.r, force.phi]
 }
 
 /// The number of random cases: that in `NULLCONE_CASES`, or else `usual`.

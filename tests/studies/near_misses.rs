@@ -1,7 +1,7 @@
 //! Looks for requests whose result is hardly better than its check, among many short random ones.
 //!
-//! The finer run aims 30 times below the tolerance. One that comes near the tolerance shows that two
-//! runs could agree and both be wrong.
+//! The finer run aims 30 times below the tolerance. One that comes near the tolerance shows that
+//! two runs could agree and both be wrong.
 
 use nullcone_tests::near_miss;
 use rayon::prelude::*;

@@ -242,7 +242,7 @@ fn a_grossly_wrong_run_is_an_error() {
         Solver::new().step(0.15).initial_data(InitialData::Hadamard),
     ] {
         assert!(
-            matches!(solver.solve(&potential, &line(40)), Err(Error::Inaccurate(text)) if text.contains("--step"))
+            matches!(solver.solve(&potential, &line(40)), Err(Error::Inaccurate(text)) if text.contains("step = "))
         );
     }
     let strict = Solver::new()
@@ -272,7 +272,8 @@ fn centred_runs_decay_at_the_limit_of_their_step() {
     }
 }
 
-/// Runs the one-sided scheme by its plain formula on noise, far past the guard, across the whole barrier.
+/// Runs the one-sided scheme by its plain formula on noise, far past the guard, across the whole
+/// barrier.
 #[test]
 fn one_sided_errors_grow_as_the_frozen_analysis_says() {
     for (table, l, step) in [

@@ -63,7 +63,8 @@ fn extreme_radii_are_symmetric() {
 
 #[test]
 fn far_away_a_mode_is_that_of_flat_space() {
-    // There g = P_l(cos gamma)/2, with t^2 = r^2 + r0^2 - 2 r r0 cos gamma. The mass changes it by about M/r.
+    // There g = P_l(cos gamma)/2, with t^2 = r^2 + r0^2 - 2 r r0 cos gamma. The mass changes it by
+    // about M/r.
     let g = solve(2, 1e4, &[(1e4, 1e4)])[0][0];
     assert!((g - (3.0 * 0.25 - 1.0) / 4.0).abs() < 1e-3, "{g}");
 }
@@ -153,12 +154,12 @@ fn the_library_refuses_what_breaks_a_rule() {
         (run(Solver::new().step(0.0)), "positive"),
         (run(Solver::new().strip(f64::NAN)), "finite"),
         (run(Solver::new().tolerance(9e-14)), "1e-13"),
-        (run(Solver::new().step(1e-9)), "--max-cells"),
+        (run(Solver::new().step(1e-9)), "Limits::cells"),
         (
             Solver::new()
                 .solve(&ReggeWheeler::new(0, 2001).unwrap(), &point)
                 .err(),
-            "--max-l",
+            "Limits::l",
         ),
         (Geodesic::circular(3.0).err(), "r0 > 3"),
         (Geodesic::new(7.0, 0.5, 0.0).err(), "6 + 2e"),
@@ -169,7 +170,7 @@ fn the_library_refuses_what_breaks_a_rule() {
             "never reaches",
         ),
         (fluxes(&[(10.0, 2, 3)], &control).err(), "|m|"),
-        (fluxes(&[(1e5, 2, 1)], &control).err(), "--max-"),
+        (fluxes(&[(1e5, 2, 1)], &control).err(), "Limits::"),
         (
             Green::new().at_points(6.0, &[[1.0, 6.0, f64::NAN]]).err(),
             "finite",

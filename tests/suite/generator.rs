@@ -10,7 +10,8 @@ use nullcone_tests::reference;
 
 #[test]
 fn orders_2_4_and_6_are_the_printed_ones() {
-    // Each row is one i, with j = 0 onwards. Order 2 has P at the new point in the paper, which is the same to its order.
+    // Each row is one i, with j = 0 onwards. Order 2 has P at the new point in the paper, which is
+    // the same to its order.
     let printed: [(i32, &[&[i32]]); 3] = [
         (2, &[&[0, 1], &[1]]),
         (24, &[&[2, 10, -4, 1], &[10, 10, -1], &[-4, -1], &[1]]),

@@ -24,7 +24,8 @@ fn the_monopole_less_its_tail_falls_like_ln_t_over_t6() {
     let g = &mode(Solver::new().tolerance(1e-13), &potential, 10.0, lags)[0];
     let scaled =
         [0, 1, 2].map(|i| (g[i] - potential.tail(6.0, lags[i], 10.0).unwrap().g) * lags[i].powi(6));
-    // A multiple of ln t gains the same at each doubling. With one power more or less the ratio would be 2 or 1/2.
+    // A multiple of ln t gains the same at each doubling. With one power more or less the ratio
+    // would be 2 or 1/2.
     assert!(
         ((scaled[2] - scaled[1]) / (scaled[1] - scaled[0]) - 1.0).abs() < 0.15,
         "{scaled:?}"

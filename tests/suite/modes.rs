@@ -117,7 +117,8 @@ fn exact_solutions_hold_over_the_whole_cone() {
 
 #[test]
 fn negative_potentials_have_their_exact_solutions() {
-    // A well has a bound state, so g grows. These times keep it below 100, where 1e-10 is within reach.
+    // A well has a bound state, so g grows. These times keep it below 100, where 1e-10 is within
+    // reach.
     for (height, base, latest) in [
         (-2.0, 0.3, 5.0),
         (-0.5, -1.0, 12.0),
@@ -294,7 +295,8 @@ fn results_do_not_depend_on_the_threads() {
 
 #[test]
 fn the_cells_that_are_dropped_do_not_matter() {
-    // A step set by hand evolves the whole cone at one order. The automatic run absorbs, and lowers its order.
+    // A step set by hand evolves the whole cone at one order. The automatic run absorbs, and lowers
+    // its order.
     for (l, base_radius, radius) in [
         (8, 6.0, 6.0),
         (30, 3.0, 9.0),
@@ -315,7 +317,8 @@ fn the_cells_that_are_dropped_do_not_matter() {
                 .solve(&potential, &points)
                 .unwrap();
             assert!(trimmed.plan().unwrap().cells < whole.plan().unwrap().cells);
-            // The finer run aims 30 times lower. Were it no better, the two could agree and both be wrong.
+            // The finer run aims 30 times lower. Were it no better, the two could agree and both be
+            // wrong.
             assert!(
                 scaled_error(trimmed.values(), whole.values()) < tolerance / 5.0,
                 "l = {l} at {tolerance:e}"

@@ -97,8 +97,8 @@ fn change(bump: Bump) -> f64 {
     mode(&solver, &bump, 6.0, 40.0) - mode(&solver, &ReggeWheeler::new(0, 2).unwrap(), 6.0, 40.0)
 }
 
-/// That change for a bump of no width, to first order in its area A: `-A integral g(t - s) g(s) ds`,
-/// where g runs between r = 6 and the bump.
+/// That change for a bump of no width, to first order in its area A:
+/// `-A integral g(t - s) g(s) ds`, where g runs between r = 6 and the bump.
 fn born_change(bump: Bump) -> f64 {
     const INTERVALS: usize = 2000;
     let arrival = tortoise(bump.centre) - tortoise(6.0);

@@ -85,7 +85,8 @@ fn a_tighter_tolerance_gives_the_published_radial_force() {
         .tolerance(1e-8)
         .solve(&Geodesic::circular(10.0).unwrap())
         .unwrap()
-        .force[1];
+        .force()
+        .r;
     assert!(
         (found.value - published).abs() <= found.error.min(1e-7 * published),
         "{found:?}"
@@ -101,7 +102,7 @@ fn the_papers_filter_gives_the_papers_error_and_says_so() {
     let results = solver
         .best_effort(&[&Geodesic::circular(6.0).unwrap()])
         .unwrap();
-    let (found, expected) = (results[0].force[2], -6_f64.powf(1.5) * 3.60907254e-4);
+    let (found, expected) = (results[0].force().phi, -6_f64.powf(1.5) * 3.60907254e-4);
     assert!(
         (found.value / expected - 1.0 - 6e-4).abs() < 5e-5,
         "{found:?}"
@@ -157,8 +158,8 @@ fn dissipated(radius: f64) -> f64 {
     8.0 * PI * (1.0 - 3.0 / radius).sqrt() / (radius * radius) * sum
 }
 
-/// dL/dE along the circular geodesics. Waves must carry the two off in this ratio, or an orbit would
-/// not stay circular. Both rates vanish at r = 6, so this takes their ratio on either side.
+/// dL/dE along the circular geodesics. Waves must carry the two off in this ratio, or an orbit
+/// would not stay circular. Both rates vanish at r = 6, so this takes their ratio on either side.
 fn angular_momentum_for_each_energy(radius: f64) -> f64 {
     let constants = |r: f64| ((r - 2.0) / (r * (r - 3.0)).sqrt(), r / (r - 3.0).sqrt());
     let between = |inner: f64, outer: f64| {
@@ -181,7 +182,7 @@ fn errors_hold_near_the_light_ring_at_a_loose_tolerance() {
     let expected = dissipated(3.2);
     for result in [first, second] {
         assert!(
-            (result.force[0].value - expected).abs() < result.force[0].error,
+            (result.force().t.value - expected).abs() < result.force().t.error,
             "{result:?} against {expected}"
         );
     }

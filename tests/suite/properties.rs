@@ -6,11 +6,12 @@ use rayon::prelude::*;
 
 /// Seeds with points in patches just behind a front, or at the edge of round-off.
 const HARD: [u64; 4] = [330, 480, 1760, 1953];
-/// Seeds whose third derivative reaches round-off before the finer tolerance. These alone have a looser
-/// reference, and any other that the solver refuses fails the test.
+/// Seeds whose third derivative reaches round-off before the finer tolerance. These alone have a
+/// looser reference, and any other that the solver refuses fails the test.
 const AT_ROUND_OFF: [u64; 1] = [1760];
 
-/// The error of one random case, against a much finer run and against its mirror image, over its tolerance.
+/// The error of one random case, against a much finer run and against its mirror image, over its
+/// tolerance.
 fn ratio(seed: u64) -> f64 {
     let mut random = fastrand::Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
     let (is_zerilli, spin) = (random.u8(0..4) == 0, random.u32(0..=2));
@@ -34,7 +35,8 @@ fn ratio(seed: u64) -> f64 {
         .map(|_| arrival + length * random.f64().powi(random.i32(1..4)))
         .collect();
     let tolerance = 10_f64.powf(-3.0 - 9.0 * random.f64());
-    // Each derivative with its mirror image. Round-off in the higher ones leaves no room for a finer run below 1e-10.
+    // Each derivative with its mirror image. Round-off in the higher ones leaves no room for a
+    // finer run below 1e-10.
     let pairs = [
         ("t", "t"),
         ("x0", "x"),

@@ -17,7 +17,8 @@ use crate::request::{Error, Mode};
 /// V_k = sum_{j=1..k} c_kj A_j / D^(2k-j)        A_j = sum_{i=0..j} (-1)^i alpha_{j-i}(r) alpha_i(r0)
 /// ```
 ///
-/// where `2 alpha_{j+1}' = alpha_j'' - U alpha_j`, `alpha_0 = 1`, and the others vanish at infinity.
+/// where `2 alpha_{j+1}' = alpha_j'' - U alpha_j`, `alpha_0 = 1`, and the others vanish at
+/// infinity.
 #[derive(Clone, Debug)]
 pub struct ClosedForm {
     /// alpha_0 to alpha_k.

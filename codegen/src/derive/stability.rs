@@ -20,8 +20,9 @@ pub fn most_centred_step() -> Rational {
 /// The C for which one-sided errors grow by `exp(C h integral U dx)` along a null ray.
 ///
 /// A wave that changes by the factor z from one ray to the next is multiplied at each step along
-/// them by `1 - (h^2 U / 4) sum_{p<n} c_p (1 - z)^(p-1)`, to first order in `h^2 U`. Every c_p after
-/// the first is negative, so on |z| = 1 the worst is the sawtooth z = -1. A step covers h/2 in x.
+/// them by `1 - (h^2 U / 4) sum_{p<n} c_p (1 - z)^(p-1)`, to first order in `h^2 U`. Every c_p
+/// after the first is negative, so on |z| = 1 the worst is the sawtooth z = -1. A step covers h/2
+/// in x.
 pub fn one_sided_growth(order: u32) -> Rational {
     let terms = gregory(order - 1)
         .into_iter()

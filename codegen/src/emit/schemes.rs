@@ -11,7 +11,8 @@ use crate::derive::one_sided::OneSided;
 use crate::derive::stability::one_sided_growth;
 use crate::request::Family;
 
-/// A kernel works on four vectors at once, so its loads run three vectors of eight past the stencil.
+/// A kernel works on four vectors at once, so its loads run three vectors of eight past the
+/// stencil.
 const OVERHANG: usize = 24;
 
 /// A `CentredTable`. Only the left half of each row is kept.

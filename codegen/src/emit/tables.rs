@@ -85,7 +85,7 @@ pub fn closed_form(potential: Potential, closed: &ClosedForm) -> TokenStream {
 }
 
 /// The crate's root: the types, the modules, and a macro that lists the stencils.
-pub fn root(stencils: &[(Family, u32)]) -> TokenStream {
+pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
     let modules: Vec<_> = stencils
         .iter()
         .map(|&(family, order)| format_ident!("{}", module(family, order)))
@@ -94,6 +94,7 @@ pub fn root(stencils: &[(Family, u32)]) -> TokenStream {
         .iter()
         .map(|(family, _)| format_ident!("{}", family.name().replace('-', "_")));
     let orders = stencils.iter().map(|&(_, order)| count(order as usize));
+    let highest_k = count(highest_k as usize);
     let (growth, step) = (literal(&most_growth()), literal(&most_centred_step()));
     quote! {
         //! Stencil tables and Hadamard coefficients for the `nullcone` solver.
@@ -109,6 +110,8 @@ pub fn root(stencils: &[(Family, u32)]) -> TokenStream {
         macro_rules! with_stencils {
             ($callback:ident) => { $callback! { #((#families, #orders, #modules))* } };
         }
+        /// The highest k of the Hadamard coefficients here.
+        pub const HIGHEST_K: usize = #highest_k;
         /// A one-sided run is refused once errors could grow by e to this power.
         pub const MOST_GROWTH: f64 = #growth;
         /// A centred run is refused once `h sqrt(max U)` passes this.

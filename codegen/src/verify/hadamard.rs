@@ -56,7 +56,8 @@ impl Jet {
     }
 }
 
-/// A potential with random real l and s, which tests the dependence on them as well as any integers.
+/// A potential with random real l and s, which tests the dependence on them as well as any
+/// integers.
 struct Sample {
     potential: Potential,
     parameters: [Float; 2],

@@ -1,25 +1,31 @@
-//! The modes of the direct part of the scalar Green function (Casals, Nolan, Ottewill and Wardell, 2019).
+//! The modes of the direct part of the scalar Green function (Casals, Nolan, Ottewill and Wardell,
+//! 2019).
 
 use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use super::ray::{Ray, Target};
-use super::{PEAK, via_light_ring};
+use super::direct_path::{DirectPath, Target};
+use super::terms::ModeValue;
 use crate::control::Control;
 use crate::error::{Result, require};
-use crate::geometry::points::Points;
-use crate::geometry::tortoise::lapse;
-use crate::numerics::legendre::{legendre, legendre_of};
+use crate::numerics::legendre::Legendre;
+use crate::spacetime::light_ring::{PEAK, via_light_ring};
+use crate::spacetime::schwarzschild::lapse;
+use crate::wave::problem::points::Points;
 
 /// What shooting for one point costs, in cells of the grid.
-const COST: f64 = 1e5;
+const SHOOTING_COST: f64 = 1e5;
+/// Past this radius the derivatives lose digits.
+const FARTHEST: f64 = 1e6;
+/// A lag below this is the base point itself, where the shooting would underflow.
+const LEAST_LAG: f64 = 1e-60;
 
 /// The direct part at one field point, for spin 0. No such formula is known for other spins.
 ///
 /// `G_l = P_l(cos eta) sqrt(sin(eta) / J) / 2`, where eta is the proper time in the metric
-/// `(f/r^2)(-dt^2 + dx^2)` and J is the Jacobi field. It is 0 outside the cone and past the caustic at
-/// eta = pi, toward which its derivatives diverge like `1/sqrt(pi - eta)`.
+/// `(f/r^2)(-dt^2 + dx^2)` and J is the Jacobi field. It is 0 outside the cone and past the caustic
+/// at eta = pi, toward which its derivatives diverge like `1/sqrt(pi - eta)`.
 ///
 /// ```
 /// let [value, _, _] = nullcone::DirectPart::new(6.0, 10.0, 6.0)?.mode(2);
@@ -29,8 +35,10 @@ const COST: f64 = 1e5;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DirectPart {
     eta: f64,
-    /// The mode and each derivative are `factors[0] P_l + factors[1] dP_l/dz`.
-    factors: [[f64; 2]; 3],
+    /// What multiplies `P_l(z)` at `z = cos(eta)`.
+    with_value: ModeValue,
+    /// What multiplies `dP_l/dz`.
+    with_slope: ModeValue,
 }
 
 impl DirectPart {
@@ -38,31 +46,37 @@ impl DirectPart {
     pub fn new(base_radius: f64, lag: f64, radius: f64) -> Result<Self> {
         let points = Points::new(base_radius, [(lag, radius)])?;
         require!(
-            base_radius.max(radius) <= 1e6,
-            "the direct part loses digits past r = 1e6; use smaller radii, or --keep-direct"
+            base_radius.max(radius) <= FARTHEST,
+            "the direct part loses digits past r = {FARTHEST:e}; use smaller radii, or \
+             `keep_direct = true`"
         );
         let Some(point) = points.interior.first() else {
             return Ok(Self::default());
         };
-        // At the vertex itself, where a and b vanish, the limit is that of g.
-        if lag < 1e-60 {
+        if lag < LEAST_LAG {
+            // There the limit is that of g.
+            let with_value = ModeValue {
+                g: 0.5,
+                ..ModeValue::default()
+            };
             return Ok(Self {
-                eta: 0.0,
-                factors: [[0.5, 0.0], [0.0; 2], [0.0; 2]],
+                with_value,
+                ..Self::default()
             });
         }
-        // A path that waits at the light ring is no longer than the geodesic.
-        if (lag - via_light_ring(base_radius, radius)) * PEAK.sqrt() >= PI {
+        if is_surely_past_caustic(base_radius, lag, radius) {
             return Ok(Self::default());
         }
         let side = if radius >= base_radius { 1.0 } else { -1.0 };
-        let ray = Ray::shoot(Target {
+        match DirectPath::shoot(Target {
             base_radius,
             lag,
             depth: point.depth,
             side,
-        })?;
-        Ok(ray.map_or_else(Self::default, |ray| Self::along(&ray, base_radius)))
+        })? {
+            Some(path) => Ok(Self::along(&path, base_radius)),
+            None => Ok(Self::default()),
+        }
     }
 
     /// The direct part at each of many points `(t, r)`, in parallel.
@@ -71,19 +85,27 @@ impl DirectPart {
         points: &[(f64, f64)],
         control: &Control,
     ) -> Result<Vec<Self>> {
-        let early = |&(lag, radius): &(f64, f64)| {
-            (lag - via_light_ring(base_radius, radius)) * PEAK.sqrt() < PI
+        let cost = |lag: f64, radius: f64| {
+            if is_surely_past_caustic(base_radius, lag, radius) {
+                0.0
+            } else {
+                SHOOTING_COST
+            }
         };
-        let cost = |point: &(f64, f64)| if early(point) { COST } else { 0.0 };
-        let total = points.iter().map(cost).sum();
-        control.limits().check_cells(total)?;
-        control.expect(total);
-        let each = points.par_iter().map(|point| {
+        let total_cost = points.iter().map(|&(lag, radius)| cost(lag, radius)).sum();
+        control.limits().check_cells(total_cost)?;
+        control.expect(total_cost);
+
+        let at_point = |&(lag, radius): &(f64, f64)| {
             control.check()?;
-            control.advance(cost(point))?;
-            Self::new(base_radius, point.0, point.1)
-        });
-        each.collect::<Vec<_>>().into_iter().collect()
+            let part = Self::new(base_radius, lag, radius)?;
+            control.advance(cost(lag, radius))?;
+            Ok(part)
+        };
+        // All are gathered first, so that the error which is returned does not depend on the
+        // threads.
+        let parts: Vec<Result<Self>> = points.par_iter().map(at_point).collect();
+        parts.into_iter().collect()
     }
 
     /// With (d_eta, d_w0) for a move of the base point in t0 or r0, and `p = w.(0)`:
@@ -92,55 +114,80 @@ impl DirectPart {
     /// d_p = -(A d_w0 + w. d_eta)/J          d_J = J. d_eta + K d_p + N d_w0
     /// d_G = sqrt(sin(eta)/J)/2 [P_l (cot(eta) d_eta - d_J/J)/2 - sin(eta) dP_l/dz d_eta]
     /// ```
-    fn along(ray: &Ray, base_radius: f64) -> Self {
-        let end = &ray.end;
-        let (eta, jacobi) = (end.eta, end.eta + end.j[0]);
+    fn along(path: &DirectPath, base_radius: f64) -> Self {
+        let end = &path.end;
+        let (eta, jacobi) = (end.eta, end.jacobi());
         let amplitude = (eta.sin() / jacobi).sqrt() / 2.0;
-        // cot(eta) - J./J, with the 1/eta of each taken out.
-        let focusing = cotangent_less_pole(eta) - (eta * end.j[1] - end.j[0]) / (eta * jacobi);
-        let derivative = |d_eta: f64, d_w0: f64| {
-            let d_p = -(end.a[0] * d_w0 + ray.momenta[1] * d_eta) / jacobi;
-            let spread = focusing * d_eta - (end.k[0] * d_p + end.n[0] * d_w0) / jacobi;
-            [amplitude * spread / 2.0, -amplitude * eta.sin() * d_eta]
+        // This is cot(eta) - J./J, with the 1/eta of each taken out.
+        let focusing = cotangent_less_pole(eta)
+            - (eta * end.j_less_eta.rate - end.j_less_eta.value) / (eta * jacobi);
+
+        let d_amplitude = |d_eta: f64, d_w0: f64| {
+            let d_p = -(end.a.value * d_w0 + path.last_momentum * d_eta) / jacobi;
+            let d_log = focusing * d_eta - (end.k.value * d_p + end.n.value * d_w0) / jacobi;
+            amplitude * d_log / 2.0
         };
-        let radial = derivative(-ray.momenta[0] / lapse(base_radius), -base_radius.powi(-2));
+        let (eta_t, eta_r0) = (path.energy, -path.first_momentum / lapse(base_radius));
+        let turning = -amplitude * eta.sin();
         Self {
             eta,
-            factors: [[amplitude, 0.0], derivative(ray.energy, 0.0), radial],
+            with_value: ModeValue {
+                g: amplitude,
+                g_t: d_amplitude(eta_t, 0.0),
+                g_r0: d_amplitude(eta_r0, -base_radius.powi(-2)),
+            },
+            with_slope: ModeValue {
+                g: 0.0,
+                g_t: turning * eta_t,
+                g_r0: turning * eta_r0,
+            },
         }
     }
 
     /// Mode l, with its derivatives in the base point's time and radius: `[G, dG/dt0, dG/dr0]`.
     pub fn mode(&self, l: u32) -> [f64; 3] {
-        if self.is_present() {
-            self.combine(legendre_of(l, self.eta))
-        } else {
-            [0.0; 3]
+        if !self.is_present() {
+            return [0.0; 3];
         }
+        let ModeValue { g, g_t, g_r0 } = self.mode_with(Legendre::of(l, self.eta));
+        [g, g_t, g_r0]
     }
 
-    /// The same for l = 0, 1, 2 and on.
-    pub(crate) fn modes(self) -> impl Iterator<Item = [f64; 3]> {
-        legendre(self.eta).map(move |functions| self.combine(functions))
+    /// The modes l = 0, 1, 2 and on.
+    pub(crate) fn modes(self) -> impl Iterator<Item = ModeValue> {
+        Legendre::sequence(self.eta).map(move |legendre| self.mode_with(legendre))
     }
 
     /// Whether the point is inside the cone and before the caustic.
     pub(crate) fn is_present(&self) -> bool {
-        self.factors[0][0] > 0.0
+        self.with_value.g > 0.0
     }
 
-    fn combine(&self, (value, slope): (f64, f64)) -> [f64; 3] {
-        self.factors
-            .map(|[first, second]| first * value + second * slope)
+    fn mode_with(&self, Legendre { value, slope, .. }: Legendre) -> ModeValue {
+        ModeValue {
+            g: self.with_value.g * value,
+            g_t: self.with_value.g_t * value + self.with_slope.g_t * slope,
+            g_r0: self.with_value.g_r0 * value + self.with_slope.g_r0 * slope,
+        }
     }
 }
 
-/// `cot(eta) - 1/eta`, by its continued fraction where the two would cancel.
+/// A path that waits at the light ring is no longer than the geodesic, so its length bounds eta
+/// below.
+fn is_surely_past_caustic(base_radius: f64, lag: f64, radius: f64) -> bool {
+    (lag - via_light_ring(base_radius, radius)) * PEAK.sqrt() >= PI
+}
+
+/// `cot(eta) - 1/eta`, by the continued fraction `-eta / (3 - eta^2 / (5 - ...))` where the two
+/// cancel.
 fn cotangent_less_pole(eta: f64) -> f64 {
+    const LEVELS: u32 = 12;
     if eta > 1.0 {
         return eta.tan().recip() - eta.recip();
     }
-    -eta / (1..12)
-        .rev()
-        .fold(25.0, |rest, n| f64::from(2 * n + 1) - eta * eta / rest)
+    let mut denominator = f64::from(2 * LEVELS + 1);
+    for n in (1..LEVELS).rev() {
+        denominator = f64::from(2 * n + 1) - eta * eta / denominator;
+    }
+    -eta / denominator
 }

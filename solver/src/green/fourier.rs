@@ -1,119 +1,150 @@
 //! Fourier transforms of a black hole's modes, from the time domain.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
+use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
 
-use super::{PEAK, ringing_time, via_light_ring};
-use crate::control::Limits;
 use crate::error::{Result, require, require_positive};
-use crate::geometry::points::Points;
-use crate::geometry::tortoise::{precise_tortoise, require_exterior, tortoise};
-use crate::modes::solver::Solver;
-use crate::numerics::quadrature::{NODES, PANEL_PHASE, panels, window};
-use crate::potential::Potential;
-use crate::potential::survey::narrow_features;
+use crate::limits::Limits;
+use crate::numerics::quadrature::{Node, PANEL_NODES, PANEL_PHASE, panels, window};
+use crate::spacetime::light_ring::{PEAK, ringing_time, via_light_ring};
+use crate::spacetime::schwarzschild::{precise_tortoise, require_exterior, tortoise};
+use crate::wave::problem::coordinates::Sides;
+use crate::wave::problem::points::Points;
+use crate::wave::problem::potential::Potential;
+use crate::wave::problem::survey::narrow_features;
+use crate::wave::solve::solver::Solver;
 
-/// A second, shorter window shows what the first one costs.
-pub const SHORTER: f64 = 0.8;
+/// A second window, with this share of the length, shows what the first one costs.
+pub const SHORTER_WINDOW: f64 = 0.8;
+/// Periods of the lowest frequency under the window of a plain transform.
+const PERIODS: f64 = 20.0;
+/// The ring-down is over once it is below this.
+const QUIET: f64 = 1e-16;
+/// The window is flat for a fifth of its length, so it is this many times as long as the wait for
+/// the echo.
+const WAITS_FOR_ECHO: f64 = 5.0;
+/// The ring-down has faded where the window begins to fall, if that is this many ringing times
+/// long.
+const RINGING_TIMES: f64 = 1.8;
+/// While a mode rings, no panel is wider than this, since the overtones decay over about that time.
+const WIDEST_WHILE_RINGING: f64 = 15.0;
+/// After that a panel spans at most this share of its depth, and this share of the window.
+const SHARE_OF_DEPTH: f64 = 0.25;
+const SHARE_OF_WINDOW: f64 = 0.125;
+/// The front's frequency is capped at what it is after this squared phase, which the first panel
+/// holds.
+const FIRST_PHASE_SQUARED: f64 = 100.0;
 
-/// The times at which one mode is sampled at one radius, from the cone on.
-pub struct History {
-    pub radius: f64,
-    /// `|x - x0|`, when the front arrives.
-    pub arrival: f64,
-    length: f64,
-    /// The time since then, and the weight. The first is on the cone, with no weight.
-    nodes: Vec<(f64, f64)>,
+/// What a transform must cover.
+#[derive(Clone)]
+pub struct Spectrum {
+    pub frequencies: RangeInclusive<f64>,
+    /// Periods of the lowest frequency under the window.
+    pub periods: f64,
 }
 
-impl History {
-    /// Enough for `periods` of the lowest of these `frequencies`, and fine enough for the highest.
+/// The times at which one mode is sampled at one radius, from the cone on.
+pub struct TimeSamples {
+    x: f64,
+    /// `|x - x0|`, when the front arrives.
+    pub arrival: f64,
+    /// The length of the window.
+    length: f64,
+    /// Their places are depths. The first is on the cone, with no weight.
+    nodes: Vec<Node>,
+}
+
+impl TimeSamples {
     pub fn new(
         potential: &dyn Potential,
-        radii: [f64; 2],
-        frequencies: Range<f64>,
-        periods: f64,
+        base_radius: f64,
+        radius: f64,
+        spectrum: &Spectrum,
         limits: &Limits,
     ) -> Result<Self> {
-        let [base_radius, radius] = radii;
-        let arrival = (precise_tortoise(radius) - precise_tortoise(base_radius))
-            .abs()
-            .hi();
-        let (echo, ringing) = (
-            via_light_ring(base_radius, radius) - arrival,
-            ringing_time(1e-16),
-        );
-        let quiet = echo + ringing;
-        // The shorter window must still be flat when the echo from the barrier arrives.
-        let length = (periods * TAU / frequencies.start).max(5.0 / SHORTER * echo + 1.8 * ringing);
+        let (lowest, highest) = (*spectrum.frequencies.start(), *spectrum.frequencies.end());
+        let x = precise_tortoise(radius);
+        let arrival = (x - precise_tortoise(base_radius)).abs().hi();
+        let echo = via_light_ring(base_radius, radius) - arrival;
+        let quiet = echo + ringing_time(QUIET);
+        let past_ringing =
+            WAITS_FOR_ECHO / SHORTER_WINDOW * echo + RINGING_TIMES * ringing_time(QUIET);
+        let length = past_ringing.max(spectrum.periods * TAU / lowest);
+
         let multipole = f64::from(potential.multipole().unwrap_or(0)) + 1.0;
-        // The echo from a narrow feature is as brief as the feature is narrow.
-        let base = tortoise(base_radius);
-        let features = narrow_features(
-            potential,
-            base,
-            [base - arrival - length, base + arrival + length],
-        )?;
-        let longest = features
-            .iter()
-            .map(|feature| 2.0 * feature.extent())
-            .fold(f64::INFINITY, f64::min);
-        let panel_count =
-            (frequencies.end * length + multipole * quiet) / PANEL_PHASE + length / longest;
-        limits.check_points(NODES as f64 * panel_count, 1.0)?;
-        let crossed = multipole * multipole * (radius.recip() - base_radius.recip()).abs();
+        let briefest = briefest_echo(potential, tortoise(base_radius), arrival + length)?;
+        let panel_count = (highest * length + multipole * quiet) / PANEL_PHASE + length / briefest;
+        limits.check_points(PANEL_NODES as f64 * panel_count, 1.0)?;
+
+        let integral_of_u = multipole * multipole * (radius.recip() - base_radius.recip()).abs();
         let widest = |depth: f64| {
             if depth > quiet {
-                return (PANEL_PHASE / frequencies.end)
-                    .min(depth / 4.0)
-                    .min(length / 8.0);
+                return (PANEL_PHASE / highest)
+                    .min(SHARE_OF_DEPTH * depth)
+                    .min(SHARE_OF_WINDOW * length);
             }
-            // Behind the front the phase is sqrt(2 I depth).
-            let front = (crossed / (2.0 * depth + 100.0 / crossed)).sqrt();
-            (PANEL_PHASE / (frequencies.end + multipole * PEAK.sqrt() + front)).min(15.0)
+            // Behind a front that has crossed an integral I of U, the phase is sqrt(2 I depth).
+            let of_front =
+                (integral_of_u / (2.0 * depth + FIRST_PHASE_SQUARED / integral_of_u)).sqrt();
+            (PANEL_PHASE / (highest + multipole * PEAK.sqrt() + of_front)).min(WIDEST_WHILE_RINGING)
         };
-        let nodes = std::iter::once((0.0, 0.0))
-            .chain(panels(0.0, length, |depth| widest(depth).min(longest)))
-            .collect();
+        let mut nodes = vec![Node {
+            place: 0.0,
+            weight: 0.0,
+        }];
+        nodes.extend(panels(0.0, length, |depth| widest(depth).min(briefest)));
         Ok(Self {
-            radius,
+            x: x.hi(),
             arrival,
             length,
             nodes,
         })
     }
 
-    /// Each `(depth, r)`.
-    pub fn points(&self) -> impl ExactSizeIterator<Item = (f64, f64)> {
-        self.nodes.iter().map(|(depth, _)| (*depth, self.radius))
+    /// The points of some `samples`, one set after another.
+    pub fn points(base_radius: f64, samples: &[&Self]) -> Points {
+        let places = samples
+            .iter()
+            .flat_map(|set| set.nodes.iter().map(|node| (node.place, set.x)));
+        Points::by_depth(precise_tortoise(base_radius).hi(), places)
+    }
+
+    pub fn count(&self) -> usize {
+        self.nodes.len()
     }
 
     /// The weights of `integral h exp(i omega t) dt`, under a window of this `share` of the length.
     pub fn weights(&self, frequency: f64, share: f64) -> Vec<Complex64> {
         let delay = Complex64::cis(frequency * self.arrival);
-        let weight = |&(depth, weight): &(f64, f64)| {
-            delay
-                * Complex64::cis(frequency * depth)
-                * weight
-                * window(depth / (share * self.length))
-        };
-        self.nodes.iter().map(weight).collect()
+        let mut weights = Vec::with_capacity(self.nodes.len());
+        for &Node {
+            place: depth,
+            weight,
+        } in &self.nodes
+        {
+            let phase = delay * Complex64::cis(frequency * depth);
+            weights.push(phase * weight * window(depth / (share * self.length)));
+        }
+        weights
     }
 }
 
-/// The weighted sum of the first of the `values`.
-pub fn transform(weights: &[Complex64], values: &[f64]) -> Complex64 {
-    weights
-        .iter()
-        .zip(values)
-        .map(|(weight, value)| weight * value)
-        .sum()
+/// How long the echo lasts from the narrowest feature that is within a `distance` of the base
+/// point.
+fn briefest_echo(potential: &dyn Potential, base: f64, distance: f64) -> Result<f64> {
+    let range = Sides::between(base, base).widened(distance);
+    let mut briefest = f64::INFINITY;
+    for feature in narrow_features(potential, base, range)? {
+        briefest = briefest.min(2.0 * feature.extent());
+    }
+    Ok(briefest)
 }
 
 impl Solver {
-    /// `integral g exp(i omega t) dt` of a black hole's mode at each of these positive `frequencies`.
+    /// `integral g exp(i omega t) dt` of a black hole's mode at each of these positive
+    /// `frequencies`.
     ///
     /// One evolution serves them all. It runs for 20 periods of the lowest and ends in a smooth
     /// window. Compare [`frequency_green`](crate::frequency_green).
@@ -126,37 +157,44 @@ impl Solver {
     ) -> Result<Vec<Complex64>> {
         require_exterior("r0", base_radius)?;
         require_exterior("r", radius)?;
-        frequencies
-            .iter()
-            .try_for_each(|&frequency| require_positive("omega", frequency))?;
         require!(
             potential.multipole().is_some(),
             "a Fourier transform needs a Regge-Wheeler or Zerilli potential"
         );
+        let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
+        for &frequency in frequencies {
+            require_positive("omega", frequency)?;
+            lowest = lowest.min(frequency);
+            highest = highest.max(frequency);
+        }
         if frequencies.is_empty() {
             return Ok(Vec::new());
         }
-        let range = frequencies.iter().fold(f64::INFINITY..0.0, |range, &next| {
-            range.start.min(next)..range.end.max(next)
-        });
-        let history = History::new(
+
+        let spectrum = Spectrum {
+            frequencies: lowest..=highest,
+            periods: PERIODS,
+        };
+        let samples = TimeSamples::new(
             potential,
-            [base_radius, radius],
-            range,
-            20.0,
+            base_radius,
+            radius,
+            &spectrum,
             self.control.limits(),
         )?;
-        let solution = self.solve(
-            potential,
-            &Points::behind_front(base_radius, history.points())?,
-        )?;
-        let each = frequencies.iter().map(|&frequency| {
+        let solution = self.solve(potential, &TimeSamples::points(base_radius, &[&samples]))?;
+        let mut transforms = Vec::new();
+        for &frequency in frequencies {
             self.control.check()?;
-            Ok(transform(
-                &history.weights(frequency, 1.0),
-                solution.values(),
-            ))
-        });
-        each.collect()
+            let weights = samples.weights(frequency, 1.0);
+            transforms.push(
+                weights
+                    .iter()
+                    .zip(solution.values())
+                    .map(|(weight, g)| weight * g)
+                    .sum(),
+            );
+        }
+        Ok(transforms)
     }
 }

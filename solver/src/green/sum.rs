@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 
 use super::direct::DirectPart;
+use super::terms::{Covector, ModeValue, PointPair, WithGradient};
 use crate::error::{Result, require, require_positive};
-use crate::geometry::points::Points;
-use crate::geometry::tortoise::lapse;
-use crate::geometry::worldline::Worldline;
-use crate::modes::solver::Solver;
-use crate::numerics::legendre::legendre;
-use crate::potential::ReggeWheeler;
-use crate::sampling::derivative::Derivative;
+use crate::numerics::legendre::Legendre;
+use crate::spacetime::potentials::ReggeWheeler;
+use crate::wave::problem::points::Points;
+use crate::wave::solve::solution::Solution;
+use crate::wave::solve::solver::Solver;
+use crate::worldline::Worldline;
 
 /// The factor that makes the sum over l converge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -28,17 +28,23 @@ crate::names::named!(Filter, "filter", Sharp = "sharp", Gaussian = "gaussian");
 impl Filter {
     /// The l_cut that goes with `l_max`, unless one is set.
     pub fn default_cut(self, l_max: u32) -> f64 {
-        f64::from(l_max.max(1)) * if self == Self::Sharp { 3.0 } else { 1.0 } / 5.0
+        let fifths = match self {
+            Self::Sharp => 3.0,
+            Self::Gaussian => 1.0,
+        };
+        f64::from(l_max.max(1)) * fifths / 5.0
     }
 
-    pub(crate) fn weight(self, l: u32, cut: f64) -> f64 {
-        let ratio = f64::from(l) / cut;
-        (-if self == Self::Sharp {
-            ratio.powi(8)
-        } else {
-            ratio * ratio / 2.0
-        })
-        .exp()
+    /// The factor of each l up to `l_max`.
+    pub(crate) fn weights(self, l_max: u32, l_cut: f64) -> Vec<f64> {
+        let weight = |l: u32| {
+            let ratio = f64::from(l) / l_cut;
+            match self {
+                Self::Sharp => (-ratio.powi(8)).exp(),
+                Self::Gaussian => (-ratio * ratio / 2.0).exp(),
+            }
+        };
+        (0..=l_max).map(weight).collect()
     }
 }
 
@@ -54,14 +60,23 @@ pub struct GreenValue {
     pub angle: f64,
     /// G.
     pub value: f64,
-    /// Its derivatives in t0, r0 and phi0.
+    /// Its derivatives in t0, r0 and phi0. The method [`gradient`](Self::gradient()) gives them by
+    /// name.
     pub gradient: [f64; 3],
+}
+
+impl GreenValue {
+    /// The derivatives of G in t0, r0 and phi0, by name.
+    pub fn gradient(&self) -> Covector {
+        let [t, r, phi] = self.gradient;
+        Covector { t, r, phi }
+    }
 }
 
 /// Computes `G = (1 / (r r0)) sum_l (2l+1) P_l(cos gamma) filter(l) g_l`.
 ///
-/// For spin 0 the direct part is taken from each mode, unless it is kept. For other spins no formula
-/// for it is known, so it stays in, smeared over early times by the filter.
+/// For spin 0 the direct part is taken from each mode, unless it is kept. For other spins no
+/// formula for it is known, so it stays in, smeared over early times by the filter.
 ///
 /// ```
 /// use nullcone::{Filter, Green};
@@ -141,110 +156,101 @@ impl Green {
             .control
             .limits()
             .check_points(lags.len() as f64, f64::from(self.l_max) + 1.0)?;
-        let place = |&lag: &f64| {
+        let mut points = Vec::with_capacity(lags.len());
+        for &lag in lags {
             require!(lag.is_finite(), "t must be finite, not {lag}");
-            worldline
-                .event(lag)
-                .checked(lag)
-                .map(|event| [lag, event.radius, event.angle])
-        };
-        self.at_points(
-            worldline.event(0.0).radius,
-            &lags.iter().map(place).collect::<Result<Vec<_>>>()?,
-        )
+            let event = worldline.event(lag).checked(lag)?;
+            points.push([lag, event.radius, event.angle]);
+        }
+        self.at_points(worldline.event(0.0).radius, &points)
     }
 
     /// The Green function at points `[t, r, gamma]`.
     pub fn at_points(&self, base_radius: f64, points: &[[f64; 3]]) -> Result<Vec<GreenValue>> {
         let control = &self.solver.control;
-        ReggeWheeler::new(self.spin, self.l_max)?;
-        control.limits().check_l(self.l_max)?;
-        let cut = self.l_cut.unwrap_or(self.filter.default_cut(self.l_max));
-        require_positive("l_cut", cut)?;
-        for [_, _, angle] in points {
+        let weights = self.checked_weights()?;
+        let mut places = Vec::with_capacity(points.len());
+        for &[lag, radius, angle] in points {
             require!(angle.is_finite(), "gamma must be finite, not {angle}");
+            places.push((lag, radius));
         }
-        let places: Vec<(f64, f64)> = points
-            .iter()
-            .map(|&[lag, radius, _]| (lag, radius))
-            .collect();
-        let potentials = (self.spin..=self.l_max)
-            .map(|l| ReggeWheeler::new(self.spin, l))
-            .collect::<Result<Vec<_>>>()?;
-        let solver = self
-            .solver
-            .clone()
-            .derivatives([Derivative::T, Derivative::X0]);
-        let modes = solver.solve_all(
-            &potentials,
-            &Points::new(base_radius, places.iter().copied())?,
-        )?;
-        let direct = match self.spin == 0 && !self.keep_direct {
-            true => DirectPart::at_points(base_radius, &places, control)?,
-            false => vec![DirectPart::default(); points.len()],
-        };
-        let weights: Vec<f64> = (0..=self.l_max)
-            .map(|l| self.filter.weight(l, cut))
-            .collect();
-        let sum = |(index, (&[lag, radius, angle], direct)): (usize, (&[f64; 3], DirectPart))| {
-            control.check()?;
-            let geometry = Geometry::new(base_radius, radius, angle);
-            let terms = legendre(angle)
-                .zip(direct.modes())
-                .zip(&weights)
-                .zip(0..)
-                .skip(self.spin as usize);
-            let mut sum = [0.0; 4];
-            for ((((functions, direct), weight), l), mode) in terms.zip(&modes) {
-                let [g, g_t, g_x0] = [0, 1, 2].map(|column| mode.columns[column][index]);
-                let mode = [
-                    g - direct[0],
-                    g_t - direct[1],
-                    g_x0 / lapse(base_radius) - direct[2],
-                ];
-                sum.iter_mut()
-                    .zip(geometry.term(l, functions, mode))
-                    .for_each(|(sum, term)| *sum += weight * term);
-            }
-            let [value, gradient @ ..] = sum;
-            Ok(GreenValue {
-                lag,
-                radius,
-                angle,
-                value,
-                gradient,
-            })
-        };
-        points.par_iter().zip(direct).enumerate().map(sum).collect()
-    }
-}
 
-/// What turns a mode into its term of G.
-#[derive(Clone, Copy)]
-pub(crate) struct Geometry {
-    base_radius: f64,
-    radius: f64,
-    sine: f64,
-}
+        let modes = self.modes(&Points::new(base_radius, places.iter().copied())?)?;
+        let direct_parts = if self.spin == 0 && !self.keep_direct {
+            DirectPart::at_points(base_radius, &places, control)?
+        } else {
+            vec![DirectPart::default(); points.len()]
+        };
 
-impl Geometry {
-    pub fn new(base_radius: f64, radius: f64, angle: f64) -> Self {
-        Self {
+        let sum = FilteredSum {
             base_radius,
-            radius,
-            sine: angle.sin(),
-        }
+            first_l: self.spin as usize,
+            weights,
+            modes,
+        };
+        let at_point = |point: usize| {
+            control.check()?;
+            Ok(sum.at(point, points[point], direct_parts[point]))
+        };
+        (0..points.len()).into_par_iter().map(at_point).collect()
     }
 
-    /// Term l of G and of its gradient, from `(P_l, dP_l/dz)` and `[g, g_t, g_r0]`.
-    pub fn term(self, l: u32, (value, slope): (f64, f64), [g, g_t, g_r0]: [f64; 3]) -> [f64; 4] {
-        let factor = (2.0 * f64::from(l) + 1.0) / (self.radius * self.base_radius);
-        [
-            value * g,
-            value * g_t,
-            value * (g_r0 - g / self.base_radius),
-            -self.sine * slope * g,
-        ]
-        .map(|term| factor * term)
+    /// The filter's factor for each l, once the settings of the sum are checked.
+    fn checked_weights(&self) -> Result<Vec<f64>> {
+        ReggeWheeler::new(self.spin, self.l_max)?;
+        self.solver.control.limits().check_l(self.l_max)?;
+        let l_cut = self.l_cut.unwrap_or(self.filter.default_cut(self.l_max));
+        require_positive("l_cut", l_cut)?;
+        Ok(self.filter.weights(self.l_max, l_cut))
+    }
+
+    /// The modes from l = s on.
+    fn modes(&self, points: &Points) -> Result<Vec<Solution>> {
+        let mut potentials = Vec::new();
+        for l in self.spin..=self.l_max {
+            potentials.push(ReggeWheeler::new(self.spin, l)?);
+        }
+        self.solver
+            .clone()
+            .derivatives(ModeValue::DERIVATIVES)
+            .solve_all(&potentials, points)
+    }
+}
+
+/// Modes that have been computed, with their filter.
+struct FilteredSum {
+    base_radius: f64,
+    first_l: usize,
+    /// For each l from 0.
+    weights: Vec<f64>,
+    /// For each l from the first.
+    modes: Vec<Solution>,
+}
+
+impl FilteredSum {
+    /// The sum at the `point` with this index, less a `direct_part`.
+    fn at(
+        &self,
+        point: usize,
+        [lag, radius, angle]: [f64; 3],
+        direct_part: DirectPart,
+    ) -> GreenValue {
+        let pair = PointPair::new(self.base_radius, radius, angle);
+        let mut sum = WithGradient::default();
+        let by_multipole = Legendre::sequence(angle).zip(direct_part.modes());
+        for (legendre, direct) in by_multipole.skip(self.first_l).take(self.modes.len()) {
+            let l = legendre.l as usize;
+            let mode =
+                ModeValue::from_solver(self.modes[l - self.first_l].at(point), self.base_radius);
+            sum = sum + pair.term(legendre, mode - direct) * self.weights[l];
+        }
+        let Covector { t, r, phi } = sum.gradient;
+        GreenValue {
+            lag,
+            radius,
+            angle,
+            value: sum.value,
+            gradient: [t, r, phi],
+        }
     }
 }

@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use crate::error::{Result, require};
-use crate::geometry::tortoise::{lapse, require_exterior};
-use crate::potential::{ReggeWheeler, Zerilli};
+use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
+use crate::spacetime::schwarzschild::{lapse, require_exterior};
 
 /// The late-time expansion of a mode at one point, with its first derivatives.
 ///
@@ -23,47 +23,62 @@ pub struct Tail {
 }
 
 impl ReggeWheeler {
-    /// The tail at `(lag, radius)`: through `ln(t)/t^5` for s = l = 0, and otherwise its leading term
+    /// The tail at `(lag, radius)`: through `ln(t)/t^5` for s = l = 0, and otherwise its leading
+    /// term
     ///
     /// ```text
     /// g = (-1)^(l+1) 4 (2l+2)! / ((2l+1)!!)^2  u(r) u(r0) / t^(2l+3)
     /// ```
     ///
-    /// where `u = r^(l+1) 2F1(s-l, -s-l; -2l; 2/r)` is the static solution that is regular at the horizon.
+    /// where `u = r^(l+1) 2F1(s-l, -s-l; -2l; 2/r)` is the static solution that is regular at the
+    /// horizon.
     pub fn tail(&self, base_radius: f64, lag: f64, radius: f64) -> Result<Tail> {
         require_late(base_radius, lag, radius)?;
         if self.l == 0 {
             return Ok(monopole(base_radius, lag, radius));
         }
         let solution = |radius: f64| static_solution(self.spin, self.l, radius, lag);
-        Ok(leading(
+        Ok(leading_term(
             self.l,
             lag,
-            [radius, base_radius]
-                .map(solution)
-                .map(|[u, slope, _]| [u, slope]),
+            solution(radius),
+            solution(base_radius),
         ))
     }
 }
 
 impl Zerilli {
-    /// The leading term of the tail, as in [`ReggeWheeler::tail`]. With `m = (l-1)(l+2)`, the static
-    /// solution is `u + (12 f du/dr + 72 f u / (r (m r + 6))) / (m (m+2))`, from the u of spin 2.
+    /// The leading term of the tail, as in [`ReggeWheeler::tail`]. With `m = (l-1)(l+2)`, the
+    /// static solution is `u + (12 f du/dr + 72 f u / (r (m r + 6))) / (m (m+2))`, from the u of
+    /// spin 2.
     pub fn tail(&self, base_radius: f64, lag: f64, radius: f64) -> Result<Tail> {
         require_late(base_radius, lag, radius)?;
+        let solution = |radius: f64| self.static_solution(radius, lag);
+        Ok(leading_term(
+            self.l,
+            lag,
+            solution(radius),
+            solution(base_radius),
+        ))
+    }
+
+    /// That static solution over `t^(l+1)`, with its slope. Its curvature is not needed.
+    fn static_solution(&self, r: f64, lag: f64) -> StaticSolution {
+        let StaticSolution {
+            value: u,
+            slope,
+            curvature,
+        } = static_solution(2, self.l, r, lag);
         let m = 2.0 * self.lambda();
-        let solution = |r: f64| {
-            let [u, slope, curvature] = static_solution(2, self.l, r, lag);
-            let pole = 72.0 / (r * (m * r + 6.0));
-            let bracket = 12.0 * slope + pole * u;
-            let bracket_slope = 12.0 * curvature + pole * (slope - u / r - u * m / (m * r + 6.0));
-            let scale = m * (m + 2.0);
-            [
-                u + lapse(r) * bracket / scale,
-                slope + (2.0 * bracket / (r * r) + lapse(r) * bracket_slope) / scale,
-            ]
-        };
-        Ok(leading(self.l, lag, [radius, base_radius].map(solution)))
+        let pole = 72.0 / (r * (m * r + 6.0));
+        let bracket = 12.0 * slope + pole * u;
+        let bracket_slope = 12.0 * curvature + pole * (slope - u / r - u * m / (m * r + 6.0));
+        let divisor = m * (m + 2.0);
+        StaticSolution {
+            value: u + lapse(r) * bracket / divisor,
+            slope: slope + (2.0 * bracket / (r * r) + lapse(r) * bracket_slope) / divisor,
+            curvature: f64::NAN,
+        }
     }
 }
 
@@ -72,45 +87,65 @@ fn require_late(base_radius: f64, lag: f64, radius: f64) -> Result<()> {
     require_exterior("r", radius)?;
     require!(
         lag.is_finite() && lag > radius + base_radius,
-        "the tail needs a finite t far above r + r0 = {}, not t = {lag}; compute the mode itself there",
+        "the tail needs a finite t far above r + r0 = {}, not t = {lag}; compute the mode \
+         itself there",
         radius + base_radius
     );
     Ok(())
 }
 
-/// `u / t^(l+1)` and its first two derivatives in r.
-///
-/// It is summed as `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every c_k is positive.
-fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> [f64; 3] {
-    let (degree, l) = (l - spin, f64::from(l));
-    let (mut coefficient, mut sum) = (1.0, [1.0, 0.0, 0.0]);
-    let times = |sum: [f64; 3], factor: f64| {
-        [
-            sum[0] * factor,
-            sum[1] * factor + sum[0],
-            sum[2] * factor + 2.0 * sum[1],
-        ]
-        .map(|value| value / lag)
-    };
-    for k in (0..degree).map(f64::from) {
-        coefficient *= (f64::from(degree) - k).powi(2) / ((2.0 * l - k) * (k + 1.0)) * 2.0 / lag;
-        sum = times(sum, radius - 2.0);
-        sum[0] += coefficient;
-    }
-    (0..=spin).fold(sum, |sum, _| times(sum, radius))
+/// `u / t^(l+1)`, which neither overflows nor underflows early, and its first two derivatives in r.
+#[derive(Clone, Copy)]
+struct StaticSolution {
+    value: f64,
+    slope: f64,
+    curvature: f64,
 }
 
-/// The leading term, from the scaled static solution and its slope at r and at r0.
-fn leading(l: u32, lag: f64, [field, base]: [[f64; 2]; 2]) -> Tail {
-    let factor = (1..=l).map(f64::from).fold(-8.0 / lag, |factor, l| {
-        -factor * (2.0 * l + 2.0) / (2.0 * l + 1.0)
-    });
-    let g = factor * field[0] * base[0];
+impl StaticSolution {
+    /// This function times `(r - root) / t`, where `factor` is `r - root`.
+    fn times_linear(self, factor: f64, lag: f64) -> Self {
+        Self {
+            value: self.value * factor / lag,
+            slope: (self.slope * factor + self.value) / lag,
+            curvature: (self.curvature * factor + 2.0 * self.slope) / lag,
+        }
+    }
+}
+
+/// Regge-Wheeler's is summed as `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every c_k is
+/// positive.
+fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> StaticSolution {
+    let mut sum = StaticSolution {
+        value: 1.0,
+        slope: 0.0,
+        curvature: 0.0,
+    };
+    let mut coefficient = 1.0;
+    for k in 0..l - spin {
+        let ratio = f64::from(l - spin - k).powi(2) / (f64::from(2 * l - k) * f64::from(k + 1));
+        coefficient *= ratio * 2.0 / lag;
+        sum = sum.times_linear(radius - 2.0, lag);
+        sum.value += coefficient;
+    }
+    for _ in 0..=spin {
+        sum = sum.times_linear(radius, lag);
+    }
+    sum
+}
+
+/// The leading term, from the static solution at the `field` point and at the `base` point.
+fn leading_term(l: u32, lag: f64, field: StaticSolution, base: StaticSolution) -> Tail {
+    let mut factor = -8.0 / lag;
+    for n in (1..=l).map(f64::from) {
+        factor = -factor * (2.0 * n + 2.0) / (2.0 * n + 1.0);
+    }
+    let g = factor * field.value * base.value;
     Tail {
         g,
         g_t: -(2.0 * f64::from(l) + 3.0) * g / lag,
-        g_r: factor * field[1] * base[0],
-        g_r0: factor * field[0] * base[1],
+        g_r: factor * field.slope * base.value,
+        g_r0: factor * field.value * base.slope,
     }
 }
 
@@ -133,8 +168,10 @@ fn monopole(base_radius: f64, t: f64, radius: f64) -> Tail {
     let fifth = 1408.0 * (t / 4.0).ln() - 1664.0 + 128.0 * PI * PI + 704.0 * s
         - 192.0 * s * s
         - 96.0 * (b(radius) + b(base_radius));
+
     let scale = radius * base_radius / t.powi(3);
     let g = scale * (-8.0 + (fourth + fifth / t) / t);
+
     let radial = |r: f64| {
         let s_slope = 2.0 / (r * (r - 2.0));
         let b_slope = r / 3.0 + 5.0 / 3.0 + 22.0 / (3.0 * r) + 4.0 * (r / 2.0).ln() * s_slope;
@@ -154,7 +191,11 @@ fn dilogarithm(z: f64, complement: f64) -> f64 {
     if z > complement {
         return PI * PI / 6.0 - z.ln() * complement.ln() - dilogarithm(complement, z);
     }
-    (1..=48)
-        .rev()
-        .fold(0.0, |sum, k| (sum + 1.0 / f64::from(k * k)) * z)
+    // Here z is at most 1/2, so this many terms of `sum z^k / k^2` reach round-off.
+    const TERMS: u32 = 48;
+    let mut sum = 0.0;
+    for k in (1..=TERMS).rev() {
+        sum = (sum + 1.0 / f64::from(k * k)) * z;
+    }
+    sum
 }

@@ -6,10 +6,19 @@ use std::sync::LazyLock;
 use pulp::{Scalar, Simd};
 use twofloat::TwoFloat;
 
+use super::double_double::divide;
 use super::simd::{dot, load, store};
 
 /// The number of nodes.
 pub const NODES: usize = 16;
+/// The index of the node at 1.
+pub const LAST_NODE: usize = NODES - 1;
+/// The rows of a product of squares that are computed together.
+pub const BAND: usize = 4;
+/// Added to a distance from a node, this changes nothing unless that distance is zero.
+const TINY_DISTANCE: f64 = 1e-100;
+/// Adding this and taking it away turns the weights that such a node has swamped into exact zeros.
+const TINY_WEIGHT: f64 = 1e-60;
 
 /// Values at the nodes.
 pub type Line = [f64; NODES];
@@ -36,40 +45,36 @@ pub static BASIS: LazyLock<Basis> = LazyLock::new(Basis::new);
 impl Basis {
     /// Works in double-double, so that errors in the matrix do not add up over many patches.
     fn new() -> Self {
-        let last = (NODES - 1) as f64;
+        let last = LAST_NODE as f64;
         let nodes: Line =
             std::array::from_fn(|i| (PI * (2.0 * i as f64 - last) / (2.0 * last)).sin());
-        let (mut integral, mut integral_transposed, mut barycentric) =
-            (Square::default(), Square::default(), [0.0; NODES]);
-        for j in 0..NODES {
-            let mut polynomial = vec![TwoFloat::from(1.0)];
-            let mut scale = TwoFloat::from(1.0);
-            for &root in nodes.iter().filter(|&&root| root != nodes[j]) {
-                polynomial.insert(0, TwoFloat::from(0.0));
-                for p in 0..polynomial.len() - 1 {
-                    polynomial[p] = polynomial[p] - polynomial[p + 1] * root;
-                }
-                scale *= TwoFloat::new_sub(nodes[j], root);
-            }
-            let primitive = |x: f64| {
-                let terms = polynomial.iter().enumerate().rev();
-                terms.fold(TwoFloat::from(0.0), |sum, (p, term)| {
-                    (sum + *term / (p + 1) as f64) * x
-                })
-            };
-            barycentric[j] = 1.0 / scale.hi();
-            for (i, &node) in nodes.iter().enumerate() {
-                let rough = (primitive(node) - primitive(-1.0)) / scale.hi();
-                integral.0[i][j] = (rough - rough * (scale.lo() / scale.hi())).hi();
-                integral_transposed.0[j][i] = integral.0[i][j];
-            }
-        }
-        Self {
+        let mut basis = Self {
             nodes,
-            integral,
-            integral_transposed,
-            barycentric,
+            integral: Square::default(),
+            integral_transposed: Square::default(),
+            barycentric: [0.0; NODES],
+        };
+        for (j, &own) in nodes.iter().enumerate() {
+            // The Lagrange polynomial of node j is the one with the other nodes as roots, over its
+            // value there.
+            let roots = || nodes.into_iter().filter(|&root| root != own);
+            let polynomial = with_roots(roots());
+            let mut at_own = TwoFloat::from(1.0);
+            for root in roots() {
+                at_own *= TwoFloat::new_sub(own, root);
+            }
+            basis.barycentric[j] = 1.0 / at_own.hi();
+            for (i, &node) in nodes.iter().enumerate() {
+                let integral = divide(
+                    primitive(&polynomial, node) - primitive(&polynomial, -1.0),
+                    at_own,
+                )
+                .hi();
+                basis.integral.0[i][j] = integral;
+                basis.integral_transposed.0[j][i] = integral;
+            }
         }
+        basis
     }
 
     /// The weights that interpolate at `position`.
@@ -77,10 +82,10 @@ impl Basis {
     pub fn weights<S: Simd>(&self, simd: S, position: f64) -> Line {
         let (mut weights, mut total) = ([0.0; NODES], simd.splat_f64s(0.0));
         for lane in (0..NODES).step_by(S::F64_LANES) {
-            // On a node that weight swamps the others, as it should. Elsewhere 1e-100 changes nothing.
+            // On a node, that weight swamps the others, as it should.
             let gap = simd.add_f64s(
                 simd.sub_f64s(simd.splat_f64s(position), load::<S>(&self.nodes, lane)),
-                simd.splat_f64s(1e-100),
+                simd.splat_f64s(TINY_DISTANCE),
             );
             let weight = simd.div_f64s(load::<S>(&self.barycentric, lane), gap);
             store::<S>(&mut weights, lane, weight);
@@ -88,8 +93,7 @@ impl Basis {
         }
         let scale = simd.splat_f64s(simd.reduce_sum_f64s(total).recip());
         for lane in (0..NODES).step_by(S::F64_LANES) {
-            // This turns the swamped weights into exact zeros.
-            let tiny = simd.splat_f64s(1e-60);
+            let tiny = simd.splat_f64s(TINY_WEIGHT);
             let weight = simd.sub_f64s(
                 simd.mul_add_e_f64s(load::<S>(&weights, lane), scale, tiny),
                 tiny,
@@ -110,7 +114,70 @@ impl Basis {
     }
 }
 
+/// The monic polynomial with these `roots`, lowest power first.
+fn with_roots(roots: impl Iterator<Item = f64>) -> Vec<TwoFloat> {
+    let mut polynomial = vec![TwoFloat::from(1.0)];
+    for root in roots {
+        polynomial.insert(0, TwoFloat::from(0.0));
+        for p in 0..polynomial.len() - 1 {
+            polynomial[p] = polynomial[p] - polynomial[p + 1] * root;
+        }
+    }
+    polynomial
+}
+
+/// The integral of a `polynomial` from 0 to `x`.
+fn primitive(polynomial: &[TwoFloat], x: f64) -> TwoFloat {
+    let mut sum = TwoFloat::from(0.0);
+    for (p, &term) in polynomial.iter().enumerate().rev() {
+        sum = (sum + term / (p + 1) as f64) * x;
+    }
+    sum
+}
+
+/// The first band of rows of the matrix product `left right`.
+#[inline(always)]
+pub fn multiply_band<S: Simd>(simd: S, left: &[Line], right: &Square, product: &mut [Line]) {
+    let (left, product) = (&left[..BAND], &mut product[..BAND]);
+    // Two vectors of each row are summed at once, so that each factor from the left serves both.
+    for start in (0..NODES).step_by(2 * S::F64_LANES) {
+        let mut sums = [[simd.splat_f64s(0.0); 2]; BAND];
+        for (k, row) in right.0.iter().enumerate() {
+            let (first, second) = (load::<S>(row, start), load::<S>(row, start + S::F64_LANES));
+            for (sum, left) in sums.iter_mut().zip(left) {
+                let factor = simd.splat_f64s(left[k]);
+                sum[0] = simd.mul_add_e_f64s(factor, first, sum[0]);
+                sum[1] = simd.mul_add_e_f64s(factor, second, sum[1]);
+            }
+        }
+        for (row, sum) in product.iter_mut().zip(sums) {
+            store::<S>(row, start, sum[0]);
+            store::<S>(row, start + S::F64_LANES, sum[1]);
+        }
+    }
+}
+
 impl Square {
+    /// The matrix product with `right`.
+    #[inline(always)]
+    pub fn times<S: Simd>(&self, simd: S, right: &Self) -> Self {
+        let mut product = Self::default();
+        for first in (0..NODES).step_by(BAND) {
+            multiply_band(simd, &self.0[first..], right, &mut product.0[first..]);
+        }
+        product
+    }
+
+    /// The sum of the columns with these weights.
+    #[inline(always)]
+    pub fn combine_columns<S: Simd>(&self, simd: S, weights: &Line) -> Line {
+        let mut line = [0.0; NODES];
+        for (value, row) in line.iter_mut().zip(&self.0) {
+            *value = dot(simd, weights, row);
+        }
+        line
+    }
+
     /// The sum of the rows with these weights.
     #[inline(always)]
     pub fn combine_rows<S: Simd>(&self, simd: S, weights: &Line) -> Line {

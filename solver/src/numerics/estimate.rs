@@ -1,6 +1,6 @@
 //! A number with a bound on its error.
 
-use std::ops::{Add, Mul};
+use std::ops::{Add, AddAssign, Mul};
 
 /// A value, and an estimate of its absolute error that is meant to cover the truth.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -13,18 +13,20 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// What any other estimate is better than.
+    pub(crate) const UNKNOWN: Self = Self {
+        value: f64::NAN,
+        error: f64::INFINITY,
+    };
+
     pub(crate) fn new(value: f64, error: f64) -> Self {
         Self { value, error }
     }
 
-    /// A value that has been rounded so many `times`.
-    pub(crate) fn rounded(value: f64, times: f64) -> Self {
-        Self::new(value, times * f64::EPSILON * value.abs())
-    }
-
     /// Whichever has the smaller error. One that is not finite loses.
     pub(crate) fn better(self, other: Self) -> Self {
-        if other.error < self.error || !(self.error + self.value).is_finite() {
+        let is_finite = (self.error + self.value).is_finite();
+        if other.error < self.error || !is_finite {
             other
         } else {
             self
@@ -32,17 +34,53 @@ impl Estimate {
     }
 }
 
-/// Arithmetic that carries a running bound, which takes in the rounding of each step.
+/// A number whose arithmetic carries a running bound on its error, with the rounding of each step.
 #[derive(Clone, Copy, Default)]
-pub struct Tracked(pub Estimate);
+pub struct Tracked {
+    pub value: f64,
+    pub error: f64,
+}
 
 impl Tracked {
-    pub fn rounded(value: f64, times: f64) -> Self {
-        Self(Estimate::rounded(value, times))
+    /// A value that is wrong by at most so many `ulp`.
+    pub fn rounded(value: f64, ulp: f64) -> Self {
+        Self {
+            value,
+            error: ulp * f64::EPSILON * value.abs(),
+        }
     }
 
     pub fn exact(value: f64) -> Self {
-        Self::rounded(value, 0.0)
+        Self { value, error: 0.0 }
+    }
+
+    /// The sum of a series at `offset`.
+    pub fn horner(series: &[Self], offset: Self) -> Self {
+        let mut sum = Self::default();
+        for &term in series.iter().rev() {
+            sum = sum * offset + term;
+        }
+        sum
+    }
+
+    /// The result of one operation, whose operands carry an error into it.
+    fn after_operation(value: f64, carried: f64) -> Self {
+        Self {
+            value,
+            error: carried + f64::EPSILON / 2.0 * value.abs(),
+        }
+    }
+}
+
+impl From<Estimate> for Tracked {
+    fn from(Estimate { value, error }: Estimate) -> Self {
+        Self { value, error }
+    }
+}
+
+impl From<Tracked> for Estimate {
+    fn from(Tracked { value, error }: Tracked) -> Self {
+        Self { value, error }
     }
 }
 
@@ -50,11 +88,13 @@ impl Add for Tracked {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        let value = self.0.value + other.0.value;
-        Self(Estimate::new(
-            value,
-            self.0.error + other.0.error + f64::EPSILON / 2.0 * value.abs(),
-        ))
+        Self::after_operation(self.value + other.value, self.error + other.error)
+    }
+}
+
+impl AddAssign for Tracked {
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
     }
 }
 
@@ -62,14 +102,9 @@ impl Mul for Tracked {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        let (Self(first), Self(second)) = (self, other);
-        let value = first.value * second.value;
         let carried =
-            first.error * (second.value.abs() + second.error) + second.error * first.value.abs();
-        Self(Estimate::new(
-            value,
-            carried + f64::EPSILON / 2.0 * value.abs(),
-        ))
+            self.error * (other.value.abs() + other.error) + other.error * self.value.abs();
+        Self::after_operation(self.value * other.value, carried)
     }
 }
 

@@ -2,32 +2,62 @@
 
 use std::f64::consts::PI;
 
-/// `(P_l(z), dP_l/dz)` for l = 0, 1, 2 and on, at `z = cos(angle)`.
-///
-/// The recurrence runs on differences and on `1 - |z|`, taken from the angle itself. The usual one
-/// loses l^2 ulp near the poles, where z no longer tells angles apart.
-pub fn legendre(angle: f64) -> impl Iterator<Item = (f64, f64)> {
-    let (sine, cosine) = (angle / 2.0).sin_cos();
-    let (gap, flip) = if sine.abs() <= cosine.abs() {
-        (2.0 * sine * sine, 1.0)
-    } else {
-        (2.0 * cosine * cosine, -1.0)
-    };
-    let (mut l, mut value, mut difference, mut slope, mut sign) = (0.0, 1.0, 0.0, 0.0, 1.0);
-    std::iter::repeat_with(move || {
-        let current = (sign * value, sign * flip * slope);
-        slope += (l + 1.0) * value - gap * slope;
-        difference = (l * difference - (2.0 * l + 1.0) * gap * value) * (l + 1.0_f64).recip();
-        (l, value, sign) = (l + 1.0, value + difference, sign * flip);
-        current
-    })
+/// One Legendre polynomial at `z = cos(angle)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Legendre {
+    pub l: u32,
+    /// `P_l(z)`.
+    pub value: f64,
+    /// `dP_l/dz`.
+    pub slope: f64,
 }
 
-/// `(P_l(z), dP_l/dz)` for one l.
-pub fn legendre_of(l: u32, angle: f64) -> (f64, f64) {
-    legendre(angle)
-        .nth(l as usize)
-        .expect("the sequence is endless")
+impl Legendre {
+    pub fn of(l: u32, angle: f64) -> Self {
+        Self::sequence(angle)
+            .nth(l as usize)
+            .expect("the sequence is endless")
+    }
+
+    /// Those of l = 0, 1, 2 and on.
+    ///
+    /// The recurrence runs at |z|, on differences and on `1 - |z|`, which is taken from the angle
+    /// itself. The usual one loses l^2 ulp near the poles, where z no longer tells angles apart.
+    pub fn sequence(angle: f64) -> impl Iterator<Item = Self> {
+        let (sine, cosine) = (angle / 2.0).sin_cos();
+        let gap = 2.0 * sine.abs().min(cosine.abs()).powi(2);
+        let sign_of_z = if sine.abs() <= cosine.abs() {
+            1.0
+        } else {
+            -1.0
+        };
+
+        let mut at_size = Self {
+            l: 0,
+            value: 1.0,
+            slope: 0.0,
+        };
+        let mut difference = 0.0;
+        let mut sign = 1.0;
+        std::iter::repeat_with(move || {
+            let Self { l, value, slope } = at_size;
+            let current = Self {
+                l,
+                value: sign * value,
+                slope: sign * sign_of_z * slope,
+            };
+
+            let n = f64::from(l);
+            difference = (n * difference - (2.0 * n + 1.0) * gap * value) * (n + 1.0).recip();
+            at_size = Self {
+                l: l + 1,
+                value: value + difference,
+                slope: slope + ((n + 1.0) * value - gap * slope),
+            };
+            sign *= sign_of_z;
+            current
+        })
+    }
 }
 
 /// The unit-normalised `Y_lm(pi/2, 0)` with the Condon-Shortley phase, for m >= 0.
@@ -59,10 +89,10 @@ mod tests {
             (3.139, -0.09395149327863711, -182334.88496083688),
             (40.0, -0.0010721130076267698, 39.212990450715154),
         ] {
-            let found = legendre_of(1000, angle);
-            assert!((found.0 - value).abs() < 2e-14, "{angle}: {found:?}");
+            let found = Legendre::of(1000, angle);
+            assert!((found.value - value).abs() < 2e-14, "{angle}: {found:?}");
             assert!(
-                (found.1 / slope - 1.0_f64).abs() < 1e-11,
+                (found.slope / slope - 1.0_f64).abs() < 1e-11,
                 "{angle}: {found:?}"
             );
         }

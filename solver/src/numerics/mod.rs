@@ -1,7 +1,9 @@
 //! Numerical tools that know no physics.
 
 pub mod chebyshev;
+pub mod double_double;
 pub mod estimate;
+pub mod lagrange;
 pub mod legendre;
 pub mod parallel;
 pub mod quadrature;

@@ -16,26 +16,20 @@ pub fn longest_first<T: Send>(
 ) -> Result<Vec<T>> {
     let mut queue: Vec<usize> = (0..costs.len()).collect();
     queue.sort_by(|&first, &second| costs[second].total_cmp(&costs[first]));
-    let failed = AtomicBool::new(false);
-    let mut finished: Vec<_> = queue
-        .into_iter()
-        .enumerate()
-        .take_while(|_| !failed.load(Relaxed))
-        .par_bridge()
-        .map(|(place, index)| {
-            (
-                place,
-                index,
-                job(index).inspect_err(|_| failed.store(true, Relaxed)),
-            )
-        })
-        .collect();
-    finished.sort_by_key(|(place, index, result)| {
-        if result.is_err() {
-            (0, *place)
-        } else {
-            (1, *index)
-        }
-    });
-    finished.into_iter().map(|(_, _, result)| result).collect()
+
+    let has_failed = AtomicBool::new(false);
+    let run = |turn: usize| {
+        let result = job(queue[turn]);
+        has_failed.fetch_or(result.is_err(), Relaxed);
+        (turn, result)
+    };
+    let turns = (0..queue.len()).take_while(|_| !has_failed.load(Relaxed));
+    let mut finished: Vec<(usize, Result<T>)> = turns.par_bridge().map(run).collect();
+    finished.sort_by_key(|(turn, _)| *turn);
+
+    let mut results: Vec<Option<T>> = costs.iter().map(|_| None).collect();
+    for (turn, result) in finished {
+        results[queue[turn]] = Some(result?);
+    }
+    Ok(results.into_iter().flatten().collect())
 }

@@ -4,22 +4,46 @@ use std::ops::{Deref, DerefMut};
 
 use pulp::{Arch, Simd, WithSimd};
 
-/// Compiles plain loops for the best instructions. `work` must be marked `#[inline(always)]`.
-///
-/// `Arch::dispatch` takes closures too, but calls them through a shim that is not inlined.
-#[inline(always)]
-pub fn vectorised(arch: Arch, work: impl FnMut()) {
-    struct Work<F>(F);
+/// The most numbers in a vector of any processor, which is also a cache line.
+pub const WIDEST_VECTOR: usize = 8;
 
-    impl<F: FnMut()> WithSimd for Work<F> {
+/// Every set of vector instructions that this processor has.
+#[cfg(test)]
+pub fn every_arch() -> Vec<Arch> {
+    let mut all = vec![Arch::Scalar, Arch::new()];
+    #[cfg(target_arch = "x86_64")]
+    all.extend(pulp::x86::V3::try_new().map(Arch::V3));
+    all
+}
+
+/// Sets the start of `products` to `first` times `second`, number by number.
+pub fn multiply_each(arch: Arch, first: &[f64], second: &[f64], products: &mut [f64]) {
+    /// A plain loop, which is compiled once for each set of instructions.
+    struct Loop<'a> {
+        first: &'a [f64],
+        second: &'a [f64],
+        products: &'a mut [f64],
+    }
+
+    impl WithSimd for Loop<'_> {
         type Output = ();
 
         #[inline(always)]
-        fn with_simd<S: Simd>(mut self, _: S) {
-            (self.0)();
+        fn with_simd<S: Simd>(self, _: S) {
+            for (product, (first, second)) in self
+                .products
+                .iter_mut()
+                .zip(self.first.iter().zip(self.second))
+            {
+                *product = first * second;
+            }
         }
     }
-    arch.dispatch(Work(work));
+    arch.dispatch(Loop {
+        first,
+        second,
+        products,
+    });
 }
 
 /// The vector that starts at `values[at]`, which need not be aligned.
@@ -35,7 +59,8 @@ pub fn store<S: Simd>(values: &mut [f64], at: usize, vector: S::f64s) {
         .copy_from_slice(bytemuck::bytes_of(&vector));
 }
 
-/// The larger of `most` and the size of `value`, lane by lane. `Simd::abs_f64s` is not always inlined.
+/// The larger of `most` and the size of `value`, lane by lane. `Simd::abs_f64s` is not always
+/// inlined.
 ///
 /// It may drop a NaN, so it can end an iteration but cannot show that a result is sound.
 #[inline(always)]
@@ -46,7 +71,8 @@ pub fn larger<S: Simd>(simd: S, most: S::f64s, value: S::f64s) -> S::f64s {
     )
 }
 
-/// The dot product of `weights`, whose length is a multiple of 8, and the start of `values`.
+/// The dot product of `weights`, whose length is a multiple of the widest vector, and the start of
+/// `values`.
 #[inline(always)]
 pub fn dot<S: Simd>(simd: S, weights: &[f64], values: &[f64]) -> f64 {
     let mut sum = simd.splat_f64s(0.0);
@@ -65,14 +91,12 @@ pub struct Aligned {
 }
 
 impl Aligned {
-    const LINE: usize = 8;
-
     pub fn zeros(length: usize) -> Self {
-        let mut storage = vec![0.0; length + Self::LINE];
+        let mut storage = vec![0.0; length + WIDEST_VECTOR];
         let start = storage
             .as_ptr()
-            .align_offset(Self::LINE * size_of::<f64>())
-            .min(Self::LINE);
+            .align_offset(WIDEST_VECTOR * size_of::<f64>())
+            .min(WIDEST_VECTOR);
         storage.truncate(start + length);
         Self { storage, start }
     }

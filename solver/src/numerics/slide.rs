@@ -30,7 +30,8 @@ impl<S: Simd> Slide for Loading<S> {
     }
 }
 
-/// Nearly every 512-bit load would span two cache lines, so this loads each eighth place and shifts.
+/// Nearly every 512-bit load would span two cache lines, so this loads each eighth place and
+/// shifts.
 #[cfg(target_arch = "x86_64")]
 impl Slide for pulp::x86::V4 {
     type Simd = Self;
@@ -60,7 +61,7 @@ impl Slide for pulp::x86::V4 {
 
 /// Work that is generic over a [`Slide`].
 pub trait WithSlide {
-    fn with_slide<S: Simd, W: Slide<Simd = S>>(self, window: W);
+    fn with_slide<S: Simd, W: Slide<Simd = S>>(self, slider: W);
 }
 
 /// Runs `work` with the best way to slide on this `arch`.

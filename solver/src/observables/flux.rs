@@ -1,66 +1,34 @@
 //! Gravitational fluxes from a circular orbit.
 //!
-//! With `omega = m r0^(-3/2)`, `[h]` the Fourier transform from the cone on, `side` the sign of
-//! `x - x0`, and `e = exp(i omega |x - x0|)`, the master function at x is
-//!
-//! ```text
-//! Psi   = -s_1 [g] + s_2 ([g_x0] + side e/2)
-//! Psi_x = -s_1 ([g_x] - side e/2) + s_2 ([g_x_x0] - side e g_x0(cone) + i omega e/2)
-//! flux  = side (l+2)!/(l-2)! / (64 pi) omega Im(conj(Psi) Psi_x)
-//! ```
-//!
-//! The flux is the same at every x on one side. At the particle a weak one is a tiny imaginary part
-//! of a large product, so it is read where the wave is free, which doubles its digits.
+//! The flux of a [master function](super::master_function) is the same at every x on one side of
+//! the particle. At the particle a weak one is a tiny imaginary part of a large product, so it is
+//! read where the wave is free, which doubles its digits.
 
-use std::collections::BTreeMap;
-use std::f64::consts::PI;
+use std::collections::{BTreeMap, BTreeSet};
 
-use num_complex::Complex64;
-
-use super::source::source;
+use super::master_function::{MasterFunction, Observation};
+use super::source::Source;
 use crate::control::Control;
 use crate::error::{Result, require};
-use crate::geometry::geodesic::Geodesic;
-use crate::geometry::points::Points;
-use crate::green::fourier::{History, SHORTER, transform};
-use crate::modes::solution::Solution;
-use crate::modes::solver::Solver;
+use crate::green::fourier::{Spectrum, TimeSamples};
 use crate::numerics::estimate::Estimate;
-use crate::potential::{Potential, ReggeWheeler, Zerilli};
-use crate::sampling::derivative::Derivative;
+use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
+use crate::wave::problem::coordinates::{Side, Sides};
+use crate::wave::problem::points::Points;
+use crate::wave::problem::potential::Potential;
+use crate::wave::solve::batch::Job;
+use crate::wave::solve::solution::Solution;
+use crate::wave::solve::solver::Solver;
+use crate::worldline::geodesic::Geodesic;
 
 /// Periods of the lowest frequency under the window.
 const PERIODS: f64 = 10.0;
 /// The tolerance of the modes.
 const TOLERANCE: f64 = 1e-12;
-
-/// A master function at the particle, at t = phi = 0. It goes as `exp(-i omega t)`.
-///
-/// It is the Zerilli-Moncrief function for even l + m, and the Cunningham-Price-Moncrief one for odd.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct MasterFunction {
-    /// Psi.
-    pub value: Complex64,
-    /// Its derivative in the tortoise coordinate.
-    pub slope: Complex64,
-    /// The absolute error of `value`, and that of `slope`.
-    pub errors: [f64; 2],
-}
-
-impl MasterFunction {
-    fn flux(&self, side: f64, l: u32, frequency: f64) -> Estimate {
-        let l = f64::from(l);
-        let factor = (l - 1.0) * l * (l + 1.0) * (l + 2.0) / (64.0 * PI) * frequency;
-        let [value_error, slope_error] = self.errors;
-        let error =
-            value_error * (self.slope.norm() + slope_error) + slope_error * self.value.norm();
-        Estimate::new(
-            side * factor * (self.value.conj() * self.slope).im,
-            factor * error,
-        )
-    }
-}
+/// A wave that has fallen by this many e-folds is below round-off.
+const E_FOLDS_TO_ROUND_OFF: f64 = 36.0;
+/// The flux is read no nearer to the horizon than this, where a double still resolves r - 2.
+const NEAREST_TO_HORIZON: f64 = 1e-12;
 
 /// What leaves on one side of the orbit, for one sign of m, with `(mu/M)^2` scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -90,15 +58,32 @@ pub struct Flux {
     pub horizon: Radiation,
 }
 
-/// One evolution, which serves every m of one parity.
-struct Evolution {
-    base_radius: f64,
+/// The modes that share one evolution: every m of one parity, at one l and one radius.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Family {
     l: u32,
-    orders: Vec<u32>,
-    potential: Box<dyn Potential>,
-    /// Near the horizon, at the particle, and in the wave zone.
-    histories: [History; 3],
-    points: Points,
+    is_even: bool,
+    /// The bits of r0, which unlike a double have an order.
+    radius_bits: u64,
+}
+
+impl Family {
+    fn of(base_radius: f64, l: u32, m: i32) -> Self {
+        let is_even = (l + m.unsigned_abs()).is_multiple_of(2);
+        Self {
+            l,
+            is_even,
+            radius_bits: base_radius.to_bits(),
+        }
+    }
+
+    fn base_radius(self) -> f64 {
+        f64::from_bits(self.radius_bits)
+    }
+
+    fn orbital_frequency(self) -> f64 {
+        self.base_radius().powf(-1.5)
+    }
 }
 
 /// The fluxes of each mode `(r0, l, m)` of circular orbits, in the order given.
@@ -111,7 +96,48 @@ struct Evolution {
 /// # Ok::<(), nullcone::Error>(())
 /// ```
 pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>> {
-    let mut groups = BTreeMap::<_, Vec<u32>>::new();
+    let solver = Solver::new()
+        .control(control)
+        .derivatives(Observation::DERIVATIVES)
+        .keeping_check(TOLERANCE);
+    let evolutions = plan_evolutions(modes, &solver)?;
+    let jobs: Vec<Job> = evolutions.iter().map(Evolution::job).collect();
+    let results = solver.solve_each(&jobs, |index, solution| {
+        evolutions[index].radiation(&solution, control)
+    })?;
+    let by_family: BTreeMap<Family, _> = evolutions
+        .iter()
+        .map(|evolution| evolution.family)
+        .zip(results)
+        .collect();
+
+    let mut fluxes = Vec::new();
+    for &(base_radius, l, m) in modes {
+        // Nothing is radiated at m = 0.
+        let mut sides = Sides::<Radiation>::default();
+        if m != 0 {
+            sides = by_family[&Family::of(base_radius, l, m)][&m.unsigned_abs()];
+        }
+        for side in Side::BOTH {
+            if let Some(function) = sides[side].master_function.as_mut().filter(|_| m < 0) {
+                *function = function.mirrored(m.unsigned_abs());
+            }
+        }
+        fluxes.push(Flux {
+            base_radius,
+            l,
+            m,
+            horizon: sides.left,
+            infinity: sides.right,
+        });
+    }
+    Ok(fluxes)
+}
+
+/// Checks the `modes`, and gives the evolutions that they need if those are within the limits.
+fn plan_evolutions(modes: &[(f64, u32, i32)], solver: &Solver) -> Result<Vec<Evolution>> {
+    let limits = solver.control.limits();
+    let mut families = BTreeMap::<Family, BTreeSet<u32>>::new();
     for &(base_radius, l, m) in modes {
         Geodesic::circular(base_radius)?;
         require!(l >= 2, "gravitational waves need l >= 2, not {l}");
@@ -119,182 +145,144 @@ pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>>
             m.unsigned_abs() <= l,
             "|m| must be at most l, but l = {l} and m = {m}"
         );
-        control.limits().check_l(l)?;
+        limits.check_l(l)?;
         if m != 0 {
-            groups
-                .entry((l, m.unsigned_abs() % 2, base_radius.to_bits()))
+            families
+                .entry(Family::of(base_radius, l, m))
                 .or_default()
-                .push(m.unsigned_abs());
+                .insert(m.unsigned_abs());
         }
     }
-    let solver = Solver::new()
-        .control(control)
-        .derivatives([Derivative::X0, Derivative::X, Derivative::X_X0])
-        .carried(TOLERANCE);
-    let (mut evolutions, mut cells, mut points) = (Vec::new(), 0.0, 0.0);
-    // The highest l first, so that a job that is too large shows it at once.
-    for ((l, _, radius), orders) in groups.into_iter().rev() {
-        let evolution = Evolution::new(f64::from_bits(radius), l, orders, control)?;
-        cells += solver.estimate_each(&[(evolution.potential.as_ref(), &evolution.points)])?;
+
+    let mut evolutions = Vec::new();
+    let (mut cells, mut points) = (0.0, 0.0);
+    // The highest l goes first, so that a job that is too large shows it at once.
+    for (family, orders) in families.into_iter().rev() {
+        let evolution = Evolution::new(family, orders.into_iter().collect(), &solver.control)?;
+        cells += solver.estimate_each(&[evolution.job()])?;
         points += evolution.points.len() as f64;
-        control
-            .limits()
-            .check_cells(cells)
-            .and(control.limits().check_points(points, 1.0))?;
+        limits.check_cells(cells)?;
+        limits.check_points(points, 1.0)?;
         evolutions.push(evolution);
     }
-    let jobs: Vec<_> = evolutions
-        .iter()
-        .map(|evolution| (evolution.potential.as_ref(), &evolution.points))
-        .collect();
-    let found = solver.solve_each(&jobs, |index, solution| {
-        let Evolution {
-            base_radius,
-            l,
-            ref orders,
-            ..
-        } = evolutions[index];
-        let each = orders.iter().map(|&m| {
-            control.check()?;
-            Ok((
-                (base_radius.to_bits(), l, m),
-                evolutions[index].radiation(&solution, m),
-            ))
-        });
-        each.collect::<Result<Vec<_>>>()
-    })?;
-    let found: BTreeMap<_, _> = found.into_iter().flatten().collect();
-    let flux = |&(base_radius, l, m): &(f64, u32, i32)| {
-        let mut sides = found
-            .get(&(base_radius.to_bits(), l, m.unsigned_abs()))
-            .copied()
-            .unwrap_or_default();
-        for function in sides
-            .iter_mut()
-            .filter_map(|side| side.master_function.as_mut())
-            .filter(|_| m < 0)
-        {
-            let sign = if m % 2 == 0 { 1.0 } else { -1.0 };
-            (function.value, function.slope) =
-                (sign * function.value.conj(), sign * function.slope.conj());
-        }
-        Flux {
-            base_radius,
-            l,
-            m,
-            horizon: sides[0],
-            infinity: sides[1],
-        }
-    };
-    Ok(modes.iter().map(flux).collect())
+    Ok(evolutions)
+}
+
+/// The one evolution of a family.
+struct Evolution {
+    family: Family,
+    /// The values of |m|, rising.
+    orders: Vec<u32>,
+    potential: Box<dyn Potential>,
+    /// Near the horizon, and in the wave zone.
+    where_free: Sides<TimeSamples>,
+    at_particle: TimeSamples,
+    /// Those near the horizon, then those at the particle, then those in the wave zone.
+    points: Points,
 }
 
 impl Evolution {
-    fn new(base_radius: f64, l: u32, mut orders: Vec<u32>, control: &Control) -> Result<Self> {
-        orders.sort_unstable();
-        orders.dedup();
-        let [lowest, highest] =
-            [orders[0], orders[orders.len() - 1]].map(|m| f64::from(m) * base_radius.powf(-1.5));
-        let multipole = f64::from(l) + 0.5;
-        // The turning point, unless the wave has faded below round-off on the way there.
-        let far = (multipole / lowest)
-            .min(base_radius * (1.0 + 36.0 / multipole).max((36.0 / multipole).exp()));
-        let near = 2.0 + (lowest / (multipole * multipole)).max(1e-12);
-        let potential: Box<dyn Potential> = if (l + orders[0]).is_multiple_of(2) {
-            Box::new(Zerilli::new(l)?)
+    fn new(family: Family, orders: Vec<u32>, control: &Control) -> Result<Self> {
+        let potential: Box<dyn Potential> = if family.is_even {
+            Box::new(Zerilli::new(family.l)?)
         } else {
-            Box::new(ReggeWheeler::new(2, l)?)
+            Box::new(ReggeWheeler::new(2, family.l)?)
         };
-        let history = |radius: f64| {
-            History::new(
-                &potential,
-                [base_radius, radius],
-                lowest..highest,
-                PERIODS,
-                control.limits(),
-            )
+        let frequency = |m: u32| f64::from(m) * family.orbital_frequency();
+        let (lowest, highest) = (frequency(orders[0]), frequency(orders[orders.len() - 1]));
+        let spectrum = Spectrum {
+            frequencies: lowest..=highest,
+            periods: PERIODS,
         };
-        let histories = [history(near)?, history(base_radius)?, history(far)?];
-        let points = Points::behind_front(base_radius, histories.iter().flat_map(History::points))?;
-        Ok(Self {
+
+        let base_radius = family.base_radius();
+        let samples_at = |radius: f64| {
+            TimeSamples::new(&potential, base_radius, radius, &spectrum, control.limits())
+        };
+        let radii = radii_where_free(family, lowest);
+        let where_free = Sides {
+            left: samples_at(radii.left)?,
+            right: samples_at(radii.right)?,
+        };
+        let at_particle = samples_at(base_radius)?;
+        let points = TimeSamples::points(
             base_radius,
-            l,
+            &[&where_free.left, &at_particle, &where_free.right],
+        );
+        Ok(Self {
+            family,
             orders,
             potential,
-            histories,
+            where_free,
+            at_particle,
             points,
         })
     }
 
-    /// Into the horizon, and to infinity.
-    fn radiation(&self, solution: &Solution, m: u32) -> [Radiation; 2] {
-        let orbital = self.base_radius.powf(-1.5);
-        [(0, -1.0), (2, 1.0)].map(|(place, side)| {
-            let energy = self.master_function(solution, m, place, side).flux(
-                side,
-                self.l,
-                f64::from(m) * orbital,
-            );
-            Radiation {
-                energy,
-                angular_momentum: Estimate::new(energy.value / orbital, energy.error / orbital),
-                master_function: Some(self.master_function(solution, m, 1, side)),
-            }
-        })
+    fn job(&self) -> Job<'_> {
+        Job {
+            potential: self.potential.as_ref(),
+            points: &self.points,
+        }
     }
 
-    /// The master function at the radius of one history.
-    fn master_function(
+    /// For each |m|, what goes into the horizon on the left, and to infinity on the right.
+    fn radiation(
         &self,
         solution: &Solution,
-        m: u32,
-        place: usize,
-        side: f64,
-    ) -> MasterFunction {
-        let history = &self.histories[place];
-        let start: usize = self.histories[..place]
-            .iter()
-            .map(|history| history.points().len())
-            .sum();
-        let frequency = f64::from(m) * self.base_radius.powf(-1.5);
-        let [first, second] = source(self.base_radius, self.l, m);
-        let front = Complex64::cis(frequency * history.arrival);
-        let assemble = |columns: &[Vec<f64>], weights: &[Complex64]| {
-            let [g, g_x0, g_x, g_x_x0] =
-                [0, 1, 2, 3].map(|column| transform(weights, &columns[column][start..]));
-            let on_cone = Complex64::new(-side * columns[1][start], frequency / 2.0);
-            [
-                -first * g + second * (g_x0 + side * front / 2.0),
-                -first * (g_x - side * front / 2.0) + second * (g_x_x0 + on_cone * front),
-            ]
-        };
-        let weights = history.weights(frequency, 1.0);
-        let best = assemble(&solution.columns, &weights);
-        let others = [
-            assemble(&solution.check, &weights),
-            assemble(&solution.columns, &history.weights(frequency, SHORTER)),
-        ];
-        let bulk = |column: usize| -> f64 {
-            weights
-                .iter()
-                .zip(&solution.columns[column][start..])
-                .map(|(weight, value)| (weight * value).l1_norm())
-                .sum()
-        };
-        let errors = [0, 1].map(|i| {
-            let rounding =
-                4.0 * f64::EPSILON * (first.abs() * bulk(2 * i) + second.abs() * bulk(2 * i + 1));
-            rounding
-                + 2.0
-                    * others
-                        .iter()
-                        .map(|other| (other[i] - best[i]).norm())
-                        .sum::<f64>()
-        });
-        MasterFunction {
-            value: best[0],
-            slope: best[1],
-            errors,
+        control: &Control,
+    ) -> Result<BTreeMap<u32, Sides<Radiation>>> {
+        let mut by_order = BTreeMap::new();
+        for &m in &self.orders {
+            control.check()?;
+            by_order.insert(
+                m,
+                Sides::from_fn(|side| self.radiation_to(side, solution, m)),
+            );
         }
+        Ok(by_order)
+    }
+
+    fn radiation_to(&self, side: Side, solution: &Solution, m: u32) -> Radiation {
+        let first_at_particle = self.where_free.left.count();
+        let first_where_free = Sides {
+            left: 0,
+            right: first_at_particle + self.at_particle.count(),
+        };
+        let at_particle = Observation {
+            solution,
+            samples: &self.at_particle,
+            first_point: first_at_particle,
+            side,
+        };
+        let where_free = Observation {
+            samples: &self.where_free[side],
+            first_point: first_where_free[side],
+            ..at_particle
+        };
+
+        let (l, orbital) = (self.family.l, self.family.orbital_frequency());
+        let source = Source::circular(self.family.base_radius(), l, m);
+        let frequency = f64::from(m) * orbital;
+        let energy = where_free
+            .master_function(source, frequency)
+            .flux(side, l, frequency);
+        Radiation {
+            energy,
+            angular_momentum: Estimate::new(energy.value / orbital, energy.error / orbital),
+            master_function: Some(at_particle.master_function(source, frequency)),
+        }
+    }
+}
+
+/// The radii on each side of the barrier at which a wave of the `lowest` frequency has left it.
+fn radii_where_free(family: Family, lowest: f64) -> Sides {
+    let multipole = f64::from(family.l) + 0.5;
+    let turning_point = multipole / lowest;
+    // Under the barrier a wave falls as r^-l, and past round-off there is nothing to gain.
+    let faded = family.base_radius() * (E_FOLDS_TO_ROUND_OFF / multipole).exp();
+    Sides {
+        left: 2.0 + (lowest / (multipole * multipole)).max(NEAREST_TO_HORIZON),
+        right: turning_point.min(faded),
     }
 }

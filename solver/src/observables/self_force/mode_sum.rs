@@ -1,96 +1,165 @@
 //! Regularisation by the mode sum.
 //!
-//! At large l each mode goes as `B + sum_k C_k / prod_{j<=k} ((2l+1)^2 - 4j^2)`. That is the singular
-//! field, and each C_k term sums to zero over all l. So B and the C_k are fitted to the last modes,
-//! and taken from all of them.
+//! At large l each mode goes as `B + sum_k C_k / prod_{j<=k} ((2l+1)^2 - 4j^2)`. That is the
+//! singular field, and each C_k term sums to zero over all l. So B and the C_k are fitted to the
+//! last modes, and taken from all of them.
 
-use super::Components;
-use super::convolution::{Mode, weighted_sum};
-use crate::geometry::tortoise::lapse;
-use crate::geometry::worldline::Event;
+use super::fitted;
+use super::mode_integrals::{ModeIntegral, weighted_sum};
+use crate::green::terms::{Component, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
+use crate::spacetime::schwarzschild::lapse;
+use crate::worldline::Event;
 
 /// The most C_k.
 const MOST_TERMS: usize = 10;
+/// Fits end at these percentages of the modes. Fewer modes carry less round-off.
+const FIT_ENDS: [usize; 3] = [100, 75, 50];
+/// Fits begin at these percentages of their end.
+const FIT_STARTS: [usize; 2] = [30, 45];
 
-pub fn regularise(base: Event, modes: &[Mode]) -> Components<Estimate> {
-    // The end of the integral moves with the base point. This is its term, averaged over both sides.
-    let velocity = base.velocity();
-    let edge = base.proper_rate() / (2.0 * base.radius.powi(2) * (1.0 - velocity * velocity));
-    let mut modes = modes.to_vec();
-    for (l, mode) in modes.iter_mut().enumerate() {
-        mode.values[1] += (2 * l + 1) as f64 * edge;
-        mode.values[2] -= (2 * l + 1) as f64 * edge * velocity / lapse(base.radius);
-    }
+/// The l by which the modes have settled to their form at large l. Before that, neighbouring fits
+/// or filters can agree and all be wrong.
+pub fn beamed_multipoles(base: Event) -> f64 {
+    let gamma_squared = lapse(base.radius) / base.proper_rate().powi(2);
+    fitted::BEAMING * (gamma_squared - 1.0)
+}
 
-    // Few terms leave a bias, and many amplify the noise. The best fit is the one that its neighbours,
-    // with a term more or fewer and with a narrower window, agree with best.
-    let mut best = [Estimate::new(f64::NAN, f64::INFINITY); 4];
-    let count = modes.len();
-    for end in [count, count * 3 / 4, count / 2] {
-        for first in [end * 3 / 10, end * 9 / 20]
-            .into_iter()
-            .filter(|&first| (first + 1) as f64 >= 0.45 * super::beaming(base))
-        {
-            let (wide, narrow) = (
-                weights(first, end),
-                weights(first + (end - first) / 8 + 1, end - 1),
-            );
-            for (component, best) in best.iter_mut().enumerate() {
-                let sum = |weights: &Vec<f64>| weighted_sum(&modes, component, weights);
-                let sums: Vec<Estimate> = wide.iter().map(sum).collect();
-                for (fits, other) in sums.windows(3).zip(narrow.iter().skip(1)) {
-                    let spread = largest(
-                        [fits[0], fits[2], sum(other)].map(|other| other.value - fits[1].value),
-                    );
-                    *best = best.better(Estimate::new(fits[1].value, fits[1].error + 2.0 * spread));
-                }
+/// The sum from the best of many fits.
+///
+/// Few terms leave a bias, and many amplify the noise. The best fit is the one that its neighbours,
+/// with a term more or fewer and with a narrower window, agree with best.
+pub fn regularise(base: Event, modes: &[ModeIntegral]) -> WithGradient<Estimate> {
+    let modes = with_end_terms(base, modes);
+    let mut best = WithGradient::from_fn(|_| Estimate::UNKNOWN);
+    for window in Window::candidates(modes.len(), base) {
+        let (fits, narrower_fits) = (window.weights(), window.narrower().weights());
+        for component in Component::ALL {
+            let sum = |weights: &Vec<f64>| weighted_sum(&modes, component, weights);
+            let sums: Vec<Estimate> = fits.iter().map(sum).collect();
+            for terms in 1..sums.len().saturating_sub(1).min(narrower_fits.len()) {
+                let own = sums[terms];
+                let neighbours = [sums[terms - 1], sums[terms + 1], sum(&narrower_fits[terms])];
+                let disagreement = largest(neighbours.map(|other| other.value - own.value));
+                let error = own.error + fitted::FIT_DISAGREEMENT_FACTOR * disagreement;
+                best[component] = best[component].better(Estimate::new(own.value, error));
             }
         }
     }
     best
 }
 
-/// For each number of C_k from 0, the weights on l < `end` of the regularised sum, fitted from `first` on.
-///
-/// The sum is linear in the modes: `sum_l F_l - sum_k (fitted coefficient k) (sum_l of shape k)`.
-/// Gram-Schmidt on the shapes, with their sums carried along, adds one term at a time.
-fn weights(first: usize, end: usize) -> Vec<Vec<f64>> {
-    let mut basis: Vec<(Vec<f64>, f64)> = Vec::new();
-    let mut weights = vec![1.0; end];
-    let mut all = Vec::new();
-    let dot =
-        |first: &[f64], second: &[f64]| first.iter().zip(second).map(|(a, b)| a * b).sum::<f64>();
-    for k in 0..=MOST_TERMS.min(end.saturating_sub(first) / 2) {
-        let product = |square: usize, shift: f64| -> f64 {
+/// The end of each integral moves with the base point. This adds its term, averaged over both
+/// sides.
+fn with_end_terms(base: Event, modes: &[ModeIntegral]) -> Vec<ModeIntegral> {
+    let velocity = base.velocity();
+    let end_term = base.proper_rate() / (2.0 * base.radius.powi(2) * (1.0 - velocity * velocity));
+    let mut modes = modes.to_vec();
+    for (l, mode) in modes.iter_mut().enumerate() {
+        let force = &mut mode.integral.value.gradient;
+        force.t += (2 * l + 1) as f64 * end_term;
+        force.r -= (2 * l + 1) as f64 * end_term * velocity / lapse(base.radius);
+    }
+    modes
+}
+
+/// The modes `first <= l < end` are fitted, and all those below `end` are summed.
+#[derive(Clone, Copy)]
+struct Window {
+    first: usize,
+    end: usize,
+}
+
+/// A function of l on a window, with its sum over all l below the window's end.
+struct Shape {
+    values: Vec<f64>,
+    sum: f64,
+}
+
+impl Window {
+    fn candidates(modes: usize, base: Event) -> Vec<Self> {
+        let settled = fitted::FIT_START_SHARE * beamed_multipoles(base);
+        let mut windows = Vec::new();
+        for end in FIT_ENDS.map(|percent| modes * percent / 100) {
+            windows.extend(FIT_STARTS.map(|percent| Self {
+                first: end * percent / 100,
+                end,
+            }));
+        }
+        windows.retain(|window| (window.first + 1) as f64 >= settled);
+        windows
+    }
+
+    /// The window without its first eighth and its last mode.
+    fn narrower(self) -> Self {
+        Self {
+            first: self.first + (self.end - self.first) / 8 + 1,
+            end: self.end - 1,
+        }
+    }
+
+    /// The shape that C_k multiplies. That of k = 0 is the constant.
+    fn shape(self, k: usize) -> Shape {
+        let product = |n: usize, shift: f64| -> f64 {
             (1..=k)
-                .map(|j| (square as f64).powi(2) - (2.0 * j as f64 - shift).powi(2))
+                .map(|j| (n as f64).powi(2) - (2.0 * j as f64 - shift).powi(2))
                 .product()
         };
-        let mut shape: Vec<f64> = (first..end)
-            .map(|l| product(2 * l + 1, 0.0).recip())
-            .collect();
-        // The sum over l < end telescopes.
-        let mut sum = end as f64 / ((1.0 - 2.0 * k as f64) * product(2 * end, 1.0));
-        for (earlier, earlier_sum) in basis.iter().chain(&basis) {
-            let overlap = dot(&shape, earlier);
-            shape
-                .iter_mut()
-                .zip(earlier)
-                .for_each(|(value, other)| *value -= overlap * other);
-            sum -= overlap * earlier_sum;
+        Shape {
+            values: (self.first..self.end)
+                .map(|l| product(2 * l + 1, 0.0).recip())
+                .collect(),
+            // The sum telescopes.
+            sum: self.end as f64 / ((1.0 - 2.0 * k as f64) * product(2 * self.end, 1.0)),
         }
-        let length = dot(&shape, &shape).sqrt();
-        shape.iter_mut().for_each(|value| *value /= length);
-        weights[first..]
-            .iter_mut()
-            .zip(&shape)
-            .for_each(|(weight, value)| *weight -= value * sum / length);
-        basis.push((shape, sum / length));
-        all.push(weights.clone());
     }
-    all
+
+    /// For each number of C_k from 0, the weight of each mode in the regularised sum.
+    ///
+    /// The sum is linear in the modes:
+    /// `sum_l F_l - sum_k (fitted coefficient k) (sum_l of shape k)`. With shapes that are made
+    /// orthonormal, each coefficient is a dot product.
+    fn weights(self) -> Vec<Vec<f64>> {
+        let mut basis: Vec<Shape> = Vec::new();
+        let mut weights = vec![1.0; self.end];
+        let mut for_each_fit = Vec::new();
+        for k in 0..=MOST_TERMS.min(self.end.saturating_sub(self.first) / 2) {
+            let shape = self.shape(k).orthonormal_to(&basis);
+            for (weight, value) in weights[self.first..].iter_mut().zip(&shape.values) {
+                *weight -= value * shape.sum;
+            }
+            basis.push(shape);
+            for_each_fit.push(weights.clone());
+        }
+        for_each_fit
+    }
+}
+
+impl Shape {
+    fn dot(&self, other: &Self) -> f64 {
+        self.values
+            .iter()
+            .zip(&other.values)
+            .map(|(ours, theirs)| ours * theirs)
+            .sum()
+    }
+
+    /// The Gram-Schmidt process. The shapes are nearly dependent, so it is applied twice.
+    fn orthonormal_to(mut self, basis: &[Self]) -> Self {
+        for earlier in basis.iter().chain(basis) {
+            let overlap = self.dot(earlier);
+            for (value, other) in self.values.iter_mut().zip(&earlier.values) {
+                *value -= overlap * other;
+            }
+            self.sum -= overlap * earlier.sum;
+        }
+        let length = self.dot(&self).sqrt();
+        Self {
+            values: self.values.iter().map(|value| value / length).collect(),
+            sum: self.sum / length,
+        }
+    }
 }
 
 #[cfg(test)]
@@ -101,10 +170,11 @@ mod tests {
     fn the_fit_removes_the_singular_shapes_and_keeps_the_rest() {
         let mode = |l: usize| {
             let square = ((2 * l + 1) * (2 * l + 1)) as f64;
-            3.0 + 5.0 / (square - 4.0) - 70.0 / ((square - 4.0) * (square - 16.0))
-                + if l == 1 { 0.25 } else { 0.0 }
+            let singular = 3.0 + 5.0 / (square - 4.0) - 70.0 / ((square - 4.0) * (square - 16.0));
+            singular + if l == 1 { 0.25 } else { 0.0 }
         };
-        let sum: f64 = weights(10, 30)[2]
+        let weights = &Window { first: 10, end: 30 }.weights()[2];
+        let sum: f64 = weights
             .iter()
             .enumerate()
             .map(|(l, weight)| weight * mode(l))

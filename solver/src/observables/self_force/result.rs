@@ -1,0 +1,96 @@
+//! What a self-force computation returns.
+
+use crate::green::terms::{Covector, WithGradient};
+use crate::numerics::estimate::Estimate;
+use crate::numerics::series::largest;
+
+/// How the sum over l is regularised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Fits and removes the terms that the singular field adds at large l.
+    ModeSum,
+    /// Subtracts the direct part from each mode and filters the sum, as in the paper.
+    DirectSubtraction,
+}
+
+crate::names::named!(
+    Method,
+    "method",
+    ModeSum = "mode-sum",
+    DirectSubtraction = "direct-subtraction"
+);
+
+/// The regular field at a particle of unit charge, and its covariant gradient there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SelfForce {
+    /// The radius r0 of the base point.
+    pub base_radius: f64,
+    /// Phi.
+    pub field: Estimate,
+    /// F_t, F_r and F_phi. The method [`force`](Self::force()) gives them by name.
+    pub force: [Estimate; 3],
+    /// The last l that was used.
+    pub l_max: u32,
+    /// The method that was used.
+    pub method: Method,
+}
+
+/// The two sizes to which a tolerance is relative.
+#[derive(Clone, Copy)]
+pub(super) struct Sizes {
+    /// |Phi|.
+    pub field: f64,
+    /// The length of `(F_t, F_r, F_phi/r0)`.
+    pub force: f64,
+}
+
+impl SelfForce {
+    /// F_t, F_r and F_phi, by name.
+    pub fn force(&self) -> Covector<Estimate> {
+        let [t, r, phi] = self.force;
+        Covector { t, r, phi }
+    }
+
+    /// The error in the sense of [`SelfForceSolver::tolerance`](crate::SelfForceSolver::tolerance).
+    pub fn relative_error(&self) -> f64 {
+        let (errors, sizes) = (self.sizes_of(|estimate| estimate.error), self.sizes());
+        largest([errors.field / sizes.field, errors.force / sizes.force])
+    }
+
+    pub(super) fn sizes(&self) -> Sizes {
+        self.sizes_of(|estimate| estimate.value)
+    }
+
+    fn sizes_of(&self, part: fn(Estimate) -> f64) -> Sizes {
+        let Covector { t, r, phi } = self.force();
+        Sizes {
+            field: part(self.field).abs(),
+            force: part(t).hypot(part(r)).hypot(part(phi) / self.base_radius),
+        }
+    }
+
+    pub(super) fn new(
+        base_radius: f64,
+        estimates: WithGradient<Estimate>,
+        l_max: u32,
+        method: Method,
+    ) -> Self {
+        let Covector { t, r, phi } = estimates.gradient;
+        Self {
+            base_radius,
+            field: estimates.value,
+            force: [t, r, phi],
+            l_max,
+            method,
+        }
+    }
+
+    pub(super) fn estimates(&self) -> WithGradient<Estimate> {
+        WithGradient {
+            value: self.field,
+            gradient: self.force(),
+        }
+    }
+}

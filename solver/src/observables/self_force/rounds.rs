@@ -1,0 +1,151 @@
+//! Adds modes and lengthens histories, round by round, until the tolerance is met or more is no
+//! help.
+
+use rayon::prelude::*;
+
+use super::mode_integrals::{ModeIntegral, ModeIntegrals};
+use super::result::{Method, SelfForce};
+use super::settings::{MOST_L_MAX, Settings};
+use super::{mode_sum, subtraction};
+use crate::error::Result;
+use crate::green::terms::Component;
+use crate::worldline::Worldline;
+
+/// A mode sum that misses with this many modes needs them sharper, not only more of them.
+const SLOW_L_MAX: u32 = 48;
+/// A round has helped if it brings some error below this share of what it was.
+const WORTHWHILE: f64 = 0.7;
+/// The tolerance is given up after this many rounds in a row that have not.
+const MOST_FRUITLESS_ROUNDS: usize = 2;
+
+/// The best results for the worldlines of some `integrals`.
+pub fn converge(settings: &Settings, mut integrals: ModeIntegrals) -> Result<Vec<SelfForce>> {
+    let mut l_max = settings.first_l_max(&integrals.worldlines)?;
+    let mut records = vec![Record::default(); integrals.worldlines.len()];
+    let mut fruitless_rounds = 0;
+    loop {
+        let has_changed = integrals.extend(l_max)?;
+        let mut has_helped = false;
+        for (record, results) in records
+            .iter_mut()
+            .zip(regularise_all(settings, &integrals)?)
+        {
+            has_helped |= record.update(settings, results);
+        }
+        fruitless_rounds = if has_helped { 0 } else { fruitless_rounds + 1 };
+
+        let best: Vec<SelfForce> = records.iter().map(Record::reconciled).collect();
+        let is_met = best.iter().all(|result| settings.is_met_by(result));
+        if is_met || fruitless_rounds == MOST_FRUITLESS_ROUNDS || !has_changed {
+            return Ok(best);
+        }
+        l_max = prepare_next_round(settings, &mut integrals, &best, l_max);
+    }
+}
+
+/// Tightens what is asked of the `integrals`, and returns the next l_max.
+fn prepare_next_round(
+    settings: &Settings,
+    integrals: &mut ModeIntegrals,
+    best: &[SelfForce],
+    l_max: u32,
+) -> u32 {
+    integrals.aim_at(best);
+    // Only the mode sum amplifies the errors of the modes much.
+    if settings.methods() == [Method::ModeSum] && (l_max >= SLOW_L_MAX || !settings.can_add_modes())
+    {
+        integrals.sharpen();
+    }
+    let ceiling = MOST_L_MAX.min(settings.control.limits().l);
+    let more = (l_max + l_max / 3).min(ceiling).max(l_max);
+    if settings.can_add_modes() && integrals.estimate(more).is_ok() {
+        more
+    } else {
+        l_max
+    }
+}
+
+/// For each worldline, the result of each method.
+fn regularise_all(settings: &Settings, integrals: &ModeIntegrals) -> Result<Vec<Vec<SelfForce>>> {
+    let by_each_method = |(&worldline, modes): (&&dyn Worldline, &Vec<ModeIntegral>)| {
+        let methods = settings.methods().iter();
+        methods
+            .map(|&method| regularise(settings, worldline, modes, method))
+            .collect()
+    };
+    integrals
+        .worldlines
+        .par_iter()
+        .zip(&integrals.modes)
+        .map(by_each_method)
+        .collect()
+}
+
+fn regularise(
+    settings: &Settings,
+    worldline: &dyn Worldline,
+    modes: &[ModeIntegral],
+    method: Method,
+) -> Result<SelfForce> {
+    let (base, l_max) = (worldline.event(0.0), modes.len() as u32 - 1);
+    let estimates = match method {
+        Method::ModeSum => mode_sum::regularise(base, modes),
+        Method::DirectSubtraction => {
+            let filter = settings.filter.unwrap_or_default();
+            let l_cut = settings.l_cut.unwrap_or(filter.default_cut(l_max));
+            subtraction::regularise(worldline, modes, filter, l_cut, &settings.control)?
+        }
+    };
+    Ok(SelfForce::new(base.radius, estimates, l_max, method))
+}
+
+/// The best result of each method so far, for one worldline.
+#[derive(Clone, Default)]
+struct Record {
+    by_method: Vec<SelfForce>,
+}
+
+impl Record {
+    /// Keeps those of the new `results` that are better. Returns whether that was worth the round.
+    fn update(&mut self, settings: &Settings, results: Vec<SelfForce>) -> bool {
+        if self.by_method.is_empty() {
+            self.by_method = results;
+            return true;
+        }
+        let mut has_helped = false;
+        for (best, result) in self.by_method.iter_mut().zip(results) {
+            let (old_error, new_error) = (best.relative_error(), result.relative_error());
+            has_helped |= !settings.is_met_by(best) && new_error < WORTHWHILE * old_error;
+            if new_error.total_cmp(&old_error).is_lt() {
+                *best = result;
+            }
+        }
+        has_helped
+    }
+
+    /// The result with the smallest error.
+    ///
+    /// If another is farther from it than their errors allow, one of those errors is too small, so
+    /// its own is widened to cover the gap.
+    fn reconciled(&self) -> SelfForce {
+        let by_error = |first: &&SelfForce, second: &&SelfForce| {
+            first.relative_error().total_cmp(&second.relative_error())
+        };
+        let best = self
+            .by_method
+            .iter()
+            .min_by(by_error)
+            .expect("there is a method");
+        let mut estimates = best.estimates();
+        for other in &self.by_method {
+            for component in Component::ALL {
+                let (ours, theirs) = (&mut estimates[component], other.estimates()[component]);
+                let gap = (ours.value - theirs.value).abs();
+                if gap > ours.error + theirs.error {
+                    ours.error = gap + theirs.error;
+                }
+            }
+        }
+        SelfForce::new(best.base_radius, estimates, best.l_max, best.method)
+    }
+}

@@ -1,0 +1,110 @@
+//! The settings of a self-force, and the methods and modes that follow from them.
+
+use super::fitted;
+use super::mode_sum::beamed_multipoles;
+use super::result::{Method, SelfForce};
+use crate::control::Control;
+use crate::error::{Result, require, require_positive, require_tolerance};
+use crate::green::sum::Filter;
+use crate::numerics::series::largest;
+use crate::worldline::Worldline;
+
+/// The fewest modes from which an error can be estimated.
+const LEAST_L_MAX: u32 = 10;
+/// More modes are not added by themselves past this, where a point takes many minutes.
+pub const MOST_L_MAX: u32 = 400;
+/// The direct subtraction starts with no more modes than this.
+const MOST_FIRST_L_MAX: f64 = 150.0;
+/// The paper's number of modes, which goes with its filter.
+const PAPERS_L_MAX: f64 = 100.0;
+/// However loose the tolerance, the first modes are enough for this many digits.
+const FEWEST_DIGITS: f64 = 3.0;
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub tolerance: f64,
+    pub method: Option<Method>,
+    pub l_max: Option<u32>,
+    pub filter: Option<Filter>,
+    pub l_cut: Option<f64>,
+    pub control: Control,
+}
+
+impl Settings {
+    /// Refuses settings that break a rule.
+    pub fn check(&self) -> Result<()> {
+        require_tolerance(self.tolerance)?;
+        if let Some(l_cut) = self.l_cut {
+            require_positive("l_cut", l_cut)?;
+        }
+        require!(
+            !self.is_filtered() || self.method != Some(Method::ModeSum),
+            "the mode sum has no filter; leave out `filter` and `l_cut`, or use \
+             `method = direct-subtraction`"
+        );
+        let l_max = self.l_max_for_tolerance();
+        require!(
+            l_max >= LEAST_L_MAX,
+            "l_max must be at least {LEAST_L_MAX} for an error estimate, not {l_max}"
+        );
+        self.control.limits().check_l(l_max)
+    }
+
+    fn is_filtered(&self) -> bool {
+        self.filter.is_some() || self.l_cut.is_some()
+    }
+
+    /// The methods to use. The first decides how many modes to start with.
+    pub fn methods(&self) -> &'static [Method] {
+        match self.method {
+            None if !self.is_filtered() => &[Method::ModeSum, Method::DirectSubtraction],
+            None | Some(Method::DirectSubtraction) => &[Method::DirectSubtraction],
+            Some(Method::ModeSum) => &[Method::ModeSum],
+        }
+    }
+
+    pub fn is_met_by(&self, result: &SelfForce) -> bool {
+        result.relative_error() <= self.tolerance
+    }
+
+    /// Whether the number of modes is left open.
+    pub fn can_add_modes(&self) -> bool {
+        self.l_max.is_none() && self.l_cut.is_none() && self.filter != Some(Filter::Gaussian)
+    }
+
+    /// The l_max that was set, or that should meet the tolerance on a slow worldline.
+    fn l_max_for_tolerance(&self) -> u32 {
+        let digits = FEWEST_DIGITS.max(-self.tolerance.log10());
+        let filter = self.filter.unwrap_or_default();
+        let automatic = if let Some(l_cut) = self.l_cut {
+            (l_cut / filter.default_cut(1)).round()
+        } else if filter == Filter::Gaussian {
+            PAPERS_L_MAX
+        } else if self.methods()[0] == Method::ModeSum {
+            fitted::MODES_PER_DIGIT * digits
+        } else {
+            (fitted::FILTER_MODES * 10_f64.powf(digits / 8.0)).min(MOST_FIRST_L_MAX)
+        };
+        self.l_max.unwrap_or((automatic as u32).max(LEAST_L_MAX))
+    }
+
+    /// The first l_max, if the `worldlines` are not so fast that it could give no error estimate.
+    pub fn first_l_max(&self, worldlines: &[&dyn Worldline]) -> Result<u32> {
+        let needed = largest(
+            worldlines
+                .iter()
+                .map(|worldline| beamed_multipoles(worldline.event(0.0))),
+        )
+        .ceil();
+        let mut l_max = self.l_max_for_tolerance();
+        if self.can_add_modes() {
+            l_max = l_max.max((needed as u32).min(MOST_L_MAX));
+        }
+        require!(
+            f64::from(l_max) >= needed,
+            "a particle this fast radiates at high l, so an error estimate needs more than {l_max} \
+             modes; use `l_max = {needed}` or more"
+        );
+        Ok(l_max)
+    }
+}

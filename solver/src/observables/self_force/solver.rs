@@ -1,0 +1,244 @@
+//! The self-force's solver: its settings, and its entry points.
+
+use std::collections::BTreeMap;
+
+use super::mode_integrals::ModeIntegrals;
+use super::result::{Method, SelfForce};
+use super::settings::Settings;
+use super::{fitted, rounds};
+use crate::control::Control;
+use crate::error::{Error, Result, require};
+use crate::green::sum::Filter;
+use crate::worldline::Worldline;
+
+/// The radii that are still to be planned are taken to cost at least this share of those so far,
+/// each.
+const LEAST_SHARE_OF_COST: f64 = 0.1;
+/// A tolerance this many times above round-off's floor is usually met.
+const ABOVE_FLOOR: f64 = 100.0;
+
+/// Computes scalar self-forces.
+///
+/// ```
+/// use nullcone::{Geodesic, SelfForceSolver};
+///
+/// let result = SelfForceSolver::new().solve(&Geodesic::circular(6.0)?)?;
+/// assert!((result.force().r.value - 1.677283e-4).abs() < 1e-9);
+/// # Ok::<(), nullcone::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct SelfForceSolver {
+    settings: Settings,
+}
+
+impl Default for SelfForceSolver {
+    fn default() -> Self {
+        let settings = Settings {
+            tolerance: Self::DEFAULT_TOLERANCE,
+            method: None,
+            l_max: None,
+            filter: None,
+            l_cut: None,
+            control: Control::new(),
+        };
+        Self { settings }
+    }
+}
+
+/// The worldlines through one base radius, which share their evolutions.
+struct Group<'a> {
+    integrals: ModeIntegrals<'a>,
+    /// Their places in the caller's list.
+    indices: Vec<usize>,
+    /// The estimated work, in cells.
+    cost: f64,
+}
+
+impl SelfForceSolver {
+    /// The tolerance unless one is set.
+    pub const DEFAULT_TOLERANCE: f64 = 1e-6;
+
+    /// A solver that chooses everything itself.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Bounds the error of Phi relative to |Phi|, and that of the force relative to the length of
+    /// `(F_t, F_r, F_phi/r0)`.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.settings.tolerance = tolerance;
+        self
+    }
+
+    /// Uses this method alone.
+    ///
+    /// Otherwise both are applied to the same modes, each checks the other, and the one with the
+    /// smaller error is returned. That is usually the mode sum, which needs half as many modes.
+    /// Setting a filter or l_cut selects the direct subtraction.
+    pub fn method(mut self, method: Method) -> Self {
+        self.settings.method = Some(method);
+        self
+    }
+
+    /// Fixes the last l, which must be at least 10.
+    pub fn l_max(mut self, l_max: u32) -> Self {
+        self.settings.l_max = Some(l_max);
+        self
+    }
+
+    /// Sets the filter of the direct subtraction.
+    pub fn filter(mut self, filter: Filter) -> Self {
+        self.settings.filter = Some(filter);
+        self
+    }
+
+    /// Fixes the filter's width.
+    pub fn l_cut(mut self, l_cut: f64) -> Self {
+        self.settings.l_cut = Some(l_cut);
+        self
+    }
+
+    /// Sets the limits, and the handle that reports progress and cancels.
+    pub fn control(mut self, control: &Control) -> Self {
+        self.settings.control = control.clone();
+        self
+    }
+
+    /// The self-force at the base point of a worldline. Missing the tolerance is an error.
+    pub fn solve(&self, worldline: &dyn Worldline) -> Result<SelfForce> {
+        Ok(self.solve_all(&[worldline])?[0])
+    }
+
+    /// The same for several worldlines. Those through one base radius share their evolutions.
+    pub fn solve_all(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
+        self.settings.check()?;
+        self.check_tolerance()?;
+        let results = self.best_effort(worldlines)?;
+        self.check(&results)?;
+        Ok(results)
+    }
+
+    /// Fails at once if round-off puts the tolerance out of reach on every worldline.
+    ///
+    /// [`best_effort`](Self::best_effort) takes such a tolerance, and goes as far as it can.
+    pub fn check_tolerance(&self) -> Result<()> {
+        let Settings {
+            tolerance, method, ..
+        } = self.settings;
+        let floor = match method {
+            Some(Method::ModeSum) => fitted::MODE_SUM_FLOOR,
+            _ => fitted::ROUND_OFF_FLOOR,
+        };
+        if tolerance >= floor {
+            return Ok(());
+        }
+        Err(Error::Inaccurate(format!(
+            "the tolerance of {tolerance:e} is out of reach, since round-off keeps the relative \
+             error above {floor:e}; use `tolerance = {:.0e}` or more",
+            ABOVE_FLOOR * floor
+        )))
+    }
+
+    /// Fails if any of these results has missed the tolerance.
+    pub fn check(&self, results: &[SelfForce]) -> Result<()> {
+        let by_error = |first: &&SelfForce, second: &&SelfForce| {
+            first.relative_error().total_cmp(&second.relative_error())
+        };
+        let Some(worst) = results.iter().max_by(by_error) else {
+            return Ok(());
+        };
+        if self.settings.is_met_by(worst) {
+            return Ok(());
+        }
+        let Settings {
+            tolerance,
+            method,
+            l_max,
+            filter,
+            l_cut,
+            ..
+        } = self.settings;
+        let remedy = if l_max.is_some() || filter.is_some() || l_cut.is_some() {
+            "leave out `l_max`, `filter` and `l_cut`"
+        } else if method.is_some() {
+            "leave out `method`"
+        } else {
+            "accept the errors that are stated"
+        };
+        Err(Error::Inaccurate(format!(
+            "at r0 = {} the self-force's relative error is {:.1e} with l up to {}, which misses the \
+             tolerance of {tolerance:e}; raise `tolerance`, or {remedy}",
+            worst.base_radius,
+            worst.relative_error(),
+            worst.l_max
+        )))
+    }
+
+    /// Like [`solve_all`](Self::solve_all), but returns results that miss the tolerance too.
+    pub fn best_effort(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
+        let mut results = vec![None; worldlines.len()];
+        for group in self.plan(worldlines)? {
+            let found = rounds::converge(&self.settings, group.integrals)?;
+            for (index, result) in group.indices.into_iter().zip(found) {
+                results[index] = Some(result);
+            }
+        }
+        Ok(results.into_iter().flatten().collect())
+    }
+
+    /// Makes every check that is made before a run starts, and returns the estimated work in cells.
+    pub fn estimate(&self, worldlines: &[&dyn Worldline]) -> Result<f64> {
+        Ok(self.plan(worldlines)?.iter().map(|group| group.cost).sum())
+    }
+
+    /// Sorts the worldlines into groups, and holds the whole against the limits.
+    fn plan<'a>(&'a self, worldlines: &[&'a dyn Worldline]) -> Result<Vec<Group<'a>>> {
+        let settings = &self.settings;
+        settings.check()?;
+        let by_radius = indices_by_base_radius(worldlines)?;
+        let radii = by_radius.len() as f64;
+
+        let mut groups = Vec::new();
+        let mut cost_so_far = 0.0;
+        for indices in by_radius {
+            settings.control.check()?;
+            let members: Vec<&dyn Worldline> =
+                indices.iter().map(|&index| worldlines[index]).collect();
+            let l_max = settings.first_l_max(&members)?;
+            let integrals = ModeIntegrals::new(members, settings.tolerance, &settings.control);
+            let cost = integrals.estimate(l_max)?;
+            groups.push(Group {
+                integrals,
+                indices,
+                cost,
+            });
+
+            cost_so_far += cost;
+            let projected = LEAST_SHARE_OF_COST * radii * cost_so_far / groups.len() as f64;
+            settings
+                .control
+                .limits()
+                .check_cells(projected.max(cost_so_far))?;
+        }
+        Ok(groups)
+    }
+}
+
+/// For each base radius, the indices of the worldlines that have it.
+fn indices_by_base_radius(worldlines: &[&dyn Worldline]) -> Result<Vec<Vec<usize>>> {
+    let mut by_radius = BTreeMap::<String, Vec<usize>>::new();
+    for (index, worldline) in worldlines.iter().enumerate() {
+        let radius = worldline.event(0.0).checked(0.0)?.radius;
+        let period = worldline.period();
+        require!(
+            worldline.outermost_radius().is_finite() && period.is_finite() && period > 0.0,
+            "a self-force needs a bound worldline, with a finite outermost radius and a positive period"
+        );
+        // Mirror points of an orbit have radii that differ by rounding, so 15 digits are compared.
+        by_radius
+            .entry(format!("{radius:.14e}"))
+            .or_default()
+            .push(index);
+    }
+    Ok(by_radius.into_values().collect())
+}

@@ -1,0 +1,166 @@
+//! The Schwarzschild exterior with G = c = M = 1: the tortoise coordinate, and its inverse.
+
+use std::sync::Arc;
+
+use twofloat::TwoFloat;
+
+use crate::error::{Result, require};
+use crate::numerics::double_double::logarithm;
+use crate::wave::initial_data::hadamard::Hadamard;
+use crate::wave::problem::points::Points;
+use crate::wave::problem::potential::Potential;
+use crate::wave::problem::radial_map::{Lapse, RadialMap};
+
+/// The largest radius.
+pub const FARTHEST: f64 = 1e12;
+
+#[derive(Debug)]
+struct Schwarzschild;
+
+impl RadialMap for Schwarzschild {
+    fn tortoise(&self, name: &str, radius: f64) -> Result<TwoFloat> {
+        require_exterior(name, radius)?;
+        Ok(precise_tortoise(radius))
+    }
+
+    /// Where x passes through 0, its two terms are each smaller than this.
+    fn length_scale(&self) -> f64 {
+        4.0
+    }
+
+    fn lapse(&self, radius: f64) -> Lapse {
+        Lapse {
+            value: lapse(radius),
+            slope: 2.0 / radius.powi(2),
+            curvature: -4.0 / radius.powi(3),
+        }
+    }
+}
+
+impl Points {
+    /// Points `(t, r)` outside a black hole of unit mass, with the base point at `base_radius`.
+    pub fn new(base_radius: f64, points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
+        Self::by_radius(Arc::new(Schwarzschild), base_radius, points.into_iter())
+    }
+}
+
+impl Hadamard {
+    /// The coefficients about the base point at `base_radius`.
+    pub fn new(potential: &dyn Potential, base_radius: f64) -> Result<Self> {
+        Self::by_radius(potential, Arc::new(Schwarzschild), base_radius)
+    }
+}
+
+/// The tortoise coordinate `x = r + 2 ln(r/2 - 1)` of a radius r > 2.
+///
+/// ```
+/// assert_eq!(nullcone::tortoise(4.0), 4.0);
+/// ```
+pub fn tortoise(radius: f64) -> f64 {
+    radius + 2.0 * (radius / 2.0 - 1.0).ln()
+}
+
+/// The tortoise coordinate in double-double. Beside the cone g is so steep that its last bits
+/// count.
+pub fn precise_tortoise(radius: f64) -> TwoFloat {
+    logarithm(TwoFloat::new_sub(radius, 2.0) * 0.5) * 2.0 + radius
+}
+
+/// `f = 1 - 2/r`, with no cancellation near the horizon.
+pub fn lapse(radius: f64) -> f64 {
+    (radius - 2.0) / radius
+}
+
+/// `1/r` and f at one place, each to full relative precision.
+pub struct Place {
+    pub inverse_radius: f64,
+    pub lapse: f64,
+}
+
+impl Place {
+    /// The place with this tortoise coordinate. With `w = r/2 - 1` it has `w + ln w = x/2 - 1`.
+    pub fn at(x: f64) -> Self {
+        let w = wright_omega(x / 2.0 - 1.0);
+        Self {
+            inverse_radius: 0.5 / (1.0 + w),
+            lapse: w / (1.0 + w),
+        }
+    }
+}
+
+/// The w for which `w + ln w = y`.
+fn wright_omega(y: f64) -> f64 {
+    /// Below this y, w is `exp(y)` to round-off.
+    const EXACT_BELOW: f64 = -40.0;
+    /// With this the first guess for y <= 1 is right at y = 1.
+    const BLEND: f64 = 0.63;
+    /// Halley's method triples the digits, so a change below this is the last that counts.
+    const LAST_CHANGE: f64 = 1e-6;
+    const MOST_STEPS: usize = 6;
+
+    if y < EXACT_BELOW {
+        return y.exp();
+    }
+    let mut w = if y > 1.0 {
+        y - y.ln() * (1.0 - 1.0 / y)
+    } else {
+        y.exp() / (1.0 + BLEND * y.exp())
+    };
+    for _ in 0..MOST_STEPS {
+        let newton = (y - w - w.ln()) / (1.0 + w);
+        w += w * newton / (1.0 - newton / (2.0 * (1.0 + w)));
+        if newton.abs() < LAST_CHANGE {
+            break;
+        }
+    }
+    w
+}
+
+/// Refuses a radius that is not outside the horizon.
+pub fn require_exterior(name: &str, radius: f64) -> Result<()> {
+    require!(
+        radius.is_finite() && radius > 2.0,
+        "{name} must be finite and greater than 2, the horizon, not {radius:?}"
+    );
+    require!(
+        radius <= FARTHEST,
+        "{name} must be at most {FARTHEST:e}, where a double still resolves the barrier, not \
+         {radius:e}"
+    );
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_inverse_keeps_relative_precision_everywhere() {
+        for power in -150..=120 {
+            let radius = 2.0 + 10_f64.powf(f64::from(power) / 10.0);
+            let x = tortoise(radius);
+            let Place {
+                inverse_radius: inverse,
+                lapse: f,
+            } = Place::at(x);
+            // Near the horizon f goes as exp(x/2), so it carries the rounding of x.
+            let allowed = f64::EPSILON * (4.0 + (-x).max(0.0));
+            assert!((inverse * radius - 1.0).abs() < allowed, "r = {radius}");
+            assert!((f / lapse(radius) - 1.0).abs() < allowed, "r = {radius}");
+        }
+    }
+
+    #[test]
+    fn the_precise_form_has_twice_the_digits() {
+        // From 60-digit decimal arithmetic: r, then x as the sum of two doubles.
+        for (radius, high, low) in [
+            (9.0, 11.505525936990736, -1.2195381704385915e-16),
+            (14.4, 18.049098584102094, -1.512294957231461e-15),
+            (2.000000000001, -54.64815879971415, 3.044388082232588e-15),
+            (10000.0, 10017.033986342827, 2.0622494058273244e-14),
+        ] {
+            let miss = precise_tortoise(radius) - high - low;
+            assert!(miss.hi().abs() < 1e-22, "r = {radius}: {miss:?}");
+        }
+    }
+}

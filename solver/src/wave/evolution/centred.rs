@@ -1,0 +1,139 @@
+//! The [centred scheme](crate::wave::scheme::centred) on a grid: the weights of every site.
+
+use std::ops::Range;
+
+use nullcone_generated::CentredTable;
+use pulp::Arch;
+
+use super::layout::Layout;
+use super::weights::Weigher;
+use super::{Stepper, sides};
+use crate::error::Result;
+use crate::numerics::simd::Aligned;
+use crate::wave::plan::cost;
+use crate::wave::plan::grid::Grid;
+use crate::wave::problem::Problem;
+use crate::wave::problem::coordinates::Sides;
+use crate::wave::problem::quantities::G;
+use crate::wave::scheme::centred_kernel::{CentredBlocks, CentredUpdate};
+use crate::wave::scheme::{BLOCK, Block};
+
+/// What the kernel reads for the levels of one parity, as [`CentredBlocks`] describes it.
+struct LevelWeights {
+    weights: Aligned,
+    damping: Vec<Option<Box<Block>>>,
+}
+
+pub struct CentredStepper<'a> {
+    layout: &'a Layout,
+    arch: Arch,
+    order: usize,
+    update: CentredUpdate,
+    /// For the even levels, and for the odd ones.
+    by_parity: [LevelWeights; 2],
+}
+
+impl<'a> CentredStepper<'a> {
+    pub fn new(
+        problem: &Problem,
+        grid: &Grid,
+        layout: &'a Layout,
+        table: &CentredTable,
+        update: CentredUpdate,
+    ) -> Result<Self> {
+        let mut weigher = Weigher::new(problem.potential, table, layout.half_step, grid.accuracy);
+        let even = LevelWeights::new(problem, grid, layout, &mut weigher, 0)?;
+        let odd = LevelWeights::new(problem, grid, layout, &mut weigher, 1)?;
+        Ok(Self {
+            layout,
+            arch: problem.control.arch(),
+            order: table.order,
+            update,
+            by_parity: [even, odd],
+        })
+    }
+}
+
+impl LevelWeights {
+    fn new(
+        problem: &Problem,
+        grid: &Grid,
+        layout: &Layout,
+        weigher: &mut Weigher,
+        parity: usize,
+    ) -> Result<Self> {
+        let order = weigher.order();
+        let mut weights = Aligned::zeros(layout.length * order);
+        let mut damping = Vec::new();
+        for (block, packed) in weights.chunks_exact_mut(BLOCK * order).enumerate() {
+            let site = |lane: usize| layout.site(parity, block * BLOCK + lane);
+            let x = |lane: usize| layout.x(site(lane));
+            let scale = problem
+                .profile
+                .extremes(Sides::between(x(0), x(BLOCK - 1)))
+                .scale;
+            let found = weigher.weigh(problem.control.arch(), x, scale);
+
+            // The cells that only fill the last block get none, since the step may be unstable
+            // there.
+            let on_grid = ((grid.last_site.right - site(0) + 2).max(0) as usize / 2).min(BLOCK);
+            for (packed, node) in packed.chunks_exact_mut(BLOCK).zip(found) {
+                packed[..on_grid].copy_from_slice(&node.0[..on_grid]);
+            }
+
+            let losses = Block(std::array::from_fn(|lane| {
+                (-sides::decay(grid, layout, site(lane))).exp_m1()
+            }));
+            damping.push(apply_sponge(packed, &losses));
+            problem
+                .control
+                .advance(cost::WEIGHTS_AT_SITE * BLOCK as f64)?;
+        }
+        Ok(Self { weights, damping })
+    }
+}
+
+/// In a sponge, each point is damped by `1 + loss` for each level that it lies back.
+///
+/// For the current level this goes into the `weights` of a block, which then take in the loss of
+/// the cell's two neighbours too. The factor of the earlier point is returned, if there is any
+/// loss.
+fn apply_sponge(weights: &mut [f64], losses: &Block) -> Option<Box<Block>> {
+    if losses.0.iter().all(|&loss| loss == 0.0) {
+        return None;
+    }
+    let middle = weights.len() / BLOCK / 2;
+    for (node, weights) in weights.chunks_exact_mut(BLOCK).enumerate() {
+        let as_neighbour = if node == middle - 1 || node == middle {
+            1.0
+        } else {
+            0.0
+        };
+        for (weight, loss) in weights.iter_mut().zip(losses.0) {
+            *weight += loss * (*weight + as_neighbour);
+        }
+    }
+    Some(Box::new(Block(
+        losses.0.map(|loss| (1.0 + loss) * (1.0 + loss)),
+    )))
+}
+
+impl Stepper for CentredStepper<'_> {
+    fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]) {
+        let parity = level % 2;
+        let LevelWeights { weights, damping } = &self.by_parity[parity];
+        let for_each_block = BLOCK * self.order;
+        let first_cell = self.layout.place(G, blocks.start * BLOCK);
+        // The current level has the other parity, so its cells lie half a cell to one side.
+        let leftmost_node = first_cell + parity - self.order / 2;
+        let blocks = CentredBlocks {
+            weights: &weights[blocks.start * for_each_block..blocks.end * for_each_block],
+            damping: &damping[blocks],
+            current: &current[leftmost_node..],
+            next: &mut next[first_cell..],
+            stride: self.layout.stride,
+            fields: self.layout.fields,
+        };
+        (self.update)(self.arch, blocks);
+    }
+}

@@ -1,0 +1,301 @@
+//! The tuned form of [`centred::weights`](crate::wave::scheme::centred::weights).
+//!
+//! It works on a block of cells at once, one in each lane, and in units in which tau is 1. Cells
+//! that are near each other share one Taylor series of U, which is then shifted to each.
+
+use nullcone_generated::{CentredTable, Row};
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::numerics::simd::{larger, load, store};
+use crate::wave::problem::potential::Potential;
+use crate::wave::scheme::{BLOCK, Block};
+
+/// One series serves the sites within this share of the potential's scale.
+const NEAR: f64 = 0.2;
+/// At that distance so many terms reach round-off.
+const FEWEST_TERMS: usize = 28;
+/// An error in a weight acts on every level, so a term is left out only below this share of the
+/// accuracy.
+const NEGLIGIBLE_SHARE: f64 = 1e-6;
+/// The cells of one level are this many sites apart.
+const SITES_PER_CELL: f64 = 2.0;
+/// Vectors whose sums are kept in registers together.
+const VECTORS: usize = 4;
+
+/// The workspace for the weights of one table and step.
+pub struct Weigher<'a> {
+    potential: &'a dyn Potential,
+    table: &'a CentredTable,
+    half_step: f64,
+    /// A term below this is left out.
+    negligible: f64,
+    /// How many j matter in this block.
+    terms: usize,
+    /// The potential's series about one place.
+    series: Vec<f64>,
+    /// How many sites each cell is from the place of its series.
+    offsets: Block,
+    /// The potential's series for each cell: about that place at first, and then about the cell.
+    u: Vec<Block>,
+    /// The v_kj of the latest k.
+    v: Vec<Block>,
+    /// The product of the series u and v.
+    product: Vec<Block>,
+    /// For the left half of the nodes: the sums over even j, and those over odd j.
+    by_parity: [Vec<Block>; 2],
+    /// W_m.
+    weights: Vec<Block>,
+}
+
+impl<'a> Weigher<'a> {
+    pub fn new(
+        potential: &'a dyn Potential,
+        table: &'a CentredTable,
+        half_step: f64,
+        accuracy: f64,
+    ) -> Self {
+        let zeros = |length: usize| vec![Block::ZERO; length];
+        let series_length = table.degree.max(FEWEST_TERMS);
+        Self {
+            potential,
+            table,
+            half_step,
+            negligible: NEGLIGIBLE_SHARE * accuracy,
+            terms: 0,
+            series: vec![0.0; series_length],
+            offsets: Block::ZERO,
+            u: zeros(series_length),
+            v: zeros(table.degree + 1),
+            product: zeros(table.degree),
+            by_parity: [zeros(table.order / 2), zeros(table.order / 2)],
+            weights: zeros(table.order),
+        }
+    }
+
+    pub fn order(&self) -> usize {
+        self.table.order
+    }
+
+    /// The weight of each node, for the neighbouring cells at `x(lane)`, among which the least
+    /// scale of the potential is `scale`.
+    pub fn weigh(&mut self, arch: Arch, x: impl Fn(usize) -> f64, scale: f64) -> &[Block] {
+        self.expand_potential(x, scale);
+        // The v_kj fall with j about as fast as the powers of this.
+        let ratio = (2.0 * self.half_step / scale).min(0.5);
+        let terms = (self.negligible.ln() / ratio.ln()).ceil().max(2.0) as usize;
+        self.terms = terms.min(self.table.degree - 1);
+        arch.dispatch(&mut *self);
+        &self.weights
+    }
+
+    /// Gives each cell the series of U about the middle of a group of cells around it.
+    fn expand_potential(&mut self, x: impl Fn(usize) -> f64, scale: f64) {
+        let sites_served = NEAR * scale / self.half_step - 1.0;
+        let cells_each_way = (sites_served / SITES_PER_CELL).clamp(0.0, BLOCK as f64) as usize;
+        let group = 2 * cells_each_way + 1;
+        for first in (0..BLOCK).step_by(group) {
+            let lanes = first..(first + group).min(BLOCK);
+            let middle = (lanes.start + lanes.end) / 2;
+            self.potential.taylor(x(middle), &mut self.series);
+
+            let mut unit = self.half_step * self.half_step;
+            for (scaled, &coefficient) in self.u.iter_mut().zip(&self.series) {
+                // A huge step can make the unit infinite, where the potential has underflowed.
+                scaled.0[lanes.clone()].fill(if coefficient == 0.0 {
+                    0.0
+                } else {
+                    coefficient * unit
+                });
+                unit *= self.half_step;
+            }
+            for lane in lanes {
+                self.offsets.0[lane] = (lane as f64 - middle as f64) * SITES_PER_CELL;
+            }
+        }
+    }
+
+    /// Moves each series to its own cell. Each pass of Horner's rule finishes one more term.
+    #[inline(always)]
+    fn shift_potential<S: Simd>(&mut self, simd: S) {
+        for finished in 0..self.terms {
+            let mut sum = self.u[self.u.len() - 1];
+            for coefficient in self.u[finished..].iter_mut().rev().skip(1) {
+                for lane in (0..BLOCK).step_by(S::F64_LANES) {
+                    let (higher, offset) =
+                        (load::<S>(&sum.0, lane), load::<S>(&self.offsets.0, lane));
+                    let value =
+                        simd.mul_add_e_f64s(higher, offset, load::<S>(&coefficient.0, lane));
+                    store::<S>(&mut sum.0, lane, value);
+                }
+                *coefficient = sum;
+            }
+        }
+    }
+
+    /// Turns `v` into the v_kj of these `rows`, from those of the k before.
+    #[inline(always)]
+    fn transport<S: Simd>(&mut self, simd: S, rows: &[Row]) {
+        for (j, product) in self.product[..rows.len()].iter_mut().enumerate() {
+            let (u, v) = (&self.u[..=j], &self.v[..=j]);
+            *product = Block::ZERO;
+            add_products(
+                simd,
+                product,
+                j + 1,
+                #[inline(always)]
+                |i, lane| (load::<S>(&u[i].0, lane), load::<S>(&v[j - i].0, lane)),
+            );
+        }
+        for (&Row { k, j, .. }, product) in rows.iter().zip(&self.product) {
+            let (curvature, share) = (((j + 2) * (j + 1)) as f64, 0.5 / (k * (j + k)) as f64);
+            let (higher, own) = (self.v[j + 2], &mut self.v[j]);
+            for lane in 0..BLOCK {
+                own.0[lane] = (product.0[lane] - curvature * higher.0[lane]) * share;
+            }
+        }
+    }
+
+    /// Adds the terms of these `rows`, which have one k, to the sums.
+    #[inline(always)]
+    fn add_rows<S: Simd>(&mut self, simd: S, rows: &[Row]) {
+        let v = &self.v[..];
+        for (parity, sums) in self.by_parity.iter_mut().enumerate() {
+            for (m, sum) in sums.iter_mut().enumerate() {
+                add_products(
+                    simd,
+                    sum,
+                    (rows.len() + 1 - parity) / 2,
+                    #[inline(always)]
+                    |i, lane| {
+                        let j = 2 * i + parity;
+                        (
+                            simd.splat_f64s(rows[j].weights[m]),
+                            load::<S>(&v[j].0, lane),
+                        )
+                    },
+                );
+            }
+        }
+    }
+
+    /// The largest of the first so many v_kj.
+    #[inline(always)]
+    fn largest_coefficient<S: Simd>(&self, simd: S, count: usize) -> f64 {
+        let mut size = simd.splat_f64s(0.0);
+        for block in &self.v[..count] {
+            for lane in (0..BLOCK).step_by(S::F64_LANES) {
+                size = larger(simd, size, load::<S>(&block.0, lane));
+            }
+        }
+        simd.reduce_max_f64s(size)
+    }
+
+    /// Makes the weights from the sums. In the right half of the nodes, the odd j change sign.
+    #[inline(always)]
+    fn mirror(&mut self) {
+        let [even, odd] = &self.by_parity;
+        let last = self.table.order - 1;
+        for (m, (even, odd)) in even.iter().zip(odd).enumerate() {
+            for lane in 0..BLOCK {
+                self.weights[m].0[lane] = even.0[lane] + odd.0[lane];
+                self.weights[last - m].0[lane] = even.0[lane] - odd.0[lane];
+            }
+        }
+    }
+}
+
+impl WithSimd for &mut Weigher<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        self.shift_potential(simd);
+        self.v.fill(Block::ZERO);
+        self.v[0] = Block([0.5; BLOCK]);
+        for sums in &mut self.by_parity {
+            sums.fill(Block::ZERO);
+        }
+
+        for rows in self
+            .table
+            .rows
+            .chunk_by(|first, second| first.k == second.k)
+        {
+            let rows = &rows[..rows.len().min(self.terms)];
+            self.transport(simd, rows);
+            self.add_rows(simd, rows);
+            if self.largest_coefficient(simd, rows.len()) < self.negligible {
+                break;
+            }
+        }
+        self.mirror();
+    }
+}
+
+/// Adds the product of the two `factors(term, lane)` to `sum`, for each of `count` terms.
+#[inline(always)]
+fn add_products<S: Simd>(
+    simd: S,
+    sum: &mut Block,
+    count: usize,
+    factors: impl Fn(usize, usize) -> (S::f64s, S::f64s),
+) {
+    for start in (0..BLOCK).step_by(VECTORS * S::F64_LANES) {
+        let lane = |vector: usize| start + vector * S::F64_LANES;
+        let mut parts = [simd.splat_f64s(0.0); VECTORS];
+        for term in 0..count {
+            for (vector, part) in parts.iter_mut().enumerate() {
+                let (first, second) = factors(term, lane(vector));
+                *part = simd.mul_add_e_f64s(first, second, *part);
+            }
+        }
+        for (vector, part) in parts.into_iter().enumerate() {
+            let total = simd.add_f64s(load::<S>(&sum.0, lane(vector)), part);
+            store::<S>(&mut sum.0, lane(vector), total);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::simd::every_arch;
+    use crate::wave::problem::potential::taylor;
+    use crate::wave::scheme::{Family, Scheme, Stencil, centred};
+
+    /// `U = 200 / (x + 10)`, whose scale is the distance to its pole.
+    struct Pole;
+
+    impl Potential for Pole {
+        fn taylor(&self, x: f64, coefficients: &mut [f64]) {
+            for (j, coefficient) in coefficients.iter_mut().enumerate() {
+                *coefficient = -200.0 * (-x - 10.0).powi(-1 - j as i32);
+            }
+        }
+    }
+
+    #[test]
+    fn every_order_has_the_plain_weights_on_every_vector_path() {
+        const TAU: f64 = 0.15;
+        let x = |lane: usize| SITES_PER_CELL * TAU * lane as f64;
+        for scheme in Scheme::generated(Stencil::Centred) {
+            let Family::Centred { table, .. } = scheme.family else {
+                unreachable!()
+            };
+            for arch in every_arch() {
+                let mut weigher = Weigher::new(&Pole, table, TAU, 1e-15);
+                let found = weigher.weigh(arch, x, 10.0);
+                for lane in 0..BLOCK {
+                    let expected = centred::weights(table, TAU, &taylor::<200>(&Pole, x(lane)));
+                    for (node, expected) in found.iter().zip(expected) {
+                        // The largest weights are near 0.4, so this is a few of their roundings.
+                        assert!(
+                            (node.0[lane] - expected).abs() < 5e-16,
+                            "{scheme:?} on {arch:?}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+}

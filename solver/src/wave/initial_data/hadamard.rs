@@ -1,0 +1,103 @@
+//! The Hadamard coefficients V_k in double precision, each with an estimate of its error.
+//!
+//! The [closed form](super::closed_form) of V_k cancels badly at small `D = x - x0`, and its
+//! [series](super::hadamard_series) in D has a finite radius. Each value comes from whichever has
+//! the smaller estimated error.
+
+use std::sync::Arc;
+
+use super::closed_form::ClosedCoefficients;
+use super::hadamard_series::SeriesCoefficients;
+use crate::error::{Error, Result};
+use crate::numerics::estimate::Estimate;
+use crate::wave::problem::potential::Potential;
+use crate::wave::problem::quantities::G;
+use crate::wave::problem::radial_map::RadialMap;
+
+/// Both forms of the coefficients about one base point on the line.
+pub struct BothForms {
+    pub series: SeriesCoefficients,
+    pub closed: Option<ClosedCoefficients>,
+}
+
+impl BothForms {
+    /// The coefficients about x = `base`, with their x0 derivatives if there are two `fields`.
+    pub fn new(potential: &dyn Potential, base: f64, fields: usize) -> Self {
+        Self {
+            series: SeriesCoefficients::new(potential, base, fields),
+            closed: potential
+                .closed_form()
+                .map(|form| ClosedCoefficients::new(form, base)),
+        }
+    }
+}
+
+/// Each coefficient from whichever form has the smaller error.
+pub fn better_of(mut series: Vec<Estimate>, closed: Option<Vec<Estimate>>) -> Vec<Estimate> {
+    for (best, other) in series.iter_mut().zip(closed.unwrap_or_default()) {
+        *best = best.better(other);
+    }
+    series
+}
+
+/// The Hadamard coefficients V_k(x; x0) of one potential about one base point.
+///
+/// They are defined by `g = sum_k V_k (-(t^2 - D^2)/2)^k`, with `D = x - x0` and `V_0 = 1/2`.
+///
+/// ```
+/// use nullcone::{Hadamard, Potential, ReggeWheeler, tortoise};
+///
+/// let potential = ReggeWheeler::new(0, 2)?;
+/// let at_coincidence = Hadamard::new(&potential, 6.0)?.at(6.0)?;
+/// assert!((at_coincidence[1].value - potential.value(tortoise(6.0)) / 4.0).abs() < 1e-15);
+/// # Ok::<(), nullcone::Error>(())
+/// ```
+pub struct Hadamard {
+    forms: BothForms,
+    map: Arc<dyn RadialMap>,
+    base_radius: f64,
+}
+
+impl Hadamard {
+    /// The coefficients about the base point that a `map` places at `base_radius`.
+    pub(crate) fn by_radius(
+        potential: &dyn Potential,
+        map: Arc<dyn RadialMap>,
+        base_radius: f64,
+    ) -> Result<Self> {
+        let base = map.tortoise("r0", base_radius)?.hi();
+        Ok(Self {
+            forms: BothForms::new(potential, base, 1),
+            map,
+            base_radius,
+        })
+    }
+
+    /// V_0 onwards at `radius`, as far as the generated tables go, each from its better form.
+    pub fn at(&self, radius: f64) -> Result<Vec<Estimate>> {
+        Ok(better_of(
+            self.series_at(radius)?,
+            self.closed_form_at(radius).ok(),
+        ))
+    }
+
+    /// The same from the series at coincidence alone.
+    pub fn series_at(&self, radius: f64) -> Result<Vec<Estimate>> {
+        Ok(self.forms.series.at(self.offset(radius)?, G))
+    }
+
+    /// The same from the closed form alone, which the potential must have.
+    pub fn closed_form_at(&self, radius: f64) -> Result<Vec<Estimate>> {
+        let offset = self.offset(radius)?;
+        let Some(closed) = &self.forms.closed else {
+            let message = "this potential has no generated closed form; use the series";
+            return Err(Error::Invalid(message.to_owned()));
+        };
+        Ok(closed.at_radius(offset, radius))
+    }
+
+    /// D at a `radius`.
+    fn offset(&self, radius: f64) -> Result<f64> {
+        Ok((self.map.tortoise("r", radius)? - self.map.tortoise("r0", self.base_radius)?).hi())
+    }
+}

@@ -1,0 +1,95 @@
+//! The potential at the nodes of one patch.
+
+use pulp::Simd;
+
+use crate::numerics::chebyshev::{BASIS, Square};
+use crate::numerics::series::derivative;
+use crate::numerics::simd::{load, store};
+use crate::wave::plan::patch_size::PATCH_SERIES_TERMS;
+use crate::wave::problem::coordinates::Null;
+use crate::wave::problem::derivative::HIGHEST_ORDER;
+use crate::wave::problem::potential::{Potential, taylor};
+
+/// A term of the series below this share of U is lost in round-off.
+const NEGLIGIBLE_TERM: f64 = 1e-18;
+/// Vectors whose series are summed together, which hides the latency of each sum.
+const VECTORS: usize = 8;
+
+#[derive(Default)]
+pub struct Medium {
+    pub half_widths: Null,
+    /// U and then its derivatives in x, as far as they are needed.
+    pub potential: [Square; HIGHEST_ORDER],
+}
+
+impl Medium {
+    /// Moves to the patch with these `half_widths` about `x`, and takes `count` of U, U' and U''.
+    #[inline(always)]
+    pub fn move_to<S: Simd>(
+        &mut self,
+        simd: S,
+        potential: &dyn Potential,
+        x: f64,
+        half_widths: Null,
+        count: usize,
+    ) {
+        self.half_widths = half_widths;
+        let nodes = BASIS.nodes;
+        let mut offsets = Square::default();
+        for (row, node_in_a) in offsets.0.iter_mut().zip(nodes) {
+            for (offset, node_in_b) in row.iter_mut().zip(nodes) {
+                *offset = (half_widths.b * node_in_b - half_widths.a * node_in_a) / 2.0;
+            }
+        }
+
+        let mut series = taylor::<PATCH_SERIES_TERMS>(potential, x).to_vec();
+        if count == 1 {
+            drop_negligible_terms(&mut series, half_widths.lag());
+        }
+        for (order, values) in self.potential[..count].iter_mut().enumerate() {
+            if order > 0 {
+                series = derivative(&series);
+            }
+            sum_series(simd, &series, &offsets, values);
+        }
+    }
+}
+
+/// Shortens a `series` that is summed only within a `radius`.
+#[inline(always)]
+fn drop_negligible_terms(series: &mut Vec<f64>, radius: f64) {
+    // Two terms are judged together, since every other one may vanish.
+    while let [first, .., before_last, last] = series[..] {
+        let size = (last.abs() * radius + before_last.abs()) * radius.powi(series.len() as i32 - 2);
+        if size < NEGLIGIBLE_TERM * first.abs() {
+            series.pop();
+        } else {
+            return;
+        }
+    }
+}
+
+/// Sets `values` to the sum of a `series` at each of the `offsets`, by Horner's rule.
+#[inline(always)]
+fn sum_series<S: Simd>(simd: S, series: &[f64], offsets: &Square, values: &mut Square) {
+    let offsets = offsets
+        .0
+        .as_flattened()
+        .chunks_exact(VECTORS * S::F64_LANES);
+    let values = values
+        .0
+        .as_flattened_mut()
+        .chunks_exact_mut(VECTORS * S::F64_LANES);
+    for (offsets, values) in offsets.zip(values) {
+        let mut sums = [simd.splat_f64s(0.0); VECTORS];
+        for &term in series.iter().rev() {
+            for (vector, sum) in sums.iter_mut().enumerate() {
+                let offset = load::<S>(offsets, vector * S::F64_LANES);
+                *sum = simd.mul_add_e_f64s(*sum, offset, simd.splat_f64s(term));
+            }
+        }
+        for (vector, sum) in sums.into_iter().enumerate() {
+            store::<S>(values, vector * S::F64_LANES, sum);
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! How the region beside the cone is cut into patches.
+//!
+//! The region is a union of rectangles that start at the base point. The patches are the cells of
+//! one set of cuts in a and one in b. A row of patches runs along b.
+
+use crate::wave::plan::patch_size::PatchSize;
+use crate::wave::problem::coordinates::{Axis, Null, Sides};
+use crate::wave::problem::profile::PotentialProfile;
+
+/// A union of rectangles, each from the base point to one of these far corners.
+#[derive(Clone, Default)]
+pub struct Region {
+    pub corners: Vec<Null>,
+}
+
+impl Region {
+    /// How far the region goes in the other coordinate at a `position` on an `axis`, if it gets
+    /// there.
+    pub fn breadth_at(&self, axis: Axis, position: f64) -> Option<f64> {
+        let long_enough = self
+            .corners
+            .iter()
+            .filter(|corner| corner[axis] >= position);
+        long_enough
+            .map(|corner| corner[axis.other()])
+            .reduce(f64::max)
+    }
+}
+
+/// The part of the cone that one patch covers.
+#[derive(Clone, Copy)]
+pub struct Rectangle {
+    pub start: Null,
+    pub end: Null,
+}
+
+impl Rectangle {
+    #[inline(always)]
+    pub fn half_widths(&self) -> Null {
+        Null::from_fn(|axis| (self.end[axis] - self.start[axis]) / 2.0)
+    }
+
+    /// x at its start. The larger coordinate goes first, since it is what cancels x0.
+    #[inline(always)]
+    pub fn x_at_start(&self, base: f64) -> f64 {
+        let Null { a, b } = self.start;
+        if a > b {
+            (base - a / 2.0) + b / 2.0
+        } else {
+            (base + b / 2.0) - a / 2.0
+        }
+    }
+}
+
+pub struct Mesh {
+    /// The cuts in each coordinate, from 0 on.
+    cuts: Null<Vec<f64>>,
+    region: Region,
+}
+
+impl Mesh {
+    /// Covers a `region` that is not empty.
+    pub fn new(profile: &PotentialProfile, base: f64, region: Region, size: PatchSize) -> Self {
+        let cutter = Cutter {
+            profile,
+            base,
+            region: &region,
+            size,
+        };
+        Self {
+            cuts: Null::from_fn(|axis| cutter.cuts(axis)),
+            region,
+        }
+    }
+
+    /// The number of intervals on an `axis`.
+    pub fn intervals(&self, axis: Axis) -> usize {
+        self.cuts[axis].len() - 1
+    }
+
+    /// The number of patches in a `row`.
+    pub fn patches_in_row(&self, row: usize) -> usize {
+        let breadth = self.region.breadth_at(Axis::A, self.cuts.a[row]);
+        self.interval(Axis::B, breadth.unwrap_or(0.0)) + 1
+    }
+
+    /// The patch with this `index` in a and in b.
+    #[inline(always)]
+    pub fn rectangle(&self, index: Null<usize>) -> Rectangle {
+        Rectangle {
+            start: Null::from_fn(|axis| self.cuts[axis][index[axis]]),
+            end: Null::from_fn(|axis| self.cuts[axis][index[axis] + 1]),
+        }
+    }
+
+    /// The index of the patch that holds a `place`.
+    pub fn patch_at(&self, place: Null) -> Null<usize> {
+        Null::from_fn(|axis| self.interval(axis, place[axis]))
+    }
+
+    /// The interval on an `axis` that holds `position`. A cut belongs to the interval before it.
+    fn interval(&self, axis: Axis, position: f64) -> usize {
+        let cuts = &self.cuts[axis];
+        cuts.partition_point(|&cut| cut < position)
+            .clamp(1, cuts.len() - 1)
+            - 1
+    }
+}
+
+struct Cutter<'a> {
+    profile: &'a PotentialProfile,
+    base: f64,
+    region: &'a Region,
+    size: PatchSize,
+}
+
+impl Cutter<'_> {
+    fn cuts(&self, axis: Axis) -> Vec<f64> {
+        let end = self.region.breadth_at(axis.other(), 0.0).unwrap_or(0.0);
+        let mut cuts = vec![0.0];
+        let mut position = 0.0;
+        while position <= end {
+            // The second look takes in all the potential that the first would have covered.
+            let first_look = self.widest_interval(axis, position, 0.0);
+            let width = self.widest_interval(axis, position, first_look);
+            position = (position + width).max(position.next_up());
+            cuts.push(position);
+        }
+        cuts
+    }
+
+    /// The widest interval from a `position` on an `axis`, judged by U as far as `ahead` of it.
+    fn widest_interval(&self, axis: Axis, position: f64, ahead: f64) -> f64 {
+        let breadth = self.region.breadth_at(axis, position).unwrap_or(0.0);
+        let far_end = self.base + axis.x_rate() * (position - breadth);
+        let near_end = self.base + axis.x_rate() * (position + ahead);
+        let extremes = self.profile.extremes(Sides::between(far_end, near_end));
+
+        // Each of these is a number of patches for each unit of length.
+        let mut for_ringing = extremes.height.sqrt() / self.size.phase;
+        let mut for_front = 0.0;
+        if breadth > position {
+            // This axis runs across the strip. Behind the front the phase is sqrt(2 I depth).
+            let integral = self.profile.integral_of_u(self.base, far_end);
+            let gain_in_root = self.size.phase / (2.0 * integral).sqrt();
+            for_front = (gain_in_root * (gain_in_root + 2.0 * position.sqrt())).recip();
+        } else {
+            // Along the strip the waves are twice as long.
+            for_ringing /= 2.0;
+        }
+        let for_potential = (self.size.share_of_scale * extremes.scale).recip();
+        for_ringing.hypot(for_front).hypot(for_potential).recip()
+    }
+}

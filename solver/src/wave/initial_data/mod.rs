@@ -1,0 +1,83 @@
+//! The solution in the strip beside the cone.
+//!
+//! In: a problem and a design. Out: the [`Rays`](rays::Rays) from which the grid starts, and the
+//! samples of the points that are too shallow for the grid.
+//!
+//! The rays come from the paper's [Hadamard sum](hadamard) or from [`collocation`]. The points
+//! always come from collocation.
+
+mod closed_form;
+pub mod collocation;
+pub mod hadamard;
+mod hadamard_series;
+pub mod hadamard_sum;
+mod medium;
+mod mesh;
+mod patch;
+pub mod rays;
+mod readout;
+
+use self::collocation::collocate;
+use self::rays::Rays;
+use super::plan::grid::Grid;
+use super::plan::planner::widest_hadamard_strip;
+use super::plan::{Design, InitialData};
+use super::problem::Problem;
+use super::problem::coordinates::Sides;
+use super::problem::quantities::Samples;
+use crate::error::{Error, Result};
+
+/// Unless it was asked for, the Hadamard sum is used only if it is this many times better than the
+/// run, since an error on a ray is carried to many points.
+const HADAMARD_GAIN: f64 = 100.0;
+
+/// Solves the strip of a `grid`, and fills in the `samples` of the points in or near it.
+///
+/// Returns the rays, and the source that gave them.
+pub fn solve_strip(
+    problem: &Problem,
+    design: &Design,
+    grid: &Grid,
+    samples: &mut Samples,
+) -> Result<(Rays, InitialData)> {
+    let mut rays = Rays::new(grid, problem.quantities.fields());
+    let is_summed = match hadamard_allowance(problem, design, grid, &rays)? {
+        Some(allowed_error) => hadamard_sum::fill(problem, &mut rays, allowed_error)?,
+        None => false,
+    };
+    let unfilled = if is_summed { None } else { Some(&mut rays) };
+    collocate(problem, design, unfilled, samples)?;
+    let source = if is_summed {
+        InitialData::Hadamard
+    } else {
+        InitialData::Collocation
+    };
+    Ok((rays, source))
+}
+
+/// The error that the Hadamard sum is allowed, if it is to be tried at all.
+fn hadamard_allowance(
+    problem: &Problem,
+    design: &Design,
+    grid: &Grid,
+    rays: &Rays,
+) -> Result<Option<f64>> {
+    let (base, profile) = (problem.points.base, &problem.profile);
+    let range = Sides::from_fn(|side| base + rays.far_corner(side).offset());
+    // The sum knows U only by its series about the base point, which can miss a narrow feature.
+    match (design.initial_data, profile.feature_in(range)) {
+        (InitialData::Hadamard, None) => Ok(Some(f64::INFINITY)),
+        (InitialData::Hadamard, Some(feature)) => Err(Error::Invalid(format!(
+            "the Hadamard sum cannot see the narrow feature of the potential near x = {:.3}; use \
+             `initial_data = collocation`",
+            feature.x
+        ))),
+        (InitialData::Auto, None) => {
+            let integrals = Sides::from_fn(|side| profile.integral_of_u(base, range[side]));
+            let widest =
+                widest_hadamard_strip(integrals.left.max(integrals.right), design.accuracy);
+            Ok((grid.strip() <= widest).then_some(design.accuracy / HADAMARD_GAIN))
+        }
+        (InitialData::Auto, Some(_)) | (InitialData::Collocation, _) => Ok(None),
+    }
+}

@@ -1,0 +1,240 @@
+//! One patch of the collocation. Its rows run along b, and there is one for each node in a.
+//!
+//! With the patch starting at (a1, b1), the wave equation is
+//!
+//! ```text
+//! g(a, b) = g(a, b1) + g(a1, b) - g(a1, b1) - (1/4) double integral of U g
+//! ```
+//!
+//! Derivatives come from integrals too, so they lose no digits:
+//! `d_a^p g (a, b) = d_a^p g (a, b1) - (1/4) integral d_a^(p-1) (U g) db`, and likewise for b.
+
+use pulp::Simd;
+
+use super::medium::Medium;
+use crate::numerics::chebyshev::{BAND, BASIS, LAST_NODE, Line, NODES, Square, multiply_band};
+use crate::numerics::simd::{larger, load, store};
+use crate::wave::problem::coordinates::{Axis, Null};
+use crate::wave::problem::derivative::HIGHEST_ORDER;
+
+/// The iteration converges like the series of J0, so it needs far fewer rounds than this.
+const MOST_ITERATIONS: usize = 60;
+/// A change of so many ulp of the values is round-off.
+const SETTLED_ULP: f64 = 4.0;
+
+/// A field along one edge of a patch.
+#[derive(Clone, Copy, Default)]
+pub struct Edge {
+    /// `derivatives[p]` is its p-th derivative along the edge, and `derivatives[0]` the field
+    /// itself.
+    derivatives: [Line; HIGHEST_ORDER + 1],
+}
+
+impl Edge {
+    /// g on the cone, where it is 1/2.
+    pub fn on_cone() -> Self {
+        let mut edge = Self::default();
+        edge.derivatives[0] = [0.5; NODES];
+        edge
+    }
+
+    /// g_x0 on the cone, where it is `-(1/4) integral U dx`. The edge is the first one of a
+    /// `medium` that runs along `axis`, and begins with the value `start`.
+    pub fn of_base_derivative_on_cone(medium: &Medium, axis: Axis, start: f64) -> Self {
+        let mut edge = Self::default();
+        for (order, potential) in medium.potential.iter().enumerate() {
+            let factor = -axis.x_rate().powi(order as i32 + 1) / 4.0;
+            edge.derivatives[order + 1] =
+                line_along(potential, axis, 0).map(|value| factor * value);
+        }
+        let integrals = BASIS.integrate(&edge.derivatives[1]);
+        edge.derivatives[0] = integrals.map(|integral| start + medium.half_widths[axis] * integral);
+        edge
+    }
+
+    /// The field at the far end of the edge.
+    #[inline(always)]
+    pub fn last_value(&self) -> f64 {
+        self.derivatives[0][LAST_NODE]
+    }
+}
+
+/// The values of a `square` along an `axis`, at one `node` of the other axis.
+#[inline(always)]
+fn line_along(square: &Square, axis: Axis, node: usize) -> Line {
+    match axis {
+        Axis::A => square.column(node),
+        Axis::B => square.0[node],
+    }
+}
+
+/// One field on a patch.
+#[derive(Default)]
+pub struct Patch {
+    values: Square,
+    /// `derivatives[axis][p - 1]` is the p-th derivative along that axis.
+    derivatives: Null<[Square; HIGHEST_ORDER]>,
+}
+
+impl Patch {
+    /// The derivative of this `order` along an `axis`, which for order 0 is the field itself.
+    #[inline(always)]
+    pub fn derivative(&self, axis: Axis, order: usize) -> &Square {
+        if order == 0 {
+            &self.values
+        } else {
+            &self.derivatives[axis][order - 1]
+        }
+    }
+
+    #[inline(always)]
+    pub fn values(&self) -> &Square {
+        &self.values
+    }
+
+    /// Solves the patch and its derivatives to an `order`, from the two `edges` on which it starts.
+    /// Those are then replaced by the two on which it ends.
+    #[inline(always)]
+    pub fn solve<S: Simd>(
+        &mut self,
+        simd: S,
+        medium: &Medium,
+        mut edges: Null<&mut Edge>,
+        order: usize,
+        accuracy: f64,
+    ) {
+        self.iterate(simd, medium, &edges, accuracy);
+        for p in 1..=order {
+            self.differentiate(simd, medium, &edges, p);
+        }
+        for axis in Axis::BOTH {
+            for p in 0..=order {
+                edges[axis].derivatives[p] = line_along(self.derivative(axis, p), axis, LAST_NODE);
+            }
+        }
+    }
+
+    /// Picard's iteration. It stops once nothing changes by `accuracy`, when the next round would
+    /// change far less. It goes a band of rows at a time, so that each uses the newest rows above
+    /// it.
+    #[inline(always)]
+    fn iterate<S: Simd>(
+        &mut self,
+        simd: S,
+        medium: &Medium,
+        edges: &Null<&mut Edge>,
+        accuracy: f64,
+    ) {
+        let basis = &*BASIS;
+        let (free, size) = without_potential(&edges.a.derivatives[0], &edges.b.derivatives[0]);
+        let settled = accuracy.max(SETTLED_ULP * f64::EPSILON * size);
+        let factor = simd.splat_f64s(-medium.half_widths.a * medium.half_widths.b / 4.0);
+
+        let mut integral_along_b = Square::default();
+        // This holds a band of the double integral, and then of U g.
+        let mut band = [[0.0; NODES]; BAND];
+        self.values = Square::default();
+        for _ in 0..MOST_ITERATIONS {
+            let mut change = simd.splat_f64s(0.0);
+            for first_row in (0..NODES).step_by(BAND) {
+                multiply_band(
+                    simd,
+                    &basis.integral.0[first_row..],
+                    &integral_along_b,
+                    &mut band,
+                );
+                for (i, row) in (first_row..).zip(&mut band) {
+                    for j in (0..NODES).step_by(S::F64_LANES) {
+                        let g = simd.mul_add_e_f64s(
+                            factor,
+                            load::<S>(row, j),
+                            load::<S>(&free.0[i], j),
+                        );
+                        change = larger(
+                            simd,
+                            change,
+                            simd.sub_f64s(g, load::<S>(&self.values.0[i], j)),
+                        );
+                        store::<S>(&mut self.values.0[i], j, g);
+                        store::<S>(
+                            row,
+                            j,
+                            simd.mul_f64s(g, load::<S>(&medium.potential[0].0[i], j)),
+                        );
+                    }
+                }
+                multiply_band(
+                    simd,
+                    &band,
+                    &basis.integral_transposed,
+                    &mut integral_along_b.0[first_row..],
+                );
+            }
+            if simd.reduce_max_f64s(change) <= settled {
+                break;
+            }
+        }
+    }
+
+    /// Finds the p-th derivative along each axis, from the lower ones.
+    #[inline(always)]
+    fn differentiate<S: Simd>(
+        &mut self,
+        simd: S,
+        medium: &Medium,
+        edges: &Null<&mut Edge>,
+        p: usize,
+    ) {
+        let basis = &*BASIS;
+        let mut along_a = self
+            .source(medium, Axis::A, p)
+            .times(simd, &basis.integral_transposed);
+        let mut along_b = basis.integral.times(simd, &self.source(medium, Axis::B, p));
+        for i in 0..NODES {
+            for j in 0..NODES {
+                along_a.0[i][j] += edges.a.derivatives[p][i];
+                along_b.0[i][j] += edges.b.derivatives[p][j];
+            }
+        }
+        self.derivatives.a[p - 1] = along_a;
+        self.derivatives.b[p - 1] = along_b;
+    }
+
+    /// `-(1/4) d^(p-1) (U g)` along `axis` by Leibniz's rule, times the half width across it.
+    #[inline(always)]
+    fn source(&self, medium: &Medium, axis: Axis, p: usize) -> Square {
+        let mut source = Square::default();
+        for on_potential in 0..p {
+            // p - 1 is at most 2, so only the middle coefficient can differ from 1.
+            let binomial = if on_potential == 1 {
+                (p - 1) as f64
+            } else {
+                1.0
+            };
+            let factor = -binomial
+                * axis.x_rate().powi(on_potential as i32)
+                * medium.half_widths[axis.other()]
+                / 4.0;
+            let potential = medium.potential[on_potential].0.as_flattened();
+            let field = self.derivative(axis, p - 1 - on_potential).0.as_flattened();
+            for (node, sum) in source.0.as_flattened_mut().iter_mut().enumerate() {
+                *sum += factor * potential[node] * field[node];
+            }
+        }
+        source
+    }
+}
+
+/// `g(a, b1) + g(a1, b) - g(a1, b1)`, and the largest size on its first and last columns.
+#[inline(always)]
+fn without_potential(along_a: &Line, along_b: &Line) -> (Square, f64) {
+    let mut free = Square::default();
+    let mut size: f64 = 0.0;
+    for (row, on_a) in free.0.iter_mut().zip(along_a) {
+        for (value, on_b) in row.iter_mut().zip(along_b) {
+            *value = (on_a - along_a[0]) + on_b;
+        }
+        size = size.max(row[0].abs()).max(row[LAST_NODE].abs());
+    }
+    (free, size)
+}

@@ -1,0 +1,174 @@
+//! Reading the grid's rays and the user's points off a solved patch.
+
+use std::ops::Range;
+
+use pulp::Simd;
+
+use super::mesh::Rectangle;
+use super::patch::Patch;
+use super::rays::{RayPoint, Rays};
+use crate::numerics::chebyshev::{BASIS, Line, NODES, Square};
+use crate::numerics::simd::dot;
+use crate::wave::problem::Problem;
+use crate::wave::problem::coordinates::{Axis, Null, Side};
+use crate::wave::problem::derivative::HIGHEST_ORDER;
+use crate::wave::problem::points::InteriorPoint;
+use crate::wave::problem::potential::taylor;
+use crate::wave::problem::quantities::MOST_FIELDS;
+
+/// Patches overlap by this many steps, so that rounding drops no grid point between two of them.
+const OVERLAP: f64 = 1e-6;
+
+/// `[p][q]` is `d_a^p d_b^q` of a field at one point.
+type NullDerivatives = [[f64; HIGHEST_ORDER + 1]; HIGHEST_ORDER + 1];
+
+/// The patches of all fields on one rectangle, once they are solved.
+pub struct Solved<'a> {
+    pub rectangle: Rectangle,
+    pub patches: &'a [Patch],
+}
+
+impl Solved<'_> {
+    /// The weights that interpolate along an `axis`, at `offset` from the start of the patch.
+    #[inline(always)]
+    fn weights<S: Simd>(&self, simd: S, axis: Axis, offset: f64) -> Line {
+        let width = self.rectangle.end[axis] - self.rectangle.start[axis];
+        BASIS.weights(simd, 2.0 * offset / width - 1.0)
+    }
+
+    /// The same at an `index` of a grid with this `step`.
+    #[inline(always)]
+    fn weights_at_index<S: Simd>(&self, simd: S, axis: Axis, index: usize, step: f64) -> Line {
+        self.weights(
+            simd,
+            axis,
+            (index as f64).mul_add(step, -self.rectangle.start[axis]),
+        )
+    }
+
+    /// The grid's indices within `limits` that fall on the patch along an `axis`.
+    #[inline(always)]
+    fn indices(&self, axis: Axis, step: f64, limits: Range<usize>) -> Range<usize> {
+        let first = (self.rectangle.start[axis] / step - OVERLAP).ceil() as usize;
+        let last = (self.rectangle.end[axis] / step + OVERLAP) as usize;
+        first.max(limits.start)..(last + 1).min(limits.end)
+    }
+
+    /// Sets the points of the `rays` that lie on this patch.
+    #[inline(always)]
+    pub fn fill_rays<S: Simd>(&self, simd: S, rays: &mut Rays) {
+        for side in Side::BOTH {
+            let (lengthwise, across) = (side.along(), side.along().other());
+            let places = self.indices(lengthwise, rays.step, rays.rays.start..rays.lengths[side]);
+            if places.is_empty() {
+                continue;
+            }
+            for ray in self.indices(across, rays.step, rays.rays.clone()) {
+                let weights = self.weights_at_index(simd, across, ray, rays.step);
+                let mut lines = [[0.0; NODES]; MOST_FIELDS];
+                for (line, patch) in lines.iter_mut().zip(self.patches) {
+                    *line = match across {
+                        Axis::A => patch.values().combine_rows(simd, &weights),
+                        Axis::B => patch.values().combine_columns(simd, &weights),
+                    };
+                }
+                for along in places.clone() {
+                    let weights = self.weights_at_index(simd, lengthwise, along, rays.step);
+                    for (field, line) in lines[..self.patches.len()].iter().enumerate() {
+                        rays.set(
+                            RayPoint { side, ray, along },
+                            field,
+                            dot(simd, &weights, line),
+                        );
+                    }
+                }
+            }
+        }
+    }
+
+    /// Sets the `samples` of a `point` that lies on this patch.
+    #[inline(always)]
+    pub fn read_point<S: Simd>(
+        &self,
+        simd: S,
+        problem: &Problem,
+        point: InteriorPoint,
+        samples: &mut [f64],
+    ) {
+        let offsets = self.offsets_of(point, problem.points.base);
+        let weights = Null {
+            a: self.weights(simd, Axis::A, offsets.a),
+            b: self.weights(simd, Axis::B, offsets.b),
+        };
+        let quantities = problem.quantities;
+        let has_mixed = (0..MOST_FIELDS).any(|field| quantities.order_of(field) >= 2);
+        let [u, u_x] = if has_mixed {
+            taylor(problem.potential, point.x)
+        } else {
+            [0.0; 2]
+        };
+
+        let mut fields = [NullDerivatives::default(); MOST_FIELDS];
+        for (field, patch) in self.patches.iter().enumerate() {
+            let d = &mut fields[field];
+            d[0][0] = interpolate(simd, patch.values(), &weights);
+            for p in 1..=quantities.order_of(field) {
+                d[p][0] = interpolate(simd, patch.derivative(Axis::A, p), &weights);
+                d[0][p] = interpolate(simd, patch.derivative(Axis::B, p), &weights);
+            }
+            // The mixed derivatives follow from the wave equation.
+            d[1][1] = -u * d[0][0] / 4.0;
+            d[2][1] = -(u * d[1][0] - u_x * d[0][0] / 2.0) / 4.0;
+            d[1][2] = -(u * d[0][1] + u_x * d[0][0] / 2.0) / 4.0;
+        }
+        for (sample, quantity) in samples.iter_mut().zip(quantities.iter()) {
+            *sample = in_time_and_space(
+                &fields[quantity.field],
+                quantity.t,
+                quantity.x,
+                Null::default(),
+            );
+        }
+    }
+
+    /// How far a `point` is from the start of the patch.
+    ///
+    /// One null coordinate is the depth itself, and the other follows from x with no cancellation.
+    #[inline(always)]
+    fn offsets_of(&self, point: InteriorPoint, base: f64) -> Null {
+        let side = Side::of(point.x, base);
+        let across = point.depth - self.rectangle.start[side.along().other()];
+        let shift = 2.0 * (point.x - self.rectangle.x_at_start(base));
+        side.place(across, across + side.sign() * shift)
+    }
+}
+
+#[inline(always)]
+fn interpolate<S: Simd>(simd: S, square: &Square, weights: &Null<Line>) -> f64 {
+    dot(simd, &square.combine_rows(simd, &weights.a), &weights.b)
+}
+
+/// Applies `d_t = d_b + d_a` and `d_x = d_b - d_a`, so many times each, to the derivative of these
+/// `orders`.
+fn in_time_and_space(
+    derivatives: &NullDerivatives,
+    t: usize,
+    x: usize,
+    orders: Null<usize>,
+) -> f64 {
+    let more_in_a = Null {
+        a: orders.a + 1,
+        ..orders
+    };
+    let more_in_b = Null {
+        b: orders.b + 1,
+        ..orders
+    };
+    let rest =
+        |t: usize, x: usize, orders: Null<usize>| in_time_and_space(derivatives, t, x, orders);
+    match (t, x) {
+        (0, 0) => derivatives[orders.a][orders.b],
+        (0, _) => rest(0, x - 1, more_in_b) - rest(0, x - 1, more_in_a),
+        _ => rest(t - 1, x, more_in_b) + rest(t - 1, x, more_in_a),
+    }
+}

@@ -1,0 +1,123 @@
+//! Which points of the null grid are evolved.
+//!
+//! The point (i, j) is at `a = ih`, `b = jh`. Its level is `i + j`, at `t = level h/2`, and its
+//! site is `j - i`, at `x = x0 + site h/2`. A level holds only the sites of its own parity. The
+//! points with one value of the smaller index make up a ray, which has an arm along each front.
+//!
+//! ```text
+//!     site     -3    -2    -1     0     1     2     3
+//!     level 0                   (0,0)
+//!     level 1             (1,0)       (0,1)
+//!     level 2       (2,0)       (1,1)       (0,2)              (1,1) starts ray 1
+//!     level 3 (3,0)       (2,1)       (1,2)       (0,3)        the outermost points are ray 0
+//! ```
+
+use std::ops::Range;
+
+use super::boundary::Boundary;
+use crate::wave::problem::coordinates::{Null, Sides};
+use crate::wave::scheme::{BLOCK, Scheme};
+
+/// The number of nodes of the interpolation in each direction.
+#[derive(Clone, Copy, Debug)]
+pub struct InterpolationWidths {
+    pub x: usize,
+    pub t: usize,
+}
+
+impl InterpolationWidths {
+    /// How many steps along a or b the farthest node may be from its point.
+    pub fn radius(self) -> f64 {
+        self.x as f64 / 2.0 + self.t as f64 / 4.0 + 1.0
+    }
+}
+
+/// A lower order, which takes over once the field has faded.
+#[derive(Clone, Copy, Debug)]
+pub struct OrderDrop {
+    /// The size below which the whole field must be.
+    pub below: f64,
+    pub scheme: Scheme,
+}
+
+/// One run's grid.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    pub scheme: Scheme,
+    /// The step h in each null coordinate.
+    pub step: f64,
+    /// The absolute error that it aims for.
+    pub accuracy: f64,
+    /// The first ray that is evolved. Those before it are the strip.
+    pub first_ray: usize,
+    /// The largest i and j.
+    pub last_index: Null<usize>,
+    pub last_level: usize,
+    pub boundaries: Sides<Boundary>,
+    /// The lowest and highest site.
+    pub last_site: Sides<i64>,
+    pub widths: InterpolationWidths,
+    /// Points that are shallower than this are read from the collocation.
+    pub collocated_depth: f64,
+    /// From the highest order down.
+    pub order_drops: Vec<OrderDrop>,
+}
+
+impl Grid {
+    /// The width of the strip.
+    pub fn strip(&self) -> f64 {
+        self.first_ray as f64 * self.step
+    }
+
+    /// The rays of the strip that the stencil reads.
+    pub fn data_rays(&self) -> Range<usize> {
+        self.first_ray - self.scheme.rays_read()..self.first_ray
+    }
+
+    /// One past the largest index along each arm of the strip.
+    pub fn arm_lengths(&self) -> Sides<usize> {
+        Sides::from_fn(|side| {
+            let at_last_site = self.last_site[side].unsigned_abs() as usize + self.first_ray;
+            self.last_index[side.along()]
+                .min(at_last_site)
+                .max(self.first_ray)
+                + 1
+        })
+    }
+
+    /// The sites of a `level` that are on this `ray` or deeper.
+    #[inline(always)]
+    pub fn sites_from_ray(&self, level: usize, ray: usize) -> Range<i64> {
+        let level = level as i64;
+        let on_ray = level - 2 * ray as i64;
+        let at_last_i = level - 2 * self.last_index.a as i64;
+        let at_last_j = 2 * self.last_index.b as i64 - level;
+        let lowest = (-on_ray).max(at_last_i).max(self.last_site.left);
+        let highest = on_ray.min(at_last_j).min(self.last_site.right);
+        lowest..highest + 1
+    }
+
+    pub fn site_count(&self) -> f64 {
+        (self.last_site.right - self.last_site.left) as f64
+    }
+
+    /// Whether neither side moves with the light cone.
+    pub fn is_enclosed(&self) -> bool {
+        self.boundaries.left != Boundary::Causal && self.boundaries.right != Boundary::Causal
+    }
+
+    /// About how many cells are updated, with the rounding to blocks.
+    pub fn cells(&self) -> f64 {
+        /// The levels whose widths are averaged.
+        const MEASURED: usize = 16;
+        let first_level = 2 * self.first_ray;
+        let levels = self.last_level.saturating_sub(first_level) as f64;
+        let mut total_width = 0.0;
+        for index in 0..MEASURED {
+            let level = first_level + (levels * (index as f64 + 0.5) / MEASURED as f64) as usize;
+            let sites = self.sites_from_ray(level, self.first_ray);
+            total_width += (sites.end - sites.start).max(0) as f64 / 2.0 + BLOCK as f64;
+        }
+        levels * total_width / MEASURED as f64
+    }
+}

@@ -1,0 +1,51 @@
+//! How large a patch of the collocation may be.
+//!
+//! Behind a front that has crossed `I = integral U dx`, g is close to `J0(sqrt(2 I a))/2`. So the
+//! wavenumber across the strip is at most `sqrt(max U + I/(2a))`, and along it half of `sqrt(U)`.
+
+use super::fitted;
+use crate::numerics::chebyshev::NODES;
+use crate::wave::problem::coordinates::Null;
+use crate::wave::problem::profile::PotentialProfile;
+
+/// Terms of the potential's series about the middle of a patch.
+pub const PATCH_SERIES_TERMS: usize = 20;
+
+/// How much one patch may hold.
+#[derive(Clone, Copy)]
+pub struct PatchSize {
+    /// Radians of oscillation in each direction.
+    pub phase: f64,
+    /// Its width as a share of the potential's scale.
+    pub share_of_scale: f64,
+}
+
+impl PatchSize {
+    pub fn for_accuracy(accuracy: f64) -> Self {
+        let accuracy = accuracy.min(fitted::LOOSEST_PATCH);
+        let series_error = accuracy / fitted::PATCH_SERIES_GAIN;
+        Self {
+            phase: 4.0 * (accuracy * fitted::PATCH_ERROR_DIVISOR).powf(1.0 / NODES as f64),
+            share_of_scale: 2.0 * series_error.powf(1.0 / PATCH_SERIES_TERMS as f64),
+        }
+    }
+
+    /// About how many patches cover the rectangle from the base point to a far `corner`.
+    pub fn count(self, profile: &PotentialProfile, base: f64, corner: Null) -> f64 {
+        let depth = corner.a.min(corner.b);
+        let extremes = profile.extremes(corner.x_range(base));
+        let crossed = profile.integrals(base, base + corner.offset());
+
+        let phase_across = (extremes.height * depth * depth + 2.0 * crossed.of_u * depth).sqrt();
+        let across = 1.0
+            + f64::max(
+                phase_across / self.phase,
+                depth / (self.share_of_scale * extremes.scale),
+            );
+        let along = f64::max(
+            crossed.of_root_u / self.phase,
+            2.0 * crossed.of_inverse_scale / self.share_of_scale,
+        );
+        across * (across + along)
+    }
+}

@@ -1,0 +1,482 @@
+//! The search for the cheapest run that should reach an accuracy.
+
+use super::boundary::{self, Boundary};
+use super::grid::{Grid, OrderDrop};
+use super::patch_size::PatchSize;
+use super::resolution::{WIDEST_INTERPOLATION, Waves};
+use super::{Choices, Design, InitialData, cost, fitted};
+use crate::wave::problem::Problem;
+use crate::wave::problem::closed_form::HIGHEST_K;
+use crate::wave::problem::coordinates::{Null, Side, Sides};
+use crate::wave::problem::points::PointBounds;
+use crate::wave::scheme::{Scheme, Stencil};
+
+/// A strip that is a whole number of steps to within this many is not widened by another.
+const ROUNDING_IN_STEPS: f64 = 1e-9;
+/// A grid with indices past this cannot be counted in doubles, let alone run.
+const LARGEST_INDEX: f64 = 1e15;
+
+/// Plans one run of one problem.
+pub struct Planner<'a> {
+    problem: &'a Problem<'a>,
+    choices: Choices,
+    accuracy: f64,
+    /// The run that this one must beat at every point, if there is one.
+    coarser: Option<&'a Design>,
+    /// The integral of |U| from the base point to each band of points.
+    integral_to_band: Vec<f64>,
+}
+
+/// The choices from which a whole grid follows.
+#[derive(Clone, Copy)]
+struct Candidate {
+    scheme: Scheme,
+    step: f64,
+    strip: f64,
+    boundaries: Sides<Boundary>,
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(problem: &'a Problem, choices: Choices, accuracy: f64) -> Self {
+        let Problem {
+            points, profile, ..
+        } = problem;
+        let integral_to_band = points
+            .bands
+            .iter()
+            .map(|band| profile.integral_of_u(points.base, band.farthest));
+        Self {
+            problem,
+            choices,
+            accuracy,
+            coarser: None,
+            integral_to_band: integral_to_band.collect(),
+        }
+    }
+
+    /// Makes the run better than a `coarser` one at every point.
+    ///
+    /// It then has a shorter step, smaller patches and no lower an order. Collocation is far better
+    /// than its aim, so a point that the coarser run reads from it is not moved to a grid.
+    pub fn finer_than(self, coarser: &'a Design) -> Self {
+        Self {
+            coarser: Some(coarser),
+            ..self
+        }
+    }
+
+    /// The cheapest run that should reach the accuracy.
+    pub fn cheapest(&self) -> Design {
+        let mut best = self.without_grid();
+        if self.problem.bounds.deepest == 0.0 || self.least_collocated_depth().is_infinite() {
+            return best;
+        }
+        if !self.choices.is_free() {
+            best.cost = f64::INFINITY;
+        }
+
+        let nearest = Sides::from_fn(|side| boundary::nearest(self.problem, side, self.accuracy));
+        let mut previous_cost = f64::INFINITY;
+        for scheme in self.choices.schemes() {
+            let Some(longest_step) = self.longest_step(scheme) else {
+                break;
+            };
+            let boundaries = match scheme.stencil() {
+                Stencil::Centred => nearest,
+                Stencil::OneSided => Boundary::BOTH_CAUSAL,
+            };
+            let design = self.cheapest_with(scheme, longest_step, boundaries);
+            // Once a lower order costs more, so do all below it.
+            if design.cost > previous_cost {
+                break;
+            }
+            previous_cost = design.cost;
+            if design.cost <= best.cost {
+                best = design;
+            }
+        }
+
+        if let Some(grid) = &mut best.grid
+            && grid.is_enclosed()
+            && self.choices.scheme.is_none()
+        {
+            grid.order_drops = self.order_drops(grid);
+        }
+        best
+    }
+
+    /// The scheme of a run whose step is set by hand.
+    pub fn first_scheme(&self) -> Scheme {
+        self.choices.schemes()[0]
+    }
+
+    /// The run with this `step`, whatever its error. It drops no cell that can reach a point.
+    pub fn with_step(&self, step: f64) -> Design {
+        let scheme = self.first_scheme();
+        let waves = self.waves(scheme, step, 0.0);
+        let is_as_in_paper = scheme.stencil() == Stencil::OneSided
+            || self.choices.initial_data == InitialData::Hadamard;
+        let usual_strip = if is_as_in_paper {
+            0.0
+        } else {
+            waves.generous_strip(step)
+        };
+        let strip = self.choices.strip.unwrap_or(usual_strip);
+        self.design(
+            Candidate {
+                scheme,
+                step,
+                strip,
+                boundaries: Boundary::BOTH_CAUSAL,
+            },
+            &waves,
+        )
+    }
+
+    /// The run that reads every point from the collocation.
+    pub fn without_grid(&self) -> Design {
+        let patch_accuracy = match self.coarser {
+            Some(coarser) => coarser.patch_accuracy * (self.accuracy / coarser.accuracy),
+            None => self.accuracy.min(fitted::LOOSEST_PATCH),
+        };
+        Design {
+            accuracy: self.accuracy,
+            patch_accuracy,
+            grid: None,
+            initial_data: InitialData::Collocation,
+            cost: self.collocation_cost(f64::INFINITY, Sides::default()),
+            memory: 0.0,
+        }
+    }
+
+    fn least_collocated_depth(&self) -> f64 {
+        self.coarser.map_or(0.0, Design::collocated_depth)
+    }
+
+    /// The longest step that is worth trying with a `scheme`, unless the scheme is ruled out.
+    fn longest_step(&self, scheme: Scheme) -> Option<f64> {
+        let Some(coarser) = self.coarser.and_then(|design| design.grid.as_ref()) else {
+            return Some(longest_useful_step(self.problem.bounds.deepest));
+        };
+        let ratio = fitted::LEAST_GAIN_OF_FINER_STEP.powf(-1.0 / scheme.order() as f64);
+        let step = coarser.step * ratio.min(fitted::LONGEST_FINER_STEP);
+        (scheme.order() >= coarser.scheme.order()).then_some(step)
+    }
+
+    /// Points behind the front need a short step or a wide strip. This weighs one against the
+    /// other.
+    fn cheapest_with(
+        &self,
+        scheme: Scheme,
+        longest_step: f64,
+        boundaries: Sides<Boundary>,
+    ) -> Design {
+        let mut designs = Vec::new();
+        let mut last_frequency = f64::INFINITY;
+        for depth in self.depths_to_try() {
+            let without_margin = self.waves(scheme, 0.0, depth);
+            if without_margin.frequency > fitted::WORTHWHILE_FREQUENCY * last_frequency {
+                continue;
+            }
+            last_frequency = without_margin.frequency;
+            let step = without_margin
+                .longest_step(scheme, self.accuracy)
+                .min(longest_step);
+            designs.push(self.cheapest_at_depth(
+                Candidate {
+                    scheme,
+                    step,
+                    strip: 0.0,
+                    boundaries,
+                },
+                depth,
+            ));
+        }
+        let cheapest = designs
+            .into_iter()
+            .min_by(|first, second| first.cost.total_cmp(&second.cost));
+        cheapest.expect("the first depth is always tried")
+    }
+
+    /// Shortens the step of a `candidate` for as long as the narrower strip repays that. The points
+    /// down to `depth` are left to the collocation.
+    fn cheapest_at_depth(&self, mut candidate: Candidate, depth: f64) -> Design {
+        let scheme = candidate.scheme;
+        // The margin grows with the step, and may take in more of the potential.
+        let waves = self.waves(scheme, candidate.step, depth);
+        candidate.step = candidate
+            .step
+            .min(waves.longest_step(scheme, self.accuracy));
+        let fixed_strip = self.fixed_strip(&waves);
+        if let Some(strip) = fixed_strip {
+            candidate.step = candidate.step.min(waves.step_for_strip(scheme, strip));
+        }
+
+        let design_with = |step: f64| {
+            let covering = depth - fitted::STEPS_BEHIND_STRIP * step;
+            let strip =
+                fixed_strip.unwrap_or_else(|| waves.narrowest_strip(scheme, step).max(covering));
+            self.design(
+                Candidate {
+                    step,
+                    strip,
+                    ..candidate
+                },
+                &waves,
+            )
+        };
+        let mut step = candidate.step;
+        let mut best = design_with(step);
+        loop {
+            step *= fitted::STEP_RATIO;
+            let shorter = design_with(step);
+            if shorter.cost < best.cost {
+                best = shorter;
+            } else {
+                return best;
+            }
+        }
+    }
+
+    /// The depths down to which points might be left to the collocation, the shallowest first.
+    fn depths_to_try(&self) -> Vec<f64> {
+        let deepest = self.problem.bounds.deepest;
+        if let Some(strip) = self.fixed_strip(&self.waves(self.first_scheme(), 0.0, deepest)) {
+            return vec![strip];
+        }
+        (0..fitted::DEPTHS_TRIED)
+            .rev()
+            .map(|power| deepest * fitted::DEPTH_RATIO.powi(power))
+            .collect()
+    }
+
+    /// The strip that the user has set, or the widest on which the Hadamard sum is good enough.
+    fn fixed_strip(&self, waves: &Waves) -> Option<f64> {
+        if self.choices.strip.is_none() && self.choices.initial_data == InitialData::Hadamard {
+            let widest = widest_hadamard_strip(waves.integral_along_front, self.accuracy);
+            return Some(widest.min(fitted::WIDEST_HADAMARD_STRIP));
+        }
+        self.choices.strip
+    }
+
+    /// The waves that a grid must carry to the points that are deeper than `depth`.
+    fn waves(&self, scheme: Scheme, step: f64, depth: f64) -> Waves {
+        let Problem {
+            points,
+            profile,
+            bounds,
+            ..
+        } = self.problem;
+        let margin = (margin_in_cells(scheme) + WIDEST_INTERPOLATION.radius()) * step / 2.0;
+        let range = bounds.corner.x_range(points.base).widened(margin);
+        let whole = profile.extremes(range);
+
+        // Behind a front that has crossed an integral I of U, omega^2 is higher by I / (2 depth).
+        let mut from_front: f64 = 0.0;
+        for (band, integral) in points.bands.iter().zip(&self.integral_to_band) {
+            if band.deepest >= depth && band.deepest > 0.0 {
+                from_front = from_front.max(integral / (2.0 * band.shallowest.max(depth)));
+            }
+        }
+        let frequency_squared = whole.height + from_front;
+
+        // A wave is shortest where U is least. One that leaves a single barrier brings no error
+        // back.
+        let floor = if profile.is_single_barrier {
+            profile.extremes(bounds.x_range.including(whole.peak)).floor
+        } else {
+            whole.floor.min(0.0)
+        };
+        let wavenumber_squared =
+            (frequency_squared - floor).max(fitted::LEAST_WAVENUMBER_SQUARED * whole.height);
+
+        let along_front = Sides::from_fn(|side| profile.integral_of_u(points.base, range[side]));
+        Waves {
+            frequency: frequency_squared.sqrt(),
+            wavenumber: wavenumber_squared.sqrt(),
+            height: whole.height,
+            scale: whole.scale,
+            integral_along_front: along_front.left.max(along_front.right),
+            integral_over_grid: profile.integral_of_u(range.left, range.right),
+        }
+    }
+
+    /// The whole run that follows from a `candidate`.
+    fn design(&self, candidate: Candidate, waves: &Waves) -> Design {
+        let Candidate {
+            scheme,
+            step,
+            strip,
+            boundaries,
+        } = candidate;
+        let bounds = &self.problem.bounds;
+        let widths = waves.widths(scheme, step, self.accuracy);
+        let first_ray = (strip / step - ROUNDING_IN_STEPS)
+            .ceil()
+            .max(scheme.rays_read() as f64);
+        let first_data_ray = first_ray - scheme.rays_read() as f64;
+
+        // A point is on the grid only if every node of its interpolation is.
+        let collocated_depth =
+            ((first_data_ray + widths.radius()) * step).max(self.least_collocated_depth());
+        if collocated_depth > bounds.deepest {
+            return self.without_grid();
+        }
+
+        let last_index = Null::from_fn(|axis| {
+            let needed = bounds.corner[axis] / step + widths.radius() + margin_in_cells(scheme);
+            needed.ceil().max(first_ray + 1.0)
+        });
+        if last_index.a.max(last_index.b) > LARGEST_INDEX {
+            return Design {
+                cost: last_index.a * last_index.b,
+                memory: f64::INFINITY,
+                ..self.without_grid()
+            };
+        }
+        let last_level = (2.0 * bounds.latest / step).ceil() + widths.t as f64;
+        let causal_sites =
+            Sides::from_fn(|side| last_index[side.along()].min(last_level) - first_data_ray);
+
+        let mut grid = Grid {
+            scheme,
+            step,
+            accuracy: self.accuracy,
+            first_ray: first_ray as usize,
+            last_index: Null::from_fn(|axis| last_index[axis] as usize),
+            last_level: last_level as usize,
+            boundaries: Boundary::BOTH_CAUSAL,
+            last_site: Sides::from_fn(|side| side.whole_sign() * causal_sites[side] as i64),
+            widths,
+            collocated_depth,
+            order_drops: Vec::new(),
+        };
+        for side in Side::BOTH {
+            self.cut_short(&mut grid, side, boundaries[side]);
+        }
+        self.priced(grid)
+    }
+
+    /// Ends a `grid` at a `boundary` on one `side`, if that is nearer than the light cone.
+    fn cut_short(&self, grid: &mut Grid, side: Side, boundary: Boundary) {
+        let Some(end) = boundary.end() else { return };
+        let sites_to = |x: f64| (2.0 * (x - self.problem.points.base).abs() / grid.step).ceil();
+        // A step is two sites, and one more step keeps the last node off the boundary itself.
+        let last_sampled =
+            sites_to(self.problem.bounds.x_range[side]) + 2.0 * (grid.widths.radius() + 1.0);
+        let sites = sites_to(end).max(last_sampled);
+        if sites < grid.last_site[side].abs() as f64 {
+            grid.last_site[side] = side.whole_sign() * sites as i64;
+            grid.boundaries[side] = boundary;
+        }
+    }
+
+    /// The run on a `grid`, with its cost.
+    fn priced(&self, grid: Grid) -> Design {
+        let fields = self.problem.quantities.fields();
+        let arm_lengths = grid.arm_lengths();
+        let arms =
+            Sides::from_fn(|side| side.place(grid.strip(), arm_lengths[side] as f64 * grid.step));
+        let mut cost = cost::evolution(&grid, fields)
+            + self.collocation_cost(grid.collocated_depth, arms)
+            + cost::POINT * self.problem.points.interior.len() as f64;
+
+        let summing = cost::hadamard_data(&grid, fields);
+        let mut initial_data = self.choices.initial_data;
+        if initial_data == InitialData::Hadamard {
+            cost += summing;
+        } else if summing > cost.max(cost::UNNOTICED) {
+            // On a long thin grid the sum would cost more than all the rest.
+            initial_data = InitialData::Collocation;
+        }
+        Design {
+            memory: cost::memory(&grid, fields),
+            grid: Some(grid),
+            initial_data,
+            cost,
+            ..self.without_grid()
+        }
+    }
+
+    /// The cost of collocating the points shallower than `depth`, and `arms` with these far
+    /// corners.
+    fn collocation_cost(&self, depth: f64, arms: Sides<Null>) -> f64 {
+        let Problem {
+            points,
+            profile,
+            quantities,
+            ..
+        } = self.problem;
+        let mut corners = Sides::<Null>::default();
+        for band in points.bands.iter().filter(|band| band.shallowest < depth) {
+            let corner = points.null(band.farthest, band.deepest.min(depth));
+            corners[corner.side()] = corners[corner.side()].max(corner);
+        }
+
+        let size = PatchSize::for_accuracy(self.accuracy);
+        let mut patches = 0.0;
+        for side in Side::BOTH {
+            let for_points = size.count(profile, points.base, corners[side]);
+            patches += for_points.max(size.count(profile, points.base, arms[side]));
+        }
+        cost::PATCH * patches * quantities.fields() as f64
+    }
+
+    /// A field that has rung down needs fewer digits, so a lower order will do.
+    fn order_drops(&self, grid: &Grid) -> Vec<OrderDrop> {
+        let waves = self.waves(grid.scheme, grid.step, grid.collocated_depth);
+        let mut drops = Vec::new();
+        let mut next_order = grid.scheme.order().saturating_sub(fitted::FIRST_ORDER_DROP);
+        for scheme in Scheme::generated(Stencil::Centred).rev() {
+            if scheme.order() != next_order {
+                continue;
+            }
+            next_order = next_order.saturating_sub(fitted::LATER_ORDER_DROP);
+            let relative_error = waves.relative_error(scheme, grid.step);
+            if relative_error < fitted::WORST_LOWER_ORDER {
+                let below = fitted::LOWER_ORDER_SHARE * self.accuracy / relative_error;
+                drops.push(OrderDrop { below, scheme });
+            }
+        }
+        drops
+    }
+}
+
+fn longest_useful_step(deepest: f64) -> f64 {
+    deepest.max(fitted::LEAST_GRID_DEPTH) / fitted::FEWEST_STEPS
+}
+
+/// Cells beyond the past of the last point.
+fn margin_in_cells(scheme: Scheme) -> f64 {
+    match scheme.stencil() {
+        Stencil::Centred => fitted::MARGIN_PER_ORDER * scheme.order() as f64,
+        Stencil::OneSided => 0.0,
+    }
+}
+
+/// Every x that any run could touch, whether its `step` is set by hand or not.
+pub fn widest_x_range(
+    base: f64,
+    bounds: &PointBounds,
+    choices: &Choices,
+    step: Option<f64>,
+) -> Sides {
+    let automatic = Choices::default().schemes()[0];
+    let margin = margin_in_cells(choices.schemes()[0]).max(margin_in_cells(automatic));
+    let step = step
+        .unwrap_or(0.0)
+        .min(bounds.deepest)
+        .max(longest_useful_step(bounds.deepest));
+    bounds
+        .corner
+        .x_range(base)
+        .widened((margin + WIDEST_INTERPOLATION.radius()) * step / 2.0)
+}
+
+/// The widest strip on which the Hadamard sum reaches `accuracy`, behind a front that has crossed
+/// an integral I of U. The terms are like those of `J0(sqrt(2 I a))`, which are
+/// `(I a / 2)^k / k!^2`.
+pub fn widest_hadamard_strip(integral_of_u: f64, accuracy: f64) -> f64 {
+    let factorial: f64 = (1..=HIGHEST_K).map(|k| k as f64).product();
+    (accuracy * factorial * factorial).powf(1.0 / HIGHEST_K as f64) / integral_of_u
+}

@@ -1,0 +1,221 @@
+//! Pairs with named halves: the two null coordinates, and the two sides of the base point.
+
+use std::ops::{Index, IndexMut};
+
+/// One of the null coordinates `a = t - (x - x0)` and `b = t + (x - x0)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axis {
+    A,
+    B,
+}
+
+impl Axis {
+    pub const BOTH: [Self; 2] = [Self::A, Self::B];
+
+    #[inline(always)]
+    pub fn other(self) -> Self {
+        match self {
+            Self::A => Self::B,
+            Self::B => Self::A,
+        }
+    }
+
+    /// How far x moves for each unit along this axis.
+    #[inline(always)]
+    pub fn x_rate(self) -> f64 {
+        match self {
+            Self::A => -0.5,
+            Self::B => 0.5,
+        }
+    }
+}
+
+/// One value for each null coordinate. Plain `Null` is a place in the cone.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Null<T = f64> {
+    pub a: T,
+    pub b: T,
+}
+
+impl<T> Null<T> {
+    #[inline(always)]
+    pub fn from_fn(mut value: impl FnMut(Axis) -> T) -> Self {
+        Self {
+            a: value(Axis::A),
+            b: value(Axis::B),
+        }
+    }
+}
+
+impl Null {
+    /// The lag t.
+    pub fn lag(self) -> f64 {
+        (self.a + self.b) / 2.0
+    }
+
+    /// `x - x0`.
+    pub fn offset(self) -> f64 {
+        (self.b - self.a) / 2.0
+    }
+
+    /// The side of the base point that this place is on.
+    pub fn side(self) -> Side {
+        if self.a > self.b {
+            Side::Left
+        } else {
+            Side::Right
+        }
+    }
+
+    /// The corner of the smallest rectangle from the base point that holds both places.
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            a: self.a.max(other.a),
+            b: self.b.max(other.b),
+        }
+    }
+
+    /// The least and greatest x in the rectangle between this corner and the base point at `base`.
+    pub fn x_range(self, base: f64) -> Sides {
+        Sides {
+            left: base - self.a / 2.0,
+            right: base + self.b / 2.0,
+        }
+    }
+}
+
+impl<T> Index<Axis> for Null<T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, axis: Axis) -> &T {
+        match axis {
+            Axis::A => &self.a,
+            Axis::B => &self.b,
+        }
+    }
+}
+
+impl<T> IndexMut<Axis> for Null<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, axis: Axis) -> &mut T {
+        match axis {
+            Axis::A => &mut self.a,
+            Axis::B => &mut self.b,
+        }
+    }
+}
+
+/// A side of the base point. The left has the smaller x, and its front is b = 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Left, Self::Right];
+
+    /// The side on which `x` lies from `base`. The base point itself counts as on the right.
+    #[inline(always)]
+    pub fn of(x: f64, base: f64) -> Self {
+        if x >= base { Self::Right } else { Self::Left }
+    }
+
+    /// The sign of `x - x0`.
+    #[inline(always)]
+    pub fn sign(self) -> f64 {
+        self.whole_sign() as f64
+    }
+
+    #[inline(always)]
+    pub fn whole_sign(self) -> i64 {
+        match self {
+            Self::Left => -1,
+            Self::Right => 1,
+        }
+    }
+
+    /// The coordinate that runs along this side's front. The other one is the depth behind it.
+    #[inline(always)]
+    pub fn along(self) -> Axis {
+        match self {
+            Self::Left => Axis::A,
+            Self::Right => Axis::B,
+        }
+    }
+
+    /// The place at this `depth` behind this side's front, and this far `along` it.
+    #[inline(always)]
+    pub fn place(self, depth: f64, along: f64) -> Null {
+        match self {
+            Self::Left => Null { a: along, b: depth },
+            Self::Right => Null { a: depth, b: along },
+        }
+    }
+}
+
+/// One value for each side. Plain `Sides` is the two ends of a range of x.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Sides<T = f64> {
+    pub left: T,
+    pub right: T,
+}
+
+impl<T> Sides<T> {
+    #[inline(always)]
+    pub fn from_fn(mut value: impl FnMut(Side) -> T) -> Self {
+        Self {
+            left: value(Side::Left),
+            right: value(Side::Right),
+        }
+    }
+}
+
+impl Sides {
+    /// The range between two places, in either order.
+    pub fn between(first: f64, second: f64) -> Self {
+        Self {
+            left: first.min(second),
+            right: first.max(second),
+        }
+    }
+
+    /// The smallest range that holds this one and `x`.
+    pub fn including(self, x: f64) -> Self {
+        Self {
+            left: self.left.min(x),
+            right: self.right.max(x),
+        }
+    }
+
+    /// This range with a `margin` added at each end.
+    pub fn widened(self, margin: f64) -> Self {
+        Self {
+            left: self.left - margin,
+            right: self.right + margin,
+        }
+    }
+}
+
+impl<T> Index<Side> for Sides<T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, side: Side) -> &T {
+        match side {
+            Side::Left => &self.left,
+            Side::Right => &self.right,
+        }
+    }
+}
+
+impl<T> IndexMut<Side> for Sides<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, side: Side) -> &mut T {
+        match side {
+            Side::Left => &mut self.left,
+            Side::Right => &mut self.right,
+        }
+    }
+}

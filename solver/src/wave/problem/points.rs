@@ -1,0 +1,253 @@
+//! Field points, placed relative to the past light cone of a base point.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use twofloat::TwoFloat;
+
+use super::coordinates::{Null, Side, Sides};
+use super::radial_map::{Lapse, RadialMap};
+use crate::error::{Result, require};
+
+/// Points that are shallower than this all fall in one band of depth.
+const SHALLOWEST_BAND: f64 = 1e-6;
+/// Without this many of its last bits, a double keeps its exponent and two bits more. That makes
+/// four bands for each doubling of depth.
+const BITS_WITHIN_A_BAND: u32 = 50;
+
+/// A point on or inside the cone.
+#[derive(Clone, Copy, Debug)]
+pub struct InteriorPoint {
+    /// Its place in the user's list.
+    pub index: usize,
+    pub x: f64,
+    /// `t - |x - x0|`, the smaller of a and b. Unlike t, it keeps its precision beside the cone.
+    pub depth: f64,
+}
+
+/// Points of about one depth on one side of the base point. The planner reads these, not the
+/// points.
+#[derive(Clone, Copy, Debug)]
+pub struct DepthBand {
+    pub shallowest: f64,
+    pub deepest: f64,
+    /// The x that is farthest from the base point.
+    pub farthest: f64,
+}
+
+/// How far a set of points goes. Each figure may be a little too large.
+#[derive(Clone, Copy)]
+pub struct PointBounds {
+    /// The largest a and b.
+    pub corner: Null,
+    /// The least and greatest x, with the base point's.
+    pub x_range: Sides,
+    pub deepest: f64,
+    /// The largest t.
+    pub latest: f64,
+}
+
+/// The radii by which a set of points was given.
+#[derive(Clone, Debug)]
+pub struct Radii {
+    map: Arc<dyn RadialMap>,
+    base: f64,
+    /// In the user's order.
+    field: Vec<f64>,
+}
+
+impl Radii {
+    pub fn lapse_at_base(&self) -> Lapse {
+        self.map.lapse(self.base)
+    }
+
+    pub fn lapse_at(&self, point: &InteriorPoint) -> Lapse {
+        self.map.lapse(self.field[point.index])
+    }
+}
+
+/// A base point, and the field points at which a Green function is wanted.
+///
+/// The base point is the later one, and t is the lag. Points may come in any order and may repeat.
+/// Outside the cone, and for negative t, everything is 0. A point within a few ulp of the cone is
+/// on it: there g is 1/2, and derivatives are the limits from inside.
+#[derive(Clone, Debug)]
+pub struct Points {
+    /// x0.
+    pub(crate) base: f64,
+    /// Points on a line have none.
+    pub(crate) radii: Option<Radii>,
+    /// In the order of x, then depth.
+    pub(crate) interior: Vec<InteriorPoint>,
+    pub(crate) bands: Vec<DepthBand>,
+    count: usize,
+}
+
+impl Points {
+    /// Points `(t, x)` on a line, with the base point at x = `base`, for any
+    /// [`Potential`](crate::Potential).
+    pub fn on_line(base: f64, points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
+        require!(base.is_finite(), "x0 must be finite, not {base}");
+        let points = points.into_iter();
+        let mut list = PointList::new(base.into(), 0.0, points.size_hint().0);
+        for (lag, x) in points {
+            require!(x.is_finite(), "x must be finite, not {x}");
+            list.add(lag, x.into())?;
+        }
+        Ok(list.finish())
+    }
+
+    /// Points `(t, r)`, which a `map` places on the line.
+    pub(crate) fn by_radius(
+        map: Arc<dyn RadialMap>,
+        base_radius: f64,
+        points: impl Iterator<Item = (f64, f64)>,
+    ) -> Result<Self> {
+        let base = map.tortoise("r0", base_radius)?;
+        let mut list = PointList::new(base, map.length_scale(), points.size_hint().0);
+        let mut field = Vec::with_capacity(points.size_hint().0);
+        let (mut last_radius, mut x) = (base_radius, base);
+        for (lag, radius) in points {
+            if radius != last_radius {
+                x = map.tortoise("r", radius)?;
+                last_radius = radius;
+            }
+            field.push(radius);
+            list.add(lag, x)?;
+        }
+        let radii = Radii {
+            map,
+            base: base_radius,
+            field,
+        };
+        Ok(Self {
+            radii: Some(radii),
+            ..list.finish()
+        })
+    }
+
+    /// Points `(depth, x)`, for callers that would lose digits by forming t.
+    pub(crate) fn by_depth(base: f64, points: impl Iterator<Item = (f64, f64)>) -> Self {
+        let mut list = PointList::new(base.into(), 0.0, points.size_hint().0);
+        for (depth, x) in points {
+            list.interior.push(InteriorPoint {
+                index: list.count,
+                x,
+                depth,
+            });
+            list.count += 1;
+        }
+        list.finish()
+    }
+
+    /// The number of field points.
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    /// Whether there is no field point.
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// The null coordinates of a point at this `x` and `depth`.
+    pub(crate) fn null(&self, x: f64, depth: f64) -> Null {
+        let offset = x - self.base;
+        let lag = depth + offset.abs();
+        Null {
+            a: lag - offset,
+            b: lag + offset,
+        }
+    }
+
+    pub(crate) fn bounds(&self) -> PointBounds {
+        let mut bounds = PointBounds {
+            corner: Null::default(),
+            x_range: Sides::between(self.base, self.base),
+            deepest: 0.0,
+            latest: 0.0,
+        };
+        for band in &self.bands {
+            let corner = self.null(band.farthest, band.deepest);
+            bounds.corner = bounds.corner.max(corner);
+            bounds.x_range = bounds.x_range.including(band.farthest);
+            bounds.deepest = bounds.deepest.max(band.deepest);
+            bounds.latest = bounds.latest.max(corner.lag());
+        }
+        bounds
+    }
+}
+
+/// Points while they are being placed.
+struct PointList {
+    base: TwoFloat,
+    /// See [`RadialMap::length_scale`].
+    length_scale: f64,
+    interior: Vec<InteriorPoint>,
+    count: usize,
+}
+
+impl PointList {
+    fn new(base: TwoFloat, length_scale: f64, capacity: usize) -> Self {
+        Self {
+            base,
+            length_scale,
+            interior: Vec::with_capacity(capacity),
+            count: 0,
+        }
+    }
+
+    /// Counts a point, and keeps it unless it is outside the cone.
+    fn add(&mut self, lag: f64, x: TwoFloat) -> Result<()> {
+        require!(lag.is_finite(), "t must be finite, not {lag}");
+        let depth = (lag - (x - self.base).abs()).hi();
+        let largest_term = lag
+            .max(x.hi().abs())
+            .max(self.base.hi().abs())
+            .max(self.length_scale);
+        let rounding = 2.0 * f64::EPSILON * largest_term;
+        if lag >= 0.0 && depth >= -rounding {
+            let depth = if depth <= rounding { 0.0 } else { depth };
+            self.interior.push(InteriorPoint {
+                index: self.count,
+                x: x.hi(),
+                depth,
+            });
+        }
+        self.count += 1;
+        Ok(())
+    }
+
+    fn finish(self) -> Points {
+        let (base, mut interior) = (self.base.hi(), self.interior);
+        interior.sort_by(|p, q| p.x.total_cmp(&q.x).then(p.depth.total_cmp(&q.depth)));
+        Points {
+            base,
+            radii: None,
+            bands: depth_bands(base, &interior),
+            interior,
+            count: self.count,
+        }
+    }
+}
+
+fn depth_bands(base: f64, interior: &[InteriorPoint]) -> Vec<DepthBand> {
+    let mut bands = BTreeMap::new();
+    for &InteriorPoint { x, depth, .. } in interior {
+        let rough_depth = depth.max(SHALLOWEST_BAND).to_bits() >> BITS_WITHIN_A_BAND;
+        let alone = DepthBand {
+            shallowest: depth,
+            deepest: depth,
+            farthest: x,
+        };
+        let band = bands
+            .entry((rough_depth, Side::of(x, base)))
+            .or_insert(alone);
+        band.shallowest = band.shallowest.min(depth);
+        band.deepest = band.deepest.max(depth);
+        if (x - base).abs() > (band.farthest - base).abs() {
+            band.farthest = x;
+        }
+    }
+    bands.into_values().collect()
+}

@@ -1,0 +1,157 @@
+//! A rough map of a potential: its size, its integrals, and how sharply it varies.
+//!
+//! Steps, patches and the sides of the grid are chosen from it. Both runs of a mode share it, so
+//! their agreement cannot reveal a part of U that the [survey](super::survey) has missed.
+
+use super::coordinates::Sides;
+use super::features::NarrowFeature;
+use super::potential::Potential;
+use super::survey::{Station, Survey};
+use crate::error::Result;
+
+/// Integrals over a range of x. They are never negative.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Integrals {
+    /// Of |U|. It sets how steep g is behind a front that has crossed the range.
+    pub of_u: f64,
+    /// Of sqrt|U|, which is the phase that a slow wave gains.
+    pub of_root_u: f64,
+    /// Of 1/scale, which counts the radii of convergence that fit in the range.
+    pub of_inverse_scale: f64,
+}
+
+/// The extremes of a potential over a range of x.
+#[derive(Clone, Copy, Debug)]
+pub struct Extremes {
+    /// The largest |U|.
+    pub height: f64,
+    /// The x at which that is.
+    pub peak: f64,
+    /// The least U.
+    pub floor: f64,
+    /// The least [`Station::scale`].
+    pub scale: f64,
+}
+
+pub struct PotentialProfile {
+    /// In the order of x.
+    pub stations: Vec<Station>,
+    /// From the first station to each.
+    integrals: Vec<Integrals>,
+    /// Whether the potential says so, and names no narrow feature.
+    pub is_single_barrier: bool,
+    /// Those that the potential names, and those that were found.
+    narrow_features: Vec<NarrowFeature>,
+}
+
+/// A place between two stations.
+struct Between {
+    /// The index of the station on its right.
+    right: usize,
+    /// How far it is from the station on its left, as a share of the gap.
+    share: f64,
+}
+
+impl Between {
+    /// The linear interpolation of what `value` gives for the index of a station.
+    fn interpolate(&self, value: impl Fn(usize) -> f64) -> f64 {
+        let (left, right) = (value(self.right - 1), value(self.right));
+        left + self.share * (right - left)
+    }
+}
+
+impl PotentialProfile {
+    /// Surveys a `range` of x, outward from the base point at `base`.
+    pub fn new(potential: &dyn Potential, base: f64, range: Sides) -> Result<Self> {
+        let mut survey = Survey::new(potential, base, range)?;
+        let stations = survey.stations()?;
+        Ok(Self {
+            integrals: running_integrals(&stations),
+            stations,
+            is_single_barrier: survey.is_single_barrier,
+            narrow_features: survey.known_features,
+        })
+    }
+
+    fn locate(&self, x: f64) -> Between {
+        let right = self.stations.partition_point(|station| station.x < x);
+        let right = right.clamp(1, self.stations.len() - 1);
+        let (start, end) = (self.stations[right - 1].x, self.stations[right].x);
+        Between {
+            right,
+            share: ((x - start) / (end - start)).clamp(0.0, 1.0),
+        }
+    }
+
+    /// The integrals between two places, in either order.
+    pub fn integrals(&self, from: f64, to: f64) -> Integrals {
+        let (from, to) = (self.locate(from), self.locate(to));
+        let across = |part: fn(&Integrals) -> f64| {
+            let running = |index: usize| part(&self.integrals[index]);
+            (to.interpolate(running) - from.interpolate(running)).abs()
+        };
+        Integrals {
+            of_u: across(|integrals| integrals.of_u),
+            of_root_u: across(|integrals| integrals.of_root_u),
+            of_inverse_scale: across(|integrals| integrals.of_inverse_scale),
+        }
+    }
+
+    /// The integral of |U| between two places, in either order.
+    pub fn integral_of_u(&self, from: f64, to: f64) -> f64 {
+        self.integrals(from, to).of_u
+    }
+
+    /// The first narrow feature that is felt in a `range`.
+    pub fn feature_in(&self, range: Sides) -> Option<&NarrowFeature> {
+        self.narrow_features
+            .iter()
+            .find(|feature| feature.is_felt_in(range))
+    }
+
+    pub fn extremes(&self, range: Sides) -> Extremes {
+        let at = |x: f64| {
+            let place = self.locate(x);
+            let value = place.interpolate(|index| self.stations[index].value);
+            let scale = place.interpolate(|index| self.stations[index].scale);
+            Station { x, value, scale }
+        };
+        let first = self
+            .stations
+            .partition_point(|station| station.x < range.left);
+        let inside = self.stations[first..]
+            .iter()
+            .take_while(|station| station.x <= range.right);
+
+        let mut extremes = Extremes {
+            height: 0.0,
+            peak: range.left,
+            floor: f64::INFINITY,
+            scale: f64::INFINITY,
+        };
+        for station in inside.chain(&[at(range.left), at(range.right)]) {
+            if station.value.abs() > extremes.height {
+                extremes.height = station.value.abs();
+                extremes.peak = station.x;
+            }
+            extremes.floor = extremes.floor.min(station.value);
+            extremes.scale = extremes.scale.min(station.scale);
+        }
+        extremes
+    }
+}
+
+/// The integrals from the first station to each, by the trapezoid rule.
+fn running_integrals(stations: &[Station]) -> Vec<Integrals> {
+    let mut sums = Integrals::default();
+    let mut running = vec![sums];
+    for pair in stations.windows(2) {
+        let (left, right) = (pair[0], pair[1]);
+        let half_gap = (right.x - left.x) / 2.0;
+        sums.of_u += half_gap * (left.value.abs() + right.value.abs());
+        sums.of_root_u += half_gap * (left.value.abs().sqrt() + right.value.abs().sqrt());
+        sums.of_inverse_scale += half_gap * (left.scale.recip() + right.scale.recip());
+        running.push(sums);
+    }
+    running
+}

@@ -1,0 +1,104 @@
+//! The few quantities that are sampled, from which every derivative follows.
+//!
+//! One or two fields are evolved: g, and if need be its derivative in x0, which obeys the same
+//! equation. Each is sampled with any number of t derivatives and at most one x derivative.
+
+/// The index of g among the fields.
+pub const G: usize = 0;
+/// The index of g_x0 among the fields.
+pub const G_X0: usize = 1;
+/// The most fields that are evolved.
+pub const MOST_FIELDS: usize = 2;
+
+/// A field, differentiated so many times in t and in x.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Quantity {
+    pub t: usize,
+    pub x: usize,
+    pub field: usize,
+}
+
+/// Everything that is sampled at each point, in the order of their t derivatives.
+pub struct Quantities {
+    list: Vec<Quantity>,
+}
+
+impl Quantities {
+    pub fn new(mut list: Vec<Quantity>) -> Self {
+        list.sort();
+        list.dedup();
+        Self { list }
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = Quantity> {
+        self.list.iter().copied()
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    /// The place of a quantity among the samples of one point.
+    pub fn position(&self, quantity: Quantity) -> usize {
+        self.iter()
+            .position(|other| other == quantity)
+            .expect("every quantity was listed")
+    }
+
+    /// The number of fields: 1 for g alone, and 2 if g_x0 is evolved too.
+    #[inline(always)]
+    pub fn fields(&self) -> usize {
+        1 + usize::from(self.iter().any(|quantity| quantity.field == G_X0))
+    }
+
+    /// The most x derivatives that are taken, which is 0 or 1.
+    #[inline(always)]
+    pub fn x_order(&self) -> usize {
+        usize::from(self.iter().any(|quantity| quantity.x == 1))
+    }
+
+    /// The most derivatives that are taken of a `field`.
+    #[inline(always)]
+    pub fn order_of(&self, field: usize) -> usize {
+        let of_field = self.iter().filter(|quantity| quantity.field == field);
+        of_field
+            .map(|quantity| quantity.t + quantity.x)
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// The most derivatives that are taken of g, counting that in x0.
+    pub fn highest_order(&self) -> usize {
+        self.iter()
+            .map(|quantity| quantity.t + quantity.x + quantity.field)
+            .max()
+            .unwrap_or(0)
+    }
+}
+
+/// The value of each quantity at each interior point, in the order of the interior points.
+pub struct Samples {
+    values: Vec<f64>,
+    for_each_point: usize,
+}
+
+impl Samples {
+    pub fn zeros(points: usize, quantities: &Quantities) -> Self {
+        Self {
+            values: vec![0.0; points * quantities.len()],
+            for_each_point: quantities.len(),
+        }
+    }
+
+    /// The samples of the interior point in this `slot`.
+    pub fn at(&self, slot: usize) -> &[f64] {
+        &self.values[slot * self.for_each_point..][..self.for_each_point]
+    }
+
+    #[inline(always)]
+    pub fn at_mut(&mut self, slot: usize) -> &mut [f64] {
+        &mut self.values[slot * self.for_each_point..][..self.for_each_point]
+    }
+}

@@ -1,0 +1,208 @@
+//! The walk along x that measures a potential, and looks for narrow features on its way.
+//!
+//! It stops at stations that are a small share of the radius of convergence of U apart.
+
+use super::coordinates::{Side, Sides};
+use super::features::{NarrowFeature, scale_limit};
+use super::potential::{Potential, taylor};
+use crate::error::{Error, Result, require};
+use crate::numerics::series::{horner, largest};
+
+/// Terms of the series that is taken at each station.
+const TERMS: usize = 17;
+/// Stations for each radius of convergence.
+const STATIONS_PER_SCALE: f64 = 10.0;
+/// A potential this small cannot be felt in any run that could ever finish.
+const NEGLIGIBLE: f64 = 1e-30;
+/// Stations across the whole range where the potential looks flat.
+const STATIONS_WHERE_FLAT: f64 = 1000.0;
+/// More stations than this mean a singularity, or a range that no grid could cover.
+const MOST_STATIONS: usize = 200_000;
+/// Values of U between two stations that are held against the series, to find narrow features.
+const PROBES: usize = 32;
+/// A probe that misses the series by less than this share of U may be showing only round-off.
+const PROBE_NOISE: f64 = 1e-12;
+/// Each walk may find features inside those that the last one found. More walks mean a singularity.
+const MOST_WALKS: usize = 12;
+
+type Series = [f64; TERMS];
+
+/// The potential at one place.
+#[derive(Clone, Copy, Debug)]
+pub struct Station {
+    pub x: f64,
+    pub value: f64,
+    /// The distance to the nearest singularity, as the Taylor coefficients show it.
+    pub scale: f64,
+}
+
+/// The narrow features that a potential names, with those that are found in a `range`.
+pub fn narrow_features(
+    potential: &dyn Potential,
+    base: f64,
+    range: Sides,
+) -> Result<Vec<NarrowFeature>> {
+    let mut survey = Survey::new(potential, base, range)?;
+    if !survey.is_single_barrier {
+        survey.stations()?;
+    }
+    Ok(survey.known_features)
+}
+
+pub struct Survey<'a> {
+    potential: &'a dyn Potential,
+    base: f64,
+    range: Sides,
+    pub is_single_barrier: bool,
+    /// The features that this walk resolves.
+    pub known_features: Vec<NarrowFeature>,
+    /// The features that this walk has come upon, which the next one must resolve.
+    new_features: Vec<NarrowFeature>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(potential: &'a dyn Potential, base: f64, range: Sides) -> Result<Self> {
+        let known_features = potential.narrow_features();
+        for NarrowFeature { x, width } in &known_features {
+            require!(
+                x.is_finite() && width.is_finite() && *width > 0.0,
+                "a narrow feature needs a finite x and a positive width, not {x:?} and {width:?}"
+            );
+        }
+        Ok(Self {
+            potential,
+            base,
+            range,
+            is_single_barrier: potential.is_single_barrier() && known_features.is_empty(),
+            known_features,
+            new_features: Vec::new(),
+        })
+    }
+
+    /// Stations in the order of x, from a walk that came upon no new feature.
+    pub fn stations(&mut self) -> Result<Vec<Station>> {
+        for _ in 0..MOST_WALKS {
+            let mut stations = self.walk(Side::Left)?;
+            stations.reverse();
+            // Both walks start at the base point.
+            stations.pop();
+            stations.extend(self.walk(Side::Right)?);
+            if self.new_features.is_empty() {
+                return Ok(stations);
+            }
+            self.known_features.append(&mut self.new_features);
+        }
+        let last_found = self.known_features.last();
+        Err(cannot_follow(
+            last_found.map_or(self.base, |feature| feature.x),
+        ))
+    }
+
+    /// Stations from the base point to one `side`, until the end of the range is passed.
+    fn walk(&mut self, side: Side) -> Result<Vec<Station>> {
+        let whole_length = (self.range.right - self.range.left).max(1.0);
+        let mut stations: Vec<Station> = Vec::new();
+        let mut x = self.base;
+        let mut has_faded = false;
+        loop {
+            let series: Series = taylor(self.potential, x);
+            if !largest(series).is_finite() || stations.len() >= MOST_STATIONS {
+                return Err(cannot_follow(x));
+            }
+            let (value, is_falling) = (series[0], side.sign() * series[1] < 0.0);
+            has_faded |= self.is_single_barrier && value < NEGLIGIBLE && is_falling;
+
+            let radius = if has_faded {
+                f64::INFINITY
+            } else {
+                radius_of_convergence(&series)
+            };
+            let mut scale = radius.min(scale_limit(&self.known_features, x));
+            if let Some(last) = stations.last() {
+                self.note_if_narrow(x, &series, last.scale);
+                // The scale grows no faster than this, so that a flat stretch cannot hide what
+                // follows.
+                scale = scale.min(2.0 * last.scale);
+            } else {
+                scale = scale.min(whole_length);
+            }
+            stations.push(Station { x, value, scale });
+            if stations.len() > 1 && side.sign() * (x - self.range[side]) >= 0.0 {
+                return Ok(stations);
+            }
+
+            let mut gap = scale / STATIONS_PER_SCALE;
+            if radius.is_infinite() && !has_faded {
+                // A series that stops short may have underflowed, and then says nothing of what is
+                // ahead.
+                gap = gap.min(whole_length / STATIONS_WHERE_FLAT);
+            }
+            let step = side.sign() * gap.max(4.0 * f64::EPSILON * x.abs());
+            self.probe(x, step, &series, scale)?;
+            x += step;
+        }
+    }
+
+    /// Holds U against its `series` about `x` along a `step`, and looks closer where they differ
+    /// most.
+    fn probe(&mut self, x: f64, step: f64, series: &Series, scale: f64) -> Result<()> {
+        if self.is_single_barrier {
+            return Ok(());
+        }
+        let size = series[0].abs() + (series[1] * step).abs();
+        let mut worst_miss = PROBE_NOISE * size + NEGLIGIBLE;
+        let mut worst_place = None;
+        for probe in 1..PROBES {
+            let place = x + step * probe as f64 / PROBES as f64;
+            let miss = (self.potential.value(place) - horner(series, place - x)).abs();
+            if !miss.is_finite() {
+                return Err(cannot_follow(place));
+            }
+            if miss > worst_miss {
+                worst_miss = miss;
+                worst_place = Some(place);
+            }
+        }
+        if let Some(place) = worst_place {
+            self.note_if_narrow(place, &taylor(self.potential, place), scale);
+        }
+        Ok(())
+    }
+
+    /// Records a feature at `x` if the `series` there shows less than half of the `expected_scale`.
+    fn note_if_narrow(&mut self, x: f64, series: &Series, expected_scale: f64) {
+        if self.is_single_barrier || series[0].abs() < NEGLIGIBLE {
+            return;
+        }
+        let radius = radius_of_convergence(series);
+        if radius < expected_scale / 2.0 {
+            self.new_features.push(NarrowFeature::with_scale(x, radius));
+        }
+    }
+}
+
+fn cannot_follow(x: f64) -> Error {
+    Error::Invalid(format!(
+        "the potential cannot be followed past x = {x:e}: it must be finite and analytic \
+         throughout the cone"
+    ))
+}
+
+/// The distance at which the last terms of a series would match its first ones.
+///
+/// Several of each are tried, since any one may happen to vanish.
+fn radius_of_convergence(series: &Series) -> f64 {
+    let mut radius = f64::INFINITY;
+    for last in [TERMS - 2, TERMS - 1] {
+        if series[last] == 0.0 {
+            continue;
+        }
+        let matching = |first: usize| {
+            (series[first] / series[last])
+                .abs()
+                .powf(1.0 / (last - first) as f64)
+        };
+        radius = radius.min(matching(0).max(matching(1)).max(matching(2)));
+    }
+    radius
+}

@@ -1,0 +1,301 @@
+//! From the grid to the user's points.
+//!
+//! In: each level of an evolution, as it goes by. Out: the samples of the points that are on the
+//! grid.
+//!
+//! Points with one x share a column. On each level a column is interpolated in x, and once it has
+//! enough levels around a point, those are interpolated in t.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use pulp::Simd;
+
+use super::evolution::Observer;
+use super::evolution::layout::Layout;
+use super::plan::grid::{Grid, InterpolationWidths};
+use super::problem::Problem;
+use super::problem::coordinates::Side;
+use super::problem::points::{InteriorPoint, Points};
+use super::problem::quantities::{G, MOST_FIELDS, Samples};
+use crate::numerics::lagrange::{Lagrange, MOST_NODES, Weights};
+use crate::numerics::simd::dot;
+
+/// Levels that a column remembers.
+const REMEMBERED: usize = 64;
+/// A field is interpolated in x with no derivative, and with one.
+const X_ORDERS: usize = 2;
+
+/// Points with one x whose interpolations in t overlap, before the evolution has reached them.
+struct WaitingColumn {
+    /// Their places among the interior points.
+    slots: Range<usize>,
+    first_level: usize,
+}
+
+/// When a point can be interpolated in t.
+#[derive(Clone, Copy)]
+struct Timing {
+    /// The last level that it needs.
+    last_level: usize,
+    /// Its distance from the middle of those levels, in levels.
+    offset: f64,
+}
+
+/// The interpolation in x on the levels of one parity.
+#[derive(Clone, Copy)]
+struct AcrossLevel {
+    /// The place of its first node in the array of a level.
+    start: usize,
+    weights: [Weights; X_ORDERS],
+}
+
+/// The recent levels of one quantity. Each is written twice, so that any run of them is in one
+/// piece.
+type Recent = [f64; 2 * REMEMBERED];
+
+/// A column that the evolution has reached.
+struct ActiveColumn {
+    /// The points that are still to come.
+    slots: Range<usize>,
+    /// That of the first of them.
+    timing: Timing,
+    by_parity: [AcrossLevel; 2],
+    recent: [[Recent; X_ORDERS]; MOST_FIELDS],
+}
+
+/// Where points are on the grid, and the interpolations that reach them.
+#[derive(Clone, Copy)]
+struct Interpolation<'a> {
+    problem: &'a Problem<'a>,
+    layout: &'a Layout,
+    widths: InterpolationWidths,
+    in_x: &'static Lagrange,
+    in_t: &'static Lagrange,
+}
+
+pub struct Sampler<'a> {
+    interpolation: Interpolation<'a>,
+    /// The latest first.
+    waiting: Vec<WaitingColumn>,
+    active: Vec<ActiveColumn>,
+    samples: &'a mut Samples,
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        grid: &Grid,
+        layout: &'a Layout,
+        samples: &'a mut Samples,
+    ) -> Self {
+        let widths = grid.widths;
+        let (in_x, in_t) = (Lagrange::of_width(widths.x), Lagrange::of_width(widths.t));
+        let interpolation = Interpolation {
+            problem,
+            layout,
+            widths,
+            in_x,
+            in_t,
+        };
+        let mut waiting = interpolation.columns(grid);
+        waiting.sort_by_key(|column| std::cmp::Reverse(column.first_level));
+        Self {
+            interpolation,
+            waiting,
+            active: Vec::new(),
+            samples,
+        }
+    }
+}
+
+impl Observer for Sampler<'_> {
+    #[inline(always)]
+    fn observe<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]) {
+        let interpolation = self.interpolation;
+        while let Some(column) = self.waiting.pop_if(|column| column.first_level <= level) {
+            self.active.push(interpolation.activate(simd, column.slots));
+        }
+
+        let mut index = 0;
+        while let Some(column) = self.active.get_mut(index) {
+            interpolation.remember_level(simd, column, level, values);
+            while !column.slots.is_empty() && column.timing.last_level <= level {
+                interpolation.sample(simd, column, level, self.samples.at_mut(column.slots.start));
+                column.slots.start += 1;
+                if !column.slots.is_empty() {
+                    column.timing = interpolation.timing(column.slots.start);
+                }
+            }
+            if column.slots.is_empty() {
+                self.active.swap_remove(index);
+            } else {
+                index += 1;
+            }
+        }
+    }
+}
+
+impl Interpolation<'_> {
+    /// Sorts the points that are on the `grid` into columns.
+    fn columns(&self, grid: &Grid) -> Vec<WaitingColumn> {
+        let interior = &self.problem.points.interior;
+        let follows_closely = |before: InteriorPoint, point: InteriorPoint| {
+            before.x == point.x && point.depth - before.depth < longest_gap_in_column(grid)
+        };
+        let mut columns: Vec<WaitingColumn> = Vec::new();
+        for (slot, &point) in interior.iter().enumerate() {
+            if point.depth < grid.collocated_depth {
+                continue;
+            }
+            if let Some(column) = columns.last_mut()
+                && column.slots.end == slot
+                && follows_closely(interior[slot - 1], point)
+            {
+                column.slots.end += 1;
+            } else {
+                let first_level = self.timing(slot).last_level + 1 - self.widths.t;
+                columns.push(WaitingColumn {
+                    slots: slot..slot + 1,
+                    first_level,
+                });
+            }
+        }
+        columns
+    }
+
+    /// The site nearest to `x`, and how many sites x lies to the right of it.
+    #[inline(always)]
+    fn nearest_site(&self, x: f64) -> (i64, f64) {
+        let layout = self.layout;
+        let site = ((x - layout.x(0)) / layout.half_step).round() as i64;
+        (site, (x - layout.x(site)) / layout.half_step)
+    }
+
+    /// The timing of the point in a `slot`.
+    ///
+    /// Its lag is `|x - x0| + depth`. Whole levels are kept apart, so that a late point keeps its
+    /// digits.
+    #[inline(always)]
+    fn timing(&self, slot: usize) -> Timing {
+        let (points, half_step) = (self.problem.points, self.layout.half_step);
+        let point = points.interior[slot];
+        let (site, to_the_right) = self.nearest_site(point.x);
+        let outward = Side::of(point.x, points.base).sign() * to_the_right;
+        let whole_levels = (point.depth / half_step + outward).floor();
+        Timing {
+            last_level: site.unsigned_abs() as usize + whole_levels as usize + self.widths.t / 2,
+            offset: whole_levels.mul_add(-half_step, point.depth) / half_step + outward - 0.5,
+        }
+    }
+
+    /// Finds the interpolations in x for the points in these `slots`.
+    #[inline(always)]
+    fn activate<S: Simd>(&self, simd: S, slots: Range<usize>) -> ActiveColumn {
+        let (site, to_the_right) = self.nearest_site(self.problem.points.interior[slots.start].x);
+        let mut by_parity = [AcrossLevel {
+            start: 0,
+            weights: [[0.0; MOST_NODES]; X_ORDERS],
+        }; 2];
+        for (parity, across) in by_parity.iter_mut().enumerate() {
+            // The site half way between the two cells of this parity that enclose x.
+            let middle = match (site - parity as i64) % 2 {
+                0 if to_the_right < 0.0 => site - 1,
+                0 => site + 1,
+                _ => site,
+            };
+            across.start = self.layout.place(G, self.layout.cell(middle + 1)) - self.widths.x / 2;
+            let offset_in_cells = ((site - middle) as f64 + to_the_right) / 2.0;
+            for order in 0..=self.problem.quantities.x_order() {
+                self.in_x
+                    .weights(simd, order, offset_in_cells, &mut across.weights[order]);
+            }
+        }
+        let recent = [[[0.0; 2 * REMEMBERED]; X_ORDERS]; MOST_FIELDS];
+        ActiveColumn {
+            timing: self.timing(slots.start),
+            slots,
+            by_parity,
+            recent,
+        }
+    }
+
+    /// Interpolates the `values` of a `level` at the x of a `column`.
+    #[inline(always)]
+    fn remember_level<S: Simd>(
+        &self,
+        simd: S,
+        column: &mut ActiveColumn,
+        level: usize,
+        values: &[f64],
+    ) {
+        let across = &column.by_parity[level % 2];
+        for field in 0..self.layout.fields {
+            let nodes = &values[field * self.layout.stride + across.start..];
+            for order in 0..=self.problem.quantities.x_order() {
+                let value = dot(
+                    simd,
+                    &across.weights[order][..self.in_x.padded_width],
+                    nodes,
+                );
+                let recent = &mut column.recent[field][order];
+                recent[level % REMEMBERED] = value;
+                recent[level % REMEMBERED + REMEMBERED] = value;
+            }
+        }
+    }
+
+    /// Interpolates a `column` in t at its next point, whose last `level` has just gone by.
+    #[inline(always)]
+    fn sample<S: Simd>(&self, simd: S, column: &ActiveColumn, level: usize, samples: &mut [f64]) {
+        let oldest = (level + 1 - self.widths.t) % REMEMBERED;
+        let half_step = self.layout.half_step;
+        let mut weights = [0.0; MOST_NODES];
+        let mut order_of_weights = None;
+        for (sample, quantity) in samples.iter_mut().zip(self.problem.quantities.iter()) {
+            if order_of_weights != Some(quantity.t) {
+                self.in_t
+                    .weights(simd, quantity.t, column.timing.offset, &mut weights);
+                order_of_weights = Some(quantity.t);
+            }
+            let levels = &column.recent[quantity.field][quantity.x][oldest..];
+            *sample = dot(simd, &weights[..self.in_t.padded_width], levels);
+
+            // Levels are half a step apart, and cells a whole one.
+            for _ in 0..quantity.t {
+                *sample /= half_step;
+            }
+            for _ in 0..quantity.x {
+                *sample /= 2.0 * half_step;
+            }
+        }
+    }
+}
+
+/// Points with one x share a column if they are less than this time apart.
+fn longest_gap_in_column(grid: &Grid) -> f64 {
+    grid.widths.t as f64 * grid.step
+}
+
+/// The most bytes that the active columns take. Many values of x at one time are all active
+/// together.
+pub fn memory(points: &Points, grid: &Grid) -> f64 {
+    /// So few columns are not worth a closer count.
+    const FEW: usize = 100;
+    let mut active = points
+        .interior
+        .chunk_by(|first, second| first.x == second.x)
+        .count();
+    if active > FEW {
+        // An active column has a point in one of three neighbouring bins of time.
+        let mut bins = BTreeMap::<u64, usize>::new();
+        for point in &points.interior {
+            let lag = points.null(point.x, point.depth).lag();
+            *bins
+                .entry((lag / longest_gap_in_column(grid)) as u64)
+                .or_default() += 1;
+        }
+        active = active.min(3 * bins.into_values().max().unwrap_or(0));
+    }
+    (active * size_of::<ActiveColumn>()) as f64
+}

@@ -1,0 +1,251 @@
+//! The tuned form of [`super::centred::new_point`], for whole blocks of cells.
+//!
+//! A few neighbouring vectors of cells are updated together. Their stencils overlap, so each load
+//! of g serves several of them. A macro unrolls the loop over those loads for each order.
+
+use std::marker::PhantomData;
+
+use pulp::{Arch, Simd};
+
+use super::{BLOCK, Block};
+use crate::numerics::simd::{WIDEST_VECTOR, load, store};
+use crate::numerics::slide::{Slide, WithSlide, sliding};
+
+/// Vectors that are updated together.
+const VECTORS: usize = 4;
+
+/// The sums of a few neighbouring vectors of cells.
+pub trait CentredSum {
+    /// Adds every term that reads the field at `offset` from the first cell's leftmost node.
+    fn add_offset(&mut self, offset: usize);
+}
+
+/// A kernel as a macro expands it.
+pub trait CentredKernel {
+    /// The order n.
+    const ORDER: usize;
+
+    /// Adds each offset in turn.
+    fn unrolled(sum: &mut impl CentredSum);
+}
+
+/// Some neighbouring blocks of one level.
+pub struct CentredBlocks<'a> {
+    /// For each block, for each node m, the weights of its cells.
+    pub weights: &'a [f64],
+    /// For each block in a sponge, the factor by which it damps the earlier point of each cell.
+    pub damping: &'a [Option<Box<Block>>],
+    /// The level at t, from the leftmost node of the first cell.
+    pub current: &'a [f64],
+    /// The level at t - tau from the first cell on, which is replaced by that at t + tau.
+    pub next: &'a mut [f64],
+    /// The distance from one field to the next in `current` and `next`.
+    pub stride: usize,
+    pub fields: usize,
+}
+
+/// A compiled kernel.
+pub type CentredUpdate = fn(Arch, CentredBlocks);
+
+pub fn update<K: CentredKernel>(arch: Arch, blocks: CentredBlocks) {
+    let kernel = PhantomData::<K>;
+    match blocks.fields {
+        1 => sliding(arch, Update::<K, 1> { blocks, kernel }),
+        _ => sliding(arch, Update::<K, 2> { blocks, kernel }),
+    }
+}
+
+/// A vector for each field and each of the vectors of cells that are updated together.
+type Vectors<S, const FIELDS: usize> = [[<S as Simd>::f64s; VECTORS]; FIELDS];
+
+/// `sum_m W_m g(t, x + y_m)` for the cells that are updated together.
+struct Scattering<'a, W: Slide, const FIELDS: usize> {
+    slider: W,
+    order: usize,
+    weights: &'a [f64],
+    current: [&'a [f64]; FIELDS],
+    sums: Vectors<W::Simd, FIELDS>,
+}
+
+impl<W: Slide, const FIELDS: usize> CentredSum for Scattering<'_, W, FIELDS> {
+    #[inline(always)]
+    fn add_offset(&mut self, offset: usize) {
+        let simd = self.slider.simd();
+        for vector in 0..VECTORS {
+            let cell = vector * W::Simd::F64_LANES;
+            if offset >= cell && offset - cell < self.order {
+                let node = offset - cell;
+                let weight = load::<W::Simd>(self.weights, node * BLOCK + cell);
+                for field in 0..FIELDS {
+                    let value = self.slider.slide(self.current[field], offset);
+                    let sum = &mut self.sums[field][vector];
+                    *sum = simd.mul_add_e_f64s(weight, value, *sum);
+                }
+            }
+        }
+    }
+}
+
+impl<W: Slide, const FIELDS: usize> Scattering<'_, W, FIELDS> {
+    /// The new points, once the sums are complete.
+    #[inline(always)]
+    fn new_points(mut self, earlier: Vectors<W::Simd, FIELDS>) -> Vectors<W::Simd, FIELDS> {
+        let simd = self.slider.simd();
+        for field in 0..FIELDS {
+            for (vector, &earlier) in earlier[field].iter().enumerate() {
+                let left = vector * W::Simd::F64_LANES + self.order / 2 - 1;
+                let sum = &mut self.sums[field][vector];
+                // The small parts go first, so that the whole is rounded about once.
+                let change = simd.sub_f64s(self.slider.slide(self.current[field], left), earlier);
+                let change = simd.add_f64s(change, *sum);
+                *sum = simd.add_f64s(change, self.slider.slide(self.current[field], left + 1));
+            }
+        }
+        self.sums
+    }
+}
+
+/// The earlier points of the cells from `first_cell` of a block, with the block's `damping`
+/// applied.
+#[inline(always)]
+fn earlier_points<S: Simd, const FIELDS: usize>(
+    simd: S,
+    levels: &[&mut [f64]; 2],
+    damping: &Option<Box<Block>>,
+    first_cell: usize,
+) -> Vectors<S, FIELDS> {
+    let mut earlier = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
+    for field in 0..FIELDS {
+        for (vector, earlier) in earlier[field].iter_mut().enumerate() {
+            let cell = vector * S::F64_LANES;
+            *earlier = load::<S>(levels[field], cell);
+            if let Some(damping) = damping {
+                *earlier = simd.mul_f64s(*earlier, load::<S>(&damping.0, first_cell + cell));
+            }
+        }
+    }
+    earlier
+}
+
+struct Update<'a, K, const FIELDS: usize> {
+    blocks: CentredBlocks<'a>,
+    kernel: PhantomData<K>,
+}
+
+impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> {
+    #[inline(always)]
+    fn with_slide<S: Simd, W: Slide<Simd = S>>(self, slider: W) {
+        let CentredBlocks {
+            weights,
+            damping,
+            current,
+            next,
+            stride,
+            ..
+        } = self.blocks;
+        let simd = slider.simd();
+        let together = VECTORS * S::F64_LANES;
+        let nodes_read = (together + K::ORDER).next_multiple_of(WIDEST_VECTOR);
+        let (first_field, second_field) =
+            next.split_at_mut(if FIELDS == 1 { next.len() } else { stride });
+        let mut next = [first_field, second_field];
+
+        let blocks = weights.chunks_exact(K::ORDER * BLOCK).zip(damping);
+        for (block, (weights, damping)) in blocks.enumerate() {
+            for first_cell in (0..BLOCK).step_by(together) {
+                // Every branch and bounds check comes first. After one, the compiler would put off
+                // each sum until its store, and lose both the shared loads and the overlap.
+                let start = block * BLOCK + first_cell;
+                let weights = &weights[first_cell..][..(K::ORDER - 1) * BLOCK + together];
+                let mut read = [current; FIELDS];
+                let mut written: [&mut [f64]; 2] = [&mut [], &mut []];
+                for (field, next) in next.iter_mut().enumerate().take(FIELDS) {
+                    read[field] = &current[field * stride + start..][..nodes_read];
+                    written[field] = &mut next[start..][..together];
+                }
+                let earlier = earlier_points::<S, FIELDS>(simd, &written, damping, first_cell);
+
+                let sums = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
+                let mut scattering = Scattering {
+                    slider,
+                    order: K::ORDER,
+                    weights,
+                    current: read,
+                    sums,
+                };
+                K::unrolled(&mut scattering);
+
+                for (level, vectors) in written.into_iter().zip(scattering.new_points(earlier)) {
+                    for (vector, new_points) in vectors.into_iter().enumerate() {
+                        store::<S>(level, vector * S::F64_LANES, new_points);
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Family, Scheme, Stencil, centred};
+    use super::*;
+    use crate::numerics::simd::every_arch;
+
+    /// The weights are random, so that the outermost count as much as any.
+    #[test]
+    fn every_order_matches_the_plain_form_on_every_vector_path() {
+        const BLOCKS: usize = 3;
+        const STRIDE: usize = (BLOCKS + 4) * BLOCK;
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut noise =
+            |length: usize| -> Vec<f64> { (0..length).map(|_| random.f64() - 0.5).collect() };
+        for scheme in Scheme::generated(Stencil::Centred) {
+            let (Family::Centred { update, .. }, n) = (scheme.family, scheme.order()) else {
+                unreachable!()
+            };
+            let (weights, current, earlier) = (
+                noise(BLOCKS * BLOCK * n),
+                noise(2 * STRIDE),
+                noise(2 * STRIDE),
+            );
+            let factors = Block(noise(BLOCK).try_into().unwrap());
+            let damping = [None, Some(Box::new(factors)), None];
+            for (arch, fields) in every_arch()
+                .into_iter()
+                .flat_map(|arch| [(arch, 1), (arch, 2)])
+            {
+                let mut next = earlier.clone();
+                let (weights, damping, current) = (&weights[..], &damping[..], &current[..]);
+                update(
+                    arch,
+                    CentredBlocks {
+                        weights,
+                        damping,
+                        current,
+                        next: &mut next,
+                        stride: STRIDE,
+                        fields,
+                    },
+                );
+                for (place, found) in next.into_iter().enumerate() {
+                    let (field, block, lane) =
+                        (place / STRIDE, place % STRIDE / BLOCK, place % BLOCK);
+                    let mut expected = earlier[place];
+                    if field < fields && block < BLOCKS {
+                        let own: Vec<f64> = (0..n)
+                            .map(|m| weights[(block * n + m) * BLOCK + lane])
+                            .collect();
+                        let factor = if block == 1 { factors.0[lane] } else { 1.0 };
+                        expected =
+                            centred::new_point(&own, &current[place..], factor * earlier[place]);
+                    }
+                    // The two differ only in the order of their roundings.
+                    assert!(
+                        (found - expected).abs() < 2e-15,
+                        "{scheme:?} on {arch:?} at {place}"
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! Schemes: the rule that gives one cell of the grid from its neighbours.
+//!
+//! In: a table of weights from the generator. Out: a [`Scheme`], which pairs it with a kernel.
+//!
+//! Each family is written twice. Its own module has the formula and a plain function for one cell.
+//! The kernel beside it does the same for many cells at once, and a test holds the two together.
+//!
+//! | Family | Plain | Tuned |
+//! |---|---|---|
+//! | The paper's | [`one_sided`] | [`one_sided_kernel`] |
+//! | The default | [`centred`] | [`centred_kernel`] |
+
+pub mod centred;
+pub mod centred_kernel;
+pub mod one_sided;
+pub mod one_sided_kernel;
+
+use nullcone_generated::{CentredTable, OneSidedTable};
+
+use self::centred_kernel::{CentredKernel, CentredUpdate};
+use self::one_sided_kernel::{OneSidedKernel, OneSidedUpdate};
+use crate::error::{Error, Result, require};
+
+/// The cells of a level are updated in blocks of this many.
+pub const BLOCK: usize = 32;
+
+/// One number for each cell of a block.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Block(pub [f64; BLOCK]);
+
+impl Block {
+    pub const ZERO: Self = Self([0.0; BLOCK]);
+}
+
+/// A family of stencils.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stencil {
+    /// The exact propagator, with the field interpolated on the cell's own time level.
+    #[default]
+    Centred,
+    /// The Taylor stencil of arXiv:2010.15818. From order 8 it is unstable unless h l^2 is small.
+    OneSided,
+}
+
+crate::names::named!(
+    Stencil,
+    "stencil",
+    Centred = "centred" | "centered",
+    OneSided = "one-sided"
+);
+
+/// The table and the compiled kernel of a scheme.
+#[derive(Clone, Copy)]
+pub enum Family {
+    Centred {
+        table: &'static CentredTable,
+        update: CentredUpdate,
+    },
+    OneSided {
+        table: &'static OneSidedTable,
+        update: OneSidedUpdate,
+    },
+}
+
+/// A stencil of one order, compiled in.
+///
+/// The generated orders are chosen with [`Solver::order`](crate::Solver::order). Any other comes
+/// from [`centred_scheme!`](crate::centred_scheme) or
+/// [`one_sided_scheme!`](crate::one_sided_scheme):
+///
+/// ```
+/// let solver = nullcone::Solver::new().scheme(nullcone::centred_scheme!(28));
+/// ```
+#[derive(Clone, Copy)]
+pub struct Scheme {
+    pub(crate) family: Family,
+}
+
+macro_rules! schemes {
+    ($(($family:ident, $order:tt, $module:ident))*) => {
+        &[$(nullcone_macros::generated_scheme!($family, $order, nullcone_generated::$module::TABLE)),*]
+    };
+}
+
+static GENERATED: &[Scheme] = nullcone_generated::with_stencils!(schemes);
+
+impl Scheme {
+    /// The generated schemes of a family, from the lowest order up.
+    pub fn generated(stencil: Stencil) -> impl DoubleEndedIterator<Item = Self> {
+        GENERATED
+            .iter()
+            .copied()
+            .filter(move |scheme| scheme.stencil() == stencil)
+    }
+
+    /// The generated scheme of this order.
+    pub(crate) fn find(stencil: Stencil, order: u32) -> Result<Self> {
+        require!(
+            order > 0 && order.is_multiple_of(2),
+            "the order must be even and positive, not {order}"
+        );
+        let mut highest = 0;
+        for scheme in Self::generated(stencil) {
+            if scheme.order() == order as usize {
+                return Ok(scheme);
+            }
+            highest = scheme.order();
+        }
+        Err(Error::Invalid(format!(
+            "the highest {stencil} order in this build is {highest}, not {order}; for more, run \
+             `cargo codegen generate --{stencil}-order {order}` in a checkout and rebuild"
+        )))
+    }
+
+    /// The family.
+    pub fn stencil(&self) -> Stencil {
+        match self.family {
+            Family::Centred { .. } => Stencil::Centred,
+            Family::OneSided { .. } => Stencil::OneSided,
+        }
+    }
+
+    /// The order of convergence.
+    pub fn order(&self) -> usize {
+        match self.family {
+            Family::Centred { table, .. } => table.order,
+            Family::OneSided { table, .. } => table.order,
+        }
+    }
+
+    /// How many rays before its own the stencil reads.
+    pub(crate) fn rays_read(&self) -> usize {
+        match self.stencil() {
+            Stencil::Centred => self.order() / 2,
+            Stencil::OneSided => self.order() - 1,
+        }
+    }
+}
+
+impl std::fmt::Debug for Scheme {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{} order {}", self.stencil(), self.order())
+    }
+}
+
+/// The centred scheme that a macro has expanded.
+pub const fn expanded_centred<K: CentredKernel>(table: &'static CentredTable) -> Scheme {
+    Scheme {
+        family: Family::Centred {
+            table,
+            update: centred_kernel::update::<K>,
+        },
+    }
+}
+
+/// The one-sided scheme that a macro has expanded.
+pub const fn expanded_one_sided<K: OneSidedKernel>() -> Scheme {
+    Scheme {
+        family: Family::OneSided {
+            table: &K::TABLE,
+            update: one_sided_kernel::update::<K>,
+        },
+    }
+}

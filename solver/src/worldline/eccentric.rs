@@ -1,0 +1,185 @@
+//! Time and angle along the eccentric geodesic `r = p / (1 + e cos chi)`.
+//!
+//! ```text
+//! s         = p - 6 - 2e cos chi
+//! dt/dchi   = r^2 sqrt((p-2)^2 - 4e^2) / ((s + 4) sqrt(s))
+//! dphi/dchi = sqrt(p / s)
+//! ```
+//!
+//! Both are integrated over half a period, on Chebyshev panels that shrink toward their
+//! singularities: those near periastron for an orbit near the separatrix, and near apastron as e ->
+//! 1.
+
+use std::f64::consts::PI;
+
+use super::Event;
+use crate::numerics::chebyshev::{BASIS, LAST_NODE, Line};
+
+/// A panel spans this share of its distance to the nearest singularity, which reaches round-off.
+const SHARE_OF_DISTANCE: f64 = 0.25;
+const WIDEST_PANEL: f64 = 0.5;
+/// The last panel may be this many times too wide, which avoids a sliver after it.
+const LAST_PANEL_SLACK: f64 = 1.1;
+/// Newton's method squares the error, so after a change this small it is at round-off.
+const LAST_CHANGE: f64 = 1e-8;
+const MOST_NEWTON_STEPS: usize = 8;
+
+/// t and phi since a periastron, or their rates in chi.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Phase {
+    time: f64,
+    angle: f64,
+}
+
+/// t and phi since periastron, at the nodes of a range of chi.
+#[derive(Clone, Debug)]
+struct Panel {
+    start: f64,
+    half_width: f64,
+    time: Line,
+    angle: Line,
+}
+
+impl Panel {
+    /// chi at a `position` from -1 to 1.
+    fn chi(&self, position: f64) -> f64 {
+        self.start + self.half_width * (position + 1.0)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct EccentricOrbit {
+    p: f64,
+    e: f64,
+    /// From periastron to apastron.
+    panels: Vec<Panel>,
+    at_apastron: Phase,
+}
+
+impl EccentricOrbit {
+    pub fn new(p: f64, e: f64) -> Self {
+        // How far off the real axis the singularities are, beside chi = 0 and beside chi = pi.
+        let at_periastron = 2.0 * ((p - 6.0 - 2.0 * e) / (4.0 * e)).sqrt().asinh();
+        let at_apastron = 2.0 * ((1.0 - e) / (2.0 * e)).sqrt().asinh();
+
+        let mut orbit = Self {
+            p,
+            e,
+            panels: Vec::new(),
+            at_apastron: Phase::default(),
+        };
+        let mut start = 0.0;
+        while start < PI {
+            let distance = f64::min(start.hypot(at_periastron), (PI - start).hypot(at_apastron));
+            let width = (SHARE_OF_DISTANCE * distance).min(WIDEST_PANEL);
+            let end = if start + LAST_PANEL_SLACK * width > PI {
+                PI
+            } else {
+                start + width
+            };
+            orbit.add_panel(start, end);
+            start = end;
+        }
+        orbit
+    }
+
+    /// Carries the integrals on from `start` to `end`. Until the last panel, `at_apastron` holds
+    /// how far they have come.
+    fn add_panel(&mut self, start: f64, end: f64) {
+        let half_width = (end - start) / 2.0;
+        let rates = BASIS
+            .nodes
+            .map(|node| self.rates(start + half_width * (node + 1.0)));
+        let integrate = |from: f64, rate: Line| {
+            BASIS
+                .integrate(&rate)
+                .map(|integral| from + half_width * integral)
+        };
+        let time = integrate(self.at_apastron.time, rates.map(|rate| rate.time));
+        let angle = integrate(self.at_apastron.angle, rates.map(|rate| rate.angle));
+        self.at_apastron = Phase {
+            time: time[LAST_NODE],
+            angle: angle[LAST_NODE],
+        };
+        self.panels.push(Panel {
+            start,
+            half_width,
+            time,
+            angle,
+        });
+    }
+
+    pub fn radius(&self, chi: f64) -> f64 {
+        self.p / (1.0 - self.e + 2.0 * self.e * (chi / 2.0).cos().powi(2))
+    }
+
+    pub fn apastron(&self) -> f64 {
+        self.p / (1.0 - self.e)
+    }
+
+    pub fn period(&self) -> f64 {
+        2.0 * self.at_apastron.time
+    }
+
+    /// dt/dchi and dphi/dchi.
+    fn rates(&self, chi: f64) -> Phase {
+        let Self { p, e, .. } = *self;
+        // This form of s does not cancel near the separatrix.
+        let s = (p - 6.0 - 2.0 * e) + 4.0 * e * (chi / 2.0).sin().powi(2);
+        Phase {
+            time: self.radius(chi).powi(2) * (((p - 2.0).powi(2) - 4.0 * e * e) / s).sqrt()
+                / (s + 4.0),
+            angle: (p / s).sqrt(),
+        }
+    }
+
+    /// The phase at a `chi` between -pi and pi.
+    pub fn phase_at(&self, chi: f64) -> Phase {
+        let panel = &self.panels[self
+            .panels
+            .partition_point(|panel| panel.start <= chi.abs())
+            - 1];
+        let position = (chi.abs() - panel.start) / panel.half_width - 1.0;
+        Phase {
+            time: chi.signum() * BASIS.interpolate(&panel.time, position),
+            angle: chi.signum() * BASIS.interpolate(&panel.angle, position),
+        }
+    }
+
+    /// The panel, and the position on it, at a `time` after periastron of at most half a period.
+    fn locate(&self, time: f64) -> (&Panel, f64) {
+        let after = self.panels.partition_point(|panel| panel.time[0] <= time);
+        let panel = &self.panels[after.max(1) - 1];
+        let mut position =
+            2.0 * (time - panel.time[0]) / (panel.time[LAST_NODE] - panel.time[0]) - 1.0;
+        for _ in 0..MOST_NEWTON_STEPS {
+            let miss = BASIS.interpolate(&panel.time, position) - time;
+            let change = miss / (panel.half_width * self.rates(panel.chi(position)).time);
+            position -= change;
+            if change.abs() < LAST_CHANGE {
+                break;
+            }
+        }
+        (panel, position)
+    }
+
+    /// The event a `lag` before a `base` point.
+    pub fn event_before(&self, base: Phase, lag: f64) -> Event {
+        // The orbit is symmetric about each periastron, so the nearest one is found first.
+        let periods = ((base.time - lag) / self.period()).round();
+        let time = (-periods).mul_add(self.period(), -lag) + base.time;
+        let (panel, position) = self.locate(time.abs().min(self.at_apastron.time));
+
+        let chi = panel.chi(position);
+        let (radius, rates) = (self.radius(chi), self.rates(chi));
+        let since_periastron = time.signum() * BASIS.interpolate(&panel.angle, position);
+        let angle = base.angle - since_periastron - 2.0 * periods * self.at_apastron.angle;
+        let dr_dchi = time.signum() * radius * radius * self.e * chi.sin() / self.p;
+        Event::new(
+            radius,
+            angle,
+            dr_dchi / rates.time,
+            rates.angle / rates.time,
+        )
+    }
+}

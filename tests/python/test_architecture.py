@@ -1,0 +1,68 @@
+"""The rooms of the library, and the one way in which they may use each other."""
+
+import re
+
+import pytest
+from conftest import ROOT
+
+SOURCE = ROOT / "solver" / "src"
+
+# Each room may use only those before it.
+ROOMS = [
+    "error",
+    "names",
+    "limits",
+    "control",
+    "numerics",
+    "wave/problem",
+    "wave/scheme",
+    "wave/plan",
+    "wave/initial_data",
+    "wave/evolution",
+    "wave/sampling",
+    "wave/solve",
+    "spacetime",
+    "worldline",
+    "green",
+    "observables",
+    "stages",
+    "vector_paths",
+]
+FILES = sorted(file for file in SOURCE.rglob("*.rs") if file not in (SOURCE / "lib.rs", SOURCE / "wave/mod.rs"))
+
+
+def module_of(file):
+    return file.relative_to(SOURCE).with_suffix("").as_posix().removesuffix("/mod")
+
+
+def code_of(file):
+    """A file's code, without its comments and its tests."""
+    code = re.split(r"^#\[cfg\(test\)\]\nmod tests", file.read_text(), flags=re.MULTILINE)[0]
+    return re.sub(r"//.*", "", code)
+
+
+def modules_used_by(file):
+    """The modules that a file names through `crate::` or `super::`."""
+    for supers, path in re.findall(r"\b(?:crate::|((?:super::)+))(\{[^;]*\}|[\w:]+)", code_of(file)):
+        start = module_of(file).split("/")[: -supers.count("super")] if supers else []
+        for name in re.findall(r"[\w:]+", path):
+            yield "/".join([*start, *name.strip(":").split("::")])
+
+
+def place_of(module):
+    places = [place for place, room in enumerate(ROOMS) if f"{module}/".startswith(f"{room}/")]
+    # What lib.rs re-exports could come from any room.
+    return places[0] if places else len(ROOMS)
+
+
+@pytest.mark.parametrize("file", FILES, ids=module_of)
+def test_a_room_uses_only_those_before_it(file):
+    own = place_of(module_of(file))
+    assert own < len(ROOMS), "this module is in no room"
+    if module_of(file) != "vector_paths":
+        assert [module for module in modules_used_by(file) if place_of(module) > own] == []
+
+
+def test_the_wave_equation_knows_no_black_hole():
+    for file in (SOURCE / "wave").rglob("*.rs"):
+        assert not re.search("schwarzschild|regge|zerilli|horizon", code_of(file), re.IGNORECASE), file
