@@ -83,8 +83,8 @@ impl Limits {
         let total = bytes + self.held;
         if total > self.memory || total.is_nan() {
             return Err(Error::TooLarge(format!(
-                "the job needs about {total:.1e} bytes of memory, past the limit of {:.1e}; ask for \
-                 less, or raise `Limits::memory`",
+                "the job needs about {total:.1e} bytes of memory, past the limit of {:.1e}; ask \
+                 for less, or raise `Limits::memory`",
                 self.memory
             )));
         }

@@ -78,3 +78,21 @@ except (ValueError, MemoryError):
         [sys.executable, "-c", program], preexec_fn=limit_address_space, env=environment
     )
     assert output == b"survived\n"
+
+
+@pytest.mark.parametrize("keywords", ["t=huge", "points={'t': huge, 'r': huge}"])
+def test_python_survives_an_array_that_cannot_be_copied(keywords):
+    # The array takes more than half of the address space. Its pages are never touched.
+    program = f"""
+import nullcone, numpy
+huge = numpy.zeros(150_000_000)
+try:
+    nullcone.modes(l=2, r0=6, {keywords})
+except MemoryError as error:
+    print(error)
+"""
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+    output = subprocess.check_output(
+        [sys.executable, "-c", program], preexec_fn=limit_address_space, env=environment
+    )
+    assert b"no memory for a copy" in output

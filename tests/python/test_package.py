@@ -3,6 +3,7 @@
 import _thread
 import os
 import pickle
+import subprocess
 import threading
 import time
 import warnings
@@ -12,7 +13,7 @@ from pathlib import Path
 import nullcone
 import numpy as np
 import pytest
-from conftest import columns, run
+from conftest import ROOT, columns, run
 
 
 def test_modes_match_the_command_and_follow_the_shapes_of_the_arguments():
@@ -36,26 +37,35 @@ def test_green_self_force_and_flux_have_their_reference_values():
     assert nullcone.flux(r0=10, l=2, m=2).energy_horizon == pytest.approx(5.654138734537e-09, rel=1e-8)
 
 
-@pytest.mark.parametrize(
-    "keywords",
-    [
-        {"l": 2.5},
-        {"r0": 2},
-        {"t": float("nan")},
-        {"order": 7},
-        {"tolerance": 1e-20},
-        {"l": 5000},
-        {"spin": 3},
-    ],
-)
-def test_bad_input_raises_the_message_of_the_command(keywords):
-    keywords = {"l": 2, "r0": 6, "t": 1, **keywords}
-    with pytest.raises(ValueError) as caught:
-        nullcone.modes(**keywords)
-    assert (
-        str(caught.value)
-        in run("modes " + " ".join(f"--{name} {value}" for name, value in keywords.items()), 2).stderr
-    )
+def test_every_form_of_a_value_gives_the_same_result():
+    plain = {"potential": "regge-wheeler", "l": 2, "r0": 6, "t": [30, 20, 10], "order": 8}
+    expected = nullcone.modes(**plain, stencil="centred").g.tolist()
+    # The doubles of a packed record are not aligned in memory.
+    records = np.array([(0, 30), (0, 20), (0, 10)], dtype=[("mark", "i1"), ("t", "f8")])
+    for keywords in (
+        {"t": "30,2e1,10."},
+        {"t": range(30, 0, -10)},
+        {"t": np.array([10.0, 20.0, 30.0])[::-1]},
+        {"t": np.array([30, 20, 10], dtype=">f8")},
+        {"t": records["t"]},
+        {"t": [Fraction(30), 20, np.float16(10)]},
+        {"r0": "6", "order": "8."},
+        {"r0": np.array([6]), "order": 8.0},
+        {"r0": range(6, 7), "order": [8]},
+        {"potential": "Regge_Wheeler", "stencil": "CENTERED"},
+        {"derivatives": "", "portable": 0, "threads": None},
+    ):
+        assert nullcone.modes(**{**plain, "stencil": "centred", **keywords}).g.tolist() == expected
+    by_record = nullcone.modes(l=2, r0=6, order=8, stencil="centred", points={"t": records["t"], "r": 6})
+    assert by_record.g.tolist() == expected
+
+
+def test_the_package_is_built_without_the_parser_of_flags():
+    command = ["cargo", "tree", "--locked", "-p", "nullcone-python", "-e", "normal", "--prefix", "none"]
+    lines = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()
+    crates = {line.split()[0] for line in lines}
+    assert "nullcone-jobs" in crates
+    assert not crates & {"clap", "clap_builder", "indicatif", "nullcone-cli"}
 
 
 def test_what_is_not_a_list_of_real_numbers_is_refused():
@@ -67,6 +77,8 @@ def test_what_is_not_a_list_of_real_numbers_is_refused():
         [True],
         np.ma.array([1, 2], mask=[0, 1]),
         range(10**12),
+        range(10**12, 0, -1),
+        range(10**400),
     ):
         with pytest.raises(ValueError):
             nullcone.modes(l=2, r0=6, t=times)

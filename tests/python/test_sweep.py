@@ -153,3 +153,10 @@ def test_dask_sweeps_the_self_force_as_the_command_does(client):
     files = nullcone.sweep(p=10, e=0.2, chi=[0, 4], tolerance=1e-3, out="dask", client=client)
     np.testing.assert_equal(contents("dask"), contents("command"))
     assert nullcone.load(files[1]).F_t == pytest.approx([1.544864e-5], rel=1e-3)
+
+
+def test_dask_sends_a_table_of_points_to_its_workers(client):
+    keywords = {"l": 2, "r0": np.array([6.0, 7.0]), "points": np.array([[10.0, 7.0], [20.0, 8.0]])}
+    nullcone.sweep(**keywords, out="here")
+    nullcone.sweep(**keywords, out="dask", client=client)
+    np.testing.assert_equal(contents("dask"), contents("here"))

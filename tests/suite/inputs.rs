@@ -1,8 +1,8 @@
 //! Files of points as people save them, and a fuzzer for the parsers.
 
 use nullcone::Limits;
-use nullcone_cli::input::list::List;
-use nullcone_cli::input::points::file;
+use nullcone_jobs::input::list::List;
+use nullcone_jobs::input::points::file;
 use nullcone_tests::cases;
 
 const NAMES: &[&str] = &["t", "r"];

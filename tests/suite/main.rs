@@ -13,4 +13,5 @@ mod observables;
 mod properties;
 #[cfg(feature = "verify")]
 mod verification;
+mod wording;
 mod worldlines;

@@ -3,74 +3,123 @@
 use std::path::Path;
 use std::time::Instant;
 
+use nullcone::Stencil::{Centred, OneSided};
 use nullcone::stages::unchecked_run;
 use nullcone::{Points, ReggeWheeler, Scheme, Solver, Stencil};
-use nullcone_cli::output::Destination;
-use nullcone_cli::table::{Panel, Table};
+use nullcone_jobs::output::Destination;
+use nullcone_jobs::picture::{Panel, Picture, Scale, Style};
+use nullcone_jobs::table::Table;
 
+/// Each scheme is run with so many steps.
 const STEPS: usize = 7;
-/// Each scheme, with its longest and shortest step.
-const SCHEMES: [(Stencil, usize, f64, f64); 8] = [
-    (Stencil::OneSided, 2, 0.08, 0.01),
-    (Stencil::OneSided, 4, 0.08, 0.005),
-    (Stencil::OneSided, 6, 0.08, 0.01),
-    (Stencil::OneSided, 8, 0.06, 0.015),
-    (Stencil::Centred, 4, 0.16, 0.005),
-    (Stencil::Centred, 8, 0.16, 0.02),
-    (Stencil::Centred, 16, 0.2, 0.08),
-    (Stencil::Centred, 24, 0.26, 0.14),
+/// Each run is timed so many times, and the least time counts.
+const REPEATS: usize = 2;
+
+/// A scheme, and the range of steps with which it is run.
+struct Case {
+    stencil: Stencil,
+    order: usize,
+    longest_step: f64,
+    shortest_step: f64,
+}
+
+const CASES: [Case; 8] = [
+    Case::new(OneSided, 2, 0.08, 0.01),
+    Case::new(OneSided, 4, 0.08, 0.005),
+    Case::new(OneSided, 6, 0.08, 0.01),
+    Case::new(OneSided, 8, 0.06, 0.015),
+    Case::new(Centred, 4, 0.16, 0.005),
+    Case::new(Centred, 8, 0.16, 0.02),
+    Case::new(Centred, 16, 0.2, 0.08),
+    Case::new(Centred, 24, 0.26, 0.14),
 ];
+
+impl Case {
+    const fn new(stencil: Stencil, order: usize, longest_step: f64, shortest_step: f64) -> Self {
+        Self {
+            stencil,
+            order,
+            longest_step,
+            shortest_step,
+        }
+    }
+
+    fn scheme(&self) -> Scheme {
+        Scheme::generated(self.stencil)
+            .find(|scheme| scheme.order() == self.order)
+            .unwrap()
+    }
+
+    /// Returns the step with this `index`. The steps are evenly spaced on a log scale.
+    fn step(&self, index: usize) -> f64 {
+        let share = index as f64 / (STEPS - 1) as f64;
+        self.longest_step * (self.shortest_step / self.longest_step).powf(share)
+    }
+}
+
+/// What one run took, and how far it was from the best values.
+struct Measurement {
+    seconds: f64,
+    error: f64,
+}
 
 fn main() {
     let potential = ReggeWheeler::new(0, 20).unwrap();
-    let points = Points::new(6.0, (0..=2400).map(|index| (f64::from(index) / 10.0, 6.0))).unwrap();
+    let lags = (0..=2400).map(|index| f64::from(index) / 10.0);
+    let points = Points::new(6.0, lags.map(|lag| (lag, 6.0))).unwrap();
     let best = Solver::new()
         .tolerance(1e-13)
         .solve(&potential, &points)
         .unwrap();
-    let (mut names, mut results) = (Vec::new(), Vec::new());
-    for (stencil, order, longest, shortest) in SCHEMES {
-        let scheme = Scheme::generated(stencil)
-            .find(|scheme| scheme.order() == order)
-            .unwrap();
-        names.push(format!("{scheme:?}"));
+
+    let mut measurements = Vec::new();
+    for case in &CASES {
+        let scheme = case.scheme();
         for index in 0..STEPS {
-            let step = longest * (shortest / longest).powf(index as f64 / (STEPS - 1) as f64);
-            let once = |_| {
-                let start = Instant::now();
-                let values = unchecked_run(&potential, &points, scheme, step).unwrap();
-                (
-                    start.elapsed().as_secs_f64(),
-                    values
-                        .iter()
-                        .zip(best.values())
-                        .map(|(a, b)| (a - b).abs())
-                        .fold(0.0, f64::max),
-                )
-            };
-            results.push(
-                (0..2)
-                    .map(once)
-                    .min_by(|first, second| first.0.total_cmp(&second.0))
-                    .unwrap(),
-            );
+            let run = || unchecked_run(&potential, &points, scheme, case.step(index)).unwrap();
+            measurements.push(measure(run, best.values()));
         }
     }
-    let mut table = Table::new(
-        "One run of l = 20, r = r0 = 6, to t = 240",
-        serde_json::json!({}),
-    );
-    let axes = [
-        table.axis("scheme", SCHEMES.len()),
-        table.axis("step", STEPS),
-    ];
-    table.words("scheme", &axes[..1], names);
-    table.real("seconds", &axes, results.iter().map(|result| result.0));
-    table.real("error", &axes, results.iter().map(|result| result.1));
-    let picture = table.draw("seconds", [Panel::log("largest error", &["error"])]);
-    (picture.is_log, picture.is_scattered) = (true, true);
-    Destination::picture(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/orders.png"))
+
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/orders.png");
+    Destination::picture(&path)
         .unwrap()
-        .write(&table)
+        .write(&tabulate(&measurements))
         .unwrap();
+}
+
+fn measure(run: impl Fn() -> Vec<f64>, best: &[f64]) -> Measurement {
+    let mut seconds = f64::INFINITY;
+    let mut values = Vec::new();
+    for _ in 0..REPEATS {
+        let start = Instant::now();
+        values = run();
+        seconds = seconds.min(start.elapsed().as_secs_f64());
+    }
+    let errors = values
+        .iter()
+        .zip(best)
+        .map(|(value, best)| (value - best).abs());
+    Measurement {
+        seconds,
+        error: errors.fold(0.0, f64::max),
+    }
+}
+
+fn tabulate(measurements: &[Measurement]) -> Table {
+    let mut table = Table::new("One run of l = 20, r = r0 = 6, to t = 240");
+    let scheme_axis = table.add_axis("scheme", CASES.len());
+    let axes = [scheme_axis, table.add_axis("step", STEPS)];
+    let names = CASES.iter().map(|case| format!("{:?}", case.scheme()));
+    table.add_words("scheme", &[scheme_axis], names);
+    table.add_real(
+        "seconds",
+        &axes,
+        measurements.iter().map(|each| each.seconds),
+    );
+    table.add_real("error", &axes, measurements.iter().map(|each| each.error));
+
+    let panel = Panel::log("largest error", &["error"]);
+    table.picture = Some(Picture::new("seconds", Style::Scatter, [panel]).with_scale(Scale::Log));
+    table
 }

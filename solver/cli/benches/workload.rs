@@ -6,39 +6,41 @@ use std::process::Command;
 use std::time::Instant;
 
 const WORKLOAD: &str = "--l 0:100 --r0 6 --t 0:240:0.1";
+/// The position of g among the columns l, r0, r, t and g.
+const G_COLUMN: usize = 4;
 
-/// The least time of so many `repeats`, and the output.
-fn time(flags: &str, repeats: usize) -> (f64, String) {
-    let once = |_| {
+/// The least time that a command took, and the values of g that it printed.
+struct Timing {
+    seconds: f64,
+    values: Vec<f64>,
+}
+
+/// Runs `nullcone modes` with these `flags`, so many times.
+fn time(flags: &str, repeats: usize) -> Timing {
+    let mut seconds = f64::INFINITY;
+    let mut csv = String::new();
+    for _ in 0..repeats {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_nullcone"));
+        command.arg("modes").args(flags.split(' '));
         let start = Instant::now();
-        let output = Command::new(env!("CARGO_BIN_EXE_nullcone"))
-            .arg("modes")
-            .args(flags.split(' '))
-            .output()
-            .unwrap();
+        let output = command.output().unwrap();
+        seconds = seconds.min(start.elapsed().as_secs_f64());
         assert!(
             output.status.success(),
             "{}",
             String::from_utf8_lossy(&output.stderr)
         );
-        (
-            start.elapsed().as_secs_f64(),
-            String::from_utf8(output.stdout).unwrap(),
-        )
-    };
-    (0..repeats)
-        .map(once)
-        .min_by(|first, second| first.0.total_cmp(&second.0))
-        .unwrap()
+        csv = String::from_utf8(output.stdout).unwrap();
+    }
+    let value_in = |line: &str| line.split(',').nth(G_COLUMN)?.parse().ok();
+    Timing {
+        seconds,
+        values: csv.lines().filter_map(value_in).collect(),
+    }
 }
 
-fn values(csv: &str) -> impl Iterator<Item = f64> {
-    csv.lines()
-        .filter_map(|line| line.split(',').nth(4)?.parse().ok())
-}
-
-fn main() {
-    let (_, best) = time(&format!("{WORKLOAD} --tolerance 1e-13"), 1);
+fn time_the_workload() {
+    let best = time(&format!("{WORKLOAD} --tolerance 1e-13"), 1).values;
     println!("seconds    error  flags");
     for (flags, repeats) in [
         ("--threads 2 --tolerance 1e-6", 7),
@@ -49,15 +51,19 @@ fn main() {
         ("--threads 2 --tolerance 1e-10 --portable", 3),
         ("--threads 2 --stencil one-sided --order 4 --step 0.01", 1),
     ] {
-        let (seconds, output) = time(&format!("{WORKLOAD} {flags}"), repeats);
-        let error = values(&output)
-            .zip(values(&best))
-            .map(|(a, b)| (a - b).abs())
-            .fold(0.0, f64::max);
+        let Timing { seconds, values } = time(&format!("{WORKLOAD} {flags}"), repeats);
+        let errors = values
+            .iter()
+            .zip(&best)
+            .map(|(value, best)| (value - best).abs());
+        let error = errors.fold(0.0, f64::max);
         println!("{seconds:7.3}  {error:7.1e}  {flags}");
     }
-    println!("\nseconds  one mode on one thread");
-    for (l, latest) in [
+}
+
+fn time_single_modes() {
+    println!("seconds  one mode on one thread");
+    for (l, last_lag) in [
         (2, 240),
         (2, 2400),
         (20, 240),
@@ -66,7 +72,13 @@ fn main() {
         (300, 240),
         (1000, 240),
     ] {
-        let flags = format!("--l {l} --r0 6 --t 0:{latest}:0.1 --threads 1");
-        println!("{:7.3}  {flags}", time(&flags, 3).0);
+        let flags = format!("--l {l} --r0 6 --t 0:{last_lag}:0.1 --threads 1");
+        println!("{:7.3}  {flags}", time(&flags, 3).seconds);
     }
+}
+
+fn main() {
+    time_the_workload();
+    println!();
+    time_single_modes();
 }

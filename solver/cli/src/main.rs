@@ -1,35 +1,90 @@
 //! The `nullcone` command.
+//!
+//! It turns flags into a job of `nullcone-jobs`, shows that job's progress, and prints its table.
 
+mod arguments;
+mod conversion;
+mod groups;
+mod printing;
 mod progress;
 mod signals;
+mod values;
 
-use std::io::{self, BufWriter, IsTerminal, Write};
 use std::process::ExitCode;
 
-use clap::CommandFactory;
-use nullcone_cli::arguments::{Arguments, Command, Format};
-use nullcone_cli::commands::{Outcome, Session};
-use nullcone_cli::failure::{Failure, Result};
-use nullcone_cli::output::text;
+use nullcone_jobs::failure::{Failure, Result};
+use nullcone_jobs::job::Job;
+use nullcone_jobs::output::text::Format;
 
-use crate::progress::report;
+use crate::arguments::Arguments;
+use crate::conversion::Action;
+use crate::groups::{Output, Resources};
+use crate::printing::{print_completions, print_table, report};
 
-/// Warns of each flag that this command takes but does not use.
-fn warn_of_ignored_flags(arguments: &Arguments) {
+/// The exit status of a run that blew up, or could not meet what was asked.
+const FAILED: u8 = 1;
+/// The exit status of a request that was refused before the run. Clap uses the same.
+const REFUSED: u8 = 2;
+
+fn main() -> ExitCode {
+    signals::clean_up_on_signals();
+    let arguments = Arguments::from_words(std::env::args_os()).unwrap_or_else(|error| error.exit());
+    let Err(failure) = run(arguments) else {
+        return ExitCode::SUCCESS;
+    };
+    report("error", &failure.to_string());
+    ExitCode::from(match failure {
+        Failure::Failed(_) => FAILED,
+        Failure::Refused(_) => REFUSED,
+    })
+}
+
+fn run(arguments: Arguments) -> Result<()> {
     let Arguments {
         command,
         output,
         resources,
     } = arguments;
-    if !matches!(command, Command::Completions { .. }) {
-        if output.format.is_some() && output.out.is_some() && !command.writes_folder() {
-            report(
-                "warning",
-                "--format is ignored, since the ending of --out sets the format of a file",
-            );
+    match Action::from(command) {
+        Action::Compute(request) => {
+            let format = output.format.map(Format::from);
+            let job = Job {
+                request: *request,
+                files: output.into(),
+                resources: resources.into(),
+            };
+            compute(&job, format)
         }
-        return;
+        Action::PrintCompletions(shell) => {
+            warn_of_flags_beside_completions(&output, &resources);
+            print_completions(shell)
+        }
     }
+}
+
+/// Runs a `job`, and prints its table unless that has gone to a file.
+fn compute(job: &Job, format: Option<Format>) -> Result<()> {
+    let is_printed = job.files.out.is_none() || job.request.writes_folder();
+    if format.is_some() && !is_printed {
+        report(
+            "warning",
+            "--format is ignored, since the ending of --out sets the format of a file",
+        );
+    }
+
+    let session = job.open_session()?;
+    let outcome = progress::watch(&session, || job.run(&session))?;
+    if is_printed {
+        session.on_threads(|| print_table(&outcome.table, format))?;
+    }
+    match outcome.shortfall {
+        Some(shortfall) => Err(shortfall),
+        None => Ok(()),
+    }
+}
+
+/// Warns of each flag that every command takes, since none has any effect on completions.
+fn warn_of_flags_beside_completions(output: &Output, resources: &Resources) {
     for (flag, is_given) in [
         ("--out", output.out.is_some()),
         ("--format", output.format.is_some()),
@@ -42,65 +97,8 @@ fn warn_of_ignored_flags(arguments: &Arguments) {
         ("--max-memory", resources.max_memory.is_some()),
     ] {
         if is_given {
-            report(
-                "warning",
-                format!(
-                    "{flag} is ignored, since completions are only printed; use > to save them"
-                ),
-            );
+            let reason = "completions are only printed; use > to save them";
+            report("warning", &format!("{flag} is ignored, since {reason}"));
         }
     }
-}
-
-/// A reader that has gone away is no fault.
-fn printed(result: io::Result<()>) -> Result<()> {
-    match result {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::Failed(format!("cannot print the result: {error}")))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn run(arguments: &Arguments) -> Result<()> {
-    warn_of_ignored_flags(arguments);
-    if let Command::Completions { shell } = arguments.command {
-        let mut script = Vec::new();
-        clap_complete::generate(shell, &mut Arguments::command(), "nullcone", &mut script);
-        return printed(io::stdout().write_all(&script));
-    }
-    let session = Session::new(arguments)?;
-    let Outcome { table, shortfall } = progress::watch(&session, || session.run(arguments))?;
-    if arguments.output.out.is_none() || arguments.command.writes_folder() {
-        let format = arguments
-            .output
-            .format
-            .unwrap_or(if io::stdout().is_terminal() {
-                Format::Table
-            } else {
-                Format::Csv
-            });
-        printed(
-            session
-                .pool
-                .install(|| text::write(&table, format, &mut BufWriter::new(io::stdout().lock()))),
-        )?;
-    }
-    shortfall.map_or(Ok(()), Err)
-}
-
-fn main() -> ExitCode {
-    signals::clean_up_on_signals();
-    let arguments = Arguments::from_words(std::env::args_os()).unwrap_or_else(|error| error.exit());
-    run(&arguments).map_or_else(
-        |failure| {
-            report("error", &failure);
-            ExitCode::from(if matches!(failure, Failure::Refused(_)) {
-                2
-            } else {
-                1
-            })
-        },
-        |()| ExitCode::SUCCESS,
-    )
 }

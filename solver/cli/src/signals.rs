@@ -1,6 +1,6 @@
 //! Ending the process cleanly when it is asked to end.
 
-use nullcone_cli::output::atomic;
+use nullcone_jobs::output::atomic;
 
 /// The status that a shell gives to a process that Ctrl-C has ended.
 const INTERRUPTED: i32 = 130;
@@ -14,10 +14,11 @@ pub fn clean_up_on_signals() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
     let handled = match ignored_signals() {
-        Some(ignored) => [SIGHUP, SIGINT, SIGTERM]
-            .into_iter()
-            .filter(|signal| ignored >> (signal - 1) & 1 == 0)
-            .collect(),
+        Some(ignored) => {
+            let mut signals = vec![SIGHUP, SIGINT, SIGTERM];
+            signals.retain(|signal| ignored & (1 << (signal - 1)) == 0);
+            signals
+        }
         // Here there is no telling whether `nohup` is in use, so a hang-up is left as it is.
         None => vec![SIGINT, SIGTERM],
     };
@@ -30,7 +31,7 @@ pub fn clean_up_on_signals() {
     }
 }
 
-/// The signals that are ignored, with bit n - 1 for signal n, where the system lists them.
+/// Returns the signals that are ignored, with bit n - 1 for signal n, where the system lists them.
 #[cfg(unix)]
 fn ignored_signals() -> Option<u128> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;

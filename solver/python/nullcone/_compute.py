@@ -5,21 +5,34 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ._command import Command, Common, Number, Path, scalar_axes
+from ._keywords import Common, Number, Path
+from ._request import Request
 from ._result import Result
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-def _keywords(arguments: dict[str, object], common: Common) -> dict[str, object]:
-    """A function's own arguments, with the common ones among them."""
+def _run(function: str, arguments: Mapping[str, object], common: Common) -> Result:
+    """Runs a ``function``, whose ``arguments`` are its ``locals()`` before it has set any other."""
     for name in common:
         if name not in Common.__annotations__:
             raise TypeError(f"unexpected keyword argument '{name}'")
-    return {**{name: value for name, value in arguments.items() if name != "common"}, **common}
+    own = {name: value for name, value in arguments.items() if name != "common"}
+    return Request.of(function, {**own, **common}).run()
+
+
+def _scalar_axes(**arguments: ArrayLike | None) -> list[str]:
+    """Returns the names whose argument is one number or is left out. A result has no axis for those."""
+    names = []
+    for name, value in arguments.items():
+        is_list = isinstance(value, str | range) or (value is not None and np.ndim(value) > 0)
+        if not is_list:
+            names.append(name)
+    return names
 
 
 def modes(
@@ -60,8 +73,8 @@ def modes(
         ``g``, and ``g_t`` and so on, with the axes (l, r, t) or (l, point). An argument that is one
         number gives no axis.
     """
-    result = Command.of("modes", _keywords(locals(), common)).run()
-    return result._drop(scalar_axes(l=l, r=r, t=t))
+    result = _run("modes", locals(), common)
+    return result._drop(_scalar_axes(l=l, r=r, t=t))
 
 
 def green(
@@ -100,7 +113,8 @@ def green(
     Returns:
         ``t``, ``r``, ``gamma``, ``G``, ``G_t0``, ``G_r0`` and ``G_phi0``.
     """
-    return Command.of("green", _keywords(locals(), common)).run()._drop(scalar_axes(t=t))
+    result = _run("green", locals(), common)
+    return result._drop(_scalar_axes(t=t))
 
 
 def self_force(
@@ -133,7 +147,8 @@ def self_force(
     Raises:
         RuntimeError: The tolerance was missed. Its ``result`` attribute holds what was reached.
     """
-    return Command.of("self-force", _keywords(locals(), common)).run()._drop(scalar_axes(chi=chi))
+    result = _run("self_force", locals(), common)
+    return result._drop(_scalar_axes(chi=chi))
 
 
 def flux(*, r0: ArrayLike, l: ArrayLike, m: ArrayLike | None = None, **common: Unpack[Common]) -> Result:
@@ -149,5 +164,6 @@ def flux(*, r0: ArrayLike, l: ArrayLike, m: ArrayLike | None = None, **common: U
         For each mode ``r0``, ``l``, ``m``, ``energy_infinity``, ``energy_horizon``, the same for
         ``angular_momentum``, and an ``_error`` for each. Three single numbers give no axis.
     """
-    result = Command.of("flux", _keywords(locals(), common)).run()
-    return result._drop(["mode"] if m is not None and len(scalar_axes(r0=r0, l=l, m=m)) == 3 else [])
+    result = _run("flux", locals(), common)
+    is_one_mode = m is not None and _scalar_axes(r0=r0, l=l, m=m) == ["r0", "l", "m"]
+    return result._drop(["mode"] if is_one_mode else [])

@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._command import Path
+from ._keywords import Path
+from ._request import to_result
 from ._result import Result
 
 
@@ -45,8 +46,7 @@ def _check_version(file: pathlib.Path, version: int) -> None:
 
 
 def _hdf5(file: pathlib.Path) -> Result:
-    (metadata, arrays), version = _native.read_hdf5(file)
-    return Result(arrays, {**json.loads(metadata), "program_version": version})
+    return to_result(_native.read_hdf5(file))
 
 
 def _npz(file: pathlib.Path) -> Result:
@@ -57,11 +57,13 @@ def _npz(file: pathlib.Path) -> Result:
 
 
 def _flat(columns: Mapping[str, NDArray[Any]], **known: object) -> Result:
+    """Makes a result of flat ``columns``, with as much of the metadata as is ``known``."""
     unknown = {"command": "", "parameters": {}, "plan": [], "program_version": ""}
     return Result(columns, {**unknown, **known, "dimensions": dict.fromkeys(columns, ("row",))})
 
 
 def _value(text: str) -> object:
+    """Reads the value of a parameter, which is a number, true, false or a bare word."""
     try:
         return json.loads(text)
     except json.JSONDecodeError:
@@ -69,6 +71,7 @@ def _value(text: str) -> object:
 
 
 def _column(cells: Sequence[str]) -> NDArray[Any]:
+    """Reads ``cells`` as integers if it can, or else as floats, or else as words."""
     for kind in (int, float):
         try:
             return np.array([kind(cell) for cell in cells])
@@ -82,19 +85,26 @@ def _csv(file: pathlib.Path) -> Result:
     if not text.endswith("\n"):
         raise EOFError("the last row was cut short")
     lines = text.splitlines()
-    banner = re.match(r"# nullcone (\S+), format (\d+)", lines[0])
+
+    banner = re.match(r"# nullcone (?P<program>\S+), format (?P<format>\d+)", lines[0])
     if banner is None:
         raise LookupError("no banner")
-    _check_version(file, int(banner[2]))
+    _check_version(file, int(banner["format"]))
+
     command, *settings = lines[1].removeprefix("# command: ").split()
-    parameters = {name: _value(value) for name, _, value in (setting.partition("=") for setting in settings)}
+    parameters = {}
+    for setting in settings:
+        name, _, value = setting.partition("=")
+        parameters[name] = _value(value)
+
     names, *rows = csv.reader(line for line in lines if line and not line.startswith("#"))
-    columns = {name: _column([row[place] for row in rows]) for place, name in enumerate(names)}
-    return _flat(columns, command=command, parameters=parameters, program_version=banner[1])
+    columns = {name: _column([row[position] for row in rows]) for position, name in enumerate(names)}
+    return _flat(columns, command=command, parameters=parameters, program_version=banner["program"])
 
 
 def _json(file: pathlib.Path) -> Result:
     rows = json.loads(file.read_text(encoding="utf-8-sig"))
-    return _flat(
-        {name: np.array([np.nan if row[name] is None else row[name] for row in rows]) for name in rows[0]}
-    )
+    columns = {}
+    for name in rows[0]:
+        columns[name] = np.array([np.nan if row[name] is None else row[name] for row in rows])
+    return _flat(columns)

@@ -1,18 +1,24 @@
 from collections.abc import Callable
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-_Contents: TypeAlias = tuple[str, dict[str, Any]]
+from ._keywords import Value
 
 VERSION: str
 FORMAT_VERSION: int
 
-def run(
-    words: list[str], points: list[tuple[str, NDArray[np.float64]]] | None, warn: Callable[[str], None]
-) -> tuple[_Contents, str | None]: ...
+class Contents:
+    metadata: str
+    arrays: dict[str, Any]
+    program_version: str
+    shortfall: str | None
+
+class ExactStencil:
+    family: str
+    order: int
+    weights: str
+
+def run(function: str, keywords: dict[str, Value], warn: Callable[[str], None]) -> Contents: ...
 def column_name(label: str) -> str: ...
-def read_hdf5(path: str | PathLike[str]) -> tuple[_Contents, str]: ...
-def exact_weights() -> list[tuple[str, int, str]]: ...
+def read_hdf5(path: str | PathLike[str]) -> Contents: ...
+def exact_stencils() -> list[ExactStencil]: ...

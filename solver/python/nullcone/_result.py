@@ -7,6 +7,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+# The text of a result shows an array of at most so many numbers, and otherwise only its shape.
+_MOST_SHOWN = 4
+
 
 class Result(Mapping[str, NDArray[Any]]):
     """The columns of a command as arrays: ``result["g"]`` or ``result.g``.
@@ -32,8 +35,8 @@ class Result(Mapping[str, NDArray[Any]]):
     def _drop(self, axes: Collection[str]) -> Result:
         """Removes these axes, each of length one, from every array."""
         for name, labels in self.dimensions.items():
-            places = tuple(0 if label in axes else slice(None) for label in labels)
-            self._arrays[name] = self._arrays[name][places]
+            index = tuple(0 if label in axes else slice(None) for label in labels)
+            self._arrays[name] = self._arrays[name][index]
             self.dimensions[name] = tuple(label for label in labels if label not in axes)
         return self
 
@@ -56,9 +59,9 @@ class Result(Mapping[str, NDArray[Any]]):
         return len(self._arrays)
 
     def __repr__(self) -> str:
-        lines = [
-            f"  {name}({', '.join(self.dimensions[name])}) "
-            + (str(array) if array.size <= 4 and array.ndim <= 1 else f"shape {array.shape}")
-            for name, array in self._arrays.items()
-        ]
-        return "\n".join([f"nullcone {self.command}", *lines])
+        lines = [f"nullcone {self.command}"]
+        for name, array in self._arrays.items():
+            is_short = array.size <= _MOST_SHOWN and array.ndim <= 1
+            contents = str(array) if is_short else f"shape {array.shape}"
+            lines.append(f"  {name}({', '.join(self.dimensions[name])}) {contents}")
+        return "\n".join(lines)

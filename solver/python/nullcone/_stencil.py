@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from . import _native
-from ._command import Number
+from ._keywords import Number
 
 
 def stencil_weights(
@@ -19,11 +19,16 @@ def stencil_weights(
     """
     if family not in ("centred", "one-sided"):
         raise ValueError(f"the family must be one of centred, one-sided, not {family!r}")
-    tables = {n: text for name, n, text in _native.exact_weights() if name == family.replace("-", "_")}
+    stencils = [each for each in _native.exact_stencils() if each.family == family.replace("-", "_")]
+    tables = {stencil.order: stencil.weights for stencil in stencils}
     if order not in tables:
         raise ValueError(
             f"the order must be even and from 2 to {max(tables)}, not {order}; "
             "`nullcone-codegen stencil` gives any even order"
         )
-    rows = (line.split() for line in tables[int(order)].splitlines())
-    return {tuple(map(int, indices)): Fraction(weight) for *indices, weight in rows}
+
+    weights = {}
+    for line in tables[int(order)].splitlines():
+        *indices, weight = line.split()
+        weights[tuple(map(int, indices))] = Fraction(weight)
+    return weights

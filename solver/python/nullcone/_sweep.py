@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from ._command import Command, Number, Path
+from ._keywords import Number, Path, Plain, plain
+from ._request import Request
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -38,38 +39,59 @@ def sweep(
             uses one thread, unless ``threads`` is given. Without a client the sweep runs here.
         **keywords: The other keywords of `modes` or of `self_force`.
     """
+    # A worker may run in another folder, so it needs absolute paths.
     folder = pathlib.Path(out).absolute()
     if isinstance(keywords.get("points"), str | pathlib.PurePath):
         keywords["points"] = pathlib.Path(keywords["points"]).absolute()
-    command = Command.of("sweep", {"out": folder, "r0": r0, "p": p, "e": e, "chi": chi, **keywords})
-    whole = command
-    if shard is not None:
-        whole = command.with_flags(shard=shard if isinstance(shard, str) else f"{shard[0]}/{shard[1]}")
-    if client is None:
-        return [folder / name for name in whole.run()["file"]]
+    # The command takes a format for the list that it prints. Nothing is printed here.
+    if keywords.get("format") in ("table", "csv", "json"):
+        del keywords["format"]
 
-    listing = whole.with_flags(dry_run=None).run()
-    # A task is the whole request with a shard of one base point, so that each makes the same checks.
-    everything = command.with_flags(dry_run=None).run()["file"]
-    pending = {
-        name for name, finished in zip(listing["file"], listing["finished"], strict=True) if not finished
-    }
-    indices = {name: index for index, name in enumerate(everything) if name in pending}
-    each = command.with_flags(threads=command.flags.get("threads", "1"))
-    tasks = [each.with_flags(shard=f"{index}/{len(everything)}") for index in indices.values()]
-    futures = client.map(_run, tasks, pure=False)
-    try:
-        # Every task gets its chance before the first failure is raised.
-        failures = [future.exception() for future in futures]  # type: ignore[no-untyped-call]
-    finally:
-        client.cancel(futures)  # type: ignore[no-untyped-call]
-    for failure in filter(None, failures):
-        raise failure
+    whole = Request.of("sweep", {"out": folder, "r0": r0, "p": p, "e": e, "chi": chi, **keywords})
+    ours = whole if shard is None else whole.with_values(shard=_shard(shard))
+    if client is None:
+        return [folder / name for name in ours.run()["file"]]
+
+    listing = ours.with_values(dry_run=True).run()
+    is_finished = dict(zip(listing["file"], listing["finished"], strict=True))
+    _run_tasks(client, _tasks(whole, missing={name for name in is_finished if not is_finished[name]}))
+
     paths = [folder / name for name in listing["file"]]
     if not all(path.exists() for path in paths):
         raise RuntimeError(f"the workers' files are not in {folder}; choose a folder that all machines share")
     return paths
 
 
-def _run(command: Command) -> None:
-    command.run()
+def _shard(shard: str | tuple[int, int]) -> str | tuple[Plain, Plain]:
+    if isinstance(shard, str):
+        return shard
+    return plain("shard", shard[0]), plain("shard", shard[1])
+
+
+def _tasks(whole: Request, missing: set[str]) -> list[Request]:
+    """Makes a task for each of the files that are ``missing`` from the ``whole`` sweep.
+
+    A task is the whole request with a shard of one base point, so that each makes the same checks.
+    """
+    names = whole.with_values(dry_run=True).run()["file"]
+    # A base point that is listed twice gets one task.
+    indices = {name: index for index, name in enumerate(names) if name in missing}
+    if "threads" not in whole.values:
+        whole = whole.with_values(threads=plain("threads", 1))
+    return [whole.with_values(shard=_shard((index, len(names)))) for index in indices.values()]
+
+
+def _run_tasks(client: Client, tasks: list[Request]) -> None:
+    """Runs the ``tasks`` on a cluster. Every one gets its chance before the first failure is raised."""
+    futures = client.map(_run_task, tasks, pure=False)
+    try:
+        failures = [future.exception() for future in futures]  # type: ignore[no-untyped-call]
+    finally:
+        client.cancel(futures)  # type: ignore[no-untyped-call]
+    for failure in failures:
+        if failure is not None:
+            raise failure
+
+
+def _run_task(task: Request) -> None:
+    task.run()

@@ -1,151 +1,110 @@
-//! The native half of the Python package. It runs the command's own code, so that the two accept
-//! the same requests, give the same messages and write the same files.
+//! The native half of the Python package.
+//!
+//! It turns keywords into a job of `nullcone-jobs`, and that job's table into arrays. The command
+//! runs the same jobs, so the two accept the same requests and write the same files.
+
+mod arrays;
+mod exceptions;
+mod keywords;
+mod requests;
+mod running;
 
 use std::path::PathBuf;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
 
-use nullcone_cli::arguments::Arguments;
-use nullcone_cli::commands::Session;
-use nullcone_cli::failure::Failure;
-use nullcone_cli::input::points::{self, Column, PointTable};
-use nullcone_cli::output::hdf5;
-use nullcone_cli::table::{FORMAT_VERSION, Kind, PROGRAM_VERSION, Table};
-use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use nullcone_jobs::input::points;
+use nullcone_jobs::output::hdf5;
+use nullcone_jobs::table::{FORMAT_VERSION, Outcome, PROGRAM_VERSION};
+use nullcone_jobs::wording::FrontEnd;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList};
+use pyo3::types::PyDict;
 
-/// How often a running call looks for Ctrl-C.
-const PATIENCE: Duration = Duration::from_millis(50);
+use crate::arrays::table_to_python;
+use crate::exceptions::exception;
+use crate::keywords::Keywords;
 
-/// A table's metadata as JSON, and its arrays by name.
-type Contents<'py> = (String, Bound<'py, PyDict>);
-
-fn exception(failure: Failure) -> PyErr {
-    match failure {
-        Failure::Refused(message) => PyValueError::new_err(message),
-        Failure::Failed(message) => PyRuntimeError::new_err(message),
-    }
+/// A table as Python receives it.
+#[pyclass(frozen, get_all)]
+struct Contents {
+    /// Everything but the numbers, as JSON.
+    metadata: String,
+    /// Each column by its name.
+    arrays: Py<PyDict>,
+    /// The release of nullcone that computed it.
+    program_version: String,
+    /// Why it falls short of what was asked, if it does.
+    shortfall: Option<String>,
 }
 
-fn contents(python: Python<'_>, mut table: Table) -> PyResult<Contents<'_>> {
-    let (metadata, arrays) = (table.metadata().to_string(), PyDict::new(python));
-    for variable in std::mem::take(&mut table.variables) {
-        let shape = table.shape(&variable);
-        let array = match variable.kind {
-            Kind::Real => variable
-                .values
-                .into_pyarray(python)
-                .reshape(shape)?
-                .into_any(),
-            Kind::Whole => {
-                let values: Vec<i64> = variable.values.iter().map(|&value| value as i64).collect();
-                values.into_pyarray(python).reshape(shape)?.into_any()
-            }
-            Kind::Words(words) => PyList::new(python, words)?.into_any(),
-        };
-        arrays.set_item(variable.name, array)?;
-    }
-    Ok((metadata, arrays))
-}
-
-/// Runs a command without the GIL. Returns its table, and why it fell short if it did.
+/// Computes what the package's `function` is asked for by these `keywords`, without the GIL.
 ///
 /// Each warning goes to `warn` as soon as it is given.
 #[pyfunction]
-fn run<'py>(
-    python: Python<'py>,
-    words: Vec<String>,
-    points: Option<Vec<(String, PyReadonlyArray1<'py, f64>)>>,
-    warn: Py<PyAny>,
-) -> PyResult<(Contents<'py>, Option<String>)> {
-    let words = std::iter::once("nullcone".to_owned())
-        .chain(words)
-        .map(Into::into);
-    let arguments = Arguments::from_words(words).map_err(|error| {
-        // The rest of the text is about usage in a shell.
-        let text = error.to_string();
-        PyValueError::new_err(
-            text.trim_start_matches("error: ")
-                .split("\n\n")
-                .next()
-                .unwrap_or_default()
-                .to_owned(),
-        )
-    })?;
-    let mut session = Session::new(&arguments).map_err(exception)?;
-    if let Some(points) = points {
-        let columns = points.into_iter().map(|(name, values)| Column {
-            name,
-            values: values.as_array().to_vec(),
-        });
-        session.given_points = Some(PointTable::from_arrays(columns.collect()).map_err(exception)?);
-    }
-    let (session, arguments) = (&session, &arguments);
-    let attend = |python: Python<'_>| {
-        for warning in session.take_warnings() {
-            warn.call1(python, (warning,))?;
-        }
-        python.check_signals()
-    };
-    let outcome = python.detach(|| {
-        let (sender, receiver) = mpsc::channel();
-        std::thread::scope(|scope| {
-            scope.spawn(move || drop(sender.send(session.run(arguments))));
-            loop {
-                match receiver.recv_timeout(PATIENCE) {
-                    Ok(outcome) => return outcome.map_err(exception),
-                    Err(RecvTimeoutError::Disconnected) => {
-                        return Err(PyRuntimeError::new_err("the solver stopped"));
-                    }
-                    Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(attend).inspect_err(|_| session.control.cancel())?;
-                    }
-                }
-            }
-        })
-    })?;
-    attend(python)?;
-    Ok((
-        contents(python, outcome.table)?,
-        outcome.shortfall.map(|failure| failure.to_string()),
-    ))
+fn run(function: &str, keywords: &Bound<'_, PyDict>, warn: Py<PyAny>) -> PyResult<Contents> {
+    let python = keywords.py();
+    let job = requests::job(function, Keywords::new(keywords)?)?;
+    let Outcome { table, shortfall } = running::run(python, &job, &warn)?;
+    Ok(Contents {
+        metadata: table.metadata().to_string(),
+        arrays: table_to_python(python, table)?,
+        program_version: PROGRAM_VERSION.to_owned(),
+        shortfall: shortfall.map(|failure| FrontEnd::Python.reword(&failure.to_string())),
+    })
 }
 
-/// Reads one of our HDF5 files. Returns its table, and the version of the program that wrote it.
+/// Reads one of our HDF5 files.
 #[pyfunction]
-fn read_hdf5(python: Python<'_>, path: PathBuf) -> PyResult<(Contents<'_>, String)> {
-    let (table, version) = python
+fn read_hdf5(python: Python<'_>, path: PathBuf) -> PyResult<Contents> {
+    let stored = python
         .detach(|| hdf5::read(&path, |_| true))
         .map_err(exception)?;
-    Ok((contents(python, table)?, version))
+    Ok(Contents {
+        metadata: stored.table.metadata().to_string(),
+        arrays: table_to_python(python, stored.table)?,
+        program_version: stored.program_version,
+        shortfall: None,
+    })
 }
 
-/// The name by which a column with this `label` is matched.
+/// Returns the name by which a column of points with this `label` is matched.
 #[pyfunction]
 fn column_name(label: &str) -> String {
     points::column_name(label)
 }
 
-macro_rules! exact_tables {
+/// One generated stencil.
+#[pyclass(frozen, get_all)]
+struct ExactStencil {
+    /// It is "centred" or "one_sided".
+    family: &'static str,
+    order: u32,
+    /// Each line holds the indices of one weight, and then that weight as a fraction.
+    weights: &'static str,
+}
+
+macro_rules! list_stencils {
     ($(($family:ident, $order:tt, $module:ident))*) => {
-        vec![$((stringify!($family), $order, nullcone_macros::exact_weights!($family, $order))),*]
+        vec![$(ExactStencil {
+            family: stringify!($family),
+            order: $order,
+            weights: nullcone_macros::exact_weights!($family, $order),
+        }),*]
     };
 }
 
-/// The family, the order and the exact weights of each generated stencil.
+/// Returns every generated stencil, with its exact weights.
 #[pyfunction]
-fn exact_weights() -> Vec<(&'static str, u32, &'static str)> {
-    nullcone_generated::with_stencils!(exact_tables)
+fn exact_stencils() -> Vec<ExactStencil> {
+    nullcone_generated::with_stencils!(list_stencils)
 }
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", PROGRAM_VERSION)?;
     module.add("FORMAT_VERSION", FORMAT_VERSION)?;
+    module.add_class::<Contents>()?;
+    module.add_class::<ExactStencil>()?;
     module.add_function(wrap_pyfunction!(column_name, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(read_hdf5, module)?)?;
-    module.add_function(wrap_pyfunction!(exact_weights, module)?)
+    module.add_function(wrap_pyfunction!(exact_stencils, module)?)
 }

@@ -81,7 +81,8 @@ impl GreenValue {
 /// ```
 /// use nullcone::{Filter, Green};
 ///
-/// let green = Green::new().l_max(40).filter(Filter::Gaussian).at_points(6.0, &[[26.0, 6.0, 1.8]])?;
+/// let sum = Green::new().l_max(40).filter(Filter::Gaussian);
+/// let green = sum.at_points(6.0, &[[26.0, 6.0, 1.8]])?;
 /// assert!((green[0].value - 6.258401305e-3).abs() < 1e-9);
 /// # Ok::<(), nullcone::Error>(())
 /// ```

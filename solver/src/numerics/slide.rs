@@ -49,7 +49,8 @@ impl Slide for pulp::x86::V4 {
                 match at % 8 {
                     $($lanes => {
                         let high = load::<Self>(values, at / 8 * 8 + 8);
-                        pulp::cast(self.avx512f._mm512_alignr_epi64::<$lanes>(pulp::cast(high), pulp::cast(low)))
+                        let (high, low) = (pulp::cast(high), pulp::cast(low));
+                        pulp::cast(self.avx512f._mm512_alignr_epi64::<$lanes>(high, low))
                     })*
                     _ => low,
                 }

@@ -166,8 +166,8 @@ impl SelfForceSolver {
             "accept the errors that are stated"
         };
         Err(Error::Inaccurate(format!(
-            "at r0 = {} the self-force's relative error is {:.1e} with l up to {}, which misses the \
-             tolerance of {tolerance:e}; raise `tolerance`, or {remedy}",
+            "at r0 = {} the self-force's relative error is {:.1e} with l up to {}, which misses \
+             the tolerance of {tolerance:e}; raise `tolerance`, or {remedy}",
             worst.base_radius,
             worst.relative_error(),
             worst.l_max
@@ -232,7 +232,8 @@ fn indices_by_base_radius(worldlines: &[&dyn Worldline]) -> Result<Vec<Vec<usize
         let period = worldline.period();
         require!(
             worldline.outermost_radius().is_finite() && period.is_finite() && period > 0.0,
-            "a self-force needs a bound worldline, with a finite outermost radius and a positive period"
+            "a self-force needs a bound worldline, with a finite outermost radius and a positive \
+             period"
         );
         // Mirror points of an orbit have radii that differ by rounding, so 15 digits are compared.
         by_radius

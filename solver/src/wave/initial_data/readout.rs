@@ -112,6 +112,7 @@ impl Solved<'_> {
         for (field, patch) in self.patches.iter().enumerate() {
             let d = &mut fields[field];
             d[0][0] = interpolate(simd, patch.values(), &weights);
+            #[expect(clippy::needless_range_loop, reason = "p is an order of derivative")]
             for p in 1..=quantities.order_of(field) {
                 d[p][0] = interpolate(simd, patch.derivative(Axis::A, p), &weights);
                 d[0][p] = interpolate(simd, patch.derivative(Axis::B, p), &weights);

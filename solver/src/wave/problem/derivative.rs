@@ -184,7 +184,8 @@ impl Derivative {
     /// derivative becomes `d/dx - m c`, where m counts the d/dr before it. The first has m = 0, and
     ///
     /// ```text
-    /// (d/dx - m3 c)(d/dx - m2 c) d/dx = d^3/dx^3 - (m2 + m3) c d^2/dx^2 + m2 (m3 c^2 - f dc/dr) d/dx
+    /// (d/dx - m3 c)(d/dx - m2 c) d/dx
+    ///     = d^3/dx^3 - (m2 + m3) c d^2/dx^2 + m2 (m3 c^2 - f dc/dr) d/dx
     /// ```
     fn in_tortoise(
         self,

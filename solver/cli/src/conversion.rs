@@ -1,0 +1,216 @@
+//! From flags to a request.
+
+use nullcone_jobs::input::points::PointSource;
+use nullcone_jobs::output::text;
+use nullcone_jobs::request::{self, Request};
+
+use crate::arguments::Command;
+use crate::groups;
+
+/// What a command asks the program to do.
+pub enum Action {
+    Compute(Box<Request>),
+    PrintCompletions(clap_complete::Shell),
+}
+
+impl From<Command> for Action {
+    fn from(command: Command) -> Self {
+        let request = match command {
+            Command::Modes { modes, r0 } => Request::Modes(modes.at(r0)),
+            Command::Convergence {
+                modes,
+                r0,
+                steps,
+                pointwise,
+            } => Request::Convergence(request::Convergence {
+                modes: modes.at(r0),
+                steps,
+                pointwise,
+            }),
+            Command::Green(flags) => Request::Green(flags.into()),
+            Command::SelfForce {
+                orbit,
+                base_point,
+                force,
+                tolerance,
+            } => Request::SelfForce(request::SelfForce {
+                orbit: orbit.into(),
+                base_point: base_point.into(),
+                settings: force.into(),
+                tolerance,
+            }),
+            Command::Flux { r0, l, m } => Request::Flux(request::Flux { radii: r0, l, m }),
+            Command::Direct { family, field, r0 } => {
+                Request::Direct(known_modes(family, field, r0))
+            }
+            Command::Tail { family, field, r0 } => Request::Tail(known_modes(family, field, r0)),
+            Command::Frequency {
+                family,
+                r0,
+                r,
+                omega,
+                time_domain,
+            } => Request::Frequency(request::Frequency {
+                base_radius: r0,
+                family: family.into(),
+                radii: r,
+                frequencies: omega,
+                time_domain,
+            }),
+            Command::Sweep(flags) => Request::Sweep(Box::new(flags.into())),
+            Command::Reproduce => Request::Reproduce,
+            Command::Completions { shell } => return Self::PrintCompletions(shell),
+        };
+        Self::Compute(Box::new(request))
+    }
+}
+
+fn known_modes(
+    family: groups::Family,
+    field: groups::Field,
+    base_radius: f64,
+) -> request::KnownModes {
+    request::KnownModes {
+        base_radius,
+        family: family.into(),
+        field: field.into(),
+    }
+}
+
+impl groups::Modes {
+    fn at(self, base_radius: f64) -> request::Modes {
+        request::Modes {
+            base_radius,
+            tolerance: self.tolerance,
+            settings: self.into(),
+        }
+    }
+}
+
+impl From<groups::Green> for request::Green {
+    fn from(flags: groups::Green) -> Self {
+        Self {
+            spin: flags.spin,
+            orbit: flags.orbit.into(),
+            base_point: flags.base_point.into(),
+            lags: flags.t,
+            points: flags.points.map(PointSource::File),
+            sum: flags.sum.into(),
+            keep_direct: flags.keep_direct,
+            tolerance: flags.tolerance,
+        }
+    }
+}
+
+impl From<groups::Sweep> for request::Sweep {
+    fn from(flags: groups::Sweep) -> Self {
+        Self {
+            base_radii: flags.r0,
+            tolerance: flags.modes.tolerance,
+            modes: flags.modes.into(),
+            orbit: flags.orbit.into(),
+            force: flags.force.into(),
+            shard: flags.shard,
+            dry_run: flags.dry_run,
+        }
+    }
+}
+
+impl From<groups::Modes> for request::ModeSettings {
+    fn from(flags: groups::Modes) -> Self {
+        Self {
+            family: flags.family.into(),
+            field: flags.field.into(),
+            derivatives: flags.derivatives,
+            by_hand: request::ByHand {
+                stencil: flags.stencil,
+                order: flags.order,
+                step: flags.step,
+                strip: flags.strip,
+                initial_data: flags.initial_data,
+            },
+        }
+    }
+}
+
+impl From<groups::Family> for request::Family {
+    fn from(groups::Family { potential, spin, l }: groups::Family) -> Self {
+        Self { potential, spin, l }
+    }
+}
+
+impl From<groups::Field> for request::Field {
+    fn from(flags: groups::Field) -> Self {
+        Self {
+            radii: flags.r,
+            lags: flags.t,
+            points: flags.points.map(PointSource::File),
+        }
+    }
+}
+
+impl From<groups::Orbit> for request::Orbit {
+    fn from(groups::Orbit { p, e, chi }: groups::Orbit) -> Self {
+        Self { p, e, chi }
+    }
+}
+
+impl From<groups::BasePoint> for request::BasePoint {
+    fn from(flags: groups::BasePoint) -> Self {
+        Self {
+            radius: flags.r0,
+            moving: flags.moving,
+        }
+    }
+}
+
+impl From<groups::Sum> for request::Sum {
+    fn from(flags: groups::Sum) -> Self {
+        Self {
+            l_max: flags.l_max,
+            filter: flags.filter,
+            l_cut: flags.l_cut,
+        }
+    }
+}
+
+impl From<groups::Force> for request::ForceSettings {
+    fn from(flags: groups::Force) -> Self {
+        Self {
+            method: flags.method,
+            sum: flags.sum.into(),
+        }
+    }
+}
+
+impl From<groups::Output> for request::Files {
+    fn from(flags: groups::Output) -> Self {
+        Self {
+            out: flags.out,
+            plot: flags.plot,
+        }
+    }
+}
+
+impl From<groups::Resources> for request::Resources {
+    fn from(flags: groups::Resources) -> Self {
+        Self {
+            threads: flags.threads,
+            portable: flags.portable,
+            max_l: flags.max_l,
+            max_points: flags.max_points,
+            max_cells: flags.max_cells,
+            max_memory: flags.max_memory,
+        }
+    }
+}
+
+impl From<groups::Format> for text::Format {
+    fn from(format: groups::Format) -> Self {
+        match format {
+            groups::Format::Table => Self::Aligned,
+            groups::Format::Csv => Self::Csv,
+            groups::Format::Json => Self::Json,
+        }
+    }
+}

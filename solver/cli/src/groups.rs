@@ -1,0 +1,217 @@
+//! The groups of flags from which the commands are put together.
+//!
+//! The comment on a flag is its help. Which flags go together is for `nullcone-jobs` to say.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use nullcone::{Derivative, Filter, InitialData, Method, Moving, Stencil};
+use nullcone_jobs::input::list::List;
+use nullcone_jobs::input::number;
+use nullcone_jobs::input::shard::Shard;
+use nullcone_jobs::request::PotentialName;
+
+use crate::values::{by, potential};
+
+/// Which modes.
+#[derive(Args)]
+pub struct Family {
+    /// [default: regge-wheeler]
+    #[arg(long, ignore_case = true, value_parser = potential())]
+    pub potential: Option<PotentialName>,
+    /// 0, 1 or 2 [default: 0, or 2 for Zerilli]
+    #[arg(long, value_name = "S", value_parser = by(number::spin))]
+    pub spin: Option<u32>,
+    /// Multipole numbers
+    #[arg(long, value_name = "LIST")]
+    pub l: Option<List>,
+}
+
+/// Which field points.
+#[derive(Args)]
+pub struct Field {
+    /// Field radii [default: r0]
+    #[arg(long, value_name = "LIST")]
+    pub r: Option<List>,
+    /// Lags behind the base point
+    #[arg(long, value_name = "LIST")]
+    pub t: Option<List>,
+    /// A text file with columns named t and r, in place of --t and --r
+    #[arg(long, value_name = "FILE")]
+    pub points: Option<PathBuf>,
+}
+
+/// Which modes are evolved, where they are read, and how.
+#[derive(Args)]
+pub struct Modes {
+    #[command(flatten)]
+    pub family: Family,
+    #[command(flatten)]
+    pub field: Field,
+    /// Derivatives of g, each up to three of t, x, x0, r and r0 joined with _, as in t,x0,t_x0
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub derivatives: Vec<Derivative>,
+    /// The absolute error allowed in g at every point [default: 1e-10]
+    #[arg(long, value_name = "E", value_parser = by(number::real))]
+    pub tolerance: Option<f64>,
+    /// centred or one-sided
+    #[arg(long, help_heading = "By hand")]
+    pub stencil: Option<Stencil>,
+    /// An even order
+    #[arg(long, value_name = "N", value_parser = by(number::whole), help_heading = "By hand")]
+    pub order: Option<u32>,
+    /// The step in each null coordinate. The error is then measured, and held only to a
+    /// --tolerance that is given
+    #[arg(long, value_name = "H", value_parser = by(number::real), help_heading = "By hand")]
+    pub step: Option<f64>,
+    /// The width of the strip of initial data
+    #[arg(long, value_name = "A", value_parser = by(number::real), help_heading = "By hand")]
+    pub strip: Option<f64>,
+    /// auto, hadamard or collocation
+    #[arg(long, value_name = "SOURCE", help_heading = "By hand")]
+    pub initial_data: Option<InitialData>,
+}
+
+/// An orbit r = p / (1 + e cos chi), and base points on it.
+#[derive(Args)]
+#[command(next_help_heading = "Orbit")]
+pub struct Orbit {
+    /// The semi-latus rectum, which is the radius of a circular orbit
+    #[arg(long, value_name = "LIST")]
+    pub p: Option<List>,
+    /// The eccentricity [default: 0]
+    #[arg(long, value_parser = by(number::real))]
+    pub e: Option<f64>,
+    /// Base points on r = p / (1 + e cos chi). The radius grows for 0 < chi < pi
+    #[arg(long, value_name = "LIST")]
+    pub chi: Option<List>,
+}
+
+/// A base point that is given by its radius.
+#[derive(Args)]
+pub struct BasePoint {
+    /// The radius of the base point
+    #[arg(long, value_name = "R", value_parser = by(number::real), help_heading = "Orbit")]
+    pub r0: Option<f64>,
+    /// outward or inward, at --r0
+    #[arg(long, value_name = "WAY", help_heading = "Orbit")]
+    pub moving: Option<Moving>,
+}
+
+/// How the sum over l is ended.
+#[derive(Args)]
+#[command(next_help_heading = "Sum over l")]
+pub struct Sum {
+    /// The last l [default: 100 for green; a self-force takes what its tolerance needs]
+    #[arg(long, value_name = "L", value_parser = by(number::whole))]
+    pub l_max: Option<u32>,
+    /// sharp, exp(-(l/l_cut)^8), or gaussian, exp(-l^2/(2 l_cut^2)) [default: sharp]
+    #[arg(long)]
+    pub filter: Option<Filter>,
+    /// The filter's width [default: 0.6 l_max if sharp, else 0.2 l_max]
+    #[arg(long, value_name = "L", value_parser = by(number::real))]
+    pub l_cut: Option<f64>,
+}
+
+/// How a self-force is computed.
+#[derive(Args)]
+pub struct Force {
+    #[command(flatten)]
+    pub sum: Sum,
+    /// mode-sum or direct-subtraction [default: both, and the one with the smaller error is
+    /// given]
+    #[arg(long, help_heading = "Sum over l")]
+    pub method: Option<Method>,
+}
+
+/// The flags of `green`.
+#[derive(Args)]
+pub struct Green {
+    /// 0, 1 or 2 [default: 0]
+    #[arg(long, value_name = "S", value_parser = by(number::spin))]
+    pub spin: Option<u32>,
+    /// Lags along the orbit
+    #[arg(long, value_name = "LIST")]
+    pub t: Option<List>,
+    /// A text file with columns named t, r and gamma, in place of an orbit; it needs --r0
+    #[arg(long, value_name = "FILE")]
+    pub points: Option<PathBuf>,
+    /// Leave the direct part in. For spin 1 and 2 it always stays in
+    #[arg(long)]
+    pub keep_direct: bool,
+    /// The absolute error allowed in each mode [default: 1e-10]
+    #[arg(long, value_name = "E", value_parser = by(number::real))]
+    pub tolerance: Option<f64>,
+    #[command(flatten)]
+    pub orbit: Orbit,
+    #[command(flatten)]
+    pub base_point: BasePoint,
+    #[command(flatten)]
+    pub sum: Sum,
+}
+
+/// The flags of `sweep`.
+#[derive(Args)]
+pub struct Sweep {
+    /// Radii of the base points
+    #[arg(long, value_name = "LIST")]
+    pub r0: Option<List>,
+    /// Do only every N-th base point, starting at the I-th; I counts from 0
+    #[arg(long, value_name = "I/N")]
+    pub shard: Option<Shard>,
+    /// Check the request and list the base points, but compute nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    #[command(flatten)]
+    pub modes: Modes,
+    #[command(flatten)]
+    pub orbit: Orbit,
+    #[command(flatten)]
+    pub force: Force,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    Table,
+    Csv,
+    Json,
+}
+
+/// Where the result goes.
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// The form of standard output [default: table on a terminal, else csv]
+    #[arg(long, global = true)]
+    pub format: Option<Format>,
+    /// Write a .csv, .json, .npz or .h5 file instead; for sweep and reproduce, a folder
+    #[arg(long, global = true, value_name = "PATH")]
+    pub out: Option<PathBuf>,
+    /// Draw an .svg or .png file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+}
+
+/// What a job may use of the machine.
+#[derive(Args)]
+#[command(next_help_heading = "Resources")]
+pub struct Resources {
+    /// Results do not depend on this [default: all]
+    #[arg(long, global = true, value_name = "N", value_parser = by(number::whole))]
+    pub threads: Option<u32>,
+    /// Use no vector instructions beyond the baseline
+    #[arg(long, global = true)]
+    pub portable: bool,
+    /// The limit on l [default: 2000]
+    #[arg(long, global = true, value_name = "L", value_parser = by(number::whole))]
+    pub max_l: Option<u32>,
+    /// The limit on points times modes [default: 1e8]
+    #[arg(long, global = true, value_name = "N", value_parser = by(number::positive))]
+    pub max_points: Option<f64>,
+    /// The limit on grid cells [default: 1e12]
+    #[arg(long, global = true, value_name = "N", value_parser = by(number::positive))]
+    pub max_cells: Option<f64>,
+    /// The limit on memory [default: 4e9]
+    #[arg(long, global = true, value_name = "BYTES", value_parser = by(number::positive))]
+    pub max_memory: Option<f64>,
+}

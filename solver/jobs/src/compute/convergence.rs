@@ -1,0 +1,257 @@
+//! The order of convergence of modes, measured from runs with three steps.
+
+use std::collections::HashMap;
+
+use nullcone::{Points, Potential, Solver};
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::modes::ModeCalculation;
+use crate::failure::{Failure, Result, refuse};
+use crate::picture::{Panel, Picture, Style};
+use crate::request::Convergence;
+use crate::session::Session;
+use crate::table::{Outcome, Table, round_to_digits};
+
+/// The working memory, in copies of one run's result. Four runs of each mode are kept.
+const COPIES: f64 = 9.0;
+/// A pointwise table also has three times the columns, and a group for each point.
+const POINTWISE_COPIES: f64 = 14.0;
+/// Advice tries these multiples of the longest step in turn, and takes the first that is stable.
+/// Steps nearer to the limit of stability are too coarse to show the true order.
+const COARSER_FACTORS: [f64; 2] = [2.0, 1.5];
+/// It then names these shares of that step. They lie close, so that even the last errs visibly.
+const ADVISED_SHARES: [f64; 3] = [1.0, 0.85, 0.7];
+
+/// The indices of the field points that go into one order.
+type Group = Vec<usize>;
+
+pub fn run(session: &Session, request: &Convergence) -> Result<Outcome> {
+    let Convergence {
+        modes, pointwise, ..
+    } = request;
+    let base_radius = modes.base_radius;
+    let steps = three_steps(session, request)?;
+    let copies = if *pointwise { POINTWISE_COPIES } else { COPIES };
+    let calculation =
+        ModeCalculation::with_copies(session, &modes.settings, modes.tolerance, copies)?;
+    calculation.points.check_agrees(&[base_radius])?;
+
+    let study = Study {
+        solver: &calculation.solver,
+        potentials: calculation.points.multipoles.potentials()?,
+        points: calculation.solver_points(base_radius)?,
+        steps,
+    };
+    let runs = study.run(session)?;
+
+    let mut table = calculation
+        .points
+        .multipoles
+        .start_table("convergence", base_radius);
+    table.add_parameters(calculation.parameters.clone());
+    table.add_parameters(json!({"steps": steps.map(|step| step.to_string())}));
+    record_method(&mut table, &runs);
+
+    let field = &calculation.points.field;
+    let groups = if *pointwise {
+        field.add_to(&mut table, base_radius);
+        (0..study.points.len()).map(|index| vec![index]).collect()
+    } else {
+        group_by_radius(&mut table, &field.lags_and_radii(base_radius))
+    };
+    let order_names = calculation.column_names("order");
+    let gaps = add_orders(&mut table, &order_names, &runs, &groups);
+    add_differences(&mut table, &calculation, &runs, &groups);
+
+    let against = if *pointwise { "t" } else { "l" };
+    let panel = Panel::linear("order of convergence", &order_names);
+    table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
+
+    let shortfall = gaps.report(session, &study, *pointwise);
+    Ok(Outcome { table, shortfall })
+}
+
+fn three_steps(session: &Session, request: &Convergence) -> Result<[f64; 3]> {
+    let steps = session.values("`steps`", &request.steps)?;
+    match steps[..] {
+        [first, second, third] => Ok([first, second, third]),
+        _ => refuse!(
+            "`steps` needs three steps, as in 0.25,0.125,0.0625, not {}",
+            steps.len()
+        ),
+    }
+}
+
+/// The runs that are to be compared.
+struct Study<'a> {
+    solver: &'a Solver,
+    potentials: Vec<Box<dyn Potential>>,
+    points: Points,
+    steps: [f64; 3],
+}
+
+impl Study<'_> {
+    /// Refuses a `step` that is unstable, or that makes the job too large.
+    fn check_step(&self, step: f64) -> Result<()> {
+        self.solver
+            .clone()
+            .step(step)
+            .estimate(&self.potentials, &self.points)?;
+        Ok(())
+    }
+
+    /// Returns the runs of each mode.
+    fn run(&self, session: &Session) -> Result<Vec<nullcone::Convergence>> {
+        for step in self.steps {
+            self.check_step(step)?;
+        }
+        session.expect_parts("modes", self.potentials.len());
+        let each_mode = self.potentials.par_iter().map(|potential| {
+            let runs = self
+                .solver
+                .convergence(potential, &self.points, self.steps)?;
+            session.finish_part();
+            Ok(runs)
+        });
+        // Gathering every result first makes the failure that is reported that of the first mode.
+        let results: Vec<Result<_>> = each_mode.collect();
+        results.into_iter().collect()
+    }
+
+    /// Names three stable steps that are coarser, so that their runs differ by more.
+    fn coarser_steps(&self) -> String {
+        let longest = self.steps.into_iter().fold(0.0, f64::max);
+        let candidates = COARSER_FACTORS.map(|factor| factor * longest);
+        let stable = candidates
+            .into_iter()
+            .find(|&step| self.check_step(step).is_ok());
+        let first = stable.unwrap_or(longest);
+        let steps = ADVISED_SHARES.map(|share| round_to_digits(share * first, 3).to_string());
+        steps.join(",")
+    }
+}
+
+fn record_method(table: &mut Table, runs: &[nullcone::Convergence]) {
+    if let Some(plan) = runs.iter().find_map(nullcone::Convergence::plan) {
+        table.method = format!(
+            "{} order {}, strip {:.3} from {}",
+            plan.stencil, plan.order, plan.strip, plan.initial_data
+        );
+        table.plan = vec![json!({"method": table.method})];
+    }
+}
+
+/// Adds an axis of the distinct radii, in the order given, and returns the points at each.
+fn group_by_radius(table: &mut Table, lags_and_radii: &[(f64, f64)]) -> Vec<Group> {
+    let mut radii = Vec::new();
+    let mut groups: Vec<Group> = Vec::new();
+    let mut group_of_radius = HashMap::new();
+    for (index, &(_, radius)) in lags_and_radii.iter().enumerate() {
+        let group = *group_of_radius
+            .entry(radius.to_bits())
+            .or_insert(groups.len());
+        if group == groups.len() {
+            radii.push(radius);
+            groups.push(Group::new());
+        }
+        groups[group].push(index);
+    }
+    table.add_coordinate("r", &radii);
+    groups
+}
+
+/// Adds a column of orders for g and for each derivative, with NaN where none can be measured.
+fn add_orders(
+    table: &mut Table,
+    names: &[String],
+    runs: &[nullcone::Convergence],
+    groups: &[Group],
+) -> Gaps {
+    let mut gaps = Gaps {
+        cases: table.rows() * names.len(),
+        beside_cone: 0,
+        round_off: 0,
+    };
+    let axes = table.all_axes();
+    for (quantity, name) in names.iter().enumerate() {
+        let mut orders = Vec::with_capacity(table.rows());
+        for mode in runs {
+            for group in groups {
+                let order = mode.order(quantity, group.iter().copied());
+                if mode.differences(quantity, group.iter().copied()).is_none() {
+                    gaps.beside_cone += 1;
+                } else if order.is_none() {
+                    gaps.round_off += 1;
+                }
+                orders.push(order.unwrap_or(f64::NAN));
+            }
+        }
+        table.add_real(name, &axes, orders);
+    }
+    gaps
+}
+
+/// Adds the differences between the two coarser runs and between the two finer ones.
+fn add_differences(
+    table: &mut Table,
+    calculation: &ModeCalculation,
+    runs: &[nullcone::Convergence],
+    groups: &[Group],
+) {
+    let coarse_names = calculation.column_names("coarse_difference");
+    let fine_names = calculation.column_names("fine_difference");
+    let axes = table.all_axes();
+    for quantity in 0..coarse_names.len() {
+        let mut coarse_column = Vec::with_capacity(table.rows());
+        let mut fine_column = Vec::with_capacity(table.rows());
+        for mode in runs {
+            for group in groups {
+                let differences = mode.differences(quantity, group.iter().copied());
+                let [coarse, fine] = differences.unwrap_or([f64::NAN; 2]);
+                coarse_column.push(coarse);
+                fine_column.push(fine);
+            }
+        }
+        table.add_real(&coarse_names[quantity], &axes, coarse_column);
+        table.add_real(&fine_names[quantity], &axes, fine_column);
+    }
+}
+
+/// How many of the orders could not be measured, and why.
+struct Gaps {
+    /// The number of orders that were asked for.
+    cases: usize,
+    beside_cone: usize,
+    round_off: usize,
+}
+
+impl Gaps {
+    /// Warns of the gaps, and returns a shortfall if a whole radius has no point on a grid.
+    fn report(&self, session: &Session, study: &Study, pointwise: bool) -> Option<Failure> {
+        let Self {
+            cases,
+            beside_cone,
+            round_off,
+        } = *self;
+        if round_off > 0 {
+            session.warn(format!(
+                "no order can be measured in {round_off} of {cases} cases, where the runs differ \
+                 only by round-off; try coarser steps, such as `steps = {}`, or a lower `order`",
+                study.coarser_steps()
+            ));
+        }
+        if beside_cone == 0 {
+            return None;
+        }
+        let message = format!(
+            "no order can be measured in {beside_cone} of {cases} cases, since points beside the \
+             cone use no grid; use later times or shorter `steps`"
+        );
+        if pointwise {
+            session.warn(message);
+            return None;
+        }
+        Some(Failure::Failed(message))
+    }
+}

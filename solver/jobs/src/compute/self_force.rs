@@ -1,0 +1,136 @@
+//! The scalar self-force on bound geodesics.
+
+use nullcone::{Control, Estimate, Geodesic, SelfForceSolver};
+use serde_json::{Value, json};
+
+use super::orbit::Orbits;
+use crate::failure::{Failure, Result};
+use crate::memory::ResultSize;
+use crate::picture::{Panel, Picture, Style};
+use crate::request::{ForceSettings, SelfForce};
+use crate::session::Session;
+use crate::table::{Outcome, Table};
+
+/// The columns of the field and of the force.
+pub const NAMES: [&str; 4] = ["Phi", "F_t", "F_r", "F_phi"];
+
+/// The bytes of one base point: its geodesic, and its integrals for every l.
+const BASE_POINT_BYTES: f64 = 6e4;
+
+/// Returns the estimates that go with [`NAMES`].
+pub fn components(result: &nullcone::SelfForce) -> [Estimate; 4] {
+    let force = result.force();
+    [result.field, force.t, force.r, force.phi]
+}
+
+pub fn run(session: &Session, request: &SelfForce) -> Result<Outcome> {
+    let orbits = Orbits::new(session, &request.orbit, request.base_point)?;
+    let control = session.reserve(ResultSize {
+        points: orbits.geodesics.len() as f64,
+        repeats: 1.0,
+        columns: NAMES.len(),
+        working_bytes: BASE_POINT_BYTES,
+    })?;
+    let calculation = ForceCalculation::new(&control, request.settings, request.tolerance);
+    if let Err(out_of_reach) = calculation.solver.check_tolerance() {
+        // A job that is to be refused needs no warning.
+        calculation.solver.estimate(&orbits.worldlines())?;
+        session.warn(format!(
+            "{out_of_reach}. This run goes as far as it can, which may take minutes"
+        ));
+    }
+    calculation.compute(&orbits)
+}
+
+/// A self-force that is ready to be computed on any orbits.
+pub struct ForceCalculation {
+    pub solver: SelfForceSolver,
+    settings: ForceSettings,
+    tolerance: f64,
+}
+
+impl ForceCalculation {
+    pub fn new(control: &Control, settings: ForceSettings, tolerance: Option<f64>) -> Self {
+        let tolerance = tolerance.unwrap_or(SelfForceSolver::DEFAULT_TOLERANCE);
+        let mut solver = SelfForceSolver::new().control(control).tolerance(tolerance);
+        if let Some(method) = settings.method {
+            solver = solver.method(method);
+        }
+        if let Some(l_max) = settings.sum.l_max {
+            solver = solver.l_max(l_max);
+        }
+        if let Some(filter) = settings.sum.filter {
+            solver = solver.filter(filter);
+        }
+        if let Some(l_cut) = settings.sum.l_cut {
+            solver = solver.l_cut(l_cut);
+        }
+        Self {
+            solver,
+            settings,
+            tolerance,
+        }
+    }
+
+    /// Starts a table with the parameters alone. A sweep goes on only in a folder with the same.
+    pub fn start_table(&self, orbits: &Orbits) -> Table {
+        let ForceSettings { method, sum } = self.settings;
+        let mut table = Table::new("self-force");
+        table.add_parameters(json!({
+            "p": orbits.only_p(),
+            "e": orbits.e,
+            "tolerance": self.tolerance,
+            "method": method.map(|method| method.to_string()),
+            "l_max": sum.l_max,
+            "filter": sum.filter.map(|filter| filter.to_string()),
+            "l_cut": sum.l_cut,
+        }));
+        table
+    }
+
+    /// Computes the force at every base point. A missed tolerance is a shortfall, not a failure.
+    pub fn compute(&self, orbits: &Orbits) -> Result<Outcome> {
+        let results = self.solver.best_effort(&orbits.worldlines())?;
+
+        let mut table = self.start_table(orbits);
+        table.plan = results.iter().map(plan).collect();
+        if let Some(hardest) = results.iter().max_by_key(|result| result.l_max) {
+            table.method = format!("{}, with l up to {}", hardest.method, hardest.l_max);
+        }
+        add_columns(&mut table, orbits, &results);
+
+        let against = if orbits.p.len() > orbits.base_points_of_each() {
+            "p"
+        } else {
+            "chi"
+        };
+        let panels = NAMES.map(|name| Panel::linear(name, &[name]));
+        table.picture = Some(Picture::new(against, Style::Lines, panels));
+
+        let shortfall = self.solver.check(&results).err().map(Failure::from);
+        Ok(Outcome { table, shortfall })
+    }
+}
+
+fn plan(result: &nullcone::SelfForce) -> Value {
+    json!({
+        "method": result.method.to_string(),
+        "l_max": result.l_max,
+        "relative_error": result.relative_error(),
+    })
+}
+
+fn add_columns(table: &mut Table, orbits: &Orbits, results: &[nullcone::SelfForce]) {
+    orbits.add_p_to(table);
+    table.add_axis("chi", orbits.base_points_of_each());
+    let axes = table.all_axes();
+    table.add_real("chi", &axes, orbits.geodesics.iter().map(Geodesic::chi));
+    table.add_real(
+        "r0",
+        &axes,
+        orbits.geodesics.iter().map(Geodesic::base_radius),
+    );
+
+    let estimates: Vec<_> = results.iter().map(components).collect();
+    table.add_estimates(NAMES, &estimates);
+}

@@ -1,0 +1,82 @@
+//! The rules on single numbers. They are the same for text and for an array.
+
+use super::{Parsed, excerpt};
+
+/// What a user gave where one number was expected.
+#[derive(Clone, Copy, Debug)]
+pub enum Given<'a> {
+    /// Text, such as `10`, `10.` or `1e1`.
+    Text(&'a str),
+    /// An array, which should hold exactly one number.
+    Array(&'a [f64]),
+}
+
+/// One of the functions of this module, which turns what was given into a number or refuses it.
+pub type Rule<T> = fn(Given<'_>) -> Parsed<T>;
+
+impl Given<'_> {
+    fn is_list(self) -> bool {
+        match self {
+            Self::Text(text) => text.contains([',', ':']),
+            Self::Array(values) => values.len() > 1,
+        }
+    }
+}
+
+/// Accepts a finite number.
+pub fn real(given: Given<'_>) -> Parsed<f64> {
+    if given.is_list() {
+        return Err("it takes one number, not a list; make one run for each".to_owned());
+    }
+    match given {
+        Given::Text(text) => match text.trim().parse::<f64>() {
+            Ok(value) if value.is_finite() => Ok(value),
+            Ok(_) => Err(not_finite(&excerpt(text))),
+            Err(_) => Err(format!(
+                "'{}' is not a number such as 10, 0.5 or 1e-3",
+                excerpt(text)
+            )),
+        },
+        Given::Array([value]) if value.is_finite() => Ok(*value),
+        Given::Array([value]) => Err(not_finite(&value.to_string())),
+        Given::Array(_) => Err("it takes one number, but is empty".to_owned()),
+    }
+}
+
+fn not_finite(number: &str) -> String {
+    format!("'{number}' is not finite; NaN and infinity are not allowed")
+}
+
+/// Accepts the base radius of modes, which is the one number for which a sweep takes a list.
+pub fn base_radius(given: Given<'_>) -> Parsed<f64> {
+    if given.is_list() {
+        return Err("it takes one number; `sweep` takes a list of base radii".to_owned());
+    }
+    real(given)
+}
+
+/// Accepts a finite number above zero.
+pub fn positive(given: Given<'_>) -> Parsed<f64> {
+    let value = real(given)?;
+    if value <= 0.0 {
+        return Err("it must be positive".to_owned());
+    }
+    Ok(value)
+}
+
+/// Accepts a whole number that is not negative, even if it is written `10.` or `1e1`.
+pub fn whole(given: Given<'_>) -> Parsed<u32> {
+    let value = real(given)?;
+    if value.fract() != 0.0 || value < 0.0 || value > f64::from(u32::MAX) {
+        return Err("it must be a whole number that is not negative, and below 4e9".to_owned());
+    }
+    Ok(value as u32)
+}
+
+/// Accepts a spin, which is never written with a sign here. The solver refuses one above 2.
+pub fn spin(given: Given<'_>) -> Parsed<u32> {
+    real(given)?;
+    whole(given).map_err(|_| {
+        "the spin must be 0, 1 or 2; the potentials depend only on its size".to_owned()
+    })
+}

@@ -1,0 +1,123 @@
+//! A table of points in memory, and the checks on its columns.
+
+use std::path::PathBuf;
+
+use crate::failure::{Result, refuse};
+
+/// Coordinates that a table of points may name, but that a request fixes by other means.
+pub const FIXED_ELSEWHERE: [&str; 4] = ["r0", "x0", "l", "spin"];
+/// Two values are the same if they agree to this share of their size. A spreadsheet keeps only 15
+/// digits.
+const SAME_WITHIN: f64 = 1e-13;
+
+/// One named column of a table of points.
+#[derive(Clone, Debug)]
+pub struct Column {
+    /// Its name, as [`column_name`](super::column_name) gives it.
+    pub name: String,
+    /// Its values, with NaN for a cell that holds no number.
+    pub values: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+enum Origin {
+    /// A file, with the line of each row.
+    File {
+        path: PathBuf,
+        lines: Vec<usize>,
+    },
+    Arrays,
+}
+
+/// Rows of points, each of which can be traced to where it came from.
+#[derive(Clone, Debug)]
+pub struct PointTable {
+    origin: Origin,
+    columns: Vec<Column>,
+}
+
+impl PointTable {
+    /// The most bytes that a row takes, with its line and every column that is kept.
+    pub(crate) const ROW_BYTES: f64 = 64.0;
+
+    /// Makes the table of these `columns`, which must be of one length.
+    pub fn from_arrays(columns: Vec<Column>) -> Result<Self> {
+        let length = columns.first().map_or(0, |column| column.values.len());
+        if length == 0 || columns.iter().any(|column| column.values.len() != length) {
+            refuse!(
+                "the columns of the points must all have the same number of rows, and at least one"
+            );
+        }
+        Ok(Self {
+            origin: Origin::Arrays,
+            columns,
+        })
+    }
+
+    /// Makes the table whose rows were read from these `lines` of the file at `path`.
+    pub(super) fn from_file(path: PathBuf, lines: Vec<usize>, columns: Vec<Column>) -> Self {
+        Self {
+            origin: Origin::File { path, lines },
+            columns,
+        }
+    }
+
+    /// Returns the values of the one column with this `name`, all of which are finite.
+    pub fn column(&self, name: &str) -> Result<&[f64]> {
+        let mut found = self.columns.iter().filter(|column| column.name == name);
+        let (Some(column), None) = (found.next(), found.next()) else {
+            refuse!("the points must have exactly one column named {name}");
+        };
+        for (row, value) in column.values.iter().enumerate() {
+            if !value.is_finite() {
+                refuse!("{}: {name} must be finite, not {value}", self.locate(row));
+            }
+        }
+        Ok(&column.values)
+    }
+
+    /// Says where a `row` came from.
+    pub(crate) fn locate(&self, row: usize) -> String {
+        match &self.origin {
+            Origin::File { path, lines } => format!("line {} of {}", lines[row], path.display()),
+            Origin::Arrays => format!("the point at index {row}"),
+        }
+    }
+
+    /// Refuses a column with this `name` if it holds a value that was not `asked` for.
+    ///
+    /// Its author would expect each row to be computed with that row's own value.
+    pub(crate) fn check_agrees(&self, name: &str, asked: &[f64]) -> Result<()> {
+        let mut asked = asked.to_vec();
+        asked.sort_by(f64::total_cmp);
+        for column in self.columns.iter().filter(|column| column.name == name) {
+            for (row, &value) in column.values.iter().enumerate() {
+                if !value.is_nan() && !is_among(value, &asked) {
+                    refuse!(
+                        "{}: the column {name} holds {value}, which is not what was asked for. \
+                         A table of points does not set {name}; remove that column, or ask for \
+                         one {name} at a time with its own rows",
+                        self.locate(row)
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses columns r0 and x0 that contradict these base radii.
+    pub(crate) fn check_base_radii(&self, base_radii: &[f64]) -> Result<()> {
+        self.check_agrees("r0", base_radii)?;
+        let positions: Vec<f64> = base_radii.iter().copied().map(nullcone::tortoise).collect();
+        self.check_agrees("x0", &positions)
+    }
+}
+
+/// Whether a `value` is one of some `sorted` values, but for its last digits.
+fn is_among(value: f64, sorted: &[f64]) -> bool {
+    let slack = SAME_WITHIN * value.abs().max(1.0);
+    let nearest = sorted.partition_point(|&other| other < value - slack);
+    sorted
+        .get(nearest)
+        .is_some_and(|&other| other <= value + slack)
+}

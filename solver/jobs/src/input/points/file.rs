@@ -1,0 +1,156 @@
+//! Files of points, as people and their programs save them.
+//!
+//! Whatever could be read in two ways is refused, with its line.
+
+use std::error::Error;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use nullcone::Limits;
+
+use super::columns::{Column, FIXED_ELSEWHERE, PointTable};
+use super::decimal_marks::DecimalMarks;
+use super::header::Header;
+use super::records::{Record, fields, records};
+use crate::failure::{Failure, Result};
+use crate::input::text::{decode, number};
+use crate::input::{Parsed, excerpt};
+
+/// The most memory that one byte of a file takes while it is read. Short rows like `1,6` reach it.
+const BYTES_FOR_EACH_BYTE: f64 = 20.0;
+/// So many bytes are decoded first, so that an endless device of binary data is refused at once.
+const FIRST_PIECE: u64 = 4096;
+const NO_ROWS: &str = "it has no rows of numbers";
+
+/// Reads a file that has the `wanted` columns.
+pub(super) fn read(path: &Path, wanted: &[&str], limits: &Limits) -> Result<PointTable> {
+    let refusal = |cause: String| {
+        Failure::Refused(format!(
+            "cannot read the points in {}: {cause}",
+            path.display()
+        ))
+    };
+    let bytes = read_bytes(path, limits).map_err(|error| refusal(error.to_string()))?;
+    parse(&bytes, path, wanted).map_err(refusal)
+}
+
+/// Reads a whole file, unless it is too long for the `limits` or is plainly not text.
+fn read_bytes(path: &Path, limits: &Limits) -> std::result::Result<Vec<u8>, Box<dyn Error>> {
+    let mut file = File::open(path)?;
+    let stated_length = file.metadata().map_or(0, |metadata| metadata.len());
+    limits.holding(BYTES_FOR_EACH_BYTE * stated_length as f64)?;
+
+    // A pipe has no length, so it is read in growing pieces, and held to the limit after each.
+    let mut bytes = Vec::new();
+    let mut piece = FIRST_PIECE;
+    loop {
+        let count = file.by_ref().take(piece).read_to_end(&mut bytes)?;
+        limits.holding(BYTES_FOR_EACH_BYTE * bytes.len() as f64)?;
+        if (count as u64) < piece {
+            return Ok(bytes);
+        }
+        if piece == FIRST_PIECE {
+            // The spaces keep a run of zero bytes from passing as padding at the end of a file.
+            decode(&[&bytes[..], b"  "].concat())?;
+        }
+        piece *= 2;
+    }
+}
+
+/// Reads the contents of the file at `path`, which has the `wanted` columns.
+pub fn parse(bytes: &[u8], path: &Path, wanted: &[&str]) -> Parsed<PointTable> {
+    let text = decode(bytes)?;
+    let records = records(&text);
+    let header = Header::choose(&records, wanted)?;
+    let mut rows = records
+        .iter()
+        .filter(|record| record.line > header.line && !record.is_comment)
+        .peekable();
+    let first_row = rows.peek().ok_or(NO_ROWS)?;
+    let separator = header.separator_of(first_row).unwrap_or(header.separator);
+
+    let mut kept = kept_columns(&header, wanted);
+    let mut lines = Vec::new();
+    let mut marks = DecimalMarks::default();
+    for row in rows {
+        let Some(cells) = header.fit(row, separator) else {
+            return Err(wrong_length(row, &header, separator));
+        };
+        if let Err(problem) = check_numbers(row, &cells, &header) {
+            // Files that have been joined repeat their header.
+            if Header::read(row, wanted)?.is_some_and(|other| other.names == header.names) {
+                continue;
+            }
+            return Err(problem);
+        }
+        for &position in &header.wanted_positions {
+            marks.note(cells[position], row.line, separator);
+        }
+        for KeptColumn { position, column } in &mut kept {
+            column
+                .values
+                .push(number(cells[*position]).unwrap_or(f64::NAN));
+        }
+        lines.push(row.line);
+    }
+
+    marks.check()?;
+    if lines.is_empty() {
+        return Err(NO_ROWS.to_owned());
+    }
+    let columns = kept.into_iter().map(|kept| kept.column).collect();
+    Ok(PointTable::from_file(path.to_owned(), lines, columns))
+}
+
+/// A column that is being read, with its position among the fields of a row.
+struct KeptColumn {
+    position: usize,
+    column: Column,
+}
+
+/// Starts the `wanted` columns, and those that could contradict the request.
+fn kept_columns(header: &Header, wanted: &[&str]) -> Vec<KeptColumn> {
+    let mut kept = Vec::new();
+    for (position, name) in header.names.iter().enumerate() {
+        if wanted.contains(&name.as_str()) || FIXED_ELSEWHERE.contains(&name.as_str()) {
+            let column = Column {
+                name: name.clone(),
+                values: Vec::new(),
+            };
+            kept.push(KeptColumn { position, column });
+        }
+    }
+    kept
+}
+
+/// Refuses a row unless each of its wanted `cells` holds a finite number.
+fn check_numbers(row: &Record, cells: &[&str], header: &Header) -> Parsed<()> {
+    for &position in &header.wanted_positions {
+        if !number(cells[position]).is_some_and(f64::is_finite) {
+            return Err(format!(
+                "line {}: {} is '{}', which is not a finite number; mend the line, or start it \
+                 with #",
+                row.line,
+                header.names[position],
+                excerpt(cells[position])
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Describes a `row` that has more or fewer fields than its `header`.
+fn wrong_length(row: &Record, header: &Header, separator: char) -> String {
+    let found = fields(row.text, separator).len();
+    let expected = header.names.len();
+    let remedy = if separator == ',' && found > expected {
+        "with decimal commas, put semicolons between fields"
+    } else {
+        "give every column a name and a value"
+    };
+    format!(
+        "line {} has {found} fields, but the header on line {} has {expected}; {remedy}",
+        row.line, header.line
+    )
+}

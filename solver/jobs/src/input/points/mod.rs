@@ -1,0 +1,43 @@
+//! Tables of points, from a file or from arrays. Their columns are found by name.
+
+mod columns;
+mod decimal_marks;
+pub mod file;
+mod header;
+mod records;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use nullcone::Limits;
+
+pub use self::columns::{Column, PointTable};
+pub use self::header::column_name;
+use crate::failure::Result;
+
+/// Where a request's table of points is to be found.
+#[derive(Clone, Debug)]
+pub enum PointSource {
+    /// A text file, which is read when the job runs.
+    File(PathBuf),
+    /// A table that the caller already holds. It is shared, since it may be too large to copy.
+    Table(Arc<PointTable>),
+}
+
+impl PointSource {
+    /// Returns the table, which should have the `wanted` columns.
+    pub(crate) fn load(&self, wanted: &[&str], limits: &Limits) -> Result<Arc<PointTable>> {
+        match self {
+            Self::File(path) => Ok(Arc::new(file::read(path, wanted, limits)?)),
+            Self::Table(table) => Ok(Arc::clone(table)),
+        }
+    }
+
+    /// Returns the path of the file, if the points are in one.
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(path) => Some(path),
+            Self::Table(_) => None,
+        }
+    }
+}

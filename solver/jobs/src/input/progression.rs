@@ -1,0 +1,115 @@
+//! Evenly spaced numbers, which take no memory until they are listed.
+
+use super::Parsed;
+
+/// 1e22 is the highest power of ten that a double holds exactly.
+const MOST_DECIMAL_PLACES: i32 = 22;
+/// Whole numbers up to this size, and the sum of any two, are exact in a double.
+const LARGEST_EXACT: f64 = 4e15;
+/// A range reaches its STOP if a step comes within this share of the size of its ends.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// The `count` values `(first + i stride) / scale`, for i = 0, 1, ...
+#[derive(Clone, Copy, Debug)]
+pub struct Progression {
+    first: f64,
+    stride: f64,
+    /// A power of ten that makes `first` and `stride` whole, if there is one, and otherwise 1.
+    scale: f64,
+    /// The number of values, which may be far too many for an integer.
+    count: f64,
+    /// The last value, which may differ from the formula's by rounding.
+    last: f64,
+}
+
+impl Progression {
+    /// Makes the progression of one `value`.
+    pub fn single(value: f64) -> Self {
+        Self {
+            first: value,
+            stride: 0.0,
+            scale: 1.0,
+            count: 1.0,
+            last: value,
+        }
+    }
+
+    /// Makes the range `START:STOP:STEP`, which includes both its ends.
+    pub fn new(start: f64, stop: f64, step: f64) -> Parsed<Self> {
+        if step <= 0.0 {
+            return Err(format!("a range's STEP must be positive, not {step}"));
+        }
+        if stop < start {
+            return Err(format!(
+                "a range's STOP must not be below its START, but {stop} < {start}; \
+                 the order is START:STOP:STEP"
+            ));
+        }
+
+        let (first, stride, scale) = match decimal_scale(start, stop, step) {
+            Some(scale) => ((start * scale).round(), (step * scale).round(), scale),
+            None => (start, step, 1.0),
+        };
+        let value_after = |steps: f64| steps.mul_add(stride, first) / scale;
+
+        // Take the step that lands nearest to STOP. It is STOP itself if it misses only by
+        // rounding, and otherwise it must not pass STOP.
+        let mut steps = (stop / step - start / step).round().min(f64::MAX);
+        let mut last = value_after(steps);
+        let rounding = (ROUNDING * start.abs().max(stop.abs())).min(step / 4.0);
+        if steps > 0.0 && (last - stop).abs() <= rounding {
+            last = stop;
+        } else if steps > 0.0 && last > stop {
+            steps -= 1.0;
+            last = value_after(steps);
+        }
+        Ok(Self {
+            first,
+            stride,
+            scale,
+            count: steps + 1.0,
+            last,
+        })
+    }
+
+    /// Returns the same values in the opposite order.
+    pub fn reversed(self) -> Self {
+        Self {
+            first: (self.count - 1.0).mul_add(self.stride, self.first),
+            stride: -self.stride,
+            last: self.first / self.scale,
+            ..self
+        }
+    }
+
+    pub fn count(&self) -> f64 {
+        self.count
+    }
+
+    /// Returns the largest size of a value.
+    pub fn largest(&self) -> f64 {
+        (self.first / self.scale).abs().max(self.last.abs())
+    }
+
+    pub fn values(self) -> impl Iterator<Item = f64> {
+        let all_but_last = 0..self.count as usize - 1;
+        all_but_last
+            .map(move |i| (i as f64).mul_add(self.stride, self.first) / self.scale)
+            .chain([self.last])
+    }
+}
+
+/// Finds the least power of ten that makes every value of a range an exact whole number.
+///
+/// Counting in units of the last decimal place makes `0:1:0.1` hold 0.3 itself, and not 3 * 0.1.
+fn decimal_scale(start: f64, stop: f64, step: f64) -> Option<f64> {
+    for places in 0..=MOST_DECIMAL_PLACES {
+        let scale = 10_f64.powi(places);
+        let becomes_whole = |value: f64| (value * scale).round() / scale == value;
+        let stays_exact = (start.abs() + stop.abs() + step) * scale < LARGEST_EXACT;
+        if becomes_whole(start) && becomes_whole(step) && stays_exact {
+            return Some(scale);
+        }
+    }
+    None
+}

@@ -1,0 +1,76 @@
+//! From a file's bytes to text, and from a field of text to a number.
+
+use super::Parsed;
+
+/// DOS ends a file with this character.
+const END_OF_FILE: char = '\x1a';
+const BYTE_ORDER_MARK: char = '\u{feff}';
+const ZERO_WIDTH_SPACE: char = '\u{200b}';
+/// Word processors put this in place of a hyphen.
+const MINUS_SIGN: char = '\u{2212}';
+/// Mathematica may follow the digits of a number with this mark and their precision.
+const PRECISION_MARK: char = '`';
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
+///
+/// Other code pages differ only in titles and comments, so their odd bytes are replaced.
+pub fn decode(bytes: &[u8]) -> Parsed<String> {
+    // UTF-16 starts with its byte-order mark, or with an ASCII character beside a zero byte.
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => decode_utf16(bytes, u16::from_be_bytes),
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    let text = text.trim_end_matches([END_OF_FILE, '\0']);
+    if text.contains('\0') {
+        return Err("it is not text; save it as CSV in UTF-8 or UTF-16".to_owned());
+    }
+    Ok(text
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace([BYTE_ORDER_MARK, ZERO_WIDTH_SPACE], ""))
+}
+
+fn decode_utf16(bytes: &[u8], read_unit: fn([u8; 2]) -> u16) -> String {
+    let (pairs, _odd_byte) = bytes.as_chunks();
+    let units: Vec<u16> = pairs.iter().copied().map(read_unit).collect();
+    String::from_utf16_lossy(&units)
+}
+
+/// Reads a number with a decimal point or comma, as C, Fortran or Mathematica would write it.
+pub fn number(field: &str) -> Option<f64> {
+    // A spreadsheet marks a number that it keeps as text with an apostrophe.
+    let field = field.trim().trim_start_matches('\'');
+    if let Ok(value) = field.parse() {
+        return Some(value);
+    }
+
+    let field = field
+        .replace(MINUS_SIGN, "-")
+        .replace(',', ".")
+        .replace("*^", "e")
+        .replace(['d', 'D'], "e");
+    let (mantissa, exponent) = field.split_once(['e', 'E']).unwrap_or((&field, "0"));
+    let (digits, precision) = mantissa
+        .split_once(PRECISION_MARK)
+        .unwrap_or((mantissa, ""));
+    let belongs_in_precision = |c: char| c.is_ascii_digit() || c == '.' || c == PRECISION_MARK;
+    if !precision.chars().all(belongs_in_precision) {
+        return None;
+    }
+    format!("{digits}e{exponent}").parse().ok()
+}
+
+/// Whether a field such as `1,234` could as well have a comma between its thousands.
+pub fn looks_grouped(field: &str) -> bool {
+    let unsigned = field.trim().trim_start_matches(['-', '+']);
+    let Some((before, after)) = unsigned.split_once(',') else {
+        return false;
+    };
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    (1..=3).contains(&before.len())
+        && !before.starts_with('0')
+        && after.len() == 3
+        && is_digits(before)
+        && is_digits(after)
+}

@@ -1,0 +1,100 @@
+//! A request from start to end, with the files that it asks for.
+
+use std::path::Path;
+
+use crate::compute::{convergence, direct, flux, frequency, green, modes, self_force, tail};
+use crate::failure::{Result, refuse};
+use crate::input::points::PointSource;
+use crate::memory::Products;
+use crate::output::Destination;
+use crate::request::{Files, Request, Resources};
+use crate::session::Session;
+use crate::table::Outcome;
+use crate::{reproduce, sweep};
+
+/// Everything that one command, or one call from Python, asks for.
+#[derive(Clone, Debug)]
+pub struct Job {
+    /// What is to be computed.
+    pub request: Request,
+    /// Where the result is written.
+    pub files: Files,
+    /// What the job may use of the machine.
+    pub resources: Resources,
+}
+
+impl Job {
+    /// Starts the threads of this job, and returns the session through which it can be watched.
+    pub fn open_session(&self) -> Result<Session> {
+        Session::new(&self.resources, Products::new(&self.request, &self.files))
+    }
+
+    /// Checks the request and the paths of its files, then computes it and writes those files.
+    pub fn run(&self, session: &Session) -> Result<Outcome> {
+        self.request.check()?;
+        let destinations = self.destinations()?;
+        for warning in self.request.ignored_settings() {
+            session.warn(warning);
+        }
+        session.on_threads(|| {
+            let outcome = self.compute(session)?;
+            for destination in &destinations {
+                destination.write(&outcome.table)?;
+            }
+            Ok(outcome)
+        })
+    }
+
+    fn compute(&self, session: &Session) -> Result<Outcome> {
+        Ok(match &self.request {
+            Request::Modes(request) => modes::run(session, request)?.into(),
+            Request::Convergence(request) => convergence::run(session, request)?,
+            Request::Green(request) => green::run(session, request)?.into(),
+            Request::SelfForce(request) => self_force::run(session, request)?,
+            Request::Flux(request) => flux::run(session, request)?.into(),
+            Request::Direct(request) => direct::run(session, request)?.into(),
+            Request::Tail(request) => tail::run(session, request)?.into(),
+            Request::Frequency(request) => frequency::run(session, request)?.into(),
+            Request::Sweep(request) => sweep::run(session, request, self.folder()?)?,
+            Request::Reproduce => reproduce::run(session, self.folder()?)?.into(),
+        })
+    }
+
+    /// Returns the files that the table goes to, once each has been found writable.
+    fn destinations(&self) -> Result<Vec<Destination>> {
+        let mut destinations = Vec::new();
+        if self.request.writes_folder() {
+            return Ok(destinations);
+        }
+        if let Some(out) = &self.files.out {
+            self.check_spares_points(out)?;
+            destinations.push(Destination::data(out)?);
+        }
+        if let Some(plot) = &self.files.plot {
+            destinations.push(Destination::picture(plot)?);
+        }
+        Ok(destinations)
+    }
+
+    /// Refuses to write the result over the file that its points come from.
+    fn check_spares_points(&self, out: &Path) -> Result<()> {
+        if let Some(points) = self.request.points().and_then(PointSource::path)
+            && let (Ok(points), Ok(out)) = (points.canonicalize(), out.canonicalize())
+            && points == out
+        {
+            refuse!("`out` would replace the file that `points` reads; choose another name");
+        }
+        Ok(())
+    }
+
+    /// Returns the folder of a job that writes several files.
+    fn folder(&self) -> Result<&Path> {
+        let Some(folder) = &self.files.out else {
+            refuse!("this command writes several files, so it needs a folder: add `out`");
+        };
+        if self.files.plot.is_some() {
+            refuse!("this command has no one picture; leave out `plot`");
+        }
+        Ok(folder)
+    }
+}

@@ -1,0 +1,180 @@
+//! Files that appear whole or not at all.
+//!
+//! Each is written under a hidden name beside its own, synced, and then renamed.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::NamedTempFile;
+
+use crate::failure::{Failure, Result, refuse};
+
+const HIDDEN_SUFFIX: &str = ".partial";
+/// A hidden name keeps only so many characters of the file's own, since that may already be nearly
+/// as long as the file system allows.
+const KEPT_CHARACTERS: usize = 50;
+
+/// The hidden files that this process has open.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes every unfinished file, and ends the process with this `status`.
+pub fn abandon(status: i32) -> ! {
+    // The lock is kept, so that no other thread starts a file in the meantime.
+    let unfinished = unfinished();
+    for path in unfinished.iter() {
+        let _ = fs::remove_file(path);
+    }
+    std::process::exit(status)
+}
+
+/// Where a file is to be written.
+struct Target {
+    /// The file that its path leads to, through any links.
+    file: PathBuf,
+    folder: PathBuf,
+    /// What its hidden names start with.
+    hidden_prefix: String,
+}
+
+impl Target {
+    fn new(path: &Path) -> Self {
+        let file = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let folder = match file.parent() {
+            Some(parent) if !parent.as_os_str().is_empty() => parent.to_owned(),
+            _ => PathBuf::from("."),
+        };
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        let short_name: String = name.chars().take(KEPT_CHARACTERS).collect();
+        Self {
+            file,
+            folder,
+            hidden_prefix: format!(".{short_name}."),
+        }
+    }
+
+    /// Creates a hidden file, with the permissions of the file that it will replace.
+    fn create_hidden(&self) -> io::Result<NamedTempFile> {
+        let mut unfinished = unfinished();
+        let create = |path: &Path| {
+            File::options()
+                .read(true)
+                .write(true)
+                .create_new(true)
+                .open(path)
+        };
+        let hidden = tempfile::Builder::new()
+            .prefix(&self.hidden_prefix)
+            .suffix(HIDDEN_SUFFIX)
+            .make_in(&self.folder, create)?;
+        if let Ok(older) = fs::metadata(&self.file) {
+            let _ = hidden.as_file().set_permissions(older.permissions());
+        }
+        unfinished.push(hidden.path().to_owned());
+        Ok(hidden)
+    }
+}
+
+/// Removes a `hidden` file if it is still there, and strikes it from the unfinished ones.
+fn discard(hidden: &Path) {
+    let mut unfinished = unfinished();
+    let _ = fs::remove_file(hidden);
+    unfinished.retain(|other| other != hidden);
+}
+
+/// Refuses a path that could not be written, and leaves no trace.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    let target = Target::new(path);
+    let problem = match fs::metadata(path) {
+        Ok(existing) if !existing.is_file() => "it is not an ordinary file".to_owned(),
+        Ok(existing) if existing.permissions().readonly() => "it is read-only".to_owned(),
+        Err(error) if error.kind() != io::ErrorKind::NotFound => error.to_string(),
+        _ if !target.folder.is_dir() => format!("there is no folder {}", target.folder.display()),
+        _ => match target.create_hidden() {
+            Ok(hidden) => {
+                discard(&hidden.into_temp_path());
+                return Ok(());
+            }
+            Err(error) => error.to_string(),
+        },
+    };
+    refuse!(
+        "cannot write {}: {problem}; choose another path",
+        path.display()
+    )
+}
+
+/// Replaces the file at `path` with what `contents` writes. On failure any older file is unharmed.
+pub(crate) fn write(
+    path: &Path,
+    contents: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+) -> Result<()> {
+    let failure = |error: io::Error| {
+        let path = path.display();
+        Failure::Failed(format!(
+            "cannot write {path}: {error}; any older file is unchanged"
+        ))
+    };
+    let target = Target::new(path);
+    let hidden = target.create_hidden().map_err(failure)?;
+    let result = fill_and_rename(&hidden, &target, contents);
+    discard(hidden.path());
+    result.map_err(failure)
+}
+
+fn fill_and_rename(
+    hidden: &NamedTempFile,
+    target: &Target,
+    contents: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut writer = BufWriter::new(hidden.as_file());
+    contents(&mut writer)?;
+    writer.into_inner()?.sync_all()?;
+    fs::rename(hidden.path(), &target.file)
+}
+
+/// Removes what a killed process left of the file at `path`.
+pub(crate) fn remove_leftovers(path: &Path) {
+    let target = Target::new(path);
+    let Ok(entries) = fs::read_dir(&target.folder) else {
+        return;
+    };
+    for entry in entries.flatten() {
+        if let Some(name) = entry.file_name().to_str()
+            && name.starts_with(&target.hidden_prefix)
+            && name.ends_with(HIDDEN_SUFFIX)
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// Refuses a folder that plainly could not be made, and writes nothing.
+pub(crate) fn check_could_make_folder(folder: &Path) -> Result<()> {
+    if let Some(nearest) = folder.ancestors().find(|ancestor| ancestor.exists())
+        && !nearest.is_dir()
+    {
+        refuse!(
+            "cannot make the folder {}: {} is a file; choose another `out`",
+            folder.display(),
+            nearest.display()
+        );
+    }
+    Ok(())
+}
+
+/// Makes a folder for results, and checks that a file could be written in it.
+pub(crate) fn make_folder(folder: &Path) -> Result<()> {
+    if let Err(error) = fs::create_dir_all(folder) {
+        refuse!(
+            "cannot make the folder {}: {error}; choose another `out`",
+            folder.display()
+        );
+    }
+    check_writable(&folder.join("nullcone"))
+}

@@ -1,0 +1,87 @@
+//! A file to be written, whose ending chooses its format.
+
+use std::path::{Path, PathBuf};
+
+use super::text::{self, Format};
+use super::{atomic, hdf5, npz, plot};
+use crate::failure::{Result, refuse};
+use crate::table::Table;
+
+#[derive(Clone, Copy, PartialEq)]
+enum FileFormat {
+    Text(Format),
+    Npz,
+    Hdf5,
+    Svg,
+    Png,
+}
+
+/// Endings of file names, each with the format that it chooses.
+type Endings = [(&'static str, FileFormat)];
+
+const DATA_ENDINGS: &Endings = &[
+    ("csv", FileFormat::Text(Format::Csv)),
+    ("json", FileFormat::Text(Format::Json)),
+    ("npz", FileFormat::Npz),
+    ("h5", FileFormat::Hdf5),
+    ("hdf5", FileFormat::Hdf5),
+];
+const PICTURE_ENDINGS: &Endings = &[("svg", FileFormat::Svg), ("png", FileFormat::Png)];
+
+fn format_of(path: &Path, endings: &Endings) -> Option<FileFormat> {
+    let ending = path.extension()?;
+    let (_, format) = endings
+        .iter()
+        .find(|(known, _)| ending.eq_ignore_ascii_case(known))?;
+    Some(*format)
+}
+
+/// Whether a table would be written to this `path` as HDF5.
+pub fn is_hdf5(path: &Path) -> bool {
+    format_of(path, DATA_ENDINGS) == Some(FileFormat::Hdf5)
+}
+
+/// A file that has been found writable, and whose ending says what it holds.
+pub struct Destination {
+    path: PathBuf,
+    format: FileFormat,
+}
+
+impl Destination {
+    /// Checks the `path` of a file for a table's numbers.
+    pub fn data(path: &Path) -> Result<Self> {
+        Self::new(path, "`out`", DATA_ENDINGS)
+    }
+
+    /// Checks the `path` of a file for a table's picture.
+    pub fn picture(path: &Path) -> Result<Self> {
+        Self::new(path, "`plot`", PICTURE_ENDINGS)
+    }
+
+    fn new(path: &Path, setting: &str, endings: &Endings) -> Result<Self> {
+        let Some(format) = format_of(path, endings) else {
+            let known: Vec<&str> = endings.iter().map(|&(ending, _)| ending).collect();
+            refuse!(
+                "{setting} takes its format from the name, so {} must end in .{}",
+                path.display(),
+                known.join(" or .")
+            );
+        };
+        atomic::check_writable(path)?;
+        Ok(Self {
+            path: path.to_owned(),
+            format,
+        })
+    }
+
+    /// Writes the file, which appears whole or not at all.
+    pub fn write(&self, table: &Table) -> Result<()> {
+        atomic::write(&self.path, |file| match self.format {
+            FileFormat::Text(format) => text::write(table, format, file),
+            FileFormat::Npz => npz::write(table, file),
+            FileFormat::Hdf5 => hdf5::write(table, file),
+            FileFormat::Svg => plot::write_svg(table, file),
+            FileFormat::Png => plot::write_png(table, file),
+        })
+    }
+}

@@ -1,0 +1,12 @@
+//! Tables on their way to a stream of text, a file or a plot.
+
+pub mod atomic;
+mod destination;
+pub mod hdf5;
+mod npz;
+mod plot;
+pub mod text;
+
+pub use self::destination::Destination;
+pub(crate) use self::destination::is_hdf5;
+pub(crate) use self::plot::MOST_CURVES;

@@ -1,0 +1,53 @@
+//! The font, colours and sizes of a plot.
+
+use plotters::style::RGBColor;
+
+use super::series::MOST_CURVES;
+
+/// A plot is drawn this many times too large and then scaled down, which smooths its lines.
+pub const OVERSAMPLING: u32 = 3;
+
+/// Converts a length in the finished plot to one in the oversampled drawing.
+const fn pixels(length: u32) -> u32 {
+    OVERSAMPLING * length
+}
+
+pub const FONT: &str = "sans-serif";
+pub const TITLE_FONT: (&str, u32) = (FONT, pixels(20));
+pub const CAPTION_FONT: (&str, u32) = (FONT, pixels(18));
+pub const LABEL_FONT: (&str, u32) = (FONT, pixels(15));
+
+/// The palette of Okabe and Ito, which colour-blind readers can tell apart.
+pub const CURVE_COLOURS: [RGBColor; MOST_CURVES] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 0, 0),
+    RGBColor(140, 140, 140),
+];
+pub const GRID_COLOUR: RGBColor = RGBColor(228, 228, 228);
+pub const LEGEND_BORDER_COLOUR: RGBColor = RGBColor(180, 180, 180);
+pub const LEGEND_OPACITY: f64 = 0.9;
+
+pub const TITLE_MARGIN: u32 = pixels(8);
+pub const PANEL_MARGIN: u32 = pixels(12);
+/// The last label along the bottom sticks out past the frame, so this margin is wider.
+pub const RIGHT_MARGIN: u32 = pixels(24);
+pub const BOTTOM_LABELS_HEIGHT: u32 = pixels(48);
+pub const LEFT_LABELS_WIDTH: u32 = pixels(86);
+pub const TICK_LENGTH: u32 = pixels(4);
+pub const MOST_TICKS: usize = 9;
+
+pub const THIN_LINE: u32 = pixels(1);
+pub const CURVE_LINE: u32 = pixels(3).div_ceil(2);
+pub const MARKER_RADIUS: u32 = pixels(4);
+pub const SMALL_MARKER_RADIUS: u32 = pixels(3) / 2;
+
+pub const LEGEND_MARGIN: u32 = pixels(8);
+/// A swatch is the bar of colour beside a label in the legend.
+pub const SWATCH_AREA_WIDTH: u32 = pixels(26);
+pub const SWATCH_WIDTH: i32 = pixels(20) as i32;
+pub const SWATCH_HALF_HEIGHT: i32 = pixels(2) as i32;

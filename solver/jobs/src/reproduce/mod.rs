@@ -1,0 +1,70 @@
+//! The tables and figures of O'Toole, Ottewill and Wardell, arXiv:2010.15818, recomputed.
+
+mod figures;
+mod paper;
+mod tables;
+
+use std::path::Path;
+
+use nullcone::Control;
+
+use crate::failure::Result;
+use crate::output::{Destination, atomic};
+use crate::session::Session;
+use crate::table::Table;
+
+/// One figure, and the name of its files.
+struct Figure {
+    name: &'static str,
+    compute: fn(&Control) -> Result<Table>,
+}
+
+const FIGURES: [Figure; 5] = [
+    Figure {
+        name: "convergence",
+        compute: figures::convergence,
+    },
+    Figure {
+        name: "hadamard",
+        compute: figures::hadamard,
+    },
+    Figure {
+        name: "green",
+        compute: figures::green,
+    },
+    Figure {
+        name: "tail",
+        compute: figures::tail,
+    },
+    Figure {
+        name: "frequency",
+        compute: figures::frequency,
+    },
+];
+
+/// The bytes of the largest figure while it is drawn.
+const FIGURE_BYTES: f64 = 8e7;
+
+/// Writes everything into `folder`, and returns the two tables as one.
+pub fn run(session: &Session, folder: &Path) -> Result<Table> {
+    let limits = session.limits().holding(FIGURE_BYTES)?;
+    let control = session.control().clone().with_limits(limits);
+    atomic::make_folder(folder)?;
+    let file = |name: &str, ending: &str| folder.join(name).with_extension(ending);
+
+    // The two tables together are the last part.
+    session.expect_parts("figures and tables", FIGURES.len() + 1);
+    for Figure { name, compute } in FIGURES {
+        let table = compute(&control)?;
+        session.finish_part();
+        Destination::data(&file(name, "csv"))?.write(&table)?;
+        Destination::picture(&file(name, "svg"))?.write(&table)?;
+        Destination::picture(&file(name, "png"))?.write(&table)?;
+    }
+
+    let forces = tables::self_forces(&control)?;
+    let fluxes = tables::fluxes(&control)?;
+    Destination::data(&file("self-force", "csv"))?.write(&tables::tabulate(&forces))?;
+    Destination::data(&file("flux", "csv"))?.write(&tables::tabulate(&fluxes))?;
+    Ok(tables::tabulate(&[forces, fluxes].concat()))
+}

@@ -1,0 +1,162 @@
+//! The kinds of request, one for each command.
+
+use super::settings::{BasePoint, Family, Field, ForceSettings, ModeSettings, Orbit, Sum};
+use crate::input::list::List;
+use crate::input::points::PointSource;
+use crate::input::shard::Shard;
+
+/// What is to be computed.
+#[derive(Clone, Debug)]
+pub enum Request {
+    /// Modes of the Green function.
+    Modes(Modes),
+    /// The order at which modes converge.
+    Convergence(Convergence),
+    /// The four-dimensional Green function.
+    Green(Green),
+    /// The scalar self-force.
+    SelfForce(SelfForce),
+    /// Gravitational fluxes.
+    Flux(Flux),
+    /// Modes of the direct part of the scalar Green function.
+    Direct(KnownModes),
+    /// The late-time tails of modes.
+    Tail(KnownModes),
+    /// Modes at given frequencies.
+    Frequency(Frequency),
+    /// One file for each of many base points.
+    Sweep(Box<Sweep>),
+    /// The tables and figures of the paper.
+    Reproduce,
+}
+
+impl Request {
+    /// Whether the job writes a folder of files. Its table then only sums them up.
+    pub fn writes_folder(&self) -> bool {
+        matches!(self, Self::Sweep(_) | Self::Reproduce)
+    }
+
+    /// Returns the source of the points, if they are given as a table.
+    pub(crate) fn points(&self) -> Option<&PointSource> {
+        match self {
+            Self::Modes(request) => request.settings.field.points.as_ref(),
+            Self::Convergence(request) => request.modes.settings.field.points.as_ref(),
+            Self::Green(request) => request.points.as_ref(),
+            Self::Direct(request) | Self::Tail(request) => request.field.points.as_ref(),
+            Self::Sweep(request) => request.modes.field.points.as_ref(),
+            Self::SelfForce(_) | Self::Flux(_) | Self::Frequency(_) | Self::Reproduce => None,
+        }
+    }
+}
+
+/// A request for modes g of the Green function, and their derivatives.
+#[derive(Clone, Debug)]
+pub struct Modes {
+    /// The radius r0 of the base point.
+    pub base_radius: f64,
+    /// The modes, their field points, and any choices made by hand.
+    pub settings: ModeSettings,
+    /// The absolute error allowed in g at every point.
+    pub tolerance: Option<f64>,
+}
+
+/// A request for the order of convergence, measured from runs with three steps.
+#[derive(Clone, Debug)]
+pub struct Convergence {
+    /// The modes that are run.
+    pub modes: Modes,
+    /// The three steps.
+    pub steps: List,
+    /// Whether each point gets an order, and not each radius one from its largest differences.
+    pub pointwise: bool,
+}
+
+/// A request for the four-dimensional Green function, along orbits or at given points.
+#[derive(Clone, Debug)]
+pub struct Green {
+    /// The spin of the field.
+    pub spin: Option<u32>,
+    /// The orbits.
+    pub orbit: Orbit,
+    /// The base point, unless the orbits give it.
+    pub base_point: BasePoint,
+    /// The lags t along the orbits.
+    pub lags: Option<List>,
+    /// A table with the columns t, r and gamma, in place of orbits and lags.
+    pub points: Option<PointSource>,
+    /// The sum over l.
+    pub sum: Sum,
+    /// Whether the direct part is left in.
+    pub keep_direct: bool,
+    /// The absolute error allowed in each mode.
+    pub tolerance: Option<f64>,
+}
+
+/// A request for the scalar self-force on bound geodesics.
+#[derive(Clone, Debug)]
+pub struct SelfForce {
+    /// The orbits.
+    pub orbit: Orbit,
+    /// The base point, unless the orbits give it.
+    pub base_point: BasePoint,
+    /// The method and its sum over l.
+    pub settings: ForceSettings,
+    /// The relative error allowed in the field and in the force.
+    pub tolerance: Option<f64>,
+}
+
+/// A request for gravitational fluxes from circular orbits.
+#[derive(Clone, Debug)]
+pub struct Flux {
+    /// The radii r0 of the orbits.
+    pub radii: List,
+    /// The multipole numbers.
+    pub l: List,
+    /// The azimuthal numbers. Without any, they run from 1 to l.
+    pub m: Option<List>,
+}
+
+/// A request for a part of the modes that is known without an evolution.
+#[derive(Clone, Debug)]
+pub struct KnownModes {
+    /// The radius r0 of the base point.
+    pub base_radius: f64,
+    /// The modes.
+    pub family: Family,
+    /// The field points.
+    pub field: Field,
+}
+
+/// A request for the integral of g exp(i omega t) dt.
+#[derive(Clone, Debug)]
+pub struct Frequency {
+    /// The radius r0 of the base point.
+    pub base_radius: f64,
+    /// The modes.
+    pub family: Family,
+    /// The field radii r. Without any, the field radius is that of the base point.
+    pub radii: Option<List>,
+    /// The frequencies omega.
+    pub frequencies: List,
+    /// Whether the evolved mode is transformed, in place of integrating the radial equation.
+    pub time_domain: bool,
+}
+
+/// A request for modes at many base radii, or for the self-force round one orbit.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    /// The base radii r0, which make it a sweep of modes.
+    pub base_radii: Option<List>,
+    /// The settings for a sweep of modes.
+    pub modes: ModeSettings,
+    /// The orbit, which makes it a sweep of the self-force.
+    pub orbit: Orbit,
+    /// The settings for a sweep of the self-force.
+    pub force: ForceSettings,
+    /// The error allowed, as in a request for modes or for the self-force.
+    pub tolerance: Option<f64>,
+    /// The share of the base points that this run does.
+    pub shard: Option<Shard>,
+    /// Whether only to check the request and list the base points.
+    pub dry_run: bool,
+}

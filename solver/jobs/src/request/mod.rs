@@ -1,0 +1,16 @@
+//! What is asked for, and which settings go together.
+//!
+//! A request is plain data. A setting that the user left out is `None`, and its default is chosen
+//! where it is used, so that no front end has defaults of its own.
+
+mod kinds;
+mod rules;
+mod settings;
+
+pub use self::kinds::{
+    Convergence, Flux, Frequency, Green, KnownModes, Modes, Request, SelfForce, Sweep,
+};
+pub use self::settings::{
+    BasePoint, ByHand, Family, Field, Files, ForceSettings, ModeSettings, Orbit, PotentialName,
+    Resources, Sum,
+};

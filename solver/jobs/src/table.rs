@@ -1,0 +1,271 @@
+//! A result: arrays on named axes, which can also be read as rows.
+//!
+//! Modes, for one, have the axes (l, r, t). The column g runs over all three, the column t over the
+//! last alone, and the column r0 over none. As rows, the shorter columns repeat their values.
+
+use nullcone::Estimate;
+use serde_json::{Map, Value, json};
+
+use crate::failure::Failure;
+use crate::picture::Picture;
+
+/// The version of the layout of stored files. A reader must open every version up to its own.
+pub const FORMAT_VERSION: i64 = 1;
+/// The release of nullcone, which every file records.
+pub const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// Rounding to two digits lowers a number by less than 5%. An error is first raised by so much,
+/// so that it is never understated.
+const ERROR_MARGIN: f64 = 1.05;
+
+/// What the numbers of a column stand for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    /// They are real numbers.
+    Real,
+    /// They are whole numbers.
+    Whole,
+    /// Each is an index into these words.
+    Words(Vec<String>),
+}
+
+/// One direction in which a table extends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Axis {
+    /// Its name, which is often that of the column of its coordinates.
+    pub name: String,
+    /// How many entries it has.
+    pub length: usize,
+}
+
+/// One named array of a table.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Column {
+    /// The name at its head.
+    pub name: String,
+    /// The indices of the table's axes that it runs over, in order.
+    pub axes: Vec<usize>,
+    /// What its numbers stand for.
+    pub kind: Kind,
+    /// Its numbers, with the last of its axes varying fastest.
+    pub values: Vec<f64>,
+}
+
+/// A result, with the record of how it was made.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    /// The command that gives it, or the title of a figure.
+    pub command: String,
+    /// Everything that the result depends on, apart from its coordinates.
+    pub parameters: Map<String, Value>,
+    /// How it was computed, with an entry for each mode or base point.
+    pub plan: Vec<Value>,
+    /// The plan in one line.
+    pub method: String,
+    /// The rows run over all these axes, with the last varying fastest.
+    pub axes: Vec<Axis>,
+    /// The columns, from left to right.
+    pub columns: Vec<Column>,
+    /// What a plot of it shows.
+    pub picture: Option<Picture>,
+}
+
+/// A table, and why it falls short of what was asked if it does.
+#[derive(Debug)]
+pub struct Outcome {
+    /// What was reached.
+    pub table: Table,
+    /// What was missed, such as a tolerance.
+    pub shortfall: Option<Failure>,
+}
+
+impl From<Table> for Outcome {
+    fn from(table: Table) -> Self {
+        Self {
+            table,
+            shortfall: None,
+        }
+    }
+}
+
+impl Table {
+    /// Starts an empty table.
+    pub fn new(command: &str) -> Self {
+        Self {
+            command: command.to_owned(),
+            ..Self::default()
+        }
+    }
+
+    /// Records the members of a JSON object as parameters, apart from those that are null.
+    pub(crate) fn add_parameters(&mut self, parameters: Value) {
+        let Value::Object(parameters) = parameters else {
+            unreachable!("parameters are named")
+        };
+        for (name, value) in parameters {
+            if !value.is_null() {
+                self.parameters.insert(name, value);
+            }
+        }
+    }
+
+    /// Adds an axis, and returns its index.
+    pub fn add_axis(&mut self, name: &str, length: usize) -> usize {
+        self.axes.push(Axis {
+            name: name.to_owned(),
+            length,
+        });
+        self.axes.len() - 1
+    }
+
+    /// Adds an axis with a column of the same `name` for its `values`, and returns its index.
+    pub(crate) fn add_coordinate(&mut self, name: &str, values: &[f64]) -> usize {
+        let axis = self.add_axis(name, values.len());
+        self.add_real(name, &[axis], values.iter().copied());
+        axis
+    }
+
+    /// Adds a column of any `kind` that runs over these `axes`.
+    pub(crate) fn add(
+        &mut self,
+        name: &str,
+        axes: &[usize],
+        kind: Kind,
+        values: impl IntoIterator<Item = f64>,
+    ) {
+        let column = Column {
+            name: name.to_owned(),
+            axes: axes.to_vec(),
+            kind,
+            values: values.into_iter().collect(),
+        };
+        debug_assert_eq!(
+            column.values.len(),
+            self.shape(&column).iter().product::<usize>()
+        );
+        self.columns.push(column);
+    }
+
+    /// Adds a column of real numbers.
+    pub fn add_real(&mut self, name: &str, axes: &[usize], values: impl IntoIterator<Item = f64>) {
+        self.add(name, axes, Kind::Real, values);
+    }
+
+    /// Adds a column of whole numbers, or of 1 for true and 0 for false.
+    pub(crate) fn add_whole(
+        &mut self,
+        name: &str,
+        axes: &[usize],
+        values: impl IntoIterator<Item = impl Into<f64>>,
+    ) {
+        self.add(name, axes, Kind::Whole, values.into_iter().map(Into::into));
+    }
+
+    /// Adds a column for each of these `names`, and then one for the errors of each.
+    ///
+    /// Each of the `rows` has an estimate for each name. Errors are rounded up to two digits.
+    pub(crate) fn add_estimates<const N: usize>(
+        &mut self,
+        names: [&str; N],
+        rows: &[[Estimate; N]],
+    ) {
+        let axes = self.all_axes();
+        for (index, name) in names.into_iter().enumerate() {
+            self.add_real(name, &axes, rows.iter().map(|row| row[index].value));
+        }
+        for (index, name) in names.into_iter().enumerate() {
+            let errors = rows
+                .iter()
+                .map(|row| round_to_digits(ERROR_MARGIN * row[index].error, 2));
+            self.add_real(&format!("{name}_error"), &axes, errors);
+        }
+    }
+
+    /// Adds a column of words.
+    pub fn add_words(
+        &mut self,
+        name: &str,
+        axes: &[usize],
+        words: impl IntoIterator<Item = impl ToString>,
+    ) {
+        let words: Vec<String> = words.into_iter().map(|word| word.to_string()).collect();
+        let indices = (0..words.len()).map(|index| index as f64);
+        self.add(name, axes, Kind::Words(words), indices);
+    }
+
+    /// Finds the column with this `name`.
+    pub(crate) fn column(&self, name: &str) -> Option<&Column> {
+        self.columns.iter().find(|column| column.name == name)
+    }
+
+    /// Returns the indices of all the axes, for a column that has its own value in every row.
+    pub(crate) fn all_axes(&self) -> Vec<usize> {
+        (0..self.axes.len()).collect()
+    }
+
+    /// Returns the number of rows.
+    pub(crate) fn rows(&self) -> usize {
+        self.axes.iter().map(|axis| axis.length).product()
+    }
+
+    /// Returns the length of each axis of a `column`.
+    pub fn shape(&self, column: &Column) -> Vec<usize> {
+        column
+            .axes
+            .iter()
+            .map(|&axis| self.axes[axis].length)
+            .collect()
+    }
+
+    /// Returns the name of each axis of a `column`.
+    pub(crate) fn dimensions(&self, column: &Column) -> Vec<String> {
+        column
+            .axes
+            .iter()
+            .map(|&axis| self.axes[axis].name.clone())
+            .collect()
+    }
+
+    /// Returns how many rows lie between one entry of an `axis` and the next.
+    pub(crate) fn stride(&self, axis: usize) -> usize {
+        self.axes[axis + 1..]
+            .iter()
+            .map(|faster| faster.length)
+            .product()
+    }
+
+    /// Returns the index of the value of a `column` that stands in a `row`.
+    pub(crate) fn value_index(&self, column: &Column, row: usize) -> usize {
+        if column.axes.len() == self.axes.len() {
+            return row;
+        }
+        let mut index = 0;
+        for &axis in &column.axes {
+            let length = self.axes[axis].length;
+            index = index * length + row / self.stride(axis) % length;
+        }
+        index
+    }
+
+    /// Returns everything but the numbers, as JSON.
+    pub fn metadata(&self) -> Value {
+        let mut dimensions = Map::new();
+        for column in &self.columns {
+            dimensions.insert(column.name.clone(), self.dimensions(column).into());
+        }
+        json!({
+            "format_version": FORMAT_VERSION,
+            "program_version": PROGRAM_VERSION,
+            "command": self.command,
+            "parameters": self.parameters,
+            "plan": self.plan,
+            "dimensions": dimensions,
+        })
+    }
+}
+
+/// Rounds a `value` to so many significant decimal `digits`.
+pub(crate) fn round_to_digits(value: f64, digits: usize) -> f64 {
+    let decimals = digits.saturating_sub(1);
+    format!("{value:.decimals$e}").parse().unwrap_or(value)
+}

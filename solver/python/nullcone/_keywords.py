@@ -1,0 +1,94 @@
+"""From a user's keywords to the few forms that the native half reads.
+
+Only the form of a value is settled here. The rules on values, and on which keywords go together, are
+those of the command, and are applied by the same code.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypedDict
+
+import numpy as np
+
+from ._arrays import Doubles, doubles, flat
+from ._points import Column, point_columns
+
+Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
+Path: TypeAlias = str | os.PathLike[str]
+
+_SWITCHES = ("portable", "keep_direct")
+
+
+class Resources(TypedDict, total=False):
+    """Keywords that every computation takes."""
+
+    threads: Number
+    portable: bool
+    max_l: Number
+    max_points: Number
+    max_cells: Number
+    max_memory: Number
+
+
+class Common(Resources, total=False):
+    """The resources, and files to write beside the result."""
+
+    out: Path
+    plot: Path
+
+
+@dataclass(frozen=True)
+class EvenlySpaced:
+    """A ``range`` of at least two numbers, which may be far too long to expand."""
+
+    first: float
+    last: float
+    step: float
+
+
+Plain: TypeAlias = str | Doubles | EvenlySpaced
+Value: TypeAlias = Plain | bool | list[str] | list[Column] | tuple[Plain, Plain]
+
+
+def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
+    """Converts the keywords of a ``function``. One that is None, or a switch that is off, is left out."""
+    values: dict[str, Value] = {}
+    for keyword, value in keywords.items():
+        if value is None:
+            continue
+        if keyword in _SWITCHES:
+            if value:
+                values[keyword] = True
+        elif keyword == "derivatives":
+            values[keyword] = _derivatives(value)
+        elif keyword == "points" and not isinstance(value, str | os.PathLike):
+            wanted = ("t", "r", "gamma") if function == "green" else ("t", "r")
+            values[keyword] = point_columns(value, wanted)
+        else:
+            values[keyword] = plain(keyword, value)
+    return values
+
+
+def plain(keyword: str, value: object) -> Plain:
+    """Converts a word, a path, a number or a list. Text stays text, and numbers stay numbers."""
+    if isinstance(value, str | os.PathLike):
+        return os.fsdecode(value)
+    # A slice tells whether a range has a second number, even if it is too long for ``len``.
+    if isinstance(value, range) and value[1:]:
+        first, last, step = doubles(keyword, [value[0], value[-1], value.step]).tolist()
+        return EvenlySpaced(first, last, step)
+    return flat(keyword, doubles(keyword, value))
+
+
+def _derivatives(value: object) -> list[str]:
+    """Lists the names in a string such as "t,x0", or in a sequence of such strings."""
+    if isinstance(value, str):
+        names = value
+    elif isinstance(value, Sequence | np.ndarray):
+        names = ",".join(map(str, value))
+    else:
+        raise ValueError(f"derivatives must be a string or a list of names, not {value!r:.60}")
+    return names.split(",") if names else []

@@ -1,0 +1,101 @@
+"""From a user's table of points to its named columns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _native
+from ._arrays import Doubles, doubles
+from ._warnings import warn
+
+# A table of points may name these, but they are set by other keywords.
+_FIXED_ELSEWHERE = ("r0", "x0", "l", "spin")
+_COORDINATES = ("t", "r", "x", "gamma", *_FIXED_ELSEWHERE)
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a table of points."""
+
+    name: str
+    values: Doubles
+
+
+def point_columns(points: object, wanted: Sequence[str]) -> list[Column]:
+    """Finds the ``wanted`` columns of a table: by their names if it has any, or else by position."""
+    table = _rows_as_columns(points)
+    labels = _labels(table)
+    names = [_native.column_name(label) for label in labels]
+    if all(name in names for name in wanted):
+        return _by_name(table, labels, wanted)
+
+    if labels:
+        listed = f"{', '.join(labels):.80}"
+        is_data_frame = hasattr(table, "columns")
+        if not (is_data_frame and _could_be_in_order(names, wanted)):
+            raise ValueError(f"points must have columns named {', '.join(wanted)}, but has {listed}")
+        warn(f"the columns {listed} of points are taken to be {', '.join(wanted)}; give them those names")
+    return _by_position(table, wanted)
+
+
+def _rows_as_columns(points: object) -> object:
+    """Turns rows that name their own fields, as dicts and named tuples do, into a dict of columns."""
+    if not isinstance(points, list | tuple) or not points:
+        return points
+    rows = [row._asdict() if hasattr(row, "_asdict") else row for row in points]
+    if not all(isinstance(row, Mapping) for row in rows):
+        return points
+
+    # Named tuples whose fields have other names are read by position, as plain tuples are.
+    names = [_native.column_name(str(label)) for label in rows[0]]
+    if isinstance(points[0], tuple) and not ("t" in names and "r" in names):
+        return points
+    return {label: [row.get(label) for row in rows] for label in rows[0]}
+
+
+def _labels(table: Any) -> list[str]:  # noqa: ANN401
+    """Returns those labels of a record array, a mapping or a data frame that are text."""
+    labels = getattr(getattr(table, "dtype", None), "names", None)
+    if labels is None:
+        labels = table if isinstance(table, Mapping) else getattr(table, "columns", ())
+    return [label for label in labels if isinstance(label, str)]
+
+
+def _could_be_in_order(names: Sequence[str], wanted: Sequence[str]) -> bool:
+    """Whether columns with names such as "time" and "radius" could be the ``wanted`` ones, in order."""
+    if len(names) != len(wanted):
+        return False
+    for name, expected in zip(names, wanted, strict=True):
+        if name != expected and name in _COORDINATES:
+            return False
+    return True
+
+
+def _by_name(table: Any, labels: Sequence[str], wanted: Sequence[str]) -> list[Column]:  # noqa: ANN401
+    found = []
+    for label in labels:
+        name = _native.column_name(label)
+        if name in wanted or name in _FIXED_ELSEWHERE:
+            values = doubles(f"the column {label} of points", table[label])
+            if values.ndim > 1:
+                raise ValueError(f"the column {label} of points must be flat, not of shape {values.shape}")
+            found.append(Column(name, values))
+
+    # One number stands for a whole column.
+    length = max((column.values.size for column in found if column.values.ndim == 1), default=1)
+    columns = []
+    for column in found:
+        values = column.values if column.values.ndim == 1 else np.full(length, column.values)
+        columns.append(Column(column.name, values))
+    return columns
+
+
+def _by_position(table: object, wanted: Sequence[str]) -> list[Column]:
+    rows = doubles("points", table)
+    if rows.ndim != 2 or rows.shape[1] != len(wanted) or not rows.size:
+        raise ValueError(f"points must be rows of ({', '.join(wanted)}), not shape {rows.shape}")
+    return [Column(name, rows[:, position]) for position, name in enumerate(wanted)]

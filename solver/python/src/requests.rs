@@ -1,0 +1,163 @@
+//! From the keywords of each function to its request.
+
+use nullcone_jobs::input::number;
+use nullcone_jobs::job::Job;
+use nullcone_jobs::request::{
+    BasePoint, ByHand, Family, Field, Files, Flux, ForceSettings, Green, ModeSettings, Modes,
+    Orbit, Request, Resources, SelfForce, Sum, Sweep,
+};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::exceptions::invalid;
+use crate::keywords::Keywords;
+
+/// Returns the job that the package's `function` is asked for by these `keywords`.
+pub fn job(function: &str, mut keywords: Keywords<'_>) -> PyResult<Job> {
+    let request = match function {
+        "modes" => Request::Modes(modes(&mut keywords)?),
+        "green" => Request::Green(green(&mut keywords)?),
+        "self_force" => Request::SelfForce(self_force(&mut keywords)?),
+        "flux" => Request::Flux(flux(&mut keywords)?),
+        "sweep" => Request::Sweep(Box::new(sweep(&mut keywords)?)),
+        _ => {
+            return Err(PyValueError::new_err(format!(
+                "there is no function {function}"
+            )));
+        }
+    };
+    let job = Job {
+        request,
+        files: files(&mut keywords)?,
+        resources: resources(&mut keywords)?,
+    };
+    keywords.finish()?;
+    Ok(job)
+}
+
+fn missing(keyword: &str) -> PyErr {
+    invalid(keyword, "it must not be None")
+}
+
+fn modes(keywords: &mut Keywords<'_>) -> PyResult<Modes> {
+    Ok(Modes {
+        base_radius: keywords
+            .number("r0", number::base_radius)?
+            .ok_or_else(|| missing("r0"))?,
+        settings: mode_settings(keywords)?,
+        tolerance: keywords.number("tolerance", number::real)?,
+    })
+}
+
+fn green(keywords: &mut Keywords<'_>) -> PyResult<Green> {
+    Ok(Green {
+        spin: keywords.number("spin", number::spin)?,
+        orbit: orbit(keywords)?,
+        base_point: base_point(keywords)?,
+        lags: keywords.list("t")?,
+        points: keywords.points("points")?,
+        sum: sum(keywords)?,
+        keep_direct: keywords.switch("keep_direct")?,
+        tolerance: keywords.number("tolerance", number::real)?,
+    })
+}
+
+fn self_force(keywords: &mut Keywords<'_>) -> PyResult<SelfForce> {
+    Ok(SelfForce {
+        orbit: orbit(keywords)?,
+        base_point: base_point(keywords)?,
+        settings: force_settings(keywords)?,
+        tolerance: keywords.number("tolerance", number::real)?,
+    })
+}
+
+fn flux(keywords: &mut Keywords<'_>) -> PyResult<Flux> {
+    Ok(Flux {
+        radii: keywords.list("r0")?.ok_or_else(|| missing("r0"))?,
+        l: keywords.list("l")?.ok_or_else(|| missing("l"))?,
+        m: keywords.list("m")?,
+    })
+}
+
+fn sweep(keywords: &mut Keywords<'_>) -> PyResult<Sweep> {
+    Ok(Sweep {
+        base_radii: keywords.list("r0")?,
+        modes: mode_settings(keywords)?,
+        orbit: orbit(keywords)?,
+        force: force_settings(keywords)?,
+        tolerance: keywords.number("tolerance", number::real)?,
+        shard: keywords.shard("shard")?,
+        dry_run: keywords.switch("dry_run")?,
+    })
+}
+
+fn mode_settings(keywords: &mut Keywords<'_>) -> PyResult<ModeSettings> {
+    Ok(ModeSettings {
+        family: Family {
+            potential: keywords.choice("potential")?,
+            spin: keywords.number("spin", number::spin)?,
+            l: keywords.list("l")?,
+        },
+        field: Field {
+            radii: keywords.list("r")?,
+            lags: keywords.list("t")?,
+            points: keywords.points("points")?,
+        },
+        derivatives: keywords.choices("derivatives")?,
+        by_hand: ByHand {
+            stencil: keywords.choice("stencil")?,
+            order: keywords.number("order", number::whole)?,
+            step: keywords.number("step", number::real)?,
+            strip: keywords.number("strip", number::real)?,
+            initial_data: keywords.choice("initial_data")?,
+        },
+    })
+}
+
+fn orbit(keywords: &mut Keywords<'_>) -> PyResult<Orbit> {
+    Ok(Orbit {
+        p: keywords.list("p")?,
+        e: keywords.number("e", number::real)?,
+        chi: keywords.list("chi")?,
+    })
+}
+
+fn base_point(keywords: &mut Keywords<'_>) -> PyResult<BasePoint> {
+    Ok(BasePoint {
+        radius: keywords.number("r0", number::real)?,
+        moving: keywords.choice("moving")?,
+    })
+}
+
+fn sum(keywords: &mut Keywords<'_>) -> PyResult<Sum> {
+    Ok(Sum {
+        l_max: keywords.number("l_max", number::whole)?,
+        filter: keywords.choice("filter")?,
+        l_cut: keywords.number("l_cut", number::real)?,
+    })
+}
+
+fn force_settings(keywords: &mut Keywords<'_>) -> PyResult<ForceSettings> {
+    Ok(ForceSettings {
+        method: keywords.choice("method")?,
+        sum: sum(keywords)?,
+    })
+}
+
+fn files(keywords: &mut Keywords<'_>) -> PyResult<Files> {
+    Ok(Files {
+        out: keywords.path("out")?,
+        plot: keywords.path("plot")?,
+    })
+}
+
+fn resources(keywords: &mut Keywords<'_>) -> PyResult<Resources> {
+    Ok(Resources {
+        threads: keywords.number("threads", number::whole)?,
+        portable: keywords.switch("portable")?,
+        max_l: keywords.number("max_l", number::whole)?,
+        max_points: keywords.number("max_points", number::positive)?,
+        max_cells: keywords.number("max_cells", number::positive)?,
+        max_memory: keywords.number("max_memory", number::positive)?,
+    })
+}

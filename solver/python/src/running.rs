@@ -1,0 +1,63 @@
+//! Runs a job without the GIL, while Python still hears of its warnings and can interrupt it.
+
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use nullcone_jobs::failure;
+use nullcone_jobs::job::Job;
+use nullcone_jobs::session::Session;
+use nullcone_jobs::table::Outcome;
+use nullcone_jobs::wording::FrontEnd;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+use crate::exceptions::exception;
+
+/// How often a running call looks for warnings and for Ctrl-C.
+const TICK: Duration = Duration::from_millis(50);
+
+/// Runs a `job` on a thread of its own, since only the caller's thread can see Python's signals.
+pub fn run(python: Python<'_>, job: &Job, warn: &Py<PyAny>) -> PyResult<Outcome> {
+    let session = &job.open_session().map_err(exception)?;
+    let outcome = python.detach(|| {
+        let (sender, receiver) = mpsc::channel();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                let _ = sender.send(job.run(session));
+            });
+            wait_for(&receiver, session, warn)
+        })
+    })?;
+    attend(python, session, warn)?;
+    Ok(outcome)
+}
+
+/// Waits for the result of a job, and cancels the job if Python raises an exception meanwhile.
+fn wait_for(
+    receiver: &Receiver<failure::Result<Outcome>>,
+    session: &Session,
+    warn: &Py<PyAny>,
+) -> PyResult<Outcome> {
+    loop {
+        match receiver.recv_timeout(TICK) {
+            Ok(result) => return result.map_err(exception),
+            Err(RecvTimeoutError::Disconnected) => {
+                return Err(PyRuntimeError::new_err("the solver stopped"));
+            }
+            Err(RecvTimeoutError::Timeout) => {
+                if let Err(raised) = Python::attach(|python| attend(python, session, warn)) {
+                    session.cancel();
+                    return Err(raised);
+                }
+            }
+        }
+    }
+}
+
+/// Passes on any new warnings, and lets Python handle its signals. Either may raise.
+fn attend(python: Python<'_>, session: &Session, warn: &Py<PyAny>) -> PyResult<()> {
+    for warning in session.take_warnings() {
+        warn.call1(python, (FrontEnd::Python.reword(&warning),))?;
+    }
+    python.check_signals()
+}

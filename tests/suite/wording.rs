@@ -1,0 +1,70 @@
+//! Messages of the solver and of its jobs name a setting only in a way that a front end can reword.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use nullcone_jobs::wording::FrontEnd;
+
+/// The text in backticks that is no setting starts with one of these.
+const SHELL_COMMANDS: [&str; 2] = ["ulimit ", "cargo codegen "];
+
+fn rust_files(folder: &Path) -> Vec<PathBuf> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).unwrap() {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            files.extend(rust_files(&path));
+        } else if path.extension().is_some_and(|ending| ending == "rs") {
+            files.push(path);
+        }
+    }
+    files
+}
+
+/// Returns the lines of a file above its tests, without comments, and with each string on one line.
+fn code_lines(file: &Path) -> Vec<String> {
+    let source = fs::read_to_string(file).unwrap();
+    let above_tests = source.split("#[cfg(test)]\nmod tests").next().unwrap();
+    let mut code = String::new();
+    for line in above_tests.lines() {
+        let line = line.split("//").next().unwrap().trim_start();
+        match line.strip_suffix('\\') {
+            Some(continued) => code += continued,
+            None => code += &format!("{line}\n"),
+        }
+    }
+    code.lines().map(str::to_owned).collect()
+}
+
+fn has_flag(text: &str) -> bool {
+    let mut after_dashes = text.split("--").skip(1);
+    after_dashes.any(|rest| rest.starts_with(|c: char| c.is_ascii_lowercase() || c == '{'))
+}
+
+#[test]
+fn every_setting_in_a_message_is_in_the_table_of_names() {
+    let solver = Path::new(env!("CARGO_MANIFEST_DIR")).join("../solver");
+    let table = solver.join("jobs/src/wording.rs");
+    for folder in ["src", "jobs/src"] {
+        let mut settings = 0;
+        for file in rust_files(&solver.join(folder)) {
+            if file == table {
+                continue;
+            }
+            for line in code_lines(&file) {
+                // Every second piece lies between backticks.
+                let line = line.replace("'`'", "");
+                for (index, piece) in line.split('`').enumerate() {
+                    if index % 2 == 0 {
+                        assert!(!has_flag(piece), "{file:?} names a flag: {line}");
+                    } else if !SHELL_COMMANDS.iter().any(|start| piece.starts_with(start)) {
+                        let reworded = FrontEnd::Python.reword(&format!("`{piece}`"));
+                        assert!(!reworded.contains('`'), "{file:?} names `{piece}`");
+                        settings += 1;
+                    }
+                }
+            }
+        }
+        assert!(settings > 0, "no message was found in {folder}");
+    }
+}
