@@ -16,7 +16,7 @@ use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
-use crate::wave::solve::batch::Job;
+use crate::wave::solve::batch::WantedMode;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 use crate::worldline::geodesic::Geodesic;
@@ -101,7 +101,7 @@ pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>>
         .derivatives(Observation::DERIVATIVES)
         .keeping_check(TOLERANCE);
     let evolutions = plan_evolutions(modes, &solver)?;
-    let jobs: Vec<Job> = evolutions.iter().map(Evolution::job).collect();
+    let jobs: Vec<WantedMode> = evolutions.iter().map(Evolution::job).collect();
     let results = solver.solve_each(&jobs, |index, solution| {
         evolutions[index].radiation(&solution, control)
     })?;
@@ -219,8 +219,8 @@ impl Evolution {
         })
     }
 
-    fn job(&self) -> Job<'_> {
-        Job {
+    fn job(&self) -> WantedMode<'_> {
+        WantedMode {
             potential: self.potential.as_ref(),
             points: &self.points,
         }

@@ -66,9 +66,12 @@ pub trait Worldline: Sync {
     /// The event at coordinate time `lag` before the base point, which is at lag 0.
     fn event(&self, lag: f64) -> Event;
 
-    /// The largest radius in its whole past. A self-force needs this to be finite.
+    /// The largest radius in its whole past, or infinity if it is unbound.
+    ///
+    /// Only a self-force reads this and the period, and it needs both to be finite.
     fn outermost_radius(&self) -> f64;
 
-    /// The time after which its motion repeats, or the longest time over which it varies.
+    /// The time after which its motion repeats, or the longest time over which it varies. It is
+    /// infinite if the worldline is unbound.
     fn period(&self) -> f64;
 }

@@ -16,7 +16,7 @@ use crate::observables::past::{Node, Past};
 use crate::spacetime::light_ring::ringing_time;
 use crate::spacetime::potentials::ReggeWheeler;
 use crate::wave::problem::points::Points;
-use crate::wave::solve::batch::Job;
+use crate::wave::solve::batch::WantedMode;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 use crate::worldline::Worldline;
@@ -218,7 +218,7 @@ impl<'a> ModeIntegrals<'a> {
                 places.push((lag, worldline.event(lag).checked(lag)?.radius));
             }
         }
-        let job = Job {
+        let job = WantedMode {
             potential: &ReggeWheeler::new(0, history.l)?,
             points: &Points::new(self.base_radius, places)?,
         };
@@ -258,9 +258,9 @@ impl<'a> ModeIntegrals<'a> {
             .par_iter()
             .map(|&history| self.sample(history))
             .collect::<Result<_>>()?;
-        let jobs: Vec<Job> = sampled
+        let jobs: Vec<WantedMode> = sampled
             .iter()
-            .map(|one| Job {
+            .map(|one| WantedMode {
                 potential: &one.potential,
                 points: &one.points,
             })

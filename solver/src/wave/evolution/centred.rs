@@ -134,6 +134,7 @@ impl Stepper for CentredStepper<'_> {
             stride: self.layout.stride,
             fields: self.layout.fields,
         };
+        // This is `centred_kernel::update`, compiled for the scheme's order.
         (self.update)(self.arch, blocks);
     }
 }

@@ -24,7 +24,7 @@ use super::plan::cost;
 use super::plan::grid::Grid;
 use super::problem::Problem;
 use super::problem::coordinates::{Side, Sides};
-use super::scheme::{BLOCK, Family, Scheme, Stencil};
+use super::scheme::{BLOCK, Kernel, Scheme, Stencil};
 use crate::error::{Error, Result};
 use crate::numerics::series::largest;
 use crate::numerics::simd::Aligned;
@@ -56,11 +56,11 @@ pub fn stepper<'a>(
     scheme: Scheme,
     layout: &'a Layout,
 ) -> Result<Box<dyn Stepper + 'a>> {
-    Ok(match scheme.family {
-        Family::Centred { table, update } => {
+    Ok(match scheme.kernel {
+        Kernel::Centred { table, update } => {
             Box::new(CentredStepper::new(problem, grid, layout, table, update)?)
         }
-        Family::OneSided { table, update } => {
+        Kernel::OneSided { table, update } => {
             Box::new(OneSidedStepper::new(problem, layout, table, update))
         }
     })

@@ -261,7 +261,7 @@ mod tests {
     use super::*;
     use crate::numerics::simd::every_arch;
     use crate::wave::problem::potential::taylor;
-    use crate::wave::scheme::{Family, Scheme, Stencil, centred};
+    use crate::wave::scheme::{Kernel, Scheme, Stencil, centred};
 
     /// `U = 200 / (x + 10)`, whose scale is the distance to its pole.
     struct Pole;
@@ -279,7 +279,7 @@ mod tests {
         const TAU: f64 = 0.15;
         let x = |lane: usize| SITES_PER_CELL * TAU * lane as f64;
         for scheme in Scheme::generated(Stencil::Centred) {
-            let Family::Centred { table, .. } = scheme.family else {
+            let Kernel::Centred { table, .. } = scheme.kernel else {
                 unreachable!()
             };
             for arch in every_arch() {

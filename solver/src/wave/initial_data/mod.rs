@@ -3,7 +3,7 @@
 //! In: a problem and a design. Out: the [`Rays`](rays::Rays) from which the grid starts, and the
 //! samples of the points that are too shallow for the grid.
 //!
-//! The rays come from the paper's [Hadamard sum](hadamard) or from [`collocation`]. The points
+//! The rays come from the paper's [Hadamard sum](hadamard_sum) or from [`collocation`]. The points
 //! always come from collocation.
 
 mod closed_form;

@@ -8,7 +8,7 @@ use nullcone_generated::{MOST_CENTRED_STEP, MOST_GROWTH};
 use super::fitted;
 use super::grid::InterpolationWidths;
 use crate::numerics::lagrange::MOST_NODES;
-use crate::wave::scheme::{Family, Scheme, Stencil};
+use crate::wave::scheme::{Kernel, Scheme, Stencil};
 
 /// The widest interpolation that is ever planned.
 pub const WIDEST_INTERPOLATION: InterpolationWidths = InterpolationWidths {
@@ -60,13 +60,13 @@ impl Waves {
 
     /// The longest step that is accurate and stable.
     pub fn longest_step(&self, scheme: Scheme, accuracy: f64) -> f64 {
-        match scheme.family {
-            Family::Centred { table, .. } => {
+        match scheme.kernel {
+            Kernel::Centred { table, .. } => {
                 let accurate = self.spacing(table.order.min(MOST_NODES), self.wavenumber, accuracy);
                 let stable = MOST_CENTRED_STEP / self.height.sqrt();
                 accurate.min(fitted::CENTRED_STABILITY_SHARE * stable)
             }
-            Family::OneSided { table, .. } => {
+            Kernel::OneSided { table, .. } => {
                 let accurate = fitted::ONE_SIDED_STEP_SHARE
                     * self.spacing(table.order, self.frequency, accuracy);
                 let stable = MOST_GROWTH / (table.growth * self.integral_over_grid);

@@ -5,13 +5,13 @@ use nullcone_generated::{MOST_CENTRED_STEP, MOST_GROWTH};
 use super::Design;
 use crate::error::{Error, Result};
 use crate::wave::problem::Problem;
-use crate::wave::scheme::{Family, Scheme};
+use crate::wave::scheme::{Kernel, Scheme};
 
 /// Refuses a `step` outside the range of stability. `remedy` is a run that works.
 pub fn check(problem: &Problem, scheme: Scheme, step: f64, remedy: &Design) -> Result<()> {
     let range = problem.bounds.corner.x_range(problem.points.base);
-    let (cause, longest_step) = match scheme.family {
-        Family::Centred { .. } => {
+    let (cause, longest_step) = match scheme.kernel {
+        Kernel::Centred { .. } => {
             let root = problem.profile.extremes(range).height.sqrt();
             let cause = format!(
                 "h sqrt(max U) is {:.2}, past {MOST_CENTRED_STEP}",
@@ -19,7 +19,7 @@ pub fn check(problem: &Problem, scheme: Scheme, step: f64, remedy: &Design) -> R
             );
             (cause, MOST_CENTRED_STEP / root)
         }
-        Family::OneSided { table, .. } => {
+        Kernel::OneSided { table, .. } => {
             let rate = table.growth * problem.profile.integral_of_u(range.left, range.right);
             let cause = format!(
                 "errors could grow by e^{:.0}, past e^{MOST_GROWTH}",

@@ -71,6 +71,7 @@ impl Radii {
 /// The base point is the later one, and t is the lag. Points may come in any order and may repeat.
 /// Outside the cone, and for negative t, everything is 0. A point within a few ulp of the cone is
 /// on it: there g is 1/2, and derivatives are the limits from inside.
+// The constructors that take radii are in `spacetime/schwarzschild.rs`.
 #[derive(Clone, Debug)]
 pub struct Points {
     /// x0.

@@ -1,7 +1,8 @@
-//! The centred scheme for one cell, in plain form. [`super::centred_kernel`] is the tuned one.
+//! The centred scheme for one cell, in plain form. [`super::centred_kernel`] is the tuned one,
+//! and `evolution/weights.rs` has the tuned form of the weights.
 //!
 //! It steps over the same cell as the paper's scheme, but reads n points of the cell's own time
-//! level. With `tau = h/2` and time running down, order 4 reads
+//! level. With `tau = h/2` and the lag t running down, order 4 reads
 //!
 //! ```text
 //!     t - tau             earlier

@@ -20,12 +20,12 @@ pub trait CentredSum {
     fn add_offset(&mut self, offset: usize);
 }
 
-/// A kernel as a macro expands it.
+/// A kernel as a macro expands it, in the generator's `emit/schemes.rs`.
 pub trait CentredKernel {
     /// The order n.
     const ORDER: usize;
 
-    /// Adds each offset in turn.
+    /// Its whole body is `sum.add_offset(0); sum.add_offset(1);` and so on.
     fn unrolled(sum: &mut impl CentredSum);
 }
 
@@ -187,7 +187,7 @@ impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> 
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Family, Scheme, Stencil, centred};
+    use super::super::{Kernel, Scheme, Stencil, centred};
     use super::*;
     use crate::numerics::simd::every_arch;
 
@@ -200,7 +200,7 @@ mod tests {
         let mut noise =
             |length: usize| -> Vec<f64> { (0..length).map(|_| random.f64() - 0.5).collect() };
         for scheme in Scheme::generated(Stencil::Centred) {
-            let (Family::Centred { update, .. }, n) = (scheme.family, scheme.order()) else {
+            let (Kernel::Centred { update, .. }, n) = (scheme.kernel, scheme.order()) else {
                 unreachable!()
             };
             let (weights, current, earlier) = (

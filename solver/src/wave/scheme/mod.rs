@@ -8,7 +8,7 @@
 //! | Family | Plain | Tuned |
 //! |---|---|---|
 //! | The paper's | [`one_sided`] | [`one_sided_kernel`] |
-//! | The default | [`centred`] | [`centred_kernel`] |
+//! | The default | [`centred`] | [`centred_kernel`], and `evolution/weights.rs` |
 
 pub mod centred;
 pub mod centred_kernel;
@@ -53,7 +53,7 @@ crate::names::named!(
 
 /// The table and the compiled kernel of a scheme.
 #[derive(Clone, Copy)]
-pub enum Family {
+pub enum Kernel {
     Centred {
         table: &'static CentredTable,
         update: CentredUpdate,
@@ -75,7 +75,7 @@ pub enum Family {
 /// ```
 #[derive(Clone, Copy)]
 pub struct Scheme {
-    pub(crate) family: Family,
+    pub(crate) kernel: Kernel,
 }
 
 macro_rules! schemes {
@@ -116,17 +116,17 @@ impl Scheme {
 
     /// The family.
     pub fn stencil(&self) -> Stencil {
-        match self.family {
-            Family::Centred { .. } => Stencil::Centred,
-            Family::OneSided { .. } => Stencil::OneSided,
+        match self.kernel {
+            Kernel::Centred { .. } => Stencil::Centred,
+            Kernel::OneSided { .. } => Stencil::OneSided,
         }
     }
 
     /// The order of convergence.
     pub fn order(&self) -> usize {
-        match self.family {
-            Family::Centred { table, .. } => table.order,
-            Family::OneSided { table, .. } => table.order,
+        match self.kernel {
+            Kernel::Centred { table, .. } => table.order,
+            Kernel::OneSided { table, .. } => table.order,
         }
     }
 
@@ -148,7 +148,7 @@ impl std::fmt::Debug for Scheme {
 /// The centred scheme that a macro has expanded.
 pub const fn expanded_centred<K: CentredKernel>(table: &'static CentredTable) -> Scheme {
     Scheme {
-        family: Family::Centred {
+        kernel: Kernel::Centred {
             table,
             update: centred_kernel::update::<K>,
         },
@@ -158,7 +158,7 @@ pub const fn expanded_centred<K: CentredKernel>(table: &'static CentredTable) ->
 /// The one-sided scheme that a macro has expanded.
 pub const fn expanded_one_sided<K: OneSidedKernel>() -> Scheme {
     Scheme {
-        family: Family::OneSided {
+        kernel: Kernel::OneSided {
             table: &K::TABLE,
             update: one_sided_kernel::update::<K>,
         },

@@ -115,7 +115,7 @@ impl<K: OneSidedKernel> WithSimd for Update<'_, K> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{BLOCK, Family, Scheme, Stencil, one_sided};
+    use super::super::{BLOCK, Kernel, Scheme, Stencil, one_sided};
     use super::*;
     use crate::numerics::simd::every_arch;
 
@@ -127,7 +127,7 @@ mod tests {
         let mut noise =
             |length: usize| -> Vec<f64> { (0..length).map(|_| random.f64() - 0.5).collect() };
         for scheme in Scheme::generated(Stencil::OneSided) {
-            let Family::OneSided { table, update } = scheme.family else {
+            let Kernel::OneSided { table, update } = scheme.kernel else {
                 unreachable!()
             };
             // Row i + j holds the point (i, j) of each cell at the place cell + i.

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::request::Request;
+use super::request::SolverSettings;
 use super::solution::Solution;
 use super::task::Task;
 use crate::error::{Error, Result, require};
@@ -16,12 +16,12 @@ const PLANNED_TOGETHER: usize = 128;
 
 /// One mode that is wanted.
 #[derive(Clone, Copy)]
-pub struct Job<'a> {
+pub struct WantedMode<'a> {
     pub potential: &'a dyn Potential,
     pub points: &'a Points,
 }
 
-impl Job<'_> {
+impl WantedMode<'_> {
     /// An `error` of this job, with its l if it has one.
     fn labelled(&self, error: Error) -> Error {
         match self.potential.multipole() {
@@ -32,16 +32,16 @@ impl Job<'_> {
 }
 
 pub(super) struct Batch<'a> {
-    request: &'a Request,
-    jobs: &'a [Job<'a>],
+    request: &'a SolverSettings,
+    jobs: &'a [WantedMode<'a>],
     tasks: Vec<Task<'a>>,
 }
 
 impl<'a> Batch<'a> {
-    pub fn plan(request: &'a Request, jobs: &'a [Job<'a>]) -> Result<Self> {
+    pub fn plan(request: &'a SolverSettings, jobs: &'a [WantedMode<'a>]) -> Result<Self> {
         check_jobs(request, jobs)?;
         let limits = request.control.limits();
-        let plan = |job: &Job<'a>| {
+        let plan = |job: &WantedMode<'a>| {
             request.control.check()?;
             Task::new(request, job.potential, job.points).map_err(|error| job.labelled(error))
         };
@@ -110,7 +110,7 @@ pub fn kept_bytes(points: &Points, columns: usize) -> f64 {
     points.len() as f64 * (POINT_BYTES + VALUE_BYTES * columns as f64)
 }
 
-fn check_jobs(request: &Request, jobs: &[Job]) -> Result<()> {
+fn check_jobs(request: &SolverSettings, jobs: &[WantedMode]) -> Result<()> {
     let needs_radii = request
         .derivatives
         .iter()

@@ -1,6 +1,6 @@
 //! The order of convergence, measured from three steps.
 
-use super::batch::Job;
+use super::batch::WantedMode;
 use super::request::OnMiss;
 use super::solution::Plan;
 use super::solver::Solver;
@@ -65,7 +65,7 @@ impl Solver {
             solver
                 .clone()
                 .step(step)
-                .estimate_each(&[Job { potential, points }])?;
+                .estimate_each(&[WantedMode { potential, points }])?;
         }
 
         let mut collocated_depth: f64 = 0.0;

@@ -17,7 +17,7 @@ pub enum OnMiss {
     KeepCheck,
 }
 
-pub struct Request {
+pub struct SolverSettings {
     pub tolerance: f64,
     pub on_miss: OnMiss,
     /// g first.

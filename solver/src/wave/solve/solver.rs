@@ -1,7 +1,7 @@
 //! The solver's settings, and its entry points.
 
-use super::batch::{Batch, Job, kept_bytes};
-use super::request::{OnMiss, Request};
+use super::batch::{Batch, WantedMode, kept_bytes};
+use super::request::{OnMiss, SolverSettings};
 use super::solution::Solution;
 use crate::control::Control;
 use crate::error::{Result, require, require_positive, require_tolerance};
@@ -131,8 +131,10 @@ impl Solver {
 
     /// Computes one mode.
     pub fn solve(&self, potential: &dyn Potential, points: &Points) -> Result<Solution> {
-        let mut solutions =
-            self.solve_each(&[Job { potential, points }], |_, solution| Ok(solution))?;
+        let mut solutions = self
+            .solve_each(&[WantedMode { potential, points }], |_, solution| {
+                Ok(solution)
+            })?;
         Ok(solutions.remove(0))
     }
 
@@ -151,14 +153,14 @@ impl Solver {
         self.estimate_each(&self.jobs(potentials, points)?)
     }
 
-    pub(crate) fn estimate_each(&self, jobs: &[Job]) -> Result<f64> {
+    pub(crate) fn estimate_each(&self, jobs: &[WantedMode]) -> Result<f64> {
         Ok(Batch::plan(&self.request()?, jobs)?.cost())
     }
 
     /// Computes each job, and keeps only what `reduce` makes of its index and its solution.
     pub(crate) fn solve_each<T: Send>(
         &self,
-        jobs: &[Job],
+        jobs: &[WantedMode],
         reduce: impl Fn(usize, Solution) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         Batch::plan(&self.request()?, jobs)?.solve(reduce)
@@ -169,7 +171,7 @@ impl Solver {
         &self,
         potentials: &'a [P],
         points: &'a Points,
-    ) -> Result<Vec<Job<'a>>> {
+    ) -> Result<Vec<WantedMode<'a>>> {
         let limits = self.control.limits();
         limits.check_points(points.len() as f64, potentials.len() as f64)?;
         limits.check_memory(kept_bytes(
@@ -178,12 +180,12 @@ impl Solver {
         ))?;
         Ok(potentials
             .iter()
-            .map(|potential| Job { potential, points })
+            .map(|potential| WantedMode { potential, points })
             .collect())
     }
 
     /// Checks the settings.
-    fn request(&self) -> Result<Request> {
+    fn request(&self) -> Result<SolverSettings> {
         // A step that is set by hand is held only to a tolerance that is set too.
         let is_held = self.step.is_none() || self.tolerance.is_some();
         let on_miss = self.on_miss.unwrap_or(if is_held {
@@ -201,7 +203,7 @@ impl Solver {
 
         let mut derivatives = vec![Derivative::NONE];
         derivatives.extend(&self.derivatives);
-        Ok(Request {
+        Ok(SolverSettings {
             tolerance,
             on_miss,
             quantities: Derivative::quantities_for(&derivatives),

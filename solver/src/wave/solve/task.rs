@@ -3,7 +3,7 @@
 //! Two runs are made, of which the finer aims far lower. If they agree to the tolerance the finer
 //! one is returned, and otherwise still finer ones follow.
 
-use super::request::{OnMiss, Request};
+use super::request::{OnMiss, SolverSettings};
 use super::run::Run;
 use super::solution::Solution;
 use crate::error::{Error, Result};
@@ -58,7 +58,7 @@ const RUNS_HELD: usize = 3;
 
 /// A mode that has been planned and has passed every check that can be made beforehand.
 pub struct Task<'a> {
-    request: &'a Request,
+    request: &'a SolverSettings,
     problem: Problem<'a>,
     /// What is fixed in the coarse and the fine run.
     choices: Choices,
@@ -93,11 +93,11 @@ impl Checked {
 
 impl<'a> Task<'a> {
     pub fn new(
-        request: &'a Request,
+        request: &'a SolverSettings,
         potential: &'a dyn Potential,
         points: &'a Points,
     ) -> Result<Self> {
-        let Request {
+        let SolverSettings {
             quantities,
             control,
             ..
@@ -159,11 +159,11 @@ impl<'a> Task<'a> {
     pub fn memory(&self) -> f64 {
         let points = self.problem.points;
         let of_design = |design: &Design| {
-            let columns = design
+            let sampler = design
                 .grid
                 .as_ref()
                 .map_or(0.0, |grid| sampling::memory(points, grid));
-            design.memory + columns
+            design.memory + sampler
         };
         let values = self.request.quantities.len() + RUNS_HELD * self.request.derivatives.len();
         let of_each_point = VALUE_BYTES * values as f64 + WAITING_BYTES;
