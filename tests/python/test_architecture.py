@@ -28,7 +28,9 @@ ROOMS = [
     "stages",
     "vector_paths",
 ]
-FILES = sorted(file for file in SOURCE.rglob("*.rs") if file not in (SOURCE / "lib.rs", SOURCE / "wave/mod.rs"))
+FILES = sorted(
+    file for file in SOURCE.rglob("*.rs") if file not in (SOURCE / "lib.rs", SOURCE / "wave/mod.rs")
+)
 
 
 def module_of(file):

@@ -1,7 +1,7 @@
 //! Modes and their derivatives, against reference tables and exact solutions.
 
 use nullcone::{
-    Control, Hadamard, Points, PoschlTeller, Potential, ReggeWheeler, Solver, tortoise,
+    Control, Hadamard, Points, PoschlTeller, Potential, ReggeWheeler, Solver, Stencil, tortoise,
 };
 use nullcone_tests::{derivatives, exact, largest, reference, scaled_error};
 
@@ -127,15 +127,18 @@ fn negative_potentials_have_their_exact_solutions() {
     ] {
         let places = cone(7, base, latest);
         let points = Points::on_line(base, places.clone()).unwrap();
-        let found = Solver::new()
-            .solve(&PoschlTeller::new(height).unwrap(), &points)
-            .unwrap();
-        let errors = found
-            .values()
-            .iter()
-            .zip(&places)
-            .map(|(g, &point)| g - exact::poschl_teller(height, base, point, &[]));
-        assert!(largest(errors) < 1e-10, "the height {height}");
+        // On so small a cone the solver would choose collocation alone, so a grid is asked for too.
+        for solver in [Solver::new(), Solver::new().stencil(Stencil::Centred)] {
+            let found = solver
+                .solve(&PoschlTeller::new(height).unwrap(), &points)
+                .unwrap();
+            let errors = found
+                .values()
+                .iter()
+                .zip(&places)
+                .map(|(g, &point)| g - exact::poschl_teller(height, base, point, &[]));
+            assert!(largest(errors) < 1e-10, "the height {height}");
+        }
     }
     // For U = -2 / cosh(x)^2 at x = x0 = 0, g = cosh(t)/2.
     let points = Points::on_line(0.0, [(8.0, 0.0)]).unwrap();
