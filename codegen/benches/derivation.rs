@@ -1,9 +1,16 @@
 //! How long the generator takes.
 
 use criterion::Criterion;
-use nullcone_codegen::export::{self, Format};
+use nullcone_codegen::export::{self, Form, Format, Output};
 use nullcone_codegen::generate::{self, Extent};
-use nullcone_codegen::request::{Family, Limits, Mode, Potential};
+use nullcone_codegen::model::Model;
+use nullcone_codegen::potentials::BuiltIn;
+use nullcone_codegen::request::{Family, Limits};
+
+const OUTPUT: Output = Output {
+    format: Format::Sympy,
+    abbreviates: false,
+};
 
 fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
@@ -12,13 +19,17 @@ fn main() {
     });
     for family in [Family::OneSided, Family::Centred] {
         criterion.bench_function(&format!("{} order 32", family.name()), |b| {
-            b.iter(|| export::stencil(family, 32, None, Format::Text, Limits::Lifted).unwrap());
+            b.iter(|| {
+                export::stencil(family, 32, None, None, Format::Text, Limits::Lifted).unwrap()
+            });
         });
     }
-    for potential in [Potential::ReggeWheeler, Potential::Zerilli] {
-        let mode = Mode::new(potential, None, None).unwrap();
+    for potential in BuiltIn::ALL {
+        let model = Model::built_in(potential, None, None).unwrap();
         criterion.bench_function(&format!("{} V_20", potential.name()), |b| {
-            b.iter(|| export::hadamard(mode, &[20], None, Format::Sympy, Limits::Lifted).unwrap());
+            b.iter(|| {
+                export::hadamard(&model, &[20], Form::Closed, OUTPUT, Limits::Lifted).unwrap()
+            });
         });
     }
     criterion.final_summary();

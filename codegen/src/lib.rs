@@ -21,6 +21,10 @@ pub mod export;
 #[doc(hidden)]
 pub mod generate;
 #[doc(hidden)]
+pub mod model;
+#[doc(hidden)]
+pub mod potentials;
+#[doc(hidden)]
 pub mod request;
 #[cfg(feature = "verify")]
 #[doc(hidden)]

@@ -1,5 +1,7 @@
 //! What can be asked of the generator, and the rules that a request must meet.
 
+use crate::algebra::fraction::Obstacle;
+
 /// Why a request gave no result.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -9,6 +11,26 @@ pub enum Error {
     /// The work was started and went wrong.
     #[error("{0}")]
     Failed(String),
+}
+
+impl From<Obstacle> for Error {
+    fn from(obstacle: Obstacle) -> Self {
+        Self::Refused(match obstacle {
+            Obstacle::NotRational(reason) => {
+                format!("V_k has no closed form, since the equation is not rational in r: {reason}")
+            }
+            Obstacle::Logarithm { k } => format!(
+                "V_k has no rational closed form from k = {k}, where a logarithm or an arctangent \
+                 appears"
+            ),
+            Obstacle::TooLarge => "the algebra is past its limit; lower k, give parameters \
+                values with --set, or add --no-limits to let a long derivation go on"
+                .to_owned(),
+            Obstacle::DivisionByZero => {
+                "the formulas divide by zero; check the values of the parameters".to_owned()
+            }
+        })
+    }
 }
 
 /// A family of stencils.
@@ -29,73 +51,6 @@ impl Family {
             Self::OneSided => "one-sided",
             Self::Centred => "centred",
         }
-    }
-}
-
-/// A potential whose Hadamard coefficients have a closed form.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub enum Potential {
-    /// Spin 0, 1 or 2.
-    ReggeWheeler,
-    /// Even-parity gravitational perturbations.
-    Zerilli,
-}
-
-impl Potential {
-    /// The name in prose.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::ReggeWheeler => "Regge-Wheeler",
-            Self::Zerilli => "Zerilli",
-        }
-    }
-
-    /// The name in source code.
-    pub fn identifier(self) -> &'static str {
-        match self {
-            Self::ReggeWheeler => "regge_wheeler",
-            Self::Zerilli => "zerilli",
-        }
-    }
-}
-
-/// A potential with its mode numbers, each either fixed or left as a symbol.
-#[derive(Clone, Copy, Debug)]
-pub struct Mode {
-    /// Which potential.
-    pub potential: Potential,
-    /// The spin s.
-    pub spin: Option<u32>,
-    /// The multipole number l.
-    pub l: Option<u32>,
-}
-
-impl Mode {
-    /// Checks the mode numbers. Zerilli's spin is always 2.
-    pub fn new(potential: Potential, spin: Option<u32>, l: Option<u32>) -> Result<Self, Error> {
-        let spin = match (potential, spin) {
-            (Potential::Zerilli, None | Some(2)) => Some(2),
-            (Potential::Zerilli, Some(other)) => {
-                return Err(Error::Refused(format!(
-                    "the Zerilli potential has spin 2, not {other}; leave --spin out"
-                )));
-            }
-            (_, Some(other @ 3..)) => {
-                return Err(Error::Refused(format!(
-                    "the spin must be 0, 1 or 2, not {other}"
-                )));
-            }
-            (_, spin) => spin,
-        };
-        if let (Some(spin), Some(l)) = (spin, l)
-            && l < spin
-        {
-            return Err(Error::Refused(format!(
-                "l must be at least the spin, but l = {l} and s = {spin}"
-            )));
-        }
-        Ok(Self { potential, spin, l })
     }
 }
 
@@ -120,13 +75,20 @@ impl Limit {
     pub const MONOMIALS: Self = Self::new(
         "the number of monomials in the expanded series",
         3_000_000,
-        "each takes about 200 bytes; fix --l and --spin, or use --format c or rust",
+        "each takes about 200 bytes; fix --l and --spin, add --abbreviate, or use --format c or \
+         rust",
     );
     /// Decimal digits of a value.
     pub const DIGITS: Self = Self::new(
         "the number of digits",
         5_000,
         "the work grows as its square",
+    );
+    /// Decimal digits of a value that is found by marching.
+    pub const MARCHED_DIGITS: Self = Self::new(
+        "the number of digits",
+        100,
+        "with no closed form on Schwarzschild's lapse, the work grows as its cube",
     );
     /// Bits of a verification.
     pub const BITS: Self = Self::new("the number of bits", 16_384, "the work grows as its square");
@@ -158,6 +120,14 @@ impl Limits {
                 limit.quantity, limit.most, limit.cost
             ))),
             _ => Ok(()),
+        }
+    }
+
+    /// How many products of two terms a derivation from a user's formulas may take.
+    pub fn budget(self) -> u64 {
+        match self {
+            Self::Enforced(_) => 40_000_000,
+            Self::Lifted => u64::MAX,
         }
     }
 

@@ -3,8 +3,7 @@
 //! Stencil tables and Hadamard coefficients for the `nullcone` solver.
 //!
 //! This crate serves the solver alone, and may change in any release.
-#![no_std]
-#![allow(clippy::approx_constant)]
+#![allow(clippy::approx_constant, clippy::manual_memcpy, clippy::needless_range_loop)]
 pub mod centred_2;
 pub mod centred_4;
 pub mod centred_6;
@@ -24,6 +23,7 @@ pub mod one_sided_8;
 pub mod one_sided_10;
 pub mod one_sided_12;
 pub mod regge_wheeler;
+pub mod series;
 pub mod zerilli;
 /// Calls `$callback!` with `(family, order, module)` for every stencil here.
 #[macro_export]
@@ -40,6 +40,12 @@ macro_rules! with_stencils {
 }
 /// The highest k of the Hadamard coefficients here.
 pub const HIGHEST_K: usize = 12;
+/// The vectors that a centred kernel is unrolled for.
+pub const KERNEL_VECTORS: usize = 4;
+/// The most doubles in one of them.
+pub const WIDEST_VECTOR: usize = 8;
+/// The most constants of a closed form.
+pub const MOST_CONSTANTS: usize = 11;
 /// A one-sided run is refused once errors could grow by e to this power.
 pub const MOST_GROWTH: f64 = 28.0;
 /// A centred run is refused once `h sqrt(max U)` passes this.
@@ -77,6 +83,10 @@ pub struct Row {
 /// `V_k = sum_j c_kj A_j / D^(2k-j)`, with `A_j = sum_i (-1)^i alpha_{j-i}(r) alpha_i(r0)`.
 #[derive(Debug)]
 pub struct ClosedForm {
+    /// The constants of the polynomials, from the parameters of the potential.
+    pub constants: fn(&[f64]) -> Vec<f64>,
+    /// The polynomials that its functions may be divided by.
+    pub denominators: &'static [Polynomial],
     /// `factors[k][j - 1]` is c_kj.
     pub factors: &'static [&'static [f64]],
     /// The functions alpha_j.
@@ -84,13 +94,14 @@ pub struct ClosedForm {
     /// Their derivatives in the tortoise coordinate.
     pub slope: &'static [RadialFunction],
 }
-/// A polynomial in 1/r and two parameters, divided by `(lam + 3/r)^poles`.
-///
-/// The parameters are `l(l+1)` and `1 - s^2` for Regge-Wheeler, and lam alone for Zerilli.
+/// For each term: the powers of 1/r and of each constant, of either sign, and the
+/// coefficient.
+pub type Polynomial = &'static [(&'static [i16], f64)];
+/// A polynomial over powers of the closed form's denominators.
 #[derive(Debug)]
 pub struct RadialFunction {
-    /// Zero for Regge-Wheeler.
-    pub poles: i32,
-    /// The powers of 1/r and of each parameter, then the coefficient.
-    pub terms: &'static [(u16, u16, u16, f64)],
+    /// The power of each denominator. Those past the end of the list are zero.
+    pub poles: &'static [i32],
+    /// The numerator.
+    pub terms: Polynomial,
 }

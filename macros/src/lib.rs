@@ -1,7 +1,9 @@
-//! Proc-macros that expand an order into a stencil at compile time.
+//! Proc-macros that expand an order into a stencil, or a formula into a potential, at compile time.
 //!
 //! Use them through the `nullcone` crate, which re-exports them and holds the types that their
 //! output names. They share their derivations and their emitter with `nullcone-codegen generate`.
+
+mod potential;
 
 use nullcone_codegen::emit::schemes;
 use nullcone_codegen::request::{Family, Limits};
@@ -71,6 +73,33 @@ pub fn centred_scheme(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn one_sided_scheme(input: TokenStream) -> TokenStream {
     schemes::scheme(Family::OneSided, parse_macro_input!(input as Order).0, None).into()
+}
+
+/// Makes a type that the solver takes as its `Potential`, from formulas for the lapse and U.
+///
+/// ```text
+/// potential! {
+///     /// A scalar outside a charged black hole.
+///     pub struct ReissnerNordstrom {
+///         lapse: "1 - 2*M/r + Q^2/r^2",
+///         potential: "f*(l*(l + 1)/r^2 + diff(f)/r)",
+///     }
+/// }
+/// ```
+///
+/// Each parameter becomes a public field: `l` is a `u32`, and any other an `f64`. The type carries
+/// the closed form of its Hadamard coefficients, if that is rational and short enough to compile.
+///
+/// With no `lapse` it is `1 - 2/r`, or 1 if the potential is in x alone. A potential that uses x
+/// beside a lapse of its own needs `anchor: (R, X)`, a radius and its x. A mistake in a formula is
+/// a compile error at that formula.
+#[proc_macro]
+pub fn potential(input: TokenStream) -> TokenStream {
+    let declaration = parse_macro_input!(input as potential::Declaration);
+    declaration
+        .expand()
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
 }
 
 /// The solver's own schemes: an unrolled kernel round a table that is already generated.

@@ -12,7 +12,7 @@
 //! | For | Start at |
 //! |---|---|
 //! | Modes and their derivatives | [`Solver`] |
-//! | Another wave equation | [`Potential`] |
+//! | Another wave equation | [`potential!`], [`Potential`] |
 //! | The four-dimensional Green function | [`Green`], [`Geodesic`] |
 //! | The scalar self-force | [`SelfForceSolver`] |
 //! | Gravitational fluxes | [`fluxes`] |
@@ -58,7 +58,7 @@ pub use green::sum::{Filter, Green, GreenValue};
 pub use green::tail::Tail;
 pub use green::terms::Covector;
 pub use limits::Limits;
-pub use nullcone_macros::{centred_scheme, one_sided_scheme};
+pub use nullcone_macros::{centred_scheme, one_sided_scheme, potential};
 pub use num_complex::Complex64;
 pub use numerics::estimate::Estimate;
 pub use observables::flux::{Flux, Radiation, fluxes};
@@ -75,6 +75,7 @@ pub use wave::problem::derivative::Derivative;
 pub use wave::problem::features::NarrowFeature;
 pub use wave::problem::points::Points;
 pub use wave::problem::potential::Potential;
+pub use wave::problem::radial_map::Spacetime;
 pub use wave::scheme::{Scheme, Stencil};
 pub use wave::solve::convergence::Convergence;
 pub use wave::solve::solution::{Plan, Solution};
@@ -85,8 +86,10 @@ pub use worldline::{Event, Worldline};
 /// What the macros' output names. It is not part of the supported interface.
 #[doc(hidden)]
 pub mod __expansion {
-    pub use nullcone_generated::{CentredTable, OneSidedTable, Row};
+    pub use nullcone_formula::{Function, Operation, Step, Tape};
+    pub use nullcone_generated::{CentredTable, ClosedForm, OneSidedTable, RadialFunction, Row};
 
+    pub use crate::spacetime::formula::{Compiled, Formula};
     pub use crate::wave::scheme::centred_kernel::{CentredKernel, CentredSum};
     pub use crate::wave::scheme::one_sided_kernel::{OneSidedKernel, OneSidedSum};
     pub use crate::wave::scheme::{expanded_centred as centred, expanded_one_sided as one_sided};

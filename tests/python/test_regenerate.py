@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from conftest import ROOT, codegen
 
+EXPECTED = -0.0228366459695981
 MANIFEST = """
 [package]
 name = "regenerated"
@@ -33,13 +34,30 @@ fn main() -> nullcone::Result<()> {
 """
 
 
-def test_an_order_that_is_generated_anew_is_offered_after_a_rebuild():
+def rebuilt():
+    environment = {**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target")}
+    output = subprocess.check_output(["cargo", "run", "--quiet", "--release"], cwd="user", env=environment)
+    return [float(word) for word in output.split()]
+
+
+def change(name, old, new):
+    file = Path("checkout/generated/src") / name
+    assert old in file.read_text()
+    file.write_text(file.read_text().replace(old, new))
+
+
+def test_the_solver_runs_what_was_generated():
     shutil.copytree(ROOT, "checkout", ignore=shutil.ignore_patterns("target", ".git"))
     codegen("generate --centred-order 26 --dir checkout/generated")
     Path("user/src").mkdir(parents=True)
     Path("user/Cargo.toml").write_text(MANIFEST)
     Path("user/src/main.rs").write_text(PROGRAM)
     shutil.copy(ROOT / "Cargo.lock", "user")
-    environment = {**os.environ, "CARGO_TARGET_DIR": str(ROOT / "target")}
-    output = subprocess.check_output(["cargo", "run", "--quiet", "--release"], cwd="user", env=environment)
-    assert [float(word) for word in output.split()] == pytest.approx([26, -0.0228366459695981], abs=1e-10)
+    assert rebuilt() == pytest.approx([26, EXPECTED], abs=1e-10)
+
+    # The solver has no copy of its own of the series, or of a potential's Taylor coefficients.
+    change("series.rs", "let divisor = 2.0", "let divisor = 2.001")
+    with_wrong_series = rebuilt()[1]
+    assert abs(with_wrong_series - EXPECTED) > 1e-6
+    change("regge_wheeler.rs", "= l + 1.0", "= l + 1.001")
+    assert abs(rebuilt()[1] - with_wrong_series) > 1e-6

@@ -40,6 +40,18 @@ impl Row {
     }
 }
 
+/// The cells of a line. A comma between quotes does not end one.
+fn cells(line: &str) -> Vec<String> {
+    let mut is_quoted = false;
+    let ends_cell = |character: char| {
+        is_quoted ^= character == '"';
+        character == ',' && !is_quoted
+    };
+    line.split(ends_cell)
+        .map(|cell| cell.trim_matches('"').to_owned())
+        .collect()
+}
+
 /// The rows of a table in `reference/`.
 pub fn reference(name: &str) -> Vec<Row> {
     let text = std::fs::read_to_string(format!(
@@ -47,7 +59,7 @@ pub fn reference(name: &str) -> Vec<Row> {
         env!("CARGO_MANIFEST_DIR")
     ))
     .expect("the table exists");
-    let mut lines = text.lines().map(|line| line.split(',').map(str::to_owned));
+    let mut lines = text.lines().map(|line| cells(line).into_iter());
     let names = lines.next().expect("the table has a header");
     lines
         .map(|cells| Row(names.clone().zip(cells).collect()))

@@ -3,9 +3,11 @@
 use nullcone_codegen::algebra::number::parse_decimal;
 use nullcone_codegen::algebra::{Rational, power, ratio, whole};
 use nullcone_codegen::derive::one_sided::OneSided;
-use nullcone_codegen::evaluate::evaluate;
+use nullcone_codegen::evaluate::{Places, Question, evaluate};
 use nullcone_codegen::generate::{Extent, generate};
-use nullcone_codegen::request::{Limits, Mode, Potential};
+use nullcone_codegen::model::Model;
+use nullcone_codegen::potentials::BuiltIn;
+use nullcone_codegen::request::Limits;
 use nullcone_tests::reference;
 
 #[test]
@@ -40,17 +42,35 @@ fn orders_2_4_and_6_are_the_printed_ones() {
     }
 }
 
+/// V_k between two radii, as text.
+pub fn values(
+    model: &Model,
+    base: Rational,
+    field: Rational,
+    indices: &[u32],
+    digits: u32,
+) -> Vec<String> {
+    let places = Places::Radii { base, field };
+    evaluate(
+        &Question {
+            model,
+            places,
+            anchor: None,
+            indices,
+            digits,
+        },
+        Limits::Lifted,
+    )
+    .unwrap()
+}
+
 #[test]
 fn evaluate_gives_every_reference_row_to_35_digits() {
     for rows in
         reference("hadamard").chunk_by(|a, b| a.shares(b, &["potential", "spin", "l", "r0", "r"]))
     {
-        let potential = if rows[0].text("potential") == "zerilli" {
-            Potential::Zerilli
-        } else {
-            Potential::ReggeWheeler
-        };
-        let mode = Mode::new(
+        let potential = BuiltIn::named(rows[0].text("potential")).unwrap();
+        let model = Model::built_in(
             potential,
             Some(rows[0].number("spin") as u32),
             Some(rows[0].number("l") as u32),
@@ -58,11 +78,7 @@ fn evaluate_gives_every_reference_row_to_35_digits() {
         .unwrap();
         let [base, field] = ["r0", "r"].map(|name| parse_decimal(rows[0].text(name)).unwrap());
         let indices: Vec<u32> = rows.iter().map(|row| row.number("k") as u32).collect();
-        for (found, row) in evaluate(mode, &base, &field, &indices, 37, Limits::Lifted)
-            .unwrap()
-            .iter()
-            .zip(rows)
-        {
+        for (found, row) in values(&model, base, field, &indices, 37).iter().zip(rows) {
             let miss =
                 parse_decimal(found).unwrap() / parse_decimal(row.text("V")).unwrap() - whole(1);
             assert!(miss.abs() < power(&whole(10), -35), "{found} in {row:?}");
@@ -72,10 +88,8 @@ fn evaluate_gives_every_reference_row_to_35_digits() {
 
 #[test]
 fn evaluate_is_continuous_at_coincidence() {
-    let mode = Mode::new(Potential::Zerilli, None, Some(3)).unwrap();
-    let at = |radius: Rational| {
-        evaluate(mode, &whole(6), &radius, &[0, 1, 8], 30, Limits::Lifted).unwrap()
-    };
+    let model = Model::built_in(BuiltIn::Zerilli, None, Some(3)).unwrap();
+    let at = |radius: Rational| values(&model, whole(6), radius, &[0, 1, 8], 30);
     assert_eq!(at(whole(6)), at(whole(6) + power(&whole(10), -60)));
 }
 

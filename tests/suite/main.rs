@@ -3,6 +3,8 @@
 mod by_hand;
 mod control;
 mod corners;
+mod formula_modes;
+mod formulas;
 mod generator;
 mod green;
 mod inputs;
@@ -11,6 +13,7 @@ mod modes;
 mod narrow_features;
 mod observables;
 mod properties;
+mod tortoise_maps;
 #[cfg(feature = "verify")]
 mod verification;
 mod wording;

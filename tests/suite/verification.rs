@@ -5,13 +5,18 @@ use std::path::Path;
 use nullcone_codegen::algebra::polynomial::Polynomial;
 use nullcone_codegen::algebra::{Rational, power, whole};
 use nullcone_codegen::derive::centred::Centred;
-use nullcone_codegen::derive::hadamard::{ClosedForm, series};
+use nullcone_codegen::derive::hadamard::ClosedForm;
 use nullcone_codegen::derive::one_sided::OneSided;
-use nullcone_codegen::evaluate::evaluate;
+use nullcone_codegen::derive::series;
 use nullcone_codegen::generate::{Extent, on_disk};
-use nullcone_codegen::request::{Limits, Mode, Potential};
+use nullcone_codegen::model::Model;
+use nullcone_codegen::potentials::BuiltIn;
+use nullcone_codegen::request::Limits;
 use nullcone_codegen::verify;
 use rug::Float;
+
+use crate::formulas::CLOSED_FORMS;
+use crate::generator::values;
 
 fn generated() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../generated"))
@@ -35,7 +40,9 @@ fn everything_verifies() {
     )
     .unwrap();
     assert!(
-        report.contains("correctly rounded") && report.contains("digits"),
+        report.contains("correctly rounded")
+            && report.contains("digits")
+            && report.contains("measured order"),
         "{report}"
     );
 }
@@ -62,26 +69,34 @@ fn one_wrong_weight_is_named() {
 
 #[test]
 fn one_wrong_hadamard_coefficient_is_named() {
-    for potential in [Potential::ReggeWheeler, Potential::Zerilli] {
-        let mode = Mode::new(potential, None, None).unwrap();
-        let mut closed = ClosedForm::derive(mode, 6).unwrap();
+    for potential in BuiltIn::ALL {
+        let model = Model::built_in(potential, None, None).unwrap();
+        let mut closed = ClosedForm::derive(&model.equation, 6, u64::MAX).unwrap();
         let (powers, _) = closed.alpha[5].numerator.terms().nth(3).unwrap();
         closed.alpha[5].numerator =
             closed.alpha[5].numerator.clone() + &Polynomial::from_iter([(powers, nudge())]);
-        let error = verify::hadamard(
-            potential,
-            &closed,
-            &series(mode, &[0, 1, 2, 3, 4, 5, 6], 2),
-            256,
-            1,
-        )
-        .unwrap_err();
+        let series = series::rational(&closed.calculus, 6, 2).unwrap();
+        let claim = verify::Claim {
+            model: &model,
+            closed: &closed,
+            series: &series,
+        };
+        let error = verify::hadamard(&claim, 256, 1).unwrap_err();
         assert!(
             error
                 .to_string()
                 .contains(&format!("{} V_5", potential.name())),
             "{error}"
         );
+    }
+}
+
+#[test]
+fn closed_forms_with_symbolic_parameters_verify_to_k_12() {
+    for (lapse, potential) in CLOSED_FORMS {
+        let model = Model::symbolic(Some(lapse), potential).unwrap();
+        let report = verify::equation(&model, 12, 256, 1, Limits::Enforced("")).unwrap();
+        assert!(report.starts_with("given V_1 to V_12:"), "{report}");
     }
 }
 
@@ -107,18 +122,30 @@ fn the_last_bit_of_one_literal_is_named() {
 #[test]
 fn the_compiled_closed_form_agrees_with_rug() {
     let (l, radius, base_radius) = (5, 41.0_f64, 7.0_f64);
-    for potential in [Potential::ReggeWheeler, Potential::Zerilli] {
-        let mode = Mode::new(potential, Some(2), Some(l)).unwrap();
-        let closed = ClosedForm::derive(mode, 12).unwrap();
-        let parameters = nullcone_codegen::derive::radial::parameters(mode).map(Option::unwrap);
+    for potential in BuiltIn::ALL {
+        let model = Model::built_in(potential, Some(2), Some(l)).unwrap();
+        let closed = ClosedForm::derive(&model.equation, 12, u64::MAX).unwrap();
         let real = |value: &Rational| {
             Float::with_val(512, value.to_string().parse::<rug::Rational>().unwrap())
         };
-        let alpha = |j: usize, r: f64| real(&closed.alpha[j].at(&whole(r as i32), &parameters));
+        let alpha = |j: usize, r: f64| {
+            let (function, u) = (&closed.alpha[j], [whole(r as i32).inv()]);
+            let mut value = function.numerator.at(&u);
+            for (below, &pole) in closed
+                .calculus
+                .field
+                .denominators
+                .iter()
+                .zip(&function.poles)
+            {
+                value *= power(&below.at(&u), -i64::from(pole));
+            }
+            real(&value)
+        };
         let offset = (Float::with_val(512, radius - 2.0) / (base_radius - 2.0)).ln() * 2_u32
             + (radius - base_radius);
         let compiled = nullcone::Hadamard::new(
-            &nullcone_tests::potential(potential == Potential::Zerilli, 2, l),
+            &nullcone_tests::potential(potential == BuiltIn::Zerilli, 2, l),
             base_radius,
         )
         .unwrap();
@@ -143,15 +170,7 @@ fn the_compiled_closed_form_agrees_with_rug() {
                 "V_{k}: {found:?}"
             );
             // `evaluate` takes its logarithm from another library.
-            let digits = evaluate(
-                mode,
-                &whole(7),
-                &whole(41),
-                &[k as u32],
-                100,
-                Limits::Lifted,
-            )
-            .unwrap();
+            let digits = values(&model, whole(7), whole(41), &[k as u32], 100);
             assert!(
                 (Float::with_val(512, Float::parse(&digits[0]).unwrap()) / sum - 1_u32).abs()
                     < 1e-99

@@ -1,7 +1,10 @@
-//! Exact arithmetic on top of `numerica`: polynomials, and the way to and from decimals.
+//! Exact arithmetic on top of `numerica`: rational functions, and the way to and from decimals.
 
+pub mod fraction;
+mod integral;
 pub mod number;
 pub mod polynomial;
+pub mod precise;
 
 pub use numerica::domains::{integer::Integer, rational::Rational};
 

@@ -1,36 +1,74 @@
-//! Laurent polynomials over the rationals, in one radial variable and two parameters.
+//! Laurent polynomials over the rationals, in one radial variable and some constants.
 
 use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Sub};
 
 use super::{Rational, power, whole};
 
-/// The powers of the three variables in one term. Variable 0 is the radial one.
-pub type Powers = [i32; 3];
+/// The most variables.
+pub const VARIABLES: usize = 12;
+/// The index of the radial variable.
+pub const RADIAL: usize = 0;
+
+/// The power of each variable in one term.
+pub type Powers = [i32; VARIABLES];
 
 /// A sum of terms, in the order of their powers. No coefficient is zero.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Polynomial(BTreeMap<Powers, Rational>);
 
 impl Polynomial {
-    /// A polynomial with whole coefficients.
-    pub fn new(terms: &[(i32, Powers)]) -> Self {
-        terms
-            .iter()
-            .map(|&(coefficient, powers)| (powers, whole(coefficient)))
-            .collect()
-    }
-
     /// The constant `value`.
     pub fn constant(value: Rational) -> Self {
-        [([0; 3], value)].into_iter().collect()
+        Self::from_iter([([0; VARIABLES], value)])
+    }
+
+    /// One `variable` to a power.
+    pub fn variable(variable: usize, exponent: i32) -> Self {
+        let mut powers = [0; VARIABLES];
+        powers[variable] = exponent;
+        Self::from_iter([(powers, Rational::one())])
     }
 
     /// Each term's powers and coefficient.
-    pub fn terms(&self) -> impl Iterator<Item = (Powers, &Rational)> {
+    pub fn terms(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (Powers, &Rational)> + ExactSizeIterator {
         self.0
             .iter()
             .map(|(powers, coefficient)| (*powers, coefficient))
+    }
+
+    /// Whether it has no term.
+    pub fn is_zero(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The lowest power of the radial variable, unless it is zero.
+    pub fn lowest_power(&self) -> Option<i32> {
+        self.terms().next().map(|(powers, _)| powers[RADIAL])
+    }
+
+    /// The highest power of the radial variable, unless it is zero.
+    pub fn highest_power(&self) -> Option<i32> {
+        self.terms().next_back().map(|(powers, _)| powers[RADIAL])
+    }
+
+    /// The lowest power of each variable.
+    pub fn lowest_powers(&self) -> Powers {
+        let lowest = |variable: usize| self.terms().map(|(powers, _)| powers[variable]).min();
+        std::array::from_fn(|variable| lowest(variable).unwrap_or(0))
+    }
+
+    /// The terms that have the lowest power of the radial variable.
+    pub fn lowest_terms(&self) -> Self {
+        let lowest = self.lowest_power();
+        let terms = self
+            .terms()
+            .take_while(|(powers, _)| Some(powers[RADIAL]) == lowest);
+        terms
+            .map(|(powers, coefficient)| (powers, coefficient.clone()))
+            .collect()
     }
 
     /// This polynomial times a number.
@@ -40,18 +78,21 @@ impl Polynomial {
             .collect()
     }
 
-    /// The derivative in the radial variable.
-    pub fn derivative(&self) -> Self {
+    /// This polynomial with each term's powers changed.
+    pub fn with_powers(&self, change: impl Fn(Powers) -> Powers) -> Self {
         self.terms()
-            .map(|([n, p, q], c)| ([n - 1, p, q], c * &whole(n)))
+            .map(|(powers, coefficient)| (change(powers), coefficient.clone()))
             .collect()
     }
 
-    /// An integral in the radial variable, unless it holds a logarithm.
-    pub fn integral(&self) -> Option<Self> {
-        self.terms()
-            .map(|([n, p, q], c)| (n != -1).then(|| ([n + 1, p, q], c / &whole(n + 1))))
-            .collect()
+    /// The derivative in the radial variable.
+    pub fn derivative(&self) -> Self {
+        let term = |(mut powers, coefficient): (Powers, &Rational)| {
+            let factor = whole(powers[RADIAL]);
+            powers[RADIAL] -= 1;
+            (powers, coefficient * &factor)
+        };
+        self.terms().map(term).collect()
     }
 
     /// The coefficient of each power of `variable`.
@@ -68,40 +109,42 @@ impl Polynomial {
         groups
     }
 
-    /// Puts `value` in place of the radial variable, which must have no negative power.
-    pub fn composed(&self, value: &Self) -> Self {
-        let groups = self.collected(0);
-        assert!(
-            groups.keys().all(|&n| n >= 0),
-            "only a true polynomial can be composed"
-        );
-        let degree = groups.keys().next_back().copied().unwrap_or(0);
-        (0..=degree).rev().fold(Self::default(), |sum, n| {
-            let raised = &sum * value;
-            match groups.get(&n) {
-                Some(coefficient) => raised + coefficient,
-                None => raised,
+    /// This polynomial over a `divisor` that is not zero, if that leaves no remainder.
+    pub fn divided_exactly(&self, divisor: &Self) -> Option<Self> {
+        let (leading_powers, leading) = divisor.terms().next_back()?;
+        // No power in a true quotient is below this, which ends a division that would not.
+        let floor = quotient_powers(self.lowest_powers(), divisor.lowest_powers());
+        let (mut remainder, mut quotient) = (self.clone(), Self::default());
+        while let Some((&powers, coefficient)) = remainder.0.last_key_value() {
+            let (powers, coefficient) = (
+                quotient_powers(powers, leading_powers),
+                coefficient / leading,
+            );
+            if (0..VARIABLES).any(|variable| powers[variable] < floor[variable]) {
+                return None;
             }
-        })
+            for (other_powers, other) in divisor.terms() {
+                remainder.add_term(
+                    product_powers(powers, other_powers),
+                    &-(other * &coefficient),
+                );
+            }
+            quotient.0.insert(powers, coefficient);
+        }
+        Some(quotient)
     }
 
-    /// Puts a number in place of `variable`.
-    pub fn with(&self, variable: usize, value: &Rational) -> Self {
-        self.terms()
-            .map(|(mut powers, coefficient)| {
-                let exponent = std::mem::take(&mut powers[variable]);
-                (powers, coefficient * &power(value, exponent.into()))
-            })
-            .collect()
-    }
-
-    /// The value at a point.
-    pub fn at(&self, point: &[Rational; 3]) -> Rational {
-        let constant = self
-            .with(2, &point[2])
-            .with(1, &point[1])
-            .with(0, &point[0]);
-        constant.0.into_values().next().unwrap_or_default()
+    /// The value where the first variables have these `values`. It must have no others.
+    pub fn at(&self, values: &[Rational]) -> Rational {
+        let mut sum = Rational::zero();
+        for (powers, coefficient) in self.terms() {
+            let factors = values
+                .iter()
+                .zip(powers)
+                .map(|(value, exponent)| power(value, exponent.into()));
+            sum += factors.fold(coefficient.clone(), |product, factor| product * factor);
+        }
+        sum
     }
 
     fn add_term(&mut self, powers: Powers, coefficient: &Rational) {
@@ -116,9 +159,9 @@ impl Polynomial {
 impl FromIterator<(Powers, Rational)> for Polynomial {
     fn from_iter<I: IntoIterator<Item = (Powers, Rational)>>(terms: I) -> Self {
         let mut sum = Self::default();
-        terms
-            .into_iter()
-            .for_each(|(powers, coefficient)| sum.add_term(powers, &coefficient));
+        for (powers, coefficient) in terms {
+            sum.add_term(powers, &coefficient);
+        }
         sum
     }
 }
@@ -127,9 +170,9 @@ impl Add<&Polynomial> for Polynomial {
     type Output = Self;
 
     fn add(mut self, other: &Self) -> Self {
-        other
-            .terms()
-            .for_each(|(powers, coefficient)| self.add_term(powers, coefficient));
+        for (powers, coefficient) in other.terms() {
+            self.add_term(powers, coefficient);
+        }
         self
     }
 }
@@ -138,9 +181,9 @@ impl Sub<&Polynomial> for Polynomial {
     type Output = Self;
 
     fn sub(mut self, other: &Self) -> Self {
-        other
-            .terms()
-            .for_each(|(powers, coefficient)| self.add_term(powers, &coefficient.neg()));
+        for (powers, coefficient) in other.terms() {
+            self.add_term(powers, &coefficient.neg());
+        }
         self
     }
 }
@@ -149,16 +192,21 @@ impl Mul for &Polynomial {
     type Output = Polynomial;
 
     fn mul(self, other: Self) -> Polynomial {
-        self.terms()
-            .flat_map(|(p, a)| {
-                other
-                    .terms()
-                    .map(move |(q, b)| (product_powers(p, q), a * b))
-            })
-            .collect()
+        let mut product = Polynomial::default();
+        for (p, a) in self.terms() {
+            for (q, b) in other.terms() {
+                product.add_term(product_powers(p, q), &(a * b));
+            }
+        }
+        product
     }
 }
 
 fn product_powers(first: Powers, second: Powers) -> Powers {
     std::array::from_fn(|variable| first[variable] + second[variable])
+}
+
+/// The powers of one term over another.
+pub fn quotient_powers(above: Powers, below: Powers) -> Powers {
+    std::array::from_fn(|variable| above[variable] - below[variable])
 }

@@ -1,4 +1,4 @@
-//! The Hadamard coefficients V_k of `g = sum_k V_k (-ab/2)^k`.
+//! The Hadamard coefficients V_k of `g = sum_k V_k (-ab/2)^k`, in closed form.
 //!
 //! With `D = x - x0` and `' = d/dx`, they are the solutions, regular at D = 0, of
 //!
@@ -6,110 +6,121 @@
 //! V_0 = 1/2        (k+1)(D d/dx + k+1) V_{k+1} = (U V_k - V_k'')/2
 //! ```
 
-use super::radial::{Calculus, RadialFunction};
+use nullcone_formula::Equation;
+
+use super::radial::Calculus;
+use super::rational::{Opening, RationalEquation};
+use crate::algebra::fraction::{Exact, Fraction, Obstacle};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::{Rational, factorial, power, ratio, whole};
-use crate::request::{Error, Mode};
 
 /// The pieces of the closed form
 ///
 /// ```text
-/// V_k = sum_{j=1..k} c_kj A_j / D^(2k-j)        A_j = sum_{i=0..j} (-1)^i alpha_{j-i}(r) alpha_i(r0)
+/// V_k = sum_{j=1..k} c_kj A_j / D^(2k-j)
+/// A_j = sum_{i=0..j} (-1)^i alpha_{j-i}(r) alpha_i(r0)
 /// ```
 ///
-/// where `2 alpha_{j+1}' = alpha_j'' - U alpha_j`, `alpha_0 = 1`, and the others vanish at
-/// infinity.
+/// where `alpha_0 = 1` and `2 alpha_{j+1}' = alpha_j'' - U alpha_j`.
 #[derive(Clone, Debug)]
 pub struct ClosedForm {
+    /// The denominators and constants of the functions below.
+    pub calculus: Calculus,
     /// alpha_0 to alpha_k.
-    pub alpha: Vec<RadialFunction>,
+    pub alpha: Vec<Fraction>,
     /// Their derivatives in x, from which those of V_k in x and x0 follow.
-    pub slope: Vec<RadialFunction>,
+    pub slope: Vec<Fraction>,
     /// `factors[k][j - 1]` is c_kj.
     pub factors: Vec<Vec<Rational>>,
 }
 
 impl ClosedForm {
-    /// Derives all that V_0 to V_`last` need.
-    pub fn derive(mode: Mode, last: u32) -> Result<Self, Error> {
-        let calculus = Calculus::new(mode);
-        let (mut alpha, mut slope) = (Vec::new(), Vec::new());
-        let mut current = Polynomial::constant(Rational::one());
-        for j in 0..=last {
-            let derivative = calculus.slope(&current);
-            alpha.push(calculus.in_inverse_radius(&current));
-            slope.push(calculus.in_inverse_radius(&derivative));
-            let integral = calculus.integral_with_potential(&current).ok_or_else(|| {
-                Error::Failed(format!(
-                    "alpha_{} holds a logarithm; use --form series",
-                    j + 1
-                ))
-            })?;
-            current = (derivative - &integral).scaled(&ratio(1, 2));
+    /// Derives all that V_0 to V_`last` need, within a `budget` of products of two terms.
+    pub fn derive(equation: &Equation, last: u32, budget: u64) -> Exact<Self> {
+        let mut obstacle = Obstacle::TooLarge;
+        for opening in Opening::ALL {
+            let calculus = Calculus::new(RationalEquation::new(equation, opening)?, budget)?;
+            match Self::with_calculus(calculus, last) {
+                // It may yet cancel, once the constants are opened further.
+                Err(logarithm @ Obstacle::Logarithm { .. }) => obstacle = logarithm,
+                result => return result,
+            }
         }
-        let factors = (0..=last)
-            .map(|k| (1..=k).map(|j| factor(k, j)).collect())
-            .collect();
-        Ok(Self {
-            alpha,
-            slope,
-            factors,
+        Err(obstacle)
+    }
+
+    fn with_calculus(calculus: Calculus, last: u32) -> Exact<Self> {
+        let mut closed = Self {
+            calculus,
+            alpha: vec![Polynomial::constant(Rational::one()).into()],
+            slope: vec![Fraction::default()],
+            factors: factors(last),
+        };
+        for j in 1..=last as usize {
+            // An odd alpha may take any constant, but an even one is fixed by the Wronskian. Where
+            // the earlier ones all vanish at infinity, that is the constant which the integral has
+            // anyway.
+            let alpha = if j % 2 == 1 || closed.all_vanish_at_infinity() {
+                closed.by_integration(j)?
+            } else {
+                closed.by_wronskian(j)?
+            };
+            let alpha = closed.calculus.field.cancelled(alpha)?;
+            closed.slope.push(
+                closed
+                    .calculus
+                    .field
+                    .cancelled(closed.calculus.slope(&alpha)?)?,
+            );
+            closed.alpha.push(alpha);
+        }
+        Ok(closed)
+    }
+
+    fn all_vanish_at_infinity(&self) -> bool {
+        let mut functions = self.alpha[1..].iter().chain(&self.slope);
+        functions.all(|function| {
+            function
+                .numerator
+                .lowest_power()
+                .is_none_or(|power| power > 0)
         })
     }
-}
 
-/// `c_kj = (-1)^j (2k-j-1)! / (k! (k-j)! (j-1)! 2^(k+1-j))`.
-fn factor(k: u32, j: u32) -> Rational {
-    let below =
-        factorial(k) * factorial(k - j) * factorial(j - 1) * whole(2).pow((k + 1 - j).into());
-    power(&whole(-1), j.into()) * factorial(2 * k - j - 1) / below
-}
-
-/// The coefficients of `V_k = sum_j v_kj(r0) D^j`, for each k in `indices` and j below `terms`.
-///
-/// V_k is symmetric, so it obeys the transport equation in x0 too. That form needs no product of
-/// series, which keeps the algebra small. With `' = d/dx0`,
-///
-/// ```text
-/// (k+1)((j+k+1) v_{k+1,j} - v_{k+1,j-1}') = (U v_kj - v_kj'' + 2(j+1) v_{k,j+1}' - (j+2)(j+1) v_{k,j+2})/2
-/// ```
-pub fn series(mode: Mode, indices: &[u32], terms: u32) -> Vec<Vec<RadialFunction>> {
-    let calculus = Calculus::new(mode);
-    let potential = calculus.potential();
-    let last = indices.iter().copied().max().unwrap_or(0);
-    let mut row = vec![Polynomial::default(); (terms + 2 * last) as usize];
-    row[0] = Polynomial::constant(ratio(1, 2));
-    let mut slopes = vec![Polynomial::default(); row.len()];
-    let mut wanted = vec![Vec::new(); indices.len()];
-    for k in 0..=last {
-        for (slot, _) in wanted
-            .iter_mut()
-            .zip(indices)
-            .filter(|(_, index)| **index == k)
-        {
-            *slot = row[..terms as usize]
-                .iter()
-                .map(|v| calculus.in_inverse_radius(v))
-                .collect();
-        }
-        if k == last {
-            break;
-        }
-        let (mut next, mut next_slopes) = (Vec::new(), Vec::new());
-        for j in 0..row.len() as u32 - 2 {
-            let at = j as usize;
-            let source = &potential * &row[at] - &calculus.slope(&slopes[at])
-                + &slopes[at + 1].scaled(&whole(2 * (j + 1)))
-                - &row[at + 2].scaled(&whole((j + 2) * (j + 1)));
-            let source = source.scaled(&ratio(1, 2 * (k + 1)));
-            let value = match next_slopes.last() {
-                Some(slope) => source + slope,
-                None => source,
-            };
-            next.push(value.scaled(&ratio(1, j + k + 1)));
-            next_slopes.push(calculus.slope(&next[at]));
-        }
-        (row, slopes) = (next, next_slopes);
+    /// `2 alpha_j = alpha_{j-1}' - integral U alpha_{j-1} dx`.
+    fn by_integration(&mut self, j: usize) -> Exact<Fraction> {
+        let integral = self.calculus.integral_with_potential(&self.alpha[j - 1])?;
+        let integral = integral.ok_or(Obstacle::Logarithm { k: j as u32 })?;
+        Ok(self
+            .calculus
+            .field
+            .subtract(&self.slope[j - 1], &integral)?
+            .scaled(&ratio(1, 2)))
     }
-    wanted
+
+    /// `2 alpha_j = -sum_{i=1..j-1} (-1)^i (alpha_i alpha_{j-i} + alpha_i' alpha_{j-1-i})`, for
+    /// even j.
+    fn by_wronskian(&self, j: usize) -> Exact<Fraction> {
+        let field = &self.calculus.field;
+        let mut sum = Fraction::default();
+        for i in 1..j {
+            let plain = field.multiply(&self.alpha[i], &self.alpha[j - i])?;
+            let with_slope = field.multiply(&self.slope[i], &self.alpha[j - 1 - i])?;
+            let sign = power(&whole(-1), i as i64);
+            sum = field.add(&sum, &field.add(&plain, &with_slope)?.scaled(&sign))?;
+        }
+        Ok(sum.scaled(&ratio(-1, 2)))
+    }
+}
+
+/// For each k up to `last`, and j from 1: `c_kj = (-1)^j (2k-j-1)! / (k! (k-j)! (j-1)! 2^(k+1-j))`.
+pub fn factors(last: u32) -> Vec<Vec<Rational>> {
+    let factor = |k: u32, j: u32| {
+        let below =
+            factorial(k) * factorial(k - j) * factorial(j - 1) * whole(2).pow((k + 1 - j).into());
+        power(&whole(-1), j.into()) * factorial(2 * k - j - 1) / below
+    };
+    (0..=last)
+        .map(|k| (1..=k).map(|j| factor(k, j)).collect())
+        .collect()
 }

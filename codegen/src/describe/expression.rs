@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use nullcone_formula::Function;
+
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::{Rational, content, whole};
 
@@ -44,6 +46,10 @@ pub enum Expr {
     Sum(Vec<Expr>),
     Product(Vec<Expr>),
     Power(Box<Expr>, i32),
+    /// A base, and an exponent that is not a whole number.
+    RealPower(Box<Expr>, Box<Expr>),
+    Call(Function, Box<Expr>),
+    Pi,
     /// An element of an array, in a routine.
     Element(String, Index),
     /// An index as a real number, in a routine.
@@ -79,10 +85,19 @@ impl Expr {
                 other => flat.push(other),
             }
         }
+        if let Some(numbers) = flat.iter().map(Self::as_number).collect::<Option<Vec<_>>>() {
+            return Self::Number(numbers.into_iter().fold(whole(0), |sum, term| &sum + term));
+        }
         match flat.len() {
-            0 => number(0),
             1 => flat.remove(0),
             _ => Self::Sum(flat),
+        }
+    }
+
+    fn as_number(&self) -> Option<&Rational> {
+        match self {
+            Self::Number(value) => Some(value),
+            _ => None,
         }
     }
 
@@ -118,7 +133,7 @@ impl Expr {
         match (self, exponent) {
             (_, 0) => number(1),
             (base, 1) => base,
-            (Self::Number(value), _) => {
+            (Self::Number(value), _) if exponent > 0 || !value.is_zero() => {
                 Self::Number(crate::algebra::power(&value, exponent.into()))
             }
             (Self::Power(base, inner), _) => base.pow(inner * exponent),
@@ -130,8 +145,8 @@ impl Expr {
     }
 
     /// A polynomial in `variables`, collected in each in turn, with whole numbers inside its sums.
-    pub fn polynomial(polynomial: &Polynomial, variables: &[Self; 3]) -> Self {
-        fn collect(polynomial: &Polynomial, variables: &[Expr; 3], variable: usize) -> Expr {
+    pub fn polynomial(polynomial: &Polynomial, variables: &[Self]) -> Self {
+        fn collect(polynomial: &Polynomial, variables: &[Expr], variable: usize) -> Expr {
             let Some((_, first)) = polynomial.terms().next() else {
                 return number(0);
             };
@@ -177,19 +192,40 @@ impl Expr {
             Self::Sum(terms) => Self::sum(terms.iter().map(change)),
             Self::Product(factors) => Self::product(factors.iter().map(change)),
             Self::Power(base, exponent) => change(base).pow(*exponent),
+            Self::RealPower(base, exponent) => {
+                Self::RealPower(change(base).into(), change(exponent).into())
+            }
+            Self::Call(function, argument) => Self::Call(*function, change(argument).into()),
             leaf => leaf.clone(),
         }
     }
 
+    /// Its direct parts.
+    pub fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::Sum(parts) | Self::Product(parts) => parts.iter().collect(),
+            Self::Power(inner, _) | Self::Call(_, inner) => vec![inner],
+            Self::RealPower(base, exponent) => vec![base, exponent],
+            _ => Vec::new(),
+        }
+    }
+
+    /// How many numbers and names it is written with.
+    pub fn size(&self) -> usize {
+        self.parts()
+            .into_iter()
+            .map(Self::size)
+            .sum::<usize>()
+            .max(1)
+    }
+
     /// Adds the names of the symbols in this expression to `names`.
     pub fn symbols(&self, names: &mut BTreeSet<String>) {
-        match self {
-            Self::Symbol(name) => drop(names.insert(name.clone())),
-            Self::Sum(parts) | Self::Product(parts) => {
-                parts.iter().for_each(|part| part.symbols(names))
-            }
-            Self::Power(base, _) => base.symbols(names),
-            Self::Number(_) | Self::Element(..) | Self::Count(_) => {}
+        if let Self::Symbol(name) = self {
+            names.insert(name.clone());
+        }
+        for part in self.parts() {
+            part.symbols(names);
         }
     }
 }

@@ -1,10 +1,14 @@
 //! Stage 2: from derived numbers to formulas and routines that belong to no language.
 
+pub mod equation;
 pub mod expression;
 pub mod hadamard;
+pub mod notes;
+pub mod recurrence;
 pub mod routine;
 pub mod series;
 pub mod stencil;
+pub mod taylor;
 
 use expression::Expr;
 
@@ -20,17 +24,32 @@ pub struct Formula {
 pub struct Sheet {
     pub definitions: Vec<Formula>,
     pub results: Vec<Formula>,
+    /// The names of the parameters, which no abbreviation may take.
+    pub reserved: Vec<String>,
 }
 
 impl Sheet {
     /// Adds an abbreviation, and returns its symbol.
     pub fn define(&mut self, name: impl Into<String>, value: Expr) -> Expr {
-        let name = name.into();
+        let mut name = name.into();
+        while self.reserved.contains(&name) {
+            name.push('a');
+        }
         self.definitions.push(Formula {
             name: name.clone(),
             value,
         });
         Expr::Symbol(name)
+    }
+
+    /// Adds a result.
+    pub fn conclude(&mut self, name: String, value: Expr) {
+        self.results.push(Formula { name, value });
+    }
+
+    /// The definitions that the results depend on, in order.
+    pub fn needed(&self) -> Vec<&Formula> {
+        self.needed_by(self.results.iter().map(|result| &result.value))
     }
 
     /// The definitions that `values` depend on, in order.

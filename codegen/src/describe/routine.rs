@@ -1,4 +1,4 @@
-//! Floating-point functions, as the C and Rust emitters need them.
+//! Floating-point functions, as the C, Fortran and Rust emitters need them.
 
 use std::collections::BTreeSet;
 
@@ -8,17 +8,30 @@ use super::expression::{Expr, Index, number, symbol};
 /// An argument of a routine.
 #[derive(Clone, Debug)]
 pub enum Parameter {
-    Scalar(&'static str),
+    Scalar(String),
     Input(&'static str, usize),
     Output(&'static str, usize),
+    /// An output of any length from 1. The body knows that length as [`LENGTH`].
+    Series(&'static str),
+}
+
+/// The name of the length of a [`Parameter::Series`].
+pub const LENGTH: &str = "n";
+
+pub fn scalar(name: &str) -> Parameter {
+    Parameter::Scalar(name.to_owned())
 }
 
 /// One step of a routine.
 #[derive(Clone, Debug)]
 pub enum Statement {
     Let(String, Expr),
-    /// A new array of zeros.
-    Array(String, usize),
+    /// A new variable that starts at zero.
+    Total(String),
+    /// Adds to such a variable.
+    AddTo(String, Expr),
+    /// New arrays of zeros, all of one length.
+    Arrays(Vec<String>, Index),
     Set(String, Index, Expr),
     Increase(String, Index, Expr),
     /// Runs the body with the counter from 0 up to, but not including, the index.

@@ -2,7 +2,7 @@
 
 use super::expression::{Expr, Index, element, number, symbol};
 use super::routine::Statement::{Let, Set};
-use super::routine::{Parameter, Routine, Sharing};
+use super::routine::{Parameter, Routine, Sharing, scalar};
 use super::{Formula, Sheet, series};
 use crate::algebra::{Rational, content, number::nearest_f64};
 use crate::derive::centred::{Centred, Row};
@@ -29,7 +29,8 @@ pub struct Stencil {
     pub routines: Vec<Routine>,
 }
 
-const EQUATION: &str = "d_a d_b g = -U(x) g / 4, with a = t - (x - x0) and b = t + (x - x0), on a grid of step h in a and b.";
+const EQUATION: &str = "d_a d_b g = -U(x) g / 4, with a = t - (x - x0) and b = t + (x - x0), on a \
+    grid of step h in a and b.";
 
 impl Stencil {
     /// The conventions, then the report, a line each.
@@ -64,7 +65,8 @@ impl Stencil {
             2 => ("no wave grows, to first order in h^2 U.".to_owned(), vec![]),
             _ => (
                 format!(
-                    "errors grow by exp({growth:.4} h integral U dx). They stay under e^{most} outside a \
+                    "errors grow by exp({growth:.4} h integral U dx). They stay under e^{most} \
+                     outside a \
                      black hole if h l(l+1) <= {range:.3}."
                 ),
                 vec![("max_h_l_l_plus_1", range)],
@@ -79,25 +81,31 @@ impl Stencil {
                 EQUATION.to_owned(),
                 "With g^ij = g(a - ih, b - jh) and H = U g / 4:".to_owned(),
                 format!(
-                    "g^00 = g^10 + g^01 - g^11 - h^2 sum_(i+j<{order}) w_ij H^ij, which is linear in g^00."
+                    "g^00 = g^10 + g^01 - g^11 - h^2 sum_(i+j<{order}) w_ij H^ij, which is linear \
+                     in g^00."
                 ),
                 format!("Rays 0 to {} beside the cone are initial data.", order - 2),
             ],
             error_constant: stencil.error_constant(),
             error_term: format!(
-                "A cell errs by C h^{} (d_a^{order} + d_b^{order}) H, and by mixed terms of that order.",
+                "A cell errs by C h^{} (d_a^{order} + d_b^{order}) H, and by mixed terms of that \
+                 order.",
                 order + 2
             ),
             multiplications: stencil.entries().filter(|(i, j, _)| i >= j).count() + 1,
             stability: (words, figures),
             warning: (order >= 8).then(|| {
                 format!(
-                    "this scheme is unstable unless h l^2 is small: it blows up past about h l(l+1) = \
+                    "this scheme is unstable unless h l^2 is small: it blows up past about h \
+                     l(l+1) = \
                      {range:.3}. The centred family does not."
                 )
             }),
             indices: &["i", "j"],
-            table: stencil.entries().map(|(i, j, weight)| (vec![i, j], weight.clone())).collect(),
+            table: stencil
+                .entries()
+                .map(|(i, j, weight)| (vec![i, j], weight.clone()))
+                .collect(),
             sheet: one_sided_sheet(stencil),
             routines: vec![one_sided_routine(stencil)],
         }
@@ -122,20 +130,37 @@ impl Stencil {
             conventions: vec![
                 format!("Centred stencil of order {order}."),
                 EQUATION.to_owned(),
-                format!("With tau = h/2 and nodes y_m = (2m - {0}) tau for m = 0 to {0}:", order - 1),
-                "g(t+tau, x) = g(t, x+tau) + g(t, x-tau) - g(t-tau, x) + sum_m W_m(x) g(t, x + y_m)."
-                    .to_owned(),
-                format!("W_m = sum w_mkj tau^(2k+j) v_kj over k >= 1 and 2k + j <= {}.", stencil.degree),
-                "v_0j is 1/2 for j = 0, else 0. With U_j the Taylor coefficients of U about x,".to_owned(),
-                "v_(k+1)j = (sum_i U_i v_k(j-i) - (j+2)(j+1) v_k(j+2)) / (2 (k+1)(j+k+1)).".to_owned(),
                 format!(
-                    "Rays 0 to {} beside the cone are initial data. The far edges need a margin of {} cells.",
+                    "With tau = h/2 and nodes y_m = (2m - {0}) tau for m = 0 to \
+                     {0}:",
+                    order - 1
+                ),
+                "g(t+tau, x) = g(t, x+tau) + g(t, x-tau) - g(t-tau, x) + sum_m W_m(x) g(t, x + \
+                 y_m)."
+                    .to_owned(),
+                format!(
+                    "W_m = sum w_mkj tau^(2k+j) v_kj over k >= 1 and 2k + j <= \
+                     {}.",
+                    stencil.degree
+                ),
+                "v_0j is 1/2 for j = 0, else 0. With U_j the Taylor coefficients of U about \
+                 x,"
+                .to_owned(),
+                "v_(k+1)j = (sum_i U_i v_k(j-i) - (j+2)(j+1) v_k(j+2)) / (2 \
+                 (k+1)(j+k+1))."
+                    .to_owned(),
+                format!(
+                    "Rays 0 to {} beside the cone are initial data. The far edges need a margin \
+                     of {} cells.",
                     order / 2 - 1,
                     2 * order
                 ),
             ],
             error_constant: stencil.error_constant(),
-            error_term: format!("Interpolating g costs a cell C h^{} U d_x^{order} g.", order + 2),
+            error_term: format!(
+                "Interpolating g costs a cell C h^{} U d_x^{order} g.",
+                order + 2
+            ),
             multiplications: order as usize,
             stability: (
                 format!(
@@ -178,11 +203,11 @@ fn one_sided_sheet(stencil: &OneSided) -> Sheet {
         - at("g", 1, 1)
         - Expr::Number(common) * symbol("h").pow(2) * integral;
     Sheet {
-        definitions: Vec::new(),
         results: vec![Formula {
             name: "g0_0".to_owned(),
             value,
         }],
+        ..Sheet::default()
     }
 }
 
@@ -198,11 +223,12 @@ fn one_sided_routine(stencil: &OneSided) -> Routine {
     Routine {
         name: format!("one_sided_{n}_step"),
         summary: format!(
-            "Returns g^00. g[{n} i + j] is g^ij, and U[{} + p] is U at x + p h/2, where g^00 is at x.",
+            "Returns g^00. g[{n} i + j] is g^ij, and U[{} + p] is U at x + p h/2, where g^00 is \
+             at x.",
             n - 1
         ),
         parameters: vec![
-            Parameter::Scalar("h"),
+            scalar("h"),
             Parameter::Input("g", n * n),
             Parameter::Input("U", 2 * n - 1),
         ],
@@ -229,8 +255,8 @@ fn centred_sheet(stencil: &Centred) -> Sheet {
         }
     };
     Sheet {
-        definitions: Vec::new(),
         results: (0..stencil.order as usize).map(formula).collect(),
+        ..Sheet::default()
     }
 }
 
@@ -271,7 +297,7 @@ fn centred_weights(stencil: &Centred) -> Routine {
             "Fills W with the weights at x. U[j] is the j-th derivative of U at x, divided by j!."
                 .to_owned(),
         parameters: vec![
-            Parameter::Scalar("h"),
+            scalar("h"),
             Parameter::Input("U", degree - 1),
             Parameter::Output("W", n),
         ],
@@ -291,7 +317,7 @@ fn centred_step(stencil: &Centred) -> Routine {
         parameters: vec![
             Parameter::Input("W", n),
             Parameter::Input("g", n),
-            Parameter::Scalar("earlier"),
+            scalar("earlier"),
         ],
         body: vec![Let("scattered".into(), sum)],
         result: Some(g(n / 2 - 1) - symbol("earlier") + symbol("scattered") + g(n / 2)),

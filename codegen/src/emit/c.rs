@@ -1,91 +1,76 @@
-//! C99 functions that need no header.
+//! C99 functions. They need no header, except `math.h` where a formula calls a function.
 
+use std::cell::Cell;
 use std::fmt::Write;
 
-use super::{comments, signed_sum};
-use crate::algebra::number::nearest_f64;
+use super::comments;
+use super::notation::{Notation, broken, index};
 use crate::describe::expression::{Expr, Index};
-use crate::describe::routine::{Parameter, Routine, Statement};
+use crate::describe::routine::{LENGTH, Parameter, Routine, Statement};
 
-const WIDTH: usize = 96;
-
-/// An index, written the same way in C and in Rust. What is added comes first, since Rust's
-/// indices cannot be negative on the way.
-pub fn index(index: &Index) -> String {
-    let mut terms: Vec<String> = index
-        .counters
-        .iter()
-        .map(|(factor, name)| match factor {
-            1 => name.to_string(),
-            -1 => format!("-{name}"),
-            _ => format!("{factor} * {name}"),
-        })
-        .collect();
-    if index.constant != 0 || terms.is_empty() {
-        terms.push(index.constant.to_string());
-    }
-    terms.sort_by_key(|term| term.starts_with('-'));
-    signed_sum(terms)
+#[derive(Default)]
+struct C {
+    needs_mathematics: Cell<bool>,
 }
 
-fn factor(value: &Expr) -> String {
-    match value {
-        Expr::Symbol(name) => name.clone(),
-        Expr::Element(array, at) => format!("{array}[{}]", index(at)),
-        Expr::Count(at) => format!("(double)({})", index(at)),
-        Expr::Power(base, exponent) => vec![factor(base); *exponent as usize].join(" * "),
-        _ => format!("({})", expression(value)),
+impl Notation for C {
+    fn number(&self, value: f64) -> String {
+        format!("{value:?}")
     }
-}
 
-fn expression(value: &Expr) -> String {
-    if let Expr::Sum(terms) = value {
-        return signed_sum(terms.iter().map(expression));
+    fn name(&self, name: &str) -> String {
+        name.to_owned()
     }
-    let parts = value.fraction();
-    let size = parts.coefficient.abs();
-    let number =
-        (!size.is_one() || parts.above.is_empty()).then(|| format!("{:?}", nearest_f64(&size)));
-    let above: Vec<String> = number
-        .into_iter()
-        .chain(parts.above.iter().map(factor))
-        .collect();
-    let below: Vec<String> = parts.below.iter().map(factor).collect();
-    let sign = if parts.coefficient.is_negative() {
-        "-"
-    } else {
-        ""
-    };
-    match parts.below.as_slice() {
-        [] => format!("{sign}{}", above.join(" * ")),
-        [Expr::Symbol(_) | Expr::Sum(_) | Expr::Count(_)] => {
-            format!("{sign}{} / {}", above.join(" * "), below[0])
-        }
-        _ => format!("{sign}{} / ({})", above.join(" * "), below.join(" * ")),
+
+    fn element(&self, array: &str, at: &Index) -> String {
+        format!("{array}[{}]", index(at))
+    }
+
+    fn count(&self, count: &Index) -> String {
+        format!("(double)({})", index(count))
+    }
+
+    fn call(&self, function: &str, argument: &str) -> String {
+        self.needs_mathematics.set(true);
+        format!("{function}({argument})")
+    }
+
+    fn real_power(&self, base: &Expr, exponent: &Expr) -> String {
+        self.call(
+            "pow",
+            &format!("{}, {}", self.expression(base), self.expression(exponent)),
+        )
     }
 }
 
-/// Writes one statement, broken at spaces where it is too long.
 fn line(out: &mut String, depth: usize, text: &str) {
-    let mut used = 0;
-    for (place, word) in text.split(' ').enumerate() {
-        if place == 0 || used + word.len() >= WIDTH {
-            used = 2 * depth + if place == 0 { 0 } else { 4 };
-            out.push('\n');
-            out.extend(std::iter::repeat_n(' ', used));
-        } else {
-            out.push(' ');
-        }
-        out.push_str(word);
-        used += word.len() + 1;
+    *out += "\n";
+    *out += &broken(text, depth, "");
+}
+
+/// Declares an array of zeros. One whose length is not fixed can have no initialiser.
+fn zeros(name: &str, length: &Index) -> String {
+    let count = index(length);
+    if length.counters.is_empty() {
+        format!("double {name}[{count}] = {{0}};")
+    } else {
+        format!("double {name}[{count}]; for (int i = 0; i < {count}; i++) {name}[i] = 0.0;")
     }
 }
 
-fn statements(out: &mut String, depth: usize, body: &[Statement]) {
+fn statements(c: &C, out: &mut String, depth: usize, body: &[Statement]) {
+    let expression = |value: &Expr| c.expression(value);
     for statement in body {
         let text = match statement {
             Statement::Let(name, value) => format!("const double {name} = {};", expression(value)),
-            Statement::Array(name, length) => format!("double {name}[{length}] = {{0}};"),
+            Statement::Total(name) => format!("double {name} = 0.0;"),
+            Statement::AddTo(name, value) => format!("{name} += {};", expression(value)),
+            Statement::Arrays(names, length) => {
+                for name in names {
+                    line(out, depth, &zeros(name, length));
+                }
+                continue;
+            }
             Statement::Set(array, at, value) => {
                 format!("{array}[{}] = {};", index(at), expression(value))
             }
@@ -101,7 +86,7 @@ fn statements(out: &mut String, depth: usize, body: &[Statement]) {
                         index(end)
                     ),
                 );
-                statements(out, depth + 1, body);
+                statements(c, out, depth + 1, body);
                 "}".to_owned()
             }
         };
@@ -110,12 +95,13 @@ fn statements(out: &mut String, depth: usize, body: &[Statement]) {
 }
 
 pub fn source(notes: &[String], routines: &[Routine]) -> String {
-    let mut out = comments(notes, "// ", "");
+    let (c, mut out) = (C::default(), String::new());
     for routine in routines {
         let parameters = routine.parameters.iter().map(|parameter| match parameter {
             Parameter::Scalar(name) => format!("double {name}"),
             Parameter::Input(name, length) => format!("const double {name}[{length}]"),
             Parameter::Output(name, length) => format!("double {name}[{length}]"),
+            Parameter::Series(name) => format!("int {LENGTH}, double {name}[]"),
         });
         let kind = if routine.result.is_some() {
             "double"
@@ -128,11 +114,16 @@ pub fn source(notes: &[String], routines: &[Routine]) -> String {
             "\n// {}\n{kind} {}({parameters}) {{",
             routine.summary, routine.name
         );
-        statements(&mut out, 1, &routine.body);
+        statements(&c, &mut out, 1, &routine.body);
         if let Some(result) = &routine.result {
-            line(&mut out, 1, &format!("return {};", expression(result)));
+            line(&mut out, 1, &format!("return {};", c.expression(result)));
         }
         out += "\n}\n";
     }
-    out
+    let header = if c.needs_mathematics.get() {
+        "\n#include <math.h>\n"
+    } else {
+        ""
+    };
+    comments(notes, "// ", "") + header + &out
 }

@@ -1,12 +1,14 @@
 //! Plain text, and the input languages of SymPy, Mathematica and Symbolica.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+use nullcone_formula::Function;
 
 use super::{comments, signed_sum};
 use crate::algebra::Rational;
-use crate::describe::Sheet;
 use crate::describe::expression::Expr;
 use crate::describe::stencil::Stencil;
+use crate::describe::{Formula, Sheet};
 
 /// A language that writes exact arithmetic in infix form.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,7 +29,42 @@ impl Dialect {
 
     fn assignment(self, name: &str, value: &str) -> String {
         let end = if self == Self::Mathematica { ";" } else { "" };
-        format!("{name} = {value}{end}\n")
+        format!("{} = {value}{end}\n", self.symbol(name))
+    }
+
+    /// In Mathematica an underscore would start a pattern.
+    fn symbol(self, name: &str) -> String {
+        if self == Self::Mathematica {
+            name.replace('_', "$")
+        } else {
+            name.to_owned()
+        }
+    }
+
+    fn call(self, function: Function, argument: &str) -> String {
+        match self {
+            Self::Mathematica => format!("{}[{argument}]", function.wolfram_name()),
+            _ => format!("{}({argument})", function.name()),
+        }
+    }
+
+    fn power(self, base: &str, exponent: &str) -> String {
+        let raise = if self == Self::Sympy { "**" } else { "^" };
+        format!("{base}{raise}{exponent}")
+    }
+
+    /// Whether a parameter of this name would be read as something else.
+    pub fn reserves(self, name: &str) -> bool {
+        let words = match self {
+            Self::Sympy => {
+                "False None True and as assert async await break class continue def del elif else \
+                 except finally for from global if import in is lambda nonlocal not or pass raise \
+                 return try while with yield"
+            }
+            Self::Mathematica => "C E I K N O Beta Gamma Zeta Degree Infinity",
+            _ => "",
+        };
+        words.split(' ').any(|word| word == name)
     }
 }
 
@@ -78,15 +115,22 @@ impl Printer {
 
     fn factor(&self, value: &Expr) -> String {
         match value {
-            Expr::Symbol(name) => self.expanded.get(name).unwrap_or(name).clone(),
-            Expr::Power(base, exponent) => {
-                let raise = if self.dialect == Dialect::Sympy {
-                    "**"
-                } else {
-                    "^"
-                };
-                format!("{}{raise}{exponent}", self.factor(base))
+            Expr::Symbol(name) => self
+                .expanded
+                .get(name)
+                .cloned()
+                .unwrap_or_else(|| self.dialect.symbol(name)),
+            Expr::Power(base, exponent) => self
+                .dialect
+                .power(&self.factor(base), &exponent.to_string()),
+            Expr::RealPower(base, exponent) => {
+                let [base, exponent] =
+                    [base, exponent].map(|part| format!("({})", self.print(part)));
+                format!("({})", self.dialect.power(&base, &exponent))
             }
+            Expr::Call(function, argument) => self.dialect.call(*function, &self.print(argument)),
+            Expr::Pi if self.dialect == Dialect::Mathematica => "Pi".to_owned(),
+            Expr::Pi => "pi".to_owned(),
             Expr::Element(..) | Expr::Count(_) => unreachable!("only routines have indices"),
             _ => format!("({})", self.print(value)),
         }
@@ -99,7 +143,7 @@ pub fn expanded(dialect: Dialect, sheet: &Sheet) -> Vec<String> {
         dialect,
         expanded: BTreeMap::new(),
     };
-    for definition in sheet.needed_by(sheet.results.iter().map(|result| &result.value)) {
+    for definition in sheet.needed() {
         let text = format!("({})", printer.print(&definition.value));
         printer.expanded.insert(definition.name.clone(), text);
     }
@@ -110,20 +154,55 @@ pub fn expanded(dialect: Dialect, sheet: &Sheet) -> Vec<String> {
         .collect()
 }
 
-/// One `V3 = expression` a line. Text, which is for reading, keeps the abbreviations.
-pub fn formulas(dialect: Dialect, notes: &[String], sheet: &Sheet) -> String {
-    let mut text = dialect.header(notes);
-    if dialect == Dialect::Mathematica {
-        text += "(* D is a protected name, so give it a value with a rule: V1 /. D -> x - x0. *)\n";
+/// A formula with its abbreviations left in it.
+pub fn abbreviated(dialect: Dialect, formula: &Formula) -> String {
+    Printer {
+        dialect,
+        expanded: BTreeMap::new(),
     }
-    if dialect == Dialect::Text {
-        let printer = Printer {
-            dialect,
-            expanded: BTreeMap::new(),
-        };
-        let definitions = sheet.needed_by(sheet.results.iter().map(|result| &result.value));
-        for formula in definitions.into_iter().chain(&sheet.results) {
-            text += &dialect.assignment(&formula.name, &printer.print(&formula.value));
+    .print(&formula.value)
+}
+
+/// Adds what an expression takes from SymPy to `names`.
+fn add_imports(value: &Expr, names: &mut BTreeSet<&'static str>) {
+    match value {
+        Expr::Call(function, _) => names.extend([function.name()]),
+        Expr::Pi => names.extend(["pi"]),
+        _ => {}
+    }
+    for part in value.parts() {
+        add_imports(part, names);
+    }
+}
+
+fn preamble(dialect: Dialect, sheet: &Sheet) -> String {
+    let mut imports = BTreeSet::new();
+    for formula in sheet.needed().into_iter().chain(&sheet.results) {
+        add_imports(&formula.value, &mut imports);
+    }
+    match dialect {
+        Dialect::Mathematica => {
+            "(* D is a protected name, so give it a value with a rule: V1 /. D -> x - x0. *)\n"
+                .to_owned()
+        }
+        Dialect::Sympy if !imports.is_empty() => {
+            format!("from sympy import {}\n", Vec::from_iter(imports).join(", "))
+        }
+        _ => String::new(),
+    }
+}
+
+/// One `V3 = expression` a line, after the abbreviations if those are kept.
+pub fn formulas(
+    dialect: Dialect,
+    notes: &[String],
+    sheet: &Sheet,
+    keeps_abbreviations: bool,
+) -> String {
+    let mut text = dialect.header(notes) + &preamble(dialect, sheet);
+    if keeps_abbreviations {
+        for formula in sheet.needed().into_iter().chain(&sheet.results) {
+            text += &dialect.assignment(&formula.name, &abbreviated(dialect, formula));
         }
     } else {
         for (result, value) in sheet.results.iter().zip(expanded(dialect, sheet)) {

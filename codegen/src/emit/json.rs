@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::infix::{Dialect, expanded};
+use super::infix::{Dialect, abbreviated, expanded};
 use crate::describe::Sheet;
 use crate::describe::stencil::Stencil;
 
@@ -39,14 +39,33 @@ pub fn stencil(stencil: &Stencil) -> String {
     format!("{document:#}\n")
 }
 
-pub fn hadamard(notes: &[String], sheet: &Sheet, indices: &[u32]) -> String {
-    let expressions = expanded(Dialect::Text, sheet);
+/// The results of a `sheet`, each with its entry of `indices` under the key `index`.
+pub fn coefficients(
+    notes: &[String],
+    sheet: &Sheet,
+    index: &str,
+    indices: &[u32],
+    keeps_abbreviations: bool,
+) -> String {
+    let mut document = json!({"conventions": notes});
+    let expressions = if keeps_abbreviations {
+        let definitions = sheet.needed().into_iter().map(|formula| {
+            let expression = abbreviated(Dialect::Text, formula);
+            json!({"name": formula.name, "expression": expression})
+        });
+        document["definitions"] = definitions.collect();
+        sheet
+            .results
+            .iter()
+            .map(|formula| abbreviated(Dialect::Text, formula))
+            .collect()
+    } else {
+        expanded(Dialect::Text, sheet)
+    };
     let coefficients = indices
         .iter()
         .zip(expressions)
-        .map(|(k, text)| json!({"k": k, "expression": text}));
-    format!(
-        "{:#}\n",
-        json!({"conventions": notes, "coefficients": coefficients.collect::<Vec<_>>()})
-    )
+        .map(|(value, text)| json!({index: value, "expression": text}));
+    document["coefficients"] = coefficients.collect();
+    format!("{document:#}\n")
 }

@@ -1,5 +1,7 @@
 //! LaTeX: an `align*` environment, broken into lines that fit a page. It needs only `amsmath`.
 
+use nullcone_formula::Function;
+
 use super::{comments, signed_sum};
 use crate::describe::expression::Expr;
 use crate::describe::{Formula, Sheet};
@@ -9,29 +11,48 @@ const WIDTH: usize = 52;
 /// Marks a place where a line may be broken.
 const BREAK: char = '\n';
 
+/// The names that LaTeX has a letter for.
+const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho \
+    sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega";
+
 /// `alpha3` becomes `\alpha_{3}`, and `v2_1` becomes `v_{2,1}`.
 fn symbol(name: &str) -> String {
     let (stem, indices) = name.split_at(
-        name.find(|c: char| c.is_ascii_digit())
+        name.find(|c: char| c.is_ascii_digit() || c == '_')
             .unwrap_or(name.len()),
     );
     let letter = match stem {
         "l" => r"\ell".to_owned(),
         "lam" => r"\lambda".to_owned(),
-        "alpha" | "beta" | "sigma" | "tau" => format!(r"\{stem}"),
+        _ if GREEK.split(' ').any(|letter| letter == stem) => format!(r"\{stem}"),
+        _ if stem.len() > 1 => format!(r"\mathit{{{stem}}}"),
         _ => stem.to_owned(),
     };
-    match (stem, indices.replace('_', ",")) {
+    match (stem, indices.trim_start_matches('_').replace('_', ",")) {
         (_, indices) if indices.is_empty() => letter,
-        ("g" | "H", indices) => format!("{letter}^{{{indices}}}"),
+        ("g" | "H", indices) if indices.contains(',') => format!("{letter}^{{{indices}}}"),
         (_, indices) => format!("{letter}_{{{indices}}}"),
     }
+}
+
+fn unbroken(value: &Expr) -> String {
+    print(value).replace(BREAK, "")
 }
 
 fn factor(value: &Expr) -> String {
     match value {
         Expr::Symbol(name) => symbol(name),
         Expr::Power(base, exponent) => format!("{}^{{{exponent}}}", factor(base)),
+        Expr::RealPower(base, exponent) => {
+            format!(r"{{({})^{{{}}}}}", unbroken(base), unbroken(exponent))
+        }
+        Expr::Call(Function::Sqrt, argument) => format!(r"\sqrt{{{}}}", unbroken(argument)),
+        Expr::Call(function, argument) => format!(
+            r"\operatorname{{{}}}({})",
+            function.name(),
+            unbroken(argument)
+        ),
+        Expr::Pi => r"\pi".to_owned(),
         _ => {
             let inner = print(value);
             let (open, close) = if inner.contains(r"\frac") {
@@ -120,7 +141,7 @@ fn environment<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> String {
 pub fn formulas(notes: &[String], sheet: &Sheet) -> String {
     let mut text =
         comments(notes, "% ", "") + "\\allowdisplaybreaks\n" + &environment(&sheet.results);
-    let definitions = sheet.needed_by(sheet.results.iter().map(|result| &result.value));
+    let definitions = sheet.needed();
     if !definitions.is_empty() {
         text += "where\n";
         text += &environment(definitions);

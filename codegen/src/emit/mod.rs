@@ -1,11 +1,15 @@
 //! Stage 3: from descriptions to text. An emitter does no mathematics.
 
 pub(crate) mod c;
+pub(crate) mod fortran;
 pub(crate) mod infix;
 pub(crate) mod json;
 pub(crate) mod latex;
+mod notation;
+pub mod potential;
 pub(crate) mod rust;
 pub mod schemes;
+pub(crate) mod series;
 pub(crate) mod tables;
 
 /// Each note on a line of its own, between `open` and `close`.

@@ -1,12 +1,13 @@
 //! Rust functions that need no crate, and the one writer of all Rust source.
 
+use nullcone_formula::Function;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{c, comments};
+use super::{comments, notation};
 use crate::algebra::{Rational, number::nearest_f64};
 use crate::describe::expression::{Expr, Index};
-use crate::describe::routine::{Parameter, Routine, Statement};
+use crate::describe::routine::{LENGTH, Parameter, Routine, Statement};
 
 /// Longer sums are added in groups, since compilers recurse once for each operator in a chain.
 const LONGEST_CHAIN: usize = 64;
@@ -24,6 +25,7 @@ pub fn file(banner: &[String], items: TokenStream) -> String {
 /// The shortest literal that reads back as the `f64` nearest to `value`.
 pub fn literal(value: &Rational) -> TokenStream {
     format!("{:?}", nearest_f64(value))
+        .replace("inf", "f64::INFINITY")
         .parse()
         .expect("a float prints as one token")
 }
@@ -34,7 +36,7 @@ pub fn count(value: usize) -> Literal {
 }
 
 fn index(index: &Index) -> TokenStream {
-    c::index(index)
+    notation::index(index)
         .parse()
         .expect("an index prints as valid tokens")
 }
@@ -57,6 +59,22 @@ fn factor(value: &Expr) -> TokenStream {
             let (base, exponent) = (factor(base), count(*exponent as usize));
             quote!(f64::powi(#base, #exponent))
         }
+        Expr::RealPower(base, exponent) => {
+            let (base, exponent) = (expression(base), expression(exponent));
+            quote!(f64::powf(#base, #exponent))
+        }
+        Expr::Call(function, argument) => {
+            let argument = expression(argument);
+            match function {
+                Function::Log => quote!(f64::ln(#argument)),
+                Function::Sech => quote!(f64::cosh(#argument).recip()),
+                _ => {
+                    let name = format_ident!("{}", function.name());
+                    quote!(f64::#name(#argument))
+                }
+            }
+        }
+        Expr::Pi => quote!(::core::f64::consts::PI),
         _ => {
             let inner = expression(value);
             quote!((#inner))
@@ -75,7 +93,8 @@ fn term(value: &Expr) -> (bool, TokenStream) {
     (parts.coefficient.is_negative(), quote!(#above #(/ #below)*))
 }
 
-fn expression(value: &Expr) -> TokenStream {
+/// A formula in doubles.
+pub fn expression(value: &Expr) -> TokenStream {
     let terms = if let Expr::Sum(terms) = value {
         terms
     } else {
@@ -99,16 +118,35 @@ fn expression(value: &Expr) -> TokenStream {
     quote!(#(#signed)*)
 }
 
+/// Declares arrays of zeros. Those whose length is not fixed share one allocation.
+fn zeros(names: &[String], length: &Index) -> TokenStream {
+    let (arrays, size) = (count(names.len()), index(length));
+    let names = names.iter().map(|name| format_ident!("{name}"));
+    if length.counters.is_empty() {
+        return quote!(#(let mut #names = [0.0_f64; #size];)*);
+    }
+    quote! {
+        let mut storage = vec![0.0_f64; #arrays * (#size)];
+        let rest = &mut storage[..];
+        #(let (#names, rest) = rest.split_at_mut(#size);)*
+    }
+}
+
 fn statement(step: &Statement) -> TokenStream {
     match step {
         Statement::Let(name, value) => {
             let (name, value) = (format_ident!("{name}"), expression(value));
             quote!(let #name: f64 = #value;)
         }
-        Statement::Array(name, length) => {
-            let (name, length) = (format_ident!("{name}"), count(*length));
-            quote!(let mut #name = [0.0_f64; #length];)
+        Statement::Total(name) => {
+            let name = format_ident!("{name}");
+            quote!(let mut #name = 0.0_f64;)
         }
+        Statement::AddTo(name, value) => {
+            let (name, value) = (format_ident!("{name}"), expression(value));
+            quote!(#name += #value;)
+        }
+        Statement::Arrays(names, length) => zeros(names, length),
         Statement::Set(array, at, value) | Statement::Increase(array, at, value) => {
             let operator = if matches!(step, Statement::Set(..)) {
                 quote!(=)
@@ -131,7 +169,8 @@ fn statement(step: &Statement) -> TokenStream {
 
 fn parameter(parameter: &Parameter) -> TokenStream {
     let (name, kind) = match *parameter {
-        Parameter::Scalar(name) => (name, quote!(f64)),
+        Parameter::Scalar(ref name) => (name.as_str(), quote!(f64)),
+        Parameter::Series(name) => (name, quote!(&mut [f64])),
         Parameter::Input(name, length) => {
             let length = count(length);
             (name, quote!(&[f64; #length]))
@@ -145,21 +184,28 @@ fn parameter(parameter: &Parameter) -> TokenStream {
     quote!(#name: #kind)
 }
 
-pub fn source(notes: &[String], routines: &[Routine]) -> String {
-    let functions = routines.iter().map(|routine| {
-        let (name, summary) = (
-            format_ident!("{}", routine.name),
-            format!(" {}", routine.summary),
-        );
-        let parameters = routine.parameters.iter().map(parameter);
-        let body = routine.body.iter().map(statement);
-        let returns = routine.result.as_ref().map(|_| quote!(-> f64));
-        let result = routine.result.as_ref().map(expression);
-        quote! {
-            #[doc = #summary]
-            #[allow(non_snake_case, unused_variables)]
-            pub fn #name(#(#parameters),*) #returns { #(#body)* #result }
+/// A routine as a public function.
+pub fn function(routine: &Routine) -> TokenStream {
+    let name = format_ident!("{}", routine.name);
+    let summary = format!(" {}", routine.summary);
+    let parameters = routine.parameters.iter().map(parameter);
+    let mut length = TokenStream::new();
+    for parameter in &routine.parameters {
+        if let Parameter::Series(series) = parameter {
+            let (name, series) = (format_ident!("{LENGTH}"), format_ident!("{series}"));
+            length = quote!(let #name = #series.len(););
         }
-    });
-    file(notes, quote!(#(#functions)*))
+    }
+    let body = routine.body.iter().map(statement);
+    let returns = routine.result.as_ref().map(|_| quote!(-> f64));
+    let result = routine.result.as_ref().map(expression);
+    quote! {
+        #[doc = #summary]
+        #[allow(non_snake_case, unused_variables)]
+        pub fn #name(#(#parameters),*) #returns { #length #(#body)* #result }
+    }
+}
+
+pub fn source(notes: &[String], routines: &[Routine]) -> String {
+    file(notes, routines.iter().map(function).collect())
 }

@@ -11,9 +11,13 @@ use crate::derive::one_sided::OneSided;
 use crate::derive::stability::one_sided_growth;
 use crate::request::Family;
 
-/// A kernel works on four vectors at once, so its loads run three vectors of eight past the
-/// stencil.
-const OVERHANG: usize = 24;
+/// A centred kernel works on so many vectors at once. The solver takes this from the generated
+/// crate.
+pub const KERNEL_VECTORS: usize = 4;
+/// The most doubles in a vector. The solver takes this from there too.
+pub const WIDEST_VECTOR: usize = 8;
+/// So a kernel's loads run this far past the stencil.
+const OVERHANG: usize = (KERNEL_VECTORS - 1) * WIDEST_VECTOR;
 
 /// A `CentredTable`. Only the left half of each row is kept.
 pub fn centred_table(stencil: &Centred) -> TokenStream {

@@ -1,16 +1,20 @@
 //! The items of the `nullcone-generated` crate.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::rust::{count, literal};
-use super::schemes::{centred_table, one_sided_table};
+use super::rust::{self, count, literal};
+use super::schemes::{KERNEL_VECTORS, WIDEST_VECTOR, centred_table, one_sided_table};
+use crate::algebra::fraction::Fraction;
+use crate::algebra::polynomial::{Polynomial, VARIABLES};
 use crate::derive::centred::Centred;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
-use crate::derive::radial::RadialFunction;
 use crate::derive::stability::{most_centred_step, most_growth};
-use crate::request::{Family, Potential};
+use crate::describe::equation::Naming;
+use crate::describe::taylor;
+use crate::model::Model;
+use crate::request::Family;
 
 /// The name of a stencil's module.
 pub fn module(family: Family, order: u32) -> String {
@@ -46,41 +50,79 @@ pub fn one_sided(stencil: &OneSided) -> TokenStream {
     }
 }
 
-fn radial_function(function: &RadialFunction) -> TokenStream {
-    let poles = count(function.poles as usize);
-    let terms = function.numerator.terms().map(|(powers, coefficient)| {
-        let ([n, p, q], coefficient) = (
-            powers.map(|power| count(power as usize)),
-            literal(coefficient),
-        );
-        quote!((#n, #p, #q, #coefficient))
+/// The terms of a polynomial in so many `variables`.
+fn terms(polynomial: &Polynomial, variables: usize) -> TokenStream {
+    let terms = polynomial.terms().map(|(powers, coefficient)| {
+        let powers = powers[..variables]
+            .iter()
+            .map(|&power| Literal::i32_unsuffixed(power));
+        let coefficient = literal(coefficient);
+        quote!((&[#(#powers),*], #coefficient))
     });
-    quote!(RadialFunction { poles: #poles, terms: &[#(#terms),*] })
+    quote!(&[#(#terms),*])
 }
 
-pub fn closed_form(potential: Potential, closed: &ClosedForm) -> TokenStream {
-    let about = format!(
-        " The {} Hadamard coefficients, to V_{}.",
-        potential.name(),
-        closed.alpha.len() - 1
-    );
+fn radial_functions(functions: &[Fraction], variables: usize) -> TokenStream {
+    let functions = functions.iter().map(|function| {
+        let poles = function.poles.iter().map(|&pole| count(pole as usize));
+        let terms = terms(&function.numerator, variables);
+        quote!(RadialFunction { poles: &[#(#poles),*], terms: #terms })
+    });
+    quote!(&[#(#functions),*])
+}
+
+/// A `ClosedForm`, for the generated crate or for `potential!`.
+pub fn closed_form(model: &Model, closed: &ClosedForm) -> TokenStream {
+    let naming = Naming::in_array(model, "parameters");
+    let constants = closed
+        .calculus
+        .constants
+        .iter()
+        .map(|constant| rust::expression(&naming.constant(constant)));
+    let variables = 1 + closed.calculus.constants.len();
+    let denominators = closed
+        .calculus
+        .field
+        .denominators
+        .iter()
+        .map(|denominator| terms(denominator, variables));
     let factors = closed.factors.iter().map(|row| {
         let factors = row.iter().map(literal);
         quote!(&[#(#factors),*])
     });
-    let (alpha, slope) = (
-        closed.alpha.iter().map(radial_function),
-        closed.slope.iter().map(radial_function),
+    let alpha = radial_functions(&closed.alpha, variables);
+    let slope = radial_functions(&closed.slope, variables);
+    quote! {
+        ClosedForm {
+            constants: |parameters| ::std::vec![#(#constants),*],
+            factors: &[#(#factors),*],
+            denominators: &[#(#denominators),*],
+            alpha: #alpha,
+            slope: #slope,
+        }
+    }
+}
+
+/// The module of a built-in potential: its Taylor coefficients, and its closed form.
+pub fn built_in(model: &Model, closed: &ClosedForm) -> TokenStream {
+    let about = format!(
+        " The {} potential, `U = {}`.",
+        model.name(),
+        model.equation.potential_text
     );
+    let taylor = rust::function(&taylor::solver_routine(model));
+    let table_about = format!(
+        " The closed form to V_{}, each coefficient correctly rounded. The parameters are {}.",
+        closed.alpha.len() - 1,
+        model.equation.parameters.join(" and ")
+    );
+    let table = closed_form(model, closed);
     quote! {
         #![doc = #about]
         use crate::{ClosedForm, RadialFunction};
-        /// The pieces of the closed form, each coefficient correctly rounded.
-        pub const TABLE: ClosedForm = ClosedForm {
-            factors: &[#(#factors),*],
-            alpha: &[#(#alpha),*],
-            slope: &[#(#slope),*],
-        };
+        #taylor
+        #[doc = #table_about]
+        pub const TABLE: ClosedForm = #table;
     }
 }
 
@@ -95,15 +137,20 @@ pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
         .map(|(family, _)| format_ident!("{}", family.name().replace('-', "_")));
     let orders = stencils.iter().map(|&(_, order)| count(order as usize));
     let highest_k = count(highest_k as usize);
+    let (vectors, widest, constants) = (
+        count(KERNEL_VECTORS),
+        count(WIDEST_VECTOR),
+        count(VARIABLES - 1),
+    );
     let (growth, step) = (literal(&most_growth()), literal(&most_centred_step()));
     quote! {
         //! Stencil tables and Hadamard coefficients for the `nullcone` solver.
         //!
         //! This crate serves the solver alone, and may change in any release.
-        #![no_std]
-        #![allow(clippy::approx_constant)]
+        #![allow(clippy::approx_constant, clippy::manual_memcpy, clippy::needless_range_loop)]
         #(pub mod #modules;)*
         pub mod regge_wheeler;
+        pub mod series;
         pub mod zerilli;
         /// Calls `$callback!` with `(family, order, module)` for every stencil here.
         #[macro_export]
@@ -112,6 +159,12 @@ pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
         }
         /// The highest k of the Hadamard coefficients here.
         pub const HIGHEST_K: usize = #highest_k;
+        /// The vectors that a centred kernel is unrolled for.
+        pub const KERNEL_VECTORS: usize = #vectors;
+        /// The most doubles in one of them.
+        pub const WIDEST_VECTOR: usize = #widest;
+        /// The most constants of a closed form.
+        pub const MOST_CONSTANTS: usize = #constants;
         /// A one-sided run is refused once errors could grow by e to this power.
         pub const MOST_GROWTH: f64 = #growth;
         /// A centred run is refused once `h sqrt(max U)` passes this.
@@ -149,6 +202,10 @@ pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
         /// `V_k = sum_j c_kj A_j / D^(2k-j)`, with `A_j = sum_i (-1)^i alpha_{j-i}(r) alpha_i(r0)`.
         #[derive(Debug)]
         pub struct ClosedForm {
+            /// The constants of the polynomials, from the parameters of the potential.
+            pub constants: fn(&[f64]) -> Vec<f64>,
+            /// The polynomials that its functions may be divided by.
+            pub denominators: &'static [Polynomial],
             /// `factors[k][j - 1]` is c_kj.
             pub factors: &'static [&'static [f64]],
             /// The functions alpha_j.
@@ -156,15 +213,16 @@ pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
             /// Their derivatives in the tortoise coordinate.
             pub slope: &'static [RadialFunction],
         }
-        /// A polynomial in 1/r and two parameters, divided by `(lam + 3/r)^poles`.
-        ///
-        /// The parameters are `l(l+1)` and `1 - s^2` for Regge-Wheeler, and lam alone for Zerilli.
+        /// For each term: the powers of 1/r and of each constant, of either sign, and the
+        /// coefficient.
+        pub type Polynomial = &'static [(&'static [i16], f64)];
+        /// A polynomial over powers of the closed form's denominators.
         #[derive(Debug)]
         pub struct RadialFunction {
-            /// Zero for Regge-Wheeler.
-            pub poles: i32,
-            /// The powers of 1/r and of each parameter, then the coefficient.
-            pub terms: &'static [(u16, u16, u16, f64)],
+            /// The power of each denominator. Those past the end of the list are zero.
+            pub poles: &'static [i32],
+            /// The numerator.
+            pub terms: Polynomial,
         }
     }
 }

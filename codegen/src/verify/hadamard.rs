@@ -1,170 +1,186 @@
 //! V_k against its transport equation and its series, in multiple-precision floats.
+//!
+//! The potential comes from the steps of its formula here, and not from the rational functions that
+//! the derivation made of it.
 
+use nullcone_formula::{Expansion, NodeId, Place, Program, Variable};
 use rug::Float;
 use rug::ops::Pow;
 use rug::rand::RandState;
 
+use super::arithmetic::{Bits, Jet};
 use super::exact;
+use crate::algebra::fraction::Fraction;
+use crate::algebra::number::parse_decimal;
+use crate::algebra::polynomial::{Polynomial, RADIAL};
 use crate::derive::hadamard::ClosedForm;
-use crate::derive::radial::RadialFunction;
-use crate::request::{Error, Potential};
+use crate::derive::rational::Constant;
+use crate::model::Model;
+use crate::request::Error;
 
 /// Random points for each potential.
 const POINTS: usize = 4;
+/// So many sets of random parameters are drawn to find those, since a formula may not be real at
+/// all.
+const MOST_DRAWS: usize = 200;
+/// The terms of the series against which the closed form is held.
+const TERMS: usize = 36;
+/// The bits that are kept in hand for the cancellation within each function.
+const SPARE_BITS: u32 = 512;
 
-/// A power series in the offset from a point in x, cut off at a fixed length.
-#[derive(Clone)]
-struct Jet(Vec<Float>);
-
-impl Jet {
-    fn constant(value: Float, length: usize) -> Self {
-        let mut terms = vec![Float::new(value.prec()); length];
-        terms[0] = value;
-        Self(terms)
-    }
-
-    /// This series plus `factor` times `other`.
-    fn plus(mut self, factor: &Float, other: &Self) -> Self {
-        self.0
-            .iter_mut()
-            .zip(&other.0)
-            .for_each(|(sum, term)| *sum += factor * term);
-        self
-    }
-
-    fn product_term(&self, other: &Self, j: usize) -> Float {
-        Float::with_val(
-            self.0[0].prec(),
-            Float::dot(self.0[..=j].iter().zip(other.0[..=j].iter().rev())),
-        )
-    }
-
-    fn times(&self, other: &Self) -> Self {
-        Self(
-            (0..self.0.len())
-                .map(|j| self.product_term(other, j))
-                .collect(),
-        )
-    }
-
-    fn over(&self, other: &Self) -> Self {
-        let mut quotient = Self::constant(Float::new(self.0[0].prec()), self.0.len());
-        for j in 0..self.0.len() {
-            quotient.0[j] = (self.0[j].clone() - quotient.product_term(other, j)) / &other.0[0];
-        }
-        quotient
-    }
+/// What the derivation says of one equation.
+pub struct Claim<'a> {
+    /// The equation.
+    pub model: &'a Model,
+    /// Its closed form.
+    pub closed: &'a ClosedForm,
+    /// `series[k][j]` is v_kj.
+    pub series: &'a [Vec<Fraction>],
 }
 
-/// A potential with random real l and s, which tests the dependence on them as well as any
-/// integers.
-struct Sample {
-    potential: Potential,
-    parameters: [Float; 2],
+/// The series of r and of U about one radius.
+struct Local {
+    radius: Jet,
+    potential: Jet,
 }
 
-impl Sample {
+/// A claim at random real parameters, which test the dependence on them as well as any integers.
+struct Sample<'a> {
+    claim: &'a Claim<'a>,
+    precision: u32,
+    parameters: Vec<Float>,
+    constants: Vec<Float>,
+}
+
+impl<'a> Sample<'a> {
+    fn new(claim: &'a Claim<'a>, precision: u32, parameters: Vec<Float>) -> Self {
+        let mut sample = Self {
+            claim,
+            precision,
+            parameters,
+            constants: Vec::new(),
+        };
+        sample.constants = claim
+            .closed
+            .calculus
+            .constants
+            .iter()
+            .map(|constant| sample.constant(constant))
+            .collect();
+        sample
+    }
+
     fn number(&self, value: i32) -> Float {
-        Float::with_val(self.parameters[0].prec(), value)
+        Float::with_val(self.precision, value)
     }
 
-    /// The series of r about `radius`, from `dr/dx = 1 - 2/r`.
-    fn radius(&self, radius: &Float, length: usize) -> Jet {
-        let mut r = Jet::constant(radius.clone(), length);
-        for j in 1..length {
-            let two_over_r = Jet::constant(self.number(2), j).over(&r);
-            r.0[j] = (self.number((j == 1).into()) - &two_over_r.0[j - 1]) / j as u32;
-        }
-        r
+    fn expand(&self, program: &Program, radius: &Float, length: usize) -> Expansion<Float> {
+        let read = |text: &String| {
+            self.number(1) * exact(&parse_decimal(text).expect("the parser accepts only decimals"))
+        };
+        let numbers: Vec<Float> = program.numbers.iter().map(read).collect();
+        let place = Place {
+            radius: radius.clone(),
+            tortoise: self.number(0),
+            lapse: None,
+            numbers: &numbers,
+            parameters: &self.parameters,
+        };
+        let mut bits = Bits(self.precision);
+        let values = program.tape().values(&mut bits, &place);
+        program
+            .tape()
+            .expand(&mut bits, values, Variable::Tortoise, length)
     }
 
-    fn potential(&self, r: &Jet) -> Jet {
-        let polynomial = |coefficients: &[Float]| {
-            let one = Jet::constant(self.number(1), r.0.len());
-            coefficients
+    fn constant(&self, constant: &Constant) -> Float {
+        let value = |id: NodeId| {
+            let program = Program::new(&self.claim.model.equation, id);
+            self.expand(&program, &self.number(1), 1)
+                .of(program.tape().result)[0]
+                .clone()
+        };
+        match *constant {
+            Constant::Product(ref factors) => factors
                 .iter()
-                .fold(Jet::constant(self.number(0), r.0.len()), |sum, c| {
-                    sum.times(r).plus(c, &one)
-                })
-        };
-        let [first, second] = self.parameters.clone();
-        let shape = match self.potential {
-            Potential::ReggeWheeler => polynomial(&[first, second * 2]),
-            Potential::Zerilli => {
-                let lam = first;
-                let square = lam.clone().square();
-                let top = [
-                    square.clone() * 2 * (lam.clone() + 1),
-                    square * 6,
-                    lam.clone() * 18,
-                    self.number(18),
-                ];
-                let bottom = polynomial(&[lam, self.number(3)]);
-                polynomial(&top).over(&bottom).over(&bottom)
-            }
-        };
-        (0..4).fold(
-            shape.times(&polynomial(&[self.number(1), self.number(-2)])),
-            |value, _| value.over(r),
-        )
-    }
-
-    fn function(&self, function: &RadialFunction, r: &Jet) -> Jet {
-        let length = r.0.len();
-        let one = Jet::constant(self.number(1), length);
-        let u = one.over(r);
-        let (mut sum, mut power, mut reached) = (Jet::constant(self.number(0), length), one, 0);
-        for ([n, p, q], coefficient) in function.numerator.terms() {
-            power = (reached..n).fold(power, |power, _| power.times(&u));
-            reached = n;
-            let [first, second] = self.parameters.clone();
-            sum = sum.plus(&(first.pow(p) * second.pow(q) * exact(coefficient)), &power);
+                .fold(self.number(1), |product, &id| product * value(id)),
+            Constant::Multipole(l) => (value(l) - 1) * (value(l) + 2),
         }
-        let z = Jet::constant(self.parameters[0].clone(), length).plus(&self.number(3), &u);
-        (0..function.poles).fold(sum, |value, _| value.over(&z))
     }
 
-    /// D, and the closed form of every V_k with its first two derivatives in x.
-    fn closed_form(
-        &self,
-        closed: &ClosedForm,
-        radius: &Float,
-        base_radius: &Float,
-    ) -> (Float, Vec<Jet>) {
-        let tortoise = |r: &Float| (r.clone() / 2_u32 - 1_u32).ln() * 2_u32 + r;
-        let separation = tortoise(radius) - tortoise(base_radius);
+    fn about(&self, radius: &Float, length: usize) -> Local {
+        let program = Program::for_potential(&self.claim.model.equation);
+        let (tape, expansion) = (program.tape(), self.expand(&program, radius, length));
+        Local {
+            radius: Jet(expansion.of(tape.radius).to_vec()),
+            potential: Jet(expansion.of(tape.result).to_vec()),
+        }
+    }
+
+    fn polynomial(&self, polynomial: &Polynomial, r: &Jet) -> Jet {
+        let mut sum = Jet::constant(self.number(0), r.0.len());
+        for (power_of_u, group) in polynomial.collected(RADIAL) {
+            let mut coefficient = self.number(0);
+            for (powers, number) in group.terms() {
+                let factors = self.constants.iter().zip(&powers[1..]);
+                coefficient += factors.fold(
+                    self.number(1) * exact(number),
+                    |product, (constant, &power)| product * constant.clone().pow(power),
+                );
+            }
+            sum = sum.plus(&coefficient, &r.power(-power_of_u));
+        }
+        sum
+    }
+
+    fn function(&self, function: &Fraction, r: &Jet) -> Jet {
+        let mut value = self.polynomial(&function.numerator, r);
+        for (denominator, &pole) in self
+            .claim
+            .closed
+            .calculus
+            .field
+            .denominators
+            .iter()
+            .zip(&function.poles)
+        {
+            value = value.over(&self.polynomial(denominator, r).power(pole as i32));
+        }
+        value
+    }
+
+    /// The closed form of every V_k, with its first two derivatives in x.
+    fn closed_form(&self, radius: &Float, base_radius: &Float, separation: &Float) -> Vec<Jet> {
+        let closed = self.claim.closed;
+        let alpha_about = |r: Jet| -> Vec<Jet> {
+            closed
+                .alpha
+                .iter()
+                .map(|alpha| self.function(alpha, &r))
+                .collect()
+        };
+        let field = alpha_about(self.about(radius, 3).radius);
+        let base = alpha_about(Jet(vec![base_radius.clone()]));
         let offset = Jet(vec![separation.clone(), self.number(1), self.number(0)]);
-        let (r, r0) = (self.radius(radius, 3), self.radius(base_radius, 1));
-        let field: Vec<Jet> = closed
-            .alpha
-            .iter()
-            .map(|alpha| self.function(alpha, &r))
-            .collect();
-        let base: Vec<Jet> = closed
-            .alpha
-            .iter()
-            .map(|alpha| self.function(alpha, &r0))
-            .collect();
-        let coefficients = closed.factors.iter().enumerate().map(|(k, factors)| {
+
+        let mut coefficients = Vec::new();
+        for (k, factors) in closed.factors.iter().enumerate() {
             let mut sum = Jet::constant(self.number((k == 0).into()) / 2, 3);
             for (factor, j) in factors.iter().zip(1..) {
+                let over_offset = offset.power(j as i32 - 2 * k as i32);
                 for i in 0..=j {
-                    let term = (j..2 * k).fold(field[j - i].clone(), |term, _| term.over(&offset));
-                    sum = sum.plus(
-                        &(self.number(-1).pow(i as u32) * &base[i].0[0] * exact(factor)),
-                        &term,
-                    );
+                    let weight = self.number(-1).pow(i as u32) * &base[i].0[0] * exact(factor);
+                    sum = sum.plus(&weight, &field[j - i].times(&over_offset));
                 }
             }
-            sum
-        });
-        (separation, coefficients.collect())
+            coefficients.push(sum);
+        }
+        coefficients
     }
 
     /// The v_kj for k up to `last`, by the recurrence in the field point.
-    fn series(&self, base_radius: &Float, last: usize, terms: usize) -> Vec<Jet> {
-        let potential = self.potential(&self.radius(base_radius, terms + 2 * last));
-        let mut rows = vec![Jet::constant(self.number(1) / 2, terms + 2 * last)];
+    fn series(&self, potential: &Jet, last: usize) -> Vec<Jet> {
+        let mut rows = vec![Jet::constant(self.number(1) / 2, potential.0.len())];
         for k in 0..last {
             let v = &rows[k];
             let next = (0..v.0.len() - 2).map(|j| {
@@ -175,6 +191,79 @@ impl Sample {
         }
         rows
     }
+
+    /// The transport equation holds term by term, so it must hold whatever D is taken to be.
+    fn check_transport(
+        &self,
+        radius: &Float,
+        base_radius: &Float,
+        offset: &Float,
+        agreement: &mut Agreement,
+    ) -> Result<(), Error> {
+        let (closed, local) = (self.claim.closed, self.about(radius, 3));
+        let v = self.closed_form(radius, base_radius, offset);
+        for k in 1..v.len() {
+            let left = (offset.clone() * &v[k].0[1] + v[k].0[0].clone() * k as u32) * k as u32;
+            let right = local.potential.0[0].clone() * &v[k - 1].0[0] / 2 - &v[k - 1].0[2];
+            agreement.require(&left, &right, k, "the transport equation")?;
+            let (alpha, slope) = (
+                self.function(&closed.alpha[k], &local.radius),
+                self.function(&closed.slope[k], &local.radius),
+            );
+            agreement.require(&slope.0[0], &alpha.0[1], k, "the slope of its alpha")?;
+        }
+        Ok(())
+    }
+
+    /// Only the regular solution agrees with the series. The two are compared `2^-shift` of the way
+    /// to where the series ends.
+    fn check_series(
+        &self,
+        base_radius: &Float,
+        shift: u32,
+        agreement: &mut Agreement,
+    ) -> Result<(), Error> {
+        let last = self.claim.closed.alpha.len().max(self.claim.series.len()) - 1;
+        let local = self.about(base_radius, TERMS + 2 * last + 2);
+        let rows = self.series(&local.potential, last);
+        let offset = reach(&local.potential).min(&reach(&local.radius)) >> shift;
+        let near = self.closed_form(&local.radius.at(&offset), base_radius, &offset);
+        for k in 1..near.len() {
+            agreement.require(
+                &near[k].0[0],
+                &rows[k].at(&offset),
+                k,
+                "the closed form against the series",
+            )?;
+        }
+        for (k, terms) in self.claim.series.iter().enumerate().skip(1) {
+            for (j, term) in terms.iter().enumerate() {
+                let found = self.function(term, &Jet(vec![base_radius.clone()]));
+                agreement.require(
+                    &found.0[0],
+                    &rows[k].0[j],
+                    k,
+                    &format!("term {j} of its series"),
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// An offset, of at most 1, at which no term of a series is larger than its first.
+fn reach(series: &Jet) -> Float {
+    let mut reach = Float::with_val(series.0[0].prec(), 1);
+    for (j, term) in series
+        .0
+        .iter()
+        .enumerate()
+        .skip(1)
+        .filter(|(_, term)| !term.is_zero())
+    {
+        reach = reach.min(&(series.0[0].clone() / term).abs().root(j as u32));
+    }
+    reach
 }
 
 /// The fewest bits to which any two values have agreed.
@@ -210,74 +299,46 @@ impl Agreement {
     }
 }
 
-/// Checks a closed form and the leading `series` terms of each V_k. Returns the digits reached.
-pub fn hadamard(
-    potential: Potential,
-    closed: &ClosedForm,
-    series: &[Vec<RadialFunction>],
-    bits: u32,
-    seed: u32,
-) -> Result<u32, Error> {
-    let last = closed.alpha.len() - 1;
-    // Near points are 2^-shift apart: the series then gains that many bits a term, and the closed
-    // form loses twice as many for each k.
+/// Checks a `claim` to so many `bits`, and returns the digits that were reached.
+pub fn hadamard(claim: &Claim, bits: u32, seed: u32) -> Result<u32, Error> {
+    // The series gains this many bits a term, and the closed form loses twice as many for each k.
     let shift = bits / 24;
-    let precision = bits + 2 * (last as u32 + 2) * (shift + 8) + 64;
+    let precision = bits + 2 * (claim.closed.alpha.len() as u32 + 1) * (shift + 16) + SPARE_BITS;
     let mut state = RandState::new();
     state.seed(&seed.into());
     let mut random = |low: u32, span: u32| {
         Float::with_val(precision, Float::random_bits(&mut state)) * span + low
     };
     let mut agreement = Agreement {
-        name: potential.name(),
+        name: claim.model.name(),
         needed: bits,
         worst: f64::from(precision),
     };
-    for _ in 0..POINTS {
-        let (l, spin, radius, base_radius) =
-            (random(2, 20), random(0, 2), random(3, 20), random(3, 20));
-        let first = match potential {
-            Potential::ReggeWheeler => l.clone() * (l + 1),
-            Potential::Zerilli => (l.clone() - 1) * (l + 2) / 2,
-        };
-        let sample = Sample {
-            potential,
-            parameters: [first, 1 - spin.square()],
-        };
-        let (r, r0) = (sample.radius(&radius, 3), sample.radius(&base_radius, 1));
-        let potential = sample.potential(&r);
-        let (offset, far) = sample.closed_form(closed, &radius, &base_radius);
-        let (small, near) = sample.closed_form(
-            closed,
-            &(base_radius.clone() + (random(1, 1) >> shift)),
-            &base_radius,
-        );
-        let rows = sample.series(&base_radius, last, 36);
-        for k in 1..=last {
-            let left = (offset.clone() * &far[k].0[1] + far[k].0[0].clone() * k as u32) * k as u32;
-            let right = potential.0[0].clone() * &far[k - 1].0[0] / 2 - &far[k - 1].0[2];
-            agreement.require(&left, &right, k, "the transport equation")?;
-            let summed = rows[k]
-                .0
-                .iter()
-                .rev()
-                .fold(sample.number(0), |sum, term| sum * &small + term);
-            agreement.require(
-                &near[k].0[0],
-                &summed,
-                k,
-                "the closed form against the series",
-            )?;
-            let (alpha, slope) = (
-                sample.function(&closed.alpha[k], &r),
-                sample.function(&closed.slope[k], &r),
-            );
-            agreement.require(&slope.0[0], &alpha.0[1], k, "the slope of its alpha")?;
-            for (j, term) in series[k].iter().enumerate() {
-                let law = format!("term {j} of its series");
-                agreement.require(&sample.function(term, &r0).0[0], &rows[k].0[j], k, &law)?;
-            }
+
+    let mut checked = 0;
+    for _ in 0..MOST_DRAWS {
+        let parameters = claim
+            .model
+            .equation
+            .parameters
+            .iter()
+            .map(|_| random(0, 8))
+            .collect();
+        let sample = Sample::new(claim, precision, parameters);
+        let (radius, base_radius) = (random(3, 20), random(3, 20));
+        if !sample.about(&radius, 1).potential.0[0].is_finite() {
+            continue;
+        }
+        sample.check_transport(&radius, &base_radius, &random(1, 20), &mut agreement)?;
+        sample.check_series(&base_radius, shift, &mut agreement)?;
+        checked += 1;
+        if checked == POINTS {
+            return Ok((agreement.worst * std::f64::consts::LOG10_2) as u32);
         }
     }
-    Ok((agreement.worst * std::f64::consts::LOG10_2) as u32)
+    Err(Error::Refused(
+        "the formulas are not real at random parameters between 0 and 8; give \
+         those that are restricted with --set"
+            .to_owned(),
+    ))
 }

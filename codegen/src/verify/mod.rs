@@ -3,21 +3,34 @@
 //! Nothing here repeats a derivation or computes with `numerica`. Derived numbers cross over as
 //! text, and are then held against the equations that fix them.
 
+mod arithmetic;
 mod hadamard;
+mod order;
 mod source;
 mod stencils;
 
 use std::path::Path;
 
-pub use hadamard::hadamard;
+pub use hadamard::{Claim, hadamard};
+pub use order::{centred_order, one_sided_order};
 pub use source::source;
 pub use stencils::{centred, one_sided};
 
+use crate::algebra::fraction::Obstacle;
 use crate::derive::centred::Centred;
-use crate::derive::hadamard::{ClosedForm, series};
+use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
+use crate::derive::series;
 use crate::generate::{self, Extent};
-use crate::request::{Error, Family, Mode, Potential};
+use crate::model::Model;
+use crate::potentials::BuiltIn;
+use crate::request::{Error, Family, Limits};
+
+/// The leading terms of each rational series that are checked.
+const SERIES_TERMS: u32 = 3;
+/// With a user's formulas those series grow far faster than the closed form. Their derivation is
+/// the same at every k, so it is checked only up to this one.
+const HIGHEST_SERIES_K: u32 = 4;
 
 /// A derived number as a `rug` rational.
 fn exact(value: &crate::algebra::Rational) -> rug::Rational {
@@ -42,33 +55,94 @@ pub fn verify(folder: &Path, extent: Extent, bits: u32, seed: u32) -> Result<Str
         one_sided: extent.one_sided.max(committed.one_sided),
         k: extent.k.max(committed.k),
     };
-    for (family, order) in extent.stencils() {
-        match family {
-            Family::OneSided => one_sided(&OneSided::derive(order))?,
-            Family::Centred => centred(&Centred::derive(order))?,
-        }
-    }
-    let mut report = format!(
-        "one-sided orders 2 to {}: exact on every monomial below the order, and not at it\n\
-         centred orders 2 to {}: every row exact on y^p for p below the order\n",
-        extent.one_sided, extent.centred
-    );
-    for potential in [Potential::ReggeWheeler, Potential::Zerilli] {
-        let mode = Mode::new(potential, None, None)?;
-        let rows = series(mode, &(0..=extent.k).collect::<Vec<_>>(), 3);
-        let digits = hadamard(
-            potential,
-            &ClosedForm::derive(mode, extent.k)?,
-            &rows,
+    let mut report = schemes(extent)?;
+    for potential in BuiltIn::ALL {
+        report += &equation(
+            &Model::built_in(potential, None, None)?,
+            extent.k,
             bits,
             seed,
+            Limits::Lifted,
         )?;
-        report += &format!(
-            "{} V_1 to V_{}: transport equation, slopes, and closed form against series hold to {digits} digits\n",
-            potential.name(),
-            extent.k
-        );
     }
     let literals = source(&files, committed)?;
     Ok(report + &format!("generated source: all {literals} f64 literals are correctly rounded\n"))
+}
+
+/// Checks the weights of every scheme, and runs it to measure its order.
+fn schemes(extent: Extent) -> Result<String, Error> {
+    let mut largest_miss: f64 = 0.0;
+    for (family, order) in extent.stencils() {
+        let measured = match family {
+            Family::OneSided => {
+                let stencil = OneSided::derive(order);
+                one_sided(&stencil)?;
+                one_sided_order(&stencil)?
+            }
+            Family::Centred => {
+                let stencil = Centred::derive(order);
+                centred(&stencil)?;
+                centred_order(&stencil)?
+            }
+        };
+        largest_miss = largest_miss.max((measured - f64::from(order)).abs());
+    }
+    Ok(format!(
+        "one-sided orders 2 to {}: exact on every monomial below the order, and not at it\n\
+         centred orders 2 to {}: every row exact on y^p for p below the order\n\
+         every scheme, run against a known solution: its measured order is within \
+             {largest_miss:.3} of n\n",
+        extent.one_sided, extent.centred
+    ))
+}
+
+/// Checks V_1 to V_`last` of one equation, as far as they have a closed form, and returns a report.
+pub fn equation(
+    model: &Model,
+    last: u32,
+    bits: u32,
+    seed: u32,
+    limits: Limits,
+) -> Result<String, Error> {
+    let derive = |last: u32| ClosedForm::derive(&model.equation, last, model.budget(limits));
+    let (closed, note) = match derive(last) {
+        Err(obstacle @ Obstacle::Logarithm { k }) => {
+            (derive(k - 1)?, format!("{}\n", Error::from(obstacle)))
+        }
+        Err(obstacle @ Obstacle::NotRational(_)) => {
+            let reason = Error::from(obstacle);
+            return Err(Error::Refused(format!(
+                "{reason}. So there is no algebra to verify; `evaluate` gives its values"
+            )));
+        }
+        other => (other?, String::new()),
+    };
+    let series_k = if model.built_in.is_some() {
+        last
+    } else {
+        last.min(HIGHEST_SERIES_K)
+    };
+    let series = series::rational(&closed.calculus, series_k, SERIES_TERMS)?;
+    let digits = hadamard(
+        &Claim {
+            model,
+            closed: &closed,
+            series: &series,
+        },
+        bits,
+        seed,
+    )?;
+    let series_part = format!("the rational series of V_1 to V_{series_k}");
+    Ok(note
+        + &match closed.alpha.len() - 1 {
+            0 => format!(
+                "{} equation: {series_part} hold to {digits} digits\n",
+                model.name()
+            ),
+            k => format!(
+                "{} V_1 to V_{k}: transport equation, slopes, closed form against series, and \
+                 {series_part} hold to {digits} digits\n",
+                model.name()
+            ),
+        })
 }

@@ -12,7 +12,9 @@ use crate::derive::one_sided::OneSided;
 use crate::derive::stability;
 use crate::emit::tables::module;
 use crate::generate::Extent;
-use crate::request::{Error, Family, Mode, Potential};
+use crate::model::Model;
+use crate::potentials::BuiltIn;
+use crate::request::{Error, Family};
 
 /// The exact value of each float literal in a file, in order, with the name of its place.
 type Expected = Vec<(String, Rational)>;
@@ -29,6 +31,11 @@ impl Visit<'_> for Literals {
             .iter_mut()
             .for_each(|value| *value = -*value);
     }
+
+    /// Code is not a table. What it computes is checked by the solver's tests.
+    fn visit_item_fn(&mut self, _: &syn::ItemFn) {}
+
+    fn visit_expr_closure(&mut self, _: &syn::ExprClosure) {}
 
     fn visit_lit_float(&mut self, literal: &syn::LitFloat) {
         self.0.push(literal.base10_parse().unwrap_or(f64::NAN));
@@ -70,6 +77,14 @@ fn closed_form(closed: &ClosedForm) -> Expected {
                 .map(|(c, j)| (format!("the factor k = {k}, j = {j}"), exact(c))),
         );
     }
+    for denominator in &closed.calculus.field.denominators {
+        for (powers, coefficient) in denominator.terms() {
+            expected.push((
+                format!("the term {powers:?} of a denominator"),
+                exact(coefficient),
+            ));
+        }
+    }
     for (name, functions) in [("alpha", &closed.alpha), ("slope", &closed.slope)] {
         for (j, function) in functions.iter().enumerate() {
             let terms = function.numerator.terms();
@@ -81,7 +96,8 @@ fn closed_form(closed: &ClosedForm) -> Expected {
     expected
 }
 
-/// Checks every f64 literal in `files`, which are by name, and returns how many there are.
+/// Checks every f64 literal of the tables in `files`, which are by name, and returns how many there
+/// are.
 pub fn source(files: &BTreeMap<String, String>, extent: Extent) -> Result<usize, Error> {
     let limits = [
         ("MOST_GROWTH", stability::most_growth()),
@@ -99,8 +115,9 @@ pub fn source(files: &BTreeMap<String, String>, extent: Extent) -> Result<usize,
             .into_iter()
             .map(|(family, order)| (module(family, order), stencil(family, order))),
     );
-    for potential in [Potential::ReggeWheeler, Potential::Zerilli] {
-        let closed = ClosedForm::derive(Mode::new(potential, None, None)?, extent.k)?;
+    for potential in BuiltIn::ALL {
+        let model = Model::built_in(potential, None, None)?;
+        let closed = ClosedForm::derive(&model.equation, extent.k, u64::MAX)?;
         modules.push((potential.identifier().to_owned(), closed_form(&closed)));
     }
     for (name, expected) in &modules {

@@ -55,7 +55,8 @@ pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
     for degree in (0..n).rev() {
         if let Some(p) = (0..=degree).find(|&p| !integrates(p, degree - p)) {
             return Err(Error::Failed(format!(
-                "one-sided order {n}: the weight at i = {p}, j = {} is wrong; degree {degree} is not integrated exactly",
+                "one-sided order {n}: the weight at i = {p}, j = {} is wrong; degree {degree} is \
+                 not integrated exactly",
                 degree - p
             )));
         }

@@ -9,10 +9,11 @@ use crate::error::{Result, require, require_positive};
 use crate::limits::Limits;
 use crate::numerics::quadrature::{Node, PANEL_NODES, PANEL_PHASE, panels, window};
 use crate::spacetime::light_ring::{PEAK, ringing_time, via_light_ring};
-use crate::spacetime::schwarzschild::{precise_tortoise, require_exterior, tortoise};
+use crate::spacetime::schwarzschild::{precise_tortoise, require_exterior, spacetime, tortoise};
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
+use crate::wave::problem::radial_map::Spacetime;
 use crate::wave::problem::survey::narrow_features;
 use crate::wave::solve::solver::Solver;
 
@@ -160,6 +161,12 @@ impl Solver {
         require!(
             potential.multipole().is_some(),
             "a Fourier transform needs a Regge-Wheeler or Zerilli potential"
+        );
+        let is_on_schwarzschild =
+            |own: Spacetime| own.agrees_with(&spacetime().0, [base_radius, radius]);
+        require!(
+            potential.spacetime().is_none_or(is_on_schwarzschild),
+            "a Fourier transform needs Schwarzschild's lapse, with M = 1"
         );
         let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
         for &frequency in frequencies {

@@ -63,6 +63,20 @@ impl Tracked {
         sum
     }
 
+    /// This number over a `divisor` to a power that is not negative.
+    pub fn over_power(self, divisor: Self, exponent: i32) -> Self {
+        if exponent == 0 {
+            return self;
+        }
+        let factor = divisor.value.powi(-exponent);
+        let smallest_divisor = (divisor.value.abs() - divisor.error).max(0.0);
+        let share = f64::from(exponent) * (divisor.error / smallest_divisor + f64::EPSILON / 2.0);
+        self * Self {
+            value: factor,
+            error: share * factor.abs(),
+        }
+    }
+
     /// The result of one operation, whose operands carry an error into it.
     fn after_operation(value: f64, carried: f64) -> Self {
         Self {

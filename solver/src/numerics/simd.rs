@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 use pulp::{Arch, Simd, WithSimd};
 
 /// The most numbers in a vector of any processor, which is also a cache line.
-pub const WIDEST_VECTOR: usize = 8;
+pub const WIDEST_VECTOR: usize = nullcone_generated::WIDEST_VECTOR;
 
 /// Every set of vector instructions that this processor has.
 #[cfg(test)]

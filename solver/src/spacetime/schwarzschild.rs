@@ -1,6 +1,6 @@
 //! The Schwarzschild exterior with G = c = M = 1: the tortoise coordinate, and its inverse.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use twofloat::TwoFloat;
 
@@ -9,7 +9,7 @@ use crate::numerics::double_double::logarithm;
 use crate::wave::initial_data::hadamard::Hadamard;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
-use crate::wave::problem::radial_map::{Lapse, RadialMap};
+use crate::wave::problem::radial_map::{Lapse, RadialMap, Spacetime};
 
 /// The largest radius.
 pub const FARTHEST: f64 = 1e12;
@@ -17,10 +17,20 @@ pub const FARTHEST: f64 = 1e12;
 #[derive(Debug)]
 struct Schwarzschild;
 
+/// The one map that all who use this lapse share, which makes them quick to compare.
+pub fn spacetime() -> Spacetime {
+    static SHARED: LazyLock<Spacetime> = LazyLock::new(|| Spacetime(Arc::new(Schwarzschild)));
+    SHARED.clone()
+}
+
 impl RadialMap for Schwarzschild {
     fn tortoise(&self, name: &str, radius: f64) -> Result<TwoFloat> {
         require_exterior(name, radius)?;
         Ok(precise_tortoise(radius))
+    }
+
+    fn radius(&self, x: f64) -> f64 {
+        Place::at(x).radius
     }
 
     /// Where x passes through 0, its two terms are each smaller than this.
@@ -39,15 +49,29 @@ impl RadialMap for Schwarzschild {
 
 impl Points {
     /// Points `(t, r)` outside a black hole of unit mass, with the base point at `base_radius`.
+    ///
+    /// A potential with another lapse needs [`for_potential`](Self::for_potential).
     pub fn new(base_radius: f64, points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
-        Self::by_radius(Arc::new(Schwarzschild), base_radius, points.into_iter())
+        Self::by_radius(spacetime().0, base_radius, points.into_iter())
+    }
+
+    /// Points `(t, r)` that are placed by the lapse of a `potential`, or else by Schwarzschild's.
+    pub fn for_potential(
+        potential: &dyn Potential,
+        base_radius: f64,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Result<Self> {
+        let spacetime = potential.spacetime().unwrap_or_else(spacetime);
+        Self::by_radius(spacetime.0, base_radius, points.into_iter())
     }
 }
 
 impl Hadamard {
-    /// The coefficients about the base point at `base_radius`.
+    /// The coefficients about the base point at `base_radius`. Radii are placed by the potential's
+    /// lapse, or else by Schwarzschild's.
     pub fn new(potential: &dyn Potential, base_radius: f64) -> Result<Self> {
-        Self::by_radius(potential, Arc::new(Schwarzschild), base_radius)
+        let spacetime = potential.spacetime().unwrap_or_else(spacetime);
+        Self::by_radius(potential, spacetime.0, base_radius)
     }
 }
 
@@ -71,8 +95,9 @@ pub fn lapse(radius: f64) -> f64 {
     (radius - 2.0) / radius
 }
 
-/// `1/r` and f at one place, each to full relative precision.
+/// r, `1/r` and f at one place, each to full relative precision.
 pub struct Place {
+    pub radius: f64,
     pub inverse_radius: f64,
     pub lapse: f64,
 }
@@ -82,6 +107,7 @@ impl Place {
     pub fn at(x: f64) -> Self {
         let w = wright_omega(x / 2.0 - 1.0);
         Self {
+            radius: 2.0 * (1.0 + w),
             inverse_radius: 0.5 / (1.0 + w),
             lapse: w / (1.0 + w),
         }
@@ -142,6 +168,7 @@ mod tests {
             let Place {
                 inverse_radius: inverse,
                 lapse: f,
+                ..
             } = Place::at(x);
             // Near the horizon f goes as exp(x/2), so it carries the rounding of x.
             let allowed = f64::EPSILON * (4.0 + (-x).max(0.0));

@@ -3,6 +3,7 @@
 //! It works on a block of cells at once, one in each lane, and in units in which tau is 1. Cells
 //! that are near each other share one Taylor series of U, which is then shifted to each.
 
+use nullcone_generated::series::{Arithmetic, V_0, transport};
 use nullcone_generated::{CentredTable, Row};
 use pulp::{Arch, Simd, WithSimd};
 
@@ -39,8 +40,8 @@ pub struct Weigher<'a> {
     u: Vec<Block>,
     /// The v_kj of the latest k.
     v: Vec<Block>,
-    /// The product of the series u and v.
-    product: Vec<Block>,
+    /// The room for those of the next k.
+    next: Vec<Block>,
     /// For the left half of the nodes: the sums over even j, and those over odd j.
     by_parity: [Vec<Block>; 2],
     /// W_m.
@@ -66,7 +67,7 @@ impl<'a> Weigher<'a> {
             offsets: Block::ZERO,
             u: zeros(series_length),
             v: zeros(table.degree + 1),
-            product: zeros(table.degree),
+            next: zeros(table.degree + 1),
             by_parity: [zeros(table.order / 2), zeros(table.order / 2)],
             weights: zeros(table.order),
         }
@@ -135,24 +136,14 @@ impl<'a> Weigher<'a> {
     /// Turns `v` into the v_kj of these `rows`, from those of the k before.
     #[inline(always)]
     fn transport<S: Simd>(&mut self, simd: S, rows: &[Row]) {
-        for (j, product) in self.product[..rows.len()].iter_mut().enumerate() {
-            let (u, v) = (&self.u[..=j], &self.v[..=j]);
-            *product = Block::ZERO;
-            add_products(
-                simd,
-                product,
-                j + 1,
-                #[inline(always)]
-                |i, lane| (load::<S>(&u[i].0, lane), load::<S>(&v[j - i].0, lane)),
-            );
-        }
-        for (&Row { k, j, .. }, product) in rows.iter().zip(&self.product) {
-            let (curvature, share) = (((j + 2) * (j + 1)) as f64, 0.5 / (k * (j + k)) as f64);
-            let (higher, own) = (self.v[j + 2], &mut self.v[j]);
-            for lane in 0..BLOCK {
-                own.0[lane] = (product.0[lane] - curvature * higher.0[lane]) * share;
-            }
-        }
+        transport(
+            &Lanes(simd),
+            rows[0].k - 1,
+            &self.u,
+            &self.v,
+            &mut self.next[..rows.len()],
+        );
+        std::mem::swap(&mut self.v, &mut self.next);
     }
 
     /// Adds the terms of these `rows`, which have one k, to the sums.
@@ -211,7 +202,8 @@ impl WithSimd for &mut Weigher<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         self.shift_potential(simd);
         self.v.fill(Block::ZERO);
-        self.v[0] = Block([0.5; BLOCK]);
+        self.next.fill(Block::ZERO);
+        self.v[0] = Block([V_0; BLOCK]);
         for sums in &mut self.by_parity {
             sums.fill(Block::ZERO);
         }
@@ -229,6 +221,41 @@ impl WithSimd for &mut Weigher<'_> {
             }
         }
         self.mirror();
+    }
+}
+
+/// The arithmetic in which the generated recurrence works on a whole block of cells.
+struct Lanes<S>(S);
+
+impl<S: Simd> Arithmetic for Lanes<S> {
+    type Number = Block;
+
+    #[inline(always)]
+    fn set_product_term(&self, target: &mut Block, u: &[Block], v: &[Block], j: usize) {
+        let (u, v) = (&u[..=j], &v[..=j]);
+        *target = Block::ZERO;
+        add_products(
+            self.0,
+            target,
+            j + 1,
+            #[inline(always)]
+            |i, lane| (load::<S>(&u[i].0, lane), load::<S>(&v[j - i].0, lane)),
+        );
+    }
+
+    #[inline(always)]
+    fn subtract_multiple(&self, target: &mut Block, factor: f64, value: &Block) {
+        for lane in 0..BLOCK {
+            target.0[lane] -= factor * value.0[lane];
+        }
+    }
+
+    #[inline(always)]
+    fn divide(&self, target: &mut Block, divisor: f64) {
+        let share = divisor.recip();
+        for lane in &mut target.0 {
+            *lane *= share;
+        }
     }
 }
 

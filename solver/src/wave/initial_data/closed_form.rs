@@ -1,50 +1,68 @@
 //! The generated closed form of V_k, with a running bound on its rounding:
 //!
 //! ```text
-//! V_k = sum_{j=1..k} c_kj A_j / D^(2k-j)        A_j = sum_{i=0..j} (-1)^i alpha_{j-i}(x) alpha_i(x0)
+//! V_k = sum_{j=1..k} c_kj A_j / D^(2k-j)
+//! A_j = sum_{i=0..j} (-1)^i alpha_{j-i}(x) alpha_i(x0)
 //! ```
 
-use nullcone_generated::RadialFunction;
+use nullcone_generated::series::V_0;
+use nullcone_generated::{Polynomial, RadialFunction};
 
 use crate::numerics::estimate::{Estimate, Tracked};
-use crate::numerics::series::horner;
 use crate::wave::problem::closed_form::ClosedForm;
 use crate::wave::problem::quantities::{G, G_X0};
+use crate::wave::problem::radial_map::Spacetime;
 
-/// A generated function with one mode's parameters put in.
-struct Function {
-    /// A polynomial in the closed form's variable.
-    numerator: Vec<Tracked>,
-    /// The power of the closed form's denominator.
-    poles: i32,
+/// 1/r, and each constant, are taken to have been rounded so many times.
+const ROUNDINGS: f64 = 2.0;
+
+/// A generated polynomial in `u = 1/r`, with one mode's constants put in.
+struct InU {
+    /// It is zero or negative.
+    lowest_power: i32,
+    coefficients: Vec<Tracked>,
 }
 
-impl Function {
-    fn new(function: &RadialFunction, form: &ClosedForm) -> Self {
-        let mut numerator = Vec::new();
-        for &(power, first, second, coefficient) in function.terms {
-            let power = usize::from(power);
-            let parameters =
-                form.parameters[0].powi(first.into()) * form.parameters[1].powi(second.into());
-            numerator.resize(numerator.len().max(power + 1), Tracked::default());
-            numerator[power] += Tracked::rounded(coefficient * parameters, 2.0);
+impl InU {
+    fn new(terms: Polynomial, constants: &[f64]) -> Self {
+        let lowest_power = terms
+            .iter()
+            .map(|(powers, _)| i32::from(powers[0]))
+            .fold(0, i32::min);
+        let mut coefficients = Vec::new();
+        for &(powers, number) in terms {
+            let mut value = number;
+            for (constant, &power) in constants.iter().zip(&powers[1..]) {
+                value *= constant.powi(power.into());
+            }
+            let place = (i32::from(powers[0]) - lowest_power) as usize;
+            coefficients.resize(coefficients.len().max(place + 1), Tracked::default());
+            coefficients[place] +=
+                Tracked::rounded(value, ROUNDINGS * (powers.len() - 1).max(1) as f64);
         }
         Self {
-            numerator,
-            poles: function.poles,
+            lowest_power,
+            coefficients,
         }
     }
 
-    fn at(&self, form: &ClosedForm, variable: f64) -> Tracked {
-        let divisor = horner(&form.denominator, variable).powi(-self.poles);
-        Tracked::horner(&self.numerator, Tracked::rounded(variable, 2.0))
-            * Tracked::rounded(divisor, 2.0 * f64::from(self.poles))
+    fn at(&self, u: Tracked) -> Tracked {
+        Tracked::horner(&self.coefficients, u).over_power(u, -self.lowest_power)
     }
+}
+
+/// A generated function with one mode's constants put in.
+struct Function {
+    numerator: InU,
+    /// The power of each of the closed form's denominators.
+    poles: &'static [i32],
 }
 
 pub struct ClosedCoefficients {
     form: ClosedForm,
+    spacetime: Option<Spacetime>,
     base: f64,
+    denominators: Vec<InU>,
     alpha: Vec<Function>,
     /// `(-1)^i alpha_i` at the base point.
     at_base: Vec<Tracked>,
@@ -53,46 +71,69 @@ pub struct ClosedCoefficients {
 }
 
 impl ClosedCoefficients {
-    pub fn new(form: ClosedForm, base: f64) -> Self {
-        let variable = (form.variable_at_x)(base);
-        let signed_at_base = |functions: &[RadialFunction]| {
-            let mut values = Vec::new();
-            for (i, function) in functions.iter().enumerate() {
-                let sign = Tracked::exact(if i % 2 == 0 { 1.0 } else { -1.0 });
-                values.push(Function::new(function, &form).at(&form, variable) * sign);
-            }
-            values
-        };
-        Self {
-            form,
-            base,
-            alpha: form
-                .table
-                .alpha
+    pub fn new(form: ClosedForm, spacetime: Option<Spacetime>, base: f64) -> Self {
+        let in_u = |terms: Polynomial| InU::new(terms, &form.constants);
+        let functions = |generated: &[RadialFunction]| -> Vec<Function> {
+            generated
                 .iter()
-                .map(|function| Function::new(function, &form))
-                .collect(),
-            at_base: signed_at_base(form.table.alpha),
-            slopes_at_base: signed_at_base(form.table.slope),
+                .map(|function| Function {
+                    numerator: in_u(function.terms),
+                    poles: function.poles,
+                })
+                .collect()
+        };
+        let mut closed = Self {
+            form,
+            spacetime,
+            base,
+            denominators: form.table.denominators.iter().copied().map(in_u).collect(),
+            alpha: functions(form.table.alpha),
+            at_base: Vec::new(),
+            slopes_at_base: Vec::new(),
+        };
+        let u = closed.inverse_radius(base);
+        closed.at_base = alternating(closed.values(&closed.alpha, u));
+        closed.slopes_at_base = alternating(closed.values(&functions(form.table.slope), u));
+        closed
+    }
+
+    /// 1/r at `x`. Where that is not known it is NaN, and the series is then used.
+    fn inverse_radius(&self, x: f64) -> f64 {
+        match (self.form.inverse_radius, &self.spacetime) {
+            (Some(inverse_radius), _) => inverse_radius(x),
+            (None, Some(spacetime)) => spacetime.radius(x).recip(),
+            (None, None) => f64::NAN,
         }
+    }
+
+    /// Each of some `functions` where 1/r is `u`.
+    fn values(&self, functions: &[Function], u: f64) -> Vec<Tracked> {
+        let u = Tracked::rounded(u, ROUNDINGS);
+        let denominators: Vec<Tracked> =
+            self.denominators.iter().map(|below| below.at(u)).collect();
+        let mut values = Vec::new();
+        for function in functions {
+            let mut value = function.numerator.at(u);
+            for (&denominator, &pole) in denominators.iter().zip(function.poles) {
+                value = value.over_power(denominator, pole);
+            }
+            values.push(value);
+        }
+        values
     }
 
     /// Each V_k at `offset` from the base point, or for the second `field` its derivative in x0.
     pub fn at_offset(&self, offset: f64, field: usize) -> Vec<Estimate> {
-        self.at(offset, (self.form.variable_at_x)(self.base + offset), field)
+        self.at(offset, self.inverse_radius(self.base + offset), field)
     }
 
     /// Each V_k at a `radius`, which lies at `offset` from the base point.
     pub fn at_radius(&self, offset: f64, radius: f64) -> Vec<Estimate> {
-        self.at(offset, (self.form.variable_at_radius)(radius), G)
+        self.at(offset, radius.recip(), G)
     }
 
-    fn at(&self, offset: f64, variable: f64, field: usize) -> Vec<Estimate> {
-        let alpha: Vec<Tracked> = self
-            .alpha
-            .iter()
-            .map(|function| function.at(&self.form, variable))
-            .collect();
+    fn at(&self, offset: f64, u: f64, field: usize) -> Vec<Estimate> {
+        let alpha = self.values(&self.alpha, u);
         let a = convolution(&alpha, &self.at_base);
         let a_x0 = if field == G_X0 {
             convolution(&alpha, &self.slopes_at_base)
@@ -104,7 +145,7 @@ impl ClosedCoefficients {
         let mut coefficients = Vec::new();
         for (k, factors) in self.form.table.factors.iter().enumerate() {
             // This is Horner's rule in 1/D.
-            let mut sum = Tracked::exact(if k == 0 && field == G { 0.5 } else { 0.0 });
+            let mut sum = Tracked::exact(if k == 0 && field == G { V_0 } else { 0.0 });
             for (j, &c_kj) in (1..).zip(*factors) {
                 let term = match field {
                     G => a[j],
@@ -119,6 +160,14 @@ impl ClosedCoefficients {
         }
         coefficients
     }
+}
+
+/// These `values`, with the sign of each odd one changed.
+fn alternating(mut values: Vec<Tracked>) -> Vec<Tracked> {
+    for odd in values.iter_mut().skip(1).step_by(2) {
+        odd.value = -odd.value;
+    }
+    values
 }
 
 /// `sum_i first[j - i] second[i]` for each j.

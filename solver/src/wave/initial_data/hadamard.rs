@@ -27,7 +27,7 @@ impl BothForms {
             series: SeriesCoefficients::new(potential, base, fields),
             closed: potential
                 .closed_form()
-                .map(|form| ClosedCoefficients::new(form, base)),
+                .map(|form| ClosedCoefficients::new(form, potential.spacetime(), base)),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The series at coincidence, `V_k = sum_j v_kj D^j`, with a running bound on its rounding.
 
+use nullcone_generated::series::{Arithmetic, V_0, transport};
+
 use crate::numerics::estimate::{Estimate, Tracked};
 use crate::numerics::series::{derivative, largest};
 use crate::wave::problem::closed_form::HIGHEST_K;
@@ -31,24 +33,28 @@ impl SeriesCoefficients {
         let length = TERMS + 2 * HIGHEST_K + 1;
         let mut u = vec![0.0; length + 1];
         potential.taylor(base, &mut u);
-        let (u, u_x) = (with_rounding(&u), with_rounding(&derivative(&u)));
+        let values = with_rounding(&u)
+            .into_iter()
+            .zip(with_rounding(&derivative(&u)));
+        let u: Vec<Term> = values.map(|(value, slope)| Term { value, slope }).collect();
 
-        let mut v = vec![Tracked::default(); length];
-        // The derivative of each v_kj in x0.
-        let mut v_x0 = v.clone();
-        v[0] = Tracked::exact(0.5);
+        let arithmetic = TermArithmetic {
+            has_slopes: fields > G_X0,
+        };
+        let mut v = vec![Term::default(); length];
+        v[0].value = Tracked::exact(V_0);
         let mut series = vec![Vec::new(); fields];
         for k in 0..=HIGHEST_K {
-            series[0].push(v[..TERMS].to_vec());
-            if fields > G_X0 {
+            series[0].push(v[..TERMS].iter().map(|term| term.value).collect());
+            if arithmetic.has_slopes {
                 // At fixed x, D falls as x0 grows.
-                let at_fixed_x = |j: usize| v_x0[j] + v[j + 1] * Tracked::exact(-(j as f64 + 1.0));
+                let at_fixed_x =
+                    |j: usize| v[j].slope + v[j + 1].value * Tracked::exact(-(j as f64 + 1.0));
                 series[G_X0].push((0..TERMS).map(at_fixed_x).collect());
-                v_x0 = next_row(k, &v_x0, |j| {
-                    product_term(&u, &v_x0, j) + product_term(&u_x, &v, j)
-                });
             }
-            v = next_row(k, &v, |j| product_term(&u, &v, j));
+            let mut next = vec![Term::default(); v.len() - 2];
+            transport(&arithmetic, k, &u, &v, &mut next);
+            v = next;
         }
         Self {
             base,
@@ -92,19 +98,42 @@ fn with_rounding(series: &[f64]) -> Series {
     tracked
 }
 
-fn product_term(first: &[Tracked], second: &[Tracked], j: usize) -> Tracked {
-    (0..=j).map(|i| first[i] * second[j - i]).sum()
+/// One term of a series about x0, with its derivative in x0.
+#[derive(Clone, Copy, Default)]
+struct Term {
+    value: Tracked,
+    slope: Tracked,
 }
 
-/// `v_{k+1,j} = (source_j - (j+2)(j+1) v_{k,j+2}) / (2 (k+1)(j+k+1))`, the paper's equation (29).
-fn next_row(k: usize, v: &[Tracked], source: impl Fn(usize) -> Tracked) -> Series {
-    let mut next = Vec::new();
-    for j in 0..v.len() - 2 {
-        let curvature = v[j + 2] * Tracked::exact(-(((j + 2) * (j + 1)) as f64));
-        let share = Tracked::rounded(0.5 / ((k + 1) * (j + k + 1)) as f64, 0.5);
-        next.push((source(j) + curvature) * share);
+/// The arithmetic in which the generated recurrence carries errors and derivatives along.
+struct TermArithmetic {
+    has_slopes: bool,
+}
+
+impl Arithmetic for TermArithmetic {
+    type Number = Term;
+
+    fn set_product_term(&self, target: &mut Term, u: &[Term], v: &[Term], j: usize) {
+        target.value = (0..=j).map(|i| u[i].value * v[j - i].value).sum();
+        if self.has_slopes {
+            target.slope = (0..=j)
+                .map(|i| u[i].value * v[j - i].slope + u[i].slope * v[j - i].value)
+                .sum();
+        }
     }
-    next
+
+    fn subtract_multiple(&self, target: &mut Term, factor: f64, term: &Term) {
+        target.value += term.value * Tracked::exact(-factor);
+        target.slope += term.slope * Tracked::exact(-factor);
+    }
+
+    fn divide(&self, target: &mut Term, divisor: f64) {
+        let share = Tracked::rounded(divisor.recip(), 0.5);
+        *target = Term {
+            value: target.value * share,
+            slope: target.slope * share,
+        };
+    }
 }
 
 /// The sum of a series, with its last terms standing for those that are left out.

@@ -1,18 +1,31 @@
 //! The generated closed form of a potential's Hadamard coefficients.
 
+use nullcone_generated::MOST_CONSTANTS;
+
 /// The generated closed form of one mode's Hadamard coefficients.
 #[derive(Clone, Copy, Debug)]
 pub struct ClosedForm {
-    /// Each of its functions is a polynomial in one variable, over a power of one denominator.
+    /// Its functions are rational in 1/r.
     pub(crate) table: &'static nullcone_generated::ClosedForm,
-    /// The values of the table's two parameters.
-    pub(crate) parameters: [f64; 2],
-    /// The variable at a place x.
-    pub(crate) variable_at_x: fn(f64) -> f64,
-    /// The variable at a radius.
-    pub(crate) variable_at_radius: fn(f64) -> f64,
-    /// The denominator, as a polynomial in the variable with the lowest power first.
-    pub(crate) denominator: [f64; 2],
+    /// The values of the table's constants.
+    pub(crate) constants: [f64; MOST_CONSTANTS],
+    /// 1/r at a place x. Without this, the radius comes from the potential's spacetime.
+    pub(crate) inverse_radius: Option<fn(f64) -> f64>,
+}
+
+impl ClosedForm {
+    /// A `table` at these values of its potential's `parameters`.
+    pub(crate) fn new(table: &'static nullcone_generated::ClosedForm, parameters: &[f64]) -> Self {
+        let mut constants = [0.0; MOST_CONSTANTS];
+        for (constant, value) in constants.iter_mut().zip((table.constants)(parameters)) {
+            *constant = value;
+        }
+        Self {
+            table,
+            constants,
+            inverse_radius: None,
+        }
+    }
 }
 
 /// The highest k of any V_k that the solver uses, which is as far as the generated tables go.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use twofloat::TwoFloat;
 
 use super::coordinates::{Null, Side, Sides};
-use super::radial_map::{Lapse, RadialMap};
+use super::radial_map::{Lapse, RadialMap, Spacetime};
 use crate::error::{Result, require};
 
 /// Points that are shallower than this all fall in one band of depth.
@@ -57,6 +57,11 @@ pub struct Radii {
 }
 
 impl Radii {
+    /// Whether they lie where a `spacetime` would place them.
+    pub fn suit(&self, spacetime: &Spacetime) -> bool {
+        spacetime.agrees_with(&self.map, self.field.iter().copied().chain([self.base]))
+    }
+
     pub fn lapse_at_base(&self) -> Lapse {
         self.map.lapse(self.base)
     }

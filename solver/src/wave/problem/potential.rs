@@ -2,6 +2,7 @@
 
 use super::closed_form::ClosedForm;
 use super::features::NarrowFeature;
+use super::radial_map::Spacetime;
 
 /// The potential U(x) of `g_tt = g_xx - U g`. It must be analytic on the whole real line.
 ///
@@ -63,6 +64,14 @@ pub trait Potential: Sync {
         None
     }
 
+    /// How its radius depends on x, if it has a lapse. Radii that were placed otherwise are
+    /// refused.
+    ///
+    /// A type that wraps another potential should pass this on.
+    fn spacetime(&self) -> Option<Spacetime> {
+        None
+    }
+
     /// The generated closed form of the Hadamard coefficients, if there is one.
     fn closed_form(&self) -> Option<ClosedForm> {
         None
@@ -88,6 +97,10 @@ impl<P: Potential + ?Sized> Potential for Box<P> {
 
     fn multipole(&self) -> Option<u32> {
         (**self).multipole()
+    }
+
+    fn spacetime(&self) -> Option<Spacetime> {
+        (**self).spacetime()
     }
 
     fn closed_form(&self) -> Option<ClosedForm> {

@@ -15,6 +15,9 @@
 )]
 
 use nullcone_generated::CentredTable;
+use nullcone_generated::series::{Arithmetic, V_0, transport};
+
+use crate::numerics::series::product_term;
 
 /// `g(t + tau, x)`, from `level[m] = g(t, x + y_m)` and `earlier = g(t - tau, x)`.
 ///
@@ -35,7 +38,8 @@ pub fn new_point(weights: &[f64], level: &[f64], earlier: f64) -> f64 {
 /// The weights W_m at one x, from the Taylor coefficients `u[j]` of the potential about it.
 ///
 /// They come from the exact propagator, whose Hadamard series is the paper's equation (28). With
-/// `V_k(x + y; x) = sum_j v_kj y^j`, its transport equation (29) gives the v_kj, and then
+/// `V_k(x + y; x) = sum_j v_kj y^j`, its transport equation (29) gives the v_kj. That recurrence is
+/// generated.
 ///
 /// ```text
 /// v_kj = ((U * v_{k-1})_j - (j+2)(j+1) v_{k-1,j+2}) / (2k (j+k))        v_00 = 1/2
@@ -44,14 +48,21 @@ pub fn new_point(weights: &[f64], level: &[f64], earlier: f64) -> f64 {
 pub fn weights(table: &CentredTable, tau: f64, u: &[f64]) -> Vec<f64> {
     let n = table.order;
     let mut v = vec![vec![0.0; table.degree + 1]; table.degree / 2 + 1];
-    v[0][0] = 0.5;
+    v[0][0] = V_0;
+    for k in 1..v.len() {
+        let (earlier, later) = v.split_at_mut(k);
+        transport(
+            &Doubles,
+            k - 1,
+            u,
+            &earlier[k - 1],
+            &mut later[0][..=table.degree - 2 * k],
+        );
+    }
+
     let mut weights = vec![0.0; n];
     for row in table.rows {
         let (k, j) = (row.k, row.j);
-        let product: f64 = (0..=j).map(|i| u[i] * v[k - 1][j - i]).sum();
-        let curvature = ((j + 2) * (j + 1)) as f64 * v[k - 1][j + 2];
-        v[k][j] = (product - curvature) / (2 * k * (j + k)) as f64;
-
         // The table holds the left half of the nodes. The right half is their mirror image.
         let term = tau.powi((2 * k + j) as i32) * v[k][j];
         let mirror_sign = if j % 2 == 0 { 1.0 } else { -1.0 };
@@ -61,4 +72,23 @@ pub fn weights(table: &CentredTable, tau: f64, u: &[f64]) -> Vec<f64> {
         }
     }
     weights
+}
+
+/// Plain arithmetic, for the generated recurrence.
+struct Doubles;
+
+impl Arithmetic for Doubles {
+    type Number = f64;
+
+    fn set_product_term(&self, target: &mut f64, u: &[f64], v: &[f64], j: usize) {
+        *target = product_term(u, v, j);
+    }
+
+    fn subtract_multiple(&self, target: &mut f64, factor: f64, value: &f64) {
+        *target -= factor * value;
+    }
+
+    fn divide(&self, target: &mut f64, divisor: f64) {
+        *target /= divisor;
+    }
 }

@@ -12,7 +12,7 @@ use crate::numerics::simd::{WIDEST_VECTOR, load, store};
 use crate::numerics::slide::{Slide, WithSlide, sliding};
 
 /// Vectors that are updated together.
-const VECTORS: usize = 4;
+const VECTORS: usize = nullcone_generated::KERNEL_VECTORS;
 
 /// The sums of a few neighbouring vectors of cells.
 pub trait CentredSum {

@@ -123,6 +123,13 @@ fn check_jobs(request: &SolverSettings, jobs: &[WantedMode]) -> Result<()> {
             !needs_radii || job.points.radii.is_some(),
             "points on a line have no r or r0; differentiate in x or x0"
         );
+        if let (Some(radii), Some(spacetime)) = (&job.points.radii, job.potential.spacetime()) {
+            require!(
+                radii.suit(&spacetime),
+                "these radii were placed by a lapse that is not the potential's; make the points \
+                 with Points::for_potential"
+            );
+        }
     }
     Ok(())
 }

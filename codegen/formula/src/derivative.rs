@@ -1,0 +1,112 @@
+//! `diff`: the derivative of an expression in r.
+
+use std::collections::HashMap;
+
+use crate::function::Function;
+use crate::graph::Node::{Call, Difference, Integer, Negative, Power, Product, Quotient, Sum};
+use crate::graph::{Graph, Node, NodeId};
+
+type Added = Result<NodeId, String>;
+
+/// Adds `d/dr` of a node to its `graph`. The `lapse` gives `dx/dr = 1/f`.
+pub fn derivative(graph: &mut Graph, lapse: Option<NodeId>, id: NodeId) -> Added {
+    Differentiator {
+        graph,
+        lapse,
+        known: HashMap::new(),
+    }
+    .of(id)
+}
+
+/// Adds the derivative of `function` at `argument` to a `graph`.
+fn slope_of_function(graph: &mut Graph, function: Function, argument: NodeId) -> Added {
+    let mut call = |function: Function| graph.add(Call(function, argument));
+    let (own, related) = (call(function)?, call(related_function(function))?);
+    let (one, two) = (graph.add(Integer(1))?, graph.add(Integer(2))?);
+    let node = match function {
+        Function::Exp | Function::Sin | Function::Sinh | Function::Cosh => return Ok(related),
+        Function::Cos => Negative(related),
+        Function::Tanh => Product(related, related),
+        Function::Sech => Negative(graph.add(Product(own, related))?),
+        Function::Sqrt => Quotient(one, graph.add(Product(two, own))?),
+        Function::Log => Quotient(one, argument),
+        Function::Atan => {
+            let square = graph.add(Product(argument, argument))?;
+            Quotient(one, graph.add(Sum(one, square))?)
+        }
+    };
+    graph.add(node)
+}
+
+/// The other function that appears in the derivative of this one, or else itself.
+pub fn related_function(function: Function) -> Function {
+    match function {
+        Function::Sin => Function::Cos,
+        Function::Cos => Function::Sin,
+        Function::Sinh => Function::Cosh,
+        Function::Cosh => Function::Sinh,
+        Function::Tanh => Function::Sech,
+        Function::Sech => Function::Tanh,
+        Function::Sqrt | Function::Exp | Function::Log | Function::Atan => function,
+    }
+}
+
+struct Differentiator<'a> {
+    graph: &'a mut Graph,
+    lapse: Option<NodeId>,
+    known: HashMap<NodeId, NodeId>,
+}
+
+impl Differentiator<'_> {
+    fn of(&mut self, id: NodeId) -> Added {
+        if !self.graph.varies(id) {
+            return self.graph.add(Integer(0));
+        }
+        if let Some(&known) = self.known.get(&id) {
+            return Ok(known);
+        }
+        let node = self.rule(id)?;
+        let derivative = self.graph.add(node)?;
+        self.known.insert(id, derivative);
+        Ok(derivative)
+    }
+
+    /// `factor` times the derivative of `id`.
+    fn times_derivative(&mut self, factor: NodeId, id: NodeId) -> Added {
+        let derivative = self.of(id)?;
+        self.graph.add(Product(factor, derivative))
+    }
+
+    /// The derivative of a node that varies.
+    fn rule(&mut self, id: NodeId) -> Result<Node, String> {
+        Ok(match self.graph.node(id).clone() {
+            Node::Radius => Integer(1),
+            Node::Tortoise => {
+                let lapse = self.lapse.ok_or("x is not known inside the lapse")?;
+                Quotient(self.graph.add(Integer(1))?, lapse)
+            }
+            Negative(a) => Negative(self.of(a)?),
+            Sum(a, b) => Sum(self.of(a)?, self.of(b)?),
+            Difference(a, b) => Difference(self.of(a)?, self.of(b)?),
+            Product(a, b) => Sum(self.times_derivative(b, a)?, self.times_derivative(a, b)?),
+            Quotient(a, b) => {
+                let above = Difference(self.of(a)?, self.times_derivative(id, b)?);
+                Quotient(self.graph.add(above)?, b)
+            }
+            Power(a, b) => {
+                let one = self.graph.add(Integer(1))?;
+                let lower = self.graph.add(Difference(b, one))?;
+                let lower_power = self.graph.add(Power(a, lower))?;
+                let through_base = self.graph.add(Product(b, lower_power))?;
+                let logarithm = self.graph.add(Call(Function::Log, a))?;
+                let through_exponent = self.graph.add(Product(id, logarithm))?;
+                Sum(
+                    self.times_derivative(through_base, a)?,
+                    self.times_derivative(through_exponent, b)?,
+                )
+            }
+            Call(function, a) => Product(slope_of_function(self.graph, function, a)?, self.of(a)?),
+            Integer(_) | Node::Decimal(_) | Node::Pi | Node::Parameter(_) => Integer(0),
+        })
+    }
+}

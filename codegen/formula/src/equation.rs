@@ -1,0 +1,147 @@
+//! A wave equation: its lapse and its potential.
+
+use crate::error::{FormulaError, Mistake, Part};
+use crate::graph::{Graph, Node, NodeId};
+use crate::parser::{Scope, parse};
+use crate::tokens::{Kind, Token, tokens};
+
+/// The lapse unless one is given.
+const SCHWARZSCHILD: &str = "1 - 2/r";
+
+/// How the radius of an equation depends on x.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Geometry {
+    /// No lapse was given, so it is `1 - 2/r`, with `x = r + 2 ln(r/2 - 1)`.
+    Schwarzschild,
+    /// A lapse was given.
+    Lapse,
+    /// The potential is in x alone. It is held as one in r, with a lapse of 1.
+    Line,
+}
+
+/// A value for a name.
+#[derive(Clone, Debug)]
+pub struct Setting {
+    /// The name.
+    pub name: String,
+    /// A number, or a formula with no coordinate.
+    pub value: String,
+}
+
+/// `g_tt = g_xx - U g` with `dr/dx = f`, where f and U are formulas.
+#[derive(Clone, Debug)]
+pub struct Equation {
+    /// The nodes of both.
+    pub graph: Graph,
+    /// f.
+    pub lapse: NodeId,
+    /// U.
+    pub potential: NodeId,
+    /// The names that have no value, in the order in which they first appear.
+    pub parameters: Vec<String>,
+    /// What kind of lapse it has.
+    pub geometry: Geometry,
+    /// The text of f, on one line.
+    pub lapse_text: String,
+    /// The text of U, on one line.
+    pub potential_text: String,
+}
+
+impl Equation {
+    /// Reads the two formulas. Definitions in the lapse hold in the potential too.
+    pub fn parse(
+        lapse: Option<&str>,
+        potential: &str,
+        settings: &[Setting],
+    ) -> Result<Self, FormulaError> {
+        let in_potential = |mistake: Mistake| mistake.within(Part::Potential, potential);
+        let potential_tokens = tokens(potential).map_err(in_potential)?;
+        let (geometry, lapse_text) = match lapse {
+            Some(text) => (Geometry::Lapse, text),
+            None if is_in_x_alone(&potential_tokens) => (Geometry::Line, "1"),
+            None => (Geometry::Schwarzschild, SCHWARZSCHILD),
+        };
+        let in_lapse = |mistake: Mistake| mistake.within(Part::Lapse, lapse_text);
+
+        let mut scope = Scope::default();
+        for setting in settings {
+            set(&mut scope, setting)?;
+        }
+        name_coordinate(&mut scope, "r", Node::Radius).map_err(in_lapse)?;
+        let lapse = tokens(lapse_text)
+            .and_then(|tokens| parse(&tokens, &mut scope))
+            .map_err(in_lapse)?;
+        if scope.graph.integer(lapse).is_some_and(|value| value <= 0) {
+            return Err(in_lapse(Mistake::new(
+                0,
+                "f must be positive somewhere; it is dr/dx",
+            )));
+        }
+        scope.names.insert("f".to_owned(), lapse);
+        let x = if geometry == Geometry::Line {
+            Node::Radius
+        } else {
+            Node::Tortoise
+        };
+        name_coordinate(&mut scope, "x", x).map_err(in_potential)?;
+        let potential_node = parse(&potential_tokens, &mut scope).map_err(in_potential)?;
+
+        if let Some(unused) = settings
+            .iter()
+            .find(|setting| !scope.used.contains(&setting.name))
+        {
+            let message = "the formulas have no such name; check its spelling, or leave it out";
+            return Err(Mistake::new(0, message).within(Part::Setting, &unused.name));
+        }
+        Ok(Self {
+            graph: scope.graph,
+            lapse,
+            potential: potential_node,
+            parameters: scope.parameters,
+            geometry,
+            lapse_text: on_one_line(lapse_text),
+            potential_text: on_one_line(potential),
+        })
+    }
+
+    /// Whether U depends on x as well as on r. The constant in x then matters.
+    pub fn uses_both_coordinates(&self) -> bool {
+        self.graph.has_tortoise(self.potential)
+    }
+}
+
+fn is_in_x_alone(tokens: &[Token]) -> bool {
+    let has = |wanted: &str| {
+        tokens
+            .iter()
+            .any(|token| matches!(&token.kind, Kind::Name(name) if name == wanted))
+    };
+    has("x") && !has("r") && !has("f")
+}
+
+fn name_coordinate(scope: &mut Scope, name: &str, node: Node) -> Result<(), Mistake> {
+    let id = scope
+        .graph
+        .add(node)
+        .map_err(|message| Mistake::new(0, message))?;
+    scope.names.insert(name.to_owned(), id);
+    Ok(())
+}
+
+fn set(scope: &mut Scope, Setting { name, value }: &Setting) -> Result<(), FormulaError> {
+    let parsed = tokens(value).and_then(|tokens| parse(&tokens, scope));
+    let id = parsed.map_err(|mistake| mistake.within(Part::Setting, value))?;
+    if let Some(objection) = scope.objection_to(name) {
+        return Err(Mistake::new(0, objection).within(Part::Setting, name));
+    }
+    scope.names.insert(name.clone(), id);
+    Ok(())
+}
+
+/// A formula that has been read, with single spaces.
+///
+/// The grammar allows no quote, no backslash, and no `*` beside a bracket's inside or a `/`. So
+/// this text cannot end a comment in any language.
+fn on_one_line(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}

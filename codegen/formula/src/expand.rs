@@ -1,0 +1,213 @@
+//! The value and the Taylor coefficients of each step of a program, in any arithmetic.
+//!
+//! Coefficient j of every step follows from the earlier ones:
+//!
+//! ```text
+//! r' = f           r_j = f_{j-1} / j
+//! w = a b          w_j = sum_{i=0..j} a_i b_{j-i}
+//! w = a / b        w_j = (a_j - sum_{i=0..j-1} w_i b_{j-i}) / b_0
+//! w' = s a'        w_j = sum_{i=1..j} i a_i s_{j-i} / j
+//! ```
+
+use crate::function::Function;
+use crate::program::{Operation, Step, Tape};
+
+/// The four operations on some kind of number.
+pub trait Arithmetic {
+    /// That kind.
+    type Number: Clone;
+
+    /// A whole number.
+    fn whole(&mut self, value: usize) -> Self::Number;
+    /// `a + b`.
+    fn add(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
+    /// `a - b`.
+    fn subtract(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
+    /// `a * b`.
+    fn multiply(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
+    /// `a / b`.
+    fn divide(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
+
+    /// A result that will be used again. Symbolic arithmetic gives it a name here.
+    fn keep(&mut self, value: Self::Number) -> Self::Number {
+        value
+    }
+
+    /// `sum_i first[i] second[last - i]`, over the length of `first`, where `last` ends `second`.
+    fn convolve(&mut self, first: &[Self::Number], second: &[Self::Number]) -> Self::Number {
+        let mut sum = self.whole(0);
+        for (a, b) in first.iter().zip(second.iter().rev()) {
+            let product = self.multiply(a, b);
+            sum = self.add(&sum, &product);
+        }
+        sum
+    }
+}
+
+/// What is needed beside the four operations, for the values of the steps.
+pub trait Functions: Arithmetic {
+    /// 3.14159...
+    fn pi(&mut self) -> Self::Number;
+    /// A `function` of `a`.
+    fn call(&mut self, function: Function, a: &Self::Number) -> Self::Number;
+    /// `a ^ b`.
+    fn power(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
+}
+
+/// The leaves of a program at one place.
+pub struct Place<'a, N> {
+    /// r.
+    pub radius: N,
+    /// x.
+    pub tortoise: N,
+    /// f, where it is known better than its formula gives it.
+    pub lapse: Option<N>,
+    /// The value of each of the program's numbers.
+    pub numbers: &'a [N],
+    /// The value of each of the equation's parameters.
+    pub parameters: &'a [N],
+}
+
+/// The variable of a Taylor series.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Variable {
+    /// x.
+    Tortoise,
+    /// r. The program must then not use x.
+    Radius,
+}
+
+/// The Taylor coefficients of every step.
+pub struct Expansion<N> {
+    coefficients: Vec<N>,
+    length: usize,
+}
+
+impl<N> Expansion<N> {
+    /// Those of one `step`.
+    pub fn of(&self, step: usize) -> &[N] {
+        &self.coefficients[step * self.length..][..self.length]
+    }
+}
+
+impl Tape<'_> {
+    /// The value of each step at a `place`.
+    pub fn values<A: Functions>(
+        &self,
+        arithmetic: &mut A,
+        place: &Place<A::Number>,
+    ) -> Vec<A::Number> {
+        let mut values: Vec<A::Number> = Vec::with_capacity(self.steps.len());
+        for step in self.steps {
+            let value = match step.operation {
+                Operation::Number(index) => place.numbers[index].clone(),
+                Operation::Pi => arithmetic.pi(),
+                Operation::Parameter(index) => place.parameters[index].clone(),
+                Operation::Radius => place.radius.clone(),
+                Operation::Tortoise => place.tortoise.clone(),
+                Operation::Sum(a, b) => arithmetic.add(&values[a], &values[b]),
+                Operation::Difference(a, b) => arithmetic.subtract(&values[a], &values[b]),
+                Operation::Product(a, b) => arithmetic.multiply(&values[a], &values[b]),
+                Operation::Quotient(a, b) => arithmetic.divide(&values[a], &values[b]),
+                Operation::Power(a, b) => arithmetic.power(&values[a], &values[b]),
+                Operation::Call(function, a) => arithmetic.call(function, &values[a]),
+            };
+            let known = place.lapse.as_ref().filter(|_| values.len() == self.lapse);
+            values.push(arithmetic.keep(known.cloned().unwrap_or(value)));
+        }
+        values
+    }
+
+    /// The first `length` Taylor coefficients of each step, from its value. The length is at least
+    /// 1.
+    pub fn expand<A: Arithmetic>(
+        &self,
+        arithmetic: &mut A,
+        values: impl IntoIterator<Item = A::Number>,
+        variable: Variable,
+        length: usize,
+    ) -> Expansion<A::Number> {
+        let mut coefficients = vec![arithmetic.whole(0); self.steps.len() * length];
+        for (index, value) in values.into_iter().enumerate() {
+            coefficients[index * length] = value;
+        }
+        let mut known = Expansion {
+            coefficients,
+            length,
+        };
+        for j in 1..length {
+            for (index, step) in self
+                .steps
+                .iter()
+                .enumerate()
+                .filter(|(_, step)| step.varies)
+            {
+                let coefficient = match step.operation {
+                    Operation::Radius if variable == Variable::Tortoise => {
+                        let divisor = arithmetic.whole(j);
+                        arithmetic.divide(&known.of(self.lapse)[j - 1], &divisor)
+                    }
+                    Operation::Radius | Operation::Tortoise => {
+                        arithmetic.whole(usize::from(j == 1))
+                    }
+                    _ => self.coefficient(arithmetic, &known, index, j),
+                };
+                known.coefficients[index * length + j] = arithmetic.keep(coefficient);
+            }
+        }
+        known
+    }
+
+    /// Coefficient j of the step with this `index`, which varies and is not a coordinate.
+    fn coefficient<A: Arithmetic>(
+        &self,
+        arithmetic: &mut A,
+        known: &Expansion<A::Number>,
+        index: usize,
+        j: usize,
+    ) -> A::Number {
+        let series = |step: usize| &known.of(step)[..=j];
+        let is_constant = |step: usize| !self.steps[step].varies;
+        let Step {
+            operation, slope, ..
+        } = self.steps[index];
+        match (operation, slope) {
+            (Operation::Sum(a, b), _) => arithmetic.add(&series(a)[j], &series(b)[j]),
+            (Operation::Difference(a, b), _) => arithmetic.subtract(&series(a)[j], &series(b)[j]),
+            (Operation::Product(a, b), _) if is_constant(a) => {
+                arithmetic.multiply(&series(a)[0], &series(b)[j])
+            }
+            (Operation::Product(a, b), _) if is_constant(b) => {
+                arithmetic.multiply(&series(a)[j], &series(b)[0])
+            }
+            (Operation::Product(a, b), _) => arithmetic.convolve(series(a), series(b)),
+            (Operation::Quotient(a, b), _) => {
+                let earlier = arithmetic.convolve(&series(index)[..j], series(b));
+                let above = arithmetic.subtract(&series(a)[j], &earlier);
+                arithmetic.divide(&above, &series(b)[0])
+            }
+            (Operation::Power(a, _) | Operation::Call(_, a), Some(slope)) => {
+                chain_rule(arithmetic, series(a), series(slope), j)
+            }
+            _ => arithmetic.whole(0),
+        }
+    }
+}
+
+/// Coefficient j of the w for which `w' = slope a'`.
+fn chain_rule<A: Arithmetic>(
+    arithmetic: &mut A,
+    a: &[A::Number],
+    slope: &[A::Number],
+    j: usize,
+) -> A::Number {
+    let mut sum = arithmetic.whole(0);
+    for i in 1..=j {
+        let power = arithmetic.whole(i);
+        let derivative = arithmetic.multiply(&power, &a[i]);
+        let term = arithmetic.multiply(&derivative, &slope[j - i]);
+        sum = arithmetic.add(&sum, &term);
+    }
+    let divisor = arithmetic.whole(j);
+    arithmetic.divide(&sum, &divisor)
+}

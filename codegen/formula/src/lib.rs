@@ -1,0 +1,28 @@
+//! Lapses and potentials that are given as formulas.
+//!
+//! This crate serves the generator and the solver, and may change in any release. It has no big
+//! integers, so the solver may link it.
+//!
+//! | Module | From | To |
+//! |---|---|---|
+//! | `tokens`, `parser` | Text | A [`Graph`], in which equal subexpressions are one node |
+//! | `equation` | The two formulas | An [`Equation`] |
+//! | `program` | An equation | A [`Program`]: a list of simple steps |
+//! | `expand` | Those steps | Taylor coefficients in x, in any [`Arithmetic`] |
+
+mod derivative;
+mod equation;
+mod error;
+mod expand;
+mod function;
+mod graph;
+mod parser;
+mod program;
+mod tokens;
+
+pub use equation::{Equation, Geometry, Setting};
+pub use error::{FormulaError, Part};
+pub use expand::{Arithmetic, Expansion, Functions, Place, Variable};
+pub use function::Function;
+pub use graph::{Graph, Node, NodeId};
+pub use program::{Operation, Program, Step, Tape};

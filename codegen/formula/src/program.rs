@@ -1,0 +1,325 @@
+//! An equation as a list of steps, each of which has a simple rule for its Taylor coefficients.
+//!
+//! Whole powers become products. Each function that varies gets a second step for its derivative,
+//! so that all of them have the one rule `w' = slope a'`.
+
+use std::collections::HashMap;
+
+use crate::derivative::related_function;
+use crate::equation::Equation;
+use crate::function::Function;
+use crate::graph::{Graph, Node, NodeId};
+
+/// What a step computes. Its operands are the indices of earlier steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    /// The number with this index in [`Program::numbers`].
+    Number(usize),
+    /// 3.14159...
+    Pi,
+    /// The parameter with this index in [`Equation::parameters`].
+    Parameter(usize),
+    /// r.
+    Radius,
+    /// x.
+    Tortoise,
+    /// `a + b`.
+    Sum(usize, usize),
+    /// `a - b`.
+    Difference(usize, usize),
+    /// `a * b`.
+    Product(usize, usize),
+    /// `a / b`.
+    Quotient(usize, usize),
+    /// `a ^ b`, where b is constant.
+    Power(usize, usize),
+    /// A function of a step.
+    Call(Function, usize),
+}
+
+/// One step of a program.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    /// What it computes.
+    pub operation: Operation,
+    /// Whether that depends on r or x.
+    pub varies: bool,
+    /// For a power or a function that varies, the step that holds its derivative in its first
+    /// operand. That step may be a later one.
+    pub slope: Option<usize>,
+}
+
+impl Step {
+    /// Whether this step has a scale of its own, which may not show in a sum that it is lost in.
+    pub fn has_own_scale(&self) -> bool {
+        self.varies
+            && matches!(
+                self.operation,
+                Operation::Quotient(..) | Operation::Power(..) | Operation::Call(..)
+            )
+    }
+
+    /// The step that is the argument, if this is a function that is one exponential wherever that
+    /// is large.
+    pub fn exponent(&self) -> Option<usize> {
+        use Function::{Cosh, Exp, Sech, Sinh, Tanh};
+        match self.operation {
+            Operation::Call(Exp | Sinh | Cosh | Tanh | Sech, argument) => Some(argument),
+            _ => None,
+        }
+    }
+}
+
+/// The steps of a program, wherever they are kept.
+#[derive(Clone, Copy, Debug)]
+pub struct Tape<'a> {
+    /// In the order in which they are computed.
+    pub steps: &'a [Step],
+    /// The step that is r.
+    pub radius: usize,
+    /// The step that is f.
+    pub lapse: usize,
+    /// The step that the program is for.
+    pub result: usize,
+}
+
+/// The steps that compute the lapse, and perhaps the potential.
+#[derive(Clone, Debug)]
+pub struct Program {
+    steps: Vec<Step>,
+    /// The exact decimals that the steps name.
+    pub numbers: Vec<String>,
+    radius: usize,
+    lapse: usize,
+    result: usize,
+}
+
+impl Program {
+    /// The program for U.
+    pub fn for_potential(equation: &Equation) -> Self {
+        Self::new(equation, equation.potential)
+    }
+
+    /// The program for f alone.
+    pub fn for_lapse(equation: &Equation) -> Self {
+        Self::new(equation, equation.lapse)
+    }
+
+    /// The program for f, and for any node of the equation as its `result`.
+    pub fn new(equation: &Equation, result: NodeId) -> Self {
+        let mut builder = Builder {
+            graph: &equation.graph,
+            steps: Vec::new(),
+            numbers: Vec::new(),
+            by_operation: HashMap::new(),
+            by_node: HashMap::new(),
+        };
+        let radius = builder.step(Operation::Radius);
+        let (lapse, result) = (builder.lower(equation.lapse), builder.lower(result));
+        Self {
+            steps: builder.steps,
+            numbers: builder.numbers,
+            radius,
+            lapse,
+            result,
+        }
+    }
+
+    /// Its steps.
+    pub fn tape(&self) -> Tape<'_> {
+        Tape {
+            steps: &self.steps,
+            radius: self.radius,
+            lapse: self.lapse,
+            result: self.result,
+        }
+    }
+}
+
+struct Builder<'a> {
+    graph: &'a Graph,
+    steps: Vec<Step>,
+    numbers: Vec<String>,
+    by_operation: HashMap<Operation, usize>,
+    by_node: HashMap<NodeId, usize>,
+}
+
+impl Builder<'_> {
+    /// The step for an `operation`, which is added if it is new.
+    fn step(&mut self, operation: Operation) -> usize {
+        if let Some(&index) = self.by_operation.get(&operation) {
+            return index;
+        }
+        let varies = match operation {
+            Operation::Number(_) | Operation::Pi | Operation::Parameter(_) => false,
+            Operation::Radius | Operation::Tortoise => true,
+            Operation::Call(_, a) | Operation::Power(a, _) => self.steps[a].varies,
+            Operation::Sum(a, b)
+            | Operation::Difference(a, b)
+            | Operation::Product(a, b)
+            | Operation::Quotient(a, b) => self.steps[a].varies || self.steps[b].varies,
+        };
+        let index = self.steps.len();
+        self.steps.push(Step {
+            operation,
+            varies,
+            slope: None,
+        });
+        self.by_operation.insert(operation, index);
+        if varies {
+            self.steps[index].slope = self.slope(index);
+        }
+        index
+    }
+
+    fn number(&mut self, text: impl ToString) -> usize {
+        let text = text.to_string();
+        let index = self
+            .numbers
+            .iter()
+            .position(|known| *known == text)
+            .unwrap_or(self.numbers.len());
+        if index == self.numbers.len() {
+            self.numbers.push(text);
+        }
+        self.step(Operation::Number(index))
+    }
+
+    fn product(&mut self, a: usize, b: usize) -> usize {
+        self.step(Operation::Product(a, b))
+    }
+
+    fn times_number(&mut self, number: &str, a: usize) -> usize {
+        let number = self.number(number);
+        self.product(number, a)
+    }
+
+    fn reciprocal(&mut self, a: usize) -> usize {
+        let one = self.number(1);
+        self.step(Operation::Quotient(one, a))
+    }
+
+    /// `a^n`, by squaring. A negative power is one of the reciprocal, which all of them then share.
+    fn whole_power(&mut self, a: usize, n: i64) -> usize {
+        match n {
+            ..0 => {
+                let reciprocal = self.reciprocal(a);
+                self.whole_power(reciprocal, -n)
+            }
+            0 => self.number(1),
+            1 => a,
+            _ => {
+                let (larger, smaller) =
+                    (self.whole_power(a, n - n / 2), self.whole_power(a, n / 2));
+                self.product(larger, smaller)
+            }
+        }
+    }
+
+    /// The derivative of the step `own` in its first operand, if it is a power or a function.
+    fn slope(&mut self, own: usize) -> Option<usize> {
+        let (function, a) = match self.steps[own].operation {
+            Operation::Call(function, a) => (function, a),
+            Operation::Power(a, exponent) => {
+                let lower_power = self.step(Operation::Quotient(own, a));
+                return Some(self.product(exponent, lower_power));
+            }
+            _ => return None,
+        };
+        let related = self.step(Operation::Call(related_function(function), a));
+        Some(match function {
+            Function::Exp | Function::Sin | Function::Sinh | Function::Cosh => related,
+            Function::Cos => self.times_number("-1", related),
+            Function::Tanh => self.product(related, related),
+            Function::Sech => {
+                let product = self.product(own, related);
+                self.times_number("-1", product)
+            }
+            Function::Sqrt => {
+                let twice = self.times_number("2", own);
+                self.reciprocal(twice)
+            }
+            Function::Log => self.reciprocal(a),
+            Function::Atan => {
+                let below = Operation::Sum(self.number(1), self.product(a, a));
+                let below = self.step(below);
+                self.reciprocal(below)
+            }
+        })
+    }
+
+    /// The step for a node of the graph.
+    fn lower(&mut self, id: NodeId) -> usize {
+        if let Some(&index) = self.by_node.get(&id) {
+            return index;
+        }
+        let index = match *self.graph.node(id) {
+            Node::Integer(value) => self.number(value),
+            Node::Decimal(ref text) => self.number(text),
+            Node::Pi => self.step(Operation::Pi),
+            Node::Parameter(index) => self.step(Operation::Parameter(index)),
+            Node::Radius => self.step(Operation::Radius),
+            Node::Tortoise => self.step(Operation::Tortoise),
+            Node::Negative(a) => {
+                let a = self.lower(a);
+                self.times_number("-1", a)
+            }
+            Node::Sum(a, b) => self.lower_pair(Operation::Sum, a, b),
+            Node::Difference(a, b) => self.lower_pair(Operation::Difference, a, b),
+            Node::Product(a, b) => self.lower_pair(Operation::Product, a, b),
+            Node::Quotient(a, b) => self.lower_quotient(a, b),
+            Node::Power(a, b) => self.lower_power(a, b),
+            Node::Call(function, a) => {
+                let a = self.lower(a);
+                self.step(Operation::Call(function, a))
+            }
+        };
+        self.by_node.insert(id, index);
+        index
+    }
+
+    fn lower_pair(
+        &mut self,
+        operation: fn(usize, usize) -> Operation,
+        a: NodeId,
+        b: NodeId,
+    ) -> usize {
+        let operation = operation(self.lower(a), self.lower(b));
+        self.step(operation)
+    }
+
+    /// A constant over something that varies is a multiple of its reciprocal, which others may
+    /// share.
+    fn lower_quotient(&mut self, a: NodeId, b: NodeId) -> usize {
+        if self.graph.varies(a) || !self.graph.varies(b) {
+            return self.lower_pair(Operation::Quotient, a, b);
+        }
+        let (base, exponent) = match *self.graph.node(b) {
+            Node::Power(base, exponent) => {
+                self.graph.integer(exponent).map_or((b, 1), |n| (base, n))
+            }
+            _ => (b, 1),
+        };
+        let (factor, base) = (self.lower(a), self.lower(base));
+        let reciprocal = self.whole_power(base, -exponent);
+        if self.graph.integer(a) == Some(1) {
+            reciprocal
+        } else {
+            self.product(factor, reciprocal)
+        }
+    }
+
+    fn lower_power(&mut self, base: NodeId, exponent: NodeId) -> usize {
+        let lowered_base = self.lower(base);
+        if let Some(n) = self.graph.integer(exponent) {
+            return self.whole_power(lowered_base, n);
+        }
+        let lowered_exponent = self.lower(exponent);
+        if !self.graph.varies(exponent) {
+            return self.step(Operation::Power(lowered_base, lowered_exponent));
+        }
+        let logarithm = self.step(Operation::Call(Function::Log, lowered_base));
+        let product = self.product(lowered_exponent, logarithm);
+        self.step(Operation::Call(Function::Exp, product))
+    }
+}

@@ -1,0 +1,158 @@
+//! From a command's flags to its text.
+
+use nullcone_codegen::evaluate::{self, Question};
+use nullcone_codegen::export::{self, DEFAULT_TERMS, Export, Output};
+use nullcone_codegen::generate::{self, Extent};
+use nullcone_codegen::request::{Error, Limit, Limits};
+
+use crate::arguments::{Command, Form, TableArguments};
+use crate::equation::EquationArguments;
+
+/// How far `verify` goes unless it is told.
+const VERIFIED: Extent = Extent {
+    centred: 32,
+    one_sided: 32,
+    k: 12,
+};
+/// The fewest bits that `verify` may be asked for.
+const FEWEST_BITS: u32 = 256;
+
+pub fn run(command: Command, limits: Limits) -> Result<String, Error> {
+    match command {
+        Command::Stencil {
+            family,
+            order,
+            degree,
+            equation,
+            format,
+        } => export::stencil(
+            family,
+            order,
+            degree,
+            equation.model_if_given()?.as_ref(),
+            format,
+            limits,
+        ),
+        Command::Hadamard {
+            equation,
+            k,
+            form,
+            terms,
+            output,
+        } => hadamard(&equation, &k.0, form, terms, output.output(), limits),
+        Command::Taylor {
+            equation,
+            terms,
+            output,
+        } => export::taylor(&equation.model()?, terms, output.output(), limits),
+        Command::Evaluate {
+            equation,
+            k,
+            places,
+            digits,
+        } => {
+            let model = equation.model_for_values()?;
+            let question = Question {
+                model: &model,
+                places: places.places()?,
+                anchor: places.anchor,
+                indices: &k.0,
+                digits,
+            };
+            let mut text = "k,V\n".to_owned();
+            for (k, value) in k.0.iter().zip(evaluate::evaluate(&question, limits)?) {
+                text += &format!("{k},{value}\n");
+            }
+            Ok(text)
+        }
+        Command::Generate { check, tables } => generate(&tables, check, limits),
+        Command::Verify {
+            bits,
+            seed,
+            equation,
+            tables,
+        } => {
+            let extent = tables.extent(VERIFIED, limits)?;
+            limits.check(Limit::BITS, bits.into())?;
+            if bits < FEWEST_BITS {
+                return Err(Error::Refused(format!(
+                    "--bits must be at least {FEWEST_BITS}, not {bits}"
+                )));
+            }
+            match equation.model_if_given()? {
+                #[cfg(feature = "verify")]
+                Some(model) => {
+                    nullcone_codegen::verify::equation(&model, extent.k, bits, seed, limits)
+                }
+                #[cfg(feature = "verify")]
+                None => nullcone_codegen::verify::verify(&tables.dir, extent, bits, seed),
+                #[cfg(not(feature = "verify"))]
+                _ => without_rug(extent, seed),
+            }
+        }
+    }
+}
+
+#[cfg(not(feature = "verify"))]
+fn without_rug(_: Extent, _seed: u32) -> Result<String, Error> {
+    Err(Error::Refused(
+        "this build has no rug. Install m4, then run `cargo verify` in a checkout, or build with \
+         `--features verify`"
+            .to_owned(),
+    ))
+}
+
+fn hadamard(
+    equation: &EquationArguments,
+    indices: &[u32],
+    form: Option<Form>,
+    terms: Option<u32>,
+    output: Output,
+    limits: Limits,
+) -> Result<String, Error> {
+    let must_be_closed = form == Some(Form::Closed);
+    if must_be_closed && terms.is_some() {
+        return Err(Error::Refused(
+            "--terms is for --form series; leave one out".to_owned(),
+        ));
+    }
+    if equation.is_general()? {
+        if must_be_closed {
+            return Err(Error::Refused(
+                "a general potential has only the series; leave --form out".to_owned(),
+            ));
+        }
+        return export::general(indices, terms.unwrap_or(DEFAULT_TERMS), output, limits);
+    }
+    let form = match (form, terms) {
+        (_, Some(terms)) => export::Form::Series(terms),
+        (Some(Form::Series), None) => export::Form::Series(DEFAULT_TERMS),
+        _ => export::Form::Closed,
+    };
+    let Export {
+        text,
+        no_closed_form,
+    } = export::hadamard(&equation.model()?, indices, form, output, limits)?;
+    if let Some(reason) = no_closed_form {
+        if must_be_closed {
+            return Err(Error::Refused(format!("{reason}; use --form series")));
+        }
+        eprintln!(
+            "warning: {reason}; this is the series at coincidence, and --terms sets its length"
+        );
+    }
+    Ok(text)
+}
+
+fn generate(tables: &TableArguments, check: bool, limits: Limits) -> Result<String, Error> {
+    let extent = tables.extent(
+        Extent::recorded(&tables.dir).unwrap_or(Extent::RELEASED),
+        limits,
+    )?;
+    Ok(
+        match generate::generate(&tables.dir, extent, check)?.as_slice() {
+            [] => format!("{} is up to date\n", tables.dir.display()),
+            changed => format!("updated {}\n", changed.join(", ")),
+        },
+    )
+}

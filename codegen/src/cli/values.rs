@@ -1,0 +1,79 @@
+//! Reading the value of a flag.
+
+use nullcone_codegen::algebra::number::parse_decimal;
+use nullcone_codegen::evaluate::Position;
+use nullcone_formula::Setting;
+
+#[derive(Clone)]
+pub struct List(pub Vec<u32>);
+
+pub fn whole_number(text: &str) -> Result<u32, String> {
+    let value = parse_decimal(text)?;
+    let whole = value
+        .is_integer()
+        .then(|| value.numerator().to_i64())
+        .flatten();
+    whole
+        .and_then(|whole| u32::try_from(whole).ok())
+        .ok_or_else(|| {
+            format!("'{text}' must be a whole number that is not negative, and below 4e9")
+        })
+}
+
+pub fn list(text: &str) -> Result<List, String> {
+    /// No derivation this long would ever end, with or without the limits.
+    const LONGEST: usize = 10_000;
+    let mut values = Vec::new();
+    for item in text.split(',') {
+        let (start, stop, stride) = match item
+            .split(':')
+            .map(whole_number)
+            .collect::<Result<Vec<_>, _>>()?[..]
+        {
+            [only] => (only, only, 1),
+            [start, stop] => (start, stop, 1),
+            [start, stop, stride] => (start, stop, stride),
+            _ => return Err(format!("'{item}' is not START:STOP[:STEP]")),
+        };
+        if stride == 0 || stop < start {
+            return Err(format!(
+                "in '{item}' STEP must be positive, and STOP at least START"
+            ));
+        }
+        if stop - start < stride && item.matches(':').count() == 2 {
+            eprintln!(
+                "warning: the range {item} holds only its start, since its STEP passes its STOP; \
+                 the order is START:STOP:STEP"
+            );
+        }
+        values.extend((start..=stop).step_by(stride as usize).take(LONGEST + 1));
+        if values.len() > LONGEST {
+            return Err(format!("the list is past the limit of {LONGEST} entries"));
+        }
+    }
+    let mut seen = std::collections::BTreeSet::new();
+    values.retain(|&value| seen.insert(value));
+    Ok(List(values))
+}
+
+/// `NAME=VALUE`.
+pub fn setting(text: &str) -> Result<Setting, String> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("write it as NAME=VALUE, such as Q=0.8")?;
+    Ok(Setting {
+        name: name.trim().to_owned(),
+        value: value.to_owned(),
+    })
+}
+
+/// `R,X`.
+pub fn anchor(text: &str) -> Result<Position, String> {
+    let (radius, x) = text
+        .split_once(',')
+        .ok_or("write it as R,X: a radius, and the x that it has")?;
+    Ok(Position {
+        radius: parse_decimal(radius)?,
+        x: parse_decimal(x)?,
+    })
+}

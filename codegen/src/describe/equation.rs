@@ -1,0 +1,182 @@
+//! The parameters, constants and rational functions of an equation, as expressions.
+
+use std::collections::BTreeSet;
+
+use nullcone_formula::{Node, NodeId};
+
+use super::Sheet;
+use super::expression::{Expr, Index, element, number, symbol};
+use super::routine::{Parameter, scalar};
+use crate::algebra::fraction::Fraction;
+use crate::algebra::number::parse_decimal;
+use crate::algebra::whole;
+use crate::derive::radial::Calculus;
+use crate::derive::rational::Constant;
+use crate::model::Model;
+use crate::potentials::BuiltIn;
+
+/// A decimal that the parser has accepted.
+pub fn decimal(text: &str) -> Expr {
+    Expr::Number(parse_decimal(text).expect("the parser accepts only decimals"))
+}
+
+/// How the parameters of an equation are written.
+pub struct Naming<'a> {
+    pub model: &'a Model,
+    /// One for each parameter.
+    pub parameters: Vec<Expr>,
+}
+
+impl<'a> Naming<'a> {
+    /// By their own names.
+    pub fn in_formulas(model: &'a Model) -> Self {
+        Self {
+            model,
+            parameters: model.equation.parameters.iter().map(symbol).collect(),
+        }
+    }
+
+    /// A user's M becomes `p1_M`, which is no keyword and no other variable in any language.
+    pub fn in_routines(model: &'a Model) -> Self {
+        if model.built_in.is_some() {
+            return Self::in_formulas(model);
+        }
+        let names = (1..).zip(&model.equation.parameters);
+        Self {
+            model,
+            parameters: names
+                .map(|(place, name)| symbol(format!("p{place}_{name}")))
+                .collect(),
+        }
+    }
+
+    /// As the elements of an `array`.
+    pub fn in_array(model: &'a Model, array: &str) -> Self {
+        let places = 0..model.equation.parameters.len();
+        Self {
+            model,
+            parameters: places
+                .map(|place| element(array, Index::fixed(place)))
+                .collect(),
+        }
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.parameters
+            .iter()
+            .filter_map(|parameter| match parameter {
+                Expr::Symbol(name) => Some(name.as_str()),
+                _ => None,
+            })
+    }
+
+    /// The arguments of a routine: its `geometry`, and then the parameters.
+    pub fn arguments(&self, geometry: &[&str]) -> Vec<Parameter> {
+        geometry
+            .iter()
+            .copied()
+            .chain(self.names())
+            .map(scalar)
+            .collect()
+    }
+
+    /// An empty sheet, whose abbreviations will avoid these names.
+    pub fn sheet(&self) -> Sheet {
+        Sheet {
+            reserved: self.names().map(str::to_owned).collect(),
+            ..Sheet::default()
+        }
+    }
+
+    /// The value of a constant of the algebra.
+    pub fn constant(&self, constant: &Constant) -> Expr {
+        match *constant {
+            Constant::Product(ref factors) => {
+                Expr::product(factors.iter().map(|&id| self.node(id)))
+            }
+            Constant::Multipole(l) => (self.node(l) - number(1)) * (self.node(l) + number(2)),
+        }
+    }
+
+    fn node(&self, id: NodeId) -> Expr {
+        let graph = &self.model.equation.graph;
+        match *graph.node(id) {
+            Node::Integer(value) => Expr::Number(whole(value)),
+            Node::Decimal(ref text) => decimal(text),
+            Node::Pi => Expr::Pi,
+            Node::Parameter(index) => self.parameters[index].clone(),
+            Node::Radius => symbol("r"),
+            Node::Tortoise => symbol("x"),
+            Node::Negative(a) => -self.node(a),
+            Node::Sum(a, b) => self.node(a) + self.node(b),
+            Node::Difference(a, b) => self.node(a) - self.node(b),
+            Node::Product(a, b) => self.node(a) * self.node(b),
+            Node::Quotient(a, b) => self.node(a) / self.node(b),
+            Node::Power(a, b) => match graph
+                .integer(b)
+                .and_then(|exponent| i32::try_from(exponent).ok())
+            {
+                Some(exponent) => self.node(a).pow(exponent),
+                None => Expr::RealPower(self.node(a).into(), self.node(b).into()),
+            },
+            Node::Call(function, a) => Expr::Call(function, self.node(a).into()),
+        }
+    }
+
+    /// The constants of a `calculus`. Each that is more than a parameter is defined on the `sheet`.
+    pub fn constants(&self, calculus: &Calculus, sheet: &mut Sheet) -> Vec<Expr> {
+        let mut constants = Vec::new();
+        for constant in &calculus.constants {
+            let value = self.constant(constant);
+            let mut symbols = BTreeSet::new();
+            value.symbols(&mut symbols);
+            constants.push(match (&value, self.model.built_in) {
+                (Expr::Symbol(_), _) => value,
+                (_, Some(BuiltIn::ReggeWheeler)) if symbols.contains("l") => {
+                    sheet.define("L", value)
+                }
+                (_, Some(BuiltIn::ReggeWheeler)) => sheet.define("sigma", value),
+                _ => sheet.define(format!("c{}", sheet.definitions.len() + 1), value),
+            });
+        }
+        constants
+    }
+}
+
+/// Writes rational functions at one radius.
+pub struct AtRadius {
+    /// `1/r`, and then the constants.
+    variables: Vec<Expr>,
+    denominators: Vec<Expr>,
+}
+
+impl AtRadius {
+    /// Defines the denominators at this `radius` on the `sheet`, with names that start with
+    /// `letter`.
+    pub fn new(
+        calculus: &Calculus,
+        constants: &[Expr],
+        radius: &str,
+        letter: char,
+        sheet: &mut Sheet,
+    ) -> Self {
+        let variables = [&[symbol(radius).pow(-1)], constants].concat();
+        let mut denominators = Vec::new();
+        for (place, denominator) in (1..).zip(&calculus.field.denominators) {
+            denominators.push(sheet.define(
+                format!("{letter}{place}"),
+                Expr::polynomial(denominator, &variables),
+            ));
+        }
+        Self {
+            variables,
+            denominators,
+        }
+    }
+
+    pub fn write(&self, function: &Fraction) -> Expr {
+        let poles = self.denominators.iter().zip(&function.poles);
+        let below = poles.map(|(denominator, &pole)| denominator.clone().pow(-(pole as i32)));
+        Expr::polynomial(&function.numerator, &self.variables) * Expr::product(below)
+    }
+}

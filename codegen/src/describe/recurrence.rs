@@ -1,0 +1,137 @@
+//! The Taylor coefficients of U and the series of V_k, as a chain of short definitions.
+//!
+//! This serves any formula. It runs the recurrences on symbols, and names each result.
+
+use nullcone_formula::{Arithmetic, Function, Functions, Place, Program, Variable};
+
+use super::Sheet;
+use super::equation::{Naming, decimal};
+use super::expression::{Expr, symbol};
+use super::hadamard::conclude_series;
+use crate::algebra::whole;
+use crate::derive::series::{by_recurrence, coefficients_needed};
+use crate::model::Model;
+
+/// Arithmetic on expressions, which defines on a sheet whatever is used again.
+pub struct Symbolic(pub Sheet);
+
+impl Arithmetic for Symbolic {
+    type Number = Expr;
+
+    fn whole(&mut self, value: usize) -> Expr {
+        Expr::Number(whole(value as i64))
+    }
+
+    fn add(&mut self, a: &Expr, b: &Expr) -> Expr {
+        a.clone() + b.clone()
+    }
+
+    fn subtract(&mut self, a: &Expr, b: &Expr) -> Expr {
+        a.clone() - b.clone()
+    }
+
+    fn multiply(&mut self, a: &Expr, b: &Expr) -> Expr {
+        a.clone() * b.clone()
+    }
+
+    fn divide(&mut self, a: &Expr, b: &Expr) -> Expr {
+        a.clone() / b.clone()
+    }
+
+    fn keep(&mut self, value: Expr) -> Expr {
+        match value {
+            Expr::Number(_) | Expr::Symbol(_) | Expr::Pi => value,
+            _ => self
+                .0
+                .define(format!("s{}", self.0.definitions.len() + 1), value),
+        }
+    }
+
+    fn convolve(&mut self, first: &[Expr], second: &[Expr]) -> Expr {
+        Expr::sum(
+            first
+                .iter()
+                .zip(second.iter().rev())
+                .map(|(a, b)| a.clone() * b.clone()),
+        )
+    }
+}
+
+impl Functions for Symbolic {
+    fn pi(&mut self) -> Expr {
+        Expr::Pi
+    }
+
+    fn call(&mut self, function: Function, a: &Expr) -> Expr {
+        Expr::Call(function, a.clone().into())
+    }
+
+    fn power(&mut self, a: &Expr, b: &Expr) -> Expr {
+        Expr::RealPower(a.clone().into(), b.clone().into())
+    }
+}
+
+impl Symbolic {
+    /// The value of each step of a `program`.
+    pub fn values(
+        &mut self,
+        program: &Program,
+        naming: &Naming,
+        radius: Expr,
+        tortoise: Expr,
+    ) -> Vec<Expr> {
+        let numbers: Vec<Expr> = program.numbers.iter().map(|text| decimal(text)).collect();
+        program.tape().values(
+            self,
+            &Place {
+                radius,
+                tortoise,
+                lapse: None,
+                numbers: &numbers,
+                parameters: &naming.parameters,
+            },
+        )
+    }
+}
+
+/// So many Taylor coefficients of U about x0, with the definitions that they use.
+fn potential(model: &Model, length: usize) -> (Symbolic, Vec<Expr>) {
+    let (naming, program) = (
+        Naming::in_formulas(model),
+        Program::for_potential(&model.equation),
+    );
+    let mut symbolic = Symbolic(naming.sheet());
+    let values = symbolic.values(&program, &naming, symbol("r0"), symbol("x0"));
+    let tape = program.tape();
+    let coefficients = tape
+        .expand(&mut symbolic, values, Variable::Tortoise, length)
+        .of(tape.result)
+        .to_vec();
+    (symbolic, coefficients)
+}
+
+/// The first so many Taylor coefficients of U.
+pub fn taylor_sheet(model: &Model, terms: usize) -> Sheet {
+    let (Symbolic(mut sheet), coefficients) = potential(model, terms);
+    for (j, coefficient) in coefficients.into_iter().enumerate() {
+        sheet.conclude(format!("U{j}"), coefficient);
+    }
+    sheet
+}
+
+/// Each V_k up to `last` that is among the `indices`, as a series of so many `terms`.
+pub fn series_sheet(model: &Model, indices: &[u32], last: usize, terms: usize) -> Sheet {
+    let (mut symbolic, u) = potential(model, coefficients_needed(last, terms));
+    let rows = by_recurrence(&mut symbolic, &u, last);
+    let Symbolic(mut sheet) = symbolic;
+    for &k in indices {
+        conclude_series(&mut sheet, k, rows[k as usize][..terms].iter().cloned());
+    }
+    sheet
+}
+
+/// About how many terms such a sheet holds, where the series of U has this `length`.
+pub fn size(model: &Model, last: usize, length: usize) -> u64 {
+    let steps = Program::for_potential(&model.equation).tape().steps.len();
+    (steps as u64 / 2 + last as u64).saturating_mul((length as u64).pow(2) / 2)
+}

@@ -1,0 +1,281 @@
+//! The Taylor coefficients of U in x, as a routine with one array for each step of its program.
+//!
+//! Pass j of its loop finds coefficient `m = j + 1` of every step:
+//!
+//! ```text
+//! r' = f           r_m = f_j / m
+//! w = a b          w_m = a_0 b_m + a_m b_0 + sum a_i b_{m-i}
+//! w = a / b        w_m = (a_m - w_0 b_m - sum w_i b_{m-i}) / b_0
+//! w' = s a'        w_m = a_m s_0 + sum i a_i s_{m-i} / m
+//! ```
+//!
+//! The sums run over `0 < i < m`, so they read only earlier passes. One inner loop forms them all,
+//! which lets the processor overlap them.
+
+use nullcone_formula::{Operation, Program, Step};
+
+use super::Sheet;
+use super::equation::Naming;
+use super::expression::{Expr, Index, element, number, symbol};
+use super::recurrence::Symbolic;
+use super::routine::Statement::{AddTo, Arrays, For, Increase, Let, Set, Total};
+use super::routine::{LENGTH, Parameter, Routine, Statement};
+use crate::model::Model;
+
+/// The terms of the series with which an export steps the radius.
+const RADIUS_TERMS: usize = 24;
+
+/// A program about one place.
+pub struct Expansion<'a> {
+    pub program: &'a Program,
+    pub naming: &'a Naming<'a>,
+    pub radius: Expr,
+    pub tortoise: Expr,
+    /// The value of f, where the caller knows it better than its formula gives it.
+    pub lapse: Option<Expr>,
+}
+
+/// Coefficient m of one step, which may use one sum over the earlier coefficients.
+struct Rule {
+    summand: Option<Expr>,
+    value: Expr,
+}
+
+fn array(step: usize) -> String {
+    format!("t{step}")
+}
+
+fn sum(step: usize) -> String {
+    format!("sum{step}")
+}
+
+fn m() -> Index {
+    Index::counter("j").offset(1)
+}
+
+impl Expansion<'_> {
+    /// Fills the array `target` with the first coefficients of the program's result.
+    pub fn statements(&self, target: &str, length: Index) -> Vec<Statement> {
+        let tape = self.program.tape();
+        let (mut body, values) = self.values();
+        let has_array = |&step: &usize| match step {
+            _ if step == tape.result => true,
+            _ if step == tape.radius || step == tape.lapse => self.reads_radius(),
+            _ => tape.steps[step].varies,
+        };
+        let with_arrays: Vec<usize> = (0..tape.steps.len()).filter(has_array).collect();
+        // The one more element is for the slope of x, which is set whatever the length.
+        body.push(Arrays(
+            with_arrays.iter().copied().map(array).collect(),
+            length.clone().offset(1),
+        ));
+        for &step in &with_arrays {
+            body.push(Set(array(step), Index::fixed(0), values[step].clone()));
+            if tape.steps[step].operation == Operation::Tortoise {
+                body.push(Set(array(step), Index::fixed(1), number(1)));
+            }
+        }
+        body.push(For("j", length.clone().offset(-1), self.pass(&values)));
+        let result = element(array(tape.result), Index::counter("j"));
+        body.push(For(
+            "j",
+            length,
+            vec![Set(target.to_owned(), Index::counter("j"), result)],
+        ));
+        body
+    }
+
+    /// Whether any step reads r. If none does, an array for it would draw a compiler's warning.
+    fn reads_radius(&self) -> bool {
+        let tape = self.program.tape();
+        let reads = |step: &Step| match step.operation {
+            Operation::Sum(a, b)
+            | Operation::Difference(a, b)
+            | Operation::Product(a, b)
+            | Operation::Quotient(a, b)
+            | Operation::Power(a, b) => a == tape.radius || b == tape.radius,
+            Operation::Call(_, a) => a == tape.radius,
+            _ => false,
+        };
+        [tape.result, tape.lapse].contains(&tape.radius) || tape.steps.iter().any(reads)
+    }
+
+    /// The statements that compute the value of each step, and those values.
+    fn values(&self) -> (Vec<Statement>, Vec<Expr>) {
+        let mut symbolic = Symbolic(Sheet::default());
+        let values = symbolic.values(
+            self.program,
+            self.naming,
+            self.radius.clone(),
+            self.tortoise.clone(),
+        );
+        let mut body = Vec::new();
+        for definition in symbolic.0.definitions {
+            let lapse = &values[self.program.tape().lapse];
+            let is_lapse = matches!(lapse, Expr::Symbol(name) if *name == definition.name);
+            let known = self.lapse.clone().filter(|_| is_lapse);
+            body.push(Let(definition.name, known.unwrap_or(definition.value)));
+        }
+        (body, values)
+    }
+
+    fn pass(&self, values: &[Expr]) -> Vec<Statement> {
+        let (mut body, mut additions, mut results) = (Vec::new(), Vec::new(), Vec::new());
+        for step in 0..values.len() {
+            let Some(Rule { summand, value }) = self.rule(step, values) else {
+                continue;
+            };
+            if let Some(summand) = summand {
+                body.push(Total(sum(step)));
+                additions.push(AddTo(sum(step), summand));
+            }
+            results.push(Set(array(step), m(), value));
+        }
+        if !additions.is_empty() {
+            body.push(For("i", Index::counter("j"), additions));
+        }
+        body.extend(results);
+        body
+    }
+
+    /// The rule of the step `own`, unless its coefficients are known from the start.
+    fn rule(&self, own: usize, values: &[Expr]) -> Option<Rule> {
+        let tape = self.program.tape();
+        let varies = |step: usize| tape.steps[step].varies;
+        let first = |step: usize| values[step].clone();
+        let latest = |step: usize| {
+            if varies(step) {
+                element(array(step), m())
+            } else {
+                number(0)
+            }
+        };
+        // The counter starts at 0, so it is i - 1.
+        let i = || Index::counter("i").offset(1);
+        let pair = |a: usize, b: usize| {
+            element(array(a), i()) * element(array(b), Index::counter("j").plus(-1, "i"))
+        };
+        let plain = |value: Expr| {
+            Some(Rule {
+                summand: None,
+                value,
+            })
+        };
+        let with_sum = |summand: Expr, value: Expr| {
+            Some(Rule {
+                summand: Some(summand),
+                value,
+            })
+        };
+        let total = symbol(sum(own));
+
+        let Step {
+            operation, slope, ..
+        } = *tape.steps.get(own).filter(|step| step.varies)?;
+        match operation {
+            Operation::Radius if self.reads_radius() => {
+                plain(element(array(tape.lapse), Index::counter("j")) / Expr::Count(m()))
+            }
+            Operation::Sum(a, b) => plain(latest(a) + latest(b)),
+            Operation::Difference(a, b) => plain(latest(a) - latest(b)),
+            Operation::Product(a, b) => {
+                let ends = first(a) * latest(b) + latest(a) * first(b);
+                if varies(a) && varies(b) {
+                    with_sum(pair(a, b), total + ends)
+                } else {
+                    plain(ends)
+                }
+            }
+            Operation::Quotient(a, b) if varies(b) => with_sum(
+                pair(own, b),
+                (latest(a) - total - first(own) * latest(b)) / first(b),
+            ),
+            Operation::Quotient(a, b) => plain(latest(a) / first(b)),
+            Operation::Power(a, _) | Operation::Call(_, a) => with_sum(
+                Expr::Count(i()) * pair(a, slope?),
+                latest(a) * first(slope?) + total / Expr::Count(m()),
+            ),
+            _ => None,
+        }
+    }
+}
+
+fn taylor_routine(model: &Model, name: String, place: &[&str], lapse: Option<Expr>) -> Routine {
+    let (naming, program) = (
+        Naming::in_routines(model),
+        Program::for_potential(&model.equation),
+    );
+    let expansion = Expansion {
+        program: &program,
+        naming: &naming,
+        radius: symbol("r"),
+        tortoise: symbol("x"),
+        lapse,
+    };
+    let mut parameters = naming.arguments(place);
+    parameters.push(Parameter::Series("U"));
+    Routine {
+        name,
+        summary: "Sets element j of U to the j-th derivative of U in x at r, divided by j!. U may \
+            not be empty."
+            .to_owned(),
+        parameters,
+        body: expansion.statements("U", Index::counter(LENGTH)),
+        result: None,
+    }
+}
+
+/// The routine that the solver compiles in. It is given f, which `1 - 2/r` loses at the horizon.
+pub fn solver_routine(model: &Model) -> Routine {
+    taylor_routine(model, "taylor".to_owned(), &["r", "f"], Some(symbol("f")))
+}
+
+/// The routines of an export: U's Taylor coefficients at a radius, and the radius of the next cell.
+pub fn routines(model: &Model) -> Vec<Routine> {
+    let place: &[&str] = if model.equation.uses_both_coordinates() {
+        &["r", "x"]
+    } else {
+        &["r"]
+    };
+    vec![
+        taylor_routine(model, format!("{}_taylor", model.identifier()), place, None),
+        radius_step(model),
+    ]
+}
+
+fn radius_step(model: &Model) -> Routine {
+    let (naming, program) = (
+        Naming::in_routines(model),
+        Program::for_lapse(&model.equation),
+    );
+    let expansion = Expansion {
+        program: &program,
+        naming: &naming,
+        radius: symbol("r"),
+        tortoise: symbol("x"),
+        lapse: None,
+    };
+    let mut body = vec![Arrays(
+        vec!["f".into(), "mean".into()],
+        Index::fixed(RADIUS_TERMS + 1),
+    )];
+    body.extend(expansion.statements("f", Index::fixed(RADIUS_TERMS)));
+    // This is Horner's rule for the mean of f over the step, `sum f_i dx^i / (i + 1)`.
+    let above = || Index::fixed(RADIUS_TERMS).plus(-1, "j");
+    let term = element("f", above().offset(-1)) / Expr::Count(above())
+        + symbol("dx") * element("mean", above());
+    body.push(For(
+        "j",
+        Index::fixed(RADIUS_TERMS),
+        vec![Increase("mean".into(), above().offset(-1), term)],
+    ));
+    Routine {
+        name: format!("{}_radius_step", model.identifier()),
+        summary: "The radius at x + dx, from r at x. It reaches round-off if dx is under a fifth \
+            of the scale of f."
+            .to_owned(),
+        parameters: naming.arguments(&["r", "dx"]),
+        body,
+        result: Some(symbol("r") + symbol("dx") * element("mean", Index::fixed(0))),
+    }
+}

@@ -1,0 +1,90 @@
+//! The tokens that `potential!` gives the solver: a `Formula`, with its steps and its closed form.
+
+use nullcone_formula::{Geometry, Operation, Program, Step};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::rust::{count, literal};
+use super::tables;
+use crate::algebra::Rational;
+use crate::algebra::number::{nearest_f64, parse_decimal};
+use crate::derive::hadamard::ClosedForm;
+use crate::generate::Extent;
+use crate::model::Model;
+
+/// A closed form that takes more products of two terms than this would make the build slow.
+const BUDGET: u64 = 2_000_000;
+/// So would one with more terms than this.
+const MOST_TERMS: usize = 20_000;
+
+fn step(step: &Step) -> TokenStream {
+    let binary = |name: TokenStream, a: usize, b: usize| quote!(#name(#a, #b));
+    let operation = match step.operation {
+        Operation::Number(index) => quote!(Number(#index)),
+        Operation::Pi => quote!(Pi),
+        Operation::Parameter(index) => quote!(Parameter(#index)),
+        Operation::Radius => quote!(Radius),
+        Operation::Tortoise => quote!(Tortoise),
+        Operation::Sum(a, b) => binary(quote!(Sum), a, b),
+        Operation::Difference(a, b) => binary(quote!(Difference), a, b),
+        Operation::Product(a, b) => binary(quote!(Product), a, b),
+        Operation::Quotient(a, b) => binary(quote!(Quotient), a, b),
+        Operation::Power(a, b) => binary(quote!(Power), a, b),
+        Operation::Call(function, a) => {
+            let function = format_ident!("{}", format!("{function:?}"));
+            quote!(Call(Function::#function, #a))
+        }
+    };
+    let varies = step.varies;
+    let slope = step
+        .slope
+        .map_or(quote!(None), |slope| quote!(Some(#slope)));
+    quote!(Step { operation: Operation::#operation, varies: #varies, slope: #slope })
+}
+
+/// A decimal as the sum of two doubles.
+fn double_double(text: &str) -> TokenStream {
+    let exact = parse_decimal(text).expect("the parser accepts only decimals");
+    let rounded = Rational::try_from(nearest_f64(&exact)).unwrap_or_else(|_| exact.clone());
+    let (high, low) = (literal(&exact), literal(&(&exact - &rounded)));
+    quote!([#high, #low])
+}
+
+fn compiled(program: &Program) -> TokenStream {
+    let tape = program.tape();
+    let steps = tape.steps.iter().map(step);
+    let (radius, lapse, result) = (count(tape.radius), count(tape.lapse), count(tape.result));
+    let numbers = program.numbers.iter().map(|text| double_double(text));
+    quote! {
+        Compiled {
+            tape: Tape { steps: &[#(#steps),*], radius: #radius, lapse: #lapse, result: #result },
+            numbers: &[#(#numbers),*],
+        }
+    }
+}
+
+fn closed_form(model: &Model) -> Option<TokenStream> {
+    let closed = ClosedForm::derive(&model.equation, Extent::RELEASED.k, BUDGET).ok()?;
+    let functions = closed.alpha.iter().chain(&closed.slope);
+    let terms: usize = functions
+        .map(|function| function.numerator.terms().len())
+        .sum();
+    (terms <= MOST_TERMS).then(|| tables::closed_form(model, &closed))
+}
+
+/// A `Formula`. The `anchor` is the tokens of a radius and its x, if the user has given them.
+pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
+    let lapse = compiled(&Program::for_lapse(&model.equation));
+    let potential = compiled(&Program::for_potential(&model.equation));
+    let closed_form = closed_form(model).map_or(quote!(None), |table| quote!(Some(&#table)));
+    let anchor = match (anchor, model.equation.geometry) {
+        (Some(given), _) => quote!(Some(#given)),
+        (None, Geometry::Schwarzschild) => quote!(Some((4.0, 4.0))),
+        (None, Geometry::Line) => quote!(Some((0.0, 0.0))),
+        (None, Geometry::Lapse) => quote!(None),
+    };
+    quote! {{
+        use ::nullcone::__expansion::*;
+        Formula { lapse: #lapse, potential: #potential, anchor: #anchor, closed_form: #closed_form }
+    }}
+}

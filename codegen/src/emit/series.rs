@@ -1,0 +1,63 @@
+//! The generated recurrence for the series of V_k. The solver has no other.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::rust::{expression, literal};
+use crate::describe::expression::Index;
+use crate::describe::series::{curvature_factor, divisor, first_coefficient};
+
+/// The items of the module. The numbers in it are those that the exports are written with.
+pub fn module() -> TokenStream {
+    let first = literal(&first_coefficient());
+    let curvature_factor = expression(&curvature_factor());
+    let divisor = expression(&divisor(Index::counter("k")));
+    quote! {
+        //! The series at coincidence, `V_k = sum_j v_kj D^j`, for any potential and in any
+        //! arithmetic.
+        /// V_0, whose series has this one term.
+        pub const V_0: f64 = #first;
+        /// What the recurrence does with a number, which may be many at once or carry an error.
+        pub trait Arithmetic {
+            /// That number.
+            type Number;
+            /// Sets `target` to term j of the product of two series.
+            fn set_product_term(
+                &self,
+                target: &mut Self::Number,
+                u: &[Self::Number],
+                v: &[Self::Number],
+                j: usize,
+            );
+            /// Takes a whole `factor` times `value` from `target`.
+            fn subtract_multiple(
+                &self,
+                target: &mut Self::Number,
+                factor: f64,
+                value: &Self::Number,
+            );
+            /// Divides `target` by a whole number.
+            fn divide(&self, target: &mut Self::Number, divisor: f64);
+        }
+        /// Fills `next` with the series of V_(k+1), from the series `u` of U and `v` of V_k.
+        ///
+        /// `v` needs two terms more than `next`. This is equation (29) of arXiv:2010.15818, term by
+        /// term.
+        #[inline(always)]
+        pub fn transport<A: Arithmetic>(
+            arithmetic: &A,
+            k: usize,
+            u: &[A::Number],
+            v: &[A::Number],
+            next: &mut [A::Number],
+        ) {
+            for (j, term) in next.iter_mut().enumerate() {
+                let curvature_factor = #curvature_factor;
+                let divisor = #divisor;
+                arithmetic.set_product_term(term, u, v, j);
+                arithmetic.subtract_multiple(term, curvature_factor, &v[j + 2]);
+                arithmetic.divide(term, divisor);
+            }
+        }
+    }
+}

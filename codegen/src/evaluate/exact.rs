@@ -1,0 +1,154 @@
+//! V_k from its rational form, where the only rounding is that of the logarithm in D.
+
+use nullcone_formula::{Function, Functions, Geometry};
+
+use super::{Places, Question, from_separated};
+use crate::algebra::fraction::Fraction;
+use crate::algebra::precise::Precision;
+use crate::algebra::{Rational, power, whole};
+use crate::derive::hadamard::ClosedForm;
+use crate::derive::series;
+use crate::request::Limits;
+
+/// Where the algebra of a user's formula takes more products than this, a march is faster.
+const BUDGET: u64 = 3_000_000;
+
+pub enum Exact {
+    /// The two points are one, and these are V_0 onwards.
+    Coincident(Vec<Rational>),
+    Apart {
+        base: Rational,
+        field: Rational,
+        /// The c_kj.
+        factors: Vec<Vec<Rational>>,
+        /// The A_j.
+        separated: Vec<Rational>,
+    },
+}
+
+/// A function at a radius, unless that is a pole.
+fn value(closed: &ClosedForm, function: &Fraction, radius: &Rational) -> Option<Rational> {
+    let u = [radius.inv()];
+    let mut value = function.numerator.at(&u);
+    for (denominator, &pole) in closed
+        .calculus
+        .field
+        .denominators
+        .iter()
+        .zip(&function.poles)
+    {
+        let below = Some(denominator.at(&u)).filter(|below| !below.is_zero())?;
+        value *= power(&below, -i64::from(pole));
+    }
+    Some(value)
+}
+
+impl Exact {
+    /// V_0 to V_`last`, if they can be had in this way.
+    pub fn new(question: &Question, last: u32, limits: Limits) -> Option<Self> {
+        let model = question.model;
+        let (Geometry::Schwarzschild, Places::Radii { base, field }) =
+            (model.equation.geometry, &question.places)
+        else {
+            return None;
+        };
+        let budget = if model.built_in.is_some() {
+            model.budget(limits)
+        } else {
+            BUDGET
+        };
+        let closed = ClosedForm::derive(
+            &model.equation,
+            if base == field { 0 } else { last },
+            budget,
+        )
+        .ok()?;
+        // A constant that is left is irrational. And only a march would notice a pole between the
+        // points.
+        let may_have_a_pole = |polynomial: &crate::algebra::polynomial::Polynomial| {
+            polynomial.terms().any(|(_, c)| c.is_negative())
+                && polynomial.terms().any(|(_, c)| !c.is_negative())
+        };
+        let denominators = closed.calculus.field.denominators.iter();
+        let mut of_potential = denominators
+            .enumerate()
+            .filter(|&(index, _)| closed.calculus.potential.pole(index) > 0);
+        if !closed.calculus.constants.is_empty()
+            || of_potential.any(|(_, denominator)| may_have_a_pole(denominator))
+        {
+            return None;
+        }
+        if base == field {
+            let rows = series::rational(&closed.calculus, last, 1).ok()?;
+            let values: Option<_> = rows
+                .iter()
+                .map(|row| value(&closed, &row[0], base))
+                .collect();
+            return values.map(Self::Coincident);
+        }
+
+        let alpha_at = |radius: &Rational| {
+            closed
+                .alpha
+                .iter()
+                .map(|alpha| value(&closed, alpha, radius))
+                .collect::<Option<Vec<_>>>()
+        };
+        let (at_base, at_field) = (alpha_at(base)?, alpha_at(field)?);
+        let mut separated = vec![whole(0); at_base.len()];
+        for (j, sum) in separated.iter_mut().enumerate() {
+            for i in 0..=j {
+                *sum += power(&whole(-1), i as i64) * (&at_field[j - i] * &at_base[i]);
+            }
+        }
+        Some(Self::Apart {
+            base: base.clone(),
+            field: field.clone(),
+            factors: closed.factors,
+            separated,
+        })
+    }
+
+    /// The terms cancel to order D^(2k), which costs at least so many bits.
+    pub fn lost_bits(&self) -> u32 {
+        let Self::Apart {
+            base,
+            field,
+            factors,
+            ..
+        } = self
+        else {
+            return 0;
+        };
+        let gap = (field - base).abs() / field;
+        let smallness = gap
+            .denominator_ref()
+            .significant_bits()
+            .saturating_sub(gap.numerator_ref().significant_bits());
+        2 * factors.len() as u32 * smallness as u32
+    }
+
+    /// V_0 onwards, computed with so many `bits`.
+    pub fn at(&self, bits: u32) -> Vec<Rational> {
+        let mut precision = Precision { bits };
+        match self {
+            Self::Coincident(values) => values.clone(),
+            Self::Apart {
+                base,
+                field,
+                factors,
+                separated,
+            } => {
+                // `D = r - r0 + 2 ln((r - 2)/(r0 - 2))`.
+                let quotient = precision.rounded(&((field - &whole(2)) / (base - &whole(2))));
+                let logarithm = precision.call(Function::Log, &quotient).to_rational();
+                let offset = precision.rounded(&(field - base + whole(2) * logarithm));
+                let separated: Vec<_> = separated.iter().map(|a| precision.rounded(a)).collect();
+                factors
+                    .iter()
+                    .map(|row| from_separated(precision, row, &separated, &offset).to_rational())
+                    .collect()
+            }
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! V_k of any formula, by Taylor series in x from one place to the next.
+//!
+//! A field point within the first step is reached by the series at coincidence. Farther off, the
+//! A_j of the closed form are marched. With `' = d/dx` they obey
+//!
+//! ```text
+//! A_0 = 1        2 A_j' = A_{j-1}'' - U A_{j-1}
+//! ```
+//!
+//! and at the base point A_j is 0 for odd j, and `A_{j-1}'` for even j.
+
+use std::f64::consts::LN_2;
+
+use nullcone_formula::{Arithmetic, Program};
+
+use super::stepper::{Bounds, Stepper, Watch, blocked};
+use super::{Places, Position, Question, from_separated};
+use crate::algebra::Rational;
+use crate::algebra::precise::{Float, Precision, log_size};
+use crate::derive::hadamard::factors;
+use crate::derive::series::by_recurrence;
+use crate::request::Error;
+
+/// Each term of a series is to gain so many bits. More would mean shorter series, and more steps.
+const BITS_PER_TERM: u32 = 4;
+/// A value whose logarithm is larger than this would take too long to write in decimals.
+const LARGEST_LOGARITHM: f64 = 1e5;
+
+/// Where a march is to end.
+enum Goal {
+    Radius(Float),
+    Tortoise(Float),
+}
+
+/// V_0 to V_`last`, computed with so many `bits`.
+pub fn values(
+    question: &Question,
+    anchor: &Position,
+    last: usize,
+    bits: u32,
+) -> Result<Vec<Rational>, Error> {
+    let (precision, equation) = (Precision { bits }, &question.model.equation);
+    let terms = (bits / BITS_PER_TERM) as usize;
+    let lapse = Stepper::new(Program::for_lapse(equation), precision, terms);
+    let [base, field] = match &question.places {
+        Places::Radii { base, field } => {
+            [base, field].map(|radius| Goal::Radius(precision.rounded(radius)))
+        }
+        Places::Tortoise { base, field } => {
+            [base, field].map(|x| Goal::Tortoise(precision.rounded(x)))
+        }
+    };
+    let anchor = Position {
+        radius: precision.rounded(&anchor.radius),
+        x: precision.rounded(&anchor.x),
+    };
+    let base = travel(&lapse, anchor, &base)?;
+    let field = travel(&lapse, base.clone(), &field)?;
+
+    let potential = Stepper::new(
+        Program::for_potential(equation),
+        precision,
+        terms + 2 * last + 4,
+    );
+    let values = coefficients(&potential, base, &field.x, last)?;
+    if values.iter().map(log_size).any(|size| {
+        size != f64::NEG_INFINITY && !(-LARGEST_LOGARITHM..LARGEST_LOGARITHM).contains(&size)
+    }) {
+        return Err(Error::Refused(format!(
+            "a coefficient is past the range of exp(-{LARGEST_LOGARITHM}) to \
+             exp({LARGEST_LOGARITHM}); move the points to where U is of ordinary size"
+        )));
+    }
+    Ok(values.iter().map(Float::to_rational).collect())
+}
+
+/// The position at a `goal`, by steps of the `lapse`.
+fn travel(
+    lapse: &Stepper,
+    mut position: Position<Float>,
+    goal: &Goal,
+) -> Result<Position<Float>, Error> {
+    // Near a horizon f is a small difference of terms that are about 1.
+    const BOUNDS: Bounds = Bounds {
+        log_reach: f64::INFINITY,
+        log_floor: 0.0,
+    };
+    let (mut precision, mut watch) = (lapse.precision, Watch::default());
+    loop {
+        let expansion = lapse.expand(&position)?;
+        // For a radius this is Newton's step, so the last few close in on it.
+        let (remaining, is_last) = match goal {
+            Goal::Tortoise(x) => (precision.subtract(x, &position.x), true),
+            Goal::Radius(wanted) => {
+                let gap = precision.subtract(wanted, &position.radius);
+                let slope = &expansion.of(lapse.tape().lapse)[0];
+                (
+                    precision.divide(&gap, slope),
+                    is_closed(precision, &gap, wanted),
+                )
+            }
+        };
+        let step = lapse.step(&position, &expansion, &remaining, BOUNDS, &mut watch)?;
+        if step.is_whole && is_last {
+            return Ok(match goal {
+                Goal::Tortoise(x) => Position {
+                    x: x.clone(),
+                    ..step.end
+                },
+                Goal::Radius(_) => step.end,
+            });
+        }
+        if step.end.radius == position.radius {
+            return Err(blocked(&position));
+        }
+        position = step.end;
+    }
+}
+
+/// Whether a `gap` to the radius that is `wanted` is only in the last quarter of its bits. One more
+/// of Newton's steps then closes it.
+fn is_closed(precision: Precision, gap: &Float, wanted: &Float) -> bool {
+    let scale = Some(log_size(wanted))
+        .filter(|size| size.is_finite())
+        .unwrap_or(0.0);
+    log_size(gap) <= scale - 0.75 * f64::from(precision.bits) * LN_2
+}
+
+/// V_0 to V_`last` between a `base` and the place `x`, by steps of the `potential`.
+fn coefficients(
+    potential: &Stepper,
+    base: Position<Float>,
+    x: &Float,
+    last: usize,
+) -> Result<Vec<Float>, Error> {
+    let (mut precision, mut watch) = (potential.precision, Watch::default());
+    let offset = precision.subtract(x, &base.x);
+    let (mut position, mut separated) = (base, None);
+    loop {
+        let expansion = potential.expand(&position)?;
+        let u = expansion.of(potential.tape().result);
+        let series = separated_series(precision, u, separated.as_deref(), last.max(1));
+        let bounds = Bounds {
+            log_reach: potential
+                .log_reach(&series[1])
+                .min(potential.log_reach(&series[last])),
+            // An error in U counts against its mean so far, which A_1 holds.
+            log_floor: log_size(&series[1][0]) - log_size(&offset),
+        };
+        let remaining = precision.subtract(x, &position.x);
+        let step = potential.step(&position, &expansion, &remaining, bounds, &mut watch)?;
+        if step.is_whole && separated.is_none() {
+            let rows = by_recurrence(&mut precision, u, last);
+            return Ok(rows
+                .iter()
+                .map(|row| precision.horner(row, &offset))
+                .collect());
+        }
+
+        let values: Vec<Float> = series
+            .iter()
+            .map(|a| precision.horner(a, &step.length))
+            .collect();
+        if step.is_whole {
+            return Ok(factors(last as u32)
+                .iter()
+                .map(|row| from_separated(precision, row, &values, &offset))
+                .collect());
+        }
+        (position, separated) = (step.end, Some(values));
+    }
+}
+
+/// The series of A_0 to A_`last`, from their `values`. Those are `None` at the base point.
+fn separated_series(
+    mut precision: Precision,
+    u: &[Float],
+    values: Option<&[Float]>,
+    last: usize,
+) -> Vec<Vec<Float>> {
+    let mut series = vec![vec![precision.whole(0); u.len()]];
+    series[0][0] = precision.whole(1);
+    for j in 1..=last {
+        let before = &series[j - 1];
+        let mut own = vec![match values {
+            Some(values) => values[j].clone(),
+            None if j % 2 == 0 => before[1].clone(),
+            None => precision.whole(0),
+        }];
+        for n in 0..before.len() - 2 {
+            let (factor, divisor) = (
+                precision.whole((n + 2) * (n + 1)),
+                precision.whole(2 * (n + 1)),
+            );
+            let curvature = precision.multiply(&factor, &before[n + 2]);
+            let product = precision.convolve(&u[..=n], &before[..=n]);
+            let difference = precision.subtract(&curvature, &product);
+            own.push(precision.divide(&difference, &divisor));
+        }
+        series.push(own);
+    }
+    series
+}

@@ -1,0 +1,125 @@
+//! Floats and truncated series of them, in `rug`.
+
+use nullcone_formula::{Arithmetic, Function, Functions};
+use rug::Float;
+use rug::float::Constant;
+use rug::ops::Pow;
+
+/// Arithmetic with so many bits.
+#[derive(Clone, Copy)]
+pub struct Bits(pub u32);
+
+impl Arithmetic for Bits {
+    type Number = Float;
+
+    fn whole(&mut self, value: usize) -> Float {
+        Float::with_val(self.0, value)
+    }
+
+    fn add(&mut self, a: &Float, b: &Float) -> Float {
+        Float::with_val(self.0, a + b)
+    }
+
+    fn subtract(&mut self, a: &Float, b: &Float) -> Float {
+        Float::with_val(self.0, a - b)
+    }
+
+    fn multiply(&mut self, a: &Float, b: &Float) -> Float {
+        Float::with_val(self.0, a * b)
+    }
+
+    fn divide(&mut self, a: &Float, b: &Float) -> Float {
+        Float::with_val(self.0, a / b)
+    }
+}
+
+impl Functions for Bits {
+    fn pi(&mut self) -> Float {
+        Float::with_val(self.0, Constant::Pi)
+    }
+
+    fn call(&mut self, function: Function, a: &Float) -> Float {
+        let a = a.clone();
+        match function {
+            Function::Sqrt => a.sqrt(),
+            Function::Exp => a.exp(),
+            Function::Log => a.ln(),
+            Function::Sin => a.sin(),
+            Function::Cos => a.cos(),
+            Function::Atan => a.atan(),
+            Function::Sinh => a.sinh(),
+            Function::Cosh => a.cosh(),
+            Function::Tanh => a.tanh(),
+            Function::Sech => a.sech(),
+        }
+    }
+
+    fn power(&mut self, a: &Float, b: &Float) -> Float {
+        a.clone().pow(b)
+    }
+}
+
+/// A power series in the offset from a point in x, cut off at a fixed length.
+#[derive(Clone)]
+pub struct Jet(pub Vec<Float>);
+
+impl Jet {
+    pub fn constant(value: Float, length: usize) -> Self {
+        let mut terms = vec![Float::new(value.prec()); length];
+        terms[0] = value;
+        Self(terms)
+    }
+
+    /// This series plus `factor` times `other`.
+    pub fn plus(mut self, factor: &Float, other: &Self) -> Self {
+        self.0
+            .iter_mut()
+            .zip(&other.0)
+            .for_each(|(sum, term)| *sum += factor * term);
+        self
+    }
+
+    pub fn product_term(&self, other: &Self, j: usize) -> Float {
+        Float::with_val(
+            self.0[0].prec(),
+            Float::dot(self.0[..=j].iter().zip(other.0[..=j].iter().rev())),
+        )
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        Self(
+            (0..self.0.len())
+                .map(|j| self.product_term(other, j))
+                .collect(),
+        )
+    }
+
+    pub fn over(&self, other: &Self) -> Self {
+        let mut quotient = Self::constant(Float::new(self.0[0].prec()), self.0.len());
+        for j in 0..self.0.len() {
+            quotient.0[j] = (self.0[j].clone() - quotient.product_term(other, j)) / &other.0[0];
+        }
+        quotient
+    }
+
+    /// This series to a whole power of either sign.
+    pub fn power(&self, exponent: i32) -> Self {
+        let mut power = Self::constant(Float::with_val(self.0[0].prec(), 1), self.0.len());
+        for _ in 0..exponent.abs() {
+            power = if exponent > 0 {
+                power.times(self)
+            } else {
+                power.over(self)
+            };
+        }
+        power
+    }
+
+    /// The sum of this series at an `offset`.
+    pub fn at(&self, offset: &Float) -> Float {
+        self.0
+            .iter()
+            .rev()
+            .fold(Float::new(offset.prec()), |sum, term| sum * offset + term)
+    }
+}

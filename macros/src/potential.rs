@@ -1,0 +1,157 @@
+//! The input of `potential!`, and the type that it becomes.
+
+use nullcone_codegen::emit::potential::formula;
+use nullcone_codegen::model::Model;
+use nullcone_formula::{Geometry, Part};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::parse::{Parse, ParseStream};
+use syn::{Attribute, Error, Expr, Ident, LitStr, Result, Token, Visibility, braced};
+
+/// The parameter that is the multipole number.
+const MULTIPOLE: &str = "l";
+/// The names that Rust allows no field to have.
+const FORBIDDEN: [&str; 5] = ["self", "Self", "super", "crate", "_"];
+
+/// `struct NAME { lapse: "...", potential: "...", anchor: (R, X) }`.
+pub struct Declaration {
+    attributes: Vec<Attribute>,
+    visibility: Visibility,
+    name: Ident,
+    lapse: Option<LitStr>,
+    potential: LitStr,
+    anchor: Option<Expr>,
+}
+
+impl Parse for Declaration {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let attributes = input.call(Attribute::parse_outer)?;
+        let visibility = input.parse()?;
+        input.parse::<Token![struct]>()?;
+        let name: Ident = input.parse()?;
+        let entries;
+        braced!(entries in input);
+
+        let (mut lapse, mut potential, mut anchor) = (None, None, None);
+        while !entries.is_empty() {
+            let key: Ident = entries.parse()?;
+            entries.parse::<Token![:]>()?;
+            let was_given = match key.to_string().as_str() {
+                "lapse" => lapse.replace(entries.parse()?).is_some(),
+                "potential" => potential.replace(entries.parse()?).is_some(),
+                "anchor" => anchor.replace(entries.parse()?).is_some(),
+                _ => {
+                    return Err(Error::new(
+                        key.span(),
+                        "the entries are `lapse`, `potential` and `anchor`; parameters need not \
+                         be declared",
+                    ));
+                }
+            };
+            if was_given {
+                return Err(Error::new(key.span(), "this is given twice; leave one out"));
+            }
+            if !entries.is_empty() {
+                entries.parse::<Token![,]>()?;
+            }
+        }
+        let potential = potential
+            .ok_or_else(|| Error::new(name.span(), "U is missing; add `potential: \"FORMULA\"`"))?;
+        Ok(Self {
+            attributes,
+            visibility,
+            name,
+            lapse,
+            potential,
+            anchor,
+        })
+    }
+}
+
+impl Declaration {
+    fn model(&self) -> Result<Model> {
+        let lapse_text = self.lapse.as_ref().map(LitStr::value);
+        let model =
+            Model::symbolic(lapse_text.as_deref(), &self.potential.value()).map_err(|error| {
+                let at_fault = self.lapse.as_ref().filter(|_| error.part == Part::Lapse);
+                Error::new(at_fault.unwrap_or(&self.potential).span(), error)
+            })?;
+
+        let equation = &model.equation;
+        let refuse = |message: &str| Err(Error::new(self.potential.span(), message));
+        if let Some(name) = equation
+            .parameters
+            .iter()
+            .find(|name| FORBIDDEN.contains(&name.as_str()))
+        {
+            return refuse(&format!(
+                "no field can be called {name}; rename this parameter"
+            ));
+        }
+        match (&self.anchor, equation.geometry == Geometry::Lapse) {
+            (None, true) if equation.uses_both_coordinates() => refuse(
+                "x is used, and this lapse fixes it only up to a constant; add `anchor: (R, X)`, \
+                 a radius and its x",
+            ),
+            (Some(anchor), false) => Err(Error::new_spanned(
+                anchor,
+                "an anchor is for a lapse of your own; give `lapse`, or leave it out",
+            )),
+            _ => Ok(model),
+        }
+    }
+
+    pub fn expand(&self) -> Result<TokenStream> {
+        let model = self.model()?;
+        let Self {
+            attributes,
+            visibility,
+            name,
+            ..
+        } = self;
+        let (mut fields, mut values, mut multipole) = (Vec::new(), Vec::new(), quote!(None));
+        for parameter in &model.equation.parameters {
+            let field = Ident::new_raw(parameter, name.span());
+            let about = format!(" The parameter `{parameter}`.");
+            let kind = if parameter == MULTIPOLE {
+                multipole = quote!(Some(self.#field));
+                quote!(u32)
+            } else {
+                quote!(f64)
+            };
+            fields.push(quote!(#[doc = #about] pub #field: #kind));
+            values.push(quote!(f64::from(self.#field)));
+        }
+        let formula = formula(&model, self.anchor.as_ref().map(Expr::to_token_stream));
+        let parameters = quote!(&[#(#values),*]);
+        Ok(quote! {
+            #(#attributes)*
+            #[derive(Clone, Copy, Debug, PartialEq)]
+            #[allow(non_snake_case)]
+            #visibility struct #name { #(#fields),* }
+
+            #[allow(clippy::all, unused_variables, unused_parens)]
+            const _: () = {
+                static FORMULA: ::nullcone::__expansion::Formula = #formula;
+
+                impl ::nullcone::Potential for #name {
+                    fn taylor(&self, x: f64, coefficients: &mut [f64]) {
+                        FORMULA.taylor(#parameters, x, coefficients);
+                    }
+
+                    fn multipole(&self) -> Option<u32> {
+                        #multipole
+                    }
+
+                    fn spacetime(&self) -> Option<::nullcone::Spacetime> {
+                        Some(FORMULA.spacetime(#parameters))
+                    }
+
+                    fn closed_form(&self) -> Option<::nullcone::ClosedForm> {
+                        FORMULA.closed_form(#parameters)
+                    }
+                }
+            };
+        })
+    }
+}

@@ -1,0 +1,219 @@
+"""Exports from users' formulas, compiled or run, and judged by their values."""
+
+import json
+import math
+import re
+import subprocess
+from pathlib import Path
+
+import mpmath
+import pytest
+import sympy
+from conftest import BINARIES, codegen, reference
+
+CHARGED = ["--lapse", "1 - 2*M/r + Q^2/r^2", "--potential", "f*(l*(l+1)/r^2 + diff(f)/r)"]
+# It has every function, and names that only their letter case tells apart.
+WILD = (
+    "q*sech(x)^2 + Q*exp(-x^2)*cos(pi*x) + atan(x)*tanh(x)/sqrt(2 + sin(x))"
+    " + log(cosh(x))*sinh(x)/(1 + x^2)^1.5"
+)
+LANGUAGES = ["c", "fortran", "rust"]
+FORMATS = [*LANGUAGES, "text", "json", "latex", "mathematica", "sympy", "symbolica"]
+TERMS = 8
+
+
+def generator(*words, status=0):
+    done = subprocess.run([BINARIES / "nullcone-codegen", *words], capture_output=True, text=True)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def call(language, name, *arguments):
+    def written(value):
+        return repr(float(value)) + "_dp" * (language == "fortran")
+
+    return f"{name}({', '.join(value if isinstance(value, str) else written(value) for value in arguments)})"
+
+
+def printed(language, source, expressions, series=None):
+    """The value of each expression. `series` is a call that first fills the array u."""
+    if language == "c":
+        body = f"double u[{TERMS}]; {series};" if series else ""
+        body += "".join(f'printf("%.17g\\n", {expression});' for expression in expressions)
+        Path("main.c").write_text(f"{source}\n#include <stdio.h>\nint main(void) {{ {body} }}")
+        command = ["gcc", "-std=c99", "-Wall", "-Werror", "main.c", "-o", "main", "-lm"]
+    elif language == "rust":
+        body = f"let mut u = [0.0; {TERMS}]; {series};" if series else ""
+        body += "".join(f'println!("{{:e}}", {expression});' for expression in expressions)
+        Path("main.rs").write_text(f"{source}\nfn main() {{ {body} }}")
+        command = ["rustc", "--edition", "2021", "-D", "warnings", "-A", "dead_code", "main.rs"]
+    else:
+        module = re.search(r"^module (\w+)", source, re.MULTILINE)[1]
+        lines = ["program main", f"use {module}", "integer, parameter :: dp = kind(1d0)"]
+        lines += [f"real(dp) :: u(0:{TERMS - 1})", *([f"call {series}"] if series else [])]
+        lines += [f"print *, {expression}".replace("[", "(").replace("]", ")") for expression in expressions]
+        Path("main.f90").write_text(source + "\n".join([*lines, "end program\n"]))
+        command = ["gfortran", "-std=f2008", "-pedantic", "-Werror", "-fcheck=all", "main.f90", "-o", "main"]
+    subprocess.run(command, check=True)
+    return [float(word) for word in subprocess.check_output("./main").split()]
+
+
+def charged_offset(radius):
+    """x - x0 from r0 = 6, with M = 1 and Q = 0.8. The horizons are at 1.6 and 0.4."""
+    logarithms = 1.6**2 * math.log((radius - 1.6) / 4.4) - 0.4**2 * math.log((radius - 0.4) / 5.6)
+    return radius - 6 + logarithms / 1.2
+
+
+def evaluated(equation, flags):
+    words = [*equation, *flags.split()]
+    return [float(line.split(",")[1]) for line in generator("evaluate", *words).stdout.split()[1:]]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_compiled_series_give_the_reference_values(language):
+    rows = [row for row in reference("formula-hadamard") if row["name"] == "reissner-nordstrom-scalar"]
+    source = generator("hadamard", *CHARGED, "--k", "0:12", "--terms", "40", "--format", language).stdout
+    calls = [call(language, f"potential_v{row['k']}_series", 6, charged_offset(7), 1, 0.8, 2) for row in rows]
+    assert printed(language, source, calls) == pytest.approx(
+        [float(row["V"]) for row in rows], rel=1e-11, abs=0
+    )
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_compiled_closed_forms_give_the_marched_values(language):
+    source = generator("hadamard", *CHARGED, "--k", "1:12", "--format", language).stdout
+    calls = [call(language, f"potential_v{k}", 80, 6, charged_offset(80), 1, 0.8, 2) for k in range(1, 13)]
+    expected = evaluated(CHARGED, "--set M=1 --set Q=0.8 --l 2 --r0 6 --r 80 --k 1:12")
+    assert printed(language, source, calls) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_the_example_crate_gives_the_reference_values():
+    found = dict(
+        line.rsplit(" = ", 1)
+        for line in subprocess.check_output(BINARIES / "charged", text=True).splitlines()
+    )
+    name = "reissner-nordstrom-scalar"
+    for row in reference("formula-modes"):
+        if row["name"] == name:
+            assert float(found[f"g(t = {row['t']}, r = {row['r']})"]) == pytest.approx(
+                float(row["g"]), abs=1e-12
+            )
+    for row in reference("formula-hadamard"):
+        if row["name"] == name:
+            assert float(found[f"V_{row['k']}(r = 7)"]) == pytest.approx(float(row["V"]), rel=1e-11, abs=0)
+
+
+@pytest.fixture(scope="module")
+def wild_taylor():
+    x = sympy.Symbol("x")
+    potential = sympy.sympify(WILD, {"x": x, "q": 2, "Q": 3}, rational=True)
+    with mpmath.workdps(40):
+        return [
+            float(term) for term in mpmath.taylor(sympy.lambdify(x, potential, "mpmath"), 0.75, TERMS - 1)
+        ]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_compiled_taylor_coefficients_of_every_function(language, wild_taylor):
+    source = generator("taylor", "--potential", WILD, "--format", language).stdout
+    target = ["&mut u"] if language == "rust" else [str(TERMS), "u"]
+    series = call(language, "potential_taylor", 0.75, 2, 3, *target)
+    found = printed(language, source, [f"u[{j}]" for j in range(TERMS)], series)
+    assert found == pytest.approx(wild_taylor, rel=1e-12)
+
+
+def run_sympy(text, **values):
+    names = {name: sympy.Float(value, 30) for name, value in values.items()}
+    exec(text, names)
+    return names
+
+
+def test_symbolic_taylor_coefficients_of_every_function(wild_taylor):
+    text = generator("taylor", "--potential", WILD, "--terms", str(TERMS), "--format", "sympy").stdout
+    names = run_sympy(text, r0=0.75, q=2, Q=3, D=1)
+    assert [float(names[f"U{j}"]) for j in range(TERMS)] == pytest.approx(wild_taylor, rel=1e-14)
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_stencil_comes_with_all_that_its_potential_needs(language):
+    source = generator("stencil", "--order", "4", *CHARGED, "--format", language).stdout
+    calls = [
+        call(language, "potential_radius_step", 6, charged_offset(6.5), 1, 0.8, 2),
+        call(language, "potential_v1_series", 6, charged_offset(7), 1, 0.8, 2),
+    ]
+    assert printed(language, source, calls) == pytest.approx([6.5, 2.64128404918598e-2], rel=1e-14)
+    assert "potential_taylor" in source and "centred_4_weights" in source
+
+
+@pytest.mark.parametrize("flags", [[], ["--terms", "5"]])
+def test_abbreviations_shorten_an_export_and_keep_its_value(flags):
+    words = ["hadamard", "--k", "8", *flags, "--format"]
+    long, short = (generator(*words, "sympy", *more).stdout for more in ([], ["--abbreviate"]))
+    assert max(map(len, short.splitlines())) < max(map(len, long.splitlines())) / 5
+    point = {"r": 70, "r0": 5, "D": 0.5, "l": 4, "s": 2}
+    expected = run_sympy(long, **point)["V8"]
+    assert float(run_sympy(short, **point)["V8"] / expected) == pytest.approx(1, abs=1e-14)
+
+    document = json.loads(generator(*words, "json", "--abbreviate").stdout)
+    assert document["definitions"][0].keys() == {"name", "expression"}
+    mathematica = generator(*words, "mathematica", "--abbreviate").stdout
+    assert "_" not in re.sub(r"\(\*.*\*\)", "", mathematica)
+
+
+def test_the_general_series_is_the_known_one():
+    names = dict(zip(["D", *(f"U{n}" for n in range(6))], sympy.symbols("D U0:6"), strict=True))
+    exec(codegen("hadamard --potential general --k 1,2 --terms 2 --format sympy"), names)
+    D, U0, U1, U2, U3 = sympy.symbols("D U0:4")
+    assert sympy.expand(names["V1"] - U0 / 4 - U1 * D / 8) == 0
+    assert sympy.expand(names["V2"] - (U0**2 / 32 - U2 / 96) - (U0 * U1 / 32 - U3 / 192) * D) == 0
+
+
+def test_a_logarithm_is_named_and_the_series_is_given():
+    words = ["hadamard", "--potential", "f*(l*(l+1)/r^2 + mu^2)", "--k", "4"]
+    done = generator(*words)
+    assert "from k = 3" in done.stderr and "Series at coincidence" in done.stdout
+    assert "--form series" in generator(*words, "--form", "closed", status=2).stderr
+
+
+def test_points_may_be_given_by_x():
+    anchored = ["--lapse", "1 - 2/r", "--potential", "f*(6/r^2 + 2/r^3)", "--anchor", "4,4"]
+    places = f"--x0 4 --x {6 + 2 * math.log(2)!r} --k 1:3"
+    expected = evaluated(["--l", "2"], "--r0 4 --r 6 --k 1:3")
+    assert evaluated(anchored, places) == pytest.approx(expected, rel=1e-13)
+    assert evaluated(["--l", "2"], places) == pytest.approx(expected, rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("words", "remedy"),
+    [
+        ("hadamard --potential zerili --k 1", "regge-wheeler, zerilli"),
+        ("hadamard --potential zerilli --lapse 1-1/r --k 1", "give --potential a formula"),
+        ("hadamard --potential f*Q/r^2 --set q=1 --k 1", "spelling"),
+        ("hadamard --potential f*V1/r^2 --k 1 --format sympy", "rename"),
+        ("hadamard --potential f*lambda/r^2 --k 1 --format sympy", "rename"),
+        ("hadamard --potential general --k 30 --terms 300", "--no-limits"),
+        ("stencil --order 4 --potential zerilli", "--format c"),
+        ("evaluate --potential f*Q/r^2 --r0 6 --r 7 --k 1", "--set Q="),
+        ("evaluate --lapse 1-1/r --potential f/r^2 --x0 1 --x 2 --k 1", "--anchor"),
+        ("evaluate --lapse 1-1/r --potential f/r^2 --r0 6 --r 0.5 --k 1", "horizon"),
+        ("evaluate --potential f/(r-5)^2 --r0 6 --r 4 --k 1", "singularity"),
+        ("evaluate --potential sqrt(x^2) --x0 -1 --x 2 --k 1", "singularity"),
+        ("evaluate --potential exp(-x^2) --x0 1e4 --x 1e4 --k 1", "ordinary size"),
+        ("evaluate --potential exp(-r) --r0 1e10 --r 1e10 --k 1", "overflow"),
+        ("evaluate --potential exp(exp(exp(r))) --r0 3 --r 4 --k 1", "overflow"),
+        ("evaluate --potential sech(x) --x0 1 --x 2 --k 1 --digits 900", "--no-limits"),
+    ],
+)
+def test_a_refusal_names_its_remedy(words, remedy):
+    assert remedy in generator(*words.split(), status=2).stderr
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_formula_text_stays_in_its_comment(format):
+    def export(potential, value):
+        words = ["--potential", potential, "--set", f"c={value}", "--k", "1", "--format", format]
+        return generator("hadamard", *words).stdout
+
+    assert export("f\n*\r\nc/r^2", "1\n+\n2") == export("f * c/r^2", "1 + 2")
+    for attack in ("f *) Exit[] (*", "f */ int x; /*", "f \\", 'f"', "f # x", "f\u2028import os"):
+        generator("hadamard", "--potential", attack, "--k", "1", "--format", format, status=2)
