@@ -6,6 +6,7 @@ import pytest
 from conftest import ROOT
 
 SOURCE = ROOT / "solver" / "src"
+JOBS = ROOT / "solver" / "jobs" / "src"
 
 # Each room may use only those before it.
 ROOMS = [
@@ -34,7 +35,8 @@ FILES = sorted(
 
 
 def module_of(file):
-    return file.relative_to(SOURCE).with_suffix("").as_posix().removesuffix("/mod")
+    crate = JOBS if file.is_relative_to(JOBS) else SOURCE
+    return file.relative_to(crate).with_suffix("").as_posix().removesuffix("/mod")
 
 
 def code_of(file):
@@ -63,6 +65,15 @@ def test_a_room_uses_only_those_before_it(file):
     assert own < len(ROOMS), "this module is in no room"
     if module_of(file) != "vector_paths":
         assert [module for module in modules_used_by(file) if place_of(module) > own] == []
+
+
+def test_a_module_of_jobs_uses_only_those_above_it_in_its_table():
+    order = re.findall(r"^//! \| \[?`(\w+)`", (JOBS / "lib.rs").read_text(), flags=re.MULTILINE)
+    assert {*order, "lib"} == {path.stem for path in JOBS.iterdir()}
+    for file in set(JOBS.rglob("*.rs")) - {JOBS / "lib.rs"}:
+        own = order.index(module_of(file).split("/")[0])
+        used = {module.split("/")[0] for module in modules_used_by(file)}
+        assert used.isdisjoint(order[own + 1 :]), file
 
 
 def test_the_wave_equation_knows_no_black_hole():
