@@ -31,6 +31,8 @@ const MOST_RAPIDITY: f64 = 100.0;
 const LONGEST_NEWTON_STEP: f64 = 3.0;
 const LONGEST_BISECTION: f64 = 1.0;
 const MOST_SHOTS: usize = 200;
+/// The linear equations are those of J, A, K and N.
+const DEVIATIONS: usize = 4;
 
 type Series = [f64; TERMS];
 
@@ -215,7 +217,11 @@ fn expand(state: &State, side: f64, energy: f64) -> State<Series> {
         mut tidal,
         mut jacobi,
     ] = [[0.0; TERMS]; 5];
-    let mut accelerations = [[0.0; TERMS]; 4];
+    // The four linear equations have one operator, so their series are kept side by side.
+    let deviations = [state.j_less_eta, state.a, state.k, state.n];
+    let [mut values, mut rates, mut accelerations] = [[[0.0; DEVIATIONS]; TERMS]; 3];
+    values[0] = deviations.map(|deviation| deviation.value);
+    rates[0] = deviations.map(|deviation| deviation.rate);
     for i in 0..TERMS - 1 {
         w_squared[i] = product_term(&s.w, &s.w, i);
         eta_rate[i] = product_term(&w_squared, &s.f, i) / energy;
@@ -231,20 +237,38 @@ fn expand(state: &State, side: f64, energy: f64) -> State<Series> {
         s.depth[i + 1] = s.slowness[i] / next;
         s.eta[i + 1] = eta_rate[i] / next;
 
-        let source_of_n = 6.0 * product_term(&s.a.value, &jacobi, i);
-        let equations = [
-            (&mut s.j_less_eta, product_term(&tidal, &s.eta, i)),
-            (&mut s.a, 0.0),
-            (&mut s.k, 6.0 * product_term(&jacobi, &jacobi, i)),
-            (&mut s.n, source_of_n),
+        let sources = [
+            product_term(&tidal, &s.eta, i),
+            0.0,
+            6.0 * product_term(&jacobi, &jacobi, i),
+            6.0 * product_term(&s.a.value, &jacobi, i),
         ];
-        for ((deviation, source), acceleration) in equations.into_iter().zip(&mut accelerations) {
-            acceleration[i] = product_term(&tidal, &deviation.value, i) + source;
-            deviation.value[i + 1] = product_term(&eta_rate, &deviation.rate, i) / next;
-            deviation.rate[i + 1] = product_term(&eta_rate, acceleration, i) / next;
+        let pulls = product_terms(&tidal, &values, i);
+        accelerations[i] = std::array::from_fn(|which| pulls[which] + sources[which]);
+        values[i + 1] = product_terms(&eta_rate, &rates, i).map(|term| term / next);
+        rates[i + 1] = product_terms(&eta_rate, &accelerations, i).map(|term| term / next);
+        let deviations = [&mut s.j_less_eta, &mut s.a, &mut s.k, &mut s.n];
+        for (which, deviation) in deviations.into_iter().enumerate() {
+            deviation.value[i + 1] = values[i + 1][which];
+            deviation.rate[i + 1] = rates[i + 1][which];
         }
     }
     s
+}
+
+/// Term `j` of the product of one series with each of several.
+fn product_terms(
+    one: &Series,
+    several: &[[f64; DEVIATIONS]; TERMS],
+    j: usize,
+) -> [f64; DEVIATIONS] {
+    let mut sums = [0.0; DEVIATIONS];
+    for (factor, terms) in one[..=j].iter().zip(several[..=j].iter().rev()) {
+        for (sum, term) in sums.iter_mut().zip(terms) {
+            *sum += factor * term;
+        }
+    }
+    sums
 }
 
 /// How far the `series` reach round-off.

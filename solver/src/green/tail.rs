@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::error::{Result, require};
+use crate::numerics::series::horner;
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::spacetime::schwarzschild::{lapse, require_exterior};
 
@@ -191,11 +192,34 @@ fn dilogarithm(z: f64, complement: f64) -> f64 {
     if z > complement {
         return PI * PI / 6.0 - z.ln() * complement.ln() - dilogarithm(complement, z);
     }
-    // Here z is at most 1/2, so this many terms of `sum z^k / k^2` reach round-off.
-    const TERMS: u32 = 48;
-    let mut sum = 0.0;
-    for k in (1..=TERMS).rev() {
-        sum = (sum + 1.0 / f64::from(k * k)) * z;
+    // With u = -ln(1 - z) it is `u - u^2/4 + sum_k B_2k u^(2k+1) / (2k+1)!`, in Bernoulli's numbers.
+    // Here u is at most ln 2, so these terms reach round-off.
+    const COEFFICIENTS: [f64; 8] = [
+        1.0 / 36.0,
+        -1.0 / 3600.0,
+        1.0 / 211_680.0,
+        -1.0 / 10_886_400.0,
+        1.0 / 526_901_760.0,
+        -691.0 / 16_999_766_784_000.0,
+        1.0 / 1_120_863_744_000.0,
+        -3617.0 / 181_400_588_328_960_000.0,
+    ];
+    let u = -(-z).ln_1p();
+    u - u * u / 4.0 + u.powi(3) * horner(&COEFFICIENTS, u * u)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_dilogarithm_is_its_defining_series() {
+        for z in [1e-9_f64, 0.1, 0.5, 0.51, 0.9] {
+            let series: f64 = (1..400).rev().map(|k| z.powi(k) / f64::from(k * k)).sum();
+            assert!(
+                (dilogarithm(z, 1.0 - z) / series - 1.0).abs() < 1e-15,
+                "z = {z}"
+            );
+        }
     }
-    sum
 }
