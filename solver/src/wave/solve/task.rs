@@ -38,8 +38,10 @@ const ROUND_OFF: f64 = 1e-14;
 /// only down to the floor.
 const LENIENCE: f64 = 10.0;
 const LENIENT_FLOOR: f64 = 1e-12;
-/// Collocation alone is tried last if it costs less than so many times the grids, plus so many
-/// cells.
+/// Collocation alone is tried last, as a cure for round-off. Grids that still differ by more than
+/// this are at fault in some other way, which it would only hide.
+const WORST_ROUND_OFF: f64 = 1e-6;
+/// It must also cost less than so many times the grids, plus so many cells.
 const LAST_RESORT_FACTOR: f64 = 100.0;
 const LAST_RESORT_CELLS: f64 = 1e10;
 
@@ -260,7 +262,7 @@ impl<'a> Task<'a> {
     }
 
     fn is_worth_a_last_resort(&self, checked: &Checked) -> bool {
-        let has_missed = checked.error > self.goal() && checked.error.is_finite();
+        let has_missed = checked.error > self.goal() && checked.error < WORST_ROUND_OFF;
         has_missed && self.request.on_miss == OnMiss::Fail && self.choices.is_free()
     }
 
