@@ -1,6 +1,6 @@
 //! The map between r and x that is marched from a lapse, against the maps that are known exactly.
 
-use nullcone::{Points, Potential, Solver, potential, tortoise};
+use nullcone::{Hadamard, Points, Potential, Solver, potential, tortoise};
 
 potential! {
     struct Charged { lapse: "1 - 2*M/r + Q^2/r^2", potential: "f/r^2" }
@@ -182,6 +182,31 @@ fn a_removable_singularity_gives_the_right_mode_or_an_error() {
             for (found, expected) in found.values().iter().zip(expected.values()) {
                 assert!((found - expected).abs() < 2e-10, "x0 = {base}");
             }
+        }
+    }
+}
+
+#[test]
+fn hadamard_errors_cover_the_digits_that_are_lost_beside_a_removable_singularity() {
+    potential! {
+        struct Removable { potential: "sinh(x)^2/(tanh(x)^2*cosh(x)^4)" }
+    }
+    potential! {
+        struct Plain { potential: "sech(x)^2" }
+    }
+    for index in 1..=200 {
+        let base = 0.003 * f64::from(index);
+        let removable = Hadamard::new(&Removable {}, base).unwrap();
+        let plain = Hadamard::new(&Plain {}, base).unwrap();
+        for x in [base, 0.7 * base, 1.2 * base] {
+            let (found, expected) = (removable.at(x).unwrap(), plain.at(x).unwrap());
+            for (found, expected) in found.iter().zip(&expected) {
+                assert!(
+                    (found.value - expected.value).abs() <= found.error + expected.error,
+                    "{found:?} against {expected:?} at x0 = {base}, x = {x}"
+                );
+            }
+            assert!(found[1].error < 1e-9, "{:?} at x0 = {base}", found[1]);
         }
     }
 }

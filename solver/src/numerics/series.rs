@@ -39,3 +39,22 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     }
     f64::from_bits(most)
 }
+
+/// The distance at which the last terms of a series would match its first ones.
+///
+/// Several of each are tried, since any one may happen to vanish.
+pub fn radius_of_convergence(series: &[f64]) -> f64 {
+    let mut radius = f64::INFINITY;
+    for last in [series.len() - 2, series.len() - 1] {
+        if series[last] == 0.0 {
+            continue;
+        }
+        let matching = |first: usize| {
+            (series[first] / series[last])
+                .abs()
+                .powf(1.0 / (last - first) as f64)
+        };
+        radius = radius.min(matching(0).max(matching(1)).max(matching(2)));
+    }
+    radius
+}

@@ -2,8 +2,9 @@
 
 use nullcone_generated::series::{Arithmetic, V_0, transport};
 
+use super::series_error::TrackedSeries;
 use crate::numerics::estimate::{Estimate, Tracked};
-use crate::numerics::series::{derivative, largest};
+use crate::numerics::series::largest;
 use crate::wave::problem::closed_form::HIGHEST_K;
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::features::NarrowFeature;
@@ -14,8 +15,6 @@ use crate::wave::problem::quantities::G_X0;
 const TERMS: usize = 64;
 /// The last terms are judged in groups of this many, since single ones may vanish.
 const GROUP: usize = 8;
-/// Coefficient j of U is taken to have been rounded this many times, and j times more.
-const ROUNDINGS_OF_U: f64 = 4.0;
 
 type Series = Vec<Tracked>;
 
@@ -31,11 +30,8 @@ impl SeriesCoefficients {
     pub fn new(potential: &dyn Potential, base: f64, fields: usize) -> Self {
         // Each k uses up two terms, and the derivative in x0 one more.
         let length = TERMS + 2 * HIGHEST_K + 1;
-        let mut u = vec![0.0; length + 1];
-        potential.taylor(base, &mut u);
-        let values = with_rounding(&u)
-            .into_iter()
-            .zip(with_rounding(&derivative(&u)));
+        let u = TrackedSeries::new(potential, base, length);
+        let values = u.value.into_iter().zip(u.slope);
         let u: Vec<Term> = values.map(|(value, slope)| Term { value, slope }).collect();
 
         let arithmetic = TermArithmetic {
@@ -84,20 +80,6 @@ impl SeriesCoefficients {
     }
 }
 
-/// A series of U with its rounding. A term that happens to be small carries that of its neighbours.
-fn with_rounding(series: &[f64]) -> Series {
-    let mut tracked = Vec::new();
-    for (j, &value) in series.iter().enumerate() {
-        let neighbours = series[j.saturating_sub(1)] * series[(j + 1).min(series.len() - 1)];
-        let size = value.abs().max(neighbours.abs().sqrt());
-        tracked.push(Tracked {
-            value,
-            error: (ROUNDINGS_OF_U + j as f64) * f64::EPSILON * size,
-        });
-    }
-    tracked
-}
-
 /// One term of a series about x0, with its derivative in x0.
 #[derive(Clone, Copy, Default)]
 struct Term {
@@ -143,10 +125,8 @@ fn sum(series: &[Tracked], offset: f64) -> Estimate {
         |end: usize| largest((end - GROUP..end).map(|j| series[j].value * offset.powi(j as i32)));
     let (last, before_last) = (largest_before(TERMS), largest_before(TERMS - GROUP));
     let is_converging = last == 0.0 || last < before_last / 2.0;
-    let left_out = if is_converging {
-        GROUP as f64 * last
-    } else {
-        f64::INFINITY
-    };
-    Estimate::new(sum.value, sum.error + left_out)
+    let error = sum.error + GROUP as f64 * last;
+    // An error that has overflowed may have become NaN, which would pass no comparison.
+    let is_known = is_converging && !error.is_nan();
+    Estimate::new(sum.value, if is_known { error } else { f64::INFINITY })
 }

@@ -16,6 +16,7 @@ mod mesh;
 mod patch;
 pub mod rays;
 mod readout;
+mod series_error;
 
 use self::collocation::collocate;
 use self::rays::Rays;

@@ -6,7 +6,7 @@ use super::coordinates::{Side, Sides};
 use super::features::{NarrowFeature, scale_limit};
 use super::potential::{Potential, taylor};
 use crate::error::{Error, Result, require};
-use crate::numerics::series::{horner, largest};
+use crate::numerics::series::{horner, largest, radius_of_convergence};
 
 /// Terms of the series that is taken at each station.
 const TERMS: usize = 17;
@@ -186,23 +186,4 @@ fn cannot_follow(x: f64) -> Error {
         "the potential cannot be followed past x = {x:e}: it must be finite and analytic \
          throughout the cone"
     ))
-}
-
-/// The distance at which the last terms of a series would match its first ones.
-///
-/// Several of each are tried, since any one may happen to vanish.
-fn radius_of_convergence(series: &Series) -> f64 {
-    let mut radius = f64::INFINITY;
-    for last in [TERMS - 2, TERMS - 1] {
-        if series[last] == 0.0 {
-            continue;
-        }
-        let matching = |first: usize| {
-            (series[first] / series[last])
-                .abs()
-                .powf(1.0 / (last - first) as f64)
-        };
-        radius = radius.min(matching(0).max(matching(1)).max(matching(2)));
-    }
-    radius
 }
