@@ -89,7 +89,7 @@ pub mod __expansion {
     pub use nullcone_formula::{Function, Operation, Step, Tape};
     pub use nullcone_generated::{CentredTable, ClosedForm, OneSidedTable, RadialFunction, Row};
 
-    pub use crate::spacetime::formula::{Compiled, Formula};
+    pub use crate::spacetime::formula::{Anchor, Compiled, Formula};
     pub use crate::wave::scheme::centred_kernel::{CentredKernel, CentredSum};
     pub use crate::wave::scheme::one_sided_kernel::{OneSidedKernel, OneSidedSum};
     pub use crate::wave::scheme::{expanded_centred as centred, expanded_one_sided as one_sided};

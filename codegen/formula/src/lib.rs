@@ -9,6 +9,7 @@
 //! | `equation` | The two formulas | An [`Equation`] |
 //! | `program` | An equation | A [`Program`]: a list of simple steps |
 //! | `expand` | Those steps | Taylor coefficients in x, in any [`Arithmetic`] |
+//! | `tail` | The series of an exponential's argument | The longest step that cannot miss it |
 
 mod derivative;
 mod equation;
@@ -18,6 +19,7 @@ mod function;
 mod graph;
 mod parser;
 mod program;
+mod tail;
 mod tokens;
 
 pub use equation::{Equation, Geometry, Setting};
@@ -26,3 +28,4 @@ pub use expand::{Arithmetic, Expansion, Functions, Place, Variable};
 pub use function::Function;
 pub use graph::{Graph, Node, NodeId};
 pub use program::{Operation, Program, Step, Tape};
+pub use tail::log_reach_in_tail;

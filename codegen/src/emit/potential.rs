@@ -78,9 +78,12 @@ pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
     let potential = compiled(&Program::for_potential(&model.equation));
     let closed_form = closed_form(model).map_or(quote!(None), |table| quote!(Some(&#table)));
     let anchor = match (anchor, model.equation.geometry) {
-        (Some(given), _) => quote!(Some(#given)),
-        (None, Geometry::Schwarzschild) => quote!(Some((4.0, 4.0))),
-        (None, Geometry::Line) => quote!(Some((0.0, 0.0))),
+        (Some(given), _) => quote!({
+            let (radius, x) = #given;
+            Some(Anchor { radius, x })
+        }),
+        (None, Geometry::Schwarzschild) => quote!(Some(Anchor::at(4.0))),
+        (None, Geometry::Line) => quote!(Some(Anchor::at(0.0))),
         (None, Geometry::Lapse) => quote!(None),
     };
     quote! {{

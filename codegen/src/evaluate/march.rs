@@ -23,6 +23,10 @@ use crate::request::Error;
 
 /// Each term of a series is to gain so many bits. More would mean shorter series, and more steps.
 const BITS_PER_TERM: u32 = 4;
+/// Each k uses up two terms of U's series, and so many are kept to spare.
+const SPARE_TERMS: usize = 4;
+/// Once a radius is right to this share of its bits, one more of Newton's steps gives the rest.
+const CLOSED_SHARE: f64 = 0.75;
 /// A value whose logarithm is larger than this would take too long to write in decimals.
 const LARGEST_LOGARITHM: f64 = 1e5;
 
@@ -60,7 +64,7 @@ pub fn values(
     let potential = Stepper::new(
         Program::for_potential(equation),
         precision,
-        terms + 2 * last + 4,
+        terms + 2 * last + SPARE_TERMS,
     );
     let values = coefficients(&potential, base, &field.x, last)?;
     if values.iter().map(log_size).any(|size| {
@@ -117,13 +121,12 @@ fn travel(
     }
 }
 
-/// Whether a `gap` to the radius that is `wanted` is only in the last quarter of its bits. One more
-/// of Newton's steps then closes it.
+/// Whether a `gap` to the radius that is `wanted` is small enough for the next step to be the last.
 fn is_closed(precision: Precision, gap: &Float, wanted: &Float) -> bool {
     let scale = Some(log_size(wanted))
         .filter(|size| size.is_finite())
         .unwrap_or(0.0);
-    log_size(gap) <= scale - 0.75 * f64::from(precision.bits) * LN_2
+    log_size(gap) <= scale - CLOSED_SHARE * f64::from(precision.bits) * LN_2
 }
 
 /// V_0 to V_`last` between a `base` and the place `x`, by steps of the `potential`.

@@ -19,6 +19,11 @@ use crate::request::{Error, Limit, Limits};
 
 /// Two results must agree to so many more digits than are printed.
 const GUARD_DIGITS: i64 = 3;
+/// The first try has so many bits for each digit, which needs 3.3, and so many to spare.
+const BITS_PER_DIGIT: u32 = 4;
+const SPARE_BITS: u32 = 64;
+/// A march starts with so many more bits for each k, since the closed form cancels more with each.
+const BITS_PER_K: u32 = 8;
 /// A march is repeated at most so often, each time with half as many bits again.
 const MOST_MARCHES: usize = 5;
 
@@ -60,7 +65,7 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
     let last = last_index(question.indices, limits)?;
     limits.check(Limit::DIGITS, question.digits.into())?;
     question.check()?;
-    let bits = 4 * question.digits + 64;
+    let bits = BITS_PER_DIGIT * question.digits + SPARE_BITS;
     let values = match exact::Exact::new(question, last, limits) {
         Some(exact) => question.settled(bits + exact.lost_bits(), usize::MAX, |bits| {
             Ok(exact.at(bits))
@@ -69,7 +74,7 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
             limits.check(Limit::MARCHED_DIGITS, question.digits.into())?;
             let anchor = question.anchor()?;
             let march = |bits: u32| march::values(question, &anchor, last as usize, bits);
-            question.settled(bits + 8 * last, MOST_MARCHES, march)?
+            question.settled(bits + BITS_PER_K * last, MOST_MARCHES, march)?
         }
     };
     Ok(question

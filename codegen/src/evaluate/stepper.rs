@@ -8,6 +8,7 @@ use std::f64::consts::LN_2;
 
 use nullcone_formula::{
     Arithmetic, Expansion, Function, Functions, Operation, Place, Program, Tape, Variable,
+    log_reach_in_tail,
 };
 
 use super::Position;
@@ -163,6 +164,7 @@ impl Stepper {
     /// The same for the lapse, and for every part that has a scale of its own.
     fn log_reach_of_parts(&self, expansion: &Expansion<Float>) -> f64 {
         let tape = self.tape();
+        let rounding = f64::from(self.precision.bits) * LN_2;
         let mut reach = self.log_reach(expansion.of(tape.lapse));
         for (index, step) in tape
             .steps
@@ -170,26 +172,13 @@ impl Stepper {
             .enumerate()
             .filter(|(_, step)| step.has_own_scale())
         {
-            let in_tail = step
-                .exponent()
-                .map(|argument| self.log_reach_in_tail(expansion.of(argument)));
+            let in_tail = step.exponent().map(|argument| {
+                log_reach_in_tail(expansion.of(argument).iter().map(log_size), rounding)
+            });
             let own = self.log_reach(expansion.of(index));
             reach = reach.min(in_tail.map_or(own, |in_tail| in_tail.max(own)));
         }
         reach
-    }
-
-    /// The logarithm of a step over which an exponential of this `argument` stays lost in rounding,
-    /// or stays all that there is. Term j may use up `2^-j` of the room.
-    fn log_reach_in_tail(&self, argument: &[Float]) -> f64 {
-        let room = log_size(&argument[0]).exp() - f64::from(self.precision.bits) * LN_2;
-        if room <= 0.0 {
-            return f64::NEG_INFINITY;
-        }
-        let of_term = |j: usize| (room.ln() - log_size(&argument[j])) / j as f64 - LN_2;
-        (1..argument.len())
-            .map(of_term)
-            .fold(f64::INFINITY, f64::min)
     }
 
     /// A step of the length `exp(log_reach)`, with the sign of `direction`.

@@ -1,7 +1,8 @@
-//! Finds a radius in the outermost region where the lapse is positive.
+//! The place that fixes the constant in x, and the search for one where none is given.
 //!
-//! It is twice the region's inner end, or its middle if that is nearer. Giving it `x = r` then puts
-//! the barrier near x = 0, and makes Schwarzschild's x the usual one.
+//! The search looks in the outermost region where the lapse is positive. It takes twice the
+//! region's inner end, or its middle if that is nearer. Giving that radius `x = r` then puts the
+//! barrier near x = 0, and makes Schwarzschild's x the usual one.
 
 use xprec::Df64;
 
@@ -16,8 +17,28 @@ const DEEP_MINIMUM: f64 = 0.01;
 /// So many halvings reach round-off.
 const HALVINGS: usize = 60;
 
-/// The anchor's radius, unless f is nowhere positive.
-pub fn radius(lapse: &Bound) -> Option<f64> {
+/// A radius at which f is positive, and the x that is given to it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Anchor {
+    /// r.
+    pub radius: f64,
+    /// x.
+    pub x: f64,
+}
+
+impl Anchor {
+    /// The anchor that gives a `radius` its own value as x.
+    pub const fn at(radius: f64) -> Self {
+        Self { radius, x: radius }
+    }
+
+    /// An anchor in the outermost region, unless f is nowhere positive.
+    pub(super) fn find(lapse: &Bound) -> Option<Self> {
+        outermost_radius(lapse).map(Self::at)
+    }
+}
+
+fn outermost_radius(lapse: &Bound) -> Option<f64> {
     let f = |radius: f64| lapse.lapse(Df64::new(radius)).hi();
     let is_static = |radius: f64| f(radius) > 0.0 && f(radius).is_finite();
     let mut radii = samples(lapse)

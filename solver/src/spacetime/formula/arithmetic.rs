@@ -205,7 +205,9 @@ impl Functions for Precise {
     }
 
     fn power(&mut self, a: &Df64, b: &Df64) -> Df64 {
-        if a.hi().is_infinite() && b.hi().abs() < 0.5 {
+        /// A power of an overflow that is lower than this may be of ordinary size, and is not known.
+        const LOWEST_POWER_OF_OVERFLOW: f64 = 0.5;
+        if a.hi().is_infinite() && b.hi().abs() < LOWEST_POWER_OF_OVERFLOW {
             return Df64::new(f64::NAN);
         }
         let rough = a.hi().powf(b.hi());

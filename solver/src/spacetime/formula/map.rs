@@ -4,7 +4,7 @@ use nullcone_formula::Variable;
 use twofloat::TwoFloat;
 use xprec::Df64;
 
-use super::anchor;
+use super::anchor::Anchor;
 use super::arithmetic::{Bound, Site};
 use super::march::{self, Knot};
 use crate::error::{Error, Result, require};
@@ -25,13 +25,12 @@ pub struct TortoiseMap {
 }
 
 impl TortoiseMap {
-    /// The map through an `anchor`, which is a radius and its x, or else through the outermost
-    /// region.
-    pub fn new(lapse: Bound, anchor: Option<(f64, f64)>) -> Self {
-        let anchor = anchor.or_else(|| anchor::radius(&lapse).map(|radius| (radius, radius)));
+    /// The map through an `anchor`, or else through the outermost region.
+    pub fn new(lapse: Bound, anchor: Option<Anchor>) -> Self {
         let first = anchor
-            .filter(|(_, x)| x.is_finite())
-            .and_then(|(radius, x)| Knot::new(&lapse, Df64::new(x), Df64::new(radius)));
+            .or_else(|| Anchor::find(&lapse))
+            .filter(|anchor| anchor.x.is_finite())
+            .and_then(|anchor| Knot::new(&lapse, Df64::new(anchor.x), Df64::new(anchor.radius)));
         let Some(first) = first else {
             return Self {
                 lapse,

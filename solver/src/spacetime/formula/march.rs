@@ -3,7 +3,7 @@
 //!
 //! No root of f is needed. A horizon lies at infinite x, so the march nears it and never passes it.
 
-use nullcone_formula::{Expansion, Tape, Variable};
+use nullcone_formula::{Expansion, Tape, Variable, log_reach_in_tail};
 use xprec::Df64;
 
 use super::arithmetic::Bound;
@@ -159,15 +159,10 @@ fn radius_of(series: &[Df64]) -> f64 {
     radius
 }
 
-/// A step over which an exponential of this `argument` stays in its tail. Term j may use up `2^-j`
-/// of the room.
+/// A step over which an exponential of this `argument` stays in its tail.
 fn reach_in_tail(argument: &[Df64]) -> f64 {
-    let room = argument[0].hi().abs() - TAIL_ARGUMENT;
-    if room <= 0.0 {
-        return 0.0;
-    }
-    let of_term = |j: usize| (room / argument[j].hi().abs()).powf(1.0 / j as f64) / 2.0;
-    (1..TERMS).map(of_term).fold(f64::INFINITY, f64::min)
+    let log_sizes = argument.iter().map(|term| term.hi().abs().ln());
+    log_reach_in_tail(log_sizes, TAIL_ARGUMENT).exp()
 }
 
 /// The knots from an `anchor`, which is not among them, in the `direction` 1 or -1.

@@ -23,6 +23,7 @@ use nullcone_formula::Operation;
 
 use crate::wave::problem::closed_form::ClosedForm;
 use crate::wave::problem::radial_map::Spacetime;
+pub use anchor::Anchor;
 use arithmetic::Bound;
 pub use arithmetic::Compiled;
 use map::TortoiseMap;
@@ -37,8 +38,8 @@ pub struct Formula {
     pub lapse: Compiled,
     /// The steps of f and U.
     pub potential: Compiled,
-    /// A radius and its x. Without it, one is looked for.
-    pub anchor: Option<(f64, f64)>,
+    /// Without it, one is looked for.
+    pub anchor: Option<Anchor>,
     /// The closed form of V_k, if there is one.
     pub closed_form: Option<&'static nullcone_generated::ClosedForm>,
 }
