@@ -132,11 +132,30 @@ impl Declaration {
 
             #[allow(clippy::all, unused_variables, unused_parens)]
             const _: () = {
-                static FORMULA: ::nullcone::__expansion::Formula = #formula;
+                static FORMULA: ::nullcone::__expansion::Expanded = #formula;
 
                 impl ::nullcone::Potential for #name {
                     fn taylor(&self, x: f64, coefficients: &mut [f64]) {
-                        FORMULA.taylor(#parameters, x, coefficients);
+                        FORMULA.at(#parameters).taylor(x, coefficients);
+                    }
+
+                    fn is_single_barrier(&self) -> bool {
+                        FORMULA.at(#parameters).is_single_barrier()
+                    }
+
+                    fn narrow_features(&self) -> Vec<::nullcone::NarrowFeature> {
+                        FORMULA.at(#parameters).narrow_features()
+                    }
+
+                    fn core(&self) -> Option<::core::ops::RangeInclusive<f64>> {
+                        FORMULA.at(#parameters).core()
+                    }
+
+                    fn check_range(
+                        &self,
+                        range: ::core::ops::RangeInclusive<f64>,
+                    ) -> ::nullcone::Result<()> {
+                        FORMULA.at(#parameters).check_range(range)
                     }
 
                     fn multipole(&self) -> Option<u32> {
@@ -144,7 +163,7 @@ impl Declaration {
                     }
 
                     fn spacetime(&self) -> Option<::nullcone::Spacetime> {
-                        Some(FORMULA.spacetime(#parameters))
+                        FORMULA.at(#parameters).spacetime()
                     }
 
                     fn closed_form(&self) -> Option<::nullcone::ClosedForm> {

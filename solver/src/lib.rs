@@ -12,7 +12,8 @@
 //! | For | Start at |
 //! |---|---|
 //! | Modes and their derivatives | [`Solver`] |
-//! | Another wave equation | [`potential!`], [`Potential`] |
+//! | Another wave equation | [`Formula`], [`potential!`], [`Potential`] |
+//! | Quasinormal frequencies | [`Ringdown`] |
 //! | The four-dimensional Green function | [`Green`], [`Geodesic`] |
 //! | The scalar self-force | [`SelfForceSolver`] |
 //! | Gravitational fluxes | [`fluxes`] |
@@ -54,6 +55,8 @@ pub use control::{Control, Stage};
 pub use error::{Error, Result};
 pub use green::direct::DirectPart;
 pub use green::frequency::frequency_green;
+pub use green::growth::growth_rate;
+pub use green::ringdown::{Pole, Ringdown};
 pub use green::sum::{Filter, Green, GreenValue};
 pub use green::tail::Tail;
 pub use green::terms::Covector;
@@ -65,6 +68,7 @@ pub use observables::flux::{Flux, Radiation, fluxes};
 pub use observables::master_function::MasterFunction;
 pub use observables::self_force::result::{Method, SelfForce};
 pub use observables::self_force::solver::SelfForceSolver;
+pub use spacetime::formula::{Formula, FormulaPotential};
 pub use spacetime::poschl_teller::PoschlTeller;
 pub use spacetime::potentials::{ReggeWheeler, Zerilli};
 pub use spacetime::schwarzschild::tortoise;
@@ -75,7 +79,7 @@ pub use wave::problem::derivative::Derivative;
 pub use wave::problem::features::NarrowFeature;
 pub use wave::problem::points::Points;
 pub use wave::problem::potential::Potential;
-pub use wave::problem::radial_map::Spacetime;
+pub use wave::problem::radial_map::{Position, Spacetime};
 pub use wave::scheme::{Scheme, Stencil};
 pub use wave::solve::convergence::Convergence;
 pub use wave::solve::solution::{Plan, Solution};
@@ -89,7 +93,7 @@ pub mod __expansion {
     pub use nullcone_formula::{Function, Operation, Step, Tape};
     pub use nullcone_generated::{CentredTable, ClosedForm, OneSidedTable, RadialFunction, Row};
 
-    pub use crate::spacetime::formula::{Anchor, Compiled, Formula};
+    pub use crate::spacetime::formula::{Anchor, Compiled, Expanded};
     pub use crate::wave::scheme::centred_kernel::{CentredKernel, CentredSum};
     pub use crate::wave::scheme::one_sided_kernel::{OneSidedKernel, OneSidedSum};
     pub use crate::wave::scheme::{expanded_centred as centred, expanded_one_sided as one_sided};

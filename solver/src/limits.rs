@@ -68,7 +68,9 @@ impl Limits {
         self.check_memory((POINT_BYTES + PLACING_BYTES) * points + VALUE_BYTES * rows)
     }
 
-    pub(crate) fn check_cells(&self, cells: f64) -> Result<()> {
+    /// Refuses so many `cells` of work, if that is past the limit.
+    #[doc(hidden)]
+    pub fn check_cells(&self, cells: f64) -> Result<()> {
         if cells <= self.cells {
             return Ok(());
         }
@@ -108,6 +110,15 @@ impl Limits {
             held: self.held + bytes,
             ..self
         })
+    }
+
+    /// The limits of each of so many `jobs` that share what is left of the memory.
+    #[doc(hidden)]
+    pub fn shared_between(self, jobs: usize) -> Self {
+        Self {
+            memory: self.held + (self.memory - self.held) / jobs as f64,
+            ..self
+        }
     }
 }
 

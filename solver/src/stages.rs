@@ -111,6 +111,7 @@ impl Stages<'_> {
             &self.grid,
             self.grid.scheme,
             &self.layout(&self.grid),
+            1.0,
         )
         .map(drop)
     }
@@ -153,7 +154,7 @@ impl Stages<'_> {
             ..self.grid.clone()
         };
         let layout = self.layout(&grid);
-        let mut stepper = stepper(&self.problem, &grid, scheme, &layout)?;
+        let mut stepper = stepper(&self.problem, &grid, scheme, &layout, 1.0)?;
         let (mut even, mut odd) = (layout.empty_level(), layout.empty_level());
         time(&mut || {
             stepper.advance(0, 0..cells / BLOCK, &odd, &mut even);

@@ -2,8 +2,11 @@
 
 pub mod exact;
 pub mod near_miss;
+pub mod quasinormal;
 
-use nullcone::{Derivative, Estimate, Potential, ReggeWheeler, SelfForce, Zerilli};
+use nullcone::{
+    Derivative, Estimate, Formula, FormulaPotential, Potential, ReggeWheeler, SelfForce, Zerilli,
+};
 
 /// A row of a reference table.
 #[derive(Debug)]
@@ -28,6 +31,16 @@ impl Row {
     /// Whether two rows agree in these columns.
     pub fn shares(&self, other: &Self, names: &[&str]) -> bool {
         names.iter().all(|name| self.text(name) == other.text(name))
+    }
+
+    /// The potential that the row gives as formulas.
+    pub fn formula(&self) -> FormulaPotential {
+        let mut values = vec![("l", self.number("l"))];
+        for setting in self.text("parameters").split(',') {
+            let (name, value) = setting.split_once('=').expect("each is NAME=VALUE");
+            values.push((name, value.parse().expect("each value is a number")));
+        }
+        formula(self.text("lapse"), self.text("potential"), &values)
     }
 
     /// The potential that the row names.
@@ -73,6 +86,18 @@ pub fn potential(is_zerilli: bool, spin: u32, l: u32) -> Box<dyn Potential> {
     } else {
         Box::new(ReggeWheeler::new(spin, l).expect("l >= s"))
     }
+}
+
+/// A potential from its formulas, with those of the `values` that they use. The lapse may be empty.
+pub fn formula(lapse: &str, potential: &str, values: &[(&str, f64)]) -> FormulaPotential {
+    let formula = match lapse {
+        "" => Formula::new(potential),
+        _ => Formula::with_lapse(lapse, potential),
+    };
+    let formula = formula.expect("the formulas can be read");
+    let mut values = values.to_vec();
+    values.retain(|(name, _)| formula.parameters().iter().any(|used| used == name));
+    formula.set(&values).expect("every parameter is set")
 }
 
 /// Derivatives from their names.

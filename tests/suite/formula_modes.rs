@@ -283,11 +283,6 @@ fn radii_that_another_lapse_has_placed_are_refused() {
     ] {
         assert!(matches!(refused, Err(Error::Invalid(text)) if text.contains("for_potential")));
     }
-    assert!(
-        Solver::new()
-            .fourier_transform(&charged, 6.0, 6.0, &[0.5])
-            .is_err()
-    );
 
     // A formula whose lapse is Schwarzschild's places them in the same way.
     let found = Solver::new()

@@ -4,6 +4,7 @@ mod by_hand;
 mod control;
 mod corners;
 mod formula_modes;
+mod formula_shapes;
 mod formulas;
 mod generator;
 mod green;
@@ -13,6 +14,7 @@ mod modes;
 mod narrow_features;
 mod observables;
 mod properties;
+mod ringdown;
 mod tortoise_maps;
 #[cfg(feature = "verify")]
 mod verification;

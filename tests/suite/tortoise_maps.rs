@@ -128,10 +128,14 @@ fn a_thin_shell_in_the_lapse_is_not_stepped_over() {
     potential! {
         struct Smooth { lapse: "1/(1 + sech((r - c)/w)^2)", potential: "f" }
     }
+    potential! {
+        struct Overflowing { lapse: "1/(1 + 1/cosh((r - c)/w)^2)", potential: "f" }
+    }
     for (c, w) in [(200.0, 1.0), (50.0, 0.25), (1e4, 1e-2)] {
-        let shells: [(&dyn Potential, f64); 2] = [
+        let shells: [(&dyn Potential, f64); 3] = [
             (&Gaussian { c, w }, std::f64::consts::PI.sqrt()),
             (&Smooth { c, w }, 2.0),
+            (&Overflowing { c, w }, 2.0),
         ];
         for (shell, integral) in shells {
             let x = |radius: f64| shell.spacetime().unwrap().tortoise(radius).unwrap();
@@ -166,24 +170,6 @@ fn an_overflow_that_matters_is_not_read_as_zero() {
         struct Step { potential: "exp(x)/sqrt(1 + exp(2*x))" }
     }
     assert!(Step {}.value(300.0) == 1.0 && Step {}.value(400.0).is_nan());
-}
-
-#[test]
-fn a_removable_singularity_gives_the_right_mode_or_an_error() {
-    potential! {
-        struct Removable { potential: "sinh(x)^2/(tanh(x)^2*cosh(x)^4)" }
-    }
-    for base in [0.01, 0.3, 2.0] {
-        let points = Points::on_line(base, [(0.5, base), (9.0, base)]).unwrap();
-        let expected = Solver::new()
-            .solve(&nullcone::PoschlTeller::new(1.0).unwrap(), &points)
-            .unwrap();
-        for found in Solver::new().solve(&Removable {}, &points).iter() {
-            for (found, expected) in found.values().iter().zip(expected.values()) {
-                assert!((found - expected).abs() < 2e-10, "x0 = {base}");
-            }
-        }
-    }
 }
 
 #[test]

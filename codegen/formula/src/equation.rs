@@ -110,6 +110,18 @@ impl Equation {
     }
 }
 
+/// Whether a `text` is more likely a misspelt name of a potential than a formula. As a formula it
+/// would be read as a constant.
+pub fn looks_like_a_name(text: &str) -> bool {
+    let has_only_words = text
+        .chars()
+        .all(|c| c.is_ascii_alphabetic() || "-_ ".contains(c));
+    has_only_words
+        && !text
+            .split(['-', ' '])
+            .any(|word| ["r", "x", "f"].contains(&word))
+}
+
 fn is_in_x_alone(tokens: &[Token]) -> bool {
     let has = |wanted: &str| {
         tokens

@@ -22,7 +22,7 @@ mod program;
 mod tail;
 mod tokens;
 
-pub use equation::{Equation, Geometry, Setting};
+pub use equation::{Equation, Geometry, Setting, looks_like_a_name};
 pub use error::{FormulaError, Part};
 pub use expand::{Arithmetic, Expansion, Functions, Place, Variable};
 pub use function::Function;

@@ -4,7 +4,7 @@ use clap::Args;
 use nullcone_codegen::model::{Model, mode_number};
 use nullcone_codegen::potentials::BuiltIn;
 use nullcone_codegen::request::Error;
-use nullcone_formula::Setting;
+use nullcone_formula::{Setting, looks_like_a_name};
 
 use crate::values::{setting, whole_number};
 
@@ -96,15 +96,4 @@ impl EquationArguments {
         settings.extend(self.set.iter().cloned());
         Model::from_formulas(self.lapse.as_deref(), formula, settings)
     }
-}
-
-/// A misspelt name would otherwise be read as a constant potential.
-fn looks_like_a_name(text: &str) -> bool {
-    let has_only_words = text
-        .chars()
-        .all(|c| c.is_ascii_alphabetic() || "-_ ".contains(c));
-    has_only_words
-        && !text
-            .split(['-', ' '])
-            .any(|word| ["r", "x", "f"].contains(&word))
 }

@@ -1,4 +1,4 @@
-//! The tokens that `potential!` gives the solver: a `Formula`, with its steps and its closed form.
+//! The tokens that `potential!` gives the solver: the steps of its formulas, and its closed form.
 
 use nullcone_formula::{Geometry, Operation, Program, Step};
 use proc_macro2::TokenStream;
@@ -72,7 +72,8 @@ fn closed_form(model: &Model) -> Option<TokenStream> {
     (terms <= MOST_TERMS).then(|| tables::closed_form(model, &closed))
 }
 
-/// A `Formula`. The `anchor` is the tokens of a radius and its x, if the user has given them.
+/// The solver's `Expanded`. The `anchor` is the tokens of a radius and its x, if the user has given
+/// them.
 pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
     let lapse = compiled(&Program::for_lapse(&model.equation));
     let potential = compiled(&Program::for_potential(&model.equation));
@@ -88,6 +89,11 @@ pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
     };
     quote! {{
         use ::nullcone::__expansion::*;
-        Formula { lapse: #lapse, potential: #potential, anchor: #anchor, closed_form: #closed_form }
+        Expanded {
+            lapse: #lapse,
+            potential: #potential,
+            anchor: #anchor,
+            closed_form: #closed_form,
+        }
     }}
 }

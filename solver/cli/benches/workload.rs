@@ -49,6 +49,7 @@ fn time_the_workload() {
         ("--threads 1 --tolerance 1e-10", 7),
         ("--threads 2 --tolerance 1e-10 --derivatives t,x0", 5),
         ("--threads 2 --tolerance 1e-10 --portable", 3),
+        ("--threads 2 --potential f*(l*(l+1)/r^2+2/r^3)", 7),
         (
             "--threads 2 --stencil one-sided --order 4 --step 0.01 --initial-data hadamard",
             1,

@@ -8,12 +8,13 @@ use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::{excerpt, number};
 
 use crate::groups::{
-    BasePoint, Family, Field, Force, Green, Modes, Orbit, Output, Resources, Sweep,
+    Base, BasePoint, BuiltInFamily, Field, Force, Frequency, Green, Modes, Orbit, Output,
+    Resources, Ringdown, Sweep,
 };
 use crate::values::by;
 
-/// Green functions of the Regge-Wheeler and Zerilli equations, with the self-forces and fluxes that
-/// follow from them. Units are G = c = M = 1.
+/// Green functions and quasinormal frequencies of any static black hole, and self-forces and fluxes
+/// on Schwarzschild. Units are G = c = 1, and M = 1 unless a lapse says otherwise.
 ///
 /// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. The exit status is 2 for a
 /// request that is refused, and 1 for a run that could not meet what was asked.
@@ -39,9 +40,8 @@ pub enum Command {
     Modes {
         #[command(flatten)]
         modes: Modes,
-        /// The radius of the base point
-        #[arg(long, value_name = "R", value_parser = by(number::base_radius))]
-        r0: f64,
+        #[command(flatten)]
+        base: Base,
     },
     /// The order of convergence, measured from three steps
     #[command(
@@ -52,9 +52,8 @@ pub enum Command {
     Convergence {
         #[command(flatten)]
         modes: Modes,
-        /// The radius of the base point
-        #[arg(long, value_name = "R", value_parser = by(number::real))]
-        r0: f64,
+        #[command(flatten)]
+        base: Base,
         /// Three steps
         #[arg(long, value_name = "H1,H2,H3")]
         steps: List,
@@ -99,7 +98,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  nullcone direct --l 2 --r0 6 --t 0:20:2")]
     Direct {
         #[command(flatten)]
-        family: Family,
+        family: BuiltInFamily,
         #[command(flatten)]
         field: Field,
         /// The radius of the base point
@@ -111,7 +110,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  nullcone tail --l 0:2 --r0 6 --t 500:1000:100")]
     Tail {
         #[command(flatten)]
-        family: Family,
+        family: BuiltInFamily,
         #[command(flatten)]
         field: Field,
         /// The radius of the base point
@@ -122,22 +121,14 @@ pub enum Command {
     #[command(
         after_help = "Example:\n  nullcone frequency --spin 2 --l 2 --r0 6 --omega 0.1:1:0.1"
     )]
-    Frequency {
-        #[command(flatten)]
-        family: Family,
-        /// The radius of the base point
-        #[arg(long, value_name = "R", value_parser = by(number::real))]
-        r0: f64,
-        /// Field radii [default: r0]
-        #[arg(long, value_name = "LIST")]
-        r: Option<List>,
-        /// Positive frequencies
-        #[arg(long, value_name = "LIST")]
-        omega: List,
-        /// Transform the evolved mode, instead of integrating the radial equation
-        #[arg(long)]
-        time_domain: bool,
-    },
+    Frequency(Frequency),
+    /// Quasinormal frequencies, fitted to the evolved mode, with error estimates
+    ///
+    /// n counts the oscillating poles that were found, least damped first. Poles that only decay or
+    /// grow follow them, with n = -1. --plot draws the fit and its residual.
+    #[command(after_help = "Example:\n  nullcone ringdown --lapse '1-2/r+Q^2/r^2' \
+                            --potential 'f*(l*(l+1)/r^2+diff(f)/r)' --set Q=0.4,0.8 --l 2:3")]
+    Ringdown(Ringdown),
     /// Modes for many base points, or the self-force round an orbit: one HDF5 file each, in --out
     ///
     /// Run again, it skips what is finished. It refuses a folder that was made with other
@@ -146,7 +137,7 @@ pub enum Command {
         after_help = "Example:\n  nullcone sweep --l 0:10 --r0 6:8:0.5 --t 0:100:0.5 \
                             --out sweep"
     )]
-    Sweep(Sweep),
+    Sweep(Box<Sweep>),
     /// The tables and figures of arXiv:2010.15818, recomputed, in the folder --out
     #[command(after_help = "Example:\n  nullcone reproduce --out paper")]
     Reproduce,

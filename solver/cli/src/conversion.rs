@@ -1,8 +1,10 @@
 //! From flags to a request.
 
+use nullcone_jobs::input::equation::PotentialChoice;
+use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::points::PointSource;
 use nullcone_jobs::output::text;
-use nullcone_jobs::request::{self, Request};
+use nullcone_jobs::request::{self, Request, Whereabouts};
 
 use crate::arguments::Command;
 use crate::groups;
@@ -16,14 +18,14 @@ pub enum Action {
 impl From<Command> for Action {
     fn from(command: Command) -> Self {
         let request = match command {
-            Command::Modes { modes, r0 } => Request::Modes(modes.at(r0)),
+            Command::Modes { modes, base } => Request::Modes(modes.at(base)),
             Command::Convergence {
                 modes,
-                r0,
+                base,
                 steps,
                 pointwise,
             } => Request::Convergence(request::Convergence {
-                modes: modes.at(r0),
+                modes: modes.at(base),
                 steps,
                 pointwise,
             }),
@@ -44,20 +46,9 @@ impl From<Command> for Action {
                 Request::Direct(known_modes(family, field, r0))
             }
             Command::Tail { family, field, r0 } => Request::Tail(known_modes(family, field, r0)),
-            Command::Frequency {
-                family,
-                r0,
-                r,
-                omega,
-                time_domain,
-            } => Request::Frequency(request::Frequency {
-                base_radius: r0,
-                family: family.into(),
-                radii: r,
-                frequencies: omega,
-                time_domain,
-            }),
-            Command::Sweep(flags) => Request::Sweep(Box::new(flags.into())),
+            Command::Frequency(flags) => Request::Frequency(flags.into()),
+            Command::Ringdown(flags) => Request::Ringdown(flags.into()),
+            Command::Sweep(flags) => Request::Sweep(Box::new((*flags).into())),
             Command::Reproduce => Request::Reproduce,
             Command::Completions { shell } => return Self::PrintCompletions(shell),
         };
@@ -66,21 +57,26 @@ impl From<Command> for Action {
 }
 
 fn known_modes(
-    family: groups::Family,
+    family: groups::BuiltInFamily,
     field: groups::Field,
     base_radius: f64,
 ) -> request::KnownModes {
     request::KnownModes {
         base_radius,
-        family: family.into(),
-        field: field.into(),
+        family: request::Family {
+            potential: family.potential.map(PotentialChoice::Named),
+            spin: family.spin,
+            l: family.l,
+            ..request::Family::default()
+        },
+        field: field.with_x(None),
     }
 }
 
 impl groups::Modes {
-    fn at(self, base_radius: f64) -> request::Modes {
+    fn at(self, base: groups::Base) -> request::Modes {
         request::Modes {
-            base_radius,
+            base: base.into(),
             tolerance: self.tolerance,
             settings: self.into(),
         }
@@ -105,7 +101,10 @@ impl From<groups::Green> for request::Green {
 impl From<groups::Sweep> for request::Sweep {
     fn from(flags: groups::Sweep) -> Self {
         Self {
-            base_radii: flags.r0,
+            bases: Whereabouts {
+                radius: flags.r0,
+                x: flags.x0,
+            },
             tolerance: flags.modes.tolerance,
             modes: flags.modes.into(),
             orbit: flags.orbit.into(),
@@ -120,7 +119,7 @@ impl From<groups::Modes> for request::ModeSettings {
     fn from(flags: groups::Modes) -> Self {
         Self {
             family: flags.family.into(),
-            field: flags.field.into(),
+            field: flags.field.with_x(flags.x),
             derivatives: flags.derivatives,
             by_hand: request::ByHand {
                 stencil: flags.stencil,
@@ -133,18 +132,63 @@ impl From<groups::Modes> for request::ModeSettings {
     }
 }
 
-impl From<groups::Family> for request::Family {
-    fn from(groups::Family { potential, spin, l }: groups::Family) -> Self {
-        Self { potential, spin, l }
+impl From<groups::Frequency> for request::Frequency {
+    fn from(flags: groups::Frequency) -> Self {
+        Self {
+            base: flags.base.into(),
+            family: flags.family.into(),
+            places: Whereabouts {
+                radius: flags.r,
+                x: flags.x,
+            },
+            frequencies: flags.omega,
+            time_domain: flags.time_domain,
+        }
     }
 }
 
-impl From<groups::Field> for request::Field {
-    fn from(flags: groups::Field) -> Self {
+impl From<groups::Ringdown> for request::Ringdown {
+    fn from(flags: groups::Ringdown) -> Self {
         Self {
-            radii: flags.r,
-            lags: flags.t,
-            points: flags.points.map(PointSource::File),
+            family: flags.family.into(),
+            region: Whereabouts {
+                radius: flags.r0,
+                x: flags.x0,
+            },
+            overtones: flags.overtones,
+            series: None,
+        }
+    }
+}
+
+impl From<groups::Family> for request::Family {
+    fn from(flags: groups::Family) -> Self {
+        Self {
+            potential: flags.potential,
+            lapse: flags.lapse,
+            set: flags.set,
+            anchor: flags.anchor,
+            spin: flags.spin,
+            l: flags.l,
+        }
+    }
+}
+
+impl From<groups::Base> for Whereabouts<f64> {
+    fn from(flags: groups::Base) -> Self {
+        Self {
+            radius: flags.r0,
+            x: flags.x0,
+        }
+    }
+}
+
+impl groups::Field {
+    fn with_x(self, x: Option<List>) -> request::Field {
+        request::Field {
+            places: Whereabouts { radius: self.r, x },
+            lags: self.t,
+            points: self.points.map(PointSource::File),
         }
     }
 }

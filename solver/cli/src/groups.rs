@@ -6,16 +6,16 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use nullcone::{Derivative, Filter, InitialData, Method, Moving, Stencil};
+use nullcone_jobs::input::equation::{Anchor, Assignment, PotentialChoice, PotentialName};
 use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::number;
 use nullcone_jobs::input::shard::Shard;
-use nullcone_jobs::request::PotentialName;
 
 use crate::values::{by, potential};
 
-/// Which modes.
+/// Which modes of a built-in potential.
 #[derive(Args)]
-pub struct Family {
+pub struct BuiltInFamily {
     /// [default: regge-wheeler]
     #[arg(long, ignore_case = true, value_parser = potential())]
     pub potential: Option<PotentialName>,
@@ -25,6 +25,41 @@ pub struct Family {
     /// Multipole numbers
     #[arg(long, value_name = "LIST")]
     pub l: Option<List>,
+}
+
+/// Which modes of any potential.
+#[derive(Args)]
+pub struct Family {
+    /// regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters
+    /// [default: regge-wheeler]
+    #[arg(long, value_name = "NAME|FORMULA", allow_hyphen_values = true)]
+    pub potential: Option<PotentialChoice>,
+    /// A formula for f = dr/dx [default: 1 - 2/r, or 1 if the potential is in x alone]
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub lapse: Option<String>,
+    /// A parameter of the formulas; repeat the flag for each. Several values add a column
+    #[arg(long, value_name = "NAME=LIST")]
+    pub set: Vec<Assignment>,
+    /// A radius and its x, which a --lapse needs wherever x is used
+    #[arg(long, value_name = "R,X", value_parser = by(Anchor::read))]
+    pub anchor: Option<Anchor>,
+    /// 0, 1 or 2. In a formula it is s [default: 0, or 2 for Zerilli]
+    #[arg(long, value_name = "S", value_parser = by(number::spin))]
+    pub spin: Option<u32>,
+    /// Multipole numbers, unless a formula has no l
+    #[arg(long, value_name = "LIST")]
+    pub l: Option<List>,
+}
+
+/// The base point of modes.
+#[derive(Args)]
+pub struct Base {
+    /// The radius of the base point
+    #[arg(long, value_name = "R", value_parser = by(number::base_point))]
+    pub r0: Option<f64>,
+    /// Its tortoise coordinate, in place of --r0
+    #[arg(long, value_name = "X", value_parser = by(number::base_point))]
+    pub x0: Option<f64>,
 }
 
 /// Which field points.
@@ -48,6 +83,9 @@ pub struct Modes {
     pub family: Family,
     #[command(flatten)]
     pub field: Field,
+    /// Tortoise coordinates, in place of --r. A file of points may have x in place of r too
+    #[arg(long, value_name = "LIST")]
+    pub x: Option<List>,
     /// Derivatives of g, each up to three of t, x, x0, r and r0 joined with _, as in t,x0,t_x0
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     pub derivatives: Vec<Derivative>,
@@ -150,12 +188,52 @@ pub struct Green {
     pub sum: Sum,
 }
 
+/// The flags of `frequency`.
+#[derive(Args)]
+pub struct Frequency {
+    #[command(flatten)]
+    pub family: Family,
+    #[command(flatten)]
+    pub base: Base,
+    /// Field radii [default: r0]
+    #[arg(long, value_name = "LIST")]
+    pub r: Option<List>,
+    /// Tortoise coordinates, in place of --r
+    #[arg(long, value_name = "LIST")]
+    pub x: Option<List>,
+    /// Positive frequencies
+    #[arg(long, value_name = "LIST")]
+    pub omega: List,
+    /// Transform the evolved mode, instead of integrating the radial equation
+    #[arg(long)]
+    pub time_domain: bool,
+}
+
+/// The flags of `ringdown`.
+#[derive(Args)]
+pub struct Ringdown {
+    #[command(flatten)]
+    pub family: Family,
+    /// The highest n [default: 2]
+    #[arg(long, value_name = "N", value_parser = by(number::whole))]
+    pub overtones: Option<u32>,
+    /// Any radius in the static region that is meant [default: the outermost region]
+    #[arg(long, value_name = "R", value_parser = by(number::real))]
+    pub r0: Option<f64>,
+    /// A tortoise coordinate, in place of --r0
+    #[arg(long, value_name = "X", value_parser = by(number::real))]
+    pub x0: Option<f64>,
+}
+
 /// The flags of `sweep`.
 #[derive(Args)]
 pub struct Sweep {
     /// Radii of the base points
     #[arg(long, value_name = "LIST")]
     pub r0: Option<List>,
+    /// Their tortoise coordinates, in place of --r0
+    #[arg(long, value_name = "LIST")]
+    pub x0: Option<List>,
     /// Do only every N-th base point, starting at the I-th; I counts from 0
     #[arg(long, value_name = "I/N")]
     pub shard: Option<Shard>,

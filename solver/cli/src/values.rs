@@ -1,11 +1,11 @@
 //! Lets clap read the values of flags by the rules of `nullcone-jobs`.
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use nullcone_jobs::input::equation::PotentialName;
 use nullcone_jobs::input::number::{Given, Rule};
-use nullcone_jobs::request::PotentialName;
 use nullcone_jobs::wording::FrontEnd;
 
-/// Returns a parser of one number that obeys this `rule`.
+/// Returns a parser of a value that obeys this `rule`.
 pub fn by<T>(rule: Rule<T>) -> impl Fn(&str) -> Result<T, String> + Clone {
     move |text| rule(Given::Text(text)).map_err(|problem| FrontEnd::Command.reword(&problem))
 }

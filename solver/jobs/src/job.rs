@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use crate::compute::{convergence, direct, flux, frequency, green, modes, self_force, tail};
+use crate::compute::{
+    convergence, direct, flux, frequency, green, modes, ringdown, self_force, tail,
+};
 use crate::failure::{Result, refuse};
 use crate::input::points::PointSource;
 use crate::memory::Products;
@@ -55,6 +57,7 @@ impl Job {
             Request::Direct(request) => direct::run(session, request)?.into(),
             Request::Tail(request) => tail::run(session, request)?.into(),
             Request::Frequency(request) => frequency::run(session, request)?.into(),
+            Request::Ringdown(request) => ringdown::run(session, request)?.into(),
             Request::Sweep(request) => sweep::run(session, request, self.folder()?)?,
             Request::Reproduce => reproduce::run(session, self.folder()?)?.into(),
         })

@@ -2,7 +2,7 @@
 //!
 //! The figures are upper bounds. A test holds the peak of every command and format to them.
 
-use nullcone::Limits;
+use nullcone::{Control, Limits};
 
 use crate::failure::Result;
 use crate::output::{self, MOST_CURVES, text};
@@ -85,4 +85,12 @@ pub fn reserve(limits: &Limits, size: ResultSize, products: Products) -> Result<
     // The work is over before the files are begun, so each must fit, but not both at once.
     beside_table.holding(products.bytes(size))?;
     Ok(beside_table.holding(size.points * size.working_bytes)?)
+}
+
+/// Returns the `control` for each of so many `parts` that are planned alone but run side by side.
+pub fn shared_between(control: &Control, parts: usize) -> Control {
+    let at_once = parts.clamp(1, rayon::current_num_threads());
+    control
+        .clone()
+        .with_limits(control.limits().shared_between(at_once))
 }

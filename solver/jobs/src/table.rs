@@ -66,8 +66,12 @@ pub struct Table {
     pub axes: Vec<Axis>,
     /// The columns, from left to right.
     pub columns: Vec<Column>,
+    /// Whether its lengths and times are in the user's own units, and not in those of the mass.
+    pub has_own_units: bool,
     /// What a plot of it shows.
     pub picture: Option<Picture>,
+    /// Other numbers that a plot shows in its place, such as the samples behind a fit.
+    pub figure: Option<Box<Table>>,
 }
 
 /// A table, and why it falls short of what was asked if it does.
@@ -174,9 +178,7 @@ impl Table {
             self.add_real(name, &axes, rows.iter().map(|row| row[index].value));
         }
         for (index, name) in names.into_iter().enumerate() {
-            let errors = rows
-                .iter()
-                .map(|row| round_to_digits(ERROR_MARGIN * row[index].error, 2));
+            let errors = rows.iter().map(|row| round_error_up(row[index].error));
             self.add_real(&format!("{name}_error"), &axes, errors);
         }
     }
@@ -268,4 +270,9 @@ impl Table {
 pub(crate) fn round_to_digits(value: f64, digits: usize) -> f64 {
     let decimals = digits.saturating_sub(1);
     format!("{value:.decimals$e}").parse().unwrap_or(value)
+}
+
+/// Rounds an `error` up to two digits.
+pub(crate) fn round_error_up(error: f64) -> f64 {
+    round_to_digits(ERROR_MARGIN * error, 2)
 }

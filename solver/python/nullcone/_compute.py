@@ -1,80 +1,18 @@
-"""Modes, the Green function, self-forces and fluxes."""
+"""The four-dimensional Green function, self-forces and fluxes."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from ._calls import run, scalar_axes
 from ._keywords import Common, Number, Path
-from ._request import Request
 from ._result import Result
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-
-def _run(function: str, arguments: Mapping[str, object], common: Common) -> Result:
-    """Runs a ``function``, whose ``arguments`` are its ``locals()`` before it has set any other."""
-    for name in common:
-        if name not in Common.__annotations__:
-            raise TypeError(f"unexpected keyword argument '{name}'")
-    own = {name: value for name, value in arguments.items() if name != "common"}
-    return Request.of(function, {**own, **common}).run()
-
-
-def _scalar_axes(**arguments: ArrayLike | None) -> list[str]:
-    """Returns the names whose argument is one number or is left out. A result has no axis for those."""
-    names = []
-    for name, value in arguments.items():
-        is_list = isinstance(value, str | range) or (value is not None and np.ndim(value) > 0)
-        if not is_list:
-            names.append(name)
-    return names
-
-
-def modes(
-    *,
-    l: ArrayLike,
-    r0: Number,
-    t: ArrayLike | None = None,
-    r: ArrayLike | None = None,
-    points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
-    potential: Literal["regge-wheeler", "zerilli"] = "regge-wheeler",
-    spin: Number | None = None,
-    derivatives: str | Sequence[str] = (),
-    tolerance: Number | None = None,
-    stencil: Literal["centred", "one-sided"] | None = None,
-    order: Number | None = None,
-    step: Number | None = None,
-    strip: Number | None = None,
-    initial_data: Literal["auto", "hadamard", "collocation"] | None = None,
-    **common: Unpack[Common],
-) -> Result:
-    """Modes g of the Green function, which is 1/2 on the light cone and 0 outside it.
-
-    Args:
-        l: Multipole numbers. Like ``t`` and ``r``, it may be a range such as ``"0:240:0.1"``.
-        r0: The radius of the base point, which is the later one.
-        t: Lags behind the base point.
-        r: Field radii. The default is ``r0``.
-        points: In place of ``t`` and ``r``: rows of (t, r), or a data frame, dict, record array or text
-            file with columns of those names.
-        potential: Which equation.
-        spin: 0, 1 or 2. The default is 0, or 2 for Zerilli.
-        derivatives: Names such as ``"t"`` and ``"t_x0"``, from t, x, x0, r and r0, to third order.
-        tolerance: The absolute error allowed in g at every point. The default is 1e-10.
-        stencil, order, step, strip, initial_data: Settings by hand, as in the command.
-        **common: ``threads``, ``out``, ``plot``, ``portable``, and limits such as ``max_cells``.
-
-    Returns:
-        ``g``, and ``g_t`` and so on, with the axes (l, r, t) or (l, point). An argument that is one
-        number gives no axis.
-    """
-    result = _run("modes", locals(), common)
-    return result._drop(_scalar_axes(l=l, r=r, t=t))
 
 
 def green(
@@ -113,8 +51,8 @@ def green(
     Returns:
         ``t``, ``r``, ``gamma``, ``G``, ``G_t0``, ``G_r0`` and ``G_phi0``.
     """
-    result = _run("green", locals(), common)
-    return result._drop(_scalar_axes(t=t))
+    result = run("green", locals(), common)
+    return result._drop(scalar_axes(t=t))
 
 
 def self_force(
@@ -147,8 +85,8 @@ def self_force(
     Raises:
         RuntimeError: The tolerance was missed. Its ``result`` attribute holds what was reached.
     """
-    result = _run("self_force", locals(), common)
-    return result._drop(_scalar_axes(chi=chi))
+    result = run("self_force", locals(), common)
+    return result._drop(scalar_axes(chi=chi))
 
 
 def flux(*, r0: ArrayLike, l: ArrayLike, m: ArrayLike | None = None, **common: Unpack[Common]) -> Result:
@@ -164,6 +102,6 @@ def flux(*, r0: ArrayLike, l: ArrayLike, m: ArrayLike | None = None, **common: U
         For each mode ``r0``, ``l``, ``m``, ``energy_infinity``, ``energy_horizon``, the same for
         ``angular_momentum``, and an ``_error`` for each. Three single numbers give no axis.
     """
-    result = _run("flux", locals(), common)
-    is_one_mode = m is not None and _scalar_axes(r0=r0, l=l, m=m) == ["r0", "l", "m"]
+    result = run("flux", locals(), common)
+    is_one_mode = m is not None and scalar_axes(r0=r0, l=l, m=m) == ["r0", "l", "m"]
     return result._drop(["mode"] if is_one_mode else [])

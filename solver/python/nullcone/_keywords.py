@@ -19,7 +19,7 @@ from ._points import Column, point_columns
 Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 Path: TypeAlias = str | os.PathLike[str]
 
-_SWITCHES = ("portable", "keep_direct")
+_SWITCHES = ("portable", "keep_direct", "pointwise", "time_domain")
 
 
 class Resources(TypedDict, total=False):
@@ -50,7 +50,17 @@ class EvenlySpaced:
 
 
 Plain: TypeAlias = str | Doubles | EvenlySpaced
-Value: TypeAlias = Plain | bool | list[str] | list[Column] | tuple[Plain, Plain]
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """One parameter of a formula, with its values."""
+
+    name: str
+    values: Plain
+
+
+Value: TypeAlias = Plain | bool | list[str] | list[Column] | list[Assignment] | tuple[Plain, Plain]
 
 
 def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
@@ -65,8 +75,9 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
         elif keyword == "derivatives":
             values[keyword] = _derivatives(value)
         elif keyword == "points" and not isinstance(value, str | os.PathLike):
-            wanted = ("t", "r", "gamma") if function == "green" else ("t", "r")
-            values[keyword] = point_columns(value, wanted)
+            values[keyword] = point_columns(value, _choices_of_columns(function, keywords))
+        elif keyword == "set":
+            values[keyword] = _assignments(value)
         else:
             values[keyword] = plain(keyword, value)
     return values
@@ -81,6 +92,21 @@ def plain(keyword: str, value: object) -> Plain:
         first, last, step = doubles(keyword, [value[0], value[-1], value.step]).tolist()
         return EvenlySpaced(first, last, step)
     return flat(keyword, doubles(keyword, value))
+
+
+def _choices_of_columns(function: str, keywords: Mapping[str, object]) -> list[tuple[str, ...]]:
+    """Lists the columns that a table of points may have, with those of the base point's kind first."""
+    if function == "green":
+        return [("t", "r", "gamma")]
+    if keywords.get("x0") is None:
+        return [("t", "r"), ("t", "x")]
+    return [("t", "x"), ("t", "r")]
+
+
+def _assignments(value: object) -> list[Assignment]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f'set must be a dict such as {{"Q": [0.4, 0.8]}}, not {value!r:.60}')
+    return [Assignment(str(name), plain(f"{name!s:.40} in set", values)) for name, values in value.items()]
 
 
 def _derivatives(value: object) -> list[str]:

@@ -63,7 +63,7 @@ def _flat(columns: Mapping[str, NDArray[Any]], **known: object) -> Result:
 
 
 def _value(text: str) -> object:
-    """Reads the value of a parameter, which is a number, true, false or a bare word."""
+    """Reads the value of a parameter, which is JSON or a bare word."""
     try:
         return json.loads(text)
     except json.JSONDecodeError:
@@ -91,11 +91,9 @@ def _csv(file: pathlib.Path) -> Result:
         raise LookupError("no banner")
     _check_version(file, int(banner["format"]))
 
-    command, *settings = lines[1].removeprefix("# command: ").split()
-    parameters = {}
-    for setting in settings:
-        name, _, value = setting.partition("=")
-        parameters[name] = _value(value)
+    command, _, settings = lines[1].removeprefix("# command: ").partition(" ")
+    # A formula that has spaces is between quotes.
+    parameters = {name: _value(value) for name, value in re.findall(r'(\w+)=("[^"]*"|\S*)', settings)}
 
     names, *rows = csv.reader(line for line in lines if line and not line.startswith("#"))
     columns = {name: _column([row[position] for row in rows]) for position, name in enumerate(names)}
@@ -105,6 +103,6 @@ def _csv(file: pathlib.Path) -> Result:
 def _json(file: pathlib.Path) -> Result:
     rows = json.loads(file.read_text(encoding="utf-8-sig"))
     columns = {}
-    for name in rows[0]:
+    for name in rows[0] if rows else ():
         columns[name] = np.array([np.nan if row[name] is None else row[name] for row in rows])
     return _flat(columns)

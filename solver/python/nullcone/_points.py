@@ -25,14 +25,16 @@ class Column:
     values: Doubles
 
 
-def point_columns(points: object, wanted: Sequence[str]) -> list[Column]:
-    """Finds the ``wanted`` columns of a table: by their names if it has any, or else by position."""
+def point_columns(points: object, choices: Sequence[Sequence[str]]) -> list[Column]:
+    """Finds the first of these ``choices`` of columns that a table names, or else takes them by position."""
     table = _rows_as_columns(points)
     labels = _labels(table)
     names = [_native.column_name(label) for label in labels]
-    if all(name in names for name in wanted):
-        return _by_name(table, labels, wanted)
+    for wanted in choices:
+        if all(name in names for name in wanted):
+            return _by_name(table, labels, wanted)
 
+    wanted = choices[0]
     if labels:
         listed = f"{', '.join(labels):.80}"
         is_data_frame = hasattr(table, "columns")
@@ -52,7 +54,7 @@ def _rows_as_columns(points: object) -> object:
 
     # Named tuples whose fields have other names are read by position, as plain tuples are.
     names = [_native.column_name(str(label)) for label in rows[0]]
-    if isinstance(points[0], tuple) and not ("t" in names and "r" in names):
+    if isinstance(points[0], tuple) and not ("t" in names and ("r" in names or "x" in names)):
         return points
     return {label: [row.get(label) for row in rows] for label in rows[0]}
 

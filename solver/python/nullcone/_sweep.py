@@ -32,7 +32,7 @@ def sweep(
 
     Args:
         out: The folder. On a cluster, every worker must see it under the same absolute path.
-        r0: Base radii, for a sweep of `modes`.
+        r0: Base radii, for a sweep of `modes`. The keyword ``x0`` may take its place.
         p, e, chi: An orbit and base points on it, for a sweep of `self_force`.
         shard: (I, N) does only every N-th base point, starting at the I-th. I counts from 0.
         client: A ``dask.distributed`` client, which gets one task for each base point. A task

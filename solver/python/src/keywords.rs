@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use nullcone_jobs::input::equation::Assignment;
 use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::number::{self, Given, Rule};
 use nullcone_jobs::input::points::{Column, PointSource, PointTable};
@@ -41,6 +42,23 @@ impl Numbers<'_> {
         };
         parsed.map_err(|problem| invalid(keyword, problem))
     }
+
+    /// Reads what was given for a `keyword` that takes a list.
+    fn list(&self, keyword: &str) -> PyResult<List> {
+        let parsed = match self {
+            Self::Text(text) => text.parse(),
+            Self::Array(array) => List::from_array(arrays::copy(keyword, array)?),
+            Self::EvenlySpaced { first, last, step } => List::evenly_spaced(*first, *last, *step),
+        };
+        parsed.map_err(|problem| invalid(keyword, problem))
+    }
+}
+
+/// One parameter of a formula, with its values.
+#[derive(FromPyObject)]
+struct NamedNumbers<'py> {
+    name: String,
+    values: Numbers<'py>,
 }
 
 /// The forms of a table of points.
@@ -110,18 +128,22 @@ impl<'py> Keywords<'py> {
     }
 
     pub fn list(&mut self, keyword: &str) -> PyResult<Option<List>> {
-        let list = match self.take(keyword, "numbers")? {
-            None => return Ok(None),
-            Some(Numbers::Text(text)) => text.parse(),
-            Some(Numbers::Array(array)) => List::from_array(arrays::copy(keyword, &array)?),
-            Some(Numbers::EvenlySpaced { first, last, step }) => {
-                List::evenly_spaced(first, last, step)
-            }
-        };
-        accept(keyword, list)
+        let numbers = self.take::<Numbers>(keyword, "numbers")?;
+        numbers.map(|numbers| numbers.list(keyword)).transpose()
     }
 
-    /// Reads a word that names one of several choices.
+    /// Reads the values of a formula's parameters.
+    pub fn assignments(&mut self, keyword: &str) -> PyResult<Vec<Assignment>> {
+        let given: Vec<NamedNumbers> = self.take(keyword, "a dict")?.unwrap_or_default();
+        let mut assignments = Vec::new();
+        for NamedNumbers { name, values } in given {
+            let values = values.list(&format!("{name:.40} in {keyword}"))?;
+            assignments.push(Assignment { name, values });
+        }
+        Ok(assignments)
+    }
+
+    /// Reads a formula, or a word that names one of several choices.
     pub fn choice<T: FromStr<Err: Display>>(&mut self, keyword: &str) -> PyResult<Option<T>> {
         match self.take::<String>(keyword, "a string")? {
             Some(word) => accept(keyword, word.parse()),

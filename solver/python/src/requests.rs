@@ -1,10 +1,13 @@
 //! From the keywords of each function to its request.
 
+use nullcone_jobs::input::equation::Anchor;
+use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::number;
 use nullcone_jobs::job::Job;
 use nullcone_jobs::request::{
-    BasePoint, ByHand, Family, Field, Files, Flux, ForceSettings, Green, ModeSettings, Modes,
-    Orbit, Request, Resources, SelfForce, Sum, Sweep,
+    BasePoint, ByHand, Convergence, Family, Field, Files, Flux, ForceSettings, Frequency, Green,
+    ModeSettings, Modes, Orbit, Request, Resources, Ringdown, SelfForce, Series, Sum, Sweep,
+    Whereabouts,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -16,6 +19,9 @@ use crate::keywords::Keywords;
 pub fn job(function: &str, mut keywords: Keywords<'_>) -> PyResult<Job> {
     let request = match function {
         "modes" => Request::Modes(modes(&mut keywords)?),
+        "convergence" => Request::Convergence(convergence(&mut keywords)?),
+        "frequency" => Request::Frequency(frequency(&mut keywords)?),
+        "ringdown" => Request::Ringdown(ringdown(&mut keywords)?),
         "green" => Request::Green(green(&mut keywords)?),
         "self_force" => Request::SelfForce(self_force(&mut keywords)?),
         "flux" => Request::Flux(flux(&mut keywords)?),
@@ -41,11 +47,45 @@ fn missing(keyword: &str) -> PyErr {
 
 fn modes(keywords: &mut Keywords<'_>) -> PyResult<Modes> {
     Ok(Modes {
-        base_radius: keywords
-            .number("r0", number::base_radius)?
-            .ok_or_else(|| missing("r0"))?,
+        base: base(keywords)?,
         settings: mode_settings(keywords)?,
         tolerance: keywords.number("tolerance", number::real)?,
+    })
+}
+
+fn convergence(keywords: &mut Keywords<'_>) -> PyResult<Convergence> {
+    Ok(Convergence {
+        modes: modes(keywords)?,
+        steps: keywords.list("steps")?.ok_or_else(|| missing("steps"))?,
+        pointwise: keywords.switch("pointwise")?,
+    })
+}
+
+fn frequency(keywords: &mut Keywords<'_>) -> PyResult<Frequency> {
+    Ok(Frequency {
+        base: base(keywords)?,
+        family: family(keywords)?,
+        places: places(keywords, "r", "x")?,
+        frequencies: keywords.list("omega")?.ok_or_else(|| missing("omega"))?,
+        time_domain: keywords.switch("time_domain")?,
+    })
+}
+
+fn ringdown(keywords: &mut Keywords<'_>) -> PyResult<Ringdown> {
+    let series = match (keywords.list("t")?, keywords.list("g")?) {
+        (Some(times), Some(values)) => Some(Series { times, values }),
+        (None, None) => None,
+        _ => {
+            return Err(PyValueError::new_err(
+                "a series of your own needs both t and g",
+            ));
+        }
+    };
+    Ok(Ringdown {
+        family: family(keywords)?,
+        region: base(keywords)?,
+        overtones: keywords.number("overtones", number::whole)?,
+        series,
     })
 }
 
@@ -81,7 +121,7 @@ fn flux(keywords: &mut Keywords<'_>) -> PyResult<Flux> {
 
 fn sweep(keywords: &mut Keywords<'_>) -> PyResult<Sweep> {
     Ok(Sweep {
-        base_radii: keywords.list("r0")?,
+        bases: places(keywords, "r0", "x0")?,
         modes: mode_settings(keywords)?,
         orbit: orbit(keywords)?,
         force: force_settings(keywords)?,
@@ -93,13 +133,9 @@ fn sweep(keywords: &mut Keywords<'_>) -> PyResult<Sweep> {
 
 fn mode_settings(keywords: &mut Keywords<'_>) -> PyResult<ModeSettings> {
     Ok(ModeSettings {
-        family: Family {
-            potential: keywords.choice("potential")?,
-            spin: keywords.number("spin", number::spin)?,
-            l: keywords.list("l")?,
-        },
+        family: family(keywords)?,
         field: Field {
-            radii: keywords.list("r")?,
+            places: places(keywords, "r", "x")?,
             lags: keywords.list("t")?,
             points: keywords.points("points")?,
         },
@@ -111,6 +147,32 @@ fn mode_settings(keywords: &mut Keywords<'_>) -> PyResult<ModeSettings> {
             strip: keywords.number("strip", number::real)?,
             initial_data: keywords.choice("initial_data")?,
         },
+    })
+}
+
+fn family(keywords: &mut Keywords<'_>) -> PyResult<Family> {
+    Ok(Family {
+        potential: keywords.choice("potential")?,
+        lapse: keywords.choice("lapse")?,
+        set: keywords.assignments("set")?,
+        anchor: keywords.number("anchor", Anchor::read)?,
+        spin: keywords.number("spin", number::spin)?,
+        l: keywords.list("l")?,
+    })
+}
+
+fn base(keywords: &mut Keywords<'_>) -> PyResult<Whereabouts<f64>> {
+    Ok(Whereabouts {
+        radius: keywords.number("r0", number::base_point)?,
+        x: keywords.number("x0", number::base_point)?,
+    })
+}
+
+/// Reads the places that are given by the keyword `radius`, or by the keyword `x`.
+fn places(keywords: &mut Keywords<'_>, radius: &str, x: &str) -> PyResult<Whereabouts<List>> {
+    Ok(Whereabouts {
+        radius: keywords.list(radius)?,
+        x: keywords.list(x)?,
     })
 }
 

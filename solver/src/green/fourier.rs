@@ -13,19 +13,19 @@ use crate::spacetime::schwarzschild::{precise_tortoise, require_exterior, spacet
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
-use crate::wave::problem::radial_map::Spacetime;
+use crate::wave::problem::radial_map::Position;
 use crate::wave::problem::survey::narrow_features;
 use crate::wave::solve::solver::Solver;
 
 /// A second window, with this share of the length, shows what the first one costs.
 pub const SHORTER_WINDOW: f64 = 0.8;
 /// Periods of the lowest frequency under the window of a plain transform.
-const PERIODS: f64 = 20.0;
+pub(super) const PERIODS: f64 = 20.0;
 /// The ring-down is over once it is below this.
 const QUIET: f64 = 1e-16;
 /// The window is flat for a fifth of its length, so it is this many times as long as the wait for
 /// the echo.
-const WAITS_FOR_ECHO: f64 = 5.0;
+pub(super) const WAITS_FOR_ECHO: f64 = 5.0;
 /// The ring-down has faded where the window begins to fall, if that is this many ringing times
 /// long.
 const RINGING_TIMES: f64 = 1.8;
@@ -86,22 +86,48 @@ impl TimeSamples {
                     .min(SHARE_OF_DEPTH * depth)
                     .min(SHARE_OF_WINDOW * length);
             }
-            // Behind a front that has crossed an integral I of U, the phase is sqrt(2 I depth).
-            let of_front =
-                (integral_of_u / (2.0 * depth + FIRST_PHASE_SQUARED / integral_of_u)).sqrt();
+            let of_front = frequency_behind_front(integral_of_u, depth);
             (PANEL_PHASE / (highest + multipole * PEAK.sqrt() + of_front)).min(WIDEST_WHILE_RINGING)
         };
+        Ok(Self::in_panels(x.hi(), arrival, length, |depth| {
+            widest(depth).min(briefest)
+        }))
+    }
+
+    /// Samples at `x` over a window of this `length`, in panels no wider than `widest` of a depth.
+    pub(super) fn in_panels(
+        x: f64,
+        arrival: f64,
+        length: f64,
+        widest: impl Fn(f64) -> f64,
+    ) -> Self {
         let mut nodes = vec![Node {
             place: 0.0,
             weight: 0.0,
         }];
-        nodes.extend(panels(0.0, length, |depth| widest(depth).min(briefest)));
-        Ok(Self {
-            x: x.hi(),
+        nodes.extend(panels(0.0, length, widest));
+        Self {
+            x,
             arrival,
             length,
             nodes,
-        })
+        }
+    }
+
+    /// The points of these samples alone, behind the base point at x = `base`.
+    pub(super) fn points_on_line(&self, base: f64) -> Points {
+        Points::by_depth(base, self.nodes.iter().map(|node| (node.place, self.x)))
+    }
+
+    /// The transform of the `values` at these samples, under a window of this `share` of the
+    /// length.
+    pub(super) fn transform(&self, values: &[f64], frequency: f64, share: f64) -> Complex64 {
+        let weights = self.weights(frequency, share);
+        weights
+            .iter()
+            .zip(values)
+            .map(|(weight, g)| weight * g)
+            .sum()
     }
 
     /// The points of some `samples`, one set after another.
@@ -132,9 +158,26 @@ impl TimeSamples {
     }
 }
 
+/// Behind a front that has crossed an integral I of U, the phase is `sqrt(2 I depth)`. This is its
+/// rate.
+pub(super) fn frequency_behind_front(integral_of_u: f64, depth: f64) -> f64 {
+    (integral_of_u / (2.0 * depth + FIRST_PHASE_SQUARED / integral_of_u)).sqrt()
+}
+
+/// The lowest and the highest of some `frequencies`, which must all be positive.
+pub(super) fn range_of(frequencies: &[f64]) -> Result<RangeInclusive<f64>> {
+    let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
+    for &frequency in frequencies {
+        require_positive("omega", frequency)?;
+        lowest = lowest.min(frequency);
+        highest = highest.max(frequency);
+    }
+    Ok(lowest..=highest)
+}
+
 /// How long the echo lasts from the narrowest feature that is within a `distance` of the base
 /// point.
-fn briefest_echo(potential: &dyn Potential, base: f64, distance: f64) -> Result<f64> {
+pub(super) fn briefest_echo(potential: &dyn Potential, base: f64, distance: f64) -> Result<f64> {
     let range = Sides::between(base, base).widened(distance);
     let mut briefest = f64::INFINITY;
     for feature in narrow_features(potential, base, range)? {
@@ -156,30 +199,32 @@ impl Solver {
         radius: f64,
         frequencies: &[f64],
     ) -> Result<Vec<Complex64>> {
+        if let (Some(own), Some(_)) = (potential.spacetime(), potential.core()) {
+            let (base, field) = (own.0.tortoise("r0", base_radius)?, own.tortoise(radius)?);
+            return self.fourier_transform_on_line(potential, base.hi(), field, frequencies);
+        }
         require_exterior("r0", base_radius)?;
         require_exterior("r", radius)?;
         require!(
             potential.multipole().is_some(),
-            "a Fourier transform needs a Regge-Wheeler or Zerilli potential"
+            "a Fourier transform needs a Regge-Wheeler or Zerilli potential; for any other, use \
+             Solver::fourier_transform_on_line"
         );
-        let is_on_schwarzschild =
-            |own: Spacetime| own.agrees_with(&spacetime().0, [base_radius, radius]);
+        let radii = [base_radius, radius].map(Position::Radius);
         require!(
-            potential.spacetime().is_none_or(is_on_schwarzschild),
-            "a Fourier transform needs Schwarzschild's lapse, with M = 1"
+            potential
+                .spacetime()
+                .is_none_or(|own| own.agrees_with(&spacetime().0, radii)),
+            "a Fourier transform needs Schwarzschild's lapse, with M = 1; for any other, use \
+             Solver::fourier_transform_on_line"
         );
-        let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
-        for &frequency in frequencies {
-            require_positive("omega", frequency)?;
-            lowest = lowest.min(frequency);
-            highest = highest.max(frequency);
-        }
+        let range = range_of(frequencies)?;
         if frequencies.is_empty() {
             return Ok(Vec::new());
         }
 
         let spectrum = Spectrum {
-            frequencies: lowest..=highest,
+            frequencies: range,
             periods: PERIODS,
         };
         let samples = TimeSamples::new(
@@ -193,14 +238,7 @@ impl Solver {
         let mut transforms = Vec::new();
         for &frequency in frequencies {
             self.control.check()?;
-            let weights = samples.weights(frequency, 1.0);
-            transforms.push(
-                weights
-                    .iter()
-                    .zip(solution.values())
-                    .map(|(weight, g)| weight * g)
-                    .sum(),
-            );
+            transforms.push(samples.transform(solution.values(), frequency, 1.0));
         }
         Ok(transforms)
     }

@@ -1,13 +1,27 @@
 //! The four-dimensional Green function, and what is known of its modes by other means.
 //!
-//! In: modes from [`wave`](crate::wave), at points of Schwarzschild. Out: the [sum](sum) over l.
-//! Beside it are the [direct part](direct), the late-time [tail](tail), and the frequency domain,
-//! both from the [radial equation](frequency) and by [transforming](fourier) a mode.
+//! In: modes from [`wave`](crate::wave). Out: the [sum](sum) over l, at points of Schwarzschild.
+//! Beside it are the [direct part](direct) and the late-time [tail](tail).
+//!
+//! The rest serves any potential, by way of its [`landmarks`] and its [`barrier`]:
+//!
+//! | Module | What it gives |
+//! |---|---|
+//! | [`frequency`] | A mode at one frequency, from the [`radial`] equation |
+//! | [`fourier`], [`fourier_on_line`] | The same from an evolution, on Schwarzschild or on any line |
+//! | [`growth`] | The rate at which an unstable mode grows |
+//! | [`ringdown`] | Quasinormal frequencies |
 
+mod barrier;
 pub mod direct;
 mod direct_path;
 pub mod fourier;
+mod fourier_on_line;
 pub mod frequency;
+pub mod growth;
+mod landmarks;
+mod radial;
+pub mod ringdown;
 pub mod sum;
 pub mod tail;
 pub mod terms;

@@ -192,8 +192,8 @@ fn dilogarithm(z: f64, complement: f64) -> f64 {
     if z > complement {
         return PI * PI / 6.0 - z.ln() * complement.ln() - dilogarithm(complement, z);
     }
-    // With u = -ln(1 - z) it is `u - u^2/4 + sum_k B_2k u^(2k+1) / (2k+1)!`, in Bernoulli's numbers.
-    // Here u is at most ln 2, so these terms reach round-off.
+    // With u = -ln(1 - z) it is `u - u^2/4 + sum_k B_2k u^(2k+1) / (2k+1)!`, in Bernoulli's
+    // numbers. Here u is at most ln 2, so these terms reach round-off.
     const COEFFICIENTS: [f64; 8] = [
         1.0 / 36.0,
         -1.0 / 3600.0,

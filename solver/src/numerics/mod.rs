@@ -3,9 +3,11 @@
 pub mod chebyshev;
 pub mod double_double;
 pub mod estimate;
+pub mod extrema;
 pub mod lagrange;
 pub mod legendre;
 pub mod parallel;
+pub mod pencil;
 pub mod quadrature;
 pub mod series;
 pub mod simd;

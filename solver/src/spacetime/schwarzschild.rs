@@ -9,7 +9,7 @@ use crate::numerics::double_double::logarithm;
 use crate::wave::initial_data::hadamard::Hadamard;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
-use crate::wave::problem::radial_map::{Lapse, RadialMap, Spacetime};
+use crate::wave::problem::radial_map::{Lapse, Position, RadialMap, Spacetime};
 
 /// The largest radius.
 pub const FARTHEST: f64 = 1e12;
@@ -38,9 +38,16 @@ impl RadialMap for Schwarzschild {
         4.0
     }
 
-    fn lapse(&self, radius: f64) -> Lapse {
+    fn lapse(&self, position: Position) -> Lapse {
+        let (radius, value) = match position {
+            Position::Radius(radius) => (radius, lapse(radius)),
+            Position::Tortoise(x) => {
+                let place = Place::at(x);
+                (place.radius, place.lapse)
+            }
+        };
         Lapse {
-            value: lapse(radius),
+            value,
             slope: 2.0 / radius.powi(2),
             curvature: -4.0 / radius.powi(3),
         }
@@ -52,7 +59,11 @@ impl Points {
     ///
     /// A potential with another lapse needs [`for_potential`](Self::for_potential).
     pub fn new(base_radius: f64, points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
-        Self::by_radius(spacetime().0, base_radius, points.into_iter())
+        Self::by_map(
+            spacetime().0,
+            Position::Radius(base_radius),
+            by_radius(points),
+        )
     }
 
     /// Points `(t, r)` that are placed by the lapse of a `potential`, or else by Schwarzschild's.
@@ -61,9 +72,29 @@ impl Points {
         base_radius: f64,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Result<Self> {
-        let spacetime = potential.spacetime().unwrap_or_else(spacetime);
-        Self::by_radius(spacetime.0, base_radius, points.into_iter())
+        Self::at_positions(potential, Position::Radius(base_radius), by_radius(points))
     }
+
+    /// The same, with the `base` point and each field point given by either its r or its x.
+    ///
+    /// Unlike points [on a line](Self::on_line), these allow derivatives in r and r0.
+    pub fn at_positions(
+        potential: &dyn Potential,
+        base: Position,
+        points: impl IntoIterator<Item = (f64, Position)>,
+    ) -> Result<Self> {
+        let spacetime = potential.spacetime().unwrap_or_else(spacetime);
+        Self::by_map(spacetime.0, base, points.into_iter())
+    }
+}
+
+/// Each of some `points` `(t, r)`, with its radius as a position.
+fn by_radius(
+    points: impl IntoIterator<Item = (f64, f64)>,
+) -> impl Iterator<Item = (f64, Position)> {
+    points
+        .into_iter()
+        .map(|(lag, radius)| (lag, Position::Radius(radius)))
 }
 
 impl Hadamard {

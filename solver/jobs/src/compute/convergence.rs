@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use nullcone::{Points, Potential, Solver};
 use rayon::prelude::*;
 use serde_json::json;
 
+use super::mode_set::in_order;
 use super::modes::ModeCalculation;
 use crate::failure::{Failure, Result, refuse};
+use crate::input::place::Place;
 use crate::picture::{Panel, Picture, Style};
 use crate::request::Convergence;
 use crate::session::Session;
@@ -30,35 +31,37 @@ pub fn run(session: &Session, request: &Convergence) -> Result<Outcome> {
     let Convergence {
         modes, pointwise, ..
     } = request;
-    let base_radius = modes.base_radius;
+    let base = modes.base.base()?;
     let steps = three_steps(session, request)?;
     let copies = if *pointwise { POINTWISE_COPIES } else { COPIES };
     let calculation =
-        ModeCalculation::with_copies(session, &modes.settings, modes.tolerance, copies)?;
-    calculation.points.check_agrees(&[base_radius])?;
+        ModeCalculation::with_copies(session, &modes.settings, base, modes.tolerance, copies)?;
+    calculation.points.check_agrees(&[base])?;
+    let set = &calculation.points.set;
+    for stem in ["order", "coarse_difference", "fine_difference"] {
+        set.check_names(&calculation.column_names(stem))?;
+    }
 
     let study = Study {
-        solver: &calculation.solver,
-        potentials: calculation.points.multipoles.potentials()?,
-        points: calculation.solver_points(base_radius)?,
+        calculation: &calculation,
+        base,
         steps,
     };
     let runs = study.run(session)?;
 
-    let mut table = calculation
-        .points
-        .multipoles
-        .start_table("convergence", base_radius);
+    let mut table = set.start_table("convergence", base);
     table.add_parameters(calculation.parameters.clone());
     table.add_parameters(json!({"steps": steps.map(|step| step.to_string())}));
     record_method(&mut table, &runs);
 
     let field = &calculation.points.field;
     let groups = if *pointwise {
-        field.add_to(&mut table, base_radius);
-        (0..study.points.len()).map(|index| vec![index]).collect()
+        field.add_to(&mut table, base);
+        (0..field.pairs(base).len())
+            .map(|index| vec![index])
+            .collect()
     } else {
-        group_by_radius(&mut table, &field.lags_and_radii(base_radius))
+        group_by_place(&mut table, field.coordinate.name(), &field.pairs(base))
     };
     let order_names = calculation.column_names("order");
     let gaps = add_orders(&mut table, &order_names, &runs, &groups);
@@ -85,20 +88,16 @@ fn three_steps(session: &Session, request: &Convergence) -> Result<[f64; 3]> {
 
 /// The runs that are to be compared.
 struct Study<'a> {
-    solver: &'a Solver,
-    potentials: Vec<Box<dyn Potential>>,
-    points: Points,
+    calculation: &'a ModeCalculation,
+    base: Place,
     steps: [f64; 3],
 }
 
 impl Study<'_> {
     /// Refuses a `step` that is unstable, or that makes the job too large.
     fn check_step(&self, step: f64) -> Result<()> {
-        self.solver
-            .clone()
-            .step(step)
-            .estimate(&self.potentials, &self.points)?;
-        Ok(())
+        let solver = self.calculation.solver.clone().step(step);
+        self.calculation.check(&solver, self.base)
     }
 
     /// Returns the runs of each mode.
@@ -106,17 +105,20 @@ impl Study<'_> {
         for step in self.steps {
             self.check_step(step)?;
         }
-        session.expect_parts("modes", self.potentials.len());
-        let each_mode = self.potentials.par_iter().map(|potential| {
-            let runs = self
-                .solver
-                .convergence(potential, &self.points, self.steps)?;
-            session.finish_part();
-            Ok(runs)
-        });
-        // Gathering every result first makes the failure that is reported that of the first mode.
-        let results: Vec<Result<_>> = each_mode.collect();
-        results.into_iter().collect()
+        let ModeCalculation { points, solver, .. } = self.calculation;
+        session.expect_parts("modes", points.set.count());
+        let mut runs = Vec::new();
+        for background in &points.set.backgrounds {
+            let placed = points.placed(background, self.base)?;
+            runs.extend(in_order(background.potentials.par_iter().map(
+                |potential| {
+                    let runs = solver.convergence(potential, &placed, self.steps);
+                    session.finish_part();
+                    runs.map_err(|error| background.blame(error))
+                },
+            ))?);
+        }
+        Ok(runs)
     }
 
     /// Names three stable steps that are coarser, so that their runs differ by more.
@@ -142,22 +144,22 @@ fn record_method(table: &mut Table, runs: &[nullcone::Convergence]) {
     }
 }
 
-/// Adds an axis of the distinct radii, in the order given, and returns the points at each.
-fn group_by_radius(table: &mut Table, lags_and_radii: &[(f64, f64)]) -> Vec<Group> {
-    let mut radii = Vec::new();
+/// Adds an axis `name` of the distinct places, in the order given, and returns the points at each.
+fn group_by_place(table: &mut Table, name: &str, pairs: &[(f64, f64)]) -> Vec<Group> {
+    let mut places = Vec::new();
     let mut groups: Vec<Group> = Vec::new();
-    let mut group_of_radius = HashMap::new();
-    for (index, &(_, radius)) in lags_and_radii.iter().enumerate() {
-        let group = *group_of_radius
-            .entry(radius.to_bits())
+    let mut group_of_place = HashMap::new();
+    for (index, &(_, place)) in pairs.iter().enumerate() {
+        let group = *group_of_place
+            .entry(place.to_bits())
             .or_insert(groups.len());
         if group == groups.len() {
-            radii.push(radius);
+            places.push(place);
             groups.push(Group::new());
         }
         groups[group].push(index);
     }
-    table.add_coordinate("r", &radii);
+    table.add_coordinate(name, &places);
     groups
 }
 

@@ -3,8 +3,9 @@
 use nullcone::DirectPart;
 
 use super::mode_points::ModePoints;
-use super::multipoles::Multipoles;
+use super::mode_set::ModeSet;
 use crate::failure::{Result, refuse};
+use crate::input::place::{Coordinate, Place};
 use crate::request::KnownModes;
 use crate::session::Session;
 use crate::table::Table;
@@ -17,34 +18,32 @@ const LAG_OUTSIDE_CONE: f64 = -1.0;
 
 pub fn run(session: &Session, request: &KnownModes) -> Result<Table> {
     let base_radius = request.base_radius;
-    let multipoles = Multipoles::new(session, &request.family)?;
-    if multipoles.spin != 0 {
-        refuse!(
-            "the direct part is known only for spin 0, not {}",
-            multipoles.spin
-        );
+    let base = Coordinate::Radius.at(base_radius);
+    let set = ModeSet::new(session, &request.family, Some(base))?;
+    if let Some(spin @ 1..) = set.equation.spin() {
+        refuse!("the direct part is known only for spin 0, not {spin}");
     }
+    let coordinates = [Coordinate::Radius];
     let points = ModePoints::new(
         session,
-        multipoles,
+        set,
         &request.field,
+        &coordinates,
         NAMES.len(),
         POINT_BYTES,
     )?;
-    points.check_agrees(&[base_radius])?;
+    points.check_agrees(&[base])?;
 
-    let check_radius =
-        |radius: f64| DirectPart::new(base_radius, LAG_OUTSIDE_CONE, radius).map(drop);
-    check_radius(base_radius)?;
-    points.field.check_radii(check_radius)?;
+    let check_radius = |place: Place| -> Result<()> {
+        DirectPart::new(base_radius, LAG_OUTSIDE_CONE, place.value)?;
+        Ok(())
+    };
+    check_radius(base)?;
+    points.field.check_places(check_radius)?;
 
     let field = &points.field;
-    let parts = DirectPart::at_points(
-        base_radius,
-        &field.lags_and_radii(base_radius),
-        &field.control,
-    )?;
-    let mut table = points.start_table("direct", base_radius);
+    let parts = DirectPart::at_points(base_radius, &field.pairs(base), &field.control)?;
+    let mut table = points.start_table("direct", base);
     points.tabulate(session, &mut table, NAMES, |l, index| {
         Ok(parts[index].mode(l))
     })?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nullcone::{Control, Points};
 
 use crate::failure::{Failure, Result, refuse};
-use crate::input::list::List;
+use crate::input::place::{Coordinate, Place};
 use crate::input::points::{PointSource, PointTable};
 use crate::memory::ResultSize;
 use crate::picture::{Panel, Picture, Style};
@@ -19,12 +19,6 @@ const SOME_BASE_RADIUS: f64 = 4.0;
 /// Refuses a field `radius` that the solver would refuse.
 pub fn check_field_radius(radius: f64) -> nullcone::Result<()> {
     Points::new(SOME_BASE_RADIUS, [(0.0, radius)])?;
-    Ok(())
-}
-
-/// Refuses a `base_radius` that the solver would refuse.
-pub fn check_base_radius(base_radius: f64) -> nullcone::Result<()> {
-    Points::new(base_radius, [])?;
     Ok(())
 }
 
@@ -51,56 +45,68 @@ impl PointCost {
 
 /// Field points, whose result has been found to fit within the limits.
 pub struct FieldPoints {
-    /// Without any, the field radius is that of the base point.
-    pub radii: Option<Vec<f64>>,
+    /// Whether the places are values of r or of x.
+    pub coordinate: Coordinate,
+    /// Without any, the place is that of the base point.
+    pub places: Option<Vec<f64>>,
     pub lags: Vec<f64>,
-    /// The table that the points came from. Each lag then goes with one radius, and not with all.
+    /// The table that the points came from. Each lag then goes with one place, and not with all.
     pub source: Option<Arc<PointTable>>,
     /// The control under which their result is to be computed.
     pub control: Control,
 }
 
 impl FieldPoints {
-    pub fn new(session: &Session, field: &Field, cost: PointCost) -> Result<Self> {
-        let points = match (&field.points, &field.lags) {
-            (Some(source), _) => Self::from_table(session, source, cost)?,
-            (None, Some(lags)) => Self::from_lists(session, lags, field.radii.as_ref(), cost)?,
+    /// Lists the points of a `field`. A table gives the first of the `coordinates` that it has, and
+    /// the very first is that of the base point.
+    pub fn new(
+        session: &Session,
+        field: &Field,
+        coordinates: &[Coordinate],
+        cost: PointCost,
+    ) -> Result<Self> {
+        let lags = match (&field.points, &field.lags) {
+            (Some(source), _) => return Self::from_table(session, source, coordinates, cost),
+            (None, Some(lags)) => lags,
             (None, None) => refuse!("the field points are missing: add `t` or `points`"),
         };
-        points.check_radii(check_field_radius)?;
-        Ok(points)
-    }
-
-    fn from_table(session: &Session, source: &PointSource, mut cost: PointCost) -> Result<Self> {
-        let table = source.load(&["t", "r"], session.limits())?;
-        let lags = table.column("t")?;
-        let radii = table.column("r")?;
-        cost.working_bytes += PointTable::ROW_BYTES;
-        let control = session.reserve(cost.for_points(lags.len() as f64))?;
+        let given = field.places.given();
+        let count = lags.count() * given.map_or(1.0, |(_, places)| places.count());
+        let control = session.reserve(cost.for_points(count))?;
+        let places = match given {
+            Some((coordinate, places)) => Some(session.values(coordinate.setting(), places)?),
+            None => None,
+        };
         Ok(Self {
-            radii: Some(radii.to_vec()),
-            lags: lags.to_vec(),
-            source: Some(table),
+            coordinate: given.map_or(coordinates[0], |(coordinate, _)| coordinate),
+            places,
+            lags: session.values("`t`", lags)?,
+            source: None,
             control,
         })
     }
 
-    fn from_lists(
+    fn from_table(
         session: &Session,
-        lags: &List,
-        radii: Option<&List>,
-        cost: PointCost,
+        source: &PointSource,
+        coordinates: &[Coordinate],
+        mut cost: PointCost,
     ) -> Result<Self> {
-        let count = lags.count() * radii.map_or(1.0, List::count);
-        let control = session.reserve(cost.for_points(count))?;
-        let radii = match radii {
-            Some(radii) => Some(session.values("`r`", radii)?),
-            None => None,
-        };
+        let pairs: Vec<[&str; 2]> = coordinates.iter().map(|each| ["t", each.name()]).collect();
+        let choices: Vec<&[&str]> = pairs.iter().map(|pair| &pair[..]).collect();
+        let table = source.load(&choices, session.limits())?;
+        let present = coordinates.iter().find(|each| table.has(each.name()));
+        let coordinate = *present.unwrap_or(&coordinates[0]);
+
+        let lags = table.column("t")?;
+        let places = table.column(coordinate.name())?;
+        cost.working_bytes += PointTable::ROW_BYTES;
+        let control = session.reserve(cost.for_points(lags.len() as f64))?;
         Ok(Self {
-            radii,
-            lags: session.values("`t`", lags)?,
-            source: None,
+            coordinate,
+            places: Some(places.to_vec()),
+            lags: lags.to_vec(),
+            source: Some(table),
             control,
         })
     }
@@ -109,74 +115,75 @@ impl FieldPoints {
         self.source.is_some()
     }
 
-    /// Applies a `check` to each radius that was given, and says where one that fails it came from.
-    pub fn check_radii(&self, check: impl Fn(f64) -> nullcone::Result<()>) -> Result<()> {
-        let radii = self.radii.as_deref().unwrap_or_default();
-        for (index, &radius) in radii.iter().enumerate() {
-            if let Err(error) = check(radius) {
-                let failure = self.failure_at(index, error);
-                if !self.is_paired() && radii.len() > 1 {
-                    return Err(failure.within(&format!("`r` at index {index}")));
+    /// Applies a `check` to each place that was given, and says where one that fails it came from.
+    pub fn check_places(&self, check: impl Fn(Place) -> Result<()>) -> Result<()> {
+        let places = self.places.as_deref().unwrap_or_default();
+        for (index, &value) in places.iter().enumerate() {
+            if let Err(failure) = check(self.coordinate.at(value)) {
+                if !self.is_paired() && places.len() > 1 {
+                    let setting = self.coordinate.setting();
+                    return Err(failure.within(&format!("{setting} at index {index}")));
                 }
-                return Err(failure);
+                return Err(self.failure_at(index, failure));
             }
         }
         Ok(())
     }
 
-    /// Adds to an `error` the row of the point with this `index`, if the points came from a table.
-    pub fn failure_at(&self, index: usize, error: nullcone::Error) -> Failure {
-        let failure = Failure::from(error);
+    /// Adds to a `failure` the row of the point with this `index`, if the points came from a table.
+    pub fn failure_at(&self, index: usize, failure: Failure) -> Failure {
         match &self.source {
             Some(source) => failure.within(&source.locate(index)),
             None => failure,
         }
     }
 
-    fn radii_or(&self, base_radius: f64) -> Vec<f64> {
-        self.radii.clone().unwrap_or_else(|| vec![base_radius])
+    fn places_or(&self, base: Place) -> Vec<f64> {
+        self.places.clone().unwrap_or_else(|| vec![base.value])
     }
 
-    /// Returns each point as the solver takes it, `(t, r)`, in the order of a table's rows.
-    pub fn lags_and_radii(&self, base_radius: f64) -> Vec<(f64, f64)> {
-        let radii = self.radii_or(base_radius);
+    /// Returns each point as its lag and the value of its coordinate, in the order of a table's
+    /// rows.
+    pub fn pairs(&self, base: Place) -> Vec<(f64, f64)> {
+        let places = self.places_or(base);
         if self.is_paired() {
-            return self.lags.iter().copied().zip(radii).collect();
+            return self.lags.iter().copied().zip(places).collect();
         }
-        let mut points = Vec::with_capacity(radii.len() * self.lags.len());
-        for radius in radii {
-            points.extend(self.lags.iter().map(|&lag| (lag, radius)));
+        let mut points = Vec::with_capacity(places.len() * self.lags.len());
+        for place in places {
+            points.extend(self.lags.iter().map(|&lag| (lag, place)));
         }
         points
     }
 
-    /// Adds the columns r and t, on one axis if they are paired and otherwise on two.
-    pub fn add_to(&self, table: &mut Table, base_radius: f64) {
-        let radii = self.radii_or(base_radius);
+    /// Adds the columns of the place and of t, on one axis if they are paired and otherwise on two.
+    pub fn add_to(&self, table: &mut Table, base: Place) {
+        let (name, places) = (self.coordinate.name(), self.places_or(base));
         if self.is_paired() {
-            let axis = table.add_axis("point", radii.len());
-            table.add_real("r", &[axis], radii);
+            let axis = table.add_axis("point", places.len());
+            table.add_real(name, &[axis], places);
             table.add_real("t", &[axis], self.lags.iter().copied());
         } else {
-            table.add_coordinate("r", &radii);
+            table.add_coordinate(name, &places);
             table.add_coordinate("t", &self.lags);
         }
     }
 
     /// Returns a picture with a panel for each of these `columns`.
     ///
-    /// It shows their sizes against t, or their values against r if there are more radii than lags.
+    /// It shows their sizes against t, or their values against the place if there are more of those
+    /// than lags.
     pub fn picture(&self, columns: &[impl AsRef<str>]) -> Picture {
         let names = columns.iter().map(AsRef::as_ref);
-        let has_more_radii = self
-            .radii
+        let has_more_places = self
+            .places
             .as_ref()
-            .is_some_and(|radii| radii.len() > self.lags.len());
+            .is_some_and(|places| places.len() > self.lags.len());
         if self.is_paired() {
             Picture::new("t", Style::Scatter, names.map(Panel::size_of))
-        } else if has_more_radii {
+        } else if has_more_places {
             Picture::new(
-                "r",
+                self.coordinate.name(),
                 Style::Lines,
                 names.map(|name| Panel::linear(name, &[name])),
             )

@@ -1,76 +1,96 @@
 //! Modes at given frequencies: the integral of g exp(i omega t) dt.
 
-use nullcone::{Complex64, Control, Points, Potential, Solver, frequency_green, tortoise};
+use nullcone::{Complex64, Control, Solver, frequency_green};
 use rayon::prelude::*;
 use serde_json::json;
 
-use super::multipoles::Multipoles;
-use crate::failure::Result;
-use crate::input::list::List;
-use crate::memory::ResultSize;
+use super::growth::warn_of_growth;
+use super::mode_set::{Mode, ModeSet, in_order};
+use crate::failure::{Result, refuse};
+use crate::input::place::{Coordinate, Place};
+use crate::memory::{ResultSize, shared_between};
 use crate::picture::{Panel, Picture, Style};
 use crate::request::Frequency;
 use crate::session::Session;
 use crate::table::Table;
 
+const NAMES: [&str; 2] = ["g_real", "g_imag"];
 /// The bytes of one value, with its copies while the values from all threads are gathered.
 const POINT_BYTES: f64 = 100.0;
 /// The tolerance of a mode that is to be transformed. Its errors add up over a long time.
 pub const TRANSFORM_TOLERANCE: f64 = 1e-12;
 
-/// One mode at one field radius, which is wanted at every frequency.
+/// One mode at one field point, which is wanted at every frequency.
 struct Spectrum<'a> {
-    potential: &'a dyn Potential,
-    base_radius: f64,
-    radius: f64,
+    mode: Mode<'a>,
+    base: Place,
+    field: Place,
 }
 
 pub fn run(session: &Session, request: &Frequency) -> Result<Table> {
-    let base_radius = request.base_radius;
-    let multipoles = Multipoles::new(session, &request.family)?;
-    let radius_count = request.radii.as_ref().map_or(1.0, List::count);
+    let base = request.base.base()?;
+    let set = ModeSet::new(session, &request.family, Some(base))?;
+    set.check_names(&["omega", NAMES[0], NAMES[1]])?;
+    let given = request.places.given();
+    let place_count = given.map_or(1.0, |(_, places)| places.count());
     let control = session.reserve(ResultSize {
-        points: request.frequencies.count() * radius_count * multipoles.l.len() as f64,
+        points: request.frequencies.count() * place_count * set.count() as f64,
         repeats: 1.0,
-        columns: 2,
+        columns: NAMES.len(),
         working_bytes: POINT_BYTES,
     })?;
 
     let frequencies = session.values("`omega`", &request.frequencies)?;
-    let radii = match &request.radii {
-        Some(radii) => session.values("`r`", radii)?,
-        None => vec![base_radius],
+    let (coordinate, places) = match given {
+        Some((coordinate, list)) => (coordinate, session.values(coordinate.setting(), list)?),
+        None => (base.coordinate, vec![base.value]),
     };
-    // This refuses any radius that is not outside the horizon.
-    Points::new(base_radius, radii.iter().map(|&radius| (0.0, radius)))?;
-
-    let potentials = multipoles.potentials()?;
-    let mut spectra = Vec::new();
-    for potential in &potentials {
-        for &radius in &radii {
-            spectra.push(Spectrum {
-                potential: potential.as_ref(),
-                base_radius,
-                radius,
-            });
+    let spectra = list_spectra(&set, base, coordinate, &places)?;
+    let consequence = "The integral over t diverges, so this is its analytic continuation";
+    let is_unstable = warn_of_growth(session, &set.modes(), consequence)
+        .iter()
+        .any(Option::is_some);
+    let values = match (request.time_domain, is_unstable) {
+        (true, true) => {
+            refuse!("a mode that grows cannot be transformed; leave out `time_domain`")
         }
-    }
-    let values = if request.time_domain {
-        by_evolution(session, &spectra, &frequencies, control)?
-    } else {
-        by_radial_equation(session, &spectra, &frequencies, &control)?
+        (true, false) => by_evolution(session, &spectra, &frequencies, &control)?,
+        (false, _) => by_radial_equation(session, &spectra, &frequencies, &control)?,
     };
 
-    let mut table = multipoles.start_table("frequency", base_radius);
+    let mut table = set.start_table("frequency", base);
     table.add_parameters(json!({"time_domain": request.time_domain}));
-    table.add_coordinate("r", &radii);
+    table.add_coordinate(coordinate.name(), &places);
     table.add_coordinate("omega", &frequencies);
     let axes = table.all_axes();
-    table.add_real("g_real", &axes, values.iter().map(|value| value.re));
-    table.add_real("g_imag", &axes, values.iter().map(|value| value.im));
-    let panel = Panel::linear("transform of g", &["g_real", "g_imag"]);
+    table.add_real(NAMES[0], &axes, values.iter().map(|value| value.re));
+    table.add_real(NAMES[1], &axes, values.iter().map(|value| value.im));
+    let panel = Panel::linear("transform of g", &NAMES);
     table.picture = Some(Picture::new("omega", Style::Lines, [panel]));
     Ok(table)
+}
+
+/// Lists each mode of a `set` at each of the `places`, unless one of those is refused.
+fn list_spectra<'a>(
+    set: &'a ModeSet,
+    base: Place,
+    coordinate: Coordinate,
+    places: &[f64],
+) -> Result<Vec<Spectrum<'a>>> {
+    if coordinate == Coordinate::Tortoise {
+        set.equation.check_has_x()?;
+    }
+    for &value in places {
+        set.check_field_place(coordinate.at(value))?;
+    }
+    let mut spectra = Vec::new();
+    for mode in set.modes() {
+        for &value in places {
+            let field = coordinate.at(value);
+            spectra.push(Spectrum { mode, base, field });
+        }
+    }
+    Ok(spectra)
 }
 
 /// Evolves each mode in time, and transforms it.
@@ -78,28 +98,24 @@ fn by_evolution(
     session: &Session,
     spectra: &[Spectrum],
     frequencies: &[f64],
-    control: Control,
+    control: &Control,
 ) -> Result<Vec<Complex64>> {
-    // Each transform is planned alone, but as many run at once as there are threads.
-    let mut limits = *control.limits();
-    limits.memory /= spectra.len().min(rayon::current_num_threads()) as f64;
     let solver = Solver::new()
-        .control(&control.with_limits(limits))
+        .control(&shared_between(control, spectra.len()))
         .tolerance(TRANSFORM_TOLERANCE);
 
     session.expect_parts("transforms", spectra.len());
-    gather(
-        spectra,
-        |&Spectrum {
-             potential,
-             base_radius,
-             radius,
-         }| {
-            let values = solver.fourier_transform(potential, base_radius, radius, frequencies)?;
-            session.finish_part();
-            Ok(values)
-        },
-    )
+    gather(spectra, |&Spectrum { mode, base, field }| {
+        let (potential, background) = (mode.potential, mode.background);
+        let values = if [base.coordinate, field.coordinate] == [Coordinate::Radius; 2] {
+            solver.fourier_transform(potential, base.value, field.value, frequencies)
+        } else {
+            let (x0, x) = (background.x_of(base)?, background.x_of(field)?);
+            solver.fourier_transform_on_line(potential, x0, x, frequencies)
+        };
+        session.finish_part();
+        values.map_err(|error| background.blame(error))
+    })
 }
 
 /// Integrates the radial equation of each mode at each frequency.
@@ -110,12 +126,12 @@ fn by_radial_equation(
     control: &Control,
 ) -> Result<Vec<Complex64>> {
     session.expect_parts("transforms", spectra.len() * frequencies.len());
-    gather(spectra, |spectrum| {
-        let x0 = tortoise(spectrum.base_radius);
-        let x = tortoise(spectrum.radius);
+    gather(spectra, |&Spectrum { mode, base, field }| {
+        let (x0, x) = (mode.background.x_of(base)?, mode.background.x_of(field)?);
         let mut values = Vec::with_capacity(frequencies.len());
         for &omega in frequencies {
-            values.push(frequency_green(spectrum.potential, x0, x, omega, control)?);
+            let value = frequency_green(mode.potential, x0, x, omega, control);
+            values.push(value.map_err(|error| mode.background.blame(error))?);
             session.finish_part();
         }
         Ok(values)
@@ -127,6 +143,5 @@ fn gather(
     spectra: &[Spectrum],
     compute: impl Fn(&Spectrum) -> Result<Vec<Complex64>> + Send + Sync,
 ) -> Result<Vec<Complex64>> {
-    let each: Vec<Vec<Complex64>> = spectra.par_iter().map(compute).collect::<Result<_>>()?;
-    Ok(each.concat())
+    Ok(in_order(spectra.par_iter().map(compute))?.concat())
 }

@@ -56,8 +56,9 @@ fn at_points(
     let Some(base_radius) = request.base_point.radius else {
         refuse!("`points` needs the radius of the base point: add `r0`")
     };
-    let source = source.load(&["t", "r", "gamma"], session.limits())?;
-    source.check_base_radii(&[base_radius])?;
+    let source = source.load(&[&["t", "r", "gamma"]], session.limits())?;
+    source.check_agrees("r0", &[base_radius])?;
+    source.check_agrees("x0", &[nullcone::tortoise(base_radius)])?;
     source.check_agrees("spin", &[f64::from(sum.spin)])?;
     let lags = source.column("t")?;
     let radii = source.column("r")?;

@@ -1,12 +1,15 @@
 //! From each kind of request to its table.
 //!
-//! The first four modules turn settings into what the solver takes, and give a table its axes. Each
-//! of the others has a function `run` for one kind of request.
+//! The first seven modules turn settings into what the solver takes, and give a table its axes.
+//! Each of the others has a function `run` for one kind of request.
 
+pub mod equation;
 pub mod field;
+pub mod growth;
 pub mod mode_points;
-pub mod multipoles;
+pub mod mode_set;
 pub mod orbit;
+mod parameters;
 
 pub mod convergence;
 pub mod direct;
@@ -14,5 +17,6 @@ pub mod flux;
 pub mod frequency;
 pub mod green;
 pub mod modes;
+pub mod ringdown;
 pub mod self_force;
 pub mod tail;

@@ -1,51 +1,76 @@
 //! Every mode of a request at every one of its field points.
 
+use nullcone::Points;
+
 use super::field::{FieldPoints, PointCost};
-use super::multipoles::Multipoles;
+use super::mode_set::{Background, ModeSet};
 use crate::failure::Result;
+use crate::input::place::{Coordinate, Place};
 use crate::request::Field;
 use crate::session::Session;
 use crate::table::Table;
 
-/// The coordinates of a table of modes: each l at each field point, for any base point.
+/// The coordinates of a table of modes: each mode at each field point, for any base point.
 pub struct ModePoints {
-    pub multipoles: Multipoles,
+    pub set: ModeSet,
     pub field: FieldPoints,
 }
 
 impl ModePoints {
     /// Lays out a result of so many `columns`, which takes `working_bytes` for each field point.
+    /// Those may be given in any of the `coordinates`, of which the first is the base point's.
     pub fn new(
         session: &Session,
-        multipoles: Multipoles,
+        set: ModeSet,
         field: &Field,
+        coordinates: &[Coordinate],
         columns: usize,
         working_bytes: f64,
     ) -> Result<Self> {
         let cost = PointCost {
-            modes: multipoles.l.len(),
+            modes: set.count(),
             columns,
             working_bytes,
         };
-        let field = FieldPoints::new(session, field, cost)?;
-        Ok(Self { multipoles, field })
+        let field = FieldPoints::new(session, field, coordinates, cost)?;
+        if field.coordinate == Coordinate::Tortoise {
+            set.equation.check_has_x()?;
+        }
+        field.check_places(|place| set.check_field_place(place))?;
+        Ok(Self { set, field })
     }
 
     /// Refuses a table of points with a column that contradicts the rest of the request.
-    pub fn check_agrees(&self, base_radii: &[f64]) -> Result<()> {
+    pub fn check_agrees(&self, bases: &[Place]) -> Result<()> {
         let Some(source) = &self.field.source else {
             return Ok(());
         };
-        let multipoles: Vec<f64> = self.multipoles.l.iter().copied().map(f64::from).collect();
-        source.check_base_radii(base_radii)?;
+        let (mut radii, mut xs) = (Vec::new(), Vec::new());
+        for background in &self.set.backgrounds {
+            for &base in bases {
+                radii.push(background.radius_of(base));
+                xs.push(background.x_of(base)?);
+            }
+        }
+        source.check_agrees("r0", &radii)?;
+        source.check_agrees("x0", &xs)?;
+        let multipoles: Vec<f64> = self.set.l.iter().copied().map(f64::from).collect();
         source.check_agrees("l", &multipoles)?;
-        source.check_agrees("spin", &[f64::from(self.multipoles.spin)])
+        match self.set.equation.spin() {
+            Some(spin) => source.check_agrees("spin", &[f64::from(spin)]),
+            None => Ok(()),
+        }
     }
 
-    /// Starts a table with the columns l, r0, r and t.
-    pub fn start_table(&self, command: &str, base_radius: f64) -> Table {
-        let mut table = self.multipoles.start_table(command, base_radius);
-        self.field.add_to(&mut table, base_radius);
+    /// Places the field points in the light cone of a `base` point, on one `background`.
+    pub fn placed(&self, background: &Background, base: Place) -> Result<Points> {
+        background.points(base, self.field.coordinate, &self.field.pairs(base))
+    }
+
+    /// Starts a table with the columns of the modes, of the `base` point and of the field points.
+    pub fn start_table(&self, command: &str, base: Place) -> Table {
+        let mut table = self.set.start_table(command, base);
+        self.field.add_to(&mut table, base);
         table
     }
 
@@ -71,13 +96,14 @@ impl ModePoints {
         names: [&str; N],
         row: impl Fn(u32, usize) -> nullcone::Result<[f64; N]>,
     ) -> Result<()> {
-        let points = table.rows() / self.multipoles.l.len();
+        let points = table.rows() / self.set.l.len();
         let mut columns = names.map(|_| Vec::with_capacity(table.rows()));
-        session.expect_parts("modes", self.multipoles.l.len());
-        for &l in &self.multipoles.l {
+        session.expect_parts("modes", self.set.l.len());
+        for &l in &self.set.l {
             for index in 0..points {
                 session.control().check()?;
-                let values = row(l, index).map_err(|error| self.field.failure_at(index, error))?;
+                let values =
+                    row(l, index).map_err(|error| self.field.failure_at(index, error.into()))?;
                 for (column, value) in columns.iter_mut().zip(values) {
                     column.push(value);
                 }

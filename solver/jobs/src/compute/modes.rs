@@ -1,23 +1,27 @@
 //! Modes g of the Green function, and their derivatives.
 
-use nullcone::{Derivative, InitialData, Points, Solution, Solver};
+use nullcone::{Derivative, InitialData, Solution, Solver};
+use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use super::growth::warn_of_growth;
 use super::mode_points::ModePoints;
-use super::multipoles::Multipoles;
+use super::mode_set::{Background, Mode, ModeSet, in_order};
 use crate::failure::Result;
-use crate::memory::VALUE_BYTES;
+use crate::input::place::Place;
+use crate::memory::{VALUE_BYTES, shared_between};
 use crate::request::{ByHand, ModeSettings, Modes};
 use crate::session::Session;
 use crate::table::Table;
 
 pub fn run(session: &Session, request: &Modes) -> Result<Table> {
-    let calculation = ModeCalculation::new(session, &request.settings, request.tolerance)?;
-    calculation.points.check_agrees(&[request.base_radius])?;
-    calculation.compute(session, request.base_radius)
+    let base = request.base.base()?;
+    let calculation = ModeCalculation::new(session, &request.settings, base, request.tolerance)?;
+    calculation.points.check_agrees(&[base])?;
+    calculation.compute(session, base)
 }
 
-/// Modes that are ready to be computed for any base point.
+/// Modes that are ready to be computed for any base point in one static region.
 pub struct ModeCalculation {
     pub points: ModePoints,
     pub solver: Solver,
@@ -25,17 +29,28 @@ pub struct ModeCalculation {
     pub parameters: Value,
     derivatives: Vec<Derivative>,
     tolerance: f64,
+    /// Whether a step is set by hand, with no tolerance that it is held to.
+    is_unheld: bool,
+    /// For each mode, the rate at which it grows, if it does.
+    growth_rates: Vec<Option<f64>>,
 }
 
 impl ModeCalculation {
-    pub fn new(session: &Session, settings: &ModeSettings, tolerance: Option<f64>) -> Result<Self> {
-        Self::with_copies(session, settings, tolerance, 0.0)
+    /// Sets up the modes in the region of this `base` point.
+    pub fn new(
+        session: &Session,
+        settings: &ModeSettings,
+        base: Place,
+        tolerance: Option<f64>,
+    ) -> Result<Self> {
+        Self::with_copies(session, settings, base, tolerance, 0.0)
     }
 
     /// Makes room for so many `copies` of the result, beside the solver's own and the table.
     pub fn with_copies(
         session: &Session,
         settings: &ModeSettings,
+        base: Place,
         tolerance: Option<f64>,
         copies: f64,
     ) -> Result<Self> {
@@ -46,20 +61,39 @@ impl ModeCalculation {
             }
         }
 
-        let multipoles = Multipoles::new(session, &settings.family)?;
-        let columns = 1 + derivatives.len();
-        let working_bytes = VALUE_BYTES * copies * (multipoles.l.len() * columns) as f64;
-        let points = ModePoints::new(session, multipoles, &settings.field, columns, working_bytes)?;
+        let set = ModeSet::new(session, &settings.family, Some(base))?;
+        let (columns, backgrounds) = (1 + derivatives.len(), set.backgrounds.len());
+        // The solver counts the results of only one background at a time.
+        let copies = if backgrounds > 1 {
+            copies + 1.0
+        } else {
+            copies
+        };
+        let working_bytes = VALUE_BYTES * copies * (set.count() * columns) as f64;
+        let coordinates = [base.coordinate, base.coordinate.other()];
+        let points = ModePoints::new(
+            session,
+            set,
+            &settings.field,
+            &coordinates,
+            columns,
+            working_bytes,
+        )?;
 
         let solver = solver(settings.by_hand, tolerance)
             .derivatives(derivatives.iter().copied())
-            .control(&points.field.control);
+            .control(&shared_between(&points.field.control, backgrounds));
+        let is_unheld = settings.by_hand.step.is_some() && tolerance.is_none();
+        let consequence = "The error is held to the tolerance times the largest |g|";
+        points.set.check_names(&["t"])?;
         Ok(Self {
+            growth_rates: warn_of_growth(session, &points.set.modes(), consequence),
             points,
             solver,
             parameters: parameters(&derivatives, settings.by_hand, tolerance),
             derivatives,
             tolerance: tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE),
+            is_unheld,
         })
     }
 
@@ -73,36 +107,67 @@ impl ModeCalculation {
     }
 
     /// Starts a table with the parameters and the coordinates, but no result yet.
-    pub fn start_table(&self, base_radius: f64) -> Table {
-        let mut table = self.points.start_table("modes", base_radius);
+    pub fn start_table(&self, base: Place) -> Table {
+        let mut table = self.points.start_table("modes", base);
         table.add_parameters(self.parameters.clone());
         table
     }
 
-    /// Places the field points in the light cone of a base point.
-    pub fn solver_points(&self, base_radius: f64) -> Result<Points> {
-        Ok(Points::new(
-            base_radius,
-            self.points.field.lags_and_radii(base_radius),
-        )?)
+    /// Refuses the work behind a `base` point if this `solver` would.
+    pub fn check(&self, solver: &Solver, base: Place) -> Result<()> {
+        let estimate = |background: &Background| {
+            let points = self.points.placed(background, base)?;
+            solver
+                .estimate(&background.potentials, &points)
+                .map_err(|error| background.blame(error))
+        };
+        let costs = in_order(self.points.set.backgrounds.par_iter().map(estimate))?;
+        Ok(self
+            .points
+            .field
+            .control
+            .limits()
+            .check_cells(costs.iter().sum())?)
     }
 
-    pub fn compute(&self, session: &Session, base_radius: f64) -> Result<Table> {
-        let multipoles = &self.points.multipoles;
-        let solutions = self
-            .solver
-            .solve_all(&multipoles.potentials()?, &self.solver_points(base_radius)?)?;
+    /// Returns the solution of each mode. None is begun unless all are allowed.
+    fn solve(&self, base: Place) -> Result<Vec<Solution>> {
+        let backgrounds = &self.points.set.backgrounds;
+        if backgrounds.len() > 1 {
+            self.check(&self.solver, base)?;
+        }
+        let solve = |background: &Background| {
+            let points = self.points.placed(background, base)?;
+            let solutions = self.solver.solve_all(&background.potentials, &points);
+            solutions.map_err(|error| background.blame(error))
+        };
+        Ok(in_order(backgrounds.par_iter().map(solve))?
+            .into_iter()
+            .flatten()
+            .collect())
+    }
+
+    pub fn compute(&self, session: &Session, base: Place) -> Result<Table> {
+        let set = &self.points.set;
+        let names = self.column_names("g");
+        set.check_names(&names)?;
         let mut modes = Vec::new();
-        for (&l, solution) in multipoles.l.iter().zip(solutions) {
-            modes.push(Mode { l, solution });
+        for (mode, solution) in set.modes().into_iter().zip(self.solve(base)?) {
+            modes.push(SolvedMode { mode, solution });
         }
 
-        let mut table = self.start_table(base_radius);
-        table.plan = modes.iter().map(Mode::plan).collect();
+        let mut table = self.start_table(base);
+        for (solved, growth_rate) in modes.iter().zip(&self.growth_rates) {
+            let mut plan = set.plan(solved.mode, solved.plan());
+            if let Some(rate) = growth_rate {
+                plan["growth_rate"] = json!(rate);
+            }
+            table.plan.push(plan);
+        }
         let worst = modes
             .iter()
             .max_by(|one, other| one.error().total_cmp(&other.error()));
-        let highest = modes.iter().max_by_key(|mode| mode.l);
+        let highest = modes.iter().max_by_key(|solved| solved.mode.l);
         if let (Some(worst), Some(highest)) = (worst, highest) {
             table.method = format!(
                 "{}; largest error estimate {:.1e}",
@@ -113,7 +178,6 @@ impl ModeCalculation {
         }
 
         // Each mode is freed as soon as it has been copied.
-        let names = self.column_names("g");
         let mut columns: Vec<Vec<f64>> = names
             .iter()
             .map(|_| Vec::with_capacity(table.rows()))
@@ -127,15 +191,19 @@ impl ModeCalculation {
         Ok(table)
     }
 
-    /// Only a step that is set by hand, with no tolerance given, can leave so large an error.
-    fn warn_if_inaccurate(&self, session: &Session, worst: &Mode) {
-        if worst.error() > self.tolerance {
+    /// Warns if the `worst` mode is past a tolerance that it was not held to.
+    fn warn_if_inaccurate(&self, session: &Session, worst: &SolvedMode) {
+        let (error, label) = (worst.error(), worst.mode.label());
+        let tolerance = self.tolerance;
+        if error > tolerance && self.is_unheld {
             session.warn(format!(
-                "with the step set by hand the error is {:.1e} at l = {}; \
-                 leave out `step` to get {:e}",
-                worst.error(),
-                worst.l,
-                self.tolerance
+                "with the step set by hand the error is {error:.1e} at {label}; leave out `step` \
+                 to get {tolerance:e}"
+            ));
+        } else if error > tolerance {
+            session.warn(format!(
+                "g grows so large that its error is {error:.1e} at {label}, which is within the \
+                 tolerance only as a share of the largest |g|; earlier times have less"
             ));
         }
     }
@@ -187,12 +255,12 @@ fn parameters(derivatives: &[Derivative], by_hand: ByHand, tolerance: Option<f64
 }
 
 /// One mode that has been solved.
-struct Mode {
-    l: u32,
+struct SolvedMode<'a> {
+    mode: Mode<'a>,
     solution: Solution,
 }
 
-impl Mode {
+impl SolvedMode<'_> {
     fn error(&self) -> f64 {
         self.solution.error()
     }
@@ -200,18 +268,17 @@ impl Mode {
     /// Says in a few words how it was computed.
     fn method(&self) -> String {
         match self.solution.plan() {
-            Some(plan) => format!("{plan} at l = {}", self.l),
-            None => format!("collocation alone at l = {}", self.l),
+            Some(plan) => format!("{plan} at {}", self.mode.label()),
+            None => format!("collocation alone at {}", self.mode.label()),
         }
     }
 
-    /// Returns its entry in a table's plan. Points that all lie beside the cone need no grid.
+    /// Returns how it was computed, in full. Points that all lie beside the cone need no grid.
     fn plan(&self) -> Value {
         let Some(plan) = self.solution.plan() else {
-            return json!({"l": self.l, "error": self.error(), "initial_data": "collocation"});
+            return json!({"error": self.error(), "initial_data": "collocation"});
         };
         json!({
-            "l": self.l,
             "error": self.error(),
             "initial_data": plan.initial_data.to_string(),
             "stencil": plan.stencil.to_string(),

@@ -2,11 +2,13 @@
 
 use nullcone::{ReggeWheeler, Zerilli};
 
-use super::field::check_base_radius;
+use super::equation::Equation;
 use super::mode_points::ModePoints;
-use super::multipoles::Multipoles;
-use crate::failure::Result;
-use crate::request::{KnownModes, PotentialName};
+use super::mode_set::ModeSet;
+use crate::failure::{Result, refuse};
+use crate::input::equation::PotentialName;
+use crate::input::place::Coordinate;
+use crate::request::KnownModes;
 use crate::session::Session;
 use crate::table::Table;
 
@@ -18,12 +20,24 @@ const LATE_FACTOR: f64 = 10.0;
 
 pub fn run(session: &Session, request: &KnownModes) -> Result<Table> {
     let base_radius = request.base_radius;
-    let multipoles = Multipoles::new(session, &request.family)?;
-    let points = ModePoints::new(session, multipoles, &request.field, NAMES.len(), 0.0)?;
-    points.check_agrees(&[base_radius])?;
-    check_base_radius(base_radius)?;
+    let base = Coordinate::Radius.at(base_radius);
+    let set = ModeSet::new(session, &request.family, Some(base))?;
+    let Equation::BuiltIn { name, spin } = set.equation else {
+        refuse!(
+            "the tail is known only for the built-in potentials; `modes` gives late times for any"
+        );
+    };
+    let points = ModePoints::new(
+        session,
+        set,
+        &request.field,
+        &[Coordinate::Radius],
+        NAMES.len(),
+        0.0,
+    )?;
+    points.check_agrees(&[base])?;
 
-    let lags_and_radii = points.field.lags_and_radii(base_radius);
+    let lags_and_radii = points.field.pairs(base);
     if lags_and_radii
         .iter()
         .any(|&(lag, radius)| is_early(lag, radius + base_radius))
@@ -34,13 +48,10 @@ pub fn run(session: &Session, request: &KnownModes) -> Result<Table> {
         ));
     }
 
-    let Multipoles {
-        potential, spin, ..
-    } = points.multipoles;
-    let mut table = points.start_table("tail", base_radius);
+    let mut table = points.start_table("tail", base);
     points.tabulate(session, &mut table, NAMES, |l, index| {
         let (lag, radius) = lags_and_radii[index];
-        let tail = match potential {
+        let tail = match name {
             PotentialName::ReggeWheeler => {
                 ReggeWheeler::new(spin, l)?.tail(base_radius, lag, radius)?
             }

@@ -1,7 +1,9 @@
 //! Numbers, lists, shards and tables of points, as people give them, with the rules on each.
 
+pub mod equation;
 pub mod list;
 pub mod number;
+pub mod place;
 pub mod points;
 mod progression;
 pub mod shard;

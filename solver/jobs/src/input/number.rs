@@ -47,10 +47,10 @@ fn not_finite(number: &str) -> String {
     format!("'{number}' is not finite; NaN and infinity are not allowed")
 }
 
-/// Accepts the base radius of modes, which is the one number for which a sweep takes a list.
-pub fn base_radius(given: Given<'_>) -> Parsed<f64> {
+/// Accepts the r0 or x0 of modes, which is the one number for which a sweep takes a list.
+pub fn base_point(given: Given<'_>) -> Parsed<f64> {
     if given.is_list() {
-        return Err("it takes one number; `sweep` takes a list of base radii".to_owned());
+        return Err("it takes one number; `sweep` takes a list of base points".to_owned());
     }
     real(given)
 }

@@ -77,13 +77,15 @@ fn comments(table: &Table) -> String {
     text
 }
 
+/// Returns the `value` of a parameter as bare words where it can, and otherwise as JSON.
 fn parameter_text(value: &Value) -> String {
     match value {
-        Value::Array(items) => {
+        Value::Array(items) if items.iter().all(Value::is_string) => {
             let words: Vec<&str> = items.iter().filter_map(Value::as_str).collect();
             words.join(",")
         }
-        Value::String(word) => word.clone(),
+        // A formula with a space needs its quotes, and so does one that would read as a number.
+        Value::String(word) if !word.contains(' ') && word.parse::<f64>().is_err() => word.clone(),
         other => other.to_string(),
     }
 }

@@ -1,6 +1,8 @@
 //! The kinds of request, one for each command.
 
-use super::settings::{BasePoint, Family, Field, ForceSettings, ModeSettings, Orbit, Sum};
+use super::settings::{
+    BasePoint, Family, Field, ForceSettings, ModeSettings, Orbit, Sum, Whereabouts,
+};
 use crate::input::list::List;
 use crate::input::points::PointSource;
 use crate::input::shard::Shard;
@@ -24,6 +26,8 @@ pub enum Request {
     Tail(KnownModes),
     /// Modes at given frequencies.
     Frequency(Frequency),
+    /// Quasinormal frequencies.
+    Ringdown(Ringdown),
     /// One file for each of many base points.
     Sweep(Box<Sweep>),
     /// The tables and figures of the paper.
@@ -44,7 +48,11 @@ impl Request {
             Self::Green(request) => request.points.as_ref(),
             Self::Direct(request) | Self::Tail(request) => request.field.points.as_ref(),
             Self::Sweep(request) => request.modes.field.points.as_ref(),
-            Self::SelfForce(_) | Self::Flux(_) | Self::Frequency(_) | Self::Reproduce => None,
+            Self::SelfForce(_)
+            | Self::Flux(_)
+            | Self::Frequency(_)
+            | Self::Ringdown(_)
+            | Self::Reproduce => None,
         }
     }
 }
@@ -52,8 +60,8 @@ impl Request {
 /// A request for modes g of the Green function, and their derivatives.
 #[derive(Clone, Debug)]
 pub struct Modes {
-    /// The radius r0 of the base point.
-    pub base_radius: f64,
+    /// The base point.
+    pub base: Whereabouts<f64>,
     /// The modes, their field points, and any choices made by hand.
     pub settings: ModeSettings,
     /// The absolute error allowed in g at every point.
@@ -130,23 +138,45 @@ pub struct KnownModes {
 /// A request for the integral of g exp(i omega t) dt.
 #[derive(Clone, Debug)]
 pub struct Frequency {
-    /// The radius r0 of the base point.
-    pub base_radius: f64,
+    /// The base point.
+    pub base: Whereabouts<f64>,
     /// The modes.
     pub family: Family,
-    /// The field radii r. Without any, the field radius is that of the base point.
-    pub radii: Option<List>,
+    /// The field points. Without any, the place is that of the base point.
+    pub places: Whereabouts<List>,
     /// The frequencies omega.
     pub frequencies: List,
     /// Whether the evolved mode is transformed, in place of integrating the radial equation.
     pub time_domain: bool,
 }
 
-/// A request for modes at many base radii, or for the self-force round one orbit.
+/// A request for the quasinormal frequencies of some modes, or of a series of one's own.
+#[derive(Clone, Debug)]
+pub struct Ringdown {
+    /// The modes.
+    pub family: Family,
+    /// A place in the static region that is meant.
+    pub region: Whereabouts<f64>,
+    /// The highest n.
+    pub overtones: Option<u32>,
+    /// What is to be fitted, in place of any mode.
+    pub series: Option<Series>,
+}
+
+/// Values at evenly spaced times.
+#[derive(Clone, Debug)]
+pub struct Series {
+    /// The times.
+    pub times: List,
+    /// The value at each.
+    pub values: List,
+}
+
+/// A request for modes at many base points, or for the self-force round one orbit.
 #[derive(Clone, Debug)]
 pub struct Sweep {
-    /// The base radii r0, which make it a sweep of modes.
-    pub base_radii: Option<List>,
+    /// The r0 or x0 of the base points, which make it a sweep of modes.
+    pub bases: Whereabouts<List>,
     /// The settings for a sweep of modes.
     pub modes: ModeSettings,
     /// The orbit, which makes it a sweep of the self-force.

@@ -8,9 +8,10 @@ mod rules;
 mod settings;
 
 pub use self::kinds::{
-    Convergence, Flux, Frequency, Green, KnownModes, Modes, Request, SelfForce, Sweep,
+    Convergence, Flux, Frequency, Green, KnownModes, Modes, Request, Ringdown, SelfForce, Series,
+    Sweep,
 };
 pub use self::settings::{
-    BasePoint, ByHand, Family, Field, Files, ForceSettings, ModeSettings, Orbit, PotentialName,
-    Resources, Sum,
+    BasePoint, ByHand, Family, Field, Files, ForceSettings, ModeSettings, Orbit, Resources, Sum,
+    Whereabouts,
 };

@@ -3,8 +3,8 @@
 //! These rules ask only whether a setting was given. Its value is checked where it is read, and a
 //! setting that is missing is asked for where it is needed.
 
-use super::kinds::{Convergence, Green, Request, Sweep};
-use super::settings::{BasePoint, Field, ForceSettings, ModeSettings, Orbit};
+use super::kinds::{Convergence, Green, Request, Ringdown, Sweep};
+use super::settings::{BasePoint, Family, Field, ForceSettings, ModeSettings, Orbit, Whereabouts};
 use crate::failure::{Result, refuse};
 
 /// A setting as a message names it, and whether the user gave it.
@@ -47,13 +47,21 @@ impl Request {
     /// Refuses settings that do not go together.
     pub(crate) fn check(&self) -> Result<()> {
         match self {
-            Self::Modes(request) => check_field(&request.settings.field),
+            Self::Modes(request) => {
+                check_base(&request.base)?;
+                check_field(&request.settings.field)
+            }
             Self::Convergence(request) => check_convergence(request),
             Self::Green(request) => check_green(request),
             Self::SelfForce(request) => check_orbit(&request.orbit, request.base_point),
             Self::Direct(request) | Self::Tail(request) => check_field(&request.field),
             Self::Sweep(request) => check_sweep(request),
-            Self::Flux(_) | Self::Frequency(_) | Self::Reproduce => Ok(()),
+            Self::Frequency(request) => {
+                check_base(&request.base)?;
+                check_places(&request.places)
+            }
+            Self::Ringdown(request) => check_ringdown(request),
+            Self::Flux(_) | Self::Reproduce => Ok(()),
         }
     }
 
@@ -71,7 +79,7 @@ impl Request {
                 ],
                 "`points` takes the place of an orbit",
             ),
-            Self::Sweep(request) if request.base_radii.is_some() => (
+            Self::Sweep(request) if request.bases.given().is_some() => (
                 vec![setting("`e`", &request.orbit.e)],
                 "a sweep of modes has no orbit",
             ),
@@ -84,9 +92,29 @@ impl Request {
     }
 }
 
+fn check_base<T>(base: &Whereabouts<T>) -> Result<()> {
+    setting("`r0`", &base.radius).excludes(setting("`x0`", &base.x))
+}
+
+fn check_places<T>(places: &Whereabouts<T>) -> Result<()> {
+    setting("`r`", &places.radius).excludes(setting("`x`", &places.x))
+}
+
+fn check_ringdown(request: &Ringdown) -> Result<()> {
+    let Whereabouts { radius, x } = &request.region;
+    let mut of_modes = settings_of_family(&request.family);
+    of_modes.extend([setting("`r0`", radius), setting("`x0`", x)]);
+    for other in of_modes {
+        setting("a series of your own", &request.series).excludes(other)?;
+    }
+    check_base(&request.region)
+}
+
 fn check_field(field: &Field) -> Result<()> {
+    check_places(&field.places)?;
     let points = setting("`points`", &field.points);
-    setting("`r`", &field.radii).excludes(points)?;
+    setting("`r`", &field.places.radius).excludes(points)?;
+    setting("`x`", &field.places.x).excludes(points)?;
     setting("`t`", &field.lags).excludes(points)
 }
 
@@ -97,6 +125,7 @@ fn check_convergence(request: &Convergence) -> Result<()> {
         is_given: true,
     };
     setting("`step`", &settings.by_hand.step).excludes(steps)?;
+    check_base(&request.modes.base)?;
     check_field(&settings.field)
 }
 
@@ -130,14 +159,18 @@ fn check_green(request: &Green) -> Result<()> {
 
 fn check_sweep(request: &Sweep) -> Result<()> {
     check_field(&request.modes.field)?;
-    let base_radii = setting("`r0`", &request.base_radii);
+    check_base(&request.bases)?;
+    let bases = match &request.bases.x {
+        Some(_) => setting("`x0`", &request.bases.x),
+        None => setting("`r0`", &request.bases.radius),
+    };
     let p = setting("`p`", &request.orbit.p);
 
-    if base_radii.is_given {
-        base_radii.excludes(p)?;
-        base_radii.excludes(setting("`chi`", &request.orbit.chi))?;
+    if bases.is_given {
+        bases.excludes(p)?;
+        bases.excludes(setting("`chi`", &request.orbit.chi))?;
         for other in settings_of_force(&request.force) {
-            base_radii.excludes(other)?;
+            bases.excludes(other)?;
         }
     } else if p.is_given {
         for other in settings_of_modes(&request.modes) {
@@ -172,11 +205,10 @@ fn settings_of_modes(settings: &ModeSettings) -> Vec<Setting> {
         derivatives,
         by_hand,
     } = settings;
-    vec![
-        setting("`potential`", &family.potential),
-        setting("`spin`", &family.spin),
-        setting("`l`", &family.l),
-        setting("`r`", &field.radii),
+    let mut settings = settings_of_family(family);
+    settings.extend([
+        setting("`r`", &field.places.radius),
+        setting("`x`", &field.places.x),
         setting("`t`", &field.lags),
         setting("`points`", &field.points),
         setting("`derivatives`", &derivatives.first()),
@@ -185,5 +217,17 @@ fn settings_of_modes(settings: &ModeSettings) -> Vec<Setting> {
         setting("`step`", &by_hand.step),
         setting("`strip`", &by_hand.strip),
         setting("`initial_data`", &by_hand.initial_data),
+    ]);
+    settings
+}
+
+fn settings_of_family(family: &Family) -> Vec<Setting> {
+    vec![
+        setting("`potential`", &family.potential),
+        setting("`lapse`", &family.lapse),
+        setting("`set`", &family.set.first()),
+        setting("`anchor`", &family.anchor),
+        setting("`spin`", &family.spin),
+        setting("`l`", &family.l),
     ]
 }

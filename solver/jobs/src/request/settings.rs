@@ -1,68 +1,70 @@
 //! The groups of settings that several kinds of request share.
 
-use std::fmt;
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use nullcone::{Derivative, Filter, InitialData, Method, Moving, Stencil};
 
+use crate::failure::{Result, refuse};
+use crate::input::equation::{Anchor, Assignment, PotentialChoice};
 use crate::input::list::List;
+use crate::input::place::{Coordinate, Place};
 use crate::input::points::PointSource;
-use crate::input::{Parsed, excerpt};
 
-/// A built-in potential.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum PotentialName {
-    /// The Regge-Wheeler potential, for spin 0, 1 or 2.
-    #[default]
-    ReggeWheeler,
-    /// The Zerilli potential, which has spin 2.
-    Zerilli,
-}
-
-impl fmt::Display for PotentialName {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::ReggeWheeler => "regge-wheeler",
-            Self::Zerilli => "zerilli",
-        })
-    }
-}
-
-impl FromStr for PotentialName {
-    type Err = String;
-
-    fn from_str(word: &str) -> Parsed<Self> {
-        match word.to_lowercase().replace('_', "-").as_str() {
-            "regge-wheeler" => Ok(Self::ReggeWheeler),
-            "zerilli" => Ok(Self::Zerilli),
-            _ => Err(format!(
-                "the potential must be one of regge-wheeler, zerilli, not '{}'",
-                excerpt(word)
-            )),
-        }
-    }
-}
-
-/// Which modes are wanted: one potential, at several l.
-#[derive(Clone, Debug)]
+/// Which modes are wanted: one potential, at several l and several values of its parameters.
+#[derive(Clone, Debug, Default)]
 pub struct Family {
     /// The potential.
-    pub potential: Option<PotentialName>,
-    /// The spin of the field.
+    pub potential: Option<PotentialChoice>,
+    /// The formula of f, for a potential that is a formula.
+    pub lapse: Option<String>,
+    /// The values of the formulas' parameters.
+    pub set: Vec<Assignment>,
+    /// What fixes the constant in x, for a lapse of one's own.
+    pub anchor: Option<Anchor>,
+    /// The spin of the field. In a formula it is the parameter s.
     pub spin: Option<u32>,
     /// The multipole numbers.
     pub l: Option<List>,
 }
 
-/// Which field points are wanted: every lag at every radius, or the rows of a table.
+/// One or more places, which are given by their r or by their x.
+#[derive(Clone, Debug)]
+pub struct Whereabouts<T> {
+    /// r, or r0 for a base point.
+    pub radius: Option<T>,
+    /// x, or x0.
+    pub x: Option<T>,
+}
+
+impl<T> Whereabouts<T> {
+    /// Returns whichever was given, with its coordinate.
+    pub(crate) fn given(&self) -> Option<(Coordinate, &T)> {
+        match (&self.radius, &self.x) {
+            (Some(radius), _) => Some((Coordinate::Radius, radius)),
+            (None, Some(x)) => Some((Coordinate::Tortoise, x)),
+            (None, None) => None,
+        }
+    }
+}
+
+impl Whereabouts<f64> {
+    /// Returns the base point that these name.
+    pub(crate) fn base(&self) -> Result<Place> {
+        match self.given() {
+            Some((coordinate, &value)) => Ok(coordinate.at(value)),
+            None => refuse!("the base point is missing: add `r0` or `x0`"),
+        }
+    }
+}
+
+/// Which field points are wanted: every lag at every place, or the rows of a table.
 #[derive(Clone, Debug)]
 pub struct Field {
-    /// The field radii r. Without any, the field radius is that of the base point.
-    pub radii: Option<List>,
+    /// Without any, the place is that of the base point.
+    pub places: Whereabouts<List>,
     /// The lags t behind the base point.
     pub lags: Option<List>,
-    /// A table with the columns t and r, in place of the two lists.
+    /// A table with the columns t and r, or t and x, in place of the two lists.
     pub points: Option<PointSource>,
 }
 

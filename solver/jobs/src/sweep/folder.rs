@@ -8,8 +8,8 @@ use crate::failure::{Failure, Result, refuse};
 use crate::output::hdf5;
 use crate::table::Table;
 
-/// The columns of a file that say where its result was computed.
-const COORDINATES: [&str; 4] = ["l", "r0", "r", "t"];
+/// The name of a sweep's file starts with one of these.
+const PREFIXES: [&str; 3] = ["r0_", "x0_", "chi_"];
 /// Coordinates that agree to this share of their size differ only by rounding.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
@@ -21,8 +21,9 @@ pub fn file_name(coordinate_name: &str, coordinate: f64) -> String {
 
 /// Finds the first by name of the files that any sweep has left in a `folder`.
 pub fn first_file(folder: &Path) -> Option<PathBuf> {
-    let is_from_sweep =
-        |name: &str| (name.starts_with("r0_") || name.starts_with("chi_")) && name.ends_with(".h5");
+    let is_from_sweep = |name: &str| {
+        PREFIXES.iter().any(|prefix| name.starts_with(prefix)) && name.ends_with(".h5")
+    };
     let entries = fs::read_dir(folder).ok()?.flatten();
     entries
         .filter(|entry| entry.file_name().to_str().is_some_and(is_from_sweep))
@@ -40,16 +41,19 @@ pub fn agree_with_folder(work: &mut Work, folder: &Path) -> Result<()> {
 
 /// Refuses a `file` that was made with other parameters than those of the `work`.
 ///
-/// Times or radii that differ only by rounding, as NumPy's ranges do from ours, are taken from it.
+/// Times or places that differ only by rounding, as NumPy's ranges do from ours, are taken from it.
 pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<()> {
-    let theirs = read_coordinates(file)?;
-    let ours = match work {
-        Work::Modes { calculation, .. } => {
-            let base_radius = values(&theirs, "r0").first().copied().unwrap_or(f64::NAN);
-            calculation.start_table(base_radius)
-        }
+    let mut ours = match work {
+        Work::Modes { calculation, bases } => calculation.start_table(bases[0]),
         Work::SelfForce { calculation, orbit } => calculation.start_table(orbit),
     };
+    let theirs = read_coordinates(file, &ours)?;
+    // A file differs from the others in its base point, so ours is moved to there.
+    if let Work::Modes { calculation, bases } = work
+        && let [value] = *values(&theirs, bases[0].coordinate.base_name())
+    {
+        ours = calculation.start_table(bases[0].coordinate.at(value));
+    }
     if let Some(difference) = first_difference(&ours, &theirs) {
         refuse!(
             "{} was made with other parameters: its {difference} differs; repeat those, or choose \
@@ -61,15 +65,16 @@ pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<()> {
     if let Work::Modes { calculation, .. } = work {
         let field = &mut calculation.points.field;
         field.lags = values(&theirs, "t").to_vec();
-        if let Some(radii) = &mut field.radii {
-            *radii = values(&theirs, "r").to_vec();
+        if let Some(places) = &mut field.places {
+            *places = values(&theirs, field.coordinate.name()).to_vec();
         }
     }
     Ok(())
 }
 
-fn read_coordinates(file: &Path) -> Result<Table> {
-    match hdf5::read(file, |name| COORDINATES.contains(&name)) {
+/// Reads the record of a `file`, with those of its columns that the start of `ours` has too.
+fn read_coordinates(file: &Path, ours: &Table) -> Result<Table> {
+    match hdf5::read(file, |name| ours.column(name).is_some()) {
         Ok(stored) => Ok(stored.table),
         Err(failure) => Err(Failure::Refused(format!(
             "{failure}. Move it out of the sweep's folder and run the sweep again, which computes \

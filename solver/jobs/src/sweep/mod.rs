@@ -25,7 +25,7 @@ use crate::table::{Outcome, Table};
 struct Task {
     /// Its index among all the base points of the sweep.
     index: usize,
-    /// Its r0 or chi.
+    /// Its r0, x0 or chi.
     coordinate: f64,
     file_name: String,
     path: PathBuf,
@@ -63,11 +63,8 @@ pub fn run(session: &Session, request: &Sweep, folder: &Path) -> Result<Outcome>
 ///
 /// An earlier release began sweeps with such points. Those can still be finished, with a warning.
 fn check_table_of_points(session: &Session, work: &Work, folder: &Path) -> Result<()> {
-    if let Work::Modes {
-        calculation,
-        base_radii,
-    } = work
-        && let Err(contradiction) = calculation.points.check_agrees(base_radii)
+    if let Work::Modes { calculation, bases } = work
+        && let Err(contradiction) = calculation.points.check_agrees(bases)
     {
         if first_file(folder).is_none() {
             return Err(contradiction);

@@ -2,12 +2,12 @@
 
 use nullcone::Geodesic;
 
-use crate::compute::field::check_base_radius;
 use crate::compute::modes::ModeCalculation;
 use crate::compute::orbit::Orbits;
 use crate::compute::self_force::ForceCalculation;
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
+use crate::input::place::{Coordinate, Place};
 use crate::request::{BasePoint, Sweep};
 use crate::session::Session;
 use crate::table::Outcome;
@@ -16,7 +16,8 @@ use crate::table::Outcome;
 pub enum Work {
     Modes {
         calculation: Box<ModeCalculation>,
-        base_radii: Vec<f64>,
+        /// There is at least one, and all have the same coordinate.
+        bases: Vec<Place>,
     },
     SelfForce {
         calculation: Box<ForceCalculation>,
@@ -27,29 +28,41 @@ pub enum Work {
 impl Work {
     /// Sets up the work, and refuses it if a base point would plainly be refused.
     pub fn new(session: &Session, request: &Sweep) -> Result<Self> {
-        match &request.base_radii {
-            Some(base_radii) => Self::modes(session, request, base_radii),
+        match request.bases.given() {
+            Some((coordinate, list)) => Self::modes(session, request, coordinate, list),
             None => Self::self_force(session, request),
         }
     }
 
-    fn modes(session: &Session, request: &Sweep, base_radii: &List) -> Result<Self> {
-        let base_radii = session.values("`r0`", base_radii)?;
-        let calculation = ModeCalculation::new(session, &request.modes, request.tolerance)?;
-
+    fn modes(
+        session: &Session,
+        request: &Sweep,
+        coordinate: Coordinate,
+        list: &List,
+    ) -> Result<Self> {
+        let setting = match coordinate {
+            Coordinate::Radius => "`r0`",
+            Coordinate::Tortoise => "`x0`",
+        };
+        let values = session.values(setting, list)?;
         // The two ends of the sweep stand for all the base points between them.
-        let innermost = base_radii.iter().copied().fold(f64::INFINITY, f64::min);
-        let outermost = base_radii.iter().copied().fold(0.0, f64::max);
-        check_base_radius(innermost)?;
-        let potentials = calculation.points.multipoles.potentials()?;
-        for base_radius in [innermost, outermost] {
-            calculation
-                .solver
-                .estimate(&potentials, &calculation.solver_points(base_radius)?)?;
+        let innermost = coordinate.at(values.iter().copied().fold(f64::INFINITY, f64::min));
+        let outermost = coordinate.at(values.iter().copied().fold(f64::NEG_INFINITY, f64::max));
+        let calculation =
+            ModeCalculation::new(session, &request.modes, outermost, request.tolerance)?;
+        calculation
+            .points
+            .set
+            .check_names(&calculation.column_names("g"))?;
+        for base in [innermost, outermost] {
+            calculation.check(&calculation.solver, base)?;
         }
         Ok(Self::Modes {
             calculation: Box::new(calculation),
-            base_radii,
+            bases: values
+                .into_iter()
+                .map(|value| coordinate.at(value))
+                .collect(),
         })
     }
 
@@ -75,7 +88,7 @@ impl Work {
     /// Returns the name of the coordinate that tells the base points apart.
     pub fn coordinate_name(&self) -> &'static str {
         match self {
-            Self::Modes { .. } => "r0",
+            Self::Modes { bases, .. } => bases[0].coordinate.base_name(),
             Self::SelfForce { .. } => "chi",
         }
     }
@@ -83,7 +96,7 @@ impl Work {
     /// Returns that coordinate of each base point.
     pub fn coordinates(&self) -> Vec<f64> {
         match self {
-            Self::Modes { base_radii, .. } => base_radii.clone(),
+            Self::Modes { bases, .. } => bases.iter().map(|base| base.value).collect(),
             Self::SelfForce { orbit, .. } => orbit.geodesics.iter().map(Geodesic::chi).collect(),
         }
     }
@@ -91,10 +104,9 @@ impl Work {
     /// Computes the base point with this `index`.
     pub fn compute(&self, session: &Session, index: usize) -> Result<Outcome> {
         match self {
-            Self::Modes {
-                calculation,
-                base_radii,
-            } => Ok(calculation.compute(session, base_radii[index])?.into()),
+            Self::Modes { calculation, bases } => {
+                Ok(calculation.compute(session, bases[index])?.into())
+            }
             Self::SelfForce { calculation, orbit } => calculation.compute(&orbit.select(index)),
         }
     }

@@ -3,11 +3,14 @@
 //! The value of each step is kept in double-double, since f is a small difference of large terms
 //! near a horizon. The higher Taylor coefficients then need only doubles, except beside a 0/0.
 
+use std::borrow::Cow;
+
 use nullcone_formula::{
-    Arithmetic, Expansion, Function, Functions, Operation, Place, Tape, Variable,
+    Arithmetic, Expansion, Function, Functions, Operation, Place, Program, Step, Tape, Variable,
 };
 use xprec::Df64;
 
+use super::decimal::double_double;
 use crate::spacetime::UNDERFLOW;
 
 /// An exponential past this may overflow in the products that follow it.
@@ -43,24 +46,62 @@ impl Site {
 }
 
 /// A formula with values for its parameters.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Bound {
-    pub tape: Tape<'static>,
+    steps: Vec<Step>,
+    /// The tape, with its steps left out.
+    outline: Tape<'static>,
     numbers: Vec<Df64>,
     parameters: Vec<Df64>,
 }
 
 impl Bound {
-    pub fn new(compiled: &Compiled, parameters: &[f64]) -> Self {
+    /// A formula that `potential!` has `compiled`.
+    pub fn compiled(compiled: &Compiled, parameters: &[f64]) -> Self {
+        let numbers = compiled.numbers.iter();
+        let numbers = numbers.map(|&[high, low]| Df64::new(high) + low);
+        Self::new(compiled.tape, numbers.collect(), parameters)
+    }
+
+    /// A formula that was read at run time.
+    pub fn parsed(program: &Program, parameters: &[f64]) -> Self {
+        let numbers = program.numbers.iter().map(|text| double_double(text));
+        Self::new(program.tape(), numbers.collect(), parameters)
+    }
+
+    fn new(tape: Tape, numbers: Vec<Df64>, parameters: &[f64]) -> Self {
         Self {
-            tape: compiled.tape,
-            numbers: compiled
-                .numbers
-                .iter()
-                .map(|&[high, low]| Df64::new(high) + low)
-                .collect(),
+            steps: tape.steps.to_vec(),
+            outline: Tape {
+                steps: &[],
+                radius: tape.radius,
+                lapse: tape.lapse,
+                result: tape.result,
+            },
+            numbers,
             parameters: parameters.iter().copied().map(Df64::new).collect(),
         }
+    }
+
+    pub fn tape(&self) -> Tape<'_> {
+        Tape {
+            steps: &self.steps,
+            ..self.outline
+        }
+    }
+
+    /// Whether an `other` formula has the same steps, with the same numbers in them.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let is_same_step = |(own, theirs): (&Step, &Step)| match (own.operation, theirs.operation) {
+            (Operation::Parameter(own), Operation::Parameter(theirs)) => {
+                self.parameters[own] == other.parameters[theirs]
+            }
+            (own, theirs) => own == theirs,
+        };
+        self.numbers == other.numbers
+            && self.outline.result == other.outline.result
+            && self.steps.len() == other.steps.len()
+            && self.steps.iter().zip(&other.steps).all(is_same_step)
     }
 
     fn values(&self, site: Site) -> Vec<Df64> {
@@ -71,18 +112,51 @@ impl Bound {
             numbers: &self.numbers,
             parameters: &self.parameters,
         };
-        self.tape.values(&mut Precise, &place)
+        self.tape().values(&mut Precise, &place)
+    }
+
+    /// So many Taylor coefficients of every step, from the `values` of the steps.
+    ///
+    /// Far out, the series of cosh overflows before its value does. A quotient by it is by then as
+    /// good as zero, so it is held constant.
+    fn expand<A: Arithmetic>(
+        &self,
+        arithmetic: &mut A,
+        values: &[Df64],
+        round: impl Fn(Df64) -> A::Number,
+        variable: Variable,
+        length: usize,
+    ) -> Expansion<A::Number> {
+        let mut steps = Cow::from(&self.steps);
+        for (index, step) in self.steps.iter().enumerate() {
+            if let Operation::Quotient(_, divisor) = step.operation
+                && values[divisor].hi().abs() > HUGE
+                && values[index].hi().abs() < UNDERFLOW
+            {
+                steps.to_mut()[index].varies = false;
+            }
+        }
+        let tape = Tape {
+            steps: &steps,
+            ..self.outline
+        };
+        tape.expand(
+            arithmetic,
+            values.iter().copied().map(round),
+            variable,
+            length,
+        )
     }
 
     /// f at a `radius`.
     pub fn lapse(&self, radius: Df64) -> Df64 {
-        self.values(Site::at_radius(radius))[self.tape.lapse]
+        self.values(Site::at_radius(radius))[self.tape().lapse]
     }
 
     /// df/dr at a `radius`.
     pub fn slope(&self, radius: f64) -> f64 {
         self.precise_series(Df64::new(radius), Variable::Radius, 2)
-            .of(self.tape.lapse)[1]
+            .of(self.tape().lapse)[1]
             .hi()
     }
 
@@ -93,37 +167,49 @@ impl Bound {
         variable: Variable,
         length: usize,
     ) -> Expansion<Df64> {
-        self.tape.expand(
-            &mut Precise,
-            self.values(Site::at_radius(radius)),
-            variable,
-            length,
-        )
+        let values = self.values(Site::at_radius(radius));
+        self.expand(&mut Precise, &values, |value| value, variable, length)
     }
 
-    /// The Taylor coefficients in x of the formula's result.
-    pub fn taylor(&self, site: Site, coefficients: &mut [f64]) {
+    /// So many Taylor coefficients in x of every step.
+    pub fn series(&self, site: Site, length: usize) -> Series {
         let values = self.values(site);
-        let is_huge_exponential = |(step, value): (&nullcone_formula::Step, &Df64)| {
+        let is_huge_exponential = |(step, value): (&Step, &Df64)| {
             matches!(
                 step.operation,
                 Operation::Call(Function::Exp | Function::Cosh | Function::Sinh, _)
             ) && value.hi().abs() > HUGE
         };
-        let mut doubles = Doubles {
-            may_overflow: self.tape.steps.iter().zip(&values).any(is_huge_exponential),
-        };
-        let rounded = values.iter().map(|value| value.hi());
-        let expansion = self.tape.expand(
-            &mut doubles,
-            rounded,
-            Variable::Tortoise,
-            coefficients.len(),
-        );
-        let series = expansion.of(self.tape.result);
+        let may_overflow = self.steps.iter().zip(&values).any(is_huge_exponential);
+        let mut doubles = Doubles { may_overflow };
+        Series {
+            steps: self.expand(
+                &mut doubles,
+                &values,
+                |value| value.hi(),
+                Variable::Tortoise,
+                length,
+            ),
+            result: self.outline.result,
+            may_overflow,
+        }
+    }
+}
+
+/// The Taylor coefficients of a formula's steps about one place.
+pub struct Series {
+    pub steps: Expansion<f64>,
+    result: usize,
+    may_overflow: bool,
+}
+
+impl Series {
+    /// Sets the `coefficients` to those of the formula's result.
+    pub fn copy_result(&self, coefficients: &mut [f64]) {
+        let series = self.steps.of(self.result);
         // Where U has underflowed, a coefficient that overflowed on the way is zero too.
         let is_nothing =
-            |term: &f64| term.abs() < UNDERFLOW || (doubles.may_overflow && !term.is_finite());
+            |term: &f64| term.abs() < UNDERFLOW || (self.may_overflow && !term.is_finite());
         if series[0].abs() < UNDERFLOW && series.iter().all(is_nothing) {
             coefficients.fill(0.0);
         } else {
@@ -205,7 +291,8 @@ impl Functions for Precise {
     }
 
     fn power(&mut self, a: &Df64, b: &Df64) -> Df64 {
-        /// A power of an overflow that is lower than this may be of ordinary size, and is not known.
+        /// A power of an overflow that is lower than this may be of ordinary size, and is not
+        /// known.
         const LOWEST_POWER_OF_OVERFLOW: f64 = 0.5;
         if a.hi().is_infinite() && b.hi().abs() < LOWEST_POWER_OF_OVERFLOW {
             return Df64::new(f64::NAN);

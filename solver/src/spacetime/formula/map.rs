@@ -7,13 +7,18 @@ use xprec::Df64;
 use super::anchor::Anchor;
 use super::arithmetic::{Bound, Site};
 use super::march::{self, Knot};
-use crate::error::{Error, Result, require};
-use crate::wave::problem::radial_map::{Lapse, RadialMap};
+use super::obstacle::{Cause, Obstacle};
+use crate::error::{Error, Result};
+use crate::wave::problem::coordinates::Side;
+use crate::wave::problem::radial_map::{Lapse, Position, RadialMap};
 
 /// Newton's method reaches double-double within a step in fewer turns than this.
 const NEWTON_STEPS: usize = 8;
 /// f stays at this near a horizon, where even its square root has underflowed.
 const LEAST_LAPSE: f64 = 1e-250;
+/// At the end of a march, a radius or an x is infinite if it is this many times the scale, and f is
+/// zero if it is under the reciprocal.
+const AS_GOOD_AS_INFINITE: f64 = 1e5;
 
 #[derive(Debug)]
 pub struct TortoiseMap {
@@ -22,6 +27,8 @@ pub struct TortoiseMap {
     knots: Vec<Knot>,
     /// The size of the anchor's radius, or 1 if that is zero.
     scale: f64,
+    /// The anchor's x.
+    pub origin: f64,
 }
 
 impl TortoiseMap {
@@ -36,6 +43,7 @@ impl TortoiseMap {
                 lapse,
                 knots: Vec::new(),
                 scale: 1.0,
+                origin: 0.0,
             };
         };
         let size = first.radius().hi().abs();
@@ -48,6 +56,91 @@ impl TortoiseMap {
             lapse,
             knots,
             scale,
+            origin: first.x.hi(),
+        }
+    }
+
+    /// Whether this is the map of that `lapse`.
+    pub fn is_of(&self, lapse: &Bound) -> bool {
+        self.lapse.is_same_as(lapse)
+    }
+
+    /// Refuses a map that has no region at all.
+    pub fn check(&self) -> Result<()> {
+        if !self.knots.is_empty() {
+            return Ok(());
+        }
+        Err(Error::Invalid(
+            "the lapse is not positive at its anchor, or at any radius that was tried; check its \
+             parameters, or give an anchor at which it is"
+                .to_owned(),
+        ))
+    }
+
+    fn last_knot(&self, side: Side) -> Option<&Knot> {
+        match side {
+            Side::Left => self.knots.first(),
+            Side::Right => self.knots.last(),
+        }
+    }
+
+    /// The last x on one `side` at which r still gives f, if that side ends in a horizon.
+    pub fn last_x_before_horizon(&self, side: Side) -> Option<f64> {
+        let knot = self.last_knot(side).filter(|knot| knot.is_at_horizon())?;
+        Some(knot.x.hi())
+    }
+
+    /// Where the region stops on one `side`, unless it goes on to a horizon.
+    pub fn end(&self, side: Side) -> Option<Obstacle> {
+        let knot = self.last_knot(side).filter(|knot| !knot.is_at_horizon())?;
+        let (x, radius) = (knot.x.hi(), knot.radius().hi());
+        let infinite = AS_GOOD_AS_INFINITE * self.scale;
+        // Where x has a limit, it hardly changes while r doubles.
+        let x_has_limit =
+            AS_GOOD_AS_INFINITE * radius.abs() / knot.lapse() < (x - self.origin).abs();
+        let cause = if radius.abs() > infinite && x_has_limit {
+            Cause::Boundary
+        } else if radius.abs() > infinite {
+            Cause::Farthest
+        } else if knot.lapse() < AS_GOOD_AS_INFINITE.recip() {
+            Cause::Throat
+        } else {
+            Cause::SingularLapse
+        };
+        Some(Obstacle { x, radius, cause })
+    }
+
+    /// The refusal of a `radius` that is not between the `first` knot and the `last`.
+    fn outside(&self, name: &str, radius: f64, first: &Knot, last: &Knot) -> Error {
+        let shown = |knot: &Knot| match knot.radius().hi() {
+            end if end.abs() > AS_GOOD_AS_INFINITE * self.scale => format!("{end:.1e}"),
+            end => format!("{end:?}"),
+        };
+        let (inner, outer) = (shown(first), shown(last));
+        let passed = if radius < last.radius().hi() {
+            first
+        } else {
+            last
+        };
+        let reason = if passed.is_at_horizon() {
+            "which is on or past a horizon"
+        } else {
+            "which is past the end of that region"
+        };
+        Error::Invalid(format!(
+            "{name} must lie between {inner} and {outer}, where the lapse is positive, not \
+             {radius:?}, {reason}; keep all the points in one static region"
+        ))
+    }
+
+    /// f and its derivatives in r at a `radius`.
+    fn lapse_at(&self, radius: Df64) -> Lapse {
+        let expansion = self.lapse.precise_series(radius, Variable::Radius, 3);
+        let series = expansion.of(self.lapse.tape().lapse);
+        Lapse {
+            value: series[0].hi(),
+            slope: series[1].hi(),
+            curvature: 2.0 * series[2].hi(),
         }
     }
 
@@ -90,21 +183,12 @@ impl TortoiseMap {
 
 impl RadialMap for TortoiseMap {
     fn tortoise(&self, name: &str, radius: f64) -> Result<TwoFloat> {
-        let (Some(first), Some(last)) = (self.knots.first(), self.knots.last()) else {
-            return Err(Error::Invalid(
-                "the lapse is not positive at its anchor, or at any radius that was tried; check \
-                 its parameters, or give an anchor at which it is"
-                    .to_owned(),
-            ));
-        };
+        self.check()?;
+        let (first, last) = (&self.knots[0], &self.knots[self.knots.len() - 1]);
         let wanted = Df64::new(radius);
-        require!(
-            first.radius() < wanted && wanted < last.radius(),
-            "{name} must lie between {:?} and {:?}, where the lapse is positive and was followed, \
-             not {radius:?}; for another region, give an anchor in it",
-            first.radius().hi(),
-            last.radius().hi()
-        );
+        if !(first.radius() < wanted && wanted < last.radius()) {
+            return Err(self.outside(name, radius, first, last));
+        }
         let guess = |knot: &Knot| (wanted - knot.radius()).hi() / knot.lapse();
         let knot = self.nearest(|knot| knot.radius() < wanted, guess);
         let mut offset = Df64::new(guess(knot));
@@ -123,15 +207,18 @@ impl RadialMap for TortoiseMap {
         self.scale
     }
 
-    fn lapse(&self, radius: f64) -> Lapse {
-        let expansion = self
-            .lapse
-            .precise_series(Df64::new(radius), Variable::Radius, 3);
-        let series = expansion.of(self.lapse.tape.lapse);
-        Lapse {
-            value: series[0].hi(),
-            slope: series[1].hi(),
-            curvature: 2.0 * series[2].hi(),
+    fn lapse(&self, position: Position) -> Lapse {
+        let site = match position {
+            Position::Radius(radius) => Some(Site::at_radius(Df64::new(radius))),
+            Position::Tortoise(x) => self.site(x),
+        };
+        let Some(site) = site else {
+            return Lapse::default();
+        };
+        let mut lapse = self.lapse_at(site.radius);
+        if let Some(value) = site.lapse {
+            lapse.value = if value > LEAST_LAPSE { value } else { 0.0 };
         }
+        lapse
     }
 }

@@ -18,6 +18,8 @@ const JUDGED_TERMS: usize = 4;
 const SLOPE_TOLERANCE: f64 = 1e-15;
 /// The rounding of a lapse whose terms are about 1.
 const LAPSE_ROUNDING: f64 = 1e-30;
+/// Larger terms are allowed more, up to this size. Past it a horizon could not be told from noise.
+const LARGEST_TERM: f64 = 1e7;
 /// Below this, a lapse from double-double keeps only ten digits, and r is at a horizon to 22.
 const SMALLEST_LAPSE: f64 = 1e-22;
 /// A march ends once r is this many times the anchor's scale.
@@ -27,8 +29,10 @@ const SMALLEST_STEP: f64 = 1e-13;
 /// No lapse that has a limit at each end takes so many steps.
 const MOST_KNOTS: usize = 20_000;
 
+/// The series of a part past this size, or under its reciprocal, may be out of range.
+const LARGEST_PART: f64 = 1e100;
 /// An exponential whose argument is larger than this is lost in double-double, or is all there is.
-const TAIL_ARGUMENT: f64 = 80.0;
+pub const TAIL_ARGUMENT: f64 = 80.0;
 
 /// The series of r about one place.
 #[derive(Clone, Debug)]
@@ -37,18 +41,23 @@ pub struct Knot {
     series: [Df64; TERMS],
     /// The longest step that the parts of the lapse allow.
     reach_of_parts: f64,
+    /// The error that rounding leaves in f.
+    rounding: f64,
 }
 
 impl Knot {
     /// The knot at `x` and `radius`, unless f is not positive and analytic there.
     pub fn new(lapse: &Bound, x: Df64, radius: Df64) -> Option<Self> {
         let expansion = lapse.precise_series(radius, Variable::Tortoise, TERMS);
-        let series: [Df64; TERMS] = expansion.of(lapse.tape.radius).try_into().ok()?;
+        let series: [Df64; TERMS] = expansion.of(lapse.tape().radius).try_into().ok()?;
         let is_sound = series[1].hi() > 0.0 && series.iter().all(|term| term.hi().is_finite());
+        let values = (0..lapse.tape().steps.len()).map(|step| expansion.of(step)[0].hi().abs());
+        let largest_term = values.fold(1.0, f64::max).min(LARGEST_TERM);
         is_sound.then_some(Self {
+            rounding: LAPSE_ROUNDING * largest_term,
             x,
             series,
-            reach_of_parts: reach_of_parts(lapse.tape, &expansion),
+            reach_of_parts: reach_of_parts(lapse.tape(), &expansion),
         })
     }
 
@@ -101,7 +110,7 @@ impl Knot {
             let radius = self.radius() + self.rise(Df64::new(step));
             if let Some(next) = Self::new(lapse, self.x + step, radius) {
                 let miss = (self.slope(step) - next.series[1]).hi().abs();
-                if miss <= SLOPE_TOLERANCE * self.lapse().max(next.lapse()) + LAPSE_ROUNDING {
+                if miss <= SLOPE_TOLERANCE * self.lapse().max(next.lapse()) + self.rounding {
                     return Some(next);
                 }
             }
@@ -130,9 +139,10 @@ fn reach_of_parts(tape: Tape, expansion: &Expansion<Df64>) -> f64 {
             .exponent()
             .map_or(0.0, |argument| reach_in_tail(expansion.of(argument)));
         let series = expansion.of(index);
-        // A part that has underflowed shows nothing, so only its argument can bound the step.
-        let has_underflowed = series[0].hi().abs() < f64::MIN_POSITIVE / f64::EPSILON;
-        let own = if has_underflowed && in_tail > 0.0 {
+        // A part that has underflowed or overflowed shows nothing, so only its argument can bound
+        // the step.
+        let is_in_range = (LARGEST_PART.recip()..LARGEST_PART).contains(&series[0].hi().abs());
+        let own = if !is_in_range && in_tail > 0.0 {
             0.0
         } else {
             SHARE * radius_of(series)

@@ -40,8 +40,9 @@ impl<'a> CentredStepper<'a> {
         layout: &'a Layout,
         table: &CentredTable,
         update: CentredUpdate,
+        accuracy: f64,
     ) -> Result<Self> {
-        let mut weigher = Weigher::new(problem.potential, table, layout.half_step, grid.accuracy);
+        let mut weigher = Weigher::new(problem.potential, table, layout.half_step, accuracy);
         let even = LevelWeights::new(problem, grid, layout, &mut weigher, 0)?;
         let odd = LevelWeights::new(problem, grid, layout, &mut weigher, 1)?;
         Ok(Self {

@@ -21,7 +21,7 @@ use self::layout::Layout;
 use self::one_sided::OneSidedStepper;
 use super::initial_data::rays::{RayPoint, Rays};
 use super::plan::cost;
-use super::plan::grid::Grid;
+use super::plan::grid::{Grid, OrderDrop};
 use super::problem::Problem;
 use super::problem::coordinates::{Side, Sides};
 use super::scheme::{BLOCK, Kernel, Scheme, Stencil};
@@ -49,16 +49,21 @@ pub trait Stepper {
     fn record(&mut self, _level: usize, _cells: Range<usize>, _values: &[f64]) {}
 }
 
-/// The stepper of a `scheme` on a `grid`.
+/// The stepper of a `scheme` on a `grid`, for a field that is no larger than `size`.
 pub fn stepper<'a>(
     problem: &Problem,
     grid: &Grid,
     scheme: Scheme,
     layout: &'a Layout,
+    size: f64,
 ) -> Result<Box<dyn Stepper + 'a>> {
     Ok(match scheme.kernel {
         Kernel::Centred { table, update } => {
-            Box::new(CentredStepper::new(problem, grid, layout, table, update)?)
+            // An error in a weight counts in proportion to the field that it multiplies.
+            let accuracy = grid.accuracy / size;
+            Box::new(CentredStepper::new(
+                problem, grid, layout, table, update, accuracy,
+            )?)
         }
         Kernel::OneSided { table, update } => {
             Box::new(OneSidedStepper::new(problem, layout, table, update))
@@ -80,7 +85,7 @@ pub fn evolve(
         layout,
         rays,
         observer,
-        stepper: stepper(problem, grid, grid.scheme, layout)?,
+        stepper: stepper(problem, grid, grid.scheme, layout, 1.0)?,
         drops_made: 0,
         current: layout.empty_level(),
         next: layout.empty_level(),
@@ -242,7 +247,8 @@ impl<O> March<'_, O> {
         if let Some(index) = drops.iter().rposition(|drop| size < drop.below)
             && index >= self.drops_made
         {
-            self.stepper = stepper(self.problem, self.grid, drops[index].scheme, self.layout)?;
+            let OrderDrop { below, scheme } = drops[index];
+            self.stepper = stepper(self.problem, self.grid, scheme, self.layout, below.min(1.0))?;
             self.drops_made = index + 1;
         }
         Ok(())

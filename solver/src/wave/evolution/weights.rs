@@ -7,6 +7,7 @@ use nullcone_generated::series::{Arithmetic, V_0, transport};
 use nullcone_generated::{CentredTable, Row};
 use pulp::{Arch, Simd, WithSimd};
 
+use crate::numerics::series::largest;
 use crate::numerics::simd::{larger, load, store};
 use crate::wave::problem::potential::Potential;
 use crate::wave::scheme::{BLOCK, Block};
@@ -81,12 +82,29 @@ impl<'a> Weigher<'a> {
     /// scale of the potential is `scale`.
     pub fn weigh(&mut self, arch: Arch, x: impl Fn(usize) -> f64, scale: f64) -> &[Block] {
         self.expand_potential(x, scale);
-        // The v_kj fall with j about as fast as the powers of this.
-        let ratio = (2.0 * self.half_step / scale).min(0.5);
+        let ratio = self.falling_ratio(scale).min(0.5);
         let terms = (self.negligible.ln() / ratio.ln()).ceil().max(2.0) as usize;
         self.terms = terms.min(self.table.degree - 1);
         arch.dispatch(&mut *self);
         &self.weights
+    }
+
+    /// The v_kj fall with j about as fast as the powers of this.
+    ///
+    /// It is mostly set by the `scale`. But a polynomial has no singularity, so its scale is vast,
+    /// and only its own terms show how fast it varies.
+    fn falling_ratio(&self, scale: f64) -> f64 {
+        let mut ratio = 2.0 * self.half_step / scale;
+        let mut power = 1.0;
+        for (j, terms) in self.u.iter().enumerate().skip(1) {
+            power *= ratio;
+            let size = largest([terms.0[0], terms.0[BLOCK - 1]]);
+            if size > power.max(self.negligible) {
+                ratio = size.powf(1.0 / j as f64);
+                power = size;
+            }
+        }
+        ratio
     }
 
     /// Gives each cell the series of U about the middle of a group of cells around it.

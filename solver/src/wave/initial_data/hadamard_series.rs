@@ -24,6 +24,8 @@ pub struct SeriesCoefficients {
     series: Vec<Vec<Series>>,
     /// The series says nothing of what lies past one of these.
     narrow_features: Vec<NarrowFeature>,
+    /// Nor does it say anything if U has underflowed at the base point.
+    is_blank: bool,
 }
 
 impl SeriesCoefficients {
@@ -31,6 +33,7 @@ impl SeriesCoefficients {
         // Each k uses up two terms, and the derivative in x0 one more.
         let length = TERMS + 2 * HIGHEST_K + 1;
         let u = TrackedSeries::new(potential, base, length);
+        let is_blank = u.value.iter().all(|term| term.value == 0.0);
         let values = u.value.into_iter().zip(u.slope);
         let u: Vec<Term> = values.map(|(value, slope)| Term { value, slope }).collect();
 
@@ -56,6 +59,7 @@ impl SeriesCoefficients {
             base,
             series,
             narrow_features: potential.narrow_features(),
+            is_blank,
         }
     }
 
@@ -66,12 +70,8 @@ impl SeriesCoefficients {
             .map(|series| sum(series, offset))
             .collect();
         let range = Sides::between(self.base, self.base + offset);
-        if offset != 0.0
-            && self
-                .narrow_features
-                .iter()
-                .any(|feature| feature.is_felt_in(range))
-        {
+        let is_felt = |feature: &NarrowFeature| feature.is_felt_in(range);
+        if offset != 0.0 && (self.is_blank || self.narrow_features.iter().any(is_felt)) {
             for sum in &mut sums[1..] {
                 sum.error = f64::INFINITY;
             }

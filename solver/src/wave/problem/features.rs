@@ -34,6 +34,11 @@ impl NarrowFeature {
         Self::new(x, scale / SCALE_IN_WIDTHS)
     }
 
+    /// The radius of convergence that a series on it seems to have.
+    pub(crate) fn scale(&self) -> f64 {
+        SCALE_IN_WIDTHS * self.width
+    }
+
     /// How far from its centre it is felt.
     pub(crate) fn extent(&self) -> f64 {
         EXTENT_IN_WIDTHS * self.width
@@ -51,7 +56,7 @@ pub fn scale_limit(features: &[NarrowFeature], x: f64) -> f64 {
     let mut limit = f64::INFINITY;
     for feature in features {
         let gap = ((x - feature.x).abs() - feature.extent()).max(0.0);
-        limit = limit.min(SCALE_IN_WIDTHS * feature.width + gap);
+        limit = limit.min(feature.scale() + gap);
     }
     limit
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use twofloat::TwoFloat;
 
 use super::coordinates::{Null, Side, Sides};
-use super::radial_map::{Lapse, RadialMap, Spacetime};
+use super::radial_map::{Lapse, Position, RadialMap, Spacetime};
 use crate::error::{Result, require};
 
 /// Points that are shallower than this all fall in one band of depth.
@@ -47,19 +47,20 @@ pub struct PointBounds {
     pub latest: f64,
 }
 
-/// The radii by which a set of points was given.
+/// The radii of a set of points, and the map that relates them to x.
 #[derive(Clone, Debug)]
 pub struct Radii {
     map: Arc<dyn RadialMap>,
-    base: f64,
-    /// In the user's order.
+    base: Position,
+    /// In the user's order. A point that was given by its x has NaN.
     field: Vec<f64>,
 }
 
 impl Radii {
     /// Whether they lie where a `spacetime` would place them.
     pub fn suit(&self, spacetime: &Spacetime) -> bool {
-        spacetime.agrees_with(&self.map, self.field.iter().copied().chain([self.base]))
+        let given = self.field.iter().copied().filter(|radius| !radius.is_nan());
+        spacetime.agrees_with(&self.map, given.map(Position::Radius).chain([self.base]))
     }
 
     pub fn lapse_at_base(&self) -> Lapse {
@@ -67,7 +68,12 @@ impl Radii {
     }
 
     pub fn lapse_at(&self, point: &InteriorPoint) -> Lapse {
-        self.map.lapse(self.field[point.index])
+        let radius = self.field[point.index];
+        self.map.lapse(if radius.is_nan() {
+            Position::Tortoise(point.x)
+        } else {
+            Position::Radius(radius)
+        })
     }
 }
 
@@ -93,39 +99,41 @@ impl Points {
     /// Points `(t, x)` on a line, with the base point at x = `base`, for any
     /// [`Potential`](crate::Potential).
     pub fn on_line(base: f64, points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
-        require!(base.is_finite(), "x0 must be finite, not {base}");
         let points = points.into_iter();
-        let mut list = PointList::new(base.into(), 0.0, points.size_hint().0);
+        let mut list = PointList::new(finite("x0", base)?, 0.0, points.size_hint().0);
         for (lag, x) in points {
-            require!(x.is_finite(), "x must be finite, not {x}");
-            list.add(lag, x.into())?;
+            list.add(lag, finite("x", x)?)?;
         }
         Ok(list.finish())
     }
 
-    /// Points `(t, r)`, which a `map` places on the line.
-    pub(crate) fn by_radius(
+    /// Points that are each a lag and a position, which a `map` places on the line.
+    pub(crate) fn by_map(
         map: Arc<dyn RadialMap>,
-        base_radius: f64,
-        points: impl Iterator<Item = (f64, f64)>,
+        base: Position,
+        points: impl Iterator<Item = (f64, Position)>,
     ) -> Result<Self> {
-        let base = map.tortoise("r0", base_radius)?;
-        let mut list = PointList::new(base, map.length_scale(), points.size_hint().0);
+        let mut x = match base {
+            Position::Radius(radius) => map.tortoise("r0", radius)?,
+            Position::Tortoise(x) => finite("x0", x)?,
+        };
+        let mut list = PointList::new(x, map.length_scale(), points.size_hint().0);
         let mut field = Vec::with_capacity(points.size_hint().0);
-        let (mut last_radius, mut x) = (base_radius, base);
-        for (lag, radius) in points {
-            if radius != last_radius {
-                x = map.tortoise("r", radius)?;
-                last_radius = radius;
-            }
-            field.push(radius);
+        let mut last = base;
+        for (lag, position) in points {
+            x = match position {
+                _ if position == last => x,
+                Position::Radius(radius) => map.tortoise("r", radius)?,
+                Position::Tortoise(x) => finite("x", x)?,
+            };
+            last = position;
+            field.push(match position {
+                Position::Radius(radius) => radius,
+                Position::Tortoise(_) => f64::NAN,
+            });
             list.add(lag, x)?;
         }
-        let radii = Radii {
-            map,
-            base: base_radius,
-            field,
-        };
+        let radii = Radii { map, base, field };
         Ok(Self {
             radii: Some(radii),
             ..list.finish()
@@ -182,6 +190,12 @@ impl Points {
         }
         bounds
     }
+}
+
+/// An `x` that was given under this `name`, in double-double.
+fn finite(name: &str, x: f64) -> Result<TwoFloat> {
+    require!(x.is_finite(), "{name} must be finite, not {x}");
+    Ok(x.into())
 }
 
 /// Points while they are being placed.

@@ -1,8 +1,11 @@
 //! Potentials U(x) of the wave equation `g_tt = g_xx - U g`.
 
+use std::ops::RangeInclusive;
+
 use super::closed_form::ClosedForm;
 use super::features::NarrowFeature;
 use super::radial_map::Spacetime;
+use crate::error::Result;
 
 /// The potential U(x) of `g_tt = g_xx - U g`. It must be analytic on the whole real line.
 ///
@@ -59,6 +62,21 @@ pub trait Potential: Sync {
         Vec::new()
     }
 
+    /// A range of x that holds every barrier, well and step of U, so that outside it U only settles
+    /// smoothly. It may be as short as one point on a single barrier.
+    ///
+    /// If there is none, all those are taken to lie within |x| = 40, or to be named as
+    /// [narrow features](Self::narrow_features). Modes need no core. The frequency domain and the
+    /// ring-down do, since they depend on the whole line.
+    fn core(&self) -> Option<RangeInclusive<f64>> {
+        None
+    }
+
+    /// Refuses a range of x in which U has a pole or an end, with a message that names it.
+    fn check_range(&self, _range: RangeInclusive<f64>) -> Result<()> {
+        Ok(())
+    }
+
     /// The multipole number l, if there is one. It labels messages, and is held against the limit.
     fn multipole(&self) -> Option<u32> {
         None
@@ -93,6 +111,14 @@ impl<P: Potential + ?Sized> Potential for Box<P> {
 
     fn narrow_features(&self) -> Vec<NarrowFeature> {
         (**self).narrow_features()
+    }
+
+    fn core(&self) -> Option<RangeInclusive<f64>> {
+        (**self).core()
+    }
+
+    fn check_range(&self, range: RangeInclusive<f64>) -> Result<()> {
+        (**self).check_range(range)
     }
 
     fn multipole(&self) -> Option<u32> {

@@ -7,6 +7,17 @@ use twofloat::TwoFloat;
 
 use crate::error::Result;
 
+/// A place, by one of its two coordinates.
+///
+/// Close to a horizon only x can tell places apart: on Schwarzschild, x = -100 has r = 2 + 1e-22.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Position {
+    /// By its radius r.
+    Radius(f64),
+    /// By its tortoise coordinate x.
+    Tortoise(f64),
+}
+
 /// The lapse `f = dr/dx` at one radius, with its first two derivatives in r.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lapse {
@@ -28,8 +39,8 @@ pub trait RadialMap: Debug + Send + Sync {
     /// The size of the terms that are rounded by whoever computes x from r, even where x is small.
     fn length_scale(&self) -> f64;
 
-    /// The lapse at a radius that [`tortoise`](Self::tortoise) accepts.
-    fn lapse(&self, radius: f64) -> Lapse;
+    /// The lapse at an x, or at a radius that [`tortoise`](Self::tortoise) accepts.
+    fn lapse(&self, position: Position) -> Lapse;
 }
 
 /// The way in which a potential's radius r depends on x, by `dr/dx = f`.
@@ -49,32 +60,40 @@ impl Spacetime {
         self.0.radius(x)
     }
 
-    /// Whether another `map` gives each of these `radii` the same x and lapse, to round-off.
+    /// Whether another `map` gives each of these `positions` the same x and lapse, to round-off.
     pub(crate) fn agrees_with(
         &self,
         map: &Arc<dyn RadialMap>,
-        radii: impl IntoIterator<Item = f64>,
+        positions: impl IntoIterator<Item = Position>,
     ) -> bool {
-        /// The roundings by which two maps of one lapse may differ.
-        const ROUNDINGS: f64 = 8.0;
         if Arc::ptr_eq(&self.0, map) {
             return true;
         }
-        let agrees_at = |radius: f64| {
-            let (Ok(own), Ok(other)) = (self.0.tortoise("r", radius), map.tortoise("r", radius))
-            else {
-                return false;
-            };
-            let lapse_ratio = self.0.lapse(radius).value / map.lapse(radius).value;
-            let size = own.hi().abs().max(map.length_scale());
-            let miss = ((own - other).hi() / size)
-                .abs()
-                .max((lapse_ratio - 1.0).abs());
-            miss <= ROUNDINGS * f64::EPSILON
+        let mut last = None;
+        positions.into_iter().all(|position| {
+            last.replace(position) == Some(position) || self.agrees_at(map.as_ref(), position)
+        })
+    }
+
+    fn agrees_at(&self, map: &dyn RadialMap, position: Position) -> bool {
+        /// The roundings by which two maps of one lapse may differ.
+        const ROUNDING: f64 = 8.0 * f64::EPSILON;
+        let lapses_agree = |allowed: f64| {
+            let (own, other) = (self.0.lapse(position).value, map.lapse(position).value);
+            (own - other).abs() <= allowed * own
         };
-        let mut last = f64::NAN;
-        radii
-            .into_iter()
-            .all(|radius| std::mem::replace(&mut last, radius) == radius || agrees_at(radius))
+        match position {
+            Position::Radius(radius) => {
+                let (Ok(own), Ok(other)) =
+                    (self.0.tortoise("r", radius), map.tortoise("r", radius))
+                else {
+                    return false;
+                };
+                let size = own.hi().abs().max(map.length_scale());
+                (own - other).hi().abs() <= ROUNDING * size && lapses_agree(ROUNDING)
+            }
+            // Near a horizon f is an exponential, which brings out the rounding of x.
+            Position::Tortoise(_) => lapses_agree(ROUNDING.sqrt()),
+        }
     }
 }

@@ -54,6 +54,8 @@ pub struct Survey<'a> {
     base: f64,
     range: Sides,
     pub is_single_barrier: bool,
+    /// A place on that barrier.
+    barrier: f64,
     /// The features that this walk resolves.
     pub known_features: Vec<NarrowFeature>,
     /// The features that this walk has come upon, which the next one must resolve.
@@ -62,6 +64,7 @@ pub struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn new(potential: &'a dyn Potential, base: f64, range: Sides) -> Result<Self> {
+        potential.check_range(range.left..=range.right)?;
         let known_features = potential.narrow_features();
         for NarrowFeature { x, width } in &known_features {
             require!(
@@ -74,6 +77,7 @@ impl<'a> Survey<'a> {
             base,
             range,
             is_single_barrier: potential.is_single_barrier() && known_features.is_empty(),
+            barrier: potential.core().map_or(0.0, |core| *core.start()),
             known_features,
             new_features: Vec::new(),
         })
@@ -136,6 +140,10 @@ impl<'a> Survey<'a> {
                 // A series that stops short may have underflowed, and then says nothing of what is
                 // ahead.
                 gap = gap.min(whole_length / STATIONS_WHERE_FLAT);
+                let to_barrier = side.sign() * (self.barrier - x);
+                if self.is_single_barrier && value == 0.0 && to_barrier > 0.0 {
+                    gap = gap.min(to_barrier / STATIONS_PER_SCALE);
+                }
             }
             let step = side.sign() * gap.max(4.0 * f64::EPSILON * x.abs());
             self.probe(x, step, &series, scale)?;

@@ -91,7 +91,8 @@ impl Solution {
     /// [`Solver::tolerance`](crate::Solver::tolerance).
     ///
     /// It is the difference from a coarser run, so it is usually far above the truth. With a step
-    /// set by hand it is the difference from an automatic run, and may be above the tolerance.
+    /// set by hand it is the difference from an automatic run, and may be above the tolerance. So
+    /// it may where g grows, since it stays absolute there.
     pub fn error(&self) -> f64 {
         self.error
     }

@@ -49,6 +49,9 @@ impl Solver {
     ///
     /// For a derivative it is multiplied by the larger of 1 and that derivative's greatest size
     /// among the points. For `r` and `r0` it applies before the division by f.
+    ///
+    /// Where U is negative g may [grow](crate::growth_rate), until round-off alone is past the
+    /// tolerance. Its error is then held to the tolerance times the largest |g| among the points.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self {
             tolerance: Some(tolerance),

@@ -6,7 +6,7 @@
 use super::request::{OnMiss, SolverSettings};
 use super::run::Run;
 use super::solution::Solution;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::limits::VALUE_BYTES;
 use crate::numerics::series::largest;
 use crate::wave::plan::planner::{Planner, widest_x_range};
@@ -38,12 +38,14 @@ const ROUND_OFF: f64 = 1e-14;
 /// only down to the floor.
 const LENIENCE: f64 = 10.0;
 const LENIENT_FLOOR: f64 = 1e-12;
-/// Collocation alone is tried last, as a cure for round-off. Grids that still differ by more than
-/// this are at fault in some other way, which it would only hide.
-const WORST_ROUND_OFF: f64 = 1e-6;
-/// It must also cost less than so many times the grids, plus so many cells.
+/// Collocation alone is tried last if it costs less than so many times the grids, plus so many
+/// cells.
 const LAST_RESORT_FACTOR: f64 = 100.0;
 const LAST_RESORT_CELLS: f64 = 1e10;
+/// It is meant as a cure for round-off. Grids that differ by more than this are at fault in some
+/// other way, so it is then tried only if it costs less than so many cells, which is a few seconds.
+const WORST_ROUND_OFF: f64 = 1e-6;
+const CHEAP_RESORT_CELLS: f64 = 2e9;
 
 /// A run by hand is grossly wrong if it errs by this share of the result, and by more than this
 /// much.
@@ -75,6 +77,8 @@ struct Checked {
     run: Run,
     check: Run,
     error: f64,
+    /// The same, if the error of g too is taken relative to its size.
+    relative_error: f64,
 }
 
 impl Checked {
@@ -82,13 +86,16 @@ impl Checked {
     /// 1.
     fn new(run: Run, check: Run, sizes: &[f64]) -> Self {
         let mut errors = run.differences(&check);
-        for (error, size) in errors.iter_mut().zip(sizes).skip(1) {
+        let error_of_g = errors[0];
+        for (error, size) in errors.iter_mut().zip(sizes) {
             *error /= size.max(1.0);
         }
+        let relative_error = largest(errors);
         Self {
             run,
             check,
-            error: largest(errors),
+            error: largest([error_of_g, relative_error]),
+            relative_error,
         }
     }
 }
@@ -175,7 +182,7 @@ impl<'a> Task<'a> {
     pub fn solve(&self) -> Result<Solution> {
         let mut checked = self.refine()?;
         if self.is_worth_a_last_resort(&checked)
-            && let Some(collocated) = self.by_collocation_alone()?
+            && let Some(collocated) = self.by_collocation_alone(self.held_error(&checked))?
             && collocated.error < checked.error
         {
             checked = collocated;
@@ -184,19 +191,21 @@ impl<'a> Task<'a> {
             checked = self.measure_by_hand(design, checked.run)?;
         }
 
-        let Checked { run, check, error } = checked;
-        let on_miss = self.request.on_miss;
-        if !error.is_finite() || (on_miss == OnMiss::Fail && error > self.request.tolerance) {
-            return Err(self.shortfall(error));
+        let (held, on_miss) = (self.held_error(&checked), self.request.on_miss);
+        if !held.is_finite() || (on_miss == OnMiss::Fail && held > self.request.tolerance) {
+            return Err(self.shortfall(held));
         }
+        let Checked {
+            run, check, error, ..
+        } = checked;
         Ok(Solution {
             derivatives: self.request.derivatives.clone(),
             check: if on_miss == OnMiss::KeepCheck {
-                self.in_users_order(check.columns)
+                self.in_users_order(check.columns)?
             } else {
                 Vec::new()
             },
-            columns: self.in_users_order(run.columns),
+            columns: self.in_users_order(run.columns)?,
             error,
             plan: run.plan,
             collocated_depth: self
@@ -204,6 +213,25 @@ impl<'a> Task<'a> {
                 .as_ref()
                 .map_or(f64::INFINITY, Design::collocated_depth),
         })
+    }
+
+    /// The error that must be within the tolerance in the end.
+    ///
+    /// Where U is negative g may grow without bound, and its round-off grows with it. The runs
+    /// still aim at the absolute tolerance, but one that is relative to the largest |g| is
+    /// accepted.
+    fn held_error(&self, checked: &Checked) -> f64 {
+        let Problem {
+            points,
+            bounds,
+            profile,
+            ..
+        } = &self.problem;
+        if profile.extremes(bounds.corner.x_range(points.base)).floor < 0.0 {
+            checked.relative_error
+        } else {
+            checked.error
+        }
     }
 
     fn run(&self, design: &Design) -> Result<Run> {
@@ -262,18 +290,23 @@ impl<'a> Task<'a> {
     }
 
     fn is_worth_a_last_resort(&self, checked: &Checked) -> bool {
-        let has_missed = checked.error > self.goal() && checked.error < WORST_ROUND_OFF;
+        let error = self.held_error(checked);
+        let has_missed = error > self.goal() && error.is_finite();
         has_missed && self.request.on_miss == OnMiss::Fail && self.choices.is_free()
     }
 
     /// Two runs with no grid, if they cost little enough. They are far slower, but have far less
     /// round-off, above all in high derivatives.
-    fn by_collocation_alone(&self) -> Result<Option<Checked>> {
+    fn by_collocation_alone(&self, error_of_grids: f64) -> Result<Option<Checked>> {
         let accuracy = self.coarse.accuracy.max(ROUND_OFF);
         let coarse = Planner::new(&self.problem, self.choices, accuracy).without_grid();
         let fine = Planner::new(&self.problem, self.choices, accuracy / GAIN).without_grid();
-        let is_affordable = fine.cost < LAST_RESORT_FACTOR * self.cost() + LAST_RESORT_CELLS;
-        if !(is_affordable && self.admit(&coarse) && self.admit(&fine)) {
+        let budget = if error_of_grids < WORST_ROUND_OFF {
+            LAST_RESORT_FACTOR * self.cost() + LAST_RESORT_CELLS
+        } else {
+            CHEAP_RESORT_CELLS
+        };
+        if !(fine.cost < budget && self.admit(&coarse) && self.admit(&fine)) {
             return Ok(None);
         }
         self.run_against(&fine, self.run(&coarse)?).map(Some)
@@ -345,7 +378,7 @@ impl<'a> Task<'a> {
     }
 
     /// Puts values of the interior points in the user's order, and divides radial derivatives by f.
-    fn in_users_order(&self, columns: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
+    fn in_users_order(&self, columns: Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>> {
         let points = self.problem.points;
         let mut ordered = Vec::new();
         for (values, derivative) in columns.into_iter().zip(&self.request.derivatives) {
@@ -353,13 +386,19 @@ impl<'a> Task<'a> {
             let mut column = vec![0.0; points.len()];
             for (point, mut value) in points.interior.iter().zip(values) {
                 if let Some(radii) = radii {
-                    value /= derivative
+                    let divisor = derivative
                         .divisor(radii.lapse_at(point).value, radii.lapse_at_base().value);
+                    value /= divisor;
+                    require!(
+                        divisor.is_normal() && value.is_finite(),
+                        "g_{derivative} is past the range of a double so near a horizon; \
+                         differentiate in x or x0"
+                    );
                 }
                 column[point.index] = value;
             }
             ordered.push(column);
         }
-        ordered
+        Ok(ordered)
     }
 }

@@ -62,6 +62,10 @@ impl PointTable {
         }
     }
 
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.columns.iter().any(|column| column.name == name)
+    }
+
     /// Returns the values of the one column with this `name`, all of which are finite.
     pub fn column(&self, name: &str) -> Result<&[f64]> {
         let mut found = self.columns.iter().filter(|column| column.name == name);
@@ -103,13 +107,6 @@ impl PointTable {
             }
         }
         Ok(())
-    }
-
-    /// Refuses columns r0 and x0 that contradict these base radii.
-    pub(crate) fn check_base_radii(&self, base_radii: &[f64]) -> Result<()> {
-        self.check_agrees("r0", base_radii)?;
-        let positions: Vec<f64> = base_radii.iter().copied().map(nullcone::tortoise).collect();
-        self.check_agrees("x0", &positions)
     }
 }
 

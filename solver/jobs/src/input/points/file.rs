@@ -23,8 +23,8 @@ const BYTES_FOR_EACH_BYTE: f64 = 20.0;
 const FIRST_PIECE: u64 = 4096;
 const NO_ROWS: &str = "it has no rows of numbers";
 
-/// Reads a file that has the `wanted` columns.
-pub(super) fn read(path: &Path, wanted: &[&str], limits: &Limits) -> Result<PointTable> {
+/// Reads a file that has one of these `choices` of columns.
+pub(super) fn read(path: &Path, choices: &[&[&str]], limits: &Limits) -> Result<PointTable> {
     let refusal = |cause: String| {
         Failure::Refused(format!(
             "cannot read the points in {}: {cause}",
@@ -32,7 +32,7 @@ pub(super) fn read(path: &Path, wanted: &[&str], limits: &Limits) -> Result<Poin
         ))
     };
     let bytes = read_bytes(path, limits).map_err(|error| refusal(error.to_string()))?;
-    parse(&bytes, path, wanted).map_err(refusal)
+    parse_any(&bytes, path, choices).map_err(refusal)
 }
 
 /// Reads a whole file, unless it is too long for the `limits` or is plainly not text.
@@ -60,8 +60,17 @@ fn read_bytes(path: &Path, limits: &Limits) -> std::result::Result<Vec<u8>, Box<
 
 /// Reads the contents of the file at `path`, which has the `wanted` columns.
 pub fn parse(bytes: &[u8], path: &Path, wanted: &[&str]) -> Parsed<PointTable> {
+    parse_any(bytes, path, &[wanted])
+}
+
+/// Reads the first of these `choices` of columns that the file's header names.
+fn parse_any(bytes: &[u8], path: &Path, choices: &[&[&str]]) -> Parsed<PointTable> {
     let text = decode(bytes)?;
     let records = records(&text);
+    let named = choices
+        .iter()
+        .find(|wanted| Header::is_among(&records, wanted));
+    let wanted = named.unwrap_or(&choices[0]);
     let header = Header::choose(&records, wanted)?;
     let mut rows = records
         .iter()

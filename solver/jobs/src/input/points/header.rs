@@ -71,13 +71,17 @@ impl Header {
         Ok(None)
     }
 
+    /// Whether any of the `records`, down to the first row of numbers, names the `wanted` columns.
+    pub fn is_among(records: &[Record], wanted: &[&str]) -> bool {
+        let count = first_row_index(records, wanted).map_or(0, |index| index + 1);
+        records[..count]
+            .iter()
+            .any(|record| !matches!(Self::read(record, wanted), Ok(None)))
+    }
+
     /// Chooses the header of the first row of numbers, from the `records` down to that row.
     pub fn choose(records: &[Record], wanted: &[&str]) -> Parsed<Self> {
-        let last = records.len().checked_sub(1).ok_or("it is empty")?;
-        let first_row_index = records
-            .iter()
-            .position(|record| is_data(record, wanted.len()))
-            .unwrap_or(last);
+        let first_row_index = first_row_index(records, wanted).ok_or("it is empty")?;
         let first_row = &records[first_row_index];
 
         let mut candidates = Vec::new();
@@ -141,6 +145,14 @@ impl Header {
         }
         None
     }
+}
+
+/// Finds the first of the `records` that could hold the `wanted` numbers, or else the last.
+fn first_row_index(records: &[Record], wanted: &[&str]) -> Option<usize> {
+    let first = records
+        .iter()
+        .position(|record| is_data(record, wanted.len()));
+    first.or(records.len().checked_sub(1))
 }
 
 /// Returns the names of the columns, if a `record` is a header with this `separator`.

@@ -25,10 +25,10 @@ pub enum PointSource {
 }
 
 impl PointSource {
-    /// Returns the table, which should have the `wanted` columns.
-    pub(crate) fn load(&self, wanted: &[&str], limits: &Limits) -> Result<Arc<PointTable>> {
+    /// Returns the table, which should have one of these `choices` of columns.
+    pub(crate) fn load(&self, choices: &[&[&str]], limits: &Limits) -> Result<Arc<PointTable>> {
         match self {
-            Self::File(path) => Ok(Arc::new(file::read(path, wanted, limits)?)),
+            Self::File(path) => Ok(Arc::new(file::read(path, choices, limits)?)),
             Self::Table(table) => Ok(Arc::clone(table)),
         }
     }

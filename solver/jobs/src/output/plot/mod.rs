@@ -14,6 +14,7 @@ use self::look::OVERSAMPLING;
 use self::panel::{Drawn, PanelDrawing, Stroke};
 use self::series::Curves;
 pub use self::series::MOST_CURVES;
+use crate::input::excerpt;
 use crate::picture::Picture;
 use crate::table::Table;
 
@@ -33,7 +34,7 @@ const CHANNELS: usize = 3;
 
 /// The title gives these parameters, and then each of these coordinates that has only one value.
 const TITLE_PARAMETERS: [&str; 6] = ["potential", "spin", "p", "e", "r0", "l_max"];
-const TITLE_COORDINATES: [&str; 3] = ["l", "r0", "r"];
+const TITLE_COORDINATES: [&str; 5] = ["l", "r0", "x0", "r", "x"];
 
 /// A size in pixels.
 #[derive(Clone, Copy)]
@@ -71,6 +72,7 @@ struct Page<'a> {
 
 impl<'a> Page<'a> {
     fn new(table: &'a Table) -> io::Result<Self> {
+        let table = table.figure.as_deref().unwrap_or(table);
         let Some(picture) = &table.picture else {
             return Err(io::Error::other("this result has no picture"));
         };
@@ -104,9 +106,22 @@ impl<'a> Page<'a> {
         let areas = below_title.split_evenly((self.panels_down, self.panels_across));
         for (area, panel) in areas.iter().zip(&self.picture.panels) {
             let curves = Curves::new(self.table, self.picture, panel).shown();
-            PanelDrawing::new(self.picture, panel, curves).draw(area, stroke)?;
+            PanelDrawing::new(self.picture, panel, &self.bottom_label(), curves)
+                .draw(area, stroke)?;
         }
         root.present()
+    }
+
+    /// Returns the name of the column along the bottom, with its unit.
+    fn bottom_label(&self) -> String {
+        let against = self.picture.against.as_str();
+        let unit = match against {
+            _ if self.table.has_own_units => "",
+            "t" | "r" | "r0" | "x" => " / M",
+            "omega" => " M",
+            _ => "",
+        };
+        format!("{against}{unit}")
     }
 
     /// Returns the command, what all the curves have in common, and how many are left out.
@@ -117,7 +132,7 @@ impl<'a> Page<'a> {
                 let text = value.to_string();
                 title += &format!(
                     ",  {name} = {}",
-                    text.trim_matches('"').trim_end_matches(".0")
+                    excerpt(value.as_str().unwrap_or(text.trim_end_matches(".0")))
                 );
             }
         }

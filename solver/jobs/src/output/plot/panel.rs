@@ -35,6 +35,7 @@ pub enum Stroke {
 pub struct PanelDrawing<'a> {
     picture: &'a Picture,
     panel: &'a Panel,
+    bottom_label: &'a str,
     curves: Vec<Series>,
     across: Ruler,
     up: Ruler,
@@ -43,7 +44,12 @@ pub struct PanelDrawing<'a> {
 }
 
 impl<'a> PanelDrawing<'a> {
-    pub fn new(picture: &'a Picture, panel: &'a Panel, curves: Vec<Series>) -> Self {
+    pub fn new(
+        picture: &'a Picture,
+        panel: &'a Panel,
+        bottom_label: &'a str,
+        curves: Vec<Series>,
+    ) -> Self {
         let has_markers = picture.style == Style::Scatter
             || curves
                 .iter()
@@ -59,6 +65,7 @@ impl<'a> PanelDrawing<'a> {
         Self {
             picture,
             panel,
+            bottom_label,
             curves,
             across,
             up,
@@ -86,12 +93,6 @@ impl<'a> PanelDrawing<'a> {
     }
 
     fn draw_frame<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Drawn<B> {
-        let against = self.picture.against.as_str();
-        let unit = match against {
-            "t" | "r" | "r0" => " / M",
-            "omega" => " M",
-            _ => "",
-        };
         chart
             .configure_mesh()
             .max_light_lines(0)
@@ -102,7 +103,7 @@ impl<'a> PanelDrawing<'a> {
             .y_labels(look::MOST_TICKS)
             .x_label_formatter(&|&position| self.across.label(position))
             .y_label_formatter(&|&position| self.up.label(position))
-            .x_desc(format!("{against}{unit}"))
+            .x_desc(self.bottom_label)
             .y_desc(&self.panel.label)
             .label_style(look::LABEL_FONT)
             .axis_desc_style(look::CAPTION_FONT)

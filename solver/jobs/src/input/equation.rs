@@ -1,0 +1,119 @@
+//! What a user says of a wave equation: its potential, its parameters and its anchor.
+
+use std::fmt;
+use std::str::FromStr;
+
+use nullcone_formula::looks_like_a_name;
+
+use super::list::List;
+use super::number::{self, Given};
+use super::{Parsed, excerpt};
+
+/// A built-in potential.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum PotentialName {
+    /// The Regge-Wheeler potential, for spin 0, 1 or 2.
+    #[default]
+    ReggeWheeler,
+    /// The Zerilli potential, which has spin 2.
+    Zerilli,
+}
+
+impl fmt::Display for PotentialName {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::ReggeWheeler => "regge-wheeler",
+            Self::Zerilli => "zerilli",
+        })
+    }
+}
+
+impl FromStr for PotentialName {
+    type Err = String;
+
+    fn from_str(word: &str) -> Parsed<Self> {
+        match word.to_lowercase().replace('_', "-").as_str() {
+            "regge-wheeler" => Ok(Self::ReggeWheeler),
+            "zerilli" => Ok(Self::Zerilli),
+            _ => Err(format!(
+                "the potential must be one of regge-wheeler, zerilli, not '{}'",
+                excerpt(word)
+            )),
+        }
+    }
+}
+
+/// A potential, by its name or by its formula.
+#[derive(Clone, Debug)]
+pub enum PotentialChoice {
+    /// One that is built in.
+    Named(PotentialName),
+    /// The text of U, which is read when the job runs.
+    Formula(String),
+}
+
+impl FromStr for PotentialChoice {
+    type Err = String;
+
+    fn from_str(text: &str) -> Parsed<Self> {
+        match text.parse() {
+            Ok(name) => Ok(Self::Named(name)),
+            Err(problem) if looks_like_a_name(text) => Err(format!(
+                "{problem}; if that is a formula, put it in brackets"
+            )),
+            Err(_) => Ok(Self::Formula(text.to_owned())),
+        }
+    }
+}
+
+/// The values of one parameter of a formula. As text it is `NAME=LIST`.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    /// The parameter.
+    pub name: String,
+    /// Its values. Several of them add an axis to a result.
+    pub values: List,
+}
+
+impl FromStr for Assignment {
+    type Err = String;
+
+    fn from_str(text: &str) -> Parsed<Self> {
+        let Some((name, values)) = text.split_once('=') else {
+            return Err("write it as NAME=LIST, as in Q=0.8 or Q=0:0.9:0.1".to_owned());
+        };
+        if values.contains('=') {
+            return Err("it sets one parameter; repeat the flag for each".to_owned());
+        }
+        Ok(Self {
+            name: name.trim().to_owned(),
+            values: values.parse()?,
+        })
+    }
+}
+
+/// A radius and its x, which fix the constant in x.
+#[derive(Clone, Copy, Debug)]
+pub struct Anchor {
+    /// r.
+    pub radius: f64,
+    /// x.
+    pub x: f64,
+}
+
+impl Anchor {
+    /// Accepts two finite numbers. As text they are `R,X`.
+    pub fn read(given: Given<'_>) -> Parsed<Self> {
+        let parts: Vec<Given> = match given {
+            Given::Text(text) => text.split(',').map(Given::Text).collect(),
+            Given::Array(values) => values.chunks(1).map(Given::Array).collect(),
+        };
+        let [radius, x] = parts[..] else {
+            return Err("it takes two numbers, which are a radius and its x".to_owned());
+        };
+        Ok(Self {
+            radius: number::real(radius)?,
+            x: number::real(x)?,
+        })
+    }
+}

@@ -1,0 +1,190 @@
+//! The radial equation `psi'' = (U - omega^2) psi`, solved by Taylor steps.
+//!
+//! omega^2 is real. It is negative for a mode that grows in time.
+
+use num_complex::Complex64;
+
+use super::landmarks::Landmarks;
+use crate::control::Control;
+use crate::error::{Error, Result, require};
+use crate::wave::problem::coordinates::{Side, Sides};
+use crate::wave::problem::features::{NarrowFeature, scale_limit};
+use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::survey::narrow_features;
+
+/// Terms of each step's series.
+const TERMS: usize = 28;
+/// A step ends where its last terms are below this.
+const STEP_ERROR: f64 = 1e-18;
+/// Where U has underflowed, its series cannot tell how near a barrier is. So a step is at most this
+/// share of the distance to a landmark or a narrow feature.
+const SHARE_OF_DISTANCE: f64 = 0.25;
+/// The wave zone is sought at distances that grow by this factor, at most so many times.
+const SEARCH_GROWTH: f64 = 1.5;
+const MOST_SEARCHES: usize = 80;
+/// U this many times farther out stands for its limit, which a massive field has above zero.
+const DISTANCE_OF_LIMIT: f64 = 1000.0;
+
+/// A solution psi at one place.
+#[derive(Clone, Copy)]
+pub struct Wave {
+    pub x: f64,
+    /// `psi'/psi`.
+    pub log_slope: Complex64,
+    /// psi where it started, over psi here.
+    pub shrinkage: Complex64,
+    /// Whether psi has changed sign since it started, if it is real.
+    pub has_node: bool,
+}
+
+impl Wave {
+    pub fn new(x: f64, log_slope: Complex64) -> Self {
+        Self {
+            x,
+            log_slope,
+            shrinkage: Complex64::ONE,
+            has_node: false,
+        }
+    }
+}
+
+pub struct RadialEquation<'a> {
+    potential: &'a dyn Potential,
+    control: &'a Control,
+    /// The narrow features, and the two ends of the core.
+    features: Vec<NarrowFeature>,
+    /// The wave zones lie outside this.
+    range: Sides,
+    pub omega_squared: f64,
+}
+
+impl<'a> RadialEquation<'a> {
+    /// The equation of a `potential`, whose solutions are wanted at these `points`.
+    pub fn new(
+        potential: &'a dyn Potential,
+        landmarks: &Landmarks,
+        points: Sides,
+        omega_squared: f64,
+        control: &'a Control,
+    ) -> Result<Self> {
+        let range = landmarks
+            .range
+            .including(points.left)
+            .including(points.right);
+        let mut features = narrow_features(potential, points.left, range)?;
+        features.extend([landmarks.ends.left, landmarks.ends.right]);
+        Ok(Self {
+            potential,
+            control,
+            features,
+            range,
+            omega_squared,
+        })
+    }
+
+    /// U far out on one `side`, beyond a `distance` past the end of the range.
+    pub fn limit(&self, side: Side, distance: f64) -> f64 {
+        let far = DISTANCE_OF_LIMIT * (self.range.right - self.range.left + distance);
+        let limit = self.potential.value(self.range[side] + side.sign() * far);
+        if limit.is_finite() { limit } else { 0.0 }
+    }
+
+    /// The wave that leaves on one `side`, or that dies away there if it cannot travel.
+    pub fn leaving_wave(&self, side: Side) -> Result<Wave> {
+        let half_length = (self.range.right - self.range.left) / 2.0;
+        let mut distance = 0.0;
+        for _ in 0..MOST_SEARCHES {
+            let (x, limit) = (
+                self.range[side] + side.sign() * distance,
+                self.limit(side, distance),
+            );
+            let wavenumber = Complex64::from(self.omega_squared - limit).sqrt();
+            let free = Complex64::I * side.sign() * wavenumber;
+            if let Some(correction) = self.correction_to_free_wave(x, limit, free) {
+                return Ok(Wave::new(x, free + correction));
+            }
+            distance = SEARCH_GROWTH * (half_length + distance) - half_length;
+        }
+        Err(Error::Invalid(format!(
+            "no wave zone was found for omega = {:e}; far out, U must tend to a limit that is not \
+             omega^2",
+            self.omega_squared.abs().sqrt()
+        )))
+    }
+
+    /// The d in `psi'/psi = ik + d` at `x`, where ik is `free` and `k^2 = omega^2 - limit`.
+    ///
+    /// This iterates `d = (U - limit - d' - d^2) / (2ik)` on Taylor series. That is asymptotic, so
+    /// it settles only far enough out.
+    fn correction_to_free_wave(&self, x: f64, limit: f64, free: Complex64) -> Option<Complex64> {
+        let mut u = taylor::<TERMS>(self.potential, x);
+        u[0] -= limit;
+        let mut d = vec![Complex64::ZERO; TERMS + 1];
+        while d.len() > 1 {
+            let mut next = Vec::new();
+            for j in 0..d.len() - 1 {
+                let square: Complex64 = (0..=j).map(|i| d[i] * d[j - i]).sum();
+                next.push((u[j] - d[j + 1] * (j + 1) as f64 - square) / (2.0 * free));
+            }
+            if (next[0] - d[0]).norm() < f64::EPSILON / 2.0 * free.norm() {
+                return Some(next[0]);
+            }
+            d = next;
+        }
+        None
+    }
+
+    /// Carries a `wave` to `end`, by Taylor steps.
+    pub fn carry(&self, mut wave: Wave, end: f64) -> Result<Wave> {
+        while wave.x != end {
+            self.control.check()?;
+            let psi = self.series(wave);
+            let (remaining, longest) = (end - wave.x, self.longest_step(wave.x, &psi));
+            let x = if longest >= remaining.abs() {
+                end
+            } else {
+                wave.x + longest.copysign(remaining)
+            };
+            require!(
+                x != wave.x && wave.log_slope.is_finite(),
+                "the radial equation cannot be followed past x = {:e}",
+                wave.x
+            );
+
+            let step = x - wave.x;
+            let (mut value, mut slope) = (Complex64::ZERO, Complex64::ZERO);
+            for term in psi.iter().rev() {
+                slope = slope * step + value;
+                value = value * step + term;
+            }
+            wave = Wave {
+                x,
+                log_slope: slope / value,
+                shrinkage: wave.shrinkage / value,
+                has_node: wave.has_node || value.re <= 0.0,
+            };
+        }
+        Ok(wave)
+    }
+
+    /// The series of a `wave` about its place, where it is scaled to 1.
+    fn series(&self, wave: Wave) -> [Complex64; TERMS] {
+        let mut u_less_omega_squared = taylor::<TERMS>(self.potential, wave.x);
+        u_less_omega_squared[0] -= self.omega_squared;
+        let mut psi = [Complex64::ZERO; TERMS];
+        psi[0] = Complex64::ONE;
+        psi[1] = wave.log_slope;
+        for j in 0..TERMS - 2 {
+            let product: Complex64 = (0..=j).map(|i| psi[i] * u_less_omega_squared[j - i]).sum();
+            psi[j + 2] = product / ((j + 1) * (j + 2)) as f64;
+        }
+        psi
+    }
+
+    fn longest_step(&self, x: f64, psi: &[Complex64; TERMS]) -> f64 {
+        let by_term = |j: usize| (STEP_ERROR / psi[j].norm()).powf(1.0 / j as f64);
+        by_term(TERMS - 2)
+            .min(by_term(TERMS - 1))
+            .min(SHARE_OF_DISTANCE * scale_limit(&self.features, x))
+    }
+}

@@ -1,0 +1,91 @@
+//! A place on the line that no run can pass, and the words that refuse one that would have to.
+
+use crate::error::Error;
+
+/// Why a formula cannot be followed any farther.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// r becomes infinite at a finite x.
+    Boundary,
+    /// f vanishes at a finite x.
+    Throat,
+    /// f is infinite, or not analytic.
+    SingularLapse,
+    /// r has grown past any that is of use. Nothing is wrong with the formula.
+    Farthest,
+    /// A divisor vanishes, or the argument of a root or a logarithm does.
+    Pole,
+    /// U is not a number.
+    NotFinite,
+    /// U is still growing at the end of the walk.
+    Unbounded,
+    /// U never settles down, and following it has taken too many steps.
+    Restless,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Obstacle {
+    pub x: f64,
+    pub radius: f64,
+    pub cause: Cause,
+}
+
+impl Obstacle {
+    /// The refusal of a run that needs the potential beyond here.
+    pub fn refusal(&self) -> Error {
+        let (r, x) = (shown(self.radius), shown(self.x));
+        Error::Invalid(match self.cause {
+            Cause::Boundary => format!(
+                "the static region ends at the finite x = {x}, where r is infinite, as it is in \
+                 anti-de Sitter space. Waves would need a boundary condition there, and nullcone \
+                 has none; use a lapse that ends in a horizon or in flat space"
+            ),
+            Cause::Throat => format!(
+                "the static region ends at the finite x = {x}, where r = {r} and f vanishes, as \
+                 it does at a wormhole's throat; use a radius that runs through the throat, over \
+                 all real numbers"
+            ),
+            Cause::SingularLapse => format!(
+                "the static region ends at the finite x = {x}, near r = {r}, where the lapse is \
+                 singular, as it is at a naked singularity; choose parameters that leave a horizon"
+            ),
+            Cause::Farthest => format!(
+                "the lapse was followed only as far as r = {r}, at x = {x}, and the run needs \
+                 more; ask for earlier times, or write the potential in x alone"
+            ),
+            Cause::Pole => format!(
+                "the potential has a pole, a kink or a branch point at r = {r}, x = {x}: a \
+                 divisor, or the argument of a root or a logarithm, vanishes there. U must be \
+                 analytic on the whole line, so a regular centre is not allowed; if this is 0/0, \
+                 cancel it in the formula"
+            ),
+            Cause::NotFinite => format!(
+                "the potential is not a finite real number at r = {r}, x = {x}; check its \
+                 parameters, and write it so that no part of it overflows, as with sech and \
+                 tanh in place of cosh, sinh and exp"
+            ),
+            Cause::Unbounded => format!(
+                "the potential grows without limit toward x = {x}, so no wave leaves there; \
+                 `modes` can still evolve it"
+            ),
+            Cause::Restless => format!(
+                "the potential varies too often to be followed past r = {r}, x = {x}; it must \
+                 settle down before there, or the points must be earlier"
+            ),
+        })
+    }
+}
+
+/// A coordinate to six digits. One that is zero but for the size of the last step is shown as 0.
+fn shown(value: f64) -> String {
+    const AS_GOOD_AS_ZERO: f64 = 1e-9;
+    const LONGEST_PLAIN: f64 = 1e6;
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if value.abs() < AS_GOOD_AS_ZERO {
+        "0".to_owned()
+    } else if value.abs() >= LONGEST_PLAIN {
+        format!("{rounded:e}")
+    } else {
+        format!("{rounded:?}")
+    }
+}

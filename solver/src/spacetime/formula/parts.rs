@@ -1,0 +1,123 @@
+//! The parts of a formula that have a scale of their own.
+//!
+//! A thin bump is lost in U until it is near. But it comes from an exponential or a divisor, and
+//! the series of that one part shows from afar where the bump is.
+
+use nullcone_formula::{Expansion, Function, Operation, Tape, log_reach_in_tail};
+
+use super::march::TAIL_ARGUMENT;
+use crate::numerics::series::{product_term, radius_of_convergence};
+
+/// Terms of each series.
+pub const TERMS: usize = 17;
+/// A step is this share of a scale.
+pub const STEP_SHARE: f64 = 0.125;
+/// A value past this, or under its reciprocal, is in the far tail of an exponential.
+const OUT_OF_RANGE: f64 = 1e120;
+
+/// One part, by the indices of its steps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    /// A step that must not vanish: a divisor, or the argument of a root, a power or a logarithm.
+    Divisor(usize),
+    /// exp, sinh, cosh, tanh or sech.
+    Exponential { result: usize, argument: usize },
+    /// Any other function.
+    Function(usize),
+}
+
+/// What one part shows at one place.
+#[derive(Clone, Copy)]
+pub struct Sight {
+    /// The distance over which it changes.
+    pub scale: f64,
+    /// For an exponential, the size of its argument.
+    pub argument: f64,
+    /// For an exponential, the distance over which its argument changes by 1.
+    pub width: f64,
+}
+
+impl Part {
+    /// Every part of a `tape`.
+    pub fn all(tape: Tape) -> Vec<Self> {
+        let mut parts = Vec::new();
+        for (result, step) in tape.steps.iter().enumerate() {
+            let part = match (step.operation, step.exponent()) {
+                _ if !step.has_own_scale() => continue,
+                (_, Some(argument)) => Self::Exponential { result, argument },
+                (
+                    Operation::Quotient(_, divisor)
+                    | Operation::Power(divisor, _)
+                    | Operation::Call(Function::Sqrt | Function::Log, divisor),
+                    _,
+                ) => Self::Divisor(divisor),
+                _ => Self::Function(result),
+            };
+            let is_constant = matches!(part, Self::Divisor(step) if !tape.steps[step].varies);
+            if !is_constant && !parts.contains(&part) {
+                parts.push(part);
+            }
+        }
+        parts
+    }
+
+    /// Whether this is a divisor that is zero in an `expansion`.
+    pub fn vanishes(self, expansion: &Expansion<f64>) -> bool {
+        matches!(self, Self::Divisor(step) if expansion.of(step)[0] == 0.0)
+    }
+
+    /// What this part shows in an `expansion`.
+    pub fn sight(self, expansion: &Expansion<f64>) -> Sight {
+        let plain = |scale: f64| Sight {
+            scale,
+            argument: f64::NAN,
+            width: f64::NAN,
+        };
+        match self {
+            Self::Divisor(step) => plain(distance_to_root(expansion.of(step))),
+            Self::Function(step) => plain(radius_of_convergence(expansion.of(step))),
+            Self::Exponential { result, argument } => {
+                exponential(expansion.of(result), expansion.of(argument))
+            }
+        }
+    }
+}
+
+fn is_in_range(value: f64) -> bool {
+    (OUT_OF_RANGE.recip()..OUT_OF_RANGE).contains(&value.abs())
+}
+
+/// The distance to the nearest root or singularity of a `series`, which its reciprocal shows.
+fn distance_to_root(series: &[f64]) -> f64 {
+    if !is_in_range(series[0]) {
+        return f64::INFINITY;
+    }
+    let mut reciprocal = [0.0; TERMS];
+    reciprocal[0] = 1.0;
+    for j in 1..TERMS {
+        reciprocal[j] = -product_term(&reciprocal, series, j) / series[0];
+    }
+    radius_of_convergence(&reciprocal)
+}
+
+fn exponential(result: &[f64], argument: &[f64]) -> Sight {
+    let log_sizes: [f64; TERMS] = std::array::from_fn(|j| argument[j].abs().ln());
+    let mut log_width = f64::INFINITY;
+    for (j, log_size) in log_sizes.iter().enumerate().skip(1) {
+        log_width = log_width.min(-log_size / j as f64);
+    }
+    let width = log_width.exp();
+
+    let in_tail = log_reach_in_tail(log_sizes, TAIL_ARGUMENT).exp() / STEP_SHARE;
+    // A tanh that has all but reached 1 shows next to nothing in its own series.
+    let own = radius_of_convergence(result).min(width / STEP_SHARE);
+    Sight {
+        scale: if is_in_range(result[0]) || in_tail == 0.0 {
+            own.max(in_tail)
+        } else {
+            in_tail
+        },
+        argument: argument[0].abs(),
+        width,
+    }
+}

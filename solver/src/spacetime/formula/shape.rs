@@ -1,0 +1,221 @@
+//! What the solver must know of a formula's shape, as a [walk](super::walk) shows it.
+
+use super::obstacle::{Cause, Obstacle};
+use super::parts::Part;
+use super::walk::{NEGLIGIBLE_SHARE, Stop, Walk};
+use crate::numerics::extrema::extrema;
+use crate::numerics::series::largest;
+use crate::wave::problem::coordinates::{Side, Sides};
+use crate::wave::problem::features::{NarrowFeature, scale_limit};
+
+/// The changes of sign are counted in U and in so many of its derivatives.
+const ORDERS: usize = 10;
+/// A peak or a trough that stands out by less than this share of the largest |U| may be round-off.
+const LEAST_PROMINENCE: f64 = 1e-12;
+/// A place is a structure of its own if it is this many of its scales from the centre.
+const SCALES_APART: f64 = 3.0;
+/// A least scale is a feature only if the scale rises by this factor on both sides of it.
+const DEPTH_OF_MINIMUM: f64 = 4.0;
+/// A part is hidden if U seems this many times smoother than it is, at some place where the part's
+/// scale is still within the next factor of its least.
+const HIDDEN_FACTOR: f64 = 4.0;
+const NEIGHBOURHOOD: f64 = 1000.0;
+/// A feature is not named if others already hold the scale there to this many times its own.
+const COVERED_FACTOR: f64 = 1.5;
+
+#[derive(Debug)]
+pub struct Shape {
+    pub is_single_barrier: bool,
+    pub narrow_features: Vec<NarrowFeature>,
+    /// See [`Potential::core`](crate::Potential::core).
+    pub core: Sides,
+    pub obstacles: Sides<Option<Obstacle>>,
+}
+
+impl Shape {
+    /// The shape that a `walk` from the x of the anchor, its `origin`, has shown.
+    pub fn new(walk: &Walk, origin: f64) -> Self {
+        let height = largest(walk.stops.iter().map(|stop| stop.series[0]));
+        let mut felt: Vec<&Stop> = walk.stops.iter().collect();
+        felt.retain(|stop| stop.series[0].abs() > NEGLIGIBLE_SHARE * height);
+        let landmarks = peaks_and_wells(&walk.stops, height);
+        let centre = centre(&landmarks, &felt).unwrap_or(origin);
+
+        let mut faults = Vec::new();
+        for side in Side::BOTH {
+            let obstacle = walk.obstacles[side];
+            faults.extend(obstacle.filter(|obstacle| !is_harmless(obstacle, walk, side, height)));
+        }
+        let mut shape = Self {
+            is_single_barrier: faults.is_empty() && is_bell_shaped(walk, &felt, height),
+            narrow_features: Vec::new(),
+            core: Sides::between(centre, centre),
+            obstacles: walk.obstacles,
+        };
+        if !shape.is_single_barrier {
+            shape.narrow_features = narrow_features(walk, centre);
+            for x in structures(&felt, &shape.narrow_features, centre) {
+                shape.core = shape.core.including(x);
+            }
+            for x in landmarks
+                .iter()
+                .map(|stop| stop.x)
+                .chain(faults.iter().map(|fault| fault.x))
+            {
+                shape.core = shape.core.including(x);
+            }
+        }
+        shape
+    }
+}
+
+/// Every peak of U, and every trough that is below zero. A trough above it can bind nothing.
+fn peaks_and_wells(stops: &[Stop], height: f64) -> Vec<&Stop> {
+    let values: Vec<f64> = stops.iter().map(|stop| stop.series[0]).collect();
+    let mut found = extrema(&values, LEAST_PROMINENCE * height);
+    found.retain(|extremum| extremum.is_peak || values[extremum.index] < 0.0);
+    found
+        .iter()
+        .map(|extremum| &stops[extremum.index])
+        .collect()
+}
+
+/// The x of the largest of the `landmarks`, or if there are none, of the steepest place.
+fn centre(landmarks: &[&Stop], felt: &[&Stop]) -> Option<f64> {
+    let (stops, order) = if landmarks.is_empty() {
+        (felt, 1)
+    } else {
+        (landmarks, 0)
+    };
+    let size = |stop: &Stop| stop.series[order].abs();
+    let greatest = stops
+        .iter()
+        .max_by(|one, other| size(one).total_cmp(&size(other)))?;
+    (size(greatest) > 0.0).then_some(greatest.x)
+}
+
+/// Whether an `obstacle` on one `side` is only where the walk had to end, with nothing of U beyond.
+fn is_harmless(obstacle: &Obstacle, walk: &Walk, side: Side, height: f64) -> bool {
+    let ((Side::Left, [last, before, ..]) | (Side::Right, [.., before, last])) =
+        (side, &walk.stops[..])
+    else {
+        return false;
+    };
+    // An exponential whose argument is shrinking has its bump or step still to come.
+    let mut sights = last.sights.iter().zip(&before.sights);
+    let has_more_to_come = sights.any(|(last, before)| last.argument < before.argument);
+    match obstacle.cause {
+        Cause::Farthest => true,
+        Cause::Restless => !has_more_to_come,
+        Cause::NotFinite => !has_more_to_come && last.series[0].abs() <= NEGLIGIBLE_SHARE * height,
+        _ => false,
+    }
+}
+
+/// The stops just past each change of sign in the derivative of this `order`.
+fn sign_changes<'a>(stops: &[&'a Stop], order: usize) -> Vec<&'a Stop> {
+    let mut changes = Vec::new();
+    let mut last_sign = None;
+    for &stop in stops.iter().filter(|stop| stop.series[order] != 0.0) {
+        let sign = stop.series[order] > 0.0;
+        if last_sign.replace(sign) == Some(!sign) {
+            changes.push(stop);
+        }
+    }
+    changes
+}
+
+/// Whether U is positive, dies away on both sides, and has a j-th derivative that changes sign only
+/// j times. That is the fewest there can be, and any shoulder or second bump adds more.
+fn is_bell_shaped(walk: &Walk, felt: &[&Stop], height: f64) -> bool {
+    let has_died_away = |end: Option<&Stop>| {
+        end.is_some_and(|stop| stop.series[0].abs() <= NEGLIGIBLE_SHARE * height)
+    };
+    has_died_away(walk.stops.first())
+        && has_died_away(walk.stops.last())
+        && felt.first().is_some_and(|stop| stop.series[0] > 0.0)
+        && (0..=ORDERS).all(|order| sign_changes(felt, order).len() <= order)
+}
+
+/// Whether something of this `scale` at `x` stands apart from the `centre`.
+fn is_apart(x: f64, scale: f64, centre: f64) -> bool {
+    (x - centre).abs() > SCALES_APART * scale
+}
+
+/// The places, apart from the `centre`, at which U has a bump, a dip or a step of its own.
+fn structures(felt: &[&Stop], features: &[NarrowFeature], centre: f64) -> Vec<f64> {
+    let mut places = Vec::new();
+    for order in 0..=ORDERS {
+        let changes = sign_changes(felt, order).into_iter();
+        places.extend(
+            changes
+                .filter(|stop| is_apart(stop.x, stop.scale, centre))
+                .map(|stop| stop.x),
+        );
+    }
+    let features = features
+        .iter()
+        .filter(|feature| is_apart(feature.x, feature.scale(), centre));
+    places.extend(features.map(|feature| feature.x));
+    places
+}
+
+/// The features that stand apart from the `centre`, or that the series of U do not show from afar.
+fn narrow_features(walk: &Walk, centre: f64) -> Vec<NarrowFeature> {
+    let mut features = Vec::new();
+    for (index, part) in walk.parts.iter().enumerate() {
+        let candidates = match part {
+            Part::Exponential { .. } => turns_of_exponential(&walk.stops, index),
+            Part::Divisor(_) | Part::Function(_) => deep_minima(&walk.stops, index),
+        };
+        // The least scale at which the part is hidden.
+        let mut hidden_from = f64::INFINITY;
+        for stop in &walk.stops {
+            let scale = stop.sights[index].scale;
+            if stop.scale > HIDDEN_FACTOR * scale {
+                hidden_from = hidden_from.min(scale);
+            }
+        }
+        for feature in candidates {
+            let is_covered = scale_limit(&features, feature.x) <= COVERED_FACTOR * feature.scale();
+            let is_hidden = hidden_from < NEIGHBOURHOOD * feature.scale();
+            if (is_hidden || is_apart(feature.x, feature.scale(), centre)) && !is_covered {
+                features.push(feature);
+            }
+        }
+    }
+    features
+}
+
+/// The places at which the size of an exponential's argument passes 1, or comes nearest to that.
+fn turns_of_exponential(stops: &[Stop], part: usize) -> Vec<NarrowFeature> {
+    let gap = |stop: &Stop| (stop.sights[part].argument - 1.0).abs();
+    let mut turns = Vec::new();
+    for three in stops.windows(3) {
+        let (here, width) = (&three[1], three[1].sights[part].width);
+        if gap(here) < gap(&three[0]) && gap(here) < gap(&three[2]) && width.is_finite() {
+            turns.push(NarrowFeature::new(here.x, width));
+        }
+    }
+    turns
+}
+
+/// The places at which the scale of a `part` is far less than it is on both sides.
+fn deep_minima(stops: &[Stop], part: usize) -> Vec<NarrowFeature> {
+    let mut minima = Vec::new();
+    let mut greatest: f64 = 0.0;
+    // The bottom of the valley that is being crossed.
+    let mut bottom: Option<NarrowFeature> = None;
+    for stop in stops {
+        let scale = stop.sights[part].scale;
+        let to_beat = bottom.map_or(greatest / DEPTH_OF_MINIMUM, |bottom| bottom.scale());
+        if scale < to_beat {
+            bottom = Some(NarrowFeature::with_scale(stop.x, scale));
+        } else if bottom.is_some() && scale > DEPTH_OF_MINIMUM * to_beat {
+            minima.extend(bottom.take());
+            greatest = scale;
+        }
+        greatest = greatest.max(scale);
+    }
+    minima
+}

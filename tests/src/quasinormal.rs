@@ -1,0 +1,86 @@
+//! Quasinormal frequencies by two methods that use no evolution and no fit.
+
+use nullcone::{Complex64, Potential};
+
+/// The root of a `function` that is nearest to a `guess`, by the secant method.
+fn root(guess: Complex64, function: impl Fn(Complex64) -> Complex64) -> Complex64 {
+    const MOST_STEPS: usize = 30;
+    const FIRST_STEP: f64 = 1e-7;
+    const SETTLED: f64 = 1e-15;
+    let (mut last, mut current) = (guess + FIRST_STEP * guess.norm(), guess);
+    let mut at_last = function(last);
+    for _ in 0..MOST_STEPS {
+        let value = function(current);
+        let change = value * (current - last) / (value - at_last);
+        if !change.is_finite() || change.norm() < SETTLED * current.norm() {
+            break;
+        }
+        (last, at_last) = (current, value);
+        current -= change;
+    }
+    current
+}
+
+/// Overtone `n` of Schwarzschild near a `guess`, by the continued fraction of Leaver, Proc. R. Soc.
+/// A 402, 285 (1985). His units have 2M = 1, so his rho is `-2 i omega`.
+pub fn leaver(spin: u32, l: u32, n: usize, guess: Complex64) -> Complex64 {
+    const DEPTH: usize = 20_000;
+    let epsilon = f64::from(spin * spin) - 1.0;
+    let separation = f64::from(l * (l + 1));
+    root(guess, |omega| {
+        let rho = -2.0 * Complex64::I * omega;
+        let alpha = |k: f64| k * k + (2.0 * rho + 2.0) * k + 2.0 * rho + 1.0;
+        let beta = |k: f64| {
+            -(2.0 * k * k + (8.0 * rho + 2.0) * k + 8.0 * rho * rho + 4.0 * rho + separation
+                - epsilon)
+        };
+        let gamma = |k: f64| k * k + 4.0 * rho * k + 4.0 * rho * rho - epsilon - 1.0;
+
+        let (mut above, mut below) = (Complex64::ZERO, Complex64::ZERO);
+        for k in (n + 1..DEPTH).rev().map(|k| k as f64) {
+            above = alpha(k - 1.0) * gamma(k) / (beta(k) - above);
+        }
+        for k in (0..n).map(|k| k as f64) {
+            below = alpha(k) * gamma(k + 1.0) / (beta(k) - below);
+        }
+        beta(n as f64) - above - below
+    })
+}
+
+/// The pole near a `guess` of a `potential` that is nothing past |x| = `edge`, by shooting.
+///
+/// With `psi = exp(-i omega x) w` a wave that leaves on the left has w = 1 there, and one that
+/// leaves on the right has `w' = 2 i omega w`.
+pub fn by_shooting(potential: &dyn Potential, edge: f64, guess: Complex64) -> Complex64 {
+    const TERMS: usize = 24;
+    const STEP: f64 = 0.125;
+    let series_at = |index: usize| {
+        let mut series = [0.0; TERMS];
+        potential.taylor(STEP * index as f64 - edge, &mut series);
+        series
+    };
+    let all_series: Vec<[f64; TERMS]> = (0..(2.0 * edge / STEP) as usize).map(series_at).collect();
+
+    root(guess, |omega| {
+        let rate = 2.0 * Complex64::I * omega;
+        let (mut value, mut slope) = (Complex64::ONE, Complex64::ZERO);
+        // This is `(w' - rate w)`, whose derivative is U w. It is summed apart, since it cancels.
+        let mut incoming = -rate;
+        for u in &all_series {
+            let mut w = [Complex64::ZERO; TERMS];
+            (w[0], w[1]) = (value, slope);
+            for j in 0..TERMS - 2 {
+                let source: Complex64 = (0..=j).map(|i| w[i] * u[j - i]).sum();
+                let order = (j + 1) as f64;
+                w[j + 2] = (source + rate * w[j + 1] * order) / (order * (order + 1.0));
+                incoming += source * STEP.powi(j as i32 + 1) / order;
+            }
+            (value, slope) = (Complex64::ZERO, Complex64::ZERO);
+            for term in w.iter().rev() {
+                slope = slope * STEP + value;
+                value = value * STEP + term;
+            }
+        }
+        incoming
+    })
+}
