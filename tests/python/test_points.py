@@ -52,7 +52,7 @@ def test_columns_with_other_names_are_never_taken_in_silence():
         assert mode_at(pd.DataFrame({"time": [10], "radius": [7]})) == pytest.approx([-0.170], abs=5e-4)
     for points in (
         pd.DataFrame({"r": [7], "time": [10]}),
-        pd.DataFrame({"t": [10], "x": [7]}),
+        pd.DataFrame({"t": [10], "gamma": [7]}),
         {"time": [10], "radius": [7]},
         {"t": [10, 20], "r": [7, 8, 9]},
         {"t": [10], "T": [20], "r": [7]},

@@ -391,7 +391,7 @@ impl<'a> Task<'a> {
                     value /= divisor;
                     require!(
                         divisor.is_normal() && value.is_finite(),
-                        "g_{derivative} is past the range of a double so near a horizon; \
+                        "g_{derivative} is past the range of a double where f is so small; \
                          differentiate in x or x0"
                     );
                 }
