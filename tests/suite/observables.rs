@@ -1,11 +1,14 @@
 //! Self-forces and fluxes.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use nullcone::*;
 use nullcone_tests::{components, reference};
 
 const METHODS: [Method; 2] = [Method::ModeSum, Method::DirectSubtraction];
+/// An orbit with so large a p has a long history, and is left to the tests that must be asked for.
+const WIDE: f64 = 12.0;
 
 fn force(orbit: &Geodesic, method: Method) -> SelfForce {
     SelfForceSolver::new()
@@ -29,8 +32,10 @@ fn last_digit(text: &str) -> f64 {
     10_f64.powi(exponent.parse::<i32>().unwrap() - mantissa.split_once('.').unwrap().1.len() as i32)
 }
 
-fn check_reference_forces(method: Method) {
+/// Checks the orbits of the reference table whose p is in this `range`.
+fn check_reference_forces(method: Method, range: Range<f64>) {
     let mut rows = reference("self-force");
+    rows.retain(|row| range.contains(&row.number("p")));
     rows.sort_by_key(|row| (row.text("p").to_owned(), row.text("e").to_owned()));
     for rows in rows.chunk_by(|a, b| a.shares(b, &["p", "e", "chi"])) {
         let result = force(
@@ -70,12 +75,20 @@ fn check_reference_forces(method: Method) {
 
 #[test]
 fn reference_self_forces_hold_by_the_mode_sum() {
-    check_reference_forces(Method::ModeSum);
+    check_reference_forces(Method::ModeSum, 0.0..WIDE);
 }
 
 #[test]
 fn reference_self_forces_hold_by_direct_subtraction() {
-    check_reference_forces(Method::DirectSubtraction);
+    check_reference_forces(Method::DirectSubtraction, 0.0..WIDE);
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn reference_self_forces_hold_on_wide_orbits() {
+    for method in METHODS {
+        check_reference_forces(method, WIDE..f64::INFINITY);
+    }
 }
 
 #[test]
@@ -111,17 +124,21 @@ fn the_papers_filter_gives_the_papers_error_and_says_so() {
     assert!(matches!(solver.check(&results), Err(Error::Inaccurate(_))));
 }
 
+fn check_methods_agree(p: f64, e: f64, chi: f64) {
+    let [first, second] = METHODS.map(|method| force(&Geodesic::new(p, e, chi).unwrap(), method));
+    assert_covered(&first, &second);
+}
+
 #[test]
+fn the_methods_agree_on_an_unstable_circle() {
+    check_methods_agree(4.0, 0.0, 0.0);
+}
+
+#[test]
+#[ignore = "it takes minutes"]
 fn the_methods_agree_on_awkward_orbits() {
-    for (p, e, chi) in [
-        (4.0, 0.0, 0.0),
-        (3.5, 0.0, 0.0),
-        (7.001, 0.5, 0.0),
-        (7.2, 0.5, PI),
-    ] {
-        let [first, second] =
-            METHODS.map(|method| force(&Geodesic::new(p, e, chi).unwrap(), method));
-        assert_covered(&first, &second);
+    for (p, e, chi) in [(3.5, 0.0, 0.0), (7.001, 0.5, 0.0), (7.2, 0.5, PI)] {
+        check_methods_agree(p, e, chi);
     }
 }
 
