@@ -21,7 +21,7 @@
 //!          / s o o o o o s \            P: a point, read off the grid by interpolation.
 //! ```
 //!
-//! One value of g passes through these modules in order, and each uses only those before it:
+//! Each of these modules uses only those before it, and the last one drives them all:
 //!
 //! | Module | What it does |
 //! |---|---|

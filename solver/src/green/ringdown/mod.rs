@@ -97,9 +97,10 @@ impl Ringdown {
 
     /// Fits a series of one's own, whose `values` are at evenly spaced `times`.
     ///
-    /// The fit starts at the largest value in the first half, and should end soon after the ringing
-    /// does. The errors cover noise and a tail. They cannot cover an error of the grid that made
-    /// the series, which shifts the frequencies themselves, or a frequency above pi over the step.
+    /// The fit starts at the largest value, or at the first if that lies in the second half. The
+    /// series should end soon after its ringing does. The errors cover noise and a tail. They
+    /// cannot cover an error of the grid that made the series, which shifts the frequencies
+    /// themselves, or a frequency above pi over the step.
     pub fn of_series(times: &[f64], values: &[f64]) -> Result<Self> {
         let step = even_step(times, values)?;
         let size = |index: &usize| values[*index].abs();
@@ -113,7 +114,8 @@ impl Ringdown {
         let settings = Settings {
             copies: window::COPIES,
             growth: 0.0,
-            smooth_error: 0.0,
+            // This stands for the round-off of the series, and of the fit itself.
+            smooth_error: window::LEAST_SMOOTH_ERROR * largest(values.iter().copied()),
         };
         Ok(Self::sorted(fit(&signal, None, settings), signal, None))
     }

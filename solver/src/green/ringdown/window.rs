@@ -33,7 +33,7 @@ const WITNESS_STEP: f64 = 0.8731;
 const TOLERANCE: f64 = 1e-14;
 /// The two may happen to round alike, so their error is never taken for less than this. It is four
 /// times what just covered the poles of seeded Gaussian barriers, whose grids are the finest.
-const LEAST_SMOOTH_ERROR: f64 = 4e-13;
+pub const LEAST_SMOOTH_ERROR: f64 = 4e-13;
 
 /// A mode beside its barrier, from both of the solver's runs.
 pub struct Recording {
