@@ -54,6 +54,7 @@ mod vector_paths;
 pub use control::{Control, Stage};
 pub use error::{Error, Result};
 pub use green::direct::DirectPart;
+pub use green::exact_tail::ExactTail;
 pub use green::frequency::frequency_green;
 pub use green::growth::growth_rate;
 pub use green::ringdown::{Pole, Ringdown};

@@ -173,3 +173,15 @@ def test_stencil_weights_are_exact():
     assert sum(nullcone.stencil_weights(order=np.int64(24))[m, 1, 0] for m in range(24)) == -4
     with pytest.raises(ValueError, match="even"):
         nullcone.stencil_weights(order=5)
+
+
+def test_the_exact_tail_is_the_same_in_the_command_and_in_python():
+    table = columns(run("tail --exact --l 0,1 --r0 6 --r 10,4 --t 1000,1e6").stdout)
+    names = ["g", "g_t", "g_r", "g_r0"]
+    assert list(table) == ["l", "r0", "r", "t", *names, *(f"{name}_error" for name in names)]
+    assert table["g"][0] == pytest.approx(-4.8706657000274e-07, rel=1e-11, abs=0)
+    result = nullcone.tail(l=[0, 1], r0=6, r=[10, 4], t=[1000, 1e6], exact=True)
+    assert result.g_r.ravel().tolist() == table["g_r"].tolist()
+    assert nullcone.tail(l=0, r0=6, r=10, t=1e6).g == pytest.approx(table["g"][1], rel=1e-9, abs=0)
+    with pytest.warns(UserWarning, match="still has a ring-down"):
+        nullcone.tail(l=0, r0=6, t=200, exact=True)

@@ -3,6 +3,7 @@
 mod by_hand;
 mod control;
 mod corners;
+mod exact_tail;
 mod formula_modes;
 mod formula_shapes;
 mod formulas;

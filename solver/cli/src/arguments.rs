@@ -106,7 +106,7 @@ pub enum Command {
         r0: f64,
     },
     /// The late-time tail of modes: through ln(t)/t^5 for s = l = 0, and otherwise its
-    /// leading term
+    /// leading term, unless --exact is given
     #[command(after_help = "Example:\n  nullcone tail --l 0:2 --r0 6 --t 500:1000:100")]
     Tail {
         #[command(flatten)]
@@ -116,6 +116,9 @@ pub enum Command {
         /// The radius of the base point
         #[arg(long, value_name = "R", value_parser = by(number::real))]
         r0: f64,
+        /// Integrate along the branch cut, which holds for any r/t, and add error estimates
+        #[arg(long)]
+        exact: bool,
     },
     /// Modes at given frequencies: the integral of g exp(i omega t) dt
     #[command(

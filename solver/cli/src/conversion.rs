@@ -45,7 +45,15 @@ impl From<Command> for Action {
             Command::Direct { family, field, r0 } => {
                 Request::Direct(known_modes(family, field, r0))
             }
-            Command::Tail { family, field, r0 } => Request::Tail(known_modes(family, field, r0)),
+            Command::Tail {
+                family,
+                field,
+                r0,
+                exact,
+            } => Request::Tail(request::Tail {
+                modes: known_modes(family, field, r0),
+                exact,
+            }),
             Command::Frequency(flags) => Request::Frequency(flags.into()),
             Command::Ringdown(flags) => Request::Ringdown(flags.into()),
             Command::Sweep(flags) => Request::Sweep(Box::new((*flags).into())),

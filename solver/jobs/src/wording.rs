@@ -47,6 +47,7 @@ pub const NAMES: &[Name] = &[
     name("t", "--t", "t"),
     name("omega", "--omega", "omega"),
     name("time_domain", "--time-domain", "time_domain"),
+    name("exact", "--exact", "exact"),
     name("overtones", "--overtones", "overtones"),
     name("points", "--points", "points"),
     name("derivatives", "--derivatives", "derivatives"),

@@ -8,7 +8,7 @@ A long call releases the GIL, and Ctrl-C stops it.
 
 from ._compute import flux, green, self_force
 from ._load import load
-from ._modes import convergence, frequency, modes, ringdown
+from ._modes import convergence, frequency, modes, ringdown, tail
 from ._native import VERSION as __version__
 from ._result import Result
 from ._stencil import stencil_weights
@@ -27,4 +27,5 @@ __all__ = [
     "self_force",
     "stencil_weights",
     "sweep",
+    "tail",
 ]

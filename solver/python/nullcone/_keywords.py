@@ -19,7 +19,7 @@ from ._points import Column, point_columns
 Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 Path: TypeAlias = str | os.PathLike[str]
 
-_SWITCHES = ("portable", "keep_direct", "pointwise", "time_domain")
+_SWITCHES = ("portable", "keep_direct", "pointwise", "time_domain", "exact")
 
 
 class Resources(TypedDict, total=False):
@@ -98,6 +98,8 @@ def _choices_of_columns(function: str, keywords: Mapping[str, object]) -> list[t
     """Lists the columns that a table of points may have, with those of the base point's kind first."""
     if function == "green":
         return [("t", "r", "gamma")]
+    if function == "tail":
+        return [("t", "r")]
     if keywords.get("x0") is None:
         return [("t", "r"), ("t", "x")]
     return [("t", "x"), ("t", "r")]

@@ -1,4 +1,4 @@
-"""Single modes of any potential: in time, in frequency, and their quasinormal frequencies."""
+"""Single modes: in time and in frequency, with their quasinormal frequencies and their tails."""
 
 from __future__ import annotations
 
@@ -173,3 +173,29 @@ def ringdown(
         only decay or grow follow them, with n = -1. A series of your own has no ``l``.
     """
     return run("ringdown", locals(), common)
+
+
+def tail(
+    *,
+    l: ArrayLike,
+    r0: Number,
+    t: ArrayLike | None = None,
+    r: ArrayLike | None = None,
+    points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
+    potential: Literal["regge-wheeler", "zerilli"] = "regge-wheeler",
+    spin: Number | None = None,
+    exact: bool = False,
+    **common: Unpack[Common],
+) -> Result:
+    """The late-time tail of modes on Schwarzschild.
+
+    Args:
+        exact: Integrates along the branch cut, which holds for any r/t. Otherwise the tail is the first
+            terms of its expansion, which need t far above r + r0 and have no error estimate.
+        **common: As in `modes`, and so are the other arguments.
+
+    Returns:
+        ``g``, ``g_t``, ``g_r`` and ``g_r0``, and if it is exact an ``_error`` for each.
+    """
+    result = run("tail", locals(), common)
+    return result._drop(scalar_axes(l=l, r=r, t=t))

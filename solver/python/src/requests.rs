@@ -6,8 +6,8 @@ use nullcone_jobs::input::number;
 use nullcone_jobs::job::Job;
 use nullcone_jobs::request::{
     BasePoint, ByHand, Convergence, Family, Field, Files, Flux, ForceSettings, Frequency, Green,
-    ModeSettings, Modes, Orbit, Request, Resources, Ringdown, SelfForce, Series, Sum, Sweep,
-    Whereabouts,
+    KnownModes, ModeSettings, Modes, Orbit, Request, Resources, Ringdown, SelfForce, Series, Sum,
+    Sweep, Tail, Whereabouts,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -22,6 +22,7 @@ pub fn job(function: &str, mut keywords: Keywords<'_>) -> PyResult<Job> {
         "convergence" => Request::Convergence(convergence(&mut keywords)?),
         "frequency" => Request::Frequency(frequency(&mut keywords)?),
         "ringdown" => Request::Ringdown(ringdown(&mut keywords)?),
+        "tail" => Request::Tail(tail(&mut keywords)?),
         "green" => Request::Green(green(&mut keywords)?),
         "self_force" => Request::SelfForce(self_force(&mut keywords)?),
         "flux" => Request::Flux(flux(&mut keywords)?),
@@ -89,6 +90,20 @@ fn ringdown(keywords: &mut Keywords<'_>) -> PyResult<Ringdown> {
     })
 }
 
+fn tail(keywords: &mut Keywords<'_>) -> PyResult<Tail> {
+    let modes = KnownModes {
+        base_radius: keywords
+            .number("r0", number::real)?
+            .ok_or_else(|| missing("r0"))?,
+        family: family(keywords)?,
+        field: field(keywords)?,
+    };
+    Ok(Tail {
+        modes,
+        exact: keywords.switch("exact")?,
+    })
+}
+
 fn green(keywords: &mut Keywords<'_>) -> PyResult<Green> {
     Ok(Green {
         spin: keywords.number("spin", number::spin)?,
@@ -134,11 +149,7 @@ fn sweep(keywords: &mut Keywords<'_>) -> PyResult<Sweep> {
 fn mode_settings(keywords: &mut Keywords<'_>) -> PyResult<ModeSettings> {
     Ok(ModeSettings {
         family: family(keywords)?,
-        field: Field {
-            places: places(keywords, "r", "x")?,
-            lags: keywords.list("t")?,
-            points: keywords.points("points")?,
-        },
+        field: field(keywords)?,
         derivatives: keywords.choices("derivatives")?,
         by_hand: ByHand {
             stencil: keywords.choice("stencil")?,
@@ -158,6 +169,14 @@ fn family(keywords: &mut Keywords<'_>) -> PyResult<Family> {
         anchor: keywords.number("anchor", Anchor::read)?,
         spin: keywords.number("spin", number::spin)?,
         l: keywords.list("l")?,
+    })
+}
+
+fn field(keywords: &mut Keywords<'_>) -> PyResult<Field> {
+    Ok(Field {
+        places: places(keywords, "r", "x")?,
+        lags: keywords.list("t")?,
+        points: keywords.points("points")?,
     })
 }
 

@@ -1,7 +1,8 @@
 //! The four-dimensional Green function, and what is known of its modes by other means.
 //!
 //! In: modes from [`wave`](crate::wave). Out: the [sum](sum) over l, at points of Schwarzschild.
-//! Beside it are the [direct part](direct) and the late-time [tail](tail).
+//! Beside it are the [direct part](direct) and the late-time tail, as an [expansion](tail) or
+//! [exactly](exact_tail).
 //!
 //! The rest serves any potential, by way of its [`landmarks`] and its [`barrier`]:
 //!
@@ -15,6 +16,7 @@
 mod barrier;
 pub mod direct;
 mod direct_path;
+pub mod exact_tail;
 pub mod fourier;
 mod fourier_on_line;
 pub mod frequency;

@@ -3,6 +3,7 @@
 //! In: radii and mode numbers. Out: [`Points`](crate::Points) on the line, and a
 //! [`Potential`](crate::Potential).
 
+pub mod branch_cut;
 pub mod formula;
 pub mod light_ring;
 pub mod poschl_teller;

@@ -23,7 +23,7 @@ pub enum Request {
     /// Modes of the direct part of the scalar Green function.
     Direct(KnownModes),
     /// The late-time tails of modes.
-    Tail(KnownModes),
+    Tail(Tail),
     /// Modes at given frequencies.
     Frequency(Frequency),
     /// Quasinormal frequencies.
@@ -46,7 +46,8 @@ impl Request {
             Self::Modes(request) => request.settings.field.points.as_ref(),
             Self::Convergence(request) => request.modes.settings.field.points.as_ref(),
             Self::Green(request) => request.points.as_ref(),
-            Self::Direct(request) | Self::Tail(request) => request.field.points.as_ref(),
+            Self::Direct(request) => request.field.points.as_ref(),
+            Self::Tail(request) => request.modes.field.points.as_ref(),
             Self::Sweep(request) => request.modes.field.points.as_ref(),
             Self::SelfForce(_)
             | Self::Flux(_)
@@ -133,6 +134,15 @@ pub struct KnownModes {
     pub family: Family,
     /// The field points.
     pub field: Field,
+}
+
+/// A request for the late-time tails of modes.
+#[derive(Clone, Debug)]
+pub struct Tail {
+    /// The modes and their points.
+    pub modes: KnownModes,
+    /// Whether the tail is the integral along the branch cut, in place of its expansion.
+    pub exact: bool,
 }
 
 /// A request for the integral of g exp(i omega t) dt.

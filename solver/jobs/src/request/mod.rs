@@ -9,7 +9,7 @@ mod settings;
 
 pub use self::kinds::{
     Convergence, Flux, Frequency, Green, KnownModes, Modes, Request, Ringdown, SelfForce, Series,
-    Sweep,
+    Sweep, Tail,
 };
 pub use self::settings::{
     BasePoint, ByHand, Family, Field, Files, ForceSettings, ModeSettings, Orbit, Resources, Sum,

@@ -54,7 +54,8 @@ impl Request {
             Self::Convergence(request) => check_convergence(request),
             Self::Green(request) => check_green(request),
             Self::SelfForce(request) => check_orbit(&request.orbit, request.base_point),
-            Self::Direct(request) | Self::Tail(request) => check_field(&request.field),
+            Self::Direct(request) => check_field(&request.field),
+            Self::Tail(request) => check_field(&request.modes.field),
             Self::Sweep(request) => check_sweep(request),
             Self::Frequency(request) => {
                 check_base(&request.base)?;

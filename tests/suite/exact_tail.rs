@@ -1,0 +1,187 @@
+//! The integral along the branch cut, against a reference, the evolution and the expansion.
+
+use nullcone::{Control, Error, ExactTail, Points, ReggeWheeler, Solver, Zerilli, tortoise};
+use nullcone_tests::{cases, derivatives, potential, reference};
+use rayon::prelude::*;
+
+#[derive(Clone, Copy, Debug)]
+struct Mode {
+    is_zerilli: bool,
+    spin: u32,
+    l: u32,
+}
+
+impl Mode {
+    fn tails(self, base_radius: f64, points: &[(f64, f64)]) -> Vec<ExactTail> {
+        let control = Control::new();
+        let tails = if self.is_zerilli {
+            Zerilli::new(self.l)
+                .unwrap()
+                .exact_tail(base_radius, points, &control)
+        } else {
+            ReggeWheeler::new(self.spin, self.l)
+                .unwrap()
+                .exact_tail(base_radius, points, &control)
+        };
+        tails.unwrap()
+    }
+}
+
+#[test]
+fn the_reference_tails_hold_within_the_stated_errors() {
+    for row in reference("tail") {
+        let mode = Mode {
+            is_zerilli: row.text("potential") == "zerilli",
+            spin: row.number("spin") as u32,
+            l: row.number("l") as u32,
+        };
+        let tail = mode.tails(row.number("r0"), &[(row.number("t"), row.number("r"))])[0];
+        for (found, expected) in [(tail.g, row.number("g")), (tail.g_r0, row.number("g_r0"))] {
+            let miss = (found.value - expected).abs();
+            // The table is good to 1e-12.
+            assert!(
+                miss <= found.error + 1e-12 * expected.abs(),
+                "{found:?} in {row:?}"
+            );
+            assert!(miss <= 1e-9 * expected.abs(), "{found:?} in {row:?}");
+        }
+    }
+}
+
+#[test]
+fn a_mode_is_its_tail_once_it_has_rung_down() {
+    const TOLERANCE: f64 = 1e-12;
+    (0..cases(8)).into_par_iter().for_each(|seed| {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let spin = random.u32(0..=2);
+        let mode = Mode {
+            is_zerilli: spin == 2 && random.bool(),
+            spin,
+            l: spin + random.u32(0..3),
+        };
+        let mut radius = || 2.0 + 10_f64.powf(5.5 * random.f64() - 3.0);
+        let (base, field) = (radius(), radius());
+        let lag = tortoise(base).abs() + tortoise(field).abs() + 400.0;
+        let tail = mode.tails(base, &[(lag, field)])[0];
+
+        let solver = Solver::new()
+            .tolerance(TOLERANCE)
+            .derivatives(derivatives(&["t", "x", "x0"]));
+        let points = Points::new(base, [(lag, field)]).unwrap();
+        let evolved = solver
+            .solve(&potential(mode.is_zerilli, spin, mode.l), &points)
+            .unwrap();
+        let in_x = [
+            tail.g.value,
+            tail.g_t.value,
+            tail.g_r.value * (1.0 - 2.0 / field),
+            tail.g_r0.value * (1.0 - 2.0 / base),
+        ];
+        for (found, column) in in_x.into_iter().zip(evolved.into_columns()) {
+            assert!(
+                (found - column[0]).abs() < TOLERANCE,
+                "{mode:?} at {base}, {field}: {found}, {column:?}"
+            );
+        }
+    });
+}
+
+#[test]
+fn far_out_the_tail_is_large_enough_to_test_at_any_l() {
+    for (is_zerilli, spin, l) in [(true, 2, 2), (false, 2, 3), (false, 1, 6)] {
+        let (mode, lag) = (
+            Mode {
+                is_zerilli,
+                spin,
+                l,
+            },
+            1250.0,
+        );
+        let tail = mode.tails(400.0, &[(lag, 410.0)])[0].g.value;
+        let points = Points::new(400.0, [(lag, 410.0)]).unwrap();
+        let evolved = Solver::new()
+            .tolerance(1e-12)
+            .solve(&potential(is_zerilli, spin, l), &points);
+        let evolved = evolved.unwrap().values()[0];
+        assert!(
+            tail.abs() > 1e-9 && (tail - evolved).abs() < 1e-12,
+            "{mode:?}: {tail}, {evolved}"
+        );
+    }
+}
+
+#[test]
+fn very_late_it_is_its_leading_term_at_any_l() {
+    for l in [2, 7, 15] {
+        let (lag, control) = (1e8, Control::new());
+        let (odd, even) = (ReggeWheeler::new(1, l).unwrap(), Zerilli::new(l).unwrap());
+        for (exact, leading) in [
+            (
+                odd.exact_tail(30.0, &[(lag, 500.0)], &control),
+                odd.tail(30.0, lag, 500.0),
+            ),
+            (
+                even.exact_tail(30.0, &[(lag, 500.0)], &control),
+                even.tail(30.0, lag, 500.0),
+            ),
+        ] {
+            let (exact, leading) = (exact.unwrap()[0], leading.unwrap());
+            let found = [exact.g, exact.g_t, exact.g_r, exact.g_r0];
+            for (found, expected) in
+                found
+                    .iter()
+                    .zip([leading.g, leading.g_t, leading.g_r, leading.g_r0])
+            {
+                // The next term is smaller by a multiple of l/t.
+                assert!(
+                    (found.value / expected - 1.0).abs() < 1e-5,
+                    "l = {l}: {found:?}, {expected}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_point_has_the_same_tail_among_others_and_with_its_ends_swapped() {
+    let points = [
+        (3e4, 900.0),
+        (700.0, 2.0001),
+        (5e3, 6.0),
+        (900.0, 900.0 / 4.0),
+        (800.0, 6.0),
+    ];
+    for l in [2, 12, 60] {
+        let mode = Mode {
+            is_zerilli: true,
+            spin: 2,
+            l,
+        };
+        for (&(lag, radius), together) in points.iter().zip(mode.tails(40.0, &points)) {
+            let swapped = mode.tails(radius, &[(lag, 40.0)])[0];
+            for (one, other) in [(together.g, swapped.g), (together.g_r, swapped.g_r0)] {
+                assert!(
+                    (one.value - other.value).abs() <= one.error + other.error,
+                    "l = {l}: {one:?}, {other:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn an_early_point_has_a_large_error_or_is_refused() {
+    let potential = ReggeWheeler::new(0, 2).unwrap();
+    let at = |lag: f64| potential.exact_tail(6.0, &[(lag, 6.0)], &Control::new());
+    let share = |lag: f64| {
+        at(lag)
+            .map(|tails| tails[0].g.error / tails[0].g.value.abs())
+            .unwrap()
+    };
+    assert!(share(20.0) > 1.0 && share(100.0) > 1e-6 && share(500.0) < 1e-11);
+    for lag in [14.0, f64::NAN, 1e13] {
+        assert!(
+            matches!(at(lag), Err(Error::Invalid(text)) if text.contains("exact tail needs t"))
+        );
+    }
+}
