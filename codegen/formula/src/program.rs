@@ -113,6 +113,7 @@ impl Program {
             numbers: Vec::new(),
             by_operation: HashMap::new(),
             by_node: HashMap::new(),
+            powers: HashMap::new(),
         };
         let radius = builder.step(Operation::Radius);
         let (lapse, result) = (builder.lower(equation.lapse), builder.lower(result));
@@ -142,6 +143,8 @@ struct Builder<'a> {
     numbers: Vec<String>,
     by_operation: HashMap<Operation, usize>,
     by_node: HashMap<NodeId, usize>,
+    /// The step of each base and whole exponent. It keeps a high power quick to build.
+    powers: HashMap<(usize, i64), usize>,
 }
 
 impl Builder<'_> {
@@ -201,7 +204,10 @@ impl Builder<'_> {
 
     /// `a^n`, by squaring. A negative power is one of the reciprocal, which all of them then share.
     fn whole_power(&mut self, a: usize, n: i64) -> usize {
-        match n {
+        if let Some(&known) = self.powers.get(&(a, n)) {
+            return known;
+        }
+        let power = match n {
             ..0 => {
                 let reciprocal = self.reciprocal(a);
                 self.whole_power(reciprocal, -n)
@@ -213,7 +219,9 @@ impl Builder<'_> {
                     (self.whole_power(a, n - n / 2), self.whole_power(a, n / 2));
                 self.product(larger, smaller)
             }
-        }
+        };
+        self.powers.insert((a, n), power);
+        power
     }
 
     /// The derivative of the step `own` in its first operand, if it is a power or a function.
