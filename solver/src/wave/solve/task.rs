@@ -42,10 +42,6 @@ const LENIENT_FLOOR: f64 = 1e-12;
 /// cells.
 const LAST_RESORT_FACTOR: f64 = 100.0;
 const LAST_RESORT_CELLS: f64 = 1e10;
-/// It is meant as a cure for round-off. Grids that differ by more than this are at fault in some
-/// other way, so it is then tried only if it costs less than so many cells, which is a few seconds.
-const WORST_ROUND_OFF: f64 = 1e-6;
-const CHEAP_RESORT_CELLS: f64 = 2e9;
 
 /// A run by hand is grossly wrong if it errs by this share of the result, and by more than this
 /// much.
@@ -182,7 +178,7 @@ impl<'a> Task<'a> {
     pub fn solve(&self) -> Result<Solution> {
         let mut checked = self.refine()?;
         if self.is_worth_a_last_resort(&checked)
-            && let Some(collocated) = self.by_collocation_alone(self.held_error(&checked))?
+            && let Some(collocated) = self.by_collocation_alone()?
             && collocated.error < checked.error
         {
             checked = collocated;
@@ -297,16 +293,12 @@ impl<'a> Task<'a> {
 
     /// Two runs with no grid, if they cost little enough. They are far slower, but have far less
     /// round-off, above all in high derivatives.
-    fn by_collocation_alone(&self, error_of_grids: f64) -> Result<Option<Checked>> {
+    fn by_collocation_alone(&self) -> Result<Option<Checked>> {
         let accuracy = self.coarse.accuracy.max(ROUND_OFF);
         let coarse = Planner::new(&self.problem, self.choices, accuracy).without_grid();
         let fine = Planner::new(&self.problem, self.choices, accuracy / GAIN).without_grid();
-        let budget = if error_of_grids < WORST_ROUND_OFF {
-            LAST_RESORT_FACTOR * self.cost() + LAST_RESORT_CELLS
-        } else {
-            CHEAP_RESORT_CELLS
-        };
-        if !(fine.cost < budget && self.admit(&coarse) && self.admit(&fine)) {
+        let is_affordable = fine.cost < LAST_RESORT_FACTOR * self.cost() + LAST_RESORT_CELLS;
+        if !(is_affordable && self.admit(&coarse) && self.admit(&fine)) {
             return Ok(None);
         }
         self.run_against(&fine, self.run(&coarse)?).map(Some)
