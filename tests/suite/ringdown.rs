@@ -151,7 +151,8 @@ fn poles_that_only_decay_or_grow_come_last() {
 fn a_dip_that_binds_nothing_does_not_grow() {
     let monopole = formula("1 - 2/r - 0.02*r^2/3", SCALAR, &[("l", 0.0)]);
     let shallow = formula("", "(x^2 - 0.25)*exp(-x^2/2)", &[]);
-    for potential in [monopole, shallow] {
+    let from_below = formula("", "2*sech(x)^2 - 0.01/(1 + x^2)^2", &[]);
+    for potential in [monopole, shallow, from_below] {
         assert_eq!(growth_rate(&potential, &Control::new()), Ok(None));
     }
 }

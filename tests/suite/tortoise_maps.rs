@@ -173,6 +173,24 @@ fn an_overflow_that_matters_is_not_read_as_zero() {
 }
 
 #[test]
+fn a_removable_singularity_gives_the_right_mode_or_an_error() {
+    potential! {
+        struct Removable { potential: "sinh(x)^2/(tanh(x)^2*cosh(x)^4)" }
+    }
+    for base in [0.01, 0.3, 2.0] {
+        let points = Points::on_line(base, [(0.5, base), (9.0, base)]).unwrap();
+        let expected = Solver::new()
+            .solve(&nullcone::PoschlTeller::new(1.0).unwrap(), &points)
+            .unwrap();
+        for found in Solver::new().solve(&Removable {}, &points).iter() {
+            for (found, expected) in found.values().iter().zip(expected.values()) {
+                assert!((found - expected).abs() < 2e-10, "x0 = {base}");
+            }
+        }
+    }
+}
+
+#[test]
 fn hadamard_errors_cover_the_digits_that_are_lost_beside_a_removable_singularity() {
     potential! {
         struct Removable { potential: "sinh(x)^2/(tanh(x)^2*cosh(x)^4)" }

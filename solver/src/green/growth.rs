@@ -59,9 +59,11 @@ pub fn growth_rate(potential: &dyn Potential, control: &Control) -> Result<Optio
     };
     // The survey may have passed to one side of the very bottom.
     let mut high = 2.0 * (-floor).sqrt();
-    // Below a limit of U that is negative, there is a whole band of growing modes.
-    let of_band = (least_limit < 0.0).then(|| (-least_limit).sqrt());
-    let lowest = (LEAST_SHARE * high).max(of_band.unwrap_or(0.0) * (1.0 + ABOVE_BAND));
+    // Below a limit of U that is negative, there is a whole band of growing modes. A U that only
+    // tends to zero from below has none, and what is left of it far out is under the least rate.
+    let least_rate = LEAST_SHARE * high;
+    let of_band = (-least_limit > least_rate * least_rate).then(|| (-least_limit).sqrt());
+    let lowest = of_band.map_or(least_rate, |rate| rate * (1.0 + ABOVE_BAND));
     let mut low = high;
     loop {
         low = (low / DESCENT).max(lowest);

@@ -3,7 +3,7 @@
 use super::obstacle::{Cause, Obstacle};
 use super::parts::Part;
 use super::walk::{NEGLIGIBLE_SHARE, Stop, Walk};
-use crate::numerics::extrema::extrema;
+use crate::numerics::extrema;
 use crate::numerics::series::largest;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::{NarrowFeature, scale_limit};
@@ -38,8 +38,8 @@ impl Shape {
         let height = largest(walk.stops.iter().map(|stop| stop.series[0]));
         let mut felt: Vec<&Stop> = walk.stops.iter().collect();
         felt.retain(|stop| stop.series[0].abs() > NEGLIGIBLE_SHARE * height);
-        let landmarks = peaks_and_wells(&walk.stops, height);
-        let centre = centre(&landmarks, &felt).unwrap_or(origin);
+        let extrema = peaks_and_wells(&walk.stops, height);
+        let centre = centre(&extrema, &felt).unwrap_or(origin);
 
         let mut faults = Vec::new();
         for side in Side::BOTH {
@@ -57,7 +57,7 @@ impl Shape {
             for x in structures(&felt, &shape.narrow_features, centre) {
                 shape.core = shape.core.including(x);
             }
-            for x in landmarks
+            for x in extrema
                 .iter()
                 .map(|stop| stop.x)
                 .chain(faults.iter().map(|fault| fault.x))
@@ -72,7 +72,7 @@ impl Shape {
 /// Every peak of U, and every trough that is below zero. A trough above it can bind nothing.
 fn peaks_and_wells(stops: &[Stop], height: f64) -> Vec<&Stop> {
     let values: Vec<f64> = stops.iter().map(|stop| stop.series[0]).collect();
-    let mut found = extrema(&values, LEAST_PROMINENCE * height);
+    let mut found = extrema::extrema(&values, LEAST_PROMINENCE * height);
     found.retain(|extremum| extremum.is_peak || values[extremum.index] < 0.0);
     found
         .iter()
@@ -80,12 +80,12 @@ fn peaks_and_wells(stops: &[Stop], height: f64) -> Vec<&Stop> {
         .collect()
 }
 
-/// The x of the largest of the `landmarks`, or if there are none, of the steepest place.
-fn centre(landmarks: &[&Stop], felt: &[&Stop]) -> Option<f64> {
-    let (stops, order) = if landmarks.is_empty() {
+/// The x of the largest of the `extrema`, or if there are none, of the steepest place.
+fn centre(extrema: &[&Stop], felt: &[&Stop]) -> Option<f64> {
+    let (stops, order) = if extrema.is_empty() {
         (felt, 1)
     } else {
-        (landmarks, 0)
+        (extrema, 0)
     };
     let size = |stop: &Stop| stop.series[order].abs();
     let greatest = stops
