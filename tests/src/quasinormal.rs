@@ -53,7 +53,8 @@ pub fn leaver(spin: u32, l: u32, n: usize, guess: Complex64) -> Complex64 {
 /// leaves on the right has `w' = 2 i omega w`.
 pub fn by_shooting(potential: &dyn Potential, edge: f64, guess: Complex64) -> Complex64 {
     const TERMS: usize = 24;
-    const STEP: f64 = 0.125;
+    /// It is short enough for a shell of width 0.1.
+    const STEP: f64 = 0.031_25;
     let series_at = |index: usize| {
         let mut series = [0.0; TERMS];
         potential.taylor(STEP * index as f64 - edge, &mut series);

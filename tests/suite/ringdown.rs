@@ -247,6 +247,13 @@ fn a_thin_shell_does_not_hide_the_main_barrier_or_well() {
         shelled < bare && shelled > 0.99 * bare,
         "{shelled} against {bare}"
     );
+
+    let thin = formula("", "2*exp(-x^2) + 0.5*exp(-((x - 4)/0.1)^2)", &[]);
+    let found = poles(&thin);
+    assert!(found.len() >= 3, "{found:?}");
+    for pole in &found {
+        assert_covered(pole, by_shooting(&thin, 8.0, pole.frequency), 0.0);
+    }
 }
 
 #[test]

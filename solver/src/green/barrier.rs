@@ -13,8 +13,6 @@ use crate::wave::problem::survey::Station;
 const HALVINGS: usize = 20;
 /// What lies within so many lengths of the flank is part of the barrier, and sends no echo.
 const LENGTHS_OF_BARRIER: f64 = 3.0;
-/// Nor does a slope or a well that is within so many of its own scales. It is too gentle.
-const SCALES_APART: f64 = 3.0;
 /// A peak that stands out by less than this share of the largest |U| is not counted.
 const LEAST_PROMINENCE: f64 = 1e-9;
 /// A second peak of this share of the main one's height traps modes, which are weak outside.
@@ -80,9 +78,8 @@ impl Barrier {
             .into_iter()
             .chain([landmarks.ends.left, landmarks.ends.right])
         {
-            let distance = (feature.x - flank.x).abs();
-            if distance > SCALES_APART * feature.scale() {
-                farthest = farthest.max(distance);
+            if feature.stands_apart_from(flank.x) {
+                farthest = farthest.max((feature.x - flank.x).abs());
             }
         }
         Ok(Some(Self {

@@ -97,8 +97,8 @@ impl Equation {
             && formulas.anchor.is_none()
         {
             refuse!(
-                "x is used, and this lapse fixes it only up to a constant; add `anchor`, which is \
-                 a radius and its x"
+                "a place is given by its x, but a lapse leaves the zero of x open; give places by \
+                 their radii, or add `anchor`, which is a radius and its x"
             );
         }
         Ok(())

@@ -12,8 +12,6 @@ use crate::wave::problem::features::{NarrowFeature, scale_limit};
 const ORDERS: usize = 10;
 /// A peak or a trough that stands out by less than this share of the largest |U| may be round-off.
 const LEAST_PROMINENCE: f64 = 1e-12;
-/// A place is a structure of its own if it is this many of its scales from the centre.
-const SCALES_APART: f64 = 3.0;
 /// A least scale is a feature only if the scale rises by this factor on both sides of it.
 const DEPTH_OF_MINIMUM: f64 = 4.0;
 /// A part is hidden if U seems this many times smoother than it is, at some place where the part's
@@ -137,27 +135,16 @@ fn is_bell_shaped(walk: &Walk, felt: &[&Stop], height: f64) -> bool {
         && (0..=ORDERS).all(|order| sign_changes(felt, order).len() <= order)
 }
 
-/// Whether something of this `scale` at `x` stands apart from the `centre`.
-fn is_apart(x: f64, scale: f64, centre: f64) -> bool {
-    (x - centre).abs() > SCALES_APART * scale
-}
-
 /// The places, apart from the `centre`, at which U has a bump, a dip or a step of its own.
 fn structures(felt: &[&Stop], features: &[NarrowFeature], centre: f64) -> Vec<f64> {
-    let mut places = Vec::new();
+    let mut places = features.to_vec();
     for order in 0..=ORDERS {
-        let changes = sign_changes(felt, order).into_iter();
-        places.extend(
-            changes
-                .filter(|stop| is_apart(stop.x, stop.scale, centre))
-                .map(|stop| stop.x),
-        );
+        for stop in sign_changes(felt, order) {
+            places.push(NarrowFeature::with_scale(stop.x, stop.scale));
+        }
     }
-    let features = features
-        .iter()
-        .filter(|feature| is_apart(feature.x, feature.scale(), centre));
-    places.extend(features.map(|feature| feature.x));
-    places
+    places.retain(|place| place.stands_apart_from(centre));
+    places.iter().map(|place| place.x).collect()
 }
 
 /// The features that stand apart from the `centre`, or that the series of U do not show from afar.
@@ -179,7 +166,7 @@ fn narrow_features(walk: &Walk, centre: f64) -> Vec<NarrowFeature> {
         for feature in candidates {
             let is_covered = scale_limit(&features, feature.x) <= COVERED_FACTOR * feature.scale();
             let is_hidden = hidden_from < NEIGHBOURHOOD * feature.scale();
-            if (is_hidden || is_apart(feature.x, feature.scale(), centre)) && !is_covered {
+            if (is_hidden || feature.stands_apart_from(centre)) && !is_covered {
                 features.push(feature);
             }
         }

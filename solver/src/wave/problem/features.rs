@@ -10,6 +10,8 @@ use super::coordinates::Sides;
 const EXTENT_IN_WIDTHS: f64 = 7.0;
 /// On a feature, a Taylor series behaves as if a pole were this many widths away.
 const SCALE_IN_WIDTHS: f64 = 2.0;
+/// What lies within so many of its own scales of a barrier is too gentle to be told from it.
+const SCALES_APART: f64 = 3.0;
 
 /// A bump, dip or step in a potential that is far narrower than what surrounds it.
 ///
@@ -42,6 +44,11 @@ impl NarrowFeature {
     /// How far from its centre it is felt.
     pub(crate) fn extent(&self) -> f64 {
         EXTENT_IN_WIDTHS * self.width
+    }
+
+    /// Whether it is a structure of its own, and not part of a barrier at `centre`.
+    pub(crate) fn stands_apart_from(&self, centre: f64) -> bool {
+        (self.x - centre).abs() > SCALES_APART * self.scale()
     }
 
     /// Whether it is felt anywhere in a `range` of x.
