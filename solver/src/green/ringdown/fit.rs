@@ -25,6 +25,8 @@ const TRUSTED_SHARE_OF_DECAY: f64 = 3e-3;
 const TRUSTED_PHASE: f64 = 1e-6;
 /// One that is not trusted may still be real if its error is under this share of its damping.
 const DOUBTFUL_SHARE: f64 = 0.2;
+/// Two poles that are nearer than this share of their damping disturb each other.
+const SPLIT_SHARE: f64 = 0.05;
 /// If the last singular value of the signal is this far above the noise, the signal has just so
 /// many poles. The second order is then one higher, since one lower would lose a true pole.
 const CLEAR_MARGIN: f64 = 300.0;
@@ -203,10 +205,29 @@ fn scatter(
             .each_ref()
             .map(|attempt| miss(&attempt.at_second_order)),
     );
-    for attempt in attempts.iter().chain(witnessed) {
-        widest = widest.max(miss(&attempt.frequencies));
+    let all = || attempts.iter().chain(witnessed);
+    // In more than one attempt a split is no accident, and the pole may really be two.
+    let splits = all().filter(|attempt| is_split(frequency, attempt)).count();
+    for attempt in all() {
+        let mut own = miss(&attempt.frequencies);
+        if splits == 1 && is_split(frequency, attempt) {
+            own = own.min(miss(&attempt.at_second_order));
+        }
+        widest = widest.max(own);
     }
     widest.max(f64::EPSILON * frequency.norm())
+}
+
+/// Whether a spare pole of an `attempt` has wandered onto one that only decays or grows. They then
+/// part again, along their line or as a conjugate pair, and neither is right.
+fn is_split(frequency: Complex64, attempt: &Attempt) -> bool {
+    let mut nearby = 0;
+    for other in &attempt.frequencies {
+        if (other - frequency).norm() < SPLIT_SHARE * frequency.im.abs() {
+            nearby += if other.re == 0.0 { 1 } else { 2 };
+        }
+    }
+    frequency.re == 0.0 && nearby > 1
 }
 
 /// The shift of a pole that a smooth error could stand for, which no fit would notice.
