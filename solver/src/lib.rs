@@ -16,7 +16,7 @@
 //! | Quasinormal frequencies | [`Ringdown`] |
 //! | The four-dimensional Green function | [`Green`], [`Geodesic`] |
 //! | The scalar self-force | [`SelfForceSolver`] |
-//! | Gravitational fluxes | [`fluxes`] |
+//! | Gravitational fluxes | [`FluxSolver`] |
 //! | Limits, progress and cancelling | [`Control`] |
 
 // The macros name this crate by its public path.
@@ -65,7 +65,8 @@ pub use limits::Limits;
 pub use nullcone_macros::{centred_scheme, one_sided_scheme, potential};
 pub use num_complex::Complex64;
 pub use numerics::estimate::Estimate;
-pub use observables::flux::{Flux, Radiation, fluxes};
+pub use observables::flux::result::{Flux, FluxMethod, Radiation, TotalFlux};
+pub use observables::flux::{FluxSolver, fluxes};
 pub use observables::master_function::MasterFunction;
 pub use observables::self_force::result::{Method, SelfForce};
 pub use observables::self_force::solver::SelfForceSolver;
@@ -78,6 +79,7 @@ pub use wave::plan::InitialData;
 pub use wave::problem::closed_form::ClosedForm;
 pub use wave::problem::derivative::Derivative;
 pub use wave::problem::features::NarrowFeature;
+pub use wave::problem::late_tail::LateTail;
 pub use wave::problem::points::Points;
 pub use wave::problem::potential::Potential;
 pub use wave::problem::radial_map::{Position, Spacetime};

@@ -46,7 +46,8 @@ REFUSALS = {
     f"{MODES} --t 0:1e12": "--max-points",
     f"{MODES} --t 0:5e7": "--max-memory",
     f"{MODES} --t 0:1e5 --r 3:1e5": "--max-points",
-    f"{MODES} --t 1e9": "--max-cells",
+    f"{MODES} --t 1e9 --step 0.5": "--max-cells",
+    f"{MODES} --t 1e14": "--max-cells",
     f"{MODES} --t 1e308": "--max-cells",
     f"{MODES} --t 100 --step 1e-300": "--max-cells",
     f"{MODES} --t 100 --strip 1e-12": "--max-cells",
@@ -70,7 +71,10 @@ REFUSALS = {
     "flux --r0 3 --l 2": "r0 > 3",
     "flux --r0 10 --l 2 --m 3": "|m|",
     "flux --r0 10 --l 1": "l >= 2",
-    "flux --r0 1e4 --l 2": "--max-",
+    "flux --r0 1e6 --l 2 --method time": "--max-",
+    "flux --r0 10": "--total",
+    "flux --r0 10 --l 2 --total": "--total",
+    "flux --r0 3.0001 --total": "--max-l",
     "tail --l 0 --r0 6 --t 5": "far above",
     "direct --l 2 --spin 1 --r0 6 --t 5": "spin 0",
     "frequency --l 2 --r0 6 --omega 0": "positive",
@@ -201,9 +205,10 @@ def test_a_closed_pipe_ends_the_run_quietly():
     "words",
     [
         f"modes {LONG} --out g.h5",
-        "self-force --p 80 --out f.csv",
+        "self-force --p 3000 --out f.csv",
         f"sweep {LONG} --out .",
-        "flux --r0 90 --l 2",
+        "flux --r0 3000 --l 2 --method time",
+        "flux --r0 3.02 --total --out f.csv",
     ],
 )
 def test_ctrl_c_leaves_no_file(words):
@@ -230,8 +235,9 @@ def test_every_command_has_an_example_and_completions():
     commands = ["modes", "convergence", "green", "self-force", "flux", "direct", "tail", "frequency", "sweep"]
     script = run("completions bash").stdout
     for command in commands:
-        example = run(f"{command} --help").stdout.split("Example:")[1].split()
-        assert example[:2] == ["nullcone", command]
         assert command in script
-        run(" ".join(example[1:]) + ("" if command == "sweep" else f" --plot {command}.svg"))
+        examples = run(f"{command} --help").stdout.split("Example:")[1].strip()
+        for example in map(str.split, examples.splitlines()):
+            assert example[:2] == ["nullcone", command]
+            run(" ".join(example[1:]) + ("" if command == "sweep" else f" --plot {command}.svg"))
     subprocess.run(["bash", "-n"], input=script, text=True, check=True)

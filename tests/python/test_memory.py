@@ -38,7 +38,7 @@ def status_and_peak(words):
         "convergence --l 2,3 --r0 6 --t 10:20:5e-5 --order 4 --steps 0.2,0.1,0.05 --pointwise",
         "green --p 8 --e 0.1 --chi 0,1 --t 40:60:2e-4 --l-max 8",
         "self-force --p 10 --e 0.1 --chi 1,-1 --tolerance 1e-7",
-        "flux --r0 6 --l 2:12",
+        "flux --r0 6 --l 2:12 --method time",
         "frequency --l 2,3 --r0 6 --omega 0.05,300 --time-domain",
         "sweep --l 2:5 --r0 6 --t 0:20:5e-5 --out s",
     ],

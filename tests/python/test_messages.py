@@ -75,7 +75,7 @@ def test_sweep_is_advised_only_where_it_helps():
 
 
 def test_the_noise_warning_names_the_modes_and_the_side():
-    done = run("flux --r0 6 --l 20 --m 1:20")
+    done = run("flux --r0 6 --l 20 --m 1:20 --method time")
     found = columns(done.stdout)
     for side, phrase in [("infinity", "to infinity"), ("horizon", "into the horizon")]:
         noisy = found["m"][found[f"energy_{side}_error"] > 0.12 * abs(found[f"energy_{side}"])]
@@ -110,7 +110,7 @@ def first_message(words):
 
 
 def test_a_log_gets_a_line_with_the_time_left():
-    line = first_message("modes --l 0 --r0 6 --t 2e5")
+    line = first_message("modes --l 0 --r0 6 --t 1e5 --step 0.5")
     assert re.fullmatch(r"progress: after \d+ s, \d+%, about [\d.]+ (s|min|h) left\n", line)
 
 

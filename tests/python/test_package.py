@@ -37,6 +37,14 @@ def test_green_self_force_and_flux_have_their_reference_values():
     assert nullcone.flux(r0=10, l=2, m=2).energy_horizon == pytest.approx(5.654138734537e-09, rel=1e-8)
 
 
+def test_a_total_flux_is_the_sum_of_its_modes_with_both_signs_of_m():
+    total = nullcone.flux(r0=[10, 20], total=True, tolerance=1e-11)
+    modes = nullcone.flux(r0=20, l=range(2, 20))
+    assert total.energy_infinity[1] == pytest.approx(2 * modes.energy_infinity.sum(), rel=1e-11, abs=0)
+    assert total.l_max[0] > total.l_max[1]
+    assert nullcone.flux(r0=20, total=True).energy_horizon.shape == ()
+
+
 def test_every_form_of_a_value_gives_the_same_result():
     plain = {"potential": "regge-wheeler", "l": 2, "r0": 6, "t": [30, 20, 10], "order": 8}
     expected = nullcone.modes(**plain, stencil="centred").g.tolist()
@@ -102,8 +110,8 @@ def test_a_shortfall_raises_and_a_caveat_warns():
     "call",
     [
         lambda: nullcone.modes(l=range(500, 1500), r0=6, t=200, out="g.npz"),
-        lambda: nullcone.self_force(p=300, out="g.npz"),
-        lambda: nullcone.flux(r0=90, l=[2, 3], out="g.npz"),
+        lambda: nullcone.self_force(p=3000, out="g.npz"),
+        lambda: nullcone.flux(r0=3000, l=[2, 3], method="time", out="g.npz"),
     ],
 )
 def test_a_long_call_releases_the_gil_and_stops_at_ctrl_c(call):

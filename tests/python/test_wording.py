@@ -44,7 +44,7 @@ def refusals(function, keywords):
         ("modes", {**MODES, "l": 5000}, "--max-l"),
         ("modes", {**MODES, "t": "0:1e12"}, "--max-points"),
         ("modes", {**MODES, "t": "0:5e7"}, "--max-memory"),
-        ("modes", {**MODES, "t": 1e9}, "--max-cells"),
+        ("modes", {**MODES, "t": 1e14}, "--max-cells"),
         ("modes", {**MODES, "threads": 0}, "--threads"),
         ("modes", {**MODES, "out": "g.txt"}, "--out"),
         ("modes", {**MODES, "r": "7,2"}, "--r"),

@@ -88,6 +88,19 @@ pub fn potential(is_zerilli: bool, spin: u32, l: u32) -> Box<dyn Potential> {
     }
 }
 
+/// A potential that does not tell of its tail, so that it is evolved all the way.
+pub struct WithoutTail<P>(pub P);
+
+impl<P: Potential> Potential for WithoutTail<P> {
+    fn taylor(&self, x: f64, coefficients: &mut [f64]) {
+        self.0.taylor(x, coefficients);
+    }
+
+    fn is_single_barrier(&self) -> bool {
+        self.0.is_single_barrier()
+    }
+}
+
 /// A potential from its formulas, with those of the `values` that they use. The lapse may be empty.
 pub fn formula(lapse: &str, potential: &str, values: &[(&str, f64)]) -> FormulaPotential {
     let formula = match lapse {

@@ -1,6 +1,7 @@
 //! Cancelling, and the progress that is reported.
 
 use nullcone::*;
+use nullcone_tests::WithoutTail;
 
 /// Cancels a `job` once it is under way, and returns the share of its work that it did after that.
 fn work_after_cancelling(job: impl Fn(&Control) -> Result<()> + Sync) -> f64 {
@@ -30,13 +31,16 @@ fn a_running_job_does_almost_nothing_more_once_it_is_cancelled() {
         let points = Points::new(6.0, [(lag, 6.0)])?;
         solver
             .control(control)
-            .solve(&ReggeWheeler::new(0, l)?, &points)
+            .solve(&WithoutTail(ReggeWheeler::new(0, l)?), &points)
             .map(drop)
     };
     let shares = [
         work_after_cancelling(|control| mode(Solver::new(), 0, 2e4, control)),
         work_after_cancelling(|control| mode(Solver::new().strip(300.0), 300, 200.0, control)),
-        work_after_cancelling(|control| fluxes(&[(60.0, 2, 2)], control).map(drop)),
+        work_after_cancelling(|control| {
+            let solver = FluxSolver::new().method(FluxMethod::Time);
+            solver.control(control).solve(&[(300.0, 2, 2)]).map(drop)
+        }),
         work_after_cancelling(|control| {
             DirectPart::at_points(6.0, &[(10.0, 6.0); 50_000], control).map(drop)
         }),

@@ -170,7 +170,13 @@ fn the_library_refuses_what_breaks_a_rule() {
             "never reaches",
         ),
         (fluxes(&[(10.0, 2, 3)], &control).err(), "|m|"),
-        (fluxes(&[(1e5, 2, 1)], &control).err(), "Limits::"),
+        (
+            FluxSolver::new()
+                .method(FluxMethod::Time)
+                .solve(&[(1e5, 2, 1)])
+                .err(),
+            "Limits::",
+        ),
         (
             Green::new().at_points(6.0, &[[1.0, 6.0, f64::NAN]]).err(),
             "finite",

@@ -1,7 +1,9 @@
 //! The integral along the branch cut, against a reference, the evolution and the expansion.
 
-use nullcone::{Control, Error, ExactTail, Points, ReggeWheeler, Solver, Zerilli, tortoise};
-use nullcone_tests::{cases, derivatives, potential, reference};
+use nullcone::{
+    Control, Error, ExactTail, LateTail, Points, Potential, ReggeWheeler, Solver, Zerilli, tortoise,
+};
+use nullcone_tests::{WithoutTail, cases, derivatives, potential, reference};
 use rayon::prelude::*;
 
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +71,10 @@ fn a_mode_is_its_tail_once_it_has_rung_down() {
             .derivatives(derivatives(&["t", "x", "x0"]));
         let points = Points::new(base, [(lag, field)]).unwrap();
         let evolved = solver
-            .solve(&potential(mode.is_zerilli, spin, mode.l), &points)
+            .solve(
+                &WithoutTail(potential(mode.is_zerilli, spin, mode.l)),
+                &points,
+            )
             .unwrap();
         let in_x = [
             tail.g.value,
@@ -101,7 +106,7 @@ fn far_out_the_tail_is_large_enough_to_test_at_any_l() {
         let points = Points::new(400.0, [(lag, 410.0)]).unwrap();
         let evolved = Solver::new()
             .tolerance(1e-12)
-            .solve(&potential(is_zerilli, spin, l), &points);
+            .solve(&WithoutTail(potential(is_zerilli, spin, l)), &points);
         let evolved = evolved.unwrap().values()[0];
         assert!(
             tail.abs() > 1e-9 && (tail - evolved).abs() < 1e-12,
@@ -179,9 +184,63 @@ fn an_early_point_has_a_large_error_or_is_refused() {
             .unwrap()
     };
     assert!(share(20.0) > 1.0 && share(100.0) > 1e-6 && share(500.0) < 1e-11);
-    for lag in [14.0, f64::NAN, 1e13] {
+    for lag in [14.0, f64::NAN, 1e14] {
         assert!(
             matches!(at(lag), Err(Error::Invalid(text)) if text.contains("exact tail needs t"))
         );
     }
+}
+
+#[test]
+fn a_mode_takes_its_tail_so_that_late_times_cost_no_more_cells() {
+    let potential = ReggeWheeler::new(0, 2).unwrap();
+    let cells = |last: f64| {
+        let points = Points::new(6.0, [(25.0, 6.0), (last, 6.0)]).unwrap();
+        let solution = Solver::new().solve(&potential, &points).unwrap();
+        let tail = potential
+            .exact_tail(6.0, &[(last, 6.0)], &Control::new())
+            .unwrap()[0]
+            .g;
+        assert!(
+            (solution.values()[1] / tail.value - 1.0).abs() < 1e-9,
+            "{last}"
+        );
+        solution.plan().unwrap().cells
+    };
+    assert_eq!(cells(1e3), cells(1e6));
+}
+
+#[test]
+fn a_step_that_is_set_by_hand_evolves_the_whole_way() {
+    let cells = |last: f64| {
+        let points = Points::new(6.0, [(last, 6.0)]).unwrap();
+        let solution = Solver::new()
+            .step(0.25)
+            .solve(&ReggeWheeler::new(0, 0).unwrap(), &points);
+        solution.unwrap().plan().unwrap().cells
+    };
+    assert!(cells(1000.0) > 3.0 * cells(500.0));
+}
+
+/// A potential that is a little stronger than the one whose tail it passes on.
+struct Stronger(ReggeWheeler);
+
+impl Potential for Stronger {
+    fn taylor(&self, x: f64, coefficients: &mut [f64]) {
+        self.0.taylor(x, coefficients);
+        coefficients.iter_mut().for_each(|term| *term *= 1.1);
+    }
+
+    fn late_tail(&self) -> Option<LateTail> {
+        self.0.late_tail()
+    }
+}
+
+#[test]
+fn a_tail_that_is_not_the_potentials_own_is_found_out_where_they_meet() {
+    let points = Points::new(6.0, [(5e3, 6.0)]).unwrap();
+    let result = Solver::new().solve(&Stronger(ReggeWheeler::new(0, 0).unwrap()), &points);
+    assert!(
+        matches!(result, Err(Error::Inaccurate(text)) if text.contains("differs from its tail"))
+    );
 }

@@ -1,7 +1,7 @@
 //! Ring-down, tails and the static limit.
 
 use nullcone::{Complex64, Points, Potential, ReggeWheeler, Solver, Tail, Zerilli, tortoise};
-use nullcone_tests::{derivatives, potential};
+use nullcone_tests::{WithoutTail, derivatives, potential};
 
 fn mode(
     solver: Solver,
@@ -21,7 +21,12 @@ fn mode(
 #[test]
 fn the_monopole_less_its_tail_falls_like_ln_t_over_t6() {
     let (potential, lags) = (ReggeWheeler::new(0, 0).unwrap(), [500.0, 1000.0, 2000.0]);
-    let g = &mode(Solver::new().tolerance(1e-13), &potential, 10.0, lags)[0];
+    let g = &mode(
+        Solver::new().tolerance(1e-13),
+        &WithoutTail(potential),
+        10.0,
+        lags,
+    )[0];
     let scaled =
         [0, 1, 2].map(|i| (g[i] - potential.tail(6.0, lags[i], 10.0).unwrap().g) * lags[i].powi(6));
     // A multiple of ln t gains the same at each doubling. With one power more or less the ratio

@@ -4,6 +4,7 @@ mod by_hand;
 mod control;
 mod corners;
 mod exact_tail;
+mod fluxes;
 mod formula_modes;
 mod formula_shapes;
 mod formulas;
@@ -13,9 +14,9 @@ mod inputs;
 mod late_times;
 mod modes;
 mod narrow_features;
-mod observables;
 mod properties;
 mod ringdown;
+mod self_forces;
 mod tortoise_maps;
 #[cfg(feature = "verify")]
 mod verification;

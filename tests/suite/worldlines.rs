@@ -102,3 +102,23 @@ fn turning_points_survive_rounding() {
             < 0.0
     );
 }
+
+#[test]
+fn the_recent_past_leads_into_the_base_point_with_no_offset() {
+    for (p, e) in ORBITS {
+        for chi in [0.0, 1.4, 3.4, 4.8] {
+            let orbit = Geodesic::new(p, e, chi).unwrap();
+            let base = orbit.event(0.0);
+            // Roundings at random cancel in the mean, and an offset does not.
+            let (mut in_angle, mut in_radius) = (0.0, 0.0);
+            for step in 1..=400 {
+                let lag = 1e-11 * f64::from(step) * base.radius.sqrt();
+                let event = orbit.event(lag);
+                in_angle += (event.angle - lag * base.angular_velocity) / 400.0;
+                in_radius += (event.radius - base.radius + lag * base.radial_velocity) / 400.0;
+            }
+            let offset = f64::hypot(in_angle, in_radius / base.radius);
+            assert!(offset < 0.1 * f64::EPSILON, "{p} {e} {chi}: {offset:e}");
+        }
+    }
+}

@@ -8,7 +8,7 @@ use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::{excerpt, number};
 
 use crate::groups::{
-    Base, BasePoint, BuiltInFamily, Field, Force, Frequency, Green, Modes, Orbit, Output,
+    Base, BasePoint, BuiltInFamily, Field, Flux, Force, Frequency, Green, Modes, Orbit, Output,
     Resources, Ringdown, Sweep,
 };
 use crate::values::by;
@@ -82,18 +82,10 @@ pub enum Command {
         tolerance: Option<f64>,
     },
     /// Gravitational fluxes from circular orbits, for one sign of m and with (mu/M)^2 scaled out
-    #[command(after_help = "Example:\n  nullcone flux --r0 10 --l 2:3")]
-    Flux {
-        /// Radii of the orbits
-        #[arg(long, value_name = "LIST")]
-        r0: List,
-        /// Multipole numbers, from 2
-        #[arg(long, value_name = "LIST")]
-        l: List,
-        /// Azimuthal numbers; pairs with |m| > l are skipped [default: 1:l]
-        #[arg(long, value_name = "LIST")]
-        m: Option<List>,
-    },
+    #[command(
+        after_help = "Example:\n  nullcone flux --r0 10 --l 2:3\n  nullcone flux --r0 6:10 --total"
+    )]
+    Flux(Flux),
     /// Modes of the direct part of the scalar Green function
     #[command(after_help = "Example:\n  nullcone direct --l 2 --r0 6 --t 0:20:2")]
     Direct {

@@ -41,7 +41,7 @@ impl From<Command> for Action {
                 settings: force.into(),
                 tolerance,
             }),
-            Command::Flux { r0, l, m } => Request::Flux(request::Flux { radii: r0, l, m }),
+            Command::Flux(flags) => Request::Flux(flags.into()),
             Command::Direct { family, field, r0 } => {
                 Request::Direct(known_modes(family, field, r0))
             }
@@ -101,6 +101,19 @@ impl From<groups::Green> for request::Green {
             points: flags.points.map(PointSource::File),
             sum: flags.sum.into(),
             keep_direct: flags.keep_direct,
+            tolerance: flags.tolerance,
+        }
+    }
+}
+
+impl From<groups::Flux> for request::Flux {
+    fn from(flags: groups::Flux) -> Self {
+        Self {
+            radii: flags.r0,
+            l: flags.l,
+            m: flags.m,
+            total: flags.total,
+            method: flags.method,
             tolerance: flags.tolerance,
         }
     }

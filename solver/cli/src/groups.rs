@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use nullcone::{Derivative, Filter, InitialData, Method, Moving, Stencil};
+use nullcone::{Derivative, Filter, FluxMethod, InitialData, Method, Moving, Stencil};
 use nullcone_jobs::input::equation::{Anchor, Assignment, PotentialChoice, PotentialName};
 use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::number;
@@ -143,7 +143,8 @@ pub struct Sum {
     /// The last l [default: 100 for green; a self-force takes what its tolerance needs]
     #[arg(long, value_name = "L", value_parser = by(number::whole))]
     pub l_max: Option<u32>,
-    /// sharp, exp(-(l/l_cut)^8), or gaussian, exp(-l^2/(2 l_cut^2)) [default: sharp]
+    /// sharp, exp(-(l/l_cut)^8), or gaussian, exp(-l^2/(2 l_cut^2)) [default: sharp for green or
+    /// with --l-cut; a self-force otherwise chooses a flatter one]
     #[arg(long)]
     pub filter: Option<Filter>,
     /// The filter's width [default: 0.6 l_max if sharp, else 0.2 l_max]
@@ -210,6 +211,28 @@ pub struct Frequency {
 }
 
 /// The flags of `ringdown`.
+#[derive(Args)]
+pub struct Flux {
+    /// Radii of the orbits
+    #[arg(long, value_name = "LIST")]
+    pub r0: List,
+    /// Multipole numbers, from 2
+    #[arg(long, value_name = "LIST")]
+    pub l: Option<List>,
+    /// Azimuthal numbers; pairs with |m| > l are skipped [default: 1:l]
+    #[arg(long, value_name = "LIST")]
+    pub m: Option<List>,
+    /// Sum over all l, and both signs of m, in place of --l and --m
+    #[arg(long)]
+    pub total: bool,
+    /// frequency (the radial equation) or time (the Green function) [default: frequency]
+    #[arg(long)]
+    pub method: Option<FluxMethod>,
+    /// The relative error allowed in each flux [default: 1e-9]
+    #[arg(long, value_name = "E", value_parser = by(number::real))]
+    pub tolerance: Option<f64>,
+}
+
 #[derive(Args)]
 pub struct Ringdown {
     #[command(flatten)]

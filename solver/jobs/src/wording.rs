@@ -65,6 +65,7 @@ pub const NAMES: &[Name] = &[
     name("chi", "--chi", "chi"),
     name("moving", "--moving", "moving"),
     // The sum over l.
+    name("total", "--total", "total"),
     name("method", "--method", "method"),
     name("l_max", "--l-max", "l_max"),
     name("filter", "--filter", "filter"),

@@ -129,8 +129,11 @@ fn self_force(keywords: &mut Keywords<'_>) -> PyResult<SelfForce> {
 fn flux(keywords: &mut Keywords<'_>) -> PyResult<Flux> {
     Ok(Flux {
         radii: keywords.list("r0")?.ok_or_else(|| missing("r0"))?,
-        l: keywords.list("l")?.ok_or_else(|| missing("l"))?,
+        l: keywords.list("l")?,
         m: keywords.list("m")?,
+        total: keywords.switch("total")?,
+        method: keywords.choice("method")?,
+        tolerance: keywords.number("tolerance", number::real)?,
     })
 }
 

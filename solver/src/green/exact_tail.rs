@@ -3,12 +3,12 @@
 use crate::control::Control;
 use crate::error::{Result, require};
 use crate::numerics::estimate::Estimate;
-use crate::spacetime::branch_cut::{BranchCut, End, LatePoint};
+use crate::spacetime::branch_cut::{BranchCut, LATEST, LatePoint};
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
-use crate::spacetime::schwarzschild::{lapse, require_exterior};
-
-/// Past this lag, round-off leaves the tail only a few digits.
-const LATEST: f64 = 1e12;
+use crate::spacetime::radial::RadialMode;
+use crate::spacetime::schwarzschild::{Place, lapse, require_exterior};
+use crate::wave::problem::derivative::Derivative;
+use crate::wave::problem::quantities::{G, G_X0, Quantity};
 
 /// A mode at one point, less its ring-down, with its first derivatives.
 ///
@@ -46,11 +46,7 @@ impl ReggeWheeler {
         points: &[(f64, f64)],
         control: &Control,
     ) -> Result<Vec<ExactTail>> {
-        let cut = BranchCut {
-            spin: self.spin,
-            l: self.l,
-            is_zerilli: false,
-        };
+        let cut = BranchCut(RadialMode::regge_wheeler(self.spin, self.l));
         exact_tail(cut, base_radius, points, control)
     }
 }
@@ -63,11 +59,7 @@ impl Zerilli {
         points: &[(f64, f64)],
         control: &Control,
     ) -> Result<Vec<ExactTail>> {
-        let cut = BranchCut {
-            spin: 2,
-            l: self.l,
-            is_zerilli: true,
-        };
+        let cut = BranchCut(RadialMode::zerilli(self.l));
         exact_tail(cut, base_radius, points, control)
     }
 }
@@ -78,36 +70,48 @@ fn exact_tail(
     points: &[(f64, f64)],
     control: &Control,
 ) -> Result<Vec<ExactTail>> {
-    control.limits().check_l(cut.l)?;
+    control.limits().check_l(cut.0.l)?;
     require_exterior("r0", base_radius)?;
-    let base = End::at_radius(base_radius);
+    let base = Place::at_radius(base_radius);
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by(|&one, &other| points[one].1.total_cmp(&points[other].1));
     let mut late = Vec::with_capacity(points.len());
     for &index in &order {
         let (lag, radius) = points[index];
-        late.push(late_point(&base, lag, radius)?);
+        late.push(late_point(base, lag, radius)?);
     }
 
+    let cost = cut.cost(base, &late);
+    control.limits().check_cells(cost)?;
+    control.expect(cost);
+    let wanted = [
+        Derivative::NONE,
+        Derivative::T,
+        Derivative::X,
+        Derivative::X0,
+    ];
+    let quantities = Derivative::quantities_for(&wanted);
+    let samples = cut.tail(base, &late, &quantities, control)?;
+
     let mut tails = vec![ExactTail::default(); points.len()];
-    for (index, [g, g_t, g_x, g_x0]) in order.into_iter().zip(cut.tail(&base, &late, control)?) {
-        let in_radius = |in_x: Estimate, radius: f64| {
-            Estimate::new(in_x.value / lapse(radius), in_x.error / lapse(radius))
+    for (index, samples) in order.into_iter().zip(samples.chunks(quantities.len())) {
+        let sample = |t: usize, x: usize, field: usize| {
+            samples[quantities.position(Quantity { t, x, field })]
         };
         tails[index] = ExactTail {
-            g,
-            g_t,
-            g_r: in_radius(g_x, points[index].1),
-            g_r0: in_radius(g_x0, base_radius),
+            g: sample(0, 0, G),
+            g_t: sample(1, 0, G),
+            g_r: sample(0, 1, G).times(lapse(points[index].1).recip()),
+            g_r0: sample(0, 0, G_X0).times(base.lapse.recip()),
         };
     }
     Ok(tails)
 }
 
-fn late_point(base: &End, lag: f64, radius: f64) -> Result<LatePoint> {
+fn late_point(base: Place, lag: f64, radius: f64) -> Result<LatePoint> {
     require_exterior("r", radius)?;
-    let end = End::at_radius(radius);
-    let earliest = end.x.abs() + base.x.abs();
+    let place = Place::at_radius(radius);
+    let earliest = place.x.abs() + base.x.abs();
     require!(
         lag > earliest,
         "the exact tail needs t above |x| + |x0| = {earliest:.6}, not t = {lag}; compute the mode \
@@ -118,7 +122,7 @@ fn late_point(base: &End, lag: f64, radius: f64) -> Result<LatePoint> {
         "the exact tail needs t of at most {LATEST:e}, not {lag:e}; the leading term serves there"
     );
     Ok(LatePoint {
-        end,
+        place,
         delay: lag - earliest,
     })
 }

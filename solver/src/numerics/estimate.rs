@@ -23,6 +23,11 @@ impl Estimate {
         Self { value, error }
     }
 
+    /// This value and its error, times an exact `factor`.
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self::new(self.value * factor, self.error * factor.abs())
+    }
+
     /// Whichever has the smaller error. One that is not finite loses.
     pub(crate) fn better(self, other: Self) -> Self {
         let is_finite = (self.error + self.value).is_finite();
@@ -32,6 +37,16 @@ impl Estimate {
             self
         }
     }
+}
+
+/// The sum of some `terms`, whose errors add.
+pub fn sum_of(terms: impl IntoIterator<Item = Estimate>) -> Estimate {
+    let mut sum = Estimate::default();
+    for term in terms {
+        sum.value += term.value;
+        sum.error += term.error;
+    }
+    sum
 }
 
 /// A number whose arithmetic carries a running bound on its error, with the rounding of each step.

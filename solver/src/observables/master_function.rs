@@ -44,15 +44,13 @@ pub struct MasterFunction {
 impl MasterFunction {
     /// The energy flux to one `side`: `side (l+2)!/(l-2)! / (64 pi) omega Im(conj(Psi) Psi_x)`.
     pub(super) fn flux(&self, side: Side, l: u32, frequency: f64) -> Estimate {
-        let l = f64::from(l);
-        let factor = (l - 1.0) * l * (l + 1.0) * (l + 2.0) / (64.0 * PI) * frequency;
+        let factor = flux_factor(l) * frequency;
         let [value_error, slope_error] = self.errors;
         let error =
             value_error * (self.slope.norm() + slope_error) + slope_error * self.value.norm();
-        Estimate::new(
-            side.sign() * factor * (self.value.conj() * self.slope).im,
-            factor * error,
-        )
+        // No true flux is negative, so zero is nearer to it than any noise that is.
+        let flux = side.sign() * factor * (self.value.conj() * self.slope).im;
+        Estimate::new(if flux < 0.0 { 0.0 } else { flux }, factor * error)
     }
 
     /// The function of -m, from this one of `m`.
@@ -64,6 +62,12 @@ impl MasterFunction {
             ..self
         }
     }
+}
+
+/// `(l+2)!/(l-2)! / (64 pi)`, which turns `|dPsi/dt|^2` into an energy flux.
+pub fn flux_factor(l: u32) -> f64 {
+    let l = f64::from(l);
+    (l - 1.0) * l * (l + 1.0) * (l + 2.0) / (64.0 * PI)
 }
 
 /// Psi and Psi_x, or parts of them.

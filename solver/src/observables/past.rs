@@ -3,6 +3,7 @@
 
 use crate::error::Result;
 use crate::numerics::quadrature::{self, PANEL_PHASE, panels};
+use crate::spacetime::branch_cut::LATEST;
 use crate::spacetime::light_ring::{PEAK, via_light_ring};
 use crate::spacetime::schwarzschild::tortoise;
 use crate::worldline::{Event, Worldline};
@@ -40,6 +41,25 @@ pub struct Past<'a> {
 impl Past<'_> {
     pub fn is_ringing(&self, lag: f64, radius: f64) -> bool {
         lag < via_light_ring(self.base_radius, radius) + self.ringing_time
+    }
+
+    /// The lag at which the mode stops ringing, to within a unit of time.
+    pub fn end_of_ringing(&self) -> f64 {
+        let rings_at = |lag: f64| self.is_ringing(lag, self.worldline.event(lag).radius);
+        // The particle is slower than light, so a mode that has stopped does not start again.
+        let (mut before, mut after) = (0.0, self.ringing_time);
+        while rings_at(after) && after < LATEST {
+            (before, after) = (after, 2.0 * after);
+        }
+        while after - before > 1.0 {
+            let middle = (before + after) / 2.0;
+            if rings_at(middle) {
+                before = middle;
+            } else {
+                after = middle;
+            }
+        }
+        after
     }
 
     /// The widest panel near `lag`.

@@ -8,6 +8,7 @@ pub mod formula;
 pub mod light_ring;
 pub mod poschl_teller;
 pub mod potentials;
+pub mod radial;
 pub mod schwarzschild;
 
 /// A potential below this counts as zero, which keeps subnormal numbers out of the arithmetic.

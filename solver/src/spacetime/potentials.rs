@@ -5,9 +5,12 @@
 use nullcone_generated::{regge_wheeler, zerilli};
 
 use super::UNDERFLOW;
+use super::branch_cut::BranchCut;
+use super::radial::RadialMode;
 use super::schwarzschild::{self, Place};
 use crate::error::{Result, require};
 use crate::wave::problem::closed_form::ClosedForm;
+use crate::wave::problem::late_tail::LateTail;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::radial_map::Spacetime;
 
@@ -41,6 +44,10 @@ impl ReggeWheeler {
             "l must be at least the spin, but l = {l} and s = {spin}"
         );
         Ok(Self { spin, l })
+    }
+
+    pub(super) fn generated_form(self) -> ClosedForm {
+        closed_form(&regge_wheeler::TABLE, &[self.l.into(), self.spin.into()])
     }
 }
 
@@ -83,10 +90,11 @@ impl Potential for ReggeWheeler {
     }
 
     fn closed_form(&self) -> Option<ClosedForm> {
-        Some(closed_form(
-            &regge_wheeler::TABLE,
-            &[self.l.into(), self.spin.into()],
-        ))
+        Some(self.generated_form())
+    }
+
+    fn late_tail(&self) -> Option<LateTail> {
+        Some(BranchCut(RadialMode::regge_wheeler(self.spin, self.l)).into())
     }
 }
 
@@ -110,5 +118,9 @@ impl Potential for Zerilli {
 
     fn closed_form(&self) -> Option<ClosedForm> {
         Some(closed_form(&zerilli::TABLE, &[self.l.into()]))
+    }
+
+    fn late_tail(&self) -> Option<LateTail> {
+        Some(BranchCut(RadialMode::zerilli(self.l)).into())
     }
 }

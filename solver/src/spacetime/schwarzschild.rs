@@ -126,8 +126,10 @@ pub fn lapse(radius: f64) -> f64 {
     (radius - 2.0) / radius
 }
 
-/// r, `1/r` and f at one place, each to full relative precision.
+/// x, r, `1/r` and f at one place, each to full relative precision.
+#[derive(Clone, Copy)]
 pub struct Place {
+    pub x: f64,
     pub radius: f64,
     pub inverse_radius: f64,
     pub lapse: f64,
@@ -138,9 +140,19 @@ impl Place {
     pub fn at(x: f64) -> Self {
         let w = wright_omega(x / 2.0 - 1.0);
         Self {
+            x,
             radius: 2.0 * (1.0 + w),
             inverse_radius: 0.5 / (1.0 + w),
             lapse: w / (1.0 + w),
+        }
+    }
+
+    pub fn at_radius(radius: f64) -> Self {
+        Self {
+            x: tortoise(radius),
+            radius,
+            inverse_radius: radius.recip(),
+            lapse: lapse(radius),
         }
     }
 }

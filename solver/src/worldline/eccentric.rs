@@ -26,7 +26,7 @@ const MOST_NEWTON_STEPS: usize = 8;
 
 /// t and phi since a periastron, or their rates in chi.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Phase {
+struct Phase {
     time: f64,
     angle: f64,
 }
@@ -47,6 +47,19 @@ impl Panel {
     }
 }
 
+/// A base point on an orbit.
+#[derive(Clone, Debug)]
+pub struct Base {
+    radius: f64,
+    /// Since the nearest periastron.
+    phase: Phase,
+    /// A panel that runs back from it, with t and phi counted from the base point itself.
+    ///
+    /// The rounding of `phase` would shift all the recent past to one side of the base point. A
+    /// self-force feels such a shift in every mode alike, and more so as l^2.
+    recent: Box<Panel>,
+}
+
 #[derive(Clone, Debug)]
 pub struct EccentricOrbit {
     p: f64,
@@ -58,10 +71,6 @@ pub struct EccentricOrbit {
 
 impl EccentricOrbit {
     pub fn new(p: f64, e: f64) -> Self {
-        // How far off the real axis the singularities are, beside chi = 0 and beside chi = pi.
-        let at_periastron = 2.0 * ((p - 6.0 - 2.0 * e) / (4.0 * e)).sqrt().asinh();
-        let at_apastron = 2.0 * ((1.0 - e) / (2.0 * e)).sqrt().asinh();
-
         let mut orbit = Self {
             p,
             e,
@@ -70,8 +79,7 @@ impl EccentricOrbit {
         };
         let mut start = 0.0;
         while start < PI {
-            let distance = f64::min(start.hypot(at_periastron), (PI - start).hypot(at_apastron));
-            let width = (SHARE_OF_DISTANCE * distance).min(WIDEST_PANEL);
+            let width = orbit.widest_panel(start);
             let end = if start + LAST_PANEL_SLACK * width > PI {
                 PI
             } else {
@@ -83,10 +91,29 @@ impl EccentricOrbit {
         orbit
     }
 
+    /// The widest panel that starts at a `chi` between 0 and pi, in either direction.
+    fn widest_panel(&self, chi: f64) -> f64 {
+        let Self { p, e, .. } = *self;
+        // How far off the real axis the singularities are, beside chi = 0 and beside chi = pi.
+        let at_periastron = 2.0 * ((p - 6.0 - 2.0 * e) / (4.0 * e)).sqrt().asinh();
+        let at_apastron = 2.0 * ((1.0 - e) / (2.0 * e)).sqrt().asinh();
+        let distance = f64::min(chi.hypot(at_periastron), (PI - chi).hypot(at_apastron));
+        (SHARE_OF_DISTANCE * distance).min(WIDEST_PANEL)
+    }
+
     /// Carries the integrals on from `start` to `end`. Until the last panel, `at_apastron` holds
     /// how far they have come.
     fn add_panel(&mut self, start: f64, end: f64) {
-        let half_width = (end - start) / 2.0;
+        let panel = self.panel(start, (end - start) / 2.0, self.at_apastron);
+        self.at_apastron = Phase {
+            time: panel.time[LAST_NODE],
+            angle: panel.angle[LAST_NODE],
+        };
+        self.panels.push(panel);
+    }
+
+    /// The panel from a chi at which the integrals are `from`.
+    fn panel(&self, start: f64, half_width: f64, from: Phase) -> Panel {
         let rates = BASIS
             .nodes
             .map(|node| self.rates(start + half_width * (node + 1.0)));
@@ -95,18 +122,12 @@ impl EccentricOrbit {
                 .integrate(&rate)
                 .map(|integral| from + half_width * integral)
         };
-        let time = integrate(self.at_apastron.time, rates.map(|rate| rate.time));
-        let angle = integrate(self.at_apastron.angle, rates.map(|rate| rate.angle));
-        self.at_apastron = Phase {
-            time: time[LAST_NODE],
-            angle: angle[LAST_NODE],
-        };
-        self.panels.push(Panel {
+        Panel {
             start,
             half_width,
-            time,
-            angle,
-        });
+            time: integrate(from.time, rates.map(|rate| rate.time)),
+            angle: integrate(from.angle, rates.map(|rate| rate.angle)),
+        }
     }
 
     pub fn radius(&self, chi: f64) -> f64 {
@@ -134,7 +155,7 @@ impl EccentricOrbit {
     }
 
     /// The phase at a `chi` between -pi and pi.
-    pub fn phase_at(&self, chi: f64) -> Phase {
+    fn phase_at(&self, chi: f64) -> Phase {
         let panel = &self.panels[self
             .panels
             .partition_point(|panel| panel.start <= chi.abs())
@@ -146,10 +167,8 @@ impl EccentricOrbit {
         }
     }
 
-    /// The panel, and the position on it, at a `time` after periastron of at most half a period.
-    fn locate(&self, time: f64) -> (&Panel, f64) {
-        let after = self.panels.partition_point(|panel| panel.time[0] <= time);
-        let panel = &self.panels[after.max(1) - 1];
+    /// The position on a `panel` at which t is this `time`.
+    fn locate(&self, panel: &Panel, time: f64) -> f64 {
         let mut position =
             2.0 * (time - panel.time[0]) / (panel.time[LAST_NODE] - panel.time[0]) - 1.0;
         for _ in 0..MOST_NEWTON_STEPS {
@@ -160,21 +179,57 @@ impl EccentricOrbit {
                 break;
             }
         }
-        (panel, position)
+        position
+    }
+
+    /// The base point at a `chi` between -pi and pi, where r has been rounded to this `radius`.
+    pub fn base_at(&self, chi: f64, radius: f64) -> Base {
+        let half_width = -self.widest_panel(chi.abs()) / 2.0;
+        Base {
+            radius,
+            phase: self.phase_at(chi),
+            recent: Box::new(self.panel(chi, half_width, Phase::default())),
+        }
     }
 
     /// The event a `lag` before a `base` point.
-    pub fn event_before(&self, base: Phase, lag: f64) -> Event {
+    pub fn event_before(&self, base: &Base, lag: f64) -> Event {
+        if (0.0..-base.recent.time[LAST_NODE]).contains(&lag) {
+            return self.recent_event(base, lag);
+        }
         // The orbit is symmetric about each periastron, so the nearest one is found first.
-        let periods = ((base.time - lag) / self.period()).round();
-        let time = (-periods).mul_add(self.period(), -lag) + base.time;
-        let (panel, position) = self.locate(time.abs().min(self.at_apastron.time));
+        let periods = ((base.phase.time - lag) / self.period()).round();
+        let time = (-periods).mul_add(self.period(), -lag) + base.phase.time;
+        let since = time.abs().min(self.at_apastron.time);
+        let after = self.panels.partition_point(|panel| panel.time[0] <= since);
+        let panel = &self.panels[after.max(1) - 1];
+        let position = self.locate(panel, since);
 
-        let chi = panel.chi(position);
-        let (radius, rates) = (self.radius(chi), self.rates(chi));
+        let chi = time.signum() * panel.chi(position);
         let since_periastron = time.signum() * BASIS.interpolate(&panel.angle, position);
-        let angle = base.angle - since_periastron - 2.0 * periods * self.at_apastron.angle;
-        let dr_dchi = time.signum() * radius * radius * self.e * chi.sin() / self.p;
+        let angle = base.phase.angle - since_periastron - 2.0 * periods * self.at_apastron.angle;
+        self.event(chi, self.radius(chi), angle)
+    }
+
+    /// The same on the panel that ends at the base point, from its differences alone.
+    fn recent_event(&self, base: &Base, lag: f64) -> Event {
+        let panel = &base.recent;
+        if lag == 0.0 {
+            return self.event(panel.start, base.radius, 0.0);
+        }
+        let position = self.locate(panel, -lag);
+        let (chi, change) = (panel.chi(position), panel.half_width * (position + 1.0));
+        // This is cos(chi0) - cos(chi).
+        let fall = 2.0 * (chi - change / 2.0).sin() * (change / 2.0).sin();
+        let rise = self.radius(chi) * base.radius * self.e * fall / self.p;
+        let angle = -BASIS.interpolate(&panel.angle, position);
+        self.event(chi, base.radius + rise, angle)
+    }
+
+    /// The event at this `chi`, `radius` and `angle`.
+    fn event(&self, chi: f64, radius: f64, angle: f64) -> Event {
+        let rates = self.rates(chi);
+        let dr_dchi = radius * radius * self.e * chi.sin() / self.p;
         Event::new(
             radius,
             angle,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::eccentric::{EccentricOrbit, Phase};
+use super::eccentric::{Base, EccentricOrbit};
 use super::{Event, Worldline};
 use crate::error::{Result, require};
 use crate::spacetime::schwarzschild::{FARTHEST, require_exterior};
@@ -24,11 +24,7 @@ crate::names::named!(Moving, "direction", Outward = "outward", Inward = "inward"
 #[derive(Clone, Debug)]
 enum Shape {
     Circular,
-    /// With the phase of the base point, since the nearest periastron.
-    Eccentric {
-        orbit: EccentricOrbit,
-        base: Phase,
-    },
+    Eccentric { orbit: EccentricOrbit, base: Base },
 }
 
 /// A circular or eccentric geodesic `r = p / (1 + e cos chi)`, with a base point on it.
@@ -62,22 +58,27 @@ impl Geodesic {
             "p, e and chi must be finite, not {p}, {e} and {chi}"
         );
         require_bound(p, e)?;
+        Ok(Self::bound(p, e, chi, None))
+    }
+
+    /// The same, with the very `radius` that was given for the base point, if one was.
+    fn bound(p: f64, e: f64, chi: f64, radius: Option<f64>) -> Self {
         if e == 0.0 {
-            return Ok(Self {
+            return Self {
                 shape: Shape::Circular,
                 chi,
                 base_radius: p,
-            });
+            };
         }
         let orbit = EccentricOrbit::new(p, e);
         let since_periastron = chi.sin().atan2(chi.cos());
-        let base = orbit.phase_at(since_periastron);
-        let base_radius = orbit.radius(since_periastron);
-        Ok(Self {
+        let base_radius = radius.unwrap_or(orbit.radius(since_periastron));
+        let base = orbit.base_at(since_periastron, base_radius);
+        Self {
             shape: Shape::Eccentric { orbit, base },
             chi,
             base_radius,
-        })
+        }
     }
 
     /// The same orbit, with its base point where it passes `base_radius`.
@@ -102,15 +103,7 @@ impl Geodesic {
         if moving == Moving::Inward && chi > 0.0 {
             chi = TAU - chi;
         }
-        let geodesic = Self::new(p, e, chi)?;
-        Ok(if e > 0.0 {
-            Self {
-                base_radius,
-                ..geodesic
-            }
-        } else {
-            geodesic
-        })
+        Ok(Self::bound(p, e, chi, Some(base_radius)))
     }
 
     /// The anomaly chi of the base point.
@@ -154,13 +147,7 @@ impl Worldline for Geodesic {
                 let frequency = self.base_radius.powf(-1.5);
                 Event::new(self.base_radius, frequency * lag, 0.0, frequency)
             }
-            // The base point keeps the very radius that it was given.
-            Shape::Eccentric { orbit, base } if lag == 0.0 => Event {
-                radius: self.base_radius,
-                angle: 0.0,
-                ..orbit.event_before(*base, lag)
-            },
-            Shape::Eccentric { orbit, base } => orbit.event_before(*base, lag),
+            Shape::Eccentric { orbit, base } => orbit.event_before(base, lag),
         }
     }
 
@@ -177,5 +164,9 @@ impl Worldline for Geodesic {
             Shape::Circular => TAU * self.base_radius.powf(1.5),
             Shape::Eccentric { orbit, .. } => orbit.period(),
         }
+    }
+
+    fn is_geodesic(&self) -> bool {
+        true
     }
 }

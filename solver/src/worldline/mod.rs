@@ -74,4 +74,10 @@ pub trait Worldline: Sync {
     /// The time after which its motion repeats, or the longest time over which it varies. It is
     /// infinite if the worldline is unbound.
     fn period(&self) -> f64;
+
+    /// Whether it is a geodesic. If so, a self-force needs fewer modes, since the leading term of
+    /// the singular field is known.
+    fn is_geodesic(&self) -> bool {
+        false
+    }
 }

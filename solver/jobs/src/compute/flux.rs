@@ -1,6 +1,6 @@
 //! Gravitational fluxes from circular orbits.
 
-use nullcone::{Estimate, Radiation};
+use nullcone::{Estimate, FluxMethod, FluxSolver, Geodesic, Radiation};
 use serde_json::json;
 
 use crate::failure::{Result, refuse};
@@ -28,35 +28,113 @@ const NOISE_SHARE: f64 = 0.1;
 const MOST_NAMED_RANGES: usize = 6;
 
 /// Returns the estimates that go with [`NAMES`].
-fn components(flux: &nullcone::Flux) -> [Estimate; 4] {
+fn components(infinity: Radiation, horizon: Radiation) -> [Estimate; 4] {
     [
-        flux.infinity.energy,
-        flux.horizon.energy,
-        flux.infinity.angular_momentum,
-        flux.horizon.angular_momentum,
+        infinity.energy,
+        horizon.energy,
+        infinity.angular_momentum,
+        horizon.angular_momentum,
     ]
 }
 
 pub fn run(session: &Session, request: &Flux) -> Result<Table> {
-    let multipoles = session.multipoles(&request.l)?;
+    let mut solver = FluxSolver::new().tolerance(tolerance(request));
+    if let Some(method) = request.method {
+        solver = solver.method(method);
+    }
+    match &request.l {
+        Some(multipoles) => of_modes(session, request, solver, multipoles),
+        None if request.total => totals(session, request, solver),
+        None => refuse!("the modes are missing: add `l`, or `total` for the sum of them all"),
+    }
+}
+
+fn tolerance(request: &Flux) -> f64 {
+    request.tolerance.unwrap_or(FluxSolver::DEFAULT_TOLERANCE)
+}
+
+fn of_modes(session: &Session, request: &Flux, solver: FluxSolver, l: &List) -> Result<Table> {
+    let multipoles = session.multipoles(l)?;
     if let Some(low) = multipoles.iter().find(|&&l| l < 2) {
         refuse!("gravitational waves need l >= 2, not {low}");
     }
-    let most_m = request.m.as_ref().map_or(request.l.largest(), List::count);
+    let most_m = request.m.as_ref().map_or(l.largest(), List::count);
     let control = session.reserve(ResultSize {
-        points: request.radii.count() * request.l.count() * most_m,
+        points: request.radii.count() * l.count() * most_m,
         repeats: 1.0,
         columns: COLUMNS,
         working_bytes: MODE_BYTES,
     })?;
 
     let modes = list_modes(session, request, &multipoles)?;
-    let fluxes = nullcone::fluxes(&modes, &control)?;
-    warn_of_noise(session, &fluxes, "to infinity", |flux| flux.infinity);
-    warn_of_noise(session, &fluxes, "into the horizon", |flux| flux.horizon);
+    let fluxes = solver.control(&control).solve(&modes)?;
+    let tolerance = tolerance(request);
+    warn_of_misses(session, &fluxes, tolerance, "to infinity", |flux| {
+        flux.infinity
+    });
+    warn_of_misses(session, &fluxes, tolerance, "into the horizon", |flux| {
+        flux.horizon
+    });
 
-    let mut table = tabulate(&fluxes);
-    table.picture = Some(picture(request));
+    let mut table = start_table(request);
+    let axes = [table.add_axis("mode", fluxes.len())];
+    table.add_real("r0", &axes, fluxes.iter().map(|flux| flux.base_radius));
+    table.add_whole("l", &axes, fluxes.iter().map(|flux| flux.l));
+    table.add_whole("m", &axes, fluxes.iter().map(|flux| flux.m));
+    let estimates = fluxes
+        .iter()
+        .map(|flux| components(flux.infinity, flux.horizon));
+    table.add_estimates(NAMES, &Vec::from_iter(estimates));
+    table.picture = Some(picture_of_modes(&request.radii, l));
+    Ok(table)
+}
+
+fn totals(session: &Session, request: &Flux, solver: FluxSolver) -> Result<Table> {
+    let control = session.reserve(ResultSize {
+        points: request.radii.count(),
+        repeats: 1.0,
+        columns: COLUMNS,
+        working_bytes: MODE_BYTES,
+    })?;
+    let (solver, radii) = (
+        solver.control(&control),
+        session.values("`r0`", &request.radii)?,
+    );
+    for &radius in &radii {
+        Geodesic::circular(radius)?;
+    }
+
+    session.expect_parts("orbits", radii.len());
+    let (mut estimates, mut last_multipoles, mut missed) = (Vec::new(), Vec::new(), Vec::new());
+    for &radius in &radii {
+        let total = solver.total(radius)?;
+        let row = components(total.infinity, total.horizon);
+        if row
+            .iter()
+            .any(|flux| flux.error > tolerance(request) * flux.value)
+        {
+            missed.push(radius);
+        }
+        estimates.push(row);
+        last_multipoles.push(total.l_max);
+        session.finish_part();
+    }
+    if let Some(first) = missed.first() {
+        session.warn(format!(
+            "round-off keeps {} of {} totals from the tolerance, the first at r0 = {first}; see \
+             the error columns",
+            missed.len(),
+            radii.len()
+        ));
+    }
+
+    let mut table = start_table(request);
+    table.add_parameters(json!({"total": true}));
+    let axes = [table.add_coordinate("r0", &radii)];
+    table.add_estimates(NAMES, &estimates);
+    table.add_whole("l_max", &axes, last_multipoles);
+    let panel = Panel::log("energy flux / (mu/M)^2", &NAMES[..2]);
+    table.picture = Some(Picture::new("r0", Style::Lines, [panel]));
     Ok(table)
 }
 
@@ -87,25 +165,28 @@ fn list_modes(
     Ok(modes)
 }
 
-fn tabulate(fluxes: &[nullcone::Flux]) -> Table {
+fn start_table(request: &Flux) -> Table {
     let mut table = Table::new("flux");
-    table.method = "Regge-Wheeler and Zerilli Green functions, read in the wave zone".to_owned();
+    table.add_parameters(json!({
+        "method": request.method.map(|method| method.to_string()),
+        "tolerance": request.tolerance,
+    }));
+    table.method = match request.method {
+        Some(FluxMethod::Time) => {
+            "Regge-Wheeler and Zerilli Green functions, read in the wave zone"
+        }
+        _ => "Regge-Wheeler and Zerilli radial equations",
+    }
+    .to_owned();
     table.plan = vec![json!({"method": table.method})];
-
-    let axes = [table.add_axis("mode", fluxes.len())];
-    table.add_real("r0", &axes, fluxes.iter().map(|flux| flux.base_radius));
-    table.add_whole("l", &axes, fluxes.iter().map(|flux| flux.l));
-    table.add_whole("m", &axes, fluxes.iter().map(|flux| flux.m));
-    let estimates: Vec<_> = fluxes.iter().map(components).collect();
-    table.add_estimates(NAMES, &estimates);
     table
 }
 
 /// Shows the energy fluxes against whichever of r0, l and m the request varies most.
-fn picture(request: &Flux) -> Picture {
-    let against = if request.radii.count() > request.l.count() {
+fn picture_of_modes(radii: &List, l: &List) -> Picture {
+    let against = if radii.count() > l.count() {
         "r0"
-    } else if request.l.count() > 1.0 {
+    } else if l.count() > 1.0 {
         "l"
     } else {
         "m"
@@ -117,27 +198,36 @@ fn picture(request: &Flux) -> Picture {
     Picture::new(against, Style::Scatter, [panel])
 }
 
-/// Warns of the modes whose flux on one `side` is noise. `radiation` picks that side of a flux.
-fn warn_of_noise(
+/// Warns of the modes whose flux on one `side` is noise, and of the others that miss the
+/// `tolerance`. `radiation` picks that side of a flux.
+fn warn_of_misses(
     session: &Session,
     fluxes: &[nullcone::Flux],
+    tolerance: f64,
     side: &str,
     radiation: fn(&nullcone::Flux) -> Radiation,
 ) {
-    let mut noisy = Vec::new();
+    let (mut noisy, mut inaccurate) = (Vec::new(), Vec::new());
     for flux in fluxes {
         let energy = radiation(flux).energy;
-        if energy.error > NOISE_SHARE * energy.value.abs() {
+        if energy.error > NOISE_SHARE * energy.value {
             noisy.push(flux);
+        } else if energy.error > tolerance * energy.value {
+            inaccurate.push(flux);
         }
     }
-    if !noisy.is_empty() {
-        session.warn(format!(
-            "the flux {side} is below the noise in {} of {} modes ({}); see the error columns",
-            noisy.len(),
-            fluxes.len(),
-            name_modes(&noisy)
-        ));
+    for (missed, fault) in [
+        (noisy, "is below the noise"),
+        (inaccurate, "misses the tolerance"),
+    ] {
+        if !missed.is_empty() {
+            session.warn(format!(
+                "the flux {side} {fault} in {} of {} modes ({}); see the error columns",
+                missed.len(),
+                fluxes.len(),
+                name_modes(&missed)
+            ));
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The paper's two tables, beside our values.
 
-use nullcone::{Control, Geodesic, SelfForceSolver};
+use nullcone::{Control, FluxMethod, FluxSolver, Geodesic, SelfForceSolver};
 
 use super::paper::{BASE_RADIUS, eccentric_orbit};
 use crate::compute::self_force::{NAMES, components};
@@ -117,10 +117,9 @@ fn force_rows(
 
 pub fn fluxes(control: &Control) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
-    for (flux, published) in nullcone::fluxes(&FLUX_MODES, control)?
-        .into_iter()
-        .zip(FLUXES)
-    {
+    // The paper's table tests the Green function, so the radial equation would be beside the point.
+    let solver = FluxSolver::new().method(FluxMethod::Time).control(control);
+    for (flux, published) in solver.solve(&FLUX_MODES)?.into_iter().zip(FLUXES) {
         rows.push(Row {
             orbit: "circular r0=10",
             quantity: format!("Edot_{}{}", flux.l, flux.m),

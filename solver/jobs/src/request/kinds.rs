@@ -1,5 +1,7 @@
 //! The kinds of request, one for each command.
 
+use nullcone::FluxMethod;
+
 use super::settings::{
     BasePoint, Family, Field, ForceSettings, ModeSettings, Orbit, Sum, Whereabouts,
 };
@@ -120,9 +122,15 @@ pub struct Flux {
     /// The radii r0 of the orbits.
     pub radii: List,
     /// The multipole numbers.
-    pub l: List,
+    pub l: Option<List>,
     /// The azimuthal numbers. Without any, they run from 1 to l.
     pub m: Option<List>,
+    /// Whether the sum of all modes is wanted, in place of single ones.
+    pub total: bool,
+    /// The way in which each mode is computed.
+    pub method: Option<FluxMethod>,
+    /// The relative error allowed in each flux.
+    pub tolerance: Option<f64>,
 }
 
 /// A request for a part of the modes that is known without an evolution.

@@ -3,7 +3,7 @@
 //! These rules ask only whether a setting was given. Its value is checked where it is read, and a
 //! setting that is missing is asked for where it is needed.
 
-use super::kinds::{Convergence, Green, Request, Ringdown, Sweep};
+use super::kinds::{Convergence, Flux, Green, Request, Ringdown, Sweep};
 use super::settings::{BasePoint, Family, Field, ForceSettings, ModeSettings, Orbit, Whereabouts};
 use crate::failure::{Result, refuse};
 
@@ -62,7 +62,8 @@ impl Request {
                 check_places(&request.places)
             }
             Self::Ringdown(request) => check_ringdown(request),
-            Self::Flux(_) | Self::Reproduce => Ok(()),
+            Self::Flux(request) => check_flux(request),
+            Self::Reproduce => Ok(()),
         }
     }
 
@@ -109,6 +110,15 @@ fn check_ringdown(request: &Ringdown) -> Result<()> {
         setting("a series of your own", &request.series).excludes(other)?;
     }
     check_base(&request.region)
+}
+
+fn check_flux(request: &Flux) -> Result<()> {
+    let total = Setting {
+        name: "`total`",
+        is_given: request.total,
+    };
+    total.excludes(setting("`l`", &request.l))?;
+    total.excludes(setting("`m`", &request.m))
 }
 
 fn check_field(field: &Field) -> Result<()> {

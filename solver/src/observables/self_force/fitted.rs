@@ -18,35 +18,18 @@ pub const QUIETEST_RINGING: f64 = 1e-15;
 /// counts this many times.
 pub const RANDOM_ERROR_FACTOR: f64 = 2.0;
 
-// The late-time expansion. Its relative error has these forms, with factors of about twice the
-// measured ones. Here `q = ((r + r0)/t)^2` and `z = -2 ln f`, at the smaller radius.
+// The distant past.
 
-/// Past this q the expansion is of no use.
-pub const LARGEST_Q: f64 = 0.9;
-/// For l = 0: `(MIXED (1 + z)/t + SQUARED q) q + LOGARITHM ln(t)/t^3`.
-pub const MONOPOLE_MIXED: f64 = 40.0;
-pub const MONOPOLE_SQUARED: f64 = 2.0;
-pub const MONOPOLE_LOGARITHM: f64 = 2500.0;
-/// For other l: `(2l+3)(CONSTANT + REDSHIFT z)/t + (l+2) q`.
-pub const MULTIPOLE_CONSTANT: f64 = 5.0;
-pub const MULTIPOLE_REDSHIFT: f64 = 2.0;
-/// Within its first period an orbit may swing farther out, so its radius is also read at this
-/// multiple of the lag.
-pub const LOOK_AHEAD: f64 = 1.3;
-/// These bounds are integrated out to this multiple of the history's end or of the orbit's size.
-/// Each falls at least as t^-3, and the sum over whole steps makes up for the rest.
-pub const BOUND_HORIZON: f64 = 4.0;
-/// The tails of all l together may use about this share of the tolerance.
-pub const TAIL_SHARE: f64 = 0.1;
-/// No tail is asked to be better than this over r0^2, which is the round-off of its mode's
-/// integral.
-pub const TAIL_FLOOR: f64 = 1e-13;
-/// A whole tail that is below this share of its allowance is left out, and counted as an error.
-pub const NEGLIGIBLE_TAIL: f64 = 0.1;
-/// The mode less its expansion is integrated over this last share of the history. It falls at least
-/// as t^-6, so all that follows is at most the next factor times that.
-pub const MEASURED_SHARE: f64 = 0.1;
-pub const MEASURED_FACTOR: f64 = 2.0;
+/// Richardson's method leaves the term `ln(t)/t^5` of the monopole's tail. That changes Phi by less
+/// than this over the fourth power of the shortest window.
+pub const MONOPOLE_LOGARITHM: f64 = 1600.0;
+/// Windows from the length T on leave at most this over T^2 of the monopole, for each unit by which
+/// `dtau/dt` varies. Of the dipole they leave at most the next, times `r r0 / T^4`. Both follow
+/// from the leading tails, with the sizes of all the windows' shares added up.
+pub const MONOPOLE_LEFT_OUT: f64 = 1.2;
+pub const DIPOLE_LEFT_OUT: f64 = 0.3;
+/// No fit amplifies the error of the monopole, so that may be this many times the modes' tolerance.
+pub const MONOPOLE_SLACK: f64 = 20.0;
 /// The last correction of Richardson's method counts this many times.
 pub const RICHARDSON_FACTOR: f64 = 4.0;
 
@@ -58,12 +41,29 @@ pub const BEAMING: f64 = 12.0;
 /// A fit starts no lower than this share of that l.
 pub const FIT_START_SHARE: f64 = 0.45;
 /// The largest difference from the neighbouring fits counts this many times.
-pub const FIT_DISAGREEMENT_FACTOR: f64 = 2.0;
-/// The mode sum needs about this many modes for each digit.
-pub const MODES_PER_DIGIT: f64 = 6.0;
-/// The sharp filter errs as l^-8, and needs about this many modes for a relative error of 1.
-pub const FILTER_MODES: f64 = 12.0;
-/// Round-off keeps the relative error above this. The least that was measured is 3e-10, at r0 = 6.
+pub const FIT_DISAGREEMENT_FACTOR: f64 = 2.5;
+/// A flat filter is held against those that end at these shares of its own end. Their differences
+/// from it count the next figure times, over the share by which they fall short.
+pub const NARROWER_FILTERS: [f64; 5] = [0.95, 0.9, 0.85, 0.8, 0.75];
+pub const NARROWER_FILTER_FACTOR: f64 = 0.25;
+/// Its difference from the next flatter filter counts this many times.
+pub const FLATTER_FILTER_FACTOR: f64 = 2.0;
+
+// The first number of modes. Rounds add more, so these are on the low side.
+
+/// The mode sum needs this many for each digit.
+pub const MODES_PER_DIGIT: f64 = 3.4;
+/// Below this tolerance round-off usually stops the mode sum.
+pub const MODE_SUM_USUAL_BEST: f64 = 1e-8;
+/// The flat filters need so many, and so many more for each digit.
+pub const FLAT_FILTER_MODES: f64 = 10.0;
+pub const FLAT_FILTER_MODES_PER_DIGIT: f64 = 5.5;
+/// The sharp filter needs about this many for a relative error of 1, which then falls as l^-8.
+pub const SHARP_FILTER_MODES: f64 = 12.0;
+
+// Round-off.
+
+/// Round-off keeps the relative error above this. The least that was measured is 2e-10.
 pub const ROUND_OFF_FLOOR: f64 = 1e-10;
-/// The same for the mode sum alone, whose fit amplifies round-off. It stops near 1e-8.
+/// The same for the mode sum alone, whose fit amplifies round-off. It stops near 3e-9.
 pub const MODE_SUM_FLOOR: f64 = 1e-9;

@@ -5,16 +5,21 @@
 //! | [`solver`] | The settings, and the entry points |
 //! | [`rounds`] | Adds modes until the error estimate meets the tolerance |
 //! | [`mode_integrals`] | Integrates each mode along the worldlines |
-//! | [`distant_past`] | Says how far back a mode is evolved, and integrates its tail from there on |
+//! | [`history`], [`whole_past`] | Say how far back a mode is integrated, and end its integral |
 //! | [`mode_sum`], [`subtraction`] | The two ways to regularise the divergent sum over l |
+//! | [`flat_filter`] | The filters of the second, and the choice among them |
+//! | [`singular_field`] | What the modes tend to at large l, on a geodesic |
 //! | [`fitted`] | The measured constants behind the error estimates |
 
-mod distant_past;
 mod fitted;
+mod flat_filter;
+mod history;
 mod mode_integrals;
 mod mode_sum;
 pub mod result;
 mod rounds;
 mod settings;
+mod singular_field;
 pub mod solver;
 mod subtraction;
+mod whole_past;

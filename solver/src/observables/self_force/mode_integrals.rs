@@ -1,16 +1,20 @@
 //! The integral of each whole mode over the past of some worldlines through one base radius.
+//!
+//! The modes are taken in batches of rising l. The last two of each batch show how much shorter the
+//! [history](super::history) of the next may be.
 
-use std::f64::consts::PI;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::distant_past::{self, integrand};
 use super::fitted;
-use super::result::{SelfForce, Sizes};
+use super::history::{History, Integrand, Trial};
+use super::whole_past::WholePast;
 use crate::control::Control;
 use crate::error::Result;
-use crate::green::terms::{Component, ModeValue, WithGradient};
+use crate::green::terms::{Component, ModeValue, PointPair, WithGradient};
 use crate::numerics::estimate::Estimate;
+use crate::numerics::legendre::Legendre;
 use crate::observables::convolution::{Integral, convolve};
 use crate::observables::past::{Node, Past};
 use crate::spacetime::light_ring::ringing_time;
@@ -21,27 +25,29 @@ use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 use crate::worldline::Worldline;
 
+/// A batch has so many modes, and two more for each time that its first l holds the next figure.
+const SMALLEST_BATCH: u32 = 4;
+const MULTIPOLES_FOR_LARGER_BATCH: u32 = 12;
+/// So many modes of a batch try the shorter histories. Two have both parities between them.
+const TRIALS: u32 = 2;
 /// Modes along one worldline that are sampled at one time. It bounds the memory.
-const BATCH: usize = 48;
-/// A mode is evolved again only for a history that is this many times longer.
-const WORTHWHILE_LENGTHENING: f64 = 1.15;
+const SAMPLED_TOGETHER: usize = 48;
 /// The modes are evolved again only for a tolerance that is this many times sharper.
 const WORTHWHILE_SHARPENING: f64 = 3.0;
-/// A result that is still far off may be near zero by chance, so a round lowers a size by at most
-/// this.
-const MOST_SHRINKING: f64 = 100.0;
 /// The cost of a mode is estimated from this many points of each worldline.
 const POINTS_IN_ESTIMATE: u32 = 32;
 /// A mode has about this many nodes for each unit of l + 10, and as many values as the next at
 /// each.
 const NODES_PER_MULTIPOLE: f64 = 200.0;
 const VALUES_AT_NODE: f64 = 4.0;
+/// The bytes of a node in a list that may be half empty, with its integrand and its sums.
+const NODE_BYTES: f64 = 250.0;
 
 /// The integral of one mode along one worldline.
 #[derive(Clone, Copy, Default)]
 pub struct ModeIntegral {
     pub integral: Integral<WithGradient>,
-    /// A bound on what the end of the history costs.
+    /// A bound on what the extrapolation to the infinite past leaves out.
     truncation: WithGradient,
 }
 
@@ -69,82 +75,68 @@ pub struct ModeIntegrals<'a> {
     pub worldlines: Vec<&'a dyn Worldline>,
     /// For each worldline, each l so far.
     pub modes: Vec<Vec<ModeIntegral>>,
+    /// For each worldline, the history of the next batch.
+    histories: Vec<History>,
     base_radius: f64,
-    /// The relative tolerance of the force.
-    tolerance: f64,
     /// The absolute tolerance of g.
     mode_tolerance: f64,
-    /// The least among the worldlines. They are guessed at first, and then measured.
-    sizes: Sizes,
-    /// How far back each l has been evolved.
-    lengths_reached: Vec<f64>,
-    /// How many batches of modes have been begun.
-    batches: usize,
+    /// How many groups of modes have been begun.
+    stages: usize,
     control: &'a Control,
 }
 
-/// One l, and how far back it is to be evolved.
-#[derive(Clone, Copy)]
-struct History {
-    l: u32,
-    length: f64,
+/// One mode, with the nodes of each worldline's history.
+struct SampledMode {
+    potential: ReggeWheeler,
+    nodes: Vec<Vec<Node>>,
+    /// Those nodes, one worldline after another.
+    points: Points,
+    /// Whether it tries the shorter histories.
+    is_trial: bool,
 }
 
-/// A history with its nodes.
-struct SampledHistory {
-    history: History,
-    potential: ReggeWheeler,
-    /// For each worldline.
-    nodes: Vec<Vec<Node>>,
-    points: Points,
+/// What one mode gives on one worldline.
+struct Integrated {
+    mode: ModeIntegral,
+    trial: Option<Trial>,
 }
 
 impl<'a> ModeIntegrals<'a> {
+    /// No modes yet, for a force of this relative `tolerance`.
     pub fn new(worldlines: Vec<&'a dyn Worldline>, tolerance: f64, control: &'a Control) -> Self {
         let base_radius = worldlines[0].event(0.0).radius;
-        // These are the sizes on a circular orbit in the weak field.
-        let sizes = Sizes {
-            field: base_radius.powi(-3),
-            force: base_radius.powf(-3.5) / 3.0,
-        };
-        let mode_tolerance = fitted::MODE_TOLERANCE_SHARE * tolerance * sizes.force * base_radius;
-        Self {
-            modes: vec![Vec::new(); worldlines.len()],
+        // This is its size on a circular orbit in the weak field.
+        let force = base_radius.powf(-3.5) / 3.0;
+        let mode_tolerance = fitted::MODE_TOLERANCE_SHARE * tolerance * force * base_radius;
+        let mut integrals = Self {
             worldlines,
+            modes: Vec::new(),
+            histories: Vec::new(),
             base_radius,
-            tolerance,
             mode_tolerance: mode_tolerance.clamp(fitted::SHARPEST_MODE, fitted::LOOSEST_MODE),
-            sizes,
-            lengths_reached: Vec::new(),
-            batches: 0,
+            stages: 0,
             control,
-        }
+        };
+        integrals.start_again();
+        integrals
     }
 
-    /// Takes the sizes to which the tolerance is relative from these `results`, where they are
-    /// smaller.
-    pub fn aim_at(&mut self, results: &[SelfForce]) {
-        let before = self.sizes;
-        for result in results {
-            let sizes = result.sizes();
-            self.sizes.field = self
-                .sizes
-                .field
-                .min(sizes.field)
-                .max(before.field / MOST_SHRINKING);
-            self.sizes.force = self
-                .sizes
-                .force
-                .min(sizes.force)
-                .max(before.force / MOST_SHRINKING);
-        }
+    fn start_again(&mut self) {
+        let whole = |&worldline| {
+            History::Whole(WholePast::new(
+                &self.past(worldline, 0),
+                self.mode_tolerance,
+            ))
+        };
+        self.histories = self.worldlines.iter().map(whole).collect();
+        self.modes = vec![Vec::new(); self.worldlines.len()];
     }
 
     /// Has every mode evolved again as accurately as it can be, unless it already was.
     pub fn sharpen(&mut self) {
         if self.mode_tolerance > WORTHWHILE_SHARPENING * fitted::SHARPEST_MODE {
             self.mode_tolerance = fitted::SHARPEST_MODE;
-            self.lengths_reached.clear();
+            self.start_again();
         }
     }
 
@@ -165,44 +157,20 @@ impl<'a> ModeIntegrals<'a> {
         }
     }
 
-    /// The error in Phi that mode l may take from its tail. It falls as l^-3, so that they all add
-    /// up.
-    fn tail_allowance(&self, l: u32) -> f64 {
-        let l = f64::from(l);
-        // An error in Phi brings one in F_r that is about this many times as large.
-        let radial_factor = (2.0 * l + 2.0) / (self.base_radius - 2.0);
-        let size = self.sizes.field.min(self.sizes.force / radial_factor);
-        let floor = fitted::TAIL_FLOOR * self.base_radius.powi(-2);
-        (fitted::TAIL_SHARE * self.tolerance * size).max(floor) / (l + 1.0).powi(3)
-    }
-
-    /// The history of mode l that is long enough for every worldline.
-    fn history(&self, l: u32) -> History {
-        let mut length: f64 = 0.0;
-        for &worldline in &self.worldlines {
-            length = length.max(distant_past::history_length(
-                &self.past(worldline, l),
-                self.tail_allowance(l),
-            ));
-        }
-        History { l, length }
-    }
-
-    /// Refuses modes to `l_max` if they are past a limit, and otherwise returns about how many
-    /// cells they take. It plans a few l on a few points, so it is quick.
+    /// Refuses modes to `l_max` if they are past a limit, and otherwise returns how many cells they
+    /// take if no history gets any shorter. It plans a few l on a few points, so it is quick.
     pub fn estimate(&self, l_max: u32) -> Result<f64> {
         let limits = self.control.limits();
         let third = f64::from(l_max) / 3.0;
         let representatives = [
-            (0, 1.0),
-            (1, 2.0),
+            (0, 3.0),
             (l_max / 3, third),
             (2 * l_max / 3, third),
             (l_max, third / 2.0),
         ];
         let mut cells = 0.0;
         for (l, modes_like_it) in representatives {
-            cells += modes_like_it * self.cost_of(self.history(l))?;
+            cells += modes_like_it * self.cost_of(l)?;
             limits.check_cells(cells)?;
             let nodes = self.worldlines.len() as f64 * NODES_PER_MULTIPOLE * f64::from(l + 10);
             limits.check_points(nodes, VALUES_AT_NODE)?;
@@ -210,53 +178,76 @@ impl<'a> ModeIntegrals<'a> {
         Ok(cells)
     }
 
-    fn cost_of(&self, history: History) -> Result<f64> {
+    fn cost_of(&self, l: u32) -> Result<f64> {
         let mut places = Vec::new();
-        for worldline in &self.worldlines {
+        for (&worldline, history) in self.worldlines.iter().zip(&self.histories) {
+            // The last point is still evolved, and is the one that costs the most.
+            let evolved = history
+                .length(l)
+                .min(self.past(worldline, l).end_of_ringing());
             for index in 1..=POINTS_IN_ESTIMATE {
-                let lag = history.length * f64::from(index) / f64::from(POINTS_IN_ESTIMATE);
+                let lag = evolved * f64::from(index) / f64::from(POINTS_IN_ESTIMATE);
                 places.push((lag, worldline.event(lag).checked(lag)?.radius));
             }
         }
         let job = WantedMode {
-            potential: &ReggeWheeler::new(0, history.l)?,
+            potential: &ReggeWheeler::new(0, l)?,
             points: &Points::new(self.base_radius, places)?,
         };
         self.solver(self.control).estimate_each(&[job])
     }
 
-    /// Evolves each l up to `l_max` that is new, or needs a longer history. Returns whether any
-    /// did.
+    /// Integrates each l up to `l_max` that is new. Returns whether there was any.
     pub fn extend(&mut self, l_max: u32) -> Result<bool> {
-        let count = l_max as usize + 1;
-        self.lengths_reached.resize(count, 0.0);
-        for modes in &mut self.modes {
-            modes.resize(count, ModeIntegral::default());
+        let mut first = self.modes[0].len() as u32;
+        let has_any = first <= l_max;
+        while first <= l_max {
+            let size = SMALLEST_BATCH + 2 * (first / MULTIPOLES_FOR_LARGER_BATCH);
+            // A last few modes are not left to a batch of their own.
+            let is_last = first + size + SMALLEST_BATCH / 2 > l_max;
+            let end = if is_last { l_max + 1 } else { first + size };
+            self.add_batch(first..end)?;
+            first = end;
         }
-
-        let mut wanted: Vec<History> = (0..=l_max).map(|l| self.history(l)).collect();
-        wanted.retain(|history| {
-            history.length > WORTHWHILE_LENGTHENING * self.lengths_reached[history.l as usize]
-        });
-        let batch_size = (BATCH / self.worldlines.len()).max(2 * rayon::current_num_threads());
-        for batch in wanted.chunks(batch_size) {
-            self.evolve_batch(batch)?;
-        }
-        Ok(!wanted.is_empty())
+        Ok(has_any)
     }
 
-    fn evolve_batch(&mut self, batch: &[History]) -> Result<()> {
-        self.batches += 1;
+    /// Integrates the modes of a `batch`, and then shortens the histories.
+    fn add_batch(&mut self, batch: Range<u32>) -> Result<()> {
+        let mut trials = Vec::from_iter(self.worldlines.iter().map(|_| Vec::new()));
+        let together =
+            (SAMPLED_TOGETHER / self.worldlines.len()).max(2 * rayon::current_num_threads());
+        for group in Vec::from_iter(batch.clone()).chunks(together) {
+            for by_worldline in self.integrate_group(group, batch.end)? {
+                for (index, Integrated { mode, trial }) in by_worldline.into_iter().enumerate() {
+                    self.modes[index].push(mode);
+                    trials[index].extend(trial);
+                }
+            }
+        }
+        for (history, trials) in self.histories.iter_mut().zip(trials) {
+            if trials.len() == TRIALS as usize {
+                *history = history.shortened(&trials, self.base_radius);
+            }
+        }
+        Ok(())
+    }
+
+    /// For each l in a `group`, what it gives on each worldline. Its batch ends before `batch_end`.
+    fn integrate_group(&mut self, group: &[u32], batch_end: u32) -> Result<Vec<Vec<Integrated>>> {
+        self.stages += 1;
         self.control.begin_stage(format!(
             "r0 = {:.4}, batch {}: l = {} to {}",
             self.base_radius,
-            self.batches,
-            batch[0].l,
-            batch[batch.len() - 1].l
+            self.stages,
+            group[0],
+            group[group.len() - 1]
         ));
-        let sampled: Vec<SampledHistory> = batch
+        let nodes: usize = group.par_iter().map(|&l| self.node_count(l)).sum();
+        let limits = self.control.limits().holding(NODE_BYTES * nodes as f64)?;
+        let sampled: Vec<SampledMode> = group
             .par_iter()
-            .map(|&history| self.sample(history))
+            .map(|&l| self.sample(l, l + TRIALS >= batch_end))
             .collect::<Result<_>>()?;
         let jobs: Vec<WantedMode> = sampled
             .iter()
@@ -266,33 +257,30 @@ impl<'a> ModeIntegrals<'a> {
             })
             .collect();
 
-        // The lists of nodes may be half empty.
-        let nodes: usize = sampled.iter().map(|one| one.points.len()).sum();
-        let limits = self
-            .control
-            .limits()
-            .holding((2 * nodes * size_of::<Node>()) as f64)?;
         let solver = self.solver(&self.control.clone().with_limits(limits));
-        let found = solver.solve_each(&jobs, |index, solution| {
-            self.integrate(&sampled[index], &solution)
-        })?;
-
-        for (history, by_worldline) in batch.iter().zip(found) {
-            self.lengths_reached[history.l as usize] = history.length;
-            for (modes, mode) in self.modes.iter_mut().zip(by_worldline) {
-                modes[history.l as usize] = mode;
-            }
-        }
-        Ok(())
+        solver.solve_each(&jobs, |index, solution| {
+            Ok(self.integrate(&sampled[index], &solution))
+        })
     }
 
-    fn sample(&self, history: History) -> Result<SampledHistory> {
-        self.control.check()?;
+    /// The nodes of mode `l` on all the worldlines, counted without being stored.
+    fn node_count(&self, l: u32) -> usize {
+        let mut count = 0;
+        for (&worldline, history) in self.worldlines.iter().zip(&self.histories) {
+            count += history.lags(&self.past(worldline, l)).count();
+        }
+        count
+    }
+
+    fn sample(&self, l: u32, is_trial: bool) -> Result<SampledMode> {
         let mut nodes: Vec<Vec<Node>> = Vec::new();
-        for &worldline in &self.worldlines {
+        for (&worldline, history) in self.worldlines.iter().zip(&self.histories) {
+            self.control.check()?;
+            let past = self.past(worldline, l);
             nodes.push(
-                self.past(worldline, history.l)
-                    .nodes(0.0, history.length)
+                history
+                    .lags(&past)
+                    .map(|lag| past.node(lag))
                     .collect::<Result<_>>()?,
             );
         }
@@ -300,96 +288,82 @@ impl<'a> ModeIntegrals<'a> {
             .iter()
             .flatten()
             .map(|node| (node.lag, node.event.radius));
-        let points = Points::new(self.base_radius, places)?;
-        Ok(SampledHistory {
-            history,
-            potential: ReggeWheeler::new(0, history.l)?,
+        Ok(SampledMode {
+            potential: ReggeWheeler::new(0, l)?,
+            points: Points::new(self.base_radius, places)?,
             nodes,
-            points,
+            is_trial,
         })
     }
 
     /// The integral of one mode along each worldline.
-    fn integrate(
-        &self,
-        sampled: &SampledHistory,
-        solution: &Solution,
-    ) -> Result<Vec<ModeIntegral>> {
+    fn integrate(&self, sampled: &SampledMode, solution: &Solution) -> Vec<Integrated> {
         let mut by_worldline = Vec::new();
         let mut first_point = 0;
-        for (&worldline, nodes) in self.worldlines.iter().zip(&sampled.nodes) {
-            let past = self.past(worldline, sampled.history.l);
-            let evolved = EvolvedPast {
-                past,
+        for (history, nodes) in self.histories.iter().zip(&sampled.nodes) {
+            let along = AlongWorldline {
+                l: sampled.potential.l,
+                base_radius: self.base_radius,
                 nodes,
                 solution,
                 first_point,
-                length: sampled.history.length,
             };
-            by_worldline.push(evolved.with_tail(self.tail_allowance(past.l), self.control)?);
+            by_worldline.push(along.integrate(history, sampled.is_trial));
             first_point += nodes.len();
         }
-        Ok(by_worldline)
+        by_worldline
     }
 }
 
 /// One mode at the nodes of one worldline.
-struct EvolvedPast<'a> {
-    past: Past<'a>,
+struct AlongWorldline<'a> {
+    l: u32,
+    base_radius: f64,
     nodes: &'a [Node],
     solution: &'a Solution,
     /// Where those nodes begin among the points of the solution.
     first_point: usize,
-    length: f64,
 }
 
-impl EvolvedPast<'_> {
-    /// The integral over the whole past. The tail is added if it is not far below its `allowance`.
-    fn with_tail(&self, allowance: f64, control: &Control) -> Result<ModeIntegral> {
-        let (past, base_radius) = (&self.past, self.past.base_radius);
-        let integrands = self.nodes.iter().map(|node| {
-            let term = integrand(past, node);
-            move |values: [f64; 3]| term(ModeValue::from_solver(values, base_radius))
-        });
-        let mut integral = convolve(self.solution, self.first_point, integrands);
+impl AlongWorldline<'_> {
+    /// What turns the solver's values at a `node` into their part of Phi and of the force.
+    fn term_at(&self, node: &Node) -> impl Fn([f64; 3]) -> WithGradient + use<> {
+        let (base_radius, event, weight) = (self.base_radius, node.event, node.weight);
+        let points = PointPair::new(base_radius, event.radius, event.angle);
+        let legendre = Legendre::of(self.l, event.angle);
+        move |values| points.term(legendre, ModeValue::from_solver(values, base_radius)) * weight
+    }
 
-        let bounds = distant_past::bounds_beyond(past, self.length);
-        let (tail, left_out) = if bounds.whole > fitted::NEGLIGIBLE_TAIL * allowance {
-            (
-                distant_past::integrate_tail(past, self.length, control)?,
-                bounds.left_out,
-            )
-        } else {
-            (WithGradient::default(), bounds.whole)
+    fn integrate(&self, history: &History, is_trial: bool) -> Integrated {
+        let term_makers = Vec::from_iter(self.nodes.iter().map(|node| self.term_at(node)));
+        let weight = history.weight(self.l);
+        let windowed = term_makers.iter().zip(self.nodes).map(|(term, node)| {
+            let weight = weight(node.lag);
+            move |values: [f64; 3]| term(values) * weight
+        });
+        let mut integral = convolve(self.solution, self.first_point, windowed);
+
+        let points = (self.first_point..).zip(&term_makers);
+        let integrand = Integrand {
+            nodes: self.nodes,
+            terms: points
+                .map(|(point, term)| term(self.solution.at(point)))
+                .collect(),
         };
-        integral.value = integral.value + WithGradient::from_fn(|component| tail[component].value);
-
-        let modelled = distant_past::with_errors_in_force(past, left_out, self.length);
-        let measured = self.departure_from_expansion()? * fitted::MEASURED_FACTOR;
-        let truncation = WithGradient::from_fn(|component| {
-            modelled[component].max(measured[component].abs()) + tail[component].error
+        let trial = is_trial.then(|| Trial {
+            changes: history.changes(&integrand, integral.value),
+            error: in_quadrature(integral.check_difference, integral.noise),
         });
-        Ok(ModeIntegral {
+        integral.noise = in_quadrature(integral.noise, history.left_out());
+        let mode = ModeIntegral {
             integral,
-            truncation,
-        })
+            truncation: history.extrapolation_error(self.l, &integrand),
+        };
+        Integrated { mode, trial }
     }
+}
 
-    /// The integral of the mode less its late-time expansion, over the last part of the history.
-    fn departure_from_expansion(&self) -> Result<WithGradient> {
-        let past = &self.past;
-        let mut departure = WithGradient::default();
-        for (point, node) in (self.first_point..).zip(self.nodes) {
-            let from_end = (1.0 - node.lag / self.length) / fitted::MEASURED_SHARE;
-            if from_end >= 1.0 || node.lag <= node.event.radius + past.base_radius {
-                continue;
-            }
-            let mode = ModeValue::from_solver(self.solution.at(point), past.base_radius);
-            // Under a bump of mean 1, noise at the grid's own frequency averages away.
-            let bump = 2.0 * (PI * from_end).sin().powi(2);
-            departure = departure
-                + integrand(past, node)(mode - distant_past::expansion(past, node)?) * bump;
-        }
-        Ok(departure)
-    }
+/// The error that two unrelated ones add up to.
+fn in_quadrature(first: WithGradient, second: WithGradient) -> WithGradient {
+    WithGradient::from_fn(|component| first[component].hypot(second[component]))
 }

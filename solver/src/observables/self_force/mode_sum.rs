@@ -2,15 +2,16 @@
 //!
 //! At large l each mode goes as `B + sum_k C_k / prod_{j<=k} ((2l+1)^2 - 4j^2)`. That is the
 //! singular field, and each C_k term sums to zero over all l. So B and the C_k are fitted to the
-//! last modes, and taken from all of them.
+//! last modes, and taken from all of them. On a geodesic B is [known](super::singular_field), and
+//! only the C_k are fitted.
 
-use super::fitted;
 use super::mode_integrals::{ModeIntegral, weighted_sum};
+use super::{fitted, singular_field};
 use crate::green::terms::{Component, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
 use crate::spacetime::schwarzschild::lapse;
-use crate::worldline::Event;
+use crate::worldline::{Event, Worldline};
 
 /// The most C_k.
 const MOST_TERMS: usize = 10;
@@ -26,15 +27,40 @@ pub fn beamed_multipoles(base: Event) -> f64 {
     fitted::BEAMING * (gamma_squared - 1.0)
 }
 
+/// What C_k multiplies in mode `l`.
+pub fn singular_shape(k: usize, l: usize) -> f64 {
+    product(k, 2 * l + 1, 0.0).recip()
+}
+
+/// `prod_{j<=k} (n^2 - (2j - shift)^2)`.
+fn product(k: usize, n: usize, shift: f64) -> f64 {
+    (1..=k)
+        .map(|j| (n as f64).powi(2) - (2.0 * j as f64 - shift).powi(2))
+        .product()
+}
+
 /// The sum from the best of many fits.
 ///
 /// Few terms leave a bias, and many amplify the noise. The best fit is the one that its neighbours,
 /// with a term more or fewer and with a narrower window, agree with best.
-pub fn regularise(base: Event, modes: &[ModeIntegral]) -> WithGradient<Estimate> {
-    let modes = with_end_terms(base, modes);
+pub fn regularise(worldline: &dyn Worldline, modes: &[ModeIntegral]) -> WithGradient<Estimate> {
+    let base = worldline.event(0.0);
+    let mut modes = with_end_terms(base, modes);
+    let mut first_shape = 0;
+    if worldline.is_geodesic() {
+        let constant = singular_field::constant(base);
+        for mode in &mut modes {
+            mode.integral.add(constant * -1.0);
+        }
+        first_shape = 1;
+    }
+
     let mut best = WithGradient::from_fn(|_| Estimate::UNKNOWN);
     for window in Window::candidates(modes.len(), base) {
-        let (fits, narrower_fits) = (window.weights(), window.narrower().weights());
+        let (fits, narrower_fits) = (
+            window.weights(first_shape),
+            window.narrower().weights(first_shape),
+        );
         for component in Component::ALL {
             let sum = |weights: &Vec<f64>| weighted_sum(&modes, component, weights);
             let sums: Vec<Estimate> = fits.iter().map(sum).collect();
@@ -101,30 +127,26 @@ impl Window {
 
     /// The shape that C_k multiplies. That of k = 0 is the constant.
     fn shape(self, k: usize) -> Shape {
-        let product = |n: usize, shift: f64| -> f64 {
-            (1..=k)
-                .map(|j| (n as f64).powi(2) - (2.0 * j as f64 - shift).powi(2))
-                .product()
-        };
         Shape {
             values: (self.first..self.end)
-                .map(|l| product(2 * l + 1, 0.0).recip())
+                .map(|l| singular_shape(k, l))
                 .collect(),
             // The sum telescopes.
-            sum: self.end as f64 / ((1.0 - 2.0 * k as f64) * product(2 * self.end, 1.0)),
+            sum: self.end as f64 / ((1.0 - 2.0 * k as f64) * product(k, 2 * self.end, 1.0)),
         }
     }
 
-    /// For each number of C_k from 0, the weight of each mode in the regularised sum.
+    /// For each number of shapes from 1, the weight of each mode in the regularised sum. The shapes
+    /// begin with that of k = `first_shape`.
     ///
     /// The sum is linear in the modes:
     /// `sum_l F_l - sum_k (fitted coefficient k) (sum_l of shape k)`. With shapes that are made
     /// orthonormal, each coefficient is a dot product.
-    fn weights(self) -> Vec<Vec<f64>> {
+    fn weights(self, first_shape: usize) -> Vec<Vec<f64>> {
         let mut basis: Vec<Shape> = Vec::new();
         let mut weights = vec![1.0; self.end];
         let mut for_each_fit = Vec::new();
-        for k in 0..=MOST_TERMS.min(self.end.saturating_sub(self.first) / 2) {
+        for k in first_shape..=MOST_TERMS.min(self.end.saturating_sub(self.first) / 2) {
             let shape = self.shape(k).orthonormal_to(&basis);
             for (weight, value) in weights[self.first..].iter_mut().zip(&shape.values) {
                 *weight -= value * shape.sum;
@@ -173,7 +195,7 @@ mod tests {
             let singular = 3.0 + 5.0 / (square - 4.0) - 70.0 / ((square - 4.0) * (square - 16.0));
             singular + if l == 1 { 0.25 } else { 0.0 }
         };
-        let weights = &Window { first: 10, end: 30 }.weights()[2];
+        let weights = &Window { first: 10, end: 30 }.weights(0)[2];
         let sum: f64 = weights
             .iter()
             .enumerate()

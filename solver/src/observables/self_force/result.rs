@@ -39,11 +39,11 @@ pub struct SelfForce {
 
 /// The two sizes to which a tolerance is relative.
 #[derive(Clone, Copy)]
-pub(super) struct Sizes {
+struct Sizes {
     /// |Phi|.
-    pub field: f64,
+    field: f64,
     /// The length of `(F_t, F_r, F_phi/r0)`.
-    pub force: f64,
+    force: f64,
 }
 
 impl SelfForce {
@@ -59,7 +59,7 @@ impl SelfForce {
         largest([errors.field / sizes.field, errors.force / sizes.force])
     }
 
-    pub(super) fn sizes(&self) -> Sizes {
+    fn sizes(&self) -> Sizes {
         self.sizes_of(|estimate| estimate.value)
     }
 

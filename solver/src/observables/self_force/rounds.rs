@@ -1,11 +1,10 @@
-//! Adds modes and lengthens histories, round by round, until the tolerance is met or more is no
-//! help.
+//! Adds modes, round by round, until the tolerance is met or more are no help.
 
 use rayon::prelude::*;
 
 use super::mode_integrals::{ModeIntegral, ModeIntegrals};
 use super::result::{Method, SelfForce};
-use super::settings::{MOST_L_MAX, Settings};
+use super::settings::{MOST_L_MAX, Settings, most_beamed_multipoles};
 use super::{mode_sum, subtraction};
 use crate::error::Result;
 use crate::green::terms::Component;
@@ -15,6 +14,8 @@ use crate::worldline::Worldline;
 const SLOW_L_MAX: u32 = 48;
 /// A round has helped if it brings some error below this share of what it was.
 const WORTHWHILE: f64 = 0.7;
+/// Errors fall steadily from this many times the l up to which the field is beamed.
+const SETTLED: f64 = 3.0;
 /// The tolerance is given up after this many rounds in a row that have not.
 const MOST_FRUITLESS_ROUNDS: usize = 2;
 
@@ -22,6 +23,7 @@ const MOST_FRUITLESS_ROUNDS: usize = 2;
 pub fn converge(settings: &Settings, mut integrals: ModeIntegrals) -> Result<Vec<SelfForce>> {
     let mut l_max = settings.first_l_max(&integrals.worldlines)?;
     let mut records = vec![Record::default(); integrals.worldlines.len()];
+    let settled = SETTLED * most_beamed_multipoles(&integrals.worldlines);
     let mut fruitless_rounds = 0;
     loop {
         let has_changed = integrals.extend(l_max)?;
@@ -32,32 +34,31 @@ pub fn converge(settings: &Settings, mut integrals: ModeIntegrals) -> Result<Vec
         {
             has_helped |= record.update(settings, results);
         }
-        fruitless_rounds = if has_helped { 0 } else { fruitless_rounds + 1 };
+        // Until the modes have settled, errors may rise as well as fall.
+        let is_too_early = settings.can_add_modes() && f64::from(l_max) < settled;
+        fruitless_rounds = if has_helped || is_too_early {
+            0
+        } else {
+            fruitless_rounds + 1
+        };
 
         let best: Vec<SelfForce> = records.iter().map(Record::reconciled).collect();
         let is_met = best.iter().all(|result| settings.is_met_by(result));
         if is_met || fruitless_rounds == MOST_FRUITLESS_ROUNDS || !has_changed {
             return Ok(best);
         }
-        l_max = prepare_next_round(settings, &mut integrals, &best, l_max);
+        // Only the mode sum amplifies the errors of the modes much.
+        let is_slow = l_max >= SLOW_L_MAX || fruitless_rounds > 0 || !settings.can_add_modes();
+        if is_slow && settings.methods() == [Method::ModeSum] {
+            integrals.sharpen();
+        }
+        l_max = next_l_max(settings, &integrals, l_max);
     }
 }
 
-/// Tightens what is asked of the `integrals`, and returns the next l_max.
-fn prepare_next_round(
-    settings: &Settings,
-    integrals: &mut ModeIntegrals,
-    best: &[SelfForce],
-    l_max: u32,
-) -> u32 {
-    integrals.aim_at(best);
-    // Only the mode sum amplifies the errors of the modes much.
-    if settings.methods() == [Method::ModeSum] && (l_max >= SLOW_L_MAX || !settings.can_add_modes())
-    {
-        integrals.sharpen();
-    }
+fn next_l_max(settings: &Settings, integrals: &ModeIntegrals, l_max: u32) -> u32 {
     let ceiling = MOST_L_MAX.min(settings.control.limits().l);
-    let more = (l_max + l_max / 3).min(ceiling).max(l_max);
+    let more = (l_max + l_max / 4).min(ceiling).max(l_max);
     if settings.can_add_modes() && integrals.estimate(more).is_ok() {
         more
     } else {
@@ -89,12 +90,8 @@ fn regularise(
 ) -> Result<SelfForce> {
     let (base, l_max) = (worldline.event(0.0), modes.len() as u32 - 1);
     let estimates = match method {
-        Method::ModeSum => mode_sum::regularise(base, modes),
-        Method::DirectSubtraction => {
-            let filter = settings.filter.unwrap_or_default();
-            let l_cut = settings.l_cut.unwrap_or(filter.default_cut(l_max));
-            subtraction::regularise(worldline, modes, filter, l_cut, &settings.control)?
-        }
+        Method::ModeSum => mode_sum::regularise(worldline, modes),
+        Method::DirectSubtraction => subtraction::regularise(worldline, modes, settings)?,
     };
     Ok(SelfForce::new(base.radius, estimates, l_max, method))
 }

@@ -13,7 +13,7 @@ use crate::worldline::Worldline;
 const LEAST_L_MAX: u32 = 10;
 /// More modes are not added by themselves past this, where a point takes many minutes.
 pub const MOST_L_MAX: u32 = 400;
-/// The direct subtraction starts with no more modes than this.
+/// The sharp filter starts with no more modes than this.
 const MOST_FIRST_L_MAX: f64 = 150.0;
 /// The paper's number of modes, which goes with its filter.
 const PAPERS_L_MAX: f64 = 100.0;
@@ -50,16 +50,26 @@ impl Settings {
         self.control.limits().check_l(l_max)
     }
 
-    fn is_filtered(&self) -> bool {
+    /// Whether a filter or its width is set.
+    pub fn is_filtered(&self) -> bool {
         self.filter.is_some() || self.l_cut.is_some()
     }
 
-    /// The methods to use. The first decides how many modes to start with.
+    /// The methods to use.
     pub fn methods(&self) -> &'static [Method] {
         match self.method {
             None if !self.is_filtered() => &[Method::ModeSum, Method::DirectSubtraction],
             None | Some(Method::DirectSubtraction) => &[Method::DirectSubtraction],
             Some(Method::ModeSum) => &[Method::ModeSum],
+        }
+    }
+
+    /// The method that is likely to meet the tolerance first.
+    fn leading_method(&self) -> Method {
+        match self.method {
+            Some(method) => method,
+            None if self.tolerance < fitted::MODE_SUM_USUAL_BEST => Method::DirectSubtraction,
+            None => Method::ModeSum,
         }
     }
 
@@ -80,22 +90,19 @@ impl Settings {
             (l_cut / filter.default_cut(1)).round()
         } else if filter == Filter::Gaussian {
             PAPERS_L_MAX
-        } else if self.methods()[0] == Method::ModeSum {
+        } else if self.is_filtered() {
+            (fitted::SHARP_FILTER_MODES * 10_f64.powf(digits / 8.0)).min(MOST_FIRST_L_MAX)
+        } else if self.leading_method() == Method::ModeSum {
             fitted::MODES_PER_DIGIT * digits
         } else {
-            (fitted::FILTER_MODES * 10_f64.powf(digits / 8.0)).min(MOST_FIRST_L_MAX)
+            fitted::FLAT_FILTER_MODES + fitted::FLAT_FILTER_MODES_PER_DIGIT * digits
         };
         self.l_max.unwrap_or((automatic as u32).max(LEAST_L_MAX))
     }
 
     /// The first l_max, if the `worldlines` are not so fast that it could give no error estimate.
     pub fn first_l_max(&self, worldlines: &[&dyn Worldline]) -> Result<u32> {
-        let needed = largest(
-            worldlines
-                .iter()
-                .map(|worldline| beamed_multipoles(worldline.event(0.0))),
-        )
-        .ceil();
+        let needed = most_beamed_multipoles(worldlines).ceil();
         let mut l_max = self.l_max_for_tolerance();
         if self.can_add_modes() {
             l_max = l_max.max((needed as u32).min(MOST_L_MAX));
@@ -107,4 +114,10 @@ impl Settings {
         );
         Ok(l_max)
     }
+}
+
+/// The highest l into which any of these `worldlines` beams its field.
+pub fn most_beamed_multipoles(worldlines: &[&dyn Worldline]) -> f64 {
+    let bases = worldlines.iter().map(|worldline| worldline.event(0.0));
+    largest(bases.map(beamed_multipoles))
 }

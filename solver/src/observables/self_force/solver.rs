@@ -73,8 +73,8 @@ impl SelfForceSolver {
     /// Uses this method alone.
     ///
     /// Otherwise both are applied to the same modes, each checks the other, and the one with the
-    /// smaller error is returned. That is usually the mode sum, which needs half as many modes.
-    /// Setting a filter or l_cut selects the direct subtraction.
+    /// smaller error is returned. The mode sum needs half as many modes, and the direct
+    /// subtraction reaches more digits. Setting a filter or l_cut selects it.
     pub fn method(mut self, method: Method) -> Self {
         self.settings.method = Some(method);
         self
@@ -86,7 +86,7 @@ impl SelfForceSolver {
         self
     }
 
-    /// Sets the filter of the direct subtraction.
+    /// Sets the filter of the direct subtraction, which otherwise chooses a flatter one itself.
     pub fn filter(mut self, filter: Filter) -> Self {
         self.settings.filter = Some(filter);
         self

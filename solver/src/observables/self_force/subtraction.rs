@@ -1,10 +1,11 @@
 //! Regularisation by subtracting the direct part from each mode, and filtering the sum.
 
+use super::flat_filter;
 use super::mode_integrals::{ModeIntegral, weighted_sum};
+use super::settings::Settings;
 use crate::control::Control;
 use crate::error::Result;
 use crate::green::direct::DirectPart;
-use crate::green::sum::Filter;
 use crate::green::terms::{PointPair, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::legendre::Legendre;
@@ -12,36 +13,30 @@ use crate::numerics::quadrature::{self, panel};
 use crate::observables::past::{Node, Past};
 use crate::worldline::Worldline;
 
-/// The sharp filter errs as l_cut^-8. So at these shares of l_cut its sum moves by 2.7 and by 9
-/// times its error, and the second change is divided by 4 to leave a like margin.
-const NARROWER: f64 = 0.85;
-const NARROWEST: f64 = 0.75;
-const NARROWEST_DIVISOR: f64 = 4.0;
 /// Light needs `pi sqrt(27)`, which is more than this, to reach the caustic.
 const BEFORE_ANY_CAUSTIC: f64 = 16.0;
 
-/// The sum under a `filter` of width `l_cut`. Its error comes from the widest sharp filter that
-/// fits.
+/// The sum under the best [flat filter](super::flat_filter), unless the `settings` ask for another.
+/// The error of another is its distance from that sum, and the error of that sum.
 pub fn regularise(
     worldline: &dyn Worldline,
     modes: &[ModeIntegral],
-    filter: Filter,
-    l_cut: f64,
-    control: &Control,
+    settings: &Settings,
 ) -> Result<WithGradient<Estimate>> {
-    let l_max = modes.len() as u32 - 1;
-    let modes = less_direct_parts(worldline, modes, control)?;
-    let widest_cut = Filter::Sharp.default_cut(l_max);
+    let modes = less_direct_parts(worldline, modes, &settings.control)?;
+    let best = flat_filter::best_sum(&modes);
+    if !settings.is_filtered() {
+        return Ok(best);
+    }
+
+    let (filter, l_max) = (settings.filter.unwrap_or_default(), modes.len() as u32 - 1);
+    let weights = filter.weights(l_max, settings.l_cut.unwrap_or(filter.default_cut(l_max)));
     Ok(WithGradient::from_fn(|component| {
-        let sum = |filter: Filter, l_cut: f64| {
-            weighted_sum(&modes, component, &filter.weights(l_max, l_cut))
-        };
-        let widest = sum(Filter::Sharp, widest_cut);
-        let change =
-            |share: f64| (sum(Filter::Sharp, share * widest_cut).value - widest.value).abs();
-        let bias = change(NARROWER).max(change(NARROWEST) / NARROWEST_DIVISOR);
-        let chosen = sum(filter, l_cut).value;
-        Estimate::new(chosen, (chosen - widest.value).abs() + bias + widest.error)
+        let (chosen, best) = (
+            weighted_sum(&modes, component, &weights).value,
+            best[component],
+        );
+        Estimate::new(chosen, (chosen - best.value).abs() + best.error)
     }))
 }
 

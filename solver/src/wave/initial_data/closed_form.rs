@@ -58,56 +58,38 @@ struct Function {
     poles: &'static [i32],
 }
 
-pub struct ClosedCoefficients {
-    form: ClosedForm,
-    spacetime: Option<Spacetime>,
-    base: f64,
+/// The functions alpha_j of one mode, and their derivatives in x.
+pub struct Alphas {
     denominators: Vec<InU>,
     alpha: Vec<Function>,
-    /// `(-1)^i alpha_i` at the base point.
-    at_base: Vec<Tracked>,
-    /// The derivatives of those in x0.
-    slopes_at_base: Vec<Tracked>,
+    slope: Vec<Function>,
 }
 
-impl ClosedCoefficients {
-    pub fn new(form: ClosedForm, spacetime: Option<Spacetime>, base: f64) -> Self {
+impl Alphas {
+    pub fn new(form: &ClosedForm) -> Self {
         let in_u = |terms: Polynomial| InU::new(terms, &form.constants);
-        let functions = |generated: &[RadialFunction]| -> Vec<Function> {
-            generated
-                .iter()
-                .map(|function| Function {
-                    numerator: in_u(function.terms),
-                    poles: function.poles,
-                })
-                .collect()
+        let function = |generated: &RadialFunction| Function {
+            numerator: in_u(generated.terms),
+            poles: generated.poles,
         };
-        let mut closed = Self {
-            form,
-            spacetime,
-            base,
+        Self {
             denominators: form.table.denominators.iter().copied().map(in_u).collect(),
-            alpha: functions(form.table.alpha),
-            at_base: Vec::new(),
-            slopes_at_base: Vec::new(),
-        };
-        let u = closed.inverse_radius(base);
-        closed.at_base = alternating(closed.values(&closed.alpha, u));
-        closed.slopes_at_base = alternating(closed.values(&functions(form.table.slope), u));
-        closed
-    }
-
-    /// 1/r at `x`. Where that is not known it is NaN, and the series is then used.
-    fn inverse_radius(&self, x: f64) -> f64 {
-        match (self.form.inverse_radius, &self.spacetime) {
-            (Some(inverse_radius), _) => inverse_radius(x),
-            (None, Some(spacetime)) => spacetime.radius(x).recip(),
-            (None, None) => f64::NAN,
+            alpha: form.table.alpha.iter().map(function).collect(),
+            slope: form.table.slope.iter().map(function).collect(),
         }
     }
 
-    /// Each of some `functions` where 1/r is `u`.
-    fn values(&self, functions: &[Function], u: f64) -> Vec<Tracked> {
+    /// Each alpha_j where 1/r is `u`.
+    pub fn values(&self, u: f64) -> Vec<Tracked> {
+        self.evaluate(&self.alpha, u)
+    }
+
+    /// The derivative in x of each.
+    pub fn slopes(&self, u: f64) -> Vec<Tracked> {
+        self.evaluate(&self.slope, u)
+    }
+
+    fn evaluate(&self, functions: &[Function], u: f64) -> Vec<Tracked> {
         let u = Tracked::rounded(u, ROUNDINGS);
         let denominators: Vec<Tracked> =
             self.denominators.iter().map(|below| below.at(u)).collect();
@@ -121,6 +103,43 @@ impl ClosedCoefficients {
         }
         values
     }
+}
+
+pub struct ClosedCoefficients {
+    form: ClosedForm,
+    spacetime: Option<Spacetime>,
+    base: f64,
+    alphas: Alphas,
+    /// `(-1)^i alpha_i` at the base point.
+    at_base: Vec<Tracked>,
+    /// The derivatives of those in x0.
+    slopes_at_base: Vec<Tracked>,
+}
+
+impl ClosedCoefficients {
+    pub fn new(form: ClosedForm, spacetime: Option<Spacetime>, base: f64) -> Self {
+        let mut closed = Self {
+            form,
+            spacetime,
+            base,
+            alphas: Alphas::new(&form),
+            at_base: Vec::new(),
+            slopes_at_base: Vec::new(),
+        };
+        let u = closed.inverse_radius(base);
+        closed.at_base = alternating(closed.alphas.values(u));
+        closed.slopes_at_base = alternating(closed.alphas.slopes(u));
+        closed
+    }
+
+    /// 1/r at `x`. Where that is not known it is NaN, and the series is then used.
+    fn inverse_radius(&self, x: f64) -> f64 {
+        match (self.form.inverse_radius, &self.spacetime) {
+            (Some(inverse_radius), _) => inverse_radius(x),
+            (None, Some(spacetime)) => spacetime.radius(x).recip(),
+            (None, None) => f64::NAN,
+        }
+    }
 
     /// Each V_k at `offset` from the base point, or for the second `field` its derivative in x0.
     pub fn at_offset(&self, offset: f64, field: usize) -> Vec<Estimate> {
@@ -133,7 +152,7 @@ impl ClosedCoefficients {
     }
 
     fn at(&self, offset: f64, u: f64, field: usize) -> Vec<Estimate> {
-        let alpha = self.values(&self.alpha, u);
+        let alpha = self.alphas.values(u);
         let a = convolution(&alpha, &self.at_base);
         let a_x0 = if field == G_X0 {
             convolution(&alpha, &self.slopes_at_base)

@@ -6,7 +6,7 @@
 //! The rays come from the paper's [Hadamard sum](hadamard_sum) or from [`collocation`]. The points
 //! always come from collocation.
 
-mod closed_form;
+pub mod closed_form;
 pub mod collocation;
 pub mod hadamard;
 mod hadamard_series;

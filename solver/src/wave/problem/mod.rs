@@ -7,6 +7,7 @@ pub mod closed_form;
 pub mod coordinates;
 pub mod derivative;
 pub mod features;
+pub mod late_tail;
 pub mod points;
 pub mod potential;
 pub mod profile;

@@ -25,6 +25,19 @@ pub struct InteriorPoint {
     pub depth: f64,
 }
 
+impl InteriorPoint {
+    /// `t - |x| - |x0|`, the time since a wave from the `base` point could come by way of x = 0.
+    pub fn delay(&self, base: f64) -> f64 {
+        let is_across = (self.x < 0.0) != (base < 0.0);
+        let detour = if is_across {
+            0.0
+        } else {
+            2.0 * self.x.abs().min(base.abs())
+        };
+        self.depth - detour
+    }
+}
+
 /// Points of about one depth on one side of the base point. The planner reads these, not the
 /// points.
 #[derive(Clone, Copy, Debug)]
@@ -53,7 +66,7 @@ pub struct Radii {
     map: Arc<dyn RadialMap>,
     base: Position,
     /// In the user's order. A point that was given by its x has NaN.
-    field: Vec<f64>,
+    field: Arc<Vec<f64>>,
 }
 
 impl Radii {
@@ -68,11 +81,9 @@ impl Radii {
     }
 
     pub fn lapse_at(&self, point: &InteriorPoint) -> Lapse {
-        let radius = self.field[point.index];
-        self.map.lapse(if radius.is_nan() {
-            Position::Tortoise(point.x)
-        } else {
-            Position::Radius(radius)
+        self.map.lapse(match self.field.get(point.index) {
+            Some(&radius) if !radius.is_nan() => Position::Radius(radius),
+            _ => Position::Tortoise(point.x),
         })
     }
 }
@@ -133,7 +144,11 @@ impl Points {
             });
             list.add(lag, x)?;
         }
-        let radii = Radii { map, base, field };
+        let radii = Radii {
+            map,
+            base,
+            field: Arc::new(field),
+        };
         Ok(Self {
             radii: Some(radii),
             ..list.finish()
@@ -152,6 +167,18 @@ impl Points {
             list.count += 1;
         }
         list.finish()
+    }
+
+    /// These points, with only some `interior` ones. An index past the user's list is allowed.
+    pub(crate) fn with_interior(&self, mut interior: Vec<InteriorPoint>) -> Self {
+        sort_by_place(&mut interior);
+        Self {
+            base: self.base,
+            radii: self.radii.clone(),
+            bands: depth_bands(self.base, &interior),
+            interior,
+            count: self.count,
+        }
     }
 
     /// The number of field points.
@@ -240,7 +267,7 @@ impl PointList {
 
     fn finish(self) -> Points {
         let (base, mut interior) = (self.base.hi(), self.interior);
-        interior.sort_by(|p, q| p.x.total_cmp(&q.x).then(p.depth.total_cmp(&q.depth)));
+        sort_by_place(&mut interior);
         Points {
             base,
             radii: None,
@@ -249,6 +276,10 @@ impl PointList {
             count: self.count,
         }
     }
+}
+
+fn sort_by_place(interior: &mut [InteriorPoint]) {
+    interior.sort_by(|p, q| p.x.total_cmp(&q.x).then(p.depth.total_cmp(&q.depth)));
 }
 
 fn depth_bands(base: f64, interior: &[InteriorPoint]) -> Vec<DepthBand> {

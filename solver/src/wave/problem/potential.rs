@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::closed_form::ClosedForm;
 use super::features::NarrowFeature;
+use super::late_tail::LateTail;
 use super::radial_map::Spacetime;
 use crate::error::Result;
 
@@ -94,6 +95,14 @@ pub trait Potential: Sync {
     fn closed_form(&self) -> Option<ClosedForm> {
         None
     }
+
+    /// The exact form of the mode after its ring-down, if that is known.
+    ///
+    /// The solver then stops evolving where the tail begins, and checks there that the two agree. A
+    /// type that wraps another potential should pass this on only if it leaves U as it is.
+    fn late_tail(&self) -> Option<LateTail> {
+        None
+    }
 }
 
 impl<P: Potential + ?Sized> Potential for Box<P> {
@@ -131,6 +140,10 @@ impl<P: Potential + ?Sized> Potential for Box<P> {
 
     fn closed_form(&self) -> Option<ClosedForm> {
         (**self).closed_form()
+    }
+
+    fn late_tail(&self) -> Option<LateTail> {
+        (**self).late_tail()
     }
 }
 

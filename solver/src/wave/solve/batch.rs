@@ -1,10 +1,13 @@
 //! Many modes at once. All are planned, and held against the limits, before any is run.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
+use super::junction::PartedPoints;
+use super::mode::PlannedMode;
 use super::request::SolverSettings;
 use super::solution::Solution;
-use super::task::Task;
 use crate::error::{Error, Result, require};
 use crate::limits::{POINT_BYTES, VALUE_BYTES};
 use crate::numerics::parallel::longest_first;
@@ -31,19 +34,49 @@ impl WantedMode<'_> {
     }
 }
 
+/// For each job, its points on the two sides of its tail's onset, if it has any past that.
+pub(super) struct Partings(Vec<Option<Arc<PartedPoints>>>);
+
+impl Partings {
+    /// Neighbouring `jobs` with the same points share a parting. A step that is set by hand asks
+    /// for one grid all the way, so then there is none.
+    pub fn new(request: &SolverSettings, jobs: &[WantedMode]) -> Self {
+        let span = |job: &WantedMode| {
+            let tail = job.potential.late_tail().filter(|_| request.step.is_none());
+            tail.map(|tail| tail.0.span())
+        };
+        let are_alike = |one: &WantedMode, next: &WantedMode| {
+            std::ptr::eq(one.points, next.points) && span(one) == span(next)
+        };
+        let mut partings = Vec::new();
+        for alike in jobs.chunk_by(are_alike) {
+            let parted = span(&alike[0]).and_then(|span| PartedPoints::new(alike[0].points, span));
+            partings.resize(partings.len() + alike.len(), parted.map(Arc::new));
+        }
+        Self(partings)
+    }
+}
+
 pub(super) struct Batch<'a> {
     request: &'a SolverSettings,
     jobs: &'a [WantedMode<'a>],
-    tasks: Vec<Task<'a>>,
+    partings: &'a Partings,
+    tasks: Vec<PlannedMode<'a>>,
 }
 
 impl<'a> Batch<'a> {
-    pub fn plan(request: &'a SolverSettings, jobs: &'a [WantedMode<'a>]) -> Result<Self> {
+    pub fn plan(
+        request: &'a SolverSettings,
+        jobs: &'a [WantedMode<'a>],
+        partings: &'a Partings,
+    ) -> Result<Self> {
         check_jobs(request, jobs)?;
         let limits = request.control.limits();
-        let plan = |job: &WantedMode<'a>| {
+        let plan = |&index: &usize| {
             request.control.check()?;
-            Task::new(request, job.potential, job.points).map_err(|error| job.labelled(error))
+            let (job, parted) = (&jobs[index], partings.0[index].as_deref());
+            PlannedMode::new(request, job.potential, job.points, parted)
+                .map_err(|error| job.labelled(error))
         };
 
         // The last job goes first. It has the highest l, so a remedy that works for it works for
@@ -51,10 +84,11 @@ impl<'a> Batch<'a> {
         let mut batch = Self {
             request,
             jobs,
+            partings,
             tasks: Vec::new(),
         };
-        for group in jobs.rchunks(PLANNED_TOGETHER) {
-            let planned: Vec<Result<Task>> = group.par_iter().map(plan).collect();
+        for group in Vec::from_iter(0..jobs.len()).rchunks(PLANNED_TOGETHER) {
+            let planned: Vec<Result<PlannedMode>> = group.par_iter().map(plan).collect();
             for task in planned.into_iter().rev() {
                 batch.tasks.push(task?);
             }
@@ -67,20 +101,25 @@ impl<'a> Batch<'a> {
 
     /// The estimated work, in cells.
     pub fn cost(&self) -> f64 {
-        self.tasks.iter().map(Task::cost).sum()
+        self.tasks.iter().map(PlannedMode::cost).sum()
     }
 
     /// The bytes of the largest runs that could be under way at once, and of the points and
     /// results.
     fn memory(&self) -> f64 {
-        let mut of_runs: Vec<f64> = self.tasks.iter().map(Task::memory).collect();
+        let mut of_runs: Vec<f64> = self.tasks.iter().map(PlannedMode::memory).collect();
         of_runs.sort_by(|first, second| second.total_cmp(first));
         let mut bytes: f64 = of_runs.iter().take(rayon::current_num_threads()).sum();
 
+        let mut first = 0;
         for sharing in self
             .jobs
             .chunk_by(|first, second| std::ptr::eq(first.points, second.points))
         {
+            if self.partings.0[first].is_some() {
+                bytes += kept_bytes(sharing[0].points, 0);
+            }
+            first += sharing.len();
             bytes += kept_bytes(
                 sharing[0].points,
                 sharing.len() * self.request.derivatives.len(),
@@ -94,7 +133,7 @@ impl<'a> Batch<'a> {
         &self,
         reduce: impl Fn(usize, Solution) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let costs: Vec<f64> = self.tasks.iter().map(Task::cost).collect();
+        let costs: Vec<f64> = self.tasks.iter().map(PlannedMode::cost).collect();
         self.request.control.expect(self.cost());
         longest_first(&costs, |index| {
             let solution = self.tasks[index]

@@ -7,11 +7,16 @@
 //! |---|---|
 //! | [`solver`] | The settings, and the entry points |
 //! | [`batch`] | Plans every mode, holds them against the limits, and spreads them over the threads |
-//! | [`task`] | One mode: runs are made until two agree |
+//! | [`mode`] | One mode: an evolution, and past the [`junction`] its tail |
+//! | [`task`] | One evolution: runs are made until two agree |
 //! | [`run`] | One run: the strip, the grid, and the samples |
+//! | [`columns`] | Turns samples into g and its derivatives |
 
 pub mod batch;
+mod columns;
 pub mod convergence;
+mod junction;
+mod mode;
 mod request;
 pub mod run;
 pub mod solution;

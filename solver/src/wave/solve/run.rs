@@ -1,5 +1,6 @@
 //! One run of one design. This is the whole path from a potential to values of g.
 
+use super::columns::Sampled;
 use super::solution::Plan;
 use crate::error::Result;
 use crate::numerics::series::largest;
@@ -10,8 +11,7 @@ use crate::wave::initial_data::solve_strip;
 use crate::wave::plan::Design;
 use crate::wave::plan::grid::Grid;
 use crate::wave::problem::Problem;
-use crate::wave::problem::derivative::{BothPoints, Derivative, Surroundings};
-use crate::wave::problem::potential::taylor;
+use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::quantities::Samples;
 use crate::wave::sampling::Sampler;
 
@@ -30,11 +30,14 @@ impl Run {
             Some(grid) => plan = Some(run_on_grid(problem, design, grid, &mut samples)?),
             None => collocate(problem, design, None, &mut samples)?,
         }
-        let columns = derivatives
-            .iter()
-            .map(|&derivative| column(problem, derivative, &samples));
+        let sampled = Sampled {
+            potential: problem.potential,
+            points: problem.points,
+            quantities: problem.quantities,
+            samples: &samples,
+        };
         Ok(Self {
-            columns: columns.collect(),
+            columns: sampled.columns(derivatives),
             plan,
         })
     }
@@ -81,66 +84,4 @@ fn run_on_grid(
         initial_data,
         cells: grid.cells().round(),
     })
-}
-
-/// One derivative at every interior point.
-fn column(problem: &Problem, derivative: Derivative, samples: &Samples) -> Vec<f64> {
-    let Some(quantity) = derivative.as_quantity() else {
-        return assembled_column(problem, derivative, samples);
-    };
-    let (position, is_g) = (
-        problem.quantities.position(quantity),
-        derivative == Derivative::NONE,
-    );
-    let mut values = Vec::with_capacity(problem.points.interior.len());
-    for (slot, point) in problem.points.interior.iter().enumerate() {
-        // On the cone g is 1/2 exactly.
-        values.push(if is_g && point.depth == 0.0 {
-            0.5
-        } else {
-            samples.at(slot)[position]
-        });
-    }
-    values
-}
-
-/// The same for a derivative that is made up of several samples.
-fn assembled_column(problem: &Problem, derivative: Derivative, samples: &Samples) -> Vec<f64> {
-    let Problem {
-        potential,
-        points,
-        quantities,
-        ..
-    } = problem;
-    let surroundings = |x: f64| {
-        let [potential, potential_slope] = taylor(*potential, x);
-        Surroundings {
-            potential,
-            potential_slope,
-            ..Surroundings::default()
-        }
-    };
-    let mut at = BothPoints {
-        base: surroundings(points.base),
-        ..BothPoints::default()
-    };
-    if let Some(radii) = &points.radii {
-        at.base.lapse = radii.lapse_at_base();
-    }
-
-    let mut values = Vec::with_capacity(points.interior.len());
-    let mut last_x = None;
-    for (slot, point) in points.interior.iter().enumerate() {
-        if derivative.needs_potential() && last_x != Some(point.x) {
-            at.field = surroundings(point.x);
-            last_x = Some(point.x);
-        }
-        if let Some(radii) = &points.radii {
-            at.field.lapse = radii.lapse_at(point);
-        }
-        let sampled = samples.at(slot);
-        values
-            .push(derivative.assemble(&at, &mut |quantity| sampled[quantities.position(quantity)]));
-    }
-    values
 }

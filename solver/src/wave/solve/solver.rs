@@ -1,6 +1,6 @@
 //! The solver's settings, and its entry points.
 
-use super::batch::{Batch, WantedMode, kept_bytes};
+use super::batch::{Batch, Partings, WantedMode, kept_bytes};
 use super::request::{OnMiss, SolverSettings};
 use super::solution::Solution;
 use crate::control::Control;
@@ -14,7 +14,8 @@ use crate::wave::scheme::{Scheme, Stencil};
 /// Computes the Green function g of `g_tt = g_xx - U g`, which is 1/2 on the cone and 0 outside it.
 ///
 /// Each mode is computed twice, on different grids, and is returned only if the two agree to the
-/// tolerance. Settings are checked when [`solve`](Self::solve) is called.
+/// tolerance. Once it has rung down, it is read from its [tail](Potential::late_tail) if it has
+/// one. Settings are checked when [`solve`](Self::solve) is called.
 ///
 /// ```
 /// use nullcone::{Points, ReggeWheeler, Solver};
@@ -89,8 +90,9 @@ impl Solver {
 
     /// Fixes the step h in each null coordinate.
     ///
-    /// The result is then that of this one grid, and [`Solution::error`] is its measured error. It
-    /// is held to the tolerance only if one was set. An unstable or grossly wrong run is an error.
+    /// The result is then that of this one grid, with no tail, and [`Solution::error`] is its
+    /// measured error. It is held to the tolerance only if one was set. An unstable or grossly
+    /// wrong run is an error.
     pub fn step(self, step: f64) -> Self {
         Self {
             step: Some(step),
@@ -157,7 +159,8 @@ impl Solver {
     }
 
     pub(crate) fn estimate_each(&self, jobs: &[WantedMode]) -> Result<f64> {
-        Ok(Batch::plan(&self.request()?, jobs)?.cost())
+        let request = self.request()?;
+        Ok(Batch::plan(&request, jobs, &Partings::new(&request, jobs))?.cost())
     }
 
     /// Computes each job, and keeps only what `reduce` makes of its index and its solution.
@@ -166,7 +169,8 @@ impl Solver {
         jobs: &[WantedMode],
         reduce: impl Fn(usize, Solution) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        Batch::plan(&self.request()?, jobs)?.solve(reduce)
+        let request = self.request()?;
+        Batch::plan(&request, jobs, &Partings::new(&request, jobs))?.solve(reduce)
     }
 
     /// A job for each potential, unless their results alone are past the limits.

@@ -1,12 +1,13 @@
-//! One mode, from its plan to a checked result.
+//! One evolution, from its plan to a checked result.
 //!
 //! Two runs are made, of which the finer aims far lower. If they agree to the tolerance the finer
 //! one is returned, and otherwise still finer ones follow.
 
+use super::columns::Part;
 use super::request::{OnMiss, SolverSettings};
 use super::run::Run;
-use super::solution::Solution;
-use crate::error::{Error, Result, require};
+use super::solution::Plan;
+use crate::error::{Error, Result};
 use crate::limits::VALUE_BYTES;
 use crate::numerics::series::largest;
 use crate::wave::plan::planner::{Planner, widest_x_range};
@@ -42,6 +43,9 @@ const LENIENT_FLOOR: f64 = 1e-12;
 /// cells.
 const LAST_RESORT_FACTOR: f64 = 100.0;
 const LAST_RESORT_CELLS: f64 = 1e10;
+/// It is a cure for round-off. Grids that stay farther apart than this are at fault in some other
+/// way, which it would only hide.
+const WORST_ROUND_OFF: f64 = 1e-4;
 
 /// A run by hand is grossly wrong if it errs by this share of the result, and by more than this
 /// much.
@@ -175,7 +179,7 @@ impl<'a> Task<'a> {
         largest(self.designs().map(of_design)) + of_each_point * points.len() as f64
     }
 
-    pub fn solve(&self) -> Result<Solution> {
+    pub fn solve(&self) -> Result<(Part, Option<Plan>)> {
         let mut checked = self.refine()?;
         if self.is_worth_a_last_resort(&checked)
             && let Some(collocated) = self.by_collocation_alone()?
@@ -194,21 +198,19 @@ impl<'a> Task<'a> {
         let Checked {
             run, check, error, ..
         } = checked;
-        Ok(Solution {
-            derivatives: self.request.derivatives.clone(),
-            check: if on_miss == OnMiss::KeepCheck {
-                self.in_users_order(check.columns)?
-            } else {
-                Vec::new()
-            },
-            columns: self.in_users_order(run.columns)?,
+        let part = Part {
+            columns: run.columns,
+            check: check.columns,
             error,
-            plan: run.plan,
-            collocated_depth: self
-                .by_hand
-                .as_ref()
-                .map_or(f64::INFINITY, Design::collocated_depth),
-        })
+        };
+        Ok((part, run.plan))
+    }
+
+    /// With a step set by hand, points that are shallower than this come from no grid.
+    pub fn collocated_depth(&self) -> f64 {
+        self.by_hand
+            .as_ref()
+            .map_or(f64::INFINITY, Design::collocated_depth)
     }
 
     /// The error that must be within the tolerance in the end.
@@ -288,7 +290,11 @@ impl<'a> Task<'a> {
     fn is_worth_a_last_resort(&self, checked: &Checked) -> bool {
         let error = self.held_error(checked);
         let has_missed = error > self.goal() && error.is_finite();
-        has_missed && self.request.on_miss == OnMiss::Fail && self.choices.is_free()
+        let may_be_round_off = checked.relative_error < WORST_ROUND_OFF;
+        has_missed
+            && may_be_round_off
+            && self.request.on_miss == OnMiss::Fail
+            && self.choices.is_free()
     }
 
     /// Two runs with no grid, if they cost little enough. They are far slower, but have far less
@@ -354,6 +360,10 @@ impl<'a> Task<'a> {
         }
         let remedy = if self.by_hand.is_some() {
             self.remedy_by_hand()
+        } else if error >= WORST_ROUND_OFF && self.choices.is_free() {
+            "The grids do not converge. Check that the Taylor coefficients of U are right, or give \
+             a `strip` as wide as the last t, which needs no grid"
+                .to_owned()
         } else {
             let within_reach = 10_f64.powf((2.0 * error).log10().ceil());
             let or_else = if self.choices.is_free() {
@@ -367,30 +377,5 @@ impl<'a> Task<'a> {
         Error::Inaccurate(format!(
             "the error is {error:.1e}, above the tolerance of {tolerance:e}. {remedy}"
         ))
-    }
-
-    /// Puts values of the interior points in the user's order, and divides radial derivatives by f.
-    fn in_users_order(&self, columns: Vec<Vec<f64>>) -> Result<Vec<Vec<f64>>> {
-        let points = self.problem.points;
-        let mut ordered = Vec::new();
-        for (values, derivative) in columns.into_iter().zip(&self.request.derivatives) {
-            let radii = points.radii.as_ref().filter(|_| derivative.is_radial());
-            let mut column = vec![0.0; points.len()];
-            for (point, mut value) in points.interior.iter().zip(values) {
-                if let Some(radii) = radii {
-                    let divisor = derivative
-                        .divisor(radii.lapse_at(point).value, radii.lapse_at_base().value);
-                    value /= divisor;
-                    require!(
-                        divisor.is_normal() && value.is_finite(),
-                        "g_{derivative} is past the range of a double where f is so small; \
-                         differentiate in x or x0"
-                    );
-                }
-                column[point.index] = value;
-            }
-            ordered.push(column);
-        }
-        Ok(ordered)
     }
 }

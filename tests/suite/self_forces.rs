@@ -1,14 +1,11 @@
-//! Self-forces and fluxes.
+//! Self-forces on bound geodesics.
 
 use std::f64::consts::PI;
-use std::ops::Range;
 
 use nullcone::*;
 use nullcone_tests::{components, reference};
 
 const METHODS: [Method; 2] = [Method::ModeSum, Method::DirectSubtraction];
-/// An orbit with so large a p has a long history, and is left to the tests that must be asked for.
-const WIDE: f64 = 12.0;
 
 fn force(orbit: &Geodesic, method: Method) -> SelfForce {
     SelfForceSolver::new()
@@ -32,10 +29,8 @@ fn last_digit(text: &str) -> f64 {
     10_f64.powi(exponent.parse::<i32>().unwrap() - mantissa.split_once('.').unwrap().1.len() as i32)
 }
 
-/// Checks the orbits of the reference table whose p is in this `range`.
-fn check_reference_forces(method: Method, range: Range<f64>) {
+fn check_reference_forces(method: Method) {
     let mut rows = reference("self-force");
-    rows.retain(|row| range.contains(&row.number("p")));
     rows.sort_by_key(|row| (row.text("p").to_owned(), row.text("e").to_owned()));
     for rows in rows.chunk_by(|a, b| a.shares(b, &["p", "e", "chi"])) {
         let result = force(
@@ -75,35 +70,45 @@ fn check_reference_forces(method: Method, range: Range<f64>) {
 
 #[test]
 fn reference_self_forces_hold_by_the_mode_sum() {
-    check_reference_forces(Method::ModeSum, 0.0..WIDE);
+    check_reference_forces(Method::ModeSum);
 }
 
 #[test]
 fn reference_self_forces_hold_by_direct_subtraction() {
-    check_reference_forces(Method::DirectSubtraction, 0.0..WIDE);
-}
-
-#[test]
-#[ignore = "it takes minutes"]
-fn reference_self_forces_hold_on_wide_orbits() {
-    for method in METHODS {
-        check_reference_forces(method, WIDE..f64::INFINITY);
-    }
+    check_reference_forces(Method::DirectSubtraction);
 }
 
 #[test]
 fn a_tighter_tolerance_gives_the_published_radial_force() {
     let published = 1.3784482575667959e-5;
     let found = SelfForceSolver::new()
-        .tolerance(1e-8)
+        .tolerance(1e-9)
         .solve(&Geodesic::circular(10.0).unwrap())
         .unwrap()
         .force()
         .r;
     assert!(
-        (found.value - published).abs() <= found.error.min(1e-7 * published),
+        (found.value - published).abs() <= found.error.min(1e-9 * published),
         "{found:?}"
     );
+}
+
+/// Neighbouring filters can agree by chance, on one component and at one l_max.
+#[test]
+fn the_error_of_the_direct_subtraction_covers_each_component_at_any_l_max() {
+    let orbit = Geodesic::circular(6.0).unwrap();
+    let best = SelfForceSolver::new()
+        .tolerance(1e-9)
+        .solve(&orbit)
+        .unwrap();
+    for l_max in 16..32 {
+        let solver = SelfForceSolver::new()
+            .method(Method::DirectSubtraction)
+            .l_max(l_max);
+        for solver in [solver.clone(), solver.filter(Filter::Sharp)] {
+            assert_covered(&solver.best_effort(&[&orbit]).unwrap()[0], &best);
+        }
+    }
 }
 
 #[test]
@@ -130,14 +135,13 @@ fn check_methods_agree(p: f64, e: f64, chi: f64) {
 }
 
 #[test]
-fn the_methods_agree_on_an_unstable_circle() {
-    check_methods_agree(4.0, 0.0, 0.0);
-}
-
-#[test]
-#[ignore = "it takes minutes"]
 fn the_methods_agree_on_awkward_orbits() {
-    for (p, e, chi) in [(3.5, 0.0, 0.0), (7.001, 0.5, 0.0), (7.2, 0.5, PI)] {
+    for (p, e, chi) in [
+        (4.0, 0.0, 0.0),
+        (3.5, 0.0, 0.0),
+        (7.001, 0.5, 0.0),
+        (7.2, 0.5, PI),
+    ] {
         check_methods_agree(p, e, chi);
     }
 }
@@ -175,16 +179,6 @@ fn dissipated(radius: f64) -> f64 {
     8.0 * PI * (1.0 - 3.0 / radius).sqrt() / (radius * radius) * sum
 }
 
-/// dL/dE along the circular geodesics. Waves must carry the two off in this ratio, or an orbit
-/// would not stay circular. Both rates vanish at r = 6, so this takes their ratio on either side.
-fn angular_momentum_for_each_energy(radius: f64) -> f64 {
-    let constants = |r: f64| ((r - 2.0) / (r * (r - 3.0)).sqrt(), r / (r - 3.0).sqrt());
-    let between = |inner: f64, outer: f64| {
-        (constants(outer).1 - constants(inner).1) / (constants(outer).0 - constants(inner).0)
-    };
-    (between(radius - 0.003, radius - 0.001) + between(radius + 0.001, radius + 0.003)) / 2.0
-}
-
 #[test]
 fn errors_hold_near_the_light_ring_at_a_loose_tolerance() {
     let orbit = Geodesic::circular(3.2).unwrap();
@@ -209,6 +203,23 @@ fn errors_hold_near_the_light_ring_at_a_loose_tolerance() {
             .unwrap_err()
             .is_refusal()
     );
+}
+
+/// The windows of the lowest modes must not grow with the radial period.
+#[test]
+fn a_long_period_takes_little_memory_and_its_errors_hold() {
+    let mut limits = Limits::default();
+    limits.memory = 2e8;
+    let solver = SelfForceSolver::new().control(&Control::new().with_limits(limits));
+    let circular = solver.solve(&Geodesic::circular(6.0).unwrap()).unwrap();
+    let nearly = Geodesic::new(6.0 + 1e-9, 1e-10, 1.0).unwrap();
+    assert_covered(&solver.solve(&nearly).unwrap(), &circular);
+
+    for (p, e) in [(6.2 + 1e-7, 0.1), (10.0, 0.999)] {
+        let orbit = Geodesic::new(p, e, 2.0).unwrap();
+        let loose = solver.clone().tolerance(1e-3).solve(&orbit).unwrap();
+        assert_covered(&loose, &force(&orbit, Method::ModeSum));
+    }
 }
 
 #[test]
@@ -319,95 +330,4 @@ fn a_worldline_of_the_users_has_the_reference_force() {
             "{name} is {found:?}"
         );
     }
-}
-
-#[test]
-fn reference_fluxes_hold_within_their_estimates() {
-    let rows = reference("flux");
-    let modes: Vec<_> = rows
-        .iter()
-        .map(|row| {
-            (
-                row.number("r0"),
-                row.number("l") as u32,
-                row.number("m") as i32,
-            )
-        })
-        .collect();
-    for (flux, row) in fluxes(&modes, &Control::new()).unwrap().iter().zip(&rows) {
-        let loudest = rows
-            .iter()
-            .filter(|other| other.shares(row, &["r0"]))
-            .map(|other| other.number("energy_infinity"))
-            .fold(0.0, f64::max);
-        for (side, name) in [
-            (flux.infinity, "energy_infinity"),
-            (flux.horizon, "energy_horizon"),
-        ] {
-            let (expected, miss) = (
-                row.number(name),
-                (side.energy.value - row.number(name)).abs(),
-            );
-            assert!(
-                miss <= 1e-7 * expected + 1e-10 * loudest,
-                "{name} is {:?} in {row:?}",
-                side.energy
-            );
-            // The table has 13 digits.
-            assert!(
-                miss <= side.energy.error + 1e-12 * expected,
-                "{name} is {:?} in {row:?}",
-                side.energy
-            );
-            // The differences behind this ratio err by about (0.002 / r0)^2.
-            let ratio = side.angular_momentum.value
-                / expected
-                / angular_momentum_for_each_energy(flux.base_radius);
-            assert!(
-                (ratio - 1.0).abs() < 1e-6 + side.energy.error / expected,
-                "{ratio} in {row:?}"
-            );
-        }
-    }
-}
-
-#[test]
-fn the_master_function_at_the_particle_carries_the_same_flux() {
-    for flux in fluxes(
-        &[(10.0, 2, 2), (10.0, 2, 1), (10.0, 2, -1)],
-        &Control::new(),
-    )
-    .unwrap()
-    {
-        for (side, radiation) in [(1.0, flux.infinity), (-1.0, flux.horizon)] {
-            let function = radiation.master_function.unwrap();
-            let carried = side * 24.0 / (64.0 * PI)
-                * f64::from(flux.m)
-                * 10_f64.powf(-1.5)
-                * (function.value.conj() * function.slope).im;
-            assert!((carried - radiation.energy.value).abs() < 1e-14, "{flux:?}");
-        }
-    }
-}
-
-#[test]
-fn odd_fluxes_are_zero_or_flagged_as_noise() {
-    let found = fluxes(
-        &[(6.0, 2, 0), (4.0, 200, 200), (4.0, 200, 100), (3.5, 2, 2)],
-        &Control::new(),
-    )
-    .unwrap();
-    assert_eq!(
-        (found[0].infinity.energy, found[0].horizon.angular_momentum),
-        Default::default()
-    );
-    for flux in &found[1..3] {
-        let energy = flux.infinity.energy;
-        assert!(
-            energy.error.is_finite() && energy.value.abs() < 1e-12,
-            "{flux:?}"
-        );
-    }
-    assert!(found[2].infinity.energy.error > found[2].infinity.energy.value.abs());
-    assert!(found[3].infinity.energy.error < 1e-9 * found[3].infinity.energy.value);
 }

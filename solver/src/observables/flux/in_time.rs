@@ -1,17 +1,17 @@
-//! Gravitational fluxes from a circular orbit.
+//! The fluxes of a circular orbit, from the evolved Green function.
 //!
-//! The flux of a [master function](super::master_function) is the same at every x on one side of
+//! The flux of a [master function](crate::MasterFunction) is the same at every x on one side of
 //! the particle. At the particle a weak one is a tiny imaginary part of a large product, so it is
 //! read where the wave is free, which doubles its digits.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::master_function::{MasterFunction, Observation};
-use super::source::Source;
+use super::result::{CircularMode, Radiation};
 use crate::control::Control;
-use crate::error::{Result, require};
+use crate::error::Result;
 use crate::green::fourier::{Spectrum, TimeSamples};
-use crate::numerics::estimate::Estimate;
+use crate::observables::master_function::Observation;
+use crate::observables::source::Source;
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::points::Points;
@@ -19,7 +19,6 @@ use crate::wave::problem::potential::Potential;
 use crate::wave::solve::batch::WantedMode;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
-use crate::worldline::geodesic::Geodesic;
 
 /// Periods of the lowest frequency under the window.
 const PERIODS: f64 = 10.0;
@@ -29,34 +28,6 @@ const TOLERANCE: f64 = 1e-12;
 const E_FOLDS_TO_ROUND_OFF: f64 = 36.0;
 /// The flux is read no nearer to the horizon than this, where a double still resolves r - 2.
 const NEAREST_TO_HORIZON: f64 = 1e-12;
-
-/// What leaves on one side of the orbit, for one sign of m, with `(mu/M)^2` scaled out.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Radiation {
-    /// dE/dt. A value that is not well above its error is noise.
-    pub energy: Estimate,
-    /// dL/dt.
-    pub angular_momentum: Estimate,
-    /// The master function just on this side of the particle, unless m = 0.
-    pub master_function: Option<MasterFunction>,
-}
-
-/// The fluxes of one mode.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Flux {
-    /// The radius r0 of the orbit.
-    pub base_radius: f64,
-    /// The multipole number.
-    pub l: u32,
-    /// The azimuthal number.
-    pub m: i32,
-    /// To infinity.
-    pub infinity: Radiation,
-    /// Into the horizon.
-    pub horizon: Radiation,
-}
 
 /// The modes that share one evolution: every m of one parity, at one l and one radius.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,12 +39,11 @@ struct Family {
 }
 
 impl Family {
-    fn of(base_radius: f64, l: u32, m: i32) -> Self {
-        let is_even = (l + m.unsigned_abs()).is_multiple_of(2);
+    fn of(mode: CircularMode) -> Self {
         Self {
-            l,
-            is_even,
-            radius_bits: base_radius.to_bits(),
+            l: mode.l,
+            is_even: mode.is_even(),
+            radius_bits: mode.radius.to_bits(),
         }
     }
 
@@ -86,16 +56,8 @@ impl Family {
     }
 }
 
-/// The fluxes of each mode `(r0, l, m)` of circular orbits, in the order given.
-///
-/// Each needs r0 > 3, l >= 2 and |m| <= l. All m of one parity share one evolution.
-///
-/// ```
-/// let flux = nullcone::fluxes(&[(10.0, 2, 2)], &nullcone::Control::new())?;
-/// assert!((flux[0].infinity.energy.value / 2.684397739551e-5 - 1.0).abs() < 1e-9);
-/// # Ok::<(), nullcone::Error>(())
-/// ```
-pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>> {
+/// For each of the `modes`, what goes into the horizon on the left, and to infinity on the right.
+pub fn radiation(modes: &[CircularMode], control: &Control) -> Result<Vec<Sides<Radiation>>> {
     let solver = Solver::new()
         .control(control)
         .derivatives(Observation::DERIVATIVES)
@@ -111,47 +73,16 @@ pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>>
         .zip(results)
         .collect();
 
-    let mut fluxes = Vec::new();
-    for &(base_radius, l, m) in modes {
-        // Nothing is radiated at m = 0.
-        let mut sides = Sides::<Radiation>::default();
-        if m != 0 {
-            sides = by_family[&Family::of(base_radius, l, m)][&m.unsigned_abs()];
-        }
-        for side in Side::BOTH {
-            if let Some(function) = sides[side].master_function.as_mut().filter(|_| m < 0) {
-                *function = function.mirrored(m.unsigned_abs());
-            }
-        }
-        fluxes.push(Flux {
-            base_radius,
-            l,
-            m,
-            horizon: sides.left,
-            infinity: sides.right,
-        });
-    }
-    Ok(fluxes)
+    let of_mode = |&mode: &CircularMode| by_family[&Family::of(mode)][&mode.m];
+    Ok(modes.iter().map(of_mode).collect())
 }
 
-/// Checks the `modes`, and gives the evolutions that they need if those are within the limits.
-fn plan_evolutions(modes: &[(f64, u32, i32)], solver: &Solver) -> Result<Vec<Evolution>> {
+/// The evolutions that the `modes` need, if those are within the limits.
+fn plan_evolutions(modes: &[CircularMode], solver: &Solver) -> Result<Vec<Evolution>> {
     let limits = solver.control.limits();
     let mut families = BTreeMap::<Family, BTreeSet<u32>>::new();
-    for &(base_radius, l, m) in modes {
-        Geodesic::circular(base_radius)?;
-        require!(l >= 2, "gravitational waves need l >= 2, not {l}");
-        require!(
-            m.unsigned_abs() <= l,
-            "|m| must be at most l, but l = {l} and m = {m}"
-        );
-        limits.check_l(l)?;
-        if m != 0 {
-            families
-                .entry(Family::of(base_radius, l, m))
-                .or_default()
-                .insert(m.unsigned_abs());
-        }
+    for &mode in modes {
+        families.entry(Family::of(mode)).or_default().insert(mode.m);
     }
 
     let mut evolutions = Vec::new();
@@ -267,11 +198,11 @@ impl Evolution {
         let energy = where_free
             .master_function(source, frequency)
             .flux(side, l, frequency);
-        Radiation {
+        Radiation::circular(
             energy,
-            angular_momentum: Estimate::new(energy.value / orbital, energy.error / orbital),
-            master_function: Some(at_particle.master_function(source, frequency)),
-        }
+            orbital,
+            Some(at_particle.master_function(source, frequency)),
+        )
     }
 }
 

@@ -1,0 +1,134 @@
+//! The fluxes of a circular orbit, from the radial equation.
+//!
+//! Let `y_in` and `y_up` be `psi_x / psi` at the particle, for the waves that leave into the
+//! horizon and to infinity with amplitude 1. Just outside the particle, and with `in` and `up`
+//! exchanged in the numerators just inside it,
+//!
+//! ```text
+//! Psi  = (-s_1 + s_2 y_in) / (y_in - y_up)
+//! flux = (l+2)!/(l-2)! / (64 pi) omega^2 |Psi / psi_up|^2
+//! ```
+//!
+//! Nothing cancels in these, so a weak mode has as many digits as a strong one.
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::result::{CircularMode, Radiation};
+use crate::control::Control;
+use crate::error::Result;
+use crate::numerics::estimate::Estimate;
+use crate::observables::master_function::{MasterFunction, flux_factor};
+use crate::observables::source::Source;
+use crate::spacetime::radial::ingoing::Ingoing;
+use crate::spacetime::radial::steps::{Equation, STEP_COST};
+use crate::spacetime::radial::{RadialMode, Scaled, outgoing};
+use crate::spacetime::schwarzschild::Place;
+use crate::wave::problem::coordinates::{Side, Sides};
+
+/// The check takes steps of this share of the usual length, and its difference counts so many
+/// times.
+const CHECKING_STEP: f64 = 0.73;
+const SAFETY: f64 = 3.0;
+/// Besides, Psi is taken to have been rounded so many times, and so many more for each l.
+const ROUNDINGS: f64 = 50.0;
+const ROUNDINGS_PER_L: f64 = 10.0;
+/// Each solution takes about l plus this many steps for each e-fold of r - 2.
+const EXTRA_STEPS: f64 = 10.0;
+
+/// The wave on one side of the particle, from one run.
+#[derive(Clone, Copy)]
+struct Wave {
+    /// Psi and Psi_x.
+    value: Complex64,
+    slope: Complex64,
+    /// The size of Psi once it has left.
+    amplitude: f64,
+    /// The share of each of those that rounding may have spoilt.
+    rounding: f64,
+}
+
+/// For each of the `modes`, what goes into the horizon on the left, and to infinity on the right.
+pub fn radiation(modes: &[CircularMode], control: &Control) -> Result<Vec<Sides<Radiation>>> {
+    let cells = modes.iter().map(cost).sum();
+    control.limits().check_cells(cells)?;
+    control.expect(cells);
+    let of_mode = |mode: &CircularMode| {
+        let (run, check) = (
+            waves(*mode, 1.0, control)?,
+            waves(*mode, CHECKING_STEP, control)?,
+        );
+        control.advance(cost(mode))?;
+        Ok(Sides::from_fn(|side| {
+            with_errors(*mode, run[side], check[side])
+        }))
+    };
+    modes.par_iter().map(of_mode).collect()
+}
+
+/// The work of both runs of a `mode`, in cells.
+fn cost(mode: &CircularMode) -> f64 {
+    let l = f64::from(mode.l);
+    let e_folds = (l.powi(3) * mode.radius.powf(1.5) / f64::from(mode.m)).ln();
+    2.0 * STEP_COST * (l + EXTRA_STEPS) * e_folds
+}
+
+fn frequency(mode: CircularMode) -> f64 {
+    f64::from(mode.m) * mode.radius.powf(-1.5)
+}
+
+/// One run of a `mode`, with steps of this `share` of the usual length.
+fn waves(mode: CircularMode, share: f64, control: &Control) -> Result<Sides<Wave>> {
+    let radial_mode = if mode.is_even() {
+        RadialMode::zerilli(mode.l)
+    } else {
+        RadialMode::regge_wheeler(2, mode.l)
+    };
+    let (omega, place) = (frequency(mode), Place::at_radius(mode.radius));
+    let equation = Equation {
+        step_share: share,
+        ..radial_mode.equation(-omega * omega)
+    };
+    let own = |psi: Scaled<Complex64>| radial_mode.own_solution(equation, psi, &place);
+    let psi = Sides {
+        left: own(Ingoing::new(equation, Complex64::I * omega, control).at(&place)?),
+        right: own(outgoing::wave(equation, omega, &place)),
+    };
+
+    let Source { s_1, s_2 } = Source::circular(mode.radius, mode.l, mode.m);
+    let wronskian = psi.left.log_slope() - psi.right.log_slope();
+    let wave = |leaving: Scaled<Complex64>, other: Scaled<Complex64>| {
+        let (strength, log_size) = (-s_1 + s_2 * other.log_slope(), leaving.log_modulus());
+        let cancellation = (s_1.abs() + (s_2 * other.log_slope()).norm()) / strength.norm();
+        let roundings = ROUNDINGS + ROUNDINGS_PER_L * f64::from(mode.l) + log_size.abs();
+        let value = strength / wronskian;
+        Wave {
+            value,
+            slope: value * leaving.log_slope(),
+            amplitude: value.norm() * (-log_size).exp(),
+            rounding: f64::EPSILON * roundings * cancellation,
+        }
+    };
+    Ok(Sides::from_fn(|side| match side {
+        Side::Left => wave(psi.left, psi.right),
+        Side::Right => wave(psi.right, psi.left),
+    }))
+}
+
+/// What a `run` of a `mode` gives, with the errors that its `check` shows.
+fn with_errors(mode: CircularMode, run: Wave, check: Wave) -> Radiation {
+    let error = |ours: Complex64, theirs: Complex64| {
+        SAFETY * (ours - theirs).norm() + run.rounding * ours.norm()
+    };
+    let flux = |wave: Wave| flux_factor(mode.l) * (frequency(mode) * wave.amplitude).powi(2);
+    // The flux is a square, so it has twice the rounding. One that underflows is all error.
+    let of_flux = error(flux(run).into(), flux(check).into()) + run.rounding * flux(run);
+    let underflow = flux_factor(mode.l) * f64::MIN_POSITIVE;
+    let master_function = MasterFunction {
+        value: run.value,
+        slope: run.slope,
+        errors: [error(run.value, check.value), error(run.slope, check.slope)],
+    };
+    let energy = Estimate::new(flux(run), of_flux + underflow);
+    Radiation::circular(energy, mode.radius.powf(-1.5), Some(master_function))
+}

@@ -1,0 +1,62 @@
+//! The solution that grows far out, from the generated alpha_j:
+//!
+//! ```text
+//! psi = exp(k x) sum_j alpha_j(r) (-1/k)^j
+//! ```
+//!
+//! The series is asymptotic. Where it holds it saves the steps, whose number grows as k r.
+
+use super::{RadialMode, Scaled};
+use crate::numerics::series::horner;
+use crate::spacetime::potentials::ReggeWheeler;
+use crate::spacetime::schwarzschild::Place;
+use crate::wave::initial_data::closed_form::Alphas;
+
+/// The last generated term is under 1e-15 once k r is the first of these, plus the second times
+/// l^2.
+const LEAST_PHASE: f64 = 60.0;
+const PHASE_PER_L_SQUARED: f64 = 2.0;
+
+/// The series of one Regge-Wheeler equation.
+pub struct FarSeries {
+    alphas: Alphas,
+}
+
+/// Its terms at one place, which serve every k.
+pub struct FarTerms {
+    values: Vec<f64>,
+    slopes: Vec<f64>,
+}
+
+/// The least radius at which the series of multipole `l` holds for this `k`.
+pub fn least_radius(l: u32, k: f64) -> f64 {
+    (LEAST_PHASE + PHASE_PER_L_SQUARED * f64::from(l).powi(2)) / k
+}
+
+impl FarSeries {
+    pub fn new(RadialMode { spin, l, .. }: RadialMode) -> Self {
+        Self {
+            alphas: Alphas::new(&ReggeWheeler { spin, l }.generated_form()),
+        }
+    }
+
+    pub fn terms(&self, place: &Place) -> FarTerms {
+        let u = place.inverse_radius;
+        FarTerms {
+            values: Vec::from_iter(self.alphas.values(u).iter().map(|term| term.value)),
+            slopes: Vec::from_iter(self.alphas.slopes(u).iter().map(|term| term.value)),
+        }
+    }
+}
+
+impl FarTerms {
+    /// psi and psi_x, each over `exp(k x)`.
+    pub fn sum(&self, k: f64) -> Scaled<f64> {
+        let value = horner(&self.values, -k.recip());
+        Scaled {
+            log_size: 0.0,
+            value,
+            slope: k * value + horner(&self.slopes, -k.recip()),
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The radial equation of Schwarzschild, `psi_xx = (U + k^2) psi`, at any radius.
+//!
+//! In: a mode and a k. Out: the solution that falls into the horizon, and the one that leaves for
+//! infinity. k is real on the branch cut, and is `i omega` for a wave of frequency omega.
+//!
+//! | Module | Its part |
+//! |---|---|
+//! | [`steps`] | Taylor steps of the Regge-Wheeler equation, through real or complex r |
+//! | [`ingoing`] | The solution F that goes as `exp(-k x)` at the horizon |
+//! | [`outgoing`] | The other solution |
+//! | [`far`] | The series in the generated alpha_j, which takes over from the steps far out |
+//!
+//! Zerilli's solutions follow from those of spin 2.
+
+pub mod far;
+pub mod ingoing;
+pub mod outgoing;
+pub mod steps;
+
+use self::steps::{Equation, Number};
+use super::schwarzschild::Place;
+
+/// One of the built-in potentials.
+#[derive(Clone, Copy, Debug)]
+pub struct RadialMode {
+    pub spin: u32,
+    pub l: u32,
+    pub is_zerilli: bool,
+}
+
+/// A solution at one place. It is `exp(log_size)` times `value`, since it may be far past the range
+/// of a double.
+#[derive(Clone, Copy)]
+pub struct Scaled<T> {
+    pub log_size: f64,
+    pub value: T,
+    /// The derivative in x, on the same scale.
+    pub slope: T,
+}
+
+impl<T: Number> Scaled<T> {
+    /// `psi_x / psi`.
+    pub fn log_slope(&self) -> T {
+        self.slope / self.value
+    }
+
+    /// `ln |psi|`.
+    pub fn log_modulus(&self) -> f64 {
+        self.log_size + self.value.abs().ln()
+    }
+}
+
+impl RadialMode {
+    pub fn regge_wheeler(spin: u32, l: u32) -> Self {
+        Self {
+            spin,
+            l,
+            is_zerilli: false,
+        }
+    }
+
+    pub fn zerilli(l: u32) -> Self {
+        Self {
+            spin: 2,
+            l,
+            is_zerilli: true,
+        }
+    }
+
+    /// The Regge-Wheeler equation of this spin and l.
+    pub fn equation(self, k_squared: f64) -> Equation {
+        let l = f64::from(self.l);
+        Equation {
+            separation: l * (l + 1.0),
+            beta: 2.0 * (1.0 - f64::from(self.spin * self.spin)),
+            k_squared,
+            step_share: 1.0,
+        }
+    }
+
+    /// This mode's own solution, from a solution `psi` of its `equation` at a `place`.
+    ///
+    /// For Zerilli, with `m = (l-1)(l+2)` and `kappa = m (m+2)`, it is
+    ///
+    /// ```text
+    /// (A psi + 12 psi_x) / sqrt(kappa^2 - 144 k^2)        A = kappa + 72 f / (r (m r + 6))
+    /// ```
+    ///
+    /// The divisor keeps the flux of a wave, and the Wronskian of two solutions, as they were.
+    pub fn own_solution<T: Number>(
+        self,
+        equation: Equation,
+        psi: Scaled<T>,
+        place: &Place,
+    ) -> Scaled<T> {
+        if !self.is_zerilli {
+            return psi;
+        }
+        let (r, f, k_squared) = (place.radius, place.lapse, equation.k_squared);
+        let m = equation.separation - 2.0;
+        let kappa = m * (m + 2.0);
+        let pole = 72.0 / (r * (m * r + 6.0));
+        let a = kappa + f * pole;
+        let a_x = f * pole * (2.0 / (r * r) - f / r - f * m / (m * r + 6.0));
+        let potential = f * (equation.separation + equation.beta / r) / (r * r);
+        let divisor = (kappa * kappa - 144.0 * k_squared).sqrt();
+        Scaled {
+            log_size: psi.log_size,
+            value: (psi.value * a + psi.slope * 12.0) / divisor,
+            slope: (psi.value * (a_x + 12.0 * (potential + k_squared)) + psi.slope * a) / divisor,
+        }
+    }
+}

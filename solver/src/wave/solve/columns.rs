@@ -1,0 +1,128 @@
+//! From the samples at the interior points to columns of g and its derivatives, in the user's
+//! order.
+
+use crate::error::{Result, require};
+use crate::wave::problem::derivative::{BothPoints, Derivative, Surroundings};
+use crate::wave::problem::points::Points;
+use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::quantities::{Quantities, Samples};
+
+/// One mode's samples.
+pub struct Sampled<'a> {
+    pub potential: &'a dyn Potential,
+    pub points: &'a Points,
+    pub quantities: &'a Quantities,
+    pub samples: &'a Samples,
+}
+
+impl Sampled<'_> {
+    /// Each of some `derivatives` at each interior point, before the division by f.
+    pub fn columns(&self, derivatives: &[Derivative]) -> Vec<Vec<f64>> {
+        derivatives
+            .iter()
+            .map(|&derivative| self.column(derivative))
+            .collect()
+    }
+
+    fn column(&self, derivative: Derivative) -> Vec<f64> {
+        let Some(quantity) = derivative.as_quantity() else {
+            return self.assembled_column(derivative);
+        };
+        let position = self.quantities.position(quantity);
+        let is_g = derivative == Derivative::NONE;
+        let mut values = Vec::with_capacity(self.points.interior.len());
+        for (slot, point) in self.points.interior.iter().enumerate() {
+            // On the cone g is 1/2 exactly.
+            values.push(if is_g && point.depth == 0.0 {
+                0.5
+            } else {
+                self.samples.at(slot)[position]
+            });
+        }
+        values
+    }
+
+    /// The column of a derivative that is made up of several samples.
+    fn assembled_column(&self, derivative: Derivative) -> Vec<f64> {
+        let Self {
+            potential,
+            points,
+            quantities,
+            samples,
+        } = self;
+        let surroundings = |x: f64| {
+            let [potential, potential_slope] = taylor(*potential, x);
+            Surroundings {
+                potential,
+                potential_slope,
+                ..Surroundings::default()
+            }
+        };
+        let mut at = BothPoints {
+            base: surroundings(points.base),
+            ..BothPoints::default()
+        };
+        if let Some(radii) = &points.radii {
+            at.base.lapse = radii.lapse_at_base();
+        }
+
+        let mut values = Vec::with_capacity(points.interior.len());
+        let mut last_x = None;
+        for (slot, point) in points.interior.iter().enumerate() {
+            if derivative.needs_potential() && last_x != Some(point.x) {
+                at.field = surroundings(point.x);
+                last_x = Some(point.x);
+            }
+            if let Some(radii) = &points.radii {
+                at.field.lapse = radii.lapse_at(point);
+            }
+            let sampled = samples.at(slot);
+            values.push(
+                derivative.assemble(&at, &mut |quantity| sampled[quantities.position(quantity)]),
+            );
+        }
+        values
+    }
+}
+
+/// Puts `columns` of the interior `points` into the `ordered` ones, which follow the user's list.
+/// Radial `derivatives` are divided by f, and points that the user did not ask for are dropped.
+pub fn put_in_users_order(
+    points: &Points,
+    derivatives: &[Derivative],
+    columns: Vec<Vec<f64>>,
+    ordered: &mut Vec<Vec<f64>>,
+) -> Result<()> {
+    for (position, (values, derivative)) in columns.into_iter().zip(derivatives).enumerate() {
+        if ordered.len() == position {
+            ordered.push(vec![0.0; points.len()]);
+        }
+        let radii = points.radii.as_ref().filter(|_| derivative.is_radial());
+        for (point, mut value) in points.interior.iter().zip(values) {
+            let Some(place) = ordered[position].get_mut(point.index) else {
+                continue;
+            };
+            if let Some(radii) = radii {
+                let divisor =
+                    derivative.divisor(radii.lapse_at(point).value, radii.lapse_at_base().value);
+                value /= divisor;
+                require!(
+                    divisor.is_normal() && value.is_finite(),
+                    "g_{derivative} is past the range of a double where f is so small; \
+                     differentiate in x or x0"
+                );
+            }
+            *place = value;
+        }
+    }
+    Ok(())
+}
+
+/// A mode at the interior points of some [`Points`], before the division by f.
+pub struct Part {
+    pub columns: Vec<Vec<f64>>,
+    /// What a check gave instead.
+    pub check: Vec<Vec<f64>>,
+    /// In the sense of the tolerance.
+    pub error: f64,
+}

@@ -1,0 +1,153 @@
+//! One mode: an evolution, and after that its tail if it has one.
+
+use super::columns::{Part, Sampled, put_in_users_order};
+use super::junction::PartedPoints;
+use super::request::{OnMiss, SolverSettings};
+use super::solution::Solution;
+use super::task::Task;
+use crate::error::{Error, Result};
+use crate::numerics::series::largest;
+use crate::wave::problem::late_tail::{LateTail, TailRequest};
+use crate::wave::problem::points::Points;
+use crate::wave::problem::potential::Potential;
+use crate::wave::problem::quantities::Samples;
+
+/// The bytes of a late point while its tail is summed, and those of each quantity there.
+const LATE_POINT_BYTES: f64 = 250.0;
+const LATE_QUANTITY_BYTES: f64 = 100.0;
+/// Round-off alone may part an evolution from its tail by this much.
+const ROUND_OFF: f64 = 1e-13;
+
+/// A mode that has passed every check that can be made beforehand.
+pub struct PlannedMode<'a> {
+    request: &'a SolverSettings,
+    potential: &'a dyn Potential,
+    evolved_points: &'a Points,
+    evolution: Task<'a>,
+    late: Option<Late<'a>>,
+}
+
+/// The part of a mode that is read from its tail.
+struct Late<'a> {
+    tail: LateTail,
+    points: &'a PartedPoints,
+    /// In cells.
+    cost: f64,
+}
+
+impl<'a> PlannedMode<'a> {
+    /// Plans the mode of a `potential` at some `points`, which may have been `parted` for its tail.
+    pub fn new(
+        request: &'a SolverSettings,
+        potential: &'a dyn Potential,
+        points: &'a Points,
+        parted: Option<&'a PartedPoints>,
+    ) -> Result<Self> {
+        let mut late = None;
+        if let (Some(tail), Some(points)) = (potential.late_tail(), parted) {
+            let cost = tail.0.cost(&tail_request(request, points));
+            late = Some(Late { tail, points, cost });
+        }
+        let evolved_points = late.as_ref().map_or(points, |late| &late.points.early);
+        Ok(Self {
+            request,
+            potential,
+            evolved_points,
+            evolution: Task::new(request, potential, evolved_points)?,
+            late,
+        })
+    }
+
+    /// In cells.
+    pub fn cost(&self) -> f64 {
+        self.evolution.cost() + self.late.as_ref().map_or(0.0, |late| late.cost)
+    }
+
+    /// In bytes, while it runs.
+    pub fn memory(&self) -> f64 {
+        let late_points = self
+            .late
+            .as_ref()
+            .map_or(0, |late| late.points.late.interior.len());
+        let quantities = self.request.quantities.len() as f64;
+        let of_each = LATE_POINT_BYTES + LATE_QUANTITY_BYTES * quantities;
+        self.evolution.memory() + of_each * late_points as f64
+    }
+
+    pub fn solve(&self) -> Result<Solution> {
+        let (evolved, plan) = self.evolution.solve()?;
+        let mut solution = Solution {
+            derivatives: self.request.derivatives.clone(),
+            columns: Vec::new(),
+            check: Vec::new(),
+            error: 0.0,
+            plan,
+            collocated_depth: self.evolution.collocated_depth(),
+        };
+        if let Some(late) = &self.late {
+            let tail = self.read_tail(late)?;
+            self.check_junction(late, &evolved, &tail)?;
+            self.add_part(&mut solution, &late.points.late, tail)?;
+        }
+        self.add_part(&mut solution, self.evolved_points, evolved)?;
+        Ok(solution)
+    }
+
+    fn read_tail(&self, late: &Late) -> Result<Part> {
+        let request = tail_request(self.request, late.points);
+        let samples = late.tail.0.samples(&request, &self.request.control)?;
+        let columns_of = |samples: &Samples| {
+            let sampled = Sampled {
+                potential: self.potential,
+                points: request.points,
+                quantities: request.quantities,
+                samples,
+            };
+            sampled.columns(&self.request.derivatives)
+        };
+        let (columns, check) = (columns_of(&samples.values), columns_of(&samples.check));
+        let pairs = columns.iter().flatten().zip(check.iter().flatten());
+        Ok(Part {
+            error: largest(pairs.map(|(value, check)| value - check)),
+            columns,
+            check,
+        })
+    }
+
+    /// Fails unless the `tail` is good enough, and meets the `evolved` mode.
+    fn check_junction(&self, late: &Late, evolved: &Part, tail: &Part) -> Result<()> {
+        let (tolerance, error) = (self.request.tolerance, tail.error);
+        if !error.is_finite() || (self.request.on_miss == OnMiss::Fail && error > tolerance) {
+            return Err(Error::Inaccurate(format!(
+                "the error of the tail is {error:.1e}, above the tolerance of {tolerance:e}; raise \
+                 `tolerance`"
+            )));
+        }
+        let mismatch = late.points.mismatch(evolved, tail);
+        if mismatch <= tolerance.max(ROUND_OFF) + evolved.error + error {
+            return Ok(());
+        }
+        Err(Error::Inaccurate(format!(
+            "the evolved mode differs from its tail by {mismatch:.1e} where they meet; a potential \
+             that changes U must not pass on the late_tail of the one that it wraps"
+        )))
+    }
+
+    /// Writes the `part` of the mode that is at these `points` into a `solution`.
+    fn add_part(&self, solution: &mut Solution, points: &Points, part: Part) -> Result<()> {
+        let derivatives = &self.request.derivatives;
+        solution.error = solution.error.max(part.error);
+        if self.request.on_miss == OnMiss::KeepCheck {
+            put_in_users_order(points, derivatives, part.check, &mut solution.check)?;
+        }
+        put_in_users_order(points, derivatives, part.columns, &mut solution.columns)
+    }
+}
+
+fn tail_request<'a>(request: &'a SolverSettings, points: &'a PartedPoints) -> TailRequest<'a> {
+    TailRequest {
+        points: &points.late,
+        quantities: &request.quantities,
+        tolerance: request.tolerance,
+    }
+}
