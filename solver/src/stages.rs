@@ -3,7 +3,7 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::wave::evolution::layout::Layout;
-use crate::wave::evolution::{Observer, stepper};
+use crate::wave::evolution::{Evolution, Observer};
 use crate::wave::initial_data::collocation::collocate;
 use crate::wave::initial_data::rays::Rays;
 use crate::wave::plan::boundary::Boundary;
@@ -106,14 +106,9 @@ impl Stages<'_> {
 
     /// Computes the weights of every site.
     pub fn weights(&self) -> Result<()> {
-        stepper(
-            &self.problem,
-            &self.grid,
-            self.grid.scheme,
-            &self.layout(&self.grid),
-            1.0,
-        )
-        .map(drop)
+        let layout = self.layout(&self.grid);
+        let evolution = Evolution::new(&self.problem, &self.grid, &layout);
+        evolution.stepper(self.grid.scheme, 1.0).map(drop)
     }
 
     /// Solves the strip.
@@ -154,7 +149,7 @@ impl Stages<'_> {
             ..self.grid.clone()
         };
         let layout = self.layout(&grid);
-        let mut stepper = stepper(&self.problem, &grid, scheme, &layout, 1.0)?;
+        let mut stepper = Evolution::new(&self.problem, &grid, &layout).stepper(scheme, 1.0)?;
         let (mut even, mut odd) = (layout.empty_level(), layout.empty_level());
         time(&mut || {
             stepper.advance(0, 0..cells / BLOCK, &odd, &mut even);

@@ -28,6 +28,7 @@ const REFUSED: u8 = 2;
 
 fn main() -> ExitCode {
     signals::clean_up_on_signals();
+    keep_freed_memory();
     let arguments = Arguments::from_words(std::env::args_os()).unwrap_or_else(|error| error.exit());
     let Err(failure) = run(arguments) else {
         return ExitCode::SUCCESS;
@@ -37,6 +38,13 @@ fn main() -> ExitCode {
         Failure::Failed(_) => FAILED,
         Failure::Refused(_) => REFUSED,
     })
+}
+
+/// Each run of a mode frees what the next one asks for. The GNU allocator would hand that back to
+/// the system in between, unless it has once been given back a larger block.
+fn keep_freed_memory() {
+    const BYTES: usize = 2 << 20;
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(BYTES)));
 }
 
 fn run(arguments: Arguments) -> Result<()> {

@@ -136,13 +136,24 @@ fn primitive(polynomial: &[TwoFloat], x: f64) -> TwoFloat {
 }
 
 /// The first band of rows of the matrix product `left right`.
+///
+/// The rows of `right` are read in a circle from `first_row`. If those before it were only just
+/// written, the processor can get on with the others while it waits for them.
 #[inline(always)]
-pub fn multiply_band<S: Simd>(simd: S, left: &[Line], right: &Square, product: &mut [Line]) {
+pub fn multiply_band<S: Simd>(
+    simd: S,
+    left: &[Line],
+    right: &Square,
+    first_row: usize,
+    product: &mut [Line],
+) {
     let (left, product) = (&left[..BAND], &mut product[..BAND]);
     // Two vectors of each row are summed at once, so that each factor from the left serves both.
     for start in (0..NODES).step_by(2 * S::F64_LANES) {
         let mut sums = [[simd.splat_f64s(0.0); 2]; BAND];
-        for (k, row) in right.0.iter().enumerate() {
+        for count in 0..NODES {
+            let k = (first_row + count) % NODES;
+            let row = &right.0[k];
             let (first, second) = (load::<S>(row, start), load::<S>(row, start + S::F64_LANES));
             for (sum, left) in sums.iter_mut().zip(left) {
                 let factor = simd.splat_f64s(left[k]);
@@ -163,7 +174,7 @@ impl Square {
     pub fn times<S: Simd>(&self, simd: S, right: &Self) -> Self {
         let mut product = Self::default();
         for first in (0..NODES).step_by(BAND) {
-            multiply_band(simd, &self.0[first..], right, &mut product.0[first..]);
+            multiply_band(simd, &self.0[first..], right, 0, &mut product.0[first..]);
         }
         product
     }

@@ -15,7 +15,7 @@ use super::evolution::Observer;
 use super::evolution::layout::Layout;
 use super::plan::grid::{Grid, InterpolationWidths};
 use super::problem::Problem;
-use super::problem::coordinates::Side;
+use super::problem::coordinates::{Side, Sides};
 use super::problem::points::{InteriorPoint, Points};
 use super::problem::quantities::{G, MOST_FIELDS, Samples};
 use crate::numerics::lagrange::{Lagrange, MOST_NODES, Weights};
@@ -110,6 +110,34 @@ impl<'a> Sampler<'a> {
 }
 
 impl Observer for Sampler<'_> {
+    fn cells_needed(&self, end: usize) -> Range<usize> {
+        let Interpolation {
+            problem,
+            layout,
+            widths,
+            ..
+        } = self.interpolation;
+        let soon = self
+            .waiting
+            .iter()
+            .rev()
+            .take_while(|column| column.first_level < end);
+        let slots = soon.map(|column| column.slots.start);
+        let mut xs = Sides {
+            left: f64::INFINITY,
+            right: f64::NEG_INFINITY,
+        };
+        for slot in slots.chain(self.active.iter().map(|column| column.slots.start)) {
+            xs = xs.including(problem.points.interior[slot].x);
+        }
+        if xs.left > xs.right {
+            return 0..0;
+        }
+        let cell = |x: f64| layout.cell(self.interpolation.nearest_site(x).0);
+        let radius = widths.x / 2 + 1;
+        cell(xs.left).saturating_sub(radius)..cell(xs.right) + radius + 1
+    }
+
     #[inline(always)]
     fn observe<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]) {
         let interpolation = self.interpolation;

@@ -104,8 +104,9 @@ struct ColumnLayout<'a> {
     prefix: String,
     /// The width that cells are padded to. It is 0 unless the text is aligned.
     width: usize,
-    /// The text of every value, if the column is short and repeats. Otherwise it is empty.
-    cached_cells: Vec<String>,
+    /// The text of every value with its prefix, if the column is short and repeats. Otherwise it is
+    /// empty.
+    cached_entries: Vec<String>,
 }
 
 impl<'a> Layout<'a> {
@@ -125,15 +126,18 @@ impl<'a> Layout<'a> {
                 Format::Csv | Format::Json => 0,
             };
             let is_worth_caching = column.values.len() < table.rows().min(MOST_CACHED_CELLS);
+            let prefix = prefix(&column.name, columns.is_empty(), format);
+            let entries = || cells().map(|cell| format!("{prefix}{cell:>width$}"));
+            let cached_entries = if is_worth_caching {
+                entries().collect()
+            } else {
+                Vec::new()
+            };
             columns.push(ColumnLayout {
                 column,
-                prefix: prefix(&column.name, columns.is_empty(), format),
+                prefix,
                 width,
-                cached_cells: if is_worth_caching {
-                    cells().collect()
-                } else {
-                    Vec::new()
-                },
+                cached_entries,
             });
         }
         Self {
@@ -164,7 +168,6 @@ impl<'a> Layout<'a> {
         let mut text = String::with_capacity(rows.len() * self.columns.len() * USUAL_CELL_BYTES);
         for row in rows {
             for column in &self.columns {
-                text += &column.prefix;
                 self.push_entry(&mut text, column, row);
             }
             text += match self.format {
@@ -180,16 +183,19 @@ impl<'a> Layout<'a> {
     fn push_entry(&self, text: &mut String, layout: &ColumnLayout, row: usize) {
         let ColumnLayout {
             column,
+            prefix,
             width,
-            cached_cells,
-            ..
+            cached_entries,
         } = layout;
         let index = self.table.value_index(column, row);
+        if let Some(entry) = cached_entries.get(index) {
+            *text += entry;
+            return;
+        }
+        *text += prefix;
         if self.format == Format::Aligned {
             let cell = cell(column.values[index], &column.kind, self.format);
             *text += &format!("{cell:>width$}");
-        } else if let Some(cell) = cached_cells.get(index) {
-            *text += cell;
         } else {
             push_cell(text, column.values[index], &column.kind, self.format);
         }

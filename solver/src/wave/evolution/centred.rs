@@ -7,12 +7,10 @@ use pulp::Arch;
 
 use super::layout::Layout;
 use super::weights::Weigher;
-use super::{Stepper, sides};
+use super::{Evolution, Stepper};
 use crate::error::Result;
 use crate::numerics::simd::Aligned;
 use crate::wave::plan::cost;
-use crate::wave::plan::grid::Grid;
-use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::quantities::G;
 use crate::wave::scheme::centred_kernel::{CentredBlocks, CentredUpdate};
@@ -35,16 +33,17 @@ pub struct CentredStepper<'a> {
 
 impl<'a> CentredStepper<'a> {
     pub fn new(
-        problem: &Problem,
-        grid: &Grid,
-        layout: &'a Layout,
+        evolution: &Evolution<'a>,
         table: &CentredTable,
         update: CentredUpdate,
         accuracy: f64,
     ) -> Result<Self> {
+        let Evolution {
+            problem, layout, ..
+        } = *evolution;
         let mut weigher = Weigher::new(problem.potential, table, layout.half_step, accuracy);
-        let even = LevelWeights::new(problem, grid, layout, &mut weigher, 0)?;
-        let odd = LevelWeights::new(problem, grid, layout, &mut weigher, 1)?;
+        let even = LevelWeights::new(evolution, &mut weigher, 0)?;
+        let odd = LevelWeights::new(evolution, &mut weigher, 1)?;
         Ok(Self {
             layout,
             arch: problem.control.arch(),
@@ -56,18 +55,20 @@ impl<'a> CentredStepper<'a> {
 }
 
 impl LevelWeights {
-    fn new(
-        problem: &Problem,
-        grid: &Grid,
-        layout: &Layout,
-        weigher: &mut Weigher,
-        parity: usize,
-    ) -> Result<Self> {
+    fn new(evolution: &Evolution, weigher: &mut Weigher, parity: usize) -> Result<Self> {
+        let Evolution {
+            problem,
+            grid,
+            layout,
+            ..
+        } = *evolution;
         let order = weigher.order();
-        let mut weights = Aligned::zeros(layout.length * order);
+        let on_grid = grid.last_site.left..grid.last_site.right + 1;
+        let blocks = layout.blocks(parity, layout.cells(parity, on_grid.clone()));
+        let mut weights = Aligned::zeros(blocks.end * BLOCK * order);
         let mut damping = Vec::new();
         for (block, packed) in weights.chunks_exact_mut(BLOCK * order).enumerate() {
-            let site = |lane: usize| layout.site(parity, block * BLOCK + lane);
+            let site = |lane: usize| layout.site(parity, layout.first_cell(parity, block) + lane);
             let x = |lane: usize| layout.x(site(lane));
             let scale = problem
                 .profile
@@ -75,15 +76,15 @@ impl LevelWeights {
                 .scale;
             let found = weigher.weigh(problem.control.arch(), x, scale);
 
-            // The cells that only fill the last block get none, since the step may be unstable
-            // there.
-            let on_grid = ((grid.last_site.right - site(0) + 2).max(0) as usize / 2).min(BLOCK);
+            // The cells that only fill a block get none, since the step may be unstable there.
+            let lanes_before = |end: i64| ((end - site(0) + 1).max(0) as usize / 2).min(BLOCK);
+            let lanes = lanes_before(on_grid.start)..lanes_before(on_grid.end);
             for (packed, node) in packed.chunks_exact_mut(BLOCK).zip(found) {
-                packed[..on_grid].copy_from_slice(&node.0[..on_grid]);
+                packed[lanes.clone()].copy_from_slice(&node.0[lanes.clone()]);
             }
 
             let losses = Block(std::array::from_fn(|lane| {
-                (-sides::decay(grid, layout, site(lane))).exp_m1()
+                evolution.damping.loss(site(lane))
             }));
             damping.push(apply_sponge(packed, &losses));
             problem
@@ -124,7 +125,9 @@ impl Stepper for CentredStepper<'_> {
         let parity = level % 2;
         let LevelWeights { weights, damping } = &self.by_parity[parity];
         let for_each_block = BLOCK * self.order;
-        let first_cell = self.layout.place(G, blocks.start * BLOCK);
+        let first_cell = self
+            .layout
+            .place(G, self.layout.first_cell(parity, blocks.start));
         // The current level has the other parity, so its cells lie half a cell to one side.
         let leftmost_node = first_cell + parity - self.order / 2;
         let blocks = CentredBlocks {

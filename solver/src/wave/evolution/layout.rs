@@ -7,21 +7,27 @@
 //! | padding | cells of g | padding | padding | cells of g_x0 | padding |
 //! |<---------- stride ------------>|
 //! ```
+//!
+//! Cells are updated in whole blocks. With a centred scheme, the blocks of the odd levels lie half
+//! a block to the right of those of the even ones, so that a [tile](super::tiles) can move by half
+//! a block at each level.
 
 use std::ops::Range;
 
 use crate::numerics::simd::Aligned;
 use crate::wave::plan::grid::Grid;
-use crate::wave::scheme::BLOCK;
+use crate::wave::scheme::{BLOCK, Stencil};
 
 pub struct Layout {
     base: f64,
     /// `tau = h/2`, the distance from one site or level to the next.
     pub half_step: f64,
-    /// The sites that have cells. It starts at an even one, and is a whole number of blocks.
+    /// The sites that have cells. It starts at an even one.
     pub sites: Range<i64>,
     /// The cells of one level.
     pub length: usize,
+    /// The cell at which the first block of an odd level starts. The grid starts there too.
+    stagger: usize,
     padding: usize,
     /// From one field to the next.
     pub stride: usize,
@@ -30,8 +36,13 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(grid: &Grid, base: f64, fields: usize) -> Self {
-        let first_site = grid.last_site.left.div_euclid(2) * 2;
-        let length = ((grid.last_site.right - first_site) as usize / 2 + 1).next_multiple_of(BLOCK);
+        let stagger = match grid.scheme.stencil() {
+            Stencil::Centred => BLOCK / 2,
+            Stencil::OneSided => 0,
+        };
+        let first_site = (grid.last_site.left.div_euclid(2) - stagger as i64) * 2;
+        let cells = (grid.last_site.right - first_site) as usize / 2 + 1;
+        let length = cells.next_multiple_of(BLOCK) + stagger;
         let padding = grid
             .scheme
             .order()
@@ -42,6 +53,7 @@ impl Layout {
             half_step: grid.step / 2.0,
             sites: first_site..first_site + 2 * length as i64,
             length,
+            stagger,
             padding,
             stride: length + 2 * padding,
             fields,
@@ -73,6 +85,19 @@ impl Layout {
     #[inline(always)]
     pub fn place(&self, field: usize, cell: usize) -> usize {
         field * self.stride + self.padding + cell
+    }
+
+    /// The first cell of a `block` on the levels of this `parity`.
+    #[inline(always)]
+    pub fn first_cell(&self, parity: usize, block: usize) -> usize {
+        block * BLOCK + parity * self.stagger
+    }
+
+    /// The blocks that hold these `cells` of the grid, on the levels of this `parity`.
+    #[inline(always)]
+    pub fn blocks(&self, parity: usize, cells: Range<usize>) -> Range<usize> {
+        let origin = self.first_cell(parity, 0);
+        (cells.start - origin) / BLOCK..(cells.end - origin).div_ceil(BLOCK)
     }
 
     /// The cells of a `level` that are among these `sites`.

@@ -4,6 +4,7 @@
 //! passes. `sigma` rises as a Gaussian, from nothing at the start to its peak at the end.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use super::layout::Layout;
 use crate::wave::plan::boundary::Boundary;
@@ -29,39 +30,72 @@ fn sigma(boundary: Boundary, x: f64) -> f64 {
     peak * (-strength * remaining * remaining).exp()
 }
 
-/// `sigma h/2` at a site: a wave there shrinks by the exponential of this from one level to the
-/// next.
-pub fn decay(grid: &Grid, layout: &Layout, site: i64) -> f64 {
-    let x = layout.x(site);
-    layout.half_step * (sigma(grid.boundaries.left, x) + sigma(grid.boundaries.right, x))
+/// What the sponges of a grid do at each of its sites.
+pub struct Damping {
+    first_site: i64,
+    /// `exp(-sigma h/2) - 1`: a wave changes by this share from one level to the next.
+    losses: Vec<f64>,
+    /// The share of the front that survives to the site.
+    surviving_front: Vec<f64>,
 }
 
-/// The share of the front that survives to each site, by which the initial data there are scaled.
-pub fn surviving_front(grid: &Grid, layout: &Layout) -> Vec<f64> {
-    let mut shares = vec![1.0; 2 * layout.length];
-    for side in Side::BOTH {
-        if !matches!(grid.boundaries[side], Boundary::Sponge { .. }) {
-            continue;
+impl Damping {
+    pub fn new(grid: &Grid, layout: &Layout) -> Self {
+        let sites = 2 * layout.length;
+        let mut damping = Self {
+            first_site: layout.sites.start,
+            losses: vec![0.0; sites],
+            surviving_front: vec![1.0; sites],
+        };
+        for side in Side::BOTH {
+            if !matches!(grid.boundaries[side], Boundary::Sponge { .. }) {
+                continue;
+            }
+            let mut site = side.whole_sign();
+            let mut decay_so_far = 0.0;
+            while layout.sites.contains(&site) {
+                let decay = layout.half_step * sigma(grid.boundaries[side], layout.x(site));
+                let index = damping.index(site);
+                damping.losses[index] = (-decay).exp_m1();
+                damping.surviving_front[index] = (-decay_so_far - decay / 2.0).exp();
+                decay_so_far += decay;
+                site += side.whole_sign();
+            }
         }
-        let mut site = side.whole_sign();
-        let mut decay_so_far = 0.0;
-        while layout.sites.contains(&site) {
-            let here = decay(grid, layout, site);
-            shares[(site - layout.sites.start) as usize] = (-decay_so_far - here / 2.0).exp();
-            decay_so_far += here;
-            site += side.whole_sign();
-        }
+        damping
     }
-    shares
+
+    #[inline(always)]
+    fn index(&self, site: i64) -> usize {
+        (site - self.first_site) as usize
+    }
+
+    pub fn loss(&self, site: i64) -> f64 {
+        self.losses[self.index(site)]
+    }
+
+    /// The factor of the initial data at a `site`.
+    #[inline(always)]
+    pub fn surviving_front(&self, site: i64) -> f64 {
+        self.surviving_front[self.index(site)]
+    }
 }
 
-/// At an open boundary, carries the outermost cell outward along its null ray.
+/// At an open boundary, carries the outermost cell outward along its null ray, if it is among these
+/// `cells` of a `level`.
 #[inline(always)]
-pub fn let_out(grid: &Grid, layout: &Layout, level: usize, current: &[f64], next: &mut [f64]) {
+pub fn let_out(
+    grid: &Grid,
+    layout: &Layout,
+    level: usize,
+    cells: Range<usize>,
+    current: &[f64],
+    next: &mut [f64],
+) {
     for side in Side::BOTH {
         let site = grid.last_site[side];
-        let is_on_level = (site - level as i64) % 2 == 0;
-        if is_on_level && matches!(grid.boundaries[side], Boundary::Open { .. }) {
+        let is_open = matches!(grid.boundaries[side], Boundary::Open { .. });
+        if is_open && (site - level as i64) % 2 == 0 && cells.contains(&layout.cell(site)) {
             let (outer, inner) = (layout.cell(site), layout.cell(site - side.whole_sign()));
             for field in 0..layout.fields {
                 next[layout.place(field, outer)] = current[layout.place(field, inner)];

@@ -15,7 +15,9 @@ use crate::wave::scheme::{BLOCK, Block};
 /// One series serves the sites within this share of the potential's scale.
 const NEAR: f64 = 0.2;
 /// At that distance so many terms reach round-off.
-const FEWEST_TERMS: usize = 28;
+const TERMS_FOR_ROUND_OFF: usize = 28;
+/// A looser accuracy takes the terms that it seems to need, and so many more.
+const SPARE_TERMS: usize = 2;
 /// An error in a weight acts on every level, so a term is left out only below this share of the
 /// accuracy.
 const NEGLIGIBLE_SHARE: f64 = 1e-6;
@@ -57,12 +59,14 @@ impl<'a> Weigher<'a> {
         accuracy: f64,
     ) -> Self {
         let zeros = |length: usize| vec![Block::ZERO; length];
-        let series_length = table.degree.max(FEWEST_TERMS);
+        let negligible = NEGLIGIBLE_SHARE * accuracy;
+        let needed = (negligible.ln() / NEAR.ln()).ceil() as usize + SPARE_TERMS;
+        let series_length = table.degree.max(needed.min(TERMS_FOR_ROUND_OFF));
         Self {
             potential,
             table,
             half_step,
-            negligible: NEGLIGIBLE_SHARE * accuracy,
+            negligible,
             terms: 0,
             series: vec![0.0; series_length],
             offsets: Block::ZERO,

@@ -141,6 +141,7 @@ impl Patch {
                     simd,
                     &basis.integral.0[first_row..],
                     &integral_along_b,
+                    first_row,
                     &mut band,
                 );
                 for (i, row) in (first_row..).zip(&mut band) {
@@ -167,6 +168,7 @@ impl Patch {
                     simd,
                     &band,
                     &basis.integral_transposed,
+                    0,
                     &mut integral_along_b.0[first_row..],
                 );
             }

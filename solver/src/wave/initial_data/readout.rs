@@ -63,27 +63,41 @@ impl Solved<'_> {
             if places.is_empty() {
                 continue;
             }
-            for ray in self.indices(across, rays.step, rays.rays.clone()) {
-                let weights = self.weights_at_index(simd, across, ray, rays.step);
-                let mut lines = [[0.0; NODES]; MOST_FIELDS];
-                for (line, patch) in lines.iter_mut().zip(self.patches) {
-                    *line = match across {
-                        Axis::A => patch.values().combine_rows(simd, &weights),
-                        Axis::B => patch.values().combine_columns(simd, &weights),
-                    };
-                }
-                for along in places.clone() {
-                    let weights = self.weights_at_index(simd, lengthwise, along, rays.step);
+            let ray_numbers = self.indices(across, rays.step, rays.rays.clone());
+            let mut lines = Vec::with_capacity(ray_numbers.len());
+            for ray in ray_numbers.clone() {
+                lines.push(self.lines_at(simd, across, ray, rays.step));
+            }
+            for along in places {
+                let weights = self.weights_at_index(simd, lengthwise, along, rays.step);
+                for (ray, lines) in ray_numbers.clone().zip(&lines) {
+                    let point = RayPoint { side, ray, along };
                     for (field, line) in lines[..self.patches.len()].iter().enumerate() {
-                        rays.set(
-                            RayPoint { side, ray, along },
-                            field,
-                            dot(simd, &weights, line),
-                        );
+                        rays.set(point, field, dot(simd, &weights, line));
                     }
                 }
             }
         }
+    }
+
+    /// Each field on the line that crosses an `axis` at an `index` of a grid with this `step`.
+    #[inline(always)]
+    fn lines_at<S: Simd>(
+        &self,
+        simd: S,
+        axis: Axis,
+        index: usize,
+        step: f64,
+    ) -> [Line; MOST_FIELDS] {
+        let weights = self.weights_at_index(simd, axis, index, step);
+        let mut lines = [[0.0; NODES]; MOST_FIELDS];
+        for (line, patch) in lines.iter_mut().zip(self.patches) {
+            *line = match axis {
+                Axis::A => patch.values().combine_rows(simd, &weights),
+                Axis::B => patch.values().combine_columns(simd, &weights),
+            };
+        }
+        lines
     }
 
     /// Sets the `samples` of a `point` that lies on this patch.

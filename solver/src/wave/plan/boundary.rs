@@ -1,13 +1,12 @@
 //! Where a grid may stop short of the light cone.
 //!
-//! Past a single barrier, a wave of frequency omega can come back to a point only by reflection. If
-//! omega is low it must tunnel there and back, which costs `exp(-integral sqrt(U - omega^2) dx)`
-//! each way. If it is high enough for that to be no obstacle, it is short enough for a sponge to
-//! absorb without reflecting.
+//! It may stop where U is negligible, or in a [sponge](super::sponge) past a single barrier.
 
 use super::fitted;
+use super::sponge::{Barrier, Level};
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Side, Sides};
+use crate::wave::problem::potential::taylor;
 use crate::wave::problem::survey::Station;
 
 /// How the grid ends on one side.
@@ -47,7 +46,7 @@ pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
 
     let mut candidates = Vec::new();
     if problem.profile.is_single_barrier {
-        candidates.extend(sponge(&outward, side, accuracy));
+        candidates.extend(sponge(problem, &outward, side, accuracy));
     }
     candidates.extend(open(&outward, accuracy / problem.bounds.latest));
     let distance = |boundary: &Boundary| {
@@ -76,56 +75,19 @@ fn open(outward: &[Station], allowed_integral: f64) -> Option<Boundary> {
     boundary
 }
 
-/// The sponge that ends soonest, among those that start past the peak.
-fn sponge(outward: &[Station], side: Side, accuracy: f64) -> Option<Boundary> {
+/// The sponge that ends soonest, if the stations `outward` of the last point have room for one.
+fn sponge(problem: &Problem, outward: &[Station], side: Side, accuracy: f64) -> Option<Boundary> {
+    let last_point = problem.bounds.x_range[side];
+    let mut levels = vec![Level {
+        distance: 0.0,
+        value: taylor::<1>(problem.potential, last_point)[0],
+    }];
+    for station in outward {
+        levels.push(Level {
+            distance: (station.x - last_point).abs(),
+            value: station.value,
+        });
+    }
     let strength = -accuracy.min(fitted::WEAKEST_SPONGE).ln();
-    let height = |index: &usize| outward[*index].value;
-    let peak =
-        (0..outward.len()).max_by(|first, second| height(first).total_cmp(&height(second)))?;
-    let cutoff_squared = tunnelling_cutoff_squared(outward, peak, strength);
-
-    // The sponge is a Gaussian whose width is its length over sqrt(strength).
-    let radians =
-        (strength + fitted::SPONGE_SAFETY) * strength.sqrt() / fitted::SPONGE_REFLECTION_RATE;
-    let end =
-        |start: &Station| start.x + side.sign() * radians / (cutoff_squared - start.value).sqrt();
-    let distance = |start: &Station| side.sign() * end(start);
-    let starts = outward[peak..]
-        .iter()
-        .filter(|station| station.value < cutoff_squared);
-    let start = starts.min_by(|first, second| distance(first).total_cmp(&distance(second)))?;
-    Some(Boundary::Sponge {
-        start: start.x,
-        end: end(start),
-        strength,
-    })
-}
-
-/// The square of the highest frequency that loses `exp(-strength)` by tunnelling out and back.
-fn tunnelling_cutoff_squared(outward: &[Station], peak: usize, strength: f64) -> f64 {
-    const BISECTIONS: usize = 10;
-    let (mut low, mut high) = (0.0, outward[peak].value.sqrt());
-    for _ in 0..BISECTIONS {
-        let middle = (low + high) / 2.0;
-        if 2.0 * tunnelling_exponent(outward, peak, middle * middle) >= strength {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    low * low
-}
-
-/// `integral sqrt(U - omega^2) dx`, out to where the wave leaves the barrier.
-fn tunnelling_exponent(outward: &[Station], peak: usize, omega_squared: f64) -> f64 {
-    let rate = |station: Station| (station.value - omega_squared).max(0.0).sqrt();
-    let mut exponent = 0.0;
-    for (index, pair) in outward.windows(2).enumerate() {
-        let (inner, outer) = (pair[0], pair[1]);
-        if index > peak && inner.value <= omega_squared {
-            break;
-        }
-        exponent += (rate(inner) + rate(outer)) / 2.0 * (outer.x - inner.x).abs();
-    }
-    exponent
+    Barrier::new(side, last_point, levels)?.nearest_sponge(strength)
 }

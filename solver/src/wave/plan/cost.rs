@@ -18,6 +18,9 @@ pub const POINT: f64 = 100.0;
 /// A cost below this is not worth avoiding. It is some hundredths of a second.
 pub const UNNOTICED: f64 = 1e7;
 
+/// So many levels are computed before any is sampled, and each of them is kept until then.
+pub const LEVELS_IN_SPAN: usize = 64;
+
 /// A centred cell costs as much as so many more weights than its order.
 const CENTRED_OVERHEAD: f64 = 3.0;
 /// The share of a centred cell that is loading its weights, which a second field does not repeat.
@@ -57,7 +60,9 @@ pub fn hadamard_data(grid: &Grid, fields: usize) -> f64 {
 /// The bytes that a `grid` takes: its weights or past levels, and its rays of initial data.
 pub fn memory(grid: &Grid, fields: usize) -> f64 {
     // While the order is lowered there are two sets of weights.
-    let at_each_site = 2 * grid.scheme.order() + EXTRA_NUMBERS_AT_SITE + fields;
+    let of_weights = 2 * grid.scheme.order();
+    // A level has every other site.
+    let at_each_site = of_weights + EXTRA_NUMBERS_AT_SITE + fields * (1 + LEVELS_IN_SPAN / 2);
     let arms = grid.arm_lengths();
     let on_rays = (arms.left + arms.right) as f64 * (grid.scheme.rays_read() * fields) as f64;
     size_of::<f64>() as f64 * (grid.site_count() * at_each_site as f64 + on_rays)

@@ -89,11 +89,11 @@ pub const LONGEST_FINER_STEP: f64 = 0.92;
 
 // Lowering the order as the field fades.
 
-/// The first lower order is this far below the run's own, and each next is this far below the last.
-pub const FIRST_ORDER_DROP: usize = 4;
-pub const LATER_ORDER_DROP: usize = 6;
+/// Each lower order is this far below the last. Each needs new weights, so a smaller drop is
+/// slower.
+pub const ORDER_DROP: usize = 6;
 /// A lower order may use this share of the accuracy.
-pub const LOWER_ORDER_SHARE: f64 = 0.2;
+pub const LOWER_ORDER_SHARE: f64 = 0.6;
 /// Even a field far below the tolerance keeps its leading digits, to this relative error.
 pub const WORST_LOWER_ORDER: f64 = 1e-2;
 
@@ -103,9 +103,12 @@ pub const WORST_LOWER_ORDER: f64 = 1e-2;
 pub const OPEN_SIDE_SHARE: f64 = 0.1;
 /// A sponge reflects at most this much, however loose the accuracy.
 pub const WEAKEST_SPONGE: f64 = 1e-4;
-/// A Gaussian sponge that is w radians wide reflects about `exp(-2.2 w)`, as measured for strengths
-/// from 14 to 35. This is that rate, less a margin.
-pub const SPONGE_REFLECTION_RATE: f64 = 2.1;
+/// A Gaussian sponge that is w radians wide reflects about `exp(-2.2 w)` where U is 0, and more
+/// where it is not. This rate is fitted to hold in both.
+pub const SPONGE_REFLECTION_RATE: f64 = 1.6;
+/// This share of the loss by tunnelling is counted on. The slowest waves lose less than a short
+/// wave's formula says. Fitted.
+pub const TUNNELLING_SHARE: f64 = 0.8;
 /// A sponge reflects so many e-folds less than it lets through.
 pub const SPONGE_SAFETY: f64 = 3.0;
 

@@ -13,6 +13,7 @@ pub mod grid;
 pub mod patch_size;
 pub mod planner;
 mod resolution;
+mod sponge;
 pub mod stability;
 
 use self::grid::Grid;

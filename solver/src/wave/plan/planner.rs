@@ -173,7 +173,14 @@ impl<'a> Planner<'a> {
     ) -> Design {
         let mut designs = Vec::new();
         let mut last_frequency = f64::INFINITY;
+        let mut last_from_front = f64::INFINITY;
         for depth in self.depths_to_try() {
+            // Nothing else about the waves depends on the depth.
+            let from_front = self.from_front(depth);
+            if from_front == last_from_front && !designs.is_empty() {
+                continue;
+            }
+            last_from_front = from_front;
             let without_margin = self.waves(scheme, 0.0, depth);
             if without_margin.frequency > fitted::WORTHWHILE_FREQUENCY * last_frequency {
                 continue;
@@ -259,6 +266,19 @@ impl<'a> Planner<'a> {
         self.choices.strip
     }
 
+    /// The most that a front adds to omega^2 at the points that are deeper than `depth`.
+    ///
+    /// Behind a front that has crossed an integral I of U, that is `I / (2 depth)`.
+    fn from_front(&self, depth: f64) -> f64 {
+        let mut most: f64 = 0.0;
+        for (band, integral) in self.problem.points.bands.iter().zip(&self.integral_to_band) {
+            if band.deepest >= depth && band.deepest > 0.0 {
+                most = most.max(integral / (2.0 * band.shallowest.max(depth)));
+            }
+        }
+        most
+    }
+
     /// The waves that a grid must carry to the points that are deeper than `depth`.
     fn waves(&self, scheme: Scheme, step: f64, depth: f64) -> Waves {
         let Problem {
@@ -271,14 +291,7 @@ impl<'a> Planner<'a> {
         let range = bounds.corner.x_range(points.base).widened(margin);
         let whole = profile.extremes(range);
 
-        // Behind a front that has crossed an integral I of U, omega^2 is higher by I / (2 depth).
-        let mut from_front: f64 = 0.0;
-        for (band, integral) in points.bands.iter().zip(&self.integral_to_band) {
-            if band.deepest >= depth && band.deepest > 0.0 {
-                from_front = from_front.max(integral / (2.0 * band.shallowest.max(depth)));
-            }
-        }
-        let frequency_squared = whole.height + from_front;
+        let frequency_squared = whole.height + self.from_front(depth);
 
         // A wave is shortest where U is least. One that leaves a single barrier brings no error
         // back.
@@ -426,12 +439,12 @@ impl<'a> Planner<'a> {
     fn order_drops(&self, grid: &Grid) -> Vec<OrderDrop> {
         let waves = self.waves(grid.scheme, grid.step, grid.collocated_depth);
         let mut drops = Vec::new();
-        let mut next_order = grid.scheme.order().saturating_sub(fitted::FIRST_ORDER_DROP);
+        let mut next_order = grid.scheme.order().saturating_sub(fitted::ORDER_DROP);
         for scheme in Scheme::generated(Stencil::Centred).rev() {
             if scheme.order() != next_order {
                 continue;
             }
-            next_order = next_order.saturating_sub(fitted::LATER_ORDER_DROP);
+            next_order = next_order.saturating_sub(fitted::ORDER_DROP);
             let relative_error = waves.relative_error(scheme, grid.step);
             if relative_error < fitted::WORST_LOWER_ORDER {
                 let below = fitted::LOWER_ORDER_SHARE * self.accuracy / relative_error;

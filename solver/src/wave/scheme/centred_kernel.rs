@@ -65,6 +65,9 @@ struct Scattering<'a, W: Slide, const FIELDS: usize> {
     weights: &'a [f64],
     current: [&'a [f64]; FIELDS],
     sums: Vectors<W::Simd, FIELDS>,
+    /// Each term waits for the one before it. With one field that leaves the processor idle, so the
+    /// odd nodes are then summed apart.
+    odd_sums: [<W::Simd as Simd>::f64s; VECTORS],
 }
 
 impl<W: Slide, const FIELDS: usize> CentredSum for Scattering<'_, W, FIELDS> {
@@ -78,7 +81,11 @@ impl<W: Slide, const FIELDS: usize> CentredSum for Scattering<'_, W, FIELDS> {
                 let weight = load::<W::Simd>(self.weights, node * BLOCK + cell);
                 for field in 0..FIELDS {
                     let value = self.slider.slide(self.current[field], offset);
-                    let sum = &mut self.sums[field][vector];
+                    let sum = if FIELDS == 1 && node % 2 == 1 {
+                        &mut self.odd_sums[vector]
+                    } else {
+                        &mut self.sums[field][vector]
+                    };
                     *sum = simd.mul_add_e_f64s(weight, value, *sum);
                 }
             }
@@ -95,6 +102,9 @@ impl<W: Slide, const FIELDS: usize> Scattering<'_, W, FIELDS> {
             for (vector, &earlier) in earlier[field].iter().enumerate() {
                 let left = vector * W::Simd::F64_LANES + self.order / 2 - 1;
                 let sum = &mut self.sums[field][vector];
+                if FIELDS == 1 {
+                    *sum = simd.add_f64s(*sum, self.odd_sums[vector]);
+                }
                 // The small parts go first, so that the whole is rounded about once.
                 let change = simd.sub_f64s(self.slider.slide(self.current[field], left), earlier);
                 let change = simd.add_f64s(change, *sum);
@@ -172,6 +182,7 @@ impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> 
                     weights,
                     current: read,
                     sums,
+                    odd_sums: sums[0],
                 };
                 K::unrolled(&mut scattering);
 

@@ -4,7 +4,7 @@ use super::columns::Sampled;
 use super::solution::Plan;
 use crate::error::Result;
 use crate::numerics::series::largest;
-use crate::wave::evolution::evolve;
+use crate::wave::evolution::Evolution;
 use crate::wave::evolution::layout::Layout;
 use crate::wave::initial_data::collocation::collocate;
 use crate::wave::initial_data::solve_strip;
@@ -73,7 +73,7 @@ fn run_on_grid(
 
     let layout = Layout::new(grid, problem.points.base, rays.fields);
     let sampler = Sampler::new(problem, grid, &layout, samples);
-    evolve(problem, grid, &layout, &rays, sampler)?;
+    Evolution::new(problem, grid, &layout).evolve(&rays, sampler)?;
 
     Ok(Plan {
         stencil: grid.scheme.stencil(),

@@ -1,0 +1,235 @@
+//! An evolution that is under way. It goes a [span](LEVELS_IN_SPAN) of levels at a time.
+
+use std::ops::Range;
+
+use pulp::{Simd, WithSimd};
+
+use super::layout::Layout;
+use super::tiles::Tile;
+use super::{Evolution, Observer, Stepper, sides};
+use crate::error::{Error, Result};
+use crate::numerics::series::largest;
+use crate::numerics::simd::Aligned;
+use crate::wave::initial_data::rays::{RayPoint, Rays};
+use crate::wave::plan::cost::{self, LEVELS_IN_SPAN};
+use crate::wave::plan::grid::{Grid, OrderDrop};
+use crate::wave::problem::coordinates::{Side, Sides};
+use crate::wave::scheme::{Scheme, Stencil};
+
+/// Once the whole field is below this share of the accuracy, later samples are left at zero.
+const FADED: f64 = 0.03;
+
+pub struct March<'a, O> {
+    evolution: &'a Evolution<'a>,
+    /// Those of the evolution.
+    grid: &'a Grid,
+    layout: &'a Layout,
+    rays: &'a Rays,
+    observer: O,
+    /// The scheme that is in use, and its stepper.
+    scheme: Scheme,
+    stepper: Box<dyn Stepper + 'a>,
+    /// The latest even level and the latest odd one. Each is overwritten by the next of its parity.
+    by_parity: [Aligned; 2],
+    /// Each level of a span, as far as the observer needs it.
+    shown: Vec<Aligned>,
+    /// No level from this one on has initial data.
+    end_of_data: usize,
+}
+
+/// The cells of one level that have something done to them.
+struct LevelCells {
+    /// Those that the scheme computes.
+    evolved: Range<usize>,
+    /// Those and the ones on the rays of initial data.
+    all: Range<usize>,
+}
+
+impl<O: Observer> WithSimd for March<'_, O> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) -> Result<()> {
+        let (grid, control) = (self.grid, self.evolution.problem.control);
+        let levels = 2 * self.rays.rays.start..grid.last_level + 1;
+        let total_cost = cost::cell(grid.scheme, self.layout.fields) * grid.cells();
+        let level_cost = total_cost / levels.len() as f64;
+        let can_only_fade = self.can_only_fade();
+
+        for first in levels.clone().step_by(LEVELS_IN_SPAN) {
+            let span = first..(first + LEVELS_IN_SPAN).min(levels.end);
+            self.compute_span(span.clone());
+            for (level, values) in span.clone().zip(&self.shown) {
+                self.observer.observe(simd, level, values);
+            }
+
+            control.advance(level_cost * span.len() as f64)?;
+            let latest = span.end - 1;
+            let size = self.size_of_field(latest);
+            if !size.is_finite() {
+                return Err(Error::not_finite(latest as f64 * self.layout.half_step));
+            }
+            if can_only_fade && latest >= self.end_of_data {
+                if size < FADED * grid.accuracy {
+                    return control.advance(level_cost * (levels.end - span.end) as f64);
+                }
+                self.lower_the_order(size)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'a, O: Observer> March<'a, O> {
+    pub fn new(evolution: &'a Evolution, rays: &'a Rays, observer: O) -> Result<Self> {
+        let Evolution { grid, layout, .. } = *evolution;
+        Ok(Self {
+            evolution,
+            grid,
+            layout,
+            rays,
+            observer,
+            scheme: grid.scheme,
+            stepper: evolution.stepper(grid.scheme, 1.0)?,
+            by_parity: [layout.empty_level(), layout.empty_level()],
+            shown: Vec::from_iter((0..LEVELS_IN_SPAN).map(|_| layout.empty_level())),
+            end_of_data: rays.lengths.left.max(rays.lengths.right) + rays.rays.end,
+        })
+    }
+
+    /// The cells of a `level` that are on this `ray` or deeper.
+    #[inline(always)]
+    fn cells_from_ray(&self, level: usize, ray: usize) -> Range<usize> {
+        self.layout
+            .cells(level, self.grid.sites_from_ray(level, ray))
+    }
+
+    /// Computes a `span` of levels, tile by tile, and keeps what the observer needs of each.
+    #[inline(always)]
+    fn compute_span(&mut self, span: Range<usize>) {
+        let mut levels = Vec::with_capacity(span.len());
+        let (mut leftmost, mut end) = (self.layout.length, 0);
+        for level in span.clone() {
+            let all = self.cells_from_ray(level, self.rays.rays.start);
+            (leftmost, end) = (leftmost.min(all.start), end.max(all.end));
+            levels.push(LevelCells {
+                evolved: self.cells_from_ray(level, self.grid.first_ray),
+                all,
+            });
+        }
+
+        let observed = self.observer.cells_needed(span.end);
+        let in_span = leftmost.min(end)..end;
+        for tile in Tile::covering(self.scheme, span.clone(), in_span.clone()) {
+            for level in tile.levels_among(&span, &in_span) {
+                let index = level - span.start;
+                let cells = &levels[index];
+                let all = tile.share_of(level, &cells.all);
+                if all.is_empty() {
+                    continue;
+                }
+                self.compute_cells(level, tile.share_of(level, &cells.evolved), &all);
+                let shown = all.start.max(observed.start)..all.end.min(observed.end);
+                self.keep_for_observer(level, shown, index);
+            }
+        }
+    }
+
+    /// Sets `all` these cells of a `level`, of which the scheme computes the `evolved` ones.
+    #[inline(always)]
+    fn compute_cells(&mut self, level: usize, evolved: Range<usize>, all: &Range<usize>) {
+        let parity = level % 2;
+        if !evolved.is_empty() {
+            let [even, odd] = &mut self.by_parity;
+            let (current, next) = if parity == 0 {
+                (odd, even)
+            } else {
+                (even, odd)
+            };
+            let blocks = self.layout.blocks(parity, evolved.clone());
+            self.stepper.advance(level, blocks, current, next);
+            sides::let_out(self.grid, self.layout, level, evolved, current, next);
+        }
+        if level < self.end_of_data {
+            self.write_initial_data(level, all);
+        }
+        if self.scheme.stencil() == Stencil::OneSided {
+            self.stepper
+                .record(level, all.clone(), &self.by_parity[parity]);
+        }
+    }
+
+    /// Puts the points of the rays on these `cells` of a `level`.
+    #[inline(always)]
+    fn write_initial_data(&mut self, level: usize, cells: &Range<usize>) {
+        let Self { layout, rays, .. } = *self;
+        let parity = level % 2;
+        // The rays start at x = x0, where the right arm is written last.
+        for side in Side::BOTH {
+            // The outermost of these cells is on the shallowest ray, and the innermost on the
+            // deepest.
+            let ray_at =
+                |cell: usize| (level as i64 - side.whole_sign() * layout.site(parity, cell)) / 2;
+            let (one_end, other_end) = (ray_at(cells.start), ray_at(cells.end - 1));
+            let within_arm = (level + 1).saturating_sub(rays.lengths[side]);
+            let first = (one_end.min(other_end).max(0) as usize).max(within_arm);
+            let last = (one_end.max(other_end).max(0) as usize).min(level / 2);
+            for ray in first.max(rays.rays.start)..rays.rays.end.min(last + 1) {
+                let along = level - ray;
+                let site = side.whole_sign() * (along - ray) as i64;
+                let share = self.evolution.damping.surviving_front(site);
+                for field in 0..layout.fields {
+                    self.by_parity[parity][layout.place(field, layout.cell(site))] =
+                        share * rays.get(RayPoint { side, ray, along }, field);
+                }
+            }
+        }
+    }
+
+    /// Copies these `cells` of a `level`, which has this `index` in its span.
+    #[inline(always)]
+    fn keep_for_observer(&mut self, level: usize, cells: Range<usize>, index: usize) {
+        if cells.is_empty() {
+            return;
+        }
+        for field in 0..self.layout.fields {
+            let places = self.layout.place(field, cells.start)..self.layout.place(field, cells.end);
+            self.shown[index][places.clone()].copy_from_slice(&self.by_parity[level % 2][places]);
+        }
+    }
+
+    /// Whether the field cannot grow again once the last data are in.
+    ///
+    /// Nothing more enters an enclosed grid, and only a negative U could feed a small field.
+    fn can_only_fade(&self) -> bool {
+        let range = Sides::from_fn(|side| self.layout.x(self.grid.last_site[side]));
+        self.grid.is_enclosed() && self.evolution.problem.profile.extremes(range).floor >= 0.0
+    }
+
+    /// The largest size of any field on the `latest` level and the one before, or NaN if there is
+    /// one.
+    #[inline(always)]
+    fn size_of_field(&self, latest: usize) -> f64 {
+        let mut size = 0.0;
+        for level in [latest, latest.saturating_sub(1)] {
+            let cells = self.cells_from_ray(level, self.grid.first_ray);
+            for field in 0..self.layout.fields {
+                let values = &self.by_parity[level % 2][self.layout.place(field, 0)..];
+                size = largest([size, largest(values[cells.clone()].iter().copied())]);
+            }
+        }
+        size
+    }
+
+    /// Changes to the lowest order that is good enough for a field of this `size`.
+    fn lower_the_order(&mut self, size: f64) -> Result<()> {
+        let drops = &self.grid.order_drops;
+        if let Some(&OrderDrop { below, scheme }) = drops.iter().rfind(|drop| size < drop.below)
+            && scheme.order() < self.scheme.order()
+        {
+            self.stepper = self.evolution.stepper(scheme, below.min(1.0))?;
+            self.scheme = scheme;
+        }
+        Ok(())
+    }
+}
