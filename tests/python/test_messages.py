@@ -80,7 +80,7 @@ def test_the_noise_warning_names_the_modes_and_the_side():
     for side, phrase in [("infinity", "to infinity"), ("horizon", "into the horizon")]:
         noisy = found["m"][found[f"energy_{side}_error"] > 0.12 * abs(found[f"energy_{side}"])]
         named = set()
-        for line in (line for line in done.stderr.splitlines() if phrase in line):
+        for line in (line for line in done.stderr.splitlines() if f"{phrase} is below the noise" in line):
             for first, last in re.findall(r"l = 20, m = (\d+)(?: to (\d+))?", line):
                 named |= set(range(int(first), int(last or first) + 1))
         assert set(noisy) <= named

@@ -111,7 +111,7 @@ def test_a_shortfall_raises_and_a_caveat_warns():
     [
         lambda: nullcone.modes(l=range(500, 1500), r0=6, t=200, out="g.npz"),
         lambda: nullcone.self_force(p=3000, out="g.npz"),
-        lambda: nullcone.flux(r0=3000, l=[2, 3], method="time", out="g.npz"),
+        lambda: nullcone.flux(r0=1000, l=[2, 3], method="time", out="g.npz"),
     ],
 )
 def test_a_long_call_releases_the_gil_and_stops_at_ctrl_c(call):

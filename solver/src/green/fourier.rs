@@ -37,6 +37,8 @@ const SHARE_OF_WINDOW: f64 = 0.125;
 /// The front's frequency is capped at what it is after this squared phase, which the first panel
 /// holds.
 const FIRST_PHASE_SQUARED: f64 = 100.0;
+/// No grid that crosses the barrier has fewer cells than this in a unit of a times b.
+const LEAST_CELLS_PER_AREA: f64 = 4.0;
 
 /// What a transform must cover.
 #[derive(Clone)]
@@ -78,6 +80,8 @@ impl TimeSamples {
         let briefest = briefest_echo(potential, tortoise(base_radius), arrival + length)?;
         let panel_count = (highest * length + multipole * quiet) / PANEL_PHASE + length / briefest;
         limits.check_points(PANEL_NODES as f64 * panel_count, 1.0)?;
+        // The grid must span the echo, so a job that is far too large shows before it takes memory.
+        limits.check_cells(LEAST_CELLS_PER_AREA * echo * echo)?;
 
         let integral_of_u = multipole * multipole * (radius.recip() - base_radius.recip()).abs();
         let widest = |depth: f64| {
