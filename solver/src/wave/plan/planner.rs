@@ -176,7 +176,7 @@ impl<'a> Planner<'a> {
         let mut last_from_front = f64::INFINITY;
         for depth in self.depths_to_try() {
             // Nothing else about the waves depends on the depth.
-            let from_front = self.from_front(depth);
+            let from_front = self.added_by_front(depth);
             if from_front == last_from_front && !designs.is_empty() {
                 continue;
             }
@@ -269,7 +269,7 @@ impl<'a> Planner<'a> {
     /// The most that a front adds to omega^2 at the points that are deeper than `depth`.
     ///
     /// Behind a front that has crossed an integral I of U, that is `I / (2 depth)`.
-    fn from_front(&self, depth: f64) -> f64 {
+    fn added_by_front(&self, depth: f64) -> f64 {
         let mut most: f64 = 0.0;
         for (band, integral) in self.problem.points.bands.iter().zip(&self.integral_to_band) {
             if band.deepest >= depth && band.deepest > 0.0 {
@@ -291,7 +291,7 @@ impl<'a> Planner<'a> {
         let range = bounds.corner.x_range(points.base).widened(margin);
         let whole = profile.extremes(range);
 
-        let frequency_squared = whole.height + self.from_front(depth);
+        let frequency_squared = whole.height + self.added_by_front(depth);
 
         // A wave is shortest where U is least. One that leaves a single barrier brings no error
         // back.
