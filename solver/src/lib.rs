@@ -15,7 +15,8 @@
 //! | Another wave equation | [`Formula`], [`potential!`], [`Potential`] |
 //! | Quasinormal frequencies | [`Ringdown`] |
 //! | The four-dimensional Green function | [`Green`], [`Geodesic`] |
-//! | The scalar self-force | [`SelfForceSolver`] |
+//! | The scalar self-force | [`SelfForceSolver`], [`ScatteringSolver`] |
+//! | Worldlines | [`Geodesic`], [`FreeFall`], [`Circle`], [`Tabulated`], [`Worldline`] |
 //! | Gravitational fluxes | [`FluxSolver`] |
 //! | Limits, progress and cancelling | [`Control`] |
 
@@ -68,6 +69,7 @@ pub use numerics::estimate::Estimate;
 pub use observables::flux::result::{Flux, FluxMethod, Radiation, TotalFlux};
 pub use observables::flux::{FluxSolver, fluxes};
 pub use observables::master_function::MasterFunction;
+pub use observables::scattering::{ForceOnOrbit, Scattering, ScatteringSolver};
 pub use observables::self_force::result::{Method, SelfForce};
 pub use observables::self_force::solver::SelfForceSolver;
 pub use spacetime::formula::{Formula, FormulaPotential};
@@ -87,8 +89,12 @@ pub use wave::scheme::{Scheme, Stencil};
 pub use wave::solve::convergence::Convergence;
 pub use wave::solve::solution::{Plan, Solution};
 pub use wave::solve::solver::Solver;
+pub use worldline::circle::Circle;
+pub use worldline::free_fall::FreeFall;
+pub use worldline::free_fall::constants::ConstantsOfMotion;
 pub use worldline::geodesic::{Geodesic, Moving};
-pub use worldline::{Event, Worldline};
+pub use worldline::tabulated::Tabulated;
+pub use worldline::{Acceleration, Event, Worldline};
 
 /// What the macros' output names. It is not part of the supported interface.
 #[doc(hidden)]

@@ -7,10 +7,14 @@ use super::terms::{Covector, ModeValue, PointPair, WithGradient};
 use crate::error::{Result, require, require_positive};
 use crate::numerics::legendre::Legendre;
 use crate::spacetime::potentials::ReggeWheeler;
+use crate::spacetime::schwarzschild::lapse;
 use crate::wave::problem::points::Points;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 use crate::worldline::Worldline;
+
+/// At this f, the rounding of r moves x by 4e-10.
+const LEAST_LAPSE: f64 = 1e-6;
 
 /// The factor that makes the sum over l converge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -160,7 +164,18 @@ impl Green {
         let mut points = Vec::with_capacity(lags.len());
         for &lag in lags {
             require!(lag.is_finite(), "t must be finite, not {lag}");
-            let event = worldline.event(lag).checked(lag)?;
+            let event = worldline.event(lag);
+            require!(
+                !event.radius.is_nan(),
+                "the worldline is not known at t = {lag}; ask for other times"
+            );
+            // A radius that we have rounded so near to 2 no longer says where the point is.
+            require!(
+                !(lapse(event.radius) < LEAST_LAPSE && worldline.period().is_infinite()),
+                "at t = {lag} the worldline is too near the horizon for its radius to place it; ask \
+                 for other times"
+            );
+            let event = event.checked(lag)?;
             points.push([lag, event.radius, event.angle]);
         }
         self.at_points(worldline.event(0.0).radius, &points)

@@ -18,6 +18,32 @@ pub struct Covector<T = f64> {
     pub phi: T,
 }
 
+impl<T> Covector<T> {
+    pub(crate) fn map<U>(self, change: impl Fn(T) -> U) -> Covector<U> {
+        Covector {
+            t: change(self.t),
+            r: change(self.r),
+            phi: change(self.phi),
+        }
+    }
+}
+
+impl Covector {
+    /// The length of `(t, r, phi / radius)`, to which a self-force's tolerance is relative.
+    pub(crate) fn length(self, radius: f64) -> f64 {
+        self.t.hypot(self.r).hypot(self.phi / radius)
+    }
+
+    /// The largest that each component can be, if the whole has this `length`.
+    pub(crate) fn each_of_length(length: f64, radius: f64) -> Self {
+        Self {
+            t: length,
+            r: length,
+            phi: length * radius,
+        }
+    }
+}
+
 /// One of the four numbers of a [`WithGradient`].
 #[derive(Clone, Copy, PartialEq)]
 pub enum Component {

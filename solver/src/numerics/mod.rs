@@ -1,11 +1,13 @@
 //! Numerical tools that know no physics.
 
+pub mod bisection;
 pub mod chebyshev;
 pub mod double_double;
 pub mod estimate;
 pub mod extrema;
 pub mod lagrange;
 pub mod legendre;
+pub mod newton;
 pub mod parallel;
 pub mod pencil;
 pub mod quadrature;

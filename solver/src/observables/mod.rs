@@ -4,10 +4,12 @@
 //!
 //! Each is an integral of modes over the particle's past. The [`convolution`] makes that integral,
 //! with its errors, for any integrand. The [`self_force`] and the [`flux`] each supply their own.
+//! [`scattering`] integrates the self-force along a whole encounter.
 
 mod convolution;
 pub mod flux;
 pub mod master_function;
 mod past;
+pub mod scattering;
 pub mod self_force;
 mod source;

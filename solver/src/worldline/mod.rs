@@ -2,11 +2,20 @@
 //!
 //! In: the constants of an orbit, and a base point on it. Out: an [`Event`] at any lag before that.
 //!
-//! A new kind of worldline is one file here that implements [`Worldline`], as [`geodesic`] does.
-//! The Green function and the self-force see a worldline through that trait alone.
+//! | Module | Its worldlines |
+//! |---|---|
+//! | [`geodesic`] | Bound geodesics, by p and e |
+//! | [`free_fall`] | Any geodesic, by its energy and angular momentum |
+//! | [`circle`] | A circle at any speed, or a particle at rest |
+//! | [`tabulated`] | A table of t, r and phi |
+//!
+//! The Green function and the self-force see each through the trait [`Worldline`] alone.
 
+pub mod circle;
 mod eccentric;
+pub mod free_fall;
 pub mod geodesic;
+pub mod tabulated;
 
 use crate::error::{Result, require};
 use crate::spacetime::schwarzschild::{lapse, require_exterior};
@@ -58,26 +67,74 @@ impl Event {
     }
 }
 
-/// A smooth timelike worldline in the equatorial plane, looking back from a base point.
+/// The second and third derivatives of r and phi in t, forward in time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Acceleration {
+    /// d^2r/dt^2.
+    pub radial: f64,
+    /// d^2phi/dt^2.
+    pub angular: f64,
+    /// d^3r/dt^3.
+    pub radial_jerk: f64,
+    /// d^3phi/dt^3.
+    pub angular_jerk: f64,
+}
+
+impl Acceleration {
+    /// The acceleration with these fields.
+    pub fn new(radial: f64, angular: f64, radial_jerk: f64, angular_jerk: f64) -> Self {
+        Self {
+            radial,
+            angular,
+            radial_jerk,
+            angular_jerk,
+        }
+    }
+}
+
+/// A timelike worldline in the equatorial plane, looking back from a base point.
 ///
-/// [`Geodesic`](crate::Geodesic) implements it. On an accelerated worldline a self-force has local
-/// terms as well, which this crate does not add.
+/// It may be accelerated. A self-force then includes the local term `(Da/dtau - a^2 u) / 3`, by
+/// either method. In the first release the direct subtraction left that term out, so its force on
+/// an accelerated worldline was wrong and has changed.
 pub trait Worldline: Sync {
     /// The event at coordinate time `lag` before the base point, which is at lag 0.
+    ///
+    /// A self-force asks for lags far into the past. On a worldline that came out of the past
+    /// horizon, the radius may there be rounded to 2.
     fn event(&self, lag: f64) -> Event;
 
     /// The largest radius in its whole past, or infinity if it is unbound.
     ///
-    /// Only a self-force reads this and the period, and it needs both to be finite.
+    /// Only a self-force reads this and all that follows.
     fn outermost_radius(&self) -> f64;
 
     /// The time after which its motion repeats, or the longest time over which it varies. It is
-    /// infinite if the worldline is unbound.
+    /// infinite if the worldline is unbound, or came out of the past horizon.
     fn period(&self) -> f64;
 
     /// Whether it is a geodesic. If so, a self-force needs fewer modes, since the leading term of
     /// the singular field is known.
     fn is_geodesic(&self) -> bool {
         false
+    }
+
+    /// Its acceleration at the base point. If none is stated, the velocities of its events are
+    /// differentiated, and the error of that goes into the self-force's.
+    fn acceleration(&self) -> Option<Acceleration> {
+        None
+    }
+
+    /// The lags at which it is not smooth. Its velocity must not jump even there.
+    fn breaks(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// A rougher approximation to the same worldline, through the same base radius.
+    ///
+    /// The self-force is then computed on both, and their difference goes into its error.
+    fn alternative(&self) -> Option<&dyn Worldline> {
+        None
     }
 }

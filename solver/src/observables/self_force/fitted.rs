@@ -35,8 +35,7 @@ pub const RICHARDSON_FACTOR: f64 = 4.0;
 
 // The sum over l.
 
-/// A particle with Lorentz factor gamma beams its field into harmonics up to this times
-/// `gamma^2 - 1`.
+/// A particle beams its field into harmonics up to this times `(r dphi/dtau)^2`.
 pub const BEAMING: f64 = 12.0;
 /// A fit starts no lower than this share of that l.
 pub const FIT_START_SHARE: f64 = 0.45;
@@ -61,8 +60,21 @@ pub const FLAT_FILTER_MODES_PER_DIGIT: f64 = 5.5;
 /// The sharp filter needs about this many for a relative error of 1, which then falls as l^-8.
 pub const SHARP_FILTER_MODES: f64 = 12.0;
 
+// Worldlines that are no geodesics.
+
+/// The fit has one more term and amplifies more, so the modes' tolerance is this share of the
+/// usual.
+pub const SHARE_IF_ACCELERATED: f64 = 0.03;
+/// The difference from the force on a worldline's witness counts this many times.
+pub const WITNESS_FACTOR: f64 = 2.0;
+/// So does that of a local term from those with the next wider and narrower differences.
+pub const DIFFERENTIATION_FACTOR: f64 = 2.0;
+
 // Round-off.
 
+/// A field under this over r0 counts as zero, and so does a force under the next over `f r0^2`.
+pub const ZERO_FIELD: f64 = 1e-10;
+pub const ZERO_FORCE: f64 = 5e-10;
 /// Round-off keeps the relative error above this. The least that was measured is 2e-10.
 pub const ROUND_OFF_FLOOR: f64 = 1e-10;
 /// The same for the mode sum alone, whose fit amplifies round-off. It stops near 3e-9.

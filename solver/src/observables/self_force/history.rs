@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::fitted;
 use super::whole_past::WholePast;
 use crate::green::terms::{Component, WithGradient};
-use crate::numerics::quadrature::{self, PANEL_PHASE, panels};
+use crate::numerics::quadrature::{self, PANEL_PHASE};
 use crate::numerics::series::largest;
 use crate::observables::convolution::Terms;
 use crate::observables::past::{Node, Past};
@@ -74,7 +74,8 @@ impl History {
         };
         let while_fading =
             move |lag: f64| PANEL_PHASE / (PANEL_PHASE / past.widest_panel(lag) + bandwidth);
-        panels(0.0, start, |lag| past.widest_panel(lag)).chain(panels(start, end, while_fading))
+        let before = past.lags(0.0..start, |lag| past.widest_panel(lag));
+        before.chain(past.lags(start..end, while_fading))
     }
 
     /// The factor of the integrand of mode `l` at each lag.

@@ -4,16 +4,19 @@
 //! |---|---|
 //! | [`solver`] | The settings, and the entry points |
 //! | [`rounds`] | Adds modes until the error estimate meets the tolerance |
+//! | [`subject`] | Checks one worldline, and turns its modes into its force |
 //! | [`mode_integrals`] | Integrates each mode along the worldlines |
 //! | [`history`], [`whole_past`] | Say how far back a mode is integrated, and end its integral |
 //! | [`mode_sum`], [`subtraction`] | The two ways to regularise the divergent sum over l |
 //! | [`flat_filter`] | The filters of the second, and the choice among them |
+//! | [`local_term`] | What an acceleration adds to the second |
 //! | [`singular_field`] | What the modes tend to at large l, on a geodesic |
 //! | [`fitted`] | The measured constants behind the error estimates |
 
 mod fitted;
 mod flat_filter;
 mod history;
+mod local_term;
 mod mode_integrals;
 mod mode_sum;
 pub mod result;
@@ -21,5 +24,6 @@ mod rounds;
 mod settings;
 mod singular_field;
 pub mod solver;
+mod subject;
 mod subtraction;
 mod whole_past;

@@ -16,14 +16,13 @@ use crate::green::terms::{Component, ModeValue, PointPair, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::legendre::Legendre;
 use crate::observables::convolution::{Integral, convolve};
-use crate::observables::past::{Node, Past};
+use crate::observables::past::{Node, Past, Track};
 use crate::spacetime::light_ring::ringing_time;
 use crate::spacetime::potentials::ReggeWheeler;
 use crate::wave::problem::points::Points;
 use crate::wave::solve::batch::WantedMode;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
-use crate::worldline::Worldline;
 
 /// A batch has so many modes, and two more for each time that its first l holds the next figure.
 const SMALLEST_BATCH: u32 = 4;
@@ -34,6 +33,9 @@ const TRIALS: u32 = 2;
 const SAMPLED_TOGETHER: usize = 48;
 /// The modes are evolved again only for a tolerance that is this many times sharper.
 const WORTHWHILE_SHARPENING: f64 = 3.0;
+/// A worldline that is no geodesic may vary faster than one, and is then sampled so many times as
+/// densely.
+const SHARPER_SAMPLING: f64 = 3.0;
 /// The cost of a mode is estimated from this many points of each worldline.
 const POINTS_IN_ESTIMATE: u32 = 32;
 /// A mode has about this many nodes for each unit of l + 10, and as many values as the next at
@@ -72,7 +74,7 @@ pub fn weighted_sum(modes: &[ModeIntegral], component: Component, weights: &[f64
 }
 
 pub struct ModeIntegrals<'a> {
-    pub worldlines: Vec<&'a dyn Worldline>,
+    pub tracks: Vec<Track<'a>>,
     /// For each worldline, each l so far.
     pub modes: Vec<Vec<ModeIntegral>>,
     /// For each worldline, the history of the next batch.
@@ -103,13 +105,16 @@ struct Integrated {
 
 impl<'a> ModeIntegrals<'a> {
     /// No modes yet, for a force of this relative `tolerance`.
-    pub fn new(worldlines: Vec<&'a dyn Worldline>, tolerance: f64, control: &'a Control) -> Self {
-        let base_radius = worldlines[0].event(0.0).radius;
+    pub fn new(tracks: Vec<Track<'a>>, tolerance: f64, control: &'a Control) -> Self {
+        let base_radius = tracks[0].base().radius;
         // This is its size on a circular orbit in the weak field.
         let force = base_radius.powf(-3.5) / 3.0;
-        let mode_tolerance = fitted::MODE_TOLERANCE_SHARE * tolerance * force * base_radius;
+        let mut mode_tolerance = fitted::MODE_TOLERANCE_SHARE * tolerance * force * base_radius;
+        if tracks.iter().any(|track| !track.worldline.is_geodesic()) {
+            mode_tolerance *= fitted::SHARE_IF_ACCELERATED;
+        }
         let mut integrals = Self {
-            worldlines,
+            tracks,
             modes: Vec::new(),
             histories: Vec::new(),
             base_radius,
@@ -122,19 +127,23 @@ impl<'a> ModeIntegrals<'a> {
     }
 
     fn start_again(&mut self) {
-        let whole = |&worldline| {
-            History::Whole(WholePast::new(
-                &self.past(worldline, 0),
-                self.mode_tolerance,
-            ))
-        };
-        self.histories = self.worldlines.iter().map(whole).collect();
-        self.modes = vec![Vec::new(); self.worldlines.len()];
+        let whole =
+            |&track| History::Whole(WholePast::new(&self.past(track, 0), self.mode_tolerance));
+        self.histories = self.tracks.iter().map(whole).collect();
+        self.modes = vec![Vec::new(); self.tracks.len()];
     }
 
-    /// Has every mode evolved again as accurately as it can be, unless it already was.
+    /// Has every mode integrated again as accurately as it can be, unless it already was.
     pub fn sharpen(&mut self) {
-        if self.mode_tolerance > WORTHWHILE_SHARPENING * fitted::SHARPEST_MODE {
+        let can_evolve_better = self.mode_tolerance > WORTHWHILE_SHARPENING * fitted::SHARPEST_MODE;
+        let mut can_sample_better = false;
+        for track in &mut self.tracks {
+            if !track.worldline.is_geodesic() && track.density < SHARPER_SAMPLING {
+                track.density *= SHARPER_SAMPLING;
+                can_sample_better = true;
+            }
+        }
+        if can_evolve_better || can_sample_better {
             self.mode_tolerance = fitted::SHARPEST_MODE;
             self.start_again();
         }
@@ -147,10 +156,10 @@ impl<'a> ModeIntegrals<'a> {
             .keeping_check(self.mode_tolerance)
     }
 
-    fn past(&self, worldline: &'a dyn Worldline, l: u32) -> Past<'a> {
+    fn past(&self, track: Track<'a>, l: u32) -> Past<'a> {
         let quiet = (fitted::RINGING_SHARE * self.mode_tolerance).max(fitted::QUIETEST_RINGING);
         Past {
-            worldline,
+            track,
             base_radius: self.base_radius,
             l,
             ringing_time: ringing_time(quiet),
@@ -172,7 +181,7 @@ impl<'a> ModeIntegrals<'a> {
         for (l, modes_like_it) in representatives {
             cells += modes_like_it * self.cost_of(l)?;
             limits.check_cells(cells)?;
-            let nodes = self.worldlines.len() as f64 * NODES_PER_MULTIPOLE * f64::from(l + 10);
+            let nodes = self.tracks.len() as f64 * NODES_PER_MULTIPOLE * f64::from(l + 10);
             limits.check_points(nodes, VALUES_AT_NODE)?;
         }
         Ok(cells)
@@ -180,14 +189,12 @@ impl<'a> ModeIntegrals<'a> {
 
     fn cost_of(&self, l: u32) -> Result<f64> {
         let mut places = Vec::new();
-        for (&worldline, history) in self.worldlines.iter().zip(&self.histories) {
+        for (&track, history) in self.tracks.iter().zip(&self.histories) {
             // The last point is still evolved, and is the one that costs the most.
-            let evolved = history
-                .length(l)
-                .min(self.past(worldline, l).end_of_ringing());
+            let evolved = history.length(l).min(self.past(track, l).end_of_ringing());
             for index in 1..=POINTS_IN_ESTIMATE {
                 let lag = evolved * f64::from(index) / f64::from(POINTS_IN_ESTIMATE);
-                places.push((lag, worldline.event(lag).checked(lag)?.radius));
+                places.push((lag, track.worldline.event(lag).checked(lag)?.radius));
             }
         }
         let job = WantedMode {
@@ -214,9 +221,8 @@ impl<'a> ModeIntegrals<'a> {
 
     /// Integrates the modes of a `batch`, and then shortens the histories.
     fn add_batch(&mut self, batch: Range<u32>) -> Result<()> {
-        let mut trials = Vec::from_iter(self.worldlines.iter().map(|_| Vec::new()));
-        let together =
-            (SAMPLED_TOGETHER / self.worldlines.len()).max(2 * rayon::current_num_threads());
+        let mut trials = Vec::from_iter(self.tracks.iter().map(|_| Vec::new()));
+        let together = (SAMPLED_TOGETHER / self.tracks.len()).max(2 * rayon::current_num_threads());
         for group in Vec::from_iter(batch.clone()).chunks(together) {
             for by_worldline in self.integrate_group(group, batch.end)? {
                 for (index, Integrated { mode, trial }) in by_worldline.into_iter().enumerate() {
@@ -266,17 +272,17 @@ impl<'a> ModeIntegrals<'a> {
     /// The nodes of mode `l` on all the worldlines, counted without being stored.
     fn node_count(&self, l: u32) -> usize {
         let mut count = 0;
-        for (&worldline, history) in self.worldlines.iter().zip(&self.histories) {
-            count += history.lags(&self.past(worldline, l)).count();
+        for (&track, history) in self.tracks.iter().zip(&self.histories) {
+            count += history.lags(&self.past(track, l)).count();
         }
         count
     }
 
     fn sample(&self, l: u32, is_trial: bool) -> Result<SampledMode> {
         let mut nodes: Vec<Vec<Node>> = Vec::new();
-        for (&worldline, history) in self.worldlines.iter().zip(&self.histories) {
+        for (&track, history) in self.tracks.iter().zip(&self.histories) {
             self.control.check()?;
-            let past = self.past(worldline, l);
+            let past = self.past(track, l);
             nodes.push(
                 history
                     .lags(&past)

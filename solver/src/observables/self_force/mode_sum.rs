@@ -7,7 +7,7 @@
 
 use super::mode_integrals::{ModeIntegral, weighted_sum};
 use super::{fitted, singular_field};
-use crate::green::terms::{Component, WithGradient};
+use crate::green::terms::{Component, Covector, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
 use crate::spacetime::schwarzschild::lapse;
@@ -22,9 +22,10 @@ const FIT_STARTS: [usize; 2] = [30, 45];
 
 /// The l by which the modes have settled to their form at large l. Before that, neighbouring fits
 /// or filters can agree and all be wrong.
+///
+/// It follows the sideways speed alone, since a radial motion does not beam the field in angle.
 pub fn beamed_multipoles(base: Event) -> f64 {
-    let gamma_squared = lapse(base.radius) / base.proper_rate().powi(2);
-    fitted::BEAMING * (gamma_squared - 1.0)
+    fitted::BEAMING * (base.radius * base.angular_velocity / base.proper_rate()).powi(2)
 }
 
 /// What C_k multiplies in mode `l`.
@@ -53,6 +54,8 @@ pub fn regularise(worldline: &dyn Worldline, modes: &[ModeIntegral]) -> WithGrad
             mode.integral.add(constant * -1.0);
         }
         first_shape = 1;
+    } else {
+        add_errors_of_offset(worldline, &mut modes);
     }
 
     let mut best = WithGradient::from_fn(|_| Estimate::UNKNOWN);
@@ -74,6 +77,37 @@ pub fn regularise(worldline: &dyn Worldline, modes: &[ModeIntegral]) -> WithGrad
         }
     }
     best
+}
+
+/// Rounding may shift all the recent past of a `worldline` to one side of its base point. Mode l
+/// feels that as l^2, and no fit would notice. This measures the shift, and adds to their errors.
+fn add_errors_of_offset(worldline: &dyn Worldline, modes: &mut [ModeIntegral]) {
+    const SAMPLES: u32 = 100;
+    /// Over so many of these the worldline is straight to round-off.
+    const SPACING: f64 = 1e-10;
+    let base = worldline.event(0.0);
+    let (mut in_radius, mut in_angle) = (0.0, 0.0);
+    for sample in 1..=SAMPLES {
+        let lag = SPACING * f64::from(sample);
+        let event = worldline.event(lag);
+        in_radius += event.radius - base.radius + lag * base.radial_velocity;
+        in_angle += event.angle - lag * base.angular_velocity;
+    }
+    let radius = base.radius;
+    let share =
+        f64::hypot(in_radius / radius / lapse(radius).sqrt(), in_angle) / f64::from(SAMPLES);
+
+    for (l, mode) in modes.iter_mut().enumerate() {
+        let value = share * (l as f64 + 0.5) / radius;
+        let phi = value * (l as f64 + 0.5);
+        let gradient = Covector {
+            t: phi / radius,
+            r: phi / radius,
+            phi,
+        };
+        mode.integral.check_difference =
+            mode.integral.check_difference + WithGradient { value, gradient };
+    }
 }
 
 /// The end of each integral moves with the base point. This adds its term, averaged over both

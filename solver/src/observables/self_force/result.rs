@@ -1,8 +1,10 @@
 //! What a self-force computation returns.
 
+use super::fitted;
 use crate::green::terms::{Covector, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
+use crate::spacetime::schwarzschild::lapse;
 
 /// How the sum over l is regularised.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,8 +57,34 @@ impl SelfForce {
 
     /// The error in the sense of [`SelfForceSolver::tolerance`](crate::SelfForceSolver::tolerance).
     pub fn relative_error(&self) -> f64 {
-        let (errors, sizes) = (self.sizes_of(|estimate| estimate.error), self.sizes());
-        largest([errors.field / sizes.field, errors.force / sizes.force])
+        let (errors, sizes, zero) = (self.errors(), self.sizes(), self.zero());
+        largest([
+            errors.field / sizes.field.max(zero.field),
+            errors.force / sizes.force.max(zero.force),
+        ])
+    }
+
+    /// Whether the field and the force each meet a `tolerance`, or are known to be zero.
+    pub(super) fn meets(&self, tolerance: f64) -> bool {
+        let (errors, sizes, zero) = (self.errors(), self.sizes(), self.zero());
+        let is_met = |error: f64, size: f64, zero: f64| {
+            error <= tolerance * size || (error <= zero && size <= zero)
+        };
+        is_met(errors.field, sizes.field, zero.field)
+            && is_met(errors.force, sizes.force, zero.force)
+    }
+
+    /// The sizes below which each counts as zero.
+    fn zero(&self) -> Sizes {
+        let radius = self.base_radius;
+        Sizes {
+            field: fitted::ZERO_FIELD / radius,
+            force: fitted::ZERO_FORCE / (lapse(radius) * radius * radius),
+        }
+    }
+
+    fn errors(&self) -> Sizes {
+        self.sizes_of(|estimate| estimate.error)
     }
 
     fn sizes(&self) -> Sizes {

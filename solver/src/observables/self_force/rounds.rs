@@ -2,13 +2,13 @@
 
 use rayon::prelude::*;
 
-use super::mode_integrals::{ModeIntegral, ModeIntegrals};
+use super::mode_integrals::ModeIntegrals;
 use super::result::{Method, SelfForce};
 use super::settings::{MOST_L_MAX, Settings, most_beamed_multipoles};
-use super::{mode_sum, subtraction};
+use super::subject::Subject;
 use crate::error::Result;
 use crate::green::terms::Component;
-use crate::worldline::Worldline;
+use crate::observables::past::Track;
 
 /// A mode sum that misses with this many modes needs them sharper, not only more of them.
 const SLOW_L_MAX: u32 = 48;
@@ -16,22 +16,35 @@ const SLOW_L_MAX: u32 = 48;
 const WORTHWHILE: f64 = 0.7;
 /// Errors fall steadily from this many times the l up to which the field is beamed.
 const SETTLED: f64 = 3.0;
+/// That is never before this l, or before the next after a break in the past.
+const LEAST_SETTLED: f64 = 20.0;
+const SETTLED_AFTER_BREAK: f64 = 80.0;
 /// The tolerance is given up after this many rounds in a row that have not.
 const MOST_FRUITLESS_ROUNDS: usize = 2;
 
-/// The best results for the worldlines of some `integrals`.
-pub fn converge(settings: &Settings, mut integrals: ModeIntegrals) -> Result<Vec<SelfForce>> {
-    let mut l_max = settings.first_l_max(&integrals.worldlines)?;
-    let mut records = vec![Record::default(); integrals.worldlines.len()];
-    let settled = SETTLED * most_beamed_multipoles(&integrals.worldlines);
+/// The best results for some `subjects`, whose tracks are those of the `integrals`.
+pub fn converge(
+    settings: &Settings,
+    subjects: &[Subject],
+    mut integrals: ModeIntegrals,
+) -> Result<Vec<SelfForce>> {
+    let mut l_max = settings.first_l_max(&integrals.tracks)?;
+    let mut records = vec![Record::default(); subjects.len()];
+    let has_break = integrals.tracks.iter().any(Track::has_recent_break);
+    let least_settled = if has_break {
+        SETTLED_AFTER_BREAK
+    } else {
+        LEAST_SETTLED
+    };
+    let settled = least_settled.max(SETTLED * most_beamed_multipoles(&integrals.tracks));
     let mut fruitless_rounds = 0;
     loop {
         let has_changed = integrals.extend(l_max)?;
+        let forces =
+            |subject: &Subject| subject.forces(settings, &integrals.tracks, &integrals.modes);
+        let found: Vec<_> = subjects.par_iter().map(forces).collect::<Result<_>>()?;
         let mut has_helped = false;
-        for (record, results) in records
-            .iter_mut()
-            .zip(regularise_all(settings, &integrals)?)
-        {
+        for (record, results) in records.iter_mut().zip(found) {
             has_helped |= record.update(settings, results);
         }
         // Until the modes have settled, errors may rise as well as fall.
@@ -48,8 +61,8 @@ pub fn converge(settings: &Settings, mut integrals: ModeIntegrals) -> Result<Vec
             return Ok(best);
         }
         // Only the mode sum amplifies the errors of the modes much.
-        let is_slow = l_max >= SLOW_L_MAX || fruitless_rounds > 0 || !settings.can_add_modes();
-        if is_slow && settings.methods() == [Method::ModeSum] {
+        let is_slow = l_max >= SLOW_L_MAX || !settings.can_add_modes();
+        if fruitless_rounds > 0 || (is_slow && settings.method == Some(Method::ModeSum)) {
             integrals.sharpen();
         }
         l_max = next_l_max(settings, &integrals, l_max);
@@ -64,36 +77,6 @@ fn next_l_max(settings: &Settings, integrals: &ModeIntegrals, l_max: u32) -> u32
     } else {
         l_max
     }
-}
-
-/// For each worldline, the result of each method.
-fn regularise_all(settings: &Settings, integrals: &ModeIntegrals) -> Result<Vec<Vec<SelfForce>>> {
-    let by_each_method = |(&worldline, modes): (&&dyn Worldline, &Vec<ModeIntegral>)| {
-        let methods = settings.methods().iter();
-        methods
-            .map(|&method| regularise(settings, worldline, modes, method))
-            .collect()
-    };
-    integrals
-        .worldlines
-        .par_iter()
-        .zip(&integrals.modes)
-        .map(by_each_method)
-        .collect()
-}
-
-fn regularise(
-    settings: &Settings,
-    worldline: &dyn Worldline,
-    modes: &[ModeIntegral],
-    method: Method,
-) -> Result<SelfForce> {
-    let (base, l_max) = (worldline.event(0.0), modes.len() as u32 - 1);
-    let estimates = match method {
-        Method::ModeSum => mode_sum::regularise(worldline, modes),
-        Method::DirectSubtraction => subtraction::regularise(worldline, modes, settings)?,
-    };
-    Ok(SelfForce::new(base.radius, estimates, l_max, method))
 }
 
 /// The best result of each method so far, for one worldline.

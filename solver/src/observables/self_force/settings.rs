@@ -7,7 +7,7 @@ use crate::control::Control;
 use crate::error::{Result, require, require_positive, require_tolerance};
 use crate::green::sum::Filter;
 use crate::numerics::series::largest;
-use crate::worldline::Worldline;
+use crate::observables::past::Track;
 
 /// The fewest modes from which an error can be estimated.
 const LEAST_L_MAX: u32 = 10;
@@ -55,10 +55,13 @@ impl Settings {
         self.filter.is_some() || self.l_cut.is_some()
     }
 
-    /// The methods to use.
-    pub fn methods(&self) -> &'static [Method] {
+    /// The methods to use on a `track`. The mode sum cannot cope with a recent start at the
+    /// horizon.
+    pub fn methods_for(&self, track: Track) -> &'static [Method] {
         match self.method {
-            None if !self.is_filtered() => &[Method::ModeSum, Method::DirectSubtraction],
+            None if !self.is_filtered() && !track.has_recent_start() => {
+                &[Method::ModeSum, Method::DirectSubtraction]
+            }
             None | Some(Method::DirectSubtraction) => &[Method::DirectSubtraction],
             Some(Method::ModeSum) => &[Method::ModeSum],
         }
@@ -74,7 +77,7 @@ impl Settings {
     }
 
     pub fn is_met_by(&self, result: &SelfForce) -> bool {
-        result.relative_error() <= self.tolerance
+        result.meets(self.tolerance)
     }
 
     /// Whether the number of modes is left open.
@@ -100,9 +103,9 @@ impl Settings {
         self.l_max.unwrap_or((automatic as u32).max(LEAST_L_MAX))
     }
 
-    /// The first l_max, if the `worldlines` are not so fast that it could give no error estimate.
-    pub fn first_l_max(&self, worldlines: &[&dyn Worldline]) -> Result<u32> {
-        let needed = most_beamed_multipoles(worldlines).ceil();
+    /// The first l_max, if the `tracks` are not so fast that it could give no error estimate.
+    pub fn first_l_max(&self, tracks: &[Track]) -> Result<u32> {
+        let needed = most_beamed_multipoles(tracks).ceil();
         let mut l_max = self.l_max_for_tolerance();
         if self.can_add_modes() {
             l_max = l_max.max((needed as u32).min(MOST_L_MAX));
@@ -116,8 +119,7 @@ impl Settings {
     }
 }
 
-/// The highest l into which any of these `worldlines` beams its field.
-pub fn most_beamed_multipoles(worldlines: &[&dyn Worldline]) -> f64 {
-    let bases = worldlines.iter().map(|worldline| worldline.event(0.0));
-    largest(bases.map(beamed_multipoles))
+/// The highest l into which any of these `tracks` beams its field.
+pub fn most_beamed_multipoles(tracks: &[Track]) -> f64 {
+    largest(tracks.iter().map(|track| beamed_multipoles(track.base())))
 }

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use super::mode_integrals::ModeIntegrals;
 use super::result::{Method, SelfForce};
 use super::settings::Settings;
+use super::subject::Subject;
 use super::{fitted, rounds};
 use crate::control::Control;
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result};
 use crate::green::sum::Filter;
 use crate::worldline::Worldline;
 
@@ -48,6 +49,7 @@ impl Default for SelfForceSolver {
 /// The worldlines through one base radius, which share their evolutions.
 struct Group<'a> {
     integrals: ModeIntegrals<'a>,
+    subjects: Vec<Subject>,
     /// Their places in the caller's list.
     indices: Vec<usize>,
     /// The estimated work, in cells.
@@ -65,6 +67,9 @@ impl SelfForceSolver {
 
     /// Bounds the error of Phi relative to |Phi|, and that of the force relative to the length of
     /// `(F_t, F_r, F_phi/r0)`.
+    ///
+    /// A particle at rest has neither. So a field that is under `1e-10/r0` with its error meets any
+    /// tolerance, and so does a force under `5e-10 / (f r0^2)`.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.settings.tolerance = tolerance;
         self
@@ -144,12 +149,12 @@ impl SelfForceSolver {
         let by_error = |first: &&SelfForce, second: &&SelfForce| {
             first.relative_error().total_cmp(&second.relative_error())
         };
-        let Some(worst) = results.iter().max_by(by_error) else {
+        let missed = results
+            .iter()
+            .filter(|result| !self.settings.is_met_by(result));
+        let Some(worst) = missed.max_by(by_error) else {
             return Ok(());
         };
-        if self.settings.is_met_by(worst) {
-            return Ok(());
-        }
         let Settings {
             tolerance,
             method,
@@ -178,7 +183,7 @@ impl SelfForceSolver {
     pub fn best_effort(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
         let mut results = vec![None; worldlines.len()];
         for group in self.plan(worldlines)? {
-            let found = rounds::converge(&self.settings, group.integrals)?;
+            let found = rounds::converge(&self.settings, &group.subjects, group.integrals)?;
             for (index, result) in group.indices.into_iter().zip(found) {
                 results[index] = Some(result);
             }
@@ -202,13 +207,16 @@ impl SelfForceSolver {
         let mut cost_so_far = 0.0;
         for indices in by_radius {
             settings.control.check()?;
-            let members: Vec<&dyn Worldline> =
-                indices.iter().map(|&index| worldlines[index]).collect();
-            let l_max = settings.first_l_max(&members)?;
-            let integrals = ModeIntegrals::new(members, settings.tolerance, &settings.control);
+            let (mut subjects, mut tracks) = (Vec::new(), Vec::new());
+            for &index in &indices {
+                subjects.push(Subject::new(worldlines[index], settings, &mut tracks)?);
+            }
+            let l_max = settings.first_l_max(&tracks)?;
+            let integrals = ModeIntegrals::new(tracks, settings.tolerance, &settings.control);
             let cost = integrals.estimate(l_max)?;
             groups.push(Group {
                 integrals,
+                subjects,
                 indices,
                 cost,
             });
@@ -229,12 +237,6 @@ fn indices_by_base_radius(worldlines: &[&dyn Worldline]) -> Result<Vec<Vec<usize
     let mut by_radius = BTreeMap::<String, Vec<usize>>::new();
     for (index, worldline) in worldlines.iter().enumerate() {
         let radius = worldline.event(0.0).checked(0.0)?.radius;
-        let period = worldline.period();
-        require!(
-            worldline.outermost_radius().is_finite() && period.is_finite() && period > 0.0,
-            "a self-force needs a bound worldline, with a finite outermost radius and a positive \
-             period"
-        );
         // Mirror points of an orbit have radii that differ by rounding, so 15 digits are compared.
         by_radius
             .entry(format!("{radius:.14e}"))

@@ -10,20 +10,21 @@ use crate::green::terms::{PointPair, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::legendre::Legendre;
 use crate::numerics::quadrature::{self, panel};
-use crate::observables::past::{Node, Past};
-use crate::worldline::Worldline;
+use crate::observables::past::{Node, Past, Track};
 
 /// Light needs `pi sqrt(27)`, which is more than this, to reach the caustic.
 const BEFORE_ANY_CAUSTIC: f64 = 16.0;
 
 /// The sum under the best [flat filter](super::flat_filter), unless the `settings` ask for another.
 /// The error of another is its distance from that sum, and the error of that sum.
+///
+/// This is the tail of the force, which lacks the [local term](super::local_term).
 pub fn regularise(
-    worldline: &dyn Worldline,
+    track: Track,
     modes: &[ModeIntegral],
     settings: &Settings,
 ) -> Result<WithGradient<Estimate>> {
-    let modes = less_direct_parts(worldline, modes, &settings.control)?;
+    let modes = less_direct_parts(track, modes, &settings.control)?;
     let best = flat_filter::best_sum(&modes);
     if !settings.is_filtered() {
         return Ok(best);
@@ -42,13 +43,13 @@ pub fn regularise(
 
 /// The modes less the integrals of their direct parts.
 fn less_direct_parts(
-    worldline: &dyn Worldline,
+    track: Track,
     modes: &[ModeIntegral],
     control: &Control,
 ) -> Result<Vec<ModeIntegral>> {
-    let base_radius = worldline.event(0.0).radius;
+    let base_radius = track.base().radius;
     let past = Past {
-        worldline,
+        track,
         base_radius,
         l: modes.len() as u32 - 1,
         ringing_time: f64::INFINITY,
@@ -75,30 +76,45 @@ fn less_direct_parts(
 
 /// The nodes from the base point to the caustic, where the direct part ends.
 fn nodes_to_caustic(past: &Past) -> Result<Vec<Node>> {
-    let caustic = lag_of_caustic(past)?;
-    let last_stretch = past.widest_panel(caustic).min(caustic) / 2.0;
-    let mut nodes: Vec<Node> = past
-        .nodes(0.0, caustic - last_stretch)
-        .collect::<Result<_>>()?;
+    let widest = |lag: f64| past.widest_panel(lag);
+    let Some(caustic) = lag_of_caustic(past)? else {
+        return past
+            .lags(0.0..past.track.end, widest)
+            .map(|lag| past.node(lag))
+            .collect();
+    };
+    let last_stretch = caustic - widest(caustic).min(caustic) / 2.0..caustic;
+    let mut lags = Vec::from_iter(past.lags(0.0..last_stretch.start, widest));
     // Toward the caustic the derivatives diverge like 1/sqrt(pi - eta), so there t = caustic - s^2.
-    for quadrature::Node { place: s, weight } in panel(0.0, last_stretch.sqrt()) {
-        nodes.push(past.node(quadrature::Node {
-            place: caustic - s * s,
-            weight: 2.0 * s * weight,
-        })?);
+    for piece in past.cuts(last_stretch).windows(2) {
+        let [earliest, latest] = [piece[1], piece[0]].map(|lag| (caustic - lag).sqrt());
+        for quadrature::Node { place: s, weight } in panel(earliest, latest) {
+            lags.push(quadrature::Node {
+                place: caustic - s * s,
+                weight: 2.0 * s * weight,
+            });
+        }
     }
-    Ok(nodes)
+    lags.into_iter().map(|lag| past.node(lag)).collect()
 }
 
-/// The lag at which eta reaches pi along the worldline, by bisection.
-fn lag_of_caustic(past: &Past) -> Result<f64> {
+/// The lag at which eta reaches pi along the worldline, unless that starts too late for it.
+fn lag_of_caustic(past: &Past) -> Result<Option<f64>> {
     let is_before = |lag: f64| -> Result<bool> {
-        Ok(DirectPart::new(past.base_radius, lag, past.worldline.event(lag).radius)?.is_present())
+        Ok(DirectPart::new(
+            past.base_radius,
+            lag,
+            past.track.worldline.event(lag).radius,
+        )?
+        .is_present())
     };
-    let (mut before, mut after) = (BEFORE_ANY_CAUSTIC, 2.0 * BEFORE_ANY_CAUSTIC);
+    let end = past.track.end;
+    let (mut before, mut after) = (0.0, BEFORE_ANY_CAUSTIC.min(end));
     while is_before(after)? {
-        before = after;
-        after *= 2.0;
+        if after == end {
+            return Ok(None);
+        }
+        (before, after) = (after, (2.0 * after).min(end));
     }
     while after - before > f64::EPSILON * after {
         let middle = (before + after) / 2.0;
@@ -108,5 +124,5 @@ fn lag_of_caustic(past: &Past) -> Result<f64> {
             after = middle;
         }
     }
-    Ok(before)
+    Ok(Some(before))
 }

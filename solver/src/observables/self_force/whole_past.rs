@@ -10,8 +10,7 @@
 use super::fitted;
 use crate::green::terms::{Covector, WithGradient};
 use crate::numerics::quadrature::window;
-use crate::observables::past::Past;
-use crate::spacetime::branch_cut::LATEST;
+use crate::observables::past::{LONGEST_SEARCH, Past};
 
 /// There are so many windows, each twice as long as the last.
 const WINDOWS: usize = 4;
@@ -41,23 +40,35 @@ pub struct WholePast {
 struct TailSizes {
     base_radius: f64,
     outermost_radius: f64,
-    /// By how much `dtau/dt` varies.
+    /// By how much `dtau/dt` varies. On an unbound worldline, all of the tail counts as varying.
     spread_of_rate: f64,
 }
 
 impl TailSizes {
     fn along(past: &Past) -> Self {
-        let period = past.worldline.period().min(LATEST);
+        let worldline = past.track.worldline;
+        let (period, outermost_radius) = (worldline.period(), worldline.outermost_radius());
         let (mut slowest, mut fastest) = (f64::INFINITY, 0.0);
+        let mut rate = 1.0;
         for sample in 0..RATES_SAMPLED {
-            let lag = period * f64::from(sample) / f64::from(RATES_SAMPLED);
-            let rate = past.worldline.event(lag).proper_rate();
+            let share = f64::from(sample) / f64::from(RATES_SAMPLED);
+            let lag = if period < LONGEST_SEARCH {
+                share * period
+            } else {
+                LONGEST_SEARCH.powf(share) - 1.0
+            };
+            rate = worldline.event(lag.min(past.track.end)).proper_rate();
             (slowest, fastest) = (rate.min(slowest), rate.max(fastest));
         }
         Self {
             base_radius: past.base_radius,
-            outermost_radius: past.worldline.outermost_radius(),
-            spread_of_rate: fastest - slowest,
+            outermost_radius,
+            // On its way from infinity, a particle sees a tail that is stronger by gamma^4.
+            spread_of_rate: if outermost_radius.is_finite() {
+                fastest - slowest
+            } else {
+                rate.powi(-4)
+            },
         }
     }
 
@@ -80,7 +91,17 @@ impl WholePast {
     /// The windows of a `past`, for modes of this `tolerance`.
     pub fn new(past: &Past, tolerance: f64) -> Self {
         let tails = TailSizes::along(past);
-        let resolving = PERIODS_IN_WINDOW * past.worldline.period();
+        if past.track.starts_at_horizon() {
+            // The windows are then flat over the whole past.
+            let length = RINGING_TIMES_IN_WINDOW * past.track.end;
+            return Self {
+                tails,
+                for_monopole: length,
+                for_others: length,
+                resolving: length,
+            };
+        }
+        let resolving = PERIODS_IN_WINDOW * past.track.worldline.period();
         let lengthened = |l: u32, allowed: f64| {
             let mut length = RINGING_TIMES_IN_WINDOW * past.end_of_ringing();
             while length < resolving && tails.oscillating(l, length) > allowed {
@@ -89,10 +110,17 @@ impl WholePast {
             length
         };
         let for_logarithm = (fitted::MONOPOLE_LOGARITHM / tolerance).powf(0.25);
+        let for_monopole = lengthened(0, fitted::MONOPOLE_SLACK * tolerance).max(for_logarithm);
+        // Far out, nodes are so few that the other modes can be followed as far.
+        let least = if tails.outermost_radius.is_finite() {
+            0.0
+        } else {
+            for_monopole
+        };
         Self {
             tails,
-            for_monopole: lengthened(0, fitted::MONOPOLE_SLACK * tolerance).max(for_logarithm),
-            for_others: lengthened(1, tolerance),
+            for_monopole,
+            for_others: lengthened(1, tolerance).max(least),
             resolving,
         }
     }

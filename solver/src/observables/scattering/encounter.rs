@@ -1,0 +1,161 @@
+//! The geodesic of an encounter, and what a force at one place on it adds to each result.
+//!
+//! With `P = F + u (u.F)`, and J and K from the [response](super::response):
+//!
+//! ```text
+//! change of angle = (b/L) integral ((J u^r/L - 2K/L^2) P_phi - J f P_r) dtau
+//! energy lost = integral F_t dtau          angular momentum lost = -integral F_phi dtau
+//! ```
+//!
+//! The conservative part keeps the part of F_r that is even about periapsis, and the odd parts of
+//! F_t and F_phi. The dissipative part keeps the rest.
+
+use super::response::{Deviation, Response};
+use crate::error::Result;
+use crate::green::terms::Covector;
+use crate::numerics::estimate::Tracked;
+use crate::spacetime::schwarzschild::lapse;
+use crate::worldline::free_fall::FreeFall;
+use crate::worldline::free_fall::constants::ConstantsOfMotion;
+use crate::worldline::{Event, Worldline};
+
+/// At this time from periapsis the orbit is straight to round-off.
+const LONG_AFTER: f64 = 1e12;
+/// The force is sampled at `t = T sinh(s)`, where the particle would take the time T to turn by
+/// this angle at periapsis.
+const ANGLE_OF_PASSAGE: f64 = 2.0;
+
+pub struct Encounter {
+    pub constants: ConstantsOfMotion,
+    pub impact: f64,
+    /// The incoming leg. The outgoing one is its mirror image.
+    pub to_periapsis: FreeFall,
+    /// phi at the outgoing end, where it is 0 at periapsis.
+    pub last_angle: f64,
+    time_of_passage: f64,
+    response: Response,
+}
+
+/// Something at two places of one radius.
+#[derive(Clone, Copy)]
+pub struct Legs<T> {
+    pub inward: T,
+    pub outward: T,
+}
+
+impl<T> Legs<T> {
+    pub fn map<U>(self, change: impl Fn(T) -> U) -> Legs<U> {
+        Legs {
+            inward: change(self.inward),
+            outward: change(self.outward),
+        }
+    }
+}
+
+/// One value for each integral.
+#[derive(Clone, Copy, Default)]
+pub struct Integrals<T> {
+    pub conservative: T,
+    pub dissipative: T,
+    pub energy: T,
+    pub angular_momentum: T,
+}
+
+impl<T: Copy> Integrals<T> {
+    pub fn to_array(self) -> [T; 4] {
+        [
+            self.conservative,
+            self.dissipative,
+            self.energy,
+            self.angular_momentum,
+        ]
+    }
+
+    /// Joins each of these with the same one of some `other` integrals.
+    pub fn zip<U, V>(self, other: Integrals<U>, join: impl Fn(T, U) -> V) -> Integrals<V> {
+        Integrals {
+            conservative: join(self.conservative, other.conservative),
+            dissipative: join(self.dissipative, other.dissipative),
+            energy: join(self.energy, other.energy),
+            angular_momentum: join(self.angular_momentum, other.angular_momentum),
+        }
+    }
+}
+
+impl Encounter {
+    pub fn new(speed: f64, impact: f64) -> Result<Self> {
+        let constants = ConstantsOfMotion::incoming(speed, impact)?;
+        let to_periapsis = FreeFall::at_periapsis(constants)?;
+        let (closest, far) = (to_periapsis.event(0.0), to_periapsis.event(LONG_AFTER));
+        let last_angle = far.angle - far.radius * far.angular_velocity / far.radial_velocity;
+        Ok(Self {
+            constants,
+            impact,
+            to_periapsis,
+            last_angle,
+            time_of_passage: ANGLE_OF_PASSAGE / closest.angular_velocity,
+            response: Response::new(closest.radius, constants.angular_momentum(), last_angle),
+        })
+    }
+
+    /// The time from periapsis at this `s`.
+    pub fn time(&self, s: f64) -> f64 {
+        self.time_of_passage * s.sinh()
+    }
+
+    /// The event on the incoming leg at this `s`.
+    pub fn event(&self, s: f64) -> Event {
+        self.to_periapsis.event(self.time(s))
+    }
+
+    /// The `s` past which nothing is left of any integral.
+    pub fn last_s(&self) -> f64 {
+        (LONG_AFTER / self.time_of_passage).asinh()
+    }
+
+    /// What the `forces` on both legs at this `s` add to each integral over s.
+    pub fn integrands(&self, s: f64, forces: Legs<Covector<Tracked>>) -> Integrals<Tracked> {
+        let event = self.event(s);
+        let weight = self.time_of_passage * s.cosh() * event.proper_rate();
+        let Legs { inward, outward } = forces;
+        let times = |value: Tracked, factor: f64| value * Tracked::exact(weight * factor);
+        let [before, after] = [-1.0, 1.0].map(|side| self.turning(event, side));
+
+        // A `parity` of 1 takes the part of a component that is even about periapsis.
+        let part = |pick: fn(Covector<Tracked>) -> Tracked, factors: [f64; 2], parity: f64| {
+            let factor = (factors[1] + parity * factors[0]) / 2.0;
+            times(pick(outward), factor) + times(pick(inward), parity * factor)
+        };
+        let change = |parity_of_r: f64| {
+            part(|force| force.t, [before.t, after.t], -parity_of_r)
+                + part(|force| force.r, [before.r, after.r], parity_of_r)
+                + part(|force| force.phi, [before.phi, after.phi], -parity_of_r)
+        };
+        Integrals {
+            conservative: change(1.0),
+            dissipative: change(-1.0),
+            energy: times(inward.t + outward.t, 1.0),
+            angular_momentum: times(inward.phi + outward.phi, -1.0),
+        }
+    }
+
+    /// What multiplies each component of F in the change of angle. The place is an incoming `event`
+    /// if `side` is -1, and its mirror image if that is 1.
+    fn turning(&self, event: Event, side: f64) -> Covector {
+        let (energy, momentum) = (self.constants.energy(), self.constants.angular_momentum());
+        let (f, u_r) = (
+            lapse(event.radius),
+            -side * event.radial_velocity / event.proper_rate(),
+        );
+        let Deviation { j, k } = self.response.at(side * event.angle);
+        let scale = self.impact / momentum;
+        let of_phi = scale * (j * u_r / momentum - 2.0 * k / momentum.powi(2));
+        let of_r = -scale * j * f;
+        let of_power = of_phi * momentum + of_r * u_r / f;
+        Covector {
+            t: of_power * energy / f,
+            r: of_r + of_power * u_r,
+            phi: of_phi + of_power * momentum / event.radius.powi(2),
+        }
+    }
+}

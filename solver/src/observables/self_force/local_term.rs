@@ -1,0 +1,198 @@
+//! The part of the self-force that an acceleration adds to its tail.
+//!
+//! With the velocity u and `a = Du/dtau`, it is `(Da/dtau - a^2 u) / 3`. The mode sum gives the
+//! whole force, so only the direct subtraction needs this.
+
+use std::f64::consts::PI;
+use std::ops::{Add, Mul, Sub};
+
+use super::fitted;
+use crate::green::terms::{Covector, WithGradient};
+use crate::numerics::estimate::Estimate;
+use crate::numerics::newton::taylor_coefficients;
+use crate::numerics::series::product_term;
+use crate::spacetime::schwarzschild::lapse;
+use crate::worldline::{Acceleration, Event, Worldline};
+
+/// Velocities are differentiated from so many events, over each of so many spans of time. The
+/// longest is the next figure times `r0^1.5`, and each is the last share of the one before.
+const EVENTS: usize = 12;
+const SPANS: i32 = 24;
+const LONGEST_SPAN: f64 = 4.0;
+const SPAN_RATIO: f64 = 0.7;
+
+/// The local term at the base point of a `worldline`. It adds nothing to Phi.
+pub fn local_term(worldline: &dyn Worldline) -> WithGradient<Estimate> {
+    if worldline.is_geodesic() {
+        return WithGradient::default();
+    }
+    let base = worldline.event(0.0);
+    if let Some(acceleration) = worldline.acceleration() {
+        let term = from_acceleration(base, acceleration);
+        return WithGradient::from_fn(|part| Estimate::new(term[part], 0.0));
+    }
+
+    // A long span errs by truncation and a short one by rounding. The best agrees with both its
+    // neighbours.
+    let spans =
+        (0..SPANS).map(|index| LONGEST_SPAN * base.radius.powf(1.5) * SPAN_RATIO.powi(index));
+    let terms =
+        Vec::from_iter(spans.map(|span| from_acceleration(base, differentiated(worldline, span))));
+    let mut best = (WithGradient::default(), f64::INFINITY);
+    for three in terms.windows(3) {
+        let gap = |other: WithGradient| (three[1] + other * -1.0).gradient.length(base.radius);
+        let doubt = gap(three[0]) + gap(three[2]);
+        if doubt < best.1 {
+            best = (three[1], doubt);
+        }
+    }
+    let (term, doubt) = best;
+    let errors = WithGradient {
+        value: 0.0,
+        gradient: Covector::each_of_length(fitted::DIFFERENTIATION_FACTOR * doubt, base.radius),
+    };
+    WithGradient::from_fn(|part| Estimate::new(term[part], errors[part]))
+}
+
+/// The acceleration of a `worldline`, from its velocities over a `span` of time.
+fn differentiated(worldline: &dyn Worldline, span: f64) -> Acceleration {
+    let (mut radial, mut angular) = (Vec::new(), Vec::new());
+    for index in 0..EVENTS {
+        let lag = span
+            * (PI / 2.0 * index as f64 / (EVENTS - 1) as f64)
+                .sin()
+                .powi(2);
+        let event = worldline.event(lag);
+        radial.push((-lag, event.radial_velocity));
+        angular.push((-lag, event.angular_velocity));
+    }
+    let [radial, angular] = [radial, angular].map(taylor_coefficients);
+    Acceleration::new(radial[1], angular[1], 2.0 * radial[2], 2.0 * angular[2])
+}
+
+fn from_acceleration(base: Event, given: Acceleration) -> WithGradient {
+    let r = Jet([base.radius, base.radial_velocity, given.radial / 2.0]);
+    let dr_dt = Jet([base.radial_velocity, given.radial, given.radial_jerk / 2.0]);
+    let dphi_dt = Jet([
+        base.angular_velocity,
+        given.angular,
+        given.angular_jerk / 2.0,
+    ]);
+    let f = (r - Jet::constant(2.0)) * r.power(-1.0);
+    let dt_dtau = (f - dr_dt * dr_dt * f.power(-1.0) - r * r * dphi_dt * dphi_dt).power(-0.5);
+
+    let motion = Motion {
+        r,
+        f,
+        dt_dtau,
+        dr_dt,
+        dphi_dt,
+    };
+    let u = motion.velocity();
+    let a = motion.covariant_derivative(u);
+    let [u, a, jerk] =
+        [u, a, motion.covariant_derivative(a)].map(|covector| covector.map(|jet| jet.0[0]));
+    let f = lapse(base.radius);
+    let a_squared = -a.t * a.t / f + f * a.r * a.r + (a.phi / base.radius).powi(2);
+    let [jerk, u] = [jerk, u].map(|gradient| WithGradient {
+        value: 0.0,
+        gradient,
+    });
+    (jerk + u * -a_squared) * (1.0 / 3.0)
+}
+
+/// The particle about its base point.
+struct Motion {
+    r: Jet,
+    f: Jet,
+    dt_dtau: Jet,
+    dr_dt: Jet,
+    dphi_dt: Jet,
+}
+
+impl Motion {
+    /// u, with its index down.
+    fn velocity(&self) -> Covector<Jet> {
+        Covector {
+            t: Jet::constant(-1.0) * self.f * self.dt_dtau,
+            r: self.dr_dt * self.dt_dtau * self.f.power(-1.0),
+            phi: self.r * self.r * self.dphi_dt * self.dt_dtau,
+        }
+    }
+
+    /// `DV_a/dtau = (dV_a/dt - Gamma^b_ac V_b dx^c/dt) dt/dtau`, for a covector `v`.
+    fn covariant_derivative(&self, v: Covector<Jet>) -> Covector<Jet> {
+        let Self {
+            r,
+            f,
+            dt_dtau,
+            dr_dt,
+            dphi_dt,
+        } = *self;
+        let (over_r, gravity) = (r.power(-1.0), r.power(-2.0));
+        // This is Gamma^t_tr, and also -Gamma^r_rr.
+        let redshift = gravity * f.power(-1.0);
+        let turning = Covector {
+            t: redshift * dr_dt * v.t + gravity * f * v.r,
+            r: redshift * (v.t - dr_dt * v.r) + over_r * dphi_dt * v.phi,
+            phi: over_r * dr_dt * v.phi - r * f * dphi_dt * v.r,
+        };
+        Covector {
+            t: (v.t.derivative() - turning.t) * dt_dtau,
+            r: (v.r.derivative() - turning.r) * dt_dtau,
+            phi: (v.phi.derivative() - turning.phi) * dt_dtau,
+        }
+    }
+}
+
+/// The first three Taylor coefficients of a function of t. Each derivative spoils the last good
+/// one.
+#[derive(Clone, Copy)]
+struct Jet([f64; 3]);
+
+impl Jet {
+    fn constant(value: f64) -> Self {
+        Self([value, 0.0, 0.0])
+    }
+
+    fn derivative(self) -> Self {
+        Self([self.0[1], 2.0 * self.0[2], 0.0])
+    }
+
+    fn power(self, n: f64) -> Self {
+        let [value, first, second] = self.0;
+        let (first, second) = (first / value, second / value);
+        Self(
+            [
+                1.0,
+                n * first,
+                n * (second + (n - 1.0) * first * first / 2.0),
+            ]
+            .map(|term| term * value.powf(n)),
+        )
+    }
+}
+
+impl Add for Jet {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|j| self.0[j] + other.0[j]))
+    }
+}
+
+impl Sub for Jet {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(std::array::from_fn(|j| self.0[j] - other.0[j]))
+    }
+}
+
+impl Mul for Jet {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self(std::array::from_fn(|j| product_term(&self.0, &other.0, j)))
+    }
+}

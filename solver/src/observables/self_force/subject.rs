@@ -1,0 +1,170 @@
+//! One worldline whose force is wanted, and how that force follows from its modes.
+//!
+//! The two runs of a mode share their nodes, so they cannot show that a worldline is sampled too
+//! thinly, or is itself a little wrong. Unless it is a geodesic it therefore has a *witness*, which
+//! is its [alternative](Worldline::alternative) or else itself, on other nodes.
+
+use super::local_term::local_term;
+use super::mode_integrals::ModeIntegral;
+use super::result::{Method, SelfForce};
+use super::settings::Settings;
+use super::{fitted, mode_sum, subtraction};
+use crate::error::{Error, Result, require};
+use crate::green::terms::{Covector, WithGradient};
+use crate::numerics::estimate::{Estimate, sum_of};
+use crate::observables::past::Track;
+use crate::spacetime::schwarzschild::lapse;
+use crate::worldline::Worldline;
+
+/// A witness is sampled this many times as densely.
+const WITNESS_DENSITY: f64 = 1.3;
+/// Nearer to the horizon than this f, a double does not place the recent past well enough.
+const LEAST_LAPSE: f64 = 1e-6;
+/// A worldline is refused as too rough if its local term alone misses the tolerance so many times.
+const CLEARLY_TOO_ROUGH: f64 = 2.0;
+/// The error in the third derivative of a smooth table goes as this power of its step.
+const ORDER_OF_TABLE: f64 = 7.0;
+
+/// A worldline's place among the tracks of one base radius. Its witness is the next, if it has one.
+#[derive(Clone, Copy)]
+pub struct Subject {
+    first: usize,
+    has_witness: bool,
+}
+
+impl Subject {
+    /// Checks a `worldline`, and adds it to the `tracks`.
+    pub fn new<'a>(
+        worldline: &'a dyn Worldline,
+        settings: &Settings,
+        tracks: &mut Vec<Track<'a>>,
+    ) -> Result<Self> {
+        let track = Track::new(worldline);
+        check(track, settings)?;
+        let subject = Self {
+            first: tracks.len(),
+            has_witness: !worldline.is_geodesic() || worldline.alternative().is_some(),
+        };
+        tracks.push(track);
+        if subject.has_witness {
+            tracks.push(Track {
+                density: WITNESS_DENSITY,
+                ..Track::new(worldline.alternative().unwrap_or(worldline))
+            });
+        }
+        Ok(subject)
+    }
+
+    /// Its force by each method that suits it, from the `modes` of all the `tracks`.
+    pub fn forces(
+        self,
+        settings: &Settings,
+        tracks: &[Track],
+        modes: &[Vec<ModeIntegral>],
+    ) -> Result<Vec<SelfForce>> {
+        let (track, l_max) = (tracks[self.first], modes[self.first].len() as u32 - 1);
+        let radius = track.base().radius;
+        let mut forces = Vec::new();
+        for &method in settings.methods_for(track) {
+            let on = |index: usize| regularise(settings, tracks[index], &modes[index], method);
+            let mut estimates = on(self.first)?;
+            if self.has_witness {
+                estimates = with_doubt(estimates, on(self.first + 1)?, radius);
+            }
+            forces.push(SelfForce::new(radius, estimates, l_max, method));
+        }
+        Ok(forces)
+    }
+}
+
+fn regularise(
+    settings: &Settings,
+    track: Track,
+    modes: &[ModeIntegral],
+    method: Method,
+) -> Result<WithGradient<Estimate>> {
+    if method == Method::ModeSum {
+        return Ok(mode_sum::regularise(track.worldline, modes));
+    }
+    let tail = subtraction::regularise(track, modes, settings)?;
+    let local = local_term(track.worldline);
+    Ok(WithGradient::from_fn(|part| {
+        sum_of([tail[part], local[part]])
+    }))
+}
+
+/// The difference between the values of two estimates.
+fn gap(one: WithGradient<Estimate>, other: WithGradient<Estimate>) -> WithGradient {
+    WithGradient::from_fn(|part| one[part].value - other[part].value)
+}
+
+/// Some `estimates`, with their distance from those of a `witness` added to their errors.
+///
+/// One component may agree by chance, so each is given the distance of the whole force.
+fn with_doubt(
+    estimates: WithGradient<Estimate>,
+    witness: WithGradient<Estimate>,
+    radius: f64,
+) -> WithGradient<Estimate> {
+    let gap = gap(estimates, witness);
+    let doubt = WithGradient {
+        value: gap.value.abs(),
+        gradient: Covector::each_of_length(gap.gradient.length(radius), radius),
+    };
+    WithGradient::from_fn(|part| {
+        let Estimate { value, error } = estimates[part];
+        Estimate::new(value, error + fitted::WITNESS_FACTOR * doubt[part])
+    })
+}
+
+/// Refuses a `track` on which these `settings` cannot give a force.
+fn check(track: Track, settings: &Settings) -> Result<()> {
+    let (worldline, radius) = (track.worldline, track.base().radius);
+    require!(
+        worldline.period() > 0.0 && worldline.outermost_radius() > 2.0,
+        "a self-force needs a worldline with a positive period, and an outermost radius above 2; \
+         either may be infinite"
+    );
+    require!(
+        lapse(radius) >= LEAST_LAPSE,
+        "a self-force needs 1 - 2/r0 to be at least {LEAST_LAPSE:e}, but r0 = {radius}; move the \
+         base point outward"
+    );
+    require!(
+        !(track.has_recent_start() && settings.method == Some(Method::ModeSum)),
+        "this worldline came out of the past horizon, and the mode sum cannot cope with that break \
+         in its past; leave out `method`"
+    );
+    match worldline.alternative() {
+        Some(alternative) => check_alternative(worldline, alternative, settings.tolerance),
+        None => Ok(()),
+    }
+}
+
+/// Refuses a `worldline` whose local term is too far from that of its `alternative`.
+fn check_alternative(
+    worldline: &dyn Worldline,
+    alternative: &dyn Worldline,
+    tolerance: f64,
+) -> Result<()> {
+    let radius = worldline.event(0.0).radius;
+    require!(
+        alternative.event(0.0).radius == radius,
+        "the alternative of a worldline must have the same base radius"
+    );
+    let own = local_term(worldline);
+    let doubt = gap(own, local_term(alternative)).gradient.length(radius);
+    // The tail of the force is at most about 1/r0^3.
+    let size = gap(own, WithGradient::default()).gradient.length(radius) + radius.powi(-3);
+    let error = fitted::WITNESS_FACTOR * doubt / size;
+    if error <= CLEARLY_TOO_ROUGH * tolerance {
+        return Ok(());
+    }
+    Err(Error::Invalid(format!(
+        "the worldline is too rough at its base point: two interpolants leave the force in doubt \
+         by {error:.1e}, past the tolerance of {tolerance:e}. It needs rows about {:.1} times \
+         closer, unless they already resolve it. It then needs more digits, or a longer span. Rows \
+         after the base point help too, or raise `tolerance`",
+        (CLEARLY_TOO_ROUGH * error / tolerance).powf(ORDER_OF_TABLE.recip())
+    )))
+}

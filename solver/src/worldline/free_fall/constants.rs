@@ -1,0 +1,106 @@
+//! The energy and angular momentum of a geodesic, and where they let it go.
+//!
+//! With `u = 1/r`, it has `(dr/dtau)^2 = E^2 - (1 - 2u) (1 + L^2 u^2)`. Near the critical orbit
+//! that is a tiny difference, so all here is in double-double.
+
+use twofloat::TwoFloat;
+
+use crate::error::{Result, require};
+use crate::numerics::double_double::divide;
+use crate::spacetime::schwarzschild::FARTHEST;
+
+/// Past this energy, a double leaves the rate of proper time too few digits.
+const MOST_ENERGY: f64 = 1e3;
+const LEAST_ENERGY: f64 = 1e-6;
+/// So many halvings find a turning point to the last bit of a double-double, however far out.
+const BISECTIONS: usize = 200;
+
+/// The energy E and the angular momentum L of a geodesic, each for unit mass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ConstantsOfMotion {
+    pub(super) energy: TwoFloat,
+    pub(super) momentum: TwoFloat,
+}
+
+impl ConstantsOfMotion {
+    /// These constants. With a negative `angular_momentum`, phi falls.
+    pub fn new(energy: f64, angular_momentum: f64) -> Result<Self> {
+        Self::checked(energy.into(), angular_momentum.into())
+    }
+
+    /// Those of a particle that comes from infinity at a `speed` v, with this `impact` parameter b.
+    ///
+    /// They are `E = 1/sqrt(1 - v^2)` and `L = b v E`.
+    pub fn incoming(speed: f64, impact: f64) -> Result<Self> {
+        require!(
+            speed > 0.0 && speed < 1.0,
+            "`speed` must lie between 0 and 1, not {speed}; for a fall from rest at infinity, use \
+             `energy = 1`"
+        );
+        require!(
+            (0.0..=FARTHEST).contains(&impact),
+            "`impact` must lie between 0 and {FARTHEST:e}, not {impact}"
+        );
+        let energy = divide(1.0.into(), (1.0 - TwoFloat::new_mul(speed, speed)).sqrt());
+        Self::checked(energy, energy * TwoFloat::new_mul(impact, speed))
+    }
+
+    fn checked(energy: TwoFloat, momentum: TwoFloat) -> Result<Self> {
+        require!(
+            (LEAST_ENERGY..=MOST_ENERGY).contains(&energy.hi()),
+            "the energy must lie between {LEAST_ENERGY:e} and {MOST_ENERGY:e}, not {}",
+            energy.hi()
+        );
+        require!(
+            momentum.hi().abs() <= FARTHEST,
+            "the angular momentum must be at most {FARTHEST:e} in size, not {}",
+            momentum.hi()
+        );
+        Ok(Self { energy, momentum })
+    }
+
+    /// E.
+    pub fn energy(&self) -> f64 {
+        self.energy.hi()
+    }
+
+    /// L.
+    pub fn angular_momentum(&self) -> f64 {
+        self.momentum.hi()
+    }
+
+    /// `(dr/dtau)^2` at this `u = 1/r`.
+    pub(super) fn radial_speed_squared(&self, u: TwoFloat) -> TwoFloat {
+        let sideways = self.momentum * u;
+        self.energy * self.energy - (1.0 - u * 2.0) * (sideways * sideways + 1.0)
+    }
+
+    /// `r^2 d^2r/dtau^2` at this `u`.
+    pub(super) fn push(&self, u: TwoFloat) -> TwoFloat {
+        self.momentum * self.momentum * u * (1.0 - u * 3.0) - 1.0
+    }
+
+    /// 1/r where the particle turns back from the black hole, unless it falls in.
+    pub(super) fn periapsis(&self) -> Option<TwoFloat> {
+        let square = self.momentum * self.momentum;
+        if square <= 12.0 {
+            return None;
+        }
+        // It lies between the stable and the unstable circle of this L.
+        let root = (1.0 - divide(12.0.into(), square)).sqrt();
+        let mut inner = (root + 1.0) / 6.0;
+        let mut outer = divide(2.0.into(), square * (root + 1.0));
+        if self.radial_speed_squared(inner) >= 0.0 || self.radial_speed_squared(outer) < 0.0 {
+            return None;
+        }
+        for _ in 0..BISECTIONS {
+            let middle = (inner + outer) * 0.5;
+            if self.radial_speed_squared(middle) < 0.0 {
+                inner = middle;
+            } else {
+                outer = middle;
+            }
+        }
+        Some(outer)
+    }
+}

@@ -1,0 +1,221 @@
+//! Any equatorial geodesic of Schwarzschild, from its energy and angular momentum.
+//!
+//! | Module | Its part |
+//! |---|---|
+//! | [`constants`] | E and L, and the turning points that they allow |
+//! | [`steps`] | Taylor steps of the equations of motion |
+//! | [`path`] | Those steps, as far back as the past goes |
+
+pub mod constants;
+mod path;
+mod steps;
+
+use std::sync::OnceLock;
+
+use twofloat::TwoFloat;
+
+use self::constants::ConstantsOfMotion;
+use self::path::{MOST_STEPS, Origin, Path, endless_whirl, is_on_circle};
+use self::steps::{State, Walk};
+use super::geodesic::Moving;
+use super::{Event, Worldline};
+use crate::error::{Error, Result, require};
+use crate::numerics::double_double::divide;
+use crate::spacetime::schwarzschild::{lapse, require_exterior};
+
+/// A radius within this many ulp of a turning point is taken to be that point.
+const TURNING_POINT_ULP: f64 = 4.0;
+/// The time of a plunge is counted from this radius, which is the light ring's.
+const LIGHT_RING: f64 = 3.0;
+
+/// A geodesic of any energy and angular momentum, with a base point on it.
+///
+/// It may scatter, plunge, fall radially or be bound.
+///
+/// ```
+/// use nullcone::{ConstantsOfMotion, FreeFall, Moving, Worldline};
+///
+/// let constants = ConstantsOfMotion::incoming(0.2, 21.0)?;
+/// let leaving = FreeFall::through(constants, 10.0, Moving::Outward)?;
+/// let closest = FreeFall::at_periapsis(constants)?.base_radius();
+/// assert!((leaving.event(leaving.time()?).radius - closest).abs() < 1e-12);
+/// # Ok::<(), nullcone::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct FreeFall {
+    constants: ConstantsOfMotion,
+    base: State,
+    base_radius: f64,
+    /// At a turning point this tells on which leg the base point is counted.
+    moving: Moving,
+    past: Path,
+    /// The past of the same particle with time reversed, once a negative lag has needed it.
+    future: OnceLock<Option<Path>>,
+}
+
+impl FreeFall {
+    /// The geodesic with these `constants`, with its base point where it passes `base_radius`.
+    ///
+    /// A radius within a few ulp of a turning point is taken to be that point.
+    pub fn through(constants: ConstantsOfMotion, base_radius: f64, moving: Moving) -> Result<Self> {
+        require_exterior("r0", base_radius)?;
+        let u = divide(1.0.into(), base_radius.into());
+        let square = constants.radial_speed_squared(u);
+        // This is what an ulp of r changes in that square.
+        let rounding = 2.0 * f64::EPSILON * (constants.push(u) * u).hi().abs();
+        let is_turning = square.hi().abs() <= TURNING_POINT_ULP * rounding;
+        require!(
+            is_turning || square > 0.0,
+            "a geodesic with E = {} and L = {} never reaches r0 = {base_radius}{}",
+            constants.energy(),
+            constants.angular_momentum(),
+            periapsis_radius(constants).map_or(String::new(), |radius| format!(
+                "; its periapsis is {radius}"
+            ))
+        );
+        let w = match moving {
+            _ if is_turning => 0.0.into(),
+            Moving::Outward => square.sqrt(),
+            Moving::Inward => -square.sqrt(),
+        };
+        Ok(Self {
+            moving,
+            ..Self::new(constants, State { u, w }, base_radius)?
+        })
+    }
+
+    /// The geodesic with these `constants`, with its base point where it comes closest.
+    pub fn at_periapsis(constants: ConstantsOfMotion) -> Result<Self> {
+        let (Some(u), Some(radius)) = (constants.periapsis(), periapsis_radius(constants)) else {
+            return Err(Error::Invalid(format!(
+                "a geodesic with E = {} and L = {} falls into the black hole, so it has no \
+                 periapsis; give it more angular momentum",
+                constants.energy(),
+                constants.angular_momentum()
+            )));
+        };
+        require_exterior("the periapsis", radius)?;
+        Self::new(constants, State { u, w: 0.0.into() }, radius)
+    }
+
+    /// The geodesic that has the place and the velocity of an `event`, which is its base point.
+    pub(super) fn tangent_to(event: Event) -> Result<Self> {
+        let (radius, rate) = (event.radius, event.proper_rate());
+        let momentum = radius * radius * event.angular_velocity / rate;
+        let state = State {
+            u: divide(1.0.into(), radius.into()),
+            w: TwoFloat::from(event.radial_velocity / rate),
+        };
+        Self::new(
+            ConstantsOfMotion::new(lapse(radius) / rate, momentum)?,
+            state,
+            radius,
+        )
+    }
+
+    fn new(constants: ConstantsOfMotion, base: State, base_radius: f64) -> Result<Self> {
+        Ok(Self {
+            constants,
+            base,
+            base_radius,
+            moving: if base.w < 0.0 {
+                Moving::Inward
+            } else {
+                Moving::Outward
+            },
+            past: Path::new(constants, base, base_radius)?,
+            future: OnceLock::new(),
+        })
+    }
+
+    /// The radius r0 of the base point.
+    pub fn base_radius(&self) -> f64 {
+        self.base_radius
+    }
+
+    /// The time t of the base point, which is 0 at the nearest periapsis.
+    ///
+    /// With no periapsis it is 0 where the particle passes r = 3 in the same direction. If it never
+    /// gets out so far, it is 0 at the apoapsis.
+    pub fn time(&self) -> Result<f64> {
+        let (base, constants) = (self.base, self.constants);
+        let is_outside = self.base_radius > LIGHT_RING;
+        let is_at_zero = base.w == 0.0 && (!is_outside || constants.push(base.u) > 0.0);
+        if is_at_zero || self.base_radius == LIGHT_RING || is_on_circle(constants, base) {
+            return Ok(0.0);
+        }
+
+        // Of the particle and its reverse in time, one has come from the zero.
+        let w = if is_outside {
+            base.w.abs()
+        } else {
+            -base.w.abs()
+        };
+        let sign = if is_outside == (self.moving == Moving::Outward) {
+            1.0
+        } else {
+            -1.0
+        };
+        let mut walk = Walk::new(constants, State { w, ..base }, self.base_radius);
+        for _ in 0..MOST_STEPS {
+            let step = walk.step();
+            if let Some(lag) = step.crossing(LIGHT_RING).or(step.turn()) {
+                return Ok(sign * lag);
+            }
+            if is_on_circle(constants, walk.state) {
+                break;
+            }
+        }
+        Err(endless_whirl())
+    }
+
+    /// The event at a `time` after the base point.
+    fn later_event(&self, time: f64) -> Event {
+        let reversed = State {
+            w: -self.base.w,
+            ..self.base
+        };
+        let trace = || Path::new(self.constants, reversed, self.base_radius).ok();
+        let Some(future) = self.future.get_or_init(trace) else {
+            return Event::new(f64::NAN, f64::NAN, f64::NAN, f64::NAN);
+        };
+        let event = future.event(time);
+        Event {
+            angle: -event.angle,
+            radial_velocity: -event.radial_velocity,
+            ..event
+        }
+    }
+}
+
+fn periapsis_radius(constants: ConstantsOfMotion) -> Option<f64> {
+    constants.periapsis().map(|u| divide(1.0.into(), u).hi())
+}
+
+impl Worldline for FreeFall {
+    fn event(&self, lag: f64) -> Event {
+        if lag < 0.0 {
+            self.later_event(-lag)
+        } else {
+            self.past.event(lag)
+        }
+    }
+
+    fn outermost_radius(&self) -> f64 {
+        match self.past.origin {
+            Origin::Infinity => f64::INFINITY,
+            Origin::PastHorizon | Origin::Repeats { .. } => self.past.outermost_radius,
+        }
+    }
+
+    fn period(&self) -> f64 {
+        match self.past.origin {
+            Origin::Repeats { period, .. } => period,
+            Origin::Infinity | Origin::PastHorizon => f64::INFINITY,
+        }
+    }
+
+    fn is_geodesic(&self) -> bool {
+        true
+    }
+}

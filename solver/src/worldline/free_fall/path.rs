@@ -1,0 +1,138 @@
+//! The whole past of a geodesic: back to infinity, to the past horizon, or through one period.
+
+use super::constants::ConstantsOfMotion;
+use super::steps::{State, Step, Walk};
+use crate::error::{Error, Result, require};
+use crate::spacetime::branch_cut::LATEST;
+use crate::worldline::Event;
+
+/// A path ends at the horizon once f is this small, and so r has been rounded to 2.
+const LEAST_LAPSE: f64 = 1e-17;
+/// A state is on a circle if its [unrest] is under this. No orbit that is given by doubles comes
+/// so near to one, unless it is exactly critical.
+const ON_CIRCLE: f64 = 1e-21;
+/// One with an unrest above this is clearly no small oscillation about a circle.
+const OFF_CIRCLE: f64 = 1e-12;
+pub const MOST_STEPS: usize = 20_000;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Origin {
+    /// It has come from infinity, or from too far away to tell.
+    Infinity,
+    PastHorizon,
+    /// It is bound, and covers this `angle` in each radial `period`.
+    Repeats {
+        period: f64,
+        angle: f64,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Path {
+    constants: ConstantsOfMotion,
+    steps: Vec<Step>,
+    pub origin: Origin,
+    /// Among its steps.
+    pub outermost_radius: f64,
+}
+
+/// How far a `state` is from a circular orbit.
+fn unrest(constants: ConstantsOfMotion, state: State) -> f64 {
+    state.w.hi().powi(2) / state.u.hi() + constants.push(state.u).hi().powi(2)
+}
+
+pub fn is_on_circle(constants: ConstantsOfMotion, state: State) -> bool {
+    unrest(constants, state) < ON_CIRCLE
+}
+
+/// The refusal of an orbit that spends too long beside an unstable circle.
+pub fn endless_whirl() -> Error {
+    Error::Invalid(
+        "this geodesic is critical, and whirls round the black hole for ever; change its \
+         constants a little"
+            .to_owned(),
+    )
+}
+
+impl Path {
+    /// The past of a `state`, whose r is rounded to this `radius`.
+    pub fn new(constants: ConstantsOfMotion, state: State, radius: f64) -> Result<Self> {
+        let mut path = Self {
+            constants,
+            steps: Vec::new(),
+            origin: Origin::Infinity,
+            outermost_radius: radius,
+        };
+        if is_on_circle(constants, state) {
+            path.steps.push(Step::round_circle(constants, radius));
+            path.repeat_after(path.steps[0].end);
+        } else {
+            path.follow(Walk::new(constants, state, radius))?;
+        }
+        Ok(path)
+    }
+
+    /// Adds the steps of a `walk` until its origin is known.
+    fn follow(&mut self, mut walk: Walk) -> Result<()> {
+        let was_off_circle = unrest(self.constants, walk.state) > OFF_CIRCLE;
+        let mut turns = Vec::from_iter((walk.state.w == 0.0).then_some(0.0));
+        while self.steps.len() < MOST_STEPS {
+            let step = walk.step();
+            let (turn, end) = (step.turn(), step.end);
+            require!(
+                end > step.start,
+                "this geodesic's past is too long to follow"
+            );
+            turns.extend(turn);
+            self.outermost_radius = self.outermost_radius.max(step.radius(turn.unwrap_or(end)));
+            self.steps.push(step);
+
+            if let [first, second, ..] = turns[..]
+                && end >= 2.0 * (second - first)
+            {
+                self.repeat_after(2.0 * (second - first));
+                return Ok(());
+            }
+            if (1.0 - walk.state.u * 2.0) < LEAST_LAPSE {
+                self.origin = Origin::PastHorizon;
+                return Ok(());
+            }
+            if end > LATEST {
+                return Ok(());
+            }
+            if was_off_circle && is_on_circle(self.constants, walk.state) {
+                break;
+            }
+        }
+        Err(endless_whirl())
+    }
+
+    fn repeat_after(&mut self, period: f64) {
+        let angle = self.within_steps(period).angle;
+        self.origin = Origin::Repeats { period, angle };
+    }
+
+    fn within_steps(&self, lag: f64) -> Event {
+        let after = self.steps.partition_point(|step| step.start <= lag);
+        self.steps[after.max(1) - 1].event(self.constants, lag)
+    }
+
+    /// The event at a `lag` that is not negative.
+    pub fn event(&self, lag: f64) -> Event {
+        let end = self.steps[self.steps.len() - 1].end;
+        match self.origin {
+            Origin::Repeats { period, angle } => {
+                let within = lag % period;
+                let mut event = self.within_steps(within);
+                event.angle += ((lag - within) / period).round() * angle;
+                event
+            }
+            _ if lag <= end => self.within_steps(lag),
+            Origin::PastHorizon => Event::new(2.0, self.within_steps(end).angle, 0.0, 0.0),
+            Origin::Infinity => Event {
+                radius: f64::INFINITY,
+                ..self.within_steps(end)
+            },
+        }
+    }
+}

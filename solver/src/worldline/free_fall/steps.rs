@@ -1,0 +1,208 @@
+//! Taylor steps of a geodesic, backward in t.
+//!
+//! With `u = 1/r`, `f = 1 - 2u` and `w = dr/dtau`, its equations are polynomials:
+//!
+//! ```text
+//! du/dt = -q w        dw/dt = q (L^2 u (1 - 3u) - 1)        dphi/dt = q L        q = u^2 f / E
+//! ```
+//!
+//! They hold through a turning point and down to the horizon. A whirl round the black hole
+//! amplifies every error, so the steps are taken in double-double. Only their results are rounded.
+
+use twofloat::TwoFloat;
+
+use super::constants::ConstantsOfMotion;
+use crate::numerics::bisection::last_where;
+use crate::numerics::double_double::divide;
+use crate::numerics::series::horner;
+use crate::spacetime::schwarzschild::lapse;
+use crate::worldline::Event;
+
+/// Terms of each series. A step ends where the last are this share of the first.
+const TERMS: usize = 28;
+const STEP_ERROR: f64 = 1e-26;
+
+type Series = [TwoFloat; TERMS];
+
+/// A point of a geodesic.
+#[derive(Clone, Copy, Debug)]
+pub struct State {
+    pub u: TwoFloat,
+    pub w: TwoFloat,
+}
+
+/// One step. Its series are in `(lag - start) / unit`.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub start: f64,
+    pub end: f64,
+    unit: f64,
+    /// r at its start.
+    radius: f64,
+    u: [f64; TERMS],
+    w: [f64; TERMS],
+    angle: [f64; TERMS],
+}
+
+/// Takes one step after another, from the base point into the past.
+pub struct Walk {
+    constants: ConstantsOfMotion,
+    /// Where the next step starts.
+    pub state: State,
+    radius: f64,
+    angle: TwoFloat,
+    lag: f64,
+    /// A power of two near the length of the last step, so that dividing by it is exact.
+    unit: f64,
+}
+
+impl Walk {
+    /// Starts at a `state`, whose r is rounded to this `radius`.
+    pub fn new(constants: ConstantsOfMotion, state: State, radius: f64) -> Self {
+        Self {
+            constants,
+            state,
+            radius,
+            angle: 0.0.into(),
+            lag: 0.0,
+            unit: radius.log2().round().exp2(),
+        }
+    }
+
+    pub fn step(&mut self) -> Step {
+        let [u, w, angle] = self.series();
+        let end = self.lag + self.longest_step(&u, &w);
+        let rounded = |series: &Series| series.map(|term| term.hi());
+        let step = Step {
+            start: self.lag,
+            end,
+            unit: self.unit,
+            radius: self.radius,
+            u: rounded(&u),
+            w: rounded(&w),
+            angle: rounded(&angle),
+        };
+
+        let share = TwoFloat::new_sub(end, self.lag) * self.unit.recip();
+        let sum = |series: &Series| {
+            let highest_first = series.iter().rev();
+            highest_first.fold(TwoFloat::from(0.0), |sum, &term| sum * share + term)
+        };
+        (self.state.u, self.state.w, self.angle) = (sum(&u), sum(&w), sum(&angle));
+        self.radius = divide(1.0.into(), self.state.u).hi();
+        self.unit = (end - self.lag).log2().round().exp2();
+        self.lag = end;
+        step
+    }
+
+    /// The series of u, w and the angle gamma.
+    fn series(&self) -> [Series; 3] {
+        let ConstantsOfMotion { energy, momentum } = self.constants;
+        let (rate, momentum_squared) = (divide(self.unit.into(), energy), momentum * momentum);
+        let [mut u, mut w, mut angle, mut square, mut f, mut q, mut push] =
+            [[TwoFloat::from(0.0); TERMS]; 7];
+        (u[0], w[0], angle[0]) = (self.state.u, self.state.w, self.angle);
+        for i in 0..TERMS - 1 {
+            let one = f64::from(i == 0);
+            square[i] = product_term(&u, &u, i);
+            f[i] = one - u[i] * 2.0;
+            q[i] = product_term(&square, &f, i) * rate;
+            push[i] = momentum_squared * (u[i] - square[i] * 3.0) - one;
+
+            let next = (i + 1) as f64;
+            u[i + 1] = product_term(&q, &w, i) / next;
+            w[i + 1] = -product_term(&q, &push, i) / next;
+            angle[i + 1] = q[i] * momentum / next;
+        }
+        [u, w, angle]
+    }
+
+    fn longest_step(&self, u: &Series, w: &Series) -> f64 {
+        let within = |series: &Series, size: f64| {
+            let by_term = |power: usize| {
+                (STEP_ERROR * size / series[power].hi().abs()).powf(1.0 / power as f64)
+            };
+            by_term(TERMS - 2).min(by_term(TERMS - 1))
+        };
+        let (u0, w0) = (u[0].hi(), w[0].hi());
+        let accurate = self.unit * within(u, u0).min(within(w, w0.abs() + u0.sqrt()));
+
+        // A tiny oscillation hardly shows in the series, but no step may hold two of its turns.
+        let sideways = (self.constants.angular_momentum() * u0).powi(2) / u0;
+        let stiffness = u0.powi(3) * (2.0 - sideways * (3.0 - 12.0 * u0));
+        let frequency = (1.0 - 2.0 * u0) / self.constants.energy() * stiffness.abs().sqrt();
+        accurate
+            .min(frequency.abs().recip())
+            .min(self.lag + self.radius)
+    }
+}
+
+/// Term `j` of the product of two series.
+fn product_term(first: &Series, second: &Series, j: usize) -> TwoFloat {
+    let mut sum = TwoFloat::from(0.0);
+    for i in 0..=j {
+        sum += first[i] * second[j - i];
+    }
+    sum
+}
+
+impl Step {
+    /// One whole turn of the circle at this `radius`.
+    pub fn round_circle(constants: ConstantsOfMotion, radius: f64) -> Self {
+        let rate =
+            constants.angular_momentum() * lapse(radius) / constants.energy() / radius.powi(2);
+        let [mut u, w, mut angle] = [[0.0; TERMS]; 3];
+        (u[0], angle[1]) = (radius.recip(), rate);
+        Self {
+            start: 0.0,
+            end: std::f64::consts::TAU / rate.abs(),
+            unit: 1.0,
+            radius,
+            u,
+            w,
+            angle,
+        }
+    }
+
+    fn sum(&self, series: &[f64], lag: f64) -> f64 {
+        horner(series, (lag - self.start) / self.unit)
+    }
+
+    /// The radius at a `lag`. It is found from its change, so it leads into the start exactly.
+    pub fn radius(&self, lag: f64) -> f64 {
+        let share = (lag - self.start) / self.unit;
+        let growth = self.radius * share * horner(&self.u[1..], share);
+        self.radius - self.radius * growth / (1.0 + growth)
+    }
+
+    pub fn event(&self, constants: ConstantsOfMotion, lag: f64) -> Event {
+        let radius = self.radius(lag);
+        // This f is that of the rounded radius, so that the event is timelike even at the horizon.
+        let proper_rate = lapse(radius) / constants.energy();
+        Event::new(
+            radius,
+            self.sum(&self.angle, lag),
+            self.sum(&self.w, lag) * proper_rate,
+            constants.angular_momentum() * proper_rate / radius.powi(2),
+        )
+    }
+
+    /// The lag after its start at which the radial motion turns, if it does in this step.
+    pub fn turn(&self) -> Option<f64> {
+        self.change_of_sign(self.end, |lag| self.sum(&self.w, lag))
+    }
+
+    /// The lag after its start at which it passes a `radius`, if it does before any turn.
+    pub fn crossing(&self, radius: f64) -> Option<f64> {
+        self.change_of_sign(self.turn().unwrap_or(self.end), |lag| {
+            self.radius(lag) - radius
+        })
+    }
+
+    fn change_of_sign(&self, end: f64, value: impl Fn(f64) -> f64) -> Option<f64> {
+        let first = value(self.start);
+        let is_as_first = |lag: f64| value(lag) * first.signum() > 0.0;
+        let has_changed = first != 0.0 && !is_as_first(end);
+        has_changed.then(|| last_where(self.start, end, 0.0, is_as_first))
+    }
+}

@@ -1,0 +1,147 @@
+//! The rows of a table, and the polynomials through a few of them.
+
+use std::f64::consts::TAU;
+
+use crate::error::{Result, require};
+use crate::numerics::newton::taylor_coefficients;
+use crate::numerics::series::{derivative, horner};
+use crate::spacetime::schwarzschild::require_exterior;
+use crate::worldline::{Acceleration, Event};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Row {
+    pub time: f64,
+    pub radius: f64,
+    pub phi: f64,
+}
+
+/// The rows, in the order of time.
+#[derive(Debug)]
+pub struct Rows(pub Vec<Row>);
+
+/// The rows that one polynomial goes through: so many, each so many rows after the last.
+#[derive(Clone, Copy, Debug)]
+pub struct Selection {
+    pub count: usize,
+    pub stride: usize,
+}
+
+/// r and phi about one time, as Taylor series in t.
+#[derive(Clone, Debug)]
+pub struct Polynomials {
+    pub radius: Vec<f64>,
+    pub phi: Vec<f64>,
+}
+
+impl Rows {
+    /// Checks some `rows` of t, r and phi. If phi stays within one turn, the whole turns that were
+    /// taken off it are put back.
+    pub fn new(rows: &[[f64; 3]]) -> Result<Self> {
+        let angles = || rows.iter().map(|row| row[2]);
+        let span = angles().fold(f64::MIN, f64::max) - angles().fold(f64::MAX, f64::min);
+        let mut checked: Vec<Row> = Vec::with_capacity(rows.len());
+        for &[time, radius, mut phi] in rows {
+            require!(
+                time.is_finite() && phi.is_finite(),
+                "t and phi must be finite, not {time} and {phi}"
+            );
+            require_exterior("r", radius)
+                .map_err(|error| error.within(&format!("at t = {time}, ")))?;
+            if let Some(last) = checked.last() {
+                require!(
+                    time > last.time,
+                    "the times of a worldline must rise from row to row, but t = {time} follows \
+                     t = {}",
+                    last.time
+                );
+                if span <= TAU {
+                    phi += TAU * ((last.phi - phi) / TAU).round();
+                }
+            }
+            checked.push(Row { time, radius, phi });
+        }
+        Ok(Self(checked))
+    }
+
+    pub fn first(&self) -> Row {
+        self.0[0]
+    }
+
+    pub fn last(&self) -> Row {
+        self.0[self.0.len() - 1]
+    }
+
+    /// The index of the last row at or before a `time`, or else of the first row.
+    pub fn index_at(&self, time: f64) -> usize {
+        self.0.partition_point(|row| row.time <= time).max(1) - 1
+    }
+
+    /// Whether there are enough rows for a `selection` about any time.
+    pub fn has_room_for(&self, selection: Selection) -> bool {
+        selection.count * selection.stride <= self.0.len()
+    }
+
+    /// The polynomials through a `selection` of the rows, as evenly about a `time` as it can lie.
+    pub fn about(&self, time: f64, Selection { count, stride }: Selection) -> Polynomials {
+        let index = self.index_at(time);
+        let after = ((self.0.len() - 1 - index) / stride).min(count / 2);
+        let before = (count - 1 - after).min(index / stride);
+        let selected = self.0[index - before * stride..]
+            .iter()
+            .step_by(stride)
+            .take(count);
+
+        // Only differences are interpolated, which keeps their digits.
+        let series = |part: fn(&Row) -> f64| {
+            let own = part(&self.0[index]);
+            let points = selected
+                .clone()
+                .map(|row| (row.time - time, part(row) - own));
+            let mut series = taylor_coefficients(points.collect());
+            series[0] += own;
+            series
+        };
+        Polynomials {
+            radius: series(|row| row.radius),
+            phi: series(|row| row.phi),
+        }
+    }
+}
+
+impl Polynomials {
+    /// How far they are from any of these `rows`, if their own time is `time`. That is never taken
+    /// for less than the rounding of the rows.
+    pub fn largest_miss(&self, time: f64, rows: &[Row]) -> f64 {
+        let mut miss: f64 = 0.0;
+        for row in rows {
+            let in_radius = horner(&self.radius, row.time - time) - row.radius;
+            let in_angle = horner(&self.phi, row.time - time) - row.phi;
+            let rounding = f64::EPSILON * row.radius * (1.0 + row.phi.abs());
+            miss = miss
+                .max(in_radius.hypot(row.radius * in_angle))
+                .max(rounding);
+        }
+        miss
+    }
+
+    /// The event a `lag` before their own time, with its angle counted from there.
+    pub fn event(&self, lag: f64) -> Event {
+        Event::new(
+            horner(&self.radius, -lag),
+            lag * horner(&self.phi[1..], -lag),
+            horner(&derivative(&self.radius), -lag),
+            horner(&derivative(&self.phi), -lag),
+        )
+    }
+
+    pub fn acceleration(&self) -> Acceleration {
+        let (r, phi) = (&self.radius, &self.phi);
+        Acceleration::new(2.0 * r[2], 2.0 * phi[2], 6.0 * r[3], 6.0 * phi[3])
+    }
+
+    /// How far their third derivatives are from those of some `other` ones.
+    pub fn distance_to(&self, other: &Self) -> f64 {
+        let sideways = self.radius[0] * (self.phi[3] - other.phi[3]);
+        sideways.hypot(self.radius[3] - other.radius[3])
+    }
+}
