@@ -67,8 +67,11 @@ pub enum Command {
                             --t 0:100:0.5 --l-max 40"
     )]
     Green(Green),
-    /// The scalar self-force on a bound geodesic, with error estimates
-    #[command(after_help = "Example:\n  nullcone self-force --p 10 --e 0.2 --chi 0,2")]
+    /// The scalar self-force on any worldline, with error estimates
+    #[command(
+        after_help = "Example:\n  nullcone self-force --p 10 --e 0.2 --chi 0,2\n  \
+                            nullcone self-force --speed 0.2 --impact 21 --periapsis"
+    )]
     SelfForce {
         #[command(flatten)]
         orbit: Orbit,
@@ -78,6 +81,24 @@ pub enum Command {
         force: Force,
         /// The error allowed, relative to |Phi| and to the length of (F_t, F_r, F_phi/r0)
         /// [default: 1e-6]
+        #[arg(long, value_name = "E", value_parser = by(number::real))]
+        tolerance: Option<f64>,
+    },
+    /// The self-force's change to a scattering angle, and the energy and angular momentum lost
+    ///
+    /// The changes of angle are for q^2/m = 1, and what is lost for q^2 = 1. --plot draws the orbit
+    /// and the force along it.
+    #[command(
+        after_help = "Example:\n  nullcone scattering --speed 0.3 --impact 20 --tolerance 0.01"
+    )]
+    Scattering {
+        /// The speed at infinity
+        #[arg(long, value_name = "V", value_parser = by(number::real))]
+        speed: f64,
+        /// Impact parameters
+        #[arg(long, value_name = "LIST")]
+        impact: List,
+        /// The error allowed, relative to |conservative| + |dissipative| [default: 1e-4]
         #[arg(long, value_name = "E", value_parser = by(number::real))]
         tolerance: Option<f64>,
     },

@@ -36,9 +36,17 @@ impl From<Command> for Action {
                 force,
                 tolerance,
             } => Request::SelfForce(request::SelfForce {
-                orbit: orbit.into(),
-                base_point: base_point.into(),
+                orbit: orbit.at(base_point.r0),
                 settings: force.into(),
+                tolerance,
+            }),
+            Command::Scattering {
+                speed,
+                impact,
+                tolerance,
+            } => Request::Scattering(request::Scattering {
+                speed,
+                impacts: impact,
                 tolerance,
             }),
             Command::Flux(flags) => Request::Flux(flags.into()),
@@ -95,8 +103,7 @@ impl From<groups::Green> for request::Green {
     fn from(flags: groups::Green) -> Self {
         Self {
             spin: flags.spin,
-            orbit: flags.orbit.into(),
-            base_point: flags.base_point.into(),
+            orbit: flags.orbit.at(flags.base_point.r0),
             lags: flags.t,
             points: flags.points.map(PointSource::File),
             sum: flags.sum.into(),
@@ -128,7 +135,7 @@ impl From<groups::Sweep> for request::Sweep {
             },
             tolerance: flags.modes.tolerance,
             modes: flags.modes.into(),
-            orbit: flags.orbit.into(),
+            orbit: flags.orbit.at(None),
             force: flags.force.into(),
             shard: flags.shard,
             dry_run: flags.dry_run,
@@ -214,17 +221,23 @@ impl groups::Field {
     }
 }
 
-impl From<groups::Orbit> for request::Orbit {
-    fn from(groups::Orbit { p, e, chi }: groups::Orbit) -> Self {
-        Self { p, e, chi }
-    }
-}
-
-impl From<groups::BasePoint> for request::BasePoint {
-    fn from(flags: groups::BasePoint) -> Self {
-        Self {
-            radius: flags.r0,
-            moving: flags.moving,
+impl groups::Orbit {
+    /// Returns this orbit, with base points at these `radii` if there are any.
+    fn at(self, radii: Option<List>) -> request::Orbit {
+        request::Orbit {
+            p: self.p,
+            e: self.e,
+            chi: self.chi,
+            energy: self.energy,
+            angular_momentum: self.angular_momentum,
+            speed: self.speed,
+            impact: self.impact,
+            periapsis: self.periapsis,
+            radii,
+            moving: self.moving,
+            angular_velocity: self.angular_velocity,
+            worldline: self.worldline.map(PointSource::File),
+            at: self.at,
         }
     }
 }

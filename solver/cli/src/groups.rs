@@ -110,7 +110,7 @@ pub struct Modes {
     pub initial_data: Option<InitialData>,
 }
 
-/// An orbit r = p / (1 + e cos chi), and base points on it.
+/// A worldline, and base points on it.
 #[derive(Args)]
 #[command(next_help_heading = "Orbit")]
 pub struct Orbit {
@@ -123,17 +123,41 @@ pub struct Orbit {
     /// Base points on r = p / (1 + e cos chi). The radius grows for 0 < chi < pi
     #[arg(long, value_name = "LIST")]
     pub chi: Option<List>,
+    /// The energy of any geodesic, in place of --p
+    #[arg(long, value_name = "E", value_parser = by(number::real))]
+    pub energy: Option<f64>,
+    /// The angular momentum that goes with --energy
+    #[arg(long, value_name = "L", value_parser = by(number::real))]
+    pub angular_momentum: Option<f64>,
+    /// The speed of a geodesic that comes from infinity, in place of --p
+    #[arg(long, value_name = "V", value_parser = by(number::real))]
+    pub speed: Option<f64>,
+    /// The impact parameter that goes with --speed
+    #[arg(long, value_name = "B", value_parser = by(number::real))]
+    pub impact: Option<f64>,
+    /// outward or inward, at --r0
+    #[arg(long, value_name = "WAY")]
+    pub moving: Option<Moving>,
+    /// Put the base point where the geodesic of --energy or --speed comes closest
+    #[arg(long)]
+    pub periapsis: bool,
+    /// dphi/dt on a circle at --r0, in place of --p. It is 0 for a particle at rest
+    #[arg(long, value_name = "W", value_parser = by(number::real))]
+    pub angular_velocity: Option<f64>,
+    /// A text file with columns named t, r and phi, in place of --p
+    #[arg(long, value_name = "FILE")]
+    pub worldline: Option<PathBuf>,
+    /// Base points at these times of that file [default: its last row]
+    #[arg(long, value_name = "LIST")]
+    pub at: Option<List>,
 }
 
-/// A base point that is given by its radius.
+/// Base points that are given by their radii.
 #[derive(Args)]
 pub struct BasePoint {
-    /// The radius of the base point
-    #[arg(long, value_name = "R", value_parser = by(number::real), help_heading = "Orbit")]
-    pub r0: Option<f64>,
-    /// outward or inward, at --r0
-    #[arg(long, value_name = "WAY", help_heading = "Orbit")]
-    pub moving: Option<Moving>,
+    /// Radii of the base points
+    #[arg(long, value_name = "LIST", help_heading = "Orbit")]
+    pub r0: Option<List>,
 }
 
 /// How the sum over l is ended.

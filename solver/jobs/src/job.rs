@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::compute::{
-    convergence, direct, flux, frequency, green, modes, ringdown, self_force, tail,
+    convergence, direct, flux, frequency, green, modes, ringdown, scattering, self_force, tail,
 };
 use crate::failure::{Result, refuse};
 use crate::input::points::PointSource;
@@ -53,6 +53,7 @@ impl Job {
             Request::Convergence(request) => convergence::run(session, request)?,
             Request::Green(request) => green::run(session, request)?.into(),
             Request::SelfForce(request) => self_force::run(session, request)?,
+            Request::Scattering(request) => scattering::run(session, request)?,
             Request::Flux(request) => flux::run(session, request)?.into(),
             Request::Direct(request) => direct::run(session, request)?.into(),
             Request::Tail(request) => tail::run(session, request)?.into(),
@@ -85,7 +86,12 @@ impl Job {
             && let (Ok(points), Ok(out)) = (points.canonicalize(), out.canonicalize())
             && points == out
         {
-            refuse!("`out` would replace the file that `points` reads; choose another name");
+            let setting = match &self.request {
+                Request::SelfForce(_) => "`worldline`",
+                Request::Green(green) if green.points.is_none() => "`worldline`",
+                _ => "`points`",
+            };
+            refuse!("`out` would replace the file that {setting} reads; choose another name");
         }
         Ok(())
     }

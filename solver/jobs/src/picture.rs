@@ -57,6 +57,9 @@ pub struct Panel {
     pub columns: Vec<String>,
     /// The scale up its side.
     pub scale: Scale,
+    /// If it shows a path in a plane, the column along its bottom. Its points then keep their
+    /// order.
+    pub path_against: Option<String>,
 }
 
 impl Panel {
@@ -69,6 +72,15 @@ impl Panel {
                 .map(|name| name.as_ref().to_owned())
                 .collect(),
             scale: Scale::Linear,
+            path_against: None,
+        }
+    }
+
+    /// Makes a panel that shows the path of which two columns are the coordinates.
+    pub fn path(across: &str, up: &str) -> Self {
+        Self {
+            path_against: Some(across.to_owned()),
+            ..Self::linear(up, &[up])
         }
     }
 

@@ -21,8 +21,16 @@ def green(
     p: ArrayLike | None = None,
     e: Number | None = None,
     chi: ArrayLike | None = None,
-    r0: Number | None = None,
+    r0: ArrayLike | None = None,
     moving: Literal["outward", "inward"] | None = None,
+    energy: Number | None = None,
+    angular_momentum: Number | None = None,
+    speed: Number | None = None,
+    impact: Number | None = None,
+    periapsis: bool = False,
+    angular_velocity: Number | None = None,
+    worldline: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
+    at: ArrayLike | None = None,
     points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     spin: Number = 0,
     l_max: Number = 100,
@@ -38,6 +46,8 @@ def green(
         t: Lags along the orbit.
         p, e: The orbit r = p / (1 + e cos chi). It is circular unless ``e`` is given.
         chi: The base point on an eccentric orbit. Or give ``r0`` and ``moving``.
+        energy, angular_momentum, speed, impact, periapsis, angular_velocity, worldline, at: Any other
+            worldline, as in `self_force`.
         points: In place of an orbit: rows of (t, r, gamma), or a table or text file with columns of
             those names. It needs ``r0``.
         spin: 0, 1 or 2.
@@ -57,11 +67,19 @@ def green(
 
 def self_force(
     *,
-    p: ArrayLike,
-    e: Number = 0,
+    p: ArrayLike | None = None,
+    e: Number | None = None,
     chi: ArrayLike | None = None,
-    r0: Number | None = None,
+    r0: ArrayLike | None = None,
     moving: Literal["outward", "inward"] | None = None,
+    energy: Number | None = None,
+    angular_momentum: Number | None = None,
+    speed: Number | None = None,
+    impact: Number | None = None,
+    periapsis: bool = False,
+    angular_velocity: Number | None = None,
+    worldline: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
+    at: ArrayLike | None = None,
     method: Literal["mode-sum", "direct-subtraction"] | None = None,
     l_max: Number | None = None,
     filter: Literal["sharp", "gaussian"] | None = None,
@@ -69,11 +87,17 @@ def self_force(
     tolerance: Number | None = None,
     **common: Unpack[Common],
 ) -> Result:
-    """The scalar self-force of a unit charge on a bound geodesic.
+    """The scalar self-force of a unit charge.
 
     Args:
         p, e: The orbit r = p / (1 + e cos chi). Several values of ``p`` add an axis and a column.
         chi: Base points on an eccentric orbit. Or give ``r0`` and ``moving``.
+        energy, angular_momentum: Any geodesic. Its base points are at ``r0`` with ``moving``, or at its
+            ``periapsis``.
+        speed, impact: The same, for one that comes from infinity.
+        angular_velocity: dphi/dt on a circle at each ``r0``. It is 0 for a particle at rest.
+        worldline: Rows of (t, r, phi), or a table or text file with columns of those names.
+        at: Base points at these of its times. The default is its last row.
         method: By default both check each other, and the one with the smaller error is given.
         l_max, filter, l_cut: The sum over l. By default they follow from the tolerance.
         tolerance: Relative to |Phi|, and to the length of (F_t, F_r, F_phi/r0). The default is 1e-6.
@@ -81,12 +105,39 @@ def self_force(
 
     Returns:
         ``chi``, ``r0``, ``Phi``, ``F_t``, ``F_r`` and ``F_phi``, then ``Phi_error`` and so on.
+        Without ``p``, ``t`` takes the place of ``chi``.
 
     Raises:
         RuntimeError: The tolerance was missed. Its ``result`` attribute holds what was reached.
     """
     result = run("self_force", locals(), common)
-    return result._drop(scalar_axes(chi=chi))
+    # A radius that is written as a string has no axis either, if it is one number.
+    radius = None if isinstance(r0, str) and result["r0"].shape[-1] == 1 else r0
+    has_one_base_point = scalar_axes(chi=chi, r0=radius, at=at) == ["chi", "r0", "at"]
+    return result._drop(["chi", "t"] if has_one_base_point else [])
+
+
+def scattering(
+    *, speed: Number, impact: ArrayLike, tolerance: Number | None = None, **common: Unpack[Common]
+) -> Result:
+    """What the scalar self-force does to a particle that is scattered.
+
+    Args:
+        speed: Its speed at infinity.
+        impact: Impact parameters.
+        tolerance: Relative to the sum of the sizes of the two parts of the change. The default is 1e-4.
+        **common: As in `modes`.
+
+    Returns:
+        ``speed``, ``impact``, and the geodesic's ``angle``. Then ``angle_change`` with its parts
+        ``conservative`` and ``dissipative`` for q^2/m = 1, the ``energy`` and ``angular_momentum`` that
+        are lost for q^2 = 1, and an ``_error`` for each of those five.
+
+    Raises:
+        RuntimeError: The tolerance was missed. Its ``result`` attribute holds what was reached.
+    """
+    result = run("scattering", locals(), common)
+    return result._drop(scalar_axes(impact=impact))
 
 
 def flux(

@@ -19,7 +19,7 @@ from ._points import Column, point_columns
 Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 Path: TypeAlias = str | os.PathLike[str]
 
-_SWITCHES = ("portable", "keep_direct", "pointwise", "time_domain", "exact", "total")
+_SWITCHES = ("portable", "keep_direct", "pointwise", "time_domain", "exact", "total", "periapsis")
 
 
 class Resources(TypedDict, total=False):
@@ -76,6 +76,8 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
             values[keyword] = _derivatives(value)
         elif keyword == "points" and not isinstance(value, str | os.PathLike):
             values[keyword] = point_columns(value, _choices_of_columns(function, keywords))
+        elif keyword == "worldline" and not isinstance(value, str | os.PathLike):
+            values[keyword] = point_columns(value, [("t", "r", "phi")])
         elif keyword == "set":
             values[keyword] = _assignments(value)
         else:

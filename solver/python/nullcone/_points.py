@@ -14,7 +14,7 @@ from ._warnings import warn
 
 # A table of points may name these, but they are set by other keywords.
 _FIXED_ELSEWHERE = ("r0", "x0", "l", "spin")
-_COORDINATES = ("t", "r", "x", "gamma", *_FIXED_ELSEWHERE)
+_COORDINATES = ("t", "r", "x", "gamma", "phi", *_FIXED_ELSEWHERE)
 
 
 @dataclass(frozen=True)

@@ -32,7 +32,8 @@ def sweep(
 
     Args:
         out: The folder. On a cluster, every worker must see it under the same absolute path.
-        r0: Base radii, for a sweep of `modes`. The keyword ``x0`` may take its place.
+        r0: Base radii, for a sweep of `modes`. The keyword ``x0`` may take its place. With a
+            worldline other than one of ``p``, they are its base points.
         p, e, chi: An orbit and base points on it, for a sweep of `self_force`.
         shard: (I, N) does only every N-th base point, starting at the I-th. I counts from 0.
         client: A ``dask.distributed`` client, which gets one task for each base point. A task
@@ -41,8 +42,9 @@ def sweep(
     """
     # A worker may run in another folder, so it needs absolute paths.
     folder = pathlib.Path(out).absolute()
-    if isinstance(keywords.get("points"), str | pathlib.PurePath):
-        keywords["points"] = pathlib.Path(keywords["points"]).absolute()
+    for table in ("points", "worldline"):
+        if isinstance(keywords.get(table), str | pathlib.PurePath):
+            keywords[table] = pathlib.Path(keywords[table]).absolute()
     # The command takes a format for the list that it prints. Nothing is printed here.
     if keywords.get("format") in ("table", "csv", "json"):
         del keywords["format"]

@@ -5,8 +5,8 @@ use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::number;
 use nullcone_jobs::job::Job;
 use nullcone_jobs::request::{
-    BasePoint, ByHand, Convergence, Family, Field, Files, Flux, ForceSettings, Frequency, Green,
-    KnownModes, ModeSettings, Modes, Orbit, Request, Resources, Ringdown, SelfForce, Series, Sum,
+    ByHand, Convergence, Family, Field, Files, Flux, ForceSettings, Frequency, Green, KnownModes,
+    ModeSettings, Modes, Orbit, Request, Resources, Ringdown, Scattering, SelfForce, Series, Sum,
     Sweep, Tail, Whereabouts,
 };
 use pyo3::exceptions::PyValueError;
@@ -25,6 +25,7 @@ pub fn job(function: &str, mut keywords: Keywords<'_>) -> PyResult<Job> {
         "tail" => Request::Tail(tail(&mut keywords)?),
         "green" => Request::Green(green(&mut keywords)?),
         "self_force" => Request::SelfForce(self_force(&mut keywords)?),
+        "scattering" => Request::Scattering(scattering(&mut keywords)?),
         "flux" => Request::Flux(flux(&mut keywords)?),
         "sweep" => Request::Sweep(Box::new(sweep(&mut keywords)?)),
         _ => {
@@ -108,7 +109,6 @@ fn green(keywords: &mut Keywords<'_>) -> PyResult<Green> {
     Ok(Green {
         spin: keywords.number("spin", number::spin)?,
         orbit: orbit(keywords)?,
-        base_point: base_point(keywords)?,
         lags: keywords.list("t")?,
         points: keywords.points("points")?,
         sum: sum(keywords)?,
@@ -120,8 +120,17 @@ fn green(keywords: &mut Keywords<'_>) -> PyResult<Green> {
 fn self_force(keywords: &mut Keywords<'_>) -> PyResult<SelfForce> {
     Ok(SelfForce {
         orbit: orbit(keywords)?,
-        base_point: base_point(keywords)?,
         settings: force_settings(keywords)?,
+        tolerance: keywords.number("tolerance", number::real)?,
+    })
+}
+
+fn scattering(keywords: &mut Keywords<'_>) -> PyResult<Scattering> {
+    Ok(Scattering {
+        speed: keywords
+            .number("speed", number::real)?
+            .ok_or_else(|| missing("speed"))?,
+        impacts: keywords.list("impact")?.ok_or_else(|| missing("impact"))?,
         tolerance: keywords.number("tolerance", number::real)?,
     })
 }
@@ -203,13 +212,16 @@ fn orbit(keywords: &mut Keywords<'_>) -> PyResult<Orbit> {
         p: keywords.list("p")?,
         e: keywords.number("e", number::real)?,
         chi: keywords.list("chi")?,
-    })
-}
-
-fn base_point(keywords: &mut Keywords<'_>) -> PyResult<BasePoint> {
-    Ok(BasePoint {
-        radius: keywords.number("r0", number::real)?,
+        energy: keywords.number("energy", number::real)?,
+        angular_momentum: keywords.number("angular_momentum", number::real)?,
+        speed: keywords.number("speed", number::real)?,
+        impact: keywords.number("impact", number::real)?,
+        periapsis: keywords.switch("periapsis")?,
+        radii: keywords.list("r0")?,
         moving: keywords.choice("moving")?,
+        angular_velocity: keywords.number("angular_velocity", number::real)?,
+        worldline: keywords.points("worldline")?,
+        at: keywords.list("at")?,
     })
 }
 

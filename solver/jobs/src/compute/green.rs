@@ -1,10 +1,10 @@
 //! The four-dimensional Green function and its gradient, along orbits or at given points.
 
-use nullcone::{Filter, Geodesic, GreenValue, Solver};
-use serde_json::json;
+use nullcone::{Filter, GreenValue, Solver};
+use serde_json::{Value, json};
 
 use super::field::check_field_radius;
-use super::orbit::Orbits;
+use super::orbit::{Kind, Orbits};
 use crate::failure::{Failure, Result, refuse};
 use crate::input::list::List;
 use crate::input::points::PointSource;
@@ -53,8 +53,11 @@ fn at_points(
     sum: &FilteredSum,
     source: &PointSource,
 ) -> Result<Table> {
-    let Some(base_radius) = request.base_point.radius else {
+    let Some(radii) = &request.orbit.radii else {
         refuse!("`points` needs the radius of the base point: add `r0`")
+    };
+    let [base_radius] = session.values("`r0`", radii)?[..] else {
+        refuse!("with `points`, `r0` takes one number, not a list")
     };
     let source = source.load(&[&["t", "r", "gamma"]], session.limits())?;
     source.check_agrees("r0", &[base_radius])?;
@@ -73,12 +76,7 @@ fn at_points(
     }
     let values = green.at_points(base_radius, &points)?;
 
-    let mut table = sum.start_table(OrbitRecord {
-        p: None,
-        e: request.orbit.e,
-        chi: None,
-        base_radius: Some(base_radius),
-    });
+    let mut table = sum.start_table(json!({"e": request.orbit.e, "r0": base_radius}));
     let axis = table.add_axis("point", lags.len());
     table.add_real("t", &[axis], lags.iter().copied());
     add_values(&mut table, &values, Style::Scatter);
@@ -91,46 +89,55 @@ fn along_orbits(
     sum: &FilteredSum,
     lags: &List,
 ) -> Result<Table> {
-    let orbits = Orbits::new(session, &request.orbit, request.base_point)?;
-    let geodesics = &orbits.geodesics;
+    let orbits = Orbits::new(session, &request.orbit)?;
+    let worldlines = orbits.worldlines();
     // The modes of one base point are held beside the sums of them all.
-    let rows_for_each_lag = f64::from(sum.l_max) + geodesics.len() as f64;
+    let rows_for_each_lag = f64::from(sum.l_max) + worldlines.len() as f64;
     session
         .limits()
         .check_points(lags.count(), rows_for_each_lag)?;
-    let green = sum.prepare(session, lags.count(), geodesics.len())?;
+    let green = sum.prepare(session, lags.count(), worldlines.len())?;
     let lags = session.values("`t`", lags)?;
 
-    session.expect_parts("base points", geodesics.len());
-    let mut values = Vec::with_capacity(geodesics.len() * lags.len());
-    for geodesic in geodesics {
-        values.extend(green.along(geodesic, &lags)?);
+    session.expect_parts("base points", worldlines.len());
+    let mut values = Vec::with_capacity(worldlines.len() * lags.len());
+    for &worldline in &worldlines {
+        values.extend(green.along(worldline, &lags)?);
         session.finish_part();
     }
 
-    let only = match &geodesics[..] {
-        [only] => Some(only),
-        _ => None,
-    };
-    let mut table = sum.start_table(OrbitRecord {
-        p: orbits.only_p(),
-        e: request.orbit.e,
-        chi: only.map(Geodesic::chi),
-        base_radius: only
-            .map(Geodesic::base_radius)
-            .or(request.base_point.radius),
-    });
+    let mut table = sum.start_table(record_of(&orbits, request));
     orbits.add_p_to(&mut table);
     if orbits.base_points_of_each() > 1 {
-        table.add_axis("chi", orbits.base_points_of_each());
+        table.add_axis(orbits.label_name(), orbits.base_points_of_each());
     }
     let base_point_axes = table.all_axes();
     table.add_coordinate("t", &lags);
     add_values(&mut table, &values, Style::Lines);
-    if only.is_none() {
-        table.add_real("chi", &base_point_axes, geodesics.iter().map(Geodesic::chi));
+    if worldlines.len() > 1 {
+        table.add_real(orbits.label_name(), &base_point_axes, orbits.labels());
     }
     Ok(table)
+}
+
+/// Returns what a table records of its `orbits`. Whatever differs between its rows is left out.
+fn record_of(orbits: &Orbits, request: &Green) -> Value {
+    let (first, is_alone) = (&orbits.bases[0], orbits.bases.len() == 1);
+    let has_one_radius = request
+        .orbit
+        .radii
+        .as_ref()
+        .is_some_and(|radii| radii.count() == 1.0);
+    let (phase, radius) = (
+        is_alone.then_some(first.phase),
+        (is_alone || has_one_radius).then_some(first.radius),
+    );
+    if orbits.kind == Kind::Bound {
+        return json!({"p": orbits.only_p(), "e": request.orbit.e, "chi": phase, "r0": radius});
+    }
+    let mut record = orbits.parameters.clone();
+    (record["t0"], record["r0"]) = (json!(phase), json!(radius));
+    record
 }
 
 /// Adds the columns that have a value in every row, and their picture.
@@ -146,14 +153,6 @@ fn add_values(table: &mut Table, values: &[GreenValue], style: Style) {
         );
     }
     table.picture = Some(Picture::new("t", style, NAMES.map(Panel::size_of)));
-}
-
-/// What a table records of its orbit and base point. Whatever differs between its rows is left out.
-struct OrbitRecord {
-    p: Option<f64>,
-    e: Option<f64>,
-    chi: Option<f64>,
-    base_radius: Option<f64>,
 }
 
 /// The sum over l, with every default filled in.
@@ -227,14 +226,11 @@ impl FilteredSum {
     }
 
     /// Starts a table with its parameters and its plan.
-    fn start_table(&self, orbit: OrbitRecord) -> Table {
+    fn start_table(&self, orbit: Value) -> Table {
         let mut table = Table::new("green");
+        table.add_parameters(json!({"spin": self.spin}));
+        table.add_parameters(orbit);
         table.add_parameters(json!({
-            "spin": self.spin,
-            "p": orbit.p,
-            "e": orbit.e,
-            "chi": orbit.chi,
-            "r0": orbit.base_radius,
             "l_max": self.l_max,
             "filter": self.filter.to_string(),
             "l_cut": self.l_cut,

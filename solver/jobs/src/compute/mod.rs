@@ -18,5 +18,6 @@ pub mod frequency;
 pub mod green;
 pub mod modes;
 pub mod ringdown;
+pub mod scattering;
 pub mod self_force;
 pub mod tail;

@@ -1,9 +1,9 @@
-//! The scalar self-force on bound geodesics.
+//! The scalar self-force at base points on some worldlines.
 
-use nullcone::{Control, Estimate, Geodesic, SelfForceSolver};
+use nullcone::{Control, Estimate, SelfForceSolver};
 use serde_json::{Value, json};
 
-use super::orbit::Orbits;
+use super::orbit::{Kind, Orbits};
 use crate::failure::{Failure, Result};
 use crate::memory::ResultSize;
 use crate::picture::{Panel, Picture, Style};
@@ -24,9 +24,9 @@ pub fn components(result: &nullcone::SelfForce) -> [Estimate; 4] {
 }
 
 pub fn run(session: &Session, request: &SelfForce) -> Result<Outcome> {
-    let orbits = Orbits::new(session, &request.orbit, request.base_point)?;
+    let orbits = Orbits::new(session, &request.orbit)?;
     let control = session.reserve(ResultSize {
-        points: orbits.geodesics.len() as f64,
+        points: orbits.bases.len() as f64,
         repeats: 1.0,
         columns: NAMES.len(),
         working_bytes: BASE_POINT_BYTES,
@@ -76,9 +76,9 @@ impl ForceCalculation {
     pub fn start_table(&self, orbits: &Orbits) -> Table {
         let ForceSettings { method, sum } = self.settings;
         let mut table = Table::new("self-force");
+        table.add_parameters(json!({"p": orbits.only_p()}));
+        table.add_parameters(orbits.parameters.clone());
         table.add_parameters(json!({
-            "p": orbits.only_p(),
-            "e": orbits.e,
             "tolerance": self.tolerance,
             "method": method.map(|method| method.to_string()),
             "l_max": sum.l_max,
@@ -101,8 +101,10 @@ impl ForceCalculation {
 
         let against = if orbits.p.len() > orbits.base_points_of_each() {
             "p"
+        } else if orbits.kind == Kind::Circle {
+            "r0"
         } else {
-            "chi"
+            orbits.phase_name()
         };
         let panels = NAMES.map(|name| Panel::linear(name, &[name]));
         table.picture = Some(Picture::new(against, Style::Lines, panels));
@@ -122,14 +124,14 @@ fn plan(result: &nullcone::SelfForce) -> Value {
 
 fn add_columns(table: &mut Table, orbits: &Orbits, results: &[nullcone::SelfForce]) {
     orbits.add_p_to(table);
-    table.add_axis("chi", orbits.base_points_of_each());
-    let axes = table.all_axes();
-    table.add_real("chi", &axes, orbits.geodesics.iter().map(Geodesic::chi));
+    table.add_axis(orbits.phase_name(), orbits.base_points_of_each());
+    let (axes, bases) = (table.all_axes(), &orbits.bases);
     table.add_real(
-        "r0",
+        orbits.phase_name(),
         &axes,
-        orbits.geodesics.iter().map(Geodesic::base_radius),
+        bases.iter().map(|base| base.phase),
     );
+    table.add_real("r0", &axes, bases.iter().map(|base| base.radius));
 
     let estimates: Vec<_> = results.iter().map(components).collect();
     table.add_estimates(NAMES, &estimates);

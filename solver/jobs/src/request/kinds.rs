@@ -2,9 +2,7 @@
 
 use nullcone::FluxMethod;
 
-use super::settings::{
-    BasePoint, Family, Field, ForceSettings, ModeSettings, Orbit, Sum, Whereabouts,
-};
+use super::settings::{Family, Field, ForceSettings, ModeSettings, Orbit, Sum, Whereabouts};
 use crate::input::list::List;
 use crate::input::points::PointSource;
 use crate::input::shard::Shard;
@@ -20,6 +18,8 @@ pub enum Request {
     Green(Green),
     /// The scalar self-force.
     SelfForce(SelfForce),
+    /// What the self-force does to scattering orbits.
+    Scattering(Scattering),
     /// Gravitational fluxes.
     Flux(Flux),
     /// Modes of the direct part of the scalar Green function.
@@ -42,16 +42,17 @@ impl Request {
         matches!(self, Self::Sweep(_) | Self::Reproduce)
     }
 
-    /// Returns the source of the points, if they are given as a table.
+    /// Returns the table of points or of a worldline, if there is one.
     pub(crate) fn points(&self) -> Option<&PointSource> {
         match self {
             Self::Modes(request) => request.settings.field.points.as_ref(),
             Self::Convergence(request) => request.modes.settings.field.points.as_ref(),
-            Self::Green(request) => request.points.as_ref(),
+            Self::Green(request) => request.points.as_ref().or(request.orbit.worldline.as_ref()),
+            Self::SelfForce(request) => request.orbit.worldline.as_ref(),
             Self::Direct(request) => request.field.points.as_ref(),
             Self::Tail(request) => request.modes.field.points.as_ref(),
             Self::Sweep(request) => request.modes.field.points.as_ref(),
-            Self::SelfForce(_)
+            Self::Scattering(_)
             | Self::Flux(_)
             | Self::Frequency(_)
             | Self::Ringdown(_)
@@ -89,8 +90,6 @@ pub struct Green {
     pub spin: Option<u32>,
     /// The orbits.
     pub orbit: Orbit,
-    /// The base point, unless the orbits give it.
-    pub base_point: BasePoint,
     /// The lags t along the orbits.
     pub lags: Option<List>,
     /// A table with the columns t, r and gamma, in place of orbits and lags.
@@ -103,16 +102,25 @@ pub struct Green {
     pub tolerance: Option<f64>,
 }
 
-/// A request for the scalar self-force on bound geodesics.
+/// A request for the scalar self-force.
 #[derive(Clone, Debug)]
 pub struct SelfForce {
     /// The orbits.
     pub orbit: Orbit,
-    /// The base point, unless the orbits give it.
-    pub base_point: BasePoint,
     /// The method and its sum over l.
     pub settings: ForceSettings,
     /// The relative error allowed in the field and in the force.
+    pub tolerance: Option<f64>,
+}
+
+/// A request for what the self-force does to scattering orbits.
+#[derive(Clone, Debug)]
+pub struct Scattering {
+    /// The speed at infinity.
+    pub speed: f64,
+    /// The impact parameter of each orbit.
+    pub impacts: List,
+    /// The relative error allowed.
     pub tolerance: Option<f64>,
 }
 
@@ -193,7 +201,7 @@ pub struct Series {
 /// A request for modes at many base points, or for the self-force round one orbit.
 #[derive(Clone, Debug)]
 pub struct Sweep {
-    /// The r0 or x0 of the base points, which make it a sweep of modes.
+    /// The r0 or x0 of the base points. With no orbit, they make it a sweep of modes.
     pub bases: Whereabouts<List>,
     /// The settings for a sweep of modes.
     pub modes: ModeSettings,

@@ -8,10 +8,9 @@ mod rules;
 mod settings;
 
 pub use self::kinds::{
-    Convergence, Flux, Frequency, Green, KnownModes, Modes, Request, Ringdown, SelfForce, Series,
-    Sweep, Tail,
+    Convergence, Flux, Frequency, Green, KnownModes, Modes, Request, Ringdown, Scattering,
+    SelfForce, Series, Sweep, Tail,
 };
 pub use self::settings::{
-    BasePoint, ByHand, Family, Field, Files, ForceSettings, ModeSettings, Orbit, Resources, Sum,
-    Whereabouts,
+    ByHand, Family, Field, Files, ForceSettings, ModeSettings, Orbit, Resources, Sum, Whereabouts,
 };

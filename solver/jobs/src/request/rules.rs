@@ -4,7 +4,7 @@
 //! setting that is missing is asked for where it is needed.
 
 use super::kinds::{Convergence, Flux, Green, Request, Ringdown, Sweep};
-use super::settings::{BasePoint, Family, Field, ForceSettings, ModeSettings, Orbit, Whereabouts};
+use super::settings::{Family, Field, ForceSettings, ModeSettings, Orbit, Whereabouts};
 use crate::failure::{Result, refuse};
 
 /// A setting as a message names it, and whether the user gave it.
@@ -19,6 +19,10 @@ fn setting<T>(name: &'static str, value: &Option<T>) -> Setting {
         name,
         is_given: value.is_some(),
     }
+}
+
+fn switch(name: &'static str, is_given: bool) -> Setting {
+    Setting { name, is_given }
 }
 
 impl Setting {
@@ -53,7 +57,9 @@ impl Request {
             }
             Self::Convergence(request) => check_convergence(request),
             Self::Green(request) => check_green(request),
-            Self::SelfForce(request) => check_orbit(&request.orbit, request.base_point),
+            Self::SelfForce(request) => {
+                check_orbit(&request.orbit, setting("`r0`", &request.orbit.radii))
+            }
             Self::Direct(request) => check_field(&request.field),
             Self::Tail(request) => check_field(&request.modes.field),
             Self::Sweep(request) => check_sweep(request),
@@ -63,7 +69,7 @@ impl Request {
             }
             Self::Ringdown(request) => check_ringdown(request),
             Self::Flux(request) => check_flux(request),
-            Self::Reproduce => Ok(()),
+            Self::Scattering(_) | Self::Reproduce => Ok(()),
         }
     }
 
@@ -77,14 +83,18 @@ impl Request {
             Self::Green(request) if request.points.is_some() => (
                 vec![
                     setting("`e`", &request.orbit.e),
-                    setting("`moving`", &request.base_point.moving),
+                    setting("`moving`", &request.orbit.moving),
                 ],
                 "`points` takes the place of an orbit",
             ),
-            Self::Sweep(request) if request.bases.given().is_some() => (
-                vec![setting("`e`", &request.orbit.e)],
-                "a sweep of modes has no orbit",
-            ),
+            Self::Sweep(request)
+                if request.bases.given().is_some() && !request.orbit.is_general() =>
+            {
+                (
+                    vec![setting("`e`", &request.orbit.e)],
+                    "a sweep of modes has no orbit",
+                )
+            }
             _ => return Vec::new(),
         };
         let given = settings.iter().filter(|setting| setting.is_given);
@@ -113,10 +123,7 @@ fn check_ringdown(request: &Ringdown) -> Result<()> {
 }
 
 fn check_flux(request: &Flux) -> Result<()> {
-    let total = Setting {
-        name: "`total`",
-        is_given: request.total,
-    };
+    let total = switch("`total`", request.total);
     total.excludes(setting("`l`", &request.l))?;
     total.excludes(setting("`m`", &request.m))
 }
@@ -131,70 +138,120 @@ fn check_field(field: &Field) -> Result<()> {
 
 fn check_convergence(request: &Convergence) -> Result<()> {
     let settings = &request.modes.settings;
-    let steps = Setting {
-        name: "`steps`",
-        is_given: true,
-    };
+    let steps = switch("`steps`", true);
     setting("`step`", &settings.by_hand.step).excludes(steps)?;
     check_base(&request.modes.base)?;
     check_field(&settings.field)
 }
 
-/// A base point is given by its anomaly, or else by its radius and direction.
-fn check_base_point(orbit: &Orbit, base_point: BasePoint) -> Result<()> {
-    let chi = setting("`chi`", &orbit.chi);
-    let radius = setting("`r0`", &base_point.radius);
-    let moving = setting("`moving`", &base_point.moving);
-    chi.excludes(radius)?;
-    chi.excludes(moving)?;
-    moving.needs(radius)
+/// The settings that each name a kind of worldline.
+fn kinds_of_orbit(orbit: &Orbit) -> [Setting; 5] {
+    [
+        setting("`p`", &orbit.p),
+        setting("`energy`", &orbit.energy),
+        setting("`speed`", &orbit.speed),
+        setting("`angular_velocity`", &orbit.angular_velocity),
+        setting("`worldline`", &orbit.worldline),
+    ]
 }
 
-fn check_orbit(orbit: &Orbit, base_point: BasePoint) -> Result<()> {
-    check_base_point(orbit, base_point)?;
-    let p = setting("`p`", &orbit.p);
+/// A base point is given in one way. `radii` is the setting that gives it by its radius.
+fn check_base_point(orbit: &Orbit, radii: Setting) -> Result<()> {
+    let (chi, moving) = (
+        setting("`chi`", &orbit.chi),
+        setting("`moving`", &orbit.moving),
+    );
+    chi.excludes(radii)?;
+    chi.excludes(moving)?;
+    moving.needs(radii)?;
+    switch("`periapsis`", orbit.periapsis).excludes(radii)
+}
+
+/// The settings that belong to a kind of worldline other than a bound orbit come with that kind.
+fn check_general_orbit(orbit: &Orbit, radii: Setting) -> Result<()> {
+    let [_, energy, speed, circle, table] = kinds_of_orbit(orbit);
+    let momentum = setting("`angular_momentum`", &orbit.angular_momentum);
+    for (one, other) in [
+        (energy, momentum),
+        (speed, setting("`impact`", &orbit.impact)),
+    ] {
+        one.needs(other)?;
+        other.needs(one)?;
+    }
+    let geodesic = switch("`energy` or `speed`", energy.is_given || speed.is_given);
+    switch("`periapsis`", orbit.periapsis).needs(geodesic)?;
+    circle.needs(radii)?;
+    circle.excludes(setting("`moving`", &orbit.moving))?;
+    table.excludes(radii)?;
+    setting("`at`", &orbit.at).needs(table)
+}
+
+fn check_orbit(orbit: &Orbit, radii: Setting) -> Result<()> {
+    let kinds = kinds_of_orbit(orbit);
+    for (index, kind) in kinds.iter().enumerate() {
+        for &later in &kinds[index + 1..] {
+            kind.excludes(later)?;
+        }
+    }
+    check_base_point(orbit, radii)?;
+    check_general_orbit(orbit, radii)?;
+    let [p, energy, speed, ..] = kinds;
     setting("`e`", &orbit.e).needs(p)?;
     setting("`chi`", &orbit.chi).needs(p)?;
-    setting("`moving`", &base_point.moving).needs(p)
+    let is_geodesic = p.is_given || energy.is_given || speed.is_given;
+    setting("`moving`", &orbit.moving).needs(switch("`p`, `energy` or `speed`", is_geodesic))
 }
 
 fn check_green(request: &Green) -> Result<()> {
-    let points = setting("`points`", &request.points);
+    let (orbit, points) = (&request.orbit, setting("`points`", &request.points));
+    let radii = setting("`r0`", &orbit.radii);
     if !points.is_given {
-        return check_orbit(&request.orbit, request.base_point);
+        return check_orbit(orbit, radii);
     }
     setting("`t`", &request.lags).excludes(points)?;
-    setting("`p`", &request.orbit.p).excludes(points)?;
-    check_base_point(&request.orbit, request.base_point)
+    for kind in kinds_of_orbit(orbit) {
+        kind.excludes(points)?;
+    }
+    check_base_point(orbit, radii)?;
+    check_general_orbit(orbit, radii)
 }
 
 fn check_sweep(request: &Sweep) -> Result<()> {
     check_field(&request.modes.field)?;
     check_base(&request.bases)?;
-    let bases = match &request.bases.x {
-        Some(_) => setting("`x0`", &request.bases.x),
-        None => setting("`r0`", &request.bases.radius),
-    };
-    let p = setting("`p`", &request.orbit.p);
+    let orbit = &request.orbit;
+    let (radii, x0) = (
+        setting("`r0`", &request.bases.radius),
+        setting("`x0`", &request.bases.x),
+    );
+    let bases = if x0.is_given { x0 } else { radii };
 
-    if bases.is_given {
-        bases.excludes(p)?;
-        bases.excludes(setting("`chi`", &request.orbit.chi))?;
-        for other in settings_of_force(&request.force) {
+    if bases.is_given && !orbit.is_general() {
+        let of_bound_orbit = [
+            setting("`p`", &orbit.p),
+            setting("`chi`", &orbit.chi),
+            setting("`moving`", &orbit.moving),
+        ];
+        for other in of_bound_orbit
+            .into_iter()
+            .chain(settings_of_force(&request.force))
+        {
             bases.excludes(other)?;
         }
-    } else if p.is_given {
-        for other in settings_of_modes(&request.modes) {
-            if other.is_given {
-                refuse!(
-                    "with `p` this sweeps the self-force, which does not take {}; \
-                     use `r0` for modes",
-                    other.name
-                );
-            }
-        }
-    } else {
+        return check_general_orbit(orbit, radii);
+    }
+    check_orbit(orbit, radii)?;
+    let Some(kind) = kinds_of_orbit(orbit).into_iter().find(|kind| kind.is_given) else {
         refuse!("the base points are missing: add `r0` for modes, or `p` for the self-force");
+    };
+    for other in settings_of_modes(&request.modes).into_iter().chain([x0]) {
+        if other.is_given {
+            refuse!(
+                "with {} this sweeps the self-force, which does not take {}; use `r0` for modes",
+                kind.name,
+                other.name
+            );
+        }
     }
     Ok(())
 }

@@ -96,24 +96,49 @@ pub struct ModeSettings {
     pub by_hand: ByHand,
 }
 
-/// Orbits r = p / (1 + e cos chi), and base points on them.
+/// Worldlines of one kind, and base points on them.
 #[derive(Clone, Debug)]
 pub struct Orbit {
-    /// The semi-latus rectum of each orbit, which is the radius of a circular one.
+    /// The semi-latus rectum of each bound orbit `r = p / (1 + e cos chi)`.
     pub p: Option<List>,
     /// The eccentricity of them all.
     pub e: Option<f64>,
-    /// The anomaly of each base point.
+    /// The anomaly of each base point on those.
     pub chi: Option<List>,
+    /// The energy of any geodesic.
+    pub energy: Option<f64>,
+    /// Its angular momentum.
+    pub angular_momentum: Option<f64>,
+    /// The speed at infinity of a geodesic that comes from there.
+    pub speed: Option<f64>,
+    /// Its impact parameter.
+    pub impact: Option<f64>,
+    /// Whether the base point is where such a geodesic comes closest.
+    pub periapsis: bool,
+    /// The radius r0 of each base point.
+    pub radii: Option<List>,
+    /// The way in which a geodesic passes those radii.
+    pub moving: Option<Moving>,
+    /// The dphi/dt of a circle at each of those radii.
+    pub angular_velocity: Option<f64>,
+    /// A table with the columns t, r and phi.
+    pub worldline: Option<PointSource>,
+    /// The time of each base point in that table.
+    pub at: Option<List>,
 }
 
-/// A base point that is given by its radius, and not by its anomaly.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct BasePoint {
-    /// The radius r0.
-    pub radius: Option<f64>,
-    /// The way in which an eccentric orbit passes that radius.
-    pub moving: Option<Moving>,
+impl Orbit {
+    /// Whether it names a worldline otherwise than by p and e.
+    pub(crate) fn is_general(&self) -> bool {
+        let numbers = [
+            self.energy,
+            self.angular_momentum,
+            self.speed,
+            self.impact,
+            self.angular_velocity,
+        ];
+        numbers.iter().any(Option::is_some) || self.worldline.is_some()
+    }
 }
 
 /// How the sum over l is ended.

@@ -9,7 +9,7 @@ use crate::output::hdf5;
 use crate::table::Table;
 
 /// The name of a sweep's file starts with one of these.
-const PREFIXES: [&str; 3] = ["r0_", "x0_", "chi_"];
+const PREFIXES: [&str; 4] = ["r0_", "x0_", "chi_", "t0_"];
 /// Coordinates that agree to this share of their size differ only by rounding.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 

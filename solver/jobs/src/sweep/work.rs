@@ -1,14 +1,12 @@
 //! What a sweep computes at each of its base points.
 
-use nullcone::Geodesic;
-
 use crate::compute::modes::ModeCalculation;
 use crate::compute::orbit::Orbits;
 use crate::compute::self_force::ForceCalculation;
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::input::place::{Coordinate, Place};
-use crate::request::{BasePoint, Sweep};
+use crate::request::{Orbit, Sweep};
 use crate::session::Session;
 use crate::table::Outcome;
 
@@ -29,8 +27,10 @@ impl Work {
     /// Sets up the work, and refuses it if a base point would plainly be refused.
     pub fn new(session: &Session, request: &Sweep) -> Result<Self> {
         match request.bases.given() {
-            Some((coordinate, list)) => Self::modes(session, request, coordinate, list),
-            None => Self::self_force(session, request),
+            Some((coordinate, list)) if !request.orbit.is_general() => {
+                Self::modes(session, request, coordinate, list)
+            }
+            _ => Self::self_force(session, request),
         }
     }
 
@@ -67,8 +67,12 @@ impl Work {
     }
 
     fn self_force(session: &Session, request: &Sweep) -> Result<Self> {
-        let orbit = Orbits::new(session, &request.orbit, BasePoint::default())?;
-        if orbit.only_p().is_none() {
+        let settings = Orbit {
+            radii: request.bases.radius.clone(),
+            ..request.orbit.clone()
+        };
+        let orbit = Orbits::new(session, &settings)?;
+        if orbit.p.len() > 1 {
             refuse!(
                 "a sweep's folder holds one orbit, so `p` takes one number here; \
                  `self_force` takes a list"
@@ -89,7 +93,7 @@ impl Work {
     pub fn coordinate_name(&self) -> &'static str {
         match self {
             Self::Modes { bases, .. } => bases[0].coordinate.base_name(),
-            Self::SelfForce { .. } => "chi",
+            Self::SelfForce { orbit, .. } => orbit.label_name(),
         }
     }
 
@@ -97,7 +101,7 @@ impl Work {
     pub fn coordinates(&self) -> Vec<f64> {
         match self {
             Self::Modes { bases, .. } => bases.iter().map(|base| base.value).collect(),
-            Self::SelfForce { orbit, .. } => orbit.geodesics.iter().map(Geodesic::chi).collect(),
+            Self::SelfForce { orbit, .. } => orbit.labels(),
         }
     }
 

@@ -33,7 +33,19 @@ const TITLE_HEIGHT: u32 = 40;
 const CHANNELS: usize = 3;
 
 /// The title gives these parameters, and then each of these coordinates that has only one value.
-const TITLE_PARAMETERS: [&str; 6] = ["potential", "spin", "p", "e", "r0", "l_max"];
+const TITLE_PARAMETERS: [&str; 11] = [
+    "potential",
+    "spin",
+    "p",
+    "e",
+    "energy",
+    "angular_momentum",
+    "speed",
+    "impact",
+    "angular_velocity",
+    "r0",
+    "l_max",
+];
 const TITLE_COORDINATES: [&str; 5] = ["l", "r0", "x0", "r", "x"];
 
 /// A size in pixels.
@@ -106,8 +118,8 @@ impl<'a> Page<'a> {
         let areas = below_title.split_evenly((self.panels_down, self.panels_across));
         for (area, panel) in areas.iter().zip(&self.picture.panels) {
             let curves = Curves::new(self.table, self.picture, panel).shown();
-            PanelDrawing::new(self.picture, panel, &self.bottom_label(), curves)
-                .draw(area, stroke)?;
+            let bottom_label = panel.path_against.clone().unwrap_or(self.bottom_label());
+            PanelDrawing::new(self.picture, panel, &bottom_label, curves).draw(area, stroke)?;
         }
         root.present()
     }

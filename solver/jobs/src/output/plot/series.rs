@@ -57,7 +57,12 @@ impl<'a> Curves<'a> {
 
     /// Returns the curves that are drawn. They include those of the first and last slices.
     pub fn shown(&self) -> Vec<Series> {
-        let Some(against) = self.table.column(&self.picture.against) else {
+        let against = self
+            .panel
+            .path_against
+            .as_ref()
+            .unwrap_or(&self.picture.against);
+        let Some(against) = self.table.column(against) else {
             return Vec::new();
         };
         let mut shown = Vec::new();
@@ -121,7 +126,9 @@ impl<'a> Curves<'a> {
                 up: scaled(self.value(column, row), self.panel.scale),
             });
         }
-        points.sort_by(|one, other| one.across.total_cmp(&other.across));
+        if self.panel.path_against.is_none() {
+            points.sort_by(|one, other| one.across.total_cmp(&other.across));
+        }
         points
     }
 }
