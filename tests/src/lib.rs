@@ -3,6 +3,7 @@
 pub mod exact;
 pub mod near_miss;
 pub mod quasinormal;
+pub mod worldlines;
 
 use nullcone::{
     Derivative, Estimate, Formula, FormulaPotential, Potential, ReggeWheeler, SelfForce, Zerilli,

@@ -1,5 +1,6 @@
 //! The tests that cross crates. They build as one program, so that they link once.
 
+mod any_worldline;
 mod by_hand;
 mod control;
 mod corners;
@@ -8,6 +9,7 @@ mod fluxes;
 mod formula_modes;
 mod formula_shapes;
 mod formulas;
+mod free_fall;
 mod generator;
 mod green;
 mod inputs;
@@ -16,6 +18,7 @@ mod modes;
 mod narrow_features;
 mod properties;
 mod ringdown;
+mod scattering;
 mod self_forces;
 mod tortoise_maps;
 #[cfg(feature = "verify")]

@@ -1,0 +1,111 @@
+//! Worldlines as a user might write them, and seeded ones of every kind.
+
+use std::f64::consts::TAU;
+
+use nullcone::{Circle, ConstantsOfMotion, Event, FreeFall, Moving, Result, Tabulated, Worldline};
+
+/// `r = r0 + A (sin(phase + w t) - sin(phase))` and `phi = Omega t`, with its base point at t = 0.
+#[derive(Clone, Copy, Debug)]
+pub struct Wobble {
+    /// r0.
+    pub radius: f64,
+    /// Omega.
+    pub angular_velocity: f64,
+    /// A.
+    pub amplitude: f64,
+    /// w.
+    pub frequency: f64,
+    /// The phase at t = 0.
+    pub phase: f64,
+}
+
+impl Wobble {
+    /// That of the reference table.
+    pub const REFERENCE: Self = Self {
+        radius: 10.0,
+        angular_velocity: 0.03,
+        amplitude: 1.0,
+        frequency: 0.1,
+        phase: 1.0,
+    };
+
+    /// Rows of t, r and phi at this `step`, over a `length` of time that ends at t = 0.
+    pub fn rows(&self, length: f64, step: f64) -> Vec<[f64; 3]> {
+        let row = |index: usize| {
+            let lag = index as f64 * step;
+            let event = self.event(lag);
+            [-lag, event.radius, -event.angle]
+        };
+        (0..=(length / step) as usize).rev().map(row).collect()
+    }
+}
+
+impl Worldline for Wobble {
+    fn event(&self, lag: f64) -> Event {
+        let phase = self.phase - self.frequency * lag;
+        Event::new(
+            self.radius + self.amplitude * (phase.sin() - self.phase.sin()),
+            self.angular_velocity * lag,
+            self.amplitude * self.frequency * phase.cos(),
+            self.angular_velocity,
+        )
+    }
+
+    fn outermost_radius(&self) -> f64 {
+        self.radius + 2.0 * self.amplitude
+    }
+
+    fn period(&self) -> f64 {
+        TAU / self.frequency
+    }
+}
+
+/// The worldline of this `seed`, after its description. The kinds come in turn.
+pub fn seeded(seed: u64) -> Result<(String, Box<dyn Worldline>)> {
+    let mut random = fastrand::Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
+    let (speed, radius) = (between(0.05, 0.6), between(5.0, 15.0));
+    let wobble = Wobble {
+        radius,
+        angular_velocity: between(-0.35, 0.35) / radius,
+        amplitude: between(0.1, 0.8),
+        frequency: between(0.03, 0.2),
+        phase: between(0.0, TAU),
+    };
+    Ok(match seed % 5 {
+        0 => {
+            let constants = ConstantsOfMotion::incoming(speed, between(5.0, 8.0) / speed)?;
+            let radius = between(1.0, 3.0) * FreeFall::at_periapsis(constants)?.base_radius();
+            let moving = [Moving::Inward, Moving::Outward][(seed / 5 % 2) as usize];
+            let name = format!("scattering at v = {speed:.2}, {moving} at r = {radius:.1}");
+            (
+                name,
+                Box::new(FreeFall::through(constants, radius, moving)?),
+            )
+        }
+        1 => {
+            let constants = ConstantsOfMotion::incoming(speed, between(0.0, 3.0) / speed)?;
+            let radius = between(3.0, 12.0);
+            let name = format!("plunge at v = {speed:.2}, at r = {radius:.1}");
+            (
+                name,
+                Box::new(FreeFall::through(constants, radius, Moving::Inward)?),
+            )
+        }
+        2 => {
+            let circle = Circle::new(radius, speed * (1.0 - 2.0 / radius).sqrt() / radius)?;
+            (
+                format!("circle at v = {speed:.2}, at r = {radius:.1}"),
+                Box::new(circle),
+            )
+        }
+        3 => (format!("wobble at r = {radius:.1}"), Box::new(wobble)),
+        _ => {
+            let rows = wobble.rows(between(300.0, 1000.0), between(0.05, 0.5));
+            (
+                format!("table at r = {radius:.1}"),
+                Box::new(Tabulated::new(&rows)?),
+            )
+        }
+    })
+}

@@ -1,0 +1,243 @@
+//! Self-forces on worldlines that are unbound, accelerated or tabulated.
+
+use std::f64::consts::PI;
+
+use nullcone::*;
+use nullcone_tests::worldlines::{Wobble, seeded};
+use nullcone_tests::{Row, components, reference};
+
+const METHODS: [Method; 2] = [Method::ModeSum, Method::DirectSubtraction];
+
+fn worldline_of(row: &Row) -> Box<dyn Worldline> {
+    let parameter = |name: &str| -> f64 {
+        let mut settings = row.text("parameters").split(';');
+        let value = settings.find_map(|setting| setting.strip_prefix(&format!("{name}=")));
+        value.unwrap().parse().unwrap()
+    };
+    let constants = match row.text("kind") {
+        "scatter" => ConstantsOfMotion::incoming(parameter("v"), parameter("b")),
+        "geodesic" => ConstantsOfMotion::new(parameter("E"), parameter("L")),
+        "static" => return Box::new(Circle::new(row.number("r0"), 0.0).unwrap()),
+        "circular" => return Box::new(Circle::new(row.number("r0"), parameter("Omega")).unwrap()),
+        _ => return Box::new(Wobble::REFERENCE),
+    };
+    let geodesic = match row.text("moving") {
+        "" => FreeFall::at_periapsis(constants.unwrap()),
+        moving => FreeFall::through(
+            constants.unwrap(),
+            row.number("r0"),
+            moving.parse().unwrap(),
+        ),
+    };
+    Box::new(geodesic.unwrap())
+}
+
+fn assert_matches(result: &SelfForce, row: &Row) {
+    let expected = ["Phi", "F_t", "F_r", "F_phi"].map(|name| row.number(name));
+    let [field, t, r, phi] = expected;
+    let length = t.hypot(r).hypot(phi / result.base_radius);
+    let sizes = [field.abs(), length, length, length * result.base_radius];
+    for (index, found) in components(result).into_iter().enumerate() {
+        let allowed = found.error + row.number("relative_error") * sizes[index];
+        assert!(
+            (found.value - expected[index]).abs() <= allowed,
+            "{found:?} in {row:?}"
+        );
+    }
+}
+
+fn assert_covered(first: &SelfForce, second: &SelfForce) {
+    for (a, b) in components(first).into_iter().zip(components(second)) {
+        assert!(
+            (a.value - b.value).abs() <= a.error + b.error,
+            "{first:?}\n{second:?}"
+        );
+    }
+}
+
+/// Checks those rows of the reference table that are slow, or else the others.
+fn check_reference_rows(are_slow: bool) {
+    for row in reference("worldlines") {
+        let parameters = row.text("parameters");
+        if ["v=0.5;b=100", "E=2;L=0"].contains(&parameters) != are_slow {
+            continue;
+        }
+        let worldline = worldline_of(&row);
+        let is_hard = worldline.event(0.0).radius < 3.0 || parameters == "E=2;L=0";
+        let solver = SelfForceSolver::new().tolerance(if is_hard { 1e-5 } else { 1e-6 });
+        assert_matches(&solver.solve(worldline.as_ref()).unwrap(), &row);
+    }
+}
+
+#[test]
+fn reference_forces_hold() {
+    check_reference_rows(false);
+}
+
+#[test]
+#[ignore = "it takes a minute"]
+fn reference_forces_hold_on_fast_worldlines() {
+    check_reference_rows(true);
+}
+
+#[test]
+fn a_long_table_gives_the_reference_force() {
+    let row = reference("worldlines").pop().unwrap();
+    let table = Tabulated::new(&Wobble::REFERENCE.rows(4e5, 1.0)).unwrap();
+    assert_matches(&SelfForceSolver::new().solve(&table).unwrap(), &row);
+}
+
+#[test]
+fn a_particle_at_rest_feels_nothing_by_either_method() {
+    for method in METHODS {
+        let result = SelfForceSolver::new()
+            .method(method)
+            .solve(&Circle::new(10.0, 0.0).unwrap());
+        for part in components(&result.unwrap()) {
+            assert!(part.value.abs() <= part.error.min(1e-11), "{part:?}");
+        }
+    }
+}
+
+#[test]
+fn the_methods_agree_on_one_worldline_of_each_kind() {
+    for seed in 0..5 {
+        let (_, worldline) = seeded(seed).unwrap();
+        let solver = |method| SelfForceSolver::new().method(method).tolerance(1e-4);
+        let [first, second] =
+            METHODS.map(|method| solver(method).solve(worldline.as_ref()).unwrap());
+        assert_covered(&first, &second);
+    }
+}
+
+/// `F_t = (8 pi / (u^t r^2)) sum_l sum_{m>0} |Y_lm|^2 omega Im [g](omega)`, from the radial equation.
+#[test]
+fn the_work_on_a_circle_is_the_flux_that_leaves() {
+    let ratio = |n: u32| {
+        (1..=n / 2)
+            .map(|k| 1.0 - 0.5 / f64::from(k))
+            .product::<f64>()
+    };
+    for (radius, angular_velocity) in [(10.0, 0.04), (5.0, -0.07)] {
+        let circle = Circle::new(radius, angular_velocity).unwrap();
+        let (x, mut sum) = (tortoise(radius), 0.0);
+        for l in 1..=24 {
+            let potential = ReggeWheeler::new(0, l).unwrap();
+            for m in (1..=l).rev().step_by(2).take(5) {
+                let harmonic = f64::from(2 * l + 1) / (4.0 * PI) * ratio(l + m) * ratio(l - m);
+                let omega = f64::from(m) * angular_velocity.abs();
+                sum += harmonic
+                    * omega
+                    * frequency_green(&potential, x, x, omega, &Control::new())
+                        .unwrap()
+                        .im;
+            }
+        }
+        let expected = 8.0 * PI * circle.event(0.0).proper_rate() / (radius * radius) * sum;
+        let found = SelfForceSolver::new()
+            .tolerance(1e-7)
+            .solve(&circle)
+            .unwrap()
+            .force()
+            .t;
+        assert!(
+            (found.value / expected - 1.0).abs() < 1e-7,
+            "{found:?}, {expected}"
+        );
+    }
+}
+
+#[test]
+fn the_field_changes_along_a_scattering_and_a_plunge_as_the_force_says() {
+    const STEP: f64 = 0.5;
+    let scattering = (
+        ConstantsOfMotion::incoming(0.2, 21.0),
+        12.0,
+        Moving::Outward,
+    );
+    let plunge = (ConstantsOfMotion::new(1.0, 2.0), 6.0, Moving::Inward);
+    for (constants, radius, moving) in [scattering, plunge] {
+        let through =
+            |radius| FreeFall::through(constants.clone().unwrap(), radius, moving).unwrap();
+        let (middle, solver) = (through(radius), SelfForceSolver::new());
+        let field = |steps: f64| {
+            let moved = through(middle.event(-steps * STEP).radius);
+            solver.solve(&moved).unwrap().field.value
+        };
+        let rate = (8.0 * (field(1.0) - field(-1.0)) - (field(2.0) - field(-2.0))) / (12.0 * STEP);
+        let (force, event) = (solver.solve(&middle).unwrap().force(), middle.event(0.0));
+        let expected = force.t.value
+            + event.radial_velocity * force.r.value
+            + event.angular_velocity * force.phi.value;
+        assert!(
+            (rate / expected - 1.0).abs() < 1e-4,
+            "{rate} against {expected}"
+        );
+    }
+}
+
+#[test]
+fn a_rough_table_is_refused_or_has_errors_that_cover_it() {
+    let solver = SelfForceSolver::new().tolerance(1e-3);
+    let exact = Wobble::REFERENCE.rows(600.0, 1.0);
+    let expected = solver.solve(&Tabulated::new(&exact).unwrap()).unwrap();
+    let rounded = |unit: f64| {
+        let round = |row: &[f64; 3]| row.map(|value| (value / unit).round() * unit);
+        solver.solve(&Tabulated::new(&Vec::from_iter(exact.iter().map(round))).unwrap())
+    };
+    assert_covered(&rounded(1e-11).unwrap(), &expected);
+
+    let sparse = Tabulated::new(&Wobble::REFERENCE.rows(600.0, 10.0)).unwrap();
+    for (error, rule) in [
+        (rounded(1e-5).err(), "too rough"),
+        (solver.solve(&sparse).err(), "times closer"),
+        (Tabulated::new(&exact[..12]).err(), "at least 13 rows"),
+        (Tabulated::new(&[[0.0, 10.0, 0.0]; 20]).err(), "must rise"),
+        (sparse.at(1.0).err(), "must lie between"),
+    ] {
+        let error = error.unwrap_or_else(|| panic!("nothing was refused for '{rule}'"));
+        assert!(
+            error.is_refusal() && error.to_string().contains(rule),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn a_short_table_of_a_geodesic_goes_on_as_that_geodesic() {
+    let orbit = Geodesic::new(10.0, 0.2, 4.0).unwrap();
+    let row = |index: i32| {
+        let time = 0.02 * f64::from(index);
+        let event = orbit.event(-time);
+        // The rows are very close together, and phi is reduced by whole turns.
+        [time, event.radius, (-event.angle).rem_euclid(2.0 * PI)]
+    };
+    let table = Tabulated::new(&Vec::from_iter((-2000..500).map(row))).unwrap();
+    let solver = SelfForceSolver::new().tolerance(1e-5);
+    assert_covered(
+        &solver.solve(&table.at(0.0).unwrap()).unwrap(),
+        &solver.solve(&orbit).unwrap(),
+    );
+}
+
+#[test]
+fn a_table_keeps_a_manoeuvre_that_a_quiet_stretch_follows_and_turns_between_its_rows() {
+    let radius = |t: f64| 10.0 + 0.5 * (-((t + 35.0) / 4.0).powi(2)).exp();
+    let times = || (-1000..=0).map(f64::from);
+    let bump = Tabulated::new(&Vec::from_iter(times().map(|t| [t, radius(t), 0.03 * t]))).unwrap();
+    for lag in 0..200 {
+        let miss = bump.event(f64::from(lag)).radius - radius(-f64::from(lag));
+        assert!(miss.abs() < 1e-12, "{lag}: {miss:e}");
+    }
+    let coarse = Vec::from_iter(times().map(|t| [150.0 * t, 10.0, 4.5 * t]));
+    let rate = Tabulated::new(&coarse).unwrap().event(0.0).angular_velocity;
+    assert!((rate - 0.03).abs() < 1e-12, "{rate}");
+}
+
+#[test]
+fn a_drop_from_rest_gets_the_modes_that_its_break_needs() {
+    let constants = ConstantsOfMotion::new(0.8_f64.sqrt(), 0.0).unwrap();
+    let drop = FreeFall::through(constants, 9.9999, Moving::Inward).unwrap();
+    let result = SelfForceSolver::new().tolerance(1e-2).solve(&drop).unwrap();
+    assert_eq!(result.method, Method::DirectSubtraction);
+}

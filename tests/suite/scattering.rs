@@ -1,0 +1,35 @@
+//! The self-force's change to a scattering angle.
+
+use nullcone::ScatteringSolver;
+
+/// The values are those of a prototype, and are good to about one unit in their last digits.
+fn check_strong_field(tolerance: f64) {
+    let result = ScatteringSolver::new()
+        .tolerance(tolerance)
+        .solve(0.2, 21.0)
+        .unwrap();
+    assert!((result.angle - 5.2573674).abs() < 1e-7);
+    for (found, expected, last_digit) in [
+        (result.angle_change, 0.8017, 1e-4),
+        (result.conservative, -0.5511, 1e-4),
+        (result.dissipative, 1.3528, 1e-4),
+        (result.energy, 0.03162, 1e-5),
+        (result.angular_momentum, 0.4174, 1e-4),
+    ] {
+        assert!(
+            (found.value - expected).abs() <= found.error + last_digit,
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
+fn a_close_encounter_has_its_reference_values() {
+    check_strong_field(3e-3);
+}
+
+#[test]
+#[ignore = "it takes a minute"]
+fn a_close_encounter_has_them_at_the_default_tolerance() {
+    check_strong_field(ScatteringSolver::DEFAULT_TOLERANCE);
+}
