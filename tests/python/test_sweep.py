@@ -84,7 +84,7 @@ def test_a_folder_with_other_parameters_is_refused(other):
 
 def test_a_shard_fails_only_for_its_own_base_points():
     # With so few modes the force meets this tolerance at apastron, but not at periastron.
-    words = "sweep --p 8 --e 0.3 --chi 0,3 --l-max 12 --tolerance 0.1 --out s"
+    words = "sweep --p 8 --e 0.3 --chi 0,3 --l-max 12 --tolerance 0.03 --out s"
     assert "no file" in run(f"{words} --shard 0/2", 1).stderr
     run(f"{words} --shard 1/2")
     assert os.listdir("s") == ["chi_3.0.h5"]

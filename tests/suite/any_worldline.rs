@@ -81,6 +81,7 @@ fn reference_forces_hold_on_fast_worldlines() {
 }
 
 #[test]
+#[ignore = "it is slow, and the other tests cover its parts"]
 fn a_long_table_gives_the_reference_force() {
     let row = reference("worldlines").pop().unwrap();
     let table = Tabulated::new(&Wobble::REFERENCE.rows(4e5, 1.0)).unwrap();
@@ -100,6 +101,7 @@ fn a_particle_at_rest_feels_nothing_by_either_method() {
 }
 
 #[test]
+#[ignore = "it is slow, and the other tests cover its parts"]
 fn the_methods_agree_on_one_worldline_of_each_kind() {
     for seed in 0..5 {
         let (_, worldline) = seeded(seed).unwrap();

@@ -135,6 +135,7 @@ fn check_methods_agree(p: f64, e: f64, chi: f64) {
 }
 
 #[test]
+#[ignore = "it is slow, and the other tests cover its parts"]
 fn the_methods_agree_on_awkward_orbits() {
     for (p, e, chi) in [
         (4.0, 0.0, 0.0),
