@@ -119,17 +119,21 @@ impl Encounter {
         let weight = self.time_of_passage * s.cosh() * event.proper_rate();
         let Legs { inward, outward } = forces;
         let times = |value: Tracked, factor: f64| value * Tracked::exact(weight * factor);
-        let [before, after] = [-1.0, 1.0].map(|side| self.turning(event, side));
+        let sides = Legs {
+            inward: -1.0,
+            outward: 1.0,
+        };
+        let turning = sides.map(|side| self.turning(event, side));
 
         // A `parity` of 1 takes the part of a component that is even about periapsis.
-        let part = |pick: fn(Covector<Tracked>) -> Tracked, factors: [f64; 2], parity: f64| {
-            let factor = (factors[1] + parity * factors[0]) / 2.0;
+        let part = |pick: fn(Covector<Tracked>) -> Tracked, factors: Legs<f64>, parity: f64| {
+            let factor = (factors.outward + parity * factors.inward) / 2.0;
             times(pick(outward), factor) + times(pick(inward), parity * factor)
         };
         let change = |parity_of_r: f64| {
-            part(|force| force.t, [before.t, after.t], -parity_of_r)
-                + part(|force| force.r, [before.r, after.r], parity_of_r)
-                + part(|force| force.phi, [before.phi, after.phi], -parity_of_r)
+            part(|force| force.t, turning.map(|leg| leg.t), -parity_of_r)
+                + part(|force| force.r, turning.map(|leg| leg.r), parity_of_r)
+                + part(|force| force.phi, turning.map(|leg| leg.phi), -parity_of_r)
         };
         Integrals {
             conservative: change(1.0),

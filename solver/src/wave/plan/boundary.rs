@@ -3,7 +3,7 @@
 //! It may stop where U is negligible, or in a [sponge](super::sponge) past a single barrier.
 
 use super::fitted;
-use super::sponge::{Barrier, Level};
+use super::sponge::{Flank, Spot};
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::potential::taylor;
@@ -78,16 +78,16 @@ fn open(outward: &[Station], allowed_integral: f64) -> Option<Boundary> {
 /// The sponge that ends soonest, if the stations `outward` of the last point have room for one.
 fn sponge(problem: &Problem, outward: &[Station], side: Side, accuracy: f64) -> Option<Boundary> {
     let last_point = problem.bounds.x_range[side];
-    let mut levels = vec![Level {
+    let mut spots = vec![Spot {
         distance: 0.0,
         value: taylor::<1>(problem.potential, last_point)[0],
     }];
     for station in outward {
-        levels.push(Level {
+        spots.push(Spot {
             distance: (station.x - last_point).abs(),
             value: station.value,
         });
     }
     let strength = -accuracy.min(fitted::WEAKEST_SPONGE).ln();
-    Barrier::new(side, last_point, levels)?.nearest_sponge(strength)
+    Flank::new(side, last_point, spots)?.nearest_sponge(strength)
 }

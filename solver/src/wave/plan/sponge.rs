@@ -30,17 +30,17 @@ const MOST_STEPS: usize = 40;
 
 /// U at a `distance` past the last point.
 #[derive(Clone, Copy)]
-pub struct Level {
+pub struct Spot {
     pub distance: f64,
     pub value: f64,
 }
 
 /// The potential on one side, from the last point outward.
-pub struct Barrier {
+pub struct Flank {
     side: Side,
     last_point: f64,
-    /// The levels from the highest one outward.
-    beyond_peak: Vec<Level>,
+    /// The spots from the highest one outward.
+    beyond_peak: Vec<Spot>,
     waves: Vec<Wave>,
 }
 
@@ -52,19 +52,19 @@ struct Wave {
 }
 
 impl Wave {
-    /// The e-folds that it loses from one level to the next and back.
-    fn loss(&self, inner: Level, outer: Level) -> f64 {
-        let rate = |level: Level| (level.value - self.omega_squared).max(0.0).sqrt();
+    /// The e-folds that it loses from one spot to the next and back.
+    fn loss(&self, inner: Spot, outer: Spot) -> f64 {
+        let rate = |spot: Spot| (spot.value - self.omega_squared).max(0.0).sqrt();
         fitted::TUNNELLING_SHARE * (rate(inner) + rate(outer)) * (outer.distance - inner.distance)
     }
 }
 
-impl Barrier {
-    /// The barrier with these `levels`, unless there are none or U is nowhere positive.
-    pub fn new(side: Side, last_point: f64, mut levels: Vec<Level>) -> Option<Self> {
-        let height = |index: &usize| levels[*index].value;
+impl Flank {
+    /// The flank with these `spots`, unless there are none or U is nowhere positive.
+    pub fn new(side: Side, last_point: f64, mut spots: Vec<Spot>) -> Option<Self> {
+        let height = |index: &usize| spots[*index].value;
         let peak =
-            (0..levels.len()).max_by(|first, second| height(first).total_cmp(&height(second)))?;
+            (0..spots.len()).max_by(|first, second| height(first).total_cmp(&height(second)))?;
         let mut waves = Vec::new();
         for index in 0..FREQUENCIES {
             let share = index as f64 / (FREQUENCIES - 1) as f64;
@@ -72,7 +72,7 @@ impl Barrier {
                 omega_squared: share * share * height(&peak),
                 loss_to_peak: 0.0,
             };
-            for pair in levels[..=peak].windows(2) {
+            for pair in spots[..=peak].windows(2) {
                 wave.loss_to_peak += wave.loss(pair[0], pair[1]);
             }
             waves.push(wave);
@@ -80,7 +80,7 @@ impl Barrier {
         (height(&peak) > 0.0).then(|| Self {
             side,
             last_point,
-            beyond_peak: levels.split_off(peak),
+            beyond_peak: spots.split_off(peak),
             waves,
         })
     }
@@ -112,13 +112,13 @@ impl Barrier {
     /// The least distance at which a sponge of this `width` can end, if every wave that it sends
     /// back is to lose the `needed` e-folds. It is infinite if there is none.
     fn nearest_end(&self, width: f64, needed: f64) -> f64 {
-        let levels = self.evenly_spaced(width / STEPS_PER_WIDTH);
+        let spots = self.evenly_spaced(width / STEPS_PER_WIDTH);
         let rate = fitted::SPONGE_REFLECTION_RATE;
         let mut end: f64 = 0.0;
         for wave in &self.waves {
             let mut tunnelling = wave.loss_to_peak;
             let mut is_harmless = false;
-            for pair in levels.windows(2) {
+            for pair in spots.windows(2) {
                 let wavenumber = (wave.omega_squared - pair[0].value).max(0.0).sqrt();
                 let lacking = needed - tunnelling - rate * width * wavenumber;
                 is_harmless = lacking <= 0.0;
@@ -135,19 +135,19 @@ impl Barrier {
         end
     }
 
-    /// Levels from the peak outward at this `spacing`, by linear interpolation.
-    fn evenly_spaced(&self, spacing: f64) -> Vec<Level> {
-        let mut levels = Vec::with_capacity(MOST_STEPS);
+    /// Spots from the peak outward at this `spacing`, by linear interpolation.
+    fn evenly_spaced(&self, spacing: f64) -> Vec<Spot> {
+        let mut spots = Vec::with_capacity(MOST_STEPS);
         let mut distance = self.beyond_peak[0].distance;
         for pair in self.beyond_peak.windows(2) {
             let (inner, outer) = (pair[0], pair[1]);
-            while distance < outer.distance && levels.len() < MOST_STEPS {
+            while distance < outer.distance && spots.len() < MOST_STEPS {
                 let share = (distance - inner.distance) / (outer.distance - inner.distance);
                 let value = inner.value + share * (outer.value - inner.value);
-                levels.push(Level { distance, value });
+                spots.push(Spot { distance, value });
                 distance += spacing;
             }
         }
-        levels
+        spots
     }
 }
