@@ -17,6 +17,7 @@
 //! | The four-dimensional Green function | [`Green`], [`Geodesic`] |
 //! | The scalar self-force | [`SelfForceSolver`], [`ScatteringSolver`] |
 //! | Worldlines | [`Geodesic`], [`FreeFall`], [`Circle`], [`Tabulated`], [`Worldline`] |
+//! | Gravitational waveforms | [`Observer`], [`Orbit`] |
 //! | Gravitational fluxes | [`FluxSolver`] |
 //! | Limits, progress and cancelling | [`Control`] |
 
@@ -58,6 +59,7 @@ pub use green::direct::DirectPart;
 pub use green::exact_tail::ExactTail;
 pub use green::frequency::frequency_green;
 pub use green::growth::growth_rate;
+pub use green::observer::Observer;
 pub use green::ringdown::{Pole, Ringdown};
 pub use green::sum::{Filter, Green, GreenValue};
 pub use green::tail::Tail;
@@ -66,12 +68,13 @@ pub use limits::Limits;
 pub use nullcone_macros::{centred_scheme, one_sided_scheme, potential};
 pub use num_complex::Complex64;
 pub use numerics::estimate::Estimate;
-pub use observables::flux::result::{Flux, FluxMethod, Radiation, TotalFlux};
+pub use observables::flux::result::{Flux, FluxMethod, ModeRadiation, Radiation, TotalFlux};
 pub use observables::flux::{FluxSolver, fluxes};
 pub use observables::master_function::MasterFunction;
 pub use observables::scattering::{ForceOnOrbit, Scattering, ScatteringSolver};
 pub use observables::self_force::result::{Method, SelfForce};
 pub use observables::self_force::solver::SelfForceSolver;
+pub use observables::waves::waveform::{Polarisations, Strain};
 pub use spacetime::formula::{Formula, FormulaPotential};
 pub use spacetime::poschl_teller::PoschlTeller;
 pub use spacetime::potentials::{ReggeWheeler, Zerilli};
@@ -93,6 +96,7 @@ pub use worldline::circle::Circle;
 pub use worldline::free_fall::FreeFall;
 pub use worldline::free_fall::constants::ConstantsOfMotion;
 pub use worldline::geodesic::{Geodesic, Moving};
+pub use worldline::orbit::Orbit;
 pub use worldline::tabulated::Tabulated;
 pub use worldline::{Acceleration, Event, Worldline};
 

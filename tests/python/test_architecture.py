@@ -22,6 +22,7 @@ ROOMS = [
     "wave/evolution",
     "wave/sampling",
     "wave/solve",
+    "wave/distant",
     "spacetime",
     "worldline",
     "green",

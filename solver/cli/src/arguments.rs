@@ -8,13 +8,14 @@ use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::{excerpt, number};
 
 use crate::groups::{
-    Base, BasePoint, BuiltInFamily, Field, Flux, Force, Frequency, Green, Modes, Orbit, Output,
-    Resources, Ringdown, Sweep,
+    Base, BasePoint, BuiltInFamily, Field, Flux, Force, Frequency, Green, Modes, Observer, Orbit,
+    Output, Radiated, Resources, Ringdown, Sweep, Waveform,
 };
 use crate::values::by;
 
-/// Green functions and quasinormal frequencies of any static black hole, and self-forces and fluxes
-/// on Schwarzschild. Units are G = c = 1, and M = 1 unless a lapse says otherwise.
+/// Green functions and quasinormal frequencies of any static black hole, and self-forces and
+/// gravitational waves on Schwarzschild.
+/// Units are G = c = 1, and M = 1 unless a lapse says otherwise.
 ///
 /// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. The exit status is 2 for a
 /// request that is refused, and 1 for a run that could not meet what was asked.
@@ -42,6 +43,8 @@ pub enum Command {
         modes: Modes,
         #[command(flatten)]
         base: Base,
+        #[command(flatten)]
+        observer: Observer,
     },
     /// The order of convergence, measured from three steps
     #[command(
@@ -102,11 +105,28 @@ pub enum Command {
         #[arg(long, value_name = "E", value_parser = by(number::real))]
         tolerance: Option<f64>,
     },
-    /// Gravitational fluxes from circular orbits, for one sign of m and with (mu/M)^2 scaled out
+    /// Gravitational fluxes from bound orbits, for one sign of m and with (mu/M)^2 scaled out
     #[command(
-        after_help = "Example:\n  nullcone flux --r0 10 --l 2:3\n  nullcone flux --r0 6:10 --total"
+        after_help = "Example:\n  nullcone flux --r0 10 --l 2:3\n  nullcone flux --r0 6:10 --total\n  \
+                      nullcone flux --p 10 --e 0.5 --l 2"
     )]
     Flux(Flux),
+    /// Gravitational waveforms at infinity from any geodesic, with mu/r scaled out
+    ///
+    /// t = phi = 0 at periapsis, or for a plunge at r = 3. --plot draws the signed waveform.
+    #[command(
+        after_help = "Example:\n  nullcone waveform --p 7.2 --e 0.5 --l 2 --m 2 --u 0:400\n  \
+                      nullcone waveform --energy 1 --angular-momentum 3 --l 2 --theta 1 --u -50:50"
+    )]
+    Waveform(Waveform),
+    /// The energy and angular momentum that a whole encounter or plunge radiates
+    ///
+    /// A row is for one sign of m, with mu^2 scaled out. A plunge has NaN for the horizon.
+    #[command(
+        after_help = "Example:\n  nullcone radiated --energy 1 --angular-momentum 0 --l 2 \
+                      --tolerance 1e-4"
+    )]
+    Radiated(Radiated),
     /// Modes of the direct part of the scalar Green function
     #[command(after_help = "Example:\n  nullcone direct --l 2 --r0 6 --t 0:20:2")]
     Direct {

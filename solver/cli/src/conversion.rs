@@ -18,7 +18,11 @@ pub enum Action {
 impl From<Command> for Action {
     fn from(command: Command) -> Self {
         let request = match command {
-            Command::Modes { modes, base } => Request::Modes(modes.at(base)),
+            Command::Modes {
+                modes,
+                base,
+                observer,
+            } => modes.at(base).seen_by(observer.observer, observer.depth),
             Command::Convergence {
                 modes,
                 base,
@@ -50,6 +54,8 @@ impl From<Command> for Action {
                 tolerance,
             }),
             Command::Flux(flags) => Request::Flux(flags.into()),
+            Command::Waveform(flags) => Request::Waveform(flags.into()),
+            Command::Radiated(flags) => Request::Radiated(flags.into()),
             Command::Direct { family, field, r0 } => {
                 Request::Direct(known_modes(family, field, r0))
             }
@@ -117,11 +123,63 @@ impl From<groups::Flux> for request::Flux {
     fn from(flags: groups::Flux) -> Self {
         Self {
             radii: flags.r0,
-            l: flags.l,
-            m: flags.m,
-            total: flags.total,
+            p: flags.p,
+            e: flags.e,
+            modes: flags.modes.with_total(flags.total),
             method: flags.method,
             tolerance: flags.tolerance,
+        }
+    }
+}
+
+impl From<groups::Waveform> for request::Waveform {
+    fn from(flags: groups::Waveform) -> Self {
+        Self {
+            orbit: request::Orbit {
+                p: flags.p,
+                e: flags.e,
+                ..flags.constants.into()
+            },
+            modes: flags.modes.with_total(false),
+            times: flags.u,
+            theta: flags.theta,
+            phi: flags.phi,
+            tolerance: flags.tolerance,
+            observer: None,
+        }
+    }
+}
+
+impl From<groups::Radiated> for request::Radiated {
+    fn from(flags: groups::Radiated) -> Self {
+        Self {
+            orbit: flags.constants.into(),
+            modes: flags.modes.with_total(flags.total),
+            tolerance: flags.tolerance,
+        }
+    }
+}
+
+impl From<groups::Constants> for request::Orbit {
+    fn from(flags: groups::Constants) -> Self {
+        Self {
+            energy: flags.energy,
+            angular_momentum: flags.angular_momentum,
+            speed: flags.speed,
+            impact: flags.impact,
+            radii: flags.r0,
+            moving: flags.moving,
+            ..Self::default()
+        }
+    }
+}
+
+impl groups::WaveModes {
+    fn with_total(self, total: bool) -> request::WaveModes {
+        request::WaveModes {
+            l: self.l,
+            m: self.m,
+            total,
         }
     }
 }

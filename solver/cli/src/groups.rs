@@ -9,6 +9,7 @@ use nullcone::{Derivative, Filter, FluxMethod, InitialData, Method, Moving, Sten
 use nullcone_jobs::input::equation::{Anchor, Assignment, PotentialChoice, PotentialName};
 use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::number;
+use nullcone_jobs::input::observer::ObserverName;
 use nullcone_jobs::input::shard::Shard;
 
 use crate::values::{by, potential};
@@ -234,18 +235,110 @@ pub struct Frequency {
     pub time_domain: bool,
 }
 
-/// The flags of `ringdown`.
+/// An observer, in place of a base point.
 #[derive(Args)]
-pub struct Flux {
-    /// Radii of the orbits
+#[command(next_help_heading = "Observer")]
+pub struct Observer {
+    /// infinity or horizon, in place of --r0
+    #[arg(long, value_name = "PLACE")]
+    pub observer: Option<ObserverName>,
+    /// How far the points are behind the observer's past light cone, in place of --t
     #[arg(long, value_name = "LIST")]
-    pub r0: List,
+    pub depth: Option<List>,
+}
+
+/// A geodesic that is given by its constants.
+#[derive(Args)]
+#[command(next_help_heading = "Orbit")]
+pub struct Constants {
+    /// The energy of the geodesic
+    #[arg(long, value_name = "E", value_parser = by(number::real))]
+    pub energy: Option<f64>,
+    /// The angular momentum that goes with --energy
+    #[arg(long, value_name = "L", value_parser = by(number::real))]
+    pub angular_momentum: Option<f64>,
+    /// Its speed at infinity, in place of --energy
+    #[arg(long, value_name = "V", value_parser = by(number::real))]
+    pub speed: Option<f64>,
+    /// The impact parameter that goes with --speed
+    #[arg(long, value_name = "B", value_parser = by(number::real))]
+    pub impact: Option<f64>,
+    /// A radius that it passes, if it is not the one that comes from infinity. Alone, the radii of
+    /// circular orbits
+    #[arg(long, value_name = "LIST")]
+    pub r0: Option<List>,
+    /// outward or inward, at --r0
+    #[arg(long, value_name = "WAY")]
+    pub moving: Option<Moving>,
+}
+
+/// Which modes of a gravitational wave.
+#[derive(Args)]
+pub struct WaveModes {
     /// Multipole numbers, from 2
     #[arg(long, value_name = "LIST")]
     pub l: Option<List>,
-    /// Azimuthal numbers; pairs with |m| > l are skipped [default: 1:l]
+    /// Azimuthal numbers; pairs with |m| > l are skipped [default: 0:l, or 1:l for flux --r0]
     #[arg(long, value_name = "LIST")]
     pub m: Option<List>,
+}
+
+/// The flags of `waveform`.
+#[derive(Args)]
+pub struct Waveform {
+    #[command(flatten)]
+    pub modes: WaveModes,
+    /// The observer's times, u = t - x
+    #[arg(long, value_name = "LIST")]
+    pub u: List,
+    /// Give h_plus and h_cross at this polar angle, summed over --l and every m
+    #[arg(long, value_name = "ANGLE", value_parser = by(number::real))]
+    pub theta: Option<f64>,
+    /// The azimuth that goes with --theta [default: 0]
+    #[arg(long, value_name = "ANGLE", value_parser = by(number::real))]
+    pub phi: Option<f64>,
+    /// The absolute error allowed [default: 1e-8]
+    #[arg(long, value_name = "E", value_parser = by(number::real))]
+    pub tolerance: Option<f64>,
+    /// The semi-latus rectum of a bound orbit
+    #[arg(long, value_name = "LIST", help_heading = "Orbit")]
+    pub p: Option<List>,
+    /// Its eccentricity [default: 0]
+    #[arg(long, value_parser = by(number::real), help_heading = "Orbit")]
+    pub e: Option<f64>,
+    #[command(flatten)]
+    pub constants: Constants,
+}
+
+/// The flags of `radiated`.
+#[derive(Args)]
+pub struct Radiated {
+    #[command(flatten)]
+    pub modes: WaveModes,
+    /// Sum over all l, and both signs of m, in place of --l and --m
+    #[arg(long)]
+    pub total: bool,
+    /// The error allowed, relative to the largest mode [default: 1e-6]
+    #[arg(long, value_name = "E", value_parser = by(number::real))]
+    pub tolerance: Option<f64>,
+    #[command(flatten)]
+    pub constants: Constants,
+}
+
+/// The flags of `flux`.
+#[derive(Args)]
+pub struct Flux {
+    /// Radii of circular orbits
+    #[arg(long, value_name = "LIST")]
+    pub r0: Option<List>,
+    /// The semi-latus rectum of each orbit, in place of --r0
+    #[arg(long, value_name = "LIST")]
+    pub p: Option<List>,
+    /// The eccentricity that goes with --p [default: 0]
+    #[arg(long, value_parser = by(number::real))]
+    pub e: Option<f64>,
+    #[command(flatten)]
+    pub modes: WaveModes,
     /// Sum over all l, and both signs of m, in place of --l and --m
     #[arg(long)]
     pub total: bool,
@@ -257,6 +350,7 @@ pub struct Flux {
     pub tolerance: Option<f64>,
 }
 
+/// The flags of `ringdown`.
 #[derive(Args)]
 pub struct Ringdown {
     #[command(flatten)]

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use crate::compute::{
-    convergence, direct, flux, frequency, green, modes, ringdown, scattering, self_force, tail,
+    convergence, direct, flux, frequency, green, modes, observed, radiated, ringdown, scattering,
+    self_force, tail, waveform,
 };
 use crate::failure::{Result, refuse};
 use crate::input::points::PointSource;
@@ -50,11 +51,14 @@ impl Job {
     fn compute(&self, session: &Session) -> Result<Outcome> {
         Ok(match &self.request {
             Request::Modes(request) => modes::run(session, request)?.into(),
+            Request::Observed(request) => observed::run(session, request)?.into(),
             Request::Convergence(request) => convergence::run(session, request)?,
             Request::Green(request) => green::run(session, request)?.into(),
             Request::SelfForce(request) => self_force::run(session, request)?,
             Request::Scattering(request) => scattering::run(session, request)?,
             Request::Flux(request) => flux::run(session, request)?.into(),
+            Request::Radiated(request) => radiated::run(session, request)?,
+            Request::Waveform(request) => waveform::run(session, request)?.into(),
             Request::Direct(request) => direct::run(session, request)?.into(),
             Request::Tail(request) => tail::run(session, request)?.into(),
             Request::Frequency(request) => frequency::run(session, request)?.into(),

@@ -45,6 +45,11 @@ pub const NAMES: &[Name] = &[
     name("x0", "--x0", "x0"),
     name("x", "--x", "x"),
     name("t", "--t", "t"),
+    name("observer", "--observer", "observer"),
+    name("depth", "--depth", "depth"),
+    name("u", "--u", "u"),
+    name("theta", "--theta", "theta"),
+    name("phi", "--phi", "phi"),
     name("omega", "--omega", "omega"),
     name("time_domain", "--time-domain", "time_domain"),
     name("exact", "--exact", "exact"),
@@ -90,6 +95,8 @@ pub const NAMES: &[Name] = &[
     // Commands, which are functions in Python.
     name("modes", "`modes`", "nullcone.modes"),
     name("self_force", "`self-force`", "nullcone.self_force"),
+    name("flux", "`flux`", "nullcone.flux"),
+    name("radiated", "`radiated`", "nullcone.radiated"),
     name("sweep", "`nullcone sweep`", "nullcone.sweep"),
 ];
 

@@ -1,4 +1,4 @@
-"""Green functions and quasinormal frequencies of static black holes, self-forces and fluxes.
+"""Green functions and quasinormal frequencies of static black holes, self-forces and waves.
 
 Units are G = c = 1, and M = 1 unless a lapse says otherwise. The functions take the words of the
 ``nullcone`` command as keywords.
@@ -6,15 +6,17 @@ Bad input raises ``ValueError``, and a run that cannot meet its tolerance raises
 A long call releases the GIL, and Ctrl-C stops it.
 """
 
-from ._compute import flux, green, scattering, self_force
+from ._compute import green, scattering, self_force
 from ._load import load
 from ._modes import convergence, frequency, modes, ringdown, tail
 from ._native import VERSION as __version__
 from ._result import Result
 from ._stencil import stencil_weights
 from ._sweep import sweep
+from ._waves import Observer, flux, radiated, waveform
 
 __all__ = [
+    "Observer",
     "Result",
     "__version__",
     "convergence",
@@ -23,10 +25,12 @@ __all__ = [
     "green",
     "load",
     "modes",
+    "radiated",
     "ringdown",
     "scattering",
     "self_force",
     "stencil_weights",
     "sweep",
     "tail",
+    "waveform",
 ]

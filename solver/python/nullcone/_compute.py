@@ -1,4 +1,4 @@
-"""The four-dimensional Green function, self-forces and fluxes."""
+"""The four-dimensional Green function, and self-forces."""
 
 from __future__ import annotations
 
@@ -138,37 +138,3 @@ def scattering(
     """
     result = run("scattering", locals(), common)
     return result._drop(scalar_axes(impact=impact))
-
-
-def flux(
-    *,
-    r0: ArrayLike,
-    l: ArrayLike | None = None,
-    m: ArrayLike | None = None,
-    total: bool = False,
-    method: Literal["time", "frequency"] | None = None,
-    tolerance: Number | None = None,
-    **common: Unpack[Common],
-) -> Result:
-    """Gravitational fluxes from circular orbits, for one sign of m and with (mu/M)^2 scaled out.
-
-    Args:
-        r0: Radii of the orbits.
-        l: Multipole numbers, from 2.
-        m: Azimuthal numbers. The default is 1 to l. Pairs with |m| > l are skipped.
-        total: Sums over all l and both signs of m, in place of ``l`` and ``m``.
-        method: The Green function, or the radial equation. That is the default, and keeps its digits
-            however weak a mode is.
-        tolerance: The relative error allowed in each flux. The default is 1e-9.
-        **common: As in `modes`.
-
-    Returns:
-        For each mode ``r0``, ``l``, ``m``, ``energy_infinity``, ``energy_horizon``, the same for
-        ``angular_momentum``, and an ``_error`` for each. Three single numbers give no axis.
-        A total has no ``l`` or ``m``, and has the last l that it used as ``l_max``.
-    """
-    result = run("flux", locals(), common)
-    if total:
-        return result._drop(scalar_axes(r0=r0))
-    is_one_mode = m is not None and scalar_axes(r0=r0, l=l, m=m) == ["r0", "l", "m"]
-    return result._drop(["mode"] if is_one_mode else [])

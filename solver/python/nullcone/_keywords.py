@@ -14,6 +14,7 @@ from typing import Any, TypeAlias, TypedDict
 import numpy as np
 
 from ._arrays import Doubles, doubles, flat
+from ._native import Observer
 from ._points import Column, point_columns
 
 Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
@@ -60,7 +61,7 @@ class Assignment:
     values: Plain
 
 
-Value: TypeAlias = Plain | bool | list[str] | list[Column] | list[Assignment] | tuple[Plain, Plain]
+Value: TypeAlias = Plain | bool | Observer | list[str] | list[Column] | list[Assignment] | tuple[Plain, Plain]
 
 
 def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
@@ -78,6 +79,8 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
             values[keyword] = point_columns(value, _choices_of_columns(function, keywords))
         elif keyword == "worldline" and not isinstance(value, str | os.PathLike):
             values[keyword] = point_columns(value, [("t", "r", "phi")])
+        elif keyword == "observer" and isinstance(value, Observer):
+            values[keyword] = value
         elif keyword == "set":
             values[keyword] = _assignments(value)
         else:
@@ -102,6 +105,8 @@ def _choices_of_columns(function: str, keywords: Mapping[str, object]) -> list[t
         return [("t", "r", "gamma")]
     if function == "tail":
         return [("t", "r")]
+    if keywords.get("observer") is not None:
+        return [("depth", "r"), ("depth", "x")]
     if keywords.get("x0") is None:
         return [("t", "r"), ("t", "x")]
     return [("t", "x"), ("t", "r")]

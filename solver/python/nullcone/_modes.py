@@ -28,6 +28,8 @@ def modes(
     t: ArrayLike | None = None,
     r: ArrayLike | None = None,
     x: ArrayLike | None = None,
+    observer: Literal["infinity", "horizon"] | None = None,
+    depth: ArrayLike | None = None,
     points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     potential: str = "regge-wheeler",
     lapse: str | None = None,
@@ -51,6 +53,8 @@ def modes(
         r0, x0: The radius of the base point, which is the later one, or its tortoise coordinate.
         t: Lags behind the base point.
         r, x: The field points, by their radii or their tortoise coordinates. The default is the base point.
+        observer, depth: In place of ``r0`` and ``t``: a base point at infinity or on the horizon, and how
+            far the field points are behind its past light cone.
         points: In place of ``t`` and ``r``: rows of (t, r), or a data frame, dict, record array or text
             file with the columns t and r, or t and x. With ``x0``, bare rows are (t, x).
         potential: ``"regge-wheeler"``, ``"zerilli"``, or a formula for U in r, x, l, f and parameters.
@@ -68,7 +72,7 @@ def modes(
         number gives no axis.
     """
     result = run("modes", locals(), common)
-    return result._drop(scalar_axes(l=l, t=t) + _place_axes(r, x))
+    return result._drop(scalar_axes(l=l, t=t, depth=depth) + _place_axes(r, x))
 
 
 def convergence(

@@ -18,6 +18,7 @@ use pyo3::types::PyDict;
 
 use crate::arrays::{self, Array};
 use crate::exceptions::{exception, invalid};
+use crate::observer::Observer;
 
 /// The forms of one number or of a list.
 #[derive(FromPyObject)]
@@ -184,6 +185,11 @@ impl<'py> Keywords<'py> {
         }
         let table = PointTable::from_arrays(columns).map_err(exception)?;
         Ok(Some(PointSource::Table(Arc::new(table))))
+    }
+
+    pub fn observer(&mut self, keyword: &str) -> PyResult<Option<nullcone::Observer>> {
+        let kept = self.take::<Py<Observer>>(keyword, "a nullcone.Observer")?;
+        Ok(kept.map(|kept| kept.get().0.clone()))
     }
 
     pub fn shard(&mut self, keyword: &str) -> PyResult<Option<Shard>> {

@@ -6,6 +6,7 @@
 mod arrays;
 mod exceptions;
 mod keywords;
+mod observer;
 mod requests;
 mod running;
 
@@ -103,6 +104,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("FORMAT_VERSION", FORMAT_VERSION)?;
     module.add_class::<Contents>()?;
     module.add_class::<ExactStencil>()?;
+    module.add_class::<observer::Observer>()?;
     module.add_function(wrap_pyfunction!(column_name, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(read_hdf5, module)?)?;

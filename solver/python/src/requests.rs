@@ -6,8 +6,8 @@ use nullcone_jobs::input::number;
 use nullcone_jobs::job::Job;
 use nullcone_jobs::request::{
     ByHand, Convergence, Family, Field, Files, Flux, ForceSettings, Frequency, Green, KnownModes,
-    ModeSettings, Modes, Orbit, Request, Resources, Ringdown, Scattering, SelfForce, Series, Sum,
-    Sweep, Tail, Whereabouts,
+    ModeSettings, Modes, Orbit, Radiated, Request, Resources, Ringdown, Scattering, SelfForce,
+    Series, Sum, Sweep, Tail, WaveModes, Waveform, Whereabouts,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -18,7 +18,9 @@ use crate::keywords::Keywords;
 /// Returns the job that the package's `function` is asked for by these `keywords`.
 pub fn job(function: &str, mut keywords: Keywords<'_>) -> PyResult<Job> {
     let request = match function {
-        "modes" => Request::Modes(modes(&mut keywords)?),
+        "modes" => {
+            modes(&mut keywords)?.seen_by(keywords.choice("observer")?, keywords.list("depth")?)
+        }
         "convergence" => Request::Convergence(convergence(&mut keywords)?),
         "frequency" => Request::Frequency(frequency(&mut keywords)?),
         "ringdown" => Request::Ringdown(ringdown(&mut keywords)?),
@@ -27,6 +29,8 @@ pub fn job(function: &str, mut keywords: Keywords<'_>) -> PyResult<Job> {
         "self_force" => Request::SelfForce(self_force(&mut keywords)?),
         "scattering" => Request::Scattering(scattering(&mut keywords)?),
         "flux" => Request::Flux(flux(&mut keywords)?),
+        "radiated" => Request::Radiated(radiated(&mut keywords)?),
+        "waveform" => Request::Waveform(waveform(&mut keywords)?),
         "sweep" => Request::Sweep(Box::new(sweep(&mut keywords)?)),
         _ => {
             return Err(PyValueError::new_err(format!(
@@ -137,12 +141,40 @@ fn scattering(keywords: &mut Keywords<'_>) -> PyResult<Scattering> {
 
 fn flux(keywords: &mut Keywords<'_>) -> PyResult<Flux> {
     Ok(Flux {
-        radii: keywords.list("r0")?.ok_or_else(|| missing("r0"))?,
+        radii: keywords.list("r0")?,
+        p: keywords.list("p")?,
+        e: keywords.number("e", number::real)?,
+        modes: wave_modes(keywords)?,
+        method: keywords.choice("method")?,
+        tolerance: keywords.number("tolerance", number::real)?,
+    })
+}
+
+fn radiated(keywords: &mut Keywords<'_>) -> PyResult<Radiated> {
+    Ok(Radiated {
+        orbit: orbit(keywords)?,
+        modes: wave_modes(keywords)?,
+        tolerance: keywords.number("tolerance", number::real)?,
+    })
+}
+
+fn waveform(keywords: &mut Keywords<'_>) -> PyResult<Waveform> {
+    Ok(Waveform {
+        orbit: orbit(keywords)?,
+        modes: wave_modes(keywords)?,
+        times: keywords.list("u")?.ok_or_else(|| missing("u"))?,
+        theta: keywords.number("theta", number::real)?,
+        phi: keywords.number("phi", number::real)?,
+        tolerance: keywords.number("tolerance", number::real)?,
+        observer: keywords.observer("observer")?,
+    })
+}
+
+fn wave_modes(keywords: &mut Keywords<'_>) -> PyResult<WaveModes> {
+    Ok(WaveModes {
         l: keywords.list("l")?,
         m: keywords.list("m")?,
         total: keywords.switch("total")?,
-        method: keywords.choice("method")?,
-        tolerance: keywords.number("tolerance", number::real)?,
     })
 }
 

@@ -2,7 +2,7 @@
 //!
 //! In: modes from [`wave`](crate::wave). Out: the [sum](sum) over l, at points of Schwarzschild.
 //! Beside it are the [direct part](direct) and the late-time tail, as an [expansion](tail) or
-//! [exactly](exact_tail).
+//! [exactly](exact_tail). An [`observer`] has its base point at infinity or on the horizon.
 //!
 //! The rest serves any potential, by way of its [`landmarks`] and its [`barrier`]:
 //!
@@ -22,6 +22,7 @@ mod fourier_on_line;
 pub mod frequency;
 pub mod growth;
 mod landmarks;
+pub mod observer;
 mod radial;
 pub mod ringdown;
 pub mod sum;

@@ -36,6 +36,8 @@ pub struct Basis {
     pub integral: Square,
     /// The transpose of `integral`.
     pub integral_transposed: Square,
+    /// Each gives one of the last two Chebyshev coefficients, up to its sign.
+    pub last_terms: [Line; 2],
     barycentric: Line,
 }
 
@@ -52,6 +54,7 @@ impl Basis {
             nodes,
             integral: Square::default(),
             integral_transposed: Square::default(),
+            last_terms: [LAST_NODE - 1, LAST_NODE].map(weights_of_term),
             barycentric: [0.0; NODES],
         };
         for (j, &own) in nodes.iter().enumerate() {
@@ -112,6 +115,52 @@ impl Basis {
     pub fn integrate(&self, values: &Line) -> Line {
         self.integral.0.map(|row| dot(Scalar, &row, values))
     }
+
+    /// The derivative of the polynomial with these `values`, at each node.
+    pub fn differentiate(&self, values: &Line) -> Line {
+        std::array::from_fn(|i| {
+            let mut slope = 0.0;
+            for j in (0..NODES).filter(|&j| j != i) {
+                let chord = (values[j] - values[i]) / (self.nodes[i] - self.nodes[j]);
+                slope += self.barycentric[j] / self.barycentric[i] * chord;
+            }
+            slope
+        })
+    }
+
+    /// The size of the last two Chebyshev coefficients of some `values`. If those are samples of a
+    /// smooth function, it is more than the error of their polynomial.
+    pub fn roughness(&self, values: &Line) -> f64 {
+        let [first, second] = self.last_terms.map(|term| dot(Scalar, &term, values));
+        first.abs() + second.abs()
+    }
+}
+
+/// What turns values at the nodes into the coefficient of the Chebyshev polynomial of a `degree`.
+fn weights_of_term(degree: usize) -> Line {
+    let halved_at_ends = |index: usize| if index % LAST_NODE == 0 { 0.5 } else { 1.0 };
+    std::array::from_fn(|node| {
+        let angle = PI * (degree * node % (2 * LAST_NODE)) as f64 / LAST_NODE as f64;
+        2.0 / LAST_NODE as f64 * halved_at_ends(degree) * halved_at_ends(node) * angle.cos()
+    })
+}
+
+/// The nodes, stretched from a `start` to an `end`.
+pub fn nodes_between(start: f64, end: f64) -> Line {
+    // Each is counted from the nearer end, which may be far smaller than the other.
+    BASIS.nodes.map(|node| {
+        if node < 0.0 {
+            start + (end - start) * (1.0 + node) / 2.0
+        } else {
+            end - (end - start) * (1.0 - node) / 2.0
+        }
+    })
+}
+
+/// The position from -1 to 1 of a `place` between a `start` and an `end`.
+#[inline(always)]
+pub fn position_between(start: f64, end: f64, place: f64) -> f64 {
+    2.0 * (place - start) / (end - start) - 1.0
 }
 
 /// The monic polynomial with these `roots`, lowest power first.
@@ -201,6 +250,12 @@ impl Square {
             store::<S>(&mut line, lane, sum);
         }
         line
+    }
+
+    /// The polynomial on the square, where these are the weights of its rows and of its columns.
+    #[inline(always)]
+    pub fn interpolate<S: Simd>(&self, simd: S, of_rows: &Line, of_columns: &Line) -> f64 {
+        dot(simd, &self.combine_rows(simd, of_rows), of_columns)
     }
 
     /// Column `j`.

@@ -75,6 +75,24 @@ pub fn equatorial_harmonic(l: u32, m: u32) -> f64 {
     sign * ((2.0 * f64::from(l) + 1.0) / (4.0 * PI) * ratio(l + m) * ratio(l - m)).sqrt()
 }
 
+/// The second derivative of the Legendre function `Q_l(y)`, at `y = (xi + 1/xi) / 2` with `xi > 1`.
+///
+/// It is `4 sqrt(pi) (l+2)! / Gamma(l + 3/2) xi^-(l+3) 2F1(5/2, l+3; l+3/2; xi^-2)`, whose terms
+/// are all positive.
+pub fn second_kind_curvature(l: u32, xi: f64) -> f64 {
+    let mut term = 16.0 / xi.powi(3);
+    for k in (1..=l).map(f64::from) {
+        term *= (k + 2.0) / (k + 0.5) / xi;
+    }
+    let (l, mut n, mut sum) = (f64::from(l), 0.0, 0.0);
+    while sum + term != sum {
+        sum += term;
+        term *= (n + 2.5) * (n + l + 3.0) / ((n + l + 1.5) * (n + 1.0) * xi * xi);
+        n += 1.0;
+    }
+    sum
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -95,6 +113,15 @@ mod tests {
                 (found.slope / slope - 1.0_f64).abs() < 1e-11,
                 "{angle}: {found:?}"
             );
+        }
+    }
+
+    #[test]
+    fn the_curvature_of_q_1_has_its_closed_form() {
+        for xi in [1.01, 2.0, 1e3] {
+            let y: f64 = (xi + 1.0 / xi) / 2.0;
+            let ratio = second_kind_curvature(1, xi) * (y * y - 1.0).powi(2) / 2.0;
+            assert!((ratio - 1.0).abs() < 1e-10, "{xi}: {ratio}");
         }
     }
 

@@ -1,10 +1,12 @@
 //! Numerical tools that know no physics.
 
+pub mod barycentric;
 pub mod bisection;
 pub mod chebyshev;
 pub mod double_double;
 pub mod estimate;
 pub mod extrema;
+pub mod grading;
 pub mod lagrange;
 pub mod legendre;
 pub mod newton;
@@ -14,3 +16,4 @@ pub mod quadrature;
 pub mod series;
 pub mod simd;
 pub mod slide;
+pub mod spin_weighted;

@@ -1,49 +1,119 @@
-//! The source of a master function, for a unit mass on a circular orbit.
+//! The source of a master function, for a unit mass on any equatorial geodesic.
 //!
-//! It is `s_1 delta(x - x0) + s_2 delta'(x - x0)`, with `s_1 = G/f + (df/dr) F/f^2` and
-//! `s_2 = F/f^2`. F and G are those of Hopper and Evans (2010), as arXiv:2010.15818 gives them, but
+//! It is `s_1 delta(x - x_p) + s_2 delta'(x - x_p)`. Let Y be `Y_lm` at the particle for Zerilli's
+//! equation, and `dY_lm/dtheta` for Regge and Wheeler's. With `lam = (l-1)(l+2)/2`,
+//!
+//! ```text
+//! s_1 = -c conj((A_0 + i m A_1 - m^2 A_2) Y)      s_2 = c B conj(Y)      c = 8 pi f / (E lam (lam+1))
+//! ```
+//!
+//! On a circle these are the sources of Hopper and Evans (2010) as arXiv:2010.15818 gives them, but
 //! for the factor 1/E in the last term of the even G.
 
 use std::f64::consts::PI;
 
+use num_complex::Complex64;
+
+use crate::green::observer::evolution::Sector;
 use crate::numerics::legendre::equatorial_harmonic;
 use crate::spacetime::schwarzschild::lapse;
+use crate::worldline::orbit::Particle;
 
 /// The strengths of the two delta functions.
 #[derive(Clone, Copy)]
 pub struct Source {
-    pub s_1: f64,
-    pub s_2: f64,
+    pub s_1: Complex64,
+    pub s_2: Complex64,
 }
 
-impl Source {
-    /// That of the Zerilli function for even l + m, and of the Regge-Wheeler one for odd.
-    pub fn circular(r: f64, l: u32, m: u32) -> Self {
-        let f = lapse(r);
-        let (energy, angular_momentum) = (f * (r / (r - 3.0)).sqrt(), r / (r - 3.0).sqrt());
-        let (degree, order) = (f64::from(l), f64::from(m));
-        let lam = (degree - 1.0) * (degree + 2.0) / 2.0;
-        let factor = 8.0 * PI / (lam + 1.0);
+/// How a particle couples to every m of one sector. With `z = lam + 3/r`, `N = 1 + L^2/r^2` and
+/// `w = dr/dtau`:
+///
+/// ```text
+/// even   A_0 = lam (N (lam (lam+1) r + 4 lam + 6 - 3/r) - 6 E^2) / (r z)^2
+///              + L^2 (lam + 1 - lam f/z) / r^3
+///        A_1 = -2 lam L w / (r^2 z)         A_2 = L^2 / r^3       B = lam N / z
+/// odd    A_0 = L (2 E^2 + f - N (2 - 5/r)) / (E r^2)
+///        A_1 = -L^2 w / (E r^3)             A_2 = 0               B = L N / (E r)
+/// ```
+#[derive(Clone, Copy)]
+pub struct Coupling {
+    pub a_0: f64,
+    pub a_1: f64,
+    pub a_2: f64,
+    pub b: f64,
+    c: f64,
+    /// `exp(-i phi)`.
+    turn: Complex64,
+}
 
-        let (big_f, big_g);
-        if (l + m) % 2 == 1 {
-            let dy_dtheta =
-                ((degree - order) * (degree + order + 1.0)).sqrt() * equatorial_harmonic(l, m + 1);
-            let common = factor / lam * f * angular_momentum / r * dy_dtheta;
-            big_f = common * f;
-            big_g = -common / r;
+/// One m that is not negative, with its Y at phi = 0.
+#[derive(Clone, Copy)]
+pub struct Order {
+    pub m: u32,
+    harmonic: f64,
+}
+
+impl Order {
+    pub fn new(l: u32, m: u32) -> Self {
+        let harmonic = if Sector::of(l, m).is_even {
+            equatorial_harmonic(l, m)
         } else {
-            let (y, z) = (equatorial_harmonic(l, m), lam + 3.0 / r);
-            let y_phi_phi = (lam + 1.0 - order * order) * y;
-            let of_rotation = f * f * angular_momentum.powi(2) / (r.powi(3) * energy);
-            let of_mass = f * energy * (lam * (lam + 1.0) * r * r + 6.0 * lam * r + 15.0)
-                / (z * z * r.powi(3));
-            big_f = factor / z * f * f * energy * y;
-            big_g = factor * ((of_rotation * f / z - of_mass) * y - of_rotation / lam * y_phi_phi);
+            (f64::from(l - m) * f64::from(l + m + 1)).sqrt() * equatorial_harmonic(l, m + 1)
+        };
+        Self { m, harmonic }
+    }
+}
+
+/// `(l-1)(l+2)/2`.
+pub fn lambda(l: u32) -> f64 {
+    (f64::from(l) - 1.0) * (f64::from(l) + 2.0) / 2.0
+}
+
+impl Coupling {
+    pub fn new(sector: Sector, particle: Particle) -> Self {
+        let Particle {
+            energy,
+            momentum,
+            radius: r,
+            radial_speed: w,
+            angle,
+        } = particle;
+        let (lam, f, n) = (lambda(sector.l), lapse(r), particle.sideways_factor());
+        let c = 8.0 * PI * f / (energy * lam * (lam + 1.0));
+        let turn = Complex64::cis(-angle);
+        let of_rotation = momentum * momentum / r.powi(3);
+        if !sector.is_even {
+            let of_mass = 2.0 * energy * energy + f - n * (2.0 - 5.0 / r);
+            return Self {
+                a_0: momentum * of_mass / (energy * r * r),
+                a_1: -of_rotation * w / energy,
+                a_2: 0.0,
+                b: momentum * n / (energy * r),
+                c,
+                turn,
+            };
         }
+        let z = lam + 3.0 / r;
+        let of_mass =
+            n * (lam * (lam + 1.0) * r + 4.0 * lam + 6.0 - 3.0 / r) - 6.0 * energy * energy;
         Self {
-            s_1: big_g / f + 2.0 * big_f / (r * f).powi(2),
-            s_2: big_f / (f * f),
+            a_0: lam * of_mass / (r * z).powi(2) + of_rotation * (lam + 1.0 - lam * f / z),
+            a_1: -2.0 * lam * momentum * w / (r * r * z),
+            a_2: of_rotation,
+            b: lam * n / z,
+            c,
+            turn,
+        }
+    }
+
+    /// The source of one `order` of its sector.
+    pub fn source(&self, order: Order) -> Source {
+        let m = f64::from(order.m);
+        let common = self.turn.powu(order.m) * (self.c * order.harmonic);
+        Source {
+            s_1: -common * Complex64::new(self.a_0 - m * m * self.a_2, -m * self.a_1),
+            s_2: common * self.b,
         }
     }
 }

@@ -21,7 +21,7 @@
 //!          / s o o o o o s \            P: a point, read off the grid by interpolation.
 //! ```
 //!
-//! Each of these modules uses only those before it, and the last one drives them all:
+//! Each of these modules uses only those before it, and `solve` drives them:
 //!
 //! | Module | What it does |
 //! |---|---|
@@ -32,7 +32,9 @@
 //! | [`evolution`] | Applies the scheme to one level after another |
 //! | [`sampling`] | Interpolates the levels at the points |
 //! | [`solve`] | Makes such a run twice, and compares the two. Start reading at [`solve::run`] |
+//! | [`distant`] | Solves the same equation for a base point that is infinitely far away |
 
+pub mod distant;
 pub mod evolution;
 pub mod initial_data;
 pub mod plan;

@@ -26,9 +26,9 @@ const MOST_NEWTON_STEPS: usize = 8;
 
 /// t and phi since a periastron, or their rates in chi.
 #[derive(Clone, Copy, Debug, Default)]
-struct Phase {
-    time: f64,
-    angle: f64,
+pub struct Phase {
+    pub time: f64,
+    pub angle: f64,
 }
 
 /// t and phi since periastron, at the nodes of a range of chi.
@@ -93,12 +93,16 @@ impl EccentricOrbit {
 
     /// The widest panel that starts at a `chi` between 0 and pi, in either direction.
     fn widest_panel(&self, chi: f64) -> f64 {
+        (SHARE_OF_DISTANCE * self.distance_to_singularity(chi)).min(WIDEST_PANEL)
+    }
+
+    /// How far it is from a `chi` between 0 and pi to the nearest singularity of the rates.
+    pub fn distance_to_singularity(&self, chi: f64) -> f64 {
         let Self { p, e, .. } = *self;
         // How far off the real axis the singularities are, beside chi = 0 and beside chi = pi.
         let at_periastron = 2.0 * ((p - 6.0 - 2.0 * e) / (4.0 * e)).sqrt().asinh();
         let at_apastron = 2.0 * ((1.0 - e) / (2.0 * e)).sqrt().asinh();
-        let distance = f64::min(chi.hypot(at_periastron), (PI - chi).hypot(at_apastron));
-        (SHARE_OF_DISTANCE * distance).min(WIDEST_PANEL)
+        f64::min(chi.hypot(at_periastron), (PI - chi).hypot(at_apastron))
     }
 
     /// Carries the integrals on from `start` to `end`. Until the last panel, `at_apastron` holds
@@ -143,7 +147,7 @@ impl EccentricOrbit {
     }
 
     /// dt/dchi and dphi/dchi.
-    fn rates(&self, chi: f64) -> Phase {
+    pub fn rates(&self, chi: f64) -> Phase {
         let Self { p, e, .. } = *self;
         // This form of s does not cancel near the separatrix.
         let s = (p - 6.0 - 2.0 * e) + 4.0 * e * (chi / 2.0).sin().powi(2);
@@ -155,7 +159,7 @@ impl EccentricOrbit {
     }
 
     /// The phase at a `chi` between -pi and pi.
-    fn phase_at(&self, chi: f64) -> Phase {
+    pub fn phase_at(&self, chi: f64) -> Phase {
         let panel = &self.panels[self
             .panels
             .partition_point(|panel| panel.start <= chi.abs())

@@ -117,7 +117,7 @@ impl Geodesic {
     }
 }
 
-fn require_bound(p: f64, e: f64) -> Result<()> {
+pub(super) fn require_bound(p: f64, e: f64) -> Result<()> {
     require!(
         (0.0..1.0).contains(&e),
         "a bound orbit needs 0 <= e < 1, not e = {e:?}"

@@ -10,11 +10,13 @@
 //! | [`tabulated`] | A table of t, r and phi |
 //!
 //! The Green function and the self-force see each through the trait [`Worldline`] alone.
+//! Gravitational waves need the future as well as the past, and take a whole [`orbit`].
 
 pub mod circle;
 mod eccentric;
 pub mod free_fall;
 pub mod geodesic;
+pub mod orbit;
 pub mod tabulated;
 
 use crate::error::{Result, require};

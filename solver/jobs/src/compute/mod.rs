@@ -1,6 +1,6 @@
 //! From each kind of request to its table.
 //!
-//! The first seven modules turn settings into what the solver takes, and give a table its axes.
+//! The first nine modules turn settings into what the solver takes, and give a table its axes.
 //! Each of the others has a function `run` for one kind of request.
 
 pub mod equation;
@@ -10,6 +10,8 @@ pub mod mode_points;
 pub mod mode_set;
 pub mod orbit;
 mod parameters;
+mod wave_modes;
+mod whole_orbit;
 
 pub mod convergence;
 pub mod direct;
@@ -17,7 +19,10 @@ pub mod flux;
 pub mod frequency;
 pub mod green;
 pub mod modes;
+pub mod observed;
+pub mod radiated;
 pub mod ringdown;
 pub mod scattering;
 pub mod self_force;
 pub mod tail;
+pub mod waveform;

@@ -3,6 +3,7 @@
 pub mod equation;
 pub mod list;
 pub mod number;
+pub mod observer;
 pub mod place;
 pub mod points;
 mod progression;

@@ -1,9 +1,12 @@
 //! The kinds of request, one for each command.
 
-use nullcone::FluxMethod;
+use nullcone::{FluxMethod, Observer};
 
-use super::settings::{Family, Field, ForceSettings, ModeSettings, Orbit, Sum, Whereabouts};
+use super::settings::{
+    Family, Field, ForceSettings, ModeSettings, Orbit, Sum, WaveModes, Whereabouts,
+};
 use crate::input::list::List;
+use crate::input::observer::ObserverName;
 use crate::input::points::PointSource;
 use crate::input::shard::Shard;
 
@@ -12,6 +15,8 @@ use crate::input::shard::Shard;
 pub enum Request {
     /// Modes of the Green function.
     Modes(Modes),
+    /// The same for an observer at infinity or on the horizon.
+    Observed(Observed),
     /// The order at which modes converge.
     Convergence(Convergence),
     /// The four-dimensional Green function.
@@ -22,6 +27,10 @@ pub enum Request {
     Scattering(Scattering),
     /// Gravitational fluxes.
     Flux(Flux),
+    /// What a whole encounter or plunge radiates.
+    Radiated(Radiated),
+    /// Gravitational waveforms.
+    Waveform(Waveform),
     /// Modes of the direct part of the scalar Green function.
     Direct(KnownModes),
     /// The late-time tails of modes.
@@ -46,6 +55,7 @@ impl Request {
     pub(crate) fn points(&self) -> Option<&PointSource> {
         match self {
             Self::Modes(request) => request.settings.field.points.as_ref(),
+            Self::Observed(request) => request.modes.settings.field.points.as_ref(),
             Self::Convergence(request) => request.modes.settings.field.points.as_ref(),
             Self::Green(request) => request.points.as_ref().or(request.orbit.worldline.as_ref()),
             Self::SelfForce(request) => request.orbit.worldline.as_ref(),
@@ -54,6 +64,8 @@ impl Request {
             Self::Sweep(request) => request.modes.field.points.as_ref(),
             Self::Scattering(_)
             | Self::Flux(_)
+            | Self::Radiated(_)
+            | Self::Waveform(_)
             | Self::Frequency(_)
             | Self::Ringdown(_)
             | Self::Reproduce => None,
@@ -70,6 +82,31 @@ pub struct Modes {
     pub settings: ModeSettings,
     /// The absolute error allowed in g at every point.
     pub tolerance: Option<f64>,
+}
+
+impl Modes {
+    /// Returns the request for these modes, as an `observer` sees them if one is named.
+    pub fn seen_by(self, observer: Option<ObserverName>, depths: Option<List>) -> Request {
+        if observer.is_none() && depths.is_none() {
+            return Request::Modes(self);
+        }
+        Request::Observed(Observed {
+            modes: self,
+            observer,
+            depths,
+        })
+    }
+}
+
+/// A request for modes whose base point is at infinity or on the horizon.
+#[derive(Clone, Debug)]
+pub struct Observed {
+    /// The modes and their places. They have no base point, and no lags.
+    pub modes: Modes,
+    /// Where the observer is.
+    pub observer: Option<ObserverName>,
+    /// How far each point is behind the observer's front.
+    pub depths: Option<List>,
 }
 
 /// A request for the order of convergence, measured from runs with three steps.
@@ -124,21 +161,51 @@ pub struct Scattering {
     pub tolerance: Option<f64>,
 }
 
-/// A request for gravitational fluxes from circular orbits.
+/// A request for gravitational fluxes from bound orbits.
 #[derive(Clone, Debug)]
 pub struct Flux {
-    /// The radii r0 of the orbits.
-    pub radii: List,
-    /// The multipole numbers.
-    pub l: Option<List>,
-    /// The azimuthal numbers. Without any, they run from 1 to l.
-    pub m: Option<List>,
-    /// Whether the sum of all modes is wanted, in place of single ones.
-    pub total: bool,
+    /// The radii r0 of circular orbits.
+    pub radii: Option<List>,
+    /// The semi-latus rectum of each orbit, in place of those.
+    pub p: Option<List>,
+    /// The eccentricity that goes with p.
+    pub e: Option<f64>,
+    /// The modes.
+    pub modes: WaveModes,
     /// The way in which each mode is computed.
     pub method: Option<FluxMethod>,
     /// The relative error allowed in each flux.
     pub tolerance: Option<f64>,
+}
+
+/// A request for the energy and angular momentum that a whole encounter or plunge radiates.
+#[derive(Clone, Debug)]
+pub struct Radiated {
+    /// The geodesic.
+    pub orbit: Orbit,
+    /// The modes.
+    pub modes: WaveModes,
+    /// The error allowed, relative to the largest mode.
+    pub tolerance: Option<f64>,
+}
+
+/// A request for gravitational waveforms at infinity.
+#[derive(Clone, Debug)]
+pub struct Waveform {
+    /// The geodesics.
+    pub orbit: Orbit,
+    /// The modes.
+    pub modes: WaveModes,
+    /// The observer's times u.
+    pub times: List,
+    /// The polar angle of a direction, in which the modes are summed.
+    pub theta: Option<f64>,
+    /// Its azimuth.
+    pub phi: Option<f64>,
+    /// The absolute error allowed.
+    pub tolerance: Option<f64>,
+    /// An observer that keeps its evolutions from one request to the next.
+    pub observer: Option<Observer>,
 }
 
 /// A request for a part of the modes that is known without an evolution.

@@ -8,9 +8,10 @@ mod rules;
 mod settings;
 
 pub use self::kinds::{
-    Convergence, Flux, Frequency, Green, KnownModes, Modes, Request, Ringdown, Scattering,
-    SelfForce, Series, Sweep, Tail,
+    Convergence, Flux, Frequency, Green, KnownModes, Modes, Observed, Radiated, Request, Ringdown,
+    Scattering, SelfForce, Series, Sweep, Tail, Waveform,
 };
 pub use self::settings::{
-    ByHand, Family, Field, Files, ForceSettings, ModeSettings, Orbit, Resources, Sum, Whereabouts,
+    ByHand, Family, Field, Files, ForceSettings, ModeSettings, Orbit, Resources, Sum, WaveModes,
+    Whereabouts,
 };

@@ -3,8 +3,10 @@
 //! These rules ask only whether a setting was given. Its value is checked where it is read, and a
 //! setting that is missing is asked for where it is needed.
 
-use super::kinds::{Convergence, Flux, Green, Request, Ringdown, Sweep};
-use super::settings::{Family, Field, ForceSettings, ModeSettings, Orbit, Whereabouts};
+use super::kinds::{Convergence, Flux, Green, Observed, Request, Ringdown, Sweep, Waveform};
+use super::settings::{
+    ByHand, Family, Field, ForceSettings, ModeSettings, Orbit, WaveModes, Whereabouts,
+};
 use crate::failure::{Result, refuse};
 
 /// A setting as a message names it, and whether the user gave it.
@@ -55,6 +57,7 @@ impl Request {
                 check_base(&request.base)?;
                 check_field(&request.settings.field)
             }
+            Self::Observed(request) => check_observed(request),
             Self::Convergence(request) => check_convergence(request),
             Self::Green(request) => check_green(request),
             Self::SelfForce(request) => {
@@ -69,6 +72,11 @@ impl Request {
             }
             Self::Ringdown(request) => check_ringdown(request),
             Self::Flux(request) => check_flux(request),
+            Self::Radiated(request) => {
+                check_whole_orbit(&request.orbit)?;
+                check_wave_modes(&request.modes)
+            }
+            Self::Waveform(request) => check_waveform(request),
             Self::Scattering(_) | Self::Reproduce => Ok(()),
         }
     }
@@ -122,10 +130,51 @@ fn check_ringdown(request: &Ringdown) -> Result<()> {
     check_base(&request.region)
 }
 
+fn check_observed(request: &Observed) -> Result<()> {
+    let (base, settings) = (&request.modes.base, &request.modes.settings);
+    let observer = setting("`observer`", &request.observer);
+    let depths = setting("`depth`", &request.depths);
+    depths.needs(observer)?;
+    let of_base_point = [
+        setting("`r0`", &base.radius),
+        setting("`x0`", &base.x),
+        setting("`t`", &settings.field.lags),
+    ];
+    for other in of_base_point
+        .into_iter()
+        .chain(settings_by_hand(&settings.by_hand))
+    {
+        observer.excludes(other)?;
+    }
+    depths.excludes(setting("`points`", &settings.field.points))?;
+    check_field(&settings.field)
+}
+
+fn check_wave_modes(modes: &WaveModes) -> Result<()> {
+    let total = switch("`total`", modes.total);
+    total.excludes(setting("`l`", &modes.l))?;
+    total.excludes(setting("`m`", &modes.m))
+}
+
 fn check_flux(request: &Flux) -> Result<()> {
-    let total = switch("`total`", request.total);
-    total.excludes(setting("`l`", &request.l))?;
-    total.excludes(setting("`m`", &request.m))
+    let p = setting("`p`", &request.p);
+    setting("`r0`", &request.radii).excludes(p)?;
+    setting("`e`", &request.e).needs(p)?;
+    check_wave_modes(&request.modes)
+}
+
+/// A whole orbit has no base point. Its r0 is a circle's, or picks one of two geodesics.
+fn check_whole_orbit(orbit: &Orbit) -> Result<()> {
+    let radii = setting("`r0`", &orbit.radii);
+    radii.excludes(setting("`p`", &orbit.p))?;
+    check_orbit(orbit, radii)
+}
+
+fn check_waveform(request: &Waveform) -> Result<()> {
+    let theta = setting("`theta`", &request.theta);
+    setting("`phi`", &request.phi).needs(theta)?;
+    theta.excludes(setting("`m`", &request.modes.m))?;
+    check_whole_orbit(&request.orbit)
 }
 
 fn check_field(field: &Field) -> Result<()> {
@@ -280,13 +329,19 @@ fn settings_of_modes(settings: &ModeSettings) -> Vec<Setting> {
         setting("`t`", &field.lags),
         setting("`points`", &field.points),
         setting("`derivatives`", &derivatives.first()),
+    ]);
+    settings.extend(settings_by_hand(by_hand));
+    settings
+}
+
+fn settings_by_hand(by_hand: &ByHand) -> [Setting; 5] {
+    [
         setting("`stencil`", &by_hand.stencil),
         setting("`order`", &by_hand.order),
         setting("`step`", &by_hand.step),
         setting("`strip`", &by_hand.strip),
         setting("`initial_data`", &by_hand.initial_data),
-    ]);
-    settings
+    ]
 }
 
 fn settings_of_family(family: &Family) -> Vec<Setting> {

@@ -97,7 +97,7 @@ pub struct ModeSettings {
 }
 
 /// Worldlines of one kind, and base points on them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Orbit {
     /// The semi-latus rectum of each bound orbit `r = p / (1 + e cos chi)`.
     pub p: Option<List>,
@@ -139,6 +139,17 @@ impl Orbit {
         ];
         numbers.iter().any(Option::is_some) || self.worldline.is_some()
     }
+}
+
+/// Which modes of a gravitational wave are wanted.
+#[derive(Clone, Debug)]
+pub struct WaveModes {
+    /// The multipole numbers.
+    pub l: Option<List>,
+    /// The azimuthal numbers. Without any, they run up to l.
+    pub m: Option<List>,
+    /// Whether the sum of all modes is wanted, in place of single ones.
+    pub total: bool,
 }
 
 /// How the sum over l is ended.

@@ -14,7 +14,7 @@ use crate::numerics::pencil::{Pencil, amplitudes};
 /// The shares of the samples that are dropped from the front.
 const STARTS: [f64; 5] = [0.03, 0.05, 0.07, 0.09, 0.11];
 /// An error is this many times the widest miss.
-const SAFETY: f64 = 3.0;
+const SAFETY: f64 = 5.0;
 /// The same for a pole that does not oscillate. The spare poles lie beside it and all pull one way.
 const SAFETY_OF_DECAY: f64 = 9.0;
 /// A pole is trusted if its error is under this share of its damping.

@@ -22,7 +22,7 @@ use crate::observables::master_function::{MasterFunction, flux_factor};
 use crate::observables::source::Source;
 use crate::spacetime::radial::ingoing::Ingoing;
 use crate::spacetime::radial::steps::{Equation, STEP_COST};
-use crate::spacetime::radial::{RadialMode, Scaled, outgoing};
+use crate::spacetime::radial::{Scaled, outgoing};
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::problem::coordinates::{Side, Sides};
 
@@ -79,11 +79,7 @@ fn frequency(mode: CircularMode) -> f64 {
 
 /// One run of a `mode`, with steps of this `share` of the usual length.
 fn waves(mode: CircularMode, share: f64, control: &Control) -> Result<Sides<Wave>> {
-    let radial_mode = if mode.is_even() {
-        RadialMode::zerilli(mode.l)
-    } else {
-        RadialMode::regge_wheeler(2, mode.l)
-    };
+    let radial_mode = mode.sector().radial_mode();
     let (omega, place) = (frequency(mode), Place::at_radius(mode.radius));
     let equation = Equation {
         step_share: share,
@@ -95,11 +91,11 @@ fn waves(mode: CircularMode, share: f64, control: &Control) -> Result<Sides<Wave
         right: own(outgoing::wave(equation, omega, &place)),
     };
 
-    let Source { s_1, s_2 } = Source::circular(mode.radius, mode.l, mode.m);
+    let Source { s_1, s_2 } = mode.source();
     let wronskian = psi.left.log_slope() - psi.right.log_slope();
     let wave = |leaving: Scaled<Complex64>, other: Scaled<Complex64>| {
         let (strength, log_size) = (-s_1 + s_2 * other.log_slope(), leaving.log_modulus());
-        let cancellation = (s_1.abs() + (s_2 * other.log_slope()).norm()) / strength.norm();
+        let cancellation = (s_1.norm() + (s_2 * other.log_slope()).norm()) / strength.norm();
         let roundings = ROUNDINGS + ROUNDINGS_PER_L * f64::from(mode.l) + log_size.abs();
         let value = strength / wronskian;
         Wave {

@@ -10,9 +10,8 @@ use super::result::{CircularMode, Radiation};
 use crate::control::Control;
 use crate::error::Result;
 use crate::green::fourier::{Spectrum, TimeSamples};
+use crate::green::observer::evolution::Sector;
 use crate::observables::master_function::Observation;
-use crate::observables::source::Source;
-use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
@@ -32,8 +31,7 @@ const NEAREST_TO_HORIZON: f64 = 1e-12;
 /// The modes that share one evolution: every m of one parity, at one l and one radius.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Family {
-    l: u32,
-    is_even: bool,
+    sector: Sector,
     /// The bits of r0, which unlike a double have an order.
     radius_bits: u64,
 }
@@ -41,8 +39,7 @@ struct Family {
 impl Family {
     fn of(mode: CircularMode) -> Self {
         Self {
-            l: mode.l,
-            is_even: mode.is_even(),
+            sector: mode.sector(),
             radius_bits: mode.radius.to_bits(),
         }
     }
@@ -114,11 +111,7 @@ struct Evolution {
 
 impl Evolution {
     fn new(family: Family, orders: Vec<u32>, control: &Control) -> Result<Self> {
-        let potential: Box<dyn Potential> = if family.is_even {
-            Box::new(Zerilli::new(family.l)?)
-        } else {
-            Box::new(ReggeWheeler::new(2, family.l)?)
-        };
+        let potential = family.sector.potential();
         let frequency = |m: u32| f64::from(m) * family.orbital_frequency();
         let (lowest, highest) = (frequency(orders[0]), frequency(orders[orders.len() - 1]));
         let spectrum = Spectrum {
@@ -192,8 +185,9 @@ impl Evolution {
             ..at_particle
         };
 
-        let (l, orbital) = (self.family.l, self.family.orbital_frequency());
-        let source = Source::circular(self.family.base_radius(), l, m);
+        let (l, orbital) = (self.family.sector.l, self.family.orbital_frequency());
+        let radius = self.family.base_radius();
+        let source = CircularMode { radius, l, m }.source();
         let frequency = f64::from(m) * orbital;
         let energy = where_free
             .master_function(source, frequency)
@@ -208,7 +202,7 @@ impl Evolution {
 
 /// The radii on each side of the barrier at which a wave of the `lowest` frequency has left it.
 fn radii_where_free(family: Family, lowest: f64) -> Sides {
-    let multipole = f64::from(family.l) + 0.5;
+    let multipole = f64::from(family.sector.l) + 0.5;
     let turning_point = multipole / lowest;
     // Under the barrier a wave falls as r^-l, and past round-off there is nothing to gain.
     let faded = family.base_radius() * (E_FOLDS_TO_ROUND_OFF / multipole).exp();

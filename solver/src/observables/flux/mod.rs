@@ -1,23 +1,36 @@
-//! Gravitational fluxes from circular orbits.
+//! The energy and angular momentum that gravitational waves carry off.
 //!
 //! | Module | Its part |
 //! |---|---|
-//! | [`in_frequency`] | One mode, from the radial equation |
+//! | [`in_frequency`] | One mode of a circle, from the radial equation |
 //! | [`in_time`] | The same from the evolved Green function. The two share only the source |
-//! | [`total`] | The sum over all modes |
+//! | [`averaged`] | The modes of any bound orbit, by either method |
+//! | [`radiated`] | The modes of a whole encounter or plunge |
+//! | [`over_orders`], [`total`] | The sums over m and over l |
 
+mod averaged;
 mod in_frequency;
 mod in_time;
+mod over_orders;
+mod radiated;
 pub mod result;
 mod total;
 
+use std::f64::consts::PI;
+
+use self::over_orders::OverOrders;
 use self::result::{CircularMode, Flux, FluxMethod, Radiation, TotalFlux};
+use self::total::{LOOSEST_TOLERANCE, Total};
 use crate::control::Control;
-use crate::error::{Result, require, require_tolerance};
+use crate::error::{Result, require_tolerance};
+use crate::green::observer::evolution::Sector;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::worldline::geodesic::Geodesic;
 
-/// Computes the gravitational fluxes of circular orbits.
+/// A total of a bound orbit computes so many l together.
+const MULTIPOLES_TOGETHER: u32 = 4;
+
+/// Computes the gravitational fluxes of bound orbits, and what an unbound one radiates in all.
 ///
 /// ```
 /// let total = nullcone::FluxSolver::new().total(10.0)?;
@@ -26,21 +39,11 @@ use crate::worldline::geodesic::Geodesic;
 /// assert!(energy.error < 1e-9 * energy.value);
 /// # Ok::<(), nullcone::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct FluxSolver {
-    tolerance: f64,
+    tolerance: Option<f64>,
     method: Option<FluxMethod>,
     control: Control,
-}
-
-impl Default for FluxSolver {
-    fn default() -> Self {
-        Self {
-            tolerance: Self::DEFAULT_TOLERANCE,
-            method: None,
-            control: Control::new(),
-        }
-    }
 }
 
 /// The fluxes of each mode `(r0, l, m)`, as [`FluxSolver::solve`] gives them.
@@ -55,26 +58,31 @@ pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>>
 }
 
 impl FluxSolver {
-    /// The tolerance unless one is set.
+    /// The tolerance of a flux unless one is set.
     pub const DEFAULT_TOLERANCE: f64 = 1e-9;
+    /// That of what is [radiated](Self::radiated) in all.
+    pub const DEFAULT_RADIATED_TOLERANCE: f64 = 1e-6;
 
     /// A solver that chooses everything itself.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Sets the relative error at which the sum of a [total](Self::total) ends, on each side.
+    /// Sets the relative error at which a sum over l or over harmonics ends, on each side.
     ///
-    /// Each mode is as accurate as its method allows. One that round-off keeps above the tolerance
-    /// is no failure, and its stated error shows it.
+    /// A flux that round-off keeps above the tolerance is no failure, and its stated error shows
+    /// it.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+        Self {
+            tolerance: Some(tolerance),
+            ..self
+        }
     }
 
     /// Uses this method.
     ///
-    /// Otherwise the radial equation is used, which on a circle is the cheaper and the more
-    /// accurate at every radius.
+    /// Otherwise the radial equation is used, which on a bound orbit is the cheaper and the more
+    /// accurate. An unbound one always takes the Green function.
     pub fn method(self, method: FluxMethod) -> Self {
         Self {
             method: Some(method),
@@ -94,10 +102,11 @@ impl FluxSolver {
     ///
     /// Each needs r0 > 3, l >= 2 and |m| <= l.
     pub fn solve(&self, modes: &[(f64, u32, i32)]) -> Result<Vec<Flux>> {
-        require_tolerance(self.tolerance)?;
+        self.tolerance_or(Self::DEFAULT_TOLERANCE)?;
         let mut radiating = Vec::new();
         for &(radius, l, m) in modes {
-            self.check_mode(radius, l, m)?;
+            Geodesic::circular(radius)?;
+            Sector::checked(l, m, &self.control)?;
             if m != 0 {
                 let m = m.unsigned_abs();
                 radiating.push(CircularMode { radius, l, m });
@@ -128,19 +137,45 @@ impl FluxSolver {
 
     /// The fluxes of all modes together, from the orbit at a `radius` > 3.
     pub fn total(&self, radius: f64) -> Result<TotalFlux> {
-        require_tolerance(self.tolerance)?;
         Geodesic::circular(radius)?;
-        total::total(self, radius)
+        let total = self.total_of_bound(format!("r0 = {radius}"), radius)?;
+        let radiation = |modes: &[(u32, u32)]| {
+            let on_circle = |&(l, m): &(u32, u32)| CircularMode { radius, l, m };
+            self.radiation(&Vec::from_iter(modes.iter().map(on_circle)))
+        };
+        total.sum(&|multipoles, of_lower_l| {
+            let over_orders = OverOrders {
+                radiation: &radiation,
+                lowest_m: 1,
+                tolerance: total.tolerance,
+                of_lower_l,
+            };
+            over_orders.sums(multipoles)
+        })
     }
 
-    fn check_mode(&self, radius: f64, l: u32, m: i32) -> Result<()> {
-        Geodesic::circular(radius)?;
-        require!(l >= 2, "gravitational waves need l >= 2, not {l}");
-        require!(
-            m.unsigned_abs() <= l,
-            "|m| must be at most l, but l = {l} and m = {m}"
-        );
-        self.control.limits().check_l(l)
+    /// The tolerance that was set, or else a `default`, if it can be met at all.
+    fn tolerance_or(&self, default: f64) -> Result<f64> {
+        let tolerance = self.tolerance.unwrap_or(default);
+        require_tolerance(tolerance)?;
+        Ok(tolerance)
+    }
+
+    /// The total of a bound orbit that comes as close as this `periapsis`.
+    fn total_of_bound(&self, subject: String, periapsis: f64) -> Result<Total<'_>> {
+        const MARGIN: f64 = 0.5;
+        let tolerance = self.tolerance_or(Self::DEFAULT_TOLERANCE)?;
+        let tolerance = tolerance.min(LOOSEST_TOLERANCE);
+        // Near the light ring the sums over m fall as `exp(-pi (r - 3) l / 2) / l`.
+        let fewest_multipoles = MARGIN * -tolerance.ln() * 2.0 / (PI * (periapsis - 3.0));
+        Ok(Total {
+            subject,
+            tolerance,
+            has_one_scale: false,
+            together: MULTIPOLES_TOGETHER,
+            fewest_multipoles: fewest_multipoles as u32,
+            control: &self.control,
+        })
     }
 
     /// For each of the `modes`, what goes into the horizon on the left, and to infinity on the

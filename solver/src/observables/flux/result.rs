@@ -1,7 +1,10 @@
 //! The modes of a flux, and what is returned for them.
 
-use crate::numerics::estimate::Estimate;
+use crate::green::observer::evolution::Sector;
+use crate::numerics::estimate::{Estimate, sum_of};
 use crate::observables::master_function::MasterFunction;
+use crate::observables::source::{Coupling, Order, Source};
+use crate::worldline::orbit::Particle;
 
 /// How a flux is computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,9 +27,14 @@ pub struct CircularMode {
 }
 
 impl CircularMode {
-    /// Whether its master function is Zerilli's, and not Regge and Wheeler's.
-    pub fn is_even(self) -> bool {
-        (self.l + self.m).is_multiple_of(2)
+    pub fn sector(self) -> Sector {
+        Sector::of(self.l, self.m)
+    }
+
+    /// Its source at t = phi = 0.
+    pub fn source(self) -> Source {
+        let particle = Particle::on_circle(self.radius);
+        Coupling::new(self.sector(), particle).source(Order::new(self.l, self.m))
     }
 }
 
@@ -34,11 +42,12 @@ impl CircularMode {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Radiation {
-    /// dE/dt. A value that is not well above its error is noise.
+    /// dE/dt, or for a whole encounter the energy itself. A value that is not well above its error is noise.
     pub energy: Estimate,
-    /// dL/dt.
+    /// dL/dt, or the angular momentum itself.
     pub angular_momentum: Estimate,
-    /// The master function just on this side of the particle. A total has none, nor has m = 0.
+    /// The master function just on this side of the particle. Only one mode of a circle has one, and
+    /// not for m = 0.
     pub master_function: Option<MasterFunction>,
 }
 
@@ -58,6 +67,20 @@ pub struct Flux {
     pub horizon: Radiation,
 }
 
+/// What one mode of any orbit sends out, for one sign of m.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ModeRadiation {
+    /// The multipole number.
+    pub l: u32,
+    /// The azimuthal number.
+    pub m: i32,
+    /// To infinity.
+    pub infinity: Radiation,
+    /// Into the horizon. It is NaN for a plunge, whose particle goes in too.
+    pub horizon: Radiation,
+}
+
 /// The fluxes of all modes of one orbit together, with both signs of m.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -71,6 +94,22 @@ pub struct TotalFlux {
 }
 
 impl Radiation {
+    pub(crate) fn new(energy: Estimate, angular_momentum: Estimate) -> Self {
+        Self {
+            energy,
+            angular_momentum,
+            master_function: None,
+        }
+    }
+
+    /// Adds the radiation of a mode with this `m`, and that of its mirror image.
+    pub(super) fn add_both_signs(&mut self, m: u32, mode: Self) {
+        let copies = if m == 0 { 1.0 } else { 2.0 };
+        self.energy = sum_of([self.energy, mode.energy.times(copies)]);
+        self.angular_momentum =
+            sum_of([self.angular_momentum, mode.angular_momentum.times(copies)]);
+    }
+
     /// That of a circular orbit, whose waves carry off `1 / orbital_frequency` of angular momentum
     /// for each unit of `energy`.
     pub(super) fn circular(

@@ -1,184 +1,160 @@
-//! The sum of a circular orbit's fluxes over all l and m.
+//! The sum of an orbit's radiation over all l.
 //!
-//! At one l the fluxes fall steeply as m falls from l. Their sums then fall about geometrically
-//! with l, so what is left past the last l follows from the ratio of the last few.
+//! The sums over m fall about geometrically with l, so what is left past the last l follows from
+//! the ratio of the last few.
 
-use std::f64::consts::PI;
 use std::ops::Range;
 
-use super::FluxSolver;
-use super::result::{CircularMode, Radiation, TotalFlux};
+use super::result::{Radiation, TotalFlux};
+use crate::control::Control;
 use crate::error::Result;
 use crate::numerics::estimate::{Estimate, sum_of};
 use crate::wave::problem::coordinates::{Side, Sides};
 
-/// So many l, and so many m of each, are computed together.
-const MULTIPOLES_TOGETHER: u32 = 4;
-const ORDERS_TOGETHER: u32 = 8;
-/// What is left past the last l may use this share of the tolerance, and that below the last m of
-/// each l the next.
+/// What is left past the last l may use this share of the tolerance.
 const SHARE_PAST_L: f64 = 0.3;
-const SHARE_BELOW_M: f64 = 1e-2;
 /// The ratio of the last few l says too little at any looser tolerance.
-const LOOSEST_TOLERANCE: f64 = 1e-4;
+pub const LOOSEST_TOLERANCE: f64 = 1e-4;
 /// Sums that have sunk into their own errors show no ratio, and are taken to fall by this.
 const RATIO_IN_NOISE: f64 = 0.9;
 
-/// The total of the orbit at this `radius`.
-pub fn total(solver: &FluxSolver, radius: f64) -> Result<TotalFlux> {
-    let tolerance = solver.tolerance.min(LOOSEST_TOLERANCE);
-    let limits = solver.control.limits();
-    let too_near = format!("the total at r0 = {radius} needs high multipoles, and ");
-    limits
-        .check_l(fewest_multipoles(radius, tolerance))
-        .map_err(|error| error.within(&too_near))?;
+/// One total.
+pub struct Total<'a> {
+    /// The orbit, as a message names it.
+    pub subject: String,
+    pub tolerance: f64,
+    /// Whether the horizon's tolerance is relative to what goes to infinity, and not to its own.
+    pub has_one_scale: bool,
+    /// So many l are computed together.
+    pub together: u32,
+    /// No total of this orbit could end before this l.
+    pub fewest_multipoles: u32,
+    pub control: &'a Control,
+}
 
-    let mut sums: Vec<Sides<Estimate>> = Vec::new();
-    loop {
-        let first = 2 + sums.len() as u32;
-        limits
-            .check_l(first)
-            .map_err(|error| error.within(&too_near))?;
-        let last = (first + MULTIPOLES_TOGETHER - 1).min(limits.l);
-        let stage = format!("r0 = {radius}: l = {first} to {last}");
-        solver.control.begin_stage(stage);
-        sums.extend(sums_over_m(solver, radius, first..last + 1, tolerance)?);
+/// For each of some l, its sum over both signs of m. The energy of all lower l is given too.
+pub type SumsOverM<'a> = &'a dyn Fn(Range<u32>, Sides) -> Result<Vec<Sides<Radiation>>>;
 
-        let totals = Sides::from_fn(|side| Series::new(&sums, side));
-        if Side::BOTH
-            .iter()
-            .all(|&side| totals[side].has_converged(tolerance))
-        {
-            let radiation =
-                |side: Side| Radiation::circular(totals[side].limit(), radius.powf(-1.5), None);
-            return Ok(TotalFlux {
-                infinity: radiation(Side::Right),
-                horizon: radiation(Side::Left),
-                l_max: last,
-            });
+impl Total<'_> {
+    pub fn sum(&self, sums_over_m: SumsOverM) -> Result<TotalFlux> {
+        self.check_l(self.fewest_multipoles)?;
+        let mut terms: Vec<Sides<Radiation>> = Vec::new();
+        let mut energies = Sides::default();
+        loop {
+            let first = 2 + terms.len() as u32;
+            self.check_l(first)?;
+            let last = (first + self.together - 1).min(self.control.limits().l);
+            let stage = format!("{}: l = {first} to {last}", self.subject);
+            self.control.begin_stage(stage);
+            terms.extend(sums_over_m(first..last + 1, energies)?);
+
+            let series = Sides::from_fn(|side| BothSeries::new(&terms, side));
+            energies = Sides::from_fn(|side| series[side].energy.sum.value);
+            let has_converged = |side: Side| {
+                let scale = if self.has_one_scale {
+                    Side::Right
+                } else {
+                    side
+                };
+                series[side].has_converged(SHARE_PAST_L * self.tolerance, &series[scale])
+            };
+            if Side::BOTH.into_iter().all(has_converged) {
+                return Ok(TotalFlux {
+                    infinity: series.right.limit(),
+                    horizon: series.left.limit(),
+                    l_max: last,
+                });
+            }
         }
+    }
+
+    fn check_l(&self, l: u32) -> Result<()> {
+        let context = format!("the total at {} needs high multipoles, and ", self.subject);
+        let checked = self.control.limits().check_l(l);
+        checked.map_err(|error| error.within(&context))
     }
 }
 
-/// A lower bound on the last l. Near the light ring the sums fall as `exp(-pi (r0 - 3) l / 2) / l`.
-fn fewest_multipoles(radius: f64, tolerance: f64) -> u32 {
-    const MARGIN: f64 = 0.5;
-    (MARGIN * -tolerance.ln() * 2.0 / (PI * (radius - 3.0))) as u32
+/// The sums over l on one side, so far.
+struct BothSeries {
+    energy: Series,
+    angular_momentum: Series,
 }
 
-/// The energy flux of each of these `multipoles`, summed over both signs of m.
-fn sums_over_m(
-    solver: &FluxSolver,
-    radius: f64,
-    multipoles: Range<u32>,
-    tolerance: f64,
-) -> Result<Vec<Sides<Estimate>>> {
-    let mut sums = Vec::from_iter(multipoles.map(SumOverOrders::new));
-    while sums.iter().any(|sum| sum.next_m > 0) {
-        let mut modes = Vec::new();
-        for sum in &sums {
-            let l = sum.l;
-            modes.extend(sum.next_orders().map(|m| CircularMode { radius, l, m }));
-        }
-        let found = solver.radiation(&modes)?;
-        let mut rest = &found[..];
-        for sum in sums.iter_mut().filter(|sum| sum.next_m > 0) {
-            let own;
-            (own, rest) = rest.split_at(sum.next_orders().count());
-            sum.add(own, tolerance);
-        }
-    }
-    Ok(sums.into_iter().map(|sum| sum.energy).collect())
-}
-
-/// The sum of one l, from m = l downward.
-struct SumOverOrders {
-    l: u32,
-    /// The highest m that is still to come, or 0 once the rest is negligible.
-    next_m: u32,
-    energy: Sides<Estimate>,
-}
-
-impl SumOverOrders {
-    fn new(l: u32) -> Self {
+impl BothSeries {
+    fn new(terms: &[Sides<Radiation>], side: Side) -> Self {
+        let series = |part: fn(&Radiation) -> Estimate| {
+            Series::new(&Vec::from_iter(terms.iter().map(|term| part(&term[side]))))
+        };
         Self {
-            l,
-            next_m: l,
-            energy: Sides::default(),
+            energy: series(|term| term.energy),
+            angular_momentum: series(|term| term.angular_momentum),
         }
     }
 
-    fn next_orders(&self) -> impl Iterator<Item = u32> + use<> {
-        (1..=self.next_m).rev().take(ORDERS_TOGETHER as usize)
+    /// Whether what is left of each is under this `share` of that of a `scale`. An angular momentum
+    /// may be zero, so it is never held to less than the energy is.
+    fn has_converged(&self, share: f64, scale: &Self) -> bool {
+        let energy = scale.energy.sum.value;
+        let angular_momentum = scale.angular_momentum.sum.value.abs().max(energy);
+        self.energy.is_within(share * energy)
+            && self.angular_momentum.is_within(share * angular_momentum)
     }
 
-    /// Adds the `radiation` of the [next orders](Self::next_orders).
-    fn add(&mut self, radiation: &[Sides<Radiation>], tolerance: f64) {
-        self.next_m -= radiation.len() as u32;
-        let mut left_out = Sides::<f64>::default();
-        let mut is_negligible = true;
-        for side in Side::BOTH {
-            for mode in radiation {
-                self.energy[side] = sum_of([self.energy[side], mode[side].energy.times(2.0)]);
-            }
-            // No lower m is stronger than the last one of its parity.
-            let last_two = radiation.iter().rev().take(2);
-            let last = sum_of(last_two.map(|mode| mode[side].energy));
-            left_out[side] = f64::from(self.next_m + 1) * (last.value + last.error);
-            is_negligible &= last.value <= last.error
-                || left_out[side] <= SHARE_BELOW_M * tolerance * self.energy[side].value;
-        }
-        if is_negligible && self.next_m > 0 {
-            self.next_m = 0;
-            for side in Side::BOTH {
-                self.energy[side].error += left_out[side];
-            }
-        }
+    fn limit(&self) -> Radiation {
+        Radiation::new(self.energy.limit(), self.angular_momentum.limit())
     }
 }
 
-/// The sum over l on one side, so far.
 struct Series {
     sum: Estimate,
     last: Estimate,
-    /// The larger of the last two ratios of one term to the one before.
+    /// The larger of the last two ratios of one term's size to that of the one before.
     ratio: f64,
+    /// Whether the last few terms have both signs.
+    is_alternating: bool,
 }
 
 impl Series {
-    fn new(terms: &[Sides<Estimate>], side: Side) -> Self {
-        let mut ratio = f64::INFINITY;
+    fn new(terms: &[Estimate]) -> Self {
+        let (mut ratio, mut is_alternating) = (f64::INFINITY, false);
         if let [.., first, second, third] = terms {
-            let [first, second, third] = [first, second, third].map(|term| term[side].value);
-            ratio = f64::max(second / first, third / second);
+            let ratios = [second.value / first.value, third.value / second.value];
+            ratio = ratios[0].abs().max(ratios[1].abs());
+            is_alternating = ratios[0].min(ratios[1]) < 0.0;
         }
         Self {
-            sum: sum_of(terms.iter().map(|term| term[side])),
-            last: terms[terms.len() - 1][side],
+            sum: sum_of(terms.iter().copied()),
+            last: terms[terms.len() - 1],
             ratio,
+            is_alternating,
         }
     }
 
     fn is_in_noise(&self) -> bool {
-        self.last.value <= self.last.error
+        self.last.value.abs() <= self.last.error
     }
 
-    /// About the sum of all later terms.
+    /// About the size of the sum of all later terms.
     fn remainder(&self) -> f64 {
         let ratio = if self.is_in_noise() {
             RATIO_IN_NOISE
         } else {
             self.ratio.min(1.0)
         };
-        (self.last.value + self.last.error) * ratio / (1.0 - ratio)
+        (self.last.value.abs() + self.last.error) * ratio / (1.0 - ratio)
     }
 
-    fn has_converged(&self, tolerance: f64) -> bool {
-        self.is_in_noise() || self.remainder() <= SHARE_PAST_L * tolerance * self.sum.value
+    /// Whether the remainder is at most what is `allowed`, or no more terms could help.
+    fn is_within(&self, allowed: f64) -> bool {
+        let is_undefined = self.sum.value.is_nan();
+        is_undefined || self.is_in_noise() || (self.remainder() <= allowed && !self.is_alternating)
     }
 
     /// The whole sum. Its error allows the remainder to be anything from none to twice as much.
     fn limit(&self) -> Estimate {
-        sum_of([self.sum, Estimate::new(self.remainder(), self.remainder())])
+        let remainder = self.remainder();
+        let rest = Estimate::new(remainder.copysign(self.last.value), remainder);
+        sum_of([self.sum, rest])
     }
 }

@@ -6,7 +6,9 @@ use super::{BranchCut, LATEST, LatePoint};
 use crate::control::Control;
 use crate::error::Result;
 use crate::spacetime::schwarzschild::Place;
-use crate::wave::problem::late_tail::{LateSpan, LateTail, TailRequest, TailSamples, TailSource};
+use crate::wave::problem::late_tail::{
+    DistantRequest, Exponential, LateSpan, LateTail, TailRequest, TailSamples, TailSource,
+};
 
 /// From this delay on the ring-down of every mode is under 1e-16.
 const END_OF_RINGING: f64 = 400.0;
@@ -51,6 +53,15 @@ impl TailSource for BranchCut {
             samples.set(slot, tails);
         }
         Ok(samples)
+    }
+
+    fn exponentials(
+        &self,
+        request: &DistantRequest,
+        control: &Control,
+        visit: &mut dyn FnMut(Exponential),
+    ) -> Result<()> {
+        self.terms_for_observer(request, END_OF_RINGING, control, visit)
     }
 }
 

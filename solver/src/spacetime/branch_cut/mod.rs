@@ -18,7 +18,9 @@
 //! | [`integrand`] | The factors at one k |
 //! | [`sums`] | The trapezoid rule, with its error |
 //! | [`for_solver`] | Where the solver may take the tail for the whole mode |
+//! | [`for_observer`] | The tail for a base point at infinity or on the horizon |
 
+mod for_observer;
 mod for_solver;
 mod integrand;
 mod sums;
@@ -115,11 +117,15 @@ impl BranchCut {
         let farthest = points.last().map_or(0.0, |point| point.place.radius) + base.radius;
         let mut cost = 0.0;
         for k in self.nodes(base, points).map(|node| self.k(node)) {
-            let marched = farthest.min(far::least_radius(self.0.l, k));
-            let steps = (self.l() + EXTRA_STEPS) * (marched + 1.0 / k).ln() + k * marched;
-            cost += STEP_COST * steps + TERM_COST * points.len() as f64;
+            cost += self.cost_of_solutions(k, farthest) + TERM_COST * points.len() as f64;
         }
         cost
+    }
+
+    /// The same for the two solutions at one `k`, out to the `farthest` radius.
+    fn cost_of_solutions(&self, k: f64, farthest: f64) -> f64 {
+        let marched = farthest.min(far::least_radius(self.0.l, k));
+        STEP_COST * ((self.l() + EXTRA_STEPS) * (marched + 1.0 / k).ln() + k * marched)
     }
 
     fn l(&self) -> f64 {

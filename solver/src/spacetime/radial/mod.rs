@@ -9,9 +9,11 @@
 //! | [`ingoing`] | The solution F that goes as `exp(-k x)` at the horizon |
 //! | [`outgoing`] | The other solution |
 //! | [`far`] | The series in the generated alpha_j, which takes over from the steps far out |
+//! | [`along`] | Both waves of a real frequency, at many radii |
 //!
 //! Zerilli's solutions follow from those of spin 2.
 
+pub mod along;
 pub mod far;
 pub mod ingoing;
 pub mod outgoing;

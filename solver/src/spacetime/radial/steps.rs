@@ -144,6 +144,9 @@ impl Equation {
 
     /// Carries a `state` along the straight line to this `height`.
     pub fn carry<T: Number>(&self, mut state: State<T>, height: T) -> State<T> {
+        if state.height == height {
+            return state;
+        }
         loop {
             let remaining = height - state.height;
             let share = self.longest_step(state.height) / remaining.abs();

@@ -2,7 +2,8 @@
 
 use pulp::Simd;
 
-use crate::numerics::chebyshev::{BASIS, Square};
+use super::mesh::Rectangle;
+use crate::numerics::chebyshev::{BASIS, Square, nodes_between};
 use crate::numerics::series::derivative;
 use crate::numerics::simd::{load, store};
 use crate::wave::plan::patch_size::PATCH_SERIES_TERMS;
@@ -51,6 +52,24 @@ impl Medium {
                 series = derivative(&series);
             }
             sum_series(simd, &series, &offsets, values);
+        }
+    }
+
+    /// The same for a `rectangle` of any size, on which x is `(b - a)/2`. It asks the `potential`
+    /// at every node.
+    pub fn sample(&mut self, potential: &dyn Potential, rectangle: Rectangle, count: usize) {
+        self.half_widths = rectangle.half_widths();
+        let nodes = Null::from_fn(|axis| nodes_between(rectangle.start[axis], rectangle.end[axis]));
+        let mut series = [0.0; HIGHEST_ORDER];
+        for (i, a) in nodes.a.into_iter().enumerate() {
+            for (j, b) in nodes.b.into_iter().enumerate() {
+                potential.taylor(Null { a, b }.offset(), &mut series[..count]);
+                let mut factorial = 1.0;
+                for (order, values) in self.potential[..count].iter_mut().enumerate() {
+                    values.0[i][j] = factorial * series[order];
+                    factorial *= (order + 1) as f64;
+                }
+            }
         }
     }
 }

@@ -11,11 +11,11 @@ pub mod collocation;
 pub mod hadamard;
 mod hadamard_series;
 pub mod hadamard_sum;
-mod medium;
-mod mesh;
-mod patch;
+pub mod medium;
+pub mod mesh;
+pub mod patch;
 pub mod rays;
-mod readout;
+pub mod readout;
 mod series_error;
 
 use self::collocation::collocate;

@@ -9,11 +9,12 @@
 //! Derivatives come from integrals too, so they lose no digits:
 //! `d_a^p g (a, b) = d_a^p g (a, b1) - (1/4) integral d_a^(p-1) (U g) db`, and likewise for b.
 
-use pulp::Simd;
+use pulp::{Scalar, Simd};
 
 use super::medium::Medium;
 use crate::numerics::chebyshev::{BAND, BASIS, LAST_NODE, Line, NODES, Square, multiply_band};
-use crate::numerics::simd::{larger, load, store};
+use crate::numerics::series::largest;
+use crate::numerics::simd::{dot, larger, load, store};
 use crate::wave::problem::coordinates::{Axis, Null};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
 
@@ -50,6 +51,20 @@ impl Edge {
         let integrals = BASIS.integrate(&edge.derivatives[1]);
         edge.derivatives[0] = integrals.map(|integral| start + medium.half_widths[axis] * integral);
         edge
+    }
+
+    /// The same edge at other nodes, which have these `positions` from -1 to 1 on this one.
+    pub fn resampled(&self, positions: Line) -> Self {
+        let weights = positions.map(|position| BASIS.weights(Scalar, position));
+        let resample = |line: Line| weights.map(|weights| dot(Scalar, &weights, &line));
+        Self {
+            derivatives: self.derivatives.map(resample),
+        }
+    }
+
+    /// The largest size of the field's slope along the edge.
+    pub fn steepness(&self) -> f64 {
+        largest(self.derivatives[1])
     }
 
     /// The field at the far end of the edge.
@@ -90,6 +105,20 @@ impl Patch {
     #[inline(always)]
     pub fn values(&self) -> &Square {
         &self.values
+    }
+
+    /// The size of the last Chebyshev terms of its derivative along an `axis`.
+    #[inline(always)]
+    pub fn roughness<S: Simd>(&self, simd: S, axis: Axis) -> f64 {
+        let slopes = self.derivative(axis, 1);
+        let mut sum = 0.0;
+        for weights in &BASIS.last_terms {
+            sum += largest(match axis {
+                Axis::A => slopes.combine_rows(simd, weights),
+                Axis::B => slopes.combine_columns(simd, weights),
+            });
+        }
+        sum
     }
 
     /// Solves the patch and its derivatives to an `order`, from the two `edges` on which it starts.

@@ -13,8 +13,8 @@ use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Axis, Null, Side};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
 use crate::wave::problem::points::InteriorPoint;
-use crate::wave::problem::potential::taylor;
-use crate::wave::problem::quantities::MOST_FIELDS;
+use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::quantities::{MOST_FIELDS, Quantities};
 
 /// Patches overlap by this many steps, so that rounding drops no grid point between two of them.
 const OVERLAP: f64 = 1e-6;
@@ -114,22 +114,59 @@ impl Solved<'_> {
             a: self.weights(simd, Axis::A, offsets.a),
             b: self.weights(simd, Axis::B, offsets.b),
         };
-        let quantities = problem.quantities;
+        let reading = Reading {
+            potential: problem.potential,
+            quantities: problem.quantities,
+        };
+        reading.read(simd, self.patches, &weights, point.x, samples);
+    }
+
+    /// How far a `point` is from the start of the patch.
+    ///
+    /// One null coordinate is the depth itself, and the other follows from x with no cancellation.
+    #[inline(always)]
+    fn offsets_of(&self, point: InteriorPoint, base: f64) -> Null {
+        let side = Side::of(point.x, base);
+        let across = point.depth - self.rectangle.start[side.along().other()];
+        let shift = 2.0 * (point.x - self.rectangle.x_at_start(base));
+        side.place(across, across + side.sign() * shift)
+    }
+}
+
+/// What is read at each point.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub potential: &'a dyn Potential,
+    pub quantities: &'a Quantities,
+}
+
+impl Reading<'_> {
+    /// Sets the `samples` of a point at this `x`, which has these `weights` on the `patches`.
+    #[inline(always)]
+    pub fn read<S: Simd>(
+        self,
+        simd: S,
+        patches: &[Patch],
+        weights: &Null<Line>,
+        x: f64,
+        samples: &mut [f64],
+    ) {
+        let quantities = self.quantities;
         let has_mixed = (0..MOST_FIELDS).any(|field| quantities.order_of(field) >= 2);
         let [u, u_x] = if has_mixed {
-            taylor(problem.potential, point.x)
+            taylor(self.potential, x)
         } else {
             [0.0; 2]
         };
 
         let mut fields = [NullDerivatives::default(); MOST_FIELDS];
-        for (field, patch) in self.patches.iter().enumerate() {
+        for (field, patch) in patches.iter().enumerate() {
             let d = &mut fields[field];
-            d[0][0] = interpolate(simd, patch.values(), &weights);
+            d[0][0] = interpolate(simd, patch.values(), weights);
             #[expect(clippy::needless_range_loop, reason = "p is an order of derivative")]
             for p in 1..=quantities.order_of(field) {
-                d[p][0] = interpolate(simd, patch.derivative(Axis::A, p), &weights);
-                d[0][p] = interpolate(simd, patch.derivative(Axis::B, p), &weights);
+                d[p][0] = interpolate(simd, patch.derivative(Axis::A, p), weights);
+                d[0][p] = interpolate(simd, patch.derivative(Axis::B, p), weights);
             }
             // The mixed derivatives follow from the wave equation.
             d[1][1] = -u * d[0][0] / 4.0;
@@ -145,22 +182,11 @@ impl Solved<'_> {
             );
         }
     }
-
-    /// How far a `point` is from the start of the patch.
-    ///
-    /// One null coordinate is the depth itself, and the other follows from x with no cancellation.
-    #[inline(always)]
-    fn offsets_of(&self, point: InteriorPoint, base: f64) -> Null {
-        let side = Side::of(point.x, base);
-        let across = point.depth - self.rectangle.start[side.along().other()];
-        let shift = 2.0 * (point.x - self.rectangle.x_at_start(base));
-        side.place(across, across + side.sign() * shift)
-    }
 }
 
 #[inline(always)]
 fn interpolate<S: Simd>(simd: S, square: &Square, weights: &Null<Line>) -> f64 {
-    dot(simd, &square.combine_rows(simd, &weights.a), &weights.b)
+    square.interpolate(simd, &weights.a, &weights.b)
 }
 
 /// Applies `d_t = d_b + d_a` and `d_x = d_b - d_a`, so many times each, to the derivative of these

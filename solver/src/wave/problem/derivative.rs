@@ -124,6 +124,11 @@ impl Derivative {
         self.count(Variable::R) + self.count(Variable::R0) > 0
     }
 
+    /// Whether it moves the base point.
+    pub(crate) fn is_in_base(self) -> bool {
+        self.count(Variable::X0) + self.count(Variable::R0) > 0
+    }
+
     /// Whether the potential at the field point enters.
     pub(crate) fn needs_potential(self) -> bool {
         self.count(Variable::X) + self.count(Variable::R) >= 2

@@ -3,6 +3,7 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::coordinates::Side;
 use super::points::Points;
 use super::quantities::{Quantities, Samples};
 use crate::control::Control;
@@ -40,6 +41,32 @@ pub struct TailSamples {
     pub check: Samples,
 }
 
+/// What is wanted of a tail whose base point is infinitely far away.
+pub struct DistantRequest<'a> {
+    /// The side on which the base point lies.
+    pub base: Side,
+    /// The x of each field point, in order.
+    pub places: &'a [f64],
+    /// The greatest delay at which the tail, or its integral from there on, is needed.
+    pub last_delay: f64,
+    /// A check asks for other rates than its run does.
+    pub is_check: bool,
+}
+
+/// A mode at one point, with its derivative in x.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct WithSlope<T = f64> {
+    pub value: T,
+    pub slope: T,
+}
+
+/// One term of a tail. It falls as `exp(-rate (delay - onset))`.
+pub struct Exponential {
+    pub rate: f64,
+    /// At the onset, for each place.
+    pub amplitudes: Vec<WithSlope>,
+}
+
 /// What computes a tail.
 pub trait TailSource: Debug + Send + Sync {
     fn span(&self) -> LateSpan;
@@ -48,6 +75,14 @@ pub trait TailSource: Debug + Send + Sync {
     fn cost(&self, request: &TailRequest) -> f64;
 
     fn samples(&self, request: &TailRequest, control: &Control) -> Result<TailSamples>;
+
+    /// Passes each term of the tail that a distant base point has to `visit`.
+    fn exponentials(
+        &self,
+        request: &DistantRequest,
+        control: &Control,
+        visit: &mut dyn FnMut(Exponential),
+    ) -> Result<()>;
 }
 
 impl TailSamples {

@@ -81,7 +81,7 @@ impl ConstantsOfMotion {
     }
 
     /// 1/r where the particle turns back from the black hole, unless it falls in.
-    pub(super) fn periapsis(&self) -> Option<TwoFloat> {
+    pub(in crate::worldline) fn periapsis(&self) -> Option<TwoFloat> {
         let square = self.momentum * self.momentum;
         if square <= 12.0 {
             return None;

@@ -7,7 +7,7 @@
 //! | [`path`] | Those steps, as far back as the past goes |
 
 pub mod constants;
-mod path;
+pub(super) mod path;
 mod steps;
 
 use std::sync::OnceLock;
@@ -131,6 +131,10 @@ impl FreeFall {
     /// The radius r0 of the base point.
     pub fn base_radius(&self) -> f64 {
         self.base_radius
+    }
+
+    pub(super) fn constants(&self) -> ConstantsOfMotion {
+        self.constants
     }
 
     /// The time t of the base point, which is 0 at the nearest periapsis.

@@ -98,10 +98,10 @@ impl<'a> Curves<'a> {
     fn label(&self, column: &Column, first_row: usize) -> String {
         let mut parts = Vec::new();
         for (index, axis) in self.table.axes.iter().enumerate() {
-            if index != self.bottom_axis
-                && axis.length > 1
-                && let Some(coordinate) = self.table.column(&axis.name)
-            {
+            if index == self.bottom_axis || axis.length == 1 {
+                continue;
+            }
+            for coordinate in self.coordinates_of(index) {
                 let value = self.value(coordinate, first_row);
                 parts.push(match &coordinate.kind {
                     Kind::Words(words) => words[value as usize].clone(),
@@ -113,6 +113,15 @@ impl<'a> Curves<'a> {
             parts.insert(0, column.name.clone());
         }
         parts.join(", ")
+    }
+
+    /// Returns the column that has the name of an `axis`, or else those that run over it alone.
+    fn coordinates_of(&self, axis: usize) -> Vec<&Column> {
+        if let Some(named) = self.table.column(&self.table.axes[axis].name) {
+            return vec![named];
+        }
+        let columns = self.table.columns.iter();
+        columns.filter(|column| column.axes == [axis]).collect()
     }
 
     fn points(&self, against: &Column, column: &Column, first_row: usize) -> Vec<Point> {

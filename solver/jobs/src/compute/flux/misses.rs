@@ -1,0 +1,65 @@
+//! The warnings that name the modes whose fluxes fall short.
+
+use nullcone::Radiation;
+
+use super::Row;
+use crate::session::Session;
+
+/// A flux is noise if its error is past this share of it.
+const NOISE_SHARE: f64 = 0.1;
+/// A warning names at most so many ranges of m.
+const MOST_NAMED_RANGES: usize = 6;
+
+/// Warns of the `rows` whose flux to either side is noise, and of the others that miss the
+/// `tolerance`. Their orbits are told apart by what has this `name`.
+pub fn warn_of_misses(session: &Session, rows: &[Row], name: &str, tolerance: f64) {
+    let warn_of_side = |side: &str, radiation: fn(&Row) -> Radiation| {
+        let (mut noisy, mut inaccurate) = (Vec::new(), Vec::new());
+        for row in rows {
+            let energy = radiation(row).energy;
+            if energy.error > NOISE_SHARE * energy.value {
+                noisy.push(row);
+            } else if energy.error > tolerance * energy.value {
+                inaccurate.push(row);
+            }
+        }
+        for (missed, fault) in [
+            (noisy, "is below the noise"),
+            (inaccurate, "misses the tolerance"),
+        ] {
+            if !missed.is_empty() {
+                session.warn(format!(
+                    "the flux {side} {fault} in {} of {} modes ({}); see the error columns",
+                    missed.len(),
+                    rows.len(),
+                    name_modes(&missed, name)
+                ));
+            }
+        }
+    };
+    warn_of_side("to infinity", |row| row.infinity);
+    warn_of_side("into the horizon", |row| row.horizon);
+}
+
+/// Names the modes of some `rows`, with consecutive m as one range.
+fn name_modes(rows: &[&Row], size_name: &str) -> String {
+    let ranges =
+        rows.chunk_by(|one, next| one.size == next.size && one.l == next.l && one.m + 1 == next.m);
+    let mut names = Vec::new();
+    for range in ranges {
+        if names.len() == MOST_NAMED_RANGES {
+            names.push("and more".to_owned());
+            break;
+        }
+        let first = range[0];
+        let mut name = format!(
+            "{size_name} = {}, l = {}, m = {}",
+            first.size, first.l, first.m
+        );
+        if let [_, .., last] = range {
+            name += &format!(" to {}", last.m);
+        }
+        names.push(name);
+    }
+    names.join("; ")
+}

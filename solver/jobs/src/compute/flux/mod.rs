@@ -1,0 +1,238 @@
+//! Gravitational fluxes from bound orbits.
+
+mod misses;
+
+use nullcone::{FluxMethod, FluxSolver, Orbit, Radiation, TotalFlux};
+use serde_json::json;
+
+use self::misses::warn_of_misses;
+use super::wave_modes::{NAMES, add_l_and_m, components};
+use crate::failure::{Result, refuse};
+use crate::input::list::List;
+use crate::memory::ResultSize;
+use crate::picture::{Panel, Picture, Style};
+use crate::request::Flux;
+use crate::session::Session;
+use crate::table::Table;
+
+/// A row holds its orbit, l and m, and then each flux and its error.
+const COLUMNS: usize = 3 + 2 * NAMES.len();
+/// The bytes of one mode's fluxes and master functions, with the copies that are made to sort them.
+const MODE_BYTES: f64 = 1000.0;
+
+/// One mode of one orbit.
+struct Row {
+    /// r0 or p.
+    size: f64,
+    l: u32,
+    m: i32,
+    infinity: Radiation,
+    horizon: Radiation,
+}
+
+/// The orbits of a request.
+struct Orbits<'a> {
+    /// It is "r0" or "p".
+    name: &'static str,
+    sizes: &'a List,
+    /// Circles that are given by r0 have none.
+    e: Option<f64>,
+}
+
+pub fn run(session: &Session, request: &Flux) -> Result<Table> {
+    let orbits = Orbits::new(request)?;
+    let modes = if request.modes.total {
+        1.0
+    } else {
+        request.modes.count()?
+    };
+    let control = session.reserve(ResultSize {
+        points: orbits.sizes.count() * modes,
+        repeats: 1.0,
+        columns: COLUMNS,
+        working_bytes: MODE_BYTES,
+    })?;
+    let mut solver = FluxSolver::new()
+        .control(&control)
+        .tolerance(tolerance(request));
+    if let Some(method) = request.method {
+        solver = solver.method(method);
+    }
+    if request.modes.total {
+        totals(session, request, &solver, &orbits)
+    } else {
+        of_modes(session, request, &solver, &orbits)
+    }
+}
+
+fn tolerance(request: &Flux) -> f64 {
+    request.tolerance.unwrap_or(FluxSolver::DEFAULT_TOLERANCE)
+}
+
+impl<'a> Orbits<'a> {
+    fn new(request: &'a Flux) -> Result<Self> {
+        let (name, sizes, e) = match (&request.radii, &request.p) {
+            (Some(radii), _) => ("r0", radii, None),
+            (None, Some(p)) => ("p", p, Some(request.e.unwrap_or(0.0))),
+            (None, None) => refuse!("the orbits are missing: add `r0`, or `p` with `e`"),
+        };
+        Ok(Self { name, sizes, e })
+    }
+
+    /// Returns the r0 or p of each, once all have been found to exist.
+    fn checked_sizes(&self, session: &Session) -> Result<Vec<f64>> {
+        let sizes = session.values(&format!("`{}`", self.name), self.sizes)?;
+        for &size in &sizes {
+            session.control().check()?;
+            Orbit::bound(size, self.e.unwrap_or(0.0))?;
+        }
+        Ok(sizes)
+    }
+
+    /// Returns each of these `modes` of each orbit in turn.
+    fn rows(
+        &self,
+        session: &Session,
+        solver: &FluxSolver,
+        modes: &[(u32, i32)],
+    ) -> Result<Vec<Row>> {
+        let (sizes, mut rows) = (self.checked_sizes(session)?, Vec::new());
+        let Some(e) = self.e else {
+            let on_circle = |&radius: &f64| modes.iter().map(move |&(l, m)| (radius, l, m));
+            let fluxes = solver.solve(&Vec::from_iter(sizes.iter().flat_map(on_circle)))?;
+            rows.extend(fluxes.into_iter().map(|flux| Row {
+                size: flux.base_radius,
+                l: flux.l,
+                m: flux.m,
+                infinity: flux.infinity,
+                horizon: flux.horizon,
+            }));
+            return Ok(rows);
+        };
+        session.expect_parts("orbits", sizes.len());
+        for size in sizes {
+            let fluxes = solver.averaged(&Orbit::bound(size, e)?, modes)?;
+            rows.extend(fluxes.into_iter().map(|flux| Row {
+                size,
+                l: flux.l,
+                m: flux.m,
+                infinity: flux.infinity,
+                horizon: flux.horizon,
+            }));
+            session.finish_part();
+        }
+        Ok(rows)
+    }
+
+    fn total(&self, solver: &FluxSolver, size: f64) -> nullcone::Result<TotalFlux> {
+        match self.e {
+            Some(e) => solver.averaged_total(&Orbit::bound(size, e)?),
+            None => solver.total(size),
+        }
+    }
+
+    /// Adds their columns, with these `sizes` on an `axis`.
+    fn add_to(&self, table: &mut Table, axis: usize, sizes: impl IntoIterator<Item = f64>) {
+        table.add_real(self.name, &[axis], sizes);
+        if let Some(e) = self.e {
+            table.add_real("e", &[], [e]);
+        }
+    }
+}
+
+fn of_modes(
+    session: &Session,
+    request: &Flux,
+    solver: &FluxSolver,
+    orbits: &Orbits,
+) -> Result<Table> {
+    let multipoles = request.modes.multipoles(session)?;
+    // A circle radiates nothing at m = 0.
+    let lowest_m = i32::from(orbits.e.is_none());
+    let modes = request.modes.pairs(session, &multipoles, lowest_m)?;
+    let rows = orbits.rows(session, solver, &modes)?;
+    warn_of_misses(session, &rows, orbits.name, tolerance(request));
+
+    let mut table = start_table(request);
+    let axis = table.add_axis("mode", rows.len());
+    orbits.add_to(&mut table, axis, rows.iter().map(|row| row.size));
+    add_l_and_m(
+        &mut table,
+        axis,
+        &Vec::from_iter(rows.iter().map(|row| (row.l, row.m))),
+    );
+    let estimates = rows.iter().map(|row| components(row.infinity, row.horizon));
+    table.add_estimates(NAMES, &Vec::from_iter(estimates));
+
+    // The picture shows the fluxes against whatever the request varies most.
+    let against = if orbits.sizes.count() > multipoles.len() as f64 {
+        orbits.name
+    } else if multipoles.len() > 1 {
+        "l"
+    } else {
+        "m"
+    };
+    let panel = Panel::log("energy flux of each mode / (mu/M)^2", &NAMES[..2]);
+    table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
+    Ok(table)
+}
+
+fn totals(
+    session: &Session,
+    request: &Flux,
+    solver: &FluxSolver,
+    orbits: &Orbits,
+) -> Result<Table> {
+    let sizes = orbits.checked_sizes(session)?;
+    session.expect_parts("orbits", sizes.len());
+    let (mut estimates, mut last_multipoles, mut missed) = (Vec::new(), Vec::new(), Vec::new());
+    for &size in &sizes {
+        let total = orbits.total(solver, size)?;
+        let row = components(total.infinity, total.horizon);
+        if row
+            .iter()
+            .any(|flux| flux.error > tolerance(request) * flux.value)
+        {
+            missed.push(size);
+        }
+        estimates.push(row);
+        last_multipoles.push(total.l_max);
+        session.finish_part();
+    }
+    if let Some(first) = missed.first() {
+        session.warn(format!(
+            "round-off keeps {} of {} totals from the tolerance, the first at {} = {first}; see \
+             the error columns",
+            missed.len(),
+            sizes.len(),
+            orbits.name
+        ));
+    }
+
+    let mut table = start_table(request);
+    table.add_parameters(json!({"total": true}));
+    let axis = table.add_axis(orbits.name, sizes.len());
+    orbits.add_to(&mut table, axis, sizes);
+    table.add_estimates(NAMES, &estimates);
+    table.add_whole("l_max", &[axis], last_multipoles);
+    let panel = Panel::log("energy flux / (mu/M)^2", &NAMES[..2]);
+    table.picture = Some(Picture::new(orbits.name, Style::Lines, [panel]));
+    Ok(table)
+}
+
+fn start_table(request: &Flux) -> Table {
+    let mut table = Table::new("flux");
+    table.add_parameters(json!({
+        "method": request.method.map(|method| method.to_string()),
+        "tolerance": request.tolerance,
+    }));
+    table.method = match request.method {
+        Some(FluxMethod::Time) => {
+            "Regge-Wheeler and Zerilli Green functions, read in the wave zone"
+        }
+        _ => "Regge-Wheeler and Zerilli radial equations",
+    }
+    .to_owned();
+    table.plan = vec![json!({"method": table.method})];
+    table
+}

@@ -1,0 +1,173 @@
+//! Modes whose base point is at infinity or on the horizon.
+
+use nullcone::{Derivative, Position, Solver};
+use rayon::prelude::*;
+use serde_json::json;
+
+use super::equation::Equation;
+use super::mode_set::{Mode, ModeSet, in_order};
+use crate::failure::{Result, refuse};
+use crate::input::place::Coordinate;
+use crate::memory::{ResultSize, VALUE_BYTES, shared_between};
+use crate::picture::{Panel, Picture, Style};
+use crate::request::Observed;
+use crate::session::Session;
+use crate::table::Table;
+
+/// The bytes of a point on its way to the solver.
+const POINT_BYTES: f64 = 120.0;
+
+pub fn run(session: &Session, request: &Observed) -> Result<Table> {
+    let settings = &request.modes.settings;
+    let Some(name) = request.observer else {
+        refuse!("`depth` needs `observer` too")
+    };
+    if let Equation::Formulas(_) = Equation::new(&settings.family, None)? {
+        refuse!(
+            "`observer` needs the exact tail, which only regge-wheeler and zerilli have; for a \
+             formula, use an `r0` or `x0` that is far out"
+        );
+    }
+    let set = ModeSet::new(session, &settings.family, None)?;
+    let mut derivatives: Vec<Derivative> = Vec::new();
+    for derivative in &settings.derivatives {
+        if !derivatives.contains(derivative) {
+            derivatives.push(*derivative);
+        }
+    }
+
+    let columns = 1 + derivatives.len();
+    let reserve = |points: f64| {
+        session.reserve(ResultSize {
+            points,
+            repeats: set.count() as f64,
+            columns,
+            working_bytes: POINT_BYTES + VALUE_BYTES * (set.count() * columns) as f64,
+        })
+    };
+    let points = DepthPoints::new(session, request, &|count| reserve(count).map(drop))?;
+    let pairs = points.pairs();
+    let control = shared_between(&reserve(pairs.len() as f64)?, set.count());
+    let tolerance = request.modes.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
+    let observer = name.observer().control(&control).tolerance(tolerance);
+    let modes = set.modes();
+    let solve = |mode: &Mode| Ok(observer.mode(mode.potential.as_ref(), &pairs, &derivatives)?);
+    let solutions = in_order(modes.par_iter().map(solve))?;
+
+    let mut table = set.start_record("modes");
+    let derivatives = Vec::from_iter(derivatives.iter().map(Derivative::to_string));
+    table.add_parameters(json!({
+        "observer": name.to_string(),
+        "derivatives": (columns > 1).then_some(&derivatives),
+        "tolerance": tolerance,
+    }));
+    let mut worst: f64 = 0.0;
+    let mut values = vec![Vec::new(); columns];
+    for (&mode, solution) in modes.iter().zip(solutions) {
+        worst = worst.max(solution.error());
+        table
+            .plan
+            .push(set.plan(mode, json!({"error": solution.error()})));
+        for (values, column) in values.iter_mut().zip(solution.into_columns()) {
+            values.extend(column);
+        }
+    }
+    table.method = format!("collocation, then the exact tail; largest error estimate {worst:.1e}");
+
+    let axis = table.add_axis("l", set.l.len());
+    table.add_whole("l", &[axis], set.l.iter().copied());
+    let mut names = vec!["g".to_owned()];
+    names.extend(
+        derivatives
+            .iter()
+            .map(|derivative| format!("g_{derivative}")),
+    );
+    points.finish_table(&mut table, &names, values);
+    Ok(table)
+}
+
+/// Every depth at every place, or the rows of a table.
+struct DepthPoints {
+    coordinate: Coordinate,
+    places: Vec<f64>,
+    depths: Vec<f64>,
+    is_paired: bool,
+}
+
+impl DepthPoints {
+    /// Lists the points of a `request`, once their number has passed a `check`.
+    fn new(
+        session: &Session,
+        request: &Observed,
+        check: &dyn Fn(f64) -> Result<()>,
+    ) -> Result<Self> {
+        let field = &request.modes.settings.field;
+        if let Some(source) = &field.points {
+            let table = source.load(&[&["depth", "r"], &["depth", "x"]], session.limits())?;
+            let coordinate = if table.has("r") {
+                Coordinate::Radius
+            } else {
+                Coordinate::Tortoise
+            };
+            return Ok(Self {
+                coordinate,
+                places: table.column(coordinate.name())?.to_vec(),
+                depths: table.column("depth")?.to_vec(),
+                is_paired: true,
+            });
+        }
+        let (Some(depths), Some((coordinate, places))) = (&request.depths, field.places.given())
+        else {
+            refuse!(
+                "the field points are missing: with `observer`, add `depth` and `r`, or `points`"
+            )
+        };
+        check(depths.count() * places.count())?;
+        Ok(Self {
+            coordinate,
+            places: session.values(coordinate.setting(), places)?,
+            depths: session.values("`depth`", depths)?,
+            is_paired: false,
+        })
+    }
+
+    /// Returns each point as the solver takes it, in the order of a table's rows.
+    fn pairs(&self) -> Vec<(f64, Position)> {
+        let positions = self
+            .places
+            .iter()
+            .map(|&place| self.coordinate.at(place).position());
+        if self.is_paired {
+            return self.depths.iter().copied().zip(positions).collect();
+        }
+        let mut pairs = Vec::new();
+        for position in positions {
+            pairs.extend(self.depths.iter().map(|&depth| (depth, position)));
+        }
+        pairs
+    }
+
+    /// Adds their own columns to a `table`, then those with these `names`, and a picture.
+    fn finish_table(self, table: &mut Table, names: &[String], columns: Vec<Vec<f64>>) {
+        let place = self.coordinate.name();
+        let (mut against, mut style) = ("depth", Style::Lines);
+        if self.is_paired {
+            style = Style::Scatter;
+            let axis = table.add_axis("point", self.depths.len());
+            table.add_real(place, &[axis], self.places);
+            table.add_real("depth", &[axis], self.depths);
+        } else {
+            if self.places.len() > self.depths.len() {
+                against = place;
+            }
+            table.add_coordinate(place, &self.places);
+            table.add_coordinate("depth", &self.depths);
+        }
+        let axes = table.all_axes();
+        for (name, values) in names.iter().zip(columns) {
+            table.add_real(name, &axes, values);
+        }
+        let panels = names.iter().map(|name| Panel::size_of(name));
+        table.picture = Some(Picture::new(against, style, panels));
+    }
+}

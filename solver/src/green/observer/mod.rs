@@ -1,0 +1,136 @@
+//! Modes whose base point is at null infinity or on the horizon.
+//!
+//! | Module | Its part |
+//! |---|---|
+//! | [`mode`] | One mode at given points |
+//! | [`evolution`] | One gravitational mode everywhere, for the waves of any orbit |
+
+pub mod evolution;
+mod mode;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use self::evolution::{Evolution, Extent, Sector};
+use crate::control::Control;
+use crate::error::Result;
+use crate::wave::distant::{Runs, SHARPEST};
+use crate::wave::problem::coordinates::Side;
+
+/// An observer keeps evolutions until they take this share of the limit on memory.
+const SHARE_OF_MEMORY: f64 = 0.25;
+
+type Kept = BTreeMap<Sector, Arc<Runs<Evolution>>>;
+
+/// A base point at future null infinity, or on the future horizon.
+///
+/// Its time is `u = t0 - x0` at infinity, and `t0 + x0` on the horizon. A field point is given by
+/// its *depth* behind the observer's past light cone, which is `u - t + x` or `u - t - x`.
+///
+/// One evolution for each l and parity serves every orbit, every m and every time. The observer
+/// keeps those, and its clones share them. It evolves again only if an orbit goes farther out than
+/// any before it, or needs a sharper tolerance.
+///
+/// ```
+/// use nullcone::{Observer, Orbit};
+///
+/// let observer = Observer::at_infinity();
+/// let h = observer.waveform(&Orbit::bound(7.2, 0.5)?, &[(2, 2)], &[0.0, 20.0])?;
+/// assert!((h[0][1].value.re - 0.81998168).abs() < 1e-8);
+/// # Ok::<(), nullcone::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Observer {
+    pub(crate) side: Side,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) control: Control,
+    kept: Arc<Mutex<Kept>>,
+}
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self.side {
+            Side::Left => "Observer::on_horizon()",
+            Side::Right => "Observer::at_infinity()",
+        })
+    }
+}
+
+impl Observer {
+    /// The observer at future null infinity.
+    pub fn at_infinity() -> Self {
+        Self::on_side(Side::Right)
+    }
+
+    /// The observer on the future horizon.
+    pub fn on_horizon() -> Self {
+        Self::on_side(Side::Left)
+    }
+
+    fn on_side(side: Side) -> Self {
+        Self {
+            side,
+            tolerance: None,
+            control: Control::new(),
+            kept: Arc::default(),
+        }
+    }
+
+    /// Bounds the absolute error of each result. Unless it is set, that is 1e-10 for a
+    /// [mode](Self::mode), and 1e-8 for a [waveform](Self::waveform).
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self {
+            tolerance: Some(tolerance),
+            ..self
+        }
+    }
+
+    /// Sets the limits, and the handle that reports progress and cancels.
+    pub fn control(self, control: &Control) -> Self {
+        Self {
+            control: control.clone(),
+            ..self
+        }
+    }
+
+    /// How many evolutions it is keeping.
+    pub fn evolutions(&self) -> usize {
+        self.kept().len()
+    }
+
+    fn kept(&self) -> MutexGuard<'_, Kept> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Both runs of a `sector`, with at least this `extent`.
+    pub(crate) fn evolution(&self, sector: Sector, extent: Extent) -> Result<Arc<Runs<Evolution>>> {
+        let mut extent = Extent {
+            accuracy: extent.accuracy.max(SHARPEST),
+            ..extent
+        };
+        let old = self.kept().get(&sector).cloned();
+        if let Some(old) = old {
+            if old.run.extent.holds(extent) {
+                return Ok(old);
+            }
+            extent = extent.joined_with(old.run.extent);
+            self.kept().remove(&sector);
+        }
+
+        let limits = self.control.limits();
+        let held = bytes_of(&self.kept());
+        let control = self.control.clone().with_limits(limits.holding(held)?);
+        let new = Arc::new(Evolution::both(sector, self.side, extent, &control)?);
+        if held + new.run.bytes() + new.check.bytes() <= SHARE_OF_MEMORY * limits.memory {
+            self.kept().insert(sector, Arc::clone(&new));
+        }
+        Ok(new)
+    }
+}
+
+fn bytes_of(kept: &Kept) -> f64 {
+    kept.values()
+        .map(|runs| runs.run.bytes() + runs.check.bytes())
+        .sum()
+}

@@ -1,0 +1,193 @@
+//! One mode that an observer sees, at given points.
+
+use super::Observer;
+use crate::error::{Error, Result, require, require_tolerance};
+use crate::numerics::series::largest;
+use crate::spacetime::branch_cut::LATEST;
+use crate::spacetime::schwarzschild::{FARTHEST, spacetime};
+use crate::wave::distant::points::DistantPoint;
+use crate::wave::distant::{Distant, Runs, SHARPEST};
+use crate::wave::initial_data::readout::Reading;
+use crate::wave::problem::coordinates::{Null, Side};
+use crate::wave::problem::derivative::{BothPoints, Derivative, Surroundings};
+use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::quantities::Samples;
+use crate::wave::problem::radial_map::Position;
+use crate::wave::solve::solution::Solution;
+use crate::wave::solve::solver::Solver;
+
+/// Each patch first aims at this share of the tolerance, and at the next share of that for each
+/// derivative.
+const SHARE_OF_TOLERANCE: f64 = 0.03;
+const SHARE_PER_DERIVATIVE: f64 = 0.1;
+/// However loose the tolerance, a patch must still resolve G.
+const LOOSEST: f64 = 1e-5;
+
+/// A point that was asked for, and that lies on or behind the front.
+struct Behind {
+    /// Its place in the caller's list.
+    index: usize,
+    position: Position,
+}
+
+impl Observer {
+    /// The limit of g, and of its `derivatives` at a fixed lag, at points `(depth, position)`.
+    ///
+    /// The `potential` must be a built-in one, since its exact tail is needed. g is 1/2 at depth 0,
+    /// and 0 at a negative depth. The tolerance has the sense of [`Solver::tolerance`], and is
+    /// checked by a second run in the same way.
+    ///
+    /// ```
+    /// use nullcone::{Observer, Position, Zerilli};
+    ///
+    /// let points = [(5.0, Position::Radius(6.0))];
+    /// let mode = Observer::at_infinity().mode(&Zerilli::new(2)?, &points, &[])?;
+    /// assert!((mode.values()[0] + 0.16156803037948).abs() < 1e-10);
+    /// # Ok::<(), nullcone::Error>(())
+    /// ```
+    pub fn mode(
+        &self,
+        potential: &dyn Potential,
+        points: &[(f64, Position)],
+        derivatives: &[Derivative],
+    ) -> Result<Solution> {
+        let tolerance = self.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
+        require_tolerance(tolerance)?;
+        let derivatives = [&[Derivative::NONE], derivatives].concat();
+        let quantities = &Derivative::quantities_for(&derivatives);
+        require!(
+            !derivatives.iter().any(|derivative| derivative.is_in_base()),
+            "an observer has no x0 or r0 to differentiate in; use t, x and r"
+        );
+        let limits = self.control.limits();
+        limits.check_l(potential.multipole().unwrap_or(0))?;
+        limits.check_points(points.len() as f64, 2.0 * quantities.len() as f64)?;
+
+        let (mut behind, mut places) = (Vec::new(), Vec::new());
+        for (index, &(depth, position)) in points.iter().enumerate() {
+            let place = self.place(depth, position)?;
+            if depth >= 0.0 {
+                behind.push(Behind { index, position });
+                places.push(place);
+            }
+        }
+        let reading = Reading {
+            potential,
+            quantities,
+        };
+        let (samples, error) = self.checked_samples(reading, &places, tolerance)?;
+
+        let mut columns = vec![vec![0.0; points.len()]; derivatives.len()];
+        for (slot, point) in behind.iter().enumerate() {
+            let at = surroundings(potential, places[slot].x, point.position);
+            for (column, &derivative) in columns.iter_mut().zip(&derivatives) {
+                column[point.index] = assemble(derivative, &at, reading, samples.at(slot))?;
+            }
+            if points[point.index].0 == 0.0 {
+                columns[0][point.index] = 0.5;
+            }
+        }
+        Ok(Solution {
+            derivatives,
+            columns,
+            check: Vec::new(),
+            error,
+            plan: None,
+            collocated_depth: f64::INFINITY,
+        })
+    }
+
+    /// The null coordinates of the point at this `depth` and `position`.
+    fn place(&self, depth: f64, position: Position) -> Result<DistantPoint> {
+        require!(
+            depth.abs() <= LATEST,
+            "the depth must be finite and at most {LATEST:e}, not {depth:?}"
+        );
+        let x = match position {
+            Position::Radius(radius) => spacetime().0.tortoise("r", radius)?,
+            Position::Tortoise(x) => {
+                require!(
+                    x.abs() <= FARTHEST,
+                    "x must be finite and at most {FARTHEST:e} in size, not {x:?}"
+                );
+                x.into()
+            }
+        };
+        // The echo of the front lies where this is small, so it needs the last bits of x.
+        let along = (depth - x * (2.0 * self.side.sign())).hi();
+        let place = match self.side {
+            Side::Left => Null { a: depth, b: along },
+            Side::Right => Null { a: along, b: depth },
+        };
+        Ok(DistantPoint { place, x: x.hi() })
+    }
+
+    /// The samples of a run that agrees with its check to the `tolerance`, and their error.
+    fn checked_samples(
+        &self,
+        reading: Reading,
+        places: &[DistantPoint],
+        tolerance: f64,
+    ) -> Result<(Samples, f64)> {
+        let order = reading.quantities.highest_order() as i32;
+        let first = SHARE_OF_TOLERANCE * SHARE_PER_DERIVATIVE.powi(order) * tolerance;
+        let mut accuracy = first.min(LOOSEST);
+        loop {
+            let runs = Runs::make(|is_check| {
+                let distant = Distant::new(reading.potential, self.side, accuracy, is_check)?;
+                distant.samples(reading, places, &self.control)
+            })?;
+            let error = scaled_difference(&runs, places.len(), reading.quantities.len());
+            if error <= tolerance {
+                return Ok((runs.run, error));
+            }
+            if accuracy <= SHARPEST || error.is_nan() {
+                return Err(Error::Inaccurate(format!(
+                    "round-off keeps the two runs of the observer's mode {error:.1e} apart; use \
+                     `tolerance = {:.0e}` or more",
+                    2.0 * error
+                )));
+            }
+            accuracy *= SHARE_OF_TOLERANCE * tolerance / error;
+        }
+    }
+}
+
+/// The largest difference of two `runs` in any of so many `quantities` at so many `points`. Each is
+/// over the larger of 1 and that quantity's greatest size.
+fn scaled_difference(runs: &Runs<Samples>, points: usize, quantities: usize) -> f64 {
+    largest((0..quantities).map(|quantity| {
+        let own = |slot: usize| runs.run.at(slot)[quantity];
+        let difference = |slot: usize| own(slot) - runs.check.at(slot)[quantity];
+        largest((0..points).map(difference)) / largest((0..points).map(own)).max(1.0)
+    }))
+}
+
+fn surroundings(potential: &dyn Potential, x: f64, position: Position) -> BothPoints {
+    let [value, potential_slope] = taylor(potential, x);
+    BothPoints {
+        field: Surroundings {
+            potential: value,
+            potential_slope,
+            lapse: spacetime().0.lapse(position),
+        },
+        base: Surroundings::default(),
+    }
+}
+
+/// One `derivative` at one point, from its `samples`.
+fn assemble(
+    derivative: Derivative,
+    at: &BothPoints,
+    reading: Reading,
+    samples: &[f64],
+) -> Result<f64> {
+    let mut sampled = |quantity| samples[reading.quantities.position(quantity)];
+    let divisor = derivative.divisor(at.field.lapse.value, 1.0);
+    let value = derivative.assemble(at, &mut sampled) / divisor;
+    require!(
+        divisor.is_normal() && value.is_finite(),
+        "g_{derivative} is past the range of a double where f is so small; differentiate in x"
+    );
+    Ok(value)
+}

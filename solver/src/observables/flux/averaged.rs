@@ -1,0 +1,193 @@
+//! The mean fluxes of a bound orbit, from the harmonics of its waves.
+//!
+//! If `h_lm = sum_n C_n exp(-i omega u)`, then
+//!
+//! ```text
+//! dE/du = sum_n omega^2 |C_n|^2 / (16 pi)        dL/du = sum_n m omega |C_n|^2 / (16 pi)
+//! ```
+
+use std::f64::consts::PI;
+
+use rayon::prelude::*;
+
+use super::FluxSolver;
+use super::over_orders::OverOrders;
+use super::result::{FluxMethod, ModeRadiation, Radiation, TotalFlux};
+use crate::error::{Error, Result};
+use crate::green::observer::evolution::{Evolution, Extent, Sector};
+use crate::numerics::estimate::{Estimate, sum_of};
+use crate::observables::source::Order;
+use crate::observables::waves::harmonics::{Goal, Harmonics, Receiver, Spectrum};
+use crate::observables::waves::transforms::{FromEvolutions, FromRadialEquation};
+use crate::observables::waves::{Families, strain_factor};
+use crate::spacetime::schwarzschild::tortoise;
+use crate::wave::distant::SHARPEST;
+use crate::wave::problem::coordinates::{Side, Sides};
+use crate::worldline::orbit::bound::BoundOrbit;
+use crate::worldline::orbit::{Course, Orbit};
+
+/// The harmonics that are left out may use this share of the tolerance.
+const SHARE_OF_TOLERANCE: f64 = 0.01;
+/// In a total, that is relative to a mode's own flux, or to this share of that of all lower l.
+const SHARE_OF_LOWER_L: f64 = 0.01;
+
+impl FluxSolver {
+    /// The mean fluxes of each mode `(l, m)` of a bound `orbit`, in the order given.
+    ///
+    /// Each is for one sign of m, so the total is that of m = 0 and twice those of m > 0.
+    ///
+    /// ```
+    /// use nullcone::{FluxSolver, Orbit};
+    ///
+    /// let flux = FluxSolver::new().averaged(&Orbit::bound(7.2, 0.5)?, &[(2, 2)])?;
+    /// assert!((flux[0].infinity.energy.value / 3.26926619161e-4 - 1.0).abs() < 1e-9);
+    /// # Ok::<(), nullcone::Error>(())
+    /// ```
+    pub fn averaged(&self, orbit: &Orbit, modes: &[(u32, i32)]) -> Result<Vec<ModeRadiation>> {
+        let averaging = Averaging {
+            solver: self,
+            orbit: bound(orbit)?,
+            tolerance: self.tolerance_or(Self::DEFAULT_TOLERANCE)?,
+            of_lower_l: Sides::default(),
+        };
+        let families = Families::new(modes, &self.control)?;
+        let found = averaging.radiation(&families)?;
+        Ok(families.in_order(modes, &found))
+    }
+
+    /// The mean fluxes of all modes of a bound `orbit` together.
+    pub fn averaged_total(&self, orbit: &Orbit) -> Result<TotalFlux> {
+        let orbit = bound(orbit)?;
+        let subject = format!("p = {}, e = {}", orbit.p, orbit.e);
+        let total = self.total_of_bound(subject, orbit.radii().left)?;
+        total.sum(&|multipoles, of_lower_l| {
+            let averaging = Averaging {
+                solver: self,
+                orbit,
+                tolerance: total.tolerance,
+                of_lower_l,
+            };
+            let radiation = |modes: &[(u32, u32)]| {
+                let families = Families::of_orders(modes.iter().copied());
+                let found = averaging.radiation(&families)?;
+                let of_mode = |&(l, m): &(u32, u32)| found[families.index_of(l, m)];
+                Ok(modes.iter().map(of_mode).collect())
+            };
+            let over_orders = OverOrders {
+                radiation: &radiation,
+                lowest_m: 0,
+                tolerance: total.tolerance,
+                of_lower_l,
+            };
+            over_orders.sums(multipoles)
+        })
+    }
+}
+
+fn bound(orbit: &Orbit) -> Result<&BoundOrbit> {
+    match &orbit.0 {
+        Course::Bound(orbit) => Ok(orbit),
+        Course::Open(_) => Err(Error::Invalid(
+            "an orbit that is not bound has no mean flux; use `radiated`".to_owned(),
+        )),
+    }
+}
+
+/// The fluxes of one orbit.
+struct Averaging<'a> {
+    solver: &'a FluxSolver,
+    orbit: &'a BoundOrbit,
+    tolerance: f64,
+    /// The energy flux of all lower l, if these modes go into a total.
+    of_lower_l: Sides,
+}
+
+impl Averaging<'_> {
+    /// What each mode of some `families` sends to each side, in their own order.
+    fn radiation(&self, families: &Families) -> Result<Vec<Sides<Radiation>>> {
+        let control = &self.solver.control;
+        Harmonics::expect(self.orbit, families, control)?;
+        let mut found = Vec::new();
+        if self.solver.method == Some(FluxMethod::Time) {
+            // The evolutions are large, so only those of one sector are held at a time.
+            for (sector, orders) in families.iter() {
+                found.push(self.by_evolution(sector, orders)?);
+            }
+        } else {
+            let by_radial_equation = |&(sector, orders): &(Sector, &[Order])| {
+                self.of_orders(sector, orders, &FromRadialEquation { sector, control })
+            };
+            let families = Vec::from_iter(families.iter());
+            found = families
+                .par_iter()
+                .map(by_radial_equation)
+                .collect::<Result<_>>()?;
+        }
+        Ok(found.concat())
+    }
+
+    fn by_evolution(&self, sector: Sector, orders: &[Order]) -> Result<Vec<Sides<Radiation>>> {
+        let control = &self.solver.control;
+        let extent = Extent {
+            farthest: tortoise(self.orbit.radii().right),
+            accuracy: SHARPEST,
+            has_tail: false,
+        };
+        let of_each = control.limits().shared_between(Side::BOTH.len());
+        let of_each = control.clone().with_limits(of_each);
+        let horizon = Evolution::both(sector, Side::Left, extent, &of_each)?;
+        let infinity = Evolution::both(sector, Side::Right, extent, &of_each)?;
+        let receiver = FromEvolutions::new(&[&horizon, &infinity], sector, self.orbit, control)?;
+        self.of_orders(sector, orders, &receiver)
+    }
+
+    /// The radiation of some `orders`. The `receiver` has the horizon first, and then infinity.
+    fn of_orders(
+        &self,
+        sector: Sector,
+        orders: &[Order],
+        receiver: &dyn Receiver,
+    ) -> Result<Vec<Sides<Radiation>>> {
+        let factor = strain_factor(sector).norm_sqr() / (16.0 * PI);
+        let floor = |side: Side| SHARE_OF_LOWER_L * self.of_lower_l[side] / factor;
+        let of_order = |&order: &Order| {
+            let harmonics = Harmonics {
+                orbit: self.orbit,
+                sector,
+                order,
+                receiver,
+                control: &self.solver.control,
+            };
+            let spectra = harmonics.spectra(&Goal::Power {
+                share: SHARE_OF_TOLERANCE * self.tolerance,
+                floors: Side::BOTH.map(floor),
+            })?;
+            let radiation = |spectrum: &Spectrum| self.mean_fluxes(spectrum, order.m, factor);
+            Ok(Sides {
+                left: radiation(&spectra[0]),
+                right: radiation(&spectra[1]),
+            })
+        };
+        orders.par_iter().map(of_order).collect()
+    }
+
+    /// The fluxes of a `spectrum` of Psi. A `factor` turns `|dPsi/du|^2` into an energy flux.
+    fn mean_fluxes(&self, spectrum: &Spectrum, m: u32, factor: f64) -> Radiation {
+        let sum = |weight: &dyn Fn(f64) -> f64| {
+            sum_of(spectrum.harmonics.iter().map(|harmonic| {
+                let (size, error) = (harmonic.amplitude.norm(), harmonic.error);
+                let square = Estimate::new(size * size, error * (2.0 * size + error));
+                square.times(factor * weight(harmonic.frequency))
+            }))
+        };
+        let mut energy = sum(&|omega| omega * omega);
+        let mut angular_momentum = sum(&|omega| f64::from(m) * omega);
+        // A flux that underflows is all error, unless the mode is static.
+        let is_static = m == 0 && self.orbit.e == 0.0;
+        let underflow = if is_static { 0.0 } else { f64::MIN_POSITIVE };
+        let left_out = factor * (spectrum.left_out + underflow);
+        energy.error += left_out;
+        angular_momentum.error += left_out * f64::from(m) / self.orbit.angular_frequency().abs();
+        Radiation::new(energy, angular_momentum)
+    }
+}

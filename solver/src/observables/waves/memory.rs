@@ -1,0 +1,43 @@
+//! The constants to which a waveform at infinity tends, long before and after an encounter.
+//!
+//! A particle that comes or goes at the speed V and the angle phi has, with `y = 1/V`,
+//!
+//! ```text
+//! Psi = (+-1)^l 16 pi E V (y^2 - 1)^2 Q_l''(y) conj(Y_lm(pi/2, phi)) (l-2)! / (l+2)!
+//! ```
+//!
+//! The upper sign is for the end. It is 0 in the odd sector, on a horizon, and if V is 0.
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+
+use super::strain_factor;
+use crate::green::observer::evolution::Sector;
+use crate::numerics::legendre::{equatorial_harmonic, second_kind_curvature};
+use crate::observables::source::Order;
+use crate::worldline::orbit::open::{End, OpenOrbit};
+
+/// h_lm at the start of an `orbit`, and at its end.
+pub fn memory(orbit: &OpenOrbit, sector: Sector, order: Order) -> [Complex64; 2] {
+    let energy = orbit.at(0.0).energy;
+    if !sector.is_even || energy <= 1.0 {
+        return [Complex64::ZERO; 2];
+    }
+    let (l, momentum_squared) = (sector.l, (energy - 1.0) * (energy + 1.0));
+    let momentum = momentum_squared.sqrt();
+    let curvature = second_kind_curvature(l, (energy + 1.0) / momentum);
+    // The factor of h_lm is half the root of `(l+2)! / (l-2)!`.
+    let size =
+        4.0 * PI * momentum * curvature / momentum_squared.powi(2) / strain_factor(sector).re;
+
+    let at = |end: End| {
+        if end.is_on_horizon {
+            return Complex64::ZERO;
+        }
+        let phase = -f64::from(order.m) * orbit.asymptotic_angle(end);
+        let sign = end.time.signum().powi(l as i32);
+        Complex64::cis(phase) * (sign * size * equatorial_harmonic(l, order.m))
+    };
+    [orbit.start, orbit.end].map(at)
+}

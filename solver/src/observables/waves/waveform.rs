@@ -1,0 +1,363 @@
+//! h_lm at any times, and the two polarisations in any direction.
+//!
+//! ```text
+//! r (h_+ - i h_x) = sum h_lm -2Y_lm(theta, phi)        h_l,-m = (-1)^l conj(h_lm)
+//! ```
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::harmonics::{Goal, Harmonics, Spectrum};
+use super::interpolation::{Panel, middle_of};
+use super::signal::{LATEST_TIME, SHARE_FOR_PATCH, Signal, extent_for};
+use super::transforms::FromEvolutions;
+use super::{Families, strain_factor};
+use crate::error::{Error, Result, require, require_tolerance};
+use crate::green::observer::Observer;
+use crate::green::observer::evolution::{Extent, Sector};
+use crate::numerics::chebyshev::NODES;
+use crate::numerics::series::largest;
+use crate::numerics::spin_weighted::spin_weighted_harmonic;
+use crate::observables::source::Order;
+use crate::spacetime::schwarzschild::tortoise;
+use crate::wave::distant::Runs;
+use crate::wave::problem::coordinates::Side;
+use crate::worldline::orbit::bound::BoundOrbit;
+use crate::worldline::orbit::open::OpenOrbit;
+use crate::worldline::orbit::{Course, Orbit};
+
+/// Each source of error first aims at this share of the tolerance, and after a miss at the next.
+const SHARES_OF_TOLERANCE: [f64; 2] = [0.1, 1e-3];
+/// However loose the tolerance, no source of error aims higher than this.
+const LOOSEST: f64 = 1e-4;
+/// A panel is held against the check at these shares of its length, which lie between its nodes.
+const CHECKED_SHARES: [f64; 4] = [0.03, 0.31, 0.61, 0.93];
+/// The difference from the check counts so many times.
+const SAFETY: f64 = 2.0;
+/// A frequency is taken to be wrong by so many ulp.
+const FREQUENCY_ULP: f64 = 8.0;
+/// The bytes that one mode takes at one time, with its copies.
+const STRAIN_BYTES: f64 = 72.0;
+
+/// One mode h_lm at one time, with `mu/r` scaled out.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Strain {
+    /// h_lm.
+    pub value: Complex64,
+    /// The size of its error.
+    pub error: f64,
+}
+
+/// The waves in one direction at one time, with `mu/r` scaled out.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Polarisations {
+    /// h_plus, which is the component of h along theta and theta.
+    pub plus: f64,
+    /// h_cross, which is the one along theta and phi.
+    pub cross: f64,
+    /// The error of each.
+    pub error: f64,
+}
+
+impl Observer {
+    /// The tolerance of a waveform unless one is set.
+    pub const DEFAULT_WAVEFORM_TOLERANCE: f64 = 1e-8;
+
+    /// For each mode `(l, m)` of an `orbit`, h_lm at each of some `times` u.
+    ///
+    /// The observer must be at infinity, where `r (h_+ - i h_x) = sum h_lm -2Y_lm`. Missing the
+    /// tolerance is an error.
+    pub fn waveform(
+        &self,
+        orbit: &Orbit,
+        modes: &[(u32, i32)],
+        times: &[f64],
+    ) -> Result<Vec<Vec<Strain>>> {
+        Waveform::new(self, orbit, times)?.of_modes(modes)
+    }
+
+    /// The waves of an `orbit` in the direction `(theta, phi)`, at each of some `times` u.
+    ///
+    /// They are the sum of these `multipoles` with all their m. The error is that of this sum, and
+    /// does not cover any other l.
+    pub fn polarisations(
+        &self,
+        orbit: &Orbit,
+        multipoles: &[u32],
+        (theta, phi): (f64, f64),
+        times: &[f64],
+    ) -> Result<Vec<Polarisations>> {
+        require!(
+            theta.is_finite() && phi.is_finite(),
+            "theta and phi must be finite, not {theta} and {phi}"
+        );
+        let mut waveform = Waveform::new(self, orbit, times)?;
+        let mut multipoles = multipoles.to_vec();
+        multipoles.sort_unstable();
+        multipoles.dedup();
+        let mut sum_of_sizes = 0.0;
+        for &l in &multipoles {
+            Sector::checked(l, 0, &self.control)?;
+            let harmonics = every_m(l).map(|(l, m)| spin_weighted_harmonic(l, m, theta, phi));
+            sum_of_sizes += harmonics.map(Complex64::norm).sum::<f64>();
+        }
+        waveform.share = sum_of_sizes.max(1.0).recip();
+
+        let mut sums = vec![Polarisations::default(); times.len()];
+        for l in multipoles {
+            let modes = Vec::from_iter(every_m(l));
+            for (&(l, m), strains) in modes.iter().zip(waveform.of_modes(&modes)?) {
+                let harmonic = spin_weighted_harmonic(l, m, theta, phi);
+                for (sum, strain) in sums.iter_mut().zip(strains) {
+                    let term = strain.value * harmonic;
+                    sum.plus += term.re;
+                    sum.cross -= term.im;
+                    sum.error += strain.error * harmonic.norm();
+                }
+            }
+        }
+        Ok(sums)
+    }
+}
+
+fn every_m(l: u32) -> impl Iterator<Item = (u32, i32)> {
+    (-(l as i32)..=l as i32).map(move |m| (l, m))
+}
+
+/// One orbit at some times.
+struct Waveform<'a> {
+    observer: &'a Observer,
+    orbit: &'a Orbit,
+    times: &'a [f64],
+    tolerance: f64,
+    /// Each mode may use this share of that.
+    share: f64,
+}
+
+/// For each order of a sector, h_lm at each time.
+type Strains = Vec<Vec<Strain>>;
+
+impl<'a> Waveform<'a> {
+    fn new(observer: &'a Observer, orbit: &'a Orbit, times: &'a [f64]) -> Result<Self> {
+        require!(
+            observer.side == Side::Right,
+            "a waveform is seen at infinity, and this observer is on the horizon"
+        );
+        let tolerance = observer
+            .tolerance
+            .unwrap_or(Observer::DEFAULT_WAVEFORM_TOLERANCE);
+        require_tolerance(tolerance)?;
+        for u in times {
+            require!(
+                u.abs() <= LATEST_TIME,
+                "u must be finite and at most {LATEST_TIME:e} in size, not {u:?}"
+            );
+        }
+        Ok(Self {
+            observer,
+            orbit,
+            times,
+            tolerance,
+            share: 1.0,
+        })
+    }
+
+    fn of_modes(&self, modes: &[(u32, i32)]) -> Result<Strains> {
+        let control = &self.observer.control;
+        let families = Families::new(modes, control)?;
+        let rows = self.times.len() as f64 * modes.len() as f64;
+        control.limits().check_points(rows, 1.0)?;
+        control.limits().check_memory(STRAIN_BYTES * rows)?;
+        if self.times.is_empty() {
+            return Ok(vec![Vec::new(); modes.len()]);
+        }
+        if let Course::Bound(orbit) = &self.orbit.0 {
+            Harmonics::expect(orbit, &families, control)?;
+        }
+
+        let mut found = Vec::new();
+        for (sector, orders) in families.iter() {
+            found.extend(self.within_tolerance(sector, orders)?);
+        }
+        let of_mode = |&(l, m): &(u32, i32)| {
+            let mut strains = found[families.index_of(l, m.unsigned_abs())].clone();
+            for strain in strains.iter_mut().filter(|_| m < 0) {
+                strain.value = strain.value.conj() * (-1.0_f64).powi(l as i32);
+            }
+            strains
+        };
+        Ok(modes.iter().map(of_mode).collect())
+    }
+
+    fn within_tolerance(&self, sector: Sector, orders: &[Order]) -> Result<Strains> {
+        let (tolerance, mut worst) = (self.share * self.tolerance, 0.0);
+        for share in SHARES_OF_TOLERANCE {
+            let allowed = share * tolerance.min(LOOSEST);
+            let strains = match &self.orbit.0 {
+                Course::Bound(orbit) => self.of_bound(orbit, sector, orders, allowed)?,
+                Course::Open(orbit) => self.of_open(orbit, sector, orders, allowed)?,
+            };
+            worst = largest(strains.iter().flatten().map(|strain| strain.error));
+            if worst <= tolerance {
+                return Ok(strains);
+            }
+        }
+        if worst.is_infinite() {
+            return Err(Error::Inaccurate(
+                "the waveform jumps when the particle is first seen to come out of the past \
+                 horizon, and one of the times is on that jump; move it a little"
+                    .to_owned(),
+            ));
+        }
+        Err(Error::Inaccurate(format!(
+            "round-off leaves the waveform of l = {} with an error of {:.1e}; use \
+             `tolerance = {:.0e}` or more, or times nearer to u = 0",
+            sector.l,
+            worst / self.share,
+            2.0 * worst / self.share
+        )))
+    }
+
+    fn of_bound(
+        &self,
+        orbit: &BoundOrbit,
+        sector: Sector,
+        orders: &[Order],
+        allowed: f64,
+    ) -> Result<Strains> {
+        let (control, factor) = (&self.observer.control, strain_factor(sector));
+        let extent = Extent {
+            farthest: tortoise(orbit.radii().right),
+            accuracy: SHARE_FOR_PATCH * allowed,
+            has_tail: false,
+        };
+        let evolution = self.observer.evolution(sector, extent)?;
+        let receiver = &FromEvolutions::new(&[&evolution], sector, orbit, control)?;
+        let of_order = |&order: &Order| {
+            let harmonics = Harmonics {
+                orbit,
+                sector,
+                order,
+                receiver,
+                control,
+            };
+            let spectra = harmonics.spectra(&Goal::Amplitude(allowed / factor.norm()))?;
+            let at_time = |&u: &f64| {
+                control.check()?;
+                Ok(sum_at(&spectra[0], factor, u))
+            };
+            self.times.par_iter().map(at_time).collect()
+        };
+        orders.par_iter().map(of_order).collect()
+    }
+
+    fn of_open(
+        &self,
+        orbit: &OpenOrbit,
+        sector: Sector,
+        orders: &[Order],
+        allowed: f64,
+    ) -> Result<Strains> {
+        let mut sorted = self.times.to_vec();
+        sorted.sort_by(f64::total_cmp);
+        sorted.dedup();
+        let extent = extent_for(
+            orbit,
+            Side::Right,
+            sorted[0]..sorted[sorted.len() - 1],
+            allowed,
+        );
+        let evolution = self.observer.evolution(sector, extent)?;
+        let signal = |evolution| Signal {
+            orbit,
+            evolution,
+            sector,
+            orders,
+            control: &self.observer.control,
+        };
+        let signals = Runs {
+            run: signal(&evolution.run),
+            check: signal(&evolution.check),
+        };
+        let by_time = at_sorted_times(&signals, &sorted, allowed)?;
+
+        let of_order = |index: usize| {
+            let at_time = |&u: &f64| by_time[sorted.partition_point(|&other| other < u)][index];
+            self.times.iter().map(at_time).collect()
+        };
+        Ok((0..orders.len()).map(of_order).collect())
+    }
+}
+
+/// The sum of a `spectrum` at the time `u`, times a `factor`.
+fn sum_at(spectrum: &Spectrum, factor: Complex64, u: f64) -> Strain {
+    let (mut value, mut error) = (Complex64::ZERO, spectrum.left_out);
+    for harmonic in &spectrum.harmonics {
+        let phase = -harmonic.frequency * u;
+        value += harmonic.amplitude * Complex64::cis(phase);
+        let slip = FREQUENCY_ULP * f64::EPSILON * phase.abs();
+        error += harmonic.error + slip * harmonic.amplitude.l1_norm();
+    }
+    Strain {
+        value: factor * value,
+        error: factor.norm() * error,
+    }
+}
+
+/// For each of some `times`, which rise, every order of the `signals`.
+///
+/// Where the times lie thickly, a polynomial with this `allowed` error stands in for the integral.
+fn at_sorted_times(
+    signals: &Runs<Signal>,
+    times: &[f64],
+    allowed: f64,
+) -> Result<Vec<Vec<Strain>>> {
+    if times.len() <= NODES {
+        return times.par_iter().map(|&u| at_time(signals, u)).collect();
+    }
+    let range = times[0]..times[times.len() - 1];
+    let panel = Panel::new(&signals.run, range.clone())?;
+    if panel.resolves(allowed) {
+        return from_panel(&panel, &signals.check, times);
+    }
+    let middle = middle_of(&range);
+    let before = times.partition_point(|&u| u < middle);
+    let (earlier, later) = times.split_at(before.clamp(1, times.len() - 1));
+    let (earlier, later) = rayon::join(
+        || at_sorted_times(signals, earlier, allowed),
+        || at_sorted_times(signals, later, allowed),
+    );
+    Ok([earlier?, later?].concat())
+}
+
+fn at_time(signals: &Runs<Signal>, u: f64) -> Result<Vec<Strain>> {
+    let (run, check) = (signals.run.at(u)?, signals.check.at(u)?);
+    let strain = |(&value, other): (&Complex64, Complex64)| Strain {
+        value,
+        error: SAFETY * (value - other).norm() + run.noise,
+    };
+    Ok(run.values.iter().zip(check.values).map(strain).collect())
+}
+
+/// For each of some `times` on a `panel`, every order, with the errors that a `check` shows.
+fn from_panel(panel: &Panel, check: &Signal, times: &[f64]) -> Result<Vec<Vec<Strain>>> {
+    let mut misses = vec![0.0; check.orders.len()];
+    for share in CHECKED_SHARES {
+        let u = panel.times.start + share * (panel.times.end - panel.times.start);
+        for (index, value) in check.at(u)?.values.into_iter().enumerate() {
+            misses[index] = largest([misses[index], (value - panel.at(index, u)).norm()]);
+        }
+    }
+    let error = |index: usize| SAFETY * (misses[index] + panel.noise) + panel.roughness(index);
+    let errors = Vec::from_iter((0..misses.len()).map(error));
+    let at_time = |&u: &f64| {
+        let strain = |(index, &error)| Strain {
+            value: panel.at(index, u),
+            error,
+        };
+        errors.iter().enumerate().map(strain).collect()
+    };
+    Ok(times.iter().map(at_time).collect())
+}

@@ -1,0 +1,136 @@
+//! A whole geodesic, past and future, as a source of gravitational waves.
+//!
+//! | Module | Its orbits |
+//! |---|---|
+//! | [`bound`] | Those that repeat, by their anomaly |
+//! | [`open`] | Those that do not, by their time |
+
+pub mod bound;
+pub mod open;
+
+use self::bound::BoundOrbit;
+use self::open::OpenOrbit;
+use super::free_fall::FreeFall;
+use super::free_fall::constants::ConstantsOfMotion;
+use super::geodesic::Moving;
+use super::{Event, Worldline};
+use crate::error::{Result, require};
+use crate::spacetime::schwarzschild::lapse;
+
+/// The time and the angle of a plunge are counted from this radius.
+const LIGHT_RING: f64 = 3.0;
+
+/// A whole equatorial geodesic, as a source of gravitational waves.
+///
+/// t and phi are 0 at periapsis, or for a plunge where it passes r = 3.
+#[derive(Clone, Debug)]
+pub struct Orbit(pub(crate) Course);
+
+#[derive(Clone, Debug)]
+pub enum Course {
+    Bound(BoundOrbit),
+    Open(Box<OpenOrbit>),
+}
+
+/// A particle on a geodesic, at one time.
+#[derive(Clone, Copy, Debug)]
+pub struct Particle {
+    /// E.
+    pub energy: f64,
+    /// L.
+    pub momentum: f64,
+    pub radius: f64,
+    /// dr/dtau.
+    pub radial_speed: f64,
+    /// phi.
+    pub angle: f64,
+}
+
+impl Particle {
+    /// The particle at an `event` of a geodesic with this `energy` and `momentum`. Its phi is 0 at
+    /// the base point.
+    pub fn at(event: Event, energy: f64, momentum: f64) -> Self {
+        Self {
+            energy,
+            momentum,
+            radius: event.radius,
+            radial_speed: energy * event.velocity(),
+            angle: -event.angle,
+        }
+    }
+
+    /// The particle on the circular geodesic of this `radius`, at phi = 0.
+    pub fn on_circle(radius: f64) -> Self {
+        Self {
+            energy: lapse(radius) * (radius / (radius - 3.0)).sqrt(),
+            momentum: radius / (radius - 3.0).sqrt(),
+            radius,
+            radial_speed: 0.0,
+            angle: 0.0,
+        }
+    }
+
+    /// v = dx/dt.
+    pub fn velocity(self) -> f64 {
+        self.radial_speed / self.energy
+    }
+
+    /// dphi/dt.
+    pub fn angular_velocity(self) -> f64 {
+        self.momentum * lapse(self.radius) / (self.energy * self.radius * self.radius)
+    }
+
+    /// `1 + L^2/r^2`.
+    pub fn sideways_factor(self) -> f64 {
+        1.0 + (self.momentum / self.radius).powi(2)
+    }
+
+    /// `1 - sign v`, which keeps its digits as v nears the speed of light.
+    pub fn slowness(self, sign: f64) -> f64 {
+        let toward = sign * self.velocity();
+        if toward <= 0.0 {
+            return 1.0 - toward;
+        }
+        lapse(self.radius) * self.sideways_factor() / (self.energy.powi(2) * (1.0 + toward))
+    }
+}
+
+impl Orbit {
+    /// The orbit `r = p / (1 + e cos chi)`, which is a circle of radius `p` if `e` is 0.
+    ///
+    /// It needs 0 <= e < 1, and p > 6 + 2e unless it is circular.
+    pub fn bound(p: f64, e: f64) -> Result<Self> {
+        Ok(Self(Course::Bound(BoundOrbit::new(p, e, 1.0)?)))
+    }
+
+    /// The orbit with these `constants` that comes in from infinity, and scatters or plunges. With
+    /// an energy under 1 it is the one that is bound.
+    pub fn with_constants(constants: ConstantsOfMotion) -> Result<Self> {
+        if constants.periapsis().is_some() {
+            return Self::along(&FreeFall::at_periapsis(constants)?);
+        }
+        require!(
+            constants.energy() >= 1.0,
+            "no geodesic with E = {} and L = {} comes from infinity or is bound; raise `energy` to \
+             1, or name one that came out of the past horizon by `r0` and `moving`",
+            constants.energy(),
+            constants.angular_momentum()
+        );
+        Self::along(&FreeFall::through(constants, LIGHT_RING, Moving::Inward)?)
+    }
+
+    /// The orbit of which a `geodesic` is a part, wherever its base point is.
+    pub fn along(geodesic: &FreeFall) -> Result<Self> {
+        let zero = geodesic.time()?;
+        if geodesic.period().is_infinite() {
+            let open = OpenOrbit::new(geodesic.clone(), zero)?;
+            return Ok(Self(Course::Open(Box::new(open))));
+        }
+        let inner = geodesic.event(zero).radius;
+        let outer = geodesic.outermost_radius().max(inner);
+        let e = (outer - inner) / (outer + inner);
+        let sense = geodesic.constants().angular_momentum().signum();
+        let bound = BoundOrbit::new(inner * (1.0 + e), e, sense)?;
+        Ok(Self(Course::Bound(bound)))
+    }
+}
