@@ -19,6 +19,7 @@
 //! | Worldlines | [`Geodesic`], [`FreeFall`], [`Circle`], [`Tabulated`], [`Worldline`] |
 //! | Gravitational waveforms | [`Observer`], [`Orbit`] |
 //! | Gravitational fluxes | [`FluxSolver`] |
+//! | The redshift invariant | [`RedshiftSolver`] |
 //! | Limits, progress and cancelling | [`Control`] |
 
 // The macros name this crate by its public path.
@@ -71,6 +72,7 @@ pub use numerics::estimate::Estimate;
 pub use observables::flux::result::{Flux, FluxMethod, ModeRadiation, Radiation, TotalFlux};
 pub use observables::flux::{FluxSolver, fluxes};
 pub use observables::master_function::MasterFunction;
+pub use observables::redshift::{Redshift, RedshiftSolver};
 pub use observables::scattering::{ForceOnOrbit, Scattering, ScatteringSolver};
 pub use observables::self_force::result::{Method, SelfForce};
 pub use observables::self_force::solver::SelfForceSolver;

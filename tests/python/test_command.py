@@ -76,7 +76,6 @@ REFUSALS = {
     "flux --r0 10 --l 2 --total": "--total",
     "flux --r0 3.0001 --total": "--max-l",
     "tail --l 0 --r0 6 --t 5": "far above",
-    "direct --l 2 --spin 1 --r0 6 --t 5": "spin 0",
     "frequency --l 2 --r0 6 --omega 0": "positive",
     "frequency --l 2 --r0 6 --omega 1e12": "--max-cells",
     "sweep --l 2 --r0 6,2 --t 1 --out s": "greater than 2",

@@ -9,7 +9,7 @@ use nullcone_jobs::input::{excerpt, number};
 
 use crate::groups::{
     Base, BasePoint, BuiltInFamily, Field, Flux, Force, Frequency, Green, Modes, Observer, Orbit,
-    Output, Radiated, Resources, Ringdown, Sweep, Waveform,
+    Output, Radiated, Redshift, Resources, Ringdown, Sweep, Waveform,
 };
 use crate::values::by;
 
@@ -127,7 +127,10 @@ pub enum Command {
                       --tolerance 1e-4"
     )]
     Radiated(Radiated),
-    /// Modes of the direct part of the scalar Green function
+    /// Detweiler's redshift invariant, or its mean round an eccentric orbit, with mu/M scaled out
+    #[command(after_help = "Example:\n  nullcone redshift --p 6,10")]
+    Redshift(Redshift),
+    /// Modes of the direct part of the Green function, which are the same for every spin
     #[command(after_help = "Example:\n  nullcone direct --l 2 --r0 6 --t 0:20:2")]
     Direct {
         #[command(flatten)]

@@ -56,6 +56,12 @@ impl From<Command> for Action {
             Command::Flux(flags) => Request::Flux(flags.into()),
             Command::Waveform(flags) => Request::Waveform(flags.into()),
             Command::Radiated(flags) => Request::Radiated(flags.into()),
+            Command::Redshift(flags) => Request::Redshift(request::Redshift {
+                p: flags.p,
+                e: flags.e,
+                l_max: flags.l_max,
+                tolerance: flags.tolerance,
+            }),
             Command::Direct { family, field, r0 } => {
                 Request::Direct(known_modes(family, field, r0))
             }
@@ -108,6 +114,10 @@ impl groups::Modes {
 impl From<groups::Green> for request::Green {
     fn from(flags: groups::Green) -> Self {
         Self {
+            potential: flags.potential,
+            radii: flags.r,
+            angles: flags.gamma,
+            subtract_direct: flags.subtract_direct,
             spin: flags.spin,
             orbit: flags.orbit.at(flags.base_point.r0),
             lags: flags.t,

@@ -191,18 +191,30 @@ pub struct Force {
 /// The flags of `green`.
 #[derive(Args)]
 pub struct Green {
-    /// 0, 1 or 2 [default: 0]
+    /// The sum of Zerilli's modes is not causal [default: regge-wheeler]
+    #[arg(long, ignore_case = true, value_parser = potential())]
+    pub potential: Option<PotentialName>,
+    /// 0, 1 or 2 [default: 0, or 2 for Zerilli]
     #[arg(long, value_name = "S", value_parser = by(number::spin))]
     pub spin: Option<u32>,
     /// Lags along the orbit
     #[arg(long, value_name = "LIST")]
     pub t: Option<List>,
+    /// Radii of fixed places, in place of an orbit; it needs --r0 [default: r0]
+    #[arg(long, value_name = "LIST")]
+    pub r: Option<List>,
+    /// Their angles from the base point [default: 0]
+    #[arg(long, value_name = "LIST")]
+    pub gamma: Option<List>,
     /// A text file with columns named t, r and gamma, in place of an orbit; it needs --r0
     #[arg(long, value_name = "FILE")]
     pub points: Option<PathBuf>,
-    /// Leave the direct part in. For spin 1 and 2 it always stays in
+    /// Leave the direct part in. For spin 1 and 2 that is the default
     #[arg(long)]
     pub keep_direct: bool,
+    /// Take the direct part out. For spin 0 that is the default
+    #[arg(long)]
+    pub subtract_direct: bool,
     /// The absolute error allowed in each mode [default: 1e-10]
     #[arg(long, value_name = "E", value_parser = by(number::real))]
     pub tolerance: Option<f64>,
@@ -348,6 +360,23 @@ pub struct Flux {
     /// The relative error allowed in each flux [default: 1e-9]
     #[arg(long, value_name = "E", value_parser = by(number::real))]
     pub tolerance: Option<f64>,
+}
+
+/// The flags of `redshift`.
+#[derive(Args)]
+pub struct Redshift {
+    /// The semi-latus rectum, which is the radius of a circular orbit
+    #[arg(long, value_name = "LIST")]
+    pub p: List,
+    /// The eccentricity [default: 0]
+    #[arg(long, value_parser = by(number::real))]
+    pub e: Option<f64>,
+    /// The relative error allowed [default: 1e-9]
+    #[arg(long, value_name = "E", value_parser = by(number::real))]
+    pub tolerance: Option<f64>,
+    /// The last l [default: what the tolerance needs]
+    #[arg(long, value_name = "L", value_parser = by(number::whole))]
+    pub l_max: Option<u32>,
 }
 
 /// The flags of `ringdown`.

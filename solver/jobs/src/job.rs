@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use crate::compute::{
-    convergence, direct, flux, frequency, green, modes, observed, radiated, ringdown, scattering,
-    self_force, tail, waveform,
+    convergence, direct, flux, frequency, green, modes, observed, radiated, redshift, ringdown,
+    scattering, self_force, tail, waveform,
 };
 use crate::failure::{Result, refuse};
 use crate::input::points::PointSource;
@@ -59,6 +59,7 @@ impl Job {
             Request::Flux(request) => flux::run(session, request)?.into(),
             Request::Radiated(request) => radiated::run(session, request)?,
             Request::Waveform(request) => waveform::run(session, request)?.into(),
+            Request::Redshift(request) => redshift::run(session, request)?,
             Request::Direct(request) => direct::run(session, request)?.into(),
             Request::Tail(request) => tail::run(session, request)?.into(),
             Request::Frequency(request) => frequency::run(session, request)?.into(),

@@ -48,6 +48,7 @@ pub const NAMES: &[Name] = &[
     name("observer", "--observer", "observer"),
     name("depth", "--depth", "depth"),
     name("u", "--u", "u"),
+    name("gamma", "--gamma", "gamma"),
     name("theta", "--theta", "theta"),
     name("phi", "--phi", "phi"),
     name("omega", "--omega", "omega"),
@@ -84,6 +85,7 @@ pub const NAMES: &[Name] = &[
     name("filter", "--filter", "filter"),
     name("l_cut", "--l-cut", "l_cut"),
     name("keep_direct", "--keep-direct", "keep_direct"),
+    name("subtract_direct", "--subtract-direct", "subtract_direct"),
     // Files and resources.
     name("out", "--out", "out"),
     name("plot", "--plot", "plot"),

@@ -6,7 +6,7 @@ Bad input raises ``ValueError``, and a run that cannot meet its tolerance raises
 A long call releases the GIL, and Ctrl-C stops it.
 """
 
-from ._compute import green, scattering, self_force
+from ._compute import green, redshift, scattering, self_force
 from ._load import load
 from ._modes import convergence, frequency, modes, ringdown, tail
 from ._native import VERSION as __version__
@@ -26,6 +26,7 @@ __all__ = [
     "load",
     "modes",
     "radiated",
+    "redshift",
     "ringdown",
     "scattering",
     "self_force",

@@ -1,4 +1,4 @@
-"""The four-dimensional Green function, and self-forces."""
+"""The four-dimensional Green function, self-forces and the redshift."""
 
 from __future__ import annotations
 
@@ -32,11 +32,15 @@ def green(
     worldline: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     at: ArrayLike | None = None,
     points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
-    spin: Number = 0,
+    r: ArrayLike | None = None,
+    gamma: ArrayLike | None = None,
+    potential: Literal["regge-wheeler", "zerilli"] = "regge-wheeler",
+    spin: Number | None = None,
     l_max: Number = 100,
     filter: Literal["sharp", "gaussian"] = "sharp",
     l_cut: Number | None = None,
     keep_direct: bool = False,
+    subtract_direct: bool = False,
     tolerance: Number | None = None,
     **common: Unpack[Common],
 ) -> Result:
@@ -50,11 +54,14 @@ def green(
             worldline, as in `self_force`.
         points: In place of an orbit: rows of (t, r, gamma), or a table or text file with columns of
             those names. It needs ``r0``.
-        spin: 0, 1 or 2.
+        r, gamma: In place of an orbit: fixed places, at every ``t``. They need ``r0``.
+        potential: The sum of Zerilli's modes is not causal.
+        spin: 0, 1 or 2. The default is 0, or 2 for Zerilli.
         l_max: The last l.
         filter: exp(-(l/l_cut)^8) or exp(-l^2 / (2 l_cut^2)).
         l_cut: The default is 0.6 l_max if the filter is sharp, and otherwise 0.2 l_max.
-        keep_direct: Leaves the direct part in. For spin 1 and 2 it always stays in.
+        keep_direct: Leaves the direct part in. For spin 1 and 2 that is the default.
+        subtract_direct: Takes it out. For spin 0 that is the default.
         tolerance: The absolute error allowed in each mode. The default is 1e-10.
         **common: As in `modes`.
 
@@ -138,3 +145,29 @@ def scattering(
     """
     result = run("scattering", locals(), common)
     return result._drop(scalar_axes(impact=impact))
+
+
+def redshift(
+    *,
+    p: ArrayLike,
+    e: Number | None = None,
+    l_max: Number | None = None,
+    tolerance: Number | None = None,
+    **common: Unpack[Common],
+) -> Result:
+    """Detweiler's redshift invariant, or its mean round an eccentric orbit, with mu/M scaled out.
+
+    Args:
+        p, e: The orbits r = p / (1 + e cos chi). They are circular unless ``e`` is given.
+        l_max: The last l. By default it follows from the tolerance.
+        tolerance: The relative error allowed. The default is 1e-9.
+        **common: As in `modes`.
+
+    Returns:
+        ``p``, ``e``, ``Delta_U`` and ``z_1``, an ``_error`` for each of those two, and ``l_max``.
+
+    Raises:
+        RuntimeError: The tolerance was missed. Its ``result`` attribute holds what was reached.
+    """
+    result = run("redshift", locals(), common)
+    return result._drop(scalar_axes(p=p))

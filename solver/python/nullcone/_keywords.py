@@ -20,7 +20,7 @@ from ._points import Column, point_columns
 Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 Path: TypeAlias = str | os.PathLike[str]
 
-_SWITCHES = ("portable", "keep_direct", "pointwise", "time_domain", "exact", "total", "periapsis")
+_SWITCHES = ("portable", "keep_direct", "subtract_direct", "pointwise", "time_domain", "exact", "total", "periapsis")
 
 
 class Resources(TypedDict, total=False):

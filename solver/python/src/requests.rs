@@ -6,8 +6,8 @@ use nullcone_jobs::input::number;
 use nullcone_jobs::job::Job;
 use nullcone_jobs::request::{
     ByHand, Convergence, Family, Field, Files, Flux, ForceSettings, Frequency, Green, KnownModes,
-    ModeSettings, Modes, Orbit, Radiated, Request, Resources, Ringdown, Scattering, SelfForce,
-    Series, Sum, Sweep, Tail, WaveModes, Waveform, Whereabouts,
+    ModeSettings, Modes, Orbit, Radiated, Redshift, Request, Resources, Ringdown, Scattering,
+    SelfForce, Series, Sum, Sweep, Tail, WaveModes, Waveform, Whereabouts,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -31,6 +31,7 @@ pub fn job(function: &str, mut keywords: Keywords<'_>) -> PyResult<Job> {
         "flux" => Request::Flux(flux(&mut keywords)?),
         "radiated" => Request::Radiated(radiated(&mut keywords)?),
         "waveform" => Request::Waveform(waveform(&mut keywords)?),
+        "redshift" => Request::Redshift(redshift(&mut keywords)?),
         "sweep" => Request::Sweep(Box::new(sweep(&mut keywords)?)),
         _ => {
             return Err(PyValueError::new_err(format!(
@@ -111,6 +112,10 @@ fn tail(keywords: &mut Keywords<'_>) -> PyResult<Tail> {
 
 fn green(keywords: &mut Keywords<'_>) -> PyResult<Green> {
     Ok(Green {
+        potential: keywords.choice("potential")?,
+        radii: keywords.list("r")?,
+        angles: keywords.list("gamma")?,
+        subtract_direct: keywords.switch("subtract_direct")?,
         spin: keywords.number("spin", number::spin)?,
         orbit: orbit(keywords)?,
         lags: keywords.list("t")?,
@@ -167,6 +172,15 @@ fn waveform(keywords: &mut Keywords<'_>) -> PyResult<Waveform> {
         phi: keywords.number("phi", number::real)?,
         tolerance: keywords.number("tolerance", number::real)?,
         observer: keywords.observer("observer")?,
+    })
+}
+
+fn redshift(keywords: &mut Keywords<'_>) -> PyResult<Redshift> {
+    Ok(Redshift {
+        p: keywords.list("p")?.ok_or_else(|| missing("p"))?,
+        e: keywords.number("e", number::real)?,
+        l_max: keywords.number("l_max", number::whole)?,
+        tolerance: keywords.number("tolerance", number::real)?,
     })
 }
 

@@ -1,11 +1,11 @@
-//! The modes of the direct part of the scalar Green function (Casals, Nolan, Ottewill and Wardell,
-//! 2019).
+//! The modes of the direct part of the Green function (Casals, Nolan, Ottewill and Wardell, 2019).
 
 use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use super::direct_path::{DirectPath, Target};
+use super::cone_step::ConeStep;
+use super::direct_path::{DirectPath, Target, cotangent_less_pole};
 use super::terms::ModeValue;
 use crate::control::Control;
 use crate::error::{Result, require};
@@ -21,7 +21,7 @@ const FARTHEST: f64 = 1e6;
 /// A lag below this is the base point itself, where the shooting would underflow.
 const LEAST_LAG: f64 = 1e-60;
 
-/// The direct part at one field point, for spin 0. No such formula is known for other spins.
+/// The direct part at one field point. It is the same for every spin.
 ///
 /// `G_l = P_l(cos eta) sqrt(sin(eta) / J) / 2`, where eta is the proper time in the metric
 /// `(f/r^2)(-dt^2 + dx^2)` and J is the Jacobi field. It is 0 outside the cone and past the caustic
@@ -39,11 +39,18 @@ pub struct DirectPart {
     with_value: ModeValue,
     /// What multiplies `dP_l/dz`.
     with_slope: ModeValue,
+    /// It is zero unless it was asked for.
+    pub(super) step: ConeStep,
 }
 
 impl DirectPart {
     /// The direct part at the field point `(lag, radius)`.
     pub fn new(base_radius: f64, lag: f64, radius: f64) -> Result<Self> {
+        Self::of_spin(0, base_radius, lag, radius)
+    }
+
+    /// The same, with the step at the cone that this `spin` has.
+    fn of_spin(spin: u32, base_radius: f64, lag: f64, radius: f64) -> Result<Self> {
         let points = Points::new(base_radius, [(lag, radius)])?;
         require!(
             base_radius.max(radius) <= FARTHEST,
@@ -61,6 +68,7 @@ impl DirectPart {
             };
             return Ok(Self {
                 with_value,
+                step: ConeStep::at_base_point(spin, base_radius),
                 ..Self::default()
             });
         }
@@ -73,14 +81,28 @@ impl DirectPart {
             lag,
             depth: point.depth,
             side,
+            has_integrals: spin > 0,
         })? {
-            Some(path) => Ok(Self::along(&path, base_radius)),
+            Some(path) => Ok(Self {
+                step: ConeStep::along(spin, &path, base_radius),
+                ..Self::along(&path, base_radius)
+            }),
             None => Ok(Self::default()),
         }
     }
 
     /// The direct part at each of many points `(t, r)`, in parallel.
     pub fn at_points(
+        base_radius: f64,
+        points: &[(f64, f64)],
+        control: &Control,
+    ) -> Result<Vec<Self>> {
+        Self::of_spin_at_points(0, base_radius, points, control)
+    }
+
+    /// The same, with the step at the cone that this `spin` has.
+    pub(super) fn of_spin_at_points(
+        spin: u32,
         base_radius: f64,
         points: &[(f64, f64)],
         control: &Control,
@@ -98,7 +120,7 @@ impl DirectPart {
 
         let at_point = |&(lag, radius): &(f64, f64)| {
             control.check()?;
-            let part = Self::new(base_radius, lag, radius)?;
+            let part = Self::of_spin(spin, base_radius, lag, radius)?;
             control.advance(cost(lag, radius))?;
             Ok(part)
         };
@@ -141,6 +163,7 @@ impl DirectPart {
                 g_t: turning * eta_t,
                 g_r0: turning * eta_r0,
             },
+            step: ConeStep::default(),
         }
     }
 
@@ -176,18 +199,4 @@ impl DirectPart {
 /// below.
 fn is_surely_past_caustic(base_radius: f64, lag: f64, radius: f64) -> bool {
     (lag - via_light_ring(base_radius, radius)) * PEAK.sqrt() >= PI
-}
-
-/// `cot(eta) - 1/eta`, by the continued fraction `-eta / (3 - eta^2 / (5 - ...))` where the two
-/// cancel.
-fn cotangent_less_pole(eta: f64) -> f64 {
-    const LEVELS: u32 = 12;
-    if eta > 1.0 {
-        return eta.tan().recip() - eta.recip();
-    }
-    let mut denominator = f64::from(2 * LEVELS + 1);
-    for n in (1..LEVELS).rev() {
-        denominator = f64::from(2 * n + 1) - eta * eta / denominator;
-    }
-    -eta / denominator
 }

@@ -58,6 +58,18 @@ pub struct State<T = f64> {
     pub a: Deviation<T>,
     pub k: Deviation<T>,
     pub n: Deviation<T>,
+    pub integrals: Integrals<T>,
+}
+
+/// Integrals over eta from the base point, which the [step at the cone](super::cone_step) needs.
+#[derive(Clone, Copy, Default)]
+pub struct Integrals<T = f64> {
+    /// I.
+    pub of_w: T,
+    pub of_j: T,
+    pub of_a: T,
+    /// `M = w J - w. integral J - I`, which is a tiny difference beside the cone.
+    pub m: T,
 }
 
 impl<T: Copy> State<T> {
@@ -76,6 +88,12 @@ impl<T: Copy> State<T> {
             a: both(self.a),
             k: both(self.k),
             n: both(self.n),
+            integrals: Integrals {
+                of_w: change(self.integrals.of_w),
+                of_j: change(self.integrals.of_j),
+                of_a: change(self.integrals.of_a),
+                m: change(self.integrals.m),
+            },
         }
     }
 }
@@ -95,6 +113,8 @@ pub struct Target {
     pub depth: f64,
     /// The sign of `x - x0`.
     pub side: f64,
+    /// Whether the [`Integrals`] are wanted. They are otherwise left at 0.
+    pub has_integrals: bool,
 }
 
 /// A geodesic from the base point, as far as it was followed.
@@ -179,7 +199,7 @@ impl DirectPath {
 
         let mut lag = 0.0;
         while lag < target.lag && state.eta < PI {
-            let series = expand(&state, side, energy);
+            let series = expand(&state, side, energy, target.has_integrals);
             let remaining = target.lag - lag;
             let step = longest_step(&series).min(remaining);
             state = series.map(|series| horner(&series, step));
@@ -204,7 +224,7 @@ impl DirectPath {
 }
 
 /// The series in t of a `state`.
-fn expand(state: &State, side: f64, energy: f64) -> State<Series> {
+fn expand(state: &State, side: f64, energy: f64, has_integrals: bool) -> State<Series> {
     let mut s = state.map(|value| {
         let mut series = [0.0; TERMS];
         series[0] = value;
@@ -253,7 +273,26 @@ fn expand(state: &State, side: f64, energy: f64) -> State<Series> {
             deviation.rate[i + 1] = rates[i + 1][which];
         }
     }
+    if has_integrals {
+        expand_integrals(&mut s, &eta_rate, &force, &jacobi);
+    }
     s
+}
+
+/// Fills in the series of the integrals, from the others in `s`. The `force` is `-w..`, and
+/// `M. = w (J. - 1) - w.. integral J`.
+fn expand_integrals(s: &mut State<Series>, eta_rate: &Series, force: &Series, jacobi: &Series) {
+    let mut m_rate = [0.0; TERMS];
+    let integrals = &mut s.integrals;
+    for i in 0..TERMS - 1 {
+        m_rate[i] =
+            product_term(&s.w, &s.j_less_eta.rate, i) + product_term(force, &integrals.of_j, i);
+        let next_term = |rate: &Series| product_term(eta_rate, rate, i) / (i + 1) as f64;
+        integrals.of_w[i + 1] = next_term(&s.w);
+        integrals.of_j[i + 1] = next_term(jacobi);
+        integrals.of_a[i + 1] = next_term(&s.a.value);
+        integrals.m[i + 1] = next_term(&m_rate);
+    }
 }
 
 /// Term `j` of the product of one series with each of several.
@@ -282,4 +321,18 @@ fn longest_step(series: &State<Series>) -> f64 {
         .min(within(&series.f, series.f[0] + LEAST_SIZE))
         .min(within(&series.slowness, series.slowness[0] + LEAST_SIZE))
         .min(within(&series.a.value, 1.0))
+}
+
+/// `cot(eta) - 1/eta`, by the continued fraction `-eta / (3 - eta^2 / (5 - ...))` where the two
+/// cancel.
+pub fn cotangent_less_pole(eta: f64) -> f64 {
+    const LEVELS: u32 = 12;
+    if eta > 1.0 {
+        return eta.tan().recip() - eta.recip();
+    }
+    let mut denominator = f64::from(2 * LEVELS + 1);
+    for n in (1..LEVELS).rev() {
+        denominator = f64::from(2 * n + 1) - eta * eta / denominator;
+    }
+    -eta / denominator
 }

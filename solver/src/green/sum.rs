@@ -6,9 +6,10 @@ use super::direct::DirectPart;
 use super::terms::{Covector, ModeValue, PointPair, WithGradient};
 use crate::error::{Result, require, require_positive};
 use crate::numerics::legendre::Legendre;
-use crate::spacetime::potentials::ReggeWheeler;
+use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::spacetime::schwarzschild::lapse;
 use crate::wave::problem::points::Points;
+use crate::wave::problem::potential::Potential;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 use crate::worldline::Worldline;
@@ -79,8 +80,8 @@ impl GreenValue {
 
 /// Computes `G = (1 / (r r0)) sum_l (2l+1) P_l(cos gamma) filter(l) g_l`.
 ///
-/// For spin 0 the direct part is taken from each mode, unless it is kept. For other spins no
-/// formula for it is known, so it stays in, smeared over early times by the filter.
+/// For spin 0 the direct part is taken from each mode, unless it is kept. For other spins it stays
+/// in, smeared over early times by the filter, unless it is [subtracted](Self::subtract_direct).
 ///
 /// ```
 /// use nullcone::{Filter, Green};
@@ -97,6 +98,8 @@ pub struct Green {
     filter: Filter,
     l_cut: Option<f64>,
     keep_direct: bool,
+    subtract_direct: bool,
+    is_zerilli: bool,
     solver: Solver,
 }
 
@@ -108,6 +111,8 @@ impl Default for Green {
             filter: Filter::Sharp,
             l_cut: None,
             keep_direct: false,
+            subtract_direct: false,
+            is_zerilli: false,
             solver: Solver::new(),
         }
     }
@@ -122,6 +127,18 @@ impl Green {
     /// Sets the spin: 0, 1 or 2. The sum starts at l = s.
     pub fn spin(self, spin: u32) -> Self {
         Self { spin, ..self }
+    }
+
+    /// Sums the modes of Zerilli's equation, which has spin 2.
+    ///
+    /// **That sum is not causal.** Zerilli's potential is not that of any local operator in four
+    /// dimensions, so G does not vanish outside the light cone.
+    pub fn zerilli(self) -> Self {
+        Self {
+            spin: 2,
+            is_zerilli: true,
+            ..self
+        }
     }
 
     /// Sets the last l.
@@ -146,6 +163,18 @@ impl Green {
     pub fn keep_direct(self, keep_direct: bool) -> Self {
         Self {
             keep_direct,
+            ..self
+        }
+    }
+
+    /// Takes the direct part out for any spin.
+    ///
+    /// Its modes are subtracted for every l from 0, with g taken as 0 below l = s. What is left has a
+    /// step at the light cone, which is summed exactly and not smeared. At the base point the result
+    /// is `-s^2 f / (2 r^2)`.
+    pub fn subtract_direct(self, subtract_direct: bool) -> Self {
+        Self {
+            subtract_direct,
             ..self
         }
     }
@@ -192,8 +221,8 @@ impl Green {
         }
 
         let modes = self.modes(&Points::new(base_radius, places.iter().copied())?)?;
-        let direct_parts = if self.spin == 0 && !self.keep_direct {
-            DirectPart::at_points(base_radius, &places, control)?
+        let direct_parts = if self.subtract_direct || (self.spin == 0 && !self.keep_direct) {
+            DirectPart::of_spin_at_points(self.spin, base_radius, &places, control)?
         } else {
             vec![DirectPart::default(); points.len()]
         };
@@ -214,6 +243,15 @@ impl Green {
     /// The filter's factor for each l, once the settings of the sum are checked.
     fn checked_weights(&self) -> Result<Vec<f64>> {
         ReggeWheeler::new(self.spin, self.l_max)?;
+        require!(
+            !self.is_zerilli || self.spin == 2,
+            "the Zerilli potential has spin 2, not {}; leave `spin` out",
+            self.spin
+        );
+        require!(
+            !(self.keep_direct && self.subtract_direct),
+            "`keep_direct` cannot be used with `subtract_direct`; leave one of them out"
+        );
         self.solver.control.limits().check_l(self.l_max)?;
         let l_cut = self.l_cut.unwrap_or(self.filter.default_cut(self.l_max));
         require_positive("l_cut", l_cut)?;
@@ -222,9 +260,13 @@ impl Green {
 
     /// The modes from l = s on.
     fn modes(&self, points: &Points) -> Result<Vec<Solution>> {
-        let mut potentials = Vec::new();
+        let mut potentials: Vec<Box<dyn Potential>> = Vec::new();
         for l in self.spin..=self.l_max {
-            potentials.push(ReggeWheeler::new(self.spin, l)?);
+            potentials.push(if self.is_zerilli {
+                Box::new(Zerilli::new(l)?)
+            } else {
+                Box::new(ReggeWheeler::new(self.spin, l)?)
+            });
         }
         self.solver
             .clone()
@@ -252,14 +294,24 @@ impl FilteredSum {
         direct_part: DirectPart,
     ) -> GreenValue {
         let pair = PointPair::new(self.base_radius, radius, angle);
+        let step = direct_part.step;
         let mut sum = WithGradient::default();
-        let by_multipole = Legendre::sequence(angle).zip(direct_part.modes());
-        for (legendre, direct) in by_multipole.skip(self.first_l).take(self.modes.len()) {
+        let known = direct_part.modes().zip(step.modes());
+        for (legendre, (direct, step)) in Legendre::sequence(angle)
+            .zip(known)
+            .take(self.weights.len())
+        {
             let l = legendre.l as usize;
-            let mode =
-                ModeValue::from_solver(self.modes[l - self.first_l].at(point), self.base_radius);
-            sum = sum + pair.term(legendre, mode - direct) * self.weights[l];
+            let mode = match l.checked_sub(self.first_l) {
+                Some(index) => {
+                    ModeValue::from_solver(self.modes[index].at(point), self.base_radius)
+                }
+                None => ModeValue::default(),
+            };
+            sum = sum + pair.term(legendre, mode - direct - step) * self.weights[l];
         }
+        // Inside the cone the step does not depend on the angle, just as l = 0 does not.
+        sum = sum + pair.term(Legendre::of(0, angle), step.at(angle));
         let Covector { t, r, phi } = sum.gradient;
         GreenValue {
             lag,

@@ -14,6 +14,12 @@ pub trait Terms: Copy + Default + Add<Output = Self> + Mul<f64, Output = Self> {
     fn sizes(self) -> Self;
 }
 
+impl Terms for f64 {
+    fn sizes(self) -> Self {
+        self.abs()
+    }
+}
+
 impl Terms for WithGradient {
     fn sizes(self) -> Self {
         Self::from_fn(|component| self[component].abs())

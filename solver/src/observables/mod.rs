@@ -2,15 +2,25 @@
 //!
 //! In: a worldline. Out: numbers with error estimates.
 //!
-//! Each is an integral of modes over the particle's past. The [`convolution`] makes that integral,
-//! with its errors, for any integrand. The [`self_force`] and the [`flux`] each supply their own.
-//! [`scattering`] integrates the self-force along a whole encounter. The [`waves`] of any
-//! geodesic are the same integral, with the base point at infinity or on the horizon.
+//! Each is an integral of modes over the particle's past. These parts are shared:
+//!
+//! | Module | Its part |
+//! |---|---|
+//! | [`past`], [`fade`] | The nodes of such an integral, and a smooth end to it |
+//! | [`convolution`] | The integral itself, with its errors, for any integrand |
+//! | [`source`] | How a mass drives the master equations |
+//! | [`mode_sum`] | The sum over l, less the singular field |
+//!
+//! On them rest the scalar [`self_force`] and its effect on a [`scattering`], and the gravitational
+//! [`waves`], their [`flux`] and the [`redshift`].
 
 mod convolution;
+mod fade;
 pub mod flux;
 pub mod master_function;
+mod mode_sum;
 mod past;
+pub mod redshift;
 pub mod scattering;
 pub mod self_force;
 mod source;

@@ -38,10 +38,10 @@ pub struct Source {
 /// ```
 #[derive(Clone, Copy)]
 pub struct Coupling {
-    pub a_0: f64,
-    pub a_1: f64,
-    pub a_2: f64,
-    pub b: f64,
+    a_0: f64,
+    a_1: f64,
+    a_2: f64,
+    b: f64,
     c: f64,
     /// `exp(-i phi)`.
     turn: Complex64,

@@ -1,10 +1,10 @@
-//! Modes of the direct part of the scalar Green function.
+//! Modes of the direct part of the Green function, which are the same for every spin.
 
 use nullcone::DirectPart;
 
 use super::mode_points::ModePoints;
 use super::mode_set::ModeSet;
-use crate::failure::{Result, refuse};
+use crate::failure::Result;
 use crate::input::place::{Coordinate, Place};
 use crate::request::KnownModes;
 use crate::session::Session;
@@ -20,9 +20,6 @@ pub fn run(session: &Session, request: &KnownModes) -> Result<Table> {
     let base_radius = request.base_radius;
     let base = Coordinate::Radius.at(base_radius);
     let set = ModeSet::new(session, &request.family, Some(base))?;
-    if let Some(spin @ 1..) = set.equation.spin() {
-        refuse!("the direct part is known only for spin 0, not {spin}");
-    }
     let coordinates = [Coordinate::Radius];
     let points = ModePoints::new(
         session,

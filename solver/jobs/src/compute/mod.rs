@@ -21,6 +21,7 @@ pub mod green;
 pub mod modes;
 pub mod observed;
 pub mod radiated;
+pub mod redshift;
 pub mod ringdown;
 pub mod scattering;
 pub mod self_force;

@@ -1,8 +1,8 @@
-//! The data of the paper's figures. Each is a table with one axis.
+//! The data of the paper's figures, and of two on what it left open. Each is a table with one axis.
 
 use nullcone::{
-    Control, Estimate, Filter, Green, GreenValue, Hadamard, InitialData, Points, ReggeWheeler,
-    Solver, Stencil, frequency_green, tortoise,
+    Control, Estimate, Filter, Green, GreenValue, Hadamard, InitialData, Points, RedshiftSolver,
+    ReggeWheeler, Solver, Stencil, frequency_green, tortoise,
 };
 
 use super::paper::{BASE_RADIUS, eccentric_orbit};
@@ -141,6 +141,64 @@ pub fn green(control: &Control) -> Result<Table> {
         ));
     }
     table.picture = Some(Picture::new("t", Style::Lines, panels));
+    Ok(table)
+}
+
+/// Returns the Green function of spin 2 on the same orbit, with and without its direct part.
+pub fn green_of_spin_2(control: &Control) -> Result<Table> {
+    let lags: Vec<f64> = (0..=1200).map(|index| f64::from(index) / 10.0).collect();
+    let orbit = eccentric_orbit()?;
+    let green = Green::new()
+        .spin(2)
+        .filter(Filter::Gaussian)
+        .solver(Solver::new().control(control));
+    let whole = green.along(&orbit, &lags)?;
+    let subtracted = green.subtract_direct(true).along(&orbit, &lags)?;
+
+    let mut table = Table::new("Green function of spin 2 on the orbit p = 7.2, e = 0.5, r0 = 6");
+    let axes = [table.add_coordinate("t", &lags)];
+    table.add_real("G", &axes, subtracted.iter().map(|point| point.value));
+    table.add_real(
+        "G_with_direct",
+        &axes,
+        whole.iter().map(|point| point.value),
+    );
+    let panel = Panel::log("|G|", &["G_with_direct", "G"]);
+    table.picture = Some(Picture::new("t", Style::Lines, [panel]));
+    Ok(table)
+}
+
+/// Returns the redshift of circular orbits, beside the values of Dolan et al. (arXiv:1406.4890).
+pub fn redshift(control: &Control) -> Result<Table> {
+    /// Each is r0 and Delta U.
+    const PUBLISHED: [(f64, f64); 5] = [
+        (5.0, -0.4666523741995578),
+        (6.0, -0.29602750929001453),
+        (8.0, -0.17771974355359243),
+        (10.0, -0.12912227439204946),
+        (20.0, -0.05582771860249385),
+    ];
+
+    let (solver, mut ours) = (RedshiftSolver::new().control(control), Vec::new());
+    for (radius, _) in PUBLISHED {
+        ours.push([solver.solve(radius, 0.0)?.delta_u]);
+    }
+    let mut table =
+        Table::new("Redshift of circular orbits, beside Dolan et al. (arXiv:1406.4890)");
+    let axes = [table.add_coordinate("r0", &PUBLISHED.map(|(radius, _)| radius))];
+    let published = PUBLISHED.map(|(_, value)| value);
+    table.add_real("published", &axes, published);
+    table.add_estimates(["Delta_U"], &ours);
+    let differences = ours
+        .iter()
+        .zip(published)
+        .map(|([own], other)| own.value - other);
+    table.add_real("difference", &axes, differences);
+    let panels = [
+        Panel::linear("Delta_U", &["published", "Delta_U"]),
+        Panel::log("size", &["Delta_U_error", "difference"]),
+    ];
+    table.picture = Some(Picture::new("r0", Style::Scatter, panels));
     Ok(table)
 }
 

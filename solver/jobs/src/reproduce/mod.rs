@@ -19,7 +19,7 @@ struct Figure {
     compute: fn(&Control) -> Result<Table>,
 }
 
-const FIGURES: [Figure; 5] = [
+const FIGURES: [Figure; 7] = [
     Figure {
         name: "convergence",
         compute: figures::convergence,
@@ -39,6 +39,14 @@ const FIGURES: [Figure; 5] = [
     Figure {
         name: "frequency",
         compute: figures::frequency,
+    },
+    Figure {
+        name: "green-spin-2",
+        compute: figures::green_of_spin_2,
+    },
+    Figure {
+        name: "redshift",
+        compute: figures::redshift,
     },
 ];
 

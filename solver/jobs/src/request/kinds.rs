@@ -5,6 +5,7 @@ use nullcone::{FluxMethod, Observer};
 use super::settings::{
     Family, Field, ForceSettings, ModeSettings, Orbit, Sum, WaveModes, Whereabouts,
 };
+use crate::input::equation::PotentialName;
 use crate::input::list::List;
 use crate::input::observer::ObserverName;
 use crate::input::points::PointSource;
@@ -31,7 +32,9 @@ pub enum Request {
     Radiated(Radiated),
     /// Gravitational waveforms.
     Waveform(Waveform),
-    /// Modes of the direct part of the scalar Green function.
+    /// The redshift invariant.
+    Redshift(Redshift),
+    /// Modes of the direct part of the Green function.
     Direct(KnownModes),
     /// The late-time tails of modes.
     Tail(Tail),
@@ -66,6 +69,7 @@ impl Request {
             | Self::Flux(_)
             | Self::Radiated(_)
             | Self::Waveform(_)
+            | Self::Redshift(_)
             | Self::Frequency(_)
             | Self::Ringdown(_)
             | Self::Reproduce => None,
@@ -123,18 +127,26 @@ pub struct Convergence {
 /// A request for the four-dimensional Green function, along orbits or at given points.
 #[derive(Clone, Debug)]
 pub struct Green {
+    /// The potential.
+    pub potential: Option<PotentialName>,
     /// The spin of the field.
     pub spin: Option<u32>,
     /// The orbits.
     pub orbit: Orbit,
     /// The lags t along the orbits.
     pub lags: Option<List>,
+    /// The radii r of fixed places, in place of orbits.
+    pub radii: Option<List>,
+    /// Their angles gamma.
+    pub angles: Option<List>,
     /// A table with the columns t, r and gamma, in place of orbits and lags.
     pub points: Option<PointSource>,
     /// The sum over l.
     pub sum: Sum,
     /// Whether the direct part is left in.
     pub keep_direct: bool,
+    /// Whether it is taken out, whatever the spin.
+    pub subtract_direct: bool,
     /// The absolute error allowed in each mode.
     pub tolerance: Option<f64>,
 }
@@ -206,6 +218,19 @@ pub struct Waveform {
     pub tolerance: Option<f64>,
     /// An observer that keeps its evolutions from one request to the next.
     pub observer: Option<Observer>,
+}
+
+/// A request for the redshift invariant of bound orbits.
+#[derive(Clone, Debug)]
+pub struct Redshift {
+    /// The semi-latus rectum of each orbit.
+    pub p: List,
+    /// The eccentricity of them all.
+    pub e: Option<f64>,
+    /// The last l.
+    pub l_max: Option<u32>,
+    /// The relative error allowed.
+    pub tolerance: Option<f64>,
 }
 
 /// A request for a part of the modes that is known without an evolution.

@@ -8,8 +8,8 @@ mod rules;
 mod settings;
 
 pub use self::kinds::{
-    Convergence, Flux, Frequency, Green, KnownModes, Modes, Observed, Radiated, Request, Ringdown,
-    Scattering, SelfForce, Series, Sweep, Tail, Waveform,
+    Convergence, Flux, Frequency, Green, KnownModes, Modes, Observed, Radiated, Redshift, Request,
+    Ringdown, Scattering, SelfForce, Series, Sweep, Tail, Waveform,
 };
 pub use self::settings::{
     ByHand, Family, Field, Files, ForceSettings, ModeSettings, Orbit, Resources, Sum, WaveModes,

@@ -77,7 +77,7 @@ impl Request {
                 check_wave_modes(&request.modes)
             }
             Self::Waveform(request) => check_waveform(request),
-            Self::Scattering(_) | Self::Reproduce => Ok(()),
+            Self::Scattering(_) | Self::Redshift(_) | Self::Reproduce => Ok(()),
         }
     }
 
@@ -252,14 +252,30 @@ fn check_orbit(orbit: &Orbit, radii: Setting) -> Result<()> {
 }
 
 fn check_green(request: &Green) -> Result<()> {
+    let keep_direct = switch("`keep_direct`", request.keep_direct);
+    keep_direct.excludes(switch("`subtract_direct`", request.subtract_direct))?;
     let (orbit, points) = (&request.orbit, setting("`points`", &request.points));
     let radii = setting("`r0`", &orbit.radii);
-    if !points.is_given {
+    let of_place = [
+        setting("`r`", &request.radii),
+        setting("`gamma`", &request.angles),
+    ];
+    let Some(off_orbit) = [points]
+        .into_iter()
+        .chain(of_place)
+        .find(|one| one.is_given)
+    else {
         return check_orbit(orbit, radii);
+    };
+    for other in [setting("`t`", &request.lags)].into_iter().chain(of_place) {
+        other.excludes(points)?;
     }
-    setting("`t`", &request.lags).excludes(points)?;
     for kind in kinds_of_orbit(orbit) {
-        kind.excludes(points)?;
+        kind.excludes(off_orbit)?;
+    }
+    if !points.is_given {
+        setting("`e`", &orbit.e).excludes(off_orbit)?;
+        setting("`moving`", &orbit.moving).excludes(off_orbit)?;
     }
     check_base_point(orbit, radii)?;
     check_general_orbit(orbit, radii)

@@ -8,6 +8,7 @@
 //! [memory](crate::observables::waves::memory). That last stretch adds to L alone. The check follows
 //! it less far, on other panels and from its own evolution, so it shows every kind of error.
 
+use std::cell::Cell;
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
@@ -33,7 +34,7 @@ use crate::worldline::orbit::open::OpenOrbit;
 use crate::worldline::orbit::{Course, Orbit};
 
 /// The waveform may be wrong by this share of the tolerance, relative to its own change.
-const SHARE_OF_TOLERANCE: f64 = 0.01;
+const SHARE_OF_TOLERANCE: f64 = 0.05;
 /// The check allows so many times that, and follows it for this share of the time.
 const LOOSER_CHECK: f64 = 5.0;
 const SHORTER_CHECK: f64 = 0.4;
@@ -43,6 +44,10 @@ const SAFETY: f64 = 2.0;
 const SLOWEST_FALL: f64 = 5.0 / 3.0;
 /// A total computes so many l between its looks at what is left.
 const MULTIPOLES_TOGETHER: u32 = 1;
+/// The horizon's part of one l is negligible in it under this share of the tolerance. From there on
+/// it is taken to fall by at least the next factor with each l.
+const NEGLIGIBLE_HORIZON: f64 = 0.02;
+const SLOWEST_FADING: f64 = 0.7;
 
 impl FluxSolver {
     /// All that each mode `(l, m)` of an `orbit` from infinity radiates, in the order given.
@@ -62,7 +67,7 @@ impl FluxSolver {
         let encounter = Encounter::new(self, orbit)?;
         let families = Families::new(modes, &self.control)?;
         let lowest = modes.iter().map(|&(l, _)| l).min().unwrap_or(2);
-        let found = encounter.radiation(&families, lowest)?;
+        let found = encounter.radiation(&families, lowest, true)?;
         Ok(families.in_order(modes, &found))
     }
 
@@ -80,7 +85,11 @@ impl FluxSolver {
             fewest_multipoles: 2,
             control: &self.control,
         };
-        total.sum(&|multipoles, _| multipoles.map(|l| encounter.sum_over_m(l)).collect())
+        let faded = Cell::new(None);
+        total.sum(&|multipoles, of_lower_l| {
+            let negligible = NEGLIGIBLE_HORIZON * total.tolerance * of_lower_l.right;
+            multipoles.map(|l| encounter.sum_over_m(l, negligible, &faded)).collect()
+        })
     }
 }
 
@@ -135,21 +144,35 @@ impl<'a> Encounter<'a> {
         (self.passage() * passages / slowness).min(LATEST_TIME)
     }
 
-    fn sum_over_m(&self, l: u32) -> Result<Sides<Radiation>> {
+    /// The sum of one `l` over both signs of m.
+    ///
+    /// The horizon's part falls far faster with l than the other. Once it is `negligible` it is no
+    /// longer computed, and `faded` holds the bound on it.
+    fn sum_over_m(&self, l: u32, negligible: f64, faded: &Cell<Option<f64>>) -> Result<Sides<Radiation>> {
         let families = Families::of_orders((0..=l).map(|m| (l, m)));
-        let found = self.radiation(&families, 2)?;
+        let found = self.radiation(&families, 2, faded.get().is_none())?;
         let mut sum = Sides::<Radiation>::default();
         for m in 0..=l {
             for side in Side::BOTH {
                 sum[side].add_both_signs(m, found[families.index_of(l, m)][side]);
             }
         }
+
+        let size = |part: Estimate| part.value.abs() + part.error;
+        let own = size(sum.left.energy) + size(sum.left.angular_momentum) / self.passage();
+        if let Some(bound) = faded.get() {
+            let [energy, momentum] = [bound, bound * self.passage()].map(|error| Estimate::new(0.0, error));
+            sum.left = Radiation::new(energy, momentum);
+            faded.set(Some(SLOWEST_FADING * bound));
+        } else if own < negligible {
+            faded.set(Some(SLOWEST_FADING * own));
+        }
         Ok(sum)
     }
 
     /// What each mode of some `families` sends to each side, in their own order. Their errors are
-    /// relative to the modes of the `lowest` l.
-    fn radiation(&self, families: &Families, lowest: u32) -> Result<Vec<Sides<Radiation>>> {
+    /// relative to the modes of the `lowest` l. The horizon's part is NaN unless it is wanted.
+    fn radiation(&self, families: &Families, lowest: u32, wants_horizon: bool) -> Result<Vec<Sides<Radiation>>> {
         // This is about how much those modes change by, from the multipole formula.
         let change = (self.speed / 2.0).powi(lowest as i32 - 2) / self.radius;
         let allowed = SHARE_OF_TOLERANCE * self.tolerance.min(LOOSEST_TOLERANCE) * change;
@@ -157,7 +180,7 @@ impl<'a> Encounter<'a> {
         let mut found = Vec::new();
         for (sector, orders) in families.iter() {
             let infinity = self.to_side(Side::Right, sector, orders, allowed)?;
-            let horizon = if self.orbit.end.is_on_horizon {
+            let horizon = if self.orbit.end.is_on_horizon || !wants_horizon {
                 vec![Radiation::new(undefined, undefined); orders.len()]
             } else {
                 self.to_side(Side::Left, sector, orders, allowed)?

@@ -14,9 +14,6 @@ pub const LOOSEST_MODE: f64 = 1e-8;
 /// The ring-down is followed until it is this share of the modes' tolerance, or at round-off.
 pub const RINGING_SHARE: f64 = 0.01;
 pub const QUIETEST_RINGING: f64 = 1e-15;
-/// The errors of the modes are partly random from one l to the next. Their root sum of squares
-/// counts this many times.
-pub const RANDOM_ERROR_FACTOR: f64 = 2.0;
 
 // The distant past.
 
@@ -35,12 +32,6 @@ pub const RICHARDSON_FACTOR: f64 = 4.0;
 
 // The sum over l.
 
-/// A particle beams its field into harmonics up to this times `(r dphi/dtau)^2`.
-pub const BEAMING: f64 = 12.0;
-/// A fit starts no lower than this share of that l.
-pub const FIT_START_SHARE: f64 = 0.45;
-/// The largest difference from the neighbouring fits counts this many times.
-pub const FIT_DISAGREEMENT_FACTOR: f64 = 2.5;
 /// A flat filter is held against those that end at these shares of its own end. Their differences
 /// from it count the next figure times, over the share by which they fall short.
 pub const NARROWER_FILTERS: [f64; 5] = [0.95, 0.9, 0.85, 0.8, 0.75];

@@ -12,10 +12,10 @@
 
 use super::fitted;
 use super::mode_integrals::{ModeIntegral, weighted_sum};
-use super::mode_sum::singular_shape;
 use crate::green::terms::{Component, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
+use crate::observables::mode_sum::singular_shape;
 
 /// The k of the first shape that the direct part leaves in the modes.
 const POWER_SHAPE: usize = 3;

@@ -10,15 +10,12 @@ use std::ops::Range;
 use super::fitted;
 use super::whole_past::WholePast;
 use crate::green::terms::{Component, WithGradient};
-use crate::numerics::quadrature::{self, PANEL_PHASE};
+use crate::numerics::quadrature;
 use crate::numerics::series::largest;
 use crate::observables::convolution::Terms;
+use crate::observables::fade::Fade;
 use crate::observables::past::{Node, Past};
 
-/// A fade falls from 1 to round-off over this many of its widths.
-const WIDTHS_IN_FADE: f64 = 11.6;
-/// It adds at most this over its width to the frequency of an integrand.
-const BANDWIDTH: f64 = 12.0;
 /// Each fade that is tried ends at this share of the lag at which the last one did.
 const SHORTENING: f64 = 0.88;
 /// For each end, fades are tried that take up these shares of the history.
@@ -33,13 +30,6 @@ pub enum History {
     Whole(WholePast),
     /// As far as a `fade` goes. That changed lower modes by `left_out`.
     Faded { fade: Fade, left_out: WithGradient },
-}
-
-/// A smooth window that falls from 1 to 0 between two lags.
-#[derive(Clone, Copy)]
-pub struct Fade {
-    start: f64,
-    end: f64,
 }
 
 /// One mode's part of Phi and of the force at each node of a history, before any window.
@@ -68,14 +58,10 @@ impl History {
     /// The nodes of the integral over the lag.
     pub fn lags(&self, past: &Past) -> impl Iterator<Item = quadrature::Node> {
         let end = self.length(past.l);
-        let (start, bandwidth) = match self {
-            Self::Whole(_) => (end, 0.0),
-            Self::Faded { fade, .. } => (fade.start, BANDWIDTH / fade.width()),
-        };
-        let while_fading =
-            move |lag: f64| PANEL_PHASE / (PANEL_PHASE / past.widest_panel(lag) + bandwidth);
-        let before = past.lags(0.0..start, |lag| past.widest_panel(lag));
-        before.chain(past.lags(start..end, while_fading))
+        match *self {
+            Self::Whole(_) => Fade { start: end, end }.lags(past),
+            Self::Faded { fade, .. } => fade.lags(past),
+        }
     }
 
     /// The factor of the integrand of mode `l` at each lag.
@@ -158,19 +144,6 @@ impl History {
             }
         }
         self
-    }
-}
-
-impl Fade {
-    fn width(self) -> f64 {
-        (self.end - self.start) / WIDTHS_IN_FADE
-    }
-
-    fn weight(self, lag: f64) -> f64 {
-        if lag <= self.start {
-            return 1.0;
-        }
-        libm::erfc((lag - (self.start + self.end) / 2.0) / self.width()) / 2.0
     }
 }
 

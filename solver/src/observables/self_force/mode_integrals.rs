@@ -16,6 +16,7 @@ use crate::green::terms::{Component, ModeValue, PointPair, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::legendre::Legendre;
 use crate::observables::convolution::{Integral, convolve};
+use crate::observables::mode_sum::{self, Term};
 use crate::observables::past::{Node, Past, Track};
 use crate::spacetime::light_ring::ringing_time;
 use crate::spacetime::potentials::ReggeWheeler;
@@ -55,22 +56,15 @@ pub struct ModeIntegral {
 
 /// `sum_l weights[l] modes[l]` for one `component`, with the error that the modes carry into it.
 pub fn weighted_sum(modes: &[ModeIntegral], component: Component, weights: &[f64]) -> Estimate {
-    let (mut value, mut difference, mut squares, mut truncation) = (0.0, 0.0, 0.0, 0.0);
-    for (mode, weight) in modes.iter().zip(weights) {
-        let Integral {
-            value: own,
-            check_difference,
-            noise,
-        } = mode.integral;
-        value += weight * own[component];
-        difference += weight * check_difference[component];
-        squares += (weight * check_difference[component].hypot(noise[component])).powi(2);
-        truncation += weight.abs() * mode.truncation[component];
-    }
-    Estimate::new(
-        value,
-        difference.abs() + fitted::RANDOM_ERROR_FACTOR * f64::sqrt(squares) + truncation,
-    )
+    let term = |mode: &ModeIntegral| Term {
+        integral: Integral {
+            value: mode.integral.value[component],
+            check_difference: mode.integral.check_difference[component],
+            noise: mode.integral.noise[component],
+        },
+        truncation: mode.truncation[component],
+    };
+    mode_sum::weighted_sum(modes.iter().map(term), weights)
 }
 
 pub struct ModeIntegrals<'a> {

@@ -1,12 +1,12 @@
 //! The settings of a self-force, and the methods and modes that follow from them.
 
 use super::fitted;
-use super::mode_sum::beamed_multipoles;
 use super::result::{Method, SelfForce};
 use crate::control::Control;
 use crate::error::{Result, require, require_positive, require_tolerance};
 use crate::green::sum::Filter;
 use crate::numerics::series::largest;
+use crate::observables::mode_sum::beamed_multipoles;
 use crate::observables::past::Track;
 
 /// The fewest modes from which an error can be estimated.

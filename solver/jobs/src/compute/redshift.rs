@@ -1,0 +1,71 @@
+//! The redshift invariant of bound orbits.
+
+use nullcone::{Orbit, RedshiftSolver};
+use serde_json::json;
+
+use crate::failure::{Failure, Result};
+use crate::memory::ResultSize;
+use crate::picture::{Panel, Picture, Style};
+use crate::request::Redshift;
+use crate::session::Session;
+use crate::table::{Outcome, Table};
+
+const NAMES: [&str; 2] = ["Delta_U", "z_1"];
+/// The bytes of one orbit's modes.
+const ORBIT_BYTES: f64 = 1e4;
+
+pub fn run(session: &Session, request: &Redshift) -> Result<Outcome> {
+    let control = session.reserve(ResultSize {
+        points: request.p.count(),
+        repeats: 1.0,
+        columns: 2 * NAMES.len(),
+        working_bytes: ORBIT_BYTES,
+    })?;
+    let (sizes, e) = (session.values("`p`", &request.p)?, request.e.unwrap_or(0.0));
+    // An orbit that does not exist is refused before any other is computed.
+    for &p in &sizes {
+        control.check()?;
+        Orbit::bound(p, e)?;
+    }
+
+    let tolerance = request
+        .tolerance
+        .unwrap_or(RedshiftSolver::DEFAULT_TOLERANCE);
+    let mut solver = RedshiftSolver::new().control(&control).tolerance(tolerance);
+    if let Some(l_max) = request.l_max {
+        solver = solver.l_max(l_max);
+    }
+    session.expect_parts("orbits", sizes.len());
+    let mut results = Vec::new();
+    for &p in &sizes {
+        results.push(solver.best_effort(p, e)?);
+        session.finish_part();
+    }
+
+    let mut table = Table::new("redshift");
+    table.add_parameters(json!({"tolerance": tolerance, "l_max": request.l_max}));
+    table.method = "mode sum over Regge-Wheeler and Zerilli Green functions".to_owned();
+    for result in &results {
+        table.plan.push(json!({
+            "l_max": result.l_max,
+            "radii": result.radii,
+            "relative_error": result.relative_error(),
+        }));
+    }
+    let axes = [table.add_coordinate("p", &sizes)];
+    table.add_real("e", &[], [e]);
+    let rows = Vec::from_iter(results.iter().map(|result| [result.delta_u, result.z_1]));
+    table.add_estimates(NAMES, &rows);
+    table.add_whole("l_max", &axes, results.iter().map(|result| result.l_max));
+    let panels = NAMES.map(|name| Panel::linear(name, &[name]));
+    table.picture = Some(Picture::new("p", Style::Lines, panels));
+
+    let mut misses = sizes.iter().zip(&results).filter_map(|(p, result)| {
+        let miss = solver.check(result).err()?;
+        Some(Failure::from(miss).within(&format!("p = {p}")))
+    });
+    Ok(Outcome {
+        table,
+        shortfall: misses.next(),
+    })
+}

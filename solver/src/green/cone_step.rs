@@ -1,0 +1,106 @@
+//! The step that the tail of a Green function with spin has at the light cone.
+//!
+//! A filter would smear that step, so it is taken from each mode and added whole to the sum. With I
+//! the integral of w over eta along the [direct path](super::direct_path), its height is
+//!
+//! ```text
+//! C / (r r0)  where gamma < eta        C = s^2 I / sqrt(J sin eta)
+//! step_l = C (P_{l-1} - P_{l+1})(cos eta) / (2 (2l+1))        P_{-1} = 1
+//! ```
+
+use super::direct_path::{DirectPath, cotangent_less_pole};
+use super::terms::ModeValue;
+use crate::numerics::legendre::Legendre;
+use crate::spacetime::schwarzschild::lapse;
+
+/// The step at one field point. The default is none.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ConeStep {
+    /// C and eta, each with its derivatives in the base point.
+    height: ModeValue,
+    eta: ModeValue,
+}
+
+impl ConeStep {
+    /// The limit at the base point, where C is `s^2` times the mean of w at the two ends.
+    pub fn at_base_point(spin: u32, base_radius: f64) -> Self {
+        let g = f64::from(spin * spin) / base_radius;
+        Self {
+            height: ModeValue {
+                g,
+                g_t: 0.0,
+                g_r0: -g / (2.0 * base_radius),
+            },
+            eta: ModeValue::default(),
+        }
+    }
+
+    /// The step at the end of a `path`.
+    ///
+    /// A move of the base point changes eta, w0 and p as it does for the
+    /// [direct part](super::direct), and with the [integrals](super::direct_path::Integrals)
+    ///
+    /// ```text
+    /// d_I = (I + M) d_eta / J + (integral A - A integral J / J) d_w0
+    /// ```
+    pub fn along(spin: u32, path: &DirectPath, base_radius: f64) -> Self {
+        if spin == 0 {
+            return Self::default();
+        }
+        let (end, integrals) = (&path.end, path.end.integrals);
+        let (eta, jacobi) = (end.eta, end.jacobi());
+        let height = f64::from(spin * spin) * integrals.of_w / (jacobi.sqrt() * eta.sin().sqrt());
+        // These are the derivatives of ln C, with the 1/eta of each of its three factors taken out.
+        let of_focusing = (end.j_less_eta.rate + end.j_less_eta.value / eta) / jacobi;
+        let in_eta =
+            integrals.m / integrals.of_w / jacobi - (of_focusing + cotangent_less_pole(eta)) / 2.0;
+        let in_w0 = (integrals.of_a - end.a.value * integrals.of_j / jacobi) / integrals.of_w;
+        let d_height = |d_eta: f64, d_w0: f64| {
+            let d_p = -(end.a.value * d_w0 + path.last_momentum * d_eta) / jacobi;
+            let of_jacobi = (end.k.value * d_p + end.n.value * d_w0) / (2.0 * jacobi);
+            height * (in_eta * d_eta + in_w0 * d_w0 - of_jacobi)
+        };
+
+        let (eta_t, eta_r0) = (path.energy, -path.first_momentum / lapse(base_radius));
+        Self {
+            height: ModeValue {
+                g: height,
+                g_t: d_height(eta_t, 0.0),
+                g_r0: d_height(eta_r0, -base_radius.powi(-2)),
+            },
+            eta: ModeValue {
+                g: eta,
+                g_t: eta_t,
+                g_r0: eta_r0,
+            },
+        }
+    }
+
+    /// The modes l = 0, 1, 2 and on.
+    pub fn modes(self) -> impl Iterator<Item = ModeValue> {
+        let Self { height, eta } = self;
+        let sine = eta.g.sin();
+        Legendre::sequence(eta.g).map(move |Legendre { l, value, slope }| {
+            // The mode of a step of unit height, and its derivative in eta.
+            let shape = match f64::from(l) {
+                0.0 => (eta.g / 2.0).sin().powi(2),
+                l => sine * sine * slope / (2.0 * l * (l + 1.0)),
+            };
+            let widening = height.g * sine * value / 2.0;
+            ModeValue {
+                g: height.g * shape,
+                g_t: height.g_t * shape + widening * eta.g_t,
+                g_r0: height.g_r0 * shape + widening * eta.g_r0,
+            }
+        })
+    }
+
+    /// C at this `angle` gamma, which is 0 outside the cone.
+    pub fn at(self, angle: f64) -> ModeValue {
+        if angle.sin().atan2(angle.cos()).abs() <= self.eta.g {
+            self.height
+        } else {
+            ModeValue::default()
+        }
+    }
+}
