@@ -75,6 +75,23 @@ REFUSALS = {
     "flux --r0 10": "--total",
     "flux --r0 10 --l 2 --total": "--total",
     "flux --r0 3.0001 --total": "--max-l",
+    "flux --p 7 --e 0.5 --l 2": "6 + 2e",
+    "flux --r0 10 --e 0.1 --l 2": "--e needs --p",
+    "flux --p 10 --e 0.999999 --l 2": "--max-cells",
+    "modes --observer infinity --l 2 --r0 6 --r 6 --depth 1": "--observer cannot be used with --r0",
+    "modes --observer infinity --l 2 --depth 1": "add --depth and --r",
+    "modes --observer horizon --potential sech(x)^2 --x 1 --depth 1": "exact tail",
+    "modes --l 2 --r 6 --depth 1": "--depth needs --observer",
+    "waveform --l 2 --u 0": "the orbit is missing",
+    "waveform --p 10 --l 2 --u 1e10": "at most 1e9",
+    "waveform --p 10 --l 2 --m 2 --theta 1 --u 0": "--theta cannot be used with --m",
+    "waveform --energy 0.9 --angular-momentum 0 --l 2 --u 0": "past horizon",
+    "radiated --energy 0.96 --angular-momentum 3.9 --l 2": "radiates for ever",
+    "redshift --p 3": "r0 > 3",
+    "redshift --p 10 --l-max 5": "--l-max 10",
+    "redshift --p 1e7": "--max-",
+    "green --r0 6 --r 7 --t 1 --keep-direct --subtract-direct": "cannot be used with",
+    "green --p 6 --gamma 1 --t 1": "--p cannot be used with --gamma",
     "tail --l 0 --r0 6 --t 5": "far above",
     "frequency --l 2 --r0 6 --omega 0": "positive",
     "frequency --l 2 --r0 6 --omega 1e12": "--max-cells",
@@ -131,6 +148,8 @@ def test_output_does_not_depend_on_the_threads():
         "modes --l 0:20 --r0 6 --t 0:99:0.3",
         "green --p 6 --t 0:30 --l-max 12",
         "flux --r0 6 --l 2",
+        "flux --p 9 --e 0.3 --l 2",
+        "waveform --speed 0.3 --impact 20 --l 2 --m 2 --u -40:40",
     ):
         assert run(f"{words} --threads 1").stdout == run(f"{words} --threads 3").stdout
 
@@ -183,7 +202,7 @@ def test_a_missed_self_force_tolerance_prints_the_result_and_fails():
 
 
 def test_other_spins_say_that_the_direct_part_is_in():
-    assert "direct part" in run("green --spin 2 --p 6 --t 5 --l-max 4").stderr
+    assert "--subtract-direct" in run("green --spin 2 --p 6 --t 5 --l-max 4").stderr
 
 
 def test_flux_skips_pairs_and_gives_zero_for_m_0():
@@ -232,6 +251,7 @@ def test_ctrl_c_during_a_write_leaves_no_file():
 
 def test_every_command_has_an_example_and_completions():
     commands = ["modes", "convergence", "green", "self-force", "flux", "direct", "tail", "frequency", "sweep"]
+    commands += ["waveform", "radiated", "redshift", "ringdown"]
     script = run("completions bash").stdout
     for command in commands:
         assert command in script

@@ -118,8 +118,10 @@ def test_reproduce_beats_the_paper_and_draws_its_figures():
     assert all(
         abs(float(row["nullcone_difference"])) < abs(float(row["paper_difference"])) / 10 for row in table
     )
-    for name in ("convergence", "hadamard", "green", "tail", "frequency"):
+    for name in ("convergence", "hadamard", "green", "tail", "frequency", "green-spin-2", "redshift"):
         assert all(Path(f"paper/{name}.{ending}").stat().st_size > 1000 for ending in ("csv", "svg", "png"))
     orders = nullcone.load("paper/convergence.csv")
     assert [np.nanmedian(orders[f"order_{n}"]) for n in (2, 4, 6)] == pytest.approx([2, 4, 6], abs=0.2)
     assert nullcone.load("paper/frequency.csv").relative_difference.max() < 1e-8
+    redshifts = nullcone.load("paper/redshift.csv")
+    assert (abs(redshifts.difference) < redshifts.Delta_U_error).all()

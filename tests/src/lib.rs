@@ -144,6 +144,14 @@ pub fn components(result: &SelfForce) -> [Estimate; 4] {
     [result.field, force.t, force.r, force.phi]
 }
 
+/// Panics unless two self-forces agree within their errors.
+pub fn assert_covered(first: &SelfForce, second: &SelfForce) {
+    for (one, other) in components(first).into_iter().zip(components(second)) {
+        let miss = (one.value - other.value).abs();
+        assert!(miss <= one.error + other.error, "{first:?}\n{second:?}");
+    }
+}
+
 /// The number of random cases: that in `NULLCONE_CASES`, or else `usual`.
 pub fn cases(usual: u64) -> u64 {
     std::env::var("NULLCONE_CASES").map_or(usual, |text| {

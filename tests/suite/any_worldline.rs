@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use nullcone::*;
 use nullcone_tests::worldlines::{Wobble, seeded};
-use nullcone_tests::{Row, components, reference};
+use nullcone_tests::{Row, assert_covered, components, reference};
 
 const METHODS: [Method; 2] = [Method::ModeSum, Method::DirectSubtraction];
 
@@ -42,15 +42,6 @@ fn assert_matches(result: &SelfForce, row: &Row) {
         assert!(
             (found.value - expected[index]).abs() <= allowed,
             "{found:?} in {row:?}"
-        );
-    }
-}
-
-fn assert_covered(first: &SelfForce, second: &SelfForce) {
-    for (a, b) in components(first).into_iter().zip(components(second)) {
-        assert!(
-            (a.value - b.value).abs() <= a.error + b.error,
-            "{first:?}\n{second:?}"
         );
     }
 }
@@ -242,4 +233,48 @@ fn a_drop_from_rest_gets_the_modes_that_its_break_needs() {
     let drop = FreeFall::through(constants, 9.9999, Moving::Inward).unwrap();
     let result = SelfForceSolver::new().tolerance(1e-2).solve(&drop).unwrap();
     assert_eq!(result.method, Method::DirectSubtraction);
+}
+
+#[test]
+fn a_negative_angular_momentum_mirrors_the_force() {
+    let [forward, backward] = [3.0, -3.0].map(|momentum| {
+        let constants = ConstantsOfMotion::new(1.0, momentum).unwrap();
+        let plunge = FreeFall::through(constants, 8.0, Moving::Inward).unwrap();
+        components(
+            &SelfForceSolver::new()
+                .tolerance(1e-3)
+                .solve(&plunge)
+                .unwrap(),
+        )
+    });
+    for ((own, other), sign) in forward.into_iter().zip(backward).zip([1.0, 1.0, 1.0, -1.0]) {
+        assert!(
+            (own.value - sign * other.value).abs() <= own.error,
+            "{own:?}, {other:?}"
+        );
+    }
+}
+
+#[test]
+fn uneven_rows_serve_and_a_table_that_outruns_light_is_refused() {
+    let table = |angle: fn(f64) -> f64| {
+        let time = |index: i32| f64::from(index) + 0.3 * f64::from(index).sin();
+        Tabulated::new(&Vec::from_iter(
+            (-1500..10).map(time).map(|t| [t, 10.0, angle(t)]),
+        ))
+    };
+    let solver = SelfForceSolver::new().tolerance(1e-3);
+    let uneven = table(|t| 10_f64.powf(-1.5) * t).unwrap().at(0.0).unwrap();
+    let circle = Geodesic::circular(10.0).unwrap();
+    assert_covered(
+        &solver.solve(&uneven).unwrap(),
+        &solver.solve(&circle).unwrap(),
+    );
+
+    let too_fast = table(|t| 0.03 * t + 2.0 * ((t + 100.0) / 10.0).tanh()).unwrap();
+    let error = solver.solve(&too_fast).unwrap_err();
+    assert!(
+        error.is_refusal() && error.to_string().contains("slower than light"),
+        "{error}"
+    );
 }

@@ -16,12 +16,16 @@ mod inputs;
 mod late_times;
 mod modes;
 mod narrow_features;
+mod observers;
 mod properties;
+mod redshift;
 mod ringdown;
 mod scattering;
 mod self_forces;
+mod spin_direct_part;
 mod tortoise_maps;
 #[cfg(feature = "verify")]
 mod verification;
+mod waves;
 mod wording;
 mod worldlines;

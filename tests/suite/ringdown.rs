@@ -83,7 +83,9 @@ fn any_mass_serves() {
 
 #[test]
 fn errors_cover_the_poles_of_seeded_barriers_wells_and_cavities() {
-    let worst = (0..cases(8)).into_par_iter().map(|seed| {
+    // These two have the poles that come nearest to missing their errors.
+    let seeds = (0..cases(8)).into_par_iter().chain([77, 297]);
+    let worst = seeds.map(|seed| {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
         let values = [

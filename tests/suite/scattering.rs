@@ -33,3 +33,20 @@ fn a_close_encounter_has_its_reference_values() {
 fn a_close_encounter_has_them_at_the_default_tolerance() {
     check_strong_field(ScatteringSolver::DEFAULT_TOLERANCE);
 }
+
+/// To first order in M the conservative part is `-pi / (4 b^2)`, at any speed.
+#[test]
+#[ignore = "it takes a quarter of an hour"]
+fn wide_encounters_tend_to_the_weak_field_angle() {
+    let [near, middle, far] = [50.0, 100.0, 200.0].map(|impact: f64| {
+        let result = ScatteringSolver::new().tolerance(1e-2).solve(0.5, impact);
+        result.unwrap().conservative.value * impact * impact
+    });
+    // This removes the terms in 1/b and 1/b^2.
+    let limit = (near - 6.0 * middle + 8.0 * far) / 3.0;
+    println!("the limit is {limit}");
+    assert!(
+        (limit / -std::f64::consts::FRAC_PI_4 - 1.0).abs() < 0.02,
+        "{limit}"
+    );
+}

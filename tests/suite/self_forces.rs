@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use nullcone::*;
-use nullcone_tests::{components, reference};
+use nullcone_tests::{assert_covered, components, reference};
 
 const METHODS: [Method; 2] = [Method::ModeSum, Method::DirectSubtraction];
 
@@ -12,15 +12,6 @@ fn force(orbit: &Geodesic, method: Method) -> SelfForce {
         .method(method)
         .solve(orbit)
         .unwrap_or_else(|error| panic!("{method}: {error}"))
-}
-
-fn assert_covered(first: &SelfForce, second: &SelfForce) {
-    for (a, b) in components(first).into_iter().zip(components(second)) {
-        assert!(
-            (a.value - b.value).abs() <= a.error + b.error,
-            "{first:?}\n{second:?}"
-        );
-    }
 }
 
 /// One unit in the last digit of a number such as `1.5e-4`.

@@ -18,6 +18,21 @@ const JOBS: [(&str, usize); 6] = [
     ("flux --r0 100 --l 2 --m 2", 1),
 ];
 
+/// Jobs that the first release cannot do, and how many times each is run. Their times are given in
+/// units of what the earlier build takes for the next one.
+const NEW_JOBS: [(&str, usize); 6] = [
+    ("self-force --speed 0.2 --impact 21 --periapsis", 3),
+    ("scattering --speed 0.2 --impact 21", 1),
+    ("redshift --p 100", 3),
+    ("redshift --p 10 --e 0.2", 2),
+    ("waveform --p 7.2 --e 0.5 --l 2 --m 2 --u -500:500:0.1", 5),
+    (
+        "waveform --energy 1 --angular-momentum 3.5 --l 2 --m 2 --u -500:500:0.1",
+        5,
+    ),
+];
+const UNIT_JOB: &str = "self-force --p 6";
+
 /// Runs a `command`, which must succeed, and returns the seconds that it took.
 fn run(command: &mut Command) -> f64 {
     let start = Instant::now();
@@ -60,16 +75,26 @@ fn main() {
 
     println!("earlier      now   ratio  job, on two threads");
     for (job, repeats) in JOBS {
-        let time = |program: &Path| {
-            run(Command::new(program)
-                .args(job.split(' '))
-                .args(["--threads", "2"]))
-        };
-        let (mut before, mut now) = (f64::INFINITY, f64::INFINITY);
-        for _ in 0..repeats {
-            before = before.min(time(&earlier));
-            now = now.min(time(&current));
-        }
+        let [before, now] = in_turns([(&earlier, job), (&current, job)], repeats);
         println!("{before:7.3}  {now:7.3}  {:6.2}  {job}", before / now);
     }
+    println!("\n   unit      now   units  job, where the unit is the earlier `{UNIT_JOB}`");
+    for (job, repeats) in NEW_JOBS {
+        let [unit, now] = in_turns([(&earlier, UNIT_JOB), (&current, job)], repeats);
+        println!("{unit:7.3}  {now:7.3}  {:6.2}  {job}", now / unit);
+    }
+}
+
+/// The least seconds that each of two `runs` takes. Each is a program and its job.
+fn in_turns(runs: [(&Path, &str); 2], repeats: usize) -> [f64; 2] {
+    let mut least = [f64::INFINITY; 2];
+    for _ in 0..repeats {
+        for (least, (program, job)) in least.iter_mut().zip(runs) {
+            let seconds = run(Command::new(program)
+                .args(job.split(' '))
+                .args(["--threads", "2"]));
+            *least = least.min(seconds);
+        }
+    }
+    least
 }

@@ -42,6 +42,8 @@ const SHORTER_CHECK: f64 = 0.4;
 const SAFETY: f64 = 2.0;
 /// What lies beyond a time u falls at least as this power of u. L does so on a parabola.
 const SLOWEST_FALL: f64 = 5.0 / 3.0;
+/// However weak it is, it is followed for so many times the time of the passage.
+const FEWEST_PASSAGES: f64 = 100.0;
 /// A total computes so many l between its looks at what is left.
 const MULTIPOLES_TOGETHER: u32 = 1;
 /// The horizon's part of one l is negligible in it under this share of the tolerance. From there on
@@ -88,7 +90,9 @@ impl FluxSolver {
         let faded = Cell::new(None);
         total.sum(&|multipoles, of_lower_l| {
             let negligible = NEGLIGIBLE_HORIZON * total.tolerance * of_lower_l.right;
-            multipoles.map(|l| encounter.sum_over_m(l, negligible, &faded)).collect()
+            multipoles
+                .map(|l| encounter.sum_over_m(l, negligible, &faded))
+                .collect()
         })
     }
 }
@@ -137,10 +141,15 @@ impl<'a> Encounter<'a> {
         self.radius / self.speed
     }
 
-    /// The waveform is followed for this long, to each side of u = 0.
-    fn duration(&self) -> f64 {
+    /// The waveform of one `l` is followed for this long to each side of u = 0, if it has this
+    /// `allowed` error.
+    fn duration(&self, l: u32, allowed: f64) -> f64 {
         let slowness = self.orbit.at(self.orbit.start.time).slowness(-1.0);
-        let passages = (SHARE_OF_TOLERANCE * self.tolerance.min(1.0)).powf(-SLOWEST_FALL.recip());
+        // No mode changes by more than this.
+        let change = self.speed.powi(l as i32 - 2) / self.radius;
+        let passages = (change / allowed)
+            .powf(SLOWEST_FALL.recip())
+            .max(FEWEST_PASSAGES);
         (self.passage() * passages / slowness).min(LATEST_TIME)
     }
 
@@ -148,7 +157,12 @@ impl<'a> Encounter<'a> {
     ///
     /// The horizon's part falls far faster with l than the other. Once it is `negligible` it is no
     /// longer computed, and `faded` holds the bound on it.
-    fn sum_over_m(&self, l: u32, negligible: f64, faded: &Cell<Option<f64>>) -> Result<Sides<Radiation>> {
+    fn sum_over_m(
+        &self,
+        l: u32,
+        negligible: f64,
+        faded: &Cell<Option<f64>>,
+    ) -> Result<Sides<Radiation>> {
         let families = Families::of_orders((0..=l).map(|m| (l, m)));
         let found = self.radiation(&families, 2, faded.get().is_none())?;
         let mut sum = Sides::<Radiation>::default();
@@ -161,7 +175,8 @@ impl<'a> Encounter<'a> {
         let size = |part: Estimate| part.value.abs() + part.error;
         let own = size(sum.left.energy) + size(sum.left.angular_momentum) / self.passage();
         if let Some(bound) = faded.get() {
-            let [energy, momentum] = [bound, bound * self.passage()].map(|error| Estimate::new(0.0, error));
+            let [energy, momentum] =
+                [bound, bound * self.passage()].map(|error| Estimate::new(0.0, error));
             sum.left = Radiation::new(energy, momentum);
             faded.set(Some(SLOWEST_FADING * bound));
         } else if own < negligible {
@@ -172,7 +187,12 @@ impl<'a> Encounter<'a> {
 
     /// What each mode of some `families` sends to each side, in their own order. Their errors are
     /// relative to the modes of the `lowest` l. The horizon's part is NaN unless it is wanted.
-    fn radiation(&self, families: &Families, lowest: u32, wants_horizon: bool) -> Result<Vec<Sides<Radiation>>> {
+    fn radiation(
+        &self,
+        families: &Families,
+        lowest: u32,
+        wants_horizon: bool,
+    ) -> Result<Vec<Sides<Radiation>>> {
         // This is about how much those modes change by, from the multipole formula.
         let change = (self.speed / 2.0).powi(lowest as i32 - 2) / self.radius;
         let allowed = SHARE_OF_TOLERANCE * self.tolerance.min(LOOSEST_TOLERANCE) * change;
@@ -199,7 +219,7 @@ impl<'a> Encounter<'a> {
         orders: &[Order],
         allowed: f64,
     ) -> Result<Vec<Radiation>> {
-        let (control, duration) = (&self.solver.control, self.duration());
+        let (control, duration) = (&self.solver.control, self.duration(sector.l, allowed));
         let extent = extent_for(self.orbit, side, -duration..duration, allowed);
         let evolutions = Evolution::both(sector, side, extent, control)?;
         let runs = Runs::make(|is_check| {

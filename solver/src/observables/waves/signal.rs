@@ -11,7 +11,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::green::observer::evolution::{Evolution, Extent, Sector};
 use crate::numerics::bisection::last_where;
-use crate::numerics::quadrature::{Node, PANEL_PHASE, panels};
+use crate::numerics::quadrature::{Node, PANEL_NODES, PANEL_PHASE, panels};
 use crate::observables::source::{Coupling, Order};
 use crate::spacetime::schwarzschild::{lapse, tortoise};
 use crate::wave::distant::place_at;
@@ -107,11 +107,7 @@ impl Signal<'_> {
         let is_behind = |time: f64| self.depth(u, time) > 0.0;
         let front = last_where(earliest.time, self.orbit.end.time, 0.0, is_behind);
         self.add_front(u, front, &mut sums);
-        for ages in self.cuts(u, front).windows(2) {
-            for node in panels(ages[0], ages[1], |age| self.widest_panel(u, -age)) {
-                self.add_node(u, node, &mut sums);
-            }
-        }
+        self.add_past(u, front, &mut sums);
 
         let factor = strain_factor(self.sector);
         let rounding = ROUNDINGS * f64::EPSILON * (sums.sum_of_sizes + sums.jitter.sqrt());
@@ -175,8 +171,29 @@ impl Signal<'_> {
         sums.sum_of_sizes += size * (1.0 + u.abs() / particle.radius) / lapse(particle.radius);
     }
 
-    /// Adds the term of a `node` in the age -t.
-    fn add_node(&self, u: f64, node: Node, sums: &mut Sums) {
+    /// Adds the integral from the `front` back, as far as anything is left of it.
+    fn add_past(&self, u: f64, front: f64, sums: &mut Sums) {
+        let negligible = self.evolution.table.distant.accuracy / strain_factor(self.sector).norm();
+        let mut quiet_nodes = 0;
+        for ages in self.cuts(u, front).windows(2) {
+            for node in panels(ages[0], ages[1], |age| self.widest_panel(u, -age)) {
+                let is_falling = self.add_node(u, node, sums);
+                quiet_nodes = if is_falling && sums.left_out < negligible {
+                    quiet_nodes + 1
+                } else {
+                    0
+                };
+                if quiet_nodes == PANEL_NODES {
+                    sums.left_out = negligible;
+                    return;
+                }
+            }
+        }
+    }
+
+    /// Adds the term of a `node` in the age -t. Returns whether the integrand only falls from there
+    /// on, as it does in the tail on the way from infinity, once the age is well past u.
+    fn add_node(&self, u: f64, node: Node, sums: &mut Sums) -> bool {
         let particle = self.orbit.at(-node.place);
         let x = tortoise(particle.radius);
         let green = self.evolution.at(u + node.place, x);
@@ -193,5 +210,11 @@ impl Signal<'_> {
         sums.jitter += (size * (u.abs() + node.place.abs() + x.abs())).powi(2);
         // From infinity, the integrand falls at least as 1/t^2.
         sums.left_out = size * node.place.abs();
+        let is_late = self
+            .evolution
+            .table
+            .distant
+            .is_late(place_at(u + node.place, x));
+        is_late && node.place > 2.0 * u.abs() + particle.radius && !self.orbit.start.is_on_horizon
     }
 }

@@ -80,7 +80,7 @@ pub struct Distant {
     pub onset: f64,
     tail: LateTail,
     /// About the error that each patch may add to G.
-    accuracy: f64,
+    pub accuracy: f64,
     is_check: bool,
 }
 

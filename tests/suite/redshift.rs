@@ -1,0 +1,99 @@
+//! The redshift invariant.
+
+use nullcone::{Redshift, RedshiftSolver};
+use nullcone_tests::{Row, cases, reference};
+
+fn check_row(row: &Row, tolerance: f64) -> Redshift {
+    let solver = RedshiftSolver::new().tolerance(tolerance);
+    let result = solver.solve(row.number("p"), row.number("e")).unwrap();
+    let miss = (result.delta_u.value - row.number("value")).abs();
+    assert!(
+        miss <= result.delta_u.error + row.number("good_to"),
+        "{result:?} in {row:?}"
+    );
+
+    let modes = reference("redshift-modes");
+    for mode in modes.iter().filter(|mode| mode.shares(row, &["p", "e"])) {
+        let found = result.h_uu[mode.number("l") as usize];
+        let miss = (found.value - mode.number("h_uu")).abs();
+        assert!(miss <= found.error + 2e-13, "{found:?} in {mode:?}");
+    }
+    result
+}
+
+#[test]
+fn reference_redshifts_hold() {
+    for row in reference("redshift") {
+        match (row.text("p"), row.text("e")) {
+            ("10", "0") => drop(check_row(&row, 1e-11)),
+            ("10", _) => drop(check_row(&row, 1e-7)),
+            ("4" | "6" | "50", "0") => drop(check_row(&row, 1e-9)),
+            _ => {}
+        }
+    }
+}
+
+#[test]
+#[ignore = "it takes two minutes"]
+fn every_reference_redshift_holds_and_circles_reach_eleven_digits() {
+    for row in reference("redshift") {
+        check_row(&row, 1e-9);
+        if row.number("e") == 0.0 && row.number("p") >= 5.0 {
+            check_row(&row, 1e-11);
+        }
+    }
+}
+
+#[test]
+fn a_tiny_eccentricity_gives_the_circular_redshift() {
+    let [circle, ellipse] = [0.0, 1e-6].map(|e| RedshiftSolver::new().solve(8.0, e).unwrap());
+    let miss = (circle.delta_u.value - ellipse.delta_u.value).abs();
+    assert!(
+        miss <= circle.delta_u.error + ellipse.delta_u.error,
+        "{miss:e}"
+    );
+    // On a circle, U_0^2 is 1 / (1 - 3/r).
+    assert!((circle.z_1.value / circle.delta_u.value + 0.625).abs() < 1e-14);
+}
+
+#[test]
+#[ignore = "it is slow, and the other tests cover its parts"]
+fn a_wide_circle_has_the_post_newtonian_redshift() {
+    let found = RedshiftSolver::new()
+        .solve(1000.0, 0.0)
+        .unwrap()
+        .delta_u
+        .value;
+    assert!(
+        (found / -(1e-3 + 2e-6 + 5e-9) - 1.0).abs() < 1e-7,
+        "{found}"
+    );
+}
+
+#[test]
+#[ignore = "it takes minutes"]
+fn loose_errors_cover_a_sharper_redshift_on_seeded_orbits() {
+    let mut worst: f64 = 0.0;
+    for seed in 0..cases(10) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let e = 0.6 * random.f64();
+        let p = 6.0 + 2.0 * e + 10_f64.powf(2.5 * random.f64() - 1.5);
+        let at = |tolerance| {
+            RedshiftSolver::new()
+                .tolerance(tolerance)
+                .solve(p, e)
+                .unwrap()
+                .delta_u
+        };
+        let sharp = at(1e-7);
+        for loose in [at(1e-3), at(1e-5)] {
+            let share = (loose.value - sharp.value).abs() / (loose.error + sharp.error);
+            assert!(
+                share <= 1.0,
+                "p = {p}, e = {e}: {loose:?} against {sharp:?}"
+            );
+            worst = worst.max(share);
+        }
+    }
+    println!("the worst miss is {worst:.2} of its error");
+}
