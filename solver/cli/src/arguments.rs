@@ -17,7 +17,7 @@ use crate::values::by;
 /// gravitational waves on Schwarzschild.
 /// Units are G = c = 1, and M = 1 unless a lapse says otherwise.
 ///
-/// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. The exit status is 2 for a
+/// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. It may hold `pi/2`. The exit status is 2 for a
 /// request that is refused, and 1 for a run that could not meet what was asked.
 #[derive(Parser)]
 #[command(name = "nullcone", bin_name = "nullcone", version)]
@@ -217,7 +217,9 @@ fn starts_with_negative_number(word: &OsStr) -> bool {
     let Some(rest) = text.strip_prefix('-') else {
         return false;
     };
-    rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') || rest.starts_with("inf")
+    rest.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+        || rest.starts_with("inf")
+        || rest.starts_with("pi")
 }
 
 /// Shortens the value that an `error` quotes, which may be a list of many thousands.

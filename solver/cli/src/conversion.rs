@@ -334,6 +334,8 @@ impl From<groups::Output> for request::Files {
         Self {
             out: flags.out,
             plot: flags.plot,
+            scales: flags.scale,
+            no_comments: flags.no_comments,
         }
     }
 }

@@ -11,6 +11,7 @@ use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::number;
 use nullcone_jobs::input::observer::ObserverName;
 use nullcone_jobs::input::shard::Shard;
+use nullcone_jobs::picture::Scales;
 
 use crate::values::{by, potential};
 
@@ -72,7 +73,7 @@ pub struct Field {
     /// Lags behind the base point
     #[arg(long, value_name = "LIST")]
     pub t: Option<List>,
-    /// A text file with columns named t and r, in place of --t and --r
+    /// A text file with columns named t and r, in place of --t and --r; - is standard input
     #[arg(long, value_name = "FILE")]
     pub points: Option<PathBuf>,
 }
@@ -239,7 +240,7 @@ pub struct Frequency {
     /// Tortoise coordinates, in place of --r
     #[arg(long, value_name = "LIST")]
     pub x: Option<List>,
-    /// Positive frequencies
+    /// Frequencies, of either sign or zero
     #[arg(long, value_name = "LIST")]
     pub omega: List,
     /// Transform the evolved mode, instead of integrating the radial equation
@@ -438,6 +439,12 @@ pub struct Output {
     /// Draw an .svg or .png file
     #[arg(long, global = true, value_name = "FILE")]
     pub plot: Option<PathBuf>,
+    /// linear, log or log-log, for --plot [default: what suits the result]
+    #[arg(long, global = true)]
+    pub scale: Option<Scales>,
+    /// Leave the lines that start with # out of CSV
+    #[arg(long, global = true)]
+    pub no_comments: bool,
 }
 
 /// What a job may use of the machine.

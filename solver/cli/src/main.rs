@@ -83,7 +83,7 @@ fn compute(job: &Job, format: Option<Format>) -> Result<()> {
     let session = job.open_session()?;
     let outcome = progress::watch(&session, || job.run(&session))?;
     if is_printed {
-        session.on_threads(|| print_table(&outcome.table, format))?;
+        session.on_threads(|| print_table(&outcome.table, format, !job.files.no_comments))?;
     }
     match outcome.shortfall {
         Some(shortfall) => Err(shortfall),
@@ -97,6 +97,8 @@ fn warn_of_flags_beside_completions(output: &Output, resources: &Resources) {
         ("--out", output.out.is_some()),
         ("--format", output.format.is_some()),
         ("--plot", output.plot.is_some()),
+        ("--scale", output.scale.is_some()),
+        ("--no-comments", output.no_comments),
         ("--threads", resources.threads.is_some()),
         ("--portable", resources.portable),
         ("--max-l", resources.max_l.is_some()),

@@ -21,7 +21,7 @@ pub fn report(level: &str, message: &str) {
 }
 
 /// Prints a `table`. Without a `format`, a terminal gets aligned text and anything else gets CSV.
-pub fn print_table(table: &Table, format: Option<Format>) -> Result<()> {
+pub fn print_table(table: &Table, format: Option<Format>, has_comments: bool) -> Result<()> {
     let stdout = io::stdout();
     let default = if stdout.is_terminal() {
         Format::Aligned
@@ -29,7 +29,8 @@ pub fn print_table(table: &Table, format: Option<Format>) -> Result<()> {
         Format::Csv
     };
     let mut out = BufWriter::new(stdout.lock());
-    check_printed(text::write(table, format.unwrap_or(default), &mut out))
+    let format = format.unwrap_or(default).with_comments(has_comments);
+    check_printed(text::write(table, format, &mut out))
 }
 
 /// Prints the script that completes commands and flags in a `shell`.

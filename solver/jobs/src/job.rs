@@ -39,6 +39,9 @@ impl Job {
         for warning in self.request.ignored_settings() {
             session.warn(warning);
         }
+        if self.files.scales.is_some() && self.files.plot.is_none() {
+            session.warn("`scale` is ignored, since there is no `plot`");
+        }
         session.on_threads(|| {
             let outcome = self.compute(session)?;
             for destination in &destinations {
@@ -65,24 +68,21 @@ impl Job {
             Request::Frequency(request) => frequency::run(session, request)?.into(),
             Request::Ringdown(request) => ringdown::run(session, request)?.into(),
             Request::Sweep(request) => sweep::run(session, request, self.folder()?)?,
-            Request::Reproduce => reproduce::run(session, self.folder()?)?.into(),
+            Request::Reproduce => {
+                reproduce::run(session, self.folder()?, !self.files.no_comments)?.into()
+            }
         })
     }
 
     /// Returns the files that the table goes to, once each has been found writable.
     fn destinations(&self) -> Result<Vec<Destination>> {
-        let mut destinations = Vec::new();
         if self.request.writes_folder() {
-            return Ok(destinations);
+            return Ok(Vec::new());
         }
         if let Some(out) = &self.files.out {
             self.check_spares_points(out)?;
-            destinations.push(Destination::data(out)?);
         }
-        if let Some(plot) = &self.files.plot {
-            destinations.push(Destination::picture(plot)?);
-        }
-        Ok(destinations)
+        self.files.destinations()
     }
 
     /// Refuses to write the result over the file that its points come from.

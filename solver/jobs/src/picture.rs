@@ -1,7 +1,13 @@
 //! What the plot of a result shows. It names columns, and holds no numbers of its own.
 
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::input::excerpt;
+
 /// How values are spread along one side of a plot.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Scale {
     /// Values are placed as they are.
     Linear,
@@ -9,8 +15,36 @@ pub enum Scale {
     Log,
 }
 
-/// How the points of a curve are drawn.
+/// The scales that a user asks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scales {
+    /// Along the bottom.
+    pub across: Scale,
+    /// Up the side of every panel.
+    pub up: Scale,
+}
+
+impl FromStr for Scales {
+    type Err = String;
+
+    fn from_str(word: &str) -> Result<Self, String> {
+        let (across, up) = match word.to_lowercase().replace('_', "-").as_str() {
+            "linear" => (Scale::Linear, Scale::Linear),
+            "log" => (Scale::Linear, Scale::Log),
+            "log-log" | "loglog" => (Scale::Log, Scale::Log),
+            _ => {
+                let word = excerpt(word);
+                return Err(format!(
+                    "the scale must be one of linear, log, log-log, not '{word}'"
+                ));
+            }
+        };
+        Ok(Self { across, up })
+    }
+}
+
+/// How the points of a curve are drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Style {
     /// Lines join them.
     Lines,
@@ -19,7 +53,7 @@ pub enum Style {
 }
 
 /// One or more panels that have the same column along the bottom.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Picture {
     /// The name of the column along the bottom.
     pub against: String,
@@ -46,12 +80,20 @@ impl Picture {
     pub fn with_scale(self, scale: Scale) -> Self {
         Self { scale, ..self }
     }
+
+    /// Puts every panel on these `scales`.
+    pub fn with_scales(mut self, scales: Scales) -> Self {
+        for panel in &mut self.panels {
+            panel.scale = scales.up;
+        }
+        self.with_scale(scales.across)
+    }
 }
 
 /// One frame of a picture, with its curves.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Panel {
-    /// The text up its side.
+    /// What it shows, in words or as the name of a column. It has no bars, even on a log scale.
     pub label: String,
     /// The names of the columns that it shows.
     pub columns: Vec<String>,
@@ -94,6 +136,6 @@ impl Panel {
 
     /// Makes a panel that shows the size of one `column` on a log scale.
     pub fn size_of(column: &str) -> Self {
-        Self::log(&format!("|{column}|"), &[column])
+        Self::log(column, &[column])
     }
 }

@@ -7,7 +7,7 @@ use nullcone::Estimate;
 use serde_json::{Map, Value, json};
 
 use crate::failure::Failure;
-use crate::picture::Picture;
+use crate::picture::{Panel, Picture, Style};
 
 /// The version of the layout of stored files. A reader must open every version up to its own.
 pub const FORMAT_VERSION: i64 = 1;
@@ -68,6 +68,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// Whether its lengths and times are in the user's own units, and not in those of the mass.
     pub has_own_units: bool,
+    /// The error of g, if no column gives one. For a derivative it is relative, where that is above 1.
+    pub tolerance: Option<f64>,
     /// What a plot of it shows.
     pub picture: Option<Picture>,
     /// Other numbers that a plot shows in its place, such as the samples behind a fit.
@@ -247,6 +249,44 @@ impl Table {
             index = index * length + row / self.stride(axis) % length;
         }
         index
+    }
+
+    /// Gives it a picture if it has none, as one that was read from a file has not.
+    ///
+    /// That shows each result that is no error, against the coordinate that varies fastest.
+    pub fn guess_picture(&mut self) {
+        const MOST_PANELS: usize = 4;
+        const COORDINATES: [&str; 11] = [
+            "t", "u", "depth", "omega", "chi", "p", "r0", "r", "x", "l", "m",
+        ];
+        let varies = |name: &&str| {
+            let values = self.column(name).map_or(&[][..], |column| &column.values);
+            values.iter().any(|&value| value != values[0])
+        };
+        let (Some(first), None) = (self.columns.first(), &self.picture) else {
+            return;
+        };
+        let against = COORDINATES.into_iter().find(varies).unwrap_or(&first.name);
+        let is_result = |column: &&Column| {
+            let name = column.name.as_str();
+            let is_place =
+                COORDINATES.contains(&name) || ["gamma", "e", "x0", against].contains(&name);
+            column.kind == Kind::Real
+                && column.axes.len() == self.axes.len()
+                && !is_place
+                && !name.ends_with("error")
+        };
+        let results = self.columns.iter().filter(is_result).take(MOST_PANELS);
+        let panels =
+            Vec::from_iter(results.map(|column| Panel::linear(&column.name, &[&column.name])));
+        // Only an axis of its own keeps the rows of different curves apart.
+        let has_axis = self.axes.iter().any(|axis| axis.name == against);
+        let style = if has_axis {
+            Style::Lines
+        } else {
+            Style::Scatter
+        };
+        self.picture = (!panels.is_empty()).then(|| Picture::new(against, style, panels));
     }
 
     /// Returns everything but the numbers, as JSON.

@@ -89,6 +89,7 @@ pub const NAMES: &[Name] = &[
     // Files and resources.
     name("out", "--out", "out"),
     name("plot", "--plot", "plot"),
+    name("scale", "--scale", "scale"),
     name("threads", "--threads", "threads"),
     name("Limits::l", "--max-l", "max_l"),
     name("Limits::points", "--max-points", "max_points"),

@@ -6,9 +6,9 @@ Bad input raises ``ValueError``, and a run that cannot meet its tolerance raises
 A long call releases the GIL, and Ctrl-C stops it.
 """
 
-from ._compute import green, redshift, scattering, self_force
+from ._compute import green, redshift, reproduce, scattering, self_force
 from ._load import load
-from ._modes import convergence, frequency, modes, ringdown, tail
+from ._modes import convergence, direct, frequency, modes, ringdown, tail
 from ._native import VERSION as __version__
 from ._result import Result
 from ._stencil import stencil_weights
@@ -20,6 +20,7 @@ __all__ = [
     "Result",
     "__version__",
     "convergence",
+    "direct",
     "flux",
     "frequency",
     "green",
@@ -27,6 +28,7 @@ __all__ = [
     "modes",
     "radiated",
     "redshift",
+    "reproduce",
     "ringdown",
     "scattering",
     "self_force",

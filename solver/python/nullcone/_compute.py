@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from numpy.typing import ArrayLike
 
 from ._calls import run, scalar_axes
-from ._keywords import Common, Number, Path
+from ._keywords import Common, Number, Path, Resources
 from ._result import Result
 
 if TYPE_CHECKING:
@@ -171,3 +171,17 @@ def redshift(
     """
     result = run("redshift", locals(), common)
     return result._drop(scalar_axes(p=p))
+
+
+def reproduce(*, out: Path, no_comments: bool = False, **resources: Unpack[Resources]) -> Result:
+    """Recomputes the tables and figures of arXiv:2010.15818, and writes them as CSV, SVG and PNG.
+
+    Args:
+        out: The folder.
+        no_comments: Leaves the comments out of the CSV files.
+        **resources: ``threads``, ``portable``, and the limits of `modes`.
+
+    Returns:
+        The paper's two tables beside our values, with a row for each ``orbit`` and ``quantity``.
+    """
+    return run("reproduce", {"out": out, "no_comments": no_comments}, {**resources})

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
 
@@ -19,8 +19,9 @@ from ._points import Column, point_columns
 
 Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 Path: TypeAlias = str | os.PathLike[str]
+Scale: TypeAlias = Literal["linear", "log", "log-log"]
 
-_SWITCHES = ("portable", "keep_direct", "subtract_direct", "pointwise", "time_domain", "exact", "total", "periapsis")
+_SWITCHES = ("portable", "no_comments", "keep_direct", "subtract_direct", "pointwise", "time_domain", "exact", "total", "periapsis")
 
 
 class Resources(TypedDict, total=False):
@@ -38,7 +39,9 @@ class Common(Resources, total=False):
     """The resources, and files to write beside the result."""
 
     out: Path
+    no_comments: bool
     plot: Path
+    scale: Scale
 
 
 @dataclass(frozen=True)
@@ -103,7 +106,7 @@ def _choices_of_columns(function: str, keywords: Mapping[str, object]) -> list[t
     """Lists the columns that a table of points may have, with those of the base point's kind first."""
     if function == "green":
         return [("t", "r", "gamma")]
-    if function == "tail":
+    if function in ("tail", "direct"):
         return [("t", "r")]
     if keywords.get("observer") is not None:
         return [("depth", "r"), ("depth", "x")]

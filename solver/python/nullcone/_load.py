@@ -80,12 +80,8 @@ def _column(cells: Sequence[str]) -> NDArray[Any]:
     return np.array(cells)
 
 
-def _csv(file: pathlib.Path) -> Result:
-    text = file.read_text(encoding="utf-8-sig")
-    if not text.endswith("\n"):
-        raise EOFError("the last row was cut short")
-    lines = text.splitlines()
-
+def _comments(file: pathlib.Path, lines: Sequence[str]) -> dict[str, object]:
+    """Reads what the first ``lines`` of a CSV file record."""
     banner = re.match(r"# nullcone (?P<program>\S+), format (?P<format>\d+)", lines[0])
     if banner is None:
         raise LookupError("no banner")
@@ -94,10 +90,23 @@ def _csv(file: pathlib.Path) -> Result:
     command, _, settings = lines[1].removeprefix("# command: ").partition(" ")
     # A formula that has spaces is between quotes.
     parameters = {name: _value(value) for name, value in re.findall(r'(\w+)=("[^"]*"|\S*)', settings)}
+    return {"command": command, "parameters": parameters, "program_version": banner["program"]}
 
+
+def _csv(file: pathlib.Path) -> Result:
+    text = file.read_text(encoding="utf-8-sig")
+    if not text.endswith("\n"):
+        raise EOFError("the last row was cut short")
+    lines = text.splitlines()
+
+    known: dict[str, object] = {}
+    if lines[0].startswith("#"):
+        known = _comments(file, lines)
     names, *rows = csv.reader(line for line in lines if line and not line.startswith("#"))
     columns = {name: _column([row[position] for row in rows]) for position, name in enumerate(names)}
-    return _flat(columns, command=command, parameters=parameters, program_version=banner["program"])
+    if not known and not rows:
+        raise LookupError("no rows")
+    return _flat(columns, **known)
 
 
 def _json(file: pathlib.Path) -> Result:

@@ -65,7 +65,8 @@ def modes(
         derivatives: Names such as ``"t"`` and ``"t_x0"``, from t, x, x0, r and r0, to third order.
         tolerance: The absolute error allowed in g at every point. The default is 1e-10.
         stencil, order, step, strip, initial_data: Settings by hand, as in the command.
-        **common: ``threads``, ``out``, ``plot``, ``portable``, and limits such as ``max_cells``.
+        **common: ``threads``, ``out``, ``no_comments``, ``plot``, ``scale``, ``portable``, and limits such as
+            ``max_cells``.
 
     Returns:
         ``g``, and ``g_t`` and so on, with the axes (l, r, t) or (l, point). An argument that is one
@@ -133,7 +134,7 @@ def frequency(
     """Modes at given frequencies: the integral of g exp(i omega t) dt.
 
     Args:
-        omega: Positive frequencies.
+        omega: Frequencies, of either sign or zero.
         time_domain: Transforms the evolved mode, instead of integrating the radial equation.
         **common: As in `modes`, and so are the other arguments.
 
@@ -202,4 +203,27 @@ def tail(
         ``g``, ``g_t``, ``g_r`` and ``g_r0``, and if it is exact an ``_error`` for each.
     """
     result = run("tail", locals(), common)
+    return result._drop(scalar_axes(l=l, r=r, t=t))
+
+
+def direct(
+    *,
+    l: ArrayLike,
+    r0: Number,
+    t: ArrayLike | None = None,
+    r: ArrayLike | None = None,
+    points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
+    potential: Literal["regge-wheeler", "zerilli"] = "regge-wheeler",
+    spin: Number | None = None,
+    **common: Unpack[Common],
+) -> Result:
+    """Modes of the direct part of the Green function. They are the same for every spin.
+
+    Args:
+        **common: As in `modes`, and so are the other arguments.
+
+    Returns:
+        ``G``, ``G_t0`` and ``G_r0``, which are 0 past the caustic.
+    """
+    result = run("direct", locals(), common)
     return result._drop(scalar_axes(l=l, r=r, t=t))

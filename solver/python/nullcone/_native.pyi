@@ -3,6 +3,7 @@ from os import PathLike
 from typing import Any
 
 from ._keywords import Value
+from ._tables import Table
 
 VERSION: str
 FORMAT_VERSION: int
@@ -10,7 +11,7 @@ FORMAT_VERSION: int
 class Contents:
     metadata: str
     arrays: dict[str, Any]
-    program_version: str
+    figure: Contents | None
     shortfall: str | None
 
 class ExactStencil:
@@ -23,6 +24,8 @@ class Observer:
     def evolutions(self) -> int: ...
 
 def run(function: str, keywords: dict[str, Value], warn: Callable[[str], None]) -> Contents: ...
+def write(table: Table, keywords: dict[str, Value]) -> None: ...
+def cells(table: Table, rows: list[int]) -> list[list[str]]: ...
 def column_name(label: str) -> str: ...
 def read_hdf5(path: str | PathLike[str]) -> Contents: ...
 def exact_stencils() -> list[ExactStencil]: ...

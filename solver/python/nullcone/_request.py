@@ -41,5 +41,5 @@ class Request:
 
 def to_result(contents: _native.Contents) -> Result:
     """Wraps a table that the native half has computed or read."""
-    metadata = {**json.loads(contents.metadata), "program_version": contents.program_version}
-    return Result(contents.arrays, metadata)
+    figure = None if contents.figure is None else to_result(contents.figure)
+    return Result(contents.arrays, json.loads(contents.metadata), figure)

@@ -2,13 +2,36 @@
 
 from __future__ import annotations
 
+import importlib
+import math
+import pathlib
+import tempfile
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
+
+from . import _native
+from ._display import Plot, as_html
+from ._keywords import Path, Scale, convert
+from ._tables import Table, lengths_of_axes, to_table
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
 
 # The text of a result shows an array of at most so many numbers, and otherwise only its shape.
 _MOST_SHOWN = 4
+
+
+def _optional(package: str) -> ModuleType:
+    """Imports a ``package`` that nullcone does not depend on."""
+    try:
+        return importlib.import_module(package)
+    except ImportError as error:
+        raise ImportError(f"to_{package} needs {package}; run: pip install {package}") from error
 
 
 class Result(Mapping[str, NDArray[Any]]):
@@ -22,8 +45,11 @@ class Result(Mapping[str, NDArray[Any]]):
         program_version: The release of nullcone that computed it.
     """
 
-    def __init__(self, arrays: Mapping[str, NDArray[Any]], metadata: Mapping[str, Any]) -> None:
+    def __init__(self, arrays: Mapping[str, NDArray[Any]], metadata: Mapping[str, Any], figure: Result | None = None) -> None:
         self._arrays = dict(arrays)
+        # These still have every axis, as a file does.
+        self._metadata = dict(metadata)
+        self._figure = figure
         self.command: str = metadata["command"]
         self.dimensions: dict[str, tuple[str, ...]] = {
             name: tuple(axes) for name, axes in metadata["dimensions"].items()
@@ -39,6 +65,57 @@ class Result(Mapping[str, NDArray[Any]]):
             self._arrays[name] = self._arrays[name][index]
             self.dimensions[name] = tuple(label for label in labels if label not in axes)
         return self
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """Returns the rows and columns of its CSV. The frame's ``attrs`` hold the parameters."""
+        lengths = lengths_of_axes(self._arrays, self.dimensions)
+        columns = {}
+        for name, array in self._arrays.items():
+            shape = [length if axis in self.dimensions[name] else 1 for axis, length in lengths.items()]
+            columns[name] = np.broadcast_to(np.reshape(array, shape), tuple(lengths.values())).flatten()
+        frame: pandas.DataFrame = _optional("pandas").DataFrame(columns)
+        frame.attrs.update(self._record())
+        return frame
+
+    def to_xarray(self) -> xarray.Dataset:
+        """Returns its arrays on their named axes. The dataset's ``attrs`` hold the parameters."""
+        most_axes = max(map(len, self.dimensions.values()), default=0)
+        variables = {name: (self.dimensions[name], np.array(array)) for name, array in self._arrays.items()}
+        dataset: xarray.Dataset = _optional("xarray").Dataset(variables, attrs=self._record())
+        places = [name for name, axes in self.dimensions.items() if len(axes) < most_axes or name in ("l", "m")]
+        return dataset.set_coords(places)
+
+    def save(self, path: Path, *, no_comments: bool = False) -> None:
+        """Writes the ``.h5``, ``.npz``, ``.csv`` or ``.json`` file that ``out=path`` would have."""
+        _native.write(self._table(), convert("save", {"out": path, "no_comments": no_comments}))
+
+    def plot(self, path: Path | None = None, *, scale: Scale | None = None) -> Plot | None:
+        """Draws it in an ``.svg`` or ``.png`` file, or without a ``path`` returns a picture for a notebook.
+
+        Args:
+            path: The file.
+            scale: The default is whatever suits the result. A log scale shows the sizes of values.
+        """
+        if path is not None:
+            shown = self if self._figure is None else self._figure
+            _native.write(shown._table(), convert("plot", {"plot": path, "scale": scale}))
+            return None
+        with tempfile.TemporaryDirectory() as folder:
+            file = pathlib.Path(folder, "plot.svg")
+            self.plot(file, scale=scale)
+            return Plot(file.read_text(encoding="utf-8"))
+
+    def _record(self) -> dict[str, Any]:
+        return {"command": self.command, "program_version": self.program_version, **self.parameters}
+
+    def _table(self) -> Table:
+        return to_table(self._arrays, self._metadata)
+
+    def _repr_html_(self) -> str:
+        count = math.prod(lengths_of_axes(self._arrays, self.dimensions).values())
+        settings = "".join(f", {name} = {value}" for name, value in self.parameters.items())
+        caption = f"nullcone {self.command}: {count} {'row' if count == 1 else 'rows'}{settings}"
+        return as_html(self._table(), count, caption)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self._arrays[name]

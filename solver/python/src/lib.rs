@@ -4,6 +4,7 @@
 //! runs the same jobs, so the two accept the same requests and write the same files.
 
 mod arrays;
+mod contents;
 mod exceptions;
 mod keywords;
 mod observer;
@@ -13,28 +14,15 @@ mod running;
 use std::path::PathBuf;
 
 use nullcone_jobs::input::points;
-use nullcone_jobs::output::hdf5;
+use nullcone_jobs::output::{hdf5, rounded_cells};
 use nullcone_jobs::table::{FORMAT_VERSION, Outcome, PROGRAM_VERSION};
 use nullcone_jobs::wording::FrontEnd;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::arrays::table_to_python;
+use crate::contents::{Contents, Returned};
 use crate::exceptions::exception;
 use crate::keywords::Keywords;
-
-/// A table as Python receives it.
-#[pyclass(frozen, get_all)]
-struct Contents {
-    /// Everything but the numbers, as JSON.
-    metadata: String,
-    /// Each column by its name.
-    arrays: Py<PyDict>,
-    /// The release of nullcone that computed it.
-    program_version: String,
-    /// Why it falls short of what was asked, if it does.
-    shortfall: Option<String>,
-}
 
 /// Computes what the package's `function` is asked for by these `keywords`, without the GIL.
 ///
@@ -44,12 +32,26 @@ fn run(function: &str, keywords: &Bound<'_, PyDict>, warn: Py<PyAny>) -> PyResul
     let python = keywords.py();
     let job = requests::job(function, Keywords::new(keywords)?)?;
     let Outcome { table, shortfall } = running::run(python, &job, &warn)?;
-    Ok(Contents {
-        metadata: table.metadata().to_string(),
-        arrays: table_to_python(python, table)?,
-        program_version: PROGRAM_VERSION.to_owned(),
-        shortfall: shortfall.map(|failure| FrontEnd::Python.reword(&failure.to_string())),
-    })
+    let shortfall = shortfall.map(|failure| FrontEnd::Python.reword(&failure.to_string()));
+    Contents::new(python, table, PROGRAM_VERSION, shortfall)
+}
+
+/// Writes a `table` to the files that these `keywords` name.
+#[pyfunction]
+fn write(table: Returned<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<()> {
+    let (python, table) = (keywords.py(), table.into_table()?);
+    let files = requests::files(&mut Keywords::new(keywords)?)?;
+    let write_all = || {
+        let destinations = files.destinations()?;
+        destinations.iter().try_for_each(|file| file.write(&table))
+    };
+    python.detach(write_all).map_err(exception)
+}
+
+/// Returns the text of each column of a `table` in each of some `rows`, rounded to its error.
+#[pyfunction]
+fn cells(table: Returned<'_>, rows: Vec<usize>) -> PyResult<Vec<Vec<String>>> {
+    Ok(rounded_cells(&table.into_table()?, &rows))
 }
 
 /// Reads one of our HDF5 files.
@@ -58,12 +60,7 @@ fn read_hdf5(python: Python<'_>, path: PathBuf) -> PyResult<Contents> {
     let stored = python
         .detach(|| hdf5::read(&path, |_| true))
         .map_err(exception)?;
-    Ok(Contents {
-        metadata: stored.table.metadata().to_string(),
-        arrays: table_to_python(python, stored.table)?,
-        program_version: stored.program_version,
-        shortfall: None,
-    })
+    Contents::new(python, stored.table, &stored.program_version, None)
 }
 
 /// Returns the name by which a column of points with this `label` is matched.
@@ -107,6 +104,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<observer::Observer>()?;
     module.add_function(wrap_pyfunction!(column_name, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
+    module.add_function(wrap_pyfunction!(write, module)?)?;
+    module.add_function(wrap_pyfunction!(cells, module)?)?;
     module.add_function(wrap_pyfunction!(read_hdf5, module)?)?;
     module.add_function(wrap_pyfunction!(exact_stencils, module)?)
 }

@@ -24,6 +24,8 @@ pub fn job(function: &str, mut keywords: Keywords<'_>) -> PyResult<Job> {
         "convergence" => Request::Convergence(convergence(&mut keywords)?),
         "frequency" => Request::Frequency(frequency(&mut keywords)?),
         "ringdown" => Request::Ringdown(ringdown(&mut keywords)?),
+        "direct" => Request::Direct(known_modes(&mut keywords)?),
+        "reproduce" => Request::Reproduce,
         "tail" => Request::Tail(tail(&mut keywords)?),
         "green" => Request::Green(green(&mut keywords)?),
         "self_force" => Request::SelfForce(self_force(&mut keywords)?),
@@ -96,16 +98,19 @@ fn ringdown(keywords: &mut Keywords<'_>) -> PyResult<Ringdown> {
     })
 }
 
-fn tail(keywords: &mut Keywords<'_>) -> PyResult<Tail> {
-    let modes = KnownModes {
+fn known_modes(keywords: &mut Keywords<'_>) -> PyResult<KnownModes> {
+    Ok(KnownModes {
         base_radius: keywords
             .number("r0", number::real)?
             .ok_or_else(|| missing("r0"))?,
         family: family(keywords)?,
         field: field(keywords)?,
-    };
+    })
+}
+
+fn tail(keywords: &mut Keywords<'_>) -> PyResult<Tail> {
     Ok(Tail {
-        modes,
+        modes: known_modes(keywords)?,
         exact: keywords.switch("exact")?,
     })
 }
@@ -286,10 +291,12 @@ fn force_settings(keywords: &mut Keywords<'_>) -> PyResult<ForceSettings> {
     })
 }
 
-fn files(keywords: &mut Keywords<'_>) -> PyResult<Files> {
+pub fn files(keywords: &mut Keywords<'_>) -> PyResult<Files> {
     Ok(Files {
         out: keywords.path("out")?,
         plot: keywords.path("plot")?,
+        scales: keywords.choice("scale")?,
+        no_comments: keywords.switch("no_comments")?,
     })
 }
 

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
 
-use crate::error::{Result, require, require_positive};
+use crate::error::{Result, require};
 use crate::limits::Limits;
 use crate::numerics::quadrature::{Node, PANEL_NODES, PANEL_PHASE, panels, window};
 use crate::spacetime::light_ring::{PEAK, ringing_time, via_light_ring};
@@ -21,6 +21,9 @@ use crate::wave::solve::solver::Solver;
 pub const SHORTER_WINDOW: f64 = 0.8;
 /// Periods of the lowest frequency under the window of a plain transform.
 pub(super) const PERIODS: f64 = 20.0;
+/// omega = 0 has the window of a wave that turns by this angle while light crosses the larger radius.
+/// That leaves out 1e-11 of the slowest tail.
+const STATIC_RADIANS: f64 = 1e-4;
 /// The ring-down is over once it is below this.
 const QUIET: f64 = 1e-16;
 /// The window is flat for a fifth of its length, so it is this many times as long as the wait for
@@ -168,13 +171,18 @@ pub(super) fn frequency_behind_front(integral_of_u: f64, depth: f64) -> f64 {
     (integral_of_u / (2.0 * depth + FIRST_PHASE_SQUARED / integral_of_u)).sqrt()
 }
 
-/// The lowest and the highest of some `frequencies`, which must all be positive.
+/// The least and the greatest size of those `frequencies` that are not zero. All must be finite.
 pub(super) fn range_of(frequencies: &[f64]) -> Result<RangeInclusive<f64>> {
     let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
     for &frequency in frequencies {
-        require_positive("omega", frequency)?;
-        lowest = lowest.min(frequency);
-        highest = highest.max(frequency);
+        require!(
+            frequency.is_finite(),
+            "omega must be finite, not {frequency}"
+        );
+        if frequency != 0.0 {
+            lowest = lowest.min(frequency.abs());
+            highest = highest.max(frequency.abs());
+        }
     }
     Ok(lowest..=highest)
 }
@@ -191,8 +199,7 @@ pub(super) fn briefest_echo(potential: &dyn Potential, base: f64, distance: f64)
 }
 
 impl Solver {
-    /// `integral g exp(i omega t) dt` of a black hole's mode at each of these positive
-    /// `frequencies`.
+    /// `integral g exp(i omega t) dt` of a black hole's mode at each of these `frequencies`.
     ///
     /// One evolution serves them all. It runs for 20 periods of the lowest and ends in a smooth
     /// window. Compare [`frequency_green`](crate::frequency_green).
@@ -223,26 +230,26 @@ impl Solver {
              Solver::fourier_transform_on_line"
         );
         let range = range_of(frequencies)?;
-        if frequencies.is_empty() {
-            return Ok(Vec::new());
-        }
-
-        let spectrum = Spectrum {
-            frequencies: range,
-            periods: PERIODS,
-        };
-        let samples = TimeSamples::new(
-            potential,
-            base_radius,
-            radius,
-            &spectrum,
-            self.control.limits(),
-        )?;
-        let solution = self.solve(potential, &TimeSamples::points(base_radius, &[&samples]))?;
-        let mut transforms = Vec::new();
-        for &frequency in frequencies {
-            self.control.check()?;
-            transforms.push(samples.transform(solution.values(), frequency, 1.0));
+        let mut transforms = vec![Complex64::ZERO; frequencies.len()];
+        // At zero the whole tail counts, so that has a far longer window of its own.
+        let as_static = STATIC_RADIANS / base_radius.max(radius);
+        for (is_static, range) in [(false, range), (true, as_static..=as_static)] {
+            let is_wanted = |index: &usize| (frequencies[*index] == 0.0) == is_static;
+            let wanted = Vec::from_iter((0..frequencies.len()).filter(is_wanted));
+            if wanted.is_empty() {
+                continue;
+            }
+            let spectrum = Spectrum {
+                frequencies: range,
+                periods: PERIODS,
+            };
+            let limits = self.control.limits();
+            let samples = TimeSamples::new(potential, base_radius, radius, &spectrum, limits)?;
+            let solution = self.solve(potential, &TimeSamples::points(base_radius, &[&samples]))?;
+            for index in wanted {
+                self.control.check()?;
+                transforms[index] = samples.transform(solution.values(), frequencies[index], 1.0);
+            }
         }
         Ok(transforms)
     }

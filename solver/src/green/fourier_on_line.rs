@@ -31,7 +31,7 @@ const ABSOLUTE_AGREEMENT: f64 = 1e-10;
 
 impl Solver {
     /// `integral g exp(i omega t) dt` between the tortoise coordinates `base` and `field`, for any
-    /// stable potential and at each of these positive `frequencies`.
+    /// stable potential and at each of these `frequencies`.
     ///
     /// The evolution goes on until a window that is a fifth shorter changes no transform by more
     /// than 1e-8 of itself. Compare [`frequency_green`](crate::frequency_green).
@@ -52,7 +52,11 @@ impl Solver {
         }
         let barrier = Barrier::find(potential)?.unwrap_or(Barrier {
             place: base,
-            length: lowest.recip(),
+            length: if lowest.is_finite() {
+                lowest.recip()
+            } else {
+                1.0
+            },
             frequency: potential.value(base).abs().sqrt(),
             echo: 0.0,
             round_trip: 0.0,
@@ -90,7 +94,7 @@ impl Solver {
             length *= 2.0;
         }
         Err(Error::Inaccurate(format!(
-            "the mode still rings near one of these frequencies at t = {:.1e}, so its transform \
+            "the mode has not died away near one of these frequencies at t = {:.1e}, so its transform \
              has not settled; leave out `time_domain` to use the radial equation",
             length / 2.0
         )))

@@ -7,18 +7,20 @@ use num_complex::Complex64;
 use super::landmarks::Landmarks;
 use super::radial::{RadialEquation, Wave};
 use crate::control::Control;
-use crate::error::{Result, require, require_positive};
+use crate::error::{Result, require};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::potential::Potential;
 
 /// What one radian of a wave costs, in cells of the grid.
 const RADIAN_COST: f64 = 2000.0;
+/// Two static solutions whose Wronskian is under this over their range are the same to round-off.
+const LEAST_STATIC_WRONSKIAN: f64 = 1e-9;
 
 /// `integral g(t) exp(i omega t) dt` between the tortoise coordinates `base` and `field`.
 ///
-/// It is `psi_in(x_<) psi_up(x_>) / (psi_in' psi_up - psi_in psi_up')`, good to about 1e-12. The
-/// frequency must be positive, and the potential must settle to a limit on each side of its
-/// [core](Potential::core).
+/// It is `psi_in(x_<) psi_up(x_>) / (psi_in' psi_up - psi_in psi_up')`, good to about 1e-12. A negative
+/// frequency gives the conjugate, and zero the static Green function. The potential must settle to
+/// a limit on each side of its [core](Potential::core).
 ///
 /// ```
 /// use nullcone::{Complex64, Control, PoschlTeller, frequency_green};
@@ -38,7 +40,10 @@ pub fn frequency_green(
         base.is_finite() && field.is_finite(),
         "x0 and x must be finite, not {base} and {field}"
     );
-    require_positive("omega", frequency)?;
+    require!(
+        frequency.is_finite(),
+        "omega must be finite, not {frequency}"
+    );
     if let Some(l) = potential.multipole() {
         control.limits().check_l(l)?;
     }
@@ -47,9 +52,15 @@ pub fn frequency_green(
     let omega_squared = frequency * frequency;
     let equation = RadialEquation::new(potential, &landmarks, points, omega_squared, control)?;
 
-    let ingoing = equation.leaving_wave(Side::Left)?;
-    let outgoing = equation.leaving_wave(Side::Right)?;
-    let wavenumber = frequency.max(outgoing.log_slope.norm());
+    let start_on = |side: Side| {
+        if frequency == 0.0 {
+            equation.static_solution(side)
+        } else {
+            equation.leaving_wave(side)
+        }
+    };
+    let (ingoing, outgoing) = (start_on(Side::Left)?, start_on(Side::Right)?);
+    let wavenumber = frequency.abs().max(outgoing.log_slope.norm());
     control
         .limits()
         .check_cells(RADIAN_COST * wavenumber * (outgoing.x - ingoing.x))?;
@@ -58,5 +69,17 @@ pub fn frequency_green(
     let ingoing = equation.carry(ingoing, points.left)?;
     let outgoing = equation.carry(outgoing, points.right)?;
     let outgoing = equation.carry(Wave::new(points.right, outgoing.log_slope), points.left)?;
-    Ok(outgoing.shrinkage / (ingoing.log_slope - outgoing.log_slope))
+    let wronskian = ingoing.log_slope - outgoing.log_slope;
+    let length = landmarks.range.right - landmarks.range.left + points.right - points.left;
+    require!(
+        frequency != 0.0 || wronskian.norm() * (length + base.abs()) > LEAST_STATIC_WRONSKIAN,
+        "this mode tends to a constant, or all but does, so its integral over t diverges at omega = 0; \
+         use another `omega`"
+    );
+    let transform = outgoing.shrinkage / wronskian;
+    Ok(if frequency < 0.0 {
+        transform.conj()
+    } else {
+        transform
+    })
 }

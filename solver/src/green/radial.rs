@@ -24,6 +24,13 @@ const SEARCH_GROWTH: f64 = 1.5;
 const MOST_SEARCHES: usize = 80;
 /// U this many times farther out stands for its limit, which a massive field has above zero.
 const DISTANCE_OF_LIMIT: f64 = 1000.0;
+/// A static solution is started from distances that grow by this factor, at most so many times, until
+/// its slope changes by less than the last share.
+const STATIC_GROWTH: f64 = 30.0;
+const MOST_STATIC_STARTS: usize = 9;
+const STATIC_CHANGE: f64 = 1e-13;
+/// Past this U times the square of its distance, a static solution is no power of that distance.
+const STEEP_DECAY: f64 = 100.0;
 
 /// A solution psi at one place.
 #[derive(Clone, Copy)]
@@ -110,6 +117,36 @@ impl<'a> RadialEquation<'a> {
              omega^2",
             self.omega_squared.abs().sqrt()
         )))
+    }
+
+    /// The solution at omega = 0 that does not grow on one `side`, at that end of the range.
+    ///
+    /// It is started flat, ever farther out. On its way in, the part that grows outward dies away.
+    pub fn static_solution(&self, side: Side) -> Result<Wave> {
+        let (end, length) = (self.range[side], self.range.right - self.range.left);
+        let (mut distance, mut last) = (length, f64::NAN);
+        for _ in 0..MOST_STATIC_STARTS {
+            distance *= STATIC_GROWTH;
+            let x = end + side.sign() * distance;
+            let depth = self.potential.value(x) * distance * distance;
+            if depth > STEEP_DECAY && self.limit(side, distance) > self.potential.value(x) / 2.0 {
+                // The field has a mass, and dies away as any slow wave does.
+                return self.leaving_wave(side);
+            }
+            if depth < -STEEP_DECAY {
+                break;
+            }
+            let slope = self.carry(Wave::new(x, Complex64::ZERO), end)?.log_slope;
+            if (slope.re - last).abs() <= STATIC_CHANGE * slope.re.abs().max(length.recip()) {
+                return Ok(Wave::new(end, slope));
+            }
+            last = slope.re;
+        }
+        Err(Error::Invalid(
+            "this potential has no static solution that dies away, since it falls too slowly or is \
+             negative far out; use an `omega` other than 0"
+                .to_owned(),
+        ))
     }
 
     /// The d in `psi'/psi = ik + d` at `x`, where ik is `free` and `k^2 = omega^2 - limit`.

@@ -174,6 +174,7 @@ impl ModeCalculation {
                 highest.method(),
                 worst.error()
             );
+            table.tolerance = Some(self.tolerance.max(worst.error()));
             self.warn_if_inaccurate(session, worst);
         }
 

@@ -74,6 +74,8 @@ pub fn run(session: &Session, request: &Observed) -> Result<Table> {
     }
     table.method = format!("collocation, then the exact tail; largest error estimate {worst:.1e}");
 
+    table.tolerance = Some(tolerance);
+
     let axis = table.add_axis("l", set.l.len());
     table.add_whole("l", &[axis], set.l.iter().copied());
     let mut names = vec!["g".to_owned()];

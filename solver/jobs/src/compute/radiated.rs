@@ -65,7 +65,7 @@ pub fn run(session: &Session, request: &Radiated) -> Result<Outcome> {
 }
 
 fn add_picture(table: &mut Table, against: &str) {
-    let panel = Panel::log("energy / (mu^2/M)", &NAMES[..2]);
+    let panel = Panel::log("energy / (μ²/M)", &NAMES[..2]);
     table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
 }
 

@@ -262,8 +262,8 @@ fn figure(table: &Table, fits: &[Fitted]) -> Table {
     figure.add_real("g", &axes, values);
     figure.add_real("fit", &axes, sums);
     let panels = [
-        Panel::log("|g|", &["g", "fit"]),
-        Panel::log("|g - fit|", &["residual"]),
+        Panel::log("g", &["g", "fit"]),
+        Panel::log("residual", &["residual"]),
     ];
     figure.picture = Some(Picture::new("t", Style::Lines, panels));
     figure

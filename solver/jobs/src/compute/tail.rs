@@ -10,6 +10,7 @@ use super::mode_set::{ModeSet, in_order};
 use crate::failure::{Result, refuse};
 use crate::input::equation::PotentialName;
 use crate::input::place::Coordinate;
+use crate::picture::Scale;
 use crate::request::Tail;
 use crate::session::Session;
 use crate::table::Table;
@@ -74,6 +75,14 @@ pub fn run(session: &Session, request: &Tail) -> Result<Table> {
         tails.add_exact(session, &mut table)?;
     } else {
         tails.add_expansion(session, &mut table)?;
+    }
+    // A tail is a power of t, which is a straight line on two log scales.
+    if let Some(picture) = table
+        .picture
+        .as_mut()
+        .filter(|picture| picture.against == "t")
+    {
+        picture.scale = Scale::Log;
     }
     Ok(table)
 }

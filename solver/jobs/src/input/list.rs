@@ -221,6 +221,17 @@ mod tests {
     }
 
     #[test]
+    fn multiples_of_pi_are_numbers() {
+        use std::f64::consts::PI;
+        assert_eq!(values("-pi,2pi,3*Pi/4"), [-PI, 2.0 * PI, 0.75 * PI]);
+        let turn = values("0:2*pi:pi/7");
+        assert_eq!((turn.len(), turn[14]), (15, 2.0 * PI));
+        for text in ["pi/0", "pi2", "pi*pi", "*pi", "nanpi"] {
+            assert!(text.parse::<List>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
     fn bad_lists_name_their_fault() {
         for (text, fault) in [
             ("", "empty"),

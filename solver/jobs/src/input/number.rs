@@ -5,7 +5,7 @@ use super::{Parsed, excerpt};
 /// What a user gave where one number was expected.
 #[derive(Clone, Copy, Debug)]
 pub enum Given<'a> {
-    /// Text, such as `10`, `10.` or `1e1`.
+    /// Text, such as `10`, `10.`, `1e1` or `pi/2`.
     Text(&'a str),
     /// An array, which should hold exactly one number.
     Array(&'a [f64]),
@@ -32,15 +32,39 @@ pub fn real(given: Given<'_>) -> Parsed<f64> {
         Given::Text(text) => match text.trim().parse::<f64>() {
             Ok(value) if value.is_finite() => Ok(value),
             Ok(_) => Err(not_finite(&excerpt(text))),
-            Err(_) => Err(format!(
-                "'{}' is not a number such as 10, 0.5 or 1e-3",
-                excerpt(text)
-            )),
+            Err(_) => multiple_of_pi(text).ok_or_else(|| {
+                format!(
+                    "'{}' is not a number such as 10, 1e-3 or 3*pi/4",
+                    excerpt(text)
+                )
+            }),
         },
         Given::Array([value]) if value.is_finite() => Ok(*value),
         Given::Array([value]) => Err(not_finite(&value.to_string())),
         Given::Array(_) => Err("it takes one number, but is empty".to_owned()),
     }
+}
+
+/// Reads a finite multiple of pi, such as `pi`, `-2pi` or `3*pi/4`.
+fn multiple_of_pi(text: &str) -> Option<f64> {
+    let text = text.to_lowercase();
+    let (before, after) = text.split_once("pi")?;
+    let factor: f64 = match before.trim() {
+        "" | "+" => 1.0,
+        "-" => -1.0,
+        number => number
+            .strip_suffix('*')
+            .unwrap_or(number)
+            .trim()
+            .parse()
+            .ok()?,
+    };
+    let divisor: f64 = match after.trim() {
+        "" => 1.0,
+        rest => rest.strip_prefix('/')?.trim().parse().ok()?,
+    };
+    let value = factor * std::f64::consts::PI / divisor;
+    (value.is_finite() && divisor.is_finite()).then_some(value)
 }
 
 fn not_finite(number: &str) -> String {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::text::{self, Format};
 use super::{atomic, hdf5, npz, plot};
 use crate::failure::{Result, refuse};
+use crate::picture::Scales;
 use crate::table::Table;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,6 +46,7 @@ pub fn is_hdf5(path: &Path) -> bool {
 pub struct Destination {
     path: PathBuf,
     format: FileFormat,
+    scales: Option<Scales>,
 }
 
 impl Destination {
@@ -71,7 +73,21 @@ impl Destination {
         Ok(Self {
             path: path.to_owned(),
             format,
+            scales: None,
         })
+    }
+
+    /// Leaves the comments out of a CSV file, unless it `has_comments`.
+    pub fn with_comments(mut self, has_comments: bool) -> Self {
+        if let FileFormat::Text(format) = &mut self.format {
+            *format = format.with_comments(has_comments);
+        }
+        self
+    }
+
+    /// Draws a picture on these `scales`, if there are any, in place of its own.
+    pub fn with_scales(self, scales: Option<Scales>) -> Self {
+        Self { scales, ..self }
     }
 
     /// Writes the file, which appears whole or not at all.
@@ -80,8 +96,8 @@ impl Destination {
             FileFormat::Text(format) => text::write(table, format, file),
             FileFormat::Npz => npz::write(table, file),
             FileFormat::Hdf5 => hdf5::write(table, file),
-            FileFormat::Svg => plot::write_svg(table, file),
-            FileFormat::Png => plot::write_png(table, file),
+            FileFormat::Svg => plot::write_svg(table, self.scales, file),
+            FileFormat::Png => plot::write_png(table, self.scales, file),
         })
     }
 }

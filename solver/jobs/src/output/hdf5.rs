@@ -1,10 +1,14 @@
 //! HDF5 files: a dataset with labelled axes for each column, and the rest as attributes.
+//!
+//! Each axis also has a dimension scale. HDF5 ties scales to datasets by object references in
+//! attributes, which our writer cannot make. So they are tied by netCDF-4's own attributes, which
+//! are plain numbers, and which netCDF and xarray read.
 
 use std::error::Error;
 use std::io::{self, Write};
 use std::path::Path;
 
-use hdf5_pure::{AttrValue, DType, File, FileBuilder};
+use hdf5_pure::{AttrValue, DType, DatasetBuilder, File, FileBuilder};
 use serde_json::Value;
 
 use crate::failure::{Failure, Result};
@@ -12,6 +16,8 @@ use crate::table::{Axis, Column, FORMAT_VERSION, Kind, PROGRAM_VERSION, Table};
 
 /// The attribute in which HDF5's own tools, and h5py's `dims`, look for the names of axes.
 const AXIS_LABELS: &str = "DIMENSION_LABELS";
+/// With this name, netCDF takes a scale for a bare dimension. Its length follows.
+const BARE_DIMENSION: &str = "This is a netCDF dimension but not a netCDF variable.";
 
 /// What a step of reading gives, or whatever went wrong in it.
 type Read<T> = std::result::Result<T, Box<dyn Error>>;
@@ -29,6 +35,9 @@ pub(super) fn write(table: &Table, out: &mut impl Write) -> io::Result<()> {
     add_attributes(&mut builder, table);
     for column in &table.columns {
         add_dataset(&mut builder, table, column);
+    }
+    for axis in 0..table.axes.len() {
+        add_bare_scale(&mut builder, table, axis);
     }
     builder.finish_to(out).map_err(io::Error::other)
 }
@@ -72,7 +81,36 @@ fn add_dataset(builder: &mut FileBuilder, table: &Table, column: &Column) {
     if !column.axes.is_empty() {
         let labels = AttrValue::VarLenAsciiStringArray(table.dimensions(column));
         dataset.set_attr(AXIS_LABELS, labels);
+        let axes = column.axes.iter().map(|&axis| axis as i32).collect();
+        dataset.set_attr("_Netcdf4Coordinates", AttrValue::I32Array(axes));
     }
+    if let [axis] = column.axes[..]
+        && table.axes[axis].name == column.name
+    {
+        mark_as_scale(dataset, axis, column.name.clone());
+    }
+}
+
+fn mark_as_scale(dataset: &mut DatasetBuilder, axis: usize, name: String) {
+    dataset.set_attr(
+        "CLASS",
+        AttrValue::AsciiString("DIMENSION_SCALE\0".to_owned()),
+    );
+    dataset.set_attr("NAME", AttrValue::AsciiString(name));
+    dataset.set_attr("_Netcdf4Dimid", AttrValue::I32(axis as i32));
+}
+
+/// Gives an `axis` a scale that only counts, unless a column is its scale already.
+fn add_bare_scale(builder: &mut FileBuilder, table: &Table, axis: usize) {
+    let Axis { name, length } = &table.axes[axis];
+    let name = match table.column(name) {
+        Some(column) if column.axes == [axis] => return,
+        Some(_) => format!("{name}_index"),
+        None => name.clone(),
+    };
+    let dataset = builder.create_dataset(&name);
+    dataset.with_i32_data(&Vec::from_iter(0..*length as i32));
+    mark_as_scale(dataset, axis, format!("{BARE_DIMENSION}{length:10}"));
 }
 
 /// Reads a file of this or an earlier release, with those columns whose names are `wanted`.

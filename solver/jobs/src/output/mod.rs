@@ -1,12 +1,15 @@
 //! Tables on their way to a stream of text, a file or a plot.
 
+mod aligned;
 pub mod atomic;
 mod destination;
+mod errors;
 pub mod hdf5;
 mod npz;
 mod plot;
 pub mod text;
 
+pub use self::aligned::rounded_cells;
 pub use self::destination::Destination;
 pub(crate) use self::destination::is_hdf5;
 pub(crate) use self::plot::MOST_CURVES;

@@ -1,4 +1,4 @@
-//! Tables as aligned text, CSV or JSON. Every float reads back exactly.
+//! Tables as text. In CSV and JSON every float reads back exactly.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -6,6 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde_json::Value;
 
+use super::aligned;
 use crate::table::{Column, FORMAT_VERSION, Kind, PROGRAM_VERSION, Table};
 
 /// One thread formats so many rows at a time.
@@ -16,29 +17,42 @@ pub(crate) const ROWS_AT_ONCE: usize = 32 * ROWS_IN_PIECE;
 const MOST_CACHED_CELLS: usize = 1 << 15;
 /// The usual length of a cell, for which room is made in advance.
 const USUAL_CELL_BYTES: usize = 16;
-/// Aligned text gives an exponent to a number below this size, so that zeros need no counting.
-const SMALLEST_PLAIN: f64 = 1e-3;
 
 /// A way of writing a table as text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
-    /// Columns are lined up, for a person to read.
+    /// Columns are lined up and rounded, for a person to read.
     Aligned,
     /// Commas part the columns, below comments that record the parameters.
     Csv,
+    /// The same, with no comments.
+    BareCsv,
     /// Each row is an object in one array.
     Json,
 }
 
+impl Format {
+    /// Returns this format, with its comments left out unless it `has_comments`.
+    pub fn with_comments(self, has_comments: bool) -> Self {
+        if self == Self::Csv && !has_comments {
+            Self::BareCsv
+        } else {
+            self
+        }
+    }
+}
+
 /// Writes a `table` as text. The rows are formatted on the threads of the current pool.
 pub fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<()> {
-    let layout = Layout::new(table, format);
+    let names = Vec::from_iter(table.columns.iter().map(|column| column.name.as_str())).join(",");
     match format {
-        Format::Aligned => writeln!(out, "{}", layout.names())?,
-        Format::Csv => writeln!(out, "{}{}", comments(table), layout.names())?,
+        Format::Aligned => return aligned::write(table, out),
+        Format::Csv => writeln!(out, "{}{names}", comments(table))?,
+        Format::BareCsv => writeln!(out, "{names}")?,
         Format::Json => writeln!(out, "[")?,
     }
 
+    let layout = Layout::new(table, format == Format::Json);
     for batch in split(0..table.rows(), ROWS_AT_ONCE) {
         let pieces: Vec<String> = split(batch, ROWS_IN_PIECE)
             .into_par_iter()
@@ -90,10 +104,10 @@ fn parameter_text(value: &Value) -> String {
     }
 }
 
-/// How every row of one table is written.
+/// How every row of one table is written, as JSON or else as CSV.
 struct Layout<'a> {
     table: &'a Table,
-    format: Format,
+    is_json: bool,
     columns: Vec<ColumnLayout<'a>>,
 }
 
@@ -102,64 +116,35 @@ struct ColumnLayout<'a> {
     column: &'a Column,
     /// The text that goes before each cell.
     prefix: String,
-    /// The width that cells are padded to. It is 0 unless the text is aligned.
-    width: usize,
     /// The text of every value with its prefix, if the column is short and repeats. Otherwise it is
     /// empty.
     cached_entries: Vec<String>,
 }
 
 impl<'a> Layout<'a> {
-    fn new(table: &'a Table, format: Format) -> Self {
+    fn new(table: &'a Table, is_json: bool) -> Self {
         let mut columns = Vec::new();
         for column in &table.columns {
-            let cells = || {
-                column
-                    .values
-                    .iter()
-                    .map(|&value| cell(value, &column.kind, format))
-            };
-            let width = match format {
-                Format::Aligned => cells()
-                    .map(|cell| cell.len())
-                    .fold(column.name.len(), usize::max),
-                Format::Csv | Format::Json => 0,
-            };
-            let is_worth_caching = column.values.len() < table.rows().min(MOST_CACHED_CELLS);
-            let prefix = prefix(&column.name, columns.is_empty(), format);
-            let entries = || cells().map(|cell| format!("{prefix}{cell:>width$}"));
-            let cached_entries = if is_worth_caching {
-                entries().collect()
-            } else {
-                Vec::new()
-            };
+            let prefix = prefix(&column.name, columns.is_empty(), is_json);
+            let mut cached_entries = Vec::new();
+            if column.values.len() < table.rows().min(MOST_CACHED_CELLS) {
+                for &value in &column.values {
+                    let mut entry = prefix.clone();
+                    push_cell(&mut entry, value, &column.kind, is_json);
+                    cached_entries.push(entry);
+                }
+            }
             columns.push(ColumnLayout {
                 column,
                 prefix,
-                width,
                 cached_entries,
             });
         }
         Self {
             table,
-            format,
+            is_json,
             columns,
         }
-    }
-
-    /// Returns the line that names the columns.
-    fn names(&self) -> String {
-        let mut line = String::new();
-        for ColumnLayout {
-            column,
-            prefix,
-            width,
-            ..
-        } in &self.columns
-        {
-            line += &format!("{prefix}{:>width$}", column.name);
-        }
-        line
     }
 
     /// Returns the text of these `rows`.
@@ -170,10 +155,10 @@ impl<'a> Layout<'a> {
             for column in &self.columns {
                 self.push_entry(&mut text, column, row);
             }
-            text += match self.format {
-                Format::Json if row == last_row => "}\n",
-                Format::Json => "},\n",
-                Format::Aligned | Format::Csv => "\n",
+            text += match (self.is_json, row == last_row) {
+                (true, true) => "}\n",
+                (true, false) => "},\n",
+                (false, _) => "\n",
             };
         }
         text
@@ -181,56 +166,36 @@ impl<'a> Layout<'a> {
 
     /// Appends what one column has in one `row`.
     fn push_entry(&self, text: &mut String, layout: &ColumnLayout, row: usize) {
-        let ColumnLayout {
-            column,
-            prefix,
-            width,
-            cached_entries,
-        } = layout;
+        let column = layout.column;
         let index = self.table.value_index(column, row);
-        if let Some(entry) = cached_entries.get(index) {
+        if let Some(entry) = layout.cached_entries.get(index) {
             *text += entry;
             return;
         }
-        *text += prefix;
-        if self.format == Format::Aligned {
-            let cell = cell(column.values[index], &column.kind, self.format);
-            *text += &format!("{cell:>width$}");
-        } else {
-            push_cell(text, column.values[index], &column.kind, self.format);
-        }
+        *text += &layout.prefix;
+        push_cell(text, column.values[index], &column.kind, self.is_json);
     }
 }
 
 /// Returns the text that goes before each cell of the column `name`.
-fn prefix(name: &str, is_first: bool, format: Format) -> String {
-    match format {
-        Format::Json if is_first => format!("  {{\"{name}\": "),
-        Format::Json => format!(", \"{name}\": "),
-        Format::Aligned | Format::Csv if is_first => String::new(),
-        Format::Aligned => "  ".to_owned(),
-        Format::Csv => ",".to_owned(),
+fn prefix(name: &str, is_first: bool, is_json: bool) -> String {
+    match (is_json, is_first) {
+        (true, true) => format!("  {{{}: ", Value::from(name)),
+        (true, false) => format!(", {}: ", Value::from(name)),
+        (false, true) => String::new(),
+        (false, false) => ",".to_owned(),
     }
 }
 
-fn cell(value: f64, kind: &Kind, format: Format) -> String {
-    let mut text = String::new();
-    push_cell(&mut text, value, kind, format);
-    text
-}
-
-fn push_cell(text: &mut String, value: f64, kind: &Kind, format: Format) {
-    match (kind, format) {
-        (Kind::Words(words), Format::Json) => {
+fn push_cell(text: &mut String, value: f64, kind: &Kind, is_json: bool) {
+    match kind {
+        Kind::Words(words) if is_json => {
             *text += &Value::from(words[value as usize].as_str()).to_string();
         }
-        (Kind::Words(words), _) => *text += &words[value as usize],
-        (_, Format::Json) if !value.is_finite() => *text += "null",
-        (Kind::Whole, _) => *text += &(value as i64).to_string(),
-        (Kind::Real, Format::Aligned) if value != 0.0 && value.abs() < SMALLEST_PLAIN => {
-            *text += &format!("{value:e}");
-        }
+        Kind::Words(words) => *text += &words[value as usize],
+        _ if is_json && !value.is_finite() => *text += "null",
+        Kind::Whole => *text += &(value as i64).to_string(),
         // Adding zero turns -0 into 0.
-        (Kind::Real, _) => *text += zmij::Buffer::new().format(value + 0.0),
+        Kind::Real => *text += zmij::Buffer::new().format(value + 0.0),
     }
 }

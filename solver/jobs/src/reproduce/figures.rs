@@ -19,7 +19,7 @@ pub fn convergence(control: &Control) -> Result<Table> {
     let lags: Vec<f64> = (8..=200).map(|index| f64::from(index) / 2.0).collect();
     let points = Points::new(BASE_RADIUS, lags.iter().map(|&lag| (lag, BASE_RADIUS)))?;
     let potential = ReggeWheeler::new(0, 4)?;
-    let mut table = Table::new("Order of the one-sided schemes, l = 4, r = r0 = 6");
+    let mut table = Table::new("Order of the one-sided schemes, l = 4, r = r₀ = 6");
     let axes = [table.add_coordinate("t", &lags)];
 
     let mut names = Vec::new();
@@ -55,7 +55,7 @@ pub fn hadamard(_: &Control) -> Result<Table> {
         series.push(v_4(hadamard.series_at(radius)?));
     }
 
-    let mut table = Table::new("V_4 in double precision, l = 4, r0 = 6");
+    let mut table = Table::new("V₄ in double precision, l = 4, r₀ = 6");
     let axes = [table.add_coordinate("r", &radii)];
     for (name, estimates) in [("closed_form", &closed_form), ("series", &series)] {
         table.add_real(name, &axes, estimates.iter().map(|estimate| estimate.value));
@@ -69,7 +69,7 @@ pub fn hadamard(_: &Control) -> Result<Table> {
     table.add_real("difference", &axes, differences);
 
     let panels = [
-        Panel::log("|V_4|", &["closed_form", "series"]),
+        Panel::log("V₄", &["closed_form", "series"]),
         Panel::log(
             "error estimates",
             &["closed_form_error", "series_error", "difference"],
@@ -125,7 +125,7 @@ pub fn green(control: &Control) -> Result<Table> {
         });
     }
 
-    let mut table = Table::new("Scalar Green function on the orbit p = 7.2, e = 0.5, r0 = 6");
+    let mut table = Table::new("Scalar Green function on the orbit p = 7.2, e = 0.5, r₀ = 6");
     let axes = [table.add_coordinate("t", &lags)];
     let mut panels = Vec::new();
     for (index, name) in NAMES.into_iter().enumerate() {
@@ -135,10 +135,7 @@ pub fn green(control: &Control) -> Result<Table> {
         table.add_real(name, &axes, subtracted.iter().map(component));
         table.add_real(&whole_name, &axes, whole.iter().map(component));
         table.add_real(&tail_name, &axes, tails.iter().map(|tail| tail[index]));
-        panels.push(Panel::log(
-            &format!("|{name}|"),
-            &[&whole_name, name, &tail_name],
-        ));
+        panels.push(Panel::log(name, &[&whole_name, name, &tail_name]));
     }
     table.picture = Some(Picture::new("t", Style::Lines, panels));
     Ok(table)
@@ -155,7 +152,7 @@ pub fn green_of_spin_2(control: &Control) -> Result<Table> {
     let whole = green.along(&orbit, &lags)?;
     let subtracted = green.subtract_direct(true).along(&orbit, &lags)?;
 
-    let mut table = Table::new("Green function of spin 2 on the orbit p = 7.2, e = 0.5, r0 = 6");
+    let mut table = Table::new("Green function of spin 2 on the orbit p = 7.2, e = 0.5, r₀ = 6");
     let axes = [table.add_coordinate("t", &lags)];
     table.add_real("G", &axes, subtracted.iter().map(|point| point.value));
     table.add_real(
@@ -163,7 +160,7 @@ pub fn green_of_spin_2(control: &Control) -> Result<Table> {
         &axes,
         whole.iter().map(|point| point.value),
     );
-    let panel = Panel::log("|G|", &["G_with_direct", "G"]);
+    let panel = Panel::log("G", &["G_with_direct", "G"]);
     table.picture = Some(Picture::new("t", Style::Lines, [panel]));
     Ok(table)
 }
@@ -196,7 +193,7 @@ pub fn redshift(control: &Control) -> Result<Table> {
     table.add_real("difference", &axes, differences);
     let panels = [
         Panel::linear("Delta_U", &["published", "Delta_U"]),
-        Panel::log("size", &["Delta_U_error", "difference"]),
+        Panel::log("error and difference", &["Delta_U_error", "difference"]),
     ];
     table.picture = Some(Picture::new("r0", Style::Scatter, panels));
     Ok(table)
@@ -214,7 +211,7 @@ pub fn tail(control: &Control) -> Result<Table> {
     let values = green.along(&eccentric_orbit()?, &lags)?;
     let tails = values.iter().map(late_time).collect::<Result<Vec<_>>>()?;
 
-    let mut table = Table::new("Green function less its tail, p = 7.2, e = 0.5, r0 = 6");
+    let mut table = Table::new("Green function less its tail, p = 7.2, e = 0.5, r₀ = 6");
     let axes = [table.add_coordinate("t", &lags)];
     let mut panels = Vec::new();
     for (index, name) in NAMES.into_iter().enumerate() {
@@ -226,7 +223,7 @@ pub fn tail(control: &Control) -> Result<Table> {
             .map(|(value, tail)| component(value) - tail[index]);
         table.add_real(name, &axes, values.iter().map(component));
         table.add_real(&residual_name, &axes, residuals);
-        panels.push(Panel::log(&format!("|{name}|"), &[name, &residual_name]));
+        panels.push(Panel::log(name, &[name, &residual_name]));
     }
     table.add_real(
         GUIDE,
@@ -252,7 +249,7 @@ pub fn frequency(control: &Control) -> Result<Table> {
         radial.push(frequency_green(&potential, x0, x0, omega, control)?);
     }
 
-    let mut table = Table::new("Time against frequency domain, s = l = 2, r = r0 = 6");
+    let mut table = Table::new("Time against frequency domain, s = l = 2, r = r₀ = 6");
     let axes = [table.add_coordinate("omega", &frequencies)];
     for (name, values) in [("time_domain", &evolved), ("frequency_domain", &radial)] {
         table.add_real(

@@ -53,26 +53,33 @@ const FIGURES: [Figure; 7] = [
 /// The bytes of the largest figure while it is drawn.
 const FIGURE_BYTES: f64 = 8e7;
 
-/// Writes everything into `folder`, and returns the two tables as one.
-pub fn run(session: &Session, folder: &Path) -> Result<Table> {
+/// Writes everything into `folder`, and returns the two tables as one. The CSV files have their
+/// comments if it `has_comments`.
+pub fn run(session: &Session, folder: &Path, has_comments: bool) -> Result<Table> {
     let limits = session.limits().holding(FIGURE_BYTES)?;
     let control = session.control().clone().with_limits(limits);
     atomic::make_folder(folder)?;
     let file = |name: &str, ending: &str| folder.join(name).with_extension(ending);
+
+    let write_csv = |name: &str, table: &Table| {
+        Destination::data(&file(name, "csv"))?
+            .with_comments(has_comments)
+            .write(table)
+    };
 
     // The two tables together are the last part.
     session.expect_parts("figures and tables", FIGURES.len() + 1);
     for Figure { name, compute } in FIGURES {
         let table = compute(&control)?;
         session.finish_part();
-        Destination::data(&file(name, "csv"))?.write(&table)?;
+        write_csv(name, &table)?;
         Destination::picture(&file(name, "svg"))?.write(&table)?;
         Destination::picture(&file(name, "png"))?.write(&table)?;
     }
 
     let forces = tables::self_forces(&control)?;
     let fluxes = tables::fluxes(&control)?;
-    Destination::data(&file("self-force", "csv"))?.write(&tables::tabulate(&forces))?;
-    Destination::data(&file("flux", "csv"))?.write(&tables::tabulate(&fluxes))?;
+    write_csv("self-force", &tables::tabulate(&forces))?;
+    write_csv("flux", &tables::tabulate(&fluxes))?;
     Ok(tables::tabulate(&[forces, fluxes].concat()))
 }

@@ -9,6 +9,8 @@ use crate::input::equation::{Anchor, Assignment, PotentialChoice};
 use crate::input::list::List;
 use crate::input::place::{Coordinate, Place};
 use crate::input::points::PointSource;
+use crate::output::Destination;
+use crate::picture::Scales;
 
 /// Which modes are wanted: one potential, at several l and several values of its parameters.
 #[derive(Clone, Debug, Default)]
@@ -179,6 +181,24 @@ pub struct Files {
     pub out: Option<PathBuf>,
     /// The file for the table's picture.
     pub plot: Option<PathBuf>,
+    /// The scales of that picture, in place of its own.
+    pub scales: Option<Scales>,
+    /// Whether CSV is written without the comments above it.
+    pub no_comments: bool,
+}
+
+impl Files {
+    /// Returns the files that a table goes to, once each has been found writable.
+    pub fn destinations(&self) -> Result<Vec<Destination>> {
+        let mut destinations = Vec::new();
+        if let Some(out) = &self.out {
+            destinations.push(Destination::data(out)?.with_comments(!self.no_comments));
+        }
+        if let Some(plot) = &self.plot {
+            destinations.push(Destination::picture(plot)?.with_scales(self.scales));
+        }
+        Ok(destinations)
+    }
 }
 
 /// What a job may use of the machine.

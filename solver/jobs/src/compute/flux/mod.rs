@@ -172,7 +172,7 @@ fn of_modes(
     } else {
         "m"
     };
-    let panel = Panel::log("energy flux of each mode / (mu/M)^2", &NAMES[..2]);
+    let panel = Panel::log("energy flux of each mode / (μ/M)²", &NAMES[..2]);
     table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
     Ok(table)
 }
@@ -215,7 +215,7 @@ fn totals(
     orbits.add_to(&mut table, axis, sizes);
     table.add_estimates(NAMES, &estimates);
     table.add_whole("l_max", &[axis], last_multipoles);
-    let panel = Panel::log("energy flux / (mu/M)^2", &NAMES[..2]);
+    let panel = Panel::log("energy flux / (μ/M)²", &NAMES[..2]);
     table.picture = Some(Picture::new(orbits.name, Style::Lines, [panel]));
     Ok(table)
 }

@@ -21,6 +21,8 @@ use crate::input::{Parsed, excerpt};
 const BYTES_FOR_EACH_BYTE: f64 = 20.0;
 /// So many bytes are decoded first, so that an endless device of binary data is refused at once.
 const FIRST_PIECE: u64 = 4096;
+/// This name stands for standard input.
+const STANDARD_INPUT: &str = "-";
 const NO_ROWS: &str = "it has no rows of numbers";
 
 /// Reads a file that has one of these `choices` of columns.
@@ -37,9 +39,14 @@ pub(super) fn read(path: &Path, choices: &[&[&str]], limits: &Limits) -> Result<
 
 /// Reads a whole file, unless it is too long for the `limits` or is plainly not text.
 fn read_bytes(path: &Path, limits: &Limits) -> std::result::Result<Vec<u8>, Box<dyn Error>> {
-    let mut file = File::open(path)?;
-    let stated_length = file.metadata().map_or(0, |metadata| metadata.len());
-    limits.holding(BYTES_FOR_EACH_BYTE * stated_length as f64)?;
+    let mut file: Box<dyn Read> = if path == Path::new(STANDARD_INPUT) {
+        Box::new(std::io::stdin())
+    } else {
+        let file = File::open(path)?;
+        let stated_length = file.metadata().map_or(0, |metadata| metadata.len());
+        limits.holding(BYTES_FOR_EACH_BYTE * stated_length as f64)?;
+        Box::new(file)
+    };
 
     // A pipe has no length, so it is read in growing pieces, and held to the limit after each.
     let mut bytes = Vec::new();

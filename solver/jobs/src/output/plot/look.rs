@@ -13,9 +13,11 @@ const fn pixels(length: u32) -> u32 {
 }
 
 pub const FONT: &str = "sans-serif";
-pub const TITLE_FONT: (&str, u32) = (FONT, pixels(20));
-pub const CAPTION_FONT: (&str, u32) = (FONT, pixels(18));
-pub const LABEL_FONT: (&str, u32) = (FONT, pixels(15));
+pub const TITLE_FONT: (&str, u32) = (FONT, pixels(25));
+/// A letter of the title is about so many pixels wide in the finished plot.
+pub const TITLE_LETTER_WIDTH: u32 = 13;
+pub const CAPTION_FONT: (&str, u32) = (FONT, pixels(27));
+pub const LABEL_FONT: (&str, u32) = (FONT, pixels(20));
 
 /// The palette of Okabe and Ito, which colour-blind readers can tell apart.
 pub const CURVE_COLOURS: [RGBColor; MOST_CURVES] = [
@@ -29,21 +31,24 @@ pub const CURVE_COLOURS: [RGBColor; MOST_CURVES] = [
     RGBColor(140, 140, 140),
 ];
 pub const GRID_COLOUR: RGBColor = RGBColor(228, 228, 228);
+/// This is behind values that are below the tolerance.
+pub const BAND_COLOUR: RGBColor = RGBColor(222, 222, 222);
 pub const LEGEND_BORDER_COLOUR: RGBColor = RGBColor(180, 180, 180);
 pub const LEGEND_OPACITY: f64 = 0.9;
 
 pub const TITLE_MARGIN: u32 = pixels(8);
 pub const PANEL_MARGIN: u32 = pixels(12);
 /// The last label along the bottom sticks out past the frame, so this margin is wider.
-pub const RIGHT_MARGIN: u32 = pixels(24);
-pub const BOTTOM_LABELS_HEIGHT: u32 = pixels(48);
-pub const LEFT_LABELS_WIDTH: u32 = pixels(86);
+pub const RIGHT_MARGIN: u32 = pixels(34);
+pub const BOTTOM_LABELS_HEIGHT: u32 = pixels(62);
+pub const LEFT_LABELS_WIDTH: u32 = pixels(112);
 pub const TICK_LENGTH: u32 = pixels(4);
-pub const MOST_TICKS: usize = 9;
+pub const MOST_TICKS: usize = 7;
 
 pub const THIN_LINE: u32 = pixels(1);
-pub const CURVE_LINE: u32 = pixels(3).div_ceil(2);
+pub const CURVE_LINE: u32 = pixels(2);
 pub const MARKER_RADIUS: u32 = pixels(4);
+pub const CROSS_RADIUS: u32 = pixels(6);
 pub const SMALL_MARKER_RADIUS: u32 = pixels(3) / 2;
 
 pub const LEGEND_MARGIN: u32 = pixels(8);

@@ -4,6 +4,7 @@ mod look;
 mod panel;
 mod ruler;
 mod series;
+mod symbols;
 
 use std::io::{self, Write};
 
@@ -11,12 +12,13 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use self::look::OVERSAMPLING;
-use self::panel::{Drawn, PanelDrawing, Stroke};
+use self::panel::{Drawn, Labels, PanelDrawing, Stroke};
 use self::series::Curves;
 pub use self::series::MOST_CURVES;
+use self::symbols::{symbol, with_unit};
 use crate::input::excerpt;
-use crate::picture::Picture;
-use crate::table::Table;
+use crate::picture::{Picture, Scales};
+use crate::table::{Table, round_to_digits};
 
 /// The size of a plot of one panel.
 const SINGLE_PANEL: Size = Size {
@@ -33,8 +35,9 @@ const TITLE_HEIGHT: u32 = 40;
 const CHANNELS: usize = 3;
 
 /// The title gives these parameters, and then each of these coordinates that has only one value.
-const TITLE_PARAMETERS: [&str; 11] = [
+const TITLE_PARAMETERS: [&str; 14] = [
     "potential",
+    "observer",
     "spin",
     "p",
     "e",
@@ -44,9 +47,13 @@ const TITLE_PARAMETERS: [&str; 11] = [
     "impact",
     "angular_velocity",
     "r0",
+    "theta",
+    "phi",
     "l_max",
 ];
-const TITLE_COORDINATES: [&str; 5] = ["l", "r0", "x0", "r", "x"];
+const TITLE_COORDINATES: [&str; 9] = ["p", "e", "l", "m", "r0", "x0", "r", "x", "gamma"];
+/// It gives numbers to so many digits.
+const TITLE_DIGITS: usize = 7;
 
 /// A size in pixels.
 #[derive(Clone, Copy)]
@@ -76,18 +83,21 @@ impl Size {
 /// A table's picture, with its panels laid out in a grid.
 struct Page<'a> {
     table: &'a Table,
-    picture: &'a Picture,
+    picture: Picture,
     panels_down: usize,
     panels_across: usize,
     size: Size,
 }
 
 impl<'a> Page<'a> {
-    fn new(table: &'a Table) -> io::Result<Self> {
+    fn new(table: &'a Table, scales: Option<Scales>) -> io::Result<Self> {
         let table = table.figure.as_deref().unwrap_or(table);
-        let Some(picture) = &table.picture else {
+        let Some(mut picture) = table.picture.clone() else {
             return Err(io::Error::other("this result has no picture"));
         };
+        if let Some(scales) = scales {
+            picture = picture.with_scales(scales);
+        }
         plotters::style::register_font(look::FONT, FontStyle::Normal, dejavu::sans::regular())
             .map_err(|_| io::Error::other("the built-in font is damaged"))?;
 
@@ -112,63 +122,93 @@ impl<'a> Page<'a> {
 
     fn draw<B: DrawingBackend>(&self, root: DrawingArea<B, Shift>, stroke: Stroke) -> Drawn<B> {
         root.fill(&WHITE)?;
-        let below_title = root
-            .margin(look::TITLE_MARGIN, 0, 0, 0)
-            .titled(&self.title(), look::TITLE_FONT)?;
+        let mut below_title = root.margin(look::TITLE_MARGIN, 0, 0, 0);
+        for line in self.title_lines() {
+            below_title = below_title.titled(&line, look::TITLE_FONT)?;
+        }
         let areas = below_title.split_evenly((self.panels_down, self.panels_across));
         for (area, panel) in areas.iter().zip(&self.picture.panels) {
-            let curves = Curves::new(self.table, self.picture, panel).shown();
-            let bottom_label = panel.path_against.clone().unwrap_or(self.bottom_label());
-            PanelDrawing::new(self.picture, panel, &bottom_label, curves).draw(area, stroke)?;
+            let curves = Curves::new(self.table, &self.picture, panel);
+            let against = panel.path_against.as_ref().unwrap_or(&self.picture.against);
+            let labels = Labels {
+                bottom: self.label_of(against),
+                side: self.label_of(&panel.label),
+            };
+            PanelDrawing::new(self.picture.style, labels, &curves).draw(area, stroke)?;
         }
         root.present()
     }
 
-    /// Returns the name of the column along the bottom, with its unit.
-    fn bottom_label(&self) -> String {
-        let against = self.picture.against.as_str();
-        let unit = match against {
-            _ if self.table.has_own_units => "",
-            "t" | "r" | "r0" | "x" => " / M",
-            "omega" => " M",
-            _ => "",
-        };
-        format!("{against}{unit}")
+    /// Returns the symbol of a column, with its unit if it has one.
+    fn label_of(&self, name: &str) -> String {
+        if self.table.has_own_units {
+            symbol(name)
+        } else {
+            with_unit(name)
+        }
     }
 
     /// Returns the command, what all the curves have in common, and how many are left out.
-    fn title(&self) -> String {
-        let mut title = self.table.command.clone();
+    fn title_parts(&self) -> Vec<String> {
+        let mut parts = vec![self.table.command.clone()];
         for name in TITLE_PARAMETERS {
             if let Some(value) = self.table.parameters.get(name) {
-                let text = value.to_string();
-                title += &format!(
-                    ",  {name} = {}",
-                    excerpt(value.as_str().unwrap_or(text.trim_end_matches(".0")))
-                );
+                let number = value
+                    .as_f64()
+                    .map(|number| round_to_digits(number, TITLE_DIGITS));
+                parts.push(match (name, value.as_str(), number) {
+                    ("potential", Some(text), _) if self.table.has_own_units => {
+                        format!("U = {}", excerpt(text))
+                    }
+                    ("potential", Some(text), _) => symbol(text),
+                    (_, Some(text), _) => format!("{} at {text}", symbol(name)),
+                    (_, None, number) => {
+                        format!("{} = {}", symbol(name), number.unwrap_or(f64::NAN))
+                    }
+                });
             }
         }
         for name in TITLE_COORDINATES {
             if name != self.picture.against
+                && !self.table.parameters.contains_key(name)
                 && let Some(column) = self.table.column(name)
                 && let Some((first, rest)) = column.values.split_first()
                 && rest.iter().all(|other| other == first)
             {
-                title += &format!(",  {name} = {first}");
+                parts.push(format!(
+                    "{} = {}",
+                    symbol(name),
+                    round_to_digits(*first, TITLE_DIGITS)
+                ));
             }
         }
         if let Some(panel) = self.picture.panels.first() {
-            let omitted = Curves::new(self.table, self.picture, panel).omitted();
+            let omitted = Curves::new(self.table, &self.picture, panel).omitted();
             if omitted > 0 {
-                title += &format!("  ({omitted} more curves not shown)");
+                parts.push(format!("{omitted} more curves not shown"));
             }
         }
-        title
+        parts
+    }
+
+    /// Returns the title, on as many lines as it needs.
+    fn title_lines(&self) -> Vec<String> {
+        let most = (self.size.width / look::TITLE_LETTER_WIDTH) as usize;
+        let mut lines: Vec<String> = Vec::new();
+        for part in self.title_parts() {
+            match lines.last_mut() {
+                Some(line) if line.chars().count() + part.chars().count() < most => {
+                    *line += &format!(",  {part}");
+                }
+                _ => lines.push(part),
+            }
+        }
+        lines
     }
 }
 
-pub fn write_svg(table: &Table, out: &mut impl Write) -> io::Result<()> {
-    let page = Page::new(table)?;
+pub fn write_svg(table: &Table, scales: Option<Scales>, out: &mut impl Write) -> io::Result<()> {
+    let page = Page::new(table, scales)?;
     let large = page.size.oversampled();
     let mut text = String::new();
     let backend = SVGBackend::with_string(&mut text, (large.width, large.height));
@@ -180,8 +220,8 @@ pub fn write_svg(table: &Table, out: &mut impl Write) -> io::Result<()> {
     out.write_all(text.as_bytes())
 }
 
-pub fn write_png(table: &Table, out: &mut impl Write) -> io::Result<()> {
-    let page = Page::new(table)?;
+pub fn write_png(table: &Table, scales: Option<Scales>, out: &mut impl Write) -> io::Result<()> {
+    let page = Page::new(table, scales)?;
     let large = page.size.oversampled();
     let mut bitmap = vec![0; large.bitmap_bytes()];
     let backend = BitMapBackend::with_buffer(&mut bitmap, (large.width, large.height));

@@ -5,8 +5,8 @@ use plotters::prelude::*;
 
 use super::look;
 use super::ruler::Ruler;
-use super::series::{Point, Series};
-use crate::picture::{Panel, Picture, Style};
+use super::series::{Curves, Point, Series};
+use crate::picture::Style;
 
 /// Points get markers, even on lines, if no curve has more than so many.
 const MOST_MARKED_POINTS: usize = 24;
@@ -19,7 +19,8 @@ const VERTICAL_MARGIN: f64 = 0.06;
 const LEGEND_SHARE: f64 = 0.3;
 
 /// The result of drawing on the backend `B`.
-pub type Drawn<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
+pub type Drawn<B> = Result<(), Fault<B>>;
+type Fault<B> = DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>;
 type Chart<'a, B> = ChartContext<'a, B, Cartesian2d<Ruler, Ruler>>;
 
 /// How a line through many points is drawn.
@@ -31,53 +32,63 @@ pub enum Stroke {
     InSegments,
 }
 
+/// The text along two sides of a panel.
+pub struct Labels {
+    pub bottom: String,
+    pub side: String,
+}
+
 /// A panel whose curves and ranges have been settled.
-pub struct PanelDrawing<'a> {
-    picture: &'a Picture,
-    panel: &'a Panel,
-    bottom_label: &'a str,
+pub struct PanelDrawing {
+    style: Style,
+    labels: Labels,
     curves: Vec<Series>,
     across: Ruler,
     up: Ruler,
     /// Whether every point gets a marker.
     has_markers: bool,
+    /// Whether its two sides have one unit, so that a circle is drawn round.
+    is_path: bool,
+    /// Values below this have no sure digits.
+    tolerance: Option<f64>,
 }
 
-impl<'a> PanelDrawing<'a> {
-    pub fn new(
-        picture: &'a Picture,
-        panel: &'a Panel,
-        bottom_label: &'a str,
-        curves: Vec<Series>,
-    ) -> Self {
-        let has_markers = picture.style == Style::Scatter
+impl PanelDrawing {
+    pub fn new(style: Style, mut labels: Labels, source: &Curves) -> Self {
+        let (curves, scales) = (source.shown(), source.scales());
+        let has_markers = style == Style::Scatter
             || curves
                 .iter()
                 .all(|curve| curve.points.len() <= MOST_MARKED_POINTS);
         let side_margin = if has_markers { SIDE_MARGIN } else { 0.0 };
         let points = || curves.iter().flat_map(|curve| &curve.points);
-        let across = Ruler::around(
-            points().map(|point| point.across),
-            picture.scale,
-            side_margin,
-        );
-        let up = Ruler::around(points().map(|point| point.up), panel.scale, VERTICAL_MARGIN);
+        if source.has_lost_signs() {
+            labels.side = format!("|{}|", labels.side);
+        }
         Self {
-            picture,
-            panel,
-            bottom_label,
+            style,
+            labels,
+            across: Ruler::around(
+                points().map(|point| point.across),
+                scales.across,
+                side_margin,
+            ),
+            up: Ruler::around(points().map(|point| point.up), scales.up, VERTICAL_MARGIN),
             curves,
-            across,
-            up,
             has_markers,
+            is_path: source.is_path(),
+            tolerance: source.tolerance(),
         }
     }
 
     pub fn draw<B: DrawingBackend>(
-        &self,
+        mut self,
         area: &DrawingArea<B, Shift>,
         stroke: Stroke,
     ) -> Drawn<B> {
+        if self.is_path {
+            self.make_units_equal(area.dim_in_pixel());
+        }
         let mut chart = ChartBuilder::on(area)
             .margin(look::PANEL_MARGIN)
             .margin_right(look::RIGHT_MARGIN)
@@ -85,11 +96,71 @@ impl<'a> PanelDrawing<'a> {
             .y_label_area_size(look::LEFT_LABELS_WIDTH)
             .build_cartesian_2d(self.across.clone(), self.up.clone())?;
         self.draw_frame(&mut chart)?;
+        let has_band = self.draw_band(&mut chart)?;
         for (curve, &colour) in self.curves.iter().zip(look::CURVE_COLOURS.iter().cycle()) {
             self.draw_lines(&mut chart, curve, colour, stroke)?;
             self.draw_markers(&mut chart, curve, colour)?;
         }
-        self.draw_legend(&mut chart)
+        let has_crosses = self.draw_crosses(&mut chart)?;
+        if self.curves.len() > 1 || has_band || has_crosses {
+            self.draw_legend(&mut chart)?;
+        }
+        Ok(())
+    }
+
+    /// Widens one ruler to have the unit of the other, in an area of this `width` and `height`.
+    fn make_units_equal(&mut self, (width, height): (u32, u32)) {
+        let beside = look::PANEL_MARGIN + look::RIGHT_MARGIN + look::LEFT_LABELS_WIDTH;
+        let above_and_below = 2 * look::PANEL_MARGIN + look::BOTTOM_LABELS_HEIGHT;
+        let aspect = f64::from(width - beside) / f64::from(height - above_and_below);
+        self.across = self.across.clone().spanning(aspect * self.up.length());
+        self.up = self.up.clone().spanning(self.across.length() / aspect);
+    }
+
+    /// Shades the values that are below the tolerance. Returns whether any are in view.
+    fn draw_band<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Result<bool, Fault<B>> {
+        let Some(band) = self
+            .tolerance
+            .and_then(|tolerance| self.up.below(tolerance))
+        else {
+            return Ok(false);
+        };
+        let (left, right) = (
+            self.across.start(),
+            self.across.start() + self.across.length(),
+        );
+        let shade = Rectangle::new(
+            [(left, band.end), (right, band.start)],
+            look::BAND_COLOUR.filled(),
+        );
+        chart
+            .draw_series([shade])?
+            .label("below the tolerance")
+            .legend(|place| swatch(place, look::BAND_COLOUR, 3 * look::SWATCH_HALF_HEIGHT));
+        Ok(true)
+    }
+
+    /// Crosses out the points that are smaller than their errors. Returns whether there are any.
+    fn draw_crosses<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Result<bool, Fault<B>> {
+        let doubtful = self.curves.iter().flat_map(|curve| &curve.doubtful);
+        let in_view = Vec::from_iter(doubtful.filter(|point| self.is_in_view(point)));
+        if in_view.is_empty() {
+            return Ok(false);
+        }
+        let pen = BLACK.stroke_width(look::THIN_LINE);
+        let cross = |point: &Point| Cross::new((point.across, point.up), look::CROSS_RADIUS, pen);
+        let key = move |(x, y): (i32, i32)| {
+            Cross::new((x + look::SWATCH_WIDTH / 2, y), look::CROSS_RADIUS, pen)
+        };
+        chart
+            .draw_series(in_view.into_iter().map(cross))?
+            .label("below its error")
+            .legend(key);
+        Ok(true)
+    }
+
+    fn is_in_view(&self, point: &Point) -> bool {
+        point.across.is_finite() && point.up.is_finite() && point.up >= self.up.start()
     }
 
     fn draw_frame<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Drawn<B> {
@@ -103,19 +174,16 @@ impl<'a> PanelDrawing<'a> {
             .y_labels(look::MOST_TICKS)
             .x_label_formatter(&|&position| self.across.label(position))
             .y_label_formatter(&|&position| self.up.label(position))
-            .x_desc(self.bottom_label)
-            .y_desc(&self.panel.label)
+            .x_desc(&self.labels.bottom)
+            .y_desc(&self.labels.side)
             .label_style(look::LABEL_FONT)
             .axis_desc_style(look::CAPTION_FONT)
             .draw()
     }
 
     /// Splits a `curve` into stretches, at the points that are not finite or lie below the frame.
-    fn stretches<'b>(&self, curve: &'b Series) -> impl Iterator<Item = &'b [Point]> {
-        let bottom = self.up.start();
-        curve.points.split(move |point| {
-            !point.across.is_finite() || !point.up.is_finite() || point.up < bottom
-        })
+    fn stretches<'b>(&'b self, curve: &'b Series) -> impl Iterator<Item = &'b [Point]> {
+        curve.points.split(|point| !self.is_in_view(point))
     }
 
     /// Joins the points of a `curve`, unless they are to stand alone, and enters it in the legend.
@@ -127,7 +195,7 @@ impl<'a> PanelDrawing<'a> {
         stroke: Stroke,
     ) -> Drawn<B> {
         let mut paths: Vec<&[Point]> = Vec::new();
-        if self.picture.style == Style::Lines {
+        if self.style == Style::Lines {
             for stretch in self.stretches(curve).filter(|stretch| stretch.len() > 1) {
                 match stroke {
                     Stroke::Whole => paths.push(stretch),
@@ -139,15 +207,10 @@ impl<'a> PanelDrawing<'a> {
             let corners: Vec<_> = path.iter().map(|point| (point.across, point.up)).collect();
             PathElement::new(corners, colour.stroke_width(look::CURVE_LINE))
         };
-        let swatch = move |(x, y): (i32, i32)| {
-            let top_left = (x, y - look::SWATCH_HALF_HEIGHT);
-            let bottom_right = (x + look::SWATCH_WIDTH, y + look::SWATCH_HALF_HEIGHT);
-            Rectangle::new([top_left, bottom_right], colour.filled())
-        };
         chart
             .draw_series(paths.into_iter().map(line))?
             .label(&curve.label)
-            .legend(swatch);
+            .legend(move |place| swatch(place, colour, look::SWATCH_HALF_HEIGHT));
         Ok(())
     }
 
@@ -186,35 +249,12 @@ impl<'a> PanelDrawing<'a> {
     /// Finds the corner in which the legend hides the fewest points.
     fn emptiest_corner(&self) -> SeriesLabelPosition {
         use SeriesLabelPosition::{LowerLeft, LowerRight, UpperLeft, UpperRight};
+        let at = |across: f64, up: f64| Point { across, up };
         let corners = [
-            (
-                UpperRight,
-                Point {
-                    across: 1.0,
-                    up: 1.0,
-                },
-            ),
-            (
-                LowerLeft,
-                Point {
-                    across: 0.0,
-                    up: 0.0,
-                },
-            ),
-            (
-                LowerRight,
-                Point {
-                    across: 1.0,
-                    up: 0.0,
-                },
-            ),
-            (
-                UpperLeft,
-                Point {
-                    across: 0.0,
-                    up: 1.0,
-                },
-            ),
+            (UpperRight, at(1.0, 1.0)),
+            (LowerLeft, at(0.0, 0.0)),
+            (LowerRight, at(1.0, 0.0)),
+            (UpperLeft, at(0.0, 1.0)),
         ];
         let emptiest = corners
             .into_iter()
@@ -234,4 +274,13 @@ impl<'a> PanelDrawing<'a> {
             .filter(is_near)
             .count()
     }
+}
+
+/// Returns the bar of `colour` that stands at a place in the legend.
+fn swatch((x, y): (i32, i32), colour: RGBColor, half_height: i32) -> Rectangle<(i32, i32)> {
+    let corners = [
+        (x, y - half_height),
+        (x + look::SWATCH_WIDTH, y + half_height),
+    ];
+    Rectangle::new(corners, colour.filled())
 }

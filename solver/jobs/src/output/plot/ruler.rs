@@ -18,6 +18,8 @@ const OUTLIER_DECADES: f64 = 0.5;
 const NEGLIGIBLE: f64 = 1e-9;
 /// If all values are the same, the range extends by this share of their size on either side.
 const MARGIN_OF_CONSTANT: f64 = 0.1;
+/// A band that covers less than this share of a ruler is not drawn.
+const THINNEST_BAND: f64 = 0.005;
 
 /// A log scale of fewer decades than this gets evenly spaced ticks, since it may hold no round one.
 const FEWEST_DECADES_FOR_ROUND_TICKS: f64 = 0.7;
@@ -76,7 +78,26 @@ impl Ruler {
         self.range.start
     }
 
-    fn length(&self) -> f64 {
+    /// Returns this ruler, widened about its middle to at least this `length`.
+    pub fn spanning(self, length: f64) -> Self {
+        let extra = (length - self.length()).max(0.0) / 2.0;
+        Self {
+            range: self.range.start - extra..self.range.end + extra,
+            ..self
+        }
+    }
+
+    /// Returns the positions on it of the values that are smaller than a `size`, if it has any.
+    pub fn below(&self, size: f64) -> Option<Range<f64>> {
+        let (low, high) = match self.scale {
+            Scale::Linear => (-size, size),
+            Scale::Log => (f64::NEG_INFINITY, size.log10()),
+        };
+        let part = low.max(self.range.start)..high.min(self.range.end);
+        (part.end - part.start > THINNEST_BAND * self.length()).then_some(part)
+    }
+
+    pub fn length(&self) -> f64 {
         self.range.end - self.range.start
     }
 
@@ -138,11 +159,24 @@ impl Ruler {
 
 fn number_text(value: f64, digits: f64, is_plain: bool) -> String {
     let rounded = round_to_digits(value, digits as usize);
-    if is_plain {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
+    let scientific = format!("{rounded:e}");
+    let text = match scientific.split_once('e') {
+        Some(("1", exponent)) if !is_plain => format!("10{}", superscript(exponent)),
+        Some((mantissa, exponent)) if !is_plain => {
+            format!("{mantissa}×10{}", superscript(exponent))
+        }
+        _ => rounded.to_string(),
+    };
+    text.replace('-', "−")
+}
+
+fn superscript(exponent: &str) -> String {
+    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raised = |sign: char| {
+        sign.to_digit(10)
+            .map_or('⁻', |digit| DIGITS[digit as usize])
+    };
+    exponent.chars().map(raised).collect()
 }
 
 impl Ranged for Ruler {

@@ -1,10 +1,14 @@
 //! The curves of a panel, picked out of a table.
 
-use crate::picture::{Panel, Picture, Scale};
-use crate::table::{Column, Kind, Table};
+use super::symbols::symbol;
+use crate::output::errors::Errors;
+use crate::picture::{Panel, Picture, Scale, Scales};
+use crate::table::{Column, Kind, Table, round_to_digits};
 
 /// More curves than this cannot be told apart, so an even selection is drawn.
 pub const MOST_CURVES: usize = 8;
+/// A legend gives numbers to so many digits.
+const LEGEND_DIGITS: usize = 10;
 
 /// A point of a curve. On a log scale its coordinate is the logarithm, so a zero leaves a gap.
 #[derive(Clone, Copy)]
@@ -17,6 +21,8 @@ pub struct Point {
 pub struct Series {
     pub label: String,
     pub points: Vec<Point>,
+    /// Those whose values are smaller than their own errors.
+    pub doubtful: Vec<Point>,
 }
 
 /// The curves of one panel.
@@ -55,6 +61,41 @@ impl<'a> Curves<'a> {
         (self.slices - self.shown_slices) * self.panel.columns.len()
     }
 
+    /// Returns the scales of the panel. A path is always drawn as it is.
+    pub fn scales(&self) -> Scales {
+        let (across, up) = if self.is_path() {
+            (Scale::Linear, Scale::Linear)
+        } else {
+            (self.picture.scale, self.panel.scale)
+        };
+        Scales { across, up }
+    }
+
+    pub fn is_path(&self) -> bool {
+        self.panel.path_against.is_some()
+    }
+
+    fn columns(&self) -> impl Iterator<Item = &Column> {
+        self.panel
+            .columns
+            .iter()
+            .filter_map(|name| self.table.column(name))
+    }
+
+    /// Whether a log scale has taken the sign from any value.
+    pub fn has_lost_signs(&self) -> bool {
+        let is_negative = |column: &Column| column.values.iter().any(|&value| value < 0.0);
+        self.scales().up == Scale::Log && self.columns().any(is_negative)
+    }
+
+    /// Returns the error that all the values share, if they do.
+    pub fn tolerance(&self) -> Option<f64> {
+        match Errors::of(self.table, self.columns().next()?) {
+            Errors::Uniform(error) => Some(error),
+            Errors::Unknown | Errors::InColumn(_) => None,
+        }
+    }
+
     /// Returns the curves that are drawn. They include those of the first and last slices.
     pub fn shown(&self) -> Vec<Series> {
         let against = self
@@ -66,19 +107,11 @@ impl<'a> Curves<'a> {
             return Vec::new();
         };
         let mut shown = Vec::new();
-        for column in self
-            .panel
-            .columns
-            .iter()
-            .filter_map(|name| self.table.column(name))
-        {
+        for column in self.columns() {
             for index in 0..self.shown_slices {
                 let slice = index * (self.slices - 1) / (self.shown_slices - 1).max(1);
                 let first_row = self.first_row(slice);
-                shown.push(Series {
-                    label: self.label(column, first_row),
-                    points: self.points(against, column, first_row),
-                });
+                shown.push(self.series(against, column, first_row));
             }
         }
         shown
@@ -105,12 +138,16 @@ impl<'a> Curves<'a> {
                 let value = self.value(coordinate, first_row);
                 parts.push(match &coordinate.kind {
                     Kind::Words(words) => words[value as usize].clone(),
-                    Kind::Real | Kind::Whole => format!("{} = {value}", coordinate.name),
+                    Kind::Real | Kind::Whole => format!(
+                        "{} = {}",
+                        symbol(&coordinate.name),
+                        round_to_digits(value, LEGEND_DIGITS)
+                    ),
                 });
             }
         }
         if self.panel.columns.len() > 1 || parts.is_empty() {
-            parts.insert(0, column.name.clone());
+            parts.insert(0, symbol(&column.name));
         }
         parts.join(", ")
     }
@@ -124,21 +161,35 @@ impl<'a> Curves<'a> {
         columns.filter(|column| column.axes == [axis]).collect()
     }
 
-    fn points(&self, against: &Column, column: &Column, first_row: usize) -> Vec<Point> {
+    fn series(&self, against: &Column, column: &Column, first_row: usize) -> Series {
         let length = self.table.axes[self.bottom_axis].length;
         let stride = self.table.stride(self.bottom_axis);
-        let mut points = Vec::with_capacity(length);
+        let (scales, errors) = (self.scales(), Errors::of(self.table, column));
+        let (mut points, mut doubtful) = (Vec::with_capacity(length), Vec::new());
         for index in 0..length {
             let row = first_row + index * stride;
-            points.push(Point {
-                across: scaled(self.value(against, row), self.picture.scale),
-                up: scaled(self.value(column, row), self.panel.scale),
-            });
+            let (place, value) = (self.value(against, row), self.value(column, row));
+            // A log scale has no room for a place that is not positive.
+            if scales.across == Scale::Log && place <= 0.0 {
+                continue;
+            }
+            let point = Point {
+                across: scaled(place, scales.across),
+                up: scaled(value, scales.up),
+            };
+            points.push(point);
+            if matches!(errors, Errors::InColumn(errors) if value.abs() < self.value(errors, row)) {
+                doubtful.push(point);
+            }
         }
-        if self.panel.path_against.is_none() {
+        if !self.is_path() {
             points.sort_by(|one, other| one.across.total_cmp(&other.across));
         }
-        points
+        Series {
+            label: self.label(column, first_row),
+            points,
+            doubtful,
+        }
     }
 }
 

@@ -1,0 +1,214 @@
+//! Tables for a person to read in a terminal.
+//!
+//! Each value is rounded to its error. A table that is too wide is cut into blocks, one below the
+//! other, each of which repeats the columns that say which row is which.
+
+use std::io::{self, Write};
+
+use super::errors::Errors;
+use crate::table::{Column, Kind, Table};
+
+/// The width of a terminal.
+const WIDTH: usize = 80;
+/// The spaces between two columns.
+const GAP: usize = 2;
+/// The columns that every block repeats may take up this much of it.
+const MOST_REPEATED_WIDTH: usize = 44;
+/// A number of a size outside this range gets an exponent, so that zeros need no counting.
+const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e6;
+/// A value is shown down to the second digit of its error. A double has no more digits than the next.
+const DIGITS_OF_ERROR: f64 = 2.0;
+const MOST_DIGITS: f64 = 17.0;
+/// These columns say where a value is, and are no result.
+const COORDINATES: [&str; 10] = [
+    "r0", "x0", "r", "x", "t", "gamma", "chi", "p", "omega", "depth",
+];
+
+/// One column as it is shown.
+struct Shown<'a> {
+    column: &'a Column,
+    errors: Errors<'a>,
+    width: usize,
+}
+
+impl<'a> Shown<'a> {
+    fn new(table: &'a Table, column: &'a Column) -> Self {
+        let mut shown = Self {
+            column,
+            errors: Errors::of(table, column),
+            width: column.name.len(),
+        };
+        for index in 0..column.values.len() {
+            shown.width = shown.width.max(shown.cell(index).chars().count());
+        }
+        shown
+    }
+
+    /// Returns the text of the value with this `index`.
+    fn cell(&self, index: usize) -> String {
+        let value = self.column.values[index];
+        match (&self.column.kind, self.errors.at(index)) {
+            (Kind::Words(words), _) => words[value as usize].clone(),
+            (Kind::Whole, _) => (value as i64).to_string(),
+            (Kind::Real, Some(error)) if value.is_normal() && error.is_normal() => {
+                rounded(value, error)
+            }
+            (Kind::Real, _) if value == 0.0 => "0".to_owned(),
+            (Kind::Real, _) if PLAIN_SIZES.contains(&value.abs()) => value.to_string(),
+            (Kind::Real, _) => format!("{value:e}"),
+        }
+    }
+}
+
+/// Returns a `value` with the digits that its `error` leaves. It keeps at least one.
+fn rounded(value: f64, error: f64) -> String {
+    let decade = |number: f64| number.abs().log10().floor();
+    let digits = (decade(value) - decade(error) + DIGITS_OF_ERROR).clamp(1.0, MOST_DIGITS);
+    let decimals = digits - 1.0 - decade(value);
+    if PLAIN_SIZES.contains(&value.abs()) && decimals >= 0.0 {
+        format!("{value:.*}", decimals as usize)
+    } else {
+        format!("{value:.*e}", digits as usize - 1)
+    }
+}
+
+/// Returns the text of each column of a `table` in each of some `rows`, as a terminal would show it.
+pub fn rounded_cells(table: &Table, rows: &[usize]) -> Vec<Vec<String>> {
+    let cells = |column: &Column| {
+        let shown = Shown {
+            column,
+            errors: Errors::of(table, column),
+            width: 0,
+        };
+        rows.iter()
+            .map(|&row| shown.cell(table.value_index(column, row)))
+            .collect()
+    };
+    table.columns.iter().map(cells).collect()
+}
+
+pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
+    let shown = Vec::from_iter(table.columns.iter().map(|column| Shown::new(table, column)));
+    for (number, block) in blocks(table, &shown).iter().enumerate() {
+        if number > 0 {
+            writeln!(out)?;
+        }
+        write_line(block, |one| one.column.name.clone(), out)?;
+        for row in 0..table.rows() {
+            write_line(
+                block,
+                |one| one.cell(table.value_index(one.column, row)),
+                out,
+            )?;
+        }
+    }
+    out.flush()
+}
+
+fn write_line(
+    block: &[&Shown],
+    text: impl Fn(&Shown) -> String,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    for (index, one) in block.iter().enumerate() {
+        let width = one.width + if index == 0 { 0 } else { GAP };
+        write!(out, "{:>width$}", text(one))?;
+    }
+    writeln!(out)
+}
+
+fn width_of(columns: &[&Shown]) -> usize {
+    let with_gaps: usize = columns.iter().map(|one| one.width + GAP).sum();
+    with_gaps.saturating_sub(GAP)
+}
+
+/// Returns the columns of each block. Where there are several, each error stands beside its value.
+fn blocks<'s>(table: &Table, shown: &'s [Shown]) -> Vec<Vec<&'s Shown<'s>>> {
+    let all = Vec::from_iter(shown);
+    if width_of(&all) <= WIDTH {
+        return vec![all];
+    }
+    let (keys, results) = all.split_at(count_of_keys(table));
+    let varies = |one: &&Shown| {
+        one.column
+            .values
+            .iter()
+            .any(|&value| value != one.column.values[0])
+    };
+    let mut repeated = Vec::from_iter(keys.iter().copied().filter(varies));
+    while width_of(&repeated) > MOST_REPEATED_WIDTH {
+        repeated.pop();
+    }
+
+    let mut blocks = vec![Vec::new()];
+    let groups = keys
+        .iter()
+        .map(|&key| vec![key])
+        .chain(with_their_errors(results));
+    for group in groups {
+        let last = blocks.len() - 1;
+        if !blocks[last].is_empty() && width_of(&[&blocks[last][..], &group].concat()) > WIDTH {
+            let is_new = |one: &&Shown| {
+                group
+                    .iter()
+                    .all(|other| other.column.name != one.column.name)
+            };
+            blocks.push(repeated.iter().copied().filter(is_new).collect());
+        }
+        let last = blocks.len() - 1;
+        blocks[last].extend(group);
+    }
+    blocks
+}
+
+/// Returns how many of the first columns of a `table` say which row is which.
+fn count_of_keys(table: &Table) -> usize {
+    let is_key = |column: &&Column| {
+        let is_coordinate = table.axes.iter().any(|axis| axis.name == column.name)
+            || COORDINATES.contains(&column.name.as_str());
+        is_coordinate || column.kind != Kind::Real || column.axes.len() < table.axes.len()
+    };
+    // The parameters of a formula have any names, and come before l.
+    let parameters = table
+        .columns
+        .iter()
+        .position(|column| column.name == "l")
+        .unwrap_or(0);
+    parameters
+        + table.columns[parameters..]
+            .iter()
+            .take_while(is_key)
+            .count()
+}
+
+/// Returns each of some `columns` in a group, with the column of its own errors if there is one.
+fn with_their_errors<'s>(columns: &[&'s Shown<'s>]) -> Vec<Vec<&'s Shown<'s>>> {
+    let mut groups: Vec<Vec<&Shown>> = Vec::new();
+    for &one in columns {
+        let of_value = one.column.name.strip_suffix("_error");
+        let is_its_value =
+            |group: &&mut Vec<&Shown>| Some(group[0].column.name.as_str()) == of_value;
+        match groups.iter_mut().find(is_its_value) {
+            Some(group) => group.push(one),
+            None => groups.push(vec![one]),
+        }
+    }
+    groups
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_ends_at_the_second_digit_of_its_error() {
+        for (value, error, text) in [
+            (-0.129_122_274_392, 2.7e-8, "-0.129122274"),
+            (1.677_283_4e-4, 3e-9, "1.677283e-4"),
+            (3.14e-15, 1e-10, "3e-15"),
+            (123_456.7, 2e3, "1.235e5"),
+        ] {
+            assert_eq!(rounded(value, error), text);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! The error of each value in a table, for whatever shows values to a person.
+
+use crate::table::{Column, Kind, Table};
+
+/// In a table with one column `error`, that belongs to the columns whose names start so.
+const SHARING_ONE_ERROR: [&str; 2] = ["h_", "omega_"];
+
+/// The errors of one column.
+#[derive(Clone, Copy)]
+pub enum Errors<'a> {
+    Unknown,
+    /// Every value has this one.
+    Uniform(f64),
+    /// Each value has the one at its own index here.
+    InColumn(&'a Column),
+}
+
+impl<'a> Errors<'a> {
+    pub fn of(table: &'a Table, column: &Column) -> Self {
+        let name = column.name.as_str();
+        let is_sharing = SHARING_ONE_ERROR
+            .iter()
+            .any(|start| name.starts_with(start));
+        let shared = table.column("error").filter(|_| is_sharing);
+        let own = table.column(&format!("{name}_error")).or(shared);
+        if let Some(errors) = own.filter(|errors| errors.axes == column.axes) {
+            return Self::InColumn(errors);
+        }
+        match table.tolerance {
+            Some(tolerance) if name == "g" => Self::Uniform(tolerance),
+            Some(tolerance) if name.starts_with("g_") && column.kind == Kind::Real => {
+                let size = column
+                    .values
+                    .iter()
+                    .fold(1.0, |size, value| value.abs().max(size));
+                Self::Uniform(tolerance * size)
+            }
+            _ => Self::Unknown,
+        }
+    }
+
+    /// Returns the error of the value with this `index`, if it is known.
+    pub fn at(self, index: usize) -> Option<f64> {
+        match self {
+            Self::Unknown => None,
+            Self::Uniform(error) => Some(error),
+            Self::InColumn(errors) => Some(errors.values[index]),
+        }
+    }
+}

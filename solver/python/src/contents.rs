@@ -1,0 +1,125 @@
+//! A table on its way to Python, and on its way back to be saved, drawn or shown.
+
+use nullcone_jobs::table::{Column, Kind, Table};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use serde_json::{Value, from_value, json};
+
+use crate::arrays::{self, Array, table_to_python};
+
+/// A table as Python receives it.
+#[pyclass(frozen, get_all)]
+pub struct Contents {
+    /// Everything but the numbers, as JSON.
+    metadata: String,
+    /// Each column by its name.
+    arrays: Py<PyDict>,
+    /// Other numbers that its plot shows in their place.
+    figure: Option<Py<Contents>>,
+    /// Why it falls short of what was asked, if it does.
+    shortfall: Option<String>,
+}
+
+impl Contents {
+    /// Hands over a `table` that the release `program_version` computed.
+    pub fn new(
+        python: Python<'_>,
+        mut table: Table,
+        program_version: &str,
+        shortfall: Option<String>,
+    ) -> PyResult<Self> {
+        let mut metadata = table.metadata();
+        metadata["program_version"] = json!(program_version);
+        metadata["presentation"] = json!({
+            "axes": Vec::from_iter(table.axes.iter().map(|axis| (&axis.name, axis.length))),
+            "method": table.method,
+            "has_own_units": table.has_own_units,
+            "tolerance": table.tolerance,
+            "picture": table.picture,
+        });
+        let mut figure = None;
+        if let Some(own) = table.figure.take() {
+            let contents = Self::new(python, *own, program_version, None)?;
+            figure = Some(Py::new(python, contents)?);
+        }
+        Ok(Self {
+            metadata: metadata.to_string(),
+            arrays: table_to_python(python, table)?,
+            figure,
+            shortfall,
+        })
+    }
+}
+
+/// A table as Python hands it back. See `_tables.py`.
+#[derive(FromPyObject)]
+pub struct Returned<'py> {
+    metadata: String,
+    columns: Vec<ReturnedColumn<'py>>,
+}
+
+#[derive(FromPyObject)]
+struct ReturnedColumn<'py> {
+    name: String,
+    /// The indices of its axes.
+    axes: Vec<usize>,
+    values: Array<'py>,
+    is_whole: bool,
+    /// If there are any, its values are indices into these.
+    words: Vec<String>,
+}
+
+impl Returned<'_> {
+    pub fn into_table(self) -> PyResult<Table> {
+        let damaged =
+            |error| PyValueError::new_err(format!("this result's record is damaged: {error}"));
+        let mut table = empty_table(&self.metadata).map_err(damaged)?;
+        for column in self.columns {
+            let lengths = column
+                .axes
+                .iter()
+                .map(|&axis| Some(table.axes.get(axis)?.length));
+            let values = arrays::copy(&column.name, &column.values)?;
+            if lengths.product::<Option<usize>>() != Some(values.len()) {
+                let name = column.name;
+                return Err(PyValueError::new_err(format!(
+                    "{name} no longer has the shape of its axes"
+                )));
+            }
+            let kind = match (column.words.is_empty(), column.is_whole) {
+                (false, _) => Kind::Words(column.words),
+                (true, true) => Kind::Whole,
+                (true, false) => Kind::Real,
+            };
+            table.columns.push(Column {
+                name: column.name,
+                axes: column.axes,
+                kind,
+                values,
+            });
+        }
+        Ok(table)
+    }
+}
+
+/// Returns the table with this `metadata`, and as yet no columns.
+fn empty_table(metadata: &str) -> serde_json::Result<Table> {
+    let mut metadata: Value = serde_json::from_str(metadata)?;
+    let mut presentation = metadata["presentation"].take();
+    let mut table = Table {
+        command: from_value(metadata["command"].take())?,
+        parameters: from_value(metadata["parameters"].take())?,
+        plan: from_value(metadata["plan"].take())?,
+        method: from_value(presentation["method"].take())?,
+        has_own_units: from_value(presentation["has_own_units"].take())?,
+        tolerance: from_value(presentation["tolerance"].take())?,
+        picture: from_value(presentation["picture"].take())?,
+        ..Table::default()
+    };
+    for (name, length) in from_value::<Vec<(String, usize)>>(presentation["axes"].take())? {
+        table.add_axis(&name, length);
+    }
+    table.guess_picture();
+    Ok(table)
+}
