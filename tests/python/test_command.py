@@ -93,7 +93,8 @@ REFUSALS = {
     "green --r0 6 --r 7 --t 1 --keep-direct --subtract-direct": "cannot be used with",
     "green --p 6 --gamma 1 --t 1": "--p cannot be used with --gamma",
     "tail --l 0 --r0 6 --t 5": "far above",
-    "frequency --l 2 --r0 6 --omega 0": "positive",
+    "frequency --potential -2*sech(x)^2 --x0 1 --omega 0": "diverges",
+    f"{MODES} --t 1 --plot g.svg --scale steep": "log-log",
     "frequency --l 2 --r0 6 --omega 1e12": "--max-cells",
     "sweep --l 2 --r0 6,2 --t 1 --out s": "greater than 2",
     "sweep --l 2 --r0 6 --t 1 --out s --shard 2/2": "from 0",
@@ -140,7 +141,9 @@ def test_the_three_formats_hold_the_same_numbers():
     objects = json.loads(run(f"{words} --format json").stdout)
     header, *table = (line.split() for line in run(f"{words} --format table").stdout.splitlines())
     for place, name in enumerate(header):
-        assert [row[name] for row in objects] == [float(row[place]) for row in table] == found[name].tolist()
+        assert [row[name] for row in objects] == found[name].tolist()
+        # A terminal shows the digits that the tolerance leaves.
+        assert [float(row[place]) for row in table] == pytest.approx(found[name], rel=0, abs=1e-11)
 
 
 def test_output_does_not_depend_on_the_threads():

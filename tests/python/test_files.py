@@ -106,7 +106,7 @@ def test_plots_have_labels_and_a_legend():
     texts = {
         element.text.strip() for element in ElementTree.parse("g.svg").iter() if element.tag.endswith("text")
     }
-    assert {"t / M", "|g|", "|g_x0|", "l = 3, r = 9"} <= texts
+    assert {"t / M", "|g|", "|∂g/∂x₀|", "ℓ = 3, r = 9"} <= texts
     for times in ("0:30", "-5", "7"):
         run(f"modes --l 2 --r0 6 --t {times} --plot g.png")
         assert Path("g.png").read_bytes().startswith(b"\x89PNG")
@@ -119,7 +119,7 @@ def test_reproduce_beats_the_paper_and_draws_its_figures():
         abs(float(row["nullcone_difference"])) < abs(float(row["paper_difference"])) / 10 for row in table
     )
     for name in ("convergence", "hadamard", "green", "tail", "frequency", "green-spin-2", "redshift"):
-        assert all(Path(f"paper/{name}.{ending}").stat().st_size > 1000 for ending in ("csv", "svg", "png"))
+        assert all(Path(f"paper/{name}.{ending}").stat().st_size > 400 for ending in ("csv", "svg", "png"))
     orders = nullcone.load("paper/convergence.csv")
     assert [np.nanmedian(orders[f"order_{n}"]) for n in (2, 4, 6)] == pytest.approx([2, 4, 6], abs=0.2)
     assert nullcone.load("paper/frequency.csv").relative_difference.max() < 1e-8

@@ -41,7 +41,7 @@ def test_one_observer_serves_many_orbits():
 
 def test_a_waveform_is_drawn_signed_with_a_curve_for_each_mode():
     nullcone.waveform(r0=10, l=2, m=[1, 2], u="0:200", plot="h.svg")
-    assert "l = 2, m = 1" in Path("h.svg").read_text()
+    assert "ℓ = 2, m = 1" in Path("h.svg").read_text()
 
 
 def test_a_plunge_has_nothing_for_the_horizon():

@@ -67,7 +67,7 @@ def test_a_sweep_knows_its_worldline_again():
 def test_scattering_has_its_columns_and_its_plot():
     result = nullcone.scattering(speed=0.2, impact=21, tolerance=0.03, plot="s.svg", out="s.h5")
     assert abs(result.angle_change - 0.8017) < result.angle_change_error
-    assert "r cos(phi)" in Path("s.svg").read_text()
+    assert "r cos φ" in Path("s.svg").read_text()
     assert nullcone.load("s.h5").energy == [result.energy]
 
 

@@ -29,7 +29,7 @@ pub struct Job {
 impl Job {
     /// Starts the threads of this job, and returns the session through which it can be watched.
     pub fn open_session(&self) -> Result<Session> {
-        Session::new(&self.resources, Products::new(&self.request, &self.files))
+        Session::new(&self.resources, Products::new(&self.files))
     }
 
     /// Checks the request and the paths of its files, then computes it and writes those files.

@@ -5,8 +5,8 @@
 use nullcone::{Control, Limits};
 
 use crate::failure::Result;
-use crate::output::{self, MOST_CURVES, text};
-use crate::request::{Files, Request};
+use crate::output::{MOST_CURVES, text};
+use crate::request::Files;
 
 /// The program's code, stacks and small allocations.
 const PROGRAM_BYTES: f64 = 1.2e7;
@@ -14,10 +14,6 @@ const PROGRAM_BYTES: f64 = 1.2e7;
 const POINT_BYTES: f64 = 40.0;
 /// One number of a table.
 pub const VALUE_BYTES: f64 = 8.0;
-/// The HDF5 writer holds so many more copies of a table.
-const HDF5_COPIES: f64 = 2.0;
-/// A point has so many coordinates of its own, t and r, which a file stores once for all modes.
-const POINT_COORDINATES: f64 = 2.0;
 /// A row of text repeats up to so many coordinates: l, r0, r and t.
 const ROW_COORDINATES: f64 = 4.0;
 /// One cell of a table as text.
@@ -42,15 +38,12 @@ pub struct ResultSize {
 /// What will be made of a result.
 #[derive(Clone, Copy)]
 pub struct Products {
-    has_hdf5: bool,
     has_plot: bool,
 }
 
 impl Products {
-    pub fn new(request: &Request, files: &Files) -> Self {
+    pub fn new(files: &Files) -> Self {
         Self {
-            // The files of a sweep are HDF5.
-            has_hdf5: request.writes_folder() || files.out.as_deref().is_some_and(output::is_hdf5),
             has_plot: files.plot.is_some(),
         }
     }
@@ -59,11 +52,8 @@ impl Products {
     fn bytes(self, size: ResultSize) -> f64 {
         let rows = size.points * size.repeats;
         let columns = size.columns as f64;
-        let mut bytes = if self.has_hdf5 {
-            HDF5_COPIES * VALUE_BYTES * (rows * columns + POINT_COORDINATES * size.points)
-        } else {
-            TEXT_CELL_BYTES * rows.min(text::ROWS_AT_ONCE as f64) * (columns + ROW_COORDINATES)
-        };
+        let mut bytes =
+            TEXT_CELL_BYTES * rows.min(text::ROWS_AT_ONCE as f64) * (columns + ROW_COORDINATES);
         if self.has_plot {
             let drawn_points = rows.min(MOST_CURVES as f64 * size.points);
             bytes += columns * (PANEL_BYTES + DRAWN_POINT_BYTES * drawn_points);

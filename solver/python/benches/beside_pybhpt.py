@@ -6,6 +6,7 @@ tolerance, and for each harmonic the fewest samples that are right. Finding thos
 
 import time
 from collections.abc import Callable
+from typing import Literal
 
 import nullcone
 from pybhpt.flux import FluxMode
@@ -63,18 +64,19 @@ def timed(job: Callable[[], float], repeats: int) -> tuple[float, float]:
 
 
 def compare(p: float, e: float, harmonics: range) -> None:
-    def ours(method: str) -> tuple[float, float]:
-        keywords = {"p": p, "e": e, "l": 2, "m": 2, "method": method, "threads": 1}
-        return timed(lambda: float(nullcone.flux(**keywords).energy_infinity), 3)
+    def ours(method: Literal["frequency", "time"]) -> tuple[float, float]:
+        return timed(
+            lambda: float(nullcone.flux(p=p, e=e, l=2, m=2, method=method, threads=1).energy_infinity), 3
+        )
 
-    results = {method: ours(method) for method in ("frequency", "time")}
+    results = {"frequency": ours("frequency"), "time": ours("time")}
     theirs = Teukolsky(p, e)
     plan = theirs.plan(harmonics, TOLERANCE * results["frequency"][0] / 2)
     flux, seconds = timed(lambda: sum(theirs.flux(n, samples) for n, samples in plan.items()), 2)
     print(f"p = {p}, e = {e}: pybhpt takes {seconds:.3f} s for {len(plan)} harmonics")
     for method, (own_flux, own_seconds) in results.items():
-        difference = abs(own_flux / flux - 1)
-        print(f"  {method}: {own_seconds:.3f} s, {seconds / own_seconds:.2f} times as fast, {difference:.0e} apart")
+        ratio, difference = seconds / own_seconds, abs(own_flux / flux - 1)
+        print(f"  {method}: {own_seconds:.3f} s, {ratio:.2f} times as fast, {difference:.0e} apart")
 
 
 if __name__ == "__main__":

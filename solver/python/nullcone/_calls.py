@@ -7,12 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._keywords import Common
+from ._keywords import Common, Resources
 from ._request import Request
 from ._result import Result
 
 
-def run(function: str, arguments: Mapping[str, object], common: Common) -> Result:
+def run(function: str, arguments: Mapping[str, object], common: Resources) -> Result:
     """Runs a ``function``, whose ``arguments`` are its ``locals()`` before it has set any other."""
     for name in common:
         if name not in Common.__annotations__:

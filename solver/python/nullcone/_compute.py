@@ -184,4 +184,4 @@ def reproduce(*, out: Path, no_comments: bool = False, **resources: Unpack[Resou
     Returns:
         The paper's two tables beside our values, with a row for each ``orbit`` and ``quantity``.
     """
-    return run("reproduce", {"out": out, "no_comments": no_comments}, {**resources})
+    return run("reproduce", {"out": out, "no_comments": no_comments}, resources)

@@ -30,7 +30,9 @@ def _row(tag: str, cells: Sequence[str]) -> str:
 def as_html(table: Table, count: int, caption: str) -> str:
     """Returns the first and last of the ``count`` rows of a ``table``, each value rounded to its error."""
     is_cut = count > 2 * _ROWS_AT_EACH_END
-    rows = [*range(_ROWS_AT_EACH_END), *range(count - _ROWS_AT_EACH_END, count)] if is_cut else [*range(count)]
+    rows = (
+        [*range(_ROWS_AT_EACH_END), *range(count - _ROWS_AT_EACH_END, count)] if is_cut else [*range(count)]
+    )
     lines = [_row("td", cells) for cells in zip(*_native.cells(table, rows), strict=True)]
     if is_cut:
         lines.insert(_ROWS_AT_EACH_END, _row("td", ["..."] * len(table.columns)))

@@ -21,7 +21,17 @@ Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 Path: TypeAlias = str | os.PathLike[str]
 Scale: TypeAlias = Literal["linear", "log", "log-log"]
 
-_SWITCHES = ("portable", "no_comments", "keep_direct", "subtract_direct", "pointwise", "time_domain", "exact", "total", "periapsis")
+_SWITCHES = (
+    "portable",
+    "no_comments",
+    "keep_direct",
+    "subtract_direct",
+    "pointwise",
+    "time_domain",
+    "exact",
+    "total",
+    "periapsis",
+)
 
 
 class Resources(TypedDict, total=False):
@@ -97,7 +107,7 @@ def plain(keyword: str, value: object) -> Plain:
         return os.fsdecode(value)
     # A slice tells whether a range has a second number, even if it is too long for ``len``.
     if isinstance(value, range) and value[1:]:
-        first, last, step = doubles(keyword, [value[0], value[-1], value.step]).tolist()
+        first, last, step = map(float, doubles(keyword, [value[0], value[-1], value.step]))
         return EvenlySpaced(first, last, step)
     return flat(keyword, doubles(keyword, value))
 

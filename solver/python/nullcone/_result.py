@@ -45,7 +45,9 @@ class Result(Mapping[str, NDArray[Any]]):
         program_version: The release of nullcone that computed it.
     """
 
-    def __init__(self, arrays: Mapping[str, NDArray[Any]], metadata: Mapping[str, Any], figure: Result | None = None) -> None:
+    def __init__(
+        self, arrays: Mapping[str, NDArray[Any]], metadata: Mapping[str, Any], figure: Result | None = None
+    ) -> None:
         self._arrays = dict(arrays)
         # These still have every axis, as a file does.
         self._metadata = dict(metadata)
@@ -82,7 +84,9 @@ class Result(Mapping[str, NDArray[Any]]):
         most_axes = max(map(len, self.dimensions.values()), default=0)
         variables = {name: (self.dimensions[name], np.array(array)) for name, array in self._arrays.items()}
         dataset: xarray.Dataset = _optional("xarray").Dataset(variables, attrs=self._record())
-        places = [name for name, axes in self.dimensions.items() if len(axes) < most_axes or name in ("l", "m")]
+        places = [
+            name for name, axes in self.dimensions.items() if len(axes) < most_axes or name in ("l", "m")
+        ]
         return dataset.set_coords(places)
 
     def save(self, path: Path, *, no_comments: bool = False) -> None:

@@ -15,7 +15,7 @@ from ._arrays import Doubles
 
 @dataclass(frozen=True)
 class Column:
-    """One flat array, with the indices of its axes. If it has ``words``, its values are indices into those."""
+    """One flat array, with the indices of its axes. If it has ``words``, its values index those."""
 
     name: str
     axes: list[int]

@@ -99,6 +99,7 @@ impl Returned<'_> {
                 values,
             });
         }
+        table.guess_picture();
         Ok(table)
     }
 }
@@ -120,6 +121,5 @@ fn empty_table(metadata: &str) -> serde_json::Result<Table> {
     for (name, length) in from_value::<Vec<(String, usize)>>(presentation["axes"].take())? {
         table.add_axis(&name, length);
     }
-    table.guess_picture();
     Ok(table)
 }

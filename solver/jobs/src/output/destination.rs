@@ -37,11 +37,6 @@ fn format_of(path: &Path, endings: &Endings) -> Option<FileFormat> {
     Some(*format)
 }
 
-/// Whether a table would be written to this `path` as HDF5.
-pub fn is_hdf5(path: &Path) -> bool {
-    format_of(path, DATA_ENDINGS) == Some(FileFormat::Hdf5)
-}
-
 /// A file that has been found writable, and whose ending says what it holds.
 pub struct Destination {
     path: PathBuf,

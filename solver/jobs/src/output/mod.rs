@@ -6,10 +6,11 @@ mod destination;
 mod errors;
 pub mod hdf5;
 mod npz;
+mod numbers;
 mod plot;
 pub mod text;
 
 pub use self::aligned::rounded_cells;
 pub use self::destination::Destination;
-pub(crate) use self::destination::is_hdf5;
+use self::numbers::write_numbers;
 pub(crate) use self::plot::MOST_CURVES;

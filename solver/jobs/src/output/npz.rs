@@ -6,6 +6,7 @@ use std::io::{self, Seek, Write};
 
 use zip::write::{SimpleFileOptions, ZipWriter};
 
+use super::write_numbers;
 use crate::table::{Column, Kind, Table};
 
 /// The bytes that start a `.npy` file of version 1.0.
@@ -14,8 +15,6 @@ const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
 const ALIGNMENT: usize = 64;
 /// An array of more values than this nears zip's limit of 4 GiB, and gets its 64-bit extension.
 const LARGE_ARRAY: usize = 1 << 28;
-/// So many values are turned into bytes at a time.
-const VALUES_AT_ONCE: usize = 1 << 14;
 
 pub fn write(table: &Table, out: &mut (impl Write + Seek)) -> io::Result<()> {
     let mut archive = ZipWriter::new(out);
@@ -36,18 +35,7 @@ fn write_column(
     let data_type = if is_real { "<f8" } else { "<i8" };
     start_array(archive, &column.name, data_type, shape)?;
 
-    let to_bytes = |&value: &f64| {
-        if is_real {
-            value.to_le_bytes()
-        } else {
-            (value as i64).to_le_bytes()
-        }
-    };
-    for values in column.values.chunks(VALUES_AT_ONCE) {
-        let bytes: Vec<u8> = values.iter().flat_map(to_bytes).collect();
-        archive.write_all(&bytes)?;
-    }
-    Ok(())
+    write_numbers(column, archive)
 }
 
 /// Writes one string as NumPy holds it, with four bytes for each character.

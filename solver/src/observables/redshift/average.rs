@@ -29,7 +29,7 @@ pub struct Means<'a> {
     /// The mean of H_inf.
     pub limit: f64,
     /// So many steps reach round-off in those.
-    pub exact_steps: usize,
+    exact_steps: usize,
 }
 
 /// The weights of the rule that has so many `steps`, for a mean over t of something per unit of t.

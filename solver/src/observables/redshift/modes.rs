@@ -93,19 +93,11 @@ impl<'a> Station<'a> {
         })
     }
 
-    /// Forgets every mode that was evolved.
-    pub fn start_again(&mut self) {
-        self.modes.truncate(2);
-    }
-
     /// Adds each l up to `l_max` that is new, from modes of this `tolerance`.
     pub fn extend(&mut self, l_max: u32, tolerance: f64, control: &Control) -> Result<()> {
         let new = Vec::from_iter(self.modes.len() as u32..=l_max);
         for group in new.chunks(SAMPLED_TOGETHER) {
             let multipoles = group[0]..=group[group.len() - 1];
-            let radius = self.particle.radius;
-            let (first, last) = multipoles.clone().into_inner();
-            control.begin_stage(format!("r0 = {radius:.4}: l = {first} to {last}"));
             let found = self.integrate(multipoles, tolerance, control)?;
             self.modes.extend(found);
         }

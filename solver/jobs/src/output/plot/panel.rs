@@ -73,7 +73,7 @@ impl PanelDrawing {
                 scales.across,
                 side_margin,
             ),
-            up: Ruler::around(points().map(|point| point.up), scales.up, VERTICAL_MARGIN),
+            up: Ruler::around_most(points().map(|point| point.up), scales.up, VERTICAL_MARGIN),
             curves,
             has_markers,
             is_path: source.is_path(),

@@ -45,17 +45,24 @@ pub struct Ruler {
 impl Ruler {
     /// Makes a ruler that holds the `values`, with a `margin` that is a share of their range.
     pub fn around(values: impl Iterator<Item = f64>, scale: Scale, margin: f64) -> Self {
-        let mut sorted: Vec<f64> = values.filter(|value| value.is_finite()).collect();
-        sorted.sort_by(f64::total_cmp);
-        let mut low = sorted.first().copied().unwrap_or(0.0);
-        let high = sorted.last().copied().unwrap_or(1.0);
-        if scale == Scale::Log {
-            if let Some(lowest_usual) = sorted.get(sorted.len() / POINTS_FOR_EACH_OUTLIER) {
-                low = low.max(lowest_usual - OUTLIER_DECADES);
-            }
-            low = low.max(high - MOST_DECADES);
-        }
+        Self::holding(&sorted(values), scale, margin)
+    }
 
+    /// The same, but a log scale leaves off the values that lie beside the zeros of a curve.
+    pub fn around_most(values: impl Iterator<Item = f64>, scale: Scale, margin: f64) -> Self {
+        let mut sorted = sorted(values);
+        if let (Scale::Log, Some(highest)) = (scale, sorted.last()) {
+            let lowest_usual = sorted[sorted.len() / POINTS_FOR_EACH_OUTLIER];
+            let floor = (lowest_usual - OUTLIER_DECADES).max(highest - MOST_DECADES);
+            sorted[0] = sorted[0].max(floor);
+        }
+        Self::holding(&sorted, scale, margin)
+    }
+
+    /// Makes a ruler from the first of some `sorted` values to the last.
+    fn holding(sorted: &[f64], scale: Scale, margin: f64) -> Self {
+        let low = sorted.first().copied().unwrap_or(0.0);
+        let high = sorted.last().copied().unwrap_or(1.0);
         let largest = low.abs().max(high.abs());
         let size = if scale == Scale::Log || largest == 0.0 {
             1.0
@@ -152,9 +159,16 @@ impl Ruler {
                 );
             }
         }
-        ticks.retain(|tick| self.range.contains(tick));
+        ticks.retain(|tick| (-NEGLIGIBLE..=1.0 + NEGLIGIBLE).contains(&self.share(*tick)));
         ticks
     }
+}
+
+/// Returns the finite ones of some `values`, in order.
+fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut sorted: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+    sorted.sort_by(f64::total_cmp);
+    sorted
 }
 
 fn number_text(value: f64, digits: f64, is_plain: bool) -> String {

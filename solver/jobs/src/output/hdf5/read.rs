@@ -1,0 +1,118 @@
+//! Reads the HDF5 files of this and every earlier release.
+
+use std::error::Error;
+use std::path::Path;
+
+use hdf5_pure::{AttrValue, DType, File};
+
+use super::AXIS_LABELS;
+use crate::failure::{Failure, Result};
+use crate::table::{Axis, FORMAT_VERSION, Kind, Table};
+
+/// What a step of reading gives, or whatever went wrong in it.
+type Read<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// What a file holds.
+pub struct Stored {
+    /// The result.
+    pub table: Table,
+    /// The release of nullcone that wrote it.
+    pub program_version: String,
+}
+
+/// Reads a file of this or an earlier release, with those columns whose names are `wanted`.
+pub fn read(path: &Path, wanted: impl Fn(&str) -> bool) -> Result<Stored> {
+    read_file(path, wanted).map_err(|error| {
+        let cause = match std::fs::File::open(path) {
+            Err(unreadable) => unreadable.to_string(),
+            // A failure of our own already says what is wrong.
+            Ok(_) if error.is::<Failure>() => error.to_string(),
+            Ok(_) => format!("it is damaged, or nullcone did not write it ({error})"),
+        };
+        Failure::Refused(format!("cannot read {}: {cause}", path.display()))
+    })
+}
+
+fn read_file(path: &Path, wanted: impl Fn(&str) -> bool) -> Read<Stored> {
+    let file = File::open_streaming(path)?;
+    check_whole(&file)?;
+    let attributes = file.root().attrs()?;
+    check_format_version(attributes.get("format_version"))?;
+
+    let text = |name: &str| {
+        attributes
+            .get(name)
+            .and_then(AttrValue::as_str)
+            .ok_or(format!("it has no {name}"))
+    };
+    let mut table = Table::new(text("command")?);
+    table.parameters = serde_json::from_str(text("parameters")?)?;
+    table.plan = serde_json::from_str(text("plan")?)?;
+    for name in text("columns")?.split(',') {
+        if wanted(name) {
+            read_column(&file, name, &mut table)?;
+        }
+    }
+    Ok(Stored {
+        table,
+        program_version: text("program_version")?.to_owned(),
+    })
+}
+
+/// Refuses a file that has been cut short.
+fn check_whole(file: &File) -> Read<()> {
+    let length = file.file_size();
+    let stated_length = file.superblock().eof_address;
+    if length < stated_length {
+        return Err(format!("it ends after {length} of its {stated_length} bytes").into());
+    }
+    Ok(())
+}
+
+/// Refuses a file of a later format than this release knows.
+fn check_format_version(attribute: Option<&AttrValue>) -> Read<()> {
+    let version = attribute
+        .and_then(AttrValue::as_i64)
+        .ok_or("it has no format_version")?;
+    if version > FORMAT_VERSION {
+        return Err(Box::new(Failure::Refused(format!(
+            "it has format {version}, but this release knows only {FORMAT_VERSION}; \
+             upgrade nullcone"
+        ))));
+    }
+    Ok(())
+}
+
+/// Adds the dataset `name` to a `table`, with any of its axes that the table does not have yet.
+fn read_column(file: &File, name: &str, table: &mut Table) -> Read<()> {
+    let dataset = file.dataset(name)?;
+    let attributes = dataset.attrs()?;
+    let shape = dataset.shape()?;
+    let labels = attributes
+        .get(AXIS_LABELS)
+        .and_then(AttrValue::as_strings)
+        .unwrap_or_default();
+    if labels.len() < shape.len() {
+        return Err(format!("the axes of {name} have no labels").into());
+    }
+
+    let mut axes = Vec::new();
+    for (label, &length) in labels.iter().zip(&shape) {
+        let axis = Axis {
+            name: label.clone(),
+            length: length as usize,
+        };
+        axes.push(match table.axes.iter().position(|known| *known == axis) {
+            Some(index) => index,
+            None => table.add_axis(&axis.name, axis.length),
+        });
+    }
+
+    let kind = if dataset.dtype()? == DType::F64 {
+        Kind::Real
+    } else {
+        Kind::Whole
+    };
+    table.add(name, &axes, kind, dataset.read_f64()?);
+    Ok(())
+}

@@ -1,0 +1,210 @@
+//! From a table to an HDF5 file.
+//!
+//! The file holds the root group, the header of each dataset, the heap, and then the numbers. The
+//! parts name each other's addresses, but their sizes do not depend on those. So they are made once
+//! to find the addresses, and again with them.
+
+use std::io::{self, Write};
+
+use serde_json::Value;
+
+use super::AXIS_LABELS;
+use super::encoding::{Header, Heap, Type, superblock};
+use crate::output::write_numbers;
+use crate::table::{Column, FORMAT_VERSION, Kind, PROGRAM_VERSION, Table};
+
+/// With this name, netCDF and xarray take a scale for a bare dimension. Its length follows.
+const BARE_DIMENSION: &str = "This is a netCDF dimension but not a netCDF variable.";
+
+pub fn write(table: &Table, out: &mut impl Write) -> io::Result<()> {
+    let objects = Objects::new(table);
+    let unknown = Addresses {
+        headers: vec![0; objects.datasets.len()],
+        ..Addresses::default()
+    };
+    let (_, addresses) = objects.all_but_numbers(&unknown);
+    out.write_all(&objects.all_but_numbers(&addresses).0)?;
+    for column in &table.columns {
+        write_numbers(column, out)?;
+    }
+    Ok(())
+}
+
+#[derive(Default)]
+struct Addresses {
+    /// Of each dataset.
+    headers: Vec<u64>,
+    heap: u64,
+    numbers: u64,
+}
+
+struct Dataset<'a> {
+    name: String,
+    /// A scale that only gives the length of its axis has none.
+    column: Option<&'a Column>,
+    /// The axis of which it is the scale.
+    scale_of: Option<usize>,
+}
+
+struct Objects<'a> {
+    table: &'a Table,
+    /// The columns come first.
+    datasets: Vec<Dataset<'a>>,
+    /// For each axis, the index of its scale among those.
+    scales: Vec<usize>,
+}
+
+impl<'a> Objects<'a> {
+    /// An axis has the column of its own name for a scale, if that runs over it alone.
+    fn new(table: &'a Table) -> Self {
+        let mut datasets = Vec::from_iter(table.columns.iter().map(|column| Dataset {
+            name: column.name.clone(),
+            column: Some(column),
+            scale_of: None,
+        }));
+        let mut scales = Vec::new();
+        for (index, axis) in table.axes.iter().enumerate() {
+            let named = table
+                .columns
+                .iter()
+                .position(|column| column.name == axis.name);
+            let own = named.filter(|&named| table.columns[named].axes == [index]);
+            let scale = own.unwrap_or(datasets.len());
+            if own.is_none() {
+                datasets.push(Dataset {
+                    name: axis.name.clone() + if named.is_some() { "_index" } else { "" },
+                    column: None,
+                    scale_of: None,
+                });
+            }
+            datasets[scale].scale_of = Some(index);
+            scales.push(scale);
+        }
+        Self {
+            table,
+            datasets,
+            scales,
+        }
+    }
+
+    /// Returns the start of the file if its parts were at these `addresses`, and where they are.
+    fn all_but_numbers(&self, addresses: &Addresses) -> (Vec<u8>, Addresses) {
+        let mut heap = Heap::at(addresses.heap);
+        let size_of = |column: &Column| 8 * column.values.len() as u64;
+        let length = addresses.numbers + self.table.columns.iter().map(size_of).sum::<u64>();
+        let mut bytes = superblock(length);
+        bytes.extend(self.root(addresses, &mut heap).finish());
+
+        let (mut found, mut numbers) = (Addresses::default(), addresses.numbers);
+        for dataset in &self.datasets {
+            found.headers.push(bytes.len() as u64);
+            bytes.extend(self.header(dataset, numbers, addresses, &mut heap).finish());
+            numbers += dataset.column.map_or(0, size_of);
+        }
+        found.heap = bytes.len() as u64;
+        bytes.extend(heap.finish());
+        found.numbers = bytes.len() as u64;
+        (bytes, found)
+    }
+
+    fn root(&self, addresses: &Addresses, heap: &mut Heap) -> Header {
+        let (table, mut header) = (self.table, Header::of_group());
+        for (dataset, &address) in self.datasets.iter().zip(&addresses.headers) {
+            header.add_link(&dataset.name, address);
+        }
+        header.add_attribute(
+            "format_version",
+            Type::Integer(8),
+            &[],
+            &FORMAT_VERSION.to_le_bytes(),
+        );
+        let names = Vec::from_iter(table.columns.iter().map(|column| column.name.as_str()));
+        for (name, text) in [
+            ("program_version", PROGRAM_VERSION.to_owned()),
+            ("command", table.command.clone()),
+            ("columns", names.join(",")),
+            (
+                "parameters",
+                Value::from(table.parameters.clone()).to_string(),
+            ),
+            ("plan", Value::from(table.plan.clone()).to_string()),
+        ] {
+            header.add_attribute(name, Type::Text, &[], &heap.store_text(&text));
+        }
+        header
+    }
+
+    /// Returns the header of a `dataset`, whose numbers are at this `address` if it has any.
+    fn header(
+        &self,
+        dataset: &Dataset,
+        address: u64,
+        addresses: &Addresses,
+        heap: &mut Heap,
+    ) -> Header {
+        let axes = dataset
+            .column
+            .map_or(dataset.scale_of.as_slice(), |column| &column.axes);
+        let shape = Vec::from_iter(axes.iter().map(|&axis| self.table.axes[axis].length));
+        let kind = match dataset.column {
+            Some(column) if column.kind == Kind::Real => Type::Double,
+            _ => Type::Integer(8),
+        };
+        let mut header = Header::of_dataset(kind, &shape, dataset.column.map(|_| address));
+        if axes.is_empty() {
+            return header;
+        }
+
+        let labels = axes
+            .iter()
+            .flat_map(|&axis| heap.store_text(&self.table.axes[axis].name));
+        header.add_attribute(
+            AXIS_LABELS,
+            Type::Text,
+            &[axes.len()],
+            &Vec::from_iter(labels),
+        );
+        if let Some(axis) = dataset.scale_of {
+            self.mark_as_scale(&mut header, dataset, axis, addresses);
+        } else {
+            let scale_of =
+                |&axis: &usize| heap.store(&addresses.headers[self.scales[axis]].to_le_bytes(), 1);
+            let scales = Vec::from_iter(axes.iter().flat_map(scale_of));
+            header.add_attribute("DIMENSION_LIST", Type::Addresses, &[axes.len()], &scales);
+        }
+        header
+    }
+
+    /// Says in the `header` of a `dataset` that it is the scale of an `axis`, and which others use it.
+    fn mark_as_scale(
+        &self,
+        header: &mut Header,
+        dataset: &Dataset,
+        axis: usize,
+        addresses: &Addresses,
+    ) {
+        let name = match dataset.column {
+            Some(column) => column.name.clone(),
+            None => format!("{BARE_DIMENSION}{:10}", self.table.axes[axis].length),
+        };
+        header.add_fixed_text("CLASS", "DIMENSION_SCALE");
+        header.add_fixed_text("NAME", &name);
+
+        let mut users = Vec::new();
+        for (other, address) in self.datasets.iter().zip(&addresses.headers) {
+            if let (Some(column), None) = (other.column, other.scale_of)
+                && let Some(place) = column.axes.iter().position(|&own| own == axis)
+            {
+                users.push([address.to_le_bytes(), (place as u64).to_le_bytes()].concat());
+            }
+        }
+        if !users.is_empty() {
+            header.add_attribute(
+                "REFERENCE_LIST",
+                Type::AxisOfDataset,
+                &[users.len()],
+                &users.concat(),
+            );
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! A column as raw numbers, which is how both binary formats hold it.
+
+use std::io::{self, Write};
+
+use crate::table::{Column, Kind};
+
+/// So many values are turned into bytes at a time.
+const VALUES_AT_ONCE: usize = 1 << 14;
+
+/// Writes each value of a `column` in eight little-endian bytes, as a double or as an integer.
+pub fn write_numbers(column: &Column, out: &mut impl Write) -> io::Result<()> {
+    let to_bytes: fn(&f64) -> [u8; 8] = match column.kind {
+        Kind::Real => |value| value.to_le_bytes(),
+        Kind::Whole => |&value| (value as i64).to_le_bytes(),
+        Kind::Words(_) => {
+            let name = &column.name;
+            return Err(io::Error::other(format!(
+                "{name} holds words, so save it as .csv or .json"
+            )));
+        }
+    };
+    for values in column.values.chunks(VALUES_AT_ONCE) {
+        out.write_all(&Vec::from_iter(values.iter().flat_map(to_bytes)))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,115 @@
+//! The radii at which modes are evolved. A rule with twice the steps keeps all those of the last.
+
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
+
+use rayon::prelude::*;
+
+use super::modes::{Station, exact, limit_of_modes};
+use crate::control::Control;
+use crate::error::Result;
+use crate::observables::mode_sum::Term;
+use crate::worldline::orbit::bound::BoundOrbit;
+
+/// The steps of the first rule are halved at most so many times.
+pub const MOST_HALVINGS: u32 = 10;
+
+pub struct Stations<'a> {
+    orbit: &'a BoundOrbit,
+    /// Those of the finest rule that there can be.
+    finest_steps: usize,
+    /// By their indices in that rule.
+    by_index: BTreeMap<usize, Station<'a>>,
+}
+
+impl<'a> Stations<'a> {
+    /// None yet, for a first rule of so many `steps`.
+    pub fn new(orbit: &'a BoundOrbit, steps: usize) -> Self {
+        Self {
+            orbit,
+            finest_steps: steps << MOST_HALVINGS,
+            by_index: BTreeMap::new(),
+        }
+    }
+
+    pub fn count(&self) -> usize {
+        self.by_index.len()
+    }
+
+    pub fn can_halve(&self, steps: usize) -> bool {
+        steps < self.finest_steps
+    }
+
+    /// Forgets every mode.
+    pub fn clear(&mut self) {
+        self.by_index.clear();
+    }
+
+    /// The indices of the rule with so many `steps`. A circle has one.
+    fn indices(&self, steps: usize) -> impl Iterator<Item = usize> + use<> {
+        let last = if self.orbit.e == 0.0 {
+            0
+        } else {
+            self.finest_steps
+        };
+        (0..=last).step_by(self.finest_steps / steps)
+    }
+
+    /// Gives the rule with so many `steps` every l up to `l_max`, from modes of this `tolerance`.
+    pub fn extend(
+        &mut self,
+        steps: usize,
+        l_max: u32,
+        tolerance: f64,
+        control: &Control,
+    ) -> Result<()> {
+        for index in self.indices(steps) {
+            if !self.by_index.contains_key(&index) {
+                let chi = PI * (index as f64 / self.finest_steps as f64);
+                self.by_index.insert(index, Station::new(self.orbit, chi)?);
+            }
+        }
+        let stride = self.finest_steps / steps;
+        let of_rule = self
+            .by_index
+            .iter_mut()
+            .filter(|(index, _)| *index % stride == 0);
+        let mut stations = Vec::from_iter(of_rule.map(|(_, station)| station));
+        stations.retain(|station| station.modes.len() <= l_max as usize);
+
+        // A few modes cannot keep the threads busy, so several stations then go side by side.
+        let new_modes = |station: &&mut Station| l_max as usize + 1 - station.modes.len();
+        let are_few = stations
+            .iter()
+            .all(|station| new_modes(station) < 2 * rayon::current_num_threads());
+        let together = if are_few {
+            rayon::current_num_threads()
+        } else {
+            1
+        };
+        let control = &control
+            .clone()
+            .with_limits(control.limits().shared_between(together));
+        let count = stations.len();
+        for (done, group) in stations.chunks_mut(together).enumerate() {
+            control.begin_stage(format!(
+                "radius {} of {count}, l to {l_max}",
+                together * done + 1
+            ));
+            let extend = |station: &mut &mut Station| station.extend(l_max, tolerance, control);
+            group.par_iter_mut().try_for_each(extend)?;
+        }
+        Ok(())
+    }
+
+    /// The sum of `H_l - H_inf` over the rule that has these `weights`, for one `l`.
+    pub fn less_limit(&self, l: u32, weights: &[f64]) -> Term {
+        let mut sum = Term::default();
+        for (index, &weight) in self.indices((weights.len() - 1).max(1)).zip(weights) {
+            let station = &self.by_index[&index];
+            let limit = exact(limit_of_modes(station.particle));
+            sum = sum.plus(station.modes[l as usize].plus(limit, -1.0), weight);
+        }
+        sum
+    }
+}
