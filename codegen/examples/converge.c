@@ -1,9 +1,10 @@
-/* Drives an exported scheme of order 8, and prints how it converges about several base points.
+/* Drives an exported scheme, and prints how it converges about several base points.
  *
  *   cargo codegen stencil --order 8 --format c > scheme.c
  *   cc -O2 -I. codegen/examples/converge.c -o converge -lm && ./converge
  *
- * For the one-sided family, export that instead and add -DONE_SIDED.
+ * For the one-sided family, export that instead and add -DONE_SIDED. For another order, such as 10,
+ * add -DORDER=10.
  *
  * The potential is U = -2 / cosh(x)^2, whose Green function is known. It gives the strip of
  * initial data, and the largest error up to a = b = 4.
@@ -13,7 +14,16 @@
 
 #include "scheme.c"
 
-enum { ORDER = 8, MOST = 200 };
+#ifndef ORDER
+#define ORDER 8
+#endif
+
+/* The name of an exported function. EXPORTED(centred, step) is centred_8_step at order 8. */
+#define EXPORTED(family, job) WITH_ORDER(family, ORDER, job)
+#define WITH_ORDER(family, order, job) JOINED(family, order, job)
+#define JOINED(family, order, job) family##_##order##_##job
+
+enum { MOST = 200 };
 static const double STRIP = 1.0, END = 4.0;
 
 /* x0. */
@@ -32,7 +42,7 @@ static double step(double h, int i, int j) {
   for (int p = 0; p < ORDER; p++)
     for (int q = 0; p + q < ORDER; q++) near[ORDER * p + q] = g[i - p][j - q];
   for (int p = 1 - ORDER; p < ORDER; p++) U[ORDER - 1 + p] = -2 / pow(cosh(base + (j - i + p) * h / 2), 2);
-  return one_sided_8_step(h, near, U);
+  return EXPORTED(one_sided, step)(h, near, U);
 }
 #else
 static double step(double h, int i, int j) {
@@ -44,9 +54,9 @@ static double step(double h, int i, int j) {
     T[n + 1] = slope / (n + 1);
     U[n] = -2 * slope;
   }
-  centred_8_weights(h, U, W);
+  EXPORTED(centred, weights)(h, U, W);
   for (int m = 0; m < ORDER; m++) level[m] = g[i + ORDER / 2 - 1 - m][j - ORDER / 2 + m];
-  return centred_8_step(W, level, g[i - 1][j - 1]);
+  return EXPORTED(centred, step)(W, level, g[i - 1][j - 1]);
 }
 #endif
 

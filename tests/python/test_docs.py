@@ -1,7 +1,7 @@
 """Runs every code block of the manual, and every example.
 
 A block is left out only if its fence says why: ``install``, ``slurm``, ``benchmark`` or ``tests``.
-Rust blocks are run by rustdoc.
+The README's Rust is run by rustdoc. A block ``text output`` must be what the block before it prints.
 """
 
 import os
@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from conftest import BINARIES, ROOT, rows
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 # The aliases `cargo codegen` and `cargo verify` would compile every dependency anew, with other features.
 BUILD_WITH_VERIFY = "build --quiet --release --workspace --bins --features nullcone-tests/verify"
@@ -30,25 +30,49 @@ cargo() {{
 ENVIRONMENT = {**os.environ, "PATH": f"{BINARIES}:{Path(sys.executable).parent}:{os.environ['PATH']}"}
 
 
+def run_in_shell(block):
+    """What a block prints. Its variables are kept for the next block, as in a user's shell."""
+    script = f"{CARGO}\nsource .variables\n{block}\ndeclare -p LAPSE POTENTIAL > .variables 2>/dev/null || true"
+    return subprocess.check_output(["bash", "-euc", script], env=ENVIRONMENT, text=True)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_blocks_of_a_page_run_in_order(page):
     subprocess.run(["cp", "-r", ROOT / "generated", ROOT / "codegen", "."], check=True)
     os.symlink(ROOT / "solver", "solver")
+    Path(".variables").touch()
+    printed = ""
     for fence, block in re.findall(r"^```(.*?)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
         if fence == "sh":
-            subprocess.run(
-                ["bash", "-euc", CARGO + block], check=True, env=ENVIRONMENT, stdout=subprocess.DEVNULL
-            )
+            printed = run_in_shell(block)
         elif fence == "python":
             subprocess.run([sys.executable, "-c", block], check=True)
+        elif fence == "text output":
+            for piece in block.split("...\n"):
+                assert piece in printed
+        elif fence == "rust":
+            assert page.name == "README.md"
         else:
-            assert fence in ("text", "rust", "sh install", "sh slurm", "sh benchmark", "sh tests")
+            assert fence in ("text", "math", "sh install", "sh slurm", "sh benchmark", "sh tests")
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists(), target
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_leads_to_every_page():
+    readme = (ROOT / "README.md").read_text()
+    for page in PAGES[1:]:
+        assert f"({page.relative_to(ROOT)})" in readme
 
 
 def run_slurm_tasks(indices):

@@ -142,6 +142,14 @@ def test_the_exported_c_scheme_converges_at_order_8(family):
     assert found["error"].max() < 10 * (4 / 96) ** 8
 
 
+def test_the_c_driver_takes_another_order():
+    Path("scheme.c").write_text(codegen("stencil --order 6 --format c"))
+    driver = ROOT / "codegen/examples/converge.c"
+    subprocess.run(["gcc", "-O2", "-Wall", "-Werror", "-I.", "-DORDER=6", driver, "-lm"], check=True)
+    orders = columns(subprocess.check_output("./a.out", text=True))["order"]
+    assert orders.min() > 5.5 and orders.mean() < 7
+
+
 def test_the_exported_rust_schemes_give_known_values():
     source = codegen("stencil --order 4 --degree 16 --format rust")
     source += codegen("stencil --family one-sided --order 2 --format rust")

@@ -9,6 +9,11 @@ use nullcone::{
     Derivative, Estimate, Formula, FormulaPotential, Potential, ReggeWheeler, SelfForce, Zerilli,
 };
 
+/// Lets rustdoc run the README's Rust.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
 /// A row of a reference table.
 #[derive(Debug)]
 pub struct Row(Vec<(String, String)>);

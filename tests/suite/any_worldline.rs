@@ -103,7 +103,8 @@ fn the_methods_agree_on_one_worldline_of_each_kind() {
     }
 }
 
-/// `F_t = (8 pi / (u^t r^2)) sum_l sum_{m>0} |Y_lm|^2 omega Im [g](omega)`, from the radial equation.
+/// `F_t = (8 pi / (u^t r^2)) sum_l sum_{m>0} |Y_lm|^2 omega Im [g](omega)`, from the radial
+/// equation.
 #[test]
 fn the_work_on_a_circle_is_the_flux_that_leaves() {
     let ratio = |n: u32| {

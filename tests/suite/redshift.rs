@@ -44,7 +44,8 @@ fn every_reference_redshift_holds_and_circles_reach_eleven_digits() {
     }
 }
 
-/// On this orbit the black hole's ringing gives l = 2 harmonics that the lower ones do not foretell.
+/// On this orbit the black hole's ringing gives l = 2 harmonics that the lower ones do not
+/// foretell.
 #[test]
 #[ignore = "it is slow, and the other tests cover its parts"]
 fn the_error_covers_the_ringing_after_periapsis() {

@@ -17,8 +17,8 @@ use crate::values::by;
 /// gravitational waves on Schwarzschild.
 /// Units are G = c = 1, and M = 1 unless a lapse says otherwise.
 ///
-/// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. It may hold `pi/2`. The exit status is 2 for a
-/// request that is refused, and 1 for a run that could not meet what was asked.
+/// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. It may hold `pi/2`. The exit
+/// status is 2 for a request that is refused, and 1 for a run that could not meet what was asked.
 #[derive(Parser)]
 #[command(name = "nullcone", bin_name = "nullcone", version)]
 #[command(after_help = "Example:\n  nullcone modes --l 0:100 --r0 6 --t 0:240:0.1 --out modes.csv")]

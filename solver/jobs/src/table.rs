@@ -68,7 +68,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// Whether its lengths and times are in the user's own units, and not in those of the mass.
     pub has_own_units: bool,
-    /// The error of g, if no column gives one. For a derivative it is relative, where that is above 1.
+    /// The error of g, if no column gives one. For a derivative it is relative, where that is above
+    /// 1.
     pub tolerance: Option<f64>,
     /// What a plot of it shows.
     pub picture: Option<Picture>,

@@ -21,8 +21,8 @@ use crate::wave::solve::solver::Solver;
 pub const SHORTER_WINDOW: f64 = 0.8;
 /// Periods of the lowest frequency under the window of a plain transform.
 pub(super) const PERIODS: f64 = 20.0;
-/// omega = 0 has the window of a wave that turns by this angle while light crosses the larger radius.
-/// That leaves out 1e-11 of the slowest tail.
+/// omega = 0 has the window of a wave that turns by this angle while light crosses the larger
+/// radius. That leaves out 1e-11 of the slowest tail.
 const STATIC_RADIANS: f64 = 1e-4;
 /// The ring-down is over once it is below this.
 const QUIET: f64 = 1e-16;

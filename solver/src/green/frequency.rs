@@ -18,9 +18,9 @@ const LEAST_STATIC_WRONSKIAN: f64 = 1e-9;
 
 /// `integral g(t) exp(i omega t) dt` between the tortoise coordinates `base` and `field`.
 ///
-/// It is `psi_in(x_<) psi_up(x_>) / (psi_in' psi_up - psi_in psi_up')`, good to about 1e-12. A negative
-/// frequency gives the conjugate, and zero the static Green function. The potential must settle to
-/// a limit on each side of its [core](Potential::core).
+/// It is `psi_in(x_<) psi_up(x_>) / (psi_in' psi_up - psi_in psi_up')`, good to about 1e-12. A
+/// negative frequency gives the conjugate, and zero the static Green function. The potential must
+/// settle to a limit on each side of its [core](Potential::core).
 ///
 /// ```
 /// use nullcone::{Complex64, Control, PoschlTeller, frequency_green};

@@ -24,8 +24,8 @@ const SEARCH_GROWTH: f64 = 1.5;
 const MOST_SEARCHES: usize = 80;
 /// U this many times farther out stands for its limit, which a massive field has above zero.
 const DISTANCE_OF_LIMIT: f64 = 1000.0;
-/// A static solution is started from distances that grow by this factor, at most so many times, until
-/// its slope changes by less than the last share.
+/// A static solution is started from distances that grow by this factor, at most so many times,
+/// until its slope changes by less than the last share.
 const STATIC_GROWTH: f64 = 30.0;
 const MOST_STATIC_STARTS: usize = 9;
 const STATIC_CHANGE: f64 = 1e-13;

@@ -169,9 +169,9 @@ impl Green {
 
     /// Takes the direct part out for any spin.
     ///
-    /// Its modes are subtracted for every l from 0, with g taken as 0 below l = s. What is left has a
-    /// step at the light cone, which is summed exactly and not smeared. At the base point the result
-    /// is `-s^2 f / (2 r^2)`.
+    /// Its modes are subtracted for every l from 0, with g taken as 0 below l = s. What is left has
+    /// a step at the light cone, which is summed exactly and not smeared. At the base point the
+    /// result is `-s^2 f / (2 r^2)`.
     pub fn subtract_direct(self, subtract_direct: bool) -> Self {
         Self {
             subtract_direct,

@@ -95,8 +95,8 @@ struct FitsOnWindow {
 }
 
 impl Fits {
-    /// The fits to so many `modes`, of a field that is `beamed` up to this l. Their shapes begin with
-    /// that of k = `first_shape`, which is 0 if B is fitted too.
+    /// The fits to so many `modes`, of a field that is `beamed` up to this l. Their shapes begin
+    /// with that of k = `first_shape`, which is 0 if B is fitted too.
     pub fn new(modes: usize, beamed: f64, first_shape: usize) -> Self {
         let on_window = |window: Window| FitsOnWindow {
             own: window.weights(first_shape),

@@ -4,7 +4,8 @@
 //! equation, and `dY_lm/dtheta` for Regge and Wheeler's. With `lam = (l-1)(l+2)/2`,
 //!
 //! ```text
-//! s_1 = -c conj((A_0 + i m A_1 - m^2 A_2) Y)      s_2 = c B conj(Y)      c = 8 pi f / (E lam (lam+1))
+//! s_1 = -c conj((A_0 + i m A_1 - m^2 A_2) Y)      s_2 = c B conj(Y)
+//! c = 8 pi f / (E lam (lam+1))
 //! ```
 //!
 //! On a circle these are the sources of Hopper and Evans (2010) as arXiv:2010.15818 gives them, but

@@ -54,8 +54,8 @@ impl WaveModes {
         Ok(multipoles)
     }
 
-    /// Lists each `(l, m)` of these `multipoles`, apart from those with |m| > l. Unless m is given, it
-    /// runs from the `lowest_m`.
+    /// Lists each `(l, m)` of these `multipoles`, apart from those with |m| > l. Unless m is given,
+    /// it runs from the `lowest_m`.
     pub(crate) fn pairs(
         &self,
         session: &Session,

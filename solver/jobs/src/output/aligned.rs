@@ -16,7 +16,8 @@ const GAP: usize = 2;
 const MOST_REPEATED_WIDTH: usize = 44;
 /// A number of a size outside this range gets an exponent, so that zeros need no counting.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e6;
-/// A value is shown down to the second digit of its error. A double has no more digits than the next.
+/// A value is shown down to the second digit of its error. A double has no more digits than the
+/// next.
 const DIGITS_OF_ERROR: f64 = 2.0;
 const MOST_DIGITS: f64 = 17.0;
 /// These columns say where a value is, and are no result.
@@ -72,7 +73,8 @@ fn rounded(value: f64, error: f64) -> String {
     }
 }
 
-/// Returns the text of each column of a `table` in each of some `rows`, as a terminal would show it.
+/// Returns the text of each column of a `table` in each of some `rows`, as a terminal would show
+/// it.
 pub fn rounded_cells(table: &Table, rows: &[usize]) -> Vec<Vec<String>> {
     let cells = |column: &Column| {
         let shown = Shown {

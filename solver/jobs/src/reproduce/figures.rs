@@ -189,7 +189,7 @@ pub fn redshift(control: &Control) -> Result<Table> {
     let differences = ours
         .iter()
         .zip(published)
-        .map(|([own], other)| own.value - other);
+        .map(|([own], other)| (own.value - other).abs());
     table.add_real("difference", &axes, differences);
     let panels = [
         Panel::linear("Delta_U", &["published", "Delta_U"]),
@@ -271,10 +271,7 @@ pub fn frequency(control: &Control) -> Result<Table> {
 
     let panels = [
         Panel::linear("transform of g", &["time_domain_real", "time_domain_imag"]),
-        Panel::log(
-            "difference from the radial equation",
-            &["relative_difference"],
-        ),
+        Panel::log("error, by the radial equation", &["relative_difference"]),
     ];
     table.picture = Some(Picture::new("omega", Style::Lines, panels));
     Ok(table)

@@ -5,8 +5,9 @@
 //! ```
 //!
 //! The waveform is followed far to each side, and then goes straight to its
-//! [memory](crate::observables::waves::memory). That last stretch adds to L alone. The check follows
-//! it less far, on other panels and from its own evolution, so it shows every kind of error.
+//! [memory](crate::observables::waves::memory). That last stretch adds to L alone. The check
+//! follows it less far, on other panels and from its own evolution, so it shows every kind of
+//! error.
 
 use std::cell::Cell;
 use std::f64::consts::PI;

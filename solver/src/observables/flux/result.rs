@@ -42,12 +42,13 @@ impl CircularMode {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Radiation {
-    /// dE/dt, or for a whole encounter the energy itself. A value that is not well above its error is noise.
+    /// dE/dt, or for a whole encounter the energy itself. A value that is not well above its error
+    /// is noise.
     pub energy: Estimate,
     /// dL/dt, or the angular momentum itself.
     pub angular_momentum: Estimate,
-    /// The master function just on this side of the particle. Only one mode of a circle has one, and
-    /// not for m = 0.
+    /// The master function just on this side of the particle. Only one mode of a circle has one,
+    /// and not for m = 0.
     pub master_function: Option<MasterFunction>,
 }
 

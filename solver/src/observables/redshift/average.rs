@@ -1,9 +1,9 @@
 //! The mean over proper time round an orbit, by the trapezoid rule in chi.
 //!
 //! The rule with n steps on half an orbit mistakes the harmonic `cos(2n chi)` for a constant. Its
-//! error is judged in two ways from the last harmonics that it does resolve. One takes them to go on
-//! falling as they have. The other takes them to fall as those of the limit H_inf do, which has the
-//! same singularities and whose error is known.
+//! error is judged in two ways from the last harmonics that it does resolve. One takes them to go
+//! on falling as they have. The other takes them to fall as those of the limit H_inf do, which has
+//! the same singularities and whose error is known.
 
 use std::f64::consts::PI;
 
@@ -98,7 +98,8 @@ impl<'a> Means<'a> {
         steps
     }
 
-    /// The error of a rule with so many `steps` in a `mean`. `harmonic` gives the sum with any weights.
+    /// The error of a rule with so many `steps` in a `mean`. `harmonic` gives the sum with any
+    /// weights.
     pub fn error(&self, steps: usize, mean: f64, harmonic: impl Fn(&[f64]) -> f64) -> f64 {
         if self.orbit.e == 0.0 {
             return 0.0;

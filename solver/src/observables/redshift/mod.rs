@@ -24,8 +24,8 @@ use crate::error::{Error, Result, require_tolerance};
 use crate::numerics::estimate::Estimate;
 use crate::worldline::orbit::bound::BoundOrbit;
 
-/// A round has helped if it brings the error below this share of what it was. The tolerance is given
-/// up after so many in a row that have not.
+/// A round has helped if it brings the error below this share of what it was. The tolerance is
+/// given up after so many in a row that have not.
 const WORTHWHILE: f64 = 0.7;
 const MOST_FRUITLESS_ROUNDS: usize = 2;
 

@@ -7,8 +7,8 @@
 //! Psi = integral (-s_1 g + s_2 g_x) dt        Psi_x = integral (-s_1 g_x0 + s_2 g_x_x0) dt
 //! ```
 //!
-//! This is `h_uu` in the Regge-Wheeler gauge less a total derivative in proper time. It has the same
-//! mean, and needs no side and no local term. l = 0 and 1 are known, in a gauge that is
+//! This is `h_uu` in the Regge-Wheeler gauge less a total derivative in proper time. It has the
+//! same mean, and needs no side and no local term. l = 0 and 1 are known, in a gauge that is
 //! asymptotically flat.
 
 use std::f64::consts::PI;
@@ -268,7 +268,8 @@ impl BaseSources {
         Self { sector, orders }
     }
 
-    /// What multiplies g and its [`DERIVATIVES`] in the integral over t, at a particle of the `past`.
+    /// What multiplies g and its [`DERIVATIVES`] in the integral over t, at a particle of the
+    /// `past`.
     fn factors(&self, past: Particle) -> [f64; 4] {
         let coupling = Coupling::new(self.sector, past);
         let [mut of_g, mut of_g_x, mut of_g_x0, mut of_g_x_x0] = [0.0; 4];

@@ -97,8 +97,8 @@ impl<'a> Work<'a> {
         Ok(work)
     }
 
-    /// Refuses modes to `l_max` on so many `steps` if they are past a limit. It plans a few l at one
-    /// radius.
+    /// Refuses modes to `l_max` on so many `steps` if they are past a limit. It plans a few l at
+    /// one radius.
     fn check_cost(&self, steps: usize, l_max: u32) -> Result<()> {
         let (control, station) = (&self.solver.control, Station::new(self.orbit, FRAC_PI_2)?);
         let mut cells = 0.0;
@@ -210,7 +210,8 @@ impl<'a> Work<'a> {
         Ok(means)
     }
 
-    /// The largest of the last harmonics of one `l` on so many `steps`, apart from their own errors.
+    /// The largest of the last harmonics of one `l` on so many `steps`, apart from their own
+    /// errors.
     fn last_harmonics(&mut self, l: u32, steps: usize) -> Result<f64> {
         self.extend(steps, l)?;
         let size = |harmonic: usize| {

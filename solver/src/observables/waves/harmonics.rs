@@ -8,7 +8,8 @@
 //! ```
 //!
 //! The orbit is symmetric about periapsis, so half of it serves, with the real parts of
-//! `s exp(i omega t)`. Harmonics are taken in bands from n = 0, both ways, until they have died away.
+//! `s exp(i omega t)`. Harmonics are taken in bands from n = 0, both ways, until they have died
+//! away.
 
 use num_complex::Complex64;
 
@@ -23,13 +24,13 @@ use crate::wave::distant::Runs;
 use crate::wave::problem::late_tail::WithSlope;
 use crate::worldline::orbit::bound::{BoundOrbit, OrbitSample};
 
-/// The first band each way has so many harmonics. Each has twice as many as the last, up to the next
-/// figure.
+/// The first band each way has so many harmonics. Each has twice as many as the last, up to the
+/// next figure.
 const FIRST_BAND: usize = 4;
 const WIDEST_BAND: usize = 32;
 /// Half an orbit takes so many steps for each radian that the phase turns through in a unit of chi,
-/// so many over the width in which the orbit is analytic, and so many more. The check takes the last
-/// share of those.
+/// so many over the width in which the orbit is analytic, and so many more. The check takes the
+/// last share of those.
 const STEPS_PER_RADIAN: f64 = 0.7;
 const STEPS_OVER_WIDTH: f64 = 22.0;
 const FEWEST_STEPS: f64 = 20.0;

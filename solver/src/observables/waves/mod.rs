@@ -7,8 +7,8 @@
 //! Psi(u) = integral (-s_1 G + s_2 G_x) dt  +  side s_2 / (2 (1 - side v))
 //! ```
 //!
-//! The integral is over all of the orbit that lies behind the observer's front, and the last term is
-//! taken where the orbit crosses that.
+//! The integral is over all of the orbit that lies behind the observer's front, and the last term
+//! is taken where the orbit crosses that.
 //!
 //! | Module | Its part |
 //! |---|---|

@@ -31,13 +31,15 @@ use crate::worldline::orbit::bound::BoundOrbit;
 /// The check of the radial equation takes steps of this share of the usual length.
 const CHECKING_STEP: f64 = 0.73;
 /// R is interpolated in `ln(r - 2)`. That takes so many radii, then l plus so many for each unit of
-/// half its range, then so many for each radian of the wave. The check takes the last share of those.
+/// half its range, then so many for each radian of the wave. The check takes the last share of
+/// those.
 const FEWEST_RADII: f64 = 18.0;
 const EXTRA_POWERS_OF_R: f64 = 12.0;
 const RADII_PER_RADIAN: f64 = 1.2;
 const SHARE_IN_CHECK: f64 = 0.9;
 
-/// The transforms of both observers, with the horizon first. Each lacks a phase, which no flux needs.
+/// The transforms of both observers, with the horizon first. Each lacks a phase, which no flux
+/// needs.
 pub struct FromRadialEquation<'a> {
     pub sector: Sector,
     pub control: &'a Control,
@@ -61,7 +63,8 @@ impl Receiver for FromRadialEquation<'_> {
 }
 
 impl FromRadialEquation<'_> {
-    /// A negative frequency has the conjugate of this, but its harmonic has the same size either way.
+    /// A negative frequency has the conjugate of this, but its harmonic has the same size either
+    /// way.
     fn at(&self, omega: f64, places: &[Place], is_check: bool) -> Result<Sides<Transform>> {
         if omega == 0.0 {
             // It carries no flux.
@@ -179,7 +182,8 @@ impl<'a> OnOrbit<'a> {
         transforms
     }
 
-    /// At each of the tail's radii, for each frequency, its transform with tau counted from its onset.
+    /// At each of the tail's radii, for each frequency, its transform with tau counted from its
+    /// onset.
     fn tail_transforms(&self, band: Band) -> Vec<Vec<WithSlope<Complex64>>> {
         let mut sums = vec![vec![WithSlope::default(); band.count]; self.tail_points.places.len()];
         for Exponential { rate, amplitudes } in &self.tail {

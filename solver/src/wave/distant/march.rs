@@ -230,8 +230,8 @@ impl March<'_, '_> {
         Some(axis_of_larger(changes))
     }
 
-    /// Solves a `rectangle` as one patch, and moves its `edges` to the far side of it. Returns about
-    /// how much the integral of G's slope along each axis is wrong by.
+    /// Solves a `rectangle` as one patch, and moves its `edges` to the far side of it. Returns
+    /// about how much the integral of G's slope along each axis is wrong by.
     fn solve_patch(&mut self, rectangle: Rectangle, edges: &mut Null<Edge>) -> Result<Null> {
         let task = &self.task;
         self.medium.sample(task.potential, rectangle, task.order);

@@ -47,7 +47,8 @@ impl OpenOrbit {
         Ok(orbit)
     }
 
-    /// Its end in the direction of time with this `sign`, if a horizon begins at this `least_lapse`.
+    /// Its end in the direction of time with this `sign`, if a horizon begins at this
+    /// `least_lapse`.
     pub fn end_toward(&self, sign: f64, least_lapse: f64) -> End {
         let is_outside = |span: f64| lapse(self.at(sign * span).radius) > least_lapse;
         let is_on_horizon = !is_outside(LONGEST);

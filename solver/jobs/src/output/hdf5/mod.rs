@@ -1,4 +1,5 @@
-//! HDF5 files: a dataset for each column, a dimension scale for each axis, and the rest as attributes.
+//! HDF5 files: a dataset for each column, a dimension scale for each axis, and the rest as
+//! attributes.
 //!
 //! A library reads them. No library without a C dependency can tie a dataset to its scales, so they
 //! are written here, in the few forms of the HDF5 specification that they need.

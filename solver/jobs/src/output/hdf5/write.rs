@@ -175,7 +175,8 @@ impl<'a> Objects<'a> {
         header
     }
 
-    /// Says in the `header` of a `dataset` that it is the scale of an `axis`, and which others use it.
+    /// Says in the `header` of a `dataset` that it is the scale of an `axis`, and which others use
+    /// it.
     fn mark_as_scale(
         &self,
         header: &mut Header,
