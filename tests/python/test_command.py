@@ -83,7 +83,7 @@ REFUSALS = {
     "modes --observer horizon --potential sech(x)^2 --x 1 --depth 1": "exact tail",
     "modes --l 2 --r 6 --depth 1": "--depth needs --observer",
     "waveform --l 2 --u 0": "the orbit is missing",
-    "waveform --p 10 --l 2 --u 1e10": "at most 1e9",
+    "waveform --p 10 --l 2 --u 1e10": "at most 1.000e9",
     "waveform --p 10 --l 2 --m 2 --theta 1 --u 0": "--theta cannot be used with --m",
     "waveform --energy 0.9 --angular-momentum 0 --l 2 --u 0": "past horizon",
     "radiated --energy 0.96 --angular-momentum 3.9 --l 2": "radiates for ever",

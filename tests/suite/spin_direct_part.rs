@@ -1,5 +1,7 @@
 //! The Green functions of spins 1 and 2, and of Zerilli's equation, less their direct parts.
 
+use std::f64::consts::TAU;
+
 use nullcone::Green;
 
 fn sums() -> [Green; 3] {
@@ -64,7 +66,8 @@ fn the_gradient_is_that_of_the_sum() {
 #[test]
 fn the_sum_tends_to_its_limit_at_the_base_point() {
     const RADIUS: f64 = 6.0;
-    let points = [0.0, 1e-9, 1e-2].map(|lag| [lag, RADIUS, 0.0]);
+    let places = [(0.0, 0.0), (1e-9, 0.0), (1e-2, 0.0), (0.0, TAU)];
+    let points = places.map(|(lag, angle)| [lag, RADIUS, angle]);
     for (sum, spin) in sums().into_iter().zip([1.0, 2.0, 2.0]) {
         let limit = -spin * spin * (1.0 - 2.0 / RADIUS) / (2.0 * RADIUS * RADIUS);
         // G is symmetric in its two points, so one of them has half the derivative of the limit.

@@ -327,3 +327,55 @@ fn a_negative_angular_momentum_mirrors_the_waves() {
         }
     }
 }
+
+#[test]
+fn a_fast_particle_has_its_memory_as_early_as_it_can_be_followed() {
+    let orbit = from_infinity(20.0, 0.0);
+    let observer = Observer::at_infinity().tolerance(1e-2);
+    let refusal = observer.waveform(&orbit, &[(2, 0)], &[-1e9]).unwrap_err();
+    assert!(refusal.to_string().contains("at most 1.25"), "{refusal}");
+
+    let speed = (1.0 - 1.0 / 400.0_f64).sqrt();
+    let (y, gap) = (speed.recip(), speed.powi(-2) - 1.0);
+    let curvature = 3.0 * gap * gap * speed.atanh() - 3.0 * y.powi(3) + 5.0 * y;
+    let harmonic = -(5.0 / (16.0 * PI)).sqrt();
+    let expected = 8.0 * PI * 20.0 * speed * curvature * harmonic / 24.0_f64.sqrt();
+    let found = observer.waveform(&orbit, &[(2, 0)], &[-1.2e7]).unwrap()[0][0];
+    assert!((found.value.re - expected).abs() < 1e-3, "{found:?}");
+}
+
+#[test]
+fn an_encounter_that_outlasts_its_waveform_is_refused() {
+    let slow_and_wide = ConstantsOfMotion::incoming(1e-3, 1e7).unwrap();
+    for orbit in [
+        Orbit::with_constants(slow_and_wide).unwrap(),
+        from_infinity(1000.0, 0.0),
+    ] {
+        let refusal = FluxSolver::new().radiated(&orbit, &[(2, 0)]).unwrap_err();
+        assert!(refusal.to_string().contains("followed only"), "{refusal}");
+    }
+}
+
+#[test]
+fn noise_on_the_horizon_is_within_its_error() {
+    // Tidal heating gives about 4e-28 here, for all of l = 2.
+    let orbit = Orbit::with_constants(ConstantsOfMotion::incoming(0.5, 1e4).unwrap()).unwrap();
+    let found = FluxSolver::new().radiated(&orbit, &[(2, 2)]).unwrap();
+    let energy = found[0].horizon.energy;
+    assert!(energy.value < energy.error + 1e-27, "{energy:?}");
+}
+
+#[test]
+fn loose_errors_of_a_plunge_cover_a_sharper_waveform() {
+    let times = Vec::from_iter((-200..=400).map(|step| f64::from(step) / 2.0));
+    let [loose, sharp] = [1e-4, 1e-9].map(|tolerance| {
+        let observer = Observer::at_infinity().tolerance(tolerance);
+        let modes = [(2, 0), (2, 2), (3, 1)];
+        let strains = observer.waveform(&from_infinity(1.0, 0.0), &modes, &times);
+        strains.unwrap().concat()
+    });
+    for (loose, sharp) in loose.iter().zip(sharp) {
+        let miss = (loose.value - sharp.value).norm();
+        assert!(miss <= loose.error, "{loose:?}, {sharp:?}");
+    }
+}

@@ -97,7 +97,9 @@ impl ConeStep {
 
     /// C at this `angle` gamma, which is 0 outside the cone.
     pub fn at(self, angle: f64) -> ModeValue {
-        if angle.sin().atan2(angle.cos()).abs() <= self.eta.g {
+        // A whole turn is itself rounded.
+        let rounding = 2.0 * f64::EPSILON * angle.abs();
+        if angle.sin().atan2(angle.cos()).abs() <= self.eta.g + rounding {
             self.height
         } else {
             ModeValue::default()

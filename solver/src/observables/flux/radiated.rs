@@ -27,7 +27,7 @@ use crate::observables::source::Order;
 use crate::observables::waves::Families;
 use crate::observables::waves::interpolation::Panel;
 use crate::observables::waves::memory::memory;
-use crate::observables::waves::signal::{LATEST_TIME, Signal, extent_for};
+use crate::observables::waves::signal::{Signal, extent_for, latest_time};
 use crate::spacetime::schwarzschild::lapse;
 use crate::wave::distant::Runs;
 use crate::wave::problem::coordinates::{Side, Sides};
@@ -106,6 +106,11 @@ struct Encounter<'a> {
     /// Its radius at t = 0, and its speed there as a static observer measures it.
     radius: f64,
     speed: f64,
+    energy: f64,
+    /// `1 - v` at infinity.
+    slowness: f64,
+    /// Its waveform is known for so long to each side of u = 0.
+    latest_time: f64,
 }
 
 /// The energy and angular momentum of one mode, from one run.
@@ -113,10 +118,13 @@ struct Encounter<'a> {
 struct Carried {
     energy: f64,
     angular_momentum: f64,
+    /// So much of the energy may be that of noise.
+    energy_of_noise: f64,
 }
 
 impl<'a> Encounter<'a> {
     fn new(solver: &'a FluxSolver, orbit: &'a Orbit) -> Result<Self> {
+        let latest_time = latest_time(&orbit.0);
         let Course::Open(orbit) = &orbit.0 else {
             return Err(Error::Invalid(
                 "a bound orbit radiates for ever; use `flux` for its mean rate".to_owned(),
@@ -128,13 +136,23 @@ impl<'a> Encounter<'a> {
              radiates without limit; use one that comes from infinity"
         );
         let zero = orbit.at(0.0);
-        Ok(Self {
+        let encounter = Self {
             solver,
             orbit,
             tolerance: solver.tolerance_or(FluxSolver::DEFAULT_RADIATED_TOLERANCE)?,
             radius: zero.radius,
             speed: (1.0 - lapse(zero.radius) / zero.energy.powi(2)).sqrt(),
-        })
+            energy: zero.energy,
+            slowness: orbit.at(orbit.start.time).slowness(-1.0),
+            latest_time,
+        };
+        let needed = FEWEST_PASSAGES * encounter.passage() / encounter.slowness;
+        require!(
+            needed <= latest_time,
+            "the waves of this orbit last until about u = {needed:.0e}, and can be followed only to \
+             {latest_time:.0e}; use a closer passage, or a speed that is farther from 0 and from 1"
+        );
+        Ok(encounter)
     }
 
     /// The time that it takes to pass.
@@ -145,13 +163,12 @@ impl<'a> Encounter<'a> {
     /// The waveform of one `l` is followed for this long to each side of u = 0, if it has this
     /// `allowed` error.
     fn duration(&self, l: u32, allowed: f64) -> f64 {
-        let slowness = self.orbit.at(self.orbit.start.time).slowness(-1.0);
         // No mode changes by more than this.
-        let change = self.speed.powi(l as i32 - 2) / self.radius;
+        let change = self.energy * self.speed.powi(l as i32 - 2) / self.radius;
         let passages = (change / allowed)
             .powf(SLOWEST_FALL.recip())
             .max(FEWEST_PASSAGES);
-        (self.passage() * passages / slowness).min(LATEST_TIME)
+        (self.passage() * passages / self.slowness).min(self.latest_time)
     }
 
     /// The sum of one `l` over both signs of m.
@@ -195,7 +212,7 @@ impl<'a> Encounter<'a> {
         wants_horizon: bool,
     ) -> Result<Vec<Sides<Radiation>>> {
         // This is about how much those modes change by, from the multipole formula.
-        let change = (self.speed / 2.0).powi(lowest as i32 - 2) / self.radius;
+        let change = self.energy * (self.speed / 2.0).powi(lowest as i32 - 2) / self.radius;
         let allowed = SHARE_OF_TOLERANCE * self.tolerance.min(LOOSEST_TOLERANCE) * change;
         let undefined = Estimate::new(f64::NAN, f64::NAN);
         let mut found = Vec::new();
@@ -243,7 +260,8 @@ impl<'a> Encounter<'a> {
             let mut energy = estimate(run.energy, check.energy);
             let mut momentum = estimate(run.angular_momentum, check.angular_momentum);
             // The two runs may agree by chance, so neither error is less than this makes it.
-            let least = allowed * (run.energy / self.passage() / (4.0 * PI)).sqrt();
+            let least =
+                allowed * (run.energy / self.passage() / (4.0 * PI)).sqrt() + run.energy_of_noise;
             energy.error += least;
             if momentum.value != 0.0 {
                 momentum.error += least * self.passage();
@@ -282,8 +300,9 @@ impl<'a> Encounter<'a> {
             };
             let mut area = (limits[0] * first.at(index, first.times.start).conj()).im
                 + (last.at(index, last.times.end) * limits[1].conj()).im;
-            let mut power = 0.0;
+            let (mut power, mut power_of_noise) = (0.0, 0.0);
             for one in &panels {
+                power_of_noise += one.power_of_noise(index);
                 let rates = one.rates(index);
                 for node in panel(one.times.start, one.times.end) {
                     let (h, rate) = (one.at(index, node.place), rates.at(0, node.place));
@@ -294,6 +313,7 @@ impl<'a> Encounter<'a> {
             Carried {
                 energy: power / (16.0 * PI),
                 angular_momentum: f64::from(order.m) * area / (16.0 * PI),
+                energy_of_noise: power_of_noise / (16.0 * PI),
             }
         };
         Ok(signal.orders.iter().enumerate().map(of_order).collect())

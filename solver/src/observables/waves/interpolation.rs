@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::signal::{Received, Signal};
 use crate::error::Result;
-use crate::numerics::chebyshev::{BASIS, Line, nodes_between, position_between};
+use crate::numerics::chebyshev::{BASIS, Line, NODES, nodes_between, position_between};
 use crate::numerics::grading::Grading;
 use crate::numerics::series::largest;
 
@@ -17,6 +17,13 @@ const GRADING: Grading = Grading { scale: 30.0 };
 const ABOVE_NOISE: f64 = 3.0;
 /// No panel is halved once it is shorter than this.
 const SHORTEST: f64 = 1e-3;
+/// Past the first of these times, the waves change only on the scale of u itself. So what is still
+/// rough on a panel that is shorter than the second times |u| is noise.
+const LAST_RINGING: f64 = 1e4;
+const SHORTEST_SHARE: f64 = 0.1;
+/// Noise that gives a panel from -1 to 1 a roughness of 1 adds less than this to the integral of its
+/// squared slope.
+const SLOPE_OF_NOISE: f64 = 40.0 * (NODES * NODES) as f64;
 
 /// The real and imaginary parts of one mode, at the nodes of a panel.
 #[derive(Clone, Copy)]
@@ -59,7 +66,9 @@ impl Panel {
     /// Panels that cover some `times` in order, each with at most this `allowed` roughness.
     pub fn resolving(signal: &Signal, times: Range<f64>, allowed: f64) -> Result<Vec<Self>> {
         let whole = Self::new(signal, times.clone())?;
-        if whole.resolves(allowed) || times.end - times.start < SHORTEST {
+        let (length, nearest) = (times.end - times.start, times.start.max(-times.end));
+        let is_noise = nearest > LAST_RINGING && length < SHORTEST_SHARE * nearest;
+        if whole.resolves(allowed) || is_noise || length < SHORTEST {
             return Ok(vec![whole]);
         }
         let middle = middle_of(&times);
@@ -72,6 +81,13 @@ impl Panel {
     pub fn roughness(&self, index: usize) -> f64 {
         let Parts { real, imaginary } = &self.orders[index];
         BASIS.roughness(real).hypot(BASIS.roughness(imaginary))
+    }
+
+    /// What noise alone may add to the integral of `|dh/du|^2`, for the order with this `index`. It
+    /// is always positive, so two runs would agree on it.
+    pub fn power_of_noise(&self, index: usize) -> f64 {
+        let half_width = (self.times.end - self.times.start) / 2.0;
+        SLOPE_OF_NOISE * self.roughness(index).powi(2) / half_width
     }
 
     /// Whether no order is rougher than is `allowed`, or than its noise makes it.

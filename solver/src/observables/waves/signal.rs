@@ -16,10 +16,13 @@ use crate::observables::source::{Coupling, Order};
 use crate::spacetime::schwarzschild::{lapse, tortoise};
 use crate::wave::distant::place_at;
 use crate::wave::problem::coordinates::Side;
+use crate::worldline::orbit::Course;
 use crate::worldline::orbit::open::OpenOrbit;
 
 /// No time may be farther from 0 than this. Its rounding is then 1e-7.
-pub const LATEST_TIME: f64 = 1e9;
+const LATEST_TIME: f64 = 1e9;
+/// Nor may it be past this share of the time that the ends of an orbit lag behind light.
+const SHARE_OF_LAG: f64 = 0.02;
 /// Each patch of the evolution aims at this share of the error that is allowed in h.
 pub const SHARE_FOR_PATCH: f64 = 3e-3;
 /// No point with a longer delay than this is evolved.
@@ -48,6 +51,24 @@ pub struct Received {
     pub values: Vec<Complex64>,
     /// What rounding and the far past may have changed any of those by.
     pub noise: f64,
+}
+
+/// How far from 0 a time u may be on an `orbit`.
+///
+/// An orbit from infinity is followed only for a time T, in which it falls behind light by
+/// `T (1 - v)`. The waves at any later u, and their echo at any earlier one, come from beyond that.
+pub fn latest_time(orbit: &Course) -> f64 {
+    let Course::Open(orbit) = orbit else {
+        return LATEST_TIME;
+    };
+    let mut latest = LATEST_TIME;
+    for end in [orbit.start, orbit.end] {
+        if !end.is_on_horizon {
+            let lag = end.time.abs() * orbit.at(end.time).slowness(end.time.signum());
+            latest = latest.min(SHARE_OF_LAG * lag);
+        }
+    }
+    latest
 }
 
 /// The extent that an evolution needs, to give h at these `times` with this `allowed` error.

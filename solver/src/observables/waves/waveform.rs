@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::harmonics::{Goal, Harmonics, Spectrum};
 use super::interpolation::{Panel, middle_of};
-use super::signal::{LATEST_TIME, SHARE_FOR_PATCH, Signal, extent_for};
+use super::signal::{SHARE_FOR_PATCH, Signal, extent_for, latest_time};
 use super::transforms::FromEvolutions;
 use super::{Families, strain_factor};
 use crate::error::{Error, Result, require, require_tolerance};
@@ -149,10 +149,11 @@ impl<'a> Waveform<'a> {
             .tolerance
             .unwrap_or(Observer::DEFAULT_WAVEFORM_TOLERANCE);
         require_tolerance(tolerance)?;
+        let latest = latest_time(&orbit.0);
         for u in times {
             require!(
-                u.abs() <= LATEST_TIME,
-                "u must be finite and at most {LATEST_TIME:e} in size, not {u:?}"
+                u.abs() <= latest,
+                "on this orbit u must be finite and at most {latest:.3e} in size, not {u:?}"
             );
         }
         Ok(Self {
@@ -281,7 +282,11 @@ impl<'a> Waveform<'a> {
             run: signal(&evolution.run),
             check: signal(&evolution.check),
         };
-        let by_time = at_sorted_times(&signals, &sorted, allowed)?;
+        let mut by_time = at_sorted_times(&signals, &sorted, allowed)?;
+        // The run and its check may agree by chance, so no error is less than the one aimed at.
+        for strain in by_time.iter_mut().flatten() {
+            strain.error += allowed;
+        }
 
         let of_order = |index: usize| {
             let at_time = |&u: &f64| by_time[sorted.partition_point(|&other| other < u)][index];

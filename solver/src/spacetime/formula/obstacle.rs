@@ -56,8 +56,8 @@ impl Obstacle {
             Cause::Pole => format!(
                 "the potential has a pole, a kink or a branch point at r = {r}, x = {x}: a \
                  divisor, or the argument of a root or a logarithm, vanishes there. U must be \
-                 analytic on the whole line, so a regular centre is not allowed; if this is 0/0, \
-                 cancel it in the formula"
+                 analytic on the whole line, so a regular centre is not allowed; choose \
+                 parameters that leave a horizon, or if this is 0/0, cancel it in the formula"
             ),
             Cause::NotFinite => format!(
                 "the potential is not a finite real number at r = {r}, x = {x}; check its \

@@ -22,7 +22,8 @@ const LIGHT_RING: f64 = 3.0;
 
 /// A whole equatorial geodesic, as a source of gravitational waves.
 ///
-/// t and phi are 0 at periapsis, or for a plunge where it passes r = 3.
+/// t and phi are 0 at periapsis, or for a plunge where it passes r = 3. One that does neither has
+/// them at its apoapsis.
 #[derive(Clone, Debug)]
 pub struct Orbit(pub(crate) Course);
 
@@ -112,7 +113,7 @@ impl Orbit {
         require!(
             constants.energy() >= 1.0,
             "no geodesic with E = {} and L = {} comes from infinity or is bound; raise `energy` to \
-             1, or name one that came out of the past horizon by `r0` and `moving`",
+             1, or name a circle by `p`, or name one that came out of the past horizon by `r0` and `moving`",
             constants.energy(),
             constants.angular_momentum()
         );
