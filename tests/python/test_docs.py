@@ -32,7 +32,9 @@ ENVIRONMENT = {**os.environ, "PATH": f"{BINARIES}:{Path(sys.executable).parent}:
 
 def run_in_shell(block):
     """What a block prints. Its variables are kept for the next block, as in a user's shell."""
-    script = f"{CARGO}\nsource .variables\n{block}\ndeclare -p LAPSE POTENTIAL > .variables 2>/dev/null || true"
+    script = (
+        f"{CARGO}\nsource .variables\n{block}\ndeclare -p LAPSE POTENTIAL > .variables 2>/dev/null || true"
+    )
     return subprocess.check_output(["bash", "-euc", script], env=ENVIRONMENT, text=True)
 
 

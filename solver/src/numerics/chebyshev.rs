@@ -138,7 +138,13 @@ impl Basis {
 
 /// What turns values at the nodes into the coefficient of the Chebyshev polynomial of a `degree`.
 fn weights_of_term(degree: usize) -> Line {
-    let halved_at_ends = |index: usize| if index % LAST_NODE == 0 { 0.5 } else { 1.0 };
+    let halved_at_ends = |index: usize| {
+        if index.is_multiple_of(LAST_NODE) {
+            0.5
+        } else {
+            1.0
+        }
+    };
     std::array::from_fn(|node| {
         let angle = PI * (degree * node % (2 * LAST_NODE)) as f64 / LAST_NODE as f64;
         2.0 / LAST_NODE as f64 * halved_at_ends(degree) * halved_at_ends(node) * angle.cos()

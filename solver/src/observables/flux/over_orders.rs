@@ -17,10 +17,13 @@ const SHARE_BELOW_M: f64 = 1e-2;
 /// That is relative to the flux of its own l, or to this share of that of all lower l.
 const SHARE_OF_LOWER_L: f64 = 0.1;
 
+/// What each of some modes `(l, m)` sends to each side.
+type OfModes<'a> = dyn Fn(&[(u32, u32)]) -> Result<Vec<Sides<Radiation>>> + 'a;
+
 /// The sums of one orbit.
 pub struct OverOrders<'a> {
     /// It gives the radiation of each mode `(l, m)`.
-    pub radiation: &'a dyn Fn(&[(u32, u32)]) -> Result<Vec<Sides<Radiation>>>,
+    pub radiation: &'a OfModes<'a>,
     /// No lower m radiates.
     pub lowest_m: u32,
     pub tolerance: f64,
