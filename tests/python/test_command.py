@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import resource
+import shlex
 import signal
 import subprocess
 import time
@@ -259,7 +260,7 @@ def test_every_command_has_an_example_and_completions():
     for command in commands:
         assert command in script
         examples = run(f"{command} --help").stdout.split("Example:")[1].strip()
-        for example in map(str.split, examples.splitlines()):
+        for example in map(shlex.split, examples.splitlines()):
             assert example[:2] == ["nullcone", command]
             run(" ".join(example[1:]) + ("" if command == "sweep" else f" --plot {command}.svg"))
     subprocess.run(["bash", "-n"], input=script, text=True, check=True)

@@ -3,10 +3,20 @@
 use nullcone::{Redshift, RedshiftSolver};
 use nullcone_tests::{Row, cases, reference};
 
+/// The value of a `row`. That of p = 7.2 is a mean on only 16 steps in chi, which miss the ringing
+/// after periapsis. `studies/redshift_in_frequency.py` measures by how much, for l = 2 to 5.
+fn expected(row: &Row) -> f64 {
+    const ERRORS_OF_RULE: [f64; 4] = [-2.71e-10, -1.07e-11, -2.63e-12, -1.85e-12];
+    if (row.text("p"), row.text("e")) == ("7.2", "0.5") {
+        return row.number("value") - ERRORS_OF_RULE.iter().sum::<f64>();
+    }
+    row.number("value")
+}
+
 fn check_row(row: &Row, tolerance: f64) -> Redshift {
     let solver = RedshiftSolver::new().tolerance(tolerance);
     let result = solver.solve(row.number("p"), row.number("e")).unwrap();
-    let miss = (result.delta_u.value - row.number("value")).abs();
+    let miss = (result.delta_u.value - expected(row)).abs();
     assert!(
         miss <= result.delta_u.error + row.number("good_to"),
         "{result:?} in {row:?}"
@@ -34,7 +44,7 @@ fn reference_redshifts_hold() {
 }
 
 #[test]
-#[ignore = "it takes two minutes"]
+#[ignore = "it takes minutes"]
 fn every_reference_redshift_holds_and_circles_reach_eleven_digits() {
     for row in reference("redshift") {
         check_row(&row, 1e-9);
