@@ -28,9 +28,9 @@ impl WholeOrbits {
         } else if let (Some(speed), Some(impact)) = (orbit.speed, orbit.impact) {
             Self::free_fall(session, orbit, ConstantsOfMotion::incoming(speed, impact)?)
         } else if let Some(p) = &orbit.p {
-            Self::bound(session, "p", p, orbit.e)
+            Self::bound(session, "`p`", p, orbit.e)
         } else if let Some(radii) = &orbit.radii {
-            Self::bound(session, "r0", radii, None)
+            Self::bound(session, "`r0`", radii, None)
         } else {
             refuse!(
                 "the orbit is missing: add `energy` with `angular_momentum`, or `speed` with \
@@ -39,21 +39,24 @@ impl WholeOrbits {
         }
     }
 
-    fn bound(session: &Session, name: &'static str, sizes: &List, e: Option<f64>) -> Result<Self> {
+    /// The orbits of these `sizes`, which come from the `setting` that a message would name.
+    fn bound(
+        session: &Session,
+        setting: &'static str,
+        sizes: &List,
+        e: Option<f64>,
+    ) -> Result<Self> {
         session
             .limits()
             .check_points(POINTS_PER_ORBIT * sizes.count(), 1.0)?;
-        let (sizes, e) = (
-            session.values(&format!("`{name}`"), sizes)?,
-            e.unwrap_or(0.0),
-        );
+        let (sizes, e) = (session.values(setting, sizes)?, e.unwrap_or(0.0));
         let mut orbits = Vec::new();
         for &p in &sizes {
             orbits.push(Orbit::bound(p, e)?);
         }
         Ok(Self {
             orbits,
-            sizes: Some((name, sizes)),
+            sizes: Some((setting.trim_matches('`'), sizes)),
             parameters: json!({"e": e}),
         })
     }

@@ -81,7 +81,8 @@ impl<'a> Orbits<'a> {
 
     /// Returns the r0 or p of each, once all have been found to exist.
     fn checked_sizes(&self, session: &Session) -> Result<Vec<f64>> {
-        let sizes = session.values(&format!("`{}`", self.name), self.sizes)?;
+        let setting = if self.e.is_some() { "`p`" } else { "`r0`" };
+        let sizes = session.values(setting, self.sizes)?;
         for &size in &sizes {
             session.control().check()?;
             Orbit::bound(size, self.e.unwrap_or(0.0))?;
