@@ -153,10 +153,8 @@ impl Observation<'_> {
         );
 
         // The derivatives also act on the jump of g at the cone, where the first sample lies.
-        let (side, front) = (
-            self.side.sign(),
-            Complex64::cis(frequency * self.samples.arrival),
-        );
+        let side = self.side.sign();
+        let front = Complex64::cis(frequency * self.samples.arrival);
         let [_, g_x0_on_cone] = self.solution.at(self.first_point);
         let [_, change_in_check] = self.solution.check_less_result(self.first_point);
         let slope = s_1 * side / 2.0 + s_2 * Complex64::new(-side * g_x0_on_cone, frequency / 2.0);

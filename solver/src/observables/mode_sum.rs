@@ -36,6 +36,11 @@ pub fn beamed_multipoles(base: Event) -> f64 {
     BEAMING * (base.radius * base.angular_velocity / base.proper_rate()).powi(2)
 }
 
+/// The last l of the round that follows one with this `l_max`. It adds a quarter.
+pub fn more_modes(l_max: u32) -> u32 {
+    l_max + l_max / 4
+}
+
 /// What C_k multiplies in mode `l`.
 pub fn singular_shape(k: usize, l: usize) -> f64 {
     product(k, 2 * l + 1, 0.0).recip()
@@ -98,16 +103,14 @@ impl Fits {
     /// The fits to so many `modes`, of a field that is `beamed` up to this l. Their shapes begin
     /// with that of k = `first_shape`, which is 0 if B is fitted too.
     pub fn new(modes: usize, beamed: f64, first_shape: usize) -> Self {
-        let on_window = |window: Window| FitsOnWindow {
-            own: window.weights(first_shape),
-            narrower: window.narrower().weights(first_shape),
-        };
-        Self(
-            Window::candidates(modes, beamed)
-                .into_iter()
-                .map(on_window)
-                .collect(),
-        )
+        let mut fits = Vec::new();
+        for window in Window::candidates(modes, beamed) {
+            fits.push(FitsOnWindow {
+                own: window.weights(first_shape),
+                narrower: window.narrower().weights(first_shape),
+            });
+        }
+        Self(fits)
     }
 
     /// The best of the results that `sum` gives for the weights of each fit.

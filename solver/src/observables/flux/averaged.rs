@@ -17,9 +17,11 @@ use crate::error::{Error, Result};
 use crate::green::observer::evolution::{Evolution, Extent, Sector};
 use crate::numerics::estimate::{Estimate, sum_of};
 use crate::observables::source::Order;
-use crate::observables::waves::harmonics::{Goal, Harmonics, Receiver, Spectrum};
+use crate::observables::waves::harmonics::{Goal, Harmonics, Spectrum};
+use crate::observables::waves::receiver::Receiver;
+use crate::observables::waves::sectors::{Mode, Sectors};
+use crate::observables::waves::strain_factor;
 use crate::observables::waves::transforms::{FromEvolutions, FromRadialEquation};
-use crate::observables::waves::{Families, strain_factor};
 use crate::spacetime::schwarzschild::tortoise;
 use crate::wave::distant::SHARPEST;
 use crate::wave::problem::coordinates::{Side, Sides};
@@ -50,9 +52,9 @@ impl FluxSolver {
             tolerance: self.tolerance_or(Self::DEFAULT_TOLERANCE)?,
             of_lower_l: Sides::default(),
         };
-        let families = Families::new(modes, &self.control)?;
-        let found = averaging.radiation(&families)?;
-        Ok(families.in_order(modes, &found))
+        let sectors = Sectors::checked(modes, &self.control)?;
+        let found = averaging.radiation(&sectors)?;
+        Ok(ModeRadiation::in_order(modes, &sectors, &found))
     }
 
     /// The mean fluxes of all modes of a bound `orbit` together.
@@ -67,10 +69,10 @@ impl FluxSolver {
                 tolerance: total.tolerance,
                 of_lower_l,
             };
-            let radiation = |modes: &[(u32, u32)]| {
-                let families = Families::of_orders(modes.iter().copied());
-                let found = averaging.radiation(&families)?;
-                let of_mode = |&(l, m): &(u32, u32)| found[families.index_of(l, m)];
+            let radiation = |modes: &[Mode]| {
+                let sectors = Sectors::of(modes.iter().copied());
+                let found = averaging.radiation(&sectors)?;
+                let of_mode = |&mode: &Mode| found[sectors.index_of(mode)];
                 Ok(modes.iter().map(of_mode).collect())
             };
             let over_orders = OverOrders {
@@ -103,22 +105,21 @@ struct Averaging<'a> {
 }
 
 impl Averaging<'_> {
-    /// What each mode of some `families` sends to each side, in their own order.
-    fn radiation(&self, families: &Families) -> Result<Vec<Sides<Radiation>>> {
+    /// What each mode of some `sectors` sends to each side, in their own order.
+    fn radiation(&self, sectors: &Sectors) -> Result<Vec<Sides<Radiation>>> {
         let control = &self.solver.control;
-        Harmonics::expect(self.orbit, families, control)?;
+        Harmonics::expect(self.orbit, sectors, control)?;
         let mut found = Vec::new();
         if self.solver.method == Some(FluxMethod::Time) {
             // The evolutions are large, so only those of one sector are held at a time.
-            for (sector, orders) in families.iter() {
+            for (sector, orders) in sectors.iter() {
                 found.push(self.by_evolution(sector, orders)?);
             }
         } else {
             let by_radial_equation = |&(sector, orders): &(Sector, &[Order])| {
                 self.of_orders(sector, orders, &FromRadialEquation { sector, control })
             };
-            let families = Vec::from_iter(families.iter());
-            found = families
+            found = Vec::from_iter(sectors.iter())
                 .par_iter()
                 .map(by_radial_equation)
                 .collect::<Result<_>>()?;
@@ -141,7 +142,7 @@ impl Averaging<'_> {
         self.of_orders(sector, orders, &receiver)
     }
 
-    /// The radiation of some `orders`. The `receiver` has the horizon first, and then infinity.
+    /// The radiation of some `orders`. The `receiver` must have both observers.
     fn of_orders(
         &self,
         sector: Sector,
@@ -160,13 +161,10 @@ impl Averaging<'_> {
             };
             let spectra = harmonics.spectra(&Goal::Power {
                 share: SHARE_OF_TOLERANCE * self.tolerance,
-                floors: Side::BOTH.map(floor),
+                floors: Sides::from_fn(floor),
             })?;
-            let radiation = |spectrum: &Spectrum| self.mean_fluxes(spectrum, order.m, factor);
-            Ok(Sides {
-                left: radiation(&spectra[0]),
-                right: radiation(&spectra[1]),
-            })
+            let radiation = |side: Side| self.mean_fluxes(spectra.seen_from(side), order.m, factor);
+            Ok(Sides::from_fn(radiation))
         };
         orders.par_iter().map(of_order).collect()
     }

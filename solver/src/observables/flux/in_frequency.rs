@@ -20,15 +20,14 @@ use crate::error::Result;
 use crate::numerics::estimate::Estimate;
 use crate::observables::master_function::{MasterFunction, flux_factor};
 use crate::observables::source::Source;
+use crate::observables::waves::transforms::CHECKING_STEP;
 use crate::spacetime::radial::ingoing::Ingoing;
 use crate::spacetime::radial::steps::{Equation, STEP_COST};
 use crate::spacetime::radial::{Scaled, outgoing};
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::problem::coordinates::{Side, Sides};
 
-/// The check takes steps of this share of the usual length, and its difference counts so many
-/// times.
-const CHECKING_STEP: f64 = 0.73;
+/// The difference from the check counts so many times.
 const SAFETY: f64 = 3.0;
 /// Besides, Psi is taken to have been rounded so many times, and so many more for each l.
 const ROUNDINGS: f64 = 50.0;
@@ -54,10 +53,8 @@ pub fn radiation(modes: &[CircularMode], control: &Control) -> Result<Vec<Sides<
     control.limits().check_cells(cells)?;
     control.expect(cells);
     let of_mode = |mode: &CircularMode| {
-        let (run, check) = (
-            waves(*mode, 1.0, control)?,
-            waves(*mode, CHECKING_STEP, control)?,
-        );
+        let run = waves(*mode, 1.0, control)?;
+        let check = waves(*mode, CHECKING_STEP, control)?;
         control.advance(cost(mode))?;
         Ok(Sides::from_fn(|side| {
             with_errors(*mode, run[side], check[side])

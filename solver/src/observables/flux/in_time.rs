@@ -30,13 +30,13 @@ const NEAREST_TO_HORIZON: f64 = 1e-12;
 
 /// The modes that share one evolution: every m of one parity, at one l and one radius.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Family {
+struct SectorOnCircle {
     sector: Sector,
     /// The bits of r0, which unlike a double have an order.
     radius_bits: u64,
 }
 
-impl Family {
+impl SectorOnCircle {
     fn of(mode: CircularMode) -> Self {
         Self {
             sector: mode.sector(),
@@ -60,33 +60,35 @@ pub fn radiation(modes: &[CircularMode], control: &Control) -> Result<Vec<Sides<
         .derivatives(Observation::DERIVATIVES)
         .keeping_check(TOLERANCE);
     let evolutions = plan_evolutions(modes, &solver)?;
-    let jobs: Vec<WantedMode> = evolutions.iter().map(Evolution::job).collect();
+    let jobs: Vec<WantedMode> = evolutions.iter().map(Sampled::job).collect();
     let results = solver.solve_each(&jobs, |index, solution| {
         evolutions[index].radiation(&solution, control)
     })?;
-    let by_family: BTreeMap<Family, _> = evolutions
-        .iter()
-        .map(|evolution| evolution.family)
-        .zip(results)
-        .collect();
+    let mut by_sector = BTreeMap::new();
+    for (evolution, by_order) in evolutions.iter().zip(results) {
+        by_sector.insert(evolution.shared, by_order);
+    }
 
-    let of_mode = |&mode: &CircularMode| by_family[&Family::of(mode)][&mode.m];
+    let of_mode = |&mode: &CircularMode| by_sector[&SectorOnCircle::of(mode)][&mode.m];
     Ok(modes.iter().map(of_mode).collect())
 }
 
 /// The evolutions that the `modes` need, if those are within the limits.
-fn plan_evolutions(modes: &[CircularMode], solver: &Solver) -> Result<Vec<Evolution>> {
+fn plan_evolutions(modes: &[CircularMode], solver: &Solver) -> Result<Vec<Sampled>> {
     let limits = solver.control.limits();
-    let mut families = BTreeMap::<Family, BTreeSet<u32>>::new();
+    let mut orders_by_sector = BTreeMap::<SectorOnCircle, BTreeSet<u32>>::new();
     for &mode in modes {
-        families.entry(Family::of(mode)).or_default().insert(mode.m);
+        orders_by_sector
+            .entry(SectorOnCircle::of(mode))
+            .or_default()
+            .insert(mode.m);
     }
 
     let mut evolutions = Vec::new();
     let (mut cells, mut points) = (0.0, 0.0);
     // The highest l goes first, so that a job that is too large shows it at once.
-    for (family, orders) in families.into_iter().rev() {
-        let evolution = Evolution::new(family, orders.into_iter().collect(), &solver.control)?;
+    for (shared, orders) in orders_by_sector.into_iter().rev() {
+        let evolution = Sampled::new(shared, orders.into_iter().collect(), &solver.control)?;
         cells += solver.estimate_each(&[evolution.job()])?;
         points += evolution.points.len() as f64;
         limits.check_cells(cells)?;
@@ -96,9 +98,9 @@ fn plan_evolutions(modes: &[CircularMode], solver: &Solver) -> Result<Vec<Evolut
     Ok(evolutions)
 }
 
-/// The one evolution of a family.
-struct Evolution {
-    family: Family,
+/// The points at which the one evolution of some modes is read.
+struct Sampled {
+    shared: SectorOnCircle,
     /// The values of |m|, rising.
     orders: Vec<u32>,
     potential: Box<dyn Potential>,
@@ -109,21 +111,21 @@ struct Evolution {
     points: Points,
 }
 
-impl Evolution {
-    fn new(family: Family, orders: Vec<u32>, control: &Control) -> Result<Self> {
-        let potential = family.sector.potential();
-        let frequency = |m: u32| f64::from(m) * family.orbital_frequency();
+impl Sampled {
+    fn new(shared: SectorOnCircle, orders: Vec<u32>, control: &Control) -> Result<Self> {
+        let potential = shared.sector.potential();
+        let frequency = |m: u32| f64::from(m) * shared.orbital_frequency();
         let (lowest, highest) = (frequency(orders[0]), frequency(orders[orders.len() - 1]));
         let spectrum = Spectrum {
             frequencies: lowest..=highest,
             periods: PERIODS,
         };
 
-        let base_radius = family.base_radius();
+        let base_radius = shared.base_radius();
         let samples_at = |radius: f64| {
             TimeSamples::new(&potential, base_radius, radius, &spectrum, control.limits())
         };
-        let radii = radii_where_free(family, lowest);
+        let radii = radii_where_free(shared, lowest);
         let where_free = Sides {
             left: samples_at(radii.left)?,
             right: samples_at(radii.right)?,
@@ -134,7 +136,7 @@ impl Evolution {
             &[&where_free.left, &at_particle, &where_free.right],
         );
         Ok(Self {
-            family,
+            shared,
             orders,
             potential,
             where_free,
@@ -159,10 +161,8 @@ impl Evolution {
         let mut by_order = BTreeMap::new();
         for &m in &self.orders {
             control.check()?;
-            by_order.insert(
-                m,
-                Sides::from_fn(|side| self.radiation_to(side, solution, m)),
-            );
+            let radiation = Sides::from_fn(|side| self.radiation_to(side, solution, m));
+            by_order.insert(m, radiation);
         }
         Ok(by_order)
     }
@@ -185,8 +185,8 @@ impl Evolution {
             ..at_particle
         };
 
-        let (l, orbital) = (self.family.sector.l, self.family.orbital_frequency());
-        let radius = self.family.base_radius();
+        let (l, orbital) = (self.shared.sector.l, self.shared.orbital_frequency());
+        let radius = self.shared.base_radius();
         let source = CircularMode { radius, l, m }.source();
         let frequency = f64::from(m) * orbital;
         let energy = where_free
@@ -201,11 +201,11 @@ impl Evolution {
 }
 
 /// The radii on each side of the barrier at which a wave of the `lowest` frequency has left it.
-fn radii_where_free(family: Family, lowest: f64) -> Sides {
-    let multipole = f64::from(family.sector.l) + 0.5;
+fn radii_where_free(shared: SectorOnCircle, lowest: f64) -> Sides {
+    let multipole = f64::from(shared.sector.l) + 0.5;
     let turning_point = multipole / lowest;
     // Under the barrier a wave falls as r^-l, and past round-off there is nothing to gain.
-    let faded = family.base_radius() * (E_FOLDS_TO_ROUND_OFF / multipole).exp();
+    let faded = shared.base_radius() * (E_FOLDS_TO_ROUND_OFF / multipole).exp();
     Sides {
         left: 2.0 + (lowest / (multipole * multipole)).max(NEAREST_TO_HORIZON),
         right: turning_point.min(faded),

@@ -5,10 +5,11 @@
 //! | [`in_frequency`] | One mode of a circle, from the radial equation |
 //! | [`in_time`] | The same from the evolved Green function. The two share only the source |
 //! | [`averaged`] | The modes of any bound orbit, by either method |
-//! | [`radiated`] | The modes of a whole encounter or plunge |
+//! | [`radiated`], [`carried`] | The modes of a whole encounter or plunge |
 //! | [`over_orders`], [`total`] | The sums over m and over l |
 
 mod averaged;
+mod carried;
 mod in_frequency;
 mod in_time;
 mod over_orders;
@@ -24,11 +25,14 @@ use self::total::{LOOSEST_TOLERANCE, Total};
 use crate::control::Control;
 use crate::error::{Result, require_tolerance};
 use crate::green::observer::evolution::Sector;
+use crate::observables::waves::sectors::Mode;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::worldline::geodesic::Geodesic;
 
 /// A total of a bound orbit computes so many l together.
 const MULTIPOLES_TOGETHER: u32 = 4;
+/// A total is refused at once only if this share of the l that it should need is past the limit.
+const SHARE_OF_EXPECTED_L: f64 = 0.5;
 
 /// Computes the gravitational fluxes of bound orbits, and what an unbound one radiates in all.
 ///
@@ -120,7 +124,9 @@ impl FluxSolver {
             let sides = if m == 0 { None } else { found.next() };
             let mut sides = sides.unwrap_or_default();
             for side in Side::BOTH {
-                if let Some(function) = sides[side].master_function.as_mut().filter(|_| m < 0) {
+                if m < 0
+                    && let Some(function) = &mut sides[side].master_function
+                {
                     *function = function.mirrored(m.unsigned_abs());
                 }
             }
@@ -139,8 +145,8 @@ impl FluxSolver {
     pub fn total(&self, radius: f64) -> Result<TotalFlux> {
         Geodesic::circular(radius)?;
         let total = self.total_of_bound(format!("r0 = {radius}"), radius)?;
-        let radiation = |modes: &[(u32, u32)]| {
-            let on_circle = |&(l, m): &(u32, u32)| CircularMode { radius, l, m };
+        let radiation = |modes: &[Mode]| {
+            let on_circle = |&Mode { l, m }: &Mode| CircularMode { radius, l, m };
             self.radiation(&Vec::from_iter(modes.iter().map(on_circle)))
         };
         total.sum(&|multipoles, of_lower_l| {
@@ -163,11 +169,11 @@ impl FluxSolver {
 
     /// The total of a bound orbit that comes as close as this `periapsis`.
     fn total_of_bound(&self, subject: String, periapsis: f64) -> Result<Total<'_>> {
-        const MARGIN: f64 = 0.5;
         let tolerance = self.tolerance_or(Self::DEFAULT_TOLERANCE)?;
         let tolerance = tolerance.min(LOOSEST_TOLERANCE);
         // Near the light ring the sums over m fall as `exp(-pi (r - 3) l / 2) / l`.
-        let fewest_multipoles = MARGIN * -tolerance.ln() * 2.0 / (PI * (periapsis - 3.0));
+        let fewest_multipoles =
+            SHARE_OF_EXPECTED_L * -tolerance.ln() * 2.0 / (PI * (periapsis - 3.0));
         Ok(Total {
             subject,
             tolerance,

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::result::Radiation;
 use crate::error::Result;
 use crate::numerics::estimate::Estimate;
+use crate::observables::waves::sectors::Mode;
 use crate::wave::problem::coordinates::{Side, Sides};
 
 /// So many m of each l are computed together.
@@ -17,12 +18,12 @@ const SHARE_BELOW_M: f64 = 1e-2;
 /// That is relative to the flux of its own l, or to this share of that of all lower l.
 const SHARE_OF_LOWER_L: f64 = 0.1;
 
-/// What each of some modes `(l, m)` sends to each side.
-type OfModes<'a> = dyn Fn(&[(u32, u32)]) -> Result<Vec<Sides<Radiation>>> + 'a;
+/// What each of some modes sends to each side.
+type OfModes<'a> = dyn Fn(&[Mode]) -> Result<Vec<Sides<Radiation>>> + 'a;
 
 /// The sums of one orbit.
 pub struct OverOrders<'a> {
-    /// It gives the radiation of each mode `(l, m)`.
+    /// It gives the radiation of each mode.
     pub radiation: &'a OfModes<'a>,
     /// No lower m radiates.
     pub lowest_m: u32,
@@ -56,17 +57,17 @@ impl OverOrders<'_> {
         loop {
             let mut modes = Vec::new();
             for partial in &partials {
-                modes.extend(partial.next_orders().map(|m| (partial.l, m)));
+                modes.extend(partial.next_orders().map(|m| Mode { l: partial.l, m }));
             }
             if modes.is_empty() {
                 return Ok(partials.into_iter().map(|partial| partial.sum).collect());
             }
             let found = (self.radiation)(&modes)?;
-            let mut rest = &found[..];
+            let mut first = 0;
             for partial in &mut partials {
-                let own;
-                (own, rest) = rest.split_at(partial.next_orders().count());
-                self.add(partial, own);
+                let end = first + partial.next_orders().count();
+                self.add(partial, &found[first..end]);
+                first = end;
             }
         }
     }
@@ -79,10 +80,14 @@ impl OverOrders<'_> {
             }
             partial.orders.end = m;
         }
-        if partial.orders.is_empty() {
-            return;
+        if !partial.orders.is_empty() {
+            self.end_if_negligible(partial, radiation);
         }
+    }
 
+    /// Ends a `partial` sum if the `radiation` of its last orders shows that the rest is
+    /// negligible. A bound on that rest then goes into its errors.
+    fn end_if_negligible(&self, partial: &mut Partial, radiation: &[Sides<Radiation>]) {
         // No lower m is stronger than the last one of its parity.
         let last_two = Sides::from_fn(|side| {
             let mut sum = Radiation::default();

@@ -1,32 +1,21 @@
 //! The energy and angular momentum that a whole encounter or plunge radiates.
 //!
-//! ```text
-//! E = integral |dh/du|^2 du / (16 pi)        L = integral m Im(h conj(dh/du)) du / (16 pi)
-//! ```
-//!
-//! The waveform is followed far to each side, and then goes straight to its
-//! [memory](crate::observables::waves::memory). That last stretch adds to L alone. The check
-//! follows it less far, on other panels and from its own evolution, so it shows every kind of
-//! error.
+//! Each mode's waveform is followed far to each side, to find what it [carries](super::carried).
+//! The check follows it less far, on other panels and from its own evolution, so it shows every
+//! kind of error.
 
 use std::cell::Cell;
 use std::f64::consts::PI;
 
-use num_complex::Complex64;
-use rayon::prelude::*;
-
 use super::FluxSolver;
+use super::carried::{Carried, carried};
 use super::result::{ModeRadiation, Radiation, TotalFlux};
 use super::total::{LOOSEST_TOLERANCE, Total};
 use crate::error::{Error, Result, require};
 use crate::green::observer::evolution::{Evolution, Sector};
 use crate::numerics::estimate::Estimate;
-use crate::numerics::grading::Grading;
-use crate::numerics::quadrature::panel;
 use crate::observables::source::Order;
-use crate::observables::waves::Families;
-use crate::observables::waves::interpolation::Panel;
-use crate::observables::waves::memory::memory;
+use crate::observables::waves::sectors::{Mode, Sectors};
 use crate::observables::waves::signal::{Signal, extent_for, latest_time};
 use crate::spacetime::schwarzschild::lapse;
 use crate::wave::distant::Runs;
@@ -47,9 +36,9 @@ const SLOWEST_FALL: f64 = 5.0 / 3.0;
 const FEWEST_PASSAGES: f64 = 100.0;
 /// A total computes so many l between its looks at what is left.
 const MULTIPOLES_TOGETHER: u32 = 1;
-/// The horizon's part of one l is negligible in it under this share of the tolerance. From there on
-/// it is taken to fall by at least the next factor with each l.
+/// In a total, the horizon's part of one l is negligible under this share of the tolerance.
 const NEGLIGIBLE_HORIZON: f64 = 0.02;
+/// From there on it is taken to fall by at least this factor with each l.
 const SLOWEST_FADING: f64 = 0.7;
 
 impl FluxSolver {
@@ -67,22 +56,22 @@ impl FluxSolver {
     /// # Ok::<(), nullcone::Error>(())
     /// ```
     pub fn radiated(&self, orbit: &Orbit, modes: &[(u32, i32)]) -> Result<Vec<ModeRadiation>> {
-        let encounter = Encounter::new(self, orbit)?;
-        let families = Families::new(modes, &self.control)?;
+        let whole = WholeOrbit::new(self, orbit)?;
+        let sectors = Sectors::checked(modes, &self.control)?;
         let lowest = modes.iter().map(|&(l, _)| l).min().unwrap_or(2);
-        let found = encounter.radiation(&families, lowest, true)?;
-        Ok(families.in_order(modes, &found))
+        let found = whole.radiation(&sectors, lowest, true)?;
+        Ok(ModeRadiation::in_order(modes, &sectors, &found))
     }
 
     /// All that every mode of an `orbit` from infinity radiates. The tolerance is relative to what
     /// goes to infinity.
     pub fn radiated_total(&self, orbit: &Orbit) -> Result<TotalFlux> {
-        let mut encounter = Encounter::new(self, orbit)?;
-        encounter.tolerance = encounter.tolerance.min(LOOSEST_TOLERANCE);
-        let zero = encounter.orbit.at(0.0);
+        let mut whole = WholeOrbit::new(self, orbit)?;
+        whole.tolerance = whole.tolerance.min(LOOSEST_TOLERANCE);
+        let zero = whole.orbit.at(0.0);
         let total = Total {
             subject: format!("E = {:.6}, L = {:.6}", zero.energy, zero.momentum),
-            tolerance: encounter.tolerance,
+            tolerance: whole.tolerance,
             has_one_scale: true,
             together: MULTIPOLES_TOGETHER,
             fewest_multipoles: 2,
@@ -92,14 +81,14 @@ impl FluxSolver {
         total.sum(&|multipoles, of_lower_l| {
             let negligible = NEGLIGIBLE_HORIZON * total.tolerance * of_lower_l.right;
             multipoles
-                .map(|l| encounter.sum_over_m(l, negligible, &faded))
+                .map(|l| whole.sum_over_m(l, negligible, &faded))
                 .collect()
         })
     }
 }
 
 /// One orbit from infinity.
-struct Encounter<'a> {
+struct WholeOrbit<'a> {
     solver: &'a FluxSolver,
     orbit: &'a OpenOrbit,
     tolerance: f64,
@@ -113,16 +102,7 @@ struct Encounter<'a> {
     latest_time: f64,
 }
 
-/// The energy and angular momentum of one mode, from one run.
-#[derive(Clone, Copy, Default)]
-struct Carried {
-    energy: f64,
-    angular_momentum: f64,
-    /// So much of the energy may be that of noise.
-    energy_of_noise: f64,
-}
-
-impl<'a> Encounter<'a> {
+impl<'a> WholeOrbit<'a> {
     fn new(solver: &'a FluxSolver, orbit: &'a Orbit) -> Result<Self> {
         let latest_time = latest_time(&orbit.0);
         let Course::Open(orbit) = &orbit.0 else {
@@ -136,7 +116,7 @@ impl<'a> Encounter<'a> {
              radiates without limit; use one that comes from infinity"
         );
         let zero = orbit.at(0.0);
-        let encounter = Self {
+        let whole = Self {
             solver,
             orbit,
             tolerance: solver.tolerance_or(FluxSolver::DEFAULT_RADIATED_TOLERANCE)?,
@@ -146,13 +126,13 @@ impl<'a> Encounter<'a> {
             slowness: orbit.at(orbit.start.time).slowness(-1.0),
             latest_time,
         };
-        let needed = FEWEST_PASSAGES * encounter.passage() / encounter.slowness;
+        let needed = FEWEST_PASSAGES * whole.passage() / whole.slowness;
         require!(
             needed <= latest_time,
             "the waves of this orbit last until about u = {needed:.0e}, and can be followed only to \
              {latest_time:.0e}; use a closer passage, or a speed that is farther from 0 and from 1"
         );
-        Ok(encounter)
+        Ok(whole)
     }
 
     /// The time that it takes to pass.
@@ -181,20 +161,20 @@ impl<'a> Encounter<'a> {
         negligible: f64,
         faded: &Cell<Option<f64>>,
     ) -> Result<Sides<Radiation>> {
-        let families = Families::of_orders((0..=l).map(|m| (l, m)));
-        let found = self.radiation(&families, 2, faded.get().is_none())?;
+        let sectors = Sectors::of((0..=l).map(|m| Mode { l, m }));
+        let found = self.radiation(&sectors, 2, faded.get().is_none())?;
         let mut sum = Sides::<Radiation>::default();
         for m in 0..=l {
             for side in Side::BOTH {
-                sum[side].add_both_signs(m, found[families.index_of(l, m)][side]);
+                sum[side].add_both_signs(m, found[sectors.index_of(Mode { l, m })][side]);
             }
         }
 
         let size = |part: Estimate| part.value.abs() + part.error;
         let own = size(sum.left.energy) + size(sum.left.angular_momentum) / self.passage();
         if let Some(bound) = faded.get() {
-            let [energy, momentum] =
-                [bound, bound * self.passage()].map(|error| Estimate::new(0.0, error));
+            let energy = Estimate::new(0.0, bound);
+            let momentum = Estimate::new(0.0, bound * self.passage());
             sum.left = Radiation::new(energy, momentum);
             faded.set(Some(SLOWEST_FADING * bound));
         } else if own < negligible {
@@ -203,11 +183,11 @@ impl<'a> Encounter<'a> {
         Ok(sum)
     }
 
-    /// What each mode of some `families` sends to each side, in their own order. Their errors are
+    /// What each mode of some `sectors` sends to each side, in their own order. Their errors are
     /// relative to the modes of the `lowest` l. The horizon's part is NaN unless it is wanted.
     fn radiation(
         &self,
-        families: &Families,
+        sectors: &Sectors,
         lowest: u32,
         wants_horizon: bool,
     ) -> Result<Vec<Sides<Radiation>>> {
@@ -216,15 +196,16 @@ impl<'a> Encounter<'a> {
         let allowed = SHARE_OF_TOLERANCE * self.tolerance.min(LOOSEST_TOLERANCE) * change;
         let undefined = Estimate::new(f64::NAN, f64::NAN);
         let mut found = Vec::new();
-        for (sector, orders) in families.iter() {
+        for (sector, orders) in sectors.iter() {
             let infinity = self.to_side(Side::Right, sector, orders, allowed)?;
             let horizon = if self.orbit.end.is_on_horizon || !wants_horizon {
                 vec![Radiation::new(undefined, undefined); orders.len()]
             } else {
                 self.to_side(Side::Left, sector, orders, allowed)?
             };
-            let both = horizon.into_iter().zip(infinity);
-            found.extend(both.map(|(left, right)| Sides { left, right }));
+            for (left, right) in horizon.into_iter().zip(infinity) {
+                found.push(Sides { left, right });
+            }
         }
         Ok(found)
     }
@@ -248,74 +229,40 @@ impl<'a> Encounter<'a> {
                 orders,
                 control,
             };
+            let passage = self.passage();
             if is_check {
-                self.carried(&signal, SHORTER_CHECK * duration, LOOSER_CHECK * allowed)
+                carried(
+                    &signal,
+                    passage,
+                    SHORTER_CHECK * duration,
+                    LOOSER_CHECK * allowed,
+                )
             } else {
-                self.carried(&signal, duration, allowed)
+                carried(&signal, passage, duration, allowed)
             }
         })?;
 
-        let estimate = |run: f64, check: f64| Estimate::new(run, SAFETY * (run - check).abs());
-        let radiation = |(run, check): (Carried, Carried)| {
-            let mut energy = estimate(run.energy, check.energy);
-            let mut momentum = estimate(run.angular_momentum, check.angular_momentum);
-            // The two runs may agree by chance, so neither error is less than this makes it.
-            let least =
-                allowed * (run.energy / self.passage() / (4.0 * PI)).sqrt() + run.energy_of_noise;
-            energy.error += least;
-            if momentum.value != 0.0 {
-                momentum.error += least * self.passage();
-            }
-            Radiation::new(energy, momentum)
-        };
-        Ok(runs
-            .run
-            .into_iter()
-            .zip(runs.check)
-            .map(radiation)
-            .collect())
+        let mut radiation = Vec::new();
+        for (run, check) in runs.run.into_iter().zip(runs.check) {
+            radiation.push(self.with_errors(run, check, allowed));
+        }
+        Ok(radiation)
     }
 
-    /// What each order of a `signal` carries, if it is followed for this `duration` to each side.
-    fn carried(&self, signal: &Signal, duration: f64, allowed: f64) -> Result<Vec<Carried>> {
-        let grading = Grading {
-            scale: self.passage(),
-        };
-        let last = grading.coordinate(duration);
-        let count = last.ceil() as i32;
-        let cut = |index: i32| grading.place(last * f64::from(index) / f64::from(count));
-        let resolve = |index: i32| Panel::resolving(signal, cut(index)..cut(index + 1), allowed);
-        let panels: Vec<Vec<Panel>> = (-count..count)
-            .into_par_iter()
-            .map(resolve)
-            .collect::<Result<_>>()?;
-        let panels = Vec::from_iter(panels.into_iter().flatten());
+    /// What a `run` with this `allowed` error gives, with the errors that its `check` shows.
+    fn with_errors(&self, run: Carried, check: Carried, allowed: f64) -> Radiation {
+        let estimate = |run: f64, check: f64| Estimate::new(run, SAFETY * (run - check).abs());
+        let mut energy = estimate(run.energy, check.energy);
+        let mut momentum = estimate(run.angular_momentum, check.angular_momentum);
 
-        let of_order = |(index, &order): (usize, &Order)| {
-            let (first, last) = (&panels[0], &panels[panels.len() - 1]);
-            let limits = if signal.side() == Side::Right {
-                memory(self.orbit, signal.sector, order)
-            } else {
-                [Complex64::ZERO; 2]
-            };
-            let mut area = (limits[0] * first.at(index, first.times.start).conj()).im
-                + (last.at(index, last.times.end) * limits[1].conj()).im;
-            let (mut power, mut power_of_noise) = (0.0, 0.0);
-            for one in &panels {
-                power_of_noise += one.power_of_noise(index);
-                let rates = one.rates(index);
-                for node in panel(one.times.start, one.times.end) {
-                    let (h, rate) = (one.at(index, node.place), rates.at(0, node.place));
-                    power += node.weight * rate.norm_sqr();
-                    area += node.weight * (h * rate.conj()).im;
-                }
-            }
-            Carried {
-                energy: power / (16.0 * PI),
-                angular_momentum: f64::from(order.m) * area / (16.0 * PI),
-                energy_of_noise: power_of_noise / (16.0 * PI),
-            }
-        };
-        Ok(signal.orders.iter().enumerate().map(of_order).collect())
+        // The two runs may agree by chance. So each error also covers what the allowed error of h
+        // could change in the time of the passage, and what noise could add.
+        let of_allowed = allowed * (run.energy / self.passage() / (4.0 * PI)).sqrt();
+        let least = of_allowed + run.energy_of_noise;
+        energy.error += least;
+        if momentum.value != 0.0 {
+            momentum.error += least * self.passage();
+        }
+        Radiation::new(energy, momentum)
     }
 }

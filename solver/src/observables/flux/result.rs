@@ -4,6 +4,8 @@ use crate::green::observer::evolution::Sector;
 use crate::numerics::estimate::{Estimate, sum_of};
 use crate::observables::master_function::MasterFunction;
 use crate::observables::source::{Coupling, Order, Source};
+use crate::observables::waves::sectors::{Mode, Sectors};
+use crate::wave::problem::coordinates::Sides;
 use crate::worldline::orbit::Particle;
 
 /// How a flux is computed.
@@ -92,6 +94,27 @@ pub struct TotalFlux {
     pub horizon: Radiation,
     /// The last l that was computed. What lies beyond it is estimated, and is in the errors.
     pub l_max: u32,
+}
+
+impl ModeRadiation {
+    /// The results for a caller's `modes`, from what was `found` for their `sectors` in turn.
+    pub(super) fn in_order(
+        modes: &[(u32, i32)],
+        sectors: &Sectors,
+        found: &[Sides<Radiation>],
+    ) -> Vec<Self> {
+        let mut results = Vec::new();
+        for &(l, m) in modes {
+            let sides = found[sectors.index_of(Mode::unsigned(l, m))];
+            results.push(Self {
+                l,
+                m,
+                infinity: sides.right,
+                horizon: sides.left,
+            });
+        }
+        results
+    }
 }
 
 impl Radiation {

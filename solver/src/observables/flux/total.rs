@@ -36,6 +36,7 @@ pub struct Total<'a> {
 pub type SumsOverM<'a> = &'a dyn Fn(Range<u32>, Sides) -> Result<Vec<Sides<Radiation>>>;
 
 impl Total<'_> {
+    /// Adds the sums of one l after another, until what is left on each side is small enough.
     pub fn sum(&self, sums_over_m: SumsOverM) -> Result<TotalFlux> {
         self.check_l(self.fewest_multipoles)?;
         let mut terms: Vec<Sides<Radiation>> = Vec::new();
@@ -48,20 +49,20 @@ impl Total<'_> {
             self.control.begin_stage(stage);
             terms.extend(sums_over_m(first..last + 1, energies)?);
 
-            let series = Sides::from_fn(|side| BothSeries::new(&terms, side));
-            energies = Sides::from_fn(|side| series[side].energy.sum.value);
+            let sums = Sides::from_fn(|side| SumsOnSide::new(&terms, side));
+            energies = Sides::from_fn(|side| sums[side].energy.sum.value);
             let has_converged = |side: Side| {
                 let scale = if self.has_one_scale {
                     Side::Right
                 } else {
                     side
                 };
-                series[side].has_converged(SHARE_PAST_L * self.tolerance, &series[scale])
+                sums[side].has_converged(SHARE_PAST_L * self.tolerance, &sums[scale])
             };
             if Side::BOTH.into_iter().all(has_converged) {
                 return Ok(TotalFlux {
-                    infinity: series.right.limit(),
-                    horizon: series.left.limit(),
+                    infinity: sums.right.limit(),
+                    horizon: sums.left.limit(),
                     l_max: last,
                 });
             }
@@ -76,19 +77,19 @@ impl Total<'_> {
 }
 
 /// The sums over l on one side, so far.
-struct BothSeries {
-    energy: Series,
-    angular_momentum: Series,
+struct SumsOnSide {
+    energy: SumOverL,
+    angular_momentum: SumOverL,
 }
 
-impl BothSeries {
+impl SumsOnSide {
     fn new(terms: &[Sides<Radiation>], side: Side) -> Self {
-        let series = |part: fn(&Radiation) -> Estimate| {
-            Series::new(&Vec::from_iter(terms.iter().map(|term| part(&term[side]))))
+        let sum = |part: fn(&Radiation) -> Estimate| {
+            SumOverL::new(&Vec::from_iter(terms.iter().map(|term| part(&term[side]))))
         };
         Self {
-            energy: series(|term| term.energy),
-            angular_momentum: series(|term| term.angular_momentum),
+            energy: sum(|term| term.energy),
+            angular_momentum: sum(|term| term.angular_momentum),
         }
     }
 
@@ -106,7 +107,8 @@ impl BothSeries {
     }
 }
 
-struct Series {
+/// The sum of one quantity so far, with what its last terms say of the rest.
+struct SumOverL {
     sum: Estimate,
     last: Estimate,
     /// The larger of the last two ratios of one term's size to that of the one before.
@@ -115,13 +117,13 @@ struct Series {
     is_alternating: bool,
 }
 
-impl Series {
+impl SumOverL {
     fn new(terms: &[Estimate]) -> Self {
         let (mut ratio, mut is_alternating) = (f64::INFINITY, false);
         if let [.., first, second, third] = terms {
-            let ratios = [second.value / first.value, third.value / second.value];
-            ratio = ratios[0].abs().max(ratios[1].abs());
-            is_alternating = ratios[0].min(ratios[1]) < 0.0;
+            let (earlier, later) = (second.value / first.value, third.value / second.value);
+            ratio = earlier.abs().max(later.abs());
+            is_alternating = earlier.min(later) < 0.0;
         }
         Self {
             sum: sum_of(terms.iter().copied()),

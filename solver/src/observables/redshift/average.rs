@@ -20,6 +20,8 @@ const FEWEST_STEPS: usize = 3;
 const SAFETY: f64 = 4.0;
 /// The first rule aims this many times lower still, since more steps would double the work.
 const FIRST_MARGIN: f64 = 4.0;
+/// The search for that rule adds one step at a time, and one more for each so many that it has.
+const STEPS_FOR_LONGER_STRIDE: usize = 16;
 
 /// What is known exactly of an orbit.
 pub struct Means<'a> {
@@ -32,8 +34,8 @@ pub struct Means<'a> {
     exact_steps: usize,
 }
 
-/// The weights of the rule that has so many `steps`, for a mean over t of something per unit of t.
-fn weights(samples: &[OrbitSample]) -> impl Iterator<Item = f64> {
+/// The weight of each of some `samples` in a mean over t, times dtau/dt there.
+fn proper_weights(samples: &[OrbitSample]) -> impl Iterator<Item = f64> {
     samples
         .iter()
         .map(|sample| sample.weight * lapse(sample.particle.radius) / sample.particle.energy)
@@ -48,7 +50,9 @@ impl<'a> Means<'a> {
         let exact_steps = Self::exact_steps(orbit) as usize;
         let mut means = Self {
             orbit,
-            time_rate: weights(&orbit.samples(exact_steps)).sum::<f64>().recip(),
+            time_rate: proper_weights(&orbit.samples(exact_steps))
+                .sum::<f64>()
+                .recip(),
             limit: 0.0,
             exact_steps,
         };
@@ -60,7 +64,7 @@ impl<'a> Means<'a> {
     pub fn weights(&self, steps: usize, harmonic: usize) -> Vec<f64> {
         let samples = self.orbit.samples(steps);
         let wave = |k: usize| (PI * (k * harmonic) as f64 / steps as f64).cos();
-        let weighted = weights(&samples).enumerate();
+        let weighted = proper_weights(&samples).enumerate();
         weighted
             .map(|(k, weight)| self.time_rate * weight * wave(k))
             .collect()
@@ -93,7 +97,7 @@ impl<'a> Means<'a> {
         let allowed = share * self.limit / (SAFETY * FIRST_MARGIN);
         let mut steps = FEWEST_STEPS;
         while steps < self.exact_steps && self.error_in_limit(steps) > allowed {
-            steps += 1 + steps / 16;
+            steps += 1 + steps / STEPS_FOR_LONGER_STRIDE;
         }
         steps
     }
@@ -104,14 +108,19 @@ impl<'a> Means<'a> {
         if self.orbit.e == 0.0 {
             return 0.0;
         }
+        let own = |index: usize| harmonic(&self.weights(steps, index));
+
         // The rule counts the last harmonic twice.
         let size = |of: &dyn Fn(usize) -> f64| of(steps - 1).abs() + of(steps).abs() / 2.0;
-        let own = |index: usize| harmonic(&self.weights(steps, index));
         let of_limit = size(&|index| self.harmonic_of_limit(steps, index));
-        let ratio = (size(&own) / of_limit).min(mean.abs() / self.error_in_limit(steps));
-        let by_limit = ratio.max(1.0) * self.error_in_limit(steps);
-        let last = (own(steps).abs() / 2.0)
-            .max((-self.orbit.analytic_width()).exp() * own(steps - 1).abs());
-        SAFETY * by_limit.max(2.0 * last * last / mean.abs())
+        let error_in_limit = self.error_in_limit(steps);
+        let ratio = (size(&own) / of_limit).min(mean.abs() / error_in_limit);
+        let by_limit = ratio.max(1.0) * error_in_limit;
+
+        // From harmonic n to 2n, they are taken to fall by as much as they did from 0 to n.
+        let fall = (-self.orbit.analytic_width()).exp();
+        let last = (own(steps).abs() / 2.0).max(fall * own(steps - 1).abs());
+        let by_own_fall = 2.0 * last * last / mean.abs();
+        SAFETY * by_limit.max(by_own_fall)
     }
 }

@@ -8,13 +8,15 @@
 //!
 //! | Module | Its part |
 //! |---|---|
-//! | [`modes`] | H_l and its limit H_inf, at one radius |
+//! | [`modes`] | H_l and its limit H_inf |
+//! | [`station`] | Their integrals over the past, at one radius |
 //! | [`average`] | The mean round the orbit, and its error |
 //! | [`stations`] | The radii of every rule that has been used |
 //! | [`work`] | The choice of l and of the rule, round by round |
 
 mod average;
 mod modes;
+mod station;
 mod stations;
 mod work;
 
@@ -24,9 +26,9 @@ use crate::error::{Error, Result, require_tolerance};
 use crate::numerics::estimate::Estimate;
 use crate::worldline::orbit::bound::BoundOrbit;
 
-/// A round has helped if it brings the error below this share of what it was. The tolerance is
-/// given up after so many in a row that have not.
+/// A round has helped if it brings the error below this share of what it was.
 const WORTHWHILE: f64 = 0.7;
+/// The tolerance is given up after so many rounds in a row that have not.
 const MOST_FRUITLESS_ROUNDS: usize = 2;
 
 /// Computes the redshift invariant of bound orbits, at first order in the mass ratio.

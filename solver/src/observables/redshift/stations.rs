@@ -5,15 +5,19 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use super::modes::{Station, exact, limit_of_modes};
+use super::modes::{exact, limit_of_modes};
+use super::station::Station;
 use crate::control::Control;
 use crate::error::Result;
 use crate::observables::mode_sum::Term;
 use crate::worldline::orbit::bound::BoundOrbit;
 
 /// The steps of the first rule are halved at most so many times.
-pub const MOST_HALVINGS: u32 = 10;
+const MOST_HALVINGS: u32 = 10;
+/// A station keeps the threads busy if it has so many new modes for each.
+const MODES_FOR_THREAD: usize = 2;
 
+/// Every station of one orbit so far.
 pub struct Stations<'a> {
     orbit: &'a BoundOrbit,
     /// Those of the finest rule that there can be.
@@ -63,30 +67,15 @@ impl<'a> Stations<'a> {
         tolerance: f64,
         control: &Control,
     ) -> Result<()> {
-        for index in self.indices(steps) {
-            if !self.by_index.contains_key(&index) {
-                let chi = PI * (index as f64 / self.finest_steps as f64);
-                self.by_index.insert(index, Station::new(self.orbit, chi)?);
-            }
-        }
-        let stride = self.finest_steps / steps;
-        let of_rule = self
-            .by_index
-            .iter_mut()
-            .filter(|(index, _)| *index % stride == 0);
-        let mut stations = Vec::from_iter(of_rule.map(|(_, station)| station));
-        stations.retain(|station| station.modes.len() <= l_max as usize);
+        let mut stations = self.lacking(steps, l_max)?;
 
         // A few modes cannot keep the threads busy, so several stations then go side by side.
-        let new_modes = |station: &&mut Station| l_max as usize + 1 - station.modes.len();
+        let threads = rayon::current_num_threads();
+        let new_modes = |station: &Station| l_max as usize + 1 - station.modes.len();
         let are_few = stations
             .iter()
-            .all(|station| new_modes(station) < 2 * rayon::current_num_threads());
-        let together = if are_few {
-            rayon::current_num_threads()
-        } else {
-            1
-        };
+            .all(|station| new_modes(station) < MODES_FOR_THREAD * threads);
+        let together = if are_few { threads } else { 1 };
         let control = &control
             .clone()
             .with_limits(control.limits().shared_between(together));
@@ -100,6 +89,25 @@ impl<'a> Stations<'a> {
             group.par_iter_mut().try_for_each(extend)?;
         }
         Ok(())
+    }
+
+    /// The stations of the rule with so many `steps` that lack some l up to `l_max`. It makes any
+    /// that are new.
+    fn lacking(&mut self, steps: usize, l_max: u32) -> Result<Vec<&mut Station<'a>>> {
+        for index in self.indices(steps) {
+            if !self.by_index.contains_key(&index) {
+                let chi = PI * (index as f64 / self.finest_steps as f64);
+                self.by_index.insert(index, Station::new(self.orbit, chi)?);
+            }
+        }
+        let stride = self.finest_steps / steps;
+        let mut lacking = Vec::new();
+        for (index, station) in &mut self.by_index {
+            if index % stride == 0 && station.modes.len() <= l_max as usize {
+                lacking.push(station);
+            }
+        }
+        Ok(lacking)
     }
 
     /// The sum of `H_l - H_inf` over the rule that has these `weights`, for one `l`.

@@ -7,13 +7,14 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::average::Means;
-use super::modes::{Station, exact};
+use super::modes::exact;
+use super::station::Station;
 use super::stations::Stations;
 use super::{Redshift, RedshiftSolver};
 use crate::error::{Result, require};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
-use crate::observables::mode_sum::{Fits, Term, beamed_multipoles, weighted_sum};
+use crate::observables::mode_sum::{Fits, Term, beamed_multipoles, more_modes, weighted_sum};
 use crate::worldline::Worldline;
 use crate::worldline::geodesic::Geodesic;
 use crate::worldline::orbit::bound::BoundOrbit;
@@ -32,17 +33,21 @@ const SHARPEST_MODE: f64 = 1e-14;
 const LOOSEST_MODE: f64 = 1e-8;
 /// The rule round the orbit may use this share of the tolerance.
 const SHARE_FOR_RULE: f64 = 0.4;
+/// The rule is what limits a round if it gives more than this share of the error.
+const LIMITING_SHARE: f64 = 0.5;
 /// The bytes of one step of the rule that gives an orbit's exact means.
 const STEP_BYTES: f64 = 400.0;
-/// The last harmonics of one l on its own rule may use this share of the tolerance. The largest of
-/// them counts the next figure times in the error.
+/// The last harmonics of one l on its own rule may use this share of the tolerance.
 const SHARE_FOR_RINGING: f64 = 0.04;
+/// The largest of them counts so many times in the error.
 const RINGING_SAFETY: f64 = 2.0;
-/// They are the last quarter of all, and at least so many.
+/// There is one of them for so many steps of the rule, and they are never fewer than the fewest.
+const STEPS_FOR_LAST_HARMONIC: usize = 4;
 const FEWEST_LAST_HARMONICS: usize = 3;
 /// Every l up to this has its own rule.
 const ALWAYS_REFINED: u32 = 3;
 
+/// The modes of one orbit so far, and the settings of its next round.
 pub struct Work<'a> {
     solver: &'a RedshiftSolver,
     orbit: &'a BoundOrbit,
@@ -102,6 +107,7 @@ impl<'a> Work<'a> {
     fn check_cost(&self, steps: usize, l_max: u32) -> Result<()> {
         let (control, station) = (&self.solver.control, Station::new(self.orbit, FRAC_PI_2)?);
         let mut cells = 0.0;
+        // The middle of each half of the modes stands for that half.
         for l in [l_max / 4, 3 * l_max / 4] {
             let modes_like_it = steps as f64 * f64::from(l_max) / 2.0;
             cells += modes_like_it * station.estimate(l.max(2), self.mode_tolerance, control)?;
@@ -116,12 +122,12 @@ impl<'a> Work<'a> {
     /// Asks for more of whatever limits the `last` round, and returns whether there was any more to
     /// ask for. `is_stalled` tells that more modes alone have not helped.
     pub fn refine(&mut self, last: &Round, is_stalled: bool) -> bool {
-        if last.share_of_rule > 0.5 && self.can_halve(2 * self.steps, self.l_max) {
+        if last.share_of_rule > LIMITING_SHARE && self.can_halve(2 * self.steps, self.l_max) {
             self.steps *= 2;
             return true;
         }
         let ceiling = MOST_L_MAX.min(self.solver.control.limits().l);
-        let more = (self.l_max + self.l_max / 4).min(ceiling);
+        let more = more_modes(self.l_max).min(ceiling);
         let is_open = self.solver.l_max.is_none() && more > self.l_max;
         let can_add = is_open && self.check_cost(self.steps, more).is_ok();
         let can_sharpen = self.mode_tolerance > SHARPEST_MODE && (is_stalled || !can_add);
@@ -221,7 +227,7 @@ impl<'a> Work<'a> {
             let Estimate { value, error } = weighted_sum([term], &[1.0]);
             (value.abs() - error).max(0.0)
         };
-        let count = (steps / 4).max(FEWEST_LAST_HARMONICS);
+        let count = (steps / STEPS_FOR_LAST_HARMONIC).max(FEWEST_LAST_HARMONICS);
         Ok(largest((steps + 1 - count..=steps).map(size)))
     }
 }

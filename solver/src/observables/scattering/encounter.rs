@@ -25,6 +25,7 @@ const LONG_AFTER: f64 = 1e12;
 /// this angle at periapsis.
 const ANGLE_OF_PASSAGE: f64 = 2.0;
 
+/// One scattering geodesic.
 pub struct Encounter {
     pub constants: ConstantsOfMotion,
     pub impact: f64,
@@ -147,10 +148,8 @@ impl Encounter {
     /// if `side` is -1, and its mirror image if that is 1.
     fn turning(&self, event: Event, side: f64) -> Covector {
         let (energy, momentum) = (self.constants.energy(), self.constants.angular_momentum());
-        let (f, u_r) = (
-            lapse(event.radius),
-            -side * event.radial_velocity / event.proper_rate(),
-        );
+        let f = lapse(event.radius);
+        let u_r = -side * event.radial_velocity / event.proper_rate();
         let Deviation { j, k } = self.response.at(side * event.angle);
         let scale = self.impact / momentum;
         let of_phi = scale * (j * u_r / momentum - 2.0 * k / momentum.powi(2));

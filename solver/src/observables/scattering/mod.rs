@@ -25,8 +25,11 @@ use crate::numerics::series::largest;
 use crate::worldline::free_fall::FreeFall;
 use crate::worldline::geodesic::Moving;
 
-/// The step and the range may each use this share of the tolerance, and each force the next.
+/// The step and the range may each use this share of the tolerance.
 const SHARE_OF_SAMPLING: f64 = 0.4;
+/// Nothing is gained by sampling to less than this share of the error of the forces.
+const SHARE_OF_ERROR_OF_FORCES: f64 = 0.5;
+/// Each force may use this share of the tolerance.
 const SHARE_OF_FORCE: f64 = 0.15;
 /// No force is asked for outside these tolerances.
 const SHARPEST_FORCE: f64 = 3e-8;
@@ -144,8 +147,8 @@ impl ScatteringSolver {
         let mut sampling = Sampling::new(&encounter, &force_at)?;
         loop {
             let sums = sampling.sums();
-            // Nothing is gained by sampling far better than the forces are known.
-            let allowed = (SHARE_OF_SAMPLING * self.tolerance).max(error_of_forces(&sums) / 2.0);
+            let least = SHARE_OF_ERROR_OF_FORCES * error_of_forces(&sums);
+            let allowed = (SHARE_OF_SAMPLING * self.tolerance).max(least);
             if sums.error_of_range > allowed && sampling.last_radius() < LONGEST_RANGE * impact {
                 sampling.go_farther(&force_at)?;
             } else if sums.error_of_step > allowed && sampling.step > SHORTEST_STEP {
@@ -186,11 +189,10 @@ impl ScatteringSolver {
 
 /// The largest relative error that the forces carry into any of the `sums`.
 fn error_of_forces(sums: &Sums) -> f64 {
-    largest(
-        sums.values
-            .zip(sums.sizes, |value, size| value.error / size)
-            .to_array(),
-    )
+    let errors = sums
+        .values
+        .zip(sums.sizes, |value, size| value.error / size);
+    largest(errors.to_array())
 }
 
 impl Scattering {
@@ -205,27 +207,6 @@ impl Scattering {
             Estimate::new(sum.value, sum.error + of_sampling * size)
         });
 
-        let mut forces = Vec::new();
-        for (index, sample) in sampling.samples.iter().enumerate() {
-            let Some(legs) = sample.computed else {
-                continue;
-            };
-            let s = index as f64 * sampling.step;
-            let (time, angle) = (encounter.time(s), encounter.event(s).angle);
-            forces.push(ForceOnOrbit {
-                time,
-                angle,
-                force: legs.outward,
-            });
-            if index > 0 {
-                forces.push(ForceOnOrbit {
-                    time: -time,
-                    angle: -angle,
-                    force: legs.inward,
-                });
-            }
-        }
-        forces.sort_by(|one, other| one.time.total_cmp(&other.time));
         Self {
             angle: 2.0 * encounter.last_angle - PI,
             angle_change: sum_of([conservative, dissipative]),
@@ -234,7 +215,33 @@ impl Scattering {
             energy,
             angular_momentum,
             relative_error: of_sampling + error_of_forces(sums),
-            forces,
+            forces: computed_forces(encounter, sampling),
         }
     }
+}
+
+/// The forces of a `sampling` that were not interpolated, in the order of time.
+fn computed_forces(encounter: &Encounter, sampling: &Sampling) -> Vec<ForceOnOrbit> {
+    let mut forces = Vec::new();
+    for (index, sample) in sampling.samples.iter().enumerate() {
+        let Some(legs) = sample.computed else {
+            continue;
+        };
+        let s = index as f64 * sampling.step;
+        let (time, angle) = (encounter.time(s), encounter.event(s).angle);
+        forces.push(ForceOnOrbit {
+            time,
+            angle,
+            force: legs.outward,
+        });
+        if index > 0 {
+            forces.push(ForceOnOrbit {
+                time: -time,
+                angle: -angle,
+                force: legs.inward,
+            });
+        }
+    }
+    forces.sort_by(|one, other| one.time.total_cmp(&other.time));
+    forces
 }

@@ -20,7 +20,7 @@ type Series = [f64; TERMS];
 
 /// A solution of the equation for J, with its integral from periapsis.
 #[derive(Clone, Copy)]
-struct Solution<T> {
+struct WithIntegral<T> {
     value: T,
     integral: T,
 }
@@ -28,10 +28,17 @@ struct Solution<T> {
 /// The series of one step.
 struct Step {
     u: Series,
-    even: Solution<Series>,
-    odd: Solution<Series>,
+    even: WithIntegral<Series>,
+    odd: WithIntegral<Series>,
 }
 
+/// C and S at one place.
+struct Solutions {
+    c: WithIntegral<f64>,
+    s: WithIntegral<f64>,
+}
+
+/// The deviations of one orbit, as a series for each step from periapsis outward.
 pub struct Response {
     steps: Vec<Step>,
     /// phi at the outgoing end.
@@ -49,11 +56,11 @@ impl Response {
     pub fn new(periapsis: f64, angular_momentum: f64, last_angle: f64) -> Self {
         let mut step = Step {
             u: starting(periapsis.recip(), 0.0),
-            even: Solution {
+            even: WithIntegral {
                 value: starting(1.0, 0.0),
                 integral: [0.0; TERMS],
             },
-            odd: Solution {
+            odd: WithIntegral {
                 value: starting(0.0, 1.0),
                 integral: [0.0; TERMS],
             },
@@ -68,22 +75,28 @@ impl Response {
     }
 
     /// C and S at an `angle` from periapsis, of either sign.
-    fn solutions(&self, angle: f64) -> [Solution<f64>; 2] {
+    fn solutions(&self, angle: f64) -> Solutions {
         let index = ((angle.abs() / STEP) as usize).min(self.steps.len() - 1);
         let (step, offset) = (&self.steps[index], angle.abs() - index as f64 * STEP);
         let sign = angle.signum();
-        [(step.even, 1.0), (step.odd, sign)].map(|(series, parity)| Solution {
+        let sum = |series: &WithIntegral<Series>, parity: f64| WithIntegral {
             value: parity * horner(&series.value, offset),
             integral: sign * parity * horner(&series.integral, offset),
-        })
+        };
+        Solutions {
+            c: sum(&step.even, 1.0),
+            s: sum(&step.odd, sign),
+        }
     }
 
+    /// J and K at an `angle` from periapsis.
     pub fn at(&self, angle: f64) -> Deviation {
-        let ([c, s], [c_end, s_end]) = (self.solutions(angle), self.solutions(self.last_angle));
+        let Solutions { c, s } = self.solutions(angle);
+        let end = self.solutions(self.last_angle);
         Deviation {
-            j: c.value * s_end.value - s.value * c_end.value,
-            k: s_end.value * (c_end.integral - c.integral)
-                - c_end.value * (s_end.integral - s.integral),
+            j: c.value * end.s.value - s.value * end.c.value,
+            k: end.s.value * (end.c.integral - c.integral)
+                - end.c.value * (end.s.integral - s.integral),
         }
     }
 }
@@ -103,7 +116,7 @@ impl Step {
             let divisor = ((i + 1) * (i + 2)) as f64;
             let constant = f64::from(i == 0) / angular_momentum.powi(2);
             u[i + 2] = (constant - u[i] + 3.0 * product_term(u, u, i)) / divisor;
-            for Solution { value, integral } in [&mut self.even, &mut self.odd] {
+            for WithIntegral { value, integral } in [&mut self.even, &mut self.odd] {
                 value[i + 2] = (6.0 * product_term(u, value, i) - value[i]) / divisor;
                 integral[i + 1] = value[i] / (i + 1) as f64;
             }
@@ -114,7 +127,7 @@ impl Step {
     fn next(&self) -> Self {
         let carried =
             |series: &Series| starting(horner(series, STEP), horner(&derivative(series), STEP));
-        let [even, odd] = [self.even, self.odd].map(|solution| Solution {
+        let [even, odd] = [self.even, self.odd].map(|solution| WithIntegral {
             value: carried(&solution.value),
             integral: carried(&solution.integral),
         });

@@ -18,16 +18,18 @@ const FIRST_STEP: f64 = 0.25;
 const STRETCH: f64 = 0.5;
 /// They are continued from so many, and for their error from one fewer.
 const CONTINUED_FROM: usize = 3;
-/// They are interpolated from so many, once that has foretold so many forces in a row. Its error is
-/// then taken to be at most the last figure times its misses on those.
+/// They are interpolated from so many.
 const INTERPOLATED_FROM: usize = 6;
+/// That is trusted once it has foretold so many computed forces in a row.
 const FORETOLD: usize = 2;
+/// Its error is then taken to be at most so many times its misses on those.
 const INTERPOLATION_SAFETY: f64 = 2.0;
 /// The first range reaches so many times the impact parameter.
 const FIRST_RANGE: f64 = 4.0;
 /// Halving the step shrinks the error by at least the factor by which it last did, over this.
 const RULE_SAFETY: f64 = 2.0;
 
+/// The forces along one encounter so far.
 pub struct Sampling<'a> {
     encounter: &'a Encounter,
     pub step: f64,

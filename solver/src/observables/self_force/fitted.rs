@@ -48,8 +48,10 @@ pub const MODE_SUM_USUAL_BEST: f64 = 1e-8;
 /// The flat filters need so many, and so many more for each digit.
 pub const FLAT_FILTER_MODES: f64 = 10.0;
 pub const FLAT_FILTER_MODES_PER_DIGIT: f64 = 5.5;
-/// The sharp filter needs about this many for a relative error of 1, which then falls as l^-8.
+/// The sharp filter needs about this many for a relative error of 1.
 pub const SHARP_FILTER_MODES: f64 = 12.0;
+/// That error then falls as this power of 1/l.
+pub const SHARP_FILTER_ORDER: f64 = 8.0;
 
 // Worldlines that are no geodesics.
 

@@ -7,11 +7,11 @@
 //! w(l) = exp(-y) (sum_{j<n} y^j/j! + c y^n)          y = (32 + 2n) ((l + 1/2) / (end + 1/2))^4
 //! ```
 //!
-//! The power is the shape of C_3 in the [mode sum](super::mode_sum), and c makes it sum to zero
+//! The power is the shape of C_3 in the [mode sum](crate::observables::mode_sum), and c makes it sum to zero
 //! under the filter, as it does over all l. That is an extrapolation in the width of the filter.
 
 use super::fitted;
-use super::mode_integrals::{ModeIntegral, weighted_sum};
+use super::one_mode::{ModeIntegral, weighted_sum};
 use crate::green::terms::{Component, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
@@ -26,12 +26,20 @@ const ENDS: [f64; 3] = [1.0, 0.85, 0.7];
 /// Round-off is no reason to end a filter before this l.
 const LEAST_EARLY_END: f64 = 50.0;
 
+/// One filter w.
 #[derive(Clone, Copy)]
 struct FlatFilter {
     /// n.
     flatness: u32,
     /// The l at which it has fallen to round-off.
     end: f64,
+}
+
+/// A filter that another is held against.
+struct Neighbour {
+    weights: Vec<f64>,
+    /// The difference between their sums counts so many times.
+    factor: f64,
 }
 
 /// The sum of the `modes` under the filter that has the least error.
@@ -55,30 +63,32 @@ pub fn best_sum(modes: &[ModeIntegral]) -> WithGradient<Estimate> {
 impl FlatFilter {
     /// The sum of the `modes`. Its error takes in how far narrower and flatter filters are from it.
     fn sum_with_bias(self, modes: &[ModeIntegral]) -> WithGradient<Estimate> {
-        let flatter = Self {
-            flatness: self.flatness + 1,
-            ..self
-        };
-        let mut neighbours = vec![(flatter.weights(), fitted::FLATTER_FILTER_FACTOR)];
-        for share in fitted::NARROWER_FILTERS {
-            let narrower = Self {
-                end: share * self.end,
-                ..self
-            };
-            neighbours.push((
-                narrower.weights(),
-                fitted::NARROWER_FILTER_FACTOR / (1.0 - share),
-            ));
-        }
-
+        let neighbours = self.neighbours();
         let weights = self.weights();
         WithGradient::from_fn(|component| {
             let own = weighted_sum(modes, component, &weights);
-            let changes = neighbours.iter().map(|(weights, factor)| {
+            let changes = neighbours.iter().map(|Neighbour { weights, factor }| {
                 factor * (weighted_sum(modes, component, weights).value - own.value)
             });
             Estimate::new(own.value, own.error + largest(changes))
         })
+    }
+
+    /// The next flatter filter, and some narrower ones.
+    fn neighbours(self) -> Vec<Neighbour> {
+        let flatness = self.flatness + 1;
+        let mut neighbours = vec![Neighbour {
+            weights: Self { flatness, ..self }.weights(),
+            factor: fitted::FLATTER_FILTER_FACTOR,
+        }];
+        for share in fitted::NARROWER_FILTERS {
+            let end = share * self.end;
+            neighbours.push(Neighbour {
+                weights: Self { end, ..self }.weights(),
+                factor: fitted::NARROWER_FILTER_FACTOR / (1.0 - share),
+            });
+        }
+        neighbours
     }
 
     /// w, for each l up to the end.

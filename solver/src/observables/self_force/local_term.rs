@@ -4,21 +4,22 @@
 //! whole force, so only the direct subtraction needs this.
 
 use std::f64::consts::PI;
-use std::ops::{Add, Mul, Sub};
 
 use super::fitted;
+use super::jet::Jet;
 use crate::green::terms::{Covector, WithGradient};
 use crate::numerics::estimate::Estimate;
 use crate::numerics::newton::taylor_coefficients;
-use crate::numerics::series::product_term;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::{Acceleration, Event, Worldline};
 
-/// Velocities are differentiated from so many events, over each of so many spans of time. The
-/// longest is the next figure times `r0^1.5`, and each is the last share of the one before.
+/// Velocities are differentiated from so many events in a span of time.
 const EVENTS: usize = 12;
+/// So many spans are tried.
 const SPANS: i32 = 24;
+/// The longest is this times `r0^1.5`.
 const LONGEST_SPAN: f64 = 4.0;
+/// Each is this share of the one before.
 const SPAN_RATIO: f64 = 0.7;
 
 /// The local term at the base point of a `worldline`. It adds nothing to Phi.
@@ -32,21 +33,22 @@ pub fn local_term(worldline: &dyn Worldline) -> WithGradient<Estimate> {
         return WithGradient::from_fn(|part| Estimate::new(term[part], 0.0));
     }
 
+    let mut terms = Vec::new();
+    for index in 0..SPANS {
+        let span = LONGEST_SPAN * base.radius.powf(1.5) * SPAN_RATIO.powi(index);
+        terms.push(from_acceleration(base, differentiated(worldline, span)));
+    }
+
     // A long span errs by truncation and a short one by rounding. The best agrees with both its
     // neighbours.
-    let spans =
-        (0..SPANS).map(|index| LONGEST_SPAN * base.radius.powf(1.5) * SPAN_RATIO.powi(index));
-    let terms =
-        Vec::from_iter(spans.map(|span| from_acceleration(base, differentiated(worldline, span))));
-    let mut best = (WithGradient::default(), f64::INFINITY);
-    for three in terms.windows(3) {
-        let gap = |other: WithGradient| (three[1] + other * -1.0).gradient.length(base.radius);
-        let doubt = gap(three[0]) + gap(three[2]);
-        if doubt < best.1 {
-            best = (three[1], doubt);
+    let (mut term, mut doubt) = (WithGradient::default(), f64::INFINITY);
+    for index in 1..terms.len() - 1 {
+        let gap = |other: WithGradient| (terms[index] + other * -1.0).gradient.length(base.radius);
+        let gaps = gap(terms[index - 1]) + gap(terms[index + 1]);
+        if gaps < doubt {
+            (term, doubt) = (terms[index], gaps);
         }
     }
-    let (term, doubt) = best;
     let errors = WithGradient {
         value: 0.0,
         gradient: Covector::each_of_length(fitted::DIFFERENTIATION_FACTOR * doubt, base.radius),
@@ -58,10 +60,9 @@ pub fn local_term(worldline: &dyn Worldline) -> WithGradient<Estimate> {
 fn differentiated(worldline: &dyn Worldline, span: f64) -> Acceleration {
     let (mut radial, mut angular) = (Vec::new(), Vec::new());
     for index in 0..EVENTS {
-        let lag = span
-            * (PI / 2.0 * index as f64 / (EVENTS - 1) as f64)
-                .sin()
-                .powi(2);
+        // These are Chebyshev's points, which crowd toward both ends of the span.
+        let angle = PI / 2.0 * index as f64 / (EVENTS - 1) as f64;
+        let lag = span * angle.sin().powi(2);
         let event = worldline.event(lag);
         radial.push((-lag, event.radial_velocity));
         angular.push((-lag, event.angular_velocity));
@@ -70,6 +71,7 @@ fn differentiated(worldline: &dyn Worldline, span: f64) -> Acceleration {
     Acceleration::new(radial[1], angular[1], 2.0 * radial[2], 2.0 * angular[2])
 }
 
+/// The local term at a `base` point that has this `given` acceleration.
 fn from_acceleration(base: Event, given: Acceleration) -> WithGradient {
     let r = Jet([base.radius, base.radial_velocity, given.radial / 2.0]);
     let dr_dt = Jet([base.radial_velocity, given.radial, given.radial_jerk / 2.0]);
@@ -90,8 +92,9 @@ fn from_acceleration(base: Event, given: Acceleration) -> WithGradient {
     };
     let u = motion.velocity();
     let a = motion.covariant_derivative(u);
-    let [u, a, jerk] =
-        [u, a, motion.covariant_derivative(a)].map(|covector| covector.map(|jet| jet.0[0]));
+    let jerk = motion.covariant_derivative(a);
+
+    let [u, a, jerk] = [u, a, jerk].map(|covector| covector.map(Jet::value));
     let f = lapse(base.radius);
     let a_squared = -a.t * a.t / f + f * a.r * a.r + (a.phi / base.radius).powi(2);
     let [jerk, u] = [jerk, u].map(|gradient| WithGradient {
@@ -142,57 +145,5 @@ impl Motion {
             r: (v.r.derivative() - turning.r) * dt_dtau,
             phi: (v.phi.derivative() - turning.phi) * dt_dtau,
         }
-    }
-}
-
-/// The first three Taylor coefficients of a function of t. Each derivative spoils the last good
-/// one.
-#[derive(Clone, Copy)]
-struct Jet([f64; 3]);
-
-impl Jet {
-    fn constant(value: f64) -> Self {
-        Self([value, 0.0, 0.0])
-    }
-
-    fn derivative(self) -> Self {
-        Self([self.0[1], 2.0 * self.0[2], 0.0])
-    }
-
-    fn power(self, n: f64) -> Self {
-        let [value, first, second] = self.0;
-        let (first, second) = (first / value, second / value);
-        Self(
-            [
-                1.0,
-                n * first,
-                n * (second + (n - 1.0) * first * first / 2.0),
-            ]
-            .map(|term| term * value.powf(n)),
-        )
-    }
-}
-
-impl Add for Jet {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self(std::array::from_fn(|j| self.0[j] + other.0[j]))
-    }
-}
-
-impl Sub for Jet {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self(std::array::from_fn(|j| self.0[j] - other.0[j]))
-    }
-}
-
-impl Mul for Jet {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        Self(std::array::from_fn(|j| product_term(&self.0, &other.0, j)))
     }
 }

@@ -5,7 +5,8 @@
 //! | [`solver`] | The settings, and the entry points |
 //! | [`rounds`] | Adds modes until the error estimate meets the tolerance |
 //! | [`subject`] | Checks one worldline, and turns its modes into its force |
-//! | [`mode_integrals`] | Integrates each mode along the worldlines |
+//! | [`mode_integrals`] | Samples and evolves the modes, batch by batch |
+//! | [`one_mode`] | Integrates one of them along a worldline |
 //! | [`history`], [`whole_past`] | Say how far back a mode is integrated, and end its integral |
 //! | [`mode_sum`], [`subtraction`] | The two ways to regularise the divergent sum over l |
 //! | [`flat_filter`] | The filters of the second, and the choice among them |
@@ -16,9 +17,11 @@
 mod fitted;
 mod flat_filter;
 mod history;
+mod jet;
 mod local_term;
 mod mode_integrals;
 mod mode_sum;
+mod one_mode;
 pub mod result;
 mod rounds;
 mod settings;

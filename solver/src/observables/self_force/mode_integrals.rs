@@ -8,15 +8,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::fitted;
-use super::history::{History, Integrand, Trial};
+use super::history::History;
+use super::one_mode::{AlongWorldline, Integrated, ModeIntegral};
 use super::whole_past::WholePast;
 use crate::control::Control;
 use crate::error::Result;
-use crate::green::terms::{Component, ModeValue, PointPair, WithGradient};
-use crate::numerics::estimate::Estimate;
-use crate::numerics::legendre::Legendre;
-use crate::observables::convolution::{Integral, convolve};
-use crate::observables::mode_sum::{self, Term};
+use crate::green::terms::ModeValue;
 use crate::observables::past::{Node, Past, Track};
 use crate::spacetime::light_ring::ringing_time;
 use crate::spacetime::potentials::ReggeWheeler;
@@ -25,8 +22,9 @@ use crate::wave::solve::batch::WantedMode;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 
-/// A batch has so many modes, and two more for each time that its first l holds the next figure.
+/// The first batch has so many modes.
 const SMALLEST_BATCH: u32 = 4;
+/// A batch has two more modes each time that l has grown by this.
 const MULTIPOLES_FOR_LARGER_BATCH: u32 = 12;
 /// So many modes of a batch try the shorter histories. Two have both parities between them.
 const TRIALS: u32 = 2;
@@ -39,34 +37,15 @@ const WORTHWHILE_SHARPENING: f64 = 3.0;
 const SHARPER_SAMPLING: f64 = 3.0;
 /// The cost of a mode is estimated from this many points of each worldline.
 const POINTS_IN_ESTIMATE: u32 = 32;
-/// A mode has about this many nodes for each unit of l + 10, and as many values as the next at
-/// each.
+/// A mode has about this many nodes for each unit of l, as if l were higher by the extra.
 const NODES_PER_MULTIPOLE: f64 = 200.0;
+const EXTRA_MULTIPOLES: u32 = 10;
+/// It holds so many values at each node.
 const VALUES_AT_NODE: f64 = 4.0;
 /// The bytes of a node in a list that may be half empty, with its integrand and its sums.
 const NODE_BYTES: f64 = 250.0;
 
-/// The integral of one mode along one worldline.
-#[derive(Clone, Copy, Default)]
-pub struct ModeIntegral {
-    pub integral: Integral<WithGradient>,
-    /// A bound on what the extrapolation to the infinite past leaves out.
-    truncation: WithGradient,
-}
-
-/// `sum_l weights[l] modes[l]` for one `component`, with the error that the modes carry into it.
-pub fn weighted_sum(modes: &[ModeIntegral], component: Component, weights: &[f64]) -> Estimate {
-    let term = |mode: &ModeIntegral| Term {
-        integral: Integral {
-            value: mode.integral.value[component],
-            check_difference: mode.integral.check_difference[component],
-            noise: mode.integral.noise[component],
-        },
-        truncation: mode.truncation[component],
-    };
-    mode_sum::weighted_sum(modes.iter().map(term), weights)
-}
-
+/// The modes of some worldlines so far.
 pub struct ModeIntegrals<'a> {
     pub tracks: Vec<Track<'a>>,
     /// For each worldline, each l so far.
@@ -89,12 +68,6 @@ struct SampledMode {
     points: Points,
     /// Whether it tries the shorter histories.
     is_trial: bool,
-}
-
-/// What one mode gives on one worldline.
-struct Integrated {
-    mode: ModeIntegral,
-    trial: Option<Trial>,
 }
 
 impl<'a> ModeIntegrals<'a> {
@@ -165,6 +138,7 @@ impl<'a> ModeIntegrals<'a> {
     pub fn estimate(&self, l_max: u32) -> Result<f64> {
         let limits = self.control.limits();
         let third = f64::from(l_max) / 3.0;
+        // Each of these l stands for so many modes about it.
         let representatives = [
             (0, 3.0),
             (l_max / 3, third),
@@ -175,7 +149,8 @@ impl<'a> ModeIntegrals<'a> {
         for (l, modes_like_it) in representatives {
             cells += modes_like_it * self.cost_of(l)?;
             limits.check_cells(cells)?;
-            let nodes = self.tracks.len() as f64 * NODES_PER_MULTIPOLE * f64::from(l + 10);
+            let nodes =
+                self.tracks.len() as f64 * NODES_PER_MULTIPOLE * f64::from(l + EXTRA_MULTIPOLES);
             limits.check_points(nodes, VALUES_AT_NODE)?;
         }
         Ok(cells)
@@ -277,12 +252,8 @@ impl<'a> ModeIntegrals<'a> {
         for (&track, history) in self.tracks.iter().zip(&self.histories) {
             self.control.check()?;
             let past = self.past(track, l);
-            nodes.push(
-                history
-                    .lags(&past)
-                    .map(|lag| past.node(lag))
-                    .collect::<Result<_>>()?,
-            );
+            let own = history.lags(&past).map(|lag| past.node(lag));
+            nodes.push(own.collect::<Result<_>>()?);
         }
         let places = nodes
             .iter()
@@ -313,57 +284,4 @@ impl<'a> ModeIntegrals<'a> {
         }
         by_worldline
     }
-}
-
-/// One mode at the nodes of one worldline.
-struct AlongWorldline<'a> {
-    l: u32,
-    base_radius: f64,
-    nodes: &'a [Node],
-    solution: &'a Solution,
-    /// Where those nodes begin among the points of the solution.
-    first_point: usize,
-}
-
-impl AlongWorldline<'_> {
-    /// What turns the solver's values at a `node` into their part of Phi and of the force.
-    fn term_at(&self, node: &Node) -> impl Fn([f64; 3]) -> WithGradient + use<> {
-        let (base_radius, event, weight) = (self.base_radius, node.event, node.weight);
-        let points = PointPair::new(base_radius, event.radius, event.angle);
-        let legendre = Legendre::of(self.l, event.angle);
-        move |values| points.term(legendre, ModeValue::from_solver(values, base_radius)) * weight
-    }
-
-    fn integrate(&self, history: &History, is_trial: bool) -> Integrated {
-        let term_makers = Vec::from_iter(self.nodes.iter().map(|node| self.term_at(node)));
-        let weight = history.weight(self.l);
-        let windowed = term_makers.iter().zip(self.nodes).map(|(term, node)| {
-            let weight = weight(node.lag);
-            move |values: [f64; 3]| term(values) * weight
-        });
-        let mut integral = convolve(self.solution, self.first_point, windowed);
-
-        let points = (self.first_point..).zip(&term_makers);
-        let integrand = Integrand {
-            nodes: self.nodes,
-            terms: points
-                .map(|(point, term)| term(self.solution.at(point)))
-                .collect(),
-        };
-        let trial = is_trial.then(|| Trial {
-            changes: history.changes(&integrand, integral.value),
-            error: in_quadrature(integral.check_difference, integral.noise),
-        });
-        integral.noise = in_quadrature(integral.noise, history.left_out());
-        let mode = ModeIntegral {
-            integral,
-            truncation: history.extrapolation_error(self.l, &integrand),
-        };
-        Integrated { mode, trial }
-    }
-}
-
-/// The error that two unrelated ones add up to.
-fn in_quadrature(first: WithGradient, second: WithGradient) -> WithGradient {
-    WithGradient::from_fn(|component| first[component].hypot(second[component]))
 }

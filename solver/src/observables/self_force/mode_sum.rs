@@ -2,7 +2,7 @@
 //!
 //! On a geodesic the constant B is [known](super::singular_field), and only the C_k are fitted.
 
-use super::mode_integrals::{ModeIntegral, weighted_sum};
+use super::one_mode::{ModeIntegral, weighted_sum};
 use super::singular_field;
 use crate::green::terms::{Covector, WithGradient};
 use crate::numerics::estimate::Estimate;
@@ -32,8 +32,9 @@ pub fn regularise(worldline: &dyn Worldline, modes: &[ModeIntegral]) -> WithGrad
 /// Rounding may shift all the recent past of a `worldline` to one side of its base point. Mode l
 /// feels that as l^2, and no fit would notice. This measures the shift, and adds to their errors.
 fn add_errors_of_offset(worldline: &dyn Worldline, modes: &mut [ModeIntegral]) {
+    /// The shift is the mean of so many events.
     const SAMPLES: u32 = 100;
-    /// Over so many of these the worldline is straight to round-off.
+    /// They are this far apart, so that the worldline is straight over them to round-off.
     const SPACING: f64 = 1e-10;
     let base = worldline.event(0.0);
     let (mut in_radius, mut in_angle) = (0.0, 0.0);

@@ -8,17 +8,18 @@ use super::settings::{MOST_L_MAX, Settings, most_beamed_multipoles};
 use super::subject::Subject;
 use crate::error::Result;
 use crate::green::terms::Component;
+use crate::observables::mode_sum::more_modes;
 use crate::observables::past::Track;
 
 /// A mode sum that misses with this many modes needs them sharper, not only more of them.
 const SLOW_L_MAX: u32 = 48;
-/// A round has helped if it brings some error below this share of what it was.
-const WORTHWHILE: f64 = 0.7;
 /// Errors fall steadily from this many times the l up to which the field is beamed.
 const SETTLED: f64 = 3.0;
 /// That is never before this l, or before the next after a break in the past.
 const LEAST_SETTLED: f64 = 20.0;
 const SETTLED_AFTER_BREAK: f64 = 80.0;
+/// A round has helped if it brings some error below this share of what it was.
+const WORTHWHILE: f64 = 0.7;
 /// The tolerance is given up after this many rounds in a row that have not.
 const MOST_FRUITLESS_ROUNDS: usize = 2;
 
@@ -30,13 +31,7 @@ pub fn converge(
 ) -> Result<Vec<SelfForce>> {
     let mut l_max = settings.first_l_max(&integrals.tracks)?;
     let mut records = vec![Record::default(); subjects.len()];
-    let has_break = integrals.tracks.iter().any(Track::has_recent_break);
-    let least_settled = if has_break {
-        SETTLED_AFTER_BREAK
-    } else {
-        LEAST_SETTLED
-    };
-    let settled = least_settled.max(SETTLED * most_beamed_multipoles(&integrals.tracks));
+    let settled = settled_multipole(&integrals.tracks);
     let mut fruitless_rounds = 0;
     loop {
         let has_changed = integrals.extend(l_max)?;
@@ -69,9 +64,20 @@ pub fn converge(
     }
 }
 
+/// The l from which the errors on some `tracks` fall steadily.
+fn settled_multipole(tracks: &[Track]) -> f64 {
+    let least = if tracks.iter().any(Track::has_recent_break) {
+        SETTLED_AFTER_BREAK
+    } else {
+        LEAST_SETTLED
+    };
+    least.max(SETTLED * most_beamed_multipoles(tracks))
+}
+
+/// The last l of the next round. It stays as it is if more modes are not allowed.
 fn next_l_max(settings: &Settings, integrals: &ModeIntegrals, l_max: u32) -> u32 {
     let ceiling = MOST_L_MAX.min(settings.control.limits().l);
-    let more = (l_max + l_max / 4).min(ceiling).max(l_max);
+    let more = more_modes(l_max).min(ceiling).max(l_max);
     if settings.can_add_modes() && integrals.estimate(more).is_ok() {
         more
     } else {

@@ -20,6 +20,7 @@ const PAPERS_L_MAX: f64 = 100.0;
 /// However loose the tolerance, the first modes are enough for this many digits.
 const FEWEST_DIGITS: f64 = 3.0;
 
+/// What a [`SelfForceSolver`](crate::SelfForceSolver) has been told.
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub tolerance: f64,
@@ -94,7 +95,8 @@ impl Settings {
         } else if filter == Filter::Gaussian {
             PAPERS_L_MAX
         } else if self.is_filtered() {
-            (fitted::SHARP_FILTER_MODES * 10_f64.powf(digits / 8.0)).min(MOST_FIRST_L_MAX)
+            let factor = 10_f64.powf(digits / fitted::SHARP_FILTER_ORDER);
+            (fitted::SHARP_FILTER_MODES * factor).min(MOST_FIRST_L_MAX)
         } else if self.leading_method() == Method::ModeSum {
             fitted::MODES_PER_DIGIT * digits
         } else {

@@ -5,7 +5,7 @@
 //! is its [alternative](Worldline::alternative) or else itself, on other nodes.
 
 use super::local_term::local_term;
-use super::mode_integrals::ModeIntegral;
+use super::one_mode::ModeIntegral;
 use super::result::{Method, SelfForce};
 use super::settings::Settings;
 use super::{fitted, mode_sum, subtraction};

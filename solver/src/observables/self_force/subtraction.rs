@@ -1,7 +1,7 @@
 //! Regularisation by subtracting the direct part from each mode, and filtering the sum.
 
 use super::flat_filter;
-use super::mode_integrals::{ModeIntegral, weighted_sum};
+use super::one_mode::{ModeIntegral, weighted_sum};
 use super::settings::Settings;
 use crate::control::Control;
 use crate::error::Result;
@@ -33,10 +33,8 @@ pub fn regularise(
     let (filter, l_max) = (settings.filter.unwrap_or_default(), modes.len() as u32 - 1);
     let weights = filter.weights(l_max, settings.l_cut.unwrap_or(filter.default_cut(l_max)));
     Ok(WithGradient::from_fn(|component| {
-        let (chosen, best) = (
-            weighted_sum(&modes, component, &weights).value,
-            best[component],
-        );
+        let chosen = weighted_sum(&modes, component, &weights).value;
+        let best = best[component];
         Estimate::new(chosen, (chosen - best.value).abs() + best.error)
     }))
 }
@@ -87,8 +85,8 @@ fn nodes_to_caustic(past: &Past) -> Result<Vec<Node>> {
     let mut lags = Vec::from_iter(past.lags(0.0..last_stretch.start, widest));
     // Toward the caustic the derivatives diverge like 1/sqrt(pi - eta), so there t = caustic - s^2.
     for piece in past.cuts(last_stretch).windows(2) {
-        let [earliest, latest] = [piece[1], piece[0]].map(|lag| (caustic - lag).sqrt());
-        for quadrature::Node { place: s, weight } in panel(earliest, latest) {
+        let s_at = |lag: f64| (caustic - lag).sqrt();
+        for quadrature::Node { place: s, weight } in panel(s_at(piece[1]), s_at(piece[0])) {
             lags.push(quadrature::Node {
                 place: caustic - s * s,
                 weight: 2.0 * s * weight,
@@ -101,12 +99,8 @@ fn nodes_to_caustic(past: &Past) -> Result<Vec<Node>> {
 /// The lag at which eta reaches pi along the worldline, unless that starts too late for it.
 fn lag_of_caustic(past: &Past) -> Result<Option<f64>> {
     let is_before = |lag: f64| -> Result<bool> {
-        Ok(DirectPart::new(
-            past.base_radius,
-            lag,
-            past.track.worldline.event(lag).radius,
-        )?
-        .is_present())
+        let radius = past.track.worldline.event(lag).radius;
+        Ok(DirectPart::new(past.base_radius, lag, radius)?.is_present())
     };
     let end = past.track.end;
     let (mut before, mut after) = (0.0, BEFORE_ANY_CAUSTIC.min(end));
@@ -116,6 +110,8 @@ fn lag_of_caustic(past: &Past) -> Result<Option<f64>> {
         }
         (before, after) = (after, (2.0 * after).min(end));
     }
+
+    // The condition may fail, so this bisection cannot be left to `last_where`.
     while after - before > f64::EPSILON * after {
         let middle = (before + after) / 2.0;
         if is_before(middle)? {

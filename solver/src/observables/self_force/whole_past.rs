@@ -41,7 +41,7 @@ struct TailSizes {
     base_radius: f64,
     outermost_radius: f64,
     /// By how much `dtau/dt` varies. On an unbound worldline, all of the tail counts as varying.
-    spread_of_rate: f64,
+    variation_of_rate: f64,
 }
 
 impl TailSizes {
@@ -51,6 +51,7 @@ impl TailSizes {
         let (mut slowest, mut fastest) = (f64::INFINITY, 0.0);
         let mut rate = 1.0;
         for sample in 0..RATES_SAMPLED {
+            // The lags go evenly round a period, or else ever farther apart into the past.
             let share = f64::from(sample) / f64::from(RATES_SAMPLED);
             let lag = if period < LONGEST_SEARCH {
                 share * period
@@ -64,7 +65,7 @@ impl TailSizes {
             base_radius: past.base_radius,
             outermost_radius,
             // On its way from infinity, a particle sees a tail that is stronger by gamma^4.
-            spread_of_rate: if outermost_radius.is_finite() {
+            variation_of_rate: if outermost_radius.is_finite() {
                 fastest - slowest
             } else {
                 rate.powi(-4)
@@ -78,7 +79,7 @@ impl TailSizes {
     /// the rate of proper time oscillates.
     fn oscillating(self, l: u32, length: f64) -> f64 {
         if l == 0 {
-            return fitted::MONOPOLE_LEFT_OUT * self.spread_of_rate / length.powi(2);
+            return fitted::MONOPOLE_LEFT_OUT * self.variation_of_rate / length.powi(2);
         }
         let longest = window_lengths(length)[WINDOWS - 1];
         let radius = self.outermost_radius.min(self.base_radius + longest);
@@ -191,7 +192,7 @@ impl Mixture {
 /// A share for each window.
 type Shares = [f64; WINDOWS];
 
-fn window_lengths(shortest: f64) -> Shares {
+fn window_lengths(shortest: f64) -> [f64; WINDOWS] {
     std::array::from_fn(|doublings| shortest * f64::from(1 << doublings))
 }
 

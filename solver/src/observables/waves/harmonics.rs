@@ -13,27 +13,30 @@
 
 use num_complex::Complex64;
 
-use super::{Families, require_finite};
+use super::receiver::{Band, Receiver, Transform};
+use super::require_finite;
+use super::sectors::Sectors;
 use crate::control::Control;
 use crate::error::Result;
 use crate::green::observer::evolution::Sector;
-use crate::numerics::series::largest;
 use crate::observables::source::{Coupling, Order, Source};
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::distant::Runs;
+use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::late_tail::WithSlope;
 use crate::worldline::orbit::bound::{BoundOrbit, OrbitSample};
 
-/// The first band each way has so many harmonics. Each has twice as many as the last, up to the
-/// next figure.
+/// The first band each way has so many harmonics.
 const FIRST_BAND: usize = 4;
+/// Each band has twice as many as the last, up to so many.
 const WIDEST_BAND: usize = 32;
-/// Half an orbit takes so many steps for each radian that the phase turns through in a unit of chi,
-/// so many over the width in which the orbit is analytic, and so many more. The check takes the
-/// last share of those.
+/// Half an orbit takes so many steps for each radian that the phase turns through in a unit of chi.
 const STEPS_PER_RADIAN: f64 = 0.7;
+/// It takes so many more, divided by the width in which the orbit is analytic.
 const STEPS_OVER_WIDTH: f64 = 22.0;
+/// It takes so many besides.
 const FEWEST_STEPS: f64 = 20.0;
+/// The check takes this share of all those steps.
 const SHARE_IN_CHECK: f64 = 0.87;
 /// The turning of the phase is looked at on so many steps.
 const TRIAL_STEPS: usize = 16;
@@ -48,48 +51,13 @@ const CANCELLED: f64 = 1e-13;
 const STRETCHES_LEFT_OUT: f64 = 3.0;
 /// A spectrum is about l plus so many times dphi/dt at periapsis wide.
 const EXTRA_WIDTH: f64 = 10.0;
-/// What one harmonic costs at one step, and besides, in cells. Each takes the last figure in bytes.
+/// What one harmonic costs at one step, and what it costs besides, in cells.
 const STEP_COST: f64 = 300.0;
 const HARMONIC_COST: f64 = 5e5;
+/// The bytes of one harmonic at one step.
 const STEP_BYTES: f64 = 150.0;
 
-/// Evenly spaced frequencies.
-#[derive(Clone, Copy)]
-pub struct Band {
-    pub first: f64,
-    pub step: f64,
-    pub count: usize,
-}
-
-impl Band {
-    pub fn frequency(self, index: usize) -> f64 {
-        self.first + self.step * index as f64
-    }
-
-    pub fn frequencies(self) -> impl Iterator<Item = f64> {
-        (0..self.count).map(move |index| self.frequency(index))
-    }
-
-    /// The largest size of any.
-    pub fn highest(self) -> f64 {
-        largest([self.first, self.frequency(self.count - 1)])
-    }
-}
-
-/// R and R_x at each of some places.
-pub type Transform = Vec<WithSlope<Complex64>>;
-
-/// What gives the transforms of G, for one observer or two.
-pub trait Receiver: Sync {
-    /// For each observer, for each frequency of a `band`, the transform at some `places`.
-    fn transforms(
-        &self,
-        band: Band,
-        places: &[Place],
-        is_check: bool,
-    ) -> Result<Vec<Vec<Transform>>>;
-}
-
+/// One term of the series.
 #[derive(Clone, Copy)]
 pub struct Harmonic {
     pub frequency: f64,
@@ -101,11 +69,22 @@ pub struct Harmonic {
 }
 
 /// What one observer sees.
-#[derive(Clone, Default)]
 pub struct Spectrum {
+    side: Side,
     pub harmonics: Vec<Harmonic>,
     /// The sum of the others, in the sense of the goal.
     pub left_out: f64,
+}
+
+/// What each observer of a receiver sees.
+pub struct Spectra(Vec<Spectrum>);
+
+impl Spectra {
+    /// That of the observer on this `side`, which the receiver must have.
+    pub fn seen_from(&self, side: Side) -> &Spectrum {
+        let found = self.0.iter().find(|spectrum| spectrum.side == side);
+        found.expect("the receiver has this observer")
+    }
 }
 
 /// When there are enough harmonics.
@@ -113,7 +92,7 @@ pub enum Goal {
     /// The sum of |C_n| over the others is under this.
     Amplitude(f64),
     /// That of `|omega C_n|^2` is under this share of the whole, or of each observer's floor.
-    Power { share: f64, floors: [f64; 2] },
+    Power { share: f64, floors: Sides },
 }
 
 impl Goal {
@@ -129,15 +108,25 @@ impl Goal {
         harmonics.into_iter().map(weight).sum()
     }
 
-    /// How much may be left out of the `spectrum` of the observer with this `index`.
-    fn allowed(&self, index: usize, spectrum: &Spectrum) -> f64 {
+    /// How much may be left out of a `spectrum`.
+    fn allowed(&self, spectrum: &Spectrum) -> f64 {
         match self {
             Self::Amplitude(allowed) => *allowed,
             Self::Power { share, floors } => {
-                share * self.weight(&spectrum.harmonics).max(floors[index])
+                share * self.weight(&spectrum.harmonics).max(floors[spectrum.side])
             }
         }
     }
+}
+
+/// How far a spectrum must be followed one way, before weak harmonics show that it has ended.
+struct Landmarks {
+    /// Past this frequency, the phase of a harmonic is stationary nowhere on the orbit.
+    last_stationary: f64,
+    /// A spectrum falls steadily only past this one, which is near that of the closest passage.
+    last_hump: f64,
+    /// So many harmonics span dphi/dt at periapsis. They are judged together.
+    stretch: usize,
 }
 
 /// One mode of one orbit.
@@ -150,10 +139,10 @@ pub struct Harmonics<'a> {
 }
 
 impl Harmonics<'_> {
-    /// Refuses the modes of some `families` if they are past a limit, and otherwise plans for them.
-    pub fn expect(orbit: &BoundOrbit, families: &Families, control: &Control) -> Result<()> {
+    /// Refuses the modes of some `sectors` if they are past a limit, and otherwise plans for them.
+    pub fn expect(orbit: &BoundOrbit, sectors: &Sectors, control: &Control) -> Result<()> {
         let mut cells = 0.0;
-        for (sector, orders) in families.iter() {
+        for (sector, orders) in sectors.iter() {
             cells += orders.len() as f64 * cost(orbit, sector.l);
         }
         control.limits().check_cells(cells)?;
@@ -162,19 +151,32 @@ impl Harmonics<'_> {
     }
 
     /// The spectrum of each of the receiver's observers.
-    pub fn spectra(&self, goal: &Goal) -> Result<Vec<Spectrum>> {
+    pub fn spectra(&self, goal: &Goal) -> Result<Spectra> {
         let sense = self.orbit.momentum.signum();
         let step = sense * self.orbit.radial_frequency();
         let centre = f64::from(self.order.m) * self.orbit.angular_frequency();
         let mut spectra = Vec::new();
+        for side in self.receiver.sides() {
+            spectra.push(Spectrum {
+                side,
+                harmonics: Vec::new(),
+                left_out: 0.0,
+            });
+        }
+
         if step == 0.0 {
-            self.add_band(centre, step, 1, &mut spectra)?;
+            let only = Band {
+                first: centre,
+                step,
+                count: 1,
+            };
+            self.add_band(only, &mut spectra)?;
         } else {
             self.add_until_quiet(centre, step, goal, &mut spectra)?;
             self.add_until_quiet(centre - step, -step, goal, &mut spectra)?;
         }
         self.control.advance(cost(self.orbit, self.sector.l))?;
-        Ok(spectra)
+        Ok(Spectra(spectra))
     }
 
     /// Adds harmonics from the `first` frequency on, by this `step`, until the `goal` is met.
@@ -183,64 +185,72 @@ impl Harmonics<'_> {
         first: f64,
         step: f64,
         goal: &Goal,
-        spectra: &mut Vec<Spectrum>,
+        spectra: &mut [Spectrum],
     ) -> Result<()> {
-        let radii = self.orbit.radii();
-        let [fastest, slowest] = [radii.left, radii.right].map(|r| self.orbit.angular_velocity(r));
-        let (l, m) = (f64::from(self.sector.l), f64::from(self.order.m));
-        // A spectrum falls steadily only past a frequency near that of the closest passage.
-        let is_upward = step * fastest > 0.0;
-        let (last_stationary, last_hump) = if is_upward {
-            (m * fastest, ((l + m) / 2.0 + 1.0) * fastest)
-        } else {
-            (m * slowest, -((l - m) / 2.0 + 1.0) * fastest)
-        };
-        let stretch = (fastest / step).abs().ceil() as usize + 1;
-
+        let Landmarks {
+            last_stationary,
+            last_hump,
+            stretch,
+        } = self.landmarks(step);
         let (mut taken, mut count) = (0, FIRST_BAND);
         loop {
-            self.add_band(first + step * taken as f64, step, count, spectra)?;
+            let band = Band {
+                first: first + step * taken as f64,
+                step,
+                count,
+            };
+            self.add_band(band, spectra)?;
             taken += count;
+
             let is_past = |frequency: f64| (first + step * taken as f64 - frequency) * step > 0.0;
             let has_cancelled = |spectrum: &Spectrum| {
                 let mut last_band = spectrum.harmonics.iter().rev().take(count);
                 last_band.all(|harmonic| harmonic.amplitude.norm() <= CANCELLED * harmonic.size)
             };
-            let mut quiet_ones = None;
-            if is_past(last_stationary) && spectra.iter().all(has_cancelled) {
-                quiet_ones = Some(count);
-            } else if is_past(last_hump) && taken >= stretch {
-                quiet_ones = Some(stretch);
-            }
-            if quiet_ones.is_some_and(|many| end_if_quiet(goal, many, spectra)) {
+            let has_ended = if is_past(last_stationary) && spectra.iter().all(has_cancelled) {
+                end_if_quiet(goal, count, spectra)
+            } else {
+                is_past(last_hump) && taken >= stretch && end_if_quiet(goal, stretch, spectra)
+            };
+            if has_ended {
                 return Ok(());
             }
             count = (2 * count).min(WIDEST_BAND).min(stretch.max(FIRST_BAND));
         }
     }
 
-    /// Adds so `many` harmonics from the `first` frequency on, by this `step`.
-    fn add_band(
-        &self,
-        first: f64,
-        step: f64,
-        many: usize,
-        spectra: &mut Vec<Spectrum>,
-    ) -> Result<()> {
-        let band = Band {
-            first,
-            step,
-            count: many,
-        };
+    /// Those of the harmonics that are taken by this `step`.
+    fn landmarks(&self, step: f64) -> Landmarks {
+        let radii = self.orbit.radii();
+        let fastest = self.orbit.angular_velocity(radii.left);
+        let slowest = self.orbit.angular_velocity(radii.right);
+        let (l, m) = (f64::from(self.sector.l), f64::from(self.order.m));
+        let stretch = (fastest / step).abs().ceil() as usize + 1;
+        if step * fastest > 0.0 {
+            Landmarks {
+                last_stationary: m * fastest,
+                last_hump: ((l + m) / 2.0 + 1.0) * fastest,
+                stretch,
+            }
+        } else {
+            Landmarks {
+                last_stationary: m * slowest,
+                last_hump: -((l - m) / 2.0 + 1.0) * fastest,
+                stretch,
+            }
+        }
+    }
+
+    /// Adds the harmonics of a `band`.
+    fn add_band(&self, band: Band, spectra: &mut [Spectrum]) -> Result<()> {
         let steps = steps_for(self.orbit, self.order.m, band);
-        let bytes = STEP_BYTES * steps * (many * rayon::current_num_threads()) as f64;
+        let bytes = STEP_BYTES * steps * (band.count * rayon::current_num_threads()) as f64;
         self.control.limits().check_memory(bytes)?;
         let Runs { run, check } = Runs::make(|is_check| {
             let share = if is_check { SHARE_IN_CHECK } else { 1.0 };
             self.of_band(band, (share * steps) as usize, is_check)
         })?;
 
-        spectra.resize(run.len(), Spectrum::default());
         let roundings = ROUNDINGS + ROUNDINGS_PER_L * f64::from(self.sector.l);
         for (observer, spectrum) in spectra.iter_mut().enumerate() {
             for (own, other) in run[observer].iter().zip(&check[observer]) {
@@ -284,8 +294,10 @@ fn end_if_quiet(goal: &Goal, many: usize, spectra: &mut [Spectrum]) -> bool {
     let left_out = |spectrum: &Spectrum| {
         STRETCHES_LEFT_OUT * goal.weight(spectrum.harmonics.iter().rev().take(many))
     };
-    let mut observers = spectra.iter().enumerate();
-    if observers.any(|(index, spectrum)| left_out(spectrum) > goal.allowed(index, spectrum)) {
+    if spectra
+        .iter()
+        .any(|spectrum| left_out(spectrum) > goal.allowed(spectrum))
+    {
         return false;
     }
     for spectrum in spectra {
@@ -306,12 +318,13 @@ fn weights(samples: &[OrbitSample], sources: &[Source], frequency: f64) -> Vec<W
     samples.iter().zip(sources).map(weight).collect()
 }
 
+/// C_n of one run, from the `weights` and the `transform` at the same samples.
 fn mean(frequency: f64, weights: &[WithSlope], transform: &Transform) -> Harmonic {
     let (mut amplitude, mut size) = (Complex64::ZERO, 0.0);
     for (weight, at) in weights.iter().zip(transform) {
-        let terms = [at.value * weight.value, at.slope * weight.slope];
-        amplitude += terms[0] + terms[1];
-        size += terms[0].l1_norm() + terms[1].l1_norm();
+        let (of_value, of_slope) = (at.value * weight.value, at.slope * weight.slope);
+        amplitude += of_value + of_slope;
+        size += of_value.l1_norm() + of_slope.l1_norm();
     }
     Harmonic {
         frequency,

@@ -18,11 +18,18 @@ use crate::numerics::legendre::{equatorial_harmonic, second_kind_curvature};
 use crate::observables::source::Order;
 use crate::worldline::orbit::open::{End, OpenOrbit};
 
-/// h_lm at the start of an `orbit`, and at its end.
-pub fn memory(orbit: &OpenOrbit, sector: Sector, order: Order) -> [Complex64; 2] {
+/// h_lm long before an encounter, and long after it.
+#[derive(Clone, Copy, Default)]
+pub struct Memory {
+    pub before: Complex64,
+    pub after: Complex64,
+}
+
+/// That of one `order` of an `orbit`.
+pub fn memory(orbit: &OpenOrbit, sector: Sector, order: Order) -> Memory {
     let energy = orbit.at(0.0).energy;
     if !sector.is_even || energy <= 1.0 {
-        return [Complex64::ZERO; 2];
+        return Memory::default();
     }
     let (l, momentum_squared) = (sector.l, (energy - 1.0) * (energy + 1.0));
     let momentum = momentum_squared.sqrt();
@@ -39,5 +46,8 @@ pub fn memory(orbit: &OpenOrbit, sector: Sector, order: Order) -> [Complex64; 2]
         let sign = end.time.signum().powi(l as i32);
         Complex64::cis(phase) * (sign * size * equatorial_harmonic(l, order.m))
     };
-    [orbit.start, orbit.end].map(at)
+    Memory {
+        before: at(orbit.start),
+        after: at(orbit.end),
+    }
 }

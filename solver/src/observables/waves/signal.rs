@@ -35,6 +35,9 @@ const ROUNDINGS: f64 = 4.0;
 const WELL_PLACED: f64 = 1e-7;
 /// Its waveform jumps when that is first seen, and is not known within this time of the jump.
 const NEAR_JUMP: f64 = 1e-4;
+/// The earliest time that is evolved, and the time of the echo, are found to within these.
+const GAP_IN_EARLIEST: f64 = 1.0;
+const GAP_IN_ECHO: f64 = 0.1;
 
 /// One run of one sector, on one orbit.
 pub struct Signal<'a> {
@@ -76,7 +79,7 @@ pub fn extent_for(orbit: &OpenOrbit, side: Side, times: Range<f64>, allowed: f64
     let (start, end) = (orbit.start.time, orbit.end.time);
     let x = |time: f64| tortoise(orbit.at(time).radius);
     let is_late = |time: f64| times.start - time - x(time).abs() > LONGEST_RINGING;
-    let earliest = last_where(start, end, 1.0, is_late);
+    let earliest = last_where(start, end, GAP_IN_EARLIEST, is_late);
     let is_seen = |time: f64| times.end - time + side.sign() * x(time) > 0.0;
     let latest = last_where(start, end, 0.0, is_seen);
     Extent {
@@ -87,7 +90,7 @@ pub fn extent_for(orbit: &OpenOrbit, side: Side, times: Range<f64>, allowed: f64
 }
 
 /// The integral so far.
-struct Sums {
+struct RunningIntegral {
     values: Vec<Complex64>,
     sum_of_sizes: f64,
     /// The sum of the squares of what the rounding of each place changes.
@@ -104,7 +107,7 @@ impl Signal<'_> {
     /// h_lm at the observer's time `u`.
     pub fn at(&self, u: f64) -> Result<Received> {
         self.control.check()?;
-        let mut sums = Sums {
+        let mut sums = RunningIntegral {
             values: vec![Complex64::ZERO; self.orders.len()],
             sum_of_sizes: 0.0,
             jitter: 0.0,
@@ -115,6 +118,7 @@ impl Signal<'_> {
             earliest = self.orbit.end_toward(-1.0, WELL_PLACED);
             let depth = self.depth(u, earliest.time);
             if depth < NEAR_JUMP {
+                // Nothing is seen before the jump, and nothing is known on it.
                 let noise = if depth < -NEAR_JUMP {
                     0.0
                 } else {
@@ -153,7 +157,7 @@ impl Signal<'_> {
     fn cuts(&self, u: f64, front: f64) -> Vec<f64> {
         let start = self.orbit.start.time;
         let has_echo = |time: f64| u - time - self.side().sign() * self.x(time) > 0.0;
-        let echo = last_where(start, front, 0.1, has_echo);
+        let echo = last_where(start, front, GAP_IN_ECHO, has_echo);
         let mut ages = vec![-front, -start, -echo, 0.0];
         ages.retain(|age| (-front..=-start).contains(age));
         ages.sort_by(f64::total_cmp);
@@ -163,11 +167,8 @@ impl Signal<'_> {
     /// The widest panel near a `time`.
     fn widest_panel(&self, u: f64, time: f64) -> f64 {
         let particle = self.orbit.at(time);
-        let (l, r, v) = (
-            f64::from(self.sector.l),
-            particle.radius,
-            particle.velocity(),
-        );
+        let l = f64::from(self.sector.l);
+        let (r, v) = (particle.radius, particle.velocity());
         let of_motion = particle.angular_velocity().abs() + v.abs() / r;
         let of_source = (l + ORBITAL_HARMONICS) * of_motion + ORBITAL_HARMONICS / (r * r.sqrt());
 
@@ -178,7 +179,7 @@ impl Signal<'_> {
     }
 
     /// Adds the term from the jump of G, which the particle crosses at this `time`.
-    fn add_front(&self, u: f64, time: f64, sums: &mut Sums) {
+    fn add_front(&self, u: f64, time: f64, sums: &mut RunningIntegral) {
         let (particle, sign) = (self.orbit.at(time), self.side().sign());
         let coupling = Coupling::new(self.sector, particle);
         let factor = sign / (2.0 * particle.slowness(sign));
@@ -193,7 +194,7 @@ impl Signal<'_> {
     }
 
     /// Adds the integral from the `front` back, as far as anything is left of it.
-    fn add_past(&self, u: f64, front: f64, sums: &mut Sums) {
+    fn add_past(&self, u: f64, front: f64, sums: &mut RunningIntegral) {
         let negligible = self.evolution.table.distant.accuracy / strain_factor(self.sector).norm();
         let mut quiet_nodes = 0;
         for ages in self.cuts(u, front).windows(2) {
@@ -214,7 +215,7 @@ impl Signal<'_> {
 
     /// Adds the term of a `node` in the age -t. Returns whether the integrand only falls from there
     /// on, as it does in the tail on the way from infinity, once the age is well past u.
-    fn add_node(&self, u: f64, node: Node, sums: &mut Sums) -> bool {
+    fn add_node(&self, u: f64, node: Node, sums: &mut RunningIntegral) -> bool {
         let particle = self.orbit.at(-node.place);
         let x = tortoise(particle.radius);
         let green = self.evolution.at(u + node.place, x);
@@ -231,11 +232,9 @@ impl Signal<'_> {
         sums.jitter += (size * (u.abs() + node.place.abs() + x.abs())).powi(2);
         // From infinity, the integrand falls at least as 1/t^2.
         sums.left_out = size * node.place.abs();
-        let is_late = self
-            .evolution
-            .table
-            .distant
-            .is_late(place_at(u + node.place, x));
+
+        let distant = &self.evolution.table.distant;
+        let is_late = distant.is_late(place_at(u + node.place, x));
         is_late && node.place > 2.0 * u.abs() + particle.radius && !self.orbit.start.is_on_horizon
     }
 }

@@ -14,7 +14,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::PATCHES_IN_PANEL;
-use super::harmonics::{Band, Receiver, Transform};
+use super::receiver::{Band, Receiver, Transform};
 use crate::control::Control;
 use crate::error::Result;
 use crate::green::observer::evolution::{Evolution, Sector};
@@ -24,28 +24,32 @@ use crate::spacetime::radial::along::received;
 use crate::spacetime::radial::steps::Equation;
 use crate::spacetime::schwarzschild::{Place, tortoise};
 use crate::wave::distant::{Runs, place_at};
-use crate::wave::problem::coordinates::Sides;
+use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::late_tail::{Exponential, WithSlope};
 use crate::worldline::orbit::bound::BoundOrbit;
 
 /// The check of the radial equation takes steps of this share of the usual length.
-const CHECKING_STEP: f64 = 0.73;
-/// R is interpolated in `ln(r - 2)`. That takes so many radii, then l plus so many for each unit of
-/// half its range, then so many for each radian of the wave. The check takes the last share of
-/// those.
+pub const CHECKING_STEP: f64 = 0.73;
+/// R is interpolated in `ln(r - 2)`, from at least so many radii.
 const FEWEST_RADII: f64 = 18.0;
+/// Each unit of half the range of `ln(r - 2)` adds l radii, and so many more.
 const EXTRA_POWERS_OF_R: f64 = 12.0;
+/// Each radian of the wave across the orbit adds so many.
 const RADII_PER_RADIAN: f64 = 1.2;
+/// The check takes this share of the radii that a static wave needs.
 const SHARE_IN_CHECK: f64 = 0.9;
 
-/// The transforms of both observers, with the horizon first. Each lacks a phase, which no flux
-/// needs.
+/// The transforms of both observers. Each lacks a phase, which no flux needs.
 pub struct FromRadialEquation<'a> {
     pub sector: Sector,
     pub control: &'a Control,
 }
 
 impl Receiver for FromRadialEquation<'_> {
+    fn sides(&self) -> Vec<Side> {
+        vec![Side::Left, Side::Right]
+    }
+
     fn transforms(
         &self,
         band: Band,
@@ -63,8 +67,8 @@ impl Receiver for FromRadialEquation<'_> {
 }
 
 impl FromRadialEquation<'_> {
-    /// A negative frequency has the conjugate of this, but its harmonic has the same size either
-    /// way.
+    /// The transforms at the size of `omega`. Those of a negative frequency are their conjugates,
+    /// which give a harmonic of the same size.
     fn at(&self, omega: f64, places: &[Place], is_check: bool) -> Result<Sides<Transform>> {
         if omega == 0.0 {
             // It carries no flux.
@@ -128,6 +132,11 @@ impl<'a> FromEvolutions<'a> {
 }
 
 impl Receiver for FromEvolutions<'_> {
+    fn sides(&self) -> Vec<Side> {
+        let side = |runs: &Runs<OnOrbit>| runs.run.evolution.table.distant.base;
+        self.observers.iter().map(side).collect()
+    }
+
     fn transforms(
         &self,
         band: Band,

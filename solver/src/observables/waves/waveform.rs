@@ -8,14 +8,15 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::harmonics::{Goal, Harmonics, Spectrum};
-use super::interpolation::{Panel, middle_of};
+use super::sectors::{Mode, Sectors};
 use super::signal::{SHARE_FOR_PATCH, Signal, extent_for, latest_time};
+pub use super::strain::Strain;
+use super::strain::at_sorted_times;
+use super::strain_factor;
 use super::transforms::FromEvolutions;
-use super::{Families, strain_factor};
 use crate::error::{Error, Result, require, require_tolerance};
 use crate::green::observer::Observer;
 use crate::green::observer::evolution::{Extent, Sector};
-use crate::numerics::chebyshev::NODES;
 use crate::numerics::series::largest;
 use crate::numerics::spin_weighted::spin_weighted_harmonic;
 use crate::observables::source::Order;
@@ -30,24 +31,10 @@ use crate::worldline::orbit::{Course, Orbit};
 const SHARES_OF_TOLERANCE: [f64; 2] = [0.1, 1e-3];
 /// However loose the tolerance, no source of error aims higher than this.
 const LOOSEST: f64 = 1e-4;
-/// A panel is held against the check at these shares of its length, which lie between its nodes.
-const CHECKED_SHARES: [f64; 4] = [0.03, 0.31, 0.61, 0.93];
-/// The difference from the check counts so many times.
-const SAFETY: f64 = 2.0;
 /// A frequency is taken to be wrong by so many ulp.
 const FREQUENCY_ULP: f64 = 8.0;
 /// The bytes that one mode takes at one time, with its copies.
 const STRAIN_BYTES: f64 = 72.0;
-
-/// One mode h_lm at one time, with `mu/r` scaled out.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Strain {
-    /// h_lm.
-    pub value: Complex64,
-    /// The size of its error.
-    pub error: f64,
-}
 
 /// The waves in one direction at one time, with `mu/r` scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -167,7 +154,7 @@ impl<'a> Waveform<'a> {
 
     fn of_modes(&self, modes: &[(u32, i32)]) -> Result<Strains> {
         let control = &self.observer.control;
-        let families = Families::new(modes, control)?;
+        let sectors = Sectors::checked(modes, control)?;
         let rows = self.times.len() as f64 * modes.len() as f64;
         control.limits().check_points(rows, 1.0)?;
         control.limits().check_memory(STRAIN_BYTES * rows)?;
@@ -175,23 +162,26 @@ impl<'a> Waveform<'a> {
             return Ok(vec![Vec::new(); modes.len()]);
         }
         if let Course::Bound(orbit) = &self.orbit.0 {
-            Harmonics::expect(orbit, &families, control)?;
+            Harmonics::expect(orbit, &sectors, control)?;
         }
 
         let mut found = Vec::new();
-        for (sector, orders) in families.iter() {
+        for (sector, orders) in sectors.iter() {
             found.extend(self.within_tolerance(sector, orders)?);
         }
         let of_mode = |&(l, m): &(u32, i32)| {
-            let mut strains = found[families.index_of(l, m.unsigned_abs())].clone();
-            for strain in strains.iter_mut().filter(|_| m < 0) {
-                strain.value = strain.value.conj() * (-1.0_f64).powi(l as i32);
+            let mut strains = found[sectors.index_of(Mode::unsigned(l, m))].clone();
+            if m < 0 {
+                for strain in &mut strains {
+                    strain.value = strain.value.conj() * (-1.0_f64).powi(l as i32);
+                }
             }
             strains
         };
         Ok(modes.iter().map(of_mode).collect())
     }
 
+    /// The strains of some `orders`. If they miss the tolerance, they are computed once more.
     fn within_tolerance(&self, sector: Sector, orders: &[Order]) -> Result<Strains> {
         let (tolerance, mut worst) = (self.share * self.tolerance, 0.0);
         for share in SHARES_OF_TOLERANCE {
@@ -247,7 +237,7 @@ impl<'a> Waveform<'a> {
             let spectra = harmonics.spectra(&Goal::Amplitude(allowed / factor.norm()))?;
             let at_time = |&u: &f64| {
                 control.check()?;
-                Ok(sum_at(&spectra[0], factor, u))
+                Ok(sum_at(spectra.seen_from(Side::Right), factor, u))
             };
             self.times.par_iter().map(at_time).collect()
         };
@@ -264,12 +254,8 @@ impl<'a> Waveform<'a> {
         let mut sorted = self.times.to_vec();
         sorted.sort_by(f64::total_cmp);
         sorted.dedup();
-        let extent = extent_for(
-            orbit,
-            Side::Right,
-            sorted[0]..sorted[sorted.len() - 1],
-            allowed,
-        );
+        let range = sorted[0]..sorted[sorted.len() - 1];
+        let extent = extent_for(orbit, Side::Right, range, allowed);
         let evolution = self.observer.evolution(sector, extent)?;
         let signal = |evolution| Signal {
             orbit,
@@ -309,60 +295,4 @@ fn sum_at(spectrum: &Spectrum, factor: Complex64, u: f64) -> Strain {
         value: factor * value,
         error: factor.norm() * error,
     }
-}
-
-/// For each of some `times`, which rise, every order of the `signals`.
-///
-/// Where the times lie thickly, a polynomial with this `allowed` error stands in for the integral.
-fn at_sorted_times(
-    signals: &Runs<Signal>,
-    times: &[f64],
-    allowed: f64,
-) -> Result<Vec<Vec<Strain>>> {
-    if times.len() <= NODES {
-        return times.par_iter().map(|&u| at_time(signals, u)).collect();
-    }
-    let range = times[0]..times[times.len() - 1];
-    let panel = Panel::new(&signals.run, range.clone())?;
-    if panel.resolves(allowed) {
-        return from_panel(&panel, &signals.check, times);
-    }
-    let middle = middle_of(&range);
-    let before = times.partition_point(|&u| u < middle);
-    let (earlier, later) = times.split_at(before.clamp(1, times.len() - 1));
-    let (earlier, later) = rayon::join(
-        || at_sorted_times(signals, earlier, allowed),
-        || at_sorted_times(signals, later, allowed),
-    );
-    Ok([earlier?, later?].concat())
-}
-
-fn at_time(signals: &Runs<Signal>, u: f64) -> Result<Vec<Strain>> {
-    let (run, check) = (signals.run.at(u)?, signals.check.at(u)?);
-    let strain = |(&value, other): (&Complex64, Complex64)| Strain {
-        value,
-        error: SAFETY * (value - other).norm() + run.noise,
-    };
-    Ok(run.values.iter().zip(check.values).map(strain).collect())
-}
-
-/// For each of some `times` on a `panel`, every order, with the errors that a `check` shows.
-fn from_panel(panel: &Panel, check: &Signal, times: &[f64]) -> Result<Vec<Vec<Strain>>> {
-    let mut misses = vec![0.0; check.orders.len()];
-    for share in CHECKED_SHARES {
-        let u = panel.times.start + share * (panel.times.end - panel.times.start);
-        for (index, value) in check.at(u)?.values.into_iter().enumerate() {
-            misses[index] = largest([misses[index], (value - panel.at(index, u)).norm()]);
-        }
-    }
-    let error = |index: usize| SAFETY * (misses[index] + panel.noise) + panel.roughness(index);
-    let errors = Vec::from_iter((0..misses.len()).map(error));
-    let at_time = |&u: &f64| {
-        let strain = |(index, &error)| Strain {
-            value: panel.at(index, u),
-            error,
-        };
-        errors.iter().enumerate().map(strain).collect()
-    };
-    Ok(times.iter().map(at_time).collect())
 }
