@@ -14,14 +14,17 @@ use crate::request::Frequency;
 use crate::session::Session;
 use crate::table::Table;
 
-const NAMES: [&str; 2] = ["g_real", "g_imag"];
+/// The columns of the result.
+const REAL: &str = "g_real";
+const IMAGINARY: &str = "g_imag";
+const NAMES: [&str; 2] = [REAL, IMAGINARY];
 /// The bytes of one value, with its copies while the values from all threads are gathered.
 const POINT_BYTES: f64 = 100.0;
 /// The tolerance of a mode that is to be transformed. Its errors add up over a long time.
 pub const TRANSFORM_TOLERANCE: f64 = 1e-12;
 
 /// One mode at one field point, which is wanted at every frequency.
-struct Spectrum<'a> {
+struct Transform<'a> {
     mode: Mode<'a>,
     base: Place,
     field: Place,
@@ -30,7 +33,7 @@ struct Spectrum<'a> {
 pub fn run(session: &Session, request: &Frequency) -> Result<Table> {
     let base = request.base.base()?;
     let set = ModeSet::new(session, &request.family, Some(base))?;
-    set.check_names(&["omega", NAMES[0], NAMES[1]])?;
+    set.check_names(&["omega", REAL, IMAGINARY])?;
     let given = request.places.given();
     let place_count = given.map_or(1.0, |(_, places)| places.count());
     let control = session.reserve(ResultSize {
@@ -45,7 +48,7 @@ pub fn run(session: &Session, request: &Frequency) -> Result<Table> {
         Some((coordinate, list)) => (coordinate, session.values(coordinate.setting(), list)?),
         None => (base.coordinate, vec![base.value]),
     };
-    let spectra = list_spectra(&set, base, coordinate, &places)?;
+    let transforms = list_transforms(&set, base, coordinate, &places)?;
     let consequence = "The integral over t diverges, so this is its analytic continuation";
     let is_unstable = warn_of_growth(session, &set.modes(), consequence)
         .iter()
@@ -54,8 +57,8 @@ pub fn run(session: &Session, request: &Frequency) -> Result<Table> {
         (true, true) => {
             refuse!("a mode that grows cannot be transformed; leave out `time_domain`")
         }
-        (true, false) => by_evolution(session, &spectra, &frequencies, &control)?,
-        (false, _) => by_radial_equation(session, &spectra, &frequencies, &control)?,
+        (true, false) => by_evolution(session, &transforms, &frequencies, &control)?,
+        (false, _) => by_radial_equation(session, &transforms, &frequencies, &control)?,
     };
 
     let mut table = set.start_table("frequency", base);
@@ -63,49 +66,49 @@ pub fn run(session: &Session, request: &Frequency) -> Result<Table> {
     table.add_coordinate(coordinate.name(), &places);
     table.add_coordinate("omega", &frequencies);
     let axes = table.all_axes();
-    table.add_real(NAMES[0], &axes, values.iter().map(|value| value.re));
-    table.add_real(NAMES[1], &axes, values.iter().map(|value| value.im));
+    table.add_real(REAL, &axes, values.iter().map(|value| value.re));
+    table.add_real(IMAGINARY, &axes, values.iter().map(|value| value.im));
     let panel = Panel::linear("transform of g", &NAMES);
     table.picture = Some(Picture::new("omega", Style::Lines, [panel]));
     Ok(table)
 }
 
 /// Lists each mode of a `set` at each of the `places`, unless one of those is refused.
-fn list_spectra<'a>(
+fn list_transforms<'a>(
     set: &'a ModeSet,
     base: Place,
     coordinate: Coordinate,
     places: &[f64],
-) -> Result<Vec<Spectrum<'a>>> {
+) -> Result<Vec<Transform<'a>>> {
     if coordinate == Coordinate::Tortoise {
         set.equation.check_has_x()?;
     }
     for &value in places {
         set.check_field_place(coordinate.at(value))?;
     }
-    let mut spectra = Vec::new();
+    let mut transforms = Vec::new();
     for mode in set.modes() {
         for &value in places {
             let field = coordinate.at(value);
-            spectra.push(Spectrum { mode, base, field });
+            transforms.push(Transform { mode, base, field });
         }
     }
-    Ok(spectra)
+    Ok(transforms)
 }
 
 /// Evolves each mode in time, and transforms it.
 fn by_evolution(
     session: &Session,
-    spectra: &[Spectrum],
+    transforms: &[Transform],
     frequencies: &[f64],
     control: &Control,
 ) -> Result<Vec<Complex64>> {
     let solver = Solver::new()
-        .control(&shared_between(control, spectra.len()))
+        .control(&shared_between(control, transforms.len()))
         .tolerance(TRANSFORM_TOLERANCE);
 
-    session.expect_parts("transforms", spectra.len());
-    gather(spectra, |&Spectrum { mode, base, field }| {
+    session.expect_parts("transforms", transforms.len());
+    gather(transforms, |&Transform { mode, base, field }| {
         let (potential, background) = (mode.potential, mode.background);
         let values = if [base.coordinate, field.coordinate] == [Coordinate::Radius; 2] {
             solver.fourier_transform(potential, base.value, field.value, frequencies)
@@ -121,12 +124,12 @@ fn by_evolution(
 /// Integrates the radial equation of each mode at each frequency.
 fn by_radial_equation(
     session: &Session,
-    spectra: &[Spectrum],
+    transforms: &[Transform],
     frequencies: &[f64],
     control: &Control,
 ) -> Result<Vec<Complex64>> {
-    session.expect_parts("transforms", spectra.len() * frequencies.len());
-    gather(spectra, |&Spectrum { mode, base, field }| {
+    session.expect_parts("transforms", transforms.len() * frequencies.len());
+    gather(transforms, |&Transform { mode, base, field }| {
         let (x0, x) = (mode.background.x_of(base)?, mode.background.x_of(field)?);
         let mut values = Vec::with_capacity(frequencies.len());
         for &omega in frequencies {
@@ -138,10 +141,10 @@ fn by_radial_equation(
     })
 }
 
-/// Computes the `spectra` in parallel, and joins their values in order.
+/// Computes the `transforms` in parallel, and joins their values in order.
 fn gather(
-    spectra: &[Spectrum],
-    compute: impl Fn(&Spectrum) -> Result<Vec<Complex64>> + Send + Sync,
+    transforms: &[Transform],
+    compute: impl Fn(&Transform) -> Result<Vec<Complex64>> + Send + Sync,
 ) -> Result<Vec<Complex64>> {
-    Ok(in_order(spectra.par_iter().map(compute))?.concat())
+    Ok(in_order(transforms.par_iter().map(compute))?.concat())
 }

@@ -1,14 +1,16 @@
 //! From each kind of request to its table.
 //!
-//! The first nine modules turn settings into what the solver takes, and give a table its axes.
-//! Each of the others has a function `run` for one kind of request.
+//! The modules of the first group turn settings into what the solver takes, and give a table its
+//! axes. Each of the second has a function `run` for one kind of request.
 
+mod derivatives;
 pub mod equation;
 pub mod field;
 pub mod growth;
 pub mod mode_points;
 pub mod mode_set;
 pub mod orbit;
+mod orbit_size;
 mod parameters;
 mod wave_modes;
 mod whole_orbit;

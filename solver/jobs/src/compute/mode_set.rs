@@ -16,6 +16,7 @@ use crate::table::Table;
 /// The names that any result may give to an axis, a coordinate or a record of its own.
 const TAKEN_NAMES: [&str; 3] = ["point", "pole", "metadata"];
 
+/// Every mode of one request.
 pub struct ModeSet {
     pub equation: Equation,
     pub parameters: Parameters,
@@ -63,9 +64,8 @@ impl ModeSet {
             };
             for &l in &l {
                 let potential = equation.potential(l, &parameters.combination(index));
-                background
-                    .potentials
-                    .push(potential.map_err(|failure| background.blame(failure))?);
+                let potential = potential.map_err(|failure| background.blame(failure))?;
+                background.potentials.push(potential);
             }
             Ok(background)
         };
@@ -227,9 +227,18 @@ impl Background {
 impl Mode<'_> {
     /// Returns its name in a message, as in "Q = 0.4, l = 2".
     pub fn label(&self) -> String {
+        self.label_with("l")
+    }
+
+    /// Returns its name in a plot.
+    pub fn legend(&self) -> String {
+        self.label_with("ℓ")
+    }
+
+    fn label_with(&self, letter: &str) -> String {
         match self.background.label.as_str() {
-            "" => format!("l = {}", self.l),
-            parameters => format!("{parameters}, l = {}", self.l),
+            "" => format!("{letter} = {}", self.l),
+            parameters => format!("{parameters}, {letter} = {}", self.l),
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Modes g of the Green function, and their derivatives.
 
-use nullcone::{Derivative, InitialData, Solution, Solver};
+use nullcone::{InitialData, Solution, Solver};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use super::derivatives::Derivatives;
 use super::growth::warn_of_growth;
 use super::mode_points::ModePoints;
 use super::mode_set::{Background, Mode, ModeSet, in_order};
@@ -27,7 +28,7 @@ pub struct ModeCalculation {
     pub solver: Solver,
     /// What a table records of the settings, apart from the potential.
     pub parameters: Value,
-    derivatives: Vec<Derivative>,
+    derivatives: Derivatives,
     tolerance: f64,
     /// Whether a step is set by hand, with no tolerance that it is held to.
     is_unheld: bool,
@@ -54,15 +55,9 @@ impl ModeCalculation {
         tolerance: Option<f64>,
         copies: f64,
     ) -> Result<Self> {
-        let mut derivatives = Vec::new();
-        for &derivative in &settings.derivatives {
-            if !derivatives.contains(&derivative) {
-                derivatives.push(derivative);
-            }
-        }
-
+        let derivatives = Derivatives::new(&settings.derivatives);
         let set = ModeSet::new(session, &settings.family, Some(base))?;
-        let (columns, backgrounds) = (1 + derivatives.len(), set.backgrounds.len());
+        let (columns, backgrounds) = (derivatives.columns(), set.backgrounds.len());
         // The solver counts the results of only one background at a time.
         let copies = if backgrounds > 1 {
             copies + 1.0
@@ -81,7 +76,7 @@ impl ModeCalculation {
         )?;
 
         let solver = solver(settings.by_hand, tolerance)
-            .derivatives(derivatives.iter().copied())
+            .derivatives(derivatives.list().iter().copied())
             .control(&shared_between(&points.field.control, backgrounds));
         let is_unheld = settings.by_hand.step.is_some() && tolerance.is_none();
         let consequence = "The error is held to the tolerance times the largest |g|";
@@ -99,11 +94,7 @@ impl ModeCalculation {
 
     /// Returns names for g and then each derivative. The `stem` "g" gives "g", "g_t" and so on.
     pub fn column_names(&self, stem: &str) -> Vec<String> {
-        let mut names = vec![stem.to_owned()];
-        for derivative in &self.derivatives {
-            names.push(format!("{stem}_{derivative}"));
-        }
-        names
+        self.derivatives.column_names(stem)
     }
 
     /// Starts a table with the parameters and the coordinates, but no result yet.
@@ -122,12 +113,8 @@ impl ModeCalculation {
                 .map_err(|error| background.blame(error))
         };
         let costs = in_order(self.points.set.backgrounds.par_iter().map(estimate))?;
-        Ok(self
-            .points
-            .field
-            .control
-            .limits()
-            .check_cells(costs.iter().sum())?)
+        let limits = self.points.field.control.limits();
+        Ok(limits.check_cells(costs.iter().sum())?)
     }
 
     /// Returns the solution of each mode. None is begun unless all are allowed.
@@ -141,12 +128,11 @@ impl ModeCalculation {
             let solutions = self.solver.solve_all(&background.potentials, &points);
             solutions.map_err(|error| background.blame(error))
         };
-        Ok(in_order(backgrounds.par_iter().map(solve))?
-            .into_iter()
-            .flatten()
-            .collect())
+        let by_background = in_order(backgrounds.par_iter().map(solve))?;
+        Ok(by_background.into_iter().flatten().collect())
     }
 
+    /// Returns the table of every mode behind one `base` point.
     pub fn compute(&self, session: &Session, base: Place) -> Result<Table> {
         let set = &self.points.set;
         let names = self.column_names("g");
@@ -157,26 +143,7 @@ impl ModeCalculation {
         }
 
         let mut table = self.start_table(base);
-        for (solved, growth_rate) in modes.iter().zip(&self.growth_rates) {
-            let mut plan = set.plan(solved.mode, solved.plan());
-            if let Some(rate) = growth_rate {
-                plan["growth_rate"] = json!(rate);
-            }
-            table.plan.push(plan);
-        }
-        let worst = modes
-            .iter()
-            .max_by(|one, other| one.error().total_cmp(&other.error()));
-        let highest = modes.iter().max_by_key(|solved| solved.mode.l);
-        if let (Some(worst), Some(highest)) = (worst, highest) {
-            table.method = format!(
-                "{}; largest error estimate {:.1e}",
-                highest.method(),
-                worst.error()
-            );
-            table.tolerance = Some(self.tolerance.max(worst.error()));
-            self.warn_if_inaccurate(session, worst);
-        }
+        self.record_plans(session, &mut table, &modes);
 
         // Each mode is freed as soon as it has been copied.
         let mut columns: Vec<Vec<f64>> = names
@@ -190,6 +157,31 @@ impl ModeCalculation {
         }
         self.points.finish_table(&mut table, &names, columns);
         Ok(table)
+    }
+
+    /// Records in a `table` how the `modes` were computed, and how well.
+    fn record_plans(&self, session: &Session, table: &mut Table, modes: &[SolvedMode]) {
+        for (solved, growth_rate) in modes.iter().zip(&self.growth_rates) {
+            let mut plan = self.points.set.plan(solved.mode, solved.plan());
+            if let Some(rate) = growth_rate {
+                plan["growth_rate"] = json!(rate);
+            }
+            table.plan.push(plan);
+        }
+
+        let worst = modes
+            .iter()
+            .max_by(|one, other| one.error().total_cmp(&other.error()));
+        let highest = modes.iter().max_by_key(|solved| solved.mode.l);
+        if let (Some(worst), Some(highest)) = (worst, highest) {
+            table.method = format!(
+                "{}; largest error estimate {:.1e}",
+                highest.method(),
+                worst.error()
+            );
+            table.tolerance = Some(self.tolerance.max(worst.error()));
+            self.warn_if_inaccurate(session, worst);
+        }
     }
 
     /// Warns if the `worst` mode is past a tolerance that it was not held to.
@@ -234,8 +226,7 @@ fn solver(by_hand: ByHand, tolerance: Option<f64>) -> Solver {
 }
 
 /// Returns the parameters that files record. A sweep goes on only in a folder that has the same.
-fn parameters(derivatives: &[Derivative], by_hand: ByHand, tolerance: Option<f64>) -> Value {
-    let derivatives: Vec<String> = derivatives.iter().map(Derivative::to_string).collect();
+fn parameters(derivatives: &Derivatives, by_hand: ByHand, tolerance: Option<f64>) -> Value {
     // A step that is set by hand is held only to a tolerance that was given.
     let tolerance = match by_hand.step {
         Some(_) => tolerance,
@@ -245,7 +236,7 @@ fn parameters(derivatives: &[Derivative], by_hand: ByHand, tolerance: Option<f64
         .initial_data
         .filter(|&source| source != InitialData::Auto);
     json!({
-        "derivatives": (!derivatives.is_empty()).then_some(derivatives),
+        "derivatives": derivatives.record(),
         "tolerance": tolerance,
         "stencil": by_hand.stencil.map(|stencil| stencil.to_string()),
         "order": by_hand.order,

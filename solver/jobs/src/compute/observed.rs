@@ -1,9 +1,10 @@
 //! Modes whose base point is at infinity or on the horizon.
 
-use nullcone::{Derivative, Position, Solver};
+use nullcone::{Position, Solution, Solver};
 use rayon::prelude::*;
 use serde_json::json;
 
+use super::derivatives::Derivatives;
 use super::equation::Equation;
 use super::mode_set::{Mode, ModeSet, in_order};
 use crate::failure::{Result, refuse};
@@ -29,14 +30,9 @@ pub fn run(session: &Session, request: &Observed) -> Result<Table> {
         );
     }
     let set = ModeSet::new(session, &settings.family, None)?;
-    let mut derivatives: Vec<Derivative> = Vec::new();
-    for derivative in &settings.derivatives {
-        if !derivatives.contains(derivative) {
-            derivatives.push(*derivative);
-        }
-    }
+    let derivatives = Derivatives::new(&settings.derivatives);
 
-    let columns = 1 + derivatives.len();
+    let columns = derivatives.columns();
     let reserve = |points: f64| {
         session.reserve(ResultSize {
             points,
@@ -48,44 +44,43 @@ pub fn run(session: &Session, request: &Observed) -> Result<Table> {
     let points = DepthPoints::new(session, request, &|count| reserve(count).map(drop))?;
     let pairs = points.pairs();
     let control = shared_between(&reserve(pairs.len() as f64)?, set.count());
+
     let tolerance = request.modes.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
     let observer = name.observer().control(&control).tolerance(tolerance);
-    let modes = set.modes();
-    let solve = |mode: &Mode| Ok(observer.mode(mode.potential.as_ref(), &pairs, &derivatives)?);
-    let solutions = in_order(modes.par_iter().map(solve))?;
+    let solve =
+        |mode: &Mode| Ok(observer.mode(mode.potential.as_ref(), &pairs, derivatives.list())?);
+    let solutions = in_order(set.modes().par_iter().map(solve))?;
 
     let mut table = set.start_record("modes");
-    let derivatives = Vec::from_iter(derivatives.iter().map(Derivative::to_string));
     table.add_parameters(json!({
         "observer": name.to_string(),
-        "derivatives": (columns > 1).then_some(&derivatives),
+        "derivatives": derivatives.record(),
         "tolerance": tolerance,
     }));
-    let mut worst: f64 = 0.0;
+    table.tolerance = Some(tolerance);
+    record_plans(&mut table, &set, &solutions);
+
     let mut values = vec![Vec::new(); columns];
-    for (&mode, solution) in modes.iter().zip(solutions) {
-        worst = worst.max(solution.error());
-        table
-            .plan
-            .push(set.plan(mode, json!({"error": solution.error()})));
+    for solution in solutions {
         for (values, column) in values.iter_mut().zip(solution.into_columns()) {
             values.extend(column);
         }
     }
-    table.method = format!("collocation, then the exact tail; largest error estimate {worst:.1e}");
-
-    table.tolerance = Some(tolerance);
-
     let axis = table.add_axis("l", set.l.len());
     table.add_whole("l", &[axis], set.l.iter().copied());
-    let mut names = vec!["g".to_owned()];
-    names.extend(
-        derivatives
-            .iter()
-            .map(|derivative| format!("g_{derivative}")),
-    );
-    points.finish_table(&mut table, &names, values);
+    points.finish_table(&mut table, &derivatives.column_names("g"), values);
     Ok(table)
+}
+
+/// Records in a `table` how well each mode of a `set` is known.
+fn record_plans(table: &mut Table, set: &ModeSet, solutions: &[Solution]) {
+    let mut worst: f64 = 0.0;
+    for (mode, solution) in set.modes().into_iter().zip(solutions) {
+        let error = solution.error();
+        worst = worst.max(error);
+        table.plan.push(set.plan(mode, json!({"error": error})));
+    }
+    table.method = format!("collocation, then the exact tail; largest error estimate {worst:.1e}");
 }
 
 /// Every depth at every place, or the rows of a table.

@@ -73,19 +73,11 @@ impl Orbits {
         if let Some(p) = &orbit.p {
             Self::bound(session, orbit, session.values("`p`", p)?, &radii)
         } else if let (Some(energy), Some(momentum)) = (orbit.energy, orbit.angular_momentum) {
-            Self::free_fall(
-                session,
-                orbit,
-                ConstantsOfMotion::new(energy, momentum)?,
-                &radii,
-            )
+            let constants = ConstantsOfMotion::new(energy, momentum)?;
+            Self::free_fall(session, orbit, constants, &radii)
         } else if let (Some(speed), Some(impact)) = (orbit.speed, orbit.impact) {
-            Self::free_fall(
-                session,
-                orbit,
-                ConstantsOfMotion::incoming(speed, impact)?,
-                &radii,
-            )
+            let constants = ConstantsOfMotion::incoming(speed, impact)?;
+            Self::free_fall(session, orbit, constants, &radii)
         } else if let Some(angular_velocity) = orbit.angular_velocity {
             Self::circles(angular_velocity, &radii)
         } else if let Some(source) = &orbit.worldline {
@@ -99,10 +91,8 @@ impl Orbits {
     }
 
     fn bound(session: &Session, orbit: &Orbit, p: Vec<f64>, radii: &[f64]) -> Result<Self> {
-        let (anomalies, e) = (
-            values_of(session, "`chi`", &orbit.chi)?,
-            orbit.e.unwrap_or(0.0),
-        );
+        let anomalies = values_of(session, "`chi`", &orbit.chi)?;
+        let e = orbit.e.unwrap_or(0.0);
         let mut geodesics = Vec::new();
         for &p in &p {
             // A fault in the orbit itself is reported before any in its base point.
@@ -183,11 +173,9 @@ impl Orbits {
 
     fn table(session: &Session, source: &PointSource, times: &[f64]) -> Result<Self> {
         let source = source.load(&[&["t", "r", "phi"]], session.limits())?;
-        let (t, r, phi) = (
-            source.column("t")?,
-            source.column("r")?,
-            source.column("phi")?,
-        );
+        let t = source.column("t")?;
+        let r = source.column("r")?;
+        let phi = source.column("phi")?;
         let rows = Vec::from_iter((0..t.len()).map(|row| [t[row], r[row], phi[row]]));
         let whole = Tabulated::new(&rows)?;
 

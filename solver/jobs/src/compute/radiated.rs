@@ -1,9 +1,9 @@
 //! The energy and angular momentum that a whole encounter or plunge radiates.
 
-use nullcone::{Estimate, FluxSolver};
+use nullcone::{FluxSolver, Radiation};
 use serde_json::json;
 
-use super::wave_modes::{NAMES, add_l_and_m, components};
+use super::wave_modes::{ENERGY_NAMES, NAMES, add_l_and_m, components};
 use super::whole_orbit::WholeOrbits;
 use crate::failure::{Failure, Result};
 use crate::memory::ResultSize;
@@ -35,55 +35,50 @@ pub fn run(session: &Session, request: &Radiated) -> Result<Outcome> {
     table.add_parameters(json!({"tolerance": tolerance}));
     table.method = "Green functions of observers at infinity and on the horizon".to_owned();
     table.plan = vec![json!({"method": table.method})];
-    let mut rows = Vec::new();
+
+    let mut radiation = Vec::new();
     if wanted.total {
         let total = solver.radiated_total(orbit)?;
-        rows.push(components(total.infinity, total.horizon));
+        radiation.extend([total.infinity, total.horizon]);
         table.add_parameters(json!({"total": true}));
         let axes = [table.add_axis("orbit", 1)];
-        table.add_estimates(NAMES, &rows);
+        table.add_estimates(NAMES, &[components(total.infinity, total.horizon)]);
         table.add_whole("l_max", &axes, [total.l_max]);
         add_picture(&mut table, "l_max");
     } else {
         let modes = wanted.pairs(session, &wanted.multipoles(session)?, 0)?;
-        let found = solver.radiated(orbit, &modes)?;
-        rows.extend(
-            found
-                .iter()
-                .map(|mode| components(mode.infinity, mode.horizon)),
-        );
+        let mut rows = Vec::new();
+        for mode in solver.radiated(orbit, &modes)? {
+            radiation.extend([mode.infinity, mode.horizon]);
+            rows.push(components(mode.infinity, mode.horizon));
+        }
         let axis = table.add_axis("mode", modes.len());
         add_l_and_m(&mut table, axis, &modes);
         table.add_estimates(NAMES, &rows);
-        let has_one_l = modes.iter().all(|mode| mode.0 == modes[0].0);
+        let (first_l, _) = modes[0];
+        let has_one_l = modes.iter().all(|&(l, _)| l == first_l);
         add_picture(&mut table, if has_one_l { "m" } else { "l" });
     }
     Ok(Outcome {
         table,
-        shortfall: shortfall(&rows, tolerance),
+        shortfall: shortfall(&radiation, tolerance),
     })
 }
 
 fn add_picture(table: &mut Table, against: &str) {
-    let panel = Panel::log("energy / (μ²/M)", &NAMES[..2]);
+    let panel = Panel::log("energy / (μ²/M)", &ENERGY_NAMES);
     table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
 }
 
-/// Says so if an error in some `rows` is past the `tolerance` of the largest of its kind.
-fn shortfall(rows: &[[Estimate; 4]], tolerance: f64) -> Option<Failure> {
-    let largest = |columns: [usize; 2], part: fn(Estimate) -> f64| {
-        let cells = rows
-            .iter()
-            .flat_map(|row| columns.map(|column| row[column]));
-        cells.map(part).fold(0.0, f64::max)
-    };
-    let (energies, momenta) = ([0, 1], [2, 3]);
-    let energy = largest(energies, |cell| cell.value);
+/// Says so if an error in some `radiation` is past the `tolerance` of the largest of its kind.
+fn shortfall(radiation: &[Radiation], tolerance: f64) -> Option<Failure> {
+    let largest = |part: fn(&Radiation) -> f64| radiation.iter().map(part).fold(0.0, f64::max);
+    let energy = largest(|one| one.energy.value);
     // An angular momentum may be zero, so it is never held to less than the energy is.
-    let momentum = largest(momenta, |cell| cell.value.abs()).max(energy);
+    let momentum = largest(|one| one.angular_momentum.value.abs()).max(energy);
     let error = f64::max(
-        largest(energies, |cell| cell.error) / energy,
-        largest(momenta, |cell| cell.error) / momentum,
+        largest(|one| one.energy.error) / energy,
+        largest(|one| one.angular_momentum.error) / momentum,
     );
     (error > tolerance).then(|| {
         Failure::Failed(format!(

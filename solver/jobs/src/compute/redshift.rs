@@ -44,28 +44,32 @@ pub fn run(session: &Session, request: &Redshift) -> Result<Outcome> {
 
     let mut table = Table::new("redshift");
     table.add_parameters(json!({"tolerance": tolerance, "l_max": request.l_max}));
+    add_results(&mut table, &sizes, e, &results);
+    for (p, result) in sizes.iter().zip(&results) {
+        if let Err(miss) = solver.check(result) {
+            let shortfall = Some(Failure::from(miss).within(&format!("p = {p}")));
+            return Ok(Outcome { table, shortfall });
+        }
+    }
+    Ok(table.into())
+}
+
+/// Finishes a `table` with the `results` of the orbits that have these `sizes` p, and this `e`.
+fn add_results(table: &mut Table, sizes: &[f64], e: f64, results: &[nullcone::Redshift]) {
     table.method = "mode sum over Regge-Wheeler and Zerilli Green functions".to_owned();
-    for result in &results {
+    for result in results {
         table.plan.push(json!({
             "l_max": result.l_max,
             "radii": result.radii,
             "relative_error": result.relative_error(),
         }));
     }
-    let axes = [table.add_coordinate("p", &sizes)];
+
+    let axes = [table.add_coordinate("p", sizes)];
     table.add_real("e", &[], [e]);
     let rows = Vec::from_iter(results.iter().map(|result| [result.delta_u, result.z_1]));
     table.add_estimates(NAMES, &rows);
     table.add_whole("l_max", &axes, results.iter().map(|result| result.l_max));
     let panels = NAMES.map(|name| Panel::linear(name, &[name]));
     table.picture = Some(Picture::new("p", Style::Lines, panels));
-
-    let mut misses = sizes.iter().zip(&results).filter_map(|(p, result)| {
-        let miss = solver.check(result).err()?;
-        Some(Failure::from(miss).within(&format!("p = {p}")))
-    });
-    Ok(Outcome {
-        table,
-        shortfall: misses.next(),
-    })
 }

@@ -1,9 +1,8 @@
 //! What the scalar self-force does to scattering orbits.
 
-use nullcone::{ConstantsOfMotion, FreeFall, ScatteringSolver};
+use nullcone::{ConstantsOfMotion, ForceOnOrbit, FreeFall, ScatteringSolver};
 use serde_json::json;
 
-use super::self_force;
 use crate::failure::{Failure, Result};
 use crate::memory::ResultSize;
 use crate::picture::{Panel, Picture, Style};
@@ -54,22 +53,7 @@ pub fn run(session: &Session, request: &Scattering) -> Result<Outcome> {
     table.add_parameters(json!({"speed": request.speed, "tolerance": tolerance}));
     table.method = "mode sums along the geodesic, under the trapezoid rule".to_owned();
     table.add_real("speed", &[], [request.speed]);
-    let axes = [table.add_coordinate("impact", &impacts)];
-    table.add_real("angle", &axes, results.iter().map(|result| result.angle));
-    let mut rows = Vec::new();
-    for result in &results {
-        rows.push([
-            result.angle_change,
-            result.conservative,
-            result.dissipative,
-            result.energy,
-            result.angular_momentum,
-        ]);
-        table
-            .plan
-            .push(json!({"forces": result.forces.len(), "relative_error": result.relative_error}));
-    }
-    table.add_estimates(NAMES, &rows);
+    add_results(&mut table, &impacts, &results);
     table.figure = Some(Box::new(figure(&table, &impacts, &results)));
 
     let shortfall = results.iter().find_map(|result| solver.check(result).err());
@@ -79,32 +63,39 @@ pub fn run(session: &Session, request: &Scattering) -> Result<Outcome> {
     })
 }
 
+/// Adds to a `table` the `results` of the orbits that have these `impacts`.
+fn add_results(table: &mut Table, impacts: &[f64], results: &[nullcone::Scattering]) {
+    let axes = [table.add_coordinate("impact", impacts)];
+    table.add_real("angle", &axes, results.iter().map(|result| result.angle));
+    let mut rows = Vec::new();
+    for result in results {
+        rows.push([
+            result.angle_change,
+            result.conservative,
+            result.dissipative,
+            result.energy,
+            result.angular_momentum,
+        ]);
+        let plan = json!({"forces": result.forces.len(), "relative_error": result.relative_error});
+        table.plan.push(plan);
+    }
+    table.add_estimates(NAMES, &rows);
+}
+
 /// Returns the figure of each orbit, and of the force along it.
 fn figure(table: &Table, impacts: &[f64], results: &[nullcone::Scattering]) -> Table {
-    const COLUMNS: [&str; 6] = ["t", "r cos(phi)", "r sin(phi)", "F_t", "F_r", "F_phi"];
-    let length = results
-        .iter()
-        .map(|result| result.forces.len())
-        .max()
-        .unwrap_or(0);
-    let mut rows = Vec::new();
+    let lengths = results.iter().map(|result| result.forces.len());
+    let length = lengths.max().unwrap_or(0);
+    // An orbit that shows fewer places than the longest is filled up with gaps.
+    let mut places: Vec<Option<&ForceOnOrbit>> = Vec::new();
     for (result, impact) in results.iter().zip(impacts) {
-        let end = rows.len() + length;
+        let end = places.len() + length;
         for place in &result.forces {
-            let radius = place.force.base_radius;
-            let [_, t, r, phi] = self_force::components(&place.force).map(|part| part.value);
-            if radius <= SHOWN_RANGE * impact {
-                rows.push([
-                    place.time,
-                    radius * place.angle.cos(),
-                    radius * place.angle.sin(),
-                    t,
-                    r,
-                    phi,
-                ]);
+            if place.force.base_radius <= SHOWN_RANGE * impact {
+                places.push(Some(place));
             }
         }
-        rows.resize(end, [f64::NAN; COLUMNS.len()]);
+        places.resize(end, None);
     }
 
     let mut figure = Table::new(&table.command);
@@ -113,12 +104,19 @@ fn figure(table: &Table, impacts: &[f64], results: &[nullcone::Scattering]) -> T
         figure.add_coordinate("impact", impacts),
         figure.add_axis("place", length),
     ];
-    for (index, name) in COLUMNS.into_iter().enumerate() {
-        figure.add_real(name, &axes, rows.iter().map(|row| row[index]));
-    }
-    let [_, across, up, forces @ ..] = COLUMNS;
-    let mut panels = vec![Panel::path(across, up)];
-    panels.extend(forces.map(|name| Panel::linear(name, &[name])));
+    let mut add = |name: &str, value: fn(&ForceOnOrbit) -> f64| {
+        let values = places.iter().map(|place| place.map_or(f64::NAN, value));
+        figure.add_real(name, &axes, values);
+    };
+    add("t", |at| at.time);
+    add("r cos(phi)", |at| at.force.base_radius * at.angle.cos());
+    add("r sin(phi)", |at| at.force.base_radius * at.angle.sin());
+    add("F_t", |at| at.force.force().t.value);
+    add("F_r", |at| at.force.force().r.value);
+    add("F_phi", |at| at.force.force().phi.value);
+
+    let mut panels = vec![Panel::path("r cos(phi)", "r sin(phi)")];
+    panels.extend(["F_t", "F_r", "F_phi"].map(|name| Panel::linear(name, &[name])));
     figure.picture = Some(Picture::new("t", Style::Lines, panels));
     figure
 }

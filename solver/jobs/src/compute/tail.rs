@@ -77,10 +77,8 @@ pub fn run(session: &Session, request: &Tail) -> Result<Table> {
         tails.add_expansion(session, &mut table)?;
     }
     // A tail is a power of t, which is a straight line on two log scales.
-    if let Some(picture) = table
-        .picture
-        .as_mut()
-        .filter(|picture| picture.against == "t")
+    if let Some(picture) = &mut table.picture
+        && picture.against == "t"
     {
         picture.scale = Scale::Log;
     }

@@ -16,6 +16,9 @@ pub const NAMES: [&str; 4] = [
     "angular_momentum_horizon",
 ];
 
+/// Those of the energy, which a plot shows.
+pub const ENERGY_NAMES: [&str; 2] = ["energy_infinity", "energy_horizon"];
+
 /// Returns the estimates that go with [`NAMES`].
 pub fn components(infinity: Radiation, horizon: Radiation) -> [Estimate; 4] {
     [
@@ -68,9 +71,10 @@ impl WaveModes {
         };
         let mut modes = Vec::new();
         for &l in multipoles {
-            let all_m = given_m
-                .clone()
-                .unwrap_or_else(|| (lowest_m..=l as i32).collect());
+            let all_m = match &given_m {
+                Some(given) => given.clone(),
+                None => Vec::from_iter(lowest_m..=l as i32),
+            };
             for m in all_m {
                 if m.unsigned_abs() <= l {
                     modes.push((l, m));

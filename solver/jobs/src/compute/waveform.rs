@@ -14,78 +14,130 @@ use crate::table::{Table, round_error_up};
 
 /// Each row has two values and their error.
 const COLUMNS: usize = 3;
-type Row = [f64; COLUMNS];
+
+/// One complex wave at one time.
+struct Row {
+    /// The real part of a mode, or h_plus.
+    first: f64,
+    /// The imaginary part of a mode, or h_cross.
+    second: f64,
+    error: f64,
+}
+
+/// What the waves of a request are computed from.
+struct Waves<'a> {
+    session: &'a Session,
+    observer: Observer,
+    orbits: WholeOrbits,
+    multipoles: Vec<u32>,
+    times: Vec<f64>,
+}
 
 pub fn run(session: &Session, request: &Waveform) -> Result<Table> {
-    if request.modes.l.is_none() {
-        refuse!("the modes are missing: add `l`, such as `l = 2`");
-    }
-    let orbits = WholeOrbits::new(session, &request.orbit)?;
-    let multipoles = request.modes.multipoles(session)?;
-    let modes_in_table = if request.theta.is_some() {
-        1.0
-    } else {
-        request.modes.count()?
-    };
-    let repeats = orbits.orbits.len() as f64 * modes_in_table;
-    let control = session.reserve(ResultSize {
-        points: request.times.count(),
-        repeats,
-        columns: COLUMNS,
-        working_bytes: repeats * size_of::<Row>() as f64,
-    })?;
     let tolerance = request
         .tolerance
         .unwrap_or(Observer::DEFAULT_WAVEFORM_TOLERANCE);
-    let observer = request
-        .observer
-        .clone()
-        .unwrap_or_else(Observer::at_infinity);
-    let observer = observer.control(&control).tolerance(tolerance);
-    let times = session.values("`u`", &request.times)?;
+    let waves = Waves::new(session, request, tolerance)?;
 
-    let mut table = orbits.start_table("waveform");
+    let mut table = waves.orbits.start_table("waveform");
     table.add_parameters(json!({"tolerance": tolerance}));
     table.method =
         "Regge-Wheeler and Zerilli Green functions of an observer at infinity".to_owned();
     table.plan = vec![json!({"method": table.method})];
-    session.expect_parts("orbits", orbits.orbits.len());
-    let mut rows: Vec<Row> = Vec::new();
-    let names = if let Some(theta) = request.theta {
-        let phi = request.phi.unwrap_or(0.0);
-        table.add_parameters(json!({"l": multipoles, "theta": theta, "phi": phi}));
-        for orbit in &orbits.orbits {
-            let waves = observer.polarisations(orbit, &multipoles, (theta, phi), &times)?;
-            rows.extend(waves.iter().map(|wave| [wave.plus, wave.cross, wave.error]));
-            session.finish_part();
-        }
-        ["h_plus", "h_cross"]
-    } else {
-        let modes = request.modes.pairs(session, &multipoles, 0)?;
-        let axis = table.add_axis("mode", modes.len());
-        add_l_and_m(&mut table, axis, &modes);
-        for orbit in &orbits.orbits {
-            let strains = observer
-                .waveform(orbit, &modes, &times)?
-                .into_iter()
-                .flatten();
-            rows.extend(strains.map(|h| [h.value.re, h.value.im, h.error]));
-            session.finish_part();
-        }
-        ["h_real", "h_imaginary"]
-    };
 
-    table.add_coordinate("u", &times);
-    let axes = table.all_axes();
-    for (index, name) in names.into_iter().enumerate() {
-        table.add_real(name, &axes, rows.iter().map(|row| row[index]));
+    session.expect_parts("orbits", waves.orbits.orbits.len());
+    if let Some(theta) = request.theta {
+        waves.add_polarisations(&mut table, theta, request.phi.unwrap_or(0.0))?;
+    } else {
+        let modes = request.modes.pairs(session, &waves.multipoles, 0)?;
+        waves.add_modes(&mut table, &modes)?;
     }
-    table.add_real(
-        "error",
-        &axes,
-        rows.iter().map(|&[.., error]| round_error_up(error)),
-    );
-    let panels = names.map(|name| Panel::linear(name, &[name]));
-    table.picture = Some(Picture::new("u", Style::Lines, panels));
     Ok(table)
+}
+
+impl<'a> Waves<'a> {
+    /// Lists the orbits, modes and times of a `request`, if its result fits within the limits.
+    fn new(session: &'a Session, request: &Waveform, tolerance: f64) -> Result<Self> {
+        if request.modes.l.is_none() {
+            refuse!("the modes are missing: add `l`, such as `l = 2`");
+        }
+        let orbits = WholeOrbits::new(session, &request.orbit)?;
+        let multipoles = request.modes.multipoles(session)?;
+        let modes_in_table = if request.theta.is_some() {
+            1.0
+        } else {
+            request.modes.count()?
+        };
+        let repeats = orbits.orbits.len() as f64 * modes_in_table;
+        let control = session.reserve(ResultSize {
+            points: request.times.count(),
+            repeats,
+            columns: COLUMNS,
+            working_bytes: repeats * size_of::<Row>() as f64,
+        })?;
+
+        let observer = request.observer.clone();
+        let observer = observer.unwrap_or_else(Observer::at_infinity);
+        Ok(Self {
+            session,
+            observer: observer.control(&control).tolerance(tolerance),
+            orbits,
+            multipoles,
+            times: session.values("`u`", &request.times)?,
+        })
+    }
+
+    /// Finishes a `table` with the sum of the multipoles, in the direction of `theta` and `phi`.
+    fn add_polarisations(&self, table: &mut Table, theta: f64, phi: f64) -> Result<()> {
+        let Self {
+            observer,
+            multipoles,
+            times,
+            ..
+        } = self;
+        table.add_parameters(json!({"l": multipoles, "theta": theta, "phi": phi}));
+        let mut rows = Vec::new();
+        for orbit in &self.orbits.orbits {
+            let waves = observer.polarisations(orbit, multipoles, (theta, phi), times)?;
+            rows.extend(waves.iter().map(|wave| Row {
+                first: wave.plus,
+                second: wave.cross,
+                error: wave.error,
+            }));
+            self.session.finish_part();
+        }
+        self.add_rows(table, "h_plus", "h_cross", &rows);
+        Ok(())
+    }
+
+    /// Finishes a `table` with each of these `modes`.
+    fn add_modes(&self, table: &mut Table, modes: &[(u32, i32)]) -> Result<()> {
+        let axis = table.add_axis("mode", modes.len());
+        add_l_and_m(table, axis, modes);
+        let mut rows = Vec::new();
+        for orbit in &self.orbits.orbits {
+            for strains in self.observer.waveform(orbit, modes, &self.times)? {
+                rows.extend(strains.iter().map(|strain| Row {
+                    first: strain.value.re,
+                    second: strain.value.im,
+                    error: strain.error,
+                }));
+            }
+            self.session.finish_part();
+        }
+        self.add_rows(table, "h_real", "h_imaginary", &rows);
+        Ok(())
+    }
+
+    /// Adds u, some `rows` under the names `first` and `second`, and their picture.
+    fn add_rows(&self, table: &mut Table, first: &str, second: &str, rows: &[Row]) {
+        table.add_coordinate("u", &self.times);
+        let axes = table.all_axes();
+        table.add_real(first, &axes, rows.iter().map(|row| row.first));
+        table.add_real(second, &axes, rows.iter().map(|row| row.second));
+        let errors = rows.iter().map(|row| round_error_up(row.error));
+        table.add_real("error", &axes, errors);
+        let panels = [first, second].map(|name| Panel::linear(name, &[name]));
+        table.picture = Some(Picture::new("u", Style::Lines, panels));
+    }
 }

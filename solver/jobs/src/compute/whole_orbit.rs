@@ -3,6 +3,7 @@
 use nullcone::{ConstantsOfMotion, FreeFall, Orbit};
 use serde_json::{Value, json};
 
+use super::orbit_size::OrbitSize;
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::request;
@@ -15,10 +16,16 @@ const POINTS_PER_ORBIT: f64 = 200.0;
 /// One geodesic, or several bound ones.
 pub struct WholeOrbits {
     pub orbits: Vec<Orbit>,
-    /// The name and the values of what tells bound orbits apart, which is p or r0.
-    sizes: Option<(&'static str, Vec<f64>)>,
+    /// Only bound orbits have these.
+    sizes: Option<Sizes>,
     /// What else a table records of them.
     parameters: Value,
+}
+
+/// The p or the r0 of each orbit.
+struct Sizes {
+    kind: OrbitSize,
+    values: Vec<f64>,
 }
 
 impl WholeOrbits {
@@ -28,9 +35,9 @@ impl WholeOrbits {
         } else if let (Some(speed), Some(impact)) = (orbit.speed, orbit.impact) {
             Self::free_fall(session, orbit, ConstantsOfMotion::incoming(speed, impact)?)
         } else if let Some(p) = &orbit.p {
-            Self::bound(session, "`p`", p, orbit.e)
+            Self::bound(session, OrbitSize::P, p, orbit.e)
         } else if let Some(radii) = &orbit.radii {
-            Self::bound(session, "`r0`", radii, None)
+            Self::bound(session, OrbitSize::Radius, radii, None)
         } else {
             refuse!(
                 "the orbit is missing: add `energy` with `angular_momentum`, or `speed` with \
@@ -39,24 +46,20 @@ impl WholeOrbits {
         }
     }
 
-    /// The orbits of these `sizes`, which come from the `setting` that a message would name.
-    fn bound(
-        session: &Session,
-        setting: &'static str,
-        sizes: &List,
-        e: Option<f64>,
-    ) -> Result<Self> {
+    /// Returns the orbits that have these `sizes` of one `kind`.
+    fn bound(session: &Session, kind: OrbitSize, sizes: &List, e: Option<f64>) -> Result<Self> {
         session
             .limits()
             .check_points(POINTS_PER_ORBIT * sizes.count(), 1.0)?;
-        let (sizes, e) = (session.values(setting, sizes)?, e.unwrap_or(0.0));
+        let values = session.values(kind.setting(), sizes)?;
+        let e = e.unwrap_or(0.0);
         let mut orbits = Vec::new();
-        for &p in &sizes {
+        for &p in &values {
             orbits.push(Orbit::bound(p, e)?);
         }
         Ok(Self {
             orbits,
-            sizes: Some((setting.trim_matches('`'), sizes)),
+            sizes: Some(Sizes { kind, values }),
             parameters: json!({"e": e}),
         })
     }
@@ -95,14 +98,12 @@ impl WholeOrbits {
     /// Starts the table of a `command`. Several orbits give it an axis, and a first column.
     pub fn start_table(&self, command: &str) -> Table {
         let mut table = Table::new(command);
-        match &self.sizes {
-            Some((name, sizes)) if sizes.len() == 1 => {
-                table.add_parameters(json!({*name: sizes[0]}))
+        if let Some(Sizes { kind, values }) = &self.sizes {
+            if let [only] = values[..] {
+                table.add_parameters(json!({kind.name(): only}));
+            } else {
+                table.add_coordinate(kind.name(), values);
             }
-            Some((name, sizes)) => {
-                table.add_coordinate(name, sizes);
-            }
-            None => {}
         }
         table.add_parameters(self.parameters.clone());
         table

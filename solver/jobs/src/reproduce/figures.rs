@@ -71,7 +71,7 @@ pub fn hadamard(_: &Control) -> Result<Table> {
     let panels = [
         Panel::log("V₄", &["closed_form", "series"]),
         Panel::log(
-            "error estimates",
+            "error of V₄",
             &["closed_form_error", "series_error", "difference"],
         ),
     ];

@@ -2,11 +2,12 @@
 
 mod misses;
 
-use nullcone::{FluxMethod, FluxSolver, Orbit, Radiation, TotalFlux};
+use nullcone::{Estimate, FluxMethod, FluxSolver, Orbit, Radiation, TotalFlux};
 use serde_json::json;
 
 use self::misses::warn_of_misses;
-use super::wave_modes::{NAMES, add_l_and_m, components};
+use super::orbit_size::OrbitSize;
+use super::wave_modes::{ENERGY_NAMES, NAMES, add_l_and_m, components};
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::memory::ResultSize;
@@ -32,8 +33,7 @@ struct Row {
 
 /// The orbits of a request.
 struct Orbits<'a> {
-    /// It is "r0" or "p".
-    name: &'static str,
+    kind: OrbitSize,
     sizes: &'a List,
     /// Circles that are given by r0 have none.
     e: Option<f64>,
@@ -71,18 +71,17 @@ fn tolerance(request: &Flux) -> f64 {
 
 impl<'a> Orbits<'a> {
     fn new(request: &'a Flux) -> Result<Self> {
-        let (name, sizes, e) = match (&request.radii, &request.p) {
-            (Some(radii), _) => ("r0", radii, None),
-            (None, Some(p)) => ("p", p, Some(request.e.unwrap_or(0.0))),
+        let (kind, sizes, e) = match (&request.radii, &request.p) {
+            (Some(radii), _) => (OrbitSize::Radius, radii, None),
+            (None, Some(p)) => (OrbitSize::P, p, Some(request.e.unwrap_or(0.0))),
             (None, None) => refuse!("the orbits are missing: add `r0`, or `p` with `e`"),
         };
-        Ok(Self { name, sizes, e })
+        Ok(Self { kind, sizes, e })
     }
 
     /// Returns the r0 or p of each, once all have been found to exist.
     fn checked_sizes(&self, session: &Session) -> Result<Vec<f64>> {
-        let setting = if self.e.is_some() { "`p`" } else { "`r0`" };
-        let sizes = session.values(setting, self.sizes)?;
+        let sizes = session.values(self.kind.setting(), self.sizes)?;
         for &size in &sizes {
             session.control().check()?;
             Orbit::bound(size, self.e.unwrap_or(0.0))?;
@@ -134,13 +133,14 @@ impl<'a> Orbits<'a> {
 
     /// Adds their columns, with these `sizes` on an `axis`.
     fn add_to(&self, table: &mut Table, axis: usize, sizes: impl IntoIterator<Item = f64>) {
-        table.add_real(self.name, &[axis], sizes);
+        table.add_real(self.kind.name(), &[axis], sizes);
         if let Some(e) = self.e {
             table.add_real("e", &[], [e]);
         }
     }
 }
 
+/// Returns the table of single modes.
 fn of_modes(
     session: &Session,
     request: &Flux,
@@ -152,32 +152,30 @@ fn of_modes(
     let lowest_m = i32::from(orbits.e.is_none());
     let modes = request.modes.pairs(session, &multipoles, lowest_m)?;
     let rows = orbits.rows(session, solver, &modes)?;
-    warn_of_misses(session, &rows, orbits.name, tolerance(request));
+    warn_of_misses(session, &rows, orbits.kind.name(), tolerance(request));
 
     let mut table = start_table(request);
     let axis = table.add_axis("mode", rows.len());
     orbits.add_to(&mut table, axis, rows.iter().map(|row| row.size));
-    add_l_and_m(
-        &mut table,
-        axis,
-        &Vec::from_iter(rows.iter().map(|row| (row.l, row.m))),
-    );
+    let mode_of_row = Vec::from_iter(rows.iter().map(|row| (row.l, row.m)));
+    add_l_and_m(&mut table, axis, &mode_of_row);
     let estimates = rows.iter().map(|row| components(row.infinity, row.horizon));
     table.add_estimates(NAMES, &Vec::from_iter(estimates));
 
     // The picture shows the fluxes against whatever the request varies most.
     let against = if orbits.sizes.count() > multipoles.len() as f64 {
-        orbits.name
+        orbits.kind.name()
     } else if multipoles.len() > 1 {
         "l"
     } else {
         "m"
     };
-    let panel = Panel::log("energy flux of each mode / (μ/M)²", &NAMES[..2]);
+    let panel = Panel::log("energy flux of each mode / (μ/M)²", &ENERGY_NAMES);
     table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
     Ok(table)
 }
 
+/// Returns the table of the sums over all modes.
 fn totals(
     session: &Session,
     request: &Flux,
@@ -190,10 +188,8 @@ fn totals(
     for &size in &sizes {
         let total = orbits.total(solver, size)?;
         let row = components(total.infinity, total.horizon);
-        if row
-            .iter()
-            .any(|flux| flux.error > tolerance(request) * flux.value)
-        {
+        let misses = |flux: &Estimate| flux.error > tolerance(request) * flux.value;
+        if row.iter().any(misses) {
             missed.push(size);
         }
         estimates.push(row);
@@ -206,18 +202,18 @@ fn totals(
              the error columns",
             missed.len(),
             sizes.len(),
-            orbits.name
+            orbits.kind.name()
         ));
     }
 
     let mut table = start_table(request);
     table.add_parameters(json!({"total": true}));
-    let axis = table.add_axis(orbits.name, sizes.len());
+    let axis = table.add_axis(orbits.kind.name(), sizes.len());
     orbits.add_to(&mut table, axis, sizes);
     table.add_estimates(NAMES, &estimates);
     table.add_whole("l_max", &[axis], last_multipoles);
-    let panel = Panel::log("energy flux / (μ/M)²", &NAMES[..2]);
-    table.picture = Some(Picture::new(orbits.name, Style::Lines, [panel]));
+    let panel = Panel::log("energy flux / (μ/M)²", &ENERGY_NAMES);
+    table.picture = Some(Picture::new(orbits.kind.name(), Style::Lines, [panel]));
     Ok(table)
 }
 
@@ -227,13 +223,11 @@ fn start_table(request: &Flux) -> Table {
         "method": request.method.map(|method| method.to_string()),
         "tolerance": request.tolerance,
     }));
-    table.method = match request.method {
-        Some(FluxMethod::Time) => {
-            "Regge-Wheeler and Zerilli Green functions, read in the wave zone"
-        }
-        _ => "Regge-Wheeler and Zerilli radial equations",
-    }
-    .to_owned();
+    let route = match request.method {
+        Some(FluxMethod::Time) => "Green functions, read in the wave zone",
+        _ => "radial equations",
+    };
+    table.method = format!("Regge-Wheeler and Zerilli {route}");
     table.plan = vec![json!({"method": table.method})];
     table
 }

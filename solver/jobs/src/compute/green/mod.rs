@@ -157,15 +157,10 @@ fn along_orbits(
 /// Returns what a table records of its `orbits`. Whatever differs between its rows is left out.
 fn record_of(orbits: &Orbits, request: &Green) -> Value {
     let (first, is_alone) = (&orbits.bases[0], orbits.bases.len() == 1);
-    let has_one_radius = request
-        .orbit
-        .radii
-        .as_ref()
-        .is_some_and(|radii| radii.count() == 1.0);
-    let (phase, radius) = (
-        is_alone.then_some(first.phase),
-        (is_alone || has_one_radius).then_some(first.radius),
-    );
+    let radii = request.orbit.radii.as_ref();
+    let has_one_radius = radii.is_some_and(|radii| radii.count() == 1.0);
+    let phase = is_alone.then_some(first.phase);
+    let radius = (is_alone || has_one_radius).then_some(first.radius);
     if orbits.kind == Kind::Bound {
         return json!({"p": orbits.only_p(), "e": request.orbit.e, "chi": phase, "r0": radius});
     }

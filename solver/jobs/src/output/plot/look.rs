@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use super::series::MOST_CURVES;
+use super::curves::MOST_CURVES;
 
 /// A plot is drawn this many times too large and then scaled down, which smooths its lines.
 pub const OVERSAMPLING: u32 = 3;
@@ -48,6 +48,8 @@ pub const MOST_TICKS: usize = 7;
 pub const THIN_LINE: u32 = pixels(1);
 pub const CURVE_LINE: u32 = pixels(2);
 pub const MARKER_RADIUS: u32 = pixels(4);
+/// A marker of this size shows as a ring around one that lies on it.
+pub const COVERED_MARKER_RADIUS: u32 = pixels(8);
 pub const CROSS_RADIUS: u32 = pixels(6);
 pub const SMALL_MARKER_RADIUS: u32 = pixels(3) / 2;
 

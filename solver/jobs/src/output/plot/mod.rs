@@ -1,24 +1,24 @@
 //! Plots of tables, in SVG and PNG. The font is built in.
 
+mod curves;
 mod look;
 mod panel;
 mod ruler;
-mod series;
 mod symbols;
+mod title;
 
 use std::io::{self, Write};
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+use self::curves::Curves;
+pub use self::curves::MOST_CURVES;
 use self::look::OVERSAMPLING;
 use self::panel::{Drawn, Labels, PanelDrawing, Stroke};
-use self::series::Curves;
-pub use self::series::MOST_CURVES;
 use self::symbols::{symbol, with_unit};
-use crate::input::excerpt;
 use crate::picture::{Picture, Scales};
-use crate::table::{Table, round_to_digits};
+use crate::table::Table;
 
 /// The size of a plot of one panel.
 const SINGLE_PANEL: Size = Size {
@@ -33,27 +33,6 @@ const ROW_OF_PANELS: Size = Size {
 const TITLE_HEIGHT: u32 = 40;
 /// A pixel has a byte each for red, green and blue.
 const CHANNELS: usize = 3;
-
-/// The title gives these parameters, and then each of these coordinates that has only one value.
-const TITLE_PARAMETERS: [&str; 14] = [
-    "potential",
-    "observer",
-    "spin",
-    "p",
-    "e",
-    "energy",
-    "angular_momentum",
-    "speed",
-    "impact",
-    "angular_velocity",
-    "r0",
-    "theta",
-    "phi",
-    "l_max",
-];
-const TITLE_COORDINATES: [&str; 9] = ["p", "e", "l", "m", "r0", "x0", "r", "x", "gamma"];
-/// It gives numbers to so many digits.
-const TITLE_DIGITS: usize = 7;
 
 /// A size in pixels.
 #[derive(Clone, Copy)]
@@ -123,7 +102,7 @@ impl<'a> Page<'a> {
     fn draw<B: DrawingBackend>(&self, root: DrawingArea<B, Shift>, stroke: Stroke) -> Drawn<B> {
         root.fill(&WHITE)?;
         let mut below_title = root.margin(look::TITLE_MARGIN, 0, 0, 0);
-        for line in self.title_lines() {
+        for line in title::lines(self.table, &self.picture, self.size.width) {
             below_title = below_title.titled(&line, look::TITLE_FONT)?;
         }
         let areas = below_title.split_evenly((self.panels_down, self.panels_across));
@@ -146,64 +125,6 @@ impl<'a> Page<'a> {
         } else {
             with_unit(name)
         }
-    }
-
-    /// Returns the command, what all the curves have in common, and how many are left out.
-    fn title_parts(&self) -> Vec<String> {
-        let mut parts = vec![self.table.command.clone()];
-        for name in TITLE_PARAMETERS {
-            if let Some(value) = self.table.parameters.get(name) {
-                let number = value
-                    .as_f64()
-                    .map(|number| round_to_digits(number, TITLE_DIGITS));
-                parts.push(match (name, value.as_str(), number) {
-                    ("potential", Some(text), _) if self.table.has_own_units => {
-                        format!("U = {}", excerpt(text))
-                    }
-                    ("potential", Some(text), _) => symbol(text),
-                    (_, Some(text), _) => format!("{} at {text}", symbol(name)),
-                    (_, None, number) => {
-                        format!("{} = {}", symbol(name), number.unwrap_or(f64::NAN))
-                    }
-                });
-            }
-        }
-        for name in TITLE_COORDINATES {
-            if name != self.picture.against
-                && !self.table.parameters.contains_key(name)
-                && let Some(column) = self.table.column(name)
-                && let Some((first, rest)) = column.values.split_first()
-                && rest.iter().all(|other| other == first)
-            {
-                parts.push(format!(
-                    "{} = {}",
-                    symbol(name),
-                    round_to_digits(*first, TITLE_DIGITS)
-                ));
-            }
-        }
-        if let Some(panel) = self.picture.panels.first() {
-            let omitted = Curves::new(self.table, &self.picture, panel).omitted();
-            if omitted > 0 {
-                parts.push(format!("{omitted} more curves not shown"));
-            }
-        }
-        parts
-    }
-
-    /// Returns the title, on as many lines as it needs.
-    fn title_lines(&self) -> Vec<String> {
-        let most = (self.size.width / look::TITLE_LETTER_WIDTH) as usize;
-        let mut lines: Vec<String> = Vec::new();
-        for part in self.title_parts() {
-            match lines.last_mut() {
-                Some(line) if line.chars().count() + part.chars().count() < most => {
-                    *line += &format!(",  {part}");
-                }
-                _ => lines.push(part),
-            }
-        }
-        lines
     }
 }
 

@@ -3,15 +3,17 @@
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+use super::curves::{Curve, Curves, Point};
 use super::look;
 use super::ruler::Ruler;
-use super::series::{Curves, Point, Series};
 use crate::picture::Style;
 
 /// Points get markers, even on lines, if no curve has more than so many.
 const MOST_MARKED_POINTS: usize = 24;
 /// A curve of more points than this gets small markers.
 const MOST_LARGE_MARKERS: usize = 200;
+/// One marker hides another that is within this share of the panel from it.
+const SAME_PLACE: f64 = 0.003;
 /// The room beside the outermost markers, and above and below the curves, as shares of the range.
 const SIDE_MARGIN: f64 = 0.04;
 const VERTICAL_MARGIN: f64 = 0.06;
@@ -42,7 +44,7 @@ pub struct Labels {
 pub struct PanelDrawing {
     style: Style,
     labels: Labels,
-    curves: Vec<Series>,
+    curves: Vec<Curve>,
     across: Ruler,
     up: Ruler,
     /// Whether every point gets a marker.
@@ -97,9 +99,10 @@ impl PanelDrawing {
             .build_cartesian_2d(self.across.clone(), self.up.clone())?;
         self.draw_frame(&mut chart)?;
         let has_band = self.draw_band(&mut chart)?;
-        for (curve, &colour) in self.curves.iter().zip(look::CURVE_COLOURS.iter().cycle()) {
+        for (index, curve) in self.curves.iter().enumerate() {
+            let colour = look::CURVE_COLOURS[index % look::CURVE_COLOURS.len()];
             self.draw_lines(&mut chart, curve, colour, stroke)?;
-            self.draw_markers(&mut chart, curve, colour)?;
+            self.draw_markers(&mut chart, curve, colour, self.marker_radius(index))?;
         }
         let has_crosses = self.draw_crosses(&mut chart)?;
         if self.curves.len() > 1 || has_band || has_crosses {
@@ -182,7 +185,7 @@ impl PanelDrawing {
     }
 
     /// Splits a `curve` into stretches, at the points that are not finite or lie below the frame.
-    fn stretches<'b>(&'b self, curve: &'b Series) -> impl Iterator<Item = &'b [Point]> {
+    fn stretches<'b>(&'b self, curve: &'b Curve) -> impl Iterator<Item = &'b [Point]> {
         curve.points.split(|point| !self.is_in_view(point))
     }
 
@@ -190,7 +193,7 @@ impl PanelDrawing {
     fn draw_lines<B: DrawingBackend>(
         &self,
         chart: &mut Chart<'_, B>,
-        curve: &Series,
+        curve: &Curve,
         colour: RGBColor,
         stroke: Stroke,
     ) -> Drawn<B> {
@@ -214,18 +217,39 @@ impl PanelDrawing {
         Ok(())
     }
 
+    /// Returns the size of the markers of the curve with this `index`. They are wider if a later
+    /// curve would hide them all.
+    fn marker_radius(&self, index: usize) -> u32 {
+        let points = &self.curves[index].points;
+        if points.len() > MOST_LARGE_MARKERS {
+            return look::SMALL_MARKER_RADIUS;
+        }
+        let covers = |later: &Curve| {
+            let mut pairs = points.iter().zip(&later.points);
+            later.points.len() == points.len()
+                && pairs.all(|(one, other)| self.coincide(one, other))
+        };
+        if self.curves[index + 1..].iter().any(covers) {
+            look::COVERED_MARKER_RADIUS
+        } else {
+            look::MARKER_RADIUS
+        }
+    }
+
+    /// Whether two points are too close to be told apart.
+    fn coincide(&self, one: &Point, other: &Point) -> bool {
+        (one.across - other.across).abs() <= SAME_PLACE * self.across.length()
+            && (one.up - other.up).abs() <= SAME_PLACE * self.up.length()
+    }
+
     /// Marks every point of a `curve` if the panel has markers, and otherwise any lone point.
     fn draw_markers<B: DrawingBackend>(
         &self,
         chart: &mut Chart<'_, B>,
-        curve: &Series,
+        curve: &Curve,
         colour: RGBColor,
+        radius: u32,
     ) -> Drawn<B> {
-        let radius = if curve.points.len() > MOST_LARGE_MARKERS {
-            look::SMALL_MARKER_RADIUS
-        } else {
-            look::MARKER_RADIUS
-        };
         let marker = |point: &Point| Circle::new((point.across, point.up), radius, colour.filled());
         let marked = self
             .stretches(curve)

@@ -46,6 +46,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("order_4", "order 4"),
     ("order_6", "order 6"),
     ("closed_form", "closed form"),
+    ("relative_difference", "relative difference"),
 ];
 /// The endings of names, each with the words that then follow the symbol of the rest.
 const ENDINGS: [(&str, &str); 4] = [
@@ -67,13 +68,12 @@ pub fn symbol(name: &str) -> String {
             return symbol(stem) + words;
         }
     }
-    match name.split_once('_') {
+    let by_rule = match name.split_once('_') {
         Some((stem @ ("g" | "G"), variables)) => derivative(stem, variables),
         Some(("order", variables)) => derivative("g", variables).map(|of| format!("order of {of}")),
-        Some(("relative", "difference")) => Some("relative difference".to_owned()),
         _ => None,
-    }
-    .unwrap_or_else(|| name.to_owned())
+    };
+    by_rule.unwrap_or_else(|| name.to_owned())
 }
 
 /// Returns the symbol of a derivative of the `stem`, if these `variables` name one.
@@ -81,7 +81,9 @@ fn derivative(stem: &str, variables: &str) -> Option<String> {
     let mut below = String::new();
     // The variables apply from left to right, so they are written from right to left.
     for variable in variables.rsplit('_') {
-        VARIABLES.contains(&variable).then_some(())?;
+        if !VARIABLES.contains(&variable) {
+            return None;
+        }
         below += &format!("∂{}", symbol(variable));
     }
     let order = *["", "²", "³"].get(variables.matches('_').count())?;

@@ -18,7 +18,7 @@ pub struct Point {
 }
 
 /// One curve, with its points from left to right.
-pub struct Series {
+pub struct Curve {
     pub label: String,
     pub points: Vec<Point>,
     /// Those whose values are smaller than their own errors.
@@ -97,7 +97,7 @@ impl<'a> Curves<'a> {
     }
 
     /// Returns the curves that are drawn. They include those of the first and last slices.
-    pub fn shown(&self) -> Vec<Series> {
+    pub fn shown(&self) -> Vec<Curve> {
         let against = self
             .panel
             .path_against
@@ -111,7 +111,7 @@ impl<'a> Curves<'a> {
             for index in 0..self.shown_slices {
                 let slice = index * (self.slices - 1) / (self.shown_slices - 1).max(1);
                 let first_row = self.first_row(slice);
-                shown.push(self.series(against, column, first_row));
+                shown.push(self.curve(against, column, first_row));
             }
         }
         shown
@@ -152,16 +152,20 @@ impl<'a> Curves<'a> {
         parts.join(", ")
     }
 
-    /// Returns the column that has the name of an `axis`, or else those that run over it alone.
+    /// Returns the column that has the name of an `axis`, or else those that vary along it alone.
     fn coordinates_of(&self, axis: usize) -> Vec<&Column> {
         if let Some(named) = self.table.column(&self.table.axes[axis].name) {
             return vec![named];
         }
+        let varies = |column: &Column| column.values.iter().any(|&value| value != column.values[0]);
         let columns = self.table.columns.iter();
-        columns.filter(|column| column.axes == [axis]).collect()
+        columns
+            .filter(|column| column.axes == [axis] && varies(column))
+            .collect()
     }
 
-    fn series(&self, against: &Column, column: &Column, first_row: usize) -> Series {
+    /// Returns the curve of one `column` in the slice that begins at a `first_row`.
+    fn curve(&self, against: &Column, column: &Column, first_row: usize) -> Curve {
         let length = self.table.axes[self.bottom_axis].length;
         let stride = self.table.stride(self.bottom_axis);
         let (scales, errors) = (self.scales(), Errors::of(self.table, column));
@@ -185,7 +189,7 @@ impl<'a> Curves<'a> {
         if !self.is_path() {
             points.sort_by(|one, other| one.across.total_cmp(&other.across));
         }
-        Series {
+        Curve {
             label: self.label(column, first_row),
             points,
             doubtful,

@@ -1,0 +1,157 @@
+//! Quasinormal frequencies, fitted to evolved modes or to a series of one's own.
+
+mod figure;
+mod fitted;
+
+use nullcone::Ringdown;
+use rayon::prelude::*;
+use serde_json::json;
+
+use self::figure::figure;
+use self::fitted::Fitted;
+use super::growth::warn_of_growth;
+use super::mode_set::{Mode, ModeSet, in_order};
+use crate::failure::Result;
+use crate::memory::{ResultSize, shared_between};
+use crate::request::{self, Series};
+use crate::session::Session;
+use crate::table::{Table, round_error_up};
+
+/// The columns after those that say which mode a pole belongs to.
+const NAMES: [&str; 4] = ["n", "omega_real", "omega_imag", "error"];
+const DEFAULT_OVERTONES: u32 = 2;
+/// The most bytes that the samples of one mode take, and that one fit takes while it runs.
+const SAMPLE_BYTES: f64 = 4e4;
+const FIT_BYTES: f64 = 3e7;
+/// A warning names at most so many modes.
+const MOST_NAMED: usize = 4;
+
+pub fn run(session: &Session, request: &request::Ringdown) -> Result<Table> {
+    let overtones = request.overtones.unwrap_or(DEFAULT_OVERTONES);
+    let (mut table, fits) = match &request.series {
+        Some(series) => of_series(session, series, overtones)?,
+        None => of_modes(session, request, overtones)?,
+    };
+    table.add_parameters(json!({"overtones": overtones}));
+    table.method = "matrix pencil, from five starts and at two orders".to_owned();
+
+    let rows = || fits.iter().flat_map(|fit| &fit.rows);
+    let axes = table.all_axes();
+    let [n, real, imaginary, error] = NAMES;
+    table.add_whole(n, &axes, rows().map(|row| row.n));
+    table.add_real(real, &axes, rows().map(|row| row.pole.frequency.re));
+    table.add_real(imaginary, &axes, rows().map(|row| row.pole.frequency.im));
+    let errors = rows().map(|row| round_error_up(row.pole.error));
+    table.add_real(error, &axes, errors);
+    table.figure = Some(Box::new(figure(&table, &fits)));
+    warn_of_gaps(session, &fits, overtones);
+    Ok(table)
+}
+
+/// Fits a `series`, and starts its table.
+fn of_series(session: &Session, series: &Series, overtones: u32) -> Result<(Table, Vec<Fitted>)> {
+    let times = session.values("`t`", &series.times)?;
+    let values = series.values.values(session.limits())?;
+    let fit = Fitted::new(None, Ringdown::of_series(&times, &values)?, overtones);
+    let mut table = Table::new("ringdown");
+    table.has_own_units = true;
+    table.plan = vec![fit.plan()];
+    table.add_axis("pole", fit.rows.len());
+    Ok((table, vec![fit]))
+}
+
+/// Evolves and fits each mode of a `request`, and starts the table with the columns that name them.
+fn of_modes(
+    session: &Session,
+    request: &request::Ringdown,
+    overtones: u32,
+) -> Result<(Table, Vec<Fitted>)> {
+    let region = request
+        .region
+        .given()
+        .map(|(coordinate, &value)| coordinate.at(value));
+    let set = ModeSet::new(session, &request.family, region)?;
+    set.check_names(&NAMES)?;
+    let modes = set.modes();
+    let control = session.reserve(ResultSize {
+        points: modes.len() as f64,
+        repeats: 1.0,
+        columns: NAMES.len(),
+        working_bytes: SAMPLE_BYTES,
+    })?;
+    let control = shared_between(&control, modes.len());
+    control.limits().holding(FIT_BYTES)?;
+
+    warn_of_growth(session, &modes, "That pole has n = -1");
+    session.expect_parts("modes", modes.len());
+    let fits = in_order(modes.par_iter().map(|mode| {
+        let ringdown = Ringdown::new(mode.potential, &control)
+            .map_err(|error| mode.background.blame(error))?;
+        session.finish_part();
+        Ok(Fitted::new(Some(*mode), ringdown, overtones))
+    }))?;
+
+    let mut table = set.start_record("ringdown");
+    if let Some(region) = region {
+        table.add_parameters(json!({region.coordinate.base_name(): region.value}));
+    }
+    add_modes(&mut table, &set, &fits);
+    Ok((table, fits))
+}
+
+/// Adds the axis of the poles to a `table`, with the columns that say which mode each is of.
+fn add_modes(table: &mut Table, set: &ModeSet, fits: &[Fitted]) {
+    let mut mode_of_row = Vec::new();
+    for (mode, fit) in set.modes().into_iter().zip(fits) {
+        table.plan.push(set.plan(mode, fit.plan()));
+        mode_of_row.extend(fit.rows.iter().map(|_| mode));
+    }
+    let axes = [table.add_axis("pole", mode_of_row.len())];
+    for (index, parameter) in set.parameters.varied().enumerate() {
+        let value = |mode: &Mode| {
+            let (_, value) = set.parameters.varied_in(mode.combination)[index];
+            value
+        };
+        table.add_real(&parameter.name, &axes, mode_of_row.iter().map(value));
+    }
+    table.add_whole("l", &axes, mode_of_row.iter().map(|mode| mode.l));
+}
+
+/// Warns of the fits that have fewer poles than were asked for, and of those that skip one.
+fn warn_of_gaps(session: &Session, fits: &[Fitted], overtones: u32) {
+    let wanted = u64::from(overtones) + 1;
+    let (mut short, mut with_gap) = (Vec::new(), Vec::new());
+    for fit in fits {
+        let found = fit.oscillating().count();
+        if found <= overtones as usize {
+            short.push(format!("found {found} of {wanted} ({})", fit.label));
+        }
+        if fit.has_gap() {
+            with_gap.push(fit.label.clone());
+        }
+    }
+    if !short.is_empty() {
+        session.warn(format!(
+            "poles that cannot be trusted are left out, since a tail, echoes or noise hide them: \
+             {}",
+            listed(short)
+        ));
+    }
+    if !with_gap.is_empty() {
+        session.warn(format!(
+            "a pole that is less damped than one of these may have been left out, so n need not \
+             be the overtone number for {}",
+            listed(with_gap)
+        ));
+    }
+}
+
+/// Joins some `items` for a message, and only counts those past the first few.
+fn listed(mut items: Vec<String>) -> String {
+    if items.len() > MOST_NAMED {
+        let more = items.len() - MOST_NAMED;
+        items.truncate(MOST_NAMED);
+        items.push(format!("and {more} more"));
+    }
+    items.join("; ")
+}

@@ -1,0 +1,118 @@
+//! The title of a plot, which says what all its curves have in common.
+
+use serde_json::Value;
+
+use super::curves::Curves;
+use super::look;
+use super::symbols::symbol;
+use crate::input::excerpt;
+use crate::picture::Picture;
+use crate::table::{Table, round_to_digits};
+
+/// The title gives these parameters.
+const PARAMETERS: [&str; 14] = [
+    "potential",
+    "observer",
+    "spin",
+    "p",
+    "e",
+    "energy",
+    "angular_momentum",
+    "speed",
+    "impact",
+    "angular_velocity",
+    "r0",
+    "theta",
+    "phi",
+    "l_max",
+];
+/// It then gives each of these coordinates that has only one value.
+const COORDINATES: [&str; 10] = ["p", "e", "impact", "l", "m", "r0", "x0", "r", "x", "gamma"];
+/// It gives numbers to so many digits.
+const DIGITS: usize = 7;
+/// A number has an exponent if that saves more than so many characters.
+const MOST_EXTRA_ZEROS: usize = 3;
+/// It names at most so many parameters of a formula, which leaves room for the panels.
+const MOST_FIXED: usize = 6;
+
+/// Returns the title of a `table`'s `picture`, on as many lines as this `width` in pixels needs.
+pub fn lines(table: &Table, picture: &Picture, width: u32) -> Vec<String> {
+    let most = (width / look::TITLE_LETTER_WIDTH) as usize;
+    let mut lines: Vec<String> = Vec::new();
+    for part in parts(table, picture) {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + part.chars().count() < most => {
+                *line += &format!(",  {part}");
+            }
+            _ => lines.push(part),
+        }
+    }
+    lines
+}
+
+/// Returns the command, what all the curves have in common, and how many are left out.
+fn parts(table: &Table, picture: &Picture) -> Vec<String> {
+    let mut parts = vec![table.command.clone()];
+    for name in PARAMETERS {
+        match table.parameters.get(name) {
+            Some(Value::String(text)) if name == "potential" => parts.extend(equation(table, text)),
+            Some(Value::String(text)) => parts.push(format!("{} at {text}", symbol(name))),
+            Some(value) => parts.extend(value.as_f64().map(|value| equality(&symbol(name), value))),
+            None => {}
+        }
+    }
+
+    for name in COORDINATES {
+        if name != picture.against
+            && !table.parameters.contains_key(name)
+            && let Some(column) = table.column(name)
+            && let Some((first, rest)) = column.values.split_first()
+            && rest.iter().all(|other| other == first)
+        {
+            parts.push(equality(&symbol(name), *first));
+        }
+    }
+
+    if let Some(panel) = picture.panels.first() {
+        let omitted = Curves::new(table, picture, panel).omitted();
+        if omitted > 0 {
+            parts.push(format!("{omitted} more curves not shown"));
+        }
+    }
+    parts
+}
+
+/// Returns the name of a built-in `potential`, or else its formula with its lapse and with the
+/// parameters that have only one value.
+fn equation(table: &Table, potential: &str) -> Vec<String> {
+    if !table.has_own_units {
+        return vec![symbol(potential)];
+    }
+    let mut parts = vec![format!("U = {}", excerpt(potential))];
+    if let Some(Value::String(lapse)) = table.parameters.get("lapse") {
+        parts.push(format!("f = {}", excerpt(lapse)));
+    }
+    if let Some(Value::Object(fixed)) = table.parameters.get("set") {
+        for (name, value) in fixed.iter().take(MOST_FIXED) {
+            parts.extend(value.as_f64().map(|value| equality(&excerpt(name), value)));
+        }
+        if fixed.len() > MOST_FIXED {
+            parts.push(format!("{} more parameters", fixed.len() - MOST_FIXED));
+        }
+    }
+    parts
+}
+
+fn equality(name: &str, value: f64) -> String {
+    format!("{name} = {}", number_text(round_to_digits(value, DIGITS)))
+}
+
+/// Writes a `value` plainly, or with an exponent if that is much shorter.
+fn number_text(value: f64) -> String {
+    let (plain, scientific) = (value.to_string(), format!("{value:e}"));
+    if plain.len() > scientific.len() + MOST_EXTRA_ZEROS {
+        scientific
+    } else {
+        plain
+    }
+}
