@@ -1,7 +1,8 @@
 """Runs every code block of the manual, and every example.
 
 A block is left out only if its fence says why: ``install``, ``slurm``, ``benchmark`` or ``tests``.
-The README's Rust is run by rustdoc. A block ``text output`` must be what the block before it prints.
+The README's Rust is run by rustdoc. A block ``text output`` must be what the block before it prints. A block
+``text table`` must have the same columns and rows as that, and values that agree within their errors.
 """
 
 import os
@@ -10,8 +11,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
-from conftest import BINARIES, ROOT, rows
+from conftest import BINARIES, ROOT, columns, rows
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -38,6 +40,23 @@ def run_in_shell(block):
     return subprocess.check_output(["bash", "-euc", script], env=ENVIRONMENT, text=True)
 
 
+def check_table(block, printed):
+    """Holds a table of the manual against the CSV that its command printed."""
+    shown = {}
+    for part in block.split("\n\n"):
+        names, *cells = (line.split() for line in part.splitlines())
+        shown.update(zip(names, np.array(cells, dtype=float).T, strict=True))
+    found = columns(printed)
+    assert list(shown) and set(shown) == set(found)
+    for name, values in shown.items():
+        assert len(values) == len(found[name])
+        error = "error" if name.startswith("omega_") else f"{name}_error"
+        if error in shown:
+            assert (abs(values - found[name]) <= shown[error] + found[error]).all(), name
+        elif not name.endswith("error"):
+            assert values.tolist() == found[name].tolist(), name
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_blocks_of_a_page_run_in_order(page):
     subprocess.run(["cp", "-r", ROOT / "generated", ROOT / "codegen", "."], check=True)
@@ -52,6 +71,8 @@ def test_the_blocks_of_a_page_run_in_order(page):
         elif fence == "text output":
             for piece in block.split("...\n"):
                 assert piece in printed
+        elif fence == "text table":
+            check_table(block, printed)
         elif fence == "rust":
             assert page.name == "README.md"
         else:

@@ -196,6 +196,18 @@ def test_a_plot_takes_its_scales_and_marks_what_is_not_sure():
     assert len(rows(run(f"{late} --plot both.png --scale log-log").stdout)) == 501
 
 
+def test_a_title_says_what_the_curves_share_and_a_legend_what_differs():
+    formulas = "--lapse 1-2/r+Q^2/r^2 --potential f*(l*(l+1)/r^2+a) --set Q=0.8 --set a=1e-30"
+    run(f"modes {formulas} --l 1,2 --r0 6 --t 0:5 --plot modes.svg")
+    title = " ".join(texts_of("modes.svg"))
+    assert all(part in title for part in ("f = 1-2/r+Q^2/r^2", "Q = 0.8", "a = 1e-30"))
+    run("waveform --p 10 --l 2 --m 1,2 --u 0:5 --tolerance 1e-4 --plot waveform.svg")
+    assert {"m = 1", "m = 2"} <= texts_of("waveform.svg")
+    assert any(text.endswith("ℓ = 2") for text in texts_of("waveform.svg"))
+    run("ringdown --spin 2 --l 2,3 --plot ringdown.svg")
+    assert {"ℓ = 2", "fit, ℓ = 3"} <= texts_of("ringdown.svg")
+
+
 def test_the_example_notebook_runs():
     notebook = nbformat.read(ROOT / "solver/python/examples/first_hour.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, kernel_name="python3", timeout=300).execute()
