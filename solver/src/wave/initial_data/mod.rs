@@ -21,7 +21,7 @@ mod series_error;
 use self::collocation::collocate;
 use self::rays::Rays;
 use super::plan::grid::Grid;
-use super::plan::planner::widest_hadamard_strip;
+use super::plan::resolution::widest_hadamard_strip;
 use super::plan::{Design, InitialData};
 use super::problem::Problem;
 use super::problem::coordinates::Sides;

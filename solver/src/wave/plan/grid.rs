@@ -15,8 +15,9 @@
 use std::ops::Range;
 
 use super::boundary::Boundary;
+use super::fitted;
 use crate::wave::problem::coordinates::{Null, Sides};
-use crate::wave::scheme::{BLOCK, Scheme};
+use crate::wave::scheme::{BLOCK, Scheme, Stencil};
 
 /// The number of nodes of the interpolation in each direction.
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +39,14 @@ pub struct OrderDrop {
     /// The size below which the whole field must be.
     pub below: f64,
     pub scheme: Scheme,
+}
+
+/// The cells by which the grid of a `scheme` runs on beyond those that can reach a point.
+pub fn margin_in_cells(scheme: Scheme) -> f64 {
+    match scheme.stencil() {
+        Stencil::Centred => fitted::MARGIN_PER_ORDER * scheme.order() as f64,
+        Stencil::OneSided => 0.0,
+    }
 }
 
 /// One run's grid.

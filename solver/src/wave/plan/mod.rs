@@ -3,16 +3,25 @@
 //! In: a [`Problem`](super::problem::Problem), an accuracy, and whatever the user has fixed.
 //! Out: a [`Design`], which is a [grid](grid) and the size of the collocation's patches.
 //!
-//! The choices rest on rough models, whose constants are all in [`fitted`]. A model that is too
-//! hopeful costs time and not accuracy, since each result is checked against a second run.
+//! The choices rest on rough models, whose constants are in [`fitted`] and [`cost`]. A model that
+//! is too hopeful costs time and not accuracy, since each result is checked against a second run.
+//!
+//! | Module | What it does |
+//! |---|---|
+//! | [`planner`] | Searches for the cheapest run. Start reading here |
+//! | [`designer`] | Works out the grid and the cost of each candidate |
+//! | [`resolution`], [`patch_size`] | Say how long a step, and how large a patch, may be |
+//! | [`boundary`], [`sponge`] | Say where the grid may stop short of the light cone |
+//! | [`stability`] | Refuses an unstable step that was set by hand |
 
 pub mod boundary;
 pub mod cost;
+mod designer;
 pub mod fitted;
 pub mod grid;
 pub mod patch_size;
 pub mod planner;
-mod resolution;
+pub mod resolution;
 mod sponge;
 pub mod stability;
 

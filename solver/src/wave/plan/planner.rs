@@ -1,20 +1,17 @@
 //! The search for the cheapest run that should reach an accuracy.
+//!
+//! It tries each scheme, then each depth down to which points are left to the collocation, and then
+//! each step. The [designer](super::designer) works out and prices every such candidate.
 
 use super::boundary::{self, Boundary};
-use super::grid::{Grid, OrderDrop};
-use super::patch_size::PatchSize;
-use super::resolution::{WIDEST_INTERPOLATION, Waves};
-use super::{Choices, Design, InitialData, cost, fitted};
+use super::designer::{Candidate, Designer};
+use super::grid::{Grid, OrderDrop, margin_in_cells};
+use super::resolution::{WIDEST_INTERPOLATION, Waves, widest_hadamard_strip};
+use super::{Choices, Design, InitialData, fitted};
 use crate::wave::problem::Problem;
-use crate::wave::problem::closed_form::HIGHEST_K;
-use crate::wave::problem::coordinates::{Null, Side, Sides};
+use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::points::PointBounds;
 use crate::wave::scheme::{Scheme, Stencil};
-
-/// A strip that is a whole number of steps to within this many is not widened by another.
-const ROUNDING_IN_STEPS: f64 = 1e-9;
-/// A grid with indices past this cannot be counted in doubles, let alone run.
-const LARGEST_INDEX: f64 = 1e15;
 
 /// Plans one run of one problem.
 pub struct Planner<'a> {
@@ -25,15 +22,6 @@ pub struct Planner<'a> {
     coarser: Option<&'a Design>,
     /// The integral of |U| from the base point to each band of points.
     integral_to_band: Vec<f64>,
-}
-
-/// The choices from which a whole grid follows.
-#[derive(Clone, Copy)]
-struct Candidate {
-    scheme: Scheme,
-    step: f64,
-    strip: f64,
-    boundaries: Sides<Boundary>,
 }
 
 impl<'a> Planner<'a> {
@@ -68,7 +56,8 @@ impl<'a> Planner<'a> {
     /// The cheapest run that should reach the accuracy.
     pub fn cheapest(&self) -> Design {
         let mut best = self.without_grid();
-        if self.problem.bounds.deepest == 0.0 || self.least_collocated_depth().is_infinite() {
+        let must_collocate_all = self.designer().least_collocated_depth().is_infinite();
+        if self.problem.bounds.deepest == 0.0 || must_collocate_all {
             return best;
         }
         if !self.choices.is_free() {
@@ -122,35 +111,27 @@ impl<'a> Planner<'a> {
             waves.generous_strip(step)
         };
         let strip = self.choices.strip.unwrap_or(usual_strip);
-        self.design(
-            Candidate {
-                scheme,
-                step,
-                strip,
-                boundaries: Boundary::BOTH_CAUSAL,
-            },
-            &waves,
-        )
+        let candidate = Candidate {
+            scheme,
+            step,
+            strip,
+            boundaries: Boundary::BOTH_CAUSAL,
+        };
+        self.designer().design(candidate, &waves)
     }
 
     /// The run that reads every point from the collocation.
     pub fn without_grid(&self) -> Design {
-        let patch_accuracy = match self.coarser {
-            Some(coarser) => coarser.patch_accuracy * (self.accuracy / coarser.accuracy),
-            None => self.accuracy.min(fitted::LOOSEST_PATCH),
-        };
-        Design {
-            accuracy: self.accuracy,
-            patch_accuracy,
-            grid: None,
-            initial_data: InitialData::Collocation,
-            cost: self.collocation_cost(f64::INFINITY, Sides::default()),
-            memory: 0.0,
-        }
+        self.designer().without_grid()
     }
 
-    fn least_collocated_depth(&self) -> f64 {
-        self.coarser.map_or(0.0, Design::collocated_depth)
+    fn designer(&self) -> Designer<'a> {
+        Designer {
+            problem: self.problem,
+            initial_data: self.choices.initial_data,
+            accuracy: self.accuracy,
+            coarser: self.coarser,
+        }
     }
 
     /// The longest step that is worth trying with a `scheme`, unless the scheme is ruled out.
@@ -163,8 +144,8 @@ impl<'a> Planner<'a> {
         (scheme.order() >= coarser.scheme.order()).then_some(step)
     }
 
-    /// Points behind the front need a short step or a wide strip. This weighs one against the
-    /// other.
+    /// The cheapest run with one `scheme`. Points just behind the front need a short step or a wide
+    /// strip, and this weighs one against the other.
     fn cheapest_with(
         &self,
         scheme: Scheme,
@@ -181,23 +162,24 @@ impl<'a> Planner<'a> {
                 continue;
             }
             last_from_front = from_front;
+
+            // The step is not yet known, so the grid's margin is left out for a first guess at it.
             let without_margin = self.waves(scheme, 0.0, depth);
             if without_margin.frequency > fitted::WORTHWHILE_FREQUENCY * last_frequency {
                 continue;
             }
             last_frequency = without_margin.frequency;
+
             let step = without_margin
                 .longest_step(scheme, self.accuracy)
                 .min(longest_step);
-            designs.push(self.cheapest_at_depth(
-                Candidate {
-                    scheme,
-                    step,
-                    strip: 0.0,
-                    boundaries,
-                },
-                depth,
-            ));
+            let candidate = Candidate {
+                scheme,
+                step,
+                strip: 0.0,
+                boundaries,
+            };
+            designs.push(self.cheapest_at_depth(candidate, depth));
         }
         let cheapest = designs
             .into_iter()
@@ -220,17 +202,15 @@ impl<'a> Planner<'a> {
         }
 
         let design_with = |step: f64| {
-            let covering = depth - fitted::STEPS_BEHIND_STRIP * step;
-            let strip =
-                fixed_strip.unwrap_or_else(|| waves.narrowest_strip(scheme, step).max(covering));
-            self.design(
-                Candidate {
-                    step,
-                    strip,
-                    ..candidate
-                },
-                &waves,
-            )
+            let to_cover_depth = depth - fitted::STEPS_BEHIND_STRIP * step;
+            let strip = fixed_strip
+                .unwrap_or_else(|| waves.narrowest_strip(scheme, step).max(to_cover_depth));
+            let trial = Candidate {
+                step,
+                strip,
+                ..candidate
+            };
+            self.designer().design(trial, &waves)
         };
         let mut step = candidate.step;
         let mut best = design_with(step);
@@ -314,128 +294,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// The whole run that follows from a `candidate`.
-    fn design(&self, candidate: Candidate, waves: &Waves) -> Design {
-        let Candidate {
-            scheme,
-            step,
-            strip,
-            boundaries,
-        } = candidate;
-        let bounds = &self.problem.bounds;
-        let widths = waves.widths(scheme, step, self.accuracy);
-        let first_ray = (strip / step - ROUNDING_IN_STEPS)
-            .ceil()
-            .max(scheme.rays_read() as f64);
-        let first_data_ray = first_ray - scheme.rays_read() as f64;
-
-        // A point is on the grid only if every node of its interpolation is.
-        let collocated_depth =
-            ((first_data_ray + widths.radius()) * step).max(self.least_collocated_depth());
-        if collocated_depth > bounds.deepest {
-            return self.without_grid();
-        }
-
-        let last_index = Null::from_fn(|axis| {
-            let needed = bounds.corner[axis] / step + widths.radius() + margin_in_cells(scheme);
-            needed.ceil().max(first_ray + 1.0)
-        });
-        if last_index.a.max(last_index.b) > LARGEST_INDEX {
-            return Design {
-                cost: last_index.a * last_index.b,
-                memory: f64::INFINITY,
-                ..self.without_grid()
-            };
-        }
-        let last_level = (2.0 * bounds.latest / step).ceil() + widths.t as f64;
-        let causal_sites =
-            Sides::from_fn(|side| last_index[side.along()].min(last_level) - first_data_ray);
-
-        let mut grid = Grid {
-            scheme,
-            step,
-            accuracy: self.accuracy,
-            first_ray: first_ray as usize,
-            last_index: Null::from_fn(|axis| last_index[axis] as usize),
-            last_level: last_level as usize,
-            boundaries: Boundary::BOTH_CAUSAL,
-            last_site: Sides::from_fn(|side| side.whole_sign() * causal_sites[side] as i64),
-            widths,
-            collocated_depth,
-            order_drops: Vec::new(),
-        };
-        for side in Side::BOTH {
-            self.cut_short(&mut grid, side, boundaries[side]);
-        }
-        self.priced(grid)
-    }
-
-    /// Ends a `grid` at a `boundary` on one `side`, if that is nearer than the light cone.
-    fn cut_short(&self, grid: &mut Grid, side: Side, boundary: Boundary) {
-        let Some(end) = boundary.end() else { return };
-        let sites_to = |x: f64| (2.0 * (x - self.problem.points.base).abs() / grid.step).ceil();
-        // A step is two sites, and one more step keeps the last node off the boundary itself.
-        let last_sampled =
-            sites_to(self.problem.bounds.x_range[side]) + 2.0 * (grid.widths.radius() + 1.0);
-        let sites = sites_to(end).max(last_sampled);
-        if sites < grid.last_site[side].abs() as f64 {
-            grid.last_site[side] = side.whole_sign() * sites as i64;
-            grid.boundaries[side] = boundary;
-        }
-    }
-
-    /// The run on a `grid`, with its cost.
-    fn priced(&self, grid: Grid) -> Design {
-        let fields = self.problem.quantities.fields();
-        let arm_lengths = grid.arm_lengths();
-        let arms =
-            Sides::from_fn(|side| side.place(grid.strip(), arm_lengths[side] as f64 * grid.step));
-        let mut cost = cost::evolution(&grid, fields)
-            + self.collocation_cost(grid.collocated_depth, arms)
-            + cost::POINT * self.problem.points.interior.len() as f64;
-
-        let summing = cost::hadamard_data(&grid, fields);
-        let mut initial_data = self.choices.initial_data;
-        if initial_data == InitialData::Hadamard {
-            cost += summing;
-        } else if summing > cost.max(cost::UNNOTICED) {
-            // On a long thin grid the sum would cost more than all the rest.
-            initial_data = InitialData::Collocation;
-        }
-        Design {
-            memory: cost::memory(&grid, fields),
-            grid: Some(grid),
-            initial_data,
-            cost,
-            ..self.without_grid()
-        }
-    }
-
-    /// The cost of collocating the points shallower than `depth`, and `arms` with these far
-    /// corners.
-    fn collocation_cost(&self, depth: f64, arms: Sides<Null>) -> f64 {
-        let Problem {
-            points,
-            profile,
-            quantities,
-            ..
-        } = self.problem;
-        let mut corners = Sides::<Null>::default();
-        for band in points.bands.iter().filter(|band| band.shallowest < depth) {
-            let corner = points.null(band.farthest, band.deepest.min(depth));
-            corners[corner.side()] = corners[corner.side()].max(corner);
-        }
-
-        let size = PatchSize::for_accuracy(self.accuracy);
-        let mut patches = 0.0;
-        for side in Side::BOTH {
-            let for_points = size.count(profile, points.base, corners[side]);
-            patches += for_points.max(size.count(profile, points.base, arms[side]));
-        }
-        cost::PATCH * patches * quantities.fields() as f64
-    }
-
-    /// A field that has rung down needs fewer digits, so a lower order will do.
+    /// The lower orders that will do on a `grid` once the field has rung down, and so needs fewer
+    /// digits.
     fn order_drops(&self, grid: &Grid) -> Vec<OrderDrop> {
         let waves = self.waves(grid.scheme, grid.step, grid.collocated_depth);
         let mut drops = Vec::new();
@@ -455,16 +315,9 @@ impl<'a> Planner<'a> {
     }
 }
 
+/// The longest step at which a grid is worth having, for points as deep as `deepest`.
 fn longest_useful_step(deepest: f64) -> f64 {
     deepest.max(fitted::LEAST_GRID_DEPTH) / fitted::FEWEST_STEPS
-}
-
-/// Cells beyond the past of the last point.
-fn margin_in_cells(scheme: Scheme) -> f64 {
-    match scheme.stencil() {
-        Stencil::Centred => fitted::MARGIN_PER_ORDER * scheme.order() as f64,
-        Stencil::OneSided => 0.0,
-    }
 }
 
 /// Every x that any run could touch, whether its `step` is set by hand or not.
@@ -484,12 +337,4 @@ pub fn widest_x_range(
         .corner
         .x_range(base)
         .widened((margin + WIDEST_INTERPOLATION.radius()) * step / 2.0)
-}
-
-/// The widest strip on which the Hadamard sum reaches `accuracy`, behind a front that has crossed
-/// an integral I of U. The terms are like those of `J0(sqrt(2 I a))`, which are
-/// `(I a / 2)^k / k!^2`.
-pub fn widest_hadamard_strip(integral_of_u: f64, accuracy: f64) -> f64 {
-    let factorial: f64 = (1..=HIGHEST_K).map(|k| k as f64).product();
-    (accuracy * factorial * factorial).powf(1.0 / HIGHEST_K as f64) / integral_of_u
 }

@@ -1,4 +1,4 @@
-//! Models of the error that a step leaves.
+//! Models of the error that a step or a strip leaves.
 //!
 //! Interpolating a wave of wavenumber k half way between n nodes errs by about `sin(kh/2)^n`. The
 //! potential adds wavenumbers of its own, which grow as n over its scale.
@@ -8,6 +8,7 @@ use nullcone_generated::{MOST_CENTRED_STEP, MOST_GROWTH};
 use super::fitted;
 use super::grid::InterpolationWidths;
 use crate::numerics::lagrange::MOST_NODES;
+use crate::wave::problem::closed_form::HIGHEST_K;
 use crate::wave::scheme::{Kernel, Scheme, Stencil};
 
 /// The widest interpolation that is ever planned.
@@ -131,4 +132,12 @@ fn edge_phase(scheme: Scheme) -> f64 {
         }
         Stencil::OneSided => fitted::ONE_SIDED_EDGE_PHASE,
     }
+}
+
+/// The widest strip on which the Hadamard sum reaches `accuracy`, behind a front that has crossed
+/// an integral I of U. The terms are like those of `J0(sqrt(2 I a))`, which are
+/// `(I a / 2)^k / k!^2`.
+pub fn widest_hadamard_strip(integral_of_u: f64, accuracy: f64) -> f64 {
+    let factorial: f64 = (1..=HIGHEST_K).map(|k| k as f64).product();
+    (accuracy * factorial * factorial).powf(1.0 / HIGHEST_K as f64) / integral_of_u
 }

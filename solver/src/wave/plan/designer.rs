@@ -1,0 +1,180 @@
+//! From a scheme, a step and a strip to a whole run, with its grid and its cost.
+//!
+//! Nothing is searched for here. The [planner](super::planner) proposes the candidates.
+
+use super::boundary::Boundary;
+use super::grid::{Grid, margin_in_cells};
+use super::patch_size::PatchSize;
+use super::resolution::Waves;
+use super::{Design, InitialData, cost, fitted};
+use crate::wave::problem::Problem;
+use crate::wave::problem::coordinates::{Null, Side, Sides};
+use crate::wave::scheme::Scheme;
+
+/// A strip that is a whole number of steps to within this many is not widened by another.
+const ROUNDING_IN_STEPS: f64 = 1e-9;
+/// A grid with indices past this cannot be counted in doubles, let alone run.
+const LARGEST_INDEX: f64 = 1e15;
+
+/// The choices from which a whole grid follows.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub scheme: Scheme,
+    pub step: f64,
+    pub strip: f64,
+    pub boundaries: Sides<Boundary>,
+}
+
+/// What all the candidates for one run have in common.
+pub struct Designer<'a> {
+    pub problem: &'a Problem<'a>,
+    /// The source that the user has asked for.
+    pub initial_data: InitialData,
+    pub accuracy: f64,
+    /// The run that this one must beat at every point, if there is one.
+    pub coarser: Option<&'a Design>,
+}
+
+impl Designer<'_> {
+    /// The run that reads every point from the collocation.
+    pub fn without_grid(&self) -> Design {
+        let patch_accuracy = match self.coarser {
+            Some(coarser) => coarser.patch_accuracy * (self.accuracy / coarser.accuracy),
+            None => self.accuracy.min(fitted::LOOSEST_PATCH),
+        };
+        Design {
+            accuracy: self.accuracy,
+            patch_accuracy,
+            grid: None,
+            initial_data: InitialData::Collocation,
+            cost: self.collocation_cost(f64::INFINITY, Sides::default()),
+            memory: 0.0,
+        }
+    }
+
+    /// What the coarser run reads from the collocation, this one must read from it too.
+    pub fn least_collocated_depth(&self) -> f64 {
+        self.coarser.map_or(0.0, Design::collocated_depth)
+    }
+
+    /// The whole run that follows from a `candidate`.
+    pub fn design(&self, candidate: Candidate, waves: &Waves) -> Design {
+        let Candidate {
+            scheme,
+            step,
+            strip,
+            boundaries,
+        } = candidate;
+        let bounds = &self.problem.bounds;
+        let widths = waves.widths(scheme, step, self.accuracy);
+        let first_ray = (strip / step - ROUNDING_IN_STEPS)
+            .ceil()
+            .max(scheme.rays_read() as f64);
+        let first_data_ray = first_ray - scheme.rays_read() as f64;
+
+        // A point is on the grid only if every node of its interpolation is.
+        let collocated_depth =
+            ((first_data_ray + widths.radius()) * step).max(self.least_collocated_depth());
+        if collocated_depth > bounds.deepest {
+            return self.without_grid();
+        }
+
+        let last_index = Null::from_fn(|axis| {
+            let needed = bounds.corner[axis] / step + widths.radius() + margin_in_cells(scheme);
+            needed.ceil().max(first_ray + 1.0)
+        });
+        if last_index.a.max(last_index.b) > LARGEST_INDEX {
+            return Design {
+                cost: last_index.a * last_index.b,
+                memory: f64::INFINITY,
+                ..self.without_grid()
+            };
+        }
+        let last_level = (2.0 * bounds.latest / step).ceil() + widths.t as f64;
+        let causal_sites =
+            Sides::from_fn(|side| last_index[side.along()].min(last_level) - first_data_ray);
+
+        let mut grid = Grid {
+            scheme,
+            step,
+            accuracy: self.accuracy,
+            first_ray: first_ray as usize,
+            last_index: Null::from_fn(|axis| last_index[axis] as usize),
+            last_level: last_level as usize,
+            boundaries: Boundary::BOTH_CAUSAL,
+            last_site: Sides::from_fn(|side| side.whole_sign() * causal_sites[side] as i64),
+            widths,
+            collocated_depth,
+            order_drops: Vec::new(),
+        };
+        for side in Side::BOTH {
+            self.cut_short(&mut grid, side, boundaries[side]);
+        }
+        self.priced(grid)
+    }
+
+    /// Ends a `grid` at a `boundary` on one `side`, if that is nearer than the light cone.
+    fn cut_short(&self, grid: &mut Grid, side: Side, boundary: Boundary) {
+        let Some(end) = boundary.end() else { return };
+        let sites_to = |x: f64| (2.0 * (x - self.problem.points.base).abs() / grid.step).ceil();
+        // A step is two sites, and one more step keeps the last node off the boundary itself.
+        let last_sampled =
+            sites_to(self.problem.bounds.x_range[side]) + 2.0 * (grid.widths.radius() + 1.0);
+        let sites = sites_to(end).max(last_sampled);
+        if sites < grid.last_site[side].abs() as f64 {
+            grid.last_site[side] = side.whole_sign() * sites as i64;
+            grid.boundaries[side] = boundary;
+        }
+    }
+
+    /// The run on a `grid`, with its cost.
+    fn priced(&self, grid: Grid) -> Design {
+        let fields = self.problem.quantities.fields();
+        let arm_lengths = grid.arm_lengths();
+        let arms =
+            Sides::from_fn(|side| side.place(grid.strip(), arm_lengths[side] as f64 * grid.step));
+        let mut cost = cost::evolution(&grid, fields)
+            + self.collocation_cost(grid.collocated_depth, arms)
+            + cost::POINT * self.problem.points.interior.len() as f64;
+
+        let summing = cost::hadamard_data(&grid, fields);
+        let mut initial_data = self.initial_data;
+        if initial_data == InitialData::Hadamard {
+            cost += summing;
+        } else if summing > cost.max(cost::UNNOTICED) {
+            // On a long thin grid the sum would cost more than all the rest.
+            initial_data = InitialData::Collocation;
+        }
+        Design {
+            memory: cost::memory(&grid, fields),
+            grid: Some(grid),
+            initial_data,
+            cost,
+            ..self.without_grid()
+        }
+    }
+
+    /// The cost of collocating the points shallower than `depth`, and `arms` with these far
+    /// corners.
+    fn collocation_cost(&self, depth: f64, arms: Sides<Null>) -> f64 {
+        let Problem {
+            points,
+            profile,
+            quantities,
+            ..
+        } = self.problem;
+        let mut corners = Sides::<Null>::default();
+        for band in points.bands.iter().filter(|band| band.shallowest < depth) {
+            let corner = points.null(band.farthest, band.deepest.min(depth));
+            corners[corner.side()] = corners[corner.side()].max(corner);
+        }
+
+        let size = PatchSize::for_accuracy(self.accuracy);
+        let mut patches = 0.0;
+        for side in Side::BOTH {
+            let for_points = size.count(profile, points.base, corners[side]);
+            patches += for_points.max(size.count(profile, points.base, arms[side]));
+        }
+        cost::PATCH * patches * quantities.fields() as f64
+    }
+}
