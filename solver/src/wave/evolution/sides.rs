@@ -9,18 +9,16 @@ use std::ops::Range;
 use super::layout::Layout;
 use crate::wave::plan::boundary::Boundary;
 use crate::wave::plan::grid::Grid;
+use crate::wave::plan::sponge::Sponge;
 use crate::wave::problem::coordinates::Side;
 
-/// The sigma of a `boundary` at `x`.
-fn sigma(boundary: Boundary, x: f64) -> f64 {
-    let Boundary::Sponge {
+/// The sigma of a `sponge` at `x`.
+fn sigma(sponge: Sponge, x: f64) -> f64 {
+    let Sponge {
         start,
         end,
         strength,
-    } = boundary
-    else {
-        return 0.0;
-    };
+    } = sponge;
     let remaining = ((end - x) / (end - start)).max(0.0);
     if remaining >= 1.0 {
         return 0.0;
@@ -48,13 +46,13 @@ impl Damping {
             surviving_front: vec![1.0; sites],
         };
         for side in Side::BOTH {
-            if !matches!(grid.boundaries[side], Boundary::Sponge { .. }) {
+            let Boundary::Sponge(sponge) = grid.boundaries[side] else {
                 continue;
-            }
+            };
             let mut site = side.whole_sign();
             let mut decay_so_far = 0.0;
             while layout.sites.contains(&site) {
-                let decay = layout.half_step * sigma(grid.boundaries[side], layout.x(site));
+                let decay = layout.half_step * sigma(sponge, layout.x(site));
                 let index = damping.index(site);
                 damping.losses[index] = (-decay).exp_m1();
                 damping.surviving_front[index] = (-decay_so_far - decay / 2.0).exp();

@@ -3,7 +3,7 @@
 //! It may stop where U is negligible, or in a [sponge](super::sponge) past a single barrier.
 
 use super::fitted;
-use super::sponge::{Flank, Spot};
+use super::sponge::{Flank, Sponge, Spot};
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::potential::taylor;
@@ -16,8 +16,8 @@ pub enum Boundary {
     Causal,
     /// U is negligible beyond this x, so waves leave freely.
     Open { end: f64 },
-    /// Waves are absorbed between two values of x, and come back weaker by `exp(-strength)`.
-    Sponge { start: f64, end: f64, strength: f64 },
+    /// It absorbs the waves that reach it.
+    Sponge(Sponge),
 }
 
 impl Boundary {
@@ -30,7 +30,7 @@ impl Boundary {
     pub fn end(self) -> Option<f64> {
         match self {
             Self::Causal => None,
-            Self::Open { end } | Self::Sponge { end, .. } => Some(end),
+            Self::Open { end } | Self::Sponge(Sponge { end, .. }) => Some(end),
         }
     }
 }
@@ -46,7 +46,7 @@ pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
 
     let mut candidates = Vec::new();
     if problem.profile.is_single_barrier {
-        candidates.extend(sponge(problem, &outward, side, accuracy));
+        candidates.extend(sponge(problem, &outward, side, accuracy).map(Boundary::Sponge));
     }
     candidates.extend(open(&outward, accuracy / problem.bounds.latest));
     let distance = |boundary: &Boundary| {
@@ -60,6 +60,8 @@ pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
     nearest.unwrap_or(Boundary::Causal)
 }
 
+/// The nearest open boundary among the stations `outward` of the last point, if there is one.
+///
 /// Leaving out a region changes g by at most the integral of U over it, for each unit of time.
 fn open(outward: &[Station], allowed_integral: f64) -> Option<Boundary> {
     let mut integral_beyond = 0.0;
@@ -76,7 +78,7 @@ fn open(outward: &[Station], allowed_integral: f64) -> Option<Boundary> {
 }
 
 /// The sponge that ends soonest, if the stations `outward` of the last point have room for one.
-fn sponge(problem: &Problem, outward: &[Station], side: Side, accuracy: f64) -> Option<Boundary> {
+fn sponge(problem: &Problem, outward: &[Station], side: Side, accuracy: f64) -> Option<Sponge> {
     let last_point = problem.bounds.x_range[side];
     let mut spots = vec![Spot {
         distance: 0.0,

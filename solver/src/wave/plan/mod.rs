@@ -22,7 +22,7 @@ pub mod grid;
 pub mod patch_size;
 pub mod planner;
 pub mod resolution;
-mod sponge;
+pub mod sponge;
 pub mod stability;
 
 use self::grid::Grid;

@@ -12,7 +12,6 @@
 //! Their sum must reach the strength of the sponge at every x and omega. Low frequencies are held
 //! back by the second, and high ones by the third.
 
-use super::boundary::Boundary;
 use super::fitted;
 use crate::wave::problem::coordinates::Side;
 
@@ -27,6 +26,14 @@ const CLEARLY_FARTHER: f64 = 1.03;
 /// A wave is followed in steps of half a width, and for no more than so many.
 const STEPS_PER_WIDTH: f64 = 2.0;
 const MOST_STEPS: usize = 40;
+
+/// Waves are absorbed between two values of x, and come back weaker by `exp(-strength)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sponge {
+    pub start: f64,
+    pub end: f64,
+    pub strength: f64,
+}
 
 /// U at a `distance` past the last point.
 #[derive(Clone, Copy)]
@@ -86,7 +93,7 @@ impl Flank {
     }
 
     /// The sponge of this `strength` that ends soonest, if there is room for any.
-    pub fn nearest_sponge(&self, strength: f64) -> Option<Boundary> {
+    pub fn nearest_sponge(&self, strength: f64) -> Option<Sponge> {
         let peak = self.beyond_peak[0];
         let needed = strength + fitted::SPONGE_SAFETY;
         // No narrower one would do for the frequency of the peak, even where U is 0.
@@ -102,7 +109,7 @@ impl Flank {
             }
         }
         let x = |distance: f64| self.last_point + self.side.sign() * distance;
-        best_end.is_finite().then(|| Boundary::Sponge {
+        best_end.is_finite().then(|| Sponge {
             start: x(best_end - best_width * strength.sqrt()),
             end: x(best_end),
             strength,
