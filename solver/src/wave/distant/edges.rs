@@ -1,5 +1,6 @@
-//! G along one side of a rectangle, which may border several patches.
+//! G along one border of a rectangle, which may touch several patches.
 
+use super::partition::Halves;
 use crate::numerics::chebyshev::{nodes_between, position_between};
 use crate::wave::initial_data::patch::Edge;
 
@@ -11,28 +12,35 @@ pub struct Piece {
     pub edge: Edge,
 }
 
-/// The pieces of one side, in order.
-pub type Pieces = Vec<Piece>;
+/// The pieces of one border, in order.
+pub type Border = Vec<Piece>;
 
 impl Piece {
-    fn part(&self, start: f64, end: f64) -> Self {
-        let [first, last] = [start, end].map(|end| position_between(self.start, self.end, end));
+    /// The stretch of this piece from a `start` to an `end`, on nodes of its own.
+    fn between(&self, start: f64, end: f64) -> Self {
+        let position = |place: f64| position_between(self.start, self.end, place);
+        let nodes = nodes_between(position(start), position(end));
         Self {
             start,
             end,
-            edge: self.edge.resampled(nodes_between(first, last)),
+            edge: self.edge.resampled(nodes),
         }
     }
 }
 
-/// Cuts a `side` in two at its `middle`.
+/// Cuts a `border` in two at its `middle`.
 ///
 /// An interval is always cut at the same place, so if there are several pieces then two meet there.
-pub fn halves(mut side: Pieces, middle: f64) -> [Pieces; 2] {
-    if let [only] = side[..] {
-        let [first, second] = [only.part(only.start, middle), only.part(middle, only.end)];
-        return [vec![first], vec![second]];
+pub fn halve(mut border: Border, middle: f64) -> Halves<Border> {
+    if let [only] = border[..] {
+        return Halves {
+            first: vec![only.between(only.start, middle)],
+            second: vec![only.between(middle, only.end)],
+        };
     }
-    let second = side.split_off(side.partition_point(|piece| piece.start < middle));
-    [side, second]
+    let second = border.split_off(border.partition_point(|piece| piece.start < middle));
+    Halves {
+        first: border,
+        second,
+    }
 }

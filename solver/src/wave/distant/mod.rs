@@ -10,13 +10,16 @@
 //! tail's onset, nothing need be evolved. With the base point on the right, the depth is b:
 //!
 //! ```text
-//!          a = -infinity          a = 0    onset
-//!   b = 0  +------------------------+-------+---------->   x = (b - a)/2
-//!          |      the front comes   |rings  | it has passed the barrier
-//!   onset  |      in                |       +---------->
-//!          |                        |it is  |
-//!          |                        |sent   |   the exact tail
-//!          v                        vback   v
+//!       a = -infinity                 a = 0       a = onset
+//!     b = 0 +---------------------------+-----------+-------------------> a
+//!           |                           | the       | the front has
+//!           | the front comes in        | barrier   | passed the barrier
+//!           |                           | rings     |
+//! b = onset |                           +-----------+------------------->
+//!           |                           | the wave  |
+//!           |                           | that is   | the exact tail
+//!           |                           | sent back |
+//!           v b                         v           v        x = (b - a)/2
 //! ```
 //!
 //! Away from the barrier G varies ever more slowly in one direction or both. The patches grow to
@@ -25,13 +28,17 @@
 //! | Module | What it does |
 //! |---|---|
 //! | [`edges`] | Holds G on the edges between patches of unequal size |
+//! | [`partition`] | Records how the region was cut |
 //! | [`march`] | Cuts the region into patches, and solves them |
 //! | [`points`] | Reads G and its derivatives at given points |
+//! | [`interpolant`] | Holds G and G_x on one patch |
 //! | [`table`] | Keeps G and G_x, so that they can be read anywhere |
 //! | [`tail_table`] | Does the same for the tail |
 
 mod edges;
+mod interpolant;
 mod march;
+mod partition;
 pub mod points;
 pub mod table;
 pub mod tail_table;
@@ -66,6 +73,7 @@ impl<T: Send> Runs<T> {
 }
 
 impl<T> Runs<T> {
+    /// The check if `is_check`, and otherwise the run.
     pub fn get(&self, is_check: bool) -> &T {
         if is_check { &self.check } else { &self.run }
     }
@@ -81,6 +89,7 @@ pub struct Distant {
     tail: LateTail,
     /// About the error that each patch may add to G.
     pub accuracy: f64,
+    /// Whether it is the coarser run, which checks the other.
     is_check: bool,
 }
 
@@ -119,17 +128,19 @@ impl Distant {
         delay(place) >= self.onset
     }
 
-    /// Passes each term of the tail at some `places`, which are in order, to `visit`.
+    /// Passes each term of the tail to `visit`, with its amplitude at each of some rising `xs`.
+    ///
+    /// The terms serve for delays up to `last_delay`.
     pub fn exponentials(
         &self,
-        places: &[f64],
+        xs: &[f64],
         last_delay: f64,
         control: &Control,
         visit: &mut dyn FnMut(Exponential),
     ) -> Result<()> {
         let request = DistantRequest {
             base: self.base,
-            places,
+            places: xs,
             last_delay,
             is_check: self.is_check,
         };
@@ -137,7 +148,7 @@ impl Distant {
     }
 }
 
-/// The time at a `place` since the front met the barrier and could have come there from it.
+/// The time since a wave could first reach a `place` from where the front met the barrier.
 pub fn delay(place: Null) -> f64 {
     place.a.min(place.b)
 }

@@ -2,11 +2,11 @@
 
 use pulp::Scalar;
 
-use super::march::Task;
+use super::march::MarchRequest;
 use super::{Distant, delay};
 use crate::control::Control;
 use crate::error::Result;
-use crate::numerics::chebyshev::{BASIS, position_between};
+use crate::numerics::chebyshev::BASIS;
 use crate::wave::initial_data::mesh::Rectangle;
 use crate::wave::initial_data::patch::Patch;
 use crate::wave::initial_data::readout::Reading;
@@ -30,81 +30,99 @@ impl Distant {
         points: &[DistantPoint],
         control: &Control,
     ) -> Result<Samples> {
+        let reader = PointReader {
+            distant: self,
+            reading,
+            points,
+            control,
+        };
         let mut samples = Samples::zeros(points.len(), reading.quantities);
         let (late, early): (Vec<usize>, Vec<usize>) =
             (0..points.len()).partition(|&slot| self.is_late(points[slot].place));
         if !early.is_empty() {
-            self.evolve(reading, points, early, &mut samples, control)?;
+            reader.read_patches(early, &mut samples)?;
         }
         if !late.is_empty() {
-            self.add_tails(reading, points, late, &mut samples, control)?;
+            reader.read_tail(late, &mut samples)?;
         }
         Ok(samples)
     }
+}
 
+/// Reads one run at some points. A slot is the index of one of them.
+struct PointReader<'a> {
+    distant: &'a Distant,
+    reading: Reading<'a>,
+    points: &'a [DistantPoint],
+    control: &'a Control,
+}
+
+impl PointReader<'_> {
     /// Sets the `samples` of the points in these `slots`, which all come before the tail.
-    fn evolve(
-        &self,
-        reading: Reading,
-        points: &[DistantPoint],
-        mut slots: Vec<usize>,
-        samples: &mut Samples,
-        control: &Control,
-    ) -> Result<()> {
-        let axis = self.depth_axis();
-        let depth = |slot: usize| points[slot].place[axis];
+    fn read_patches(&self, mut slots: Vec<usize>, samples: &mut Samples) -> Result<()> {
+        let (reading, points) = (self.reading, self.points);
+        let inward = self.distant.depth_axis();
+        let along_front = inward.other();
+        let depth = |slot: usize| points[slot].place[inward];
         slots.sort_by(|&one, &other| depth(one).total_cmp(&depth(other)));
+
         let places = slots.iter().map(|&slot| points[slot].place);
-        let task = Task {
-            distant: self,
+        let request = MarchRequest {
+            distant: self.distant,
             potential: reading.potential,
             corner: places.reduce(Null::max).unwrap_or_default(),
             order: reading.quantities.order_of(G).max(1),
-            control,
+            control: self.control,
         };
 
-        let mut read_patch = |Rectangle { start, end }: Rectangle, patch: &Patch| {
-            let before = |limit: f64| slots.partition_point(|&slot| depth(slot) < limit);
-            for &slot in &slots[before(start[axis])..before(end[axis])] {
+        let mut read_patch = |rectangle: Rectangle, patch: &Patch| {
+            let Rectangle { start, end } = rectangle;
+            let shallower_than = |limit: f64| slots.partition_point(|&slot| depth(slot) < limit);
+            for &slot in &slots[shallower_than(start[inward])..shallower_than(end[inward])] {
                 let DistantPoint { place, x } = points[slot];
-                if (start[axis.other()]..end[axis.other()]).contains(&place[axis.other()]) {
-                    let position = |axis| position_between(start[axis], end[axis], place[axis]);
-                    let weights = Null::from_fn(|axis| BASIS.weights(Scalar, position(axis)));
+                if (start[along_front]..end[along_front]).contains(&place[along_front]) {
+                    let position = rectangle.position_of(place);
+                    let weights = Null::from_fn(|axis| BASIS.weights(Scalar, position[axis]));
                     let patches = std::slice::from_ref(patch);
                     reading.read(Scalar, patches, &weights, x, samples.at_mut(slot));
                 }
             }
             Ok(())
         };
-        task.solve(&mut read_patch).map(drop)
+        request.solve(&mut read_patch)?;
+        Ok(())
     }
 
-    /// Sets the `samples` of the points in these `slots`, which all lie in the tail.
-    fn add_tails(
-        &self,
-        reading: Reading,
-        points: &[DistantPoint],
-        mut slots: Vec<usize>,
-        samples: &mut Samples,
-        control: &Control,
-    ) -> Result<()> {
+    /// Adds the tail to the `samples` of the points in these `slots`, which all lie in it.
+    fn read_tail(&self, mut slots: Vec<usize>, samples: &mut Samples) -> Result<()> {
+        let Self {
+            distant,
+            reading,
+            points,
+            control,
+        } = *self;
+        // Points with one x form a column, and share the amplitude of each term.
         slots.sort_by(|&one, &other| points[one].x.total_cmp(&points[other].x));
         let columns = Vec::from_iter(slots.chunk_by(|&one, &next| points[one].x == points[next].x));
-        let places = Vec::from_iter(columns.iter().map(|column| points[column[0]].x));
+        let xs = Vec::from_iter(columns.iter().map(|column| points[column[0]].x));
         let delays = slots.iter().map(|&slot| delay(points[slot].place));
+        let last_delay = delays.fold(0.0, f64::max);
 
         let mut add_term = |Exponential { rate, amplitudes }: Exponential| {
             for (column, amplitude) in columns.iter().zip(amplitudes) {
                 for &slot in *column {
-                    let decay = (-rate * (delay(points[slot].place) - self.onset)).exp();
+                    let decay = (-rate * (delay(points[slot].place) - distant.onset)).exp();
                     let sums = samples.at_mut(slot).iter_mut();
                     for (sum, quantity) in sums.zip(reading.quantities.iter()) {
-                        let size = [amplitude.value, amplitude.slope][quantity.x];
+                        let size = match quantity.x {
+                            0 => amplitude.value,
+                            _ => amplitude.slope,
+                        };
                         *sum += size * decay * (-rate).powi(quantity.t as i32);
                     }
                 }
             }
         };
-        self.exponentials(&places, delays.fold(0.0, f64::max), control, &mut add_term)
+        distant.exponentials(&xs, last_delay, control, &mut add_term)
     }
 }

@@ -3,6 +3,7 @@
 //! The region is a union of rectangles that start at the base point. The patches are the cells of
 //! one set of cuts in a and one in b. A row of patches runs along b.
 
+use crate::numerics::chebyshev::position_between;
 use crate::wave::plan::patch_size::PatchSize;
 use crate::wave::problem::coordinates::{Axis, Null, Sides};
 use crate::wave::problem::profile::PotentialProfile;
@@ -38,6 +39,12 @@ impl Rectangle {
     #[inline(always)]
     pub fn half_widths(&self) -> Null {
         Null::from_fn(|axis| (self.end[axis] - self.start[axis]) / 2.0)
+    }
+
+    /// The position of a `place` on it, from -1 to 1 along each axis.
+    #[inline(always)]
+    pub fn position_of(&self, place: Null) -> Null {
+        Null::from_fn(|axis| position_between(self.start[axis], self.end[axis], place[axis]))
     }
 
     /// x at its start. The larger coordinate goes first, since it is what cancels x0.

@@ -1,0 +1,45 @@
+//! G and G_x on one rectangle, as polynomials in its two coordinates.
+
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::numerics::chebyshev::{BASIS, Square};
+use crate::wave::problem::late_tail::WithSlope;
+
+/// The two polynomials, held by their values at the nodes.
+#[derive(Clone, Default)]
+pub struct Interpolant {
+    pub value: Square,
+    pub slope: Square,
+}
+
+impl Interpolant {
+    /// G and G_x at a position from -1 to 1 across the `rows`, and one across the `columns`.
+    pub fn at(&self, arch: Arch, rows: f64, columns: f64) -> WithSlope {
+        arch.dispatch(Interpolation {
+            interpolant: self,
+            rows,
+            columns,
+        })
+    }
+}
+
+/// The work of [`Interpolant::at`], which runs on vectors.
+struct Interpolation<'a> {
+    interpolant: &'a Interpolant,
+    rows: f64,
+    columns: f64,
+}
+
+impl WithSimd for Interpolation<'_> {
+    type Output = WithSlope;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> WithSlope {
+        let rows = BASIS.weights(simd, self.rows);
+        let columns = BASIS.weights(simd, self.columns);
+        WithSlope {
+            value: self.interpolant.value.interpolate(simd, &rows, &columns),
+            slope: self.interpolant.slope.interpolate(simd, &rows, &columns),
+        }
+    }
+}
