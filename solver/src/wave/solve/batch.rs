@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::junction::PartedPoints;
 use super::mode::PlannedMode;
-use super::request::SolverSettings;
+use super::settings::SolverSettings;
 use super::solution::Solution;
 use crate::error::{Error, Result, require};
 use crate::limits::{POINT_BYTES, VALUE_BYTES};
@@ -14,7 +14,8 @@ use crate::numerics::parallel::longest_first;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 
-/// Modes are planned in groups of this many. A job that is far too large shows it in the first.
+/// Modes are planned in groups of this many. A batch that is far too large shows it in the
+/// first group.
 const PLANNED_TOGETHER: usize = 128;
 
 /// One mode that is wanted.
@@ -25,7 +26,7 @@ pub struct WantedMode<'a> {
 }
 
 impl WantedMode<'_> {
-    /// An `error` of this job, with its l if it has one.
+    /// An `error` of this mode, with its l if it has one.
     fn labelled(&self, error: Error) -> Error {
         match self.potential.multipole() {
             Some(l) => error.within(&format!("at l = {l}, ")),
@@ -34,22 +35,25 @@ impl WantedMode<'_> {
     }
 }
 
-/// For each job, its points on the two sides of its tail's onset, if it has any past that.
+/// For each mode, its points on the two sides of its tail's onset, if it has any past that.
 pub(super) struct Partings(Vec<Option<Arc<PartedPoints>>>);
 
 impl Partings {
-    /// Neighbouring `jobs` with the same points share a parting. A step that is set by hand asks
+    /// Neighbouring `modes` with the same points share a parting. A step that is set by hand asks
     /// for one grid all the way, so then there is none.
-    pub fn new(request: &SolverSettings, jobs: &[WantedMode]) -> Self {
-        let span = |job: &WantedMode| {
-            let tail = job.potential.late_tail().filter(|_| request.step.is_none());
+    pub fn new(settings: &SolverSettings, modes: &[WantedMode]) -> Self {
+        let span = |mode: &WantedMode| {
+            let tail = mode
+                .potential
+                .late_tail()
+                .filter(|_| settings.step.is_none());
             tail.map(|tail| tail.0.span())
         };
         let are_alike = |one: &WantedMode, next: &WantedMode| {
             std::ptr::eq(one.points, next.points) && span(one) == span(next)
         };
         let mut partings = Vec::new();
-        for alike in jobs.chunk_by(are_alike) {
+        for alike in modes.chunk_by(are_alike) {
             let parted = span(&alike[0]).and_then(|span| PartedPoints::new(alike[0].points, span));
             partings.resize(partings.len() + alike.len(), parted.map(Arc::new));
         }
@@ -58,87 +62,85 @@ impl Partings {
 }
 
 pub(super) struct Batch<'a> {
-    request: &'a SolverSettings,
-    jobs: &'a [WantedMode<'a>],
+    settings: &'a SolverSettings,
+    modes: &'a [WantedMode<'a>],
     partings: &'a Partings,
-    tasks: Vec<PlannedMode<'a>>,
+    planned: Vec<PlannedMode<'a>>,
 }
 
 impl<'a> Batch<'a> {
     pub fn plan(
-        request: &'a SolverSettings,
-        jobs: &'a [WantedMode<'a>],
+        settings: &'a SolverSettings,
+        modes: &'a [WantedMode<'a>],
         partings: &'a Partings,
     ) -> Result<Self> {
-        check_jobs(request, jobs)?;
-        let limits = request.control.limits();
+        check_modes(settings, modes)?;
+        let limits = settings.control.limits();
         let plan = |&index: &usize| {
-            request.control.check()?;
-            let (job, parted) = (&jobs[index], partings.0[index].as_deref());
-            PlannedMode::new(request, job.potential, job.points, parted)
-                .map_err(|error| job.labelled(error))
+            settings.control.check()?;
+            let (mode, parted) = (&modes[index], partings.0[index].as_deref());
+            PlannedMode::new(settings, mode.potential, mode.points, parted)
+                .map_err(|error| mode.labelled(error))
         };
 
-        // The last job goes first. It has the highest l, so a remedy that works for it works for
-        // all.
         let mut batch = Self {
-            request,
-            jobs,
+            settings,
+            modes,
             partings,
-            tasks: Vec::new(),
+            planned: Vec::new(),
         };
-        for group in Vec::from_iter(0..jobs.len()).rchunks(PLANNED_TOGETHER) {
-            let planned: Vec<Result<PlannedMode>> = group.par_iter().map(plan).collect();
-            for task in planned.into_iter().rev() {
-                batch.tasks.push(task?);
+        // The last mode goes first. It has the highest l, so a remedy that works for it works for
+        // all.
+        for group in Vec::from_iter(0..modes.len()).rchunks(PLANNED_TOGETHER) {
+            let results: Vec<Result<PlannedMode>> = group.par_iter().map(plan).collect();
+            for result in results.into_iter().rev() {
+                batch.planned.push(result?);
             }
             limits.check_cells(batch.cost())?;
         }
-        batch.tasks.reverse();
+        batch.planned.reverse();
         limits.check_memory(batch.memory())?;
         Ok(batch)
     }
 
     /// The estimated work, in cells.
     pub fn cost(&self) -> f64 {
-        self.tasks.iter().map(PlannedMode::cost).sum()
+        self.planned.iter().map(PlannedMode::cost).sum()
     }
 
     /// The bytes of the largest runs that could be under way at once, and of the points and
     /// results.
     fn memory(&self) -> f64 {
-        let mut of_runs: Vec<f64> = self.tasks.iter().map(PlannedMode::memory).collect();
+        let mut of_runs: Vec<f64> = self.planned.iter().map(PlannedMode::memory).collect();
         of_runs.sort_by(|first, second| second.total_cmp(first));
         let mut bytes: f64 = of_runs.iter().take(rayon::current_num_threads()).sum();
 
-        let mut first = 0;
-        for sharing in self
-            .jobs
-            .chunk_by(|first, second| std::ptr::eq(first.points, second.points))
-        {
-            if self.partings.0[first].is_some() {
-                bytes += kept_bytes(sharing[0].points, 0);
+        let share_points =
+            |one: &WantedMode, next: &WantedMode| std::ptr::eq(one.points, next.points);
+        let mut index = 0;
+        for sharing in self.modes.chunk_by(share_points) {
+            let points = sharing[0].points;
+            // Points that are parted are held a second time.
+            if self.partings.0[index].is_some() {
+                bytes += kept_bytes(points, 0);
             }
-            first += sharing.len();
-            bytes += kept_bytes(
-                sharing[0].points,
-                sharing.len() * self.request.derivatives.len(),
-            );
+            bytes += kept_bytes(points, sharing.len() * self.settings.derivatives.len());
+            index += sharing.len();
         }
         bytes
     }
 
-    /// Computes each job, and keeps only what `reduce` makes of its index and its solution.
+    /// Computes each mode, and keeps only what `reduce` makes of its index and its solution.
     pub fn solve<T: Send>(
         &self,
         reduce: impl Fn(usize, Solution) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let costs: Vec<f64> = self.tasks.iter().map(PlannedMode::cost).collect();
-        self.request.control.expect(self.cost());
+        let costs: Vec<f64> = self.planned.iter().map(PlannedMode::cost).collect();
+        self.settings.control.expect(self.cost());
         longest_first(&costs, |index| {
-            let solution = self.tasks[index]
+            let solution = self.planned[index]
                 .solve()
-                .map_err(|error| self.jobs[index].labelled(error))?;
+                .map_err(|error| self.modes[index].labelled(error))?;
             reduce(index, solution)
         })
     }
@@ -149,20 +151,21 @@ pub fn kept_bytes(points: &Points, columns: usize) -> f64 {
     points.len() as f64 * (POINT_BYTES + VALUE_BYTES * columns as f64)
 }
 
-fn check_jobs(request: &SolverSettings, jobs: &[WantedMode]) -> Result<()> {
-    let needs_radii = request
+/// Refuses an l that is past the limit, and points that do not suit a potential or a derivative.
+fn check_modes(settings: &SolverSettings, modes: &[WantedMode]) -> Result<()> {
+    let needs_radii = settings
         .derivatives
         .iter()
         .any(|derivative| derivative.is_radial());
-    for job in jobs {
-        if let Some(l) = job.potential.multipole() {
-            request.control.limits().check_l(l)?;
+    for mode in modes {
+        if let Some(l) = mode.potential.multipole() {
+            settings.control.limits().check_l(l)?;
         }
         require!(
-            !needs_radii || job.points.radii.is_some(),
+            !needs_radii || mode.points.radii.is_some(),
             "points on a line have no r or r0; differentiate in x or x0"
         );
-        if let (Some(radii), Some(spacetime)) = (&job.points.radii, job.potential.spacetime()) {
+        if let (Some(radii), Some(spacetime)) = (&mode.points.radii, mode.potential.spacetime()) {
             require!(
                 radii.suit(&spacetime),
                 "these radii were placed by a lapse that is not the potential's; make the points \

@@ -1,7 +1,7 @@
 //! The order of convergence, measured from three steps.
 
 use super::batch::WantedMode;
-use super::request::OnMiss;
+use super::settings::OnMiss;
 use super::solution::Plan;
 use super::solver::Solver;
 use crate::error::{Result, require, require_positive};

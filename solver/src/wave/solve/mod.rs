@@ -5,20 +5,22 @@
 //!
 //! | Module | Its part |
 //! |---|---|
-//! | [`solver`] | The settings, and the entry points |
+//! | [`solver`] | The entry points, and the builder from which the checked [`settings`] come |
 //! | [`batch`] | Plans every mode, holds them against the limits, and spreads them over the threads |
 //! | [`mode`] | One mode: an evolution, and past the [`junction`] its tail |
 //! | [`task`] | One evolution: runs are made until two agree |
 //! | [`run`] | One run: the strip, the grid, and the samples |
 //! | [`columns`] | Turns samples into g and its derivatives |
+//! | [`solution`] | What is returned |
+//! | [`convergence`] | Measures the order of a scheme from three steps |
 
 pub mod batch;
 mod columns;
 pub mod convergence;
 mod junction;
 mod mode;
-mod request;
 pub mod run;
+mod settings;
 pub mod solution;
 pub mod solver;
 mod task;

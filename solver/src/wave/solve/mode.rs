@@ -2,7 +2,7 @@
 
 use super::columns::{Part, Sampled, put_in_users_order};
 use super::junction::PartedPoints;
-use super::request::{OnMiss, SolverSettings};
+use super::settings::{OnMiss, SolverSettings};
 use super::solution::Solution;
 use super::task::Task;
 use crate::error::{Error, Result};
@@ -20,7 +20,7 @@ const ROUND_OFF: f64 = 1e-13;
 
 /// A mode that has passed every check that can be made beforehand.
 pub struct PlannedMode<'a> {
-    request: &'a SolverSettings,
+    settings: &'a SolverSettings,
     potential: &'a dyn Potential,
     evolved_points: &'a Points,
     evolution: Task<'a>,
@@ -38,22 +38,22 @@ struct Late<'a> {
 impl<'a> PlannedMode<'a> {
     /// Plans the mode of a `potential` at some `points`, which may have been `parted` for its tail.
     pub fn new(
-        request: &'a SolverSettings,
+        settings: &'a SolverSettings,
         potential: &'a dyn Potential,
         points: &'a Points,
         parted: Option<&'a PartedPoints>,
     ) -> Result<Self> {
         let mut late = None;
         if let (Some(tail), Some(points)) = (potential.late_tail(), parted) {
-            let cost = tail.0.cost(&tail_request(request, points));
+            let cost = tail.0.cost(&tail_request(settings, points));
             late = Some(Late { tail, points, cost });
         }
         let evolved_points = late.as_ref().map_or(points, |late| &late.points.early);
         Ok(Self {
-            request,
+            settings,
             potential,
             evolved_points,
-            evolution: Task::new(request, potential, evolved_points)?,
+            evolution: Task::new(settings, potential, evolved_points)?,
             late,
         })
     }
@@ -69,7 +69,7 @@ impl<'a> PlannedMode<'a> {
             .late
             .as_ref()
             .map_or(0, |late| late.points.late.interior.len());
-        let quantities = self.request.quantities.len() as f64;
+        let quantities = self.settings.quantities.len() as f64;
         let of_each = LATE_POINT_BYTES + LATE_QUANTITY_BYTES * quantities;
         self.evolution.memory() + of_each * late_points as f64
     }
@@ -77,7 +77,7 @@ impl<'a> PlannedMode<'a> {
     pub fn solve(&self) -> Result<Solution> {
         let (evolved, plan) = self.evolution.solve()?;
         let mut solution = Solution {
-            derivatives: self.request.derivatives.clone(),
+            derivatives: self.settings.derivatives.clone(),
             columns: Vec::new(),
             check: Vec::new(),
             error: 0.0,
@@ -94,8 +94,8 @@ impl<'a> PlannedMode<'a> {
     }
 
     fn read_tail(&self, late: &Late) -> Result<Part> {
-        let request = tail_request(self.request, late.points);
-        let samples = late.tail.0.samples(&request, &self.request.control)?;
+        let request = tail_request(self.settings, late.points);
+        let samples = late.tail.0.samples(&request, &self.settings.control)?;
         let columns_of = |samples: &Samples| {
             let sampled = Sampled {
                 potential: self.potential,
@@ -103,7 +103,7 @@ impl<'a> PlannedMode<'a> {
                 quantities: request.quantities,
                 samples,
             };
-            sampled.columns(&self.request.derivatives)
+            sampled.columns(&self.settings.derivatives)
         };
         let (columns, check) = (columns_of(&samples.values), columns_of(&samples.check));
         let pairs = columns.iter().flatten().zip(check.iter().flatten());
@@ -116,8 +116,8 @@ impl<'a> PlannedMode<'a> {
 
     /// Fails unless the `tail` is good enough, and meets the `evolved` mode.
     fn check_junction(&self, late: &Late, evolved: &Part, tail: &Part) -> Result<()> {
-        let (tolerance, error) = (self.request.tolerance, tail.error);
-        if !error.is_finite() || (self.request.on_miss == OnMiss::Fail && error > tolerance) {
+        let (tolerance, error) = (self.settings.tolerance, tail.error);
+        if !error.is_finite() || (self.settings.on_miss == OnMiss::Fail && error > tolerance) {
             return Err(Error::Inaccurate(format!(
                 "the error of the tail is {error:.1e}, above the tolerance of {tolerance:e}; raise \
                  `tolerance`"
@@ -135,19 +135,19 @@ impl<'a> PlannedMode<'a> {
 
     /// Writes the `part` of the mode that is at these `points` into a `solution`.
     fn add_part(&self, solution: &mut Solution, points: &Points, part: Part) -> Result<()> {
-        let derivatives = &self.request.derivatives;
+        let derivatives = &self.settings.derivatives;
         solution.error = solution.error.max(part.error);
-        if self.request.on_miss == OnMiss::KeepCheck {
+        if self.settings.on_miss == OnMiss::KeepCheck {
             put_in_users_order(points, derivatives, part.check, &mut solution.check)?;
         }
         put_in_users_order(points, derivatives, part.columns, &mut solution.columns)
     }
 }
 
-fn tail_request<'a>(request: &'a SolverSettings, points: &'a PartedPoints) -> TailRequest<'a> {
+fn tail_request<'a>(settings: &'a SolverSettings, points: &'a PartedPoints) -> TailRequest<'a> {
     TailRequest {
         points: &points.late,
-        quantities: &request.quantities,
-        tolerance: request.tolerance,
+        quantities: &settings.quantities,
+        tolerance: settings.tolerance,
     }
 }

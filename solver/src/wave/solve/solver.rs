@@ -1,7 +1,7 @@
 //! The solver's settings, and its entry points.
 
 use super::batch::{Batch, Partings, WantedMode, kept_bytes};
-use super::request::{OnMiss, SolverSettings};
+use super::settings::{OnMiss, SolverSettings};
 use super::solution::Solution;
 use crate::control::Control;
 use crate::error::{Result, require, require_positive, require_tolerance};
@@ -149,32 +149,34 @@ impl Solver {
         potentials: &[P],
         points: &Points,
     ) -> Result<Vec<Solution>> {
-        self.solve_each(&self.jobs(potentials, points)?, |_, solution| Ok(solution))
+        self.solve_each(&self.wanted_modes(potentials, points)?, |_, solution| {
+            Ok(solution)
+        })
     }
 
     /// Makes every check that [`solve_all`](Self::solve_all) makes before it starts, and returns
     /// the estimated work in cells.
     pub fn estimate<P: Potential>(&self, potentials: &[P], points: &Points) -> Result<f64> {
-        self.estimate_each(&self.jobs(potentials, points)?)
+        self.estimate_each(&self.wanted_modes(potentials, points)?)
     }
 
-    pub(crate) fn estimate_each(&self, jobs: &[WantedMode]) -> Result<f64> {
-        let request = self.request()?;
-        Ok(Batch::plan(&request, jobs, &Partings::new(&request, jobs))?.cost())
+    pub(crate) fn estimate_each(&self, modes: &[WantedMode]) -> Result<f64> {
+        let settings = self.checked_settings()?;
+        Ok(Batch::plan(&settings, modes, &Partings::new(&settings, modes))?.cost())
     }
 
-    /// Computes each job, and keeps only what `reduce` makes of its index and its solution.
+    /// Computes each mode, and keeps only what `reduce` makes of its index and its solution.
     pub(crate) fn solve_each<T: Send>(
         &self,
-        jobs: &[WantedMode],
+        modes: &[WantedMode],
         reduce: impl Fn(usize, Solution) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let request = self.request()?;
-        Batch::plan(&request, jobs, &Partings::new(&request, jobs))?.solve(reduce)
+        let settings = self.checked_settings()?;
+        Batch::plan(&settings, modes, &Partings::new(&settings, modes))?.solve(reduce)
     }
 
-    /// A job for each potential, unless their results alone are past the limits.
-    fn jobs<'a, P: Potential>(
+    /// A mode for each potential, unless their results alone are past the limits.
+    fn wanted_modes<'a, P: Potential>(
         &self,
         potentials: &'a [P],
         points: &'a Points,
@@ -191,8 +193,8 @@ impl Solver {
             .collect())
     }
 
-    /// Checks the settings.
-    fn request(&self) -> Result<SolverSettings> {
+    /// The settings, with their defaults filled in.
+    fn checked_settings(&self) -> Result<SolverSettings> {
         // A step that is set by hand is held only to a tolerance that is set too.
         let is_held = self.step.is_none() || self.tolerance.is_some();
         let on_miss = self.on_miss.unwrap_or(if is_held {

@@ -4,8 +4,8 @@
 //! one is returned, and otherwise still finer ones follow.
 
 use super::columns::Part;
-use super::request::{OnMiss, SolverSettings};
 use super::run::Run;
+use super::settings::{OnMiss, SolverSettings};
 use super::solution::Plan;
 use crate::error::{Error, Result};
 use crate::limits::VALUE_BYTES;
@@ -62,7 +62,7 @@ const RUNS_HELD: usize = 3;
 
 /// A mode that has been planned and has passed every check that can be made beforehand.
 pub struct Task<'a> {
-    request: &'a SolverSettings,
+    settings: &'a SolverSettings,
     problem: Problem<'a>,
     /// What is fixed in the coarse and the fine run.
     choices: Choices,
@@ -102,7 +102,7 @@ impl Checked {
 
 impl<'a> Task<'a> {
     pub fn new(
-        request: &'a SolverSettings,
+        settings: &'a SolverSettings,
         potential: &'a dyn Potential,
         points: &'a Points,
     ) -> Result<Self> {
@@ -110,12 +110,12 @@ impl<'a> Task<'a> {
             quantities,
             control,
             ..
-        } = request;
+        } = settings;
         let bounds = points.bounds();
         // Past this, even one cell for each unit of time would be too many, and the survey could
         // overflow.
         control.limits().check_cells(bounds.deepest)?;
-        let range = widest_x_range(points.base, &bounds, &request.choices, request.step);
+        let range = widest_x_range(points.base, &bounds, &settings.choices, settings.step);
         let profile = PotentialProfile::new(potential, points.base, range)?;
         let problem = Problem {
             potential,
@@ -127,26 +127,26 @@ impl<'a> Task<'a> {
         };
 
         // With a step set by hand, the other settings belong to that run and not to its check.
-        let choices = if request.step.is_some() {
+        let choices = if settings.step.is_some() {
             Choices::default()
         } else {
-            request.choices
+            settings.choices
         };
         let for_derivatives = GAIN_PER_DERIVATIVE.powi(quantities.highest_order() as i32);
-        let accuracy = request.tolerance.min(LOOSEST_ACCURACY) / for_derivatives;
+        let accuracy = settings.tolerance.min(LOOSEST_ACCURACY) / for_derivatives;
         let coarse = Planner::new(&problem, choices, accuracy).cheapest();
         let fine = Planner::new(&problem, choices, accuracy / GAIN)
             .finer_than(&coarse)
             .cheapest();
 
         let mut by_hand = None;
-        if let Some(step) = request.step {
-            let planner = Planner::new(&problem, request.choices, BY_HAND_ACCURACY);
+        if let Some(step) = settings.step {
+            let planner = Planner::new(&problem, settings.choices, BY_HAND_ACCURACY);
             stability::check(&problem, planner.first_scheme(), step, &fine)?;
             by_hand = Some(planner.with_step(step));
         }
         Ok(Self {
-            request,
+            settings,
             problem,
             choices,
             coarse,
@@ -174,7 +174,7 @@ impl<'a> Task<'a> {
                 .map_or(0.0, |grid| sampling::memory(points, grid));
             design.memory + sampler
         };
-        let values = self.request.quantities.len() + RUNS_HELD * self.request.derivatives.len();
+        let values = self.settings.quantities.len() + RUNS_HELD * self.settings.derivatives.len();
         let of_each_point = VALUE_BYTES * values as f64 + WAITING_BYTES;
         largest(self.designs().map(of_design)) + of_each_point * points.len() as f64
     }
@@ -191,8 +191,8 @@ impl<'a> Task<'a> {
             checked = self.measure_by_hand(design, checked.run)?;
         }
 
-        let (held, on_miss) = (self.held_error(&checked), self.request.on_miss);
-        if !held.is_finite() || (on_miss == OnMiss::Fail && held > self.request.tolerance) {
+        let (held, on_miss) = (self.held_error(&checked), self.settings.on_miss);
+        if !held.is_finite() || (on_miss == OnMiss::Fail && held > self.settings.tolerance) {
             return Err(self.shortfall(held));
         }
         let Checked {
@@ -233,7 +233,7 @@ impl<'a> Task<'a> {
     }
 
     fn run(&self, design: &Design) -> Result<Run> {
-        Run::new(&self.problem, design, &self.request.derivatives)
+        Run::new(&self.problem, design, &self.settings.derivatives)
     }
 
     fn run_against(&self, design: &Design, check: Run) -> Result<Checked> {
@@ -255,10 +255,10 @@ impl<'a> Task<'a> {
 
     /// The difference between two automatic runs that is small enough.
     fn goal(&self) -> f64 {
-        if self.request.on_miss == OnMiss::Fail && self.by_hand.is_none() {
-            self.request.tolerance
+        if self.settings.on_miss == OnMiss::Fail && self.by_hand.is_none() {
+            self.settings.tolerance
         } else {
-            (LENIENCE * self.request.tolerance).max(LENIENT_FLOOR)
+            (LENIENCE * self.settings.tolerance).max(LENIENT_FLOOR)
         }
     }
 
@@ -274,7 +274,7 @@ impl<'a> Task<'a> {
             }
             previous_error = checked.error;
             // The last run should be GAIN times better than the one that missed.
-            let refinement = checked.error / self.request.tolerance / GAIN;
+            let refinement = checked.error / self.settings.tolerance / GAIN;
             let accuracy = design.accuracy / refinement.clamp(LEAST_REFINEMENT, MOST_REFINEMENT);
             design = Planner::new(&self.problem, self.choices, accuracy)
                 .finer_than(&design)
@@ -293,7 +293,7 @@ impl<'a> Task<'a> {
         let may_be_round_off = checked.relative_error < WORST_ROUND_OFF;
         has_missed
             && may_be_round_off
-            && self.request.on_miss == OnMiss::Fail
+            && self.settings.on_miss == OnMiss::Fail
             && self.choices.is_free()
     }
 
@@ -347,7 +347,7 @@ impl<'a> Task<'a> {
 
     fn remedy_by_hand(&self) -> String {
         let advice = stability::advice(&self.fine);
-        if self.request.choices.initial_data != InitialData::Hadamard {
+        if self.settings.choices.initial_data != InitialData::Hadamard {
             return advice;
         }
         format!("The Hadamard sum needs a narrow strip; try `initial_data = collocation`. {advice}")
@@ -373,7 +373,7 @@ impl<'a> Task<'a> {
             };
             format!("Finer runs do no better; use `tolerance = {within_reach:.0e}`{or_else}")
         };
-        let tolerance = self.request.tolerance;
+        let tolerance = self.settings.tolerance;
         Error::Inaccurate(format!(
             "the error is {error:.1e}, above the tolerance of {tolerance:e}. {remedy}"
         ))
