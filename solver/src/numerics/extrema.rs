@@ -7,7 +7,7 @@ pub struct Extremum {
     pub is_peak: bool,
 }
 
-/// Those from which the `values` move away by more than `prominence` on both sides, in order.
+/// The extrema from which the `values` move away by more than `prominence` on both sides, in order.
 pub fn extrema(values: &[f64], prominence: f64) -> Vec<Extremum> {
     let mut found = Vec::new();
     let (mut highest, mut lowest) = (0, 0);
@@ -21,16 +21,20 @@ pub fn extrema(values: &[f64], prominence: f64) -> Vec<Extremum> {
             lowest = index;
         }
         if is_rising != Some(false) && value < values[highest] - prominence {
-            found.extend(is_rising.map(|is_peak| Extremum {
-                index: highest,
-                is_peak,
-            }));
+            if is_rising == Some(true) {
+                found.push(Extremum {
+                    index: highest,
+                    is_peak: true,
+                });
+            }
             (is_rising, lowest) = (Some(false), index);
         } else if is_rising != Some(true) && value > values[lowest] + prominence {
-            found.extend(is_rising.map(|is_peak| Extremum {
-                index: lowest,
-                is_peak,
-            }));
+            if is_rising == Some(false) {
+                found.push(Extremum {
+                    index: lowest,
+                    is_peak: false,
+                });
+            }
             (is_rising, highest) = (Some(true), index);
         }
     }

@@ -85,7 +85,7 @@ fn polynomials(width: usize) -> Vec<Weights> {
                 even[p] = (lower - other * other * even[p]) / (own * own - other * other);
             }
         }
-        // The node's own mirror gives the last factor, 1 + s/own.
+        // The node's own mirror gives the last factor, (1 + s/own)/2, whose 1/2 is in already.
         for (p, coefficient) in even.into_iter().enumerate() {
             table[2 * p][m] = coefficient;
             table[2 * p + 1][m] = coefficient / own;

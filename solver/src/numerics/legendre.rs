@@ -19,7 +19,7 @@ impl Legendre {
             .expect("the sequence is endless")
     }
 
-    /// Those of l = 0, 1, 2 and on.
+    /// The polynomials of l = 0, 1, 2 and on.
     ///
     /// The recurrence runs at |z|, on differences and on `1 - |z|`, which is taken from the angle
     /// itself. The usual one loses l^2 ulp near the poles, where z no longer tells angles apart.
@@ -32,7 +32,7 @@ impl Legendre {
             -1.0
         };
 
-        let mut at_size = Self {
+        let mut at_abs_z = Self {
             l: 0,
             value: 1.0,
             slope: 0.0,
@@ -40,7 +40,7 @@ impl Legendre {
         let mut difference = 0.0;
         let mut sign = 1.0;
         std::iter::repeat_with(move || {
-            let Self { l, value, slope } = at_size;
+            let Self { l, value, slope } = at_abs_z;
             let current = Self {
                 l,
                 value: sign * value,
@@ -49,7 +49,7 @@ impl Legendre {
 
             let n = f64::from(l);
             difference = (n * difference - (2.0 * n + 1.0) * gap * value) * (n + 1.0).recip();
-            at_size = Self {
+            at_abs_z = Self {
                 l: l + 1,
                 value: value + difference,
                 slope: slope + ((n + 1.0) * value - gap * slope),

@@ -9,11 +9,13 @@ use super::legendre::Legendre;
 pub const PANEL_NODES: usize = 32;
 /// A panel integrates this many radians of a wave to round-off.
 pub const PANEL_PHASE: f64 = 44.0;
-/// A panel that is too wide somewhere by more than this share shrinks by the next factor.
+/// A panel is too wide if the width that is allowed somewhere on it is below this share of its own.
 const WIDTH_SLACK: f64 = 0.9;
+/// It then shrinks by this factor, and is tried again.
 const SHRINKING: f64 = 0.8;
-/// The window falls to 1/2 at this share of its length, over about the next share.
+/// The window has fallen to 1/2 at this share of its length.
 const WINDOW_MIDDLE: f64 = 0.6;
+/// The width of its error function, as a share of its length.
 const WINDOW_WIDTH: f64 = 0.07;
 
 /// A place at which an integrand is sampled, and its weight in the integral.
@@ -51,7 +53,8 @@ pub fn panel(start: f64, end: f64) -> impl Iterator<Item = Node> {
     })
 }
 
-/// The nodes of panels from `start` to `end`, none wider than `widest` is at its ends or middle.
+/// The nodes of panels from `start` to `end`. None is much wider than `widest` is at its ends or
+/// its middle.
 pub fn panels(start: f64, end: f64, widest: impl Fn(f64) -> f64) -> impl Iterator<Item = Node> {
     let mut position = start;
     let next_panel = move || {

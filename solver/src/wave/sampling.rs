@@ -42,6 +42,13 @@ struct Timing {
     offset: f64,
 }
 
+/// The site nearest to some x.
+struct NearestSite {
+    site: i64,
+    /// How many sites that x lies to the right of it.
+    to_the_right: f64,
+}
+
 /// The interpolation in x on the levels of one parity.
 #[derive(Clone, Copy)]
 struct AcrossLevel {
@@ -58,7 +65,7 @@ type Recent = [f64; 2 * REMEMBERED];
 struct ActiveColumn {
     /// The points that are still to come.
     slots: Range<usize>,
-    /// That of the first of them.
+    /// The timing of the first of them.
     timing: Timing,
     by_parity: [AcrossLevel; 2],
     recent: [[Recent; X_ORDERS]; MOST_FIELDS],
@@ -133,7 +140,7 @@ impl Observer for Sampler<'_> {
         if xs.left > xs.right {
             return 0..0;
         }
-        let cell = |x: f64| layout.cell(self.interpolation.nearest_site(x).0);
+        let cell = |x: f64| layout.cell(self.interpolation.nearest_site(x).site);
         let radius = widths.x / 2 + 1;
         cell(xs.left).saturating_sub(radius)..cell(xs.right) + radius + 1
     }
@@ -192,12 +199,14 @@ impl Interpolation<'_> {
         columns
     }
 
-    /// The site nearest to `x`, and how many sites x lies to the right of it.
     #[inline(always)]
-    fn nearest_site(&self, x: f64) -> (i64, f64) {
+    fn nearest_site(&self, x: f64) -> NearestSite {
         let layout = self.layout;
         let site = ((x - layout.x(0)) / layout.half_step).round() as i64;
-        (site, (x - layout.x(site)) / layout.half_step)
+        NearestSite {
+            site,
+            to_the_right: (x - layout.x(site)) / layout.half_step,
+        }
     }
 
     /// The timing of the point in a `slot`.
@@ -208,7 +217,7 @@ impl Interpolation<'_> {
     fn timing(&self, slot: usize) -> Timing {
         let (points, half_step) = (self.problem.points, self.layout.half_step);
         let point = points.interior[slot];
-        let (site, to_the_right) = self.nearest_site(point.x);
+        let NearestSite { site, to_the_right } = self.nearest_site(point.x);
         let outward = Side::of(point.x, points.base).sign() * to_the_right;
         let whole_levels = (point.depth / half_step + outward).floor();
         Timing {
@@ -220,7 +229,8 @@ impl Interpolation<'_> {
     /// Finds the interpolations in x for the points in these `slots`.
     #[inline(always)]
     fn activate<S: Simd>(&self, simd: S, slots: Range<usize>) -> ActiveColumn {
-        let (site, to_the_right) = self.nearest_site(self.problem.points.interior[slots.start].x);
+        let NearestSite { site, to_the_right } =
+            self.nearest_site(self.problem.points.interior[slots.start].x);
         let mut by_parity = [AcrossLevel {
             start: 0,
             weights: [[0.0; MOST_NODES]; X_ORDERS],

@@ -21,7 +21,7 @@ const FADED: f64 = 0.03;
 
 pub struct March<'a, O> {
     evolution: &'a Evolution<'a>,
-    /// Those of the evolution.
+    /// The grid and the layout are those of the evolution.
     grid: &'a Grid,
     layout: &'a Layout,
     rays: &'a Rays,
@@ -37,7 +37,7 @@ pub struct March<'a, O> {
     end_of_data: usize,
 }
 
-/// The cells of one level that have something done to them.
+/// The cells of one level that are given a value.
 struct LevelCells {
     /// Those that the scheme computes.
     evolved: Range<usize>,
@@ -206,8 +206,8 @@ impl<'a, O: Observer> March<'a, O> {
         self.grid.is_enclosed() && self.evolution.problem.profile.extremes(range).floor >= 0.0
     }
 
-    /// The largest size of any field on the `latest` level and the one before, or NaN if there is
-    /// one.
+    /// The largest size of any field on the `latest` level and the one before, or NaN if any
+    /// value is NaN.
     #[inline(always)]
     fn size_of_field(&self, latest: usize) -> f64 {
         let mut size = 0.0;

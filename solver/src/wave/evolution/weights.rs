@@ -21,6 +21,10 @@ const SPARE_TERMS: usize = 2;
 /// An error in a weight acts on every level, so a term is left out only below this share of the
 /// accuracy.
 const NEGLIGIBLE_SHARE: f64 = 1e-6;
+/// The v_kj are taken to fall with j at least as fast as the powers of this.
+const SLOWEST_FALL: f64 = 0.5;
+/// However fast they fall, so many j are kept.
+const FEWEST_TERMS: f64 = 2.0;
 /// The cells of one level are this many sites apart.
 const SITES_PER_CELL: f64 = 2.0;
 /// Vectors whose sums are kept in registers together.
@@ -86,8 +90,8 @@ impl<'a> Weigher<'a> {
     /// scale of the potential is `scale`.
     pub fn weigh(&mut self, arch: Arch, x: impl Fn(usize) -> f64, scale: f64) -> &[Block] {
         self.expand_potential(x, scale);
-        let ratio = self.falling_ratio(scale).min(0.5);
-        let terms = (self.negligible.ln() / ratio.ln()).ceil().max(2.0) as usize;
+        let ratio = self.falling_ratio(scale).min(SLOWEST_FALL);
+        let terms = (self.negligible.ln() / ratio.ln()).ceil().max(FEWEST_TERMS) as usize;
         self.terms = terms.min(self.table.degree - 1);
         arch.dispatch(&mut *self);
         &self.weights

@@ -17,13 +17,13 @@ use crate::wave::problem::radial_map::Spacetime;
 const ROUNDINGS: f64 = 2.0;
 
 /// A generated polynomial in `u = 1/r`, with one mode's constants put in.
-struct InU {
-    /// It is zero or negative.
+struct ModePolynomial {
+    /// The power of u that the first coefficient multiplies. It is zero or negative.
     lowest_power: i32,
     coefficients: Vec<Tracked>,
 }
 
-impl InU {
+impl ModePolynomial {
     fn new(terms: Polynomial, constants: &[f64]) -> Self {
         let lowest_power = terms
             .iter()
@@ -53,27 +53,33 @@ impl InU {
 
 /// A generated function with one mode's constants put in.
 struct Function {
-    numerator: InU,
+    numerator: ModePolynomial,
     /// The power of each of the closed form's denominators.
     poles: &'static [i32],
 }
 
 /// The functions alpha_j of one mode, and their derivatives in x.
 pub struct Alphas {
-    denominators: Vec<InU>,
+    denominators: Vec<ModePolynomial>,
     alpha: Vec<Function>,
     slope: Vec<Function>,
 }
 
 impl Alphas {
     pub fn new(form: &ClosedForm) -> Self {
-        let in_u = |terms: Polynomial| InU::new(terms, &form.constants);
+        let polynomial = |terms: Polynomial| ModePolynomial::new(terms, &form.constants);
         let function = |generated: &RadialFunction| Function {
-            numerator: in_u(generated.terms),
+            numerator: polynomial(generated.terms),
             poles: generated.poles,
         };
         Self {
-            denominators: form.table.denominators.iter().copied().map(in_u).collect(),
+            denominators: form
+                .table
+                .denominators
+                .iter()
+                .copied()
+                .map(polynomial)
+                .collect(),
             alpha: form.table.alpha.iter().map(function).collect(),
             slope: form.table.slope.iter().map(function).collect(),
         }

@@ -9,7 +9,7 @@ use crate::wave::problem::closed_form::HIGHEST_K;
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::features::NarrowFeature;
 use crate::wave::problem::potential::Potential;
-use crate::wave::problem::quantities::G_X0;
+use crate::wave::problem::quantities::{G, G_X0};
 
 /// Terms of each series.
 const TERMS: usize = 64;
@@ -44,7 +44,7 @@ impl SeriesCoefficients {
         v[0].value = Tracked::exact(V_0);
         let mut series = vec![Vec::new(); fields];
         for k in 0..=HIGHEST_K {
-            series[0].push(v[..TERMS].iter().map(|term| term.value).collect());
+            series[G].push(v[..TERMS].iter().map(|term| term.value).collect());
             if arithmetic.has_slopes {
                 // At fixed x, D falls as x0 grows.
                 let at_fixed_x =

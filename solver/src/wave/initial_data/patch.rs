@@ -17,6 +17,7 @@ use crate::numerics::series::largest;
 use crate::numerics::simd::{dot, larger, load, store};
 use crate::wave::problem::coordinates::{Axis, Null};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
+use crate::wave::problem::quantities::G_ON_CONE;
 
 /// The iteration converges like the series of J0, so it needs far fewer rounds than this.
 const MOST_ITERATIONS: usize = 60;
@@ -35,7 +36,7 @@ impl Edge {
     /// g on the cone, where it is 1/2.
     pub fn on_cone() -> Self {
         let mut edge = Self::default();
-        edge.derivatives[0] = [0.5; NODES];
+        edge.derivatives[0] = [G_ON_CONE; NODES];
         edge
     }
 

@@ -14,6 +14,8 @@ const SHALLOWEST_BAND: f64 = 1e-6;
 /// Without this many of its last bits, a double keeps its exponent and two bits more. That makes
 /// four bands for each doubling of depth.
 const BITS_WITHIN_A_BAND: u32 = 50;
+/// A point is on the cone if its depth is within this share of the largest term in that depth.
+const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
 /// A point on or inside the cone.
 #[derive(Clone, Copy, Debug)]
@@ -252,7 +254,7 @@ impl PointList {
             .max(x.hi().abs())
             .max(self.base.hi().abs())
             .max(self.length_scale);
-        let rounding = 2.0 * f64::EPSILON * largest_term;
+        let rounding = ROUNDING * largest_term;
         if lag >= 0.0 && depth >= -rounding {
             let depth = if depth <= rounding { 0.0 } else { depth };
             self.interior.push(InteriorPoint {

@@ -9,6 +9,8 @@ pub const G: usize = 0;
 pub const G_X0: usize = 1;
 /// The most fields that are evolved.
 pub const MOST_FIELDS: usize = 2;
+/// The value of g on the cone.
+pub const G_ON_CONE: f64 = 0.5;
 
 /// A field, differentiated so many times in t and in x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -12,6 +12,11 @@ use crate::numerics::series::{horner, largest, radius_of_convergence};
 const TERMS: usize = 17;
 /// Stations for each radius of convergence.
 const STATIONS_PER_SCALE: f64 = 10.0;
+/// From one station to the next, the scale grows by at most this factor, so that a flat stretch
+/// cannot hide what follows.
+const FASTEST_GROWTH: f64 = 2.0;
+/// Stations are at least this share of |x| apart, so that rounding cannot stop the walk.
+const LEAST_GAP: f64 = 4.0 * f64::EPSILON;
 /// A potential this small cannot be felt in any run that could ever finish.
 const NEGLIGIBLE: f64 = 1e-30;
 /// Stations across the whole range where the potential looks flat.
@@ -54,7 +59,7 @@ pub struct Survey<'a> {
     base: f64,
     range: Sides,
     pub is_single_barrier: bool,
-    /// A place on that barrier.
+    /// An x on the barrier, if there is a single one.
     barrier: f64,
     /// The features that this walk resolves.
     pub known_features: Vec<NarrowFeature>,
@@ -114,6 +119,7 @@ impl<'a> Survey<'a> {
                 return Err(cannot_follow(x));
             }
             let (value, is_falling) = (series[0], side.sign() * series[1] < 0.0);
+            // Past a single barrier, a U that has become negligible stays so.
             has_faded |= self.is_single_barrier && value < NEGLIGIBLE && is_falling;
 
             let radius = if has_faded {
@@ -124,9 +130,7 @@ impl<'a> Survey<'a> {
             let mut scale = radius.min(scale_limit(&self.known_features, x));
             if let Some(last) = stations.last() {
                 self.note_if_narrow(x, &series, last.scale);
-                // The scale grows no faster than this, so that a flat stretch cannot hide what
-                // follows.
-                scale = scale.min(2.0 * last.scale);
+                scale = scale.min(FASTEST_GROWTH * last.scale);
             } else {
                 scale = scale.min(whole_length);
             }
@@ -145,7 +149,7 @@ impl<'a> Survey<'a> {
                     gap = gap.min(to_barrier / STATIONS_PER_SCALE);
                 }
             }
-            let step = side.sign() * gap.max(4.0 * f64::EPSILON * x.abs());
+            let step = side.sign() * gap.max(LEAST_GAP * x.abs());
             self.probe(x, step, &series, scale)?;
             x += step;
         }

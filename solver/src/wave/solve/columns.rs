@@ -5,7 +5,7 @@ use crate::error::{Result, require};
 use crate::wave::problem::derivative::{BothPoints, Derivative, Surroundings};
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::{Potential, taylor};
-use crate::wave::problem::quantities::{Quantities, Samples};
+use crate::wave::problem::quantities::{G_ON_CONE, Quantities, Samples};
 
 /// One mode's samples.
 pub struct Sampled<'a> {
@@ -32,9 +32,9 @@ impl Sampled<'_> {
         let is_g = derivative == Derivative::NONE;
         let mut values = Vec::with_capacity(self.points.interior.len());
         for (slot, point) in self.points.interior.iter().enumerate() {
-            // On the cone g is 1/2 exactly.
+            // On the cone g is known exactly.
             values.push(if is_g && point.depth == 0.0 {
-                0.5
+                G_ON_CONE
             } else {
                 self.samples.at(slot)[position]
             });

@@ -68,7 +68,7 @@ impl Solution {
         std::array::from_fn(|column| self.columns[column][point])
     }
 
-    /// By how much the checking run differs from those. It must have been kept.
+    /// By how much the checking run differs from [`at`](Self::at). That run must have been kept.
     pub(crate) fn check_less_result<const COLUMNS: usize>(&self, point: usize) -> [f64; COLUMNS] {
         std::array::from_fn(|column| self.check[column][point] - self.columns[column][point])
     }
@@ -91,8 +91,8 @@ impl Solution {
     /// [`Solver::tolerance`](crate::Solver::tolerance).
     ///
     /// It is the difference from a coarser run, so it is usually far above the truth. With a step
-    /// set by hand it is the difference from an automatic run, and may be above the tolerance. So
-    /// it may where g grows, since it stays absolute there.
+    /// set by hand it is the difference from an automatic run, and may be above the tolerance. It
+    /// may also be above it where g grows, since this error is absolute even there.
     pub fn error(&self) -> f64 {
         self.error
     }

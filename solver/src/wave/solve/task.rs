@@ -16,6 +16,7 @@ use crate::wave::problem::Problem;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::profile::PotentialProfile;
+use crate::wave::problem::quantities::G_ON_CONE;
 use crate::wave::sampling;
 
 /// Each run aims this many times lower than the one that checks it.
@@ -51,7 +52,7 @@ const WORST_ROUND_OFF: f64 = 1e-4;
 /// much.
 const GROSS_SHARE: f64 = 0.1;
 const GROSS_ERROR: f64 = 1e-4;
-/// It has blown up if it errs by this many times the result, or the value on the cone.
+/// It has blown up if it errs by this many times the larger of the result and g on the cone.
 const BLOWN_UP_FACTOR: f64 = 10.0;
 
 /// The bytes of a point while it waits for its patch or its level, in a list that may be half
@@ -60,7 +61,7 @@ const WAITING_BYTES: f64 = 48.0;
 /// So many runs' columns are held at once.
 const RUNS_HELD: usize = 3;
 
-/// A mode that has been planned and has passed every check that can be made beforehand.
+/// An evolution that has been planned and has passed every check that can be made beforehand.
 pub struct Task<'a> {
     settings: &'a SolverSettings,
     problem: Problem<'a>,
@@ -179,6 +180,7 @@ impl<'a> Task<'a> {
         largest(self.designs().map(of_design)) + of_each_point * points.len() as f64
     }
 
+    /// The checked values, and the grid that gave them if there was one.
     pub fn solve(&self) -> Result<(Part, Option<Plan>)> {
         let mut checked = self.refine()?;
         if self.is_worth_a_last_resort(&checked)
@@ -287,6 +289,7 @@ impl<'a> Task<'a> {
         Ok(checked)
     }
 
+    /// Whether the grids have missed by what may be round-off, which collocation alone can cure.
     fn is_worth_a_last_resort(&self, checked: &Checked) -> bool {
         let error = self.held_error(checked);
         let has_missed = error > self.goal() && error.is_finite();
@@ -326,15 +329,12 @@ impl<'a> Task<'a> {
             .as_ref()
             .map_or(0.0, |grid| grid.collocated_depth);
         let interior = &self.problem.points.interior;
-        for (error, column) in run
-            .differences(&reference)
-            .into_iter()
-            .zip(&reference.columns)
-        {
+        let errors = run.differences(&reference);
+        for (error, column) in errors.into_iter().zip(&reference.columns) {
             let evolved =
                 (0..interior.len()).filter(|&slot| interior[slot].depth >= collocated_depth);
             let size = largest(evolved.map(|slot| column[slot]));
-            if error.is_nan() || error >= BLOWN_UP_FACTOR * size.max(0.5) {
+            if error.is_nan() || error >= BLOWN_UP_FACTOR * size.max(G_ON_CONE) {
                 return Err(failure(BLOWN_UP));
             }
             if error > (GROSS_SHARE * size).max(GROSS_ERROR) {
