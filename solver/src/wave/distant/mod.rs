@@ -103,8 +103,8 @@ impl Distant {
     ) -> Result<Self> {
         let Some(tail) = potential.late_tail() else {
             return Err(Error::Invalid(
-                "an observer needs the exact tail, which only the built-in potentials have; use one \
-                 of those, or a base point that is far out"
+                "an observer needs the exact tail, which only the built-in potentials have; use \
+                 one of those, or a base point that is far out"
                     .to_owned(),
             ));
         };

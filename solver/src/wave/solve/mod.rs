@@ -6,7 +6,7 @@
 //! | Module | Its part |
 //! |---|---|
 //! | [`solver`] | The entry points, and the builder from which the checked [`settings`] come |
-//! | [`batch`] | Plans every mode, holds them against the limits, and spreads them over the threads |
+//! | [`batch`] | Plans the modes, holds them against the limits, and spreads them over threads |
 //! | [`mode`] | One mode: an evolution, and past the [`junction`] its tail |
 //! | [`task`] | One evolution: runs are made until two agree |
 //! | [`run`] | One run: the strip, the grid, and the samples |
