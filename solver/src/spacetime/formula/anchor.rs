@@ -6,7 +6,7 @@
 
 use xprec::Df64;
 
-use super::arithmetic::Bound;
+use super::arithmetic::BoundFormula;
 
 /// The search runs from 2 to this power, down to 2 to minus this power.
 const OCTAVES: i32 = 40;
@@ -33,12 +33,13 @@ impl Anchor {
     }
 
     /// An anchor in the outermost region, unless f is nowhere positive.
-    pub(super) fn find(lapse: &Bound) -> Option<Self> {
-        outermost_radius(lapse).map(Self::at)
+    pub(super) fn find(lapse: &BoundFormula) -> Option<Self> {
+        radius_in_outermost_region(lapse).map(Self::at)
     }
 }
 
-fn outermost_radius(lapse: &Bound) -> Option<f64> {
+/// The radius that the search settles on, unless f is nowhere positive.
+fn radius_in_outermost_region(lapse: &BoundFormula) -> Option<f64> {
     let f = |radius: f64| lapse.lapse(Df64::new(radius)).hi();
     let is_static = |radius: f64| f(radius) > 0.0 && f(radius).is_finite();
     let mut radii = samples(lapse)
@@ -70,7 +71,7 @@ fn outermost_radius(lapse: &Bound) -> Option<f64> {
 
 /// The radii that are tried, from the outside in. Each minimum and maximum of f is among them,
 /// since two horizons may lie closer together than the others.
-fn samples(lapse: &Bound) -> Vec<f64> {
+fn samples(lapse: &BoundFormula) -> Vec<f64> {
     let f = |radius: f64| lapse.lapse(Df64::new(radius));
     let last = OCTAVES * SAMPLES_PER_OCTAVE;
     let mut radii: Vec<f64> = (-last..=last)

@@ -27,14 +27,14 @@ pub struct Compiled {
 
 /// A place at which a formula is wanted.
 #[derive(Clone, Copy)]
-pub struct Site {
+pub struct Location {
     pub radius: Df64,
     pub x: f64,
     /// f, where r is too near a horizon to give it.
     pub lapse: Option<f64>,
 }
 
-impl Site {
+impl Location {
     /// The place of a formula that does not use x.
     pub fn at_radius(radius: Df64) -> Self {
         Self {
@@ -47,7 +47,7 @@ impl Site {
 
 /// A formula with values for its parameters.
 #[derive(Clone, Debug)]
-pub struct Bound {
+pub struct BoundFormula {
     steps: Vec<Step>,
     /// The tape, with its steps left out.
     outline: Tape<'static>,
@@ -55,7 +55,7 @@ pub struct Bound {
     parameters: Vec<Df64>,
 }
 
-impl Bound {
+impl BoundFormula {
     /// A formula that `potential!` has `compiled`.
     pub fn compiled(compiled: &Compiled, parameters: &[f64]) -> Self {
         let numbers = compiled.numbers.iter();
@@ -104,11 +104,11 @@ impl Bound {
             && self.steps.iter().zip(&other.steps).all(is_same_step)
     }
 
-    fn values(&self, site: Site) -> Vec<Df64> {
+    fn values(&self, location: Location) -> Vec<Df64> {
         let place = Place {
-            radius: site.radius,
-            tortoise: Df64::new(site.x),
-            lapse: site.lapse.map(Df64::new),
+            radius: location.radius,
+            tortoise: Df64::new(location.x),
+            lapse: location.lapse.map(Df64::new),
             numbers: &self.numbers,
             parameters: &self.parameters,
         };
@@ -150,7 +150,7 @@ impl Bound {
 
     /// f at a `radius`.
     pub fn lapse(&self, radius: Df64) -> Df64 {
-        self.values(Site::at_radius(radius))[self.tape().lapse]
+        self.values(Location::at_radius(radius))[self.tape().lapse]
     }
 
     /// df/dr at a `radius`.
@@ -167,13 +167,13 @@ impl Bound {
         variable: Variable,
         length: usize,
     ) -> Expansion<Df64> {
-        let values = self.values(Site::at_radius(radius));
+        let values = self.values(Location::at_radius(radius));
         self.expand(&mut Precise, &values, |value| value, variable, length)
     }
 
     /// So many Taylor coefficients in x of every step.
-    pub fn series(&self, site: Site, length: usize) -> Series {
-        let values = self.values(site);
+    pub fn series(&self, location: Location, length: usize) -> Series {
+        let values = self.values(location);
         let is_huge_exponential = |(step, value): (&Step, &Df64)| {
             matches!(
                 step.operation,

@@ -5,7 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 
 use super::anchor::Anchor;
-use super::arithmetic::{Bound, Compiled};
+use super::arithmetic::{BoundFormula, Compiled};
 use super::map::TortoiseMap;
 use super::potential::{FormulaPotential, KeptMaps};
 use crate::wave::problem::closed_form::ClosedForm;
@@ -71,11 +71,15 @@ impl Expanded {
     }
 
     fn bind(&self, parameters: &[f64], maps: &mut KeptMaps) -> FormulaPotential {
-        let lapse = Bound::compiled(&self.lapse, parameters);
+        let lapse = BoundFormula::compiled(&self.lapse, parameters);
         let map = match maps.find(&lapse) {
             Some(map) => map,
             None => maps.keep(TortoiseMap::new(lapse, self.anchor)),
         };
-        FormulaPotential::new(map, Bound::compiled(&self.potential, parameters), None)
+        FormulaPotential::new(
+            map,
+            BoundFormula::compiled(&self.potential, parameters),
+            None,
+        )
     }
 }

@@ -5,7 +5,7 @@
 
 use nullcone_formula::Operation;
 
-use super::arithmetic::Bound;
+use super::arithmetic::BoundFormula;
 use super::map::TortoiseMap;
 use crate::spacetime::UNDERFLOW;
 use crate::wave::problem::coordinates::Side;
@@ -25,7 +25,7 @@ pub struct HorizonForm {
 
 impl HorizonForm {
     /// The form of a `potential` on one `side`, if that ends in a horizon at which U settles.
-    pub fn new(map: &TortoiseMap, potential: &Bound, side: Side) -> Option<Self> {
+    pub fn new(map: &TortoiseMap, potential: &BoundFormula, side: Side) -> Option<Self> {
         let steps = potential.tape().steps;
         if steps
             .iter()
@@ -36,7 +36,7 @@ impl HorizonForm {
         let start = map.last_x_before_horizon(side)?;
         let mut series = [0.0; 3];
         potential
-            .series(map.site(start)?, series.len())
+            .series(map.location(start)?, series.len())
             .copy_result(&mut series);
         let [value, slope, half_curvature] = series;
 

@@ -5,7 +5,7 @@ use twofloat::TwoFloat;
 use xprec::Df64;
 
 use super::anchor::Anchor;
-use super::arithmetic::{Bound, Site};
+use super::arithmetic::{BoundFormula, Location};
 use super::march::{self, Knot};
 use super::obstacle::{Cause, Obstacle};
 use crate::error::{Error, Result};
@@ -22,7 +22,7 @@ const AS_GOOD_AS_INFINITE: f64 = 1e5;
 
 #[derive(Debug)]
 pub struct TortoiseMap {
-    lapse: Bound,
+    lapse: BoundFormula,
     /// In the order of x, and so of r. There is none if f is not positive at the anchor.
     knots: Vec<Knot>,
     /// The size of the anchor's radius, or 1 if that is zero.
@@ -33,7 +33,7 @@ pub struct TortoiseMap {
 
 impl TortoiseMap {
     /// The map through an `anchor`, or else through the outermost region.
-    pub fn new(lapse: Bound, anchor: Option<Anchor>) -> Self {
+    pub fn new(lapse: BoundFormula, anchor: Option<Anchor>) -> Self {
         let first = anchor
             .or_else(|| Anchor::find(&lapse))
             .filter(|anchor| anchor.x.is_finite())
@@ -46,12 +46,13 @@ impl TortoiseMap {
                 origin: 0.0,
             };
         };
+
         let size = first.radius().hi().abs();
         let scale = if size == 0.0 { 1.0 } else { size };
-        let mut knots = march::knots(&lapse, &first, -1.0, scale);
+        let mut knots = march::knots(&lapse, &first, Side::Left, scale);
         knots.reverse();
         knots.push(first.clone());
-        knots.extend(march::knots(&lapse, &first, 1.0, scale));
+        knots.extend(march::knots(&lapse, &first, Side::Right, scale));
         Self {
             lapse,
             knots,
@@ -61,7 +62,7 @@ impl TortoiseMap {
     }
 
     /// Whether this is the map of that `lapse`.
-    pub fn is_of(&self, lapse: &Bound) -> bool {
+    pub fn is_of(&self, lapse: &BoundFormula) -> bool {
         self.lapse.is_same_as(lapse)
     }
 
@@ -160,12 +161,12 @@ impl TortoiseMap {
     }
 
     /// The place at `x`, unless the region has ended before there.
-    pub fn site(&self, x: f64) -> Option<Site> {
+    pub fn location(&self, x: f64) -> Option<Location> {
         let (first, last) = (self.knots.first()?, self.knots.last()?);
         let knot = self.nearest(|knot| knot.x.hi() < x, |knot| x - knot.x.hi());
         let offset = Df64::new(x) - knot.x;
         if (first.x.hi()..=last.x.hi()).contains(&x) {
-            return Some(Site {
+            return Some(Location {
                 radius: knot.radius() + knot.rise(offset),
                 x,
                 lapse: None,
@@ -173,7 +174,7 @@ impl TortoiseMap {
         }
         // From here to a horizon f is one exponential, to 22 digits.
         let exponent = (offset * knot.rate()).hi();
-        (knot.is_at_horizon() && exponent <= 0.0).then(|| Site {
+        (knot.is_at_horizon() && exponent <= 0.0).then(|| Location {
             radius: knot.radius() + knot.lapse() * exponent.exp_m1() / knot.rate(),
             x,
             lapse: Some((knot.lapse() * exponent.exp()).max(LEAST_LAPSE)),
@@ -189,6 +190,7 @@ impl RadialMap for TortoiseMap {
         if !(first.radius() < wanted && wanted < last.radius()) {
             return Err(self.outside(name, radius, first, last));
         }
+
         let guess = |knot: &Knot| (wanted - knot.radius()).hi() / knot.lapse();
         let knot = self.nearest(|knot| knot.radius() < wanted, guess);
         let mut offset = Df64::new(guess(knot));
@@ -200,7 +202,8 @@ impl RadialMap for TortoiseMap {
     }
 
     fn radius(&self, x: f64) -> f64 {
-        self.site(x).map_or(f64::NAN, |site| site.radius.hi())
+        self.location(x)
+            .map_or(f64::NAN, |location| location.radius.hi())
     }
 
     fn length_scale(&self) -> f64 {
@@ -208,15 +211,15 @@ impl RadialMap for TortoiseMap {
     }
 
     fn lapse(&self, position: Position) -> Lapse {
-        let site = match position {
-            Position::Radius(radius) => Some(Site::at_radius(Df64::new(radius))),
-            Position::Tortoise(x) => self.site(x),
+        let location = match position {
+            Position::Radius(radius) => Some(Location::at_radius(Df64::new(radius))),
+            Position::Tortoise(x) => self.location(x),
         };
-        let Some(site) = site else {
+        let Some(location) = location else {
             return Lapse::default();
         };
-        let mut lapse = self.lapse_at(site.radius);
-        if let Some(value) = site.lapse {
+        let mut lapse = self.lapse_at(location.radius);
+        if let Some(value) = location.lapse {
             lapse.value = if value > LEAST_LAPSE { value } else { 0.0 };
         }
         lapse

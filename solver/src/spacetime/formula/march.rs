@@ -6,12 +6,13 @@
 use nullcone_formula::{Expansion, Tape, Variable, log_reach_in_tail};
 use xprec::Df64;
 
-use super::arithmetic::Bound;
+use super::arithmetic::BoundFormula;
+use crate::wave::problem::coordinates::Side;
 
 /// The terms of each step's series.
 const TERMS: usize = 26;
 /// A step is this share of the radius of convergence, so its last term is 4e-20 of its first.
-const SHARE: f64 = 1.0 / 6.0;
+const STEP_SHARE: f64 = 1.0 / 6.0;
 /// That radius is judged from so many of the last terms, since single ones may vanish.
 const JUDGED_TERMS: usize = 4;
 /// A step whose slope at its end misses f by more than this share has jumped a narrow feature.
@@ -40,14 +41,14 @@ pub struct Knot {
     pub x: Df64,
     series: [Df64; TERMS],
     /// The longest step that the parts of the lapse allow.
-    reach_of_parts: f64,
+    step_for_parts: f64,
     /// The error that rounding leaves in f.
     rounding: f64,
 }
 
 impl Knot {
     /// The knot at `x` and `radius`, unless f is not positive and analytic there.
-    pub fn new(lapse: &Bound, x: Df64, radius: Df64) -> Option<Self> {
+    pub fn new(lapse: &BoundFormula, x: Df64, radius: Df64) -> Option<Self> {
         let expansion = lapse.precise_series(radius, Variable::Tortoise, TERMS);
         let series: [Df64; TERMS] = expansion.of(lapse.tape().radius).try_into().ok()?;
         let is_sound = series[1].hi() > 0.0 && series.iter().all(|term| term.hi().is_finite());
@@ -57,7 +58,7 @@ impl Knot {
             rounding: LAPSE_ROUNDING * largest_term,
             x,
             series,
-            reach_of_parts: reach_of_parts(lapse.tape(), &expansion),
+            step_for_parts: step_for_parts(lapse.tape(), &expansion),
         })
     }
 
@@ -95,17 +96,17 @@ impl Knot {
     /// The length of the next step. It never changes r by more than half of r, or of the `scale`.
     fn step(&self, scale: f64) -> f64 {
         let mut step = 0.5 * self.radius().hi().abs().max(scale) / self.lapse();
-        step = step.min(self.reach_of_parts);
+        step = step.min(self.step_for_parts);
         for j in TERMS - JUDGED_TERMS..TERMS {
             let ratio = self.lapse() / self.series[j].hi().abs();
-            step = step.min(SHARE * ratio.powf(1.0 / (j - 1) as f64));
+            step = step.min(STEP_SHARE * ratio.powf(1.0 / (j - 1) as f64));
         }
         step
     }
 
-    /// The knot after this one in a `direction`, unless the steps have shrunk to nothing.
-    fn next(&self, lapse: &Bound, direction: f64, scale: f64) -> Option<Self> {
-        let mut step = direction * self.step(scale);
+    /// The next knot on one `side` of this one, unless the steps have shrunk to nothing.
+    fn next(&self, lapse: &BoundFormula, side: Side, scale: f64) -> Option<Self> {
+        let mut step = side.sign() * self.step(scale);
         while step.abs() > SMALLEST_STEP * self.x.hi().abs().max(scale) {
             let radius = self.radius() + self.rise(Df64::new(step));
             if let Some(next) = Self::new(lapse, self.x + step, radius) {
@@ -127,17 +128,15 @@ impl Knot {
 
 /// The longest step that resolves each part of a lapse that has a scale of its own. A thin shell is
 /// lost in f until it is near, but the series of its own exponential or quotient shows where it is.
-fn reach_of_parts(tape: Tape, expansion: &Expansion<Df64>) -> f64 {
-    let mut reach = f64::INFINITY;
-    for (index, step) in tape
-        .steps
-        .iter()
-        .enumerate()
-        .filter(|(_, step)| step.has_own_scale())
-    {
+fn step_for_parts(tape: Tape, expansion: &Expansion<Df64>) -> f64 {
+    let mut longest = f64::INFINITY;
+    for (index, step) in tape.steps.iter().enumerate() {
+        if !step.has_own_scale() {
+            continue;
+        }
         let in_tail = step
             .exponent()
-            .map_or(0.0, |argument| reach_in_tail(expansion.of(argument)));
+            .map_or(0.0, |argument| step_in_tail(expansion.of(argument)));
         let series = expansion.of(index);
         // A part that has underflowed or overflowed shows nothing, so only its argument can bound
         // the step.
@@ -145,15 +144,15 @@ fn reach_of_parts(tape: Tape, expansion: &Expansion<Df64>) -> f64 {
         let own = if !is_in_range && in_tail > 0.0 {
             0.0
         } else {
-            SHARE * radius_of(series)
+            STEP_SHARE * radius_of_convergence(series)
         };
-        reach = reach.min(own.max(in_tail));
+        longest = longest.min(own.max(in_tail));
     }
-    reach
+    longest
 }
 
 /// The radius of convergence that the last terms of a series show, against its first two.
-fn radius_of(series: &[Df64]) -> f64 {
+fn radius_of_convergence(series: &[Df64]) -> f64 {
     let mut radius = f64::INFINITY;
     for j in TERMS - JUDGED_TERMS..TERMS {
         let beside = |i: usize| {
@@ -170,20 +169,20 @@ fn radius_of(series: &[Df64]) -> f64 {
 }
 
 /// A step over which an exponential of this `argument` stays in its tail.
-fn reach_in_tail(argument: &[Df64]) -> f64 {
+fn step_in_tail(argument: &[Df64]) -> f64 {
     let log_sizes = argument.iter().map(|term| term.hi().abs().ln());
     log_reach_in_tail(log_sizes, TAIL_ARGUMENT).exp()
 }
 
-/// The knots from an `anchor`, which is not among them, in the `direction` 1 or -1.
-pub fn knots(lapse: &Bound, anchor: &Knot, direction: f64, scale: f64) -> Vec<Knot> {
+/// The knots on one `side` of an `anchor`, from the nearest outward. The anchor is not among them.
+pub fn knots(lapse: &BoundFormula, anchor: &Knot, side: Side, scale: f64) -> Vec<Knot> {
     let mut knots: Vec<Knot> = Vec::new();
     while knots.len() < MOST_KNOTS {
         let last = knots.last().unwrap_or(anchor);
         if last.is_at_horizon() || last.radius().hi().abs() > FARTHEST * scale {
             break;
         }
-        match last.next(lapse, direction, scale) {
+        match last.next(lapse, side, scale) {
             Some(next) => knots.push(next),
             None => break,
         }

@@ -5,7 +5,7 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | [`decimal`], [`arithmetic`] | Run the steps: values in double-double, and the rest in doubles |
+//! | [`decimal`], [`arithmetic`] | Run the steps, with their values in double-double |
 //! | [`anchor`] | Finds the region in which f is positive |
 //! | [`march`] | Solves `dr/dx = f` through that region by Taylor steps |
 //! | [`map`] | Reads r(x) and x(r) from those steps |

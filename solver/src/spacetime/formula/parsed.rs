@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use nullcone_formula::{Equation, Geometry, Operation, Program, Setting};
 
 use super::anchor::Anchor;
-use super::arithmetic::Bound;
+use super::arithmetic::BoundFormula;
 use super::map::TortoiseMap;
 use super::potential::{FormulaPotential, KeptMaps};
 use crate::error::{Error, Result, require};
@@ -62,6 +62,7 @@ impl Formula {
             }
         }
         let anchor = match equation.geometry {
+            // The usual tortoise coordinate has x = r at r = 4.
             Geometry::Schwarzschild => Some(Anchor::at(4.0)),
             Geometry::Line => Some(Anchor::at(0.0)),
             Geometry::Lapse => None,
@@ -138,7 +139,7 @@ impl Formula {
         let lapse = (own.geometry == Geometry::Lapse).then_some(own.lapse_text.as_str());
         let equation = parse(lapse, &own.potential_text, &settings)?;
         let parameters = Vec::from_iter(multipole.map(f64::from));
-        let lapse = Bound::parsed(&Program::for_lapse(&equation), &parameters);
+        let lapse = BoundFormula::parsed(&Program::for_lapse(&equation), &parameters);
         // The lock is let go during a march, so that threads can make different maps at once.
         let kept = self.maps().find(&lapse);
         let map = match kept {
@@ -148,7 +149,7 @@ impl Formula {
                 self.maps().keep(map)
             }
         };
-        let steps = Bound::parsed(&Program::for_potential(&equation), &parameters);
+        let steps = BoundFormula::parsed(&Program::for_potential(&equation), &parameters);
         Ok(FormulaPotential::new(map, steps, multipole))
     }
 
@@ -181,7 +182,7 @@ impl Formula {
     }
 
     /// The map of a `lapse`, through the region that is meant.
-    fn march(&self, lapse: Bound) -> Result<TortoiseMap> {
+    fn march(&self, lapse: BoundFormula) -> Result<TortoiseMap> {
         let usual = TortoiseMap::new(lapse.clone(), self.anchor);
         if let (None, Some(radius)) = (self.anchor, self.region)
             && usual.tortoise("r", radius).is_err()

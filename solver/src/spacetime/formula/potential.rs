@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-use super::arithmetic::Bound;
+use super::arithmetic::BoundFormula;
 use super::horizon::HorizonForm;
 use super::map::TortoiseMap;
 use super::shape::Shape;
@@ -25,14 +25,14 @@ const KEPT_MAPS: usize = 16;
 #[derive(Debug)]
 pub struct FormulaPotential {
     map: Arc<TortoiseMap>,
-    steps: Bound,
+    steps: BoundFormula,
     horizons: Sides<Option<HorizonForm>>,
     multipole: Option<u32>,
     shape: OnceLock<Shape>,
 }
 
 impl FormulaPotential {
-    pub(super) fn new(map: Arc<TortoiseMap>, steps: Bound, multipole: Option<u32>) -> Self {
+    pub(super) fn new(map: Arc<TortoiseMap>, steps: BoundFormula, multipole: Option<u32>) -> Self {
         Self {
             horizons: Sides::from_fn(|side| HorizonForm::new(&map, &steps, side)),
             map,
@@ -60,10 +60,10 @@ impl Potential for FormulaPotential {
         {
             return form.taylor(x, coefficients);
         }
-        match self.map.site(x) {
-            Some(site) => self
+        match self.map.location(x) {
+            Some(location) => self
                 .steps
-                .series(site, coefficients.len())
+                .series(location, coefficients.len())
                 .copy_result(coefficients),
             None => coefficients.fill(f64::NAN),
         }
@@ -91,9 +91,10 @@ impl Potential for FormulaPotential {
         let on_right = obstacles
             .right
             .filter(|obstacle| *range.end() >= obstacle.x);
-        on_left
-            .or(on_right)
-            .map_or(Ok(()), |obstacle| Err(obstacle.refusal()))
+        match on_left.or(on_right) {
+            Some(obstacle) => Err(obstacle.refusal()),
+            None => Ok(()),
+        }
     }
 
     fn multipole(&self) -> Option<u32> {
@@ -111,7 +112,7 @@ impl Potential for FormulaPotential {
 pub struct KeptMaps(VecDeque<Arc<TortoiseMap>>);
 
 impl KeptMaps {
-    pub fn find(&self, lapse: &Bound) -> Option<Arc<TortoiseMap>> {
+    pub fn find(&self, lapse: &BoundFormula) -> Option<Arc<TortoiseMap>> {
         self.0.iter().find(|map| map.is_of(lapse)).cloned()
     }
 

@@ -34,16 +34,19 @@ impl Shape {
     /// The shape that a `walk` from the x of the anchor, its `origin`, has shown.
     pub fn new(walk: &Walk, origin: f64) -> Self {
         let height = largest(walk.stops.iter().map(|stop| stop.series[0]));
+        // These are the stops at which U is large enough to be felt.
         let mut felt: Vec<&Stop> = walk.stops.iter().collect();
         felt.retain(|stop| stop.series[0].abs() > NEGLIGIBLE_SHARE * height);
         let extrema = peaks_and_wells(&walk.stops, height);
         let centre = centre(&extrema, &felt).unwrap_or(origin);
 
+        // A fault is an obstacle that may hide some of U.
         let mut faults = Vec::new();
         for side in Side::BOTH {
             let obstacle = walk.obstacles[side];
             faults.extend(obstacle.filter(|obstacle| !is_harmless(obstacle, walk, side, height)));
         }
+
         let mut shape = Self {
             is_single_barrier: faults.is_empty() && is_bell_shaped(walk, &felt, height),
             narrow_features: Vec::new(),
@@ -55,12 +58,11 @@ impl Shape {
             for x in structures(&felt, &shape.narrow_features, centre) {
                 shape.core = shape.core.including(x);
             }
-            for x in extrema
-                .iter()
-                .map(|stop| stop.x)
-                .chain(faults.iter().map(|fault| fault.x))
-            {
-                shape.core = shape.core.including(x);
+            for extremum in &extrema {
+                shape.core = shape.core.including(extremum.x);
+            }
+            for fault in &faults {
+                shape.core = shape.core.including(fault.x);
             }
         }
         shape
@@ -94,10 +96,10 @@ fn centre(extrema: &[&Stop], felt: &[&Stop]) -> Option<f64> {
 
 /// Whether an `obstacle` on one `side` is only where the walk had to end, with nothing of U beyond.
 fn is_harmless(obstacle: &Obstacle, walk: &Walk, side: Side, height: f64) -> bool {
-    let ((Side::Left, [last, before, ..]) | (Side::Right, [.., before, last])) =
-        (side, &walk.stops[..])
-    else {
-        return false;
+    let (last, before) = match (side, &walk.stops[..]) {
+        (Side::Left, [last, before, ..]) => (last, before),
+        (Side::Right, [.., before, last]) => (last, before),
+        _ => return false,
     };
     // An exponential whose argument is shrinking has its bump or step still to come.
     let mut sights = last.sights.iter().zip(&before.sights);

@@ -2,7 +2,7 @@
 //!
 //! Its steps grow with the distance, so a few hundred reach as far as any run could.
 
-use super::arithmetic::Bound;
+use super::arithmetic::{BoundFormula, Location};
 use super::horizon::HorizonForm;
 use super::map::TortoiseMap;
 use super::obstacle::{Cause, Obstacle};
@@ -44,7 +44,11 @@ pub struct Walk {
 }
 
 impl Walk {
-    pub fn new(map: &TortoiseMap, potential: &Bound, horizons: Sides<Option<HorizonForm>>) -> Self {
+    pub fn new(
+        map: &TortoiseMap,
+        potential: &BoundFormula,
+        horizons: Sides<Option<HorizonForm>>,
+    ) -> Self {
         let walker = Walker {
             map,
             potential,
@@ -67,7 +71,7 @@ impl Walk {
 
 struct Walker<'a> {
     map: &'a TortoiseMap,
-    potential: &'a Bound,
+    potential: &'a BoundFormula,
     parts: Vec<Part>,
     horizons: Sides<Option<HorizonForm>>,
 }
@@ -81,40 +85,24 @@ impl Walker<'_> {
             if self.horizons[side].is_some_and(|form| form.holds_at(x)) {
                 return None;
             }
-            let Some(site) = self.map.site(x) else {
+            let Some(location) = self.map.location(x) else {
                 return self.map.end(side);
             };
-            let expansion = self.potential.series(site, TERMS);
-            let mut series = [0.0; TERMS];
-            expansion.copy_result(&mut series);
-            if !largest(series).is_finite() {
-                let is_pole = self
-                    .parts
-                    .iter()
-                    .any(|part| part.vanishes(&expansion.steps));
-                let cause = if is_pole {
-                    Cause::Pole
-                } else {
-                    Cause::NotFinite
-                };
-                return Some(self.obstacle(side, x, cause));
-            }
-            let sights = self.parts.iter().map(|part| part.sight(&expansion.steps));
-            let stop = Stop {
-                x,
-                series,
-                scale: radius_of_convergence(&series),
-                sights: sights.collect(),
+            let stop = match self.stop_at(location) {
+                Ok(stop) => stop,
+                Err(cause) => return Some(self.obstacle(side, x, cause)),
             };
 
-            height = height.max(series[0].abs());
+            let (value, slope) = (stop.series[0], stop.series[1]);
+            height = height.max(value.abs());
             let distance = (x - origin).abs();
             scale = (2.0 * scale)
                 .min(unit + 2.0 * distance)
                 .min(stop.least_scale(height));
             stops.push(stop);
+
             if distance > FARTHEST * unit {
-                let is_growing = (series[1] * distance).abs() > STILL_GROWING * height;
+                let is_growing = (slope * distance).abs() > STILL_GROWING * height;
                 return is_growing.then(|| self.obstacle(side, x, Cause::Unbounded));
             }
             if scale < SMALLEST_SCALE * x.abs().max(unit) {
@@ -123,6 +111,29 @@ impl Walker<'_> {
             x += side.sign() * STEP_SHARE * scale;
         }
         Some(self.obstacle(side, x, Cause::Restless))
+    }
+
+    /// The formula at a `location`, or else the reason why it is not finite there.
+    fn stop_at(&self, location: Location) -> Result<Stop, Cause> {
+        let expansion = self.potential.series(location, TERMS);
+        let mut series = [0.0; TERMS];
+        expansion.copy_result(&mut series);
+        if !largest(series).is_finite() {
+            let vanishes = |part: &Part| part.vanishes(&expansion.steps);
+            return Err(if self.parts.iter().any(vanishes) {
+                Cause::Pole
+            } else {
+                Cause::NotFinite
+            });
+        }
+
+        let sights = self.parts.iter().map(|part| part.sight(&expansion.steps));
+        Ok(Stop {
+            x: location.x,
+            series,
+            scale: radius_of_convergence(&series),
+            sights: sights.collect(),
+        })
     }
 
     /// The obstacle at `x`. At the end of the region the lapse is to blame, and not the potential.
