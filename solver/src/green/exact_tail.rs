@@ -5,7 +5,6 @@ use crate::error::{Result, require};
 use crate::numerics::estimate::Estimate;
 use crate::spacetime::branch_cut::{BranchCut, LATEST, LatePoint};
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
-use crate::spacetime::radial::RadialMode;
 use crate::spacetime::schwarzschild::{Place, lapse, require_exterior};
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::quantities::{G, G_X0, Quantity};
@@ -46,8 +45,7 @@ impl ReggeWheeler {
         points: &[(f64, f64)],
         control: &Control,
     ) -> Result<Vec<ExactTail>> {
-        let cut = BranchCut(RadialMode::regge_wheeler(self.spin, self.l));
-        exact_tail(cut, base_radius, points, control)
+        exact_tail(self.branch_cut(), base_radius, points, control)
     }
 }
 
@@ -59,8 +57,7 @@ impl Zerilli {
         points: &[(f64, f64)],
         control: &Control,
     ) -> Result<Vec<ExactTail>> {
-        let cut = BranchCut(RadialMode::zerilli(self.l));
-        exact_tail(cut, base_radius, points, control)
+        exact_tail(self.branch_cut(), base_radius, points, control)
     }
 }
 
@@ -70,11 +67,14 @@ fn exact_tail(
     points: &[(f64, f64)],
     control: &Control,
 ) -> Result<Vec<ExactTail>> {
-    control.limits().check_l(cut.0.l)?;
+    control.limits().check_l(cut.mode.l)?;
     require_exterior("r0", base_radius)?;
     let base = Place::at_radius(base_radius);
+
+    // The branch cut takes its points in the order of their radii.
+    let radii = Vec::from_iter(points.iter().map(|&(_, radius)| radius));
     let mut order: Vec<usize> = (0..points.len()).collect();
-    order.sort_by(|&one, &other| points[one].1.total_cmp(&points[other].1));
+    order.sort_by(|&one, &other| radii[one].total_cmp(&radii[other]));
     let mut late = Vec::with_capacity(points.len());
     for &index in &order {
         let (lag, radius) = points[index];
@@ -101,7 +101,7 @@ fn exact_tail(
         tails[index] = ExactTail {
             g: sample(0, 0, G),
             g_t: sample(1, 0, G),
-            g_r: sample(0, 1, G).times(lapse(points[index].1).recip()),
+            g_r: sample(0, 1, G).times(lapse(radii[index]).recip()),
             g_r0: sample(0, 0, G_X0).times(base.lapse.recip()),
         };
     }

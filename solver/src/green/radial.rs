@@ -7,8 +7,10 @@ use num_complex::Complex64;
 use super::landmarks::Landmarks;
 use crate::control::Control;
 use crate::error::{Error, Result, require};
+use crate::spacetime::radial::steps::sum_with_slope;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::{NarrowFeature, scale_limit};
+use crate::wave::problem::late_tail::WithSlope;
 use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::survey::narrow_features;
 
@@ -101,10 +103,8 @@ impl<'a> RadialEquation<'a> {
         let half_length = (self.range.right - self.range.left) / 2.0;
         let mut distance = 0.0;
         for _ in 0..MOST_SEARCHES {
-            let (x, limit) = (
-                self.range[side] + side.sign() * distance,
-                self.limit(side, distance),
-            );
+            let x = self.range[side] + side.sign() * distance;
+            let limit = self.limit(side, distance);
             let wavenumber = Complex64::from(self.omega_squared - limit).sqrt();
             let free = Complex64::I * side.sign() * wavenumber;
             if let Some(correction) = self.correction_to_free_wave(x, limit, free) {
@@ -128,12 +128,13 @@ impl<'a> RadialEquation<'a> {
         for _ in 0..MOST_STATIC_STARTS {
             distance *= STATIC_GROWTH;
             let x = end + side.sign() * distance;
-            let depth = self.potential.value(x) * distance * distance;
-            if depth > STEEP_DECAY && self.limit(side, distance) > self.potential.value(x) / 2.0 {
+            let strength = self.potential.value(x) * distance * distance;
+            if strength > STEEP_DECAY && self.limit(side, distance) > self.potential.value(x) / 2.0
+            {
                 // The field has a mass, and dies away as any slow wave does.
                 return self.leaving_wave(side);
             }
-            if depth < -STEEP_DECAY {
+            if strength < -STEEP_DECAY {
                 break;
             }
             let slope = self.carry(Wave::new(x, Complex64::ZERO), end)?.log_slope;
@@ -188,12 +189,7 @@ impl<'a> RadialEquation<'a> {
                 wave.x
             );
 
-            let step = x - wave.x;
-            let (mut value, mut slope) = (Complex64::ZERO, Complex64::ZERO);
-            for term in psi.iter().rev() {
-                slope = slope * step + value;
-                value = value * step + term;
-            }
+            let WithSlope { value, slope } = sum_with_slope(&psi, x - wave.x);
             wave = Wave {
                 x,
                 log_slope: slope / value,

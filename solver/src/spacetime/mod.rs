@@ -4,6 +4,7 @@
 //! [`Potential`](crate::Potential).
 
 pub mod branch_cut;
+mod closed_forms;
 pub mod formula;
 pub mod light_ring;
 pub mod poschl_teller;

@@ -4,23 +4,15 @@
 
 use nullcone_generated::{regge_wheeler, zerilli};
 
-use super::UNDERFLOW;
 use super::branch_cut::BranchCut;
 use super::radial::RadialMode;
 use super::schwarzschild::{self, Place};
+use super::{UNDERFLOW, closed_forms};
 use crate::error::{Result, require};
 use crate::wave::problem::closed_form::ClosedForm;
 use crate::wave::problem::late_tail::LateTail;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::radial_map::Spacetime;
-
-/// A closed form that knows its own radius, so that it serves a type that wraps its potential too.
-fn closed_form(table: &'static nullcone_generated::ClosedForm, parameters: &[f64]) -> ClosedForm {
-    ClosedForm {
-        inverse_radius: Some(|x| Place::at(x).inverse_radius),
-        ..ClosedForm::new(table, parameters)
-    }
-}
 
 /// r and f at `x`.
 fn radius_and_lapse(x: f64) -> (f64, f64) {
@@ -46,8 +38,10 @@ impl ReggeWheeler {
         Ok(Self { spin, l })
     }
 
-    pub(super) fn generated_form(self) -> ClosedForm {
-        closed_form(&regge_wheeler::TABLE, &[self.l.into(), self.spin.into()])
+    pub(crate) fn branch_cut(self) -> BranchCut {
+        BranchCut {
+            mode: RadialMode::regge_wheeler(self.spin, self.l),
+        }
     }
 }
 
@@ -68,6 +62,12 @@ impl Zerilli {
     pub(crate) fn lambda(self) -> f64 {
         let l = f64::from(self.l);
         (l - 1.0) * (l + 2.0) / 2.0
+    }
+
+    pub(crate) fn branch_cut(self) -> BranchCut {
+        BranchCut {
+            mode: RadialMode::zerilli(self.l),
+        }
     }
 }
 
@@ -90,11 +90,11 @@ impl Potential for ReggeWheeler {
     }
 
     fn closed_form(&self) -> Option<ClosedForm> {
-        Some(self.generated_form())
+        Some(closed_forms::regge_wheeler(self.spin, self.l))
     }
 
     fn late_tail(&self) -> Option<LateTail> {
-        Some(BranchCut(RadialMode::regge_wheeler(self.spin, self.l)).into())
+        Some(self.branch_cut().into())
     }
 }
 
@@ -117,10 +117,10 @@ impl Potential for Zerilli {
     }
 
     fn closed_form(&self) -> Option<ClosedForm> {
-        Some(closed_form(&zerilli::TABLE, &[self.l.into()]))
+        Some(closed_forms::zerilli(self.l))
     }
 
     fn late_tail(&self) -> Option<LateTail> {
-        Some(BranchCut(RadialMode::zerilli(self.l)).into())
+        Some(self.branch_cut().into())
     }
 }

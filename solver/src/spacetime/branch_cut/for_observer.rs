@@ -3,8 +3,8 @@
 //! The limit of `exp(-k |x0|) F(r0)` is finite at both, and a base point far enough out has it to
 //! round-off.
 
-use super::integrand::Integrand;
-use super::{BranchCut, End, HIGHEST_K, LEFT_OUT, TERM_COST};
+use super::integrand::{End, Integrand};
+use super::{BranchCut, HIGHEST_K, LEFT_OUT, TERM_COST};
 use crate::control::Control;
 use crate::error::Result;
 use crate::spacetime::radial::far::FarSeries;
@@ -41,9 +41,9 @@ impl BranchCut {
         control.limits().check_cells(cost)?;
         control.expect(cost);
 
-        let far_series = FarSeries::new(self.0);
+        let far_series = FarSeries::new(self.mode);
         for k in rates {
-            let mut integrand = Integrand::new(self.0, k, &base, &far_series, control)?;
+            let mut integrand = Integrand::new(self.mode, k, &base, &far_series, control)?;
             let at_base = integrand.at_base;
             let weight = k * self.step() * integrand.density * at_base.value;
             let mut amplitudes = Vec::with_capacity(ends.len());

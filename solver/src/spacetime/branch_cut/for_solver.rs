@@ -21,6 +21,13 @@ const NEGLIGIBLE_SHARE: f64 = 1e-3;
 /// In the envelope, no radius counts as less than this, at which x = r.
 const LEAST_RADIUS: f64 = 4.0;
 
+/// The points of a request whose tails are computed.
+struct Selected {
+    /// The index of each among the interior points of the request.
+    slots: Vec<usize>,
+    points: Vec<LatePoint>,
+}
+
 impl From<BranchCut> for LateTail {
     fn from(cut: BranchCut) -> Self {
         Self(Arc::new(cut))
@@ -36,12 +43,12 @@ impl TailSource for BranchCut {
     }
 
     fn cost(&self, request: &TailRequest) -> f64 {
-        let (_, points) = self.worth_computing(request);
+        let points = self.worth_computing(request).points;
         self.cost(Place::at(request.points.base), &points)
     }
 
     fn samples(&self, request: &TailRequest, control: &Control) -> Result<TailSamples> {
-        let (slots, points) = self.worth_computing(request);
+        let Selected { slots, points } = self.worth_computing(request);
         let base = Place::at(request.points.base);
         let tails = self.tail(base, &points, request.quantities, control)?;
 
@@ -66,8 +73,8 @@ impl TailSource for BranchCut {
 }
 
 impl BranchCut {
-    /// The points of a `request` whose tails are computed, after their slots.
-    fn worth_computing(&self, request: &TailRequest) -> (Vec<usize>, Vec<LatePoint>) {
+    /// The points of a `request` whose tails may not be left at zero.
+    fn worth_computing(&self, request: &TailRequest) -> Selected {
         let base = Place::at(request.points.base);
         let (mut slots, mut points) = (Vec::new(), Vec::new());
         let mut place = base;
@@ -79,14 +86,14 @@ impl BranchCut {
                 place,
                 delay: point.delay(base.x),
             };
-            if self.0.l <= ALWAYS_UP_TO
+            if self.mode.l <= ALWAYS_UP_TO
                 || self.envelope(base, late) > NEGLIGIBLE_SHARE * request.tolerance
             {
                 slots.push(slot);
                 points.push(late);
             }
         }
-        (slots, points)
+        Selected { slots, points }
     }
 
     /// About the largest that the tail can be, from its form in a weak field.
@@ -114,10 +121,11 @@ mod tests {
         let quantities = Derivative::quantities_for(&[Derivative::NONE]);
         for _ in 0..12 {
             let l = random.u32(ALWAYS_UP_TO..40);
-            let cut = BranchCut(match random.u32(0..4) {
+            let mode = match random.u32(0..4) {
                 3 => RadialMode::zerilli(l),
                 spin => RadialMode::regge_wheeler(spin, l),
-            });
+            };
+            let cut = BranchCut { mode };
             let mut place = || Place::at_radius(2.0 + 10_f64.powf(11.0 * random.f64() - 4.0));
             let (base, place) = (place(), place());
             let points = [1.0, 3.0, 100.0].map(|factor| LatePoint {

@@ -1,11 +1,11 @@
 //! The factors of the integrand at one k.
 
+use std::cell::OnceCell;
 use std::f64::consts::PI;
 
-use super::End;
 use crate::control::Control;
 use crate::error::Result;
-use crate::spacetime::radial::far::{self, FarSeries};
+use crate::spacetime::radial::far::{self, FarSeries, FarTerms};
 use crate::spacetime::radial::ingoing::Ingoing;
 use crate::spacetime::radial::outgoing::log_slope_on_cut;
 use crate::spacetime::radial::steps::Equation;
@@ -24,6 +24,21 @@ const SCATTER_SAFETY: f64 = 3.0;
 const ROUNDINGS: f64 = 100.0;
 const ROUNDINGS_PER_L: f64 = 40.0;
 const ROUNDINGS_OF_PHASE: f64 = 4.0;
+
+/// One end of the Green function, which keeps the terms of the far series once they are needed.
+pub struct End {
+    place: Place,
+    far_terms: OnceCell<FarTerms>,
+}
+
+impl End {
+    pub fn at(place: Place) -> Self {
+        Self {
+            place,
+            far_terms: OnceCell::new(),
+        }
+    }
+}
 
 /// Each F here is over `F(r1) exp(k |x|)`, so that `exp(-k T)` is left of the exponential.
 pub struct Integrand<'a> {

@@ -25,12 +25,11 @@ mod for_solver;
 mod integrand;
 mod sums;
 
-use std::cell::OnceCell;
 use std::ops::Range;
 
-use self::integrand::{Integrand, rounding_of_exponent};
+use self::integrand::{End, Integrand, rounding_of_exponent};
 use self::sums::Sums;
-use super::radial::far::{self, FarSeries, FarTerms};
+use super::radial::far::{self, FarSeries};
 use super::radial::steps::STEP_COST;
 use super::radial::{RadialMode, Scaled};
 use super::schwarzschild::Place;
@@ -57,7 +56,9 @@ const TERM_COST: f64 = 10.0;
 
 /// The cut of one mode.
 #[derive(Clone, Copy, Debug)]
-pub struct BranchCut(pub RadialMode);
+pub struct BranchCut {
+    pub mode: RadialMode,
+}
 
 /// A field point.
 #[derive(Clone, Copy)]
@@ -65,12 +66,6 @@ pub struct LatePoint {
     pub place: Place,
     /// T, which must be positive.
     pub delay: f64,
-}
-
-/// One end of the Green function, which keeps the terms of the far series once they are needed.
-struct End {
-    place: Place,
-    far_terms: OnceCell<FarTerms>,
 }
 
 /// The field points that have one x.
@@ -100,9 +95,10 @@ impl BranchCut {
         }
 
         let (nodes, cost) = (self.nodes(base, points), self.cost(base, points));
-        let (base, far_series) = (End::at(base), FarSeries::new(self.0));
+        let (base, far_series) = (End::at(base), FarSeries::new(self.mode));
         for node in nodes.clone() {
-            let mut integrand = Integrand::new(self.0, self.k(node), &base, &far_series, control)?;
+            let mut integrand =
+                Integrand::new(self.mode, self.k(node), &base, &far_series, control)?;
             for column in &mut columns {
                 self.add_terms(node, &mut integrand, column, quantities)?;
             }
@@ -124,18 +120,20 @@ impl BranchCut {
 
     /// The same for the two solutions at one `k`, out to the `farthest` radius.
     fn cost_of_solutions(&self, k: f64, farthest: f64) -> f64 {
-        let marched = farthest.min(far::least_radius(self.0.l, k));
+        let marched = farthest.min(far::least_radius(self.mode.l, k));
         STEP_COST * ((self.l() + EXTRA_STEPS) * (marched + 1.0 / k).ln() + k * marched)
     }
 
     fn l(&self) -> f64 {
-        self.0.l.into()
+        self.mode.l.into()
     }
 
+    /// The step of the rule in ln k.
     fn step(&self) -> f64 {
         STEP_FACTOR / (2.0 * self.l() + 6.0).sqrt()
     }
 
+    /// The k of a `node`. The nodes are counted down from the highest k.
     fn k(&self, node: usize) -> f64 {
         HIGHEST_K * (-self.step() * node as f64).exp()
     }
@@ -213,17 +211,8 @@ fn differentiated(quantity: Quantity, k: f64, field: Scaled<f64>, base: Scaled<f
 }
 
 impl LatePoint {
-    /// t.
+    /// Its lag t behind the `base` point.
     fn lag(&self, base: Place) -> f64 {
         self.delay + self.place.x.abs() + base.x.abs()
-    }
-}
-
-impl End {
-    fn at(place: Place) -> Self {
-        Self {
-            place,
-            far_terms: OnceCell::new(),
-        }
     }
 }

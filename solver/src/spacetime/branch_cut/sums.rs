@@ -5,7 +5,7 @@ use crate::numerics::estimate::Estimate;
 /// The sums of one quantity at one point.
 #[derive(Clone, Copy, Default)]
 pub struct Sums {
-    /// Over the even nodes and over the odd ones. Each is half of a rule with twice the step.
+    /// The sums over the even nodes and the odd ones. Each is half of a rule with twice the step.
     by_parity: [f64; 2],
     rounding: f64,
     /// The sizes of the terms at the first two nodes, if the sum reaches up to those.

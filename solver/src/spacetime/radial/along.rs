@@ -72,11 +72,11 @@ fn walk<'a>(
     let (mut phase, mut values) = (Complex64::ONE, Vec::new());
     for place in places {
         while step.share_to(place.radius - 2.0) > 1.0 {
-            let (growth, _) = step.at(1.0);
+            let growth = step.at(1.0).value;
             phase *= growth / growth.norm();
             step = step_from(step.end());
         }
-        let (value, slope) = step.at(step.share_to(place.radius - 2.0));
+        let WithSlope { value, slope } = step.at(step.share_to(place.radius - 2.0));
         let psi = Scaled {
             log_size: step.start.log_size,
             value: phase * value,

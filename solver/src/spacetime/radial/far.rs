@@ -8,7 +8,7 @@
 
 use super::{RadialMode, Scaled};
 use crate::numerics::series::horner;
-use crate::spacetime::potentials::ReggeWheeler;
+use crate::spacetime::closed_forms;
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::initial_data::closed_form::Alphas;
 
@@ -36,7 +36,7 @@ pub fn least_radius(l: u32, k: f64) -> f64 {
 impl FarSeries {
     pub fn new(RadialMode { spin, l, .. }: RadialMode) -> Self {
         Self {
-            alphas: Alphas::new(&ReggeWheeler { spin, l }.generated_form()),
+            alphas: Alphas::new(&closed_forms::regge_wheeler(spin, l)),
         }
     }
 

@@ -1,10 +1,11 @@
 //! The solution F that goes as `exp(-k x)` at the horizon. Its phase is not kept.
 
 use super::Scaled;
-use super::steps::{Equation, Number, State, Step, TERMS};
+use super::steps::{Equation, Number, State, Step, TERMS, sum_with_slope};
 use crate::control::Control;
 use crate::error::Result;
 use crate::spacetime::schwarzschild::Place;
+use crate::wave::problem::late_tail::WithSlope;
 
 /// The series at the horizon is summed out to this r - 2, where its terms fall by 4 each.
 const WIDEST_HEIGHT: f64 = 0.5;
@@ -47,7 +48,7 @@ impl<'a, T: Number> Ingoing<'a, T> {
         loop {
             let start = match &self.step {
                 Some(step) if step.share_to(height) <= 1.0 => {
-                    let (value, slope) = step.at(step.share_to(height));
+                    let WithSlope { value, slope } = step.at(step.share_to(height));
                     return Ok(Scaled {
                         log_size: step.start.log_size,
                         value,
@@ -66,11 +67,7 @@ impl<'a, T: Number> Ingoing<'a, T> {
     /// F at this `height` above the horizon, where `x - r` is `logarithm`.
     fn by_series(&self, logarithm: f64, height: f64) -> Scaled<T> {
         let lapse = height / (height + 2.0);
-        let (mut value, mut slope) = (T::zero(), T::zero());
-        for &term in self.series.iter().rev() {
-            slope = slope * height + value;
-            value = value * height + term;
-        }
+        let WithSlope { value, slope } = sum_with_slope(&self.series, height);
         Scaled {
             log_size: -self.k.re() * logarithm,
             value,

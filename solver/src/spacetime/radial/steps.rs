@@ -13,6 +13,8 @@ use std::ops::{Add, Div, Mul};
 
 use num_complex::{Complex64, ComplexFloat};
 
+use crate::wave::problem::late_tail::WithSlope;
+
 /// Terms of each series.
 pub const TERMS: usize = 30;
 /// What a complex step costs, in cells of the grid.
@@ -46,10 +48,17 @@ impl Number for Complex64 {}
 /// The coefficients of a polynomial of degree 4, lowest first.
 type Quartic<T> = [T; 5];
 
+/// P, Q and R on one step.
+struct Polynomials<T> {
+    p: Quartic<T>,
+    q: Quartic<T>,
+    r: Quartic<T>,
+}
+
 /// The equation of one mode at one k.
 #[derive(Clone, Copy)]
 pub struct Equation {
-    /// L.
+    /// `L = l (l + 1)`.
     pub separation: f64,
     pub beta: f64,
     pub k_squared: f64,
@@ -89,7 +98,7 @@ impl Equation {
     /// The step from a `start` to the height `end`.
     pub fn step<T: Number>(&self, start: State<T>, end: T) -> Step<T> {
         let length = end - start.height;
-        let [p, q, r] = self.polynomials(start.height, length);
+        let Polynomials { p, q, r } = self.polynomials(start.height, length);
         let mut terms = [T::zero(); TERMS];
         terms[0] = T::one();
         terms[1] = start.log_slope * length;
@@ -112,7 +121,7 @@ impl Equation {
     }
 
     /// P, Q and R in the share of a step of this `length` from a `height`, over P at its start.
-    fn polynomials<T: Number>(&self, height: T, length: T) -> [Quartic<T>; 3] {
+    fn polynomials<T: Number>(&self, height: T, length: T) -> Polynomials<T> {
         let radius = height + 2.0;
         let (of_radius, of_height) = (length / radius, length / height);
         let times_linear = |polynomial: Quartic<T>, constant: T, slope: T| -> Quartic<T> {
@@ -139,7 +148,7 @@ impl Equation {
         let wave_factor = (of_height * radius).powi(2) * self.k_squared;
         let r =
             std::array::from_fn(|i| barrier[i] * barrier_factor + fourth_power[i] * wave_factor);
-        [p, q, r]
+        Polynomials { p, q, r }
     }
 
     /// Carries a `state` along the straight line to this `height`.
@@ -160,17 +169,16 @@ impl Equation {
 
 impl<T: Number> Step<T> {
     /// psi and `d psi / dr` once this `share` of the step has been taken, if psi starts at 1.
-    pub fn at(&self, share: f64) -> (T, T) {
-        let (mut value, mut slope) = (T::zero(), T::zero());
-        for &term in self.terms.iter().rev() {
-            slope = slope * share + value;
-            value = value * share + term;
+    pub fn at(&self, share: f64) -> WithSlope<T> {
+        let WithSlope { value, slope } = sum_with_slope(&self.terms, share);
+        WithSlope {
+            value,
+            slope: slope / self.length,
         }
-        (value, slope / self.length)
     }
 
     pub fn end(&self) -> State<T> {
-        let (value, slope) = self.at(1.0);
+        let WithSlope { value, slope } = self.at(1.0);
         State {
             height: self.start.height + self.length,
             log_slope: slope / value,
@@ -182,4 +190,15 @@ impl<T: Number> Step<T> {
     pub fn share_to(&self, height: f64) -> f64 {
         (height - self.start.height.re()) / self.length.re()
     }
+}
+
+/// The sum of a `series` at an `offset`, and its derivative in that offset.
+#[inline]
+pub fn sum_with_slope<T: Number>(series: &[T], offset: f64) -> WithSlope<T> {
+    let (mut value, mut slope) = (T::zero(), T::zero());
+    for &term in series.iter().rev() {
+        slope = slope * offset + value;
+        value = value * offset + term;
+    }
+    WithSlope { value, slope }
 }
