@@ -7,8 +7,8 @@
 //! ```
 //!
 //! Both are integrated over half a period, on Chebyshev panels that shrink toward their
-//! singularities: those near periastron for an orbit near the separatrix, and near apastron as e ->
-//! 1.
+//! singularities: those near periapsis for an orbit near the separatrix, and near apoapsis as e
+//! tends to 1.
 
 use std::f64::consts::PI;
 
@@ -24,14 +24,14 @@ const LAST_PANEL_SLACK: f64 = 1.1;
 const LAST_CHANGE: f64 = 1e-8;
 const MOST_NEWTON_STEPS: usize = 8;
 
-/// t and phi since a periastron, or their rates in chi.
+/// t and phi since a periapsis, or their rates in chi.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Phase {
     pub time: f64,
     pub angle: f64,
 }
 
-/// t and phi since periastron, at the nodes of a range of chi.
+/// t and phi since periapsis, at the nodes of a range of chi.
 #[derive(Clone, Debug)]
 struct Panel {
     start: f64,
@@ -51,7 +51,7 @@ impl Panel {
 #[derive(Clone, Debug)]
 pub struct Base {
     radius: f64,
-    /// Since the nearest periastron.
+    /// Since the nearest periapsis.
     phase: Phase,
     /// A panel that runs back from it, with t and phi counted from the base point itself.
     ///
@@ -64,9 +64,9 @@ pub struct Base {
 pub struct EccentricOrbit {
     p: f64,
     e: f64,
-    /// From periastron to apastron.
+    /// From periapsis to apoapsis.
     panels: Vec<Panel>,
-    at_apastron: Phase,
+    at_apoapsis: Phase,
 }
 
 impl EccentricOrbit {
@@ -75,7 +75,7 @@ impl EccentricOrbit {
             p,
             e,
             panels: Vec::new(),
-            at_apastron: Phase::default(),
+            at_apoapsis: Phase::default(),
         };
         let mut start = 0.0;
         while start < PI {
@@ -100,16 +100,16 @@ impl EccentricOrbit {
     pub fn distance_to_singularity(&self, chi: f64) -> f64 {
         let Self { p, e, .. } = *self;
         // How far off the real axis the singularities are, beside chi = 0 and beside chi = pi.
-        let at_periastron = 2.0 * ((p - 6.0 - 2.0 * e) / (4.0 * e)).sqrt().asinh();
-        let at_apastron = 2.0 * ((1.0 - e) / (2.0 * e)).sqrt().asinh();
-        f64::min(chi.hypot(at_periastron), (PI - chi).hypot(at_apastron))
+        let at_periapsis = 2.0 * ((p - 6.0 - 2.0 * e) / (4.0 * e)).sqrt().asinh();
+        let at_apoapsis = 2.0 * ((1.0 - e) / (2.0 * e)).sqrt().asinh();
+        f64::min(chi.hypot(at_periapsis), (PI - chi).hypot(at_apoapsis))
     }
 
-    /// Carries the integrals on from `start` to `end`. Until the last panel, `at_apastron` holds
+    /// Carries the integrals on from `start` to `end`. Until the last panel, `at_apoapsis` holds
     /// how far they have come.
     fn add_panel(&mut self, start: f64, end: f64) {
-        let panel = self.panel(start, (end - start) / 2.0, self.at_apastron);
-        self.at_apastron = Phase {
+        let panel = self.panel(start, (end - start) / 2.0, self.at_apoapsis);
+        self.at_apoapsis = Phase {
             time: panel.time[LAST_NODE],
             angle: panel.angle[LAST_NODE],
         };
@@ -138,12 +138,12 @@ impl EccentricOrbit {
         self.p / (1.0 - self.e + 2.0 * self.e * (chi / 2.0).cos().powi(2))
     }
 
-    pub fn apastron(&self) -> f64 {
+    pub fn apoapsis(&self) -> f64 {
         self.p / (1.0 - self.e)
     }
 
     pub fn period(&self) -> f64 {
-        2.0 * self.at_apastron.time
+        2.0 * self.at_apoapsis.time
     }
 
     /// dt/dchi and dphi/dchi.
@@ -160,10 +160,10 @@ impl EccentricOrbit {
 
     /// The phase at a `chi` between -pi and pi.
     pub fn phase_at(&self, chi: f64) -> Phase {
-        let panel = &self.panels[self
+        let after = self
             .panels
-            .partition_point(|panel| panel.start <= chi.abs())
-            - 1];
+            .partition_point(|panel| panel.start <= chi.abs());
+        let panel = &self.panels[after - 1];
         let position = (chi.abs() - panel.start) / panel.half_width - 1.0;
         Phase {
             time: chi.signum() * BASIS.interpolate(&panel.time, position),
@@ -201,17 +201,17 @@ impl EccentricOrbit {
         if (0.0..-base.recent.time[LAST_NODE]).contains(&lag) {
             return self.recent_event(base, lag);
         }
-        // The orbit is symmetric about each periastron, so the nearest one is found first.
+        // The orbit is symmetric about each periapsis, so the nearest one is found first.
         let periods = ((base.phase.time - lag) / self.period()).round();
         let time = (-periods).mul_add(self.period(), -lag) + base.phase.time;
-        let since = time.abs().min(self.at_apastron.time);
+        let since = time.abs().min(self.at_apoapsis.time);
         let after = self.panels.partition_point(|panel| panel.time[0] <= since);
         let panel = &self.panels[after.max(1) - 1];
         let position = self.locate(panel, since);
 
         let chi = time.signum() * panel.chi(position);
-        let since_periastron = time.signum() * BASIS.interpolate(&panel.angle, position);
-        let angle = base.phase.angle - since_periastron - 2.0 * periods * self.at_apastron.angle;
+        let since_periapsis = time.signum() * BASIS.interpolate(&panel.angle, position);
+        let angle = base.phase.angle - since_periapsis - 2.0 * periods * self.at_apoapsis.angle;
         self.event(chi, self.radius(chi), angle)
     }
 

@@ -3,12 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::eccentric::{Base, EccentricOrbit};
-use super::{Event, Worldline};
+use super::{Event, TURNING_POINT_ULP, Worldline};
 use crate::error::{Result, require};
 use crate::spacetime::schwarzschild::{FARTHEST, require_exterior};
-
-/// A radius within this many ulp of a turning point is taken to be that point.
-const TURNING_POINT_ULP: f64 = 4.0;
 
 /// The direction of the radial motion at a base point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,9 +68,9 @@ impl Geodesic {
             };
         }
         let orbit = EccentricOrbit::new(p, e);
-        let since_periastron = chi.sin().atan2(chi.cos());
-        let base_radius = radius.unwrap_or(orbit.radius(since_periastron));
-        let base = orbit.base_at(since_periastron, base_radius);
+        let since_periapsis = chi.sin().atan2(chi.cos());
+        let base_radius = radius.unwrap_or(orbit.radius(since_periapsis));
+        let base = orbit.base_at(since_periapsis, base_radius);
         Self {
             shape: Shape::Eccentric { orbit, base },
             chi,
@@ -83,20 +80,21 @@ impl Geodesic {
 
     /// The same orbit, with its base point where it passes `base_radius`.
     ///
-    /// A radius within a few ulp of periastron or apastron is taken to be that point.
+    /// A radius within a few ulp of periapsis or apoapsis is taken to be that point.
     pub fn through(p: f64, e: f64, base_radius: f64, moving: Moving) -> Result<Self> {
+        // This refuses a p and an e that give no bound orbit.
         Self::new(p, e, 0.0)?;
         require_exterior("r0", base_radius)?;
-        let (periastron, apastron) = (p / (1.0 + e), p / (1.0 - e));
+        let (periapsis, apoapsis) = (p / (1.0 + e), p / (1.0 - e));
         let rounding = TURNING_POINT_ULP * f64::EPSILON * base_radius;
         let beyond = |gap: f64, rounding: f64| if gap.abs() <= rounding { 0.0 } else { gap };
-        let above = beyond(base_radius - periastron, rounding);
-        // The rounding of e counts 1/(1 - e) times at apastron.
-        let below = beyond(apastron - base_radius, rounding / (1.0 - e));
+        let above = beyond(base_radius - periapsis, rounding);
+        // The rounding of e counts 1/(1 - e) times at apoapsis.
+        let below = beyond(apoapsis - base_radius, rounding / (1.0 - e));
         require!(
             above >= 0.0 && below >= 0.0,
-            "the orbit never reaches r0 = {base_radius:?}; it stays between {periastron:?} and \
-             {apastron:?}"
+            "the orbit never reaches r0 = {base_radius:?}; it stays between {periapsis:?} and \
+             {apoapsis:?}"
         );
 
         let mut chi = 2.0 * f64::atan2((above * (1.0 + e)).sqrt(), (below * (1.0 - e)).sqrt());
@@ -132,10 +130,10 @@ pub(super) fn require_bound(p: f64, e: f64) -> Result<()> {
         "an eccentric orbit needs p > 6 + 2e = {:?}, outside the separatrix, not p = {p:?}",
         6.0 + 2.0 * e
     );
-    let apastron = p / (1.0 - e);
+    let apoapsis = p / (1.0 - e);
     require!(
-        apastron <= FARTHEST,
-        "the orbit must stay within r = {FARTHEST:e}, but reaches {apastron:e}"
+        apoapsis <= FARTHEST,
+        "the orbit must stay within r = {FARTHEST:e}, but reaches {apoapsis:e}"
     );
     Ok(())
 }
@@ -154,7 +152,7 @@ impl Worldline for Geodesic {
     fn outermost_radius(&self) -> f64 {
         match &self.shape {
             Shape::Circular => self.base_radius,
-            Shape::Eccentric { orbit, .. } => orbit.apastron(),
+            Shape::Eccentric { orbit, .. } => orbit.apoapsis(),
         }
     }
 

@@ -22,6 +22,9 @@ pub mod tabulated;
 use crate::error::{Result, require};
 use crate::spacetime::schwarzschild::{lapse, require_exterior};
 
+/// A radius within this many ulp of a turning point is taken to be that point.
+const TURNING_POINT_ULP: f64 = 4.0;
+
 /// Where a particle in the equatorial plane was, and how it moved.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -37,6 +40,14 @@ pub struct Event {
 }
 
 impl Event {
+    /// What a worldline gives at a lag where it is not known.
+    const UNKNOWN: Self = Self {
+        radius: f64::NAN,
+        angle: f64::NAN,
+        radial_velocity: f64::NAN,
+        angular_velocity: f64::NAN,
+    };
+
     /// The event with these fields.
     pub fn new(radius: f64, angle: f64, radial_velocity: f64, angular_velocity: f64) -> Self {
         Self {
@@ -109,7 +120,8 @@ pub trait Worldline: Sync {
 
     /// The largest radius in its whole past, or infinity if it is unbound.
     ///
-    /// Only a self-force reads this and all that follows.
+    /// Only a self-force reads this and all that follows, except that the Green function also asks
+    /// whether the period is infinite.
     fn outermost_radius(&self) -> f64;
 
     /// The time after which its motion repeats, or the longest time over which it varies. It is

@@ -18,15 +18,11 @@ use self::constants::ConstantsOfMotion;
 use self::path::{MOST_STEPS, Origin, Path, endless_whirl, is_on_circle};
 use self::steps::{State, Walk};
 use super::geodesic::Moving;
-use super::{Event, Worldline};
+use super::{Event, TURNING_POINT_ULP, Worldline};
 use crate::error::{Error, Result, require};
 use crate::numerics::double_double::divide;
+use crate::spacetime::light_ring::LIGHT_RING;
 use crate::spacetime::schwarzschild::{lapse, require_exterior};
-
-/// A radius within this many ulp of a turning point is taken to be that point.
-const TURNING_POINT_ULP: f64 = 4.0;
-/// The time of a plunge is counted from this radius, which is the light ring's.
-const LIGHT_RING: f64 = 3.0;
 
 /// A geodesic of any energy and angular momentum, with a base point on it.
 ///
@@ -73,6 +69,7 @@ impl FreeFall {
                 "; its periapsis is {radius}"
             ))
         );
+
         let w = match moving {
             _ if is_turning => 0.0.into(),
             Moving::Outward => square.sqrt(),
@@ -181,7 +178,7 @@ impl FreeFall {
         };
         let trace = || Path::new(self.constants, reversed, self.base_radius).ok();
         let Some(future) = self.future.get_or_init(trace) else {
-            return Event::new(f64::NAN, f64::NAN, f64::NAN, f64::NAN);
+            return Event::UNKNOWN;
         };
         let event = future.event(time);
         Event {

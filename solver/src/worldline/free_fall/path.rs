@@ -13,6 +13,7 @@ const LEAST_LAPSE: f64 = 1e-17;
 const ON_CIRCLE: f64 = 1e-21;
 /// One with an unrest above this is clearly no small oscillation about a circle.
 const OFF_CIRCLE: f64 = 1e-12;
+/// A geodesic that takes more steps than this is refused as an endless whirl.
 pub const MOST_STEPS: usize = 20_000;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +33,7 @@ pub struct Path {
     constants: ConstantsOfMotion,
     steps: Vec<Step>,
     pub origin: Origin,
-    /// Among its steps.
+    /// The largest radius that its steps reach.
     pub outermost_radius: f64,
 }
 

@@ -31,6 +31,13 @@ pub struct State {
     pub w: TwoFloat,
 }
 
+/// The series of u, w and the angle gamma about a point.
+struct Expansion {
+    u: Series,
+    w: Series,
+    angle: Series,
+}
+
 /// One step. Its series are in `(lag - start) / unit`.
 #[derive(Clone, Debug)]
 pub struct Step {
@@ -70,7 +77,7 @@ impl Walk {
     }
 
     pub fn step(&mut self) -> Step {
-        let [u, w, angle] = self.series();
+        let Expansion { u, w, angle } = self.expand();
         let end = self.lag + self.longest_step(&u, &w);
         let rounded = |series: &Series| series.map(|term| term.hi());
         let step = Step {
@@ -95,8 +102,8 @@ impl Walk {
         step
     }
 
-    /// The series of u, w and the angle gamma.
-    fn series(&self) -> [Series; 3] {
+    /// The series about the start of the next step.
+    fn expand(&self) -> Expansion {
         let ConstantsOfMotion { energy, momentum } = self.constants;
         let (rate, momentum_squared) = (divide(self.unit.into(), energy), momentum * momentum);
         let [mut u, mut w, mut angle, mut square, mut f, mut q, mut push] =
@@ -114,7 +121,7 @@ impl Walk {
             w[i + 1] = -product_term(&q, &push, i) / next;
             angle[i + 1] = q[i] * momentum / next;
         }
-        [u, w, angle]
+        Expansion { u, w, angle }
     }
 
     fn longest_step(&self, u: &Series, w: &Series) -> f64 {

@@ -15,10 +15,8 @@ use super::free_fall::constants::ConstantsOfMotion;
 use super::geodesic::Moving;
 use super::{Event, Worldline};
 use crate::error::{Result, require};
+use crate::spacetime::light_ring::LIGHT_RING;
 use crate::spacetime::schwarzschild::lapse;
-
-/// The time and the angle of a plunge are counted from this radius.
-const LIGHT_RING: f64 = 3.0;
 
 /// A whole equatorial geodesic, as a source of gravitational waves.
 ///
@@ -113,7 +111,8 @@ impl Orbit {
         require!(
             constants.energy() >= 1.0,
             "no geodesic with E = {} and L = {} comes from infinity or is bound; raise `energy` to \
-             1, or name a circle by `p`, or name one that came out of the past horizon by `r0` and `moving`",
+             1, or name a circle by `p`, or name one that came out of the past horizon by `r0` \
+             and `moving`",
             constants.energy(),
             constants.angular_momentum()
         );

@@ -33,6 +33,7 @@ pub struct End {
 impl OpenOrbit {
     /// The orbit of a `geodesic` that has t = phi = 0 at this lag.
     pub fn new(geodesic: FreeFall, zero_lag: f64) -> Result<Self> {
+        // Any negative lag has the future followed, and is unknown if that cannot be done.
         if geodesic.event(-1.0).radius.is_nan() {
             return Err(endless_whirl());
         }
@@ -43,7 +44,8 @@ impl OpenOrbit {
             start: End::default(),
             end: End::default(),
         };
-        [orbit.start, orbit.end] = [-1.0, 1.0].map(|sign| orbit.end_toward(sign, LAPSE_AT_END));
+        orbit.start = orbit.end_toward(-1.0, LAPSE_AT_END);
+        orbit.end = orbit.end_toward(1.0, LAPSE_AT_END);
         Ok(orbit)
     }
 
@@ -65,10 +67,8 @@ impl OpenOrbit {
 
     /// The particle at a `time` between its ends.
     pub fn at(&self, time: f64) -> Particle {
-        let (event, constants) = (
-            self.geodesic.event(self.zero_lag - time),
-            self.geodesic.constants(),
-        );
+        let event = self.geodesic.event(self.zero_lag - time);
+        let constants = self.geodesic.constants();
         Particle {
             angle: self.zero_angle - event.angle,
             ..Particle::at(event, constants.energy(), constants.angular_momentum())

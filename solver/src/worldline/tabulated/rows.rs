@@ -17,7 +17,7 @@ pub struct Row {
 
 /// The rows, in the order of time.
 #[derive(Debug)]
-pub struct Rows(pub Vec<Row>);
+pub struct Rows(Vec<Row>);
 
 /// The rows that one polynomial goes through: so many, each so many rows after the last.
 #[derive(Clone, Copy, Debug)]
@@ -34,13 +34,19 @@ pub struct Polynomials {
 }
 
 impl Rows {
-    /// Checks some `rows` of t, r and phi. If phi stays within one turn, the whole turns that were
-    /// taken off it are put back.
-    pub fn new(rows: &[[f64; 3]]) -> Result<Self> {
-        let angles = || rows.iter().map(|row| row[2]);
+    /// Checks some `rows`. If phi stays within one turn, the whole turns that were taken off it are
+    /// put back.
+    pub fn new(rows: impl ExactSizeIterator<Item = Row> + Clone) -> Result<Self> {
+        let angles = || rows.clone().map(|row| row.phi);
         let span = angles().fold(f64::MIN, f64::max) - angles().fold(f64::MAX, f64::min);
+
         let mut checked: Vec<Row> = Vec::with_capacity(rows.len());
-        for &[time, radius, mut phi] in rows {
+        for Row {
+            time,
+            radius,
+            mut phi,
+        } in rows
+        {
             require!(
                 time.is_finite() && phi.is_finite(),
                 "t and phi must be finite, not {time} and {phi}"
@@ -61,6 +67,10 @@ impl Rows {
             checked.push(Row { time, radius, phi });
         }
         Ok(Self(checked))
+    }
+
+    pub fn all(&self) -> &[Row] {
+        &self.0
     }
 
     pub fn first(&self) -> Row {
