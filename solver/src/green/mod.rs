@@ -10,7 +10,7 @@
 //! | Module | What it gives |
 //! |---|---|
 //! | [`frequency`] | A mode at one frequency, from the [`radial`] equation |
-//! | [`fourier`], [`fourier_on_line`] | The same from an evolution, on Schwarzschild or on any line |
+//! | [`fourier`] | The same from an evolution, on Schwarzschild or on any line |
 //! | [`growth`] | The rate at which an unstable mode grows |
 //! | [`ringdown`] | Quasinormal frequencies |
 
@@ -20,7 +20,6 @@ pub mod direct;
 mod direct_path;
 pub mod exact_tail;
 pub mod fourier;
-mod fourier_on_line;
 pub mod frequency;
 pub mod growth;
 mod landmarks;

@@ -7,12 +7,12 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::barrier::Barrier;
-use super::fourier::{
+use super::samples::{
     PERIODS, SHORTER_WINDOW, TimeSamples, WAITS_FOR_ECHO, briefest_echo, frequency_behind_front,
     range_of,
 };
 use crate::error::{Error, Result, require};
+use crate::green::barrier::Barrier;
 use crate::numerics::quadrature::{PANEL_NODES, PANEL_PHASE};
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::potential::Potential;
@@ -50,18 +50,11 @@ impl Solver {
         if frequencies.is_empty() {
             return Ok(Vec::new());
         }
-        let barrier = Barrier::find(potential)?.unwrap_or(Barrier {
-            place: base,
-            length: if lowest.is_finite() {
-                lowest.recip()
-            } else {
-                1.0
-            },
-            frequency: potential.value(base).abs().sqrt(),
-            echo: 0.0,
-            round_trip: 0.0,
-            has_cavity: false,
-        });
+
+        let barrier = match Barrier::find(potential)? {
+            Some(barrier) => barrier,
+            None => scales_of_flat(potential, base, lowest),
+        };
         let arrival = (field - base).abs();
         let echo = (base - barrier.place).abs() + (field - barrier.place).abs() - arrival;
         let past_ringing = WAITS_FOR_ECHO / SHORTER_WINDOW * (echo + barrier.echo)
@@ -94,8 +87,8 @@ impl Solver {
             length *= 2.0;
         }
         Err(Error::Inaccurate(format!(
-            "the mode has not died away near one of these frequencies at t = {:.1e}, so its transform \
-             has not settled; leave out `time_domain` to use the radial equation",
+            "the mode has not died away near one of these frequencies at t = {:.1e}, so its \
+             transform has not settled; leave out `time_domain` to use the radial equation",
             length / 2.0
         )))
     }
@@ -119,5 +112,22 @@ impl Solver {
             transforms.push(whole);
         }
         Ok(Some(transforms))
+    }
+}
+
+/// What stands in for the barrier of a flat `potential`, which has none. It lies at the `base`
+/// point, and takes its length from the `lowest` frequency that is not zero, if there is one.
+fn scales_of_flat(potential: &dyn Potential, base: f64, lowest: f64) -> Barrier {
+    Barrier {
+        place: base,
+        length: if lowest.is_finite() {
+            lowest.recip()
+        } else {
+            1.0
+        },
+        frequency: potential.value(base).abs().sqrt(),
+        echo: 0.0,
+        round_trip: 0.0,
+        has_cavity: false,
     }
 }

@@ -1,4 +1,4 @@
-//! Fourier transforms of a black hole's modes, from the time domain.
+//! The times at which a mode is sampled for its Fourier transform, and their weights.
 
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
@@ -9,21 +9,16 @@ use crate::error::{Result, require};
 use crate::limits::Limits;
 use crate::numerics::quadrature::{Node, PANEL_NODES, PANEL_PHASE, panels, window};
 use crate::spacetime::light_ring::{PEAK, ringing_time, via_light_ring};
-use crate::spacetime::schwarzschild::{precise_tortoise, require_exterior, spacetime, tortoise};
+use crate::spacetime::schwarzschild::{precise_tortoise, tortoise};
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
-use crate::wave::problem::radial_map::Position;
 use crate::wave::problem::survey::narrow_features;
-use crate::wave::solve::solver::Solver;
 
 /// A second window, with this share of the length, shows what the first one costs.
 pub const SHORTER_WINDOW: f64 = 0.8;
 /// Periods of the lowest frequency under the window of a plain transform.
 pub(super) const PERIODS: f64 = 20.0;
-/// omega = 0 has the window of a wave that turns by this angle while light crosses the larger
-/// radius. That leaves out 1e-11 of the slowest tail.
-const STATIC_RADIANS: f64 = 1e-4;
 /// The ring-down is over once it is below this.
 const QUIET: f64 = 1e-16;
 /// The window is flat for a fifth of its length, so it is this many times as long as the wait for
@@ -63,6 +58,7 @@ pub struct TimeSamples {
 }
 
 impl TimeSamples {
+    /// The samples of a mode of Schwarzschild at a `radius`, which cover a `spectrum`.
     pub fn new(
         potential: &dyn Potential,
         base_radius: f64,
@@ -196,61 +192,4 @@ pub(super) fn briefest_echo(potential: &dyn Potential, base: f64, distance: f64)
         briefest = briefest.min(2.0 * feature.extent());
     }
     Ok(briefest)
-}
-
-impl Solver {
-    /// `integral g exp(i omega t) dt` of a black hole's mode at each of these `frequencies`.
-    ///
-    /// One evolution serves them all. It runs for 20 periods of the lowest and ends in a smooth
-    /// window. Compare [`frequency_green`](crate::frequency_green).
-    pub fn fourier_transform(
-        &self,
-        potential: &dyn Potential,
-        base_radius: f64,
-        radius: f64,
-        frequencies: &[f64],
-    ) -> Result<Vec<Complex64>> {
-        if let (Some(own), Some(_)) = (potential.spacetime(), potential.core()) {
-            let (base, field) = (own.0.tortoise("r0", base_radius)?, own.tortoise(radius)?);
-            return self.fourier_transform_on_line(potential, base.hi(), field, frequencies);
-        }
-        require_exterior("r0", base_radius)?;
-        require_exterior("r", radius)?;
-        require!(
-            potential.multipole().is_some(),
-            "a Fourier transform needs a Regge-Wheeler or Zerilli potential; for any other, use \
-             Solver::fourier_transform_on_line"
-        );
-        let radii = [base_radius, radius].map(Position::Radius);
-        require!(
-            potential
-                .spacetime()
-                .is_none_or(|own| own.agrees_with(&spacetime().0, radii)),
-            "a Fourier transform needs Schwarzschild's lapse, with M = 1; for any other, use \
-             Solver::fourier_transform_on_line"
-        );
-        let range = range_of(frequencies)?;
-        let mut transforms = vec![Complex64::ZERO; frequencies.len()];
-        // At zero the whole tail counts, so that has a far longer window of its own.
-        let as_static = STATIC_RADIANS / base_radius.max(radius);
-        for (is_static, range) in [(false, range), (true, as_static..=as_static)] {
-            let is_wanted = |index: &usize| (frequencies[*index] == 0.0) == is_static;
-            let wanted = Vec::from_iter((0..frequencies.len()).filter(is_wanted));
-            if wanted.is_empty() {
-                continue;
-            }
-            let spectrum = Spectrum {
-                frequencies: range,
-                periods: PERIODS,
-            };
-            let limits = self.control.limits();
-            let samples = TimeSamples::new(potential, base_radius, radius, &spectrum, limits)?;
-            let solution = self.solve(potential, &TimeSamples::points(base_radius, &[&samples]))?;
-            for index in wanted {
-                self.control.check()?;
-                transforms[index] = samples.transform(solution.values(), frequencies[index], 1.0);
-            }
-        }
-        Ok(transforms)
-    }
 }
