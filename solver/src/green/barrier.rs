@@ -72,16 +72,9 @@ impl Barrier {
             .filter(|other| main.value > 0.0 && other.value > TRAPPING_SHARE * main.value);
         let partner = traps.max_by(|one, other| strength(one).total_cmp(&strength(other)));
 
-        let mut farthest = largest(others.iter().map(|other| other.x - flank.x));
-        for feature in potential
-            .narrow_features()
-            .into_iter()
-            .chain([landmarks.ends.left, landmarks.ends.right])
-        {
-            if feature.stands_apart_from(flank.x) {
-                farthest = farthest.max((feature.x - flank.x).abs());
-            }
-        }
+        let farthest = farthest_structure(potential, &landmarks, &others, flank.x);
+        let ends = landmarks.ends;
+        let farthest_end = largest([ends.left.x - flank.x, ends.right.x - flank.x]);
         Ok(Some(Self {
             place: partner.map_or(flank.x, |partner| {
                 main.x + SHARE_OF_CAVITY * (partner.x - main.x)
@@ -89,14 +82,30 @@ impl Barrier {
             length: flank.length,
             frequency: main.value.abs().sqrt(),
             echo: 2.0 * (farthest - LENGTHS_OF_BARRIER * flank.length).max(0.0),
-            round_trip: 2.0
-                * largest([
-                    landmarks.ends.left.x - flank.x,
-                    landmarks.ends.right.x - flank.x,
-                ]),
+            round_trip: 2.0 * farthest_end,
             has_cavity: all_peaks.len() > 1,
         }))
     }
+}
+
+/// How far it is from `x` to the farthest of the `other_peaks`, or of the narrow features and the
+/// ends of the core that stand apart from there.
+fn farthest_structure(
+    potential: &dyn Potential,
+    landmarks: &Landmarks,
+    other_peaks: &[Station],
+    x: f64,
+) -> f64 {
+    let mut features = potential.narrow_features();
+    features.extend([landmarks.ends.left, landmarks.ends.right]);
+
+    let mut farthest = largest(other_peaks.iter().map(|peak| peak.x - x));
+    for feature in features {
+        if feature.stands_apart_from(x) {
+            farthest = farthest.max((feature.x - x).abs());
+        }
+    }
+    farthest
 }
 
 /// About the integral of |U| over a peak at a `station`. A thin shell has little, however tall.
@@ -133,6 +142,7 @@ fn flank(potential: &dyn Potential, stations: &[Station], top: usize, side: Side
         .map(|station| station.value.abs())
         .fold(height, f64::min);
     let level = (height + least) / 2.0;
+
     let is_below = |station: &&Station| sign * station.value < level;
     let mut outer = match side {
         Side::Left => stations[..top].iter().rev().find(is_below)?.x,
@@ -147,6 +157,7 @@ fn flank(potential: &dyn Potential, stations: &[Station], top: usize, side: Side
             inner = middle;
         }
     }
+
     let [_, slope] = taylor(potential, inner);
     let length = (height - level) / slope.abs();
     length.is_finite().then_some(Flank { x: inner, length })

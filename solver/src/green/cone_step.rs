@@ -8,10 +8,9 @@
 //! step_l = C (P_{l-1} - P_{l+1})(cos eta) / (2 (2l+1))        P_{-1} = 1
 //! ```
 
-use super::direct_path::{DirectPath, cotangent_less_pole};
+use super::direct_path::{BaseMove, DirectPath, cotangent_less_pole};
 use super::terms::ModeValue;
 use crate::numerics::legendre::Legendre;
-use crate::spacetime::schwarzschild::lapse;
 
 /// The step at one field point. The default is none.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,28 +49,28 @@ impl ConeStep {
         let (end, integrals) = (&path.end, path.end.integrals);
         let (eta, jacobi) = (end.eta, end.jacobi());
         let height = f64::from(spin * spin) * integrals.of_w / (jacobi.sqrt() * eta.sin().sqrt());
+
         // These are the derivatives of ln C, with the 1/eta of each of its three factors taken out.
         let of_focusing = (end.j_less_eta.rate + end.j_less_eta.value / eta) / jacobi;
         let in_eta =
             integrals.m / integrals.of_w / jacobi - (of_focusing + cotangent_less_pole(eta)) / 2.0;
         let in_w0 = (integrals.of_a - end.a.value * integrals.of_j / jacobi) / integrals.of_w;
-        let d_height = |d_eta: f64, d_w0: f64| {
-            let d_p = -(end.a.value * d_w0 + path.last_momentum * d_eta) / jacobi;
-            let of_jacobi = (end.k.value * d_p + end.n.value * d_w0) / (2.0 * jacobi);
-            height * (in_eta * d_eta + in_w0 * d_w0 - of_jacobi)
+        let d_height = |by: BaseMove| {
+            let of_jacobi = path.change_of_jacobi(by) / (2.0 * jacobi);
+            height * (in_eta * by.d_eta + in_w0 * by.d_w0 - of_jacobi)
         };
 
-        let (eta_t, eta_r0) = (path.energy, -path.first_momentum / lapse(base_radius));
+        let (in_time, in_radius) = (path.move_in_time(), path.move_in_radius(base_radius));
         Self {
             height: ModeValue {
                 g: height,
-                g_t: d_height(eta_t, 0.0),
-                g_r0: d_height(eta_r0, -base_radius.powi(-2)),
+                g_t: d_height(in_time),
+                g_r0: d_height(in_radius),
             },
             eta: ModeValue {
                 g: eta,
-                g_t: eta_t,
-                g_r0: eta_r0,
+                g_t: in_time.d_eta,
+                g_r0: in_radius.d_eta,
             },
         }
     }

@@ -5,13 +5,12 @@ use std::f64::consts::PI;
 use rayon::prelude::*;
 
 use super::cone_step::ConeStep;
-use super::direct_path::{DirectPath, Target, cotangent_less_pole};
+use super::direct_path::{BaseMove, DirectPath, Target, cotangent_less_pole};
 use super::terms::ModeValue;
 use crate::control::Control;
 use crate::error::{Result, require};
 use crate::numerics::legendre::Legendre;
 use crate::spacetime::light_ring::{PEAK, via_light_ring};
-use crate::spacetime::schwarzschild::lapse;
 use crate::wave::problem::points::Points;
 
 /// What shooting for one point costs, in cells of the grid.
@@ -39,7 +38,7 @@ pub struct DirectPart {
     with_value: ModeValue,
     /// What multiplies `dP_l/dz`.
     with_slope: ModeValue,
-    /// It is zero unless it was asked for.
+    /// The step at the cone, which is zero unless the part was made for a spin above 0.
     pub(super) step: ConeStep,
 }
 
@@ -130,7 +129,7 @@ impl DirectPart {
         parts.into_iter().collect()
     }
 
-    /// With (d_eta, d_w0) for a move of the base point in t0 or r0, and `p = w.(0)`:
+    /// The direct part at the end of a `path`. For a move of the base point, with `p = w.(0)`:
     ///
     /// ```text
     /// d_p = -(A d_w0 + w. d_eta)/J          d_J = J. d_eta + K d_p + N d_w0
@@ -144,24 +143,23 @@ impl DirectPart {
         let focusing = cotangent_less_pole(eta)
             - (eta * end.j_less_eta.rate - end.j_less_eta.value) / (eta * jacobi);
 
-        let d_amplitude = |d_eta: f64, d_w0: f64| {
-            let d_p = -(end.a.value * d_w0 + path.last_momentum * d_eta) / jacobi;
-            let d_log = focusing * d_eta - (end.k.value * d_p + end.n.value * d_w0) / jacobi;
+        let d_amplitude = |by: BaseMove| {
+            let d_log = focusing * by.d_eta - path.change_of_jacobi(by) / jacobi;
             amplitude * d_log / 2.0
         };
-        let (eta_t, eta_r0) = (path.energy, -path.first_momentum / lapse(base_radius));
+        let (in_time, in_radius) = (path.move_in_time(), path.move_in_radius(base_radius));
         let turning = -amplitude * eta.sin();
         Self {
             eta,
             with_value: ModeValue {
                 g: amplitude,
-                g_t: d_amplitude(eta_t, 0.0),
-                g_r0: d_amplitude(eta_r0, -base_radius.powi(-2)),
+                g_t: d_amplitude(in_time),
+                g_r0: d_amplitude(in_radius),
             },
             with_slope: ModeValue {
                 g: 0.0,
-                g_t: turning * eta_t,
-                g_r0: turning * eta_r0,
+                g_t: turning * in_time.d_eta,
+                g_r0: turning * in_radius.d_eta,
             },
             step: ConeStep::default(),
         }

@@ -64,7 +64,7 @@ pub struct State<T = f64> {
 /// Integrals over eta from the base point, which the [step at the cone](super::cone_step) needs.
 #[derive(Clone, Copy, Default)]
 pub struct Integrals<T = f64> {
-    /// I.
+    /// I, the integral of w.
     pub of_w: T,
     pub of_j: T,
     pub of_a: T,
@@ -99,7 +99,7 @@ impl<T: Copy> State<T> {
 }
 
 impl State {
-    /// J.
+    /// The Jacobi field J.
     pub fn jacobi(&self) -> f64 {
         self.eta + self.j_less_eta.value
     }
@@ -117,14 +117,21 @@ pub struct Target {
     pub has_integrals: bool,
 }
 
+/// The rates at which eta and w0 change, as the base point moves and the field point stays.
+#[derive(Clone, Copy)]
+pub struct BaseMove {
+    pub d_eta: f64,
+    pub d_w0: f64,
+}
+
 /// A geodesic from the base point, as far as it was followed.
 pub struct DirectPath {
     /// `E = W dt/d eta`.
-    pub energy: f64,
-    /// `w.` at the base point.
-    pub first_momentum: f64,
+    energy: f64,
+    /// `p = w.` at the base point.
+    first_momentum: f64,
     /// `w.` at the end.
-    pub last_momentum: f64,
+    last_momentum: f64,
     pub end: State,
     /// t at the end.
     lag: f64,
@@ -179,6 +186,33 @@ impl DirectPath {
         )))
     }
 
+    /// A move of the base point in its time t0.
+    pub fn move_in_time(&self) -> BaseMove {
+        BaseMove {
+            d_eta: self.energy,
+            d_w0: 0.0,
+        }
+    }
+
+    /// A move of the base point in its radius, which is `base_radius`.
+    pub fn move_in_radius(&self, base_radius: f64) -> BaseMove {
+        BaseMove {
+            d_eta: -self.first_momentum / lapse(base_radius),
+            d_w0: -base_radius.powi(-2),
+        }
+    }
+
+    /// The change that a move of the base point makes in J at a fixed eta:
+    ///
+    /// ```text
+    /// K d_p + N d_w0          d_p = -(A d_w0 + w. d_eta) / J
+    /// ```
+    pub fn change_of_jacobi(&self, BaseMove { d_eta, d_w0 }: BaseMove) -> f64 {
+        let end = &self.end;
+        let d_p = -(end.a.value * d_w0 + self.last_momentum * d_eta) / end.jacobi();
+        end.k.value * d_p + end.n.value * d_w0
+    }
+
     /// Follows the geodesic of this initial `rapidity` to the target's time, or until eta passes
     /// pi.
     fn trace(target: Target, rapidity: f64) -> Self {
@@ -209,7 +243,8 @@ impl DirectPath {
                 lag + step
             };
             if state.slowness < 0.5 {
-                // This is `1 - (dx/dt)^2 = W / E^2`, which has no cancellation.
+                // Near the speed of light it is taken from `1 - (dx/dt)^2 = W / E^2`, which has no
+                // cancellation.
                 state.slowness = (state.w / energy).powi(2) * state.f / (2.0 - state.slowness);
             }
         }

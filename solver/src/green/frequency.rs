@@ -70,11 +70,12 @@ pub fn frequency_green(
     let outgoing = equation.carry(outgoing, points.right)?;
     let outgoing = equation.carry(Wave::new(points.right, outgoing.log_slope), points.left)?;
     let wronskian = ingoing.log_slope - outgoing.log_slope;
+
     let length = landmarks.range.right - landmarks.range.left + points.right - points.left;
     require!(
         frequency != 0.0 || wronskian.norm() * (length + base.abs()) > LEAST_STATIC_WRONSKIAN,
-        "this mode tends to a constant, or all but does, so its integral over t diverges at omega = 0; \
-         use another `omega`"
+        "this mode tends to a constant, or all but does, so its integral over t diverges at \
+         omega = 0; use another `omega`"
     );
     let transform = outgoing.shrinkage / wronskian;
     Ok(if frequency < 0.0 {

@@ -53,10 +53,19 @@ pub fn growth_rate(potential: &dyn Potential, control: &Control) -> Result<Optio
         return Ok(None);
     }
 
-    let mut grows_faster_than = |rate: f64| {
+    search_for_rate(floor, least_limit, |rate: f64| {
         equation.omega_squared = -rate * rate;
         has_lower_state(&equation, middle)
-    };
+    })
+}
+
+/// The rate of growth, from a test of whether the mode `grows_faster_than` any given rate. The
+/// least value of U is the `floor`, and the lower of its two limits is the `least_limit`.
+fn search_for_rate(
+    floor: f64,
+    least_limit: f64,
+    mut grows_faster_than: impl FnMut(f64) -> Result<bool>,
+) -> Result<Option<f64>> {
     // The survey may have passed to one side of the very bottom.
     let mut high = 2.0 * (-floor).sqrt();
     // Below a limit of U that is negative, there is a whole band of growing modes. A U that only
@@ -64,6 +73,7 @@ pub fn growth_rate(potential: &dyn Potential, control: &Control) -> Result<Optio
     let least_rate = LEAST_SHARE * high;
     let of_band = (-least_limit > least_rate * least_rate).then(|| (-least_limit).sqrt());
     let lowest = of_band.map_or(least_rate, |rate| rate * (1.0 + ABOVE_BAND));
+
     let mut low = high;
     loop {
         low = (low / DESCENT).max(lowest);
@@ -74,6 +84,7 @@ pub fn growth_rate(potential: &dyn Potential, control: &Control) -> Result<Optio
         }
         high = low;
     }
+
     while high - low > PRECISION * low {
         let between = (low * high).sqrt();
         if grows_faster_than(between)? {

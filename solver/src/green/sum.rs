@@ -201,8 +201,8 @@ impl Green {
             // A radius that we have rounded so near to 2 no longer says where the point is.
             require!(
                 !(lapse(event.radius) < LEAST_LAPSE && worldline.period().is_infinite()),
-                "at t = {lag} the worldline is too near the horizon for its radius to place it; ask \
-                 for other times"
+                "at t = {lag} the worldline is too near the horizon for its radius to place it; \
+                 ask for other times"
             );
             let event = event.checked(lag)?;
             points.push([lag, event.radius, event.angle]);
@@ -233,15 +233,18 @@ impl Green {
             weights,
             modes,
         };
-        let at_point = |point: usize| {
+        let at_point = |index: usize| {
             control.check()?;
-            Ok(sum.at(point, points[point], direct_parts[point]))
+            let [lag, radius, angle] = points[index];
+            let point = FieldPoint { lag, radius, angle };
+            Ok(sum.at(index, point, direct_parts[index]))
         };
         (0..points.len()).into_par_iter().map(at_point).collect()
     }
 
     /// The filter's factor for each l, once the settings of the sum are checked.
     fn checked_weights(&self) -> Result<Vec<f64>> {
+        // This refuses a spin above 2, and a last l that is below the spin.
         ReggeWheeler::new(self.spin, self.l_max)?;
         require!(
             !self.is_zerilli || self.spin == 2,
@@ -275,6 +278,14 @@ impl Green {
     }
 }
 
+/// The t, r and gamma of a field point.
+#[derive(Clone, Copy)]
+struct FieldPoint {
+    lag: f64,
+    radius: f64,
+    angle: f64,
+}
+
 /// Modes that have been computed, with their filter.
 struct FilteredSum {
     base_radius: f64,
@@ -286,32 +297,32 @@ struct FilteredSum {
 }
 
 impl FilteredSum {
-    /// The sum at the `point` with this index, less a `direct_part`.
-    fn at(
-        &self,
-        point: usize,
-        [lag, radius, angle]: [f64; 3],
-        direct_part: DirectPart,
-    ) -> GreenValue {
+    /// Mode `l` at the point with this `index`. It is zero below the first l.
+    fn mode(&self, l: usize, index: usize) -> ModeValue {
+        match l.checked_sub(self.first_l) {
+            Some(slot) => ModeValue::from_solver(self.modes[slot].at(index), self.base_radius),
+            None => ModeValue::default(),
+        }
+    }
+
+    /// The sum at a `point`, which has this `index` among those of the modes, less a `direct_part`.
+    fn at(&self, index: usize, point: FieldPoint, direct_part: DirectPart) -> GreenValue {
+        let FieldPoint { lag, radius, angle } = point;
         let pair = PointPair::new(self.base_radius, radius, angle);
         let step = direct_part.step;
+        let (mut direct_modes, mut step_modes) = (direct_part.modes(), step.modes());
+
         let mut sum = WithGradient::default();
-        let known = direct_part.modes().zip(step.modes());
-        for (legendre, (direct, step)) in Legendre::sequence(angle)
-            .zip(known)
-            .take(self.weights.len())
-        {
+        for legendre in Legendre::sequence(angle).take(self.weights.len()) {
             let l = legendre.l as usize;
-            let mode = match l.checked_sub(self.first_l) {
-                Some(index) => {
-                    ModeValue::from_solver(self.modes[index].at(point), self.base_radius)
-                }
-                None => ModeValue::default(),
-            };
-            sum = sum + pair.term(legendre, mode - direct - step) * self.weights[l];
+            let of_direct = direct_modes.next().expect("the modes never end");
+            let of_step = step_modes.next().expect("the modes never end");
+            let rest = self.mode(l, index) - of_direct - of_step;
+            sum = sum + pair.term(legendre, rest) * self.weights[l];
         }
         // Inside the cone the step does not depend on the angle, just as l = 0 does not.
         sum = sum + pair.term(Legendre::of(0, angle), step.at(angle));
+
         let Covector { t, r, phi } = sum.gradient;
         GreenValue {
             lag,

@@ -15,6 +15,8 @@ use crate::wave::problem::potential::Potential;
 const LEAST_X: f64 = -75.0;
 /// An evolution goes out to a power of this, so that orbits of about one size can share it.
 const RADIUS_STEP: f64 = 4.0;
+/// A run and its check are made side by side, so they share the memory.
+const RUNS_AT_ONCE: usize = 2;
 
 /// The modes that share one master equation: every m of one parity, at one l.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,6 +75,7 @@ pub struct Extent {
 }
 
 impl Extent {
+    /// Whether an evolution of this extent serves wherever one of the `other` would.
     pub fn holds(self, other: Self) -> bool {
         self.farthest >= other.farthest
             && self.accuracy <= other.accuracy
@@ -89,7 +92,7 @@ impl Extent {
     }
 }
 
-/// One run.
+/// One run of a sector's mode, which can be read anywhere within its extent.
 pub struct Evolution {
     pub extent: Extent,
     pub table: Table,
@@ -107,9 +110,10 @@ impl Evolution {
         let steps = (extent.farthest.max(1.0) + 1.0).log(RADIUS_STEP).ceil();
         extent.farthest = RADIUS_STEP.powf(steps);
         let range = Sides::between(LEAST_X, extent.farthest);
+
         let control = &control
             .clone()
-            .with_limits(control.limits().shared_between(2));
+            .with_limits(control.limits().shared_between(RUNS_AT_ONCE));
         let potential = sector.potential();
         Runs::make(|is_check| {
             let distant = Distant::new(&potential, side, extent.accuracy, is_check)?;

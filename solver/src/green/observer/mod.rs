@@ -119,18 +119,16 @@ impl Observer {
         }
 
         let limits = self.control.limits();
-        let held = bytes_of(&self.kept());
+        let held: f64 = self.kept().values().map(|runs| bytes_of(runs)).sum();
         let control = self.control.clone().with_limits(limits.holding(held)?);
         let new = Arc::new(Evolution::both(sector, self.side, extent, &control)?);
-        if held + new.run.bytes() + new.check.bytes() <= SHARE_OF_MEMORY * limits.memory {
+        if held + bytes_of(&new) <= SHARE_OF_MEMORY * limits.memory {
             self.kept().insert(sector, Arc::clone(&new));
         }
         Ok(new)
     }
 }
 
-fn bytes_of(kept: &Kept) -> f64 {
-    kept.values()
-        .map(|runs| runs.run.bytes() + runs.check.bytes())
-        .sum()
+fn bytes_of(runs: &Runs<Evolution>) -> f64 {
+    runs.run.bytes() + runs.check.bytes()
 }

@@ -16,18 +16,24 @@ use crate::wave::problem::radial_map::Position;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 
-/// Each patch first aims at this share of the tolerance, and at the next share of that for each
-/// derivative.
+/// Each patch first aims at this share of the tolerance.
 const SHARE_OF_TOLERANCE: f64 = 0.03;
+/// It aims lower by this factor for each order of derivative that is sampled.
 const SHARE_PER_DERIVATIVE: f64 = 0.1;
 /// However loose the tolerance, a patch must still resolve G.
 const LOOSEST: f64 = 1e-5;
+/// Each quantity is held twice, by a run and by its check.
+const COPIES_OF_SAMPLES: f64 = 2.0;
+/// The value of g on the front.
+const ON_FRONT: f64 = 0.5;
 
 /// A point that was asked for, and that lies on or behind the front.
 struct Behind {
-    /// Its place in the caller's list.
+    /// Its index in the caller's list.
     index: usize,
+    depth: f64,
     position: Position,
+    on_line: DistantPoint,
 }
 
 impl Observer {
@@ -61,16 +67,13 @@ impl Observer {
         );
         let limits = self.control.limits();
         limits.check_l(potential.multipole().unwrap_or(0))?;
-        limits.check_points(points.len() as f64, 2.0 * quantities.len() as f64)?;
+        limits.check_points(
+            points.len() as f64,
+            COPIES_OF_SAMPLES * quantities.len() as f64,
+        )?;
 
-        let (mut behind, mut places) = (Vec::new(), Vec::new());
-        for (index, &(depth, position)) in points.iter().enumerate() {
-            let place = self.place(depth, position)?;
-            if depth >= 0.0 {
-                behind.push(Behind { index, position });
-                places.push(place);
-            }
-        }
+        let behind = self.points_behind_front(points)?;
+        let places = Vec::from_iter(behind.iter().map(|point| point.on_line));
         let reading = Reading {
             potential,
             quantities,
@@ -79,12 +82,13 @@ impl Observer {
 
         let mut columns = vec![vec![0.0; points.len()]; derivatives.len()];
         for (slot, point) in behind.iter().enumerate() {
-            let at = surroundings(potential, places[slot].x, point.position);
+            let at = surroundings(potential, point.on_line.x, point.position);
             for (column, &derivative) in columns.iter_mut().zip(&derivatives) {
                 column[point.index] = assemble(derivative, &at, reading, samples.at(slot))?;
             }
-            if points[point.index].0 == 0.0 {
-                columns[0][point.index] = 0.5;
+            if point.depth == 0.0 {
+                // The first column is g itself.
+                columns[0][point.index] = ON_FRONT;
             }
         }
         Ok(Solution {
@@ -95,6 +99,23 @@ impl Observer {
             plan: None,
             collocated_depth: f64::INFINITY,
         })
+    }
+
+    /// Those of some `points` `(depth, position)` at which g is not zero. All of them are checked.
+    fn points_behind_front(&self, points: &[(f64, Position)]) -> Result<Vec<Behind>> {
+        let mut behind = Vec::new();
+        for (index, &(depth, position)) in points.iter().enumerate() {
+            let on_line = self.place(depth, position)?;
+            if depth >= 0.0 {
+                behind.push(Behind {
+                    index,
+                    depth,
+                    position,
+                    on_line,
+                });
+            }
+        }
+        Ok(behind)
     }
 
     /// The null coordinates of the point at this `depth` and `position`.
@@ -113,7 +134,9 @@ impl Observer {
                 x.into()
             }
         };
-        // The echo of the front lies where this is small, so it needs the last bits of x.
+
+        // This coordinate runs along the front. The echo lies where it is small, so it needs the
+        // last bits of x.
         let along = (depth - x * (2.0 * self.side.sign())).hi();
         let place = match self.side {
             Side::Left => Null { a: depth, b: along },
@@ -163,6 +186,7 @@ fn scaled_difference(runs: &Runs<Samples>, points: usize, quantities: usize) -> 
     }))
 }
 
+/// U and f at a field point. Those of the base point are not used, since it has no derivatives.
 fn surroundings(potential: &dyn Potential, x: f64, position: Position) -> BothPoints {
     let [value, potential_slope] = taylor(potential, x);
     BothPoints {
@@ -183,6 +207,7 @@ fn assemble(
     samples: &[f64],
 ) -> Result<f64> {
     let mut sampled = |quantity| samples[reading.quantities.position(quantity)];
+    // No derivative is in r0, so the lapse of the base point is given as 1.
     let divisor = derivative.divisor(at.field.lapse.value, 1.0);
     let value = derivative.assemble(at, &mut sampled) / divisor;
     require!(

@@ -8,7 +8,6 @@ use std::f64::consts::E;
 
 use num_complex::Complex64;
 
-use super::Pole;
 use crate::numerics::pencil::{Pencil, amplitudes};
 
 /// The shares of the samples that are dropped from the front.
@@ -30,6 +29,20 @@ const SPLIT_SHARE: f64 = 0.05;
 /// If the last singular value of the signal is this far above the noise, the signal has just so
 /// many poles. The second order is then one higher, since one lower would lose a true pole.
 const CLEAR_MARGIN: f64 = 300.0;
+
+/// One term `Re(A exp(-i omega (t - t1)))` of a ring-down, where t1 is the first of its times.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pole {
+    /// omega. Its real part is positive, or is zero if the term does not oscillate. Its imaginary
+    /// part is negative if the term decays.
+    pub frequency: Complex64,
+    /// An estimate of the absolute error of omega, which is meant to cover the truth.
+    pub error: f64,
+    /// A. It has no error estimate. It is zero for a growing pole that only the radial equation
+    /// shows.
+    pub amplitude: Complex64,
+}
 
 /// Samples of a signal at even steps of time.
 #[derive(Clone, Debug)]

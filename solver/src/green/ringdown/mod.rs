@@ -8,6 +8,7 @@ mod window;
 
 use num_complex::Complex64;
 
+pub use self::fit::Pole;
 use self::fit::{Fit, Settings, Signal, fit};
 use super::barrier::Barrier;
 use super::growth::growth_rate;
@@ -25,20 +26,6 @@ const SHORTEST_SERIES: usize = 40;
 const LONGEST_SERIES: usize = 20_000;
 /// Its times may be off their even steps by this share of a step, as times that were printed are.
 const UNEVENNESS: f64 = 1e-3;
-
-/// One term `Re(A exp(-i omega (t - t1)))` of a ring-down, where t1 is the first of its times.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Pole {
-    /// omega. Its real part is positive, or is zero if the term does not oscillate. Its imaginary
-    /// part is negative if the term decays.
-    pub frequency: Complex64,
-    /// An estimate of the absolute error of omega, which is meant to cover the truth.
-    pub error: f64,
-    /// A. It has no error estimate. It is zero for a growing pole that only the radial equation
-    /// shows.
-    pub amplitude: Complex64,
-}
 
 /// The quasinormal frequencies in a ring-down, with the samples that they were fitted to.
 ///
@@ -130,6 +117,7 @@ impl Ringdown {
                 0.0
             }
         };
+        // Each sort keeps the order of its ties, so the last one counts most.
         poles.sort_by(|one, other| one.frequency.re.total_cmp(&other.frequency.re));
         poles.sort_by(|one, other| damping(one).total_cmp(&damping(other)));
         poles.sort_by_key(|pole| pole.frequency.re == 0.0);
@@ -205,7 +193,7 @@ fn add_if_missing(poles: &mut Vec<Pole>, rate: f64) {
     }
 }
 
-/// The step of some `times`, unless they or their `values` are not fit to be fitted.
+/// The step of some `times`, unless they or their `values` cannot be fitted.
 fn even_step(times: &[f64], values: &[f64]) -> Result<f64> {
     let count = times.len();
     require!(

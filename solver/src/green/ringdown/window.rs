@@ -44,31 +44,62 @@ pub struct Recording {
     pub covers_core: bool,
 }
 
-/// Evolves a mode whose `growth` rate is known, from the first echo of its `barrier` on.
+/// The times at which a mode is sampled.
+struct Window {
+    start: f64,
+    step: f64,
+    count: usize,
+    /// Whether it was made longer than usual, to hold echoes.
+    is_lengthened: bool,
+}
+
+impl Window {
+    /// The window of a mode whose `growth` rate is known, from the first echo of its `barrier` on.
+    fn new(barrier: &Barrier, growth: f64) -> Result<Self> {
+        let usual = (LENGTHS * barrier.length).min(MOST_GROWTH / growth);
+        let step = (usual / FEWEST_SAMPLES as f64).min(STEP_PHASE / barrier.frequency);
+        let mut duration = usual.max(ECHOES * barrier.echo);
+        if barrier.round_trip < usual {
+            duration = duration.max(FEWEST_ECHOES * barrier.round_trip);
+        }
+        let duration = duration.min(MOST_GROWTH / growth);
+
+        let count = ((duration / step).ceil() as usize).min(MOST_SAMPLES);
+        if step * (count as f64) < FEWEST_ECHOES * barrier.echo {
+            return Err(Error::Inaccurate(format!(
+                "an echo takes {:.3e} to come back from the farthest bump or step of U, which is \
+                 too long for any fit to follow; bring that nearer, or look at the echoes with \
+                 `modes`",
+                barrier.echo
+            )));
+        }
+
+        let left_out = (usual - step * count as f64).clamp(0.0, MOST_LEFT_OUT * usual);
+        Ok(Self {
+            start: barrier.echo + left_out,
+            step,
+            count,
+            is_lengthened: duration > usual,
+        })
+    }
+}
+
+/// Evolves a mode whose `growth` rate is known, and samples it beside its `barrier`.
 pub fn record(
     potential: &dyn Potential,
     barrier: &Barrier,
     growth: f64,
     control: &Control,
 ) -> Result<Recording> {
-    let usual = (LENGTHS * barrier.length).min(MOST_GROWTH / growth);
-    let step = (usual / FEWEST_SAMPLES as f64).min(STEP_PHASE / barrier.frequency);
-    let mut duration = usual.max(ECHOES * barrier.echo);
-    if barrier.round_trip < usual {
-        duration = duration.max(FEWEST_ECHOES * barrier.round_trip);
-    }
-    let duration = duration.min(MOST_GROWTH / growth);
-    let count = ((duration / step).ceil() as usize).min(MOST_SAMPLES);
-    if step * (count as f64) < FEWEST_ECHOES * barrier.echo {
-        return Err(Error::Inaccurate(format!(
-            "an echo takes {:.3e} to come back from the farthest bump or step of U, which is too \
-             long for any fit to follow; bring that nearer, or look at the echoes with `modes`",
-            barrier.echo
-        )));
-    }
+    let Window {
+        start,
+        step,
+        count,
+        is_lengthened,
+    } = Window::new(barrier, growth)?;
 
-    let left_out = (usual - step * count as f64).clamp(0.0, MOST_LEFT_OUT * usual);
-    let (start, x) = (barrier.echo + left_out, barrier.place);
+    // The points of the signal come first, and then those of the witness.
+    let x = barrier.place;
     let witness_step = WITNESS_STEP * step;
     let witness_count = (count as f64 / WITNESS_STEP) as usize;
     let mut points = Vec::new();
@@ -76,26 +107,28 @@ pub fn record(
     points.extend((0..witness_count).map(|index| (start + witness_step * index as f64, x)));
     let solver = Solver::new().control(control).keeping_check(TOLERANCE);
     let solution = solver.solve(potential, &Points::on_line(x, points)?)?;
+    let (run, check) = (solution.values(), &solution.check[0]);
 
     let mut smooth_error = LEAST_SMOOTH_ERROR;
     for index in 0..count {
-        let difference = solution.values()[index] - solution.check[0][index];
+        let difference = run[index] - check[index];
         smooth_error = smooth_error.max(difference.abs() * (-growth * step * index as f64).exp());
     }
+
     Ok(Recording {
         covers_core: start + step * count as f64 >= FEWEST_ECHOES * barrier.round_trip,
         signal: Signal {
             start,
             step,
-            values: solution.values()[..count].to_vec(),
+            values: run[..count].to_vec(),
         },
         witness: Signal {
             start,
             step: witness_step,
-            values: solution.check[0][count..].to_vec(),
+            values: check[count..].to_vec(),
         },
         settings: Settings {
-            copies: if duration > usual || barrier.has_cavity {
+            copies: if is_lengthened || barrier.has_cavity {
                 COPIES_WITH_ECHOES
             } else {
                 COPIES
