@@ -10,15 +10,28 @@ use pulp::{Arch, Simd, WithSimd};
 
 /// The width of a level of the paper's workload at l = 100.
 const CELLS: usize = 512;
+/// The accuracy that the stages are planned for.
+const ACCURACY: f64 = 1e-10;
+/// A time is the least among so many batches, each of so many calls.
+const BATCHES: usize = 200;
+const CALLS_PER_BATCH: usize = 100;
+/// A stream of multiply-adds keeps so many independent sums.
+const SUMS: usize = 8;
+/// The weights start at a multiple of so many bytes, which takes up to so many spare numbers.
+const ALIGNMENT: usize = 64;
+const SPARE: usize = ALIGNMENT / size_of::<f64>();
 
-/// The least time of many calls, in nanoseconds.
+/// The time of one call of `work` in the fastest batch, in nanoseconds.
 fn best_time(work: &mut dyn FnMut()) -> f64 {
-    let batch = |_| {
+    let mut best = f64::INFINITY;
+    for _ in 0..BATCHES {
         let start = Instant::now();
-        (0..100).for_each(|_| work());
-        start.elapsed().as_secs_f64() * 1e7
-    };
-    (0..200).map(batch).fold(f64::INFINITY, f64::min)
+        for _ in 0..CALLS_PER_BATCH {
+            work();
+        }
+        best = best.min(start.elapsed().as_nanos() as f64 / CALLS_PER_BATCH as f64);
+    }
+    best
 }
 
 /// One multiply-add for each of the numbers, which are loaded unless `LOADS` is false.
@@ -31,9 +44,9 @@ impl<const LOADS: bool> WithSimd for Stream<'_, LOADS> {
     fn with_simd<S: Simd>(self, simd: S) {
         let (factor, mut sums) = (
             simd.splat_f64s(black_box(0.5)),
-            black_box([simd.splat_f64s(1.0); 8]),
+            black_box([simd.splat_f64s(1.0); SUMS]),
         );
-        for vectors in S::as_simd_f64s(self.0).0.chunks_exact(8) {
+        for vectors in S::as_simd_f64s(self.0).0.chunks_exact(SUMS) {
             for (sum, &vector) in sums.iter_mut().zip(vectors) {
                 *sum = simd.mul_add_e_f64s(if LOADS { vector } else { factor }, factor, *sum);
             }
@@ -47,8 +60,8 @@ impl<const LOADS: bool> WithSimd for Stream<'_, LOADS> {
 fn against_limits(stages: &Stages, fields: usize) {
     println!("order  fields  ns a cell  share of the load limit  share of the FMA limit");
     for scheme in Scheme::generated(Stencil::Centred) {
-        let storage = vec![1.0; 2 * CELLS * scheme.order() + 8];
-        let weights = &storage[storage.as_ptr().align_offset(64)..][..storage.len() - 8];
+        let storage = vec![1.0; 2 * CELLS * scheme.order() + SPARE];
+        let weights = &storage[storage.as_ptr().align_offset(ALIGNMENT)..][..storage.len() - SPARE];
         let load = best_time(&mut || Arch::new().dispatch(Stream::<true>(weights)));
         let multiply =
             fields as f64 * best_time(&mut || Arch::new().dispatch(Stream::<false>(weights)));
@@ -65,6 +78,25 @@ fn against_limits(stages: &Stages, fields: usize) {
     }
 }
 
+/// Times the kernel of each scheme, and then the other `stages` of a run.
+fn time_stages(criterion: &mut Criterion, stages: &Stages) {
+    let mut kernels = criterion.benchmark_group("kernel");
+    kernels.throughput(Throughput::Elements(2 * CELLS as u64));
+    for scheme in Scheme::generated(Stencil::Centred).chain(Scheme::generated(Stencil::OneSided)) {
+        let time = |work: &mut dyn FnMut()| {
+            _ = kernels.bench_function(format!("{scheme:?}"), |b| b.iter(&mut *work))
+        };
+        stages.kernel(scheme, CELLS, time).unwrap();
+    }
+    kernels.finish();
+
+    criterion.bench_function("weights", |b| b.iter(|| stages.weights().unwrap()));
+    criterion.bench_function("initial data", |b| {
+        b.iter(|| stages.initial_data().unwrap())
+    });
+    criterion.bench_function("sampling", |b| b.iter(|| stages.sampling()));
+}
+
 fn main() {
     let brief = Criterion::default()
         .warm_up_time(Duration::from_millis(200))
@@ -72,30 +104,17 @@ fn main() {
     let mut criterion = brief.sample_size(10).configure_from_args();
     let potential = ReggeWheeler::new(0, 100).unwrap();
     let points = Points::new(6.0, (0..=2400).map(|index| (f64::from(index) / 10.0, 6.0))).unwrap();
+
     let each_stage = |stages: &Stages| {
-        let mut kernels = criterion.benchmark_group("kernel");
-        kernels.throughput(Throughput::Elements(2 * CELLS as u64));
-        for scheme in
-            Scheme::generated(Stencil::Centred).chain(Scheme::generated(Stencil::OneSided))
-        {
-            let time = |work: &mut dyn FnMut()| {
-                _ = kernels.bench_function(format!("{scheme:?}"), |b| b.iter(&mut *work))
-            };
-            stages.kernel(scheme, CELLS, time).unwrap();
-        }
-        kernels.finish();
-        criterion.bench_function("weights", |b| b.iter(|| stages.weights().unwrap()));
-        criterion.bench_function("initial data", |b| {
-            b.iter(|| stages.initial_data().unwrap())
-        });
-        criterion.bench_function("sampling", |b| b.iter(|| stages.sampling()));
+        time_stages(&mut criterion, stages);
         against_limits(stages, 1);
     };
-    Stages::visit(&potential, &points, 1e-10, 1, each_stage).unwrap();
-    Stages::visit(&potential, &points, 1e-10, 2, |stages| {
+    Stages::visit(&potential, &points, ACCURACY, 1, each_stage).unwrap();
+    Stages::visit(&potential, &points, ACCURACY, 2, |stages| {
         against_limits(stages, 2)
     })
     .unwrap();
+
     criterion.bench_function("whole mode", |b| {
         b.iter(|| Solver::new().solve(&potential, &points).unwrap())
     });

@@ -11,7 +11,8 @@ fn main() -> nullcone::Result<()> {
         .derivatives([radial])
         .solve(&Zerilli::new(2)?, &points)?;
     let slopes = solution.derivative(radial).expect("it was asked for");
-    for ((lag, g), slope) in lags.iter().zip(solution.values()).zip(slopes) {
+    for (index, lag) in lags.iter().enumerate() {
+        let (g, slope) = (solution.values()[index], slopes[index]);
         println!("t = {lag:4}   g = {g:+.12}   dg/dr0 = {slope:+.12}");
     }
     Ok(())

@@ -86,16 +86,9 @@ impl Control {
     /// stage.
     pub fn stage(&self) -> Stage {
         let mut record = self.stage_record();
-        let done = self
-            .shared
-            .done
-            .load(Relaxed)
-            .saturating_sub(record.done_before);
-        let planned = self
-            .shared
-            .planned
-            .load(Relaxed)
-            .saturating_sub(record.planned_before);
+        let since = |count: &AtomicU64, before: u64| count.load(Relaxed).saturating_sub(before);
+        let done = since(&self.shared.done, record.done_before);
+        let planned = since(&self.shared.planned, record.planned_before);
         if planned > 0 {
             let progress = (done as f64 / planned as f64).min(1.0);
             record.stage.progress = record.stage.progress.max(progress);
@@ -121,6 +114,7 @@ impl Control {
             .unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Adds so many `cells` to the work that is planned.
     pub(crate) fn expect(&self, cells: f64) {
         self.shared.planned.fetch_add(cells as u64, Relaxed);
     }

@@ -2,9 +2,9 @@
 
 /// Why a computation gave no result. Each message names the cause and a remedy.
 ///
-/// A message names a setting in backticks, by the name of its method or field here: `` `step = 0.1`
-/// `` means [`Solver::step`](crate::Solver::step). The command and Python put their own words in
-/// its place.
+/// A message names a setting in backticks, by the name of its method or field here:
+/// `` `step = 0.1` `` means [`Solver::step`](crate::Solver::step). The command and Python put their
+/// own words in its place.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

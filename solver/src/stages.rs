@@ -21,7 +21,10 @@ use crate::wave::sampling::Sampler;
 use crate::wave::scheme::{BLOCK, Scheme};
 use crate::wave::solve::run::Run;
 
-/// Hands `work` the problem with so many `fields`.
+/// An unchecked run aims at round-off in all but its step.
+const ROUND_OFF: f64 = 1e-16;
+
+/// Hands `work` the problem with so many `fields`. One is g alone, and two are g and g_x0.
 fn with_problem<T>(
     potential: &dyn Potential,
     points: &Points,
@@ -55,7 +58,7 @@ pub fn unchecked_run(
         ..Choices::default()
     };
     with_problem(potential, points, 1, |problem| {
-        let design = Planner::new(&problem, choices, 1e-16).with_step(step);
+        let design = Planner::new(&problem, choices, ROUND_OFF).with_step(step);
         Ok(Run::new(&problem, &design, &[Derivative::NONE])?
             .columns
             .remove(0))
