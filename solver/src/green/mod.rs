@@ -1,6 +1,6 @@
 //! The four-dimensional Green function, and what is known of its modes by other means.
 //!
-//! In: modes from [`wave`](crate::wave). Out: the [sum](sum) over l, at points of Schwarzschild.
+//! In: modes from [`wave`](crate::wave). Out: the [`sum`] over l, at points of Schwarzschild.
 //! Beside it are the [direct part](direct) with its [step](cone_step), and the late-time tail, as
 //! an [expansion](tail) or [exactly](exact_tail). An [`observer`] has its base point at infinity or
 //! on the horizon.

@@ -1,7 +1,7 @@
 //! Quasinormal frequencies, fitted to the ring-down of a mode.
 //!
 //! In: a potential, or a series of one's own. Out: the poles that can be trusted, with their
-//! errors. [`window`] evolves the mode, and [`fit`] finds the poles in it.
+//! errors. [`window`] evolves the mode, and [`fit`](mod@fit) finds the poles in it.
 
 mod fit;
 mod window;
