@@ -112,6 +112,7 @@ fn parse_any(bytes: &[u8], path: &Path, choices: &[&[&str]]) -> Parsed<PointTabl
     }
 
     marks.check()?;
+    header.check_later_comments(&records, choices)?;
     if lines.is_empty() {
         return Err(NO_ROWS.to_owned());
     }
@@ -169,4 +170,27 @@ fn wrong_length(row: &Record, header: &Header, separator: char) -> String {
         "line {} has {found} fields, but the header on line {} has {expected}; {remedy}",
         row.line, header.line
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse_text(text: &str) -> Parsed<PointTable> {
+        let choices: [&[&str]; 2] = [&["t", "r"], &["t", "x"]];
+        parse_any(text.as_bytes(), Path::new("points.txt"), &choices)
+    }
+
+    #[test]
+    fn joined_files_with_headers_in_comments_must_name_the_same_columns() {
+        for comment in ["# t r", "# T,R", "# r and t are as above"] {
+            let table = parse_text(&format!("# t r\n30 10\n{comment}\n40 12\n")).unwrap();
+            assert_eq!(table.column("t").unwrap(), [30.0, 40.0]);
+            assert_eq!(table.column("r").unwrap(), [10.0, 12.0]);
+        }
+        for comment in ["# r t", "# t x"] {
+            let problem = parse_text(&format!("# t r\n30 10\n{comment}\n12 40\n")).unwrap_err();
+            assert!(problem.starts_with("line 3 names"), "{problem}");
+        }
+    }
 }

@@ -122,6 +122,43 @@ impl Header {
         Ok(chosen)
     }
 
+    /// Refuses a comment among the rows that is another header, for any of the `choices` of
+    /// columns. Joined files of NumPy have such comments, and their columns may not match.
+    pub fn check_later_comments(&self, records: &[Record], choices: &[&[&str]]) -> Parsed<()> {
+        let from_first_row = records
+            .iter()
+            .skip_while(|record| record.line <= self.line || record.is_comment);
+        let mut comments_above = Vec::new();
+        for record in from_first_row {
+            if record.is_comment {
+                comments_above.push(record);
+                continue;
+            }
+            for comment in comments_above.drain(..) {
+                for wanted in choices {
+                    if let Some(rival) = Self::read(comment, wanted)?
+                        && rival.separator_of(record).is_some()
+                        && !self.agrees_with(&rival)
+                    {
+                        return Err(format!(
+                            "line {} names the columns otherwise than the header on line {}; \
+                             give all rows the same columns in the same order",
+                            rival.line, self.line
+                        ));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether an `other` header has each wanted column where this one has it.
+    fn agrees_with(&self, other: &Self) -> bool {
+        self.wanted_positions
+            .iter()
+            .all(|&position| other.names.get(position) == self.names.get(position))
+    }
+
     /// Returns the fields of a `row`, if it has as many as this header.
     pub fn fit<'a>(&self, row: &Record<'a>, separator: char) -> Option<Vec<&'a str>> {
         let mut fields = fields(row.text, separator);
