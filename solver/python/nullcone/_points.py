@@ -14,7 +14,7 @@ from ._warnings import warn
 
 # A table of points may name these, but they are set by other keywords.
 _FIXED_ELSEWHERE = ("r0", "x0", "l", "spin")
-_COORDINATES = ("t", "r", "x", "gamma", "phi", *_FIXED_ELSEWHERE)
+_COORDINATES = ("t", "r", "x", "depth", "gamma", "phi", *_FIXED_ELSEWHERE)
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Column:
 
 def point_columns(points: object, choices: Sequence[Sequence[str]]) -> list[Column]:
     """Finds the first of these ``choices`` of columns that a table names, or else takes them by position."""
-    table = _rows_as_columns(points)
+    table = _rows_as_columns(points, choices[0])
     labels = _labels(table)
     names = [_native.column_name(label) for label in labels]
     for wanted in choices:
@@ -44,17 +44,21 @@ def point_columns(points: object, choices: Sequence[Sequence[str]]) -> list[Colu
     return _by_position(table, wanted)
 
 
-def _rows_as_columns(points: object) -> object:
-    """Turns rows that name their own fields, as dicts and named tuples do, into a dict of columns."""
+def _rows_as_columns(points: object, by_position: Sequence[str]) -> object:
+    """Turns rows that name their own fields, as dicts and named tuples do, into a dict of columns.
+
+    Named tuples whose fields have other names are left to be read as the columns ``by_position``, as
+    plain tuples are, unless the name of a field contradicts that.
+    """
     if not isinstance(points, list | tuple) or not points:
         return points
     rows = [row._asdict() if hasattr(row, "_asdict") else row for row in points]
     if not all(isinstance(row, Mapping) for row in rows):
         return points
 
-    # Named tuples whose fields have other names are read by position, as plain tuples are.
     names = [_native.column_name(str(label)) for label in rows[0]]
-    if isinstance(points[0], tuple) and not ("t" in names and ("r" in names or "x" in names)):
+    has_usual_names = "t" in names and ("r" in names or "x" in names)
+    if isinstance(points[0], tuple) and not has_usual_names and _could_be_in_order(names, by_position):
         return points
     return {label: [row.get(label) for row in rows] for label in rows[0]}
 
