@@ -142,7 +142,8 @@ class Result(Mapping[str, NDArray[Any]]):
     def __repr__(self) -> str:
         lines = [f"nullcone {self.command}"]
         for name, array in self._arrays.items():
-            is_short = array.size <= _MOST_SHOWN and array.ndim <= 1
-            contents = str(array) if is_short else f"shape {array.shape}"
+            # A column of words is a list, which has no shape of its own.
+            is_short = np.size(array) <= _MOST_SHOWN and np.ndim(array) <= 1
+            contents = str(array) if is_short else f"shape {np.shape(array)}"
             lines.append(f"  {name}({', '.join(self.dimensions[name])}) {contents}")
         return "\n".join(lines)
