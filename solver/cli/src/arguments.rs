@@ -7,10 +7,9 @@ use clap::{Parser, Subcommand};
 use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::{excerpt, number};
 
-use crate::groups::{
-    Base, BasePoint, BuiltInFamily, Field, Flux, Force, Frequency, Green, Modes, Observer, Orbit,
-    Output, Radiated, Redshift, Resources, Ringdown, Sweep, Waveform,
-};
+use crate::commands::{Flux, Frequency, Green, Radiated, Redshift, Ringdown, Sweep, Waveform};
+use crate::global::{Output, Resources};
+use crate::groups::{Base, BaseRadii, BuiltInFamily, Field, Force, Modes, Observer, Orbit};
 use crate::values::by;
 
 /// Green functions and quasinormal frequencies of any static black hole, and self-forces and
@@ -79,7 +78,7 @@ pub enum Command {
         #[command(flatten)]
         orbit: Orbit,
         #[command(flatten)]
-        base_point: BasePoint,
+        base_radii: BaseRadii,
         #[command(flatten)]
         force: Force,
         /// The error allowed, relative to |Phi| and to the length of (F_t, F_r, F_phi/r0)

@@ -7,7 +7,7 @@ use nullcone_jobs::output::text;
 use nullcone_jobs::request::{self, Request, Whereabouts};
 
 use crate::arguments::Command;
-use crate::groups;
+use crate::{commands, global, groups};
 
 /// What a command asks the program to do.
 pub enum Action {
@@ -36,11 +36,11 @@ impl From<Command> for Action {
             Command::Green(flags) => Request::Green(flags.into()),
             Command::SelfForce {
                 orbit,
-                base_point,
+                base_radii,
                 force,
                 tolerance,
             } => Request::SelfForce(request::SelfForce {
-                orbit: orbit.at(base_point.r0),
+                orbit: orbit.at(base_radii.r0),
                 settings: force.into(),
                 tolerance,
             }),
@@ -56,12 +56,7 @@ impl From<Command> for Action {
             Command::Flux(flags) => Request::Flux(flags.into()),
             Command::Waveform(flags) => Request::Waveform(flags.into()),
             Command::Radiated(flags) => Request::Radiated(flags.into()),
-            Command::Redshift(flags) => Request::Redshift(request::Redshift {
-                p: flags.p,
-                e: flags.e,
-                l_max: flags.l_max,
-                tolerance: flags.tolerance,
-            }),
+            Command::Redshift(flags) => Request::Redshift(flags.into()),
             Command::Direct { family, field, r0 } => {
                 Request::Direct(known_modes(family, field, r0))
             }
@@ -111,15 +106,15 @@ impl groups::Modes {
     }
 }
 
-impl From<groups::Green> for request::Green {
-    fn from(flags: groups::Green) -> Self {
+impl From<commands::Green> for request::Green {
+    fn from(flags: commands::Green) -> Self {
         Self {
             potential: flags.potential,
             radii: flags.r,
             angles: flags.gamma,
             subtract_direct: flags.subtract_direct,
             spin: flags.spin,
-            orbit: flags.orbit.at(flags.base_point.r0),
+            orbit: flags.orbit.at(flags.base_radii.r0),
             lags: flags.t,
             points: flags.points.map(PointSource::File),
             sum: flags.sum.into(),
@@ -129,8 +124,8 @@ impl From<groups::Green> for request::Green {
     }
 }
 
-impl From<groups::Flux> for request::Flux {
-    fn from(flags: groups::Flux) -> Self {
+impl From<commands::Flux> for request::Flux {
+    fn from(flags: commands::Flux) -> Self {
         Self {
             radii: flags.r0,
             p: flags.p,
@@ -142,8 +137,8 @@ impl From<groups::Flux> for request::Flux {
     }
 }
 
-impl From<groups::Waveform> for request::Waveform {
-    fn from(flags: groups::Waveform) -> Self {
+impl From<commands::Waveform> for request::Waveform {
+    fn from(flags: commands::Waveform) -> Self {
         Self {
             orbit: request::Orbit {
                 p: flags.p,
@@ -160,11 +155,22 @@ impl From<groups::Waveform> for request::Waveform {
     }
 }
 
-impl From<groups::Radiated> for request::Radiated {
-    fn from(flags: groups::Radiated) -> Self {
+impl From<commands::Radiated> for request::Radiated {
+    fn from(flags: commands::Radiated) -> Self {
         Self {
             orbit: flags.constants.into(),
             modes: flags.modes.with_total(flags.total),
+            tolerance: flags.tolerance,
+        }
+    }
+}
+
+impl From<commands::Redshift> for request::Redshift {
+    fn from(flags: commands::Redshift) -> Self {
+        Self {
+            p: flags.p,
+            e: flags.e,
+            l_max: flags.l_max,
             tolerance: flags.tolerance,
         }
     }
@@ -194,8 +200,8 @@ impl groups::WaveModes {
     }
 }
 
-impl From<groups::Sweep> for request::Sweep {
-    fn from(flags: groups::Sweep) -> Self {
+impl From<commands::Sweep> for request::Sweep {
+    fn from(flags: commands::Sweep) -> Self {
         Self {
             bases: Whereabouts {
                 radius: flags.r0,
@@ -228,8 +234,8 @@ impl From<groups::Modes> for request::ModeSettings {
     }
 }
 
-impl From<groups::Frequency> for request::Frequency {
-    fn from(flags: groups::Frequency) -> Self {
+impl From<commands::Frequency> for request::Frequency {
+    fn from(flags: commands::Frequency) -> Self {
         Self {
             base: flags.base.into(),
             family: flags.family.into(),
@@ -243,8 +249,8 @@ impl From<groups::Frequency> for request::Frequency {
     }
 }
 
-impl From<groups::Ringdown> for request::Ringdown {
-    fn from(flags: groups::Ringdown) -> Self {
+impl From<commands::Ringdown> for request::Ringdown {
+    fn from(flags: commands::Ringdown) -> Self {
         Self {
             family: flags.family.into(),
             region: Whereabouts {
@@ -329,8 +335,8 @@ impl From<groups::Force> for request::ForceSettings {
     }
 }
 
-impl From<groups::Output> for request::Files {
-    fn from(flags: groups::Output) -> Self {
+impl From<global::Output> for request::Files {
+    fn from(flags: global::Output) -> Self {
         Self {
             out: flags.out,
             plot: flags.plot,
@@ -340,8 +346,8 @@ impl From<groups::Output> for request::Files {
     }
 }
 
-impl From<groups::Resources> for request::Resources {
-    fn from(flags: groups::Resources) -> Self {
+impl From<global::Resources> for request::Resources {
+    fn from(flags: global::Resources) -> Self {
         Self {
             threads: flags.threads,
             portable: flags.portable,
@@ -353,12 +359,12 @@ impl From<groups::Resources> for request::Resources {
     }
 }
 
-impl From<groups::Format> for text::Format {
-    fn from(format: groups::Format) -> Self {
+impl From<global::Format> for text::Format {
+    fn from(format: global::Format) -> Self {
         match format {
-            groups::Format::Table => Self::Aligned,
-            groups::Format::Csv => Self::Csv,
-            groups::Format::Json => Self::Json,
+            global::Format::Table => Self::Aligned,
+            global::Format::Csv => Self::Csv,
+            global::Format::Json => Self::Json,
         }
     }
 }

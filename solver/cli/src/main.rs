@@ -3,7 +3,9 @@
 //! It turns flags into a job of `nullcone-jobs`, shows that job's progress, and prints its table.
 
 mod arguments;
+mod commands;
 mod conversion;
+mod global;
 mod groups;
 mod printing;
 mod progress;
@@ -18,7 +20,7 @@ use nullcone_jobs::output::text::Format;
 
 use crate::arguments::Arguments;
 use crate::conversion::Action;
-use crate::groups::{Output, Resources};
+use crate::global::{Output, Resources};
 use crate::printing::{print_completions, print_table, report};
 
 /// The exit status of a run that blew up, or could not meet what was asked.
@@ -40,6 +42,8 @@ fn main() -> ExitCode {
     })
 }
 
+/// Makes the allocator keep the memory that is freed.
+///
 /// Each run of a mode frees what the next one asks for. The GNU allocator would hand that back to
 /// the system in between, unless it has once been given back a larger block.
 fn keep_freed_memory() {

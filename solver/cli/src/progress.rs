@@ -12,13 +12,15 @@ use crate::printing::report;
 
 /// How often a running job is looked at.
 const TICK: Duration = Duration::from_millis(100);
-/// A log gets its first line after this long. The gaps then double, up to the longest.
+/// A log gets its first line after this long. The gaps between its lines then double.
 const FIRST_GAP: Duration = Duration::from_secs(5);
+/// Those gaps grow no longer than this.
 const LONGEST_GAP: Duration = Duration::from_secs(60);
-/// The positions of the bar.
+/// The bar has so many positions.
 const BAR_LENGTH: u64 = 1000;
-/// A time is given in seconds up to the first of these, then in minutes, and then in hours.
+/// A time of so many seconds or more is given in minutes.
 const MOST_SECONDS: f64 = 100.0;
+/// A time of so many minutes or more is given in hours.
 const MOST_MINUTES: f64 = 100.0;
 
 /// Runs `work`, and meanwhile shows the progress and the warnings of its `session`.
