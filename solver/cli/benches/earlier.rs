@@ -19,7 +19,7 @@ const JOBS: [(&str, usize); 6] = [
 ];
 
 /// Jobs that the first release cannot do, and how many times each is run. Their times are given in
-/// units of what the earlier build takes for the next one.
+/// units of what the earlier build takes for `UNIT_JOB`.
 const NEW_JOBS: [(&str, usize); 6] = [
     ("self-force --speed 0.2 --impact 21 --periapsis", 3),
     ("scattering --speed 0.2 --impact 21", 1),
@@ -70,31 +70,53 @@ fn build(commit: &str) -> PathBuf {
 
 fn main() {
     let commit = std::env::args().skip(1).find(|word| !word.starts_with('-'));
-    let earlier = build(commit.as_deref().unwrap_or(FIRST_RELEASE));
-    let current = PathBuf::from(env!("CARGO_BIN_EXE_nullcone"));
+    let builds = Builds {
+        earlier: build(commit.as_deref().unwrap_or(FIRST_RELEASE)),
+        current: PathBuf::from(env!("CARGO_BIN_EXE_nullcone")),
+    };
 
     println!("earlier      now   ratio  job, on two threads");
     for (job, repeats) in JOBS {
-        let [before, now] = in_turns([(&earlier, job), (&current, job)], repeats);
+        let Seconds { before, now } = builds.in_turns(job, job, repeats);
         println!("{before:7.3}  {now:7.3}  {:6.2}  {job}", before / now);
     }
     println!("\n   unit      now   units  job, where the unit is the earlier `{UNIT_JOB}`");
     for (job, repeats) in NEW_JOBS {
-        let [unit, now] = in_turns([(&earlier, UNIT_JOB), (&current, job)], repeats);
+        let Seconds { before: unit, now } = builds.in_turns(UNIT_JOB, job, repeats);
         println!("{unit:7.3}  {now:7.3}  {:6.2}  {job}", now / unit);
     }
 }
 
-/// The least seconds that each of two `runs` takes. Each is a program and its job.
-fn in_turns(runs: [(&Path, &str); 2], repeats: usize) -> [f64; 2] {
-    let mut least = [f64::INFINITY; 2];
-    for _ in 0..repeats {
-        for (least, (program, job)) in least.iter_mut().zip(runs) {
-            let seconds = run(Command::new(program)
-                .args(job.split(' '))
-                .args(["--threads", "2"]));
-            *least = least.min(seconds);
+/// The paths of the two programs that are compared.
+struct Builds {
+    earlier: PathBuf,
+    current: PathBuf,
+}
+
+/// The least time that the earlier and the current build took.
+struct Seconds {
+    before: f64,
+    now: f64,
+}
+
+impl Builds {
+    /// Lets the two take turns at their jobs, so many times.
+    fn in_turns(&self, earlier_job: &str, current_job: &str, repeats: usize) -> Seconds {
+        let mut least = Seconds {
+            before: f64::INFINITY,
+            now: f64::INFINITY,
+        };
+        for _ in 0..repeats {
+            least.before = least.before.min(time(&self.earlier, earlier_job));
+            least.now = least.now.min(time(&self.current, current_job));
         }
+        least
     }
-    least
+}
+
+/// Returns the seconds that a `program` takes for a `job`, on two threads.
+fn time(program: &Path, job: &str) -> f64 {
+    run(Command::new(program)
+        .args(job.split(' '))
+        .args(["--threads", "2"]))
 }

@@ -6,7 +6,7 @@ tolerance, and for each harmonic the fewest samples that are right. Finding thos
 
 import time
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import nullcone
 from pybhpt.flux import FluxMode
@@ -19,19 +19,28 @@ ORBITS = [(7.2, 0.5, range(-15, 45)), (10.0, 0.9, range(-90, 380))]
 FEWEST_SAMPLES = 64
 MOST_SAMPLES = 16384
 
+L = 2
+M = 2
+# pybhpt is for any orbit of Kerr. These choose the equator of Schwarzschild, and the field psi_4.
+HOLE_SPIN = 0.0
+COS_INCLINATION = 1.0
+POLAR_HARMONIC = 0
+SPIN_WEIGHT = -2
+
 
 class Teukolsky:
     """The harmonics of one orbit, by pybhpt."""
 
     def __init__(self, p: float, e: float) -> None:
-        self.orbit = (0.0, p, e, 1.0)
+        self.p = p
+        self.e = e
         self.geodesics: dict[int, KerrGeodesic] = {}
 
     def flux(self, n: int, samples: int) -> float:
         """Returns the energy flux to infinity of harmonic ``n``."""
         if samples not in self.geodesics:
-            self.geodesics[samples] = KerrGeodesic(*self.orbit, samples)
-        mode = TeukolskyMode(-2, 2, 2, 0, n, self.geodesics[samples])
+            self.geodesics[samples] = KerrGeodesic(HOLE_SPIN, self.p, self.e, COS_INCLINATION, samples)
+        mode = TeukolskyMode(SPIN_WEIGHT, L, M, POLAR_HARMONIC, n, self.geodesics[samples])
         mode.solve(self.geodesics[samples], nsamples=samples)
         return float(FluxMode(self.geodesics[samples], mode).energy["I"])
 
@@ -46,6 +55,8 @@ class Teukolsky:
                     break
                 count, flux = 2 * count, finer
             samples[n], fluxes[n] = count, flux
+
+        # The weakest harmonics are left out, for as long as their sum is within the error.
         for n in sorted(fluxes, key=fluxes.__getitem__):
             allowed -= fluxes[n]
             if allowed > 0:
@@ -53,30 +64,42 @@ class Teukolsky:
         return samples
 
 
-def timed(job: Callable[[], float], repeats: int) -> tuple[float, float]:
-    """Returns the result of a ``job``, and the least seconds that it takes."""
+class Timing(NamedTuple):
+    """A flux, and the least time that it took."""
+
+    flux: float
+    seconds: float
+
+
+def timed(job: Callable[[], float], repeats: int) -> Timing:
+    """Runs a ``job`` that computes a flux, so many times."""
     seconds = []
     for _ in range(repeats):
         start = time.perf_counter()
-        result = job()
+        flux = job()
         seconds.append(time.perf_counter() - start)
-    return result, min(seconds)
+    return Timing(flux, min(seconds))
+
+
+def time_ours(p: float, e: float, method: Literal["frequency", "time"]) -> Timing:
+    def flux() -> float:
+        return float(nullcone.flux(p=p, e=e, l=L, m=M, method=method, threads=1).energy_infinity)
+
+    return timed(flux, repeats=3)
 
 
 def compare(p: float, e: float, harmonics: range) -> None:
-    def ours(method: Literal["frequency", "time"]) -> tuple[float, float]:
-        return timed(
-            lambda: float(nullcone.flux(p=p, e=e, l=2, m=2, method=method, threads=1).energy_infinity), 3
-        )
+    ours = {"frequency": time_ours(p, e, "frequency"), "time": time_ours(p, e, "time")}
 
-    results = {"frequency": ours("frequency"), "time": ours("time")}
-    theirs = Teukolsky(p, e)
-    plan = theirs.plan(harmonics, TOLERANCE * results["frequency"][0] / 2)
-    flux, seconds = timed(lambda: sum(theirs.flux(n, samples) for n, samples in plan.items()), 2)
-    print(f"p = {p}, e = {e}: pybhpt takes {seconds:.3f} s for {len(plan)} harmonics")
-    for method, (own_flux, own_seconds) in results.items():
-        ratio, difference = seconds / own_seconds, abs(own_flux / flux - 1)
-        print(f"  {method}: {own_seconds:.3f} s, {ratio:.2f} times as fast, {difference:.0e} apart")
+    teukolsky = Teukolsky(p, e)
+    plan = teukolsky.plan(harmonics, TOLERANCE * ours["frequency"].flux / 2)
+    theirs = timed(lambda: sum(teukolsky.flux(n, samples) for n, samples in plan.items()), repeats=2)
+
+    print(f"p = {p}, e = {e}: pybhpt takes {theirs.seconds:.3f} s for {len(plan)} harmonics")
+    for method, own in ours.items():
+        ratio = theirs.seconds / own.seconds
+        difference = abs(own.flux / theirs.flux - 1)
+        print(f"  {method}: {own.seconds:.3f} s, {ratio:.2f} times as fast, {difference:.0e} apart")
 
 
 if __name__ == "__main__":
