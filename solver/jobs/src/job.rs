@@ -80,13 +80,13 @@ impl Job {
             return Ok(Vec::new());
         }
         if let Some(out) = &self.files.out {
-            self.check_spares_points(out)?;
+            self.check_input_is_not_replaced(out)?;
         }
         self.files.destinations()
     }
 
     /// Refuses to write the result over the file that its points come from.
-    fn check_spares_points(&self, out: &Path) -> Result<()> {
+    fn check_input_is_not_replaced(&self, out: &Path) -> Result<()> {
         if let Some(points) = self.request.points().and_then(PointSource::path)
             && let (Ok(points), Ok(out)) = (points.canonicalize(), out.canonicalize())
             && points == out

@@ -8,6 +8,7 @@ use super::settings::{
 use crate::input::equation::PotentialName;
 use crate::input::list::List;
 use crate::input::observer::ObserverName;
+use crate::input::place::Coordinate;
 use crate::input::points::PointSource;
 use crate::input::shard::Shard;
 
@@ -307,4 +308,14 @@ pub struct Sweep {
     pub shard: Option<Shard>,
     /// Whether only to check the request and list the base points.
     pub dry_run: bool,
+}
+
+impl Sweep {
+    /// Returns the base points and their coordinate, if this is a sweep of modes.
+    pub(crate) fn bases_of_modes(&self) -> Option<(Coordinate, &List)> {
+        if self.orbit.is_general() {
+            return None;
+        }
+        self.bases.given()
+    }
 }

@@ -27,6 +27,10 @@ fn switch(name: &'static str, is_given: bool) -> Setting {
     Setting { name, is_given }
 }
 
+fn first_given(settings: impl IntoIterator<Item = Setting>) -> Option<Setting> {
+    settings.into_iter().find(|setting| setting.is_given)
+}
+
 impl Setting {
     /// Refuses this setting together with the `other`.
     fn excludes(self, other: Self) -> Result<()> {
@@ -95,14 +99,10 @@ impl Request {
                 ],
                 "`points` takes the place of an orbit",
             ),
-            Self::Sweep(request)
-                if request.bases.given().is_some() && !request.orbit.is_general() =>
-            {
-                (
-                    vec![setting("`e`", &request.orbit.e)],
-                    "a sweep of modes has no orbit",
-                )
-            }
+            Self::Sweep(request) if request.bases_of_modes().is_some() => (
+                vec![setting("`e`", &request.orbit.e)],
+                "a sweep of modes has no orbit",
+            ),
             _ => return Vec::new(),
         };
         let given = settings.iter().filter(|setting| setting.is_given);
@@ -194,22 +194,41 @@ fn check_convergence(request: &Convergence) -> Result<()> {
 }
 
 /// The settings that each name a kind of worldline.
-fn kinds_of_orbit(orbit: &Orbit) -> [Setting; 5] {
-    [
-        setting("`p`", &orbit.p),
-        setting("`energy`", &orbit.energy),
-        setting("`speed`", &orbit.speed),
-        setting("`angular_velocity`", &orbit.angular_velocity),
-        setting("`worldline`", &orbit.worldline),
-    ]
+#[derive(Clone, Copy)]
+struct OrbitKinds {
+    p: Setting,
+    energy: Setting,
+    speed: Setting,
+    angular_velocity: Setting,
+    worldline: Setting,
+}
+
+impl OrbitKinds {
+    fn of(orbit: &Orbit) -> Self {
+        Self {
+            p: setting("`p`", &orbit.p),
+            energy: setting("`energy`", &orbit.energy),
+            speed: setting("`speed`", &orbit.speed),
+            angular_velocity: setting("`angular_velocity`", &orbit.angular_velocity),
+            worldline: setting("`worldline`", &orbit.worldline),
+        }
+    }
+
+    fn all(self) -> [Setting; 5] {
+        [
+            self.p,
+            self.energy,
+            self.speed,
+            self.angular_velocity,
+            self.worldline,
+        ]
+    }
 }
 
 /// A base point is given in one way. `radii` is the setting that gives it by its radius.
 fn check_base_point(orbit: &Orbit, radii: Setting) -> Result<()> {
-    let (chi, moving) = (
-        setting("`chi`", &orbit.chi),
-        setting("`moving`", &orbit.moving),
-    );
+    let chi = setting("`chi`", &orbit.chi);
+    let moving = setting("`moving`", &orbit.moving);
     chi.excludes(radii)?;
     chi.excludes(moving)?;
     moving.needs(radii)?;
@@ -218,61 +237,64 @@ fn check_base_point(orbit: &Orbit, radii: Setting) -> Result<()> {
 
 /// The settings that belong to a kind of worldline other than a bound orbit come with that kind.
 fn check_general_orbit(orbit: &Orbit, radii: Setting) -> Result<()> {
-    let [_, energy, speed, circle, table] = kinds_of_orbit(orbit);
+    let kinds = OrbitKinds::of(orbit);
     let momentum = setting("`angular_momentum`", &orbit.angular_momentum);
-    for (one, other) in [
-        (energy, momentum),
-        (speed, setting("`impact`", &orbit.impact)),
-    ] {
-        one.needs(other)?;
-        other.needs(one)?;
-    }
-    let geodesic = switch("`energy` or `speed`", energy.is_given || speed.is_given);
-    switch("`periapsis`", orbit.periapsis).needs(geodesic)?;
-    circle.needs(radii)?;
-    circle.excludes(setting("`moving`", &orbit.moving))?;
-    table.excludes(radii)?;
-    setting("`at`", &orbit.at).needs(table)
+    kinds.energy.needs(momentum)?;
+    momentum.needs(kinds.energy)?;
+
+    let impact = setting("`impact`", &orbit.impact);
+    kinds.speed.needs(impact)?;
+    impact.needs(kinds.speed)?;
+
+    let has_constants = kinds.energy.is_given || kinds.speed.is_given;
+    switch("`periapsis`", orbit.periapsis).needs(switch("`energy` or `speed`", has_constants))?;
+
+    let moving = setting("`moving`", &orbit.moving);
+    kinds.angular_velocity.needs(radii)?;
+    kinds.angular_velocity.excludes(moving)?;
+
+    kinds.worldline.excludes(radii)?;
+    setting("`at`", &orbit.at).needs(kinds.worldline)
 }
 
 fn check_orbit(orbit: &Orbit, radii: Setting) -> Result<()> {
-    let kinds = kinds_of_orbit(orbit);
-    for (index, kind) in kinds.iter().enumerate() {
-        for &later in &kinds[index + 1..] {
+    let kinds = OrbitKinds::of(orbit);
+    let all = kinds.all();
+    for (index, kind) in all.iter().enumerate() {
+        for &later in &all[index + 1..] {
             kind.excludes(later)?;
         }
     }
     check_base_point(orbit, radii)?;
     check_general_orbit(orbit, radii)?;
-    let [p, energy, speed, ..] = kinds;
-    setting("`e`", &orbit.e).needs(p)?;
-    setting("`chi`", &orbit.chi).needs(p)?;
-    let is_geodesic = p.is_given || energy.is_given || speed.is_given;
+
+    setting("`e`", &orbit.e).needs(kinds.p)?;
+    setting("`chi`", &orbit.chi).needs(kinds.p)?;
+    let is_geodesic = kinds.p.is_given || kinds.energy.is_given || kinds.speed.is_given;
     setting("`moving`", &orbit.moving).needs(switch("`p`, `energy` or `speed`", is_geodesic))
 }
 
+/// The field points lie along an orbit, or at fixed places, or in a table.
 fn check_green(request: &Green) -> Result<()> {
     let keep_direct = switch("`keep_direct`", request.keep_direct);
     keep_direct.excludes(switch("`subtract_direct`", request.subtract_direct))?;
-    let (orbit, points) = (&request.orbit, setting("`points`", &request.points));
+
+    let orbit = &request.orbit;
     let radii = setting("`r0`", &orbit.radii);
-    let of_place = [
-        setting("`r`", &request.radii),
-        setting("`gamma`", &request.angles),
-    ];
-    let Some(off_orbit) = [points]
-        .into_iter()
-        .chain(of_place)
-        .find(|one| one.is_given)
-    else {
+    let points = setting("`points`", &request.points);
+    let r = setting("`r`", &request.radii);
+    let gamma = setting("`gamma`", &request.angles);
+    let Some(off_orbit) = first_given([points, r, gamma]) else {
         return check_orbit(orbit, radii);
     };
-    for other in [setting("`t`", &request.lags)].into_iter().chain(of_place) {
+
+    for other in [setting("`t`", &request.lags), r, gamma] {
         other.excludes(points)?;
     }
-    for kind in kinds_of_orbit(orbit) {
+    for kind in OrbitKinds::of(orbit).all() {
         kind.excludes(off_orbit)?;
     }
+    // Beside a table of points, these two only give a warning.
     if !points.is_given {
         setting("`e`", &orbit.e).excludes(off_orbit)?;
         setting("`moving`", &orbit.moving).excludes(off_orbit)?;
@@ -284,39 +306,42 @@ fn check_green(request: &Green) -> Result<()> {
 fn check_sweep(request: &Sweep) -> Result<()> {
     check_field(&request.modes.field)?;
     check_base(&request.bases)?;
+    if request.bases_of_modes().is_some() {
+        check_sweep_of_modes(request)
+    } else {
+        check_sweep_of_force(request)
+    }
+}
+
+fn check_sweep_of_modes(request: &Sweep) -> Result<()> {
     let orbit = &request.orbit;
-    let (radii, x0) = (
-        setting("`r0`", &request.bases.radius),
-        setting("`x0`", &request.bases.x),
-    );
+    let radii = setting("`r0`", &request.bases.radius);
+    let x0 = setting("`x0`", &request.bases.x);
     let bases = if x0.is_given { x0 } else { radii };
 
-    if bases.is_given && !orbit.is_general() {
-        let of_bound_orbit = [
-            setting("`p`", &orbit.p),
-            setting("`chi`", &orbit.chi),
-            setting("`moving`", &orbit.moving),
-        ];
-        for other in of_bound_orbit
-            .into_iter()
-            .chain(settings_of_force(&request.force))
-        {
-            bases.excludes(other)?;
-        }
-        return check_general_orbit(orbit, radii);
+    bases.excludes(setting("`p`", &orbit.p))?;
+    bases.excludes(setting("`chi`", &orbit.chi))?;
+    bases.excludes(setting("`moving`", &orbit.moving))?;
+    for other in settings_of_force(&request.force) {
+        bases.excludes(other)?;
     }
-    check_orbit(orbit, radii)?;
-    let Some(kind) = kinds_of_orbit(orbit).into_iter().find(|kind| kind.is_given) else {
+    check_general_orbit(orbit, radii)
+}
+
+fn check_sweep_of_force(request: &Sweep) -> Result<()> {
+    check_orbit(&request.orbit, setting("`r0`", &request.bases.radius))?;
+    let Some(kind) = first_given(OrbitKinds::of(&request.orbit).all()) else {
         refuse!("the base points are missing: add `r0` for modes, or `p` for the self-force");
     };
-    for other in settings_of_modes(&request.modes).into_iter().chain([x0]) {
-        if other.is_given {
-            refuse!(
-                "with {} this sweeps the self-force, which does not take {}; use `r0` for modes",
-                kind.name,
-                other.name
-            );
-        }
+
+    let mut of_modes = settings_of_modes(&request.modes);
+    of_modes.push(setting("`x0`", &request.bases.x));
+    if let Some(other) = first_given(of_modes) {
+        refuse!(
+            "with {} this sweeps the self-force, which does not take {}; use `r0` for modes",
+            kind.name,
+            other.name
+        );
     }
     Ok(())
 }

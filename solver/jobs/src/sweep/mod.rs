@@ -25,7 +25,7 @@ use crate::table::{Outcome, Table};
 struct Task {
     /// Its index among all the base points of the sweep.
     index: usize,
-    /// Its r0, x0 or chi.
+    /// Its r0, x0, chi or t0.
     coordinate: f64,
     file_name: String,
     path: PathBuf,

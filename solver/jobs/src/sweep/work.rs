@@ -26,11 +26,9 @@ pub enum Work {
 impl Work {
     /// Sets up the work, and refuses it if a base point would plainly be refused.
     pub fn new(session: &Session, request: &Sweep) -> Result<Self> {
-        match request.bases.given() {
-            Some((coordinate, list)) if !request.orbit.is_general() => {
-                Self::modes(session, request, coordinate, list)
-            }
-            _ => Self::self_force(session, request),
+        match request.bases_of_modes() {
+            Some((coordinate, list)) => Self::modes(session, request, coordinate, list),
+            None => Self::self_force(session, request),
         }
     }
 
