@@ -24,38 +24,30 @@ pub fn records(text: &str) -> Vec<Record<'_>> {
     let mut line = 1;
     while !rest.is_empty() {
         let first_line = &rest[..rest.find('\n').unwrap_or(rest.len())];
-        let (record, whole) = match comment(first_line) {
-            Some(text) => (
-                Record {
-                    line,
-                    is_comment: true,
-                    text,
-                },
-                first_line,
-            ),
-            None => {
-                let text = &rest[..record_length(rest)];
-                (
-                    Record {
-                        line,
-                        is_comment: false,
-                        text,
-                    },
-                    text,
-                )
-            }
+        let comment = comment(first_line);
+        let whole = match comment {
+            Some(_) => first_line,
+            None => &rest[..record_length(rest)],
         };
-        let is_blank = record
-            .text
-            .chars()
-            .all(|c| c.is_whitespace() || ",;|\"".contains(c));
-        if !is_blank {
+
+        let record = Record {
+            line,
+            is_comment: comment.is_some(),
+            text: comment.unwrap_or(whole),
+        };
+        if !is_blank(record.text) {
             records.push(record);
         }
         line += 1 + whole.matches('\n').count();
         rest = rest.get(whole.len() + 1..).unwrap_or_default();
     }
     records
+}
+
+/// Whether a `text` holds nothing but separators and quotes.
+fn is_blank(text: &str) -> bool {
+    text.chars()
+        .all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c))
 }
 
 /// Returns the text of a comment. A spreadsheet's error, such as `#N/A`, is a bad cell instead.
