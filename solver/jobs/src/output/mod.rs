@@ -12,5 +12,4 @@ pub mod text;
 
 pub use self::aligned::rounded_cells;
 pub use self::destination::Destination;
-use self::numbers::write_numbers;
 pub(crate) use self::plot::MOST_CURVES;

@@ -6,7 +6,7 @@ use std::io::{self, Seek, Write};
 
 use zip::write::{SimpleFileOptions, ZipWriter};
 
-use super::write_numbers;
+use super::numbers::write_numbers;
 use crate::table::{Column, Kind, Table};
 
 /// The bytes that start a `.npy` file of version 1.0.
@@ -34,7 +34,6 @@ fn write_column(
     let is_real = column.kind == Kind::Real;
     let data_type = if is_real { "<f8" } else { "<i8" };
     start_array(archive, &column.name, data_type, shape)?;
-
     write_numbers(column, archive)
 }
 

@@ -2,6 +2,8 @@
 //!
 //! Every number is little-endian, and addresses and lengths take eight bytes.
 
+use super::checksum::with_checksum;
+
 /// The address of what is not there.
 const NOWHERE: u64 = u64::MAX;
 /// A value of variable length is stored in the heap, and stands in its place as so many bytes.
@@ -10,12 +12,14 @@ const HEAP_REFERENCE_BYTES: u32 = 16;
 const SMALLEST_HEAP: usize = 4096;
 /// The heap, and each object in it, start with so many bytes.
 const HEAP_HEADER_BYTES: usize = 16;
+/// A byte of flags of which none is set.
+const NO_FLAGS: u8 = 0;
 
 /// The types that are used.
 #[derive(Clone, Copy)]
 pub enum Type {
     Double,
-    /// A signed one, of so many bytes.
+    /// A signed integer of so many bytes.
     Integer(u32),
     /// ASCII in so many bytes, of which the last is zero.
     FixedText(u32),
@@ -27,15 +31,25 @@ pub enum Type {
     AxisOfDataset,
 }
 
-/// The start of a type: its version and class in one byte, its flags, and its size.
-fn type_start(version_and_class: u8, flags: [u8; 3], size: u32) -> Vec<u8> {
-    [&[version_and_class][..], &flags, &size.to_le_bytes()].concat()
+/// The classes of type. In each byte the high half is a version, and the low half is the class.
+enum Class {
+    FixedPoint = 0x10,
+    FloatingPoint = 0x11,
+    String = 0x13,
+    Reference = 0x17,
+    VariableLength = 0x19,
+    Compound = 0x36,
+}
+
+/// Returns the start of a type, which has this `size` in bytes. Its `class` defines its `flags`.
+fn type_start(class: Class, flags: [u8; 3], size: u32) -> Vec<u8> {
+    [&[class as u8][..], &flags, &size.to_le_bytes()].concat()
 }
 
 fn integer_type(flags: u8, size: u32) -> Vec<u8> {
     let bits = (8 * size) as u16;
     [
-        &type_start(0x10, [flags, 0, 0], size)[..],
+        &type_start(Class::FixedPoint, [flags, 0, 0], size)[..],
         &[0, 0],
         &bits.to_le_bytes(),
     ]
@@ -45,29 +59,36 @@ fn integer_type(flags: u8, size: u32) -> Vec<u8> {
 impl Type {
     fn bytes(self) -> Vec<u8> {
         const SIGNED: u8 = 0x08;
-        let address = || type_start(0x17, [0; 3], 8);
+        const WITH_IMPLIED_LEADING_ONE: u8 = 0x20;
+        const OF_UTF_8_TEXT: [u8; 3] = [1, 1, 0];
+        const TWO_MEMBERS: [u8; 3] = [2, 0, 0];
+        let address = || type_start(Class::Reference, [0; 3], 8);
         match self {
             // The sign is bit 63. The exponent has 11 bits from bit 52, and a bias of 1023.
             Self::Double => {
                 let layout = [0, 0, 64, 0, 52, 11, 0, 52];
                 [
-                    &type_start(0x11, [0x20, 63, 0], 8)[..],
+                    &type_start(Class::FloatingPoint, [WITH_IMPLIED_LEADING_ONE, 63, 0], 8)[..],
                     &layout,
                     &1023_u32.to_le_bytes(),
                 ]
                 .concat()
             }
             Self::Integer(size) => integer_type(SIGNED, size),
-            Self::FixedText(size) => type_start(0x13, [0; 3], size),
+            Self::FixedText(size) => type_start(Class::String, [0; 3], size),
             Self::Text => [
-                type_start(0x19, [1, 1, 0], HEAP_REFERENCE_BYTES),
+                type_start(Class::VariableLength, OF_UTF_8_TEXT, HEAP_REFERENCE_BYTES),
                 integer_type(0, 1),
             ]
             .concat(),
-            Self::Addresses => [type_start(0x19, [0; 3], HEAP_REFERENCE_BYTES), address()].concat(),
+            Self::Addresses => [
+                type_start(Class::VariableLength, [0; 3], HEAP_REFERENCE_BYTES),
+                address(),
+            ]
+            .concat(),
             // Each member has its name, its offset and its type.
             Self::AxisOfDataset => [
-                &type_start(0x36, [2, 0, 0], 16)[..],
+                &type_start(Class::Compound, TWO_MEMBERS, 16)[..],
                 b"dataset\0\x00",
                 &address(),
                 b"dimension\0\x08",
@@ -78,9 +99,11 @@ impl Type {
     }
 }
 
-/// The extent of an array with this `shape`. With no lengths it is one number.
+/// Returns the extent of an array with this `shape`. With no lengths it is one number.
 fn dataspace(shape: &[usize]) -> Vec<u8> {
-    let mut bytes = vec![2, shape.len() as u8, 0, u8::from(!shape.is_empty())];
+    const VERSION: u8 = 2;
+    let is_array = !shape.is_empty();
+    let mut bytes = vec![VERSION, shape.len() as u8, NO_FLAGS, u8::from(is_array)];
     for &length in shape {
         bytes.extend((length as u64).to_le_bytes());
     }
@@ -117,7 +140,8 @@ impl Header {
         header
     }
 
-    /// That of numbers of eight bytes each, which lie together at an `address` if they have one.
+    /// Starts the header of numbers of eight bytes each. Any that are stored lie together at an
+    /// `address`.
     pub fn of_dataset(kind: Type, shape: &[usize], address: Option<u64>) -> Self {
         const CONTIGUOUS: [u8; 2] = [3, 1];
         const NO_FILL_VALUE: [u8; 2] = [3, 0x0a];
@@ -140,7 +164,7 @@ impl Header {
     fn add(&mut self, kind: Message, body: &[u8]) {
         self.0.push(kind as u8);
         self.0.extend((body.len() as u16).to_le_bytes());
-        self.0.push(0);
+        self.0.push(NO_FLAGS);
         self.0.extend(body);
     }
 
@@ -158,16 +182,18 @@ impl Header {
     }
 
     pub fn add_attribute(&mut self, name: &str, kind: Type, shape: &[usize], value: &[u8]) {
+        const VERSION: u8 = 3;
+        const NAME_IN_ASCII: u8 = 0;
         let parts = [
             [name.as_bytes(), &[0]].concat(),
             kind.bytes(),
             dataspace(shape),
         ];
-        let mut body = vec![3, 0];
+        let mut body = vec![VERSION, NO_FLAGS];
         for part in &parts {
             body.extend((part.len() as u16).to_le_bytes());
         }
-        body.push(0);
+        body.push(NAME_IN_ASCII);
         body.extend(parts.concat());
         body.extend(value);
         self.add(Message::Attribute, &body);
@@ -248,42 +274,13 @@ impl Heap {
     }
 }
 
-/// The first bytes of a file of this `length`. The header of its root group comes right after them.
+/// Returns the first bytes of a file of this `length`. The header of its root group follows them.
 pub fn superblock(length: u64) -> Vec<u8> {
     const ROOT: u64 = 48;
+    // The signature is followed by the version, the sizes of an address and a length, and no flags.
     let mut bytes = b"\x89HDF\r\n\x1a\n\x02\x08\x08\x00".to_vec();
     for address in [0, NOWHERE, length, ROOT] {
         bytes.extend(address.to_le_bytes());
     }
     with_checksum(bytes)
-}
-
-/// Appends the hash "lookup3" of R. Jenkins to some `bytes`, of which there is at least one.
-fn with_checksum(mut bytes: Vec<u8>) -> Vec<u8> {
-    const BLOCK: usize = 12;
-    let mut state = [0xdead_beef_u32.wrapping_add(bytes.len() as u32); 3];
-    let blocks = bytes.len().div_ceil(BLOCK);
-    for (number, block) in bytes.chunks(BLOCK).enumerate() {
-        for (place, &byte) in block.iter().enumerate() {
-            state[place / 4] = state[place / 4].wrapping_add(u32::from(byte) << (8 * (place % 4)));
-        }
-        if number + 1 < blocks {
-            mix(&mut state);
-        }
-    }
-    for (round, turn) in [14, 11, 25, 16, 4, 14, 24].into_iter().enumerate() {
-        let (own, before) = ((round + 2) % 3, state[(round + 1) % 3]);
-        state[own] = (state[own] ^ before).wrapping_sub(before.rotate_left(turn));
-    }
-    bytes.extend(state[2].to_le_bytes());
-    bytes
-}
-
-/// The step of that hash between two blocks.
-fn mix(state: &mut [u32; 3]) {
-    for (round, turn) in [4, 6, 8, 16, 19, 4].into_iter().enumerate() {
-        let [own, next, before] = [0, 1, 2].map(|offset| (round + offset) % 3);
-        state[own] = state[own].wrapping_sub(state[before]) ^ state[before].rotate_left(turn);
-        state[before] = state[before].wrapping_add(state[next]);
-    }
 }

@@ -6,10 +6,12 @@
 //!
 //! | Module | Its part |
 //! |---|---|
+//! | `checksum` | The hash that ends each header |
 //! | `encoding` | The bytes of types, messages, headers and the heap |
 //! | `write` | The objects that a table becomes, and their places in the file |
 //! | `read` | The way back |
 
+mod checksum;
 mod encoding;
 mod read;
 mod write;

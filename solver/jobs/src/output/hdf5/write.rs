@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::AXIS_LABELS;
 use super::encoding::{Header, Heap, Type, superblock};
-use crate::output::write_numbers;
+use crate::output::numbers::write_numbers;
 use crate::table::{Column, FORMAT_VERSION, Kind, PROGRAM_VERSION, Table};
 
 /// With this name, netCDF and xarray take a scale for a bare dimension. Its length follows.
@@ -22,22 +22,31 @@ pub fn write(table: &Table, out: &mut impl Write) -> io::Result<()> {
         headers: vec![0; objects.datasets.len()],
         ..Addresses::default()
     };
-    let (_, addresses) = objects.all_but_numbers(&unknown);
-    out.write_all(&objects.all_but_numbers(&addresses).0)?;
+    let addresses = objects.preamble(&unknown).found;
+    out.write_all(&objects.preamble(&addresses).bytes)?;
     for column in &table.columns {
         write_numbers(column, out)?;
     }
     Ok(())
 }
 
+/// Everything in a file that comes before its numbers.
+struct Preamble {
+    bytes: Vec<u8>,
+    /// Where its parts have turned out to lie.
+    found: Addresses,
+}
+
+/// Where each part of a file starts.
 #[derive(Default)]
 struct Addresses {
-    /// Of each dataset.
+    /// There is one header for each dataset.
     headers: Vec<u64>,
     heap: u64,
     numbers: u64,
 }
 
+/// One array of a file. It is a column, the scale of an axis, or both.
 struct Dataset<'a> {
     name: String,
     /// A scale that only gives the length of its axis has none.
@@ -46,6 +55,7 @@ struct Dataset<'a> {
     scale_of: Option<usize>,
 }
 
+/// The datasets that a table becomes.
 struct Objects<'a> {
     table: &'a Table,
     /// The columns come first.
@@ -56,6 +66,7 @@ struct Objects<'a> {
 
 impl<'a> Objects<'a> {
     /// An axis has the column of its own name for a scale, if that runs over it alone.
+    /// Any other axis gets a scale with no numbers.
     fn new(table: &'a Table) -> Self {
         let mut datasets = Vec::from_iter(table.columns.iter().map(|column| Dataset {
             name: column.name.clone(),
@@ -64,19 +75,22 @@ impl<'a> Objects<'a> {
         }));
         let mut scales = Vec::new();
         for (index, axis) in table.axes.iter().enumerate() {
-            let named = table
+            let namesake = table
                 .columns
                 .iter()
                 .position(|column| column.name == axis.name);
-            let own = named.filter(|&named| table.columns[named].axes == [index]);
-            let scale = own.unwrap_or(datasets.len());
-            if own.is_none() {
-                datasets.push(Dataset {
-                    name: axis.name.clone() + if named.is_some() { "_index" } else { "" },
-                    column: None,
-                    scale_of: None,
-                });
-            }
+            let scale = match namesake {
+                Some(position) if table.columns[position].axes == [index] => position,
+                _ => {
+                    let suffix = if namesake.is_some() { "_index" } else { "" };
+                    datasets.push(Dataset {
+                        name: axis.name.clone() + suffix,
+                        column: None,
+                        scale_of: None,
+                    });
+                    datasets.len() - 1
+                }
+            };
             datasets[scale].scale_of = Some(index);
             scales.push(scale);
         }
@@ -87,15 +101,16 @@ impl<'a> Objects<'a> {
         }
     }
 
-    /// Returns the start of the file if its parts were at these `addresses`, and where they are.
-    fn all_but_numbers(&self, addresses: &Addresses) -> (Vec<u8>, Addresses) {
+    /// Returns the preamble of a file whose parts name each other by these `addresses`.
+    fn preamble(&self, addresses: &Addresses) -> Preamble {
         let mut heap = Heap::at(addresses.heap);
         let size_of = |column: &Column| 8 * column.values.len() as u64;
         let length = addresses.numbers + self.table.columns.iter().map(size_of).sum::<u64>();
         let mut bytes = superblock(length);
         bytes.extend(self.root(addresses, &mut heap).finish());
 
-        let (mut found, mut numbers) = (Addresses::default(), addresses.numbers);
+        let mut found = Addresses::default();
+        let mut numbers = addresses.numbers;
         for dataset in &self.datasets {
             found.headers.push(bytes.len() as u64);
             bytes.extend(self.header(dataset, numbers, addresses, &mut heap).finish());
@@ -104,14 +119,17 @@ impl<'a> Objects<'a> {
         found.heap = bytes.len() as u64;
         bytes.extend(heap.finish());
         found.numbers = bytes.len() as u64;
-        (bytes, found)
+        Preamble { bytes, found }
     }
 
+    /// Returns the header of the root group, which lists the datasets and holds the table's record.
     fn root(&self, addresses: &Addresses, heap: &mut Heap) -> Header {
-        let (table, mut header) = (self.table, Header::of_group());
+        let table = self.table;
+        let mut header = Header::of_group();
         for (dataset, &address) in self.datasets.iter().zip(&addresses.headers) {
             header.add_link(&dataset.name, address);
         }
+
         header.add_attribute(
             "format_version",
             Type::Integer(8),
