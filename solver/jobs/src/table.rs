@@ -18,6 +18,15 @@ pub const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
 /// so that it is never understated.
 const ERROR_MARGIN: f64 = 1.05;
 
+/// A guessed picture has at most so many panels.
+const MOST_PANELS: usize = 4;
+/// The coordinates that a guessed picture may be drawn against, with the best first.
+const PLOTTED_AGAINST: [&str; 11] = [
+    "t", "u", "depth", "omega", "chi", "p", "r0", "r", "x", "l", "m",
+];
+/// These columns are no results either.
+const OTHER_COORDINATES: [&str; 3] = ["gamma", "e", "x0"];
+
 /// What the numbers of a column stand for.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
@@ -51,6 +60,13 @@ pub struct Column {
     pub values: Vec<f64>,
 }
 
+impl Column {
+    /// Whether any of its values differs from the first.
+    pub(crate) fn varies(&self) -> bool {
+        self.values.iter().any(|&value| value != self.values[0])
+    }
+}
+
 /// A result, with the record of how it was made.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -68,8 +84,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// Whether its lengths and times are in the user's own units, and not in those of the mass.
     pub has_own_units: bool,
-    /// The error of g, if no column gives one. For a derivative it is relative, where that is above
-    /// 1.
+    /// The error of g, if no column gives one. The error of a derivative is this times its largest
+    /// size, if that size is above 1.
     pub tolerance: Option<f64>,
     /// What a plot of it shows.
     pub picture: Option<Picture>,
@@ -252,34 +268,28 @@ impl Table {
         index
     }
 
-    /// Gives it a picture if it has none, as one that was read from a file has not.
+    /// Gives it a picture if it has none. A table that was read from a file has none.
     ///
-    /// That shows each result that is no error, against the coordinate that varies fastest.
+    /// That picture shows the first few results, against the first of the usual coordinates that
+    /// varies, or else against the first column.
     pub fn guess_picture(&mut self) {
-        const MOST_PANELS: usize = 4;
-        const COORDINATES: [&str; 11] = [
-            "t", "u", "depth", "omega", "chi", "p", "r0", "r", "x", "l", "m",
-        ];
-        let varies = |name: &&str| {
-            let values = self.column(name).map_or(&[][..], |column| &column.values);
-            values.iter().any(|&value| value != values[0])
-        };
-        let (Some(first), None) = (self.columns.first(), &self.picture) else {
+        if self.picture.is_some() || self.columns.is_empty() {
             return;
-        };
-        let against = COORDINATES.into_iter().find(varies).unwrap_or(&first.name);
-        let is_result = |column: &&Column| {
-            let name = column.name.as_str();
-            let is_place =
-                COORDINATES.contains(&name) || ["gamma", "e", "x0", against].contains(&name);
-            column.kind == Kind::Real
-                && column.axes.len() == self.axes.len()
-                && !is_place
-                && !name.ends_with("error")
-        };
-        let results = self.columns.iter().filter(is_result).take(MOST_PANELS);
-        let panels =
-            Vec::from_iter(results.map(|column| Panel::linear(&column.name, &[&column.name])));
+        }
+        let varies = |name: &&str| self.column(name).is_some_and(Column::varies);
+        let coordinate = PLOTTED_AGAINST.into_iter().find(varies);
+        let against = coordinate.unwrap_or(&self.columns[0].name);
+
+        let mut panels = Vec::new();
+        for column in &self.columns {
+            if column.name != against && self.is_result(column) && panels.len() < MOST_PANELS {
+                panels.push(Panel::linear(&column.name, &[&column.name]));
+            }
+        }
+        if panels.is_empty() {
+            return;
+        }
+
         // Only an axis of its own keeps the rows of different curves apart.
         let has_axis = self.axes.iter().any(|axis| axis.name == against);
         let style = if has_axis {
@@ -287,7 +297,17 @@ impl Table {
         } else {
             Style::Scatter
         };
-        self.picture = (!panels.is_empty()).then(|| Picture::new(against, style, panels));
+        self.picture = Some(Picture::new(against, style, panels));
+    }
+
+    /// Whether a `column` has its own real number in every row, and is no coordinate or error.
+    fn is_result(&self, column: &Column) -> bool {
+        let name = column.name.as_str();
+        let is_coordinate = PLOTTED_AGAINST.contains(&name) || OTHER_COORDINATES.contains(&name);
+        column.kind == Kind::Real
+            && column.axes.len() == self.axes.len()
+            && !is_coordinate
+            && !name.ends_with("error")
     }
 
     /// Returns everything but the numbers, as JSON.

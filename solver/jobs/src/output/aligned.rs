@@ -1,7 +1,7 @@
 //! Tables for a person to read in a terminal.
 //!
 //! Each value is rounded to its error. A table that is too wide is cut into blocks, one below the
-//! other, each of which repeats the columns that say which row is which.
+//! other, each of which repeats the *keys*: the columns that say which row is which.
 
 use std::io::{self, Write};
 
@@ -12,13 +12,13 @@ use crate::table::{Column, Kind, Table};
 const WIDTH: usize = 80;
 /// The spaces between two columns.
 const GAP: usize = 2;
-/// The columns that every block repeats may take up this much of it.
+/// The keys that every block repeats may take up this much of it.
 const MOST_REPEATED_WIDTH: usize = 44;
 /// A number of a size outside this range gets an exponent, so that zeros need no counting.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e6;
-/// A value is shown down to the second digit of its error. A double has no more digits than the
-/// next.
+/// A value is shown down to the second digit of its error.
 const DIGITS_OF_ERROR: f64 = 2.0;
+/// A double has no more significant digits than this.
 const MOST_DIGITS: f64 = 17.0;
 /// These columns say where a value is, and are no result.
 const COORDINATES: [&str; 10] = [
@@ -34,30 +34,35 @@ struct Shown<'a> {
 
 impl<'a> Shown<'a> {
     fn new(table: &'a Table, column: &'a Column) -> Self {
-        let mut shown = Self {
-            column,
-            errors: Errors::of(table, column),
-            width: column.name.len(),
-        };
+        let errors = Errors::of(table, column);
+        let mut width = column.name.len();
         for index in 0..column.values.len() {
-            shown.width = shown.width.max(shown.cell(index).chars().count());
+            width = width.max(cell(column, errors, index).chars().count());
         }
-        shown
+        Self {
+            column,
+            errors,
+            width,
+        }
     }
 
-    /// Returns the text of the value with this `index`.
-    fn cell(&self, index: usize) -> String {
-        let value = self.column.values[index];
-        match (&self.column.kind, self.errors.at(index)) {
-            (Kind::Words(words), _) => words[value as usize].clone(),
-            (Kind::Whole, _) => (value as i64).to_string(),
-            (Kind::Real, Some(error)) if value.is_normal() && error.is_normal() => {
-                rounded(value, error)
-            }
-            (Kind::Real, _) if value == 0.0 => "0".to_owned(),
-            (Kind::Real, _) if PLAIN_SIZES.contains(&value.abs()) => value.to_string(),
-            (Kind::Real, _) => format!("{value:e}"),
+    fn name(&self) -> &str {
+        &self.column.name
+    }
+}
+
+/// Returns the text of the value with this `index`, in a `column` that has these `errors`.
+fn cell(column: &Column, errors: Errors, index: usize) -> String {
+    let value = column.values[index];
+    match (&column.kind, errors.at(index)) {
+        (Kind::Words(words), _) => words[value as usize].clone(),
+        (Kind::Whole, _) => (value as i64).to_string(),
+        (Kind::Real, Some(error)) if value.is_normal() && error.is_normal() => {
+            rounded(value, error)
         }
+        (Kind::Real, _) if value == 0.0 => "0".to_owned(),
+        (Kind::Real, _) if PLAIN_SIZES.contains(&value.abs()) => value.to_string(),
+        (Kind::Real, _) => format!("{value:e}"),
     }
 }
 
@@ -77,13 +82,9 @@ fn rounded(value: f64, error: f64) -> String {
 /// it.
 pub fn rounded_cells(table: &Table, rows: &[usize]) -> Vec<Vec<String>> {
     let cells = |column: &Column| {
-        let shown = Shown {
-            column,
-            errors: Errors::of(table, column),
-            width: 0,
-        };
+        let errors = Errors::of(table, column);
         rows.iter()
-            .map(|&row| shown.cell(table.value_index(column, row)))
+            .map(|&row| cell(column, errors, table.value_index(column, row)))
             .collect()
     };
     table.columns.iter().map(cells).collect()
@@ -95,11 +96,11 @@ pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
         if number > 0 {
             writeln!(out)?;
         }
-        write_line(block, |one| one.column.name.clone(), out)?;
+        write_line(block, |one| one.name().to_owned(), out)?;
         for row in 0..table.rows() {
             write_line(
                 block,
-                |one| one.cell(table.value_index(one.column, row)),
+                |one| cell(one.column, one.errors, table.value_index(one.column, row)),
                 out,
             )?;
         }
@@ -131,35 +132,29 @@ fn blocks<'s>(table: &Table, shown: &'s [Shown]) -> Vec<Vec<&'s Shown<'s>>> {
         return vec![all];
     }
     let (keys, results) = all.split_at(count_of_keys(table));
-    let varies = |one: &&Shown| {
-        one.column
-            .values
-            .iter()
-            .any(|&value| value != one.column.values[0])
-    };
-    let mut repeated = Vec::from_iter(keys.iter().copied().filter(varies));
+
+    let mut repeated = keys.to_vec();
+    repeated.retain(|key| key.column.varies());
     while width_of(&repeated) > MOST_REPEATED_WIDTH {
         repeated.pop();
     }
 
-    let mut blocks = vec![Vec::new()];
-    let groups = keys
-        .iter()
-        .map(|&key| vec![key])
-        .chain(with_their_errors(results));
+    // The columns of one group stay in one block.
+    let mut groups = Vec::from_iter(keys.iter().map(|&key| vec![key]));
+    groups.extend(with_their_errors(results));
+
+    let mut blocks = Vec::new();
+    let mut block = Vec::new();
     for group in groups {
-        let last = blocks.len() - 1;
-        if !blocks[last].is_empty() && width_of(&[&blocks[last][..], &group].concat()) > WIDTH {
-            let is_new = |one: &&Shown| {
-                group
-                    .iter()
-                    .all(|other| other.column.name != one.column.name)
-            };
-            blocks.push(repeated.iter().copied().filter(is_new).collect());
+        let fits = width_of(&[&block[..], &group].concat()) <= WIDTH;
+        if !fits && !block.is_empty() {
+            blocks.push(block);
+            block = repeated.clone();
+            block.retain(|key| group.iter().all(|one| one.name() != key.name()));
         }
-        let last = blocks.len() - 1;
-        blocks[last].extend(group);
+        block.extend(group);
     }
+    blocks.push(block);
     blocks
 }
 
@@ -171,26 +166,19 @@ fn count_of_keys(table: &Table) -> usize {
         is_coordinate || column.kind != Kind::Real || column.axes.len() < table.axes.len()
     };
     // The parameters of a formula have any names, and come before l.
-    let parameters = table
-        .columns
-        .iter()
-        .position(|column| column.name == "l")
-        .unwrap_or(0);
-    parameters
-        + table.columns[parameters..]
-            .iter()
-            .take_while(is_key)
-            .count()
+    let columns = &table.columns;
+    let position_of_l = columns.iter().position(|column| column.name == "l");
+    let parameters = position_of_l.unwrap_or(0);
+    parameters + columns[parameters..].iter().take_while(is_key).count()
 }
 
 /// Returns each of some `columns` in a group, with the column of its own errors if there is one.
 fn with_their_errors<'s>(columns: &[&'s Shown<'s>]) -> Vec<Vec<&'s Shown<'s>>> {
     let mut groups: Vec<Vec<&Shown>> = Vec::new();
     for &one in columns {
-        let of_value = one.column.name.strip_suffix("_error");
-        let is_its_value =
-            |group: &&mut Vec<&Shown>| Some(group[0].column.name.as_str()) == of_value;
-        match groups.iter_mut().find(is_its_value) {
+        let name_of_value = one.name().strip_suffix("_error");
+        let has_its_value = |group: &&mut Vec<&Shown>| Some(group[0].name()) == name_of_value;
+        match groups.iter_mut().find(has_its_value) {
             Some(group) => group.push(one),
             None => groups.push(vec![one]),
         }
