@@ -21,6 +21,11 @@ def run(function: str, arguments: Mapping[str, object], common: Resources) -> Re
     return Request.of(function, {**own, **common}).run()
 
 
+def are_scalars(**arguments: ArrayLike | None) -> bool:
+    """Whether each argument is one number or is left out."""
+    return scalar_axes(**arguments) == list(arguments)
+
+
 def scalar_axes(**arguments: ArrayLike | None) -> list[str]:
     """Returns the names whose argument is one number or is left out. A result has no axis for those."""
     names = []

@@ -1,4 +1,4 @@
-"""The four-dimensional Green function, self-forces and the redshift."""
+"""The four-dimensional Green function, self-forces, the redshift, and the results of the paper."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
 
-from ._calls import run, scalar_axes
+from ._calls import are_scalars, run, scalar_axes
 from ._keywords import Common, Number, Path, Resources
 from ._result import Result
 
@@ -120,7 +120,7 @@ def self_force(
     result = run("self_force", locals(), common)
     # A radius that is written as a string has no axis either, if it is one number.
     radius = None if isinstance(r0, str) and result["r0"].shape[-1] == 1 else r0
-    has_one_base_point = scalar_axes(chi=chi, r0=radius, at=at) == ["chi", "r0", "at"]
+    has_one_base_point = are_scalars(chi=chi, r0=radius, at=at)
     return result._drop(["chi", "t"] if has_one_base_point else [])
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 from numpy.typing import ArrayLike
 
-from ._calls import run, scalar_axes
+from ._calls import are_scalars, run, scalar_axes
 from ._keywords import Common, Number, Path
 from ._result import Result
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def _place_axes(r: ArrayLike | None, x: ArrayLike | None) -> list[str]:
     """Returns both names of the axis of places, if there is just one place."""
-    return ["r", "x"] if scalar_axes(r=r, x=x) == ["r", "x"] else []
+    return ["r", "x"] if are_scalars(r=r, x=x) else []
 
 
 def modes(

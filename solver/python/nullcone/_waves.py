@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._calls import run, scalar_axes
+from ._calls import are_scalars, run, scalar_axes
 from ._keywords import Common, Number
 from ._result import Result
 
@@ -28,8 +28,7 @@ class Observer(_native.Observer):
 
 def _mode_axis(l: ArrayLike | None, m: ArrayLike | None, **others: ArrayLike | None) -> list[str]:
     """Returns the name of the axis of modes, if every argument is one number."""
-    arguments = {"l": l, "m": m, **others}
-    return ["mode"] if m is not None and scalar_axes(**arguments) == list(arguments) else []
+    return ["mode"] if m is not None and are_scalars(l=l, m=m, **others) else []
 
 
 def waveform(
