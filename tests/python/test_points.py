@@ -62,6 +62,19 @@ def test_columns_with_other_names_are_never_taken_in_silence():
             mode_at(points)
 
 
+def test_a_named_tuple_is_never_read_against_its_names():
+    def rows_of(fields, *values):
+        return [collections.namedtuple("Row", fields)(*values)]
+
+    seen = nullcone.modes(l=2, observer="infinity", points=rows_of("r depth", 10, 30))
+    assert seen.g == pytest.approx([nullcone.modes(l=2, observer="infinity", r=10, depth=30).g], abs=1e-9)
+    assert mode_at(rows_of("time radius", 10, 7)) == pytest.approx([-0.170], abs=5e-4)
+    with pytest.raises(ValueError, match="columns named t, r"):
+        mode_at(rows_of("r lag", 7, 10))
+    with pytest.raises(ValueError, match="columns named depth, r"):
+        nullcone.modes(l=2, observer="infinity", points=pd.DataFrame({"radius": [10], "depth": [30]}))
+
+
 @pytest.mark.parametrize(
     "words", ["modes --l 2", "tail --l 2", "direct --l 2", "convergence --l 2 --steps 0.4,0.2,0.1", "green"]
 )

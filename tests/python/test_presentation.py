@@ -182,6 +182,12 @@ def test_reproduce_is_a_function_too():
         nullcone.reproduce(out="paper", max_cells=10)
 
 
+def test_a_result_with_a_list_of_words_can_be_printed():
+    record = {"command": "reproduce", "parameters": {}, "plan": [], "program_version": ""}
+    result = nullcone.Result({"orbit": ["circular"] * 5}, {**record, "dimensions": {"orbit": ["row"]}})
+    assert repr(result) == "nullcone reproduce\n  orbit(row) shape (5,)"
+
+
 def test_a_plot_takes_its_scales_and_marks_what_is_not_sure():
     late = "modes --spin 2 --l 2 --r0 6 --t 0:500"
     run(f"{late} --plot log.svg")
