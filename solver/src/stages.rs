@@ -3,7 +3,7 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::wave::evolution::layout::Layout;
-use crate::wave::evolution::{Evolution, Observer};
+use crate::wave::evolution::{Evolution, LevelReader};
 use crate::wave::initial_data::collocation::collocate;
 use crate::wave::initial_data::rays::Rays;
 use crate::wave::plan::boundary::Boundary;
@@ -176,7 +176,7 @@ impl pulp::WithSimd for StillField<'_> {
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(mut self, simd: S) {
         for level in 0..=self.last_level {
-            self.sampler.observe(simd, level, &self.values);
+            self.sampler.read(simd, level, &self.values);
         }
     }
 }

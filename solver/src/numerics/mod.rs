@@ -7,6 +7,7 @@ pub mod double_double;
 pub mod estimate;
 pub mod extrema;
 pub mod grading;
+pub mod jet;
 pub mod lagrange;
 pub mod legendre;
 pub mod newton;

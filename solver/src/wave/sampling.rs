@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use pulp::Simd;
 
-use super::evolution::Observer;
+use super::evolution::LevelReader;
 use super::evolution::layout::Layout;
 use super::plan::grid::{Grid, InterpolationWidths};
 use super::problem::Problem;
@@ -116,7 +116,7 @@ impl<'a> Sampler<'a> {
     }
 }
 
-impl Observer for Sampler<'_> {
+impl LevelReader for Sampler<'_> {
     fn cells_needed(&self, end: usize) -> Range<usize> {
         let Interpolation {
             problem,
@@ -146,7 +146,7 @@ impl Observer for Sampler<'_> {
     }
 
     #[inline(always)]
-    fn observe<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]) {
+    fn read<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]) {
         let interpolation = self.interpolation;
         while let Some(column) = self.waiting.pop_if(|column| column.first_level <= level) {
             self.active.push(interpolation.activate(simd, column.slots));

@@ -61,7 +61,7 @@ impl FluxSolver {
     pub fn averaged_total(&self, orbit: &Orbit) -> Result<TotalFlux> {
         let orbit = bound(orbit)?;
         let subject = format!("p = {}, e = {}", orbit.p, orbit.e);
-        let total = self.total_of_bound(subject, orbit.radii().left)?;
+        let total = self.total_of_bound(subject, orbit.periapsis())?;
         total.sum(&|multipoles, of_lower_l| {
             let averaging = Averaging {
                 solver: self,
@@ -130,7 +130,7 @@ impl Averaging<'_> {
     fn by_evolution(&self, sector: Sector, orders: &[Order]) -> Result<Vec<Sides<Radiation>>> {
         let control = &self.solver.control;
         let extent = Extent {
-            farthest: tortoise(self.orbit.radii().right),
+            farthest: tortoise(self.orbit.apoapsis()),
             accuracy: SHARPEST,
             has_tail: false,
         };

@@ -185,19 +185,21 @@ impl<'a> Station<'a> {
 
     /// The window of mode `l`. It gets shorter as l grows.
     fn fade(&self, l: u32, tolerance: f64) -> Fade {
-        let (radii, degree) = (self.orbit.radii(), f64::from(l));
+        let (periapsis, apoapsis) = (self.orbit.periapsis(), self.orbit.apoapsis());
+        let degree = f64::from(l);
         let gap_at = |r: f64| lapse(r).sqrt() / r - self.orbit.angular_velocity(r);
-        let gap = gap_at(radii.left).min(gap_at(radii.right));
-        let ringing = 2.0 * radii.right + ringing_time(tolerance);
+        let gap = gap_at(periapsis).min(gap_at(apoapsis));
+        let ringing = 2.0 * apoapsis + ringing_time(tolerance);
         let for_waves = (RADIANS_IN_HISTORY / (degree * gap)).min(RINGINGS_IN_HISTORY * ringing);
+
         let mut in_radii = RADII_IN_HISTORY / (degree * degree);
         if l <= LAST_WITH_TAIL {
-            let for_tail = (TAIL_LEFT_OUT / (radii.left * tolerance)).powf(0.5 / (degree + 1.0));
+            let for_tail = (TAIL_LEFT_OUT / (periapsis * tolerance)).powf(0.5 / (degree + 1.0));
             in_radii = in_radii.max(2.0 * for_tail);
         }
         Fade {
             start: 0.0,
-            end: for_waves.max(in_radii * radii.right),
+            end: for_waves.max(in_radii * apoapsis),
         }
     }
 

@@ -74,7 +74,7 @@ impl<'a> Work<'a> {
         limits.check_memory(STEP_BYTES * Means::exact_steps(orbit))?;
         let beamed = beamed_multipoles(Geodesic::new(orbit.p, orbit.e, 0.0)?.event(0.0));
         let digits = FEWEST_DIGITS.max(-solver.tolerance.log10());
-        let speed = orbit.momentum / orbit.radii().left;
+        let speed = orbit.momentum / orbit.periapsis();
         let automatic = digits * (MODES_PER_DIGIT + MODES_PER_DIGIT_AND_SPEED * speed);
         let automatic = (automatic.max(beamed).ceil() as u32).clamp(LEAST_L_MAX, MOST_L_MAX);
         let l_max = solver.l_max.unwrap_or(automatic);

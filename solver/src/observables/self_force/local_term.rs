@@ -6,9 +6,9 @@
 use std::f64::consts::PI;
 
 use super::fitted;
-use super::jet::Jet;
 use crate::green::terms::{Covector, WithGradient};
 use crate::numerics::estimate::Estimate;
+use crate::numerics::jet::Jet;
 use crate::numerics::newton::taylor_coefficients;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::{Acceleration, Event, Worldline};

@@ -17,7 +17,6 @@
 mod fitted;
 mod flat_filter;
 mod history;
-mod jet;
 mod local_term;
 mod mode_integrals;
 mod mode_sum;

@@ -221,9 +221,8 @@ impl Harmonics<'_> {
 
     /// Those of the harmonics that are taken by this `step`.
     fn landmarks(&self, step: f64) -> Landmarks {
-        let radii = self.orbit.radii();
-        let fastest = self.orbit.angular_velocity(radii.left);
-        let slowest = self.orbit.angular_velocity(radii.right);
+        let fastest = self.orbit.angular_velocity(self.orbit.periapsis());
+        let slowest = self.orbit.angular_velocity(self.orbit.apoapsis());
         let (l, m) = (f64::from(self.sector.l), f64::from(self.order.m));
         let stretch = (fastest / step).abs().ceil() as usize + 1;
         if step * fastest > 0.0 {
@@ -352,7 +351,7 @@ fn cost(orbit: &BoundOrbit, l: u32) -> f64 {
     if orbit.e == 0.0 {
         return HARMONIC_COST;
     }
-    let width = (f64::from(l) + EXTRA_WIDTH) * orbit.angular_velocity(orbit.radii().left).abs();
+    let width = (f64::from(l) + EXTRA_WIDTH) * orbit.angular_velocity(orbit.periapsis()).abs();
     // A nearly circular orbit has only a few harmonics.
     let width = width * orbit.e.sqrt();
     let band = Band {

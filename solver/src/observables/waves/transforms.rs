@@ -116,8 +116,10 @@ impl<'a> FromEvolutions<'a> {
         orbit: &BoundOrbit,
         control: &Control,
     ) -> Result<Self> {
-        let radii = orbit.radii();
-        let range = Sides::from_fn(|side| log_height(radii[side]));
+        let range = Sides {
+            left: log_height(orbit.periapsis()),
+            right: log_height(orbit.apoapsis()),
+        };
         let half_range = (range.right - range.left) / 2.0;
         let fewest = FEWEST_RADII + (f64::from(sector.l) + EXTRA_POWERS_OF_R) * half_range;
         let mut observers = Vec::new();

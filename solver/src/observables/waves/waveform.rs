@@ -10,8 +10,7 @@ use rayon::prelude::*;
 use super::harmonics::{Goal, Harmonics, Spectrum};
 use super::sectors::{Mode, Sectors};
 use super::signal::{SHARE_FOR_PATCH, Signal, extent_for, latest_time};
-pub use super::strain::Strain;
-use super::strain::at_sorted_times;
+use super::strain::{Strain, at_sorted_times};
 use super::strain_factor;
 use super::transforms::FromEvolutions;
 use crate::error::{Error, Result, require, require_tolerance};
@@ -220,7 +219,7 @@ impl<'a> Waveform<'a> {
     ) -> Result<Strains> {
         let (control, factor) = (&self.observer.control, strain_factor(sector));
         let extent = Extent {
-            farthest: tortoise(orbit.radii().right),
+            farthest: tortoise(orbit.apoapsis()),
             accuracy: SHARE_FOR_PATCH * allowed,
             has_tail: false,
         };

@@ -6,7 +6,7 @@ use pulp::{Simd, WithSimd};
 
 use super::layout::Layout;
 use super::tiles::Tile;
-use super::{Evolution, Observer, Stepper, sides};
+use super::{Evolution, LevelReader, Stepper, sides};
 use crate::error::{Error, Result};
 use crate::numerics::series::largest;
 use crate::numerics::simd::Aligned;
@@ -19,19 +19,19 @@ use crate::wave::scheme::{Scheme, Stencil};
 /// Once the whole field is below this share of the accuracy, later samples are left at zero.
 const FADED: f64 = 0.03;
 
-pub struct March<'a, O> {
+pub struct March<'a, R> {
     evolution: &'a Evolution<'a>,
     /// The grid and the layout are those of the evolution.
     grid: &'a Grid,
     layout: &'a Layout,
     rays: &'a Rays,
-    observer: O,
+    reader: R,
     /// The scheme that is in use, and its stepper.
     scheme: Scheme,
     stepper: Box<dyn Stepper + 'a>,
     /// The latest even level and the latest odd one. Each is overwritten by the next of its parity.
     by_parity: [Aligned; 2],
-    /// Each level of a span, as far as the observer needs it.
+    /// Each level of a span, as far as the reader needs it.
     shown: Vec<Aligned>,
     /// No level from this one on has initial data.
     end_of_data: usize,
@@ -45,7 +45,7 @@ struct LevelCells {
     all: Range<usize>,
 }
 
-impl<O: Observer> WithSimd for March<'_, O> {
+impl<R: LevelReader> WithSimd for March<'_, R> {
     type Output = Result<()>;
 
     #[inline(always)]
@@ -60,7 +60,7 @@ impl<O: Observer> WithSimd for March<'_, O> {
             let span = first..(first + LEVELS_IN_SPAN).min(levels.end);
             self.compute_span(span.clone());
             for (level, values) in span.clone().zip(&self.shown) {
-                self.observer.observe(simd, level, values);
+                self.reader.read(simd, level, values);
             }
 
             control.advance(level_cost * span.len() as f64)?;
@@ -80,15 +80,15 @@ impl<O: Observer> WithSimd for March<'_, O> {
     }
 }
 
-impl<'a, O: Observer> March<'a, O> {
-    pub fn new(evolution: &'a Evolution, rays: &'a Rays, observer: O) -> Result<Self> {
+impl<'a, R: LevelReader> March<'a, R> {
+    pub fn new(evolution: &'a Evolution, rays: &'a Rays, reader: R) -> Result<Self> {
         let Evolution { grid, layout, .. } = *evolution;
         Ok(Self {
             evolution,
             grid,
             layout,
             rays,
-            observer,
+            reader,
             scheme: grid.scheme,
             stepper: evolution.stepper(grid.scheme, 1.0)?,
             by_parity: [layout.empty_level(), layout.empty_level()],
@@ -104,7 +104,7 @@ impl<'a, O: Observer> March<'a, O> {
             .cells(level, self.grid.sites_from_ray(level, ray))
     }
 
-    /// Computes a `span` of levels, tile by tile, and keeps what the observer needs of each.
+    /// Computes a `span` of levels, tile by tile, and keeps what the reader needs of each.
     #[inline(always)]
     fn compute_span(&mut self, span: Range<usize>) {
         let mut levels = Vec::with_capacity(span.len());
@@ -118,7 +118,7 @@ impl<'a, O: Observer> March<'a, O> {
             });
         }
 
-        let observed = self.observer.cells_needed(span.end);
+        let needed = self.reader.cells_needed(span.end);
         let in_span = leftmost.min(end)..end;
         for tile in Tile::covering(self.scheme, span.clone(), in_span.clone()) {
             for level in tile.levels_among(&span, &in_span) {
@@ -129,8 +129,8 @@ impl<'a, O: Observer> March<'a, O> {
                     continue;
                 }
                 self.compute_cells(level, tile.share_of(level, &cells.evolved), &all);
-                let shown = all.start.max(observed.start)..all.end.min(observed.end);
-                self.keep_for_observer(level, shown, index);
+                let shown = all.start.max(needed.start)..all.end.min(needed.end);
+                self.keep_for_reader(level, shown, index);
             }
         }
     }
@@ -188,7 +188,7 @@ impl<'a, O: Observer> March<'a, O> {
 
     /// Copies these `cells` of a `level`, which has this `index` in its span.
     #[inline(always)]
-    fn keep_for_observer(&mut self, level: usize, cells: Range<usize>, index: usize) {
+    fn keep_for_reader(&mut self, level: usize, cells: Range<usize>, index: usize) {
         if cells.is_empty() {
             return;
         }

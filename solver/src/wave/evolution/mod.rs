@@ -1,7 +1,7 @@
 //! Time stepping on the null grid.
 //!
 //! In: a [grid](super::plan::grid), and the rays of initial data. Out: each level in turn, shown to
-//! an [`Observer`]. Only a few levels are kept, so memory grows with the width of the grid alone.
+//! a [`LevelReader`]. Only a few levels are kept, so memory grows with the width of the grid alone.
 //!
 //! The rule for one cell is in [`scheme`](super::scheme). This module finds its weights, and
 //! applies it to the cells of each level.
@@ -30,12 +30,12 @@ use super::scheme::{Kernel, Scheme};
 use crate::error::Result;
 
 /// What reads the levels as they go by.
-pub trait Observer {
+pub trait LevelReader {
     /// The cells that it reads on the levels from the next one until `end`.
     fn cells_needed(&self, end: usize) -> Range<usize>;
 
     /// Sees the `values` of a finished `level`, which are arranged as the [`Layout`] says.
-    fn observe<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]);
+    fn read<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]);
 }
 
 /// One family's update, with its weights ready.
@@ -82,9 +82,9 @@ impl<'a> Evolution<'a> {
         })
     }
 
-    /// Evolves the `rays` through the grid, and shows each level to an `observer`.
-    pub fn evolve(&self, rays: &Rays, observer: impl Observer) -> Result<()> {
-        let march = March::new(self, rays, observer)?;
+    /// Evolves the `rays` through the grid, and shows each level to a `reader`.
+    pub fn evolve(&self, rays: &Rays, reader: impl LevelReader) -> Result<()> {
+        let march = March::new(self, rays, reader)?;
         self.problem.control.arch().dispatch(march)
     }
 }

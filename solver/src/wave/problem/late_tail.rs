@@ -53,7 +53,7 @@ pub struct DistantRequest<'a> {
     pub is_check: bool,
 }
 
-/// A mode at one point, with its derivative in x.
+/// A value at one point, with its first derivative. That of a mode is in x.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct WithSlope<T = f64> {
     pub value: T,

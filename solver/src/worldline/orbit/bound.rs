@@ -5,7 +5,6 @@ use std::f64::consts::{PI, TAU};
 use super::Particle;
 use crate::error::{Result, require};
 use crate::spacetime::schwarzschild::lapse;
-use crate::wave::problem::coordinates::Sides;
 use crate::worldline::eccentric::EccentricOrbit;
 use crate::worldline::geodesic::require_bound;
 
@@ -51,9 +50,14 @@ impl BoundOrbit {
         })
     }
 
-    /// Its least radius on the left, and its greatest on the right.
-    pub fn radii(&self) -> Sides {
-        Sides::between(self.p / (1.0 + self.e), self.p / (1.0 - self.e))
+    /// Its least radius.
+    pub fn periapsis(&self) -> f64 {
+        self.p / (1.0 + self.e)
+    }
+
+    /// Its greatest radius.
+    pub fn apoapsis(&self) -> f64 {
+        self.p / (1.0 - self.e)
     }
 
     /// dphi/dt at a `radius`.

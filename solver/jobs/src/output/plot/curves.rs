@@ -157,10 +157,9 @@ impl<'a> Curves<'a> {
         if let Some(named) = self.table.column(&self.table.axes[axis].name) {
             return vec![named];
         }
-        let varies = |column: &Column| column.values.iter().any(|&value| value != column.values[0]);
         let columns = self.table.columns.iter();
         columns
-            .filter(|column| column.axes == [axis] && varies(column))
+            .filter(|column| column.axes == [axis] && column.varies())
             .collect()
     }
 

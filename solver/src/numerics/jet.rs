@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use crate::numerics::series::product_term;
+use super::series::product_term;
 
 /// The first three Taylor coefficients of a function of t. Each derivative spoils the last good
 /// one.
