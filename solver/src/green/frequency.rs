@@ -44,12 +44,17 @@ pub fn frequency_green(
         frequency.is_finite(),
         "omega must be finite, not {frequency}"
     );
+    let omega_squared = frequency * frequency;
+    require!(
+        frequency == 0.0 || omega_squared.is_normal(),
+        "the square of omega = {frequency:e} is past the range of a double; use an `omega` that is \
+         0, or between 1e-150 and 1e150 in size"
+    );
     if let Some(l) = potential.multipole() {
         control.limits().check_l(l)?;
     }
     let points = Sides::between(base, field);
     let landmarks = Landmarks::new(potential)?;
-    let omega_squared = frequency * frequency;
     let equation = RadialEquation::new(potential, &landmarks, points, omega_squared, control)?;
 
     let start_on = |side: Side| {

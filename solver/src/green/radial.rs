@@ -114,7 +114,7 @@ impl<'a> RadialEquation<'a> {
         }
         Err(Error::Invalid(format!(
             "no wave zone was found for omega = {:e}; far out, U must tend to a limit that is not \
-             omega^2",
+             omega^2, and if it does so only as a power then `omega` must be larger, or else 0",
             self.omega_squared.abs().sqrt()
         )))
     }

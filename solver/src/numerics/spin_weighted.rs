@@ -16,28 +16,59 @@ pub fn spin_weighted_harmonic(l: u32, m: i32, theta: f64, phi: f64) -> Complex64
     let (a, b) = ((m - 2).unsigned_abs(), (m + 2).unsigned_abs());
     let n = l - (a + b) / 2;
     let (sine, cosine) = (theta / 2.0).sin_cos();
-    // The factorials are taken a factor at a time, beside the powers that offset them.
-    let mut factor = cosine.powi(b as i32);
-    for k in 1..=a {
-        factor *= sine * (f64::from(n + b + k) / f64::from(n + k)).sqrt();
+    let mut factor = Unbounded::new(1.0);
+    for _ in 0..b {
+        factor = factor.times(cosine);
     }
+    // The factorials are taken a factor at a time, beside the powers that offset them.
+    for k in 1..=a {
+        factor = factor.times(sine * (f64::from(n + b + k) / f64::from(n + k)).sqrt());
+    }
+
     let sign = if m > 2 && m % 2 == 1 { -1.0 } else { 1.0 };
     let norm = ((2.0 * f64::from(l) + 1.0) / (4.0 * PI)).sqrt();
     let size = sign * norm * jacobi(n, a.into(), b.into(), theta.cos(), factor);
     size * Complex64::cis(f64::from(m) * phi)
 }
 
-/// The Jacobi polynomial `P_n^(a,b)(z)` times a `factor`, which keeps it from overflowing.
-fn jacobi(n: u32, a: f64, b: f64, z: f64, factor: f64) -> f64 {
-    let (mut before, mut current) = (0.0, factor);
+/// The number `mantissa 2^exponent`, which may be far past the range of a double.
+///
+/// At high l the powers in a harmonic underflow and its polynomial overflows, though their product
+/// is near 1.
+#[derive(Clone, Copy)]
+struct Unbounded {
+    mantissa: f64,
+    exponent: i32,
+}
+
+impl Unbounded {
+    fn new(value: f64) -> Self {
+        let (mantissa, exponent) = libm::frexp(value);
+        Self { mantissa, exponent }
+    }
+
+    fn times(self, factor: f64) -> Self {
+        let mut product = Self::new(self.mantissa * factor);
+        product.exponent += self.exponent;
+        product
+    }
+}
+
+/// The Jacobi polynomial `P_n^(a,b)(z)` times a `factor`.
+fn jacobi(n: u32, a: f64, b: f64, z: f64, factor: Unbounded) -> f64 {
+    // The last two polynomials are both in units of `2^exponent`.
+    let (mut before, mut current, mut exponent) = (0.0, factor.mantissa, factor.exponent);
     for k in (1..=n).map(f64::from) {
         let c = 2.0 * k + a + b;
         let of_current = (c - 1.0) * (c * (c - 2.0) * z + a * a - b * b);
         let of_before = 2.0 * (k + a - 1.0) * (k + b - 1.0) * c;
         let next = (of_current * current - of_before * before) / (2.0 * k * (c - k) * (c - 2.0));
-        (before, current) = (current, next);
+
+        let shift = Unbounded::new(next.abs().max(current.abs())).exponent;
+        (before, current) = (libm::ldexp(current, -shift), libm::ldexp(next, -shift));
+        exponent += shift;
     }
-    current
+    libm::ldexp(current, exponent)
 }
 
 #[cfg(test)]
@@ -64,7 +95,14 @@ mod tests {
 
     #[test]
     fn they_obey_the_addition_theorem() {
-        for (l, theta) in [(2, 0.0), (7, 3.0), (200, 1.0), (200, 0.01)] {
+        for (l, theta) in [
+            (2, 0.0),
+            (7, 3.0),
+            (200, 1.0),
+            (200, 0.01),
+            (2000, 0.4),
+            (2000, 2.7),
+        ] {
             let square = |m: i32| spin_weighted_harmonic(l as u32, m, theta, 0.3).norm_sqr();
             let sum: f64 = (-l..=l).map(square).sum();
             let share = sum * 4.0 * PI / f64::from(2 * l + 1);
