@@ -18,6 +18,7 @@ pub mod emit;
 pub mod evaluate;
 #[doc(hidden)]
 pub mod export;
+mod extent;
 #[doc(hidden)]
 pub mod generate;
 #[doc(hidden)]

@@ -9,6 +9,11 @@ use crate::algebra::fraction::{Exact, Fraction};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::{Rational, factorial, ratio, whole};
 
+/// V_0.
+pub(crate) fn first_coefficient() -> Rational {
+    ratio(1, 2)
+}
+
 /// The v_kj for each k up to `last`, from the Taylor coefficients `u` of the potential about x0.
 ///
 /// Each k has two terms fewer than the one before. With `*` for the product of two series,
@@ -61,7 +66,7 @@ pub fn coefficients_needed(last: usize, terms: usize) -> usize {
 pub fn rational(calculus: &Calculus, last: u32, terms: u32) -> Exact<Vec<Vec<Fraction>>> {
     let field = &calculus.field;
     let mut row = vec![Fraction::default(); (terms + 2 * last) as usize];
-    row[0] = Polynomial::constant(ratio(1, 2)).into();
+    row[0] = Polynomial::constant(first_coefficient()).into();
     let mut slopes = vec![Fraction::default(); row.len()];
     let mut rows = vec![row[..terms as usize].to_vec()];
     for k in 0..i64::from(last) {

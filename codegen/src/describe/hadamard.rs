@@ -3,12 +3,11 @@
 use super::equation::{AtRadius, Naming};
 use super::expression::{Expr, number, symbol};
 use super::routine::{Routine, Sharing};
-use super::series::first_coefficient;
 use super::{Formula, Sheet};
 use crate::algebra::fraction::Fraction;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::radial::Calculus;
-use crate::derive::series::InDerivatives;
+use crate::derive::series::{InDerivatives, first_coefficient};
 use crate::model::Model;
 
 /// Defines each alpha_j at one radius under a `name`, and returns their symbols.

@@ -10,8 +10,7 @@ use super::expression::{Expr, Index, element, number, symbol};
 use super::routine::Statement::{Arrays, For, Increase, Set};
 use super::routine::{Parameter, Routine, Statement, scalar};
 use super::taylor::Expansion;
-use crate::algebra::{Rational, ratio};
-use crate::derive::series::coefficients_needed;
+use crate::derive::series::{coefficients_needed, first_coefficient};
 use crate::model::Model;
 
 fn j() -> Index {
@@ -26,11 +25,6 @@ fn convolve(target: &str, at: Index, first: &str, second: &str) -> Statement {
         j().offset(1),
         vec![Increase(target.into(), at, product)],
     )
-}
-
-/// V_0.
-pub fn first_coefficient() -> Rational {
-    ratio(1, 2)
 }
 
 /// What multiplies `v_{k,j+2}` in the recurrence. The exports and the solver both take it from

@@ -9,7 +9,7 @@ use super::tables;
 use crate::algebra::Rational;
 use crate::algebra::number::{nearest_f64, parse_decimal};
 use crate::derive::hadamard::ClosedForm;
-use crate::generate::Extent;
+use crate::extent::Extent;
 use crate::model::Model;
 
 /// A closed form that takes more products of two terms than this would make the build slow.

@@ -4,8 +4,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::rust::{expression, literal};
+use crate::derive::series::first_coefficient;
 use crate::describe::expression::Index;
-use crate::describe::series::{curvature_factor, divisor, first_coefficient};
+use crate::describe::series::{curvature_factor, divisor};
 
 /// The items of the module. The numbers in it are those that the exports are written with.
 pub fn module() -> TokenStream {

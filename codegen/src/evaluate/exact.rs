@@ -2,7 +2,8 @@
 
 use nullcone_formula::{Function, Functions, Geometry};
 
-use super::{Places, Question, from_separated};
+use super::closed_form::from_separated;
+use super::question::{Places, Question};
 use crate::algebra::fraction::Fraction;
 use crate::algebra::precise::Precision;
 use crate::algebra::{Rational, power, whole};

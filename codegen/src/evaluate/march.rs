@@ -13,8 +13,9 @@ use std::f64::consts::LN_2;
 
 use nullcone_formula::{Arithmetic, Program};
 
+use super::closed_form::from_separated;
+use super::question::{Places, Position, Question};
 use super::stepper::{Bounds, Stepper, Watch, blocked};
-use super::{Places, Position, Question, from_separated};
 use crate::algebra::Rational;
 use crate::algebra::precise::{Float, Precision, log_size};
 use crate::derive::hadamard::factors;

@@ -4,17 +4,17 @@
 //! other is found by a `march` from the base point. Either way the precision is raised until two
 //! results in a row agree.
 
+mod closed_form;
 mod exact;
 mod march;
+mod question;
 mod stepper;
 
-use nullcone_formula::{Arithmetic, Geometry};
+pub use question::{Places, Position, Question};
 
 use crate::algebra::number::scientific;
-use crate::algebra::precise::{Float, Precision};
 use crate::algebra::{Rational, power, whole};
 use crate::export::last_index;
-use crate::model::Model;
 use crate::request::{Error, Limit, Limits};
 
 /// Two results must agree to so many more digits than are printed.
@@ -26,39 +26,6 @@ const SPARE_BITS: u32 = 64;
 const BITS_PER_K: u32 = 8;
 /// A march is repeated at most so often, each time with half as many bits again.
 const MOST_MARCHES: usize = 5;
-
-/// The base point and the field point.
-#[derive(Clone, Debug)]
-#[expect(missing_docs, reason = "the fields are the two points")]
-pub enum Places {
-    /// By their radii.
-    Radii { base: Rational, field: Rational },
-    /// By their x.
-    Tortoise { base: Rational, field: Rational },
-}
-
-/// A radius with its x.
-#[derive(Clone, Debug)]
-pub struct Position<N = Rational> {
-    /// r.
-    pub radius: N,
-    /// x.
-    pub x: N,
-}
-
-/// What is to be evaluated.
-pub struct Question<'a> {
-    /// The equation, with every parameter fixed.
-    pub model: &'a Model,
-    /// Where.
-    pub places: Places,
-    /// What fixes the constant in x.
-    pub anchor: Option<Position>,
-    /// The values of k.
-    pub indices: &'a [u32],
-    /// Significant digits.
-    pub digits: u32,
-}
 
 /// Each V_k in scientific notation.
 pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Error> {
@@ -85,58 +52,6 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
 }
 
 impl Question<'_> {
-    fn check(&self) -> Result<(), Error> {
-        let equation = &self.model.equation;
-        let refuse = |message: String| Err(Error::Refused(message));
-        if self.digits == 0 {
-            return refuse("--digits must be at least 1".to_owned());
-        }
-        if let (Geometry::Schwarzschild, Places::Radii { base, field }) =
-            (equation.geometry, &self.places)
-            && *base.min(field) <= whole(2)
-        {
-            return refuse("r and r0 must be greater than 2, the horizon".to_owned());
-        }
-        if self.anchor.is_some() && equation.geometry != Geometry::Lapse {
-            return refuse(
-                "--anchor is for a lapse of your own; give --lapse, or leave it out".to_owned(),
-            );
-        }
-        match equation.parameters.first().map(String::as_str) {
-            Some("l") => refuse("a value needs its mode: add --l".to_owned()),
-            Some(name) => refuse(format!(
-                "a value needs every parameter: add --set {name}=VALUE"
-            )),
-            None => Ok(()),
-        }
-    }
-
-    /// The position from which the two points are found.
-    fn anchor(&self) -> Result<Position, Error> {
-        let equation = &self.model.equation;
-        match (&self.anchor, equation.geometry, &self.places) {
-            (Some(anchor), ..) => Ok(anchor.clone()),
-            (_, _, Places::Radii { base, .. }) if !equation.uses_both_coordinates() => {
-                Ok(Position {
-                    radius: base.clone(),
-                    x: whole(0),
-                })
-            }
-            (_, Geometry::Line, _) => Ok(Position {
-                radius: whole(0),
-                x: whole(0),
-            }),
-            (_, Geometry::Schwarzschild, _) => Ok(Position {
-                radius: whole(4),
-                x: whole(4),
-            }),
-            (_, Geometry::Lapse, _) => Err(Error::Refused(
-                "x is used, and this lapse fixes it only up to a constant; add --anchor R,X"
-                    .to_owned(),
-            )),
-        }
-    }
-
     /// V_0 onwards, from `compute` with more and more bits, once those that are wanted have
     /// settled.
     fn settled(
@@ -169,23 +84,4 @@ impl Question<'_> {
             }
         }
     }
-}
-
-/// `V_k = sum_j c_kj A_j / D^(2k-j)`, by Horner's rule in 1/D. `separated[j]` is A_j.
-fn from_separated(
-    mut precision: Precision,
-    factors: &[Rational],
-    separated: &[Float],
-    offset: &Float,
-) -> Float {
-    let mut sum = precision.rounded(&crate::algebra::ratio(factors.is_empty(), 2));
-    for (c_kj, a_j) in factors.iter().zip(&separated[1..]) {
-        let term = precision.multiply(&precision.rounded(c_kj), a_j);
-        sum = precision.divide(&sum, offset);
-        sum = precision.add(&sum, &term);
-    }
-    for _ in factors {
-        sum = precision.divide(&sum, offset);
-    }
-    sum
 }

@@ -11,7 +11,7 @@ use nullcone_formula::{
     log_reach_in_tail,
 };
 
-use super::Position;
+use super::question::Position;
 use crate::algebra::number::{parse_decimal, scientific};
 use crate::algebra::precise::{Float, Precision, log_size};
 use crate::algebra::ratio;

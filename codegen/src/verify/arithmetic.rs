@@ -1,9 +1,17 @@
-//! Floats and truncated series of them, in `rug`.
+//! Fractions, floats and truncated series, in `rug`.
 
 use nullcone_formula::{Arithmetic, Function, Functions};
 use rug::Float;
 use rug::float::Constant;
 use rug::ops::Pow;
+
+/// A derived number as a `rug` rational.
+pub fn exact(value: &crate::algebra::Rational) -> rug::Rational {
+    value
+        .to_string()
+        .parse()
+        .expect("a fraction prints as digits")
+}
 
 /// Arithmetic with so many bits.
 #[derive(Clone, Copy)]

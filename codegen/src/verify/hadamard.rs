@@ -8,8 +8,7 @@ use rug::Float;
 use rug::ops::Pow;
 use rug::rand::RandState;
 
-use super::arithmetic::{Bits, Jet};
-use super::exact;
+use super::arithmetic::{Bits, Jet, exact};
 use crate::algebra::fraction::Fraction;
 use crate::algebra::number::parse_decimal;
 use crate::algebra::polynomial::{Polynomial, RADIAL};

@@ -32,14 +32,6 @@ const SERIES_TERMS: u32 = 3;
 /// the same at every k, so it is checked only up to this one.
 const HIGHEST_SERIES_K: u32 = 4;
 
-/// A derived number as a `rug` rational.
-fn exact(value: &crate::algebra::Rational) -> rug::Rational {
-    value
-        .to_string()
-        .parse()
-        .expect("a fraction prints as digits")
-}
-
 /// Runs every check, and returns a report. The crate in `folder` is always checked whole.
 pub fn verify(folder: &Path, extent: Extent, bits: u32, seed: u32) -> Result<String, Error> {
     let files = generate::on_disk(folder)?;

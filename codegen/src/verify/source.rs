@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rug::{Float, Rational};
 use syn::visit::{self, Visit};
 
-use super::exact;
+use super::arithmetic::exact;
 use crate::derive::centred::Centred;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;

@@ -3,7 +3,7 @@
 use rug::ops::Pow;
 use rug::{Integer, Rational};
 
-use super::exact;
+use super::arithmetic::exact;
 use crate::derive::centred::Centred;
 use crate::derive::one_sided::OneSided;
 use crate::request::Error;

@@ -16,7 +16,7 @@ use std::collections::BTreeMap;
 
 use rug::{Float, Integer};
 
-use super::exact;
+use super::arithmetic::exact;
 use crate::derive::centred::{Centred, Row};
 use crate::derive::one_sided::OneSided;
 use crate::request::Error;

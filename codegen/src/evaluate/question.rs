@@ -1,0 +1,96 @@
+//! What is to be evaluated and where, with the rules that it must meet.
+
+use nullcone_formula::Geometry;
+
+use crate::algebra::{Rational, whole};
+use crate::model::Model;
+use crate::request::Error;
+
+/// The base point and the field point.
+#[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the fields are the two points")]
+pub enum Places {
+    /// By their radii.
+    Radii { base: Rational, field: Rational },
+    /// By their x.
+    Tortoise { base: Rational, field: Rational },
+}
+
+/// A radius with its x.
+#[derive(Clone, Debug)]
+pub struct Position<N = Rational> {
+    /// r.
+    pub radius: N,
+    /// x.
+    pub x: N,
+}
+
+/// What is to be evaluated.
+pub struct Question<'a> {
+    /// The equation, with every parameter fixed.
+    pub model: &'a Model,
+    /// Where.
+    pub places: Places,
+    /// What fixes the constant in x.
+    pub anchor: Option<Position>,
+    /// The values of k.
+    pub indices: &'a [u32],
+    /// Significant digits.
+    pub digits: u32,
+}
+
+impl Question<'_> {
+    /// Refuses a question that has no answer.
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let equation = &self.model.equation;
+        let refuse = |message: String| Err(Error::Refused(message));
+        if self.digits == 0 {
+            return refuse("--digits must be at least 1".to_owned());
+        }
+        if let (Geometry::Schwarzschild, Places::Radii { base, field }) =
+            (equation.geometry, &self.places)
+            && *base.min(field) <= whole(2)
+        {
+            return refuse("r and r0 must be greater than 2, the horizon".to_owned());
+        }
+        if self.anchor.is_some() && equation.geometry != Geometry::Lapse {
+            return refuse(
+                "--anchor is for a lapse of your own; give --lapse, or leave it out".to_owned(),
+            );
+        }
+        match equation.parameters.first().map(String::as_str) {
+            Some("l") => refuse("a value needs its mode: add --l".to_owned()),
+            Some(name) => refuse(format!(
+                "a value needs every parameter: add --set {name}=VALUE"
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// The position from which the two points are found.
+    pub(super) fn anchor(&self) -> Result<Position, Error> {
+        let equation = &self.model.equation;
+        match (&self.anchor, equation.geometry, &self.places) {
+            (Some(anchor), ..) => Ok(anchor.clone()),
+            (_, _, Places::Radii { base, .. }) if !equation.uses_both_coordinates() => {
+                Ok(Position {
+                    radius: base.clone(),
+                    x: whole(0),
+                })
+            }
+            (_, Geometry::Line, _) => Ok(Position {
+                radius: whole(0),
+                x: whole(0),
+            }),
+            // The logarithm in `x = r + 2 ln(r/2 - 1)` vanishes at r = 4.
+            (_, Geometry::Schwarzschild, _) => Ok(Position {
+                radius: whole(4),
+                x: whole(4),
+            }),
+            (_, Geometry::Lapse, _) => Err(Error::Refused(
+                "x is used, and this lapse fixes it only up to a constant; add --anchor R,X"
+                    .to_owned(),
+            )),
+        }
+    }
+}
