@@ -42,8 +42,12 @@ impl Parse for Order {
     }
 }
 
-/// `FAMILY, ORDER, TOKENS`, as `nullcone_generated::with_stencils!` lists a stencil.
-struct Generated(Family, u32, proc_macro2::TokenStream);
+/// `FAMILY, ORDER, TABLE`, as `nullcone_generated::with_stencils!` lists a stencil.
+struct Generated {
+    family: Family,
+    order: u32,
+    table: proc_macro2::TokenStream,
+}
 
 impl Parse for Generated {
     fn parse(input: ParseStream) -> syn::Result<Self> {
@@ -55,7 +59,11 @@ impl Parse for Generated {
         input.parse::<Token![,]>()?;
         let order = input.parse::<LitInt>()?.base10_parse()?;
         input.parse::<Option<Token![,]>>()?;
-        Ok(Self(family, order, input.parse()?))
+        Ok(Self {
+            family,
+            order,
+            table: input.parse()?,
+        })
     }
 }
 
@@ -106,7 +114,11 @@ pub fn potential(input: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro]
 pub fn generated_scheme(input: TokenStream) -> TokenStream {
-    let Generated(family, order, table) = parse_macro_input!(input as Generated);
+    let Generated {
+        family,
+        order,
+        table,
+    } = parse_macro_input!(input as Generated);
     schemes::scheme(family, order, Some(table)).into()
 }
 
@@ -114,6 +126,6 @@ pub fn generated_scheme(input: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro]
 pub fn exact_weights(input: TokenStream) -> TokenStream {
-    let Generated(family, order, _) = parse_macro_input!(input as Generated);
+    let Generated { family, order, .. } = parse_macro_input!(input as Generated);
     schemes::exact_weights(family, order).into()
 }

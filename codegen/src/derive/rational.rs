@@ -140,7 +140,7 @@ impl Converter<'_> {
             return Ok(known.clone());
         }
         let mut value = if self.stays_closed(id) {
-            self.closed(id)?
+            self.as_variable(id)?
         } else {
             self.opened(id)?
         };
@@ -173,13 +173,13 @@ impl Converter<'_> {
                 None if graph.varies(id) => {
                     not_rational("it has a power that is not a whole number".to_owned())
                 }
-                None => self.closed(id),
+                None => self.as_variable(id),
             },
             Node::Call(function, _) if graph.varies(id) => {
                 not_rational(format!("it has the function {}", function.name()))
             }
             Node::Tortoise => not_rational("it has x beside r".to_owned()),
-            Node::Pi | Node::Parameter(_) | Node::Call(..) => self.closed(id),
+            Node::Pi | Node::Parameter(_) | Node::Call(..) => self.as_variable(id),
         }
     }
 
@@ -225,7 +225,7 @@ impl Converter<'_> {
     }
 
     /// A node as a variable of its own.
-    fn closed(&mut self, id: NodeId) -> Exact<Fraction> {
+    fn as_variable(&mut self, id: NodeId) -> Exact<Fraction> {
         Ok(Polynomial::variable(self.variable_for(Constant::Product(vec![id]))?, 1).into())
     }
 

@@ -6,7 +6,7 @@ use nullcone_formula::{Node, NodeId};
 
 use super::Sheet;
 use super::expression::{Expr, Index, element, number, symbol};
-use super::routine::{Parameter, scalar};
+use super::routine::{Argument, scalar};
 use crate::algebra::fraction::Fraction;
 use crate::algebra::number::parse_decimal;
 use crate::algebra::whole;
@@ -71,7 +71,7 @@ impl<'a> Naming<'a> {
     }
 
     /// The arguments of a routine: its `geometry`, and then the parameters.
-    pub fn arguments(&self, geometry: &[&str]) -> Vec<Parameter> {
+    pub fn arguments(&self, geometry: &[&str]) -> Vec<Argument> {
         geometry
             .iter()
             .copied()

@@ -68,11 +68,22 @@ pub fn element(array: impl Into<String>, index: Index) -> Expr {
     Expr::Element(array.into(), index)
 }
 
-/// A product as it is written: a sign, factors above the line, and factors below it.
-pub struct Fraction {
+/// A product as it is written: a number, factors above the line, and factors below it.
+pub struct Term {
     pub coefficient: Rational,
     pub above: Vec<Expr>,
     pub below: Vec<Expr>,
+}
+
+impl Term {
+    /// What is written before it: a minus sign, or nothing.
+    pub fn sign(&self) -> &'static str {
+        if self.coefficient.is_negative() {
+            "-"
+        } else {
+            ""
+        }
+    }
 }
 
 impl Expr {
@@ -165,13 +176,13 @@ impl Expr {
     }
 
     /// Splits this expression as it would be written about a fraction bar.
-    pub fn fraction(&self) -> Fraction {
+    pub fn as_term(&self) -> Term {
         let factors = if let Self::Product(factors) = self {
             factors
         } else {
             std::slice::from_ref(self)
         };
-        let mut parts = Fraction {
+        let mut parts = Term {
             coefficient: Rational::one(),
             above: Vec::new(),
             below: Vec::new(),

@@ -119,7 +119,7 @@ pub fn closed_routines(model: &Model, closed: &ClosedForm, indices: &[u32]) -> V
         Routine {
             name: format!("{}_{}", model.identifier(), formula.name.to_lowercase()),
             summary: format!("{} in closed form.", formula.name),
-            parameters: naming.arguments(&["r", "r0", "D"]),
+            arguments: naming.arguments(&["r", "r0", "D"]),
             body: sharing.body,
             result: Some(result),
         }

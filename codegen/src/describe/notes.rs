@@ -35,14 +35,17 @@ pub fn hadamard(model: &Model, terms: Option<u32>) -> Vec<String> {
     )];
     notes.extend(equation(model));
     notes.push(EXPANSION.to_owned());
-    let reach = match model.built_in {
+    let convergence = match model.built_in {
         Some(_) => "It converges for |D| below about sqrt(x0^2 + 4 pi^2).",
         None => "It converges as far as the series of U about x0 does.",
     };
     notes.push(match terms {
         None => "Closed form. In floating point it cancels badly at small D: use the series there."
             .to_owned(),
-        Some(terms) => format!("Series at coincidence, through D^{}. {reach}", terms - 1),
+        Some(terms) => format!(
+            "Series at coincidence, through D^{}. {convergence}",
+            terms - 1
+        ),
     });
     notes
 }

@@ -13,7 +13,9 @@ use crate::derive::series::{by_recurrence, coefficients_needed};
 use crate::model::Model;
 
 /// Arithmetic on expressions, which defines on a sheet whatever is used again.
-pub struct Symbolic(pub Sheet);
+pub struct Symbolic {
+    pub sheet: Sheet,
+}
 
 impl Arithmetic for Symbolic {
     type Number = Expr;
@@ -41,9 +43,10 @@ impl Arithmetic for Symbolic {
     fn keep(&mut self, value: Expr) -> Expr {
         match value {
             Expr::Number(_) | Expr::Symbol(_) | Expr::Pi => value,
-            _ => self
-                .0
-                .define(format!("s{}", self.0.definitions.len() + 1), value),
+            _ => {
+                let name = format!("s{}", self.sheet.definitions.len() + 1);
+                self.sheet.define(name, value)
+            }
         }
     }
 
@@ -100,7 +103,9 @@ fn potential(model: &Model, length: usize) -> (Symbolic, Vec<Expr>) {
         Naming::in_formulas(model),
         Program::for_potential(&model.equation),
     );
-    let mut symbolic = Symbolic(naming.sheet());
+    let mut symbolic = Symbolic {
+        sheet: naming.sheet(),
+    };
     let values = symbolic.values(&program, &naming, symbol("r0"), symbol("x0"));
     let tape = program.tape();
     let coefficients = tape
@@ -112,7 +117,7 @@ fn potential(model: &Model, length: usize) -> (Symbolic, Vec<Expr>) {
 
 /// The first so many Taylor coefficients of U.
 pub fn taylor_sheet(model: &Model, terms: usize) -> Sheet {
-    let (Symbolic(mut sheet), coefficients) = potential(model, terms);
+    let (Symbolic { mut sheet }, coefficients) = potential(model, terms);
     for (j, coefficient) in coefficients.into_iter().enumerate() {
         sheet.conclude(format!("U{j}"), coefficient);
     }
@@ -123,7 +128,7 @@ pub fn taylor_sheet(model: &Model, terms: usize) -> Sheet {
 pub fn series_sheet(model: &Model, indices: &[u32], last: usize, terms: usize) -> Sheet {
     let (mut symbolic, u) = potential(model, coefficients_needed(last, terms));
     let rows = by_recurrence(&mut symbolic, &u, last);
-    let Symbolic(mut sheet) = symbolic;
+    let Symbolic { mut sheet } = symbolic;
     for &k in indices {
         conclude_series(&mut sheet, k, rows[k as usize][..terms].iter().cloned());
     }

@@ -7,24 +7,27 @@ use super::expression::{Expr, Index, number, symbol};
 
 /// An argument of a routine.
 #[derive(Clone, Debug)]
-pub enum Parameter {
+pub enum Argument {
     Scalar(String),
+    /// An array that is read, with its length.
     Input(&'static str, usize),
+    /// An array that is filled, with its length.
     Output(&'static str, usize),
     /// An output of any length from 1. The body knows that length as [`LENGTH`].
     Series(&'static str),
 }
 
-/// The name of the length of a [`Parameter::Series`].
+/// The name of the length of an [`Argument::Series`].
 pub const LENGTH: &str = "n";
 
-pub fn scalar(name: &str) -> Parameter {
-    Parameter::Scalar(name.to_owned())
+pub fn scalar(name: &str) -> Argument {
+    Argument::Scalar(name.to_owned())
 }
 
 /// One step of a routine.
 #[derive(Clone, Debug)]
 pub enum Statement {
+    /// A new variable that keeps this value.
     Let(String, Expr),
     /// A new variable that starts at zero.
     Total(String),
@@ -32,7 +35,9 @@ pub enum Statement {
     AddTo(String, Expr),
     /// New arrays of zeros, all of one length.
     Arrays(Vec<String>, Index),
+    /// Sets an element of an array.
     Set(String, Index, Expr),
+    /// Adds to an element of an array.
     Increase(String, Index, Expr),
     /// Runs the body with the counter from 0 up to, but not including, the index.
     For(&'static str, Index, Vec<Statement>),
@@ -43,7 +48,7 @@ pub enum Statement {
 pub struct Routine {
     pub name: String,
     pub summary: String,
-    pub parameters: Vec<Parameter>,
+    pub arguments: Vec<Argument>,
     pub body: Vec<Statement>,
     pub result: Option<Expr>,
 }

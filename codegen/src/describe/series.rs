@@ -8,8 +8,8 @@ use nullcone_formula::Program;
 use super::equation::Naming;
 use super::expression::{Expr, Index, element, number, symbol};
 use super::routine::Statement::{Arrays, For, Increase, Set};
-use super::routine::{Parameter, Routine, Statement, scalar};
-use super::taylor::Expansion;
+use super::routine::{Argument, Routine, Statement, scalar};
+use super::taylor::ProgramAt;
 use crate::derive::series::{coefficients_needed, first_coefficient};
 use crate::model::Model;
 
@@ -82,7 +82,7 @@ pub fn start(length: usize) -> Vec<Statement> {
 pub fn routine(model: &Model, k: u32, terms: u32) -> Routine {
     let naming = Naming::in_routines(model);
     let program = Program::for_potential(&model.equation);
-    let expansion = Expansion {
+    let program_at = ProgramAt {
         program: &program,
         naming: &naming,
         radius: symbol("r0"),
@@ -91,7 +91,7 @@ pub fn routine(model: &Model, k: u32, terms: u32) -> Routine {
     };
     let length = Index::fixed(coefficients_needed(k as usize, terms as usize));
     let mut body = vec![Arrays(vec!["U".into()], length.clone())];
-    body.extend(expansion.statements("U", length));
+    body.extend(program_at.statements("U", length));
     let (body, result) = summed(body, k, terms);
     let geometry: &[&str] = if model.equation.uses_both_coordinates() {
         &["r0", "x0", "D"]
@@ -101,7 +101,7 @@ pub fn routine(model: &Model, k: u32, terms: u32) -> Routine {
     Routine {
         name: format!("{}_v{k}_series", model.identifier()),
         summary: format!("V{k} as its series in D, with {terms} terms."),
-        parameters: naming.arguments(geometry),
+        arguments: naming.arguments(geometry),
         body,
         result: Some(result),
     }
@@ -116,8 +116,8 @@ pub fn general_routine(k: u32, terms: u32) -> Routine {
             "V{k} as its series in D, with {terms} terms. U[j] is the j-th derivative of U at x0, \
              divided by j!."
         ),
-        parameters: vec![
-            Parameter::Input("U", coefficients_needed(k as usize, terms as usize)),
+        arguments: vec![
+            Argument::Input("U", coefficients_needed(k as usize, terms as usize)),
             scalar("D"),
         ],
         body,

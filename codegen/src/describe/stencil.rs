@@ -2,7 +2,7 @@
 
 use super::expression::{Expr, Index, element, number, symbol};
 use super::routine::Statement::{Let, Set};
-use super::routine::{Parameter, Routine, Sharing, scalar};
+use super::routine::{Argument, Routine, Sharing, scalar};
 use super::{Formula, Sheet, series};
 use crate::algebra::{Rational, content, number::nearest_f64};
 use crate::derive::centred::{Centred, Row};
@@ -19,15 +19,66 @@ pub struct Stencil {
     /// What the error constant multiplies.
     pub error_term: String,
     pub multiplications: usize,
-    /// The range of stability in words, and the numbers in it by name.
-    pub stability: (String, Vec<(&'static str, f64)>),
+    pub stability: Stability,
     pub warning: Option<String>,
     /// The names of the table's indices.
     pub indices: &'static [&'static str],
+    /// Each weight, after its indices.
     pub table: Vec<(Vec<usize>, Rational)>,
     pub sheet: Sheet,
     pub routines: Vec<Routine>,
 }
+
+/// The range in which a stencil is stable.
+pub struct Stability {
+    /// The range in words.
+    pub summary: String,
+    /// The numbers in it, by name.
+    pub figures: Vec<(&'static str, f64)>,
+}
+
+impl Stability {
+    fn one_sided(order: u32) -> Self {
+        let growth = nearest_f64(&stability::one_sided_growth(order));
+        if order == 2 {
+            return Self {
+                summary: "no wave grows, to first order in h^2 U.".to_owned(),
+                figures: vec![("growth_constant", growth)],
+            };
+        }
+        let most = nearest_f64(&stability::most_growth());
+        let range = one_sided_range(order);
+        Self {
+            summary: format!(
+                "errors grow by exp({growth:.4} h integral U dx). They stay under e^{most} outside \
+                 a black hole if h l(l+1) <= {range:.3}."
+            ),
+            figures: vec![("growth_constant", growth), ("max_h_l_l_plus_1", range)],
+        }
+    }
+
+    fn centred(stencil: &Centred) -> Self {
+        let frozen = stability::centred_frozen_limit(stencil);
+        let most = nearest_f64(&stability::most_centred_step());
+        Self {
+            summary: format!(
+                "with U frozen no wave grows up to h sqrt(U) = {frozen}. With U varying keep \
+                 h sqrt(max U) <= {most}."
+            ),
+            figures: vec![("frozen_h_sqrt_u", frozen), ("max_h_sqrt_u", most)],
+        }
+    }
+}
+
+/// The largest `h l(l+1)` that a one-sided stencil allows outside a black hole. The integral of U
+/// over all x is there about `l(l+1)/2`.
+fn one_sided_range(order: u32) -> f64 {
+    let growth = nearest_f64(&stability::one_sided_growth(order));
+    2.0 * nearest_f64(&stability::most_growth()) / growth
+}
+
+/// From this order on, the export of a one-sided stencil warns that it is unstable.
+const LOWEST_WARNED_ORDER: u32 = 8;
 
 const EQUATION: &str = "d_a d_b g = -U(x) g / 4, with a = t - (x - x0) and b = t + (x - x0), on a \
     grid of step h in a and b.";
@@ -46,7 +97,7 @@ impl Stencil {
             "Cost: {} multiplications a cell.",
             self.multiplications
         ));
-        notes.push(format!("Stability: {}", self.stability.0));
+        notes.push(format!("Stability: {}", self.stability.summary));
         notes.extend(
             self.warning
                 .iter()
@@ -57,22 +108,6 @@ impl Stencil {
 
     pub fn one_sided(stencil: &OneSided) -> Self {
         let order = stencil.order;
-        let growth = nearest_f64(&stability::one_sided_growth(order));
-        let most = nearest_f64(&stability::most_growth());
-        // The integral of U over all x is about l(l+1)/2.
-        let range = 2.0 * most / growth;
-        let (words, mut figures) = match order {
-            2 => ("no wave grows, to first order in h^2 U.".to_owned(), vec![]),
-            _ => (
-                format!(
-                    "errors grow by exp({growth:.4} h integral U dx). They stay under e^{most} \
-                     outside a \
-                     black hole if h l(l+1) <= {range:.3}."
-                ),
-                vec![("max_h_l_l_plus_1", range)],
-            ),
-        };
-        figures.insert(0, ("growth_constant", growth));
         Self {
             family: Family::OneSided,
             order,
@@ -93,12 +128,12 @@ impl Stencil {
                 order + 2
             ),
             multiplications: stencil.entries().filter(|(i, j, _)| i >= j).count() + 1,
-            stability: (words, figures),
-            warning: (order >= 8).then(|| {
+            stability: Stability::one_sided(order),
+            warning: (order >= LOWEST_WARNED_ORDER).then(|| {
                 format!(
-                    "this scheme is unstable unless h l^2 is small: it blows up past about h \
-                     l(l+1) = \
-                     {range:.3}. The centred family does not."
+                    "this scheme is unstable unless h l^2 is small: it blows up past about \
+                     h l(l+1) = {:.3}. The centred family does not.",
+                    one_sided_range(order)
                 )
             }),
             indices: &["i", "j"],
@@ -113,86 +148,66 @@ impl Stencil {
 
     pub fn centred(stencil: &Centred) -> Self {
         let order = stencil.order;
-        let frozen = stability::centred_frozen_limit(stencil);
-        let most = nearest_f64(&stability::most_centred_step());
-        let entries = |m: usize| {
-            let rows = stencil.rows.iter();
-            rows.map(move |row| {
-                (
-                    vec![m, row.k as usize, row.j as usize],
-                    row.weights[m].clone(),
-                )
-            })
-        };
+        let mut table = Vec::new();
+        for m in 0..order as usize {
+            for row in &stencil.rows {
+                let indices = vec![m, row.k as usize, row.j as usize];
+                table.push((indices, row.weights[m].clone()));
+            }
+        }
         Self {
             family: Family::Centred,
             order,
-            conventions: vec![
-                format!("Centred stencil of order {order}."),
-                EQUATION.to_owned(),
-                format!(
-                    "With tau = h/2 and nodes y_m = (2m - {0}) tau for m = 0 to \
-                     {0}:",
-                    order - 1
-                ),
-                "g(t+tau, x) = g(t, x+tau) + g(t, x-tau) - g(t-tau, x) + sum_m W_m(x) g(t, x + \
-                 y_m)."
-                    .to_owned(),
-                format!(
-                    "W_m = sum w_mkj tau^(2k+j) v_kj over k >= 1 and 2k + j <= \
-                     {}.",
-                    stencil.degree
-                ),
-                "v_0j is 1/2 for j = 0, else 0. With U_j the Taylor coefficients of U about \
-                 x,"
-                .to_owned(),
-                "v_(k+1)j = (sum_i U_i v_k(j-i) - (j+2)(j+1) v_k(j+2)) / (2 \
-                 (k+1)(j+k+1))."
-                    .to_owned(),
-                format!(
-                    "Rays 0 to {} beside the cone are initial data. The far edges need a margin \
-                     of {} cells.",
-                    order / 2 - 1,
-                    2 * order
-                ),
-            ],
+            conventions: centred_conventions(stencil),
             error_constant: stencil.error_constant(),
             error_term: format!(
                 "Interpolating g costs a cell C h^{} U d_x^{order} g.",
                 order + 2
             ),
             multiplications: order as usize,
-            stability: (
-                format!(
-                    "with U frozen no wave grows up to h sqrt(U) = {frozen}. With U varying keep \
-                     h sqrt(max U) <= {most}."
-                ),
-                vec![("frozen_h_sqrt_u", frozen), ("max_h_sqrt_u", most)],
-            ),
+            stability: Stability::centred(stencil),
             warning: None,
             indices: &["m", "k", "j"],
-            table: (0..order as usize).flat_map(entries).collect(),
+            table,
             sheet: centred_sheet(stencil),
             routines: vec![centred_weights(stencil), centred_step(stencil)],
         }
     }
 }
 
-/// `sum w_ij value(i, j)`, with the equal weights of (i, j) and (j, i) taken together.
+fn centred_conventions(stencil: &Centred) -> Vec<String> {
+    let (order, degree) = (stencil.order, stencil.degree);
+    let last_node = order - 1;
+    vec![
+        format!("Centred stencil of order {order}."),
+        EQUATION.to_owned(),
+        format!("With tau = h/2 and nodes y_m = (2m - {last_node}) tau for m = 0 to {last_node}:"),
+        "g(t+tau, x) = g(t, x+tau) + g(t, x-tau) - g(t-tau, x) + sum_m W_m(x) g(t, x + y_m)."
+            .to_owned(),
+        format!("W_m = sum w_mkj tau^(2k+j) v_kj over k >= 1 and 2k + j <= {degree}."),
+        "v_0j is 1/2 for j = 0, else 0. With U_j the Taylor coefficients of U about x,".to_owned(),
+        "v_(k+1)j = (sum_i U_i v_k(j-i) - (j+2)(j+1) v_k(j+2)) / (2 (k+1)(j+k+1)).".to_owned(),
+        format!(
+            "Rays 0 to {} beside the cone are initial data. The far edges need a margin of {} \
+             cells.",
+            order / 2 - 1,
+            2 * order
+        ),
+    ]
+}
+
+/// `sum w_ij value(i, j) / scale`, with the equal weights of (i, j) and (j, i) taken together.
 fn paired(stencil: &OneSided, scale: &Rational, value: impl Fn(usize, usize) -> Expr) -> Expr {
-    Expr::sum(
-        stencil
-            .entries()
-            .filter(|(i, j, _)| i >= j)
-            .map(|(i, j, weight)| {
-                Expr::Number(weight / scale)
-                    * if i == j {
-                        value(i, j)
-                    } else {
-                        value(i, j) + value(j, i)
-                    }
-            }),
-    )
+    let mut terms = Vec::new();
+    for (i, j, weight) in stencil.entries().filter(|(i, j, _)| i >= j) {
+        let pair = if i == j {
+            value(i, j)
+        } else {
+            value(i, j) + value(j, i)
+        };
+        terms.push(Expr::Number(weight / scale) * pair);
+    }
+    Expr::sum(terms)
 }
 
 fn one_sided_sheet(stencil: &OneSided) -> Sheet {
@@ -227,10 +242,10 @@ fn one_sided_routine(stencil: &OneSided) -> Routine {
              at x.",
             n - 1
         ),
-        parameters: vec![
+        arguments: vec![
             scalar("h"),
-            Parameter::Input("g", n * n),
-            Parameter::Input("U", 2 * n - 1),
+            Argument::Input("g", n * n),
+            Argument::Input("U", 2 * n - 1),
         ],
         body: vec![
             Let("area".into(), symbol("h") * symbol("h") / number(4)),
@@ -296,10 +311,10 @@ fn centred_weights(stencil: &Centred) -> Routine {
         summary:
             "Fills W with the weights at x. U[j] is the j-th derivative of U at x, divided by j!."
                 .to_owned(),
-        parameters: vec![
+        arguments: vec![
             scalar("h"),
-            Parameter::Input("U", degree - 1),
-            Parameter::Output("W", n),
+            Argument::Input("U", degree - 1),
+            Argument::Output("W", n),
         ],
         body: sharing.body,
         result: None,
@@ -314,9 +329,9 @@ fn centred_step(stencil: &Centred) -> Routine {
         name: format!("centred_{n}_step"),
         summary: "Returns g(t+tau, x). g[m] is g(t, x + y_m), and earlier is g(t-tau, x)."
             .to_owned(),
-        parameters: vec![
-            Parameter::Input("W", n),
-            Parameter::Input("g", n),
+        arguments: vec![
+            Argument::Input("W", n),
+            Argument::Input("g", n),
             scalar("earlier"),
         ],
         body: vec![Let("scattered".into(), sum)],

@@ -19,14 +19,14 @@ use super::equation::Naming;
 use super::expression::{Expr, Index, element, number, symbol};
 use super::recurrence::Symbolic;
 use super::routine::Statement::{AddTo, Arrays, For, Increase, Let, Set, Total};
-use super::routine::{LENGTH, Parameter, Routine, Statement};
+use super::routine::{Argument, LENGTH, Routine, Statement};
 use crate::model::Model;
 
 /// The terms of the series with which an export steps the radius.
 const RADIUS_TERMS: usize = 24;
 
-/// A program about one place.
-pub struct Expansion<'a> {
+/// A program, with the place about which it is to be expanded.
+pub struct ProgramAt<'a> {
     pub program: &'a Program,
     pub naming: &'a Naming<'a>,
     pub radius: Expr,
@@ -53,7 +53,7 @@ fn m() -> Index {
     Index::counter("j").offset(1)
 }
 
-impl Expansion<'_> {
+impl ProgramAt<'_> {
     /// Fills the array `target` with the first coefficients of the program's result.
     pub fn statements(&self, target: &str, length: Index) -> Vec<Statement> {
         let tape = self.program.tape();
@@ -102,7 +102,9 @@ impl Expansion<'_> {
 
     /// The statements that compute the value of each step, and those values.
     fn values(&self) -> (Vec<Statement>, Vec<Expr>) {
-        let mut symbolic = Symbolic(Sheet::default());
+        let mut symbolic = Symbolic {
+            sheet: Sheet::default(),
+        };
         let values = symbolic.values(
             self.program,
             self.naming,
@@ -110,7 +112,7 @@ impl Expansion<'_> {
             self.tortoise.clone(),
         );
         let mut body = Vec::new();
-        for definition in symbolic.0.definitions {
+        for definition in symbolic.sheet.definitions {
             let lapse = &values[self.program.tape().lapse];
             let is_lapse = matches!(lapse, Expr::Symbol(name) if *name == definition.name);
             let known = self.lapse.clone().filter(|_| is_lapse);
@@ -205,22 +207,22 @@ fn taylor_routine(model: &Model, name: String, place: &[&str], lapse: Option<Exp
         Naming::in_routines(model),
         Program::for_potential(&model.equation),
     );
-    let expansion = Expansion {
+    let program_at = ProgramAt {
         program: &program,
         naming: &naming,
         radius: symbol("r"),
         tortoise: symbol("x"),
         lapse,
     };
-    let mut parameters = naming.arguments(place);
-    parameters.push(Parameter::Series("U"));
+    let mut arguments = naming.arguments(place);
+    arguments.push(Argument::Series("U"));
     Routine {
         name,
         summary: "Sets element j of U to the j-th derivative of U in x at r, divided by j!. U may \
             not be empty."
             .to_owned(),
-        parameters,
-        body: expansion.statements("U", Index::counter(LENGTH)),
+        arguments,
+        body: program_at.statements("U", Index::counter(LENGTH)),
         result: None,
     }
 }
@@ -248,7 +250,7 @@ fn radius_step(model: &Model) -> Routine {
         Naming::in_routines(model),
         Program::for_lapse(&model.equation),
     );
-    let expansion = Expansion {
+    let program_at = ProgramAt {
         program: &program,
         naming: &naming,
         radius: symbol("r"),
@@ -259,7 +261,7 @@ fn radius_step(model: &Model) -> Routine {
         vec!["f".into(), "mean".into()],
         Index::fixed(RADIUS_TERMS + 1),
     )];
-    body.extend(expansion.statements("f", Index::fixed(RADIUS_TERMS)));
+    body.extend(program_at.statements("f", Index::fixed(RADIUS_TERMS)));
     // This is Horner's rule for the mean of f over the step, `sum f_i dx^i / (i + 1)`.
     let above = || Index::fixed(RADIUS_TERMS).plus(-1, "j");
     let term = element("f", above().offset(-1)) / Expr::Count(above())
@@ -274,7 +276,7 @@ fn radius_step(model: &Model) -> Routine {
         summary: "The radius at x + dx, from r at x. It reaches round-off if dx is under a fifth \
             of the scale of f."
             .to_owned(),
-        parameters: naming.arguments(&["r", "dx"]),
+        arguments: naming.arguments(&["r", "dx"]),
         body,
         result: Some(symbol("r") + symbol("dx") * element("mean", Index::fixed(0))),
     }

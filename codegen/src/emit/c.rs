@@ -6,7 +6,7 @@ use std::fmt::Write;
 use super::comments;
 use super::notation::{Notation, broken, index};
 use crate::describe::expression::{Expr, Index};
-use crate::describe::routine::{LENGTH, Parameter, Routine, Statement};
+use crate::describe::routine::{Argument, LENGTH, Routine, Statement};
 
 #[derive(Default)]
 struct C {
@@ -97,21 +97,21 @@ fn statements(c: &C, out: &mut String, depth: usize, body: &[Statement]) {
 pub fn source(notes: &[String], routines: &[Routine]) -> String {
     let (c, mut out) = (C::default(), String::new());
     for routine in routines {
-        let parameters = routine.parameters.iter().map(|parameter| match parameter {
-            Parameter::Scalar(name) => format!("double {name}"),
-            Parameter::Input(name, length) => format!("const double {name}[{length}]"),
-            Parameter::Output(name, length) => format!("double {name}[{length}]"),
-            Parameter::Series(name) => format!("int {LENGTH}, double {name}[]"),
+        let arguments = routine.arguments.iter().map(|argument| match argument {
+            Argument::Scalar(name) => format!("double {name}"),
+            Argument::Input(name, length) => format!("const double {name}[{length}]"),
+            Argument::Output(name, length) => format!("double {name}[{length}]"),
+            Argument::Series(name) => format!("int {LENGTH}, double {name}[]"),
         });
         let kind = if routine.result.is_some() {
             "double"
         } else {
             "void"
         };
-        let parameters = parameters.collect::<Vec<_>>().join(", ");
+        let arguments = arguments.collect::<Vec<_>>().join(", ");
         let _ = write!(
             out,
-            "\n// {}\n{kind} {}({parameters}) {{",
+            "\n// {}\n{kind} {}({arguments}) {{",
             routine.summary, routine.name
         );
         statements(&c, &mut out, 1, &routine.body);

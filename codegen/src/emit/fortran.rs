@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::comments;
 use super::notation::{Notation, broken, index};
 use crate::describe::expression::{Expr, Index, symbol};
-use crate::describe::routine::{LENGTH, Parameter, Routine, Statement};
+use crate::describe::routine::{Argument, LENGTH, Routine, Statement};
 
 /// A longer sum is added up in parts, since a statement may have only 255 lines.
 const LARGEST_SUM: usize = 150;
@@ -70,18 +70,16 @@ impl Procedure {
     }
 
     /// Declares an argument, and returns what stands for it in the list of arguments.
-    fn argument(&mut self, parameter: &Parameter) -> String {
+    fn argument(&mut self, argument: &Argument) -> String {
         const IN: &str = "real(dp), intent(in)";
         const OUT: &str = "real(dp), intent(out)";
-        match parameter {
-            Parameter::Scalar(name) => self.declare(IN, name, ""),
-            Parameter::Input(name, length) => {
-                self.declare(IN, name, &shape(&Index::fixed(*length)))
-            }
-            Parameter::Output(name, length) => {
+        match argument {
+            Argument::Scalar(name) => self.declare(IN, name, ""),
+            Argument::Input(name, length) => self.declare(IN, name, &shape(&Index::fixed(*length))),
+            Argument::Output(name, length) => {
                 self.declare(OUT, name, &shape(&Index::fixed(*length)))
             }
-            Parameter::Series(name) => {
+            Argument::Series(name) => {
                 let length = self.declare("integer, intent(in)", LENGTH, "");
                 format!(
                     "{length}, {}",
@@ -168,9 +166,9 @@ fn shape(length: &Index) -> String {
 fn procedure(routine: &Routine) -> String {
     let mut procedure = Procedure::default();
     let arguments: Vec<String> = routine
-        .parameters
+        .arguments
         .iter()
-        .map(|parameter| procedure.argument(parameter))
+        .map(|argument| procedure.argument(argument))
         .collect();
     for statement in &routine.body {
         procedure.statement(2, statement);

@@ -79,7 +79,7 @@ impl Printer {
         if let Expr::Sum(terms) = value {
             return signed_sum(terms.iter().map(|term| self.print(term)));
         }
-        let parts = value.fraction();
+        let parts = value.as_term();
         let side = |number: String, factors: &[Expr]| -> Vec<String> {
             let number = (number != "1").then_some(number);
             number
@@ -92,11 +92,7 @@ impl Printer {
             &parts.above,
         );
         let below = side(parts.coefficient.denominator().to_string(), &parts.below);
-        let sign = if parts.coefficient.is_negative() {
-            "-"
-        } else {
-            ""
-        };
+        let sign = parts.sign();
         let above = if above.is_empty() {
             "1".to_owned()
         } else {

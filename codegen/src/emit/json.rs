@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::infix::{Dialect, abbreviated, expanded};
 use crate::describe::Sheet;
-use crate::describe::stencil::Stencil;
+use crate::describe::stencil::{Stability, Stencil};
 
 pub fn stencil(stencil: &Stencil) -> String {
     let weights = stencil.table.iter().map(|(indices, weight)| {
@@ -17,12 +17,12 @@ pub fn stencil(stencil: &Stencil) -> String {
         entry.insert("weight".to_owned(), json!(weight.to_string()));
         entry
     });
-    let (words, figures) = &stencil.stability;
+    let Stability { summary, figures } = &stencil.stability;
     let mut stability: Map<String, Value> = figures
         .iter()
         .map(|(name, figure)| (name.to_string(), json!(figure)))
         .collect();
-    stability.insert("summary".to_owned(), json!(words));
+    stability.insert("summary".to_owned(), json!(summary));
     let mut document = json!({
         "family": stencil.family.name(),
         "order": stencil.order,

@@ -72,7 +72,8 @@ fn print(value: &Expr) -> String {
             .trim_end()
             .to_owned();
     }
-    let parts = value.fraction();
+    let parts = value.as_term();
+    let sign = parts.sign();
     let (sums, simple): (Vec<_>, Vec<_>) = parts
         .above
         .into_iter()
@@ -93,11 +94,6 @@ fn print(value: &Expr) -> String {
         (_, true) => above,
         (true, false) => format!(r"\frac{{1}}{{{below}}}"),
         (false, false) => format!(r"\frac{{{above}}}{{{below}}}"),
-    };
-    let sign = if parts.coefficient.is_negative() {
-        "-"
-    } else {
-        ""
     };
     format!(
         "{sign}{lead}{}",

@@ -78,7 +78,7 @@ pub trait Notation {
         if let Expr::Sum(terms) = value {
             return signed_sum(terms.iter().map(|term| self.expression(term)));
         }
-        let parts = value.fraction();
+        let parts = value.as_term();
         let size = parts.coefficient.abs();
         let mut above = Vec::new();
         if !size.is_one() || parts.above.is_empty() {
@@ -86,11 +86,7 @@ pub trait Notation {
         }
         above.extend(parts.above.iter().map(|part| self.factor(part)));
         let below: Vec<String> = parts.below.iter().map(|part| self.factor(part)).collect();
-        let sign = if parts.coefficient.is_negative() {
-            "-"
-        } else {
-            ""
-        };
+        let sign = parts.sign();
         let (above, below) = (above.join(" * "), below.join(" * "));
         match parts.below.as_slice() {
             [] => format!("{sign}{above}"),

@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 use super::{comments, notation};
 use crate::algebra::{Rational, number::nearest_f64};
 use crate::describe::expression::{Expr, Index};
-use crate::describe::routine::{LENGTH, Parameter, Routine, Statement};
+use crate::describe::routine::{Argument, LENGTH, Routine, Statement};
 
 /// Longer sums are added in groups, since compilers recurse once for each operator in a chain.
 const LONGEST_CHAIN: usize = 64;
@@ -84,7 +84,7 @@ fn factor(value: &Expr) -> TokenStream {
 
 /// A product's sign, and the rest of it.
 fn term(value: &Expr) -> (bool, TokenStream) {
-    let parts = value.fraction();
+    let parts = value.as_term();
     let size = parts.coefficient.abs();
     let number = (!size.is_one() || parts.above.is_empty()).then(|| literal(&size));
     let above = number.into_iter().chain(parts.above.iter().map(factor));
@@ -167,15 +167,15 @@ fn statement(step: &Statement) -> TokenStream {
     }
 }
 
-fn parameter(parameter: &Parameter) -> TokenStream {
-    let (name, kind) = match *parameter {
-        Parameter::Scalar(ref name) => (name.as_str(), quote!(f64)),
-        Parameter::Series(name) => (name, quote!(&mut [f64])),
-        Parameter::Input(name, length) => {
+fn argument(argument: &Argument) -> TokenStream {
+    let (name, kind) = match *argument {
+        Argument::Scalar(ref name) => (name.as_str(), quote!(f64)),
+        Argument::Series(name) => (name, quote!(&mut [f64])),
+        Argument::Input(name, length) => {
             let length = count(length);
             (name, quote!(&[f64; #length]))
         }
-        Parameter::Output(name, length) => {
+        Argument::Output(name, length) => {
             let length = count(length);
             (name, quote!(&mut [f64; #length]))
         }
@@ -188,10 +188,10 @@ fn parameter(parameter: &Parameter) -> TokenStream {
 pub fn function(routine: &Routine) -> TokenStream {
     let name = format_ident!("{}", routine.name);
     let summary = format!(" {}", routine.summary);
-    let parameters = routine.parameters.iter().map(parameter);
+    let arguments = routine.arguments.iter().map(argument);
     let mut length = TokenStream::new();
-    for parameter in &routine.parameters {
-        if let Parameter::Series(series) = parameter {
+    for argument in &routine.arguments {
+        if let Argument::Series(series) = argument {
             let (name, series) = (format_ident!("{LENGTH}"), format_ident!("{series}"));
             length = quote!(let #name = #series.len(););
         }
@@ -202,7 +202,7 @@ pub fn function(routine: &Routine) -> TokenStream {
     quote! {
         #[doc = #summary]
         #[allow(non_snake_case, unused_variables)]
-        pub fn #name(#(#parameters),*) #returns { #length #(#body)* #result }
+        pub fn #name(#(#arguments),*) #returns { #length #(#body)* #result }
     }
 }
 

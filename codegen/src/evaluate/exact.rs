@@ -14,7 +14,7 @@ use crate::request::Limits;
 /// Where the algebra of a user's formula takes more products than this, a march is faster.
 const BUDGET: u64 = 3_000_000;
 
-pub enum Exact {
+pub enum RationalForm {
     /// The two points are one, and these are V_0 onwards.
     Coincident(Vec<Rational>),
     Apart {
@@ -44,7 +44,7 @@ fn value(closed: &ClosedForm, function: &Fraction, radius: &Rational) -> Option<
     Some(value)
 }
 
-impl Exact {
+impl RationalForm {
     /// V_0 to V_`last`, if they can be had in this way.
     pub fn new(question: &Question, last: u32, limits: Limits) -> Option<Self> {
         let model = question.model;

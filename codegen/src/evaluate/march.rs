@@ -27,7 +27,7 @@ const BITS_PER_TERM: u32 = 4;
 /// Each k uses up two terms of U's series, and so many are kept to spare.
 const SPARE_TERMS: usize = 4;
 /// Once a radius is right to this share of its bits, one more of Newton's steps gives the rest.
-const CLOSED_SHARE: f64 = 0.75;
+const NEWTON_SHARE: f64 = 0.75;
 /// A value whose logarithm is larger than this would take too long to write in decimals.
 const LARGEST_LOGARITHM: f64 = 1e5;
 
@@ -101,7 +101,7 @@ fn travel(
                 let slope = &expansion.of(lapse.tape().lapse)[0];
                 (
                     precision.divide(&gap, slope),
-                    is_closed(precision, &gap, wanted),
+                    is_nearly_there(precision, &gap, wanted),
                 )
             }
         };
@@ -123,11 +123,11 @@ fn travel(
 }
 
 /// Whether a `gap` to the radius that is `wanted` is small enough for the next step to be the last.
-fn is_closed(precision: Precision, gap: &Float, wanted: &Float) -> bool {
+fn is_nearly_there(precision: Precision, gap: &Float, wanted: &Float) -> bool {
     let scale = Some(log_size(wanted))
         .filter(|size| size.is_finite())
         .unwrap_or(0.0);
-    log_size(gap) <= scale - CLOSED_SHARE * f64::from(precision.bits) * LN_2
+    log_size(gap) <= scale - NEWTON_SHARE * f64::from(precision.bits) * LN_2
 }
 
 /// V_0 to V_`last` between a `base` and the place `x`, by steps of the `potential`.

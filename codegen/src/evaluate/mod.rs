@@ -33,7 +33,7 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
     limits.check(Limit::DIGITS, question.digits.into())?;
     question.check()?;
     let bits = BITS_PER_DIGIT * question.digits + SPARE_BITS;
-    let values = match exact::Exact::new(question, last, limits) {
+    let values = match exact::RationalForm::new(question, last, limits) {
         Some(exact) => question.settled(bits + exact.lost_bits(), usize::MAX, |bits| {
             Ok(exact.at(bits))
         })?,

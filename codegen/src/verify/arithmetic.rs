@@ -15,35 +15,37 @@ pub fn exact(value: &crate::algebra::Rational) -> rug::Rational {
 
 /// Arithmetic with so many bits.
 #[derive(Clone, Copy)]
-pub struct Bits(pub u32);
+pub struct Precision {
+    pub bits: u32,
+}
 
-impl Arithmetic for Bits {
+impl Arithmetic for Precision {
     type Number = Float;
 
     fn whole(&mut self, value: usize) -> Float {
-        Float::with_val(self.0, value)
+        Float::with_val(self.bits, value)
     }
 
     fn add(&mut self, a: &Float, b: &Float) -> Float {
-        Float::with_val(self.0, a + b)
+        Float::with_val(self.bits, a + b)
     }
 
     fn subtract(&mut self, a: &Float, b: &Float) -> Float {
-        Float::with_val(self.0, a - b)
+        Float::with_val(self.bits, a - b)
     }
 
     fn multiply(&mut self, a: &Float, b: &Float) -> Float {
-        Float::with_val(self.0, a * b)
+        Float::with_val(self.bits, a * b)
     }
 
     fn divide(&mut self, a: &Float, b: &Float) -> Float {
-        Float::with_val(self.0, a / b)
+        Float::with_val(self.bits, a / b)
     }
 }
 
-impl Functions for Bits {
+impl Functions for Precision {
     fn pi(&mut self) -> Float {
-        Float::with_val(self.0, Constant::Pi)
+        Float::with_val(self.bits, Constant::Pi)
     }
 
     fn call(&mut self, function: Function, a: &Float) -> Float {
@@ -69,50 +71,53 @@ impl Functions for Bits {
 
 /// A power series in the offset from a point in x, cut off at a fixed length.
 #[derive(Clone)]
-pub struct Jet(pub Vec<Float>);
+pub struct Jet {
+    /// The coefficient of each power, lowest first.
+    pub terms: Vec<Float>,
+}
 
 impl Jet {
     pub fn constant(value: Float, length: usize) -> Self {
         let mut terms = vec![Float::new(value.prec()); length];
         terms[0] = value;
-        Self(terms)
+        Self { terms }
     }
 
     /// This series plus `factor` times `other`.
     pub fn plus(mut self, factor: &Float, other: &Self) -> Self {
-        self.0
-            .iter_mut()
-            .zip(&other.0)
-            .for_each(|(sum, term)| *sum += factor * term);
+        for (sum, term) in self.terms.iter_mut().zip(&other.terms) {
+            *sum += factor * term;
+        }
         self
     }
 
+    /// Term j of the product of two series.
     pub fn product_term(&self, other: &Self, j: usize) -> Float {
         Float::with_val(
-            self.0[0].prec(),
-            Float::dot(self.0[..=j].iter().zip(other.0[..=j].iter().rev())),
+            self.terms[0].prec(),
+            Float::dot(self.terms[..=j].iter().zip(other.terms[..=j].iter().rev())),
         )
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        Self(
-            (0..self.0.len())
-                .map(|j| self.product_term(other, j))
-                .collect(),
-        )
+        let terms = (0..self.terms.len())
+            .map(|j| self.product_term(other, j))
+            .collect();
+        Self { terms }
     }
 
     pub fn over(&self, other: &Self) -> Self {
-        let mut quotient = Self::constant(Float::new(self.0[0].prec()), self.0.len());
-        for j in 0..self.0.len() {
-            quotient.0[j] = (self.0[j].clone() - quotient.product_term(other, j)) / &other.0[0];
+        let mut quotient = Self::constant(Float::new(self.terms[0].prec()), self.terms.len());
+        for j in 0..self.terms.len() {
+            quotient.terms[j] =
+                (self.terms[j].clone() - quotient.product_term(other, j)) / &other.terms[0];
         }
         quotient
     }
 
     /// This series to a whole power of either sign.
     pub fn power(&self, exponent: i32) -> Self {
-        let mut power = Self::constant(Float::with_val(self.0[0].prec(), 1), self.0.len());
+        let mut power = Self::constant(Float::with_val(self.terms[0].prec(), 1), self.terms.len());
         for _ in 0..exponent.abs() {
             power = if exponent > 0 {
                 power.times(self)
@@ -125,7 +130,7 @@ impl Jet {
 
     /// The sum of this series at an `offset`.
     pub fn at(&self, offset: &Float) -> Float {
-        self.0
+        self.terms
             .iter()
             .rev()
             .fold(Float::new(offset.prec()), |sum, term| sum * offset + term)

@@ -8,7 +8,7 @@ use rug::Float;
 use rug::ops::Pow;
 use rug::rand::RandState;
 
-use super::arithmetic::{Bits, Jet, exact};
+use super::arithmetic::{Jet, Precision, exact};
 use crate::algebra::fraction::Fraction;
 use crate::algebra::number::parse_decimal;
 use crate::algebra::polynomial::{Polynomial, RADIAL};
@@ -85,11 +85,13 @@ impl<'a> Sample<'a> {
             numbers: &numbers,
             parameters: &self.parameters,
         };
-        let mut bits = Bits(self.precision);
-        let values = program.tape().values(&mut bits, &place);
+        let mut arithmetic = Precision {
+            bits: self.precision,
+        };
+        let values = program.tape().values(&mut arithmetic, &place);
         program
             .tape()
-            .expand(&mut bits, values, Variable::Tortoise, length)
+            .expand(&mut arithmetic, values, Variable::Tortoise, length)
     }
 
     fn constant(&self, constant: &Constant) -> Float {
@@ -111,13 +113,17 @@ impl<'a> Sample<'a> {
         let program = Program::for_potential(&self.claim.model.equation);
         let (tape, expansion) = (program.tape(), self.expand(&program, radius, length));
         Local {
-            radius: Jet(expansion.of(tape.radius).to_vec()),
-            potential: Jet(expansion.of(tape.result).to_vec()),
+            radius: Jet {
+                terms: expansion.of(tape.radius).to_vec(),
+            },
+            potential: Jet {
+                terms: expansion.of(tape.result).to_vec(),
+            },
         }
     }
 
     fn polynomial(&self, polynomial: &Polynomial, r: &Jet) -> Jet {
-        let mut sum = Jet::constant(self.number(0), r.0.len());
+        let mut sum = Jet::constant(self.number(0), r.terms.len());
         for (power_of_u, group) in polynomial.collected(RADIAL) {
             let mut coefficient = self.number(0);
             for (powers, number) in group.terms() {
@@ -159,8 +165,10 @@ impl<'a> Sample<'a> {
                 .collect()
         };
         let field = alpha_about(self.about(radius, 3).radius);
-        let base = alpha_about(Jet(vec![base_radius.clone()]));
-        let offset = Jet(vec![separation.clone(), self.number(1), self.number(0)]);
+        let base = alpha_about(Jet::constant(base_radius.clone(), 1));
+        let offset = Jet {
+            terms: vec![separation.clone(), self.number(1), self.number(0)],
+        };
 
         let mut coefficients = Vec::new();
         for (k, factors) in closed.factors.iter().enumerate() {
@@ -168,7 +176,7 @@ impl<'a> Sample<'a> {
             for (factor, j) in factors.iter().zip(1..) {
                 let over_offset = offset.power(j as i32 - 2 * k as i32);
                 for i in 0..=j {
-                    let weight = self.number(-1).pow(i as u32) * &base[i].0[0] * exact(factor);
+                    let weight = self.number(-1).pow(i as u32) * &base[i].terms[0] * exact(factor);
                     sum = sum.plus(&weight, &field[j - i].times(&over_offset));
                 }
             }
@@ -179,14 +187,16 @@ impl<'a> Sample<'a> {
 
     /// The v_kj for k up to `last`, by the recurrence in the field point.
     fn series(&self, potential: &Jet, last: usize) -> Vec<Jet> {
-        let mut rows = vec![Jet::constant(self.number(1) / 2, potential.0.len())];
+        let mut rows = vec![Jet::constant(self.number(1) / 2, potential.terms.len())];
         for k in 0..last {
             let v = &rows[k];
-            let next = (0..v.0.len() - 2).map(|j| {
-                let curvature = v.0[j + 2].clone() * ((j + 2) * (j + 1)) as u32;
+            let next = (0..v.terms.len() - 2).map(|j| {
+                let curvature = v.terms[j + 2].clone() * ((j + 2) * (j + 1)) as u32;
                 (potential.product_term(v, j) - curvature) / (2 * (k + 1) * (j + k + 1)) as u32
             });
-            rows.push(Jet(next.collect()));
+            rows.push(Jet {
+                terms: next.collect(),
+            });
         }
         rows
     }
@@ -202,14 +212,21 @@ impl<'a> Sample<'a> {
         let (closed, local) = (self.claim.closed, self.about(radius, 3));
         let v = self.closed_form(radius, base_radius, offset);
         for k in 1..v.len() {
-            let left = (offset.clone() * &v[k].0[1] + v[k].0[0].clone() * k as u32) * k as u32;
-            let right = local.potential.0[0].clone() * &v[k - 1].0[0] / 2 - &v[k - 1].0[2];
+            let left =
+                (offset.clone() * &v[k].terms[1] + v[k].terms[0].clone() * k as u32) * k as u32;
+            let right =
+                local.potential.terms[0].clone() * &v[k - 1].terms[0] / 2 - &v[k - 1].terms[2];
             agreement.require(&left, &right, k, "the transport equation")?;
             let (alpha, slope) = (
                 self.function(&closed.alpha[k], &local.radius),
                 self.function(&closed.slope[k], &local.radius),
             );
-            agreement.require(&slope.0[0], &alpha.0[1], k, "the slope of its alpha")?;
+            agreement.require(
+                &slope.terms[0],
+                &alpha.terms[1],
+                k,
+                "the slope of its alpha",
+            )?;
         }
         Ok(())
     }
@@ -229,7 +246,7 @@ impl<'a> Sample<'a> {
         let near = self.closed_form(&local.radius.at(&offset), base_radius, &offset);
         for k in 1..near.len() {
             agreement.require(
-                &near[k].0[0],
+                &near[k].terms[0],
                 &rows[k].at(&offset),
                 k,
                 "the closed form against the series",
@@ -237,10 +254,10 @@ impl<'a> Sample<'a> {
         }
         for (k, terms) in self.claim.series.iter().enumerate().skip(1) {
             for (j, term) in terms.iter().enumerate() {
-                let found = self.function(term, &Jet(vec![base_radius.clone()]));
+                let found = self.function(term, &Jet::constant(base_radius.clone(), 1));
                 agreement.require(
-                    &found.0[0],
-                    &rows[k].0[j],
+                    &found.terms[0],
+                    &rows[k].terms[j],
                     k,
                     &format!("term {j} of its series"),
                 )?;
@@ -252,15 +269,15 @@ impl<'a> Sample<'a> {
 
 /// An offset, of at most 1, at which no term of a series is larger than its first.
 fn reach(series: &Jet) -> Float {
-    let mut reach = Float::with_val(series.0[0].prec(), 1);
+    let mut reach = Float::with_val(series.terms[0].prec(), 1);
     for (j, term) in series
-        .0
+        .terms
         .iter()
         .enumerate()
         .skip(1)
         .filter(|(_, term)| !term.is_zero())
     {
-        reach = reach.min(&(series.0[0].clone() / term).abs().root(j as u32));
+        reach = reach.min(&(series.terms[0].clone() / term).abs().root(j as u32));
     }
     reach
 }
@@ -325,7 +342,7 @@ pub fn hadamard(claim: &Claim, bits: u32, seed: u32) -> Result<u32, Error> {
             .collect();
         let sample = Sample::new(claim, precision, parameters);
         let (radius, base_radius) = (random(3, 20), random(3, 20));
-        if !sample.about(&radius, 1).potential.0[0].is_finite() {
+        if !sample.about(&radius, 1).potential.terms[0].is_finite() {
             continue;
         }
         sample.check_transport(&radius, &base_radius, &random(1, 20), &mut agreement)?;

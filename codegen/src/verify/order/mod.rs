@@ -188,7 +188,7 @@ fn one_sided_error(stencil: &OneSided, grid: Grid) -> Float {
                 i: point.i - p,
                 j: point.j - q,
             };
-            let factor = problem.potential(node.column()) * weight;
+            let factor = problem.potential(node.site()) * weight;
             if p + q == 0 {
                 left_factor += factor;
             } else {
@@ -208,12 +208,12 @@ fn centred_error(stencil: &Centred, grid: Grid) -> Float {
     let problem = Problem::new(grid.step(), grid.last_level());
     let table: Vec<_> = stencil.rows.iter().map(IntegerRow::new).collect();
     let half = stencil.order as usize / 2;
-    let mut weights_by_column = BTreeMap::new();
+    let mut weights_by_site = BTreeMap::new();
 
     evolve(grid, &problem, |g, point| {
-        let column = point.column();
-        let weights = weights_by_column.entry(column).or_insert_with(|| {
-            centred_weights(&table, &problem.hadamard(column, stencil.degree), grid)
+        let site = point.site();
+        let weights = weights_by_site.entry(site).or_insert_with(|| {
+            centred_weights(&table, &problem.hadamard(site, stencil.degree), grid)
         });
         let mut value = free_update(g, point);
         for (m, weight) in weights.iter().enumerate() {

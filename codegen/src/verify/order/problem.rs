@@ -24,8 +24,8 @@ pub struct Point {
 }
 
 impl Point {
-    /// The points of one column share `x = x0 + column h/2`.
-    pub fn column(self) -> isize {
+    /// The points of one site share `x = x0 + site h/2`.
+    pub fn site(self) -> isize {
         self.j as isize - self.i as isize
     }
 }
@@ -35,7 +35,7 @@ pub struct Problem {
     step: Float,
     /// `sinh(i h/2)` for each ray i.
     sinh: Vec<Float>,
-    /// `1 / cosh(x)` for each column.
+    /// `1 / cosh(x)` for each site.
     sech: BTreeMap<isize, Float>,
 }
 
@@ -46,29 +46,29 @@ impl Problem {
         let last = last_level as isize;
         let sinh = (0..=last).map(|ray| half_steps(ray).sinh()).collect();
         let sech = (-last..=last)
-            .map(|column| (column, (half_steps(column) + BASE_POINT).sech()))
+            .map(|site| (site, (half_steps(site) + BASE_POINT).sech()))
             .collect();
         Self { step, sinh, sech }
     }
 
     /// The potential U.
-    pub fn potential(&self, column: isize) -> Float {
-        self.sech[&column].clone().square() * -2
+    pub fn potential(&self, site: isize) -> Float {
+        self.sech[&site].clone().square() * -2
     }
 
     /// The exact g.
     pub fn solution(&self, point: Point) -> Float {
         let numerator = self.sinh[point.i].clone() * &self.sinh[point.j];
-        numerator * &self.sech[&point.column()] * &self.sech[&0] + 0.5
+        numerator * &self.sech[&point.site()] * &self.sech[&0] + 0.5
     }
 
-    /// The Hadamard coefficients about the x of `column`, for j <= `last_power`.
-    pub fn hadamard(&self, column: isize, last_power: u32) -> Hadamard {
-        let x = self.step.clone() * column / 2u32 + BASE_POINT;
+    /// The Hadamard coefficients about the x of `site`, for j <= `last_power`.
+    pub fn hadamard(&self, site: isize, last_power: u32) -> Hadamard {
+        let x = self.step.clone() * site / 2u32 + BASE_POINT;
         let tanh = x.tanh();
 
         // By Leibniz's rule, since s(y) (cosh(y) + tanh(x) sinh(y)) is constant.
-        let mut derivatives = vec![self.sech[&column].clone().square()];
+        let mut derivatives = vec![self.sech[&site].clone().square()];
         for count in 1..=last_power {
             let mut from_cosh = Float::new(tanh.prec());
             let mut from_sinh = Float::new(tanh.prec());
