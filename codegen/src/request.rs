@@ -2,10 +2,13 @@
 
 use crate::algebra::fraction::Obstacle;
 
+/// The most products of two terms in a derivation from a user's formulas, while the limits apply.
+const BUDGET: u64 = 40_000_000;
+
 /// Why a request gave no result.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The request broke a rule, and no work was done.
+    /// The request broke a rule, or is past a limit.
     #[error("{0}")]
     Refused(String),
     /// The work was started and went wrong.
@@ -126,7 +129,7 @@ impl Limits {
     /// How many products of two terms a derivation from a user's formulas may take.
     pub fn budget(self) -> u64 {
         match self {
-            Self::Enforced(_) => 40_000_000,
+            Self::Enforced(_) => BUDGET,
             Self::Lifted => u64::MAX,
         }
     }

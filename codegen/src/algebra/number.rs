@@ -2,6 +2,14 @@
 
 use super::{Integer, Rational, power, ratio, whole};
 
+/// The bits of an `f64` that follow its leading one.
+const FRACTION_BITS: i64 = 52;
+/// The last place of an `f64` is 2 to a power in this range.
+const LOWEST_LAST_PLACE: i64 = -1074;
+const HIGHEST_LAST_PLACE: i64 = 971;
+/// The largest size of a decimal's exponent. Its power of ten is worked out in full.
+const LARGEST_EXPONENT: u32 = 1000;
+
 /// The integer nearest to a `value` that is not negative, with ties going to the even one.
 fn round_half_even(value: &Rational) -> Integer {
     let floor = value.floor();
@@ -31,13 +39,15 @@ pub fn nearest_f64(value: &Rational) -> f64 {
         return 0.0;
     }
     let size = value.abs();
-    let last_place = (exponent(&size, 2) - 52).max(-1074);
+    let last_place = (exponent(&size, 2) - FRACTION_BITS).max(LOWEST_LAST_PLACE);
     let mantissa = round_half_even(&(size * power(&whole(2), -last_place)));
     let mantissa = mantissa.to_i64().expect("a mantissa has at most 54 bits") as u64;
     // The leading bit of a normal mantissa carries into the exponent field.
-    let rounded = match last_place {
-        972.. => f64::INFINITY,
-        _ => f64::from_bits((((last_place + 1074) as u64) << 52) + mantissa),
+    let rounded = if last_place > HIGHEST_LAST_PLACE {
+        f64::INFINITY
+    } else {
+        let exponent_field = (last_place - LOWEST_LAST_PLACE) as u64;
+        f64::from_bits((exponent_field << FRACTION_BITS) + mantissa)
     };
     if value.is_negative() {
         -rounded
@@ -70,9 +80,9 @@ pub fn parse_decimal(text: &str) -> Result<Rational, String> {
     let trimmed = text.trim();
     let (mantissa, exponent) = trimmed.split_once(['e', 'E']).unwrap_or((trimmed, "0"));
     let exponent: i32 = exponent.parse().map_err(|_| problem())?;
-    if exponent.unsigned_abs() > 1000 {
+    if exponent.unsigned_abs() > LARGEST_EXPONENT {
         return Err(format!(
-            "the exponent of '{text}' must be between -1000 and 1000"
+            "the exponent of '{text}' must be between -{LARGEST_EXPONENT} and {LARGEST_EXPONENT}"
         ));
     }
     let (before, after) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -86,6 +96,11 @@ pub fn parse_decimal(text: &str) -> Result<Rational, String> {
     let digits: Integer = digits.parse().map_err(|_| problem())?;
     let size = Rational::from(digits) * power(&whole(10), i64::from(exponent) - after.len() as i64);
     Ok(if before.starts_with('-') { -size } else { size })
+}
+
+/// The value of a number in a formula that has been read.
+pub(crate) fn formula_number(text: &str) -> Rational {
+    parse_decimal(text).expect("the parser accepts only decimals")
 }
 
 #[cfg(test)]

@@ -15,6 +15,12 @@
 
 use crate::algebra::{Rational, factorial, power, ratio, whole};
 
+/// From this order on, the steps in use are so coarse that a table needs more degrees than its
+/// order to reach round-off.
+const LOWEST_COARSE_ORDER: u32 = 12;
+/// It needs so many more.
+const EXTRA_DEGREES: u32 = 4;
+
 /// The weights that multiply one `tau^(2k+j) v_kj`.
 #[derive(Clone, Debug)]
 pub struct Row {
@@ -40,10 +46,14 @@ pub struct Centred {
 impl Centred {
     /// Derives the table of an even `order`.
     ///
-    /// The order itself needs degree n. From n = 12 the steps in use are so coarse that four more
-    /// are needed to reach round-off.
+    /// The order itself needs degree n, and a high order takes a few more.
     pub fn derive(order: u32) -> Self {
-        Self::with_degree(order, if order >= 12 { order + 4 } else { order })
+        let extra = if order >= LOWEST_COARSE_ORDER {
+            EXTRA_DEGREES
+        } else {
+            0
+        };
+        Self::with_degree(order, order + extra)
     }
 
     /// Derives the rows with 2k + j <= `degree`.

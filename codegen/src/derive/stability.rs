@@ -4,6 +4,13 @@ use super::centred::Centred;
 use super::one_sided::gregory;
 use crate::algebra::{Rational, number::nearest_f64, power, ratio, whole};
 
+/// The frozen limit is judged at so many wavenumbers after zero, evenly spaced up to the sawtooth.
+const WAVENUMBERS: u32 = 512;
+/// The frozen limit is looked for up to so many tenths.
+const MOST_TENTHS: u32 = 100;
+/// A mode does not count as growing if `2 cos(omega tau)` passes 2 by no more than this.
+const ROUNDING_ALLOWANCE: f64 = 1e-12;
+
 /// A one-sided run is refused once errors could grow by e to this power, which is about 1e12.
 pub fn most_growth() -> Rational {
     whole(28)
@@ -36,38 +43,45 @@ pub fn one_sided_growth(order: u32) -> Rational {
 /// The mode `exp(i(kx - omega t))` has `2 cos(omega tau) = 2 cos(k tau) + sum_m W_m cos(k y_m)`,
 /// and for constant U only `v_k0 = (U/2)^k / (2 k!^2)` is not zero.
 pub fn centred_frozen_limit(table: &Centred) -> f64 {
-    const WAVENUMBERS: u32 = 512;
     let rows: Vec<Vec<f64>> = table
         .rows
         .iter()
         .filter(|row| row.j == 0)
         .map(|row| row.weights.iter().map(nearest_f64).collect())
         .collect();
-    let stable = |step: f64| {
-        let mut weights = vec![0.0; table.order as usize];
-        let mut coefficient = 0.5;
-        for (row, k) in rows.iter().zip(1_u32..) {
-            coefficient *= step * step / 8.0 / f64::from(k * k);
-            weights
-                .iter_mut()
-                .zip(row)
-                .for_each(|(sum, weight)| *sum += coefficient * weight);
-        }
-        (0..=WAVENUMBERS).all(|index| {
-            let phase = std::f64::consts::FRAC_PI_2 * f64::from(index) / f64::from(WAVENUMBERS);
-            let nodes = (0..table.order).map(|m| f64::from(2 * m + 1) - f64::from(table.order));
-            let sum: f64 = weights
-                .iter()
-                .zip(nodes)
-                .map(|(w, node)| w * (phase * node).cos())
-                .sum();
-            (2.0 * phase.cos() + sum).abs() <= 2.0 + 1e-12
-        })
-    };
-    let tenths = (1..=100)
-        .take_while(|&tenths| stable(f64::from(tenths) / 10.0))
+    let is_stable = |step: f64| no_mode_grows(&frozen_weights(table.order, &rows, step));
+    let tenths = (1..=MOST_TENTHS)
+        .take_while(|&tenths| is_stable(f64::from(tenths) / 10.0))
         .count();
     tenths as f64 / 10.0
+}
+
+/// The W_m for a constant U, from the `rows` with j = 0. The `step` is `h sqrt(U)`.
+fn frozen_weights(order: u32, rows: &[Vec<f64>], step: f64) -> Vec<f64> {
+    let mut weights = vec![0.0; order as usize];
+    // This is `tau^(2k) v_k0`.
+    let mut coefficient = 0.5;
+    for (row, k) in rows.iter().zip(1_u32..) {
+        coefficient *= step * step / 8.0 / f64::from(k * k);
+        for (sum, weight) in weights.iter_mut().zip(row) {
+            *sum += coefficient * weight;
+        }
+    }
+    weights
+}
+
+/// Whether omega is real at every wavenumber, with these `weights` W_m.
+fn no_mode_grows(weights: &[f64]) -> bool {
+    let order = weights.len() as f64;
+    (0..=WAVENUMBERS).all(|index| {
+        let phase = std::f64::consts::FRAC_PI_2 * f64::from(index) / f64::from(WAVENUMBERS);
+        let mut sum = 0.0;
+        for (m, weight) in weights.iter().enumerate() {
+            let node = (2 * m + 1) as f64 - order;
+            sum += weight * (phase * node).cos();
+        }
+        (2.0 * phase.cos() + sum).abs() <= 2.0 + ROUNDING_ALLOWANCE
+    })
 }
 
 #[cfg(test)]

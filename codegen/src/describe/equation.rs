@@ -8,7 +8,7 @@ use super::Sheet;
 use super::expression::{Expr, Index, element, number, symbol};
 use super::routine::{Argument, scalar};
 use crate::algebra::fraction::Fraction;
-use crate::algebra::number::parse_decimal;
+use crate::algebra::number::formula_number;
 use crate::algebra::whole;
 use crate::derive::radial::Calculus;
 use crate::derive::rational::Constant;
@@ -17,7 +17,7 @@ use crate::potentials::BuiltIn;
 
 /// A decimal that the parser has accepted.
 pub fn decimal(text: &str) -> Expr {
-    Expr::Number(parse_decimal(text).expect("the parser accepts only decimals"))
+    Expr::Number(formula_number(text))
 }
 
 /// How the parameters of an equation are written.

@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 use super::rust::{count, literal};
 use super::tables;
 use crate::algebra::Rational;
-use crate::algebra::number::{nearest_f64, parse_decimal};
+use crate::algebra::number::{formula_number, nearest_f64};
 use crate::derive::hadamard::ClosedForm;
 use crate::extent::Extent;
 use crate::model::Model;
@@ -44,7 +44,7 @@ fn step(step: &Step) -> TokenStream {
 
 /// A decimal as the sum of two doubles.
 fn double_double(text: &str) -> TokenStream {
-    let exact = parse_decimal(text).expect("the parser accepts only decimals");
+    let exact = formula_number(text);
     let rounded = Rational::try_from(nearest_f64(&exact)).unwrap_or_else(|_| exact.clone());
     let (high, low) = (literal(&exact), literal(&(&exact - &rounded)));
     quote!([#high, #low])
@@ -83,6 +83,7 @@ pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
             let (radius, x) = #given;
             Some(Anchor { radius, x })
         }),
+        // The logarithm in `x = r + 2 ln(r/2 - 1)` vanishes at r = 4.
         (None, Geometry::Schwarzschild) => quote!(Some(Anchor::at(4.0))),
         (None, Geometry::Line) => quote!(Some(Anchor::at(0.0))),
         (None, Geometry::Lapse) => quote!(None),

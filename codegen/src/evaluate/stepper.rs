@@ -12,7 +12,7 @@ use nullcone_formula::{
 };
 
 use super::question::Position;
-use crate::algebra::number::{parse_decimal, scientific};
+use crate::algebra::number::{formula_number, scientific};
 use crate::algebra::precise::{Float, Precision, log_size};
 use crate::algebra::ratio;
 use crate::request::Error;
@@ -103,9 +103,7 @@ fn highest_power(tape: Tape) -> usize {
 impl Stepper {
     /// Steps of a `program`, whose series have at least so many `terms`.
     pub fn new(program: Program, precision: Precision, terms: usize) -> Self {
-        let read = |text: &String| {
-            precision.rounded(&parse_decimal(text).expect("the parser accepts only decimals"))
-        };
+        let read = |text: &String| precision.rounded(&formula_number(text));
         Self {
             numbers: program.numbers.iter().map(read).collect(),
             length: terms + highest_power(program.tape()),

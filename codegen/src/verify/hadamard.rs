@@ -3,6 +3,8 @@
 //! The potential comes from the steps of its formula here, and not from the rational functions that
 //! the derivation made of it.
 
+use std::ops::Range;
+
 use nullcone_formula::{Expansion, NodeId, Place, Program, Variable};
 use rug::Float;
 use rug::ops::Pow;
@@ -10,7 +12,7 @@ use rug::rand::RandState;
 
 use super::arithmetic::{Jet, Precision, exact};
 use crate::algebra::fraction::Fraction;
-use crate::algebra::number::parse_decimal;
+use crate::algebra::number::formula_number;
 use crate::algebra::polynomial::{Polynomial, RADIAL};
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::rational::Constant;
@@ -26,6 +28,19 @@ const MOST_DRAWS: usize = 200;
 const TERMS: usize = 36;
 /// The bits that are kept in hand for the cancellation within each function.
 const SPARE_BITS: u32 = 512;
+
+/// The series is summed so near its centre that this many terms give the bits that are asked for.
+/// The rest of its terms are a margin.
+const TERMS_FOR_BITS: u32 = 24;
+/// Each power of D that cancels in the closed form is allowed so many bits more than its estimate.
+const SPARE_BITS_PER_POWER: u32 = 16;
+/// The transport equation needs a value and two derivatives, which are so many terms of a series.
+const TRANSPORT_TERMS: usize = 3;
+
+/// The ranges from which the parameters, the radii and D are drawn.
+const PARAMETERS: Range<u32> = 0..8;
+const RADII: Range<u32> = 3..23;
+const OFFSETS: Range<u32> = 1..21;
 
 /// What the derivation says of one equation.
 pub struct Claim<'a> {
@@ -74,9 +89,7 @@ impl<'a> Sample<'a> {
     }
 
     fn expand(&self, program: &Program, radius: &Float, length: usize) -> Expansion<Float> {
-        let read = |text: &String| {
-            self.number(1) * exact(&parse_decimal(text).expect("the parser accepts only decimals"))
-        };
+        let read = |text: &String| self.number(1) * exact(&formula_number(text));
         let numbers: Vec<Float> = program.numbers.iter().map(read).collect();
         let place = Place {
             radius: radius.clone(),
@@ -164,7 +177,7 @@ impl<'a> Sample<'a> {
                 .map(|alpha| self.function(alpha, &r))
                 .collect()
         };
-        let field = alpha_about(self.about(radius, 3).radius);
+        let field = alpha_about(self.about(radius, TRANSPORT_TERMS).radius);
         let base = alpha_about(Jet::constant(base_radius.clone(), 1));
         let offset = Jet {
             terms: vec![separation.clone(), self.number(1), self.number(0)],
@@ -172,7 +185,7 @@ impl<'a> Sample<'a> {
 
         let mut coefficients = Vec::new();
         for (k, factors) in closed.factors.iter().enumerate() {
-            let mut sum = Jet::constant(self.number((k == 0).into()) / 2, 3);
+            let mut sum = Jet::constant(self.number((k == 0).into()) / 2, TRANSPORT_TERMS);
             for (factor, j) in factors.iter().zip(1..) {
                 let over_offset = offset.power(j as i32 - 2 * k as i32);
                 for i in 0..=j {
@@ -209,7 +222,7 @@ impl<'a> Sample<'a> {
         offset: &Float,
         agreement: &mut Agreement,
     ) -> Result<(), Error> {
-        let (closed, local) = (self.claim.closed, self.about(radius, 3));
+        let (closed, local) = (self.claim.closed, self.about(radius, TRANSPORT_TERMS));
         let v = self.closed_form(radius, base_radius, offset);
         for k in 1..v.len() {
             let left =
@@ -318,12 +331,13 @@ impl Agreement {
 /// Checks a `claim` to so many `bits`, and returns the digits that were reached.
 pub fn hadamard(claim: &Claim, bits: u32, seed: u32) -> Result<u32, Error> {
     // The series gains this many bits a term, and the closed form loses twice as many for each k.
-    let shift = bits / 24;
-    let precision = bits + 2 * (claim.closed.alpha.len() as u32 + 1) * (shift + 16) + SPARE_BITS;
+    let shift = bits / TERMS_FOR_BITS;
+    let cancelled_powers = 2 * (claim.closed.alpha.len() as u32 + 1);
+    let precision = bits + cancelled_powers * (shift + SPARE_BITS_PER_POWER) + SPARE_BITS;
     let mut state = RandState::new();
     state.seed(&seed.into());
-    let mut random = |low: u32, span: u32| {
-        Float::with_val(precision, Float::random_bits(&mut state)) * span + low
+    let mut random = |Range { start, end }: Range<u32>| {
+        Float::with_val(precision, Float::random_bits(&mut state)) * (end - start) + start
     };
     let mut agreement = Agreement {
         name: claim.model.name(),
@@ -338,23 +352,23 @@ pub fn hadamard(claim: &Claim, bits: u32, seed: u32) -> Result<u32, Error> {
             .equation
             .parameters
             .iter()
-            .map(|_| random(0, 8))
+            .map(|_| random(PARAMETERS))
             .collect();
         let sample = Sample::new(claim, precision, parameters);
-        let (radius, base_radius) = (random(3, 20), random(3, 20));
+        let (radius, base_radius) = (random(RADII), random(RADII));
         if !sample.about(&radius, 1).potential.terms[0].is_finite() {
             continue;
         }
-        sample.check_transport(&radius, &base_radius, &random(1, 20), &mut agreement)?;
+        sample.check_transport(&radius, &base_radius, &random(OFFSETS), &mut agreement)?;
         sample.check_series(&base_radius, shift, &mut agreement)?;
         checked += 1;
         if checked == POINTS {
             return Ok((agreement.worst * std::f64::consts::LOG10_2) as u32);
         }
     }
-    Err(Error::Refused(
-        "the formulas are not real at random parameters between 0 and 8; give \
-         those that are restricted with --set"
-            .to_owned(),
-    ))
+    Err(Error::Refused(format!(
+        "the formulas are not real at random parameters between {} and {}; give those that are \
+         restricted with --set",
+        PARAMETERS.start, PARAMETERS.end
+    )))
 }
