@@ -326,7 +326,6 @@ impl<'a> Parser<'a> {
             self.scope.used.insert(name.to_owned());
             return Ok(value);
         }
-        let parameters = &mut self.scope.parameters;
         let message = match name {
             "pi" | "Pi" => return self.add(Node::Pi, place),
             "r" | "x" | "f" => format!(
@@ -339,23 +338,28 @@ impl<'a> Parser<'a> {
                      such as {name}p"
                 )
             }
-            _ => {
-                let index = parameters
-                    .iter()
-                    .position(|known| known == name)
-                    .unwrap_or(parameters.len());
-                if index == parameters.len() {
-                    parameters.push(name.to_owned());
-                }
-                if index < MOST_PARAMETERS {
-                    return self.add(Node::Parameter(index), place);
-                }
-                format!(
-                    "this is past the limit of {MOST_PARAMETERS} parameters; write some as numbers"
-                )
-            }
+            _ => return self.parameter(name, place),
         };
         Err(Mistake::new(place, message))
+    }
+
+    /// The parameter with this `name`, which joins the list if it is new.
+    fn parameter(&mut self, name: &str, place: usize) -> Parsed {
+        let parameters = &mut self.scope.parameters;
+        let index = parameters
+            .iter()
+            .position(|known| known == name)
+            .unwrap_or(parameters.len());
+        if index == parameters.len() {
+            parameters.push(name.to_owned());
+        }
+        if index >= MOST_PARAMETERS {
+            let message = format!(
+                "this is past the limit of {MOST_PARAMETERS} parameters; write some as numbers"
+            );
+            return Err(Mistake::new(place, message));
+        }
+        self.add(Node::Parameter(index), place)
     }
 
     /// The mistake of a token that stands where an operator should.

@@ -35,14 +35,10 @@ pub fn factorial(n: u32) -> Rational {
 
 /// The largest positive fraction of which every one of `values` is a whole multiple.
 pub fn content<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Rational {
-    let (numerator, denominator) =
-        values
-            .into_iter()
-            .fold((Integer::zero(), Integer::one()), |(top, bottom), value| {
-                (
-                    top.gcd(value.numerator_ref()),
-                    bottom.lcm(value.denominator_ref()),
-                )
-            });
+    let (mut numerator, mut denominator) = (Integer::zero(), Integer::one());
+    for value in values {
+        numerator = numerator.gcd(value.numerator_ref());
+        denominator = denominator.lcm(value.denominator_ref());
+    }
     Rational::new(numerator.abs(), denominator)
 }

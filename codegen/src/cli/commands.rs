@@ -5,7 +5,7 @@ use nullcone_codegen::export::{self, DEFAULT_TERMS, Export, Output};
 use nullcone_codegen::generate::{self, Extent};
 use nullcone_codegen::request::{Error, Limit, Limits};
 
-use crate::arguments::{Command, Form, TableArguments};
+use crate::arguments::{Command, Form, PlaceArguments, TableArguments};
 use crate::equation::EquationArguments;
 
 /// How far `verify` goes unless it is told.
@@ -50,46 +50,38 @@ pub fn run(command: Command, limits: Limits) -> Result<String, Error> {
             k,
             places,
             digits,
-        } => {
-            let model = equation.model_for_values()?;
-            let question = Question {
-                model: &model,
-                places: places.places()?,
-                anchor: places.anchor,
-                indices: &k.0,
-                digits,
-            };
-            let mut text = "k,V\n".to_owned();
-            for (k, value) in k.0.iter().zip(evaluate::evaluate(&question, limits)?) {
-                text += &format!("{k},{value}\n");
-            }
-            Ok(text)
-        }
+        } => evaluate(&equation, &k.0, places, digits, limits),
         Command::Generate { check, tables } => generate(&tables, check, limits),
         Command::Verify {
             bits,
             seed,
             equation,
             tables,
-        } => {
-            let extent = tables.extent(VERIFIED, limits)?;
-            limits.check(Limit::BITS, bits.into())?;
-            if bits < FEWEST_BITS {
-                return Err(Error::Refused(format!(
-                    "--bits must be at least {FEWEST_BITS}, not {bits}"
-                )));
-            }
-            match equation.model_if_given()? {
-                #[cfg(feature = "verify")]
-                Some(model) => {
-                    nullcone_codegen::verify::equation(&model, extent.k, bits, seed, limits)
-                }
-                #[cfg(feature = "verify")]
-                None => nullcone_codegen::verify::verify(&tables.dir, extent, bits, seed),
-                #[cfg(not(feature = "verify"))]
-                _ => without_rug(extent, seed),
-            }
-        }
+        } => verify(&equation, &tables, bits, seed, limits),
+    }
+}
+
+fn verify(
+    equation: &EquationArguments,
+    tables: &TableArguments,
+    bits: u32,
+    seed: u32,
+    limits: Limits,
+) -> Result<String, Error> {
+    let extent = tables.extent(VERIFIED, limits)?;
+    limits.check(Limit::BITS, bits.into())?;
+    if bits < FEWEST_BITS {
+        return Err(Error::Refused(format!(
+            "--bits must be at least {FEWEST_BITS}, not {bits}"
+        )));
+    }
+    match equation.model_if_given()? {
+        #[cfg(feature = "verify")]
+        Some(model) => nullcone_codegen::verify::equation(&model, extent.k, bits, seed, limits),
+        #[cfg(feature = "verify")]
+        None => nullcone_codegen::verify::verify(&tables.dir, extent, bits, seed),
+        #[cfg(not(feature = "verify"))]
+        _ => without_rug(extent, seed),
     }
 }
 
@@ -140,6 +132,28 @@ fn hadamard(
         eprintln!(
             "warning: {reason}; this is the series at coincidence, and --terms sets its length"
         );
+    }
+    Ok(text)
+}
+
+fn evaluate(
+    equation: &EquationArguments,
+    indices: &[u32],
+    places: PlaceArguments,
+    digits: u32,
+    limits: Limits,
+) -> Result<String, Error> {
+    let model = equation.model_for_values()?;
+    let question = Question {
+        model: &model,
+        places: places.places()?,
+        anchor: places.anchor,
+        indices,
+        digits,
+    };
+    let mut text = "k,V\n".to_owned();
+    for (k, value) in indices.iter().zip(evaluate::evaluate(&question, limits)?) {
+        text += &format!("{k},{value}\n");
     }
     Ok(text)
 }

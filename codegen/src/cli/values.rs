@@ -4,6 +4,7 @@ use nullcone_codegen::algebra::number::parse_decimal;
 use nullcone_codegen::evaluate::Position;
 use nullcone_formula::Setting;
 
+/// The numbers of one flag, with no repeats.
 #[derive(Clone)]
 pub struct List(pub Vec<u32>);
 
@@ -20,16 +21,17 @@ pub fn whole_number(text: &str) -> Result<u32, String> {
         })
 }
 
+/// Numbers and ranges `START:STOP[:STEP]`, between commas.
 pub fn list(text: &str) -> Result<List, String> {
     /// No derivation this long would ever end, with or without the limits.
     const LONGEST: usize = 10_000;
     let mut values = Vec::new();
     for item in text.split(',') {
-        let (start, stop, stride) = match item
+        let numbers: Vec<u32> = item
             .split(':')
             .map(whole_number)
-            .collect::<Result<Vec<_>, _>>()?[..]
-        {
+            .collect::<Result<_, _>>()?;
+        let (start, stop, stride) = match numbers[..] {
             [only] => (only, only, 1),
             [start, stop] => (start, stop, 1),
             [start, stop, stride] => (start, stop, stride),
@@ -40,7 +42,7 @@ pub fn list(text: &str) -> Result<List, String> {
                 "in '{item}' STEP must be positive, and STOP at least START"
             ));
         }
-        if stop - start < stride && item.matches(':').count() == 2 {
+        if stop - start < stride && numbers.len() == 3 {
             eprintln!(
                 "warning: the range {item} holds only its start, since its STEP passes its STOP; \
                  the order is START:STOP:STEP"

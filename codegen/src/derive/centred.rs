@@ -72,6 +72,7 @@ impl Centred {
                     .iter()
                     .map(|l| dot(l, &moments[j as usize..]))
                     .collect();
+                // The weight of node n - 1 - m is (-1)^j times that of node m.
                 let right = left
                     .iter()
                     .rev()
@@ -109,16 +110,18 @@ fn nodes(order: u32) -> Vec<Rational> {
 
 /// The coefficients of the monic polynomial with these roots, lowest power first.
 fn with_roots<'a>(roots: impl Iterator<Item = &'a Rational>) -> Vec<Rational> {
-    roots.fold(vec![Rational::one()], |mut product, root| {
+    let mut product = vec![Rational::one()];
+    for root in roots {
         product.insert(0, Rational::zero());
         for p in 0..product.len() - 1 {
             let lowered = root * &product[p + 1];
             product[p] -= lowered;
         }
-        product
-    })
+    }
+    product
 }
 
+/// The coefficients of L_m, lowest power first.
 fn lagrange(nodes: &[Rational], m: usize) -> Vec<Rational> {
     let others = || nodes.iter().filter(|node| **node != nodes[m]);
     let scale = others().fold(Rational::one(), |product, node| {
@@ -133,15 +136,12 @@ fn lagrange(nodes: &[Rational], m: usize) -> Vec<Rational> {
 /// `integral_{-1}^{1} s^p (1 - s^2)^(k-1) ds` for p below `count`.
 fn moments(k: u32, count: u32) -> Vec<Rational> {
     let mut even = (1..k).fold(whole(2), |product, i| product * ratio(2 * i, 2 * i + 1));
-    (0..count)
-        .map(|p| {
-            if p % 2 == 1 {
-                return Rational::zero();
-            }
-            let next = &even * &ratio(p + 1, p + 2 * k + 1);
-            std::mem::replace(&mut even, next)
-        })
-        .collect()
+    let mut moments = vec![Rational::zero(); count as usize];
+    for p in (0..count).step_by(2) {
+        moments[p as usize] = even.clone();
+        even *= ratio(p + 1, p + 2 * k + 1);
+    }
+    moments
 }
 
 fn dot(first: &[Rational], second: &[Rational]) -> Rational {

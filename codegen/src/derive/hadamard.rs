@@ -66,12 +66,8 @@ impl ClosedForm {
                 closed.by_wronskian(j)?
             };
             let alpha = closed.calculus.field.cancelled(alpha)?;
-            closed.slope.push(
-                closed
-                    .calculus
-                    .field
-                    .cancelled(closed.calculus.slope(&alpha)?)?,
-            );
+            let slope = closed.calculus.slope(&alpha)?;
+            closed.slope.push(closed.calculus.field.cancelled(slope)?);
             closed.alpha.push(alpha);
         }
         Ok(closed)

@@ -43,19 +43,15 @@ impl OneSided {
             if i % 2 == 1 { -size } else { size }
         };
         // partial[j][last] sums share(q, j) over q <= last.
-        let partial: Vec<Vec<Rational>> = (0..n)
-            .map(|j| {
-                let mut sum = Rational::zero();
-                (0..n)
-                    .map(|q| {
-                        if q >= j {
-                            sum += share(q, j);
-                        }
-                        sum.clone()
-                    })
-                    .collect()
-            })
-            .collect();
+        let mut partial = vec![vec![Rational::zero(); n]; n];
+        for (j, sums) in partial.iter_mut().enumerate() {
+            let mut sum = Rational::zero();
+            for (q, up_to_q) in sums.iter_mut().enumerate().skip(j) {
+                sum += share(q, j);
+                *up_to_q = sum.clone();
+            }
+        }
+
         let weight = |i: usize, j: usize| {
             (i..n - j).fold(Rational::zero(), |sum, p| {
                 sum + share(p, i) * &partial[j][n - 1 - p]

@@ -48,52 +48,53 @@ pub fn one_sided_table(stencil: &OneSided) -> TokenStream {
 
 /// A `nullcone::Scheme`. Its table is derived here unless `table` names one.
 pub fn scheme(family: Family, order: u32, table: Option<TokenStream>) -> TokenStream {
-    let n = order as usize;
-    let length = count(n);
-    let (table, kernel, constructor) = match family {
+    match family {
         Family::Centred => {
-            let offsets = (0..n + OVERHANG).map(count);
-            let kernel = quote! {
-                impl CentredKernel for Kernel {
-                    const ORDER: usize = #length;
-                    #[inline(always)]
-                    fn unrolled(sum: &mut impl CentredSum) { #(sum.add_offset(#offsets);)* }
-                }
-            };
-            (
-                table.unwrap_or_else(|| centred_table(&Centred::derive(order))),
-                kernel,
-                quote!(centred),
-            )
+            let table = table.unwrap_or_else(|| centred_table(&Centred::derive(order)));
+            centred_scheme(order as usize, table)
         }
         Family::OneSided => {
-            let pairs =
-                (1..n).flat_map(|i| (0..=i.min(n - 1 - i)).map(move |j| (count(i), count(j))));
-            let (i, j): (Vec<_>, Vec<_>) = pairs.unzip();
-            let kernel = quote! {
-                impl OneSidedKernel for Kernel {
-                    const TABLE: OneSidedTable = TABLE_SOURCE;
-                    #[inline(always)]
-                    fn unrolled(sum: &mut impl OneSidedSum) { #(sum.add_pair(#i, #j);)* }
-                }
-            };
-            (
-                table.unwrap_or_else(|| one_sided_table(&OneSided::derive(order))),
-                kernel,
-                quote!(one_sided),
-            )
+            let table = table.unwrap_or_else(|| one_sided_table(&OneSided::derive(order)));
+            one_sided_scheme(order as usize, table)
         }
-    };
-    let (kind, argument) = match family {
-        Family::Centred => (quote!(CentredTable), quote!(&TABLE_SOURCE)),
-        Family::OneSided => (quote!(OneSidedTable), quote!()),
-    };
+    }
+}
+
+fn centred_scheme(n: usize, table: TokenStream) -> TokenStream {
+    let order = count(n);
+    let offsets = (0..n + OVERHANG).map(count);
     quote! {{
         use ::nullcone::__expansion::*;
-        const TABLE_SOURCE: #kind = #table;
+        const TABLE_SOURCE: CentredTable = #table;
         struct Kernel;
-        #kernel
-        #constructor::<Kernel>(#argument)
+        impl CentredKernel for Kernel {
+            const ORDER: usize = #order;
+            #[inline(always)]
+            fn unrolled(sum: &mut impl CentredSum) { #(sum.add_offset(#offsets);)* }
+        }
+        centred::<Kernel>(&TABLE_SOURCE)
+    }}
+}
+
+fn one_sided_scheme(n: usize, table: TokenStream) -> TokenStream {
+    // The points (i, j) and (j, i) share a weight, so only those with j <= i are listed.
+    let mut additions = Vec::new();
+    for i in 1..n {
+        for j in 0..=i.min(n - 1 - i) {
+            let (i, j) = (count(i), count(j));
+            additions.push(quote!(sum.add_pair(#i, #j);));
+        }
+    }
+    quote! {{
+        use ::nullcone::__expansion::*;
+        const TABLE_SOURCE: OneSidedTable = #table;
+        struct Kernel;
+        impl OneSidedKernel for Kernel {
+            const TABLE: OneSidedTable = TABLE_SOURCE;
+            #[inline(always)]
+            fn unrolled(sum: &mut impl OneSidedSum) { #(#additions)* }
+        }
+        one_sided::<Kernel>()
     }}
 }
 

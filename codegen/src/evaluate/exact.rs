@@ -8,15 +8,18 @@ use crate::algebra::fraction::Fraction;
 use crate::algebra::precise::Precision;
 use crate::algebra::{Rational, power, whole};
 use crate::derive::hadamard::ClosedForm;
+use crate::derive::radial::Calculus;
 use crate::derive::series;
 use crate::request::Limits;
 
 /// Where the algebra of a user's formula takes more products than this, a march is faster.
 const BUDGET: u64 = 3_000_000;
 
+/// V_0 onwards at two rational radii, before anything is rounded.
 pub enum RationalForm {
     /// The two points are one, and these are V_0 onwards.
     Coincident(Vec<Rational>),
+    /// The two points differ, and these are the pieces of the closed form.
     Apart {
         base: Rational,
         field: Rational,
@@ -28,20 +31,46 @@ pub enum RationalForm {
 }
 
 /// A function at a radius, unless that is a pole.
-fn value(closed: &ClosedForm, function: &Fraction, radius: &Rational) -> Option<Rational> {
+fn value(calculus: &Calculus, function: &Fraction, radius: &Rational) -> Option<Rational> {
     let u = [radius.inv()];
     let mut value = function.numerator.at(&u);
-    for (denominator, &pole) in closed
-        .calculus
-        .field
-        .denominators
-        .iter()
-        .zip(&function.poles)
-    {
-        let below = Some(denominator.at(&u)).filter(|below| !below.is_zero())?;
+    for (denominator, &pole) in calculus.field.denominators.iter().zip(&function.poles) {
+        let below = denominator.at(&u);
+        if below.is_zero() {
+            return None;
+        }
         value *= power(&below, -i64::from(pole));
     }
     Some(value)
+}
+
+/// Whether U may have a pole at a positive radius. A denominator can vanish there only if its
+/// terms differ in sign.
+fn may_have_a_pole(calculus: &Calculus) -> bool {
+    for (index, denominator) in calculus.field.denominators.iter().enumerate() {
+        let has_both_signs = denominator.terms().any(|(_, c)| c.is_negative())
+            && denominator.terms().any(|(_, c)| !c.is_negative());
+        if has_both_signs && calculus.potential.pole(index) > 0 {
+            return true;
+        }
+    }
+    false
+}
+
+/// `A_j = sum_{i=0..j} (-1)^i alpha_{j-i}(r) alpha_i(r0)`, unless a radius is a pole.
+fn separated(closed: &ClosedForm, base: &Rational, field: &Rational) -> Option<Vec<Rational>> {
+    let (mut at_base, mut at_field) = (Vec::new(), Vec::new());
+    for alpha in &closed.alpha {
+        at_base.push(value(&closed.calculus, alpha, base)?);
+        at_field.push(value(&closed.calculus, alpha, field)?);
+    }
+    let mut separated = vec![whole(0); at_base.len()];
+    for (j, sum) in separated.iter_mut().enumerate() {
+        for i in 0..=j {
+            *sum += power(&whole(-1), i as i64) * (&at_field[j - i] * &at_base[i]);
+        }
+    }
+    Some(separated)
 }
 
 impl RationalForm {
@@ -58,55 +87,28 @@ impl RationalForm {
         } else {
             BUDGET
         };
-        let closed = ClosedForm::derive(
-            &model.equation,
-            if base == field { 0 } else { last },
-            budget,
-        )
-        .ok()?;
+        let last_alpha = if base == field { 0 } else { last };
+        let closed = ClosedForm::derive(&model.equation, last_alpha, budget).ok()?;
+        let calculus = &closed.calculus;
+
         // A constant that is left is irrational. And only a march would notice a pole between the
         // points.
-        let may_have_a_pole = |polynomial: &crate::algebra::polynomial::Polynomial| {
-            polynomial.terms().any(|(_, c)| c.is_negative())
-                && polynomial.terms().any(|(_, c)| !c.is_negative())
-        };
-        let denominators = closed.calculus.field.denominators.iter();
-        let mut of_potential = denominators
-            .enumerate()
-            .filter(|&(index, _)| closed.calculus.potential.pole(index) > 0);
-        if !closed.calculus.constants.is_empty()
-            || of_potential.any(|(_, denominator)| may_have_a_pole(denominator))
-        {
+        if !calculus.constants.is_empty() || may_have_a_pole(calculus) {
             return None;
         }
-        if base == field {
-            let rows = series::rational(&closed.calculus, last, 1).ok()?;
-            let values: Option<_> = rows
-                .iter()
-                .map(|row| value(&closed, &row[0], base))
-                .collect();
-            return values.map(Self::Coincident);
-        }
 
-        let alpha_at = |radius: &Rational| {
-            closed
-                .alpha
-                .iter()
-                .map(|alpha| value(&closed, alpha, radius))
-                .collect::<Option<Vec<_>>>()
-        };
-        let (at_base, at_field) = (alpha_at(base)?, alpha_at(field)?);
-        let mut separated = vec![whole(0); at_base.len()];
-        for (j, sum) in separated.iter_mut().enumerate() {
-            for i in 0..=j {
-                *sum += power(&whole(-1), i as i64) * (&at_field[j - i] * &at_base[i]);
+        if base == field {
+            let mut values = Vec::new();
+            for row in series::rational(calculus, last, 1).ok()? {
+                values.push(value(calculus, &row[0], base)?);
             }
+            return Some(Self::Coincident(values));
         }
         Some(Self::Apart {
             base: base.clone(),
             field: field.clone(),
+            separated: separated(&closed, base, field)?,
             factors: closed.factors,
-            separated,
         })
     }
 

@@ -68,15 +68,19 @@ pub fn values(
         terms + 2 * last + SPARE_TERMS,
     );
     let values = coefficients(&potential, base, &field.x, last)?;
-    if values.iter().map(log_size).any(|size| {
-        size != f64::NEG_INFINITY && !(-LARGEST_LOGARITHM..LARGEST_LOGARITHM).contains(&size)
-    }) {
+    if !values.iter().all(is_printable) {
         return Err(Error::Refused(format!(
             "a coefficient is past the range of exp(-{LARGEST_LOGARITHM}) to \
              exp({LARGEST_LOGARITHM}); move the points to where U is of ordinary size"
         )));
     }
     Ok(values.iter().map(Float::to_rational).collect())
+}
+
+/// Whether a `value` is zero, or of a size that can be written in decimals.
+fn is_printable(value: &Float) -> bool {
+    let size = log_size(value);
+    size == f64::NEG_INFINITY || (-LARGEST_LOGARITHM..LARGEST_LOGARITHM).contains(&size)
 }
 
 /// The position at a `goal`, by steps of the `lapse`.

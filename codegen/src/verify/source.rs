@@ -96,56 +96,64 @@ fn closed_form(closed: &ClosedForm) -> Expected {
     expected
 }
 
+/// The literals of the crate's root.
+fn root() -> Expected {
+    vec![
+        ("MOST_GROWTH".to_owned(), exact(&stability::most_growth())),
+        (
+            "MOST_CENTRED_STEP".to_owned(),
+            exact(&stability::most_centred_step()),
+        ),
+    ]
+}
+
 /// Checks every f64 literal of the tables in `files`, which are by name, and returns how many there
 /// are.
 pub fn source(files: &BTreeMap<String, String>, extent: Extent) -> Result<usize, Error> {
-    let limits = [
-        ("MOST_GROWTH", stability::most_growth()),
-        ("MOST_CENTRED_STEP", stability::most_centred_step()),
-    ];
-    let mut modules = vec![(
-        "lib".to_owned(),
-        limits
-            .map(|(name, value)| (name.to_owned(), exact(&value)))
-            .to_vec(),
-    )];
-    modules.extend(
-        extent
-            .stencils()
-            .into_iter()
-            .map(|(family, order)| (module(family, order), stencil(family, order))),
-    );
+    let mut checked = check_module(files, "lib", &root())?;
+    for (family, order) in extent.stencils() {
+        checked += check_module(files, &module(family, order), &stencil(family, order))?;
+    }
     for potential in BuiltIn::ALL {
         let model = Model::built_in(potential, None, None)?;
         let closed = ClosedForm::derive(&model.equation, extent.k, u64::MAX)?;
-        modules.push((potential.identifier().to_owned(), closed_form(&closed)));
+        checked += check_module(files, potential.identifier(), &closed_form(&closed))?;
     }
-    for (name, expected) in &modules {
-        let wrong = |what: String| {
-            Error::Failed(format!(
-                "{name}.rs: {what}; run `nullcone-codegen generate`"
-            ))
-        };
-        let text = files
-            .get(&format!("{name}.rs"))
-            .ok_or_else(|| wrong("the file is missing".to_owned()))?;
-        let mut literals = Literals::default();
-        literals.visit_file(&syn::parse_file(text).map_err(|error| wrong(error.to_string()))?);
-        for (found, (place, value)) in literals.0.iter().zip(expected) {
-            let rounded = Float::with_val(f64::MANTISSA_DIGITS, value).to_f64();
-            if *found != rounded {
-                return Err(wrong(format!(
-                    "{place} is {found:?}, but {value} rounds to {rounded:?}"
-                )));
-            }
-        }
-        if literals.0.len() != expected.len() {
+    Ok(checked)
+}
+
+/// Checks the literals of the module with this `name`, and returns how many there are.
+fn check_module(
+    files: &BTreeMap<String, String>,
+    name: &str,
+    expected: &Expected,
+) -> Result<usize, Error> {
+    let wrong = |what: String| {
+        Error::Failed(format!(
+            "{name}.rs: {what}; run `nullcone-codegen generate`"
+        ))
+    };
+    let text = files
+        .get(&format!("{name}.rs"))
+        .ok_or_else(|| wrong("the file is missing".to_owned()))?;
+    let mut literals = Literals::default();
+    literals.visit_file(&syn::parse_file(text).map_err(|error| wrong(error.to_string()))?);
+    let Literals(literals) = literals;
+
+    for (found, (place, value)) in literals.iter().zip(expected) {
+        let rounded = Float::with_val(f64::MANTISSA_DIGITS, value).to_f64();
+        if *found != rounded {
             return Err(wrong(format!(
-                "it has {} literals, not {}",
-                literals.0.len(),
-                expected.len()
+                "{place} is {found:?}, but {value} rounds to {rounded:?}"
             )));
         }
     }
-    Ok(modules.iter().map(|(_, expected)| expected.len()).sum())
+    if literals.len() != expected.len() {
+        return Err(wrong(format!(
+            "it has {} literals, not {}",
+            literals.len(),
+            expected.len()
+        )));
+    }
+    Ok(expected.len())
 }

@@ -26,25 +26,7 @@ pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
                 .collect()
         })
         .collect();
-    let mut falling = vec![Rational::from(1)];
-    let integrals: Vec<Rational> = (0..=n)
-        .map(|p| {
-            let integral = falling
-                .iter()
-                .zip(1..)
-                .map(|(c, degree): (_, u32)| c.clone() / degree)
-                .sum();
-            // C(a, p + 1) = C(a, p) (a - p) / (p + 1).
-            falling.push(Rational::new());
-            for degree in (0..falling.len()).rev() {
-                let lower = degree
-                    .checked_sub(1)
-                    .map_or(Rational::new(), |d| falling[d].clone());
-                falling[degree] = (lower - falling[degree].clone() * p) / (p + 1);
-            }
-            integral
-        })
-        .collect();
+    let integrals = binomial_integrals(n);
     let integrates = |p: usize, q: usize| {
         let nodes = weights.iter().filter(|(i, j, _)| *i >= p && *j >= q);
         let sum: Rational = nodes
@@ -52,6 +34,7 @@ pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
             .sum();
         sum == integrals[p].clone() * &integrals[q]
     };
+
     for degree in (0..n).rev() {
         if let Some(p) = (0..=degree).find(|&p| !integrates(p, degree - p)) {
             return Err(Error::Failed(format!(
@@ -67,6 +50,30 @@ pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
         )));
     }
     Ok(())
+}
+
+/// The integral of `C(a, p)` over a from 0 to 1, for each p up to `last`.
+fn binomial_integrals(last: usize) -> Vec<Rational> {
+    // These are the coefficients of C(a, p) in a, lowest power first.
+    let mut binomial = vec![Rational::from(1)];
+    let mut integrals = Vec::new();
+    for p in 0..=last {
+        let mut integral = Rational::new();
+        for (degree, coefficient) in binomial.iter().enumerate() {
+            integral += coefficient.clone() / (degree + 1);
+        }
+        integrals.push(integral);
+
+        // C(a, p + 1) = C(a, p) (a - p) / (p + 1).
+        let mut next = vec![Rational::new(); binomial.len() + 1];
+        for (degree, coefficient) in binomial.into_iter().enumerate() {
+            let share = coefficient / (p + 1);
+            next[degree] -= share.clone() * p;
+            next[degree + 1] += share;
+        }
+        binomial = next;
+    }
+    integrals
 }
 
 /// Checks that each row, applied to `y^p` with p below the order, gives the propagator's integral.
