@@ -23,10 +23,13 @@
 #define WITH_ORDER(family, order, job) JOINED(family, order, job)
 #define JOINED(family, order, job) family##_##order##_##job
 
+/* The side of the array g. It holds every level of the finer run. */
 enum { MOST = 200 };
+
+/* The depth of the initial data, and the largest a and b at which the error is judged. */
 static const double STRIP = 1.0, END = 4.0;
 
-/* x0. */
+/* The base point x0. */
 static double base;
 
 /* g[i][j] is at a = i h, b = j h. */
@@ -41,7 +44,8 @@ static double step(double h, int i, int j) {
   double near[ORDER * ORDER] = {0}, U[2 * ORDER - 1];
   for (int p = 0; p < ORDER; p++)
     for (int q = 0; p + q < ORDER; q++) near[ORDER * p + q] = g[i - p][j - q];
-  for (int p = 1 - ORDER; p < ORDER; p++) U[ORDER - 1 + p] = -2 / pow(cosh(base + (j - i + p) * h / 2), 2);
+  for (int p = 1 - ORDER; p < ORDER; p++)
+    U[ORDER - 1 + p] = -2 / pow(cosh(base + (j - i + p) * h / 2), 2);
   return EXPORTED(one_sided, step)(h, near, U);
 }
 #else

@@ -6,6 +6,7 @@ use crate::function::Function;
 use crate::graph::Node::{Call, Difference, Integer, Negative, Power, Product, Quotient, Sum};
 use crate::graph::{Graph, Node, NodeId};
 
+/// The node that was added, or why the graph refused it.
 type Added = Result<NodeId, String>;
 
 /// Adds `d/dr` of a node to its `graph`. The `lapse` gives `dx/dr = 1/f`.

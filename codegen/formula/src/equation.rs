@@ -140,6 +140,7 @@ fn name_coordinate(scope: &mut Scope, name: &str, node: Node) -> Result<(), Mist
     Ok(())
 }
 
+/// Gives the name of a setting its value in a `scope`.
 fn set(scope: &mut Scope, Setting { name, value }: &Setting) -> Result<(), FormulaError> {
     let parsed = tokens(value).and_then(|tokens| parse(&tokens, scope));
     let id = parsed.map_err(|mistake| mistake.within(Part::Setting, value))?;
@@ -152,8 +153,8 @@ fn set(scope: &mut Scope, Setting { name, value }: &Setting) -> Result<(), Formu
 
 /// A formula that has been read, with single spaces.
 ///
-/// The grammar allows no quote, no backslash, and no `*` beside a bracket's inside or a `/`. So
-/// this text cannot end a comment in any language.
+/// The grammar allows no quote or backslash, and none of `(*`, `*)`, `/*` and `*/`. So this text
+/// cannot open or end a comment in any language.
 fn on_one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }

@@ -69,7 +69,9 @@ impl Node {
 struct Facts {
     has_radius: bool,
     has_tortoise: bool,
+    /// How many operations stand one inside another.
     depth: usize,
+    /// Its symbols and digits once every name and power is written out.
     expansion: u64,
 }
 
@@ -122,8 +124,7 @@ impl Graph {
         if facts.depth > DEEPEST {
             return Err(format!(
                 "more than {DEEPEST} operations stand one inside another; group the terms of a \
-                 long \
-                 sum in brackets"
+                 long sum in brackets"
             ));
         }
         if facts.expansion > LARGEST_EXPANSION || self.nodes.len() >= MOST_NODES {

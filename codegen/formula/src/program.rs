@@ -50,7 +50,8 @@ pub struct Step {
 }
 
 impl Step {
-    /// Whether this step has a scale of its own, which may not show in a sum that it is lost in.
+    /// Whether this step has a scale of its own. That scale may not show in the series of a sum in
+    /// which the step is a tiny term.
     pub fn has_own_scale(&self) -> bool {
         self.varies
             && matches!(
@@ -59,8 +60,8 @@ impl Step {
             )
     }
 
-    /// The step that is the argument, if this is a function that is one exponential wherever that
-    /// is large.
+    /// The step of the argument, if this is an exponential or a hyperbolic function. Where the
+    /// argument is large, such a function varies as a single exponential.
     pub fn exponent(&self) -> Option<usize> {
         use Function::{Cosh, Exp, Sech, Sinh, Tanh};
         match self.operation {
@@ -73,7 +74,7 @@ impl Step {
 /// The steps of a program, wherever they are kept.
 #[derive(Clone, Copy, Debug)]
 pub struct Tape<'a> {
-    /// In the order in which they are computed.
+    /// The steps, in the order in which they are computed.
     pub steps: &'a [Step],
     /// The step that is r.
     pub radius: usize,

@@ -8,7 +8,8 @@ use std::f64::consts::LN_2;
 /// The logarithm of a step over which the size of an argument stays above `edge`.
 ///
 /// `log_sizes` are the logarithms of the sizes of the argument's Taylor coefficients. Term j may
-/// use up `2^-j` of the room. The step is zero if the argument is not past the edge to begin with.
+/// use up `2^-j` of the distance to the edge. The step is zero if the argument is not past the edge
+/// to begin with.
 pub fn log_reach_in_tail(log_sizes: impl IntoIterator<Item = f64>, edge: f64) -> f64 {
     let mut log_sizes = log_sizes.into_iter();
     let room = log_sizes.next().map_or(0.0, f64::exp) - edge;

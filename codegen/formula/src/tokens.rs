@@ -34,8 +34,7 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Mistake> {
     if characters.len() > LONGEST_FORMULA {
         let message = format!(
             "the text is past the limit of {LONGEST_FORMULA} characters; name the parts that \
-             repeat, \
-             as in a = ...; a*a"
+             repeat, as in a = ...; a*a"
         );
         return Err(Mistake::new(LONGEST_FORMULA, message));
     }

@@ -82,6 +82,7 @@ impl Field {
         self.budget.set(budget);
     }
 
+    /// Takes the work of one product or quotient from the budget.
     fn charge(&self, first: &Polynomial, second: &Polynomial) -> Exact<()> {
         let work = first.terms().len() as u64 * second.terms().len() as u64;
         self.budget.set(

@@ -44,12 +44,12 @@ impl Polynomial {
         self.0.is_empty()
     }
 
-    /// The lowest power of the radial variable, unless it is zero.
+    /// The lowest power of the radial variable, unless the polynomial is zero.
     pub fn lowest_power(&self) -> Option<i32> {
         self.terms().next().map(|(powers, _)| powers[RADIAL])
     }
 
-    /// The highest power of the radial variable, unless it is zero.
+    /// The highest power of the radial variable, unless the polynomial is zero.
     pub fn highest_power(&self) -> Option<i32> {
         self.terms().next_back().map(|(powers, _)| powers[RADIAL])
     }
@@ -112,7 +112,8 @@ impl Polynomial {
     /// This polynomial over a `divisor` that is not zero, if that leaves no remainder.
     pub fn divided_exactly(&self, divisor: &Self) -> Option<Self> {
         let (leading_powers, leading) = divisor.terms().next_back()?;
-        // No power in a true quotient is below this, which ends a division that would not.
+        // No power in an exact quotient is below this. Without that test, a division that leaves a
+        // remainder would go on for ever.
         let floor = quotient_powers(self.lowest_powers(), divisor.lowest_powers());
         let (mut remainder, mut quotient) = (self.clone(), Self::default());
         while let Some((&powers, coefficient)) = remainder.0.last_key_value() {

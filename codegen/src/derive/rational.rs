@@ -30,7 +30,7 @@ pub enum Opening {
 }
 
 impl Opening {
-    /// In the order in which they are tried.
+    /// All of them, in the order in which they are tried.
     pub const ALL: [Self; 3] = [Self::KeepSums, Self::ThroughMultipole, Self::Everything];
 }
 
@@ -150,6 +150,7 @@ impl Converter<'_> {
         Ok(value)
     }
 
+    /// A node in terms of its operands, where the algebra can look inside it.
     fn opened(&mut self, id: NodeId) -> Exact<Fraction> {
         let graph = &self.equation.graph;
         let not_rational = |reason: String| Err(Obstacle::NotRational(reason));
@@ -229,6 +230,7 @@ impl Converter<'_> {
         Ok(Polynomial::variable(self.variable_for(Constant::Product(vec![id]))?, 1).into())
     }
 
+    /// The index of the variable that stands for a `constant`, which is added if it is new.
     fn variable_for(&mut self, constant: Constant) -> Exact<usize> {
         if !self.constants.contains(&constant) {
             self.constants.push(constant.clone());

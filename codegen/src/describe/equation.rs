@@ -23,12 +23,12 @@ pub fn decimal(text: &str) -> Expr {
 /// How the parameters of an equation are written.
 pub struct Naming<'a> {
     pub model: &'a Model,
-    /// One for each parameter.
+    /// The expression for each parameter.
     pub parameters: Vec<Expr>,
 }
 
 impl<'a> Naming<'a> {
-    /// By their own names.
+    /// Each parameter keeps its own name.
     pub fn in_formulas(model: &'a Model) -> Self {
         Self {
             model,
@@ -50,7 +50,7 @@ impl<'a> Naming<'a> {
         }
     }
 
-    /// As the elements of an `array`.
+    /// The parameters are the elements of an `array`.
     pub fn in_array(model: &'a Model, array: &str) -> Self {
         let places = 0..model.equation.parameters.len();
         Self {

@@ -72,7 +72,7 @@ pub fn taylor(model: &Model) -> Vec<String> {
     notes.extend(equation(model));
     notes.push(
         "In doubles they are NaN where a part of the formula overflows, and lose digits \
-     beside a 0/0."
+         beside a 0/0."
             .to_owned(),
     );
     notes

@@ -299,7 +299,7 @@ fn centred_weights(stencil: &Centred) -> Routine {
         let term = |row: &Row| {
             Expr::Number(row.weights[m].clone()) * symbol(format!("v{}_{}", row.k, row.j))
         };
-        // Smallest terms first.
+        // The smallest terms are added first.
         sharing.body.push(Set(
             "W".into(),
             Index::fixed(m),

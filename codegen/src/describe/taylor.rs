@@ -64,7 +64,7 @@ impl ProgramAt<'_> {
             _ => tape.steps[step].varies,
         };
         let with_arrays: Vec<usize> = (0..tape.steps.len()).filter(has_array).collect();
-        // The one more element is for the slope of x, which is set whatever the length.
+        // The extra element is for the slope of x, which is set whatever the length.
         body.push(Arrays(
             with_arrays.iter().copied().map(array).collect(),
             length.clone().offset(1),
@@ -121,6 +121,7 @@ impl ProgramAt<'_> {
         (body, values)
     }
 
+    /// The body of the loop over j, which finds coefficient m of every step.
     fn pass(&self, values: &[Expr]) -> Vec<Statement> {
         let (mut body, mut additions, mut results) = (Vec::new(), Vec::new(), Vec::new());
         for step in 0..values.len() {

@@ -10,6 +10,7 @@ use crate::describe::routine::{Argument, LENGTH, Routine, Statement};
 
 #[derive(Default)]
 struct C {
+    /// Whether a function of `math.h` has been written.
     needs_mathematics: Cell<bool>,
 }
 
@@ -94,6 +95,7 @@ fn statements(c: &C, out: &mut String, depth: usize, body: &[Statement]) {
     }
 }
 
+/// A file of `routines`, under its `notes`.
 pub fn source(notes: &[String], routines: &[Routine]) -> String {
     let (c, mut out) = (C::default(), String::new());
     for routine in routines {

@@ -6,6 +6,7 @@ use super::signed_sum;
 use crate::algebra::number::nearest_f64;
 use crate::describe::expression::{Expr, Index};
 
+/// A statement is broken before its line reaches so many characters.
 const WIDTH: usize = 96;
 
 /// An index. What is added comes first, since Rust's indices cannot be negative on the way.

@@ -82,7 +82,7 @@ fn factor(value: &Expr) -> TokenStream {
     }
 }
 
-/// A product's sign, and the rest of it.
+/// Whether a product is negative, and the product without its sign.
 fn term(value: &Expr) -> (bool, TokenStream) {
     let parts = value.as_term();
     let size = parts.coefficient.abs();
@@ -206,6 +206,7 @@ pub fn function(routine: &Routine) -> TokenStream {
     }
 }
 
+/// A file of `routines`, under its `notes`.
 pub fn source(notes: &[String], routines: &[Routine]) -> String {
     file(notes, routines.iter().map(function).collect())
 }

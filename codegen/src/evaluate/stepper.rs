@@ -32,6 +32,7 @@ const HIGHEST_POWER: usize = 200;
 #[derive(Default)]
 pub struct Watch {
     steps: usize,
+    /// The logarithm of the length of the first step.
     log_of_first: Option<f64>,
 }
 
@@ -51,6 +52,7 @@ impl Watch {
     }
 }
 
+/// The error of a march that cannot get past a `position`.
 pub fn blocked(position: &Position<Float>) -> Error {
     Error::Refused(format!(
         "the way between the points ends near r = {}, at a horizon, a singularity or an overflow; \
@@ -72,14 +74,16 @@ pub struct Step {
 pub struct Bounds {
     /// The logarithm of the longest step.
     pub log_reach: f64,
-    /// The logarithm of a size against which an error in the result counts, if that is smaller.
+    /// The logarithm of the least size against which an error in the result is judged.
     pub log_floor: f64,
 }
 
+/// Takes Taylor steps of one program.
 pub struct Stepper {
     program: Program,
     numbers: Vec<Float>,
     pub precision: Precision,
+    /// The terms of each series.
     length: usize,
 }
 
