@@ -54,6 +54,10 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
 impl Question<'_> {
     /// V_0 onwards, from `compute` with more and more bits, once those that are wanted have
     /// settled.
+    ///
+    /// A formula such as `1 - tanh(x)` may cancel to zero in two tries in a row. Between two points
+    /// the march notices that its steps miss the formula. At a single point it takes no step, so a
+    /// zero there is believed only at the last try of a march.
     fn settled(
         &self,
         mut bits: u32,
@@ -67,11 +71,12 @@ impl Question<'_> {
             bits += bits / 2;
             tries += 1;
             let current = compute(bits)?;
-            let has_moved = |k: &&u32| {
-                let (now, before) = (&current[**k as usize], &previous[**k as usize]);
-                (now - before).abs() > &now.abs() * &share
+            let doubts_zero = self.places.coincide() && tries < MOST_MARCHES;
+            let is_unsettled = |k: u32| {
+                let (now, before) = (&current[k as usize], &previous[k as usize]);
+                (now - before).abs() > &now.abs() * &share || (doubts_zero && now.is_zero())
             };
-            match self.indices.iter().find(has_moved) {
+            match self.indices.iter().find(|&&k| is_unsettled(k)) {
                 None => return Ok(current),
                 Some(&k) if tries >= most_tries => {
                     return Err(Error::Failed(format!(
@@ -83,5 +88,37 @@ impl Question<'_> {
                 Some(_) => previous = current,
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Model;
+
+    /// V_1, which is U/4 where both points are at `x`.
+    fn first_at(potential: &str, x: i64) -> String {
+        let question = Question {
+            model: &Model::symbolic(None, potential).unwrap(),
+            places: Places::Tortoise {
+                base: whole(x),
+                field: whole(x),
+            },
+            anchor: None,
+            indices: &[1],
+            digits: 10,
+        };
+        evaluate(&question, Limits::Lifted).unwrap().remove(0)
+    }
+
+    #[test]
+    fn a_potential_that_cancels_is_not_taken_for_zero() {
+        // This is exp(-200)/2.
+        assert_eq!(first_at("1 - tanh(x)", 100), "6.919482634e-88");
+    }
+
+    #[test]
+    fn a_true_zero_stays_zero() {
+        assert_eq!(first_at("1 - exp(x)", 0), "0");
     }
 }

@@ -16,6 +16,14 @@ pub enum Places {
     Tortoise { base: Rational, field: Rational },
 }
 
+impl Places {
+    /// Whether the two points are one.
+    pub(super) fn coincide(&self) -> bool {
+        let (Self::Radii { base, field } | Self::Tortoise { base, field }) = self;
+        base == field
+    }
+}
+
 /// A radius with its x.
 #[derive(Clone, Debug)]
 pub struct Position<N = Rational> {
