@@ -2,13 +2,15 @@
 
 use nullcone::{Points, Solver, tortoise};
 
+use crate::{Equation, random_for, scaled_error};
+
 /// The share of the tolerance by which the run that is returned may err.
 pub const ALLOWED: f64 = 0.2;
 
 /// One request.
 #[derive(Debug)]
 pub struct Case {
-    is_zerilli: bool,
+    equation: Equation,
     l: u32,
     base_radius: f64,
     tolerance: f64,
@@ -18,7 +20,7 @@ pub struct Case {
 impl Case {
     /// The request of this `seed`.
     pub fn new(seed: u64) -> Self {
-        let mut random = fastrand::Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let mut random = random_for(seed);
         let base_radius = 2.0 + 0.3 * 100_f64.powf(random.f64());
         let deepest = 0.5 * 60_f64.powf(random.f64());
         let scatter = 0.5 * 1e-3_f64.powf(random.f64());
@@ -29,7 +31,11 @@ impl Case {
             places.push((arrival + deepest * random.f64(), radius));
         }
         Self {
-            is_zerilli: random.bool(),
+            equation: if random.bool() {
+                Equation::Zerilli
+            } else {
+                Equation::Spin(0)
+            },
             l: (2.0 * 60_f64.powf(random.f64())) as u32,
             base_radius,
             tolerance: 10_f64.powf(-4.0 - 7.0 * random.f64()),
@@ -38,10 +44,12 @@ impl Case {
     }
 }
 
-/// The error of the request of this `seed`, against a run at the least tolerance.
+/// The error of the request of this `seed`, as a share of its tolerance.
+///
+/// It is measured against a run at the least tolerance that the solver takes.
 pub fn error_over_tolerance(seed: u64) -> f64 {
     let case = Case::new(seed);
-    let potential = crate::potential(case.is_zerilli, 0, case.l);
+    let potential = case.equation.potential(case.l);
     let points =
         Points::new(case.base_radius, case.places).expect("the points are outside the horizon");
     let solve = |tolerance: f64| {
@@ -50,5 +58,5 @@ pub fn error_over_tolerance(seed: u64) -> f64 {
             .solve(&potential, &points);
         solution.unwrap_or_else(|error| panic!("seed {seed}: {error}"))
     };
-    crate::scaled_error(solve(case.tolerance).values(), solve(1e-13).values()) / case.tolerance
+    scaled_error(solve(case.tolerance).values(), solve(1e-13).values()) / case.tolerance
 }

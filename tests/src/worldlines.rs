@@ -2,7 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use nullcone::{Circle, ConstantsOfMotion, Event, FreeFall, Moving, Result, Tabulated, Worldline};
+use nullcone::{
+    Circle, ConstantsOfMotion, Event, FreeFall, Moving, Orbit, Result, Tabulated, Worldline,
+};
+
+use crate::random_for;
 
 /// `r = r0 + A (sin(phase + w t) - sin(phase))` and `phi = Omega t`, with its base point at t = 0.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +24,7 @@ pub struct Wobble {
 }
 
 impl Wobble {
-    /// That of the reference table.
+    /// The wobble of `reference/worldlines.csv`.
     pub const REFERENCE: Self = Self {
         radius: 10.0,
         angular_velocity: 0.03,
@@ -60,9 +64,14 @@ impl Worldline for Wobble {
     }
 }
 
-/// The worldline of this `seed`, after its description. The kinds come in turn.
+/// The geodesic with these constants of motion, as a source of waves.
+pub fn orbit_with(energy: f64, angular_momentum: f64) -> Orbit {
+    Orbit::with_constants(ConstantsOfMotion::new(energy, angular_momentum).unwrap()).unwrap()
+}
+
+/// A description of the worldline of this `seed`, and that worldline. The five kinds come in turn.
 pub fn seeded(seed: u64) -> Result<(String, Box<dyn Worldline>)> {
-    let mut random = fastrand::Rng::with_seed(seed.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let mut random = random_for(seed);
     let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
     let (speed, radius) = (between(0.05, 0.6), between(5.0, 15.0));
     let wobble = Wobble {

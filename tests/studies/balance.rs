@@ -4,49 +4,53 @@ use std::f64::consts::TAU;
 
 use nullcone::{Geodesic, Result, SelfForceSolver, Worldline};
 
+const P: f64 = 7.2;
+const E: f64 = 0.5;
+
 /// The averages of F_t/u^t and F_phi/u^t, from the fluxes in the file SSF_ecc_flux.dat of the
 /// repository lorenzsp/testGRwEMRIs on GitHub.
-const FLUXES: [f64; 2] = [1.9679347543671e-4, -2.5866451367138e-3];
+const EXPECTED_T: f64 = 1.9679347543671e-4;
+const EXPECTED_PHI: f64 = -2.5866451367138e-3;
+
 /// The trapezoid rule converges geometrically, though slowly so near the separatrix.
 const POINTS: u32 = 32;
+/// The rule takes equal steps in psi, where `chi = psi - CROWDING sin(psi)`. That crowds chi toward
+/// periapsis, where dt/dchi has a sharp peak.
+const CROWDING: f64 = 0.4;
+
+/// What a `component` of the force adds to the integral over psi of `F (dtau/dt) (dt/dpsi) / T`.
+fn integrand(component: f64, orbit: &Geodesic, psi: f64) -> f64 {
+    let event = orbit.event(0.0);
+    let dt_dchi = (P / (P - 6.0 - 2.0 * E * orbit.chi().cos())).sqrt() / event.angular_velocity;
+    let dchi_dpsi = 1.0 - CROWDING * psi.cos();
+    component * event.proper_rate() * dt_dchi * dchi_dpsi / orbit.period()
+}
 
 fn main() -> Result<()> {
-    let (p, e) = (7.2, 0.5);
-    // Equal steps in psi crowd chi toward periastron, where dt/dchi has a sharp peak.
     let angles: Vec<f64> = (0..POINTS)
         .map(|index| TAU * ((f64::from(index) + 0.5) / f64::from(POINTS) - 0.5))
         .collect();
     let orbits = angles
         .iter()
-        .map(|psi| Geodesic::new(p, e, psi - 0.4 * psi.sin()))
+        .map(|psi| Geodesic::new(P, E, psi - CROWDING * psi.sin()))
         .collect::<Result<Vec<_>>>()?;
-    let forces = SelfForceSolver::new().solve_all(
-        &orbits
-            .iter()
-            .map(|orbit| orbit as &dyn Worldline)
-            .collect::<Vec<_>>(),
-    )?;
-    for (component, expected) in [0, 2].into_iter().zip(FLUXES) {
-        let terms = orbits
-            .iter()
-            .zip(&forces)
-            .zip(&angles)
-            .map(|((orbit, force), psi)| {
-                let event = orbit.event(0.0);
-                let time_rate =
-                    (p / (p - 6.0 - 2.0 * e * orbit.chi().cos())).sqrt() / event.angular_velocity;
-                force.force[component].value
-                    * event.proper_rate()
-                    * time_rate
-                    * (1.0 - 0.4 * psi.cos())
-                    / orbit.period()
-            });
-        let average = terms.sum::<f64>() * TAU / f64::from(POINTS);
+    let worldlines = Vec::from_iter(orbits.iter().map(|orbit| orbit as &dyn Worldline));
+    let results = SelfForceSolver::new().solve_all(&worldlines)?;
+
+    let (mut sum_t, mut sum_phi) = (0.0, 0.0);
+    for (index, result) in results.iter().enumerate() {
+        let (force, orbit, psi) = (result.force(), &orbits[index], angles[index]);
+        sum_t += integrand(force.t.value, orbit, psi);
+        sum_phi += integrand(force.phi.value, orbit, psi);
+    }
+
+    for (sum, expected) in [(sum_t, EXPECTED_T), (sum_phi, EXPECTED_PHI)] {
+        let average = sum * TAU / f64::from(POINTS);
         let difference = average / expected - 1.0;
         println!(
             "{average:.10e} against {expected:.10e}: a relative difference of {difference:.1e}"
         );
-        assert!(difference.abs() < 1e-6);
+        assert!(difference.abs() < SelfForceSolver::DEFAULT_TOLERANCE);
     }
     Ok(())
 }

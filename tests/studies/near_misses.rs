@@ -6,18 +6,26 @@
 use nullcone_tests::near_miss;
 use rayon::prelude::*;
 
+/// The error of one request, as a share of its tolerance.
+struct Miss {
+    seed: u64,
+    share: f64,
+}
+
 fn main() {
-    let seeds = 0..nullcone_tests::cases(20_000);
-    let mut ratios: Vec<(f64, u64)> = seeds
+    let mut misses: Vec<Miss> = (0..nullcone_tests::cases(20_000))
         .into_par_iter()
-        .map(|seed| (near_miss::error_over_tolerance(seed), seed))
+        .map(|seed| Miss {
+            seed,
+            share: near_miss::error_over_tolerance(seed),
+        })
         .collect();
-    ratios.sort_by(|first, second| second.0.total_cmp(&first.0));
-    for (ratio, seed) in ratios.iter().take(10) {
+    misses.sort_by(|first, second| second.share.total_cmp(&first.share));
+    for &Miss { seed, share } in misses.iter().take(10) {
         println!(
-            "{ratio:.3} of the tolerance: {:?}",
-            near_miss::Case::new(*seed)
+            "{share:.3} of the tolerance: {:?}",
+            near_miss::Case::new(seed)
         );
     }
-    assert!(ratios[0].0 < near_miss::ALLOWED);
+    assert!(misses[0].share < near_miss::ALLOWED);
 }

@@ -1,7 +1,8 @@
 //! Holds the two self-force methods against each other on seeded orbits. It takes many minutes.
 
 use nullcone::{Geodesic, Method, Result, SelfForceSolver};
-use nullcone_tests::{cases, components, largest};
+use nullcone_tests::forces::difference_over_errors;
+use nullcone_tests::{cases, largest};
 
 fn main() -> Result<()> {
     let mut random = fastrand::Rng::with_seed(2010);
@@ -10,13 +11,17 @@ fn main() -> Result<()> {
         "p,e,chi,mode_sum_l_max,mode_sum_error,direct_l_max,direct_error,difference_over_errors"
     );
     for case in 0..cases(30) {
-        // From 1e-3 outside the separatrix to p = 50. The first two are the far corners.
-        let (e, share) = [(0.8, 0.0), (0.8, 1.0)]
-            .get(case as usize)
-            .copied()
-            .unwrap_or((0.8 * random.f64(), random.f64().sqrt()));
+        // The share runs from 0, at 1e-3 outside the separatrix, to 1, at p = 50. The first two
+        // cases are the far corners.
+        let drawn = (0.8 * random.f64(), random.f64().sqrt());
+        let (e, share) = match case {
+            0 => (0.8, 0.0),
+            1 => (0.8, 1.0),
+            _ => drawn,
+        };
         let p = 6.0 + 2.0 * e + 1e-3 * (1e3 * (44.0 - 2.0 * e)).powf(share);
         let orbit = Geodesic::new(p, e, std::f64::consts::TAU * random.f64())?;
+
         let force = |method: Method| {
             SelfForceSolver::new()
                 .method(method)
@@ -24,12 +29,8 @@ fn main() -> Result<()> {
                 .map(|results| results[0])
         };
         let (first, second) = (force(Method::ModeSum)?, force(Method::DirectSubtraction)?);
-        let ratio = largest(
-            components(&first)
-                .iter()
-                .zip(components(&second))
-                .map(|(a, b)| (a.value - b.value) / (a.error + b.error)),
-        );
+        let ratio = difference_over_errors(&first, &second);
+
         let [first, second] = [first, second]
             .map(|result| format!("{},{:.1e}", result.l_max, result.relative_error()));
         println!(

@@ -30,6 +30,8 @@ def running_integral(rate, chi):
 
 
 class Orbit:
+    """A bound geodesic, sampled at equal steps in chi. The `weights` give a mean over t."""
+
     def __init__(self, p, e):
         chi = 2 * np.pi * np.arange(SAMPLES) / SAMPLES
         c = e * np.cos(chi)
@@ -55,6 +57,7 @@ def harmonic(l, m):
 
 
 def sources(orbit, l, m):
+    """s_1 and s_2 at each sample. They are Zerilli's if l + m is even, and otherwise Regge-Wheeler's."""
     r, f, w, energy, momentum = orbit.r, orbit.f, orbit.radial_speed, orbit.energy, orbit.momentum
     lam, n = (l - 1) * (l + 2) / 2, 1 + momentum**2 / r**2
     if (l + m) % 2 == 0:
@@ -103,6 +106,7 @@ def of_order(orbit, l, m):
 
 def limit(orbit):
     """What H_inf adds to its mean over proper time, at each sample."""
+    # The loop finds the arithmetic-geometric mean of these two.
     a, b = orbit.r, np.hypot(orbit.r, orbit.momentum)
     for _ in range(10):
         a, b = (a + b) / 2, np.sqrt(a * b)

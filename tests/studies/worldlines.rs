@@ -1,7 +1,8 @@
 //! Holds the two self-force methods against each other on seeded worldlines of every kind.
 
 use nullcone::{Method, Result, SelfForceSolver};
-use nullcone_tests::{cases, components, largest, worldlines};
+use nullcone_tests::forces::difference_over_errors;
+use nullcone_tests::{cases, largest, worldlines};
 
 const TOLERANCE: f64 = 1e-5;
 
@@ -17,10 +18,7 @@ fn main() -> Result<()> {
                 .map(|results| results[0])
         };
         let (first, second) = (force(Method::ModeSum)?, force(Method::DirectSubtraction)?);
-        let pairs = components(&first).into_iter().zip(components(&second));
-        let gap = largest(
-            pairs.map(|(one, other)| (one.value - other.value) / (one.error + other.error)),
-        );
+        let gap = difference_over_errors(&first, &second);
         let errors = [first.relative_error(), second.relative_error()];
         println!("{:8.1e} {:7.1e} {gap:6.3}  {name}", errors[0], errors[1]);
         worst_gap = largest([worst_gap, gap]);

@@ -3,23 +3,25 @@
 use std::f64::consts::PI;
 
 use nullcone::*;
+use nullcone_tests::forces::{
+    COMPONENT_NAMES, METHODS, assert_covered, component_sizes, components, dissipation_term,
+};
+use nullcone_tests::numerics::central_difference;
 use nullcone_tests::worldlines::{Wobble, seeded};
-use nullcone_tests::{Row, assert_covered, components, reference};
-
-const METHODS: [Method; 2] = [Method::ModeSum, Method::DirectSubtraction];
+use nullcone_tests::{Row, assert_refused, reference_where};
 
 fn worldline_of(row: &Row) -> Box<dyn Worldline> {
     let parameter = |name: &str| -> f64 {
-        let mut settings = row.text("parameters").split(';');
-        let value = settings.find_map(|setting| setting.strip_prefix(&format!("{name}=")));
-        value.unwrap().parse().unwrap()
+        let (_, value) = row.parameters().find(|&(own, _)| own == name).unwrap();
+        value.parse().unwrap()
     };
     let constants = match row.text("kind") {
         "scatter" => ConstantsOfMotion::incoming(parameter("v"), parameter("b")),
         "geodesic" => ConstantsOfMotion::new(parameter("E"), parameter("L")),
         "static" => return Box::new(Circle::new(row.number("r0"), 0.0).unwrap()),
         "circular" => return Box::new(Circle::new(row.number("r0"), parameter("Omega")).unwrap()),
-        _ => return Box::new(Wobble::REFERENCE),
+        "wobble" => return Box::new(Wobble::REFERENCE),
+        kind => panic!("no worldline is of the kind {kind}"),
     };
     let geodesic = match row.text("moving") {
         "" => FreeFall::at_periapsis(constants.unwrap()),
@@ -33,10 +35,8 @@ fn worldline_of(row: &Row) -> Box<dyn Worldline> {
 }
 
 fn assert_matches(result: &SelfForce, row: &Row) {
-    let expected = ["Phi", "F_t", "F_r", "F_phi"].map(|name| row.number(name));
-    let [field, t, r, phi] = expected;
-    let length = t.hypot(r).hypot(phi / result.base_radius);
-    let sizes = [field.abs(), length, length, length * result.base_radius];
+    let expected = COMPONENT_NAMES.map(|name| row.number(name));
+    let sizes = component_sizes(expected, result.base_radius);
     for (index, found) in components(result).into_iter().enumerate() {
         let allowed = found.error + row.number("relative_error") * sizes[index];
         assert!(
@@ -46,15 +46,15 @@ fn assert_matches(result: &SelfForce, row: &Row) {
     }
 }
 
-/// Checks those rows of the reference table that are slow, or else the others.
-fn check_reference_rows(are_slow: bool) {
-    for row in reference("worldlines") {
-        let parameters = row.text("parameters");
-        if ["v=0.5;b=100", "E=2;L=0"].contains(&parameters) != are_slow {
-            continue;
-        }
+/// Whether the particle of a `row` is fast, which makes its force slow to compute.
+fn is_fast(row: &Row) -> bool {
+    ["v=0.5;b=100", "E=2;L=0"].contains(&row.text("parameters"))
+}
+
+fn check_reference_rows(is_wanted: impl Fn(&Row) -> bool) {
+    for row in reference_where("worldlines", is_wanted) {
         let worldline = worldline_of(&row);
-        let is_hard = worldline.event(0.0).radius < 3.0 || parameters == "E=2;L=0";
+        let is_hard = worldline.event(0.0).radius < 3.0 || row.text("parameters") == "E=2;L=0";
         let solver = SelfForceSolver::new().tolerance(if is_hard { 1e-5 } else { 1e-6 });
         assert_matches(&solver.solve(worldline.as_ref()).unwrap(), &row);
     }
@@ -62,21 +62,21 @@ fn check_reference_rows(are_slow: bool) {
 
 #[test]
 fn reference_forces_hold() {
-    check_reference_rows(false);
+    check_reference_rows(|row| !is_fast(row));
 }
 
 #[test]
 #[ignore = "it takes a minute"]
 fn reference_forces_hold_on_fast_worldlines() {
-    check_reference_rows(true);
+    check_reference_rows(is_fast);
 }
 
 #[test]
 #[ignore = "it is slow, and the other tests cover its parts"]
 fn a_long_table_gives_the_reference_force() {
-    let row = reference("worldlines").pop().unwrap();
+    let row = &reference_where("worldlines", |row| row.text("kind") == "wobble")[0];
     let table = Tabulated::new(&Wobble::REFERENCE.rows(4e5, 1.0)).unwrap();
-    assert_matches(&SelfForceSolver::new().solve(&table).unwrap(), &row);
+    assert_matches(&SelfForceSolver::new().solve(&table).unwrap(), row);
 }
 
 #[test]
@@ -103,30 +103,13 @@ fn the_methods_agree_on_one_worldline_of_each_kind() {
     }
 }
 
-/// `F_t = (8 pi / (u^t r^2)) sum_l sum_{m>0} |Y_lm|^2 omega Im [g](omega)`, from the radial
-/// equation.
 #[test]
 fn the_work_on_a_circle_is_the_flux_that_leaves() {
-    let ratio = |n: u32| {
-        (1..=n / 2)
-            .map(|k| 1.0 - 0.5 / f64::from(k))
-            .product::<f64>()
-    };
     for (radius, angular_velocity) in [(10.0, 0.04), (5.0, -0.07)] {
         let circle = Circle::new(radius, angular_velocity).unwrap();
-        let (x, mut sum) = (tortoise(radius), 0.0);
-        for l in 1..=24 {
-            let potential = ReggeWheeler::new(0, l).unwrap();
-            for m in (1..=l).rev().step_by(2).take(5) {
-                let harmonic = f64::from(2 * l + 1) / (4.0 * PI) * ratio(l + m) * ratio(l - m);
-                let omega = f64::from(m) * angular_velocity.abs();
-                sum += harmonic
-                    * omega
-                    * frequency_green(&potential, x, x, omega, &Control::new())
-                        .unwrap()
-                        .im;
-            }
-        }
+        let sum: f64 = (1..=24)
+            .map(|l| dissipation_term(radius, angular_velocity, l, 5))
+            .sum();
         let expected = 8.0 * PI * circle.event(0.0).proper_rate() / (radius * radius) * sum;
         let found = SelfForceSolver::new()
             .tolerance(1e-7)
@@ -158,7 +141,7 @@ fn the_field_changes_along_a_scattering_and_a_plunge_as_the_force_says() {
             let moved = through(middle.event(-steps * STEP).radius);
             solver.solve(&moved).unwrap().field.value
         };
-        let rate = (8.0 * (field(1.0) - field(-1.0)) - (field(2.0) - field(-2.0))) / (12.0 * STEP);
+        let rate = central_difference(STEP, field);
         let (force, event) = (solver.solve(&middle).unwrap().force(), middle.event(0.0));
         let expected = force.t.value
             + event.radial_velocity * force.r.value
@@ -189,11 +172,7 @@ fn a_rough_table_is_refused_or_has_errors_that_cover_it() {
         (Tabulated::new(&[[0.0, 10.0, 0.0]; 20]).err(), "must rise"),
         (sparse.at(1.0).err(), "must lie between"),
     ] {
-        let error = error.unwrap_or_else(|| panic!("nothing was refused for '{rule}'"));
-        assert!(
-            error.is_refusal() && error.to_string().contains(rule),
-            "{error}"
-        );
+        assert_refused(error, rule);
     }
 }
 
@@ -215,21 +194,26 @@ fn a_short_table_of_a_geodesic_goes_on_as_that_geodesic() {
 }
 
 #[test]
-fn a_table_keeps_a_manoeuvre_that_a_quiet_stretch_follows_and_turns_between_its_rows() {
+fn a_table_keeps_a_manoeuvre_that_a_quiet_stretch_follows() {
     let radius = |t: f64| 10.0 + 0.5 * (-((t + 35.0) / 4.0).powi(2)).exp();
-    let times = || (-1000..=0).map(f64::from);
-    let bump = Tabulated::new(&Vec::from_iter(times().map(|t| [t, radius(t), 0.03 * t]))).unwrap();
+    let times = (-1000..=0).map(f64::from);
+    let bump = Tabulated::new(&Vec::from_iter(times.map(|t| [t, radius(t), 0.03 * t]))).unwrap();
     for lag in 0..200 {
         let miss = bump.event(f64::from(lag)).radius - radius(-f64::from(lag));
         assert!(miss.abs() < 1e-12, "{lag}: {miss:e}");
     }
-    let coarse = Vec::from_iter(times().map(|t| [150.0 * t, 10.0, 4.5 * t]));
+}
+
+#[test]
+fn a_table_may_cover_more_than_half_a_turn_between_its_rows() {
+    let steps = (-1000..=0).map(f64::from);
+    let coarse = Vec::from_iter(steps.map(|step| [150.0 * step, 10.0, 4.5 * step]));
     let rate = Tabulated::new(&coarse).unwrap().event(0.0).angular_velocity;
     assert!((rate - 0.03).abs() < 1e-12, "{rate}");
 }
 
 #[test]
-fn a_drop_from_rest_gets_the_modes_that_its_break_needs() {
+fn a_drop_from_rest_is_solved_by_direct_subtraction() {
     let constants = ConstantsOfMotion::new(0.8_f64.sqrt(), 0.0).unwrap();
     let drop = FreeFall::through(constants, 9.9999, Moving::Inward).unwrap();
     let result = SelfForceSolver::new().tolerance(1e-2).solve(&drop).unwrap();
@@ -248,7 +232,9 @@ fn a_negative_angular_momentum_mirrors_the_force() {
                 .unwrap(),
         )
     });
-    for ((own, other), sign) in forward.into_iter().zip(backward).zip([1.0, 1.0, 1.0, -1.0]) {
+    // Only F_phi changes its sign.
+    for (index, sign) in [1.0, 1.0, 1.0, -1.0].into_iter().enumerate() {
+        let (own, other) = (forward[index], backward[index]);
         assert!(
             (own.value - sign * other.value).abs() <= own.error,
             "{own:?}, {other:?}"
@@ -273,9 +259,5 @@ fn uneven_rows_serve_and_a_table_that_outruns_light_is_refused() {
     );
 
     let too_fast = table(|t| 0.03 * t + 2.0 * ((t + 100.0) / 10.0).tanh()).unwrap();
-    let error = solver.solve(&too_fast).unwrap_err();
-    assert!(
-        error.is_refusal() && error.to_string().contains("slower than light"),
-        "{error}"
-    );
+    assert_refused(solver.solve(&too_fast).err(), "slower than light");
 }

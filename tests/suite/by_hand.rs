@@ -4,36 +4,34 @@ use nullcone::{
     Error, InitialData, Points, Potential, ReggeWheeler, Scheme, Solver, Stencil, tortoise,
 };
 use nullcone_generated::{MOST_GROWTH, one_sided_8, one_sided_10, one_sided_12};
-use nullcone_tests::{derivatives, largest, potential, scaled_error};
+use nullcone_tests::{Equation, derivatives, largest, scaled_error};
+
+/// A mode is tested with each of these potentials.
+const EQUATIONS: [Equation; 2] = [Equation::Spin(0), Equation::Zerilli];
 
 const ORDER_28: Scheme = nullcone::centred_scheme!(28);
 
+/// Points at r = r0 = 6, at lags half a unit apart up to the `latest`.
 fn line(latest: u32) -> Points {
     Points::new(6.0, (0..=2 * latest).map(|t| (f64::from(t) / 2.0, 6.0))).unwrap()
 }
 
+/// Checks that g and the derivatives of these `names` converge at each of the `orders`.
 fn check_orders(solver: Solver, l: u32, coarsest: f64, orders: &[u32], names: &[&str]) {
-    for (is_zerilli, &order) in orders
-        .iter()
-        .flat_map(|order| [(false, order), (true, order)])
-    {
-        let (solver, points) = (
-            solver.clone().order(order).derivatives(derivatives(names)),
-            line(40),
-        );
-        let runs = solver
-            .convergence(
-                &potential(is_zerilli, 0, l),
-                &points,
-                [coarsest, coarsest / 2.0, coarsest / 4.0],
-            )
-            .unwrap();
-        for column in 0..=names.len() {
-            let measured = runs.order(column, 0..points.len()).unwrap();
-            assert!(
-                (measured - f64::from(order)).abs() < 0.5,
-                "{measured} for {order}, column {column}, Zerilli {is_zerilli}"
-            );
+    let (points, steps) = (line(40), [coarsest, coarsest / 2.0, coarsest / 4.0]);
+    for &order in orders {
+        let solver = solver.clone().order(order).derivatives(derivatives(names));
+        for equation in EQUATIONS {
+            let runs = solver
+                .convergence(&equation.potential(l), &points, steps)
+                .unwrap();
+            for column in 0..=names.len() {
+                let measured = runs.order(column, 0..points.len()).unwrap();
+                assert!(
+                    (measured - f64::from(order)).abs() < 0.5,
+                    "{measured} for {order}, column {column}, {equation:?}"
+                );
+            }
         }
     }
 }
@@ -55,8 +53,8 @@ fn the_papers_schemes_converge_from_hadamard_data() {
 #[test]
 fn one_sided_order_8_converges_no_slower_and_beats_order_6() {
     let points = line(40);
-    for (is_zerilli, l) in (2..=6).flat_map(|l| [(false, l), (true, l)]) {
-        let potential = potential(is_zerilli, 0, l);
+    for (equation, l) in (2..=6).flat_map(|l| EQUATIONS.map(|equation| (equation, l))) {
+        let potential = equation.potential(l);
         let runs = [6, 8].map(|order| {
             from_hadamard_data()
                 .order(order)
@@ -103,7 +101,11 @@ fn derivatives_converge_at_the_order_of_the_scheme() {
 fn points_that_no_grid_gives_have_no_order() {
     let runs = Solver::new()
         .order(6)
-        .convergence(&potential(false, 0, 4), &line(10), [0.25, 0.125, 0.0625])
+        .convergence(
+            &Equation::Spin(0).potential(4),
+            &line(10),
+            [0.25, 0.125, 0.0625],
+        )
         .unwrap();
     assert_eq!(runs.order(0, 0..8), None);
     assert!((runs.order(0, 0..21).unwrap() - 6.0).abs() < 0.5);
@@ -111,7 +113,11 @@ fn points_that_no_grid_gives_have_no_order() {
 
 #[test]
 fn the_two_sources_of_initial_data_agree() {
-    for (is_zerilli, l) in [(false, 0), (false, 6), (true, 2)] {
+    for (equation, l) in [
+        (Equation::Spin(0), 0),
+        (Equation::Spin(0), 6),
+        (Equation::Zerilli, 2),
+    ] {
         let [summed, collocated] =
             [InitialData::Hadamard, InitialData::Collocation].map(|source| {
                 let solver = Solver::new()
@@ -120,9 +126,7 @@ fn the_two_sources_of_initial_data_agree() {
                     .initial_data(source)
                     .strip(0.16)
                     .derivatives(derivatives(&["x0"]));
-                let solution = solver
-                    .solve(&potential(is_zerilli, 0, l), &line(40))
-                    .unwrap();
+                let solution = solver.solve(&equation.potential(l), &line(40)).unwrap();
                 assert_eq!(solution.plan().unwrap().initial_data, source);
                 solution.into_columns().concat()
             });
@@ -137,14 +141,13 @@ fn orders_from_the_macros_run_in_the_solver() {
         .tolerance(1e-13)
         .solve(&potential, &line(40))
         .unwrap();
-    for solver in [
-        Solver::new().scheme(ORDER_28),
-        Solver::new()
-            .scheme(nullcone::one_sided_scheme!(14))
-            .step(0.125),
+    let one_sided = Solver::new().scheme(nullcone::one_sided_scheme!(14));
+    for (solver, order) in [
+        (Solver::new().scheme(ORDER_28), 28),
+        (one_sided.step(0.125), 14),
     ] {
         let found = solver.solve(&potential, &line(40)).unwrap();
-        assert!([28, 14].contains(&found.plan().unwrap().order));
+        assert_eq!(found.plan().unwrap().order, order);
         assert!(scaled_error(found.values(), expected.values()) < 1e-10);
     }
 }
@@ -180,12 +183,13 @@ fn on_a_coarse_grid_each_high_order_beats_the_one_below() {
             assert!(error < below / 2.0, "{scheme:?}: {error:e} after {below:e}");
             below = error;
         }
+        assert!(below.is_finite(), "no {stencil} scheme has a high order");
     }
 }
 
 #[test]
 fn round_off_shows_no_order() {
-    let (potential, points) = (potential(false, 0, 10), line(40));
+    let (potential, points) = (Equation::Spin(0).potential(10), line(40));
     let solver = Solver::new()
         .order(20)
         .strip(6.0)
@@ -241,9 +245,8 @@ fn a_grossly_wrong_run_is_an_error() {
         Solver::new().order(2).step(0.2),
         Solver::new().step(0.15).initial_data(InitialData::Hadamard),
     ] {
-        assert!(
-            matches!(solver.solve(&potential, &line(40)), Err(Error::Inaccurate(text)) if text.contains("step = "))
-        );
+        let result = solver.solve(&potential, &line(40));
+        assert!(matches!(result, Err(Error::Inaccurate(text)) if text.contains("step = ")));
     }
     let strict = Solver::new()
         .order(4)
@@ -259,16 +262,9 @@ fn centred_runs_decay_at_the_limit_of_their_step() {
         let potential = ReggeWheeler::new(0, 20).unwrap();
         let step = 1.59 / potential.value(tortoise(3.0)).sqrt();
         let points = Points::new(6.0, [(30.0, 6.0), (500.0, 6.0)]).unwrap();
-        assert!(
-            Solver::new()
-                .order(order)
-                .step(step)
-                .solve(&potential, &points)
-                .unwrap()
-                .values()[1]
-                .abs()
-                < 1e-12
-        );
+        let solver = Solver::new().order(order).step(step);
+        let late = solver.solve(&potential, &points).unwrap().values()[1];
+        assert!(late.abs() < 1e-12, "{late:e} at order {order}");
     }
 }
 
@@ -283,15 +279,16 @@ fn one_sided_errors_grow_as_the_frozen_analysis_says() {
     ] {
         let (potential, n) = (ReggeWheeler::new(0, l).unwrap(), table.order);
         let (rays, length) = (600, (160.0 / step) as usize);
+        // This is h^2 U / 4 at each site. The point (a, b) is at the site rays + b - a.
         let quarter: Vec<f64> = (0..rays + length)
             .map(|site| step * step / 4.0 * potential.value(-30.0 + site as f64 * step / 2.0))
             .collect();
+
         let mut random = fastrand::Rng::with_seed(7);
-        let mut g: Vec<Vec<f64>> = (0..rays)
-            .map(|_| (0..length).map(|_| 0.0).collect())
-            .collect();
-        g.iter_mut()
-            .for_each(|ray| ray[..n].fill(random.f64() - 0.5));
+        let mut g = vec![vec![0.0; length]; rays];
+        for ray in &mut g {
+            ray[..n].fill(random.f64() - 0.5);
+        }
         for (a, b) in (n..rays).flat_map(|a| (n..length).map(move |b| (a, b))) {
             let terms = (0..n).flat_map(|i| (0..n - i).map(move |j| (i, j))).skip(1);
             let known: f64 = terms
@@ -302,6 +299,7 @@ fn one_sided_errors_grow_as_the_frozen_analysis_says() {
             g[a][b] = (g[a - 1][b] + g[a][b - 1] - g[a - 1][b - 1] - known)
                 / (1.0 + table.weights[0][0] * quarter[rays + b - a]);
         }
+
         let measured = largest(g[rays - 1].iter().copied()).ln();
         // The integral of U dx along the last ray is 2/h times the sum of h^2 U / 4.
         let predicted = table.growth * 2.0 * quarter[..length].iter().sum::<f64>();

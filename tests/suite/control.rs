@@ -73,16 +73,20 @@ fn progress_only_advances_or_names_a_new_stage() {
             std::thread::sleep(std::time::Duration::from_millis(1));
         }
     });
-    assert!(
-        seen.windows(2)
-            .all(|pair| pair[0].name != pair[1].name || pair[0].progress <= pair[1].progress)
-    );
+    for (before, after) in seen.iter().zip(&seen[1..]) {
+        assert!(
+            before.name != after.name || before.progress <= after.progress,
+            "{before:?}, then {after:?}"
+        );
+    }
+
+    // There are several stages, and none of them comes back.
     seen.dedup_by(|next, last| next.name == last.name);
     assert!(seen.len() > 2, "{seen:?}");
-    assert!(
-        seen.iter()
-            .all(|stage| seen.iter().filter(|other| other.name == stage.name).count() == 1)
-    );
+    for stage in &seen {
+        let visits = seen.iter().filter(|other| other.name == stage.name);
+        assert_eq!(visits.count(), 1, "{seen:?}");
+    }
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! Awkward points, and requests that must be refused.
 
 use nullcone::*;
-use nullcone_tests::{derivatives, potential, scaled_error};
+use nullcone_tests::{Equation, assert_refused, derivatives, scaled_error};
 
+/// The columns g, g_t and g_x0 of a scalar mode.
 fn solve(l: u32, base_radius: f64, places: &[(f64, f64)]) -> Vec<Vec<f64>> {
     let solver = Solver::new().derivatives(derivatives(&["t", "x0"]));
     solver
@@ -88,10 +89,10 @@ fn an_ulp_makes_no_difference() {
     let on_grid = Solver::new()
         .order(16)
         .step(0.25)
-        .solve(&potential(false, 0, 2), &points)
+        .solve(&Equation::Spin(0).potential(2), &points)
         .unwrap();
     let [first, .., last] = on_grid.values()[..] else {
-        panic!()
+        panic!("there are five points")
     };
     assert!(scaled_error(on_grid.values(), &[first, first, first, last, last]) < 1e-15);
 }
@@ -102,7 +103,7 @@ fn a_point_just_behind_the_front_needs_no_grid_whatever_the_order() {
     assert_eq!(
         Solver::new()
             .order(8)
-            .solve(&potential(false, 0, 2), &points)
+            .solve(&Equation::Spin(0).potential(2), &points)
             .unwrap()
             .plan(),
         None
@@ -183,10 +184,6 @@ fn the_library_refuses_what_breaks_a_rule() {
         ),
         ("t_t_t_t".parse::<Derivative>().err(), "third order"),
     ] {
-        let error = error.unwrap_or_else(|| panic!("nothing was refused for '{rule}'"));
-        assert!(
-            error.is_refusal() && error.to_string().contains(rule),
-            "'{error}' does not name '{rule}'"
-        );
+        assert_refused(error, rule);
     }
 }

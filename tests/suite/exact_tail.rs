@@ -3,41 +3,29 @@
 use nullcone::{
     Control, Error, ExactTail, LateTail, Points, Potential, ReggeWheeler, Solver, Zerilli, tortoise,
 };
-use nullcone_tests::{WithoutTail, cases, derivatives, potential, reference};
+use nullcone_tests::{Equation, WithoutTail, cases, derivatives, paired, reference};
 use rayon::prelude::*;
 
-#[derive(Clone, Copy, Debug)]
-struct Mode {
-    is_zerilli: bool,
-    spin: u32,
-    l: u32,
-}
-
-impl Mode {
-    fn tails(self, base_radius: f64, points: &[(f64, f64)]) -> Vec<ExactTail> {
-        let control = Control::new();
-        let tails = if self.is_zerilli {
-            Zerilli::new(self.l)
+fn tails(equation: Equation, l: u32, base_radius: f64, points: &[(f64, f64)]) -> Vec<ExactTail> {
+    let control = Control::new();
+    let tails = match equation {
+        Equation::Spin(spin) => {
+            ReggeWheeler::new(spin, l)
                 .unwrap()
                 .exact_tail(base_radius, points, &control)
-        } else {
-            ReggeWheeler::new(self.spin, self.l)
-                .unwrap()
-                .exact_tail(base_radius, points, &control)
-        };
-        tails.unwrap()
-    }
+        }
+        Equation::Zerilli => Zerilli::new(l)
+            .unwrap()
+            .exact_tail(base_radius, points, &control),
+    };
+    tails.unwrap()
 }
 
 #[test]
 fn the_reference_tails_hold_within_the_stated_errors() {
     for row in reference("tail") {
-        let mode = Mode {
-            is_zerilli: row.text("potential") == "zerilli",
-            spin: row.number("spin") as u32,
-            l: row.number("l") as u32,
-        };
-        let tail = mode.tails(row.number("r0"), &[(row.number("t"), row.number("r"))])[0];
+        let (l, point) = (row.number("l") as u32, (row.number("t"), row.number("r")));
+        let tail = tails(row.equation(), l, row.number("r0"), &[point])[0];
         for (found, expected) in [(tail.g, row.number("g")), (tail.g_r0, row.number("g_r0"))] {
             let miss = (found.value - expected).abs();
             // The table is good to 1e-12.
@@ -56,25 +44,23 @@ fn a_mode_is_its_tail_once_it_has_rung_down() {
     (0..cases(8)).into_par_iter().for_each(|seed| {
         let mut random = fastrand::Rng::with_seed(seed);
         let spin = random.u32(0..=2);
-        let mode = Mode {
-            is_zerilli: spin == 2 && random.bool(),
-            spin,
-            l: spin + random.u32(0..3),
+        let equation = if spin == 2 && random.bool() {
+            Equation::Zerilli
+        } else {
+            Equation::Spin(spin)
         };
+        let l = spin + random.u32(0..3);
         let mut radius = || 2.0 + 10_f64.powf(5.5 * random.f64() - 3.0);
         let (base, field) = (radius(), radius());
         let lag = tortoise(base).abs() + tortoise(field).abs() + 400.0;
-        let tail = mode.tails(base, &[(lag, field)])[0];
+        let tail = tails(equation, l, base, &[(lag, field)])[0];
 
         let solver = Solver::new()
             .tolerance(TOLERANCE)
             .derivatives(derivatives(&["t", "x", "x0"]));
         let points = Points::new(base, [(lag, field)]).unwrap();
         let evolved = solver
-            .solve(
-                &WithoutTail(potential(mode.is_zerilli, spin, mode.l)),
-                &points,
-            )
+            .solve(&WithoutTail(equation.potential(l)), &points)
             .unwrap();
         let in_x = [
             tail.g.value,
@@ -82,35 +68,32 @@ fn a_mode_is_its_tail_once_it_has_rung_down() {
             tail.g_r.value * (1.0 - 2.0 / field),
             tail.g_r0.value * (1.0 - 2.0 / base),
         ];
-        for (found, column) in in_x.into_iter().zip(evolved.into_columns()) {
+        for (found, column) in paired(in_x, evolved.into_columns()) {
             assert!(
                 (found - column[0]).abs() < TOLERANCE,
-                "{mode:?} at {base}, {field}: {found}, {column:?}"
+                "{equation:?}, l = {l} at {base}, {field}: {found}, {column:?}"
             );
         }
     });
 }
 
 #[test]
-fn far_out_the_tail_is_large_enough_to_test_at_any_l() {
-    for (is_zerilli, spin, l) in [(true, 2, 2), (false, 2, 3), (false, 1, 6)] {
-        let (mode, lag) = (
-            Mode {
-                is_zerilli,
-                spin,
-                l,
-            },
-            1250.0,
-        );
-        let tail = mode.tails(400.0, &[(lag, 410.0)])[0].g.value;
+fn far_out_where_the_tail_is_large_it_matches_the_evolution() {
+    let lag = 1250.0;
+    for (equation, l) in [
+        (Equation::Zerilli, 2),
+        (Equation::Spin(2), 3),
+        (Equation::Spin(1), 6),
+    ] {
+        let tail = tails(equation, l, 400.0, &[(lag, 410.0)])[0].g.value;
         let points = Points::new(400.0, [(lag, 410.0)]).unwrap();
         let evolved = Solver::new()
             .tolerance(1e-12)
-            .solve(&WithoutTail(potential(is_zerilli, spin, l)), &points);
+            .solve(&WithoutTail(equation.potential(l)), &points);
         let evolved = evolved.unwrap().values()[0];
         assert!(
             tail.abs() > 1e-9 && (tail - evolved).abs() < 1e-12,
-            "{mode:?}: {tail}, {evolved}"
+            "{equation:?}, l = {l}: {tail}, {evolved}"
         );
     }
 }
@@ -131,12 +114,12 @@ fn very_late_it_is_its_leading_term_at_any_l() {
             ),
         ] {
             let (exact, leading) = (exact.unwrap()[0], leading.unwrap());
-            let found = [exact.g, exact.g_t, exact.g_r, exact.g_r0];
-            for (found, expected) in
-                found
-                    .iter()
-                    .zip([leading.g, leading.g_t, leading.g_r, leading.g_r0])
-            {
+            for (found, expected) in [
+                (exact.g, leading.g),
+                (exact.g_t, leading.g_t),
+                (exact.g_r, leading.g_r),
+                (exact.g_r0, leading.g_r0),
+            ] {
                 // The next term is smaller by a multiple of l/t.
                 assert!(
                     (found.value / expected - 1.0).abs() < 1e-5,
@@ -157,13 +140,9 @@ fn a_point_has_the_same_tail_among_others_and_with_its_ends_swapped() {
         (800.0, 6.0),
     ];
     for l in [2, 12, 60] {
-        let mode = Mode {
-            is_zerilli: true,
-            spin: 2,
-            l,
-        };
-        for (&(lag, radius), together) in points.iter().zip(mode.tails(40.0, &points)) {
-            let swapped = mode.tails(radius, &[(lag, 40.0)])[0];
+        for ((lag, radius), together) in paired(points, tails(Equation::Zerilli, l, 40.0, &points))
+        {
+            let swapped = tails(Equation::Zerilli, l, radius, &[(lag, 40.0)])[0];
             for (one, other) in [(together.g, swapped.g), (together.g_r, swapped.g_r0)] {
                 assert!(
                     (one.value - other.value).abs() <= one.error + other.error,
@@ -172,6 +151,14 @@ fn a_point_has_the_same_tail_among_others_and_with_its_ends_swapped() {
             }
         }
     }
+}
+
+#[test]
+fn the_tail_keeps_its_digits_at_high_l_far_out() {
+    let potential = ReggeWheeler::new(0, 60).unwrap();
+    let tails = potential.exact_tail(1e8, &[(1.010005e8, 1e6)], &Control::new());
+    let tail = tails.unwrap()[0].g;
+    assert!(tail.error < 1e-9 * tail.value.abs(), "{tail:?}");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use nullcone::*;
-use nullcone_tests::reference;
+use nullcone_tests::{largest, paired, reference};
 
 const METHODS: [FluxMethod; 2] = [FluxMethod::Time, FluxMethod::Frequency];
 
@@ -14,9 +14,10 @@ fn by(method: FluxMethod, modes: &[(f64, u32, i32)]) -> Vec<Flux> {
 /// dL/dE along the circular geodesics. Waves must carry the two off in this ratio, or an orbit
 /// would not stay circular. Both rates vanish at r = 6, so this takes their ratio on either side.
 fn angular_momentum_for_each_energy(radius: f64) -> f64 {
-    let constants = |r: f64| ((r - 2.0) / (r * (r - 3.0)).sqrt(), r / (r - 3.0).sqrt());
+    let energy = |r: f64| (r - 2.0) / (r * (r - 3.0)).sqrt();
+    let momentum = |r: f64| r / (r - 3.0).sqrt();
     let between = |inner: f64, outer: f64| {
-        (constants(outer).1 - constants(inner).1) / (constants(outer).0 - constants(inner).0)
+        (momentum(outer) - momentum(inner)) / (energy(outer) - energy(inner))
     };
     (between(radius - 0.003, radius - 0.001) + between(radius + 0.001, radius + 0.003)) / 2.0
 }
@@ -24,31 +25,22 @@ fn angular_momentum_for_each_energy(radius: f64) -> f64 {
 #[test]
 fn reference_fluxes_hold_within_their_estimates() {
     let rows = reference("flux");
-    let modes: Vec<_> = rows
-        .iter()
-        .map(|row| {
-            (
-                row.number("r0"),
-                row.number("l") as u32,
-                row.number("m") as i32,
-            )
-        })
-        .collect();
-    let found = METHODS.map(|method| by(method, &modes));
-    for (flux, row) in found.iter().flatten().zip(rows.iter().cycle()) {
-        let loudest = rows
-            .iter()
-            .filter(|other| other.shares(row, &["r0"]))
-            .map(|other| other.number("energy_infinity"))
-            .fold(0.0, f64::max);
+    let modes = Vec::from_iter(rows.iter().map(|row| {
+        let (l, m) = row.l_and_m();
+        (row.number("r0"), l, m)
+    }));
+    for (flux, row) in METHODS
+        .map(|method| paired(by(method, &modes), &rows))
+        .concat()
+    {
+        let same_orbit = rows.iter().filter(|other| other.shares(row, &["r0"]));
+        let loudest = largest(same_orbit.map(|other| other.number("energy_infinity")));
         for (side, name) in [
             (flux.infinity, "energy_infinity"),
             (flux.horizon, "energy_horizon"),
         ] {
-            let (expected, miss) = (
-                row.number(name),
-                (side.energy.value - row.number(name)).abs(),
-            );
+            let expected = row.number(name);
+            let miss = (side.energy.value - expected).abs();
             assert!(
                 miss <= 1e-7 * expected + 1e-10 * loudest,
                 "{name} is {:?} in {row:?}",
@@ -78,6 +70,7 @@ fn the_master_function_at_the_particle_carries_the_same_flux() {
     for flux in METHODS.into_iter().flat_map(|method| by(method, &modes)) {
         for (side, radiation) in [(1.0, flux.infinity), (-1.0, flux.horizon)] {
             let function = radiation.master_function.unwrap();
+            // The flux is `(l+2)!/(l-2)! omega Im(conj(Psi) dPsi/dx) / (64 pi)`, outward.
             let carried = side * 24.0 / (64.0 * PI)
                 * f64::from(flux.m)
                 * 10_f64.powf(-1.5)
@@ -88,24 +81,25 @@ fn the_master_function_at_the_particle_carries_the_same_flux() {
 }
 
 #[test]
-fn odd_fluxes_are_zero_or_flagged_as_noise() {
-    let found = by(
-        FluxMethod::Time,
-        &[(6.0, 2, 0), (4.0, 200, 200), (4.0, 200, 100), (3.5, 2, 2)],
-    );
+fn a_static_mode_carries_nothing_and_a_faint_flux_is_flagged_as_noise() {
+    let modes = [(6.0, 2, 0), (4.0, 200, 200), (4.0, 200, 100), (3.5, 2, 2)];
+    let [at_rest, faint, noise, loud] = by(FluxMethod::Time, &modes)[..] else {
+        panic!("there are four modes")
+    };
     assert_eq!(
-        (found[0].infinity.energy, found[0].horizon.angular_momentum),
+        (at_rest.infinity.energy, at_rest.horizon.angular_momentum),
         Default::default()
     );
-    for flux in &found[1..3] {
-        let energy = flux.infinity.energy;
+
+    let [faint, noise, loud] = [faint, noise, loud].map(|flux| flux.infinity.energy);
+    for energy in [faint, noise] {
         assert!(
             energy.error.is_finite() && energy.value.abs() < 1e-12,
-            "{flux:?}"
+            "{energy:?}"
         );
     }
-    assert!(found[2].infinity.energy.error > found[2].infinity.energy.value.abs());
-    assert!(found[3].infinity.energy.error < 1e-9 * found[3].infinity.energy.value);
+    assert!(noise.error > noise.value.abs());
+    assert!(loud.error < 1e-9 * loud.value);
 }
 
 #[test]
@@ -121,7 +115,7 @@ fn the_two_methods_agree_within_their_errors_and_no_flux_is_negative() {
         ));
     }
     let [in_time, in_frequency] = METHODS.map(|method| by(method, &modes));
-    for (one, other) in in_time.iter().zip(&in_frequency) {
+    for (one, other) in paired(in_time, in_frequency) {
         for (ours, theirs) in [(one.infinity, other.infinity), (one.horizon, other.horizon)] {
             let (evolved, radial) = (ours.energy, theirs.energy);
             assert!(

@@ -3,7 +3,7 @@
 use nullcone::{
     Derivative, Error, Hadamard, InitialData, Points, Potential, Solver, Stencil, potential,
 };
-use nullcone_tests::reference;
+use nullcone_tests::{largest, paired, reference};
 
 potential! {
     struct ReggeWheeler {
@@ -99,11 +99,12 @@ potential! {
 }
 
 potential! {
-    struct WellStable {
+    struct Well {
         potential: "V*(x^2-c)*exp(-x^2/2)",
     }
 }
 
+/// The potential of this `name` in the reference tables, with the parameters that it has there.
 fn named(name: &str) -> Box<dyn Potential> {
     match name {
         "regge-wheeler" => Box::new(ReggeWheeler { M: 1.0, l: 2 }),
@@ -162,8 +163,8 @@ fn named(name: &str) -> Box<dyn Potential> {
         }),
         "ellis" => Box::new(Ellis { c: 1.0, l: 1 }),
         "poschl-teller" => Box::new(PoschlTeller { V: 2.0 }),
-        "well-stable" => Box::new(WellStable { V: 1.0, c: 0.25 }),
-        "well-unstable" => Box::new(WellStable { V: 1.0, c: 1.0 }),
+        "well-stable" => Box::new(Well { V: 1.0, c: 0.25 }),
+        "well-unstable" => Box::new(Well { V: 1.0, c: 1.0 }),
         _ => panic!("no potential is called {name}"),
     }
 }
@@ -175,16 +176,12 @@ fn every_reference_mode_is_within_the_tolerance() {
         let places = rows.iter().map(|row| (row.number("t"), row.number("r")));
         let points = Points::for_potential(&potential, rows[0].number("r0"), places).unwrap();
         // One case grows to 500, and a tolerance is absolute.
-        let tolerance = 1e-12
-            * rows
-                .iter()
-                .map(|row| row.number("g").abs())
-                .fold(1.0, f64::max);
+        let tolerance = 1e-12 * largest(rows.iter().map(|row| row.number("g"))).max(1.0);
         let solution = Solver::new()
             .tolerance(tolerance)
             .solve(&potential, &points);
         let solution = solution.unwrap_or_else(|error| panic!("{error} in {:?}", rows[0]));
-        for (found, row) in solution.values().iter().zip(rows) {
+        for (found, row) in paired(solution.values(), rows) {
             assert!(
                 (found - row.number("g")).abs() < tolerance,
                 "{found} in {row:?}"
@@ -244,7 +241,7 @@ fn the_papers_algorithm_runs_on_a_formula() {
         .step(0.04)
         .initial_data(InitialData::Hadamard);
     let found = solver.solve(&potential, &points).unwrap().values()[0];
-    // The error of order 6 is a multiple of h^6 = 4e-9.
+    // The value is in `formula-modes.csv`. The error of order 6 is a multiple of h^6 = 4e-9.
     assert!((found + 7.804920033250705e-2).abs() < 4e-9, "{found}");
 }
 

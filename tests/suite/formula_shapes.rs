@@ -4,9 +4,9 @@ use nullcone::{
     Control, Error, Formula, FormulaPotential, Hadamard, Points, PoschlTeller, Position, Potential,
     ReggeWheeler, Solver, Stencil, frequency_green, tortoise,
 };
-use nullcone_tests::{derivatives, formula, largest, reference, scaled_error};
-
-const SCALAR: &str = "f*(l*(l+1)/r^2 + diff(f)/r)";
+use nullcone_tests::{
+    SCALAR, TWO_TOLERANCES, derivatives, formula, largest, paired, reference, scaled_error,
+};
 
 fn scalar(lapse: &str, l: f64) -> FormulaPotential {
     formula(lapse, SCALAR, &[("l", l)])
@@ -113,7 +113,10 @@ fn a_barrier_that_has_underflowed_at_the_base_point_is_still_seen() {
     };
     let expected = echo(&formula("", "exp(-x^2)", &[]), 1.0, 8.0);
     let found = echo(&formula("", "1e6*exp(-(1000*x)^2)", &[]), 1e-3, 100.0);
-    assert!((found - expected).abs() < 2e-10, "{found}, not {expected}");
+    assert!(
+        (found - expected).abs() < TWO_TOLERANCES,
+        "{found}, not {expected}"
+    );
 
     let far = Hadamard::new(&PoschlTeller::new(1.0).unwrap(), 400.0).unwrap();
     assert!(far.series_at(3.0).unwrap()[1].error.is_infinite());
@@ -131,7 +134,7 @@ fn a_polynomial_gets_all_its_terms_into_the_weights() {
         &[10.0],
     );
     assert!(
-        (found[0] - expected[0]).abs() < 2e-10,
+        (found[0] - expected[0]).abs() < TWO_TOLERANCES,
         "{found:?}, not {expected:?}"
     );
 }
@@ -151,7 +154,7 @@ fn functions_saturate_far_out() {
         400.0,
         &lags,
     );
-    assert!(scaled_error(&found, &expected) < 2e-10);
+    assert!(scaled_error(&found, &expected) < TWO_TOLERANCES);
 }
 
 #[test]
@@ -235,7 +238,8 @@ fn points_by_x_are_points_by_r_and_reach_where_r_cannot() {
     let expected = solve(&built_in, r(6.0), r(3.0), 30.0).unwrap();
     let deep = solve(&built_in, r(6.0), x(-100.0), 130.0).unwrap();
     // There f is exp(x/2 - 1), and r is 2 to the last bit.
-    assert!((deep[1] * (-51.0_f64).exp() / deep[3] - 1.0).abs() < 1e-13);
+    let (g_r, g_x) = (deep[1], deep[3]);
+    assert!((g_r * (-51.0_f64).exp() / g_x - 1.0).abs() < 1e-13);
 
     let parsed = formula("", SCALAR, &[("l", 2.0)]);
     for potential in [&built_in as &dyn Potential, &parsed] {
@@ -262,7 +266,7 @@ fn the_radial_equation_and_the_evolution_agree_on_any_potential() {
         let evolved = solver
             .fourier_transform_on_line(potential, base, field, &frequencies)
             .unwrap();
-        for (omega, evolved) in frequencies.into_iter().zip(evolved) {
+        for (omega, evolved) in paired(frequencies, evolved) {
             let radial = frequency_green(potential, base, field, omega, &Control::new()).unwrap();
             assert!(
                 (evolved / radial - 1.0).norm() < 1e-8,

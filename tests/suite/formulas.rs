@@ -3,50 +3,22 @@
 use std::f64::consts::PI;
 
 use nullcone_codegen::algebra::fraction::Obstacle;
-use nullcone_codegen::algebra::number::parse_decimal;
-use nullcone_codegen::algebra::{Rational, power, ratio, whole};
+
+use nullcone_codegen::algebra::{ratio, whole};
 use nullcone_codegen::derive::hadamard::ClosedForm;
 use nullcone_codegen::model::{Model, mode_number};
 use nullcone_codegen::potentials::BuiltIn;
 use nullcone_codegen::request::Limits;
 use nullcone_formula::Setting;
-use nullcone_tests::reference;
-
-use crate::generator::values;
-
-const SCALAR: &str = "f*(l*(l+1)/r^2 + diff(f)/r)";
-
-/// Lapses and potentials whose V_k are rational.
-pub const CLOSED_FORMS: [(&str, &str); 5] = [
-    ("1 - 2*M/r + Q^2/r^2", SCALAR),
-    (
-        "m = (l-1)*(l+2); Q2 = q*(q - 6*M)/(4*m); 1 - 2*M/r + Q2/r^2",
-        "f*(l*(l+1)/r^2 - q/r^3 + 4*Q2/r^4 + 4*q*(M*r - Q2)/(r^4*(m*r + q)) \
-         - 2*q*f*(2*m*r + q)/(r*(m*r + q))^2)",
-    ),
-    ("1 - 2*M/r - Lambda*r^2/3", SCALAR),
-    ("1 - M/r^2", "f*(l*(l+2) + 3/4 + 9*M/(4*r^2))/r^2"),
-    ("1 - r^2", "V*f"),
-];
-
-fn number(text: &str) -> Rational {
-    parse_decimal(text).unwrap()
-}
-
-fn agree(found: &str, expected: &str, digits: i64) -> bool {
-    (number(found) / number(expected) - whole(1)).abs() < power(&whole(10), -digits)
-}
+use nullcone_tests::hadamard::{CLOSED_FORMS, agree, number, values};
+use nullcone_tests::{paired, reference};
 
 #[test]
 fn evaluate_gives_every_reference_row_to_25_digits() {
     for rows in reference("formula-hadamard").chunk_by(|a, b| a.shares(b, &["name"])) {
         let row = &rows[0];
         let mut settings = vec![mode_number("l", row.number("l") as u32)];
-        for (name, value) in row
-            .text("parameters")
-            .split(',')
-            .filter_map(|pair| pair.split_once('='))
-        {
+        for (name, value) in row.parameters() {
             settings.push(Setting {
                 name: name.to_owned(),
                 value: value.to_owned(),
@@ -62,7 +34,7 @@ fn evaluate_gives_every_reference_row_to_25_digits() {
             &indices,
             27,
         );
-        for (found, row) in found.iter().zip(rows) {
+        for (found, row) in paired(&found, rows) {
             assert!(agree(found, row.text("V"), 25), "{found} in {row:?}");
         }
     }

@@ -3,6 +3,8 @@
 use std::f64::consts::PI;
 
 use nullcone::{ConstantsOfMotion, FreeFall, Geodesic, Moving, Worldline};
+use nullcone_tests::assert_refused;
+use nullcone_tests::numerics::arithmetic_geometric_mean;
 
 fn through(energy: f64, momentum: f64, radius: f64, moving: Moving) -> FreeFall {
     FreeFall::through(
@@ -14,7 +16,7 @@ fn through(energy: f64, momentum: f64, radius: f64, moving: Moving) -> FreeFall 
 }
 
 #[test]
-fn a_bound_one_is_the_orbit_of_its_p_and_e() {
+fn a_bound_free_fall_is_the_orbit_of_its_p_and_e() {
     for (p, e, radius) in [
         (10.0_f64, 0.2, 9.0),
         (7.2, 0.5, 6.0),
@@ -74,10 +76,7 @@ fn a_whirl_keeps_its_digits_however_near_the_critical_orbit_is() {
         // are the roots of `2 L^2 u^2 - L^2 u + 2`.
         let momentum: f64 = 4.0 + gap;
         let root = ((momentum - 4.0) * (momentum + 4.0)).sqrt() / momentum;
-        let start = (((1.0 + root) / 4.0).sqrt(), (root / 2.0).sqrt());
-        let (mean, _) = (0..12).fold(start, |(a, b): (f64, f64), _| {
-            ((a + b) / 2.0, (a * b).sqrt())
-        });
+        let mean = arithmetic_geometric_mean(((1.0 + root) / 4.0).sqrt(), (root / 2.0).sqrt());
         let expected = PI / (2_f64.sqrt() * mean);
 
         let orbit = FreeFall::at_periapsis(ConstantsOfMotion::new(1.0, momentum).unwrap()).unwrap();
@@ -117,11 +116,7 @@ fn an_orbit_that_cannot_be_had_is_refused() {
         ),
         (ConstantsOfMotion::new(f64::NAN, 1.0).err(), "energy"),
     ] {
-        let error = error.unwrap_or_else(|| panic!("nothing was refused for '{rule}'"));
-        assert!(
-            error.is_refusal() && error.to_string().contains(rule),
-            "{error}"
-        );
+        assert_refused(error, rule);
     }
 }
 

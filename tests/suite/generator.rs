@@ -1,14 +1,13 @@
-//! The derivations, against the paper's printed weights and the reference coefficients.
+//! The generator on the built-in potentials: the paper's printed weights, the reference
+//! coefficients, and the upkeep of a generated folder.
 
-use nullcone_codegen::algebra::number::parse_decimal;
 use nullcone_codegen::algebra::{Rational, power, ratio, whole};
 use nullcone_codegen::derive::one_sided::OneSided;
-use nullcone_codegen::evaluate::{Places, Question, evaluate};
 use nullcone_codegen::generate::{Extent, generate};
 use nullcone_codegen::model::Model;
 use nullcone_codegen::potentials::BuiltIn;
-use nullcone_codegen::request::Limits;
-use nullcone_tests::reference;
+use nullcone_tests::hadamard::{agree, number, values};
+use nullcone_tests::{paired, reference};
 
 #[test]
 fn orders_2_4_and_6_are_the_printed_ones() {
@@ -42,28 +41,6 @@ fn orders_2_4_and_6_are_the_printed_ones() {
     }
 }
 
-/// V_k between two radii, as text.
-pub fn values(
-    model: &Model,
-    base: Rational,
-    field: Rational,
-    indices: &[u32],
-    digits: u32,
-) -> Vec<String> {
-    let places = Places::Radii { base, field };
-    evaluate(
-        &Question {
-            model,
-            places,
-            anchor: None,
-            indices,
-            digits,
-        },
-        Limits::Lifted,
-    )
-    .unwrap()
-}
-
 #[test]
 fn evaluate_gives_every_reference_row_to_35_digits() {
     for rows in
@@ -76,12 +53,10 @@ fn evaluate_gives_every_reference_row_to_35_digits() {
             Some(rows[0].number("l") as u32),
         )
         .unwrap();
-        let [base, field] = ["r0", "r"].map(|name| parse_decimal(rows[0].text(name)).unwrap());
+        let [base, field] = ["r0", "r"].map(|name| number(rows[0].text(name)));
         let indices: Vec<u32> = rows.iter().map(|row| row.number("k") as u32).collect();
-        for (found, row) in values(&model, base, field, &indices, 37).iter().zip(rows) {
-            let miss =
-                parse_decimal(found).unwrap() / parse_decimal(row.text("V")).unwrap() - whole(1);
-            assert!(miss.abs() < power(&whole(10), -35), "{found} in {row:?}");
+        for (found, row) in paired(values(&model, base, field, &indices, 37), rows) {
+            assert!(agree(&found, row.text("V"), 35), "{found} in {row:?}");
         }
     }
 }
@@ -101,27 +76,20 @@ fn generate_finds_stale_files_and_follows_new_limits() {
         "name = \"nullcone-generated\"",
     )
     .unwrap();
-    let (small, large) = (
-        Extent {
-            centred: 4,
-            one_sided: 2,
-            k: 2,
-        },
-        Extent {
-            centred: 6,
-            one_sided: 2,
-            k: 2,
-        },
-    );
-    generate(folder.path(), large, false).unwrap();
+    let [small, large] = [4, 6].map(|centred| Extent {
+        centred,
+        one_sided: 2,
+        k: 2,
+    });
+    let update = |extent| generate(folder.path(), extent, false);
+    let check = |extent| generate(folder.path(), extent, true);
+
+    update(large).unwrap();
     assert_eq!(Extent::recorded(folder.path()), Some(large));
-    assert!(generate(folder.path(), large, true).unwrap().is_empty());
-    assert!(
-        generate(folder.path(), small, true)
-            .unwrap_err()
-            .to_string()
-            .contains("centred_6.rs")
-    );
-    generate(folder.path(), small, false).unwrap();
+    assert!(check(large).unwrap().is_empty());
+
+    let stale = check(small).unwrap_err();
+    assert!(stale.to_string().contains("centred_6.rs"), "{stale}");
+    update(small).unwrap();
     assert!(!folder.path().join("src/centred_6.rs").exists());
 }

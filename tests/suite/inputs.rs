@@ -5,12 +5,12 @@ use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::points::file;
 use nullcone_tests::cases;
 
-const NAMES: &[&str] = &["t", "r"];
+/// The t and r of the two points that each of the `FORMS` holds.
 const CLEAN: [f64; 4] = [100.0, 6.5, 0.001, 7.0];
 
 /// The values of a file, row after row.
-fn parse(bytes: &[u8], names: &[&str]) -> Result<Vec<f64>, String> {
-    let table = file::parse(bytes, "points.csv".as_ref(), names)?;
+fn parse(bytes: &[u8]) -> Result<Vec<f64>, String> {
+    let table = file::parse(bytes, "points.csv".as_ref(), &["t", "r"])?;
     let (lags, radii) = (table.column("t").unwrap(), table.column("r").unwrap());
     Ok(lags
         .iter()
@@ -19,6 +19,7 @@ fn parse(bytes: &[u8], names: &[&str]) -> Result<Vec<f64>, String> {
         .collect())
 }
 
+/// One table of points, as many programs and people would save it.
 const FORMS: [&str; 27] = [
     "t,r,note\n100,6.5,\"two\nlines\"\n0.001,7,one\n",
     "t,r,note\r\n100,6.5,\"was\r\n50,9,then\"\r\n0.001,7,\"\"\r\n",
@@ -52,11 +53,7 @@ const FORMS: [&str; 27] = [
 #[test]
 fn every_ordinary_form_gives_the_clean_result() {
     for text in FORMS {
-        assert_eq!(
-            parse(text.as_bytes(), NAMES),
-            Ok(CLEAN.to_vec()),
-            "{text:?}"
-        );
+        assert_eq!(parse(text.as_bytes()), Ok(CLEAN.to_vec()), "{text:?}");
         for (mark, bytes) in [
             ("\u{feff}", u16::to_le_bytes as fn(u16) -> [u8; 2]),
             ("\u{feff}", u16::to_be_bytes),
@@ -66,11 +63,7 @@ fn every_ordinary_form_gives_the_clean_result() {
                 .encode_utf16()
                 .flat_map(bytes)
                 .collect();
-            assert_eq!(
-                parse(&wide, NAMES),
-                Ok(CLEAN.to_vec()),
-                "{text:?} in UTF-16"
-            );
+            assert_eq!(parse(&wide), Ok(CLEAN.to_vec()), "{text:?} in UTF-16");
         }
     }
 }
@@ -99,11 +92,12 @@ fn what_is_ambiguous_names_its_line_and_cause() {
         ("", "empty"),
         ("PK\x03\x04\0\0\0x", "not text"),
     ] {
-        let error = parse(text.as_bytes(), NAMES).unwrap_err();
+        let error = parse(text.as_bytes()).unwrap_err();
         assert!(error.contains(words), "{text:?} gave: {error}");
     }
 }
 
+/// One of the `seeds`, with a few short stretches of it replaced at random.
 fn mutate(random: &mut fastrand::Rng, seeds: &[&str]) -> Vec<u8> {
     const PIECES: [&str; 22] = [
         ",",
@@ -151,7 +145,7 @@ fn fuzzed_parsers_give_finite_numbers_or_an_error() {
     limits.points = 1e4;
     for _ in 0..cases(100_000) {
         let bytes = mutate(&mut random, &FORMS);
-        if let Ok(values) = parse(&bytes, NAMES) {
+        if let Ok(values) = parse(&bytes) {
             assert!(
                 values.len() % 2 == 0 && values.iter().all(|value| value.is_finite()),
                 "{bytes:?}"

@@ -1,8 +1,9 @@
 //! Ring-down, tails and the static limit.
 
 use nullcone::{Complex64, Points, Potential, ReggeWheeler, Solver, Tail, Zerilli, tortoise};
-use nullcone_tests::{WithoutTail, derivatives, potential};
+use nullcone_tests::{Equation, WithoutTail, derivatives};
 
+/// The columns of a mode from r0 = 6, at this `radius`.
 fn mode(
     solver: Solver,
     potential: &dyn Potential,
@@ -81,7 +82,9 @@ fn the_derivatives_of_tails_are_their_differences() {
     }
 }
 
-/// The c that best give `sum_k c_k g_(i+k) = g_(i+terms)`, by Gram-Schmidt.
+/// The c_0 to c_terms that best give `sum_k c_k g_(i+k) = 0` with `c_terms = 1`, by Gram-Schmidt.
+///
+/// If g is a sum of powers z^i, each z is a root of the polynomial with these coefficients.
 fn linear_prediction(g: &[f64], terms: usize) -> Vec<f64> {
     let rows = g.len() - terms;
     // Each column carries, after its rows, the combination of the original columns that it is.
@@ -114,37 +117,48 @@ fn linear_prediction(g: &[f64], terms: usize) -> Vec<f64> {
     columns[terms][rows..].to_vec()
 }
 
+/// The root of a `polynomial` near a `guess`, by Newton's method. Its constant term comes first.
+fn root_near(guess: Complex64, polynomial: &[f64]) -> Complex64 {
+    let mut root = guess;
+    for _ in 0..20 {
+        let (mut value, mut slope) = (Complex64::ZERO, Complex64::ZERO);
+        for coefficient in polynomial.iter().rev() {
+            slope = slope * root + value;
+            value = value * root + coefficient;
+        }
+        root -= value / slope;
+    }
+    root
+}
+
 #[test]
 fn ring_down_has_the_quasinormal_frequencies() {
-    // By Leaver's method, from the qnm package.
+    // These are by Leaver's method, from the qnm package.
     let gravitational = Complex64::new(0.373671684418, -0.088962315689);
-    for (is_zerilli, spin, expected) in [
-        (false, 2, gravitational),
-        (true, 2, gravitational),
-        (false, 1, Complex64::new(0.457595511630, -0.095004425819)),
-        (false, 0, Complex64::new(0.483643872211, -0.096758775978)),
+    for (equation, expected) in [
+        (Equation::Spin(2), gravitational),
+        (Equation::Zerilli, gravitational),
+        (
+            Equation::Spin(1),
+            Complex64::new(0.457595511630, -0.095004425819),
+        ),
+        (
+            Equation::Spin(0),
+            Complex64::new(0.483643872211, -0.096758775978),
+        ),
     ] {
         let spacing = 3.0;
         let g = &mode(
             Solver::new().tolerance(1e-13),
-            &potential(is_zerilli, spin, 2),
+            &equation.potential(2),
             6.0,
             (17..50).map(|i| spacing * f64::from(i)),
         )[0];
         // The terms beyond the first two take up the overtones and the tail.
         let polynomial = linear_prediction(g, 9);
-        let mut root =
+        let guess =
             (Complex64::new(0.0, -spacing) * Complex64::new(expected.re + 0.01, -0.1)).exp();
-        for _ in 0..20 {
-            let (value, slope) = polynomial
-                .iter()
-                .rev()
-                .fold((Complex64::ZERO, Complex64::ZERO), |(v, s), c| {
-                    (v * root + c, s * root + v)
-                });
-            root -= value / slope;
-        }
-        let fitted = Complex64::I * root.ln() / spacing;
+        let fitted = Complex64::I * root_near(guess, &polynomial).ln() / spacing;
         assert!(
             (fitted - expected).norm() < 1e-6,
             "{fitted} against {expected}"
@@ -154,7 +168,7 @@ fn ring_down_has_the_quasinormal_frequencies() {
 
 #[test]
 fn the_integral_over_time_is_the_static_solution() {
-    // P_2 and Q_2.
+    // The static solution is r r0 P_2(r - 1) Q_2(r0 - 1) for r < r0, with Legendre's functions.
     let regular = |z: f64| 1.5 * z * z - 0.5;
     let decaying = |z: f64| regular(z) * z.recip().atanh() - 1.5 * z;
     for radius in [4.0, 6.0, 9.0] {
@@ -170,9 +184,11 @@ fn the_integral_over_time_is_the_static_solution() {
             radius,
             lags,
         );
-        // The trapezoid rule with its first correction, then the tail, which falls as t^-7.
-        let integral = spacing * (columns[0].iter().sum::<f64>() - 0.25)
-            + spacing * spacing / 12.0 * columns[1][0]
+        let (g, g_t) = (&columns[0], &columns[1]);
+        // This is the trapezoid rule from g = 1/2 on the cone, with its first correction. Then
+        // comes the tail, which falls as t^-7.
+        let integral = spacing * (g.iter().sum::<f64>() - 0.25)
+            + spacing * spacing / 12.0 * g_t[0]
             + potential.tail(6.0, last, radius).unwrap().g * last / 6.0;
         let expected =
             6.0 * radius * regular(radius.min(6.0) - 1.0) * decaying(radius.max(6.0) - 1.0);

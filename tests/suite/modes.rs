@@ -3,10 +3,15 @@
 use nullcone::{
     Control, Hadamard, Points, PoschlTeller, Potential, ReggeWheeler, Solver, Stencil, tortoise,
 };
-use nullcone_tests::{derivatives, exact, largest, reference, scaled_error};
+use nullcone_tests::numerics::central_difference;
+use nullcone_tests::{Equation, derivatives, exact, largest, paired, reference, scaled_error};
 
+/// Holds g and the derivatives of these `names` to every row of the reference table.
 fn check_reference(solver: Solver, tolerance: f64, names: &[&str]) {
     let solver = solver.tolerance(tolerance).derivatives(derivatives(names));
+    let mut column_names = vec!["g".to_owned()];
+    column_names.extend(names.iter().map(|name| format!("g_{name}")));
+
     for rows in
         reference("modes").chunk_by(|a, b| a.shares(b, &["potential", "spin", "l", "r0", "r"]))
     {
@@ -19,15 +24,9 @@ fn check_reference(solver: Solver, tolerance: f64, names: &[&str]) {
             .solve(&rows[0].potential(), &points)
             .unwrap()
             .into_columns();
-        for (found, name) in columns.iter().zip(
-            ["g".to_owned()]
-                .into_iter()
-                .chain(names.iter().map(|name| format!("g_{name}"))),
-        ) {
-            let error = scaled_error(
-                found,
-                &rows.iter().map(|row| row.number(&name)).collect::<Vec<_>>(),
-            );
+        for (found, name) in paired(&columns, &column_names) {
+            let expected = Vec::from_iter(rows.iter().map(|row| row.number(name)));
+            let error = scaled_error(found, &expected);
             assert!(
                 error <= tolerance,
                 "{name} errs by {error:e} at {tolerance:e} in {:?}",
@@ -73,6 +72,7 @@ fn cone(seed: u64, base: f64, latest: f64) -> Vec<(f64, f64)> {
     (0..300).map(point).collect()
 }
 
+/// A constant U, for which `g = J_0(sqrt(U a b)) / 2`.
 struct Constant(f64);
 
 impl Potential for Constant {
@@ -167,12 +167,15 @@ fn a_barrier_that_underflows_at_the_base_point_is_still_found() {
 #[test]
 fn every_derivative_to_third_order_matches_poschl_teller() {
     let mut names = Vec::new();
-    for (t, x, x0) in (0..64)
-        .map(|i| (i % 4, i / 4 % 4, i / 16))
-        .filter(|(t, x, x0)| (1..=3).contains(&(t + x + x0)))
-    {
-        names.push([vec!["t"; t], vec!["x"; x], vec!["x0"; x0]].concat());
+    for x0 in 0..=3 {
+        for x in 0..=3 {
+            for t in (0..=3).filter(|t| (1..=3).contains(&(t + x + x0))) {
+                names.push([vec!["t"; t], vec!["x"; x], vec!["x0"; x0]].concat());
+            }
+        }
     }
+    assert_eq!(names.len(), 19);
+
     let (height, base) = (3.0, 0.7);
     let places = [cone(4, base, 25.0), vec![(2.0, base + 2.0), (0.0, base)]].concat();
     let points = Points::on_line(base, places.clone()).unwrap();
@@ -180,14 +183,14 @@ fn every_derivative_to_third_order_matches_poschl_teller() {
         Solver::new().derivatives(names.iter().map(|name| name.join("_").parse().unwrap()));
     for (solver, tolerance) in [
         (solver.clone(), 1e-10),
-        (solver.stencil(nullcone::Stencil::OneSided), 1e-6),
+        (solver.stencil(Stencil::OneSided), 1e-6),
     ] {
         let columns = solver
             .tolerance(tolerance)
             .solve(&PoschlTeller::new(height).unwrap(), &points)
             .unwrap()
             .into_columns();
-        for (found, name) in columns[1..].iter().zip(&names) {
+        for (found, name) in paired(&columns[1..], &names) {
             let expected: Vec<f64> = places
                 .iter()
                 .map(|&point| exact::poschl_teller(height, base, point, name))
@@ -215,11 +218,7 @@ fn radial_derivatives_are_differences_of_the_lower_ones() {
         "t", "r", "x", "r0", "x0", "r_r", "r_x", "x_r", "r0_r0", "r0_x0", "r_r0",
     ] {
         for (variable, [base, field]) in [("r", [0.0, h]), ("r0", [h, 0.0])] {
-            let difference = |n: f64| {
-                at(lower, 4.0 + n * base, 5.0 + n * field)
-                    - at(lower, 4.0 - n * base, 5.0 - n * field)
-            };
-            let expected = (8.0 * difference(1.0) - difference(2.0)) / (12.0 * h);
+            let expected = central_difference(h, |n| at(lower, 4.0 + n * base, 5.0 + n * field));
             let found = at(&format!("{lower}_{variable}"), 4.0, 5.0);
             // The difference formula errs by about h^4.
             assert!(
@@ -228,7 +227,7 @@ fn radial_derivatives_are_differences_of_the_lower_ones() {
             );
         }
     }
-    // An x after an r does not commute with it.
+    // Derivatives in x and r do not commute. The last one here is f = 0.6 times that in r.
     assert!((at("r_r_x", 4.0, 5.0) - 0.6 * at("r_r_r", 4.0, 5.0)).abs() < 1e-11);
 }
 
@@ -255,6 +254,7 @@ fn hadamard_estimates_cover_the_reference() {
 #[test]
 fn potentials_match_their_formulas_near_the_horizon_and_far_away() {
     for r in [2.0 + 1e-12, 2.001, 3.0, 50.0, 1e4, 1e9] {
+        // With l = 4, l (l + 1) is 20, and lambda = (l - 1)(l + 2)/2 is 9.
         let (f, lam) = ((r - 2.0) / r, 9.0);
         let zerilli = (2.0 * lam * lam * (lam + 1.0) * r * r * r
             + 6.0 * lam * lam * r * r
@@ -262,13 +262,12 @@ fn potentials_match_their_formulas_near_the_horizon_and_far_away() {
             + 18.0)
             / (r * r * r * f64::powi(lam * r + 3.0, 2));
         let cases = [
-            (false, 0, (20.0 + 2.0 / r) / (r * r)),
-            (false, 2, (20.0 - 6.0 / r) / (r * r)),
-            (true, 2, zerilli),
+            (Equation::Spin(0), (20.0 + 2.0 / r) / (r * r)),
+            (Equation::Spin(2), (20.0 - 6.0 / r) / (r * r)),
+            (Equation::Zerilli, zerilli),
         ];
-        let errors = cases.map(|(is_zerilli, spin, bare)| {
-            nullcone_tests::potential(is_zerilli, spin, 4).value(tortoise(r)) / (f * bare) - 1.0
-        });
+        let errors = cases
+            .map(|(equation, bare)| equation.potential(4).value(tortoise(r)) / (f * bare) - 1.0);
         assert!(largest(errors) < 1e-14, "r = {r}: {errors:?}");
     }
 }

@@ -4,6 +4,7 @@ use nullcone::{
     Control, Hadamard, InitialData, NarrowFeature, Points, Potential, ReggeWheeler, Solver,
     frequency_green, tortoise,
 };
+use nullcone_tests::TWO_TOLERANCES;
 
 const HEIGHT: f64 = 1e-3;
 
@@ -12,9 +13,11 @@ const HEIGHT: f64 = 1e-3;
 struct Bump {
     centre: f64,
     width: f64,
+    /// Whether the potential tells the solver of the bump, in `narrow_features`.
     is_named: bool,
 }
 
+/// Term `j` of the product of two series.
 fn product_term(first: &[f64], second: &[f64], j: usize) -> f64 {
     (0..=j).map(|i| first[i] * second[j - i]).sum()
 }
@@ -26,6 +29,11 @@ impl Bump {
             width,
             is_named: true,
         }
+    }
+
+    /// The area of the bump in x.
+    fn area(&self) -> f64 {
+        HEIGHT * self.width * std::f64::consts::PI.sqrt()
     }
 
     /// The series of r - centre and of f about `x`, from `dr/dx = f` and `r (1 - f) = 2`.
@@ -110,8 +118,7 @@ fn born_change(bump: Bump) -> f64 {
             &Points::new(6.0, places).unwrap(),
         )
         .unwrap();
-    let area = HEIGHT * bump.width * std::f64::consts::PI.sqrt();
-    -area * spacing * product_term(solution.values(), solution.values(), INTERVALS - 1)
+    -bump.area() * spacing * product_term(solution.values(), solution.values(), INTERVALS - 1)
 }
 
 #[test]
@@ -142,7 +149,7 @@ fn a_bump_that_is_not_named_is_found_wherever_it_lies() {
         });
         assert!(named.abs() > 1e-7, "{named} at r = {centre}");
         assert!(
-            (named - found).abs() < 2e-10,
+            (named - found).abs() < TWO_TOLERANCES,
             "{named} against {found} at r = {centre}"
         );
     }
@@ -160,7 +167,7 @@ fn a_named_bump_is_resolved_however_narrow() {
     );
     let found = mode(&Solver::new().tolerance(1e-12), &bump, 20.001, 0.05) - plain;
     let delay = 2.0 * (tortoise(20.001) - tortoise(20.0));
-    let expected = -HEIGHT * 1e-4 * std::f64::consts::PI.sqrt() * (0.05 - delay) / 4.0;
+    let expected = -bump.area() * (0.05 - delay) / 4.0;
     assert!(
         (found / expected - 1.0).abs() < 0.01,
         "{found} against {expected}"
@@ -177,7 +184,7 @@ fn the_radial_equation_sees_the_bump_too() {
     let transform = |potential: &dyn Potential, x: f64| {
         frequency_green(potential, base, x, 0.5, &Control::new()).unwrap()
     };
-    let expected = -HEIGHT * 0.02 * std::f64::consts::PI.sqrt() * transform(&plain, far).powi(2);
+    let expected = -Bump::named(0.02).area() * transform(&plain, far).powi(2);
     for is_named in [true, false] {
         let found = transform(
             &Bump {

@@ -1,12 +1,15 @@
 //! Modes whose base point is at infinity or on the horizon.
 
 use nullcone::*;
-use nullcone_tests::{derivatives, formula, potential, reference, scaled_error};
+use nullcone_tests::{
+    Equation, TWO_TOLERANCES, assert_refused, derivatives, formula, paired, reference, scaled_error,
+};
 
 fn observer(name: &str) -> Observer {
     match name {
         "infinity" => Observer::at_infinity(),
-        _ => Observer::on_horizon(),
+        "horizon" => Observer::on_horizon(),
+        _ => panic!("no observer is called {name}"),
     }
 }
 
@@ -15,20 +18,20 @@ fn reference_modes_hold() {
     let table = reference("observers");
     for rows in table.chunk_by(|a, b| a.shares(b, &["observer", "potential", "l"])) {
         let first = &rows[0];
-        let potential = potential(
-            first.text("potential") == "zerilli",
-            2,
-            first.number("l") as u32,
-        );
+        let equation = match first.text("potential") {
+            "zerilli" => Equation::Zerilli,
+            _ => Equation::Spin(2),
+        };
+        let potential = equation.potential(first.number("l") as u32);
         let point =
             |row: &nullcone_tests::Row| (row.number("depth"), Position::Radius(row.number("r")));
         let points = Vec::from_iter(rows.iter().map(point));
         let observer = observer(first.text("observer")).tolerance(1e-12);
         let mode = observer.mode(&potential, &points, &derivatives(&["t", "x"]));
-        for (found, name) in mode.unwrap().into_columns().iter().zip(["g", "g_t", "g_x"]) {
+        for (found, name) in paired(mode.unwrap().into_columns(), ["g", "g_t", "g_x"]) {
             let expected = Vec::from_iter(rows.iter().map(|row| row.number(name)));
             assert!(
-                scaled_error(found, &expected) < 1e-12,
+                scaled_error(&found, &expected) < 1e-12,
                 "{name} in {first:?}"
             );
         }
@@ -46,8 +49,12 @@ fn the_horizon_is_the_limit_of_a_base_point_with_every_derivative() {
         (30.0, 20.0),
         (450.0, 9.0),
     ];
-    for (is_zerilli, spin, l) in [(false, 0, 0), (false, 1, 3), (true, 2, 2)] {
-        let potential = potential(is_zerilli, spin, l);
+    for (equation, l) in [
+        (Equation::Spin(0), 0),
+        (Equation::Spin(1), 3),
+        (Equation::Zerilli, 2),
+    ] {
+        let potential = equation.potential(l);
         let by_depth = places.map(|(depth, x)| (depth, Position::Tortoise(x)));
         let found = Observer::on_horizon().mode(&potential, &by_depth, &wanted);
         let by_lag = places.map(|(depth, x)| (depth + x - X0, Position::Tortoise(x)));
@@ -55,14 +62,10 @@ fn the_horizon_is_the_limit_of_a_base_point_with_every_derivative() {
         let expected = Solver::new()
             .derivatives(wanted.clone())
             .solve(&potential, &points);
-        let pairs = found
-            .unwrap()
-            .into_columns()
-            .into_iter()
-            .zip(expected.unwrap().into_columns());
-        for (found, expected) in pairs {
+        let [found, expected] = [found, expected].map(|mode| mode.unwrap().into_columns());
+        for (found, expected) in paired(found, expected) {
             assert!(
-                scaled_error(&found, &expected) < 2e-10,
+                scaled_error(&found, &expected) < TWO_TOLERANCES,
                 "{found:?}\n{expected:?}"
             );
         }
@@ -86,20 +89,13 @@ fn the_evolution_meets_the_tail_however_far_out() {
             .tolerance(1e-12)
             .mode(&potential, &points, &derivatives(&["t"]));
         let columns = mode.unwrap().into_columns();
-        let miss = columns[0][0] + (onset - before) * columns[1][1] - columns[0][1];
+        let (g, g_t) = (&columns[0], &columns[1]);
+        let miss = g[0] + (onset - before) * g_t[1] - g[1];
         assert!(
             miss.abs() < 1e-12,
             "{name}, l = {l}: {miss:e} in {columns:?}"
         );
     }
-}
-
-#[test]
-fn the_tail_keeps_its_digits_at_high_l_far_out() {
-    let potential = ReggeWheeler::new(0, 60).unwrap();
-    let tails = potential.exact_tail(1e8, &[(1.010005e8, 1e6)], &Control::new());
-    let tail = tails.unwrap()[0].g;
-    assert!(tail.error < 1e-9 * tail.value.abs(), "{tail:?}");
 }
 
 #[test]
@@ -131,10 +127,6 @@ fn an_observer_refuses_what_it_cannot_give() {
             "at infinity",
         ),
     ] {
-        let error = error.unwrap_or_else(|| panic!("nothing was refused for '{rule}'"));
-        assert!(
-            error.is_refusal() && error.to_string().contains(rule),
-            "{error}"
-        );
+        assert_refused(error, rule);
     }
 }

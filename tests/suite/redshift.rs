@@ -1,7 +1,7 @@
 //! The redshift invariant.
 
-use nullcone::{Redshift, RedshiftSolver};
-use nullcone_tests::{Row, cases, reference};
+use nullcone::{Estimate, RedshiftSolver};
+use nullcone_tests::{Row, cases, reference, reference_where};
 
 /// The value of a `row`. That of p = 7.2 is a mean on only 16 steps in chi, which miss the ringing
 /// after periapsis. `studies/redshift_in_frequency.py` measures by how much, for l = 2 to 5.
@@ -13,7 +13,14 @@ fn expected(row: &Row) -> f64 {
     row.number("value")
 }
 
-fn check_row(row: &Row, tolerance: f64) -> Redshift {
+/// Delta U on the orbit of this `p` and `e`.
+fn delta_u(p: f64, e: f64, tolerance: f64) -> Estimate {
+    let solver = RedshiftSolver::new().tolerance(tolerance);
+    solver.solve(p, e).unwrap().delta_u
+}
+
+/// Checks Delta U, and also the modes of h_uu if `redshift-modes.csv` has this orbit.
+fn check_row(row: &Row, tolerance: f64) {
     let solver = RedshiftSolver::new().tolerance(tolerance);
     let result = solver.solve(row.number("p"), row.number("e")).unwrap();
     let miss = (result.delta_u.value - expected(row)).abs();
@@ -26,19 +33,23 @@ fn check_row(row: &Row, tolerance: f64) -> Redshift {
     for mode in modes.iter().filter(|mode| mode.shares(row, &["p", "e"])) {
         let found = result.h_uu[mode.number("l") as usize];
         let miss = (found.value - mode.number("h_uu")).abs();
+        // The table is good to 2e-13.
         assert!(miss <= found.error + 2e-13, "{found:?} in {mode:?}");
     }
-    result
 }
 
 #[test]
 fn reference_redshifts_hold() {
-    for row in reference("redshift") {
-        match (row.text("p"), row.text("e")) {
-            ("10", "0") => drop(check_row(&row, 1e-11)),
-            ("10", _) => drop(check_row(&row, 1e-7)),
-            ("4" | "6" | "50", "0") => drop(check_row(&row, 1e-9)),
-            _ => {}
+    for (p, e, tolerance) in [
+        (4.0, 0.0, 1e-9),
+        (6.0, 0.0, 1e-9),
+        (10.0, 0.0, 1e-11),
+        (50.0, 0.0, 1e-9),
+        (10.0, 0.2, 1e-7),
+    ] {
+        let is_orbit = |row: &Row| row.number("p") == p && row.number("e") == e;
+        for row in reference_where("redshift", is_orbit) {
+            check_row(&row, tolerance);
         }
     }
 }
@@ -59,14 +70,7 @@ fn every_reference_redshift_holds_and_circles_reach_eleven_digits() {
 #[test]
 #[ignore = "it is slow, and the other tests cover its parts"]
 fn the_error_covers_the_ringing_after_periapsis() {
-    let at = |tolerance| {
-        RedshiftSolver::new()
-            .tolerance(tolerance)
-            .solve(8.574, 0.429)
-            .unwrap()
-            .delta_u
-    };
-    let (loose, sharp) = (at(1e-5), at(1e-7));
+    let [loose, sharp] = [1e-5, 1e-7].map(|tolerance| delta_u(8.574, 0.429, tolerance));
     assert!(
         (loose.value - sharp.value).abs() <= loose.error + sharp.error,
         "{loose:?}, {sharp:?}"
@@ -81,7 +85,7 @@ fn a_tiny_eccentricity_gives_the_circular_redshift() {
         miss <= circle.delta_u.error + ellipse.delta_u.error,
         "{miss:e}"
     );
-    // On a circle, U_0^2 is 1 / (1 - 3/r).
+    // z_1 is -Delta U / U_0^2, and on a circle U_0^2 is 1 / (1 - 3/r).
     assert!((circle.z_1.value / circle.delta_u.value + 0.625).abs() < 1e-14);
 }
 
@@ -107,13 +111,7 @@ fn loose_errors_cover_a_sharper_redshift_on_seeded_orbits() {
         let mut random = fastrand::Rng::with_seed(seed);
         let e = 0.6 * random.f64();
         let p = 6.0 + 2.0 * e + 10_f64.powf(2.5 * random.f64() - 1.5);
-        let at = |tolerance| {
-            RedshiftSolver::new()
-                .tolerance(tolerance)
-                .solve(p, e)
-                .unwrap()
-                .delta_u
-        };
+        let at = |tolerance| delta_u(p, e, tolerance);
         let sharp = at(1e-7);
         for loose in [at(1e-3), at(1e-5)] {
             let share = (loose.value - sharp.value).abs() / (loose.error + sharp.error);

@@ -2,10 +2,8 @@
 
 use nullcone::{Complex64, Control, Error, Pole, Potential, ReggeWheeler, Ringdown, growth_rate};
 use nullcone_tests::quasinormal::{by_shooting, leaver};
-use nullcone_tests::{cases, formula, reference};
+use nullcone_tests::{SCALAR, cases, formula, largest, reference};
 use rayon::prelude::*;
-
-const SCALAR: &str = "f*(l*(l+1)/r^2 + diff(f)/r)";
 
 fn poles(potential: &dyn Potential) -> Vec<Pole> {
     Ringdown::new(potential, &Control::new())
@@ -14,12 +12,25 @@ fn poles(potential: &dyn Potential) -> Vec<Pole> {
         .to_vec()
 }
 
+/// Panics unless a `pole` is within its error of the `exact` one, which is good to the `slack`.
+#[track_caller]
 fn assert_covered(pole: &Pole, exact: Complex64, slack: f64) {
     let miss = (pole.frequency - exact).norm();
     assert!(
         miss <= pole.error + slack,
         "{pole:?} misses {exact} by {miss:e}"
     );
+}
+
+/// Holds each of the `poles` to the `exact` one that its place in the list and its frequency give.
+///
+/// Returns the worst miss, as a share of its error.
+fn worst_miss(poles: &[Pole], exact: impl Fn(usize, Complex64) -> Complex64) -> f64 {
+    largest(poles.iter().enumerate().map(|(n, pole)| {
+        let exact = exact(n, pole.frequency);
+        assert_covered(pole, exact, 0.0);
+        (pole.frequency - exact).norm() / pole.error
+    }))
 }
 
 #[test]
@@ -54,13 +65,7 @@ fn schwarzschild_errors_cover_leavers_values() {
             l < 2 || (found[0].error < 1e-9 && found[1].error < 1e-5),
             "{found:?}"
         );
-        let mut worst: f64 = 0.0;
-        for (n, pole) in found.iter().enumerate() {
-            let exact = leaver(spin, l, n, pole.frequency);
-            assert_covered(pole, exact, 0.0);
-            worst = worst.max((pole.frequency - exact).norm() / pole.error);
-        }
-        worst
+        worst_miss(&found, |n, guess| leaver(spin, l, n, guess))
     });
     println!(
         "the worst miss is {:.2} of its error",
@@ -69,7 +74,7 @@ fn schwarzschild_errors_cover_leavers_values() {
 }
 
 #[test]
-fn any_mass_serves() {
+fn frequencies_scale_inversely_with_the_mass() {
     let exact = leaver(0, 2, 0, Complex64::new(0.48, -0.1));
     for mass in [1e-3, 1e6] {
         let found = poles(&formula("1 - 2*M/r", SCALAR, &[("M", mass), ("l", 2.0)]));
@@ -97,13 +102,7 @@ fn errors_cover_the_poles_of_seeded_barriers_wells_and_cavities() {
         let potential = formula("", "A*exp(-(x + c)^2) + B*exp(-((x - c)/w)^2)", &values);
         let found = poles(&potential);
         assert!(!found.is_empty(), "{values:?}");
-        let mut worst: f64 = 0.0;
-        for pole in &found {
-            let exact = by_shooting(&potential, 16.0, pole.frequency);
-            assert_covered(pole, exact, 0.0);
-            worst = worst.max((pole.frequency - exact).norm() / pole.error);
-        }
-        worst
+        worst_miss(&found, |_, guess| by_shooting(&potential, 16.0, guess))
     });
     println!(
         "the worst miss is {:.2} of its error",
@@ -129,7 +128,7 @@ fn a_distant_bump_is_not_taken_for_the_bare_black_hole() {
 }
 
 #[test]
-fn poles_that_only_decay_or_grow_come_last() {
+fn poles_that_only_decay_or_grow_are_found() {
     // The poles of -nu (nu + 1) sech^2 are at i (nu - n) and -i (nu + 1 + n).
     let well = formula("", "-3.9375*sech(x - 300)^2", &[]);
     let nu = (3.9375_f64 + 0.25).sqrt() - 0.5;
@@ -142,11 +141,11 @@ fn poles_that_only_decay_or_grow_come_last() {
     assert!((rate / nu - 1.0).abs() < 1e-9, "{rate}");
 
     let de_sitter = formula("1 - 2/r - 0.02*r^2/3", SCALAR, &[("l", 1.0)]);
-    let last = poles(&de_sitter)
+    let decaying = poles(&de_sitter)
         .into_iter()
         .find(|pole| pole.frequency.re == 0.0)
         .unwrap();
-    assert_covered(&last, Complex64::new(0.0, -0.0815655), 5e-8);
+    assert_covered(&decaying, Complex64::new(0.0, -0.0815655), 5e-8);
 }
 
 #[test]
@@ -224,7 +223,7 @@ fn a_mode_that_grows_too_slowly_to_be_heard_is_still_given() {
         .into_iter()
         .find(|pole| pole.frequency.im > 0.0)
         .unwrap();
-    // By finite differences of the eigenvalue problem.
+    // This value comes from finite differences of the eigenvalue problem.
     assert_covered(&growing, Complex64::new(0.0, 0.020964), 1e-6);
 
     for mass in [0.001, 0.01, 0.3] {

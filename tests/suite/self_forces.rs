@@ -3,9 +3,11 @@
 use std::f64::consts::PI;
 
 use nullcone::*;
-use nullcone_tests::{assert_covered, components, reference};
-
-const METHODS: [Method; 2] = [Method::ModeSum, Method::DirectSubtraction];
+use nullcone_tests::forces::{
+    COMPONENT_NAMES, METHODS, assert_covered, component_sizes, components, dissipation_term,
+};
+use nullcone_tests::integrated::Integrated;
+use nullcone_tests::{paired, reference, reference_where};
 
 fn force(orbit: &Geodesic, method: Method) -> SelfForce {
     SelfForceSolver::new()
@@ -24,36 +26,20 @@ fn check_reference_forces(method: Method) {
     let mut rows = reference("self-force");
     rows.sort_by_key(|row| (row.text("p").to_owned(), row.text("e").to_owned()));
     for rows in rows.chunk_by(|a, b| a.shares(b, &["p", "e", "chi"])) {
-        let result = force(
-            &Geodesic::new(
-                rows[0].number("p"),
-                rows[0].number("e"),
-                rows[0].number("chi"),
-            )
-            .unwrap(),
-            method,
-        );
-        let [field, t, r, phi] = components(&result);
-        let length = t.value.hypot(r.value).hypot(phi.value / result.base_radius);
-        let sizes = [
-            field.value.abs(),
-            length,
-            length,
-            length * result.base_radius,
-        ];
-        for row in rows {
-            for ((name, found), size) in ["Phi", "F_t", "F_r", "F_phi"]
-                .into_iter()
-                .zip([field, t, r, phi])
-                .zip(sizes)
-            {
-                if !row.text(name).is_empty() {
-                    let miss = (found.value - row.number(name)).abs() - last_digit(row.text(name));
-                    assert!(
-                        miss <= found.error && found.error <= 1e-6 * size,
-                        "{name} is {found:?} in {row:?}"
-                    );
-                }
+        let [p, e, chi] = ["p", "e", "chi"].map(|name| rows[0].number(name));
+        let result = force(&Geodesic::new(p, e, chi).unwrap(), method);
+        let parts = components(&result);
+        let sizes = component_sizes(parts.map(|part| part.value), result.base_radius);
+        for (index, name) in COMPONENT_NAMES.into_iter().enumerate() {
+            let found = parts[index];
+            // A blank cell is not known.
+            for row in rows.iter().filter(|row| !row.text(name).is_empty()) {
+                let miss = (found.value - row.number(name)).abs() - last_digit(row.text(name));
+                let allowed = SelfForceSolver::DEFAULT_TOLERANCE * sizes[index];
+                assert!(
+                    miss <= found.error && found.error <= allowed,
+                    "{name} is {found:?} in {row:?}"
+                );
             }
         }
     }
@@ -71,6 +57,7 @@ fn reference_self_forces_hold_by_direct_subtraction() {
 
 #[test]
 fn a_tighter_tolerance_gives_the_published_radial_force() {
+    // This is from Heffernan, Ottewill and Wardell, arXiv:1204.0794.
     let published = 1.3784482575667959e-5;
     let found = SelfForceSolver::new()
         .tolerance(1e-9)
@@ -111,6 +98,7 @@ fn the_papers_filter_gives_the_papers_error_and_says_so() {
     let results = solver
         .best_effort(&[&Geodesic::circular(6.0).unwrap()])
         .unwrap();
+    // On a circle F_phi is -F_t / Omega. The paper's value is off by 0.06 %.
     let (found, expected) = (results[0].force().phi, -6_f64.powf(1.5) * 3.60907254e-4);
     assert!(
         (found.value / expected - 1.0 - 6e-4).abs() < 5e-5,
@@ -118,11 +106,6 @@ fn the_papers_filter_gives_the_papers_error_and_says_so() {
     );
     assert!((found.value - expected).abs() <= found.error);
     assert!(matches!(solver.check(&results), Err(Error::Inaccurate(_))));
-}
-
-fn check_methods_agree(p: f64, e: f64, chi: f64) {
-    let [first, second] = METHODS.map(|method| force(&Geodesic::new(p, e, chi).unwrap(), method));
-    assert_covered(&first, &second);
 }
 
 #[test]
@@ -134,35 +117,17 @@ fn the_methods_agree_on_awkward_orbits() {
         (7.001, 0.5, 0.0),
         (7.2, 0.5, PI),
     ] {
-        check_methods_agree(p, e, chi);
+        let orbit = Geodesic::new(p, e, chi).unwrap();
+        let [first, second] = METHODS.map(|method| force(&orbit, method));
+        assert_covered(&first, &second);
     }
 }
 
-/// F_t on a circular geodesic, from the radial equation, which shares nothing with the evolution:
-/// `F_t = (8 pi / (u^t r^2)) sum_l sum_{m>0} |Y_lm|^2 omega Im [g](omega)`.
+/// F_t on a circular geodesic, from the radial equation.
 fn dissipated(radius: f64) -> f64 {
-    let ratio = |n: u32| {
-        (1..=n / 2)
-            .map(|k| 1.0 - 0.5 / f64::from(k))
-            .product::<f64>()
-    };
-    let (x, mut sum) = (tortoise(radius), 0.0);
+    let mut sum = 0.0;
     for l in 1.. {
-        let mut term = 0.0;
-        // The modes with m far below l cannot cross the barrier.
-        for m in (1..=l).rev().step_by(2).take(4) {
-            let harmonic = f64::from(2 * l + 1) / (4.0 * PI) * ratio(l + m) * ratio(l - m);
-            let omega = f64::from(m) * radius.powf(-1.5);
-            let green = frequency_green(
-                &ReggeWheeler::new(0, l).unwrap(),
-                x,
-                x,
-                omega,
-                &Control::new(),
-            )
-            .unwrap();
-            term += harmonic * omega * green.im;
-        }
+        let term = dissipation_term(radius, radius.powf(-1.5), l, 4);
         sum += term;
         if term < 1e-7 * sum {
             break;
@@ -229,94 +194,18 @@ fn worldlines_that_share_an_evolution_get_their_own_forces() {
     let together = SelfForceSolver::new()
         .solve_all(&[&orbits[0], &circular, &orbits[1]])
         .unwrap();
-    for (shared, orbit) in together.iter().zip([&orbits[0], &circular, &orbits[1]]) {
+    for (shared, orbit) in paired(&together, [&orbits[0], &circular, &orbits[1]]) {
         assert_covered(shared, &force(orbit, Method::ModeSum));
-    }
-}
-
-/// The orbit p = 10, e = 0.2 with its base point at chi = 4, as a user might integrate it.
-struct Integrated {
-    /// chi and phi at equal steps of t, through one period back from the base point.
-    steps: Vec<(f64, f64)>,
-    period: f64,
-}
-
-impl Integrated {
-    const STEP: f64 = 0.1;
-
-    /// dchi/dt and dphi/dt.
-    fn rates(chi: f64) -> (f64, f64) {
-        let (p, e, c) = (10.0_f64, 0.2, chi.cos());
-        let angular = (p - 2.0 - 2.0 * e * c) * (1.0 + e * c).powi(2)
-            / (p.powi(3) * ((p - 2.0).powi(2) - 4.0 * e * e)).sqrt();
-        (angular * ((p - 6.0 - 2.0 * e * c) / p).sqrt(), angular)
-    }
-
-    /// One Runge-Kutta step back in time.
-    fn back((chi, phi): (f64, f64), h: f64) -> (f64, f64) {
-        let a = Self::rates(chi);
-        let b = Self::rates(chi - h * a.0 / 2.0);
-        let c = Self::rates(chi - h * b.0 / 2.0);
-        let d = Self::rates(chi - h * c.0);
-        (
-            chi - h * (a.0 + 2.0 * (b.0 + c.0) + d.0) / 6.0,
-            phi - h * (a.1 + 2.0 * (b.1 + c.1) + d.1) / 6.0,
-        )
-    }
-
-    fn new() -> Self {
-        let period = (0..64)
-            .map(|i| PI / 32.0 / Self::rates(f64::from(i) * PI / 32.0).0)
-            .sum::<f64>();
-        let steps = std::iter::successors(Some((4.0, 0.0)), |&state| {
-            Some(Self::back(state, Self::STEP))
-        });
-        Self {
-            steps: steps.take((period / Self::STEP) as usize + 2).collect(),
-            period,
-        }
-    }
-
-    fn within_period(&self, lag: f64) -> (f64, f64) {
-        let index = (lag / Self::STEP) as usize;
-        Self::back(self.steps[index], lag - index as f64 * Self::STEP)
-    }
-}
-
-impl Worldline for Integrated {
-    fn event(&self, lag: f64) -> Event {
-        let periods = (lag / self.period).floor();
-        let (chi, phi) = self.within_period(lag - periods * self.period);
-        let (radius, rates) = (10.0 / (1.0 + 0.2 * chi.cos()), Self::rates(chi));
-        let angle = -phi - periods * self.within_period(self.period).1;
-        Event::new(
-            radius,
-            angle,
-            0.02 * radius * radius * chi.sin() * rates.0,
-            rates.1,
-        )
-    }
-
-    fn outermost_radius(&self) -> f64 {
-        12.5
-    }
-
-    fn period(&self) -> f64 {
-        self.period
     }
 }
 
 #[test]
 fn a_worldline_of_the_users_has_the_reference_force() {
-    let row = reference("self-force")
-        .into_iter()
-        .find(|row| row.text("e") == "0.2")
+    let row = &reference_where("self-force", |row| row.text("e") == "0.2")[0];
+    let result = SelfForceSolver::new()
+        .solve(&Integrated::default())
         .unwrap();
-    let result = SelfForceSolver::new().solve(&Integrated::new()).unwrap();
-    for (name, found) in ["Phi", "F_t", "F_r", "F_phi"]
-        .into_iter()
-        .zip(components(&result))
-    {
+    for (name, found) in COMPONENT_NAMES.into_iter().zip(components(&result)) {
         assert!(
             (found.value - row.number(name)).abs() <= found.error + last_digit(row.text(name)),
             "{name} is {found:?}"

@@ -3,7 +3,9 @@
 use std::f64::consts::TAU;
 
 use nullcone::Green;
+use nullcone_tests::paired;
 
+/// The sums for spin 1, for spin 2 and for Zerilli's equation.
 fn sums() -> [Green; 3] {
     let sum = Green::new().subtract_direct(true);
     [sum.clone().spin(1), sum.clone().spin(2), sum.zerilli()]
@@ -19,12 +21,7 @@ fn reference_values_hold() {
         [-0.0135206040, -0.0115802497, -0.0000345164],
     ];
     for (sum, expected) in sums().into_iter().zip(expected) {
-        for (found, expected) in sum
-            .at_points(6.0, &points)
-            .unwrap()
-            .into_iter()
-            .zip(expected)
-        {
+        for (found, expected) in paired(sum.at_points(6.0, &points).unwrap(), expected) {
             assert!((found.value - expected).abs() < 1e-9, "{found:?}");
         }
     }

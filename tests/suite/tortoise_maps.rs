@@ -1,6 +1,6 @@
 //! The map between r and x that is marched from a lapse, against the maps that are known exactly.
 
-use nullcone::{Hadamard, Points, Potential, Solver, potential, tortoise};
+use nullcone::{Points, Potential, Solver, potential, tortoise};
 
 potential! {
     struct Charged { lapse: "1 - 2*M/r + Q^2/r^2", potential: "f/r^2" }
@@ -42,7 +42,7 @@ fn check(potential: &dyn Potential, base: f64, radii: &[f64], exact: impl Fn(f64
 }
 
 #[test]
-fn event_horizons_and_infinity() {
+fn the_map_is_exact_from_an_event_horizon_to_infinity() {
     let radii = [2.0_f64.next_up(), 2.0 + 1e-9, 2.1, 3.0, 50.0, 1e6, 1e12];
     check(&Charged { M: 1.0, Q: 0.0 }, 6.0, &radii, tortoise);
     // The horizons are at 8 and 2.
@@ -56,7 +56,7 @@ fn event_horizons_and_infinity() {
 }
 
 #[test]
-fn an_extremal_horizon() {
+fn the_map_is_exact_beside_an_extremal_horizon() {
     let exact = |r: f64| r + 2.0 * (r - 1.0).ln() - 1.0 / (r - 1.0);
     check(
         &Charged { M: 1.0, Q: 1.0 },
@@ -67,7 +67,7 @@ fn an_extremal_horizon() {
 }
 
 #[test]
-fn cosmological_horizons() {
+fn the_map_is_exact_between_cosmological_horizons() {
     let exact = |r: f64| ((1.0 + r).ln() - (1.0 - r).ln()) / 2.0;
     check(
         &DeSitter {},
@@ -85,7 +85,7 @@ fn cosmological_horizons() {
 }
 
 #[test]
-fn through_a_wormhole() {
+fn the_map_is_exact_through_a_wormhole() {
     check(
         &Wormhole {},
         0.0,
@@ -107,16 +107,6 @@ fn a_potential_in_both_coordinates_keeps_what_lies_by_the_horizon() {
     let mut far = [f64::NAN; 30];
     Anchored {}.taylor(2000.0, &mut far);
     assert!(far.iter().all(|term| term.is_finite()) && far[0] > 0.0);
-}
-
-#[test]
-fn a_root_of_u_keeps_its_slope_where_another_term_has_overflowed() {
-    potential! {
-        struct Distant { potential: "sech(x)^2 + 1/cosh(x)^2 + (x - 800)*exp(-(x - 800)^2)" }
-    }
-    let mut found = [f64::NAN; 4];
-    Distant {}.taylor(800.0, &mut found);
-    assert_eq!(found, [0.0, 1.0, 0.0, -1.0]);
 }
 
 #[test]
@@ -162,57 +152,6 @@ fn the_anchor_is_in_the_outermost_region_however_close_the_horizons() {
         struct Narrow { lapse: "1 - 2/r + 0.25/r^2 - 0.121553849*r^2/3", potential: "f" }
     }
     assert!(Narrow {}.spacetime().unwrap().tortoise(2.82).is_ok());
-}
-
-#[test]
-fn an_overflow_that_matters_is_not_read_as_zero() {
-    potential! {
-        struct Step { potential: "exp(x)/sqrt(1 + exp(2*x))" }
-    }
-    assert!(Step {}.value(300.0) == 1.0 && Step {}.value(400.0).is_nan());
-}
-
-#[test]
-fn a_removable_singularity_gives_the_right_mode_or_an_error() {
-    potential! {
-        struct Removable { potential: "sinh(x)^2/(tanh(x)^2*cosh(x)^4)" }
-    }
-    for base in [0.01, 0.3, 2.0] {
-        let points = Points::on_line(base, [(0.5, base), (9.0, base)]).unwrap();
-        let expected = Solver::new()
-            .solve(&nullcone::PoschlTeller::new(1.0).unwrap(), &points)
-            .unwrap();
-        for found in Solver::new().solve(&Removable {}, &points).iter() {
-            for (found, expected) in found.values().iter().zip(expected.values()) {
-                assert!((found - expected).abs() < 2e-10, "x0 = {base}");
-            }
-        }
-    }
-}
-
-#[test]
-fn hadamard_errors_cover_the_digits_that_are_lost_beside_a_removable_singularity() {
-    potential! {
-        struct Removable { potential: "sinh(x)^2/(tanh(x)^2*cosh(x)^4)" }
-    }
-    potential! {
-        struct Plain { potential: "sech(x)^2" }
-    }
-    for index in 1..=200 {
-        let base = 0.003 * f64::from(index);
-        let removable = Hadamard::new(&Removable {}, base).unwrap();
-        let plain = Hadamard::new(&Plain {}, base).unwrap();
-        for x in [base, 0.7 * base, 1.2 * base] {
-            let (found, expected) = (removable.at(x).unwrap(), plain.at(x).unwrap());
-            for (found, expected) in found.iter().zip(&expected) {
-                assert!(
-                    (found.value - expected.value).abs() <= found.error + expected.error,
-                    "{found:?} against {expected:?} at x0 = {base}, x = {x}"
-                );
-            }
-            assert!(found[1].error < 1e-9, "{:?} at x0 = {base}", found[1]);
-        }
-    }
 }
 
 #[test]

@@ -13,15 +13,27 @@ use nullcone_codegen::model::Model;
 use nullcone_codegen::potentials::BuiltIn;
 use nullcone_codegen::request::Limits;
 use nullcone_codegen::verify;
+use nullcone_tests::hadamard::{CLOSED_FORMS, values};
+use nullcone_tests::{Equation, paired};
 use rug::Float;
 
-use crate::formulas::CLOSED_FORMS;
-use crate::generator::values;
+/// The precision and the seed with which `verify` is run.
+const BITS: u32 = 256;
+const SEED: u32 = 1;
+
+/// The precision of the values that the tests themselves compute with rug.
+const REFERENCE_BITS: u32 = 512;
 
 fn generated() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../generated"))
 }
 
+/// A rational, rounded to this many `bits`.
+fn float(bits: u32, value: &Rational) -> Float {
+    Float::with_val(bits, value.to_string().parse::<rug::Rational>().unwrap())
+}
+
+/// A change that is far too small for a double to show.
 fn nudge() -> Rational {
     power(&whole(10), -40)
 }
@@ -35,8 +47,8 @@ fn everything_verifies() {
             one_sided: 32,
             k: 12,
         },
-        256,
-        1,
+        BITS,
+        SEED,
     )
     .unwrap();
     assert!(
@@ -81,7 +93,7 @@ fn one_wrong_hadamard_coefficient_is_named() {
             closed: &closed,
             series: &series,
         };
-        let error = verify::hadamard(&claim, 256, 1).unwrap_err();
+        let error = verify::hadamard(&claim, BITS, SEED).unwrap_err();
         assert!(
             error
                 .to_string()
@@ -95,7 +107,7 @@ fn one_wrong_hadamard_coefficient_is_named() {
 fn closed_forms_with_symbolic_parameters_verify_to_k_12() {
     for (lapse, potential) in CLOSED_FORMS {
         let model = Model::symbolic(Some(lapse), potential).unwrap();
-        let report = verify::equation(&model, 12, 256, 1, Limits::Enforced("")).unwrap();
+        let report = verify::equation(&model, 12, BITS, SEED, Limits::Enforced("")).unwrap();
         assert!(report.starts_with("given V_1 to V_12:"), "{report}");
     }
 }
@@ -119,76 +131,78 @@ fn the_last_bit_of_one_literal_is_named() {
     );
 }
 
+/// alpha_j of a `closed` form, at a whole `radius`.
+fn alpha(closed: &ClosedForm, j: usize, radius: i32) -> Float {
+    let (function, u) = (&closed.alpha[j], [whole(radius).inv()]);
+    let mut value = function.numerator.at(&u);
+    for (below, &pole) in closed
+        .calculus
+        .field
+        .denominators
+        .iter()
+        .zip(&function.poles)
+    {
+        value *= power(&below.at(&u), -i64::from(pole));
+    }
+    float(REFERENCE_BITS, &value)
+}
+
+/// `V_k = sum_j factor_kj (x - x0)^(j - 2k) sum_i (-1)^i alpha_(j-i)(r) alpha_i(r0)`, with rug.
+fn coefficient(closed: &ClosedForm, k: usize, base_radius: i32, radius: i32) -> Float {
+    let logarithm = (Float::with_val(REFERENCE_BITS, radius - 2) / (base_radius - 2)).ln();
+    let offset = logarithm * 2_u32 + (radius - base_radius);
+
+    let mut sum = Float::new(REFERENCE_BITS);
+    for j in 1..=k {
+        for i in 0..=j {
+            let sign = if i % 2 == 0 { 1 } else { -1 };
+            let mut term: Float = float(REFERENCE_BITS, &closed.factors[k][j - 1])
+                * alpha(closed, j - i, radius)
+                * alpha(closed, i, base_radius)
+                * sign;
+            for _ in j..2 * k {
+                term /= &offset;
+            }
+            sum += term;
+        }
+    }
+    sum
+}
+
 #[test]
 fn the_compiled_closed_form_agrees_with_rug() {
-    let (l, radius, base_radius) = (5, 41.0_f64, 7.0_f64);
+    let (l, radius, base_radius) = (5, 41, 7);
     for potential in BuiltIn::ALL {
         let model = Model::built_in(potential, Some(2), Some(l)).unwrap();
         let closed = ClosedForm::derive(&model.equation, 12, u64::MAX).unwrap();
-        let real = |value: &Rational| {
-            Float::with_val(512, value.to_string().parse::<rug::Rational>().unwrap())
+        let equation = if potential == BuiltIn::Zerilli {
+            Equation::Zerilli
+        } else {
+            Equation::Spin(2)
         };
-        let alpha = |j: usize, r: f64| {
-            let (function, u) = (&closed.alpha[j], [whole(r as i32).inv()]);
-            let mut value = function.numerator.at(&u);
-            for (below, &pole) in closed
-                .calculus
-                .field
-                .denominators
-                .iter()
-                .zip(&function.poles)
-            {
-                value *= power(&below.at(&u), -i64::from(pole));
-            }
-            real(&value)
-        };
-        let offset = (Float::with_val(512, radius - 2.0) / (base_radius - 2.0)).ln() * 2_u32
-            + (radius - base_radius);
-        let compiled = nullcone::Hadamard::new(
-            &nullcone_tests::potential(potential == BuiltIn::Zerilli, 2, l),
-            base_radius,
-        )
-        .unwrap();
-        for (k, found) in compiled
-            .closed_form_at(radius)
-            .unwrap()
-            .into_iter()
-            .enumerate()
-            .skip(1)
-            .take(12)
-        {
-            let mut sum = Float::new(512);
-            for (j, i) in (1..=k).flat_map(|j| (0..=j).map(move |i| (j, i))) {
-                let term = real(&closed.factors[k][j - 1])
-                    * alpha(j - i, radius)
-                    * alpha(i, base_radius)
-                    * (1 - 2 * (i as i32 % 2));
-                sum += (j..2 * k).fold(term, |term, _| term / &offset);
-            }
+        let hadamard = nullcone::Hadamard::new(&equation.potential(l), f64::from(base_radius));
+        let compiled = hadamard.unwrap().closed_form_at(f64::from(radius)).unwrap();
+
+        for (k, found) in (1..=12).zip(&compiled[1..=12]) {
+            let expected = coefficient(&closed, k, base_radius, radius);
             assert!(
-                (found.value - sum.to_f64()).abs() <= found.error.min(1e-9 * found.value.abs()),
+                (found.value - expected.to_f64()).abs()
+                    <= found.error.min(1e-9 * found.value.abs()),
                 "V_{k}: {found:?}"
             );
             // `evaluate` takes its logarithm from another library.
-            let digits = values(&model, whole(7), whole(41), &[k as u32], 100);
-            assert!(
-                (Float::with_val(512, Float::parse(&digits[0]).unwrap()) / sum - 1_u32).abs()
-                    < 1e-99
-            );
+            let digits = values(&model, whole(base_radius), whole(radius), &[k as u32], 100);
+            let evaluated = Float::with_val(REFERENCE_BITS, Float::parse(&digits[0]).unwrap());
+            assert!((evaluated / expected - 1_u32).abs() < 1e-99);
         }
     }
 }
 
 #[test]
 fn the_compiled_tables_agree_with_rug() {
-    let rounded = |value: &Rational| {
-        Float::with_val(53, value.to_string().parse::<rug::Rational>().unwrap()).to_f64()
-    };
-    for (compiled, exact) in nullcone_generated::centred_24::TABLE
-        .rows
-        .iter()
-        .zip(Centred::derive(24).rows)
-    {
+    let rounded = |value: &Rational| float(f64::MANTISSA_DIGITS, value).to_f64();
+    let table = nullcone_generated::centred_24::TABLE;
+    for (compiled, exact) in paired(table.rows, Centred::derive(24).rows) {
         assert_eq!(
             compiled.weights,
             exact.weights[..12].iter().map(rounded).collect::<Vec<_>>()

@@ -1,9 +1,11 @@
-//! Geodesics.
+//! Bound geodesics, from their p and e.
 
 use std::f64::consts::{PI, TAU};
 
 use nullcone::{Geodesic, Moving, Worldline};
+use nullcone_tests::numerics::{arithmetic_geometric_mean, central_difference};
 
+/// The p and e of each orbit. Some are beside the separatrix, and one is almost a circle.
 const ORBITS: [(f64, f64); 6] = [
     (10.0, 0.2),
     (7.2, 0.5),
@@ -39,9 +41,7 @@ fn positions_are_the_integrals_of_the_velocities() {
         for lag in (0..200).map(|step| f64::from(step) * orbit.period() / 77.0) {
             let (event, h) = (orbit.event(lag), 2e-3 * orbit.event(lag).radius.powf(1.5));
             let rate = |part: fn(nullcone::Event) -> f64| {
-                let difference =
-                    |n: f64| part(orbit.event(lag + n * h)) - part(orbit.event(lag - n * h));
-                (8.0 * difference(1.0) - difference(2.0)) / (12.0 * h)
+                central_difference(h, |n| part(orbit.event(lag + n * h)))
             };
             assert!(
                 (rate(|event| event.radius) + event.radial_velocity).abs() < 1e-9,
@@ -58,11 +58,9 @@ fn positions_are_the_integrals_of_the_velocities() {
 #[test]
 fn the_precession_is_the_elliptic_integral_even_beside_the_separatrix() {
     for (p, e) in ORBITS {
-        // 4 sqrt(p / (p - 6 + 2e)) K(4e / (p - 6 + 2e)), by the arithmetic-geometric mean.
-        let start = ((p - 6.0 + 2.0 * e).sqrt(), (p - 6.0 - 2.0 * e).sqrt());
-        let (mean, _) = (0..12).fold(start, |(a, b): (f64, f64), _| {
-            ((a + b) / 2.0, (a * b).sqrt())
-        });
+        // The angle of one period is 4 sqrt(p / (p - 6 + 2e)) K(4e / (p - 6 + 2e)).
+        let mean =
+            arithmetic_geometric_mean((p - 6.0 + 2.0 * e).sqrt(), (p - 6.0 - 2.0 * e).sqrt());
         let orbit = Geodesic::new(p, e, PI).unwrap();
         assert!(
             (orbit.event(orbit.period()).angle * mean / (TAU * p.sqrt()) - 1.0).abs() < 1e-13,
@@ -86,21 +84,14 @@ fn turning_points_survive_rounding() {
             }
         }
     }
-    assert!(
-        (Geodesic::through(7.2, 0.5, 6.0, Moving::Outward)
-            .unwrap()
-            .chi()
-            - 1.1592794807274085)
-            .abs()
-            < 1e-15
-    );
-    assert!(
-        Geodesic::through(7.2, 0.5, 6.0, Moving::Inward)
-            .unwrap()
-            .event(0.0)
-            .radial_velocity
-            < 0.0
-    );
+}
+
+#[test]
+fn a_radius_and_a_direction_give_the_base_point() {
+    let through = |moving| Geodesic::through(7.2, 0.5, 6.0, moving).unwrap();
+    // There cos(chi) = (p/r - 1)/e = 0.4.
+    assert!((through(Moving::Outward).chi() - 1.1592794807274085).abs() < 1e-15);
+    assert!(through(Moving::Inward).event(0.0).radial_velocity < 0.0);
 }
 
 #[test]

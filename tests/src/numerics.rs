@@ -1,0 +1,16 @@
+//! Small numerical methods that give tests their expected values.
+
+/// The derivative of a function, from its values at -2, -1, 1 and 2 times a `step`.
+///
+/// `after` takes that number of steps. The error is a multiple of `step^4`.
+pub fn central_difference(step: f64, after: impl Fn(f64) -> f64) -> f64 {
+    (8.0 * (after(1.0) - after(-1.0)) - (after(2.0) - after(-2.0))) / (12.0 * step)
+}
+
+/// The arithmetic-geometric mean M. The elliptic integral K(m) is `pi / (2 M(1, sqrt(1 - m)))`.
+pub fn arithmetic_geometric_mean(mut a: f64, mut b: f64) -> f64 {
+    for _ in 0..12 {
+        (a, b) = ((a + b) / 2.0, (a * b).sqrt());
+    }
+    a
+}

@@ -1,0 +1,101 @@
+//! The modes of the direct part of the scalar Green function.
+
+use nullcone::{DirectPart, Points, Solver, tortoise};
+use nullcone_tests::{Equation, derivatives, largest};
+
+#[test]
+fn the_direct_part_has_its_tabulated_values() {
+    // Each is r0, r, t and l, and then the mode with its derivatives in t0 and r0.
+    for ((base_radius, radius, lag, l), expected) in [
+        (
+            (6.0, 6.0, 10.0, 2),
+            [-0.188621103463, -0.0218418792415, 0.0103382468622],
+        ),
+        (
+            (6.0, 10.0, 12.0, 0),
+            [0.444811247416, -0.0132244309903, 0.00425815719743],
+        ),
+        (
+            (10.0, 7.0, 20.0, 5),
+            [0.0706985965814, 0.0667798777496, -0.0639029147613],
+        ),
+        (
+            (6.0, 4.0, 15.0, 20),
+            [-0.0140729965982, 0.164600149530, -0.162984659012],
+        ),
+    ] {
+        let found = DirectPart::new(base_radius, lag, radius).unwrap().mode(l);
+        assert!(
+            largest((0..3).map(|i| found[i] - expected[i])) < 1e-11,
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
+fn a_mode_less_its_direct_part_falls_as_the_sixth_power() {
+    let lags = [0.8, 0.4, 0.2];
+    let points = Points::new(6.0, lags.map(|lag| (lag, 6.0))).unwrap();
+    let g = Solver::new()
+        .tolerance(1e-13)
+        .solve(&Equation::Spin(0).potential(2), &points)
+        .unwrap();
+    let rest =
+        [0, 1, 2].map(|i| g.values()[i] - DirectPart::new(6.0, lags[i], 6.0).unwrap().mode(2)[0]);
+    assert!(
+        largest(rest.windows(2).map(|pair| (pair[0] / pair[1]).log2() - 6.0)) < 0.1,
+        "{rest:?}"
+    );
+}
+
+#[test]
+fn the_direct_part_ends_at_the_caustic() {
+    let at = |lag: f64| DirectPart::new(6.0, lag, 6.0).unwrap().mode(0)[0];
+    assert!(at(20.7210397) > 0.0 && at(20.7210399) == 0.0 && at(1e9) == 0.0 && at(-1.0) == 0.0);
+}
+
+#[test]
+fn the_direct_part_is_symmetric_wherever_it_is_asked_for() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..300 {
+        let [first, second] =
+            [(); 2].map(|()| 2.0 + 10_f64.powf(4.0 - 16.0 * random.f64().powi(3)));
+        let arrival = (tortoise(first) - tortoise(second)).abs();
+        let lag = arrival + (2.0 * first.min(second) + 60.0) * random.f64().powi(4);
+        let [there, back] = [(first, second), (second, first)]
+            .map(|(base, field)| DirectPart::new(base, lag, field).unwrap().mode(3));
+        let scale = 1e-9 * there[1].abs().max(1.0);
+        assert!(
+            (there[0] - back[0]).abs() < scale && (there[1] - back[1]).abs() < scale,
+            "{first} {second} {lag}: {there:?} {back:?}"
+        );
+    }
+}
+
+#[test]
+fn on_the_cone_the_direct_part_has_the_limits_of_the_mode() {
+    for radius in [4.0, 6.0, 30.0] {
+        let lag = (tortoise(radius) - tortoise(6.0)).abs();
+        let solver = Solver::new().derivatives(derivatives(&["t", "r0"]));
+        let mode = solver
+            .solve(
+                &Equation::Spin(0).potential(5),
+                &Points::new(6.0, [(lag, radius)]).unwrap(),
+            )
+            .unwrap()
+            .into_columns()
+            .concat();
+        let direct = DirectPart::new(6.0, lag, radius).unwrap().mode(5);
+
+        let nearby = DirectPart::new(6.0, lag + 1e-9, radius).unwrap().mode(5);
+        assert!(
+            largest((0..3).map(|i| direct[i] - nearby[i])) < 1e-8,
+            "{direct:?} {nearby:?}"
+        );
+        // The derivatives differ a little, by the four-dimensional tail on the cone.
+        assert!(
+            (direct[0] - 0.5).abs() < 1e-14 && largest((0..3).map(|i| direct[i] - mode[i])) < 1e-3,
+            "{direct:?} {mode:?}"
+        );
+    }
+}

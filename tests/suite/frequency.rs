@@ -1,0 +1,40 @@
+//! The transform of an evolved mode, against the radial equation.
+
+use nullcone::{Control, Solver, frequency_green, tortoise};
+use nullcone_tests::{Equation, paired};
+
+#[test]
+fn a_transform_far_out_waits_for_the_echo() {
+    let (potential, x) = (Equation::Spin(0).potential(2), tortoise(400.0));
+    let evolved = Solver::new()
+        .fourier_transform(&potential, 400.0, 400.0, &[0.3])
+        .unwrap()[0];
+    let radial = frequency_green(&potential, x, x, 0.3, &Control::new()).unwrap();
+    assert!((evolved / radial - 1.0).norm() < 1e-8);
+}
+
+#[test]
+fn the_transform_of_a_mode_matches_the_radial_equation() {
+    let frequencies: Vec<f64> = (1..=40).map(|index| f64::from(index) / 20.0).collect();
+    let (odd, even) = (Equation::Spin(2), Equation::Zerilli);
+    for (equation, radius) in [(odd, 6.0), (odd, 11.0), (even, 6.0), (even, 3.5)] {
+        let potential = equation.potential(2);
+        let evolved = Solver::new()
+            .fourier_transform(&potential, 6.0, radius, &frequencies)
+            .unwrap();
+        for (evolved, &omega) in paired(evolved, &frequencies) {
+            let radial = frequency_green(
+                &potential,
+                tortoise(6.0),
+                tortoise(radius),
+                omega,
+                &Control::new(),
+            )
+            .unwrap();
+            assert!(
+                (evolved / radial - 1.0).norm() < 1e-8,
+                "omega = {omega}, r = {radius}: {evolved} against {radial}"
+            );
+        }
+    }
+}
