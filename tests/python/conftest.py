@@ -1,5 +1,8 @@
+"""What the tests of the commands and of the package share."""
+
 import csv
 import io
+import shlex
 import signal
 import subprocess
 from pathlib import Path
@@ -17,27 +20,37 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 @pytest.fixture(autouse=True)
 def scratch(tmp_path, monkeypatch):
+    """Runs each test in an empty folder of its own."""
     monkeypatch.chdir(tmp_path)
 
 
 def run(words, status=0, program="nullcone", **options):
-    done = subprocess.run([BINARIES / program, *words.split()], capture_output=True, text=True, **options)
+    """Runs a command, which must exit with this `status`. `words` is a list, or a line as in a shell."""
+    arguments = shlex.split(words) if isinstance(words, str) else words
+    done = subprocess.run([BINARIES / program, *arguments], capture_output=True, text=True, **options)
     assert done.returncode == status, done.stderr
     return done
 
 
 def codegen(words):
+    """What the generator prints."""
     return run(words, program="nullcone-codegen").stdout
 
 
 def rows(text):
+    """The rows of a CSV table, each a dict of text."""
     return list(csv.DictReader(line for line in io.StringIO(text) if not line.startswith("#")))
 
 
 def columns(text):
+    """The columns of a CSV table, each an array of numbers."""
     table = rows(text)
     return {name: np.array([float(row[name]) for row in table]) for name in table[0]}
 
 
-def reference(name):
-    return rows((ROOT / "tests" / "reference" / f"{name}.csv").read_text())
+def reference(table, **cells):
+    """The rows of a reference table that have these `cells`. There must be some."""
+    text = (ROOT / "tests" / "reference" / f"{table}.csv").read_text()
+    wanted = [row for row in rows(text) if cells.items() <= row.items()]
+    assert wanted, f"no row of {table}.csv has {cells}"
+    return wanted

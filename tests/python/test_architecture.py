@@ -60,6 +60,10 @@ def place_of(module):
     return places[0] if places else len(ROOMS)
 
 
+def test_the_source_and_its_imports_are_found():
+    assert any(module for file in FILES for module in modules_used_by(file))
+
+
 @pytest.mark.parametrize("file", FILES, ids=module_of)
 def test_a_room_uses_only_those_before_it(file):
     own = place_of(module_of(file))
@@ -78,5 +82,7 @@ def test_a_module_of_jobs_uses_only_those_above_it_in_its_table():
 
 
 def test_the_wave_equation_knows_no_black_hole():
-    for file in (SOURCE / "wave").rglob("*.rs"):
+    files = list((SOURCE / "wave").rglob("*.rs"))
+    assert files
+    for file in files:
         assert not re.search("schwarzschild|regge|zerilli|horizon", code_of(file), re.IGNORECASE), file

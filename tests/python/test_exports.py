@@ -14,16 +14,18 @@ from conftest import ROOT, codegen, columns, reference
 from sympy.parsing.mathematica import parse_mathematica
 
 POTENTIALS = ["regge-wheeler", "zerilli"]
+# Each form is tested at the radii r where it keeps its digits.
 FORMS = {"series": ["6.001", "7"], "closed": ["80"]}
 r, r0, D, l, s = sympy.symbols("r r0 D l s")
 SYMBOLS = {"r": r, "r0": r0, "D": D, "l": l, "s": s}
 
 
 def cases(potential, form):
-    return [row for row in reference("hadamard") if row["potential"] == potential and row["r"] in FORMS[form]]
+    return [row for radius in FORMS[form] for row in reference("hadamard", potential=potential, r=radius)]
 
 
 def offset(row):
+    """D = x - x0, with no digits lost when r is near r0."""
     gap = Fraction(row["r"]) - Fraction(row["r0"])
     return float(gap) + 2 * math.log1p(gap / (Fraction(row["r0"]) - 2))
 
@@ -76,7 +78,7 @@ def test_sympy_coefficients_give_the_reference_values(potential, form):
             )
 
 
-def test_regge_wheeler_is_the_papers_and_zerilli_is_half():
+def test_regge_wheelers_coefficients_are_the_papers():
     lam = (l - 1) * (l + 2) / 2
     first = (r - r0) * (2 * (lam + 1) * r * r0 - (s**2 - 1) * (r + r0)) / (4 * r**2 * r0**2)
     second = (
@@ -89,6 +91,9 @@ def test_regge_wheeler_is_the_papers_and_zerilli_is_half():
     assert sympy.expand(ours["V1"] - first / D) == 0
     assert sympy.expand(ours["V2"] - first / (2 * D**3) - second / D**2) == 0
 
+
+def test_zerillis_coefficients_are_half_of_the_papers():
+    lam = (l - 1) * (l + 2) / 2
     poles = (3 + lam * r) * (3 + lam * r0)
     first = (r - r0) * (
         9 * (r + r0) + 3 * lam * (r**2 + 4 * r * r0 + r0**2) + 3 * lam**2 * r * r0 * (r + r0)
@@ -201,5 +206,6 @@ def test_exports_state_their_conventions_and_warnings(format):
 def test_latex_is_balanced_and_broken_into_lines():
     for words in ("hadamard --k 1:5", "hadamard --potential zerilli --k 3 --terms 3", "stencil --order 8"):
         body = [line for line in codegen(f"{words} --format latex").splitlines() if not line.startswith("%")]
+        assert body
         assert all(line.count("{") == line.count("}") and len(line) < 300 for line in body)
         assert "".join(body).count("(") == "".join(body).count(")")

@@ -9,7 +9,7 @@ from pathlib import Path
 import mpmath
 import pytest
 import sympy
-from conftest import BINARIES, codegen, reference
+from conftest import BINARIES, codegen, reference, run
 
 CHARGED = ["--lapse", "1 - 2*M/r + Q^2/r^2", "--potential", "f*(l*(l+1)/r^2 + diff(f)/r)"]
 # It has every function, and names that only their letter case tells apart.
@@ -23,12 +23,12 @@ TERMS = 8
 
 
 def generator(*words, status=0):
-    done = subprocess.run([BINARIES / "nullcone-codegen", *words], capture_output=True, text=True)
-    assert done.returncode == status, done.stderr
-    return done
+    return run(words, status, "nullcone-codegen")
 
 
 def call(language, name, *arguments):
+    """The source of a call. An argument that is text is passed on as it is."""
+
     def written(value):
         return repr(float(value)) + "_dp" * (language == "fortran")
 
@@ -65,13 +65,14 @@ def charged_offset(radius):
 
 
 def evaluated(equation, flags):
+    """The V_k that the generator's own `evaluate` gives."""
     words = [*equation, *flags.split()]
     return [float(line.split(",")[1]) for line in generator("evaluate", *words).stdout.split()[1:]]
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_compiled_series_give_the_reference_values(language):
-    rows = [row for row in reference("formula-hadamard") if row["name"] == "reissner-nordstrom-scalar"]
+    rows = reference("formula-hadamard", name="reissner-nordstrom-scalar")
     source = generator("hadamard", *CHARGED, "--k", "0:12", "--terms", "40", "--format", language).stdout
     calls = [call(language, f"potential_v{row['k']}_series", 6, charged_offset(7), 1, 0.8, 2) for row in rows]
     assert printed(language, source, calls) == pytest.approx(
@@ -93,14 +94,10 @@ def test_the_example_crate_gives_the_reference_values():
         for line in subprocess.check_output(BINARIES / "charged", text=True).splitlines()
     )
     name = "reissner-nordstrom-scalar"
-    for row in reference("formula-modes"):
-        if row["name"] == name:
-            assert float(found[f"g(t = {row['t']}, r = {row['r']})"]) == pytest.approx(
-                float(row["g"]), abs=1e-12
-            )
-    for row in reference("formula-hadamard"):
-        if row["name"] == name:
-            assert float(found[f"V_{row['k']}(r = 7)"]) == pytest.approx(float(row["V"]), rel=1e-11, abs=0)
+    for row in reference("formula-modes", name=name):
+        assert float(found[f"g(t = {row['t']}, r = {row['r']})"]) == pytest.approx(float(row["g"]), abs=1e-12)
+    for row in reference("formula-hadamard", name=name):
+        assert float(found[f"V_{row['k']}(r = 7)"]) == pytest.approx(float(row["V"]), rel=1e-11, abs=0)
 
 
 @pytest.fixture(scope="module")

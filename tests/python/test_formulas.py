@@ -1,26 +1,20 @@
 """Formulas, positions in x and ring-downs, from the command and from Python."""
 
 import json
-import shlex
-import subprocess
 from pathlib import Path
 
 import nullcone
 import numpy as np
 import pytest
-from conftest import NULLCONE, columns, reference, rows
+from conftest import columns, reference, rows, run
 
 SCALAR = "f*(l*(l+1)/r^2 + diff(f)/r)"
 CHARGED = {"lapse": "1 - 2*M/r + Q^2/r^2", "potential": SCALAR}
 FLAGS = f"--lapse '{CHARGED['lapse']}' --potential '{SCALAR}' --set M=1"
+# This is g of CHARGED for Q = 0.8 and l = 2, at r = r0 = 6 and t = 25, from formula-modes.csv.
 AT_25 = -0.07804920033250705
+# This well has a bound state, so its mode grows.
 WELL = "(x^2 - 1)*exp(-x^2/2)"
-
-
-def run(line, status=0):
-    done = subprocess.run([NULLCONE, *shlex.split(line)], capture_output=True, text=True)
-    assert done.returncode == status, done.stderr
-    return done
 
 
 def test_a_list_of_values_adds_a_leading_column_and_an_axis():
@@ -149,8 +143,9 @@ def test_a_table_of_frequencies_takes_one_command():
     table = columns(done.stdout)
     assert list(table) == ["Q", "l", "n", "omega_real", "omega_imag", "error"]
     assert table["n"].tolist() == [0, 1] * 4 and not done.stderr
-    exact = [row for row in reference("ringdown") if row["name"] == "reissner-nordstrom-scalar"]
-    for index, row in zip((6, 7), exact, strict=False):
+    # The last two rows have Q = 0.8 and l = 2, as the reference has.
+    exact = reference("ringdown", name="reissner-nordstrom-scalar")
+    for index, row in zip((6, 7), exact[:2], strict=True):
         assert abs(table["omega_imag"][index] - float(row["omega_imag"])) < table["error"][index]
 
     result = nullcone.ringdown(**CHARGED, set={"M": 1, "Q": [0.4, 0.8]}, l=[1, 2], overtones=1)

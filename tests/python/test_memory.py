@@ -45,7 +45,7 @@ def status_and_peak(words):
         "sweep --l 2:5 --r0 6 --t 0:20:5e-5 --out s",
     ],
 )
-def test_a_limit_below_the_peak_of_a_job_refuses_it(words):
+def test_a_job_keeps_to_a_limit_below_its_peak_or_is_refused(words):
     Path("p.csv").write_text("t,r\n" + "".join(f"{20 + index % 70},7\n" for index in range(300_000)))
     status, peak = status_and_peak(words)
     assert status == 0
@@ -59,6 +59,14 @@ def limit_address_space():
     resource.setrlimit(resource.RLIMIT_AS, (2_048_000_000, 2_048_000_000))
 
 
+def output_with_little_memory(program):
+    """What a Python `program` prints when its address space is limited."""
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+    return subprocess.check_output(
+        [sys.executable, "-c", program], preexec_fn=limit_address_space, env=environment
+    )
+
+
 def test_a_job_that_the_system_would_not_grant_is_refused():
     for words in ("modes --l 2 --r0 6 --t 0:20:1e-6", "tail --l 1:2 --r0 6 --t 200:2e7"):
         assert "will not grant" in run(f"{words} --out big.npz", 2, preexec_fn=limit_address_space).stderr
@@ -67,7 +75,7 @@ def test_a_job_that_the_system_would_not_grant_is_refused():
 
 
 @pytest.mark.parametrize("times", ["'0:20:1e-6'", "numpy.linspace(0, 20, 20_000_001)"])
-def test_python_survives_such_a_job(times):
+def test_python_survives_a_job_that_the_system_would_not_grant(times):
     program = f"""
 import nullcone, numpy
 try:
@@ -75,11 +83,7 @@ try:
 except (ValueError, MemoryError):
     print("survived")
 """
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    output = subprocess.check_output(
-        [sys.executable, "-c", program], preexec_fn=limit_address_space, env=environment
-    )
-    assert output == b"survived\n"
+    assert output_with_little_memory(program) == b"survived\n"
 
 
 @pytest.mark.parametrize("keywords", ["t=huge", "points={'t': huge, 'r': huge}"])
@@ -93,8 +97,4 @@ try:
 except MemoryError as error:
     print(error)
 """
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    output = subprocess.check_output(
-        [sys.executable, "-c", program], preexec_fn=limit_address_space, env=environment
-    )
-    assert b"no memory for a copy" in output
+    assert b"no memory for a copy" in output_with_little_memory(program)

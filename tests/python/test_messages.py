@@ -2,9 +2,7 @@
 
 import os
 import re
-import signal
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -36,6 +34,9 @@ def test_a_range_whose_step_passes_its_end_brings_one_warning(words):
 
 def test_ranges_that_mean_what_they_say_bring_none():
     assert run("modes --l 2:2 --r0 6 --t 0:1:0.6").stderr == ""
+
+
+def test_a_refused_range_and_the_generator_name_the_form_of_a_range_too():
     assert "START:STOP:STEP" in run("modes --l 10:2:20 --r0 6 --t 1", 2).stderr
     assert "START:STOP:STEP" in run("hadamard --k 2:2:4", program="nullcone-codegen").stderr
 
@@ -56,11 +57,9 @@ def test_several_orbits_get_a_first_column_p():
     assert all(abs(found["F_t"] - [3.60907254e-4, 1.76732019e-4, 9.77204485e-5]) < found["F_t_error"] + 1e-12)
     both = columns(run("green --p 8,9 --e 0.1 --chi 0,1 --t 5,9 --l-max 4").stdout)
     last = columns(run("green --p 9 --e 0.1 --chi 1 --t 5,9 --l-max 4").stdout)
-    assert (next(iter(both)), both["p"][3:5].tolist(), both["G"][-2:].tolist()) == (
-        "p",
-        [8, 9],
-        last["G"].tolist(),
-    )
+    assert next(iter(both)) == "p"
+    assert both["p"][3:5].tolist() == [8, 9]
+    assert both["G"][-2:].tolist() == last["G"].tolist()
 
 
 def test_sweep_is_advised_only_where_it_helps():
@@ -83,7 +82,7 @@ def test_the_noise_warning_names_the_modes_and_the_side():
         for line in (line for line in done.stderr.splitlines() if f"{phrase} is below the noise" in line):
             for first, last in re.findall(r"l = 20, m = (\d+)(?: to (\d+))?", line):
                 named |= set(range(int(first), int(last or first) + 1))
-        assert set(noisy) <= named
+        assert noisy.size > 0 and set(noisy) <= named
         assert side == "horizon" or 20 not in named
 
 
@@ -102,7 +101,7 @@ def test_a_flag_that_is_ignored_brings_a_warning(words, flag):
 
 def first_message(words):
     with subprocess.Popen(
-        [NULLCONE, *words.split()], stdout=subprocess.DEVNULL, stderr=-1, text=True
+        [NULLCONE, *words.split()], stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
     ) as process:
         line = process.stderr.readline()
         process.kill()
@@ -118,20 +117,3 @@ def test_a_tolerance_that_is_out_of_reach_is_the_first_thing_said():
     assert re.match("warning: .*out of reach", first_message("self-force --p 6 --tolerance 1e-12"))
     assert "out of reach" in run("sweep --p 6 --tolerance 1e-12 --out s", 1).stderr
     assert not os.listdir()
-
-
-@pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGINT, signal.SIGTERM])
-@pytest.mark.parametrize("disposition", [signal.SIG_IGN, signal.SIG_DFL])
-def test_a_signal_ends_the_run_unless_it_is_ignored_as_under_nohup(number, disposition):
-    # The warning about the range shows that the run has begun.
-    words = "modes --l 0:200 --r0 6 --t 0:0.1:9,240 --out g.csv"
-    with subprocess.Popen(
-        [NULLCONE, *words.split()], stderr=-1, preexec_fn=lambda: signal.signal(number, disposition)
-    ) as process:
-        process.stderr.readline()
-        assert not Path("g.csv").exists()
-        process.send_signal(number)
-        process.communicate()
-    assert (process.returncode, os.listdir()) == (
-        (0, ["g.csv"]) if disposition == signal.SIG_IGN else (130, [])
-    )

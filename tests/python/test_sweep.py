@@ -48,7 +48,7 @@ def test_a_killed_sweep_resumes(unbroken):
 
 def test_two_shards_at_once_make_the_whole(unbroken):
     shards = [
-        subprocess.Popen([NULLCONE, *f"{SWEEP} --out s --shard {index}/2".split()], stdout=-1)
+        subprocess.Popen([NULLCONE, *f"{SWEEP} --out s --shard {index}/2".split()], stdout=subprocess.PIPE)
         for index in (0, 1)
     ]
     assert [len(rows(shard.communicate()[0].decode())) for shard in shards] == [4, 4]
@@ -92,9 +92,8 @@ def test_a_shard_fails_only_for_its_own_base_points():
 
 
 def test_a_dry_run_writes_nothing():
-    assert [
-        row["finished"] for row in rows(run("sweep --l 2 --r0 6,7 --t 1 --out a/b --dry-run").stdout)
-    ] == ["0", "0"]
+    listing = rows(run("sweep --l 2 --r0 6,7 --t 1 --out a/b --dry-run").stdout)
+    assert [row["finished"] for row in listing] == ["0", "0"]
     assert not os.listdir()
     run("sweep --l 2 --r0 6 --t 1 --out s")
     before = os.stat("s").st_mtime_ns
