@@ -1,7 +1,7 @@
-//! The transform of an evolved mode, against the radial equation.
+//! Modes at given frequencies, from an evolution and from the radial equation.
 
-use nullcone::{Control, Solver, frequency_green, tortoise};
-use nullcone_tests::{Equation, paired};
+use nullcone::{Control, PoschlTeller, Solver, frequency_green, tortoise};
+use nullcone_tests::{Equation, assert_refused, paired};
 
 #[test]
 fn a_transform_far_out_waits_for_the_echo() {
@@ -36,5 +36,16 @@ fn the_transform_of_a_mode_matches_the_radial_equation() {
                 "omega = {omega}, r = {radius}: {evolved} against {radial}"
             );
         }
+    }
+}
+
+#[test]
+fn a_frequency_is_right_to_the_ends_of_its_range_and_refused_past_them() {
+    // With no potential the transform at the base point is i / (2 omega).
+    let free = PoschlTeller::new(0.0).unwrap();
+    let at = |omega: f64| frequency_green(&free, 0.0, 0.0, omega, &Control::new());
+    assert!((at(1e-150).unwrap().im * 2e-150 - 1.0).abs() < 1e-12);
+    for omega in [1e-161, -1e-200, 1e200] {
+        assert_refused(at(omega).err(), &format!("omega = {omega:e}"));
     }
 }
