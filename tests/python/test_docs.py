@@ -18,13 +18,18 @@ from conftest import BINARIES, ROOT, columns, rows
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 # The aliases `cargo codegen` and `cargo verify` would compile every dependency anew, with other features.
-BUILD_WITH_VERIFY = "build --quiet --release --workspace --bins --features nullcone-tests/verify"
+# The usual programs are put back after `verify`, since other tests expect those.
+BUILD = "command cargo build --quiet --release --workspace --bins"
 # The blocks run in a scratch folder that looks like the top of the checkout.
 CARGO = f"""
 cargo() {{
     case $1 in
         codegen) shift; nullcone-codegen "$@" ;;
-        verify) (cd {ROOT}; command cargo {BUILD_WITH_VERIFY} && nullcone-codegen "$@") ;;
+        verify) (
+            cd {ROOT}
+            trap '{BUILD}' EXIT
+            {BUILD} --features nullcone-tests/verify && nullcone-codegen "$@"
+        ) ;;
         *) command cargo "$1" --quiet --manifest-path {ROOT}/Cargo.toml "${{@:2}}" ;;
     esac
 }}

@@ -40,7 +40,7 @@ def test_one_observer_serves_many_orbits():
 
 
 def test_the_plot_of_a_waveform_names_a_mode_by_its_l_and_m():
-    nullcone.waveform(r0=10, l=2, m=[1, 2], u="0:200", plot="h.svg")
+    nullcone.waveform(r0=10, l=[2, 3], m=[1, 2], u="0:200", plot="h.svg")
     assert "ℓ = 2, m = 1" in Path("h.svg").read_text()
 
 
