@@ -198,6 +198,8 @@ def test_a_plot_takes_its_scales_and_marks_what_is_not_sure():
     assert {"10³", "10⁶"} <= texts_of("tail.svg")
     run("flux --r0 30 --l 9 --m 1,9 --method time --plot flux.svg")
     assert "below its error" in texts_of("flux.svg")
+    run("waveform --p 10 --l 3 --m 0 --u 0:100 --plot flat.svg")
+    assert "below its error" not in texts_of("flat.svg")
     assert "ignored" in run(f"{late} --scale log").stderr
     assert len(rows(run(f"{late} --plot both.png --scale log-log").stdout)) == 501
 
@@ -210,6 +212,8 @@ def test_a_title_says_what_the_curves_share_and_a_legend_what_differs():
     run("waveform --p 10 --l 2 --m 1,2 --u 0:5 --tolerance 1e-4 --plot waveform.svg")
     assert {"m = 1", "m = 2"} <= texts_of("waveform.svg")
     assert any(text.endswith("ℓ = 2") for text in texts_of("waveform.svg"))
+    run("flux --r0 6:9 --l 2,3 --plot flux.svg")
+    assert {"ℓ = 2, m = 1", "ℓ = 3, m = 3"} <= texts_of("flux.svg")
     run("ringdown --spin 2 --l 2,3 --plot ringdown.svg")
     assert {"ℓ = 2", "fit, ℓ = 3"} <= texts_of("ringdown.svg")
 

@@ -107,7 +107,7 @@ fn measure(run: impl Fn() -> Vec<f64>, best: &[f64]) -> Measurement {
 }
 
 fn tabulate(measurements: &[Measurement]) -> Table {
-    let mut table = Table::new("One run of l = 20, r = r0 = 6, to t = 240");
+    let mut table = Table::new("One run of ℓ = 20, r = r₀ = 6, to t = 240");
     let scheme_axis = table.add_axis("scheme", CASES.len());
     let axes = [scheme_axis, table.add_axis("step", STEPS)];
     let names = CASES.iter().map(|case| format!("{:?}", case.scheme()));
@@ -120,6 +120,6 @@ fn tabulate(measurements: &[Measurement]) -> Table {
     table.add_real("error", &axes, measurements.iter().map(|each| each.error));
 
     let panel = Panel::log("largest error", &["error"]);
-    table.picture = Some(Picture::new("seconds", Style::Scatter, [panel]).with_scale(Scale::Log));
+    table.picture = Some(Picture::new("seconds", Style::Lines, [panel]).with_scale(Scale::Log));
     table
 }

@@ -118,7 +118,9 @@ fn summary(stage: &Stage, elapsed: Duration) -> String {
     }
     let seconds_left = elapsed.as_secs_f64() * (1.0 / stage.progress - 1.0);
     match Duration::try_from_secs_f64(seconds_left) {
-        Ok(left) => format!("{text}, about {} left", rough(left)),
+        Ok(left) if stage.name.is_empty() => format!("{text}, about {} left", rough(left)),
+        // More stages may follow, so this is not the time that the whole job has left.
+        Ok(left) => format!("{text}, about {} until that is done", rough(left)),
         Err(_) => format!("{text}, with the time left not yet known"),
     }
 }

@@ -159,20 +159,42 @@ fn of_modes(
     orbits.add_to(&mut table, axis, rows.iter().map(|row| row.size));
     let mode_of_row = Vec::from_iter(rows.iter().map(|row| (row.l, row.m)));
     add_l_and_m(&mut table, axis, &mode_of_row);
-    let estimates = rows.iter().map(|row| components(row.infinity, row.horizon));
-    table.add_estimates(NAMES, &Vec::from_iter(estimates));
+    add_fluxes(&mut table, &rows);
 
     // The picture shows the fluxes against whatever the request varies most.
-    let against = if orbits.sizes.count() > multipoles.len() as f64 {
-        orbits.kind.name()
-    } else if multipoles.len() > 1 {
-        "l"
+    if orbits.sizes.count() > multipoles.len() as f64 {
+        table.figure = Some(Box::new(figure_against_size(orbits, &modes, &rows)));
     } else {
-        "m"
-    };
-    let panel = Panel::log("energy flux of each mode / (μ/M)²", &ENERGY_NAMES);
-    table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
+        let against = if multipoles.len() > 1 { "l" } else { "m" };
+        let panel = Panel::log("energy flux of each mode / (μ/M)²", &ENERGY_NAMES);
+        table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
+    }
     Ok(table)
+}
+
+/// Returns the figure of the `rows` of several `orbits`, with a curve for each of the `modes`.
+fn figure_against_size(orbits: &Orbits, modes: &[(u32, i32)], rows: &[Row]) -> Table {
+    let mut figure = Table::new("flux");
+    let sizes = rows.iter().step_by(modes.len()).map(|row| row.size);
+    let axis = figure.add_axis(orbits.kind.name(), sizes.len());
+    orbits.add_to(&mut figure, axis, sizes);
+    let axis = figure.add_axis("mode", modes.len());
+    add_l_and_m(&mut figure, axis, modes);
+    add_fluxes(&mut figure, rows);
+
+    let [infinity, horizon] = ENERGY_NAMES;
+    let panels = [
+        Panel::log("dE/dt to infinity / (μ/M)²", &[infinity]),
+        Panel::log("dE/dt into the horizon / (μ/M)²", &[horizon]),
+    ];
+    figure.picture = Some(Picture::new(orbits.kind.name(), Style::Lines, panels));
+    figure
+}
+
+/// Adds the fluxes of some `rows` to a `table`, with their errors.
+fn add_fluxes(table: &mut Table, rows: &[Row]) {
+    let estimates = rows.iter().map(|row| components(row.infinity, row.horizon));
+    table.add_estimates(NAMES, &Vec::from_iter(estimates));
 }
 
 /// Returns the table of the sums over all modes.

@@ -42,6 +42,9 @@ pub const PANEL_MARGIN: u32 = pixels(12);
 pub const RIGHT_MARGIN: u32 = pixels(34);
 pub const BOTTOM_LABELS_HEIGHT: u32 = pixels(62);
 pub const LEFT_LABELS_WIDTH: u32 = pixels(112);
+/// The width and the height of a panel that lie outside its frame.
+pub const BESIDE_FRAME: u32 = PANEL_MARGIN + RIGHT_MARGIN + LEFT_LABELS_WIDTH;
+pub const OVER_AND_UNDER_FRAME: u32 = 2 * PANEL_MARGIN + BOTTOM_LABELS_HEIGHT;
 pub const TICK_LENGTH: u32 = pixels(4);
 pub const MOST_TICKS: usize = 7;
 
@@ -54,6 +57,9 @@ pub const CROSS_RADIUS: u32 = pixels(6);
 pub const SMALL_MARKER_RADIUS: u32 = pixels(3) / 2;
 
 pub const LEGEND_MARGIN: u32 = pixels(8);
+/// A letter of the legend is about this wide, and a line of it this high.
+pub const LEGEND_LETTER_WIDTH: u32 = pixels(9);
+pub const LEGEND_LINE_HEIGHT: u32 = pixels(24);
 /// A swatch is the bar of colour beside a label in the legend.
 pub const SWATCH_AREA_WIDTH: u32 = pixels(26);
 pub const SWATCH_WIDTH: i32 = pixels(20) as i32;

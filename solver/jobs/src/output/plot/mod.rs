@@ -1,6 +1,7 @@
 //! Plots of tables, in SVG and PNG. The font is built in.
 
 mod curves;
+mod legend;
 mod look;
 mod panel;
 mod ruler;

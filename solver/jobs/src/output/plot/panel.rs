@@ -1,12 +1,15 @@
 //! Draws one panel: its frame, its curves and its legend.
 
+use std::ops::Range;
+
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use super::curves::{Curve, Curves, Point};
+use super::legend::{Frame, Legend, Placement};
 use super::look;
 use super::ruler::Ruler;
-use crate::picture::Style;
+use crate::picture::{Scale, Style};
 
 /// Points get markers, even on lines, if no curve has more than so many.
 const MOST_MARKED_POINTS: usize = 24;
@@ -17,12 +20,12 @@ const SAME_PLACE: f64 = 0.003;
 /// The room beside the outermost markers, and above and below the curves, as shares of the range.
 const SIDE_MARGIN: f64 = 0.04;
 const VERTICAL_MARGIN: f64 = 0.06;
-/// The legend is taken to cover this share of the panel's width and height.
-const LEGEND_SHARE: f64 = 0.3;
+/// What the legend calls the band and the crosses.
+const BAND_LABEL: &str = "below the tolerance";
+const CROSS_LABEL: &str = "below its error";
 
 /// The result of drawing on the backend `B`.
-pub type Drawn<B> = Result<(), Fault<B>>;
-type Fault<B> = DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>;
+pub type Drawn<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
 type Chart<'a, B> = ChartContext<'a, B, Cartesian2d<Ruler, Ruler>>;
 
 /// How a line through many points is drawn.
@@ -57,11 +60,18 @@ pub struct PanelDrawing {
 
 impl PanelDrawing {
     pub fn new(style: Style, mut labels: Labels, source: &Curves) -> Self {
-        let (curves, scales) = (source.shown(), source.scales());
+        let (mut curves, scales) = (source.shown(), source.scales());
         let has_markers = style == Style::Scatter
             || curves
                 .iter()
                 .all(|curve| curve.points.len() <= MOST_MARKED_POINTS);
+        // A signed curve that is all but zero shows that by itself, and crosses would bury it.
+        if scales.up == Scale::Linear && !has_markers {
+            for curve in &mut curves {
+                curve.doubtful.clear();
+            }
+        }
+
         let side_margin = if has_markers { SIDE_MARGIN } else { 0.0 };
         let points = || curves.iter().flat_map(|curve| &curve.points);
         if source.has_lost_signs() {
@@ -88,9 +98,13 @@ impl PanelDrawing {
         area: &DrawingArea<B, Shift>,
         stroke: Stroke,
     ) -> Drawn<B> {
-        if self.is_path {
-            self.make_units_equal(area.dim_in_pixel());
-        }
+        let (width, height) = area.dim_in_pixel();
+        let frame = Frame {
+            width: f64::from(width - look::BESIDE_FRAME),
+            height: f64::from(height - look::OVER_AND_UNDER_FRAME),
+        };
+        let placement = self.settle_rulers(frame);
+
         let mut chart = ChartBuilder::on(area)
             .margin(look::PANEL_MARGIN)
             .margin_right(look::RIGHT_MARGIN)
@@ -98,57 +112,82 @@ impl PanelDrawing {
             .y_label_area_size(look::LEFT_LABELS_WIDTH)
             .build_cartesian_2d(self.across.clone(), self.up.clone())?;
         self.draw_frame(&mut chart)?;
-        let has_band = self.draw_band(&mut chart)?;
+        self.draw_band(&mut chart)?;
         for (index, curve) in self.curves.iter().enumerate() {
             let colour = look::CURVE_COLOURS[index % look::CURVE_COLOURS.len()];
             self.draw_lines(&mut chart, curve, colour, stroke)?;
             self.draw_markers(&mut chart, curve, colour, self.marker_radius(index))?;
         }
-        let has_crosses = self.draw_crosses(&mut chart)?;
-        if self.curves.len() > 1 || has_band || has_crosses {
-            self.draw_legend(&mut chart)?;
+        self.draw_crosses(&mut chart)?;
+        if self.legend_labels().len() > 1 {
+            self.draw_legend(&mut chart, placement.corner)?;
         }
         Ok(())
     }
 
-    /// Widens one ruler to have the unit of the other, in an area of this `width` and `height`.
-    fn make_units_equal(&mut self, (width, height): (u32, u32)) {
-        let beside = look::PANEL_MARGIN + look::RIGHT_MARGIN + look::LEFT_LABELS_WIDTH;
-        let above_and_below = 2 * look::PANEL_MARGIN + look::BOTTOM_LABELS_HEIGHT;
-        let aspect = f64::from(width - beside) / f64::from(height - above_and_below);
-        self.across = self.across.clone().spanning(aspect * self.up.length());
-        self.up = self.up.clone().spanning(self.across.length() / aspect);
+    /// Widens the rulers as far as a path or the legend needs in this `frame`, and returns the
+    /// place of the legend.
+    fn settle_rulers(&mut self, frame: Frame) -> Placement {
+        let share_of = |point: &Point| Point {
+            across: self.across.share(point.across),
+            up: self.up.share(point.up),
+        };
+        let points = self.curves.iter().flat_map(|curve| &curve.points);
+        let placement = Legend::new(&self.legend_labels(), frame).place(points.map(share_of));
+        self.across = self.across.clone().with_room_at_end(placement.room);
+
+        if self.is_path {
+            let aspect = frame.width / frame.height;
+            self.across = self.across.clone().spanning(aspect * self.up.length());
+            self.up = self.up.clone().spanning(self.across.length() / aspect);
+        }
+        placement
     }
 
-    /// Shades the values that are below the tolerance. Returns whether any are in view.
-    fn draw_band<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Result<bool, Fault<B>> {
-        let Some(band) = self
-            .tolerance
-            .and_then(|tolerance| self.up.below(tolerance))
-        else {
-            return Ok(false);
+    fn legend_labels(&self) -> Vec<&str> {
+        let mut labels = Vec::from_iter(self.curves.iter().map(|curve| curve.label.as_str()));
+        if self.band().is_some() {
+            labels.push(BAND_LABEL);
+        }
+        if self.doubtful_points().next().is_some() {
+            labels.push(CROSS_LABEL);
+        }
+        labels
+    }
+
+    /// Returns the heights of the values that are below the tolerance, if any are in view.
+    fn band(&self) -> Option<Range<f64>> {
+        self.up.below(self.tolerance?)
+    }
+
+    /// Returns the points in view that are smaller than their errors.
+    fn doubtful_points(&self) -> impl Iterator<Item = &Point> {
+        let doubtful = self.curves.iter().flat_map(|curve| &curve.doubtful);
+        doubtful.filter(|point| self.is_in_view(point))
+    }
+
+    /// Shades the values that are below the tolerance.
+    fn draw_band<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Drawn<B> {
+        let Some(band) = self.band() else {
+            return Ok(());
         };
-        let (left, right) = (
-            self.across.start(),
-            self.across.start() + self.across.length(),
-        );
+        let left = self.across.start();
+        let right = left + self.across.length();
         let shade = Rectangle::new(
             [(left, band.end), (right, band.start)],
             look::BAND_COLOUR.filled(),
         );
         chart
             .draw_series([shade])?
-            .label("below the tolerance")
+            .label(BAND_LABEL)
             .legend(|place| swatch(place, look::BAND_COLOUR, 3 * look::SWATCH_HALF_HEIGHT));
-        Ok(true)
+        Ok(())
     }
 
-    /// Crosses out the points that are smaller than their errors. Returns whether there are any.
-    fn draw_crosses<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Result<bool, Fault<B>> {
-        let doubtful = self.curves.iter().flat_map(|curve| &curve.doubtful);
-        let in_view = Vec::from_iter(doubtful.filter(|point| self.is_in_view(point)));
-        if in_view.is_empty() {
-            return Ok(false);
+    /// Crosses out the points that are smaller than their errors.
+    fn draw_crosses<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Drawn<B> {
+        if self.doubtful_points().next().is_none() {
+            return Ok(());
         }
         let pen = BLACK.stroke_width(look::THIN_LINE);
         let cross = |point: &Point| Cross::new((point.across, point.up), look::CROSS_RADIUS, pen);
@@ -156,10 +195,10 @@ impl PanelDrawing {
             Cross::new((x + look::SWATCH_WIDTH / 2, y), look::CROSS_RADIUS, pen)
         };
         chart
-            .draw_series(in_view.into_iter().map(cross))?
-            .label("below its error")
+            .draw_series(self.doubtful_points().map(cross))?
+            .label(CROSS_LABEL)
             .legend(key);
-        Ok(true)
+        Ok(())
     }
 
     fn is_in_view(&self, point: &Point) -> bool {
@@ -258,45 +297,20 @@ impl PanelDrawing {
         Ok(())
     }
 
-    fn draw_legend<'b, B: DrawingBackend + 'b>(&self, chart: &mut Chart<'b, B>) -> Drawn<B> {
+    fn draw_legend<'b, B: DrawingBackend + 'b>(
+        &self,
+        chart: &mut Chart<'b, B>,
+        corner: SeriesLabelPosition,
+    ) -> Drawn<B> {
         chart
             .configure_series_labels()
-            .position(self.emptiest_corner())
+            .position(corner)
             .margin(look::LEGEND_MARGIN)
             .legend_area_size(look::SWATCH_AREA_WIDTH)
             .background_style(WHITE.mix(look::LEGEND_OPACITY))
             .border_style(look::LEGEND_BORDER_COLOUR.stroke_width(look::THIN_LINE))
             .label_font(look::LABEL_FONT)
             .draw()
-    }
-
-    /// Finds the corner in which the legend hides the fewest points.
-    fn emptiest_corner(&self) -> SeriesLabelPosition {
-        use SeriesLabelPosition::{LowerLeft, LowerRight, UpperLeft, UpperRight};
-        let at = |across: f64, up: f64| Point { across, up };
-        let corners = [
-            (UpperRight, at(1.0, 1.0)),
-            (LowerLeft, at(0.0, 0.0)),
-            (LowerRight, at(1.0, 0.0)),
-            (UpperLeft, at(0.0, 1.0)),
-        ];
-        let emptiest = corners
-            .into_iter()
-            .min_by_key(|&(_, corner)| self.points_near(corner));
-        emptiest.map_or(UpperRight, |(position, _)| position)
-    }
-
-    /// Counts the points under a legend at a `corner`, whose coordinates are shares of the panel.
-    fn points_near(&self, corner: Point) -> usize {
-        let is_near = |point: &&Point| {
-            (self.across.share(point.across) - corner.across).abs() < LEGEND_SHARE
-                && (self.up.share(point.up) - corner.up).abs() < LEGEND_SHARE
-        };
-        self.curves
-            .iter()
-            .flat_map(|curve| &curve.points)
-            .filter(is_near)
-            .count()
     }
 }
 

@@ -94,6 +94,15 @@ impl Ruler {
         }
     }
 
+    /// Returns this ruler, lengthened so that this `share` of it lies past its present end.
+    pub fn with_room_at_end(self, share: f64) -> Self {
+        let end = self.range.end + self.length() * share / (1.0 - share);
+        Self {
+            range: self.range.start..end,
+            ..self
+        }
+    }
+
     /// Returns the positions on it of the values that are smaller than a `size`, if it has any.
     pub fn below(&self, size: f64) -> Option<Range<f64>> {
         let (low, high) = match self.scale {
