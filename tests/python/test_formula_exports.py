@@ -214,3 +214,14 @@ def test_formula_text_stays_in_its_comment(format):
     assert export("f\n*\r\nc/r^2", "1\n+\n2") == export("f * c/r^2", "1 + 2")
     for attack in ("f *) Exit[] (*", "f */ int x; /*", "f \\", 'f"', "f # x", "f\u2028import os"):
         generator("hadamard", "--potential", attack, "--k", "1", "--format", format, status=2)
+
+
+def test_a_zero_that_may_be_a_cancellation_brings_a_warning():
+    def first_at_300(potential):
+        return run(f"evaluate --potential {potential} --x0 300 --x 300 --k 1", program="nullcone-codegen")
+
+    assert "cancels" in first_at_300("1-tanh(x)").stderr
+    rewritten = first_at_300("2/(1+exp(2*x))")
+    assert rewritten.stderr == ""
+    # At one point V_1 is U/4.
+    assert float(rewritten.stdout.split(",")[-1]) / (math.exp(-600) / 2) == pytest.approx(1, rel=1e-13)

@@ -151,8 +151,16 @@ fn evaluate(
         indices,
         digits,
     };
+    let values = evaluate::evaluate(&question, limits)?;
+    if values.iter().any(|value| value == "0") && question.is_zero_in_doubt(limits)? {
+        eprintln!(
+            "warning: a 0 here may stand for a value that is lost where the formula cancels, as \
+             1 - tanh(x) does at large x; if it could, write it in a form that does not"
+        );
+    }
+
     let mut text = "k,V\n".to_owned();
-    for (k, value) in indices.iter().zip(evaluate::evaluate(&question, limits)?) {
+    for (k, value) in indices.iter().zip(values) {
         text += &format!("{k},{value}\n");
     }
     Ok(text)

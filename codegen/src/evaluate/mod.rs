@@ -52,6 +52,12 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
 }
 
 impl Question<'_> {
+    /// Whether a zero in the answer could be a formula that has cancelled past every try.
+    pub fn is_zero_in_doubt(&self, limits: Limits) -> Result<bool, Error> {
+        let last = last_index(self.indices, limits)?;
+        Ok(self.places.coincide() && exact::RationalForm::new(self, last, limits).is_none())
+    }
+
     /// V_0 onwards, from `compute` with more and more bits, once those that are wanted have
     /// settled.
     ///

@@ -7,8 +7,9 @@
 //! w(l) = exp(-y) (sum_{j<n} y^j/j! + c y^n)          y = (32 + 2n) ((l + 1/2) / (end + 1/2))^4
 //! ```
 //!
-//! The power is the shape of C_3 in the [mode sum](crate::observables::mode_sum), and c makes it sum to zero
-//! under the filter, as it does over all l. That is an extrapolation in the width of the filter.
+//! The power is the shape of C_3 in the [mode sum](crate::observables::mode_sum), and c makes it
+//! sum to zero under the filter, as it does over all l. That is an extrapolation in the width of
+//! the filter.
 
 use super::fitted;
 use super::one_mode::{ModeIntegral, weighted_sum};

@@ -21,8 +21,8 @@ const SHORTEST: f64 = 1e-3;
 /// rough on a panel that is shorter than the second times |u| is noise.
 const LAST_RINGING: f64 = 1e4;
 const SHORTEST_SHARE: f64 = 0.1;
-/// Noise that gives a panel from -1 to 1 a roughness of 1 adds less than this to the integral of its
-/// squared slope.
+/// Noise that gives a panel from -1 to 1 a roughness of 1 adds less than this to the integral of
+/// its squared slope.
 const SLOPE_OF_NOISE: f64 = 40.0 * (NODES * NODES) as f64;
 
 /// The real and imaginary parts of one mode, at the nodes of a panel.
