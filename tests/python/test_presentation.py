@@ -215,7 +215,7 @@ def test_a_title_says_what_the_curves_share_and_a_legend_what_differs():
     run("flux --r0 6:9 --l 2,3 --plot flux.svg")
     assert {"ℓ = 2, m = 1", "ℓ = 3, m = 3"} <= texts_of("flux.svg")
     run("ringdown --spin 2 --l 2,3 --plot ringdown.svg")
-    assert {"ℓ = 2", "fit, ℓ = 3"} <= texts_of("ringdown.svg")
+    assert {"ℓ = 2", "ℓ = 3"} <= texts_of("ringdown.svg")
 
 
 def test_the_example_notebook_runs():

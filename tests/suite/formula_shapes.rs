@@ -164,6 +164,7 @@ fn ends_and_poles_are_refused_by_name() {
         ("1 - 2/r + 1.44/r^2", SCALAR, "naked singularity"),
         ("sqrt(1 - 1/r^2)", SCALAR, "r = 1.0 and f vanishes"),
         ("1 - 2*r^2/(r^3 + 8)", SCALAR, "regular centre"),
+        ("1 - 2*r^2/(r^3 + 8)", SCALAR, "the lapse has no horizon"),
         ("1", "l*(l+1)/r^2", "regular centre"),
         ("", "f*(6/r^2 + 1e-9/(r - 10))", "at r = 10.0, x = 12.7726"),
         ("", "sech(sqrt((x - 0.3)^2))", "kink"),

@@ -61,6 +61,12 @@ impl TortoiseMap {
         }
     }
 
+    /// Whether f depends on r at all.
+    pub fn has_varying_lapse(&self) -> bool {
+        let tape = self.lapse.tape();
+        tape.steps[tape.lapse].varies
+    }
+
     /// Whether this is the map of that `lapse`.
     pub fn is_of(&self, lapse: &BoundFormula) -> bool {
         self.lapse.is_same_as(lapse)

@@ -2,6 +2,9 @@
 
 use crate::error::Error;
 
+/// A coordinate that is smaller than this is zero, but for the size of the last step.
+pub const AS_GOOD_AS_ZERO: f64 = 1e-9;
+
 /// Why a formula cannot be followed any farther.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
@@ -15,6 +18,8 @@ pub enum Cause {
     Farthest,
     /// A divisor vanishes, or the argument of a root or a logarithm does.
     Pole,
+    /// That happens at r = 0, which no horizon of a varying lapse hides.
+    BareCentre,
     /// U is not a number.
     NotFinite,
     /// U is still growing at the end of the walk.
@@ -59,6 +64,11 @@ impl Obstacle {
                  analytic on the whole line, so a regular centre is not allowed; choose \
                  parameters that leave a horizon, or if this is 0/0, cancel it in the formula"
             ),
+            Cause::BareCentre => format!(
+                "the lapse has no horizon between this region and r = 0, which is at x = {x}. The \
+                 potential is not analytic there, and a regular centre is not allowed; choose \
+                 parameters that leave a horizon, or if this is 0/0, cancel it in the formula"
+            ),
             Cause::NotFinite => format!(
                 "the potential is not a finite real number at r = {r}, x = {x}; check its \
                  parameters, and write it so that no part of it overflows, as with sech and \
@@ -76,9 +86,8 @@ impl Obstacle {
     }
 }
 
-/// A coordinate to six digits. One that is zero but for the size of the last step is shown as 0.
+/// A coordinate to six digits.
 fn shown(value: f64) -> String {
-    const AS_GOOD_AS_ZERO: f64 = 1e-9;
     const LONGEST_PLAIN: f64 = 1e6;
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
     if value.abs() < AS_GOOD_AS_ZERO {

@@ -5,7 +5,7 @@
 use super::arithmetic::{BoundFormula, Location};
 use super::horizon::HorizonForm;
 use super::map::TortoiseMap;
-use super::obstacle::{Cause, Obstacle};
+use super::obstacle::{AS_GOOD_AS_ZERO, Cause, Obstacle};
 use super::parts::{Part, STEP_SHARE, Sight, TERMS};
 use crate::numerics::series::{largest, radius_of_convergence};
 use crate::wave::problem::coordinates::{Side, Sides};
@@ -137,8 +137,11 @@ impl Walker<'_> {
     }
 
     /// The obstacle at `x`. At the end of the region the lapse is to blame, and not the potential.
-    fn obstacle(&self, side: Side, x: f64, cause: Cause) -> Obstacle {
+    fn obstacle(&self, side: Side, x: f64, mut cause: Cause) -> Obstacle {
         let radius = self.map.radius(x);
+        if cause == Cause::Pole && radius.abs() < AS_GOOD_AS_ZERO && self.map.has_varying_lapse() {
+            cause = Cause::BareCentre;
+        }
         let slack = AT_THE_END * x.abs().max(self.map.length_scale());
         let end = self.map.end(side).filter(|end| (end.x - x).abs() < slack);
         end.unwrap_or(Obstacle { x, radius, cause })

@@ -1,16 +1,13 @@
-//! What the plot of a ring-down shows: each signal, the sum of its poles, and what is left.
+//! What the plot of a ring-down shows: each signal, and what the sum of its poles leaves of it.
 
 use super::fitted::Fitted;
 use crate::output::MOST_CURVES;
 use crate::picture::{Panel, Picture, Style};
 use crate::table::Table;
 
-/// A signal and its fit are two curves, so a plot has room for so many fits.
-const MOST_FITS: usize = MOST_CURVES / 2;
-
 /// Returns the figure of a `table`, from an even selection of its `fits`.
 pub fn figure(table: &Table, fits: &[Fitted]) -> Table {
-    let count = fits.len().min(MOST_FITS);
+    let count = fits.len().min(MOST_CURVES);
     let pick = |index: usize| &fits[index * (fits.len() - 1) / (count - 1).max(1)];
     let shown: Vec<&Fitted> = (0..count).map(pick).collect();
 
@@ -18,8 +15,11 @@ pub fn figure(table: &Table, fits: &[Fitted]) -> Table {
     figure.has_own_units = table.has_own_units;
     figure.parameters.clone_from(&table.parameters);
     add_signals(&mut figure, &shown);
+
+    // A fit lies on its signal, so among several it would only hide which signal is which.
+    let signals: &[&str] = if count == 1 { &["g", "fit"] } else { &["g"] };
     let panels = [
-        Panel::log("g", &["g", "fit"]),
+        Panel::log("g", signals),
         Panel::log("residual", &["residual"]),
     ];
     figure.picture = Some(Picture::new("t", Style::Lines, panels));
@@ -29,8 +29,8 @@ pub fn figure(table: &Table, fits: &[Fitted]) -> Table {
 fn title(command: &str, fits: &[Fitted]) -> String {
     match fits {
         [only] => format!("{command} of {}", only.legend),
-        _ if fits.len() > MOST_FITS => {
-            format!("{command} of {MOST_FITS} of the {} modes", fits.len())
+        _ if fits.len() > MOST_CURVES => {
+            format!("{command} of {MOST_CURVES} of the {} modes", fits.len())
         }
         _ => command.to_owned(),
     }

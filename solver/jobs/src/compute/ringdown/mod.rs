@@ -151,7 +151,7 @@ fn listed(mut items: Vec<String>) -> String {
     if items.len() > MOST_NAMED {
         let more = items.len() - MOST_NAMED;
         items.truncate(MOST_NAMED);
-        items.push(format!("and {more} more"));
+        items.push(format!("and {more} other modes"));
     }
     items.join("; ")
 }
