@@ -64,7 +64,7 @@ impl Mistake {
         let mut picture = format!("    {before}{after}\n    {indent}^");
         if let Some(missing) = self.missing {
             picture += &format!(
-                "\nIt could be written\n    {}{missing}{after}",
+                "\nWith this one mistake mended, it reads\n    {}{missing}{after}",
                 before.trim_end()
             );
         }

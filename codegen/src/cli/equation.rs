@@ -78,7 +78,8 @@ impl EquationArguments {
             if self.lapse.is_some() || !self.set.is_empty() {
                 return refuse(format!(
                     "the {} potential is fixed but for --l and --spin; with --lapse or --set, \
-                     give --potential a formula",
+                     give --potential a formula, such as f*(l*(l+1)/r^2+diff(f)/r) for a scalar \
+                     field",
                     potential.name()
                 ));
             }

@@ -163,7 +163,8 @@ pub enum Command {
     /// Quasinormal frequencies, fitted to the evolved mode, with error estimates
     ///
     /// n counts the oscillating poles that were found, least damped first. Poles that only decay or
-    /// grow follow them, with n = -1. --plot draws the fit and its residual.
+    /// grow follow them, with n = -1. --plot draws each mode against time, and what the fit leaves
+    /// of it.
     #[command(after_help = "Example:\n  nullcone ringdown --lapse '1-2/r+Q^2/r^2' \
                             --potential 'f*(l*(l+1)/r^2+diff(f)/r)' --set Q=0.4,0.8 --l 2:3")]
     Ringdown(Ringdown),

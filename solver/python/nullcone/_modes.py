@@ -162,7 +162,8 @@ def ringdown(
 ) -> Result:
     """Quasinormal frequencies, fitted to the evolved mode or to a series of your own.
 
-    A pole that cannot be trusted is left out, with a warning. ``plot`` draws the fit and its residual.
+    A pole that cannot be trusted is left out, with a warning. ``plot`` draws each mode against time, and
+    what the fit leaves of it.
 
     Args:
         r0, x0: Any place in the static region that is meant. The default is the outermost region.

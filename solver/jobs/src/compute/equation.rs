@@ -40,7 +40,8 @@ impl Equation {
         if family.lapse.is_some() || !family.set.is_empty() || family.anchor.is_some() {
             refuse!(
                 "the {name} potential is fixed but for `l` and `spin`; with `lapse`, `set` or \
-                 `anchor`, give `potential` a formula"
+                 `anchor`, give `potential` a formula, such as f*(l*(l+1)/r^2+diff(f)/r) for a \
+                 scalar field"
             );
         }
         let spin = match (name, family.spin) {
