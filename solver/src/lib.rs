@@ -103,6 +103,10 @@ pub use worldline::orbit::Orbit;
 pub use worldline::tabulated::Tabulated;
 pub use worldline::{Acceleration, Event, Worldline};
 
+/// The tests check this type's functions. It is not part of the supported interface.
+#[doc(hidden)]
+pub use numerics::double_double::DoubleDouble;
+
 /// What the macros' output names. It is not part of the supported interface.
 #[doc(hidden)]
 pub mod __expansion {

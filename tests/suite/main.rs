@@ -5,6 +5,8 @@ mod by_hand;
 mod control;
 mod corners;
 mod direct_part;
+#[cfg(feature = "verify")]
+mod double_double;
 mod exact_tail;
 mod fluxes;
 mod formula_modes;
@@ -16,6 +18,7 @@ mod frequency;
 mod generator;
 mod geodesics;
 mod green;
+mod horizons;
 mod inputs;
 mod late_times;
 mod modes;

@@ -4,9 +4,8 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use pulp::{Scalar, Simd};
-use twofloat::TwoFloat;
 
-use super::double_double::divide;
+use super::double_double::DoubleDouble;
 use super::simd::{dot, load, store};
 
 /// The number of nodes.
@@ -62,17 +61,14 @@ impl Basis {
             // value there.
             let roots = || nodes.into_iter().filter(|&root| root != own);
             let polynomial = with_roots(roots());
-            let mut at_own = TwoFloat::from(1.0);
+            let mut at_own = DoubleDouble::ONE;
             for root in roots() {
-                at_own *= TwoFloat::new_sub(own, root);
+                at_own *= DoubleDouble::sum(own, -root);
             }
             basis.barycentric[j] = 1.0 / at_own.hi();
             for (i, &node) in nodes.iter().enumerate() {
-                let integral = divide(
-                    primitive(&polynomial, node) - primitive(&polynomial, -1.0),
-                    at_own,
-                )
-                .hi();
+                let integral =
+                    ((primitive(&polynomial, node) - primitive(&polynomial, -1.0)) / at_own).hi();
                 basis.integral.0[i][j] = integral;
                 basis.integral_transposed.0[j][i] = integral;
             }
@@ -170,10 +166,10 @@ pub fn position_between(start: f64, end: f64, place: f64) -> f64 {
 }
 
 /// The monic polynomial with these `roots`, lowest power first.
-fn with_roots(roots: impl Iterator<Item = f64>) -> Vec<TwoFloat> {
-    let mut polynomial = vec![TwoFloat::from(1.0)];
+fn with_roots(roots: impl Iterator<Item = f64>) -> Vec<DoubleDouble> {
+    let mut polynomial = vec![DoubleDouble::ONE];
     for root in roots {
-        polynomial.insert(0, TwoFloat::from(0.0));
+        polynomial.insert(0, DoubleDouble::ZERO);
         for p in 0..polynomial.len() - 1 {
             polynomial[p] = polynomial[p] - polynomial[p + 1] * root;
         }
@@ -182,8 +178,8 @@ fn with_roots(roots: impl Iterator<Item = f64>) -> Vec<TwoFloat> {
 }
 
 /// The integral of a `polynomial` from 0 to `x`.
-fn primitive(polynomial: &[TwoFloat], x: f64) -> TwoFloat {
-    let mut sum = TwoFloat::from(0.0);
+fn primitive(polynomial: &[DoubleDouble], x: f64) -> DoubleDouble {
+    let mut sum = DoubleDouble::ZERO;
     for (p, &term) in polynomial.iter().enumerate().rev() {
         sum = (sum + term / (p + 1) as f64) * x;
     }

@@ -2,10 +2,8 @@
 
 use std::sync::{Arc, LazyLock};
 
-use twofloat::TwoFloat;
-
 use crate::error::{Result, require};
-use crate::numerics::double_double::logarithm;
+use crate::numerics::double_double::DoubleDouble;
 use crate::wave::initial_data::hadamard::Hadamard;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
@@ -24,7 +22,7 @@ pub fn spacetime() -> Spacetime {
 }
 
 impl RadialMap for Schwarzschild {
-    fn tortoise(&self, name: &str, radius: f64) -> Result<TwoFloat> {
+    fn tortoise(&self, name: &str, radius: f64) -> Result<DoubleDouble> {
         require_exterior(name, radius)?;
         Ok(precise_tortoise(radius))
     }
@@ -117,8 +115,8 @@ pub fn tortoise(radius: f64) -> f64 {
 
 /// The tortoise coordinate in double-double. Beside the cone g is so steep that its last bits
 /// count.
-pub fn precise_tortoise(radius: f64) -> TwoFloat {
-    logarithm(TwoFloat::new_sub(radius, 2.0) * 0.5) * 2.0 + radius
+pub fn precise_tortoise(radius: f64) -> DoubleDouble {
+    (DoubleDouble::sum(radius, -2.0) * 0.5).ln() * 2.0 + radius
 }
 
 /// `f = 1 - 2/r`, with no cancellation near the horizon.

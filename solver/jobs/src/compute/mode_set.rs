@@ -7,7 +7,6 @@ use serde_json::{Map, Value, json};
 use super::equation::{Equation, ModePotential};
 use super::parameters::Parameters;
 use crate::failure::{Failure, Result, refuse};
-use crate::input::equation::PotentialChoice;
 use crate::input::place::{Coordinate, Place};
 use crate::request::Family;
 use crate::session::Session;
@@ -54,7 +53,6 @@ impl ModeSet {
             .limits()
             .check_points(parameters.count() as f64, l.len() as f64)?;
 
-        warn_of_missing_lapse(session, family, &parameters);
 
         let background = |index: usize| {
             session.control().check()?;
@@ -254,22 +252,6 @@ fn label(values: &[(&str, f64)]) -> String {
         .iter()
         .map(|(name, value)| format!("{} = {value}", name.escape_debug()));
     each.collect::<Vec<_>>().join(", ")
-}
-
-/// Warns if a potential in r has a mass of its own, while its lapse is still that of M = 1.
-fn warn_of_missing_lapse(session: &Session, family: &Family, parameters: &Parameters) {
-    let Some(PotentialChoice::Formula(text)) = &family.potential else {
-        return;
-    };
-    let has_radius = text
-        .split(|c: char| !c.is_ascii_alphanumeric())
-        .any(|word| word == "r");
-    let has_other_mass = parameters.values_of("M").iter().any(|&mass| mass != 1.0);
-    if family.lapse.is_none() && has_radius && has_other_mass {
-        session.warn(
-            "M is not 1, but the lapse is still 1 - 2/r; if M is the mass, add `lapse = 1-2*M/r`",
-        );
-    }
 }
 
 /// Lists the l of a `family`. A formula without l needs none, and then has the one mode l = 0.

@@ -56,12 +56,6 @@ impl Parameters {
         combination
     }
 
-    /// Returns the values of the parameter with this `name`, or none if it is not set.
-    pub fn values_of(&self, name: &str) -> &[f64] {
-        let found = self.0.iter().find(|parameter| parameter.name == name);
-        found.map_or(&[], |parameter| &parameter.values)
-    }
-
     /// Returns those that have several values. Each is a column of a result.
     pub fn varied(&self) -> impl Iterator<Item = &Parameter> {
         self.0.iter().filter(|parameter| parameter.values.len() > 1)

@@ -4,9 +4,8 @@
 //! region's inner end, or its middle if that is nearer. Giving that radius `x = r` then puts the
 //! barrier near x = 0, and makes Schwarzschild's x the usual one.
 
-use xprec::Df64;
-
 use super::arithmetic::BoundFormula;
+use crate::numerics::double_double::DoubleDouble;
 
 /// The search runs from 2 to this power, down to 2 to minus this power.
 const OCTAVES: i32 = 40;
@@ -40,7 +39,7 @@ impl Anchor {
 
 /// The radius that the search settles on, unless f is nowhere positive.
 fn radius_in_outermost_region(lapse: &BoundFormula) -> Option<f64> {
-    let f = |radius: f64| lapse.lapse(Df64::new(radius)).hi();
+    let f = |radius: f64| lapse.lapse(DoubleDouble::new(radius)).hi();
     let is_static = |radius: f64| f(radius) > 0.0 && f(radius).is_finite();
     let mut radii = samples(lapse)
         .into_iter()
@@ -72,7 +71,7 @@ fn radius_in_outermost_region(lapse: &BoundFormula) -> Option<f64> {
 /// The radii that are tried, from the outside in. Each minimum and maximum of f is among them,
 /// since two horizons may lie closer together than the others.
 fn samples(lapse: &BoundFormula) -> Vec<f64> {
-    let f = |radius: f64| lapse.lapse(Df64::new(radius));
+    let f = |radius: f64| lapse.lapse(DoubleDouble::new(radius));
     let last = OCTAVES * SAMPLES_PER_OCTAVE;
     let mut radii: Vec<f64> = (-last..=last)
         .map(|step| (f64::from(step) / f64::from(SAMPLES_PER_OCTAVE)).exp2())

@@ -6,11 +6,13 @@
 use std::borrow::Cow;
 
 use nullcone_formula::{
-    Arithmetic, Expansion, Function, Functions, Operation, Place, Program, Step, Tape, Variable,
+    Arithmetic, Expansion, Function, Operation, Place, Program, Step, Tape, Variable,
 };
-use xprec::Df64;
 
 use super::decimal::double_double;
+use super::power_sum::{Form, PowerSum, PowerSums};
+use super::precise::Precise;
+use crate::numerics::double_double::DoubleDouble;
 use crate::spacetime::UNDERFLOW;
 
 /// An exponential past this may overflow in the products that follow it.
@@ -25,22 +27,60 @@ pub struct Compiled {
     pub numbers: &'static [[f64; 2]],
 }
 
+/// A root of the lapse, from which radii beside it are measured.
+#[derive(Clone, Copy, Debug)]
+pub struct Root {
+    pub radius: DoubleDouble,
+    /// A part of its radius that is too small to be added to the rest.
+    pub shift: DoubleDouble,
+    /// The step that vanishes exactly there, if the root is a simple one.
+    pub step: Option<usize>,
+    /// Within this distance of it, formulas are evaluated as [power sums](super::power_sum).
+    pub zone: f64,
+}
+
+/// A radius, as an offset from a root of the lapse or else from zero.
+#[derive(Clone, Copy, Debug)]
+pub struct Radius {
+    pub root: Option<Root>,
+    pub offset: DoubleDouble,
+}
+
+impl Radius {
+    /// r, which beside a root has lost the offset's digits.
+    pub fn value(&self) -> DoubleDouble {
+        self.root
+            .map_or(self.offset, |root| root.radius + (root.shift + self.offset))
+    }
+
+    /// The root in whose zone it lies.
+    pub fn near_root(&self) -> Option<Root> {
+        self.root.filter(|root| self.offset.abs() < root.zone)
+    }
+}
+
+impl From<DoubleDouble> for Radius {
+    fn from(offset: DoubleDouble) -> Self {
+        Self { root: None, offset }
+    }
+}
+
 /// A place at which a formula is wanted.
 #[derive(Clone, Copy)]
 pub struct Location {
-    pub radius: Df64,
+    pub radius: Radius,
     pub x: f64,
-    /// f, where r is too near a horizon to give it.
-    pub lapse: Option<f64>,
+    /// Whether it is so near a horizon that f would underflow. The radius has then stopped short.
+    pub is_past_range: bool,
 }
 
 impl Location {
     /// The place of a formula that does not use x.
-    pub fn at_radius(radius: Df64) -> Self {
+    pub fn at_radius(radius: Radius) -> Self {
         Self {
             radius,
             x: 0.0,
-            lapse: None,
+            is_past_range: false,
         }
     }
 }
@@ -51,15 +91,15 @@ pub struct BoundFormula {
     steps: Vec<Step>,
     /// The tape, with its steps left out.
     outline: Tape<'static>,
-    numbers: Vec<Df64>,
-    parameters: Vec<Df64>,
+    numbers: Vec<DoubleDouble>,
+    parameters: Vec<DoubleDouble>,
 }
 
 impl BoundFormula {
     /// A formula that `potential!` has `compiled`.
     pub fn compiled(compiled: &Compiled, parameters: &[f64]) -> Self {
         let numbers = compiled.numbers.iter();
-        let numbers = numbers.map(|&[high, low]| Df64::new(high) + low);
+        let numbers = numbers.map(|&[high, low]| DoubleDouble::new(high) + low);
         Self::new(compiled.tape, numbers.collect(), parameters)
     }
 
@@ -69,7 +109,7 @@ impl BoundFormula {
         Self::new(program.tape(), numbers.collect(), parameters)
     }
 
-    fn new(tape: Tape, numbers: Vec<Df64>, parameters: &[f64]) -> Self {
+    fn new(tape: Tape, numbers: Vec<DoubleDouble>, parameters: &[f64]) -> Self {
         Self {
             steps: tape.steps.to_vec(),
             outline: Tape {
@@ -79,7 +119,7 @@ impl BoundFormula {
                 result: tape.result,
             },
             numbers,
-            parameters: parameters.iter().copied().map(Df64::new).collect(),
+            parameters: parameters.iter().copied().map(DoubleDouble::new).collect(),
         }
     }
 
@@ -104,26 +144,63 @@ impl BoundFormula {
             && self.steps.iter().zip(&other.steps).all(is_same_step)
     }
 
-    fn values(&self, location: Location) -> Vec<Df64> {
+    /// Each step as a sum of powers of the `offset` from a `root`.
+    pub fn power_sums(&self, root: Root, offset: DoubleDouble, x: f64) -> Vec<PowerSum> {
+        let constants = |values: &[DoubleDouble]| -> Vec<PowerSum> {
+            values.iter().copied().map(PowerSum::constant).collect()
+        };
         let place = Place {
-            radius: location.radius,
-            tortoise: Df64::new(location.x),
-            lapse: location.lapse.map(Df64::new),
+            radius: PowerSum::coordinate([root.radius, root.shift], offset),
+            tortoise: PowerSum::constant(x.into()),
+            lapse: None,
+            numbers: &constants(&self.numbers),
+            parameters: &constants(&self.parameters),
+        };
+        let mut arithmetic = PowerSums {
+            steps_to_vanishing: root.step,
+        };
+        self.tape().values(&mut arithmetic, &place)
+    }
+
+    /// The result as a sum of powers, if the `location` is in the zone of a root.
+    pub fn result_near_root(&self, location: Location) -> Option<PowerSum> {
+        let Location { radius, x, .. } = location;
+        let mut sums = self.power_sums(radius.near_root()?, radius.offset, x);
+        Some(sums.swap_remove(self.outline.result))
+    }
+
+    /// The value of each step, and what is known of the result from there to a root nearby.
+    fn values(&self, location: Location) -> (Vec<DoubleDouble>, Form) {
+        let Location { radius, x, .. } = location;
+        if let Some(root) = radius.near_root() {
+            let sums = self.power_sums(root, radius.offset, x);
+            let result = &sums[self.outline.result];
+            let form = if result.diverges() {
+                Form::Unsettled
+            } else {
+                result.form
+            };
+            return (sums.iter().map(PowerSum::value).collect(), form);
+        }
+        let place = Place {
+            radius: radius.value(),
+            tortoise: x.into(),
+            lapse: None,
             numbers: &self.numbers,
             parameters: &self.parameters,
         };
-        self.tape().values(&mut Precise, &place)
+        (self.tape().values(&mut Precise, &place), Form::Powers)
     }
 
-    /// So many Taylor coefficients of every step, from the `values` of the steps.
+    /// The first `length` Taylor coefficients of every step, from the `values` of the steps.
     ///
     /// Far out, the series of cosh overflows before its value does. A quotient by it is by then as
     /// good as zero, so it is held constant.
     fn expand<A: Arithmetic>(
         &self,
         arithmetic: &mut A,
-        values: &[Df64],
-        round: impl Fn(Df64) -> A::Number,
+        values: &[DoubleDouble],
+        round: impl Fn(DoubleDouble) -> A::Number,
         variable: Variable,
         length: usize,
     ) -> Expansion<A::Number> {
@@ -149,32 +226,33 @@ impl BoundFormula {
     }
 
     /// f at a `radius`.
-    pub fn lapse(&self, radius: Df64) -> Df64 {
-        self.values(Location::at_radius(radius))[self.tape().lapse]
+    pub fn lapse(&self, radius: DoubleDouble) -> DoubleDouble {
+        let (values, _) = self.values(Location::at_radius(radius.into()));
+        values[self.tape().lapse]
     }
 
     /// df/dr at a `radius`.
     pub fn slope(&self, radius: f64) -> f64 {
-        self.precise_series(Df64::new(radius), Variable::Radius, 2)
+        self.precise_series(DoubleDouble::new(radius).into(), Variable::Radius, 2)
             .of(self.tape().lapse)[1]
             .hi()
     }
 
-    /// So many Taylor coefficients of every step about a `radius`, all in double-double.
+    /// The first `length` Taylor coefficients of every step about a `radius`, all in double-double.
     pub fn precise_series(
         &self,
-        radius: Df64,
+        radius: Radius,
         variable: Variable,
         length: usize,
-    ) -> Expansion<Df64> {
-        let values = self.values(Location::at_radius(radius));
+    ) -> Expansion<DoubleDouble> {
+        let (values, _) = self.values(Location::at_radius(radius));
         self.expand(&mut Precise, &values, |value| value, variable, length)
     }
 
-    /// So many Taylor coefficients in x of every step.
+    /// The first `length` Taylor coefficients in x of every step.
     pub fn series(&self, location: Location, length: usize) -> Series {
-        let values = self.values(location);
-        let is_huge_exponential = |(step, value): (&Step, &Df64)| {
+        let (values, form) = self.values(location);
+        let is_huge_exponential = |(step, value): (&Step, &DoubleDouble)| {
             matches!(
                 step.operation,
                 Operation::Call(Function::Exp | Function::Cosh | Function::Sinh, _)
@@ -190,6 +268,7 @@ impl BoundFormula {
                 Variable::Tortoise,
                 length,
             ),
+            form,
             result: self.outline.result,
             may_overflow,
         }
@@ -199,6 +278,8 @@ impl BoundFormula {
 /// The Taylor coefficients of a formula's steps about one place.
 pub struct Series {
     pub steps: Expansion<f64>,
+    /// What is known of the result from here to a root nearby. Away from one, nothing is in doubt.
+    pub form: Form,
     result: usize,
     may_overflow: bool,
 }
@@ -214,94 +295,6 @@ impl Series {
             coefficients.fill(0.0);
         } else {
             coefficients.copy_from_slice(series);
-        }
-    }
-}
-
-/// Double-double arithmetic, which overflows as doubles do. So `1/cosh(x)` is 0 far out, and not
-/// NaN.
-struct Precise;
-
-/// The `precise` result of an operation, or the `rough` one in doubles where that is out of range.
-fn in_range(precise: Df64, rough: f64) -> Df64 {
-    if (precise.hi() + precise.lo()).is_finite() {
-        precise
-    } else {
-        Df64::new(rough)
-    }
-}
-
-impl Arithmetic for Precise {
-    type Number = Df64;
-
-    fn whole(&mut self, value: usize) -> Df64 {
-        Df64::new(value as f64)
-    }
-
-    fn add(&mut self, a: &Df64, b: &Df64) -> Df64 {
-        in_range(*a + *b, a.hi() + b.hi())
-    }
-
-    fn subtract(&mut self, a: &Df64, b: &Df64) -> Df64 {
-        in_range(*a - *b, a.hi() - b.hi())
-    }
-
-    fn multiply(&mut self, a: &Df64, b: &Df64) -> Df64 {
-        in_range(*a * *b, a.hi() * b.hi())
-    }
-
-    fn divide(&mut self, a: &Df64, b: &Df64) -> Df64 {
-        /// An overflow is so much larger than this that their quotient is zero, even under a root.
-        const SMALL_BESIDE_OVERFLOW: f64 = 1e50;
-        if b.hi().is_infinite() && a.hi().abs() > SMALL_BESIDE_OVERFLOW {
-            return Df64::new(f64::NAN);
-        }
-        in_range(*a / *b, a.hi() / b.hi())
-    }
-}
-
-impl Functions for Precise {
-    fn pi(&mut self) -> Df64 {
-        Df64::new(1.0).atan() * 4.0
-    }
-
-    fn call(&mut self, function: Function, a: &Df64) -> Df64 {
-        let (a, rough) = (*a, a.hi());
-        // The logarithm of an overflow or an underflow is of ordinary size, and is not known.
-        if function == Function::Log && (rough.is_infinite() || rough == 0.0) {
-            return Df64::new(f64::NAN);
-        }
-        let (precise, plain): (fn(Df64) -> Df64, f64) = match function {
-            Function::Sqrt => (Df64::sqrt, rough.sqrt()),
-            Function::Exp => (Df64::exp, rough.exp()),
-            Function::Log => (Df64::ln, rough.ln()),
-            Function::Sin => (Df64::sin, rough.sin()),
-            Function::Cos => (Df64::cos, rough.cos()),
-            Function::Atan => (Df64::atan, rough.atan()),
-            Function::Sinh => (Df64::sinh, rough.sinh()),
-            Function::Cosh => (Df64::cosh, rough.cosh()),
-            Function::Tanh => (Df64::tanh, rough.tanh()),
-            Function::Sech => (|a| Df64::new(1.0) / a.cosh(), rough.cosh().recip()),
-        };
-        if rough.is_finite() && plain.is_finite() {
-            in_range(precise(a), plain)
-        } else {
-            Df64::new(plain)
-        }
-    }
-
-    fn power(&mut self, a: &Df64, b: &Df64) -> Df64 {
-        /// A power of an overflow that is lower than this may be of ordinary size, and is not
-        /// known.
-        const LOWEST_POWER_OF_OVERFLOW: f64 = 0.5;
-        if a.hi().is_infinite() && b.hi().abs() < LOWEST_POWER_OF_OVERFLOW {
-            return Df64::new(f64::NAN);
-        }
-        let rough = a.hi().powf(b.hi());
-        if a.hi() > 0.0 && rough.is_finite() {
-            in_range(a.powf(*b), rough)
-        } else {
-            Df64::new(rough)
         }
     }
 }

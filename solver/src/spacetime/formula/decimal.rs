@@ -1,6 +1,6 @@
 //! The exact decimals of a formula, rounded to double-double.
 
-use xprec::Df64;
+use crate::numerics::double_double::DoubleDouble;
 
 /// Double-double holds 32 digits, so any past these are dropped.
 const MOST_DIGITS: usize = 36;
@@ -8,7 +8,7 @@ const MOST_DIGITS: usize = 36;
 const EXACT_POWER: i32 = 22;
 
 /// The value of a whole number, or of `DIGITSeEXPONENT`, as the parser writes them.
-pub fn double_double(text: &str) -> Df64 {
+pub fn double_double(text: &str) -> DoubleDouble {
     if let Some(size) = text.strip_prefix('-') {
         return -double_double(size);
     }
@@ -16,7 +16,7 @@ pub fn double_double(text: &str) -> Df64 {
     let (kept, dropped) = digits.split_at(digits.len().min(MOST_DIGITS));
     let exponent: i32 = exponent.parse().expect("the parser writes whole exponents");
 
-    let mut value = Df64::new(0.0);
+    let mut value = DoubleDouble::ZERO;
     for digit in kept.bytes() {
         value = value * 10.0 + f64::from(digit - b'0');
     }
@@ -40,7 +40,7 @@ mod tests {
 
     #[test]
     fn a_decimal_keeps_twice_the_digits_of_a_double() {
-        assert_eq!(double_double("-12"), Df64::new(-12.0));
+        assert_eq!(double_double("-12"), DoubleDouble::new(-12.0));
         let thirds = format!("{}e-60", "3".repeat(60));
         for (text, inverse) in [("1e-1", "10"), ("8e-251", "125e248"), (&thirds, "3")] {
             let miss = double_double(text) * double_double(inverse) - 1.0;

@@ -1,24 +1,32 @@
-//! U very close to a horizon, where it is a constant plus one exponential.
+//! U very close to a horizon, where it is a constant plus a few exponentials of x.
 //!
-//! There r no longer tells places apart. The map still gives f, but any other part of the formula
-//! that vanishes at the horizon is lost in rounding, and its root or quotient would be noise.
+//! The distance z from the horizon falls as `exp(rate x)`. So once the formula of U has
+//! [settled](super::power_sum) into powers of z, each power is one exponential all the way in.
 
 use nullcone_formula::Operation;
 
 use super::arithmetic::BoundFormula;
 use super::map::TortoiseMap;
+use super::power_sum::{Form, PowerSum};
 use crate::spacetime::UNDERFLOW;
 use crate::wave::problem::coordinates::Side;
 
-/// A constant under this share of the exponential is only the rounding of a U that vanishes.
-const ROUNDING_SHARE: f64 = 1e-3;
+/// The search for a place where U has settled goes in by this many e-foldings of z at a time.
+const SEARCH_STEP: f64 = 8.0;
+/// A term is dropped if it is under this share of one that falls more slowly.
+const NEGLIGIBLE_TERM: f64 = 1e-17;
 
-/// `U = constant + amplitude exp(rate (x - start))`, from `start` to the horizon.
-#[derive(Clone, Copy, Debug)]
+/// `U = constant + sum of amplitude exp(rate (x - start))`, from `start` to the horizon.
+#[derive(Clone, Debug)]
 pub struct HorizonForm {
     side: Side,
     start: f64,
-    constant: f64,
+    pub constant: f64,
+    exponentials: Vec<Exponential>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Exponential {
     amplitude: f64,
     rate: f64,
 }
@@ -33,38 +41,70 @@ impl HorizonForm {
         {
             return None;
         }
-        let start = map.last_x_before_horizon(side)?;
-        let mut series = [0.0; 3];
-        potential
-            .series(map.location(start)?, series.len())
-            .copy_result(&mut series);
-        let [value, slope, half_curvature] = series;
+        let knot = map.horizon(side)?;
+        let (mut start, rate) = (knot.x.hi(), knot.rate().hi());
+        loop {
+            let location = map.location(start).filter(|at| !at.is_past_range)?;
+            let sum = potential.result_near_root(location)?;
+            if sum.form == Form::Powers {
+                let is_bounded = !sum.diverges() && sum.value().hi().is_finite();
+                return is_bounded.then(|| Self::from_powers(&sum, side, start, rate));
+            }
+            let deeper = start - SEARCH_STEP / rate;
+            start = (deeper != start).then_some(deeper)?;
+        }
+    }
 
-        let rate = 2.0 * half_curvature / slope;
-        let amplitude = slope / rate;
-        let has_limit = (value - amplitude).abs() > ROUNDING_SHARE * amplitude.abs();
-        (side.sign() * rate < 0.0 && rate.is_finite()).then_some(Self {
+    /// The form whose terms at `start` are those of a `sum`, where z falls at this `rate`.
+    fn from_powers(sum: &PowerSum, side: Side, start: f64, rate: f64) -> Self {
+        let (mut exponentials, mut largest) = (Vec::new(), 0.0);
+        for term in sum.terms.iter().filter(|term| !term.has_power(0.0)) {
+            if term.size() > NEGLIGIBLE_TERM * largest {
+                largest = term.size().max(largest);
+                exponentials.push(Exponential {
+                    amplitude: term.value.hi(),
+                    rate: term.power * rate,
+                });
+            }
+        }
+        Self {
             side,
             start,
-            constant: if has_limit { value - amplitude } else { 0.0 },
-            amplitude,
-            rate,
-        })
+            constant: without_underflow(sum.constant_part().hi()),
+            exponentials,
+        }
     }
 
     pub fn holds_at(&self, x: f64) -> bool {
         self.side.sign() * (x - self.start) > 0.0
     }
 
+    /// Whether it holds at `x`, and is within a `slack` of its constant from there on.
+    pub fn is_flat_at(&self, x: f64, slack: f64) -> bool {
+        let sizes = self
+            .exponentials
+            .iter()
+            .map(|each| self.value_of(each, x).abs());
+        self.holds_at(x) && sizes.sum::<f64>() <= slack
+    }
+
+    fn value_of(&self, exponential: &Exponential, x: f64) -> f64 {
+        without_underflow(exponential.amplitude * (exponential.rate * (x - self.start)).exp())
+    }
+
     pub fn taylor(&self, x: f64, coefficients: &mut [f64]) {
-        let mut term = self.amplitude * (self.rate * (x - self.start)).exp();
-        if term.abs() < UNDERFLOW {
-            term = 0.0;
-        }
-        for (j, coefficient) in (1..).zip(coefficients.iter_mut()) {
-            *coefficient = term;
-            term *= self.rate / f64::from(j);
+        coefficients.fill(0.0);
+        for exponential in &self.exponentials {
+            let mut term = self.value_of(exponential, x);
+            for (j, coefficient) in (1..).zip(coefficients.iter_mut()) {
+                *coefficient += term;
+                term *= exponential.rate / f64::from(j);
+            }
         }
         coefficients[0] += self.constant;
     }
+}
+
+fn without_underflow(value: f64) -> f64 {
+    if value.abs() < UNDERFLOW { 0.0 } else { value }
 }

@@ -1,21 +1,20 @@
 //! The tortoise map of any lapse: r(x) is a knot's series, and x(r) is Newton's method on it.
 
 use nullcone_formula::Variable;
-use twofloat::TwoFloat;
-use xprec::Df64;
 
 use super::anchor::Anchor;
-use super::arithmetic::{BoundFormula, Location};
-use super::march::{self, Knot};
+use super::arithmetic::{BoundFormula, Location, Radius};
+use super::march::{self, Kind, Knot, LEAST_LAPSE};
 use super::obstacle::{Cause, Obstacle};
 use crate::error::{Error, Result};
+use crate::numerics::double_double::DoubleDouble;
 use crate::wave::problem::coordinates::Side;
 use crate::wave::problem::radial_map::{Lapse, Position, RadialMap};
 
 /// Newton's method reaches double-double within a step in fewer turns than this.
 const NEWTON_STEPS: usize = 8;
-/// f stays at this near a horizon, where even its square root has underflowed.
-const LEAST_LAPSE: f64 = 1e-250;
+/// A march that ends this many times the scale from its anchor, in x, has gone as far as is of use.
+const FAR_IN_X: f64 = 1e9;
 /// At the end of a march, a radius or an x is infinite if it is this many times the scale, and f is
 /// zero if it is under the reciprocal.
 const AS_GOOD_AS_INFINITE: f64 = 1e5;
@@ -34,10 +33,15 @@ pub struct TortoiseMap {
 impl TortoiseMap {
     /// The map through an `anchor`, or else through the outermost region.
     pub fn new(lapse: BoundFormula, anchor: Option<Anchor>) -> Self {
+        let anchor = anchor.or_else(|| Anchor::find(&lapse));
+        let size = anchor.map_or(0.0, |anchor| anchor.radius.abs());
+        let scale = if size == 0.0 { 1.0 } else { size };
         let first = anchor
-            .or_else(|| Anchor::find(&lapse))
             .filter(|anchor| anchor.x.is_finite())
-            .and_then(|anchor| Knot::new(&lapse, Df64::new(anchor.x), Df64::new(anchor.radius)));
+            .and_then(|anchor| {
+                let radius = DoubleDouble::new(anchor.radius).into();
+                Knot::new(&lapse, anchor.x.into(), radius, scale)
+            });
         let Some(first) = first else {
             return Self {
                 lapse,
@@ -47,8 +51,6 @@ impl TortoiseMap {
             };
         };
 
-        let size = first.radius().hi().abs();
-        let scale = if size == 0.0 { 1.0 } else { size };
         let mut knots = march::knots(&lapse, &first, Side::Left, scale);
         knots.reverse();
         knots.push(first.clone());
@@ -91,24 +93,27 @@ impl TortoiseMap {
         }
     }
 
-    /// The last x on one `side` at which r still gives f, if that side ends in a horizon.
-    pub fn last_x_before_horizon(&self, side: Side) -> Option<f64> {
-        let knot = self.last_knot(side).filter(|knot| knot.is_at_horizon())?;
-        Some(knot.x.hi())
+    /// The last knot on one `side`, if that side ends in a horizon.
+    pub fn horizon(&self, side: Side) -> Option<&Knot> {
+        self.last_knot(side).filter(|knot| knot.faces_horizon(side))
     }
 
     /// Where the region stops on one `side`, unless it goes on to a horizon.
     pub fn end(&self, side: Side) -> Option<Obstacle> {
-        let knot = self.last_knot(side).filter(|knot| !knot.is_at_horizon())?;
-        let (x, radius) = (knot.x.hi(), knot.radius().hi());
+        let knot = self
+            .last_knot(side)
+            .filter(|knot| !knot.faces_horizon(side))?;
+        let (x, radius) = (knot.x.hi(), knot.radius.value().hi());
         let infinite = AS_GOOD_AS_INFINITE * self.scale;
         // Where x has a limit, it hardly changes while r doubles.
         let x_has_limit =
             AS_GOOD_AS_INFINITE * radius.abs() / knot.lapse() < (x - self.origin).abs();
         let cause = if radius.abs() > infinite && x_has_limit {
             Cause::Boundary
-        } else if radius.abs() > infinite {
+        } else if radius.abs() > infinite || (x - self.origin).abs() > FAR_IN_X * self.scale {
             Cause::Farthest
+        } else if knot.kind == Kind::Unresolved {
+            Cause::UnprovedHorizon
         } else if knot.lapse() < AS_GOOD_AS_INFINITE.recip() {
             Cause::Throat
         } else {
@@ -117,19 +122,25 @@ impl TortoiseMap {
         Some(Obstacle { x, radius, cause })
     }
 
-    /// The refusal of a `radius` that is not between the `first` knot and the `last`.
-    fn outside(&self, name: &str, radius: f64, first: &Knot, last: &Knot) -> Error {
-        let shown = |knot: &Knot| match knot.radius().hi() {
+    /// The radius at which the region ends on one `side`.
+    fn last_radius(&self, side: Side) -> DoubleDouble {
+        match self.horizon(side) {
+            Some(knot) => knot.radius.value() - knot.radius.offset,
+            None => self
+                .last_knot(side)
+                .map_or(f64::NAN.into(), |knot| knot.radius.value()),
+        }
+    }
+
+    /// The refusal of a `radius` that is outside the region.
+    fn outside(&self, name: &str, radius: f64) -> Error {
+        let [inner, outer] = Side::BOTH.map(|side| match self.last_radius(side).hi() {
             end if end.abs() > AS_GOOD_AS_INFINITE * self.scale => format!("{end:.1e}"),
             end => format!("{end:?}"),
-        };
-        let (inner, outer) = (shown(first), shown(last));
-        let passed = if radius < last.radius().hi() {
-            first
-        } else {
-            last
-        };
-        let reason = if passed.is_at_horizon() {
+        });
+        let passed = Side::of(radius, self.last_radius(Side::Right).hi());
+        let vanishes = |knot: &Knot| knot.lapse() < FAR_IN_X.recip();
+        let reason = if self.last_knot(passed).is_some_and(vanishes) {
             "which is on or past a horizon"
         } else {
             "which is past the end of that region"
@@ -141,7 +152,7 @@ impl TortoiseMap {
     }
 
     /// f and its derivatives in r at a `radius`.
-    fn lapse_at(&self, radius: Df64) -> Lapse {
+    fn lapse_at(&self, radius: Radius) -> Lapse {
         let expansion = self.lapse.precise_series(radius, Variable::Radius, 3);
         let series = expansion.of(self.lapse.tape().lapse);
         Lapse {
@@ -170,46 +181,59 @@ impl TortoiseMap {
     pub fn location(&self, x: f64) -> Option<Location> {
         let (first, last) = (self.knots.first()?, self.knots.last()?);
         let knot = self.nearest(|knot| knot.x.hi() < x, |knot| x - knot.x.hi());
-        let offset = Df64::new(x) - knot.x;
+        let offset = x - knot.x;
         if (first.x.hi()..=last.x.hi()).contains(&x) {
             return Some(Location {
-                radius: knot.radius() + knot.rise(offset),
+                radius: knot.radius_at(offset),
                 x,
-                lapse: None,
+                is_past_range: false,
             });
         }
-        // From here to a horizon f is one exponential, to 22 digits.
-        let exponent = (offset * knot.rate()).hi();
-        (knot.is_at_horizon() && exponent <= 0.0).then(|| Location {
-            radius: knot.radius() + knot.lapse() * exponent.exp_m1() / knot.rate(),
+        // From the last knot to a horizon, f and the distance in r fall as one exponential.
+        let knot = self.horizon(Side::of(x, self.origin))?;
+        let (fall, deepest) = ((offset * knot.rate()).exp(), LEAST_LAPSE / knot.lapse());
+        let is_past_range = fall < deepest;
+        let radius = Radius {
+            offset: knot.radius.offset * if is_past_range { deepest.into() } else { fall },
+            ..knot.radius
+        };
+        Some(Location {
+            radius,
             x,
-            lapse: Some((knot.lapse() * exponent.exp()).max(LEAST_LAPSE)),
+            is_past_range,
         })
     }
 }
 
 impl RadialMap for TortoiseMap {
-    fn tortoise(&self, name: &str, radius: f64) -> Result<TwoFloat> {
+    fn tortoise(&self, name: &str, radius: f64) -> Result<DoubleDouble> {
         self.check()?;
-        let (first, last) = (&self.knots[0], &self.knots[self.knots.len() - 1]);
-        let wanted = Df64::new(radius);
-        if !(first.radius() < wanted && wanted < last.radius()) {
-            return Err(self.outside(name, radius, first, last));
+        if !(self.last_radius(Side::Left) < radius && self.last_radius(Side::Right) > radius) {
+            return Err(self.outside(name, radius));
+        }
+        for side in Side::BOTH {
+            let Some(knot) = self.horizon(side) else {
+                continue;
+            };
+            let share = (radius - self.last_radius(side)) / knot.radius.offset;
+            if share < 1.0 {
+                return Ok(knot.x + share.ln() / knot.rate());
+            }
         }
 
-        let guess = |knot: &Knot| (wanted - knot.radius()).hi() / knot.lapse();
-        let knot = self.nearest(|knot| knot.radius() < wanted, guess);
-        let mut offset = Df64::new(guess(knot));
+        let rise = |knot: &Knot| radius - knot.radius.value();
+        let guess = |knot: &Knot| rise(knot).hi() / knot.lapse();
+        let knot = self.nearest(|knot| rise(knot) > 0.0, guess);
+        let mut offset = DoubleDouble::new(guess(knot));
         for _ in 0..NEWTON_STEPS {
-            offset += (wanted - knot.radius() - knot.rise(offset)) / knot.slope(offset.hi());
+            offset += (rise(knot) - knot.rise(offset)) / knot.slope(offset.hi());
         }
-        let x = knot.x + offset;
-        Ok(TwoFloat::new_add(x.hi(), x.lo()))
+        Ok(knot.x + offset)
     }
 
     fn radius(&self, x: f64) -> f64 {
         self.location(x)
-            .map_or(f64::NAN, |location| location.radius.hi())
+            .map_or(f64::NAN, |location| location.radius.value().hi())
     }
 
     fn length_scale(&self) -> f64 {
@@ -218,15 +242,15 @@ impl RadialMap for TortoiseMap {
 
     fn lapse(&self, position: Position) -> Lapse {
         let location = match position {
-            Position::Radius(radius) => Some(Location::at_radius(Df64::new(radius))),
+            Position::Radius(radius) => Some(Location::at_radius(DoubleDouble::new(radius).into())),
             Position::Tortoise(x) => self.location(x),
         };
         let Some(location) = location else {
             return Lapse::default();
         };
         let mut lapse = self.lapse_at(location.radius);
-        if let Some(value) = location.lapse {
-            lapse.value = if value > LEAST_LAPSE { value } else { 0.0 };
+        if location.is_past_range {
+            lapse.value = 0.0;
         }
         lapse
     }

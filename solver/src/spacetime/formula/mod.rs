@@ -5,11 +5,12 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | [`decimal`], [`arithmetic`] | Run the steps, with their values in double-double |
+//! | [`decimal`], [`precise`], [`arithmetic`] | Run the steps, with their values in double-double |
+//! | [`power_sum`], [`root`] | Keep those values exact beside a root of f, and show their form there |
 //! | [`anchor`] | Finds the region in which f is positive |
 //! | [`march`] | Solves `dr/dx = f` through that region by Taylor steps |
 //! | [`map`] | Reads r(x) and x(r) from those steps |
-//! | [`horizon`] | Carries U on where r has stopped changing |
+//! | [`horizon`] | Carries U on to a horizon, once its form is known |
 //! | [`parts`], [`walk`] | Follow U and each of its parts along the line, up to any [`obstacle`] |
 //! | [`shape`] | Tells from that whether U is one barrier, and where its features are |
 //! | [`potential`] | Offers all this to the solver |
@@ -26,6 +27,9 @@ mod obstacle;
 mod parsed;
 mod parts;
 mod potential;
+mod power_sum;
+mod precise;
+mod root;
 mod shape;
 mod walk;
 

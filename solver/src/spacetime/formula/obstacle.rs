@@ -12,6 +12,10 @@ pub enum Cause {
     Boundary,
     /// f vanishes at a finite x.
     Throat,
+    /// f has all but vanished, and its formula has not settled into the form of a horizon.
+    UnprovedHorizon,
+    /// f has all but vanished, and the formula of U has not settled into powers of it.
+    UnsettledAtHorizon,
     /// f is infinite, or not analytic.
     SingularLapse,
     /// r has grown past any that is of use. Nothing is wrong with the formula.
@@ -49,6 +53,16 @@ impl Obstacle {
                 "the static region ends at the finite x = {x}, where r = {r} and f vanishes, as \
                  it does at a wormhole's throat; use a radius that runs through the throat, over \
                  all real numbers"
+            ),
+            Cause::UnprovedHorizon => format!(
+                "the lapse all but vanishes at r = {r}, x = {x}, but its formula does not show a \
+                 horizon there: it may have a throat that is too thin to follow. Take any tiny \
+                 constants out of the lapse, or write the potential in x alone"
+            ),
+            Cause::UnsettledAtHorizon => format!(
+                "the potential is still changing its form at r = {r}, x = {x}, which is as near \
+                 to the horizon as a formula in r can be followed; write what happens there as a \
+                 function of x"
             ),
             Cause::SingularLapse => format!(
                 "the static region ends at the finite x = {x}, near r = {r}, where the lapse is \

@@ -9,13 +9,17 @@ use super::horizon::HorizonForm;
 use super::map::TortoiseMap;
 use super::shape::Shape;
 use super::walk::Walk;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::NarrowFeature;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::radial_map::Spacetime;
 
-/// So many of the latest maps are kept.
+/// U vanishes at a horizon if it is under this share of its greatest size there.
+const VANISHING_SHARE: f64 = 1e-15;
+/// On the default lapse, this x is within 1e-5 of the horizon.
+const BESIDE_HORIZON: f64 = -25.0;
+/// The number of recent maps that are kept.
 const KEPT_MAPS: usize = 16;
 
 /// A [`Formula`](crate::Formula) with a value for each parameter, which any solver takes.
@@ -42,10 +46,32 @@ impl FormulaPotential {
         }
     }
 
+    /// Refuses a U that does not vanish at r = 2, for a formula that was given no lapse. Such a U
+    /// was almost surely derived for another black hole.
+    pub(super) fn check_suits_default_lapse(&self) -> Result<()> {
+        let (tape, form) = (self.steps.tape(), &self.horizons.left);
+        if !tape.steps[tape.result].varies || form.as_ref().is_some_and(|at| at.constant == 0.0) {
+            return Ok(());
+        }
+        let shape = self.shape();
+        let innermost = shape.leftmost.filter(|&(x, _)| x < BESIDE_HORIZON);
+        let limit = match form {
+            Some(form) => form.constant,
+            None => innermost.map_or(0.0, |(_, value)| value),
+        };
+        require!(
+            limit.abs() <= VANISHING_SHARE * shape.height,
+            "the potential tends to {limit:.3e} at r = 2, and not to 0, so it does not belong to \
+             the default lapse 1 - 2/r; add `lapse` with the f of your own black hole, or \
+             `lapse = 1-2/r` if that is meant"
+        );
+        Ok(())
+    }
+
     fn shape(&self) -> &Shape {
         self.shape.get_or_init(|| {
             Shape::new(
-                &Walk::new(&self.map, &self.steps, self.horizons),
+                &Walk::new(&self.map, &self.steps, &self.horizons),
                 self.map.origin,
             )
         })

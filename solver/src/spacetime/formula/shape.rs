@@ -2,6 +2,7 @@
 
 use super::obstacle::{Cause, Obstacle};
 use super::parts::Part;
+use super::power_sum::Form;
 use super::walk::{NEGLIGIBLE_SHARE, Stop, Walk};
 use crate::numerics::extrema;
 use crate::numerics::series::largest;
@@ -28,6 +29,10 @@ pub struct Shape {
     /// See [`Potential::core`](crate::Potential::core).
     pub core: Sides,
     pub obstacles: Sides<Option<Obstacle>>,
+    /// The greatest |U|.
+    pub height: f64,
+    /// The least x at which U was seen, and its value there.
+    pub leftmost: Option<(f64, f64)>,
 }
 
 impl Shape {
@@ -41,17 +46,26 @@ impl Shape {
         let centre = centre(&extrema, &felt).unwrap_or(origin);
 
         // A fault is an obstacle that may hide some of U.
-        let mut faults = Vec::new();
+        let (mut obstacles, mut faults) = (walk.obstacles, Vec::new());
         for side in Side::BOTH {
-            let obstacle = walk.obstacles[side];
-            faults.extend(obstacle.filter(|obstacle| !is_harmless(obstacle, walk, side, height)));
+            let Some(obstacle) = obstacles[side] else {
+                continue;
+            };
+            if !is_harmless(&obstacle, walk, side, height) {
+                faults.push(obstacle);
+            } else if obstacle.cause == Cause::UnsettledAtHorizon {
+                // U has died away there, and keeps its last value from there on.
+                obstacles[side] = None;
+            }
         }
 
         let mut shape = Self {
             is_single_barrier: faults.is_empty() && is_bell_shaped(walk, &felt, height),
             narrow_features: Vec::new(),
             core: Sides::between(centre, centre),
-            obstacles: walk.obstacles,
+            obstacles,
+            height,
+            leftmost: walk.stops.first().map(|stop| (stop.x, stop.series[0])),
         };
         if !shape.is_single_barrier {
             shape.narrow_features = narrow_features(walk, centre);
@@ -104,10 +118,12 @@ fn is_harmless(obstacle: &Obstacle, walk: &Walk, side: Side, height: f64) -> boo
     // An exponential whose argument is shrinking has its bump or step still to come.
     let mut sights = last.sights.iter().zip(&before.sights);
     let has_more_to_come = sights.any(|(last, before)| last.argument < before.argument);
+    let has_died_away = !has_more_to_come && last.series[0].abs() <= NEGLIGIBLE_SHARE * height;
     match obstacle.cause {
+        _ if last.form == Form::Unsettled => false,
         Cause::Farthest => true,
         Cause::Restless => !has_more_to_come,
-        Cause::NotFinite => !has_more_to_come && last.series[0].abs() <= NEGLIGIBLE_SHARE * height,
+        Cause::NotFinite | Cause::UnsettledAtHorizon => has_died_away,
         _ => false,
     }
 }

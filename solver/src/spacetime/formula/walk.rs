@@ -7,6 +7,7 @@ use super::horizon::HorizonForm;
 use super::map::TortoiseMap;
 use super::obstacle::{AS_GOOD_AS_ZERO, Cause, Obstacle};
 use super::parts::{Part, STEP_SHARE, Sight, TERMS};
+use super::power_sum::Form;
 use crate::numerics::series::{largest, radius_of_convergence};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::radial_map::RadialMap;
@@ -21,6 +22,9 @@ const SMALLEST_SCALE: f64 = 1e-12;
 const AT_THE_END: f64 = 1e-6;
 /// No potential that settles down takes so many stops on one side.
 const MOST_STOPS: usize = 50_000;
+/// Until U has settled beside a horizon, its scale is at most this many e-foldings of f. The parts
+/// that would show its features may be too small there for their own series.
+const UNSETTLED_SCALE: f64 = 8.0;
 /// Where U is under this share of its greatest size, it has no shape that matters.
 pub const NEGLIGIBLE_SHARE: f64 = 1e-18;
 
@@ -33,6 +37,10 @@ pub struct Stop {
     pub scale: f64,
     /// What each part shows.
     pub sights: Vec<Sight>,
+    /// What is known of U from here to a root of the lapse nearby.
+    pub form: Form,
+    /// The distance over which f changes by a factor of e.
+    lapse_scale: f64,
 }
 
 /// All that the walk has seen.
@@ -47,7 +55,7 @@ impl Walk {
     pub fn new(
         map: &TortoiseMap,
         potential: &BoundFormula,
-        horizons: Sides<Option<HorizonForm>>,
+        horizons: &Sides<Option<HorizonForm>>,
     ) -> Self {
         let walker = Walker {
             map,
@@ -73,7 +81,7 @@ struct Walker<'a> {
     map: &'a TortoiseMap,
     potential: &'a BoundFormula,
     parts: Vec<Part>,
-    horizons: Sides<Option<HorizonForm>>,
+    horizons: &'a Sides<Option<HorizonForm>>,
 }
 
 impl Walker<'_> {
@@ -81,15 +89,16 @@ impl Walker<'_> {
     fn walk(&self, side: Side, stops: &mut Vec<Stop>) -> Option<Obstacle> {
         let (origin, unit) = (self.map.origin, self.map.length_scale());
         let (mut x, mut scale, mut height) = (origin, unit, 0.0_f64);
+        let mut form = Form::Powers;
         for _ in 0..MOST_STOPS {
-            if self.horizons[side].is_some_and(|form| form.holds_at(x)) {
-                return None;
-            }
             let Some(location) = self.map.location(x) else {
                 return self.map.end(side);
             };
             let stop = match self.stop_at(location) {
                 Ok(stop) => stop,
+                Err(Cause::NotFinite) if form == Form::Unsettled => {
+                    return Some(self.obstacle(side, x, Cause::UnsettledAtHorizon));
+                }
                 Err(cause) => return Some(self.obstacle(side, x, cause)),
             };
 
@@ -99,8 +108,17 @@ impl Walker<'_> {
             scale = (2.0 * scale)
                 .min(unit + 2.0 * distance)
                 .min(stop.least_scale(height));
+            form = stop.form;
             stops.push(stop);
 
+            let horizon = self.horizons[side].as_ref();
+            if horizon.is_some_and(|form| form.is_flat_at(x, NEGLIGIBLE_SHARE * height)) {
+                return None;
+            }
+            let is_at_last = location.is_past_range || distance > FARTHEST * unit;
+            if is_at_last && form != Form::Powers {
+                return Some(self.obstacle(side, x, Cause::UnsettledAtHorizon));
+            }
             if distance > FARTHEST * unit {
                 let is_growing = (slope * distance).abs() > STILL_GROWING * height;
                 return is_growing.then(|| self.obstacle(side, x, Cause::Unbounded));
@@ -128,7 +146,10 @@ impl Walker<'_> {
         }
 
         let sights = self.parts.iter().map(|part| part.sight(&expansion.steps));
+        let lapse = expansion.steps.of(self.potential.tape().lapse);
         Ok(Stop {
+            form: expansion.form,
+            lapse_scale: (lapse[0] / lapse[1]).abs(),
             x: location.x,
             series,
             scale: radius_of_convergence(&series),
@@ -157,9 +178,9 @@ impl Stop {
         } else {
             self.scale
         };
-        self.sights
-            .iter()
-            .map(|sight| sight.scale)
-            .fold(own, f64::min)
+        let beside_horizon =
+            (self.form == Form::Unsettled).then_some(UNSETTLED_SCALE * self.lapse_scale);
+        let of_parts = self.sights.iter().map(|sight| sight.scale);
+        of_parts.chain(beside_horizon).fold(own, f64::min)
     }
 }

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use twofloat::TwoFloat;
-
 use super::coordinates::{Null, Side, Sides};
 use super::radial_map::{Lapse, Position, RadialMap, Spacetime};
 use crate::error::{Result, require};
+use crate::numerics::double_double::DoubleDouble;
 
 /// Points that are shallower than this all fall in one band of depth.
 const SHALLOWEST_BAND: f64 = 1e-6;
@@ -222,14 +221,14 @@ impl Points {
 }
 
 /// An `x` that was given under this `name`, in double-double.
-fn finite(name: &str, x: f64) -> Result<TwoFloat> {
+fn finite(name: &str, x: f64) -> Result<DoubleDouble> {
     require!(x.is_finite(), "{name} must be finite, not {x}");
     Ok(x.into())
 }
 
 /// Points while they are being placed.
 struct PointList {
-    base: TwoFloat,
+    base: DoubleDouble,
     /// See [`RadialMap::length_scale`].
     length_scale: f64,
     interior: Vec<InteriorPoint>,
@@ -237,7 +236,7 @@ struct PointList {
 }
 
 impl PointList {
-    fn new(base: TwoFloat, length_scale: f64, capacity: usize) -> Self {
+    fn new(base: DoubleDouble, length_scale: f64, capacity: usize) -> Self {
         Self {
             base,
             length_scale,
@@ -247,7 +246,7 @@ impl PointList {
     }
 
     /// Counts a point, and keeps it unless it is outside the cone.
-    fn add(&mut self, lag: f64, x: TwoFloat) -> Result<()> {
+    fn add(&mut self, lag: f64, x: DoubleDouble) -> Result<()> {
         require!(lag.is_finite(), "t must be finite, not {lag}");
         let depth = (lag - (x - self.base).abs()).hi();
         let largest_term = lag

@@ -3,9 +3,8 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use twofloat::TwoFloat;
-
 use crate::error::Result;
+use crate::numerics::double_double::DoubleDouble;
 
 /// A place, by one of its two coordinates.
 ///
@@ -31,7 +30,7 @@ pub trait RadialMap: Debug + Send + Sync {
     /// x at a `radius`, in double-double: beside the cone g is so steep that the last bits count.
     ///
     /// A radius outside the map's range is refused under its `name`.
-    fn tortoise(&self, name: &str, radius: f64) -> Result<TwoFloat>;
+    fn tortoise(&self, name: &str, radius: f64) -> Result<DoubleDouble>;
 
     /// The radius at `x`, or NaN past the end of the map.
     fn radius(&self, x: f64) -> f64;

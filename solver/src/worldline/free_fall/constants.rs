@@ -3,10 +3,8 @@
 //! With `u = 1/r`, it has `(dr/dtau)^2 = E^2 - (1 - 2u) (1 + L^2 u^2)`. Near the critical orbit
 //! that is a tiny difference, so all here is in double-double.
 
-use twofloat::TwoFloat;
-
 use crate::error::{Result, require};
-use crate::numerics::double_double::divide;
+use crate::numerics::double_double::DoubleDouble;
 use crate::spacetime::schwarzschild::FARTHEST;
 
 /// Past this energy, a double leaves the rate of proper time too few digits.
@@ -18,8 +16,8 @@ const BISECTIONS: usize = 200;
 /// The energy E and the angular momentum L of a geodesic, each for unit mass.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ConstantsOfMotion {
-    pub(super) energy: TwoFloat,
-    pub(super) momentum: TwoFloat,
+    pub(super) energy: DoubleDouble,
+    pub(super) momentum: DoubleDouble,
 }
 
 impl ConstantsOfMotion {
@@ -41,11 +39,11 @@ impl ConstantsOfMotion {
             (0.0..=FARTHEST).contains(&impact),
             "`impact` must lie between 0 and {FARTHEST:e}, not {impact}"
         );
-        let energy = divide(1.0.into(), (1.0 - TwoFloat::new_mul(speed, speed)).sqrt());
-        Self::checked(energy, energy * TwoFloat::new_mul(impact, speed))
+        let energy = (1.0 - DoubleDouble::product(speed, speed)).sqrt().recip();
+        Self::checked(energy, energy * DoubleDouble::product(impact, speed))
     }
 
-    fn checked(energy: TwoFloat, momentum: TwoFloat) -> Result<Self> {
+    fn checked(energy: DoubleDouble, momentum: DoubleDouble) -> Result<Self> {
         require!(
             (LEAST_ENERGY..=MOST_ENERGY).contains(&energy.hi()),
             "the energy must lie between {LEAST_ENERGY:e} and {MOST_ENERGY:e}, not {}",
@@ -70,26 +68,26 @@ impl ConstantsOfMotion {
     }
 
     /// `(dr/dtau)^2` at this `u = 1/r`.
-    pub(super) fn radial_speed_squared(&self, u: TwoFloat) -> TwoFloat {
+    pub(super) fn radial_speed_squared(&self, u: DoubleDouble) -> DoubleDouble {
         let sideways = self.momentum * u;
         self.energy * self.energy - (1.0 - u * 2.0) * (sideways * sideways + 1.0)
     }
 
     /// `r^2 d^2r/dtau^2` at this `u`.
-    pub(super) fn push(&self, u: TwoFloat) -> TwoFloat {
+    pub(super) fn push(&self, u: DoubleDouble) -> DoubleDouble {
         self.momentum * self.momentum * u * (1.0 - u * 3.0) - 1.0
     }
 
     /// 1/r where the particle turns back from the black hole, unless it falls in.
-    pub(in crate::worldline) fn periapsis(&self) -> Option<TwoFloat> {
+    pub(in crate::worldline) fn periapsis(&self) -> Option<DoubleDouble> {
         let square = self.momentum * self.momentum;
         if square <= 12.0 {
             return None;
         }
         // It lies between the stable and the unstable circle of this L.
-        let root = (1.0 - divide(12.0.into(), square)).sqrt();
+        let root = (1.0 - 12.0 / square).sqrt();
         let mut inner = (root + 1.0) / 6.0;
-        let mut outer = divide(2.0.into(), square * (root + 1.0));
+        let mut outer = 2.0 / (square * (root + 1.0));
         if self.radial_speed_squared(inner) >= 0.0 || self.radial_speed_squared(outer) < 0.0 {
             return None;
         }

@@ -12,15 +12,13 @@ mod steps;
 
 use std::sync::OnceLock;
 
-use twofloat::TwoFloat;
-
 use self::constants::ConstantsOfMotion;
 use self::path::{MOST_STEPS, Origin, Path, endless_whirl, is_on_circle};
 use self::steps::{State, Walk};
 use super::geodesic::Moving;
 use super::{Event, TURNING_POINT_ULP, Worldline};
 use crate::error::{Error, Result, require};
-use crate::numerics::double_double::divide;
+use crate::numerics::double_double::DoubleDouble;
 use crate::spacetime::light_ring::LIGHT_RING;
 use crate::spacetime::schwarzschild::{lapse, require_exterior};
 
@@ -55,7 +53,7 @@ impl FreeFall {
     /// A radius within a few ulp of a turning point is taken to be that point.
     pub fn through(constants: ConstantsOfMotion, base_radius: f64, moving: Moving) -> Result<Self> {
         require_exterior("r0", base_radius)?;
-        let u = divide(1.0.into(), base_radius.into());
+        let u = DoubleDouble::ONE / base_radius;
         let square = constants.radial_speed_squared(u);
         // This is what an ulp of r changes in that square.
         let rounding = 2.0 * f64::EPSILON * (constants.push(u) * u).hi().abs();
@@ -100,8 +98,8 @@ impl FreeFall {
         let (radius, rate) = (event.radius, event.proper_rate());
         let momentum = radius * radius * event.angular_velocity / rate;
         let state = State {
-            u: divide(1.0.into(), radius.into()),
-            w: TwoFloat::from(event.radial_velocity / rate),
+            u: DoubleDouble::ONE / radius,
+            w: DoubleDouble::from(event.radial_velocity / rate),
         };
         Self::new(
             ConstantsOfMotion::new(lapse(radius) / rate, momentum)?,
@@ -190,7 +188,7 @@ impl FreeFall {
 }
 
 fn periapsis_radius(constants: ConstantsOfMotion) -> Option<f64> {
-    constants.periapsis().map(|u| divide(1.0.into(), u).hi())
+    constants.periapsis().map(|u| u.recip().hi())
 }
 
 impl Worldline for FreeFall {

@@ -9,11 +9,9 @@
 //! They hold through a turning point and down to the horizon. A whirl round the black hole
 //! amplifies every error, so the steps are taken in double-double. Only their results are rounded.
 
-use twofloat::TwoFloat;
-
 use super::constants::ConstantsOfMotion;
 use crate::numerics::bisection::last_where;
-use crate::numerics::double_double::divide;
+use crate::numerics::double_double::DoubleDouble;
 use crate::numerics::series::horner;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::Event;
@@ -22,13 +20,13 @@ use crate::worldline::Event;
 const TERMS: usize = 28;
 const STEP_ERROR: f64 = 1e-26;
 
-type Series = [TwoFloat; TERMS];
+type Series = [DoubleDouble; TERMS];
 
 /// A point of a geodesic.
 #[derive(Clone, Copy, Debug)]
 pub struct State {
-    pub u: TwoFloat,
-    pub w: TwoFloat,
+    pub u: DoubleDouble,
+    pub w: DoubleDouble,
 }
 
 /// The series of u, w and the angle gamma about a point.
@@ -57,7 +55,7 @@ pub struct Walk {
     /// Where the next step starts.
     pub state: State,
     radius: f64,
-    angle: TwoFloat,
+    angle: DoubleDouble,
     lag: f64,
     /// A power of two near the length of the last step, so that dividing by it is exact.
     unit: f64,
@@ -90,13 +88,13 @@ impl Walk {
             angle: rounded(&angle),
         };
 
-        let share = TwoFloat::new_sub(end, self.lag) * self.unit.recip();
+        let share = DoubleDouble::sum(end, -self.lag) * self.unit.recip();
         let sum = |series: &Series| {
             let highest_first = series.iter().rev();
-            highest_first.fold(TwoFloat::from(0.0), |sum, &term| sum * share + term)
+            highest_first.fold(DoubleDouble::ZERO, |sum, &term| sum * share + term)
         };
         (self.state.u, self.state.w, self.angle) = (sum(&u), sum(&w), sum(&angle));
-        self.radius = divide(1.0.into(), self.state.u).hi();
+        self.radius = self.state.u.recip().hi();
         self.unit = (end - self.lag).log2().round().exp2();
         self.lag = end;
         step
@@ -105,9 +103,9 @@ impl Walk {
     /// The series about the start of the next step.
     fn expand(&self) -> Expansion {
         let ConstantsOfMotion { energy, momentum } = self.constants;
-        let (rate, momentum_squared) = (divide(self.unit.into(), energy), momentum * momentum);
+        let (rate, momentum_squared) = (self.unit / energy, momentum * momentum);
         let [mut u, mut w, mut angle, mut square, mut f, mut q, mut push] =
-            [[TwoFloat::from(0.0); TERMS]; 7];
+            [[DoubleDouble::ZERO; TERMS]; 7];
         (u[0], w[0], angle[0]) = (self.state.u, self.state.w, self.angle);
         for i in 0..TERMS - 1 {
             let one = f64::from(i == 0);
@@ -145,8 +143,8 @@ impl Walk {
 }
 
 /// Term `j` of the product of two series.
-fn product_term(first: &Series, second: &Series, j: usize) -> TwoFloat {
-    let mut sum = TwoFloat::from(0.0);
+fn product_term(first: &Series, second: &Series, j: usize) -> DoubleDouble {
+    let mut sum = DoubleDouble::ZERO;
     for i in 0..=j {
         sum += first[i] * second[j - i];
     }

@@ -1,0 +1,100 @@
+//! The arithmetic in which the value of each step of a formula is found.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use nullcone_formula::{Arithmetic, Equation, Function, Functions, Place, Program, Variable};
+
+use super::decimal::double_double;
+use crate::numerics::double_double::DoubleDouble;
+
+/// Double-double arithmetic, which overflows as doubles do. So `1/cosh(x)` is 0 far out. A result
+/// that an overflow or an underflow leaves unknown is NaN.
+pub struct Precise;
+
+impl Arithmetic for Precise {
+    type Number = DoubleDouble;
+
+    fn whole(&mut self, value: usize) -> DoubleDouble {
+        DoubleDouble::new(value as f64)
+    }
+
+    fn add(&mut self, a: &DoubleDouble, b: &DoubleDouble) -> DoubleDouble {
+        *a + *b
+    }
+
+    fn subtract(&mut self, a: &DoubleDouble, b: &DoubleDouble) -> DoubleDouble {
+        *a - *b
+    }
+
+    fn multiply(&mut self, a: &DoubleDouble, b: &DoubleDouble) -> DoubleDouble {
+        *a * *b
+    }
+
+    fn divide(&mut self, a: &DoubleDouble, b: &DoubleDouble) -> DoubleDouble {
+        /// An overflow is so much larger than this that their quotient is zero, even under a root.
+        const SMALL_BESIDE_OVERFLOW: f64 = 1e50;
+        if b.hi().is_infinite() && a.hi().abs() > SMALL_BESIDE_OVERFLOW {
+            return f64::NAN.into();
+        }
+        *a / *b
+    }
+}
+
+impl Functions for Precise {
+    fn pi(&mut self) -> DoubleDouble {
+        DoubleDouble::PI
+    }
+
+    fn call(&mut self, function: Function, a: &DoubleDouble) -> DoubleDouble {
+        match function {
+            // The logarithm of an overflow or an underflow is of ordinary size, and is not known.
+            Function::Log if a.hi().is_infinite() || *a == 0.0 => f64::NAN.into(),
+            Function::Sqrt => a.sqrt(),
+            Function::Exp => a.exp(),
+            Function::Log => a.ln(),
+            Function::Sin => a.sin(),
+            Function::Cos => a.cos(),
+            Function::Atan => a.atan(),
+            Function::Sinh => a.sinh(),
+            Function::Cosh => a.cosh(),
+            Function::Tanh => a.tanh(),
+            Function::Sech => a.sech(),
+        }
+    }
+
+    fn power(&mut self, a: &DoubleDouble, b: &DoubleDouble) -> DoubleDouble {
+        /// A power of an overflow that is lower than this may be of ordinary size, and is not
+        /// known.
+        const LOWEST_POWER_OF_OVERFLOW: f64 = 0.5;
+        if a.hi().is_infinite() && b.hi().abs() < LOWEST_POWER_OF_OVERFLOW {
+            return f64::NAN.into();
+        }
+        a.powf(*b)
+    }
+}
+
+/// The first `length` Taylor coefficients of a `function` about a `centre`.
+pub fn series_of(function: Function, centre: DoubleDouble, length: usize) -> Vec<DoubleDouble> {
+    thread_local! {
+        /// The steps of each function of r.
+        static PROGRAMS: RefCell<HashMap<Function, Program>> = RefCell::default();
+    }
+    PROGRAMS.with_borrow_mut(|programs| {
+        let program = programs.entry(function).or_insert_with(|| {
+            let equation = Equation::parse(Some("1"), &format!("{}(r)", function.name()), &[]);
+            Program::for_potential(&equation.expect("each function has a name that parses"))
+        });
+        let place = Place {
+            radius: centre,
+            tortoise: centre,
+            lapse: None,
+            numbers: &Vec::from_iter(program.numbers.iter().map(|text| double_double(text))),
+            parameters: &[],
+        };
+        let tape = program.tape();
+        let values = tape.values(&mut Precise, &place);
+        let expansion = tape.expand(&mut Precise, values, Variable::Radius, length);
+        expansion.of(tape.result).to_vec()
+    })
+}
