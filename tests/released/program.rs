@@ -1,4 +1,5 @@
-//! A program that uses every documented item of `nullcone`, as commit 2c81b22 released it.
+//! A program that uses every documented item of `nullcone`, as commit 2c81b22 released it, with the
+//! upgrade steps of the changelog applied.
 
 use std::f64::consts::{PI, TAU};
 use std::fmt::{Debug, Display};
@@ -6,10 +7,10 @@ use std::str::FromStr;
 
 use nullcone::{
     ClosedForm, Complex64, Control, Convergence, Derivative, DirectPart, Error, Estimate, Event,
-    Filter, Flux, Geodesic, Green, GreenValue, Hadamard, InitialData, Limits, MasterFunction,
-    Method, Moving, Plan, Points, PoschlTeller, Potential, Radiation, ReggeWheeler, Result, Scheme,
-    SelfForce, SelfForceSolver, Solution, Solver, Stencil, Tail, Worldline, Zerilli,
-    centred_scheme, fluxes, frequency_green, one_sided_scheme, tortoise,
+    Filter, Flux, FluxSolver, Geodesic, Green, GreenValue, Hadamard, InitialData, Limits,
+    MasterFunction, Method, Moving, Plan, Points, PoschlTeller, Potential, Radiation, ReggeWheeler,
+    Result, Scheme, SelfForce, SelfForceSolver, Solution, Solver, Stencil, Tail, Worldline,
+    Zerilli, centred_scheme, frequency_green, one_sided_scheme, tortoise,
 };
 
 /// g for s = 0, l = 4 at r = r0 = 6 and t = 25.
@@ -326,7 +327,8 @@ fn the_summed_green_function() -> Result<()> {
     let found = values[0];
     assert_eq!((found.lag, found.radius, found.angle), (26.0, 6.0, 1.8));
     assert_near(found.value, 6.258401305e-3, 1e-9);
-    let [in_time, in_radius, in_angle]: [f64; 3] = found.gradient;
+    let gradient = found.gradient();
+    let [in_time, in_radius, in_angle]: [f64; 3] = [gradient.t, gradient.r, gradient.phi];
     assert_near(in_time, 4.421356715e-3, 1e-9);
     assert_near(in_radius, -5.274597085e-3, 1e-9);
     assert_near(in_angle, 2.719029351e-2, 1e-9);
@@ -381,7 +383,8 @@ fn self_forces() -> Result<()> {
         assert_eq!(result.base_radius, 6.0);
         assert!(result.relative_error() <= 1e-5);
         assert_near(result.field.value, -5.454828e-3, result.field.error + 1e-9);
-        let [time, radial, angular]: [Estimate; 3] = result.force;
+        let force = result.force();
+        let [time, radial, angular]: [Estimate; 3] = [force.t, force.r, force.phi];
         assert_near(time.value, 3.60907254e-4, time.error + 1e-12);
         assert_near(radial.value, 1.677283e-4, radial.error + 1e-10);
         assert_near(angular.value, -5.3042317e-3, angular.error + 1e-10);
@@ -392,7 +395,7 @@ fn self_forces() -> Result<()> {
     let results = rough.best_effort(&worldlines[..1])?;
     assert_eq!(results[0].l_max, 30_u32);
     assert_eq!(results[0].method, Method::DirectSubtraction);
-    let radial = results[0].force[1];
+    let radial = results[0].force().r;
     assert_near(radial.value, 1.677283e-4, radial.error);
     assert!(matches!(rough.check(&results), Err(Error::Inaccurate(_))));
     Ok(())
@@ -400,7 +403,7 @@ fn self_forces() -> Result<()> {
 
 #[test]
 fn fluxes_and_master_functions() -> Result<()> {
-    let found: Vec<Flux> = fluxes(&[(10.0, 2, 2), (10.0, 2, 0)], &Control::new())?;
+    let found: Vec<Flux> = FluxSolver::new().solve(&[(10.0, 2, 2), (10.0, 2, 0)])?;
     let flux = found[0];
     assert_eq!((flux.base_radius, flux.l, flux.m), (10.0, 2_u32, 2_i32));
     let sides: [(Radiation, f64, f64); 2] = [

@@ -170,7 +170,7 @@ fn the_library_refuses_what_breaks_a_rule() {
             Geodesic::through(10.0, 0.1, 6.0, Moving::Inward).err(),
             "never reaches",
         ),
-        (fluxes(&[(10.0, 2, 3)], &control).err(), "|m|"),
+        (FluxSolver::new().solve(&[(10.0, 2, 3)]).err(), "|m|"),
         (
             FluxSolver::new()
                 .method(FluxMethod::Time)

@@ -25,6 +25,7 @@ mod modes;
 mod narrow_features;
 mod observers;
 mod properties;
+mod random_formulas;
 mod redshift;
 mod ringdown;
 mod scattering;

@@ -12,6 +12,12 @@ fn sums() -> [Green; 3] {
 }
 
 /// The values are those of a prototype, and are good to 2e-10.
+/// The gradient in t0, r0 and phi0.
+fn components(value: &nullcone::GreenValue) -> [f64; 3] {
+    let gradient = value.gradient();
+    [gradient.t, gradient.r, gradient.phi]
+}
+
 #[test]
 fn reference_values_hold() {
     let points = [[10.0, 6.0, 0.7], [12.0, 10.0, 0.5], [15.0, 4.0, 1.2]];
@@ -53,7 +59,7 @@ fn the_gradient_is_that_of_the_sum() {
             for (point, found) in middle.iter().enumerate() {
                 let [far_back, back, on, far_on] = values.each_ref().map(|at| at[point].value);
                 let expected = (8.0 * (on - back) - (far_on - far_back)) / (12.0 * STEP);
-                let miss = (found.gradient[index] - expected).abs();
+                let miss = (components(found)[index] - expected).abs();
                 assert!(miss < 1e-7, "{index} of {found:?} against {expected}");
             }
         }
@@ -87,7 +93,7 @@ fn the_gradient_keeps_its_digits_on_the_cone() {
         .l_max(20)
         .at_points(6.0, &points)
         .unwrap();
-    for (on, behind) in found[0].gradient.into_iter().zip(found[1].gradient) {
+    for (on, behind) in paired(components(&found[0]), components(&found[1])) {
         assert!((on - behind).abs() < 1e-8, "{found:?}");
     }
 }

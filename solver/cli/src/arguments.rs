@@ -16,7 +16,7 @@ use crate::values::by;
 /// gravitational waves on Schwarzschild.
 /// Units are G = c = 1, and M = 1 unless a lapse says otherwise.
 ///
-/// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. It may hold `pi/2`. The exit
+/// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. It may hold `2/3` or `pi/2`. The exit
 /// status is 2 for a request that is refused, and 1 for a run that could not meet what was asked.
 #[derive(Parser)]
 #[command(name = "nullcone", bin_name = "nullcone", version)]
@@ -140,8 +140,7 @@ pub enum Command {
         #[arg(long, value_name = "R", value_parser = by(number::real))]
         r0: f64,
     },
-    /// The late-time tail of modes: through ln(t)/t^5 for s = l = 0, and otherwise its
-    /// leading term, unless --exact is given
+    /// The late-time tail of modes, with error estimates
     #[command(after_help = "Example:\n  nullcone tail --l 0:2 --r0 6 --t 500:1000:100")]
     Tail {
         #[command(flatten)]
@@ -151,9 +150,13 @@ pub enum Command {
         /// The radius of the base point
         #[arg(long, value_name = "R", value_parser = by(number::real))]
         r0: f64,
-        /// Integrate along the branch cut, which holds for any r/t, and add error estimates
+        /// Integrate along the branch cut, which holds for any r/t. This is the default
         #[arg(long)]
         exact: bool,
+        /// Give the expansion in 1/t, with no errors: through ln(t)/t^5 for s = l = 0, and
+        /// otherwise its leading term
+        #[arg(long)]
+        expansion: bool,
     },
     /// Modes at given frequencies: the integral of g exp(i omega t) dt
     #[command(

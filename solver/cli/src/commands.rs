@@ -35,10 +35,10 @@ pub struct Green {
     /// A text file with columns named t, r and gamma, in place of an orbit; it needs --r0
     #[arg(long, value_name = "FILE")]
     pub points: Option<PathBuf>,
-    /// Leave the direct part in. For spin 1 and 2 that is the default
+    /// Leave the direct part in, as a narrow spike at the light cone
     #[arg(long)]
     pub keep_direct: bool,
-    /// Take the direct part out. For spin 0 that is the default
+    /// Take the direct part out. This is the default
     #[arg(long)]
     pub subtract_direct: bool,
     /// The absolute error allowed in each mode [default: 1e-10]
@@ -94,12 +94,6 @@ pub struct Waveform {
     /// The absolute error allowed [default: 1e-8]
     #[arg(long, value_name = "E", value_parser = by(number::real))]
     pub tolerance: Option<f64>,
-    /// The semi-latus rectum of a bound orbit
-    #[arg(long, value_name = "LIST", help_heading = "Orbit")]
-    pub p: Option<List>,
-    /// Its eccentricity [default: 0]
-    #[arg(long, value_parser = by(number::real), help_heading = "Orbit")]
-    pub e: Option<f64>,
     #[command(flatten)]
     pub constants: Constants,
 }

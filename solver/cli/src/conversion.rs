@@ -65,9 +65,11 @@ impl From<Command> for Action {
                 field,
                 r0,
                 exact,
+                expansion,
             } => Request::Tail(request::Tail {
                 modes: known_modes(family, field, r0),
                 exact,
+                expansion,
             }),
             Command::Frequency(flags) => Request::Frequency(flags.into()),
             Command::Ringdown(flags) => Request::Ringdown(flags.into()),
@@ -140,11 +142,7 @@ impl From<commands::Flux> for request::Flux {
 impl From<commands::Waveform> for request::Waveform {
     fn from(flags: commands::Waveform) -> Self {
         Self {
-            orbit: request::Orbit {
-                p: flags.p,
-                e: flags.e,
-                ..flags.constants.into()
-            },
+            orbit: flags.constants.into(),
             modes: flags.modes.with_total(false),
             times: flags.u,
             theta: flags.theta,
@@ -179,6 +177,8 @@ impl From<commands::Redshift> for request::Redshift {
 impl From<groups::Constants> for request::Orbit {
     fn from(flags: groups::Constants) -> Self {
         Self {
+            p: flags.p,
+            e: flags.e,
             energy: flags.energy,
             angular_momentum: flags.angular_momentum,
             speed: flags.speed,

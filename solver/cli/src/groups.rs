@@ -129,7 +129,7 @@ pub struct Orbit {
     /// The semi-latus rectum, which is the radius of a circular orbit
     #[arg(long, value_name = "LIST")]
     pub p: Option<List>,
-    /// The eccentricity [default: 0]
+    /// The eccentricity. From 1 on, the orbit is unbound [default: 0]
     #[arg(long, value_parser = by(number::real))]
     pub e: Option<f64>,
     /// Base points on r = p / (1 + e cos chi). The radius grows for 0 < chi < pi
@@ -199,11 +199,17 @@ pub struct Force {
     pub method: Option<Method>,
 }
 
-/// A geodesic that is given by its constants.
+/// A whole geodesic, which is given by its shape or by its constants.
 #[derive(Args)]
 #[command(next_help_heading = "Orbit")]
 pub struct Constants {
-    /// The energy of the geodesic
+    /// The semi-latus rectum of r = p / (1 + e cos chi)
+    #[arg(long, value_name = "LIST")]
+    pub p: Option<List>,
+    /// The eccentricity. From 1 on, the orbit is unbound [default: 0]
+    #[arg(long, value_parser = by(number::real))]
+    pub e: Option<f64>,
+    /// The energy of the geodesic, in place of --p
     #[arg(long, value_name = "E", value_parser = by(number::real))]
     pub energy: Option<f64>,
     /// The angular momentum that goes with --energy

@@ -85,12 +85,12 @@ fn compute(job: &Job, format: Option<Format>) -> Result<()> {
     }
 
     let session = job.open_session()?;
-    let outcome = progress::watch(&session, || job.run(&session))?;
+    let table = progress::watch(&session, || job.run(&session))?;
     if is_printed {
-        session.on_threads(|| print_table(&outcome.table, format, !job.files.no_comments))?;
+        session.on_threads(|| print_table(&table, format, !job.files.no_comments))?;
     }
-    match outcome.shortfall {
-        Some(shortfall) => Err(shortfall),
+    match table.shortfall {
+        Some(shortfall) => Err(Failure::Failed(shortfall)),
         None => Ok(()),
     }
 }

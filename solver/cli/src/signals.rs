@@ -2,30 +2,33 @@
 
 use nullcone_jobs::output::atomic;
 
-/// The status that a shell gives to a process that Ctrl-C has ended.
-const INTERRUPTED: i32 = 130;
-
-/// Removes unfinished files on Ctrl-C, a request to terminate, or a hang-up.
+/// Removes unfinished files before a signal ends the process.
 ///
-/// A signal that the process was told to ignore, as `nohup` does with a hang-up, stays ignored. If
-/// no handler can be set, a signal still ends the process, but may leave a hidden file.
+/// The process then dies of that same signal, which tells a shell to leave any loop that ran it. A
+/// signal that it was told to ignore, as `nohup` does with a hang-up, stays ignored. If no handler
+/// can be set, a signal still ends the process, but may leave a hidden file.
 #[cfg(unix)]
 pub fn clean_up_on_signals() {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use std::sync::Arc;
+    use std::sync::atomic::AtomicBool;
 
-    let handled = match ignored_signals() {
-        Some(ignored) => {
-            let mut signals = vec![SIGHUP, SIGINT, SIGTERM];
-            signals.retain(|signal| ignored & (1 << (signal - 1)) == 0);
-            signals
-        }
-        // Here there is no telling whether `nohup` is in use, so a hang-up is left as it is.
-        None => vec![SIGINT, SIGTERM],
+    use signal_hook::consts::{
+        SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ,
     };
+
+    let mut handled = vec![SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU];
+    // Without this list there is no telling whether `nohup` is in use, so a hang-up is left alone.
+    if let Some(ignored) = ignored_signals() {
+        handled.push(SIGHUP);
+        handled.retain(|signal| ignored & (1 << (signal - 1)) == 0);
+    }
+    // With a handler, a write past `ulimit -f` fails like any other, and is reported.
+    let _ = signal_hook::flag::register(SIGXFSZ, Arc::new(AtomicBool::new(false)));
+
     if let Ok(mut signals) = signal_hook::iterator::Signals::new(handled) {
         let _ = std::thread::Builder::new().spawn(move || {
-            if signals.forever().next().is_some() {
-                atomic::abandon(INTERRUPTED);
+            if let Some(signal) = signals.forever().next() {
+                atomic::abandon(|| drop(signal_hook::low_level::emulate_default_handler(signal)));
             }
         });
     }
@@ -44,5 +47,7 @@ fn ignored_signals() -> Option<u128> {
 /// Removes unfinished files on Ctrl-C.
 #[cfg(not(unix))]
 pub fn clean_up_on_signals() {
-    let _ = ctrlc::set_handler(|| atomic::abandon(INTERRUPTED));
+    /// The status that a shell gives to a process that Ctrl-C has ended.
+    const INTERRUPTED: i32 = 130;
+    let _ = ctrlc::set_handler(|| atomic::abandon(|| std::process::exit(INTERRUPTED)));
 }

@@ -1,10 +1,12 @@
 //! Why a job gave no result.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 /// Why a job gave no result, or less than was asked.
 ///
 /// Each message names the cause and a remedy. It writes settings by their neutral names, which a
 /// front end must [reword](crate::wording::FrontEnd::reword).
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Failure {
     /// The request was refused before the run.
     #[error("{0}")]
@@ -35,6 +37,19 @@ impl From<nullcone::Error> for Failure {
             Self::Failed(error.to_string())
         }
     }
+}
+
+/// Does some `work`, and turns a panic in it into a failure.
+pub fn without_panic<T>(work: impl FnOnce() -> T) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let cause = text.or(payload.downcast_ref::<&str>().copied());
+        Failure::Failed(format!(
+            "nullcone has met a fault of its own ({}); please report it, with the request that \
+             led to it",
+            cause.unwrap_or("a panic")
+        ))
+    })
 }
 
 /// Returns [`Failure::Refused`] with a formatted message.

@@ -6,13 +6,13 @@ use crate::compute::{
     convergence, direct, flux, frequency, green, modes, observed, radiated, redshift, ringdown,
     scattering, self_force, tail, waveform,
 };
-use crate::failure::{Result, refuse};
+use crate::failure::{Result, refuse, without_panic};
 use crate::input::points::PointSource;
 use crate::memory::Products;
 use crate::output::Destination;
 use crate::request::{Files, Request, Resources};
-use crate::session::Session;
-use crate::table::Outcome;
+use crate::session::{Session, start_threads};
+use crate::table::Table;
 use crate::{reproduce, sweep};
 
 /// Everything that one command, or one call from Python, asks for.
@@ -26,6 +26,18 @@ pub struct Job {
     pub resources: Resources,
 }
 
+/// Writes a `table` that was computed earlier to these `files`.
+///
+/// It starts threads of its own, since those of a global pool are lost when a process forks.
+pub fn save(table: &Table, files: &Files) -> Result<()> {
+    let destinations = files.destinations()?;
+    start_threads(None)?.install(|| write_all(table, &destinations))
+}
+
+fn write_all(table: &Table, destinations: &[Destination]) -> Result<()> {
+    destinations.iter().try_for_each(|file| file.write(table))
+}
+
 impl Job {
     /// Starts the threads of this job, and returns the session through which it can be watched.
     pub fn open_session(&self) -> Result<Session> {
@@ -33,7 +45,9 @@ impl Job {
     }
 
     /// Checks the request and the paths of its files, then computes it and writes those files.
-    pub fn run(&self, session: &Session) -> Result<Outcome> {
+    ///
+    /// The table says in its `shortfall` if it holds less than was asked.
+    pub fn run(&self, session: &Session) -> Result<Table> {
         self.request.check()?;
         let destinations = self.destinations()?;
         for warning in self.request.ignored_settings() {
@@ -42,35 +56,33 @@ impl Job {
         if self.files.scales.is_some() && self.files.plot.is_none() {
             session.warn("`scale` is ignored, since there is no `plot`");
         }
-        session.on_threads(|| {
-            let outcome = self.compute(session)?;
-            for destination in &destinations {
-                destination.write(&outcome.table)?;
-            }
-            Ok(outcome)
-        })
+        let compute_and_write = || {
+            let mut table = self.compute(session)?;
+            table.mark_shortfall(&session.take_shortfalls());
+            write_all(&table, &destinations)?;
+            Ok(table)
+        };
+        without_panic(|| session.on_threads(compute_and_write))?
     }
 
-    fn compute(&self, session: &Session) -> Result<Outcome> {
+    fn compute(&self, session: &Session) -> Result<Table> {
         Ok(match &self.request {
-            Request::Modes(request) => modes::run(session, request)?.into(),
-            Request::Observed(request) => observed::run(session, request)?.into(),
+            Request::Modes(request) => modes::run(session, request)?,
+            Request::Observed(request) => observed::run(session, request)?,
             Request::Convergence(request) => convergence::run(session, request)?,
-            Request::Green(request) => green::run(session, request)?.into(),
+            Request::Green(request) => green::run(session, request)?,
             Request::SelfForce(request) => self_force::run(session, request)?,
             Request::Scattering(request) => scattering::run(session, request)?,
-            Request::Flux(request) => flux::run(session, request)?.into(),
+            Request::Flux(request) => flux::run(session, request)?,
             Request::Radiated(request) => radiated::run(session, request)?,
-            Request::Waveform(request) => waveform::run(session, request)?.into(),
+            Request::Waveform(request) => waveform::run(session, request)?,
             Request::Redshift(request) => redshift::run(session, request)?,
-            Request::Direct(request) => direct::run(session, request)?.into(),
-            Request::Tail(request) => tail::run(session, request)?.into(),
-            Request::Frequency(request) => frequency::run(session, request)?.into(),
-            Request::Ringdown(request) => ringdown::run(session, request)?.into(),
+            Request::Direct(request) => direct::run(session, request)?,
+            Request::Tail(request) => tail::run(session, request)?,
+            Request::Frequency(request) => frequency::run(session, request)?,
+            Request::Ringdown(request) => ringdown::run(session, request)?,
             Request::Sweep(request) => sweep::run(session, request, self.folder()?)?,
-            Request::Reproduce => {
-                reproduce::run(session, self.folder()?, !self.files.no_comments)?.into()
-            }
+            Request::Reproduce => reproduce::run(session, self.folder()?, !self.files.no_comments)?,
         })
     }
 

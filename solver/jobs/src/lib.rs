@@ -20,11 +20,13 @@
 //! | [`request`] | What is asked for, and which settings go together |
 //! | `memory` | The memory that a job takes beside the solver's own |
 //! | [`session`] | The threads, limits, warnings and progress of one job |
+//! | `cases` | Lists of which some cases may fail |
 //! | `compute` | From each kind of request to its table |
 //! | `sweep` | One file for each base point |
 //! | `reproduce` | The tables and figures of the paper |
 //! | [`job`] | A request from start to end, with the files that it asks for |
 
+mod cases;
 mod compute;
 pub mod failure;
 pub mod input;

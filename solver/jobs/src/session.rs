@@ -19,6 +19,8 @@ pub struct Session {
     products: Products,
     pool: ThreadPool,
     warnings: Mutex<Vec<String>>,
+    /// Why the result will fall short of what was asked.
+    shortfalls: Mutex<Vec<String>>,
     parts: Mutex<Parts>,
 }
 
@@ -72,6 +74,7 @@ impl Session {
             products,
             pool,
             warnings: Mutex::default(),
+            shortfalls: Mutex::default(),
             parts: Mutex::default(),
         })
     }
@@ -94,7 +97,18 @@ impl Session {
         lock(&self.warnings).push(warning.into());
     }
 
-    /// Says that the job has so many parts with this `name`.
+    /// Says that the result will fall short of what was asked, for the reason in this `message`.
+    pub(crate) fn fall_short(&self, message: impl ToString) {
+        lock(&self.shortfalls).push(message.to_string());
+    }
+
+    /// Returns the reasons that have been given to [`fall_short`](Self::fall_short) since the last
+    /// call.
+    pub(crate) fn take_shortfalls(&self) -> Vec<String> {
+        std::mem::take(&mut lock(&self.shortfalls))
+    }
+
+    /// Says that the job has `count` parts with this `name`.
     pub(crate) fn expect_parts(&self, name: &'static str, count: usize) {
         *lock(&self.parts) = Parts {
             name,
@@ -149,7 +163,7 @@ fn limits_of(resources: &Resources) -> Limits {
     limits
 }
 
-fn start_threads(threads: Option<u32>) -> Result<ThreadPool> {
+pub(crate) fn start_threads(threads: Option<u32>) -> Result<ThreadPool> {
     let mut builder = ThreadPoolBuilder::new();
     if let Some(threads) = threads {
         if !(1..=MOST_THREADS).contains(&threads) {

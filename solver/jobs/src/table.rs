@@ -6,8 +6,8 @@
 use nullcone::Estimate;
 use serde_json::{Map, Value, json};
 
-use crate::failure::Failure;
 use crate::picture::{Panel, Picture, Style};
+use crate::wording::FrontEnd;
 
 /// The version of the layout of stored files. A reader must open every version up to its own.
 pub const FORMAT_VERSION: i64 = 1;
@@ -76,6 +76,9 @@ pub struct Table {
     pub parameters: Map<String, Value>,
     /// How it was computed, with an entry for each mode or base point.
     pub plan: Vec<Value>,
+    /// Why it falls short of what was asked, with a line for each reason, if it does. It names
+    /// settings by their neutral names.
+    pub shortfall: Option<String>,
     /// The plan in one line.
     pub method: String,
     /// The rows run over all these axes, with the last varying fastest.
@@ -91,24 +94,6 @@ pub struct Table {
     pub picture: Option<Picture>,
     /// Other numbers that a plot shows in its place, such as the samples behind a fit.
     pub figure: Option<Box<Table>>,
-}
-
-/// A table, and why it falls short of what was asked if it does.
-#[derive(Debug)]
-pub struct Outcome {
-    /// What was reached.
-    pub table: Table,
-    /// What was missed, such as a tolerance.
-    pub shortfall: Option<Failure>,
-}
-
-impl From<Table> for Outcome {
-    fn from(table: Table) -> Self {
-        Self {
-            table,
-            shortfall: None,
-        }
-    }
 }
 
 impl Table {
@@ -202,6 +187,18 @@ impl Table {
         }
     }
 
+    /// Adds the same for rows that may have failed. Those hold NaN.
+    pub(crate) fn add_optional_estimates<const N: usize>(
+        &mut self,
+        names: [&str; N],
+        rows: impl IntoIterator<Item = Option<[Estimate; N]>>,
+    ) {
+        let mut unknown = Estimate::default();
+        (unknown.value, unknown.error) = (f64::NAN, f64::NAN);
+        let rows = rows.into_iter().map(|row| row.unwrap_or([unknown; N]));
+        self.add_estimates(names, &Vec::from_iter(rows));
+    }
+
     /// Adds a column of words.
     pub fn add_words(
         &mut self,
@@ -268,6 +265,53 @@ impl Table {
         index
     }
 
+    /// Removes each entry of an axis that holds no good case. The cases divide the rows evenly, and
+    /// `is_good` has a flag for each in turn.
+    ///
+    /// With several lists, a case that failed may share all its entries with good ones. Its rows
+    /// then stay, and hold NaN.
+    pub(crate) fn drop_failed(&mut self, is_good: &[bool]) {
+        if !is_good.contains(&false) {
+            return;
+        }
+        let rows_of_case = self.rows() / is_good.len();
+        let mut is_kept = Vec::new();
+        for (index, axis) in self.axes.iter().enumerate() {
+            let stride = self.stride(index);
+            let mut of_axis = vec![stride < rows_of_case; axis.length];
+            for case in (0..is_good.len()).filter(|&case| is_good[case]) {
+                of_axis[case * rows_of_case / stride % axis.length] = true;
+            }
+            is_kept.push(of_axis);
+        }
+
+        for Column { axes, values, .. } in &mut self.columns {
+            let mut indices = 0..;
+            values.retain(|_| {
+                let mut index = indices.next().unwrap_or_default();
+                axes.iter().rev().all(|&axis| {
+                    let entry = index % is_kept[axis].len();
+                    index /= is_kept[axis].len();
+                    is_kept[axis][entry]
+                })
+            });
+        }
+        for (axis, is_kept) in self.axes.iter_mut().zip(is_kept) {
+            axis.length = is_kept.into_iter().filter(|&is_kept| is_kept).count();
+        }
+    }
+
+    /// Records the `reasons` for which it falls short, if there are any.
+    pub(crate) fn mark_shortfall(&mut self, reasons: &[String]) {
+        self.shortfall = (!reasons.is_empty()).then(|| reasons.join("\n"));
+    }
+
+    /// Returns its shortfall as every file words it, whichever front end writes the file.
+    pub(crate) fn shortfall_for_file(&self) -> Option<String> {
+        let reword = |message: &str| FrontEnd::Command.reword(message);
+        self.shortfall.as_deref().map(reword)
+    }
+
     /// Gives it a picture if it has none. A table that was read from a file has none.
     ///
     /// That picture shows the first few results, against the first of the usual coordinates that
@@ -322,6 +366,7 @@ impl Table {
             "command": self.command,
             "parameters": self.parameters,
             "plan": self.plan,
+            "shortfall": self.shortfall_for_file(),
             "dimensions": dimensions,
         })
     }

@@ -54,6 +54,7 @@ pub const NAMES: &[Name] = &[
     name("omega", "--omega", "omega"),
     name("time_domain", "--time-domain", "time_domain"),
     name("exact", "--exact", "exact"),
+    name("expansion", "--expansion", "expansion"),
     name("overtones", "--overtones", "overtones"),
     name("points", "--points", "points"),
     name("derivatives", "--derivatives", "derivatives"),

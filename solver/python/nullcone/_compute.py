@@ -60,8 +60,8 @@ def green(
         l_max: The last l.
         filter: exp(-(l/l_cut)^8) or exp(-l^2 / (2 l_cut^2)).
         l_cut: The default is 0.6 l_max if the filter is sharp, and otherwise 0.2 l_max.
-        keep_direct: Leaves the direct part in. For spin 1 and 2 that is the default.
-        subtract_direct: Takes it out. For spin 0 that is the default.
+        keep_direct: Leaves the direct part in, as a narrow spike at the light cone.
+        subtract_direct: Takes it out. This is the default.
         tolerance: The absolute error allowed in each mode. The default is 1e-10.
         **common: As in `modes`.
 
@@ -97,7 +97,8 @@ def self_force(
     """The scalar self-force of a unit charge.
 
     Args:
-        p, e: The orbit r = p / (1 + e cos chi). Several values of ``p`` add an axis and a column.
+        p, e: The orbit r = p / (1 + e cos chi). It is unbound if e >= 1. Several values of ``p`` add an
+            axis and a column.
         chi: Base points on an eccentric orbit. Or give ``r0`` and ``moving``.
         energy, angular_momentum: Any geodesic. Its base points are at ``r0`` with ``moving``, or at its
             ``periapsis``.

@@ -29,6 +29,7 @@ _SWITCHES = (
     "pointwise",
     "time_domain",
     "exact",
+    "expansion",
     "total",
     "periapsis",
 )
@@ -89,11 +90,19 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
         elif keyword == "derivatives":
             values[keyword] = _derivatives(value)
         elif keyword == "points" and not isinstance(value, str | os.PathLike):
-            values[keyword] = point_columns(value, _choices_of_columns(function, keywords))
+            values[keyword] = point_columns(value, _choices_of_columns(function, keywords), _parameters(keywords))
         elif keyword == "worldline" and not isinstance(value, str | os.PathLike):
             values[keyword] = point_columns(value, [("t", "r", "phi")])
         elif keyword == "observer" and isinstance(value, Observer):
             values[keyword] = value
+        elif keyword in ("lapse", "potential") and not isinstance(value, str):
+            raise ValueError(
+                f'{keyword} must be a formula as text, such as "1 - 2/r" or the str() of a SymPy expression, '
+                f"not {value!r:.60}: nullcone needs its Taylor series, which a function cannot give"
+            )
+        elif keyword == "g" and np.iscomplexobj(value):  # type: ignore[arg-type]
+            series = np.asanyarray(value)
+            values["g"], values["g_imag"] = plain("g", series.real), plain("g", series.imag)
         elif keyword == "set":
             values[keyword] = _assignments(value)
         else:
@@ -123,6 +132,12 @@ def _choices_of_columns(function: str, keywords: Mapping[str, object]) -> list[t
     if keywords.get("x0") is None:
         return [("t", "r"), ("t", "x")]
     return [("t", "x"), ("t", "r")]
+
+
+def _parameters(keywords: Mapping[str, object]) -> list[str]:
+    """Lists the names of the parameters that are set."""
+    given = keywords.get("set")
+    return [str(name) for name in given] if isinstance(given, Mapping) else []
 
 
 def _assignments(value: object) -> list[Assignment]:

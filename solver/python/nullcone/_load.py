@@ -18,6 +18,8 @@ from ._keywords import Path
 from ._request import to_result
 from ._result import Result
 
+_SHORTFALL = "# shortfall: "
+
 
 def load(path: Path) -> Result:
     """Reads a ``.h5``, ``.npz``, ``.csv`` or ``.json`` file from this or any earlier release.
@@ -41,7 +43,7 @@ def _check_version(file: pathlib.Path, version: int) -> None:
     if version > _native.FORMAT_VERSION:
         raise ValueError(
             f"cannot read {file}: it has format {version}, but this release knows only "
-            f"{_native.FORMAT_VERSION}; upgrade nullcone"
+            f"{_native.FORMAT_VERSION}; install a later release"
         )
 
 
@@ -90,7 +92,13 @@ def _comments(file: pathlib.Path, lines: Sequence[str]) -> dict[str, object]:
     command, _, settings = lines[1].removeprefix("# command: ").partition(" ")
     # A formula that has spaces is between quotes.
     parameters = {name: _value(value) for name, value in re.findall(r'(\w+)=("[^"]*"|\S*)', settings)}
-    return {"command": command, "parameters": parameters, "program_version": banner["program"]}
+    reasons = [line.removeprefix(_SHORTFALL) for line in lines if line.startswith(_SHORTFALL)]
+    return {
+        "command": command,
+        "parameters": parameters,
+        "program_version": banner["program"],
+        "shortfall": "\n".join(reasons) or None,
+    }
 
 
 def _csv(file: pathlib.Path) -> Result:
@@ -104,13 +112,17 @@ def _csv(file: pathlib.Path) -> Result:
         known = _comments(file, lines)
     names, *rows = csv.reader(line for line in lines if line and not line.startswith("#"))
     columns = {name: _column([row[position] for row in rows]) for position, name in enumerate(names)}
-    if not known and not rows:
+    # Only a ring-down can have no rows.
+    if not known and not rows and "omega_real" not in names:
         raise LookupError("no rows")
     return _flat(columns, **known)
 
 
 def _json(file: pathlib.Path) -> Result:
     rows = json.loads(file.read_text(encoding="utf-8-sig"))
+    # A table with no rows is an object of empty columns.
+    if isinstance(rows, dict) and rows and all(column == [] for column in rows.values()):
+        return _flat({name: np.array([]) for name in rows})
     columns = {}
     for name in rows[0] if rows else ():
         columns[name] = np.array([np.nan if row[name] is None else row[name] for row in rows])

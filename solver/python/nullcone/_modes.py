@@ -168,8 +168,8 @@ def ringdown(
     Args:
         r0, x0: Any place in the static region that is meant. The default is the outermost region.
         overtones: The highest n.
-        t, g: In place of a potential: evenly spaced times, and a real value at each. The fit starts at the
-            largest value, and the series should end soon after its ringing does. The errors then cover
+        t, g: In place of a potential: evenly spaced times, and a real or complex value at each. The fit
+            starts at the largest value, and the series should end soon after its ringing does. The errors then cover
             noise and a tail, but not the error of the grid that made the series.
         **common: As in `modes`, and so are the other arguments.
 
@@ -191,17 +191,19 @@ def tail(
     potential: Literal["regge-wheeler", "zerilli"] = "regge-wheeler",
     spin: Number | None = None,
     exact: bool = False,
+    expansion: bool = False,
     **common: Unpack[Common],
 ) -> Result:
     """The late-time tail of modes on Schwarzschild.
 
     Args:
-        exact: Integrates along the branch cut, which holds for any r/t. Otherwise the tail is the first
-            terms of its expansion, which need t far above r + r0 and have no error estimate.
+        exact: Integrates along the branch cut, which holds for any r/t. This is the default.
+        expansion: Gives the first terms of the expansion in 1/t, which need t far above r + r0 and have no
+            error estimate.
         **common: As in `modes`, and so are the other arguments.
 
     Returns:
-        ``g``, ``g_t``, ``g_r`` and ``g_r0``, and if it is exact an ``_error`` for each.
+        ``g``, ``g_t``, ``g_r`` and ``g_r0``, and unless it is the expansion an ``_error`` for each.
     """
     result = run("tail", locals(), common)
     return result._drop(scalar_axes(l=l, r=r, t=t))

@@ -7,6 +7,7 @@ from ._tables import Table
 
 VERSION: str
 FORMAT_VERSION: int
+FIXED_ELSEWHERE: list[str]
 
 class Contents:
     metadata: str

@@ -12,9 +12,7 @@ from . import _native
 from ._arrays import Doubles, doubles
 from ._warnings import warn
 
-# A table of points may name these, but they are set by other keywords.
-_FIXED_ELSEWHERE = ("r0", "x0", "l", "spin")
-_COORDINATES = ("t", "r", "x", "depth", "gamma", "phi", *_FIXED_ELSEWHERE)
+_COORDINATES = ("t", "r", "x", "depth", "gamma", "phi", *_native.FIXED_ELSEWHERE)
 
 
 @dataclass(frozen=True)
@@ -25,14 +23,19 @@ class Column:
     values: Doubles
 
 
-def point_columns(points: object, choices: Sequence[Sequence[str]]) -> list[Column]:
-    """Finds the first of these ``choices`` of columns that a table names, or else takes them by position."""
+def point_columns(
+    points: object, choices: Sequence[Sequence[str]], parameters: Sequence[str] = ()
+) -> list[Column]:
+    """Finds the first of these ``choices`` of columns that a table names, or else takes them by position.
+
+    Columns that could contradict other keywords, or these ``parameters``, are kept so that they can be checked.
+    """
     table = _rows_as_columns(points, choices[0])
     labels = _labels(table)
     names = [_native.column_name(label) for label in labels]
     for wanted in choices:
         if all(name in names for name in wanted):
-            return _by_name(table, labels, wanted)
+            return _by_name(table, labels, [*wanted, *_native.FIXED_ELSEWHERE, *map(_native.column_name, parameters)])
 
     wanted = choices[0]
     if labels:
@@ -85,7 +88,7 @@ def _by_name(table: Any, labels: Sequence[str], wanted: Sequence[str]) -> list[C
     found = []
     for label in labels:
         name = _native.column_name(label)
-        if name in wanted or name in _FIXED_ELSEWHERE:
+        if name in wanted:
             values = doubles(f"the column {label} of points", table[label])
             if values.ndim > 1:
                 raise ValueError(f"the column {label} of points must be flat, not of shape {values.shape}")

@@ -43,6 +43,7 @@ class Result(Mapping[str, NDArray[Any]]):
         parameters: Everything that the result depends on, apart from its coordinates.
         plan: How it was computed, with an entry for each mode or base point.
         program_version: The release of nullcone that computed it.
+        shortfall: Why it holds less than was asked, or None if it does not.
     """
 
     def __init__(
@@ -59,6 +60,7 @@ class Result(Mapping[str, NDArray[Any]]):
         self.parameters: dict[str, Any] = metadata["parameters"]
         self.plan: list[dict[str, Any]] = metadata["plan"]
         self.program_version: str = metadata["program_version"]
+        self.shortfall: str | None = metadata.get("shortfall")
 
     def _drop(self, axes: Collection[str]) -> Result:
         """Removes these axes, each of length one, from every array."""

@@ -61,6 +61,9 @@ def sweep(
     paths = [folder / name for name in listing["file"]]
     if not all(path.exists() for path in paths):
         raise RuntimeError(f"the workers' files are not in {folder}; choose a folder that all machines share")
+    if listing["falls_short"].any():
+        # This computes nothing, and raises what the earlier files lack.
+        ours.run()
     return paths
 
 

@@ -59,7 +59,8 @@ def waveform(
         l: Multipole numbers, from 2.
         m: Azimuthal numbers. The default is 0 to l. Pairs with |m| > l are skipped.
         theta, phi: A direction, in which ``l`` and every m are summed. ``phi`` is 0 unless it is given.
-        p, e: A bound orbit. Several values of ``p`` add an axis and a column.
+        p, e: The orbit r = p / (1 + e cos chi), which is unbound if e >= 1. Several values of ``p`` add an
+            axis and a column.
         energy, angular_momentum: The geodesic that comes from infinity, or that is bound.
         speed, impact: The same, by its speed at infinity and its impact parameter.
         r0, moving: A place that it passes, if it is another geodesic. Alone, ``r0`` is a circular orbit.
@@ -104,6 +105,9 @@ def flux(
         For each mode ``r0`` (or ``p`` and ``e``), ``l``, ``m``, ``energy_infinity``, ``energy_horizon``,
         the same for ``angular_momentum``, and an ``_error`` for each. Three single numbers give no axis.
         A total has no ``l`` or ``m``, and has the last l that it used as ``l_max``.
+
+    Raises:
+        RuntimeError: The tolerance was missed. Its ``result`` attribute holds what was reached.
     """
     result = run("flux", locals(), common)
     return result._drop(scalar_axes(r0=r0, p=p) if total else _mode_axis(l, m, r0=r0, p=p))
@@ -111,10 +115,14 @@ def flux(
 
 def radiated(
     *,
+    p: ArrayLike | None = None,
+    e: Number | None = None,
     energy: Number | None = None,
     angular_momentum: Number | None = None,
     speed: Number | None = None,
     impact: Number | None = None,
+    r0: ArrayLike | None = None,
+    moving: Literal["outward", "inward"] | None = None,
     l: ArrayLike | None = None,
     m: ArrayLike | None = None,
     total: bool = False,
@@ -124,8 +132,8 @@ def radiated(
     """The energy and angular momentum that a whole encounter or plunge radiates, with mu^2 scaled out.
 
     Args:
-        energy, angular_momentum: The geodesic, which comes from infinity.
-        speed, impact: The same, by its speed at infinity and its impact parameter.
+        p, e, energy, angular_momentum, speed, impact, r0, moving: The geodesic, as in `waveform`. It must
+            come from infinity.
         l, m, total: The modes, as in `flux`. The default m is 0 to l.
         tolerance: The error allowed, relative to the largest mode. The default is 1e-6.
         **common: As in `modes`.

@@ -1,6 +1,7 @@
 //! A table on its way to Python, and on its way back to be saved, drawn or shown.
 
 use nullcone_jobs::table::{Column, Kind, Table};
+use nullcone_jobs::wording::FrontEnd;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -23,12 +24,9 @@ pub struct Contents {
 
 impl Contents {
     /// Hands over a `table` that the release `program_version` computed.
-    pub fn new(
-        python: Python<'_>,
-        mut table: Table,
-        program_version: &str,
-        shortfall: Option<String>,
-    ) -> PyResult<Self> {
+    pub fn new(python: Python<'_>, mut table: Table, program_version: &str) -> PyResult<Self> {
+        let reword = |message: &str| FrontEnd::Python.reword(message);
+        let shortfall = table.shortfall.as_deref().map(reword);
         let mut metadata = table.metadata();
         metadata["program_version"] = json!(program_version);
         metadata["presentation"] = json!({
@@ -40,7 +38,7 @@ impl Contents {
         });
         let mut figure = None;
         if let Some(own) = table.figure.take() {
-            let contents = Self::new(python, *own, program_version, None)?;
+            let contents = Self::new(python, *own, program_version)?;
             figure = Some(Py::new(python, contents)?);
         }
         Ok(Self {
@@ -112,6 +110,7 @@ fn empty_table(metadata: &str) -> serde_json::Result<Table> {
         command: from_value(metadata["command"].take())?,
         parameters: from_value(metadata["parameters"].take())?,
         plan: from_value(metadata["plan"].take())?,
+        shortfall: from_value(metadata["shortfall"].take())?,
         method: from_value(presentation["method"].take())?,
         has_own_units: from_value(presentation["has_own_units"].take())?,
         tolerance: from_value(presentation["tolerance"].take())?,

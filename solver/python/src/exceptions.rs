@@ -1,9 +1,9 @@
 //! Failures as Python's exceptions, with their settings named as keywords.
 
-use nullcone_jobs::failure::Failure;
+use nullcone_jobs::failure::{Failure, without_panic};
 use nullcone_jobs::wording::FrontEnd;
-use pyo3::PyErr;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::{PyErr, PyResult};
 
 /// Returns a `ValueError` for a refusal, and a `RuntimeError` for a run that went wrong.
 pub fn exception(failure: Failure) -> PyErr {
@@ -12,6 +12,12 @@ pub fn exception(failure: Failure) -> PyErr {
         Failure::Refused(_) => PyValueError::new_err(message),
         Failure::Failed(_) => PyRuntimeError::new_err(message),
     }
+}
+
+/// Does some `work`, and raises a panic in it as a `RuntimeError`. PyO3's own exception is no
+/// `Exception`, and would end a worker of `multiprocessing`.
+pub fn guarded<T>(work: impl FnOnce() -> PyResult<T>) -> PyResult<T> {
+    without_panic(work).map_err(exception)?
 }
 
 /// Returns the refusal of a value that was given for a `keyword`.

@@ -14,14 +14,14 @@ mod running;
 use std::path::PathBuf;
 
 use nullcone_jobs::input::points;
+use nullcone_jobs::job;
 use nullcone_jobs::output::{hdf5, rounded_cells};
-use nullcone_jobs::table::{FORMAT_VERSION, Outcome, PROGRAM_VERSION};
-use nullcone_jobs::wording::FrontEnd;
+use nullcone_jobs::table::{FORMAT_VERSION, PROGRAM_VERSION};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::contents::{Contents, Returned};
-use crate::exceptions::exception;
+use crate::exceptions::{exception, guarded};
 use crate::keywords::Keywords;
 
 /// Computes what the package's `function` is asked for by these `keywords`, without the GIL.
@@ -29,38 +29,38 @@ use crate::keywords::Keywords;
 /// Each warning goes to `warn` as soon as it is given.
 #[pyfunction]
 fn run(function: &str, keywords: &Bound<'_, PyDict>, warn: Py<PyAny>) -> PyResult<Contents> {
-    let python = keywords.py();
-    let job = requests::job(function, Keywords::new(keywords)?)?;
-    let Outcome { table, shortfall } = running::run(python, &job, &warn)?;
-    let shortfall = shortfall.map(|failure| FrontEnd::Python.reword(&failure.to_string()));
-    Contents::new(python, table, PROGRAM_VERSION, shortfall)
+    guarded(|| {
+        let python = keywords.py();
+        let job = requests::job(function, Keywords::new(keywords)?)?;
+        Contents::new(python, running::run(python, &job, &warn)?, PROGRAM_VERSION)
+    })
 }
 
 /// Writes a `table` to the files that these `keywords` name.
 #[pyfunction]
 fn write(table: Returned<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<()> {
-    let (python, table) = (keywords.py(), table.into_table()?);
-    let files = requests::files(&mut Keywords::new(keywords)?)?;
-    let write_all = || {
-        let destinations = files.destinations()?;
-        destinations.iter().try_for_each(|file| file.write(&table))
-    };
-    python.detach(write_all).map_err(exception)
+    guarded(|| {
+        let (python, table) = (keywords.py(), table.into_table()?);
+        let files = requests::files(&mut Keywords::new(keywords)?)?;
+        python
+            .detach(|| job::save(&table, &files))
+            .map_err(exception)
+    })
 }
 
 /// Returns the text of each column of a `table` in each of some `rows`, rounded to its error.
 #[pyfunction]
 fn cells(table: Returned<'_>, rows: Vec<usize>) -> PyResult<Vec<Vec<String>>> {
-    Ok(rounded_cells(&table.into_table()?, &rows))
+    guarded(|| Ok(rounded_cells(&table.into_table()?, &rows)))
 }
 
 /// Reads one of our HDF5 files.
 #[pyfunction]
 fn read_hdf5(python: Python<'_>, path: PathBuf) -> PyResult<Contents> {
-    let stored = python
-        .detach(|| hdf5::read(&path, |_| true))
-        .map_err(exception)?;
-    Contents::new(python, stored.table, &stored.program_version, None)
+    guarded(|| {
+        let stored = python.detach(|| hdf5::read(&path)).map_err(exception)?;
+        Contents::new(python, stored.table, &stored.program_version)
+    })
 }
 
 /// Returns the name by which a column of points with this `label` is matched.
@@ -99,6 +99,7 @@ fn exact_stencils() -> Vec<ExactStencil> {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", PROGRAM_VERSION)?;
     module.add("FORMAT_VERSION", FORMAT_VERSION)?;
+    module.add("FIXED_ELSEWHERE", points::FIXED_ELSEWHERE)?;
     module.add_class::<Contents>()?;
     module.add_class::<ExactStencil>()?;
     module.add_class::<observer::Observer>()?;

@@ -82,7 +82,11 @@ fn frequency(keywords: &mut Keywords<'_>) -> PyResult<Frequency> {
 
 fn ringdown(keywords: &mut Keywords<'_>) -> PyResult<Ringdown> {
     let series = match (keywords.list("t")?, keywords.list("g")?) {
-        (Some(times), Some(values)) => Some(Series { times, values }),
+        (Some(times), Some(values)) => Some(Series {
+            times,
+            values,
+            imaginary_parts: keywords.list("g_imag")?,
+        }),
         (None, None) => None,
         _ => {
             return Err(PyValueError::new_err(
@@ -112,6 +116,7 @@ fn tail(keywords: &mut Keywords<'_>) -> PyResult<Tail> {
     Ok(Tail {
         modes: known_modes(keywords)?,
         exact: keywords.switch("exact")?,
+        expansion: keywords.switch("expansion")?,
     })
 }
 

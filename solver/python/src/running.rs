@@ -6,7 +6,7 @@ use std::time::Duration;
 use nullcone_jobs::failure;
 use nullcone_jobs::job::Job;
 use nullcone_jobs::session::Session;
-use nullcone_jobs::table::Outcome;
+use nullcone_jobs::table::Table;
 use nullcone_jobs::wording::FrontEnd;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -17,9 +17,9 @@ use crate::exceptions::exception;
 const TICK: Duration = Duration::from_millis(50);
 
 /// Runs a `job` on a thread of its own, since only the caller's thread can see Python's signals.
-pub fn run(python: Python<'_>, job: &Job, warn: &Py<PyAny>) -> PyResult<Outcome> {
+pub fn run(python: Python<'_>, job: &Job, warn: &Py<PyAny>) -> PyResult<Table> {
     let session = &job.open_session().map_err(exception)?;
-    let outcome = python.detach(|| {
+    let table = python.detach(|| {
         let (sender, receiver) = mpsc::channel();
         std::thread::scope(|scope| {
             scope.spawn(move || {
@@ -29,15 +29,15 @@ pub fn run(python: Python<'_>, job: &Job, warn: &Py<PyAny>) -> PyResult<Outcome>
         })
     })?;
     attend(python, session, warn)?;
-    Ok(outcome)
+    Ok(table)
 }
 
 /// Waits for the result of a job, and cancels the job if Python raises an exception meanwhile.
 fn wait_for(
-    receiver: &Receiver<failure::Result<Outcome>>,
+    receiver: &Receiver<failure::Result<Table>>,
     session: &Session,
     warn: &Py<PyAny>,
-) -> PyResult<Outcome> {
+) -> PyResult<Table> {
     loop {
         match receiver.recv_timeout(TICK) {
             Ok(result) => return result.map_err(exception),

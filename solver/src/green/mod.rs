@@ -26,6 +26,7 @@ mod landmarks;
 pub mod observer;
 mod radial;
 pub mod ringdown;
+pub mod spike;
 pub mod sum;
 pub mod tail;
 pub mod terms;

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::direct::DirectPart;
+use super::spike::Spike;
 use super::terms::{Covector, ModeValue, PointPair, WithGradient};
 use crate::error::{Result, require, require_positive};
 use crate::numerics::legendre::Legendre;
@@ -65,23 +66,20 @@ pub struct GreenValue {
     pub angle: f64,
     /// G.
     pub value: f64,
-    /// Its derivatives in t0, r0 and phi0. The method [`gradient`](Self::gradient()) gives them by
-    /// name.
-    pub gradient: [f64; 3],
+    gradient: Covector,
 }
 
 impl GreenValue {
-    /// The derivatives of G in t0, r0 and phi0, by name.
+    /// The derivatives of G in t0, r0 and phi0.
     pub fn gradient(&self) -> Covector {
-        let [t, r, phi] = self.gradient;
-        Covector { t, r, phi }
+        self.gradient
     }
 }
 
 /// Computes `G = (1 / (r r0)) sum_l (2l+1) P_l(cos gamma) filter(l) g_l`.
 ///
-/// For spin 0 the direct part is taken from each mode, unless it is kept. For other spins it stays
-/// in, smeared over early times by the filter, unless it is [subtracted](Self::subtract_direct).
+/// The direct part is [taken from each mode](Self::subtract_direct), unless it is
+/// [kept](Self::keep_direct).
 ///
 /// ```
 /// use nullcone::{Filter, Green};
@@ -159,7 +157,7 @@ impl Green {
         }
     }
 
-    /// Leaves the direct part in.
+    /// Leaves the direct part in. The filter then smears it into a [spike](Self::spike).
     pub fn keep_direct(self, keep_direct: bool) -> Self {
         Self {
             keep_direct,
@@ -167,7 +165,7 @@ impl Green {
         }
     }
 
-    /// Takes the direct part out for any spin.
+    /// Asks for the direct part to be taken out, as it is by default.
     ///
     /// Its modes are subtracted for every l from 0, with g taken as 0 below l = s. What is left has
     /// a step at the light cone, which is summed exactly and not smeared. At the base point the
@@ -221,10 +219,10 @@ impl Green {
         }
 
         let modes = self.modes(&Points::new(base_radius, places.iter().copied())?)?;
-        let direct_parts = if self.subtract_direct || (self.spin == 0 && !self.keep_direct) {
-            DirectPart::of_spin_at_points(self.spin, base_radius, &places, control)?
-        } else {
+        let direct_parts = if self.keep_direct {
             vec![DirectPart::default(); points.len()]
+        } else {
+            DirectPart::of_spin_at_points(self.spin, base_radius, &places, control)?
         };
 
         let sum = FilteredSum {
@@ -242,6 +240,17 @@ impl Green {
         (0..points.len()).into_par_iter().map(at_point).collect()
     }
 
+    /// The spike that a direct part which is kept makes at a fixed `radius` and `angle`.
+    pub fn spike(&self, base_radius: f64, radius: f64, angle: f64) -> Spike {
+        // The Gaussian filter has fallen to 0.14 at twice its l_cut.
+        let widths = match self.filter {
+            Filter::Sharp => 1.0,
+            Filter::Gaussian => 2.0,
+        };
+        let highest_l = (widths * self.cut()).min(f64::from(self.l_max.max(1)));
+        Spike::new(base_radius, radius, angle, highest_l)
+    }
+
     /// The filter's factor for each l, once the settings of the sum are checked.
     fn checked_weights(&self) -> Result<Vec<f64>> {
         // This refuses a spin above 2, and a last l that is below the spin.
@@ -256,9 +265,12 @@ impl Green {
             "`keep_direct` cannot be used with `subtract_direct`; leave one of them out"
         );
         self.solver.control.limits().check_l(self.l_max)?;
-        let l_cut = self.l_cut.unwrap_or(self.filter.default_cut(self.l_max));
-        require_positive("l_cut", l_cut)?;
-        Ok(self.filter.weights(self.l_max, l_cut))
+        require_positive("l_cut", self.cut())?;
+        Ok(self.filter.weights(self.l_max, self.cut()))
+    }
+
+    fn cut(&self) -> f64 {
+        self.l_cut.unwrap_or(self.filter.default_cut(self.l_max))
     }
 
     /// The modes from l = s on.
@@ -323,13 +335,12 @@ impl FilteredSum {
         // Inside the cone the step does not depend on the angle, just as l = 0 does not.
         sum = sum + pair.term(Legendre::of(0, angle), step.at(angle));
 
-        let Covector { t, r, phi } = sum.gradient;
         GreenValue {
             lag,
             radius,
             angle,
             value: sum.value,
-            gradient: [t, r, phi],
+            gradient: sum.gradient,
         }
     }
 }

@@ -109,8 +109,7 @@ impl Acceleration {
 /// A timelike worldline in the equatorial plane, looking back from a base point.
 ///
 /// It may be accelerated. A self-force then includes the local term `(Da/dtau - a^2 u) / 3`, by
-/// either method. A force on such a worldline that commit 2c81b22 gave by direct subtraction lacks
-/// that term, so compute it again.
+/// either method.
 pub trait Worldline: Sync {
     /// The event at coordinate time `lag` before the base point, which is at lag 0.
     ///

@@ -2,17 +2,18 @@
 
 use std::collections::HashMap;
 
+use nullcone::Solver;
 use rayon::prelude::*;
 use serde_json::json;
 
-use super::mode_set::in_order;
+use super::mode_set::{ModeSet, are_good};
 use super::modes::ModeCalculation;
-use crate::failure::{Failure, Result, refuse};
+use crate::failure::{Result, refuse};
 use crate::input::place::Place;
 use crate::picture::{Panel, Picture, Style};
 use crate::request::Convergence;
 use crate::session::Session;
-use crate::table::{Outcome, Table, round_to_digits};
+use crate::table::{Table, round_to_digits};
 
 /// The working memory, in copies of one run's result. Four runs of each mode are kept.
 const COPIES: f64 = 9.0;
@@ -26,20 +27,24 @@ const ADVISED_SHARES: [f64; 3] = [1.0, 0.85, 0.7];
 
 /// The indices of the field points that go into one order.
 type Group = Vec<usize>;
+/// The runs of one mode, unless it failed.
+type Runs = Option<nullcone::Convergence>;
 
-pub fn run(session: &Session, request: &Convergence) -> Result<Outcome> {
+pub fn run(session: &Session, request: &Convergence) -> Result<Table> {
     let Convergence {
         modes, pointwise, ..
     } = request;
     let base = modes.base.base()?;
     let steps = three_steps(session, request)?;
     let copies = if *pointwise { POINTWISE_COPIES } else { COPIES };
+    let set = ModeSet::new(session, &modes.settings.family, Some(base))?;
     let calculation =
-        ModeCalculation::with_copies(session, &modes.settings, base, modes.tolerance, copies)?;
+        ModeCalculation::with_copies(session, set, &modes.settings, base, modes.tolerance, copies)?;
     calculation.points.check_agrees(&[base])?;
     let set = &calculation.points.set;
+    let mut columns = vec!["t".to_owned()];
     for stem in ["order", "coarse_difference", "fine_difference"] {
-        set.check_names(&calculation.column_names(stem))?;
+        columns.extend(calculation.column_names(stem));
     }
 
     let study = Study {
@@ -49,7 +54,7 @@ pub fn run(session: &Session, request: &Convergence) -> Result<Outcome> {
     };
     let runs = study.run(session)?;
 
-    let mut table = set.start_table("convergence", base);
+    let mut table = set.start_table("convergence", base, &columns);
     table.add_parameters(calculation.parameters.clone());
     table.add_parameters(json!({"steps": steps.map(|step| step.to_string())}));
     record_method(&mut table, &runs);
@@ -71,8 +76,9 @@ pub fn run(session: &Session, request: &Convergence) -> Result<Outcome> {
     let panel = Panel::linear("order of convergence", &order_names);
     table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
 
-    let shortfall = gaps.report(session, &study, *pointwise);
-    Ok(Outcome { table, shortfall })
+    gaps.report(session, &study, *pointwise);
+    table.drop_failed(&are_good(&runs));
+    Ok(table)
 }
 
 fn three_steps(session: &Session, request: &Convergence) -> Result<[f64; 3]> {
@@ -94,48 +100,47 @@ struct Study<'a> {
 }
 
 impl Study<'_> {
-    /// Refuses a `step` that is unstable, or that makes the job too large.
-    fn check_step(&self, step: f64) -> Result<()> {
-        let solver = self.calculation.solver.clone().step(step);
-        self.calculation.check(&solver, self.base)
+    fn solver_with(&self, step: f64) -> Solver {
+        self.calculation.solver.clone().step(step)
     }
 
     /// Returns the runs of each mode.
-    fn run(&self, session: &Session) -> Result<Vec<nullcone::Convergence>> {
+    fn run(&self, session: &Session) -> Result<Vec<Runs>> {
         for step in self.steps {
-            self.check_step(step)?;
+            self.calculation.check(&self.solver_with(step), self.base)?;
         }
         let ModeCalculation { points, solver, .. } = self.calculation;
         session.expect_parts("modes", points.set.count());
         let mut runs = Vec::new();
         for background in &points.set.backgrounds {
-            let placed = points.placed(background, self.base)?;
-            runs.extend(in_order(background.potentials.par_iter().map(
-                |potential| {
-                    let runs = solver.convergence(potential, &placed, self.steps);
-                    session.finish_part();
-                    runs.map_err(|error| background.blame(error))
-                },
-            ))?);
+            let placed = points.placed(background, self.base);
+            runs.par_extend(background.potentials.par_iter().map(|potential| {
+                let placed = placed.as_ref().map_err(Clone::clone)?;
+                let runs = solver.convergence(potential, placed, self.steps);
+                session.finish_part();
+                Ok(runs?)
+            }));
         }
-        Ok(runs)
+        let entries = points.set.sift(session, runs)?.into_iter();
+        Ok(entries.map(|entry| entry.map(|(_, runs)| runs)).collect())
     }
 
     /// Names three stable steps that are coarser, so that their runs differ by more.
     fn coarser_steps(&self) -> String {
         let longest = self.steps.into_iter().fold(0.0, f64::max);
         let candidates = COARSER_FACTORS.map(|factor| factor * longest);
-        let stable = candidates
-            .into_iter()
-            .find(|&step| self.check_step(step).is_ok());
+        let stable = candidates.into_iter().find(|&step| {
+            let costs = self.calculation.costs(&self.solver_with(step), self.base);
+            costs.iter().all(Result::is_ok)
+        });
         let first = stable.unwrap_or(longest);
         let steps = ADVISED_SHARES.map(|share| round_to_digits(share * first, 3).to_string());
         steps.join(",")
     }
 }
 
-fn record_method(table: &mut Table, runs: &[nullcone::Convergence]) {
-    if let Some(plan) = runs.iter().find_map(nullcone::Convergence::plan) {
+fn record_method(table: &mut Table, runs: &[Runs]) {
+    if let Some(plan) = runs.iter().flatten().find_map(nullcone::Convergence::plan) {
         table.method = format!(
             "{} order {}, strip {:.3} from {}",
             plan.stencil, plan.order, plan.strip, plan.initial_data
@@ -164,12 +169,7 @@ fn group_by_place(table: &mut Table, name: &str, pairs: &[(f64, f64)]) -> Vec<Gr
 }
 
 /// Adds a column of orders for g and for each derivative, with NaN where none can be measured.
-fn add_orders(
-    table: &mut Table,
-    names: &[String],
-    runs: &[nullcone::Convergence],
-    groups: &[Group],
-) -> Gaps {
+fn add_orders(table: &mut Table, names: &[String], runs: &[Runs], groups: &[Group]) -> Gaps {
     let mut gaps = Gaps {
         cases: table.rows() * names.len(),
         beside_cone: 0,
@@ -180,6 +180,10 @@ fn add_orders(
         let mut orders = Vec::with_capacity(table.rows());
         for mode in runs {
             for group in groups {
+                let Some(mode) = mode else {
+                    orders.push(f64::NAN);
+                    continue;
+                };
                 let order = mode.order(quantity, group.iter().copied());
                 if mode.differences(quantity, group.iter().copied()).is_none() {
                     gaps.beside_cone += 1;
@@ -198,7 +202,7 @@ fn add_orders(
 fn add_differences(
     table: &mut Table,
     calculation: &ModeCalculation,
-    runs: &[nullcone::Convergence],
+    runs: &[Runs],
     groups: &[Group],
 ) {
     let coarse_names = calculation.column_names("coarse_difference");
@@ -209,7 +213,9 @@ fn add_differences(
         let mut fine_column = Vec::with_capacity(table.rows());
         for mode in runs {
             for group in groups {
-                let differences = mode.differences(quantity, group.iter().copied());
+                let differences = mode
+                    .as_ref()
+                    .and_then(|mode| mode.differences(quantity, group.iter().copied()));
                 let [coarse, fine] = differences.unwrap_or([f64::NAN; 2]);
                 coarse_column.push(coarse);
                 fine_column.push(fine);
@@ -229,8 +235,8 @@ struct Gaps {
 }
 
 impl Gaps {
-    /// Warns of the gaps, and returns a shortfall if a whole radius has no point on a grid.
-    fn report(&self, session: &Session, study: &Study, pointwise: bool) -> Option<Failure> {
+    /// Warns of the gaps, and falls short if a whole radius has no point on a grid.
+    fn report(&self, session: &Session, study: &Study, pointwise: bool) {
         let Self {
             cases,
             beside_cone,
@@ -244,7 +250,7 @@ impl Gaps {
             ));
         }
         if beside_cone == 0 {
-            return None;
+            return;
         }
         let message = format!(
             "no order can be measured in {beside_cone} of {cases} cases, since points beside the \
@@ -252,8 +258,8 @@ impl Gaps {
         );
         if pointwise {
             session.warn(message);
-            return None;
+        } else {
+            session.fall_short(message);
         }
-        Some(Failure::Failed(message))
     }
 }

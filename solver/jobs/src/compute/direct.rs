@@ -21,7 +21,7 @@ pub fn run(session: &Session, request: &KnownModes) -> Result<Table> {
     let base = Coordinate::Radius.at(base_radius);
     let set = ModeSet::new(session, &request.family, Some(base))?;
     let coordinates = [Coordinate::Radius];
-    let points = ModePoints::new(
+    let mut points = ModePoints::new(
         session,
         set,
         &request.field,
@@ -36,11 +36,11 @@ pub fn run(session: &Session, request: &KnownModes) -> Result<Table> {
         Ok(())
     };
     check_radius(base)?;
-    points.field.check_places(check_radius)?;
+    points.field.check_places(session, check_radius)?;
 
     let field = &points.field;
     let parts = DirectPart::at_points(base_radius, &field.pairs(base), &field.control)?;
-    let mut table = points.start_table("direct", base);
+    let mut table = points.start_table("direct", base, &NAMES);
     points.tabulate(session, &mut table, NAMES, |l, index| {
         Ok(parts[index].mode(l))
     })?;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use nullcone::{Control, Points};
 
-use crate::failure::{Failure, Result, refuse};
+use crate::cases::{Cases, for_each_value};
+use crate::failure::{Result, refuse};
 use crate::input::place::{Coordinate, Place};
 use crate::input::points::{PointSource, PointTable};
 use crate::memory::ResultSize;
@@ -58,15 +59,18 @@ pub struct FieldPoints {
 
 impl FieldPoints {
     /// Lists the points of a `field`. A table gives the first of the `coordinates` that it has, and
-    /// the very first is that of the base point.
+    /// the very first is that of the base point. Its columns for these `parameters` are kept.
     pub fn new(
         session: &Session,
         field: &Field,
         coordinates: &[Coordinate],
+        parameters: &[String],
         cost: PointCost,
     ) -> Result<Self> {
         let lags = match (&field.points, &field.lags) {
-            (Some(source), _) => return Self::from_table(session, source, coordinates, cost),
+            (Some(source), _) => {
+                return Self::from_table(session, source, coordinates, parameters, cost);
+            }
             (None, Some(lags)) => lags,
             (None, None) => refuse!("the field points are missing: add `t` or `points`"),
         };
@@ -90,11 +94,12 @@ impl FieldPoints {
         session: &Session,
         source: &PointSource,
         coordinates: &[Coordinate],
+        parameters: &[String],
         mut cost: PointCost,
     ) -> Result<Self> {
         let pairs: Vec<[&str; 2]> = coordinates.iter().map(|each| ["t", each.name()]).collect();
         let choices: Vec<&[&str]> = pairs.iter().map(|pair| &pair[..]).collect();
-        let table = source.load(&choices, session.limits())?;
+        let table = source.load(&choices, parameters, session.limits())?;
         let present = coordinates.iter().find(|each| table.has(each.name()));
         let coordinate = *present.unwrap_or(&coordinates[0]);
 
@@ -115,27 +120,52 @@ impl FieldPoints {
         self.source.is_some()
     }
 
-    /// Applies a `check` to each place that was given, and says where one that fails it came from.
-    pub fn check_places(&self, check: impl Fn(Place) -> Result<()>) -> Result<()> {
-        let places = self.places.as_deref().unwrap_or_default();
-        for (index, &value) in places.iter().enumerate() {
-            if let Err(failure) = check(self.coordinate.at(value)) {
-                if !self.is_paired() && places.len() > 1 {
-                    let setting = self.coordinate.setting();
-                    return Err(failure.within(&format!("{setting} at index {index}")));
-                }
-                return Err(self.failure_at(index, failure));
+    /// Applies a `check` to each place that was given. One that fails it is left out of a list, and
+    /// is refused by its row in a table.
+    pub fn check_places(
+        &mut self,
+        session: &Session,
+        check: impl Fn(Place) -> Result<()>,
+    ) -> Result<()> {
+        let Some(places) = &mut self.places else {
+            return Ok(());
+        };
+        let check = |value: f64| check(self.coordinate.at(value));
+        if let Some(source) = &self.source {
+            for (row, &value) in places.iter().enumerate() {
+                check(value).map_err(|failure| failure.within(&source.locate(row)))?;
             }
+        } else {
+            (*places, _) = for_each_value(session, self.coordinate.name(), places, check)?;
         }
         Ok(())
     }
 
-    /// Adds to a `failure` the row of the point with this `index`, if the points came from a table.
-    pub fn failure_at(&self, index: usize, failure: Failure) -> Failure {
-        match &self.source {
-            Some(source) => failure.within(&source.locate(index)),
-            None => failure,
+    /// Adds the `result` of mode `l` at the point with this `index` to some `cases`. A point that
+    /// came from a table is refused by its row.
+    pub fn add_case<T>(
+        &self,
+        cases: &mut Cases,
+        l: u32,
+        index: usize,
+        result: Result<T>,
+    ) -> Result<Option<T>> {
+        if let (Some(source), Err(failure)) = (&self.source, &result) {
+            return Err(failure.clone().within(&source.locate(index)));
         }
+        cases.add(result, || {
+            let (place, lag) = (index / self.lags.len(), self.lags[index % self.lags.len()]);
+            match &self.places {
+                Some(places) => {
+                    format!(
+                        "l = {l}, {} = {}, t = {lag}",
+                        self.coordinate.name(),
+                        places[place]
+                    )
+                }
+                None => format!("l = {l}, t = {lag}"),
+            }
+        })
     }
 
     fn places_or(&self, base: Place) -> Vec<f64> {

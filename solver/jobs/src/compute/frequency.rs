@@ -5,7 +5,8 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::growth::warn_of_growth;
-use super::mode_set::{Mode, ModeSet, in_order};
+use super::mode_set::{Mode, ModeSet, are_good};
+use crate::cases::{Cases, for_each_value, together_or_apart};
 use crate::failure::{Result, refuse};
 use crate::input::place::{Coordinate, Place};
 use crate::memory::{ResultSize, shared_between};
@@ -19,7 +20,7 @@ const REAL: &str = "g_real";
 const IMAGINARY: &str = "g_imag";
 const NAMES: [&str; 2] = [REAL, IMAGINARY];
 /// The bytes of one value, with its copies while the values from all threads are gathered.
-const POINT_BYTES: f64 = 100.0;
+const POINT_BYTES: f64 = 150.0;
 /// The tolerance of a mode that is to be transformed. Its errors add up over a long time.
 pub const TRANSFORM_TOLERANCE: f64 = 1e-12;
 
@@ -28,12 +29,13 @@ struct Transform<'a> {
     mode: Mode<'a>,
     base: Place,
     field: Place,
+    /// Its place among all the transforms that a table has room for.
+    index: usize,
 }
 
 pub fn run(session: &Session, request: &Frequency) -> Result<Table> {
     let base = request.base.base()?;
     let set = ModeSet::new(session, &request.family, Some(base))?;
-    set.check_names(&["omega", REAL, IMAGINARY])?;
     let given = request.places.given();
     let place_count = given.map_or(1.0, |(_, places)| places.count());
     let control = session.reserve(ResultSize {
@@ -48,52 +50,89 @@ pub fn run(session: &Session, request: &Frequency) -> Result<Table> {
         Some((coordinate, list)) => (coordinate, session.values(coordinate.setting(), list)?),
         None => (base.coordinate, vec![base.value]),
     };
-    let transforms = list_transforms(&set, base, coordinate, &places)?;
+    if coordinate == Coordinate::Tortoise {
+        set.equation.check_has_x()?;
+    }
+    let check_place = |value: f64| set.check_field_place(coordinate.at(value));
+    let (places, _) = for_each_value(session, coordinate.name(), &places, check_place)?;
+    let transforms = list_transforms(&set, base, coordinate, &places);
     let consequence = "The integral over t diverges, so this is its analytic continuation";
     let is_unstable = warn_of_growth(session, &set.modes(), consequence)
         .iter()
         .any(Option::is_some);
-    let values = match (request.time_domain, is_unstable) {
+    let results = match (request.time_domain, is_unstable) {
         (true, true) => {
             refuse!("a mode that grows cannot be transformed; leave out `time_domain`")
         }
-        (true, false) => by_evolution(session, &transforms, &frequencies, &control)?,
-        (false, _) => by_radial_equation(session, &transforms, &frequencies, &control)?,
+        (true, false) => by_evolution(session, &transforms, &frequencies, &control),
+        (false, _) => by_radial_equation(session, &transforms, &frequencies, &control),
     };
+    let count = set.count() * places.len() * frequencies.len();
+    let values = sift(session, &transforms, &frequencies, results, count)?;
 
-    let mut table = set.start_table("frequency", base);
+    let mut table = set.start_table("frequency", base, &["omega", REAL, IMAGINARY]);
     table.add_parameters(json!({"time_domain": request.time_domain}));
     table.add_coordinate(coordinate.name(), &places);
     table.add_coordinate("omega", &frequencies);
     let axes = table.all_axes();
-    table.add_real(REAL, &axes, values.iter().map(|value| value.re));
-    table.add_real(IMAGINARY, &axes, values.iter().map(|value| value.im));
+    let part =
+        |of: fn(Complex64) -> f64| values.iter().map(move |value| value.map_or(f64::NAN, of));
+    table.add_real(REAL, &axes, part(|value| value.re));
+    table.add_real(IMAGINARY, &axes, part(|value| value.im));
+    table.drop_failed(&are_good(&values));
     let panel = Panel::linear("transform of g", &NAMES);
     table.picture = Some(Picture::new("omega", Style::Lines, [panel]));
     Ok(table)
 }
 
-/// Lists each mode of a `set` at each of the `places`, unless one of those is refused.
+/// Lists each mode of a `set` at each of the `places`.
 fn list_transforms<'a>(
     set: &'a ModeSet,
     base: Place,
     coordinate: Coordinate,
     places: &[f64],
-) -> Result<Vec<Transform<'a>>> {
-    if coordinate == Coordinate::Tortoise {
-        set.equation.check_has_x()?;
-    }
-    for &value in places {
-        set.check_field_place(coordinate.at(value))?;
-    }
+) -> Vec<Transform<'a>> {
     let mut transforms = Vec::new();
     for mode in set.modes() {
-        for &value in places {
-            let field = coordinate.at(value);
-            transforms.push(Transform { mode, base, field });
+        for (place, &value) in places.iter().enumerate() {
+            transforms.push(Transform {
+                mode,
+                base,
+                field: coordinate.at(value),
+                index: mode.index * places.len() + place,
+            });
         }
     }
-    Ok(transforms)
+    transforms
+}
+
+/// Takes the `results` of each transform at each frequency, and returns the `count` entries of a
+/// table. One that failed is missing, and the session is told.
+fn sift(
+    session: &Session,
+    transforms: &[Transform],
+    frequencies: &[f64],
+    results: Vec<Vec<Result<Complex64>>>,
+    count: usize,
+) -> Result<Vec<Option<Complex64>>> {
+    let (mut cases, mut entries) = (Cases::new(session), vec![None; count]);
+    for (
+        Transform {
+            mode, field, index, ..
+        },
+        results,
+    ) in transforms.iter().zip(results)
+    {
+        let entries = &mut entries[index * frequencies.len()..];
+        for ((entry, omega), result) in entries.iter_mut().zip(frequencies).zip(results) {
+            *entry = cases.add(result, || {
+                let place = format!("{} = {}", field.coordinate.name(), field.value);
+                format!("{}, {place}, omega = {omega}", mode.label())
+            })?;
+        }
+    }
+    cases.finish()?;
+    Ok(entries)
 }
 
 /// Evolves each mode in time, and transforms it.
@@ -102,23 +141,30 @@ fn by_evolution(
     transforms: &[Transform],
     frequencies: &[f64],
     control: &Control,
-) -> Result<Vec<Complex64>> {
+) -> Vec<Vec<Result<Complex64>>> {
     let solver = Solver::new()
         .control(&shared_between(control, transforms.len()))
         .tolerance(TRANSFORM_TOLERANCE);
-
+    let transform = |&Transform {
+                         mode, base, field, ..
+                     }: &Transform| {
+        let (x0, x) = (mode.background.x_of(base)?, mode.background.x_of(field)?);
+        let by_radius = [base.coordinate, field.coordinate] == [Coordinate::Radius; 2];
+        together_or_apart(frequencies, &|some| {
+            if by_radius {
+                solver.fourier_transform(mode.potential, base.value, field.value, some)
+            } else {
+                solver.fourier_transform_on_line(mode.potential, x0, x, some)
+            }
+        })
+    };
     session.expect_parts("transforms", transforms.len());
-    gather(transforms, |&Transform { mode, base, field }| {
-        let (potential, background) = (mode.potential, mode.background);
-        let values = if [base.coordinate, field.coordinate] == [Coordinate::Radius; 2] {
-            solver.fourier_transform(potential, base.value, field.value, frequencies)
-        } else {
-            let (x0, x) = (background.x_of(base)?, background.x_of(field)?);
-            solver.fourier_transform_on_line(potential, x0, x, frequencies)
-        };
+    let results = transforms.par_iter().map(|each| {
+        let values = transform(each);
         session.finish_part();
-        values.map_err(|error| background.blame(error))
-    })
+        values.unwrap_or_else(|failure| vec![Err(failure); frequencies.len()])
+    });
+    results.collect()
 }
 
 /// Integrates the radial equation of each mode at each frequency.
@@ -127,24 +173,26 @@ fn by_radial_equation(
     transforms: &[Transform],
     frequencies: &[f64],
     control: &Control,
-) -> Result<Vec<Complex64>> {
+) -> Vec<Vec<Result<Complex64>>> {
     session.expect_parts("transforms", transforms.len() * frequencies.len());
-    gather(transforms, |&Transform { mode, base, field }| {
-        let (x0, x) = (mode.background.x_of(base)?, mode.background.x_of(field)?);
-        let mut values = Vec::with_capacity(frequencies.len());
-        for &omega in frequencies {
-            let value = frequency_green(mode.potential, x0, x, omega, control);
-            values.push(value.map_err(|error| mode.background.blame(error))?);
-            session.finish_part();
-        }
-        Ok(values)
-    })
-}
-
-/// Computes the `transforms` in parallel, and joins their values in order.
-fn gather(
-    transforms: &[Transform],
-    compute: impl Fn(&Transform) -> Result<Vec<Complex64>> + Send + Sync,
-) -> Result<Vec<Complex64>> {
-    Ok(in_order(transforms.par_iter().map(compute))?.concat())
+    let results = transforms.par_iter().map(
+        |&Transform {
+             mode, base, field, ..
+         }| {
+            let (x0, x) = (mode.background.x_of(base), mode.background.x_of(field));
+            let at_frequency = |&omega: &f64| {
+                session.finish_part();
+                control.check()?;
+                Ok(frequency_green(
+                    mode.potential,
+                    x0.clone()?,
+                    x.clone()?,
+                    omega,
+                    control,
+                )?)
+            };
+            frequencies.iter().map(at_frequency).collect()
+        },
+    );
+    results.collect()
 }

@@ -4,6 +4,7 @@ use nullcone::Points;
 
 use super::field::{FieldPoints, PointCost};
 use super::mode_set::{Background, ModeSet};
+use crate::cases::Cases;
 use crate::failure::Result;
 use crate::input::place::{Coordinate, Place};
 use crate::request::Field;
@@ -32,11 +33,13 @@ impl ModePoints {
             columns,
             working_bytes,
         };
-        let field = FieldPoints::new(session, field, coordinates, cost)?;
+        let parameters = set.parameters.as_columns().into_iter();
+        let parameters = Vec::from_iter(parameters.map(|(name, _)| name));
+        let mut field = FieldPoints::new(session, field, coordinates, &parameters, cost)?;
         if field.coordinate == Coordinate::Tortoise {
             set.equation.check_has_x()?;
         }
-        field.check_places(|place| set.check_field_place(place))?;
+        field.check_places(session, |place| set.check_field_place(place))?;
         Ok(Self { set, field })
     }
 
@@ -49,13 +52,16 @@ impl ModePoints {
         for background in &self.set.backgrounds {
             for &base in bases {
                 radii.push(background.radius_of(base));
-                xs.push(background.x_of(base)?);
+                xs.extend(background.x_of(base).ok());
             }
         }
         source.check_agrees("r0", &radii)?;
         source.check_agrees("x0", &xs)?;
         let multipoles: Vec<f64> = self.set.l.iter().copied().map(f64::from).collect();
         source.check_agrees("l", &multipoles)?;
+        for (name, values) in self.set.parameters.as_columns() {
+            source.check_agrees(&name, values)?;
+        }
         match self.set.equation.spin() {
             Some(spin) => source.check_agrees("spin", &[f64::from(spin)]),
             None => Ok(()),
@@ -68,8 +74,10 @@ impl ModePoints {
     }
 
     /// Starts a table with the columns of the modes, of the `base` point and of the field points.
-    pub fn start_table(&self, command: &str, base: Place) -> Table {
-        let mut table = self.set.start_table(command, base);
+    /// It will go on with these `columns`.
+    pub fn start_table(&self, command: &str, base: Place, columns: &[impl AsRef<str>]) -> Table {
+        let columns = Vec::from_iter(columns.iter().map(AsRef::as_ref).chain(["t"]));
+        let mut table = self.set.start_table(command, base, &columns);
         self.field.add_to(&mut table, base);
         table
     }
@@ -94,23 +102,23 @@ impl ModePoints {
         session: &Session,
         table: &mut Table,
         names: [&str; N],
-        row: impl Fn(u32, usize) -> nullcone::Result<[f64; N]>,
+        row: impl Fn(u32, usize) -> Result<[f64; N]>,
     ) -> Result<()> {
         let points = table.rows() / self.set.l.len();
         let mut columns = names.map(|_| Vec::with_capacity(table.rows()));
+        let mut cases = Cases::new(session);
         session.expect_parts("modes", self.set.l.len());
         for &l in &self.set.l {
             for index in 0..points {
-                session.control().check()?;
-                let values =
-                    row(l, index).map_err(|error| self.field.failure_at(index, error.into()))?;
-                for (column, value) in columns.iter_mut().zip(values) {
+                let values = self.field.add_case(&mut cases, l, index, row(l, index))?;
+                for (column, value) in columns.iter_mut().zip(values.unwrap_or([f64::NAN; N])) {
                     column.push(value);
                 }
             }
             session.finish_part();
         }
         self.finish_table(table, &names, columns);
+        table.drop_failed(&cases.finish()?);
         Ok(())
     }
 }

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
 use super::equation::{Equation, ModePotential};
-use super::parameters::Parameters;
-use crate::failure::{Failure, Result, refuse};
+use super::parameters::{Parameter, Parameters};
+use crate::cases::Cases;
+use crate::failure::{Result, refuse};
 use crate::input::place::{Coordinate, Place};
 use crate::request::Family;
 use crate::session::Session;
@@ -20,12 +21,14 @@ pub struct ModeSet {
     pub equation: Equation,
     pub parameters: Parameters,
     pub l: Vec<u32>,
-    /// One for each combination of the parameters. A built-in potential has just one.
+    /// One for each combination of the parameters that has not been left out. A built-in potential has just one.
     pub backgrounds: Vec<Background>,
 }
 
 /// The modes that have the same parameters, and so the same lapse.
 pub struct Background {
+    /// The index of its combination of the parameters.
+    pub combination: usize,
     /// The values that tell it from the others, as in "Q = 0.4". It is empty if there are none.
     label: String,
     /// One for each l.
@@ -35,8 +38,8 @@ pub struct Background {
 /// One mode of a set.
 #[derive(Clone, Copy)]
 pub struct Mode<'a> {
-    /// The index of its combination of the parameters.
-    pub combination: usize,
+    /// Its place among all the modes that a table has room for.
+    pub index: usize,
     pub background: &'a Background,
     pub l: u32,
     pub potential: &'a ModePotential,
@@ -44,49 +47,70 @@ pub struct Mode<'a> {
 
 impl ModeSet {
     /// Sets up the modes of a `family`. A `base` point, if there is one, names the static region.
+    ///
+    /// An l or a combination of parameters that is refused is left out, and the session is told.
     pub fn new(session: &Session, family: &Family, base: Option<Place>) -> Result<Self> {
-        let by_radius = base.filter(|base| base.coordinate == Coordinate::Radius);
-        let equation = Equation::new(family, by_radius.map(|base| base.value))?;
+        let mut set = Self::in_region(session, family, base)?;
+        if let Some(base) = base {
+            let (mut cases, mut good) = (Cases::new(session), Vec::new());
+            for background in std::mem::take(&mut set.backgrounds) {
+                let checked = set.check_base(&background, base);
+                if cases.add(checked, || background.label.clone())?.is_some() {
+                    good.push(background);
+                }
+            }
+            cases.finish()?;
+            set.backgrounds = good;
+        }
+        Ok(set)
+    }
+
+    /// Does the same for several base points, which are each checked when they are computed.
+    pub fn in_region(session: &Session, family: &Family, region: Option<Place>) -> Result<Self> {
+        let by_radius = region.filter(|place| place.coordinate == Coordinate::Radius);
+        let equation = Equation::new(family, by_radius.map(|place| place.value))?;
         let l = multipoles(session, family, &equation)?;
         let parameters = Parameters::new(session, &family.set)?;
         session
             .limits()
             .check_points(parameters.count() as f64, l.len() as f64)?;
 
-
-        let background = |index: usize| {
+        let potentials = |combination: usize| -> Result<Vec<ModePotential>> {
             session.control().check()?;
-            let mut background = Background {
-                label: label(&parameters.varied_in(index)),
-                potentials: Vec::new(),
-            };
-            for &l in &l {
-                let potential = equation.potential(l, &parameters.combination(index));
-                let potential = potential.map_err(|failure| background.blame(failure))?;
-                background.potentials.push(potential);
-            }
-            Ok(background)
+            let values = parameters.combination(combination);
+            l.iter().map(|&l| equation.potential(l, &values)).collect()
         };
-        let backgrounds = in_order((0..parameters.count()).into_par_iter().map(background))?;
-        let set = Self {
+        let all: Vec<_> = (0..parameters.count())
+            .into_par_iter()
+            .map(potentials)
+            .collect();
+        let (mut cases, mut backgrounds) = (Cases::new(session), Vec::new());
+        for (combination, potentials) in all.into_iter().enumerate() {
+            let label = label(&parameters.varied_in(combination));
+            if let Some(potentials) = cases.add(potentials, || label.clone())? {
+                backgrounds.push(Background {
+                    combination,
+                    label,
+                    potentials,
+                });
+            }
+        }
+        cases.finish()?;
+        Ok(Self {
             equation,
             parameters,
             l,
             backgrounds,
-        };
-        if let Some(base) = base {
-            set.check_base(base)?;
-        }
-        Ok(set)
+        })
     }
 
-    /// Returns every mode, in the order of a table's rows.
+    /// Returns every mode that has not been left out, in the order of a table's rows.
     pub fn modes(&self) -> Vec<Mode<'_>> {
         let mut modes = Vec::new();
-        for (combination, background) in self.backgrounds.iter().enumerate() {
-            for (&l, potential) in self.l.iter().zip(&background.potentials) {
+        for background in &self.backgrounds {
+            for (place, (&l, potential)) in self.l.iter().zip(&background.potentials).enumerate() {
                 modes.push(Mode {
-                    combination,
+                    index: background.combination * self.l.len() + place,
                     background,
                     l,
                     potential,
@@ -96,42 +120,64 @@ impl ModeSet {
         modes
     }
 
+    /// Returns the number of modes that a table has room for, with those that have been left out.
     pub fn count(&self) -> usize {
-        self.backgrounds.len() * self.l.len()
+        self.parameters.count() * self.l.len()
     }
 
-    /// Refuses a `base` point that the solver would refuse on any background.
-    pub fn check_base(&self, base: Place) -> Result<()> {
+    /// Takes the `results` of [`modes`](Self::modes), and returns an entry for each mode that a
+    /// table has room for. A mode that failed has none, and the session is told.
+    pub fn sift<T>(
+        &self,
+        session: &Session,
+        results: impl IntoIterator<Item = Result<T>>,
+    ) -> Result<Vec<Option<(Mode<'_>, T)>>> {
+        let mut cases = Cases::new(session);
+        let mut entries = Vec::from_iter((0..self.count()).map(|_| None));
+        for (mode, result) in self.modes().into_iter().zip(results) {
+            entries[mode.index] = cases
+                .add(result, || mode.label())?
+                .map(|value| (mode, value));
+        }
+        cases.finish()?;
+        Ok(entries)
+    }
+
+    /// Refuses a `base` point that the solver would refuse on one `background`.
+    pub fn check_base(&self, background: &Background, base: Place) -> Result<()> {
         if base.coordinate == Coordinate::Tortoise {
             self.equation.check_has_x()?;
         }
-        for background in &self.backgrounds {
-            background.points(base, base.coordinate, &[])?;
-        }
-        Ok(())
+        background.points(base, base.coordinate, &[]).map(drop)
     }
 
-    /// Refuses a field point at this `place` if the solver would on any background.
+    /// Refuses whatever fails a `check` on every background, with the first one's reason.
+    pub fn check_on_any(&self, check: impl Fn(&Background) -> Result<()>) -> Result<()> {
+        match self.backgrounds.iter().any(|each| check(each).is_ok()) {
+            true => Ok(()),
+            false => check(&self.backgrounds[0]),
+        }
+    }
+
+    /// Refuses a field point at this `place` if the solver would on every background.
     pub fn check_field_place(&self, place: Place) -> Result<()> {
-        for background in &self.backgrounds {
-            background.x_of(place)?;
-        }
-        Ok(())
+        self.check_on_any(|background| background.x_of(place).map(drop))
     }
 
-    /// Refuses a parameter with several values if its column would have the name of another. The
-    /// others are `l`, the coordinates, and these `columns`.
-    pub fn check_names(&self, columns: &[impl AsRef<str>]) -> Result<()> {
-        for parameter in self.parameters.varied() {
-            let name = parameter.name.as_str();
-            if TAKEN_NAMES.contains(&name) || columns.iter().any(|column| column.as_ref() == name) {
-                refuse!(
-                    "the parameter {name} has several values, so it needs a column, but the result \
-                     uses that name already; rename it in the formulas"
-                );
-            }
+    /// Returns the name of a `parameter`'s column, in a table that also has these `columns`. It is
+    /// the parameter's own name unless that is taken.
+    pub fn column_of(&self, parameter: &Parameter, columns: &[impl AsRef<str>]) -> String {
+        let mut name = parameter.name.clone();
+        let is_taken = |name: &str| {
+            let is_of_another = |other: &Parameter| other.name == name && name != parameter.name;
+            TAKEN_NAMES.contains(&name)
+                || columns.iter().any(|column| column.as_ref() == name)
+                || self.parameters.varied().any(is_of_another)
+        };
+        while is_taken(&name) {
+            name.insert_str(0, "parameter_");
         }
-        Ok(())
+        name
     }
 
     /// Starts a table that records the equation, and has no axis yet.
@@ -144,11 +190,12 @@ impl ModeSet {
         table
     }
 
-    /// Starts a table with an axis for l and for each varied parameter, and the `base` point.
-    pub fn start_table(&self, command: &str, base: Place) -> Table {
+    /// Starts a table with an axis for l and for each varied parameter, and the `base` point. It
+    /// will go on with these `columns`.
+    pub fn start_table(&self, command: &str, base: Place, columns: &[impl AsRef<str>]) -> Table {
         let mut table = self.start_record(command);
         for parameter in self.parameters.varied() {
-            table.add_coordinate(&parameter.name, &parameter.values);
+            table.add_coordinate(&self.column_of(parameter, columns), &parameter.values);
         }
         let axis = table.add_axis("l", self.l.len());
         table.add_whole("l", &[axis], self.l.iter().copied());
@@ -159,7 +206,7 @@ impl ModeSet {
     /// Returns the entry of a `mode` in a table's plan: which mode it is, and then some `details`.
     pub fn plan(&self, mode: Mode, details: Value) -> Value {
         let mut entry = Map::new();
-        let varied = self.parameters.varied_in(mode.combination);
+        let varied = self.parameters.varied_in(mode.background.combination);
         if !varied.is_empty() {
             let values = varied
                 .into_iter()
@@ -175,15 +222,6 @@ impl ModeSet {
 }
 
 impl Background {
-    /// Adds to a `failure` which background it came from, if there are several.
-    pub fn blame(&self, failure: impl Into<Failure>) -> Failure {
-        if self.label.is_empty() {
-            failure.into()
-        } else {
-            failure.into().within(&format!("with {}", self.label))
-        }
-    }
-
     /// Places some `pairs`, each a lag and a value of this `coordinate`, behind a `base` point.
     pub fn points(
         &self,
@@ -194,8 +232,11 @@ impl Background {
         let points = pairs
             .iter()
             .map(|&(lag, value)| (lag, coordinate.at(value).position()));
-        Points::at_positions(&self.potentials[0], base.position(), points)
-            .map_err(|error| self.blame(error))
+        Ok(Points::at_positions(
+            &self.potentials[0],
+            base.position(),
+            points,
+        )?)
     }
 
     fn spacetime(&self) -> Spacetime {
@@ -206,10 +247,7 @@ impl Background {
 
     pub fn x_of(&self, place: Place) -> Result<f64> {
         match place.coordinate {
-            Coordinate::Radius => self
-                .spacetime()
-                .tortoise(place.value)
-                .map_err(|error| self.blame(error)),
+            Coordinate::Radius => Ok(self.spacetime().tortoise(place.value)?),
             Coordinate::Tortoise => Ok(place.value),
         }
     }
@@ -241,10 +279,9 @@ impl Mode<'_> {
     }
 }
 
-/// Collects `results` that are computed in parallel. A failure that is returned is the first in
-/// their order, so it does not depend on the threads.
-pub fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    results.collect::<Vec<_>>().into_iter().collect()
+/// Returns whether each of some `entries` has a result.
+pub fn are_good<T>(entries: &[Option<T>]) -> Vec<bool> {
+    entries.iter().map(Option::is_some).collect()
 }
 
 fn label(values: &[(&str, f64)]) -> String {
@@ -262,7 +299,16 @@ fn multipoles(session: &Session, family: &Family, equation: &Equation) -> Result
         }
         return Ok(vec![0]);
     };
-    let l = session.multipoles(list)?;
+    let mut l = session.multipoles(list)?;
+    if let Equation::BuiltIn { .. } = equation {
+        let (mut cases, mut good) = (Cases::new(session), Vec::new());
+        for &l in &l {
+            let potential = cases.add(equation.potential(l, &[]), || format!("l = {l}"))?;
+            good.extend(potential.map(|_| l));
+        }
+        cases.finish()?;
+        l = good;
+    }
     if !equation.depends_on_l() && l != [0] {
         session.warn("`l` changes nothing, since the formulas have no l");
     }

@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use super::derivatives::Derivatives;
 use super::growth::warn_of_growth;
 use super::mode_points::ModePoints;
-use super::mode_set::{Background, Mode, ModeSet, in_order};
+use super::mode_set::{Background, Mode, ModeSet, are_good};
+use crate::cases::together_or_apart;
 use crate::failure::Result;
 use crate::input::place::Place;
 use crate::memory::{VALUE_BYTES, shared_between};
@@ -17,9 +18,13 @@ use crate::table::Table;
 
 pub fn run(session: &Session, request: &Modes) -> Result<Table> {
     let base = request.base.base()?;
-    let calculation = ModeCalculation::new(session, &request.settings, base, request.tolerance)?;
+    let set = ModeSet::new(session, &request.settings.family, Some(base))?;
+    let calculation =
+        ModeCalculation::new(session, set, &request.settings, base, request.tolerance)?;
     calculation.points.check_agrees(&[base])?;
-    calculation.compute(session, base)
+    let (mut table, is_good) = calculation.compute(session, base)?;
+    table.drop_failed(&is_good);
+    Ok(table)
 }
 
 /// Modes that are ready to be computed for any base point in one static region.
@@ -37,26 +42,27 @@ pub struct ModeCalculation {
 }
 
 impl ModeCalculation {
-    /// Sets up the modes in the region of this `base` point.
+    /// Sets up a `set` of modes, for base points that have the coordinate of this `base`.
     pub fn new(
         session: &Session,
+        set: ModeSet,
         settings: &ModeSettings,
         base: Place,
         tolerance: Option<f64>,
     ) -> Result<Self> {
-        Self::with_copies(session, settings, base, tolerance, 0.0)
+        Self::with_copies(session, set, settings, base, tolerance, 0.0)
     }
 
     /// Makes room for so many `copies` of the result, beside the solver's own and the table.
     pub fn with_copies(
         session: &Session,
+        set: ModeSet,
         settings: &ModeSettings,
         base: Place,
         tolerance: Option<f64>,
         copies: f64,
     ) -> Result<Self> {
         let derivatives = Derivatives::new(&settings.derivatives);
-        let set = ModeSet::new(session, &settings.family, Some(base))?;
         let (columns, backgrounds) = (derivatives.columns(), set.backgrounds.len());
         // The solver counts the results of only one background at a time.
         let copies = if backgrounds > 1 {
@@ -80,9 +86,15 @@ impl ModeCalculation {
             .control(&shared_between(&points.field.control, backgrounds));
         let is_unheld = settings.by_hand.step.is_some() && tolerance.is_none();
         let consequence = "The error is held to the tolerance times the largest |g|";
-        points.set.check_names(&["t"])?;
+        let (modes, mut growth_rates) = (points.set.modes(), vec![None; points.set.count()]);
+        for (mode, rate) in modes
+            .iter()
+            .zip(warn_of_growth(session, &modes, consequence))
+        {
+            growth_rates[mode.index] = rate;
+        }
         Ok(Self {
-            growth_rates: warn_of_growth(session, &points.set.modes(), consequence),
+            growth_rates,
             points,
             solver,
             parameters: parameters(&derivatives, settings.by_hand, tolerance),
@@ -99,71 +111,84 @@ impl ModeCalculation {
 
     /// Starts a table with the parameters and the coordinates, but no result yet.
     pub fn start_table(&self, base: Place) -> Table {
-        let mut table = self.points.start_table("modes", base);
+        let mut table = self
+            .points
+            .start_table("modes", base, &self.column_names("g"));
         table.add_parameters(self.parameters.clone());
         table
     }
 
-    /// Refuses the work behind a `base` point if this `solver` would.
-    pub fn check(&self, solver: &Solver, base: Place) -> Result<()> {
+    /// Returns the work of each background behind a `base` point, or why this `solver` refuses it.
+    pub fn costs(&self, solver: &Solver, base: Place) -> Vec<Result<f64>> {
         let estimate = |background: &Background| {
             let points = self.points.placed(background, base)?;
-            solver
-                .estimate(&background.potentials, &points)
-                .map_err(|error| background.blame(error))
+            Ok(solver.estimate(&background.potentials, &points)?)
         };
-        let costs = in_order(self.points.set.backgrounds.par_iter().map(estimate))?;
-        let limits = self.points.field.control.limits();
-        Ok(limits.check_cells(costs.iter().sum())?)
+        self.points
+            .set
+            .backgrounds
+            .par_iter()
+            .map(estimate)
+            .collect()
     }
 
-    /// Returns the solution of each mode. None is begun unless all are allowed.
-    fn solve(&self, base: Place) -> Result<Vec<Solution>> {
+    /// Refuses the work behind a `base` point if it is too much in all, or if this `solver` would
+    /// refuse it on every background.
+    pub fn check(&self, solver: &Solver, base: Place) -> Result<()> {
+        let mut costs = self.costs(solver, base);
+        if costs.iter().all(Result::is_err) {
+            costs.swap_remove(0)?;
+        }
+        let limits = self.points.field.control.limits();
+        Ok(limits.check_cells(costs.iter().flatten().sum())?)
+    }
+
+    /// Returns the solution of each mode of the set, or why it has none.
+    fn solve(&self, base: Place) -> Result<Vec<Result<Solution>>> {
         let backgrounds = &self.points.set.backgrounds;
         if backgrounds.len() > 1 {
-            self.check(&self.solver, base)?;
+            let work = self.costs(&self.solver, base).iter().flatten().sum();
+            self.points.field.control.limits().check_cells(work)?;
         }
         let solve = |background: &Background| {
-            let points = self.points.placed(background, base)?;
-            let solutions = self.solver.solve_all(&background.potentials, &points);
-            solutions.map_err(|error| background.blame(error))
+            let potentials = &background.potentials;
+            let solutions = self.points.placed(background, base).and_then(|points| {
+                together_or_apart(potentials, &|some| self.solver.solve_all(some, &points))
+            });
+            solutions.unwrap_or_else(|failure| {
+                Vec::from_iter(potentials.iter().map(|_| Err(failure.clone())))
+            })
         };
-        let by_background = in_order(backgrounds.par_iter().map(solve))?;
-        Ok(by_background.into_iter().flatten().collect())
+        Ok(backgrounds.par_iter().flat_map_iter(solve).collect())
     }
 
-    /// Returns the table of every mode behind one `base` point.
-    pub fn compute(&self, session: &Session, base: Place) -> Result<Table> {
-        let set = &self.points.set;
-        let names = self.column_names("g");
-        set.check_names(&names)?;
-        let mut modes = Vec::new();
-        for (mode, solution) in set.modes().into_iter().zip(self.solve(base)?) {
-            modes.push(SolvedMode { mode, solution });
-        }
-
+    /// Returns the table of every mode behind one `base` point, and whether each mode is good. One
+    /// that is not holds NaN.
+    pub fn compute(&self, session: &Session, base: Place) -> Result<(Table, Vec<bool>)> {
+        let entries = self.points.set.sift(session, self.solve(base)?)?;
+        let is_good = are_good(&entries);
         let mut table = self.start_table(base);
-        self.record_plans(session, &mut table, &modes);
+        let solved = entries.iter().flatten();
+        let solved = solved.map(|(mode, solution)| SolvedMode {
+            mode: *mode,
+            solution,
+        });
+        self.record_plans(session, &mut table, &Vec::from_iter(solved));
 
-        // Each mode is freed as soon as it has been copied.
-        let mut columns: Vec<Vec<f64>> = names
-            .iter()
-            .map(|_| Vec::with_capacity(table.rows()))
-            .collect();
-        for mode in modes {
-            for (column, values) in columns.iter_mut().zip(mode.solution.into_columns()) {
-                column.extend(values);
-            }
-        }
+        let names = self.column_names("g");
+        let solutions = entries
+            .into_iter()
+            .map(|entry| entry.map(|(_, solution)| solution));
+        let columns = columns_of(solutions, names.len(), table.rows());
         self.points.finish_table(&mut table, &names, columns);
-        Ok(table)
+        Ok((table, is_good))
     }
 
     /// Records in a `table` how the `modes` were computed, and how well.
     fn record_plans(&self, session: &Session, table: &mut Table, modes: &[SolvedMode]) {
-        for (solved, growth_rate) in modes.iter().zip(&self.growth_rates) {
+        for solved in modes {
             let mut plan = self.points.set.plan(solved.mode, solved.plan());
-            if let Some(rate) = growth_rate {
+            if let Some(rate) = self.growth_rates[solved.mode.index] {
                 plan["growth_rate"] = json!(rate);
             }
             table.plan.push(plan);
@@ -200,6 +225,28 @@ impl ModeCalculation {
             ));
         }
     }
+}
+
+/// Joins the `solutions` into `count` columns with this many `rows`. A missing one gives NaN.
+///
+/// Each solution is freed as soon as it has been copied.
+pub fn columns_of(
+    solutions: impl ExactSizeIterator<Item = Option<Solution>>,
+    count: usize,
+    rows: usize,
+) -> Vec<Vec<f64>> {
+    let points = rows / solutions.len();
+    let mut columns = Vec::from_iter((0..count).map(|_| Vec::with_capacity(rows)));
+    for solution in solutions {
+        let values = match solution {
+            Some(solution) => solution.into_columns(),
+            None => vec![vec![f64::NAN; points]; count],
+        };
+        for (column, values) in columns.iter_mut().zip(values) {
+            column.extend(values);
+        }
+    }
+    columns
 }
 
 fn solver(by_hand: ByHand, tolerance: Option<f64>) -> Solver {
@@ -249,7 +296,7 @@ fn parameters(derivatives: &Derivatives, by_hand: ByHand, tolerance: Option<f64>
 /// One mode that has been solved.
 struct SolvedMode<'a> {
     mode: Mode<'a>,
-    solution: Solution,
+    solution: &'a Solution,
 }
 
 impl SolvedMode<'_> {

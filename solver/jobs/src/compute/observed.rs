@@ -6,7 +6,9 @@ use serde_json::json;
 
 use super::derivatives::Derivatives;
 use super::equation::Equation;
-use super::mode_set::{Mode, ModeSet, in_order};
+use super::mode_set::{Mode, ModeSet, are_good};
+use super::modes::columns_of;
+use crate::cases::for_each_value;
 use crate::failure::{Result, refuse};
 use crate::input::place::Coordinate;
 use crate::memory::{ResultSize, VALUE_BYTES, shared_between};
@@ -41,7 +43,7 @@ pub fn run(session: &Session, request: &Observed) -> Result<Table> {
             working_bytes: POINT_BYTES + VALUE_BYTES * (set.count() * columns) as f64,
         })
     };
-    let points = DepthPoints::new(session, request, &|count| reserve(count).map(drop))?;
+    let points = DepthPoints::new(session, request, &set, &|count| reserve(count).map(drop))?;
     let pairs = points.pairs();
     let control = shared_between(&reserve(pairs.len() as f64)?, set.count());
 
@@ -49,7 +51,10 @@ pub fn run(session: &Session, request: &Observed) -> Result<Table> {
     let observer = name.observer().control(&control).tolerance(tolerance);
     let solve =
         |mode: &Mode| Ok(observer.mode(mode.potential.as_ref(), &pairs, derivatives.list())?);
-    let solutions = in_order(set.modes().par_iter().map(solve))?;
+    let solutions = set.sift(
+        session,
+        set.modes().par_iter().map(solve).collect::<Vec<_>>(),
+    )?;
 
     let mut table = set.start_record("modes");
     table.add_parameters(json!({
@@ -60,25 +65,25 @@ pub fn run(session: &Session, request: &Observed) -> Result<Table> {
     table.tolerance = Some(tolerance);
     record_plans(&mut table, &set, &solutions);
 
-    let mut values = vec![Vec::new(); columns];
-    for solution in solutions {
-        for (values, column) in values.iter_mut().zip(solution.into_columns()) {
-            values.extend(column);
-        }
-    }
+    let is_good = are_good(&solutions);
+    let solutions = solutions
+        .into_iter()
+        .map(|entry| entry.map(|(_, solution)| solution));
+    let values = columns_of(solutions, columns, set.count() * pairs.len());
     let axis = table.add_axis("l", set.l.len());
     table.add_whole("l", &[axis], set.l.iter().copied());
     points.finish_table(&mut table, &derivatives.column_names("g"), values);
+    table.drop_failed(&is_good);
     Ok(table)
 }
 
 /// Records in a `table` how well each mode of a `set` is known.
-fn record_plans(table: &mut Table, set: &ModeSet, solutions: &[Solution]) {
+fn record_plans(table: &mut Table, set: &ModeSet, solutions: &[Option<(Mode, Solution)>]) {
     let mut worst: f64 = 0.0;
-    for (mode, solution) in set.modes().into_iter().zip(solutions) {
+    for (mode, solution) in solutions.iter().flatten() {
         let error = solution.error();
         worst = worst.max(error);
-        table.plan.push(set.plan(mode, json!({"error": error})));
+        table.plan.push(set.plan(*mode, json!({"error": error})));
     }
     table.method = format!("collocation, then the exact tail; largest error estimate {worst:.1e}");
 }
@@ -96,11 +101,12 @@ impl DepthPoints {
     fn new(
         session: &Session,
         request: &Observed,
+        set: &ModeSet,
         check: &dyn Fn(f64) -> Result<()>,
     ) -> Result<Self> {
         let field = &request.modes.settings.field;
         if let Some(source) = &field.points {
-            let table = source.load(&[&["depth", "r"], &["depth", "x"]], session.limits())?;
+            let table = source.load(&[&["depth", "r"], &["depth", "x"]], &[], session.limits())?;
             let coordinate = if table.has("r") {
                 Coordinate::Radius
             } else {
@@ -120,9 +126,12 @@ impl DepthPoints {
             )
         };
         check(depths.count() * places.count())?;
+        let places = session.values(coordinate.setting(), places)?;
+        let check_place = |value: f64| set.check_field_place(coordinate.at(value));
+        let (places, _) = for_each_value(session, coordinate.name(), &places, check_place)?;
         Ok(Self {
             coordinate,
-            places: session.values(coordinate.setting(), places)?,
+            places,
             depths: session.values("`depth`", depths)?,
             is_paired: false,
         })

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nullcone::{Circle, ConstantsOfMotion, FreeFall, Geodesic, Moving, Tabulated, Worldline};
 use serde_json::{Value, json};
 
+use crate::cases::Cases;
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::input::points::PointSource;
@@ -16,11 +17,14 @@ use crate::table::Table;
 /// step takes the second figure.
 const POINTS_PER_GEODESIC: f64 = 200.0;
 const POINTS_PER_FREE_FALL: f64 = 5000.0;
+/// The rounding of cos(chi), as it is found from the radius of a periapsis.
+const ROUNDING_AT_PERIAPSIS: f64 = 1e-14;
 
 /// The kinds of worldline, which differ in how their base points are told apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
-    Bound,
+    /// An orbit of p and e.
+    Conic,
     FreeFall,
     Circle,
     Table,
@@ -30,7 +34,9 @@ pub enum Kind {
 #[derive(Clone)]
 pub struct BasePoint {
     pub worldline: Arc<dyn Worldline + Send>,
-    /// chi on a bound orbit, and otherwise t.
+    /// Its place among all the base points that were asked for.
+    pub index: usize,
+    /// chi on an orbit of p and e, and otherwise t.
     pub phase: f64,
     pub radius: f64,
 }
@@ -40,20 +46,26 @@ impl BasePoint {
         Self {
             radius: worldline.event(0.0).radius,
             worldline: Arc::new(worldline),
+            index: 0,
             phase,
         }
     }
 }
 
+/// What a message calls a base point, and that base point unless it is refused.
+type NamedBasePoint = (String, Result<BasePoint>);
+
 /// One or more orbits, each with the same number of base points.
 #[derive(Clone)]
 pub struct Orbits {
     pub kind: Kind,
-    /// That of each bound orbit. Any other kind has one orbit, and no p.
+    /// That of each orbit of p and e. Any other kind has one orbit, and no p.
     pub p: Vec<f64>,
     /// What else a table records of them, which is the same for every base point.
     pub parameters: Value,
-    /// Each base point of each orbit in turn.
+    /// The number of base points that were asked for on each orbit.
+    pub base_points_of_each: usize,
+    /// Each base point of each orbit in turn, apart from those that were refused.
     pub bases: Vec<BasePoint>,
 }
 
@@ -61,7 +73,7 @@ impl Orbits {
     pub fn new(session: &Session, orbit: &Orbit) -> Result<Self> {
         let lists = [&orbit.p, &orbit.chi, &orbit.radii, &orbit.at];
         let count: f64 = lists.into_iter().flatten().map(List::count).product();
-        let is_free_fall = orbit.energy.is_some() || orbit.speed.is_some();
+        let is_free_fall = orbit.energy.is_some() || orbit.speed.is_some() || orbit.e >= Some(1.0);
         let each = if is_free_fall {
             POINTS_PER_FREE_FALL
         } else {
@@ -71,7 +83,7 @@ impl Orbits {
 
         let radii = values_of(session, "`r0`", &orbit.radii)?;
         if let Some(p) = &orbit.p {
-            Self::bound(session, orbit, session.values("`p`", p)?, &radii)
+            Self::conics(session, orbit, session.values("`p`", p)?, &radii)
         } else if let (Some(energy), Some(momentum)) = (orbit.energy, orbit.angular_momentum) {
             let constants = ConstantsOfMotion::new(energy, momentum)?;
             Self::free_fall(session, orbit, constants, &radii)
@@ -79,7 +91,7 @@ impl Orbits {
             let constants = ConstantsOfMotion::incoming(speed, impact)?;
             Self::free_fall(session, orbit, constants, &radii)
         } else if let Some(angular_velocity) = orbit.angular_velocity {
-            Self::circles(angular_velocity, &radii)
+            Self::circles(session, angular_velocity, &radii)
         } else if let Some(source) = &orbit.worldline {
             Self::table(session, source, &values_of(session, "`at`", &orbit.at)?)
         } else {
@@ -90,39 +102,31 @@ impl Orbits {
         }
     }
 
-    fn bound(session: &Session, orbit: &Orbit, p: Vec<f64>, radii: &[f64]) -> Result<Self> {
+    fn conics(session: &Session, orbit: &Orbit, p: Vec<f64>, radii: &[f64]) -> Result<Self> {
         let anomalies = values_of(session, "`chi`", &orbit.chi)?;
         let e = orbit.e.unwrap_or(0.0);
-        let mut geodesics = Vec::new();
+        let mut bases = Vec::new();
         for &p in &p {
-            // A fault in the orbit itself is reported before any in its base point.
-            Geodesic::new(p, e, 0.0)?;
+            let name = |of_base: &str| format!("p = {p}{of_base}");
             for &chi in &anomalies {
-                geodesics.push(Geodesic::new(p, e, chi)?);
+                bases.push((name(&format!(", chi = {chi}")), at_anomaly(p, e, chi)));
             }
             for &radius in radii {
-                geodesics.push(geodesic_at(p, e, radius, orbit.moving)?);
+                let base = at_radius(p, e, radius, orbit.moving);
+                bases.push((name(&format!(", r0 = {radius}")), base));
             }
             if anomalies.is_empty() && radii.is_empty() {
-                if e > 0.0 {
+                let base = at_anomaly(p, e, 0.0);
+                if e > 0.0 && base.is_ok() {
                     refuse!(
                         "an eccentric orbit needs a base point: add `chi`, or `r0` with \
                          `moving = outward` or `moving = inward`"
                     );
                 }
-                geodesics.push(Geodesic::circular(p)?);
+                bases.push((name(""), base));
             }
         }
-        let base = |geodesic: Geodesic| {
-            let chi = geodesic.chi();
-            BasePoint::new(geodesic, chi)
-        };
-        Ok(Self {
-            kind: Kind::Bound,
-            p,
-            parameters: json!({"e": e}),
-            bases: geodesics.into_iter().map(base).collect(),
-        })
+        Self::sifted(session, Kind::Conic, p, json!({"e": e}), bases)
     }
 
     fn free_fall(
@@ -131,24 +135,22 @@ impl Orbits {
         constants: ConstantsOfMotion,
         radii: &[f64],
     ) -> Result<Self> {
-        let mut bases = Vec::new();
-        match orbit.moving {
+        let bases = match orbit.moving {
             _ if orbit.periapsis => {
-                bases.push(BasePoint::new(FreeFall::at_periapsis(constants)?, 0.0))
+                let base = BasePoint::new(FreeFall::at_periapsis(constants)?, 0.0);
+                vec![(String::new(), Ok(base))]
             }
-            Some(moving) => {
-                for &radius in radii {
-                    session.control().check()?;
-                    let geodesic = FreeFall::through(constants, radius, moving)?;
-                    let time = geodesic.time()?;
-                    bases.push(BasePoint::new(geodesic, time));
-                }
-            }
+            Some(moving) => named("r0", radii, |radius| {
+                session.control().check()?;
+                let geodesic = FreeFall::through(constants, radius, moving)?;
+                let time = geodesic.time()?;
+                Ok(BasePoint::new(geodesic, time))
+            }),
             None => refuse!(
                 "this geodesic needs a base point: add `r0` with `moving = inward` or \
                  `moving = outward`, or add `periapsis`"
             ),
-        }
+        };
         let parameters = json!({
             "energy": orbit.energy,
             "angular_momentum": orbit.angular_momentum,
@@ -156,51 +158,100 @@ impl Orbits {
             "impact": orbit.impact,
             "moving": orbit.moving.map(|moving| moving.to_string()),
         });
-        Ok(Self::of_one(Kind::FreeFall, parameters, bases))
+        Self::sifted(session, Kind::FreeFall, Vec::new(), parameters, bases)
     }
 
-    fn circles(angular_velocity: f64, radii: &[f64]) -> Result<Self> {
-        let mut bases = Vec::new();
-        for &radius in radii {
-            bases.push(BasePoint::new(Circle::new(radius, angular_velocity)?, 0.0));
-        }
-        Ok(Self::of_one(
-            Kind::Circle,
-            json!({"angular_velocity": angular_velocity}),
-            bases,
-        ))
+    fn circles(session: &Session, angular_velocity: f64, radii: &[f64]) -> Result<Self> {
+        let bases = named("r0", radii, |radius| {
+            Ok(BasePoint::new(Circle::new(radius, angular_velocity)?, 0.0))
+        });
+        let parameters = json!({"angular_velocity": angular_velocity});
+        Self::sifted(session, Kind::Circle, Vec::new(), parameters, bases)
     }
 
     fn table(session: &Session, source: &PointSource, times: &[f64]) -> Result<Self> {
-        let source = source.load(&[&["t", "r", "phi"]], session.limits())?;
+        let source = source.load(&[&["t", "r", "phi"]], &[], session.limits())?;
+        source.check_equatorial()?;
         let t = source.column("t")?;
         let r = source.column("r")?;
         let phi = source.column("phi")?;
         let rows = Vec::from_iter((0..t.len()).map(|row| [t[row], r[row], phi[row]]));
         let whole = Tabulated::new(&rows)?;
-
-        let mut bases = Vec::new();
-        for &time in times {
-            bases.push(BasePoint::new(whole.at(time)?, time));
-        }
+        let mut bases = named("t", times, |time| Ok(BasePoint::new(whole.at(time)?, time)));
         if times.is_empty() {
-            bases.push(BasePoint::new(whole, t[t.len() - 1]));
+            bases.push((String::new(), Ok(BasePoint::new(whole, t[t.len() - 1]))));
         }
         let record = format!("{} rows with checksum {:016x}", rows.len(), checksum(&rows));
-        Ok(Self::of_one(
+        Self::sifted(
+            session,
             Kind::Table,
+            Vec::new(),
             json!({"worldline": record}),
             bases,
-        ))
+        )
     }
 
-    fn of_one(kind: Kind, parameters: Value, bases: Vec<BasePoint>) -> Self {
-        Self {
-            kind,
-            p: Vec::new(),
-            parameters,
-            bases,
+    /// Keeps those of the base points that were `asked` for which exist, and tells the session of
+    /// the rest.
+    fn sifted(
+        session: &Session,
+        kind: Kind,
+        p: Vec<f64>,
+        parameters: Value,
+        asked: Vec<NamedBasePoint>,
+    ) -> Result<Self> {
+        let base_points_of_each = asked.len() / p.len().max(1);
+        let (mut cases, mut bases) = (Cases::new(session), Vec::new());
+        for (index, (name, base)) in asked.into_iter().enumerate() {
+            bases.extend(
+                cases
+                    .add(base, || name)?
+                    .map(|base| BasePoint { index, ..base }),
+            );
         }
+        cases.finish()?;
+        Ok(Self {
+            kind,
+            p,
+            parameters,
+            base_points_of_each,
+            bases,
+        })
+    }
+
+    /// Returns the number of base points that were asked for in all.
+    pub fn count(&self) -> usize {
+        self.p.len().max(1) * self.base_points_of_each
+    }
+
+    /// Takes the `results` of the base points that exist, and returns an entry for each that was
+    /// asked for. One that failed has none, and the session is told.
+    pub fn sift<T>(
+        &self,
+        session: &Session,
+        results: impl IntoIterator<Item = Result<T>>,
+    ) -> Result<Vec<Option<(&BasePoint, T)>>> {
+        let mut cases = Cases::new(session);
+        let mut entries = Vec::from_iter((0..self.count()).map(|_| None));
+        for (base, result) in self.bases.iter().zip(results) {
+            entries[base.index] = cases
+                .add(result, || self.name_of(base))?
+                .map(|value| (base, value));
+        }
+        cases.finish()?;
+        Ok(entries)
+    }
+
+    fn p_of(&self, base: &BasePoint) -> Option<f64> {
+        self.p.get(base.index / self.base_points_of_each).copied()
+    }
+
+    /// Returns what a message calls a `base` point, such as "p = 10, chi = 2".
+    fn name_of(&self, base: &BasePoint) -> String {
+        let orbit = self
+            .p_of(base)
+            .map_or(String::new(), |p| format!("p = {p}, "));
+        format!("{orbit}{} = {}", self.label_name(), self.label_of(base))
     }
 
     /// Returns p if there is only one. It is then a parameter of a table, and otherwise a column.
@@ -218,39 +269,40 @@ impl Orbits {
         }
     }
 
-    pub fn base_points_of_each(&self) -> usize {
-        self.bases.len() / self.p.len().max(1)
-    }
-
     /// Returns the name of the base points' [phase](BasePoint::phase).
     pub fn phase_name(&self) -> &'static str {
-        if self.kind == Kind::Bound { "chi" } else { "t" }
+        if self.kind == Kind::Conic { "chi" } else { "t" }
     }
 
     /// Returns the name of what tells the base points apart, where t is a lag or a file needs a
     /// name.
     pub fn label_name(&self) -> &'static str {
         match self.kind {
-            Kind::Bound => "chi",
+            Kind::Conic => "chi",
             Kind::FreeFall | Kind::Circle => "r0",
             Kind::Table => "t0",
         }
     }
 
-    /// Returns that of each base point.
-    pub fn labels(&self) -> Vec<f64> {
-        let is_radius = matches!(self.kind, Kind::FreeFall | Kind::Circle);
-        let label = |base: &BasePoint| if is_radius { base.radius } else { base.phase };
-        self.bases.iter().map(label).collect()
+    /// Returns that of one `base` point.
+    pub fn label_of(&self, base: &BasePoint) -> f64 {
+        match self.kind {
+            Kind::FreeFall | Kind::Circle => base.radius,
+            Kind::Conic | Kind::Table => base.phase,
+        }
     }
 
-    /// Returns the orbit of the base point with this `index`, with that base point alone.
-    pub fn select(&self, index: usize) -> Self {
+    /// Returns the orbit of one `base` point, with that base point alone.
+    pub fn select(&self, base: &BasePoint) -> Self {
         Self {
             kind: self.kind,
-            p: Vec::from_iter(self.p.get(index / self.base_points_of_each()).copied()),
+            p: Vec::from_iter(self.p_of(base)),
             parameters: self.parameters.clone(),
-            bases: vec![self.bases[index].clone()],
+            base_points_of_each: 1,
+            bases: vec![BasePoint {
+                index: 0,
+                ..base.clone()
+            }],
         }
     }
 
@@ -285,16 +337,55 @@ fn checksum(rows: &[[f64; 3]]) -> u64 {
     hash
 }
 
-/// Returns a bound orbit at a base point that is given by its `radius`.
-fn geodesic_at(p: f64, e: f64, radius: f64, moving: Option<Moving>) -> Result<Geodesic> {
-    if let Some(moving) = moving {
-        return Ok(Geodesic::through(p, e, radius, moving)?);
-    }
+/// Returns the `base` point at each of the `values` of the column `name`.
+fn named(
+    name: &str,
+    values: &[f64],
+    base: impl Fn(f64) -> Result<BasePoint>,
+) -> Vec<NamedBasePoint> {
+    let each = |&value: &f64| (format!("{name} = {value}"), base(value));
+    values.iter().map(each).collect()
+}
 
+/// Returns the base point at `chi` on the orbit of `p` and `e`.
+fn at_anomaly(p: f64, e: f64, chi: f64) -> Result<BasePoint> {
+    Ok(if e >= 1.0 {
+        BasePoint::new(FreeFall::unbound(p, e, chi)?, chi)
+    } else {
+        BasePoint::new(Geodesic::new(p, e, chi)?, chi)
+    })
+}
+
+/// Returns the base point where the orbit of `p` and `e` passes a `radius`.
+fn at_radius(p: f64, e: f64, radius: f64, moving: Option<Moving>) -> Result<BasePoint> {
+    let passing = |moving: Moving| -> Result<BasePoint> {
+        if e < 1.0 {
+            let geodesic = Geodesic::through(p, e, radius, moving)?;
+            let chi = geodesic.chi();
+            return Ok(BasePoint::new(geodesic, chi));
+        }
+        let geodesic = FreeFall::through(ConstantsOfMotion::unbound(p, e)?, radius, moving)?;
+        let cosine = (p / radius - 1.0) / e;
+        if cosine > 1.0 + ROUNDING_AT_PERIAPSIS {
+            refuse!(
+                "the orbit never reaches r0 = {radius:?}; its periapsis is {:?}",
+                p / (1.0 + e)
+            );
+        }
+        let speed = geodesic.event(0.0).radial_velocity;
+        let chi = if speed == 0.0 {
+            0.0
+        } else {
+            cosine.min(1.0).acos().copysign(speed)
+        };
+        Ok(BasePoint::new(geodesic, chi))
+    };
+    if let Some(moving) = moving {
+        return passing(moving);
+    }
     // The direction may be left out only at a turning point, where both ways are the same.
-    let outward = Geodesic::through(p, e, radius, Moving::Outward)?;
-    let inward = Geodesic::through(p, e, radius, Moving::Inward)?;
-    if outward.chi() != inward.chi() {
+    let outward = passing(Moving::Outward)?;
+    if outward.phase != passing(Moving::Inward)?.phase {
         refuse!(
             "the orbit passes r0 = {radius} twice: add `moving = outward` or `moving = inward`"
         );

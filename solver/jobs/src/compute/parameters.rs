@@ -4,10 +4,13 @@ use serde_json::{Map, Value};
 
 use crate::failure::{Result, refuse};
 use crate::input::equation::Assignment;
+use crate::input::points::{FIXED_ELSEWHERE, column_name};
 use crate::session::Session;
 
 /// The bytes of one combination, most of which are its map between r and x.
 const COMBINATION_BYTES: f64 = 5e5;
+/// The columns of a table of modes, which may be given back as a table of points.
+const RESULT_NAMES: [&str; 4] = ["t", "r", "x", "g"];
 
 /// One parameter, with each of its values.
 pub struct Parameter {
@@ -54,6 +57,26 @@ impl Parameters {
         }
         combination.reverse();
         combination
+    }
+
+    /// Returns each name as a table of points would match it, with its values. Names that such a
+    /// table uses for something else are left out.
+    pub fn as_columns(&self) -> Vec<(String, &[f64])> {
+        let mut columns = Vec::new();
+        for Parameter { name, values } in &self.0 {
+            let name = column_name(name);
+            let is_taken = FIXED_ELSEWHERE.contains(&name.as_str())
+                || RESULT_NAMES.contains(&name.as_str())
+                || name.starts_with("g_");
+            let alike = self
+                .0
+                .iter()
+                .filter(|other| column_name(&other.name) == name);
+            if !is_taken && alike.count() == 1 {
+                columns.push((name, &values[..]));
+            }
+        }
+        columns
     }
 
     /// Returns those that have several values. Each is a column of a result.

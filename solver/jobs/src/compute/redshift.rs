@@ -1,20 +1,21 @@
 //! The redshift invariant of bound orbits.
 
-use nullcone::{Orbit, RedshiftSolver};
+use nullcone::RedshiftSolver;
 use serde_json::json;
 
-use crate::failure::{Failure, Result};
+use crate::cases::for_each_value;
+use crate::failure::Result;
 use crate::memory::ResultSize;
 use crate::picture::{Panel, Picture, Style};
 use crate::request::Redshift;
 use crate::session::Session;
-use crate::table::{Outcome, Table};
+use crate::table::Table;
 
 const NAMES: [&str; 2] = ["Delta_U", "z_1"];
 /// The bytes of one orbit's modes.
 const ORBIT_BYTES: f64 = 1e4;
 
-pub fn run(session: &Session, request: &Redshift) -> Result<Outcome> {
+pub fn run(session: &Session, request: &Redshift) -> Result<Table> {
     let control = session.reserve(ResultSize {
         points: request.p.count(),
         repeats: 1.0,
@@ -22,12 +23,6 @@ pub fn run(session: &Session, request: &Redshift) -> Result<Outcome> {
         working_bytes: ORBIT_BYTES,
     })?;
     let (sizes, e) = (session.values("`p`", &request.p)?, request.e.unwrap_or(0.0));
-    // An orbit that does not exist is refused before any other is computed.
-    for &p in &sizes {
-        control.check()?;
-        Orbit::bound(p, e)?;
-    }
-
     let tolerance = request
         .tolerance
         .unwrap_or(RedshiftSolver::DEFAULT_TOLERANCE);
@@ -36,22 +31,21 @@ pub fn run(session: &Session, request: &Redshift) -> Result<Outcome> {
         solver = solver.l_max(l_max);
     }
     session.expect_parts("orbits", sizes.len());
-    let mut results = Vec::new();
-    for &p in &sizes {
-        results.push(solver.best_effort(p, e)?);
+    let (sizes, results) = for_each_value(session, "p", &sizes, |p| {
+        let result = solver.best_effort(p, e);
         session.finish_part();
-    }
+        Ok(result?)
+    })?;
 
     let mut table = Table::new("redshift");
     table.add_parameters(json!({"tolerance": tolerance, "l_max": request.l_max}));
     add_results(&mut table, &sizes, e, &results);
     for (p, result) in sizes.iter().zip(&results) {
         if let Err(miss) = solver.check(result) {
-            let shortfall = Some(Failure::from(miss).within(&format!("p = {p}")));
-            return Ok(Outcome { table, shortfall });
+            session.fall_short(format!("p = {p}: {miss}"));
         }
     }
-    Ok(table.into())
+    Ok(table)
 }
 
 /// Finishes a `table` with the `results` of the orbits that have these `sizes` p, and this `e`.

@@ -1,14 +1,15 @@
 //! What the scalar self-force does to scattering orbits.
 
-use nullcone::{ConstantsOfMotion, ForceOnOrbit, FreeFall, ScatteringSolver};
+use nullcone::{ForceOnOrbit, ScatteringSolver};
 use serde_json::json;
 
-use crate::failure::{Failure, Result};
+use crate::cases::for_each_value;
+use crate::failure::Result;
 use crate::memory::ResultSize;
 use crate::picture::{Panel, Picture, Style};
 use crate::request::Scattering;
 use crate::session::Session;
-use crate::table::{Outcome, Table};
+use crate::table::Table;
 
 const NAMES: [&str; 5] = [
     "angle_change",
@@ -22,7 +23,7 @@ const ORBIT_BYTES: f64 = 1e5;
 /// The figure shows an orbit out to so many times its impact parameter.
 const SHOWN_RANGE: f64 = 2.0;
 
-pub fn run(session: &Session, request: &Scattering) -> Result<Outcome> {
+pub fn run(session: &Session, request: &Scattering) -> Result<Table> {
     let control = session.reserve(ResultSize {
         points: request.impacts.count(),
         repeats: 1.0,
@@ -30,12 +31,6 @@ pub fn run(session: &Session, request: &Scattering) -> Result<Outcome> {
         working_bytes: ORBIT_BYTES,
     })?;
     let impacts = session.values("`impact`", &request.impacts)?;
-    // An orbit that falls in is refused before any other is computed.
-    for &impact in &impacts {
-        control.check()?;
-        FreeFall::at_periapsis(ConstantsOfMotion::incoming(request.speed, impact)?)?;
-    }
-
     let tolerance = request
         .tolerance
         .unwrap_or(ScatteringSolver::DEFAULT_TOLERANCE);
@@ -43,11 +38,11 @@ pub fn run(session: &Session, request: &Scattering) -> Result<Outcome> {
         .control(&control)
         .tolerance(tolerance);
     session.expect_parts("orbits", impacts.len());
-    let mut results = Vec::new();
-    for &impact in &impacts {
-        results.push(solver.best_effort(request.speed, impact)?);
+    let (impacts, results) = for_each_value(session, "impact", &impacts, |impact| {
+        let result = solver.best_effort(request.speed, impact);
         session.finish_part();
-    }
+        Ok(result?)
+    })?;
 
     let mut table = Table::new("scattering");
     table.add_parameters(json!({"speed": request.speed, "tolerance": tolerance}));
@@ -56,11 +51,12 @@ pub fn run(session: &Session, request: &Scattering) -> Result<Outcome> {
     add_results(&mut table, &impacts, &results);
     table.figure = Some(Box::new(figure(&table, &impacts, &results)));
 
-    let shortfall = results.iter().find_map(|result| solver.check(result).err());
-    Ok(Outcome {
-        table,
-        shortfall: shortfall.map(Failure::from),
-    })
+    for (impact, result) in impacts.iter().zip(&results) {
+        if let Err(miss) = solver.check(result) {
+            session.fall_short(format!("impact = {impact}: {miss}"));
+        }
+    }
+    Ok(table)
 }
 
 /// Adds to a `table` the `results` of the orbits that have these `impacts`.

@@ -3,13 +3,15 @@
 use nullcone::{Control, Estimate, SelfForceSolver};
 use serde_json::{Value, json};
 
-use super::orbit::{Kind, Orbits};
-use crate::failure::{Failure, Result};
+use super::mode_set::are_good;
+use super::orbit::{BasePoint, Kind, Orbits};
+use crate::cases::together_or_apart;
+use crate::failure::Result;
 use crate::memory::ResultSize;
 use crate::picture::{Panel, Picture, Style};
 use crate::request::{ForceSettings, SelfForce};
 use crate::session::Session;
-use crate::table::{Outcome, Table};
+use crate::table::Table;
 
 /// The columns of the field and of the force.
 pub const NAMES: [&str; 4] = ["Phi", "F_t", "F_r", "F_phi"];
@@ -23,7 +25,7 @@ pub fn components(result: &nullcone::SelfForce) -> [Estimate; 4] {
     [result.field, force.t, force.r, force.phi]
 }
 
-pub fn run(session: &Session, request: &SelfForce) -> Result<Outcome> {
+pub fn run(session: &Session, request: &SelfForce) -> Result<Table> {
     let orbits = Orbits::new(session, &request.orbit)?;
     let control = session.reserve(ResultSize {
         points: orbits.bases.len() as f64,
@@ -32,14 +34,8 @@ pub fn run(session: &Session, request: &SelfForce) -> Result<Outcome> {
         working_bytes: BASE_POINT_BYTES,
     })?;
     let calculation = ForceCalculation::new(&control, request.settings, request.tolerance);
-    if let Err(out_of_reach) = calculation.solver.check_tolerance() {
-        // A job that is to be refused needs no warning.
-        calculation.solver.estimate(&orbits.worldlines())?;
-        session.warn(format!(
-            "{out_of_reach}. This run goes as far as it can, which may take minutes"
-        ));
-    }
-    calculation.compute(&orbits)
+    calculation.warn_if_out_of_reach(session, &orbits)?;
+    calculation.compute(session, &orbits)
 }
 
 /// A self-force that is ready to be computed on any orbits.
@@ -88,18 +84,34 @@ impl ForceCalculation {
         table
     }
 
+    /// Warns before the run if round-off puts the tolerance out of reach on any `orbits`.
+    pub fn warn_if_out_of_reach(&self, session: &Session, orbits: &Orbits) -> Result<()> {
+        if let Err(out_of_reach) = self.solver.check_tolerance() {
+            // A job that is to be refused needs no warning.
+            self.solver.estimate(&orbits.worldlines())?;
+            session.warn(format!(
+                "{out_of_reach}. This run goes as far as it can, which may take minutes"
+            ));
+        }
+        Ok(())
+    }
+
     /// Computes the force at every base point. A missed tolerance is a shortfall, not a failure.
-    pub fn compute(&self, orbits: &Orbits) -> Result<Outcome> {
-        let results = self.solver.best_effort(&orbits.worldlines())?;
+    pub fn compute(&self, session: &Session, orbits: &Orbits) -> Result<Table> {
+        let solve = |worldlines: &[_]| self.solver.best_effort(worldlines);
+        let entries = orbits.sift(session, together_or_apart(&orbits.worldlines(), &solve)?)?;
+        let results = Vec::from_iter(entries.iter().flatten().map(|(_, result)| *result));
+        if let Err(miss) = self.solver.check(&results) {
+            session.fall_short(miss);
+        }
 
         let mut table = self.start_table(orbits);
         table.plan = results.iter().map(plan).collect();
         if let Some(hardest) = results.iter().max_by_key(|result| result.l_max) {
             table.method = format!("{}, with l up to {}", hardest.method, hardest.l_max);
         }
-        add_columns(&mut table, orbits, &results);
-
-        let against = if orbits.p.len() > orbits.base_points_of_each() {
+        add_columns(&mut table, orbits, &entries);
+        let against = if orbits.p.len() > orbits.base_points_of_each {
             "p"
         } else if orbits.kind == Kind::Circle {
             "r0"
@@ -108,9 +120,7 @@ impl ForceCalculation {
         };
         let panels = NAMES.map(|name| Panel::linear(name, &[name]));
         table.picture = Some(Picture::new(against, Style::Lines, panels));
-
-        let shortfall = self.solver.check(&results).err().map(Failure::from);
-        Ok(Outcome { table, shortfall })
+        Ok(table)
     }
 }
 
@@ -122,17 +132,24 @@ fn plan(result: &nullcone::SelfForce) -> Value {
     })
 }
 
-fn add_columns(table: &mut Table, orbits: &Orbits, results: &[nullcone::SelfForce]) {
+fn add_columns(
+    table: &mut Table,
+    orbits: &Orbits,
+    entries: &[Option<(&BasePoint, nullcone::SelfForce)>],
+) {
     orbits.add_p_to(table);
-    table.add_axis(orbits.phase_name(), orbits.base_points_of_each());
-    let (axes, bases) = (table.all_axes(), &orbits.bases);
-    table.add_real(
-        orbits.phase_name(),
-        &axes,
-        bases.iter().map(|base| base.phase),
-    );
-    table.add_real("r0", &axes, bases.iter().map(|base| base.radius));
-
-    let estimates: Vec<_> = results.iter().map(components).collect();
-    table.add_estimates(NAMES, &estimates);
+    table.add_axis(orbits.phase_name(), orbits.base_points_of_each);
+    let axes = table.all_axes();
+    let of_bases = |value: fn(&BasePoint) -> f64| {
+        entries
+            .iter()
+            .map(move |entry| entry.map_or(f64::NAN, |(base, _)| value(base)))
+    };
+    table.add_real(orbits.phase_name(), &axes, of_bases(|base| base.phase));
+    table.add_real("r0", &axes, of_bases(|base| base.radius));
+    let estimates = entries
+        .iter()
+        .map(|entry| entry.map(|(_, result)| components(&result)));
+    table.add_optional_estimates(NAMES, estimates);
+    table.drop_failed(&are_good(entries));
 }

@@ -1,12 +1,13 @@
-//! The late-time tails of modes, from their expansion or exactly.
+//! The late-time tails of modes, exactly or from their expansion.
 
-use nullcone::{Estimate, ReggeWheeler, Zerilli, tortoise};
+use nullcone::{Estimate, ExactTail, ReggeWheeler, Zerilli, tortoise};
 use rayon::prelude::*;
 use serde_json::json;
 
 use super::equation::Equation;
 use super::mode_points::ModePoints;
-use super::mode_set::{ModeSet, in_order};
+use super::mode_set::ModeSet;
+use crate::cases::{Cases, together_or_apart};
 use crate::failure::{Result, refuse};
 use crate::input::equation::PotentialName;
 use crate::input::place::Coordinate;
@@ -16,14 +17,10 @@ use crate::session::Session;
 use crate::table::Table;
 
 const NAMES: [&str; 4] = ["g", "g_t", "g_r", "g_r0"];
-/// Until about this lag the ringdown outweighs the tail.
-const END_OF_RINGDOWN: f64 = 200.0;
-/// The expansion is in (r + r0) / t, and its first terms serve once t is so many times r + r0.
-const LATE_FACTOR: f64 = 10.0;
-/// The ringdown is under 1e-14 once t is so much later than |x| + |x0|.
+/// The ring-down is under 1e-14 once t is later than |x| + |x0| by this much.
 const SILENCE: f64 = 400.0;
 /// The bytes of one exact value with its copies, and those of a point's sums on each thread.
-const EXACT_VALUE_BYTES: f64 = 140.0;
+const EXACT_VALUE_BYTES: f64 = 220.0;
 const EXACT_POINT_BYTES: f64 = 350.0;
 
 /// The tails of one built-in potential.
@@ -36,7 +33,7 @@ struct Tails<'a> {
 }
 
 pub fn run(session: &Session, request: &Tail) -> Result<Table> {
-    let Tail { modes, exact } = request;
+    let (modes, is_exact) = (&request.modes, !request.expansion);
     let base = Coordinate::Radius.at(modes.base_radius);
     let set = ModeSet::new(session, &modes.family, Some(base))?;
     let Equation::BuiltIn { name, spin } = set.equation else {
@@ -44,7 +41,7 @@ pub fn run(session: &Session, request: &Tail) -> Result<Table> {
             "the tail is known only for the built-in potentials; `modes` gives late times for any"
         );
     };
-    let (columns, working_bytes) = if *exact {
+    let (columns, working_bytes) = if is_exact {
         let at_once = set.count().min(rayon::current_num_threads());
         (
             2 * NAMES.len(),
@@ -70,11 +67,21 @@ pub fn run(session: &Session, request: &Tail) -> Result<Table> {
         points: &points,
         lags_and_radii: points.field.pairs(base),
     };
-    let mut table = points.start_table("tail", base);
-    if *exact {
+    let mut table = points.start_table("tail", base, &NAMES);
+    if is_exact {
         tails.add_exact(session, &mut table)?;
     } else {
         tails.add_expansion(session, &mut table)?;
+    }
+    if tails
+        .lags_and_radii
+        .iter()
+        .any(|&pair| tails.delay(pair) < SILENCE)
+    {
+        session.warn(format!(
+            "before t = |x| + |x0| + {SILENCE} the mode still has a ring-down, which is no part of \
+             the tail; `modes` gives both"
+        ));
     }
     // A tail is a power of t, which is a straight line on two log scales.
     if let Some(picture) = &mut table.picture
@@ -86,6 +93,11 @@ pub fn run(session: &Session, request: &Tail) -> Result<Table> {
 }
 
 impl Tails<'_> {
+    /// Returns `t - |x| - |x0|` at a lag and a radius. The tail begins where that is zero.
+    fn delay(&self, (lag, radius): (f64, f64)) -> f64 {
+        lag - tortoise(radius).abs() - tortoise(self.base_radius).abs()
+    }
+
     fn add_expansion(&self, session: &Session, table: &mut Table) -> Result<()> {
         let Self {
             name,
@@ -93,17 +105,7 @@ impl Tails<'_> {
             base_radius,
             ..
         } = *self;
-        // The solver refuses a lag below r + r0, so that needs no warning.
-        let is_early = |&(lag, radius): &(f64, f64)| {
-            let sum = radius + base_radius;
-            lag > sum && lag < END_OF_RINGDOWN.max(LATE_FACTOR * sum)
-        };
-        if self.lags_and_radii.iter().any(is_early) {
-            session.warn(format!(
-                "before t = {END_OF_RINGDOWN} or {LATE_FACTOR} (r + r0) the tail is far from the \
-                 mode itself; `modes` gives that"
-            ));
-        }
+        table.add_parameters(json!({"expansion": true}));
         self.points.tabulate(session, table, NAMES, |l, index| {
             let (lag, radius) = self.lags_and_radii[index];
             let tail = match name {
@@ -116,44 +118,48 @@ impl Tails<'_> {
         })
     }
 
-    fn add_exact(&self, session: &Session, table: &mut Table) -> Result<()> {
-        let Self {
-            name,
-            spin,
-            base_radius,
-            ..
-        } = *self;
-        let (pairs, control) = (&self.lags_and_radii, &self.points.field.control);
-        let of_mode = |&l: &u32| -> Result<Vec<[Estimate; 4]>> {
-            let tails = match name {
-                PotentialName::ReggeWheeler => {
-                    ReggeWheeler::new(spin, l)?.exact_tail(base_radius, pairs, control)?
-                }
-                PotentialName::Zerilli => {
-                    Zerilli::new(l)?.exact_tail(base_radius, pairs, control)?
-                }
-            };
-            session.finish_part();
-            Ok(tails
-                .iter()
-                .map(|tail| [tail.g, tail.g_t, tail.g_r, tail.g_r0])
-                .collect())
+    /// Returns the exact tail of one `l` at some `pairs` of a lag and a radius.
+    fn exact(&self, l: u32, pairs: &[(f64, f64)]) -> nullcone::Result<Vec<[Estimate; 4]>> {
+        let (base_radius, control) = (self.base_radius, &self.points.field.control);
+        let tails = match self.name {
+            PotentialName::ReggeWheeler => {
+                ReggeWheeler::new(self.spin, l)?.exact_tail(base_radius, pairs, control)?
+            }
+            PotentialName::Zerilli => Zerilli::new(l)?.exact_tail(base_radius, pairs, control)?,
         };
-        session.expect_parts("modes", self.points.set.count());
-        let rows = in_order(self.points.set.l.par_iter().map(of_mode))?.concat();
+        let row = |tail: &ExactTail| [tail.g, tail.g_t, tail.g_r, tail.g_r0];
+        Ok(tails.iter().map(row).collect())
+    }
 
-        let delay = |&(lag, radius): &(f64, f64)| {
-            lag - tortoise(radius).abs() - tortoise(base_radius).abs()
+    /// Returns the same at every point. Those that are too early are each refused on their own, so
+    /// that the rest can still share one integral.
+    fn exact_rows(&self, l: u32) -> Result<Vec<Result<[Estimate; 4]>>> {
+        let is_late = |pair: &(f64, f64)| self.delay(*pair) > 0.0;
+        let late = Vec::from_iter(self.lags_and_radii.iter().copied().filter(is_late));
+        let mut late_rows = together_or_apart(&late, &|some| self.exact(l, some))?.into_iter();
+        let row = |pair: &(f64, f64)| {
+            let late_row = is_late(pair).then(|| late_rows.next()).flatten();
+            late_row.unwrap_or_else(|| Ok(self.exact(l, &[*pair])?[0]))
         };
-        if pairs.iter().any(|pair| delay(pair) < SILENCE) {
-            session.warn(format!(
-                "before t = |x| + |x0| + {SILENCE} the mode still has a ring-down, which is no part of \
-                 the tail or of its error; `modes` gives both"
-            ));
+        Ok(self.lags_and_radii.iter().map(row).collect())
+    }
+
+    fn add_exact(&self, session: &Session, table: &mut Table) -> Result<()> {
+        let multipoles = &self.points.set.l;
+        session.expect_parts("modes", multipoles.len());
+        let of_mode = |&l: &u32| self.exact_rows(l).inspect(|_| session.finish_part());
+        let by_mode: Vec<_> = multipoles.par_iter().map(of_mode).collect();
+
+        let (mut cases, mut rows) = (Cases::new(session), Vec::new());
+        for (&l, of_mode) in multipoles.iter().zip(by_mode) {
+            for (index, row) in of_mode?.into_iter().enumerate() {
+                rows.push(self.points.field.add_case(&mut cases, l, index, row)?);
+            }
         }
         table.add_parameters(json!({"exact": true}));
         table.method = "integral along the branch cut".to_owned();
-        table.add_estimates(NAMES, &rows);
+        table.add_optional_estimates(NAMES, rows);
+        table.drop_failed(&cases.finish()?);
         table.picture = Some(self.points.field.picture(&NAMES));
         Ok(())
     }

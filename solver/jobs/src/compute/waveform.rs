@@ -3,6 +3,7 @@
 use nullcone::Observer;
 use serde_json::json;
 
+use super::mode_set::are_good;
 use super::wave_modes::add_l_and_m;
 use super::whole_orbit::WholeOrbits;
 use crate::failure::{Result, refuse};
@@ -45,7 +46,6 @@ pub fn run(session: &Session, request: &Waveform) -> Result<Table> {
         "Regge-Wheeler and Zerilli Green functions of an observer at infinity".to_owned();
     table.plan = vec![json!({"method": table.method})];
 
-    session.expect_parts("orbits", waves.orbits.orbits.len());
     if let Some(theta) = request.theta {
         waves.add_polarisations(&mut table, theta, request.phi.unwrap_or(0.0))?;
     } else {
@@ -68,7 +68,7 @@ impl<'a> Waves<'a> {
         } else {
             request.modes.count()?
         };
-        let repeats = orbits.orbits.len() as f64 * modes_in_table;
+        let repeats = orbits.count() as f64 * modes_in_table;
         let control = session.reserve(ResultSize {
             points: request.times.count(),
             repeats,
@@ -96,16 +96,14 @@ impl<'a> Waves<'a> {
             ..
         } = self;
         table.add_parameters(json!({"l": multipoles, "theta": theta, "phi": phi}));
-        let mut rows = Vec::new();
-        for orbit in &self.orbits.orbits {
+        let rows = self.orbits.for_each(self.session, |orbit| {
             let waves = observer.polarisations(orbit, multipoles, (theta, phi), times)?;
-            rows.extend(waves.iter().map(|wave| Row {
+            Ok(Vec::from_iter(waves.iter().map(|wave| Row {
                 first: wave.plus,
                 second: wave.cross,
                 error: wave.error,
-            }));
-            self.session.finish_part();
-        }
+            })))
+        })?;
         self.add_rows(table, "h_plus", "h_cross", &rows);
         Ok(())
     }
@@ -114,8 +112,8 @@ impl<'a> Waves<'a> {
     fn add_modes(&self, table: &mut Table, modes: &[(u32, i32)]) -> Result<()> {
         let axis = table.add_axis("mode", modes.len());
         add_l_and_m(table, axis, modes);
-        let mut rows = Vec::new();
-        for orbit in &self.orbits.orbits {
+        let rows = self.orbits.for_each(self.session, |orbit| {
+            let mut rows = Vec::new();
             for strains in self.observer.waveform(orbit, modes, &self.times)? {
                 rows.extend(strains.iter().map(|strain| Row {
                     first: strain.value.re,
@@ -123,20 +121,26 @@ impl<'a> Waves<'a> {
                     error: strain.error,
                 }));
             }
-            self.session.finish_part();
-        }
+            Ok(rows)
+        })?;
         self.add_rows(table, "h_real", "h_imaginary", &rows);
         Ok(())
     }
 
-    /// Adds u, some `rows` under the names `first` and `second`, and their picture.
-    fn add_rows(&self, table: &mut Table, first: &str, second: &str, rows: &[Row]) {
+    /// Adds u, the rows of some `orbits` under the names `first` and `second`, and their picture.
+    fn add_rows(&self, table: &mut Table, first: &str, second: &str, orbits: &[Option<Vec<Row>>]) {
         table.add_coordinate("u", &self.times);
-        let axes = table.all_axes();
-        table.add_real(first, &axes, rows.iter().map(|row| row.first));
-        table.add_real(second, &axes, rows.iter().map(|row| row.second));
-        let errors = rows.iter().map(|row| round_error_up(row.error));
-        table.add_real("error", &axes, errors);
+        let (axes, rows_of_each) = (table.all_axes(), table.rows() / orbits.len());
+        let column = |part: fn(&Row) -> f64| {
+            orbits.iter().flat_map(move |rows| {
+                (0..rows_of_each)
+                    .map(move |index| rows.as_ref().map_or(f64::NAN, |rows| part(&rows[index])))
+            })
+        };
+        table.add_real(first, &axes, column(|row| row.first));
+        table.add_real(second, &axes, column(|row| row.second));
+        table.add_real("error", &axes, column(|row| round_error_up(row.error)));
+        table.drop_failed(&are_good(orbits));
         let panels = [first, second].map(|name| Panel::linear(name, &[name]));
         table.picture = Some(Picture::new("u", Style::Lines, panels));
     }

@@ -4,6 +4,7 @@ use nullcone::{ConstantsOfMotion, FreeFall, Orbit};
 use serde_json::{Value, json};
 
 use super::orbit_size::OrbitSize;
+use crate::cases::Cases;
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::request;
@@ -13,10 +14,11 @@ use crate::table::Table;
 /// An orbit takes about as much memory as so many field points.
 const POINTS_PER_ORBIT: f64 = 200.0;
 
-/// One geodesic, or several bound ones.
+/// One geodesic, or one for each of several values of p or r0.
 pub struct WholeOrbits {
-    pub orbits: Vec<Orbit>,
-    /// Only bound orbits have these.
+    /// Each orbit, or why it does not exist.
+    orbits: Vec<Result<Orbit>>,
+    /// A geodesic that is given by its constants has none.
     sizes: Option<Sizes>,
     /// What else a table records of them.
     parameters: Value,
@@ -35,19 +37,19 @@ impl WholeOrbits {
         } else if let (Some(speed), Some(impact)) = (orbit.speed, orbit.impact) {
             Self::free_fall(session, orbit, ConstantsOfMotion::incoming(speed, impact)?)
         } else if let Some(p) = &orbit.p {
-            Self::bound(session, OrbitSize::P, p, orbit.e)
+            Self::conics(session, OrbitSize::P, p, orbit.e)
         } else if let Some(radii) = &orbit.radii {
-            Self::bound(session, OrbitSize::Radius, radii, None)
+            Self::conics(session, OrbitSize::Radius, radii, None)
         } else {
             refuse!(
                 "the orbit is missing: add `energy` with `angular_momentum`, or `speed` with \
-                 `impact`, or for a waveform `p`"
+                 `impact`, or `p` with `e`"
             )
         }
     }
 
     /// Returns the orbits that have these `sizes` of one `kind`.
-    fn bound(session: &Session, kind: OrbitSize, sizes: &List, e: Option<f64>) -> Result<Self> {
+    fn conics(session: &Session, kind: OrbitSize, sizes: &List, e: Option<f64>) -> Result<Self> {
         session
             .limits()
             .check_points(POINTS_PER_ORBIT * sizes.count(), 1.0)?;
@@ -55,7 +57,7 @@ impl WholeOrbits {
         let e = e.unwrap_or(0.0);
         let mut orbits = Vec::new();
         for &p in &values {
-            orbits.push(Orbit::bound(p, e)?);
+            orbits.push(Orbit::conic(p, e).map_err(Into::into));
         }
         Ok(Self {
             orbits,
@@ -89,10 +91,33 @@ impl WholeOrbits {
             ),
         };
         Ok(Self {
-            orbits: vec![whole],
+            orbits: vec![Ok(whole)],
             sizes: None,
             parameters,
         })
+    }
+
+    pub fn count(&self) -> usize {
+        self.orbits.len()
+    }
+
+    /// Returns what is `computed` for each orbit. One that fails has no entry, and the session is
+    /// told.
+    pub fn for_each<T>(
+        &self,
+        session: &Session,
+        computed: impl Fn(&Orbit) -> Result<T>,
+    ) -> Result<Vec<Option<T>>> {
+        session.expect_parts("orbits", self.count());
+        let (mut cases, mut entries) = (Cases::new(session), Vec::new());
+        for (index, orbit) in self.orbits.iter().enumerate() {
+            let result = orbit.as_ref().map_err(Clone::clone).and_then(&computed);
+            let name = |sizes: &Sizes| format!("{} = {}", sizes.kind.name(), sizes.values[index]);
+            entries.push(cases.add(result, || self.sizes.as_ref().map_or(String::new(), name))?);
+            session.finish_part();
+        }
+        cases.finish()?;
+        Ok(entries)
     }
 
     /// Starts the table of a `command`. Several orbits give it an axis, and a first column.

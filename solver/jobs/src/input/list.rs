@@ -232,6 +232,15 @@ mod tests {
     }
 
     #[test]
+    fn fractions_are_numbers() {
+        assert_eq!(values("-2/3, 20 / 3,1e1/4"), [-2.0 / 3.0, 20.0 / 3.0, 2.5]);
+        assert_eq!(values("0:1:1/3"), [0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0]);
+        for text in ["1/0", "1/", "/3", "1/2/3", "1/inf", "0/0"] {
+            assert!(text.parse::<List>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
     fn bad_lists_name_their_fault() {
         for (text, fault) in [
             ("", "empty"),

@@ -1,11 +1,13 @@
 //! The rules on single numbers. They are the same for text and for an array.
 
+use std::f64::consts::PI;
+
 use super::{Parsed, excerpt};
 
 /// What a user gave where one number was expected.
 #[derive(Clone, Copy, Debug)]
 pub enum Given<'a> {
-    /// Text, such as `10`, `10.`, `1e1` or `pi/2`.
+    /// Text, such as `10`, `10.`, `1e1`, `2/3` or `pi/2`.
     Text(&'a str),
     /// An array, which should hold exactly one number.
     Array(&'a [f64]),
@@ -32,9 +34,9 @@ pub fn real(given: Given<'_>) -> Parsed<f64> {
         Given::Text(text) => match text.trim().parse::<f64>() {
             Ok(value) if value.is_finite() => Ok(value),
             Ok(_) => Err(not_finite(&excerpt(text))),
-            Err(_) => multiple_of_pi(text).ok_or_else(|| {
+            Err(_) => fraction(text).ok_or_else(|| {
                 format!(
-                    "'{}' is not a number such as 10, 1e-3 or 3*pi/4",
+                    "'{}' is not a number such as 10, 1e-3, 2/3 or 3*pi/4",
                     excerpt(text)
                 )
             }),
@@ -45,25 +47,21 @@ pub fn real(given: Given<'_>) -> Parsed<f64> {
     }
 }
 
-/// Reads a finite multiple of pi, such as `pi`, `-2pi` or `3*pi/4`.
-fn multiple_of_pi(text: &str) -> Option<f64> {
-    let text = text.to_lowercase();
-    let (before, after) = text.split_once("pi")?;
-    let factor: f64 = match before.trim() {
-        "" | "+" => 1.0,
-        "-" => -1.0,
-        number => number
-            .strip_suffix('*')
-            .unwrap_or(number)
-            .trim()
-            .parse()
-            .ok()?,
+/// Reads a finite fraction or multiple of pi, such as `-2/3`, `pi`, `-2pi` or `3*pi/4`.
+fn fraction(text: &str) -> Option<f64> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let above = above.trim().to_lowercase();
+    let numerator: f64 = match above.strip_suffix("pi").map(str::trim) {
+        None => above.parse().ok()?,
+        Some("" | "+") => PI,
+        Some("-") => -PI,
+        Some(factor) => {
+            let factor = factor.strip_suffix('*').unwrap_or(factor);
+            factor.trim().parse::<f64>().ok()? * PI
+        }
     };
-    let divisor: f64 = match after.trim() {
-        "" => 1.0,
-        rest => rest.strip_prefix('/')?.trim().parse().ok()?,
-    };
-    let value = factor * std::f64::consts::PI / divisor;
+    let divisor: f64 = below.trim().parse().ok()?;
+    let value = numerator / divisor;
     (value.is_finite() && divisor.is_finite()).then_some(value)
 }
 

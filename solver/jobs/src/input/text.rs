@@ -37,8 +37,16 @@ fn decode_utf16(bytes: &[u8], read_unit: fn([u8; 2]) -> u16) -> String {
     String::from_utf16_lossy(&units)
 }
 
-/// Reads a number with a decimal point or comma, as C, Fortran or Mathematica would write it.
+/// Reads a decimal, or a fraction of two.
 pub fn number(field: &str) -> Option<f64> {
+    match field.split_once('/') {
+        Some((above, below)) => Some(decimal(above)? / decimal(below).filter(|b| b.is_finite())?),
+        None => decimal(field),
+    }
+}
+
+/// Reads a number with a decimal point or comma, as C, Fortran or Mathematica would write it.
+fn decimal(field: &str) -> Option<f64> {
     // A spreadsheet marks a number that it keeps as text with an apostrophe.
     let field = field.trim().trim_start_matches('\'');
     if let Ok(value) = field.parse() {

@@ -2,6 +2,7 @@
 //!
 //! Each is written under a hidden name beside its own, synced, and then renamed.
 
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
@@ -15,6 +16,10 @@ const HIDDEN_SUFFIX: &str = ".partial";
 /// A hidden name keeps only so many characters of the file's own, since that may already be nearly
 /// as long as the file system allows.
 const KEPT_CHARACTERS: usize = 50;
+/// The random characters between a hidden name's prefix and its suffix.
+const RANDOM_CHARACTERS: usize = 6;
+/// The most links that are followed in a row, which is also Linux's limit.
+const MOST_LINKS: usize = 40;
 
 /// The hidden files that this process has open.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -23,14 +28,14 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes every unfinished file, and ends the process with this `status`.
-pub fn abandon(status: i32) -> ! {
+/// Removes every unfinished file, and then calls what is to `end` the process.
+pub fn abandon(end: impl FnOnce()) {
     // The lock is kept, so that no other thread starts a file in the meantime.
     let unfinished = unfinished();
     for path in unfinished.iter() {
         let _ = fs::remove_file(path);
     }
-    std::process::exit(status)
+    end();
 }
 
 /// Where a file is to be written.
@@ -44,7 +49,7 @@ struct Target {
 
 impl Target {
     fn new(path: &Path) -> Self {
-        let file = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let file = through_links(path);
         let folder = match file.parent() {
             Some(parent) if !parent.as_os_str().is_empty() => parent.to_owned(),
             _ => PathBuf::from("."),
@@ -70,6 +75,7 @@ impl Target {
         };
         let hidden = tempfile::Builder::new()
             .prefix(&self.hidden_prefix)
+            .rand_bytes(RANDOM_CHARACTERS)
             .suffix(HIDDEN_SUFFIX)
             .make_in(&self.folder, create)?;
         if let Ok(older) = fs::metadata(&self.file) {
@@ -78,6 +84,19 @@ impl Target {
         unfinished.push(hidden.path().to_owned());
         Ok(hidden)
     }
+}
+
+/// Returns the file that a `path` leads to, even if that does not exist yet.
+fn through_links(path: &Path) -> PathBuf {
+    let mut file = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = fs::read_link(&file) else {
+            break;
+        };
+        file.pop();
+        file.push(target);
+    }
+    file
 }
 
 /// Removes a `hidden` file if it is still there, and strikes it from the unfinished ones.
@@ -138,17 +157,18 @@ fn fill_and_rename(
     fs::rename(hidden.path(), &target.file)
 }
 
-/// Removes what a killed process left of the file at `path`.
-pub(crate) fn remove_leftovers(path: &Path) {
-    let target = Target::new(path);
-    let Ok(entries) = fs::read_dir(&target.folder) else {
-        return;
+/// Removes what a killed process left in a `folder` of the files at these `paths`.
+pub(crate) fn remove_leftovers<'a>(folder: &Path, paths: impl IntoIterator<Item = &'a PathBuf>) {
+    let prefixes = paths
+        .into_iter()
+        .map(|path| Target::new(path).hidden_prefix);
+    let prefixes: HashSet<String> = prefixes.collect();
+    let is_leftover = |name: &str| {
+        let stem = name.strip_suffix(HIDDEN_SUFFIX)?;
+        prefixes.get(stem.get(..stem.len().checked_sub(RANDOM_CHARACTERS)?)?)
     };
-    for entry in entries.flatten() {
-        if let Some(name) = entry.file_name().to_str()
-            && name.starts_with(&target.hidden_prefix)
-            && name.ends_with(HIDDEN_SUFFIX)
-        {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if entry.file_name().to_str().and_then(is_leftover).is_some() {
             let _ = fs::remove_file(entry.path());
         }
     }

@@ -24,3 +24,23 @@ pub fn write_numbers(column: &Column, out: &mut impl Write) -> io::Result<()> {
     }
     Ok(())
 }
+
+/// Returns the CRC-32 of what [`write_numbers`] writes for a `column`.
+pub fn crc32(column: &Column) -> io::Result<u32> {
+    struct Summing(crc32fast::Hasher);
+
+    impl Write for Summing {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.update(bytes);
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    let mut sum = Summing(crc32fast::Hasher::new());
+    write_numbers(column, &mut sum)?;
+    Ok(sum.0.finalize())
+}

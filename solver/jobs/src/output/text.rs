@@ -49,6 +49,7 @@ pub fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<(
         Format::Aligned => return aligned::write(table, out),
         Format::Csv => writeln!(out, "{}{names}", comments(table))?,
         Format::BareCsv => writeln!(out, "{names}")?,
+        Format::Json if table.rows() == 0 => return write_empty_json(table, out),
         Format::Json => writeln!(out, "[")?,
     }
 
@@ -66,6 +67,13 @@ pub fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<(
     if format == Format::Json {
         writeln!(out, "]")?;
     }
+    out.flush()
+}
+
+/// An empty array of rows would lose the names of the columns, so each is given as an empty array.
+fn write_empty_json(table: &Table, out: &mut dyn Write) -> io::Result<()> {
+    let empty = |column: &Column| (column.name.clone(), Value::Array(Vec::new()));
+    writeln!(out, "{}", Value::from_iter(table.columns.iter().map(empty)))?;
     out.flush()
 }
 
@@ -87,6 +95,9 @@ fn comments(table: &Table) -> String {
     text += "\n";
     if !table.method.is_empty() {
         text += &format!("# method: {}\n", table.method);
+    }
+    for reason in table.shortfall_for_file().unwrap_or_default().lines() {
+        text += &format!("# shortfall: {reason}\n");
     }
     text
 }
@@ -193,7 +204,11 @@ fn push_cell(text: &mut String, value: f64, kind: &Kind, is_json: bool) {
             *text += &Value::from(words[value as usize].as_str()).to_string();
         }
         Kind::Words(words) => *text += &words[value as usize],
-        _ if is_json && !value.is_finite() => *text += "null",
+        _ if is_json && value.is_nan() => *text += "null",
+        // JSON has no word for infinity, but its readers round a number that is too large to it.
+        _ if is_json && value.is_infinite() => {
+            *text += if value > 0.0 { "1e999" } else { "-1e999" }
+        }
         Kind::Whole => *text += &(value as i64).to_string(),
         // Adding zero turns -0 into 0.
         Kind::Real => *text += zmij::Buffer::new().format(value + 0.0),

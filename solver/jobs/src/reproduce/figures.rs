@@ -149,8 +149,8 @@ pub fn green_of_spin_2(control: &Control) -> Result<Table> {
         .spin(2)
         .filter(Filter::Gaussian)
         .solver(Solver::new().control(control));
-    let whole = green.along(&orbit, &lags)?;
-    let subtracted = green.subtract_direct(true).along(&orbit, &lags)?;
+    let subtracted = green.along(&orbit, &lags)?;
+    let whole = green.keep_direct(true).along(&orbit, &lags)?;
 
     let mut table = Table::new("Green function of spin 2 on the orbit p = 7.2, e = 0.5, r₀ = 6");
     let axes = [table.add_coordinate("t", &lags)];

@@ -146,7 +146,7 @@ pub struct Green {
     pub sum: Sum,
     /// Whether the direct part is left in.
     pub keep_direct: bool,
-    /// Whether it is taken out, whatever the spin.
+    /// Whether it is taken out, as it is by default.
     pub subtract_direct: bool,
     /// The absolute error allowed in each mode.
     pub tolerance: Option<f64>,
@@ -250,8 +250,10 @@ pub struct KnownModes {
 pub struct Tail {
     /// The modes and their points.
     pub modes: KnownModes,
-    /// Whether the tail is the integral along the branch cut, in place of its expansion.
+    /// Whether the tail is the integral along the branch cut, as it is by default.
     pub exact: bool,
+    /// Whether it is the expansion in 1/t.
+    pub expansion: bool,
 }
 
 /// A request for the integral of g exp(i omega t) dt.
@@ -289,6 +291,8 @@ pub struct Series {
     pub times: List,
     /// The value at each.
     pub values: List,
+    /// Their imaginary parts, if they are complex.
+    pub imaginary_parts: Option<List>,
 }
 
 /// A request for modes at many base points, or for the self-force round one orbit.

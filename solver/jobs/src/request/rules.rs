@@ -68,7 +68,11 @@ impl Request {
                 check_orbit(&request.orbit, setting("`r0`", &request.orbit.radii))
             }
             Self::Direct(request) => check_field(&request.field),
-            Self::Tail(request) => check_field(&request.modes.field),
+            Self::Tail(request) => {
+                switch("`exact`", request.exact)
+                    .excludes(switch("`expansion`", request.expansion))?;
+                check_field(&request.modes.field)
+            }
             Self::Sweep(request) => check_sweep(request),
             Self::Frequency(request) => {
                 check_base(&request.base)?;

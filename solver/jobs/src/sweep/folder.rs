@@ -20,7 +20,7 @@ pub fn file_name(coordinate_name: &str, coordinate: f64) -> String {
 }
 
 /// Finds the first by name of the files that any sweep has left in a `folder`.
-pub fn first_file(folder: &Path) -> Option<PathBuf> {
+fn first_file(folder: &Path) -> Option<PathBuf> {
     let is_from_sweep = |name: &str| {
         PREFIXES.iter().any(|prefix| name.starts_with(prefix)) && name.ends_with(".h5")
     };
@@ -34,20 +34,23 @@ pub fn first_file(folder: &Path) -> Option<PathBuf> {
 /// Holds the `work` against one file of a `folder`, which stands for them all.
 pub fn agree_with_folder(work: &mut Work, folder: &Path) -> Result<()> {
     match first_file(folder) {
-        Some(file) => agree_with_file(work, &file),
+        Some(file) => agree_with_file(work, &file).map(drop),
         None => Ok(()),
     }
 }
 
-/// Refuses a `file` that was made with other parameters than those of the `work`.
+/// Returns the table in a `file`, unless that is damaged, holds another base point than its name
+/// says, or was made with other parameters than those of the `work`.
 ///
 /// Times or places that differ only by rounding, as NumPy's ranges do from ours, are taken from it.
-pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<()> {
+pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<Table> {
     let mut ours = match work {
         Work::Modes { calculation, bases } => calculation.start_table(bases[0]),
         Work::SelfForce { calculation, orbit } => calculation.start_table(orbit),
     };
-    let theirs = read_coordinates(file, &ours)?;
+    let theirs = hdf5::read(file)
+        .map_err(|failure| to_be_moved(&failure))?
+        .table;
     // A file differs from the others in its base point, so ours is moved to there.
     if let Work::Modes { calculation, bases } = work
         && let [value] = *values(&theirs, bases[0].coordinate.base_name())
@@ -62,6 +65,16 @@ pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<()> {
         );
     }
 
+    if let [value] = *values(&theirs, work.coordinate_column())
+        && !file.ends_with(file_name(work.coordinate_name(), value))
+    {
+        return Err(to_be_moved(&format!(
+            "{} holds {} = {value:?}, so it has been renamed or copied over",
+            file.display(),
+            work.coordinate_name()
+        )));
+    }
+
     if let Work::Modes { calculation, .. } = work {
         let field = &mut calculation.points.field;
         field.lags = values(&theirs, "t").to_vec();
@@ -69,18 +82,14 @@ pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<()> {
             *places = values(&theirs, field.coordinate.name()).to_vec();
         }
     }
-    Ok(())
+    Ok(theirs)
 }
 
-/// Reads the record of a `file`, with those of its columns that the start of `ours` has too.
-fn read_coordinates(file: &Path, ours: &Table) -> Result<Table> {
-    match hdf5::read(file, |name| ours.column(name).is_some()) {
-        Ok(stored) => Ok(stored.table),
-        Err(failure) => Err(Failure::Refused(format!(
-            "{failure}. Move it out of the sweep's folder and run the sweep again, which computes \
-             it anew"
-        ))),
-    }
+/// Returns the refusal of a file that has this `fault`.
+fn to_be_moved(fault: &dyn std::fmt::Display) -> Failure {
+    Failure::Refused(format!(
+        "{fault}. Move it out of the sweep's folder and run the sweep again, which computes it anew"
+    ))
 }
 
 /// Returns the values of a column, or none if the `table` lacks it.

@@ -12,14 +12,15 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use self::folder::{agree_with_file, agree_with_folder, file_name, first_file};
+use self::folder::{agree_with_file, agree_with_folder, file_name};
 use self::work::Work;
-use crate::failure::{Failure, Result};
+use crate::cases::Cases;
+use crate::failure::Result;
 use crate::input::shard::Shard;
 use crate::output::{Destination, atomic};
 use crate::request::Sweep;
 use crate::session::Session;
-use crate::table::{Outcome, Table};
+use crate::table::Table;
 
 /// One base point of this run's shard.
 struct Task {
@@ -31,47 +32,39 @@ struct Task {
     path: PathBuf,
     /// Whether this run has computed its file.
     is_computed: bool,
+    /// Why its file holds less than was asked, if it does.
+    shortfall: Option<String>,
 }
 
 /// Computes the base points that have no file in the `folder` yet, and returns a list of them all.
-pub fn run(session: &Session, request: &Sweep, folder: &Path) -> Result<Outcome> {
+pub fn run(session: &Session, request: &Sweep, folder: &Path) -> Result<Table> {
     let mut work = Work::new(session, request)?;
-    check_table_of_points(session, &work, folder)?;
+    let of_request = session.take_shortfalls();
     let mut tasks = list_tasks(&work, request.shard.unwrap_or(Shard::WHOLE), folder);
-
     agree_with_folder(&mut work, folder)?;
-    for task in &tasks {
+    for task in &mut tasks {
+        session.control().check()?;
         if task.path.exists() {
-            agree_with_file(&mut work, &task.path)?;
+            task.shortfall = agree_with_file(&mut work, &task.path)?.shortfall;
         }
     }
 
-    let mut shortfall = None;
     if request.dry_run {
         atomic::check_could_make_folder(folder)?;
+        for reason in of_request {
+            session.warn(reason);
+        }
     } else {
         atomic::make_folder(folder)?;
-        shortfall = compute_missing(session, &mut work, &mut tasks, folder)?;
-    }
-    Ok(Outcome {
-        table: listing(&work, request.shard, &tasks),
-        shortfall,
-    })
-}
-
-/// Refuses to begin a sweep whose table of points contradicts the rest of its request.
-///
-/// An earlier release began sweeps with such points. Those can still be finished, with a warning.
-fn check_table_of_points(session: &Session, work: &Work, folder: &Path) -> Result<()> {
-    if let Work::Modes { calculation, bases } = work
-        && let Err(contradiction) = calculation.points.check_agrees(bases)
-    {
-        if first_file(folder).is_none() {
-            return Err(contradiction);
+        compute_missing(session, &mut work, &mut tasks, folder)?;
+        let finished = tasks.iter().map(|task| &task.path);
+        atomic::remove_leftovers(folder, finished.filter(|path| path.exists()));
+        for reason in of_request {
+            session.fall_short(reason);
         }
-        session.warn(contradiction.to_string());
+        report_shortfalls(session, &tasks);
     }
-    Ok(())
+    Ok(listing(&work, request.shard, &tasks))
 }
 
 fn list_tasks(work: &Work, shard: Shard, folder: &Path) -> Vec<Task> {
@@ -86,19 +79,20 @@ fn list_tasks(work: &Work, shard: Shard, folder: &Path) -> Vec<Task> {
                 file_name,
                 path,
                 is_computed: false,
+                shortfall: None,
             });
         }
     }
     tasks
 }
 
-/// Computes each task that has no file, and returns a shortfall if any missed its tolerance.
+/// Computes each task that has no file. One that fails does not stop the others.
 fn compute_missing(
     session: &Session,
     work: &mut Work,
     tasks: &mut [Task],
     folder: &Path,
-) -> Result<Option<Failure>> {
+) -> Result<()> {
     // A base point that is listed twice is computed once.
     let missing: BTreeSet<&PathBuf> = tasks
         .iter()
@@ -107,27 +101,44 @@ fn compute_missing(
         .collect();
     session.expect_parts("base points", missing.len());
 
-    let mut shortfalls = Vec::new();
+    let (mut cases, mut stored) = (Cases::new(session), 0_usize);
     for task in tasks {
-        if task.path.exists() {
+        let result = match task.path.exists() {
+            true => Ok(None),
+            false => work.compute(session, task.index).map(Some),
+        };
+        let reasons = session.take_shortfalls();
+        let name = || format!("{} = {}", work.coordinate_name(), task.coordinate);
+        let Some(mut table) = cases.add(result, name)?.flatten() else {
             continue;
-        }
-        let outcome = work.compute(session, task.index)?;
+        };
         session.finish_part();
-        if let Some(shortfall) = outcome.shortfall {
-            shortfalls.push(shortfall);
-            continue;
+        // Another run may have begun this folder in the meantime. Looking takes longer as the
+        // folder grows, so it is done ever less often.
+        stored += 1;
+        if stored.is_power_of_two() {
+            agree_with_folder(work, folder)?;
         }
-        // Another run may have begun this folder in the meantime.
-        agree_with_folder(work, folder)?;
-        store(&outcome.table, &task.path)?;
-        task.is_computed = true;
+        table.mark_shortfall(&reasons);
+        store(&table, &task.path)?;
+        (task.is_computed, task.shortfall) = (true, table.shortfall);
     }
+    cases.finish().map(drop)
+}
 
-    let count = shortfalls.len();
-    Ok(shortfalls
-        .first()
-        .map(|first| Failure::Failed(format!("{count} base points have no file: {first}"))))
+/// Falls short if the file of any of the `tasks` does.
+fn report_shortfalls(session: &Session, tasks: &[Task]) {
+    let mut short = tasks.iter().filter(|task| task.shortfall.is_some());
+    if let Some(first) = short.next() {
+        session.fall_short(format!(
+            "{} of {} files are kept but hold less than was asked, as the column falls_short \
+             shows. The first is {}: {}",
+            1 + short.count(),
+            tasks.len(),
+            first.file_name,
+            first.shortfall.as_deref().unwrap_or_default()
+        ));
+    }
 }
 
 fn store(table: &Table, path: &Path) -> Result<()> {
@@ -136,7 +147,6 @@ fn store(table: &Table, path: &Path) -> Result<()> {
     if !path.exists() {
         written?;
     }
-    atomic::remove_leftovers(path);
     Ok(())
 }
 
@@ -153,5 +163,7 @@ fn listing(work: &Work, shard: Option<Shard>, tasks: &[Task]) -> Table {
         tasks.iter().map(|task| task.path.exists()),
     );
     table.add_whole("computed", &axes, tasks.iter().map(|task| task.is_computed));
+    let falls_short = tasks.iter().map(|task| task.shortfall.is_some());
+    table.add_whole("falls_short", &axes, falls_short);
     table
 }

@@ -1,14 +1,16 @@
 //! What a sweep computes at each of its base points.
 
+use crate::cases::for_each_value;
+use crate::compute::mode_set::ModeSet;
 use crate::compute::modes::ModeCalculation;
-use crate::compute::orbit::Orbits;
+use crate::compute::orbit::{Kind, Orbits};
 use crate::compute::self_force::ForceCalculation;
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::input::place::{Coordinate, Place};
 use crate::request::{Orbit, Sweep};
 use crate::session::Session;
-use crate::table::Outcome;
+use crate::table::Table;
 
 /// A calculation, and the base points at which it is wanted.
 pub enum Work {
@@ -43,24 +45,23 @@ impl Work {
             Coordinate::Tortoise => "`x0`",
         };
         let values = session.values(setting, list)?;
-        // The two ends of the sweep stand for all the base points between them.
-        let innermost = coordinate.at(values.iter().copied().fold(f64::INFINITY, f64::min));
-        let outermost = coordinate.at(values.iter().copied().fold(f64::NEG_INFINITY, f64::max));
+        let greatest = coordinate.at(values.iter().copied().fold(f64::NEG_INFINITY, f64::max));
+        let set = ModeSet::in_region(session, &request.modes.family, Some(greatest))?;
+        let (values, _) = for_each_value(session, coordinate.base_name(), &values, |value| {
+            set.check_on_any(|background| set.check_base(background, coordinate.at(value)))
+        })?;
+        let bases = Vec::from_iter(values.iter().map(|&value| coordinate.at(value)));
         let calculation =
-            ModeCalculation::new(session, &request.modes, outermost, request.tolerance)?;
-        calculation
-            .points
-            .set
-            .check_names(&calculation.column_names("g"))?;
-        for base in [innermost, outermost] {
-            calculation.check(&calculation.solver, base)?;
+            ModeCalculation::new(session, set, &request.modes, bases[0], request.tolerance)?;
+        calculation.points.check_agrees(&bases)?;
+        // The two ends of the sweep stand for all the base points between them.
+        for end in [f64::min, f64::max] {
+            let value = values.iter().copied().fold(values[0], end);
+            calculation.check(&calculation.solver, coordinate.at(value))?;
         }
         Ok(Self::Modes {
             calculation: Box::new(calculation),
-            bases: values
-                .into_iter()
-                .map(|value| coordinate.at(value))
-                .collect(),
+            bases,
         })
     }
 
@@ -78,9 +79,8 @@ impl Work {
         }
         let calculation =
             ForceCalculation::new(session.control(), request.force, request.tolerance);
-        calculation.solver.estimate(&orbit.select(0).worldlines())?;
-        // A base point that misses its tolerance gets no file, so trying would gain nothing.
-        calculation.solver.check_tolerance()?;
+        calculation.solver.estimate(&orbit.worldlines()[..1])?;
+        calculation.warn_if_out_of_reach(session, &orbit.select(&orbit.bases[0]))?;
         Ok(Self::SelfForce {
             calculation: Box::new(calculation),
             orbit,
@@ -95,21 +95,34 @@ impl Work {
         }
     }
 
+    /// Returns the column in which a file holds that coordinate.
+    pub fn coordinate_column(&self) -> &'static str {
+        match self {
+            Self::SelfForce { orbit, .. } if orbit.kind == Kind::Table => orbit.phase_name(),
+            _ => self.coordinate_name(),
+        }
+    }
+
     /// Returns that coordinate of each base point.
     pub fn coordinates(&self) -> Vec<f64> {
         match self {
             Self::Modes { bases, .. } => bases.iter().map(|base| base.value).collect(),
-            Self::SelfForce { orbit, .. } => orbit.labels(),
+            Self::SelfForce { orbit, .. } => orbit
+                .bases
+                .iter()
+                .map(|base| orbit.label_of(base))
+                .collect(),
         }
     }
 
-    /// Computes the base point with this `index`.
-    pub fn compute(&self, session: &Session, index: usize) -> Result<Outcome> {
+    /// Computes the base point with this `index`. Modes that fail are kept as NaN, so that all the
+    /// files of a folder have one layout.
+    pub fn compute(&self, session: &Session, index: usize) -> Result<Table> {
         match self {
-            Self::Modes { calculation, bases } => {
-                Ok(calculation.compute(session, bases[index])?.into())
+            Self::Modes { calculation, bases } => Ok(calculation.compute(session, bases[index])?.0),
+            Self::SelfForce { calculation, orbit } => {
+                calculation.compute(session, &orbit.select(&orbit.bases[index]))
             }
-            Self::SelfForce { calculation, orbit } => calculation.compute(&orbit.select(index)),
         }
     }
 }

@@ -50,17 +50,6 @@ pub struct FluxSolver {
     control: Control,
 }
 
-/// The fluxes of each mode `(r0, l, m)`, as [`FluxSolver::solve`] gives them.
-///
-/// ```
-/// let flux = nullcone::fluxes(&[(10.0, 2, 2)], &nullcone::Control::new())?;
-/// assert!((flux[0].infinity.energy.value / 2.684397739551e-5 - 1.0).abs() < 1e-9);
-/// # Ok::<(), nullcone::Error>(())
-/// ```
-pub fn fluxes(modes: &[(f64, u32, i32)], control: &Control) -> Result<Vec<Flux>> {
-    FluxSolver::new().control(control).solve(modes)
-}
-
 impl FluxSolver {
     /// The tolerance of a flux unless one is set.
     pub const DEFAULT_TOLERANCE: f64 = 1e-9;

@@ -31,8 +31,7 @@ pub struct SelfForce {
     pub base_radius: f64,
     /// Phi.
     pub field: Estimate,
-    /// F_t, F_r and F_phi. The method [`force`](Self::force()) gives them by name.
-    pub force: [Estimate; 3],
+    force: Covector<Estimate>,
     /// The last l that was used.
     pub l_max: u32,
     /// The method that was used.
@@ -49,10 +48,9 @@ struct Sizes {
 }
 
 impl SelfForce {
-    /// F_t, F_r and F_phi, by name.
+    /// F_t, F_r and F_phi.
     pub fn force(&self) -> Covector<Estimate> {
-        let [t, r, phi] = self.force;
-        Covector { t, r, phi }
+        self.force
     }
 
     /// The error in the sense of [`SelfForceSolver::tolerance`](crate::SelfForceSolver::tolerance).
@@ -105,11 +103,10 @@ impl SelfForce {
         l_max: u32,
         method: Method,
     ) -> Self {
-        let Covector { t, r, phi } = estimates.gradient;
         Self {
             base_radius,
             field: estimates.value,
-            force: [t, r, phi],
+            force: estimates.gradient,
             l_max,
             method,
         }

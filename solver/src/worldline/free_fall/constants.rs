@@ -43,6 +43,28 @@ impl ConstantsOfMotion {
         Self::checked(energy, energy * DoubleDouble::product(impact, speed))
     }
 
+    /// Those of the scattering orbit `r = p / (1 + e cos chi)`, which has e >= 1:
+    ///
+    /// ```text
+    /// L^2 = p^2 / (p - 3 - e^2)        E^2 = 1 + (e^2 - 1) (p - 4) / (p (p - 3 - e^2))
+    /// ```
+    pub fn unbound(p: f64, e: f64) -> Result<Self> {
+        require!(
+            e >= 1.0 && e.is_finite(),
+            "an unbound orbit needs e >= 1, not e = {e:?}"
+        );
+        let e_squared = DoubleDouble::product(e, e);
+        let divisor = p - e_squared - 3.0;
+        require!(
+            p > 6.0 + 2.0 * e && divisor > 0.0,
+            "an unbound orbit needs p > 6 + 2e, outside the separatrix, and p > 3 + e^2, below the \
+             speed of light; raise `p` from {p:?} to over {:?}",
+            f64::max(6.0 + 2.0 * e, 3.0 + e * e)
+        );
+        let excess = (e_squared - 1.0) * DoubleDouble::sum(p, -4.0) / (divisor * p);
+        Self::checked((excess + 1.0).sqrt(), p / divisor.sqrt())
+    }
+
     fn checked(energy: DoubleDouble, momentum: DoubleDouble) -> Result<Self> {
         require!(
             (LEAST_ENERGY..=MOST_ENERGY).contains(&energy.hi()),

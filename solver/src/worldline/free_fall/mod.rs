@@ -79,6 +79,34 @@ impl FreeFall {
         })
     }
 
+    /// The scattering orbit `r = p / (1 + e cos chi)` with e >= 1, with its base point at `chi`.
+    ///
+    /// The particle comes in at negative chi, and leaves at positive chi.
+    pub fn unbound(p: f64, e: f64, chi: f64) -> Result<Self> {
+        let constants = ConstantsOfMotion::unbound(p, e)?;
+        let farthest = (-e.recip()).acos();
+        require!(
+            chi.abs() < farthest,
+            "an orbit with e = {e:?} reaches infinity at chi = {farthest:.6}, so `chi` must be \
+             smaller than that in size, not {chi:?}"
+        );
+        let (sin, cos) = DoubleDouble::new(chi).sin_cos();
+        let u = (cos * e + 1.0) / p;
+        let base_radius = u.recip().hi();
+        require_exterior("r0", base_radius)?;
+        // dr/dtau = e sin(chi) L sqrt(p - 6 - 2 e cos chi) / p^(3/2).
+        let root = ((p - cos * e * 2.0 - 6.0) / p).sqrt();
+        let w = sin * e * constants.momentum * root / p;
+        Ok(Self {
+            moving: if chi < 0.0 {
+                Moving::Inward
+            } else {
+                Moving::Outward
+            },
+            ..Self::new(constants, State { u, w }, base_radius)?
+        })
+    }
+
     /// The geodesic with these `constants`, with its base point where it comes closest.
     pub fn at_periapsis(constants: ConstantsOfMotion) -> Result<Self> {
         let (Some(u), Some(radius)) = (constants.periapsis(), periapsis_radius(constants)) else {

@@ -102,6 +102,16 @@ impl Orbit {
         Ok(Self(Course::Bound(BoundOrbit::new(p, e, 1.0)?)))
     }
 
+    /// The orbit `r = p / (1 + e cos chi)` for any e. It is [bound](Self::bound) if e is under 1,
+    /// and is otherwise a scattering.
+    pub fn conic(p: f64, e: f64) -> Result<Self> {
+        if e >= 1.0 {
+            Self::along(&FreeFall::unbound(p, e, 0.0)?)
+        } else {
+            Self::bound(p, e)
+        }
+    }
+
     /// The orbit with these `constants` that comes in from infinity, and scatters or plunges. With
     /// an energy under 1 it is the one that is bound.
     pub fn with_constants(constants: ConstantsOfMotion) -> Result<Self> {

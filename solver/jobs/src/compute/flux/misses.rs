@@ -1,4 +1,4 @@
-//! The warnings that name the modes whose fluxes fall short.
+//! The shortfalls that name the modes whose fluxes fall short.
 
 use nullcone::Radiation;
 
@@ -7,13 +7,13 @@ use crate::session::Session;
 
 /// A flux is noise if its error is past this share of it.
 const NOISE_SHARE: f64 = 0.1;
-/// A warning names at most so many ranges of m.
+/// The most ranges of m that a message names.
 const MOST_NAMED_RANGES: usize = 6;
 
-/// Warns of the `rows` whose flux to either side is noise, and of the others that miss the
+/// Reports the `rows` whose flux to either side is noise, and of the others that miss the
 /// `tolerance`. Their orbits are told apart by what has this `name`.
-pub fn warn_of_misses(session: &Session, rows: &[Row], name: &str, tolerance: f64) {
-    let warn_of_side = |side: &str, radiation: fn(&Row) -> Radiation| {
+pub fn report_misses(session: &Session, rows: &[Row], name: &str, tolerance: f64) {
+    let report_side = |side: &str, radiation: fn(&Row) -> Radiation| {
         let (mut noisy, mut inaccurate) = (Vec::new(), Vec::new());
         for row in rows {
             let energy = radiation(row).energy;
@@ -28,8 +28,8 @@ pub fn warn_of_misses(session: &Session, rows: &[Row], name: &str, tolerance: f6
             (inaccurate, "misses the tolerance"),
         ] {
             if !missed.is_empty() {
-                session.warn(format!(
-                    "the flux {side} {fault} in {} of {} modes ({}); see the error columns",
+                session.fall_short(format!(
+                    "the flux {side} {fault} in {} of {} modes ({}); the error columns say how good they are, and `tolerance` what is asked",
                     missed.len(),
                     rows.len(),
                     name_modes(&missed, name)
@@ -37,8 +37,8 @@ pub fn warn_of_misses(session: &Session, rows: &[Row], name: &str, tolerance: f6
             }
         }
     };
-    warn_of_side("to infinity", |row| row.infinity);
-    warn_of_side("into the horizon", |row| row.horizon);
+    report_side("to infinity", |row| row.infinity);
+    report_side("into the horizon", |row| row.horizon);
 }
 
 /// Names the modes of some `rows`, with consecutive m as one range.

@@ -5,9 +5,10 @@ mod misses;
 use nullcone::{Estimate, FluxMethod, FluxSolver, Orbit, Radiation, TotalFlux};
 use serde_json::json;
 
-use self::misses::warn_of_misses;
+use self::misses::report_misses;
 use super::orbit_size::OrbitSize;
 use super::wave_modes::{ENERGY_NAMES, NAMES, add_l_and_m, components};
+use crate::cases::{Cases, for_each_value, together_or_apart};
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::memory::ResultSize;
@@ -79,14 +80,18 @@ impl<'a> Orbits<'a> {
         Ok(Self { kind, sizes, e })
     }
 
-    /// Returns the r0 or p of each, once all have been found to exist.
+    /// Returns the r0 or p of each that exists.
     fn checked_sizes(&self, session: &Session) -> Result<Vec<f64>> {
-        let sizes = session.values(self.kind.setting(), self.sizes)?;
-        for &size in &sizes {
-            session.control().check()?;
-            Orbit::bound(size, self.e.unwrap_or(0.0))?;
+        let e = self.e.unwrap_or(0.0);
+        if e >= 1.0 {
+            refuse!(
+                "a mean flux needs a bound orbit, with e < 1, not e = {e}; `radiated` gives what an \
+                 unbound one carries off in all"
+            );
         }
-        Ok(sizes)
+        let sizes = session.values(self.kind.setting(), self.sizes)?;
+        let check = |size: f64| Ok(Orbit::bound(size, e).map(drop)?);
+        Ok(for_each_value(session, self.kind.name(), &sizes, check)?.0)
     }
 
     /// Returns each of these `modes` of each orbit in turn.
@@ -96,32 +101,60 @@ impl<'a> Orbits<'a> {
         solver: &FluxSolver,
         modes: &[(u32, i32)],
     ) -> Result<Vec<Row>> {
-        let (sizes, mut rows) = (self.checked_sizes(session)?, Vec::new());
-        let Some(e) = self.e else {
+        let sizes = self.checked_sizes(session)?;
+        let of_orbits = |sizes: &[f64]| self.rows_of(session, solver, sizes, modes);
+        let results = match self.e {
+            None => together_or_apart(&sizes, &of_orbits)?,
+            Some(_) => {
+                session.expect_parts("orbits", sizes.len());
+                let of_one = |&size: &f64| Ok(of_orbits(&[size])?.remove(0));
+                sizes.iter().map(of_one).collect()
+            }
+        };
+        let (mut cases, mut rows) = (Cases::new(session), Vec::new());
+        for (size, result) in sizes.iter().zip(results) {
+            let name = || format!("{} = {size}", self.kind.name());
+            rows.extend(cases.add(result, name)?.unwrap_or_default());
+        }
+        cases.finish()?;
+        Ok(rows)
+    }
+
+    /// Returns the rows of each of the orbits that have these `sizes`.
+    fn rows_of(
+        &self,
+        session: &Session,
+        solver: &FluxSolver,
+        sizes: &[f64],
+        modes: &[(u32, i32)],
+    ) -> nullcone::Result<Vec<Vec<Row>>> {
+        let mut both_sides = Vec::new();
+        if let Some(e) = self.e {
+            for &size in sizes {
+                let fluxes = solver.averaged(&Orbit::bound(size, e)?, modes)?;
+                both_sides.extend(fluxes.iter().map(|flux| (flux.infinity, flux.horizon)));
+                session.finish_part();
+            }
+        } else {
             let on_circle = |&radius: &f64| modes.iter().map(move |&(l, m)| (radius, l, m));
             let fluxes = solver.solve(&Vec::from_iter(sizes.iter().flat_map(on_circle)))?;
-            rows.extend(fluxes.into_iter().map(|flux| Row {
-                size: flux.base_radius,
-                l: flux.l,
-                m: flux.m,
-                infinity: flux.infinity,
-                horizon: flux.horizon,
-            }));
-            return Ok(rows);
-        };
-        session.expect_parts("orbits", sizes.len());
-        for size in sizes {
-            let fluxes = solver.averaged(&Orbit::bound(size, e)?, modes)?;
-            rows.extend(fluxes.into_iter().map(|flux| Row {
-                size,
-                l: flux.l,
-                m: flux.m,
-                infinity: flux.infinity,
-                horizon: flux.horizon,
-            }));
-            session.finish_part();
+            both_sides.extend(fluxes.iter().map(|flux| (flux.infinity, flux.horizon)));
         }
-        Ok(rows)
+        let of_orbit = |(&size, both_sides): (&f64, &[(Radiation, Radiation)])| {
+            let row = |(&(l, m), &(infinity, horizon))| Row {
+                size,
+                l,
+                m,
+                infinity,
+                horizon,
+            };
+            modes.iter().zip(both_sides).map(row).collect()
+        };
+        Ok(sizes
+            .iter()
+            .zip(both_sides.chunks(modes.len()))
+            .map(of_orbit)
+            .collect())
     }
 
     fn total(&self, solver: &FluxSolver, size: f64) -> nullcone::Result<TotalFlux> {
@@ -152,7 +185,7 @@ fn of_modes(
     let lowest_m = i32::from(orbits.e.is_none());
     let modes = request.modes.pairs(session, &multipoles, lowest_m)?;
     let rows = orbits.rows(session, solver, &modes)?;
-    warn_of_misses(session, &rows, orbits.kind.name(), tolerance(request));
+    report_misses(session, &rows, orbits.kind.name(), tolerance(request));
 
     let mut table = start_table(request);
     let axis = table.add_axis("mode", rows.len());
@@ -207,8 +240,12 @@ fn totals(
     let sizes = orbits.checked_sizes(session)?;
     session.expect_parts("orbits", sizes.len());
     let (mut estimates, mut last_multipoles, mut missed) = (Vec::new(), Vec::new(), Vec::new());
-    for &size in &sizes {
-        let total = orbits.total(solver, size)?;
+    let (sizes, totals) = for_each_value(session, orbits.kind.name(), &sizes, |size| {
+        let total = orbits.total(solver, size);
+        session.finish_part();
+        Ok(total?)
+    })?;
+    for (&size, total) in sizes.iter().zip(totals) {
         let row = components(total.infinity, total.horizon);
         let misses = |flux: &Estimate| flux.error > tolerance(request) * flux.value;
         if row.iter().any(misses) {
@@ -216,10 +253,9 @@ fn totals(
         }
         estimates.push(row);
         last_multipoles.push(total.l_max);
-        session.finish_part();
     }
     if let Some(first) = missed.first() {
-        session.warn(format!(
+        session.fall_short(format!(
             "round-off keeps {} of {} totals from the tolerance, the first at {} = {first}; see \
              the error columns",
             missed.len(),

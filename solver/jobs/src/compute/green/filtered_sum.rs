@@ -1,6 +1,6 @@
 //! The settings of the sum over l, and what a table records of them.
 
-use nullcone::{Filter, GreenValue, Solver};
+use nullcone::{Filter, GreenValue, Solver, Spike};
 use serde_json::{Value, json};
 
 use super::NAMES;
@@ -9,11 +9,14 @@ use crate::input::equation::PotentialName;
 use crate::memory::ResultSize;
 use crate::request::Green;
 use crate::session::Session;
-use crate::table::Table;
+use crate::table::{Table, round_to_digits};
 
 const DEFAULT_L_MAX: u32 = 100;
 /// A filter that is so many times wider than its default no longer damps the last modes.
 const WIDEST_FILTER: f64 = 1.4;
+/// The spacing that is advised for a spike is this share of what resolves it, so that it still does
+/// once it is rounded.
+const SHARE_ADVISED: f64 = 0.95;
 /// The bytes of one point beside the modes: its row in a file, its place, and its direct part.
 const POINT_BYTES: f64 = 250.0;
 /// Each value is held so many times on its way to the table.
@@ -29,7 +32,6 @@ pub struct FilteredSum {
     filter: Filter,
     l_cut: f64,
     keep_direct: bool,
-    subtract_direct: bool,
     tolerance: f64,
 }
 
@@ -45,14 +47,8 @@ impl FilteredSum {
             filter,
             l_cut: request.sum.l_cut.unwrap_or(filter.default_cut(l_max)),
             keep_direct: request.keep_direct,
-            subtract_direct: request.subtract_direct,
             tolerance: request.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE),
         }
-    }
-
-    /// The direct part is taken out unasked only for spin 0.
-    fn has_direct_part(&self) -> bool {
-        self.keep_direct || (self.spin != 0 && !self.subtract_direct)
     }
 
     /// Makes room for so many `points` behind each of so many `base_points`, and sets up the sum.
@@ -79,20 +75,11 @@ impl FilteredSum {
             .filter(self.filter)
             .l_cut(self.l_cut)
             .keep_direct(self.keep_direct)
-            .subtract_direct(self.subtract_direct)
             .solver(Solver::new().control(&control).tolerance(self.tolerance)))
     }
 
     pub fn warn_of_caveats(&self, session: &Session) {
-        let Self {
-            spin, l_max, l_cut, ..
-        } = *self;
-        if self.has_direct_part() && !self.keep_direct {
-            session.warn(format!(
-                "for spin {spin} the sum has the direct part in; add `subtract_direct = true` to take \
-                 it out, or `keep_direct = true` to keep it without this warning"
-            ));
-        }
+        let Self { l_max, l_cut, .. } = *self;
         if self.is_zerilli {
             session.warn(
                 "the sum of Zerilli's modes is not causal: it is not zero outside the light cone",
@@ -102,6 +89,37 @@ impl FilteredSum {
             session.warn(format!(
                 "l_cut = {l_cut} leaves the sum cut off at l_max = {l_max}, not filtered; \
                  raise `l_max` or lower `l_cut`"
+            ));
+        }
+    }
+
+    /// Warns if the direct part is kept, and one of its `spikes` may fall between the `lags`.
+    pub fn warn_if_spike_is_missed(
+        &self,
+        session: &Session,
+        lags: &[f64],
+        spikes: impl Iterator<Item = Spike>,
+    ) {
+        if !self.keep_direct {
+            return;
+        }
+        let mut lags = lags.to_vec();
+        lags.sort_by(f64::total_cmp);
+        let is_missed = |spike: &Spike| {
+            lags.windows(2).any(|gap| {
+                let is_beside = gap[1] > *spike.lags.start() && gap[0] < *spike.lags.end();
+                is_beside && gap[1] - gap[0] > spike.spacing
+            })
+        };
+        let missed = spikes.filter(is_missed);
+        if let Some(spike) = missed.min_by(|one, other| one.spacing.total_cmp(&other.spacing)) {
+            session.warn(format!(
+                "the direct part is a spike between t = {:.3} and {:.3}, which these times do not \
+                 resolve, so an integral over them would be wrong; space `t` by {} there, or leave \
+                 out `keep_direct`",
+                spike.lags.start(),
+                spike.lags.end(),
+                round_to_digits(SHARE_ADVISED * spike.spacing, 2)
             ));
         }
     }
@@ -117,14 +135,10 @@ impl FilteredSum {
             "l_max": self.l_max,
             "filter": self.filter.to_string(),
             "l_cut": self.l_cut,
-            "keep_direct": self.has_direct_part(),
+            "keep_direct": self.keep_direct,
             "tolerance": self.tolerance,
         }));
-        let direct_part = if self.has_direct_part() {
-            "in"
-        } else {
-            "subtracted"
-        };
+        let direct_part = if self.keep_direct { "in" } else { "subtracted" };
         table.method = format!("filtered sum over l, with the direct part {direct_part}");
         table.plan = vec![json!({
             "method": table.method,

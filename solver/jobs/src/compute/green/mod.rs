@@ -7,7 +7,9 @@ use serde_json::{Value, json};
 
 use self::filtered_sum::FilteredSum;
 use super::field::check_field_radius;
+use super::mode_set::are_good;
 use super::orbit::{Kind, Orbits};
+use crate::cases::for_each_value;
 use crate::failure::{Failure, Result, refuse};
 use crate::input::list::List;
 use crate::input::points::PointSource;
@@ -48,7 +50,8 @@ fn at_points(
     source: &PointSource,
 ) -> Result<Table> {
     let base_radius = only_base_radius(session, request, "`points`")?;
-    let source = source.load(&[&["t", "r", "gamma"]], session.limits())?;
+    let source = source.load(&[&["t", "r", "gamma"]], &[], session.limits())?;
+    source.check_equatorial()?;
     source.check_agrees("r0", &[base_radius])?;
     source.check_agrees("x0", &[nullcone::tortoise(base_radius)])?;
     source.check_agrees("spin", &[f64::from(sum.spin)])?;
@@ -68,7 +71,9 @@ fn at_points(
     let mut table = sum.start_table(json!({"e": request.orbit.e, "r0": base_radius}));
     let axis = table.add_axis("point", lags.len());
     table.add_real("t", &[axis], lags.iter().copied());
-    add_values(&mut table, &values, Style::Scatter);
+    table.add_real("r", &[axis], radii.iter().copied());
+    table.add_real("gamma", &[axis], angles.iter().copied());
+    add_values(&mut table, values.iter().map(Some), Style::Scatter);
     Ok(table)
 }
 
@@ -95,6 +100,7 @@ fn at_places(session: &Session, request: &Green, sum: &FilteredSum, lags: &List)
             .map_or(Ok(vec![default]), |list| session.values(setting, list))
     };
     let radii = values_or("`r`", &request.radii, base_radius)?;
+    let (radii, _) = for_each_value(session, "r", &radii, |r| Ok(check_field_radius(r)?))?;
     let angles = values_or("`gamma`", &request.angles, 0.0)?;
     let lags = session.values("`t`", lags)?;
 
@@ -106,14 +112,25 @@ fn at_places(session: &Session, request: &Green, sum: &FilteredSum, lags: &List)
     }
     let values = green.at_points(base_radius, &points)?;
 
+    let places = radii
+        .iter()
+        .flat_map(|&r| angles.iter().map(move |&gamma| (r, gamma)));
+    let spikes = places.map(|(radius, angle)| green.spike(base_radius, radius, angle));
+    sum.warn_if_spike_is_missed(session, &lags, spikes);
+
     let mut table = sum.start_table(json!({"r0": base_radius}));
-    for (name, length) in [("r", radii.len()), ("gamma", angles.len())] {
-        if length > 1 {
-            table.add_axis(name, length);
+    let coordinates = [("r", &radii), ("gamma", &angles)];
+    let axes = coordinates
+        .map(|(name, values)| (values.len() > 1).then(|| table.add_axis(name, values.len())));
+    table.add_coordinate("t", &lags);
+    // A coordinate with one value has no axis, and stands in every row.
+    for ((name, values), axis) in coordinates.into_iter().zip(axes) {
+        match axis {
+            Some(axis) => table.add_real(name, &[axis], values.iter().copied()),
+            None => table.add_real(name, &table.all_axes(), vec![values[0]; points.len()]),
         }
     }
-    table.add_coordinate("t", &lags);
-    add_values(&mut table, &values, Style::Lines);
+    add_values(&mut table, values.iter().map(Some), Style::Lines);
     Ok(table)
 }
 
@@ -134,34 +151,56 @@ fn along_orbits(
     let lags = session.values("`t`", lags)?;
 
     session.expect_parts("base points", worldlines.len());
-    let mut values = Vec::with_capacity(worldlines.len() * lags.len());
-    for &worldline in &worldlines {
-        values.extend(green.along(worldline, &lags)?);
+    let along = |&worldline: &_| {
+        let values = green.along(worldline, &lags);
         session.finish_part();
-    }
+        Ok(values?)
+    };
+    let entries = orbits.sift(session, worldlines.iter().map(along))?;
+    // The light cone meets a worldline at the base point itself.
+    let spikes = orbits
+        .bases
+        .iter()
+        .map(|base| green.spike(base.radius, base.radius, 0.0));
+    sum.warn_if_spike_is_missed(session, &lags, spikes);
 
     let mut table = sum.start_table(record_of(&orbits, request));
     orbits.add_p_to(&mut table);
-    if orbits.base_points_of_each() > 1 {
-        table.add_axis(orbits.label_name(), orbits.base_points_of_each());
+    if orbits.base_points_of_each > 1 {
+        table.add_axis(orbits.label_name(), orbits.base_points_of_each);
     }
     let base_point_axes = table.all_axes();
     table.add_coordinate("t", &lags);
-    add_values(&mut table, &values, Style::Lines);
-    if worldlines.len() > 1 {
-        table.add_real(orbits.label_name(), &base_point_axes, orbits.labels());
+    let values = entries.iter().flat_map(|entry| {
+        (0..lags.len()).map(move |index| entry.as_ref().map(|(_, values)| &values[index]))
+    });
+    add_column(&mut table, "r", values.clone(), |value| value.radius);
+    add_column(&mut table, "gamma", values.clone(), |value| value.angle);
+    add_values(&mut table, values, Style::Lines);
+    if orbits.count() > 1 {
+        let label = |entry: &Option<(_, _)>| {
+            entry
+                .as_ref()
+                .map_or(f64::NAN, |&(base, _)| orbits.label_of(base))
+        };
+        table.add_real(
+            orbits.label_name(),
+            &base_point_axes,
+            entries.iter().map(label),
+        );
     }
+    table.drop_failed(&are_good(&entries));
     Ok(table)
 }
 
 /// Returns what a table records of its `orbits`. Whatever differs between its rows is left out.
 fn record_of(orbits: &Orbits, request: &Green) -> Value {
-    let (first, is_alone) = (&orbits.bases[0], orbits.bases.len() == 1);
+    let (first, is_alone) = (&orbits.bases[0], orbits.count() == 1);
     let radii = request.orbit.radii.as_ref();
     let has_one_radius = radii.is_some_and(|radii| radii.count() == 1.0);
     let phase = is_alone.then_some(first.phase);
     let radius = (is_alone || has_one_radius).then_some(first.radius);
-    if orbits.kind == Kind::Bound {
+    if orbits.kind == Kind::Conic {
         return json!({"p": orbits.only_p(), "e": request.orbit.e, "chi": phase, "r0": radius});
     }
     let mut record = orbits.parameters.clone();
@@ -169,17 +208,27 @@ fn record_of(orbits: &Orbits, request: &Green) -> Value {
     record
 }
 
-/// Adds the columns that have a value in every row, and their picture.
-fn add_values(table: &mut Table, values: &[GreenValue], style: Style) {
-    let axes = table.all_axes();
-    table.add_real("r", &axes, values.iter().map(|value| value.radius));
-    table.add_real("gamma", &axes, values.iter().map(|value| value.angle));
+/// Adds a column with one `part` of each of the `values`. A value that is missing gives NaN.
+fn add_column<'a>(
+    table: &mut Table,
+    name: &str,
+    values: impl Iterator<Item = Option<&'a GreenValue>>,
+    part: impl Fn(&GreenValue) -> f64,
+) {
+    let values = values.map(|value| value.map_or(f64::NAN, &part));
+    table.add_real(name, &table.all_axes(), values);
+}
+
+/// Adds the columns of G and its gradient, and their picture.
+fn add_values<'a>(
+    table: &mut Table,
+    values: impl Iterator<Item = Option<&'a GreenValue>> + Clone,
+    style: Style,
+) {
     for (index, name) in NAMES.into_iter().enumerate() {
-        table.add_real(
-            name,
-            &axes,
-            values.iter().map(|value| components(value)[index]),
-        );
+        add_column(table, name, values.clone(), |value| {
+            components(value)[index]
+        });
     }
     table.picture = Some(Picture::new("t", style, NAMES.map(Panel::size_of)));
 }

@@ -10,7 +10,7 @@ use serde_json::json;
 use self::figure::figure;
 use self::fitted::Fitted;
 use super::growth::warn_of_growth;
-use super::mode_set::{Mode, ModeSet, in_order};
+use super::mode_set::{Mode, ModeSet};
 use crate::failure::Result;
 use crate::memory::{ResultSize, shared_between};
 use crate::request::{self, Series};
@@ -71,7 +71,6 @@ fn of_modes(
         .given()
         .map(|(coordinate, &value)| coordinate.at(value));
     let set = ModeSet::new(session, &request.family, region)?;
-    set.check_names(&NAMES)?;
     let modes = set.modes();
     let control = session.reserve(ResultSize {
         points: modes.len() as f64,
@@ -84,35 +83,40 @@ fn of_modes(
 
     warn_of_growth(session, &modes, "That pole has n = -1");
     session.expect_parts("modes", modes.len());
-    let fits = in_order(modes.par_iter().map(|mode| {
-        let ringdown = Ringdown::new(mode.potential, &control)
-            .map_err(|error| mode.background.blame(error))?;
+    let fit = |mode: &Mode| {
+        let ringdown = Ringdown::new(mode.potential, &control);
         session.finish_part();
-        Ok(Fitted::new(Some(*mode), ringdown, overtones))
-    }))?;
+        Ok(Fitted::new(Some(*mode), ringdown?, overtones))
+    };
+    let fits = set.sift(session, modes.par_iter().map(fit).collect::<Vec<_>>())?;
+    let fits = Vec::from_iter(fits.into_iter().flatten());
 
     let mut table = set.start_record("ringdown");
     if let Some(region) = region {
         table.add_parameters(json!({region.coordinate.base_name(): region.value}));
     }
     add_modes(&mut table, &set, &fits);
-    Ok((table, fits))
+    Ok((table, fits.into_iter().map(|(_, fit)| fit).collect()))
 }
 
 /// Adds the axis of the poles to a `table`, with the columns that say which mode each is of.
-fn add_modes(table: &mut Table, set: &ModeSet, fits: &[Fitted]) {
+fn add_modes(table: &mut Table, set: &ModeSet, fits: &[(Mode, Fitted)]) {
     let mut mode_of_row = Vec::new();
-    for (mode, fit) in set.modes().into_iter().zip(fits) {
+    for &(mode, ref fit) in fits {
         table.plan.push(set.plan(mode, fit.plan()));
         mode_of_row.extend(fit.rows.iter().map(|_| mode));
     }
     let axes = [table.add_axis("pole", mode_of_row.len())];
     for (index, parameter) in set.parameters.varied().enumerate() {
         let value = |mode: &Mode| {
-            let (_, value) = set.parameters.varied_in(mode.combination)[index];
+            let (_, value) = set.parameters.varied_in(mode.background.combination)[index];
             value
         };
-        table.add_real(&parameter.name, &axes, mode_of_row.iter().map(value));
+        table.add_real(
+            &set.column_of(parameter, &NAMES),
+            &axes,
+            mode_of_row.iter().map(value),
+        );
     }
     table.add_whole("l", &axes, mode_of_row.iter().map(|mode| mode.l));
 }

@@ -1,11 +1,12 @@
 //! A table of points in memory, and the checks on its columns.
 
+use std::f64::consts::FRAC_PI_2;
 use std::path::PathBuf;
 
 use crate::failure::{Result, refuse};
 
 /// Coordinates that a table of points may name, but that a request fixes by other means.
-pub const FIXED_ELSEWHERE: [&str; 4] = ["r0", "x0", "l", "spin"];
+pub const FIXED_ELSEWHERE: [&str; 7] = ["r0", "x0", "l", "spin", "theta", "θ", "z"];
 /// Two values are the same if they agree to this share of their size. A spreadsheet keeps only 15
 /// digits.
 const SAME_WITHIN: f64 = 1e-13;
@@ -86,6 +87,33 @@ impl PointTable {
             Origin::File { path, lines } => format!("line {} of {}", lines[row], path.display()),
             Origin::Arrays => format!("the point at index {row}"),
         }
+    }
+
+    /// Refuses a column of theta or z that takes a point out of the equatorial plane.
+    pub(crate) fn check_equatorial(&self) -> Result<()> {
+        /// A theta that never changes may be pi/2 with only a few decimals.
+        const ROUNDED_ANGLE: f64 = 1e-3;
+        for Column { name, values } in &self.columns {
+            let first = values[0];
+            let is_in_plane = |value: f64| match name.as_str() {
+                "theta" | "θ" => {
+                    let is_rounded = value == first && (value - FRAC_PI_2).abs() < ROUNDED_ANGLE;
+                    is_rounded || is_among(value, &[FRAC_PI_2, 90.0])
+                }
+                "z" => is_among(value, &[0.0]),
+                _ => true,
+            };
+            if let Some(row) = values.iter().position(|&v| !v.is_nan() && !is_in_plane(v)) {
+                refuse!(
+                    "{}: {name} is {}, but the points must lie in the plane theta = pi/2. If they \
+                     lie in another plane through the black hole, rotate them into that one, and \
+                     then remove the column {name}",
+                    self.locate(row),
+                    values[row]
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Refuses a column with this `name` if it holds a value that was not `asked` for.

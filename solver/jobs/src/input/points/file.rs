@@ -25,8 +25,13 @@ const FIRST_PIECE: u64 = 4096;
 const STANDARD_INPUT: &str = "-";
 const NO_ROWS: &str = "it has no rows of numbers";
 
-/// Reads a file that has one of these `choices` of columns.
-pub(super) fn read(path: &Path, choices: &[&[&str]], limits: &Limits) -> Result<PointTable> {
+/// Reads a file that has one of these `choices` of columns, and perhaps some for `parameters`.
+pub(super) fn read(
+    path: &Path,
+    choices: &[&[&str]],
+    parameters: &[String],
+    limits: &Limits,
+) -> Result<PointTable> {
     let refusal = |cause: String| {
         Failure::Refused(format!(
             "cannot read the points in {}: {cause}",
@@ -34,7 +39,7 @@ pub(super) fn read(path: &Path, choices: &[&[&str]], limits: &Limits) -> Result<
         ))
     };
     let bytes = read_bytes(path, limits).map_err(|error| refusal(error.to_string()))?;
-    parse_any(&bytes, path, choices).map_err(refusal)
+    parse_any(&bytes, path, choices, parameters).map_err(refusal)
 }
 
 /// Reads a whole file, unless it is too long for the `limits` or is plainly not text.
@@ -67,11 +72,16 @@ fn read_bytes(path: &Path, limits: &Limits) -> std::result::Result<Vec<u8>, Box<
 
 /// Reads the contents of the file at `path`, which has the `wanted` columns.
 pub fn parse(bytes: &[u8], path: &Path, wanted: &[&str]) -> Parsed<PointTable> {
-    parse_any(bytes, path, &[wanted])
+    parse_any(bytes, path, &[wanted], &[])
 }
 
 /// Reads the first of these `choices` of columns that the file's header names.
-fn parse_any(bytes: &[u8], path: &Path, choices: &[&[&str]]) -> Parsed<PointTable> {
+fn parse_any(
+    bytes: &[u8],
+    path: &Path,
+    choices: &[&[&str]],
+    parameters: &[String],
+) -> Parsed<PointTable> {
     let text = decode(bytes)?;
     let records = records(&text);
     let named = choices
@@ -86,7 +96,7 @@ fn parse_any(bytes: &[u8], path: &Path, choices: &[&[&str]]) -> Parsed<PointTabl
     let first_row = rows.peek().ok_or(NO_ROWS)?;
     let separator = header.separator_of(first_row).unwrap_or(header.separator);
 
-    let mut kept = kept_columns(&header, wanted);
+    let mut kept = kept_columns(&header, wanted, parameters);
     let mut lines = Vec::new();
     let mut marks = DecimalMarks::default();
     for row in rows {
@@ -127,10 +137,11 @@ struct KeptColumn {
 }
 
 /// Starts the `wanted` columns, and those that could contradict the request.
-fn kept_columns(header: &Header, wanted: &[&str]) -> Vec<KeptColumn> {
+fn kept_columns(header: &Header, wanted: &[&str], parameters: &[String]) -> Vec<KeptColumn> {
     let mut kept = Vec::new();
     for (position, name) in header.names.iter().enumerate() {
-        if wanted.contains(&name.as_str()) || FIXED_ELSEWHERE.contains(&name.as_str()) {
+        let is_fixed = FIXED_ELSEWHERE.contains(&name.as_str()) || parameters.contains(name);
+        if is_fixed || wanted.contains(&name.as_str()) {
             let column = Column {
                 name: name.clone(),
                 values: Vec::new(),
@@ -178,7 +189,7 @@ mod tests {
 
     fn parse_text(text: &str) -> Parsed<PointTable> {
         let choices: [&[&str]; 2] = [&["t", "r"], &["t", "x"]];
-        parse_any(text.as_bytes(), Path::new("points.txt"), &choices)
+        parse_any(text.as_bytes(), Path::new("points.txt"), &choices, &[])
     }
 
     #[test]

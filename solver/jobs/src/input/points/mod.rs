@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use nullcone::Limits;
 
-pub use self::columns::{Column, PointTable};
+pub use self::columns::{Column, FIXED_ELSEWHERE, PointTable};
 pub use self::header::column_name;
 use crate::failure::Result;
 
@@ -25,10 +25,16 @@ pub enum PointSource {
 }
 
 impl PointSource {
-    /// Returns the table, which should have one of these `choices` of columns.
-    pub(crate) fn load(&self, choices: &[&[&str]], limits: &Limits) -> Result<Arc<PointTable>> {
+    /// Returns the table, which should have one of these `choices` of columns. Columns with the
+    /// names of these `parameters` are kept too.
+    pub(crate) fn load(
+        &self,
+        choices: &[&[&str]],
+        parameters: &[String],
+        limits: &Limits,
+    ) -> Result<Arc<PointTable>> {
         match self {
-            Self::File(path) => Ok(Arc::new(file::read(path, choices, limits)?)),
+            Self::File(path) => Ok(Arc::new(file::read(path, choices, parameters, limits)?)),
             Self::Table(table) => Ok(Arc::clone(table)),
         }
     }

@@ -21,3 +21,7 @@ pub(super) use self::write::write;
 
 /// The attribute in which HDF5's own tools, and h5py's `dims`, look for the names of axes.
 const AXIS_LABELS: &str = "DIMENSION_LABELS";
+/// The attribute of a dataset that holds the CRC-32 of its numbers, as they are stored.
+const CRC32: &str = "crc32";
+/// The attribute of the root that says why a result falls short of what was asked, if it does.
+const SHORTFALL: &str = "shortfall";

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use hdf5_pure::{AttrValue, DType, File};
 
-use super::AXIS_LABELS;
+use super::{AXIS_LABELS, CRC32, SHORTFALL};
 use crate::failure::{Failure, Result};
+use crate::output::numbers::crc32;
 use crate::table::{Axis, FORMAT_VERSION, Kind, Table};
 
 /// What a step of reading gives, or whatever went wrong in it.
@@ -20,9 +21,9 @@ pub struct Stored {
     pub program_version: String,
 }
 
-/// Reads a file of this or an earlier release, with those columns whose names are `wanted`.
-pub fn read(path: &Path, wanted: impl Fn(&str) -> bool) -> Result<Stored> {
-    read_file(path, wanted).map_err(|error| {
+/// Reads a file of this or an earlier release, and refuses it if it is damaged.
+pub fn read(path: &Path) -> Result<Stored> {
+    read_file(path).map_err(|error| {
         let cause = match std::fs::File::open(path) {
             Err(unreadable) => unreadable.to_string(),
             // A failure of our own already says what is wrong.
@@ -33,7 +34,7 @@ pub fn read(path: &Path, wanted: impl Fn(&str) -> bool) -> Result<Stored> {
     })
 }
 
-fn read_file(path: &Path, wanted: impl Fn(&str) -> bool) -> Read<Stored> {
+fn read_file(path: &Path) -> Read<Stored> {
     let file = File::open_streaming(path)?;
     check_whole(&file)?;
     let attributes = file.root().attrs()?;
@@ -48,10 +49,9 @@ fn read_file(path: &Path, wanted: impl Fn(&str) -> bool) -> Read<Stored> {
     let mut table = Table::new(text("command")?);
     table.parameters = serde_json::from_str(text("parameters")?)?;
     table.plan = serde_json::from_str(text("plan")?)?;
+    table.shortfall = text(SHORTFALL).ok().map(str::to_owned);
     for name in text("columns")?.split(',') {
-        if wanted(name) {
-            read_column(&file, name, &mut table)?;
-        }
+        read_column(&file, name, &mut table)?;
     }
     Ok(Stored {
         table,
@@ -77,7 +77,7 @@ fn check_format_version(attribute: Option<&AttrValue>) -> Read<()> {
     if version > FORMAT_VERSION {
         return Err(Box::new(Failure::Refused(format!(
             "it has format {version}, but this release knows only {FORMAT_VERSION}; \
-             upgrade nullcone"
+             install a later release"
         ))));
     }
     Ok(())
@@ -114,5 +114,13 @@ fn read_column(file: &File, name: &str, table: &mut Table) -> Read<()> {
         Kind::Whole
     };
     table.add(name, &axes, kind, dataset.read_f64()?);
+
+    // Files from before release 0.2.0 have no checksums.
+    if let Some(stored) = attributes.get(CRC32).and_then(AttrValue::as_i64)
+        && let Some(column) = table.columns.last()
+        && i64::from(crc32(column)?) != stored
+    {
+        return Err(format!("the numbers of {name} do not match their checksum").into());
+    }
     Ok(())
 }

@@ -8,16 +8,16 @@ use std::io::{self, Write};
 
 use serde_json::Value;
 
-use super::AXIS_LABELS;
 use super::encoding::{Header, Heap, Type, superblock};
-use crate::output::numbers::write_numbers;
+use super::{AXIS_LABELS, CRC32, SHORTFALL};
+use crate::output::numbers::{crc32, write_numbers};
 use crate::table::{Column, FORMAT_VERSION, Kind, PROGRAM_VERSION, Table};
 
 /// With this name, netCDF and xarray take a scale for a bare dimension. Its length follows.
 const BARE_DIMENSION: &str = "This is a netCDF dimension but not a netCDF variable.";
 
 pub fn write(table: &Table, out: &mut impl Write) -> io::Result<()> {
-    let objects = Objects::new(table);
+    let objects = Objects::new(table)?;
     let unknown = Addresses {
         headers: vec![0; objects.datasets.len()],
         ..Addresses::default()
@@ -51,6 +51,8 @@ struct Dataset<'a> {
     name: String,
     /// A scale that only gives the length of its axis has none.
     column: Option<&'a Column>,
+    /// The checksum of its numbers, if it has any.
+    crc32: Option<u32>,
     /// The axis of which it is the scale.
     scale_of: Option<usize>,
 }
@@ -67,12 +69,16 @@ struct Objects<'a> {
 impl<'a> Objects<'a> {
     /// An axis has the column of its own name for a scale, if that runs over it alone.
     /// Any other axis gets a scale with no numbers.
-    fn new(table: &'a Table) -> Self {
-        let mut datasets = Vec::from_iter(table.columns.iter().map(|column| Dataset {
-            name: column.name.clone(),
-            column: Some(column),
-            scale_of: None,
-        }));
+    fn new(table: &'a Table) -> io::Result<Self> {
+        let mut datasets = Vec::new();
+        for column in &table.columns {
+            datasets.push(Dataset {
+                name: column.name.clone(),
+                column: Some(column),
+                crc32: Some(crc32(column)?),
+                scale_of: None,
+            });
+        }
         let mut scales = Vec::new();
         for (index, axis) in table.axes.iter().enumerate() {
             let namesake = table
@@ -86,6 +92,7 @@ impl<'a> Objects<'a> {
                     datasets.push(Dataset {
                         name: axis.name.clone() + suffix,
                         column: None,
+                        crc32: None,
                         scale_of: None,
                     });
                     datasets.len() - 1
@@ -94,11 +101,11 @@ impl<'a> Objects<'a> {
             datasets[scale].scale_of = Some(index);
             scales.push(scale);
         }
-        Self {
+        Ok(Self {
             table,
             datasets,
             scales,
-        }
+        })
     }
 
     /// Returns the preamble of a file whose parts name each other by these `addresses`.
@@ -149,6 +156,9 @@ impl<'a> Objects<'a> {
         ] {
             header.add_attribute(name, Type::Text, &[], &heap.store_text(&text));
         }
+        if let Some(shortfall) = table.shortfall_for_file() {
+            header.add_attribute(SHORTFALL, Type::Text, &[], &heap.store_text(&shortfall));
+        }
         header
     }
 
@@ -168,7 +178,19 @@ impl<'a> Objects<'a> {
             Some(column) if column.kind == Kind::Real => Type::Double,
             _ => Type::Integer(8),
         };
-        let mut header = Header::of_dataset(kind, &shape, dataset.column.map(|_| address));
+        // HDF5 takes a dataset for corrupt if it has an address but no numbers.
+        let has_numbers = dataset
+            .column
+            .is_some_and(|column| !column.values.is_empty());
+        let mut header = Header::of_dataset(kind, &shape, has_numbers.then_some(address));
+        if let Some(crc32) = dataset.crc32 {
+            header.add_attribute(
+                CRC32,
+                Type::Integer(8),
+                &[],
+                &u64::from(crc32).to_le_bytes(),
+            );
+        }
         if axes.is_empty() {
             return header;
         }

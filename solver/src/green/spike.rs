@@ -1,0 +1,50 @@
+//! Where the filter smears the delta function of the direct part, and how narrow it is there.
+//!
+//! The direct part's modes go as `P_l(cos eta)`, where eta is the proper time between the two
+//! places in the metric `W (-dt^2 + dx^2)`, with `W = f / r^2`. Summed up to some l, they make a
+//! spike at `eta = gamma` that is about 1/l wide. With the least and the greatest W between the
+//! places, `eta^2 = W (t^2 - D^2)` bounds its place and its width in t.
+
+use std::ops::RangeInclusive;
+
+use crate::spacetime::light_ring::LIGHT_RING;
+use crate::spacetime::schwarzschild::{lapse, tortoise};
+
+/// Samples resolve a spike at a large gamma if they are this many times 1/l apart in eta.
+const SPACING_IN_ANGLE: f64 = 1.5;
+/// At gamma = 0 the spike begins with a jump at the cone, so they must be this close there.
+const SPACING_AT_CONE: f64 = 0.5;
+/// The spike has died down at this many times 1/l past its centre.
+const EXTENT: f64 = 10.0;
+
+/// The smeared light cone at one place. See [`Green::spike`](crate::Green::spike).
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Spike {
+    /// A range of lags that holds it.
+    pub lags: RangeInclusive<f64>,
+    /// A spacing of lags that is fine enough to integrate over it, to a few per cent.
+    pub spacing: f64,
+}
+
+impl Spike {
+    /// The spike of a sum that reaches to about this `highest_l`.
+    pub(super) fn new(base_radius: f64, radius: f64, angle: f64, highest_l: f64) -> Self {
+        let weight = |radius: f64| lapse(radius) / (radius * radius);
+        let (inner, outer) = (base_radius.min(radius), base_radius.max(radius));
+        let least = weight(inner).min(weight(outer));
+        let greatest = weight(LIGHT_RING.max(inner).min(outer));
+        let distance = tortoise(outer) - tortoise(inner);
+        let lag = |eta_squared: f64, weight: f64| distance.hypot((eta_squared / weight).sqrt());
+
+        let gamma = angle.cos().acos();
+        let growth_of_square =
+            2.0 * gamma * SPACING_IN_ANGLE / highest_l + (SPACING_AT_CONE / highest_l).powi(2);
+        let earliest = (gamma - EXTENT / highest_l).max(0.0);
+        let latest = gamma + EXTENT / highest_l;
+        Self {
+            lags: lag(earliest * earliest, greatest)..=lag(latest * latest, least),
+            spacing: lag(gamma * gamma + growth_of_square, greatest) - lag(gamma * gamma, greatest),
+        }
+    }
+}
