@@ -56,7 +56,7 @@ impl Model {
     /// A user's formulas with no value put in. The error says which of the two is at fault.
     pub fn symbolic(lapse: Option<&str>, potential: &str) -> Result<Self, FormulaError> {
         Ok(Self {
-            equation: Equation::parse(lapse, potential, &[])?,
+            equation: Equation::parse_symbolic(lapse, potential)?,
             built_in: None,
             settings: Vec::new(),
         })

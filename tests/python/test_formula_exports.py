@@ -15,7 +15,7 @@ CHARGED = ["--lapse", "1 - 2*M/r + Q^2/r^2", "--potential", "f*(l*(l+1)/r^2 + di
 # It has every function, and names that only their letter case tells apart.
 WILD = (
     "q*sech(x)^2 + Q*exp(-x^2)*cos(pi*x) + atan(x)*tanh(x)/sqrt(2 + sin(x))"
-    " + log(cosh(x))*sinh(x)/(1 + x^2)^1.5"
+    " + log(cosh(x))*sinh(x)/(1 + x^2)^1.5 + tan(x)*asinh(x) + atanh(x/2)*erf(x) + erfc(2*x)"
 )
 LANGUAGES = ["c", "fortran", "rust"]
 FORMATS = [*LANGUAGES, "text", "json", "latex", "mathematica", "sympy", "symbolica"]
@@ -117,6 +117,39 @@ def test_compiled_taylor_coefficients_of_every_function(language, wild_taylor):
     series = call(language, "potential_taylor", 0.75, 2, 3, *target)
     found = printed(language, source, [f"u[{j}]" for j in range(TERMS)], series)
     assert found == pytest.approx(wild_taylor, rel=1e-12)
+
+
+@pytest.mark.parametrize("function", ["erf", "erfc"])
+def test_rust_exports_bring_their_own_error_functions(function):
+    source = generator("hadamard", "--potential", f"4*{function}(x)", *"--k 1 --terms 1 --format rust".split())
+    places = [0, 1e-200, 1e-5, *(n / 8 for n in range(-60, 200)), 1 - 1e-9, 1e3, -1e200]
+    found = printed("rust", source.stdout, [call("rust", "potential_v1_series", x, 0) for x in places])
+    assert found == pytest.approx([getattr(math, function)(x) for x in places], rel=2e-15, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("function", "places"),
+    [
+        ("erf", "0.3 -2 9 14 -40 1e-30"),
+        ("erfc", "0.3 -2 9 13 16 20 -40 200"),
+        ("tan", "0.3 -1.5707 100"),
+        ("asinh", "1e-30 -0.3 -1e20"),
+        ("atanh", "1e-30 -0.3 0.999999"),
+    ],
+)
+def test_evaluate_and_diff_agree_with_mpmath(function, places):
+    def at(formula, x):
+        # At one point V_1 is U/4.
+        words = ["--potential", f"4*{formula}", *f"--x0={x} --x={x} --k 1 --digits 40".split()]
+        return mpmath.mpf(generator("evaluate", *words).stdout.split(",")[-1])
+
+    symbol = sympy.Symbol("x")
+    exact = getattr(sympy, function)(symbol)
+    with mpmath.workdps(80):
+        for formula, value in ((f"{function}(x)", exact), (f"diff({function}(x))", exact.diff(symbol))):
+            for x in places.split():
+                expected = sympy.lambdify(symbol, value, "mpmath")(mpmath.mpf(x))
+                assert abs(at(formula, x) / expected - 1) < 1e-39, (formula, x)
 
 
 def run_sympy(text, **values):

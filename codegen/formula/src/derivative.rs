@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::function::Function;
+use crate::function::{Function, SlopeArithmetic, SlopeTerm};
 use crate::graph::Node::{Call, Difference, Integer, Negative, Power, Product, Quotient, Sum};
 use crate::graph::{Graph, Node, NodeId};
 
@@ -19,36 +19,20 @@ pub fn derivative(graph: &mut Graph, lapse: Option<NodeId>, id: NodeId) -> Added
     .of(id)
 }
 
-/// Adds the derivative of `function` at `argument` to a `graph`.
-fn slope_of_function(graph: &mut Graph, function: Function, argument: NodeId) -> Added {
-    let mut call = |function: Function| graph.add(Call(function, argument));
-    let (own, related) = (call(function)?, call(related_function(function))?);
-    let (one, two) = (graph.add(Integer(1))?, graph.add(Integer(2))?);
-    let node = match function {
-        Function::Exp | Function::Sin | Function::Sinh | Function::Cosh => return Ok(related),
-        Function::Cos => Negative(related),
-        Function::Tanh => Product(related, related),
-        Function::Sech => Negative(graph.add(Product(own, related))?),
-        Function::Sqrt => Quotient(one, graph.add(Product(two, own))?),
-        Function::Log => Quotient(one, argument),
-        Function::Atan => {
-            let square = graph.add(Product(argument, argument))?;
-            Quotient(one, graph.add(Sum(one, square))?)
-        }
-    };
-    graph.add(node)
-}
+impl SlopeArithmetic for Graph {
+    type Value = NodeId;
+    type Error = String;
 
-/// The other function that appears in the derivative of this one, or else itself.
-pub fn related_function(function: Function) -> Function {
-    match function {
-        Function::Sin => Function::Cos,
-        Function::Cos => Function::Sin,
-        Function::Sinh => Function::Cosh,
-        Function::Cosh => Function::Sinh,
-        Function::Tanh => Function::Sech,
-        Function::Sech => Function::Tanh,
-        Function::Sqrt | Function::Exp | Function::Log | Function::Atan => function,
+    fn term(&mut self, term: SlopeTerm<NodeId>) -> Added {
+        self.add(match term {
+            SlopeTerm::Integer(value) => Integer(value),
+            SlopeTerm::Pi => Node::Pi,
+            SlopeTerm::Sum(a, b) => Sum(a, b),
+            SlopeTerm::Difference(a, b) => Difference(a, b),
+            SlopeTerm::Product(a, b) => Product(a, b),
+            SlopeTerm::Quotient(a, b) => Quotient(a, b),
+            SlopeTerm::Call(function, a) => Call(function, a),
+        })
     }
 }
 
@@ -106,7 +90,7 @@ impl Differentiator<'_> {
                     self.times_derivative(through_exponent, b)?,
                 )
             }
-            Call(function, a) => Product(slope_of_function(self.graph, function, a)?, self.of(a)?),
+            Call(function, a) => Product(function.slope(self.graph, a)?, self.of(a)?),
             Integer(_) | Node::Decimal(_) | Node::Pi | Node::Parameter(_) => Integer(0),
         })
     }

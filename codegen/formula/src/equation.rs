@@ -2,7 +2,8 @@
 
 use crate::error::{FormulaError, Mistake, Part};
 use crate::graph::{Graph, Node, NodeId};
-use crate::parser::{Scope, parse};
+use crate::parser::parse;
+use crate::scope::Scope;
 use crate::tokens::{Kind, Token, tokens};
 
 /// The lapse unless one is given.
@@ -39,6 +40,8 @@ pub struct Equation {
     pub potential: NodeId,
     /// The names that have no value, in the order in which they first appear.
     pub parameters: Vec<String>,
+    /// Those of E and e that were read as Euler's number. A setting would give them its value.
+    pub optional_parameters: Vec<String>,
     /// What kind of lapse it has.
     pub geometry: Geometry,
     /// The text of f, on one line.
@@ -49,11 +52,32 @@ pub struct Equation {
 
 impl Equation {
     /// Reads the two formulas. Definitions in the lapse hold in the potential too.
+    ///
+    /// E or e is Euler's number if it has no value, and stands only as the base of powers that
+    /// depend on r or x. Otherwise it is a name like any other.
     pub fn parse(
         lapse: Option<&str>,
         potential: &str,
         settings: &[Setting],
     ) -> Result<Self, FormulaError> {
+        match Self::read(lapse, potential, settings, &[])? {
+            (equation, bases) if bases.is_empty() => Ok(equation),
+            (_, bases) => Ok(Self::read(lapse, potential, settings, &bases)?.0),
+        }
+    }
+
+    /// Reads two formulas whose every parameter will be given a value later, E and e too.
+    pub fn parse_symbolic(lapse: Option<&str>, potential: &str) -> Result<Self, FormulaError> {
+        Ok(Self::read(lapse, potential, &[], &[])?.0)
+    }
+
+    /// The equation in which the names `euler` are Euler's number, and the parameters that could be.
+    fn read(
+        lapse: Option<&str>,
+        potential: &str,
+        settings: &[Setting],
+        euler: &[String],
+    ) -> Result<(Self, Vec<String>), FormulaError> {
         let in_potential = |mistake: Mistake| mistake.within(Part::Potential, potential);
         let potential_tokens = tokens(potential).map_err(in_potential)?;
         let (geometry, lapse_text) = match lapse {
@@ -64,6 +88,11 @@ impl Equation {
         let in_lapse = |mistake: Mistake| mistake.within(Part::Lapse, lapse_text);
 
         let mut scope = Scope::default();
+        for name in euler {
+            let id = scope.graph.euler_number();
+            let id = id.map_err(|message| in_lapse(Mistake::new(0, message)))?;
+            scope.names.insert(name.clone(), id);
+        }
         for setting in settings {
             set(&mut scope, setting)?;
         }
@@ -93,15 +122,18 @@ impl Equation {
             let message = "the formulas have no such name; check its spelling, or leave it out";
             return Err(Mistake::new(0, message).within(Part::Setting, &unused.name));
         }
-        Ok(Self {
+        let bases = scope.exponential_bases();
+        let equation = Self {
             graph: scope.graph,
             lapse,
             potential: potential_node,
             parameters: scope.parameters,
+            optional_parameters: euler.to_vec(),
             geometry,
             lapse_text: on_one_line(lapse_text),
             potential_text: on_one_line(potential),
-        })
+        };
+        Ok((equation, bases))
     }
 
     /// Whether U depends on x as well as on r. The constant in x then matters.

@@ -9,25 +9,54 @@ pub enum Function {
     Log,
     Sin,
     Cos,
+    Tan,
     Atan,
     Sinh,
     Cosh,
     Tanh,
     Sech,
+    Asinh,
+    Atanh,
+    Erf,
+    Erfc,
+}
+
+/// The arithmetic in which the derivative of a function is written.
+pub(crate) trait SlopeArithmetic {
+    type Value: Copy;
+    type Error;
+
+    fn term(&mut self, term: SlopeTerm<Self::Value>) -> Result<Self::Value, Self::Error>;
+}
+
+/// One operation of that arithmetic.
+pub(crate) enum SlopeTerm<V> {
+    Integer(i64),
+    Pi,
+    Sum(V, V),
+    Difference(V, V),
+    Product(V, V),
+    Quotient(V, V),
+    Call(Function, V),
 }
 
 impl Function {
-    pub(crate) const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 15] = [
         Self::Sqrt,
         Self::Exp,
         Self::Log,
         Self::Sin,
         Self::Cos,
+        Self::Tan,
         Self::Atan,
         Self::Sinh,
         Self::Cosh,
         Self::Tanh,
         Self::Sech,
+        Self::Asinh,
+        Self::Atanh,
+        Self::Erf,
+        Self::Erfc,
     ];
 
     /// Its name in a formula, which is also that in C, Fortran and SymPy where they have it.
@@ -38,11 +67,16 @@ impl Function {
             Self::Log => "log",
             Self::Sin => "sin",
             Self::Cos => "cos",
+            Self::Tan => "tan",
             Self::Atan => "atan",
             Self::Sinh => "sinh",
             Self::Cosh => "cosh",
             Self::Tanh => "tanh",
             Self::Sech => "sech",
+            Self::Asinh => "asinh",
+            Self::Atanh => "atanh",
+            Self::Erf => "erf",
+            Self::Erfc => "erfc",
         }
     }
 
@@ -50,14 +84,87 @@ impl Function {
     pub fn wolfram_name(self) -> String {
         match self {
             Self::Atan => "ArcTan".to_owned(),
+            Self::Asinh => "ArcSinh".to_owned(),
+            Self::Atanh => "ArcTanh".to_owned(),
             _ => self.name()[..1].to_uppercase() + &self.name()[1..],
         }
     }
 
+    /// The function with this name here, in Mathematica or in NumPy.
     pub(crate) fn named(name: &str) -> Option<Self> {
-        let name = if name == "ln" { "log" } else { name };
+        let name = match name {
+            "ln" => "log",
+            "arctan" => "atan",
+            "arcsinh" => "asinh",
+            "arctanh" => "atanh",
+            _ => name,
+        };
         Self::ALL
             .into_iter()
             .find(|function| function.name() == name || function.wolfram_name() == name)
+    }
+
+    /// Its derivative at `a`. Both `diff` and the Taylor series use this one table.
+    pub(crate) fn slope<A: SlopeArithmetic>(
+        self,
+        arithmetic: &mut A,
+        a: A::Value,
+    ) -> Result<A::Value, A::Error> {
+        use SlopeTerm::{Call, Difference, Integer, Pi, Product, Quotient, Sum};
+        let mut of = |term| arithmetic.term(term);
+        let slope = match self {
+            Self::Exp => Call(Self::Exp, a),
+            Self::Sin => Call(Self::Cos, a),
+            Self::Sinh => Call(Self::Cosh, a),
+            Self::Cosh => Call(Self::Sinh, a),
+            Self::Cos => {
+                let sine = of(Call(Self::Sin, a))?;
+                Product(of(Integer(-1))?, sine)
+            }
+            Self::Tan => {
+                let tangent = of(Call(Self::Tan, a))?;
+                Sum(of(Integer(1))?, of(Product(tangent, tangent))?)
+            }
+            Self::Tanh => {
+                let secant = of(Call(Self::Sech, a))?;
+                Product(secant, secant)
+            }
+            Self::Sech => {
+                let product = Product(of(Call(Self::Sech, a))?, of(Call(Self::Tanh, a))?);
+                let product = of(product)?;
+                Product(of(Integer(-1))?, product)
+            }
+            Self::Sqrt => {
+                let twice = Product(of(Integer(2))?, of(Call(Self::Sqrt, a))?);
+                let twice = of(twice)?;
+                Quotient(of(Integer(1))?, twice)
+            }
+            Self::Log => Quotient(of(Integer(1))?, a),
+            Self::Atan | Self::Asinh => {
+                let (one, square) = (of(Integer(1))?, of(Product(a, a))?);
+                let sum = of(Sum(one, square))?;
+                match self {
+                    Self::Atan => Quotient(one, sum),
+                    _ => Quotient(one, of(Call(Self::Sqrt, sum))?),
+                }
+            }
+            // The factored form of 1 - a^2 keeps its digits near a = 1.
+            Self::Atanh => {
+                let one = of(Integer(1))?;
+                let below = Product(of(Difference(one, a))?, of(Sum(one, a))?);
+                Quotient(one, of(below)?)
+            }
+            Self::Erf | Self::Erfc => {
+                let (above, pi) = (
+                    of(Integer(if self == Self::Erf { 2 } else { -2 }))?,
+                    of(Pi)?,
+                );
+                let factor = Quotient(above, of(Call(Self::Sqrt, pi))?);
+                let exponent = Product(of(Integer(-1))?, of(Product(a, a))?);
+                let exponent = of(exponent)?;
+                Product(of(factor)?, of(Call(Self::Exp, exponent))?)
+            }
+        };
+        of(slope)
     }
 }

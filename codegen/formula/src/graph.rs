@@ -115,7 +115,12 @@ impl Graph {
         if let Some(same) = self.equal_operand(&node) {
             return Ok(same);
         }
-        let node = self.whole_value(&node).map_or(node, Node::Integer);
+        let node = match node {
+            Node::Power(base, exponent) if self.is_euler_number(base) => {
+                Node::Call(Function::Exp, exponent)
+            }
+            _ => self.whole_value(&node).map_or(node, Node::Integer),
+        };
         if let Some(&id) = self.ids.get(&node) {
             return Ok(id);
         }
@@ -138,6 +143,16 @@ impl Graph {
         self.nodes.push(node);
         self.facts.push(facts);
         Ok(id)
+    }
+
+    /// Adds 2.71828..., which is `exp(1)`.
+    pub(crate) fn euler_number(&mut self) -> Result<NodeId, String> {
+        let one = self.add(Node::Integer(1))?;
+        self.add(Node::Call(Function::Exp, one))
+    }
+
+    fn is_euler_number(&self, id: NodeId) -> bool {
+        matches!(*self.node(id), Node::Call(Function::Exp, a) if self.integer(a) == Some(1))
     }
 
     fn divides_by_zero(&self, node: &Node) -> bool {

@@ -17,8 +17,10 @@ mod error;
 mod expand;
 mod function;
 mod graph;
+mod hints;
 mod parser;
 mod program;
+mod scope;
 mod tail;
 mod tokens;
 

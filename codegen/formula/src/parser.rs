@@ -6,64 +6,33 @@
 //! product = signed (("*" | "/") signed)*
 //! signed  = ("+" | "-") signed | power            so -2^2 is -4
 //! power   = atom ("^" signed)?                    so 2^3^2 is 512
-//! atom    = number | name | function bracket | bracket
+//! atom    = number | name | function bracket | "pow(" sum "," sum ")" | bracket
 //! bracket = "(" sum ")" | "[" sum "]"
 //! ```
-
-use std::collections::{BTreeMap, BTreeSet};
 
 use crate::derivative::derivative;
 use crate::error::Mistake;
 use crate::function::Function;
-use crate::graph::{Graph, Node, NodeId};
-use crate::tokens::{Kind, Token};
+use crate::graph::{Node, NodeId};
+use crate::hints::missing_operator;
+use crate::scope::{RESERVED, Scope};
+use crate::tokens::{Kind, Token, fortran_or_product};
 
 /// The most brackets, signs and powers that may be open at once.
 const DEEPEST_NESTING: usize = 64;
 /// The most parameters.
 const MOST_PARAMETERS: usize = 64;
-/// These stand for the base point and the offset from it in every export.
-const RESERVED: [&str; 3] = ["r0", "x0", "D"];
+/// The names of `a^b` as a function, in C, NumPy and Mathematica.
+const POWER: [&str; 3] = ["pow", "power", "Power"];
 /// Functions that users may look for, but that have a kink.
 const NOT_ANALYTIC: [&str; 8] = ["abs", "Abs", "min", "Min", "max", "Max", "sign", "Sign"];
 
 type Parsed = Result<NodeId, Mistake>;
 
-/// What the formulas of one equation share.
-#[derive(Default)]
-pub struct Scope {
-    pub graph: Graph,
-    /// The coordinates, f, and every name that has been set or defined.
-    pub names: BTreeMap<String, NodeId>,
-    /// Those of them that have been read.
-    pub used: BTreeSet<String>,
-    /// Every other name, in the order in which they were met.
-    pub parameters: Vec<String>,
-}
-
-impl Scope {
-    /// Why a `name` cannot be given a value, if it cannot.
-    pub fn objection_to(&self, name: &str) -> Option<String> {
-        let is_built_in =
-            ["r", "x", "f", "pi", "Pi", "diff"].contains(&name) || Function::named(name).is_some();
-        if is_built_in || RESERVED.contains(&name) {
-            Some(format!("{name} already has a meaning; choose another name"))
-        } else if self.names.contains_key(name) {
-            Some(format!("{name} has a value already; give it only one"))
-        } else if self.parameters.iter().any(|parameter| parameter == name) {
-            Some(format!(
-                "{name} was used before this definition; define it first, in the lapse if that \
-                 uses it"
-            ))
-        } else {
-            None
-        }
-    }
-}
-
 /// Reads a whole formula into a `scope`.
 pub fn parse(tokens: &[Token], scope: &mut Scope) -> Parsed {
     let mut parser = Parser {
+        all: tokens,
         tokens,
         scope,
         nesting: 0,
@@ -90,6 +59,8 @@ pub fn parse(tokens: &[Token], scope: &mut Scope) -> Parsed {
 }
 
 struct Parser<'a> {
+    /// Every token of the formula.
+    all: &'a [Token],
     /// Those that are still to be read. The last one, the end, is never taken.
     tokens: &'a [Token],
     scope: &'a mut Scope,
@@ -209,25 +180,40 @@ impl<'a> Parser<'a> {
     }
 
     fn power(&mut self) -> Parsed {
+        let first = self.next();
         let base = self.atom()?;
         let place = self.next().place;
         if self.take_sign("^").is_none() {
             return Ok(base);
         }
         let exponent = self.signed()?;
+        if let (Kind::Name(name), &Node::Parameter(index)) =
+            (&first.kind, self.scope.graph.node(base))
+            && self.scope.parameters[index] == *name
+            && self.scope.graph.varies(exponent)
+        {
+            self.scope.plain_uses[index] -= 1;
+        }
         self.add(Node::Power(base, exponent), place)
     }
 
     fn atom(&mut self) -> Parsed {
         let Token { kind, place } = self.next();
         match kind {
-            Kind::Number(number) => {
+            Kind::FortranNumber { name, .. } if self.scope.knows(name) || self.count(name) > 0 => {
+                Err(Mistake::new(*place, fortran_or_product(name)))
+            }
+            Kind::Number(number) | Kind::FortranNumber { value: number, .. } => {
                 self.advance();
                 self.add(number.clone(), *place)
             }
             Kind::Name(name) => {
                 self.advance();
                 self.named(name, *place)
+            }
+            Kind::Member(name) => {
+                self.advance();
+                self.member(name, *place)
             }
             Kind::Sign('(' | '[') => self.bracket(),
             Kind::Sign(sign) => Err(Mistake::new(
@@ -241,36 +227,85 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// How often a `name` stands in the formula.
+    fn count(&self, name: &str) -> usize {
+        let is_it = |token: &&Token| matches!(&token.kind, Kind::Name(own) if own == name);
+        self.all.iter().filter(is_it).count()
+    }
+
     fn is_at_bracket(&self) -> bool {
         matches!(self.next().kind, Kind::Sign('(' | '['))
     }
 
-    fn bracket(&mut self) -> Parsed {
-        let closing = if self.take_sign("([") == Some('[') {
+    /// Takes the bracket that comes next, and returns the one that will close it.
+    fn open(&mut self) -> char {
+        if self.take_sign("([") == Some('[') {
             ']'
         } else {
             ')'
-        };
-        let inner = self.sum()?;
-        match self.next().kind {
-            Kind::Sign(sign) if sign == closing => self.advance(),
-            Kind::End | Kind::Sign(')' | ']' | ';') => {
-                let mistake = Mistake::new(
-                    self.next().place,
-                    format!("a bracket is still open; close it with {closing}"),
-                );
-                return Err(Mistake {
-                    missing: Some(closing),
-                    ..mistake
-                });
-            }
-            _ => return Err(self.unexpected()),
         }
+    }
+
+    /// No mended formula is offered, since the bracket may have been meant to close earlier.
+    fn close(&mut self, closing: char) -> Result<(), Mistake> {
+        match self.next().kind {
+            Kind::Sign(sign) if sign == closing => {
+                self.advance();
+                Ok(())
+            }
+            Kind::End | Kind::Sign(')' | ']' | ';') => Err(Mistake::new(
+                self.next().place,
+                format!("a bracket is still open; close it with {closing}, here or earlier"),
+            )),
+            _ => Err(self.unexpected()),
+        }
+    }
+
+    fn bracket(&mut self) -> Parsed {
+        let closing = self.open();
+        let inner = self.sum()?;
+        self.close(closing)?;
         Ok(inner)
+    }
+
+    /// The two arguments of `pow`.
+    fn power_call(&mut self, place: usize) -> Parsed {
+        let closing = self.open();
+        let base = self.sum()?;
+        if self.take_sign(",").is_none() {
+            self.close(closing)?;
+            let message = "a power needs a base and an exponent, as in pow(r, 3) or r^3";
+            return Err(Mistake::new(place, message));
+        }
+        let exponent = self.sum()?;
+        self.close(closing)?;
+        self.add(Node::Power(base, exponent), place)
+    }
+
+    /// A name from one of Python's modules that has just been taken. It is never a parameter.
+    fn member(&mut self, name: &str, place: usize) -> Parsed {
+        let is_call = POWER.contains(&name) || NOT_ANALYTIC.contains(&name);
+        match name {
+            "pi" => self.add(Node::Pi, place),
+            "e" | "E" => (self.scope.graph.euler_number()).map_err(|why| Mistake::new(place, why)),
+            _ if Function::named(name).is_some() || (is_call && self.is_at_bracket()) => {
+                self.named(name, place)
+            }
+            _ => Err(Mistake::new(
+                place,
+                format!(
+                    "{name} is not known here; write it through numbers, pi, {}",
+                    function_names()
+                ),
+            )),
+        }
     }
 
     /// A name that has just been taken, with its argument if it is a function.
     fn named(&mut self, name: &str, place: usize) -> Parsed {
+        if POWER.contains(&name) && self.is_at_bracket() {
+            return self.power_call(place);
+        }
         let function = Function::named(name);
         if function.is_none() && name != "diff" {
             self.refuse_call(name, place)?;
@@ -295,8 +330,6 @@ impl<'a> Parser<'a> {
 
     /// Refuses a `name` before a bracket where a function, and not a product, was plainly meant.
     fn refuse_call(&self, name: &str, place: usize) -> Result<(), Mistake> {
-        let is_known = self.scope.names.contains_key(name)
-            || self.scope.parameters.iter().any(|known| known == name);
         let kind_at = |place: usize| self.tokens.get(place).map(|token| &token.kind);
         let is_of_radius = matches!(kind_at(1), Some(Kind::Name(inner)) if inner == "r")
             && matches!(kind_at(2), Some(Kind::Sign(')' | ']')));
@@ -309,11 +342,13 @@ impl<'a> Parser<'a> {
             )
         } else if name == "f" && is_of_radius {
             "the lapse is written f, with no argument".to_owned()
-        } else if !is_known && name.len() > 2 {
-            let known: Vec<&str> = Function::ALL.into_iter().map(Function::name).collect();
+        } else if name == "D" {
+            "write a derivative in r as diff(f)".to_owned()
+        } else if !self.scope.knows(name) && name.len() > 2 {
             format!(
-                "{name} is not a function; use {} or diff, or put * before the bracket",
-                known.join(", ")
+                "{name} is not a function; write it through {}, or if it is a parameter put * \
+                 before the bracket",
+                function_names()
             )
         } else {
             return Ok(());
@@ -352,7 +387,9 @@ impl<'a> Parser<'a> {
             .unwrap_or(parameters.len());
         if index == parameters.len() {
             parameters.push(name.to_owned());
+            self.scope.plain_uses.push(0);
         }
+        self.scope.plain_uses[index] += 1;
         if index >= MOST_PARAMETERS {
             let message = format!(
                 "this is past the limit of {MOST_PARAMETERS} parameters; write some as numbers"
@@ -377,10 +414,23 @@ impl<'a> Parser<'a> {
                 *place,
                 "only a single name can be defined, as in a = 1; a*r",
             ),
-            _ => Mistake {
-                missing: Some('*'),
-                ..Mistake::new(*place, "a product needs its sign; put * here")
-            },
+            Kind::Sign(',') => Mistake::new(
+                *place,
+                "only pow takes two arguments, and diff is always in r; write decimals with a point",
+            ),
+            _ => {
+                // A name that varies may be meant as a function, and so may one that is seen once.
+                let is_factor = |name: &str| match self.scope.names.get(name) {
+                    Some(&id) => ["r", "x"].contains(&name) || !self.scope.graph.varies(id),
+                    None => self.count(name) > 1,
+                };
+                missing_operator(self.all, self.all.len() - self.tokens.len(), is_factor)
+            }
         }
     }
+}
+
+fn function_names() -> String {
+    let names: Vec<&str> = Function::ALL.into_iter().map(Function::name).collect();
+    names.join(", ") + " and diff"
 }

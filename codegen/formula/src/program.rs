@@ -4,10 +4,10 @@
 //! so that all of them have the one rule `w' = slope a'`.
 
 use std::collections::HashMap;
+use std::convert::Infallible;
 
-use crate::derivative::related_function;
 use crate::equation::Equation;
-use crate::function::Function;
+use crate::function::{Function, SlopeArithmetic, SlopeTerm};
 use crate::graph::{Graph, Node, NodeId};
 
 /// What a step computes. Its operands are the indices of earlier steps.
@@ -148,6 +148,24 @@ struct Builder<'a> {
     powers: HashMap<(usize, i64), usize>,
 }
 
+impl SlopeArithmetic for Builder<'_> {
+    type Value = usize;
+    type Error = Infallible;
+
+    fn term(&mut self, term: SlopeTerm<usize>) -> Result<usize, Infallible> {
+        let operation = match term {
+            SlopeTerm::Integer(value) => return Ok(self.number(value)),
+            SlopeTerm::Pi => Operation::Pi,
+            SlopeTerm::Sum(a, b) => Operation::Sum(a, b),
+            SlopeTerm::Difference(a, b) => Operation::Difference(a, b),
+            SlopeTerm::Product(a, b) => Operation::Product(a, b),
+            SlopeTerm::Quotient(a, b) => Operation::Quotient(a, b),
+            SlopeTerm::Call(function, a) => Operation::Call(function, a),
+        };
+        Ok(self.step(operation))
+    }
+}
+
 impl Builder<'_> {
     /// The step for an `operation`, which is added if it is new.
     fn step(&mut self, operation: Operation) -> usize {
@@ -227,34 +245,17 @@ impl Builder<'_> {
 
     /// The derivative of the step `own` in its first operand, if it is a power or a function.
     fn slope(&mut self, own: usize) -> Option<usize> {
-        let (function, a) = match self.steps[own].operation {
-            Operation::Call(function, a) => (function, a),
+        match self.steps[own].operation {
+            Operation::Call(function, a) => {
+                let Ok(slope) = function.slope(self, a);
+                Some(slope)
+            }
             Operation::Power(a, exponent) => {
                 let lower_power = self.step(Operation::Quotient(own, a));
-                return Some(self.product(exponent, lower_power));
+                Some(self.product(exponent, lower_power))
             }
-            _ => return None,
-        };
-        let related = self.step(Operation::Call(related_function(function), a));
-        Some(match function {
-            Function::Exp | Function::Sin | Function::Sinh | Function::Cosh => related,
-            Function::Cos => self.times_number("-1", related),
-            Function::Tanh => self.product(related, related),
-            Function::Sech => {
-                let product = self.product(own, related);
-                self.times_number("-1", product)
-            }
-            Function::Sqrt => {
-                let twice = self.times_number("2", own);
-                self.reciprocal(twice)
-            }
-            Function::Log => self.reciprocal(a),
-            Function::Atan => {
-                let below = Operation::Sum(self.number(1), self.product(a, a));
-                let below = self.step(below);
-                self.reciprocal(below)
-            }
-        })
+            _ => None,
+        }
     }
 
     /// The step for a node of the graph.

@@ -11,12 +11,21 @@ const LONGEST_NAME: usize = 30;
 const LONGEST_NUMBER: usize = 200;
 /// A number other than zero lies between this and its reciprocal, so that it is an ordinary double.
 const LARGEST_NUMBER: f64 = 1e300;
+/// The prefixes under which Python programs keep their functions and constants.
+const MODULES: &str = "np numpy jnp math cmath mp mpmath sp sym sympy scipy.special special scipy";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
     Number(Node),
+    /// A number such as `1.5d-2`. Were `name` a parameter, this could be a product as well.
+    FortranNumber {
+        value: Node,
+        name: String,
+    },
     Name(String),
-    /// One of `+ - * / ^ ( ) [ ] = ;`. The operator `**` is given as `^`.
+    /// A name from one of Python's modules. It is `sqrt` for `np.sqrt`.
+    Member(String),
+    /// One of `+ - * / ^ ( ) [ ] = ; ,`. The operator `**` is given as `^`.
     Sign(char),
     End,
 }
@@ -62,59 +71,145 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, Mistake> {
 fn first_token(rest: &[char]) -> Result<(Kind, usize), String> {
     match rest {
         ['*', '*', ..] => Ok((Kind::Sign('^'), 2)),
-        [sign, ..] if "+-*/^()[]=;".contains(*sign) => Ok((Kind::Sign(*sign), 1)),
-        ['0'..='9', ..] | ['.', '0'..='9', ..] => {
-            let length = number_length(rest);
-            Ok((
-                Kind::Number(number(&String::from_iter(&rest[..length]))?),
-                length,
-            ))
-        }
-        ['a'..='z' | 'A'..='Z', ..] => {
-            let length = rest
-                .iter()
-                .take_while(|&&c| c.is_ascii_alphanumeric() || c == '_')
-                .count();
-            if length > LONGEST_NAME {
-                return Err(format!(
-                    "this name is past the limit of {LONGEST_NAME} characters; shorten it"
-                ));
-            }
-            Ok((Kind::Name(String::from_iter(&rest[..length])), length))
-        }
+        [sign, ..] if "+-*/^()[]=;,".contains(*sign) => Ok((Kind::Sign(*sign), 1)),
+        ['0'..='9', ..] | ['.', '0'..='9', ..] => number_token(rest),
+        ['a'..='z' | 'A'..='Z', ..] => name_token(rest),
+        ['\\', '[', name @ ..] => Err(named_character(&word(name))),
         _ => Err(unknown_character(rest[0])),
     }
 }
 
+/// The letters, digits and underscores that `rest` starts with.
+fn word(rest: &[char]) -> String {
+    rest.iter()
+        .take_while(|&&c| c.is_ascii_alphanumeric() || c == '_')
+        .collect()
+}
+
+fn name_token(rest: &[char]) -> Result<(Kind, usize), String> {
+    let prefix = MODULES.split(' ').find_map(|module| {
+        let prefix: Vec<char> = module.chars().chain(['.']).collect();
+        let member = rest.strip_prefix(&prefix[..])?;
+        member
+            .first()?
+            .is_ascii_alphabetic()
+            .then_some(prefix.len())
+    });
+    let name = word(&rest[prefix.unwrap_or(0)..]);
+    let length = prefix.unwrap_or(0) + name.len();
+    if name.len() > LONGEST_NAME {
+        return Err(format!(
+            "this name is past the limit of {LONGEST_NAME} characters; shorten it"
+        ));
+    }
+    if let ['.', 'a'..='z' | 'A'..='Z', ..] = rest[length..] {
+        return Err(format!(
+            "a name cannot hold a point; leave out the prefix \"{name}.\", or put * for a product"
+        ));
+    }
+    Ok(match prefix {
+        Some(_) => (Kind::Member(name), length),
+        None => (Kind::Name(name), length),
+    })
+}
+
+/// The remedy for Mathematica's `\[name]`.
+fn named_character(name: &str) -> String {
+    let spelling = match (name, name.strip_prefix("Capital")) {
+        ("ExponentialE", _) => "exp(1)".to_owned(),
+        ("CapitalPi", _) => "CapitalPi".to_owned(),
+        ("" | "Infinity" | "ImaginaryI" | "Times" | "Minus" | "Prime" | "Degree", _) => {
+            return unknown_character('\\');
+        }
+        (_, Some(capital)) => capital.to_owned(),
+        (_, None) => name.trim_start_matches("Script").to_lowercase(),
+    };
+    format!("Mathematica's named characters are not read; write \\[{name:.40}] as {spelling:.40}")
+}
+
 fn unknown_character(character: char) -> String {
     let remedy = match character {
-        ',' => "write decimals with a point, and give a function one argument",
-        '\'' => "write a derivative as diff(f)",
-        '{' | '}' | '\\' => "write the formula with round brackets, and not in LaTeX",
+        '\'' => "write a derivative in r as diff(f)",
+        '`' => "leave out Mathematica's mark of precision, with any digits after it",
+        '{' | '}' | '\\' => "write the formula with round brackets and plain names, not in LaTeX",
         '\u{2212}' | '\u{2013}' => "type the minus sign as -",
+        '\u{3c0}' => "write it as pi",
         _ if character.is_alphabetic() => "spell names in the letters a to z, as in Lambda",
         _ => "use numbers, names, brackets and + - * / ^",
     };
     format!("{character:?} has no meaning; {remedy}")
 }
 
-fn number_length(rest: &[char]) -> usize {
-    let after_digits = |start: usize| {
-        start
-            + rest[start..]
-                .iter()
-                .take_while(|c| c.is_ascii_digit())
-                .count()
+fn digits_length(rest: &[char]) -> usize {
+    rest.iter().take_while(|c| c.is_ascii_digit()).count()
+}
+
+/// The length of the whole number, with any sign, that `rest` starts with.
+fn exponent_length(rest: &[char]) -> Option<usize> {
+    let sign = usize::from(matches!(rest, ['+' | '-', ..]));
+    let digits = digits_length(&rest[sign..]);
+    (digits > 0).then_some(sign + digits)
+}
+
+/// A decimal. Its exponent follows `e`, Mathematica's `*^`, or Fortran's `d`.
+fn number_token(rest: &[char]) -> Result<(Kind, usize), String> {
+    let mut end = digits_length(rest);
+    let has_point = rest.get(end) == Some(&'.');
+    if has_point {
+        end += 1 + digits_length(&rest[end + 1..]);
+    }
+    let mut text = String::from_iter(&rest[..end]);
+    let after_mantissa = &rest[end..];
+    let mark = match after_mantissa {
+        ['*', '^', ..] => 2,
+        ['e' | 'E' | 'd' | 'D', ..] => 1,
+        _ => 0,
     };
-    let mut end = after_digits(0);
-    if rest.get(end) == Some(&'.') {
-        end = after_digits(end + 1);
+    let mut fortran_name = None;
+    if mark > 0
+        && let Some(length) = exponent_length(&after_mantissa[mark..])
+    {
+        text.push('e');
+        text.extend(&after_mantissa[mark..mark + length]);
+        end += mark + length;
+        fortran_name = matches!(after_mantissa[0], 'd' | 'D').then(|| word(after_mantissa));
     }
-    match rest[end..] {
-        ['e' | 'E', '0'..='9', ..] => after_digits(end + 1),
-        ['e' | 'E', '+' | '-', '0'..='9', ..] => after_digits(end + 2),
-        _ => end,
+    // These are the suffixes of C, Python and Fortran, as in 1.0f, 2j and 1.0_dp.
+    let suffix = word(&rest[end..]);
+    match suffix.as_str() {
+        "i" | "j" | "I" | "J" => {
+            return Err(format!(
+                "a formula must be real; if {suffix} is a parameter, put * before it"
+            ));
+        }
+        "f" | "F" | "L" | "q0" if has_point => {
+            return Err(format!(
+                "a number takes no suffix; leave out {suffix}, or put * before it for a product"
+            ));
+        }
+        _ if suffix.starts_with('_') => {
+            return Err("a number takes no underscore; write it as in 1000 or 1.5e-3".to_owned());
+        }
+        _ => {}
     }
+    let kind = match fortran_name {
+        // With no point, `2d-4` is as likely to mean `2*d - 4`.
+        Some(name) if !has_point => return Err(fortran_or_product(&name)),
+        Some(name) => Kind::FortranNumber {
+            value: number(&text)?,
+            name,
+        },
+        None => Kind::Number(number(&text)?),
+    };
+    Ok((kind, end))
+}
+
+/// The remedy for a number such as `2d-4`, in which this `name` may be a factor.
+pub fn fortran_or_product(name: &str) -> String {
+    format!(
+        "this may be one of Fortran's numbers or a product with {name:.40}; write its exponent \
+         with e, as in 1e-2, or put * before {name:.40}"
+    )
 }
 
 /// The exact value of a decimal. Equal values give equal nodes, however they are written.

@@ -5,6 +5,7 @@ pub use numerica::domains::float::Float;
 use numerica::domains::float::RoundingDirection::Nearest;
 use numerica::domains::float::{Real, SingleFloat};
 
+use super::error_function::{erf, erfc};
 use super::number::nearest_f64;
 use super::{Rational, whole};
 
@@ -31,7 +32,8 @@ impl Precision {
         sum
     }
 
-    fn widened(self, mut value: Float) -> Float {
+    /// The same `value`, held with this many bits.
+    pub fn widened(self, mut value: Float) -> Float {
         value.set_prec(self.bits);
         value
     }
@@ -82,24 +84,38 @@ impl Functions for Precision {
     fn call(&mut self, function: Function, a: &Float) -> Float {
         /// Past this the library's exponentials underflow to zero, and its sines take very long.
         const LARGEST_ARGUMENT: i64 = 1_000_000_000;
-        let one = self.whole(1);
-        let takes_any_size = matches!(function, Function::Sqrt | Function::Log | Function::Atan);
-        if !takes_any_size && a.norm() > self.rounded(&whole(LARGEST_ARGUMENT)) {
+        /// The library lowers the precision of a result by its own estimate of the error, and these
+        /// extra bits of the argument make up for that.
+        const EXTRA_BITS: u32 = 64;
+        let takes_any_size = matches!(
+            function,
+            Function::Sqrt | Function::Log | Function::Atan | Function::Asinh
+        );
+        let is_too_large = !takes_any_size && a.norm() > self.rounded(&whole(LARGEST_ARGUMENT));
+        if is_too_large || !a.is_finite() {
             let zero = self.whole(0);
             return self.divide(&zero, &zero);
         }
-        // The library sets the precision of each result by its own estimate of the error.
+        let mut wide = Self {
+            bits: self.bits + EXTRA_BITS,
+        };
+        let (a, one) = (wide.widened(a.clone()), wide.whole(1));
         self.widened(match function {
             Function::Sqrt => a.sqrt(),
             Function::Exp => a.exp(),
             Function::Log => a.log(),
             Function::Sin => a.sin(),
             Function::Cos => a.cos(),
+            Function::Tan => wide.divide(&a.sin(), &a.cos()),
             Function::Atan => a.atan2(&one),
             Function::Sinh => a.sinh(),
             Function::Cosh => a.cosh(),
             Function::Tanh => a.tanh(),
-            Function::Sech => one.div_round(&a.cosh(), self.bits, Nearest),
+            Function::Sech => wide.divide(&one, &a.cosh()),
+            Function::Asinh => a.asinh(),
+            Function::Atanh => a.atanh(),
+            Function::Erf => erf(wide, &a),
+            Function::Erfc => erfc(wide, &a),
         })
     }
 

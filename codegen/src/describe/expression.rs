@@ -54,6 +54,10 @@ pub enum Expr {
     Element(String, Index),
     /// An index as a real number, in a routine.
     Count(Index),
+    /// An absolute value, in a routine.
+    Absolute(Box<Expr>),
+    /// NaN, by which a routine says that it has no good value.
+    NotANumber,
 }
 
 pub fn symbol(name: impl Into<String>) -> Expr {
@@ -62,6 +66,10 @@ pub fn symbol(name: impl Into<String>) -> Expr {
 
 pub fn number(value: i32) -> Expr {
     Expr::Number(whole(value))
+}
+
+pub fn call(function: Function, argument: Expr) -> Expr {
+    Expr::Call(function, argument.into())
 }
 
 pub fn element(array: impl Into<String>, index: Index) -> Expr {
@@ -155,6 +163,13 @@ impl Expr {
         }
     }
 
+    pub fn abs(self) -> Self {
+        match self {
+            Self::Number(value) => Self::Number(value.abs()),
+            other => Self::Absolute(other.into()),
+        }
+    }
+
     /// A polynomial in `variables`, collected in each in turn, with whole numbers inside its sums.
     pub fn polynomial(polynomial: &Polynomial, variables: &[Self]) -> Self {
         fn collect(polynomial: &Polynomial, variables: &[Expr], variable: usize) -> Expr {
@@ -207,6 +222,7 @@ impl Expr {
                 Self::RealPower(change(base).into(), change(exponent).into())
             }
             Self::Call(function, argument) => Self::Call(*function, change(argument).into()),
+            Self::Absolute(inner) => change(inner).abs(),
             leaf => leaf.clone(),
         }
     }
@@ -215,7 +231,7 @@ impl Expr {
     pub fn parts(&self) -> Vec<&Self> {
         match self {
             Self::Sum(parts) | Self::Product(parts) => parts.iter().collect(),
-            Self::Power(inner, _) | Self::Call(_, inner) => vec![inner],
+            Self::Power(inner, _) | Self::Call(_, inner) | Self::Absolute(inner) => vec![inner],
             Self::RealPower(base, exponent) => vec![base, exponent],
             _ => Vec::new(),
         }
@@ -228,6 +244,12 @@ impl Expr {
             .map(Self::size)
             .sum::<usize>()
             .max(1)
+    }
+
+    /// Whether it calls a `function`.
+    pub fn calls(&self, function: Function) -> bool {
+        matches!(self, Self::Call(own, _) if *own == function)
+            || self.parts().into_iter().any(|part| part.calls(function))
     }
 
     /// Adds the names of the symbols in this expression to `names`.

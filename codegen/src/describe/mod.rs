@@ -1,6 +1,7 @@
 //! Stage 2: from derived numbers to formulas and routines that belong to no language.
 
 pub mod equation;
+pub mod error_function;
 pub mod expression;
 pub mod hadamard;
 pub mod notes;

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use nullcone_formula::Function;
+
 use super::Sheet;
 use super::expression::{Expr, Index, number, symbol};
 
@@ -33,6 +35,8 @@ pub enum Statement {
     Total(String),
     /// Adds to such a variable.
     AddTo(String, Expr),
+    /// Gives such a variable a new value.
+    Assign(String, Expr),
     /// New arrays of zeros, all of one length.
     Arrays(Vec<String>, Index),
     /// Sets an element of an array.
@@ -41,6 +45,28 @@ pub enum Statement {
     Increase(String, Index, Expr),
     /// Runs the body with the counter from 0 up to, but not including, the index.
     For(&'static str, Index, Vec<Statement>),
+    /// Runs the body if the first value is less than the second. It does not if either is NaN.
+    IfLess(Expr, Expr, Vec<Statement>),
+}
+
+impl Statement {
+    /// Adds its expressions to `found`, with those of the statements inside it, in order.
+    fn expressions<'a>(&'a self, found: &mut Vec<&'a Expr>) {
+        let body: &[Self] = match self {
+            Self::Let(_, value)
+            | Self::AddTo(_, value)
+            | Self::Assign(_, value)
+            | Self::Set(_, _, value)
+            | Self::Increase(_, _, value) => return found.push(value),
+            Self::Total(_) | Self::Arrays(..) => return,
+            Self::For(_, _, body) => body,
+            Self::IfLess(lesser, greater, body) => {
+                found.extend([lesser, greater]);
+                body
+            }
+        };
+        body.iter().for_each(|inner| inner.expressions(found));
+    }
 }
 
 /// A function that needs nothing outside itself.
@@ -51,6 +77,17 @@ pub struct Routine {
     pub arguments: Vec<Argument>,
     pub body: Vec<Statement>,
     pub result: Option<Expr>,
+}
+
+impl Routine {
+    /// Whether it calls a `function`.
+    pub fn calls(&self, function: Function) -> bool {
+        let mut values = Vec::from_iter(&self.result);
+        for statement in &self.body {
+            statement.expressions(&mut values);
+        }
+        values.into_iter().any(|value| value.calls(function))
+    }
 }
 
 /// Straight-line code in which each abbreviation, and each power of one, is computed once.

@@ -1,4 +1,4 @@
-//! C99 functions. They need no header, except `math.h` where a formula calls a function.
+//! C99 functions. They need no header but `math.h`.
 
 use std::cell::Cell;
 use std::fmt::Write;
@@ -36,6 +36,15 @@ impl Notation for C {
         format!("{function}({argument})")
     }
 
+    fn absolute(&self, argument: &str) -> String {
+        self.call("fabs", argument)
+    }
+
+    fn not_a_number(&self) -> String {
+        self.needs_mathematics.set(true);
+        "NAN".to_owned()
+    }
+
     fn real_power(&self, base: &Expr, exponent: &Expr) -> String {
         self.call(
             "pow",
@@ -66,6 +75,7 @@ fn statements(c: &C, out: &mut String, depth: usize, body: &[Statement]) {
             Statement::Let(name, value) => format!("const double {name} = {};", expression(value)),
             Statement::Total(name) => format!("double {name} = 0.0;"),
             Statement::AddTo(name, value) => format!("{name} += {};", expression(value)),
+            Statement::Assign(name, value) => format!("{name} = {};", expression(value)),
             Statement::Arrays(names, length) => {
                 for name in names {
                     line(out, depth, &zeros(name, length));
@@ -77,6 +87,12 @@ fn statements(c: &C, out: &mut String, depth: usize, body: &[Statement]) {
             }
             Statement::Increase(array, at, value) => {
                 format!("{array}[{}] += {};", index(at), expression(value))
+            }
+            Statement::IfLess(lesser, greater, body) => {
+                let (lesser, greater) = (expression(lesser), expression(greater));
+                line(out, depth, &format!("if ({lesser} < {greater}) {{"));
+                statements(c, out, depth + 1, body);
+                "}".to_owned()
             }
             Statement::For(counter, end, body) => {
                 line(

@@ -45,6 +45,15 @@ impl Notation for Procedure {
         format!("{function}( {argument} )")
     }
 
+    fn absolute(&self, argument: &str) -> String {
+        self.call("abs", argument)
+    }
+
+    /// These are the bits of a quiet NaN.
+    fn not_a_number(&self) -> String {
+        "transfer(9221120237041090560_int64, 1e0_dp)".to_owned()
+    }
+
     fn real_power(&self, base: &Expr, exponent: &Expr) -> String {
         format!(
             "(({}) ** ({}))",
@@ -133,6 +142,7 @@ impl Procedure {
             Statement::AddTo(name, value) => {
                 self.assign(depth, &self.name(name), &(symbol(name) + value.clone()))
             }
+            Statement::Assign(name, value) => self.assign(depth, &self.name(name), value),
             Statement::Arrays(names, length) => {
                 for name in names {
                     let name = self.declare("real(dp)", name, &shape(length));
@@ -143,6 +153,14 @@ impl Procedure {
             Statement::Increase(array, at, value) => {
                 let sum = Expr::Element(array.clone(), at.clone()) + value.clone();
                 self.assign(depth, &self.element(array, at), &sum);
+            }
+            Statement::IfLess(lesser, greater, body) => {
+                let (lesser, greater) = (self.expression(lesser), self.expression(greater));
+                self.line(depth, &format!("if ({lesser} < {greater}) then"));
+                for inner in body {
+                    self.statement(depth + 1, inner);
+                }
+                self.line(depth, "end if");
             }
             Statement::For(counter, end, body) => {
                 self.declare("integer", counter, "");
@@ -213,7 +231,7 @@ pub fn source(notes: &[String], routines: &[Routine]) -> String {
     let name = routines.first().map_or("empty", |routine| &routine.name);
     text += &format!(
         "\nmodule {name}_module\n  use, intrinsic :: iso_fortran_env, only: dp => \
-         real64\n  implicit none\n  private :: dp\ncontains\n"
+         real64, int64\n  implicit none\n  private :: dp, int64\ncontains\n"
     );
     text.extend(routines.iter().map(procedure));
     text + "end module\n"

@@ -127,7 +127,9 @@ impl Printer {
             Expr::Call(function, argument) => self.dialect.call(*function, &self.print(argument)),
             Expr::Pi if self.dialect == Dialect::Mathematica => "Pi".to_owned(),
             Expr::Pi => "pi".to_owned(),
-            Expr::Element(..) | Expr::Count(_) => unreachable!("only routines have indices"),
+            Expr::Element(..) | Expr::Count(_) | Expr::Absolute(_) | Expr::NotANumber => {
+                unreachable!("only routines have these")
+            }
             _ => format!("({})", self.print(value)),
         }
     }

@@ -52,6 +52,8 @@ pub trait Notation {
     fn count(&self, count: &Index) -> String;
     fn call(&self, function: &str, argument: &str) -> String;
     fn real_power(&self, base: &Expr, exponent: &Expr) -> String;
+    fn absolute(&self, argument: &str) -> String;
+    fn not_a_number(&self) -> String;
 
     fn factor(&self, value: &Expr) -> String {
         match value {
@@ -70,6 +72,8 @@ pub trait Notation {
             Expr::Call(function, argument) => {
                 self.call(function.name(), &self.expression(argument))
             }
+            Expr::Absolute(inner) => self.absolute(&self.expression(inner)),
+            Expr::NotANumber => self.not_a_number(),
             Expr::Pi => self.number(std::f64::consts::PI),
             _ => format!("({})", self.expression(value)),
         }

@@ -6,6 +6,7 @@ use quote::{format_ident, quote};
 
 use super::{comments, notation};
 use crate::algebra::{Rational, number::nearest_f64};
+use crate::describe::error_function;
 use crate::describe::expression::{Expr, Index};
 use crate::describe::routine::{Argument, LENGTH, Routine, Statement};
 
@@ -67,6 +68,8 @@ fn factor(value: &Expr) -> TokenStream {
             let argument = expression(argument);
             match function {
                 Function::Log => quote!(f64::ln(#argument)),
+                Function::Erf => quote!(erf(#argument)),
+                Function::Erfc => quote!(erfc(#argument)),
                 Function::Sech => quote!(f64::cosh(#argument).recip()),
                 _ => {
                     let name = format_ident!("{}", function.name());
@@ -74,6 +77,11 @@ fn factor(value: &Expr) -> TokenStream {
                 }
             }
         }
+        Expr::Absolute(inner) => {
+            let inner = expression(inner);
+            quote!(f64::abs(#inner))
+        }
+        Expr::NotANumber => quote!(f64::NAN),
         Expr::Pi => quote!(::core::f64::consts::PI),
         _ => {
             let inner = expression(value);
@@ -146,6 +154,15 @@ fn statement(step: &Statement) -> TokenStream {
             let (name, value) = (format_ident!("{name}"), expression(value));
             quote!(#name += #value;)
         }
+        Statement::Assign(name, value) => {
+            let (name, value) = (format_ident!("{name}"), expression(value));
+            quote!(#name = #value;)
+        }
+        Statement::IfLess(lesser, greater, body) => {
+            let (lesser, greater) = (expression(lesser), expression(greater));
+            let body = body.iter().map(statement);
+            quote!(if #lesser < #greater { #(#body)* })
+        }
         Statement::Arrays(names, length) => zeros(names, length),
         Statement::Set(array, at, value) | Statement::Increase(array, at, value) => {
             let operator = if matches!(step, Statement::Set(..)) {
@@ -184,6 +201,16 @@ fn argument(argument: &Argument) -> TokenStream {
     quote!(#name: #kind)
 }
 
+/// Those of erf and erfc that are `needed`, which stable Rust lacks. They go inside the function
+/// that calls them, so that several exports can share a file.
+pub fn error_functions(needed: impl Fn(Function) -> bool) -> TokenStream {
+    let kinds = [Function::Erf, Function::Erfc].into_iter();
+    let routines = kinds
+        .filter(|&kind| needed(kind))
+        .map(error_function::routine);
+    routines.map(|routine| function(&routine)).collect()
+}
+
 /// A routine as a public function.
 pub fn function(routine: &Routine) -> TokenStream {
     let name = format_ident!("{}", routine.name);
@@ -196,13 +223,14 @@ pub fn function(routine: &Routine) -> TokenStream {
             length = quote!(let #name = #series.len(););
         }
     }
+    let helpers = error_functions(|function| routine.calls(function));
     let body = routine.body.iter().map(statement);
     let returns = routine.result.as_ref().map(|_| quote!(-> f64));
     let result = routine.result.as_ref().map(expression);
     quote! {
         #[doc = #summary]
         #[allow(non_snake_case, unused_variables)]
-        pub fn #name(#(#arguments),*) #returns { #length #(#body)* #result }
+        pub fn #name(#(#arguments),*) #returns { #helpers #length #(#body)* #result }
     }
 }
 

@@ -74,11 +74,16 @@ fn radial_functions(functions: &[Fraction], variables: usize) -> TokenStream {
 /// A `ClosedForm`, for the generated crate or for `potential!`.
 pub fn closed_form(model: &Model, closed: &ClosedForm) -> TokenStream {
     let naming = Naming::in_array(model, "parameters");
-    let constants = closed
-        .calculus
-        .constants
-        .iter()
-        .map(|constant| rust::expression(&naming.constant(constant)));
+    let constants = closed.calculus.constants.iter();
+    let constants: Vec<_> = constants
+        .map(|constant| naming.constant(constant))
+        .collect();
+    let helpers = rust::error_functions(|kind| constants.iter().any(|value| value.calls(kind)));
+    let constants = constants.iter().map(rust::expression);
+    let mut constants = quote!(::std::vec![#(#constants),*]);
+    if !helpers.is_empty() {
+        constants = quote!({ #helpers #constants });
+    }
     let variables = 1 + closed.calculus.constants.len();
     let denominators = closed
         .calculus
@@ -94,7 +99,7 @@ pub fn closed_form(model: &Model, closed: &ClosedForm) -> TokenStream {
     let slope = radial_functions(&closed.slope, variables);
     quote! {
         ClosedForm {
-            constants: |parameters| ::std::vec![#(#constants),*],
+            constants: |parameters| #constants,
             factors: &[#(#factors),*],
             denominators: &[#(#denominators),*],
             alpha: #alpha,

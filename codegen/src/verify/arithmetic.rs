@@ -61,6 +61,11 @@ impl Functions for Precision {
             Function::Cosh => a.cosh(),
             Function::Tanh => a.tanh(),
             Function::Sech => a.sech(),
+            Function::Tan => a.tan(),
+            Function::Asinh => a.asinh(),
+            Function::Atanh => a.atanh(),
+            Function::Erf => a.erf(),
+            Function::Erfc => a.erfc(),
         }
     }
 

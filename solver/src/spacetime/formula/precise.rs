@@ -55,11 +55,16 @@ impl Functions for Precise {
             Function::Log => a.ln(),
             Function::Sin => a.sin(),
             Function::Cos => a.cos(),
+            Function::Tan => a.tan(),
             Function::Atan => a.atan(),
             Function::Sinh => a.sinh(),
             Function::Cosh => a.cosh(),
             Function::Tanh => a.tanh(),
             Function::Sech => a.sech(),
+            Function::Asinh => a.asinh(),
+            Function::Atanh => a.atanh(),
+            Function::Erf => a.erf(),
+            Function::Erfc => a.erfc(),
         }
     }
 
