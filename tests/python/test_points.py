@@ -47,11 +47,13 @@ def test_green_and_sweep_take_columns_by_name_too():
     assert nullcone.load(file).t.tolist() == [10, 20]
 
 
-def test_columns_with_other_names_are_never_taken_in_silence():
-    with pytest.warns(UserWarning, match="taken to be t, r"):
-        assert mode_at(pd.DataFrame({"time": [10], "radius": [7]})) == pytest.approx([-0.170], abs=5e-4)
+def test_columns_with_other_names_are_taken_only_if_those_are_plain():
+    assert mode_at(pd.DataFrame({"time": [10], "radius": [7]})) == pytest.approx([-0.170], abs=5e-4)
     for points in (
         pd.DataFrame({"r": [7], "time": [10]}),
+        pd.DataFrame({"radius": [7], "time": [10]}),
+        pd.DataFrame({"time": [10], "rstar": [7]}),
+        [collections.namedtuple("Row", "radius time")(7, 10)],
         pd.DataFrame({"t": [10], "gamma": [7]}),
         {"time": [10], "radius": [7]},
         {"t": [10, 20], "r": [7, 8, 9]},

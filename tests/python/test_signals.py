@@ -2,17 +2,18 @@
 
 import contextlib
 import os
+import resource
 import signal
 import subprocess
 import time
 from pathlib import Path
 
 import pytest
-from conftest import NULLCONE
+from conftest import NULLCONE, run
 
 LONG = "--l 100:400 --r0 6 --t 0:240"
-# A shell gives this status, 128 + SIGINT, to a command that Ctrl-C ends.
-INTERRUPTED = 130
+# The status of a process that dies of Ctrl-C.
+INTERRUPTED = -signal.SIGINT
 
 
 def test_a_closed_pipe_ends_the_run_quietly():
@@ -44,7 +45,8 @@ def test_ctrl_c_leaves_no_file(words):
 
 
 def test_ctrl_c_during_a_write_leaves_no_file():
-    with subprocess.Popen([NULLCONE, "tail", "--l=1", "--r0=6", "--t=200:2e6", "--out=g.csv"]) as process:
+    words = "tail --expansion --l 1 --r0 6 --t 200:2e6 --out g.csv"
+    with subprocess.Popen([NULLCONE, *words.split()]) as process:
         size = 0
         while not size:
             assert process.poll() is None, "the run ended before it was interrupted"
@@ -71,5 +73,23 @@ def test_a_signal_ends_the_run_unless_it_is_ignored_as_under_nohup(number, dispo
         process.send_signal(number)
         process.communicate()
     assert (process.returncode, os.listdir()) == (
-        (0, ["g.csv"]) if disposition == signal.SIG_IGN else (INTERRUPTED, [])
+        (0, ["g.csv"]) if disposition == signal.SIG_IGN else (-number, [])
     )
+
+
+def test_ctrl_c_ends_a_loop_in_the_shell():
+    # The warning about the range shows that a run has begun.
+    loop = f"for i in 1 2; do echo $i; {NULLCONE} modes --l 100:400 --r0 6 --t 0:0.1:9,240 --out g.h5; done"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(["bash", "-c", loop], start_new_session=True, **pipes) as shell:
+        shell.stderr.readline()
+        os.killpg(shell.pid, signal.SIGINT)
+        assert shell.communicate()[0] == b"1\n"
+
+
+def test_a_limit_on_the_size_of_files_leaves_nothing():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+
+    assert "cannot write" in run("modes --l 2 --r0 6 --t 0:50:0.001 --out g.csv", 1, preexec_fn=limit).stderr
+    assert not os.listdir()

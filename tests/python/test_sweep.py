@@ -1,12 +1,14 @@
 """Sweeps that are killed, shared, and spread over Dask."""
 
 import os
+import shutil
 import signal
 import subprocess
 import threading
 import time
 from pathlib import Path
 
+import h5py
 import nullcone
 import numpy as np
 import pytest
@@ -82,13 +84,23 @@ def test_a_folder_with_other_parameters_is_refused(other):
     assert os.listdir("s") == ["r0_6.0.h5"]
 
 
-def test_a_shard_fails_only_for_its_own_base_points():
+def test_a_base_point_that_misses_its_tolerance_is_kept_and_marked():
     # With so few modes the force meets this tolerance at apastron, but not at periastron.
     words = "sweep --p 8 --e 0.3 --chi 0,3 --l-max 12 --tolerance 0.03 --out s"
-    assert "no file" in run(f"{words} --shard 0/2", 1).stderr
+    assert "chi_0.0.h5" in run(f"{words} --shard 0/2", 1).stderr
     run(f"{words} --shard 1/2")
-    assert os.listdir("s") == ["chi_3.0.h5"]
     run(f"{words} --shard 2/3")
+    again = rows(run(words, 1).stdout)
+    assert [(row["computed"], row["falls_short"]) for row in again] == [("0", "1"), ("0", "0")]
+    short, good = nullcone.load("s/chi_0.0.h5"), nullcone.load("s/chi_3.0.h5")
+    assert "tolerance" in short.shortfall and np.isfinite(short.F_r).all()
+    assert good.shortfall is None
+
+
+def test_a_base_point_that_fails_does_not_stop_the_others():
+    done = run("sweep --l 2 --r0 6,1,7 --t 1 --out s", 1)
+    assert "no result for r0 = 1" in done.stderr
+    assert sorted(os.listdir("s")) == ["r0_6.0.h5", "r0_7.0.h5"]
 
 
 def test_a_dry_run_writes_nothing():
@@ -114,13 +126,35 @@ def test_a_truncated_file_is_named_with_its_remedy(name, share):
     run(words)
 
 
-def test_a_sweep_that_was_begun_with_contradictory_points_can_be_finished():
+def test_a_file_whose_numbers_have_changed_is_named():
+    words = "sweep --l 2 --r0 6,7 --t 0:50:0.01 --out s"
+    run(words)
+    with h5py.File("s/r0_7.0.h5") as file:
+        start = file["g"].id.get_offset()
+    with open("s/r0_7.0.h5", "r+b") as file:
+        file.seek(start + 8000)
+        file.write(bytes(512))
+    message = run(words, 2).stderr
+    assert "r0_7.0.h5" in message and "damaged" in message
+    with pytest.raises(ValueError, match="checksum"):
+        nullcone.load("s/r0_7.0.h5")
+
+
+@pytest.mark.parametrize(
+    "words", ["--l 2 --r0 6,7 --t 1", "--p 10 --chi 0,1 --tolerance 0.1", "--angular-velocity 0.03 --r0 9,10 --tolerance 0.1"]
+)
+def test_a_file_that_was_copied_over_another_is_named(words):
+    first, second = (row["file"] for row in rows(run(f"sweep {words} --out s").stdout))
+    shutil.copy(f"s/{first}", f"s/{second}")
+    message = run(f"sweep {words} --out s", 2).stderr
+    assert second in message and "copied over" in message
+
+
+def test_points_that_contradict_a_sweep_are_refused_even_once_it_has_begun():
     Path("plain.csv").write_text("t,r\n9,6\n")
     Path("points.csv").write_text("t,r,r0\n9,6,12\n")
-    run("sweep --l 2 --r0 6,7 --points points.csv --out s", 2)
     run("sweep --l 2 --r0 6 --points plain.csv --out s")
-    assert "warning" in run("sweep --l 2 --r0 6,7 --points points.csv --out s").stderr
-    assert len(os.listdir("s")) == 2
+    assert "remove that column" in run("sweep --l 2 --r0 6,7 --points points.csv --out s", 2).stderr
 
 
 @pytest.fixture

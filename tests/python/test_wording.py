@@ -135,10 +135,7 @@ def test_a_shortfall_names_keywords():
     [
         ("modes", {**MODES, "t": 40, "order": 2, "step": 0.05}, "leave out step to get"),
         ("modes", {**MODES, "t": "0:1:0.5,2:3:9"}, "the range 2:3:9 of t holds"),
-        ("modes", {"l": 2, "r0": 6, "points": pd.DataFrame({"a": [9], "b": [6]})}, "of points are taken"),
         ("green", {"p": 6, "t": 9, "l_max": 10, "l_cut": 100}, "raise l_max or lower l_cut"),
-        ("green", {"r0": 6, "points": [[9, 6, 1]], "l_max": 2, "e": 0.1}, "e is ignored, since points"),
-        ("sweep", {**SWEEP, "e": 0.1}, "e is ignored"),
     ],
 )
 def test_a_warning_names_keywords_and_points_at_the_call(function, keywords, words):

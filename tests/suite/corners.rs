@@ -170,7 +170,13 @@ fn the_library_refuses_what_breaks_a_rule() {
             Geodesic::through(10.0, 0.1, 6.0, Moving::Inward).err(),
             "never reaches",
         ),
-        (FluxSolver::new().solve(&[(10.0, 2, 3)]).err(), "|m|"),
+        (
+            FluxSolver::new()
+                .control(&control)
+                .solve(&[(10.0, 2, 3)])
+                .err(),
+            "|m|",
+        ),
         (
             FluxSolver::new()
                 .method(FluxMethod::Time)

@@ -1,8 +1,8 @@
 //! Barriers, wells and throats that lie very close to what looks like a horizon.
 
 use nullcone::{
-    Complex64, Control, Formula, Points, Potential, Result, Ringdown, Solver, frequency_green,
-    growth_rate,
+    Complex64, Control, Formula, FormulaPotential, Points, Potential, Result, Ringdown, Solver,
+    frequency_green, growth_rate,
 };
 use nullcone_tests::{SCALAR, TWO_TOLERANCES, assert_refused, cases, formula, random_for};
 
@@ -223,4 +223,26 @@ fn a_potential_of_another_black_hole_is_refused_on_the_default_lapse() {
         1e-6,
         lapse,
     );
+}
+
+#[test]
+fn a_far_barrier_is_found_in_a_potential_that_states_no_core() {
+    struct ByHand(FormulaPotential);
+
+    impl Potential for ByHand {
+        fn taylor(&self, x: f64, coefficients: &mut [f64]) {
+            self.0.taylor(x, coefficients);
+        }
+    }
+
+    for extra in [
+        "sech(x + 230)^2",
+        "-0.1*exp(-(x - 900)^2/9)",
+        "0.1*(1 + tanh(x - 150))",
+    ] {
+        let potential = formula("", &format!("sech(x)^2 + {extra}"), &[]);
+        let at = |of: &dyn Potential| frequency_green(of, 1.0, 1.0, 0.9, &Control::new()).unwrap();
+        let expected = at(&potential);
+        assert_near(at(&ByHand(potential)), expected, TRANSFORM_TOLERANCE, extra);
+    }
 }

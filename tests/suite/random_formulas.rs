@@ -3,7 +3,7 @@
 
 use std::panic::catch_unwind;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use nullcone::{
@@ -20,7 +20,7 @@ const FUNCTIONS: [&str; 16] = [
 /// The limit on work, which is about a tenth of a second. A job that needs more is refused.
 const MOST_CELLS: f64 = 5e7;
 /// A case that is still running after this long has ignored that limit.
-const HANG: Duration = Duration::from_secs(120);
+const HANG: Duration = Duration::from_secs(20);
 
 fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
     choices[random.usize(..choices.len())]
@@ -149,7 +149,12 @@ fn case(seed: u64) -> std::result::Result<u64, String> {
         let jobs = || run_jobs(lapse.as_deref(), &potential, &mut random, &watched);
         sender.send(catch_unwind(std::panic::AssertUnwindSafe(|| pool.install(jobs))).ok())
     });
-    match receiver.recv_timeout(HANG) {
+    let start = Instant::now();
+    let outcome = receiver.recv_timeout(HANG);
+    if start.elapsed() > HANG / 20 {
+        println!("{name} took {:.0?}", start.elapsed());
+    }
+    match outcome {
         Ok(Some(results)) => Ok(results.unwrap_or(0)),
         Err(RecvTimeoutError::Timeout) => {
             control.cancel();

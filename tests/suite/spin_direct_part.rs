@@ -7,17 +7,17 @@ use nullcone_tests::paired;
 
 /// The sums for spin 1, for spin 2 and for Zerilli's equation.
 fn sums() -> [Green; 3] {
-    let sum = Green::new().subtract_direct(true);
+    let sum = Green::new();
     [sum.clone().spin(1), sum.clone().spin(2), sum.zerilli()]
 }
 
-/// The values are those of a prototype, and are good to 2e-10.
 /// The gradient in t0, r0 and phi0.
 fn components(value: &nullcone::GreenValue) -> [f64; 3] {
     let gradient = value.gradient();
     [gradient.t, gradient.r, gradient.phi]
 }
 
+/// The values are those of a prototype, and are good to 2e-10.
 #[test]
 fn reference_values_hold() {
     let points = [[10.0, 6.0, 0.7], [12.0, 10.0, 0.5], [15.0, 4.0, 1.2]];

@@ -90,7 +90,7 @@ fn compute(job: &Job, format: Option<Format>) -> Result<()> {
         session.on_threads(|| print_table(&table, format, !job.files.no_comments))?;
     }
     match table.shortfall {
-        Some(shortfall) => Err(Failure::Failed(shortfall)),
+        Some(reasons) => Err(Failure::Failed(reasons.replace('\n', "\nerror: "))),
         None => Ok(()),
     }
 }

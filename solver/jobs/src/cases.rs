@@ -104,6 +104,12 @@ impl<'a> Cases<'a> {
     }
 }
 
+/// Returns what a message calls the case in which the column `name` has this `value`.
+pub fn case_name(name: &str, value: f64) -> String {
+    // The debug form uses an exponent where that is shorter, but ends a whole number in ".0".
+    format!("{name} = {}", format!("{value:?}").trim_end_matches(".0"))
+}
+
 /// Computes one case for each of the `values` of the column `name`, and returns those values that
 /// succeed, with their results.
 pub fn for_each_value<T>(
@@ -114,7 +120,7 @@ pub fn for_each_value<T>(
 ) -> Result<(Vec<f64>, Vec<T>)> {
     let (mut cases, mut good) = (Cases::new(session), Vec::new());
     for &value in values {
-        let result = cases.add(compute(value), || format!("{name} = {value}"))?;
+        let result = cases.add(compute(value), || case_name(name, value))?;
         good.extend(result.map(|result| (value, result)));
     }
     cases.finish()?;

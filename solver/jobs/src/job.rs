@@ -50,7 +50,7 @@ impl Job {
     pub fn run(&self, session: &Session) -> Result<Table> {
         self.request.check()?;
         let destinations = self.destinations()?;
-        for warning in self.request.ignored_settings() {
+        if let Some(warning) = self.request.ignored_setting() {
             session.warn(warning);
         }
         if self.files.scales.is_some() && self.files.plot.is_none() {

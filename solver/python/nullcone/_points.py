@@ -10,9 +10,9 @@ import numpy as np
 
 from . import _native
 from ._arrays import Doubles, doubles
-from ._warnings import warn
 
-_COORDINATES = ("t", "r", "x", "depth", "gamma", "phi", *_native.FIXED_ELSEWHERE)
+# The words that a column may have for its name, if the columns stand in the usual order.
+_WORDS = {"t": ("time", "lag"), "r": ("radius",), "gamma": ("angle",), "phi": ("angle",)}
 
 
 @dataclass(frozen=True)
@@ -41,17 +41,15 @@ def point_columns(
     if labels:
         listed = f"{', '.join(labels):.80}"
         is_data_frame = hasattr(table, "columns")
-        if not (is_data_frame and _could_be_in_order(names, wanted)):
+        if not (is_data_frame and _are_words_for(names, wanted)):
             raise ValueError(f"points must have columns named {', '.join(wanted)}, but has {listed}")
-        warn(f"the columns {listed} of points are taken to be {', '.join(wanted)}; give them those names")
     return _by_position(table, wanted)
 
 
 def _rows_as_columns(points: object, by_position: Sequence[str]) -> object:
     """Turns rows that name their own fields, as dicts and named tuples do, into a dict of columns.
 
-    Named tuples whose fields have other names are left to be read as the columns ``by_position``, as
-    plain tuples are, unless the name of a field contradicts that.
+    Named tuples whose fields are words for the columns ``by_position`` are left to be read in that order.
     """
     if not isinstance(points, list | tuple) or not points:
         return points
@@ -60,8 +58,7 @@ def _rows_as_columns(points: object, by_position: Sequence[str]) -> object:
         return points
 
     names = [_native.column_name(str(label)) for label in rows[0]]
-    has_usual_names = "t" in names and ("r" in names or "x" in names)
-    if isinstance(points[0], tuple) and not has_usual_names and _could_be_in_order(names, by_position):
+    if isinstance(points[0], tuple) and _are_words_for(names, by_position):
         return points
     return {label: [row.get(label) for row in rows] for label in rows[0]}
 
@@ -74,14 +71,11 @@ def _labels(table: Any) -> list[str]:  # noqa: ANN401
     return [label for label in labels if isinstance(label, str)]
 
 
-def _could_be_in_order(names: Sequence[str], wanted: Sequence[str]) -> bool:
-    """Whether columns with names such as "time" and "radius" could be the ``wanted`` ones, in order."""
-    if len(names) != len(wanted):
-        return False
-    for name, expected in zip(names, wanted, strict=True):
-        if name != expected and name in _COORDINATES:
-            return False
-    return True
+def _are_words_for(names: Sequence[str], wanted: Sequence[str]) -> bool:
+    """Whether ``names`` such as "time" and "radius" plainly stand for the ``wanted`` columns, in order."""
+    return len(names) == len(wanted) and all(
+        name == column or name in _WORDS.get(column, ()) for name, column in zip(names, wanted, strict=True)
+    )
 
 
 def _by_name(table: Any, labels: Sequence[str], wanted: Sequence[str]) -> list[Column]:  # noqa: ANN401

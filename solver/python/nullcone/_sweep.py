@@ -45,9 +45,6 @@ def sweep(
     for table in ("points", "worldline"):
         if isinstance(keywords.get(table), str | pathlib.PurePath):
             keywords[table] = pathlib.Path(keywords[table]).absolute()
-    # The command takes a format for the list that it prints. Nothing is printed here.
-    if keywords.get("format") in ("table", "csv", "json"):
-        del keywords["format"]
 
     whole = Request.of("sweep", {"out": folder, "r0": r0, "p": p, "e": e, "chi": chi, **keywords})
     ours = whole if shard is None else whole.with_values(shard=_shard(shard))

@@ -5,14 +5,12 @@
 use num_complex::Complex64;
 
 use super::landmarks::Landmarks;
-use super::radial::{RadialEquation, Wave};
+use super::radial::{RADIAN_COST, RadialEquation, Wave};
 use crate::control::Control;
 use crate::error::{Result, require};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::potential::Potential;
 
-/// What one radian of a wave costs, in cells of the grid.
-const RADIAN_COST: f64 = 2000.0;
 /// Two static solutions whose Wronskian is under this over their range are the same to round-off.
 const LEAST_STATIC_WRONSKIAN: f64 = 1e-9;
 

@@ -1,15 +1,21 @@
 //! Where on the line a potential does anything, for the methods that depend on all of it.
 
 use crate::error::Result;
-use crate::numerics::series::radius_of_convergence;
-use crate::wave::problem::coordinates::Sides;
+use crate::numerics::extrema::extrema;
+use crate::numerics::series::{largest, radius_of_convergence};
+use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::NarrowFeature;
 use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::profile::PotentialProfile;
 
-/// A potential that states no core is taken to have one feature of this width at x = 0, which is
+/// The core of a potential that states none starts as one feature of this width at x = 0, which is
 /// felt out to |x| = 40.
 const USUAL_WIDTH: f64 = 40.0 / 7.0;
-/// The scale at an end of the core is judged from so many terms.
+/// Its other barriers, wells and steps are looked for out to this |x|.
+const FARTHEST_SEARCHED: f64 = 5000.0;
+/// A peak of U or of its slope is round-off if it stands out by less than this share of the largest.
+const LEAST_PROMINENCE: f64 = 1e-12;
+/// The number of terms from which the scale at an end of the core is judged.
 const TERMS: usize = 17;
 
 pub struct Landmarks {
@@ -23,25 +29,34 @@ impl Landmarks {
     /// Those of a `potential`, unless it has a pole or an end anywhere.
     pub fn new(potential: &dyn Potential) -> Result<Self> {
         let usual = NarrowFeature::new(0.0, USUAL_WIDTH);
-        let mut ends = Sides::from_fn(|_| usual);
-        if let Some(core) = potential.core() {
+        let feature_at = |x: f64| {
+            let scale = radius_of_convergence(&taylor::<TERMS>(potential, x));
+            NarrowFeature::with_scale(
+                x,
+                if scale.is_finite() {
+                    scale
+                } else {
+                    usual.scale()
+                },
+            )
+        };
+        let ends = if let Some(core) = potential.core() {
             potential.check_range(core.clone())?;
-            let feature_at = |x: f64| {
-                let scale = radius_of_convergence(&taylor::<TERMS>(potential, x));
-                NarrowFeature::with_scale(
-                    x,
-                    if scale.is_finite() {
-                        scale
-                    } else {
-                        usual.scale()
-                    },
-                )
-            };
-            ends = Sides {
+            Sides {
                 left: feature_at(*core.start()),
                 right: feature_at(*core.end()),
-            };
-        }
+            }
+        } else {
+            let found = search_for_core(potential, usual.extent());
+            let is_outside = |side: Side| found[side].abs() > usual.extent();
+            Sides::from_fn(|side| {
+                if is_outside(side) {
+                    feature_at(found[side])
+                } else {
+                    usual
+                }
+            })
+        };
 
         let mut range = Sides::between(ends.left.x, ends.right.x);
         for feature in potential
@@ -60,4 +75,37 @@ impl Landmarks {
     pub fn middle(&self) -> f64 {
         (self.ends.left.x + self.ends.right.x) / 2.0
     }
+}
+
+/// A range of x that holds 0, and every peak or trough of U and of its slope.
+///
+/// A `potential` that cannot be followed so far, as when a part of it overflows, is searched as far
+/// as it can be. A single barrier whose peak is within the `usual` |x| needs no search.
+fn search_for_core(potential: &dyn Potential, usual: f64) -> Sides {
+    let mut core = Sides::between(0.0, 0.0);
+    let slope = |x: f64| taylor::<2>(potential, x)[1];
+    if potential.is_single_barrier() && slope(-usual) > 0.0 && slope(usual) < 0.0 {
+        return core;
+    }
+    for side in Side::BOTH {
+        let reaches = std::iter::successors(Some(FARTHEST_SEARCHED), |reach| Some(reach / 2.0));
+        let profile = reaches
+            .take_while(|&reach| reach > usual)
+            .find_map(|reach| {
+                let range = Sides::between(-side.sign() * usual, side.sign() * reach);
+                PotentialProfile::new(potential, 0.0, range).ok()
+            });
+        let stations = profile.map_or(Vec::new(), |profile| profile.stations);
+        let values = Vec::from_iter(stations.iter().map(|station| station.value));
+        let slopes = Vec::from_iter(stations.iter().map(|station| slope(station.x)));
+        for samples in [values, slopes] {
+            for peak in extrema(
+                &samples,
+                LEAST_PROMINENCE * largest(samples.iter().copied()),
+            ) {
+                core = core.including(stations[peak.index].x);
+            }
+        }
+    }
+    core
 }

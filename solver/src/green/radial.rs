@@ -2,6 +2,8 @@
 //!
 //! omega^2 is real. It is negative for a mode that grows in time.
 
+use std::cell::Cell;
+
 use num_complex::Complex64;
 
 use super::landmarks::Landmarks;
@@ -12,6 +14,7 @@ use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::{NarrowFeature, scale_limit};
 use crate::wave::problem::late_tail::WithSlope;
 use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::profile::PotentialProfile;
 use crate::wave::problem::survey::narrow_features;
 
 /// Terms of each step's series.
@@ -33,6 +36,11 @@ const MOST_STATIC_STARTS: usize = 9;
 const STATIC_CHANGE: f64 = 1e-13;
 /// Past this U times the square of its distance, a static solution is no power of that distance.
 const STEEP_DECAY: f64 = 100.0;
+
+/// The work of one radian of a wave, or of one e-folding, in cells of the grid.
+pub const RADIAN_COST: f64 = 2000.0;
+/// Once a wave has been carried this many steps, the rest of its way is held against the limit.
+const STEPS_BEFORE_ESTIMATE: usize = 1000;
 
 /// A solution psi at one place.
 #[derive(Clone, Copy)]
@@ -65,6 +73,8 @@ pub struct RadialEquation<'a> {
     /// The wave zones lie outside this.
     range: Sides,
     pub omega_squared: f64,
+    /// The work of the long stretches so far, in cells.
+    work: Cell<f64>,
 }
 
 impl<'a> RadialEquation<'a> {
@@ -88,6 +98,7 @@ impl<'a> RadialEquation<'a> {
             features,
             range,
             omega_squared,
+            work: Cell::new(0.0),
         })
     }
 
@@ -174,8 +185,13 @@ impl<'a> RadialEquation<'a> {
 
     /// Carries a `wave` to `end`, by Taylor steps.
     pub fn carry(&self, mut wave: Wave, end: f64) -> Result<Wave> {
+        let mut steps = 0;
         while wave.x != end {
             self.control.check()?;
+            steps += 1;
+            if steps == STEPS_BEFORE_ESTIMATE {
+                self.check_work(wave.x, end)?;
+            }
             let psi = self.series(wave);
             let (remaining, longest) = (end - wave.x, self.longest_step(wave.x, &psi));
             let x = if longest >= remaining.abs() {
@@ -198,6 +214,15 @@ impl<'a> RadialEquation<'a> {
             };
         }
         Ok(wave)
+    }
+
+    /// Refuses the way from `x` to `end` if it would take the work past its limit. The steps follow
+    /// the phase, which is at most the integral of `sqrt|U| + |omega|`.
+    fn check_work(&self, x: f64, end: f64) -> Result<()> {
+        let profile = PotentialProfile::new(self.potential, x, Sides::between(x, end))?;
+        let phase = profile.integrals(x, end).of_root_u + self.omega_squared.abs().sqrt() * (end - x).abs();
+        self.work.set(self.work.get() + RADIAN_COST * phase);
+        self.control.limits().check_cells(self.work.get())
     }
 
     /// The series of a `wave` about its place, where it is scaled to 1.

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::growth::warn_of_growth;
 use super::mode_set::{Mode, ModeSet, are_good};
-use crate::cases::{Cases, for_each_value, together_or_apart};
+use crate::cases::{Cases, case_name, for_each_value, together_or_apart};
 use crate::failure::{Result, refuse};
 use crate::input::place::{Coordinate, Place};
 use crate::memory::{ResultSize, shared_between};
@@ -126,8 +126,8 @@ fn sift(
         let entries = &mut entries[index * frequencies.len()..];
         for ((entry, omega), result) in entries.iter_mut().zip(frequencies).zip(results) {
             *entry = cases.add(result, || {
-                let place = format!("{} = {}", field.coordinate.name(), field.value);
-                format!("{}, {place}, omega = {omega}", mode.label())
+                let place = case_name(field.coordinate.name(), field.value);
+                [mode.label(), place, case_name("omega", *omega)].join(", ")
             })?;
         }
     }

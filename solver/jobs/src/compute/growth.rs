@@ -10,15 +10,16 @@ use crate::table::round_to_digits;
 /// A warning names at most so many modes, and gives each rate to so many digits.
 const MOST_NAMED: usize = 4;
 const DIGITS: usize = 8;
+/// The most work that is spent on the rate of one mode, which is a few seconds.
+const MOST_CELLS: f64 = 2e9;
 
 /// Returns the rate of each of the `modes` that grows. If any does, it warns of the `consequence`.
 pub fn warn_of_growth(session: &Session, modes: &[Mode], consequence: &str) -> Vec<Option<f64>> {
     // No rate can be found if U has a distant pole or no limit, but it may still have modes.
-    let rate = |mode: &Mode| {
-        growth_rate(mode.potential, session.control())
-            .ok()
-            .flatten()
-    };
+    let mut limits = *session.limits();
+    limits.cells = limits.cells.min(MOST_CELLS);
+    let control = session.control().clone().with_limits(limits);
+    let rate = |mode: &Mode| growth_rate(mode.potential, &control).ok().flatten();
     let rates: Vec<Option<f64>> = modes.par_iter().map(rate).collect();
 
     let mut named = Vec::new();

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::equation::{Equation, ModePotential};
 use super::parameters::{Parameter, Parameters};
-use crate::cases::Cases;
+use crate::cases::{Cases, case_name};
 use crate::failure::{Result, refuse};
 use crate::input::place::{Coordinate, Place};
 use crate::request::Family;
@@ -287,7 +287,7 @@ pub fn are_good<T>(entries: &[Option<T>]) -> Vec<bool> {
 fn label(values: &[(&str, f64)]) -> String {
     let each = values
         .iter()
-        .map(|(name, value)| format!("{} = {value}", name.escape_debug()));
+        .map(|&(name, value)| case_name(&name.escape_debug().to_string(), value));
     each.collect::<Vec<_>>().join(", ")
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nullcone::{Circle, ConstantsOfMotion, FreeFall, Geodesic, Moving, Tabulated, Worldline};
 use serde_json::{Value, json};
 
-use crate::cases::Cases;
+use crate::cases::{Cases, case_name};
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::input::points::PointSource;
@@ -343,7 +343,7 @@ fn named(
     values: &[f64],
     base: impl Fn(f64) -> Result<BasePoint>,
 ) -> Vec<NamedBasePoint> {
-    let each = |&value: &f64| (format!("{name} = {value}"), base(value));
+    let each = |&value: &f64| (case_name(name, value), base(value));
     values.iter().map(each).collect()
 }
 

@@ -89,30 +89,14 @@ impl Request {
         }
     }
 
-    /// Returns a warning for each setting that is allowed here, but has no effect.
-    pub(crate) fn ignored_settings(&self) -> Vec<String> {
-        let (settings, reason) = match self {
-            Self::Convergence(request) => (
-                vec![setting("`tolerance`", &request.modes.tolerance)],
-                "the errors of the three runs are what is measured",
+    /// Returns a warning if a setting is allowed here, but has no effect.
+    pub(crate) fn ignored_setting(&self) -> Option<&'static str> {
+        match self {
+            Self::Convergence(request) if request.modes.tolerance.is_some() => Some(
+                "`tolerance` is ignored, since the errors of the three runs are what is measured",
             ),
-            Self::Green(request) if request.points.is_some() => (
-                vec![
-                    setting("`e`", &request.orbit.e),
-                    setting("`moving`", &request.orbit.moving),
-                ],
-                "`points` takes the place of an orbit",
-            ),
-            Self::Sweep(request) if request.bases_of_modes().is_some() => (
-                vec![setting("`e`", &request.orbit.e)],
-                "a sweep of modes has no orbit",
-            ),
-            _ => return Vec::new(),
-        };
-        let given = settings.iter().filter(|setting| setting.is_given);
-        given
-            .map(|setting| format!("{} is ignored, since {reason}", setting.name))
-            .collect()
+            _ => None,
+        }
     }
 }
 
@@ -298,11 +282,8 @@ fn check_green(request: &Green) -> Result<()> {
     for kind in OrbitKinds::of(orbit).all() {
         kind.excludes(off_orbit)?;
     }
-    // Beside a table of points, these two only give a warning.
-    if !points.is_given {
-        setting("`e`", &orbit.e).excludes(off_orbit)?;
-        setting("`moving`", &orbit.moving).excludes(off_orbit)?;
-    }
+    setting("`e`", &orbit.e).excludes(off_orbit)?;
+    setting("`moving`", &orbit.moving).excludes(off_orbit)?;
     check_base_point(orbit, radii)?;
     check_general_orbit(orbit, radii)
 }
@@ -324,6 +305,7 @@ fn check_sweep_of_modes(request: &Sweep) -> Result<()> {
     let bases = if x0.is_given { x0 } else { radii };
 
     bases.excludes(setting("`p`", &orbit.p))?;
+    bases.excludes(setting("`e`", &orbit.e))?;
     bases.excludes(setting("`chi`", &orbit.chi))?;
     bases.excludes(setting("`moving`", &orbit.moving))?;
     for other in settings_of_force(&request.force) {

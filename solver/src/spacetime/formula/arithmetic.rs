@@ -195,8 +195,8 @@ impl BoundFormula {
     /// The first `length` Taylor coefficients of every step, from the `values` of the steps.
     ///
     /// Far out, the series of cosh overflows before its value does. A quotient by it is by then as
-    /// good as zero, so it is held constant.
-    fn expand<A: Arithmetic>(
+    /// good as zero, so where its own series has overflowed it is held constant.
+    fn expand<A: Arithmetic<Number: Copy + Into<DoubleDouble>>>(
         &self,
         arithmetic: &mut A,
         values: &[DoubleDouble],
@@ -205,24 +205,23 @@ impl BoundFormula {
         length: usize,
     ) -> Expansion<A::Number> {
         let mut steps = Cow::from(&self.steps);
-        for (index, step) in self.steps.iter().enumerate() {
-            if let Operation::Quotient(_, divisor) = step.operation
-                && values[divisor].hi().abs() > HUGE
-                && values[index].hi().abs() < UNDERFLOW
-            {
-                steps.to_mut()[index].varies = false;
+        loop {
+            let tape = Tape {
+                steps: &steps,
+                ..self.outline
+            };
+            let expansion = tape.expand(arithmetic, values.iter().copied().map(&round), variable, length);
+            let has_overflowed = |&index: &usize| {
+                let is_finite = |&term: &A::Number| term.into().hi().is_finite();
+                matches!(steps[index].operation, Operation::Quotient(_, divisor) if values[divisor].abs() > HUGE)
+                    && values[index].abs() < UNDERFLOW
+                    && !expansion.of(index).iter().all(is_finite)
+            };
+            match (0..steps.len()).find(has_overflowed) {
+                Some(index) => steps.to_mut()[index].varies = false,
+                None => return expansion,
             }
         }
-        let tape = Tape {
-            steps: &steps,
-            ..self.outline
-        };
-        tape.expand(
-            arithmetic,
-            values.iter().copied().map(round),
-            variable,
-            length,
-        )
     }
 
     /// f at a `radius`.

@@ -180,8 +180,10 @@ impl Formula {
     fn check_names(&self, values: &[(&str, f64)]) -> Result<()> {
         let parameters = self.parameters();
         for (index, &(name, value)) in values.iter().enumerate() {
+            // E and e stand for Euler's number only if they are not set.
+            let mut known = parameters.iter().chain(&self.equation.optional_parameters);
             require!(
-                parameters.iter().any(|parameter| parameter == name),
+                known.any(|parameter| parameter == name),
                 "the formulas have no parameter '{:.40}'; check its spelling, or leave it out",
                 name.escape_debug().to_string()
             );

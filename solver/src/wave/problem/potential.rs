@@ -66,9 +66,8 @@ pub trait Potential: Sync {
     /// A range of x that holds every barrier, well and step of U, so that outside it U only settles
     /// smoothly. It may be as short as one point on a single barrier.
     ///
-    /// If there is none, all those are taken to lie within |x| = 40, or to be named as
-    /// [narrow features](Self::narrow_features). Modes need no core. The frequency domain and the
-    /// ring-down do, since they depend on the whole line.
+    /// If there is none, they are searched for out to |x| = 5000, which takes time. Modes need no
+    /// core. The frequency domain and the ring-down do, since they depend on the whole line.
     fn core(&self) -> Option<RangeInclusive<f64>> {
         None
     }

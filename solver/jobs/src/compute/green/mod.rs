@@ -68,7 +68,7 @@ fn at_points(
     }
     let values = green.at_points(base_radius, &points)?;
 
-    let mut table = sum.start_table(json!({"e": request.orbit.e, "r0": base_radius}));
+    let mut table = sum.start_table(json!({"r0": base_radius}));
     let axis = table.add_axis("point", lags.len());
     table.add_real("t", &[axis], lags.iter().copied());
     table.add_real("r", &[axis], radii.iter().copied());
