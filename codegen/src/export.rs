@@ -8,10 +8,10 @@ use crate::derive::one_sided::OneSided;
 use crate::derive::radial::Calculus;
 use crate::derive::rational::{Opening, RationalEquation};
 use crate::derive::series;
-use crate::describe::equation::Naming;
+use crate::describe::equation::{Basis, Naming};
 use crate::describe::routine::Routine;
 use crate::describe::stencil::Stencil;
-use crate::describe::{self, Sheet, notes, recurrence};
+use crate::describe::{self, Sheet, checked, notes, range, recurrence};
 use crate::emit::infix::Dialect;
 use crate::emit::{c, fortran, infix, json, latex, rust};
 use crate::model::Model;
@@ -48,7 +48,23 @@ pub enum Format {
 }
 
 /// What writes routines, with their notes, in one language.
-type Writer = fn(&[String], &[Routine]) -> String;
+struct Writer(fn(&[String], &[Routine]) -> String);
+
+impl Writer {
+    /// The text of the `routines`, unless one holds a constant that a double cannot.
+    fn write(self, notes: &[String], routines: &[Routine]) -> Result<String, Error> {
+        for routine in routines {
+            range::check(routine).map_err(|misfit| {
+                Error::Refused(format!(
+                    "{} would hold {misfit}; choose other units, make that number a parameter and \
+                     leave it unset, or use an exact format such as sympy",
+                    routine.name
+                ))
+            })?;
+        }
+        Ok(self.0(notes, routines))
+    }
+}
 
 impl Format {
     fn dialect(self) -> Dialect {
@@ -63,9 +79,9 @@ impl Format {
     /// The writer of a format that holds routines, not formulas.
     fn writer(self) -> Option<Writer> {
         match self {
-            Self::Rust => Some(rust::source),
-            Self::C => Some(c::source),
-            Self::Fortran => Some(fortran::source),
+            Self::Rust => Some(Writer(rust::source)),
+            Self::C => Some(Writer(c::source)),
+            Self::Fortran => Some(Writer(fortran::source)),
             _ => None,
         }
     }
@@ -81,6 +97,11 @@ pub struct Output {
 }
 
 impl Output {
+    /// Whether it holds routines, not formulas.
+    pub fn is_code(self) -> bool {
+        self.format.writer().is_some()
+    }
+
     fn abbreviated(self) -> Self {
         Self {
             abbreviates: true,
@@ -159,14 +180,17 @@ pub fn stencil(
     };
     let mut notes = stencil.notes();
     if let Some(model) = model {
-        notes.extend(notes::hadamard(model, Some(INITIAL_DATA_TERMS)));
+        notes.extend(notes::hadamard(
+            model,
+            notes::series(model, INITIAL_DATA_TERMS),
+        ));
         stencil.routines.extend(describe::taylor::routines(model));
         stencil
             .routines
             .extend((1..=order).map(|k| describe::series::routine(model, k, INITIAL_DATA_TERMS)));
     }
     Ok(match (format.writer(), format) {
-        (Some(write), _) => write(&notes, &stencil.routines),
+        (Some(writer), _) => writer.write(&notes, &stencil.routines)?,
         (_, Format::Json) => json::stencil(&stencil),
         (_, Format::Latex) => latex::formulas(&notes, &stencil.sheet),
         _ => infix::table(format.dialect(), &stencil),
@@ -214,8 +238,17 @@ pub fn hadamard(
     let closed = match ClosedForm::derive(&model.equation, last, model.budget(limits)) {
         Err(obstacle @ (Obstacle::Logarithm { .. } | Obstacle::NotRational(_))) => {
             let reason = Error::from(obstacle).to_string();
-            let text =
-                hadamard_series(model, indices, DEFAULT_TERMS, Some(&reason), output, limits)?;
+            let text = match output.format.writer() {
+                Some(writer) => {
+                    let mut notes = notes::hadamard(model, notes::checked());
+                    notes.push(format!("{reason}."));
+                    let routines = indices.iter().map(|&k| checked::series_alone(model, k));
+                    writer.write(&notes, &Vec::from_iter(routines))?
+                }
+                None => {
+                    hadamard_series(model, indices, DEFAULT_TERMS, Some(&reason), output, limits)?
+                }
+            };
             return Ok(Export {
                 text,
                 no_closed_form: Some(reason),
@@ -223,15 +256,19 @@ pub fn hadamard(
         }
         other => other?,
     };
-    let notes = notes::hadamard(model, None);
     let text = match output.format.writer() {
-        Some(write) => write(
-            &notes,
-            &describe::hadamard::closed_routines(model, &closed, indices),
-        ),
+        Some(writer) => writer.write(
+            &notes::hadamard(model, notes::checked()),
+            &checked::with_closed_form(model, &closed, indices),
+        )?,
         None => {
-            let sheet =
-                describe::hadamard::closed_sheet(&Naming::in_formulas(model), &closed, indices);
+            let notes = notes::hadamard(model, notes::closed_form());
+            let sheet = describe::hadamard::closed_sheet(
+                &Naming::in_formulas(model),
+                &closed,
+                indices,
+                Basis::Powers,
+            );
             output.print(&notes, &sheet, "k", indices)?
         }
     };
@@ -251,14 +288,14 @@ fn hadamard_series(
 ) -> Result<String, Error> {
     let last = last_index(indices, limits)?;
     check_terms(terms, limits)?;
-    let mut notes = notes::hadamard(model, Some(terms));
+    let mut notes = notes::hadamard(model, notes::series(model, terms));
     notes.extend(reason.map(|reason| format!("{reason}.")));
-    if let Some(write) = output.format.writer() {
+    if let Some(writer) = output.format.writer() {
         let routines: Vec<Routine> = indices
             .iter()
             .map(|&k| describe::series::routine(model, k, terms))
             .collect();
-        return Ok(write(&notes, &routines));
+        return writer.write(&notes, &routines);
     }
     if let Some(calculus) = expanding_calculus(model, output, limits)? {
         limits.check(Limit::MONOMIALS, monomials(model, &calculus, last, terms))?;
@@ -317,12 +354,12 @@ pub fn general(
     let last = last_index(indices, limits)? as usize;
     check_terms(terms, limits)?;
     let notes = notes::general(terms);
-    if let Some(write) = output.format.writer() {
+    if let Some(writer) = output.format.writer() {
         let routines: Vec<Routine> = indices
             .iter()
             .map(|&k| describe::series::general_routine(k, terms))
             .collect();
-        return Ok(write(&notes, &routines));
+        return writer.write(&notes, &routines);
     }
     limits.check(Limit::MONOMIALS, series::general_size(last, terms as usize))?;
     let rows = series::general(last, terms as usize);
@@ -338,8 +375,8 @@ pub fn general(
 pub fn taylor(model: &Model, terms: u32, output: Output, limits: Limits) -> Result<String, Error> {
     check_terms(terms, limits)?;
     let (notes, indices) = (notes::taylor(model), Vec::from_iter(0..terms));
-    if let Some(write) = output.format.writer() {
-        return Ok(write(&notes, &describe::taylor::routines(model)));
+    if let Some(writer) = output.format.writer() {
+        return writer.write(&notes, &describe::taylor::routines(model));
     }
     if let Some(calculus) = expanding_calculus(model, output, limits)? {
         limits.check(Limit::MONOMIALS, monomials(model, &calculus, 1, terms))?;

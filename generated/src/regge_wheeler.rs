@@ -43,10 +43,10 @@ pub fn taylor(r: f64, f: f64, l: f64, s: f64, U: &mut [f64]) {
     t17[0] = s13;
     t18[0] = s14;
     for j in 0..n - 1 {
-        let mut sum3 = 0.0_f64;
-        let mut sum9 = 0.0_f64;
-        let mut sum15 = 0.0_f64;
-        let mut sum18 = 0.0_f64;
+        let mut sum3: f64 = 0.0;
+        let mut sum9: f64 = 0.0;
+        let mut sum15: f64 = 0.0;
+        let mut sum18: f64 = 0.0;
         for i in 0..j {
             sum3 += t3[i + 1] * t0[j - i];
             sum9 += t3[i + 1] * t3[j - i];

@@ -68,14 +68,14 @@ pub fn taylor(r: f64, f: f64, l: f64, U: &mut [f64]) {
     t27[0] = s22;
     t28[0] = s23;
     for j in 0..n - 1 {
-        let mut sum3 = 0.0_f64;
-        let mut sum6 = 0.0_f64;
-        let mut sum15 = 0.0_f64;
-        let mut sum16 = 0.0_f64;
-        let mut sum17 = 0.0_f64;
-        let mut sum23 = 0.0_f64;
-        let mut sum26 = 0.0_f64;
-        let mut sum28 = 0.0_f64;
+        let mut sum3: f64 = 0.0;
+        let mut sum6: f64 = 0.0;
+        let mut sum15: f64 = 0.0;
+        let mut sum16: f64 = 0.0;
+        let mut sum17: f64 = 0.0;
+        let mut sum23: f64 = 0.0;
+        let mut sum26: f64 = 0.0;
+        let mut sum28: f64 = 0.0;
         for i in 0..j {
             sum3 += t3[i + 1] * t0[j - i];
             sum6 += t0[i + 1] * t0[j - i];

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import subprocess
+from fractions import Fraction
 from pathlib import Path
 
 import mpmath
@@ -131,7 +132,7 @@ def test_rust_exports_bring_their_own_error_functions(function):
     ("function", "places"),
     [
         ("erf", "0.3 -2 9 14 -40 1e-30"),
-        ("erfc", "0.3 -2 9 13 16 20 -40 200"),
+        ("erfc", "0.3 -2 9 13 15 16 17 18 19 20 22 -40 200"),
         ("tan", "0.3 -1.5707 100"),
         ("asinh", "1e-30 -0.3 -1e20"),
         ("atanh", "1e-30 -0.3 0.999999"),
@@ -228,6 +229,11 @@ def test_points_may_be_given_by_x():
         ("evaluate --lapse 1-1/r --potential f/r^2 --r0 6 --r 0.5 --k 1", "horizon"),
         ("evaluate --potential f/(r-5)^2 --r0 6 --r 4 --k 1", "singularity"),
         ("evaluate --potential sqrt(x^2) --x0 -1 --x 2 --k 1", "singularity"),
+        ("evaluate --potential 1-tanh(x) --x0 1e4 --x 1e4 --k 1", "does not cancel"),
+        ("evaluate --potential 1-tanh(x)+exp(-3*x) --x0 1e4 --x 10001 --k 1", "does not cancel"),
+        ("evaluate --potential tan(x) --x0 1 --x 2 --k 1", "singularity"),
+        ("evaluate --l 2 --r0 6/0 --r 7 --k 1", "divides by zero"),
+        ("generate --check --max-k 12", "unexpected argument"),
         ("evaluate --potential exp(-x^2) --x0 1e4 --x 1e4 --k 1", "ordinary size"),
         ("evaluate --potential exp(-r) --r0 1e10 --r 1e10 --k 1", "overflow"),
         ("evaluate --potential exp(exp(exp(r))) --r0 3 --r 4 --k 1", "overflow"),
@@ -249,12 +255,82 @@ def test_formula_text_stays_in_its_comment(format):
         generator("hadamard", "--potential", attack, "--k", "1", "--format", format, status=2)
 
 
-def test_a_zero_that_may_be_a_cancellation_brings_a_warning():
-    def first_at_300(potential):
-        return run(f"evaluate --potential {potential} --x0 300 --x 300 --k 1", program="nullcone-codegen")
+@pytest.mark.parametrize(
+    ("cancelling", "stable", "places"),
+    [
+        ("1-tanh(x)", "2/(1+exp(2*x))", "--x0 300 --x 300"),
+        ("1-tanh(x)", "2/(1+exp(2*x))", "--x0 20 --x 21"),
+        ("1-tanh(x)+exp(-3*x)", "2/(1+exp(2*x))+exp(-3*x)", "--x0 300 --x 302"),
+        ("log(cosh(x)-sinh(x))", "-x", "--x0 200 --x 200"),
+        ("1-erf(x)", "erfc(x)", "--x0 20 --x 20.5"),
+        ("x-1", "x", f"--x0 1.{'0' * 99}1 --x 1.{'0' * 99}3"),
+    ],
+)
+def test_evaluate_gives_a_formula_that_cancels(cancelling, stable, places):
+    found = generator("evaluate", "--potential", cancelling, *places.split(), "--k", "1,3")
+    assert found.stderr == ""
+    places = "--x0 1e-100 --x 3e-100" if stable == "x" else places
+    assert found.stdout == generator("evaluate", "--potential", stable, *places.split(), "--k", "1,3").stdout
 
-    assert "cancels" in first_at_300("1-tanh(x)").stderr
-    rewritten = first_at_300("2/(1+exp(2*x))")
-    assert rewritten.stderr == ""
+
+def test_evaluate_gives_tiny_values_and_true_zeros():
     # At one point V_1 is U/4.
-    assert float(rewritten.stdout.split(",")[-1]) / (math.exp(-600) / 2) == pytest.approx(1, rel=1e-13)
+    (value,) = evaluated(["--potential", "1-tanh(x)"], "--x0 300 --x 300 --k 1")
+    assert value == pytest.approx(math.exp(-600) / 2, rel=1e-13, abs=0)
+    (value,) = evaluated(["--l", "2"], "--x0 -200 --x -200 --k 1")
+    assert value == pytest.approx(math.exp(-101) * (6 / 4 + 2 / 8) / 4, rel=1e-13, abs=0)
+    assert evaluated(["--potential", "x-1/3"], "--x0 1/3 --x 1/3 --k 1") == [0]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize(
+    ("potential", "words"),
+    [
+        ("(1e200)^2*exp(-r^2)", "1e400"),
+        ("(1e-200)^2*exp(-r^2)", "1e-400"),
+        ("1e200*f/r^2", "1e399"),
+        ("exp(1000)*exp(-r^2)", "1e434"),
+        ("exp(-400)^2*exp(-r^2)", "1e-347"),
+        ("log(-1)*f/r^2", "not a finite real number"),
+    ],
+)
+def test_a_constant_that_no_double_holds_is_refused(language, potential, words):
+    assert words in generator("hadamard", "--potential", potential, "--k", "2", "--format", language, status=2).stderr
+
+
+def test_python_compiles_long_sums_and_long_numbers():
+    text = codegen("hadamard --k 8 --form series --potential general --terms 24 --format sympy")
+    # This is the series of U = exp(x) about 0, whose derivatives are all 1.
+    names = {"D": Fraction(1, 100), **{f"U{n}": Fraction(1) for n in range(40)}}
+    exec(text, names)
+    (expected,) = evaluated(["--potential", "exp(x)"], "--x0 0 --x 0.01 --k 8")
+    assert float(names["V8"]) == pytest.approx(expected, rel=1e-15, abs=0)
+
+    names = {"r0": Fraction(1), "D": Fraction(1)}
+    exec(codegen("taylor --potential (1e300+7)^20*x --terms 1 --format sympy"), names)
+    assert names["U0"] == (10**300 + 7) ** 20
+
+
+def test_latex_tells_every_symbol_apart():
+    def body(potential):
+        text = generator("taylor", "--potential", potential, "--terms", "1", "--format", "latex").stdout
+        return text.split(r"\begin", 1)[1]
+
+    assert "g_{1,2}^{2}" in body("g1_2^2*f/r^2")
+    assert "Q_{1}" in body("Q_1*f/r^2")
+    alike = body("Q1/r + Q_1/r^2 + r_0/r^3 + U_0/r^4 + lam/r^5 + lambda/r^6")
+    for name in ("Q1", r"Q\_1", r"r\_0", r"U\_0", "lam", "lambda"):
+        assert rf"\mathtt{{{name}}}" in alike
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_taylor_coefficient_that_is_lost_beside_zero_over_zero_is_nan(language):
+    source = generator("taylor", "--potential", "sin(x)/x", "--format", language).stdout
+    target = ["&mut u"] if language == "rust" else [str(TERMS), "u"]
+    for x, kept in ((0.001, 3), (0.5, TERMS)):
+        series = call(language, "potential_taylor", x, *target)
+        found = printed(language, source, [f"u[{j}]" for j in range(TERMS)], series)
+        with mpmath.workdps(80):
+            expected = mpmath.taylor(mpmath.sinc, x, TERMS - 1)
+        assert not any(map(math.isnan, found[:kept]))
+        assert all(math.isnan(own) or abs(own - true) < 1e-6 for own, true in zip(found, expected, strict=True))

@@ -51,9 +51,14 @@ pub struct Step {
 
 impl Step {
     /// Whether this step has a scale of its own. That scale may not show in the series of a sum in
-    /// which the step is a tiny term.
+    /// which the step is a tiny term. That of an error function is left to the exponential in its
+    /// slope.
     pub fn has_own_scale(&self) -> bool {
         self.varies
+            && !matches!(
+                self.operation,
+                Operation::Call(Function::Erf | Function::Erfc, _)
+            )
             && matches!(
                 self.operation,
                 Operation::Quotient(..) | Operation::Power(..) | Operation::Call(..)

@@ -7,9 +7,12 @@ use numerica::domains::float::Real;
 
 use super::precise::{Float, Precision, log_size};
 
+/// The library may hold up to a word more than the bits that it is asked for.
+const MARGIN: u32 = 128;
+
 /// Whether `exp(-x^2)` is below the rounding error. The asymptotic series then reaches that error.
 fn is_in_tail(precision: Precision, x: &Float) -> bool {
-    2.0 * log_size(x) > (f64::from(precision.bits + 8) * LN_2).ln()
+    2.0 * log_size(x) > (f64::from(precision.bits + MARGIN) * LN_2).ln()
 }
 
 /// `exp(-x^2) / sqrt(pi)`.
@@ -77,9 +80,9 @@ pub fn erfc(mut precision: Precision, x: &Float) -> Float {
     if is_in_tail(precision, x) && *x == x.norm() {
         return erfc_in_tail(precision, x);
     }
-    // Short of the tail, the difference loses at most as many bits as the precision has.
+    // Short of the tail, the difference loses at most as many bits as the precision and its margin have.
     let mut doubled = Precision {
-        bits: 2 * precision.bits,
+        bits: 2 * precision.bits + MARGIN,
     };
     let one = doubled.whole(1);
     precision.subtract(&one, &erf(doubled, x))

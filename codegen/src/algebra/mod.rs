@@ -1,5 +1,6 @@
 //! Exact arithmetic on top of `numerica`: rational functions, and the way to and from decimals.
 
+pub(crate) mod bounded;
 mod error_function;
 pub mod fraction;
 mod integral;

@@ -109,6 +109,28 @@ impl Polynomial {
         groups
     }
 
+    /// The same polynomial in the radial variable u and `f = 1 - root u`, with every term of one
+    /// degree in the two. Each entry holds the powers of u and of f, and their coefficient.
+    ///
+    /// This is Bernstein's form. Its terms cancel far less than powers of u do while f is positive.
+    pub fn bernstein_form(&self, root: &Rational) -> Vec<(i32, i32, Self)> {
+        let groups = self.collected(RADIAL);
+        let (Some(lowest), Some(highest)) = (self.lowest_power(), self.highest_power()) else {
+            return Vec::new();
+        };
+        // Each pass multiplies the terms so far by `f + root u`, which is 1, and adds the next one.
+        let mut terms: Vec<Self> = Vec::new();
+        for exponent in lowest..=highest {
+            terms.push(groups.get(&exponent).cloned().unwrap_or_default());
+            for place in (1..terms.len()).rev() {
+                let carried = terms[place - 1].scaled(root);
+                terms[place] = std::mem::take(&mut terms[place]) + &carried;
+            }
+        }
+        let entry = |(exponent, term)| (exponent, highest - exponent, term);
+        (lowest..).zip(terms).map(entry).collect()
+    }
+
     /// This polynomial over a `divisor` that is not zero, if that leaves no remainder.
     pub fn divided_exactly(&self, divisor: &Self) -> Option<Self> {
         let (leading_powers, leading) = divisor.terms().next_back()?;

@@ -56,7 +56,7 @@ impl Arithmetic for Precision {
     type Number = Float;
 
     fn whole(&mut self, value: usize) -> Float {
-        self.rounded(&whole(value as i64))
+        Float::with_val(self.bits, value as i64)
     }
 
     fn add(&mut self, a: &Float, b: &Float) -> Float {

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use nullcone_codegen::algebra::{Rational, number::parse_decimal};
+use nullcone_codegen::algebra::Rational;
 use nullcone_codegen::evaluate::{Places, Position};
 use nullcone_codegen::export::{Format, Output};
 use nullcone_codegen::generate::Extent;
 use nullcone_codegen::request::{Error, Family, Limits};
 
 use crate::equation::EquationArguments;
-use crate::values::{List, anchor, list, whole_number};
+use crate::values::{List, anchor, list, number, whole_number};
 
 /// Exact stencils and Hadamard coefficients for wave equations with a potential.
 #[derive(Parser)]
@@ -61,7 +61,7 @@ pub enum Command {
         /// [default: closed if there is one, and no --terms]
         #[arg(long)]
         form: Option<Form>,
-        /// Terms of the series [default: 6]
+        /// Terms of the series at coincidence [default: 6]
         #[arg(long, value_name = "N", value_parser = whole_number)]
         terms: Option<u32>,
         #[command(flatten)]
@@ -153,17 +153,17 @@ impl OutputArguments {
 
 #[derive(Args)]
 pub struct PlaceArguments {
-    /// The base radius; decimals are read exactly
-    #[arg(long, value_name = "R", value_parser = parse_decimal)]
+    /// The base radius; decimals and fractions are read exactly
+    #[arg(long, value_name = "R", value_parser = number, allow_hyphen_values = true)]
     r0: Option<Rational>,
     /// The field radius
-    #[arg(long, value_name = "R", value_parser = parse_decimal)]
+    #[arg(long, value_name = "R", value_parser = number, allow_hyphen_values = true)]
     r: Option<Rational>,
     /// The base point's x, in place of --r0
-    #[arg(long, value_name = "X", value_parser = parse_decimal)]
+    #[arg(long, value_name = "X", value_parser = number, allow_hyphen_values = true)]
     x0: Option<Rational>,
     /// The field point's x, in place of --r
-    #[arg(long, value_name = "X", value_parser = parse_decimal)]
+    #[arg(long, value_name = "X", value_parser = number, allow_hyphen_values = true)]
     x: Option<Rational>,
     /// A radius and its x. It is needed if --lapse is given and x is used
     #[arg(long, value_name = "R,X", value_parser = anchor, allow_hyphen_values = true)]
@@ -185,7 +185,7 @@ impl PlaceArguments {
 #[derive(Args)]
 pub struct TableArguments {
     /// The highest order of both families
-    #[arg(long, alias = "max-order", value_name = "N", value_parser = whole_number)]
+    #[arg(long, value_name = "N", value_parser = whole_number)]
     order: Option<u32>,
     /// The highest centred order
     #[arg(long, value_name = "N", value_parser = whole_number)]
@@ -194,7 +194,7 @@ pub struct TableArguments {
     #[arg(long, value_name = "N", value_parser = whole_number)]
     one_sided_order: Option<u32>,
     /// The highest k
-    #[arg(long, alias = "max-k", value_parser = whole_number)]
+    #[arg(long, value_parser = whole_number)]
     k: Option<u32>,
     /// The folder of the generated crate
     #[arg(long, default_value = "generated")]

@@ -129,9 +129,12 @@ fn hadamard(
         if must_be_closed {
             return Err(Error::Refused(format!("{reason}; use --form series")));
         }
-        eprintln!(
-            "warning: {reason}; this is the series at coincidence, and --terms sets its length"
-        );
+        let consequence = if output.is_code() {
+            "the functions sum a series, and return NaN where it has not converged"
+        } else {
+            "this is the series at coincidence, and --terms sets its length"
+        };
+        eprintln!("warning: {reason}; {consequence}");
     }
     Ok(text)
 }
@@ -152,13 +155,6 @@ fn evaluate(
         digits,
     };
     let values = evaluate::evaluate(&question, limits)?;
-    if values.iter().any(|value| value == "0") && question.is_zero_in_doubt(limits)? {
-        eprintln!(
-            "warning: a 0 here may stand for a value that is lost where the formula cancels, as \
-             1 - tanh(x) does at large x; if it could, write it in a form that does not"
-        );
-    }
-
     let mut text = "k,V\n".to_owned();
     for (k, value) in indices.iter().zip(values) {
         text += &format!("{k},{value}\n");

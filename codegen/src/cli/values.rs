@@ -1,5 +1,6 @@
 //! Reading the value of a flag.
 
+use nullcone_codegen::algebra::Rational;
 use nullcone_codegen::algebra::number::parse_decimal;
 use nullcone_codegen::evaluate::Position;
 use nullcone_formula::Setting;
@@ -8,8 +9,19 @@ use nullcone_formula::Setting;
 #[derive(Clone)]
 pub struct List(pub Vec<u32>);
 
+/// A decimal, or a fraction such as `20/3`.
+pub fn number(text: &str) -> Result<Rational, String> {
+    let Some((above, below)) = text.split_once('/') else {
+        return parse_decimal(text);
+    };
+    match (parse_decimal(above)?, parse_decimal(below)?) {
+        (_, below) if below.is_zero() => Err(format!("'{text}' divides by zero")),
+        (above, below) => Ok(above / below),
+    }
+}
+
 pub fn whole_number(text: &str) -> Result<u32, String> {
-    let value = parse_decimal(text)?;
+    let value = number(text)?;
     let whole = value
         .is_integer()
         .then(|| value.numerator().to_i64())
@@ -75,7 +87,7 @@ pub fn anchor(text: &str) -> Result<Position, String> {
         .split_once(',')
         .ok_or("write it as R,X: a radius, and the x that it has")?;
     Ok(Position {
-        radius: parse_decimal(radius)?,
-        x: parse_decimal(x)?,
+        radius: number(radius)?,
+        x: number(x)?,
     })
 }

@@ -9,6 +9,7 @@ use super::expression::{Expr, Index, element, number, symbol};
 use super::routine::{Argument, scalar};
 use crate::algebra::fraction::Fraction;
 use crate::algebra::number::formula_number;
+use crate::algebra::polynomial::Polynomial;
 use crate::algebra::whole;
 use crate::derive::radial::Calculus;
 use crate::derive::rational::Constant;
@@ -143,11 +144,22 @@ impl<'a> Naming<'a> {
     }
 }
 
+/// The terms in which a polynomial in 1/r is written.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Basis {
+    /// Powers of 1/r, which are the shortest to read.
+    Powers,
+    /// On Schwarzschild's lapse, powers of both 1/r and f, which keep more digits in doubles.
+    WithLapse,
+}
+
 /// Writes rational functions at one radius.
 pub struct AtRadius {
     /// `1/r`, and then the constants.
     variables: Vec<Expr>,
     denominators: Vec<Expr>,
+    /// `1 - 2/r`, if numerators are written in its powers too.
+    lapse: Option<Expr>,
 }
 
 impl AtRadius {
@@ -171,12 +183,31 @@ impl AtRadius {
         Self {
             variables,
             denominators,
+            lapse: None,
         }
+    }
+
+    /// Writes numerators in powers of Schwarzschild's lapse too, which it defines under this `name`.
+    pub fn use_lapse(&mut self, name: &str, sheet: &mut Sheet) {
+        let lapse = number(1) - number(2) * self.variables[0].clone();
+        self.lapse = Some(sheet.define(name, lapse));
+    }
+
+    fn numerator(&self, polynomial: &Polynomial) -> Expr {
+        let Some(lapse) = &self.lapse else {
+            return Expr::polynomial(polynomial, &self.variables);
+        };
+        let terms = polynomial.bernstein_form(&whole(2)).into_iter();
+        Expr::sum(terms.map(|(of_u, of_lapse, coefficient)| {
+            Expr::polynomial(&coefficient, &self.variables)
+                * self.variables[0].clone().pow(of_u)
+                * lapse.clone().pow(of_lapse)
+        }))
     }
 
     pub fn write(&self, function: &Fraction) -> Expr {
         let poles = self.denominators.iter().zip(&function.poles);
         let below = poles.map(|(denominator, &pole)| denominator.clone().pow(-(pole as i32)));
-        Expr::polynomial(&function.numerator, &self.variables) * Expr::product(below)
+        self.numerator(&function.numerator) * Expr::product(below)
     }
 }

@@ -8,7 +8,7 @@
 use nullcone_formula::Function;
 
 use super::expression::{Expr, Index, call, number, symbol};
-use super::routine::Statement::{AddTo, Assign, For, IfLess, Let, Total};
+use super::routine::Statement::{Assign, For, IfLess, Let, Variable};
 use super::routine::{Routine, scalar};
 
 /// The terms of the series, and the levels of the continued fraction. Both reach round-off at y = 1.
@@ -26,7 +26,7 @@ pub fn routine(function: Function) -> Routine {
     let series_term = number(1) + square() * sum.clone() / (n(TERMS) + number(1) / number(2));
     let erf = number(2) * y.clone() * gaussian.clone() * sum.clone();
     let by_series = vec![
-        Total("sum".into()),
+        Variable("sum".into(), number(0)),
         For(
             "j",
             Index::fixed(TERMS),
@@ -50,10 +50,9 @@ pub fn routine(function: Function) -> Routine {
         body: vec![
             Let("y".into(), x.clone().abs()),
             Let("gaussian".into(), weight),
-            Total("sum".into()),
+            Variable("sum".into(), number(0)),
             For("j", Index::fixed(LEVELS), vec![Assign("sum".into(), level)]),
-            Total("value".into()),
-            AddTo("value".into(), if is_erf { number(1) - erfc } else { erfc }),
+            Variable("value".into(), if is_erf { number(1) - erfc } else { erfc }),
             IfLess(y, number(1), by_series),
             IfLess(x, number(0), vec![Assign("value".into(), reflected)]),
         ],

@@ -68,6 +68,10 @@ pub fn number(value: i32) -> Expr {
     Expr::Number(whole(value))
 }
 
+pub fn ten_to(exponent: i32) -> Expr {
+    number(10).pow(exponent)
+}
+
 pub fn call(function: Function, argument: Expr) -> Expr {
     Expr::Call(function, argument.into())
 }
@@ -166,6 +170,7 @@ impl Expr {
     pub fn abs(self) -> Self {
         match self {
             Self::Number(value) => Self::Number(value.abs()),
+            negative if negative.as_term().coefficient.is_negative() => (-negative).abs(),
             other => Self::Absolute(other.into()),
         }
     }

@@ -1,9 +1,10 @@
 //! V_k, and the Taylor coefficients of U, as rational functions of r, r0 and D.
 
-use super::equation::{AtRadius, Naming};
+use nullcone_formula::Geometry;
+
+use super::Sheet;
+use super::equation::{AtRadius, Basis, Naming};
 use super::expression::{Expr, number, symbol};
-use super::routine::{Routine, Sharing};
-use super::{Formula, Sheet};
 use crate::algebra::fraction::Fraction;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::radial::Calculus;
@@ -20,11 +21,15 @@ fn define_alpha(closed: &ClosedForm, at: &AtRadius, name: &str, sheet: &mut Shee
 }
 
 /// V_k in closed form. `alpha_j` is at r, and `beta_j` is the same function at r0.
-pub fn closed_sheet(naming: &Naming, closed: &ClosedForm, indices: &[u32]) -> Sheet {
+pub fn closed_sheet(naming: &Naming, closed: &ClosedForm, indices: &[u32], basis: Basis) -> Sheet {
     let mut sheet = naming.sheet();
     let constants = naming.constants(&closed.calculus, &mut sheet);
-    let at_field = AtRadius::new(&closed.calculus, &constants, "r", 'z', &mut sheet);
-    let at_base = AtRadius::new(&closed.calculus, &constants, "r0", 'y', &mut sheet);
+    let mut at_field = AtRadius::new(&closed.calculus, &constants, "r", 'z', &mut sheet);
+    let mut at_base = AtRadius::new(&closed.calculus, &constants, "r0", 'y', &mut sheet);
+    if basis == Basis::WithLapse && naming.model.equation.geometry == Geometry::Schwarzschild {
+        at_field.use_lapse("lapse", &mut sheet);
+        at_base.use_lapse("base_lapse", &mut sheet);
+    }
     let field = define_alpha(closed, &at_field, "alpha", &mut sheet);
     let base = define_alpha(closed, &at_base, "beta", &mut sheet);
 
@@ -107,22 +112,4 @@ pub fn general_sheet(rows: &[Vec<InDerivatives>], indices: &[u32], terms: usize)
         conclude_series(&mut sheet, k, rows[k as usize][..terms].iter().map(write));
     }
     sheet
-}
-
-/// One routine for the closed form of each V_k.
-pub fn closed_routines(model: &Model, closed: &ClosedForm, indices: &[u32]) -> Vec<Routine> {
-    let naming = Naming::in_routines(model);
-    let sheet = closed_sheet(&naming, closed, indices);
-    let routine = |formula: &Formula| {
-        let mut sharing = Sharing::of(&sheet, [&formula.value]);
-        let result = sharing.share(&formula.value);
-        Routine {
-            name: format!("{}_{}", model.identifier(), formula.name.to_lowercase()),
-            summary: format!("{} in closed form.", formula.name),
-            arguments: naming.arguments(&["r", "r0", "D"]),
-            body: sharing.body,
-            result: Some(result),
-        }
-    };
-    sheet.results.iter().map(routine).collect()
 }

@@ -1,11 +1,15 @@
 //! Stage 2: from derived numbers to formulas and routines that belong to no language.
 
+pub mod checked;
 pub mod equation;
 pub mod error_function;
 pub mod expression;
 pub mod hadamard;
+mod midpoint;
 pub mod notes;
+pub mod range;
 pub mod recurrence;
+mod rounding;
 pub mod routine;
 pub mod series;
 pub mod stencil;

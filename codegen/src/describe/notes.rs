@@ -2,6 +2,7 @@
 
 use nullcone_formula::Geometry;
 
+use super::checked::TOLERANCE;
 use crate::model::Model;
 
 /// The equation, and the series in which V_k appears.
@@ -27,27 +28,41 @@ pub fn equation(model: &Model) -> Vec<String> {
     notes
 }
 
-/// What a reader must know to use V_k. `terms` is the length of a series.
-pub fn hadamard(model: &Model, terms: Option<u32>) -> Vec<String> {
+/// What a reader must know to use V_k, ending with a note on its `form`.
+pub fn hadamard(model: &Model, form: String) -> Vec<String> {
     let mut notes = vec![format!(
         "Hadamard coefficients of the {} equation.",
         model.name()
     )];
     notes.extend(equation(model));
-    notes.push(EXPANSION.to_owned());
+    notes.extend([EXPANSION.to_owned(), form]);
+    notes
+}
+
+/// The note on the closed form as a formula.
+pub fn closed_form() -> String {
+    "Closed form. Its terms cancel to order D^(2k), so at small D evaluate it with extra digits."
+        .to_owned()
+}
+
+/// The note on a routine that checks its own error.
+pub fn checked() -> String {
+    format!(
+        "Each function returns NaN where it cannot reach a relative error of 1e{TOLERANCE}. Give D \
+         to full precision."
+    )
+}
+
+/// The note on the series at coincidence, with this many `terms`.
+pub fn series(model: &Model, terms: u32) -> String {
     let convergence = match model.built_in {
         Some(_) => "It converges for |D| below about sqrt(x0^2 + 4 pi^2).",
         None => "It converges as far as the series of U about x0 does.",
     };
-    notes.push(match terms {
-        None => "Closed form. In floating point it cancels badly at small D: use the series there."
-            .to_owned(),
-        Some(terms) => format!(
-            "Series at coincidence, through D^{}. {convergence}",
-            terms - 1
-        ),
-    });
-    notes
+    format!(
+        "Series at coincidence, through D^{}. {convergence}",
+        terms - 1
+    )
 }
 
 /// The same for the series of a general U.
@@ -70,10 +85,5 @@ pub fn taylor(model: &Model) -> Vec<String> {
         model.name()
     )];
     notes.extend(equation(model));
-    notes.push(
-        "In doubles they are NaN where a part of the formula overflows, and lose digits \
-         beside a 0/0."
-            .to_owned(),
-    );
     notes
 }

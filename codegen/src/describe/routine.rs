@@ -31,8 +31,8 @@ pub fn scalar(name: &str) -> Argument {
 pub enum Statement {
     /// A new variable that keeps this value.
     Let(String, Expr),
-    /// A new variable that starts at zero.
-    Total(String),
+    /// A new variable that starts at this value.
+    Variable(String, Expr),
     /// Adds to such a variable.
     AddTo(String, Expr),
     /// Gives such a variable a new value.
@@ -50,22 +50,25 @@ pub enum Statement {
 }
 
 impl Statement {
-    /// Adds its expressions to `found`, with those of the statements inside it, in order.
-    fn expressions<'a>(&'a self, found: &mut Vec<&'a Expr>) {
-        let body: &[Self] = match self {
+    /// Its own expressions, and the statements inside it.
+    pub fn parts(&self) -> (Vec<&Expr>, &[Self]) {
+        match self {
             Self::Let(_, value)
+            | Self::Variable(_, value)
             | Self::AddTo(_, value)
             | Self::Assign(_, value)
             | Self::Set(_, _, value)
-            | Self::Increase(_, _, value) => return found.push(value),
-            Self::Total(_) | Self::Arrays(..) => return,
-            Self::For(_, _, body) => body,
-            Self::IfLess(lesser, greater, body) => {
-                found.extend([lesser, greater]);
-                body
-            }
-        };
-        body.iter().for_each(|inner| inner.expressions(found));
+            | Self::Increase(_, _, value) => (vec![value], &[]),
+            Self::Arrays(..) => (Vec::new(), &[]),
+            Self::For(_, _, body) => (Vec::new(), body),
+            Self::IfLess(lesser, greater, body) => (vec![lesser, greater], body),
+        }
+    }
+
+    fn calls(&self, function: Function) -> bool {
+        let (values, body) = self.parts();
+        values.iter().any(|value| value.calls(function))
+            || body.iter().any(|inner| inner.calls(function))
     }
 }
 
@@ -82,11 +85,8 @@ pub struct Routine {
 impl Routine {
     /// Whether it calls a `function`.
     pub fn calls(&self, function: Function) -> bool {
-        let mut values = Vec::from_iter(&self.result);
-        for statement in &self.body {
-            statement.expressions(&mut values);
-        }
-        values.into_iter().any(|value| value.calls(function))
+        self.result.iter().any(|value| value.calls(function))
+            || self.body.iter().any(|statement| statement.calls(function))
     }
 }
 

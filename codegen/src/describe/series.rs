@@ -7,6 +7,7 @@ use nullcone_formula::Program;
 
 use super::equation::Naming;
 use super::expression::{Expr, Index, element, number, symbol};
+use super::rounding::checked_taylor;
 use super::routine::Statement::{Arrays, For, Increase, Set};
 use super::routine::{Argument, Routine, Statement, scalar};
 use super::taylor::ProgramAt;
@@ -41,8 +42,9 @@ pub fn divisor(k: Index) -> Expr {
 /// Turns the first `length - 2` elements of `v` from those of V_k into those of V_(k+1).
 ///
 /// `v_{k+1,j} = ((U * v_k)_j - (j+2)(j+1) v_{k,j+2}) / (2 (k+1)(j+k+1))`, with U's series in `U`.
-pub fn transport(k: Index, length: Index) -> Vec<Statement> {
-    let curvature = curvature_factor() * element("v", j().offset(2));
+/// The series are in units of this `scale`, whose square divides the second term.
+pub fn transport(k: Index, length: Index, scale: Expr) -> Vec<Statement> {
+    let curvature = curvature_factor() * element("v", j().offset(2)) / scale.pow(2);
     let divisor = divisor(k);
     let count = length.offset(-2);
     vec![
@@ -78,30 +80,39 @@ pub fn start(length: usize) -> Vec<Statement> {
     ]
 }
 
+/// The arguments that place a series.
+pub fn base_point(model: &Model) -> &'static [&'static str] {
+    if model.equation.uses_both_coordinates() {
+        &["r0", "x0", "D"]
+    } else {
+        &["r0", "D"]
+    }
+}
+
+/// Sums the first `terms` of an `array` at an `offset` by Horner's rule, into its element 0.
+pub fn horner(array: &str, terms: usize, offset: Expr) -> Statement {
+    let place = Index::fixed(terms).plus(-1, "j");
+    let carried = offset * element(array, place.clone().offset(-1));
+    For(
+        "j",
+        Index::fixed(terms - 1),
+        vec![Increase(array.into(), place.offset(-2), carried)],
+    )
+}
+
 /// V_k through `D^(terms - 1)`, for one equation.
 pub fn routine(model: &Model, k: u32, terms: u32) -> Routine {
     let naming = Naming::in_routines(model);
     let program = Program::for_potential(&model.equation);
-    let program_at = ProgramAt {
-        program: &program,
-        naming: &naming,
-        radius: symbol("r0"),
-        tortoise: symbol("x0"),
-        lapse: None,
-    };
+    let program_at = ProgramAt::new(&program, &naming, symbol("r0"), symbol("x0"));
     let length = Index::fixed(coefficients_needed(k as usize, terms as usize));
     let mut body = vec![Arrays(vec!["U".into()], length.clone())];
-    body.extend(program_at.statements("U", length));
+    body.extend(checked_taylor(program_at, "U", length));
     let (body, result) = summed(body, k, terms);
-    let geometry: &[&str] = if model.equation.uses_both_coordinates() {
-        &["r0", "x0", "D"]
-    } else {
-        &["r0", "D"]
-    };
     Routine {
         name: format!("{}_v{k}_series", model.identifier()),
         summary: format!("V{k} as its series in D, with {terms} terms."),
-        arguments: naming.arguments(geometry),
+        arguments: naming.arguments(base_point(model)),
         body,
         result: Some(result),
     }
@@ -136,17 +147,8 @@ fn summed(mut body: Vec<Statement>, k: u32, terms: u32) -> (Vec<Statement>, Expr
     body.push(For(
         "k",
         Index::fixed(k as usize),
-        transport(Index::counter("k"), remaining),
+        transport(Index::counter("k"), remaining, number(1)),
     ));
-    // This is Horner's rule, in place.
-    let place = Index::fixed(terms as usize).plus(-1, "j");
-    let carried = symbol("D") * element("v", place.clone().offset(-1));
-    if terms > 1 {
-        body.push(For(
-            "j",
-            Index::fixed(terms as usize - 1),
-            vec![Increase("v".into(), place.offset(-2), carried)],
-        ));
-    }
+    body.extend((terms > 1).then(|| horner("v", terms as usize, symbol("D"))));
     (body, element("v", Index::fixed(0)))
 }

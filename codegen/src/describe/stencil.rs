@@ -287,6 +287,7 @@ fn centred_weights(stencil: &Centred) -> Routine {
         sharing.body.extend(series::transport(
             Index::fixed(k - 1),
             Index::fixed(degree + 3 - 2 * k),
+            number(1),
         ));
         for row in rows {
             let scaled = symbol("tau").pow((2 * row.k + row.j) as i32)

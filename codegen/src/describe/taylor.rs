@@ -18,12 +18,13 @@ use super::Sheet;
 use super::equation::Naming;
 use super::expression::{Expr, Index, element, number, symbol};
 use super::recurrence::Symbolic;
-use super::routine::Statement::{AddTo, Arrays, For, Increase, Let, Set, Total};
+use super::rounding::{checked_taylor, last_place};
+use super::routine::Statement::{AddTo, Arrays, For, Increase, Let, Set, Variable};
 use super::routine::{Argument, LENGTH, Routine, Statement};
 use crate::model::Model;
 
 /// The terms of the series with which an export steps the radius.
-const RADIUS_TERMS: usize = 24;
+pub const RADIUS_TERMS: usize = 24;
 
 /// A program, with the place about which it is to be expanded.
 pub struct ProgramAt<'a> {
@@ -33,16 +34,18 @@ pub struct ProgramAt<'a> {
     pub tortoise: Expr,
     /// The value of f, where the caller knows it better than its formula gives it.
     pub lapse: Option<Expr>,
+    /// The unit of x in which the series are written.
+    pub scale: Expr,
+    /// Each value that varies is moved by this many roundings, to show what rounding does.
+    pub jitter: Expr,
+    /// The start of the names of its arrays, which two programs in one routine may not share.
+    pub prefix: &'static str,
 }
 
 /// Coefficient m of one step, which may use one sum over the earlier coefficients.
 struct Rule {
     summand: Option<Expr>,
     value: Expr,
-}
-
-fn array(step: usize) -> String {
-    format!("t{step}")
 }
 
 fn sum(step: usize) -> String {
@@ -53,11 +56,31 @@ fn m() -> Index {
     Index::counter("j").offset(1)
 }
 
-impl ProgramAt<'_> {
+impl<'a> ProgramAt<'a> {
+    /// The plain series of a `program` in x, about a `radius` and its `tortoise` coordinate.
+    pub fn new(program: &'a Program, naming: &'a Naming<'a>, radius: Expr, tortoise: Expr) -> Self {
+        Self {
+            program,
+            naming,
+            radius,
+            tortoise,
+            lapse: None,
+            scale: number(1),
+            jitter: number(0),
+            prefix: "t",
+        }
+    }
+
+    /// The array that holds the series of a `step` that varies.
+    pub fn array(&self, step: usize) -> String {
+        format!("{}{step}", self.prefix)
+    }
+
     /// Fills the array `target` with the first coefficients of the program's result.
     pub fn statements(&self, target: &str, length: Index) -> Vec<Statement> {
         let tape = self.program.tape();
         let (mut body, values) = self.values();
+        let array = |step: usize| self.array(step);
         let has_array = |&step: &usize| match step {
             _ if step == tape.result => true,
             _ if step == tape.radius || step == tape.lapse => self.reads_radius(),
@@ -72,7 +95,7 @@ impl ProgramAt<'_> {
         for &step in &with_arrays {
             body.push(Set(array(step), Index::fixed(0), values[step].clone()));
             if tape.steps[step].operation == Operation::Tortoise {
-                body.push(Set(array(step), Index::fixed(1), number(1)));
+                body.push(Set(array(step), Index::fixed(1), self.scale.clone()));
             }
         }
         body.push(For("j", length.clone().offset(-1), self.pass(&values)));
@@ -112,11 +135,20 @@ impl ProgramAt<'_> {
             self.tortoise.clone(),
         );
         let mut body = Vec::new();
+        let tape = self.program.tape();
         for definition in symbolic.sheet.definitions {
-            let lapse = &values[self.program.tape().lapse];
-            let is_lapse = matches!(lapse, Expr::Symbol(name) if *name == definition.name);
-            let known = self.lapse.clone().filter(|_| is_lapse);
-            body.push(Let(definition.name, known.unwrap_or(definition.value)));
+            let is_it =
+                |value: &Expr| matches!(value, Expr::Symbol(name) if *name == definition.name);
+            let value = match (values.iter().position(is_it), &self.lapse) {
+                (_, Some(known)) if is_it(&values[tape.lapse]) => known.clone(),
+                // The steps move by different amounts, so that the moves do not cancel.
+                (Some(step), _) if tape.steps[step].varies => {
+                    let share = number(1 + step as i32 % 3) * last_place();
+                    definition.value * (number(1) + share * self.jitter.clone())
+                }
+                _ => definition.value,
+            };
+            body.push(Let(definition.name, value));
         }
         (body, values)
     }
@@ -129,10 +161,10 @@ impl ProgramAt<'_> {
                 continue;
             };
             if let Some(summand) = summand {
-                body.push(Total(sum(step)));
+                body.push(Variable(sum(step), number(0)));
                 additions.push(AddTo(sum(step), summand));
             }
-            results.push(Set(array(step), m(), value));
+            results.push(Set(self.array(step), m(), value));
         }
         if !additions.is_empty() {
             body.push(For("i", Index::counter("j"), additions));
@@ -144,6 +176,7 @@ impl ProgramAt<'_> {
     /// The rule of the step `own`, unless its coefficients are known from the start.
     fn rule(&self, own: usize, values: &[Expr]) -> Option<Rule> {
         let tape = self.program.tape();
+        let array = |step: usize| self.array(step);
         let varies = |step: usize| tape.steps[step].varies;
         let first = |step: usize| values[step].clone();
         let latest = |step: usize| {
@@ -177,7 +210,8 @@ impl ProgramAt<'_> {
         } = *tape.steps.get(own).filter(|step| step.varies)?;
         match operation {
             Operation::Radius if self.reads_radius() => {
-                plain(element(array(tape.lapse), Index::counter("j")) / Expr::Count(m()))
+                let lapse = element(array(tape.lapse), Index::counter("j"));
+                plain(self.scale.clone() * lapse / Expr::Count(m()))
             }
             Operation::Sum(a, b) => plain(latest(a) + latest(b)),
             Operation::Difference(a, b) => plain(latest(a) - latest(b)),
@@ -209,11 +243,8 @@ fn taylor_routine(model: &Model, name: String, place: &[&str], lapse: Option<Exp
         Program::for_potential(&model.equation),
     );
     let program_at = ProgramAt {
-        program: &program,
-        naming: &naming,
-        radius: symbol("r"),
-        tortoise: symbol("x"),
         lapse,
+        ..ProgramAt::new(&program, &naming, symbol("r"), symbol("x"))
     };
     let mut arguments = naming.arguments(place);
     arguments.push(Argument::Series("U"));
@@ -223,7 +254,7 @@ fn taylor_routine(model: &Model, name: String, place: &[&str], lapse: Option<Exp
             not be empty."
             .to_owned(),
         arguments,
-        body: program_at.statements("U", Index::counter(LENGTH)),
+        body: checked_taylor(program_at, "U", Index::counter(LENGTH)),
         result: None,
     }
 }
@@ -246,18 +277,9 @@ pub fn routines(model: &Model) -> Vec<Routine> {
     ]
 }
 
-fn radius_step(model: &Model) -> Routine {
-    let (naming, program) = (
-        Naming::in_routines(model),
-        Program::for_lapse(&model.equation),
-    );
-    let program_at = ProgramAt {
-        program: &program,
-        naming: &naming,
-        radius: symbol("r"),
-        tortoise: symbol("x"),
-        lapse: None,
-    };
+/// The change in the radius over a step `dx`, and the statements that it needs. They leave the series
+/// of the lapse in the array `f`.
+pub fn radius_change(program_at: &ProgramAt, dx: Expr) -> (Vec<Statement>, Expr) {
     let mut body = vec![Arrays(
         vec!["f".into(), "mean".into()],
         Index::fixed(RADIUS_TERMS + 1),
@@ -266,12 +288,22 @@ fn radius_step(model: &Model) -> Routine {
     // This is Horner's rule for the mean of f over the step, `sum f_i dx^i / (i + 1)`.
     let above = || Index::fixed(RADIUS_TERMS).plus(-1, "j");
     let term = element("f", above().offset(-1)) / Expr::Count(above())
-        + symbol("dx") * element("mean", above());
+        + dx.clone() * element("mean", above());
     body.push(For(
         "j",
         Index::fixed(RADIUS_TERMS),
         vec![Increase("mean".into(), above().offset(-1), term)],
     ));
+    (body, dx * element("mean", Index::fixed(0)))
+}
+
+fn radius_step(model: &Model) -> Routine {
+    let (naming, program) = (
+        Naming::in_routines(model),
+        Program::for_lapse(&model.equation),
+    );
+    let program_at = ProgramAt::new(&program, &naming, symbol("r"), symbol("x"));
+    let (body, change) = radius_change(&program_at, symbol("dx"));
     Routine {
         name: format!("{}_radius_step", model.identifier()),
         summary: "The radius at x + dx, from r at x. It reaches round-off if dx is under a fifth \
@@ -279,6 +311,6 @@ fn radius_step(model: &Model) -> Routine {
             .to_owned(),
         arguments: naming.arguments(&["r", "dx"]),
         body,
-        result: Some(symbol("r") + symbol("dx") * element("mean", Index::fixed(0))),
+        result: Some(symbol("r") + change),
     }
 }

@@ -73,7 +73,7 @@ fn statements(c: &C, out: &mut String, depth: usize, body: &[Statement]) {
     for statement in body {
         let text = match statement {
             Statement::Let(name, value) => format!("const double {name} = {};", expression(value)),
-            Statement::Total(name) => format!("double {name} = 0.0;"),
+            Statement::Variable(name, value) => format!("double {name} = {};", expression(value)),
             Statement::AddTo(name, value) => format!("{name} += {};", expression(value)),
             Statement::Assign(name, value) => format!("{name} = {};", expression(value)),
             Statement::Arrays(names, length) => {

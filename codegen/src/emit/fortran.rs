@@ -131,13 +131,9 @@ impl Procedure {
 
     fn statement(&mut self, depth: usize, statement: &Statement) {
         match statement {
-            Statement::Let(name, value) => {
+            Statement::Let(name, value) | Statement::Variable(name, value) => {
                 let name = self.declare("real(dp)", name, "");
                 self.assign(depth, &name, value);
-            }
-            Statement::Total(name) => {
-                let name = self.declare("real(dp)", name, "");
-                self.line(depth, &format!("{name} = 0"));
             }
             Statement::AddTo(name, value) => {
                 self.assign(depth, &self.name(name), &(symbol(name) + value.clone()))

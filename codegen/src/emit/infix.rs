@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nullcone_formula::Function;
 
-use super::{comments, signed_sum};
+use super::{LONGEST_CHAIN, comments, signed_sum};
 use crate::algebra::Rational;
 use crate::describe::expression::Expr;
 use crate::describe::stencil::Stencil;
@@ -48,6 +48,23 @@ impl Dialect {
         }
     }
 
+    /// A whole number with these `digits`. Python refuses a literal of more than 4,300.
+    fn integer(self, digits: String) -> String {
+        const LONGEST: usize = 4000;
+        if self != Self::Sympy || digits.len() <= LONGEST {
+            return digits;
+        }
+        let pieces = (0..)
+            .step_by(LONGEST)
+            .zip(digits.as_bytes().rchunks(LONGEST));
+        let terms = pieces.filter_map(|(place, piece)| {
+            let piece = String::from_utf8_lossy(piece);
+            let piece = piece.trim_start_matches('0');
+            (!piece.is_empty()).then(|| format!("{piece}*10**{place}"))
+        });
+        format!("({})", grouped_sum(terms.collect()))
+    }
+
     fn power(self, base: &str, exponent: &str) -> String {
         let raise = if self == Self::Sympy { "**" } else { "^" };
         format!("{base}{raise}{exponent}")
@@ -68,6 +85,15 @@ impl Dialect {
     }
 }
 
+/// A sum in which no chain is longer than [`LONGEST_CHAIN`], by brackets within brackets.
+fn grouped_sum(mut terms: Vec<String>) -> String {
+    while terms.len() > LONGEST_CHAIN {
+        let group = |terms: &[String]| format!("({})", signed_sum(terms.iter().cloned()));
+        terms = terms.chunks(LONGEST_CHAIN).map(group).collect();
+    }
+    signed_sum(terms)
+}
+
 /// Prints expressions. A symbol in `expanded` is printed as the text held there.
 struct Printer {
     dialect: Dialect,
@@ -77,7 +103,7 @@ struct Printer {
 impl Printer {
     fn print(&self, value: &Expr) -> String {
         if let Expr::Sum(terms) = value {
-            return signed_sum(terms.iter().map(|term| self.print(term)));
+            return grouped_sum(terms.iter().map(|term| self.print(term)).collect());
         }
         let parts = value.as_term();
         let side = |number: String, factors: &[Expr]| -> Vec<String> {
@@ -88,10 +114,15 @@ impl Printer {
                 .collect()
         };
         let above = side(
-            parts.coefficient.numerator().abs().to_string(),
+            self.dialect
+                .integer(parts.coefficient.numerator().abs().to_string()),
             &parts.above,
         );
-        let below = side(parts.coefficient.denominator().to_string(), &parts.below);
+        let below = side(
+            self.dialect
+                .integer(parts.coefficient.denominator().to_string()),
+            &parts.below,
+        );
         let sign = parts.sign();
         let above = if above.is_empty() {
             "1".to_owned()

@@ -1,5 +1,7 @@
 //! LaTeX: an `align*` environment, broken into lines that fit a page. It needs only `amsmath`.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use nullcone_formula::Function;
 
 use super::{comments, signed_sum};
@@ -15,8 +17,8 @@ const BREAK: char = '\n';
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho \
     sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega";
 
-/// `alpha3` becomes `\alpha_{3}`, and `v2_1` becomes `v_{2,1}`.
-fn symbol(name: &str) -> String {
+/// `alpha3` becomes `\alpha_{3}`, and `v2_1` becomes `v_{2,1}`. A stencil's `g1_0` becomes `g^{1,0}`.
+fn symbol(name: &str, is_parameter: bool) -> String {
     let (stem, indices) = name.split_at(
         name.find(|c: char| c.is_ascii_digit() || c == '_')
             .unwrap_or(name.len()),
@@ -30,75 +32,11 @@ fn symbol(name: &str) -> String {
     };
     match (stem, indices.trim_start_matches('_').replace('_', ",")) {
         (_, indices) if indices.is_empty() => letter,
-        ("g" | "H", indices) if indices.contains(',') => format!("{letter}^{{{indices}}}"),
+        ("g" | "H", indices) if indices.contains(',') && !is_parameter => {
+            format!("{letter}^{{{indices}}}")
+        }
         (_, indices) => format!("{letter}_{{{indices}}}"),
     }
-}
-
-fn unbroken(value: &Expr) -> String {
-    print(value).replace(BREAK, "")
-}
-
-fn factor(value: &Expr) -> String {
-    match value {
-        Expr::Symbol(name) => symbol(name),
-        Expr::Power(base, exponent) => format!("{}^{{{exponent}}}", factor(base)),
-        Expr::RealPower(base, exponent) => {
-            format!(r"{{({})^{{{}}}}}", unbroken(base), unbroken(exponent))
-        }
-        Expr::Call(Function::Sqrt, argument) => format!(r"\sqrt{{{}}}", unbroken(argument)),
-        Expr::Call(function, argument) => format!(
-            r"\operatorname{{{}}}({})",
-            function.name(),
-            unbroken(argument)
-        ),
-        Expr::Pi => r"\pi".to_owned(),
-        _ => {
-            let inner = print(value);
-            let (open, close) = if inner.contains(r"\frac") {
-                (r"\Bigl[", r"\Bigr]")
-            } else {
-                ("(", ")")
-            };
-            format!("{open}{inner}{close}")
-        }
-    }
-}
-
-/// Sums stand beside a fraction, not above its bar, so that they can be broken.
-fn print(value: &Expr) -> String {
-    if let Expr::Sum(terms) = value {
-        return signed_sum(terms.iter().map(|term| format!("{}{BREAK}", print(term))))
-            .trim_end()
-            .to_owned();
-    }
-    let parts = value.as_term();
-    let sign = parts.sign();
-    let (sums, simple): (Vec<_>, Vec<_>) = parts
-        .above
-        .into_iter()
-        .partition(|part| matches!(part, Expr::Sum(_)));
-    let side = |number: String, factors: &[Expr]| -> String {
-        let number = (number != "1").then_some(number);
-        number
-            .into_iter()
-            .chain(factors.iter().map(factor))
-            .collect::<Vec<_>>()
-            .join(" ")
-            .replace(BREAK, "")
-    };
-    let above = side(parts.coefficient.numerator().abs().to_string(), &simple);
-    let below = side(parts.coefficient.denominator().to_string(), &parts.below);
-    let lead = match (above.is_empty(), below.is_empty()) {
-        (true, true) if sums.is_empty() => "1".to_owned(),
-        (_, true) => above,
-        (true, false) => format!(r"\frac{{1}}{{{below}}}"),
-        (false, false) => format!(r"\frac{{{above}}}{{{below}}}"),
-    };
-    format!(
-        "{sign}{lead}{}",
-        sums.iter().map(factor).collect::<String>()
-    )
 }
 
 /// Roughly how many characters wide `text` is once set: a command counts as one.
@@ -112,35 +50,160 @@ fn printed_width(text: &str) -> usize {
     visible.count()
 }
 
-fn equation(formula: &Formula) -> String {
-    let mut text = format!("  {} &= ", symbol(&formula.name));
-    let mut used = 0;
-    for piece in print(&formula.value).split(BREAK) {
-        if used > 0 && used + printed_width(piece) > WIDTH {
-            text += " \\\\\n    &\\quad";
-            used = 0;
-        }
-        text += piece;
-        used += printed_width(piece);
-    }
-    text
+/// Prints the formulas of one sheet.
+struct Printer {
+    /// How each parameter is written.
+    parameters: BTreeMap<String, String>,
 }
 
-fn environment<'a>(formulas: impl IntoIterator<Item = &'a Formula>) -> String {
-    let lines: Vec<String> = formulas.into_iter().map(equation).collect();
-    format!(
-        "\\begin{{align*}}\n{}\n\\end{{align*}}\n",
-        lines.join(", \\\\\n")
-    )
+impl Printer {
+    /// A parameter that would look like another symbol, as `Q_1` does `Q1`, is written verbatim.
+    fn new(sheet: &Sheet) -> Self {
+        let mut names = BTreeSet::new();
+        for formula in sheet.needed().into_iter().chain(&sheet.results) {
+            names.insert(formula.name.clone());
+            formula.value.symbols(&mut names);
+        }
+        let usual = |name: &String| symbol(name, sheet.reserved.contains(name));
+        let written = |name: &String| {
+            let own = usual(name);
+            if names
+                .iter()
+                .any(|other| other != name && usual(other) == own)
+            {
+                format!(r"\mathtt{{{}}}", name.replace('_', r"\_"))
+            } else {
+                own
+            }
+        };
+        let parameters = sheet
+            .reserved
+            .iter()
+            .map(|name| (name.clone(), written(name)));
+        Self {
+            parameters: parameters.collect(),
+        }
+    }
+
+    fn symbol(&self, name: &str) -> String {
+        self.parameters
+            .get(name)
+            .cloned()
+            .unwrap_or_else(|| symbol(name, false))
+    }
+
+    fn unbroken(&self, value: &Expr) -> String {
+        self.print(value).replace(BREAK, "")
+    }
+
+    fn factor(&self, value: &Expr) -> String {
+        match value {
+            Expr::Symbol(name) => self.symbol(name),
+            Expr::Power(base, exponent) => format!("{}^{{{exponent}}}", self.factor(base)),
+            Expr::RealPower(base, exponent) => {
+                format!(
+                    r"{{({})^{{{}}}}}",
+                    self.unbroken(base),
+                    self.unbroken(exponent)
+                )
+            }
+            Expr::Call(Function::Sqrt, argument) => {
+                format!(r"\sqrt{{{}}}", self.unbroken(argument))
+            }
+            Expr::Call(function, argument) => format!(
+                r"\operatorname{{{}}}({})",
+                function.name(),
+                self.unbroken(argument)
+            ),
+            Expr::Pi => r"\pi".to_owned(),
+            _ => {
+                let inner = self.print(value);
+                let (open, close) = if inner.contains(r"\frac") {
+                    (r"\Bigl[", r"\Bigr]")
+                } else {
+                    ("(", ")")
+                };
+                format!("{open}{inner}{close}")
+            }
+        }
+    }
+
+    /// Sums stand beside a fraction, not above its bar, so that they can be broken.
+    fn print(&self, value: &Expr) -> String {
+        if let Expr::Sum(terms) = value {
+            return signed_sum(
+                terms
+                    .iter()
+                    .map(|term| format!("{}{BREAK}", self.print(term))),
+            )
+            .trim_end()
+            .to_owned();
+        }
+        let parts = value.as_term();
+        let sign = parts.sign();
+        let (sums, simple): (Vec<_>, Vec<_>) = parts
+            .above
+            .into_iter()
+            .partition(|part| matches!(part, Expr::Sum(_)));
+        let side = |number: String, factors: &[Expr]| -> String {
+            let number = (number != "1").then_some(number);
+            number
+                .into_iter()
+                .chain(factors.iter().map(|part| self.factor(part)))
+                .collect::<Vec<_>>()
+                .join(" ")
+                .replace(BREAK, "")
+        };
+        let above = side(parts.coefficient.numerator().abs().to_string(), &simple);
+        let below = side(parts.coefficient.denominator().to_string(), &parts.below);
+        let lead = match (above.is_empty(), below.is_empty()) {
+            (true, true) if sums.is_empty() => "1".to_owned(),
+            (_, true) => above,
+            (true, false) => format!(r"\frac{{1}}{{{below}}}"),
+            (false, false) => format!(r"\frac{{{above}}}{{{below}}}"),
+        };
+        format!(
+            "{sign}{lead}{}",
+            sums.iter()
+                .map(|part| self.factor(part))
+                .collect::<String>()
+        )
+    }
+
+    fn equation(&self, formula: &Formula) -> String {
+        let mut text = format!("  {} &= ", self.symbol(&formula.name));
+        let mut used = 0;
+        for piece in self.print(&formula.value).split(BREAK) {
+            if used > 0 && used + printed_width(piece) > WIDTH {
+                text += " \\\\\n    &\\quad";
+                used = 0;
+            }
+            text += piece;
+            used += printed_width(piece);
+        }
+        text
+    }
+
+    fn environment<'a>(&self, formulas: impl IntoIterator<Item = &'a Formula>) -> String {
+        let lines: Vec<String> = formulas
+            .into_iter()
+            .map(|formula| self.equation(formula))
+            .collect();
+        format!(
+            "\\begin{{align*}}\n{}\n\\end{{align*}}\n",
+            lines.join(", \\\\\n")
+        )
+    }
 }
 
 pub fn formulas(notes: &[String], sheet: &Sheet) -> String {
+    let printer = Printer::new(sheet);
     let mut text =
-        comments(notes, "% ", "") + "\\allowdisplaybreaks\n" + &environment(&sheet.results);
+        comments(notes, "% ", "") + "\\allowdisplaybreaks\n" + &printer.environment(&sheet.results);
     let definitions = sheet.needed();
     if !definitions.is_empty() {
         text += "where\n";
-        text += &environment(definitions);
+        text += &printer.environment(definitions);
     }
     text
 }

@@ -12,6 +12,9 @@ pub mod schemes;
 pub(crate) mod series;
 pub(crate) mod tables;
 
+/// Longer sums are added in groups, since compilers recurse once for each operator in a chain.
+const LONGEST_CHAIN: usize = 64;
+
 /// Each note on a line of its own, between `open` and `close`.
 pub(crate) fn comments(notes: &[String], open: &str, close: &str) -> String {
     notes

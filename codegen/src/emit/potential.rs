@@ -9,6 +9,7 @@ use super::tables;
 use crate::algebra::Rational;
 use crate::algebra::number::{formula_number, nearest_f64};
 use crate::derive::hadamard::ClosedForm;
+use crate::describe::range;
 use crate::extent::Extent;
 use crate::model::Model;
 
@@ -69,7 +70,8 @@ fn closed_form(model: &Model) -> Option<TokenStream> {
     let terms: usize = functions
         .map(|function| function.numerator.terms().len())
         .sum();
-    (terms <= MOST_TERMS).then(|| tables::closed_form(model, &closed))
+    (terms <= MOST_TERMS && range::fits(model, &closed))
+        .then(|| tables::closed_form(model, &closed))
 }
 
 /// The solver's `Expanded`. The `anchor` is the tokens of a radius and its x, if the user has given

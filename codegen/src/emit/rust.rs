@@ -4,14 +4,11 @@ use nullcone_formula::Function;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{comments, notation};
+use super::{LONGEST_CHAIN, comments, notation};
 use crate::algebra::{Rational, number::nearest_f64};
 use crate::describe::error_function;
 use crate::describe::expression::{Expr, Index};
 use crate::describe::routine::{Argument, LENGTH, Routine, Statement};
-
-/// Longer sums are added in groups, since compilers recurse once for each operator in a chain.
-const LONGEST_CHAIN: usize = 64;
 
 /// Lays out `items` as a file under a banner of comments.
 pub fn file(banner: &[String], items: TokenStream) -> String {
@@ -26,7 +23,6 @@ pub fn file(banner: &[String], items: TokenStream) -> String {
 /// The shortest literal that reads back as the `f64` nearest to `value`.
 pub fn literal(value: &Rational) -> TokenStream {
     format!("{:?}", nearest_f64(value))
-        .replace("inf", "f64::INFINITY")
         .parse()
         .expect("a float prints as one token")
 }
@@ -146,9 +142,9 @@ fn statement(step: &Statement) -> TokenStream {
             let (name, value) = (format_ident!("{name}"), expression(value));
             quote!(let #name: f64 = #value;)
         }
-        Statement::Total(name) => {
-            let name = format_ident!("{name}");
-            quote!(let mut #name = 0.0_f64;)
+        Statement::Variable(name, value) => {
+            let (name, value) = (format_ident!("{name}"), expression(value));
+            quote!(let mut #name: f64 = #value;)
         }
         Statement::AddTo(name, value) => {
             let (name, value) = (format_ident!("{name}"), expression(value));

@@ -11,15 +11,17 @@
 
 use std::f64::consts::LN_2;
 
-use nullcone_formula::{Arithmetic, Program};
+use nullcone_formula::{Arithmetic, Geometry, Program, Variable};
 
 use super::closed_form::from_separated;
+use super::guard::Stop;
 use super::question::{Places, Position, Question};
 use super::stepper::{Bounds, Stepper, Watch, blocked};
 use crate::algebra::Rational;
+use crate::algebra::bounded::{Bounded, Bounding};
 use crate::algebra::precise::{Float, Precision, log_size};
 use crate::derive::hadamard::factors;
-use crate::derive::series::by_recurrence;
+use crate::derive::series::{by_recurrence, coefficients_needed};
 use crate::request::Error;
 
 /// Each term of a series is to gain so many bits. More would mean shorter series, and more steps.
@@ -37,16 +39,17 @@ enum Goal {
     Tortoise(Float),
 }
 
-/// V_0 to V_`last`, computed with so many `bits`.
+/// V_0 to V_`last`, to this many `bits`, in an arithmetic that has `guard` bits more.
 pub fn values(
     question: &Question,
     anchor: &Position,
     last: usize,
     bits: u32,
-) -> Result<Vec<Rational>, Error> {
-    let (precision, equation) = (Precision { bits }, &question.model.equation);
+    guard: u32,
+) -> Result<Vec<Rational>, Stop> {
+    let (precision, equation) = (Precision { bits: bits + guard }, &question.model.equation);
     let terms = (bits / BITS_PER_TERM) as usize;
-    let lapse = Stepper::new(Program::for_lapse(equation), precision, terms);
+    let lapse = Stepper::new(Program::for_lapse(equation), precision, bits, terms);
     let [base, field] = match &question.places {
         Places::Radii { base, field } => {
             [base, field].map(|radius| Goal::Radius(precision.rounded(radius)))
@@ -65,14 +68,21 @@ pub fn values(
     let potential = Stepper::new(
         Program::for_potential(equation),
         precision,
+        bits,
         terms + 2 * last + SPARE_TERMS,
     );
-    let values = coefficients(&potential, base, &field.x, last)?;
+    let values = if question.places.coincide() {
+        at_coincidence(question, &potential, base, last)?
+    } else {
+        // This refuses a field point at which U has no value before any step is taken towards it.
+        potential.expand(&field)?;
+        coefficients(&potential, base, &field.x, last)?
+    };
     if !values.iter().all(is_printable) {
-        return Err(Error::Refused(format!(
+        return Err(Stop::Final(Error::Refused(format!(
             "a coefficient is past the range of exp(-{LARGEST_LOGARITHM}) to \
              exp({LARGEST_LOGARITHM}); move the points to where U is of ordinary size"
-        )));
+        ))));
     }
     Ok(values.iter().map(Float::to_rational).collect())
 }
@@ -83,12 +93,60 @@ fn is_printable(value: &Float) -> bool {
     size == f64::NEG_INFINITY || (-LARGEST_LOGARITHM..LARGEST_LOGARITHM).contains(&size)
 }
 
+/// V_0 to V_`last` where the two points are one. No step is taken that could show a cancellation,
+/// so the error of every number is carried to the end.
+fn at_coincidence(
+    question: &Question,
+    potential: &Stepper,
+    base: Position<Float>,
+    last: usize,
+) -> Result<Vec<Float>, Stop> {
+    let mut arithmetic = Bounding::new(potential.precision);
+    let [radius, x] = [&base.radius, &base.x].map(|value| arithmetic.rounded(value.clone()));
+    let exact = |given: &Rational| Bounded::Exact(given.clone());
+    let (radius, x) = match (&question.places, question.model.equation.geometry) {
+        (Places::Radii { base, .. }, _) | (Places::Tortoise { base, .. }, Geometry::Line) => {
+            (exact(base), x)
+        }
+        (Places::Tortoise { base, .. }, _) => (radius, exact(base)),
+    };
+    let values = potential.bounded_values(&mut arithmetic, Position { radius, x })?;
+    let values = values.ok_or_else(|| blocked(&base))?;
+    let (tape, length) = (potential.tape(), coefficients_needed(last, 1));
+    let expansion = tape.expand(&mut arithmetic, values, Variable::Tortoise, length);
+    let rows = by_recurrence(&mut arithmetic, expansion.of(tape.result), last);
+    let is_unresolved = |&&k: &&u32| !potential.is_resolved(&arithmetic, &rows[k as usize][0]);
+    match question.indices.iter().find(is_unresolved) {
+        Some(&k) => Err(Stop::Vanishes(k)),
+        None => Ok(rows.iter().map(|row| arithmetic.value(&row[0])).collect()),
+    }
+}
+
 /// The position at a `goal`, by steps of the `lapse`.
-fn travel(
+fn travel(lapse: &Stepper, start: Position<Float>, goal: &Goal) -> Result<Position<Float>, Stop> {
+    let Goal::Radius(radius) = goal else {
+        return steps_to(lapse, start, goal);
+    };
+    let x = start.x.clone();
+    lapse.expand(&start)?;
+    if let Err(stop @ Stop::Cancels(_)) = lapse.expand(&Position {
+        radius: radius.clone(),
+        x: x.clone(),
+    }) {
+        return Err(stop);
+    }
+    // The guard bits resolve f at both ends, so an f that is lost between them is a horizon's.
+    steps_to(lapse, start, goal).map_err(|stop| match stop {
+        Stop::Cancels(radius) => blocked(&Position { radius, x }),
+        other => other,
+    })
+}
+
+fn steps_to(
     lapse: &Stepper,
     mut position: Position<Float>,
     goal: &Goal,
-) -> Result<Position<Float>, Error> {
+) -> Result<Position<Float>, Stop> {
     // Near a horizon f is a small difference of terms that are about 1.
     const BOUNDS: Bounds = Bounds {
         log_reach: f64::INFINITY,
@@ -96,20 +154,20 @@ fn travel(
     };
     let (mut precision, mut watch) = (lapse.precision, Watch::default());
     loop {
-        let expansion = lapse.expand(&position)?;
+        let local = lapse.expand(&position)?;
         // For a radius this is Newton's step, so the last few close in on it.
         let (remaining, is_last) = match goal {
             Goal::Tortoise(x) => (precision.subtract(x, &position.x), true),
             Goal::Radius(wanted) => {
                 let gap = precision.subtract(wanted, &position.radius);
-                let slope = &expansion.of(lapse.tape().lapse)[0];
+                let slope = &local.expansion.of(lapse.tape().lapse)[0];
                 (
                     precision.divide(&gap, slope),
                     is_nearly_there(precision, &gap, wanted),
                 )
             }
         };
-        let step = lapse.step(&position, &expansion, &remaining, BOUNDS, &mut watch)?;
+        let step = lapse.step(&position, &local, &remaining, BOUNDS, &mut watch)?;
         if step.is_whole && is_last {
             return Ok(match goal {
                 Goal::Tortoise(x) => Position {
@@ -140,13 +198,13 @@ fn coefficients(
     base: Position<Float>,
     x: &Float,
     last: usize,
-) -> Result<Vec<Float>, Error> {
+) -> Result<Vec<Float>, Stop> {
     let (mut precision, mut watch) = (potential.precision, Watch::default());
     let offset = precision.subtract(x, &base.x);
     let (mut position, mut separated) = (base, None);
     loop {
-        let expansion = potential.expand(&position)?;
-        let u = expansion.of(potential.tape().result);
+        let local = potential.expand(&position)?;
+        let u = local.expansion.of(potential.tape().result);
         let series = separated_series(precision, u, separated.as_deref(), last.max(1));
         let bounds = Bounds {
             log_reach: potential
@@ -156,7 +214,7 @@ fn coefficients(
             log_floor: log_size(&series[1][0]) - log_size(&offset),
         };
         let remaining = precision.subtract(x, &position.x);
-        let step = potential.step(&position, &expansion, &remaining, bounds, &mut watch)?;
+        let step = potential.step(&position, &local, &remaining, bounds, &mut watch)?;
         if step.is_whole && separated.is_none() {
             let rows = by_recurrence(&mut precision, u, last);
             return Ok(rows

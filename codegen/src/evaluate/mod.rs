@@ -2,15 +2,18 @@
 //!
 //! Where V_k has a closed form on Schwarzschild's lapse, all is `exact` but one logarithm. Any
 //! other is found by a `march` from the base point. Either way the precision is raised until two
-//! results in a row agree.
+//! results in a row agree. A march also carries a `guard` of extra bits for what its formulas cancel.
 
 mod closed_form;
 mod exact;
+mod guard;
 mod march;
 mod question;
 mod stepper;
 
 pub use question::{Places, Position, Question};
+
+use guard::Guard;
 
 use crate::algebra::number::scientific;
 use crate::algebra::{Rational, power, whole};
@@ -34,14 +37,30 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
     question.check()?;
     let bits = BITS_PER_DIGIT * question.digits + SPARE_BITS;
     let values = match exact::RationalForm::new(question, last, limits) {
-        Some(exact) => question.settled(bits + exact.lost_bits(), usize::MAX, |bits| {
+        Some(exact) => question.settled(bits + exact.lost_bits(), usize::MAX, false, |bits| {
             Ok(exact.at(bits))
         })?,
         None => {
             limits.check(Limit::MARCHED_DIGITS, question.digits.into())?;
             let anchor = question.anchor()?;
-            let march = |bits: u32| march::values(question, &anchor, last as usize, bits);
-            question.settled(bits + BITS_PER_K * last, MOST_MARCHES, march)?
+            let guard = Guard::default();
+            let march = |bits: u32| {
+                guard.run(|extra| march::values(question, &anchor, last as usize, bits, extra))
+            };
+            // Two points that are given with many digits must not round to one.
+            let place_bits = question
+                .places
+                .significant_bits()
+                .saturating_sub(SPARE_BITS);
+            let equation = &question.model.equation;
+            let doubts_zero = !question.places.coincide()
+                && equation.graph.integer(equation.potential) != Some(0);
+            question.settled(
+                bits + place_bits + BITS_PER_K * last,
+                MOST_MARCHES,
+                doubts_zero,
+                march,
+            )?
         }
     };
     Ok(question
@@ -52,22 +71,16 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
 }
 
 impl Question<'_> {
-    /// Whether a zero in the answer could be a formula that has cancelled past every try.
-    pub fn is_zero_in_doubt(&self, limits: Limits) -> Result<bool, Error> {
-        let last = last_index(self.indices, limits)?;
-        Ok(self.places.coincide() && exact::RationalForm::new(self, last, limits).is_none())
-    }
-
     /// V_0 onwards, from `compute` with more and more bits, once those that are wanted have
     /// settled.
     ///
-    /// A formula such as `1 - tanh(x)` may cancel to zero in two tries in a row. Between two points
-    /// the march notices that its steps miss the formula. At a single point it takes no step, so a
-    /// zero there is believed only at the last try of a march.
+    /// The parts of a march may cancel to zero in two tries in a row. With `doubts_zero`, a zero
+    /// therefore never counts as settled.
     fn settled(
         &self,
         mut bits: u32,
         most_tries: usize,
+        doubts_zero: bool,
         compute: impl Fn(u32) -> Result<Vec<Rational>, Error>,
     ) -> Result<Vec<Rational>, Error> {
         let share = power(&whole(10), -i64::from(self.digits) - GUARD_DIGITS);
@@ -77,7 +90,6 @@ impl Question<'_> {
             bits += bits / 2;
             tries += 1;
             let current = compute(bits)?;
-            let doubts_zero = self.places.coincide() && tries < MOST_MARCHES;
             let is_unsettled = |k: u32| {
                 let (now, before) = (&current[k as usize], &previous[k as usize]);
                 (now - before).abs() > &now.abs() * &share || (doubts_zero && now.is_zero())

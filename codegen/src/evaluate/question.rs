@@ -22,6 +22,13 @@ impl Places {
         let (Self::Radii { base, field } | Self::Tortoise { base, field }) = self;
         base == field
     }
+
+    /// The bits of the longer numerator of the two.
+    pub(super) fn significant_bits(&self) -> u32 {
+        let (Self::Radii { base, field } | Self::Tortoise { base, field }) = self;
+        let [base, field] = [base, field].map(|place| place.numerator_ref().significant_bits());
+        base.max(field) as u32
+    }
 }
 
 /// A radius with its x.

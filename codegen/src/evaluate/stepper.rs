@@ -11,7 +11,9 @@ use nullcone_formula::{
     log_reach_in_tail,
 };
 
+use super::guard::Stop;
 use super::question::Position;
+use crate::algebra::bounded::{Bounded, Bounding};
 use crate::algebra::number::{formula_number, scientific};
 use crate::algebra::precise::{Float, Precision, log_size};
 use crate::algebra::ratio;
@@ -37,13 +39,13 @@ pub struct Watch {
 }
 
 impl Watch {
-    fn step(&mut self, log_length: f64, position: &Position<Float>) -> Result<(), Error> {
+    fn step(&mut self, log_length: f64, position: &Position<Float>) -> Result<(), Stop> {
         self.steps += 1;
         if self.steps > MOST_STEPS {
-            return Err(Error::Refused(format!(
+            return Err(Stop::Final(Error::Refused(format!(
                 "the formulas vary too quickly to get from one point to the other in {MOST_STEPS} \
                  steps; bring the points closer"
-            )));
+            ))));
         }
         if log_length < *self.log_of_first.get_or_insert(log_length) - MOST_SHRINKING {
             return Err(blocked(position));
@@ -53,12 +55,12 @@ impl Watch {
 }
 
 /// The error of a march that cannot get past a `position`.
-pub fn blocked(position: &Position<Float>) -> Error {
-    Error::Refused(format!(
+pub fn blocked(position: &Position<Float>) -> Stop {
+    Stop::Final(Error::Refused(format!(
         "the way between the points ends near r = {}, at a horizon, a singularity or an overflow; \
          keep the points in one region where f is positive and U is analytic",
         scientific(&position.radius.to_rational(), 6)
-    ))
+    )))
 }
 
 /// A step that has been checked.
@@ -78,11 +80,21 @@ pub struct Bounds {
     pub log_floor: f64,
 }
 
+/// The series of each step of a program about one position.
+pub struct Local {
+    pub expansion: Expansion<Float>,
+    /// The logarithm of the rounding error in the value of the result.
+    log_error: f64,
+}
+
 /// Takes Taylor steps of one program.
 pub struct Stepper {
     program: Program,
-    numbers: Vec<Float>,
+    numbers: Vec<Bounded>,
+    /// The arithmetic, which has guard bits.
     pub precision: Precision,
+    /// The bits to which each step must be right.
+    pub bits: u32,
     /// The terms of each series.
     length: usize,
 }
@@ -105,14 +117,15 @@ fn highest_power(tape: Tape) -> usize {
 }
 
 impl Stepper {
-    /// Steps of a `program`, whose series have at least so many `terms`.
-    pub fn new(program: Program, precision: Precision, terms: usize) -> Self {
-        let read = |text: &String| precision.rounded(&formula_number(text));
+    /// Steps of a `program`, whose series have at least this many `terms`.
+    pub fn new(program: Program, precision: Precision, bits: u32, terms: usize) -> Self {
+        let read = |text: &String| Bounded::Exact(formula_number(text));
         Self {
             numbers: program.numbers.iter().map(read).collect(),
             length: terms + highest_power(program.tape()),
             program,
             precision,
+            bits,
         }
     }
 
@@ -120,35 +133,66 @@ impl Stepper {
         self.program.tape()
     }
 
-    /// The value of each step, unless one is not finite or f is not positive.
-    fn values(&self, position: &Position<Float>) -> Option<Vec<Float>> {
-        let (tape, mut precision) = (self.tape(), self.precision);
+    /// Whether a `number` is right to all the bits that are wanted.
+    pub fn is_resolved(&self, arithmetic: &Bounding, number: &Bounded) -> bool {
+        number.log_error() <= log_size(&arithmetic.value(number)) - f64::from(self.bits) * LN_2
+    }
+
+    /// The value of each step with its error, unless one is not finite or f is not positive.
+    pub fn bounded_values(
+        &self,
+        arithmetic: &mut Bounding,
+        Position { radius, x }: Position<Bounded>,
+    ) -> Result<Option<Vec<Bounded>>, Stop> {
         let place = Place {
-            radius: position.radius.clone(),
-            tortoise: position.x.clone(),
+            radius,
+            tortoise: x,
             lapse: None,
             numbers: &self.numbers,
             parameters: &[],
         };
-        let values = tape.values(&mut precision, &place);
-        (values.iter().all(Float::is_finite) && values[tape.lapse] > precision.whole(0))
-            .then_some(values)
+        let values = self.tape().values(arithmetic, &place);
+        let is_finite = values
+            .iter()
+            .all(|value| arithmetic.value(value).is_finite());
+        let lapse = &values[self.tape().lapse];
+        if arithmetic.is_lost || (is_finite && !self.is_resolved(arithmetic, lapse)) {
+            return Err(Stop::Cancels(arithmetic.value(&place.radius)));
+        }
+        let is_positive = arithmetic.value(lapse) > { self.precision }.whole(0);
+        Ok((is_finite && is_positive).then_some(values))
     }
 
-    pub fn expand(&self, position: &Position<Float>) -> Result<Expansion<Float>, Error> {
-        let values = self.values(position).ok_or_else(|| blocked(position))?;
-        Ok(self.tape().expand(
-            &mut self.precision.clone(),
-            values,
-            Variable::Tortoise,
-            self.length,
-        ))
+    /// The same values at a rounded `position`, with the logarithm of the result's error.
+    fn values(&self, position: &Position<Float>) -> Result<Option<(Vec<Float>, f64)>, Stop> {
+        let mut arithmetic = Bounding::new(self.precision);
+        let position = Position {
+            radius: arithmetic.rounded(position.radius.clone()),
+            x: arithmetic.rounded(position.x.clone()),
+        };
+        Ok(self
+            .bounded_values(&mut arithmetic, position)?
+            .map(|values| {
+                let plain = values.iter().map(|value| arithmetic.value(value));
+                (plain.collect(), values[self.tape().result].log_error())
+            }))
+    }
+
+    pub fn expand(&self, position: &Position<Float>) -> Result<Local, Stop> {
+        let (values, log_error) = self.values(position)?.ok_or_else(|| blocked(position))?;
+        let mut precision = self.precision;
+        Ok(Local {
+            expansion: self
+                .tape()
+                .expand(&mut precision, values, Variable::Tortoise, self.length),
+            log_error,
+        })
     }
 
     /// The logarithm of the longest step at which the last terms of a series are lost in rounding.
     pub fn log_reach(&self, series: &[Float]) -> f64 {
         let first: Vec<f64> = series[..JUDGED_TERMS].iter().map(log_size).collect();
-        let rounding = f64::from(self.precision.bits) * LN_2;
+        let rounding = f64::from(self.bits) * LN_2;
         let mut reach = f64::INFINITY;
         for (j, term) in series.iter().enumerate().skip(series.len() - JUDGED_TERMS) {
             let size = log_size(term);
@@ -166,7 +210,7 @@ impl Stepper {
     /// The same for the lapse, and for every part that has a scale of its own.
     fn log_reach_of_parts(&self, expansion: &Expansion<Float>) -> f64 {
         let tape = self.tape();
-        let rounding = f64::from(self.precision.bits) * LN_2;
+        let rounding = f64::from(self.bits) * LN_2;
         let mut reach = self.log_reach(expansion.of(tape.lapse));
         for (index, step) in tape
             .steps
@@ -201,12 +245,12 @@ impl Stepper {
     pub fn step(
         &self,
         position: &Position<Float>,
-        expansion: &Expansion<Float>,
+        local: &Local,
         wanted: &Float,
         bounds: Bounds,
         watch: &mut Watch,
-    ) -> Result<Step, Error> {
-        let mut precision = self.precision;
+    ) -> Result<Step, Stop> {
+        let (mut precision, expansion) = (self.precision, &local.expansion);
         let mut log_reach = bounds.log_reach.min(self.log_reach_of_parts(expansion));
         loop {
             let is_whole = log_size(wanted) <= log_reach;
@@ -221,7 +265,7 @@ impl Stepper {
                 radius,
                 x: precision.add(&position.x, &length),
             };
-            if self.matches_formula(expansion, &length, &end, bounds.log_floor) {
+            if self.matches_formula(local, &length, &end, bounds.log_floor)? {
                 return Ok(Step {
                     length,
                     end,
@@ -236,22 +280,27 @@ impl Stepper {
     /// `end`.
     fn matches_formula(
         &self,
-        expansion: &Expansion<Float>,
+        local: &Local,
         length: &Float,
         end: &Position<Float>,
         log_floor: f64,
-    ) -> bool {
-        let Some(values) = self.values(end) else {
-            return false;
+    ) -> Result<bool, Stop> {
+        let Some((values, log_error)) = self.values(end)? else {
+            return Ok(false);
         };
-        let mut precision = self.precision;
+        let (mut precision, rounding) = (self.precision, f64::from(self.bits) * LN_2);
         let (series, exact) = (
-            expansion.of(self.tape().result),
+            local.expansion.of(self.tape().result),
             &values[self.tape().result],
         );
+        let size = log_size(&series[0]).max(log_size(exact)).max(log_floor);
+        // The result may vanish at both ends of the step, so its size between them counts too.
+        let terms = (1..JUDGED_TERMS).map(|j| log_size(&series[j]) + j as f64 * log_size(length));
+        if log_error.max(local.log_error) > terms.fold(size, f64::max) - rounding {
+            return Err(Stop::Cancels(end.radius.clone()));
+        }
         let summed = precision.horner(series, length);
         let miss = log_size(&precision.subtract(&summed, exact));
-        let size = log_size(&series[0]).max(log_size(exact)).max(log_floor);
-        miss <= size - MATCHED_SHARE * f64::from(precision.bits) * LN_2
+        Ok(miss <= size - MATCHED_SHARE * rounding)
     }
 }

@@ -1,0 +1,218 @@
+//! V_k from its Taylor series about a centre near the midpoint of x0 and x, with an error estimate.
+//!
+//! This series converges twice as far as the one at coincidence, and so bridges the distances at
+//! which that one has failed and the closed form still cancels. Let the centre lie at `x0 + h`, and
+//! write `V_k = sum_j v_kj z^j` with `x = x0 + h + scale z`. The transport equation becomes
+//!
+//! ```text
+//! v_{k+1,j} = w_j - (h / scale) (j+1)/(j+k+1) v_{k+1,j+1}
+//! ```
+//!
+//! where w_j is what the recurrence at coincidence gives. Solving this downwards from the last term
+//! picks the solution that is regular at x0.
+//!
+//! The series is summed about three centres. Their truncation errors and their rounding errors both
+//! differ, so the spread of the sums estimates the whole error.
+
+use nullcone_formula::{Function, Operation, Program};
+
+use super::equation::Naming;
+use super::expression::{Expr, Index, element, number, symbol, ten_to};
+use super::rounding::relative;
+use super::routine::Statement::{
+    self, AddTo, Arrays, Assign, For, IfLess, Increase, Let, Set, Variable,
+};
+use super::series::{horner, start, transport};
+use super::taylor::{ProgramAt, RADIUS_TERMS, radius_change};
+
+/// The series of V_k has this many terms, and this many more for each k.
+const TERMS: usize = 56;
+const TERMS_PER_K: usize = 4;
+/// The radius is taken from the base point to the centre in this many steps.
+const RADIUS_STEPS: usize = 8;
+/// The last terms of such a step must be below 10 to this power of its first.
+const STEP_TAIL: i32 = -6;
+/// Each run's centre, in hundredths of D. The last repeats the first with the base point moved.
+const CENTRES: [i32; 4] = [50, 48, 52, 50];
+/// The last run moves r0 by 10 to this power of itself.
+pub const SHIFT: i32 = -12;
+/// The terms of a series follow an exponential whose argument changes by at most this.
+const RESOLVED_CHANGE: i32 = 30;
+/// An exponential is lost in rounding while its argument is larger than this.
+const TAIL: i32 = 60;
+
+/// The statements that sum the series, and what they find.
+pub struct Midpoint {
+    pub body: Vec<Statement>,
+    pub value: Expr,
+    /// Its relative error.
+    pub error: Expr,
+    /// The relative change in the value when r0 is moved by [`SHIFT`]. It is at most 1.
+    pub sensitivity: Expr,
+}
+
+fn run() -> Index {
+    Index::counter("run")
+}
+
+/// V_k for a `k` of at least 1, from the variables r0 and D, and x0 if the equation uses x.
+pub fn series(naming: &Naming, k: u32) -> Midpoint {
+    let k = k as usize;
+    let length = TERMS + (TERMS_PER_K + 2) * k;
+    let [h, scale, distance] = ["h", "scale", "D"].map(symbol);
+
+    let mut each_run = vec![Let("h".into(), element("centre", run()) * distance.clone())];
+    each_run.extend(find_centre(naming));
+    let program = Program::for_potential(&naming.model.equation);
+    let program_at = ProgramAt {
+        scale: scale.clone(),
+        jitter: element("jitter", run()),
+        ..ProgramAt::new(&program, naming, symbol("radius"), symbol("x0") + h.clone())
+    };
+    each_run.push(Arrays(vec!["U".into()], Index::fixed(length)));
+    each_run.extend(program_at.statements("U", Index::fixed(length)));
+    each_run.extend(start(length));
+    each_run.push(For("k", Index::fixed(k), transport_from_centre(length)));
+    each_run.push(horner("v", length - 2 * k, (distance - h) / scale));
+    each_run.push(Set("sums".into(), run(), element("v", Index::fixed(0))));
+    each_run.extend(refuse_hidden_features(&program_at, length));
+
+    let settings = ["centre", "jitter", "shift", "sums"].map(String::from);
+    let mut body = vec![Arrays(settings.to_vec(), Index::fixed(CENTRES.len()))];
+    let set = |array: &str, run: usize, value| Set(array.into(), Index::fixed(run), value);
+    for (run, centre) in CENTRES.into_iter().enumerate() {
+        body.push(set("centre", run, number(centre) / number(100)));
+    }
+    body.extend([
+        set("jitter", 1, number(1)),
+        set("jitter", 2, number(-1)),
+        set("shift", 3, ten_to(SHIFT)),
+        For("run", Index::fixed(CENTRES.len()), each_run),
+    ]);
+    let sum = |run: usize| element("sums", Index::fixed(run));
+    let gap = |run: usize| (sum(run) - sum(0)).abs();
+    body.extend([
+        Let("spread".into(), relative(gap(1) + gap(2), sum(0).abs())),
+        Let(
+            "sensitivity".into(),
+            relative(gap(3), sum(0).abs() + gap(3)),
+        ),
+    ]);
+    Midpoint {
+        body,
+        value: sum(0),
+        error: symbol("spread"),
+        sensitivity: symbol("sensitivity"),
+    }
+}
+
+/// Sets `radius` to that of the centre, and `scale` to a unit of x in which the terms of the series
+/// neither overflow nor underflow: the distance h, plus `1/(1 + |df/dr|)`.
+fn find_centre(naming: &Naming) -> Vec<Statement> {
+    let [h, base] = ["h", "r0"].map(symbol);
+    let lapse = Program::for_lapse(&naming.model.equation);
+    let program_at = ProgramAt {
+        prefix: "w",
+        ..ProgramAt::new(&lapse, naming, symbol("radius"), symbol("x0"))
+    };
+    let dx = symbol("dx");
+    let (mut step, change) = radius_change(&program_at, dx.clone());
+    let f = |j: usize| element("f", Index::fixed(j)).abs() + ten_to(f64::MIN_10_EXP);
+    // A step that has diverged may end anywhere, even where U is so small that all runs agree.
+    let last_term = |j: usize| (element("f", Index::fixed(j)) * dx.clone().pow(j as i32)).abs();
+    let tail = last_term(RADIUS_TERMS - 2) + last_term(RADIUS_TERMS - 1);
+    let refuse = vec![Assign("radius".into(), Expr::NotANumber)];
+    step.extend([
+        IfLess(ten_to(STEP_TAIL) * f(0), tail, refuse),
+        AddTo("radius".into(), change),
+        Assign("scale".into(), h.abs() + f(0) / (f(0) + f(1))),
+    ]);
+    vec![
+        Variable(
+            "radius".into(),
+            base.clone() + element("shift", run()) * base,
+        ),
+        Let("dx".into(), symbol("h") / number(RADIUS_STEPS as i32)),
+        Variable("scale".into(), number(0)),
+        For("part", Index::fixed(RADIUS_STEPS), step),
+    ]
+}
+
+/// Turns the series of V_k about the centre into that of V_(k+1).
+fn transport_from_centre(length: usize) -> Vec<Statement> {
+    let remaining = Index::fixed(length).plus(-2, "k");
+    let mut body = transport(Index::counter("k"), remaining.clone(), symbol("scale"));
+    // This is j + 1 of the recurrence, which falls from the last term to 1.
+    let above = remaining.clone().offset(-3).plus(-1, "j");
+    let with_k = Index::fixed(length - 3).plus(-1, "k").plus(-1, "j");
+    let carried = symbol("h") / symbol("scale") * Expr::Count(above.clone()) / Expr::Count(with_k)
+        * element("v", above.clone());
+    body.push(For(
+        "j",
+        remaining.offset(-3),
+        vec![Increase("v".into(), above.offset(-1), -carried)],
+    ));
+    body
+}
+
+/// Makes the sum NaN if a bump or a step of U may lie between the points unseen by U's series.
+///
+/// Such a feature shows in the series of a part of the formula: the argument of an exponential
+/// comes near zero, or the derivative of a function with a branch point diverges.
+fn refuse_hidden_features(program_at: &ProgramAt, length: usize) -> Vec<Statement> {
+    let refuse = || vec![Set("sums".into(), run(), Expr::NotANumber)];
+    let (reach, change) = (symbol("h").abs() / symbol("scale"), symbol("change"));
+    let term = |step: usize, j: Index| element(program_at.array(step), j).abs();
+    // Sets `change` to the sum of the sizes of the terms from the `first` on, at the distance h.
+    let sum_from = |step: usize, first: usize| {
+        let j = Index::fixed(length - 1).plus(-1, "j");
+        let raise = |value: Expr| vec![Assign("change".into(), value * reach.clone())];
+        let mut body = vec![
+            Variable("change".into(), number(0)),
+            For(
+                "j",
+                Index::fixed(length - first),
+                raise(change.clone() + term(step, j)),
+            ),
+        ];
+        body.extend((first > 1).then(|| For("j", Index::fixed(first - 1), raise(change.clone()))));
+        body
+    };
+
+    let mut checks = Vec::new();
+    for step in program_at
+        .program
+        .tape()
+        .steps
+        .iter()
+        .filter(|step| step.varies)
+    {
+        use Function::{Asinh, Atan, Atanh, Log, Sqrt};
+        let (mut check, limit) = match (step.exponent(), step.operation, step.slope) {
+            (Some(argument), ..) => {
+                let room = term(argument, Index::fixed(0)) - number(TAIL);
+                let is_unresolved = IfLess(number(RESOLVED_CHANGE), change.clone(), refuse());
+                (
+                    sum_from(argument, 1),
+                    IfLess(room, change.clone(), vec![is_unresolved]),
+                )
+            }
+            (
+                _,
+                Operation::Power(..) | Operation::Call(Sqrt | Log | Atan | Asinh | Atanh, _),
+                Some(slope),
+            ) => {
+                let first = term(slope, Index::fixed(0));
+                (
+                    sum_from(slope, length - 2),
+                    IfLess(first, change.clone(), refuse()),
+                )
+            }
+            _ => continue,
+        };
+        check.push(limit);
+        // A sum that is already NaN needs no more checks.
+        checks.push(IfLess(number(-1), element("sums", run()).abs(), check));
+    }
+    checks
+}

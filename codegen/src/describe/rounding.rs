@@ -1,0 +1,130 @@
+//! Estimates of the rounding error of an exported routine, which the routine itself computes.
+
+use std::collections::BTreeSet;
+
+use nullcone_formula::Operation;
+
+use super::Sheet;
+use super::expression::{Expr, Index, element, number, symbol, ten_to};
+use super::routine::Statement::{self, Arrays, Assign, For, IfLess, Let, Set, Variable};
+use super::taylor::ProgramAt;
+
+/// A Taylor coefficient is lost once rounding changes it by 10 to this power of the largest so far.
+const LOST_SHARE: i32 = -6;
+
+/// The spacing of the doubles above 1.
+pub fn last_place() -> Expr {
+    number(2).pow(1 - f64::MANTISSA_DIGITS as i32)
+}
+
+/// An `error` over a `size`. It is zero where both are, so that an exact zero counts as good.
+pub fn relative(error: Expr, size: Expr) -> Expr {
+    error / (size + ten_to(f64::MIN_10_EXP))
+}
+
+/// The sizes of the definitions of a sheet. The rounding error of each is at most about
+/// [`last_place`] times its size, which is the sum of the absolute values of its terms.
+pub struct Sizes {
+    /// The definitions that have a size of their own. The others count as exact.
+    inexact: BTreeSet<String>,
+}
+
+impl Sizes {
+    /// Adds the size of each definition that depends on one of the `coordinates` to a `sheet`.
+    pub fn define(sheet: &mut Sheet, coordinates: &[&str]) -> Self {
+        let mut sizes = Self {
+            inexact: BTreeSet::new(),
+        };
+        for definition in sheet.definitions.clone() {
+            let mut symbols = BTreeSet::new();
+            definition.value.symbols(&mut symbols);
+            let varies =
+                |name: &String| coordinates.contains(&&**name) || sizes.inexact.contains(name);
+            if symbols.iter().any(varies) {
+                sheet.define(
+                    format!("size_{}", definition.name),
+                    sizes.of(&definition.value),
+                );
+                sizes.inexact.insert(definition.name);
+            }
+        }
+        sizes
+    }
+
+    /// The size of an expression.
+    pub fn of(&self, value: &Expr) -> Expr {
+        self.if_inexact(value)
+            .unwrap_or_else(|| value.clone().abs())
+    }
+
+    /// The size of an expression in which terms may cancel. Errors are carried to first order.
+    fn if_inexact(&self, value: &Expr) -> Option<Expr> {
+        match value {
+            Expr::Symbol(name) if self.inexact.contains(name) => {
+                Some(symbol(format!("size_{name}")))
+            }
+            Expr::Sum(terms) => Some(Expr::sum(terms.iter().map(|term| self.of(term)))),
+            Expr::Power(base, exponent) => {
+                let lower = base.clone().pow(exponent - 1).abs();
+                Some(number(exponent.abs()) * self.if_inexact(base)? * lower)
+            }
+            Expr::Product(factors) => {
+                let through = |(place, factor)| {
+                    let size = self.if_inexact(factor)?;
+                    let others = factors[..place].iter().chain(&factors[place + 1..]);
+                    Some(Expr::product(others.cloned()).abs() * size)
+                };
+                let terms: Vec<Expr> = factors.iter().enumerate().filter_map(through).collect();
+                (!terms.is_empty()).then(|| Expr::sum(terms))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Fills `target` with the Taylor coefficients of a program, and with NaN for each that is lost.
+///
+/// Beside a 0/0, such as that of `sin(x)/x`, rounding errors grow with each coefficient. So the
+/// coefficients are computed twice, once with each step's value moved in its last place. An error
+/// that does not grow, as in `1 - 2/r` at the horizon, comes from the radius itself and is let be.
+pub fn checked_taylor(program_at: ProgramAt, target: &str, length: Index) -> Vec<Statement> {
+    let steps = program_at.program.tape().steps;
+    let may_be_zero_over_zero = steps.iter().any(
+        |step| matches!(step.operation, Operation::Quotient(_, divisor) if steps[divisor].varies),
+    );
+    if program_at.naming.model.built_in.is_some() || !may_be_zero_over_zero {
+        return program_at.statements(target, length);
+    }
+    let j = || Index::counter("j");
+    let [own, change] = [target, "change"].map(|array| element(array, j()));
+    let [noise, first_noise, largest] = ["noise", "first_noise", "largest"].map(symbol);
+    let program_at = ProgramAt {
+        jitter: Expr::Count(Index::fixed(1).plus(-1, "run")),
+        ..program_at
+    };
+    let mut run = program_at.statements(target, length.clone());
+    let difference = Set("change".into(), j(), own.clone() - change.clone());
+    run.push(For("j", length.clone(), vec![difference]));
+
+    let lose = vec![Set(target.into(), j(), Expr::NotANumber)];
+    let has_grown = IfLess(
+        first_noise.clone(),
+        ten_to(LOST_SHARE) * noise.clone(),
+        lose,
+    );
+    let keep_noise = vec![Assign("first_noise".into(), noise.clone())];
+    let keep_size = vec![Assign("largest".into(), own.clone().abs())];
+    let judge = vec![
+        Let("noise".into(), change.abs()),
+        IfLess(first_noise, ten_to(f64::MIN_10_EXP), keep_noise),
+        IfLess(largest.clone(), own.abs(), keep_size),
+        IfLess(ten_to(LOST_SHARE) * largest, noise, vec![has_grown]),
+    ];
+    vec![
+        Arrays(vec!["change".into()], length.clone()),
+        For("run", Index::fixed(2), run),
+        Variable("first_noise".into(), number(0)),
+        Variable("largest".into(), number(0)),
+        For("j", length, judge),
+    ]
+}
