@@ -8,7 +8,7 @@ use crate::derive::one_sided::OneSided;
 use crate::derive::radial::Calculus;
 use crate::derive::rational::{Opening, RationalEquation};
 use crate::derive::series;
-use crate::describe::equation::{Basis, Naming};
+use crate::describe::equation::{Naming, Purpose};
 use crate::describe::routine::Routine;
 use crate::describe::stencil::Stencil;
 use crate::describe::{self, Sheet, checked, notes, range, recurrence};
@@ -267,7 +267,7 @@ pub fn hadamard(
                 &Naming::in_formulas(model),
                 &closed,
                 indices,
-                Basis::Powers,
+                Purpose::Reading,
             );
             output.print(&notes, &sheet, "k", indices)?
         }

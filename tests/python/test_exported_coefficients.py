@@ -73,6 +73,13 @@ def test_a_lapse_of_ones_own():
     assert_right_or_nan(results, never_nan_to=4)
 
 
+def test_a_parameter_that_is_fixed_with_many_digits():
+    # The common denominator of its powers in V_12 is far past the range of a double.
+    fixed = ["--set", "M=1", "--set", "Q=0.6000000000000000001", "--l", "1"]
+    results = exported_and_exact("c", CHARGED + fixed, "potential_v{}", charged, 4, [4.1, 30])
+    assert_right_or_nan(results, never_nan_to=12)
+
+
 def test_units_in_which_the_mass_is_far_from_one():
     source = generator("hadamard", *CHARGED, "--k", "4", "--format", "c").stdout
     (exact,) = evaluated(CHARGED, "--set M=1 --set Q=0.6 --l 2 --r0 6 --r 6.5 --k 4")
@@ -86,7 +93,9 @@ def test_beside_the_horizon_the_error_is_that_of_the_radius():
     r0 = 2 + 1e-9
     places = radii(r0, 2, steps=(1e-3, 1, 3, 12, 18, 24))
     places = [r for r in places if r > 2 + 1e-11]
-    results = exported_and_exact("c", ["--l", "50", "--spin", "2"], "regge_wheeler_v{}", schwarzschild, r0, places)
+    results = exported_and_exact(
+        "c", ["--l", "50", "--spin", "2"], "regge_wheeler_v{}", schwarzschild, r0, places
+    )
     assert not any(math.isnan(found) for _, found, _ in results[: 5 * len(INDICES)])
     for k, found, exact in results:
         # V_k holds up to k powers of r0 - 2, and 1e-14 of r0 is 2e-5 of that.
@@ -111,3 +120,11 @@ def test_a_feature_that_the_series_cannot_see_gives_nan(potential):
     (exact,) = evaluated(["--potential", potential], "--x0 -5 --x -4.5 --k 1")
     assert near == pytest.approx(exact, rel=TOLERANCE)
     assert math.isnan(past)
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_a_constant_potential(language):
+    # g is J0(sqrt(U a b))/2, so V_k is (U/2)^k / (2 k!^2).
+    source = generator("hadamard", "--potential", "6 + 0*x", "--k", "3", "--format", language).stdout
+    calls = [call(language, "potential_v3", 1 + D, 1, D) for D in (0, 1e-3, -50)]
+    assert printed(language, source, calls) == pytest.approx([27 / 72] * 3, rel=1e-13)

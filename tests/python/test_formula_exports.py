@@ -122,7 +122,9 @@ def test_compiled_taylor_coefficients_of_every_function(language, wild_taylor):
 
 @pytest.mark.parametrize("function", ["erf", "erfc"])
 def test_rust_exports_bring_their_own_error_functions(function):
-    source = generator("hadamard", "--potential", f"4*{function}(x)", *"--k 1 --terms 1 --format rust".split())
+    source = generator(
+        "hadamard", "--potential", f"4*{function}(x)", *["--k", "1", "--terms", "1", "--format", "rust"]
+    )
     places = [0, 1e-200, 1e-5, *(n / 8 for n in range(-60, 200)), 1 - 1e-9, 1e3, -1e200]
     found = printed("rust", source.stdout, [call("rust", "potential_v1_series", x, 0) for x in places])
     assert found == pytest.approx([getattr(math, function)(x) for x in places], rel=2e-15, abs=0)
@@ -295,7 +297,10 @@ def test_evaluate_gives_tiny_values_and_true_zeros():
     ],
 )
 def test_a_constant_that_no_double_holds_is_refused(language, potential, words):
-    assert words in generator("hadamard", "--potential", potential, "--k", "2", "--format", language, status=2).stderr
+    assert (
+        words
+        in generator("hadamard", "--potential", potential, "--k", "2", "--format", language, status=2).stderr
+    )
 
 
 def test_python_compiles_long_sums_and_long_numbers():
@@ -333,4 +338,6 @@ def test_a_taylor_coefficient_that_is_lost_beside_zero_over_zero_is_nan(language
         with mpmath.workdps(80):
             expected = mpmath.taylor(mpmath.sinc, x, TERMS - 1)
         assert not any(map(math.isnan, found[:kept]))
-        assert all(math.isnan(own) or abs(own - true) < 1e-6 for own, true in zip(found, expected, strict=True))
+        assert all(
+            math.isnan(own) or abs(own - true) < 1e-6 for own, true in zip(found, expected, strict=True)
+        )

@@ -72,15 +72,15 @@ nullcone::potential! {
     struct Smeared { potential: "erf(a)*f*(l*(l + 1)/r^2 + erfc(a)/r^3)" }
 }
 nullcone::potential! {
-    struct Faint { potential: "f*(6/r^2 + 1e-200/r^3)" }
+    struct Huge { potential: "1e200*f/r^2" }
 }
 
 #[test]
 fn the_macro_derives_a_closed_form_only_if_doubles_hold_it() {
     use nullcone::Potential;
     assert!(Smeared { a: 0.5, l: 2 }.closed_form().is_some());
-    // Its closed form holds powers of 1e-200.
-    assert!(Faint {}.closed_form().is_none());
+    // Its closed form holds powers of 1e200.
+    assert!(Huge {}.closed_form().is_none());
 }
 
 #[test]

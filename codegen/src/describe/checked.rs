@@ -2,7 +2,7 @@
 //!
 //! It tries the closed form, and then, where that has cancelled, the series about the midpoint.
 
-use super::equation::{Basis, Naming};
+use super::equation::{Naming, Purpose};
 use super::expression::{Expr, number, symbol, ten_to};
 use super::hadamard::closed_sheet;
 use super::midpoint::{self, SHIFT};
@@ -57,7 +57,7 @@ fn choice(naming: &Naming, k: u32, closed: Option<Statement>) -> (Vec<Statement>
 /// One routine for each V_k of an equation that has a closed form.
 pub fn with_closed_form(model: &Model, closed: &ClosedForm, indices: &[u32]) -> Vec<Routine> {
     let naming = Naming::in_routines(model);
-    let mut sheet = closed_sheet(&naming, closed, indices, Basis::WithLapse);
+    let mut sheet = closed_sheet(&naming, closed, indices, Purpose::Doubles);
     let sizes = Sizes::define(&mut sheet, &["r", "r0"]);
     let routine = |(&k, formula): (&u32, &super::Formula)| {
         let size = sizes.of(&formula.value);

@@ -144,13 +144,13 @@ impl<'a> Naming<'a> {
     }
 }
 
-/// The terms in which a polynomial in 1/r is written.
+/// What rational functions are written for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Basis {
-    /// Powers of 1/r, which are the shortest to read.
-    Powers,
-    /// On Schwarzschild's lapse, powers of both 1/r and f, which keep more digits in doubles.
-    WithLapse,
+pub enum Purpose {
+    /// Exact formulas, which are to be short.
+    Reading,
+    /// Arithmetic in doubles, which is to keep its digits and its range.
+    Doubles,
 }
 
 /// Writes rational functions at one radius.
@@ -160,6 +160,7 @@ pub struct AtRadius {
     denominators: Vec<Expr>,
     /// `1 - 2/r`, if numerators are written in its powers too.
     lapse: Option<Expr>,
+    purpose: Purpose,
 }
 
 impl AtRadius {
@@ -170,6 +171,7 @@ impl AtRadius {
         constants: &[Expr],
         radius: &str,
         letter: char,
+        purpose: Purpose,
         sheet: &mut Sheet,
     ) -> Self {
         let variables = [&[symbol(radius).pow(-1)], constants].concat();
@@ -177,13 +179,14 @@ impl AtRadius {
         for (place, denominator) in (1..).zip(&calculus.field.denominators) {
             denominators.push(sheet.define(
                 format!("{letter}{place}"),
-                Expr::polynomial(denominator, &variables),
+                Expr::polynomial(denominator, &variables, purpose == Purpose::Reading),
             ));
         }
         Self {
             variables,
             denominators,
             lapse: None,
+            purpose,
         }
     }
 
@@ -194,12 +197,19 @@ impl AtRadius {
     }
 
     fn numerator(&self, polynomial: &Polynomial) -> Expr {
+        let written = |polynomial: &Polynomial| {
+            Expr::polynomial(
+                polynomial,
+                &self.variables,
+                self.purpose == Purpose::Reading,
+            )
+        };
         let Some(lapse) = &self.lapse else {
-            return Expr::polynomial(polynomial, &self.variables);
+            return written(polynomial);
         };
         let terms = polynomial.bernstein_form(&whole(2)).into_iter();
         Expr::sum(terms.map(|(of_u, of_lapse, coefficient)| {
-            Expr::polynomial(&coefficient, &self.variables)
+            written(&coefficient)
                 * self.variables[0].clone().pow(of_u)
                 * lapse.clone().pow(of_lapse)
         }))

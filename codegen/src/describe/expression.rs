@@ -175,24 +175,36 @@ impl Expr {
         }
     }
 
-    /// A polynomial in `variables`, collected in each in turn, with whole numbers inside its sums.
-    pub fn polynomial(polynomial: &Polynomial, variables: &[Self]) -> Self {
-        fn collect(polynomial: &Polynomial, variables: &[Expr], variable: usize) -> Expr {
+    /// A polynomial in `variables`, collected in each in turn.
+    ///
+    /// With `whole_numbers`, a common fraction is taken out of each sum. That is easier to read,
+    /// but the numbers inside may then be too large for a double.
+    pub fn polynomial(polynomial: &Polynomial, variables: &[Self], whole_numbers: bool) -> Self {
+        fn collect(
+            polynomial: &Polynomial,
+            variables: &[Expr],
+            variable: usize,
+            whole_numbers: bool,
+        ) -> Expr {
             let Some((_, first)) = polynomial.terms().next() else {
                 return number(0);
             };
             if variable == variables.len() {
                 return Expr::Number(first.clone());
             }
-            let common = content(polynomial.terms().map(|(_, coefficient)| coefficient));
+            let common = match whole_numbers {
+                true => content(polynomial.terms().map(|(_, coefficient)| coefficient)),
+                false => Rational::one(),
+            };
             let common = if first.is_negative() { -common } else { common };
             let groups = polynomial.scaled(&common.inv()).collected(variable);
             let terms = groups.iter().map(|(&exponent, group)| {
-                collect(group, variables, variable + 1) * variables[variable].clone().pow(exponent)
+                collect(group, variables, variable + 1, whole_numbers)
+                    * variables[variable].clone().pow(exponent)
             });
             Expr::Number(common) * Expr::sum(terms)
         }
-        collect(polynomial, variables, 0)
+        collect(polynomial, variables, 0, whole_numbers)
     }
 
     /// Splits this expression as it would be written about a fraction bar.

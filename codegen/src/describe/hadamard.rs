@@ -3,7 +3,7 @@
 use nullcone_formula::Geometry;
 
 use super::Sheet;
-use super::equation::{AtRadius, Basis, Naming};
+use super::equation::{AtRadius, Naming, Purpose};
 use super::expression::{Expr, number, symbol};
 use crate::algebra::fraction::Fraction;
 use crate::derive::hadamard::ClosedForm;
@@ -21,12 +21,17 @@ fn define_alpha(closed: &ClosedForm, at: &AtRadius, name: &str, sheet: &mut Shee
 }
 
 /// V_k in closed form. `alpha_j` is at r, and `beta_j` is the same function at r0.
-pub fn closed_sheet(naming: &Naming, closed: &ClosedForm, indices: &[u32], basis: Basis) -> Sheet {
+pub fn closed_sheet(
+    naming: &Naming,
+    closed: &ClosedForm,
+    indices: &[u32],
+    purpose: Purpose,
+) -> Sheet {
     let mut sheet = naming.sheet();
     let constants = naming.constants(&closed.calculus, &mut sheet);
-    let mut at_field = AtRadius::new(&closed.calculus, &constants, "r", 'z', &mut sheet);
-    let mut at_base = AtRadius::new(&closed.calculus, &constants, "r0", 'y', &mut sheet);
-    if basis == Basis::WithLapse && naming.model.equation.geometry == Geometry::Schwarzschild {
+    let mut at_field = AtRadius::new(&closed.calculus, &constants, "r", 'z', purpose, &mut sheet);
+    let mut at_base = AtRadius::new(&closed.calculus, &constants, "r0", 'y', purpose, &mut sheet);
+    if purpose == Purpose::Doubles && naming.model.equation.geometry == Geometry::Schwarzschild {
         at_field.use_lapse("lapse", &mut sheet);
         at_base.use_lapse("base_lapse", &mut sheet);
     }
@@ -66,7 +71,14 @@ fn at_base(model: &Model, calculus: &Calculus) -> (Sheet, AtRadius) {
     let naming = Naming::in_formulas(model);
     let mut sheet = naming.sheet();
     let constants = naming.constants(calculus, &mut sheet);
-    let at = AtRadius::new(calculus, &constants, "r0", 'y', &mut sheet);
+    let at = AtRadius::new(
+        calculus,
+        &constants,
+        "r0",
+        'y',
+        Purpose::Reading,
+        &mut sheet,
+    );
     (sheet, at)
 }
 

@@ -55,6 +55,10 @@ fn run() -> Index {
     Index::counter("run")
 }
 
+fn unless_nan(value: Expr, body: Vec<Statement>) -> Statement {
+    IfLess(number(-1), value.abs(), body)
+}
+
 /// V_k for a `k` of at least 1, from the variables r0 and D, and x0 if the equation uses x.
 pub fn series(naming: &Naming, k: u32) -> Midpoint {
     let k = k as usize;
@@ -74,7 +78,11 @@ pub fn series(naming: &Naming, k: u32) -> Midpoint {
     each_run.extend(start(length));
     each_run.push(For("k", Index::fixed(k), transport_from_centre(length)));
     each_run.push(horner("v", length - 2 * k, (distance - h) / scale));
-    each_run.push(Set("sums".into(), run(), element("v", Index::fixed(0))));
+    let keep = Set("sums".into(), run(), element("v", Index::fixed(0)));
+    each_run.extend([
+        Set("sums".into(), run(), Expr::NotANumber),
+        unless_nan(symbol("radius"), vec![keep]),
+    ]);
     each_run.extend(refuse_hidden_features(&program_at, length));
 
     let settings = ["centre", "jitter", "shift", "sums"].map(String::from);
@@ -107,7 +115,7 @@ pub fn series(naming: &Naming, k: u32) -> Midpoint {
 }
 
 /// Sets `radius` to that of the centre, and `scale` to a unit of x in which the terms of the series
-/// neither overflow nor underflow: the distance h, plus `1/(1 + |df/dr|)`.
+/// neither overflow nor underflow: the distance h, plus about `1/(1 + |df/dr|)`.
 fn find_centre(naming: &Naming) -> Vec<Statement> {
     let [h, base] = ["h", "r0"].map(symbol);
     let lapse = Program::for_lapse(&naming.model.equation);
@@ -122,10 +130,12 @@ fn find_centre(naming: &Naming) -> Vec<Statement> {
     let last_term = |j: usize| (element("f", Index::fixed(j)) * dx.clone().pow(j as i32)).abs();
     let tail = last_term(RADIUS_TERMS - 2) + last_term(RADIUS_TERMS - 1);
     let refuse = vec![Assign("radius".into(), Expr::NotANumber)];
+    // A scale of its own gives each run other roundings, even where D is zero.
+    let stretch = number(1) + element("jitter", run()) / number(10);
     step.extend([
         IfLess(ten_to(STEP_TAIL) * f(0), tail, refuse),
         AddTo("radius".into(), change),
-        Assign("scale".into(), h.abs() + f(0) / (f(0) + f(1))),
+        Assign("scale".into(), h.abs() + stretch * f(0) / (f(0) + f(1))),
     ]);
     vec![
         Variable(
@@ -211,8 +221,7 @@ fn refuse_hidden_features(program_at: &ProgramAt, length: usize) -> Vec<Statemen
             _ => continue,
         };
         check.push(limit);
-        // A sum that is already NaN needs no more checks.
-        checks.push(IfLess(number(-1), element("sums", run()).abs(), check));
+        checks.push(unless_nan(element("sums", run()), check));
     }
     checks
 }

@@ -78,7 +78,7 @@ fn factor(value: &Expr) -> TokenStream {
             quote!(f64::abs(#inner))
         }
         Expr::NotANumber => quote!(f64::NAN),
-        Expr::Pi => quote!(::core::f64::consts::PI),
+        Expr::Pi => quote!(::std::f64::consts::PI),
         _ => {
             let inner = expression(value);
             quote!((#inner))
