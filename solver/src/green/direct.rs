@@ -19,6 +19,8 @@ const SHOOTING_COST: f64 = 1e5;
 const FARTHEST: f64 = 1e6;
 /// A lag below this is the base point itself, where the shooting would underflow.
 const LEAST_LAG: f64 = 1e-60;
+/// A geodesic that has lingered for this eta is taken to spend any further time on the light ring.
+const LINGERING: f64 = 12.0;
 
 /// The direct part at one field point. It is the same for every spin.
 ///
@@ -74,13 +76,13 @@ impl DirectPart {
         if is_surely_past_caustic(base_radius, lag, radius) {
             return Ok(Self::default());
         }
-        let side = if radius >= base_radius { 1.0 } else { -1.0 };
         match DirectPath::shoot(Target {
             base_radius,
             lag,
             depth: point.depth,
-            side,
+            side: side_of(base_radius, radius),
             has_integrals: spin > 0,
+            last_eta: PI,
         })? {
             Some(path) => Ok(Self {
                 step: ConeStep::along(spin, &path, base_radius),
@@ -191,6 +193,43 @@ impl DirectPart {
             g_r0: self.with_value.g_r0 * value + self.with_slope.g_r0 * slope,
         }
     }
+}
+
+/// The eta and J between two points at any lag, before the caustic or past it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Separation {
+    pub eta: f64,
+    pub jacobi: f64,
+}
+
+impl Separation {
+    /// Both are zero outside the cone. At long lags eta is good to about 1e-4.
+    pub fn new(base_radius: f64, lag: f64, radius: f64) -> Result<Self> {
+        let followed = lag.min(via_light_ring(base_radius, radius) + LINGERING / PEAK.sqrt());
+        let points = Points::new(base_radius, [(followed, radius)])?;
+        let Some(point) = points.interior.first().filter(|_| lag >= LEAST_LAG) else {
+            return Ok(Self::default());
+        };
+        let path = DirectPath::shoot(Target {
+            base_radius,
+            lag: followed,
+            depth: point.depth,
+            side: side_of(base_radius, radius),
+            has_integrals: false,
+            last_eta: f64::INFINITY,
+        })?;
+        // On the light ring J.. = J.
+        let on_ring = (lag - followed) * PEAK.sqrt();
+        Ok(path.map_or_else(Self::default, |path| Self {
+            eta: path.end.eta + on_ring,
+            jacobi: path.end.jacobi() * on_ring.exp(),
+        }))
+    }
+}
+
+/// The sign of `x - x0`.
+fn side_of(base_radius: f64, radius: f64) -> f64 {
+    if radius >= base_radius { 1.0 } else { -1.0 }
 }
 
 /// A path that waits at the light ring is no longer than the geodesic, so its length bounds eta

@@ -11,8 +11,6 @@
 //! They are integrated in t, where they are polynomial and have no singularity, by Taylor series.
 //! That reaches round-off, which a Runge-Kutta method would not.
 
-use std::f64::consts::PI;
-
 use crate::error::{Error, Result};
 use crate::numerics::series::{horner, product_term};
 use crate::spacetime::schwarzschild::lapse;
@@ -115,6 +113,8 @@ pub struct Target {
     pub side: f64,
     /// Whether the [`Integrals`] are wanted. They are otherwise left at 0.
     pub has_integrals: bool,
+    /// The eta past which no path is wanted.
+    pub last_eta: f64,
 }
 
 /// The rates at which eta and w0 change, as the base point moves and the field point stays.
@@ -138,10 +138,11 @@ pub struct DirectPath {
 }
 
 impl DirectPath {
-    /// Shoots for the `target`. There is no path if it is past the caustic, at eta >= pi.
+    /// Shoots for the `target`. There is no path if its eta is not below `last_eta`.
     ///
     /// The depth at time t falls as the initial rapidity rises, since this metric has no conjugate
-    /// points. So Newton's method is kept inside a bracket, and cannot go astray.
+    /// points. So the root is kept in a bracket. Near a horizon Newton's method can jump from one
+    /// end of that to the other for ever, so a step past its middle gives way to bisection.
     pub fn shoot(target: Target) -> Result<Option<Self>> {
         let depth = target.depth.max(LEAST_DEPTH * target.lag);
         let mut rapidity = 0.5 * ((2.0 * target.lag - depth) / depth).ln();
@@ -149,10 +150,10 @@ impl DirectPath {
         for _ in 0..MOST_SHOTS {
             let path = Self::trace(target, rapidity);
             let remaining = depth - path.end.depth;
-            // No causal curve is longer than the geodesic, so one that passes pi settles the
+            // No causal curve is longer than the geodesic, so one past `last_eta` settles the
             // matter.
             let can_reach_target = (0.0..=2.0 * (target.lag - path.lag)).contains(&remaining);
-            if path.end.eta >= PI && can_reach_target {
+            if path.end.eta >= target.last_eta && can_reach_target {
                 return Ok(None);
             }
             if remaining < 0.0 {
@@ -169,15 +170,16 @@ impl DirectPath {
                 || change.abs() <= f64::EPSILON * rapidity.abs();
             let is_bracketed = high - low <= 2.0 * f64::EPSILON * rapidity.abs().max(1.0);
             if (is_whole && is_hit) || is_bracketed {
-                return Ok((path.end.eta < PI).then_some(path));
+                return Ok((path.end.eta < target.last_eta).then_some(path));
             }
 
             let by_newton = rapidity + change.clamp(-LONGEST_NEWTON_STEP, LONGEST_NEWTON_STEP);
-            rapidity = if is_whole && low < by_newton && by_newton < high {
+            let middle = (low + high) / 2.0;
+            let is_in_near_half = (by_newton - rapidity) * (middle - by_newton) > 0.0;
+            rapidity = if is_whole && is_in_near_half {
                 by_newton
             } else {
-                ((low + high) / 2.0)
-                    .clamp(rapidity - LONGEST_BISECTION, rapidity + LONGEST_BISECTION)
+                middle.clamp(rapidity - LONGEST_BISECTION, rapidity + LONGEST_BISECTION)
             };
         }
         Err(Error::Inaccurate(format!(
@@ -214,7 +216,7 @@ impl DirectPath {
     }
 
     /// Follows the geodesic of this initial `rapidity` to the target's time, or until eta passes
-    /// pi.
+    /// its limit.
     fn trace(target: Target, rapidity: f64) -> Self {
         let Target {
             base_radius, side, ..
@@ -232,7 +234,7 @@ impl DirectPath {
         };
 
         let mut lag = 0.0;
-        while lag < target.lag && state.eta < PI {
+        while lag < target.lag && state.eta < target.last_eta {
             let series = expand(&state, side, energy, target.has_integrals);
             let remaining = target.lag - lag;
             let step = longest_step(&series).min(remaining);
