@@ -220,7 +220,8 @@ impl<'a> RadialEquation<'a> {
     /// the phase, which is at most the integral of `sqrt|U| + |omega|`.
     fn check_work(&self, x: f64, end: f64) -> Result<()> {
         let profile = PotentialProfile::new(self.potential, x, Sides::between(x, end))?;
-        let phase = profile.integrals(x, end).of_root_u + self.omega_squared.abs().sqrt() * (end - x).abs();
+        let phase =
+            profile.integrals(x, end).of_root_u + self.omega_squared.abs().sqrt() * (end - x).abs();
         self.work.set(self.work.get() + RADIAN_COST * phase);
         self.control.limits().check_cells(self.work.get())
     }

@@ -132,6 +132,11 @@ impl Basis {
     }
 }
 
+/// The size of the coefficient of the Chebyshev polynomial of a `degree`, in some `values`.
+pub fn term_size(values: &Line, degree: usize) -> f64 {
+    dot(Scalar, &weights_of_term(degree), values).abs()
+}
+
 /// What turns values at the nodes into the coefficient of the Chebyshev polynomial of a `degree`.
 fn weights_of_term(degree: usize) -> Line {
     let halved_at_ends = |index: usize| {

@@ -15,6 +15,10 @@ use crate::table::Table;
 
 /// The bytes of one mode's results, with their copies.
 const MODE_BYTES: f64 = 1000.0;
+/// A result whose relative error is past this says little, so no tolerance is advised for it.
+const LOOSEST_USEFUL: f64 = 0.1;
+/// The tolerance that is advised is this many times the error that was reached.
+const ADVISED_MARGIN: f64 = 3.0;
 
 pub fn run(session: &Session, request: &Radiated) -> Result<Table> {
     let orbits = WholeOrbits::new(session, &request.orbit)?;
@@ -95,9 +99,15 @@ fn hold_to_tolerance(session: &Session, radiation: &[Radiation], tolerance: f64)
         largest(|one| one.angular_momentum.error) / momentum,
     );
     if error > tolerance {
+        let remedy = if error < LOOSEST_USEFUL {
+            format!("use `tolerance = {:.0e}` or more", ADVISED_MARGIN * error)
+        } else {
+            "these modes are too weak to be measured, so use their errors as upper bounds"
+                .to_owned()
+        };
         session.fall_short(format!(
-            "the errors reach {error:.1e} of the largest mode, which misses the tolerance of \
-             {tolerance:e}; raise `tolerance`, or accept the errors that are stated"
+            "round-off leaves errors of {error:.1e} of the largest mode, which misses the \
+             tolerance of {tolerance:e}; {remedy}"
         ));
     }
 }

@@ -25,7 +25,7 @@ use crate::wave::problem::coordinates::Side;
 pub struct Carried {
     pub energy: f64,
     pub angular_momentum: f64,
-    /// So much of the energy may be that of noise.
+    /// A bound on what noise and aliasing have changed the energy by.
     pub energy_of_noise: f64,
 }
 

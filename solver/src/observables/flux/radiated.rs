@@ -3,6 +3,9 @@
 //! Each mode's waveform is followed far to each side, to find what it [carries](super::carried).
 //! The check follows it less far, on other panels and from its own evolution, so it shows every
 //! kind of error.
+//!
+//! The waveform's allowed error first follows from the multipole formula. A mode can be far weaker
+//! than that says, so modes that miss their tolerance are computed again with a smaller one.
 
 use std::cell::Cell;
 use std::f64::consts::PI;
@@ -25,16 +28,22 @@ use crate::worldline::orbit::{Course, Orbit};
 
 /// The waveform may be wrong by this share of the tolerance, relative to its own change.
 const SHARE_OF_TOLERANCE: f64 = 0.05;
-/// The check allows so many times that, and follows it for this share of the time.
+/// After a miss, the next attempt aims at this share of the tolerance.
+const SHARE_AFTER_MISS: f64 = 0.2;
+/// The most attempts that follow the first.
+const MOST_RETRIES: usize = 3;
+/// Round-off has been reached once an attempt leaves more than this share of the error.
+const STALLED: f64 = 0.5;
+/// The check allows this multiple of the run's error, and lasts for the next share of its time.
 const LOOSER_CHECK: f64 = 5.0;
 const SHORTER_CHECK: f64 = 0.4;
-/// Its difference from the run counts so many times.
+/// Its difference from the run is multiplied by this.
 const SAFETY: f64 = 2.0;
 /// What lies beyond a time u falls at least as this power of u. L does so on a parabola.
 const SLOWEST_FALL: f64 = 5.0 / 3.0;
-/// However weak it is, it is followed for so many times the time of the passage.
+/// However weak it is, it is followed for this multiple of the time of the passage.
 const FEWEST_PASSAGES: f64 = 100.0;
-/// A total computes so many l between its looks at what is left.
+/// The number of l that a total adds between its estimates of the remainder.
 const MULTIPOLES_TOGETHER: u32 = 1;
 /// In a total, the horizon's part of one l is negligible under this share of the tolerance.
 const NEGLIGIBLE_HORIZON: f64 = 0.02;
@@ -59,7 +68,7 @@ impl FluxSolver {
         let whole = WholeOrbit::new(self, orbit)?;
         let sectors = Sectors::checked(modes, &self.control)?;
         let lowest = modes.iter().map(|&(l, _)| l).min().unwrap_or(2);
-        let found = whole.radiation(&sectors, lowest, true)?;
+        let found = whole.within_tolerance(&sectors, lowest)?;
         Ok(ModeRadiation::in_order(modes, &sectors, &found))
     }
 
@@ -84,6 +93,21 @@ impl FluxSolver {
                 .map(|l| whole.sum_over_m(l, negligible, &faded))
                 .collect()
         })
+    }
+}
+
+impl Radiation {
+    /// The largest error in some `parts`, relative to the largest value of its kind. This is what
+    /// the tolerance of [`FluxSolver::radiated`] bounds. Undefined parts are ignored.
+    pub fn relative_error_of(parts: &[Self]) -> f64 {
+        let largest = |part: fn(&Self) -> f64| parts.iter().map(part).fold(0.0, f64::max);
+        let energy = largest(|one| one.energy.value);
+        // An angular momentum may be zero, so it is never held to less than the energy is.
+        let momentum = largest(|one| one.angular_momentum.value.abs()).max(energy);
+        let in_energy = largest(|one| one.energy.error) / energy;
+        let in_momentum = largest(|one| one.angular_momentum.error) / momentum;
+        // Modes that vanish by symmetry give 0/0, which `max` drops.
+        in_energy.max(in_momentum).max(0.0)
     }
 }
 
@@ -162,7 +186,7 @@ impl<'a> WholeOrbit<'a> {
         faded: &Cell<Option<f64>>,
     ) -> Result<Sides<Radiation>> {
         let sectors = Sectors::of((0..=l).map(|m| Mode { l, m }));
-        let found = self.radiation(&sectors, 2, faded.get().is_none())?;
+        let found = self.radiation(&sectors, self.first_allowed(2), faded.get().is_none())?;
         let mut sum = Sides::<Radiation>::default();
         for m in 0..=l {
             for side in Side::BOTH {
@@ -183,17 +207,49 @@ impl<'a> WholeOrbit<'a> {
         Ok(sum)
     }
 
-    /// What each mode of some `sectors` sends to each side, in their own order. Their errors are
-    /// relative to the modes of the `lowest` l. The horizon's part is NaN unless it is wanted.
+    /// The error of the waveform that should meet the tolerance, relative to the strongest mode of
+    /// this `l`.
+    fn first_allowed(&self, l: u32) -> f64 {
+        // This is about how much that mode changes by, from the multipole formula.
+        let change = self.energy * (self.speed / 2.0).powi(l as i32 - 2) / self.radius;
+        SHARE_OF_TOLERANCE * self.tolerance.min(LOOSEST_TOLERANCE) * change
+    }
+
+    /// The [radiation](Self::radiation) of some `sectors` with this `lowest` l, within the tolerance
+    /// or else as near to it as round-off allows.
+    fn within_tolerance(&self, sectors: &Sectors, lowest: u32) -> Result<Vec<Sides<Radiation>>> {
+        let error_of = |found: &[Sides<Radiation>]| {
+            let parts = found.iter().flat_map(|mode| [mode.left, mode.right]);
+            Radiation::relative_error_of(&Vec::from_iter(parts))
+        };
+        let mut allowed = self.first_allowed(lowest);
+        let mut best = self.radiation(sectors, allowed, true)?;
+        for _ in 0..MOST_RETRIES {
+            let error = error_of(&best);
+            if error <= self.tolerance {
+                break;
+            }
+            allowed *= SHARE_AFTER_MISS * self.tolerance.min(LOOSEST_TOLERANCE) / error.min(1.0);
+            let sharper = self.radiation(sectors, allowed, true)?;
+            let sharper_error = error_of(&sharper);
+            if sharper_error < error {
+                best = sharper;
+            }
+            if sharper_error > STALLED * error {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    /// What each mode of some `sectors` sends to each side, in their own order, from waveforms with
+    /// this `allowed` error. The horizon's part is NaN unless it is wanted.
     fn radiation(
         &self,
         sectors: &Sectors,
-        lowest: u32,
+        allowed: f64,
         wants_horizon: bool,
     ) -> Result<Vec<Sides<Radiation>>> {
-        // This is about how much those modes change by, from the multipole formula.
-        let change = self.energy * (self.speed / 2.0).powi(lowest as i32 - 2) / self.radius;
-        let allowed = SHARE_OF_TOLERANCE * self.tolerance.min(LOOSEST_TOLERANCE) * change;
         let undefined = Estimate::new(f64::NAN, f64::NAN);
         let mut found = Vec::new();
         for (sector, orders) in sectors.iter() {

@@ -1,4 +1,8 @@
 //! Polynomials in u through a signal, on panels that are halved until they resolve it.
+//!
+//! The last Chebyshev coefficients bound the error of a panel only if its nodes follow the
+//! ring-down. On a wider panel, weak ringing is aliased into all the coefficients alike, so its
+//! size is bounded separately. And no panel is so wide that a whole burst fits between two nodes.
 
 use std::ops::Range;
 
@@ -7,9 +11,10 @@ use rayon::prelude::*;
 
 use super::signal::{Received, Signal};
 use crate::error::Result;
-use crate::numerics::chebyshev::{BASIS, Line, NODES, nodes_between, position_between};
+use crate::numerics::chebyshev::{BASIS, Line, NODES, nodes_between, position_between, term_size};
 use crate::numerics::grading::Grading;
 use crate::numerics::series::largest;
+use crate::spacetime::light_ring::PEAK;
 
 /// Panels are halved in this grading. The waves are sharpest within a few tens of u = 0.
 const GRADING: Grading = Grading { scale: 30.0 };
@@ -24,6 +29,17 @@ const SHORTEST_SHARE: f64 = 0.1;
 /// Noise that gives a panel from -1 to 1 a roughness of 1 adds less than this to the integral of
 /// its squared slope.
 const SLOPE_OF_NOISE: f64 = 40.0 * (NODES * NODES) as f64;
+/// The nodes of a panel follow a wave that turns through up to this many radians across it.
+const RESOLVED_PHASE: f64 = 16.0;
+/// An aliased wave is at most about the sum of all the coefficients that it makes. That is
+/// extrapolated from this many of the last ones, since one or two may be small by chance.
+const ALIASED_TERMS: usize = 4;
+/// A ring-down carries less energy than its first amplitude would in this time.
+const RINGING_DURATION: f64 = 12.0;
+/// The widest panel on a burst is this plus the radius of the orbit at t = 0.
+const WIDEST_ON_BURST: f64 = 40.0;
+/// Away from it, a panel may be wider by this multiple of its distance.
+const WIDENING: f64 = 2.0;
 
 /// The real and imaginary parts of one mode, at the nodes of a panel.
 #[derive(Clone, Copy)]
@@ -38,11 +54,22 @@ pub struct Panel {
     orders: Vec<Parts>,
     /// The largest noise at any node.
     pub noise: f64,
+    /// The frequency at which the signal rings.
+    ringing_frequency: f64,
 }
 
 /// Where a range of `times` is halved.
 pub fn middle_of(times: &Range<f64>) -> f64 {
     GRADING.middle(times.start, times.end)
+}
+
+/// Whether a burst of a `signal` could pass unseen between the nodes of a panel on these `times`.
+pub fn could_hide_burst(signal: &Signal, times: &Range<f64>) -> bool {
+    let on_burst = WIDEST_ON_BURST + signal.orbit.at(0.0).radius;
+    signal.bursts().any(|burst| {
+        let distance = (burst.clamp(times.start, times.end) - burst).abs();
+        times.end - times.start > on_burst + WIDENING * distance
+    })
 }
 
 impl Panel {
@@ -60,16 +87,19 @@ impl Panel {
             times,
             orders: (0..signal.orders.len()).map(parts).collect(),
             noise: largest(samples.iter().map(|sample| sample.noise)),
+            ringing_frequency: (f64::from(signal.sector.l) + 0.5) * PEAK.sqrt(),
         })
     }
 
-    /// Panels that cover some `times` in order, each with at most this `allowed` roughness.
+    /// Panels that cover some `times` in order, each with at most this `allowed` error.
     pub fn resolving(signal: &Signal, times: Range<f64>, allowed: f64) -> Result<Vec<Self>> {
-        let whole = Self::new(signal, times.clone())?;
         let (length, nearest) = (times.end - times.start, times.start.max(-times.end));
         let is_noise = nearest > LAST_RINGING && length < SHORTEST_SHARE * nearest;
-        if whole.resolves(allowed) || is_noise || length < SHORTEST {
-            return Ok(vec![whole]);
+        if !could_hide_burst(signal, &times) {
+            let whole = Self::new(signal, times.clone())?;
+            if whole.resolves(allowed) || is_noise || length < SHORTEST {
+                return Ok(vec![whole]);
+            }
         }
         let middle = middle_of(&times);
         let mut panels = Self::resolving(signal, times.start..middle, allowed)?;
@@ -77,23 +107,42 @@ impl Panel {
         Ok(panels)
     }
 
-    /// More than the error of the polynomial of the order with this `index`.
-    pub fn roughness(&self, index: usize) -> f64 {
+    /// A bound on the error of the polynomial of the order with this `index`.
+    pub fn error(&self, index: usize) -> f64 {
+        self.roughness(index).max(self.aliased(index))
+    }
+
+    /// A bound on the amplitude of any ringing that is too fast for the nodes.
+    fn aliased(&self, index: usize) -> f64 {
+        if self.ringing_frequency * (self.times.end - self.times.start) <= RESOLVED_PHASE {
+            return 0.0;
+        }
+        let Parts { real, imaginary } = &self.orders[index];
+        let size = |degree| term_size(real, degree).hypot(term_size(imaginary, degree));
+        let last_terms: f64 = (NODES - ALIASED_TERMS..NODES).map(size).sum();
+        last_terms * NODES as f64 / ALIASED_TERMS as f64
+    }
+
+    /// The size of the last two Chebyshev coefficients of the order with this `index`.
+    fn roughness(&self, index: usize) -> f64 {
         let Parts { real, imaginary } = &self.orders[index];
         BASIS.roughness(real).hypot(BASIS.roughness(imaginary))
     }
 
-    /// What noise alone may add to the integral of `|dh/du|^2`, for the order with this `index`. It
-    /// is always positive, so two runs would agree on it.
+    /// What noise may add to the integral of `|dh/du|^2`, or aliasing take from it, for the order
+    /// with this `index`. Each has one sign, so two runs could agree on it.
     pub fn power_of_noise(&self, index: usize) -> f64 {
         let half_width = (self.times.end - self.times.start) / 2.0;
         SLOPE_OF_NOISE * self.roughness(index).powi(2) / half_width
+            + RINGING_DURATION * (self.ringing_frequency * self.aliased(index)).powi(2)
     }
 
-    /// Whether no order is rougher than is `allowed`, or than its noise makes it.
+    /// Whether each order is within the `allowed` error, or is no rougher than its noise makes it.
     pub fn resolves(&self, allowed: f64) -> bool {
-        let roughness = largest((0..self.orders.len()).map(|index| self.roughness(index)));
-        self.noise.is_finite() && roughness <= allowed.max(ABOVE_NOISE * self.noise)
+        let is_resolved = |index: usize| {
+            self.error(index) <= allowed || self.roughness(index) <= ABOVE_NOISE * self.noise
+        };
+        self.noise.is_finite() && (0..self.orders.len()).all(is_resolved)
     }
 
     /// The order with this `index`, at the time `u`.
@@ -116,6 +165,7 @@ impl Panel {
             times: self.times.clone(),
             orders: vec![parts],
             noise: self.noise / half_width,
+            ringing_frequency: self.ringing_frequency,
         }
     }
 }

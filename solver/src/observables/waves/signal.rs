@@ -143,6 +143,17 @@ impl Signal<'_> {
         })
     }
 
+    /// The times u near which a burst of waves arrives: that of the passage, and those at which the
+    /// particle leaves or enters the light ring on its way from or to a horizon.
+    pub fn bursts(&self) -> impl Iterator<Item = f64> {
+        let ends = [self.orbit.start, self.orbit.end].into_iter();
+        // Near a horizon the particle moves along a ray, which is followed back to x = 0.
+        let crossings = ends
+            .filter(|end| end.is_on_horizon)
+            .map(|end| end.time + end.time.signum() * self.x(end.time));
+        crossings.chain([0.0])
+    }
+
     fn x(&self, time: f64) -> f64 {
         tortoise(self.orbit.at(time).radius)
     }

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::interpolation::{Panel, middle_of};
+use super::interpolation::{Panel, could_hide_burst, middle_of};
 use super::signal::Signal;
 use crate::error::Result;
 use crate::numerics::chebyshev::NODES;
@@ -12,7 +12,7 @@ use crate::wave::distant::Runs;
 
 /// A panel is held against the check at these shares of its length, which lie between its nodes.
 const CHECKED_SHARES: [f64; 4] = [0.03, 0.31, 0.61, 0.93];
-/// The difference from the check counts so many times.
+/// The difference from the check is multiplied by this.
 const SAFETY: f64 = 2.0;
 
 /// One mode h_lm at one time, with `mu/r` scaled out.
@@ -37,9 +37,11 @@ pub fn at_sorted_times(
         return times.par_iter().map(|&u| at_time(signals, u)).collect();
     }
     let range = times[0]..times[times.len() - 1];
-    let panel = Panel::new(&signals.run, range.clone())?;
-    if panel.resolves(allowed) {
-        return from_panel(&panel, &signals.check, times);
+    if !could_hide_burst(&signals.run, &range) {
+        let panel = Panel::new(&signals.run, range.clone())?;
+        if panel.resolves(allowed) {
+            return from_panel(&panel, &signals.check, times);
+        }
     }
     let middle = middle_of(&range);
     let before = times.partition_point(|&u| u < middle);
@@ -70,7 +72,7 @@ fn from_panel(panel: &Panel, check: &Signal, times: &[f64]) -> Result<Vec<Vec<St
             misses[index] = largest([misses[index], (value - panel.at(index, u)).norm()]);
         }
     }
-    let error = |index: usize| SAFETY * (misses[index] + panel.noise) + panel.roughness(index);
+    let error = |index: usize| SAFETY * (misses[index] + panel.noise) + panel.error(index);
     let errors = Vec::from_iter((0..misses.len()).map(error));
     let at_time = |&u: &f64| {
         let strain = |(index, &error)| Strain {

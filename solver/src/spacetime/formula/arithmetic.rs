@@ -210,7 +210,12 @@ impl BoundFormula {
                 steps: &steps,
                 ..self.outline
             };
-            let expansion = tape.expand(arithmetic, values.iter().copied().map(&round), variable, length);
+            let expansion = tape.expand(
+                arithmetic,
+                values.iter().copied().map(&round),
+                variable,
+                length,
+            );
             let has_overflowed = |&index: &usize| {
                 let is_finite = |&term: &A::Number| term.into().hi().is_finite();
                 matches!(steps[index].operation, Operation::Quotient(_, divisor) if values[divisor].abs() > HUGE)
