@@ -5,30 +5,60 @@
 //! which are therefore the eigenvalues of the map from those vectors less their last row to the
 //! same less their first. See Hua and Sarkar, IEEE Trans. ASSP 38, 814 (1990).
 
-use nalgebra::{DMatrix, DVector, SVD, Schur};
+use nalgebra::{ComplexField, DMatrix, DVector, Dyn, SVD, Schur};
 use num_complex::Complex64;
 
 /// A singular value is signal if it is this many times their median.
 const ABOVE_MEDIAN: f64 = 10.0;
 /// No singular value under this share of the largest can be told from round-off.
 const ROUND_OFF: f64 = 2.0 * f64::EPSILON;
-/// A decomposition that has not settled after so many sweeps is given up.
+/// A decomposition that has not settled after this many sweeps is given up.
 const MOST_SWEEPS: usize = 100_000;
 /// Its multiples, less their whole parts, never fall into a pattern.
 const GOLDEN_RATIO: f64 = 1.618033988749895;
+/// Correlated noise is estimated from no fewer blocks of samples than this.
+const FEWEST_BLOCKS: usize = 8;
 
-pub struct Pencil {
+/// A real or a complex sample.
+pub trait Sample: ComplexField<RealField = f64> + Copy + Into<Complex64> {
+    /// Whether it is real. The z are then real, or come in conjugate pairs.
+    const IS_REAL: bool;
+
+    /// The eigenvalues of a matrix of such numbers, from its Schur form.
+    fn eigenvalues(schur: Schur<Self, Dyn>) -> Vec<Complex64>;
+}
+
+impl Sample for f64 {
+    const IS_REAL: bool = true;
+
+    fn eigenvalues(schur: Schur<Self, Dyn>) -> Vec<Complex64> {
+        schur.complex_eigenvalues().as_slice().to_vec()
+    }
+}
+
+impl Sample for Complex64 {
+    const IS_REAL: bool = false;
+
+    fn eigenvalues(schur: Schur<Self, Dyn>) -> Vec<Complex64> {
+        let (_, triangular) = schur.unpack();
+        triangular.diagonal().as_slice().to_vec()
+    }
+}
+
+pub struct Pencil<T> {
     /// The left singular vectors, from the largest singular value down.
-    vectors: DMatrix<f64>,
+    vectors: DMatrix<T>,
     /// How many singular values stand above the noise.
     pub order: usize,
     /// The last of those, over the size at which it would be noise.
     pub margin: f64,
+    /// The next singular value, over that last one.
+    pub drop: f64,
 }
 
-impl Pencil {
-    /// The pencil of some `samples`, with at most so many shifted `copies` of them.
-    pub fn new(samples: &[f64], copies: usize) -> Option<Self> {
+impl<T: Sample> Pencil<T> {
+    /// The pencil of some `samples`, with at most this many shifted `copies` of them.
+    pub fn new(samples: &[T], copies: usize) -> Option<Self> {
         let shifts = samples.len() / 2;
         let copies = copies.min(shifts);
         // Evenly spaced shifts would confuse any two z that have a power in common.
@@ -45,12 +75,13 @@ impl Pencil {
         let order = sizes.iter().filter(|&&size| size > noise).count();
         Some(Self {
             margin: sizes[order.checked_sub(1)?] / noise,
+            drop: sizes[order] / sizes[order - 1],
             vectors: decomposed.u?,
             order,
         })
     }
 
-    /// So many z, which are real or come in conjugate pairs.
+    /// The z of a fit with this `count` of terms.
     pub fn roots(&self, count: usize) -> Vec<Complex64> {
         if count == 0 {
             return Vec::new();
@@ -60,45 +91,147 @@ impl Pencil {
         let later = self.vectors.view((1, 0), (rows, count)).into_owned();
         least_squares(earlier, &later)
             .and_then(|shift| Schur::try_new(shift, f64::EPSILON, MOST_SWEEPS))
-            .map_or_else(Vec::new, |schur| {
-                schur.complex_eigenvalues().as_slice().to_vec()
-            })
+            .map_or_else(Vec::new, T::eigenvalues)
     }
 }
 
 /// The X that brings `matrix X` nearest to a `target`.
-fn least_squares(matrix: DMatrix<f64>, target: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+fn least_squares<T: Sample>(matrix: DMatrix<T>, target: &DMatrix<T>) -> Option<DMatrix<T>> {
     let (orthogonal, triangular) = matrix.qr().unpack();
-    let solution = triangular.solve_upper_triangular(&orthogonal.tr_mul(target))?;
+    let solution = triangular.solve_upper_triangular(&orthogonal.ad_mul(target))?;
     solution
         .iter()
         .all(|entry| entry.is_finite())
         .then_some(solution)
 }
 
-/// The A_k for which `Re sum_k A_k z_k^i` fits the `samples` best. The `roots` hold one of each
-/// pair.
-pub fn amplitudes(samples: &[f64], roots: &[Complex64]) -> Option<Vec<Complex64>> {
-    let mut columns = Vec::new();
-    for root in roots {
-        let powers: Vec<Complex64> = (0..samples.len()).map(|i| root.powi(i as i32)).collect();
-        columns.push(DVector::from_fn(samples.len(), |i, _| powers[i].re));
-        if root.im != 0.0 {
-            columns.push(DVector::from_fn(samples.len(), |i, _| -powers[i].im));
-        }
-    }
-    if columns.is_empty() {
-        return None;
-    }
-    let target = DMatrix::from_column_slice(samples.len(), 1, samples);
-    let solution = least_squares(DMatrix::from_columns(&columns), &target)?;
+/// The A_k for which `sum_k A_k z_k^i` fits the `samples` best. Real samples are fitted by the real
+/// part of that sum, and their `roots` hold one of each conjugate pair.
+pub fn amplitudes<T: Sample>(samples: &[T], roots: &[Complex64]) -> Option<Vec<Complex64>> {
+    let model = Model::new(samples, roots, 0)?;
+    let solution = least_squares(model.matrix.clone(), &model.target)?;
+    let amplitude = |term: &Term| term.coefficient(|column| solution[column]) * term.scale;
+    Some(model.terms.iter().map(amplitude).collect())
+}
 
-    let mut parts = solution.iter().copied();
-    let mut amplitudes = Vec::new();
-    for root in roots {
-        let real = parts.next()?;
-        let imaginary = if root.im == 0.0 { 0.0 } else { parts.next()? };
-        amplitudes.push(Complex64::new(real, imaginary));
+/// How well some samples determine the logarithm of one z.
+#[derive(Clone, Copy, Default)]
+pub struct Uncertainty {
+    /// Its distance from the least-squares estimate, to first order.
+    pub offset: f64,
+    /// The standard deviation of that estimate.
+    pub deviation: f64,
+}
+
+/// The uncertainty that the noise in some `samples` leaves in each of their `roots`.
+///
+/// A change d in `ln z` adds `A d i z^i` to the samples, so such terms are fitted too. The residual
+/// then stands for the noise.
+pub fn uncertainties<T: Sample>(samples: &[T], roots: &[Complex64]) -> Option<Vec<Uncertainty>> {
+    let Model {
+        matrix,
+        target,
+        terms,
+    } = Model::new(samples, roots, 1)?;
+    let freedom = matrix.nrows().checked_sub(matrix.ncols())?;
+    let (orthogonal, triangular) = matrix.qr().unpack();
+    // Each row of this turns the samples into one coefficient.
+    let influence = triangular.solve_upper_triangular(&orthogonal.transpose())?;
+    let solution = &influence * &target;
+    let residual = &target - &orthogonal * orthogonal.tr_mul(&target);
+    let residual = residual * (target.len() as f64 / freedom as f64).sqrt();
+
+    let uncertainty = |pair: &[Term]| {
+        let [amplitude, change] = [0, 1].map(|i| pair[i].coefficient(|column| solution[column]));
+        let weight = |row: usize| pair[1].coefficient(|column| influence[(column, row)]);
+        let weights = Vec::from_iter((0..target.len()).map(weight));
+        Uncertainty {
+            offset: change.norm() / amplitude.norm(),
+            deviation: deviation(&weights, residual.as_slice()) / amplitude.norm(),
+        }
+    };
+    Some(terms.chunks(2).map(uncertainty).collect())
+}
+
+/// The standard deviation of a sum of noise with these `weights`, from one `residual` of a fit.
+///
+/// It is the largest of the estimate for white noise and the sandwich estimates on blocks of
+/// several lengths. Those hold for noise that is correlated, or whose size varies with time.
+fn deviation(weights: &[Complex64], residual: &[f64]) -> f64 {
+    let mean_square = residual.iter().map(|miss| miss * miss).sum::<f64>() / residual.len() as f64;
+    let mut variance = mean_square * weights.iter().map(Complex64::norm_sqr).sum::<f64>();
+    let terms = Vec::from_iter(weights.iter().zip(residual).map(|(w, miss)| w * miss));
+    let mut length = 1;
+    while FEWEST_BLOCKS * length <= terms.len() {
+        let squared_sum = |block: &[Complex64]| block.iter().sum::<Complex64>().norm_sqr();
+        variance = variance.max(terms.chunks(length).map(squared_sum).sum());
+        length *= 2;
     }
-    Some(amplitudes)
+    variance.sqrt()
+}
+
+/// A real least-squares problem for the complex coefficients of the terms `i^n z_k^i`.
+struct Model {
+    /// A complex sample has two rows, for its real and its imaginary part.
+    matrix: DMatrix<f64>,
+    target: DMatrix<f64>,
+    /// For each root, for each n.
+    terms: Vec<Term>,
+}
+
+/// Where the coefficient of one term lies among the columns of a model.
+struct Term {
+    first_column: usize,
+    /// Whether the next column is that of its imaginary part.
+    is_complex: bool,
+    /// The columns hold the term times this, so that a growing one cannot overflow.
+    scale: Complex64,
+}
+
+impl Term {
+    fn coefficient(&self, of_column: impl Fn(usize) -> f64) -> Complex64 {
+        let imaginary = self.is_complex.then(|| of_column(self.first_column + 1));
+        Complex64::new(of_column(self.first_column), imaginary.unwrap_or(0.0))
+    }
+}
+
+impl Model {
+    /// The model of some `samples` with these `roots`, and with each n up to a `degree`.
+    fn new<T: Sample>(samples: &[T], roots: &[Complex64], degree: i32) -> Option<Self> {
+        let parts = if T::IS_REAL { 1 } else { 2 };
+        let column = |value: &dyn Fn(usize) -> Complex64| {
+            let values = (0..samples.len()).map(value);
+            let entries = values.flat_map(|value| [value.re, value.im].into_iter().take(parts));
+            DVector::from_iterator(parts * samples.len(), entries)
+        };
+        let (mut columns, mut terms) = (Vec::new(), Vec::new());
+        for root in roots {
+            let last = samples.len() - 1;
+            let (scale, powers) = if root.norm() > 1.0 {
+                let powers = (0..=last).map(|i| root.inv().powi((last - i) as i32));
+                (root.inv().powi(last as i32), Vec::from_iter(powers))
+            } else {
+                let powers = (0..=last).map(|i| root.powi(i as i32));
+                (Complex64::ONE, Vec::from_iter(powers))
+            };
+            let is_complex = !T::IS_REAL || root.im != 0.0;
+            for n in 0..=degree {
+                terms.push(Term {
+                    first_column: columns.len(),
+                    is_complex,
+                    scale,
+                });
+                let term = |i: usize| powers[i] * (i as f64).powi(n);
+                columns.push(column(&term));
+                if is_complex {
+                    columns.push(column(&|i| Complex64::I * term(i)));
+                }
+            }
+        }
+        (!columns.is_empty()).then(|| Self {
+            matrix: DMatrix::from_columns(&columns),
+            target: DMatrix::from_columns(&[column(&|i| samples[i].into())]),
+            terms,
+        })
+    }
 }

@@ -3,12 +3,17 @@
 //! The [pencil](crate::numerics::pencil) is solved from five different starts, and at a second
 //! order. A true pole stays put through all that. The pencil spends its spare poles on the tail and
 //! on the noise, and those wander.
+//!
+//! The starts share most of their samples, and so most of their noise. In a series whose noise is
+//! not known, each error therefore also covers the standard deviation that the residual implies.
 
 use std::f64::consts::E;
 
 use num_complex::Complex64;
 
-use crate::numerics::pencil::{Pencil, amplitudes};
+use super::trust::{Signs, is_doubtful, is_trusted};
+use crate::numerics::pencil::{Pencil, Sample, Uncertainty, amplitudes, uncertainties};
+use crate::numerics::series::largest;
 
 /// The shares of the samples that are dropped from the front.
 const STARTS: [f64; 5] = [0.03, 0.05, 0.07, 0.09, 0.11];
@@ -16,26 +21,23 @@ const STARTS: [f64; 5] = [0.03, 0.05, 0.07, 0.09, 0.11];
 const SAFETY: f64 = 5.0;
 /// The same for a pole that does not oscillate. The spare poles lie beside it and all pull one way.
 const SAFETY_OF_DECAY: f64 = 9.0;
-/// A pole is trusted if its error is under this share of its damping.
-const TRUSTED_SHARE: f64 = 0.02;
-/// The same for one that does not oscillate, which is just what a tail would give.
-const TRUSTED_SHARE_OF_DECAY: f64 = 3e-3;
-/// One that is hardly damped is trusted if its error is under so many radians over all the samples.
-const TRUSTED_PHASE: f64 = 1e-6;
-/// One that is not trusted may still be real if its error is under this share of its damping.
-const DOUBTFUL_SHARE: f64 = 0.2;
+/// A pole with less than this share of another's amplitude is not taken for its fundamental.
+const WEAKEST_FUNDAMENTAL: f64 = 0.03;
+/// Noise explains a scatter of up to this many standard deviations.
+const SCATTER_OF_NOISE: f64 = 4.0;
 /// Two poles that are nearer than this share of their damping disturb each other.
 const SPLIT_SHARE: f64 = 0.05;
-/// If the last singular value of the signal is this far above the noise, the signal has just so
-/// many poles. The second order is then one higher, since one lower would lose a true pole.
+/// If the last singular value of the signal is this far above the noise, the signal has exactly
+/// that many poles. The second order is then one higher, since one lower would lose a true pole.
 const CLEAR_MARGIN: f64 = 300.0;
 
 /// One term `Re(A exp(-i omega (t - t1)))` of a ring-down, where t1 is the first of its times.
+/// In a complex series the term is `A exp(-i omega (t - t1))` itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Pole {
-    /// omega. Its real part is positive, or is zero if the term does not oscillate. Its imaginary
-    /// part is negative if the term decays.
+    /// omega. Its real part is zero if the term does not oscillate, and is otherwise positive unless
+    /// the series is complex. Its imaginary part is negative if the term decays.
     pub frequency: Complex64,
     /// An estimate of the absolute error of omega, which is meant to cover the truth.
     pub error: f64,
@@ -46,11 +48,11 @@ pub struct Pole {
 
 /// Samples of a signal at even steps of time.
 #[derive(Clone, Debug)]
-pub struct Signal {
+pub struct Signal<T = f64> {
     /// The time of the first.
     pub start: f64,
     pub step: f64,
-    pub values: Vec<f64>,
+    pub values: Vec<T>,
 }
 
 /// How a signal is to be fitted.
@@ -62,6 +64,8 @@ pub struct Settings {
     pub growth: f64,
     /// The size of any smooth error in the signal, with that growth divided out.
     pub smooth_error: f64,
+    /// Whether the signal may hold noise of any size, which the fit must then measure.
+    pub has_unknown_noise: bool,
 }
 
 /// The poles of a signal. Their amplitudes are those at its start.
@@ -76,9 +80,13 @@ pub struct Fit {
 struct Attempt {
     frequencies: Vec<Complex64>,
     at_second_order: Vec<Complex64>,
+    /// Those without the weakest pole. They are found only if the noise is unknown.
+    without_weakest: Vec<Complex64>,
+    /// The size of the strongest term that was taken for noise, over that of the weakest pole.
+    drop: f64,
 }
 
-impl Signal {
+impl<T: Sample> Signal<T> {
     pub fn time(&self, index: usize) -> f64 {
         self.start + self.step * index as f64
     }
@@ -89,9 +97,9 @@ impl Signal {
     }
 
     /// The samples from the index `first` on, with their `growth` divided out.
-    fn levelled(&self, first: usize, growth: f64) -> Vec<f64> {
+    fn levelled(&self, first: usize, growth: f64) -> Vec<T> {
         let kept = self.values.iter().enumerate().skip(first);
-        kept.map(|(index, value)| value * (-growth * self.step * index as f64).exp())
+        kept.map(|(index, value)| value.scale((-growth * self.step * index as f64).exp()))
             .collect()
     }
 
@@ -100,26 +108,64 @@ impl Signal {
         let Some(pencil) = Pencil::new(&samples, settings.copies) else {
             return Attempt::default();
         };
-        let second_order = if pencil.margin > CLEAR_MARGIN {
+        let second_order = if settings.has_unknown_noise {
+            // A true pole may lie just above the noise, and a further pair just below it.
+            pencil.order + 2
+        } else if pencil.margin > CLEAR_MARGIN {
             pencil.order + 1
         } else {
             pencil.order - 1
         };
+        let at_order = |order: usize| self.frequencies(&pencil.roots(order), settings.growth);
+        let lower_order = pencil.order.saturating_sub(if T::IS_REAL { 2 } else { 1 });
         Attempt {
-            frequencies: self.frequencies(&pencil.roots(pencil.order), settings.growth),
-            at_second_order: self.frequencies(&pencil.roots(second_order), settings.growth),
+            frequencies: at_order(pencil.order),
+            at_second_order: at_order(second_order),
+            without_weakest: at_order(if settings.has_unknown_noise {
+                lower_order
+            } else {
+                0
+            }),
+            drop: pencil.drop,
         }
     }
 
-    /// The omega of `z = exp(-i omega step)`, for one of each pair of `roots`. A negative root only
-    /// flips the sign from one sample to the next, and is left out.
+    /// The omega of `z = exp(-i omega step)` for some `roots`. A real signal keeps one of each pair,
+    /// and drops a negative root, which only flips the sign from one sample to the next.
     fn frequencies(&self, roots: &[Complex64], growth: f64) -> Vec<Complex64> {
-        let kept = roots
-            .iter()
-            .filter(|root| root.im < 0.0 || (root.im == 0.0 && root.re > 0.0));
-        kept.map(|root| Complex64::new(root.arg().abs(), root.norm().ln()) / self.step)
+        let is_kept = |root: &&Complex64| {
+            root.im < 0.0 || (root.im == 0.0 && root.re > 0.0) || (!T::IS_REAL && root.im > 0.0)
+        };
+        // Subtracting from zero, unlike negating, leaves no negative zero.
+        let kept = roots.iter().filter(is_kept);
+        kept.map(|root| Complex64::new(0.0 - root.arg(), root.norm().ln()) / self.step)
             .map(|frequency| frequency + Complex64::I * growth)
             .collect()
+    }
+
+    /// The z of these `frequencies`, with a `growth` divided out.
+    fn roots(&self, frequencies: &[Complex64], growth: f64) -> Vec<Complex64> {
+        let root = |frequency: &Complex64| ((-Complex64::I * frequency - growth) * self.step).exp();
+        frequencies.iter().map(root).collect()
+    }
+
+    /// The uncertainty of each of these `frequencies`, from the noise in the samples past a `share`.
+    fn uncertainties(
+        &self,
+        share: f64,
+        frequencies: &[Complex64],
+        settings: Settings,
+    ) -> Option<Vec<Uncertainty>> {
+        if !settings.has_unknown_noise {
+            return Some(vec![Uncertainty::default(); frequencies.len()]);
+        }
+        let samples = self.levelled(self.first_kept(share), settings.growth);
+        let mut found = uncertainties(&samples, &self.roots(frequencies, settings.growth))?;
+        for uncertainty in &mut found {
+            uncertainty.offset /= self.step;
+            uncertainty.deviation /= self.step;
+        }
+        Some(found)
     }
 
     /// The amplitude of each of these `frequencies` at the start, as the samples past a `share`
@@ -131,8 +177,7 @@ impl Signal {
         growth: f64,
     ) -> Option<Vec<Complex64>> {
         let first = self.first_kept(share);
-        let root = |frequency: &Complex64| ((-Complex64::I * frequency - growth) * self.step).exp();
-        let roots: Vec<Complex64> = frequencies.iter().map(root).collect();
+        let roots = self.roots(frequencies, growth);
         let mut amplitudes = amplitudes(&self.levelled(first, growth), &roots)?;
         for (amplitude, root) in amplitudes.iter_mut().zip(roots) {
             *amplitude /= root.powi(first as i32);
@@ -143,41 +188,62 @@ impl Signal {
 
 /// Fits a `signal`. A `witness` is the same signal from another run and at another step, so it
 /// shows up the error of the run, and any frequency that is too high for the step.
-pub fn fit(signal: &Signal, witness: Option<&Signal>, settings: Settings) -> Fit {
+pub fn fit<T: Sample>(signal: &Signal<T>, witness: Option<&Signal<T>>, settings: Settings) -> Fit {
     let middle = STARTS.len() / 2;
     let attempts = STARTS.map(|share| signal.attempt(share, settings));
     let witnessed = witness.map(|witness| witness.attempt(STARTS[middle], settings));
     let candidates = &attempts[middle].frequencies;
-    let Some(amplitudes) = signal.amplitudes(STARTS[middle], candidates, settings.growth) else {
+    let (Some(amplitudes), Some(uncertainties)) = (
+        signal.amplitudes(STARTS[middle], candidates, settings.growth),
+        signal.uncertainties(STARTS[middle], candidates, settings),
+    ) else {
         return Fit::default();
     };
 
     let duration = signal.step * signal.values.len() as f64;
     let mut fit = Fit::default();
-    for (&candidate, amplitude) in candidates.iter().zip(amplitudes) {
-        let frequency = consensus(candidate, &attempts);
+    for ((&candidate, &amplitude), noise) in candidates.iter().zip(&amplitudes).zip(uncertainties) {
+        let mut frequency = consensus(candidate, &attempts);
         // Two candidates may have come to the same pole, and then only the nearer stands for it.
         if nearest(frequency, candidates) != candidate {
             continue;
         }
-        let (safety, share) = if frequency.re == 0.0 {
-            (SAFETY_OF_DECAY, TRUSTED_SHARE_OF_DECAY)
-        } else {
-            (SAFETY, TRUSTED_SHARE)
-        };
         let scatter = scatter(frequency, &attempts, witnessed.as_ref());
-        let error = safety * (scatter + hidden_shift(frequency, amplitude, duration, settings));
-        if error < share * frequency.im.abs() || error * duration < TRUSTED_PHASE {
-            fit.trusted.push(Pole {
-                frequency,
-                error,
-                amplitude,
-            });
-        } else if frequency.re > error && error < DOUBTFUL_SHARE * frequency.im.abs() {
+        let hidden = hidden_shift(frequency, amplitude, duration, settings);
+        let masked = masked_shift(candidate, &attempts[middle]);
+        let doubt = largest([scatter + hidden, noise.deviation, masked]);
+        let mut error = SAFETY * doubt + noise.offset;
+        // No root of a complex signal is exactly real, so there it need be so only within its error.
+        if frequency.re == 0.0 || (!T::IS_REAL && frequency.re.abs() <= error) {
+            error = SAFETY_OF_DECAY * doubt + noise.offset + frequency.re.abs();
+            frequency.re = 0.0;
+        }
+        let pole = Pole {
+            frequency,
+            error,
+            amplitude,
+        };
+        let is_its_fundamental = |(&other, size): (&Complex64, &Complex64)| {
+            overlap(candidate, other)
+                && other.im > candidate.im
+                && size.norm() > WEAKEST_FUNDAMENTAL * amplitude.norm()
+        };
+        let signs = Signs {
+            is_overtone: candidates.iter().zip(&amplitudes).any(is_its_fundamental),
+            is_noise: scatter <= SCATTER_OF_NOISE * noise.deviation,
+        };
+        if is_trusted(&pole, signs, duration, settings) {
+            fit.trusted.push(pole);
+        } else if is_doubtful(&pole) {
             fit.doubtful.push(frequency);
         }
     }
     fit
+}
+
+/// Whether two different poles have resonances that overlap, as a fundamental and its overtones do.
+fn overlap(one: Complex64, other: Complex64) -> bool {
+    one != other && (one - other).norm() < -(one.im + other.im)
 }
 
 /// The one of some `frequencies` that is nearest to a `target`. It is infinite if there are none.
@@ -241,6 +307,21 @@ fn is_split(frequency: Complex64, attempt: &Attempt) -> bool {
         }
     }
     frequency.re == 0.0 && nearby > 1
+}
+
+/// The shift of a `candidate` that a further overtone could cause from beneath the noise.
+///
+/// Overlapping poles are taken for the start of a tower of overtones. Leaving out the weakest pole shifts the others, and the first one that was lost in
+/// the noise shifts them less in the ratio of the singular values.
+fn masked_shift(candidate: Complex64, attempt: &Attempt) -> f64 {
+    let is_alone = !attempt
+        .frequencies
+        .iter()
+        .any(|&other| overlap(candidate, other));
+    if is_alone || attempt.without_weakest.is_empty() {
+        return 0.0;
+    }
+    attempt.drop * (nearest(candidate, &attempt.without_weakest) - candidate).norm()
 }
 
 /// The shift of a pole that a smooth error could stand for, which no fit would notice.

@@ -1,31 +1,29 @@
 //! Quasinormal frequencies, fitted to the ring-down of a mode.
 //!
 //! In: a potential, or a series of one's own. Out: the poles that can be trusted, with their
-//! errors. [`window`] evolves the mode, and [`fit`](mod@fit) finds the poles in it.
+//! errors. [`window`] evolves the mode, [`series`] prepares a series, and [`fit`](mod@fit) finds the
+//! poles in either.
 
 mod fit;
+mod series;
+mod trust;
 mod window;
 
 use num_complex::Complex64;
 
 pub use self::fit::Pole;
-use self::fit::{Fit, Settings, Signal, fit};
+use self::fit::{Fit, Signal, fit};
+use self::series::fit_series;
 use super::barrier::Barrier;
 use super::growth::growth_rate;
 use crate::control::Control;
-use crate::error::{Error, Result, require};
-use crate::numerics::series::largest;
+use crate::error::{Error, Result};
 use crate::wave::problem::potential::Potential;
 
 /// A pole is slow if it gains fewer radians than this on the way across the core and back.
 const SLOW_PHASE: f64 = 10.0;
 /// The relative error of a growth rate, in the worst case.
 const RATE_ERROR: f64 = 2e-5;
-/// A series of one's own must have between so many samples.
-const SHORTEST_SERIES: usize = 40;
-const LONGEST_SERIES: usize = 20_000;
-/// Its times may be off their even steps by this share of a step, as times that were printed are.
-const UNEVENNESS: f64 = 1e-3;
 
 /// The quasinormal frequencies in a ring-down, with the samples that they were fitted to.
 ///
@@ -46,6 +44,7 @@ pub struct Ringdown {
     doubtful: Vec<Complex64>,
     has_cavity: bool,
     signal: Signal,
+    imaginary_values: Option<Vec<f64>>,
     x: Option<f64>,
 }
 
@@ -84,27 +83,45 @@ impl Ringdown {
 
     /// Fits a series of one's own, whose `values` are at evenly spaced `times`.
     ///
-    /// The fit starts at the largest value, or at the first if that lies in the second half. The
-    /// series should end soon after its ringing does. The errors cover noise and a tail. They
-    /// cannot cover an error of the grid that made the series, which shifts the frequencies
-    /// themselves, or a frequency above pi over the step.
+    /// The fit starts at the peak of a series that decays, and leaves out a long quiet end if that
+    /// gives better poles. [`times`](Self::times) has the window that was used. A constant offset
+    /// is a pole at zero.
+    ///
+    /// The errors cover noise, rounding and a tail. They cannot cover an error of the grid that
+    /// made the series, which shifts the frequencies themselves, or a frequency above pi over the
+    /// step.
     pub fn of_series(times: &[f64], values: &[f64]) -> Result<Self> {
-        let step = even_step(times, values)?;
-        let size = |index: &usize| values[*index].abs();
-        let peak = (0..values.len()).max_by(|one, other| size(one).total_cmp(&size(other)));
-        let first = peak.filter(|&peak| peak < values.len() / 2).unwrap_or(0);
-        let signal = Signal {
-            start: times[0] + step * first as f64,
-            step,
-            values: values[first..].to_vec(),
+        let (found, signal) = fit_series(times, values)?;
+        Ok(Self::sorted(found, signal, None))
+    }
+
+    /// The same for complex `values`, which are fitted as `sum A exp(-i omega (t - t1))`.
+    ///
+    /// The real part of omega may have either sign, and omega and `-conj(omega)` are separate poles.
+    /// A real part that is zero within its error is given as zero.
+    ///
+    /// ```
+    /// use nullcone::{Complex64, Ringdown};
+    ///
+    /// let omega = Complex64::new(-0.4, -0.09);
+    /// let times = Vec::from_iter((0..100).map(f64::from));
+    /// let values = Vec::from_iter(times.iter().map(|t| (-Complex64::I * omega * t).exp()));
+    /// let pole = Ringdown::of_complex_series(&times, &values)?.poles()[0];
+    /// assert!((pole.frequency - omega).norm() < pole.error);
+    /// # Ok::<(), nullcone::Error>(())
+    /// ```
+    pub fn of_complex_series(times: &[f64], values: &[Complex64]) -> Result<Self> {
+        let (found, signal) = fit_series(times, values)?;
+        let part = |of: fn(&Complex64) -> f64| Vec::from_iter(signal.values.iter().map(of));
+        let real = Signal {
+            start: signal.start,
+            step: signal.step,
+            values: part(|value| value.re),
         };
-        let settings = Settings {
-            copies: window::COPIES,
-            growth: 0.0,
-            // This stands for the round-off of the series, and of the fit itself.
-            smooth_error: window::LEAST_SMOOTH_ERROR * largest(values.iter().copied()),
-        };
-        Ok(Self::sorted(fit(&signal, None, settings), signal, None))
+        Ok(Self {
+            imaginary_values: Some(part(|value| value.im)),
+            ..Self::sorted(found, real, None)
+        })
     }
 
     fn sorted(fit: Fit, signal: Signal, x: Option<f64>) -> Self {
@@ -126,6 +143,7 @@ impl Ringdown {
             doubtful: fit.doubtful,
             has_cavity: false,
             signal,
+            imaginary_values: None,
             x,
         }
     }
@@ -162,17 +180,28 @@ impl Ringdown {
             .collect()
     }
 
-    /// The samples.
+    /// The samples, or their real parts.
     pub fn values(&self) -> &[f64] {
         &self.signal.values
     }
 
-    /// The sum of the trusted poles at a `time`.
+    /// The imaginary parts of the samples, if the series is complex.
+    pub fn imaginary_values(&self) -> Option<&[f64]> {
+        self.imaginary_values.as_deref()
+    }
+
+    /// The fit to the [`values`](Self::values) at a `time`, from the trusted poles.
     pub fn fitted(&self, time: f64) -> f64 {
+        self.fitted_complex(time).re
+    }
+
+    /// The sum of `A exp(-i omega (t - t1))` over the trusted poles at a `time`, which is the fit to
+    /// a complex series.
+    pub fn fitted_complex(&self, time: f64) -> Complex64 {
         let phase = -Complex64::I * (time - self.signal.start);
         self.poles
             .iter()
-            .map(|pole| (pole.amplitude * (phase * pole.frequency).exp()).re)
+            .map(|pole| pole.amplitude * (phase * pole.frequency).exp())
             .sum()
     }
 }
@@ -191,36 +220,4 @@ fn add_if_missing(poles: &mut Vec<Pole>, rate: f64) {
             amplitude: Complex64::ZERO,
         });
     }
-}
-
-/// The step of some `times`, unless they or their `values` cannot be fitted.
-fn even_step(times: &[f64], values: &[f64]) -> Result<f64> {
-    let count = times.len();
-    require!(
-        count == values.len(),
-        "there are {count} times but {} values; give one value for each time",
-        values.len()
-    );
-    require!(
-        count >= SHORTEST_SERIES,
-        "a fit needs at least {SHORTEST_SERIES} samples, not {count}; sample more often"
-    );
-    require!(
-        count <= LONGEST_SERIES,
-        "a fit takes at most {LONGEST_SERIES} samples, not {count}; keep only one in every {}",
-        count.div_ceil(LONGEST_SERIES)
-    );
-    require!(
-        largest(times.iter().chain(values).copied()).is_finite(),
-        "the times and the values must all be finite"
-    );
-    let step = (times[count - 1] - times[0]) / (count - 1) as f64;
-    for (index, time) in times.iter().enumerate() {
-        require!(
-            (time - times[0] - step * index as f64).abs() < UNEVENNESS * step,
-            "the times must rise in even steps, but that at index {index} does not; interpolate \
-             the series onto such steps"
-        );
-    }
-    Ok(step)
 }

@@ -135,6 +135,7 @@ pub fn record(
             },
             growth,
             smooth_error,
+            has_unknown_noise: false,
         },
     })
 }
