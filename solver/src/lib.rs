@@ -102,7 +102,7 @@ pub use worldline::free_fall::constants::ConstantsOfMotion;
 pub use worldline::geodesic::{Geodesic, Moving};
 pub use worldline::orbit::Orbit;
 pub use worldline::tabulated::Tabulated;
-pub use worldline::{Acceleration, Event, Worldline};
+pub use worldline::{Acceleration, Event, Waypoint, Worldline};
 
 /// The tests check this type's functions. It is not part of the supported interface.
 #[doc(hidden)]

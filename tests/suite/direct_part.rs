@@ -1,7 +1,8 @@
 //! The modes of the direct part of the scalar Green function.
 
-use nullcone::{DirectPart, Points, Solver, tortoise};
-use nullcone_tests::{Equation, derivatives, largest};
+use nullcone::{Circle, DirectPart, Points, SelfForceSolver, Solver, tortoise};
+use nullcone_tests::forces::components;
+use nullcone_tests::{Equation, cases, derivatives, largest, random_for};
 
 #[test]
 fn the_direct_part_has_its_tabulated_values() {
@@ -97,5 +98,62 @@ fn on_the_cone_the_direct_part_has_the_limits_of_the_mode() {
             (direct[0] - 0.5).abs() < 1e-14 && largest((0..3).map(|i| direct[i] - mode[i])) < 1e-3,
             "{direct:?} {mode:?}"
         );
+    }
+}
+
+/// The lag at which the direct part between two radii ends, to the last bit.
+fn lag_of_caustic(base_radius: f64, radius: f64) -> f64 {
+    let mut before = (tortoise(base_radius) - tortoise(radius)).abs();
+    let mut after = before + 2.0 * base_radius.min(radius) + 200.0;
+    while after - before > f64::EPSILON * after {
+        let middle = (before + after) / 2.0;
+        if DirectPart::new(base_radius, middle, radius)
+            .unwrap()
+            .mode(0)[0]
+            > 0.0
+        {
+            before = middle;
+        } else {
+            after = middle;
+        }
+    }
+    before
+}
+
+#[test]
+fn the_direct_part_is_symmetric_at_any_radii_and_up_to_the_caustic() {
+    let seeded = (0..cases(40)).map(|seed| {
+        let mut random = random_for(seed);
+        // Half of the radii are inside the light ring, where a path must climb away from the hole.
+        let [first, second] = [(); 2].map(|()| 2.0 + 10_f64.powf(11.9 * random.f64() - 6.0));
+        (first, if seed % 3 == 0 { first } else { second })
+    });
+    for (first, second) in seeded.chain([(2.2, 2.2), (6.0, 2.1), (2.01, 2.01)]) {
+        let caustic = lag_of_caustic(first, second);
+        let span = caustic - (tortoise(first) - tortoise(second)).abs();
+        let gap = lag_of_caustic(second, first) - caustic;
+        assert!(gap.abs() < 1e-12 * caustic, "{first} {second}: {gap:e}");
+
+        let evenly = (1..100).map(|step| f64::from(step) / 100.0);
+        for share in evenly.chain([1e-3, 1e-4]) {
+            let lag = caustic - share * span;
+            let [there, back] = [(first, second), (second, first)]
+                .map(|(base, field)| DirectPart::new(base, lag, field).unwrap().mode(0));
+            // The rounding of the lag counts for more as the caustic nears.
+            let relative = 1e-10 + 32.0 * f64::EPSILON * lag / (caustic - lag);
+            let allowed = relative * largest([there[0], there[1]]);
+            assert!(
+                there[0] > 0.0 && largest([0, 1].map(|i| there[i] - back[i])) < allowed,
+                "{first} {second} {lag}: {there:?} {back:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_particle_at_rest_beside_the_horizon_feels_nothing() {
+    let at_rest = Circle::new(2.01, 0.0).unwrap();
+    for part in components(&SelfForceSolver::new().solve(&at_rest).unwrap()) {
+        assert!(part.value.abs() <= part.error, "{part:?}");
     }
 }

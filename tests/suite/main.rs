@@ -1,6 +1,7 @@
 //! The tests that cross crates. They build as one program, so that they link once.
 
 mod any_worldline;
+mod brief_events;
 mod by_hand;
 mod control;
 mod corners;
@@ -24,10 +25,12 @@ mod late_times;
 mod modes;
 mod narrow_features;
 mod observers;
+mod open_orbit_errors;
 mod properties;
 mod random_formulas;
 mod redshift;
 mod ringdown;
+mod ringdown_series;
 mod scattering;
 mod self_forces;
 mod spin_direct_part;

@@ -7,6 +7,7 @@
 //! | Module | Its part |
 //! |---|---|
 //! | [`past`], [`fade`] | The nodes of such an integral, and a smooth end to it |
+//! | [`detail`] | Where a worldline's own motion needs closer nodes |
 //! | [`convolution`] | The integral itself, with its errors, for any integrand |
 //! | [`source`] | How a mass drives the master equations |
 //! | [`mode_sum`] | The sum over l, less the singular field |
@@ -15,6 +16,7 @@
 //! [`waves`], their [`flux`] and the [`redshift`].
 
 mod convolution;
+mod detail;
 mod fade;
 pub mod flux;
 pub mod master_function;

@@ -3,7 +3,9 @@
 
 use std::f64::consts::TAU;
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::detail::Detail;
 use crate::error::Result;
 use crate::numerics::bisection::last_where;
 use crate::numerics::quadrature::{self, PANEL_PHASE, panels};
@@ -40,21 +42,35 @@ pub struct Node {
 }
 
 /// A worldline, with what decides where it is sampled.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Track<'a> {
     pub worldline: &'a dyn Worldline,
     /// The lag at which it came out of the past horizon, or else infinity.
     pub end: f64,
     /// It is sampled this many times as densely as a geodesic would be.
     pub density: f64,
+    /// Where its own motion needs closer nodes.
+    pub detail: Arc<Detail>,
 }
 
 impl<'a> Track<'a> {
     pub fn new(worldline: &'a dyn Worldline) -> Self {
+        let end = lag_of_horizon(worldline);
+        Self {
+            worldline,
+            end,
+            density: 1.0,
+            detail: Arc::new(Detail::of(worldline, end)),
+        }
+    }
+
+    /// The track of another approximation to the same `worldline`, at this `density`.
+    pub fn alternative(&self, worldline: &'a dyn Worldline, density: f64) -> Self {
         Self {
             worldline,
             end: lag_of_horizon(worldline),
-            density: 1.0,
+            density,
+            detail: Arc::clone(&self.detail),
         }
     }
 
@@ -71,10 +87,18 @@ impl<'a> Track<'a> {
         self.starts_at_horizon() && self.is_still_heard(self.end)
     }
 
-    /// The same for any break in its past.
+    /// The same for a brief event.
+    pub fn has_recent_brief_event(&self) -> bool {
+        let latest = self.detail.brief_pieces().next();
+        latest.is_some_and(|piece| self.is_still_heard(piece.lags.end))
+    }
+
+    /// The same for any break in its past. To the low modes, a brief event is a break too.
     pub fn has_recent_break(&self) -> bool {
-        let breaks = self.worldline.breaks();
-        self.has_recent_start() || breaks.into_iter().any(|lag| self.is_still_heard(lag))
+        let mut breaks = self.worldline.breaks().into_iter();
+        self.has_recent_start()
+            || self.has_recent_brief_event()
+            || breaks.any(|lag| self.is_still_heard(lag))
     }
 
     fn is_still_heard(&self, lag: f64) -> bool {
@@ -99,7 +123,6 @@ fn lag_of_horizon(worldline: &dyn Worldline) -> f64 {
 }
 
 /// The past of one worldline, as mode l sees it.
-#[derive(Clone, Copy)]
 pub struct Past<'a> {
     pub track: Track<'a>,
     pub base_radius: f64,
@@ -125,9 +148,17 @@ impl Past<'_> {
         last_where(0.0, after, 1.0, rings_at)
     }
 
+    /// The lag at which the earliest brief event that still rings began, or 0 if there is none.
+    pub fn reach_of_brief_events(&self) -> f64 {
+        let rings_at = |&lag: &f64| self.is_ringing(lag, self.track.worldline.event(lag).radius);
+        let ends = self.track.detail.brief_pieces().map(|piece| piece.lags.end);
+        ends.take_while(rings_at).last().unwrap_or(0.0)
+    }
+
     /// The widest panel near `lag`.
     pub fn widest_panel(&self, lag: f64) -> f64 {
-        PANEL_PHASE / self.highest_frequency(lag)
+        let for_detail = self.track.detail.widest_panel(lag) / self.track.density;
+        (PANEL_PHASE / self.highest_frequency(lag)).min(for_detail)
     }
 
     fn highest_frequency(&self, lag: f64) -> f64 {

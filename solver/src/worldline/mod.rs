@@ -24,6 +24,13 @@ use crate::spacetime::schwarzschild::{lapse, require_exterior};
 
 /// A radius within this many ulp of a turning point is taken to be that point.
 const TURNING_POINT_ULP: f64 = 4.0;
+/// Default waypoints are `max(CLOSEST_WAYPOINTS, WAYPOINT_SHARE lag)` apart.
+const CLOSEST_WAYPOINTS: f64 = 0.01;
+const WAYPOINT_SHARE: f64 = 2e-4;
+/// They end at this lag, where a unit of proper time adds about 1e-14 to Phi.
+const LAST_WAYPOINT: f64 = 1e5;
+/// The least number of default waypoints between two breaks.
+const WAYPOINTS_BETWEEN_BREAKS: u32 = 200;
 
 /// Where a particle in the equatorial plane was, and how it moved.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -106,6 +113,25 @@ impl Acceleration {
     }
 }
 
+/// A place that a worldline passes through.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Waypoint {
+    /// The coordinate time before the base point.
+    pub lag: f64,
+    /// r.
+    pub radius: f64,
+    /// `gamma = phi0 - phi`, as in an [`Event`].
+    pub angle: f64,
+}
+
+impl Waypoint {
+    /// The waypoint with these fields.
+    pub fn new(lag: f64, radius: f64, angle: f64) -> Self {
+        Self { lag, radius, angle }
+    }
+}
+
 /// A timelike worldline in the equatorial plane, looking back from a base point.
 ///
 /// It may be accelerated. A self-force then includes the local term `(Da/dtau - a^2 u) / 3`, by
@@ -142,6 +168,34 @@ pub trait Worldline: Sync {
     /// The lags at which it is not smooth. Its velocity must not jump even there.
     fn breaks(&self) -> Vec<f64> {
         Vec::new()
+    }
+
+    /// Places on it, in any order, that lie close enough together to show all of its motion. The
+    /// quadrature of a self-force resolves whatever they show.
+    ///
+    /// By default a geodesic has none. Any other worldline is probed at steps of
+    /// `max(0.01, lag / 5000)` up to a lag of 1e5, and at 200 lags between any two
+    /// [`breaks`](Self::breaks). For a manoeuvre that is briefer than those steps, list a break on
+    /// each side of it, or give waypoints of your own.
+    fn waypoints(&self) -> Vec<Waypoint> {
+        if self.is_geodesic() {
+            return Vec::new();
+        }
+        let next = |lag: &f64| Some(lag + CLOSEST_WAYPOINTS.max(WAYPOINT_SHARE * lag));
+        let steps = std::iter::successors(Some(0.0), next);
+        let mut lags = Vec::from_iter(steps.take_while(|&lag| lag < LAST_WAYPOINT));
+        let mut breaks = self.breaks();
+        breaks.retain(|&lag| lag >= 0.0 && lag.is_finite());
+        breaks.sort_by(f64::total_cmp);
+        for ends in breaks.windows(2) {
+            let step = (ends[1] - ends[0]) / f64::from(WAYPOINTS_BETWEEN_BREAKS);
+            lags.extend((0..WAYPOINTS_BETWEEN_BREAKS).map(|i| ends[0] + step * f64::from(i)));
+        }
+        let waypoint = |lag: f64| {
+            let event = self.event(lag);
+            Waypoint::new(lag, event.radius, event.angle)
+        };
+        lags.into_iter().map(waypoint).collect()
     }
 
     /// A rougher approximation to the same worldline, through the same base radius.

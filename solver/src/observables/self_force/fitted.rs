@@ -58,6 +58,13 @@ pub const SHARP_FILTER_ORDER: f64 = 8.0;
 /// The fit has one more term and amplifies more, so the modes' tolerance is this share of the
 /// usual.
 pub const SHARE_IF_ACCELERATED: f64 = 0.03;
+/// The modes resolve a piece of an event once l exceeds this over its width in angle, or over its
+/// angular distance from the nearest light crossing.
+pub const RESOLVING_PHASE: f64 = 23.0;
+/// Until then, the estimate of its part is multiplied by this.
+pub const CROSSING_FACTOR: f64 = 4.0;
+/// The terms of the mode sum settle by an l of this times `a r0`, for a proper acceleration a.
+pub const MODES_PER_ACCELERATION: f64 = 12.0;
 /// The difference from the force on a worldline's witness counts this many times.
 pub const WITNESS_FACTOR: f64 = 2.0;
 /// So does that of a local term from those with the next wider and narrower differences.

@@ -4,6 +4,9 @@
 //! their exact tails. A higher mode oscillates faster along the worldline and has a weaker tail, so
 //! a smooth window may end its integral far sooner. How soon is measured: a window that changes two
 //! modes by less than their own errors serves all the higher ones.
+//!
+//! That inference fails for a brief event on the worldline, whose high frequencies may excite only
+//! high modes. So no window starts to fall before such an event, as long as its ringing lasts.
 
 use std::ops::Range;
 
@@ -123,8 +126,9 @@ impl History {
         self.shorter_fades().into_iter().map(change).collect()
     }
 
-    /// The shortest history that passes all these `trials`, which were made at this `base_radius`.
-    pub fn shortened(self, trials: &[Trial], base_radius: f64) -> Self {
+    /// The shortest history that passes all these `trials`, which were made along this `past`.
+    pub fn shortened(self, trials: &[Trial], past: &Past) -> Self {
+        let (base_radius, earliest_start) = (past.base_radius, past.reach_of_brief_events());
         let size = |of: WithGradient| {
             let gradient = of.gradient;
             largest([
@@ -139,7 +143,7 @@ impl History {
             let largest_change =
                 |part: Component| largest(trials.iter().map(|trial| trial.changes[index][part]));
             let left_out = WithGradient::from_fn(largest_change);
-            if size(left_out) <= allowed {
+            if fade.start >= earliest_start && size(left_out) <= allowed {
                 return Self::Faded { fade, left_out };
             }
         }

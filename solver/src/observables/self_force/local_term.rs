@@ -35,7 +35,7 @@ pub fn local_term(worldline: &dyn Worldline) -> WithGradient<Estimate> {
 
     let mut terms = Vec::new();
     for index in 0..SPANS {
-        let span = LONGEST_SPAN * base.radius.powf(1.5) * SPAN_RATIO.powi(index);
+        let span = span(base.radius, index);
         terms.push(from_acceleration(base, differentiated(worldline, span)));
     }
 
@@ -56,6 +56,30 @@ pub fn local_term(worldline: &dyn Worldline) -> WithGradient<Estimate> {
     WithGradient::from_fn(|part| Estimate::new(term[part], errors[part]))
 }
 
+/// The size of `Du/dtau` at the base point of a `worldline`, to a few digits.
+pub fn proper_acceleration(worldline: &dyn Worldline) -> f64 {
+    if worldline.is_geodesic() {
+        return 0.0;
+    }
+    let base = worldline.event(0.0);
+    let given = worldline.acceleration();
+    let given = given.unwrap_or_else(|| differentiated(worldline, span(base.radius, SPANS - 1)));
+    let motion = Motion::new(base, given);
+    let a = motion.covariant_derivative(motion.velocity());
+    squared_length(a.map(Jet::value), base.radius).abs().sqrt()
+}
+
+/// The span of time with this `index`, at a `radius`.
+fn span(radius: f64, index: i32) -> f64 {
+    LONGEST_SPAN * radius.powf(1.5) * SPAN_RATIO.powi(index)
+}
+
+/// The square of a covector `a` in the metric at a `radius`.
+fn squared_length(a: Covector, radius: f64) -> f64 {
+    let f = lapse(radius);
+    -a.t * a.t / f + f * a.r * a.r + (a.phi / radius).powi(2)
+}
+
 /// The acceleration of a `worldline`, from its velocities over a `span` of time.
 fn differentiated(worldline: &dyn Worldline, span: f64) -> Acceleration {
     let (mut radial, mut angular) = (Vec::new(), Vec::new());
@@ -73,30 +97,13 @@ fn differentiated(worldline: &dyn Worldline, span: f64) -> Acceleration {
 
 /// The local term at a `base` point that has this `given` acceleration.
 fn from_acceleration(base: Event, given: Acceleration) -> WithGradient {
-    let r = Jet([base.radius, base.radial_velocity, given.radial / 2.0]);
-    let dr_dt = Jet([base.radial_velocity, given.radial, given.radial_jerk / 2.0]);
-    let dphi_dt = Jet([
-        base.angular_velocity,
-        given.angular,
-        given.angular_jerk / 2.0,
-    ]);
-    let f = (r - Jet::constant(2.0)) * r.power(-1.0);
-    let dt_dtau = (f - dr_dt * dr_dt * f.power(-1.0) - r * r * dphi_dt * dphi_dt).power(-0.5);
-
-    let motion = Motion {
-        r,
-        f,
-        dt_dtau,
-        dr_dt,
-        dphi_dt,
-    };
+    let motion = Motion::new(base, given);
     let u = motion.velocity();
     let a = motion.covariant_derivative(u);
     let jerk = motion.covariant_derivative(a);
 
     let [u, a, jerk] = [u, a, jerk].map(|covector| covector.map(Jet::value));
-    let f = lapse(base.radius);
-    let a_squared = -a.t * a.t / f + f * a.r * a.r + (a.phi / base.radius).powi(2);
+    let a_squared = squared_length(a, base.radius);
     let [jerk, u] = [jerk, u].map(|gradient| WithGradient {
         value: 0.0,
         gradient,
@@ -114,6 +121,27 @@ struct Motion {
 }
 
 impl Motion {
+    /// The motion about a `base` point that has this `given` acceleration.
+    fn new(base: Event, given: Acceleration) -> Self {
+        let r = Jet([base.radius, base.radial_velocity, given.radial / 2.0]);
+        let dr_dt = Jet([base.radial_velocity, given.radial, given.radial_jerk / 2.0]);
+        let dphi_dt = Jet([
+            base.angular_velocity,
+            given.angular,
+            given.angular_jerk / 2.0,
+        ]);
+        let f = (r - Jet::constant(2.0)) * r.power(-1.0);
+        let dt_dtau = (f - dr_dt * dr_dt * f.power(-1.0) - r * r * dphi_dt * dphi_dt).power(-0.5);
+
+        Self {
+            r,
+            f,
+            dt_dtau,
+            dr_dt,
+            dphi_dt,
+        }
+    }
+
     /// u, with its index down.
     fn velocity(&self) -> Covector<Jet> {
         Covector {

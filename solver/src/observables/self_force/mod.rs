@@ -11,12 +11,14 @@
 //! | [`mode_sum`], [`subtraction`] | The two ways to regularise the divergent sum over l |
 //! | [`flat_filter`] | The filters of the second, and the choice among them |
 //! | [`local_term`] | What an acceleration adds to the second |
+//! | [`light_crossings`] | What a brief event may add to modes past the last |
 //! | [`singular_field`] | What the modes tend to at large l, on a geodesic |
 //! | [`fitted`] | The measured constants behind the error estimates |
 
 mod fitted;
 mod flat_filter;
 mod history;
+mod light_crossings;
 mod local_term;
 mod mode_integrals;
 mod mode_sum;

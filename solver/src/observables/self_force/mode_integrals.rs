@@ -95,7 +95,7 @@ impl<'a> ModeIntegrals<'a> {
 
     fn start_again(&mut self) {
         let whole =
-            |&track| History::Whole(WholePast::new(&self.past(track, 0), self.mode_tolerance));
+            |track| History::Whole(WholePast::new(&self.past(track, 0), self.mode_tolerance));
         self.histories = self.tracks.iter().map(whole).collect();
         self.modes = vec![Vec::new(); self.tracks.len()];
     }
@@ -123,10 +123,10 @@ impl<'a> ModeIntegrals<'a> {
             .keeping_check(self.mode_tolerance)
     }
 
-    fn past(&self, track: Track<'a>, l: u32) -> Past<'a> {
+    fn past(&self, track: &Track<'a>, l: u32) -> Past<'a> {
         let quiet = (fitted::RINGING_SHARE * self.mode_tolerance).max(fitted::QUIETEST_RINGING);
         Past {
-            track,
+            track: track.clone(),
             base_radius: self.base_radius,
             l,
             ringing_time: ringing_time(quiet),
@@ -158,7 +158,7 @@ impl<'a> ModeIntegrals<'a> {
 
     fn cost_of(&self, l: u32) -> Result<f64> {
         let mut places = Vec::new();
-        for (&track, history) in self.tracks.iter().zip(&self.histories) {
+        for (track, history) in self.tracks.iter().zip(&self.histories) {
             // The last point is still evolved, and is the one that costs the most.
             let evolved = history.length(l).min(self.past(track, l).end_of_ringing());
             for index in 1..=POINTS_IN_ESTIMATE {
@@ -200,9 +200,10 @@ impl<'a> ModeIntegrals<'a> {
                 }
             }
         }
-        for (history, trials) in self.histories.iter_mut().zip(trials) {
+        for (index, trials) in trials.iter().enumerate() {
             if trials.len() == TRIALS as usize {
-                *history = history.shortened(&trials, self.base_radius);
+                let past = self.past(&self.tracks[index], batch.end);
+                self.histories[index] = self.histories[index].shortened(trials, &past);
             }
         }
         Ok(())
@@ -241,7 +242,7 @@ impl<'a> ModeIntegrals<'a> {
     /// The nodes of mode `l` on all the worldlines, counted without being stored.
     fn node_count(&self, l: u32) -> usize {
         let mut count = 0;
-        for (&track, history) in self.tracks.iter().zip(&self.histories) {
+        for (track, history) in self.tracks.iter().zip(&self.histories) {
             count += history.lags(&self.past(track, l)).count();
         }
         count
@@ -249,7 +250,7 @@ impl<'a> ModeIntegrals<'a> {
 
     fn sample(&self, l: u32, is_trial: bool) -> Result<SampledMode> {
         let mut nodes: Vec<Vec<Node>> = Vec::new();
-        for (&track, history) in self.tracks.iter().zip(&self.histories) {
+        for (track, history) in self.tracks.iter().zip(&self.histories) {
             self.control.check()?;
             let past = self.past(track, l);
             let own = history.lags(&past).map(|lag| past.node(lag));

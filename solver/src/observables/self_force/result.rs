@@ -64,12 +64,25 @@ impl SelfForce {
 
     /// Whether the field and the force each meet a `tolerance`, or are known to be zero.
     pub(super) fn meets(&self, tolerance: f64) -> bool {
+        self.shortfall(tolerance) <= 1.0
+    }
+
+    /// The factor by which it misses a `tolerance`, which ranks results. A value that may be zero is
+    /// judged by its absolute error too, since its relative error says nothing.
+    pub(super) fn shortfall(&self, tolerance: f64) -> f64 {
         let (errors, sizes, zero) = (self.errors(), self.sizes(), self.zero());
-        let is_met = |error: f64, size: f64, zero: f64| {
-            error <= tolerance * size || (error <= zero && size <= zero)
+        let of_part = |error: f64, size: f64, zero: f64| {
+            let relative = error / (tolerance * size);
+            if size <= error.max(zero) {
+                relative.min(error.max(size) / zero)
+            } else {
+                relative
+            }
         };
-        is_met(errors.field, sizes.field, zero.field)
-            && is_met(errors.force, sizes.force, zero.force)
+        largest([
+            of_part(errors.field, sizes.field, zero.field),
+            of_part(errors.force, sizes.force, zero.force),
+        ])
     }
 
     /// The sizes below which each counts as zero.

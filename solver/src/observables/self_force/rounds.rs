@@ -6,7 +6,7 @@ use super::mode_integrals::ModeIntegrals;
 use super::result::{Method, SelfForce};
 use super::settings::{MOST_L_MAX, Settings, most_beamed_multipoles};
 use super::subject::Subject;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::green::terms::Component;
 use crate::observables::mode_sum::more_modes;
 use crate::observables::past::Track;
@@ -33,8 +33,13 @@ pub fn converge(
     let mut records = vec![Record::default(); subjects.len()];
     let settled = settled_multipole(&integrals.tracks);
     let mut fruitless_rounds = 0;
+    let mut best: Vec<SelfForce> = Vec::new();
     loop {
-        let has_changed = integrals.extend(l_max)?;
+        let has_changed = match integrals.extend(l_max) {
+            // A later round that is past a limit does not lose the results of the earlier ones.
+            Err(Error::TooLarge(_)) if !best.is_empty() => return Ok(best),
+            other => other?,
+        };
         let forces =
             |subject: &Subject| subject.forces(settings, &integrals.tracks, &integrals.modes);
         let found: Vec<_> = subjects.par_iter().map(forces).collect::<Result<_>>()?;
@@ -42,15 +47,19 @@ pub fn converge(
         for (record, results) in records.iter_mut().zip(found) {
             has_helped |= record.update(settings, results);
         }
+        best = Vec::from_iter(records.iter().map(|record| record.reconciled(settings)));
+
         // Until the modes have settled, errors may rise as well as fall.
-        let is_too_early = settings.can_add_modes() && f64::from(l_max) < settled;
+        let mut results = subjects.iter().zip(&best);
+        let is_unsettled = f64::from(l_max) < settled
+            || results.any(|(subject, result)| subject.awaits_modes(result, l_max));
+        let is_too_early = settings.can_add_modes() && is_unsettled;
         fruitless_rounds = if has_helped || is_too_early {
             0
         } else {
             fruitless_rounds + 1
         };
 
-        let best: Vec<SelfForce> = records.iter().map(Record::reconciled).collect();
         let is_met = best.iter().all(|result| settings.is_met_by(result));
         if is_met || fruitless_rounds == MOST_FRUITLESS_ROUNDS || !has_changed {
             return Ok(best);
@@ -100,7 +109,7 @@ impl Record {
         }
         let mut has_helped = false;
         for (best, result) in self.by_method.iter_mut().zip(results) {
-            let (old_error, new_error) = (best.relative_error(), result.relative_error());
+            let (old_error, new_error) = (settings.shortfall(best), settings.shortfall(&result));
             has_helped |= !settings.is_met_by(best) && new_error < WORTHWHILE * old_error;
             if new_error.total_cmp(&old_error).is_lt() {
                 *best = result;
@@ -113,9 +122,11 @@ impl Record {
     ///
     /// If another is farther from it than their errors allow, one of those errors is too small, so
     /// its own is widened to cover the gap.
-    fn reconciled(&self) -> SelfForce {
+    fn reconciled(&self, settings: &Settings) -> SelfForce {
         let by_error = |first: &&SelfForce, second: &&SelfForce| {
-            first.relative_error().total_cmp(&second.relative_error())
+            settings
+                .shortfall(first)
+                .total_cmp(&settings.shortfall(second))
         };
         let best = self
             .by_method

@@ -1,6 +1,7 @@
 //! The settings of a self-force, and the methods and modes that follow from them.
 
 use super::fitted;
+use super::local_term::proper_acceleration;
 use super::result::{Method, SelfForce};
 use crate::control::Control;
 use crate::error::{Result, require, require_positive, require_tolerance};
@@ -56,11 +57,11 @@ impl Settings {
         self.filter.is_some() || self.l_cut.is_some()
     }
 
-    /// The methods to use on a `track`. The mode sum cannot cope with a recent start at the
-    /// horizon.
-    pub fn methods_for(&self, track: Track) -> &'static [Method] {
+    /// The methods to use on a `track`. Unless it is asked for, the mode sum is left out where its
+    /// terms would not settle to their form at large l within reach of the other method.
+    pub fn methods_for(&self, track: &Track) -> &'static [Method] {
         match self.method {
-            None if !self.is_filtered() && !track.has_recent_start() => {
+            None if !self.is_filtered() && suits_mode_sum(track) => {
                 &[Method::ModeSum, Method::DirectSubtraction]
             }
             None | Some(Method::DirectSubtraction) => &[Method::DirectSubtraction],
@@ -79,6 +80,11 @@ impl Settings {
 
     pub fn is_met_by(&self, result: &SelfForce) -> bool {
         result.meets(self.tolerance)
+    }
+
+    /// The factor by which a `result` misses the tolerance.
+    pub fn shortfall(&self, result: &SelfForce) -> f64 {
+        result.shortfall(self.tolerance)
     }
 
     /// Whether the number of modes is left open.
@@ -107,18 +113,35 @@ impl Settings {
 
     /// The first l_max, if the `tracks` are not so fast that it could give no error estimate.
     pub fn first_l_max(&self, tracks: &[Track]) -> Result<u32> {
-        let needed = most_beamed_multipoles(tracks).ceil();
+        let mut needed = most_beamed_multipoles(tracks).ceil();
+        if self.method == Some(Method::ModeSum) {
+            needed = needed.max(largest(tracks.iter().map(accelerated_multipoles)).ceil());
+        }
         let mut l_max = self.l_max_for_tolerance();
         if self.can_add_modes() {
             l_max = l_max.max((needed as u32).min(MOST_L_MAX));
         }
         require!(
             f64::from(l_max) >= needed,
-            "a particle this fast radiates at high l, so an error estimate needs more than {l_max} \
-             modes; use `l_max = {needed}` or more"
+            "a particle this fast or this strongly accelerated radiates at high l, so an error \
+             estimate needs more than {l_max} modes; use `l_max = {needed}` or more"
         );
         Ok(l_max)
     }
+}
+
+/// The l by which the terms of the mode sum have settled, for the acceleration a of a `track`. The
+/// singular field has its simple form only within a distance 1/a of the particle.
+fn accelerated_multipoles(track: &Track) -> f64 {
+    fitted::MODES_PER_ACCELERATION * proper_acceleration(track.worldline) * track.base().radius
+}
+
+/// Whether the mode sum can give a force on a `track` with about as few modes as the other method.
+fn suits_mode_sum(track: &Track) -> bool {
+    let affordable = fitted::MODES_PER_ACCELERATION + 2.0 * beamed_multipoles(track.base());
+    !track.has_recent_start()
+        && !track.has_recent_brief_event()
+        && accelerated_multipoles(track) <= affordable
 }
 
 /// The highest l into which any of these `tracks` beams its field.

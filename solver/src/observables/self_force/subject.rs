@@ -4,10 +4,11 @@
 //! thinly, or is itself a little wrong. Unless it is a geodesic it therefore has a *witness*, which
 //! is its [alternative](Worldline::alternative) or else itself, on other nodes.
 
+use super::light_crossings::LightCrossings;
 use super::local_term::local_term;
 use super::one_mode::ModeIntegral;
 use super::result::{Method, SelfForce};
-use super::settings::Settings;
+use super::settings::{MOST_L_MAX, Settings};
 use super::{fitted, mode_sum, subtraction};
 use crate::error::{Error, Result, require};
 use crate::green::terms::{Covector, WithGradient};
@@ -24,12 +25,15 @@ const LEAST_LAPSE: f64 = 1e-6;
 const CLEARLY_TOO_ROUGH: f64 = 2.0;
 /// The error in the third derivative of a smooth table goes as this power of its step.
 const ORDER_OF_TABLE: f64 = 7.0;
+/// More modes are awaited if they would remove at least this share of an error.
+const AWAITED_SHARE: f64 = 0.5;
 
 /// A worldline's place among the tracks of one base radius. Its witness is the next, if it has one.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Subject {
     first: usize,
     has_witness: bool,
+    crossings: LightCrossings,
 }
 
 impl Subject {
@@ -40,46 +44,57 @@ impl Subject {
         tracks: &mut Vec<Track<'a>>,
     ) -> Result<Self> {
         let track = Track::new(worldline);
-        check(track, settings)?;
+        check(&track, settings)?;
         let subject = Self {
             first: tracks.len(),
             has_witness: !worldline.is_geodesic() || worldline.alternative().is_some(),
+            crossings: LightCrossings::along(&track)?,
         };
+        let other = worldline.alternative().unwrap_or(worldline);
+        let witness = subject
+            .has_witness
+            .then(|| track.alternative(other, WITNESS_DENSITY));
         tracks.push(track);
-        if subject.has_witness {
-            tracks.push(Track {
-                density: WITNESS_DENSITY,
-                ..Track::new(worldline.alternative().unwrap_or(worldline))
-            });
-        }
+        tracks.extend(witness);
         Ok(subject)
     }
 
     /// Its force by each method that suits it, from the `modes` of all the `tracks`.
     pub fn forces(
-        self,
+        &self,
         settings: &Settings,
         tracks: &[Track],
         modes: &[Vec<ModeIntegral>],
     ) -> Result<Vec<SelfForce>> {
-        let (track, l_max) = (tracks[self.first], modes[self.first].len() as u32 - 1);
+        let (track, l_max) = (&tracks[self.first], modes[self.first].len() as u32 - 1);
         let radius = track.base().radius;
+        let unresolved = self.crossings.unresolved(l_max);
         let mut forces = Vec::new();
         for &method in settings.methods_for(track) {
-            let on = |index: usize| regularise(settings, tracks[index], &modes[index], method);
+            let on = |index: usize| regularise(settings, &tracks[index], &modes[index], method);
             let mut estimates = on(self.first)?;
             if self.has_witness {
                 estimates = with_doubt(estimates, on(self.first + 1)?, radius);
             }
+            let estimates = WithGradient::from_fn(|part| {
+                sum_of([estimates[part], Estimate::new(0.0, unresolved[part])])
+            });
             forces.push(SelfForce::new(radius, estimates, l_max, method));
         }
         Ok(forces)
+    }
+
+    /// Whether much of the error of its `best` result comes from a brief event that modes past
+    /// `l_max` will resolve. That error stays as it is until they do.
+    pub fn awaits_modes(&self, best: &SelfForce, l_max: u32) -> bool {
+        let [now, at_last] = [l_max, MOST_L_MAX].map(|l| self.crossings.unresolved(l).gradient.r);
+        now - at_last > AWAITED_SHARE * best.force().r.error
     }
 }
 
 fn regularise(
     settings: &Settings,
-    track: Track,
+    track: &Track,
     modes: &[ModeIntegral],
     method: Method,
 ) -> Result<WithGradient<Estimate>> {
@@ -118,7 +133,7 @@ fn with_doubt(
 }
 
 /// Refuses a `track` on which these `settings` cannot give a force.
-fn check(track: Track, settings: &Settings) -> Result<()> {
+fn check(track: &Track, settings: &Settings) -> Result<()> {
     let (worldline, radius) = (track.worldline, track.base().radius);
     require!(
         worldline.period() > 0.0 && worldline.outermost_radius() > 2.0,
@@ -134,6 +149,11 @@ fn check(track: Track, settings: &Settings) -> Result<()> {
         !(track.has_recent_start() && settings.method == Some(Method::ModeSum)),
         "this worldline came out of the past horizon, and the mode sum cannot cope with that break \
          in its past; leave out `method`"
+    );
+    require!(
+        !(track.has_recent_brief_event() && settings.method == Some(Method::ModeSum)),
+        "this worldline has a brief event or a fast oscillation in its recent past, which spoils \
+         the fit of the mode sum; leave out `method`"
     );
     match worldline.alternative() {
         Some(alternative) => check_alternative(worldline, alternative, settings.tolerance),

@@ -20,7 +20,7 @@ const BEFORE_ANY_CAUSTIC: f64 = 16.0;
 ///
 /// This is the tail of the force, which lacks the [local term](super::local_term).
 pub fn regularise(
-    track: Track,
+    track: &Track,
     modes: &[ModeIntegral],
     settings: &Settings,
 ) -> Result<WithGradient<Estimate>> {
@@ -41,13 +41,13 @@ pub fn regularise(
 
 /// The modes less the integrals of their direct parts.
 fn less_direct_parts(
-    track: Track,
+    track: &Track,
     modes: &[ModeIntegral],
     control: &Control,
 ) -> Result<Vec<ModeIntegral>> {
     let base_radius = track.base().radius;
     let past = Past {
-        track,
+        track: track.clone(),
         base_radius,
         l: modes.len() as u32 - 1,
         ringing_time: f64::INFINITY,

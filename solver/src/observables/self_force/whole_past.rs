@@ -48,7 +48,7 @@ impl TailSizes {
     fn along(past: &Past) -> Self {
         let worldline = past.track.worldline;
         let (period, outermost_radius) = (worldline.period(), worldline.outermost_radius());
-        let (mut slowest, mut fastest) = (f64::INFINITY, 0.0);
+        let (mut slowest, mut fastest) = past.track.detail.rates.unwrap_or((f64::INFINITY, 0.0));
         let mut rate = 1.0;
         for sample in 0..RATES_SAMPLED {
             // The lags go evenly round a period, or else ever farther apart into the past.

@@ -11,13 +11,13 @@ use std::sync::Arc;
 use self::base::{Base, Bases, FEWEST_ROWS, NODES};
 use self::rows::{Row, Rows, Selection};
 use super::free_fall::FreeFall;
-use super::{Acceleration, Event, Worldline};
+use super::{Acceleration, Event, Waypoint, Worldline};
 use crate::error::{Result, require};
 use crate::numerics::series::largest;
 
-/// The second interpolant goes through so many rows.
+/// The number of rows that the second interpolant goes through.
 const ROUGHER_NODES: usize = 10;
-/// A base point needs so many rows before it.
+/// The number of rows that a base point needs before it.
 const FEWEST_ROWS_BEFORE: usize = 6;
 
 /// A worldline from a table, with a base point on it.
@@ -156,6 +156,14 @@ impl Worldline for Interpolant {
     fn breaks(&self) -> Vec<f64> {
         vec![self.lag_of_first_row()]
     }
+
+    fn waypoints(&self) -> Vec<Waypoint> {
+        let (time, phi) = (self.base.time, self.base.polynomials.phi[0]);
+        let earlier = self.rows.all()[..=self.rows.index_at(time)].iter().rev();
+        earlier
+            .map(|row| Waypoint::new(time - row.time, row.radius, phi - row.phi))
+            .collect()
+    }
 }
 
 impl Worldline for Tabulated {
@@ -178,6 +186,11 @@ impl Worldline for Tabulated {
 
     fn breaks(&self) -> Vec<f64> {
         self.own.breaks()
+    }
+
+    /// The rows before the base point.
+    fn waypoints(&self) -> Vec<Waypoint> {
+        self.own.waypoints()
     }
 
     fn alternative(&self) -> Option<&dyn Worldline> {

@@ -8,6 +8,12 @@ use crate::numerics::series::{derivative, horner};
 use crate::spacetime::schwarzschild::require_exterior;
 use crate::worldline::{Acceleration, Event};
 
+/// Rows count as evenly spaced if no step between them is more than this many times another.
+const NEARLY_EVEN: f64 = 2.0;
+/// A polynomial may amplify the rounding of its rows by this factor before other rows are tried.
+/// That is about what one does at the end of an evenly spaced table.
+const MOST_AMPLIFICATION: f64 = 100.0;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Row {
     pub time: f64,
@@ -19,7 +25,7 @@ pub struct Row {
 #[derive(Debug)]
 pub struct Rows(Vec<Row>);
 
-/// The rows that one polynomial goes through: so many, each so many rows after the last.
+/// The rows that one polynomial goes through: `count` of them, `stride` rows apart.
 #[derive(Clone, Copy, Debug)]
 pub struct Selection {
     pub count: usize,
@@ -91,15 +97,54 @@ impl Rows {
         selection.count * selection.stride <= self.0.len()
     }
 
-    /// The polynomials through a `selection` of the rows, as evenly about a `time` as it can lie.
-    pub fn about(&self, time: f64, Selection { count, stride }: Selection) -> Polynomials {
+    /// The rows of a `selection` that starts at the index `first`.
+    fn selected(&self, first: usize, selection: Selection) -> impl Iterator<Item = &Row> + Clone {
+        let rows = self.0[first..].iter().step_by(selection.stride);
+        rows.take(selection.count)
+    }
+
+    /// The index at which a `selection` starts, for the interval after the row with this `index`.
+    ///
+    /// The selection is centred on that interval if it can be. But beside a run of far closer rows,
+    /// a polynomial through several of those would amplify their rounding by a high power of the
+    /// ratio of the steps. The selection then moves away from them.
+    fn first_selected(&self, index: usize, selection: Selection) -> usize {
+        let Selection { count, stride } = selection;
+        let (room_before, room_after) = (index / stride, (self.0.len() - 1 - index) / stride);
+        let centred = (count - 1 - room_after.min(count / 2)).min(room_before);
+        let times = |before: usize| {
+            let rows = self.selected(index - before * stride, selection);
+            rows.map(|row| row.time)
+        };
+        if room_after == 0 || is_nearly_even(times(centred)) {
+            return index - centred * stride;
+        }
+
+        let middle = (self.0[index].time + self.0[index + stride].time) / 2.0;
+        let cost = |before: usize| {
+            let amplification = lebesgue_function(&Vec::from_iter(times(before)), middle);
+            amplification.max(MOST_AMPLIFICATION)
+        };
+        let mut best = (centred, cost(centred));
+        let possible = (count - 1).saturating_sub(room_after)..=room_before.min(count - 2);
+        for shift in 1..count {
+            if best.1 == MOST_AMPLIFICATION {
+                break;
+            }
+            let shifted = [centred.checked_sub(shift), Some(centred + shift)];
+            for before in shifted.into_iter().flatten() {
+                if possible.contains(&before) && cost(before) < best.1 {
+                    best = (before, cost(before));
+                }
+            }
+        }
+        index - best.0 * stride
+    }
+
+    /// The polynomials through a `selection` of the rows about a `time`.
+    pub fn about(&self, time: f64, selection: Selection) -> Polynomials {
         let index = self.index_at(time);
-        let after = ((self.0.len() - 1 - index) / stride).min(count / 2);
-        let before = (count - 1 - after).min(index / stride);
-        let selected = self.0[index - before * stride..]
-            .iter()
-            .step_by(stride)
-            .take(count);
+        let selected = self.selected(self.first_selected(index, selection), selection);
 
         // Only differences are interpolated, which keeps their digits.
         let series = |part: fn(&Row) -> f64| {
@@ -116,6 +161,25 @@ impl Rows {
             phi: series(|row| row.phi),
         }
     }
+}
+
+fn is_nearly_even(times: impl Iterator<Item = f64> + Clone) -> bool {
+    let (mut shortest, mut longest) = (f64::INFINITY, 0.0);
+    for (earlier, later) in times.clone().zip(times.skip(1)) {
+        let step = later - earlier;
+        (shortest, longest) = (step.min(shortest), step.max(longest));
+    }
+    longest <= NEARLY_EVEN * shortest
+}
+
+/// The most that errors of size 1 in the values at some `times` change their polynomial at `time`.
+fn lebesgue_function(times: &[f64], time: f64) -> f64 {
+    let weight = |&own: &f64| {
+        let others = times.iter().filter(|&&other| other != own);
+        let factors = others.map(|other| (time - other) / (own - other));
+        factors.product::<f64>().abs()
+    };
+    times.iter().map(weight).sum()
 }
 
 impl Polynomials {
