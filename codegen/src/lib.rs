@@ -10,6 +10,8 @@
 #[doc(hidden)]
 pub mod algebra;
 #[doc(hidden)]
+pub mod default_lapse;
+#[doc(hidden)]
 pub mod derive;
 mod describe;
 #[doc(hidden)]

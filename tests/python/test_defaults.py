@@ -59,6 +59,10 @@ def test_a_flux_that_misses_its_tolerance_fails_with_its_table():
 def test_a_potential_of_another_black_hole_needs_its_lapse():
     potential = "m = r**3/(r**3 + 2*L**2); (1 - 2*m/r)*(l*(l+1)/r**2 - 6*m/r**3)"
     assert "add --lapse" in run(["ringdown", "--potential", potential, "--set", "L=0.3", "--l", "2"], 2).stderr
+    for formula in (potential, "f*(6/r^2 + 2*M/r^3)"):
+        done = run(["taylor", "--potential", formula], 2, program="nullcone-codegen")
+        assert "add --lapse" in done.stderr
+    run(["taylor", "--potential", "f^0.01/r^2"], program="nullcone-codegen")
 
 
 def test_a_table_that_leaves_the_equator_is_refused():
@@ -172,3 +176,11 @@ def test_e_is_eulers_number_unless_it_is_set():
 
     assert mode("E") == pytest.approx(mode("exp(1)"), abs=2e-10)
     assert mode("E", E=2) == pytest.approx(mode("2"), abs=2e-10)
+
+
+def test_a_rounded_series_and_a_complex_one_give_their_poles():
+    t, omega = np.arange(0, 100, 0.1), 0.374 - 0.089j
+    wave = np.exp(-1j * omega * t)
+    for g, expected in [(np.round(wave.real, 3), omega), (wave, omega), (wave.conj(), -omega.conjugate())]:
+        fit = nullcone.ringdown(t=t, g=g, overtones=0)
+        assert abs(fit.omega_real[0] + 1j * fit.omega_imag[0] - expected) < fit.error[0] < 1e-3

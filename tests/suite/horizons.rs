@@ -214,6 +214,12 @@ fn a_potential_of_another_black_hole_is_refused_on_the_default_lapse() {
     assert_eq!(set("(1 - 2*M/r)*6/r^2", &[("M", 1.0)]), None);
     assert_eq!(set("f*6/r^2 + exp(-(r - 20)^2)", &[]), None);
 
+    nullcone::potential! {
+        struct Heavy { potential: "(1 - 2*M/r)*6/r^2" }
+    }
+    assert_refused(transform(&Heavy { M: 0.9 }, 6.0, 0.5).err(), "add `lapse");
+    assert!(transform(&Heavy { M: 1.0 }, 6.0, 0.5).is_ok());
+
     let lapse = "m = r**3/(r**3 + 2*L**2); 1 - 2*m/r";
     let potential = formula(lapse, "f*(6/r**2 - 6*m/r**3)", &[("L", 0.3)]);
     let pole = Ringdown::new(&potential, &Control::new()).unwrap().poles()[0];

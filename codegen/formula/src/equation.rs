@@ -9,6 +9,9 @@ use crate::tokens::{Kind, Token, tokens};
 /// The lapse unless one is given.
 const SCHWARZSCHILD: &str = "1 - 2/r";
 
+/// The parameter that is most likely the mass of the black hole, which the default lapse fixes at 1.
+pub const MASS: &str = "M";
+
 /// How the radius of an equation depends on x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Geometry {

@@ -60,8 +60,6 @@ pub struct Place<'a, N> {
     pub radius: N,
     /// x.
     pub tortoise: N,
-    /// f, where it is known better than its formula gives it.
-    pub lapse: Option<N>,
     /// The value of each of the program's numbers.
     pub numbers: &'a [N],
     /// The value of each of the equation's parameters.
@@ -112,8 +110,7 @@ impl Tape<'_> {
                 Operation::Power(a, b) => arithmetic.power(&values[a], &values[b]),
                 Operation::Call(function, a) => arithmetic.call(function, &values[a]),
             };
-            let known = place.lapse.as_ref().filter(|_| values.len() == self.lapse);
-            values.push(arithmetic.keep(known.cloned().unwrap_or(value)));
+            values.push(arithmetic.keep(value));
         }
         values
     }

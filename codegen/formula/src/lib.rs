@@ -24,7 +24,7 @@ mod scope;
 mod tail;
 mod tokens;
 
-pub use equation::{Equation, Geometry, Setting, looks_like_a_name};
+pub use equation::{Equation, Geometry, MASS, Setting, looks_like_a_name};
 pub use error::{FormulaError, Part};
 pub use expand::{Arithmetic, Expansion, Functions, Place, Variable};
 pub use function::Function;

@@ -1,6 +1,7 @@
 //! The flags that say which equation a command is about.
 
 use clap::Args;
+use nullcone_codegen::default_lapse;
 use nullcone_codegen::model::{Model, mode_number};
 use nullcone_codegen::potentials::BuiltIn;
 use nullcone_codegen::request::Error;
@@ -95,6 +96,8 @@ impl EquationArguments {
         let mut settings = Vec::from_iter(self.l.map(|l| mode_number("l", l)));
         settings.extend(spin.map(|spin| mode_number("s", spin)));
         settings.extend(self.set.iter().cloned());
-        Model::from_formulas(self.lapse.as_deref(), formula, settings)
+        let model = Model::from_formulas(self.lapse.as_deref(), formula, settings)?;
+        default_lapse::check(&model)?;
+        Ok(model)
     }
 }

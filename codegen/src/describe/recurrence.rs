@@ -89,7 +89,6 @@ impl Symbolic {
             &Place {
                 radius,
                 tortoise,
-                lapse: None,
                 numbers: &numbers,
                 parameters: &naming.parameters,
             },

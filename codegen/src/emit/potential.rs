@@ -1,6 +1,6 @@
 //! The tokens that `potential!` gives the solver: the steps of its formulas, and its closed form.
 
-use nullcone_formula::{Geometry, Operation, Program, Step};
+use nullcone_formula::{Geometry, MASS, Operation, Program, Step};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -90,12 +90,21 @@ pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
         (None, Geometry::Line) => quote!(Some(Anchor::at(0.0))),
         (None, Geometry::Lapse) => quote!(None),
     };
+    let has_default_lapse = model.equation.geometry == Geometry::Schwarzschild;
+    let mass = model
+        .equation
+        .parameters
+        .iter()
+        .position(|name| name == MASS);
+    let mass = mass.map_or(quote!(None), |index| quote!(Some(#index)));
     quote! {{
         use ::nullcone::__expansion::*;
         Expanded {
             lapse: #lapse,
             potential: #potential,
             anchor: #anchor,
+            has_default_lapse: #has_default_lapse,
+            mass: #mass,
             closed_form: #closed_form,
         }
     }}

@@ -147,7 +147,6 @@ impl Stepper {
         let place = Place {
             radius,
             tortoise: x,
-            lapse: None,
             numbers: &self.numbers,
             parameters: &[],
         };

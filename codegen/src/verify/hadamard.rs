@@ -94,7 +94,6 @@ impl<'a> Sample<'a> {
         let place = Place {
             radius: radius.clone(),
             tortoise: self.number(0),
-            lapse: None,
             numbers: &numbers,
             parameters: &self.parameters,
         };

@@ -63,8 +63,8 @@ impl FluxSolver {
 
     /// Sets the relative error at which a sum over l or over harmonics ends, on each side.
     ///
-    /// A flux that round-off keeps above the tolerance is no failure, and its stated error shows
-    /// it.
+    /// A flux that round-off keeps above the tolerance is still returned, with its error.
+    /// [`Radiation::meets`] tells which those are.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self {
             tolerance: Some(tolerance),

@@ -118,6 +118,11 @@ impl ModeRadiation {
 }
 
 impl Radiation {
+    /// Whether the energy of a flux is known to this relative `tolerance`.
+    pub fn meets(&self, tolerance: f64) -> bool {
+        self.energy.error <= tolerance * self.energy.value
+    }
+
     pub(crate) fn new(energy: Estimate, angular_momentum: Estimate) -> Self {
         Self {
             energy,

@@ -152,7 +152,6 @@ impl BoundFormula {
         let place = Place {
             radius: PowerSum::coordinate([root.radius, root.shift], offset),
             tortoise: PowerSum::constant(x.into()),
-            lapse: None,
             numbers: &constants(&self.numbers),
             parameters: &constants(&self.parameters),
         };
@@ -185,7 +184,6 @@ impl BoundFormula {
         let place = Place {
             radius: radius.value(),
             tortoise: x.into(),
-            lapse: None,
             numbers: &self.numbers,
             parameters: &self.parameters,
         };

@@ -22,6 +22,10 @@ pub struct Expanded {
     pub potential: Compiled,
     /// Without it, one is looked for.
     pub anchor: Option<Anchor>,
+    /// Whether no lapse was given for a potential in r.
+    pub has_default_lapse: bool,
+    /// The index of the parameter M, if there is one.
+    pub mass: Option<usize>,
     /// The closed form of V_k, if there is one.
     pub closed_form: Option<&'static nullcone_generated::ClosedForm>,
 }
@@ -76,10 +80,12 @@ impl Expanded {
             Some(map) => map,
             None => maps.keep(TortoiseMap::new(lapse, self.anchor)),
         };
-        FormulaPotential::new(
-            map,
-            BoundFormula::compiled(&self.potential, parameters),
-            None,
-        )
+        let steps = BoundFormula::compiled(&self.potential, parameters);
+        let mut potential = FormulaPotential::new(map, steps, None);
+        if self.has_default_lapse {
+            let mass = self.mass.map(|index| parameters[index]);
+            potential.refusal = potential.check_suits_default_lapse(mass).err();
+        }
+        potential
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use nullcone_formula::{Equation, Geometry, Operation, Program, Setting};
+use nullcone_formula::{Equation, Geometry, MASS, Operation, Program, Setting};
 
 use super::anchor::Anchor;
 use super::arithmetic::BoundFormula;
@@ -13,8 +13,6 @@ use crate::wave::problem::radial_map::RadialMap;
 
 /// The parameter that is the multipole number.
 const MULTIPOLE: &str = "l";
-/// The parameter that is most likely the mass of the black hole.
-const MASS: &str = "M";
 
 /// A wave equation whose potential U, and lapse `f = dr/dx`, are text that is read at run time.
 ///
@@ -157,23 +155,10 @@ impl Formula {
         let steps = BoundFormula::parsed(&Program::for_potential(&equation), &parameters);
         let potential = FormulaPotential::new(map, steps, multipole);
         if own.geometry == Geometry::Schwarzschild {
-            self.check_mass_is_one(values)?;
-            potential.check_suits_default_lapse()?;
+            let mass = values.iter().find(|&&(name, _)| name == MASS);
+            potential.check_suits_default_lapse(mass.map(|&(_, value)| value))?;
         }
         Ok(potential)
-    }
-
-    /// Refuses a mass other than 1 among the `values` of a potential on the default lapse.
-    fn check_mass_is_one(&self, values: &[(&str, f64)]) -> Result<()> {
-        let has_other_mass = values
-            .iter()
-            .any(|&(name, value)| name == MASS && value != 1.0);
-        require!(
-            !has_other_mass || !self.equation.graph.varies(self.equation.potential),
-            "M is not 1, but the default lapse is 1 - 2/r; add `lapse = 1-2*M/r` if M is the mass \
-             of the black hole, or `lapse = 1-2/r` if it is not"
-        );
-        Ok(())
     }
 
     /// Refuses `values` unless they give each parameter one finite number, and do nothing else.

@@ -9,7 +9,7 @@ use super::horizon::HorizonForm;
 use super::map::TortoiseMap;
 use super::shape::Shape;
 use super::walk::Walk;
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::NarrowFeature;
 use crate::wave::problem::potential::Potential;
@@ -33,6 +33,8 @@ pub struct FormulaPotential {
     horizons: Sides<Option<HorizonForm>>,
     multipole: Option<u32>,
     shape: OnceLock<Shape>,
+    /// Why no job may use it. A type from `potential!` has no other way to refuse its parameters.
+    pub(super) refusal: Option<Error>,
 }
 
 impl FormulaPotential {
@@ -43,14 +45,23 @@ impl FormulaPotential {
             steps,
             multipole,
             shape: OnceLock::new(),
+            refusal: None,
         }
     }
 
-    /// Refuses a U that does not vanish at r = 2, for a formula that was given no lapse. Such a U
-    /// was almost surely derived for another black hole.
-    pub(super) fn check_suits_default_lapse(&self) -> Result<()> {
+    /// Refuses a formula that was given no lapse, if it has a `mass` other than 1 or does not
+    /// vanish at r = 2. It was then almost surely derived for another black hole.
+    pub(super) fn check_suits_default_lapse(&self, mass: Option<f64>) -> Result<()> {
         let (tape, form) = (self.steps.tape(), &self.horizons.left);
-        if !tape.steps[tape.result].varies || form.as_ref().is_some_and(|at| at.constant == 0.0) {
+        if !tape.steps[tape.result].varies {
+            return Ok(());
+        }
+        require!(
+            mass.is_none_or(|mass| mass == 1.0),
+            "M is not 1, but the default lapse is 1 - 2/r; add `lapse = 1-2*M/r` if M is the mass \
+             of the black hole, or `lapse = 1-2/r` if it is not"
+        );
+        if form.as_ref().is_some_and(|at| at.constant == 0.0) {
             return Ok(());
         }
         let shape = self.shape();
@@ -110,6 +121,9 @@ impl Potential for FormulaPotential {
 
     fn check_range(&self, range: RangeInclusive<f64>) -> Result<()> {
         self.map.check()?;
+        if let Some(refusal) = &self.refusal {
+            return Err(refusal.clone());
+        }
         let obstacles = self.shape().obstacles;
         let on_left = obstacles
             .left

@@ -93,7 +93,6 @@ pub fn series_of(function: Function, centre: DoubleDouble, length: usize) -> Vec
         let place = Place {
             radius: centre,
             tortoise: centre,
-            lapse: None,
             numbers: &Vec::from_iter(program.numbers.iter().map(|text| double_double(text))),
             parameters: &[],
         };

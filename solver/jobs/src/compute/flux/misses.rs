@@ -19,7 +19,7 @@ pub fn report_misses(session: &Session, rows: &[Row], name: &str, tolerance: f64
             let energy = radiation(row).energy;
             if energy.error > NOISE_SHARE * energy.value {
                 noisy.push(row);
-            } else if energy.error > tolerance * energy.value {
+            } else if !radiation(row).meets(tolerance) {
                 inaccurate.push(row);
             }
         }

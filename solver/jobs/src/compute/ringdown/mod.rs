@@ -3,7 +3,7 @@
 mod figure;
 mod fitted;
 
-use nullcone::Ringdown;
+use nullcone::{Complex64, Ringdown};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -52,7 +52,15 @@ pub fn run(session: &Session, request: &request::Ringdown) -> Result<Table> {
 fn of_series(session: &Session, series: &Series, overtones: u32) -> Result<(Table, Vec<Fitted>)> {
     let times = session.values("`t`", &series.times)?;
     let values = series.values.values(session.limits())?;
-    let fit = Fitted::new(None, Ringdown::of_series(&times, &values)?, overtones);
+    let ringdown = match &series.imaginary_parts {
+        None => Ringdown::of_series(&times, &values)?,
+        Some(list) => {
+            let pairs = values.iter().zip(list.values(session.limits())?);
+            let values = Vec::from_iter(pairs.map(|(&re, im)| Complex64::new(re, im)));
+            Ringdown::of_complex_series(&times, &values)?
+        }
+    };
+    let fit = Fitted::new(None, ringdown, overtones);
     let mut table = Table::new("ringdown");
     table.has_own_units = true;
     table.plan = vec![fit.plan()];

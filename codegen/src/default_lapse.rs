@@ -1,0 +1,78 @@
+//! Refuses a potential that was given no lapse, and cannot belong to the default one.
+//!
+//! The solver makes the same check, once its parameters have values.
+
+use nullcone_formula::{Arithmetic, Function, Functions, Geometry, MASS, Place, Program};
+
+use crate::algebra::number::parse_decimal;
+use crate::algebra::precise::{Float, Precision, log_size};
+use crate::model::Model;
+use crate::request::Error;
+
+/// The values of `r - 2` at which the size of U is sampled.
+const OUTSIDE: [&str; 4] = ["0.3", "1.1", "5", "19"];
+/// Those at which its limit at the horizon is sampled, with the nearer one last.
+const BESIDE_HORIZON: [&str; 2] = ["1e-120", "1e-240"];
+/// Enough bits to hold those radii, with 100 digits to spare.
+const BITS: u32 = 1200;
+/// U vanishes at the horizon if it is under this share of its size outside.
+const VANISHING_SHARE: f64 = 1e-15;
+/// A parameter that is still a symbol takes this value, which makes nothing cancel by chance.
+const ANY_VALUE: &str = "2.3";
+
+/// Refuses a `model` on the default lapse whose U does not vanish at r = 2, or has another mass.
+pub fn check(model: &Model) -> Result<(), Error> {
+    let equation = &model.equation;
+    if equation.geometry != Geometry::Schwarzschild || !equation.graph.varies(equation.potential) {
+        return Ok(());
+    }
+    let mut masses = model.settings.iter().filter(|setting| setting.name == MASS);
+    let is_set_to_another = masses.any(|mass| mass.value.trim().parse() != Ok(1.0));
+    if is_set_to_another || equation.parameters.iter().any(|name| name == MASS) {
+        return Err(Error::Refused(
+            "M need not be 1, but the default lapse is 1 - 2/r; add --lapse '1-2*M/r' if M is the \
+             mass of the black hole, or --lapse '1-2/r' if it is not"
+                .to_owned(),
+        ));
+    }
+
+    let program = Program::for_potential(equation);
+    let log_size_at = |height: &str| log_size(&potential(model, &program, height));
+    let outside = OUTSIDE
+        .map(log_size_at)
+        .into_iter()
+        .fold(f64::NEG_INFINITY, f64::max);
+    let [near, nearer] = BESIDE_HORIZON.map(log_size_at);
+    // A low power of f is not yet small there, but it is still falling.
+    if nearer > outside + VANISHING_SHARE.ln() && nearer > near - std::f64::consts::LN_2 {
+        return Err(Error::Refused(
+            "the potential does not vanish at r = 2, so it does not belong to the default lapse \
+             1 - 2/r; add --lapse with the f of your own black hole, or --lapse '1-2/r' if that is \
+             meant"
+                .to_owned(),
+        ));
+    }
+    Ok(())
+}
+
+/// U at `r = 2 + height`, where `x = r + 2 ln(height/2)`.
+fn potential(model: &Model, program: &Program, height: &str) -> Float {
+    let mut precision = Precision { bits: BITS };
+    let number = |text: &str| {
+        let exact = parse_decimal(text).expect("the parser writes plain decimals");
+        Precision { bits: BITS }.rounded(&exact)
+    };
+    let (height, two) = (number(height), number("2"));
+    let radius = precision.add(&two, &height);
+    let half = precision.divide(&height, &two);
+    let logarithm = precision.call(Function::Log, &half);
+    let twice = precision.multiply(&two, &logarithm);
+    let place = Place {
+        tortoise: precision.add(&radius, &twice),
+        radius,
+        numbers: &Vec::from_iter(program.numbers.iter().map(|text| number(text))),
+        parameters: &vec![number(ANY_VALUE); model.equation.parameters.len()],
+    };
+    let tape = program.tape();
+    tape.values(&mut precision, &place).swap_remove(tape.result)
+}
