@@ -112,9 +112,11 @@ impl Panel {
         self.roughness(index).max(self.aliased(index))
     }
 
-    /// A bound on the amplitude of any ringing that is too fast for the nodes.
+    /// A bound on the amplitude of any ringing that is too fast for the nodes. Coefficients that
+    /// have fallen to the noise show that there is none.
     fn aliased(&self, index: usize) -> f64 {
-        if self.ringing_frequency * (self.times.end - self.times.start) <= RESOLVED_PHASE {
+        let phase = self.ringing_frequency * (self.times.end - self.times.start);
+        if phase <= RESOLVED_PHASE || self.roughness(index) <= ABOVE_NOISE * self.noise {
             return 0.0;
         }
         let Parts { real, imaginary } = &self.orders[index];
@@ -139,10 +141,8 @@ impl Panel {
 
     /// Whether each order is within the `allowed` error, or is no rougher than its noise makes it.
     pub fn resolves(&self, allowed: f64) -> bool {
-        let is_resolved = |index: usize| {
-            self.error(index) <= allowed || self.roughness(index) <= ABOVE_NOISE * self.noise
-        };
-        self.noise.is_finite() && (0..self.orders.len()).all(is_resolved)
+        let error = largest((0..self.orders.len()).map(|index| self.error(index)));
+        self.noise.is_finite() && error <= allowed.max(ABOVE_NOISE * self.noise)
     }
 
     /// The order with this `index`, at the time `u`.
