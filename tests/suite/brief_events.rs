@@ -139,7 +139,8 @@ impl Worldline for Resolved {
     }
 }
 
-/// The force on a `worldline`, even if an event near a light crossing makes it miss the `tolerance`.
+/// The force on a `worldline`, even if an event near a light crossing makes it miss the
+/// `tolerance`.
 fn force(worldline: &dyn Worldline, tolerance: f64) -> SelfForce {
     let solver = SelfForceSolver::new().tolerance(tolerance);
     solver.best_effort(&[worldline]).unwrap()[0]

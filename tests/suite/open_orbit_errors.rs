@@ -119,7 +119,8 @@ fn errors_cover_seeded_loose_energies() {
                 (own.energy, sharp.energy),
                 (own.angular_momentum, sharp.angular_momentum),
             ] {
-                // A plunge has NaN on the horizon, and m = 0 has no angular momentum. `max` drops both.
+                // A plunge has NaN on the horizon, and m = 0 has no angular momentum. `max` drops
+                // both.
                 miss = miss.max((own.value - sharp.value).abs() / own.error);
             }
         }

@@ -36,8 +36,8 @@ const CLEAR_MARGIN: f64 = 300.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Pole {
-    /// omega. Its real part is zero if the term does not oscillate, and is otherwise positive unless
-    /// the series is complex. Its imaginary part is negative if the term decays.
+    /// omega. Its real part is zero if the term does not oscillate, and is otherwise positive
+    /// unless the series is complex. Its imaginary part is negative if the term decays.
     pub frequency: Complex64,
     /// An estimate of the absolute error of omega, which is meant to cover the truth.
     pub error: f64,
@@ -130,8 +130,8 @@ impl<T: Sample> Signal<T> {
         }
     }
 
-    /// The omega of `z = exp(-i omega step)` for some `roots`. A real signal keeps one of each pair,
-    /// and drops a negative root, which only flips the sign from one sample to the next.
+    /// The omega of `z = exp(-i omega step)` for some `roots`. A real signal keeps one of each
+    /// pair, and drops a negative root, which only flips the sign from one sample to the next.
     fn frequencies(&self, roots: &[Complex64], growth: f64) -> Vec<Complex64> {
         let is_kept = |root: &&Complex64| {
             root.im < 0.0 || (root.im == 0.0 && root.re > 0.0) || (!T::IS_REAL && root.im > 0.0)
@@ -149,7 +149,8 @@ impl<T: Sample> Signal<T> {
         frequencies.iter().map(root).collect()
     }
 
-    /// The uncertainty of each of these `frequencies`, from the noise in the samples past a `share`.
+    /// The uncertainty of each of these `frequencies`, from the noise in the samples past a
+    /// `share`.
     fn uncertainties(
         &self,
         share: f64,
@@ -213,7 +214,8 @@ pub fn fit<T: Sample>(signal: &Signal<T>, witness: Option<&Signal<T>>, settings:
         let masked = masked_shift(candidate, &attempts[middle]);
         let doubt = largest([scatter + hidden, noise.deviation, masked]);
         let mut error = SAFETY * doubt + noise.offset;
-        // No root of a complex signal is exactly real, so there it need be so only within its error.
+        // No root of a complex signal is exactly real, so there it need be so only within its
+        // error.
         if frequency.re == 0.0 || (!T::IS_REAL && frequency.re.abs() <= error) {
             error = SAFETY_OF_DECAY * doubt + noise.offset + frequency.re.abs();
             frequency.re = 0.0;
@@ -311,8 +313,9 @@ fn is_split(frequency: Complex64, attempt: &Attempt) -> bool {
 
 /// The shift of a `candidate` that a further overtone could cause from beneath the noise.
 ///
-/// Overlapping poles are taken for the start of a tower of overtones. Leaving out the weakest pole shifts the others, and the first one that was lost in
-/// the noise shifts them less in the ratio of the singular values.
+/// Overlapping poles are taken for the start of a tower of overtones. Leaving out the weakest pole
+/// shifts the others, and the first one that was lost in the noise shifts them less in the ratio of
+/// the singular values.
 fn masked_shift(candidate: Complex64, attempt: &Attempt) -> f64 {
     let is_alone = !attempt
         .frequencies

@@ -1,8 +1,8 @@
 //! Quasinormal frequencies, fitted to the ring-down of a mode.
 //!
 //! In: a potential, or a series of one's own. Out: the poles that can be trusted, with their
-//! errors. [`window`] evolves the mode, [`series`] prepares a series, and [`fit`](mod@fit) finds the
-//! poles in either.
+//! errors. [`window`] evolves the mode, [`series`] prepares a series, and [`fit`](mod@fit) finds
+//! the poles in either.
 
 mod fit;
 mod series;
@@ -97,8 +97,8 @@ impl Ringdown {
 
     /// The same for complex `values`, which are fitted as `sum A exp(-i omega (t - t1))`.
     ///
-    /// The real part of omega may have either sign, and omega and `-conj(omega)` are separate poles.
-    /// A real part that is zero within its error is given as zero.
+    /// The real part of omega may have either sign, and omega and `-conj(omega)` are separate
+    /// poles. A real part that is zero within its error is given as zero.
     ///
     /// ```
     /// use nullcone::{Complex64, Ringdown};
@@ -195,8 +195,8 @@ impl Ringdown {
         self.fitted_complex(time).re
     }
 
-    /// The sum of `A exp(-i omega (t - t1))` over the trusted poles at a `time`, which is the fit to
-    /// a complex series.
+    /// The sum of `A exp(-i omega (t - t1))` over the trusted poles at a `time`, which is the fit
+    /// to a complex series.
     pub fn fitted_complex(&self, time: f64) -> Complex64 {
         let phase = -Complex64::I * (time - self.signal.start);
         self.poles

@@ -215,8 +215,8 @@ impl<'a> WholeOrbit<'a> {
         SHARE_OF_TOLERANCE * self.tolerance.min(LOOSEST_TOLERANCE) * change
     }
 
-    /// The [radiation](Self::radiation) of some `sectors` with this `lowest` l, within the tolerance
-    /// or else as near to it as round-off allows.
+    /// The [radiation](Self::radiation) of some `sectors` with this `lowest` l, within the
+    /// tolerance or else as near to it as round-off allows.
     fn within_tolerance(&self, sectors: &Sectors, lowest: u32) -> Result<Vec<Sides<Radiation>>> {
         let error_of = |found: &[Sides<Radiation>]| {
             let parts = found.iter().flat_map(|mode| [mode.left, mode.right]);

@@ -67,8 +67,8 @@ impl SelfForce {
         self.shortfall(tolerance) <= 1.0
     }
 
-    /// The factor by which it misses a `tolerance`, which ranks results. A value that may be zero is
-    /// judged by its absolute error too, since its relative error says nothing.
+    /// The factor by which it misses a `tolerance`, which ranks results. A value that may be zero
+    /// is judged by its absolute error too, since its relative error says nothing.
     pub(super) fn shortfall(&self, tolerance: f64) -> f64 {
         let (errors, sizes, zero) = (self.errors(), self.sizes(), self.zero());
         let of_part = |error: f64, size: f64, zero: f64| {
