@@ -70,7 +70,7 @@ def test_the_file_of_points_is_not_overwritten():
 def test_likely_slips_bring_a_warning():
     assert "START:STOP:STEP" in run(f"{MODES} --t 0:0.1:100").stderr
     assert "not filtered" in run("green --p 6 --t 9 --l-max 10 --l-cut 100").stderr
-    assert "far from the mode" in run("tail --l 2 --r0 6 --t 13").stderr
+    assert "far from the mode" in run("tail --expansion --l 2 --r0 6 --t 13").stderr
 
 
 def test_a_step_set_by_hand_reports_its_error():
@@ -82,10 +82,6 @@ def test_a_missed_self_force_tolerance_prints_the_result_and_fails():
     found = columns(done.stdout)
     assert abs(found["F_r"] - 1.677283e-4) < found["F_r_error"]
     assert "misses the tolerance" in done.stderr
-
-
-def test_other_spins_say_that_the_direct_part_is_in():
-    assert "--subtract-direct" in run("green --spin 2 --p 6 --t 5 --l-max 4").stderr
 
 
 def test_flux_skips_pairs_and_gives_zero_for_m_0():

@@ -58,7 +58,9 @@ def test_a_flux_that_misses_its_tolerance_fails_with_its_table():
 
 def test_a_potential_of_another_black_hole_needs_its_lapse():
     potential = "m = r**3/(r**3 + 2*L**2); (1 - 2*m/r)*(l*(l+1)/r**2 - 6*m/r**3)"
-    assert "add --lapse" in run(["ringdown", "--potential", potential, "--set", "L=0.3", "--l", "2"], 2).stderr
+    assert (
+        "add --lapse" in run(["ringdown", "--potential", potential, "--set", "L=0.3", "--l", "2"], 2).stderr
+    )
     for formula in (potential, "f*(6/r^2 + 2*M/r^3)"):
         done = run(["taylor", "--potential", formula], 2, program="nullcone-codegen")
         assert "add --lapse" in done.stderr
@@ -94,7 +96,9 @@ def test_p_and_e_name_an_unbound_orbit(p, e):
         "angular_momentum": p / np.sqrt(p - 3 - e**2),
     }
     mode = {"l": 2, "m": 2, "tolerance": 1e-4}
-    found, expected = (nullcone.waveform(u=[-9, 30], **orbit, **mode) for orbit in ({"p": p, "e": e}, constants))
+    found, expected = (
+        nullcone.waveform(u=[-9, 30], **orbit, **mode) for orbit in ({"p": p, "e": e}, constants)
+    )
     assert found.h_real == pytest.approx(expected.h_real, abs=2e-4)
     found = nullcone.radiated(p=p, e=e, **mode)
     expected = nullcone.radiated(**constants, r0=30, moving="inward", **mode)

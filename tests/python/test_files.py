@@ -75,7 +75,7 @@ def test_files_that_are_newer_damaged_or_foreign_are_refused():
         file.attrs["format_version"] = 2
     Path("newer.csv").write_text("# nullcone 9.0.0, format 2\n")
     for name in ("newer.h5", "newer.csv"):
-        with pytest.raises(ValueError, match="upgrade"):
+        with pytest.raises(ValueError, match="install a later release"):
             nullcone.load(name)
     np.savez("foreign.npz", x=[1])
     for ending in ("h5", "npz", "json", "csv"):

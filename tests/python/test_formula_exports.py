@@ -237,7 +237,7 @@ def test_points_may_be_given_by_x():
         ("evaluate --l 2 --r0 6/0 --r 7 --k 1", "divides by zero"),
         ("generate --check --max-k 12", "unexpected argument"),
         ("evaluate --potential exp(-x^2) --x0 1e4 --x 1e4 --k 1", "ordinary size"),
-        ("evaluate --potential exp(-r) --r0 1e10 --r 1e10 --k 1", "overflow"),
+        ("evaluate --lapse 1-2/r --potential exp(-r) --r0 1e10 --r 1e10 --k 1", "overflow"),
         ("evaluate --potential exp(exp(exp(r))) --r0 3 --r 4 --k 1", "overflow"),
         ("evaluate --potential sech(x) --x0 1 --x 2 --k 1 --digits 900", "--no-limits"),
     ],
@@ -297,10 +297,8 @@ def test_evaluate_gives_tiny_values_and_true_zeros():
     ],
 )
 def test_a_constant_that_no_double_holds_is_refused(language, potential, words):
-    assert (
-        words
-        in generator("hadamard", "--potential", potential, "--k", "2", "--format", language, status=2).stderr
-    )
+    equation = ["--lapse", "1-2/r", "--potential", potential]
+    assert words in generator("hadamard", *equation, "--k", "2", "--format", language, status=2).stderr
 
 
 def test_python_compiles_long_sums_and_long_numbers():
@@ -318,7 +316,8 @@ def test_python_compiles_long_sums_and_long_numbers():
 
 def test_latex_tells_every_symbol_apart():
     def body(potential):
-        text = generator("taylor", "--potential", potential, "--terms", "1", "--format", "latex").stdout
+        equation = ["--lapse", "1-2/r", "--potential", potential]
+        text = generator("taylor", *equation, "--terms", "1", "--format", "latex").stdout
         return text.split(r"\begin", 1)[1]
 
     assert "g_{1,2}^{2}" in body("g1_2^2*f/r^2")

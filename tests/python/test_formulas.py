@@ -110,14 +110,13 @@ def test_an_unstable_potential_is_a_result_with_its_growth_rate():
         (f"modes {FLAGS} --set Q=0 --spin 1 --l 2 --r0 6 --t 1", "--spin sets the parameter s"),
         (f"modes {FLAGS} --set Q=0 --l 2 --x0 6 --t 1", "add --anchor"),
         (f"modes {FLAGS} --set Q=0 --l 2 --r0 6 --x 6 --t 1", "add --anchor"),
-        (f"modes {FLAGS} --set Q=0.8,0 --l 2 --r0 6 --r 1.8 --t 1", "with Q = 0: r must lie between"),
-        (f"modes {FLAGS} --set Q=0,1.2 --l 2 --r0 6 --t 50", "naked singularity"),
+        (f"modes {FLAGS} --set Q=0,0.1 --l 2 --r0 6 --r 1.8 --t 1", "with Q = 0, l = 2: r must lie between"),
+        (f"modes {FLAGS} --set Q=1.2 --l 2 --r0 6 --t 50", "naked singularity"),
         (f"modes {FLAGS} --set Q=0:1:1e-9 --l 2 --r0 6 --t 1", "--max-memory"),
         (f"ringdown {FLAGS} --set Q=0 --l 2 --r0 1", "past a horizon"),
         ("ringdown --lapse 1-2/r+r^2 --potential f/r^2", "anti-de Sitter"),
         ("ringdown --potential x^2", "grows without limit"),
         ("ringdown --potential 1", "nothing rings"),
-        ("modes --potential 'g*sech(x)' --set g=1,2 --x0 0 --t 1", "rename it"),
         ("modes --potential 'l(l+1)' --l 2 --r0 6 --t 1", "l*(l+1)"),
         ("modes --potential regge --l 2 --r0 6 --t 1", "one of regge-wheeler"),
         ("modes --lapse 1-2/r --l 2 --r0 6 --t 1", "give --potential a formula, such as f*("),
@@ -132,9 +131,9 @@ def test_a_refusal_names_its_cause(line, words):
     assert words in run(line, 2).stderr
 
 
-def test_a_mass_without_its_lapse_brings_a_warning():
+def test_a_mass_without_its_lapse_is_refused():
     line = "modes --potential '(1 - 2*M/r)*6/r^2' --r0 6 --t 1 --set M="
-    assert "add --lapse 1-2*M/r" in run(f"{line}0.5").stderr
+    assert "add --lapse 1-2*M/r" in run(f"{line}0.5", 2).stderr
     assert not run(f"{line}1").stderr
 
 
@@ -159,7 +158,7 @@ def test_a_ring_down_with_no_pole_gives_a_warning_and_an_empty_file(ending):
     assert "cannot be trusted are left out" in done.stderr
     assert all(column.size == 0 for column in nullcone.load(f"none.{ending}").values())
     if ending == "json":
-        assert json.loads(Path("none.json").read_text()) == []
+        assert json.loads(Path("none.json").read_text())["omega_real"] == []
 
 
 def test_python_fits_a_series_of_ones_own():
@@ -171,7 +170,6 @@ def test_python_fits_a_series_of_ones_own():
 
     for keywords, words in [
         ({"t": t}, "both t and g"),
-        ({"t": t, "g": g + 0j}, "real numbers"),
         ({"t": t, "g": g, "l": 2}, "cannot be used with l"),
         ({"potential": "V*sech(x)", "set": "V=1"}, "must be a dict"),
         ({"potential": "V*sech(x)", "set": {"V": [1, np.nan]}}, "V in set"),

@@ -50,7 +50,9 @@ def test_the_good_rows_are_those_of_the_good_cases_alone(words, whole, good, nam
 def test_a_failed_pair_of_two_lists_is_nan():
     lapse = "1 - 2*M/r + Q^2/r^2"
     with pytest.raises(RuntimeError, match=r"no result for M = 1, Q = 1\.5, l = 2") as caught:
-        nullcone.frequency(lapse=lapse, potential=SCALAR, set={"M": [1, 2], "Q": [0.5, 1.5]}, l=2, r0=9, omega=0.5)
+        nullcone.frequency(
+            lapse=lapse, potential=SCALAR, set={"M": [1, 2], "Q": [0.5, 1.5]}, l=2, r0=9, omega=0.5
+        )
     assert np.isnan(caught.value.result.g_real).reshape(2, 2).tolist() == [[False, True], [False, False]]
 
 

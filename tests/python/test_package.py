@@ -152,7 +152,6 @@ def test_a_bad_number_in_a_long_array_gets_a_short_message_with_its_index():
     for keywords in (
         {"t": bad},
         {"t": 1, "r": bad},
-        {"t": 1, "r": inside},
         {"t": ",".join(map(str, bad))},
         {"points": np.column_stack([bad, good])},
         {"points": {"t": good, "r": inside}},

@@ -196,7 +196,7 @@ def test_a_plot_takes_its_scales_and_marks_what_is_not_sure():
     assert "g" in texts_of("signed.svg") and "below the tolerance" not in texts_of("signed.svg")
     run("tail --l 1 --r0 6 --t 1e3:1e6:1e3 --plot tail.svg")
     assert {"10³", "10⁶"} <= texts_of("tail.svg")
-    run("flux --r0 30 --l 9 --m 1,9 --method time --plot flux.svg")
+    run("flux --r0 30 --l 9 --m 1,9 --method time --plot flux.svg", 1)
     assert "below its error" in texts_of("flux.svg")
     run("waveform --p 10 --l 3 --m 0 --u 0:100 --plot flat.svg")
     assert "below its error" not in texts_of("flat.svg")

@@ -141,7 +141,12 @@ def test_a_file_whose_numbers_have_changed_is_named():
 
 
 @pytest.mark.parametrize(
-    "words", ["--l 2 --r0 6,7 --t 1", "--p 10 --chi 0,1 --tolerance 0.1", "--angular-velocity 0.03 --r0 9,10 --tolerance 0.1"]
+    "words",
+    [
+        "--l 2 --r0 6,7 --t 1",
+        "--p 10 --chi 0,1 --tolerance 0.1",
+        "--angular-velocity 0.03 --r0 9,10 --tolerance 0.1",
+    ],
 )
 def test_a_file_that_was_copied_over_another_is_named(words):
     first, second = (row["file"] for row in rows(run(f"sweep {words} --out s").stdout))

@@ -82,7 +82,7 @@ def test_scattering_has_its_columns_and_its_plot():
         ("self-force --p 6 --at 3", "--at needs --worldline"),
         ("self-force --energy 0.9 --angular-momentum 0 --r0 6 --moving inward --method mode-sum", "break"),
         ("green --energy 0.9 --angular-momentum 0 --r0 6 --moving inward --t 500", "too near the horizon"),
-        ("scattering --speed 0.2 --impact 21,5", "falls into the black hole"),
+        ("scattering --speed 0.2 --impact 5", "falls into the black hole"),
     ],
 )
 def test_a_refusal_names_its_rule(words, rule):

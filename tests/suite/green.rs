@@ -32,6 +32,7 @@ fn other_spins_sum_from_l_equal_s_with_the_direct_part_in() {
     let (lag, radius, angle) = (9.0, 7.0, 0.4_f64);
     let found = Green::new()
         .spin(2)
+        .keep_direct(true)
         .l_max(2)
         .l_cut(3.0)
         .at_points(6.0, &[[lag, radius, angle]])

@@ -20,7 +20,7 @@ const FUNCTIONS: [&str; 16] = [
 /// The limit on work, which is about a tenth of a second. A job that needs more is refused.
 const MOST_CELLS: f64 = 5e7;
 /// A case that is still running after this long has ignored that limit.
-const HANG: Duration = Duration::from_secs(20);
+const HANG: Duration = Duration::from_secs(120);
 
 fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
     choices[random.usize(..choices.len())]

@@ -90,7 +90,9 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
         elif keyword == "derivatives":
             values[keyword] = _derivatives(value)
         elif keyword == "points" and not isinstance(value, str | os.PathLike):
-            values[keyword] = point_columns(value, _choices_of_columns(function, keywords), _parameters(keywords))
+            values[keyword] = point_columns(
+                value, _choices_of_columns(function, keywords), _parameters(keywords)
+            )
         elif keyword == "worldline" and not isinstance(value, str | os.PathLike):
             values[keyword] = point_columns(value, [("t", "r", "phi")])
         elif keyword == "observer" and isinstance(value, Observer):

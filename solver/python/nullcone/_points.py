@@ -35,7 +35,9 @@ def point_columns(
     names = [_native.column_name(label) for label in labels]
     for wanted in choices:
         if all(name in names for name in wanted):
-            return _by_name(table, labels, [*wanted, *_native.FIXED_ELSEWHERE, *map(_native.column_name, parameters)])
+            return _by_name(
+                table, labels, [*wanted, *_native.FIXED_ELSEWHERE, *map(_native.column_name, parameters)]
+            )
 
     wanted = choices[0]
     if labels:

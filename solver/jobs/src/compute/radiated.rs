@@ -90,14 +90,7 @@ fn add_picture(table: &mut Table, against: &str) {
 
 /// Falls short if an error in some `radiation` is past the `tolerance` of the largest of its kind.
 fn hold_to_tolerance(session: &Session, radiation: &[Radiation], tolerance: f64) {
-    let largest = |part: fn(&Radiation) -> f64| radiation.iter().map(part).fold(0.0, f64::max);
-    let energy = largest(|one| one.energy.value);
-    // An angular momentum may be zero, so it is never held to less than the energy is.
-    let momentum = largest(|one| one.angular_momentum.value.abs()).max(energy);
-    let error = f64::max(
-        largest(|one| one.energy.error) / energy,
-        largest(|one| one.angular_momentum.error) / momentum,
-    );
+    let error = Radiation::relative_error_of(radiation);
     if error > tolerance {
         let remedy = if error < LOOSEST_USEFUL {
             format!("use `tolerance = {:.0e}` or more", ADVISED_MARGIN * error)
