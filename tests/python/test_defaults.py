@@ -72,7 +72,7 @@ def test_a_table_that_leaves_the_equator_is_refused():
     table = {"t": t, "r": 10 + 0 * t, "phi": t / 10**1.5}
     plain = nullcone.green(worldline=table, t=9, l_max=4).G
     for theta in (np.pi / 2, 1.5708, 90):
-        assert nullcone.green(worldline={**table, "theta": theta}, t=9, l_max=4).G == plain
+        assert plain == nullcone.green(worldline={**table, "theta": theta}, t=9, l_max=4).G
     for column in ({"theta": np.pi / 2 + 1e-4 * np.sin(t)}, {"theta": 1.0}, {"z": 0.1 * np.sin(t)}):
         with pytest.raises(ValueError, match="plane"):
             nullcone.self_force(worldline={**table, **column})

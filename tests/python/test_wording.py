@@ -5,7 +5,6 @@ from pathlib import Path
 
 import nullcone
 import numpy as np
-import pandas as pd
 import pytest
 from conftest import run
 

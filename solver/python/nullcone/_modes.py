@@ -169,8 +169,8 @@ def ringdown(
         r0, x0: Any place in the static region that is meant. The default is the outermost region.
         overtones: The highest n.
         t, g: In place of a potential: evenly spaced times, and a real or complex value at each. The fit
-            starts at the largest value, and the series should end soon after its ringing does. The errors then cover
-            noise and a tail, but not the error of the grid that made the series.
+            starts at the largest value, and the series should end soon after its ringing does. The errors
+            then cover noise and a tail, but not the error of the grid that made the series.
         **common: As in `modes`, and so are the other arguments.
 
     Returns:

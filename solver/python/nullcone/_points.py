@@ -28,7 +28,7 @@ def point_columns(
 ) -> list[Column]:
     """Finds the first of these ``choices`` of columns that a table names, or else takes them by position.
 
-    Columns that could contradict other keywords, or these ``parameters``, are kept so that they can be checked.
+    Columns that could contradict other keywords, or these ``parameters``, are kept for a check.
     """
     table = _rows_as_columns(points, choices[0])
     labels = _labels(table)
