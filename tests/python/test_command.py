@@ -70,7 +70,7 @@ def test_the_file_of_points_is_not_overwritten():
 def test_likely_slips_bring_a_warning():
     assert "START:STOP:STEP" in run(f"{MODES} --t 0:0.1:100").stderr
     assert "not filtered" in run("green --p 6 --t 9 --l-max 10 --l-cut 100").stderr
-    assert "far from the mode" in run("tail --expansion --l 2 --r0 6 --t 13").stderr
+    assert "no part of the tail" in run("tail --expansion --l 2 --r0 6 --t 13").stderr
 
 
 def test_a_step_set_by_hand_reports_its_error():

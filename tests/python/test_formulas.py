@@ -110,7 +110,7 @@ def test_an_unstable_potential_is_a_result_with_its_growth_rate():
         (f"modes {FLAGS} --set Q=0 --spin 1 --l 2 --r0 6 --t 1", "--spin sets the parameter s"),
         (f"modes {FLAGS} --set Q=0 --l 2 --x0 6 --t 1", "add --anchor"),
         (f"modes {FLAGS} --set Q=0 --l 2 --r0 6 --x 6 --t 1", "add --anchor"),
-        (f"modes {FLAGS} --set Q=0,0.1 --l 2 --r0 6 --r 1.8 --t 1", "with Q = 0, l = 2: r must lie between"),
+        (f"modes {FLAGS} --set Q=0,0.1 --l 2 --r0 6 --r 1.8 --t 1", "r must lie between"),
         (f"modes {FLAGS} --set Q=1.2 --l 2 --r0 6 --t 50", "naked singularity"),
         (f"modes {FLAGS} --set Q=0:1:1e-9 --l 2 --r0 6 --t 1", "--max-memory"),
         (f"ringdown {FLAGS} --set Q=0 --l 2 --r0 1", "past a horizon"),

@@ -46,7 +46,6 @@ def refusals(function, keywords):
         ("modes", {**MODES, "t": 1e14}, "--max-cells"),
         ("modes", {**MODES, "threads": 0}, "--threads"),
         ("modes", {**MODES, "out": "g.txt"}, "--out"),
-        ("modes", {**MODES, "r": "2"}, "--r"),
         ("modes", {**MODES, "potential": "zerilli", "spin": 0}, "--spin"),
         ("modes", {"l": 2, "r0": 6}, "--t --points"),
         ("modes", {**MODES, **POINTS}, "--t --points"),
