@@ -130,11 +130,19 @@ fn run_jobs(lapse: Option<&str>, text: &str, random: &mut Rng, control: &Control
     Ok(outcomes.iter().flatten().count() as u64)
 }
 
-/// The number of results of one case, or else what went wrong in it.
 fn case(seed: u64) -> std::result::Result<u64, String> {
     let mut random = random_for(seed);
     let (lapse, potential) = equation(&mut random);
-    let name = format!("seed {seed}: lapse {lapse:?}, potential {potential:?}");
+    watch(lapse, potential, random).map_err(|fault| format!("seed {seed}: {fault}"))
+}
+
+/// The number of results for one equation, or else what went wrong with it.
+fn watch(
+    lapse: Option<String>,
+    potential: String,
+    mut random: Rng,
+) -> std::result::Result<u64, String> {
+    let name = format!("lapse {lapse:?}, potential {potential:?}");
     let mut limits = Limits::default();
     limits.cells = MOST_CELLS;
     let control = Control::new().with_limits(limits);
@@ -179,4 +187,18 @@ fn no_formula_makes_a_job_panic_or_hang() {
         results > count / 2,
         "too few formulas are sound to test the solver"
     );
+}
+
+/// The integral of the first U overflows, the second lapse is marched in ever more steps, and the
+/// third U has thousands of narrow peaks.
+#[test]
+fn formulas_that_no_grid_could_follow_are_refused() {
+    for (lapse, potential) in [
+        (None, "cosh(709.8)"),
+        (Some("asinh(cosh(r))"), "erf(l)"),
+        (None, "f*(6 + sech(0.5 + 4200*cos(r)))/r^2"),
+    ] {
+        let results = watch(lapse.map(String::from), potential.to_owned(), random_for(0));
+        assert_eq!(results, Ok(0), "{potential}");
+    }
 }

@@ -35,8 +35,8 @@ pub const LEAST_LAPSE: f64 = 1e-250;
 const FARTHEST: f64 = 1e14;
 /// It also ends once a step is under this share of |x|, or of that scale.
 const SMALLEST_STEP: f64 = 1e-13;
-/// No lapse that has a limit at each end takes so many steps.
-const MOST_KNOTS: usize = 20_000;
+/// No lapse that has a limit at each end takes so many steps, with those that are tried and halved.
+const MOST_TRIES: usize = 30_000;
 
 /// The series of a part past this size, or under its reciprocal, may be out of range.
 const LARGEST_PART: f64 = 1e100;
@@ -149,10 +149,18 @@ impl Knot {
         step
     }
 
-    /// The next knot on one `side` of this one, unless the steps have shrunk to nothing.
-    fn next(&self, lapse: &BoundFormula, side: Side, scale: f64) -> Option<Self> {
+    /// The next knot on one `side` of this one, unless the steps have shrunk to nothing or the
+    /// `tries` that are left run out.
+    fn next(
+        &self,
+        lapse: &BoundFormula,
+        side: Side,
+        scale: f64,
+        tries: &mut usize,
+    ) -> Option<Self> {
         let mut step = side.sign() * self.step(scale);
         while step.abs() > SMALLEST_STEP * self.x.hi().abs().max(scale) {
+            *tries = tries.checked_sub(1)?;
             if let Some(next) = Self::new(lapse, self.x + step, self.radius_at(step.into()), scale)
             {
                 let miss = (self.slope(step) - next.series[1]).hi().abs();
@@ -228,7 +236,8 @@ fn step_in_tail(argument: &[DoubleDouble]) -> f64 {
 /// The knots on one `side` of an `anchor`, from the nearest outward. The anchor is not among them.
 pub fn knots(lapse: &BoundFormula, anchor: &Knot, side: Side, scale: f64) -> Vec<Knot> {
     let mut knots: Vec<Knot> = Vec::new();
-    while knots.len() < MOST_KNOTS {
+    let mut tries = MOST_TRIES;
+    loop {
         let last = knots.last().unwrap_or(anchor);
         let reach = f64::max(
             last.radius.value().hi().abs(),
@@ -237,7 +246,7 @@ pub fn knots(lapse: &BoundFormula, anchor: &Knot, side: Side, scale: f64) -> Vec
         if last.faces_horizon(side) || last.kind == Kind::Unresolved || reach > FARTHEST * scale {
             break;
         }
-        match last.next(lapse, side, scale) {
+        match last.next(lapse, side, scale, &mut tries) {
             Some(next) => knots.push(next),
             None => break,
         }

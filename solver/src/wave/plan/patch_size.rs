@@ -37,6 +37,10 @@ impl PatchSize {
         let crossed = profile.integrals(base, base + corner.offset());
 
         let phase_across = (extremes.height * depth * depth + 2.0 * crossed.of_u * depth).sqrt();
+        if phase_across.is_nan() {
+            // The integral of U has overflowed.
+            return f64::INFINITY;
+        }
         let across = 1.0
             + f64::max(
                 phase_across / self.phase,

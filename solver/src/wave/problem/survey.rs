@@ -90,6 +90,7 @@ impl<'a> Survey<'a> {
 
     /// Stations in the order of x, from a walk that came upon no new feature.
     pub fn stations(&mut self) -> Result<Vec<Station>> {
+        let mut walked = 0;
         for _ in 0..MOST_WALKS {
             let mut stations = self.walk(Side::Left)?;
             stations.reverse();
@@ -100,6 +101,10 @@ impl<'a> Survey<'a> {
                 return Ok(stations);
             }
             self.known_features.append(&mut self.new_features);
+            walked += stations.len();
+            if walked > MOST_STATIONS {
+                break;
+            }
         }
         let last_found = self.known_features.last();
         Err(cannot_follow(
