@@ -18,5 +18,7 @@ jobs:
         run: |
           rustup toolchain install 1.95.0 --profile minimal
           rustup default 1.95.0
+      - name: Install micromamba, which gets Julia
+        uses: mamba-org/setup-micromamba@v2
       - name: Run every test, with the slow ones
         run: tests/run --slow

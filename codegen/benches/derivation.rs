@@ -1,15 +1,16 @@
 //! How long the generator takes.
 
 use criterion::Criterion;
-use nullcone_codegen::export::{self, Form, Format, Output};
+use nullcone_codegen::export::{self, Form, Format, Output, Scheme};
 use nullcone_codegen::generate::{self, Extent};
-use nullcone_codegen::model::Model;
+use nullcone_codegen::model::{Model, Real};
 use nullcone_codegen::potentials::BuiltIn;
 use nullcone_codegen::request::{Family, Limits};
 
 const OUTPUT: Output = Output {
     format: Format::Sympy,
     abbreviates: false,
+    real: Real::Double,
 };
 
 fn main() {
@@ -20,7 +21,12 @@ fn main() {
     for family in [Family::OneSided, Family::Centred] {
         criterion.bench_function(&format!("{} order 32", family.name()), |b| {
             b.iter(|| {
-                export::stencil(family, 32, None, None, Format::Text, Limits::Lifted).unwrap()
+                let scheme = Scheme {
+                    family,
+                    order: 32,
+                    degree: None,
+                };
+                export::stencil(scheme, None, OUTPUT, Limits::Lifted).unwrap()
             });
         });
     }

@@ -30,7 +30,7 @@ pub fn check(model: &Model) -> Result<(), Error> {
     let is_set_to_another = masses.any(|mass| mass.value.trim().parse() != Ok(1.0));
     if is_set_to_another || equation.parameters.iter().any(|name| name == MASS) {
         return Err(Error::Refused(
-            "M need not be 1, but the default lapse is 1 - 2/r; add --lapse '1-2*M/r' if M is the \
+            "M is not set to 1, but the default lapse is 1 - 2/r; add --lapse '1-2*M/r' if M is the \
              mass of the black hole, or --lapse '1-2/r' if it is not"
                 .to_owned(),
         ));

@@ -1,5 +1,5 @@
-//! The `stencil`, `hadamard` and `taylor` commands: each runs the three stages and returns the
-//! text.
+//! The `stencil`, `program`, `hadamard` and `taylor` commands: each runs the three stages and
+//! returns the text.
 
 use crate::algebra::fraction::{Exact, Obstacle};
 use crate::derive::centred::Centred;
@@ -9,135 +9,22 @@ use crate::derive::radial::Calculus;
 use crate::derive::rational::{Opening, RationalEquation};
 use crate::derive::series;
 use crate::describe::equation::{Naming, Purpose};
+use crate::describe::march::March;
+use crate::describe::program::Program;
 use crate::describe::routine::Routine;
 use crate::describe::stencil::Stencil;
-use crate::describe::{self, Sheet, checked, notes, range, recurrence};
-use crate::emit::infix::Dialect;
-use crate::emit::{c, fortran, infix, json, latex, rust};
+use crate::describe::{self, checked, notes, recurrence};
+use crate::emit::{infix, json, latex};
+use crate::evaluate::Position;
 use crate::model::Model;
+pub use crate::output::{Format, Output};
 use crate::potentials::BuiltIn;
 use crate::request::{Error, Family, Limit, Limits};
 
 /// The terms of a series, unless they are given.
 pub const DEFAULT_TERMS: u32 = 6;
-/// The terms of the series that come with a stencil. They reach round-off at a third of its radius.
-const INITIAL_DATA_TERMS: u32 = 32;
-
-/// The language of an export.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-pub enum Format {
-    /// For reading.
-    Text,
-    /// Exact numbers as strings.
-    Json,
-    /// Functions that need no crate.
-    Rust,
-    /// C99 functions.
-    C,
-    /// A Fortran 2008 module.
-    Fortran,
-    /// An align* environment.
-    Latex,
-    /// Assignments in the Wolfram Language.
-    Mathematica,
-    /// Python, to run once the symbols exist.
-    Sympy,
-    /// Plain infix; it has not been run through Symbolica.
-    Symbolica,
-}
-
-/// What writes routines, with their notes, in one language.
-struct Writer(fn(&[String], &[Routine]) -> String);
-
-impl Writer {
-    /// The text of the `routines`, unless one holds a constant that a double cannot.
-    fn write(self, notes: &[String], routines: &[Routine]) -> Result<String, Error> {
-        for routine in routines {
-            range::check(routine).map_err(|misfit| {
-                Error::Refused(format!(
-                    "{} would hold {misfit}; choose other units, make that number a parameter and \
-                     leave it unset, or use an exact format such as sympy",
-                    routine.name
-                ))
-            })?;
-        }
-        Ok(self.0(notes, routines))
-    }
-}
-
-impl Format {
-    fn dialect(self) -> Dialect {
-        match self {
-            Self::Mathematica => Dialect::Mathematica,
-            Self::Sympy => Dialect::Sympy,
-            Self::Symbolica => Dialect::Symbolica,
-            _ => Dialect::Text,
-        }
-    }
-
-    /// The writer of a format that holds routines, not formulas.
-    fn writer(self) -> Option<Writer> {
-        match self {
-            Self::Rust => Some(Writer(rust::source)),
-            Self::C => Some(Writer(c::source)),
-            Self::Fortran => Some(Writer(fortran::source)),
-            _ => None,
-        }
-    }
-}
-
-/// How formulas are printed.
-#[derive(Clone, Copy, Debug)]
-pub struct Output {
-    /// The language.
-    pub format: Format,
-    /// Whether abbreviations are kept. Text and LaTeX always keep them.
-    pub abbreviates: bool,
-}
-
-impl Output {
-    /// Whether it holds routines, not formulas.
-    pub fn is_code(self) -> bool {
-        self.format.writer().is_some()
-    }
-
-    fn abbreviated(self) -> Self {
-        Self {
-            abbreviates: true,
-            ..self
-        }
-    }
-
-    /// Prints a `sheet`, whose results have these `indices` of the name `index`.
-    fn print(
-        self,
-        notes: &[String],
-        sheet: &Sheet,
-        index: &str,
-        indices: &[u32],
-    ) -> Result<String, Error> {
-        let dialect = self.format.dialect();
-        for name in &sheet.reserved {
-            if dialect.reserves(name) || sheet.results.iter().any(|result| result.name == *name) {
-                return Err(Error::Refused(format!(
-                    "the parameter {name} would be taken for a result or a reserved word in this \
-                     export; rename it"
-                )));
-            }
-        }
-        Ok(match self.format {
-            Format::Json => json::coefficients(notes, sheet, index, indices, self.abbreviates),
-            Format::Latex => latex::formulas(notes, sheet),
-            format => infix::formulas(
-                dialect,
-                notes,
-                sheet,
-                self.abbreviates || format == Format::Text,
-            ),
-        })
-    }
-}
+/// The terms of the series of V_k that come with a stencil. They reach round-off at a third of its radius.
+const SERIES_TERMS: u32 = 32;
 
 /// The form of V_k.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,53 +35,98 @@ pub enum Form {
     Series(u32),
 }
 
-/// A stencil. `degree` replaces the largest 2k + j of a centred table. With a `model`, the routines
-/// for its potential and its initial data come too.
+/// Which stencil is wanted.
+#[derive(Clone, Copy, Debug)]
+pub struct Scheme {
+    /// Its family.
+    pub family: Family,
+    /// Its order.
+    pub order: u32,
+    /// What replaces the largest 2k + j of a centred table.
+    pub degree: Option<u32>,
+}
+
+impl Scheme {
+    fn derive(self, limits: Limits) -> Result<Stencil, Error> {
+        let order = self.order;
+        limits.check_order(order)?;
+        Ok(match (self.family, self.degree) {
+            (Family::OneSided, None) => Stencil::one_sided(&OneSided::derive(order)),
+            (Family::Centred, None) => Stencil::centred(&Centred::derive(order)),
+            (Family::Centred, Some(degree)) if degree >= order => {
+                limits.check(Limit::DEGREE, degree.into())?;
+                Stencil::centred(&Centred::with_degree(order, degree))
+            }
+            _ => {
+                let rule = "--degree is for the centred family, and must be at least the order";
+                return Err(Error::Refused(rule.to_owned()));
+            }
+        })
+    }
+}
+
+/// The routines for a potential, and for the initial data of a scheme of this `order`. Their
+/// conventions are added to the `notes`.
+fn for_potential(model: &Model, order: u32, notes: &mut Vec<String>) -> Vec<Routine> {
+    let march = March::new(order, model.real, &format!("{}_", model.identifier()));
+    notes.extend(march.notes());
+    let mut routines = describe::taylor::routines(model);
+    routines.extend(march.into_routines());
+    routines
+}
+
+/// A stencil. With a `model`, the routines for its potential and its initial data come too.
 pub fn stencil(
-    family: Family,
-    order: u32,
-    degree: Option<u32>,
+    scheme: Scheme,
     model: Option<&Model>,
-    format: Format,
+    output: Output,
     limits: Limits,
 ) -> Result<String, Error> {
-    limits.check_order(order)?;
-    if model.is_some() && format.writer().is_none() {
+    if model.is_some() && !output.is_code() {
         return Err(Error::Refused(
-            "a stencil's weights hold for any potential; leave --potential \
-             out, or use --format c, fortran or rust"
+            "a stencil's weights hold for any potential; leave --potential out, or use --format \
+             c, fortran, rust, python or julia"
                 .to_owned(),
         ));
     }
-    let mut stencil = match (family, degree) {
-        (Family::OneSided, None) => Stencil::one_sided(&OneSided::derive(order)),
-        (Family::Centred, None) => Stencil::centred(&Centred::derive(order)),
-        (Family::Centred, Some(degree)) if degree >= order => {
-            limits.check(Limit::DEGREE, degree.into())?;
-            Stencil::centred(&Centred::with_degree(order, degree))
-        }
-        _ => {
-            let rule = "--degree is for the centred family, and must be at least the order";
-            return Err(Error::Refused(rule.to_owned()));
-        }
-    };
+    let mut stencil = scheme.derive(limits)?;
     let mut notes = stencil.notes();
     if let Some(model) = model {
-        notes.extend(notes::hadamard(
-            model,
-            notes::series(model, INITIAL_DATA_TERMS),
-        ));
-        stencil.routines.extend(describe::taylor::routines(model));
+        let terms = model.real.scaled(SERIES_TERMS);
+        notes.extend(notes::hadamard(model, notes::series(model, terms)));
         stencil
             .routines
-            .extend((1..=order).map(|k| describe::series::routine(model, k, INITIAL_DATA_TERMS)));
+            .extend(for_potential(model, scheme.order, &mut notes));
+        let series = (1..=scheme.order).map(|k| describe::series::routine(model, k, terms));
+        stencil.routines.extend(series);
     }
-    Ok(match (format.writer(), format) {
-        (Some(writer), _) => writer.write(&notes, &stencil.routines)?,
+    Ok(match (output.writer(), output.format) {
+        (Some(writer), _) => writer.write(&notes, stencil.routines)?,
         (_, Format::Json) => json::stencil(&stencil),
         (_, Format::Latex) => latex::formulas(&notes, &stencil.sheet),
-        _ => infix::table(format.dialect(), &stencil),
+        (_, format) => infix::table(format.dialect(), &stencil),
     })
+}
+
+/// A whole program. The `anchor` is the user's, if one was given.
+pub fn program(
+    scheme: Scheme,
+    model: &Model,
+    anchor: Option<Position>,
+    output: Output,
+    limits: Limits,
+) -> Result<String, Error> {
+    let writer = output.writer().ok_or_else(|| {
+        Error::Refused("a program needs --format c, fortran, rust, python or julia".to_owned())
+    })?;
+    let equation = &model.equation;
+    Position::check_anchor(anchor.as_ref(), equation)?;
+    let anchor = match anchor {
+        _ if !equation.uses_both_coordinates() => None,
+        Some(given) => Some(given),
+        None => Some(Position::default_anchor(equation)?),
+    };
+    writer.write_program(Program::new(model, scheme.derive(limits)?, anchor.as_ref()))
 }
 
 /// The highest of the `indices`, if that is within its limit.
@@ -238,12 +170,12 @@ pub fn hadamard(
     let closed = match ClosedForm::derive(&model.equation, last, model.budget(limits)) {
         Err(obstacle @ (Obstacle::Logarithm { .. } | Obstacle::NotRational(_))) => {
             let reason = Error::from(obstacle).to_string();
-            let text = match output.format.writer() {
+            let text = match output.writer() {
                 Some(writer) => {
-                    let mut notes = notes::hadamard(model, notes::checked());
+                    let mut notes = notes::hadamard(model, notes::checked(model));
                     notes.push(format!("{reason}."));
                     let routines = indices.iter().map(|&k| checked::series_alone(model, k));
-                    writer.write(&notes, &Vec::from_iter(routines))?
+                    writer.write(&notes, routines.collect())?
                 }
                 None => {
                     hadamard_series(model, indices, DEFAULT_TERMS, Some(&reason), output, limits)?
@@ -256,10 +188,10 @@ pub fn hadamard(
         }
         other => other?,
     };
-    let text = match output.format.writer() {
+    let text = match output.writer() {
         Some(writer) => writer.write(
-            &notes::hadamard(model, notes::checked()),
-            &checked::with_closed_form(model, &closed, indices),
+            &notes::hadamard(model, notes::checked(model)),
+            checked::with_closed_form(model, &closed, indices),
         )?,
         None => {
             let notes = notes::hadamard(model, notes::closed_form());
@@ -290,12 +222,12 @@ fn hadamard_series(
     check_terms(terms, limits)?;
     let mut notes = notes::hadamard(model, notes::series(model, terms));
     notes.extend(reason.map(|reason| format!("{reason}.")));
-    if let Some(writer) = output.format.writer() {
+    if let Some(writer) = output.writer() {
         let routines: Vec<Routine> = indices
             .iter()
             .map(|&k| describe::series::routine(model, k, terms))
             .collect();
-        return writer.write(&notes, &routines);
+        return writer.write(&notes, routines);
     }
     if let Some(calculus) = expanding_calculus(model, output, limits)? {
         limits.check(Limit::MONOMIALS, monomials(model, &calculus, last, terms))?;
@@ -354,12 +286,12 @@ pub fn general(
     let last = last_index(indices, limits)? as usize;
     check_terms(terms, limits)?;
     let notes = notes::general(terms);
-    if let Some(writer) = output.format.writer() {
+    if let Some(writer) = output.writer() {
         let routines: Vec<Routine> = indices
             .iter()
             .map(|&k| describe::series::general_routine(k, terms))
             .collect();
-        return writer.write(&notes, &routines);
+        return writer.write(&notes, routines);
     }
     limits.check(Limit::MONOMIALS, series::general_size(last, terms as usize))?;
     let rows = series::general(last, terms as usize);
@@ -374,9 +306,10 @@ pub fn general(
 /// So many Taylor coefficients of U in x. A routine gives as many as its caller asks for.
 pub fn taylor(model: &Model, terms: u32, output: Output, limits: Limits) -> Result<String, Error> {
     check_terms(terms, limits)?;
-    let (notes, indices) = (notes::taylor(model), Vec::from_iter(0..terms));
-    if let Some(writer) = output.format.writer() {
-        return writer.write(&notes, &describe::taylor::routines(model));
+    let (mut notes, indices) = (notes::taylor(model), Vec::from_iter(0..terms));
+    if let Some(writer) = output.writer() {
+        let routines = for_potential(model, 0, &mut notes);
+        return writer.write(&notes, routines);
     }
     if let Some(calculus) = expanding_calculus(model, output, limits)? {
         limits.check(Limit::MONOMIALS, monomials(model, &calculus, 1, terms))?;

@@ -7,7 +7,7 @@ use std::{fs, io};
 use crate::derive::centred::Centred;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
-use crate::emit::{rust, series, tables};
+use crate::emit::{march, rust, series, tables};
 pub use crate::extent::Extent;
 use crate::model::Model;
 use crate::potentials::BuiltIn;
@@ -48,6 +48,7 @@ pub fn sources(extent: Extent) -> Result<BTreeMap<String, String>, Error> {
         file(&flags, tables::root(&extent.stencils(), k)),
     )]);
     files.insert("series.rs".to_owned(), file("", series::module()));
+    files.insert("march.rs".to_owned(), file("", march::module()));
     for (family, order) in extent.stencils() {
         let items = match family {
             Family::Centred => tables::centred(&Centred::derive(order)),

@@ -25,6 +25,7 @@ mod extent;
 pub mod generate;
 #[doc(hidden)]
 pub mod model;
+mod output;
 #[doc(hidden)]
 pub mod potentials;
 #[doc(hidden)]

@@ -2,6 +2,7 @@
 
 use nullcone_formula::{Equation, FormulaError, Setting};
 
+pub use crate::describe::real::Real;
 use crate::potentials::BuiltIn;
 use crate::request::{Error, Limits};
 
@@ -14,6 +15,8 @@ pub struct Model {
     pub built_in: Option<BuiltIn>,
     /// The values that were put in.
     pub settings: Vec<Setting>,
+    /// The type in which its routines compute.
+    pub real: Real,
 }
 
 /// The setting of a mode number.
@@ -50,6 +53,7 @@ impl Model {
             equation,
             built_in: None,
             settings,
+            real: Real::Double,
         })
     }
 
@@ -59,7 +63,13 @@ impl Model {
             equation: Equation::parse_symbolic(lapse, potential)?,
             built_in: None,
             settings: Vec::new(),
+            real: Real::Double,
         })
+    }
+
+    /// The same equation, with routines that compute in another type.
+    pub fn in_type(self, real: Real) -> Self {
+        Self { real, ..self }
     }
 
     /// The budget of its algebra. A built-in potential needs none, since the limit on k bounds it.

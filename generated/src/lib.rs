@@ -22,6 +22,7 @@ pub mod one_sided_6;
 pub mod one_sided_8;
 pub mod one_sided_10;
 pub mod one_sided_12;
+pub mod march;
 pub mod regge_wheeler;
 pub mod series;
 pub mod zerilli;

@@ -2,7 +2,8 @@
 
 //! The Regge-Wheeler potential, `U = f*(l*(l + 1)/r^2 + 2*(1 - s^2)/r^3)`.
 use crate::{ClosedForm, RadialFunction};
-/// Sets element j of U to the j-th derivative of U in x at r, divided by j!. U may not be empty.
+/// Sets element j of U to the j-th derivative of U in x at r, divided by j!. U may not be
+/// empty.
 #[allow(non_snake_case, unused_variables)]
 pub fn taylor(r: f64, f: f64, l: f64, s: f64, U: &mut [f64]) {
     let n = U.len();

@@ -4,6 +4,7 @@ import json
 import math
 import re
 import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -18,8 +19,20 @@ WILD = (
     "q*sech(x)^2 + Q*exp(-x^2)*cos(pi*x) + atan(x)*tanh(x)/sqrt(2 + sin(x))"
     " + log(cosh(x))*sinh(x)/(1 + x^2)^1.5 + tan(x)*asinh(x) + atanh(x/2)*erf(x) + erfc(2*x)"
 )
-LANGUAGES = ["c", "fortran", "rust"]
-FORMATS = [*LANGUAGES, "text", "json", "latex", "mathematica", "sympy", "symbolica"]
+LANGUAGES = ["c", "fortran", "rust", "python", pytest.param("julia", marks=pytest.mark.slow)]
+FORMATS = [
+    "c",
+    "fortran",
+    "rust",
+    "python",
+    "julia",
+    "text",
+    "json",
+    "latex",
+    "mathematica",
+    "sympy",
+    "symbolica",
+]
 TERMS = 8
 
 
@@ -38,11 +51,21 @@ def call(language, name, *arguments):
 
 def printed(language, source, expressions, series=None):
     """The value of each expression. `series` is a call that first fills the array u."""
+    if language in ("python", "julia"):
+        in_python = language == "python"
+        lines = [f"u = [0.0] * {TERMS}" if in_python else f"u = zeros({TERMS})", series or ""]
+        for expression in expressions:
+            lines.append(
+                f"print({expression})" if in_python else f"println({expression.replace(']', '+1]')})"
+            )
+        Path("main").write_text("\n".join([source, *lines]))
+        output = subprocess.check_output([sys.executable if in_python else "julia", "main"])
+        return [float(word) for word in output.split()]
     if language == "c":
         body = f"double u[{TERMS}]; {series};" if series else ""
         body += "".join(f'printf("%.17g\\n", {expression});' for expression in expressions)
         Path("main.c").write_text(f"{source}\n#include <stdio.h>\nint main(void) {{ {body} }}")
-        command = ["gcc", "-std=c99", "-Wall", "-Werror", "main.c", "-o", "main", "-lm"]
+        command = ["gcc", "-std=c99", "-Wall", "-Wextra", "-Werror", "main.c", "-o", "main", "-lm"]
     elif language == "rust":
         body = f"let mut u = [0.0; {TERMS}]; {series};" if series else ""
         body += "".join(f'println!("{{:e}}", {expression});' for expression in expressions)
@@ -51,12 +74,18 @@ def printed(language, source, expressions, series=None):
     else:
         module = re.search(r"^module (\w+)", source, re.MULTILINE)[1]
         lines = ["program main", f"use {module}", "integer, parameter :: dp = kind(1d0)"]
-        lines += [f"real(dp) :: u(0:{TERMS - 1})", *([f"call {series}"] if series else [])]
+        lines += [f"real(dp) :: u(0:{TERMS - 1})", f"call {series}" if series else "u = 0"]
         lines += [f"print *, {expression}".replace("[", "(").replace("]", ")") for expression in expressions]
         Path("main.f90").write_text(source + "\n".join([*lines, "end program\n"]))
-        command = ["gfortran", "-std=f2008", "-pedantic", "-Werror", "-fcheck=all", "main.f90", "-o", "main"]
+        command = ["gfortran", "-std=f2008", "-pedantic", "-Wall", "-Wextra", "-Werror", "-fcheck=all"]
+        command += ["main.f90", "-o", "main"]
     subprocess.run(command, check=True)
     return [float(word) for word in subprocess.check_output("./main").split()]
+
+
+def series_argument(language):
+    """What a call gives for the array u."""
+    return {"rust": ["&mut u"], "python": ["u"], "julia": ["u"]}.get(language, [str(TERMS), "u"])
 
 
 def charged_offset(radius):
@@ -114,7 +143,7 @@ def wild_taylor():
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_compiled_taylor_coefficients_of_every_function(language, wild_taylor):
     source = generator("taylor", "--potential", WILD, "--format", language).stdout
-    target = ["&mut u"] if language == "rust" else [str(TERMS), "u"]
+    target = series_argument(language)
     series = call(language, "potential_taylor", 0.75, 2, 3, *target)
     found = printed(language, source, [f"u[{j}]" for j in range(TERMS)], series)
     assert found == pytest.approx(wild_taylor, rel=1e-12)
@@ -168,7 +197,7 @@ def test_symbolic_taylor_coefficients_of_every_function(wild_taylor):
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_a_stencil_comes_with_all_that_its_potential_needs(language):
+def test_a_stencil_comes_with_the_routines_of_its_potential(language):
     source = generator("stencil", "--order", "4", *CHARGED, "--format", language).stdout
     calls = [
         call(language, "potential_radius_step", 6, charged_offset(6.5), 1, 0.8, 2),
@@ -330,7 +359,7 @@ def test_latex_tells_every_symbol_apart():
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_a_taylor_coefficient_that_is_lost_beside_zero_over_zero_is_nan(language):
     source = generator("taylor", "--potential", "sin(x)/x", "--format", language).stdout
-    target = ["&mut u"] if language == "rust" else [str(TERMS), "u"]
+    target = series_argument(language)
     for x, kept in ((0.001, 3), (0.5, TERMS)):
         series = call(language, "potential_taylor", x, *target)
         found = printed(language, source, [f"u[{j}]" for j in range(TERMS)], series)
@@ -340,3 +369,49 @@ def test_a_taylor_coefficient_that_is_lost_beside_zero_over_zero_is_nan(language
         assert all(
             math.isnan(own) or abs(own - true) < 1e-6 for own, true in zip(found, expected, strict=True)
         )
+
+
+@pytest.mark.parametrize("language", ["c", "fortran"])
+def test_coefficients_in_quad_have_its_digits(language):
+    rows = [row for row in reference("hadamard", potential="zerilli") if row["k"] == "4"]
+    source = codegen(f"hadamard --potential zerilli --k 4 --real quad --format {language}")
+    with mpmath.workdps(50):
+        calls = []
+        for row in rows:
+            r, r0 = mpmath.mpf(row["r"]), mpmath.mpf(row["r0"])
+            numbers = (r, r0, r - r0 + 2 * mpmath.log((r - 2) / (r0 - 2)), mpmath.mpf(row["l"]))
+            suffix = "Q" if language == "c" else "_dp"
+            calls.append("zerilli_v4(" + ", &\n".join(mpmath.nstr(n, 40) + suffix for n in numbers) + ")")
+        if language == "c":
+            show = 'quadmath_snprintf(text, 64, "%.36Qg", {}); puts(text);'
+            body = "".join(show.format(one.replace("&", "")) for one in calls)
+            Path("main.c").write_text(
+                f"{source}#include <stdio.h>\nint main(void) {{ char text[64]; {body} }}"
+            )
+            command = ["gcc", "main.c", "-lquadmath"]
+        else:
+            lines = ["use zerilli_v4_module", "use iso_fortran_env, only: dp => real128"]
+            Path("main.f90").write_text(
+                "\n".join([source, *lines, *(f"print *, {one}" for one in calls), "end"])
+            )
+            command = ["gfortran", "main.f90"]
+        subprocess.run([*command, "-Wall", "-Wextra", "-Werror"], check=True)
+        for word, row in zip(subprocess.check_output("./a.out", text=True).split(), rows, strict=True):
+            assert abs(mpmath.mpf(word) / mpmath.mpf(row["V"]) - 1) < 1e-24, row
+
+
+def test_the_march_of_an_export_gives_initial_data_far_from_the_base_point():
+    # This is the loop that the manual describes, on the side of falling x.
+    export = {}
+    exec(codegen("stencil --order 8 --potential=-2*sech(x)^2 --format python"), export)
+    values, u, series, x = [1.0] + [0.0] * 23, [0.0] * 40, [0.0] * 960, 1.0
+    while x > -20:
+        export["potential_taylor"](x, u)
+        in_y = [term * (-1) ** j for j, term in enumerate(u)]
+        export["potential_march_series"](in_y, values, float(x == 1), series)
+        step = export["potential_march_reach"](series, 0.5, 1.0)
+        export["potential_march_sum"](series, step, values)
+        x -= step
+    exact = 0.5 + math.sinh(0.25) * math.sinh(1.25 - x) / (math.cosh(x) * math.cosh(1))
+    assert export["potential_strip_value"](values, 0.5) == pytest.approx(exact, abs=1e-14)
+    assert export["potential_strip_error"](values, 0.5) < 1e-14 < export["potential_strip_error"](values, 30)

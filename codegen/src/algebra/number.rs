@@ -56,6 +56,16 @@ pub fn nearest_f64(value: &Rational) -> f64 {
     }
 }
 
+/// The number with a mantissa of so many `bits` that is nearest to `value`, in any range.
+pub fn nearest_binary(value: &Rational, bits: i32) -> Rational {
+    if value.is_zero() {
+        return Rational::zero();
+    }
+    let last_place = power(&whole(2), exponent(&value.abs(), 2) + 1 - i64::from(bits));
+    let size = Rational::from(round_half_even(&(&value.abs() / &last_place))) * last_place;
+    if value.is_negative() { -size } else { size }
+}
+
 /// `value` in scientific notation, correctly rounded to `digits` significant digits.
 pub fn scientific(value: &Rational, digits: u32) -> String {
     if value.is_zero() {

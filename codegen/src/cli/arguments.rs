@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use nullcone_codegen::algebra::Rational;
 use nullcone_codegen::evaluate::{Places, Position};
-use nullcone_codegen::export::{Format, Output};
+use nullcone_codegen::export::{Format, Output, Scheme};
 use nullcone_codegen::generate::Extent;
+use nullcone_codegen::model::Real;
 use nullcone_codegen::request::{Error, Family, Limits};
 
 use crate::equation::EquationArguments;
@@ -33,18 +34,37 @@ pub enum Command {
             latex"
     )]
     Stencil {
-        #[arg(long, default_value = "centred")]
-        family: Family,
-        /// An even order
-        #[arg(long, value_name = "N", value_parser = whole_number)]
-        order: u32,
-        /// The largest 2k + j of a centred table [default: N, or N + 4 from order 12]
-        #[arg(long, value_parser = whole_number)]
-        degree: Option<u32>,
+        #[command(flatten)]
+        scheme: SchemeArguments,
         #[command(flatten)]
         equation: EquationArguments,
         #[arg(long, default_value = "text")]
         format: Format,
+        /// The type of a C or Fortran export
+        #[arg(long, default_value = "double")]
+        real: Real,
+    },
+    /// Print one file that computes a Green function, for any potential and at any order
+    #[command(allow_negative_numbers = true)]
+    #[command(
+        after_help = "The program takes R0 STEP LAST, and then each parameter that is not fixed. It \
+            prints t and g at r = R0.\n\nExample:\n  nullcone-codegen program --order 8 --spin 2 \
+            --l 2 > mode.c\n  cc -O2 mode.c -o mode -lm && ./mode 6 0.25 100"
+    )]
+    Program {
+        #[command(flatten)]
+        scheme: SchemeArguments,
+        #[command(flatten)]
+        equation: EquationArguments,
+        /// A radius and its x. It is needed if --lapse is given and x is used
+        #[arg(long, value_name = "R,X", value_parser = anchor, allow_hyphen_values = true)]
+        anchor: Option<Position>,
+        /// c, fortran, rust, python or julia
+        #[arg(long, default_value = "c", hide_possible_values = true)]
+        format: Format,
+        /// The type of a C or Fortran program
+        #[arg(long, default_value = "double")]
+        real: Real,
     },
     /// Print the Hadamard coefficients V_k, in the symbols r, r0, D and the parameters
     #[command(allow_negative_numbers = true)]
@@ -140,13 +160,48 @@ pub struct OutputArguments {
     /// Print short definitions and then results that use them, in place of one long expression each
     #[arg(long)]
     abbreviate: bool,
+    /// The type of a C or Fortran export
+    #[arg(long, default_value = "double")]
+    real: Real,
 }
 
 impl OutputArguments {
-    pub fn output(&self) -> Output {
+    pub fn plain(format: Format, real: Real) -> Self {
+        Self {
+            format,
+            abbreviate: false,
+            real,
+        }
+    }
+
+    pub fn output(&self) -> Result<Output, Error> {
         Output {
             format: self.format,
             abbreviates: self.abbreviate,
+            real: self.real,
+        }
+        .checked()
+    }
+}
+
+#[derive(Args)]
+pub struct SchemeArguments {
+    #[arg(long, default_value = "centred")]
+    family: Family,
+    /// An even order
+    #[arg(long, value_name = "N", value_parser = whole_number)]
+    order: u32,
+    /// The largest 2k + j of a centred table [default: N, or N + 4 from order 12]
+    #[arg(long, value_parser = whole_number)]
+    degree: Option<u32>,
+}
+
+impl SchemeArguments {
+    pub fn scheme(&self) -> Scheme {
+        Scheme {
+            family: self.family,
+            order: self.order,
+            degree: self.degree,
         }
     }
 }

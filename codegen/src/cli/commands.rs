@@ -5,7 +5,7 @@ use nullcone_codegen::export::{self, DEFAULT_TERMS, Export, Output};
 use nullcone_codegen::generate::{self, Extent};
 use nullcone_codegen::request::{Error, Limit, Limits};
 
-use crate::arguments::{Command, Form, PlaceArguments, TableArguments};
+use crate::arguments::{Command, Form, OutputArguments, PlaceArguments, TableArguments};
 use crate::equation::EquationArguments;
 
 /// How far `verify` goes unless it is told.
@@ -20,31 +20,46 @@ const FEWEST_BITS: u32 = 256;
 pub fn run(command: Command, limits: Limits) -> Result<String, Error> {
     match command {
         Command::Stencil {
-            family,
-            order,
-            degree,
+            scheme,
             equation,
             format,
-        } => export::stencil(
-            family,
-            order,
-            degree,
-            equation.model_if_given()?.as_ref(),
+            real,
+        } => {
+            let output = OutputArguments::plain(format, real).output()?;
+            let model = equation.model_if_given()?.map(|model| model.in_type(real));
+            export::stencil(scheme.scheme(), model.as_ref(), output, limits)
+        }
+        Command::Program {
+            scheme,
+            equation,
+            anchor,
             format,
-            limits,
-        ),
+            real,
+        } => {
+            let output = OutputArguments::plain(format, real).output()?;
+            let model = equation.model()?.in_type(real);
+            export::program(scheme.scheme(), &model, anchor, output, limits)
+        }
         Command::Hadamard {
             equation,
             k,
             form,
             terms,
             output,
-        } => hadamard(&equation, &k.0, form, terms, output.output(), limits),
+        } => hadamard(&equation, &k.0, form, terms, output.output()?, limits),
         Command::Taylor {
             equation,
             terms,
             output,
-        } => export::taylor(&equation.model()?, terms, output.output(), limits),
+        } => {
+            let output = output.output()?;
+            export::taylor(
+                &equation.model()?.in_type(output.real),
+                terms,
+                output,
+                limits,
+            )
+        }
         Command::Evaluate {
             equation,
             k,
@@ -124,7 +139,13 @@ fn hadamard(
     let Export {
         text,
         no_closed_form,
-    } = export::hadamard(&equation.model()?, indices, form, output, limits)?;
+    } = export::hadamard(
+        &equation.model()?.in_type(output.real),
+        indices,
+        form,
+        output,
+        limits,
+    )?;
     if let Some(reason) = no_closed_form {
         if must_be_closed {
             return Err(Error::Refused(format!("{reason}; use --form series")));

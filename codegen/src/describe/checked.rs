@@ -3,18 +3,18 @@
 //! It tries the closed form, and then, where that has cancelled, the series about the midpoint.
 
 use super::equation::{Naming, Purpose};
-use super::expression::{Expr, number, symbol, ten_to};
+use super::expression::{Expr, number, symbol};
 use super::hadamard::closed_sheet;
 use super::midpoint::{self, SHIFT};
-use super::rounding::{Sizes, last_place, relative};
-use super::routine::Statement::{self, Assign, IfLess, Let, Variable};
-use super::routine::{Routine, Sharing};
+use super::rounding::{Sizes, relative};
+use super::routine::Statement::{self, Assign, Let, Variable};
+use super::routine::{Routine, Sharing, if_less};
 use super::series::base_point;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::series::first_coefficient;
 use crate::model::Model;
 
-// Each of these constants is a power of ten.
+// Each of these constants is a power of ten, for doubles.
 /// The relative error below which the closed form is taken with no look at the series.
 const GOOD: i32 = -13;
 /// The largest relative error of a value that is returned.
@@ -27,7 +27,7 @@ const BACKWARD_ERROR: i32 = -14;
 fn offer(name: &str, error: Expr, take: Vec<Statement>) -> [Statement; 2] {
     [
         Let(name.into(), error),
-        IfLess(symbol(name), symbol("error"), take),
+        if_less(symbol(name), symbol("error"), take),
     ]
 }
 
@@ -36,7 +36,7 @@ fn choice(naming: &Naming, k: u32, closed: Option<Statement>) -> (Vec<Statement>
     if k == 0 {
         return (Vec::new(), Some(Expr::Number(first_coefficient())));
     }
-    let series = midpoint::series(naming, k);
+    let (real, series) = (naming.model.real, midpoint::series(naming, k));
     let allowance = number(1) + symbol("leeway") * series.sensitivity;
     let mut by_series = series.body;
     let take = vec![Assign("value".into(), series.value)];
@@ -46,11 +46,14 @@ fn choice(naming: &Naming, k: u32, closed: Option<Statement>) -> (Vec<Statement>
     let declare = if closed.is_some() { Variable } else { Let };
     let mut body = vec![
         Variable("value".into(), Expr::NotANumber),
-        declare("error".into(), ten_to(TOLERANCE)),
-        declare("leeway".into(), ten_to(BACKWARD_ERROR - SHIFT - TOLERANCE)),
+        declare("error".into(), real.ten_to(TOLERANCE)),
+        declare(
+            "leeway".into(),
+            real.ten_to(BACKWARD_ERROR - SHIFT - TOLERANCE),
+        ),
     ];
     body.extend(closed);
-    body.push(IfLess(ten_to(GOOD), symbol("error"), by_series));
+    body.push(if_less(real.ten_to(GOOD), symbol("error"), by_series));
     (body, Some(symbol("value")))
 }
 
@@ -73,10 +76,10 @@ pub fn with_closed_form(model: &Model, closed: &ClosedForm, indices: &[u32]) -> 
         ];
         by_closed_form.extend(offer(
             "closed_error",
-            relative(last_place() * size, closed.abs()),
+            relative(model.real.last_place() * size, closed.abs()),
             take,
         ));
-        let if_apart = IfLess(number(0), symbol("D").abs(), by_closed_form);
+        let if_apart = if_less(number(0), symbol("D").abs(), by_closed_form);
         let (body, result) = choice(&naming, k, Some(if_apart));
         Routine {
             name: format!("{}_v{k}", model.identifier()),

@@ -8,8 +8,8 @@
 use nullcone_formula::Function;
 
 use super::expression::{Expr, Index, call, number, symbol};
-use super::routine::Statement::{Assign, For, IfLess, Let, Variable};
-use super::routine::{Routine, scalar};
+use super::routine::Statement::{Assign, For, Let, Variable};
+use super::routine::{Routine, if_less, scalar};
 
 /// The terms of the series, and the levels of the continued fraction. Both reach round-off at y = 1.
 const TERMS: usize = 20;
@@ -53,8 +53,8 @@ pub fn routine(function: Function) -> Routine {
             Variable("sum".into(), number(0)),
             For("j", Index::fixed(LEVELS), vec![Assign("sum".into(), level)]),
             Variable("value".into(), if is_erf { number(1) - erfc } else { erfc }),
-            IfLess(y, number(1), by_series),
-            IfLess(x, number(0), vec![Assign("value".into(), reflected)]),
+            if_less(y, number(1), by_series),
+            if_less(x, number(0), vec![Assign("value".into(), reflected)]),
         ],
         result: Some(value),
     }

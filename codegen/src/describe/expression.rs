@@ -269,9 +269,9 @@ impl Expr {
             || self.parts().into_iter().any(|part| part.calls(function))
     }
 
-    /// Adds the names of the symbols in this expression to `names`.
+    /// Adds the names of the symbols and the arrays in this expression to `names`.
     pub fn symbols(&self, names: &mut BTreeSet<String>) {
-        if let Self::Symbol(name) = self {
+        if let Self::Symbol(name) | Self::Element(name, _) = self {
             names.insert(name.clone());
         }
         for part in self.parts() {

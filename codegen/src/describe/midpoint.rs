@@ -19,9 +19,8 @@ use nullcone_formula::{Function, Operation, Program};
 use super::equation::Naming;
 use super::expression::{Expr, Index, element, number, symbol, ten_to};
 use super::rounding::relative;
-use super::routine::Statement::{
-    self, AddTo, Arrays, Assign, For, IfLess, Increase, Let, Set, Variable,
-};
+use super::routine::Statement::{self, AddTo, Arrays, Assign, For, Increase, Let, Set, Variable};
+use super::routine::if_less;
 use super::series::{horner, start, transport};
 use super::taylor::{ProgramAt, RADIUS_TERMS, radius_change};
 
@@ -56,13 +55,14 @@ fn run() -> Index {
 }
 
 fn unless_nan(value: Expr, body: Vec<Statement>) -> Statement {
-    IfLess(number(-1), value.abs(), body)
+    if_less(number(-1), value.abs(), body)
 }
 
 /// V_k for a `k` of at least 1, from the variables r0 and D, and x0 if the equation uses x.
 pub fn series(naming: &Naming, k: u32) -> Midpoint {
     let k = k as usize;
-    let length = TERMS + (TERMS_PER_K + 2) * k;
+    let real = naming.model.real;
+    let length = real.scaled(TERMS + TERMS_PER_K * k) + 2 * k;
     let [h, scale, distance] = ["h", "scale", "D"].map(symbol);
 
     let mut each_run = vec![Let("h".into(), element("centre", run()) * distance.clone())];
@@ -94,7 +94,7 @@ pub fn series(naming: &Naming, k: u32) -> Midpoint {
     body.extend([
         set("jitter", 1, number(1)),
         set("jitter", 2, number(-1)),
-        set("shift", 3, ten_to(SHIFT)),
+        set("shift", 3, real.ten_to(SHIFT)),
         For("run", Index::fixed(CENTRES.len()), each_run),
     ]);
     let sum = |run: usize| element("sums", Index::fixed(run));
@@ -128,12 +128,14 @@ fn find_centre(naming: &Naming) -> Vec<Statement> {
     let f = |j: usize| element("f", Index::fixed(j)).abs() + ten_to(f64::MIN_10_EXP);
     // A step that has diverged may end anywhere, even where U is so small that all runs agree.
     let last_term = |j: usize| (element("f", Index::fixed(j)) * dx.clone().pow(j as i32)).abs();
-    let tail = last_term(RADIUS_TERMS - 2) + last_term(RADIUS_TERMS - 1);
+    let real = naming.model.real;
+    let terms = real.scaled(RADIUS_TERMS);
+    let tail = last_term(terms - 2) + last_term(terms - 1);
     let refuse = vec![Assign("radius".into(), Expr::NotANumber)];
     // A scale of its own gives each run other roundings, even where D is zero.
     let stretch = number(1) + element("jitter", run()) / number(10);
     step.extend([
-        IfLess(ten_to(STEP_TAIL) * f(0), tail, refuse),
+        if_less(real.ten_to(STEP_TAIL) * f(0), tail, refuse),
         AddTo("radius".into(), change),
         Assign("scale".into(), h.abs() + stretch * f(0) / (f(0) + f(1))),
     ]);
@@ -200,11 +202,12 @@ fn refuse_hidden_features(program_at: &ProgramAt, length: usize) -> Vec<Statemen
         use Function::{Asinh, Atan, Atanh, Log, Sqrt};
         let (mut check, limit) = match (step.exponent(), step.operation, step.slope) {
             (Some(argument), ..) => {
-                let room = term(argument, Index::fixed(0)) - number(TAIL);
-                let is_unresolved = IfLess(number(RESOLVED_CHANGE), change.clone(), refuse());
+                let room = term(argument, Index::fixed(0))
+                    - number(program_at.naming.model.real.scaled(TAIL));
+                let is_unresolved = if_less(number(RESOLVED_CHANGE), change.clone(), refuse());
                 (
                     sum_from(argument, 1),
-                    IfLess(room, change.clone(), vec![is_unresolved]),
+                    if_less(room, change.clone(), vec![is_unresolved]),
                 )
             }
             (
@@ -215,7 +218,7 @@ fn refuse_hidden_features(program_at: &ProgramAt, length: usize) -> Vec<Statemen
                 let first = term(slope, Index::fixed(0));
                 (
                     sum_from(slope, length - 2),
-                    IfLess(first, change.clone(), refuse()),
+                    if_less(first, change.clone(), refuse()),
                 )
             }
             _ => continue,

@@ -5,15 +5,19 @@ pub mod equation;
 pub mod error_function;
 pub mod expression;
 pub mod hadamard;
+pub mod march;
 mod midpoint;
 pub mod notes;
+pub mod program;
 pub mod range;
+pub mod real;
 pub mod recurrence;
 mod rounding;
 pub mod routine;
 pub mod series;
 pub mod stencil;
 pub mod taylor;
+pub mod unused;
 
 use expression::Expr;
 

@@ -46,10 +46,11 @@ pub fn closed_form() -> String {
 }
 
 /// The note on a routine that checks its own error.
-pub fn checked() -> String {
+pub fn checked(model: &Model) -> String {
     format!(
-        "Each function returns NaN where it cannot reach a relative error of 1e{TOLERANCE}. Give D \
-         to full precision."
+        "Each function returns NaN where it cannot reach a relative error of 1e{}. Give D to full \
+         precision.",
+        model.real.scaled(TOLERANCE)
     )
 }
 

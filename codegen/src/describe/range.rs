@@ -81,17 +81,13 @@ impl Constants {
         }
     }
 
-    fn follow(&mut self, body: &[Statement]) -> Result<(), Misfit> {
-        for statement in body {
-            let (values, inner) = statement.parts();
-            for value in values {
-                match (statement, self.value(value)?) {
-                    (Statement::Let(name, _), Some(value)) => self.0.insert(name.clone(), value),
-                    (Statement::Let(name, _), None) => self.0.remove(name),
-                    _ => None,
-                };
-            }
-            self.follow(inner)?;
+    fn follow(&mut self, statement: &Statement) -> Result<(), Misfit> {
+        for value in statement.values() {
+            match (statement, self.value(value)?) {
+                (Statement::Let(name, _), Some(value)) => self.0.insert(name.clone(), value),
+                (Statement::Let(name, _), None) => self.0.remove(name),
+                _ => None,
+            };
         }
         Ok(())
     }
@@ -118,6 +114,8 @@ pub fn fits(model: &Model, closed: &ClosedForm) -> bool {
 /// Checks the constants of a routine.
 pub fn check(routine: &Routine) -> Result<(), Misfit> {
     let mut constants = Constants::default();
-    constants.follow(&routine.body)?;
+    for statement in routine.statements() {
+        constants.follow(statement)?;
+    }
     (routine.result.iter()).try_for_each(|result| constants.value(result).map(drop))
 }

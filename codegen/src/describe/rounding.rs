@@ -6,16 +6,12 @@ use nullcone_formula::Operation;
 
 use super::Sheet;
 use super::expression::{Expr, Index, element, number, symbol, ten_to};
-use super::routine::Statement::{self, Arrays, Assign, For, IfLess, Let, Set, Variable};
+use super::routine::Statement::{self, Arrays, Assign, For, Let, Set, Variable};
+use super::routine::if_less;
 use super::taylor::ProgramAt;
 
 /// A Taylor coefficient is lost once rounding changes it by 10 to this power of the largest so far.
 const LOST_SHARE: i32 = -6;
-
-/// The spacing of the doubles above 1.
-pub fn last_place() -> Expr {
-    number(2).pow(1 - f64::MANTISSA_DIGITS as i32)
-}
 
 /// An `error` over a `size`. It is zero where both are, so that an exact zero counts as good.
 pub fn relative(error: Expr, size: Expr) -> Expr {
@@ -23,7 +19,7 @@ pub fn relative(error: Expr, size: Expr) -> Expr {
 }
 
 /// The sizes of the definitions of a sheet. The rounding error of each is at most about
-/// [`last_place`] times its size, which is the sum of the absolute values of its terms.
+/// the last place of 1 times its size, which is the sum of the absolute values of its terms.
 pub struct Sizes {
     /// The definitions that have a size of their own. The others count as exact.
     inexact: BTreeSet<String>,
@@ -95,6 +91,7 @@ pub fn checked_taylor(program_at: ProgramAt, target: &str, length: Index) -> Vec
     if program_at.naming.model.built_in.is_some() || !may_be_zero_over_zero {
         return program_at.statements(target, length);
     }
+    let lost_share = program_at.naming.model.real.ten_to(LOST_SHARE);
     let j = || Index::counter("j");
     let [own, change] = [target, "change"].map(|array| element(array, j()));
     let [noise, first_noise, largest] = ["noise", "first_noise", "largest"].map(symbol);
@@ -107,18 +104,18 @@ pub fn checked_taylor(program_at: ProgramAt, target: &str, length: Index) -> Vec
     run.push(For("j", length.clone(), vec![difference]));
 
     let lose = vec![Set(target.into(), j(), Expr::NotANumber)];
-    let has_grown = IfLess(
+    let has_grown = if_less(
         first_noise.clone(),
-        ten_to(LOST_SHARE) * noise.clone(),
+        lost_share.clone() * noise.clone(),
         lose,
     );
     let keep_noise = vec![Assign("first_noise".into(), noise.clone())];
     let keep_size = vec![Assign("largest".into(), own.clone().abs())];
     let judge = vec![
         Let("noise".into(), change.abs()),
-        IfLess(first_noise, ten_to(f64::MIN_10_EXP), keep_noise),
-        IfLess(largest.clone(), own.abs(), keep_size),
-        IfLess(ten_to(LOST_SHARE) * largest, noise, vec![has_grown]),
+        if_less(first_noise, ten_to(f64::MIN_10_EXP), keep_noise),
+        if_less(largest.clone(), own.abs(), keep_size),
+        if_less(lost_share * largest, noise, vec![has_grown]),
     ];
     vec![
         Arrays(vec!["change".into()], length.clone()),

@@ -1,4 +1,4 @@
-//! Floating-point functions, as the C, Fortran and Rust emitters need them.
+//! Floating-point functions, as the emitters of C, Fortran, Rust, Python and Julia need them.
 
 use std::collections::BTreeSet;
 
@@ -6,17 +6,35 @@ use nullcone_formula::Function;
 
 use super::Sheet;
 use super::expression::{Expr, Index, number, symbol};
+use crate::algebra::Rational;
 
 /// An argument of a routine.
 #[derive(Clone, Debug)]
 pub enum Argument {
     Scalar(String),
+    /// A whole number that is not negative.
+    Integer(&'static str),
     /// An array that is read, with its length.
     Input(&'static str, usize),
     /// An array that is filled, with its length.
     Output(&'static str, usize),
     /// An output of any length from 1. The body knows that length as [`LENGTH`].
     Series(&'static str),
+    /// An array that is read and changed. The routine's summary says how long it must be.
+    Buffer(&'static str),
+}
+
+impl Argument {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Scalar(name) => name,
+            Self::Integer(name)
+            | Self::Input(name, _)
+            | Self::Output(name, _)
+            | Self::Series(name)
+            | Self::Buffer(name) => name,
+        }
+    }
 }
 
 /// The name of the length of an [`Argument::Series`].
@@ -26,11 +44,55 @@ pub fn scalar(name: &str) -> Argument {
     Argument::Scalar(name.to_owned())
 }
 
+/// What a call gives for one argument.
+#[derive(Clone, Debug)]
+pub enum Actual {
+    Value(Expr),
+    Integer(Index),
+    /// A whole array, to be read.
+    Read(&'static str),
+    /// So many elements of an array from an index on, to be read.
+    Window(&'static str, Index, usize),
+    /// One of the caller's own arrays, to be filled or changed.
+    Write(&'static str),
+    /// The same for an [`Argument::Series`], with its length.
+    Series(&'static str, usize),
+}
+
+/// The value of a whole variable. It is never negative.
+#[derive(Clone, Debug)]
+pub enum Whole {
+    Is(Index),
+    Floor(Expr),
+    Least(Index, Index),
+    /// `(level mod rows) width`: where a level starts in an array that keeps only the last few.
+    Row {
+        level: Index,
+        rows: usize,
+        width: &'static str,
+    },
+}
+
+/// What a branch or a loop tests.
+#[derive(Clone, Debug)]
+pub enum Condition {
+    /// False if either value is NaN.
+    Less(Expr, Expr),
+    /// True if either value is NaN.
+    NotLess(Expr, Expr),
+    /// The first whole number is less than the second.
+    Below(Index, Index),
+}
+
 /// One step of a routine.
 #[derive(Clone, Debug)]
 pub enum Statement {
+    /// A comment.
+    Note(&'static str),
     /// A new variable that keeps this value.
     Let(String, Expr),
+    /// The same for a whole number, which an [`Index`] may name.
+    LetWhole(&'static str, Whole),
     /// A new variable that starts at this value.
     Variable(String, Expr),
     /// Adds to such a variable.
@@ -39,40 +101,90 @@ pub enum Statement {
     Assign(String, Expr),
     /// New arrays of zeros, all of one length.
     Arrays(Vec<String>, Index),
+    /// A new array of constants. It is not made in a loop or a branch.
+    Table(&'static str, Vec<Rational>),
+    /// A new array of zeros that may be too large for the stack. It is not made in a loop.
+    Storage(&'static str, Index),
     /// Sets an element of an array.
     Set(String, Index, Expr),
     /// Adds to an element of an array.
     Increase(String, Index, Expr),
     /// Runs the body with the counter from 0 up to, but not including, the index.
     For(&'static str, Index, Vec<Statement>),
-    /// Runs the body if the first value is less than the second. It does not if either is NaN.
-    IfLess(Expr, Expr, Vec<Statement>),
+    /// Runs the first body if the condition holds, and else the second.
+    If(Condition, Vec<Statement>, Vec<Statement>),
+    While(Condition, Vec<Statement>),
+    /// Calls an earlier routine. A new variable keeps its result, if it has one.
+    Call {
+        result: Option<&'static str>,
+        routine: String,
+        actuals: Vec<Actual>,
+    },
+    /// Prints one line of numbers, with all their digits.
+    Print(Vec<Expr>),
+    /// Ends the program with a message, which may end in a number with so many digits.
+    Stop(&'static str, Option<(Expr, usize)>),
+}
+
+/// Runs the `body` if the first value is less than the second. It does not if either is NaN.
+pub fn if_less(lesser: Expr, greater: Expr, body: Vec<Statement>) -> Statement {
+    Statement::If(Condition::Less(lesser, greater), body, Vec::new())
+}
+
+/// Runs the `body` in every other case.
+pub fn unless_less(lesser: Expr, greater: Expr, body: Vec<Statement>) -> Statement {
+    Statement::If(Condition::NotLess(lesser, greater), body, Vec::new())
+}
+
+impl Condition {
+    fn values(&self) -> Vec<&Expr> {
+        match self {
+            Self::Less(first, second) | Self::NotLess(first, second) => vec![first, second],
+            Self::Below(..) => Vec::new(),
+        }
+    }
 }
 
 impl Statement {
-    /// Its own expressions, and the statements inside it.
-    pub fn parts(&self) -> (Vec<&Expr>, &[Self]) {
+    /// Its own real expressions.
+    pub fn values(&self) -> Vec<&Expr> {
         match self {
             Self::Let(_, value)
+            | Self::LetWhole(_, Whole::Floor(value))
             | Self::Variable(_, value)
             | Self::AddTo(_, value)
             | Self::Assign(_, value)
             | Self::Set(_, _, value)
-            | Self::Increase(_, _, value) => (vec![value], &[]),
-            Self::Arrays(..) => (Vec::new(), &[]),
-            Self::For(_, _, body) => (Vec::new(), body),
-            Self::IfLess(lesser, greater, body) => (vec![lesser, greater], body),
+            | Self::Increase(_, _, value)
+            | Self::Stop(_, Some((value, _))) => vec![value],
+            Self::If(condition, ..) | Self::While(condition, _) => condition.values(),
+            Self::Call { actuals, .. } => {
+                let values = actuals.iter().filter_map(|actual| match actual {
+                    Actual::Value(value) => Some(value),
+                    _ => None,
+                });
+                values.collect()
+            }
+            Self::Print(values) => values.iter().collect(),
+            _ => Vec::new(),
         }
     }
 
-    fn calls(&self, function: Function) -> bool {
-        let (values, body) = self.parts();
-        values.iter().any(|value| value.calls(function))
-            || body.iter().any(|inner| inner.calls(function))
+    /// Adds itself to a `list`, and then every statement inside it.
+    fn list_in<'a>(&'a self, list: &mut Vec<&'a Self>) {
+        list.push(self);
+        let (first, second): (&[Self], &[Self]) = match self {
+            Self::For(_, _, body) | Self::While(_, body) => (body, &[]),
+            Self::If(_, body, otherwise) => (body, otherwise),
+            _ => return,
+        };
+        for inner in first.iter().chain(second) {
+            inner.list_in(list);
+        }
     }
 }
 
-/// A function that needs nothing outside itself.
+/// A function that needs nothing outside its file.
 #[derive(Debug)]
 pub struct Routine {
     pub name: String,
@@ -83,10 +195,34 @@ pub struct Routine {
 }
 
 impl Routine {
+    /// Every statement at any depth, in the order in which they are written.
+    pub fn statements(&self) -> Vec<&Statement> {
+        let mut list = Vec::new();
+        for statement in &self.body {
+            statement.list_in(&mut list);
+        }
+        list
+    }
+
+    /// Every real expression in it.
+    pub fn values(&self) -> impl Iterator<Item = &Expr> {
+        let statements = self.statements().into_iter();
+        statements.flat_map(Statement::values).chain(&self.result)
+    }
+
     /// Whether it calls a `function`.
     pub fn calls(&self, function: Function) -> bool {
-        self.result.iter().any(|value| value.calls(function))
-            || self.body.iter().any(|statement| statement.calls(function))
+        self.values().any(|value| value.calls(function))
+    }
+
+    /// A statement that calls it, and keeps any `result` under that name.
+    pub fn call(&self, result: Option<&'static str>, actuals: Vec<Actual>) -> Statement {
+        assert_eq!(actuals.len(), self.arguments.len(), "{}", self.name);
+        Statement::Call {
+            result,
+            routine: self.name.clone(),
+            actuals,
+        }
     }
 }
 

@@ -1,11 +1,13 @@
 //! Descriptions of a stencil: its conventions and properties, table, formulas and routines.
 
 use super::expression::{Expr, Index, element, number, symbol};
-use super::routine::Statement::{Let, Set};
-use super::routine::{Argument, Routine, Sharing, scalar};
+use super::routine::Statement::{
+    Arrays, Assign, For, Increase, Let, LetWhole, Note, Set, Table, Variable,
+};
+use super::routine::{Argument, Routine, Whole, scalar};
 use super::{Formula, Sheet, series};
 use crate::algebra::{Rational, content, number::nearest_f64};
-use crate::derive::centred::{Centred, Row};
+use crate::derive::centred::Centred;
 use crate::derive::one_sided::OneSided;
 use crate::derive::stability;
 use crate::request::Family;
@@ -26,6 +28,8 @@ pub struct Stencil {
     /// Each weight, after its indices.
     pub table: Vec<(Vec<usize>, Rational)>,
     pub sheet: Sheet,
+    /// How many Taylor coefficients of U its routines need at each place.
+    pub terms_of_potential: usize,
     pub routines: Vec<Routine>,
 }
 
@@ -142,6 +146,7 @@ impl Stencil {
                 .map(|(i, j, weight)| (vec![i, j], weight.clone()))
                 .collect(),
             sheet: one_sided_sheet(stencil),
+            terms_of_potential: 1,
             routines: vec![one_sided_routine(stencil)],
         }
     }
@@ -170,6 +175,7 @@ impl Stencil {
             indices: &["m", "k", "j"],
             table,
             sheet: centred_sheet(stencil),
+            terms_of_potential: stencil.degree as usize - 1,
             routines: vec![centred_weights(stencil), centred_step(stencil)],
         }
     }
@@ -277,36 +283,62 @@ fn centred_sheet(stencil: &Centred) -> Sheet {
 
 fn centred_weights(stencil: &Centred) -> Routine {
     let (n, degree) = (stencil.order as usize, stencil.degree as usize);
-    let mut sharing = Sharing::default();
-    sharing
-        .body
-        .push(Let("tau".into(), symbol("h") / number(2)));
-    sharing.body.extend(series::start(degree + 1));
-    for rows in stencil.rows.chunk_by(|first, second| first.k == second.k) {
-        let k = rows[0].k as usize;
-        sharing.body.extend(series::transport(
-            Index::fixed(k - 1),
-            Index::fixed(degree + 3 - 2 * k),
-            number(1),
-        ));
-        for row in rows {
-            let scaled = symbol("tau").pow((2 * row.k + row.j) as i32)
-                * element("v", Index::fixed(row.j as usize));
-            let scaled = sharing.share(&scaled);
-            sharing.body.push(Let(format!("v{k}_{}", row.j), scaled));
-        }
-    }
-    for m in 0..n {
-        let term = |row: &Row| {
-            Expr::Number(row.weights[m].clone()) * symbol(format!("v{}_{}", row.k, row.j))
-        };
-        // The smallest terms are added first.
-        sharing.body.push(Set(
-            "W".into(),
-            Index::fixed(m),
-            Expr::sum(stencil.rows.iter().rev().map(term)),
-        ));
-    }
+    let [k, j, m] = ["k", "j", "m"].map(Index::counter);
+    let (rows, whole_n) = (stencil.rows.len(), n as i64);
+    let multiply = |name: &str, factor: Expr| Assign(name.into(), symbol(name) * factor);
+
+    // The counter k is that of the V_k from which the next is found.
+    let known = Index::fixed(degree + 1).plus(-2, "k");
+    let mut each_k = series::transport(k.clone(), known.clone(), number(1));
+    let earlier_rows = Expr::Count(k) * Expr::Count(Index::fixed(degree).plus(-1, "k"));
+    let keep = Set(
+        "scaled".into(),
+        j.clone().plus(1, "first"),
+        symbol("power") * element("v", j),
+    );
+    each_k.extend([
+        LetWhole("first", Whole::Floor(earlier_rows)),
+        multiply("lowest_power", symbol("tau").pow(2)),
+        Variable("power".into(), symbol("lowest_power")),
+        For(
+            "j",
+            known.offset(-2),
+            vec![keep, multiply("power", symbol("tau"))],
+        ),
+    ]);
+    let weight = element(
+        "table",
+        m.clone()
+            .plus(-whole_n, "row")
+            .offset(whole_n * (rows as i64 - 1)),
+    );
+    let term = weight * element("scaled", Index::fixed(rows - 1).plus(-1, "row"));
+    let each_m = |statement| For("m", Index::fixed(n), vec![statement]);
+
+    let table = stencil
+        .rows
+        .iter()
+        .flat_map(|row| row.weights.iter().cloned());
+    let mut body = vec![
+        Note("The table has a row of w_mkj for each k from 1 and each j, in that order."),
+        Table("table", table.collect()),
+        Let("tau".into(), symbol("h") / number(2)),
+    ];
+    body.extend(series::start(degree + 1));
+    body.extend([
+        Note("For each row, tau^(2k+j) v_kj."),
+        Arrays(vec!["scaled".into()], Index::fixed(rows)),
+        Variable("lowest_power".into(), number(1)),
+        For("k", Index::fixed(degree / 2), each_k),
+        Note("The smallest terms are added first."),
+        Arrays(vec!["total".into()], Index::fixed(n)),
+        For(
+            "row",
+            Index::fixed(rows),
+            vec![each_m(Increase("total".into(), m.clone(), term))],
+        ),
+        each_m(Set("W".into(), m.clone(), element("total", m.clone()))),
+    ]);
     Routine {
         name: format!("centred_{n}_weights"),
         summary:
@@ -317,7 +349,7 @@ fn centred_weights(stencil: &Centred) -> Routine {
             Argument::Input("U", degree - 1),
             Argument::Output("W", n),
         ],
-        body: sharing.body,
+        body,
         result: None,
     }
 }

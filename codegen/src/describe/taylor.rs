@@ -18,7 +18,7 @@ use super::Sheet;
 use super::equation::Naming;
 use super::expression::{Expr, Index, element, number, symbol};
 use super::recurrence::Symbolic;
-use super::rounding::{checked_taylor, last_place};
+use super::rounding::checked_taylor;
 use super::routine::Statement::{AddTo, Arrays, For, Increase, Let, Set, Variable};
 use super::routine::{Argument, LENGTH, Routine, Statement};
 use crate::model::Model;
@@ -124,7 +124,7 @@ impl<'a> ProgramAt<'a> {
     }
 
     /// The statements that compute the value of each step, and those values.
-    fn values(&self) -> (Vec<Statement>, Vec<Expr>) {
+    pub fn values(&self) -> (Vec<Statement>, Vec<Expr>) {
         let mut symbolic = Symbolic {
             sheet: Sheet::default(),
         };
@@ -143,7 +143,7 @@ impl<'a> ProgramAt<'a> {
                 (_, Some(known)) if is_it(&values[tape.lapse]) => known.clone(),
                 // The steps move by different amounts, so that the moves do not cancel.
                 (Some(step), _) if tape.steps[step].varies => {
-                    let share = number(1 + step as i32 % 3) * last_place();
+                    let share = number(1 + step as i32 % 3) * self.naming.model.real.last_place();
                     definition.value * (number(1) + share * self.jitter.clone())
                 }
                 _ => definition.value,
@@ -280,18 +280,19 @@ pub fn routines(model: &Model) -> Vec<Routine> {
 /// The change in the radius over a step `dx`, and the statements that it needs. They leave the series
 /// of the lapse in the array `f`.
 pub fn radius_change(program_at: &ProgramAt, dx: Expr) -> (Vec<Statement>, Expr) {
+    let terms = program_at.naming.model.real.scaled(RADIUS_TERMS);
     let mut body = vec![Arrays(
         vec!["f".into(), "mean".into()],
-        Index::fixed(RADIUS_TERMS + 1),
+        Index::fixed(terms + 1),
     )];
-    body.extend(program_at.statements("f", Index::fixed(RADIUS_TERMS)));
+    body.extend(program_at.statements("f", Index::fixed(terms)));
     // This is Horner's rule for the mean of f over the step, `sum f_i dx^i / (i + 1)`.
-    let above = || Index::fixed(RADIUS_TERMS).plus(-1, "j");
+    let above = || Index::fixed(terms).plus(-1, "j");
     let term = element("f", above().offset(-1)) / Expr::Count(above())
         + dx.clone() * element("mean", above());
     body.push(For(
         "j",
-        Index::fixed(RADIUS_TERMS),
+        Index::fixed(terms),
         vec![Increase("mean".into(), above().offset(-1), term)],
     ));
     (body, dx * element("mean", Index::fixed(0)))

@@ -1,22 +1,32 @@
-//! A Fortran 2008 module of pure procedures. Its arrays start at 0, as those of the formulas do.
+//! A Fortran 2008 module of procedures, pure where they can be. Its arrays start at 0, as those of the formulas do.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::comments;
-use super::notation::{Notation, broken, index};
+use super::notation::{Notation, broken, index, quad_literal};
+use super::{File, comments, wrapped};
+use crate::algebra::Rational;
+use crate::algebra::number::nearest_f64;
 use crate::describe::expression::{Expr, Index, symbol};
-use crate::describe::routine::{Argument, LENGTH, Routine, Statement};
+use crate::describe::program::Main;
+use crate::describe::real::Real;
+use crate::describe::routine::{Actual, Argument, LENGTH, Routine, Statement};
+use crate::describe::unused;
 
 /// A longer sum is added up in parts, since a statement may have only 255 lines.
 const LARGEST_SUM: usize = 150;
+/// Unless its procedure is recursive, a compiler may share a longer array among threads.
+const LARGEST_ARRAY: i64 = 2000;
 /// A name may have 63 characters. This leaves room to tell two apart.
 const LONGEST_NAME: usize = 56;
 /// A line may have 132 characters, comments too.
 const LONGEST_COMMENT: usize = 120;
+/// A message is written in pieces of so many characters, for the same reason.
+const PIECE: usize = 70;
 
 /// One procedure while it is being written. Its declarations must all come before its statements.
 #[derive(Default)]
 struct Procedure {
+    real: Real,
     /// Fortran does not tell `L` from `l`, so some names must change.
     spellings: HashMap<String, String>,
     taken: BTreeSet<String>,
@@ -25,8 +35,11 @@ struct Procedure {
 }
 
 impl Notation for Procedure {
-    fn number(&self, value: f64) -> String {
-        format!("{value:e}_dp")
+    fn number(&self, value: &Rational) -> String {
+        match self.real {
+            Real::Double => format!("{:e}_dp", nearest_f64(value)),
+            Real::Quad => quad_literal(value) + "_dp",
+        }
     }
 
     fn name(&self, name: &str) -> String {
@@ -45,13 +58,24 @@ impl Notation for Procedure {
         format!("{function}( {argument} )")
     }
 
-    fn absolute(&self, argument: &str) -> String {
-        self.call("abs", argument)
+    fn floor(&self, argument: &str) -> String {
+        self.call("int", argument)
     }
 
-    /// These are the bits of a quiet NaN.
+    fn remainder(&self, whole: &Index, divisor: usize) -> String {
+        format!("mod({}, {divisor})", index(whole))
+    }
+
+    fn not(&self, condition: &str) -> String {
+        format!(".not. ({condition})")
+    }
+
+    /// These are the bits of a quiet NaN. All ones are a NaN in quad, whatever the order of the words.
     fn not_a_number(&self) -> String {
-        "transfer(9221120237041090560_int64, 1e0_dp)".to_owned()
+        match self.real {
+            Real::Double => "transfer(9221120237041090560_int64, 1e0_dp)".to_owned(),
+            Real::Quad => "transfer([-1_int64, -1_int64], 1e0_dp)".to_owned(),
+        }
     }
 
     fn real_power(&self, base: &Expr, exponent: &Expr) -> String {
@@ -72,7 +96,7 @@ impl Procedure {
                 spelling.push('_');
             }
             self.declarations
-                .push(format!("    {kind} :: {spelling}{shape}"));
+                .push(broken(&format!("{kind} :: {spelling}{shape}"), 2, " &"));
             self.spellings.insert(name.to_owned(), spelling);
         }
         self.name(name)
@@ -84,6 +108,8 @@ impl Procedure {
         const OUT: &str = "real(dp), intent(out)";
         match argument {
             Argument::Scalar(name) => self.declare(IN, name, ""),
+            Argument::Integer(name) => self.declare("integer, intent(in)", name, ""),
+            Argument::Buffer(name) => self.declare("real(dp), intent(inout)", name, "(0:*)"),
             Argument::Input(name, length) => self.declare(IN, name, &shape(&Index::fixed(*length))),
             Argument::Output(name, length) => {
                 self.declare(OUT, name, &shape(&Index::fixed(*length)))
@@ -150,40 +176,159 @@ impl Procedure {
                 let sum = Expr::Element(array.clone(), at.clone()) + value.clone();
                 self.assign(depth, &self.element(array, at), &sum);
             }
-            Statement::IfLess(lesser, greater, body) => {
-                let (lesser, greater) = (self.expression(lesser), self.expression(greater));
-                self.line(depth, &format!("if ({lesser} < {greater}) then"));
-                for inner in body {
-                    self.statement(depth + 1, inner);
+            Statement::Note(text) => self.lines.push(format!("{}! {text}", "  ".repeat(depth))),
+            Statement::LetWhole(name, value) => {
+                self.declare("integer", name, "");
+                self.line(depth, &format!("{name} = {}", self.whole(value)));
+            }
+            Statement::Table(name, numbers) => self.table(name, numbers),
+            Statement::Storage(name, length) => {
+                let name = self.declare("real(dp), allocatable", name, "(:)");
+                self.line(
+                    depth,
+                    &format!("allocate({name}{}, source=0e0_dp)", shape(length)),
+                );
+            }
+            Statement::If(condition, body, otherwise) => {
+                self.block(
+                    depth,
+                    &format!("if ({}) then", self.condition(condition)),
+                    body,
+                );
+                if !otherwise.is_empty() {
+                    self.block(depth, "else", otherwise);
                 }
                 self.line(depth, "end if");
             }
-            Statement::For(counter, end, body) => {
-                self.declare("integer", counter, "");
-                self.line(
+            Statement::While(condition, body) => {
+                self.block(
                     depth,
-                    &format!("do {counter} = 0, {}", index(&end.clone().offset(-1))),
+                    &format!("do while ({})", self.condition(condition)),
+                    body,
                 );
-                for inner in body {
-                    self.statement(depth + 1, inner);
-                }
                 self.line(depth, "end do");
             }
+            Statement::For(counter, end, body) => {
+                self.declare("integer", counter, "");
+                let last = index(&end.clone().offset(-1));
+                self.block(depth, &format!("do {counter} = 0, {last}"), body);
+                self.line(depth, "end do");
+            }
+            Statement::Call {
+                result,
+                routine,
+                actuals,
+            } => {
+                let actuals = Vec::from_iter(actuals.iter().map(|actual| self.actual(actual)));
+                let start = match result {
+                    Some(name) => self.declare("real(dp)", name, "") + " =",
+                    None => "call".to_owned(),
+                };
+                self.line(depth, &format!("{start} {routine}({})", actuals.join(", ")));
+            }
+            Statement::Print(values) => {
+                let values = Vec::from_iter(values.iter().map(|value| self.expression(value)));
+                let digits = match self.real {
+                    Real::Double => "es25.16e3",
+                    Real::Quad => "es45.35e4",
+                };
+                self.line(
+                    depth,
+                    &format!("print '(*({digits}))', {}", values.join(", ")),
+                );
+            }
+            Statement::Stop(message, number) => self.stop(depth, message, number.as_ref()),
         }
     }
+
+    /// Declares an array of constants, in parts that each fit in one statement.
+    fn table(&mut self, name: &str, numbers: &[Rational]) {
+        const KIND: &str = "real(dp), parameter";
+        let mut parts = Vec::new();
+        for (place, part) in numbers.chunks(LARGEST_SUM).enumerate() {
+            let part = Vec::from_iter(part.iter().map(|number| self.number(number)));
+            let value = format!("(*) = [ {} ]", part.join(", "));
+            parts.push(self.declare(KIND, &format!("{name}{place}"), &value));
+        }
+        self.declare(KIND, name, &format!("(0:*) = [ {} ]", parts.join(", ")));
+    }
+
+    fn block(&mut self, depth: usize, opening: &str, body: &[Statement]) {
+        self.line(depth, opening);
+        for inner in body {
+            self.statement(depth + 1, inner);
+        }
+    }
+
+    fn actual(&self, actual: &Actual) -> String {
+        match actual {
+            Actual::Value(value) => self.expression(value),
+            Actual::Integer(value) => index(value),
+            Actual::Read(array) | Actual::Write(array) => self.name(array),
+            // An element stands for the array that starts there.
+            Actual::Window(array, start, _) => self.element(array, start),
+            Actual::Series(array, length) => format!("{length}, {}", self.name(array)),
+        }
+    }
+
+    fn stop(&mut self, depth: usize, message: &str, number: Option<&(Expr, usize)>) {
+        let (format, last) = match number {
+            Some((value, digits)) => (
+                format!("(a, es{}.{})", digits + 7, digits - 1),
+                format!(", {}", self.expression(value)),
+            ),
+            None => ("(a)".to_owned(), String::new()),
+        };
+        let (indent, message) = (
+            "  ".repeat(depth),
+            quoted(&format!("error: {message}"), depth),
+        );
+        self.lines.push(format!(
+            "{indent}write (error_unit, '{format}') &\n{message}{last}"
+        ));
+        self.line(depth, "stop 1");
+    }
+}
+
+/// A string on as many lines as it needs, within a statement at this `depth`.
+fn quoted(text: &str, depth: usize) -> String {
+    let characters: Vec<char> = text.chars().collect();
+    let indent = "  ".repeat(depth + 2);
+    let piece = |piece: &[char]| format!("{indent}'{}'", String::from_iter(piece));
+    Vec::from_iter(characters.chunks(PIECE).map(piece)).join(" // &\n")
 }
 
 fn shape(length: &Index) -> String {
     format!("(0:{})", index(&length.clone().offset(-1)))
 }
 
-fn procedure(routine: &Routine) -> String {
-    let mut procedure = Procedure::default();
+/// The text of a `routine`. One that prints or stops, or calls one that is `impure`, joins those.
+fn procedure<'a>(routine: &'a Routine, real: Real, impure: &mut Vec<&'a str>) -> String {
+    let mut procedure = Procedure {
+        real,
+        ..Procedure::default()
+    };
+    let is_pure = routine
+        .statements()
+        .into_iter()
+        .all(|statement| match statement {
+            Statement::Print(_) | Statement::Stop(..) => false,
+            Statement::Call { routine, .. } => !impure.contains(&routine.as_str()),
+            _ => true,
+        });
+    impure.extend((!is_pure).then_some(routine.name.as_str()));
     let arguments: Vec<String> = routine
         .arguments
         .iter()
         .map(|argument| procedure.argument(argument))
         .collect();
+    for name in unused::arguments(routine) {
+        let text = format!(
+            "associate (unused => {}); end associate",
+            procedure.name(name)
+        );
+        procedure.line(2, &text);
+    }
     for statement in &routine.body {
         procedure.statement(2, statement);
     }
@@ -198,14 +343,19 @@ fn procedure(routine: &Routine) -> String {
     } else {
         ""
     };
+    let has_large_array = routine.statements().into_iter().any(
+        |statement| matches!(statement, Statement::Arrays(_, length) if length.constant > LARGEST_ARRAY),
+    );
     let opening = format!(
-        "pure {returns}{kind} {}({})",
+        "{}{}{returns}{kind} {}({})",
+        if is_pure { "pure " } else { "" },
+        if has_large_array { "recursive " } else { "" },
         routine.name,
         arguments.join(", ")
     );
     format!(
         "\n{}{}\n{}\n{}\n  end {kind}\n",
-        comment(&routine.summary, "  ! "),
+        comments(&wrapped(&routine.summary), "  ! ", ""),
         broken(&opening, 1, " &"),
         procedure.declarations.join("\n"),
         procedure.lines.join("\n")
@@ -221,14 +371,69 @@ fn comment(text: &str, opening: &str) -> String {
     comments(&lines, opening, "")
 }
 
-/// A module that is named after its first routine.
-pub fn source(notes: &[String], routines: &[Routine]) -> String {
-    let mut text: String = notes.iter().map(|note| comment(note, "! ")).collect();
-    let name = routines.first().map_or("empty", |routine| &routine.name);
+fn main_program(main: &Main, module: &str, kind: &str) -> String {
+    let (most, fewest, routine) = (main.names.len(), main.fewest, Main::ROUTINE);
+    let numbers = Vec::from_iter((1..=most).map(|place| format!("numbers({place})"))).join(", ");
+    let call = broken(&format!("call {routine}({numbers})"), 1, " &");
+    let complaint = quoted(&main.complaint(), 2);
+    format!(
+        r"
+program main
+  use, intrinsic :: iso_fortran_env, only: dp => {kind}, error_unit
+  use {module}
+  implicit none
+  real(dp) :: numbers({most})
+  character(200) :: word
+  integer :: i, bar
+  if (command_argument_count() < {fewest} .or. command_argument_count() > {most}) call complain()
+  numbers = 0
+  do i = 1, command_argument_count()
+    call get_command_argument(i, word)
+    bar = index(word, '/')
+    if (bar == 0) numbers(i) = decimal(word)
+    if (bar /= 0) numbers(i) = decimal(word(:bar - 1)) / decimal(word(bar + 1:))
+    if (.not. abs(numbers(i)) <= huge(numbers)) call complain()
+  end do
+{call}
+contains
+  real(dp) function decimal(text)
+    character(*), intent(in) :: text
+    integer :: status
+    read (text, *, iostat=status) decimal
+    if (status /= 0 .or. verify(trim(text), '0123456789+-.eEdD') /= 0) call complain()
+  end function
+
+  subroutine complain()
+    write (error_unit, '(a)') &
+{complaint}
+    stop 2
+  end subroutine
+end program
+"
+    )
+}
+
+/// A module, which in a program is `green_module`. Otherwise it is named after its first routine.
+pub fn source(file: &File) -> String {
+    let mut text: String = file.notes.iter().map(|note| comment(note, "! ")).collect();
+    let (name, unit) = match (file.main, file.routines.first()) {
+        (None, Some(first)) => (first.name.as_str(), ""),
+        _ => ("green", ", error_unit"),
+    };
+    let kind = match file.real {
+        Real::Double => "real64",
+        Real::Quad => "real128",
+    };
+    let module = format!("{name}_module");
     text += &format!(
-        "\nmodule {name}_module\n  use, intrinsic :: iso_fortran_env, only: dp => \
-         real64, int64\n  implicit none\n  private :: dp, int64\ncontains\n"
+        "\nmodule {module}\n  use, intrinsic :: iso_fortran_env, only: dp => {kind}, \
+         int64{unit}\n  implicit none\n  private :: dp, int64{unit}\ncontains\n"
     );
-    text.extend(routines.iter().map(procedure));
-    text + "end module\n"
+    let mut impure = Vec::new();
+    for routine in file.routines {
+        text += &procedure(routine, file.real, &mut impure);
+    }
+    text += "end module\n";
+    text.extend(file.main.map(|main| main_program(main, &module, kind)));
+    text
 }

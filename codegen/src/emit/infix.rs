@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use nullcone_formula::Function;
 
-use super::{LONGEST_CHAIN, comments, signed_sum};
+use super::{comments, grouped_sum};
 use crate::algebra::Rational;
 use crate::describe::expression::Expr;
 use crate::describe::stencil::Stencil;
@@ -83,15 +83,6 @@ impl Dialect {
         };
         words.split(' ').any(|word| word == name)
     }
-}
-
-/// A sum in which no chain is longer than [`LONGEST_CHAIN`], by brackets within brackets.
-fn grouped_sum(mut terms: Vec<String>) -> String {
-    while terms.len() > LONGEST_CHAIN {
-        let group = |terms: &[String]| format!("({})", signed_sum(terms.iter().cloned()));
-        terms = terms.chunks(LONGEST_CHAIN).map(group).collect();
-    }
-    signed_sum(terms)
 }
 
 /// Prints expressions. A symbol in `expanded` is printed as the text held there.

@@ -1,19 +1,59 @@
 //! Stage 3: from descriptions to text. An emitter does no mathematics.
 
+mod blocks;
 pub(crate) mod c;
 pub(crate) mod fortran;
 pub(crate) mod infix;
 pub(crate) mod json;
+pub(crate) mod julia;
 pub(crate) mod latex;
+pub(crate) mod march;
 mod notation;
 pub mod potential;
+pub(crate) mod python;
 pub(crate) mod rust;
 pub mod schemes;
 pub(crate) mod series;
 pub(crate) mod tables;
 
+use crate::describe::program::Main;
+use crate::describe::real::Real;
+use crate::describe::routine::Routine;
+
+/// A summary is wrapped to lines of at most so many characters.
+const SUMMARY_WIDTH: usize = 92;
 /// Longer sums are added in groups, since compilers recurse once for each operator in a chain.
 const LONGEST_CHAIN: usize = 64;
+
+/// One file of source code.
+pub(crate) struct File<'a> {
+    pub notes: &'a [String],
+    pub routines: &'a [Routine],
+    pub real: Real,
+    /// The command line, if it is a whole program.
+    pub main: Option<&'a Main>,
+}
+
+/// The lines of a `summary`.
+fn wrapped(summary: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in summary.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() < SUMMARY_WIDTH => line.extend([" ", word]),
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}
+
+/// A sum in which no chain is longer than [`LONGEST_CHAIN`], by brackets within brackets.
+fn grouped_sum(mut terms: Vec<String>) -> String {
+    while terms.len() > LONGEST_CHAIN {
+        let group = |terms: &[String]| format!("({})", signed_sum(terms.iter().cloned()));
+        terms = terms.chunks(LONGEST_CHAIN).map(group).collect();
+    }
+    signed_sum(terms)
+}
 
 /// Each note on a line of its own, between `open` and `close`.
 pub(crate) fn comments(notes: &[String], open: &str, close: &str) -> String {

@@ -1,13 +1,36 @@
-//! What C and Fortran write alike.
+//! What C, Fortran, Python and Julia write alike.
 
-use nullcone_formula::Function;
+use nullcone_formula::{Function, Functions};
 
 use super::signed_sum;
-use crate::algebra::number::nearest_f64;
+use crate::algebra::Rational;
+use crate::algebra::number::{nearest_binary, nearest_f64, parse_decimal, scientific};
+use crate::algebra::precise::Precision;
 use crate::describe::expression::{Expr, Index};
+use crate::describe::real::Real;
+use crate::describe::routine::{Condition, Whole};
 
 /// A statement is broken before its line reaches so many characters.
 const WIDTH: usize = 96;
+/// So many digits tell any two numbers in quad apart.
+const QUAD_DIGITS: u32 = 36;
+/// Pi is rounded from a value with so many bits.
+const BITS_OF_PI: u32 = 256;
+
+/// A decimal that reads back as the number in quad that is nearest to `value`.
+pub fn quad_literal(value: &Rational) -> String {
+    let mut text = scientific(value, QUAD_DIGITS);
+    if parse_decimal(&text).as_ref() != Ok(value) {
+        text = scientific(&nearest_binary(value, Real::Quad.bits()), QUAD_DIGITS);
+    }
+    let (digits, exponent) = text.split_once('e').unwrap_or(("0.0", "0"));
+    let digits = digits.trim_end_matches('0');
+    let zero = if digits.ends_with('.') { "0" } else { "" };
+    match exponent {
+        "0" => format!("{digits}{zero}"),
+        _ => format!("{digits}{zero}e{exponent}"),
+    }
+}
 
 /// An index. What is added comes first, since Rust's indices cannot be negative on the way.
 pub fn index(index: &Index) -> String {
@@ -19,11 +42,21 @@ pub fn index(index: &Index) -> String {
             _ => format!("{factor} * {name}"),
         });
     }
-    if index.constant != 0 || terms.is_empty() {
+    if index.constant != 0 || terms.iter().all(|term| term.starts_with('-')) {
         terms.push(index.constant.to_string());
     }
     terms.sort_by_key(|term| term.starts_with('-'));
     signed_sum(terms)
+}
+
+/// An index as a factor. It has brackets unless it is one name or one number.
+pub fn bracketed(value: &Index) -> String {
+    let text = index(value);
+    if text.contains([' ', '-']) {
+        format!("({text})")
+    } else {
+        text
+    }
 }
 
 /// One statement, broken at spaces where it is too long. A line that goes on ends with `mark`.
@@ -46,14 +79,62 @@ pub fn broken(text: &str, depth: usize, mark: &str) -> String {
 
 /// How a language writes the leaves of an expression.
 pub trait Notation {
-    fn number(&self, value: f64) -> String;
-    fn name(&self, name: &str) -> String;
     fn element(&self, array: &str, at: &Index) -> String;
     fn count(&self, count: &Index) -> String;
     fn call(&self, function: &str, argument: &str) -> String;
     fn real_power(&self, base: &Expr, exponent: &Expr) -> String;
-    fn absolute(&self, argument: &str) -> String;
     fn not_a_number(&self) -> String;
+    /// The whole part of a number that is not negative.
+    fn floor(&self, argument: &str) -> String;
+
+    fn number(&self, value: &Rational) -> String {
+        format!("{:?}", nearest_f64(value))
+    }
+
+    fn name(&self, name: &str) -> String {
+        name.to_owned()
+    }
+
+    fn absolute(&self, argument: &str) -> String {
+        self.call("abs", argument)
+    }
+
+    fn sum(&self, terms: Vec<String>) -> String {
+        signed_sum(terms)
+    }
+
+    fn least(&self, first: &str, second: &str) -> String {
+        format!("min({first}, {second})")
+    }
+
+    fn remainder(&self, whole: &Index, divisor: usize) -> String {
+        format!("{} % {divisor}", bracketed(whole))
+    }
+
+    fn not(&self, condition: &str) -> String {
+        format!("!({condition})")
+    }
+
+    fn whole(&self, value: &Whole) -> String {
+        match value {
+            Whole::Is(value) => index(value),
+            Whole::Floor(value) => self.floor(&self.expression(value)),
+            Whole::Least(first, second) => self.least(&index(first), &index(second)),
+            Whole::Row { level, rows, width } => {
+                format!("{} * {width}", self.remainder(level, *rows))
+            }
+        }
+    }
+
+    fn condition(&self, condition: &Condition) -> String {
+        let less =
+            |first, second| format!("{} < {}", self.expression(first), self.expression(second));
+        match condition {
+            Condition::Less(first, second) => less(first, second),
+            Condition::NotLess(first, second) => self.not(&less(first, second)),
+            Condition::Below(first, second) => format!("{} < {}", index(first), index(second)),
+        }
+    }
 
     fn factor(&self, value: &Expr) -> String {
         match value {
@@ -65,7 +146,7 @@ pub trait Notation {
             Expr::Call(Function::Sech, argument) => {
                 format!(
                     "({} / {})",
-                    self.number(1.0),
+                    self.number(&Rational::one()),
                     self.call("cosh", &self.expression(argument))
                 )
             }
@@ -74,20 +155,20 @@ pub trait Notation {
             }
             Expr::Absolute(inner) => self.absolute(&self.expression(inner)),
             Expr::NotANumber => self.not_a_number(),
-            Expr::Pi => self.number(std::f64::consts::PI),
+            Expr::Pi => self.number(&Precision { bits: BITS_OF_PI }.pi().to_rational()),
             _ => format!("({})", self.expression(value)),
         }
     }
 
     fn expression(&self, value: &Expr) -> String {
         if let Expr::Sum(terms) = value {
-            return signed_sum(terms.iter().map(|term| self.expression(term)));
+            return self.sum(terms.iter().map(|term| self.expression(term)).collect());
         }
         let parts = value.as_term();
         let size = parts.coefficient.abs();
         let mut above = Vec::new();
         if !size.is_one() || parts.above.is_empty() {
-            above.push(self.number(nearest_f64(&size)));
+            above.push(self.number(&size));
         }
         above.extend(parts.above.iter().map(|part| self.factor(part)));
         let below: Vec<String> = parts.below.iter().map(|part| self.factor(part)).collect();

@@ -4,20 +4,24 @@ use nullcone_formula::Function;
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{LONGEST_CHAIN, comments, notation};
+use super::{File, LONGEST_CHAIN, comments, notation, wrapped};
 use crate::algebra::{Rational, number::nearest_f64};
 use crate::describe::error_function;
 use crate::describe::expression::{Expr, Index};
-use crate::describe::routine::{Argument, LENGTH, Routine, Statement};
+use crate::describe::program::Main;
+use crate::describe::routine::{Actual, Argument, Condition, LENGTH, Routine, Statement, Whole};
+
+/// Tokens hold no comments, so a note is a doc comment that starts with this until it is laid out.
+const NOTE: &str = "note: ";
 
 /// Lays out `items` as a file under a banner of comments.
 pub fn file(banner: &[String], items: TokenStream) -> String {
     let parsed = syn::parse2(items).expect("the emitters write valid Rust");
-    format!(
-        "{}\n{}",
-        comments(banner, "// ", ""),
-        prettyplease::unparse(&parsed)
-    )
+    let mut text = comments(banner, "// ", "") + "\n";
+    for line in prettyplease::unparse(&parsed).lines() {
+        text.extend([&line.replacen(&format!("///{NOTE}"), "// ", 1), "\n"]);
+    }
+    text
 }
 
 /// The shortest literal that reads back as the `f64` nearest to `value`.
@@ -136,8 +140,101 @@ fn zeros(names: &[String], length: &Index) -> TokenStream {
     }
 }
 
+fn whole(value: &Whole) -> TokenStream {
+    match value {
+        Whole::Is(value) => index(value),
+        Whole::Floor(value) => {
+            let value = expression(value);
+            quote!((#value) as usize)
+        }
+        Whole::Least(first, second) => {
+            let (first, second) = (index(first), index(second));
+            quote!(usize::min(#first, #second))
+        }
+        Whole::Row { level, rows, width } => {
+            let (level, rows, width) = (index(level), count(*rows), format_ident!("{width}"));
+            quote!((#level) % #rows * #width)
+        }
+    }
+}
+
+fn condition(condition: &Condition) -> TokenStream {
+    let (first, second) = match condition {
+        Condition::Less(first, second) | Condition::NotLess(first, second) => {
+            (expression(first), expression(second))
+        }
+        Condition::Below(first, second) => (index(first), index(second)),
+    };
+    match condition {
+        Condition::NotLess(..) => quote!(!(#first < #second)),
+        _ => quote!(#first < #second),
+    }
+}
+
+fn actual(actual: &Actual) -> TokenStream {
+    match actual {
+        Actual::Value(value) => expression(value),
+        Actual::Integer(value) => index(value),
+        Actual::Read(array) => {
+            let array = format_ident!("{array}");
+            quote!(&#array)
+        }
+        Actual::Window(array, start, _) => {
+            let (array, start) = (format_ident!("{array}"), index(start));
+            quote!(#array[#start..].first_chunk().unwrap())
+        }
+        Actual::Write(array) | Actual::Series(array, _) => {
+            let array = format_ident!("{array}");
+            quote!(&mut #array)
+        }
+    }
+}
+
+fn block(body: &[Statement]) -> TokenStream {
+    let body = body.iter().map(statement);
+    quote!({ #(#body)* })
+}
+
 fn statement(step: &Statement) -> TokenStream {
     match step {
+        Statement::Note(text) => {
+            let text = format!("{NOTE}{text}");
+            quote!(#[doc = #text])
+        }
+        Statement::LetWhole(name, value) => {
+            let (name, value) = (format_ident!("{name}"), whole(value));
+            quote!(let #name: usize = #value;)
+        }
+        Statement::Table(name, numbers) => {
+            let (name, numbers) = (format_ident!("{name}"), numbers.iter().map(literal));
+            quote!(let #name: &[f64] = &[#(#numbers),*];)
+        }
+        Statement::Storage(name, length) => {
+            let (name, length) = (format_ident!("{name}"), index(length));
+            quote!(let mut #name = vec![0.0_f64; #length];)
+        }
+        Statement::Call {
+            result,
+            routine,
+            actuals,
+        } => {
+            let (routine, actuals) = (format_ident!("{routine}"), actuals.iter().map(actual));
+            let keep = result.map(|name| format_ident!("{name}")).into_iter();
+            quote!(#(let #keep: f64 =)* #routine(#(#actuals),*);)
+        }
+        Statement::Print(values) => {
+            let format = vec!["{:?}"; values.len()].join(" ");
+            let values = values.iter().map(expression);
+            quote!(print_line(&format!(#format, #(#values),*));)
+        }
+        Statement::Stop(message, None) => quote!(stop(#message);),
+        Statement::Stop(message, Some((value, digits))) => {
+            let (format, value) = (
+                format!("{message} {{:.{}e}}", digits - 1),
+                expression(value),
+            );
+            quote!(stop(&format!(#format, #value));)
+        }
         Statement::Let(name, value) => {
             let (name, value) = (format_ident!("{name}"), expression(value));
             quote!(let #name: f64 = #value;)
@@ -154,10 +251,16 @@ fn statement(step: &Statement) -> TokenStream {
             let (name, value) = (format_ident!("{name}"), expression(value));
             quote!(#name = #value;)
         }
-        Statement::IfLess(lesser, greater, body) => {
-            let (lesser, greater) = (expression(lesser), expression(greater));
-            let body = body.iter().map(statement);
-            quote!(if #lesser < #greater { #(#body)* })
+        Statement::If(test, body, otherwise) => {
+            let (test, body) = (condition(test), block(body));
+            let otherwise = (!otherwise.is_empty())
+                .then(|| block(otherwise))
+                .into_iter();
+            quote!(if #test #body #(else #otherwise)*)
+        }
+        Statement::While(test, body) => {
+            let (test, body) = (condition(test), block(body));
+            quote!(while #test #body)
         }
         Statement::Arrays(names, length) => zeros(names, length),
         Statement::Set(array, at, value) | Statement::Increase(array, at, value) => {
@@ -170,12 +273,8 @@ fn statement(step: &Statement) -> TokenStream {
             quote!(#array[#at] #operator #value;)
         }
         Statement::For(counter, end, body) => {
-            let (counter, end, body) = (
-                format_ident!("{counter}"),
-                index(end),
-                body.iter().map(statement),
-            );
-            quote!(for #counter in 0..#end { #(#body)* })
+            let (counter, end, body) = (format_ident!("{counter}"), index(end), block(body));
+            quote!(for #counter in 0..#end #body)
         }
     }
 }
@@ -183,7 +282,8 @@ fn statement(step: &Statement) -> TokenStream {
 fn argument(argument: &Argument) -> TokenStream {
     let (name, kind) = match *argument {
         Argument::Scalar(ref name) => (name.as_str(), quote!(f64)),
-        Argument::Series(name) => (name, quote!(&mut [f64])),
+        Argument::Integer(name) => (name, quote!(usize)),
+        Argument::Series(name) | Argument::Buffer(name) => (name, quote!(&mut [f64])),
         Argument::Input(name, length) => {
             let length = count(length);
             (name, quote!(&[f64; #length]))
@@ -210,7 +310,9 @@ pub fn error_functions(needed: impl Fn(Function) -> bool) -> TokenStream {
 /// A routine as a public function.
 pub fn function(routine: &Routine) -> TokenStream {
     let name = format_ident!("{}", routine.name);
-    let summary = format!(" {}", routine.summary);
+    let summary = wrapped(&routine.summary)
+        .into_iter()
+        .map(|line| format!(" {line}"));
     let arguments = routine.arguments.iter().map(argument);
     let mut length = TokenStream::new();
     for argument in &routine.arguments {
@@ -224,13 +326,59 @@ pub fn function(routine: &Routine) -> TokenStream {
     let returns = routine.result.as_ref().map(|_| quote!(-> f64));
     let result = routine.result.as_ref().map(expression);
     quote! {
-        #[doc = #summary]
+        #(#[doc = #summary])*
         #[allow(non_snake_case, unused_variables)]
         pub fn #name(#(#arguments),*) #returns { #helpers #length #(#body)* #result }
     }
 }
 
-/// A file of `routines`, under its `notes`.
-pub fn source(notes: &[String], routines: &[Routine]) -> String {
-    file(notes, routines.iter().map(function).collect())
+/// The main function of a program, and what its routines call to stop and to print.
+fn main_function(main: &Main) -> TokenStream {
+    let (most, fewest, complaint) = (
+        count(main.names.len()),
+        count(main.fewest),
+        main.complaint(),
+    );
+    let (routine, places) = (
+        format_ident!("{}", Main::ROUTINE),
+        (0..main.names.len()).map(count),
+    );
+    quote! {
+        fn stop(message: &str) -> ! {
+            eprintln!("error: {message}");
+            std::process::exit(1)
+        }
+        fn print_line(line: &str) {
+            use std::io::Write;
+            if writeln!(std::io::stdout(), "{line}").is_err() {
+                stop("the table could not be written");
+            }
+        }
+        fn main() {
+            let decimal = |text: &str| text.parse().unwrap_or(f64::NAN);
+            let mut numbers = Vec::new();
+            for word in std::env::args_os().skip(1) {
+                let word = word.to_string_lossy();
+                let (above, below) = word.split_once('/').unwrap_or((&word, "1"));
+                numbers.push(decimal(above) / decimal(below));
+            }
+            let are_finite = numbers.iter().all(|number| number.is_finite());
+            if !(are_finite && (#fewest..=#most).contains(&numbers.len())) {
+                eprintln!(#complaint);
+                std::process::exit(2);
+            }
+            numbers.resize(#most, 0.0);
+            #routine(#(numbers[#places]),*);
+        }
+    }
+}
+
+pub fn source(source: &File) -> String {
+    let functions = source.routines.iter().map(function);
+    let items = match source.main.map(main_function) {
+        // Some of the functions are there only for the user's own code.
+        Some(main) => quote!(#![allow(dead_code)] #(#functions)* #main),
+        None => quote!(#(#functions)*),
+    };
+    file(source.notes, items)
 }

@@ -154,6 +154,7 @@ pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
         //! This crate serves the solver alone, and may change in any release.
         #![allow(clippy::approx_constant, clippy::manual_memcpy, clippy::needless_range_loop)]
         #(pub mod #modules;)*
+        pub mod march;
         pub mod regge_wheeler;
         pub mod series;
         pub mod zerilli;

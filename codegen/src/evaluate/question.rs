@@ -1,6 +1,6 @@
 //! What is to be evaluated and where, with the rules that it must meet.
 
-use nullcone_formula::Geometry;
+use nullcone_formula::{Equation, Geometry};
 
 use crate::algebra::{Rational, whole};
 use crate::model::Model;
@@ -40,6 +40,37 @@ pub struct Position<N = Rational> {
     pub x: N,
 }
 
+impl Position {
+    /// Refuses a user's `anchor` for an `equation` whose x is fixed already.
+    pub(crate) fn check_anchor(anchor: Option<&Self>, equation: &Equation) -> Result<(), Error> {
+        if anchor.is_some() && equation.geometry != Geometry::Lapse {
+            return Err(Error::Refused(
+                "--anchor is for a lapse of your own; give --lapse, or leave it out".to_owned(),
+            ));
+        }
+        Ok(())
+    }
+
+    /// What fixes the x of an `equation` when the user has given no anchor.
+    pub(crate) fn default_anchor(equation: &Equation) -> Result<Self, Error> {
+        let place = match equation.geometry {
+            Geometry::Line => 0,
+            // The logarithm in `x = r + 2 ln(r/2 - 1)` vanishes at r = 4.
+            Geometry::Schwarzschild => 4,
+            Geometry::Lapse => {
+                return Err(Error::Refused(
+                    "x is used, and this lapse fixes it only up to a constant; add --anchor R,X"
+                        .to_owned(),
+                ));
+            }
+        };
+        Ok(Self {
+            radius: whole(place),
+            x: whole(place),
+        })
+    }
+}
+
 /// What is to be evaluated.
 pub struct Question<'a> {
     /// The equation, with every parameter fixed.
@@ -68,11 +99,7 @@ impl Question<'_> {
         {
             return refuse("r and r0 must be greater than 2, the horizon".to_owned());
         }
-        if self.anchor.is_some() && equation.geometry != Geometry::Lapse {
-            return refuse(
-                "--anchor is for a lapse of your own; give --lapse, or leave it out".to_owned(),
-            );
-        }
+        Position::check_anchor(self.anchor.as_ref(), equation)?;
         match equation.parameters.first().map(String::as_str) {
             Some("l") => refuse("a value needs its mode: add --l".to_owned()),
             Some(name) => refuse(format!(
@@ -85,27 +112,13 @@ impl Question<'_> {
     /// The position from which the two points are found.
     pub(super) fn anchor(&self) -> Result<Position, Error> {
         let equation = &self.model.equation;
-        match (&self.anchor, equation.geometry, &self.places) {
-            (Some(anchor), ..) => Ok(anchor.clone()),
-            (_, _, Places::Radii { base, .. }) if !equation.uses_both_coordinates() => {
-                Ok(Position {
-                    radius: base.clone(),
-                    x: whole(0),
-                })
-            }
-            (_, Geometry::Line, _) => Ok(Position {
-                radius: whole(0),
+        match (&self.anchor, &self.places) {
+            (Some(anchor), _) => Ok(anchor.clone()),
+            (_, Places::Radii { base, .. }) if !equation.uses_both_coordinates() => Ok(Position {
+                radius: base.clone(),
                 x: whole(0),
             }),
-            // The logarithm in `x = r + 2 ln(r/2 - 1)` vanishes at r = 4.
-            (_, Geometry::Schwarzschild, _) => Ok(Position {
-                radius: whole(4),
-                x: whole(4),
-            }),
-            (_, Geometry::Lapse, _) => Err(Error::Refused(
-                "x is used, and this lapse fixes it only up to a constant; add --anchor R,X"
-                    .to_owned(),
-            )),
+            _ => Position::default_anchor(equation),
         }
     }
 }

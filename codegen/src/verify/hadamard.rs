@@ -25,7 +25,7 @@ const POINTS: usize = 4;
 /// all.
 const MOST_DRAWS: usize = 200;
 /// The terms of the series against which the closed form is held.
-const TERMS: usize = 36;
+pub(super) const TERMS: usize = 36;
 /// The bits that are kept in hand for the cancellation within each function.
 const SPARE_BITS: u32 = 512;
 
@@ -53,15 +53,15 @@ pub struct Claim<'a> {
 }
 
 /// The series of r and of U about one radius.
-struct Local {
-    radius: Jet,
-    potential: Jet,
+pub(super) struct Local {
+    pub radius: Jet,
+    pub potential: Jet,
 }
 
 /// A claim at random real parameters, which test the dependence on them as well as any integers.
-struct Sample<'a> {
-    claim: &'a Claim<'a>,
-    precision: u32,
+pub(super) struct Sample<'a> {
+    pub claim: &'a Claim<'a>,
+    pub precision: u32,
     parameters: Vec<Float>,
     constants: Vec<Float>,
 }
@@ -84,7 +84,7 @@ impl<'a> Sample<'a> {
         sample
     }
 
-    fn number(&self, value: i32) -> Float {
+    pub fn number(&self, value: i32) -> Float {
         Float::with_val(self.precision, value)
     }
 
@@ -121,7 +121,7 @@ impl<'a> Sample<'a> {
         }
     }
 
-    fn about(&self, radius: &Float, length: usize) -> Local {
+    pub fn about(&self, radius: &Float, length: usize) -> Local {
         let program = Program::for_potential(&self.claim.model.equation);
         let (tape, expansion) = (program.tape(), self.expand(&program, radius, length));
         Local {
@@ -150,7 +150,7 @@ impl<'a> Sample<'a> {
         sum
     }
 
-    fn function(&self, function: &Fraction, r: &Jet) -> Jet {
+    pub fn function(&self, function: &Fraction, r: &Jet) -> Jet {
         let mut value = self.polynomial(&function.numerator, r);
         for (denominator, &pole) in self
             .claim
@@ -198,7 +198,7 @@ impl<'a> Sample<'a> {
     }
 
     /// The v_kj for k up to `last`, by the recurrence in the field point.
-    fn series(&self, potential: &Jet, last: usize) -> Vec<Jet> {
+    pub fn series(&self, potential: &Jet, last: usize) -> Vec<Jet> {
         let mut rows = vec![Jet::constant(self.number(1) / 2, potential.terms.len())];
         for k in 0..last {
             let v = &rows[k];
@@ -280,7 +280,7 @@ impl<'a> Sample<'a> {
 }
 
 /// An offset, of at most 1, at which no term of a series is larger than its first.
-fn reach(series: &Jet) -> Float {
+pub(super) fn reach(series: &Jet) -> Float {
     let mut reach = Float::with_val(series.terms[0].prec(), 1);
     for (j, term) in series
         .terms
@@ -295,14 +295,14 @@ fn reach(series: &Jet) -> Float {
 }
 
 /// The fewest bits to which any two values have agreed.
-struct Agreement {
+pub(super) struct Agreement {
     name: &'static str,
     needed: u32,
     worst: f64,
 }
 
 impl Agreement {
-    fn require(
+    pub fn require(
         &mut self,
         found: &Float,
         expected: &Float,
@@ -360,6 +360,7 @@ pub fn hadamard(claim: &Claim, bits: u32, seed: u32) -> Result<u32, Error> {
         }
         sample.check_transport(&radius, &base_radius, &random(OFFSETS), &mut agreement)?;
         sample.check_series(&base_radius, shift, &mut agreement)?;
+        sample.check_march(&base_radius, shift, &mut agreement)?;
         checked += 1;
         if checked == POINTS {
             return Ok((agreement.worst * std::f64::consts::LOG10_2) as u32);

@@ -5,6 +5,8 @@
 
 mod arithmetic;
 mod hadamard;
+mod interpreter;
+mod march;
 mod order;
 mod source;
 mod stencils;
@@ -132,8 +134,8 @@ pub fn equation(
                 model.name()
             ),
             k => format!(
-                "{} V_1 to V_{k}: transport equation, slopes, closed form against series, and \
-                 {series_part} hold to {digits} digits\n",
+                "{} V_1 to V_{k}: transport equation, slopes, closed form against series, \
+                 marched A_j against both, and {series_part} hold to {digits} digits\n",
                 model.name()
             ),
         })

@@ -10,8 +10,6 @@ use nullcone_generated::{Polynomial, RadialFunction};
 
 use crate::numerics::estimate::{Estimate, Tracked};
 use crate::wave::problem::closed_form::ClosedForm;
-use crate::wave::problem::quantities::{G, G_X0};
-use crate::wave::problem::radial_map::Spacetime;
 
 /// 1/r, and each constant, are taken to have been rounded so many times.
 const ROUNDINGS: f64 = 2.0;
@@ -113,70 +111,32 @@ impl Alphas {
 
 pub struct ClosedCoefficients {
     form: ClosedForm,
-    spacetime: Option<Spacetime>,
-    base: f64,
     alphas: Alphas,
     /// `(-1)^i alpha_i` at the base point.
     at_base: Vec<Tracked>,
-    /// The derivatives of those in x0.
-    slopes_at_base: Vec<Tracked>,
 }
 
 impl ClosedCoefficients {
-    pub fn new(form: ClosedForm, spacetime: Option<Spacetime>, base: f64) -> Self {
-        let mut closed = Self {
+    pub fn new(form: ClosedForm, base_radius: f64) -> Self {
+        let alphas = Alphas::new(&form);
+        Self {
             form,
-            spacetime,
-            base,
-            alphas: Alphas::new(&form),
-            at_base: Vec::new(),
-            slopes_at_base: Vec::new(),
-        };
-        let u = closed.inverse_radius(base);
-        closed.at_base = alternating(closed.alphas.values(u));
-        closed.slopes_at_base = alternating(closed.alphas.slopes(u));
-        closed
-    }
-
-    /// 1/r at `x`. Where that is not known it is NaN, and the series is then used.
-    fn inverse_radius(&self, x: f64) -> f64 {
-        match (self.form.inverse_radius, &self.spacetime) {
-            (Some(inverse_radius), _) => inverse_radius(x),
-            (None, Some(spacetime)) => spacetime.radius(x).recip(),
-            (None, None) => f64::NAN,
+            at_base: alternating(alphas.values(base_radius.recip())),
+            alphas,
         }
     }
 
-    /// Each V_k at `offset` from the base point, or for the second `field` its derivative in x0.
-    pub fn at_offset(&self, offset: f64, field: usize) -> Vec<Estimate> {
-        self.at(offset, self.inverse_radius(self.base + offset), field)
-    }
-
     /// Each V_k at a `radius`, which lies at `offset` from the base point.
-    pub fn at_radius(&self, offset: f64, radius: f64) -> Vec<Estimate> {
-        self.at(offset, radius.recip(), G)
-    }
-
-    fn at(&self, offset: f64, u: f64, field: usize) -> Vec<Estimate> {
-        let alpha = self.alphas.values(u);
-        let a = convolution(&alpha, &self.at_base);
-        let a_x0 = if field == G_X0 {
-            convolution(&alpha, &self.slopes_at_base)
-        } else {
-            Vec::new()
-        };
+    pub fn at(&self, offset: f64, radius: f64) -> Vec<Estimate> {
+        let a = convolution(&self.alphas.values(radius.recip()), &self.at_base);
         let over_d = Tracked::rounded(offset.recip(), 1.0);
 
         let mut coefficients = Vec::new();
         for (k, factors) in self.form.table.factors.iter().enumerate() {
             // This is Horner's rule in 1/D.
-            let mut sum = Tracked::exact(if k == 0 && field == G { V_0 } else { 0.0 });
+            let mut sum = Tracked::exact(if k == 0 { V_0 } else { 0.0 });
             for (j, &c_kj) in (1..).zip(*factors) {
-                let term = match field {
-                    G => a[j],
-                    _ => a_x0[j] + a[j] * over_d * Tracked::exact((2 * k - j) as f64),
-                };
-                sum = sum * over_d + Tracked::rounded(c_kj, 0.5) * term;
+                sum = sum * over_d + Tracked::rounded(c_kj, 0.5) * a[j];
             }
             for _ in 0..k {
                 sum = sum * over_d;

@@ -11,34 +11,7 @@ use super::hadamard_series::SeriesCoefficients;
 use crate::error::{Error, Result};
 use crate::numerics::estimate::Estimate;
 use crate::wave::problem::potential::Potential;
-use crate::wave::problem::quantities::G;
 use crate::wave::problem::radial_map::RadialMap;
-
-/// Both forms of the coefficients about one base point on the line.
-pub struct BothForms {
-    pub series: SeriesCoefficients,
-    pub closed: Option<ClosedCoefficients>,
-}
-
-impl BothForms {
-    /// The coefficients about x = `base`, with their x0 derivatives if there are two `fields`.
-    pub fn new(potential: &dyn Potential, base: f64, fields: usize) -> Self {
-        Self {
-            series: SeriesCoefficients::new(potential, base, fields),
-            closed: potential
-                .closed_form()
-                .map(|form| ClosedCoefficients::new(form, potential.spacetime(), base)),
-        }
-    }
-}
-
-/// Each coefficient from whichever form has the smaller error.
-pub fn better_of(mut series: Vec<Estimate>, closed: Option<Vec<Estimate>>) -> Vec<Estimate> {
-    for (best, other) in series.iter_mut().zip(closed.unwrap_or_default()) {
-        *best = best.better(other);
-    }
-    series
-}
 
 /// The Hadamard coefficients V_k(x; x0) of one potential about one base point.
 ///
@@ -53,7 +26,8 @@ pub fn better_of(mut series: Vec<Estimate>, closed: Option<Vec<Estimate>>) -> Ve
 /// # Ok::<(), nullcone::Error>(())
 /// ```
 pub struct Hadamard {
-    forms: BothForms,
+    series: SeriesCoefficients,
+    closed: Option<ClosedCoefficients>,
     map: Arc<dyn RadialMap>,
     base_radius: f64,
 }
@@ -67,7 +41,9 @@ impl Hadamard {
     ) -> Result<Self> {
         let base = map.tortoise("r0", base_radius)?.hi();
         Ok(Self {
-            forms: BothForms::new(potential, base, 1),
+            series: SeriesCoefficients::new(potential, base),
+            closed: (potential.closed_form())
+                .map(|form| ClosedCoefficients::new(form, base_radius)),
             map,
             base_radius,
         })
@@ -75,25 +51,29 @@ impl Hadamard {
 
     /// V_0 onwards at `radius`, as far as the generated tables go, each from its better form.
     pub fn at(&self, radius: f64) -> Result<Vec<Estimate>> {
-        Ok(better_of(
-            self.series_at(radius)?,
-            self.closed_form_at(radius).ok(),
-        ))
+        let mut values = self.series_at(radius)?;
+        for (best, closed) in values
+            .iter_mut()
+            .zip(self.closed_form_at(radius).unwrap_or_default())
+        {
+            *best = best.better(closed);
+        }
+        Ok(values)
     }
 
     /// The same from the series at coincidence alone.
     pub fn series_at(&self, radius: f64) -> Result<Vec<Estimate>> {
-        Ok(self.forms.series.at(self.offset(radius)?, G))
+        Ok(self.series.at(self.offset(radius)?))
     }
 
     /// The same from the closed form alone, which the potential must have.
     pub fn closed_form_at(&self, radius: f64) -> Result<Vec<Estimate>> {
         let offset = self.offset(radius)?;
-        let Some(closed) = &self.forms.closed else {
+        let Some(closed) = &self.closed else {
             let message = "this potential has no generated closed form; use the series";
             return Err(Error::Invalid(message.to_owned()));
         };
-        Ok(closed.at_radius(offset, radius))
+        Ok(closed.at(offset, radius))
     }
 
     /// D at a `radius`.

@@ -2,26 +2,23 @@
 
 use nullcone_generated::series::{Arithmetic, V_0, transport};
 
-use super::series_error::TrackedSeries;
+use super::series_error::tracked_series;
 use crate::numerics::estimate::{Estimate, Tracked};
 use crate::numerics::series::largest;
 use crate::wave::problem::closed_form::HIGHEST_K;
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::features::NarrowFeature;
 use crate::wave::problem::potential::Potential;
-use crate::wave::problem::quantities::{G, G_X0};
 
 /// Terms of each series.
 const TERMS: usize = 64;
 /// The last terms are judged in groups of this many, since single ones may vanish.
 const GROUP: usize = 8;
 
-type Series = Vec<Tracked>;
-
 pub struct SeriesCoefficients {
     base: f64,
-    /// For each field and each k: the series of V_k, or of its derivative in x0 at fixed x.
-    series: Vec<Vec<Series>>,
+    /// The series of each V_k.
+    series: Vec<Vec<Tracked>>,
     /// The series says nothing of what lies past one of these.
     narrow_features: Vec<NarrowFeature>,
     /// Nor does it say anything if U has underflowed at the base point.
@@ -29,30 +26,18 @@ pub struct SeriesCoefficients {
 }
 
 impl SeriesCoefficients {
-    pub fn new(potential: &dyn Potential, base: f64, fields: usize) -> Self {
-        // Each k uses up two terms, and the derivative in x0 one more.
-        let length = TERMS + 2 * HIGHEST_K + 1;
-        let u = TrackedSeries::new(potential, base, length);
-        let is_blank = u.value.iter().all(|term| term.value == 0.0);
-        let values = u.value.into_iter().zip(u.slope);
-        let u: Vec<Term> = values.map(|(value, slope)| Term { value, slope }).collect();
-
-        let arithmetic = TermArithmetic {
-            has_slopes: fields > G_X0,
-        };
-        let mut v = vec![Term::default(); length];
-        v[0].value = Tracked::exact(V_0);
-        let mut series = vec![Vec::new(); fields];
+    pub fn new(potential: &dyn Potential, base: f64) -> Self {
+        // Each k uses up two terms.
+        let length = TERMS + 2 * HIGHEST_K;
+        let u = tracked_series(potential, base, length);
+        let is_blank = u.iter().all(|term| term.value == 0.0);
+        let mut v = vec![Tracked::default(); length];
+        v[0] = Tracked::exact(V_0);
+        let mut series = Vec::new();
         for k in 0..=HIGHEST_K {
-            series[G].push(v[..TERMS].iter().map(|term| term.value).collect());
-            if arithmetic.has_slopes {
-                // At fixed x, D falls as x0 grows.
-                let at_fixed_x =
-                    |j: usize| v[j].slope + v[j + 1].value * Tracked::exact(-(j as f64 + 1.0));
-                series[G_X0].push((0..TERMS).map(at_fixed_x).collect());
-            }
-            let mut next = vec![Term::default(); v.len() - 2];
-            transport(&arithmetic, k, &u, &v, &mut next);
+            series.push(v[..TERMS].to_vec());
+            let mut next = vec![Tracked::default(); v.len() - 2];
+            transport(&WithErrors, k, &u, &v, &mut next);
             v = next;
         }
         Self {
@@ -63,9 +48,10 @@ impl SeriesCoefficients {
         }
     }
 
-    /// Each V_k at `offset` from the base point, or for the second `field` its derivative in x0.
-    pub fn at(&self, offset: f64, field: usize) -> Vec<Estimate> {
-        let mut sums: Vec<Estimate> = self.series[field]
+    /// Each V_k at `offset` from the base point.
+    pub fn at(&self, offset: f64) -> Vec<Estimate> {
+        let mut sums: Vec<Estimate> = self
+            .series
             .iter()
             .map(|series| sum(series, offset))
             .collect();
@@ -80,41 +66,22 @@ impl SeriesCoefficients {
     }
 }
 
-/// One term of a series about x0, with its derivative in x0.
-#[derive(Clone, Copy, Default)]
-struct Term {
-    value: Tracked,
-    slope: Tracked,
-}
+/// The arithmetic in which the generated recurrence carries errors along.
+struct WithErrors;
 
-/// The arithmetic in which the generated recurrence carries errors and derivatives along.
-struct TermArithmetic {
-    has_slopes: bool,
-}
+impl Arithmetic for WithErrors {
+    type Number = Tracked;
 
-impl Arithmetic for TermArithmetic {
-    type Number = Term;
-
-    fn set_product_term(&self, target: &mut Term, u: &[Term], v: &[Term], j: usize) {
-        target.value = (0..=j).map(|i| u[i].value * v[j - i].value).sum();
-        if self.has_slopes {
-            target.slope = (0..=j)
-                .map(|i| u[i].value * v[j - i].slope + u[i].slope * v[j - i].value)
-                .sum();
-        }
+    fn set_product_term(&self, target: &mut Tracked, u: &[Tracked], v: &[Tracked], j: usize) {
+        *target = (0..=j).map(|i| u[i] * v[j - i]).sum();
     }
 
-    fn subtract_multiple(&self, target: &mut Term, factor: f64, term: &Term) {
-        target.value += term.value * Tracked::exact(-factor);
-        target.slope += term.slope * Tracked::exact(-factor);
+    fn subtract_multiple(&self, target: &mut Tracked, factor: f64, term: &Tracked) {
+        *target += *term * Tracked::exact(-factor);
     }
 
-    fn divide(&self, target: &mut Term, divisor: f64) {
-        let share = Tracked::rounded(divisor.recip(), 0.5);
-        *target = Term {
-            value: target.value * share,
-            slope: target.slope * share,
-        };
+    fn divide(&self, target: &mut Tracked, divisor: f64) {
+        *target = *target * Tracked::rounded(divisor.recip(), 0.5);
     }
 }
 

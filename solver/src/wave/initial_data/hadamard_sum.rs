@@ -1,35 +1,51 @@
-//! The paper's initial data: `g = sum_k V_k (-ab/2)^k`, which is its equation (28).
+//! The paper's initial data, which is the Hadamard sum of its equation (28).
+//!
+//! It is summed in the form `g = (1/2) sum_j A_j a^j / j!`, where a is the depth behind a front. The
+//! A_j are marched along that front by the generated routines. Lengths are in sites, h/2 apart.
 
-use super::hadamard::{BothForms, better_of};
+use nullcone_generated::march::{
+    COUNT, MOST_REACH, TERMS, march_reach, march_series, march_sum, strip_error, strip_value,
+};
+
 use super::rays::{RayPoint, Rays};
 use crate::error::Result;
-use crate::numerics::estimate::{Estimate, Tracked};
 use crate::wave::problem::Problem;
-use crate::wave::problem::closed_form::HIGHEST_K;
 use crate::wave::problem::coordinates::Side;
+use crate::wave::problem::potential::taylor;
 use crate::wave::problem::quantities::{G, G_X0};
 
-/// Fills `rays`, unless an error estimate passes `allowed_error` on the way. Returns whether it
-/// did.
+/// The march has failed if a series reaches less far than this.
+const LEAST_REACH: f64 = 1e-4;
+
+type Values = [f64; COUNT];
+type Series = [f64; COUNT * TERMS];
+
+/// Fills `rays`, unless the march fails or an error estimate passes `allowed_error` on the way.
+/// Returns whether it did.
 pub fn fill(problem: &Problem, rays: &mut Rays, allowed_error: f64) -> Result<bool> {
-    let forms = BothForms::new(problem.potential, problem.points.base, rays.fields);
-    let step = rays.step;
+    let depth = |ray: usize| 2.0 * ray as f64;
     for side in Side::BOTH {
+        let dx = side.sign() * rays.step / 2.0;
+        let mut front = Front::new(problem, dx, depth(rays.rays.end), rays.fields);
         // The points whose indices are so many sites apart share x.
         for sites in 0..rays.lengths[side] - rays.rays.start {
             problem.control.check()?;
-            let column = Column::new(&forms, side.sign() * sites as f64 * step / 2.0, rays.fields);
-            for ray in rays.rays.start..rays.rays.end.min(rays.lengths[side] - sites) {
-                let along = ray + sites;
-                let interval = -(ray as f64 * step) * (along as f64 * step) / 2.0;
-                for field in 0..rays.fields {
-                    let sum = column.sum(field, interval);
-                    if allowed_error.is_finite()
-                        && (sum.error > allowed_error || sum.error.is_nan())
-                    {
-                        return Ok(false);
-                    }
-                    rays.set(RayPoint { side, ray, along }, field, sum.value);
+            let Some(coefficients) = front.coefficients_at(sites as f64) else {
+                return Ok(false);
+            };
+            let end = rays.rays.end.min(rays.lengths[side] - sites);
+            for (field, values) in coefficients[..rays.fields].iter().enumerate() {
+                let error = strip_error(values, depth(end - 1));
+                if error > allowed_error || error.is_nan() {
+                    return Ok(false);
+                }
+                for ray in rays.rays.start..end {
+                    let along = ray + sites;
+                    rays.set(
+                        RayPoint { side, ray, along },
+                        field,
+                        strip_value(values, depth(ray)),
+                    );
                 }
             }
         }
@@ -37,60 +53,82 @@ pub fn fill(problem: &Problem, rays: &mut Rays, allowed_error: f64) -> Result<bo
     Ok(true)
 }
 
-/// The coefficients at one x.
-struct Column {
-    /// D.
-    offset: f64,
-    /// Each V_k, and then if there is a second field each derivative in x0.
-    coefficients: Vec<Vec<Estimate>>,
+/// The march along one front.
+struct Front<'a> {
+    problem: &'a Problem<'a>,
+    /// The change in x from one site to the next.
+    dx: f64,
+    /// The depth to which the series must be good.
+    depth: f64,
+    /// The series about `centre` of the A_j, and for a second field those of their derivatives B_j
+    /// in the place of the base point. The B_j obey the same equation.
+    series: Vec<Series>,
+    centre: f64,
+    reach: f64,
 }
 
-impl Column {
-    fn new(forms: &BothForms, offset: f64, fields: usize) -> Self {
-        let mut coefficients = Vec::new();
-        for field in 0..fields {
-            let closed = forms
-                .closed
-                .as_ref()
-                .map(|closed| closed.at_offset(offset, field));
-            coefficients.push(better_of(forms.series.at(offset, field), closed));
-        }
-        Self {
-            offset,
-            coefficients,
-        }
-    }
-
-    /// Term k of one `field`, where `interval` is `-ab/2`.
-    fn term(&self, field: usize, k: usize, interval: f64) -> Tracked {
-        let term =
-            Tracked::from(self.coefficients[field][k]) * Tracked::exact(interval.powi(k as i32));
-        if field != G_X0 || k == 0 {
-            return term;
-        }
-        // The interval's derivative in x0 is -D.
-        let power_slope = -self.offset * k as f64 * interval.powi(k as i32 - 1);
-        term + Tracked::from(self.coefficients[G][k]) * Tracked::exact(power_slope)
-    }
-
-    /// The sum for one `field`, cut off where its error is least. The next two terms stand for the
-    /// rest.
-    fn sum(&self, field: usize, interval: f64) -> Estimate {
-        let terms: [Tracked; HIGHEST_K + 1] =
-            std::array::from_fn(|k| self.term(field, k, interval));
-        let size = |k: usize| {
-            let term = terms[k.min(HIGHEST_K)];
-            term.value.abs() + term.error
+impl<'a> Front<'a> {
+    fn new(problem: &'a Problem<'a>, dx: f64, depth: f64, fields: usize) -> Self {
+        let mut front = Self {
+            problem,
+            dx,
+            depth,
+            series: vec![[0.0; COUNT * TERMS]; fields],
+            centre: 0.0,
+            reach: 0.0,
         };
-        let mut sum = Tracked::default();
-        let mut best = Estimate::UNKNOWN;
-        for (k, &term) in terms.iter().enumerate() {
-            sum += term;
-            best = best.better(Estimate::new(
-                sum.value,
-                sum.error + size(k + 1) + size(k + 2),
-            ));
+        let (u, mut values) = (front.potential(), [0.0; COUNT]);
+        values[0] = 1.0;
+        march_series(&u, &values, 1.0, &mut front.series[G]);
+        if fields > G_X0 {
+            // g is symmetric in its two points, so at the base point B_j is `(-1)^j A_j'`.
+            let slopes = &front.series[G][COUNT..];
+            values = std::array::from_fn(|j| if j % 2 == 0 { slopes[j] } else { -slopes[j] });
+            march_series(&u, &values, 0.0, &mut front.series[G_X0]);
         }
-        best
+        front.find_reach();
+        front
+    }
+
+    /// The series of U about the centre.
+    fn potential(&self) -> [f64; TERMS] {
+        let x = self.problem.points.base + self.centre * self.dx;
+        let mut power = self.dx;
+        taylor(self.problem.potential, x).map(|term| {
+            power *= self.dx;
+            term * power
+        })
+    }
+
+    fn find_reach(&mut self) {
+        // A B_j is about a slope of an A_j, so their series converge alike.
+        self.reach = march_reach(&self.series[G], self.depth, MOST_REACH);
+    }
+
+    /// For each field, the coefficients of `a^j / j!` at the distance `y`, which may not fall from one
+    /// call to the next.
+    fn coefficients_at(&mut self, y: f64) -> Option<[Values; 2]> {
+        let mut values = [[0.0; COUNT]; 2];
+        while y > self.centre + self.reach {
+            if self.reach < LEAST_REACH {
+                return None;
+            }
+            self.centre += self.reach;
+            let u = self.potential();
+            for (series, values) in self.series.iter_mut().zip(&mut values) {
+                march_sum(series, self.reach, values);
+                march_series(&u, values, 0.0, series);
+            }
+            self.find_reach();
+        }
+        for (series, values) in self.series.iter().zip(&mut values) {
+            march_sum(series, y - self.centre, values);
+        }
+        // The depth grows as the base point moves along the front, which adds A_(j+1) to B_j.
+        let [of_g, of_g_x0] = &mut values;
+        for (own, next) in of_g_x0.iter_mut().zip(of_g[1..].iter().chain([&0.0])) {
+            *own = (*own + next) / self.dx;
+        }
+        Some(values)
     }
 }

@@ -26,7 +26,7 @@ use super::plan::{Design, InitialData};
 use super::problem::Problem;
 use super::problem::coordinates::Sides;
 use super::problem::quantities::Samples;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 
 /// Unless it was asked for, the Hadamard sum is used only if it is this many times better than the
 /// run, since an error on a ray is carried to many points.
@@ -46,6 +46,10 @@ pub fn solve_strip(
         Some(allowed_error) => hadamard_sum::fill(problem, &mut rays, allowed_error)?,
         None => false,
     };
+    require!(
+        is_summed || design.initial_data != InitialData::Hadamard,
+        "the Hadamard sum diverges on this strip; narrow it, or use `initial_data = collocation`"
+    );
     let unfilled = if is_summed { None } else { Some(&mut rays) };
     collocate(problem, design, unfilled, samples)?;
     let source = if is_summed {
@@ -65,7 +69,7 @@ fn hadamard_allowance(
 ) -> Result<Option<f64>> {
     let (base, profile) = (problem.points.base, &problem.profile);
     let range = Sides::from_fn(|side| base + rays.far_corner(side).offset());
-    // The sum knows U only by its series about the base point, which can miss a narrow feature.
+    // The sum knows U only by its series on the front, which can miss a narrow feature ahead.
     match (design.initial_data, profile.feature_in(range)) {
         (InitialData::Hadamard, None) => Ok(Some(f64::INFINITY)),
         (InitialData::Hadamard, Some(feature)) => Err(Error::Invalid(format!(

@@ -20,23 +20,11 @@ const NOTICEABLE: f64 = 2.0;
 /// The error is then this many times the scatter, since a few samples may happen to lie close.
 const SAFETY: f64 = 8.0;
 
-/// The series of U about a place, and that of dU/dx.
-pub struct TrackedSeries {
-    pub value: Vec<Tracked>,
-    pub slope: Vec<Tracked>,
-}
-
-impl TrackedSeries {
-    /// The first so many `terms` of each about `x`.
-    pub fn new(potential: &dyn Potential, x: f64, terms: usize) -> Self {
-        let mut series = vec![0.0; terms + 2];
-        potential.taylor(x, &mut series);
-        let scatter = scatter(potential, x, &series);
-        Self {
-            value: with_errors(&series, &scatter[..terms]),
-            slope: with_errors(&derivative(&series), &derivative(&scatter)),
-        }
-    }
+/// The first so many `terms` of the series of U about `x`.
+pub fn tracked_series(potential: &dyn Potential, x: f64, terms: usize) -> Vec<Tracked> {
+    let mut series = vec![0.0; terms + 1];
+    potential.taylor(x, &mut series);
+    with_errors(&series, &scatter(potential, x, &series))
 }
 
 /// For all but the last term of a `series` about `x`, the most by which a nearby series misses it.

@@ -11,12 +11,12 @@ use crate::wave::scheme::{Scheme, Stencil};
 pub const PATCH: f64 = 3000.0;
 /// The centred weights of one site, at the reference order. They grow as the square of the order.
 pub const WEIGHTS_AT_SITE: f64 = 60.0;
-/// The Hadamard sums at one site, for one field.
-pub const HADAMARD_AT_SITE: f64 = 6000.0;
+/// The march and the Hadamard sums at one site, for one field.
+pub const HADAMARD_AT_SITE: f64 = 800.0;
 /// Sampling one point.
 pub const POINT: f64 = 100.0;
-/// A cost below this is not worth avoiding. It is some hundredths of a second.
-pub const UNNOTICED: f64 = 1e7;
+/// Initial data that are exact to round-off are worth this share of a run's cost.
+pub const WORTH_OF_EXACT_DATA: f64 = 0.05;
 
 /// So many levels are computed before any is sampled, and each of them is kept until then.
 pub const LEVELS_IN_SPAN: usize = 64;

@@ -133,16 +133,20 @@ impl Designer<'_> {
         let arm_lengths = grid.arm_lengths();
         let arms =
             Sides::from_fn(|side| side.place(grid.strip(), arm_lengths[side] as f64 * grid.step));
+        let collocating = |arms| self.collocation_cost(grid.collocated_depth, arms);
+        let with_arms = collocating(arms);
         let mut cost = cost::evolution(&grid, fields)
-            + self.collocation_cost(grid.collocated_depth, arms)
+            + with_arms
             + cost::POINT * self.problem.points.interior.len() as f64;
 
         let summing = cost::hadamard_data(&grid, fields);
         let mut initial_data = self.initial_data;
         if initial_data == InitialData::Hadamard {
             cost += summing;
-        } else if summing > cost.max(cost::UNNOTICED) {
-            // On a long thin grid the sum would cost more than all the rest.
+        } else if summing
+            > with_arms - collocating(Sides::default()) + cost::WORTH_OF_EXACT_DATA * cost
+        {
+            // The sum would cost more than the patches that it saves.
             initial_data = InitialData::Collocation;
         }
         Design {

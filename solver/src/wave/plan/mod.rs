@@ -32,7 +32,7 @@ use super::scheme::{Scheme, Stencil};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InitialData {
-    /// The Hadamard sum where its error estimate meets the tolerance and it is not far slower, and
+    /// The Hadamard sum where its error estimate meets the tolerance and it is hardly slower, and
     /// otherwise collocation.
     #[default]
     Auto,

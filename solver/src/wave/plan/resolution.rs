@@ -8,7 +8,6 @@ use nullcone_generated::{MOST_CENTRED_STEP, MOST_GROWTH};
 use super::fitted;
 use super::grid::InterpolationWidths;
 use crate::numerics::lagrange::MOST_NODES;
-use crate::wave::problem::closed_form::HIGHEST_K;
 use crate::wave::scheme::{Kernel, Scheme, Stencil};
 
 /// The widest interpolation that is ever planned.
@@ -136,8 +135,10 @@ fn edge_phase(scheme: Scheme) -> f64 {
 
 /// The widest strip on which the Hadamard sum reaches `accuracy`, behind a front that has crossed
 /// an integral I of U. The terms are like those of `J0(sqrt(2 I a))`, which are
-/// `(I a / 2)^k / k!^2`.
+/// `(I a / 2)^k / k!^2`. It counts on half of the terms that are summed, which leaves the rest for
+/// the slope of U and keeps the sum from cancelling.
 pub fn widest_hadamard_strip(integral_of_u: f64, accuracy: f64) -> f64 {
-    let factorial: f64 = (1..=HIGHEST_K).map(|k| k as f64).product();
-    (accuracy * factorial * factorial).powf(1.0 / HIGHEST_K as f64) / integral_of_u
+    const TERMS: usize = nullcone_generated::march::COUNT / 2;
+    let factorial: f64 = (1..=TERMS).map(|k| k as f64).product();
+    (accuracy * factorial * factorial).powf(1.0 / TERMS as f64) / integral_of_u
 }

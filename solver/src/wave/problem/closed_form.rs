@@ -9,8 +9,6 @@ pub struct ClosedForm {
     pub(crate) table: &'static nullcone_generated::ClosedForm,
     /// The values of the table's constants.
     pub(crate) constants: [f64; MOST_CONSTANTS],
-    /// 1/r at a place x. Without this, the radius comes from the potential's spacetime.
-    pub(crate) inverse_radius: Option<fn(f64) -> f64>,
 }
 
 impl ClosedForm {
@@ -20,11 +18,7 @@ impl ClosedForm {
         for (constant, value) in constants.iter_mut().zip((table.constants)(parameters)) {
             *constant = value;
         }
-        Self {
-            table,
-            constants,
-            inverse_radius: None,
-        }
+        Self { table, constants }
     }
 }
 

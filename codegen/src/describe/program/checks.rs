@@ -1,0 +1,156 @@
+//! The tests that stop a program whose numbers could not be trusted.
+
+use nullcone_formula::Function;
+
+use super::cells::Cells;
+use crate::derive::stability::{most_centred_step, most_growth, one_sided_growth};
+use crate::describe::expression::{Expr, Index, call, element, number, symbol};
+use crate::describe::march::March;
+use crate::describe::real::Real;
+use crate::describe::routine::Statement::{self, Assign, Let, Note, Stop, Variable, While};
+use crate::describe::routine::{
+    Actual, Argument, Condition, Routine, if_less, scalar, unless_less,
+};
+use crate::request::Family;
+
+/// The places in the array `of_potential`: the largest size of U, the sum of its sizes over the
+/// sites, the most that the rounding of r changes it, and the most that one series misses the next.
+pub const PEAK: usize = 0;
+pub const SUM: usize = 1;
+pub const NOISE: usize = 2;
+pub const JUMP: usize = 3;
+pub const SIZES_OF_POTENTIAL: usize = 4;
+
+/// The strip is trusted if its error is under 10 to this power, in doubles.
+const STRIP_TOLERANCE: i32 = -12;
+/// The rounding of r may change U by 10 to this power of its peak.
+const NOISE_TOLERANCE: i32 = -11;
+/// One series of U may miss the next by 10 to the first power of the peak, plus 10 to the second,
+/// which no cell would feel.
+const JUMP_TOLERANCES: [i32; 2] = [-9, -13];
+/// A step that fails is cut to so many hundredths, again and again, until one passes.
+const CUT: i32 = 95;
+/// The step that is named is so many hundredths of that one. This covers its rounding to two digits,
+/// and the peaks that a finer grid will find.
+const SAFETY: i32 = 85;
+
+/// Stops if one of these `indices` of a grid point is negative.
+pub fn require_inside_cone(indices: [&'static str; 2]) -> Statement {
+    let [first, second] = indices.map(|name| Expr::Count(Index::counter(name)));
+    let lesser = first.clone() + second.clone() - (first - second).abs();
+    if_less(
+        lesser,
+        number(0),
+        vec![Stop(
+            "the indices of a grid point may not be negative",
+            None,
+        )],
+    )
+}
+
+pub fn require_positive_step() -> Statement {
+    unless_less(
+        number(0),
+        symbol("h"),
+        vec![Stop("the step must be positive", None)],
+    )
+}
+
+/// The longest step that is stable, as a share of the present one, in the variable `share`.
+fn stable_share(real: Real, cells: &Cells) -> Vec<Statement> {
+    let size = |place: usize| element("of_potential", Index::fixed(place));
+    // Each load is in proportion to the step, and may not pass 1. The step is 2 sites.
+    let root = call(Function::Sqrt, size(PEAK));
+    let load = number(2) * root / Expr::Number(most_centred_step());
+    let mut body = Vec::new();
+    if cells.family == Family::Centred {
+        body.push(Let("load".into(), load));
+    } else {
+        body.push(Variable("load".into(), load));
+        // The solver has a second run to show its error. A program has none, so it allows the square
+        // root of that growth, in doubles.
+        let most = number(real.scaled(1)) * Expr::Number(most_growth()) / number(2);
+        let growth =
+            Expr::Number(one_sided_growth(cells.order as u32)) * number(2) * size(SUM) / most;
+        body.push(Let("growth".into(), growth));
+        body.push(if_less(
+            symbol("load"),
+            symbol("growth"),
+            vec![Assign("load".into(), symbol("growth"))],
+        ));
+    }
+    let shorten = Assign("share".into(), number(1) / symbol("load"));
+    body.push(Variable("share".into(), number(1)));
+    body.push(if_less(number(1), symbol("load"), vec![shorten]));
+    body
+}
+
+pub fn routine(real: Real, march: &March, cells: &Cells) -> Routine {
+    let hundredths = |count: i32| number(count) / number(100);
+    let strip_error = |result: &'static str| {
+        let depth = Actual::Value(symbol("share") * cells.strip_depth());
+        march
+            .error
+            .call(Some(result), vec![Actual::Read("largest"), depth])
+    };
+    let cut = vec![
+        Assign("share".into(), hundredths(CUT) * symbol("share")),
+        strip_error("new_error"),
+        Assign("miss".into(), symbol("new_error")),
+    ];
+    let stop = |message| {
+        vec![Stop(
+            message,
+            Some((hundredths(SAFETY) * symbol("share") * symbol("h"), 2)),
+        )]
+    };
+    let size = |place: usize| element("of_potential", Index::fixed(place));
+    let noisy = "U loses its digits to the rounding of r; write a factor that vanishes at a horizon \
+        as f, or lower the last time";
+
+    let jump = real.ten_to(JUMP_TOLERANCES[0]) * size(PEAK) + real.ten_to(JUMP_TOLERANCES[1]);
+    let kinked = "U has a kink, or a feature that is narrower than the step; smooth it, or shorten \
+        the step";
+
+    let mut body = stable_share(real, cells);
+    body.extend([
+        Note("A shorter step also makes the strip shallower."),
+        strip_error("first_error"),
+        Variable("miss".into(), symbol("first_error")),
+        While(
+            Condition::Less(real.ten_to(STRIP_TOLERANCE), symbol("miss")),
+            cut,
+        ),
+        if_less(
+            number(1),
+            symbol("load"),
+            stop("the scheme is unstable at this step; use a step of"),
+        ),
+        if_less(
+            symbol("share"),
+            number(1),
+            stop("the initial data cannot be trusted at this step; use a step of"),
+        ),
+        if_less(
+            real.ten_to(NOISE_TOLERANCE) * size(PEAK),
+            size(NOISE),
+            vec![Stop(noisy, None)],
+        ),
+        if_less(jump, size(JUMP), vec![Stop(kinked, None)]),
+    ]);
+    Routine {
+        name: "check_step".to_owned(),
+        summary: format!(
+            "Stops, and names a better step, if the step h is unstable or the initial data may err \
+             by 1e{}.",
+            real.scaled(STRIP_TOLERANCE)
+        ),
+        arguments: vec![
+            scalar("h"),
+            Argument::Input("largest", march.count),
+            Argument::Input("of_potential", SIZES_OF_POTENTIAL),
+        ],
+        body,
+        result: None,
+    }
+}
