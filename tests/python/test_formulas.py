@@ -176,3 +176,24 @@ def test_python_fits_a_series_of_ones_own():
     ]:
         with pytest.raises(ValueError, match=words):
             nullcone.ringdown(**keywords)
+
+
+@pytest.mark.parametrize("name", ["hayward-scalar", "dirac", "massive-scalar"])
+def test_hadamard_data_serve_a_formula_with_no_closed_form_to_late_times(name):
+    row = reference("formula-modes", name=name)[0]
+    values = {key: float(value) for key, value in (pair.split("=") for pair in row["parameters"].split(","))}
+    equation = {"lapse": row["lapse"], "potential": row["potential"], "set": values, "l": int(row["l"])}
+    request = {
+        **equation,
+        "r0": 6,
+        "r": [4, 9],
+        "t": [20, 150],
+        "derivatives": "x0",
+        "order": 8,
+        "step": 0.05,
+    }
+    summed, collocated = (
+        nullcone.modes(**request, strip=0.2, initial_data=source) for source in ("hadamard", "collocation")
+    )
+    assert summed.g == pytest.approx(collocated.g, abs=1e-12)
+    assert summed.g_x0 == pytest.approx(collocated.g_x0, abs=1e-12)
