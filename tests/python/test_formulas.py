@@ -172,7 +172,7 @@ def test_python_fits_a_series_of_ones_own():
         ({"t": t}, "both t and g"),
         ({"t": t, "g": g, "l": 2}, "cannot be used with l"),
         ({"potential": "V*sech(x)", "set": "V=1"}, "must be a dict"),
-        ({"potential": "V*sech(x)", "set": {"V": [1, np.nan]}}, "V in set"),
+        ({"potential": "V*sech(x)", "set": {"V": [1, np.nan]}}, "set: for V, at index 1"),
     ]:
         with pytest.raises(ValueError, match=words):
             nullcone.ringdown(**keywords)

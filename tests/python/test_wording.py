@@ -97,13 +97,15 @@ def test_bad_input_raises_the_message_of_the_command_with_keywords(function, key
 def test_a_bad_value_breaks_the_same_rule_in_both(keyword, value, rule):
     in_python, in_command = refusals("sweep", {**SWEEP, keyword: value})
     assert in_python.startswith(f"invalid value for {keyword}: ") and rule in in_python
-    assert f"--{keyword.replace('_', '-')} " in in_command and rule in in_command
+    assert as_keywords(in_command) == f"error: {in_python}\n"
 
 
 def test_a_sweep_refuses_other_keywords_and_bad_shards():
-    for keywords in ({"tolerence": 1}, {"keep_direct": True}, {"dry_run": True}, {"shard": (2, 2)}):
-        with pytest.raises(ValueError, match=next(iter(keywords))):
-            nullcone.sweep(**SWEEP, **keywords)
+    for keyword in ("tolerence", "keep_direct"):
+        with pytest.raises(TypeError, match=keyword):
+            nullcone.sweep(**SWEEP, **{keyword: 1})
+    with pytest.raises(ValueError, match="shard"):
+        nullcone.sweep(**SWEEP, shard=(2, 2))
 
 
 def test_advice_in_python_names_functions_and_quotes_words():

@@ -42,13 +42,13 @@ fn has_flag(text: &str) -> bool {
 }
 
 #[test]
-fn every_setting_in_a_message_is_in_the_table_of_names() {
+fn every_setting_in_a_message_is_declared() {
     let solver = Path::new(env!("CARGO_MANIFEST_DIR")).join("../solver");
-    let table = solver.join("jobs/src/wording.rs");
+    let rewording = solver.join("jobs/src/wording.rs");
     for folder in ["src", "jobs/src"] {
         let mut settings = 0;
         for file in rust_files(&solver.join(folder)) {
-            if file == table {
+            if file == rewording {
                 continue;
             }
             for line in code_lines(&file) {
@@ -57,7 +57,9 @@ fn every_setting_in_a_message_is_in_the_table_of_names() {
                 for (index, piece) in line.split('`').enumerate() {
                     if index % 2 == 0 {
                         assert!(!has_flag(piece), "{file:?} names a flag: {line}");
-                    } else if !SHELL_COMMANDS.iter().any(|start| piece.starts_with(start)) {
+                    } else if !piece.starts_with('{')
+                        && !SHELL_COMMANDS.iter().any(|start| piece.starts_with(start))
+                    {
                         let reworded = FrontEnd::Python.reword(&format!("`{piece}`"));
                         assert!(!reworded.contains('`'), "{file:?} names `{piece}`");
                         settings += 1;

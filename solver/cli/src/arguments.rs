@@ -1,198 +1,155 @@
-//! The command line. The comment on a command or a flag is its help.
+//! The command line, whose subcommands and flags are built from the declarations in `nullcone-jobs`.
 
 use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
 
-use clap::error::{ContextKind, ContextValue};
-use clap::{Parser, Subcommand};
-use nullcone_jobs::input::list::List;
-use nullcone_jobs::input::{excerpt, number};
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use nullcone_jobs::command::Command;
+use nullcone_jobs::commands::COMMANDS;
+use nullcone_jobs::job::common_settings;
+use nullcone_jobs::settings::{Form, Setting, Value, Values};
+use nullcone_jobs::wording::FrontEnd;
 
-use crate::commands::{Flux, Frequency, Green, Radiated, Redshift, Ringdown, Sweep, Waveform};
-use crate::global::{Output, Resources};
-use crate::groups::{Base, BaseRadii, BuiltInFamily, Field, Force, Modes, Observer, Orbit};
-use crate::values::by;
+/// The name of the one subcommand that runs no job.
+const COMPLETIONS: &str = "completions";
+/// The flag that chooses the form of standard output, which Python does not have.
+pub const FORMAT: &str = "format";
 
-/// Green functions and quasinormal frequencies of any static black hole, and self-forces and
-/// gravitational waves on Schwarzschild.
-/// Units are G = c = 1, and M = 1 unless a lapse says otherwise.
-///
-/// A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. It may hold `2/3` or `pi/2`. The exit
-/// status is 2 for a request that is refused, and 1 for a run that could not meet what was asked.
-#[derive(Parser)]
-#[command(name = "nullcone", bin_name = "nullcone", version)]
-#[command(after_help = "Example:\n  nullcone modes --l 0:100 --r0 6 --t 0:240:0.1 --out modes.csv")]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Command,
-    #[command(flatten)]
-    pub output: Output,
-    #[command(flatten)]
-    pub resources: Resources,
+const ABOUT: &str = "Green functions and quasinormal frequencies of any static black hole, and \
+                     self-forces and gravitational waves on Schwarzschild";
+const CONVENTIONS: &str = "Units are G = c = 1, and M = 1 unless a lapse says otherwise.
+
+A LIST is `2,3,5` or `START:STOP[:STEP]`, with both ends included. It may hold `2/3` or `pi/2`. The \
+exit status is 2 for a request that is refused, and 1 for a run that could not meet what was asked.";
+
+/// Returns the parser of the whole command line.
+pub fn program() -> clap::Command {
+    let format = Arg::new(FORMAT)
+        .long(FORMAT)
+        .value_name("WORD")
+        .value_parser(["table", "csv", "json"])
+        .help("The form of standard output [default: table on a terminal, else csv]")
+        .help_heading("Output");
+    let common = [format].into_iter().chain(flags(common_settings()));
+    let shell = Arg::new("shell")
+        .required(true)
+        .value_parser(value_parser!(clap_complete::Shell));
+    let completions = clap::Command::new(COMPLETIONS)
+        .about("A script that completes commands and flags in a shell")
+        .after_help("Example:\n  nullcone completions bash")
+        .arg(shell);
+    clap::Command::new("nullcone")
+        .bin_name("nullcone")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(ABOUT)
+        .long_about(format!("{ABOUT}.\n{CONVENTIONS}"))
+        .after_help("Example:\n  nullcone modes --l 0:100 --r0 6 --t 0:240:0.1 --out modes.csv")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .args(common.map(|flag| flag.global(true).display_order(usize::MAX)))
+        .subcommands(COMMANDS.iter().map(subcommand))
+        .subcommand(completions)
 }
 
-#[derive(Subcommand)]
-pub enum Command {
-    /// Modes g of the Green function, and their derivatives
-    #[command(
-        after_help = "Example:\n  nullcone modes --l 2,3 --r0 6 --r 10 --t 0:100:0.5 \
-                            --derivatives t,x0"
-    )]
-    Modes {
-        #[command(flatten)]
-        modes: Modes,
-        #[command(flatten)]
-        base: Base,
-        #[command(flatten)]
-        observer: Observer,
-    },
-    /// The order of convergence, measured from three steps
-    #[command(
-        after_help = "Example:\n  nullcone convergence --l 4 --r0 6 --t 0:40 --order 6 \
-                            --steps 0.25,0.125,0.0625"
-    )]
-    #[command(mut_arg("step", |flag| flag.hide(true)))]
-    Convergence {
-        #[command(flatten)]
-        modes: Modes,
-        #[command(flatten)]
-        base: Base,
-        /// Three steps
-        #[arg(long, value_name = "H1,H2,H3")]
-        steps: List,
-        /// Give an order for each point, not one from the largest differences over t
-        #[arg(long)]
-        pointwise: bool,
-    },
-    /// The four-dimensional Green function and its gradient, along an orbit or at points
-    #[command(
-        after_help = "Example:\n  nullcone green --p 7.2 --e 0.5 --r0 6 --moving outward \
-                            --t 0:100:0.5 --l-max 40"
-    )]
-    Green(Green),
-    /// The scalar self-force on any worldline, with error estimates
-    #[command(
-        after_help = "Example:\n  nullcone self-force --p 10 --e 0.2 --chi 0,2\n  \
-                            nullcone self-force --speed 0.2 --impact 21 --periapsis"
-    )]
-    SelfForce {
-        #[command(flatten)]
-        orbit: Orbit,
-        #[command(flatten)]
-        base_radii: BaseRadii,
-        #[command(flatten)]
-        force: Force,
-        /// The error allowed, relative to |Phi| and to the length of (F_t, F_r, F_phi/r0)
-        /// [default: 1e-6]
-        #[arg(long, value_name = "E", value_parser = by(number::real))]
-        tolerance: Option<f64>,
-    },
-    /// The self-force's change to a scattering angle, and the energy and angular momentum lost
-    ///
-    /// The changes of angle are for q^2/m = 1, and what is lost for q^2 = 1. --plot draws the orbit
-    /// and the force along it.
-    #[command(
-        after_help = "Example:\n  nullcone scattering --speed 0.3 --impact 20 --tolerance 0.01"
-    )]
-    Scattering {
-        /// The speed at infinity
-        #[arg(long, value_name = "V", value_parser = by(number::real))]
-        speed: f64,
-        /// Impact parameters
-        #[arg(long, value_name = "LIST")]
-        impact: List,
-        /// The error allowed, relative to |conservative| + |dissipative| [default: 1e-4]
-        #[arg(long, value_name = "E", value_parser = by(number::real))]
-        tolerance: Option<f64>,
-    },
-    /// Gravitational fluxes from bound orbits, for one sign of m and with (mu/M)^2 scaled out
-    #[command(
-        after_help = "Example:\n  nullcone flux --r0 10 --l 2:3\n  nullcone flux --r0 6:10 --total\n  \
-                      nullcone flux --p 10 --e 0.5 --l 2"
-    )]
-    Flux(Flux),
-    /// Gravitational waveforms at infinity from any geodesic, with mu/r scaled out
-    ///
-    /// t = phi = 0 at periapsis, or for a plunge at r = 3. --plot draws the signed waveform.
-    #[command(
-        after_help = "Example:\n  nullcone waveform --p 7.2 --e 0.5 --l 2 --m 2 --u 0:400\n  \
-                      nullcone waveform --energy 1 --angular-momentum 3 --l 2 --theta 1 --u -50:50"
-    )]
-    Waveform(Waveform),
-    /// The energy and angular momentum that a whole encounter or plunge radiates
-    ///
-    /// A row is for one sign of m, with mu^2 scaled out. A plunge has NaN for the horizon.
-    #[command(
-        after_help = "Example:\n  nullcone radiated --energy 1 --angular-momentum 0 --l 2 \
-                      --tolerance 1e-4"
-    )]
-    Radiated(Radiated),
-    /// Detweiler's redshift invariant, or its mean round an eccentric orbit, with mu/M scaled out
-    #[command(after_help = "Example:\n  nullcone redshift --p 6,10")]
-    Redshift(Redshift),
-    /// Modes of the direct part of the Green function, which are the same for every spin
-    #[command(after_help = "Example:\n  nullcone direct --l 2 --r0 6 --t 0:20:2")]
-    Direct {
-        #[command(flatten)]
-        family: BuiltInFamily,
-        #[command(flatten)]
-        field: Field,
-        /// The radius of the base point
-        #[arg(long, value_name = "R", value_parser = by(number::real))]
-        r0: f64,
-    },
-    /// The late-time tail of modes, with error estimates
-    #[command(after_help = "Example:\n  nullcone tail --l 0:2 --r0 6 --t 500:1000:100")]
-    Tail {
-        #[command(flatten)]
-        family: BuiltInFamily,
-        #[command(flatten)]
-        field: Field,
-        /// The radius of the base point
-        #[arg(long, value_name = "R", value_parser = by(number::real))]
-        r0: f64,
-        /// Integrate along the branch cut, which holds for any r/t. This is the default
-        #[arg(long)]
-        exact: bool,
-        /// Give the expansion in 1/t, with no errors: through ln(t)/t^5 for s = l = 0, and
-        /// otherwise its leading term
-        #[arg(long)]
-        expansion: bool,
-    },
-    /// Modes at given frequencies: the integral of g exp(i omega t) dt
-    #[command(
-        after_help = "Example:\n  nullcone frequency --spin 2 --l 2 --r0 6 --omega 0.1:1:0.1"
-    )]
-    Frequency(Frequency),
-    /// Quasinormal frequencies, fitted to the evolved mode, with error estimates
-    ///
-    /// n counts the oscillating poles that were found, least damped first. Poles that only decay or
-    /// grow follow them, with n = -1. --plot draws each mode against time, and what the fit leaves
-    /// of it.
-    #[command(after_help = "Example:\n  nullcone ringdown --lapse '1-2/r+Q^2/r^2' \
-                            --potential 'f*(l*(l+1)/r^2+diff(f)/r)' --set Q=0.4,0.8 --l 2:3")]
-    Ringdown(Ringdown),
-    /// Modes for many base points, or the self-force round an orbit: one HDF5 file each, in --out
-    ///
-    /// Run again, it skips what is finished. It refuses a folder that was made with other
-    /// parameters.
-    #[command(
-        after_help = "Example:\n  nullcone sweep --l 0:10 --r0 6:8:0.5 --t 0:100:0.5 \
-                            --out sweep"
-    )]
-    Sweep(Box<Sweep>),
-    /// The tables and figures of arXiv:2010.15818, recomputed, in the folder --out
-    #[command(after_help = "Example:\n  nullcone reproduce --out paper")]
-    Reproduce,
-    /// A script that completes commands and flags in a shell
-    #[command(after_help = "Example:\n  nullcone completions bash")]
-    Completions { shell: clap_complete::Shell },
-}
-
-impl Arguments {
-    /// Parses a command line. A value may start with a minus sign, as a list of m does.
-    pub fn from_words(words: impl IntoIterator<Item = OsString>) -> Result<Self, clap::Error> {
-        Self::try_parse_from(attach_negative_values(words)).map_err(shorten_value)
+fn subcommand(command: &Command) -> clap::Command {
+    let reword = |text| FrontEnd::Command.reword(text);
+    let name = command.name.replace('_', "-");
+    let mut after_help = format!("Columns: {}.\n\nExample:", reword(command.columns));
+    for example in command.examples {
+        after_help += &format!("\n  nullcone {name} {example}");
     }
+    let about = reword(command.summary);
+    let details = (!command.details.is_empty()).then(|| reword(command.details));
+    clap::Command::new(name)
+        .long_about(
+            details
+                .map(|details| format!("{about}\n\n{details}"))
+                .unwrap_or(about.clone()),
+        )
+        .about(about)
+        .after_help(after_help)
+        .args(flags((command.settings)()))
+}
+
+/// Returns a flag for each of the `settings` that a command line can give.
+fn flags(settings: Vec<Setting>) -> impl Iterator<Item = Arg> {
+    let offered = settings
+        .into_iter()
+        .filter(|setting| setting.form != Form::Observer);
+    offered.map(flag)
+}
+
+fn flag(setting: Setting) -> Arg {
+    let help = match &setting.default {
+        Some(default) => format!("{} [default: {default}]", setting.help),
+        None => setting.help.to_owned(),
+    };
+    let flag = Arg::new(setting.name)
+        .long(setting.name.replace('_', "-"))
+        .help(FrontEnd::Command.reword(&help))
+        .help_heading(setting.heading)
+        .required(setting.is_required);
+    if setting.form == Form::Switch {
+        return flag.action(ArgAction::SetTrue);
+    }
+    let flag = flag.value_name(setting.placeholder);
+    match setting.form {
+        Form::Names | Form::Assignments => flag.action(ArgAction::Append),
+        Form::Path | Form::Table(_) => flag.value_parser(value_parser!(PathBuf)),
+        Form::Formula => flag.allow_hyphen_values(true),
+        Form::Word(words) => flag.value_parser(Suggesting(words)),
+        _ => flag,
+    }
+}
+
+/// A parser that offers some words to the help and to completions, but accepts any text.
+///
+/// The job checks the word, so that the command and Python accept the same spellings.
+#[derive(Clone)]
+struct Suggesting(&'static [&'static str]);
+
+impl TypedValueParser for Suggesting {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        _: &clap::Command,
+        _: Option<&Arg>,
+        word: &OsStr,
+    ) -> Result<String, clap::Error> {
+        Ok(word.to_string_lossy().into_owned())
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0.iter().map(PossibleValue::new)))
+    }
+}
+
+/// Parses a command line. A value may start with a minus sign, as a list of m does.
+pub fn parse(words: impl IntoIterator<Item = OsString>) -> ArgMatches {
+    program().get_matches_from(attach_negative_values(words))
+}
+
+/// Returns the value of a `setting`, if its flag was given.
+pub fn value_of(setting: &Setting, flags: &ArgMatches) -> Option<Value> {
+    let name = setting.name;
+    Some(match setting.form {
+        Form::Observer => return None,
+        Form::Switch => flags.get_flag(name).then_some(Value::On)?,
+        Form::Names | Form::Assignments => {
+            Value::Repeated(flags.get_many(name)?.cloned().collect())
+        }
+        Form::Path | Form::Table(_) => Value::Path(flags.get_one(name).cloned()?),
+        _ => Value::Text(flags.get_one(name).cloned()?),
+    })
+}
+
+/// Collects the values that the `flags` give to the settings of a `command`.
+pub fn values(command: &Command, flags: &ArgMatches) -> Values {
+    let settings = (command.settings)().into_iter().chain(common_settings());
+    let given = |setting: Setting| Some((setting.name.to_owned(), value_of(&setting, flags)?));
+    settings.filter_map(given).collect()
 }
 
 /// Turns `--m -2:2` into `--m=-2:2`, so that the value is not taken for a flag.
@@ -223,37 +180,4 @@ fn starts_with_negative_number(word: &OsStr) -> bool {
     rest.starts_with(|c: char| c.is_ascii_digit() || c == '.')
         || rest.starts_with("inf")
         || rest.starts_with("pi")
-}
-
-/// Shortens the value that an `error` quotes, which may be a list of many thousands.
-fn shorten_value(mut error: clap::Error) -> clap::Error {
-    if let Some(ContextValue::String(value)) = error.get(ContextKind::InvalidValue) {
-        error.insert(
-            ContextKind::InvalidValue,
-            ContextValue::String(excerpt(value)),
-        );
-    }
-    error
-}
-
-#[cfg(test)]
-mod tests {
-    use clap::CommandFactory;
-    use nullcone_jobs::wording::NAMES;
-
-    use super::*;
-
-    #[test]
-    fn every_flag_that_a_message_may_name_exists() {
-        let program = Arguments::command();
-        let mut flags = Vec::new();
-        for command in program.get_subcommands().chain([&program]) {
-            flags.extend(command.get_arguments().filter_map(clap::Arg::get_long));
-        }
-        for name in NAMES {
-            if let Some(flag) = name.command.strip_prefix("--") {
-                assert!(flags.contains(&flag), "{name:?}");
-            }
-        }
-    }
 }

@@ -3,24 +3,19 @@
 //! It turns flags into a job of `nullcone-jobs`, shows that job's progress, and prints its table.
 
 mod arguments;
-mod commands;
-mod conversion;
-mod global;
-mod groups;
 mod printing;
 mod progress;
 mod signals;
-mod values;
 
 use std::process::ExitCode;
 
+use clap::ArgMatches;
+use nullcone_jobs::commands;
 use nullcone_jobs::failure::{Failure, Result};
-use nullcone_jobs::job::Job;
+use nullcone_jobs::job::{Job, common_settings};
 use nullcone_jobs::output::text::Format;
 
-use crate::arguments::Arguments;
-use crate::conversion::Action;
-use crate::global::{Output, Resources};
+use crate::arguments::FORMAT;
 use crate::printing::{print_completions, print_table, report};
 
 /// The exit status of a run that blew up, or could not meet what was asked.
@@ -31,8 +26,7 @@ const REFUSED: u8 = 2;
 fn main() -> ExitCode {
     signals::clean_up_on_signals();
     keep_freed_memory();
-    let arguments = Arguments::from_words(std::env::args_os()).unwrap_or_else(|error| error.exit());
-    let Err(failure) = run(arguments) else {
+    let Err(failure) = run(&arguments::parse(std::env::args_os())) else {
         return ExitCode::SUCCESS;
     };
     report("error", &failure.to_string());
@@ -51,32 +45,29 @@ fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(BYTES)));
 }
 
-fn run(arguments: Arguments) -> Result<()> {
-    let Arguments {
-        command,
-        output,
-        resources,
-    } = arguments;
-    match Action::from(command) {
-        Action::Compute(request) => {
-            let format = output.format.map(Format::from);
-            let job = Job {
-                request: *request,
-                files: output.into(),
-                resources: resources.into(),
-            };
-            compute(&job, format)
-        }
-        Action::PrintCompletions(shell) => {
-            warn_of_flags_beside_completions(&output, &resources);
-            print_completions(shell)
-        }
-    }
+/// Runs the subcommand that the command line names.
+fn run(arguments: &ArgMatches) -> Result<()> {
+    let (name, flags) = arguments.subcommand().expect("a subcommand is required");
+    let Some(command) = commands::find(&name.replace('-', "_")) else {
+        warn_of_flags_beside_completions(flags);
+        return print_completions(*flags.get_one("shell").expect("the shell is required"));
+    };
+    let format = flags
+        .get_one::<String>(FORMAT)
+        .map(|word| match word.as_str() {
+            "table" => Format::Aligned,
+            "csv" => Format::Csv,
+            _ => Format::Json,
+        });
+    compute(
+        &Job::new(command, arguments::values(command, flags))?,
+        format,
+    )
 }
 
 /// Runs a `job`, and prints its table unless that has gone to a file.
 fn compute(job: &Job, format: Option<Format>) -> Result<()> {
-    let is_printed = job.files.out.is_none() || job.request.writes_folder();
+    let is_printed = job.files.out.is_none() || job.command.writes_folder;
     if format.is_some() && !is_printed {
         report(
             "warning",
@@ -96,23 +87,12 @@ fn compute(job: &Job, format: Option<Format>) -> Result<()> {
 }
 
 /// Warns of each flag that every command takes, since none has any effect on completions.
-fn warn_of_flags_beside_completions(output: &Output, resources: &Resources) {
-    for (flag, is_given) in [
-        ("--out", output.out.is_some()),
-        ("--format", output.format.is_some()),
-        ("--plot", output.plot.is_some()),
-        ("--scale", output.scale.is_some()),
-        ("--no-comments", output.no_comments),
-        ("--threads", resources.threads.is_some()),
-        ("--portable", resources.portable),
-        ("--max-l", resources.max_l.is_some()),
-        ("--max-points", resources.max_points.is_some()),
-        ("--max-cells", resources.max_cells.is_some()),
-        ("--max-memory", resources.max_memory.is_some()),
-    ] {
-        if is_given {
-            let reason = "completions are only printed; use > to save them";
-            report("warning", &format!("{flag} is ignored, since {reason}"));
-        }
+fn warn_of_flags_beside_completions(flags: &ArgMatches) {
+    let mut given = common_settings();
+    given.retain(|setting| arguments::value_of(setting, flags).is_some());
+    let names = given.iter().map(|setting| format!("`{}`", setting.name));
+    for name in names.chain(flags.contains_id(FORMAT).then(|| format!("--{FORMAT}"))) {
+        let reason = "completions are only printed; use > to save them";
+        report("warning", &format!("{name} is ignored, since {reason}"));
     }
 }

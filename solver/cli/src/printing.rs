@@ -2,14 +2,13 @@
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 use nullcone_jobs::failure::{Failure, Result};
 use nullcone_jobs::output::text::{self, Format};
 use nullcone_jobs::table::Table;
 use nullcone_jobs::wording::FrontEnd;
 
-use crate::arguments::Arguments;
+use crate::arguments::program;
 
 /// Writes a `message` to standard error, even if that has been closed. It names settings as flags.
 pub fn report(level: &str, message: &str) {
@@ -36,7 +35,7 @@ pub fn print_table(table: &Table, format: Option<Format>, has_comments: bool) ->
 /// Prints the script that completes commands and flags in a `shell`.
 pub fn print_completions(shell: Shell) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut Arguments::command(), "nullcone", &mut script);
+    clap_complete::generate(shell, &mut program(), "nullcone", &mut script);
     check_printed(io::stdout().write_all(&script))
 }
 

@@ -1,7 +1,8 @@
 //! What the `nullcone` command and the Python package share: the way from a request to a table,
 //! and from a table to files.
 //!
-//! A front end fills a [`Job`](job::Job), opens its [`Session`](session::Session) and runs it. It
+//! A front end builds its flags or keywords from the list of [commands](commands::COMMANDS). It
+//! makes a [`Job`](job::Job) of the values that were given, opens its [`Session`](session::Session) and runs it. It
 //! shows progress and warnings in its own way, and passes every message through
 //! [`FrontEnd::reword`](wording::FrontEnd::reword). Nothing here knows of flags or of a terminal.
 //!
@@ -11,22 +12,24 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | [`wording`] | The name that each front end gives to a setting |
 //! | [`failure`] | Why a job gave no result |
 //! | [`input`] | Numbers, lists, shards and tables of points, with the rules on each |
 //! | [`picture`] | What the plot of a result shows |
 //! | [`table`] | A result, as arrays on named axes |
 //! | [`output`] | Tables as text, files and plots |
-//! | [`request`] | What is asked for, and which settings go together |
+//! | [`settings`] | The declaration of a setting, and the groups that commands share |
 //! | `memory` | The memory that a job takes beside the solver's own |
 //! | [`session`] | The threads, limits, warnings and progress of one job |
 //! | `cases` | Lists of which some cases may fail |
-//! | `compute` | From each kind of request to its table |
-//! | `sweep` | One file for each base point |
-//! | `reproduce` | The tables and figures of the paper |
-//! | [`job`] | A request from start to end, with the files that it asks for |
+//! | `compute` | The steps that several commands share |
+//! | [`command`] | The description of a command |
+//! | [`commands`] | One module for each command, and the list of them all |
+//! | [`job`] | One run of a command, with the files that it writes |
+//! | [`wording`] | The name that each front end gives to a setting |
 
 mod cases;
+pub mod command;
+pub mod commands;
 mod compute;
 pub mod failure;
 pub mod input;
@@ -34,9 +37,7 @@ pub mod job;
 mod memory;
 pub mod output;
 pub mod picture;
-mod reproduce;
-pub mod request;
 pub mod session;
-mod sweep;
+pub mod settings;
 pub mod table;
 pub mod wording;

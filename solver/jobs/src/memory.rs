@@ -6,7 +6,7 @@ use nullcone::{Control, Limits};
 
 use crate::failure::Result;
 use crate::output::{MOST_CURVES, text};
-use crate::request::Files;
+use crate::settings::Files;
 
 /// The program's code, stacks and small allocations.
 const PROGRAM_BYTES: f64 = 1.2e7;

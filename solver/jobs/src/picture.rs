@@ -1,10 +1,6 @@
 //! What the plot of a result shows. It names columns, and holds no numbers of its own.
 
-use std::str::FromStr;
-
 use serde::{Deserialize, Serialize};
-
-use crate::input::excerpt;
 
 /// How values are spread along one side of a plot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,33 +11,24 @@ pub enum Scale {
     Log,
 }
 
-/// The scales that a user asks for.
+/// The scales of both axes, as a user asks for them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Scales {
-    /// Along the bottom.
-    pub across: Scale,
-    /// Up the side of every panel.
-    pub up: Scale,
+pub enum Scales {
+    /// Both axes are linear.
+    Linear,
+    /// Only the vertical axis is logarithmic.
+    Log,
+    /// Both axes are logarithmic.
+    LogLog,
 }
 
-impl FromStr for Scales {
-    type Err = String;
-
-    fn from_str(word: &str) -> Result<Self, String> {
-        let (across, up) = match word.to_lowercase().replace('_', "-").as_str() {
-            "linear" => (Scale::Linear, Scale::Linear),
-            "log" => (Scale::Linear, Scale::Log),
-            "log-log" | "loglog" => (Scale::Log, Scale::Log),
-            _ => {
-                let word = excerpt(word);
-                return Err(format!(
-                    "the scale must be one of linear, log, log-log, not '{word}'"
-                ));
-            }
-        };
-        Ok(Self { across, up })
-    }
-}
+nullcone::named!(
+    Scales,
+    "scale",
+    Linear = "linear",
+    Log = "log",
+    LogLog = "log-log" | "loglog"
+);
 
 /// How the points of a curve are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -83,10 +70,15 @@ impl Picture {
 
     /// Puts every panel on these `scales`.
     pub fn with_scales(mut self, scales: Scales) -> Self {
+        let (horizontal, vertical) = match scales {
+            Scales::Linear => (Scale::Linear, Scale::Linear),
+            Scales::Log => (Scale::Linear, Scale::Log),
+            Scales::LogLog => (Scale::Log, Scale::Log),
+        };
         for panel in &mut self.panels {
-            panel.scale = scales.up;
+            panel.scale = vertical;
         }
-        self.with_scale(scales.across)
+        self.with_scale(horizontal)
     }
 }
 

@@ -1,5 +1,6 @@
 //! What surrounds one job: its threads, limits, warnings and progress.
 
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use nullcone::{Control, Limits, Stage};
@@ -8,7 +9,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::memory::{self, Products, ResultSize};
-use crate::request::Resources;
+use crate::settings::{Files, Resources};
 
 /// More threads than this are a slip.
 const MOST_THREADS: u32 = 4096;
@@ -16,7 +17,7 @@ const MOST_THREADS: u32 = 4096;
 /// The surroundings of one job. A front end watches it from another thread while the job runs.
 pub struct Session {
     control: Control,
-    products: Products,
+    files: Files,
     pool: ThreadPool,
     warnings: Mutex<Vec<String>>,
     /// Why the result will fall short of what was asked.
@@ -64,19 +65,34 @@ impl Session {
 
 /// What a job does with its session.
 impl Session {
-    pub(crate) fn new(resources: &Resources, products: Products) -> Result<Self> {
+    pub(crate) fn new(resources: &Resources, files: &Files) -> Result<Self> {
         let pool = start_threads(resources.threads)?;
-        let limits = memory::at_start(limits_of(resources))?;
+        let limits = memory::at_start(resources.limits())?;
         Ok(Self {
             control: Control::new()
                 .with_limits(limits)
                 .portable(resources.portable),
-            products,
+            files: files.clone(),
             pool,
             warnings: Mutex::default(),
             shortfalls: Mutex::default(),
             parts: Mutex::default(),
         })
+    }
+
+    pub(crate) fn files(&self) -> &Files {
+        &self.files
+    }
+
+    /// Returns the folder of a job that writes several files.
+    pub(crate) fn folder(&self) -> Result<&Path> {
+        let Some(folder) = &self.files.out else {
+            refuse!("this command writes several files, so it needs a folder: add `out`");
+        };
+        if self.files.plot.is_some() {
+            refuse!("this command has no one picture; leave out `plot`");
+        }
+        Ok(folder)
     }
 
     pub(crate) fn control(&self) -> &Control {
@@ -89,7 +105,7 @@ impl Session {
 
     /// Refuses a result that is too large, or returns the control under which to compute it.
     pub(crate) fn reserve(&self, size: ResultSize) -> Result<Control> {
-        let limits = memory::reserve(self.limits(), size, self.products)?;
+        let limits = memory::reserve(self.limits(), size, Products::new(&self.files))?;
         Ok(self.control.clone().with_limits(limits))
     }
 
@@ -152,15 +168,6 @@ impl Session {
 /// Locks a `mutex`. What it guards here stays sound even if another thread has panicked.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn limits_of(resources: &Resources) -> Limits {
-    let mut limits = Limits::default();
-    limits.l = resources.max_l.unwrap_or(limits.l);
-    limits.points = resources.max_points.unwrap_or(limits.points);
-    limits.cells = resources.max_cells.unwrap_or(limits.cells);
-    limits.memory = resources.max_memory.unwrap_or(limits.memory);
-    limits
 }
 
 pub(crate) fn start_threads(threads: Option<u32>) -> Result<ThreadPool> {

@@ -11,98 +11,19 @@
 //!
 //! Any other text in backticks, such as a command for the shell, stays as it is.
 
-/// One setting or command, under each of its names.
-#[derive(Clone, Copy, Debug)]
-pub struct Name {
-    /// What a message writes between backticks.
-    pub neutral: &'static str,
-    /// What a user of the command reads.
-    pub command: &'static str,
-    /// What a user of Python reads.
-    pub python: &'static str,
-}
+use std::collections::HashSet;
+use std::sync::LazyLock;
 
-const fn name(neutral: &'static str, command: &'static str, python: &'static str) -> Name {
-    Name {
-        neutral,
-        command,
-        python,
-    }
-}
+use crate::commands::{self, COMMANDS};
+use crate::job::common_settings;
 
-/// Everything that a message may name.
-pub const NAMES: &[Name] = &[
-    // Modes and field points.
-    name("potential", "--potential", "potential"),
-    name("lapse", "--lapse", "lapse"),
-    name("set", "--set", "set"),
-    name("anchor", "--anchor", "anchor"),
-    name("spin", "--spin", "spin"),
-    name("l", "--l", "l"),
-    name("m", "--m", "m"),
-    name("r0", "--r0", "r0"),
-    name("r", "--r", "r"),
-    name("x0", "--x0", "x0"),
-    name("x", "--x", "x"),
-    name("t", "--t", "t"),
-    name("observer", "--observer", "observer"),
-    name("depth", "--depth", "depth"),
-    name("u", "--u", "u"),
-    name("gamma", "--gamma", "gamma"),
-    name("theta", "--theta", "theta"),
-    name("phi", "--phi", "phi"),
-    name("omega", "--omega", "omega"),
-    name("time_domain", "--time-domain", "time_domain"),
-    name("exact", "--exact", "exact"),
-    name("expansion", "--expansion", "expansion"),
-    name("overtones", "--overtones", "overtones"),
-    name("points", "--points", "points"),
-    name("derivatives", "--derivatives", "derivatives"),
-    name("tolerance", "--tolerance", "tolerance"),
-    // Settings made by hand.
-    name("stencil", "--stencil", "stencil"),
-    name("order", "--order", "order"),
-    name("step", "--step", "step"),
-    name("steps", "--steps", "steps"),
-    name("strip", "--strip", "strip"),
-    name("initial_data", "--initial-data", "initial_data"),
-    // Orbits.
-    name("p", "--p", "p"),
-    name("e", "--e", "e"),
-    name("chi", "--chi", "chi"),
-    name("moving", "--moving", "moving"),
-    name("energy", "--energy", "energy"),
-    name("angular_momentum", "--angular-momentum", "angular_momentum"),
-    name("speed", "--speed", "speed"),
-    name("impact", "--impact", "impact"),
-    name("periapsis", "--periapsis", "periapsis"),
-    name("angular_velocity", "--angular-velocity", "angular_velocity"),
-    name("worldline", "--worldline", "worldline"),
-    name("at", "--at", "at"),
-    // The sum over l.
-    name("total", "--total", "total"),
-    name("method", "--method", "method"),
-    name("l_max", "--l-max", "l_max"),
-    name("filter", "--filter", "filter"),
-    name("l_cut", "--l-cut", "l_cut"),
-    name("keep_direct", "--keep-direct", "keep_direct"),
-    name("subtract_direct", "--subtract-direct", "subtract_direct"),
-    // Files and resources.
-    name("out", "--out", "out"),
-    name("plot", "--plot", "plot"),
-    name("scale", "--scale", "scale"),
-    name("threads", "--threads", "threads"),
-    name("Limits::l", "--max-l", "max_l"),
-    name("Limits::points", "--max-points", "max_points"),
-    name("Limits::cells", "--max-cells", "max_cells"),
-    name("Limits::memory", "--max-memory", "max_memory"),
-    // Commands, which are functions in Python.
-    name("modes", "`modes`", "nullcone.modes"),
-    name("self_force", "`self-force`", "nullcone.self_force"),
-    name("flux", "`flux`", "nullcone.flux"),
-    name("radiated", "`radiated`", "nullcone.radiated"),
-    name("sweep", "`nullcone sweep`", "nullcone.sweep"),
-];
+/// The name of every setting of every command.
+static SETTINGS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
+    let own = COMMANDS.iter().flat_map(|command| (command.settings)());
+    own.chain(common_settings())
+        .map(|setting| setting.name)
+        .collect()
+});
 
 /// A way of using nullcone, which has its own names for the settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,8 +60,8 @@ impl FrontEnd {
         let mut settings = Vec::new();
         for setting in span.split(", ") {
             settings.push(match setting.split_once(" = ") {
-                Some((neutral, value)) => self.with_value(self.name_of(neutral)?, value),
-                None => self.name_of(setting)?.to_owned(),
+                Some((neutral, value)) => self.with_value(&self.name_of(neutral)?, value),
+                None => self.name_of(setting)?,
             });
         }
         Some(match self {
@@ -149,11 +70,16 @@ impl FrontEnd {
         })
     }
 
-    fn name_of(self, neutral: &str) -> Option<&'static str> {
-        let name = NAMES.iter().find(|name| name.neutral == neutral)?;
+    /// Returns this front end's name for a setting or a command, if there is one by that `name`.
+    fn name_of(self, name: &str) -> Option<String> {
+        // The solver calls a limit by its field in `Limits`.
+        let name = name.replace("Limits::", "max_");
+        let with_hyphens = name.replace('_', "-");
         Some(match self {
-            Self::Command => name.command,
-            Self::Python => name.python,
+            Self::Command if SETTINGS.contains(&*name) => format!("--{with_hyphens}"),
+            Self::Python if SETTINGS.contains(&*name) => name,
+            Self::Command => commands::find(&name).map(|_| format!("`nullcone {with_hyphens}`"))?,
+            Self::Python => commands::find(&name).map(|_| format!("nullcone.{name}"))?,
         })
     }
 
@@ -163,6 +89,9 @@ impl FrontEnd {
             (Self::Command, "true") => name.to_owned(),
             (Self::Command, "false") => format!("no {name}"),
             (Self::Command, _) => format!("{name} {value}"),
+            (Self::Python, _) if let Some((parameter, values)) = value.split_once('=') => {
+                format!("{name}={{\"{parameter}\": [{values}]}}")
+            }
             (Self::Python, "true") => format!("{name}=True"),
             (Self::Python, "false") => format!("{name}=False"),
             (Self::Python, _) if value.parse().is_ok_and(f64::is_finite) => {

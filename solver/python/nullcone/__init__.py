@@ -6,34 +6,13 @@ Bad input raises ``ValueError``, and a run that cannot meet its tolerance raises
 A long call releases the GIL, and Ctrl-C stops it.
 """
 
-from ._compute import green, redshift, reproduce, scattering, self_force
+from . import _commands
+from ._commands import *  # noqa: F403
+from ._keywords import Observer
 from ._load import load
-from ._modes import convergence, direct, frequency, modes, ringdown, tail
 from ._native import VERSION as __version__
 from ._result import Result
 from ._stencil import stencil_weights
-from ._sweep import sweep
-from ._waves import Observer, flux, radiated, waveform
 
-__all__ = [
-    "Observer",
-    "Result",
-    "__version__",
-    "convergence",
-    "direct",
-    "flux",
-    "frequency",
-    "green",
-    "load",
-    "modes",
-    "radiated",
-    "redshift",
-    "reproduce",
-    "ringdown",
-    "scattering",
-    "self_force",
-    "stencil_weights",
-    "sweep",
-    "tail",
-    "waveform",
-]
+__all__ = ["Observer", "Result", "__version__", "load", "stencil_weights"]
+__all__ += _commands.__all__

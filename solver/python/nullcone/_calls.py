@@ -1,36 +1,43 @@
-"""What every function that computes does with its arguments."""
+"""The body of every function that runs a command."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
+from typing import ParamSpec
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ._keywords import Common, Resources
+from ._declarations import Setting, declaration
 from ._request import Request
 from ._result import Result
 
-
-def run(function: str, arguments: Mapping[str, object], common: Resources) -> Result:
-    """Runs a ``function``, whose ``arguments`` are its ``locals()`` before it has set any other."""
-    for name in common:
-        if name not in Common.__annotations__:
-            raise TypeError(f"unexpected keyword argument '{name}'")
-    own = {name: value for name, value in arguments.items() if name != "common"}
-    return Request.of(function, {**own, **common}).run()
+Keywords = ParamSpec("Keywords")
 
 
-def are_scalars(**arguments: ArrayLike | None) -> bool:
-    """Whether each argument is one number or is left out."""
-    return scalar_axes(**arguments) == list(arguments)
+def runs_command(signature: Callable[Keywords, Result]) -> Callable[Keywords, Result]:
+    """Makes a function run the command of its name. Only the keywords that the caller gave are passed on."""
+
+    @functools.wraps(signature)
+    def call(*arguments: Keywords.args, **keywords: Keywords.kwargs) -> Result:
+        # The empty function raises Python's own TypeError for a keyword that is unknown or missing.
+        signature(*arguments, **keywords)
+        result = Request.of(signature.__name__, keywords).run()
+        return result._drop(_unwanted_axes(signature.__name__, keywords))
+
+    return call
 
 
-def scalar_axes(**arguments: ArrayLike | None) -> list[str]:
-    """Returns the names whose argument is one number or is left out. A result has no axis for those."""
-    names = []
-    for name, value in arguments.items():
-        is_list = isinstance(value, str | range) or (value is not None and np.ndim(value) > 0)
-        if not is_list:
-            names.append(name)
-    return names
+def _unwanted_axes(function: str, keywords: Mapping[str, object]) -> list[str]:
+    """Lists the axes for which no keyword is a list."""
+    command = declaration(function)
+    lists = {name for name, value in keywords.items() if _is_list(command.settings[name], value)}
+    return [axis for axis, settings in command.optional_axes if lists.isdisjoint(settings)]
+
+
+def _is_list(setting: Setting, value: object) -> bool:
+    if setting.kind == "number_or_list" and isinstance(value, str):
+        return "," in value or ":" in value
+    if setting.kind in ("list", "number_or_list"):
+        return isinstance(value, str | range) or np.ndim(value) > 0  # type: ignore[arg-type]
+    return value is not None

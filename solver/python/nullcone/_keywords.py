@@ -7,52 +7,32 @@ those of the command, and are applied by the same code.
 from __future__ import annotations
 
 import os
+import pathlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from . import _native
 from ._arrays import Doubles, doubles, flat
-from ._native import Observer
+from ._declarations import Setting, declaration
 from ._points import Column, point_columns
 
 Number: TypeAlias = float | np.integer[Any] | np.floating[Any]
 Path: TypeAlias = str | os.PathLike[str]
 Scale: TypeAlias = Literal["linear", "log", "log-log"]
 
-_SWITCHES = (
-    "portable",
-    "no_comments",
-    "keep_direct",
-    "subtract_direct",
-    "pointwise",
-    "time_domain",
-    "exact",
-    "expansion",
-    "total",
-    "periapsis",
-)
 
+class Observer(_native.Observer):
+    """An observer at infinity, which keeps its Green functions from one `waveform` to the next.
 
-class Resources(TypedDict, total=False):
-    """Keywords that every computation takes."""
+    One evolution for each l and parity serves every orbit, every m and every time. It is made again
+    only for an orbit that goes farther out than any before it, or for a tighter tolerance.
 
-    threads: Number
-    portable: bool
-    max_l: Number
-    max_points: Number
-    max_cells: Number
-    max_memory: Number
-
-
-class Common(Resources, total=False):
-    """The resources, and files to write beside the result."""
-
-    out: Path
-    no_comments: bool
-    plot: Path
-    scale: Scale
+    Attributes:
+        evolutions: The number of evolutions that it is keeping.
+    """
 
 
 @dataclass(frozen=True)
@@ -65,57 +45,54 @@ class EvenlySpaced:
 
 
 Plain: TypeAlias = str | Doubles | EvenlySpaced
-
-
-@dataclass(frozen=True)
-class Assignment:
-    """One parameter of a formula, with its values."""
-
-    name: str
-    values: Plain
-
-
-Value: TypeAlias = Plain | bool | Observer | list[str] | list[Column] | list[Assignment] | tuple[Plain, Plain]
+Value: TypeAlias = Plain | bool | pathlib.Path | _native.Observer | list[Column] | dict[str, Plain]
 
 
 def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
-    """Converts the keywords of a ``function``. One that is None, or a switch that is off, is left out."""
+    """Converts the keywords of a ``function``. One that is None, off or empty is left out."""
+    settings = declaration(function).settings
     values: dict[str, Value] = {}
     for keyword, value in keywords.items():
         if value is None:
             continue
-        if keyword in _SWITCHES:
-            if value:
-                values[keyword] = True
-        elif keyword == "derivatives":
-            values[keyword] = _derivatives(value)
-        elif keyword == "points" and not isinstance(value, str | os.PathLike):
-            values[keyword] = point_columns(
-                value, _choices_of_columns(function, keywords), _parameters(keywords)
-            )
-        elif keyword == "worldline" and not isinstance(value, str | os.PathLike):
-            values[keyword] = point_columns(value, [("t", "r", "phi")])
-        elif keyword == "observer" and isinstance(value, Observer):
-            values[keyword] = value
-        elif keyword in ("lapse", "potential") and not isinstance(value, str):
-            raise ValueError(
-                f'{keyword} must be a formula as text, such as "1 - 2/r" or the str() of a SymPy expression, '
-                f"not {value!r:.60}: nullcone needs its Taylor series, which a function cannot give"
-            )
-        elif keyword == "g" and np.iscomplexobj(value):  # type: ignore[arg-type]
-            series = np.asanyarray(value)
-            values["g"], values["g_imag"] = plain("g", series.real), plain("g", series.imag)
-        elif keyword == "set":
-            values[keyword] = _assignments(value)
-        else:
-            values[keyword] = plain(keyword, value)
+        setting = settings[keyword]
+        match setting.kind:
+            case "switch":
+                if value:
+                    values[keyword] = True
+            case "names":
+                if names := _names(keyword, value):
+                    values[keyword] = names
+            case "assignments":
+                if assignments := _assignments(keyword, value):
+                    values[keyword] = assignments
+            case "path" | "table" if isinstance(value, str | os.PathLike):
+                values[keyword] = pathlib.Path(os.fsdecode(value))
+            case "table":
+                values[keyword] = point_columns(value, _columns(setting, keywords), _parameters(keywords))
+            case "observer" if isinstance(value, _native.Observer):
+                values[keyword] = value
+            case "formula" if not isinstance(value, str):
+                raise ValueError(
+                    f'{keyword} must be a formula as text, such as "1 - 2/r" or the str() of a SymPy '
+                    f"expression, not {value!r:.60}: nullcone needs its Taylor series, which a function "
+                    "cannot give"
+                )
+            case "complex_list" if np.iscomplexobj(value):  # type: ignore[arg-type]
+                if keywords.get(f"{keyword}_imag") is not None:
+                    raise ValueError(f"{keyword} is complex already; leave out {keyword}_imag")
+                series = np.asanyarray(value)
+                values[keyword] = plain(keyword, series.real)
+                values[f"{keyword}_imag"] = plain(keyword, series.imag)
+            case _:
+                values[keyword] = plain(keyword, value)
     return values
 
 
 def plain(keyword: str, value: object) -> Plain:
-    """Converts a word, a path, a number or a list. Text stays text, and numbers stay numbers."""
-    if isinstance(value, str | os.PathLike):
-        return os.fsdecode(value)
+    """Converts a word, a number or a list. Text stays text, and numbers stay numbers."""
+    if isinstance(value, str):
+        return value
     # A slice tells whether a range has a second number, even if it is too long for ``len``.
     if isinstance(value, range) and value[1:]:
         first, last, step = map(float, doubles(keyword, [value[0], value[-1], value.step]))
@@ -123,17 +100,12 @@ def plain(keyword: str, value: object) -> Plain:
     return flat(keyword, doubles(keyword, value))
 
 
-def _choices_of_columns(function: str, keywords: Mapping[str, object]) -> list[tuple[str, ...]]:
-    """Lists the columns that a table of points may have, with those of the base point's kind first."""
-    if function == "green":
-        return [("t", "r", "gamma")]
-    if function in ("tail", "direct"):
-        return [("t", "r")]
+def _columns(setting: Setting, keywords: Mapping[str, object]) -> list[list[str]]:
+    """Lists the sets of columns that a table may have. Rows without names are read as the first set."""
+    choices: list[list[str]] = setting.choices
     if keywords.get("observer") is not None:
-        return [("depth", "r"), ("depth", "x")]
-    if keywords.get("x0") is None:
-        return [("t", "r"), ("t", "x")]
-    return [("t", "x"), ("t", "r")]
+        choices = [["depth", place] for _, place in choices]
+    return choices if keywords.get("x0") is None else choices[::-1]
 
 
 def _parameters(keywords: Mapping[str, object]) -> list[str]:
@@ -142,18 +114,16 @@ def _parameters(keywords: Mapping[str, object]) -> list[str]:
     return [str(name) for name in given] if isinstance(given, Mapping) else []
 
 
-def _assignments(value: object) -> list[Assignment]:
+def _assignments(keyword: str, value: object) -> dict[str, Plain]:
     if not isinstance(value, Mapping):
-        raise ValueError(f'set must be a dict such as {{"Q": [0.4, 0.8]}}, not {value!r:.60}')
-    return [Assignment(str(name), plain(f"{name!s:.40} in set", values)) for name, values in value.items()]
+        raise ValueError(f'{keyword} must be a dict such as {{"Q": [0.4, 0.8]}}, not {value!r:.60}')
+    return {str(name): plain(f"{name!s:.40} in {keyword}", values) for name, values in value.items()}
 
 
-def _derivatives(value: object) -> list[str]:
-    """Lists the names in a string such as "t,x0", or in a sequence of such strings."""
+def _names(keyword: str, value: object) -> str:
+    """Joins a sequence of names with commas. A string is already in that form."""
     if isinstance(value, str):
-        names = value
-    elif isinstance(value, Sequence | np.ndarray):
-        names = ",".join(map(str, value))
-    else:
-        raise ValueError(f"derivatives must be a string or a list of names, not {value!r:.60}")
-    return names.split(",") if names else []
+        return value
+    if isinstance(value, Sequence | np.ndarray):
+        return ",".join(map(str, value))
+    raise ValueError(f"{keyword} must be a string or a list of names, not {value!r:.60}")

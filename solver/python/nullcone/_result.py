@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     import pandas
     import xarray
 
-# The text of a result shows an array of at most so many numbers, and otherwise only its shape.
+# Every command has the settings of files, so saving and plotting borrow them from this one.
+_ANY_COMMAND = "modes"
+# The size of the largest array that the text of a result shows in full. A larger one shows its shape.
 _MOST_SHOWN = 4
 
 
@@ -63,7 +65,9 @@ class Result(Mapping[str, NDArray[Any]]):
         self.shortfall: str | None = metadata.get("shortfall")
 
     def _drop(self, axes: Collection[str]) -> Result:
-        """Removes these axes, each of length one, from every array."""
+        """Removes these axes, if they have length one, from every array."""
+        lengths = lengths_of_axes(self._arrays, self.dimensions)
+        axes = [axis for axis in axes if lengths.get(axis) == 1]
         for name, labels in self.dimensions.items():
             index = tuple(0 if label in axes else slice(None) for label in labels)
             self._arrays[name] = self._arrays[name][index]
@@ -93,7 +97,7 @@ class Result(Mapping[str, NDArray[Any]]):
 
     def save(self, path: Path, *, no_comments: bool = False) -> None:
         """Writes the ``.h5``, ``.npz``, ``.csv`` or ``.json`` file that ``out=path`` would have."""
-        _native.write(self._table(), convert("save", {"out": path, "no_comments": no_comments}))
+        _native.write(self._table(), convert(_ANY_COMMAND, {"out": path, "no_comments": no_comments}))
 
     def plot(self, path: Path | None = None, *, scale: Scale | None = None) -> Plot | None:
         """Draws it in an ``.svg`` or ``.png`` file, or without a ``path`` returns a picture for a notebook.
@@ -104,7 +108,7 @@ class Result(Mapping[str, NDArray[Any]]):
         """
         if path is not None:
             shown = self if self._figure is None else self._figure
-            _native.write(shown._table(), convert("plot", {"plot": path, "scale": scale}))
+            _native.write(shown._table(), convert(_ANY_COMMAND, {"plot": path, "scale": scale}))
             return None
         with tempfile.TemporaryDirectory() as folder:
             file = pathlib.Path(folder, "plot.svg")

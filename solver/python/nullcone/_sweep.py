@@ -2,55 +2,42 @@
 
 from __future__ import annotations
 
+import functools
 import pathlib
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, ParamSpec
 
-from numpy.typing import ArrayLike
-
-from ._keywords import Number, Path, Plain, plain
 from ._request import Request
 
 if TYPE_CHECKING:
     from distributed import Client
 
+Keywords = ParamSpec("Keywords")
 
-def sweep(
-    *,
-    out: Path,
-    r0: ArrayLike | None = None,
-    p: Number | None = None,
-    e: Number | None = None,
-    chi: ArrayLike | None = None,
-    shard: str | tuple[int, int] | None = None,
-    client: Client | None = None,
-    **keywords: Any,  # noqa: ANN401
-) -> list[pathlib.Path]:
-    """Writes one HDF5 file for each base point, as ``nullcone sweep`` does, and returns their paths.
 
-    It skips what is finished, whether the command or this function began it. It refuses a folder
-    that was made with other parameters.
+def runs_sweep(signature: Callable[Keywords, list[pathlib.Path]]) -> Callable[Keywords, list[pathlib.Path]]:
+    """Makes a function run a sweep. Only the keywords that the caller gave are passed on."""
 
-    Args:
-        out: The folder. On a cluster, every worker must see it under the same absolute path.
-        r0: Base radii, for a sweep of `modes`. The keyword ``x0`` may take its place. With a
-            worldline other than one of ``p``, they are its base points.
-        p, e, chi: An orbit and base points on it, for a sweep of `self_force`.
-        shard: (I, N) does only every N-th base point, starting at the I-th. I counts from 0.
-        client: A ``dask.distributed`` client, which gets one task for each base point. A task
-            uses one thread, unless ``threads`` is given. Without a client the sweep runs here.
-        **keywords: The other keywords of `modes` or of `self_force`.
-    """
+    @functools.wraps(signature)
+    def call(*arguments: Keywords.args, **keywords: Keywords.kwargs) -> list[pathlib.Path]:
+        # The empty function raises Python's own TypeError for a keyword that is unknown.
+        signature(*arguments, **keywords)
+        client: Any = keywords.pop("client", None)
+        return _sweep(keywords, client)
+
+    return call
+
+
+def _sweep(keywords: Mapping[str, object], client: Client | None) -> list[pathlib.Path]:
+    ours = Request.of("sweep", keywords)
     # A worker may run in another folder, so it needs absolute paths.
-    folder = pathlib.Path(out).absolute()
-    for table in ("points", "worldline"):
-        if isinstance(keywords.get(table), str | pathlib.PurePath):
-            keywords[table] = pathlib.Path(keywords[table]).absolute()
-
-    whole = Request.of("sweep", {"out": folder, "r0": r0, "p": p, "e": e, "chi": chi, **keywords})
-    ours = whole if shard is None else whole.with_values(shard=_shard(shard))
-    if client is None:
+    paths_given = {name: path for name, path in ours.values.items() if isinstance(path, pathlib.Path)}
+    ours = ours.with_values(**{name: path.absolute() for name, path in paths_given.items()})
+    folder = paths_given.get("out", pathlib.Path()).absolute()
+    if client is None or "dry_run" in ours.values:
         return [folder / name for name in ours.run()["file"]]
 
+    whole = Request("sweep", {name: value for name, value in ours.values.items() if name != "shard"})
     listing = ours.with_values(dry_run=True).run()
     is_finished = dict(zip(listing["file"], listing["finished"], strict=True))
     _run_tasks(client, _tasks(whole, missing={name for name in is_finished if not is_finished[name]}))
@@ -64,12 +51,6 @@ def sweep(
     return paths
 
 
-def _shard(shard: str | tuple[int, int]) -> str | tuple[Plain, Plain]:
-    if isinstance(shard, str):
-        return shard
-    return plain("shard", shard[0]), plain("shard", shard[1])
-
-
 def _tasks(whole: Request, missing: set[str]) -> list[Request]:
     """Makes a task for each of the files that are ``missing`` from the ``whole`` sweep.
 
@@ -79,8 +60,8 @@ def _tasks(whole: Request, missing: set[str]) -> list[Request]:
     # A base point that is listed twice gets one task.
     indices = {name: index for index, name in enumerate(names) if name in missing}
     if "threads" not in whole.values:
-        whole = whole.with_values(threads=plain("threads", 1))
-    return [whole.with_values(shard=_shard((index, len(names)))) for index in indices.values()]
+        whole = whole.with_values(threads="1")
+    return [whole.with_values(shard=f"{index}/{len(names)}") for index in indices.values()]
 
 
 def _run_tasks(client: Client, tasks: list[Request]) -> None:

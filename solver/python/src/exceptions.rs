@@ -19,10 +19,3 @@ pub fn exception(failure: Failure) -> PyErr {
 pub fn guarded<T>(work: impl FnOnce() -> PyResult<T>) -> PyResult<T> {
     without_panic(work).map_err(exception)?
 }
-
-/// Returns the refusal of a value that was given for a `keyword`.
-pub fn invalid(keyword: &str, problem: impl std::fmt::Display) -> PyErr {
-    exception(Failure::Refused(format!(
-        "invalid value for {keyword}: {problem}"
-    )))
-}

@@ -8,21 +8,37 @@ mod contents;
 mod exceptions;
 mod keywords;
 mod observer;
-mod requests;
 mod running;
 
 use std::path::PathBuf;
 
+use nullcone_jobs::command::{AxisOfSettings, Command};
+use nullcone_jobs::commands;
 use nullcone_jobs::input::points;
-use nullcone_jobs::job;
+use nullcone_jobs::job::{self, Job, common_settings};
 use nullcone_jobs::output::{hdf5, rounded_cells};
 use nullcone_jobs::table::{FORMAT_VERSION, PROGRAM_VERSION};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use serde_json::{Value, json};
 
 use crate::contents::{Contents, Returned};
 use crate::exceptions::{exception, guarded};
-use crate::keywords::Keywords;
+
+fn command(function: &str) -> PyResult<&'static Command> {
+    commands::find(function)
+        .ok_or_else(|| PyValueError::new_err(format!("there is no function {function}")))
+}
+
+/// Returns the form of each setting of a `function`, as JSON, and the optional axes of its result.
+#[pyfunction]
+fn declaration(function: &str) -> PyResult<(String, &'static [AxisOfSettings])> {
+    let command = command(function)?;
+    let settings = (command.settings)().into_iter().chain(common_settings());
+    let forms = settings.map(|setting| (setting.name, json!(setting.form)));
+    Ok((Value::from_iter(forms).to_string(), command.optional_axes))
+}
 
 /// Computes what the package's `function` is asked for by these `keywords`, without the GIL.
 ///
@@ -31,7 +47,7 @@ use crate::keywords::Keywords;
 fn run(function: &str, keywords: &Bound<'_, PyDict>, warn: Py<PyAny>) -> PyResult<Contents> {
     guarded(|| {
         let python = keywords.py();
-        let job = requests::job(function, Keywords::new(keywords)?)?;
+        let job = Job::new(command(function)?, keywords::values(keywords)?).map_err(exception)?;
         Contents::new(python, running::run(python, &job, &warn)?, PROGRAM_VERSION)
     })
 }
@@ -41,7 +57,7 @@ fn run(function: &str, keywords: &Bound<'_, PyDict>, warn: Py<PyAny>) -> PyResul
 fn write(table: Returned<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<()> {
     guarded(|| {
         let (python, table) = (keywords.py(), table.into_table()?);
-        let files = requests::files(&mut Keywords::new(keywords)?)?;
+        let files = keywords::values(keywords)?.read().map_err(exception)?;
         python
             .detach(|| job::save(&table, &files))
             .map_err(exception)
@@ -104,6 +120,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<ExactStencil>()?;
     module.add_class::<observer::Observer>()?;
     module.add_function(wrap_pyfunction!(column_name, module)?)?;
+    module.add_function(wrap_pyfunction!(declaration, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(write, module)?)?;
     module.add_function(wrap_pyfunction!(cells, module)?)?;

@@ -29,7 +29,7 @@ pub enum Filter {
     Gaussian,
 }
 
-crate::names::named!(Filter, "filter", Sharp = "sharp", Gaussian = "gaussian");
+crate::named!(Filter, "filter", Sharp = "sharp", Gaussian = "gaussian");
 
 impl Filter {
     /// The l_cut that goes with `l_max`, unless one is set.

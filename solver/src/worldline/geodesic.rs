@@ -16,7 +16,7 @@ pub enum Moving {
     Inward,
 }
 
-crate::names::named!(Moving, "direction", Outward = "outward", Inward = "inward");
+crate::named!(Moving, "direction", Outward = "outward", Inward = "inward");
 
 #[derive(Clone, Debug)]
 enum Shape {

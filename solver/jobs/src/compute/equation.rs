@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::failure::{Result, refuse};
 use crate::input::equation::{Anchor, PotentialChoice, PotentialName};
-use crate::request::Family;
+use crate::settings::modes::Family;
 
 const ZERILLI_SPIN: u32 = 2;
 
@@ -30,9 +30,8 @@ impl Equation {
     /// Reads the equation of a `family`. A `radius` names the static region that is meant.
     pub fn new(family: &Family, radius: Option<f64>) -> Result<Self> {
         match &family.potential {
-            None => Self::built_in(family, PotentialName::default()),
-            Some(PotentialChoice::Named(name)) => Self::built_in(family, *name),
-            Some(PotentialChoice::Formula(text)) => Self::formulas(family, text, radius),
+            PotentialChoice::Named(name) => Self::built_in(family, *name),
+            PotentialChoice::Formula(text) => Self::formulas(family, text, radius),
         }
     }
 

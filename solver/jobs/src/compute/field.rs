@@ -10,8 +10,8 @@ use crate::input::place::{Coordinate, Place};
 use crate::input::points::{PointSource, PointTable};
 use crate::memory::ResultSize;
 use crate::picture::{Panel, Picture, Style};
-use crate::request::Field;
 use crate::session::Session;
+use crate::settings::modes::Field;
 use crate::table::Table;
 
 /// Any radius outside the horizon serves as the base point when a field radius is checked alone.
@@ -67,7 +67,7 @@ impl FieldPoints {
         parameters: &[String],
         cost: PointCost,
     ) -> Result<Self> {
-        let lags = match (&field.points, &field.lags) {
+        let lags = match (&field.points, &field.t) {
             (Some(source), _) => {
                 return Self::from_table(session, source, coordinates, parameters, cost);
             }

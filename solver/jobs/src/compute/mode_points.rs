@@ -7,8 +7,8 @@ use super::mode_set::{Background, ModeSet};
 use crate::cases::Cases;
 use crate::failure::Result;
 use crate::input::place::{Coordinate, Place};
-use crate::request::Field;
 use crate::session::Session;
+use crate::settings::modes::Field;
 use crate::table::Table;
 
 /// The coordinates of a table of modes: each mode at each field point, for any base point.

@@ -9,8 +9,8 @@ use super::parameters::{Parameter, Parameters};
 use crate::cases::{Cases, case_name};
 use crate::failure::{Result, refuse};
 use crate::input::place::{Coordinate, Place};
-use crate::request::Family;
 use crate::session::Session;
+use crate::settings::modes::Family;
 use crate::table::Table;
 
 /// The names that any result may give to an axis, a coordinate or a record of its own.

@@ -6,25 +6,29 @@ use serde_json::json;
 
 use super::derivatives::Derivatives;
 use super::equation::Equation;
+use super::mode_calculation::columns_of;
 use super::mode_set::{Mode, ModeSet, are_good};
-use super::modes::columns_of;
 use crate::cases::for_each_value;
 use crate::failure::{Result, refuse};
+use crate::input::list::List;
+use crate::input::observer::ObserverName;
 use crate::input::place::Coordinate;
 use crate::memory::{ResultSize, VALUE_BYTES, shared_between};
 use crate::picture::{Panel, Picture, Style};
-use crate::request::Observed;
 use crate::session::Session;
+use crate::settings::modes::{Evolution, Field};
 use crate::table::Table;
 
 /// The bytes of a point on its way to the solver.
 const POINT_BYTES: f64 = 120.0;
 
-pub fn run(session: &Session, request: &Observed) -> Result<Table> {
-    let settings = &request.modes.settings;
-    let Some(name) = request.observer else {
-        refuse!("`depth` needs `observer` too")
-    };
+/// Computes the modes of these `settings` for the observer `name`, at `depths` or at a table's points.
+pub fn run(
+    session: &Session,
+    settings: &Evolution,
+    name: ObserverName,
+    depths: Option<&List>,
+) -> Result<Table> {
     if let Equation::Formulas(_) = Equation::new(&settings.family, None)? {
         refuse!(
             "`observer` needs the exact tail, which only regge-wheeler and zerilli have; for a \
@@ -43,11 +47,13 @@ pub fn run(session: &Session, request: &Observed) -> Result<Table> {
             working_bytes: POINT_BYTES + VALUE_BYTES * (set.count() * columns) as f64,
         })
     };
-    let points = DepthPoints::new(session, request, &set, &|count| reserve(count).map(drop))?;
+    let points = DepthPoints::new(session, &settings.field, depths, &set, &|count| {
+        reserve(count).map(drop)
+    })?;
     let pairs = points.pairs();
     let control = shared_between(&reserve(pairs.len() as f64)?, set.count());
 
-    let tolerance = request.modes.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
+    let tolerance = settings.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
     let observer = name.observer().control(&control).tolerance(tolerance);
     let solve =
         |mode: &Mode| Ok(observer.mode(mode.potential.as_ref(), &pairs, derivatives.list())?);
@@ -97,14 +103,14 @@ struct DepthPoints {
 }
 
 impl DepthPoints {
-    /// Lists the points of a `request`, once their number has passed a `check`.
+    /// Lists the points of a `field`, once their number has passed a `check`.
     fn new(
         session: &Session,
-        request: &Observed,
+        field: &Field,
+        depths: Option<&List>,
         set: &ModeSet,
         check: &dyn Fn(f64) -> Result<()>,
     ) -> Result<Self> {
-        let field = &request.modes.settings.field;
         if let Some(source) = &field.points {
             let table = source.load(&[&["depth", "r"], &["depth", "x"]], &[], session.limits())?;
             let coordinate = if table.has("r") {
@@ -119,8 +125,7 @@ impl DepthPoints {
                 is_paired: true,
             });
         }
-        let (Some(depths), Some((coordinate, places))) = (&request.depths, field.places.given())
-        else {
+        let (Some(depths), Some((coordinate, places))) = (depths, field.places.given()) else {
             refuse!(
                 "the field points are missing: with `observer`, add `depth` and `r`, or `points`"
             )

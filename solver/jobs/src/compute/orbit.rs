@@ -9,8 +9,8 @@ use crate::cases::{Cases, case_name};
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::input::points::PointSource;
-use crate::request::Orbit;
 use crate::session::Session;
+use crate::settings::orbit::Orbit;
 use crate::table::Table;
 
 /// A worldline takes about as much memory as so many field points. One that is followed step by
@@ -71,9 +71,11 @@ pub struct Orbits {
 
 impl Orbits {
     pub fn new(session: &Session, orbit: &Orbit) -> Result<Self> {
-        let lists = [&orbit.p, &orbit.chi, &orbit.radii, &orbit.at];
+        let geodesics = &orbit.geodesics;
+        let lists = [&geodesics.p, &orbit.chi, &orbit.r0, &orbit.at];
         let count: f64 = lists.into_iter().flatten().map(List::count).product();
-        let is_free_fall = orbit.energy.is_some() || orbit.speed.is_some() || orbit.e >= Some(1.0);
+        let is_free_fall =
+            geodesics.energy.is_some() || geodesics.speed.is_some() || geodesics.e >= Some(1.0);
         let each = if is_free_fall {
             POINTS_PER_FREE_FALL
         } else {
@@ -81,13 +83,15 @@ impl Orbits {
         };
         session.limits().check_points(each * count, 1.0)?;
 
-        let radii = values_of(session, "`r0`", &orbit.radii)?;
-        if let Some(p) = &orbit.p {
+        let radii = values_of(session, "`r0`", &orbit.r0)?;
+        if let Some(p) = &geodesics.p {
             Self::conics(session, orbit, session.values("`p`", p)?, &radii)
-        } else if let (Some(energy), Some(momentum)) = (orbit.energy, orbit.angular_momentum) {
+        } else if let (Some(energy), Some(momentum)) =
+            (geodesics.energy, geodesics.angular_momentum)
+        {
             let constants = ConstantsOfMotion::new(energy, momentum)?;
             Self::free_fall(session, orbit, constants, &radii)
-        } else if let (Some(speed), Some(impact)) = (orbit.speed, orbit.impact) {
+        } else if let (Some(speed), Some(impact)) = (geodesics.speed, geodesics.impact) {
             let constants = ConstantsOfMotion::incoming(speed, impact)?;
             Self::free_fall(session, orbit, constants, &radii)
         } else if let Some(angular_velocity) = orbit.angular_velocity {
@@ -103,8 +107,9 @@ impl Orbits {
     }
 
     fn conics(session: &Session, orbit: &Orbit, p: Vec<f64>, radii: &[f64]) -> Result<Self> {
+        let geodesics = &orbit.geodesics;
         let anomalies = values_of(session, "`chi`", &orbit.chi)?;
-        let e = orbit.e.unwrap_or(0.0);
+        let e = geodesics.e.unwrap_or(0.0);
         let mut bases = Vec::new();
         for &p in &p {
             let name = |of_base: &str| format!("p = {p}{of_base}");
@@ -112,7 +117,7 @@ impl Orbits {
                 bases.push((name(&format!(", chi = {chi}")), at_anomaly(p, e, chi)));
             }
             for &radius in radii {
-                let base = at_radius(p, e, radius, orbit.moving);
+                let base = at_radius(p, e, radius, geodesics.moving);
                 bases.push((name(&format!(", r0 = {radius}")), base));
             }
             if anomalies.is_empty() && radii.is_empty() {
@@ -135,7 +140,8 @@ impl Orbits {
         constants: ConstantsOfMotion,
         radii: &[f64],
     ) -> Result<Self> {
-        let bases = match orbit.moving {
+        let geodesics = &orbit.geodesics;
+        let bases = match geodesics.moving {
             _ if orbit.periapsis => {
                 let base = BasePoint::new(FreeFall::at_periapsis(constants)?, 0.0);
                 vec![(String::new(), Ok(base))]
@@ -152,11 +158,11 @@ impl Orbits {
             ),
         };
         let parameters = json!({
-            "energy": orbit.energy,
-            "angular_momentum": orbit.angular_momentum,
-            "speed": orbit.speed,
-            "impact": orbit.impact,
-            "moving": orbit.moving.map(|moving| moving.to_string()),
+            "energy": geodesics.energy,
+            "angular_momentum": geodesics.angular_momentum,
+            "speed": geodesics.speed,
+            "impact": geodesics.impact,
+            "moving": geodesics.moving.map(|moving| moving.to_string()),
         });
         Self::sifted(session, Kind::FreeFall, Vec::new(), parameters, bases)
     }

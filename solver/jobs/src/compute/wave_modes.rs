@@ -4,8 +4,8 @@ use nullcone::{Estimate, Radiation};
 
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
-use crate::request::WaveModes;
 use crate::session::Session;
+use crate::settings::orbit::WaveModes;
 use crate::table::Table;
 
 /// The columns of the energy and the angular momentum.

@@ -7,8 +7,8 @@ use super::orbit_size::OrbitSize;
 use crate::cases::Cases;
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
-use crate::request;
 use crate::session::Session;
+use crate::settings::orbit::WholeOrbit;
 use crate::table::Table;
 
 /// An orbit takes about as much memory as so many field points.
@@ -31,14 +31,15 @@ struct Sizes {
 }
 
 impl WholeOrbits {
-    pub fn new(session: &Session, orbit: &request::Orbit) -> Result<Self> {
-        if let (Some(energy), Some(momentum)) = (orbit.energy, orbit.angular_momentum) {
+    pub fn new(session: &Session, orbit: &WholeOrbit) -> Result<Self> {
+        let geodesics = &orbit.geodesics;
+        if let (Some(energy), Some(momentum)) = (geodesics.energy, geodesics.angular_momentum) {
             Self::free_fall(session, orbit, ConstantsOfMotion::new(energy, momentum)?)
-        } else if let (Some(speed), Some(impact)) = (orbit.speed, orbit.impact) {
+        } else if let (Some(speed), Some(impact)) = (geodesics.speed, geodesics.impact) {
             Self::free_fall(session, orbit, ConstantsOfMotion::incoming(speed, impact)?)
-        } else if let Some(p) = &orbit.p {
-            Self::conics(session, OrbitSize::P, p, orbit.e)
-        } else if let Some(radii) = &orbit.radii {
+        } else if let Some(p) = &geodesics.p {
+            Self::conics(session, OrbitSize::P, p, geodesics.e)
+        } else if let Some(radii) = &orbit.r0 {
             Self::conics(session, OrbitSize::Radius, radii, None)
         } else {
             refuse!(
@@ -68,16 +69,17 @@ impl WholeOrbits {
 
     fn free_fall(
         session: &Session,
-        orbit: &request::Orbit,
+        orbit: &WholeOrbit,
         constants: ConstantsOfMotion,
     ) -> Result<Self> {
+        let geodesics = &orbit.geodesics;
         let mut parameters = json!({
-            "energy": orbit.energy,
-            "angular_momentum": orbit.angular_momentum,
-            "speed": orbit.speed,
-            "impact": orbit.impact,
+            "energy": geodesics.energy,
+            "angular_momentum": geodesics.angular_momentum,
+            "speed": geodesics.speed,
+            "impact": geodesics.impact,
         });
-        let whole = match (&orbit.radii, orbit.moving) {
+        let whole = match (&orbit.r0, geodesics.moving) {
             (None, _) => Orbit::with_constants(constants)?,
             (Some(radii), Some(moving)) if radii.count() == 1.0 => {
                 let radius = session.values("`r0`", radii)?[0];

@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use nullcone_formula::looks_like_a_name;
 
+use super::Parsed;
 use super::list::List;
 use super::number::{self, Given};
-use super::{Parsed, excerpt};
 
 /// A built-in potential.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,29 +19,12 @@ pub enum PotentialName {
     Zerilli,
 }
 
-impl fmt::Display for PotentialName {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::ReggeWheeler => "regge-wheeler",
-            Self::Zerilli => "zerilli",
-        })
-    }
-}
-
-impl FromStr for PotentialName {
-    type Err = String;
-
-    fn from_str(word: &str) -> Parsed<Self> {
-        match word.to_lowercase().replace('_', "-").as_str() {
-            "regge-wheeler" => Ok(Self::ReggeWheeler),
-            "zerilli" => Ok(Self::Zerilli),
-            _ => Err(format!(
-                "the potential must be one of regge-wheeler, zerilli, not '{}'",
-                excerpt(word)
-            )),
-        }
-    }
-}
+nullcone::named!(
+    PotentialName,
+    "potential",
+    ReggeWheeler = "regge-wheeler",
+    Zerilli = "zerilli"
+);
 
 /// A potential, by its name or by its formula.
 #[derive(Clone, Debug)]
@@ -50,6 +33,21 @@ pub enum PotentialChoice {
     Named(PotentialName),
     /// The text of U, which is read when the job runs.
     Formula(String),
+}
+
+impl Default for PotentialChoice {
+    fn default() -> Self {
+        Self::Named(PotentialName::default())
+    }
+}
+
+impl fmt::Display for PotentialChoice {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Named(name) => name.fmt(formatter),
+            Self::Formula(text) => formatter.write_str(text),
+        }
+    }
 }
 
 impl FromStr for PotentialChoice {
@@ -104,11 +102,7 @@ pub struct Anchor {
 impl Anchor {
     /// Accepts two finite numbers. As text they are `R,X`.
     pub fn read(given: Given<'_>) -> Parsed<Self> {
-        let parts: Vec<Given> = match given {
-            Given::Text(text) => text.split(',').map(Given::Text).collect(),
-            Given::Array(values) => values.chunks(1).map(Given::Array).collect(),
-        };
-        let [radius, x] = parts[..] else {
+        let [radius, x] = given.split(',')[..] else {
             return Err("it takes two numbers, which are a radius and its x".to_owned());
         };
         Ok(Self {

@@ -1,6 +1,7 @@
 //! Lists of numbers, from text or from an array.
 
 use std::str::FromStr;
+use std::sync::Arc;
 
 use nullcone::Limits;
 
@@ -23,7 +24,7 @@ pub struct List {
 
 #[derive(Clone, Debug)]
 enum Contents {
-    Array(Vec<f64>),
+    Array(Arc<Vec<f64>>),
     Progressions(Vec<Progression>),
 }
 
@@ -92,7 +93,7 @@ impl Item {
 
 impl List {
     /// Makes the list of these `values`.
-    pub fn from_array(values: Vec<f64>) -> Parsed<Self> {
+    pub fn from_array(values: Arc<Vec<f64>>) -> Parsed<Self> {
         if values.is_empty() {
             return Err(EMPTY.to_owned());
         }
@@ -150,7 +151,7 @@ impl List {
     pub fn values(&self, limits: &Limits) -> Result<Vec<f64>> {
         limits.check_points(self.count(), 1.0)?;
         Ok(match &self.contents {
-            Contents::Array(values) => values.clone(),
+            Contents::Array(values) => values.to_vec(),
             Contents::Progressions(all) => all.iter().flat_map(|each| each.values()).collect(),
         })
     }

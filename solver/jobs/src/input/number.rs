@@ -17,6 +17,14 @@ pub enum Given<'a> {
 pub type Rule<T> = fn(Given<'_>) -> Parsed<T>;
 
 impl Given<'_> {
+    /// Splits it into single numbers. In text, the `separator` stands between them.
+    pub(super) fn split(self, separator: char) -> Vec<Self> {
+        match self {
+            Self::Text(text) => text.split(separator).map(Self::Text).collect(),
+            Self::Array(values) => values.chunks(1).map(Self::Array).collect(),
+        }
+    }
+
     fn is_list(self) -> bool {
         match self {
             Self::Text(text) => text.contains([',', ':']),

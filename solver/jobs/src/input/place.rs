@@ -12,6 +12,15 @@ pub enum Coordinate {
 }
 
 impl Coordinate {
+    /// Returns whichever of a `radius` and an `x` was given, with its coordinate.
+    pub(crate) fn of_given<'a, T>(
+        radius: &'a Option<T>,
+        x: &'a Option<T>,
+    ) -> Option<(Self, &'a T)> {
+        let radius = radius.as_ref().map(|radius| (Self::Radius, radius));
+        radius.or(x.as_ref().map(|x| (Self::Tortoise, x)))
+    }
+
     /// Returns its name at a field point.
     pub fn name(self) -> &'static str {
         match self {

@@ -1,7 +1,6 @@
 //! The share of a sweep that one run does.
 
 use std::fmt;
-use std::str::FromStr;
 
 use super::Parsed;
 use super::number::{self, Given};
@@ -17,8 +16,12 @@ impl Shard {
     /// The shard that holds every base point.
     pub(crate) const WHOLE: Self = Self { index: 0, count: 1 };
 
-    /// Makes the shard with this `index`, counted from 0, out of `count` shards.
-    pub fn new(index: u32, count: u32) -> Parsed<Self> {
+    /// Accepts the two whole numbers I and N. As text they are `I/N`.
+    pub fn read(given: Given<'_>) -> Parsed<Self> {
+        let [index, count] = given.split('/')[..] else {
+            return Err("a shard is two numbers I/N, as in 0/4".to_owned());
+        };
+        let (index, count) = (number::whole(index)?, number::whole(count)?);
         if index >= count {
             return Err("I counts from 0, so it must be below N".to_owned());
         }
@@ -31,20 +34,6 @@ impl Shard {
     /// Whether the base point at this `position` in a sweep belongs to the shard.
     pub(crate) fn holds(self, position: usize) -> bool {
         position % self.count == self.index
-    }
-}
-
-impl FromStr for Shard {
-    type Err = String;
-
-    fn from_str(text: &str) -> Parsed<Self> {
-        let (index, count) = text
-            .split_once('/')
-            .ok_or("a shard is written I/N, as in 0/4")?;
-        Self::new(
-            number::whole(Given::Text(index))?,
-            number::whole(Given::Text(count))?,
-        )
     }
 }
 

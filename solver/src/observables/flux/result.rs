@@ -18,7 +18,7 @@ pub enum FluxMethod {
     Frequency,
 }
 
-crate::names::named!(FluxMethod, "method", Time = "time", Frequency = "frequency");
+crate::named!(FluxMethod, "method", Time = "time", Frequency = "frequency");
 
 /// One mode of a circular orbit, with a positive m.
 #[derive(Clone, Copy)]

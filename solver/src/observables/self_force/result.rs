@@ -16,7 +16,7 @@ pub enum Method {
     DirectSubtraction,
 }
 
-crate::names::named!(
+crate::named!(
     Method,
     "method",
     ModeSum = "mode-sum",

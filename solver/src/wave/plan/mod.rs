@@ -42,7 +42,7 @@ pub enum InitialData {
     Collocation,
 }
 
-crate::names::named!(
+crate::named!(
     InitialData,
     "initial data",
     Auto = "auto",

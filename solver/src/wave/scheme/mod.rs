@@ -44,7 +44,7 @@ pub enum Stencil {
     OneSided,
 }
 
-crate::names::named!(
+crate::named!(
     Stencil,
     "stencil",
     Centred = "centred" | "centered",

@@ -6,7 +6,7 @@ pub mod file;
 mod header;
 mod records;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use nullcone::Limits;
@@ -36,14 +36,6 @@ impl PointSource {
         match self {
             Self::File(path) => Ok(Arc::new(file::read(path, choices, parameters, limits)?)),
             Self::Table(table) => Ok(Arc::clone(table)),
-        }
-    }
-
-    /// Returns the path of the file, if the points are in one.
-    pub(crate) fn path(&self) -> Option<&Path> {
-        match self {
-            Self::File(path) => Some(path),
-            Self::Table(_) => None,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::symbols::symbol;
 use crate::output::errors::Errors;
-use crate::picture::{Panel, Picture, Scale, Scales};
+use crate::picture::{Panel, Picture, Scale};
 use crate::table::{Column, Kind, Table, round_to_digits};
 
 /// More curves than this cannot be told apart, so an even selection is drawn.
@@ -15,6 +15,13 @@ const LEGEND_DIGITS: usize = 10;
 pub struct Point {
     pub across: f64,
     pub up: f64,
+}
+
+/// The scales of a panel's two axes.
+#[derive(Clone, Copy)]
+pub struct Scales {
+    pub across: Scale,
+    pub up: Scale,
 }
 
 /// One curve, with its points from left to right.

@@ -1,0 +1,147 @@
+//! The settings of the sum over l, and what a table records of them.
+
+use nullcone::{Filter, GreenValue, Solver, Spike};
+use serde_json::{Value, json};
+
+use super::{Green, NAMES};
+use crate::failure::Result;
+use crate::input::equation::PotentialName;
+use crate::memory::ResultSize;
+use crate::session::Session;
+use crate::table::{Table, round_to_digits};
+
+/// A filter that is so many times wider than its default no longer damps the last modes.
+const WIDEST_FILTER: f64 = 1.4;
+/// The spacing that is advised for a spike is this share of what resolves it, so that it still does
+/// once it is rounded.
+const SHARE_ADVISED: f64 = 0.95;
+/// The bytes of one point beside the modes: its row in a file, its place, and its direct part.
+const POINT_BYTES: f64 = 250.0;
+/// Each value is held so many times on its way to the table.
+const VALUE_COPIES: f64 = 2.0;
+/// Beside G and its gradient, r and gamma have a value in every row.
+const FULL_COLUMNS: usize = NAMES.len() + 2;
+
+/// The sum over l, with every default filled in.
+pub struct FilteredSum {
+    is_zerilli: bool,
+    pub spin: u32,
+    pub l_max: u32,
+    filter: Filter,
+    l_cut: f64,
+    keep_direct: bool,
+    tolerance: f64,
+}
+
+impl FilteredSum {
+    pub(super) fn new(request: &Green) -> Self {
+        let Green { l_max, filter, .. } = *request;
+        let is_zerilli = request.potential == PotentialName::Zerilli;
+        Self {
+            is_zerilli,
+            spin: request.spin.unwrap_or(if is_zerilli { 2 } else { 0 }),
+            l_max,
+            filter,
+            l_cut: request.l_cut.unwrap_or(filter.default_cut(l_max)),
+            keep_direct: request.keep_direct && !request.subtract_direct,
+            tolerance: request.tolerance,
+        }
+    }
+
+    /// Makes room for so many `points` behind each of so many `base_points`, and sets up the sum.
+    pub fn prepare(
+        &self,
+        session: &Session,
+        points: f64,
+        base_points: usize,
+    ) -> Result<nullcone::Green> {
+        let value_bytes = (base_points * size_of::<GreenValue>()) as f64;
+        let control = session.reserve(ResultSize {
+            points,
+            repeats: base_points as f64,
+            columns: FULL_COLUMNS,
+            working_bytes: POINT_BYTES + VALUE_COPIES * value_bytes,
+        })?;
+        let mut green = nullcone::Green::new();
+        if self.is_zerilli {
+            green = green.zerilli();
+        }
+        Ok(green
+            .spin(self.spin)
+            .l_max(self.l_max)
+            .filter(self.filter)
+            .l_cut(self.l_cut)
+            .keep_direct(self.keep_direct)
+            .solver(Solver::new().control(&control).tolerance(self.tolerance)))
+    }
+
+    pub fn warn_of_caveats(&self, session: &Session) {
+        let Self { l_max, l_cut, .. } = *self;
+        if self.is_zerilli {
+            session.warn(
+                "the sum of Zerilli's modes is not causal: it is not zero outside the light cone",
+            );
+        }
+        if l_cut > WIDEST_FILTER * self.filter.default_cut(l_max) {
+            session.warn(format!(
+                "l_cut = {l_cut} leaves the sum cut off at l_max = {l_max}, not filtered; \
+                 raise `l_max` or lower `l_cut`"
+            ));
+        }
+    }
+
+    /// Warns if the direct part is kept, and one of its `spikes` may fall between the `lags`.
+    pub fn warn_if_spike_is_missed(
+        &self,
+        session: &Session,
+        lags: &[f64],
+        spikes: impl Iterator<Item = Spike>,
+    ) {
+        if !self.keep_direct {
+            return;
+        }
+        let mut lags = lags.to_vec();
+        lags.sort_by(f64::total_cmp);
+        let is_missed = |spike: &Spike| {
+            lags.windows(2).any(|gap| {
+                let is_beside = gap[1] > *spike.lags.start() && gap[0] < *spike.lags.end();
+                is_beside && gap[1] - gap[0] > spike.spacing
+            })
+        };
+        let missed = spikes.filter(is_missed);
+        if let Some(spike) = missed.min_by(|one, other| one.spacing.total_cmp(&other.spacing)) {
+            session.warn(format!(
+                "the direct part is a spike between t = {:.3} and {:.3}, which these times do not \
+                 resolve, so an integral over them would be wrong; space `t` by {} there, or leave \
+                 out `keep_direct`",
+                spike.lags.start(),
+                spike.lags.end(),
+                round_to_digits(SHARE_ADVISED * spike.spacing, 2)
+            ));
+        }
+    }
+
+    /// Starts a table with its parameters and its plan.
+    pub fn start_table(&self, orbit: Value) -> Table {
+        let mut table = Table::new("green");
+        table.add_parameters(
+            json!({"potential": self.is_zerilli.then_some("zerilli"), "spin": self.spin}),
+        );
+        table.add_parameters(orbit);
+        table.add_parameters(json!({
+            "l_max": self.l_max,
+            "filter": self.filter.to_string(),
+            "l_cut": self.l_cut,
+            "keep_direct": self.keep_direct,
+            "tolerance": self.tolerance,
+        }));
+        let direct_part = if self.keep_direct { "in" } else { "subtracted" };
+        table.method = format!("filtered sum over l, with the direct part {direct_part}");
+        table.plan = vec![json!({
+            "method": table.method,
+            "l_max": self.l_max,
+            "mode_tolerance": self.tolerance,
+        })];
+        table
+    }
+}

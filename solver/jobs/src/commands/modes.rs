@@ -1,0 +1,54 @@
+//! `modes`: modes g of the Green function, and their derivatives.
+
+use crate::command::{Command, MODE_AXES};
+use crate::compute::mode_calculation::ModeCalculation;
+use crate::compute::mode_set::ModeSet;
+use crate::compute::observed;
+use crate::failure::Result;
+use crate::input::list::List;
+use crate::input::observer::ObserverName;
+use crate::session::Session;
+use crate::settings::Group;
+use crate::settings::forms::{group, list, settings, word};
+use crate::settings::modes::{Base, ByHand, Evolution};
+use crate::table::Table;
+
+pub const COMMAND: Command = Command {
+    name: "modes",
+    summary: "Modes g of the Green function, and their derivatives",
+    details: "g is 1/2 on the light cone, and 0 outside it.",
+    columns: "g, and g_t and so on for the derivatives, on the axes (l, r, t) or (l, point)",
+    examples: &["--l 2,3 --r0 6 --r 10 --t 0:100:0.5 --derivatives t,x0"],
+    optional_axes: MODE_AXES,
+    writes_folder: false,
+    settings: Modes::settings,
+    run: |session, values| run(session, &values.read()?),
+};
+
+settings! {
+    struct Modes {
+        base: Base = group(),
+        evolution: Evolution = group(),
+        /// A base point at infinity or on the horizon, in place of `r0`
+        observer: Option<ObserverName> = word(ObserverName::WORDS)
+            .excludes(&["r0", "x0", "t"])
+            .excludes(&ByHand::names())
+            .under("Observer"),
+        /// How far the field points are behind the observer's past light cone, in place of `t`
+        depth: Option<List> = list().excludes(&["points"]).needs(&["observer"]).under("Observer"),
+    }
+}
+
+fn run(session: &Session, request: &Modes) -> Result<Table> {
+    let evolution = &request.evolution;
+    if let Some(observer) = request.observer {
+        return observed::run(session, evolution, observer, request.depth.as_ref());
+    }
+    let base = request.base.place()?;
+    let set = ModeSet::new(session, &evolution.family, Some(base))?;
+    let calculation = ModeCalculation::new(session, set, evolution, base, 0.0)?;
+    calculation.points.check_agrees(&[base])?;
+    let (mut table, is_good) = calculation.compute(session, base)?;
+    table.drop_failed(&is_good);
+    Ok(table)
+}

@@ -1,0 +1,55 @@
+//! `self-force`: the scalar self-force at base points on some worldlines.
+
+use nullcone::SelfForceSolver;
+
+use crate::command::Command;
+use crate::compute::force_calculation::{ForceCalculation, NAMES};
+use crate::compute::orbit::Orbits;
+use crate::failure::Result;
+use crate::memory::ResultSize;
+use crate::session::Session;
+use crate::settings::Group;
+use crate::settings::forms::{group, real, settings};
+use crate::settings::orbit::{ForceSettings, Orbit};
+use crate::table::Table;
+
+pub const COMMAND: Command = Command {
+    name: "self_force",
+    summary: "The scalar self-force on any worldline, with error estimates",
+    details: "The charge is 1, and the force has a lower index.",
+    columns: "chi, r0, Phi, F_t, F_r and F_phi, then Phi_error and so on. Without `p`, t takes the \
+              place of chi",
+    examples: &[
+        "--p 10 --e 0.2 --chi 0,2",
+        "--speed 0.2 --impact 21 --periapsis",
+    ],
+    optional_axes: &[("chi", &["chi", "r0"]), ("t", &["r0", "at"])],
+    writes_folder: false,
+    settings: SelfForce::settings,
+    run: |session, values| run(session, &values.read()?),
+};
+
+settings! {
+    struct SelfForce {
+        orbit: Orbit = group(),
+        force: ForceSettings = group(),
+        /// The error allowed, relative to |Phi| and to the length of (F_t, F_r, F_phi/r0)
+        tolerance: f64 = real("E").or(SelfForceSolver::DEFAULT_TOLERANCE),
+    }
+}
+
+/// The bytes of one base point: its geodesic, and its integrals for every l.
+const BASE_POINT_BYTES: f64 = 6e4;
+
+fn run(session: &Session, request: &SelfForce) -> Result<Table> {
+    let orbits = Orbits::new(session, &request.orbit)?;
+    let control = session.reserve(ResultSize {
+        points: orbits.bases.len() as f64,
+        repeats: 1.0,
+        columns: NAMES.len(),
+        working_bytes: BASE_POINT_BYTES,
+    })?;
+    let calculation = ForceCalculation::new(&control, &request.force, request.tolerance);
+    calculation.warn_if_out_of_reach(session, &orbits)?;
+    calculation.compute(session, &orbits)
+}

@@ -1,0 +1,142 @@
+//! The scalar self-force at the base points of some orbits, and its table.
+
+use nullcone::{Control, Estimate, SelfForceSolver};
+use serde_json::{Value, json};
+
+use super::mode_set::are_good;
+use super::orbit::{BasePoint, Kind, Orbits};
+use crate::cases::together_or_apart;
+use crate::failure::Result;
+use crate::picture::{Panel, Picture, Style};
+use crate::session::Session;
+use crate::settings::orbit::ForceSettings;
+use crate::table::Table;
+
+/// The columns of the field and of the force.
+pub const NAMES: [&str; 4] = ["Phi", "F_t", "F_r", "F_phi"];
+
+/// Returns the estimates that go with [`NAMES`].
+pub fn components(result: &nullcone::SelfForce) -> [Estimate; 4] {
+    let force = result.force();
+    [result.field, force.t, force.r, force.phi]
+}
+
+/// A self-force that is ready to be computed on any orbits.
+pub struct ForceCalculation {
+    pub solver: SelfForceSolver,
+    settings: ForceSettings,
+    tolerance: f64,
+}
+
+impl ForceCalculation {
+    pub fn new(control: &Control, settings: &ForceSettings, tolerance: f64) -> Self {
+        let mut solver = SelfForceSolver::new().control(control).tolerance(tolerance);
+        if let Some(method) = settings.method {
+            solver = solver.method(method);
+        }
+        if let Some(l_max) = settings.l_max {
+            solver = solver.l_max(l_max);
+        }
+        if let Some(filter) = settings.filter {
+            solver = solver.filter(filter);
+        }
+        if let Some(l_cut) = settings.l_cut {
+            solver = solver.l_cut(l_cut);
+        }
+        Self {
+            solver,
+            settings: settings.clone(),
+            tolerance,
+        }
+    }
+
+    /// Starts a table with the parameters alone. A sweep goes on only in a folder with the same.
+    pub fn start_table(&self, orbits: &Orbits) -> Table {
+        let ForceSettings {
+            method,
+            l_max,
+            filter,
+            l_cut,
+        } = self.settings;
+        let mut table = Table::new("self-force");
+        table.add_parameters(json!({"p": orbits.only_p()}));
+        table.add_parameters(orbits.parameters.clone());
+        table.add_parameters(json!({
+            "tolerance": self.tolerance,
+            "method": method.map(|method| method.to_string()),
+            "l_max": l_max,
+            "filter": filter.map(|filter| filter.to_string()),
+            "l_cut": l_cut,
+        }));
+        table
+    }
+
+    /// Warns before the run if round-off puts the tolerance out of reach on any `orbits`.
+    pub fn warn_if_out_of_reach(&self, session: &Session, orbits: &Orbits) -> Result<()> {
+        if let Err(out_of_reach) = self.solver.check_tolerance() {
+            // A job that is to be refused needs no warning.
+            self.solver.estimate(&orbits.worldlines())?;
+            session.warn(format!(
+                "{out_of_reach}. This run goes as far as it can, which may take minutes"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Computes the force at every base point. A missed tolerance is a shortfall, not a failure.
+    pub fn compute(&self, session: &Session, orbits: &Orbits) -> Result<Table> {
+        let solve = |worldlines: &[_]| self.solver.best_effort(worldlines);
+        let entries = orbits.sift(session, together_or_apart(&orbits.worldlines(), &solve)?)?;
+        let results = Vec::from_iter(entries.iter().flatten().map(|(_, result)| *result));
+        if let Err(miss) = self.solver.check(&results) {
+            session.fall_short(miss);
+        }
+
+        let mut table = self.start_table(orbits);
+        table.plan = results.iter().map(plan).collect();
+        if let Some(hardest) = results.iter().max_by_key(|result| result.l_max) {
+            table.method = format!("{}, with l up to {}", hardest.method, hardest.l_max);
+        }
+        add_columns(&mut table, orbits, &entries);
+        let against = if orbits.p.len() > orbits.base_points_of_each {
+            "p"
+        } else if orbits.kind == Kind::Circle {
+            "r0"
+        } else {
+            orbits.phase_name()
+        };
+        let panels = NAMES.map(|name| Panel::linear(name, &[name]));
+        table.picture = Some(Picture::new(against, Style::Lines, panels));
+        Ok(table)
+    }
+}
+
+fn plan(result: &nullcone::SelfForce) -> Value {
+    json!({
+        "method": result.method.to_string(),
+        "l_max": result.l_max,
+        "relative_error": result.relative_error(),
+    })
+}
+
+fn add_columns(
+    table: &mut Table,
+    orbits: &Orbits,
+    entries: &[Option<(&BasePoint, nullcone::SelfForce)>],
+) {
+    orbits.add_p_to(table);
+    table.add_axis(orbits.phase_name(), orbits.base_points_of_each);
+    let axes = table.all_axes();
+    let of_bases = |value: fn(&BasePoint) -> f64| {
+        entries
+            .iter()
+            .map(move |entry| entry.map_or(f64::NAN, |(base, _)| value(base)))
+    };
+    table.add_real(orbits.phase_name(), &axes, of_bases(|base| base.phase));
+    table.add_real("r0", &axes, of_bases(|base| base.radius));
+    let estimates = entries
+        .iter()
+        .map(|entry| entry.map(|(_, result)| components(&result)));
+    table.add_optional_estimates(NAMES, estimates);
+    table.drop_failed(&are_good(entries));
+}

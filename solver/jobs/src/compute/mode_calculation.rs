@@ -1,0 +1,306 @@
+//! The evolution of a set of modes behind a base point, and its table.
+
+use nullcone::{InitialData, Solution, Solver};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::derivatives::Derivatives;
+use super::growth::warn_of_growth;
+use super::mode_points::ModePoints;
+use super::mode_set::{Background, Mode, ModeSet, are_good};
+use crate::cases::together_or_apart;
+use crate::failure::Result;
+use crate::input::place::Place;
+use crate::memory::{VALUE_BYTES, shared_between};
+use crate::session::Session;
+use crate::settings::modes::{ByHand, Evolution};
+use crate::table::Table;
+
+/// Modes that are ready to be computed for any base point in one static region.
+pub struct ModeCalculation {
+    pub points: ModePoints,
+    pub solver: Solver,
+    /// What a table records of the settings, apart from the potential.
+    pub parameters: Value,
+    derivatives: Derivatives,
+    tolerance: f64,
+    /// Whether a step is set by hand, with no tolerance that it is held to.
+    is_unheld: bool,
+    /// For each mode, the rate at which it grows, if it does.
+    growth_rates: Vec<Option<f64>>,
+}
+
+impl ModeCalculation {
+    /// Sets up a `set` of modes, for base points that have the coordinate of this `base`.
+    ///
+    /// `copies` is the number of copies of the result that the caller holds, beside the table.
+    pub fn new(
+        session: &Session,
+        set: ModeSet,
+        settings: &Evolution,
+        base: Place,
+        copies: f64,
+    ) -> Result<Self> {
+        let tolerance = settings.tolerance;
+        let derivatives = Derivatives::new(&settings.derivatives);
+        let (columns, backgrounds) = (derivatives.columns(), set.backgrounds.len());
+        // The solver counts the results of only one background at a time.
+        let copies = if backgrounds > 1 {
+            copies + 1.0
+        } else {
+            copies
+        };
+        let working_bytes = VALUE_BYTES * copies * (set.count() * columns) as f64;
+        let coordinates = [base.coordinate, base.coordinate.other()];
+        let points = ModePoints::new(
+            session,
+            set,
+            &settings.field,
+            &coordinates,
+            columns,
+            working_bytes,
+        )?;
+
+        let solver = solver(&settings.by_hand, tolerance)
+            .derivatives(derivatives.list().iter().copied())
+            .control(&shared_between(&points.field.control, backgrounds));
+        let is_unheld = settings.by_hand.step.is_some() && tolerance.is_none();
+        let consequence = "The error is held to the tolerance times the largest |g|";
+        let (modes, mut growth_rates) = (points.set.modes(), vec![None; points.set.count()]);
+        for (mode, rate) in modes
+            .iter()
+            .zip(warn_of_growth(session, &modes, consequence))
+        {
+            growth_rates[mode.index] = rate;
+        }
+        Ok(Self {
+            growth_rates,
+            points,
+            solver,
+            parameters: parameters(&derivatives, &settings.by_hand, tolerance),
+            derivatives,
+            tolerance: tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE),
+            is_unheld,
+        })
+    }
+
+    /// Returns names for g and then each derivative. The `stem` "g" gives "g", "g_t" and so on.
+    pub fn column_names(&self, stem: &str) -> Vec<String> {
+        self.derivatives.column_names(stem)
+    }
+
+    /// Starts a table with the parameters and the coordinates, but no result yet.
+    pub fn start_table(&self, base: Place) -> Table {
+        let mut table = self
+            .points
+            .start_table("modes", base, &self.column_names("g"));
+        table.add_parameters(self.parameters.clone());
+        table
+    }
+
+    /// Returns the work of each background behind a `base` point, or why this `solver` refuses it.
+    pub fn costs(&self, solver: &Solver, base: Place) -> Vec<Result<f64>> {
+        let estimate = |background: &Background| {
+            let points = self.points.placed(background, base)?;
+            Ok(solver.estimate(&background.potentials, &points)?)
+        };
+        self.points
+            .set
+            .backgrounds
+            .par_iter()
+            .map(estimate)
+            .collect()
+    }
+
+    /// Refuses the work behind a `base` point if it is too much in all, or if this `solver` would
+    /// refuse it on every background.
+    pub fn check(&self, solver: &Solver, base: Place) -> Result<()> {
+        let mut costs = self.costs(solver, base);
+        if costs.iter().all(Result::is_err) {
+            costs.swap_remove(0)?;
+        }
+        let limits = self.points.field.control.limits();
+        Ok(limits.check_cells(costs.iter().flatten().sum())?)
+    }
+
+    /// Returns the solution of each mode of the set, or why it has none.
+    fn solve(&self, base: Place) -> Result<Vec<Result<Solution>>> {
+        let backgrounds = &self.points.set.backgrounds;
+        if backgrounds.len() > 1 {
+            let work = self.costs(&self.solver, base).iter().flatten().sum();
+            self.points.field.control.limits().check_cells(work)?;
+        }
+        let solve = |background: &Background| {
+            let potentials = &background.potentials;
+            let solutions = self.points.placed(background, base).and_then(|points| {
+                together_or_apart(potentials, &|some| self.solver.solve_all(some, &points))
+            });
+            solutions.unwrap_or_else(|failure| {
+                Vec::from_iter(potentials.iter().map(|_| Err(failure.clone())))
+            })
+        };
+        Ok(backgrounds.par_iter().flat_map_iter(solve).collect())
+    }
+
+    /// Returns the table of every mode behind one `base` point, and whether each mode is good. One
+    /// that is not holds NaN.
+    pub fn compute(&self, session: &Session, base: Place) -> Result<(Table, Vec<bool>)> {
+        let entries = self.points.set.sift(session, self.solve(base)?)?;
+        let is_good = are_good(&entries);
+        let mut table = self.start_table(base);
+        let solved = entries.iter().flatten();
+        let solved = solved.map(|(mode, solution)| SolvedMode {
+            mode: *mode,
+            solution,
+        });
+        self.record_plans(session, &mut table, &Vec::from_iter(solved));
+
+        let names = self.column_names("g");
+        let solutions = entries
+            .into_iter()
+            .map(|entry| entry.map(|(_, solution)| solution));
+        let columns = columns_of(solutions, names.len(), table.rows());
+        self.points.finish_table(&mut table, &names, columns);
+        Ok((table, is_good))
+    }
+
+    /// Records in a `table` how the `modes` were computed, and how well.
+    fn record_plans(&self, session: &Session, table: &mut Table, modes: &[SolvedMode]) {
+        for solved in modes {
+            let mut plan = self.points.set.plan(solved.mode, solved.plan());
+            if let Some(rate) = self.growth_rates[solved.mode.index] {
+                plan["growth_rate"] = json!(rate);
+            }
+            table.plan.push(plan);
+        }
+
+        let worst = modes
+            .iter()
+            .max_by(|one, other| one.error().total_cmp(&other.error()));
+        let highest = modes.iter().max_by_key(|solved| solved.mode.l);
+        if let (Some(worst), Some(highest)) = (worst, highest) {
+            table.method = format!(
+                "{}; largest error estimate {:.1e}",
+                highest.method(),
+                worst.error()
+            );
+            table.tolerance = Some(self.tolerance.max(worst.error()));
+            self.warn_if_inaccurate(session, worst);
+        }
+    }
+
+    /// Warns if the `worst` mode is past a tolerance that it was not held to.
+    fn warn_if_inaccurate(&self, session: &Session, worst: &SolvedMode) {
+        let (error, label) = (worst.error(), worst.mode.label());
+        let tolerance = self.tolerance;
+        if error > tolerance && self.is_unheld {
+            session.warn(format!(
+                "with the step set by hand the error is {error:.1e} at {label}; leave out `step` \
+                 to get {tolerance:e}"
+            ));
+        } else if error > tolerance {
+            session.warn(format!(
+                "g grows so large that its error is {error:.1e} at {label}, which is within the \
+                 tolerance only as a share of the largest |g|; earlier times have less"
+            ));
+        }
+    }
+}
+
+/// Joins the `solutions` into `count` columns with this many `rows`. A missing one gives NaN.
+///
+/// Each solution is freed as soon as it has been copied.
+pub fn columns_of(
+    solutions: impl ExactSizeIterator<Item = Option<Solution>>,
+    count: usize,
+    rows: usize,
+) -> Vec<Vec<f64>> {
+    let points = rows / solutions.len();
+    let mut columns = Vec::from_iter((0..count).map(|_| Vec::with_capacity(rows)));
+    for solution in solutions {
+        let values = match solution {
+            Some(solution) => solution.into_columns(),
+            None => vec![vec![f64::NAN; points]; count],
+        };
+        for (column, values) in columns.iter_mut().zip(values) {
+            column.extend(values);
+        }
+    }
+    columns
+}
+
+fn solver(by_hand: &ByHand, tolerance: Option<f64>) -> Solver {
+    let mut solver = Solver::new().initial_data(by_hand.initial_data);
+    if let Some(tolerance) = tolerance {
+        solver = solver.tolerance(tolerance);
+    }
+    if let Some(stencil) = by_hand.stencil {
+        solver = solver.stencil(stencil);
+    }
+    if let Some(order) = by_hand.order {
+        solver = solver.order(order);
+    }
+    if let Some(step) = by_hand.step {
+        solver = solver.step(step);
+    }
+    if let Some(strip) = by_hand.strip {
+        solver = solver.strip(strip);
+    }
+    solver
+}
+
+/// Returns the parameters that files record. A sweep goes on only in a folder that has the same.
+fn parameters(derivatives: &Derivatives, by_hand: &ByHand, tolerance: Option<f64>) -> Value {
+    // A step that is set by hand is held only to a tolerance that was given.
+    let tolerance = match by_hand.step {
+        Some(_) => tolerance,
+        None => tolerance.or(Some(Solver::DEFAULT_TOLERANCE)),
+    };
+    let initial_data = Some(by_hand.initial_data).filter(|&source| source != InitialData::Auto);
+    json!({
+        "derivatives": derivatives.record(),
+        "tolerance": tolerance,
+        "stencil": by_hand.stencil.map(|stencil| stencil.to_string()),
+        "order": by_hand.order,
+        "step": by_hand.step,
+        "strip": by_hand.strip,
+        "initial_data": initial_data.map(|source| source.to_string()),
+    })
+}
+
+/// One mode that has been solved.
+struct SolvedMode<'a> {
+    mode: Mode<'a>,
+    solution: &'a Solution,
+}
+
+impl SolvedMode<'_> {
+    fn error(&self) -> f64 {
+        self.solution.error()
+    }
+
+    /// Says in a few words how it was computed.
+    fn method(&self) -> String {
+        match self.solution.plan() {
+            Some(plan) => format!("{plan} at {}", self.mode.label()),
+            None => format!("collocation alone at {}", self.mode.label()),
+        }
+    }
+
+    /// Returns how it was computed, in full. Points that all lie beside the cone need no grid.
+    fn plan(&self) -> Value {
+        let Some(plan) = self.solution.plan() else {
+            return json!({"error": self.error(), "initial_data": "collocation"});
+        };
+        json!({
+            "error": self.error(),
+            "initial_data": plan.initial_data.to_string(),
+            "stencil": plan.stencil.to_string(),
+            "order": plan.order,
+            "step": plan.step,
+            "strip": plan.strip,
+            "interpolation_width": plan.interpolation_width,
+            "cells": plan.cells,
+        })
+    }
+}

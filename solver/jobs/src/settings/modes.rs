@@ -1,0 +1,135 @@
+//! The settings that choose a wave equation, its modes and their points.
+
+use nullcone::{Derivative, InitialData, Solver, Stencil};
+
+use super::forms::{
+    assignments, formula, group, group_without, list, names, number_by, pair_by, real, settings,
+    table, whole, word,
+};
+use crate::failure::{Result, refuse};
+use crate::input::equation::{Anchor, Assignment, PotentialChoice, PotentialName};
+use crate::input::list::List;
+use crate::input::number::{base_point, spin};
+use crate::input::place::{Coordinate, Place};
+use crate::input::points::PointSource;
+
+/// The default of `spin`, for the help.
+pub const DEFAULT_SPIN: &str = "0, or 2 for Zerilli";
+
+settings! {
+    /// A family of modes: one potential, at several l and several values of its parameters.
+    pub struct Family {
+        /// regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters
+        potential: PotentialChoice = formula("NAME|FORMULA").or(PotentialChoice::default()),
+        /// A formula for f = dr/dx
+        lapse: Option<String> =
+            formula("FORMULA").by_default("1 - 2/r, or 1 if the potential is in x alone"),
+        /// The values of the formulas' parameters, as in `set = Q=0.4,0.8`. A parameter with several
+        /// values adds a column
+        set: Vec<Assignment> = assignments(),
+        /// A radius and its x. A `lapse` needs them wherever x is used
+        anchor: Option<Anchor> = pair_by(Anchor::read, "R,X"),
+        /// 0, 1 or 2. In a formula it is the parameter s
+        spin: Option<u32> = number_by(spin, "S").by_default(DEFAULT_SPIN),
+        /// Multipole numbers. A formula without l needs none
+        l: Option<List> = list(),
+    }
+}
+
+settings! {
+    /// One base point.
+    pub struct Base {
+        /// The radius of the base point, which is the later of the two events
+        r0: Option<f64> = number_by(base_point, "R").excludes(&["x0"]),
+        /// The tortoise coordinate of the base point, in place of `r0`
+        x0: Option<f64> = number_by(base_point, "X"),
+    }
+}
+
+impl Base {
+    /// Returns the base point, if one was given.
+    pub fn given(&self) -> Option<Place> {
+        Coordinate::of_given(&self.r0, &self.x0).map(|(coordinate, &value)| coordinate.at(value))
+    }
+
+    /// Returns the base point, or asks for one.
+    pub fn place(&self) -> Result<Place> {
+        match self.given() {
+            Some(place) => Ok(place),
+            None => refuse!("the base point is missing: add `r0` or `x0`"),
+        }
+    }
+}
+
+settings! {
+    /// The places of the field points.
+    pub struct Places {
+        /// The radii of the field points
+        r: Option<List> = list().by_default("the base point's").excludes(&["x"]),
+        /// The tortoise coordinates of the field points, in place of `r`
+        x: Option<List> = list(),
+    }
+}
+
+impl Places {
+    /// Returns the list that was given, with its coordinate.
+    pub fn given(&self) -> Option<(Coordinate, &List)> {
+        Coordinate::of_given(&self.r, &self.x)
+    }
+}
+
+settings! {
+    /// The field points: every lag at every place, or the rows of a table.
+    pub struct Field {
+        places: Places = group(),
+        /// Lags behind the base point
+        t: Option<List> = list(),
+        /// A table with the columns t and r, or t and x, in place of `t` and `r`. The file - is
+        /// standard input
+        points: Option<PointSource> = table(&[&["t", "r"], &["t", "x"]]).excludes(&["r", "x", "t"]),
+    }
+}
+
+settings! {
+    /// The choices that the solver makes unless the user fixes them.
+    pub struct ByHand under "By hand" {
+        /// The family of the stencil
+        stencil: Option<Stencil> = word(Stencil::WORDS),
+        /// The order of the stencil, which is even
+        order: Option<u32> = whole("N"),
+        /// The step in each null coordinate. The error is then measured, and is held only to a
+        /// `tolerance` that is given
+        step: Option<f64> = real("H"),
+        /// The width of the strip of initial data
+        strip: Option<f64> = real("A"),
+        /// The source of the initial data
+        initial_data: InitialData = word(InitialData::WORDS).or(InitialData::Auto),
+    }
+}
+
+settings! {
+    /// The modes to evolve, the points at which to read them, and the accuracy.
+    pub struct Evolution {
+        family: Family = group(),
+        field: Field = group(),
+        /// Derivatives of g. Each joins up to three of t, x, x0, r and r0 with _, as in t,x0,t_x0
+        derivatives: Vec<Derivative> = names(),
+        /// The absolute error allowed in g at every point
+        tolerance: Option<f64> = real("E").showing(&Solver::DEFAULT_TOLERANCE),
+        by_hand: ByHand = group(),
+    }
+}
+
+settings! {
+    /// Modes of a built-in potential, for a part of g that is known without an evolution.
+    pub struct BuiltInModes {
+        /// The potential
+        potential: PotentialName = word(PotentialName::WORDS).or(PotentialName::default()),
+        family: Family = group_without(&["potential", "lapse", "set", "anchor"]),
+        /// The radius of the base point
+        r0: f64 = real("R").required(),
+        field: Field = group_without(&["x", "points"]),
+        /// A table with the columns t and r, in place of `t` and `r`. The file - is standard input
+        points: Option<PointSource> = table(&[&["t", "r"]]).excludes(&["r", "t"]),
+    }
+}
