@@ -1,4 +1,4 @@
-"""What the tests of the commands and of the package share."""
+"""Helpers and fixtures shared by the tests of the commands and of the Python package."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BINARIES = ROOT / "target" / "release"
 NULLCONE = str(BINARIES / "nullcone")
 
-# A shell starts background jobs with Ctrl-C ignored, which every process here would inherit.
+# A shell starts background jobs with SIGINT ignored. Restore the handler, or every child would ignore Ctrl-C.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
@@ -33,7 +33,7 @@ def run(words, status=0, program="nullcone", **options):
 
 
 def codegen(words):
-    """What the generator prints."""
+    """Runs `nullcone-codegen` with the arguments `words`, and returns its standard output."""
     return run(words, program="nullcone-codegen").stdout
 
 
@@ -49,7 +49,7 @@ def columns(text):
 
 
 def reference(table, **cells):
-    """The rows of a reference table that have these `cells`. There must be some."""
+    """The rows of a reference table whose columns have the values in `cells`. Fails if there are none."""
     text = (ROOT / "tests" / "reference" / f"{table}.csv").read_text()
     wanted = [row for row in rows(text) if cells.items() <= row.items()]
     assert wanted, f"no row of {table}.csv has {cells}"

@@ -1,4 +1,4 @@
-"""The rooms of the library, and the one way in which they may use each other."""
+"""Checks the layering of the library: each module may import only from lower layers."""
 
 import re
 
@@ -8,7 +8,7 @@ from conftest import ROOT
 SOURCE = ROOT / "solver" / "src"
 JOBS = ROOT / "solver" / "jobs" / "src"
 
-# Each room may use only those before it.
+# The solver's layers, lowest first. A module may import only from its own layer and earlier ones.
 ROOMS = [
     "error",
     "names",
@@ -47,7 +47,7 @@ def code_of(file):
 
 
 def modules_used_by(file):
-    """The modules that a file names through `crate::` or `super::`."""
+    """The modules that a Rust file imports through `crate::` or `super::`."""
     for supers, path in re.findall(r"\b(?:crate::|((?:super::)+))(\{[^;]*\}|[\w:]+)", code_of(file)):
         start = module_of(file).split("/")[: -supers.count("super")] if supers else []
         for name in re.findall(r"[\w:]+", path):
@@ -56,7 +56,7 @@ def modules_used_by(file):
 
 def place_of(module):
     places = [place for place, room in enumerate(ROOMS) if f"{module}/".startswith(f"{room}/")]
-    # What lib.rs re-exports could come from any room.
+    # A name that lib.rs re-exports could come from any layer, so it ranks above all of them.
     return places[0] if places else len(ROOMS)
 
 

@@ -21,7 +21,7 @@ def test_the_three_formats_hold_the_same_numbers():
     header, *table = (line.split() for line in run(f"{words} --format table").stdout.splitlines())
     for place, name in enumerate(header):
         assert [row[name] for row in objects] == found[name].tolist()
-        # A terminal shows the digits that the tolerance leaves.
+        # The `table` format rounds each value to the digits that the tolerance justifies.
         assert [float(row[place]) for row in table] == pytest.approx(found[name], rel=0, abs=1e-11)
 
 
@@ -94,7 +94,7 @@ def test_flux_skips_pairs_and_gives_zero_for_m_0():
 def test_every_command_has_an_example_and_completions():
     quick = ["modes", "convergence", "green", "self-force", "flux", "direct", "tail", "frequency", "sweep"]
     quick += ["waveform", "radiated", "redshift", "ringdown"]
-    # The examples of these are slow, so they are not run. Other tests run the commands.
+    # The help examples of these two commands are too slow to run here. Other tests run the commands.
     slow = ["scattering", "reproduce"]
     script = run("completions bash").stdout
     for command in quick + slow:

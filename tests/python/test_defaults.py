@@ -1,4 +1,4 @@
-"""What a job does when it is told nothing more, and input that it must not pass over."""
+"""The default behaviour of jobs, and input that must not be silently ignored."""
 
 import json
 import multiprocessing
@@ -28,7 +28,7 @@ def test_the_tail_is_exact_and_warns_of_the_ring_down():
 
 @pytest.mark.parametrize(("flags", "spin"), [("--spin 1", 1), ("--spin 2", 2), ("--potential zerilli", 2)])
 def test_the_direct_part_is_subtracted_for_every_spin(flags, spin):
-    # Less its direct part, G at the base point is -s^2 f / (2 r^2).
+    # With the direct part subtracted, the Green function G at the base point is -s^2 f / (2 r^2).
     found = columns(run(f"green {flags} --p 6 --t 0 --l-max 20").stdout)["G"]
     assert found == pytest.approx([-(spin**2) * (2 / 3) / 72], abs=1e-10)
 

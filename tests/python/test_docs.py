@@ -1,6 +1,6 @@
 """Runs every code block of the manual, and every example.
 
-A block is left out only if its fence says why: ``install``, ``slurm``, ``benchmark`` or ``tests``.
+A block is skipped only if its fence has a tag: ``install``, ``slurm``, ``benchmark`` or ``tests``.
 The README's Rust is run by rustdoc. A block ``text output`` must be what the block before it prints. A block
 ``text table`` must have the same columns and rows as that, and values that agree within their errors.
 """
@@ -17,10 +17,12 @@ from conftest import BINARIES, ROOT, columns, rows
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
-# The aliases `cargo codegen` and `cargo verify` would compile every dependency anew, with other features.
-# The usual programs are put back after `verify`, since other tests expect those.
+# The aliases `cargo codegen` and `cargo verify` would recompile every dependency with other features, so the
+# tests build with this command instead. It runs again after `verify`, since other tests expect programs built
+# without that feature.
 BUILD = "command cargo build --quiet --release --workspace --bins"
-# The blocks run in a scratch folder that looks like the top of the checkout.
+# A shell function that stands in for cargo, since the manual's code blocks run in a scratch folder that only
+# imitates the top of the checkout.
 CARGO = f"""
 cargo() {{
     case $1 in
@@ -38,7 +40,7 @@ ENVIRONMENT = {**os.environ, "PATH": f"{BINARIES}:{Path(sys.executable).parent}:
 
 
 def run_in_shell(block):
-    """What a block prints. Its variables are kept for the next block, as in a user's shell."""
+    """Runs a shell block of the manual and returns its output. LAPSE and POTENTIAL carry over to the next."""
     script = (
         f"{CARGO}\nsource .variables\n{block}\ndeclare -p LAPSE POTENTIAL > .variables 2>/dev/null || true"
     )
@@ -46,7 +48,7 @@ def run_in_shell(block):
 
 
 def check_table(block, printed):
-    """Holds a table of the manual against the CSV that its command printed."""
+    """Checks a table shown in the manual against the CSV that its command printed."""
     shown = {}
     for part in block.split("\n\n"):
         names, *cells = (line.split() for line in part.splitlines())
@@ -104,7 +106,7 @@ def test_the_readme_leads_to_every_page():
 
 
 def run_slurm_tasks(indices):
-    """The base points of each task. A stand-in for the command makes each a dry run."""
+    """The files that each Slurm array task would write, from a dry run of `docs/sweep.sbatch`."""
     script = f'nullcone() {{ command nullcone "$@" --dry-run; }}; source {ROOT}/docs/sweep.sbatch'
     tasks = {}
     for index in indices:

@@ -1,4 +1,4 @@
-"""An exported V_k chooses its own form, and is either right or NaN at every distance."""
+"""An exported Hadamard coefficient V_k must be accurate or NaN at every distance from the base point."""
 
 import math
 
@@ -15,7 +15,7 @@ def schwarzschild(r):
 
 
 def charged(r):
-    """x for M = 1 and Q = 3/5, where the horizons are at 9/5 and 1/5."""
+    """The tortoise coordinate of Reissner-Nordstrom with M = 1 and Q = 3/5 (horizons at 9/5 and 1/5)."""
     return r + (81 * mpmath.log(5 * r - 9) - mpmath.log(5 * r - 1)) / 40
 
 
@@ -24,7 +24,7 @@ def radii(r0, horizon, steps=(1e-9, 1e-3, 0.1, 0.4, 0.8, 1.3, 2, 3, 5, 9)):
 
 
 def exported_and_exact(language, equation, name, tortoise, r0, places, values=(), fixed=""):
-    """For each radius and k: that k, the export's value, and the value that `evaluate` gives."""
+    """Triples of k, the exported V_k and the generator's exact V_k, for each radius and k."""
     indices = ",".join(map(str, INDICES))
     source = generator("hadamard", *equation, "--k", indices, "--format", language).stdout
     calls, exact = [], []
@@ -74,7 +74,7 @@ def test_a_lapse_of_ones_own():
 
 
 def test_a_parameter_that_is_fixed_with_many_digits():
-    # The common denominator of its powers in V_12 is far past the range of a double.
+    # In V_12, the powers of this 19-digit Q have a common denominator far beyond the range of a double.
     fixed = ["--set", "M=1", "--set", "Q=0.6000000000000000001", "--l", "1"]
     results = exported_and_exact("c", CHARGED + fixed, "potential_v{}", charged, 4, [4.1, 30])
     assert_right_or_nan(results, never_nan_to=12)
@@ -98,7 +98,7 @@ def test_beside_the_horizon_the_error_is_that_of_the_radius():
     )
     assert not any(math.isnan(found) for _, found, _ in results[: 5 * len(INDICES)])
     for k, found, exact in results:
-        # V_k holds up to k powers of r0 - 2, and 1e-14 of r0 is 2e-5 of that.
+        # V_k contains up to k powers of r0 - 2, and a relative change of 1e-14 in r0 changes r0 - 2 by 2e-5.
         assert math.isnan(found) or found == pytest.approx(exact, rel=k * 2e-5, abs=0)
 
 

@@ -1,4 +1,4 @@
-"""The generator's exports, compiled or run, and judged by their values."""
+"""Compiles or runs the generator's exports for the built-in potentials, and checks their values."""
 
 import json
 import math
@@ -14,7 +14,7 @@ from conftest import ROOT, codegen, columns, reference
 from sympy.parsing.mathematica import parse_mathematica
 
 POTENTIALS = ["regge-wheeler", "zerilli"]
-# Each form is tested at the radii r where it keeps its digits.
+# For each form of V_k, the radii r at which it is accurate and is therefore tested.
 FORMS = {"series": ["6.001", "7"], "closed": ["80"]}
 r, r0, D, l, s = sympy.symbols("r r0 D l s")
 SYMBOLS = {"r": r, "r0": r0, "D": D, "l": l, "s": s}
@@ -63,7 +63,7 @@ def test_compiled_coefficients_give_the_reference_values(potential, form, langua
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("potential", POTENTIALS)
 def test_sympy_coefficients_give_the_reference_values(potential, form):
-    # The series is long, so it is exported for one mode at a time, and only its first mode is run.
+    # The series of V_k is long, so it is exported and tested only for the l and spin of the first row.
     first = cases(potential, form)[0]
     flags = f"--terms 26 --l {first['l']} --spin {first['spin']}" if form == "series" else ""
     names = run_sympy(codegen(f"hadamard --potential {potential} --k 0:12 {flags} --format sympy"))
@@ -141,9 +141,9 @@ def test_the_exported_c_scheme_converges_at_order_8(family):
     )
     found = columns(subprocess.check_output("./a.out", text=True))
     assert len(found["x0"]) == 9
-    # At these steps the next terms still count, so an order may read high, but never low.
+    # Higher-order error terms still matter at these steps, so a measured order may exceed 8.
     assert found["order"].min() > 7.5
-    # The error is a multiple of h^8 = 9e-12, where g reaches 5. A scheme of order 6 has h^6 = 5e-9.
+    # The error is of order h^8 = 9e-12, for g up to 5. A scheme of order 6 would give h^6 = 5e-9.
     assert found["error"].max() < 10 * (4 / 96) ** 8
 
 

@@ -1,4 +1,4 @@
-"""Files: what other programs read from them, and what survives a failure."""
+"""Output files: what other programs read from them, and what survives a failed write."""
 
 import json
 import os

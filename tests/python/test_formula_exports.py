@@ -1,4 +1,4 @@
-"""Exports from users' formulas, compiled or run, and judged by their values."""
+"""Compiles or runs the generator's exports for users' formulas, and checks their values."""
 
 import json
 import math
@@ -14,7 +14,7 @@ import sympy
 from conftest import BINARIES, codegen, reference, run
 
 CHARGED = ["--lapse", "1 - 2*M/r + Q^2/r^2", "--potential", "f*(l*(l+1)/r^2 + diff(f)/r)"]
-# It has every function, and names that only their letter case tells apart.
+# A potential that uses every function of the grammar, and parameters q and Q that differ only in case.
 WILD = (
     "q*sech(x)^2 + Q*exp(-x^2)*cos(pi*x) + atan(x)*tanh(x)/sqrt(2 + sin(x))"
     " + log(cosh(x))*sinh(x)/(1 + x^2)^1.5 + tan(x)*asinh(x) + atanh(x/2)*erf(x) + erfc(2*x)"
@@ -41,7 +41,7 @@ def generator(*words, status=0):
 
 
 def call(language, name, *arguments):
-    """The source of a call. An argument that is text is passed on as it is."""
+    """The source code of a function call in `language`. String arguments are inserted unchanged."""
 
     def written(value):
         return repr(float(value)) + "_dp" * (language == "fortran")
@@ -50,7 +50,7 @@ def call(language, name, *arguments):
 
 
 def printed(language, source, expressions, series=None):
-    """The value of each expression. `series` is a call that first fills the array u."""
+    """Evaluates `expressions` after `source`. `series` is an optional call that first fills the array u."""
     if language in ("python", "julia"):
         in_python = language == "python"
         lines = [f"u = [0.0] * {TERMS}" if in_python else f"u = zeros({TERMS})", series or ""]
@@ -84,7 +84,7 @@ def printed(language, source, expressions, series=None):
 
 
 def series_argument(language):
-    """What a call gives for the array u."""
+    """The arguments that pass the output array u to an exported function in `language`."""
     return {"rust": ["&mut u"], "python": ["u"], "julia": ["u"]}.get(language, [str(TERMS), "u"])
 
 
@@ -95,7 +95,7 @@ def charged_offset(radius):
 
 
 def evaluated(equation, flags):
-    """The V_k that the generator's own `evaluate` gives."""
+    """The Hadamard coefficients V_k from the generator's `evaluate` command."""
     words = [*equation, *flags.split()]
     return [float(line.split(",")[1]) for line in generator("evaluate", *words).stdout.split()[1:]]
 
@@ -171,7 +171,7 @@ def test_rust_exports_bring_their_own_error_functions(function):
 )
 def test_evaluate_and_diff_agree_with_mpmath(function, places):
     def at(formula, x):
-        # At one point V_1 is U/4.
+        # At x = x0, the Hadamard coefficient V_1 is U/4.
         words = ["--potential", f"4*{formula}", *f"--x0={x} --x={x} --k 1 --digits 40".split()]
         return mpmath.mpf(generator("evaluate", *words).stdout.split(",")[-1])
 
@@ -305,7 +305,7 @@ def test_evaluate_gives_a_formula_that_cancels(cancelling, stable, places):
 
 
 def test_evaluate_gives_tiny_values_and_true_zeros():
-    # At one point V_1 is U/4.
+    # At x = x0, the Hadamard coefficient V_1 is U/4.
     (value,) = evaluated(["--potential", "1-tanh(x)"], "--x0 300 --x 300 --k 1")
     assert value == pytest.approx(math.exp(-600) / 2, rel=1e-13, abs=0)
     (value,) = evaluated(["--l", "2"], "--x0 -200 --x -200 --k 1")
@@ -332,7 +332,7 @@ def test_a_constant_that_no_double_holds_is_refused(language, potential, words):
 
 def test_python_compiles_long_sums_and_long_numbers():
     text = codegen("hadamard --k 8 --form series --potential general --terms 24 --format sympy")
-    # This is the series of U = exp(x) about 0, whose derivatives are all 1.
+    # The general series is evaluated for U = exp(x) about x0 = 0, where every derivative of U is 1.
     names = {"D": Fraction(1, 100), **{f"U{n}": Fraction(1) for n in range(40)}}
     exec(text, names)
     (expected,) = evaluated(["--potential", "exp(x)"], "--x0 0 --x 0.01 --k 8")
@@ -401,7 +401,7 @@ def test_coefficients_in_quad_have_its_digits(language):
 
 
 def test_the_march_of_an_export_gives_initial_data_far_from_the_base_point():
-    # This is the loop that the manual describes, on the side of falling x.
+    # Runs the loop under "Initial data" in docs/generator.md, along the front on which x decreases.
     export = {}
     exec(codegen("stencil --order 8 --potential=-2*sech(x)^2 --format python"), export)
     values, u, series, x = [1.0] + [0.0] * 23, [0.0] * 40, [0.0] * 960, 1.0

@@ -11,9 +11,9 @@ from conftest import columns, reference, rows, run
 SCALAR = "f*(l*(l+1)/r^2 + diff(f)/r)"
 CHARGED = {"lapse": "1 - 2*M/r + Q^2/r^2", "potential": SCALAR}
 FLAGS = f"--lapse '{CHARGED['lapse']}' --potential '{SCALAR}' --set M=1"
-# This is g of CHARGED for Q = 0.8 and l = 2, at r = r0 = 6 and t = 25, from formula-modes.csv.
+# The reference g of CHARGED for Q = 0.8 and l = 2, at r = r0 = 6 and t = 25, from formula-modes.csv.
 AT_25 = -0.07804920033250705
-# This well has a bound state, so its mode grows.
+# A potential well with a bound state, whose mode grows exponentially.
 WELL = "(x^2 - 1)*exp(-x^2/2)"
 
 
@@ -49,7 +49,7 @@ def test_x_serves_in_lists_in_files_and_in_arrays():
         assert nullcone.modes(l=2, x0=-100, points=points, derivatives="r").g.tolist() == g
     assert "the column x0 holds -100" in run("modes --l 2 --r0 6 --points points.csv", 2).stderr
 
-    # A file that has both is read in the base point's coordinate.
+    # If a file of points has both r and x, --r0 selects the column r and --x0 selects x.
     Path("both.csv").write_text("t,r,x\n20,4,7\n")
     assert columns(run("modes --l 2 --r0 6 --points both.csv").stdout)["r"] == [4]
     assert columns(run("modes --l 2 --x0 6 --points both.csv").stdout)["x"] == [7]
@@ -142,7 +142,7 @@ def test_a_table_of_frequencies_takes_one_command():
     table = columns(done.stdout)
     assert list(table) == ["Q", "l", "n", "omega_real", "omega_imag", "error"]
     assert table["n"].tolist() == [0, 1] * 4 and not done.stderr
-    # The last two rows have Q = 0.8 and l = 2, as the reference has.
+    # The last two rows have Q = 0.8 and l = 2, the parameters of the reference frequencies.
     exact = reference("ringdown", name="reissner-nordstrom-scalar")
     for index, row in zip((6, 7), exact[:2], strict=True):
         assert abs(table["omega_imag"][index] - float(row["omega_imag"])) < table["error"][index]

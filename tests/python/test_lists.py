@@ -1,4 +1,4 @@
-"""Lists in which some cases fail: the good rows are written, the rest are named, and the exit is 1."""
+"""Lists in which some values fail: the good rows are written, the failures named, and the exit status 1."""
 
 import nullcone
 import numpy as np

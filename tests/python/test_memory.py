@@ -1,4 +1,4 @@
-"""Limits on memory: our own, and the system's."""
+"""Memory limits: the command's --max-memory, and the operating system's."""
 
 import os
 import resource
@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 from conftest import NULLCONE, run
 
-# A child's peak counts that of its parent at the fork, so a small process stands between.
+# A script that measures a command's peak memory. A child's peak includes its parent's memory at the fork, so
+# the command is started from this small process and not from pytest.
 MEASURE = """
 import os, subprocess, sys
 child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
@@ -47,7 +48,7 @@ def status_and_peak(words):
 )
 def test_a_job_keeps_to_a_limit_below_its_peak_or_is_refused(words):
     Path("p.csv").write_text("t,r\n" + "".join(f"{20 + index % 70},7\n" for index in range(300_000)))
-    # In the time domain, the weakest fluxes are below the noise. The table is still whole.
+    # With --method time the weakest fluxes are below the noise, so the command writes its table and exits 1.
     done = 1 if "--method time" in words else 0
     status, peak = status_and_peak(words)
     assert status == done

@@ -1,4 +1,4 @@
-"""What the command says beside its result: warnings, advice and progress."""
+"""The command's warnings, advice and progress messages."""
 
 import os
 import re

@@ -125,7 +125,8 @@ def test_a_long_call_releases_the_gil_and_stops_at_ctrl_c(call):
     threading.Timer(0.5, interrupt).start()
     with pytest.raises(KeyboardInterrupt):
         call()
-    # This counts work, not speed: each call would take minutes of the processor, and then write its file.
+    # Bounds the CPU time used after the interrupt. Uninterrupted, each call would take minutes of CPU time,
+    # and then write its file.
     assert time.process_time() - work_at_the_request[0] < 10
     assert not os.listdir()
 

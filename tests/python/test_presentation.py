@@ -1,4 +1,4 @@
-"""Results as people meet them: in a terminal, in a notebook, in a plot, and in their own tools."""
+"""The presentation of results in a terminal, a notebook, a plot, and other analysis tools."""
 
 import io
 import pickle

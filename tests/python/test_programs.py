@@ -1,4 +1,4 @@
-"""Whole exported programs, built with every warning on, run, and judged by their numbers."""
+"""Builds whole exported programs with every compiler warning on, runs them, and checks their values."""
 
 import math
 import re
@@ -37,7 +37,7 @@ CASES = reference_cases()
 
 
 def build(language, flags, order=12, real="double", driver=""):
-    """The command that runs a program. In C, a `driver` takes the place of its main function."""
+    """Exports and builds a program, and returns its command. In C, a `driver` replaces its main function."""
     source = codegen(["program", "--order", str(order), "--format", language, "--real", real, *flags])
     file = "mode." + {"c": "c", "fortran": "f90", "rust": "rs", "python": "py", "julia": "jl"}[language]
     Path(file).write_text(f"#define NO_MAIN\n{source}{driver}" if driver else source)
@@ -69,7 +69,7 @@ def table(program, *numbers, kind=float):
 
 
 def solved(flags, r0, times, r=None):
-    """What the solver gives."""
+    """The mode g from `nullcone modes` at the tolerance 1e-13, as a reference for exported programs."""
     in_x = any(re.search(r"\bx\b", flag) for flag in flags) and not any("r" in flag for flag in flags[1::2])
     place = ["--x0" if in_x else "--r0", str(r0), *(["--r", str(r)] if r else [])]
     return columns(run(["modes", *flags, *place, "--t", times, "--tolerance", "1e-13"]).stdout)["g"]
@@ -223,7 +223,7 @@ def test_the_function_for_a_grid_point_gives_the_mode_there(i, j):
 
 
 def test_memory_grows_as_the_last_time():
-    # The whole grid would take 800 MB.
+    # The program must run in 30 MB, whereas storing the whole grid would take 800 MB.
     def limit():
         resource.setrlimit(resource.RLIMIT_AS, (30_000_000, 30_000_000))
 

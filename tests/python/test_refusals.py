@@ -1,4 +1,4 @@
-"""Requests that the two commands refuse, each with the words that its message must hold."""
+"""Requests that `nullcone` and `nullcone-codegen` must refuse, each with words expected in its message."""
 
 import os
 import resource
@@ -112,7 +112,7 @@ CODEGEN_REFUSALS = {
 
 def capped():
     resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
-    # Not a measure of speed: a job that is wrongly accepted is stopped by this.
+    # The CPU limit stops a job that is wrongly accepted. It does not test speed.
     resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
 
 

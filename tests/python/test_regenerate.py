@@ -1,4 +1,4 @@
-"""The solver, rebuilt on tables that were generated anew."""
+"""Rebuilds the solver on regenerated tables, and checks that it uses them."""
 
 import os
 import shutil
@@ -55,7 +55,8 @@ def test_the_solver_runs_what_was_generated():
     shutil.copy(ROOT / "Cargo.lock", "user")
     assert rebuilt() == pytest.approx([26, EXPECTED], abs=1e-10)
 
-    # The solver has no copy of its own of the series, or of a potential's Taylor coefficients.
+    # Corrupting the generated series of V_k, or the Taylor coefficients of U, must change the result. That
+    # shows that the solver has no copy of its own.
     change("series.rs", "let divisor = 2.0", "let divisor = 2.001")
     with_wrong_series = rebuilt()[1]
     assert abs(with_wrong_series - EXPECTED) > 1e-6

@@ -12,7 +12,7 @@ import pytest
 from conftest import NULLCONE, run
 
 LONG = "--l 100:400 --r0 6 --t 0:240"
-# The status of a process that dies of Ctrl-C.
+# The return code that `subprocess` reports for a process killed by Ctrl-C.
 INTERRUPTED = -signal.SIGINT
 
 
@@ -50,7 +50,7 @@ def test_ctrl_c_during_a_write_leaves_no_file():
         size = 0
         while not size:
             assert process.poll() is None, "the run ended before it was interrupted"
-            # The file that tests the path comes and goes first.
+            # The command first creates and deletes a file to test the path, which may vanish mid-scan.
             with contextlib.suppress(FileNotFoundError):
                 size = sum(entry.stat().st_size for entry in os.scandir())
         process.send_signal(signal.SIGINT)
@@ -61,7 +61,7 @@ def test_ctrl_c_during_a_write_leaves_no_file():
 @pytest.mark.parametrize("number", [signal.SIGHUP, signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("disposition", [signal.SIG_IGN, signal.SIG_DFL])
 def test_a_signal_ends_the_run_unless_it_is_ignored_as_under_nohup(number, disposition):
-    # The warning about the range shows that the run has begun.
+    # The range 0:0.1:9 causes a warning, which tells the test that the run has begun.
     words = "modes --l 0:200 --r0 6 --t 0:0.1:9,240 --out g.csv"
     with subprocess.Popen(
         [NULLCONE, *words.split()],
@@ -78,7 +78,7 @@ def test_a_signal_ends_the_run_unless_it_is_ignored_as_under_nohup(number, dispo
 
 
 def test_ctrl_c_ends_a_loop_in_the_shell():
-    # The warning about the range shows that a run has begun.
+    # The range 0:0.1:9 causes a warning, which tells the test that a run has begun.
     loop = f"for i in 1 2; do echo $i; {NULLCONE} modes --l 100:400 --r0 6 --t 0:0.1:9,240 --out g.h5; done"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen(["bash", "-c", loop], start_new_session=True, **pipes) as shell:

@@ -1,4 +1,4 @@
-"""Sweeps that are killed, shared, and spread over Dask."""
+"""Sweeps that are killed and resumed, split into shards, or distributed with Dask."""
 
 import os
 import shutil
@@ -60,7 +60,7 @@ def test_two_shards_at_once_make_the_whole(unbroken):
 
 def test_python_and_the_command_finish_each_others_work(unbroken):
     run(f"{SWEEP} --out first --shard 0/3")
-    # NumPy's times differ from the command's in their last bits.
+    # NumPy's times differ from the command's in their last bits, and the sweep must still resume.
     assert len(nullcone.sweep(**{**KEYWORDS, "t": np.arange(1001) * 0.1}, out="first")) == 8
     nullcone.sweep(**KEYWORDS, out="second", shard=(1, 3))
     run(f"{SWEEP} --out second")
@@ -85,7 +85,7 @@ def test_a_folder_with_other_parameters_is_refused(other):
 
 
 def test_a_base_point_that_misses_its_tolerance_is_kept_and_marked():
-    # With so few modes the force meets this tolerance at apastron, but not at periastron.
+    # With --l-max 12 the self-force meets the tolerance 0.03 at apoapsis, but not at periapsis.
     words = "sweep --p 8 --e 0.3 --chi 0,3 --l-max 12 --tolerance 0.03 --out s"
     assert "chi_0.0.h5" in run(f"{words} --shard 0/2", 1).stderr
     run(f"{words} --shard 1/2")

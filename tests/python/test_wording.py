@@ -1,4 +1,4 @@
-"""The command and the package apply the same rules, and each names a setting in its own way."""
+"""The command and the package refuse the same requests, naming settings as flags and as keywords."""
 
 import re
 from pathlib import Path

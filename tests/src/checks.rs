@@ -2,23 +2,24 @@
 
 use nullcone::{Error, Solver};
 
-/// How far two results may differ, if each is within the solver's default tolerance.
+/// The largest allowed difference between two results that each meet the default tolerance.
 pub const TWO_TOLERANCES: f64 = 2.0 * Solver::DEFAULT_TOLERANCE;
 
-/// The largest size among `values`, or NaN if one of them is. It panics if there are none.
+/// The largest absolute value among `values`, or NaN if any is NaN. Panics if there are none.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     let sizes = values.into_iter().map(f64::abs);
     sizes.max_by(f64::total_cmp).expect("there are values")
 }
 
-/// The largest difference, in the sense of the solver's tolerance.
+/// The error as the solver's tolerance measures it:
+/// `max |found - expected| / max(1, max |expected|)`.
 pub fn scaled_error(found: &[f64], expected: &[f64]) -> f64 {
     assert_eq!(found.len(), expected.len());
     largest(found.iter().zip(expected).map(|(a, b)| a - b))
         / largest(expected.iter().copied()).max(1.0)
 }
 
-/// The items of two lists, side by side. Unlike `zip`, it panics if one list is shorter.
+/// Pairs the items of two lists. Unlike `zip`, panics if the lengths differ.
 #[track_caller]
 pub fn paired<A, B>(
     first: impl IntoIterator<Item = A>,
@@ -29,7 +30,7 @@ pub fn paired<A, B>(
     first.into_iter().zip(second).collect()
 }
 
-/// Panics unless there is an `error` that refuses a request and names this `rule`.
+/// Panics unless `error` is a refusal of invalid input whose message contains `rule`.
 #[track_caller]
 pub fn assert_refused(error: Option<Error>, rule: &str) {
     let error = error.unwrap_or_else(|| panic!("nothing was refused for '{rule}'"));

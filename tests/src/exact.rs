@@ -2,9 +2,9 @@
 
 use std::ops::Mul;
 
-/// A number with three infinitesimal parts, each of which squares to zero.
+/// A dual number for automatic differentiation, with three infinitesimals that each square to zero.
 ///
-/// Entry s is the coefficient of the product of the parts whose bits are set in s.
+/// Entry s is the coefficient of the product of the infinitesimals whose bits are set in s.
 #[derive(Clone, Copy)]
 struct Dual([f64; 8]);
 
@@ -23,7 +23,7 @@ impl Mul for Dual {
 }
 
 impl Dual {
-    /// The function that has these Taylor coefficients at this number's real part.
+    /// Evaluates a function at this dual number, given its Taylor `series` about the real part.
     fn apply(mut self, series: [f64; 4]) -> Self {
         self.0[0] = 0.0;
         series.into_iter().rev().fold(Self([0.0; 8]), |sum, term| {
@@ -52,9 +52,10 @@ impl Dual {
     }
 }
 
-/// The first Taylor coefficients of `2F1(-nu, nu+1; 1; z)` at z <= 0, where `nu (nu+1) = -height`.
+/// The first four Taylor coefficients of `F = 2F1(-nu, nu+1; 1; z)` about z = `target` <= 0, where
+/// `nu (nu+1) = -height`.
 ///
-/// It starts with the series at 0, and continues by series along
+/// F is summed from its series at 0, then continued by Taylor steps along the equation
 /// `z(1-z) F'' + (1-2z) F' = height F`.
 fn hypergeometric(height: f64, target: f64) -> [f64; 4] {
     let mut z = target.max(-0.2 / (1.0 + height.abs()));
@@ -67,7 +68,7 @@ fn hypergeometric(height: f64, target: f64) -> [f64; 4] {
         }
         coefficient *= (f64::from(n * (n + 1)) + height) / f64::from((n + 1) * (n + 1));
     }
-    // The next term of the series about z, in units of `step`.
+    // The recurrence for term n + 2 of the Taylor series of F about z, times `step^(n+2)`.
     let next = |z: f64, step: f64, n: f64, [lower, upper]: [f64; 2]| {
         ((n * (n + 1.0) + height) * lower * step - (n + 1.0).powi(2) * (1.0 - 2.0 * z) * upper)
             * step
@@ -94,9 +95,10 @@ fn hypergeometric(height: f64, target: f64) -> [f64; 4] {
     series
 }
 
-/// g for `U = height / cosh(x)^2`, differentiated in up to three `variables` among t, x and x0.
+/// The exact Green function g for `U = height / cosh(x)^2` and x0 = `base`, differentiated in up to
+/// three `variables` among t, x and x0.
 pub fn poschl_teller(height: f64, base: f64, (lag, x): (f64, f64), variables: &[&str]) -> f64 {
-    // The linear combination of t, x and x0 with these factors.
+    // The dual number `factors[0] t + factors[1] x + factors[2] x0`.
     let combine = |factors: [f64; 3]| {
         let mut dual = Dual([0.0; 8]);
         dual.0[0] = factors[0] * lag + (factors[1] * x + factors[2] * base);

@@ -6,19 +6,21 @@ use nullcone::{Control, Estimate, Method, ReggeWheeler, SelfForce, frequency_gre
 
 use crate::checks::largest;
 
-/// Both ways to compute a self-force.
+/// The two methods of regularising a self-force.
 pub const METHODS: [Method; 2] = [Method::ModeSum, Method::DirectSubtraction];
 
-/// The columns of the reference tables, in the order of [`components`].
+/// The names of the reference tables' columns for the field and force, in the order of
+/// [`components`].
 pub const COMPONENT_NAMES: [&str; 4] = ["Phi", "F_t", "F_r", "F_phi"];
 
-/// Phi, F_t, F_r and F_phi.
+/// The field Phi and the force components F_t, F_r and F_phi of a self-force `result`.
 pub fn components(result: &SelfForce) -> [Estimate; 4] {
     let force = result.force();
     [result.field, force.t, force.r, force.phi]
 }
 
-/// The size to which the error of each component is relative, at this `base_radius`.
+/// The scales that the relative errors of Phi, F_t, F_r and F_phi refer to: |Phi|, |F|, |F| and r0
+/// |F|, where |F| is the length of (F_t, F_r, F_phi/r0).
 pub fn component_sizes([field, t, r, phi]: [f64; 4], base_radius: f64) -> [f64; 4] {
     let length = t.hypot(r).hypot(phi / base_radius);
     [field.abs(), length, length, length * base_radius]
@@ -33,21 +35,23 @@ pub fn assert_covered(first: &SelfForce, second: &SelfForce) {
     }
 }
 
-/// The largest difference between the components of two self-forces, over their summed errors.
+/// The largest ratio, among the components of two self-forces, of their difference to the sum of
+/// their error estimates.
 pub fn difference_over_errors(first: &SelfForce, second: &SelfForce) -> f64 {
     let pairs = components(first).into_iter().zip(components(second));
     largest(pairs.map(|(one, other)| (one.value - other.value) / (one.error + other.error)))
 }
 
-/// Term `l` of the sum in F_t on a circle, from the radial equation and so with no evolution:
+/// Term `l` of the sum over l for F_t on a circular orbit, without the prefactor. It comes from the
+/// frequency-domain radial equation, independently of any time evolution:
 ///
 /// ```text
 /// F_t = (8 pi / (u^t r^2)) sum_l sum_{m>0} |Y_lm|^2 omega Im [g](omega)      omega = m |Omega|
 /// ```
 ///
-/// Modes with m far below l cannot cross the barrier, so it keeps only this `count` of the highest.
+/// Modes with m far below l cannot cross the barrier, so only the `count` highest m are summed.
 pub fn dissipation_term(radius: f64, angular_velocity: f64, l: u32, count: usize) -> f64 {
-    // This is (n - 1)!! / n!! for an even n.
+    // The ratio of double factorials (n - 1)!! / n!!, for an even n.
     let ratio = |n: u32| {
         (1..=n / 2)
             .map(|k| 1.0 - 0.5 / f64::from(k))

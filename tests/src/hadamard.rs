@@ -8,7 +8,7 @@ use nullcone_codegen::request::Limits;
 
 use crate::potentials::SCALAR;
 
-/// Lapses and potentials whose V_k are rational.
+/// Pairs of a lapse and a potential whose Hadamard coefficients V_k are rational functions.
 pub const CLOSED_FORMS: [(&str, &str); 5] = [
     ("1 - 2*M/r + Q^2/r^2", SCALAR),
     (
@@ -21,7 +21,7 @@ pub const CLOSED_FORMS: [(&str, &str); 5] = [
     ("1 - r^2", "V*f"),
 ];
 
-/// V_k between two radii for each k in `indices`, as text.
+/// The Hadamard coefficient V_k between two radii, as decimal text, for each k in `indices`.
 pub fn values(
     model: &Model,
     base: Rational,
@@ -39,7 +39,7 @@ pub fn values(
     evaluate(&question, Limits::Lifted).unwrap()
 }
 
-/// The exact value of a decimal.
+/// Parses a decimal as an exact rational.
 pub fn number(text: &str) -> Rational {
     parse_decimal(text).unwrap()
 }

@@ -1,4 +1,4 @@
-//! A bound geodesic as a user might integrate it, with none of the library's own orbits.
+//! A bound geodesic, integrated by Runge-Kutta as a user might, without the library's orbit code.
 
 use std::f64::consts::PI;
 
@@ -8,17 +8,18 @@ const P: f64 = 10.0;
 const E: f64 = 0.2;
 const BASE_POINT: Angles = Angles { chi: 4.0, phi: 0.0 };
 
-/// The step in t between the places that are stored.
+/// The time step between the stored positions of the orbit.
 const STEP: f64 = 0.1;
 
-/// A place on the orbit, where `r = p / (1 + e cos(chi))`, or the rate in t at which it changes.
+/// The angles chi and phi of a point on the orbit `r = p / (1 + e cos(chi))`, or their derivatives
+/// in t.
 #[derive(Clone, Copy)]
 struct Angles {
     chi: f64,
     phi: f64,
 }
 
-/// dchi/dt and dphi/dt.
+/// The derivatives dchi/dt and dphi/dt of the geodesic at the anomaly `chi`.
 fn rates(chi: f64) -> Angles {
     let c = chi.cos();
     let phi = (P - 2.0 - 2.0 * E * c) * (1.0 + E * c).powi(2)
@@ -43,7 +44,7 @@ fn back(Angles { chi, phi }: Angles, h: f64) -> Angles {
 
 /// The orbit p = 10, e = 0.2, with its base point at chi = 4.
 pub struct Integrated {
-    /// The places at equal steps of t, through one period back from the base point.
+    /// The orbit's angles at equal time steps, going back one radial period from the base point.
     steps: Vec<Angles>,
     period: f64,
 }

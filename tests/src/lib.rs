@@ -1,4 +1,4 @@
-//! What the tests and the studies share.
+//! Helpers shared by the tests and the accuracy studies.
 
 mod checks;
 pub mod exact;
@@ -18,7 +18,7 @@ pub use potentials::{Equation, SCALAR, WithoutTail, derivatives, formula};
 pub use seeds::{cases, random_for};
 pub use table::{Row, reference, reference_where};
 
-/// Lets rustdoc run the README's Rust.
+/// Lets rustdoc run the Rust example of the README as a test.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 struct Readme;

@@ -1,13 +1,14 @@
-//! Random requests with a few points not far behind the front, where a planner has most choices.
+//! Random mode requests with a few points shortly behind the light cone, where the solver's planner
+//! has the most choices of method.
 
 use nullcone::{Points, Solver, tortoise};
 
 use crate::{Equation, random_for, scaled_error};
 
-/// The share of the tolerance by which the run that is returned may err.
+/// The largest allowed ratio of a returned mode's true error to the requested tolerance.
 pub const ALLOWED: f64 = 0.2;
 
-/// One request.
+/// One random request for a mode: its equation, points and tolerance.
 #[derive(Debug)]
 pub struct Case {
     equation: Equation,
@@ -18,7 +19,7 @@ pub struct Case {
 }
 
 impl Case {
-    /// The request of this `seed`.
+    /// Draws the random mode request for a `seed`.
     pub fn new(seed: u64) -> Self {
         let mut random = random_for(seed);
         let base_radius = 2.0 + 0.3 * 100_f64.powf(random.f64());
@@ -44,9 +45,9 @@ impl Case {
     }
 }
 
-/// The error of the request of this `seed`, as a share of its tolerance.
+/// Solves the random mode request for a `seed`, and returns its error divided by its tolerance.
 ///
-/// It is measured against a run at the least tolerance that the solver takes.
+/// The error is measured against a run at 1e-13, the smallest tolerance that the solver accepts.
 pub fn error_over_tolerance(seed: u64) -> f64 {
     let case = Case::new(seed);
     let potential = case.equation.potential(case.l);

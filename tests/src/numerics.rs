@@ -1,8 +1,8 @@
 //! Small numerical methods that give tests their expected values.
 
-/// The derivative of a function, from its values at -2, -1, 1 and 2 times a `step`.
+/// The fourth-order central difference of a function, from its values at -2, -1, 1 and 2 steps.
 ///
-/// `after` takes that number of steps. The error is a multiple of `step^4`.
+/// `after(n)` is the function's value at an offset of `n * step`.
 pub fn central_difference(step: f64, after: impl Fn(f64) -> f64) -> f64 {
     (8.0 * (after(1.0) - after(-1.0)) - (after(2.0) - after(-2.0))) / (12.0 * step)
 }

@@ -1,4 +1,4 @@
-//! Short ways to name a potential, and the derivatives that are wanted of its mode.
+//! Shorthands with which tests build potentials and lists of derivatives.
 
 use nullcone::{Derivative, Formula, FormulaPotential, Potential, ReggeWheeler, Zerilli};
 
@@ -15,7 +15,7 @@ pub enum Equation {
 }
 
 impl Equation {
-    /// The least l that has a mode, which is the spin.
+    /// The lowest multipole l of the equation, which equals the spin.
     pub fn least_l(self) -> u32 {
         match self {
             Self::Spin(spin) => spin,
@@ -23,7 +23,7 @@ impl Equation {
         }
     }
 
-    /// The potential at this `l`.
+    /// The equation's potential for the multipole `l`.
     pub fn potential(self, l: u32) -> Box<dyn Potential> {
         match self {
             Self::Spin(spin) => Box::new(ReggeWheeler::new(spin, l).expect("l >= s")),
@@ -32,7 +32,8 @@ impl Equation {
     }
 }
 
-/// A potential that does not tell of its tail, so that it is evolved all the way.
+/// Wraps a potential and hides its exact late-time tail, so that the solver evolves it on a grid to
+/// the last time.
 pub struct WithoutTail<P>(pub P);
 
 impl<P: Potential> Potential for WithoutTail<P> {
@@ -45,7 +46,8 @@ impl<P: Potential> Potential for WithoutTail<P> {
     }
 }
 
-/// A potential from its formulas, with those of the `values` that they use. The lapse may be empty.
+/// Builds a potential from formulas, ignoring any `values` of parameters that they do not use. An
+/// empty `lapse` means the default lapse.
 pub fn formula(lapse: &str, potential: &str, values: &[(&str, f64)]) -> FormulaPotential {
     let formula = match lapse {
         "" => Formula::new(potential),
@@ -57,7 +59,7 @@ pub fn formula(lapse: &str, potential: &str, values: &[(&str, f64)]) -> FormulaP
     formula.set(&values).expect("every parameter is set")
 }
 
-/// Derivatives from their names.
+/// Parses names such as `t_x0` into derivatives of the mode g.
 pub fn derivatives(names: &[&str]) -> Vec<Derivative> {
     names
         .iter()

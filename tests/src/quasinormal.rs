@@ -1,4 +1,5 @@
-//! Quasinormal frequencies by two methods that use no evolution and no fit.
+//! Reference quasinormal frequencies, by Leaver's method and by shooting. Neither method uses a
+//! time evolution or a fit.
 
 use nullcone::{Complex64, Potential};
 
@@ -21,8 +22,8 @@ fn root(guess: Complex64, function: impl Fn(Complex64) -> Complex64) -> Complex6
     current
 }
 
-/// Overtone `n` of Schwarzschild near a `guess`, by the continued fraction of Leaver, Proc. R. Soc.
-/// A 402, 285 (1985). His units have 2M = 1, so his rho is `-2 i omega`.
+/// Schwarzschild's quasinormal frequency of overtone `n` near a `guess`, by the continued fraction
+/// of Leaver, Proc. R. Soc. A 402, 285 (1985). His units have 2M = 1, so his rho is `-2 i omega`.
 pub fn leaver(spin: u32, l: u32, n: usize, guess: Complex64) -> Complex64 {
     const DEPTH: usize = 20_000;
     let epsilon = f64::from(spin * spin) - 1.0;
@@ -47,13 +48,14 @@ pub fn leaver(spin: u32, l: u32, n: usize, guess: Complex64) -> Complex64 {
     })
 }
 
-/// The pole near a `guess` of a `potential` that is nothing past |x| = `edge`, by shooting.
+/// The quasinormal frequency near a `guess`, by shooting, for a `potential` that is negligible at
+/// |x| > `edge`.
 ///
-/// With `psi = exp(-i omega x) w` a wave that leaves on the left has w = 1 there, and one that
-/// leaves on the right has `w' = 2 i omega w`.
+/// With `psi = exp(-i omega x) w`, the outgoing boundary conditions are w = 1 on the left and
+/// `w' = 2 i omega w` on the right.
 pub fn by_shooting(potential: &dyn Potential, edge: f64, guess: Complex64) -> Complex64 {
     const TERMS: usize = 24;
-    /// It is short enough for a shell of width 0.1.
+    /// The Taylor step in x, short enough to resolve a feature of U of width 0.1.
     const STEP: f64 = 0.031_25;
     let series_at = |index: usize| {
         let mut series = [0.0; TERMS];
@@ -65,7 +67,8 @@ pub fn by_shooting(potential: &dyn Potential, edge: f64, guess: Complex64) -> Co
     root(guess, |omega| {
         let rate = 2.0 * Complex64::I * omega;
         let (mut value, mut slope) = (Complex64::ONE, Complex64::ZERO);
-        // This is `(w' - rate w)`, whose derivative is U w. It is summed apart, since it cancels.
+        // The residual `w' - 2 i omega w` of the right boundary condition. Forming that difference
+        // would lose digits, so its derivative U w is integrated instead.
         let mut incoming = -rate;
         for u in &all_series {
             let mut w = [Complex64::ZERO; TERMS];

@@ -1,6 +1,6 @@
 //! Seeded random cases.
 
-/// The number of random cases: that in `NULLCONE_CASES`, or else `usual`.
+/// The number of random cases that a test runs: `NULLCONE_CASES` if set, or else `usual`.
 pub fn cases(usual: u64) -> u64 {
     let count = std::env::var("NULLCONE_CASES").map_or(usual, |text| {
         text.parse().expect("NULLCONE_CASES is a whole number")
@@ -9,9 +9,9 @@ pub fn cases(usual: u64) -> u64 {
     count
 }
 
-/// The random numbers of one case. Neighbouring seeds start from states that are far apart.
+/// The random number generator for one case. Consecutive seeds get well separated states.
 pub fn random_for(seed: u64) -> fastrand::Rng {
-    /// This is 2^64 over the golden ratio.
+    /// The multiplier that spreads the seeds: 2^64 divided by the golden ratio.
     const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
     fastrand::Rng::with_seed(seed.wrapping_mul(SPREAD))
 }

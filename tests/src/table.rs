@@ -1,4 +1,4 @@
-//! The tables in `reference/`.
+//! Reads the CSV tables of reference values in `tests/reference`.
 
 use nullcone::{FormulaPotential, Potential};
 
@@ -10,7 +10,7 @@ use crate::potentials::{Equation, formula};
 pub struct Row(Vec<(String, String)>);
 
 impl Row {
-    /// The text in a column.
+    /// The text of the row's cell in the column `name`.
     pub fn text(&self, name: &str) -> &str {
         &self
             .0
@@ -20,12 +20,12 @@ impl Row {
             .1
     }
 
-    /// The number in a column.
+    /// The number in the row's cell in the column `name`.
     pub fn number(&self, name: &str) -> f64 {
         self.text(name).parse().expect("the cell holds a number")
     }
 
-    /// Whether two rows agree in these columns.
+    /// Whether two rows have the same text in each of the columns `names`.
     pub fn shares(&self, other: &Self, names: &[&str]) -> bool {
         names.iter().all(|name| self.text(name) == other.text(name))
     }
@@ -36,12 +36,12 @@ impl Row {
         settings.map(|setting| setting.split_once('=').expect("each is NAME=VALUE"))
     }
 
-    /// The l and m of the row.
+    /// The row's spherical harmonic indices l and m.
     pub fn l_and_m(&self) -> (u32, i32) {
         (self.number("l") as u32, self.number("m") as i32)
     }
 
-    /// The potential that the row gives as formulas.
+    /// The potential built from the row's columns `lapse`, `potential`, `parameters` and `l`.
     pub fn formula(&self) -> FormulaPotential {
         let mut values = vec![("l", self.number("l"))];
         for (name, value) in self.parameters() {
@@ -50,7 +50,7 @@ impl Row {
         formula(self.text("lapse"), self.text("potential"), &values)
     }
 
-    /// The equation that the row names.
+    /// The wave equation named by the row's columns `potential` and `spin`.
     pub fn equation(&self) -> Equation {
         match self.text("potential") {
             "zerilli" => Equation::Zerilli,
@@ -58,13 +58,13 @@ impl Row {
         }
     }
 
-    /// The potential of that equation, at the row's l.
+    /// The Regge-Wheeler or Zerilli potential that the row names, at the row's l.
     pub fn potential(&self) -> Box<dyn Potential> {
         self.equation().potential(self.number("l") as u32)
     }
 }
 
-/// The cells of a line. A comma between quotes does not end one.
+/// Splits a CSV line into cells, at the commas that are outside quotes.
 fn cells(line: &str) -> Vec<String> {
     let mut is_quoted = false;
     let ends_cell = |character: char| {
@@ -76,12 +76,13 @@ fn cells(line: &str) -> Vec<String> {
         .collect()
 }
 
-/// The rows of the table of this `name`.
+/// The rows of the table `reference/NAME.csv`.
 pub fn reference(name: &str) -> Vec<Row> {
     reference_where(name, |_| true)
 }
 
-/// Those of its rows that are wanted. It panics if none is, since a test of no rows would pass.
+/// The rows of `reference/NAME.csv` that satisfy `is_wanted`. Panics if there are none, since a
+/// test over no rows would pass without checking anything.
 pub fn reference_where(name: &str, is_wanted: impl Fn(&Row) -> bool) -> Vec<Row> {
     let path = format!("{}/reference/{name}.csv", env!("CARGO_MANIFEST_DIR"));
     let text = std::fs::read_to_string(path).expect("the table exists");

@@ -1,4 +1,4 @@
-//! Worldlines as a user might write them, and seeded ones of every kind.
+//! Worldlines for tests: one written as a user might, and seeded random ones of every kind.
 
 use std::f64::consts::TAU;
 
@@ -8,23 +8,24 @@ use nullcone::{
 
 use crate::random_for;
 
-/// `r = r0 + A (sin(phase + w t) - sin(phase))` and `phi = Omega t`, with its base point at t = 0.
+/// A worldline that oscillates in radius: `r = r0 + A (sin(phase + w t) - sin(phase))` and
+/// `phi = Omega t`, with its base point at t = 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Wobble {
-    /// r0.
+    /// The radius r0 at t = 0.
     pub radius: f64,
-    /// Omega.
+    /// The constant angular velocity Omega = dphi/dt.
     pub angular_velocity: f64,
-    /// A.
+    /// The amplitude A of the radial oscillation.
     pub amplitude: f64,
-    /// w.
+    /// The angular frequency w of the radial oscillation.
     pub frequency: f64,
-    /// The phase at t = 0.
+    /// The phase of the radial oscillation at t = 0.
     pub phase: f64,
 }
 
 impl Wobble {
-    /// The wobble of `reference/worldlines.csv`.
+    /// The oscillating worldline whose self-force is in `reference/worldlines.csv`.
     pub const REFERENCE: Self = Self {
         radius: 10.0,
         angular_velocity: 0.03,
@@ -33,7 +34,7 @@ impl Wobble {
         phase: 1.0,
     };
 
-    /// Rows of t, r and phi at this `step`, over a `length` of time that ends at t = 0.
+    /// Samples the worldline as rows of t, r and phi, every `step` from t = -`length` to 0.
     pub fn rows(&self, length: f64, step: f64) -> Vec<[f64; 3]> {
         let row = |index: usize| {
             let lag = index as f64 * step;
@@ -69,7 +70,8 @@ pub fn orbit_with(energy: f64, angular_momentum: f64) -> Orbit {
     Orbit::with_constants(ConstantsOfMotion::new(energy, angular_momentum).unwrap()).unwrap()
 }
 
-/// A description of the worldline of this `seed`, and that worldline. The five kinds come in turn.
+/// A description of the random worldline for a `seed`, and the worldline. Seeds cycle through a
+/// scattering, a plunge, a circle, a radial oscillation and a table.
 pub fn seeded(seed: u64) -> Result<(String, Box<dyn Worldline>)> {
     let mut random = random_for(seed);
     let mut between = |low: f64, high: f64| low + (high - low) * random.f64();

@@ -1,4 +1,5 @@
-//! Averages the self-force round p = 7.2, e = 0.5, and holds it against the radiated fluxes.
+//! Checks flux balance: the self-force averaged over the orbit p = 7.2, e = 0.5 must equal the
+//! radiated fluxes.
 
 use std::f64::consts::TAU;
 
@@ -12,13 +13,15 @@ const E: f64 = 0.5;
 const EXPECTED_T: f64 = 1.9679347543671e-4;
 const EXPECTED_PHI: f64 = -2.5866451367138e-3;
 
-/// The trapezoid rule converges geometrically, though slowly so near the separatrix.
+/// The number of trapezoid nodes in the orbit average. The rule converges geometrically, though
+/// slowly because the orbit is near the separatrix.
 const POINTS: u32 = 32;
-/// The rule takes equal steps in psi, where `chi = psi - CROWDING sin(psi)`. That crowds chi toward
-/// periapsis, where dt/dchi has a sharp peak.
+/// The strength of the change of variable `chi = psi - CROWDING sin(psi)`. Equal steps in psi then
+/// cluster the quadrature nodes near periapsis, where dt/dchi has a sharp peak.
 const CROWDING: f64 = 0.4;
 
-/// What a `component` of the force adds to the integral over psi of `F (dtau/dt) (dt/dpsi) / T`.
+/// The integrand in psi of the orbit average of a force `component` F: `F (dtau/dt) (dt/dpsi) / T`,
+/// where T is the radial period.
 fn integrand(component: f64, orbit: &Geodesic, psi: f64) -> f64 {
     let event = orbit.event(0.0);
     let dt_dchi = (P / (P - 6.0 - 2.0 * E * orbit.chi().cos())).sqrt() / event.angular_velocity;

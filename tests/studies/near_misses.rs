@@ -1,12 +1,13 @@
-//! Looks for requests whose result is hardly better than its check, among many short random ones.
+//! Searches many short random mode requests for one where the solver's finer run is hardly more
+//! accurate than the coarser run that checks it.
 //!
-//! The finer run aims 30 times below the tolerance. One that comes near the tolerance shows that
-//! two runs could agree and both be wrong.
+//! The finer run aims at 1/30 of the tolerance. An error near the tolerance would show that the two
+//! runs could agree and both be wrong.
 
 use nullcone_tests::near_miss;
 use rayon::prelude::*;
 
-/// The error of one request, as a share of its tolerance.
+/// The seed of one random request, and the ratio of its error to its tolerance.
 struct Miss {
     seed: u64,
     share: f64,

@@ -1,4 +1,4 @@
-//! Holds the two self-force methods against each other on seeded orbits. It takes many minutes.
+//! Compares the two self-force methods on seeded random bound orbits. The study takes many minutes.
 
 use nullcone::{Geodesic, Method, Result, SelfForceSolver};
 use nullcone_tests::forces::difference_over_errors;
@@ -11,8 +11,8 @@ fn main() -> Result<()> {
         "p,e,chi,mode_sum_l_max,mode_sum_error,direct_l_max,direct_error,difference_over_errors"
     );
     for case in 0..cases(30) {
-        // The share runs from 0, at 1e-3 outside the separatrix, to 1, at p = 50. The first two
-        // cases are the far corners.
+        // `share` places p logarithmically between 1e-3 outside the separatrix (0) and p = 50 (1).
+        // The first two cases are those extremes, at the largest eccentricity.
         let drawn = (0.8 * random.f64(), random.f64().sqrt());
         let (e, share) = match case {
             0 => (0.8, 0.0),

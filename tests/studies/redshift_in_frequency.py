@@ -1,14 +1,14 @@
 """Computes the mean of h_uu for the lowest l of an eccentric orbit in the frequency domain.
 
-It checks the time-domain redshift, with which it shares no evolution and no rule in chi. Let R_in and
-R_up be the radial solutions, with the Wronskian W. Just outside the particle, the master function is
+The script checks the time-domain redshift, with which it shares no evolution and no quadrature in chi. Let
+R_in and R_up be the radial solutions, with the Wronskian W. Just outside the particle, the master function is
 
     Psi = sum_n C_n R_up exp(-i omega t)        omega = m Omega_phi + n Omega_r
     C_n = the mean over t of (-s_1 R_in + s_2 dR_in/dx) exp(i omega t) / W
 
 The sources and H_l are those of solver/src/observables. The arguments are p, e, the last l, and a number
-of steps. It also prints what a rule in chi with so many steps on half an orbit gets wrong in Delta U.
-Past about l = 5 the harmonics cancel too much for that figure.
+of steps. The script also prints the error in Delta U of the trapezoid rule in chi with that number of steps
+on half an orbit. Past about l = 5, cancellation among the harmonics makes that error unreliable.
 """
 
 import sys
@@ -30,7 +30,7 @@ def running_integral(rate, chi):
 
 
 class Orbit:
-    """A bound geodesic, sampled at equal steps in chi. The `weights` give a mean over t."""
+    """A bound geodesic, sampled at equal steps in chi. `weights` are those of a time average."""
 
     def __init__(self, p, e):
         chi = 2 * np.pi * np.arange(SAMPLES) / SAMPLES
@@ -57,7 +57,7 @@ def harmonic(l, m):
 
 
 def sources(orbit, l, m):
-    """s_1 and s_2 at each sample. They are Zerilli's if l + m is even, and otherwise Regge-Wheeler's."""
+    """The sources s_1 and s_2 along the orbit: Zerilli's if l + m is even, or else Regge-Wheeler's."""
     r, f, w, energy, momentum = orbit.r, orbit.f, orbit.radial_speed, orbit.energy, orbit.momentum
     lam, n = (l - 1) * (l + 2) / 2, 1 + momentum**2 / r**2
     if (l + m) % 2 == 0:
@@ -74,7 +74,7 @@ def sources(orbit, l, m):
 
 
 def of_order(orbit, l, m):
-    """What one m adds to the mean over t, at each sample."""
+    """The contribution of the mode (l, m) to the time average of H_l, at each sample of the orbit."""
     omega = m * orbit.angular_frequency + HARMONICS * orbit.radial_frequency
     inner, outer = 0.98 * orbit.r.min(), 1.02 * orbit.r.max()
     nodes, half = chebyshev.chebpts1(RADIAL_NODES), np.log(outer / inner) / 2
@@ -85,7 +85,7 @@ def of_order(orbit, l, m):
         return result.g_real + 1j * result.g_imag
 
     def radial(r0):
-        """R and dR/dx on the orbit. They are R_in if `r0` is outside it, and R_up if it is inside."""
+        """The radial solution and its x derivative on the orbit: R_in if `r0` is outside, else R_up."""
         series = chebyshev.chebfit(nodes, mode(r0, inner * np.exp(half * (nodes + 1))), RADIAL_NODES - 1)
         place = np.log(orbit.r / inner) / half - 1
         slope = chebyshev.chebval(place, chebyshev.chebder(series)) * orbit.f / (half * orbit.r)
@@ -98,15 +98,15 @@ def of_order(orbit, l, m):
     psi, psi_x = (amplitudes @ (part / waves) for part in radial(inner))
     outside = (s_2.conj() * psi_x - s_1.conj() * psi).real * orbit.weights
 
-    # The limit from outside is H_l less the derivative in t of this.
+    # The limit at the particle from outside is H_l minus the time derivative of `local`.
     local = abs(s_2 / (1 - orbit.radial_speed / orbit.energy)) ** 2 / 4
     in_chi = np.fft.irfft(1j * np.arange(SAMPLES // 2 + 1) * np.fft.rfft(local))
     return outside + in_chi * orbit.radial_frequency / SAMPLES
 
 
 def limit(orbit):
-    """What H_inf adds to its mean over proper time, at each sample."""
-    # The loop finds the arithmetic-geometric mean of these two.
+    """Each orbit sample's contribution to the proper-time average of H_inf, the limit of H_l at large l."""
+    # The loop finds the arithmetic-geometric mean of r and sqrt(r^2 + L^2).
     a, b = orbit.r, np.hypot(orbit.r, orbit.momentum)
     for _ in range(10):
         a, b = (a + b) / 2, np.sqrt(a * b)

@@ -1,4 +1,4 @@
-//! Holds the two self-force methods against each other on seeded worldlines of every kind.
+//! Compares the two self-force methods on seeded random worldlines of every kind.
 
 use nullcone::{Method, Result, SelfForceSolver};
 use nullcone_tests::forces::difference_over_errors;

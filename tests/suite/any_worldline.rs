@@ -46,7 +46,7 @@ fn assert_matches(result: &SelfForce, row: &Row) {
     }
 }
 
-/// Whether the particle of a `row` is fast, which makes its force slow to compute.
+/// Whether a reference `row` has a high-speed particle, whose force is slow to compute.
 fn is_fast(row: &Row) -> bool {
     ["v=0.5;b=100", "E=2;L=0"].contains(&row.text("parameters"))
 }
@@ -182,7 +182,7 @@ fn a_short_table_of_a_geodesic_goes_on_as_that_geodesic() {
     let row = |index: i32| {
         let time = 0.02 * f64::from(index);
         let event = orbit.event(-time);
-        // The rows are very close together, and phi is reduced by whole turns.
+        // The table's rows are only 0.02 apart in t, and its phi is wrapped modulo 2 pi.
         [time, event.radius, (-event.angle).rem_euclid(2.0 * PI)]
     };
     let table = Tabulated::new(&Vec::from_iter((-2000..500).map(row))).unwrap();
@@ -232,7 +232,7 @@ fn a_negative_angular_momentum_mirrors_the_force() {
                 .unwrap(),
         )
     });
-    // Only F_phi changes its sign.
+    // Reversing the angular momentum flips the sign of F_phi, and leaves Phi, F_t and F_r.
     for (index, sign) in [1.0, 1.0, 1.0, -1.0].into_iter().enumerate() {
         let (own, other) = (forward[index], backward[index]);
         assert!(

@@ -8,9 +8,9 @@ use nullcone::{
 use nullcone_tests::forces::{assert_covered, components};
 use nullcone_tests::{cases, largest, random_for};
 
-/// A Gaussian is below round-off beyond this many of its widths.
+/// The distance, in widths, beyond which a Gaussian is below round-off.
 const REACH: f64 = 6.0;
-/// Every table starts at this lag.
+/// The time from the first row of each tabulated worldline to its base point.
 const LENGTH: f64 = 480.0;
 
 /// A circular geodesic, with a Gaussian wave packet added to r or to `r phi`.
@@ -34,8 +34,8 @@ impl Kicked {
         is_radial: true,
     };
 
-    /// A kick from just before the base point to just after the first row, at up to half the speed
-    /// of light.
+    /// A random kick, at up to half the speed of light, at any time from just after the table's
+    /// first row to just before the base point.
     fn seeded(seed: u64) -> Self {
         let mut random = random_for(seed);
         let mut between = |low: f64, high: f64| low * (high / low).powf(random.f64());
@@ -57,12 +57,12 @@ impl Kicked {
         }
     }
 
-    /// The time over which the packet changes.
+    /// The shortest time scale of the wave packet: the smaller of its width and 1/frequency.
     fn time_scale(&self) -> f64 {
         self.width.min(self.frequency.recip())
     }
 
-    /// A table with rows 0.5 apart, and far closer within a `margin` of the kick.
+    /// Tabulates the worldline with rows 0.5 apart, and far closer within `margin` of the kick.
     fn table(&self, margin: f64) -> Tabulated {
         let (mut rows, mut lag) = (Vec::new(), LENGTH);
         while lag > -20.0 {
@@ -106,8 +106,9 @@ impl Worldline for Kicked {
     }
 }
 
-/// The same worldline with a whole panel forced onto each half of its time scale, by breaks. It
-/// has no waypoints inside the kick, so none of those nodes comes from the solver's own survey.
+/// A kicked worldline for reference results, whose `breaks` force one quadrature panel onto each
+/// half time scale of the kick. It has no waypoints inside the kick, so those nodes do not depend
+/// on the solver's own search for brief events.
 struct Resolved(Kicked);
 
 impl Worldline for Resolved {
@@ -139,14 +140,14 @@ impl Worldline for Resolved {
     }
 }
 
-/// The force on a `worldline`, even if an event near a light crossing makes it miss the
-/// `tolerance`.
+/// The self-force on a `worldline`, returned even if it misses the `tolerance`, as it may when a
+/// kick lies near a light crossing.
 fn force(worldline: &dyn Worldline, tolerance: f64) -> SelfForce {
     let solver = SelfForceSolver::new().tolerance(tolerance);
     solver.best_effort(&[worldline]).unwrap()[0]
 }
 
-/// The largest difference from a `reference`, as a share of the error that was `found`.
+/// The largest difference of a component from the `reference`, divided by its error in `found`.
 fn miss_over_error(found: &SelfForce, reference: &SelfForce) -> f64 {
     let pairs = components(found).into_iter().zip(components(reference));
     largest(pairs.map(|(own, other)| (own.value - other.value) / own.error))
@@ -157,7 +158,7 @@ fn a_distant_kick_is_felt_in_a_table_and_in_a_worldline_of_ones_own() {
     let kicked = Kicked::DISTANT;
     for worldline in [&kicked.table(6.26) as &dyn Worldline, &kicked] {
         let field = SelfForceSolver::new().solve(worldline).unwrap().field;
-        // The plain circle has -1.04979317e-3.
+        // Without the kick, the circular orbit has Phi = -1.04979317e-3.
         let miss = (field.value + 1.0497909e-3).abs();
         assert!(
             miss < field.error + 5e-11 && field.error < 5e-10,
@@ -171,7 +172,7 @@ fn errors_cover_seeded_brief_events_in_a_table() {
     let mut worst: f64 = 0.0;
     for seed in 0..cases(2) {
         let kicked = Kicked::seeded(seed);
-        // Every third table has close rows throughout.
+        // For every third seed, the table is finely spaced over its whole length.
         let margin = [0.5, 5.0, 2.0 * LENGTH][(seed % 3) as usize];
         let found = force(&kicked.table(margin), 1e-5);
         let reference = force(&Resolved(kicked), 1e-7);
@@ -195,7 +196,8 @@ fn a_wave_packet_that_only_high_modes_feel_is_not_faded_out() {
     };
     let (found, reference) = (force(&packet, 1e-6), force(&Resolved(packet), 1e-7));
     assert_covered(&found, &reference);
-    // A history that ended before the packet would give the force on the plain circle.
+    // If the integral over the past stopped short of the wave packet, the force would be that of
+    // the unperturbed circular orbit.
     let circle = force(&Geodesic::circular(packet.radius).unwrap(), 1e-7);
     let effect = miss_over_error(&found, &circle);
     assert!(effect > 10.0, "{effect}");
@@ -212,10 +214,11 @@ fn close_rows_do_not_spoil_the_wide_steps_beside_them() {
     }
 }
 
-/// The lag at which the ray that leaves a circular geodesic of this `radius` against its motion
-/// meets the particle for the `count`th time. It is found by quadrature of the null geodesic.
+/// The lag of a light crossing on a circular geodesic of this `radius`: the light ray, sent against
+/// the orbital motion, meets the particle after they have covered `count` turns together. The lag
+/// is found by quadrature of the null geodesic.
 fn light_crossing(radius: f64, count: u32) -> f64 {
-    // The angle and the time of the ray whose least radius is `1 / turn`.
+    // The angle swept and the time taken by the light ray whose least radius is `1 / turn`.
     let ray = |turn: f64| {
         const STEPS: u32 = 20_000;
         let (mut angle, mut time) = (0.0, 0.0);
@@ -252,7 +255,7 @@ fn errors_cover_seeded_kicks_beside_a_light_crossing() {
         let kicked = Kicked {
             radius,
             lag: light_crossing(radius, random.u32(1..=2)) + offset,
-            // The reference has enough modes for this width, wherever the kick is.
+            // The reference's l_max = 260 resolves a kick of this width at any lag.
             width: 0.3,
             size: 10_f64.powf(-7.0 + 4.0 * random.f64()),
             frequency: 0.0,

@@ -1,4 +1,5 @@
-//! Settings made by hand: orders of convergence, the macros, and the guards.
+//! Runs with a scheme or step chosen by the user: orders of convergence, schemes from the macros,
+//! and the checks that refuse unstable or inaccurate runs.
 
 use nullcone::{
     Error, InitialData, Points, Potential, ReggeWheeler, Scheme, Solver, Stencil, tortoise,
@@ -6,7 +7,7 @@ use nullcone::{
 use nullcone_generated::{MOST_GROWTH, one_sided_8, one_sided_10, one_sided_12};
 use nullcone_tests::{Equation, derivatives, largest, scaled_error};
 
-/// A mode is tested with each of these potentials.
+/// The wave equations on which each order of convergence is measured.
 const EQUATIONS: [Equation; 2] = [Equation::Spin(0), Equation::Zerilli];
 
 const ORDER_28: Scheme = nullcone::centred_scheme!(28);
@@ -49,7 +50,8 @@ fn the_papers_schemes_converge_from_hadamard_data() {
     }
 }
 
-/// Order 8 has few steps between its instability and round-off, and there it may read above 8.
+/// The one-sided scheme of order 8 has only a narrow range of steps between instability and
+/// round-off, where its measured order may exceed 8.
 #[test]
 fn one_sided_order_8_converges_no_slower_and_beats_order_6() {
     let points = line(40);
@@ -63,7 +65,8 @@ fn one_sided_order_8_converges_no_slower_and_beats_order_6() {
         });
         let measured = runs[1].order(0, 0..points.len()).unwrap();
         assert!(measured > 7.5, "{measured} at l = {l}");
-        // Two more orders gain about (h omega)^2, and h omega is at most 0.16 in the middle run.
+        // Raising the order from 6 to 8 multiplies the error by about (h omega)^2, and h omega is
+        // at most 0.16 at the middle step.
         let [sixth, eighth] = runs.map(|runs| runs.differences(0, 0..points.len()).unwrap()[1]);
         assert!(
             eighth < sixth / 10.0,
@@ -87,7 +90,8 @@ fn centred_schemes_converge() {
 fn derivatives_converge_at_the_order_of_the_scheme() {
     let names = ["t", "x", "x0", "t_x0", "x_x0", "x_x0_x0"];
     check_orders(Solver::new().strip(6.0), 10, 0.25, &[4, 6, 8], &names);
-    // With shorter steps the third derivative reaches round-off at order 8.
+    // The coarsest step is 0.2, because with shorter steps the third derivative reaches round-off
+    // at order 8.
     check_orders(
         Solver::new().stencil(Stencil::OneSided).strip(3.0),
         10,
@@ -168,7 +172,8 @@ fn every_generated_order_is_offered_and_right() {
     }
 }
 
-/// On a fine grid every high order is at round-off, so only a coarse one tells them apart.
+/// On a fine grid the error of every high order is round-off, so the orders are compared on a
+/// coarse grid.
 #[test]
 fn on_a_coarse_grid_each_high_order_beats_the_one_below() {
     for (stencil, l, step, strip) in [
@@ -268,8 +273,8 @@ fn centred_runs_decay_at_the_limit_of_their_step() {
     }
 }
 
-/// Runs the one-sided scheme by its plain formula on noise, far past the guard, across the whole
-/// barrier.
+/// Evolves noise across the whole barrier with the one-sided scheme, at steps that the solver would
+/// refuse, and compares its growth with the frozen-coefficient stability analysis.
 #[test]
 fn one_sided_errors_grow_as_the_frozen_analysis_says() {
     for (table, l, step) in [
@@ -279,7 +284,7 @@ fn one_sided_errors_grow_as_the_frozen_analysis_says() {
     ] {
         let (potential, n) = (ReggeWheeler::new(0, l).unwrap(), table.order);
         let (rays, length) = (600, (160.0 / step) as usize);
-        // This is h^2 U / 4 at each site. The point (a, b) is at the site rays + b - a.
+        // `quarter` holds h^2 U / 4 at each x of the grid. The point (a, b) has index rays + b - a.
         let quarter: Vec<f64> = (0..rays + length)
             .map(|site| step * step / 4.0 * potential.value(-30.0 + site as f64 * step / 2.0))
             .collect();
@@ -301,7 +306,8 @@ fn one_sided_errors_grow_as_the_frozen_analysis_says() {
         }
 
         let measured = largest(g[rays - 1].iter().copied()).ln();
-        // The integral of U dx along the last ray is 2/h times the sum of h^2 U / 4.
+        // The predicted exponent is C h integral U dx along the last ray. That integral is 2/h
+        // times the sum of h^2 U / 4.
         let predicted = table.growth * 2.0 * quarter[..length].iter().sum::<f64>();
         assert!(
             predicted > MOST_GROWTH && (measured / predicted - 1.0).abs() < 0.25,

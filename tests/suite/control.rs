@@ -1,13 +1,13 @@
-//! Cancelling, and the progress that is reported.
+//! Cancellation of running jobs, and their progress reports.
 
 use nullcone::*;
 use nullcone_tests::WithoutTail;
 
-/// Cancels a `job` once it is under way, and returns the share of its work that it did after that.
+/// Cancels a running `job`, and returns the fraction of its total work done after the cancellation.
 fn work_after_cancelling(job: impl Fn(&Control) -> Result<()> + Sync) -> f64 {
     let control = Control::new();
     std::thread::scope(|scope| {
-        // With a pool of its own the job does not wait for those of other tests.
+        // The job has its own thread pool, so that it does not wait for the jobs of other tests.
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(2)
             .build()
@@ -26,7 +26,7 @@ fn work_after_cancelling(job: impl Fn(&Control) -> Result<()> + Sync) -> f64 {
 
 #[test]
 fn a_running_job_does_almost_nothing_more_once_it_is_cancelled() {
-    // Each of these is one mode, so that it must stop inside a run, and not only between two.
+    // Each job is a single mode, so that cancellation must act inside a run, not between runs.
     let mode = |solver: Solver, l: u32, lag: f64, control: &Control| {
         let points = Points::new(6.0, [(lag, 6.0)])?;
         solver
@@ -80,7 +80,7 @@ fn progress_only_advances_or_names_a_new_stage() {
         );
     }
 
-    // There are several stages, and none of them comes back.
+    // The job reports several stages, and never returns to an earlier one.
     seen.dedup_by(|next, last| next.name == last.name);
     assert!(seen.len() > 2, "{seen:?}");
     for stage in &seen {

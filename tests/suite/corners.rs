@@ -1,4 +1,4 @@
-//! Awkward points, and requests that must be refused.
+//! Modes at edge-case points, and invalid requests that the library must refuse.
 
 use nullcone::*;
 use nullcone_tests::{Equation, assert_refused, derivatives, scaled_error};
@@ -64,8 +64,8 @@ fn extreme_radii_are_symmetric() {
 
 #[test]
 fn far_away_a_mode_is_that_of_flat_space() {
-    // There g = P_l(cos gamma)/2, with t^2 = r^2 + r0^2 - 2 r r0 cos gamma. The mass changes it by
-    // about M/r.
+    // In flat space g = P_l(cos gamma)/2, with t^2 = r^2 + r0^2 - 2 r r0 cos gamma. The black hole
+    // changes g by about M/r.
     let g = solve(2, 1e4, &[(1e4, 1e4)])[0][0];
     assert!((g - (3.0 * 0.25 - 1.0) / 4.0).abs() < 1e-3, "{g}");
 }

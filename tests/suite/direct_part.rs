@@ -6,7 +6,7 @@ use nullcone_tests::{Equation, cases, derivatives, largest, random_for};
 
 #[test]
 fn the_direct_part_has_its_tabulated_values() {
-    // Each is r0, r, t and l, and then the mode with its derivatives in t0 and r0.
+    // Each case is (r0, r, t, l), then the direct part's mode and its derivatives in t0 and r0.
     for ((base_radius, radius, lag, l), expected) in [
         (
             (6.0, 6.0, 10.0, 2),
@@ -93,7 +93,8 @@ fn on_the_cone_the_direct_part_has_the_limits_of_the_mode() {
             largest((0..3).map(|i| direct[i] - nearby[i])) < 1e-8,
             "{direct:?} {nearby:?}"
         );
-        // The derivatives differ a little, by the four-dimensional tail on the cone.
+        // On the light cone, the derivatives of the mode and of its direct part differ slightly, by
+        // the tail term of the four-dimensional Green function.
         assert!(
             (direct[0] - 0.5).abs() < 1e-14 && largest((0..3).map(|i| direct[i] - mode[i])) < 1e-3,
             "{direct:?} {mode:?}"
@@ -101,7 +102,7 @@ fn on_the_cone_the_direct_part_has_the_limits_of_the_mode() {
     }
 }
 
-/// The lag at which the direct part between two radii ends, to the last bit.
+/// The lag of the caustic, where the direct part between two radii ends, by bisection to round-off.
 fn lag_of_caustic(base_radius: f64, radius: f64) -> f64 {
     let mut before = (tortoise(base_radius) - tortoise(radius)).abs();
     let mut after = before + 2.0 * base_radius.min(radius) + 200.0;
@@ -124,7 +125,8 @@ fn lag_of_caustic(base_radius: f64, radius: f64) -> f64 {
 fn the_direct_part_is_symmetric_at_any_radii_and_up_to_the_caustic() {
     let seeded = (0..cases(4)).map(|seed| {
         let mut random = random_for(seed);
-        // Half of the radii are inside the light ring, where a path must climb away from the hole.
+        // Half of the radii are inside the light ring r = 3, where the geodesic between the two
+        // points must climb away from the black hole.
         let [first, second] = [(); 2].map(|()| 2.0 + 10_f64.powf(11.9 * random.f64() - 6.0));
         (first, if seed % 3 == 0 { first } else { second })
     });
@@ -139,7 +141,8 @@ fn the_direct_part_is_symmetric_at_any_radii_and_up_to_the_caustic() {
             let lag = caustic - share * span;
             let [there, back] = [(first, second), (second, first)]
                 .map(|(base, field)| DirectPart::new(base, lag, field).unwrap().mode(0));
-            // The rounding of the lag counts for more as the caustic nears.
+            // Near the caustic, the rounding error of the lag is amplified by lag / (caustic -
+            // lag).
             let relative = 1e-10 + 32.0 * f64::EPSILON * lag / (caustic - lag);
             let allowed = relative * largest([there[0], there[1]]);
             assert!(
@@ -152,7 +155,7 @@ fn the_direct_part_is_symmetric_at_any_radii_and_up_to_the_caustic() {
 
 #[test]
 fn the_caustic_inside_the_light_ring_is_where_the_geodesic_equation_puts_it() {
-    // This value comes from a leapfrog integration of the geodesic from its turning point.
+    // The expected lag comes from a leapfrog integration of the geodesic from its turning point.
     assert!((lag_of_caustic(2.2, 2.2) - 19.21423).abs() < 1e-4);
 }
 

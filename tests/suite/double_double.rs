@@ -1,17 +1,18 @@
-//! The functions of double-double, against MPFR.
+//! Tests the double-double arithmetic and its elementary functions against MPFR.
 
 use nullcone::DoubleDouble;
 use nullcone_tests::{cases, random_for};
 use rug::Float;
 use rug::ops::Pow;
 
-/// Enough bits to hold any double-double exactly.
+/// An MPFR precision, in bits, that holds any double-double exactly.
 const BITS: u32 = 2200;
-/// The bits in which the functions are compared.
+/// The precision, in bits, of MPFR's reference values of the functions.
 const RESULT_BITS: u32 = 200;
-/// About a hundred roundings. erfc loses the most, where it is taken from erf.
+/// The allowed relative error of a double-double function: about a hundred roundings. The worst
+/// case is erfc, where it is computed from erf.
 const TOLERANCE: f64 = 4e-30;
-/// Below this a low word is subnormal, so only this absolute error is asked for.
+/// The absolute error allowed for tiny results, whose low word is subnormal.
 const UNDERFLOW: f64 = 1e-321;
 
 type Own = fn(DoubleDouble) -> DoubleDouble;
@@ -45,11 +46,11 @@ fn assert_close(found: DoubleDouble, expected: &Float, tolerance: f64, case: &st
     );
 }
 
-/// Arguments of every size, and those beside the places where a function changes its method.
+/// Test arguments of every magnitude, and near the thresholds where a function switches algorithm.
 fn arguments() -> Vec<DoubleDouble> {
     use std::f64::consts::{FRAC_PI_2, LN_2};
     let mut sizes = vec![0.0, 5e-324, 1.0, 1.5, 40.0, 709.78, 710.4, 745.0, f64::MAX];
-    // This double is the nearest of all to a multiple of pi/2.
+    // Of all doubles, 6381956970095103 * 2^797 is the nearest to a multiple of pi/2.
     sizes.push(6381956970095103.0 * 2_f64.powi(797));
     for k in 1..200 {
         sizes.extend([LN_2 / 256.0, LN_2 / 2.0, FRAC_PI_2].map(|unit| f64::from(k) * unit));
@@ -107,7 +108,7 @@ fn the_four_operations_and_powers_are_right_or_overflow_as_doubles_do() {
     let mut random = random_for(0);
     for &a in &arguments {
         let b = arguments[random.usize(..arguments.len())];
-        // An operand's own low word must be in range for a result to have all its digits.
+        // Skips tiny operands: their low words underflow, so a result cannot have full precision.
         if [a, b].iter().any(|x| x.hi().abs() < 1e-290) {
             continue;
         }
@@ -117,7 +118,7 @@ fn the_four_operations_and_powers_are_right_or_overflow_as_doubles_do() {
         assert_close(a - b, &(x.clone() - &y), tolerance, &case);
         assert_close(a * b, &(x.clone() * &y), tolerance, &case);
         assert_close(a / b, &(x.clone() / &y), tolerance, &case);
-        // A power is the exponential of b ln a, which magnifies the rounding of that product.
+        // a^b is computed as exp(b ln a), which amplifies the rounding error of b ln a.
         let condition = (b.abs() * a.abs().ln()).hi().abs().clamp(36.0, 750.0) / 36.0;
         let power = Float::with_val(RESULT_BITS, (&x).pow(&y));
         assert_close(a.powf(b), &power, condition * TOLERANCE, &case);

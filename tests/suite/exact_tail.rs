@@ -1,4 +1,5 @@
-//! The integral along the branch cut, against a reference, the evolution and the expansion.
+//! The exact late-time tail, an integral along the branch cut, against a reference table, the time
+//! evolution and the expansion in 1/t.
 
 use nullcone::{
     Control, Error, ExactTail, LateTail, Points, Potential, ReggeWheeler, Solver, Zerilli, tortoise,
@@ -28,7 +29,7 @@ fn the_reference_tails_hold_within_the_stated_errors() {
         let tail = tails(row.equation(), l, row.number("r0"), &[point])[0];
         for (found, expected) in [(tail.g, row.number("g")), (tail.g_r0, row.number("g_r0"))] {
             let miss = (found.value - expected).abs();
-            // The table is good to 1e-12.
+            // The reference tails have a relative error of 1e-12.
             assert!(
                 miss <= found.error + 1e-12 * expected.abs(),
                 "{found:?} in {row:?}"
@@ -120,7 +121,7 @@ fn very_late_it_is_its_leading_term_at_any_l() {
                 (exact.g_r, leading.g_r),
                 (exact.g_r0, leading.g_r0),
             ] {
-                // The next term is smaller by a multiple of l/t.
+                // The next term of the tail's expansion is smaller by a factor of order l/t.
                 assert!(
                     (found.value / expected - 1.0).abs() < 1e-5,
                     "l = {l}: {found:?}, {expected}"
@@ -209,7 +210,7 @@ fn a_step_that_is_set_by_hand_evolves_the_whole_way() {
     assert!(cells(1000.0) > 3.0 * cells(500.0));
 }
 
-/// A potential that is a little stronger than the one whose tail it passes on.
+/// A Regge-Wheeler potential scaled by 1.1, which wrongly reports the tail of the unscaled one.
 struct Stronger(ReggeWheeler);
 
 impl Potential for Stronger {

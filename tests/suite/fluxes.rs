@@ -11,8 +11,9 @@ fn by(method: FluxMethod, modes: &[(f64, u32, i32)]) -> Vec<Flux> {
     FluxSolver::new().method(method).solve(modes).unwrap()
 }
 
-/// dL/dE along the circular geodesics. Waves must carry the two off in this ratio, or an orbit
-/// would not stay circular. Both rates vanish at r = 6, so this takes their ratio on either side.
+/// dL/dE along the circular geodesics. Waves must carry off L and E in this ratio for an orbit to
+/// stay circular. dL/dr and dE/dr both vanish at r = 6, so the ratio is averaged from finite
+/// differences on either side of `radius`.
 fn angular_momentum_for_each_energy(radius: f64) -> f64 {
     let energy = |r: f64| (r - 2.0) / (r * (r - 3.0)).sqrt();
     let momentum = |r: f64| r / (r - 3.0).sqrt();
@@ -46,13 +47,13 @@ fn reference_fluxes_hold_within_their_estimates() {
                 "{name} is {:?} in {row:?}",
                 side.energy
             );
-            // The table has 13 digits.
+            // The reference fluxes have 13 digits.
             assert!(
                 miss <= side.energy.error + 1e-12 * expected,
                 "{name} is {:?} in {row:?}",
                 side.energy
             );
-            // The differences behind this ratio err by about (0.002 / r0)^2.
+            // The finite differences for dL/dE have a relative error of about (0.002 / r0)^2.
             let ratio = side.angular_momentum.value
                 / expected
                 / angular_momentum_for_each_energy(flux.base_radius);
@@ -144,7 +145,7 @@ fn totals_match_the_reference_at_any_tolerance() {
             ] {
                 let (found, expected) = (side.energy, row.number(name));
                 let miss = (found.value - expected).abs();
-                // The table is itself off by up to 1.1e-10, as pybhpt shows.
+                // The reference totals have relative errors of up to 1.1e-10, as pybhpt shows.
                 assert!(
                     miss <= found.error + 1.2e-10 * expected,
                     "{found:?} in {row:?}"
@@ -164,7 +165,8 @@ fn a_very_wide_orbit_radiates_as_the_post_newtonian_series_says() {
         let total = FluxSolver::new().tolerance(1e-12).total(radius).unwrap();
         let (v, quadrupole) = (radius.powf(-0.5), 6.4 / radius.powi(5));
         let series = 1.0 - 1247.0 / 336.0 * v * v + 4.0 * PI * v.powi(3);
-        // The next term is about -4.9 v^4, and the horizon's series goes on with 4 v^2.
+        // The post-Newtonian series at infinity omits a term of about -4.9 v^4. The series at the
+        // horizon is v^8 (1 + 4 v^2) times the quadrupole flux.
         let to_infinity = total.infinity.energy.value / quadrupole;
         assert!((to_infinity - series).abs() < 1e-11, "{to_infinity}");
         let to_horizon = total.horizon.energy.value / quadrupole / v.powi(8);

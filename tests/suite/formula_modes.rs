@@ -104,7 +104,7 @@ potential! {
     }
 }
 
-/// The potential of this `name` in the reference tables, with the parameters that it has there.
+/// The potential called `name` in the reference tables, with the tables' parameter values.
 fn named(name: &str) -> Box<dyn Potential> {
     match name {
         "regge-wheeler" => Box::new(ReggeWheeler { M: 1.0, l: 2 }),
@@ -175,7 +175,7 @@ fn every_reference_mode_is_within_the_tolerance() {
         let potential = named(rows[0].text("name"));
         let places = rows.iter().map(|row| (row.number("t"), row.number("r")));
         let points = Points::for_potential(&potential, rows[0].number("r0"), places).unwrap();
-        // One case grows to 500, and a tolerance is absolute.
+        // The tolerance is absolute, so it is scaled by the largest |g|, which is 500 in one case.
         let tolerance = 1e-12 * largest(rows.iter().map(|row| row.number("g"))).max(1.0);
         let solution = Solver::new()
             .tolerance(tolerance)
@@ -241,7 +241,7 @@ fn the_papers_algorithm_runs_on_a_formula() {
         .step(0.04)
         .initial_data(InitialData::Hadamard);
     let found = solver.solve(&potential, &points).unwrap().values()[0];
-    // The value is in `formula-modes.csv`. The error of order 6 is a multiple of h^6 = 4e-9.
+    // The expected g is from `formula-modes.csv`. The truncation error is of order h^6 = 4e-9.
     assert!((found + 7.804920033250705e-2).abs() < 4e-9, "{found}");
 }
 
@@ -261,7 +261,7 @@ fn derivatives_in_r_use_the_potentials_own_lapse() {
         (g(SHIFT) - 2.0 * g(0.0) + g(-SHIFT)) / SHIFT.powi(2),
     ];
     for (derivative, expected) in [first, second].into_iter().zip(expected) {
-        // The differences err by about SHIFT^2.
+        // The central differences have a truncation error of about SHIFT^2.
         assert!((found.derivative(derivative).unwrap()[0] - expected).abs() < 1e-6);
     }
 }
@@ -281,7 +281,7 @@ fn radii_that_another_lapse_has_placed_are_refused() {
         assert!(matches!(refused, Err(Error::Invalid(text)) if text.contains("for_potential")));
     }
 
-    // A formula whose lapse is Schwarzschild's places them in the same way.
+    // A formula with Schwarzschild's lapse accepts points whose x was computed for Schwarzschild.
     let found = Solver::new()
         .solve(&named("regge-wheeler"), &schwarzschild)
         .unwrap();

@@ -1,10 +1,10 @@
-//! Potentials from `potential!` whose parts overflow, or cancel to 0/0.
+//! Potentials from `potential!` whose subexpressions overflow, or cancel to 0/0.
 
 use nullcone::{Hadamard, Points, Potential, Solver, potential};
 use nullcone_tests::assert_refused;
 
 potential! {
-    /// This is sech(x)^2, written so that it is 0/0 at x = 0.
+    /// The potential sech(x)^2, written with a removable singularity, 0/0, at x = 0.
     struct Removable { potential: "sinh(x)^2/(tanh(x)^2*cosh(x)^4)" }
 }
 

@@ -1,4 +1,5 @@
-//! Formulas that are read at run time, and what they find out about their own shape.
+//! Potentials parsed from formulas at run time, and the solver's detection of their barriers,
+//! narrow features and singularities.
 
 use nullcone::{
     Control, Error, Formula, FormulaPotential, Hadamard, Points, PoschlTeller, Position, Potential,
@@ -12,7 +13,7 @@ fn scalar(lapse: &str, l: f64) -> FormulaPotential {
     formula(lapse, SCALAR, &[("l", l)])
 }
 
-/// g at x = x0 = `base`, at these `lags`.
+/// The mode g at x = x0 = `base`, at each of the `lags`.
 fn on_line(solver: Solver, potential: &dyn Potential, base: f64, lags: &[f64]) -> Vec<f64> {
     let points = Points::on_line(base, lags.iter().map(|&lag| (lag, base))).unwrap();
     solver.solve(potential, &points).unwrap().values().to_vec()
@@ -29,7 +30,7 @@ fn every_reference_mode_holds_at_the_tolerance_1e_12() {
             .solve(&potential, &points)
             .unwrap();
         let expected: Vec<f64> = rows.iter().map(|row| row.number("g")).collect();
-        // Only the unstable well has any |g| above 1.
+        // The error is absolute except for the unstable well, the only case with |g| > 1.
         assert!(
             scaled_error(solution.values(), &expected) < 1e-12,
             "{:?}",
@@ -102,7 +103,8 @@ fn a_thin_bump_changes_g_in_proportion_to_its_width() {
 
 #[test]
 fn a_barrier_that_has_underflowed_at_the_base_point_is_still_seen() {
-    // In flat space the echo does not depend on how far the base point is.
+    // Where U is negligible, the echo from the barrier does not depend on the base point's distance
+    // from the barrier.
     let echo = |potential: &dyn Potential, unit: f64, distance: f64| {
         on_line(
             Solver::new(),
@@ -126,7 +128,7 @@ fn a_barrier_that_has_underflowed_at_the_base_point_is_still_seen() {
 fn a_polynomial_gets_all_its_terms_into_the_weights() {
     let well = formula("", "x^2", &[]);
     let found = on_line(Solver::new().stencil(Stencil::Centred), &well, 1.0, &[10.0]);
-    // The one-sided scheme uses only values of U.
+    // The one-sided scheme is the reference, since it uses values of U and no Taylor series.
     let expected = on_line(
         Solver::new().stencil(Stencil::OneSided),
         &well,
@@ -238,7 +240,7 @@ fn points_by_x_are_points_by_r_and_reach_where_r_cannot() {
     let (r, x) = (Position::Radius, Position::Tortoise);
     let expected = solve(&built_in, r(6.0), r(3.0), 30.0).unwrap();
     let deep = solve(&built_in, r(6.0), x(-100.0), 130.0).unwrap();
-    // There f is exp(x/2 - 1), and r is 2 to the last bit.
+    // At x = -100 the lapse f is exp(x/2 - 1), and r rounds to exactly 2.
     let (g_r, g_x) = (deep[1], deep[3]);
     assert!((g_r * (-51.0_f64).exp() / g_x - 1.0).abs() < 1e-13);
 

@@ -31,7 +31,8 @@ fn a_bound_free_fall_is_the_orbit_of_its_p_and_e() {
         let expected = Geodesic::through(p, e, radius, Moving::Inward).unwrap();
         for lag in [-70.0, 0.0, 3.0, 500.0, 2e4] {
             let (found, expected) = (found.event(lag), expected.event(lag));
-            // The rounding of E makes a circle eccentric by its square root.
+            // A rounding error dE in the energy gives a circular orbit an eccentricity of about
+            // sqrt(dE).
             let allowed = if e == 0.0 { 1e-5 } else { 1e-8 };
             assert!(
                 (found.radius - expected.radius).abs() < allowed,
@@ -47,7 +48,7 @@ fn a_bound_free_fall_is_the_orbit_of_its_p_and_e() {
 
 #[test]
 fn a_radial_fall_has_its_closed_form_from_the_horizon_to_far_out() {
-    // This is t on the fall with E = 1, but for a constant.
+    // The time t(r) on the radial fall with E = 1, up to an additive constant.
     let time = |r: f64| {
         let root = (r / 2.0).sqrt();
         -4.0 / 3.0 * root.powi(3) - 4.0 * root + 2.0 * ((root + 1.0).powi(2) / (r / 2.0 - 1.0)).ln()
@@ -81,7 +82,7 @@ fn a_whirl_keeps_its_digits_however_near_the_critical_orbit_is() {
 
         let orbit = FreeFall::at_periapsis(ConstantsOfMotion::new(1.0, momentum).unwrap()).unwrap();
         let far = orbit.event(1e12);
-        // From so far out, the rest is a parabola's.
+        // The angle that remains from the last radius to infinity is that of a Newtonian parabola.
         let rest = momentum * (2.0 / far.radius).sqrt();
         assert!(
             (far.angle + rest - expected).abs() < 1e-10,

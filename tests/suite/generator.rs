@@ -1,5 +1,5 @@
-//! The generator on the built-in potentials: the paper's printed weights, the reference
-//! coefficients, and the upkeep of a generated folder.
+//! The generator on the built-in potentials: the paper's printed weights, the reference Hadamard
+//! coefficients, and the updating of a folder of generated code.
 
 use nullcone_codegen::algebra::{Rational, power, ratio, whole};
 use nullcone_codegen::derive::one_sided::OneSided;
@@ -11,8 +11,8 @@ use nullcone_tests::{paired, reference};
 
 #[test]
 fn orders_2_4_and_6_are_the_printed_ones() {
-    // Each row is one i, with j = 0 onwards. Order 2 has P at the new point in the paper, which is
-    // the same to its order.
+    // The paper's weights w_ij, as a denominator and one row of numerators for each i. At order 2
+    // the paper evaluates the potential P at the new point, which is equivalent to that order.
     let printed: [(i32, &[&[i32]]); 3] = [
         (2, &[&[0, 1], &[1]]),
         (24, &[&[2, 10, -4, 1], &[10, 10, -1], &[-4, -1], &[1]]),
@@ -79,7 +79,7 @@ nullcone::potential! {
 fn the_macro_derives_a_closed_form_only_if_doubles_hold_it() {
     use nullcone::Potential;
     assert!(Smeared { a: 0.5, l: 2 }.closed_form().is_some());
-    // Its closed form holds powers of 1e200.
+    // The closed form of V_k for `Huge` contains powers of 1e200, which overflow a double.
     assert!(Huge {}.closed_form().is_none());
 }
 

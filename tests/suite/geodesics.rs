@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use nullcone::{Geodesic, Moving, Worldline};
 use nullcone_tests::numerics::{arithmetic_geometric_mean, central_difference};
 
-/// The p and e of each orbit. Some are beside the separatrix, and one is almost a circle.
+/// The (p, e) of each test orbit. Some are near the separatrix, and one is almost circular.
 const ORBITS: [(f64, f64); 6] = [
     (10.0, 0.2),
     (7.2, 0.5),
@@ -58,7 +58,7 @@ fn positions_are_the_integrals_of_the_velocities() {
 #[test]
 fn the_precession_is_the_elliptic_integral_even_beside_the_separatrix() {
     for (p, e) in ORBITS {
-        // The angle of one period is 4 sqrt(p / (p - 6 + 2e)) K(4e / (p - 6 + 2e)).
+        // In one radial period, phi advances by 4 sqrt(p / (p - 6 + 2e)) K(4e / (p - 6 + 2e)).
         let mean =
             arithmetic_geometric_mean((p - 6.0 + 2.0 * e).sqrt(), (p - 6.0 - 2.0 * e).sqrt());
         let orbit = Geodesic::new(p, e, PI).unwrap();
@@ -89,7 +89,7 @@ fn turning_points_survive_rounding() {
 #[test]
 fn a_radius_and_a_direction_give_the_base_point() {
     let through = |moving| Geodesic::through(7.2, 0.5, 6.0, moving).unwrap();
-    // There cos(chi) = (p/r - 1)/e = 0.4.
+    // At r = 6, cos(chi) = (p/r - 1)/e = 0.4.
     assert!((through(Moving::Outward).chi() - 1.1592794807274085).abs() < 1e-15);
     assert!(through(Moving::Inward).event(0.0).radial_velocity < 0.0);
 }
@@ -100,7 +100,8 @@ fn the_recent_past_leads_into_the_base_point_with_no_offset() {
         for chi in [0.0, 1.4, 3.4, 4.8] {
             let orbit = Geodesic::new(p, e, chi).unwrap();
             let base = orbit.event(0.0);
-            // Roundings at random cancel in the mean, and an offset does not.
+            // Averaging over 400 tiny lags cancels random round-off, and leaves any systematic
+            // offset of the orbit from its base point.
             let (mut in_angle, mut in_radius) = (0.0, 0.0);
             for step in 1..=400 {
                 let lag = 1e-11 * f64::from(step) * base.radius.sqrt();

@@ -1,4 +1,4 @@
-//! Barriers, wells and throats that lie very close to what looks like a horizon.
+//! Barriers, wells and wormhole throats that lie where the lapse f is almost zero.
 
 use nullcone::{
     Complex64, Control, Formula, FormulaPotential, Points, Potential, Result, Ringdown, Solver,
@@ -7,7 +7,8 @@ use nullcone::{
 use nullcone_tests::{SCALAR, TWO_TOLERANCES, assert_refused, cases, formula, random_for};
 
 const REGGE_WHEELER: &str = "f*(6/r^2 - 6/r^3)";
-/// `frequency_green` is good to about 1e-12, and a cavity between two barriers magnifies that.
+/// The tolerance for frequency-domain values. `frequency_green` is accurate to about 1e-12, and a
+/// cavity between two barriers amplifies that error.
 const TRANSFORM_TOLERANCE: f64 = 1e-10;
 
 fn transform(potential: &dyn Potential, radius: f64, omega: f64) -> Result<Complex64> {
@@ -80,7 +81,7 @@ fn features_at_any_depth_agree_with_the_same_written_in_x() {
             Formula::new(&text)?.set(&[("e", e), ("h", height)])
         };
         let case = format!("{shape} with u = {way}, e = {e:e}");
-        // The tiny constant keeps w from underflowing, far beyond the feature.
+        // Adding 1e-300 keeps w from underflowing at x far below the feature.
         let in_x = with("w = 1/(1 + exp(-x/2)) + 1e-300").unwrap();
         let expected = transform(&in_x, 6.0, omega).expect(&case);
         match with(&format!("u = {way}; w = u/(u + exp(-r/2))"))
@@ -157,7 +158,7 @@ fn a_thin_throat_is_passed_in_a_radius_that_runs_through_it() {
         let lapse = format!("R = 2 + {square}; A = {square}/R + a^2; sqrt(A)/(2*sqrt(R))");
         transform(&formula(&lapse, "A*6/R^2", &[("a", a)]), 2.0, 0.5).unwrap()
     };
-    // The expected values have five decimals.
+    // The expected frequency-domain values are given to five decimals.
     assert_near(
         through("r^2", 1e-6),
         Complex64::new(0.00327, 1.48435),
@@ -171,7 +172,8 @@ fn a_thin_throat_is_passed_in_a_radius_that_runs_through_it() {
         "1e-38",
     );
 
-    // The same wormhole with its throat moved from r = 0, where the radius has no digits to spare.
+    // Moving the wormhole's throat from r = 0 to 0.7 must not change the result, although a double
+    // near 0.7 cannot resolve the throat's width.
     for a in [1e-5, 1e-12, 1e-20, 1e-38, 1e-100] {
         let lapse = "s = r - 0.7; R = 2 + s^2; A = s^2/R + a^2; sqrt(A)/(2*sqrt(R))";
         let moved = transform(&formula(lapse, "A*6/R^2", &[("a", a)]), 2.7, 0.5).unwrap();

@@ -1,14 +1,14 @@
-//! Files of points as people save them, and a fuzzer for the parsers.
+//! Parsing of files of points in the formats that people save, and a fuzz test of the parsers.
 
 use nullcone::Limits;
 use nullcone_jobs::input::list::List;
 use nullcone_jobs::input::points::file;
 use nullcone_tests::cases;
 
-/// The t and r of the two points that each of the `FORMS` holds.
+/// The expected t and r of the two points in each of the test files `FORMS`.
 const CLEAN: [f64; 4] = [100.0, 6.5, 0.001, 7.0];
 
-/// The values of a file, row after row.
+/// Parses a file of points into t and r, row after row.
 fn parse(bytes: &[u8]) -> Result<Vec<f64>, String> {
     let table = file::parse(bytes, "points.csv".as_ref(), &["t", "r"])?;
     let (lags, radii) = (table.column("t").unwrap(), table.column("r").unwrap());
@@ -19,7 +19,7 @@ fn parse(bytes: &[u8]) -> Result<Vec<f64>, String> {
         .collect())
 }
 
-/// One table of points, as many programs and people would save it.
+/// The same table of two points, in the formats of many programs and people.
 const FORMS: [&str; 27] = [
     "t,r,note\n100,6.5,\"two\nlines\"\n0.001,7,one\n",
     "t,r,note\r\n100,6.5,\"was\r\n50,9,then\"\r\n0.001,7,\"\"\r\n",
@@ -97,7 +97,7 @@ fn what_is_ambiguous_names_its_line_and_cause() {
     }
 }
 
-/// One of the `seeds`, with a few short stretches of it replaced at random.
+/// A fuzzing input: one of the texts `seeds`, with a few short byte ranges replaced at random.
 fn mutate(random: &mut fastrand::Rng, seeds: &[&str]) -> Vec<u8> {
     const PIECES: [&str; 22] = [
         ",",

@@ -3,7 +3,7 @@
 use nullcone::{Complex64, Points, Potential, ReggeWheeler, Solver, Tail, Zerilli, tortoise};
 use nullcone_tests::{Equation, WithoutTail, derivatives};
 
-/// The columns of a mode from r0 = 6, at this `radius`.
+/// The mode g and any derivatives, for r0 = 6 and the field point at `radius`, at the `lags`.
 fn mode(
     solver: Solver,
     potential: &dyn Potential,
@@ -30,8 +30,8 @@ fn the_monopole_less_its_tail_falls_like_ln_t_over_t6() {
     )[0];
     let scaled =
         [0, 1, 2].map(|i| (g[i] - potential.tail(6.0, lags[i], 10.0).unwrap().g) * lags[i].powi(6));
-    // A multiple of ln t gains the same at each doubling. With one power more or less the ratio
-    // would be 2 or 1/2.
+    // If t^6 (g - tail) goes as ln t, it grows by the same amount each time t doubles. With one
+    // power of t more or fewer, the ratio of the increments would be 2 or 1/2.
     assert!(
         ((scaled[2] - scaled[1]) / (scaled[1] - scaled[0]) - 1.0).abs() < 0.15,
         "{scaled:?}"
@@ -82,12 +82,14 @@ fn the_derivatives_of_tails_are_their_differences() {
     }
 }
 
-/// The c_0 to c_terms that best give `sum_k c_k g_(i+k) = 0` with `c_terms = 1`, by Gram-Schmidt.
+/// Linear prediction: the least-squares solution c_0 to c_terms of `sum_k c_k g_(i+k) = 0` with
+/// `c_terms = 1`, by Gram-Schmidt.
 ///
-/// If g is a sum of powers z^i, each z is a root of the polynomial with these coefficients.
+/// If g_i is a sum of powers z^i, each z is a root of the polynomial with these coefficients.
 fn linear_prediction(g: &[f64], terms: usize) -> Vec<f64> {
     let rows = g.len() - terms;
-    // Each column carries, after its rows, the combination of the original columns that it is.
+    // Each column is extended by a unit vector, which records the linear combination of the
+    // original columns that Gram-Schmidt turns it into.
     let mut columns: Vec<Vec<f64>> = (0..=terms)
         .map(|k| {
             g[k..k + rows]
@@ -133,7 +135,7 @@ fn root_near(guess: Complex64, polynomial: &[f64]) -> Complex64 {
 
 #[test]
 fn ring_down_has_the_quasinormal_frequencies() {
-    // These are by Leaver's method, from the qnm package.
+    // The expected frequencies are from the qnm package, which uses Leaver's method.
     let gravitational = Complex64::new(0.373671684418, -0.088962315689);
     for (equation, expected) in [
         (Equation::Spin(2), gravitational),
@@ -154,7 +156,8 @@ fn ring_down_has_the_quasinormal_frequencies() {
             6.0,
             (17..50).map(|i| spacing * f64::from(i)),
         )[0];
-        // The terms beyond the first two take up the overtones and the tail.
+        // Two of the nine fitted exponentials are the fundamental mode. The others absorb the
+        // overtones and the tail.
         let polynomial = linear_prediction(g, 9);
         let guess =
             (Complex64::new(0.0, -spacing) * Complex64::new(expected.re + 0.01, -0.1)).exp();
@@ -185,8 +188,8 @@ fn the_integral_over_time_is_the_static_solution() {
             lags,
         );
         let (g, g_t) = (&columns[0], &columns[1]);
-        // This is the trapezoid rule from g = 1/2 on the cone, with its first correction. Then
-        // comes the tail, which falls as t^-7.
+        // The time integral of g is the trapezoid rule from g = 1/2 on the light cone, plus its
+        // first Euler-Maclaurin correction, plus the integral of the t^-7 tail past the last lag.
         let integral = spacing * (g.iter().sum::<f64>() - 0.25)
             + spacing * spacing / 12.0 * g_t[0]
             + potential.tail(6.0, last, radius).unwrap().g * last / 6.0;

@@ -1,4 +1,4 @@
-//! The tests that cross crates. They build as one program, so that they link once.
+//! The integration tests that span several crates. They build as one program, to link only once.
 
 mod any_worldline;
 mod brief_events;

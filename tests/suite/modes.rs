@@ -6,7 +6,7 @@ use nullcone::{
 use nullcone_tests::numerics::central_difference;
 use nullcone_tests::{Equation, derivatives, exact, largest, paired, reference, scaled_error};
 
-/// Holds g and the derivatives of these `names` to every row of the reference table.
+/// Checks g and the derivatives `names` against every row of `reference/modes.csv`.
 fn check_reference(solver: Solver, tolerance: f64, names: &[&str]) {
     let solver = solver.tolerance(tolerance).derivatives(derivatives(names));
     let mut column_names = vec!["g".to_owned()];
@@ -59,7 +59,7 @@ fn the_portable_code_meets_the_tolerance() {
     );
 }
 
-/// Random points of the whole cone, many of them just behind a front.
+/// Random points (t, x) inside the light cone of x0 = `base`, many of them close to the cone.
 fn cone(seed: u64, base: f64, latest: f64) -> Vec<(f64, f64)> {
     let mut random = fastrand::Rng::with_seed(seed);
     let point = |_| {
@@ -117,8 +117,8 @@ fn exact_solutions_hold_over_the_whole_cone() {
 
 #[test]
 fn negative_potentials_have_their_exact_solutions() {
-    // A well has a bound state, so g grows. These times keep it below 100, where 1e-10 is within
-    // reach.
+    // A potential well has a bound state, so g grows. The last times keep g below 100, so that an
+    // absolute error of 1e-10 is above round-off.
     for (height, base, latest) in [
         (-2.0, 0.3, 5.0),
         (-0.5, -1.0, 12.0),
@@ -127,7 +127,7 @@ fn negative_potentials_have_their_exact_solutions() {
     ] {
         let places = cone(7, base, latest);
         let points = Points::on_line(base, places.clone()).unwrap();
-        // On so small a cone the solver would choose collocation alone, so a grid is asked for too.
+        // For so short a time the solver would use only collocation, so a second run forces a grid.
         for solver in [Solver::new(), Solver::new().stencil(Stencil::Centred)] {
             let found = solver
                 .solve(&PoschlTeller::new(height).unwrap(), &points)
@@ -158,7 +158,8 @@ fn a_barrier_that_underflows_at_the_base_point_is_still_found() {
             &Points::on_line(base, [point]).unwrap(),
         )
         .unwrap();
-    // Far from the barrier only t + x + x0 matters, so the same value is found nearer in.
+    // Far from the barrier g depends only on t + x + x0, so the exact solution is evaluated at an
+    // equivalent point nearer the barrier.
     assert!(
         (found.values()[0] - exact::poschl_teller(1.0, -20.0, (45.0, -20.0), &[])).abs() < 1e-10
     );
@@ -220,14 +221,14 @@ fn radial_derivatives_are_differences_of_the_lower_ones() {
         for (variable, [base, field]) in [("r", [0.0, h]), ("r0", [h, 0.0])] {
             let expected = central_difference(h, |n| at(lower, 4.0 + n * base, 5.0 + n * field));
             let found = at(&format!("{lower}_{variable}"), 4.0, 5.0);
-            // The difference formula errs by about h^4.
+            // The central difference has a truncation error of about h^4.
             assert!(
                 (found - expected).abs() < 1e-8,
                 "{lower}_{variable}: {found} against {expected}"
             );
         }
     }
-    // Derivatives in x and r do not commute. The last one here is f = 0.6 times that in r.
+    // Derivatives in x and r do not commute. Applied last, d/dx is f d/dr, with f = 0.6 at r = 5.
     assert!((at("r_r_x", 4.0, 5.0) - 0.6 * at("r_r_r", 4.0, 5.0)).abs() < 1e-11);
 }
 
@@ -243,7 +244,7 @@ fn hadamard_estimates_cover_the_reference() {
             (found.value - expected).abs() <= found.error,
             "{found:?} in {row:?}"
         );
-        // Both forms lose digits at r = 2.5.
+        // At r = 2.5, both the closed form and the series of V_k lose digits.
         assert!(
             row.text("r") == "2.5" || (found.value / expected - 1.0).abs() < 1e-9,
             "{found:?} in {row:?}"
@@ -297,8 +298,8 @@ fn results_do_not_depend_on_the_threads() {
 
 #[test]
 fn the_cells_that_are_dropped_do_not_matter() {
-    // A step set by hand evolves the whole cone at one order. The automatic run absorbs, and lowers
-    // its order.
+    // A run with a fixed step evolves the whole light cone at one order, and is the reference. The
+    // automatic run saves cells with absorbing layers, and lowers its order at late times.
     for (l, base_radius, radius) in [
         (8, 6.0, 6.0),
         (30, 3.0, 9.0),
@@ -319,8 +320,8 @@ fn the_cells_that_are_dropped_do_not_matter() {
                 .solve(&potential, &points)
                 .unwrap();
             assert!(trimmed.plan().unwrap().cells < whole.plan().unwrap().cells);
-            // The finer run aims 30 times lower. Were it no better, the two could agree and both be
-            // wrong.
+            // The solver's finer run aims at 1/30 of the tolerance. If it were no more accurate
+            // than the coarser run, the two could agree and both be wrong.
             assert!(
                 scaled_error(trimmed.values(), whole.values()) < tolerance / 5.0,
                 "l = {l} at {tolerance:e}"

@@ -13,11 +13,11 @@ const HEIGHT: f64 = 1e-3;
 struct Bump {
     centre: f64,
     width: f64,
-    /// Whether the potential tells the solver of the bump, in `narrow_features`.
+    /// Whether the potential declares the bump to the solver, in `narrow_features`.
     is_named: bool,
 }
 
-/// Term `j` of the product of two series.
+/// Coefficient `j` of the product of two power series.
 fn product_term(first: &[f64], second: &[f64], j: usize) -> f64 {
     (0..=j).map(|i| first[i] * second[j - i]).sum()
 }
@@ -31,12 +31,12 @@ impl Bump {
         }
     }
 
-    /// The area of the bump in x.
+    /// The integral of the bump over the tortoise coordinate x.
     fn area(&self) -> f64 {
         HEIGHT * self.width * std::f64::consts::PI.sqrt()
     }
 
-    /// The series of r - centre and of f about `x`, from `dr/dx = f` and `r (1 - f) = 2`.
+    /// The Taylor series of r - centre and of f about `x`, from `dr/dx = f` and `r (1 - f) = 2`.
     fn geometry(&self, x: f64, length: usize) -> (Vec<f64>, Vec<f64>) {
         let mut radius = self.centre;
         for _ in 0..8 {
@@ -56,7 +56,7 @@ impl Bump {
 impl Potential for Bump {
     fn taylor(&self, x: f64, coefficients: &mut [f64]) {
         ReggeWheeler::new(0, 2).unwrap().taylor(x, coefficients);
-        // Farther out the Gaussian has underflowed.
+        // Beyond 35 widths from its centre, the Gaussian underflows.
         if (x - tortoise(self.centre)).abs() > 35.0 * self.width {
             return;
         }
@@ -99,14 +99,14 @@ fn mode(solver: &Solver, potential: &dyn Potential, base_radius: f64, lag: f64) 
     solver.solve(potential, &points).unwrap().values()[0]
 }
 
-/// The change in g at r = r0 = 6 and t = 40.
+/// The change that the `bump` makes in g, at r = r0 = 6 and t = 40.
 fn change(bump: Bump) -> f64 {
     let solver = Solver::new();
     mode(&solver, &bump, 6.0, 40.0) - mode(&solver, &ReggeWheeler::new(0, 2).unwrap(), 6.0, 40.0)
 }
 
-/// That change for a bump of no width, to first order in its area A:
-/// `-A integral g(t - s) g(s) ds`, where g runs between r = 6 and the bump.
+/// The Born approximation to the change in g at r = r0 = 6 and t = 40, from a bump of zero width
+/// and area A: `-A integral g(t - s) g(s) ds`, where g propagates between r = 6 and the bump.
 fn born_change(bump: Bump) -> f64 {
     const INTERVALS: usize = 2000;
     let arrival = tortoise(bump.centre) - tortoise(6.0);
@@ -125,7 +125,7 @@ fn born_change(bump: Bump) -> f64 {
 fn a_named_bump_changes_g_as_first_order_scattering_says() {
     for width in [0.1, 0.05, 0.02] {
         let ratio = change(Bump::named(width)) / born_change(Bump::named(width));
-        // The estimate leaves out terms in the square of the width, and in the area.
+        // The Born approximation omits relative corrections of order width^2 and of order the area.
         assert!((ratio - 1.0).abs() < 0.01, "{ratio} at the width {width}");
     }
 }
@@ -157,7 +157,7 @@ fn a_bump_that_is_not_named_is_found_wherever_it_lies() {
 
 #[test]
 fn a_named_bump_is_resolved_however_narrow() {
-    // A point just behind the front from a bump of area A at the base point has g = 1/2 - A t/4.
+    // For a thin bump of area A at the base point, g = 1/2 - A t/4 at small t.
     let bump = Bump::named(1e-4);
     let plain = mode(
         &Solver::new(),

@@ -1,4 +1,5 @@
-//! The errors of waveforms and radiated energies at loose tolerances, against sharp runs.
+//! Checks the error estimates of waveforms and radiated energies at loose tolerances, against runs
+//! at tight tolerances.
 
 use nullcone::{
     ConstantsOfMotion, FluxSolver, FreeFall, ModeRadiation, Moving, Observer, Orbit, Radiation,
@@ -6,7 +7,7 @@ use nullcone::{
 use nullcone_tests::worldlines::orbit_with;
 use nullcone_tests::{cases, largest, paired, random_for};
 
-/// One mode of one orbit from infinity, at one tolerance.
+/// One test case: a mode (l, m) of an orbit that comes from infinity, and a tolerance.
 #[derive(Clone, Copy, Debug)]
 struct Case {
     energy: f64,
@@ -15,7 +16,7 @@ struct Case {
     tolerance: f64,
 }
 
-/// Nearly radial plunges, other plunges and scatterings come in turn.
+/// A random case. Seeds cycle through nearly radial plunges, other plunges and scatterings.
 fn seeded(seed: u64) -> Case {
     let mut random = random_for(seed);
     let l = random.u32(2..=10);
@@ -35,7 +36,7 @@ fn seeded(seed: u64) -> Case {
     }
 }
 
-/// The worst miss of the waveform of one `mode` at this `tolerance`, as a share of its error.
+/// The largest ratio of true to estimated error in the waveform of one `mode` at `tolerance`.
 fn waveform_miss(orbit: &Orbit, mode: (u32, i32), tolerance: f64, times: &[f64]) -> f64 {
     let [loose, sharp] = [tolerance, 1e-9].map(|tolerance| {
         let observer = Observer::at_infinity().tolerance(tolerance);
@@ -119,8 +120,8 @@ fn errors_cover_seeded_loose_energies() {
                 (own.energy, sharp.energy),
                 (own.angular_momentum, sharp.angular_momentum),
             ] {
-                // A plunge has NaN on the horizon, and m = 0 has no angular momentum. `max` drops
-                // both.
+                // The ratio is NaN for a plunge's horizon flux, and for the angular momentum of m =
+                // 0, which is zero. `max` ignores NaN.
                 miss = miss.max((own.value - sharp.value).abs() / own.error);
             }
         }

@@ -1,4 +1,5 @@
-//! Seeded random cases. `NULLCONE_CASES` sets how many, and `--nocapture` shows the worst.
+//! Modes for seeded random requests. `NULLCONE_CASES` sets the number of cases, and `--nocapture`
+//! shows the worst error.
 
 use nullcone::{Points, Solver, tortoise};
 use nullcone_tests::{
@@ -6,16 +7,17 @@ use nullcone_tests::{
 };
 use rayon::prelude::*;
 
-/// Seeds with points in patches just behind a front, or at the edge of round-off.
+/// Seeds of hard cases, which always run: their points lie in the collocation patches just inside
+/// the light cone, or their tolerance is near round-off.
 const HARD: [u64; 4] = [330, 480, 1760, 1953];
-/// Seeds whose third derivative reaches round-off before the finer tolerance. These alone have a
-/// looser reference, and any other that the solver refuses fails the test.
+/// Seeds whose third derivative reaches round-off before the reference run's tolerance. Only these
+/// get a looser reference. A solver error on any other seed fails the test.
 const AT_ROUND_OFF: [u64; 1] = [1760];
 
-/// The latest time behind the front.
+/// The longest time after the arrival of the light cone at which a random case samples g.
 const LATEST: f64 = 1e5;
 
-/// A derivative of g, and the one that it becomes when r and r0 change places.
+/// The name of a derivative of g, and its name when r and r0 are exchanged.
 #[derive(Clone, Copy, Debug)]
 struct Mirrored {
     name: &'static str,
@@ -36,7 +38,7 @@ impl Mirrored {
     }
 }
 
-/// Zerilli's equation one time in four, and otherwise any spin.
+/// A random equation: Zerilli's with probability 1/4, or else Regge-Wheeler's of any spin.
 fn random_equation(random: &mut fastrand::Rng) -> Equation {
     let (is_zerilli, spin) = (random.u8(0..4) == 0, random.u32(0..=2));
     if is_zerilli {
@@ -46,7 +48,7 @@ fn random_equation(random: &mut fastrand::Rng) -> Equation {
     }
 }
 
-/// A radius that is now and then very near the horizon, or far out.
+/// A random radius, which is very near the horizon one time in ten, and far out one time in ten.
 fn random_radius(random: &mut fastrand::Rng) -> f64 {
     match random.u8(0..10) {
         0 => 2.0 + 1e-12_f64.powf(random.f64()),
@@ -55,7 +57,7 @@ fn random_radius(random: &mut fastrand::Rng) -> f64 {
     }
 }
 
-/// One random request.
+/// One random request for a mode: its equation, points, tolerance and optional derivative.
 #[derive(Clone, Debug)]
 struct Case {
     seed: u64,
@@ -87,12 +89,13 @@ impl Case {
             .collect();
 
         let tolerance = 10_f64.powf(-3.0 - 9.0 * random.f64());
-        // Round-off in the higher derivatives leaves no room for a finer run below 1e-10.
+        // Only tolerances above 1e-10 get a derivative. Below that, round-off in the higher
+        // derivatives would prevent a finer reference run.
         let derivative = random
             .choice(DERIVATIVES)
             .filter(|_| tolerance > 1e-10 && random.bool());
 
-        // Half of the cases go on into the tail.
+        // Half of the cases also get late times, up to `LATEST`, to test the tail.
         if random.bool() {
             lags.extend([0; 3].map(|_| arrival + 300.0 * (LATEST / 300.0).powf(random.f64())));
         }
@@ -108,7 +111,7 @@ impl Case {
         }
     }
 
-    /// The same request at a much finer tolerance.
+    /// A copy of the request with a much smaller tolerance, for use as a reference.
     fn finer(&self) -> Self {
         let least = if self.derivative.is_some() {
             1e-11
@@ -138,7 +141,7 @@ impl Case {
         }
     }
 
-    /// The columns of g and of its derivative, if one is wanted.
+    /// Solves the request, and returns the values of g and of any requested derivative.
     fn solve(&self) -> Vec<Vec<f64>> {
         let name = self.derivative.map(|derivative| derivative.name);
         let solver = Solver::new()
@@ -153,13 +156,14 @@ impl Case {
     }
 }
 
-/// The largest error in any column, in the sense of the solver's tolerance.
+/// The largest `scaled_error` among the columns for g and its derivatives.
 fn largest_error(found: &[Vec<f64>], expected: &[Vec<f64>]) -> f64 {
     let columns = paired(found, expected).into_iter();
     largest(columns.map(|(found, expected)| scaled_error(found, expected)))
 }
 
-/// Holds a case to a much finer run and to its mirror image. Returns its error over its tolerance.
+/// Checks a random case against a much finer run, and against that run with r and r0 exchanged.
+/// Returns the ratio of the error to the tolerance.
 fn check_against_finer_runs(seed: u64) -> f64 {
     let case = Case::new(seed);
     let found = case.solve();
@@ -183,7 +187,8 @@ fn random_modes_match_finer_runs_and_are_symmetric() {
     println!("the worst error is {worst:.3} of its tolerance, at seed {seed}");
 }
 
-/// A finer run shares its tail with the one that it checks, but a whole evolution does not.
+/// A finer run uses the same exact tail as the run that it checks, so only an evolution to the last
+/// time tests that tail independently.
 #[test]
 fn random_modes_that_take_their_tails_match_whole_evolutions() {
     let ratio = |seed: u64| {

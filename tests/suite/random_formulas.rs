@@ -17,9 +17,9 @@ const FUNCTIONS: [&str; 16] = [
     "sqrt", "exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "sech", "asinh",
     "atanh", "erf", "erfc", "diff",
 ];
-/// The limit on work, which is about a tenth of a second. A job that needs more is refused.
+/// The limit on the work of one job, in grid cells: about 0.1 s. A larger job is refused.
 const MOST_CELLS: f64 = 5e7;
-/// A case that is still running after this long has ignored that limit.
+/// The time after which a case counts as hung, having ignored the work limit `MOST_CELLS`.
 const HANG: Duration = Duration::from_secs(120);
 
 fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
@@ -30,7 +30,7 @@ fn constant(random: &mut Rng) -> String {
     match random.u8(..8) {
         0 => format!("{:e}", 10_f64.powf(600.0 * random.f64() - 300.0)),
         1 => format!("{:.1e}", 10_f64.powf(40.0 * random.f64() - 20.0)),
-        // The reduced argument of an exponential is at the end of its range at these.
+        // Multiples of ln(2)/256 test the ends of the range of exp's argument reduction.
         2 => format!(
             "{}",
             f64::from(random.u8(..)) * std::f64::consts::LN_2 / 256.0
@@ -41,7 +41,7 @@ fn constant(random: &mut Rng) -> String {
     }
 }
 
-/// An expression in these `variables`, whose operations stand at most `depth` inside one another.
+/// A random expression in the `variables`, with operations nested at most `depth` deep.
 fn expression(random: &mut Rng, variables: &[&str], depth: u32) -> String {
     let inner = |random: &mut Rng| expression(random, variables, depth - 1);
     match if depth == 0 {
@@ -66,8 +66,8 @@ fn expression(random: &mut Rng, variables: &[&str], depth: u32) -> String {
     }
 }
 
-/// A lapse, unless it is the default, and a potential. Most wrap a random part in a sound formula,
-/// so that the job gets past its first checks.
+/// A random lapse (`None` for the default) and potential. Most embed a random expression in a
+/// well-behaved formula, so that the job passes its input checks.
 fn equation(random: &mut Rng) -> (Option<String>, String) {
     let part = |random: &mut Rng, variables: &[&str]| {
         let depth = random.u32(1..4);
@@ -94,7 +94,7 @@ fn equation(random: &mut Rng) -> (Option<String>, String) {
     (lapse, potential)
 }
 
-/// Runs the three jobs, and returns how many gave a result.
+/// Runs `modes`, `frequency` and `ringdown` on one equation, and counts those that give a result.
 fn run_jobs(lapse: Option<&str>, text: &str, random: &mut Rng, control: &Control) -> Result<u64> {
     let formula = match lapse {
         Some(lapse) => Formula::with_lapse(lapse, text)?,
@@ -136,7 +136,8 @@ fn case(seed: u64) -> std::result::Result<u64, String> {
     watch(lapse, potential, random).map_err(|fault| format!("seed {seed}: {fault}"))
 }
 
-/// The number of results for one equation, or else what went wrong with it.
+/// Runs the jobs of one equation under a timeout. Returns the number of results, or a message if a
+/// job hung or panicked.
 fn watch(
     lapse: Option<String>,
     potential: String,
@@ -189,8 +190,8 @@ fn no_formula_makes_a_job_panic_or_hang() {
     );
 }
 
-/// The integral of the first U overflows, the second lapse is marched in ever more steps, and the
-/// third U has thousands of narrow peaks.
+/// Three formulas that could hang a job: the integral of the first U overflows, the second lapse
+/// needs ever more integration steps, and the third U has thousands of narrow peaks.
 #[test]
 fn formulas_that_no_grid_could_follow_do_not_hang() {
     for (lapse, potential) in [

@@ -3,8 +3,9 @@
 use nullcone::{Estimate, RedshiftSolver};
 use nullcone_tests::{Row, cases, reference, reference_where};
 
-/// The value of a `row`. That of p = 7.2 is a mean on only 16 steps in chi, which miss the ringing
-/// after periapsis. `studies/redshift_in_frequency.py` measures by how much, for l = 2 to 5.
+/// The reference Delta U of a `row`, corrected for p = 7.2. That row was averaged on only 16 steps
+/// in chi, which miss the ringing after periapsis. `studies/redshift_in_frequency.py` measures the
+/// resulting quadrature error for l = 2 to 5.
 fn expected(row: &Row) -> f64 {
     const ERRORS_OF_RULE: [f64; 4] = [-2.71e-10, -1.07e-11, -2.63e-12, -1.85e-12];
     if (row.text("p"), row.text("e")) == ("7.2", "0.5") {
@@ -13,7 +14,7 @@ fn expected(row: &Row) -> f64 {
     row.number("value")
 }
 
-/// Delta U on the orbit of this `p` and `e`.
+/// The redshift correction Delta U on the orbit with semi-latus rectum `p` and eccentricity `e`.
 fn delta_u(p: f64, e: f64, tolerance: f64) -> Estimate {
     let solver = RedshiftSolver::new().tolerance(tolerance);
     solver.solve(p, e).unwrap().delta_u
@@ -33,7 +34,7 @@ fn check_row(row: &Row, tolerance: f64) {
     for mode in modes.iter().filter(|mode| mode.shares(row, &["p", "e"])) {
         let found = result.h_uu[mode.number("l") as usize];
         let miss = (found.value - mode.number("h_uu")).abs();
-        // The table is good to 2e-13.
+        // The reference modes of h_uu are accurate to 2e-13.
         assert!(miss <= found.error + 2e-13, "{found:?} in {mode:?}");
     }
 }
@@ -65,8 +66,8 @@ fn every_reference_redshift_holds_and_circles_reach_eleven_digits() {
     }
 }
 
-/// On this orbit the black hole's ringing gives l = 2 harmonics that the lower ones do not
-/// foretell.
+/// On the orbit p = 8.574, e = 0.429, the black hole's ringing gives the mode l = 2 high harmonics
+/// in chi that cannot be extrapolated from its low harmonics.
 #[test]
 #[ignore = "it is slow, and the other tests cover its parts"]
 fn the_error_covers_the_ringing_after_periapsis() {

@@ -12,7 +12,7 @@ fn poles(potential: &dyn Potential) -> Vec<Pole> {
         .to_vec()
 }
 
-/// Panics unless a `pole` is within its error of the `exact` one, which is good to the `slack`.
+/// Panics unless a fitted `pole` is within its error of `exact`, whose own error is `slack`.
 #[track_caller]
 fn assert_covered(pole: &Pole, exact: Complex64, slack: f64) {
     let miss = (pole.frequency - exact).norm();
@@ -22,9 +22,9 @@ fn assert_covered(pole: &Pole, exact: Complex64, slack: f64) {
     );
 }
 
-/// Holds each of the `poles` to the `exact` one that its place in the list and its frequency give.
+/// Checks each fitted pole against `exact(n, frequency)`, where n is its index in `poles`.
 ///
-/// Returns the worst miss, as a share of its error.
+/// Returns the largest ratio of true to estimated error.
 fn worst_miss(poles: &[Pole], exact: impl Fn(usize, Complex64) -> Complex64) -> f64 {
     largest(poles.iter().enumerate().map(|(n, pole)| {
         let exact = exact(n, pole.frequency);
@@ -88,7 +88,7 @@ fn frequencies_scale_inversely_with_the_mass() {
 
 #[test]
 fn errors_cover_the_poles_of_seeded_barriers_wells_and_cavities() {
-    // These two have the poles that come nearest to missing their errors.
+    // Seeds 77 and 297 always run: their poles have the largest ratios of true to estimated error.
     let seeds = (0..cases(8)).into_par_iter().chain([77, 297]);
     let worst = seeds.map(|seed| {
         let mut random = fastrand::Rng::with_seed(seed);
@@ -223,7 +223,7 @@ fn a_mode_that_grows_too_slowly_to_be_heard_is_still_given() {
         .into_iter()
         .find(|pole| pole.frequency.im > 0.0)
         .unwrap();
-    // This value comes from finite differences of the eigenvalue problem.
+    // The expected growth rate comes from a finite-difference solution of the eigenvalue problem.
     assert_covered(&growing, Complex64::new(0.0, 0.020964), 1e-6);
 
     for mass in [0.001, 0.01, 0.3] {

@@ -1,4 +1,4 @@
-//! The poles of series that are noisy, undamped or complex.
+//! Quasinormal frequencies fitted to time series that are noisy, undamped or complex.
 
 use std::f64::consts::TAU;
 
@@ -11,7 +11,7 @@ fn times(count: usize, step: f64) -> Vec<f64> {
 }
 
 /// Panics unless the poles of a `ringdown` are the `exact` ones, each within its error. Returns the
-/// worst miss as a share of its error.
+/// largest ratio of true to estimated error.
 #[track_caller]
 fn assert_poles(ringdown: &Ringdown, exact: &[Complex64], case: &str) -> f64 {
     let poles = ringdown.poles();
@@ -27,8 +27,8 @@ fn assert_poles(ringdown: &Ringdown, exact: &[Complex64], case: &str) -> f64 {
     worst
 }
 
-/// Adds noise of this `size` to some `values`. Its `kind` is white, rounding, correlated, or in
-/// proportion to the values.
+/// Adds noise of amplitude `size` to `values`. `kind` modulo 4 selects white noise, rounding,
+/// correlated noise, or noise proportional to the values.
 fn add_noise(values: &mut [f64], kind: u64, size: f64, random: &mut fastrand::Rng) {
     let mut correlated = 0.0;
     for value in values {
@@ -79,7 +79,7 @@ fn errors_cover_the_poles_of_seeded_noisy_series() {
         let mut random = random_for(seed);
         let (is_complex, count) = (seed / 4 % 2 == 1, random.usize(200..1000));
         let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
-        // Each term is a frequency and an amplitude.
+        // The synthetic signal is a sum of `terms`, each a complex frequency and an amplitude.
         let mut terms = Vec::new();
         for (lowest, sign) in [(0.3, 1.0), (0.8, if is_complex { -1.0 } else { 1.0 })] {
             let damping = between(-0.04, 0.12).max(0.0);

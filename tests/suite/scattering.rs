@@ -2,7 +2,8 @@
 
 use nullcone::ScatteringSolver;
 
-/// The values are those of a prototype, and are good to about one unit in their last digits.
+/// Checks the scattering at v = 0.2, b = 21 against a separate prototype program, whose values are
+/// accurate to about one unit in their last digits.
 fn check_strong_field(tolerance: f64) {
     let result = ScatteringSolver::new()
         .tolerance(tolerance)
@@ -34,7 +35,8 @@ fn a_close_encounter_has_them_at_the_default_tolerance() {
     check_strong_field(ScatteringSolver::DEFAULT_TOLERANCE);
 }
 
-/// To first order in M the conservative part is `-pi / (4 b^2)`, at any speed.
+/// To first order in M, the conservative change in the scattering angle is `-pi / (4 b^2)` at any
+/// speed, where b is the impact parameter.
 #[test]
 #[ignore = "it takes a quarter of an hour"]
 fn wide_encounters_tend_to_the_weak_field_angle() {
@@ -42,7 +44,7 @@ fn wide_encounters_tend_to_the_weak_field_angle() {
         let result = ScatteringSolver::new().tolerance(1e-2).solve(0.5, impact);
         result.unwrap().conservative.value * impact * impact
     });
-    // This removes the terms in 1/b and 1/b^2.
+    // Richardson extrapolation in the impact parameter b removes the terms in 1/b and 1/b^2.
     let limit = (near - 6.0 * middle + 8.0 * far) / 3.0;
     println!("the limit is {limit}");
     assert!(

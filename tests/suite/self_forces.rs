@@ -32,7 +32,7 @@ fn check_reference_forces(method: Method) {
         let sizes = component_sizes(parts.map(|part| part.value), result.base_radius);
         for (index, name) in COMPONENT_NAMES.into_iter().enumerate() {
             let found = parts[index];
-            // A blank cell is not known.
+            // A blank cell in the reference table means that the component is not known.
             for row in rows.iter().filter(|row| !row.text(name).is_empty()) {
                 let miss = (found.value - row.number(name)).abs() - last_digit(row.text(name));
                 let allowed = SelfForceSolver::DEFAULT_TOLERANCE * sizes[index];
@@ -57,7 +57,7 @@ fn reference_self_forces_hold_by_direct_subtraction() {
 
 #[test]
 fn a_tighter_tolerance_gives_the_published_radial_force() {
-    // This is from Heffernan, Ottewill and Wardell, arXiv:1204.0794.
+    // The published F_r is from Heffernan, Ottewill and Wardell, arXiv:1204.0794.
     let published = 1.3784482575667959e-5;
     let found = SelfForceSolver::new()
         .tolerance(1e-9)
@@ -71,7 +71,8 @@ fn a_tighter_tolerance_gives_the_published_radial_force() {
     );
 }
 
-/// Neighbouring filters can agree by chance, on one component and at one l_max.
+/// The direct subtraction estimates its error by comparing similar filters, which can agree by
+/// chance for one component at one l_max. The test therefore tries many values of l_max.
 #[test]
 fn the_error_of_the_direct_subtraction_covers_each_component_at_any_l_max() {
     let orbit = Geodesic::circular(6.0).unwrap();
@@ -162,7 +163,8 @@ fn errors_hold_near_the_light_ring_at_a_loose_tolerance() {
     );
 }
 
-/// The windows of the lowest modes must not grow with the radial period.
+/// The time windows over which the lowest modes are integrated must not grow with the radial
+/// period, or memory would.
 #[test]
 fn a_long_period_takes_little_memory_and_its_errors_hold() {
     let mut limits = Limits::default();

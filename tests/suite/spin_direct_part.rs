@@ -5,19 +5,19 @@ use std::f64::consts::TAU;
 use nullcone::Green;
 use nullcone_tests::paired;
 
-/// The sums for spin 1, for spin 2 and for Zerilli's equation.
+/// The Green function's sums over l for spin 1, for spin 2 and for Zerilli's equation.
 fn sums() -> [Green; 3] {
     let sum = Green::new();
     [sum.clone().spin(1), sum.clone().spin(2), sum.zerilli()]
 }
 
-/// The gradient in t0, r0 and phi0.
+/// The derivatives of the Green function in the base point's t0, r0 and phi0.
 fn components(value: &nullcone::GreenValue) -> [f64; 3] {
     let gradient = value.gradient();
     [gradient.t, gradient.r, gradient.phi]
 }
 
-/// The values are those of a prototype, and are good to 2e-10.
+/// The expected values of G are from a separate prototype program, and are accurate to 2e-10.
 #[test]
 fn reference_values_hold() {
     let points = [[10.0, 6.0, 0.7], [12.0, 10.0, 0.5], [15.0, 4.0, 1.2]];
@@ -36,7 +36,7 @@ fn reference_values_hold() {
 #[test]
 fn the_gradient_is_that_of_the_sum() {
     const STEP: f64 = 0.01;
-    // The points are inside the cone, outside it, near the caustic, and close behind the front.
+    // The four points lie inside the light cone, outside it, near the caustic, and just inside it.
     let points = [
         [10.0, 6.0, 0.7],
         [4.0, 7.0, 1.5],
@@ -73,7 +73,8 @@ fn the_sum_tends_to_its_limit_at_the_base_point() {
     let points = places.map(|(lag, angle)| [lag, RADIUS, angle]);
     for (sum, spin) in sums().into_iter().zip([1.0, 2.0, 2.0]) {
         let limit = -spin * spin * (1.0 - 2.0 / RADIUS) / (2.0 * RADIUS * RADIUS);
-        // G is symmetric in its two points, so one of them has half the derivative of the limit.
+        // G is symmetric in its two points, so dG/dr0 is half the radial derivative of its
+        // coincidence limit.
         let slope = spin * spin * (RADIUS - 3.0) / (2.0 * RADIUS.powi(4));
         for found in sum.l_max(40).at_points(RADIUS, &points).unwrap() {
             let allowed = 1e-10 + found.lag * found.lag;

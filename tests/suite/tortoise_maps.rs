@@ -1,4 +1,4 @@
-//! The map between r and x that is marched from a lapse, against the maps that are known exactly.
+//! The tortoise coordinate x(r), integrated numerically from a lapse, against exact formulas.
 
 use nullcone::{Points, Potential, Solver, potential, tortoise};
 
@@ -13,14 +13,14 @@ potential! {
     struct Wormhole { lapse: "sqrt(1 + r^2)", potential: "1/f^2" }
 }
 potential! {
-    /// A wormhole in its areal radius, which turns round at the throat.
+    /// A wormhole in its areal radius, which has its minimum at the throat.
     struct Throat { lapse: "sqrt(1 - 1/r^2)", potential: "1/r^4" }
 }
 potential! {
     struct Anchored { lapse: "1 - 2/r", potential: "f/r^2 + sech(x + 300)^2", anchor: (4.0, 4.0) }
 }
 
-/// Holds x(r) and r(x) to a few roundings, apart from the constant in x.
+/// Checks x(r) and r(x) against the `exact` x(r) to a few roundings, up to the constant in x.
 fn check(potential: &dyn Potential, base: f64, radii: &[f64], exact: impl Fn(f64) -> f64) {
     let spacetime = potential.spacetime().unwrap();
     let origin = spacetime.tortoise(base).unwrap();
@@ -35,7 +35,7 @@ fn check(potential: &dyn Potential, base: f64, radii: &[f64], exact: impl Fn(f64
             "x = {x} at r = {radius}"
         );
         let back = spacetime.radius(x);
-        // The rounding of x moves r by f times as much, and f grows no faster than r here.
+        // A rounding error dx changes r by f dx, and in these tests f grows no faster than r.
         let allowed = f64::EPSILON * radius.abs().max(1.0) * (2.0 + x.abs().min(50.0));
         assert!((back - radius).abs() <= allowed, "r = {back}, not {radius}");
     }
@@ -45,7 +45,7 @@ fn check(potential: &dyn Potential, base: f64, radii: &[f64], exact: impl Fn(f64
 fn the_map_is_exact_from_an_event_horizon_to_infinity() {
     let radii = [2.0_f64.next_up(), 2.0 + 1e-9, 2.1, 3.0, 50.0, 1e6, 1e12];
     check(&Charged { M: 1.0, Q: 0.0 }, 6.0, &radii, tortoise);
-    // The horizons are at 8 and 2.
+    // For M = 5 and Q = 4, the horizons are at r = 8 and r = 2.
     let exact = |r: f64| r + (64.0 * (r - 8.0).ln() - 4.0 * (r - 2.0).ln()) / 6.0;
     check(
         &Charged { M: 5.0, Q: 4.0 },
@@ -75,7 +75,7 @@ fn the_map_is_exact_between_cosmological_horizons() {
         &[-1.0 + 1e-15, -0.3, 0.9, 1.0_f64.next_down()],
         exact,
     );
-    // U = sech(x)^2 keeps its relative precision long after r has stopped changing.
+    // U = sech(x)^2 keeps its relative precision even where r has rounded to the horizon's radius.
     for x in [-100.0_f64, 3.0, 30.0, 60.0] {
         assert!(
             (DeSitter {}.value(x) * x.cosh().powi(2) - 1.0).abs() < 1e-9,
@@ -111,7 +111,7 @@ fn a_potential_in_both_coordinates_keeps_what_lies_by_the_horizon() {
 
 #[test]
 fn a_thin_shell_in_the_lapse_is_not_stepped_over() {
-    // 1/f is dx/dr, so each shell adds its own integral to x.
+    // Since dx/dr = 1/f, a thin shell in 1/f adds its integral over r to x.
     potential! {
         struct Gaussian { lapse: "1/(1 + exp(-((r - c)/w)^2))", potential: "f" }
     }

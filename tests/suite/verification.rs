@@ -1,4 +1,4 @@
-//! `verify` passes what is right, and names what is wrong.
+//! The generator's `verify` accepts correct tables, and names the wrong entry in a corrupted one.
 
 use std::path::Path;
 
@@ -28,12 +28,12 @@ fn generated() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../generated"))
 }
 
-/// A rational, rounded to this many `bits`.
+/// Rounds a rational to a float with a precision of `bits`.
 fn float(bits: u32, value: &Rational) -> Float {
     Float::with_val(bits, value.to_string().parse::<rug::Rational>().unwrap())
 }
 
-/// A change that is far too small for a double to show.
+/// A perturbation of 1e-40 with which to corrupt an exact weight, far below double precision.
 fn nudge() -> Rational {
     power(&whole(10), -40)
 }
@@ -131,7 +131,7 @@ fn the_last_bit_of_one_literal_is_named() {
     );
 }
 
-/// alpha_j of a `closed` form, at a whole `radius`.
+/// The function alpha_j(r) in the `closed` form of the Hadamard coefficients, at an integer radius.
 fn alpha(closed: &ClosedForm, j: usize, radius: i32) -> Float {
     let (function, u) = (&closed.alpha[j], [whole(radius).inv()]);
     let mut value = function.numerator.at(&u);
@@ -147,7 +147,8 @@ fn alpha(closed: &ClosedForm, j: usize, radius: i32) -> Float {
     float(REFERENCE_BITS, &value)
 }
 
-/// `V_k = sum_j factor_kj (x - x0)^(j - 2k) sum_i (-1)^i alpha_(j-i)(r) alpha_i(r0)`, with rug.
+/// Evaluates the closed form of a Hadamard coefficient in rug's arithmetic:
+/// `V_k = sum_j factor_kj (x - x0)^(j - 2k) sum_i (-1)^i alpha_(j-i)(r) alpha_i(r0)`.
 fn coefficient(closed: &ClosedForm, k: usize, base_radius: i32, radius: i32) -> Float {
     let logarithm = (Float::with_val(REFERENCE_BITS, radius - 2) / (base_radius - 2)).ln();
     let offset = logarithm * 2_u32 + (radius - base_radius);
@@ -190,7 +191,7 @@ fn the_compiled_closed_form_agrees_with_rug() {
                     <= found.error.min(1e-9 * found.value.abs()),
                 "V_{k}: {found:?}"
             );
-            // `evaluate` takes its logarithm from another library.
+            // The generator's `evaluate` does not use rug for its logarithm, so rug checks it too.
             let digits = values(&model, whole(base_radius), whole(radius), &[k as u32], 100);
             let evaluated = Float::with_val(REFERENCE_BITS, Float::parse(&digits[0]).unwrap());
             assert!((evaluated / expected - 1_u32).abs() < 1e-99);

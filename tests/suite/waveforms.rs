@@ -17,7 +17,7 @@ fn reference_waveforms_hold_with_their_signs_from_one_kept_observer() {
             .unwrap();
         for (found, row) in paired(&strains[0], rows) {
             let expected = Complex64::new(row.number("h_real"), row.number("h_imaginary"));
-            // The table has 13 digits.
+            // The reference waveforms have 13 digits.
             assert!(
                 (found.value - expected).norm() <= found.error + 1e-12,
                 "{found:?} in {row:?}"
@@ -25,7 +25,8 @@ fn reference_waveforms_hold_with_their_signs_from_one_kept_observer() {
             assert!(found.error < 1e-8);
         }
     }
-    // The table has l = 2 of both parities, and l = 3 of one.
+    // One evolution serves each l and parity. The table has both parities of l = 2, and one of l =
+    // 3.
     assert_eq!(observer.evolutions(), 3);
 }
 
@@ -58,7 +59,7 @@ fn the_memory_has_its_closed_form() {
     let angle = FreeFall::at_periapsis(constants).unwrap().event(1e12).angle;
     let y = speed.recip();
     let (q_0, gap) = (speed.atanh(), y * y - 1.0);
-    // Each is l, m, Y_lm on the equator, and (y^2 - 1)^2 times the second derivative of Q_l.
+    // Each case is l, m, Y_lm on the equator, and (y^2 - 1)^2 Q_l''(y), with y = 1/speed.
     for (l, m, harmonic, curvature) in [
         (
             2,
@@ -81,7 +82,7 @@ fn the_memory_has_its_closed_form() {
             let size =
                 sign.powi(l as i32) * 8.0 * PI * energy * speed * curvature * harmonic / root;
             let expected = size * Complex64::cis(-f64::from(m) * sign * angle);
-            // The waveform nears its limit as 1/u.
+            // The waveform approaches its early and late limits with an error of order 1/u.
             assert!(
                 (found.value - expected).norm() < 1e-6,
                 "{found:?} against {expected}"
@@ -130,7 +131,7 @@ fn a_negative_angular_momentum_mirrors_the_waves() {
                 .waveform(&orbit_with(energy, momentum), &modes, &[30.0])
                 .unwrap()
         });
-        // The mirror takes m to -m, with the sign (-1)^l for these even l.
+        // Reversing the angular momentum takes h_lm to (-1)^l h_l,-m, and here l is even.
         for (own, mirrored) in [(0, 1), (2, 3)] {
             let miss = (forward[own][0].value - backward[mirrored][0].value).norm();
             assert!(miss < 2e-8, "{forward:?}\n{backward:?}");

@@ -11,7 +11,7 @@ const COLUMNS: [&str; 4] = [
     "angular_momentum_horizon",
 ];
 
-/// The four quantities, in the order of `COLUMNS`.
+/// The energy and angular momentum radiated to infinity and the horizon, in the order of `COLUMNS`.
 fn parts(infinity: Radiation, horizon: Radiation) -> [Estimate; 4] {
     [
         infinity.energy,
@@ -29,7 +29,7 @@ fn assert_agree(first: [Estimate; 4], second: [Estimate; 4]) {
 }
 
 fn check_eccentric_fluxes(method: FluxMethod, is_wanted: impl Fn(&Row) -> bool) {
-    /// The table has 12 digits.
+    /// The relative rounding error of the reference fluxes, which have 12 digits.
     const ROUNDING: f64 = 5e-12;
     for row in reference_where("eccentric-flux", is_wanted) {
         let orbit = Orbit::bound(row.number("p"), row.number("e")).unwrap();
@@ -126,9 +126,9 @@ fn the_two_methods_agree_on_seeded_orbits() {
     }
 }
 
-/// Checks a `row` of `unbound-energy.csv` against the modes of its l that were `found`.
+/// Checks a `row` of `unbound-energy.csv` against the computed modes `found` of its l.
 ///
-/// The errors must be small beside the `last` row of that orbit and l, which is the largest.
+/// The error estimates must be small relative to `last`, the largest row of that orbit and l.
 fn check_unbound_row(row: &Row, last: &Row, found: &[ModeRadiation]) {
     let is_summed = row.text("m") == "all";
     let is_in_row = |mode: &&ModeRadiation| is_summed || mode.m == row.number("m") as i32;
@@ -136,7 +136,7 @@ fn check_unbound_row(row: &Row, last: &Row, found: &[ModeRadiation]) {
         let (mut value, mut error) = (0.0, 0.0);
         for mode in found.iter().filter(is_in_row) {
             let part = parts(mode.infinity, mode.horizon)[index];
-            // A sum counts both signs of m.
+            // A row that is summed over m counts each m > 0 twice, to include -m.
             let copies = if is_summed && mode.m > 0 { 2.0 } else { 1.0 };
             value += copies * part.value;
             error += copies * part.error;
@@ -148,7 +148,7 @@ fn check_unbound_row(row: &Row, last: &Row, found: &[ModeRadiation]) {
 
         let expected = row.number(name);
         let miss = (value - expected).abs();
-        // The table is good to about 1e-7, relative.
+        // The reference energies have a relative error of about 1e-7.
         assert!(
             miss <= error + 1e-7 * expected.abs() + 1e-15,
             "{value} for {name} in {row:?}"
@@ -213,7 +213,8 @@ fn an_encounter_that_outlasts_its_waveform_is_refused() {
 
 #[test]
 fn noise_on_the_horizon_is_within_its_error() {
-    // Tidal heating gives about 4e-28 here, for all of l = 2.
+    // Tidal heating puts an energy of about 4e-28 into the horizon on this orbit, summed over l =
+    // 2.
     let orbit = Orbit::with_constants(ConstantsOfMotion::incoming(0.5, 1e4).unwrap()).unwrap();
     let found = FluxSolver::new().radiated(&orbit, &[(2, 2)]).unwrap();
     let energy = found[0].horizon.energy;

@@ -1,11 +1,13 @@
-//! Messages of the solver and of its jobs name a setting only in a way that a front end can reword.
+//! Checks that error messages name settings only in backticks, so that the command can reword them
+//! as flags and Python as keywords.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use nullcone_jobs::wording::FrontEnd;
 
-/// The text in backticks that is no setting starts with one of these.
+/// The prefixes of shell commands, which a message may put in backticks although they are not
+/// settings.
 const SHELL_COMMANDS: [&str; 2] = ["ulimit ", "cargo codegen "];
 
 fn rust_files(folder: &Path) -> Vec<PathBuf> {
@@ -52,7 +54,7 @@ fn every_setting_in_a_message_is_in_the_table_of_names() {
                 continue;
             }
             for line in code_lines(&file) {
-                // Every second piece lies between backticks.
+                // After a split at backticks, the pieces of odd index are the quoted names.
                 let line = line.replace("'`'", "");
                 for (index, piece) in line.split('`').enumerate() {
                     if index % 2 == 0 {
