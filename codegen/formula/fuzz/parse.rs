@@ -1,9 +1,9 @@
-//! Any text is either read or refused: the parser never panics, overflows its stack or hangs.
+//! Fuzz target: the parser accepts or rejects any text, with no panic, stack overflow or hang.
 #![no_main]
 
 use nullcone_formula::{Equation, Program, Setting};
 
-// The first line is the potential. A lapse and a value for M may follow.
+// The first line of the input is the potential. A lapse and a value for M may follow.
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let mut lines = text.splitn(3, '\n');
     let (potential, lapse) = (lines.next().unwrap_or_default(), lines.next());

@@ -6,11 +6,11 @@ use crate::function::{Function, SlopeArithmetic, SlopeTerm};
 use crate::graph::Node::{Call, Difference, Integer, Negative, Power, Product, Quotient, Sum};
 use crate::graph::{Graph, Node, NodeId};
 
-/// The node that was added, or why the graph refused it.
-type Added = Result<NodeId, String>;
+/// The id of a node added to the graph, or the message with which the graph rejected the node.
+type AddResult = Result<NodeId, String>;
 
-/// Adds `d/dr` of a node to its `graph`. The `lapse` gives `dx/dr = 1/f`.
-pub fn derivative(graph: &mut Graph, lapse: Option<NodeId>, id: NodeId) -> Added {
+/// Adds `d/dr` of the node `id` to the `graph`. The `lapse` f gives `dx/dr = 1/f`.
+pub fn derivative(graph: &mut Graph, lapse: Option<NodeId>, id: NodeId) -> AddResult {
     Differentiator {
         graph,
         lapse,
@@ -23,7 +23,7 @@ impl SlopeArithmetic for Graph {
     type Value = NodeId;
     type Error = String;
 
-    fn term(&mut self, term: SlopeTerm<NodeId>) -> Added {
+    fn term(&mut self, term: SlopeTerm<NodeId>) -> AddResult {
         self.add(match term {
             SlopeTerm::Integer(value) => Integer(value),
             SlopeTerm::Pi => Node::Pi,
@@ -43,7 +43,7 @@ struct Differentiator<'a> {
 }
 
 impl Differentiator<'_> {
-    fn of(&mut self, id: NodeId) -> Added {
+    fn of(&mut self, id: NodeId) -> AddResult {
         if !self.graph.varies(id) {
             return self.graph.add(Integer(0));
         }
@@ -57,12 +57,12 @@ impl Differentiator<'_> {
     }
 
     /// `factor` times the derivative of `id`.
-    fn times_derivative(&mut self, factor: NodeId, id: NodeId) -> Added {
+    fn times_derivative(&mut self, factor: NodeId, id: NodeId) -> AddResult {
         let derivative = self.of(id)?;
         self.graph.add(Product(factor, derivative))
     }
 
-    /// The derivative of a node that varies.
+    /// Applies the differentiation rule for the node `id`, which must depend on r or x.
     fn rule(&mut self, id: NodeId) -> Result<Node, String> {
         Ok(match self.graph.node(id).clone() {
             Node::Radius => Integer(1),

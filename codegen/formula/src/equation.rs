@@ -6,46 +6,46 @@ use crate::parser::parse;
 use crate::scope::Scope;
 use crate::tokens::{Kind, Token, tokens};
 
-/// The lapse unless one is given.
+/// The default lapse f = dr/dx.
 const SCHWARZSCHILD: &str = "1 - 2/r";
 
-/// The parameter that is most likely the mass of the black hole, which the default lapse fixes at 1.
+/// The parameter name that usually means the black hole's mass. The default lapse assumes M = 1.
 pub const MASS: &str = "M";
 
 /// How the radius of an equation depends on x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Geometry {
-    /// No lapse was given, so it is `1 - 2/r`, with `x = r + 2 ln(r/2 - 1)`.
+    /// No lapse was given, so `f = 1 - 2/r` and `x = r + 2 ln(r/2 - 1)`.
     Schwarzschild,
-    /// A lapse was given.
+    /// The user gave a lapse f = dr/dx.
     Lapse,
-    /// The potential is in x alone. It is held as one in r, with a lapse of 1.
+    /// The potential depends on x alone. It is stored as a function of r, with f = 1.
     Line,
 }
 
-/// A value for a name.
+/// A value that the user assigns to a parameter.
 #[derive(Clone, Debug)]
 pub struct Setting {
-    /// The name.
+    /// The name of the parameter.
     pub name: String,
-    /// A number, or a formula with no coordinate.
+    /// The value, as a number or a formula that contains neither r nor x.
     pub value: String,
 }
 
 /// `g_tt = g_xx - U g` with `dr/dx = f`, where f and U are formulas.
 #[derive(Clone, Debug)]
 pub struct Equation {
-    /// The nodes of both.
+    /// The expression graph that holds both the lapse and the potential.
     pub graph: Graph,
-    /// f.
+    /// The node of the lapse f.
     pub lapse: NodeId,
-    /// U.
+    /// The node of the potential U.
     pub potential: NodeId,
-    /// The names that have no value, in the order in which they first appear.
+    /// The names of the parameters that have no value, in order of first appearance.
     pub parameters: Vec<String>,
-    /// Those of E and e that were read as Euler's number. A setting would give them its value.
+    /// The names, out of E and e, that were read as Euler's number. A setting would override that.
     pub optional_parameters: Vec<String>,
-    /// What kind of lapse it has.
+    /// Whether the lapse is Schwarzschild's, the user's, or 1.
     pub geometry: Geometry,
     /// The text of f, on one line.
     pub lapse_text: String,
@@ -54,10 +54,10 @@ pub struct Equation {
 }
 
 impl Equation {
-    /// Reads the two formulas. Definitions in the lapse hold in the potential too.
+    /// Parses the lapse and the potential. Definitions in the lapse hold in the potential too.
     ///
-    /// E or e is Euler's number if it has no value, and stands only as the base of powers that
-    /// depend on r or x. Otherwise it is a name like any other.
+    /// The name E or e is Euler's number if it has no value and appears only as the base of powers
+    /// whose exponents depend on r or x. In any other use it is an ordinary parameter.
     pub fn parse(
         lapse: Option<&str>,
         potential: &str,
@@ -69,12 +69,13 @@ impl Equation {
         }
     }
 
-    /// Reads two formulas whose every parameter will be given a value later, E and e too.
+    /// Parses a lapse and a potential, and leaves every parameter symbolic, including E and e.
     pub fn parse_symbolic(lapse: Option<&str>, potential: &str) -> Result<Self, FormulaError> {
         Ok(Self::read(lapse, potential, &[], &[])?.0)
     }
 
-    /// The equation in which the names `euler` are Euler's number, and the parameters that could be.
+    /// Parses the equation with the names in `euler` read as Euler's number. Also returns the
+    /// remaining parameters, out of E and e, that could be read that way.
     fn read(
         lapse: Option<&str>,
         potential: &str,
@@ -139,14 +140,14 @@ impl Equation {
         Ok((equation, bases))
     }
 
-    /// Whether U depends on x as well as on r. The constant in x then matters.
+    /// Whether U depends on both x and r, so that the integration constant in x(r) matters.
     pub fn uses_both_coordinates(&self) -> bool {
         self.graph.has_tortoise(self.potential)
     }
 }
 
-/// Whether a `text` is more likely a misspelt name of a potential than a formula. As a formula it
-/// would be read as a constant.
+/// Whether `text` is more likely a misspelt name of a potential than a formula. Parsed as a
+/// formula, such a name would silently give a constant potential.
 pub fn looks_like_a_name(text: &str) -> bool {
     let has_only_words = text
         .chars()
@@ -175,18 +176,18 @@ fn name_coordinate(scope: &mut Scope, name: &str, node: Node) -> Result<(), Mist
     Ok(())
 }
 
-/// Gives the name of a setting its value in a `scope`.
+/// Parses the value of a setting, and binds the setting's name to it in `scope`.
 fn set(scope: &mut Scope, Setting { name, value }: &Setting) -> Result<(), FormulaError> {
     let parsed = tokens(value).and_then(|tokens| parse(&tokens, scope));
     let id = parsed.map_err(|mistake| mistake.within(Part::Setting, value))?;
-    if let Some(objection) = scope.objection_to(name) {
+    if let Some(objection) = scope.assignment_error(name) {
         return Err(Mistake::new(0, objection).within(Part::Setting, name));
     }
     scope.names.insert(name.clone(), id);
     Ok(())
 }
 
-/// A formula that has been read, with single spaces.
+/// The text of a parsed formula, with each run of whitespace replaced by one space.
 ///
 /// The grammar allows no quote or backslash, and none of `(*`, `*)`, `/*` and `*/`. So this text
 /// cannot open or end a comment in any language.

@@ -1,11 +1,11 @@
-//! A mistake in a formula, shown with a caret at its place.
+//! Errors in a formula, shown with a caret under the faulty character.
 
 use std::fmt;
 
-/// So many characters are shown on each side of a mistake.
+/// The number of characters of the formula shown on each side of an error.
 const CONTEXT: usize = 40;
 
-/// Which text holds a mistake.
+/// The input that contains an error: the lapse, the potential or a parameter's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     /// The lapse.
@@ -16,14 +16,14 @@ pub enum Part {
     Setting,
 }
 
-/// A mistake at a place in the text that is being read.
+/// A parse error, with its position in the formula.
 #[derive(Debug)]
 pub struct Mistake {
-    /// The index of a character.
+    /// The index of the character at which the error lies.
     pub place: usize,
     /// What is wrong, and what to do.
     pub message: String,
-    /// What should be inserted at that place, if that would mend it.
+    /// The character whose insertion at `place` would correct the error, if there is one.
     pub missing: Option<char>,
 }
 
@@ -36,10 +36,10 @@ impl Mistake {
         }
     }
 
-    /// The error that shows this mistake in its `text`.
+    /// Builds the error for the user, with an excerpt of `text` and a caret under the fault.
     pub fn within(self, part: Part, text: &str) -> FormulaError {
-        // Control characters could move the terminal's cursor, and line breaks would part the caret
-        // from its place.
+        // Control characters become spaces: they could move the terminal's cursor, and a line break
+        // would misalign the caret.
         let shown = |c: char| {
             if c.is_whitespace() || c.is_control() {
                 ' '
@@ -76,10 +76,10 @@ impl Mistake {
     }
 }
 
-/// Why a formula was refused. It shows the place, and says what to do.
+/// An error in a formula. Its message shows the position and suggests a correction.
 #[derive(Clone, Debug)]
 pub struct FormulaError {
-    /// The text that is at fault.
+    /// The input that contains the error.
     pub part: Part,
     message: String,
     picture: String,

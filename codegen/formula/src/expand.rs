@@ -12,12 +12,12 @@
 use crate::function::Function;
 use crate::program::{Operation, Step, Tape};
 
-/// The four operations on some kind of number.
+/// Addition, subtraction, multiplication and division on some type of number.
 pub trait Arithmetic {
-    /// That kind.
+    /// The type of number.
     type Number: Clone;
 
-    /// A whole number.
+    /// Converts an integer to the number type.
     fn whole(&mut self, value: usize) -> Self::Number;
     /// `a + b`.
     fn add(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
@@ -28,12 +28,13 @@ pub trait Arithmetic {
     /// `a / b`.
     fn divide(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
 
-    /// A result that will be used again. Symbolic arithmetic gives it a name here.
+    /// Marks an intermediate result that will be reused. Symbolic arithmetic gives it a name.
     fn keep(&mut self, value: Self::Number) -> Self::Number {
         value
     }
 
-    /// `sum_i first[i] second[last - i]`, over the length of `first`, where `last` ends `second`.
+    /// The convolution `sum_i first[i] second[last - i]`, where `last` is the last index of
+    /// `second` and i runs over `first`.
     fn convolve(&mut self, first: &[Self::Number], second: &[Self::Number]) -> Self::Number {
         let mut sum = self.whole(0);
         for (a, b) in first.iter().zip(second.iter().rev()) {
@@ -44,9 +45,9 @@ pub trait Arithmetic {
     }
 }
 
-/// What is needed beside the four operations, for the values of the steps.
+/// Pi, elementary functions and powers, which evaluating a formula needs beside arithmetic.
 pub trait Functions: Arithmetic {
-    /// 3.14159...
+    /// The constant pi.
     fn pi(&mut self) -> Self::Number;
     /// A `function` of `a`.
     fn call(&mut self, function: Function, a: &Self::Number) -> Self::Number;
@@ -54,13 +55,13 @@ pub trait Functions: Arithmetic {
     fn power(&mut self, a: &Self::Number, b: &Self::Number) -> Self::Number;
 }
 
-/// The leaves of a program at one place.
+/// The inputs for evaluating a formula at one point: coordinates, literals and parameters.
 pub struct Place<'a, N> {
-    /// r.
+    /// The radius r.
     pub radius: N,
-    /// x.
+    /// The tortoise coordinate x.
     pub tortoise: N,
-    /// The value of each of the program's numbers.
+    /// The value of each numeric literal of the program.
     pub numbers: &'a [N],
     /// The value of each of the equation's parameters.
     pub parameters: &'a [N],
@@ -69,27 +70,27 @@ pub struct Place<'a, N> {
 /// The variable of a Taylor series.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Variable {
-    /// x.
+    /// The tortoise coordinate x.
     Tortoise,
-    /// r. The program must then not use x.
+    /// The radius r. A formula that is expanded in r must not contain x.
     Radius,
 }
 
-/// The Taylor coefficients of every step.
+/// The Taylor coefficients of every step (intermediate result) of a formula.
 pub struct Expansion<N> {
     coefficients: Vec<N>,
     length: usize,
 }
 
 impl<N> Expansion<N> {
-    /// Those of one `step`.
+    /// The Taylor coefficients of one `step`, lowest power first.
     pub fn of(&self, step: usize) -> &[N] {
         &self.coefficients[step * self.length..][..self.length]
     }
 }
 
 impl Tape<'_> {
-    /// The value of each step at a `place`.
+    /// Evaluates every step of the formula at the point `place`.
     pub fn values<A: Functions>(
         &self,
         arithmetic: &mut A,
@@ -115,8 +116,8 @@ impl Tape<'_> {
         values
     }
 
-    /// The first `length` Taylor coefficients of each step, from its value. The length is at least
-    /// 1.
+    /// The first `length` Taylor coefficients of each step, given the steps' `values` at the
+    /// expansion point. `length` must be at least 1.
     pub fn expand<A: Arithmetic>(
         &self,
         arithmetic: &mut A,
@@ -155,7 +156,7 @@ impl Tape<'_> {
         known
     }
 
-    /// Coefficient j of the step with this `index`, which varies and is not a coordinate.
+    /// Taylor coefficient j of step `index`, which must depend on r or x and not be r or x itself.
     fn coefficient<A: Arithmetic>(
         &self,
         arithmetic: &mut A,
@@ -191,7 +192,7 @@ impl Tape<'_> {
     }
 }
 
-/// Coefficient j of the w for which `w' = slope a'`.
+/// Taylor coefficient j of w, from the chain rule `w' = slope a'`.
 fn chain_rule<A: Arithmetic>(
     arithmetic: &mut A,
     a: &[A::Number],

@@ -29,7 +29,7 @@ pub(crate) trait SlopeArithmetic {
     fn term(&mut self, term: SlopeTerm<Self::Value>) -> Result<Self::Value, Self::Error>;
 }
 
-/// One operation of that arithmetic.
+/// One operation in the formula for a function's derivative.
 pub(crate) enum SlopeTerm<V> {
     Integer(i64),
     Pi,
@@ -59,7 +59,7 @@ impl Function {
         Self::Erfc,
     ];
 
-    /// Its name in a formula, which is also that in C, Fortran and SymPy where they have it.
+    /// The function's name in a formula. C, Fortran and SymPy use the same name, if they have it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Sqrt => "sqrt",
@@ -80,7 +80,7 @@ impl Function {
         }
     }
 
-    /// Its name in Mathematica.
+    /// The function's name in Mathematica.
     pub fn wolfram_name(self) -> String {
         match self {
             Self::Atan => "ArcTan".to_owned(),
@@ -90,7 +90,7 @@ impl Function {
         }
     }
 
-    /// The function with this name here, in Mathematica or in NumPy.
+    /// Looks a function up by its name in nullcone, Mathematica or NumPy.
     pub(crate) fn named(name: &str) -> Option<Self> {
         let name = match name {
             "ln" => "log",
@@ -104,7 +104,7 @@ impl Function {
             .find(|function| function.name() == name || function.wolfram_name() == name)
     }
 
-    /// Its derivative at `a`. Both `diff` and the Taylor series use this one table.
+    /// The function's derivative at `a`. Both `diff` and the Taylor recurrences use this table.
     pub(crate) fn slope<A: SlopeArithmetic>(
         self,
         arithmetic: &mut A,
@@ -148,7 +148,7 @@ impl Function {
                     _ => Quotient(one, of(Call(Self::Sqrt, sum))?),
                 }
             }
-            // The factored form of 1 - a^2 keeps its digits near a = 1.
+            // Writing 1 - a^2 as (1 - a)(1 + a) avoids cancellation near a = 1.
             Self::Atanh => {
                 let one = of(Integer(1))?;
                 let below = Product(of(Difference(one, a))?, of(Sum(one, a))?);

@@ -4,34 +4,33 @@ use std::collections::HashMap;
 
 use crate::function::Function;
 
-/// The most operations that may stand one inside another. It makes recursion over a graph safe.
-const DEEPEST: usize = 400;
-/// The most nodes, which `diff` could otherwise multiply.
+/// The maximum nesting depth of an expression, so that recursion cannot overflow the stack.
+const MAX_DEPTH: usize = 400;
+/// The maximum number of nodes in a graph. Repeated `diff` would otherwise multiply them.
 const MOST_NODES: usize = 20_000;
-/// The most symbols and digits that an expression may have once every name and power is written
-/// out.
+/// The maximum number of symbols and digits in an expression, with every name and power expanded.
 const LARGEST_EXPANSION: u64 = 1_000_000;
-/// The digits of a number of the largest size.
+/// The number of digits assumed for a decimal with no readable exponent: that of 1e300.
 const DIGITS_OF_DECIMAL: u64 = 300;
 
-/// The place of a node in its graph. A node's operands come before it.
+/// The index of a node in its expression graph. A node's operands have lower indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(usize);
 
-/// One operation, or a leaf.
+/// A node of an expression graph: an operation, a number, a parameter or a coordinate.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
-    /// A whole number.
+    /// An integer.
     Integer(i64),
-    /// Any other number, exactly, as `DIGITSeEXPONENT`.
+    /// A number that is not an `i64`, stored exactly as the text `DIGITSeEXPONENT`.
     Decimal(String),
-    /// 3.14159...
+    /// The constant pi.
     Pi,
     /// The parameter with this index in the equation's list.
     Parameter(usize),
-    /// r.
+    /// The radius r.
     Radius,
-    /// x.
+    /// The tortoise coordinate x.
     Tortoise,
     /// `-a`.
     Negative(NodeId),
@@ -50,7 +49,7 @@ pub enum Node {
 }
 
 impl Node {
-    /// The nodes that this one is made of.
+    /// The operands of the node's operation.
     pub fn operands(&self) -> Vec<NodeId> {
         match *self {
             Self::Negative(a) | Self::Call(_, a) => vec![a],
@@ -64,22 +63,22 @@ impl Node {
     }
 }
 
-/// What is known of a node without looking inside it.
+/// Cached properties of a node, which save a traversal of its operands.
 #[derive(Clone, Copy, Debug, Default)]
-struct Facts {
+struct NodeProperties {
     has_radius: bool,
     has_tortoise: bool,
-    /// How many operations stand one inside another.
+    /// The nesting depth of the expression.
     depth: usize,
-    /// Its symbols and digits once every name and power is written out.
+    /// The number of symbols and digits in the expression, with every name and power expanded.
     expansion: u64,
 }
 
-/// A set of expressions that share their parts.
+/// A set of expressions in which equal subexpressions are stored once.
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
     nodes: Vec<Node>,
-    facts: Vec<Facts>,
+    facts: Vec<NodeProperties>,
     ids: HashMap<Node, NodeId>,
 }
 
@@ -99,7 +98,7 @@ impl Graph {
         self.facts[id.0].has_tortoise
     }
 
-    /// The value of a node that is a whole number.
+    /// The value of the node `id`, if it is an integer.
     pub fn integer(&self, id: NodeId) -> Option<i64> {
         match self.node(id) {
             Node::Integer(value) => Some(*value),
@@ -107,7 +106,7 @@ impl Graph {
         }
     }
 
-    /// Adds a node, unless it is there already or is plainly equal to a simpler one.
+    /// Adds a node and returns its id. An equal node is reused, and cases like `a + 0` simplify.
     pub(crate) fn add(&mut self, node: Node) -> Result<NodeId, String> {
         if self.divides_by_zero(&node) {
             return Err("this divides by zero; check the values of the parameters".to_owned());
@@ -125,10 +124,10 @@ impl Graph {
             return Ok(id);
         }
 
-        let facts = self.facts_of(&node);
-        if facts.depth > DEEPEST {
+        let facts = self.properties_of(&node);
+        if facts.depth > MAX_DEPTH {
             return Err(format!(
-                "more than {DEEPEST} operations stand one inside another; group the terms of a \
+                "more than {MAX_DEPTH} operations stand one inside another; group the terms of a \
                  long sum in brackets"
             ));
         }
@@ -145,7 +144,7 @@ impl Graph {
         Ok(id)
     }
 
-    /// Adds 2.71828..., which is `exp(1)`.
+    /// Adds Euler's number, as `exp(1)`.
     pub(crate) fn euler_number(&mut self) -> Result<NodeId, String> {
         let one = self.add(Node::Integer(1))?;
         self.add(Node::Call(Function::Exp, one))
@@ -165,7 +164,7 @@ impl Graph {
         }
     }
 
-    /// The operand that a node is equal to, because its other one is 0 or 1.
+    /// The operand to which a node reduces because an operand is 0 or 1, as in `a + 0` or `a * 1`.
     fn equal_operand(&self, node: &Node) -> Option<NodeId> {
         let is = |id: NodeId, value: i64| self.integer(id) == Some(value);
         match *node {
@@ -178,7 +177,7 @@ impl Graph {
         }
     }
 
-    /// The value of an operation on whole numbers, if that is whole too.
+    /// Constant folding: the value of a node, if it reduces to an integer.
     fn whole_value(&self, node: &Node) -> Option<i64> {
         let of = |id: NodeId| self.integer(id);
         match *node {
@@ -194,8 +193,8 @@ impl Graph {
         }
     }
 
-    fn facts_of(&self, node: &Node) -> Facts {
-        let mut facts = Facts {
+    fn properties_of(&self, node: &Node) -> NodeProperties {
+        let mut facts = NodeProperties {
             has_radius: *node == Node::Radius,
             has_tortoise: *node == Node::Tortoise,
             depth: 0,
@@ -219,7 +218,7 @@ impl Graph {
     }
 }
 
-/// The zeros that the exponent of a decimal stands for.
+/// The absolute value of a decimal's exponent, which is the number of zeros it expands to.
 fn decimal_places(text: &str) -> u64 {
     let exponent = text
         .split_once('e')

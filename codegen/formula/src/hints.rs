@@ -1,12 +1,12 @@
-//! What to say when two factors stand side by side with no sign between them.
+//! Error messages for two adjacent factors with no operator between them.
 //!
-//! A mended formula is offered only where a product is the one reasonable reading. `1/2M`, `m(r)`
-//! and `1 000` each have another, so they get the choices in words.
+//! A corrected formula is offered only where a product is the one reasonable reading. `1/2M`,
+//! `m(r)` and `1 000` are ambiguous, so their messages list the alternatives.
 
 use crate::error::Mistake;
 use crate::tokens::{Kind, Token};
 
-/// The mistake of the token with this `index`, which stands where an operator should.
+/// The error for the token at `index`, which stands where an operator was expected.
 ///
 /// `is_factor` tells whether a name is known to stand for a number, and so not for a function.
 pub fn missing_operator(
@@ -67,7 +67,8 @@ fn ends_a_divisor_or_exponent(tokens: &[Token]) -> bool {
             Kind::Sign(')' | ']') => depth += 1,
             Kind::Sign('(' | '[') if depth > 0 => depth -= 1,
             _ if depth > 0 => {}
-            // This may be the sign of the factor itself, as in `r^-2`.
+            // A + or - here may be the factor's own sign, as in `r^-2`, so look one token further
+            // back.
             Kind::Sign('+' | '-') => is_after_sign = true,
             Kind::Sign(_) => return false,
             _ => {}

@@ -9,7 +9,7 @@
 //! | `equation` | The two formulas | An [`Equation`] |
 //! | `program` | An equation | A [`Program`]: a list of simple steps |
 //! | `expand` | Those steps | Taylor coefficients in x, in any [`Arithmetic`] |
-//! | `tail` | The series of an exponential's argument | The longest step that cannot miss it |
+//! | `tail` | The series of an exponential's argument | A step size that cannot skip a bump |
 
 mod derivative;
 mod equation;

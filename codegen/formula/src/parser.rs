@@ -18,19 +18,19 @@ use crate::hints::missing_operator;
 use crate::scope::{RESERVED, Scope};
 use crate::tokens::{Kind, Token, fortran_or_product};
 
-/// The most brackets, signs and powers that may be open at once.
+/// The maximum nesting depth of brackets, unary signs and powers in a formula.
 const DEEPEST_NESTING: usize = 64;
-/// The most parameters.
+/// The maximum number of parameters in an equation.
 const MOST_PARAMETERS: usize = 64;
 /// The names of `a^b` as a function, in C, NumPy and Mathematica.
 const POWER: [&str; 3] = ["pow", "power", "Power"];
-/// Functions that users may look for, but that have a kink.
+/// Functions that users may try, but that are rejected because they are not analytic.
 const NOT_ANALYTIC: [&str; 8] = ["abs", "Abs", "min", "Min", "max", "Max", "sign", "Sign"];
 
-type Parsed = Result<NodeId, Mistake>;
+type ParseResult = Result<NodeId, Mistake>;
 
 /// Reads a whole formula into a `scope`.
-pub fn parse(tokens: &[Token], scope: &mut Scope) -> Parsed {
+pub fn parse(tokens: &[Token], scope: &mut Scope) -> ParseResult {
     let mut parser = Parser {
         all: tokens,
         tokens,
@@ -61,7 +61,7 @@ pub fn parse(tokens: &[Token], scope: &mut Scope) -> Parsed {
 struct Parser<'a> {
     /// Every token of the formula.
     all: &'a [Token],
-    /// Those that are still to be read. The last one, the end, is never taken.
+    /// The tokens still to be read. The final `End` token is never consumed.
     tokens: &'a [Token],
     scope: &'a mut Scope,
     nesting: usize,
@@ -76,7 +76,7 @@ impl<'a> Parser<'a> {
         self.tokens = &self.tokens[1..];
     }
 
-    /// Takes the next token if it is one of these `signs`.
+    /// Consumes the next token if it is one of the characters in `signs`.
     fn take_sign(&mut self, signs: &str) -> Option<char> {
         match self.next().kind {
             Kind::Sign(sign) if signs.contains(sign) => {
@@ -87,7 +87,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn add(&mut self, node: Node, place: usize) -> Parsed {
+    fn add(&mut self, node: Node, place: usize) -> ParseResult {
         self.scope
             .graph
             .add(node)
@@ -98,7 +98,7 @@ impl<'a> Parser<'a> {
         self.advance();
         self.advance();
         let value = self.sum()?;
-        if let Some(objection) = self.scope.objection_to(name) {
+        if let Some(objection) = self.scope.assignment_error(name) {
             let is_whole_formula = self.next().kind == Kind::End;
             let only_right_side = "give only the right side of the equation".to_owned();
             return Err(Mistake::new(
@@ -122,7 +122,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn sum(&mut self) -> Parsed {
+    fn sum(&mut self) -> ParseResult {
         let mut sum = self.product()?;
         loop {
             let place = self.next().place;
@@ -139,7 +139,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn product(&mut self) -> Parsed {
+    fn product(&mut self) -> ParseResult {
         let mut product = self.signed()?;
         loop {
             let place = self.next().place;
@@ -156,8 +156,9 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Every way of nesting passes through here, so this is where it is limited.
-    fn signed(&mut self) -> Parsed {
+    /// Parses a factor with any unary signs. All recursion passes here, so the depth is checked
+    /// here.
+    fn signed(&mut self) -> ParseResult {
         let place = self.next().place;
         if self.nesting == DEEPEST_NESTING {
             let message = format!(
@@ -179,7 +180,7 @@ impl<'a> Parser<'a> {
         Ok(value)
     }
 
-    fn power(&mut self) -> Parsed {
+    fn power(&mut self) -> ParseResult {
         let first = self.next();
         let base = self.atom()?;
         let place = self.next().place;
@@ -197,7 +198,7 @@ impl<'a> Parser<'a> {
         self.add(Node::Power(base, exponent), place)
     }
 
-    fn atom(&mut self) -> Parsed {
+    fn atom(&mut self) -> ParseResult {
         let Token { kind, place } = self.next();
         match kind {
             Kind::FortranNumber { name, .. } if self.scope.knows(name) || self.count(name) > 0 => {
@@ -227,7 +228,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// How often a `name` stands in the formula.
+    /// The number of occurrences of `name` in the formula.
     fn count(&self, name: &str) -> usize {
         let is_it = |token: &&Token| matches!(&token.kind, Kind::Name(own) if own == name);
         self.all.iter().filter(is_it).count()
@@ -237,7 +238,7 @@ impl<'a> Parser<'a> {
         matches!(self.next().kind, Kind::Sign('(' | '['))
     }
 
-    /// Takes the bracket that comes next, and returns the one that will close it.
+    /// Consumes an opening bracket, and returns the matching closing bracket.
     fn open(&mut self) -> char {
         if self.take_sign("([") == Some('[') {
             ']'
@@ -246,7 +247,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// No mended formula is offered, since the bracket may have been meant to close earlier.
+    /// Consumes a closing bracket. If it is missing, the error offers no corrected formula, since
+    /// the bracket may have been meant to close earlier.
     fn close(&mut self, closing: char) -> Result<(), Mistake> {
         match self.next().kind {
             Kind::Sign(sign) if sign == closing => {
@@ -261,15 +263,15 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn bracket(&mut self) -> Parsed {
+    fn bracket(&mut self) -> ParseResult {
         let closing = self.open();
         let inner = self.sum()?;
         self.close(closing)?;
         Ok(inner)
     }
 
-    /// The two arguments of `pow`.
-    fn power_call(&mut self, place: usize) -> Parsed {
+    /// Parses the two arguments of `pow`.
+    fn power_call(&mut self, place: usize) -> ParseResult {
         let closing = self.open();
         let base = self.sum()?;
         if self.take_sign(",").is_none() {
@@ -282,8 +284,8 @@ impl<'a> Parser<'a> {
         self.add(Node::Power(base, exponent), place)
     }
 
-    /// A name from one of Python's modules that has just been taken. It is never a parameter.
-    fn member(&mut self, name: &str, place: usize) -> Parsed {
+    /// Parses a name that had a Python module prefix, such as `np.pi`. It is never a parameter.
+    fn member(&mut self, name: &str, place: usize) -> ParseResult {
         let is_call = POWER.contains(&name) || NOT_ANALYTIC.contains(&name);
         match name {
             "pi" => self.add(Node::Pi, place),
@@ -301,8 +303,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// A name that has just been taken, with its argument if it is a function.
-    fn named(&mut self, name: &str, place: usize) -> Parsed {
+    /// Parses a variable, or a function call with its argument, once its `name` has been consumed.
+    fn named(&mut self, name: &str, place: usize) -> ParseResult {
         if POWER.contains(&name) && self.is_at_bracket() {
             return self.power_call(place);
         }
@@ -328,7 +330,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Refuses a `name` before a bracket where a function, and not a product, was plainly meant.
+    /// Rejects `name(...)` where the user clearly meant a function call, and not a product.
     fn refuse_call(&self, name: &str, place: usize) -> Result<(), Mistake> {
         let kind_at = |place: usize| self.tokens.get(place).map(|token| &token.kind);
         let is_of_radius = matches!(kind_at(1), Some(Kind::Name(inner)) if inner == "r")
@@ -356,7 +358,7 @@ impl<'a> Parser<'a> {
         Err(Mistake::new(place, message))
     }
 
-    fn variable(&mut self, name: &str, place: usize) -> Parsed {
+    fn variable(&mut self, name: &str, place: usize) -> ParseResult {
         if let Some(&value) = self.scope.names.get(name) {
             self.scope.used.insert(name.to_owned());
             return Ok(value);
@@ -378,8 +380,8 @@ impl<'a> Parser<'a> {
         Err(Mistake::new(place, message))
     }
 
-    /// The parameter with this `name`, which joins the list if it is new.
-    fn parameter(&mut self, name: &str, place: usize) -> Parsed {
+    /// The node of the parameter `name`. A new name is appended to the list of parameters.
+    fn parameter(&mut self, name: &str, place: usize) -> ParseResult {
         let parameters = &mut self.scope.parameters;
         let index = parameters
             .iter()
@@ -399,7 +401,7 @@ impl<'a> Parser<'a> {
         self.add(Node::Parameter(index), place)
     }
 
-    /// The mistake of a token that stands where an operator should.
+    /// The error for a token that stands where an operator was expected.
     fn unexpected(&self) -> Mistake {
         let Token { kind, place } = self.next();
         match kind {
@@ -419,7 +421,8 @@ impl<'a> Parser<'a> {
                 "only pow takes two arguments, and diff is always in r; write decimals with a point",
             ),
             _ => {
-                // A name that varies may be meant as a function, and so may one that is seen once.
+                // A name before a bracket may be meant as a function if it is defined in terms of r
+                // or x, or if it is undefined and occurs only once.
                 let is_factor = |name: &str| match self.scope.names.get(name) {
                     Some(&id) => ["r", "x"].contains(&name) || !self.scope.graph.varies(id),
                     None => self.count(name) > 1,

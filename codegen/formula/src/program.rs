@@ -1,7 +1,7 @@
 //! An equation as a list of steps, each of which has a simple rule for its Taylor coefficients.
 //!
-//! Whole powers become products. Each function that varies gets a second step for its derivative,
-//! so that all of them have the one rule `w' = slope a'`.
+//! Integer powers become products. Each function `w(a)` that depends on r or x gets a second step
+//! for its derivative `slope = dw/da`, so that all functions share the rule `w' = slope a'`.
 
 use std::collections::HashMap;
 use std::convert::Infallible;
@@ -15,13 +15,13 @@ use crate::graph::{Graph, Node, NodeId};
 pub enum Operation {
     /// The number with this index in [`Program::numbers`].
     Number(usize),
-    /// 3.14159...
+    /// The constant pi.
     Pi,
     /// The parameter with this index in [`Equation::parameters`].
     Parameter(usize),
-    /// r.
+    /// The radius r.
     Radius,
-    /// x.
+    /// The tortoise coordinate x.
     Tortoise,
     /// `a + b`.
     Sum(usize, usize),
@@ -37,22 +37,22 @@ pub enum Operation {
     Call(Function, usize),
 }
 
-/// One step of a program.
+/// One elementary operation in the evaluation of a formula.
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
-    /// What it computes.
+    /// The operation that the step computes.
     pub operation: Operation,
-    /// Whether that depends on r or x.
+    /// Whether the step's value depends on r or x.
     pub varies: bool,
-    /// For a power or a function that varies, the step that holds its derivative in its first
-    /// operand. That step may be a later one.
+    /// For a power or function of a non-constant `a`, the index of the step that holds its
+    /// derivative with respect to `a`. That step may come later in the list.
     pub slope: Option<usize>,
 }
 
 impl Step {
-    /// Whether this step has a scale of its own. That scale may not show in the series of a sum in
-    /// which the step is a tiny term. That of an error function is left to the exponential in its
-    /// slope.
+    /// Whether the step is a non-constant quotient, power or function, whose Taylor series has a
+    /// length scale of its own. That scale may not show in the series of a sum in which the step is
+    /// a tiny term. erf and erfc are excluded, since the exponential in their derivative counts.
     pub fn has_own_scale(&self) -> bool {
         self.varies
             && !matches!(
@@ -65,8 +65,8 @@ impl Step {
             )
     }
 
-    /// The step of the argument, if this is an exponential or a hyperbolic function. Where the
-    /// argument is large, such a function varies as a single exponential.
+    /// The index of the argument, if the step is exp, sinh, cosh, tanh or sech. At a large
+    /// argument, such a function varies as a single exponential.
     pub fn exponent(&self) -> Option<usize> {
         use Function::{Cosh, Exp, Sech, Sinh, Tanh};
         match self.operation {
@@ -76,24 +76,24 @@ impl Step {
     }
 }
 
-/// The steps of a program, wherever they are kept.
+/// A borrowed list of the steps (elementary operations) that evaluate a formula.
 #[derive(Clone, Copy, Debug)]
 pub struct Tape<'a> {
     /// The steps, in the order in which they are computed.
     pub steps: &'a [Step],
-    /// The step that is r.
+    /// The index of the step that holds the radius r.
     pub radius: usize,
-    /// The step that is f.
+    /// The index of the step that holds the lapse f.
     pub lapse: usize,
-    /// The step that the program is for.
+    /// The index of the step that holds the result, usually U or f.
     pub result: usize,
 }
 
-/// The steps that compute the lapse, and perhaps the potential.
+/// A list of elementary operations that computes the lapse, and optionally the potential.
 #[derive(Clone, Debug)]
 pub struct Program {
     steps: Vec<Step>,
-    /// The exact decimals that the steps name.
+    /// The numeric literals that the steps refer to, as exact decimal text.
     pub numbers: Vec<String>,
     radius: usize,
     lapse: usize,
@@ -132,7 +132,7 @@ impl Program {
         }
     }
 
-    /// Its steps.
+    /// Borrows the steps of the program.
     pub fn tape(&self) -> Tape<'_> {
         Tape {
             steps: &self.steps,
@@ -149,7 +149,8 @@ struct Builder<'a> {
     numbers: Vec<String>,
     by_operation: HashMap<Operation, usize>,
     by_node: HashMap<NodeId, usize>,
-    /// The step of each base and whole exponent. It keeps a high power quick to build.
+    /// A cache from (base step, integer exponent) to the power's step, so high powers build
+    /// quickly.
     powers: HashMap<(usize, i64), usize>,
 }
 
@@ -172,7 +173,7 @@ impl SlopeArithmetic for Builder<'_> {
 }
 
 impl Builder<'_> {
-    /// The step for an `operation`, which is added if it is new.
+    /// The index of the step for an `operation`. The step is added if it is new.
     fn step(&mut self, operation: Operation) -> usize {
         if let Some(&index) = self.by_operation.get(&operation) {
             return index;
@@ -226,7 +227,7 @@ impl Builder<'_> {
         self.step(Operation::Quotient(one, a))
     }
 
-    /// `a^n`, by squaring. A negative power is one of the reciprocal, which all of them then share.
+    /// `a^n`, by repeated squaring. Negative powers are powers of one shared step `1/a`.
     fn whole_power(&mut self, a: usize, n: i64) -> usize {
         if let Some(&known) = self.powers.get(&(a, n)) {
             return known;
@@ -248,7 +249,7 @@ impl Builder<'_> {
         power
     }
 
-    /// The derivative of the step `own` in its first operand, if it is a power or a function.
+    /// For a power or function `w(a)` at step `own`, the step that holds `dw/da`.
     fn slope(&mut self, own: usize) -> Option<usize> {
         match self.steps[own].operation {
             Operation::Call(function, a) => {
@@ -263,7 +264,7 @@ impl Builder<'_> {
         }
     }
 
-    /// The step for a node of the graph.
+    /// Converts a node of the expression graph to steps, and returns the index of its result.
     fn lower(&mut self, id: NodeId) -> usize {
         if let Some(&index) = self.by_node.get(&id) {
             return index;
@@ -303,8 +304,8 @@ impl Builder<'_> {
         self.step(operation)
     }
 
-    /// A constant over something that varies is a multiple of its reciprocal, which others may
-    /// share.
+    /// Converts `a / b` to steps. For constant a and non-constant b this is `a * (1/b)`, so that
+    /// other terms can share `1/b`.
     fn lower_quotient(&mut self, a: NodeId, b: NodeId) -> usize {
         if self.graph.varies(a) || !self.graph.varies(b) {
             return self.lower_pair(Operation::Quotient, a, b);

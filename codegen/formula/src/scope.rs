@@ -5,26 +5,27 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::function::Function;
 use crate::graph::{Graph, NodeId};
 
-/// These stand for the base point and the offset from it in every export.
+/// Names that exports use for the base point (r0, x0) and the offset D = x - x0.
 pub const RESERVED: [&str; 3] = ["r0", "x0", "D"];
 
-/// The nodes and names that have been read so far.
+/// The expression graph and the symbol table of the formulas parsed so far.
 #[derive(Default)]
 pub struct Scope {
     pub graph: Graph,
     /// The coordinates, f, and every name that has been set or defined.
     pub names: BTreeMap<String, NodeId>,
-    /// Those of them that have been read.
+    /// The keys of `names` that a formula has referred to.
     pub used: BTreeSet<String>,
-    /// Every other name, in the order in which they were met.
+    /// The names that have no value, in order of first appearance.
     pub parameters: Vec<String>,
-    /// For each parameter, how often it stood other than as the base of a power that varies.
+    /// For each parameter, the number of its uses other than as the base of a non-constant
+    /// exponent.
     pub plain_uses: Vec<usize>,
 }
 
 impl Scope {
-    /// Why a `name` cannot be given a value, if it cannot.
-    pub fn objection_to(&self, name: &str) -> Option<String> {
+    /// The error message if `name` cannot be assigned a value.
+    pub fn assignment_error(&self, name: &str) -> Option<String> {
         let is_built_in =
             ["r", "x", "f", "pi", "Pi", "diff"].contains(&name) || Function::named(name).is_some();
         if is_built_in || RESERVED.contains(&name) {
@@ -41,12 +42,13 @@ impl Scope {
         }
     }
 
-    /// Whether a `name` has a value, or has been met as a parameter.
+    /// Whether `name` has a value, or has already appeared as a parameter.
     pub fn knows(&self, name: &str) -> bool {
         self.names.contains_key(name) || self.parameters.iter().any(|known| known == name)
     }
 
-    /// Those of the parameters E and e that stand only as in `E^(-a/r)`.
+    /// The parameters, out of E and e, that appear only as the base of an exponential like
+    /// `E^(-a/r)`.
     pub fn exponential_bases(&self) -> Vec<String> {
         let uses = self.parameters.iter().zip(&self.plain_uses);
         uses.filter(|&(name, &plain)| plain == 0 && (name == "E" || name == "e"))

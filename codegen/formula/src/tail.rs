@@ -1,15 +1,14 @@
-//! How far a Taylor step may go where an exponential is far out in its tail.
+//! A bound on the size of a Taylor step where an exponential has a large argument.
 //!
-//! There the exponential is lost in rounding, or is all that there is. Its own series then says
-//! nothing of the bump or step that lies ahead, but the series of its argument does.
+//! Such an exponential is either below round-off or dominant. Its own Taylor series then gives no
+//! warning of a bump or step ahead, but the series of its argument does.
 
 use std::f64::consts::LN_2;
 
-/// The logarithm of a step over which the size of an argument stays above `edge`.
+/// The logarithm of a step size over which the argument `a` of an exponential keeps `|a| > edge`.
 ///
-/// `log_sizes` are the logarithms of the sizes of the argument's Taylor coefficients. Term j may
-/// use up `2^-j` of the distance to the edge. The step is zero if the argument is not past the edge
-/// to begin with.
+/// `log_sizes` holds `ln |a_j|` for the Taylor coefficients of the argument. Term j may contribute
+/// at most `2^-j (|a_0| - edge)`. The step size is zero if `|a_0| <= edge`.
 pub fn log_reach_in_tail(log_sizes: impl IntoIterator<Item = f64>, edge: f64) -> f64 {
     let mut log_sizes = log_sizes.into_iter();
     let room = log_sizes.next().map_or(0.0, f64::exp) - edge;

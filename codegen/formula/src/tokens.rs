@@ -1,29 +1,29 @@
-//! From the characters of a formula to its numbers, names and signs.
+//! The tokenizer: splits a formula into numbers, names and operators.
 
 use crate::error::Mistake;
 use crate::graph::Node;
 
-/// The most characters in a formula.
+/// The maximum number of characters in a formula.
 const LONGEST_FORMULA: usize = 10_000;
-/// The most characters in a name. Fortran allows 63, and an export adds to it.
+/// The maximum number of characters in a name. Fortran allows 63, and exports lengthen names.
 const LONGEST_NAME: usize = 30;
-/// The most characters in a number.
+/// The maximum number of characters in a number.
 const LONGEST_NUMBER: usize = 200;
-/// A number other than zero lies between this and its reciprocal, so that it is an ordinary double.
+/// The largest magnitude of a literal. Its reciprocal is the smallest, so all are normal doubles.
 const LARGEST_NUMBER: f64 = 1e300;
-/// The prefixes under which Python programs keep their functions and constants.
+/// The Python module prefixes that are accepted before a function or constant, as in `np.sqrt`.
 const MODULES: &str = "np numpy jnp math cmath mp mpmath sp sym sympy scipy.special special scipy";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
     Number(Node),
-    /// A number such as `1.5d-2`. Were `name` a parameter, this could be a product as well.
+    /// A Fortran literal such as `1.5d-2`. It is ambiguous if `name`, here d, is also a parameter.
     FortranNumber {
         value: Node,
         name: String,
     },
     Name(String),
-    /// A name from one of Python's modules. It is `sqrt` for `np.sqrt`.
+    /// A name with its Python module prefix removed: `sqrt` for `np.sqrt`.
     Member(String),
     /// One of `+ - * / ^ ( ) [ ] = ; ,`. The operator `**` is given as `^`.
     Sign(char),
@@ -33,7 +33,7 @@ pub enum Kind {
 #[derive(Clone, Debug)]
 pub struct Token {
     pub kind: Kind,
-    /// The index of its first character.
+    /// The index in the formula of the token's first character.
     pub place: usize,
 }
 
@@ -113,7 +113,7 @@ fn name_token(rest: &[char]) -> Result<(Kind, usize), String> {
     })
 }
 
-/// The remedy for Mathematica's `\[name]`.
+/// The error message for Mathematica's `\[name]`, with a spelling to use instead.
 fn named_character(name: &str) -> String {
     let spelling = match (name, name.strip_prefix("Capital")) {
         ("ExponentialE", _) => "exp(1)".to_owned(),
@@ -144,14 +144,14 @@ fn digits_length(rest: &[char]) -> usize {
     rest.iter().take_while(|c| c.is_ascii_digit()).count()
 }
 
-/// The length of the whole number, with any sign, that `rest` starts with.
+/// The number of characters in the signed integer at the start of `rest`.
 fn exponent_length(rest: &[char]) -> Option<usize> {
     let sign = usize::from(matches!(rest, ['+' | '-', ..]));
     let digits = digits_length(&rest[sign..]);
     (digits > 0).then_some(sign + digits)
 }
 
-/// A decimal. Its exponent follows `e`, Mathematica's `*^`, or Fortran's `d`.
+/// Reads a decimal number. Its exponent follows `e`, Mathematica's `*^`, or Fortran's `d`.
 fn number_token(rest: &[char]) -> Result<(Kind, usize), String> {
     let mut end = digits_length(rest);
     let has_point = rest.get(end) == Some(&'.');
@@ -174,7 +174,7 @@ fn number_token(rest: &[char]) -> Result<(Kind, usize), String> {
         end += mark + length;
         fortran_name = matches!(after_mantissa[0], 'd' | 'D').then(|| word(after_mantissa));
     }
-    // These are the suffixes of C, Python and Fortran, as in 1.0f, 2j and 1.0_dp.
+    // Reject the literal suffixes of C, Python and Fortran, as in 1.0f, 2j and 1.0_dp.
     let suffix = word(&rest[end..]);
     match suffix.as_str() {
         "i" | "j" | "I" | "J" => {
@@ -193,7 +193,7 @@ fn number_token(rest: &[char]) -> Result<(Kind, usize), String> {
         _ => {}
     }
     let kind = match fortran_name {
-        // With no point, `2d-4` is as likely to mean `2*d - 4`.
+        // With no decimal point, `2d-4` may mean `2*d - 4` just as well as Fortran's 2e-4.
         Some(name) if !has_point => return Err(fortran_or_product(&name)),
         Some(name) => Kind::FortranNumber {
             value: number(&text)?,
@@ -204,7 +204,7 @@ fn number_token(rest: &[char]) -> Result<(Kind, usize), String> {
     Ok((kind, end))
 }
 
-/// The remedy for a number such as `2d-4`, in which this `name` may be a factor.
+/// The error message for text such as `2d-4`: either a Fortran number or a product with `name`.
 pub fn fortran_or_product(name: &str) -> String {
     format!(
         "this may be one of Fortran's numbers or a product with {name:.40}; write its exponent \

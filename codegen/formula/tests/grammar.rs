@@ -1,4 +1,4 @@
-//! Formulas as other languages write them: each is read with its meaning, or gets a true hint.
+//! Formulas in other languages' syntax must be parsed correctly, or rejected with a correct hint.
 
 use nullcone_formula::{Equation, Setting};
 
@@ -11,7 +11,7 @@ fn read(formula: &str, settings: &[(&str, &str)]) -> Result<Equation, String> {
     Equation::parse(None, formula, &settings).map_err(|error| error.to_string())
 }
 
-/// Equal expressions are one node, so their difference is read as the number 0.
+/// Whether two formulas parse to the same graph node, so that their difference simplifies to 0.
 fn are_one_expression(first: &str, second: &str, settings: &[(&str, &str)]) -> bool {
     let equation = read(&format!("({first}) - ({second})"), settings).unwrap();
     equation.graph.integer(equation.potential) == Some(0)
