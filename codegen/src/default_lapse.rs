@@ -1,4 +1,4 @@
-//! Refuses a potential that was given no lapse, and cannot belong to the default one.
+//! Rejects a potential that was given without a lapse and does not fit the default `f = 1 - 2/r`.
 //!
 //! The solver makes the same check, once its parameters have values.
 
@@ -9,18 +9,18 @@ use crate::algebra::precise::{Float, Precision, log_size};
 use crate::model::Model;
 use crate::request::Error;
 
-/// The values of `r - 2` at which the size of U is sampled.
+/// The values of `r - 2` at which |U| is sampled to find its typical magnitude.
 const OUTSIDE: [&str; 4] = ["0.3", "1.1", "5", "19"];
-/// Those at which its limit at the horizon is sampled, with the nearer one last.
+/// The values of `r - 2` at which U is sampled to find its limit at the horizon, nearest last.
 const BESIDE_HORIZON: [&str; 2] = ["1e-120", "1e-240"];
-/// Enough bits to hold those radii, with 100 digits to spare.
+/// The working precision. It resolves r = 2 + 1e-240 with 100 digits to spare.
 const BITS: u32 = 1200;
-/// U vanishes at the horizon if it is under this share of its size outside.
-const VANISHING_SHARE: f64 = 1e-15;
-/// A parameter that is still a symbol takes this value, which makes nothing cancel by chance.
+/// U counts as zero at the horizon if it is below this fraction of the largest |U| sampled outside.
+const VANISHING_FRACTION: f64 = 1e-15;
+/// The value used for symbolic parameters, chosen so that nothing cancels by accident.
 const ANY_VALUE: &str = "2.3";
 
-/// Refuses a `model` on the default lapse whose U does not vanish at r = 2, or has another mass.
+/// Rejects a `model` on the default lapse if U does not vanish at r = 2, or if M is not set to 1.
 pub fn check(model: &Model) -> Result<(), Error> {
     let equation = &model.equation;
     if equation.geometry != Geometry::Schwarzschild || !equation.graph.varies(equation.potential) {
@@ -43,8 +43,8 @@ pub fn check(model: &Model) -> Result<(), Error> {
         .into_iter()
         .fold(f64::NEG_INFINITY, f64::max);
     let [near, nearer] = BESIDE_HORIZON.map(log_size_at);
-    // A low power of f is not yet small there, but it is still falling.
-    if nearer > outside + VANISHING_SHARE.ln() && nearer > near - std::f64::consts::LN_2 {
+    // U may vanish as a low power of f, and so not be small yet. Accept it if it is still falling.
+    if nearer > outside + VANISHING_FRACTION.ln() && nearer > near - std::f64::consts::LN_2 {
         return Err(Error::Refused(
             "the potential does not vanish at r = 2, so it does not belong to the default lapse \
              1 - 2/r; add --lapse with the f of your own black hole, or --lapse '1-2/r' if that is \

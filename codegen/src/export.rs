@@ -6,9 +6,9 @@ use crate::derive::centred::Centred;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
 use crate::derive::radial::Calculus;
-use crate::derive::rational::{Opening, RationalEquation};
+use crate::derive::rational::{ExpansionLevel, RationalEquation};
 use crate::derive::series;
-use crate::describe::equation::{Naming, Purpose};
+use crate::describe::equation::{ParameterNames, Purpose};
 use crate::describe::march::March;
 use crate::describe::program::Program;
 use crate::describe::routine::Routine;
@@ -21,28 +21,29 @@ pub use crate::output::{Format, Output};
 use crate::potentials::BuiltIn;
 use crate::request::{Error, Family, Limit, Limits};
 
-/// The terms of a series, unless they are given.
+/// The default number of terms of a series.
 pub const DEFAULT_TERMS: u32 = 6;
-/// The terms of the series of V_k that come with a stencil. They reach round-off at a third of its radius.
+/// The number of terms of the V_k series that are exported with a stencil. They reach round-off at
+/// a third of the radius of convergence.
 const SERIES_TERMS: u32 = 32;
 
-/// The form of V_k.
+/// The form in which V_k is exported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// Exact at any separation.
+    /// The closed form, which is exact at any separation.
     Closed,
-    /// The series at coincidence, with so many terms.
+    /// The series at coincidence, with the given number of terms.
     Series(u32),
 }
 
-/// Which stencil is wanted.
+/// The choice of a stencil to export.
 #[derive(Clone, Copy, Debug)]
 pub struct Scheme {
-    /// Its family.
+    /// The family of the stencil: centred or one-sided.
     pub family: Family,
-    /// Its order.
+    /// The order of the stencil.
     pub order: u32,
-    /// What replaces the largest 2k + j of a centred table.
+    /// An override for the largest degree 2k + j of a centred table.
     pub degree: Option<u32>,
 }
 
@@ -65,8 +66,8 @@ impl Scheme {
     }
 }
 
-/// The routines for a potential, and for the initial data of a scheme of this `order`. Their
-/// conventions are added to the `notes`.
+/// The routines for a potential, and for the initial data of a scheme of this `order`. The
+/// definition of the initial data is appended to the header `notes`.
 fn for_potential(model: &Model, order: u32, notes: &mut Vec<String>) -> Vec<Routine> {
     let march = March::new(order, model.real, &format!("{}_", model.identifier()));
     notes.extend(march.notes());
@@ -75,7 +76,7 @@ fn for_potential(model: &Model, order: u32, notes: &mut Vec<String>) -> Vec<Rout
     routines
 }
 
-/// A stencil. With a `model`, the routines for its potential and its initial data come too.
+/// Exports a stencil. With a `model`, the routines for its potential and initial data are included.
 pub fn stencil(
     scheme: Scheme,
     model: Option<&Model>,
@@ -108,7 +109,7 @@ pub fn stencil(
     })
 }
 
-/// A whole program. The `anchor` is the user's, if one was given.
+/// Exports a complete program. `anchor` is the user's pair (r, x), if one was given.
 pub fn program(
     scheme: Scheme,
     model: &Model,
@@ -129,7 +130,7 @@ pub fn program(
     writer.write_program(Program::new(model, scheme.derive(limits)?, anchor.as_ref()))
 }
 
-/// The highest of the `indices`, if that is within its limit.
+/// The highest k in `indices`, or an error if it exceeds the limit on k.
 pub fn last_index(indices: &[u32], limits: Limits) -> Result<u32, Error> {
     let last = indices.iter().copied().max().unwrap_or(0);
     limits.check(Limit::K, last.into())?;
@@ -143,15 +144,15 @@ fn check_terms(terms: u32, limits: Limits) -> Result<(), Error> {
     limits.check(Limit::TERMS, terms.into())
 }
 
-/// An export, with what the user should be told of it.
+/// The text of an export of V_k, with the reason for any fallback to a series.
 pub struct Export {
-    /// What was asked for.
+    /// The exported formulas or code.
     pub text: String,
-    /// Why a series stands in place of the closed form, if it does.
+    /// The reason why a series was exported instead of the closed form, if it was.
     pub no_closed_form: Option<String>,
 }
 
-/// V_k for each k in `indices`. Where the closed form is asked for and there is none, the series.
+/// Exports V_k for each k in `indices`. Falls back to a series if no closed form exists.
 pub fn hadamard(
     model: &Model,
     indices: &[u32],
@@ -196,7 +197,7 @@ pub fn hadamard(
         None => {
             let notes = notes::hadamard(model, notes::closed_form());
             let sheet = describe::hadamard::closed_sheet(
-                &Naming::in_formulas(model),
+                &ParameterNames::in_formulas(model),
                 &closed,
                 indices,
                 Purpose::Reading,
@@ -252,9 +253,9 @@ fn hadamard_series(
     )
 }
 
-/// The calculus in which a series is expanded, unless it is to stay a chain of definitions.
+/// The algebra for expanding a series in 1/r0, or `None` if the export is a chain of definitions.
 fn expanding_calculus(model: &Model, output: Output, limits: Limits) -> Exact<Option<Calculus>> {
-    match RationalEquation::new(&model.equation, Opening::KeepSums) {
+    match RationalEquation::new(&model.equation, ExpansionLevel::KeepSums) {
         Err(Obstacle::DivisionByZero) => Err(Obstacle::DivisionByZero),
         Ok(rational) if !output.abbreviates => {
             Calculus::new(rational, model.budget(limits)).map(Some)
@@ -263,20 +264,22 @@ fn expanding_calculus(model: &Model, output: Output, limits: Limits) -> Exact<Op
     }
 }
 
-/// Roughly how many monomials the v_kj hold, over every k and j that the derivation passes through.
+/// An estimate of the number of monomials in all the coefficients v_kj that the derivation
+/// computes.
 fn monomials(model: &Model, calculus: &Calculus, last: u32, terms: u32) -> u64 {
     let (k, degree) = (f64::from(last), f64::from(terms) + 2.0 * f64::from(last));
     let constants = calculus.constants.len() as i32;
     let each = match model.built_in {
         Some(BuiltIn::Zerilli) if constants == 0 => 3.0 * degree,
         Some(BuiltIn::Zerilli) => 2.0 * degree * degree,
-        // A formula may have many more. Its budget then ends the work.
+        // A user's formula may have many more monomials. The multiplication budget then stops the
+        // work.
         _ => degree * (k / 2.0 + 1.0).powi(constants.min(2)),
     };
     (each * k * degree / 4.0) as u64
 }
 
-/// The series of V_k for a general U, in terms of its derivatives.
+/// Exports the series of V_k for a general U, in terms of the derivatives of U.
 pub fn general(
     indices: &[u32],
     terms: u32,
@@ -303,7 +306,7 @@ pub fn general(
     )
 }
 
-/// So many Taylor coefficients of U in x. A routine gives as many as its caller asks for.
+/// Exports the first `terms` Taylor coefficients of U in x. Exported code takes any length instead.
 pub fn taylor(model: &Model, terms: u32, output: Output, limits: Limits) -> Result<String, Error> {
     check_terms(terms, limits)?;
     let (mut notes, indices) = (notes::taylor(model), Vec::from_iter(0..terms));

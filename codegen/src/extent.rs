@@ -2,14 +2,14 @@
 
 use crate::request::{Error, Family, Limit, Limits};
 
-/// How far the tables go.
+/// The highest stencil orders and the highest Hadamard index k of the generated tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Extent {
     /// The highest centred order.
     pub centred: u32,
     /// The highest one-sided order.
     pub one_sided: u32,
-    /// The highest k.
+    /// The highest index k of the Hadamard coefficients V_k.
     pub k: u32,
 }
 
@@ -21,7 +21,7 @@ impl Extent {
         k: 12,
     };
 
-    /// Refuses an extent that breaks a rule.
+    /// Rejects an extent with an odd or zero order, or with an order or k past its limit.
     pub fn check(self, limits: Limits) -> Result<Self, Error> {
         limits.check_order(self.centred)?;
         limits.check_order(self.one_sided)?;

@@ -3,9 +3,8 @@
 //! The command is the supported interface. This library exists for the macros and the project's
 //! tests, and may change in any release.
 //!
-//! Work passes through three stages: `derive` does the mathematics in exact arithmetic,
-//! `describe` turns the results into formulas and routines that belong to no language, and
-//! `emit` prints those.
+//! Work passes through three stages: `derive` does the mathematics in exact arithmetic, `describe`
+//! turns the results into language-independent formulas and routines, and `emit` prints those.
 
 #[doc(hidden)]
 pub mod algebra;

@@ -1,4 +1,4 @@
-//! The equation that a request is about: a built-in one or a user's, with any values put in.
+//! The wave equation of a request, built-in or the user's, with any parameter values substituted.
 
 use nullcone_formula::{Equation, FormulaError, Setting};
 
@@ -11,15 +11,15 @@ use crate::request::{Error, Limits};
 pub struct Model {
     /// The lapse and the potential.
     pub equation: Equation,
-    /// Which built-in potential it is, if any.
+    /// The built-in potential, or `None` for a user's formula.
     pub built_in: Option<BuiltIn>,
-    /// The values that were put in.
+    /// The parameter values that were substituted.
     pub settings: Vec<Setting>,
-    /// The type in which its routines compute.
+    /// The floating-point type of the exported routines.
     pub real: Real,
 }
 
-/// The setting of a mode number.
+/// The parameter setting `name = value` for a mode number, l or s.
 pub fn mode_number(name: &str, value: u32) -> Setting {
     Setting {
         name: name.to_owned(),
@@ -41,7 +41,7 @@ impl Model {
         })
     }
 
-    /// A user's formulas.
+    /// The equation from a user's formulas, with the `settings` substituted.
     pub fn from_formulas(
         lapse: Option<&str>,
         potential: &str,
@@ -57,7 +57,8 @@ impl Model {
         })
     }
 
-    /// A user's formulas with no value put in. The error says which of the two is at fault.
+    /// The equation from a user's formulas, with all parameters symbolic. An error names the faulty
+    /// formula.
     pub fn symbolic(lapse: Option<&str>, potential: &str) -> Result<Self, FormulaError> {
         Ok(Self {
             equation: Equation::parse_symbolic(lapse, potential)?,
@@ -67,12 +68,13 @@ impl Model {
         })
     }
 
-    /// The same equation, with routines that compute in another type.
+    /// The same equation, with exported routines in the floating-point type `real`.
     pub fn in_type(self, real: Real) -> Self {
         Self { real, ..self }
     }
 
-    /// The budget of its algebra. A built-in potential needs none, since the limit on k bounds it.
+    /// The number of term-by-term multiplications that a derivation may use. It is unlimited for a
+    /// built-in potential, where the limit on k bounds the work.
     pub fn budget(&self, limits: Limits) -> u64 {
         if self.built_in.is_some() {
             u64::MAX
@@ -81,12 +83,12 @@ impl Model {
         }
     }
 
-    /// The name in prose.
+    /// The potential's name as it appears in messages and headers.
     pub fn name(&self) -> &'static str {
         self.built_in.map_or("given", BuiltIn::name)
     }
 
-    /// The start of the names of its exported functions.
+    /// The prefix of the names of the equation's exported functions.
     pub fn identifier(&self) -> &'static str {
         self.built_in.map_or("potential", BuiltIn::identifier)
     }

@@ -36,7 +36,7 @@ pub enum Format {
     Symbolica,
 }
 
-/// What writes routines, with their notes, in one language.
+/// Prints routines and their header comments in one programming language.
 pub(crate) struct Writer {
     emit: fn(&File) -> String,
     real: Real,
@@ -51,7 +51,8 @@ impl Writer {
         self.write_file(&program.notes, program.routines, Some(&program.main))
     }
 
-    /// The text of the `routines`, unless one holds a constant that a double cannot.
+    /// The source text of the `routines`, or an error if a constant in them does not fit in a
+    /// double.
     fn write_file(
         self,
         notes: &[String],
@@ -60,9 +61,9 @@ impl Writer {
     ) -> Result<String, Error> {
         for routine in &mut routines {
             unused::prune(routine);
-            range::check(routine).map_err(|misfit| {
+            range::check(routine).map_err(|error| {
                 Error::Refused(format!(
-                    "{} would hold {misfit}; choose other units, make that number a parameter and \
+                    "{} would hold {error}; choose other units, make that number a parameter and \
                      leave it unset, or use an exact format such as sympy",
                     routine.name
                 ))
@@ -93,14 +94,14 @@ impl Format {
 pub struct Output {
     /// The language.
     pub format: Format,
-    /// Whether abbreviations are kept. Text and LaTeX always keep them.
+    /// Whether abbreviations are kept, not substituted. Text and LaTeX always keep them.
     pub abbreviates: bool,
-    /// The type in which routines compute.
+    /// The floating-point type of the exported routines.
     pub real: Real,
 }
 
 impl Output {
-    /// Refuses a type that the language does not have.
+    /// Rejects quad precision for any format but C and Fortran.
     pub fn checked(self) -> Result<Self, Error> {
         if self.real == Real::Quad && !matches!(self.format, Format::C | Format::Fortran) {
             let rule = "--real quad is for --format c or fortran; choose one, or leave it out";
@@ -109,7 +110,7 @@ impl Output {
         Ok(self)
     }
 
-    /// The writer of a format that holds routines, not formulas.
+    /// The writer for a programming language, or `None` for a format that holds formulas.
     pub(crate) fn writer(self) -> Option<Writer> {
         let emit = match self.format {
             Format::Rust => rust::source,
@@ -123,7 +124,7 @@ impl Output {
         Some(Writer { emit, real })
     }
 
-    /// Whether it holds routines, not formulas.
+    /// Whether the format holds routines in a programming language, rather than formulas.
     pub fn is_code(self) -> bool {
         self.writer().is_some()
     }
@@ -135,7 +136,8 @@ impl Output {
         }
     }
 
-    /// Prints a `sheet`, whose results have these `indices` of the name `index`.
+    /// Prints a `sheet` of formulas. In JSON, result i is labelled `indices[i]`, under the key
+    /// `index`.
     pub(crate) fn print(
         self,
         notes: &[String],

@@ -1,8 +1,8 @@
-//! What can be asked of the generator, and the rules that a request must meet.
+//! The generator's errors, stencil families, and limits on the size of a request.
 
 use crate::algebra::fraction::Obstacle;
 
-/// The most products of two terms in a derivation from a user's formulas, while the limits apply.
+/// The most term-by-term multiplications in a derivation from a user's formulas, if limits apply.
 const BUDGET: u64 = 40_000_000;
 
 /// Why a request gave no result.
@@ -11,7 +11,7 @@ pub enum Error {
     /// The request broke a rule, or is past a limit.
     #[error("{0}")]
     Refused(String),
-    /// The work was started and went wrong.
+    /// The request was valid, but the computation or its output failed.
     #[error("{0}")]
     Failed(String),
 }
@@ -57,7 +57,7 @@ impl Family {
     }
 }
 
-/// A bound on the size of a job, far above real use, so that a slip does not run for hours.
+/// A bound on the size of a job, far above real use, so that a typo does not run for hours.
 #[derive(Clone, Copy, Debug)]
 pub struct Limit {
     quantity: &'static str,
@@ -66,34 +66,34 @@ pub struct Limit {
 }
 
 impl Limit {
-    /// The order of a stencil.
+    /// The limit on the order of a stencil.
     pub const ORDER: Self = Self::new("the order", 96, "the work grows as its fourth power");
-    /// The largest 2k + j of a centred table.
+    /// The limit on the largest degree 2k + j of a centred table.
     pub const DEGREE: Self = Self::new("the degree", 128, "the table grows as its square");
-    /// The index of a Hadamard coefficient.
+    /// The limit on the index k of a Hadamard coefficient.
     pub const K: Self = Self::new("k", 40, "the output grows as its sixth power");
-    /// Terms of the series at coincidence.
+    /// The limit on the number of terms of the series at coincidence.
     pub const TERMS: Self = Self::new("the number of terms", 500, "the work grows as its square");
-    /// Monomials in an expanded series.
+    /// The limit on the number of monomials in an expanded series.
     pub const MONOMIALS: Self = Self::new(
         "the number of monomials in the expanded series",
         3_000_000,
         "each takes about 200 bytes; fix --l and --spin, add --abbreviate, or use --format c or \
          rust",
     );
-    /// Decimal digits of a value.
+    /// The limit on the decimal digits of an evaluated V_k.
     pub const DIGITS: Self = Self::new(
         "the number of digits",
         5_000,
         "the work grows as its square",
     );
-    /// Decimal digits of a value that is found by marching.
+    /// The limit on the decimal digits of a V_k that is evaluated by Taylor steps.
     pub const MARCHED_DIGITS: Self = Self::new(
         "the number of digits",
         100,
         "with no closed form on Schwarzschild's lapse, the work grows as its cube",
     );
-    /// Bits of a verification.
+    /// The limit on the bits of precision of a verification.
     pub const BITS: Self = Self::new("the number of bits", 16_384, "the work grows as its square");
 
     const fn new(quantity: &'static str, most: u64, cost: &'static str) -> Self {
@@ -108,9 +108,9 @@ impl Limit {
 /// Whether the [`Limit`]s apply.
 #[derive(Clone, Copy, Debug)]
 pub enum Limits {
-    /// They do; the text is what the user writes to lift them.
+    /// The limits apply. The text is the option with which the user can lift them.
     Enforced(&'static str),
-    /// They do not.
+    /// The limits do not apply.
     Lifted,
 }
 
@@ -126,7 +126,7 @@ impl Limits {
         }
     }
 
-    /// How many products of two terms a derivation from a user's formulas may take.
+    /// The number of term-by-term multiplications allowed in a derivation from a user's formulas.
     pub fn budget(self) -> u64 {
         match self {
             Self::Enforced(_) => BUDGET,

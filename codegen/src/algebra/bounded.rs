@@ -1,6 +1,6 @@
-//! Numbers that carry an estimate of their rounding error, so that cancellation cannot hide.
+//! Numbers that carry an estimate of their rounding error, so that cancellation is detected.
 //!
-//! Agreement between two precisions does not show it: `1 - tanh(300)` is 0 in both.
+//! Comparing results at two precisions is not enough: `1 - tanh(300)` is 0 in both.
 
 use nullcone_formula::{Arithmetic, Function, Functions};
 use numerica::domains::float::Real;
@@ -8,43 +8,44 @@ use numerica::domains::float::Real;
 use super::precise::{Float, Precision, log_size};
 use super::{Rational, power, ratio, whole};
 
-/// The arithmetic of the errors themselves.
-const ROUGH: Precision = Precision { bits: 64 };
-/// An error is carried through a function or a divisor only while it is below one part in this.
+/// The precision in which error estimates are computed.
+const ERROR_PRECISION: Precision = Precision { bits: 64 };
+/// First-order error propagation through a function or a divisor is trusted only while the error is
+/// below `1/LINEAR_RANGE` of the scale on which the operation is linear.
 const LINEAR_RANGE: i64 = 1024;
 
-/// A number with its error.
+/// A number with an estimate of its rounding error.
 #[derive(Clone)]
 pub enum Bounded {
-    /// One that has met no rounding.
+    /// An exact rational, which has never been rounded.
     Exact(Rational),
-    /// A value, and how far it may be from the true one.
+    /// A rounded value, and its absolute error.
     Rounded(Float, Float),
 }
 
-/// Arithmetic on such numbers.
-pub struct Bounding {
+/// Floating-point arithmetic that propagates an estimate of the rounding error.
+pub struct BoundedArithmetic {
     precision: Precision,
     /// The relative error of one rounding.
     unit: Float,
-    /// Whether a divisor or an argument has been too uncertain for the errors to mean anything.
+    /// Whether the error of some divisor or function argument was too large to propagate.
     pub is_lost: bool,
 }
 
 fn size(value: &Float) -> Float {
-    ROUGH.widened(value.clone()).norm()
+    ERROR_PRECISION.widened(value.clone()).norm()
 }
 
 fn plus(a: &Float, b: &Float) -> Float {
-    { ROUGH }.add(a, b)
+    { ERROR_PRECISION }.add(a, b)
 }
 
 fn times(a: &Float, b: &Float) -> Float {
-    { ROUGH }.multiply(a, b)
+    { ERROR_PRECISION }.multiply(a, b)
 }
 
 impl Bounded {
-    /// The logarithm of its error.
+    /// The natural logarithm of the number's absolute error.
     pub fn log_error(&self) -> f64 {
         match self {
             Self::Exact(_) => f64::NEG_INFINITY,
@@ -57,19 +58,19 @@ impl Bounded {
     }
 }
 
-impl Bounding {
+impl BoundedArithmetic {
     /// Arithmetic that rounds to this `precision`.
     pub fn new(precision: Precision) -> Self {
         Self {
             precision,
-            unit: ROUGH.rounded(&power(&whole(2), 2 - i64::from(precision.bits))),
+            unit: ERROR_PRECISION.rounded(&power(&whole(2), 2 - i64::from(precision.bits))),
             is_lost: false,
         }
     }
 
-    /// A `value` whose only error is that of its last place.
+    /// Wraps a `value` whose only error is one rounding.
     pub fn rounded(&self, value: Float) -> Bounded {
-        self.with_error(value, &{ ROUGH }.whole(0))
+        self.with_error(value, &{ ERROR_PRECISION }.whole(0))
     }
 
     /// The value of a number, without its error.
@@ -89,14 +90,17 @@ impl Bounding {
         }
     }
 
-    /// Notes an `error` that is not small beside the `scale` on which an operation is linear.
+    /// Sets `is_lost` if `error > |scale| / LINEAR_RANGE`, where first-order propagation fails.
     fn require_linear(&mut self, error: &Float, scale: &Float) {
-        let allowed = times(&size(scale), &ROUGH.rounded(&ratio(1, LINEAR_RANGE)));
+        let allowed = times(
+            &size(scale),
+            &ERROR_PRECISION.rounded(&ratio(1, LINEAR_RANGE)),
+        );
         self.is_lost |= error.is_finite() && *error > allowed;
     }
 }
 
-impl Arithmetic for Bounding {
+impl Arithmetic for BoundedArithmetic {
     type Number = Bounded;
 
     fn whole(&mut self, value: usize) -> Bounded {
@@ -149,7 +153,7 @@ impl Arithmetic for Bounding {
     }
 }
 
-impl Functions for Bounding {
+impl Functions for BoundedArithmetic {
     fn pi(&mut self) -> Bounded {
         let pi = self.precision.pi();
         self.rounded(pi)
@@ -174,7 +178,7 @@ impl Functions for Bounding {
         );
         let shifted = self.precision.add(&a, &error);
         let [value, beside] = [a, shifted].map(|a| self.precision.call(function, &a));
-        // Where only one of them is finite, the argument is within its error of a branch point.
+        // If only one of F(a) and F(a + error) is finite, a is within its error of a branch point.
         self.is_lost |= value.is_finite() != beside.is_finite();
         let change = size(&self.precision.subtract(&beside, &value));
         self.with_error(value, &plus(&change, &change))

@@ -7,10 +7,10 @@ use numerica::domains::float::Real;
 
 use super::precise::{Float, Precision, log_size};
 
-/// The library may hold up to a word more than the bits that it is asked for.
+/// Extra bits of margin, since `numerica` may keep up to a word more precision than requested.
 const MARGIN: u32 = 128;
 
-/// Whether `exp(-x^2)` is below the rounding error. The asymptotic series then reaches that error.
+/// Whether `exp(-x^2)` is below round-off, so that the asymptotic series of erfc reaches round-off.
 fn is_in_tail(precision: Precision, x: &Float) -> bool {
     2.0 * log_size(x) > (f64::from(precision.bits + MARGIN) * LN_2).ln()
 }
@@ -23,8 +23,7 @@ fn gaussian(mut precision: Precision, x: &Float) -> Float {
     precision.divide(&above, &below)
 }
 
-/// The sum of a series, up to the first term that leaves it unchanged. `next` gives term n from the
-/// one before.
+/// Sums a series until a term no longer changes the sum. `next` gives term n from term n - 1.
 fn summed(mut precision: Precision, first: Float, next: impl Fn(&Float, usize) -> Float) -> Float {
     let (mut sum, mut term) = (first.clone(), first);
     for n in 1.. {
@@ -80,7 +79,8 @@ pub fn erfc(mut precision: Precision, x: &Float) -> Float {
     if is_in_tail(precision, x) && *x == x.norm() {
         return erfc_in_tail(precision, x);
     }
-    // Short of the tail, the difference loses at most as many bits as the precision and its margin have.
+    // Outside the asymptotic range, 1 - erf(x) loses at most `bits + MARGIN` bits, so add that
+    // many.
     let mut doubled = Precision {
         bits: 2 * precision.bits + MARGIN,
     };

@@ -7,31 +7,31 @@ use std::cell::Cell;
 use super::polynomial::{Polynomial, quotient_powers};
 use super::{Rational, content, whole};
 
-/// Why exact algebra had to stop.
+/// The reason why an exact derivation failed.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Obstacle {
-    /// The formulas are not rational in r, for this reason.
+    /// The formulas are not rational in r. The text says why.
     NotRational(String),
-    /// The function alpha_k, and so V_k, holds a logarithm or an arctangent.
+    /// The Hadamard coefficient V_k is not rational: its alpha_k has a logarithm or an arctangent.
     Logarithm {
-        /// The lowest such k.
+        /// The lowest k for which V_k is not rational.
         k: u32,
     },
-    /// The work would be past its budget.
+    /// The derivation would exceed its budget of term-by-term multiplications.
     TooLarge,
     /// A denominator is zero for every r.
     DivisionByZero,
 }
 
-/// The result of exact algebra.
+/// The result of an exact derivation, or the reason why it failed.
 pub type Exact<T> = Result<T, Obstacle>;
 
 /// `numerator / prod_i denominator_i^poles[i]`, with the denominators of a [`Field`].
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Fraction {
-    /// What stands above the line.
+    /// The numerator polynomial.
     pub numerator: Polynomial,
-    /// The power of each denominator. Those past the end of the list are zero.
+    /// The exponent of each denominator. Exponents past the end of the list are zero.
     pub poles: Vec<u32>,
 }
 
@@ -59,12 +59,13 @@ impl Fraction {
     }
 }
 
-/// The denominators that some fractions share, and the work that their arithmetic may still take.
+/// Arithmetic on rational functions: their shared denominators, and a budget that limits the work.
 #[derive(Clone, Debug)]
 pub struct Field {
-    /// No variable divides any of them, so none vanishes where the radial variable does.
+    /// The denominator polynomials. None is divisible by a variable, so none vanishes at u = 1/r
+    /// = 0.
     pub denominators: Vec<Polynomial>,
-    /// How many more products of two terms are allowed.
+    /// The number of term-by-term multiplications still allowed.
     budget: Cell<u64>,
 }
 
@@ -77,12 +78,12 @@ impl Field {
         }
     }
 
-    /// Starts a new `budget`.
+    /// Resets the number of term-by-term multiplications allowed to `budget`.
     pub fn allow(&self, budget: u64) {
         self.budget.set(budget);
     }
 
-    /// Takes the work of one product or quotient from the budget.
+    /// Subtracts the cost of multiplying or dividing two polynomials from the budget.
     fn charge(&self, first: &Polynomial, second: &Polynomial) -> Exact<()> {
         let work = first.terms().len() as u64 * second.terms().len() as u64;
         self.budget.set(
@@ -94,7 +95,7 @@ impl Field {
         Ok(())
     }
 
-    /// The product of two polynomials, unless it is past the budget.
+    /// The product of two polynomials, or an error if it would exceed the budget.
     pub fn product(&self, first: &Polynomial, second: &Polynomial) -> Exact<Polynomial> {
         self.charge(first, second)?;
         Ok(first * second)
@@ -106,7 +107,7 @@ impl Field {
         Ok(above.divided_exactly(below))
     }
 
-    /// A `polynomial` times each denominator, so many times as `power` gives for its index.
+    /// `polynomial * prod_i denominator_i^power(i)`.
     pub fn times_denominators(
         &self,
         polynomial: &Polynomial,
@@ -151,7 +152,7 @@ impl Field {
         })
     }
 
-    /// The same fraction, with every denominator cancelled that can be.
+    /// Reduces a `fraction` by cancelling every denominator that divides its numerator.
     pub fn cancelled(&self, mut fraction: Fraction) -> Exact<Fraction> {
         for (pole, denominator) in fraction.poles.iter_mut().zip(&self.denominators) {
             while *pole > 0
@@ -164,8 +165,8 @@ impl Field {
         Ok(fraction)
     }
 
-    /// `1 / fraction`. Whatever its numerator holds beside the known denominators becomes a new
-    /// one.
+    /// `1 / fraction`. The part of the numerator that is not a product of known denominators is
+    /// added to the field as a new denominator.
     pub fn reciprocal(&mut self, fraction: &Fraction) -> Exact<Fraction> {
         if fraction.numerator.is_zero() {
             return Err(Obstacle::DivisionByZero);
@@ -179,7 +180,7 @@ impl Field {
             }
         }
 
-        // A single term needs no denominator, since powers may be negative.
+        // A monomial factor needs no new denominator, since exponents may be negative.
         let mut number = content(rest.terms().map(|(_, coefficient)| coefficient));
         if rest
             .terms()
@@ -200,8 +201,8 @@ impl Field {
         Ok(Fraction { numerator, poles })
     }
 
-    /// For the denominator B of a `fraction`: the product S of its distinct factors that vary, and
-    /// `T = S B'/B`, which is a polynomial too.
+    /// For the denominator B of a `fraction`: the product S of B's distinct factors that depend on
+    /// r, and the polynomial `T = S B'/B`.
     pub fn logarithmic_derivative(&self, fraction: &Fraction) -> Exact<LogarithmicDerivative> {
         let is_factor = |index: usize| {
             fraction.pole(index) > 0 && self.denominators[index].highest_power() > Some(0)
@@ -232,11 +233,12 @@ impl Field {
     }
 }
 
-/// See [`Field::logarithmic_derivative`].
+/// The logarithmic derivative `B'/B = T/S` of a denominator B. See
+/// [`Field::logarithmic_derivative`].
 pub struct LogarithmicDerivative {
-    /// S.
+    /// S, the product of the denominator's distinct factors that depend on r.
     pub s: Polynomial,
-    /// T.
+    /// `T = S B'/B`, for the denominator B.
     pub t: Polynomial,
     /// For each denominator, 1 if it is a factor of S and otherwise 0.
     factors: Vec<u32>,

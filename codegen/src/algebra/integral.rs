@@ -1,4 +1,4 @@
-//! The integral of a rational function, where that is rational too.
+//! Integrates a rational function, when the integral is rational too.
 //!
 //! If `N/B` has a rational integral, that is some `P/B`. With S and T as in
 //! [`Field::logarithmic_derivative`], P then obeys
@@ -7,18 +7,18 @@
 //! S P' - T P = S N
 //! ```
 //!
-//! This is triangular in rising powers of the radial variable u, with the pivot `n S(0)` for `u^n`.
-//! What is left at n = 0 is ln u, and what is left past the highest power that P can have is
-//! another logarithm or an arctangent.
+//! That system is triangular in rising powers of the radial variable u, with the pivot `n S(0)` for
+//! `u^n`. A remainder at n = 0 means that the integral contains ln u. A remainder past the highest
+//! possible power of P means another logarithm or an arctangent.
 
 use super::fraction::{Exact, Field, Fraction, LogarithmicDerivative};
 use super::polynomial::{Polynomial, RADIAL};
 use super::ratio;
 
 impl Field {
-    /// The integral in u whose numerator has no constant term, unless it is not rational.
+    /// The antiderivative in u = 1/r, or `None` if it is not rational.
     ///
-    /// So it vanishes at u = 0 wherever it is finite there.
+    /// Its numerator has no constant term, so it vanishes at u = 0 if it is finite there.
     pub fn integral(&mut self, integrand: &Fraction) -> Exact<Option<Fraction>> {
         let LogarithmicDerivative { s, t, .. } = self.logarithmic_derivative(integrand)?;
         let pivot = s.lowest_terms();
@@ -26,7 +26,8 @@ impl Field {
 
         let mut remaining = self.product(&s, &integrand.numerator)?;
         let mut p = Polynomial::default();
-        // Where the pivot does not divide a term, the whole equation is multiplied by it.
+        // Where the pivot S(0) does not divide a term, the whole equation is multiplied by the
+        // pivot.
         let mut pivots_below = 0;
         while let Some(lowest) = remaining.lowest_power() {
             let n = lowest + 1;
@@ -55,7 +56,8 @@ impl Field {
         self.cancelled(integral).map(Some)
     }
 
-    /// At large u the integral grows as u times the integrand, or else tends to a constant.
+    /// An upper bound on the degree of the integral's numerator. At large u, the integral grows as
+    /// u times the integrand or tends to a constant.
     fn highest_power_of_integral(&self, integrand: &Fraction) -> i32 {
         let mut of_denominator = 0;
         for (index, denominator) in self.denominators.iter().enumerate() {

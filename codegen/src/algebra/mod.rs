@@ -1,4 +1,4 @@
-//! Exact arithmetic on top of `numerica`: rational functions, and the way to and from decimals.
+//! Exact arithmetic on top of `numerica`: rational functions, and conversion to and from decimals.
 
 pub(crate) mod bounded;
 mod error_function;
@@ -15,7 +15,7 @@ pub fn ratio(numerator: impl Into<i64>, denominator: impl Into<i64>) -> Rational
     Rational::new(numerator.into(), denominator.into())
 }
 
-/// A whole number as a fraction.
+/// Converts an integer to a rational.
 pub fn whole(value: impl Into<i64>) -> Rational {
     Rational::from(value.into())
 }
@@ -35,7 +35,7 @@ pub fn factorial(n: u32) -> Rational {
     Integer::factorial(n).into()
 }
 
-/// The largest positive fraction of which every one of `values` is a whole multiple.
+/// The largest positive rational of which all `values` are integer multiples.
 pub fn content<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Rational {
     let (mut numerator, mut denominator) = (Integer::zero(), Integer::one());
     for value in values {

@@ -2,12 +2,12 @@
 
 use super::{Integer, Rational, power, ratio, whole};
 
-/// The bits of an `f64` that follow its leading one.
+/// The number of stored mantissa bits of an `f64`, not counting the implicit leading 1.
 const FRACTION_BITS: i64 = 52;
-/// The last place of an `f64` is 2 to a power in this range.
+/// The range of e for which 2^e is the unit in the last place of some `f64`.
 const LOWEST_LAST_PLACE: i64 = -1074;
 const HIGHEST_LAST_PLACE: i64 = 971;
-/// The largest size of a decimal's exponent. Its power of ten is worked out in full.
+/// The largest absolute exponent accepted in a decimal, since 10^exponent is computed exactly.
 const LARGEST_EXPONENT: u32 = 1000;
 
 /// The integer nearest to a `value` that is not negative, with ties going to the even one.
@@ -33,7 +33,7 @@ fn exponent(value: &Rational, base: u8) -> i64 {
     exponent
 }
 
-/// The `f64` nearest to `value`. `Rational::to_f64` may round twice, so it will not do.
+/// The `f64` nearest to `value`. `Rational::to_f64` is not used, since it may round twice.
 pub fn nearest_f64(value: &Rational) -> f64 {
     if value.is_zero() {
         return 0.0;
@@ -56,7 +56,7 @@ pub fn nearest_f64(value: &Rational) -> f64 {
     }
 }
 
-/// The number with a mantissa of so many `bits` that is nearest to `value`, in any range.
+/// Rounds `value` to the nearest binary float with `bits` mantissa bits and an unbounded exponent.
 pub fn nearest_binary(value: &Rational, bits: i32) -> Rational {
     if value.is_zero() {
         return Rational::zero();
@@ -108,7 +108,7 @@ pub fn parse_decimal(text: &str) -> Result<Rational, String> {
     Ok(if before.starts_with('-') { -size } else { size })
 }
 
-/// The value of a number in a formula that has been read.
+/// The exact value of a numeric literal that the formula parser has accepted.
 pub(crate) fn formula_number(text: &str) -> Rational {
     parse_decimal(text).expect("the parser accepts only decimals")
 }

@@ -5,15 +5,15 @@ use std::ops::{Add, Mul, Sub};
 
 use super::{Rational, power, whole};
 
-/// The most variables.
+/// The maximum number of variables in a polynomial, including the radial one.
 pub const VARIABLES: usize = 12;
-/// The index of the radial variable.
+/// The index of the radial variable u = 1/r.
 pub const RADIAL: usize = 0;
 
 /// The power of each variable in one term.
 pub type Powers = [i32; VARIABLES];
 
-/// A sum of terms, in the order of their powers. No coefficient is zero.
+/// A Laurent polynomial: a map from exponents to non-zero coefficients, sorted by exponents.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Polynomial(BTreeMap<Powers, Rational>);
 
@@ -39,7 +39,7 @@ impl Polynomial {
             .map(|(powers, coefficient)| (*powers, coefficient))
     }
 
-    /// Whether it has no term.
+    /// Whether the polynomial is zero.
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
@@ -78,7 +78,7 @@ impl Polynomial {
             .collect()
     }
 
-    /// This polynomial with each term's powers changed.
+    /// The polynomial with `change` applied to the exponents of each term.
     pub fn with_powers(&self, change: impl Fn(Powers) -> Powers) -> Self {
         self.terms()
             .map(|(powers, coefficient)| (change(powers), coefficient.clone()))
@@ -109,16 +109,16 @@ impl Polynomial {
         groups
     }
 
-    /// The same polynomial in the radial variable u and `f = 1 - root u`, with every term of one
-    /// degree in the two. Each entry holds the powers of u and of f, and their coefficient.
+    /// Rewrites the polynomial as a homogeneous one in the radial variable u and `f = 1 - root u`.
+    /// Each entry holds the power of u, the power of f, and the coefficient.
     ///
-    /// This is Bernstein's form. Its terms cancel far less than powers of u do while f is positive.
+    /// In this Bernstein form, terms cancel far less than powers of u do, as long as f > 0.
     pub fn bernstein_form(&self, root: &Rational) -> Vec<(i32, i32, Self)> {
         let groups = self.collected(RADIAL);
         let (Some(lowest), Some(highest)) = (self.lowest_power(), self.highest_power()) else {
             return Vec::new();
         };
-        // Each pass multiplies the terms so far by `f + root u`, which is 1, and adds the next one.
+        // Each pass multiplies the terms so far by `f + root u = 1`, and adds the next power of u.
         let mut terms: Vec<Self> = Vec::new();
         for exponent in lowest..=highest {
             terms.push(groups.get(&exponent).cloned().unwrap_or_default());
@@ -131,11 +131,11 @@ impl Polynomial {
         (lowest..).zip(terms).map(entry).collect()
     }
 
-    /// This polynomial over a `divisor` that is not zero, if that leaves no remainder.
+    /// The quotient by a non-zero `divisor`, or `None` if the division leaves a remainder.
     pub fn divided_exactly(&self, divisor: &Self) -> Option<Self> {
         let (leading_powers, leading) = divisor.terms().next_back()?;
-        // No power in an exact quotient is below this. Without that test, a division that leaves a
-        // remainder would go on for ever.
+        // `floor` is a lower bound on the exponents of an exact quotient. Without that bound, an
+        // inexact division would never terminate.
         let floor = quotient_powers(self.lowest_powers(), divisor.lowest_powers());
         let (mut remainder, mut quotient) = (self.clone(), Self::default());
         while let Some((&powers, coefficient)) = remainder.0.last_key_value() {
@@ -157,7 +157,7 @@ impl Polynomial {
         Some(quotient)
     }
 
-    /// The value where the first variables have these `values`. It must have no others.
+    /// Evaluates the polynomial at `values` of its first variables. No other variable may appear.
     pub fn at(&self, values: &[Rational]) -> Rational {
         let mut sum = Rational::zero();
         for (powers, coefficient) in self.terms() {
@@ -229,7 +229,7 @@ fn product_powers(first: Powers, second: Powers) -> Powers {
     std::array::from_fn(|variable| first[variable] + second[variable])
 }
 
-/// The powers of one term over another.
+/// The exponents of the quotient of two monomials.
 pub fn quotient_powers(above: Powers, below: Powers) -> Powers {
     std::array::from_fn(|variable| above[variable] - below[variable])
 }

@@ -9,10 +9,10 @@ use super::error_function::{erf, erfc};
 use super::number::nearest_f64;
 use super::{Rational, whole};
 
-/// Arithmetic that rounds every result to so many bits.
+/// Floating-point arithmetic that rounds every result to `bits` bits.
 #[derive(Clone, Copy)]
 pub struct Precision {
-    /// That number.
+    /// The number of bits in the mantissa.
     pub bits: u32,
 }
 
@@ -22,7 +22,7 @@ impl Precision {
         value.to_multi_prec_float(self.bits)
     }
 
-    /// The sum of a series at `offset`.
+    /// Evaluates a power series at `offset` by Horner's rule.
     pub fn horner(mut self, series: &[Float], offset: &Float) -> Float {
         let mut sum = self.whole(0);
         for term in series.iter().rev() {
@@ -32,14 +32,14 @@ impl Precision {
         sum
     }
 
-    /// The same `value`, held with this many bits.
+    /// Converts `value` to this precision.
     pub fn widened(self, mut value: Float) -> Float {
         value.set_prec(self.bits);
         value
     }
 }
 
-/// `ln |value|`, which a double holds even where the value is far out of its range.
+/// `ln |value|`, which fits in a double even when `value` does not.
 pub fn log_size(value: &Float) -> f64 {
     let mut short = value.clone();
     short.set_prec(f64::MANTISSA_DIGITS);
@@ -82,10 +82,11 @@ impl Functions for Precision {
     }
 
     fn call(&mut self, function: Function, a: &Float) -> Float {
-        /// Past this the library's exponentials underflow to zero, and its sines take very long.
+        /// The largest argument of most functions. Beyond it, `numerica`'s exponentials underflow
+        /// to zero and its sines are very slow.
         const LARGEST_ARGUMENT: i64 = 1_000_000_000;
-        /// The library lowers the precision of a result by its own estimate of the error, and these
-        /// extra bits of the argument make up for that.
+        /// Guard bits for the argument, since `numerica` lowers the precision of a result by its
+        /// own error estimate.
         const EXTRA_BITS: u32 = 64;
         let takes_any_size = matches!(
             function,

@@ -1,4 +1,4 @@
-//! From a command's flags to its text.
+//! Runs each command from its parsed flags, and returns the text to print.
 
 use nullcone_codegen::evaluate::{self, Question};
 use nullcone_codegen::export::{self, DEFAULT_TERMS, Export, Output};
@@ -8,13 +8,13 @@ use nullcone_codegen::request::{Error, Limit, Limits};
 use crate::arguments::{Command, Form, OutputArguments, PlaceArguments, TableArguments};
 use crate::equation::EquationArguments;
 
-/// How far `verify` goes unless it is told.
+/// The highest orders and the highest k that `verify` checks by default.
 const VERIFIED: Extent = Extent {
     centred: 32,
     one_sided: 32,
     k: 12,
 };
-/// The fewest bits that `verify` may be asked for.
+/// The smallest value of `--bits` that `verify` accepts.
 const FEWEST_BITS: u32 = 256;
 
 pub fn run(command: Command, limits: Limits) -> Result<String, Error> {

@@ -1,4 +1,4 @@
-//! The flags that say which equation a command is about.
+//! The flags that select the wave equation for a command.
 
 use clap::Args;
 use nullcone_codegen::default_lapse;
@@ -38,7 +38,7 @@ impl EquationArguments {
         self.lapse.is_some() || !self.set.is_empty() || self.spin.is_some() || self.l.is_some()
     }
 
-    /// Whether the potential is left general.
+    /// Whether `--potential general` was given, which means an unspecified U(x).
     pub fn is_general(&self) -> Result<bool, Error> {
         let is_general = self.potential.as_deref() == Some("general");
         if is_general && self.has_details() {
@@ -50,19 +50,19 @@ impl EquationArguments {
         Ok(is_general)
     }
 
-    /// The equation, if any flag speaks of one.
+    /// The equation, or `None` if no flag for the potential, lapse or parameters was given.
     pub fn model_if_given(&self) -> Result<Option<Model>, Error> {
         (self.potential.is_some() || self.has_details())
             .then(|| self.model())
             .transpose()
     }
 
-    /// The equation, with a symbol for whatever is not fixed.
+    /// The equation, in which parameters that have no value stay symbolic.
     pub fn model(&self) -> Result<Model, Error> {
         self.model_with(self.spin)
     }
 
-    /// The equation for a value. The spin of Regge-Wheeler is then 0 unless it is given.
+    /// The equation for numerical evaluation. The Regge-Wheeler spin then defaults to 0.
     pub fn model_for_values(&self) -> Result<Model, Error> {
         let default_spin = (self.built_in() == Some(BuiltIn::ReggeWheeler)).then_some(0);
         self.model_with(self.spin.or(default_spin))

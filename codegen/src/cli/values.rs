@@ -5,11 +5,11 @@ use nullcone_codegen::algebra::number::parse_decimal;
 use nullcone_codegen::evaluate::Position;
 use nullcone_formula::Setting;
 
-/// The numbers of one flag, with no repeats.
+/// The integers given to a list flag such as `--k`, with duplicates removed.
 #[derive(Clone)]
 pub struct List(pub Vec<u32>);
 
-/// A decimal, or a fraction such as `20/3`.
+/// Parses a decimal, or a fraction such as `20/3`, exactly.
 pub fn number(text: &str) -> Result<Rational, String> {
     let Some((above, below)) = text.split_once('/') else {
         return parse_decimal(text);
@@ -33,9 +33,9 @@ pub fn whole_number(text: &str) -> Result<u32, String> {
         })
 }
 
-/// Numbers and ranges `START:STOP[:STEP]`, between commas.
+/// Parses a comma-separated list of integers and ranges `START:STOP[:STEP]`.
 pub fn list(text: &str) -> Result<List, String> {
-    /// No derivation this long would ever end, with or without the limits.
+    /// The maximum length of a list, even with `--no-limits`: no longer derivation would finish.
     const LONGEST: usize = 10_000;
     let mut values = Vec::new();
     for item in text.split(',') {
@@ -70,7 +70,7 @@ pub fn list(text: &str) -> Result<List, String> {
     Ok(List(values))
 }
 
-/// `NAME=VALUE`.
+/// Parses a parameter setting `NAME=VALUE`.
 pub fn setting(text: &str) -> Result<Setting, String> {
     let (name, value) = text
         .split_once('=')
@@ -81,7 +81,7 @@ pub fn setting(text: &str) -> Result<Setting, String> {
     })
 }
 
-/// `R,X`.
+/// Parses an anchor `R,X`: a radius and its tortoise coordinate.
 pub fn anchor(text: &str) -> Result<Position, String> {
     let (radius, x) = text
         .split_once(',')

@@ -15,24 +15,24 @@
 
 use crate::algebra::{Rational, factorial, power, ratio, whole};
 
-/// From this order on, the steps in use are so coarse that a table needs more degrees than its
-/// order to reach round-off.
+/// The lowest order whose table gets extra degrees 2k + j. Steps at such orders are so large that a
+/// table of degree n does not reach round-off.
 const LOWEST_COARSE_ORDER: u32 = 12;
-/// It needs so many more.
+/// The number of degrees 2k + j that a high-order table has beyond its order.
 const EXTRA_DEGREES: u32 = 4;
 
-/// The weights that multiply one `tau^(2k+j) v_kj`.
+/// One row of a centred table: the weights that multiply one `tau^(2k+j) v_kj`.
 #[derive(Clone, Debug)]
 pub struct Row {
     /// The index of V_k.
     pub k: u32,
-    /// The power of y.
+    /// The power j of the offset y in `V_k = sum_j v_kj y^j`.
     pub j: u32,
     /// One weight for each node m.
     pub weights: Vec<Rational>,
 }
 
-/// The table of one order.
+/// The exact weights of the centred stencil of one order.
 #[derive(Clone, Debug)]
 pub struct Centred {
     /// The order n.
@@ -46,7 +46,7 @@ pub struct Centred {
 impl Centred {
     /// Derives the table of an even `order`.
     ///
-    /// The order itself needs degree n, and a high order takes a few more.
+    /// Order n needs rows up to degree 2k + j = n. High orders get `EXTRA_DEGREES` more.
     pub fn derive(order: u32) -> Self {
         let extra = if order >= LOWEST_COARSE_ORDER {
             EXTRA_DEGREES
@@ -101,7 +101,7 @@ impl Centred {
     }
 }
 
-/// The nodes in units of tau.
+/// The interpolation nodes `y_m / tau = 2m - n + 1`, for order n.
 fn nodes(order: u32) -> Vec<Rational> {
     (0..order)
         .map(|m| whole(2 * i64::from(m) + 1 - i64::from(order)))
@@ -121,7 +121,7 @@ fn with_roots<'a>(roots: impl Iterator<Item = &'a Rational>) -> Vec<Rational> {
     product
 }
 
-/// The coefficients of L_m, lowest power first.
+/// The coefficients of the Lagrange polynomial L_m, lowest power first.
 fn lagrange(nodes: &[Rational], m: usize) -> Vec<Rational> {
     let others = || nodes.iter().filter(|node| **node != nodes[m]);
     let scale = others().fold(Rational::one(), |product, node| {

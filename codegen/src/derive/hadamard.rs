@@ -9,7 +9,7 @@
 use nullcone_formula::Equation;
 
 use super::radial::Calculus;
-use super::rational::{Opening, RationalEquation};
+use super::rational::{ExpansionLevel, RationalEquation};
 use crate::algebra::fraction::{Exact, Fraction, Obstacle};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::{Rational, factorial, power, ratio, whole};
@@ -24,24 +24,26 @@ use crate::algebra::{Rational, factorial, power, ratio, whole};
 /// where `alpha_0 = 1` and `2 alpha_{j+1}' = alpha_j'' - U alpha_j`.
 #[derive(Clone, Debug)]
 pub struct ClosedForm {
-    /// The denominators and constants of the functions below.
+    /// The shared denominators, constants and arithmetic of the rational functions alpha_j.
     pub calculus: Calculus,
-    /// alpha_0 to alpha_k.
+    /// The rational functions alpha_0 to alpha_k.
     pub alpha: Vec<Fraction>,
-    /// Their derivatives in x, from which those of V_k in x and x0 follow.
+    /// The derivatives `d alpha_j / dx`, which give the derivatives of V_k in x and x0.
     pub slope: Vec<Fraction>,
     /// `factors[k][j - 1]` is c_kj.
     pub factors: Vec<Vec<Rational>>,
 }
 
 impl ClosedForm {
-    /// Derives all that V_0 to V_`last` need, within a `budget` of products of two terms.
+    /// Derives the closed form of V_0 to V_`last`, within a `budget` of term-by-term
+    /// multiplications.
     pub fn derive(equation: &Equation, last: u32, budget: u64) -> Exact<Self> {
         let mut obstacle = Obstacle::TooLarge;
-        for opening in Opening::ALL {
-            let calculus = Calculus::new(RationalEquation::new(equation, opening)?, budget)?;
+        for level in ExpansionLevel::ALL {
+            let calculus = Calculus::new(RationalEquation::new(equation, level)?, budget)?;
             match Self::with_calculus(calculus, last) {
-                // It may yet cancel, once the constants are opened further.
+                // The logarithm may still cancel once the constants are expanded further, so try
+                // again.
                 Err(logarithm @ Obstacle::Logarithm { .. }) => obstacle = logarithm,
                 result => return result,
             }
@@ -57,9 +59,9 @@ impl ClosedForm {
             factors: factors(last),
         };
         for j in 1..=last as usize {
-            // An odd alpha may take any constant, but an even one is fixed by the Wronskian. Where
-            // the earlier ones all vanish at infinity, that is the constant which the integral has
-            // anyway.
+            // For odd j the integration constant of alpha_j is free. For even j the Wronskian fixes
+            // it, but if all earlier alphas vanish at infinity, integration already gives that
+            // value.
             let alpha = if j % 2 == 1 || closed.all_vanish_at_infinity() {
                 closed.by_integration(j)?
             } else {

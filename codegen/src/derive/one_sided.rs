@@ -11,7 +11,7 @@
 
 use crate::algebra::{Integer, Rational, whole};
 
-/// The weights of one order.
+/// The exact weights of the one-sided stencil of one order.
 #[derive(Clone, Debug)]
 pub struct OneSided {
     /// The order n.
@@ -20,7 +20,7 @@ pub struct OneSided {
     pub weights: Vec<Vec<Rational>>,
 }
 
-/// The coefficients c_0 to c_last, by inverting the series `-ln(1 - z)/z = sum z^p / (p + 1)`.
+/// The Gregory coefficients c_0 to c_last, by inverting `-ln(1 - z)/z = sum z^p / (p + 1)`.
 pub fn gregory(last: u32) -> Vec<Rational> {
     let mut c = vec![Rational::one()];
     for p in 1..=last {
@@ -72,7 +72,7 @@ impl OneSided {
         })
     }
 
-    /// The c_n in the first term left out, `c_n h^n (d_a^n + d_b^n) H`.
+    /// The constant c_n of the leading truncation error, `c_n h^n (d_a^n + d_b^n) H`.
     pub fn error_constant(&self) -> Rational {
         gregory(self.order).swap_remove(self.order as usize)
     }

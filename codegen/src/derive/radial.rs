@@ -1,29 +1,29 @@
 //! Exact calculus in the tortoise coordinate x, for rational functions of `u = 1/r`.
 //!
-//! Since `dr/dx = f`, it has `d/dx = -u^2 f d/du`.
+//! Since `dr/dx = f`, the derivative is `d/dx = -u^2 f d/du`.
 
 use super::rational::{Constant, RationalEquation};
 use crate::algebra::fraction::{Exact, Field, Fraction};
 use crate::algebra::polynomial::{Polynomial, RADIAL};
 use crate::algebra::{ratio, whole};
 
-/// The rational functions of one equation.
+/// Differentiation and integration in x for the rational functions of one wave equation.
 #[derive(Clone, Debug)]
 pub struct Calculus {
-    /// Their denominators and arithmetic.
+    /// The shared denominators and the arithmetic of the rational functions.
     pub field: Field,
-    /// Their variables that follow u.
+    /// The constants that serve as polynomial variables, after the first variable u = 1/r.
     pub constants: Vec<Constant>,
-    /// U.
+    /// The potential U.
     pub potential: Fraction,
-    /// du/dx.
+    /// `du/dx = -u^2 f`, with u = 1/r.
     flow: Fraction,
-    /// `U dx/du`.
+    /// `U dx/du`, which converts an integral of U over x to one over u = 1/r.
     density: Fraction,
 }
 
 impl Calculus {
-    /// The calculus of an `equation`, which may take so many products of two terms.
+    /// Sets up the calculus of an `equation`, with a `budget` of term-by-term multiplications.
     pub fn new(equation: RationalEquation, budget: u64) -> Exact<Self> {
         let RationalEquation {
             mut field,
@@ -51,7 +51,7 @@ impl Calculus {
             .multiply(&self.flow, &self.field.derivative(function)?)
     }
 
-    /// So many Taylor coefficients of U in x.
+    /// The first `terms` Taylor coefficients of U in x.
     pub fn taylor(&self, terms: u32) -> Exact<Vec<Fraction>> {
         let mut coefficients = vec![self.potential.clone()];
         for j in 1..terms {
@@ -61,8 +61,8 @@ impl Calculus {
         Ok(coefficients)
     }
 
-    /// An integral of `U function dx`, unless it is not rational. It vanishes at r = infinity
-    /// wherever it is finite there.
+    /// `integral U function dx`, or `None` if that is not rational. The result vanishes at r =
+    /// infinity if it is finite there.
     pub fn integral_with_potential(&mut self, function: &Fraction) -> Exact<Option<Fraction>> {
         let integrand = self.field.multiply(&self.density, function)?;
         self.field.integral(&integrand)

@@ -1,7 +1,7 @@
-//! From the formulas of an equation to rational functions of `u = 1/r`.
+//! Converts the lapse and the potential to rational functions of `u = 1/r`.
 //!
-//! Their coefficients are polynomials in some constants. A constant is a parameter, or an
-//! expression in the parameters that the algebra does not look inside.
+//! The coefficients are polynomials in some constants. A constant is a parameter, or an expression
+//! in the parameters that is treated as one symbol.
 
 use std::collections::HashMap;
 
@@ -12,56 +12,56 @@ use crate::algebra::number::parse_decimal;
 use crate::algebra::polynomial::{Polynomial, Powers, RADIAL, VARIABLES};
 use crate::algebra::whole;
 
-/// The products of two terms that expanding the formulas themselves may take.
+/// The number of term-by-term multiplications allowed for expanding the lapse and the potential.
 const EXPANSION_BUDGET: u64 = 200_000;
 
-/// How far the constants are opened up.
+/// How far expressions in the parameters are expanded, rather than treated as single symbols.
 ///
-/// Closed constants keep the results short and free of cancellation. But whether an integral is
-/// rational may depend on a relation between them, which only opening them shows.
+/// Unexpanded constants keep the results short and free of cancellation. But whether an integral is
+/// rational may depend on a relation between them, which only expansion reveals.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Opening {
-    /// The innermost sums, such as `l + 1` and `1 - s^2`, stay closed.
+pub enum ExpansionLevel {
+    /// The innermost sums, such as `l + 1` and `1 - s^2`, are each treated as one symbol.
     KeepSums,
-    /// All is opened, and then `l^2` is written through `(l-1)(l+2)`.
+    /// Everything is expanded, and then `l^2` is eliminated in favour of `(l-1)(l+2)`.
     ThroughMultipole,
-    /// All is opened.
+    /// Everything is expanded into the parameters.
     Everything,
 }
 
-impl Opening {
-    /// All of them, in the order in which they are tried.
+impl ExpansionLevel {
+    /// All levels of expansion, in the order in which they are tried.
     pub const ALL: [Self; 3] = [Self::KeepSums, Self::ThroughMultipole, Self::Everything];
 }
 
-/// What a variable of the polynomials stands for.
+/// A constant expression that is treated as one variable of the polynomials.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Constant {
-    /// The product of these nodes of the equation.
+    /// The product of the listed nodes of the equation's expression graph.
     Product(Vec<NodeId>),
-    /// `(l-1)(l+2)`, where this node is l.
+    /// `(l-1)(l+2)`. The field is the graph node of l.
     Multipole(NodeId),
 }
 
 /// An equation whose lapse and potential are rational in r.
 #[derive(Clone, Debug)]
 pub struct RationalEquation {
-    /// The denominators.
+    /// The shared denominators of the lapse and the potential.
     pub field: Field,
-    /// The variables that follow u.
+    /// The constants that serve as polynomial variables, after the first variable u = 1/r.
     pub constants: Vec<Constant>,
-    /// f.
+    /// The lapse f.
     pub lapse: Fraction,
-    /// U.
+    /// The potential U.
     pub potential: Fraction,
 }
 
 impl RationalEquation {
     /// The rational form of an `equation`, if it has one.
-    pub fn new(equation: &Equation, opening: Opening) -> Exact<Self> {
+    pub fn new(equation: &Equation, level: ExpansionLevel) -> Exact<Self> {
         let mut converter = Converter {
             equation,
-            opening,
+            level,
             field: Field::new(EXPANSION_BUDGET),
             constants: Vec::new(),
             known: HashMap::new(),
@@ -86,7 +86,7 @@ impl RationalEquation {
         numerators.into_iter().chain(&mut self.field.denominators)
     }
 
-    /// Drops the constants that have cancelled, and makes one of any two that appear only together,
+    /// Drops the constants that have cancelled, and merges any two that appear only as a product,
     /// as `l` and `l + 1` do.
     fn join_constants(&mut self) {
         let mut terms: Vec<Powers> = Vec::new();
@@ -97,7 +97,7 @@ impl RationalEquation {
             terms.iter().all(|powers| powers[first] == powers[second])
         };
 
-        // For each variable that is kept, its index before.
+        // `kept` maps the new index of each variable to its old index.
         let mut kept = vec![RADIAL];
         let mut constants: Vec<Constant> = Vec::new();
         for (variable, constant) in (1..).zip(std::mem::take(&mut self.constants)) {
@@ -128,7 +128,7 @@ impl RationalEquation {
 
 struct Converter<'a> {
     equation: &'a Equation,
-    opening: Opening,
+    level: ExpansionLevel,
     field: Field,
     constants: Vec<Constant>,
     known: HashMap<NodeId, Fraction>,
@@ -139,10 +139,10 @@ impl Converter<'_> {
         if let Some(known) = self.known.get(&id) {
             return Ok(known.clone());
         }
-        let mut value = if self.stays_closed(id) {
+        let mut value = if self.stays_unexpanded(id) {
             self.as_variable(id)?
         } else {
-            self.opened(id)?
+            self.expanded(id)?
         };
         value.numerator = self.through_multipole(value.numerator)?;
         let value = self.field.cancelled(value)?;
@@ -150,8 +150,9 @@ impl Converter<'_> {
         Ok(value)
     }
 
-    /// A node in terms of its operands, where the algebra can look inside it.
-    fn opened(&mut self, id: NodeId) -> Exact<Fraction> {
+    /// Expands a node in terms of its operands. A constant that cannot be expanded becomes a
+    /// variable.
+    fn expanded(&mut self, id: NodeId) -> Exact<Fraction> {
         let graph = &self.equation.graph;
         let not_rational = |reason: String| Err(Obstacle::NotRational(reason));
         match *graph.node(id) {
@@ -207,7 +208,8 @@ impl Converter<'_> {
         Ok(product)
     }
 
-    /// One over a node. Its factors are taken one by one, so that each is a denominator of its own.
+    /// The reciprocal of a node. A product is inverted factor by factor, to keep denominators
+    /// apart.
     fn reciprocal(&mut self, id: NodeId) -> Exact<Fraction> {
         let graph = &self.equation.graph;
         match *graph.node(id) {
@@ -225,7 +227,7 @@ impl Converter<'_> {
         }
     }
 
-    /// A node as a variable of its own.
+    /// Treats a constant node as one polynomial variable, without expanding it.
     fn as_variable(&mut self, id: NodeId) -> Exact<Fraction> {
         Ok(Polynomial::variable(self.variable_for(Constant::Product(vec![id]))?, 1).into())
     }
@@ -246,10 +248,10 @@ impl Converter<'_> {
         Ok(variable)
     }
 
-    /// Whether a node is a constant sum of terms with a parameter among them, and no sum inside
-    /// them.
-    fn stays_closed(&self, id: NodeId) -> bool {
-        self.opening == Opening::KeepSums
+    /// Whether a node stays unexpanded: with `KeepSums`, an innermost constant sum with a
+    /// parameter.
+    fn stays_unexpanded(&self, id: NodeId) -> bool {
+        self.level == ExpansionLevel::KeepSums
             && self.is_sum(id)
             && !self.equation.graph.varies(id)
             && self.holds(id, &|node| {
@@ -267,7 +269,7 @@ impl Converter<'_> {
         )
     }
 
-    /// Whether a node, or any inside it, passes a `test`.
+    /// Whether a node, or any of its subexpressions, passes a `test`.
     fn holds(&self, id: NodeId, test: &dyn Fn(NodeId) -> bool) -> bool {
         test(id)
             || self
@@ -279,12 +281,11 @@ impl Converter<'_> {
                 .any(|operand| self.holds(operand, test))
     }
 
-    /// Replaces each `l^2` by `m + 2 - l`, with `m = (l-1)(l+2)`, if that is how constants are
-    /// opened.
+    /// With `ThroughMultipole`, replaces each `l^2` by `m + 2 - l`, where `m = (l-1)(l+2)`.
     fn through_multipole(&mut self, mut polynomial: Polynomial) -> Exact<Polynomial> {
         let Some((l, node)) = self
             .variable_of_l()
-            .filter(|_| self.opening == Opening::ThroughMultipole)
+            .filter(|_| self.level == ExpansionLevel::ThroughMultipole)
         else {
             return Ok(polynomial);
         };
@@ -299,7 +300,7 @@ impl Converter<'_> {
         Ok(polynomial)
     }
 
-    /// The variable that is the parameter l, with its node.
+    /// The index of the polynomial variable for the parameter l, and the graph node of l.
     fn variable_of_l(&self) -> Option<(usize, NodeId)> {
         for (variable, constant) in (1..).zip(&self.constants) {
             if let Constant::Product(factors) = constant

@@ -1,4 +1,4 @@
-//! The series at coincidence, `V_k = sum_j v_kj D^j`.
+//! The Taylor series of the Hadamard coefficients at coincidence: `V_k = sum_j v_kj (x - x0)^j`.
 
 use std::collections::BTreeMap;
 
@@ -9,12 +9,12 @@ use crate::algebra::fraction::{Exact, Fraction};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::{Rational, factorial, ratio, whole};
 
-/// V_0.
+/// The first Hadamard coefficient, V_0 = 1/2.
 pub(crate) fn first_coefficient() -> Rational {
     ratio(1, 2)
 }
 
-/// The v_kj for each k up to `last`, from the Taylor coefficients `u` of the potential about x0.
+/// The Taylor coefficients v_kj of V_0 to V_`last`, from those of the potential about x0, in `u`.
 ///
 /// Each k has two terms fewer than the one before. With `*` for the product of two series,
 ///
@@ -49,12 +49,12 @@ pub fn by_recurrence<A: Arithmetic>(
     rows
 }
 
-/// How many Taylor coefficients of U it takes to give V_`last` so many `terms`.
+/// The number of Taylor coefficients of U needed for the first `terms` terms of V_`last`.
 pub fn coefficients_needed(last: usize, terms: usize) -> usize {
     terms + 2 * last.max(1) - 2
 }
 
-/// So many `terms` of the series of each V_k up to `last`, as rational functions of r0.
+/// The first `terms` Taylor coefficients of V_0 to V_`last`, as rational functions of r0.
 ///
 /// V_k is symmetric, so it obeys the transport equation in x0 too. That form needs no product of
 /// series, which keeps the algebra small. With `' = d/dx0`,
@@ -90,21 +90,22 @@ pub fn rational(calculus: &Calculus, last: u32, terms: u32) -> Exact<Vec<Vec<Fra
     Ok(rows)
 }
 
-/// A polynomial in the derivatives of a general U. A term is keyed by the orders of its factors.
+/// A polynomial in the derivatives of a general U. A key lists the derivative orders of one term.
 pub type InDerivatives = BTreeMap<Vec<usize>, Rational>;
 
-/// So many `terms` of the series of each V_k up to `last`, for a general U.
+/// The first `terms` Taylor coefficients of V_0 to V_`last`, in the derivatives of a general U.
 pub fn general(last: usize, terms: usize) -> Vec<Vec<InDerivatives>> {
     let taylor = |j: usize| InDerivatives::from([(vec![j], factorial(j as u32).inv())]);
     let u: Vec<InDerivatives> = (0..coefficients_needed(last, terms)).map(taylor).collect();
     by_recurrence(&mut DerivativeAlgebra, &u, last)
 }
 
-/// About how many terms [`general`] handles. Those of v_kj are the partitions of 2k + j into at
-/// most k parts of at least 2.
+/// An estimate of the number of monomials that [`general`] handles. The monomials of v_kj
+/// correspond to the partitions of 2k + j into at most k parts, each at least 2.
 pub fn general_size(last: usize, terms: usize) -> u64 {
     let weight = terms + 2 * last;
-    // `ways[n]` counts the partitions of n into parts of at most k, which are as many.
+    // `ways[n]` counts the partitions of n into at most k parts, or equally into parts of at most
+    // k.
     let mut ways = vec![0.0; weight + 1];
     ways[0] = 1.0;
     let mut total = 0.0;
@@ -160,7 +161,7 @@ impl Arithmetic for DerivativeAlgebra {
         Self::sum(terms)
     }
 
-    /// The recurrence divides only by whole numbers.
+    /// Divides by a constant `b`. The recurrence for v_kj divides only by integers.
     fn divide(&mut self, a: &InDerivatives, b: &InDerivatives) -> InDerivatives {
         let divisor = &b[&Vec::new()];
         a.iter()

@@ -1,25 +1,26 @@
-//! Where each family is stable, from its amplification factors with U frozen.
+//! The stability range of each family of stencils, from von Neumann analysis with U constant.
 
 use super::centred::Centred;
 use super::one_sided::gregory;
 use crate::algebra::{Rational, number::nearest_f64, power, ratio, whole};
 
-/// The frozen limit is judged at so many wavenumbers after zero, evenly spaced up to the sawtooth.
+/// The number of non-zero wavenumbers, evenly spaced up to the Nyquist one, tested for stability.
 const WAVENUMBERS: u32 = 512;
-/// The frozen limit is looked for up to so many tenths.
+/// The largest `h sqrt(U)` that the search for the stability limit tries, in units of 0.1.
 const MOST_TENTHS: u32 = 100;
-/// A mode does not count as growing if `2 cos(omega tau)` passes 2 by no more than this.
+/// The round-off allowance: a Fourier mode is stable if `|2 cos(omega tau)|` is at most 2 plus
+/// this.
 const ROUNDING_ALLOWANCE: f64 = 1e-12;
 
-/// A one-sided run is refused once errors could grow by e to this power, which is about 1e12.
+/// The logarithm of the largest error growth allowed in a one-sided run: e^28 is about 1e12.
 pub fn most_growth() -> Rational {
     whole(28)
 }
 
-/// A centred run is refused once `h sqrt(max U)` passes this.
+/// The largest `h sqrt(max U)` allowed in a centred run.
 ///
-/// The frozen limit is higher at every order. It misses the slope of U, which feeds a grid-scale
-/// wave from about 1.9.
+/// The limit for constant U is higher at every order. It ignores the slope of U, which drives a
+/// grid-scale instability from about `h sqrt(max U) = 1.9`.
 pub fn most_centred_step() -> Rational {
     ratio(8, 5)
 }
@@ -27,9 +28,9 @@ pub fn most_centred_step() -> Rational {
 /// The C for which one-sided errors grow by `exp(C h integral U dx)` along a null ray.
 ///
 /// A wave that changes by the factor z from one ray to the next is multiplied at each step along
-/// them by `1 - (h^2 U / 4) sum_{p<n} c_p (1 - z)^(p-1)`, to first order in `h^2 U`. Every c_p
-/// after the first is negative, so on |z| = 1 the worst is the sawtooth z = -1. A step covers h/2
-/// in x.
+/// the rays by `1 - (h^2 U / 4) sum_{p<n} c_p (1 - z)^(p-1)`, to first order in `h^2 U`. Every c_p
+/// after the first is negative, so on |z| = 1 the fastest growth is at z = -1. A step covers h/2 in
+/// x.
 pub fn one_sided_growth(order: u32) -> Rational {
     let terms = gregory(order - 1)
         .into_iter()
@@ -38,7 +39,7 @@ pub fn one_sided_growth(order: u32) -> Rational {
     terms.fold(Rational::zero(), |sum, term| sum - term)
 }
 
-/// The largest `h sqrt(U)`, in tenths, up to which no Fourier mode grows when U is constant.
+/// The largest `h sqrt(U)`, to the 0.1 below, up to which no Fourier mode grows for constant U.
 ///
 /// The mode `exp(i(kx - omega t))` has `2 cos(omega tau) = 2 cos(k tau) + sum_m W_m cos(k y_m)`,
 /// and for constant U only `v_k0 = (U/2)^k / (2 k!^2)` is not zero.
@@ -56,10 +57,10 @@ pub fn centred_frozen_limit(table: &Centred) -> f64 {
     tenths as f64 / 10.0
 }
 
-/// The W_m for a constant U, from the `rows` with j = 0. The `step` is `h sqrt(U)`.
+/// The centred weights W_m for constant U, from the table `rows` with j = 0. `step` is `h sqrt(U)`.
 fn frozen_weights(order: u32, rows: &[Vec<f64>], step: f64) -> Vec<f64> {
     let mut weights = vec![0.0; order as usize];
-    // This is `tau^(2k) v_k0`.
+    // `coefficient` is `tau^(2k) v_k0`, starting from k = 0.
     let mut coefficient = 0.5;
     for (row, k) in rows.iter().zip(1_u32..) {
         coefficient *= step * step / 8.0 / f64::from(k * k);
@@ -70,7 +71,7 @@ fn frozen_weights(order: u32, rows: &[Vec<f64>], step: f64) -> Vec<f64> {
     weights
 }
 
-/// Whether omega is real at every wavenumber, with these `weights` W_m.
+/// Whether the centred stencil with these `weights` has a real frequency at every wavenumber.
 fn no_mode_grows(weights: &[f64]) -> bool {
     let order = weights.len() as f64;
     (0..=WAVENUMBERS).all(|index| {
@@ -102,7 +103,7 @@ mod tests {
     #[test]
     fn the_second_order_schemes_have_their_known_limits() {
         assert_eq!(one_sided_growth(2), Rational::zero());
-        // The symbol is 2 cos(k tau) (1 - tau^2 U / 2), so tau^2 U may reach 4.
+        // At order 2, cos(omega tau) = cos(k tau) (1 - tau^2 U / 2), so tau^2 U may reach 4.
         assert_eq!(centred_frozen_limit(&Centred::derive(2)), 4.0);
     }
 }

@@ -1,29 +1,31 @@
-//! V_k as a routine that estimates its own error, and returns NaN rather than a wrong number.
+//! Exported routines for V_k that estimate their own error, and return NaN if it is too large.
 //!
-//! It tries the closed form, and then, where that has cancelled, the series about the midpoint.
+//! A routine tries the closed form first. If that suffers cancellation, it tries the Taylor series
+//! about the midpoint of x0 and x.
 
-use super::equation::{Naming, Purpose};
+use super::equation::{ParameterNames, Purpose};
 use super::expression::{Expr, number, symbol};
 use super::hadamard::closed_sheet;
 use super::midpoint::{self, SHIFT};
-use super::rounding::{Sizes, relative};
+use super::rounding::{RoundOffScales, relative};
 use super::routine::Statement::{self, Assign, Let, Variable};
-use super::routine::{Routine, Sharing, if_less};
+use super::routine::{Routine, Subexpressions, if_less};
 use super::series::base_point;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::series::first_coefficient;
 use crate::model::Model;
 
-// Each of these constants is a power of ten, for doubles.
-/// The relative error below which the closed form is taken with no look at the series.
-const GOOD: i32 = -13;
-/// The largest relative error of a value that is returned.
+// The tolerances below are decimal exponents for double precision. Quad doubles each exponent.
+/// log10 of the relative error below which the closed form is accepted without trying the series.
+const CLOSED_FORM_TOLERANCE: i32 = -13;
+/// log10 of the largest relative error of a V_k that is returned.
 pub const TOLERANCE: i32 = -8;
-/// An error is also allowed if moving r0 by this share of itself changes V_k by as much. That is
-/// so beside a zero of V_k, and near a horizon, where a double holds few digits of `r0 - 2`.
+/// log10 of the relative backward error allowed in r0. A V_k also passes if moving r0 by that much
+/// would explain its error, as beside a zero of V_k, or near a horizon where `r0 - 2` has few
+/// digits.
 const BACKWARD_ERROR: i32 = -14;
 
-/// Gives the relative `error` of one form a `name`, and runs `take` if it is the least so far.
+/// Statements that store a relative `error` as `name`, and run `take` if it is the smallest so far.
 fn offer(name: &str, error: Expr, take: Vec<Statement>) -> [Statement; 2] {
     [
         Let(name.into(), error),
@@ -31,8 +33,12 @@ fn offer(name: &str, error: Expr, take: Vec<Statement>) -> [Statement; 2] {
     ]
 }
 
-/// The body and the result of V_k. `closed` is the statement that offers the closed form.
-fn choice(naming: &Naming, k: u32, closed: Option<Statement>) -> (Vec<Statement>, Option<Expr>) {
+/// The body and the result of a routine for V_k. The statement `closed` tries the closed form.
+fn choice(
+    naming: &ParameterNames,
+    k: u32,
+    closed: Option<Statement>,
+) -> (Vec<Statement>, Option<Expr>) {
     if k == 0 {
         return (Vec::new(), Some(Expr::Number(first_coefficient())));
     }
@@ -42,7 +48,7 @@ fn choice(naming: &Naming, k: u32, closed: Option<Statement>) -> (Vec<Statement>
     let take = vec![Assign("value".into(), series.value)];
     by_series.extend(offer("series_error", series.error / allowance, take));
 
-    // The closed form, if it is good, lowers the error to beat and takes away the series' leeway.
+    // An accepted closed form lowers `error` and sets `leeway`, the backward-error allowance, to 0.
     let declare = if closed.is_some() { Variable } else { Let };
     let mut body = vec![
         Variable("value".into(), Expr::NotANumber),
@@ -53,18 +59,22 @@ fn choice(naming: &Naming, k: u32, closed: Option<Statement>) -> (Vec<Statement>
         ),
     ];
     body.extend(closed);
-    body.push(if_less(real.ten_to(GOOD), symbol("error"), by_series));
+    body.push(if_less(
+        real.ten_to(CLOSED_FORM_TOLERANCE),
+        symbol("error"),
+        by_series,
+    ));
     (body, Some(symbol("value")))
 }
 
 /// One routine for each V_k of an equation that has a closed form.
 pub fn with_closed_form(model: &Model, closed: &ClosedForm, indices: &[u32]) -> Vec<Routine> {
-    let naming = Naming::in_routines(model);
+    let naming = ParameterNames::in_routines(model);
     let mut sheet = closed_sheet(&naming, closed, indices, Purpose::Doubles);
-    let sizes = Sizes::define(&mut sheet, &["r", "r0"]);
+    let sizes = RoundOffScales::define(&mut sheet, &["r", "r0"]);
     let routine = |(&k, formula): (&u32, &super::Formula)| {
         let size = sizes.of(&formula.value);
-        let mut sharing = Sharing::of(&sheet, [&formula.value, &size]);
+        let mut sharing = Subexpressions::of(&sheet, [&formula.value, &size]);
         let (value, size) = (sharing.share(&formula.value), sharing.share(&size));
         let mut by_closed_form = sharing.body;
         let closed = symbol("closed");
@@ -83,7 +93,7 @@ pub fn with_closed_form(model: &Model, closed: &ClosedForm, indices: &[u32]) -> 
         let (body, result) = choice(&naming, k, Some(if_apart));
         Routine {
             name: format!("{}_v{k}", model.identifier()),
-            summary: format!("V{k} from its closed form or a series, or NaN if neither is good."),
+            summary: format!("V{k} from its closed form or a series, or NaN if both fail."),
             arguments: naming.arguments(&["r", "r0", "D"]),
             body,
             result,
@@ -92,9 +102,9 @@ pub fn with_closed_form(model: &Model, closed: &ClosedForm, indices: &[u32]) -> 
     indices.iter().zip(&sheet.results).map(routine).collect()
 }
 
-/// V_k of an equation that has none.
+/// The routine for V_k of an equation with no closed form, which uses only the series.
 pub fn series_alone(model: &Model, k: u32) -> Routine {
-    let naming = Naming::in_routines(model);
+    let naming = ParameterNames::in_routines(model);
     let (body, result) = choice(&naming, k, None);
     Routine {
         name: format!("{}_v{k}_series", model.identifier()),

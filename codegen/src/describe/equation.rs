@@ -16,20 +16,20 @@ use crate::derive::rational::Constant;
 use crate::model::Model;
 use crate::potentials::BuiltIn;
 
-/// A decimal that the parser has accepted.
+/// The exact value of a decimal literal that the formula parser has accepted.
 pub fn decimal(text: &str) -> Expr {
     Expr::Number(formula_number(text))
 }
 
-/// How the parameters of an equation are written.
-pub struct Naming<'a> {
+/// The expressions that stand for an equation's parameters in exported formulas or code.
+pub struct ParameterNames<'a> {
     pub model: &'a Model,
     /// The expression for each parameter.
     pub parameters: Vec<Expr>,
 }
 
-impl<'a> Naming<'a> {
-    /// Each parameter keeps its own name.
+impl<'a> ParameterNames<'a> {
+    /// Names for exported formulas, in which each parameter keeps the user's name.
     pub fn in_formulas(model: &'a Model) -> Self {
         Self {
             model,
@@ -37,7 +37,8 @@ impl<'a> Naming<'a> {
         }
     }
 
-    /// A user's M becomes `p1_M`, which is no keyword and no other variable in any language.
+    /// Names for exported code. A user's M becomes `p1_M`, which clashes with no keyword or
+    /// variable.
     pub fn in_routines(model: &'a Model) -> Self {
         if model.built_in.is_some() {
             return Self::in_formulas(model);
@@ -51,7 +52,7 @@ impl<'a> Naming<'a> {
         }
     }
 
-    /// The parameters are the elements of an `array`.
+    /// Names in which parameter i is element i of an `array`.
     pub fn in_array(model: &'a Model, array: &str) -> Self {
         let places = 0..model.equation.parameters.len();
         Self {
@@ -71,7 +72,7 @@ impl<'a> Naming<'a> {
             })
     }
 
-    /// The arguments of a routine: its `geometry`, and then the parameters.
+    /// The arguments of a routine: the coordinates named in `geometry`, and then the parameters.
     pub fn arguments(&self, geometry: &[&str]) -> Vec<Argument> {
         geometry
             .iter()
@@ -81,7 +82,7 @@ impl<'a> Naming<'a> {
             .collect()
     }
 
-    /// An empty sheet, whose abbreviations will avoid these names.
+    /// An empty sheet of formulas, whose abbreviations will avoid the parameters' names.
     pub fn sheet(&self) -> Sheet {
         Sheet {
             reserved: self.names().map(str::to_owned).collect(),
@@ -89,7 +90,7 @@ impl<'a> Naming<'a> {
         }
     }
 
-    /// The value of a constant of the algebra.
+    /// The expression, in the parameters, for a constant that the derivation treats as one symbol.
     pub fn constant(&self, constant: &Constant) -> Expr {
         match *constant {
             Constant::Product(ref factors) => {
@@ -124,7 +125,7 @@ impl<'a> Naming<'a> {
         }
     }
 
-    /// The constants of a `calculus`. Each that is more than a parameter is defined on the `sheet`.
+    /// The symbols for the constants of a `calculus`. Compound ones are defined on the `sheet`.
     pub fn constants(&self, calculus: &Calculus, sheet: &mut Sheet) -> Vec<Expr> {
         let mut constants = Vec::new();
         for constant in &calculus.constants {
@@ -144,28 +145,27 @@ impl<'a> Naming<'a> {
     }
 }
 
-/// What rational functions are written for.
+/// The intended use of an exported rational function, which decides how it is arranged.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
-    /// Exact formulas, which are to be short.
+    /// Exact formulas for a reader, arranged to be short.
     Reading,
-    /// Arithmetic in doubles, which is to keep its digits and its range.
+    /// Evaluation in doubles, arranged to avoid cancellation and overflow.
     Doubles,
 }
 
-/// Writes rational functions at one radius.
+/// Converts rational functions to expressions in one radius, r or r0.
 pub struct AtRadius {
-    /// `1/r`, and then the constants.
+    /// The polynomial variables: `1/r`, and then the constants.
     variables: Vec<Expr>,
     denominators: Vec<Expr>,
-    /// `1 - 2/r`, if numerators are written in its powers too.
+    /// The symbol for `f = 1 - 2/r`, if numerators are written in powers of both 1/r and f.
     lapse: Option<Expr>,
     purpose: Purpose,
 }
 
 impl AtRadius {
-    /// Defines the denominators at this `radius` on the `sheet`, with names that start with
-    /// `letter`.
+    /// Defines the denominators at `radius` on the `sheet`, named `letter` followed by a number.
     pub fn new(
         calculus: &Calculus,
         constants: &[Expr],
@@ -190,7 +190,7 @@ impl AtRadius {
         }
     }
 
-    /// Writes numerators in powers of Schwarzschild's lapse too, which it defines under this `name`.
+    /// Defines `f = 1 - 2/r` as `name`, and switches numerators to powers of both 1/r and f.
     pub fn use_lapse(&mut self, name: &str, sheet: &mut Sheet) {
         let lapse = number(1) - number(2) * self.variables[0].clone();
         self.lapse = Some(sheet.define(name, lapse));

@@ -11,15 +11,16 @@ use super::expression::{Expr, Index, call, number, symbol};
 use super::routine::Statement::{Assign, For, Let, Variable};
 use super::routine::{Routine, if_less, scalar};
 
-/// The terms of the series, and the levels of the continued fraction. Both reach round-off at y = 1.
+/// The lengths of the erf series and of the erfc continued fraction. Both reach round-off at |x|
+/// = 1.
 const TERMS: usize = 20;
 const LEVELS: usize = 240;
 
-/// The routine for erf or for erfc, under that name.
+/// The routine named `erf` or `erfc` that computes that `function`.
 pub fn routine(function: Function) -> Routine {
     let [x, y, gaussian, sum, value] = ["x", "y", "gaussian", "sum", "value"].map(symbol);
     let is_erf = function == Function::Erf;
-    // Both sums run from their last term to their first.
+    // The series and the continued fraction are both evaluated from the last term to the first.
     let n = |last: usize| Expr::Count(Index::fixed(last).plus(-1, "j"));
     let square = || y.clone() * y.clone();
 

@@ -8,7 +8,7 @@ use nullcone_formula::Function;
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::{Rational, content, whole};
 
-/// A whole number inside a routine: `constant + sum factor * counter`.
+/// An integer expression in an exported routine: `constant + sum factor * counter`.
 #[derive(Clone, Debug)]
 pub struct Index {
     pub counters: Vec<(i64, &'static str)>,
@@ -38,7 +38,7 @@ impl Index {
     }
 }
 
-/// A real-valued expression. A product holds at most one number, which comes first.
+/// A real-valued expression. A product holds at most one numeric factor, which comes first.
 #[derive(Clone, Debug)]
 pub enum Expr {
     Number(Rational),
@@ -46,17 +46,17 @@ pub enum Expr {
     Sum(Vec<Expr>),
     Product(Vec<Expr>),
     Power(Box<Expr>, i32),
-    /// A base, and an exponent that is not a whole number.
+    /// A base raised to a non-integer exponent.
     RealPower(Box<Expr>, Box<Expr>),
     Call(Function, Box<Expr>),
     Pi,
     /// An element of an array, in a routine.
     Element(String, Index),
-    /// An index as a real number, in a routine.
+    /// An integer index converted to a real number, in a routine.
     Count(Index),
     /// An absolute value, in a routine.
     Absolute(Box<Expr>),
-    /// NaN, by which a routine says that it has no good value.
+    /// NaN, which a routine returns when it has no accurate value.
     NotANumber,
 }
 
@@ -80,7 +80,7 @@ pub fn element(array: impl Into<String>, index: Index) -> Expr {
     Expr::Element(array.into(), index)
 }
 
-/// A product as it is written: a number, factors above the line, and factors below it.
+/// A product split for printing: a numeric coefficient, numerator factors and denominator factors.
 pub struct Term {
     pub coefficient: Rational,
     pub above: Vec<Expr>,
@@ -88,7 +88,7 @@ pub struct Term {
 }
 
 impl Term {
-    /// What is written before it: a minus sign, or nothing.
+    /// The sign printed before the term: `-`, or nothing.
     pub fn sign(&self) -> &'static str {
         if self.coefficient.is_negative() {
             "-"
@@ -175,10 +175,10 @@ impl Expr {
         }
     }
 
-    /// A polynomial in `variables`, collected in each in turn.
+    /// A polynomial in `variables` as a nested expression, collected in powers of each in turn.
     ///
-    /// With `whole_numbers`, a common fraction is taken out of each sum. That is easier to read,
-    /// but the numbers inside may then be too large for a double.
+    /// With `whole_numbers`, each sum has a rational factor taken out so that its coefficients are
+    /// integers. That is easier to read, but the integers may be too large for a double.
     pub fn polynomial(polynomial: &Polynomial, variables: &[Self], whole_numbers: bool) -> Self {
         fn collect(
             polynomial: &Polynomial,
@@ -207,7 +207,7 @@ impl Expr {
         collect(polynomial, variables, 0, whole_numbers)
     }
 
-    /// Splits this expression as it would be written about a fraction bar.
+    /// Splits the expression into a numeric coefficient, a numerator and a denominator.
     pub fn as_term(&self) -> Term {
         let factors = if let Self::Product(factors) = self {
             factors
@@ -229,7 +229,7 @@ impl Expr {
         parts
     }
 
-    /// Rebuilds this expression with `change` applied to each of its direct parts.
+    /// Rebuilds the expression with `change` applied to each of its operands.
     pub fn map_parts(&self, change: &mut impl FnMut(&Self) -> Self) -> Self {
         match self {
             Self::Sum(terms) => Self::sum(terms.iter().map(change)),
@@ -244,7 +244,7 @@ impl Expr {
         }
     }
 
-    /// Its direct parts.
+    /// The operands of the expression's outermost operation.
     pub fn parts(&self) -> Vec<&Self> {
         match self {
             Self::Sum(parts) | Self::Product(parts) => parts.iter().collect(),
@@ -254,7 +254,7 @@ impl Expr {
         }
     }
 
-    /// How many numbers and names it is written with.
+    /// The number of leaves (numbers and names) in the expression.
     pub fn size(&self) -> usize {
         self.parts()
             .into_iter()
@@ -263,7 +263,7 @@ impl Expr {
             .max(1)
     }
 
-    /// Whether it calls a `function`.
+    /// Whether the expression contains a call of `function`.
     pub fn calls(&self, function: Function) -> bool {
         matches!(self, Self::Call(own, _) if *own == function)
             || self.parts().into_iter().any(|part| part.calls(function))

@@ -3,7 +3,7 @@
 use nullcone_formula::Geometry;
 
 use super::Sheet;
-use super::equation::{AtRadius, Naming, Purpose};
+use super::equation::{AtRadius, ParameterNames, Purpose};
 use super::expression::{Expr, number, symbol};
 use crate::algebra::fraction::Fraction;
 use crate::derive::hadamard::ClosedForm;
@@ -11,7 +11,7 @@ use crate::derive::radial::Calculus;
 use crate::derive::series::{InDerivatives, first_coefficient};
 use crate::model::Model;
 
-/// Defines each alpha_j at one radius under a `name`, and returns their symbols.
+/// Defines each alpha_j at one radius as `name` followed by j, and returns their symbols.
 fn define_alpha(closed: &ClosedForm, at: &AtRadius, name: &str, sheet: &mut Sheet) -> Vec<Expr> {
     let mut symbols = vec![number(1)];
     for (j, function) in closed.alpha.iter().enumerate().skip(1) {
@@ -20,9 +20,9 @@ fn define_alpha(closed: &ClosedForm, at: &AtRadius, name: &str, sheet: &mut Shee
     symbols
 }
 
-/// V_k in closed form. `alpha_j` is at r, and `beta_j` is the same function at r0.
+/// The formulas for V_k in closed form. `alpha_j` is at r, and `beta_j` is the same function at r0.
 pub fn closed_sheet(
-    naming: &Naming,
+    naming: &ParameterNames,
     closed: &ClosedForm,
     indices: &[u32],
     purpose: Purpose,
@@ -49,13 +49,13 @@ pub fn closed_sheet(
             terms
                 .push(Expr::Number(c_kj.clone()) * a_j.clone() * symbol("D").pow(j - 2 * k as i32));
         }
-        sheet.conclude(format!("V{k}"), Expr::sum(terms));
+        sheet.add_result(format!("V{k}"), Expr::sum(terms));
     }
     sheet
 }
 
-/// Adds V_k as the sum of its `series`.
-pub fn conclude_series(sheet: &mut Sheet, k: u32, series: impl IntoIterator<Item = Expr>) {
+/// Adds the result `V_k = sum_j v_kj D^j` to a `sheet`, from the coefficients v_kj in `series`.
+pub fn add_series_result(sheet: &mut Sheet, k: u32, series: impl IntoIterator<Item = Expr>) {
     let mut terms = Vec::new();
     for (j, value) in (0..).zip(series) {
         let coefficient = match value {
@@ -64,11 +64,11 @@ pub fn conclude_series(sheet: &mut Sheet, k: u32, series: impl IntoIterator<Item
         };
         terms.push(coefficient * symbol("D").pow(j));
     }
-    sheet.conclude(format!("V{k}"), Expr::sum(terms));
+    sheet.add_result(format!("V{k}"), Expr::sum(terms));
 }
 
 fn at_base(model: &Model, calculus: &Calculus) -> (Sheet, AtRadius) {
-    let naming = Naming::in_formulas(model);
+    let naming = ParameterNames::in_formulas(model);
     let mut sheet = naming.sheet();
     let constants = naming.constants(calculus, &mut sheet);
     let at = AtRadius::new(
@@ -82,7 +82,7 @@ fn at_base(model: &Model, calculus: &Calculus) -> (Sheet, AtRadius) {
     (sheet, at)
 }
 
-/// V_k as series in D. `rows[k][j]` is v_kj.
+/// The formulas for V_k as series in D = x - x0. `rows[k][j]` is the coefficient v_kj.
 pub fn series_sheet(
     model: &Model,
     calculus: &Calculus,
@@ -91,7 +91,7 @@ pub fn series_sheet(
 ) -> Sheet {
     let (mut sheet, at) = at_base(model, calculus);
     for &k in indices {
-        conclude_series(
+        add_series_result(
             &mut sheet,
             k,
             rows[k as usize].iter().map(|function| at.write(function)),
@@ -104,12 +104,12 @@ pub fn series_sheet(
 pub fn taylor_sheet(model: &Model, calculus: &Calculus, coefficients: &[Fraction]) -> Sheet {
     let (mut sheet, at) = at_base(model, calculus);
     for (j, coefficient) in coefficients.iter().enumerate() {
-        sheet.conclude(format!("U{j}"), at.write(coefficient));
+        sheet.add_result(format!("U{j}"), at.write(coefficient));
     }
     sheet
 }
 
-/// V_k as series of so many `terms`, in the derivatives of a general U.
+/// The first `terms` terms of the series of V_k, in the derivatives of a general U.
 pub fn general_sheet(rows: &[Vec<InDerivatives>], indices: &[u32], terms: usize) -> Sheet {
     let write = |polynomial: &InDerivatives| {
         Expr::sum(polynomial.iter().map(|(orders, coefficient)| {
@@ -121,7 +121,7 @@ pub fn general_sheet(rows: &[Vec<InDerivatives>], indices: &[u32], terms: usize)
     };
     let mut sheet = Sheet::default();
     for &k in indices {
-        conclude_series(&mut sheet, k, rows[k as usize][..terms].iter().map(write));
+        add_series_result(&mut sheet, k, rows[k as usize][..terms].iter().map(write));
     }
     sheet
 }

@@ -1,4 +1,4 @@
-//! Initial data along the whole cone, for any potential.
+//! Routines that compute the initial data beside the light cone, for any potential.
 //!
 //! Let y be the distance from the base point along one front, and let ' be d/dy. At the depth a
 //! behind that front,
@@ -7,11 +7,12 @@
 //! g = (1/2) sum_j A_j(y) a^j / j!          A_0 = 1          2 A_{j+1}' = A_j'' - U A_j
 //! ```
 //!
-//! At the base point A_{j+1} is A_j' for odd j, and 0 for even j. The A_j hold what the V_k do, but
-//! nothing in them cancels at small y. They are marched by Taylor series: that of each A_{j+1}
-//! follows from that of A_j and from its own value. The system is triangular, so no error grows.
+//! At the base point A_{j+1} is A_j' for odd j, and 0 for even j. The A_j carry the same
+//! information as the Hadamard coefficients V_k, but suffer no cancellation at small y. They are
+//! integrated in y ("marched") by Taylor steps: the series of A_{j+1} follows from the series of
+//! A_j and the value of A_{j+1}. The system is triangular, so errors do not grow.
 //!
-//! The routines hold in any unit of length. The exports and the solver both take them from here.
+//! The routines work in any unit of length. The exports and the solver both take them from here.
 
 use super::expression::{Expr, Index, element, number, symbol, ten_to};
 use super::real::Real;
@@ -20,22 +21,24 @@ use super::routine::Statement::{
 };
 use super::routine::{Argument, Routine, if_less, scalar};
 
-/// The fewest A_j that are summed, in doubles and in quad. Together with the first, a strip a third
-/// as deep as the radius of convergence is good to 1e-12. With the second it is good to 1e-30.
+/// The minimum number of coefficients A_j summed for the initial data, in double and in quad. At a
+/// depth of a third of the radius of convergence, the errors are 1e-12 and 1e-30 respectively.
 const FEWEST_COEFFICIENTS: [usize; 2] = [24, 64];
-/// The series of the last A_j has this many terms, and each earlier one has one more.
+/// The number of Taylor terms of the last coefficient A_j, in doubles. Each earlier A_j has one
+/// more.
 const SHORTEST_SERIES: usize = 17;
-/// The sum over j is taken to be wrong by this many last places of the sizes of its terms.
+/// The round-off of a sum for the initial data is taken as `ROUNDINGS * epsilon * sum |terms|`.
 const ROUNDINGS: i32 = 5;
 
-/// One series serves at most so many sites of a grid. Whatever the grid resolves then shows in it.
+/// The longest Taylor step along a front, in grid sites. The cap makes every feature that the grid
+/// resolves show in some series.
 pub const MOST_REACH: i32 = 16;
 
-/// The routines of the march.
+/// The routines that integrate the coefficients A_j of the initial data along a front.
 pub struct March {
-    /// How many A_j there are.
+    /// The number of coefficients A_j.
     pub count: usize,
-    /// The terms of the series of U.
+    /// The number of Taylor coefficients of U that the routines need.
     pub terms: usize,
     pub series: Routine,
     pub reach: Routine,
@@ -44,7 +47,7 @@ pub struct March {
     pub error: Routine,
 }
 
-/// The sizes that the routines share.
+/// The array sizes, floating-point type and name prefix that the initial-data routines share.
 struct Layout<'a> {
     count: usize,
     terms: usize,
@@ -53,7 +56,7 @@ struct Layout<'a> {
 }
 
 impl March {
-    /// The march for a scheme of this `order`. The names of its routines start with `prefix`.
+    /// The initial-data routines for a scheme of this `order`, with names that start with `prefix`.
     pub fn new(order: u32, real: Real, prefix: &str) -> Self {
         let count = FEWEST_COEFFICIENTS[real as usize].max(order as usize + 4);
         Self::with_sizes(
@@ -64,7 +67,7 @@ impl March {
         )
     }
 
-    /// The march of this `count` of A_j, from so many `terms` of the series of U.
+    /// The initial-data routines for `count` coefficients A_j and `terms` Taylor coefficients of U.
     pub fn with_sizes(count: usize, terms: usize, real: Real, prefix: &str) -> Self {
         let layout = Layout {
             count,
@@ -83,7 +86,7 @@ impl March {
         }
     }
 
-    /// What a reader must know to use it.
+    /// The header comment that defines the coefficients A_j in exported code.
     pub fn notes(&self) -> [String; 2] {
         [
             "Initial data: at the distance y = |x - x0| and the depth a = t - y behind the front,"
@@ -108,15 +111,14 @@ fn k() -> Index {
     Index::counter("k")
 }
 
-/// `(a / divisor)`. The brackets keep the slow division from waiting on what it multiplies.
+/// `(a / divisor)`, bracketed so that the slow division need not wait for the other factor.
 fn depth_over(divisor: Index) -> Expr {
     Expr::Sum(vec![symbol("a") / Expr::Count(divisor)])
 }
 
-/// Lowers the variable `reach` to the offset at which a term of this `size` and `degree` grows to
-/// what is `allowed`.
+/// Statements that lower the step size `reach` until `size * reach^degree <= allowed`.
 pub fn limit_reach(size: Expr, degree: Expr, allowed: Expr) -> [Statement; 2] {
-    // The ratio is taken this way up since a size may be zero.
+    // The ratio is size/allowed, and not its inverse, since `size` may be zero.
     let root = Expr::RealPower((size / allowed).into(), (number(1) / degree).into());
     let shorten = Assign("reach".into(), number(1) / symbol("root"));
     [
@@ -126,7 +128,7 @@ pub fn limit_reach(size: Expr, degree: Expr, allowed: Expr) -> [Statement; 2] {
 }
 
 impl Layout<'_> {
-    /// The place in `S` of term `k` of the series of A_`j`.
+    /// The index in the array `S` of Taylor coefficient `k` of A_`j`.
     fn place(&self, j: Index, k: Index) -> Index {
         let stride = self.count as i64;
         let rows = k.counters.iter();
@@ -187,14 +189,15 @@ impl Layout<'_> {
                 ),
                 Set("S".into(), Index::fixed(0), element("A", Index::fixed(0))),
                 Variable("odd".into(), number(0)),
-                Note("2 A_(j+1)' = A_j'' - U A_j, term by term. Each j uses up one term."),
+                Note("2 A_(j+1)' = A_j'' - U A_j, term by term. Each j has one term fewer."),
                 For("j", Index::fixed(self.count - 1), each_j),
             ],
             result: None,
         }
     }
 
-    /// A loop over j in which the variable `weight`, which must be 1 before it, is `a^j / j!`.
+    /// A loop over j that keeps `weight = a^j / j!`. The variable `weight` must be 1 before the
+    /// loop.
     fn with_weights(&self, mut body: Vec<Statement>) -> Statement {
         let next = depth_over(j().offset(1)) * symbol("weight");
         body.push(Assign("weight".into(), next));
@@ -215,7 +218,7 @@ impl Layout<'_> {
                 self.real.last_place() * symbol("total") + ten_to(f64::MIN_10_EXP),
             ),
             Variable("reach".into(), symbol("most")),
-            Note("The last two terms are judged, since every other one may vanish."),
+            Note("Test the last two terms, since alternate terms may vanish."),
             Assign("weight".into(), number(1)),
         ]);
         let degree = || Index::fixed(self.terms - 1).plus(-1, "j").plus(-1, "k");
@@ -225,8 +228,8 @@ impl Layout<'_> {
         Routine {
             name: format!("{}march_reach", self.prefix),
             summary:
-                "How far in y the series S give g to round-off, down to the depth a. It is no \
-                more than most."
+                "The largest step in y, up to the argument most, over which the Taylor series S \
+                 give g to round-off at depths up to a."
                     .to_owned(),
             arguments: vec![self.all_series(), scalar("a"), scalar("most")],
             body,
@@ -240,7 +243,9 @@ impl Layout<'_> {
         let horner = element("total", j()) * symbol("dy") + self.term(j(), descending);
         Routine {
             name: format!("{}march_sum", self.prefix),
-            summary: "Sets A to the sums of the series S at the offset dy.".to_owned(),
+            summary: "Sets A to the values of the A_j at the offset dy, from their Taylor series \
+                S."
+            .to_owned(),
             arguments: vec![
                 self.all_series(),
                 scalar("dy"),
@@ -264,7 +269,8 @@ impl Layout<'_> {
         let horner = element("A", above().offset(-1)) + depth_over(above()) * symbol("total");
         Routine {
             name: format!("{}strip_value", self.prefix),
-            summary: "g at the depth a behind the front, from the values A there.".to_owned(),
+            summary: "g at the depth a behind the front, from the coefficients A_j at that y."
+                .to_owned(),
             arguments: vec![Argument::Input("A", self.count), scalar("a")],
             body: vec![
                 Variable("total".into(), number(0)),
@@ -293,8 +299,9 @@ impl Layout<'_> {
         Routine {
             name: format!("{}strip_error", self.prefix),
             summary:
-                "An estimate of the error of that g: its last two terms, and the round-off of \
-                all. At high l the terms cancel as those of J0 do."
+                "The estimated error of g at the depth a: the last two terms of the sum over j, \
+                 plus round-off. At high l the terms cancel, as in the series of the Bessel \
+                 function J0."
                     .to_owned(),
             arguments: vec![Argument::Input("A", self.count), scalar("a")],
             body,

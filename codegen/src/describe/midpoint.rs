@@ -1,8 +1,9 @@
 //! V_k from its Taylor series about a centre near the midpoint of x0 and x, with an error estimate.
 //!
-//! This series converges twice as far as the one at coincidence, and so bridges the distances at
-//! which that one has failed and the closed form still cancels. Let the centre lie at `x0 + h`, and
-//! write `V_k = sum_j v_kj z^j` with `x = x0 + h + scale z`. The transport equation becomes
+//! A series about the midpoint converges at twice the separation that the one at coincidence does.
+//! It covers the separations at which that one fails and the closed form still suffers
+//! cancellation. Let the centre lie at `x0 + h`, and write `V_k = sum_j v_kj z^j` with
+//! `x = x0 + h + scale z`. The transport equation becomes
 //!
 //! ```text
 //! v_{k+1,j} = w_j - (h / scale) (j+1)/(j+k+1) v_{k+1,j+1}
@@ -16,7 +17,7 @@
 
 use nullcone_formula::{Function, Operation, Program};
 
-use super::equation::Naming;
+use super::equation::ParameterNames;
 use super::expression::{Expr, Index, element, number, symbol, ten_to};
 use super::rounding::relative;
 use super::routine::Statement::{self, AddTo, Arrays, Assign, For, Increase, Let, Set, Variable};
@@ -24,29 +25,32 @@ use super::routine::if_less;
 use super::series::{horner, start, transport};
 use super::taylor::{ProgramAt, RADIUS_TERMS, radius_change};
 
-/// The series of V_k has this many terms, and this many more for each k.
+/// The series of V_k has `TERMS + TERMS_PER_K * k` terms in doubles.
 const TERMS: usize = 56;
 const TERMS_PER_K: usize = 4;
-/// The radius is taken from the base point to the centre in this many steps.
+/// The number of Taylor steps that integrate r from the base point to the centre of the series.
 const RADIUS_STEPS: usize = 8;
-/// The last terms of such a step must be below 10 to this power of its first.
+/// log10 of the largest accepted ratio of the last two Taylor terms of f to the first, in a step of
+/// r.
 const STEP_TAIL: i32 = -6;
-/// Each run's centre, in hundredths of D. The last repeats the first with the base point moved.
+/// The centre of each of the four sums, as a percentage of D = x - x0. The fourth repeats the first
+/// with r0 perturbed.
 const CENTRES: [i32; 4] = [50, 48, 52, 50];
-/// The last run moves r0 by 10 to this power of itself.
+/// log10 of the relative perturbation of r0 that measures the sensitivity of V_k to r0.
 pub const SHIFT: i32 = -12;
-/// The terms of a series follow an exponential whose argument changes by at most this.
+/// The largest change in an exponential's argument that the truncated Taylor series resolves.
 const RESOLVED_CHANGE: i32 = 30;
-/// An exponential is lost in rounding while its argument is larger than this.
+/// The |argument| above which a decaying exponential is below round-off, in doubles.
 const TAIL: i32 = 60;
 
-/// The statements that sum the series, and what they find.
+/// The statements that sum the series of V_k about the midpoint, and expressions for the results.
 pub struct Midpoint {
     pub body: Vec<Statement>,
     pub value: Expr,
-    /// Its relative error.
+    /// The estimated relative error of the value.
     pub error: Expr,
-    /// The relative change in the value when r0 is moved by [`SHIFT`]. It is at most 1.
+    /// The relative change of the value when r0 changes by a fraction 10^[`SHIFT`]. It is at
+    /// most 1.
     pub sensitivity: Expr,
 }
 
@@ -58,8 +62,8 @@ fn unless_nan(value: Expr, body: Vec<Statement>) -> Statement {
     if_less(number(-1), value.abs(), body)
 }
 
-/// V_k for a `k` of at least 1, from the variables r0 and D, and x0 if the equation uses x.
-pub fn series(naming: &Naming, k: u32) -> Midpoint {
+/// The midpoint series of V_k for k >= 1, from the variables r0 and D, and x0 if U uses x.
+pub fn series(naming: &ParameterNames, k: u32) -> Midpoint {
     let k = k as usize;
     let real = naming.model.real;
     let length = real.scaled(TERMS + TERMS_PER_K * k) + 2 * k;
@@ -114,9 +118,9 @@ pub fn series(naming: &Naming, k: u32) -> Midpoint {
     }
 }
 
-/// Sets `radius` to that of the centre, and `scale` to a unit of x in which the terms of the series
-/// neither overflow nor underflow: the distance h, plus about `1/(1 + |df/dr|)`.
-fn find_centre(naming: &Naming) -> Vec<Statement> {
+/// Statements that set `radius` to r at the centre of the series, and `scale` to a unit of x in
+/// which the terms neither overflow nor underflow: the distance |h| plus about `1/(1 + |df/dr|)`.
+fn find_centre(naming: &ParameterNames) -> Vec<Statement> {
     let [h, base] = ["h", "r0"].map(symbol);
     let lapse = Program::for_lapse(&naming.model.equation);
     let program_at = ProgramAt {
@@ -126,13 +130,14 @@ fn find_centre(naming: &Naming) -> Vec<Statement> {
     let dx = symbol("dx");
     let (mut step, change) = radius_change(&program_at, dx.clone());
     let f = |j: usize| element("f", Index::fixed(j)).abs() + ten_to(f64::MIN_10_EXP);
-    // A step that has diverged may end anywhere, even where U is so small that all runs agree.
+    // A diverged step in r must be rejected here. It may end anywhere, even where U is so small
+    // that the sums about all centres agree.
     let last_term = |j: usize| (element("f", Index::fixed(j)) * dx.clone().pow(j as i32)).abs();
     let real = naming.model.real;
     let terms = real.scaled(RADIUS_TERMS);
     let tail = last_term(terms - 2) + last_term(terms - 1);
     let refuse = vec![Assign("radius".into(), Expr::NotANumber)];
-    // A scale of its own gives each run other roundings, even where D is zero.
+    // Each sum uses a slightly different scale, so that their rounding errors differ even at D = 0.
     let stretch = number(1) + element("jitter", run()) / number(10);
     step.extend([
         if_less(real.ten_to(STEP_TAIL) * f(0), tail, refuse),
@@ -150,11 +155,11 @@ fn find_centre(naming: &Naming) -> Vec<Statement> {
     ]
 }
 
-/// Turns the series of V_k about the centre into that of V_(k+1).
+/// Statements that turn the series of V_k about the centre into the series of V_(k+1).
 fn transport_from_centre(length: usize) -> Vec<Statement> {
     let remaining = Index::fixed(length).plus(-2, "k");
     let mut body = transport(Index::counter("k"), remaining.clone(), symbol("scale"));
-    // This is j + 1 of the recurrence, which falls from the last term to 1.
+    // `above` is the j + 1 of the downward recurrence, and runs from the last term to 1.
     let above = remaining.clone().offset(-3).plus(-1, "j");
     let with_k = Index::fixed(length - 3).plus(-1, "k").plus(-1, "j");
     let carried = symbol("h") / symbol("scale") * Expr::Count(above.clone()) / Expr::Count(with_k)
@@ -167,15 +172,15 @@ fn transport_from_centre(length: usize) -> Vec<Statement> {
     body
 }
 
-/// Makes the sum NaN if a bump or a step of U may lie between the points unseen by U's series.
+/// Statements that set the sum to NaN if U's series may miss a bump or a step between x0 and x.
 ///
-/// Such a feature shows in the series of a part of the formula: the argument of an exponential
-/// comes near zero, or the derivative of a function with a branch point diverges.
+/// Such a feature shows in the series of a subexpression of U: the argument of an exponential comes
+/// near zero, or the derivative of a function with a branch point diverges.
 fn refuse_hidden_features(program_at: &ProgramAt, length: usize) -> Vec<Statement> {
     let refuse = || vec![Set("sums".into(), run(), Expr::NotANumber)];
     let (reach, change) = (symbol("h").abs() / symbol("scale"), symbol("change"));
     let term = |step: usize, j: Index| element(program_at.array(step), j).abs();
-    // Sets `change` to the sum of the sizes of the terms from the `first` on, at the distance h.
+    // `sum_from` sets `change` to the sum of |term j| over j >= `first`, at the distance h.
     let sum_from = |step: usize, first: usize| {
         let j = Index::fixed(length - 1).plus(-1, "j");
         let raise = |value: Expr| vec![Assign("change".into(), value * reach.clone())];

@@ -1,4 +1,4 @@
-//! Stage 2: from derived numbers to formulas and routines that belong to no language.
+//! Stage 2: turns derived numbers into language-independent formulas and routines.
 
 pub mod checked;
 pub mod equation;
@@ -38,7 +38,7 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// Adds an abbreviation, and returns its symbol.
+    /// Defines an abbreviation for `value`, and returns its symbol.
     pub fn define(&mut self, name: impl Into<String>, value: Expr) -> Expr {
         let mut name = name.into();
         while self.reserved.contains(&name) {
@@ -51,8 +51,8 @@ impl Sheet {
         Expr::Symbol(name)
     }
 
-    /// Adds a result.
-    pub fn conclude(&mut self, name: String, value: Expr) {
+    /// Adds a named result to the sheet.
+    pub fn add_result(&mut self, name: String, value: Expr) {
         self.results.push(Formula { name, value });
     }
 

@@ -1,14 +1,15 @@
-//! The conventions with which an export of V_k, or of U's Taylor coefficients, opens.
+//! The header comments of an export of V_k, or of U's Taylor coefficients.
 
 use nullcone_formula::Geometry;
 
 use super::checked::TOLERANCE;
 use crate::model::Model;
 
-/// The equation, and the series in which V_k appears.
+/// The header line that states the wave equation and the Hadamard series.
 const EXPANSION: &str = "d_a d_b g = -U g / 4, and g = sum_k V_k (-a b / 2)^k with V_0 = 1/2.";
 
-/// Which equation this is. The parser lets no formula hold anything that could end a comment.
+/// The header lines that state the coordinates, lapse, potential and settings. The parser ensures
+/// that no formula contains text that could end a comment.
 pub fn equation(model: &Model) -> Vec<String> {
     let equation = &model.equation;
     let coordinate = match equation.geometry {
@@ -28,7 +29,7 @@ pub fn equation(model: &Model) -> Vec<String> {
     notes
 }
 
-/// What a reader must know to use V_k, ending with a note on its `form`.
+/// The header of an export of V_k. Its last line, `form`, says which form of V_k follows.
 pub fn hadamard(model: &Model, form: String) -> Vec<String> {
     let mut notes = vec![format!(
         "Hadamard coefficients of the {} equation.",
@@ -39,13 +40,13 @@ pub fn hadamard(model: &Model, form: String) -> Vec<String> {
     notes
 }
 
-/// The note on the closed form as a formula.
+/// The header line for V_k exported as a closed formula.
 pub fn closed_form() -> String {
     "Closed form. Its terms cancel to order D^(2k), so at small D evaluate it with extra digits."
         .to_owned()
 }
 
-/// The note on a routine that checks its own error.
+/// The header line for routines that check their own error.
 pub fn checked(model: &Model) -> String {
     format!(
         "Each function returns NaN where it cannot reach a relative error of 1e{}. Give D to full \
@@ -54,7 +55,7 @@ pub fn checked(model: &Model) -> String {
     )
 }
 
-/// The note on the series at coincidence, with this many `terms`.
+/// The header line for the series of V_k at coincidence, truncated to `terms` terms.
 pub fn series(model: &Model, terms: u32) -> String {
     let convergence = match model.built_in {
         Some(_) => "It converges for |D| below about sqrt(x0^2 + 4 pi^2).",
@@ -66,7 +67,7 @@ pub fn series(model: &Model, terms: u32) -> String {
     )
 }
 
-/// The same for the series of a general U.
+/// The header for the series of V_k in the derivatives of a general U.
 pub fn general(terms: u32) -> Vec<String> {
     vec![
         "Hadamard coefficients of any potential U(x), with D = x - x0, a = t - D, b = t + D."
@@ -79,7 +80,7 @@ pub fn general(terms: u32) -> Vec<String> {
     ]
 }
 
-/// The same for the Taylor coefficients of U.
+/// The header for an export of the Taylor coefficients of U.
 pub fn taylor(model: &Model) -> Vec<String> {
     let mut notes = vec![format!(
         "Taylor coefficients of the {} potential: U = sum_j Uj D^j.",

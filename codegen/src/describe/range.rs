@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use nullcone_formula::{Arithmetic, Function, Functions};
 
-use super::equation::Naming;
+use super::equation::ParameterNames;
 use super::expression::Expr;
 use super::routine::{Routine, Statement};
 use crate::algebra::polynomial::Polynomial;
@@ -15,17 +15,17 @@ use crate::algebra::precise::{Float, Precision, log_size};
 use crate::derive::hadamard::ClosedForm;
 use crate::model::Model;
 
-/// Whether a logarithm is that of zero, or of a double with all its digits.
+/// Whether `log_size = ln |value|` belongs to zero or to a normal double.
 fn is_in_range(log_size: f64) -> bool {
     log_size == f64::NEG_INFINITY || (f64::MIN_POSITIVE.ln()..f64::MAX.ln()).contains(&log_size)
 }
 
-/// What is wrong with a constant.
-pub struct Misfit {
+/// The error for a constant that is not finite, or is outside the range of a double.
+pub struct RangeError {
     log_size: f64,
 }
 
-impl std::fmt::Display for Misfit {
+impl std::fmt::Display for RangeError {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         if !self.log_size.is_finite() {
             return write!(formatter, "a constant that is not a finite real number");
@@ -44,7 +44,7 @@ struct Constants(HashMap<String, Float>);
 
 impl Constants {
     /// The value of an expression, if it is constant.
-    fn value(&self, expression: &Expr) -> Result<Option<Float>, Misfit> {
+    fn value(&self, expression: &Expr) -> Result<Option<Float>, RangeError> {
         let mut precision = Precision { bits: 64 };
         let parts = expression.parts().into_iter().map(|part| self.value(part));
         let parts: Vec<Option<Float>> = parts.collect::<Result<_, _>>()?;
@@ -64,7 +64,8 @@ impl Constants {
             }),
             Expr::RealPower(..) if parts[0] == zero && parts[1] > zero => zero,
             Expr::RealPower(..) => precision.power(&parts[0], &parts[1]),
-            // These fit for any argument that fits.
+            // These are not evaluated: non-constant values, and functions that fit if their
+            // argument does.
             Expr::Call(
                 Function::Sin | Function::Cos | Function::Tan | Function::Tanh | Function::Erf,
                 _,
@@ -77,11 +78,11 @@ impl Constants {
         };
         match log_size(&value) {
             log_size if is_in_range(log_size) => Ok(Some(value)),
-            log_size => Err(Misfit { log_size }),
+            log_size => Err(RangeError { log_size }),
         }
     }
 
-    fn follow(&mut self, statement: &Statement) -> Result<(), Misfit> {
+    fn follow(&mut self, statement: &Statement) -> Result<(), RangeError> {
         for value in statement.values() {
             match (statement, self.value(value)?) {
                 (Statement::Let(name, _), Some(value)) => self.0.insert(name.clone(), value),
@@ -95,7 +96,7 @@ impl Constants {
 
 /// Whether every coefficient and constant of a `closed` form fits in a double.
 pub fn fits(model: &Model, closed: &ClosedForm) -> bool {
-    let (calculus, naming) = (&closed.calculus, Naming::in_formulas(model));
+    let (calculus, naming) = (&closed.calculus, ParameterNames::in_formulas(model));
     let functions = closed.alpha.iter().chain(&closed.slope);
     let polynomials = functions.map(|function| &function.numerator);
     let terms = polynomials
@@ -111,8 +112,8 @@ pub fn fits(model: &Model, closed: &ClosedForm) -> bool {
         .all(|value| Constants::default().value(&value).is_ok())
 }
 
-/// Checks the constants of a routine.
-pub fn check(routine: &Routine) -> Result<(), Misfit> {
+/// Checks that every constant expression in a `routine` fits in a double.
+pub fn check(routine: &Routine) -> Result<(), RangeError> {
     let mut constants = Constants::default();
     for statement in routine.statements() {
         constants.follow(statement)?;

@@ -14,7 +14,7 @@ pub enum Real {
 }
 
 impl Real {
-    /// The bits of its mantissa.
+    /// The number of bits in the type's mantissa.
     pub(crate) fn bits(self) -> i32 {
         match self {
             Self::Double => 53,
@@ -22,12 +22,13 @@ impl Real {
         }
     }
 
-    /// The spacing of its numbers above 1.
+    /// The machine epsilon: the spacing of the type's numbers just above 1.
     pub(crate) fn last_place(self) -> Expr {
         number(2).pow(1 - self.bits())
     }
 
-    /// A number of digits, or of terms of a series, that was chosen for doubles. Quad doubles it.
+    /// Adapts a count of digits or of series terms, chosen for doubles, to this type. Quad doubles
+    /// it.
     pub(crate) fn scaled<N: Copy + std::ops::Add<Output = N>>(self, for_doubles: N) -> N {
         match self {
             Self::Double => for_doubles,
@@ -35,7 +36,7 @@ impl Real {
         }
     }
 
-    /// A tolerance that is 10 to this `exponent` in doubles.
+    /// The tolerance `10^exponent` in doubles, or `10^(2 exponent)` in quad.
     pub(crate) fn ten_to(self, exponent: i32) -> Expr {
         ten_to(self.scaled(exponent))
     }

@@ -1,18 +1,18 @@
 //! The Taylor coefficients of U and the series of V_k, as a chain of short definitions.
 //!
-//! This serves any formula. It runs the recurrences on symbols, and names each result.
+//! The recurrences are run on symbols and each intermediate result is named, so any formula works.
 
 use nullcone_formula::{Arithmetic, Function, Functions, Place, Program, Variable};
 
 use super::Sheet;
-use super::equation::{Naming, decimal};
+use super::equation::{ParameterNames, decimal};
 use super::expression::{Expr, symbol};
-use super::hadamard::conclude_series;
+use super::hadamard::add_series_result;
 use crate::algebra::whole;
 use crate::derive::series::{by_recurrence, coefficients_needed};
 use crate::model::Model;
 
-/// Arithmetic on expressions, which defines on a sheet whatever is used again.
+/// Symbolic arithmetic, which defines an abbreviation for each result that is reused.
 pub struct Symbolic {
     pub sheet: Sheet,
 }
@@ -75,11 +75,11 @@ impl Functions for Symbolic {
 }
 
 impl Symbolic {
-    /// The value of each step of a `program`.
+    /// The expression for each step (intermediate result) of a `program`.
     pub fn values(
         &mut self,
         program: &Program,
-        naming: &Naming,
+        naming: &ParameterNames,
         radius: Expr,
         tortoise: Expr,
     ) -> Vec<Expr> {
@@ -96,10 +96,10 @@ impl Symbolic {
     }
 }
 
-/// So many Taylor coefficients of U about x0, with the definitions that they use.
+/// The first `length` Taylor coefficients of U about x0, with the definitions that they use.
 fn potential(model: &Model, length: usize) -> (Symbolic, Vec<Expr>) {
     let (naming, program) = (
-        Naming::in_formulas(model),
+        ParameterNames::in_formulas(model),
         Program::for_potential(&model.equation),
     );
     let mut symbolic = Symbolic {
@@ -114,27 +114,27 @@ fn potential(model: &Model, length: usize) -> (Symbolic, Vec<Expr>) {
     (symbolic, coefficients)
 }
 
-/// The first so many Taylor coefficients of U.
+/// The formulas for the first `terms` Taylor coefficients of U.
 pub fn taylor_sheet(model: &Model, terms: usize) -> Sheet {
     let (Symbolic { mut sheet }, coefficients) = potential(model, terms);
     for (j, coefficient) in coefficients.into_iter().enumerate() {
-        sheet.conclude(format!("U{j}"), coefficient);
+        sheet.add_result(format!("U{j}"), coefficient);
     }
     sheet
 }
 
-/// Each V_k up to `last` that is among the `indices`, as a series of so many `terms`.
+/// The first `terms` terms of the series of V_k, for each k in `indices`. `last` is the highest k.
 pub fn series_sheet(model: &Model, indices: &[u32], last: usize, terms: usize) -> Sheet {
     let (mut symbolic, u) = potential(model, coefficients_needed(last, terms));
     let rows = by_recurrence(&mut symbolic, &u, last);
     let Symbolic { mut sheet } = symbolic;
     for &k in indices {
-        conclude_series(&mut sheet, k, rows[k as usize][..terms].iter().cloned());
+        add_series_result(&mut sheet, k, rows[k as usize][..terms].iter().cloned());
     }
     sheet
 }
 
-/// About how many terms such a sheet holds, where the series of U has this `length`.
+/// An estimate of the number of terms in the formulas up to V_`last`, from `length` terms of U.
 pub fn size(model: &Model, last: usize, length: usize) -> u64 {
     let steps = Program::for_potential(&model.equation).tape().steps.len();
     (steps as u64 / 2 + last as u64).saturating_mul((length as u64).pow(2) / 2)

@@ -10,23 +10,25 @@ use super::routine::Statement::{self, Arrays, Assign, For, Let, Set, Variable};
 use super::routine::if_less;
 use super::taylor::ProgramAt;
 
-/// A Taylor coefficient is lost once rounding changes it by 10 to this power of the largest so far.
-const LOST_SHARE: i32 = -6;
+/// log10 of the round-off, relative to the largest Taylor coefficient so far, that counts as a
+/// loss.
+const LOG_LOSS_THRESHOLD: i32 = -6;
 
-/// An `error` over a `size`. It is zero where both are, so that an exact zero counts as good.
+/// `error / size`, with a tiny term added to `size` so that 0/0 gives 0 and an exact zero passes.
 pub fn relative(error: Expr, size: Expr) -> Expr {
     error / (size + ten_to(f64::MIN_10_EXP))
 }
 
-/// The sizes of the definitions of a sheet. The rounding error of each is at most about
-/// the last place of 1 times its size, which is the sum of the absolute values of its terms.
-pub struct Sizes {
-    /// The definitions that have a size of their own. The others count as exact.
+/// Round-off scales for a sheet's definitions. The scale of a sum is the sum of the absolute values
+/// of its terms, and the rounding error is at most about machine epsilon times the scale.
+pub struct RoundOffScales {
+    /// The names of the definitions that have a round-off scale. The others are treated as exact.
     inexact: BTreeSet<String>,
 }
 
-impl Sizes {
-    /// Adds the size of each definition that depends on one of the `coordinates` to a `sheet`.
+impl RoundOffScales {
+    /// Defines the round-off scale `size_NAME` of each definition that depends on the
+    /// `coordinates`.
     pub fn define(sheet: &mut Sheet, coordinates: &[&str]) -> Self {
         let mut sizes = Self {
             inexact: BTreeSet::new(),
@@ -47,13 +49,15 @@ impl Sizes {
         sizes
     }
 
-    /// The size of an expression.
+    /// The round-off scale of an expression: its rounding error is about machine epsilon times
+    /// this.
     pub fn of(&self, value: &Expr) -> Expr {
         self.if_inexact(value)
             .unwrap_or_else(|| value.clone().abs())
     }
 
-    /// The size of an expression in which terms may cancel. Errors are carried to first order.
+    /// The round-off scale of an expression, to first order, or `None` if no terms can cancel in
+    /// it.
     fn if_inexact(&self, value: &Expr) -> Option<Expr> {
         match value {
             Expr::Symbol(name) if self.inexact.contains(name) => {
@@ -78,11 +82,11 @@ impl Sizes {
     }
 }
 
-/// Fills `target` with the Taylor coefficients of a program, and with NaN for each that is lost.
+/// Fills `target` with the Taylor coefficients of a formula, with NaN for any lost to round-off.
 ///
-/// Beside a 0/0, such as that of `sin(x)/x`, rounding errors grow with each coefficient. So the
-/// coefficients are computed twice, once with each step's value moved in its last place. An error
-/// that does not grow, as in `1 - 2/r` at the horizon, comes from the radius itself and is let be.
+/// Near a 0/0, as in `sin(x)/x`, rounding errors grow with each coefficient. The coefficients are
+/// therefore computed twice, once with each intermediate value perturbed in its last digits. An
+/// error that does not grow, as in `1 - 2/r` at the horizon, comes from r itself and is accepted.
 pub fn checked_taylor(program_at: ProgramAt, target: &str, length: Index) -> Vec<Statement> {
     let steps = program_at.program.tape().steps;
     let may_be_zero_over_zero = steps.iter().any(
@@ -91,7 +95,7 @@ pub fn checked_taylor(program_at: ProgramAt, target: &str, length: Index) -> Vec
     if program_at.naming.model.built_in.is_some() || !may_be_zero_over_zero {
         return program_at.statements(target, length);
     }
-    let lost_share = program_at.naming.model.real.ten_to(LOST_SHARE);
+    let lost_share = program_at.naming.model.real.ten_to(LOG_LOSS_THRESHOLD);
     let j = || Index::counter("j");
     let [own, change] = [target, "change"].map(|array| element(array, j()));
     let [noise, first_noise, largest] = ["noise", "first_noise", "largest"].map(symbol);

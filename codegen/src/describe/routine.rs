@@ -1,4 +1,4 @@
-//! Floating-point functions, as the emitters of C, Fortran, Rust, Python and Julia need them.
+//! Language-independent routines, which the emitters print as C, Fortran, Rust, Python or Julia.
 
 use std::collections::BTreeSet;
 
@@ -12,13 +12,13 @@ use crate::algebra::Rational;
 #[derive(Clone, Debug)]
 pub enum Argument {
     Scalar(String),
-    /// A whole number that is not negative.
+    /// A non-negative integer.
     Integer(&'static str),
     /// An array that is read, with its length.
     Input(&'static str, usize),
     /// An array that is filled, with its length.
     Output(&'static str, usize),
-    /// An output of any length from 1. The body knows that length as [`LENGTH`].
+    /// An output array of any length from 1. The routine's body refers to the length as [`LENGTH`].
     Series(&'static str),
     /// An array that is read and changed. The routine's summary says how long it must be.
     Buffer(&'static str),
@@ -44,28 +44,28 @@ pub fn scalar(name: &str) -> Argument {
     Argument::Scalar(name.to_owned())
 }
 
-/// What a call gives for one argument.
+/// An argument as the caller passes it.
 #[derive(Clone, Debug)]
 pub enum Actual {
     Value(Expr),
     Integer(Index),
     /// A whole array, to be read.
     Read(&'static str),
-    /// So many elements of an array from an index on, to be read.
+    /// A read-only slice: the array's name, the start index and the length.
     Window(&'static str, Index, usize),
     /// One of the caller's own arrays, to be filled or changed.
     Write(&'static str),
-    /// The same for an [`Argument::Series`], with its length.
+    /// An array that is filled as an [`Argument::Series`], with its length.
     Series(&'static str, usize),
 }
 
-/// The value of a whole variable. It is never negative.
+/// The value of an integer variable. It is never negative.
 #[derive(Clone, Debug)]
 pub enum Whole {
     Is(Index),
     Floor(Expr),
     Least(Index, Index),
-    /// `(level mod rows) width`: where a level starts in an array that keeps only the last few.
+    /// `(level mod rows) width`: the start of a time level in a ring buffer of `rows` levels.
     Row {
         level: Index,
         rows: usize,
@@ -73,48 +73,48 @@ pub enum Whole {
     },
 }
 
-/// What a branch or a loop tests.
+/// The condition of a branch or a loop.
 #[derive(Clone, Debug)]
 pub enum Condition {
-    /// False if either value is NaN.
+    /// `first < second`, which is false if either value is NaN.
     Less(Expr, Expr),
-    /// True if either value is NaN.
+    /// `!(first < second)`, which is true if either value is NaN.
     NotLess(Expr, Expr),
-    /// The first whole number is less than the second.
+    /// `first < second`, for integers.
     Below(Index, Index),
 }
 
-/// One step of a routine.
+/// One statement of a routine.
 #[derive(Clone, Debug)]
 pub enum Statement {
     /// A comment.
     Note(&'static str),
-    /// A new variable that keeps this value.
+    /// Declares an immutable real variable.
     Let(String, Expr),
-    /// The same for a whole number, which an [`Index`] may name.
+    /// Declares an immutable integer variable, which an [`Index`] may refer to.
     LetWhole(&'static str, Whole),
-    /// A new variable that starts at this value.
+    /// Declares a mutable real variable, with its initial value.
     Variable(String, Expr),
-    /// Adds to such a variable.
+    /// Adds to a mutable variable.
     AddTo(String, Expr),
-    /// Gives such a variable a new value.
+    /// Assigns a new value to a mutable variable.
     Assign(String, Expr),
     /// New arrays of zeros, all of one length.
     Arrays(Vec<String>, Index),
-    /// A new array of constants. It is not made in a loop or a branch.
+    /// Declares an array of constants. Not allowed inside a loop or a branch.
     Table(&'static str, Vec<Rational>),
-    /// A new array of zeros that may be too large for the stack. It is not made in a loop.
+    /// Allocates an array of zeros that may be too large for the stack. Not allowed inside a loop.
     Storage(&'static str, Index),
     /// Sets an element of an array.
     Set(String, Index, Expr),
     /// Adds to an element of an array.
     Increase(String, Index, Expr),
-    /// Runs the body with the counter from 0 up to, but not including, the index.
+    /// A loop whose counter runs from 0 up to, but not including, the given bound.
     For(&'static str, Index, Vec<Statement>),
     /// Runs the first body if the condition holds, and else the second.
     If(Condition, Vec<Statement>, Vec<Statement>),
     While(Condition, Vec<Statement>),
-    /// Calls an earlier routine. A new variable keeps its result, if it has one.
+    /// Calls an earlier routine, and stores its result, if any, in a new variable.
     Call {
         result: Option<&'static str>,
         routine: String,
@@ -122,16 +122,16 @@ pub enum Statement {
     },
     /// Prints one line of numbers, with all their digits.
     Print(Vec<Expr>),
-    /// Ends the program with a message, which may end in a number with so many digits.
+    /// Stops the program with a message, and optionally a value with its number of digits to print.
     Stop(&'static str, Option<(Expr, usize)>),
 }
 
-/// Runs the `body` if the first value is less than the second. It does not if either is NaN.
+/// A statement that runs `body` if `lesser < greater`, which is false if either is NaN.
 pub fn if_less(lesser: Expr, greater: Expr, body: Vec<Statement>) -> Statement {
     Statement::If(Condition::Less(lesser, greater), body, Vec::new())
 }
 
-/// Runs the `body` in every other case.
+/// A statement that runs `body` unless `lesser < greater`. It also runs if either is NaN.
 pub fn unless_less(lesser: Expr, greater: Expr, body: Vec<Statement>) -> Statement {
     Statement::If(Condition::NotLess(lesser, greater), body, Vec::new())
 }
@@ -146,7 +146,7 @@ impl Condition {
 }
 
 impl Statement {
-    /// Its own real expressions.
+    /// The real expressions in the statement itself, excluding those in nested statements.
     pub fn values(&self) -> Vec<&Expr> {
         match self {
             Self::Let(_, value)
@@ -170,7 +170,7 @@ impl Statement {
         }
     }
 
-    /// Adds itself to a `list`, and then every statement inside it.
+    /// Appends the statement to `list`, followed by every statement nested in it.
     fn list_in<'a>(&'a self, list: &mut Vec<&'a Self>) {
         list.push(self);
         let (first, second): (&[Self], &[Self]) = match self {
@@ -184,7 +184,7 @@ impl Statement {
     }
 }
 
-/// A function that needs nothing outside its file.
+/// A function of an exported file. It calls no routine from outside that file.
 #[derive(Debug)]
 pub struct Routine {
     pub name: String,
@@ -204,18 +204,18 @@ impl Routine {
         list
     }
 
-    /// Every real expression in it.
+    /// Every real expression in the routine.
     pub fn values(&self) -> impl Iterator<Item = &Expr> {
         let statements = self.statements().into_iter();
         statements.flat_map(Statement::values).chain(&self.result)
     }
 
-    /// Whether it calls a `function`.
+    /// Whether the routine calls the elementary `function`.
     pub fn calls(&self, function: Function) -> bool {
         self.values().any(|value| value.calls(function))
     }
 
-    /// A statement that calls it, and keeps any `result` under that name.
+    /// A statement that calls the routine, and stores any return value in the variable `result`.
     pub fn call(&self, result: Option<&'static str>, actuals: Vec<Actual>) -> Statement {
         assert_eq!(actuals.len(), self.arguments.len(), "{}", self.name);
         Statement::Call {
@@ -226,14 +226,14 @@ impl Routine {
     }
 }
 
-/// Straight-line code in which each abbreviation, and each power of one, is computed once.
+/// Straight-line code in which each abbreviation, and each integer power of one, is computed once.
 #[derive(Default)]
-pub struct Sharing {
+pub struct Subexpressions {
     pub body: Vec<Statement>,
     known: BTreeSet<String>,
 }
 
-impl Sharing {
+impl Subexpressions {
     /// Computes the definitions of `sheet` that `values` depend on.
     pub fn of<'a>(sheet: &Sheet, values: impl IntoIterator<Item = &'a Expr>) -> Self {
         let mut sharing = Self::default();

@@ -1,11 +1,11 @@
-//! The series at coincidence as a routine that runs its recurrence.
+//! Exported routines that compute the series of V_k at coincidence by its recurrence.
 //!
 //! Expanded in 1/r0, the coefficients are long and lose about half a digit for each derivative in
 //! floating point. The recurrence is a few lines and loses almost nothing.
 
 use nullcone_formula::Program;
 
-use super::equation::Naming;
+use super::equation::ParameterNames;
 use super::expression::{Expr, Index, element, number, symbol};
 use super::rounding::checked_taylor;
 use super::routine::Statement::{Arrays, For, Increase, Set};
@@ -28,21 +28,21 @@ fn convolve(target: &str, at: Index, first: &str, second: &str) -> Statement {
     )
 }
 
-/// What multiplies `v_{k,j+2}` in the recurrence. The exports and the solver both take it from
-/// here.
+/// The factor `(j+2)(j+1)` of `v_{k,j+2}` in the recurrence for `v_{k+1,j}`. The exports and the
+/// solver both take it from here.
 pub fn curvature_factor() -> Expr {
     Expr::Count(j().offset(2)) * Expr::Count(j().offset(1))
 }
 
-/// What the recurrence for `v_{k+1,j}` divides by.
+/// The divisor `2 (k+1)(j+k+1)` in the recurrence for `v_{k+1,j}`.
 pub fn divisor(k: Index) -> Expr {
     number(2) * Expr::Count(k.clone().offset(1)) * Expr::Count(k.plus(1, "j").offset(1))
 }
 
-/// Turns the first `length - 2` elements of `v` from those of V_k into those of V_(k+1).
+/// Statements that replace the Taylor coefficients of V_k in `v` by the `length - 2` of V_(k+1).
 ///
 /// `v_{k+1,j} = ((U * v_k)_j - (j+2)(j+1) v_{k,j+2}) / (2 (k+1)(j+k+1))`, with U's series in `U`.
-/// The series are in units of this `scale`, whose square divides the second term.
+/// The series are in powers of `(x - x0) / scale`, so the second term is divided by `scale^2`.
 pub fn transport(k: Index, length: Index, scale: Expr) -> Vec<Statement> {
     let curvature = curvature_factor() * element("v", j().offset(2)) / scale.pow(2);
     let divisor = divisor(k);
@@ -80,7 +80,7 @@ pub fn start(length: usize) -> Vec<Statement> {
     ]
 }
 
-/// The arguments that place a series.
+/// The coordinate arguments of a series routine: r0 and D = x - x0, with x0 if U uses both r and x.
 pub fn base_point(model: &Model) -> &'static [&'static str] {
     if model.equation.uses_both_coordinates() {
         &["r0", "x0", "D"]
@@ -100,9 +100,9 @@ pub fn horner(array: &str, terms: usize, offset: Expr) -> Statement {
     )
 }
 
-/// V_k through `D^(terms - 1)`, for one equation.
+/// The routine that sums the series of V_k through `D^(terms - 1)`, for one equation.
 pub fn routine(model: &Model, k: u32, terms: u32) -> Routine {
-    let naming = Naming::in_routines(model);
+    let naming = ParameterNames::in_routines(model);
     let program = Program::for_potential(&model.equation);
     let program_at = ProgramAt::new(&program, &naming, symbol("r0"), symbol("x0"));
     let length = Index::fixed(coefficients_needed(k as usize, terms as usize));
@@ -118,7 +118,7 @@ pub fn routine(model: &Model, k: u32, terms: u32) -> Routine {
     }
 }
 
-/// The same for any potential, from its Taylor coefficients.
+/// The routine that sums the series of V_k for any potential, from U's Taylor coefficients.
 pub fn general_routine(k: u32, terms: u32) -> Routine {
     let (body, result) = summed(Vec::new(), k, terms);
     Routine {
@@ -136,7 +136,8 @@ pub fn general_routine(k: u32, terms: u32) -> Routine {
     }
 }
 
-/// The statements that compute V_k, and its value. They follow the `body` that fills `U`.
+/// Appends the statements that compute V_k to a `body` that fills `U`. Also returns V_k's
+/// expression.
 fn summed(mut body: Vec<Statement>, k: u32, terms: u32) -> (Vec<Statement>, Expr) {
     if k == 0 {
         return (Vec::new(), Expr::Number(first_coefficient()));

@@ -18,26 +18,26 @@ pub struct Stencil {
     pub order: u32,
     pub conventions: Vec<String>,
     pub error_constant: Rational,
-    /// What the error constant multiplies.
+    /// A sentence that gives the leading truncation error in terms of the error constant C.
     pub error_term: String,
     pub multiplications: usize,
     pub stability: Stability,
     pub warning: Option<String>,
     /// The names of the table's indices.
     pub indices: &'static [&'static str],
-    /// Each weight, after its indices.
+    /// The entries of the table, as (indices, weight).
     pub table: Vec<(Vec<usize>, Rational)>,
     pub sheet: Sheet,
-    /// How many Taylor coefficients of U its routines need at each place.
+    /// The number of Taylor coefficients of U that the stencil's routines need at each x.
     pub terms_of_potential: usize,
     pub routines: Vec<Routine>,
 }
 
-/// The range in which a stencil is stable.
+/// The range of step sizes in which a stencil is stable.
 pub struct Stability {
-    /// The range in words.
+    /// The stability range as a sentence.
     pub summary: String,
-    /// The numbers in it, by name.
+    /// The numbers that define the stability range, with their keys in the JSON export.
     pub figures: Vec<(&'static str, f64)>,
 }
 
@@ -74,21 +74,21 @@ impl Stability {
     }
 }
 
-/// The largest `h l(l+1)` that a one-sided stencil allows outside a black hole. The integral of U
-/// over all x is there about `l(l+1)/2`.
+/// The largest `h l(l+1)` that a one-sided stencil allows outside a black hole, where the integral
+/// of U over all x is about `l(l+1)/2`.
 fn one_sided_range(order: u32) -> f64 {
     let growth = nearest_f64(&stability::one_sided_growth(order));
     2.0 * nearest_f64(&stability::most_growth()) / growth
 }
 
-/// From this order on, the export of a one-sided stencil warns that it is unstable.
+/// The lowest order at which the export of a one-sided stencil warns of instability.
 const LOWEST_WARNED_ORDER: u32 = 8;
 
 const EQUATION: &str = "d_a d_b g = -U(x) g / 4, with a = t - (x - x0) and b = t + (x - x0), on a \
     grid of step h in a and b.";
 
 impl Stencil {
-    /// The conventions, then the report, a line each.
+    /// The header lines of a stencil's export: conventions, error constant, cost and stability.
     pub fn notes(&self) -> Vec<String> {
         let mut notes = self.conventions.clone();
         notes.push(format!(
@@ -287,7 +287,7 @@ fn centred_weights(stencil: &Centred) -> Routine {
     let (rows, whole_n) = (stencil.rows.len(), n as i64);
     let multiply = |name: &str, factor: Expr| Assign(name.into(), symbol(name) * factor);
 
-    // The counter k is that of the V_k from which the next is found.
+    // Pass k of the loop computes the series of V_(k+1) from the series of V_k.
     let known = Index::fixed(degree + 1).plus(-2, "k");
     let mut each_k = series::transport(k.clone(), known.clone(), number(1));
     let earlier_rows = Expr::Count(k) * Expr::Count(Index::fixed(degree).plus(-1, "k"));
@@ -326,7 +326,7 @@ fn centred_weights(stencil: &Centred) -> Routine {
     ];
     body.extend(series::start(degree + 1));
     body.extend([
-        Note("For each row, tau^(2k+j) v_kj."),
+        Note("Compute tau^(2k+j) v_kj for each row of the table."),
         Arrays(vec!["scaled".into()], Index::fixed(rows)),
         Variable("lowest_power".into(), number(1)),
         For("k", Index::fixed(degree / 2), each_k),

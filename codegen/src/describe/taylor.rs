@@ -1,6 +1,7 @@
-//! The Taylor coefficients of U in x, as a routine with one array for each step of its program.
+//! Exported routines for the Taylor coefficients of U in x, with one array for each step
+//! (intermediate result) of U's formula.
 //!
-//! Pass j of its loop finds coefficient `m = j + 1` of every step:
+//! Pass j of the main loop finds coefficient `m = j + 1` of every step:
 //!
 //! ```text
 //! r' = f           r_m = f_j / m
@@ -15,7 +16,7 @@
 use nullcone_formula::{Operation, Program, Step};
 
 use super::Sheet;
-use super::equation::Naming;
+use super::equation::ParameterNames;
 use super::expression::{Expr, Index, element, number, symbol};
 use super::recurrence::Symbolic;
 use super::rounding::checked_taylor;
@@ -23,26 +24,28 @@ use super::routine::Statement::{AddTo, Arrays, For, Increase, Let, Set, Variable
 use super::routine::{Argument, LENGTH, Routine, Statement};
 use crate::model::Model;
 
-/// The terms of the series with which an export steps the radius.
+/// The number of Taylor terms of f with which exported code advances the radius, in doubles.
 pub const RADIUS_TERMS: usize = 24;
 
-/// A program, with the place about which it is to be expanded.
+/// A formula's list of operations, with the point about which to expand it in a Taylor series.
 pub struct ProgramAt<'a> {
     pub program: &'a Program,
-    pub naming: &'a Naming<'a>,
+    pub naming: &'a ParameterNames<'a>,
     pub radius: Expr,
     pub tortoise: Expr,
-    /// The value of f, where the caller knows it better than its formula gives it.
+    /// The value of the lapse f, if the caller has it more accurately than its formula would give
+    /// it.
     pub lapse: Option<Expr>,
     /// The unit of x in which the series are written.
     pub scale: Expr,
-    /// Each value that varies is moved by this many roundings, to show what rounding does.
+    /// Each non-constant value is perturbed by 1 to 3 times `jitter * epsilon`, to estimate
+    /// round-off.
     pub jitter: Expr,
-    /// The start of the names of its arrays, which two programs in one routine may not share.
+    /// The prefix of the arrays' names. Two expansions in one routine need different prefixes.
     pub prefix: &'static str,
 }
 
-/// Coefficient m of one step, which may use one sum over the earlier coefficients.
+/// The recurrence for Taylor coefficient m of one step: a value, and the summand of any sum in it.
 struct Rule {
     summand: Option<Expr>,
     value: Expr,
@@ -57,8 +60,13 @@ fn m() -> Index {
 }
 
 impl<'a> ProgramAt<'a> {
-    /// The plain series of a `program` in x, about a `radius` and its `tortoise` coordinate.
-    pub fn new(program: &'a Program, naming: &'a Naming<'a>, radius: Expr, tortoise: Expr) -> Self {
+    /// An unscaled, unperturbed expansion in x, about a `radius` and its `tortoise` coordinate.
+    pub fn new(
+        program: &'a Program,
+        naming: &'a ParameterNames<'a>,
+        radius: Expr,
+        tortoise: Expr,
+    ) -> Self {
         Self {
             program,
             naming,
@@ -71,12 +79,13 @@ impl<'a> ProgramAt<'a> {
         }
     }
 
-    /// The array that holds the series of a `step` that varies.
+    /// The name of the array that holds the Taylor coefficients of a non-constant `step`.
     pub fn array(&self, step: usize) -> String {
         format!("{}{step}", self.prefix)
     }
 
-    /// Fills the array `target` with the first coefficients of the program's result.
+    /// Statements that fill the array `target` with the first `length` Taylor coefficients of the
+    /// result.
     pub fn statements(&self, target: &str, length: Index) -> Vec<Statement> {
         let tape = self.program.tape();
         let (mut body, values) = self.values();
@@ -87,7 +96,7 @@ impl<'a> ProgramAt<'a> {
             _ => tape.steps[step].varies,
         };
         let with_arrays: Vec<usize> = (0..tape.steps.len()).filter(has_array).collect();
-        // The extra element is for the slope of x, which is set whatever the length.
+        // Each array has one extra element, since coefficient 1 of x is set even if `length` is 1.
         body.push(Arrays(
             with_arrays.iter().copied().map(array).collect(),
             length.clone().offset(1),
@@ -141,7 +150,8 @@ impl<'a> ProgramAt<'a> {
                 |value: &Expr| matches!(value, Expr::Symbol(name) if *name == definition.name);
             let value = match (values.iter().position(is_it), &self.lapse) {
                 (_, Some(known)) if is_it(&values[tape.lapse]) => known.clone(),
-                // The steps move by different amounts, so that the moves do not cancel.
+                // Each step is perturbed by 1, 2 or 3 epsilon, so that the perturbations do not
+                // cancel.
                 (Some(step), _) if tape.steps[step].varies => {
                     let share = number(1 + step as i32 % 3) * self.naming.model.real.last_place();
                     definition.value * (number(1) + share * self.jitter.clone())
@@ -153,7 +163,7 @@ impl<'a> ProgramAt<'a> {
         (body, values)
     }
 
-    /// The body of the loop over j, which finds coefficient m of every step.
+    /// The body of the loop over j, which finds Taylor coefficient j + 1 of every step.
     fn pass(&self, values: &[Expr]) -> Vec<Statement> {
         let (mut body, mut additions, mut results) = (Vec::new(), Vec::new(), Vec::new());
         for step in 0..values.len() {
@@ -173,7 +183,7 @@ impl<'a> ProgramAt<'a> {
         body
     }
 
-    /// The rule of the step `own`, unless its coefficients are known from the start.
+    /// The Taylor recurrence for the step `own`, or `None` if the loop need not compute it.
     fn rule(&self, own: usize, values: &[Expr]) -> Option<Rule> {
         let tape = self.program.tape();
         let array = |step: usize| self.array(step);
@@ -186,7 +196,7 @@ impl<'a> ProgramAt<'a> {
                 number(0)
             }
         };
-        // The counter starts at 0, so it is i - 1.
+        // The sum's index i starts at 1, and the loop counter starts at 0.
         let i = || Index::counter("i").offset(1);
         let pair = |a: usize, b: usize| {
             element(array(a), i()) * element(array(b), Index::counter("j").plus(-1, "i"))
@@ -239,7 +249,7 @@ impl<'a> ProgramAt<'a> {
 
 fn taylor_routine(model: &Model, name: String, place: &[&str], lapse: Option<Expr>) -> Routine {
     let (naming, program) = (
-        Naming::in_routines(model),
+        ParameterNames::in_routines(model),
         Program::for_potential(&model.equation),
     );
     let program_at = ProgramAt {
@@ -259,7 +269,8 @@ fn taylor_routine(model: &Model, name: String, place: &[&str], lapse: Option<Exp
     }
 }
 
-/// The routine that the solver compiles in. It is given f, which `1 - 2/r` loses at the horizon.
+/// The solver's routine for U's Taylor coefficients. It takes f as an argument, since `1 - 2/r`
+/// loses its digits near the horizon.
 pub fn solver_routine(model: &Model) -> Routine {
     taylor_routine(model, "taylor".to_owned(), &["r", "f"], Some(symbol("f")))
 }
@@ -277,8 +288,8 @@ pub fn routines(model: &Model) -> Vec<Routine> {
     ]
 }
 
-/// The change in the radius over a step `dx`, and the statements that it needs. They leave the series
-/// of the lapse in the array `f`.
+/// The statements and the expression for the change in r over a step `dx`. The statements leave the
+/// Taylor series of the lapse in the array `f`.
 pub fn radius_change(program_at: &ProgramAt, dx: Expr) -> (Vec<Statement>, Expr) {
     let terms = program_at.naming.model.real.scaled(RADIUS_TERMS);
     let mut body = vec![Arrays(
@@ -286,7 +297,7 @@ pub fn radius_change(program_at: &ProgramAt, dx: Expr) -> (Vec<Statement>, Expr)
         Index::fixed(terms + 1),
     )];
     body.extend(program_at.statements("f", Index::fixed(terms)));
-    // This is Horner's rule for the mean of f over the step, `sum f_i dx^i / (i + 1)`.
+    // Horner's rule for the mean of f over the step, `sum f_i dx^i / (i + 1)`.
     let above = || Index::fixed(terms).plus(-1, "j");
     let term = element("f", above().offset(-1)) / Expr::Count(above())
         + dx.clone() * element("mean", above());
@@ -300,7 +311,7 @@ pub fn radius_change(program_at: &ProgramAt, dx: Expr) -> (Vec<Statement>, Expr)
 
 fn radius_step(model: &Model) -> Routine {
     let (naming, program) = (
-        Naming::in_routines(model),
+        ParameterNames::in_routines(model),
         Program::for_lapse(&model.equation),
     );
     let program_at = ProgramAt::new(&program, &naming, symbol("r"), symbol("x"));

@@ -1,4 +1,4 @@
-//! What a routine never reads. Compilers warn of it.
+//! Finds the unused arguments and variables of a routine, which would draw compiler warnings.
 
 use std::collections::BTreeSet;
 
@@ -23,7 +23,7 @@ fn names_read(routine: &Routine) -> BTreeSet<String> {
     names
 }
 
-/// The inputs of a `routine` that it does not need, as V_0 needs no radius.
+/// The inputs that a `routine` never reads, such as the radius in the routine for V_0.
 pub fn arguments(routine: &Routine) -> Vec<&str> {
     let read = names_read(routine);
     let is_input =

@@ -1,4 +1,4 @@
-//! The statements of C, Python and Julia, which differ only in their spelling.
+//! Prints statements for C, Python and Julia, which share their structure and differ in syntax.
 
 use super::notation::Notation;
 use crate::describe::expression::{Expr, Index};
@@ -12,16 +12,16 @@ pub enum Kind {
     Whole,
 }
 
-/// How a language writes statements. Each method gives one of them, with no indentation.
+/// The statement syntax of a language. Each method returns one statement, without indentation.
 pub trait Blocks: Notation {
-    /// What starts a comment, and what ends a simple statement.
+    /// The comment marker, and the terminator of a simple statement.
     const COMMENT: &'static str;
     const END: &'static str;
-    /// What stands between the two bodies of a branch, and what closes a block, if anything does.
+    /// The `else` line of a branch, and the line that closes a block, if the language has one.
     const ELSE: &'static str;
     const CLOSE: Option<&'static str>;
 
-    /// The lines of one statement, at a `depth` of blocks.
+    /// Indents one statement to the nesting `depth`, and wraps it if it is too long.
     fn lay_out(&self, text: &str, depth: usize) -> String;
     fn declare(&self, kind: Kind, name: &str, value: &str) -> String;
     fn zeros(&self, name: &str, length: &Index) -> String;
@@ -37,7 +37,7 @@ pub trait Blocks: Notation {
         array.to_owned()
     }
     fn print(&self, values: &[String]) -> String;
-    /// The `message` holds no quote, dollar, brace or per cent sign.
+    /// A statement that stops with an error. The `message` holds no quote, `$`, brace or `%`.
     fn stop(&self, message: &str, number: Option<(String, usize)>) -> String;
 }
 
@@ -59,7 +59,7 @@ pub fn statements<L: Blocks>(language: &L, depth: usize, body: &[Statement]) -> 
 
 fn statement<L: Blocks>(language: &L, depth: usize, statement: &Statement) -> String {
     let line = |text: &str| language.lay_out(text, depth) + "\n";
-    // Text is never broken, since a string or a comment cannot go on to the next line.
+    // Strings and comments are never wrapped, since they cannot continue on the next line.
     let whole_line = |text: String| format!("{}{text}\n", language.lay_out("", depth));
     let simple = |text: String| line(&(text + L::END));
     let value = |value: &Expr| language.expression(value);

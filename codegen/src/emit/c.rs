@@ -15,12 +15,12 @@ use crate::describe::unused;
 
 struct C {
     real: Real,
-    /// Whether a function of the mathematical library has been written.
+    /// Whether the output uses the maths library, and so needs `math.h` or `quadmath.h`.
     needs_mathematics: Cell<bool>,
 }
 
 impl C {
-    /// One text for doubles, and another for quad.
+    /// Selects the text for the floating-point type in use: `double` or `quad`.
     fn choose<'a>(&self, double: &'a str, quad: &'a str) -> &'a str {
         match self.real {
             Real::Double => double,
@@ -95,7 +95,8 @@ impl Blocks for C {
         }
     }
 
-    /// An array whose length is not fixed can have no initialiser.
+    /// Declares an array of zeros. A variable-length array takes no initialiser, so a loop clears
+    /// it.
     fn zeros(&self, name: &str, length: &Index) -> String {
         let (real, count) = (self.real_type(), index(length));
         if length.counters.is_empty() {
@@ -190,7 +191,7 @@ fn function(c: &C, routine: &Routine) -> String {
     text + "}\n"
 }
 
-/// What the routines of a program call to stop, to allocate and to print.
+/// The C helpers that an exported program uses to stop, to allocate and to print.
 fn services(c: &C) -> String {
     let real = c.real_type();
     let print = c.choose(

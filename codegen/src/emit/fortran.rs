@@ -1,4 +1,4 @@
-//! A Fortran 2008 module of procedures, pure where they can be. Its arrays start at 0, as those of the formulas do.
+//! Prints a Fortran 2008 module. Procedures are pure where possible, and arrays start at index 0.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -12,22 +12,24 @@ use crate::describe::real::Real;
 use crate::describe::routine::{Actual, Argument, LENGTH, Routine, Statement};
 use crate::describe::unused;
 
-/// A longer sum is added up in parts, since a statement may have only 255 lines.
+/// The most operands in one statement. Longer sums are split, since Fortran allows only 255 lines.
 const LARGEST_SUM: usize = 150;
-/// Unless its procedure is recursive, a compiler may share a longer array among threads.
+/// The longest local array in a non-recursive procedure. A compiler may share longer ones among
+/// threads.
 const LARGEST_ARRAY: i64 = 2000;
-/// A name may have 63 characters. This leaves room to tell two apart.
+/// The length to which names are cut. Fortran allows 63, and a suffix may be needed for uniqueness.
 const LONGEST_NAME: usize = 56;
-/// A line may have 132 characters, comments too.
+/// The most characters of comment text on a line. Fortran allows 132 per line, comments included.
 const LONGEST_COMMENT: usize = 120;
-/// A message is written in pieces of so many characters, for the same reason.
-const PIECE: usize = 70;
+/// The most characters of an error message on a line, to stay within Fortran's limit of 132.
+const MESSAGE_WIDTH: usize = 70;
 
-/// One procedure while it is being written. Its declarations must all come before its statements.
+/// A Fortran procedure under construction. Declarations are collected apart, as they must come
+/// first.
 #[derive(Default)]
 struct Procedure {
     real: Real,
-    /// Fortran does not tell `L` from `l`, so some names must change.
+    /// The Fortran spelling of each name. Fortran ignores case, so `L` or `l` may have to change.
     spellings: HashMap<String, String>,
     taken: BTreeSet<String>,
     declarations: Vec<String>,
@@ -70,7 +72,8 @@ impl Notation for Procedure {
         format!(".not. ({condition})")
     }
 
-    /// These are the bits of a quiet NaN. All ones are a NaN in quad, whatever the order of the words.
+    /// A quiet NaN, from its bit pattern. In quad, all ones is a NaN whatever the order of the
+    /// words.
     fn not_a_number(&self) -> String {
         match self.real {
             Real::Double => "transfer(9221120237041090560_int64, 1e0_dp)".to_owned(),
@@ -88,7 +91,8 @@ impl Notation for Procedure {
 }
 
 impl Procedure {
-    /// Declares a variable of this `kind` and `shape`, unless that is done. Returns its spelling.
+    /// Declares a variable of this `kind` and `shape` if it is new, and returns its Fortran
+    /// spelling.
     fn declare(&mut self, kind: &str, name: &str, shape: &str) -> String {
         if !self.spellings.contains_key(name) {
             let mut spelling: String = name.chars().take(LONGEST_NAME).collect();
@@ -102,7 +106,7 @@ impl Procedure {
         self.name(name)
     }
 
-    /// Declares an argument, and returns what stands for it in the list of arguments.
+    /// Declares an argument, and returns its text for the procedure's argument list.
     fn argument(&mut self, argument: &Argument) -> String {
         const IN: &str = "real(dp), intent(in)";
         const OUT: &str = "real(dp), intent(out)";
@@ -133,7 +137,7 @@ impl Procedure {
         self.line(depth, &format!("{target} = {}", self.expression(&value)));
     }
 
-    /// The same value, with the start of each long sum computed beforehand.
+    /// Shortens an expression by assigning partial sums of each long sum to temporary variables.
     fn shortened(&mut self, depth: usize, value: &Expr) -> Expr {
         if value.size() <= LARGEST_SUM {
             return value.clone();
@@ -265,7 +269,8 @@ impl Procedure {
             Actual::Value(value) => self.expression(value),
             Actual::Integer(value) => index(value),
             Actual::Read(array) | Actual::Write(array) => self.name(array),
-            // An element stands for the array that starts there.
+            // Passing an element passes the part of the array that starts there (sequence
+            // association).
             Actual::Window(array, start, _) => self.element(array, start),
             Actual::Series(array, length) => format!("{length}, {}", self.name(array)),
         }
@@ -290,19 +295,20 @@ impl Procedure {
     }
 }
 
-/// A string on as many lines as it needs, within a statement at this `depth`.
+/// A Fortran string literal, split over continuation lines and indented for this `depth`.
 fn quoted(text: &str, depth: usize) -> String {
     let characters: Vec<char> = text.chars().collect();
     let indent = "  ".repeat(depth + 2);
     let piece = |piece: &[char]| format!("{indent}'{}'", String::from_iter(piece));
-    Vec::from_iter(characters.chunks(PIECE).map(piece)).join(" // &\n")
+    Vec::from_iter(characters.chunks(MESSAGE_WIDTH).map(piece)).join(" // &\n")
 }
 
 fn shape(length: &Index) -> String {
     format!("(0:{})", index(&length.clone().offset(-1)))
 }
 
-/// The text of a `routine`. One that prints or stops, or calls one that is `impure`, joins those.
+/// The Fortran text of a `routine`. If it prints, stops or calls an impure routine, its name is
+/// added to `impure`.
 fn procedure<'a>(routine: &'a Routine, real: Real, impure: &mut Vec<&'a str>) -> String {
     let mut procedure = Procedure {
         real,
@@ -413,7 +419,8 @@ end program
     )
 }
 
-/// A module, which in a program is `green_module`. Otherwise it is named after its first routine.
+/// A Fortran file. Its module is `green_module` in a program, and else named after the first
+/// routine.
 pub fn source(file: &File) -> String {
     let mut text: String = file.notes.iter().map(|note| comment(note, "! ")).collect();
     let (name, unit) = match (file.main, file.routines.first()) {

@@ -32,7 +32,7 @@ impl Dialect {
         format!("{} = {value}{end}\n", self.symbol(name))
     }
 
-    /// In Mathematica an underscore would start a pattern.
+    /// The spelling of a symbol. In Mathematica `_` would start a pattern, so it becomes `$`.
     fn symbol(self, name: &str) -> String {
         if self == Self::Mathematica {
             name.replace('_', "$")
@@ -48,7 +48,7 @@ impl Dialect {
         }
     }
 
-    /// A whole number with these `digits`. Python refuses a literal of more than 4,300.
+    /// An integer literal. For SymPy a long one is split, since Python rejects over 4,300 digits.
     fn integer(self, digits: String) -> String {
         const LONGEST: usize = 4000;
         if self != Self::Sympy || digits.len() <= LONGEST {
@@ -70,7 +70,7 @@ impl Dialect {
         format!("{base}{raise}{exponent}")
     }
 
-    /// Whether a parameter of this name would be read as something else.
+    /// Whether `name` is a reserved word of the language, and so cannot name a parameter.
     pub fn reserves(self, name: &str) -> bool {
         let words = match self {
             Self::Sympy => {
@@ -85,7 +85,7 @@ impl Dialect {
     }
 }
 
-/// Prints expressions. A symbol in `expanded` is printed as the text held there.
+/// Prints expressions. A symbol that is a key of `expanded` is replaced by its text there.
 struct Printer {
     dialect: Dialect,
     expanded: BTreeMap<String, String>,
@@ -122,7 +122,7 @@ impl Printer {
         };
         match below.as_slice() {
             [] => format!("{sign}{above}"),
-            // Python would turn a bare quotient of integers into a float.
+            // The factor D**0 keeps the fraction exact: Python would turn int/int into a float.
             [only] if self.dialect == Dialect::Sympy && matches!(value, Expr::Number(_)) => {
                 format!("{sign}{above}*D**0/{only}")
             }
@@ -183,7 +183,7 @@ pub fn abbreviated(dialect: Dialect, formula: &Formula) -> String {
     .print(&formula.value)
 }
 
-/// Adds what an expression takes from SymPy to `names`.
+/// Adds to `names` the functions and constants that an expression must import from SymPy.
 fn add_imports(value: &Expr, names: &mut BTreeSet<&'static str>) {
     match value {
         Expr::Call(function, _) => names.extend([function.name()]),
@@ -212,7 +212,7 @@ fn preamble(dialect: Dialect, sheet: &Sheet) -> String {
     }
 }
 
-/// One `V3 = expression` a line, after the abbreviations if those are kept.
+/// Prints one `V3 = expression` per line, after the abbreviations if `keeps_abbreviations` is set.
 pub fn formulas(
     dialect: Dialect,
     notes: &[String],
@@ -232,7 +232,7 @@ pub fn formulas(
     text
 }
 
-/// One weight a line.
+/// Prints a stencil's table, one weight per line.
 pub fn table(dialect: Dialect, stencil: &Stencil) -> String {
     let mut notes = stencil.notes();
     notes.push(format!(

@@ -39,7 +39,7 @@ pub fn stencil(stencil: &Stencil) -> String {
     format!("{document:#}\n")
 }
 
-/// The results of a `sheet`, each with its entry of `indices` under the key `index`.
+/// The results of a `sheet` as JSON. Result i is labelled `indices[i]`, under the key `index`.
 pub fn coefficients(
     notes: &[String],
     sheet: &Sheet,

@@ -55,7 +55,7 @@ impl Blocks for Julia<'_> {
     const ELSE: &'static str = "else";
     const CLOSE: Option<&'static str> = Some("end");
 
-    /// A line goes on only if it ends in an operator or a comma, so every other space is tied.
+    /// Wraps a statement only after an operator or a comma, where Julia continues the line.
     fn lay_out(&self, text: &str, depth: usize) -> String {
         const TIE: &str = "\u{1}";
         let mut tied = String::new();
@@ -78,7 +78,7 @@ impl Blocks for Julia<'_> {
         format!("{name} = zeros({})", index(length))
     }
 
-    /// The numbers stand before the function, so that the array is not made anew at each call.
+    /// Refers to a global table printed before the function, so no call allocates the array again.
     fn table(&self, name: &str, _numbers: &[String]) -> String {
         format!("{name} = {}_{name}", self.routine)
     }
@@ -139,7 +139,8 @@ fn function(routine: &Routine) -> String {
     for argument in &routine.arguments {
         match argument {
             Argument::Series(name) => text += &format!("    {LENGTH} = length({name})\n"),
-            // A product of whole numbers would overflow with no error.
+            // Scalars are converted to Float64, since a product of integers would overflow
+            // silently.
             Argument::Scalar(name) => text += &format!("    {name} = Float64({name})\n"),
             _ => {}
         }

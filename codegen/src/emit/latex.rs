@@ -8,16 +8,17 @@ use super::{comments, signed_sum};
 use crate::describe::expression::Expr;
 use crate::describe::{Formula, Sheet};
 
-/// A line is broken at the first chance after this many printed characters.
+/// The maximum width of a typeset line, in characters, where a line break is possible.
 const WIDTH: usize = 52;
 /// Marks a place where a line may be broken.
 const BREAK: char = '\n';
 
-/// The names that LaTeX has a letter for.
+/// The Greek letters that have a LaTeX command.
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho \
     sigma tau upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Sigma Upsilon Phi Psi Omega";
 
-/// `alpha3` becomes `\alpha_{3}`, and `v2_1` becomes `v_{2,1}`. A stencil's `g1_0` becomes `g^{1,0}`.
+/// The LaTeX for a name: `\alpha_{3}` for `alpha3`, `v_{2,1}` for `v2_1`, and `g^{1,0}` for a
+/// stencil's `g1_0`.
 fn symbol(name: &str, is_parameter: bool) -> String {
     let (stem, indices) = name.split_at(
         name.find(|c: char| c.is_ascii_digit() || c == '_')
@@ -39,7 +40,7 @@ fn symbol(name: &str, is_parameter: bool) -> String {
     }
 }
 
-/// Roughly how many characters wide `text` is once set: a command counts as one.
+/// The approximate width of `text` in characters when typeset. A LaTeX command counts as one.
 fn printed_width(text: &str) -> usize {
     let mut in_command = false;
     let visible = text.chars().filter(|&c| {
@@ -52,12 +53,13 @@ fn printed_width(text: &str) -> usize {
 
 /// Prints the formulas of one sheet.
 struct Printer {
-    /// How each parameter is written.
+    /// The LaTeX text of each parameter.
     parameters: BTreeMap<String, String>,
 }
 
 impl Printer {
-    /// A parameter that would look like another symbol, as `Q_1` does `Q1`, is written verbatim.
+    /// Chooses each parameter's LaTeX. One that would look like another symbol, as `Q_1` does `Q1`,
+    /// is set verbatim.
     fn new(sheet: &Sheet) -> Self {
         let mut names = BTreeSet::new();
         for formula in sheet.needed().into_iter().chain(&sheet.results) {
@@ -128,7 +130,7 @@ impl Printer {
         }
     }
 
-    /// Sums stand beside a fraction, not above its bar, so that they can be broken.
+    /// Prints an expression. Sums go beside a fraction, not in its numerator, so lines can break.
     fn print(&self, value: &Expr) -> String {
         if let Expr::Sum(terms) = value {
             return signed_sum(

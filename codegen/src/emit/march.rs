@@ -1,4 +1,4 @@
-//! The generated march of the A_j, from which the solver takes its Hadamard data.
+//! Emits the solver's module that integrates the initial-data coefficients A_j along a front.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -8,7 +8,7 @@ use crate::algebra::whole;
 use crate::describe::march::{MOST_REACH, March};
 use crate::describe::real::Real;
 
-/// The items of the module. They are the routines of an export in doubles.
+/// The items of the generated module `march`: the same routines as in a double-precision export.
 pub fn module() -> TokenStream {
     let march = March::new(0, Real::Double, "");
     let notes = march.notes().map(|note| format!(" {note}"));
@@ -18,11 +18,11 @@ pub fn module() -> TokenStream {
     quote! {
         #(#![doc = #notes])*
         #![allow(clippy::assign_op_pattern, rustdoc::broken_intra_doc_links)]
-        /// How many A_j there are.
+        /// The number of coefficients A_j.
         pub const COUNT: usize = #coefficients;
-        /// The terms of the series of U.
+        /// The number of Taylor coefficients of U that the routines need.
         pub const TERMS: usize = #terms;
-        /// One series serves at most so many sites of a grid.
+        /// The longest Taylor step along a front, in grid sites.
         pub const MOST_REACH: f64 = #most_reach;
         #(#functions)*
     }

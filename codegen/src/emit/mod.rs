@@ -20,9 +20,9 @@ use crate::describe::program::Main;
 use crate::describe::real::Real;
 use crate::describe::routine::Routine;
 
-/// A summary is wrapped to lines of at most so many characters.
+/// The maximum line length of a routine's summary comment, in characters.
 const SUMMARY_WIDTH: usize = 92;
-/// Longer sums are added in groups, since compilers recurse once for each operator in a chain.
+/// The most terms in an unbracketed sum, since compilers recurse once for each operator in a chain.
 const LONGEST_CHAIN: usize = 64;
 
 /// One file of source code.
@@ -30,11 +30,11 @@ pub(crate) struct File<'a> {
     pub notes: &'a [String],
     pub routines: &'a [Routine],
     pub real: Real,
-    /// The command line, if it is a whole program.
+    /// The command line, if the file is a complete program.
     pub main: Option<&'a Main>,
 }
 
-/// The lines of a `summary`.
+/// Wraps a routine's `summary` comment into lines.
 fn wrapped(summary: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in summary.split(' ') {
@@ -46,7 +46,7 @@ fn wrapped(summary: &str) -> Vec<String> {
     lines
 }
 
-/// A sum in which no chain is longer than [`LONGEST_CHAIN`], by brackets within brackets.
+/// Joins `terms` into a sum, with nested brackets round groups of at most [`LONGEST_CHAIN`] terms.
 fn grouped_sum(mut terms: Vec<String>) -> String {
     while terms.len() > LONGEST_CHAIN {
         let group = |terms: &[String]| format!("({})", signed_sum(terms.iter().cloned()));
@@ -55,7 +55,7 @@ fn grouped_sum(mut terms: Vec<String>) -> String {
     signed_sum(terms)
 }
 
-/// Each note on a line of its own, between `open` and `close`.
+/// Prints each note as a comment line, between the markers `open` and `close`.
 pub(crate) fn comments(notes: &[String], open: &str, close: &str) -> String {
     notes
         .iter()

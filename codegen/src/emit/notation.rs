@@ -1,4 +1,4 @@
-//! What C, Fortran, Python and Julia write alike.
+//! The expression syntax that the emitters of C, Fortran, Python and Julia share.
 
 use nullcone_formula::{Function, Functions};
 
@@ -10,11 +10,11 @@ use crate::describe::expression::{Expr, Index};
 use crate::describe::real::Real;
 use crate::describe::routine::{Condition, Whole};
 
-/// A statement is broken before its line reaches so many characters.
+/// The line length, in characters, at which a statement is wrapped.
 const WIDTH: usize = 96;
-/// So many digits tell any two numbers in quad apart.
+/// The number of significant digits that identifies a quad-precision number uniquely.
 const QUAD_DIGITS: u32 = 36;
-/// Pi is rounded from a value with so many bits.
+/// The precision, in bits, at which pi is computed before it is rounded to a literal.
 const BITS_OF_PI: u32 = 256;
 
 /// A decimal that reads back as the number in quad that is nearest to `value`.
@@ -32,7 +32,7 @@ pub fn quad_literal(value: &Rational) -> String {
     }
 }
 
-/// An index. What is added comes first, since Rust's indices cannot be negative on the way.
+/// Prints an index with its positive terms first, since Rust's unsigned indices cannot go negative.
 pub fn index(index: &Index) -> String {
     let mut terms = Vec::new();
     for (factor, name) in &index.counters {
@@ -49,7 +49,7 @@ pub fn index(index: &Index) -> String {
     signed_sum(terms)
 }
 
-/// An index as a factor. It has brackets unless it is one name or one number.
+/// Prints an index for use as a factor, in brackets unless it is one name or one number.
 pub fn bracketed(value: &Index) -> String {
     let text = index(value);
     if text.contains([' ', '-']) {
@@ -59,7 +59,7 @@ pub fn bracketed(value: &Index) -> String {
     }
 }
 
-/// One statement, broken at spaces where it is too long. A line that goes on ends with `mark`.
+/// Indents a statement and wraps it at spaces. Each continued line ends with `mark`.
 pub fn broken(text: &str, depth: usize, mark: &str) -> String {
     let mut out = "  ".repeat(depth);
     let mut used = out.len();
@@ -84,7 +84,7 @@ pub trait Notation {
     fn call(&self, function: &str, argument: &str) -> String;
     fn real_power(&self, base: &Expr, exponent: &Expr) -> String;
     fn not_a_number(&self) -> String;
-    /// The whole part of a number that is not negative.
+    /// The integer part of a non-negative number.
     fn floor(&self, argument: &str) -> String;
 
     fn number(&self, value: &Rational) -> String {

@@ -13,9 +13,9 @@ use crate::describe::range;
 use crate::extent::Extent;
 use crate::model::Model;
 
-/// A closed form that takes more products of two terms than this would make the build slow.
+/// The most term-by-term multiplications for a closed form in `potential!`, to keep builds fast.
 const BUDGET: u64 = 2_000_000;
-/// So would one with more terms than this.
+/// The most terms in a closed form that `potential!` compiles in, to keep builds fast.
 const MOST_TERMS: usize = 20_000;
 
 fn step(step: &Step) -> TokenStream {
@@ -74,8 +74,8 @@ fn closed_form(model: &Model) -> Option<TokenStream> {
         .then(|| tables::closed_form(model, &closed))
 }
 
-/// The solver's `Expanded`. The `anchor` is the tokens of a radius and its x, if the user has given
-/// them.
+/// The tokens of the solver's `Expanded` struct for a potential. `anchor` is the user's `(r, x)`,
+/// if any.
 pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
     let lapse = compiled(&Program::for_lapse(&model.equation));
     let potential = compiled(&Program::for_potential(&model.equation));
@@ -85,7 +85,7 @@ pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
             let (radius, x) = #given;
             Some(Anchor { radius, x })
         }),
-        // The logarithm in `x = r + 2 ln(r/2 - 1)` vanishes at r = 4.
+        // The anchor is x = r = 4, where the logarithm in `x = r + 2 ln(r/2 - 1)` vanishes.
         (None, Geometry::Schwarzschild) => quote!(Some(Anchor::at(4.0))),
         (None, Geometry::Line) => quote!(Some(Anchor::at(0.0))),
         (None, Geometry::Lapse) => quote!(None),

@@ -36,7 +36,7 @@ impl Notation for Python {
         "math.nan".to_owned()
     }
 
-    /// Unlike `**`, this never gives a complex number.
+    /// Uses `math.pow`, which unlike `**` never gives a complex number.
     fn real_power(&self, base: &Expr, exponent: &Expr) -> String {
         let (base, exponent) = (self.expression(base), self.expression(exponent));
         self.call("pow", &format!("{base}, {exponent}"))
@@ -69,7 +69,7 @@ impl Blocks for Python {
         format!("{name} = [0.0] * {}", bracketed(length))
     }
 
-    /// Python makes a tuple of constants once, and not at each call.
+    /// Declares a table as a tuple of constants, which Python builds once and not at each call.
     fn table(&self, name: &str, numbers: &[String]) -> String {
         format!("{name} = ({},)", numbers.join(", "))
     }
@@ -117,7 +117,7 @@ fn function(routine: &Routine) -> String {
         routine.name,
         Vec::from_iter(arguments).join(", ")
     );
-    // A line may be broken only within the brackets.
+    // `->` gets its spaces after wrapping, since Python allows a break only inside the brackets.
     let opening = broken(&opening, 0, "").replace("->", " -> ");
     let summary = wrapped(&routine.summary).join("\n    ");
     let mut text = format!("\n\n{opening}\n    \"\"\"{summary}\"\"\"\n");

@@ -1,4 +1,4 @@
-//! Rust functions that need no crate, and the one writer of all Rust source.
+//! Prints Rust functions that need no crate. All generated Rust source is formatted here.
 
 use nullcone_formula::Function;
 use proc_macro2::{Literal, TokenStream};
@@ -11,7 +11,7 @@ use crate::describe::expression::{Expr, Index};
 use crate::describe::program::Main;
 use crate::describe::routine::{Actual, Argument, Condition, LENGTH, Routine, Statement, Whole};
 
-/// Tokens hold no comments, so a note is a doc comment that starts with this until it is laid out.
+/// The prefix of a doc comment that becomes a `//` comment on printing, as tokens hold no comments.
 const NOTE: &str = "note: ";
 
 /// Lays out `items` as a file under a banner of comments.
@@ -31,7 +31,7 @@ pub fn literal(value: &Rational) -> TokenStream {
         .expect("a float prints as one token")
 }
 
-/// A whole number with no suffix.
+/// An integer literal with no type suffix.
 pub fn count(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
 }
@@ -101,7 +101,7 @@ fn term(value: &Expr) -> (bool, TokenStream) {
     (parts.coefficient.is_negative(), quote!(#above #(/ #below)*))
 }
 
-/// A formula in doubles.
+/// The Rust tokens that evaluate an expression in `f64`.
 pub fn expression(value: &Expr) -> TokenStream {
     let terms = if let Expr::Sum(terms) = value {
         terms
@@ -126,7 +126,7 @@ pub fn expression(value: &Expr) -> TokenStream {
     quote!(#(#signed)*)
 }
 
-/// Declares arrays of zeros. Those whose length is not fixed share one allocation.
+/// Declares arrays of zeros. Arrays whose length is known only at run time share one allocation.
 fn zeros(names: &[String], length: &Index) -> TokenStream {
     let (arrays, size) = (count(names.len()), index(length));
     let names = names.iter().map(|name| format_ident!("{name}"));
@@ -297,8 +297,8 @@ fn argument(argument: &Argument) -> TokenStream {
     quote!(#name: #kind)
 }
 
-/// Those of erf and erfc that are `needed`, which stable Rust lacks. They go inside the function
-/// that calls them, so that several exports can share a file.
+/// Definitions of erf and erfc, if `needed`, since stable Rust lacks them. They are nested in the
+/// calling function, so that several exports can share a file.
 pub fn error_functions(needed: impl Fn(Function) -> bool) -> TokenStream {
     let kinds = [Function::Erf, Function::Erfc].into_iter();
     let routines = kinds
@@ -376,7 +376,7 @@ fn main_function(main: &Main) -> TokenStream {
 pub fn source(source: &File) -> String {
     let functions = source.routines.iter().map(function);
     let items = match source.main.map(main_function) {
-        // Some of the functions are there only for the user's own code.
+        // A program allows dead code, since some functions are there only for the user to call.
         Some(main) => quote!(#![allow(dead_code)] #(#functions)* #main),
         None => quote!(#(#functions)*),
     };

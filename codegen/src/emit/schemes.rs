@@ -11,15 +11,15 @@ use crate::derive::one_sided::OneSided;
 use crate::derive::stability::one_sided_growth;
 use crate::request::Family;
 
-/// A centred kernel works on so many vectors at once. The solver takes this from the generated
-/// crate.
+/// The number of SIMD vectors that a centred kernel updates at once. The solver reads this from the
+/// generated crate.
 pub const KERNEL_VECTORS: usize = 4;
-/// The most doubles in a vector. The solver takes this from there too.
+/// The number of doubles in the widest SIMD vector. The solver reads this from the generated crate.
 pub const WIDEST_VECTOR: usize = 8;
-/// So a kernel's loads run this far past the stencil.
+/// The number of load offsets that a centred kernel needs beyond the stencil's width.
 const OVERHANG: usize = (KERNEL_VECTORS - 1) * WIDEST_VECTOR;
 
-/// A `CentredTable`. Only the left half of each row is kept.
+/// The tokens of a `CentredTable`. Only the left half of each row is stored, by symmetry.
 pub fn centred_table(stencil: &Centred) -> TokenStream {
     let (order, degree) = (
         count(stencil.order as usize),
@@ -33,7 +33,7 @@ pub fn centred_table(stencil: &Centred) -> TokenStream {
     quote!(CentredTable { order: #order, degree: #degree, rows: &[#(#rows),*] })
 }
 
-/// A `OneSidedTable`.
+/// The tokens of a `OneSidedTable`.
 pub fn one_sided_table(stencil: &OneSided) -> TokenStream {
     let (order, growth) = (
         count(stencil.order as usize),
@@ -46,7 +46,7 @@ pub fn one_sided_table(stencil: &OneSided) -> TokenStream {
     quote!(OneSidedTable { order: #order, growth: #growth, weights: &[#(#rows),*] })
 }
 
-/// A `nullcone::Scheme`. Its table is derived here unless `table` names one.
+/// The tokens of a `nullcone::Scheme`. Its weights are derived here unless `table` names them.
 pub fn scheme(family: Family, order: u32, table: Option<TokenStream>) -> TokenStream {
     match family {
         Family::Centred => {

@@ -1,4 +1,4 @@
-//! The generated recurrence for the series of V_k. The solver has no other.
+//! Emits the recurrence for the Taylor series of V_k, which is the only one that the solver uses.
 
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -8,7 +8,7 @@ use crate::derive::series::first_coefficient;
 use crate::describe::expression::Index;
 use crate::describe::series::{curvature_factor, divisor};
 
-/// The items of the module. The numbers in it are those that the exports are written with.
+/// The items of the generated module `series`. Its coefficients are the same as in the exports.
 pub fn module() -> TokenStream {
     let first = literal(&first_coefficient());
     let curvature_factor = expression(&curvature_factor());
@@ -16,11 +16,11 @@ pub fn module() -> TokenStream {
     quote! {
         //! The series at coincidence, `V_k = sum_j v_kj D^j`, for any potential and in any
         //! arithmetic.
-        /// V_0, whose series has this one term.
+        /// The first Hadamard coefficient, which is the constant 1/2.
         pub const V_0: f64 = #first;
-        /// What the recurrence does with a number, which may be many at once or carry an error.
+        /// The operations that the recurrence needs. A number may be a vector, or carry an error.
         pub trait Arithmetic {
-            /// That number.
+            /// The type of number.
             type Number;
             /// Sets `target` to term j of the product of two series.
             fn set_product_term(
@@ -30,14 +30,14 @@ pub fn module() -> TokenStream {
                 v: &[Self::Number],
                 j: usize,
             );
-            /// Takes a whole `factor` times `value` from `target`.
+            /// Subtracts `factor * value` from `target`. The `factor` is an integer.
             fn subtract_multiple(
                 &self,
                 target: &mut Self::Number,
                 factor: f64,
                 value: &Self::Number,
             );
-            /// Divides `target` by a whole number.
+            /// Divides `target` by an integer.
             fn divide(&self, target: &mut Self::Number, divisor: f64);
         }
         /// Fills `next` with the series of V_(k+1), from the series `u` of U and `v` of V_k.

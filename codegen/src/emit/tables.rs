@@ -11,7 +11,7 @@ use crate::derive::centred::Centred;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
 use crate::derive::stability::{most_centred_step, most_growth};
-use crate::describe::equation::Naming;
+use crate::describe::equation::ParameterNames;
 use crate::describe::taylor;
 use crate::model::Model;
 use crate::request::Family;
@@ -50,7 +50,7 @@ pub fn one_sided(stencil: &OneSided) -> TokenStream {
     }
 }
 
-/// The terms of a polynomial in so many `variables`.
+/// The tokens of a polynomial's terms, with the exponents of its first `variables` variables.
 fn terms(polynomial: &Polynomial, variables: usize) -> TokenStream {
     let terms = polynomial.terms().map(|(powers, coefficient)| {
         let powers = powers[..variables]
@@ -73,7 +73,7 @@ fn radial_functions(functions: &[Fraction], variables: usize) -> TokenStream {
 
 /// A `ClosedForm`, for the generated crate or for `potential!`.
 pub fn closed_form(model: &Model, closed: &ClosedForm) -> TokenStream {
-    let naming = Naming::in_array(model, "parameters");
+    let naming = ParameterNames::in_array(model, "parameters");
     let constants = closed.calculus.constants.iter();
     let constants: Vec<_> = constants
         .map(|constant| naming.constant(constant))
@@ -165,15 +165,15 @@ pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
         }
         /// The highest k of the Hadamard coefficients here.
         pub const HIGHEST_K: usize = #highest_k;
-        /// The vectors that a centred kernel is unrolled for.
+        /// The number of SIMD vectors that a centred kernel is unrolled for.
         pub const KERNEL_VECTORS: usize = #vectors;
-        /// The most doubles in one of them.
+        /// The number of doubles in the widest SIMD vector.
         pub const WIDEST_VECTOR: usize = #widest;
-        /// The most constants of a closed form.
+        /// The maximum number of constants in a closed form of V_k.
         pub const MOST_CONSTANTS: usize = #constants;
-        /// A one-sided run is refused once errors could grow by e to this power.
+        /// The logarithm of the largest error growth allowed in a one-sided run.
         pub const MOST_GROWTH: f64 = #growth;
-        /// A centred run is refused once `h sqrt(max U)` passes this.
+        /// The largest `h sqrt(max U)` allowed in a centred run.
         pub const MOST_CENTRED_STEP: f64 = #step;
         /// The weights of `g^00 = g^10 + g^01 - g^11 - h^2 sum w_ij (U g / 4)^ij`.
         #[derive(Debug)]
@@ -200,9 +200,10 @@ pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
         pub struct Row {
             /// The index of V_k.
             pub k: usize,
-            /// The power of the offset.
+            /// The power j of the offset y in `V_k = sum_j v_kj y^j`.
             pub j: usize,
-            /// The weights of m < n/2. That of n - 1 - m is (-1)^j times that of m.
+            /// The weights of the nodes m < n/2. Node n - 1 - m has (-1)^j times the weight of node
+            /// m.
             pub weights: &'static [f64],
         }
         /// `V_k = sum_j c_kj A_j / D^(2k-j)`, with `A_j = sum_i (-1)^i alpha_{j-i}(r) alpha_i(r0)`.
@@ -210,17 +211,17 @@ pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
         pub struct ClosedForm {
             /// The constants of the polynomials, from the parameters of the potential.
             pub constants: fn(&[f64]) -> Vec<f64>,
-            /// The polynomials that its functions may be divided by.
+            /// The denominator polynomials that the functions alpha_j and their slopes share.
             pub denominators: &'static [Polynomial],
             /// `factors[k][j - 1]` is c_kj.
             pub factors: &'static [&'static [f64]],
             /// The functions alpha_j.
             pub alpha: &'static [RadialFunction],
-            /// Their derivatives in the tortoise coordinate.
+            /// The derivatives of the alpha_j in the tortoise coordinate.
             pub slope: &'static [RadialFunction],
         }
-        /// For each term: the powers of 1/r and of each constant, of either sign, and the
-        /// coefficient.
+        /// A Laurent polynomial. Each term holds the exponents of 1/r and of each constant, and
+        /// then its coefficient.
         pub type Polynomial = &'static [(&'static [i16], f64)];
         /// A polynomial over powers of the closed form's denominators.
         #[derive(Debug)]

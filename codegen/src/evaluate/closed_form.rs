@@ -1,4 +1,4 @@
-//! The sum of the closed form, in which both ways of evaluating V_k end.
+//! Sums the closed form of V_k from its A_j, for both the exact and the marched evaluation.
 
 use nullcone_formula::Arithmetic;
 
@@ -13,7 +13,7 @@ pub fn from_separated(
     separated: &[Float],
     offset: &Float,
 ) -> Float {
-    // Only V_0 has no factors.
+    // Only V_0 = 1/2 has no factors c_kj.
     if factors.is_empty() {
         return precision.rounded(&first_coefficient());
     }

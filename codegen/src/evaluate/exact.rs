@@ -1,4 +1,5 @@
-//! V_k from its rational form, where the only rounding is that of the logarithm in D.
+//! Evaluates V_k from its rational closed form, in which only the logarithm in D = x - x0 is
+//! inexact.
 
 use nullcone_formula::{Function, Functions, Geometry};
 
@@ -12,25 +13,26 @@ use crate::derive::radial::Calculus;
 use crate::derive::series;
 use crate::request::Limits;
 
-/// Where the algebra of a user's formula takes more products than this, a march is faster.
+/// The most term-by-term multiplications for a user's closed form. Beyond it, Taylor steps are
+/// faster.
 const BUDGET: u64 = 3_000_000;
 
-/// V_0 onwards at two rational radii, before anything is rounded.
+/// The exact rational ingredients of the Hadamard coefficients V_k at two rational radii.
 pub enum RationalForm {
-    /// The two points are one, and these are V_0 onwards.
+    /// The values V_0, V_1, ... when the base point and the field point coincide.
     Coincident(Vec<Rational>),
-    /// The two points differ, and these are the pieces of the closed form.
+    /// The ingredients of `V_k = sum_j c_kj A_j / D^(2k-j)` when the two points differ.
     Apart {
         base: Rational,
         field: Rational,
-        /// The c_kj.
+        /// `factors[k][j - 1]` is the closed form's coefficient c_kj.
         factors: Vec<Vec<Rational>>,
-        /// The A_j.
+        /// `separated[j]` is the closed form's A_j at the two radii.
         separated: Vec<Rational>,
     },
 }
 
-/// A function at a radius, unless that is a pole.
+/// The value of a rational `function` at a `radius`, or `None` at a pole.
 fn value(calculus: &Calculus, function: &Fraction, radius: &Rational) -> Option<Rational> {
     let u = [radius.inv()];
     let mut value = function.numerator.at(&u);
@@ -74,7 +76,8 @@ fn separated(closed: &ClosedForm, base: &Rational, field: &Rational) -> Option<V
 }
 
 impl RationalForm {
-    /// V_0 to V_`last`, if they can be had in this way.
+    /// The rational form of V_0 to V_`last`, or `None` if they must be found by Taylor steps
+    /// instead.
     pub fn new(question: &Question, last: u32, limits: Limits) -> Option<Self> {
         let model = question.model;
         let (Geometry::Schwarzschild, Places::Radii { base, field }) =
@@ -91,7 +94,8 @@ impl RationalForm {
         let closed = ClosedForm::derive(&model.equation, last_alpha, budget).ok()?;
         let calculus = &closed.calculus;
 
-        // A constant that is left is irrational. And only a march would notice a pole between the
+        // Any remaining symbolic constant is irrational, so exact evaluation is impossible. A
+        // possible pole of U is also left to Taylor stepping, which detects one between the two
         // points.
         if !calculus.constants.is_empty() || may_have_a_pole(calculus) {
             return None;
@@ -112,7 +116,7 @@ impl RationalForm {
         })
     }
 
-    /// The terms cancel to order D^(2k), which costs at least so many bits.
+    /// An estimate of the fewest bits lost when the closed form's terms cancel to order D^(2k).
     pub fn lost_bits(&self) -> u32 {
         let Self::Apart {
             base,
@@ -131,7 +135,7 @@ impl RationalForm {
         2 * factors.len() as u32 * smallness as u32
     }
 
-    /// V_0 onwards, computed with so many `bits`.
+    /// The values V_0, V_1, ..., computed with a precision of `bits`.
     pub fn at(&self, bits: u32) -> Vec<Rational> {
         let mut precision = Precision { bits };
         match self {

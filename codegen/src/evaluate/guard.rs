@@ -1,4 +1,4 @@
-//! The guard bits that a march carries beyond those it must deliver, for formulas that cancel.
+//! Guard bits: extra working precision for Taylor stepping, to absorb cancellation in the formulas.
 
 use std::cell::Cell;
 use std::f64::consts::LOG10_2;
@@ -7,31 +7,31 @@ use crate::algebra::number::scientific;
 use crate::algebra::precise::Float;
 use crate::request::Error;
 
-/// The guard bits of the first try and of the last. Each try has four times those of the one before.
+/// The guard bits of the first attempt and of the last. Each attempt has four times as many.
 const FEWEST_BITS: u32 = 64;
 const MOST_BITS: u32 = 4096;
 
-/// Why a march gave no result.
+/// The reason why Taylor stepping gave no result.
 pub enum Stop {
-    /// The formulas cancel by more than the guard bits at this radius.
+    /// At the given radius, cancellation in the formulas loses more than the guard bits.
     Cancels(Float),
-    /// V_k, with this k, cannot be told from zero.
+    /// V_k, for the given k, cannot be distinguished from zero at this precision.
     Vanishes(u32),
-    /// More bits would not help.
+    /// An error that more precision would not cure.
     Final(Error),
 }
 
-/// The guard bits that have been found to be needed.
-pub struct Guard(Cell<u32>);
+/// The number of guard bits found necessary so far.
+pub struct GuardBits(Cell<u32>);
 
-impl Default for Guard {
+impl Default for GuardBits {
     fn default() -> Self {
         Self(Cell::new(FEWEST_BITS))
     }
 }
 
-impl Guard {
-    /// The result of `compute`, with as many guard bits as it needs.
+impl GuardBits {
+    /// Calls `compute` with more and more guard bits until it succeeds, up to `MOST_BITS`.
     pub fn run<T>(&self, compute: impl Fn(u32) -> Result<T, Stop>) -> Result<T, Error> {
         let digits = (f64::from(MOST_BITS) * LOG10_2 / 100.0) as u32 * 100;
         let cause = loop {

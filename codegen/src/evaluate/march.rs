@@ -1,4 +1,4 @@
-//! V_k of any formula, by Taylor series in x from one place to the next.
+//! Evaluates V_k for any formula by marching: integrating in x with Taylor steps.
 //!
 //! A field point within the first step is reached by the series at coincidence. Farther off, the
 //! A_j of the closed form are marched. With `' = d/dx` they obey
@@ -16,30 +16,30 @@ use nullcone_formula::{Arithmetic, Geometry, Program, Variable};
 use super::closed_form::from_separated;
 use super::guard::Stop;
 use super::question::{Places, Position, Question};
-use super::stepper::{Bounds, Stepper, Watch, blocked};
+use super::stepper::{Bounds, StepMonitor, Stepper, blocked};
 use crate::algebra::Rational;
-use crate::algebra::bounded::{Bounded, Bounding};
+use crate::algebra::bounded::{Bounded, BoundedArithmetic};
 use crate::algebra::precise::{Float, Precision, log_size};
 use crate::derive::hadamard::factors;
 use crate::derive::series::{by_recurrence, coefficients_needed};
 use crate::request::Error;
 
-/// Each term of a series is to gain so many bits. More would mean shorter series, and more steps.
+/// The bits of accuracy gained per Taylor term. A larger value means shorter series and more steps.
 const BITS_PER_TERM: u32 = 4;
-/// Each k uses up two terms of U's series, and so many are kept to spare.
+/// The number of spare Taylor terms of U, beyond the two that each k consumes.
 const SPARE_TERMS: usize = 4;
-/// Once a radius is right to this share of its bits, one more of Newton's steps gives the rest.
-const NEWTON_SHARE: f64 = 0.75;
-/// A value whose logarithm is larger than this would take too long to write in decimals.
+/// The fraction of the bits to which a radius must be right before the last Newton step.
+const NEWTON_FRACTION: f64 = 0.75;
+/// The largest `|ln |V_k||` that is printed. Beyond it, conversion to decimal takes too long.
 const LARGEST_LOGARITHM: f64 = 1e5;
 
-/// Where a march is to end.
+/// The end point of an integration along x, given as a radius or as a tortoise coordinate.
 enum Goal {
     Radius(Float),
     Tortoise(Float),
 }
 
-/// V_0 to V_`last`, to this many `bits`, in an arithmetic that has `guard` bits more.
+/// V_0 to V_`last`, accurate to `bits` bits, computed with `guard` extra bits.
 pub fn values(
     question: &Question,
     anchor: &Position,
@@ -74,7 +74,7 @@ pub fn values(
     let values = if question.places.coincide() {
         at_coincidence(question, &potential, base, last)?
     } else {
-        // This refuses a field point at which U has no value before any step is taken towards it.
+        // Expand U at the field point first, to fail before any step if U is undefined there.
         potential.expand(&field)?;
         coefficients(&potential, base, &field.x, last)?
     };
@@ -87,21 +87,21 @@ pub fn values(
     Ok(values.iter().map(Float::to_rational).collect())
 }
 
-/// Whether a `value` is zero, or of a size that can be written in decimals.
+/// Whether a `value` is zero, or has `|ln |value||` below `LARGEST_LOGARITHM`.
 fn is_printable(value: &Float) -> bool {
     let size = log_size(value);
     size == f64::NEG_INFINITY || (-LARGEST_LOGARITHM..LARGEST_LOGARITHM).contains(&size)
 }
 
-/// V_0 to V_`last` where the two points are one. No step is taken that could show a cancellation,
-/// so the error of every number is carried to the end.
+/// V_0 to V_`last` when the two points coincide. No Taylor step is taken that could reveal
+/// cancellation, so rounding errors are propagated through the whole computation.
 fn at_coincidence(
     question: &Question,
     potential: &Stepper,
     base: Position<Float>,
     last: usize,
 ) -> Result<Vec<Float>, Stop> {
-    let mut arithmetic = Bounding::new(potential.precision);
+    let mut arithmetic = BoundedArithmetic::new(potential.precision);
     let [radius, x] = [&base.radius, &base.x].map(|value| arithmetic.rounded(value.clone()));
     let exact = |given: &Rational| Bounded::Exact(given.clone());
     let (radius, x) = match (&question.places, question.model.equation.geometry) {
@@ -122,7 +122,7 @@ fn at_coincidence(
     }
 }
 
-/// The position at a `goal`, by steps of the `lapse`.
+/// Integrates dr/dx = f from `start` to a `goal`, and returns r and x there.
 fn travel(lapse: &Stepper, start: Position<Float>, goal: &Goal) -> Result<Position<Float>, Stop> {
     let Goal::Radius(radius) = goal else {
         return steps_to(lapse, start, goal);
@@ -135,7 +135,7 @@ fn travel(lapse: &Stepper, start: Position<Float>, goal: &Goal) -> Result<Positi
     }) {
         return Err(stop);
     }
-    // The guard bits resolve f at both ends, so an f that is lost between them is a horizon's.
+    // The guard bits resolve f at both ends, so if f cancels in between, a horizon lies there.
     steps_to(lapse, start, goal).map_err(|stop| match stop {
         Stop::Cancels(radius) => blocked(&Position { radius, x }),
         other => other,
@@ -147,15 +147,16 @@ fn steps_to(
     mut position: Position<Float>,
     goal: &Goal,
 ) -> Result<Position<Float>, Stop> {
-    // Near a horizon f is a small difference of terms that are about 1.
+    // Errors in f are measured against 1, since near a horizon f is a small difference of such
+    // terms.
     const BOUNDS: Bounds = Bounds {
         log_reach: f64::INFINITY,
         log_floor: 0.0,
     };
-    let (mut precision, mut watch) = (lapse.precision, Watch::default());
+    let (mut precision, mut monitor) = (lapse.precision, StepMonitor::default());
     loop {
         let local = lapse.expand(&position)?;
-        // For a radius this is Newton's step, so the last few close in on it.
+        // When the goal is a radius, the remaining x is Newton's estimate `(goal - r) / f`.
         let (remaining, is_last) = match goal {
             Goal::Tortoise(x) => (precision.subtract(x, &position.x), true),
             Goal::Radius(wanted) => {
@@ -163,11 +164,11 @@ fn steps_to(
                 let slope = &local.expansion.of(lapse.tape().lapse)[0];
                 (
                     precision.divide(&gap, slope),
-                    is_nearly_there(precision, &gap, wanted),
+                    is_last_newton_step(precision, &gap, wanted),
                 )
             }
         };
-        let step = lapse.step(&position, &local, &remaining, BOUNDS, &mut watch)?;
+        let step = lapse.step(&position, &local, &remaining, BOUNDS, &mut monitor)?;
         if step.is_whole && is_last {
             return Ok(match goal {
                 Goal::Tortoise(x) => Position {
@@ -184,22 +185,22 @@ fn steps_to(
     }
 }
 
-/// Whether a `gap` to the radius that is `wanted` is small enough for the next step to be the last.
-fn is_nearly_there(precision: Precision, gap: &Float, wanted: &Float) -> bool {
+/// Whether the `gap` to the `wanted` radius is small enough for one last Newton step.
+fn is_last_newton_step(precision: Precision, gap: &Float, wanted: &Float) -> bool {
     let scale = Some(log_size(wanted))
         .filter(|size| size.is_finite())
         .unwrap_or(0.0);
-    log_size(gap) <= scale - NEWTON_SHARE * f64::from(precision.bits) * LN_2
+    log_size(gap) <= scale - NEWTON_FRACTION * f64::from(precision.bits) * LN_2
 }
 
-/// V_0 to V_`last` between a `base` and the place `x`, by steps of the `potential`.
+/// V_0 to V_`last` between the point `base` and the field point at `x`, by Taylor steps.
 fn coefficients(
     potential: &Stepper,
     base: Position<Float>,
     x: &Float,
     last: usize,
 ) -> Result<Vec<Float>, Stop> {
-    let (mut precision, mut watch) = (potential.precision, Watch::default());
+    let (mut precision, mut monitor) = (potential.precision, StepMonitor::default());
     let offset = precision.subtract(x, &base.x);
     let (mut position, mut separated) = (base, None);
     loop {
@@ -210,11 +211,11 @@ fn coefficients(
             log_reach: potential
                 .log_reach(&series[1])
                 .min(potential.log_reach(&series[last])),
-            // An error in U counts against its mean so far, which A_1 holds.
+            // Errors in U are measured against its mean so far, from `A_1 = -integral U dx / 2`.
             log_floor: log_size(&series[1][0]) - log_size(&offset),
         };
         let remaining = precision.subtract(x, &position.x);
-        let step = potential.step(&position, &local, &remaining, bounds, &mut watch)?;
+        let step = potential.step(&position, &local, &remaining, bounds, &mut monitor)?;
         if step.is_whole && separated.is_none() {
             let rows = by_recurrence(&mut precision, u, last);
             return Ok(rows
@@ -237,7 +238,7 @@ fn coefficients(
     }
 }
 
-/// The series of A_0 to A_`last`, from their `values`. Those are `None` at the base point.
+/// The Taylor series of A_0 to A_`last`, from their `values`, which are `None` at the base point.
 fn separated_series(
     mut precision: Precision,
     u: &[Float],

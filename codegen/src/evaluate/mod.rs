@@ -1,8 +1,8 @@
 //! V_k at a point, to any number of digits.
 //!
-//! Where V_k has a closed form on Schwarzschild's lapse, all is `exact` but one logarithm. Any
-//! other is found by a `march` from the base point. Either way the precision is raised until two
-//! results in a row agree. A march also carries a `guard` of extra bits for what its formulas cancel.
+//! Where V_k has a closed form on Schwarzschild's lapse, `exact` evaluates it in rationals, apart
+//! from one logarithm. In other cases `march` integrates from the base point by Taylor steps, with
+//! `guard` bits against cancellation. Both raise the precision until two successive results agree.
 
 mod closed_form;
 mod exact;
@@ -13,24 +13,24 @@ mod stepper;
 
 pub use question::{Places, Position, Question};
 
-use guard::Guard;
+use guard::GuardBits;
 
 use crate::algebra::number::scientific;
 use crate::algebra::{Rational, power, whole};
 use crate::export::last_index;
 use crate::request::{Error, Limit, Limits};
 
-/// Two results must agree to so many more digits than are printed.
+/// The number of digits, beyond those printed, to which two successive results must agree.
 const GUARD_DIGITS: i64 = 3;
-/// The first try has so many bits for each digit, which needs 3.3, and so many to spare.
+/// The first attempt has `BITS_PER_DIGIT * digits + SPARE_BITS` bits. A digit needs 3.3 bits.
 const BITS_PER_DIGIT: u32 = 4;
 const SPARE_BITS: u32 = 64;
-/// A march starts with so many more bits for each k, since the closed form cancels more with each.
+/// The extra bits per k for Taylor stepping, since cancellation in the closed form grows with k.
 const BITS_PER_K: u32 = 8;
-/// A march is repeated at most so often, each time with half as many bits again.
+/// The maximum number of attempts at Taylor stepping. Each has 1.5 times the bits of the last.
 const MOST_MARCHES: usize = 5;
 
-/// Each V_k in scientific notation.
+/// Evaluates each requested V_k, and returns it in scientific notation.
 pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Error> {
     let last = last_index(question.indices, limits)?;
     limits.check(Limit::DIGITS, question.digits.into())?;
@@ -43,22 +43,23 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
         None => {
             limits.check(Limit::MARCHED_DIGITS, question.digits.into())?;
             let anchor = question.anchor()?;
-            let guard = Guard::default();
+            let guard = GuardBits::default();
             let march = |bits: u32| {
                 guard.run(|extra| march::values(question, &anchor, last as usize, bits, extra))
             };
-            // Two points that are given with many digits must not round to one.
+            // Add bits for points given with many digits, so that two distinct points do not round
+            // to one.
             let place_bits = question
                 .places
                 .significant_bits()
                 .saturating_sub(SPARE_BITS);
             let equation = &question.model.equation;
-            let doubts_zero = !question.places.coincide()
+            let rejects_zero = !question.places.coincide()
                 && equation.graph.integer(equation.potential) != Some(0);
             question.settled(
                 bits + place_bits + BITS_PER_K * last,
                 MOST_MARCHES,
-                doubts_zero,
+                rejects_zero,
                 march,
             )?
         }
@@ -71,16 +72,16 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
 }
 
 impl Question<'_> {
-    /// V_0 onwards, from `compute` with more and more bits, once those that are wanted have
-    /// settled.
+    /// Calls `compute` with more and more bits until the requested V_k converge, and returns all
+    /// V_k.
     ///
-    /// The parts of a march may cancel to zero in two tries in a row. With `doubts_zero`, a zero
-    /// therefore never counts as settled.
+    /// Taylor stepping may cancel to exactly zero in two successive attempts. With `rejects_zero`,
+    /// a zero therefore never counts as converged.
     fn settled(
         &self,
         mut bits: u32,
         most_tries: usize,
-        doubts_zero: bool,
+        rejects_zero: bool,
         compute: impl Fn(u32) -> Result<Vec<Rational>, Error>,
     ) -> Result<Vec<Rational>, Error> {
         let share = power(&whole(10), -i64::from(self.digits) - GUARD_DIGITS);
@@ -92,7 +93,7 @@ impl Question<'_> {
             let current = compute(bits)?;
             let is_unsettled = |k: u32| {
                 let (now, before) = (&current[k as usize], &previous[k as usize]);
-                (now - before).abs() > &now.abs() * &share || (doubts_zero && now.is_zero())
+                (now - before).abs() > &now.abs() * &share || (rejects_zero && now.is_zero())
             };
             match self.indices.iter().find(|&&k| is_unsettled(k)) {
                 None => return Ok(current),
@@ -114,7 +115,7 @@ mod tests {
     use super::*;
     use crate::model::Model;
 
-    /// V_1, which is U/4 where both points are at `x`.
+    /// Evaluates V_1 with both points at `x`, where it equals U/4.
     fn first_at(potential: &str, x: i64) -> String {
         let question = Question {
             model: &Model::symbolic(None, potential).unwrap(),
@@ -131,7 +132,7 @@ mod tests {
 
     #[test]
     fn a_potential_that_cancels_is_not_taken_for_zero() {
-        // This is exp(-200)/2.
+        // V_1 = U/4 is exp(-200)/2 at x = 100.
         assert_eq!(first_at("1 - tanh(x)", 100), "6.919482634e-88");
     }
 

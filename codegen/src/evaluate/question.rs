@@ -1,4 +1,4 @@
-//! What is to be evaluated and where, with the rules that it must meet.
+//! A request to evaluate V_k at a pair of points, and its validation.
 
 use nullcone_formula::{Equation, Geometry};
 
@@ -10,20 +10,20 @@ use crate::request::Error;
 #[derive(Clone, Debug)]
 #[expect(missing_docs, reason = "the fields are the two points")]
 pub enum Places {
-    /// By their radii.
+    /// The two points, given by their radii.
     Radii { base: Rational, field: Rational },
-    /// By their x.
+    /// The two points, given by their tortoise coordinates.
     Tortoise { base: Rational, field: Rational },
 }
 
 impl Places {
-    /// Whether the two points are one.
+    /// Whether the base point and the field point coincide.
     pub(super) fn coincide(&self) -> bool {
         let (Self::Radii { base, field } | Self::Tortoise { base, field }) = self;
         base == field
     }
 
-    /// The bits of the longer numerator of the two.
+    /// The bit length of the longer numerator of the two points' coordinates.
     pub(super) fn significant_bits(&self) -> u32 {
         let (Self::Radii { base, field } | Self::Tortoise { base, field }) = self;
         let [base, field] = [base, field].map(|place| place.numerator_ref().significant_bits());
@@ -31,17 +31,17 @@ impl Places {
     }
 }
 
-/// A radius with its x.
+/// A radius with its tortoise coordinate.
 #[derive(Clone, Debug)]
 pub struct Position<N = Rational> {
-    /// r.
+    /// The radius r.
     pub radius: N,
-    /// x.
+    /// The tortoise coordinate x.
     pub x: N,
 }
 
 impl Position {
-    /// Refuses a user's `anchor` for an `equation` whose x is fixed already.
+    /// Rejects a user's `anchor` (r, x) if the `equation` already fixes the constant in x(r).
     pub(crate) fn check_anchor(anchor: Option<&Self>, equation: &Equation) -> Result<(), Error> {
         if anchor.is_some() && equation.geometry != Geometry::Lapse {
             return Err(Error::Refused(
@@ -51,11 +51,11 @@ impl Position {
         Ok(())
     }
 
-    /// What fixes the x of an `equation` when the user has given no anchor.
+    /// The pair (r, x) that fixes the constant in x(r) when the user gives no anchor.
     pub(crate) fn default_anchor(equation: &Equation) -> Result<Self, Error> {
         let place = match equation.geometry {
             Geometry::Line => 0,
-            // The logarithm in `x = r + 2 ln(r/2 - 1)` vanishes at r = 4.
+            // The anchor is x = r = 4, where the logarithm in `x = r + 2 ln(r/2 - 1)` vanishes.
             Geometry::Schwarzschild => 4,
             Geometry::Lapse => {
                 return Err(Error::Refused(
@@ -71,22 +71,23 @@ impl Position {
     }
 }
 
-/// What is to be evaluated.
+/// A request for the values of some Hadamard coefficients V_k at a pair of points.
 pub struct Question<'a> {
     /// The equation, with every parameter fixed.
     pub model: &'a Model,
-    /// Where.
+    /// The base point and the field point.
     pub places: Places,
-    /// What fixes the constant in x.
+    /// A pair (r, x) that fixes the integration constant in x(r).
     pub anchor: Option<Position>,
-    /// The values of k.
+    /// The values of k for which V_k is wanted.
     pub indices: &'a [u32],
-    /// Significant digits.
+    /// The number of significant digits to print.
     pub digits: u32,
 }
 
 impl Question<'_> {
-    /// Refuses a question that has no answer.
+    /// Rejects a request with zero digits, a point not outside r = 2, a needless anchor or a free
+    /// parameter.
     pub(super) fn check(&self) -> Result<(), Error> {
         let equation = &self.model.equation;
         let refuse = |message: String| Err(Error::Refused(message));
@@ -109,7 +110,7 @@ impl Question<'_> {
         }
     }
 
-    /// The position from which the two points are found.
+    /// The pair (r, x) from which the integration to the base point starts.
     pub(super) fn anchor(&self) -> Result<Position, Error> {
         let equation = &self.model.equation;
         match (&self.anchor, &self.places) {

@@ -1,8 +1,8 @@
 //! One Taylor step of a formula along x, at any precision.
 //!
-//! A step is short enough for the series of the result, and for that of each part with a scale of
-//! its own: a distant bump is lost in the result until it is near. It is then held against the
-//! formula at its end.
+//! The step size is limited by the series of the result, and by the series of each subexpression
+//! with its own length scale, since a distant bump is below round-off in the result. The summed
+//! series is then checked against the formula at the end of the step.
 
 use std::f64::consts::LN_2;
 
@@ -13,32 +13,33 @@ use nullcone_formula::{
 
 use super::guard::Stop;
 use super::question::Position;
-use crate::algebra::bounded::{Bounded, Bounding};
+use crate::algebra::bounded::{Bounded, BoundedArithmetic};
 use crate::algebra::number::{formula_number, scientific};
 use crate::algebra::precise::{Float, Precision, log_size};
 use crate::algebra::ratio;
 use crate::request::Error;
 
-/// The most steps of one march.
+/// The maximum number of Taylor steps in one integration.
 const MOST_STEPS: usize = 3000;
-/// A march whose steps have shrunk by e to this power is closing in on a singularity.
-const MOST_SHRINKING: f64 = 23.0;
-/// The size of a series is judged from so many of its first terms, and its error from its last.
-const JUDGED_TERMS: usize = 8;
-/// A series must match its formula at the end of a step to this share of the bits.
-const MATCHED_SHARE: f64 = 0.85;
-/// A series is made longer by the highest whole power in its formula, up to this.
+/// The logarithm of the factor by which steps may shrink before a singularity is assumed.
+const MAX_LOG_SHRINKAGE: f64 = 23.0;
+/// The number of leading terms that give a series' magnitude, and of final terms that give its
+/// error.
+const TESTED_TERMS: usize = 8;
+/// The fraction of the bits to which a series must match its formula at the end of a step.
+const MATCHED_FRACTION: f64 = 0.85;
+/// The cap on the extra Taylor terms that are added for a high integer power in the formula.
 const HIGHEST_POWER: usize = 200;
 
-/// Watches the steps of a march for a sign that it will never arrive.
+/// Stops an integration that takes too many steps, or whose steps shrink towards a singularity.
 #[derive(Default)]
-pub struct Watch {
+pub struct StepMonitor {
     steps: usize,
     /// The logarithm of the length of the first step.
     log_of_first: Option<f64>,
 }
 
-impl Watch {
+impl StepMonitor {
     fn step(&mut self, log_length: f64, position: &Position<Float>) -> Result<(), Stop> {
         self.steps += 1;
         if self.steps > MOST_STEPS {
@@ -47,14 +48,14 @@ impl Watch {
                  steps; bring the points closer"
             ))));
         }
-        if log_length < *self.log_of_first.get_or_insert(log_length) - MOST_SHRINKING {
+        if log_length < *self.log_of_first.get_or_insert(log_length) - MAX_LOG_SHRINKAGE {
             return Err(blocked(position));
         }
         Ok(())
     }
 }
 
-/// The error of a march that cannot get past a `position`.
+/// The error for an integration that meets a horizon, a singularity or an overflow at `position`.
 pub fn blocked(position: &Position<Float>) -> Stop {
     Stop::Final(Error::Refused(format!(
         "the way between the points ends near r = {}, at a horizon, a singularity or an overflow; \
@@ -63,43 +64,44 @@ pub fn blocked(position: &Position<Float>) -> Stop {
     )))
 }
 
-/// A step that has been checked.
+/// An accepted Taylor step, with its signed length and its end point.
 pub struct Step {
     pub length: Float,
     pub end: Position<Float>,
-    /// Whether it is all that was asked for.
+    /// Whether the step covers the whole requested distance.
     pub is_whole: bool,
 }
 
-/// The bounds on a step that come from the caller's own series.
+/// The caller's limit on the size of a Taylor step, and its scale for errors.
 #[derive(Clone, Copy)]
 pub struct Bounds {
-    /// The logarithm of the longest step.
+    /// The logarithm of the largest step size allowed.
     pub log_reach: f64,
-    /// The logarithm of the least size against which an error in the result is judged.
+    /// The logarithm of a lower bound on the magnitude against which the result's error is
+    /// measured.
     pub log_floor: f64,
 }
 
-/// The series of each step of a program about one position.
-pub struct Local {
+/// The Taylor series of every intermediate result of a formula, about one point.
+pub struct LocalSeries {
     pub expansion: Expansion<Float>,
     /// The logarithm of the rounding error in the value of the result.
     log_error: f64,
 }
 
-/// Takes Taylor steps of one program.
+/// Takes arbitrary-precision Taylor steps along x for one formula, f or U.
 pub struct Stepper {
     program: Program,
     numbers: Vec<Bounded>,
-    /// The arithmetic, which has guard bits.
+    /// The working precision, including the guard bits.
     pub precision: Precision,
-    /// The bits to which each step must be right.
+    /// The number of bits to which each Taylor step must be accurate.
     pub bits: u32,
-    /// The terms of each series.
+    /// The number of terms in each Taylor series.
     length: usize,
 }
 
-/// The highest whole power of a coordinate that a program forms, which a shorter series would miss.
+/// The highest integer power of r or x in a formula. A shorter Taylor series would miss that term.
 fn highest_power(tape: Tape) -> usize {
     let mut degrees: Vec<usize> = Vec::new();
     for step in tape.steps {
@@ -117,7 +119,7 @@ fn highest_power(tape: Tape) -> usize {
 }
 
 impl Stepper {
-    /// Steps of a `program`, whose series have at least this many `terms`.
+    /// A stepper for a `program`, whose Taylor series have at least `terms` terms.
     pub fn new(program: Program, precision: Precision, bits: u32, terms: usize) -> Self {
         let read = |text: &String| Bounded::Exact(formula_number(text));
         Self {
@@ -133,15 +135,16 @@ impl Stepper {
         self.program.tape()
     }
 
-    /// Whether a `number` is right to all the bits that are wanted.
-    pub fn is_resolved(&self, arithmetic: &Bounding, number: &Bounded) -> bool {
+    /// Whether the relative error of a `number` is at most `2^-bits`.
+    pub fn is_resolved(&self, arithmetic: &BoundedArithmetic, number: &Bounded) -> bool {
         number.log_error() <= log_size(&arithmetic.value(number)) - f64::from(self.bits) * LN_2
     }
 
-    /// The value of each step with its error, unless one is not finite or f is not positive.
+    /// Each intermediate value of the formula with its error, or `None` if one is not finite or f
+    /// <= 0.
     pub fn bounded_values(
         &self,
-        arithmetic: &mut Bounding,
+        arithmetic: &mut BoundedArithmetic,
         Position { radius, x }: Position<Bounded>,
     ) -> Result<Option<Vec<Bounded>>, Stop> {
         let place = Place {
@@ -162,9 +165,9 @@ impl Stepper {
         Ok((is_finite && is_positive).then_some(values))
     }
 
-    /// The same values at a rounded `position`, with the logarithm of the result's error.
+    /// The formula's intermediate values at `position`, and the logarithm of the result's error.
     fn values(&self, position: &Position<Float>) -> Result<Option<(Vec<Float>, f64)>, Stop> {
-        let mut arithmetic = Bounding::new(self.precision);
+        let mut arithmetic = BoundedArithmetic::new(self.precision);
         let position = Position {
             radius: arithmetic.rounded(position.radius.clone()),
             x: arithmetic.rounded(position.x.clone()),
@@ -177,10 +180,10 @@ impl Stepper {
             }))
     }
 
-    pub fn expand(&self, position: &Position<Float>) -> Result<Local, Stop> {
+    pub fn expand(&self, position: &Position<Float>) -> Result<LocalSeries, Stop> {
         let (values, log_error) = self.values(position)?.ok_or_else(|| blocked(position))?;
         let mut precision = self.precision;
-        Ok(Local {
+        Ok(LocalSeries {
             expansion: self
                 .tape()
                 .expand(&mut precision, values, Variable::Tortoise, self.length),
@@ -188,15 +191,16 @@ impl Stepper {
         })
     }
 
-    /// The logarithm of the longest step at which the last terms of a series are lost in rounding.
+    /// The logarithm of the largest step size at which the last terms of a `series` are below
+    /// round-off.
     pub fn log_reach(&self, series: &[Float]) -> f64 {
-        let first: Vec<f64> = series[..JUDGED_TERMS].iter().map(log_size).collect();
+        let first: Vec<f64> = series[..TESTED_TERMS].iter().map(log_size).collect();
         let rounding = f64::from(self.bits) * LN_2;
         let mut reach = f64::INFINITY;
-        for (j, term) in series.iter().enumerate().skip(series.len() - JUDGED_TERMS) {
+        for (j, term) in series.iter().enumerate().skip(series.len() - TESTED_TERMS) {
             let size = log_size(term);
             let beside = |i: usize| (first[i] - size - rounding) / (j - i) as f64;
-            let longest = (0..JUDGED_TERMS)
+            let longest = (0..TESTED_TERMS)
                 .map(beside)
                 .fold(f64::NEG_INFINITY, f64::max);
             if size > f64::NEG_INFINITY && longest > f64::NEG_INFINITY {
@@ -206,7 +210,8 @@ impl Stepper {
         reach
     }
 
-    /// The same for the lapse, and for every part that has a scale of its own.
+    /// The logarithm of the largest step size that the series of f, and of every subexpression with
+    /// its own length scale, allow.
     fn log_reach_of_parts(&self, expansion: &Expansion<Float>) -> f64 {
         let tape = self.tape();
         let rounding = f64::from(self.bits) * LN_2;
@@ -226,12 +231,15 @@ impl Stepper {
         reach
     }
 
-    /// A step of the length `exp(log_reach)`, with the sign of `direction`.
+    /// A signed step size of about `exp(log_reach)`, with the sign of `direction`.
     fn of_length(&self, log_reach: f64, direction: &Float) -> Float {
-        /// The logarithm is rounded down to a multiple of one over this.
-        const GRAIN: i64 = 16;
+        /// The logarithm of the step size is rounded down to a multiple of `1/LOG_DIVISIONS`.
+        const LOG_DIVISIONS: i64 = 16;
         let mut precision = self.precision;
-        let logarithm = precision.rounded(&ratio((log_reach * GRAIN as f64).floor() as i64, GRAIN));
+        let logarithm = precision.rounded(&ratio(
+            (log_reach * LOG_DIVISIONS as f64).floor() as i64,
+            LOG_DIVISIONS,
+        ));
         let length = precision.call(Function::Exp, &logarithm);
         if *direction < precision.whole(0) {
             -length
@@ -240,20 +248,20 @@ impl Stepper {
         }
     }
 
-    /// The longest sound step from a `position`, of at most the length that is `wanted`.
+    /// The longest accurate Taylor step from `position`, up to the signed length `wanted`.
     pub fn step(
         &self,
         position: &Position<Float>,
-        local: &Local,
+        local: &LocalSeries,
         wanted: &Float,
         bounds: Bounds,
-        watch: &mut Watch,
+        monitor: &mut StepMonitor,
     ) -> Result<Step, Stop> {
         let (mut precision, expansion) = (self.precision, &local.expansion);
         let mut log_reach = bounds.log_reach.min(self.log_reach_of_parts(expansion));
         loop {
             let is_whole = log_size(wanted) <= log_reach;
-            watch.step(log_reach.min(0.0), position)?;
+            monitor.step(log_reach.min(0.0), position)?;
             let length = if is_whole {
                 wanted.clone()
             } else {
@@ -275,11 +283,11 @@ impl Stepper {
         }
     }
 
-    /// Whether the series of the result, after a step of this `length`, is its formula at the
+    /// Whether the result's Taylor series, summed at `length`, matches its formula at the step's
     /// `end`.
     fn matches_formula(
         &self,
-        local: &Local,
+        local: &LocalSeries,
         length: &Float,
         end: &Position<Float>,
         log_floor: f64,
@@ -293,13 +301,14 @@ impl Stepper {
             &values[self.tape().result],
         );
         let size = log_size(&series[0]).max(log_size(exact)).max(log_floor);
-        // The result may vanish at both ends of the step, so its size between them counts too.
-        let terms = (1..JUDGED_TERMS).map(|j| log_size(&series[j]) + j as f64 * log_size(length));
+        // The result may vanish at both ends of the step, so its Taylor terms count in its
+        // magnitude too.
+        let terms = (1..TESTED_TERMS).map(|j| log_size(&series[j]) + j as f64 * log_size(length));
         if log_error.max(local.log_error) > terms.fold(size, f64::max) - rounding {
             return Err(Stop::Cancels(end.radius.clone()));
         }
         let summed = precision.horner(series, length);
         let miss = log_size(&precision.subtract(&summed, exact));
-        Ok(miss <= size - MATCHED_SHARE * rounding)
+        Ok(miss <= size - MATCHED_FRACTION * rounding)
     }
 }

@@ -5,7 +5,7 @@ use rug::Float;
 use rug::float::Constant;
 use rug::ops::Pow;
 
-/// A derived number as a `rug` rational.
+/// Converts a rational from the derivation to a `rug` rational, by way of text.
 pub fn exact(value: &crate::algebra::Rational) -> rug::Rational {
     value
         .to_string()
@@ -13,7 +13,7 @@ pub fn exact(value: &crate::algebra::Rational) -> rug::Rational {
         .expect("a fraction prints as digits")
 }
 
-/// Arithmetic with so many bits.
+/// Floating-point arithmetic in `rug`, with a precision of `bits`.
 #[derive(Clone, Copy)]
 pub struct Precision {
     pub bits: u32,

@@ -1,7 +1,6 @@
-//! V_k against its transport equation and its series, in multiple-precision floats.
+//! Checks V_k against its transport equation and its series, in multiple-precision floats.
 //!
-//! The potential comes from the steps of its formula here, and not from the rational functions that
-//! the derivation made of it.
+//! U is evaluated directly from its formula, not from the derivation's rational functions.
 
 use std::ops::Range;
 
@@ -19,22 +18,22 @@ use crate::derive::rational::Constant;
 use crate::model::Model;
 use crate::request::Error;
 
-/// Random points for each potential.
+/// The number of random points at which each potential is checked.
 const POINTS: usize = 4;
-/// So many sets of random parameters are drawn to find those, since a formula may not be real at
-/// all.
+/// The maximum number of random draws, since a formula may not be real for some parameter values.
 const MOST_DRAWS: usize = 200;
-/// The terms of the series against which the closed form is held.
+/// The number of terms of the series of V_k with which the closed form is compared.
 pub(super) const TERMS: usize = 36;
-/// The bits that are kept in hand for the cancellation within each function.
+/// Guard bits for cancellation within each rational function.
 const SPARE_BITS: u32 = 512;
 
-/// The series is summed so near its centre that this many terms give the bits that are asked for.
-/// The rest of its terms are a margin.
+/// The series of V_k is summed at an offset small enough for `TERMS_FOR_BITS` terms to give the
+/// requested bits. The remaining terms are a margin.
 const TERMS_FOR_BITS: u32 = 24;
-/// Each power of D that cancels in the closed form is allowed so many bits more than its estimate.
+/// Guard bits for each power of D = x - x0 that cancels in the closed form, beyond the estimated
+/// loss.
 const SPARE_BITS_PER_POWER: u32 = 16;
-/// The transport equation needs a value and two derivatives, which are so many terms of a series.
+/// The Taylor terms that the transport equation needs: a value and two derivatives.
 const TRANSPORT_TERMS: usize = 3;
 
 /// The ranges from which the parameters, the radii and D are drawn.
@@ -42,23 +41,23 @@ const PARAMETERS: Range<u32> = 0..8;
 const RADII: Range<u32> = 3..23;
 const OFFSETS: Range<u32> = 1..21;
 
-/// What the derivation says of one equation.
+/// The derived V_k of one equation, which are to be verified.
 pub struct Claim<'a> {
     /// The equation.
     pub model: &'a Model,
-    /// Its closed form.
+    /// The derived closed form of V_k.
     pub closed: &'a ClosedForm,
-    /// `series[k][j]` is v_kj.
+    /// `series[k][j]` is v_kj, the derived coefficient of `(x - x0)^j` in V_k.
     pub series: &'a [Vec<Fraction>],
 }
 
 /// The series of r and of U about one radius.
-pub(super) struct Local {
+pub(super) struct LocalSeries {
     pub radius: Jet,
     pub potential: Jet,
 }
 
-/// A claim at random real parameters, which test the dependence on them as well as any integers.
+/// The derived V_k at random real parameter values, which test them as well as integers would.
 pub(super) struct Sample<'a> {
     pub claim: &'a Claim<'a>,
     pub precision: u32,
@@ -121,10 +120,10 @@ impl<'a> Sample<'a> {
         }
     }
 
-    pub fn about(&self, radius: &Float, length: usize) -> Local {
+    pub fn about(&self, radius: &Float, length: usize) -> LocalSeries {
         let program = Program::for_potential(&self.claim.model.equation);
         let (tape, expansion) = (program.tape(), self.expand(&program, radius, length));
-        Local {
+        LocalSeries {
             radius: Jet {
                 terms: expansion.of(tape.radius).to_vec(),
             },
@@ -197,7 +196,7 @@ impl<'a> Sample<'a> {
         coefficients
     }
 
-    /// The v_kj for k up to `last`, by the recurrence in the field point.
+    /// The Taylor series of V_0 to V_`last`, by the recurrence from the transport equation in x.
     pub fn series(&self, potential: &Jet, last: usize) -> Vec<Jet> {
         let mut rows = vec![Jet::constant(self.number(1) / 2, potential.terms.len())];
         for k in 0..last {
@@ -213,7 +212,8 @@ impl<'a> Sample<'a> {
         rows
     }
 
-    /// The transport equation holds term by term, so it must hold whatever D is taken to be.
+    /// Checks the closed form against the transport equation. That equation holds for each power of
+    /// D separately, so the `offset` D need not match the two radii.
     fn check_transport(
         &self,
         radius: &Float,
@@ -243,8 +243,8 @@ impl<'a> Sample<'a> {
         Ok(())
     }
 
-    /// Only the regular solution agrees with the series. The two are compared `2^-shift` of the way
-    /// to where the series ends.
+    /// Checks the closed form against the series, which only the regular solution matches. The
+    /// offset is `2^-shift` times an estimate of the radius of convergence.
     fn check_series(
         &self,
         base_radius: &Float,
@@ -279,7 +279,8 @@ impl<'a> Sample<'a> {
     }
 }
 
-/// An offset, of at most 1, at which no term of a series is larger than its first.
+/// An estimate of the radius of convergence: the largest offset, up to 1, at which no term of the
+/// `series` exceeds the first.
 pub(super) fn reach(series: &Jet) -> Float {
     let mut reach = Float::with_val(series.terms[0].prec(), 1);
     for (j, term) in series
@@ -294,7 +295,7 @@ pub(super) fn reach(series: &Jet) -> Float {
     reach
 }
 
-/// The fewest bits to which any two values have agreed.
+/// Compares pairs of values to a required number of bits, and records the worst agreement.
 pub(super) struct Agreement {
     name: &'static str,
     needed: u32,
@@ -327,9 +328,9 @@ impl Agreement {
     }
 }
 
-/// Checks a `claim` to so many `bits`, and returns the digits that were reached.
+/// Checks the derived V_k in `claim` to `bits` bits, and returns the decimal digits of agreement.
 pub fn hadamard(claim: &Claim, bits: u32, seed: u32) -> Result<u32, Error> {
-    // The series gains this many bits a term, and the closed form loses twice as many for each k.
+    // The series gains `shift` bits per term, and the closed form loses `2 shift` bits per k.
     let shift = bits / TERMS_FOR_BITS;
     let cancelled_powers = 2 * (claim.closed.alpha.len() as u32 + 1);
     let precision = bits + cancelled_powers * (shift + SPARE_BITS_PER_POWER) + SPARE_BITS;

@@ -1,6 +1,6 @@
-//! Runs a described routine in `rug`, so that what is checked is what the emitters write.
+//! Interprets a language-independent routine in `rug`, to check the code that the emitters print.
 //!
-//! It knows only the statements and the arithmetic that the march needs.
+//! Only the statements and operations of the initial-data routines are supported.
 
 use std::collections::HashMap;
 

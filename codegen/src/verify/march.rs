@@ -1,4 +1,4 @@
-//! The marched A_j against the closed form, and the V_k that they give against the series.
+//! Checks the Taylor-stepped A_j against the closed form, and the V_k from them against the series.
 
 use rug::Float;
 use rug::ops::Pow;
@@ -10,11 +10,13 @@ use crate::describe::march::March;
 use crate::describe::real::Real;
 use crate::request::Error;
 
-/// The steps of each march. The first is from the base point, and the rest from known values.
+/// The number of Taylor steps in the check. Two test both the start at the base point and a
+/// restart.
 const STEPS: u32 = 2;
 
 impl Sample<'_> {
-    /// Marches along both fronts from a `base_radius`, `2^-shift` of the way to where the series end.
+    /// Checks the A_j on both fronts from `base_radius`, at `2^-shift` of the radius of
+    /// convergence.
     pub(super) fn check_march(
         &self,
         base_radius: &Float,
@@ -30,7 +32,7 @@ impl Sample<'_> {
         for side in [1, -1] {
             let offset = distance.clone() * side;
             let marched = self.march(&march, base_radius, &distance, side);
-            // The closed form has derivatives in x, where the march has them in y.
+            // The closed form uses x and the march uses y = |x - x0|, so A_j changes by `side^j`.
             let in_x = |j: usize| marched[j].clone() * i32::pow(side, j as u32);
             let [at_field, at_base] =
                 [base.radius.at(&offset), base_radius.clone()].map(|radius| {
@@ -69,7 +71,7 @@ impl Sample<'_> {
         Ok(())
     }
 
-    /// The A_j at a `distance` from the base point on one `side`.
+    /// Integrates the coefficients A_j to a `distance` from the base point, on the `side` +1 or -1.
     fn march(&self, march: &March, base_radius: &Float, distance: &Float, side: i32) -> Vec<Float> {
         let (mut radius, step) = (base_radius.clone(), [distance.clone() / STEPS]);
         let mut values = Vec::from_iter((0..march.count).map(|j| self.number((j == 0).into())));

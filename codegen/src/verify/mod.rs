@@ -1,7 +1,7 @@
-//! The `verify` command: checks the derivations by their defining laws, in `rug`.
+//! The `verify` command: checks the derivations against their defining equations, in `rug`.
 //!
-//! Nothing here repeats a derivation or computes with `numerica`. Derived numbers cross over as
-//! text, and are then held against the equations that fix them.
+//! No check repeats a derivation or computes with `numerica`. Derived numbers are passed to `rug`
+//! as text.
 
 mod arithmetic;
 mod hadamard;
@@ -28,13 +28,14 @@ use crate::model::Model;
 use crate::potentials::BuiltIn;
 use crate::request::{Error, Family, Limits};
 
-/// The leading terms of each rational series that are checked.
+/// The number of leading terms that are checked in the rational series of each V_k.
 const SERIES_TERMS: u32 = 3;
-/// With a user's formulas those series grow far faster than the closed form. Their derivation is
-/// the same at every k, so it is checked only up to this one.
+/// The highest k whose rational series is checked for a user's formulas. Those series grow far
+/// faster than the closed form, and their derivation is the same at every k.
 const HIGHEST_SERIES_K: u32 = 4;
 
-/// Runs every check, and returns a report. The crate in `folder` is always checked whole.
+/// Runs every check, and returns a report. The generated crate in `folder` is always checked in
+/// full.
 pub fn verify(folder: &Path, extent: Extent, bits: u32, seed: u32) -> Result<String, Error> {
     let files = generate::on_disk(folder)?;
     let committed = Extent::recorded(folder).ok_or_else(|| {
@@ -43,7 +44,8 @@ pub fn verify(folder: &Path, extent: Extent, bits: u32, seed: u32) -> Result<Str
             folder.display()
         ))
     })?;
-    // The literals are compared with derived numbers, so those must be among the ones checked.
+    // Cover at least the generated crate's extent, since its literals are compared with derived
+    // numbers.
     let extent = Extent {
         centred: extent.centred.max(committed.centred),
         one_sided: extent.one_sided.max(committed.one_sided),

@@ -1,4 +1,4 @@
-//! The committed source against the exact numbers, literal by literal.
+//! Checks each float literal of the generated crate against its exact value.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +16,7 @@ use crate::model::Model;
 use crate::potentials::BuiltIn;
 use crate::request::{Error, Family};
 
-/// The exact value of each float literal in a file, in order, with the name of its place.
+/// The exact value of each float literal in a file, in order, with a label for error messages.
 type Expected = Vec<(String, Rational)>;
 
 /// Collects the float literals of a file, with their signs.
@@ -32,7 +32,7 @@ impl Visit<'_> for Literals {
             .for_each(|value| *value = -*value);
     }
 
-    /// Code is not a table. What it computes is checked by the solver's tests.
+    /// Skips functions, which hold no tables. The solver's tests check what they compute.
     fn visit_item_fn(&mut self, _: &syn::ItemFn) {}
 
     fn visit_expr_closure(&mut self, _: &syn::ExprClosure) {}
@@ -96,7 +96,7 @@ fn closed_form(closed: &ClosedForm) -> Expected {
     expected
 }
 
-/// The literals of the crate's root.
+/// The expected float literals of the generated crate's `lib.rs`.
 fn root() -> Expected {
     vec![
         ("MOST_GROWTH".to_owned(), exact(&stability::most_growth())),
@@ -107,8 +107,8 @@ fn root() -> Expected {
     ]
 }
 
-/// Checks every f64 literal of the tables in `files`, which are by name, and returns how many there
-/// are.
+/// Checks every f64 literal of the tables, and returns their count. `files` maps names to source
+/// text.
 pub fn source(files: &BTreeMap<String, String>, extent: Extent) -> Result<usize, Error> {
     let mut checked = check_module(files, "lib", &root())?;
     for (family, order) in extent.stencils() {

@@ -1,4 +1,4 @@
-//! Stencils against exact integrals of monomials.
+//! Checks the stencils' weights against exact integrals of monomials.
 
 use rug::ops::Pow;
 use rug::{Integer, Rational};
@@ -8,7 +8,8 @@ use crate::derive::centred::Centred;
 use crate::derive::one_sided::OneSided;
 use crate::request::Error;
 
-/// Checks that the weights integrate every polynomial below the order over the cell, and no more.
+/// Checks that the weights integrate polynomials over the cell exactly below degree n, and not at
+/// n.
 ///
 /// In steps back from the new point, the cell is the unit square and node (i, j) is at (i, j).
 /// The polynomials used are `C(a, p) C(b, q)`, which span the monomials and vanish for i < p or
@@ -52,9 +53,9 @@ pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
     Ok(())
 }
 
-/// The integral of `C(a, p)` over a from 0 to 1, for each p up to `last`.
+/// The integral of the binomial coefficient `C(a, p)` over a from 0 to 1, for each p up to `last`.
 fn binomial_integrals(last: usize) -> Vec<Rational> {
-    // These are the coefficients of C(a, p) in a, lowest power first.
+    // `binomial` holds the coefficients of C(a, p) as a polynomial in a, lowest power first.
     let mut binomial = vec![Rational::from(1)];
     let mut integrals = Vec::new();
     for p in 0..=last {
@@ -112,13 +113,13 @@ pub fn centred(stencil: &Centred) -> Result<(), Error> {
     Ok(())
 }
 
-/// `2 integral y^p d/dtau (-(tau^2 - y^2)/2)^k dy` at tau = 1, term by term of the binomial.
+/// `2 integral_{-1}^{1} y^p d/dtau (-(tau^2 - y^2)/2)^k dy` at tau = 1, by binomial expansion.
 fn propagator_moment(k: u32, p: u32) -> Rational {
     if p % 2 == 1 {
         return Rational::new();
     }
     let term = |i: u32| {
-        // The term in tau^(2i) y^(2k - 2i).
+        // The integral of the binomial term in tau^(2i) y^(2k - 2i).
         let coefficient = Integer::from(k).binomial(i) * Integer::from(-1).pow(i) * (2 * i);
         Rational::from((coefficient * 4, Integer::from(p + 2 * (k - i) + 1) << k))
     };

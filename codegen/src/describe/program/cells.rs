@@ -1,4 +1,4 @@
-//! All that differs between the programs of the two families of stencils.
+//! The parts of an exported program that differ between the centred and the one-sided stencils.
 
 use crate::describe::expression::{Expr, Index, element, number, symbol};
 use crate::describe::routine::Statement::{
@@ -8,22 +8,24 @@ use crate::describe::routine::{Actual, Routine, Whole};
 use crate::describe::stencil::Stencil;
 use crate::request::Family;
 
-/// The step h, in sites.
+/// The grid step h in the program's unit of length, which is the site spacing h/2.
 const STEP: i32 = 2;
 
-/// A stencil, as a program uses it.
+/// The sizes and routines that an exported program needs for its stencil.
 pub struct Cells {
     pub family: Family,
     pub order: usize,
-    /// The rays beside the cone that are initial data.
+    /// The number of rays beside the light cone that hold initial data.
     pub rays: usize,
-    /// The cells that are computed past each far edge, since the stencil reads past its light cone.
+    /// The number of extra cells past each far edge, since the stencil reads outside its light
+    /// cone.
     pub margin: usize,
-    /// The levels that are kept.
+    /// The number of time levels kept in memory.
     pub rows: usize,
-    /// How many numbers the array `medium` has for each site: the weights, or else U.
+    /// The entries per site in the array `medium`: n centred weights, or one value of U if
+    /// one-sided.
     pub per_site: usize,
-    /// The terms of U's series that those need.
+    /// The number of Taylor coefficients of U that the stencil needs at each site.
     terms: usize,
     pub routines: Vec<Routine>,
 }
@@ -51,8 +53,8 @@ impl Cells {
         }
     }
 
-    /// Fills the array `here` with the series of U in x about an `offset`, from the series `U` in y,
-    /// which has so many `terms`. The variable `side` is dy/dx.
+    /// Statements that shift the series `U` in y, of length `terms`, by an `offset`, and store it
+    /// in the array `here` as a series in x. The variable `side` is dy/dx.
     pub fn shift_potential(&self, terms: usize, offset: Expr) -> Vec<Statement> {
         let here = |at: Index| element("here", at);
         let carry = |at: Index, lower: Expr| {
@@ -68,7 +70,7 @@ impl Cells {
             element("U", Index::fixed(terms - 1).plus(-1, "k")),
         ));
         let mut body = vec![
-            Note("The series of U about this site, by Horner's rule."),
+            Note("Shift the Taylor series of U to this site, by Horner's rule."),
             Arrays(vec!["here".into()], Index::fixed(self.terms)),
             For("k", Index::fixed(terms), horner),
         ];
@@ -85,7 +87,8 @@ impl Cells {
         body
     }
 
-    /// Sets the numbers of one `site` in `medium`, from the series `here`.
+    /// Statements that store one site's weights, or its U, in `medium`, from U's Taylor series
+    /// `here`.
     pub fn store_medium(&self) -> Vec<Statement> {
         if self.family == Family::OneSided {
             return vec![Set(
@@ -111,9 +114,9 @@ impl Cells {
         ]
     }
 
-    /// Defines where the level that is so many before the present one starts in `field`.
+    /// Defines `name` as the index in `field` at which time level `level - earlier` starts.
     pub fn row(&self, name: &'static str, earlier: Index) -> Statement {
-        // A multiple of the rows is added, so that the first levels give nothing negative.
+        // A multiple of `rows` is added, so that the index is not negative on the first levels.
         let start = named("level").offset((-earlier.constant).rem_euclid(self.rows as i64));
         let back = earlier.counters.iter();
         let level = back.fold(start, |level, &(factor, name)| level.plus(-factor, name));
@@ -127,7 +130,7 @@ impl Cells {
         )
     }
 
-    /// What is needed once for each level.
+    /// The statements that run once at the start of each time level.
     pub fn start_level(&self) -> Vec<Statement> {
         match self.family {
             Family::Centred => vec![
@@ -141,7 +144,7 @@ impl Cells {
         }
     }
 
-    /// Defines `value`, which is g at the point j of the present level, at its `site`.
+    /// Statements that apply the stencil, and define `value` as g at point j of the current level.
     pub fn step(&self) -> Vec<Statement> {
         let (n, step) = (self.order, &self.routines[self.routines.len() - 1]);
         let whole_n = n as i64;
@@ -157,7 +160,7 @@ impl Cells {
             ];
             return vec![step.call(Some("value"), actuals)];
         }
-        // The points with p + q = n are gathered too, since at order 2 one of them is the corner.
+        // Points with p + q = n are gathered too, since order 2 needs the cell's corner p = q = 1.
         let gather = vec![
             self.row("before", named("p").plus(1, "q")),
             Set(
@@ -184,12 +187,12 @@ impl Cells {
         ]
     }
 
-    /// The depth in sites of one `ray`.
+    /// The depth of a `ray` behind the light cone, in units of the site spacing h/2.
     pub fn depth(ray: Expr) -> Expr {
         number(STEP) * ray
     }
 
-    /// The depth in sites of the last ray of initial data.
+    /// The depth of the last ray of initial data, in units of the site spacing h/2.
     pub fn strip_depth(&self) -> Expr {
         Self::depth(number(self.rays as i32 - 1))
     }

@@ -1,4 +1,4 @@
-//! The tests that stop a program whose numbers could not be trusted.
+//! The run-time checks that stop an exported program when its results would be unreliable.
 
 use nullcone_formula::Function;
 
@@ -13,28 +13,28 @@ use crate::describe::routine::{
 };
 use crate::request::Family;
 
-/// The places in the array `of_potential`: the largest size of U, the sum of its sizes over the
-/// sites, the most that the rounding of r changes it, and the most that one series misses the next.
+/// Indices into the array `of_potential`: max |U|, the sum of |U| over the sites, the largest
+/// change in U from rounding r, and the largest mismatch between consecutive Taylor series of U.
 pub const PEAK: usize = 0;
 pub const SUM: usize = 1;
 pub const NOISE: usize = 2;
 pub const JUMP: usize = 3;
 pub const SIZES_OF_POTENTIAL: usize = 4;
 
-/// The strip is trusted if its error is under 10 to this power, in doubles.
+/// log10 of the largest error allowed in the initial data, in doubles.
 const STRIP_TOLERANCE: i32 = -12;
-/// The rounding of r may change U by 10 to this power of its peak.
+/// log10 of the largest change in U allowed from rounding r, relative to max |U|.
 const NOISE_TOLERANCE: i32 = -11;
-/// One series of U may miss the next by 10 to the first power of the peak, plus 10 to the second,
-/// which no cell would feel.
+/// log10 of the relative (to max |U|) and absolute tolerances on the mismatch between consecutive
+/// Taylor series of U. The absolute one is too small to affect any cell.
 const JUMP_TOLERANCES: [i32; 2] = [-9, -13];
-/// A step that fails is cut to so many hundredths, again and again, until one passes.
-const CUT: i32 = 95;
-/// The step that is named is so many hundredths of that one. This covers its rounding to two digits,
-/// and the peaks that a finer grid will find.
-const SAFETY: i32 = 85;
+/// A step size that fails is repeatedly reduced to this percentage of itself, until it passes.
+const REDUCTION_PERCENT: i32 = 95;
+/// The step size suggested to the user, as a percentage of the one that passed. The margin covers
+/// rounding to two digits, and the higher peaks of U that a finer grid will sample.
+const SAFETY_PERCENT: i32 = 85;
 
-/// Stops if one of these `indices` of a grid point is negative.
+/// A statement that stops the program if either of the grid `indices` is negative.
 pub fn require_inside_cone(indices: [&'static str; 2]) -> Statement {
     let [first, second] = indices.map(|name| Expr::Count(Index::counter(name)));
     let lesser = first.clone() + second.clone() - (first - second).abs();
@@ -56,10 +56,10 @@ pub fn require_positive_step() -> Statement {
     )
 }
 
-/// The longest step that is stable, as a share of the present one, in the variable `share`.
-fn stable_share(real: Real, cells: &Cells) -> Vec<Statement> {
+/// Statements that set `share` to the largest stable step over the current step, capped at 1.
+fn stable_fraction(real: Real, cells: &Cells) -> Vec<Statement> {
     let size = |place: usize| element("of_potential", Index::fixed(place));
-    // Each load is in proportion to the step, and may not pass 1. The step is 2 sites.
+    // `load` is the step over its stability limit, so it may not exceed 1. The step is 2 sites.
     let root = call(Function::Sqrt, size(PEAK));
     let load = number(2) * root / Expr::Number(most_centred_step());
     let mut body = Vec::new();
@@ -67,8 +67,8 @@ fn stable_share(real: Real, cells: &Cells) -> Vec<Statement> {
         body.push(Let("load".into(), load));
     } else {
         body.push(Variable("load".into(), load));
-        // The solver has a second run to show its error. A program has none, so it allows the square
-        // root of that growth, in doubles.
+        // The solver checks its error with a second run, but an exported program does not. In
+        // doubles it therefore allows only the square root of the solver's error growth factor.
         let most = number(real.scaled(1)) * Expr::Number(most_growth()) / number(2);
         let growth =
             Expr::Number(one_sided_growth(cells.order as u32)) * number(2) * size(SUM) / most;
@@ -94,14 +94,20 @@ pub fn routine(real: Real, march: &March, cells: &Cells) -> Routine {
             .call(Some(result), vec![Actual::Read("largest"), depth])
     };
     let cut = vec![
-        Assign("share".into(), hundredths(CUT) * symbol("share")),
+        Assign(
+            "share".into(),
+            hundredths(REDUCTION_PERCENT) * symbol("share"),
+        ),
         strip_error("new_error"),
         Assign("miss".into(), symbol("new_error")),
     ];
     let stop = |message| {
         vec![Stop(
             message,
-            Some((hundredths(SAFETY) * symbol("share") * symbol("h"), 2)),
+            Some((
+                hundredths(SAFETY_PERCENT) * symbol("share") * symbol("h"),
+                2,
+            )),
         )]
     };
     let size = |place: usize| element("of_potential", Index::fixed(place));
@@ -112,9 +118,9 @@ pub fn routine(real: Real, march: &March, cells: &Cells) -> Routine {
     let kinked = "U has a kink, or a feature that is narrower than the step; smooth it, or shorten \
         the step";
 
-    let mut body = stable_share(real, cells);
+    let mut body = stable_fraction(real, cells);
     body.extend([
-        Note("A shorter step also makes the strip shallower."),
+        Note("The error of the initial data falls with the step, as their depth does."),
         strip_error("first_error"),
         Variable("miss".into(), symbol("first_error")),
         While(
@@ -141,8 +147,8 @@ pub fn routine(real: Real, march: &March, cells: &Cells) -> Routine {
     Routine {
         name: "check_step".to_owned(),
         summary: format!(
-            "Stops, and names a better step, if the step h is unstable or the initial data may err \
-             by 1e{}.",
+            "Stops, and suggests a smaller step, if the step h is unstable or the error of the \
+             initial data may exceed 1e{}.",
             real.scaled(STRIP_TOLERANCE)
         ),
         arguments: vec![

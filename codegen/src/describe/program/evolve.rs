@@ -1,9 +1,9 @@
-//! The loop over the cells, level by level. Only the last few levels are kept.
+//! An exported program's loop over the cells, by time level. Only the last few levels are stored.
 
 use super::cells::Cells;
 use super::checks::{SIZES_OF_POTENTIAL, require_inside_cone, require_positive_step};
 use super::{values, with_parameters};
-use crate::describe::equation::Naming;
+use crate::describe::equation::ParameterNames;
 use crate::describe::expression::{Expr, Index, element, number, symbol, ten_to};
 use crate::describe::march::March;
 use crate::describe::routine::Statement::{
@@ -15,8 +15,8 @@ fn named(name: &'static str) -> Index {
     Index::counter(name)
 }
 
-/// The base radius, the step, the `indices` of a grid point, and the parameters.
-pub fn arguments(naming: &Naming, indices: [&'static str; 2]) -> Vec<Argument> {
+/// The arguments of `evolve` and `green`: r0, the step h, two grid `indices`, and the parameters.
+pub fn arguments(naming: &ParameterNames, indices: [&'static str; 2]) -> Vec<Argument> {
     let mut arguments = vec![scalar("r0"), scalar("h")];
     arguments.extend(indices.map(Argument::Integer));
     arguments.extend(naming.arguments(&[]));
@@ -24,7 +24,7 @@ pub fn arguments(naming: &Naming, indices: [&'static str; 2]) -> Vec<Argument> {
 }
 
 pub fn routine(
-    naming: &Naming,
+    naming: &ParameterNames,
     march: &March,
     cells: &Cells,
     front: &Routine,
@@ -117,7 +117,7 @@ fn level(cells: &Cells) -> Vec<Statement> {
             named("highest").plus(-1, "first").offset(1),
             each_point,
         ),
-        Note("From the level gap on, every other level has a point at the x that is wanted."),
+        Note("For level >= gap, every second level has a point at the output x."),
         If(
             Condition::Below(named("gap"), named("level").offset(1)),
             record(),

@@ -1,9 +1,9 @@
-//! The march along one front, which leaves the initial data and the weights of every site.
+//! The routine that integrates along one front, and stores each site's initial data and weights.
 
 use super::cells::Cells;
 use super::checks::{JUMP, NOISE, PEAK, SUM};
-use super::place::Place;
-use crate::describe::equation::Naming;
+use super::place::RadialRoutines;
+use crate::describe::equation::ParameterNames;
 use crate::describe::expression::{Expr, Index, element, number, symbol, ten_to};
 use crate::describe::march::{MOST_REACH, March};
 use crate::describe::routine::Statement::{
@@ -13,18 +13,23 @@ use crate::describe::routine::{
     Actual, Argument, Condition, Routine, Whole, if_less, scalar, unless_less,
 };
 
-/// The march has met a singularity if a series reaches under 10 to this power of a site.
+/// log10 of the smallest Taylor step, in sites. A shorter step is taken to mean a singularity.
 const LEAST_REACH: i32 = -7;
-/// A series has overflowed if its terms add up to 10 to this power.
+/// log10 of the sum of |Taylor coefficients| of U and f at which the program reports an overflow.
 const OVERFLOW: i32 = 300;
 
-/// Raises one element of an `array` to the size of a `value`, if that is larger.
+/// A statement that sets `array[at] = max(array[at], |value|)`.
 fn keep_largest(array: &str, at: Index, value: Expr) -> Statement {
     let raise = Set(array.into(), at.clone(), value.clone().abs());
     if_less(element(array, at), value.abs(), vec![raise])
 }
 
-pub fn routine(naming: &Naming, place: &Place, march: &March, cells: &Cells) -> Routine {
+pub fn routine(
+    naming: &ParameterNames,
+    place: &RadialRoutines,
+    march: &March,
+    cells: &Cells,
+) -> Routine {
     let zero = || Index::fixed(0);
     let mut body = place.start();
     body.extend(place.base_tortoise());
@@ -33,7 +38,7 @@ pub fn routine(naming: &Naming, place: &Place, march: &March, cells: &Cells) -> 
         Arrays(vec!["U".into()], Index::fixed(march.terms)),
         Arrays(vec!["A".into()], Index::fixed(march.count)),
         Arrays(vec!["S".into()], Index::fixed(march.count * march.terms)),
-        Note("The series F, U and S are about y = centre. The first move has no length."),
+        Note("The series F, U and S are about y = centre. The first step has length 0."),
         Set("F".into(), zero(), symbol("f")),
         Set("S".into(), zero(), number(1)),
         Variable("centre".into(), number(0)),
@@ -58,9 +63,10 @@ pub fn routine(naming: &Naming, place: &Place, march: &March, cells: &Cells) -> 
     Routine {
         name: "march_front".to_owned(),
         summary:
-            "Marches over so many sites from the base point, on the side +1 or -1. At each it \
-            stores the initial data in strip, and what the scheme needs of U in medium. It keeps \
-            the largest A_j, and the sizes of U, for check_step. Lengths are in sites of h/2."
+            "Integrates along the front on the side +1 or -1 of the base point, over the given \
+             number of sites. At each site it stores the initial data in strip, and the weights \
+             or U in medium. For check_step it records the largest |A_j| in largest, and \
+             statistics of U in of_potential. Lengths are in units of h/2."
                 .to_owned(),
         arguments,
         body,
@@ -77,8 +83,13 @@ fn sum_at(march: &March, offset: &str) -> Statement {
     march.sum.call(None, actuals)
 }
 
-/// Moves the centre as far as its series reach, and expands again there.
-fn move_centre(naming: &Naming, place: &Place, march: &March, cells: &Cells) -> Vec<Statement> {
+/// Statements that advance the expansion point by one Taylor step, and compute the series there.
+fn move_centre(
+    naming: &ParameterNames,
+    place: &RadialRoutines,
+    march: &March,
+    cells: &Cells,
+) -> Vec<Statement> {
     let first = |array: &str| element(array, Index::fixed(0));
     let horner = symbol("expected") * symbol("reach")
         + element("U", Index::fixed(march.terms - 1).plus(-1, "k"));
@@ -99,7 +110,7 @@ fn move_centre(naming: &Naming, place: &Place, march: &March, cells: &Cells) -> 
     let nudged = symbol("r") + naming.model.real.last_place() * symbol("r");
     let [series, values] = ["U", "A"].map(Actual::Read);
     let at_base = Actual::Value(symbol("at_base"));
-    // The weights feel U even if the strip has no depth.
+    // The depth is one ray past the initial data, since the weights need U even if that depth is 0.
     let depth = Actual::Value(Cells::depth(number(cells.rays as i32)));
     let limits = vec![Actual::Read("S"), depth, Actual::Value(symbol("covers"))];
     let k = || Index::counter("k");
@@ -122,7 +133,7 @@ fn move_centre(naming: &Naming, place: &Place, march: &March, cells: &Cells) -> 
             ten_to(OVERFLOW),
             vec![Stop(overflow, near_r())],
         ),
-        Note("How far the last series missed U, and how much the rounding of r changes it."),
+        Note("Record the error of the previous series of U, and the effect of rounding r."),
         Let(
             "miss".into(),
             (number(1) - symbol("at_base")) * (symbol("expected") - first("U")),
@@ -151,7 +162,7 @@ fn move_centre(naming: &Naming, place: &Place, march: &March, cells: &Cells) -> 
     body
 }
 
-/// Stores what one site needs, which lies at the offset dy from the centre.
+/// Statements that store the initial data and weights of the site at dy from the expansion point.
 fn fill_site(march: &March, cells: &Cells) -> Vec<Statement> {
     let (ray, j) = (|| Index::counter("ray"), || Index::counter("j"));
     let depth = Actual::Value(Cells::depth(Expr::Count(ray())));

@@ -1,5 +1,5 @@
-//! A whole program: the tortoise map, the potential, the strip of initial data, the scheme, and the
-//! table that it prints.
+//! A complete exported program: the map between r and x, the potential, the initial data, the
+//! scheme, and the table that it prints.
 //!
 //! Grid point (i, j) is at `a = i h` and `b = j h`. Its level is `i + j`, and its site is `j - i`.
 //! Inside the program lengths are in sites, which are h/2 apart. So no series overflows or
@@ -12,8 +12,8 @@ mod front;
 mod place;
 
 use self::cells::Cells;
-use self::place::Place;
-use super::equation::Naming;
+use self::place::RadialRoutines;
+use super::equation::ParameterNames;
 use super::expression::{Expr, Index, element, number, symbol, ten_to};
 use super::march::March;
 use super::routine::Statement::{For, LetWhole, Print, Stop, Storage};
@@ -24,15 +24,15 @@ use crate::evaluate::Position;
 use crate::model::Model;
 use crate::potentials::BuiltIn;
 
-/// The most steps of a table. That is 1e12 cells, and keeps every index within 32 bits.
+/// The maximum number of time steps. That is 1e12 cells, and keeps every index within 32 bits.
 const MOST_STEPS: i32 = 1_000_000;
-/// A time that passes the last one by 10 to this power of a step is still printed.
-const SLACK: i32 = -9;
+/// log10 of the fraction of a step by which a printed time may exceed the requested last time.
+const LOG_TIME_SLACK: i32 = -9;
 
-/// The command line of a program. Its numbers are the arguments of the routine [`Main::ROUTINE`].
+/// The command line of an exported program, whose numbers are passed to [`Main::ROUTINE`].
 pub struct Main {
     pub names: Vec<String>,
-    /// How many must be given. The rest are zero.
+    /// The number of required arguments. The optional ones default to zero.
     pub fewest: usize,
 }
 
@@ -42,7 +42,7 @@ impl Main {
     fn new(model: &Model) -> Self {
         let own = ["R0", "STEP", "LAST"].map(String::from);
         let names = [&own[..], &model.equation.parameters].concat();
-        // The spin is 0 unless it is given, as it is for the solver.
+        // The spin defaults to 0, as it does in the solver.
         let has_spin = model.built_in == Some(BuiltIn::ReggeWheeler)
             && names.last().is_some_and(|name| name == "s");
         Self {
@@ -51,14 +51,14 @@ impl Main {
         }
     }
 
-    /// The arguments, as a user is to give them.
+    /// The argument list for a usage message, with optional arguments in brackets.
     pub fn usage(&self) -> String {
         let (needed, optional) = self.names.split_at(self.fewest);
         let optional = optional.iter().map(|name| format!(" [{name}]"));
         needed.join(" ") + &String::from_iter(optional)
     }
 
-    /// The message for a command line that is not that.
+    /// The error message for an invalid command line.
     pub fn complaint(&self) -> String {
         format!(
             "error: give the numbers {}, such as 6 1/8 100",
@@ -67,10 +67,10 @@ impl Main {
     }
 }
 
-/// A program that belongs to no language.
+/// A language-independent description of a complete program.
 pub struct Program {
     pub notes: Vec<String>,
-    /// Each calls only earlier ones.
+    /// The routines, ordered so that each calls only earlier ones.
     pub routines: Vec<Routine>,
     pub main: Main,
 }
@@ -78,7 +78,7 @@ pub struct Program {
 impl Program {
     /// The program for one equation. If U depends on both r and x, the `anchor` relates the two.
     pub fn new(model: &Model, stencil: Stencil, anchor: Option<&Position>) -> Self {
-        let (naming, main) = (Naming::in_routines(model), Main::new(model));
+        let (naming, main) = (ParameterNames::in_routines(model), Main::new(model));
         let march = March::new(stencil.order, model.real, "");
         let mut notes = vec![
             format!(
@@ -96,7 +96,7 @@ impl Program {
         notes.extend(march.notes());
 
         let cells = Cells::new(stencil);
-        let place = Place::new(&naming, march.terms, anchor);
+        let place = RadialRoutines::new(&naming, march.terms, anchor);
         let front = front::routine(&naming, &place, &march, &cells);
         let check = checks::routine(model.real, &march, &cells);
         let evolve = evolve::routine(&naming, &march, &cells, &front, &check);
@@ -115,7 +115,7 @@ impl Program {
 }
 
 /// The `own` arguments of a call, then the parameters of the equation, and then its `arrays`.
-fn with_parameters(naming: &Naming, own: Vec<Actual>, arrays: Vec<Actual>) -> Vec<Actual> {
+fn with_parameters(naming: &ParameterNames, own: Vec<Actual>, arrays: Vec<Actual>) -> Vec<Actual> {
     let parameters = naming.parameters.iter().cloned().map(Actual::Value);
     own.into_iter().chain(parameters).chain(arrays).collect()
 }
@@ -124,8 +124,12 @@ fn values<const N: usize>(names: [&str; N]) -> Vec<Actual> {
     names.map(|name| Actual::Value(symbol(name))).into()
 }
 
-/// Evolves to the grid point with these indices, and fills a new array `g`.
-fn evolve_to(naming: &Naming, evolve: &Routine, [i, j]: [&'static str; 2]) -> [Statement; 2] {
+/// Statements that evolve to the grid point (i, j), and store the mode at its x in a new array `g`.
+fn evolve_to(
+    naming: &ParameterNames,
+    evolve: &Routine,
+    [i, j]: [&'static str; 2],
+) -> [Statement; 2] {
     let mut own = values(["r0", "h"]);
     own.extend([i, j].map(|name| Actual::Integer(Index::counter(name))));
     [
@@ -134,7 +138,7 @@ fn evolve_to(naming: &Naming, evolve: &Routine, [i, j]: [&'static str; 2]) -> [S
     ]
 }
 
-fn green(naming: &Naming, evolve: &Routine) -> Routine {
+fn green(naming: &ParameterNames, evolve: &Routine) -> Routine {
     let [i, j] = ["i", "j"].map(Index::counter);
     let mut body = vec![
         checks::require_inside_cone(["i", "j"]),
@@ -156,7 +160,7 @@ fn green(naming: &Naming, evolve: &Routine) -> Routine {
     }
 }
 
-fn table(naming: &Naming, evolve: &Routine) -> Routine {
+fn table(naming: &ParameterNames, evolve: &Routine) -> Routine {
     let [step, end] = ["h", "last_time"].map(symbol);
     let steps = end.clone() / step.clone();
     let mut body = vec![
@@ -174,7 +178,7 @@ fn table(naming: &Naming, evolve: &Routine) -> Routine {
                 None,
             )],
         ),
-        LetWhole("last", Whole::Floor(steps + ten_to(SLACK))),
+        LetWhole("last", Whole::Floor(steps + ten_to(LOG_TIME_SLACK))),
     ];
     body.extend(evolve_to(naming, evolve, ["last", "last"]));
     let k = || Index::counter("k");

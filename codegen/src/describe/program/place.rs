@@ -1,12 +1,12 @@
-//! The lapse, the potential and the tortoise map of a program.
+//! An exported program's routines for the lapse, the potential and the map between r and x.
 //!
-//! A place is known by both r and f. Near a horizon r holds few digits of its distance from there,
-//! so a formula would give few digits of f. Stepping f by its own series keeps them all.
+//! A position is stored as both r and f. Near a horizon, r holds few digits of the distance to the
+//! horizon, so the formula for f would lose digits. Advancing f by its own Taylor series does not.
 
 use nullcone_formula::Program;
 
 use super::{values, with_parameters};
-use crate::describe::equation::Naming;
+use crate::describe::equation::ParameterNames;
 use crate::describe::expression::{Expr, Index, element, number, symbol, ten_to};
 use crate::describe::march::limit_reach;
 use crate::describe::rounding::checked_taylor;
@@ -19,22 +19,24 @@ use crate::describe::routine::{
 use crate::describe::taylor::ProgramAt;
 use crate::evaluate::Position;
 
-/// f is kept above 10 to this power, so that its logarithm and its roots stay finite.
+/// log10 of the floor on the lapse f, which keeps its logarithm and its roots finite.
 const LEAST_LAPSE: i32 = -200;
-/// The rounding of a radius that the user gives may change f by 10 to this power of itself. Near a
-/// horizon, x is then uncertain by about as much.
+/// log10 of the largest relative change in f allowed from rounding a radius that the user gives.
+/// Near a horizon, x is then uncertain by about as much.
 const LAPSE_TOLERANCE: i32 = -10;
-/// That change is sampled so many times, since at a double root one sample may happen to be zero.
-const NUDGES: usize = 4;
-/// The tortoise map gives up after this many steps.
+/// The number of perturbed radii that test f for round-off. At a double root, one may show no
+/// change.
+const PERTURBATIONS: usize = 4;
+/// The maximum number of Taylor steps in converting between r and x.
 const MOST_STEPS: i32 = 100_000;
-/// It has reached a radius once it is within this many last places.
-const NEAR: i32 = 64;
+/// The tolerance for reaching a target r or x, in units of `epsilon (|target| + |r0|)`.
+const TARGET_TOLERANCE: i32 = 64;
 
-/// The routines, and the statements that call them.
-pub struct Place<'a> {
-    naming: &'a Naming<'a>,
-    /// The terms of the series of f.
+/// The routines for f, U and the map between r and x, with builders for the statements that call
+/// them.
+pub struct RadialRoutines<'a> {
+    naming: &'a ParameterNames<'a>,
+    /// The number of terms in the Taylor series of the lapse f.
     terms: usize,
     anchor: Option<&'a Position>,
     lapse: Routine,
@@ -44,8 +46,8 @@ pub struct Place<'a> {
     potential_series: Routine,
 }
 
-impl<'a> Place<'a> {
-    pub fn new(naming: &'a Naming<'a>, terms: usize, anchor: Option<&'a Position>) -> Self {
+impl<'a> RadialRoutines<'a> {
+    pub fn new(naming: &'a ParameterNames<'a>, terms: usize, anchor: Option<&'a Position>) -> Self {
         let lapse = lapse(naming);
         Self {
             naming,
@@ -71,13 +73,14 @@ impl<'a> Place<'a> {
         own.into_iter().chain(map).collect()
     }
 
-    /// Defines the `result` as f at a `radius` that the user gave, or stops if that is no good.
+    /// Defines `result` as f at a user's `radius`. The program stops unless f is positive and
+    /// accurate.
     fn lapse_at(&self, result: &'static str, radius: &str) -> Statement {
         let actuals = with_parameters(self.naming, values([radius]), Vec::new());
         self.checked_lapse.call(Some(result), actuals)
     }
 
-    /// Starts the variables r and f, and the series F, at the radius r0.
+    /// Statements that initialise r and f at the radius r0, and declare the array F for f's series.
     pub fn start(&self) -> Vec<Statement> {
         vec![
             self.lapse_at("f0", "r0"),
@@ -87,7 +90,7 @@ impl<'a> Place<'a> {
         ]
     }
 
-    /// Defines x0, if the potential needs it.
+    /// Statements that define the base point's tortoise coordinate x0, if the potential needs it.
     pub fn base_tortoise(&self) -> Vec<Statement> {
         let Some(Position { radius, x }) = self.anchor else {
             return Vec::new();
@@ -104,8 +107,8 @@ impl<'a> Place<'a> {
         ]
     }
 
-    /// Fills F with the series of f in units of dx, and defines how many of those it `covers`, which
-    /// is no more than `most`.
+    /// Statements that fill F with the Taylor series of f in units of dx, and define `covers` as
+    /// the range in those units, at most `most`, over which the series is accurate.
     pub fn expand_lapse(&self, most: Expr) -> [Statement; 2] {
         let series = vec![Actual::Series("F", self.terms)];
         let own = values(["r", "f", "dx"]);
@@ -117,7 +120,8 @@ impl<'a> Place<'a> {
         ]
     }
 
-    /// Fills a `series` with that of `dx^2 U`, about a `radius` at the `offset` dx from x0.
+    /// Fills `series` with the Taylor series of `dx^2 U` about `x0 + offset dx`, where r is
+    /// `radius`.
     pub fn expand_potential(&self, radius: Expr, offset: Expr, series: Actual) -> Statement {
         let mut own = vec![Actual::Value(radius)];
         own.extend(values(["f", "dx"]));
@@ -129,7 +133,7 @@ impl<'a> Place<'a> {
             .call(None, with_parameters(self.naming, own, vec![series]))
     }
 
-    /// Moves r and f by `offset` times dx, along the series F.
+    /// Statements that advance r and f by `offset * dx` in x, using the Taylor series F of f.
     pub fn advance(&self, offset: Expr) -> Vec<Statement> {
         let above = || Index::fixed(self.terms).plus(-1, "k");
         let term = || element("F", above().offset(-1));
@@ -157,11 +161,11 @@ impl<'a> Place<'a> {
         ]
     }
 
-    /// Steps from r0 while a `condition` holds. Each step covers what it can of this `distance`, and
-    /// adds that to the variable D.
+    /// Statements that integrate r from r0 while a `condition` holds. Each Taylor step covers as
+    /// much of the remaining `distance` in x as it can, and adds its length to the variable D.
     fn travel(&self, condition: Condition, distance: Expr) -> Vec<Statement> {
         let lost = "a horizon or a singularity of the lapse is in the way, near r =";
-        // No series is taken in a unit much longer than the scale of the radius.
+        // The unit dx is capped at about r/f, the distance in x over which r changes by itself.
         let scale = (symbol("r").abs() + symbol("D").abs() + symbol("r0").abs()) / symbol("f");
         let shorten = Assign(
             "dx".into(),
@@ -194,10 +198,10 @@ impl<'a> Place<'a> {
         body
     }
 
-    /// The condition that a `value` has not come within round-off of a `goal`.
+    /// The condition that the variable `value` still differs from `goal` by more than round-off.
     fn is_short_of(&self, value: &str, goal: &str) -> Condition {
         let size = symbol(goal).abs() + symbol("r0").abs();
-        let near = number(NEAR) * self.naming.model.real.last_place() * size;
+        let near = number(TARGET_TOLERANCE) * self.naming.model.real.last_place() * size;
         Condition::NotLess(
             (symbol(goal) - symbol(value)).abs(),
             near + ten_to(f64::MIN_10_EXP),
@@ -208,7 +212,7 @@ impl<'a> Place<'a> {
         let newton = || (symbol("goal") - symbol("r")) / symbol("f");
         let mut body = vec![
             self.lapse_at("f_goal", "goal"),
-            Note("Each step is Newton's, or as much of it as the series covers."),
+            Note("Take Newton steps, each limited to the range of the Taylor series of f."),
         ];
         body.extend(self.travel(self.is_short_of("r", "goal"), newton()));
         Routine {
@@ -232,7 +236,7 @@ impl<'a> Place<'a> {
     }
 }
 
-fn lapse(naming: &Naming) -> Routine {
+fn lapse(naming: &ParameterNames) -> Routine {
     let program = Program::for_lapse(&naming.model.equation);
     let (body, values) = ProgramAt::new(&program, naming, symbol("r"), symbol("x")).values();
     Routine {
@@ -244,7 +248,7 @@ fn lapse(naming: &Naming) -> Routine {
     }
 }
 
-fn checked_lapse(naming: &Naming, lapse: &Routine) -> Routine {
+fn checked_lapse(naming: &ParameterNames, lapse: &Routine) -> Routine {
     let real = naming.model.real;
     let lapse_at = |result, radius| {
         lapse.call(
@@ -272,20 +276,22 @@ fn checked_lapse(naming: &Naming, lapse: &Routine) -> Routine {
     Routine {
         name: "checked_lapse".to_owned(),
         summary:
-            "The same, but it stops unless f is positive and keeps its digits as r is rounded."
-                .to_owned(),
+            "f at the radius r. Stops unless f is positive and is insensitive to the rounding of \
+             r."
+            .to_owned(),
         arguments: naming.arguments(&["r"]),
         body: vec![
             lapse_at("f", symbol("r")),
             unless_less(number(0), symbol("f"), stop(inside)),
-            For("k", Index::fixed(NUDGES), nudge),
+            For("k", Index::fixed(PERTURBATIONS), nudge),
         ],
         result: Some(symbol("f")),
     }
 }
 
-/// A `program` about the place r, f, in units of dx.
-fn in_units_of_dx<'a>(program: &'a Program, naming: &'a Naming<'a>) -> ProgramAt<'a> {
+/// Sets up the Taylor expansion of a `program` about the point with radius r and lapse f, in units
+/// of dx.
+fn in_units_of_dx<'a>(program: &'a Program, naming: &'a ParameterNames<'a>) -> ProgramAt<'a> {
     ProgramAt {
         lapse: Some(symbol("f")),
         scale: symbol("dx"),
@@ -293,28 +299,28 @@ fn in_units_of_dx<'a>(program: &'a Program, naming: &'a Naming<'a>) -> ProgramAt
     }
 }
 
-fn lapse_series(naming: &Naming) -> Routine {
+fn lapse_series(naming: &ParameterNames) -> Routine {
     let program = Program::for_lapse(&naming.model.equation);
     let mut arguments = naming.arguments(&["r", "f", "dx"]);
     arguments.push(Argument::Series("F"));
     Routine {
         name: "lapse_series".to_owned(),
-        summary: "Sets F to the series of f(x + z dx) in z, about the place with this r and f."
-            .to_owned(),
+        summary: "Sets F to the Taylor series of f(x + z dx) in z, given r and f at x.".to_owned(),
         arguments,
         body: in_units_of_dx(&program, naming).statements("F", Index::counter(LENGTH)),
         result: None,
     }
 }
 
-fn lapse_reach(naming: &Naming, terms: usize) -> Routine {
-    // A term from the middle sets the reach, which keeps the sum of a decaying f from cancelling.
+fn lapse_reach(naming: &ParameterNames, terms: usize) -> Routine {
+    // The step size is set by a middle term of the series, to avoid cancellation when f decays.
     let degree = || Index::fixed(terms / 2).plus(-1, "k");
     let size = element("F", degree()).abs() / element("F", Index::fixed(0)).abs();
     let limit = limit_reach(size, Expr::Count(degree()), naming.model.real.last_place());
     Routine {
         name: "lapse_reach".to_owned(),
-        summary: "How far in z that series gives f to round-off. It is no more than most."
+        summary: "The largest z, up to the argument most, at which the Taylor series F gives f \
+            to round-off."
             .to_owned(),
         arguments: vec![Argument::Input("F", terms), scalar("most")],
         body: vec![
@@ -325,7 +331,7 @@ fn lapse_reach(naming: &Naming, terms: usize) -> Routine {
     }
 }
 
-fn potential_series(naming: &Naming, needs_x: bool) -> Routine {
+fn potential_series(naming: &ParameterNames, needs_x: bool) -> Routine {
     let program = Program::for_potential(&naming.model.equation);
     let mut arguments = naming.arguments(&["r", "f", "dx", "x"][..3 + usize::from(needs_x)]);
     arguments.push(Argument::Series("U"));
@@ -335,7 +341,8 @@ fn potential_series(naming: &Naming, needs_x: bool) -> Routine {
     body.push(For("j", length, vec![Set("U".into(), j, scaled)]));
     Routine {
         name: "potential_series".to_owned(),
-        summary: "Sets U to the series of dx^2 U(x + z dx) in z, about the same place.".to_owned(),
+        summary: "Sets U to the Taylor series of dx^2 U(x + z dx) in z, given r and f at x."
+            .to_owned(),
         arguments,
         body,
         result: None,

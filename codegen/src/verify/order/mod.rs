@@ -22,8 +22,8 @@ use crate::derive::one_sided::OneSided;
 use crate::request::Error;
 use problem::{Hadamard, Point, Problem, factorial};
 
-/// How far the measured order may lie from n. Orders are whole numbers, so this is half way to the
-/// next.
+/// The largest allowed difference between the measured and the claimed order: half way to the next
+/// integer.
 const ORDER_TOLERANCE: f64 = 0.5;
 
 /// The side of the evolved square, in cells of the coarse grid. On a tiny domain every cell makes
@@ -34,7 +34,7 @@ const COARSE_CELLS: usize = 4;
 /// outweighs the scheme's own error. That is finer than the rounding of a weight to f64.
 const SENSITIVITY_BITS: u32 = 64;
 
-/// The bits kept below `h^(n+2)`. They cover the constant in front of it and the growth of
+/// The guard bits below the local error `h^(n+2)`. They cover its constant factor and the growth of
 /// round-off.
 const GUARD_BITS: u32 = 64;
 
@@ -45,7 +45,8 @@ pub fn one_sided_order(stencil: &OneSided) -> Result<f64, Error> {
     let n = stencil.order;
     let coarse = Grid {
         order: n,
-        // A wrong weight gains h^-n on the scheme's own error, so one step serves every order.
+        // A wrong weight's error exceeds the scheme's by a factor h^-n, so one step suits every
+        // order.
         step_bits: SENSITIVITY_BITS,
         strip_cells: n as usize - 2,
         evolved_cells: COARSE_CELLS,
@@ -64,9 +65,9 @@ pub fn one_sided_order(stencil: &OneSided) -> Result<f64, Error> {
 pub fn centred_order(stencil: &Centred) -> Result<f64, Error> {
     let n = stencil.order;
 
-    // The faintest weight is the outermost one of the row k = n/2, j = 1. It adds about
-    // h^(n+1) / (2^n n!) to a cell whose own error is up to n! h^(n+2), so h must be smaller than
-    // the ratio of those two constants.
+    // The weight with the least effect is the outermost one of the row k = n/2, j = 1. It adds
+    // about h^(n+1) / (2^n n!) to a cell whose own error is up to n! h^(n+2), so h must be smaller
+    // than the ratio of those two constants.
     let faintness_bits = n + 2 * factorial(n).significant_bits();
     let coarse = Grid {
         order: n,
@@ -77,7 +78,7 @@ pub fn centred_order(stencil: &Centred) -> Result<f64, Error> {
     measure("centred", coarse, |grid| centred_error(stencil, grid))
 }
 
-/// Finds the order, `log2(error(h) / error(h/2))`, and holds it against the one claimed.
+/// Measures the order, `log2(error(h) / error(h/2))`, and compares it with the claimed order.
 fn measure(family: &str, coarse: Grid, error: impl Fn(Grid) -> Float) -> Result<f64, Error> {
     let n = coarse.order;
     let ratio = error(coarse) / error(coarse.refined());
@@ -98,9 +99,9 @@ struct Grid {
     order: u32,
     /// The step is `h = 2^-step_bits`.
     step_bits: u32,
-    /// The width of the strip of exact data. The rays from 0 to this one lie in it.
+    /// The width of the strip of exact initial data, in cells. It holds rays 0 to `strip_cells`.
     strip_cells: usize,
-    /// The side of the square beyond the strip.
+    /// The side of the evolved square beyond the strip, in cells.
     evolved_cells: usize,
 }
 
@@ -108,7 +109,7 @@ struct Grid {
 type Field = [Vec<Float>];
 
 impl Grid {
-    /// The same strip and square, at half the step.
+    /// The grid that covers the same domain with half the step.
     fn refined(self) -> Self {
         Self {
             order: self.order,
@@ -127,19 +128,19 @@ impl Grid {
         Float::with_val(self.bits(), 1) >> self.step_bits
     }
 
-    /// The far corner of the square, where the error is judged.
+    /// The far corner of the evolved square, where the error is measured.
     fn corner(self) -> Point {
         let ray = self.strip_cells + self.evolved_cells;
         Point { i: ray, j: ray }
     }
 
-    /// The corner's time level. The points of one level share i + j.
+    /// The time level i + j of the far corner of the evolved square.
     fn last_level(self) -> usize {
         self.corner().i + self.corner().j
     }
 }
 
-/// Evolves g by `update` from the strip, and returns the size of its error at the corner.
+/// Evolves g from the initial data with `update`, and returns its absolute error at the far corner.
 ///
 /// Each time level is filled whole, since a centred stencil reads points outside the square.
 fn evolve(grid: Grid, problem: &Problem, mut update: impl FnMut(&Field, Point) -> Float) -> Float {
@@ -272,7 +273,7 @@ mod tests {
     use super::*;
     use crate::algebra::{Rational, power, whole};
 
-    /// Every order that is verified by default, and one well beyond them.
+    /// The orders tested: all that `verify` checks by default, and one well beyond them.
     fn orders() -> impl Iterator<Item = u32> {
         (2..=32).step_by(2).chain([40])
     }

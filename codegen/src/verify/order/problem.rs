@@ -24,13 +24,13 @@ pub struct Point {
 }
 
 impl Point {
-    /// The points of one site share `x = x0 + site h/2`.
+    /// The site index j - i of the point, which lies at `x = x0 + site h/2`.
     pub fn site(self) -> isize {
         self.j as isize - self.i as isize
     }
 }
 
-/// The problem on a grid of one step. The hyperbolic functions are slow, so they are tabulated.
+/// The test problem on a grid with one step size. The slow hyperbolic functions are tabulated.
 pub struct Problem {
     step: Float,
     /// `sinh(i h/2)` for each ray i.
@@ -56,7 +56,7 @@ impl Problem {
         self.sech[&site].clone().square() * -2
     }
 
-    /// The exact g.
+    /// The exact Green function g at a grid point.
     pub fn solution(&self, point: Point) -> Float {
         let numerator = self.sinh[point.i].clone() * &self.sinh[point.j];
         numerator * &self.sech[&point.site()] * &self.sech[&0] + 0.5
@@ -67,7 +67,8 @@ impl Problem {
         let x = self.step.clone() * site / 2u32 + BASE_POINT;
         let tanh = x.tanh();
 
-        // By Leibniz's rule, since s(y) (cosh(y) + tanh(x) sinh(y)) is constant.
+        // The derivatives of s follow by Leibniz's rule, as s(y) (cosh(y) + tanh(x) sinh(y)) is
+        // constant.
         let mut derivatives = vec![self.sech[&site].clone().square()];
         for count in 1..=last_power {
             let mut from_cosh = Float::new(tanh.prec());
