@@ -11,7 +11,7 @@ use proc_macro::TokenStream;
 use syn::parse::{Parse, ParseStream};
 use syn::{Ident, LitInt, Token, parse_macro_input};
 
-/// `ORDER`, then `, no_limits` or nothing.
+/// The input of a scheme macro: `ORDER`, optionally followed by `, no_limits`.
 struct Order(u32);
 
 impl Parse for Order {
@@ -42,7 +42,7 @@ impl Parse for Order {
     }
 }
 
-/// `FAMILY, ORDER, TABLE`, as `nullcone_generated::with_stencils!` lists a stencil.
+/// The macro input `FAMILY, ORDER, TABLE`, as `nullcone_generated::with_stencils!` lists a stencil.
 struct Generated {
     family: Family,
     order: u32,
@@ -98,8 +98,8 @@ pub fn one_sided_scheme(input: TokenStream) -> TokenStream {
 /// Each parameter becomes a public field: `l` is a `u32`, and any other an `f64`. The type carries
 /// the closed form of its Hadamard coefficients, if that is rational and short enough to compile.
 ///
-/// With no `lapse` it is `1 - 2/r`, or 1 if the potential is in x alone. A potential that uses x
-/// beside a lapse of its own needs `anchor: (R, X)`, a radius and its x. A mistake in a formula is
+/// The default `lapse` is `1 - 2/r`, or 1 if the potential depends on x alone. A potential that
+/// uses x with a custom lapse needs `anchor: (R, X)`, a radius and its x. A mistake in a formula is
 /// a compile error at that formula.
 #[proc_macro]
 pub fn potential(input: TokenStream) -> TokenStream {
@@ -110,7 +110,8 @@ pub fn potential(input: TokenStream) -> TokenStream {
         .into()
 }
 
-/// The solver's own schemes: an unrolled kernel round a table that is already generated.
+/// Builds one of the solver's own schemes: an unrolled kernel for a table that is already
+/// generated.
 #[doc(hidden)]
 #[proc_macro]
 pub fn generated_scheme(input: TokenStream) -> TokenStream {
@@ -122,7 +123,7 @@ pub fn generated_scheme(input: TokenStream) -> TokenStream {
     schemes::scheme(family, order, Some(table)).into()
 }
 
-/// The exact weights as text, for the Python package, which then links no big-number library.
+/// A stencil's exact weights as text, so that the Python package needs no big-number library.
 #[doc(hidden)]
 #[proc_macro]
 pub fn exact_weights(input: TokenStream) -> TokenStream {

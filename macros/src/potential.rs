@@ -1,4 +1,4 @@
-//! The input of `potential!`, and the type that it becomes.
+//! Parses the input of `potential!`, and generates the type that it declares.
 
 use nullcone_codegen::emit::potential::formula;
 use nullcone_codegen::model::Model;
@@ -8,12 +8,12 @@ use quote::{ToTokens, quote};
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Error, Expr, Ident, LitStr, Result, Token, Visibility, braced};
 
-/// The parameter that is the multipole number.
+/// The name of the parameter that is the multipole number.
 const MULTIPOLE: &str = "l";
-/// The names that Rust allows no field to have.
+/// The names that Rust does not allow for a field, even as raw identifiers.
 const FORBIDDEN: [&str; 5] = ["self", "Self", "super", "crate", "_"];
 
-/// `struct NAME { lapse: "...", potential: "...", anchor: (R, X) }`.
+/// The input of `potential!`: `struct NAME { lapse: "...", potential: "...", anchor: (R, X) }`.
 pub struct Declaration {
     attributes: Vec<Attribute>,
     visibility: Visibility,
