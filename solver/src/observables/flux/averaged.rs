@@ -11,7 +11,7 @@ use std::f64::consts::PI;
 use rayon::prelude::*;
 
 use super::FluxSolver;
-use super::over_orders::OverOrders;
+use super::over_orders::SumOverOrders;
 use super::result::{FluxMethod, ModeRadiation, Radiation, TotalFlux};
 use crate::error::{Error, Result};
 use crate::green::observer::evolution::{Evolution, Extent, Sector};
@@ -28,15 +28,17 @@ use crate::wave::problem::coordinates::{Side, Sides};
 use crate::worldline::orbit::bound::BoundOrbit;
 use crate::worldline::orbit::{Course, Orbit};
 
-/// The harmonics that are left out may use this share of the tolerance.
+/// The fraction of the tolerance allotted to the Fourier harmonics that are omitted from a mode's
+/// flux.
 const SHARE_OF_TOLERANCE: f64 = 0.01;
-/// In a total, that is relative to a mode's own flux, or to this share of that of all lower l.
+/// In a sum over l, omitted harmonics are measured against the larger of the mode's own flux and
+/// `SHARE_OF_LOWER_L` times the flux of all lower l.
 const SHARE_OF_LOWER_L: f64 = 0.01;
 
 impl FluxSolver {
     /// The mean fluxes of each mode `(l, m)` of a bound `orbit`, in the order given.
     ///
-    /// Each is for one sign of m, so the total is that of m = 0 and twice those of m > 0.
+    /// Each flux is for one sign of m, so the total is the flux of m = 0 plus twice those of m > 0.
     ///
     /// ```
     /// use nullcone::{FluxSolver, Orbit};
@@ -75,7 +77,7 @@ impl FluxSolver {
                 let of_mode = |&mode: &Mode| found[sectors.index_of(mode)];
                 Ok(modes.iter().map(of_mode).collect())
             };
-            let over_orders = OverOrders {
+            let over_orders = SumOverOrders {
                 radiation: &radiation,
                 lowest_m: 0,
                 tolerance: total.tolerance,
@@ -95,23 +97,24 @@ fn bound(orbit: &Orbit) -> Result<&BoundOrbit> {
     }
 }
 
-/// The fluxes of one orbit.
+/// The settings for computing the mean fluxes of one bound orbit.
 struct Averaging<'a> {
     solver: &'a FluxSolver,
     orbit: &'a BoundOrbit,
     tolerance: f64,
-    /// The energy flux of all lower l, if these modes go into a total.
+    /// The energy flux of all lower l if these modes are part of a sum over l, and otherwise zero.
     of_lower_l: Sides,
 }
 
 impl Averaging<'_> {
-    /// What each mode of some `sectors` sends to each side, in their own order.
+    /// The fluxes into the horizon and to infinity of each mode, in the order of `sectors`.
     fn radiation(&self, sectors: &Sectors) -> Result<Vec<Sides<Radiation>>> {
         let control = &self.solver.control;
         Harmonics::expect(self.orbit, sectors, control)?;
         let mut found = Vec::new();
         if self.solver.method == Some(FluxMethod::Time) {
-            // The evolutions are large, so only those of one sector are held at a time.
+            // The time-domain evolutions are large, so only those of one l and parity are in memory
+            // at a time.
             for (sector, orders) in sectors.iter() {
                 found.push(self.by_evolution(sector, orders)?);
             }
@@ -142,7 +145,8 @@ impl Averaging<'_> {
         self.of_orders(sector, orders, &receiver)
     }
 
-    /// The radiation of some `orders`. The `receiver` must have both observers.
+    /// The mean fluxes of each m in `orders`. The `receiver` must cover both the horizon and
+    /// infinity.
     fn of_orders(
         &self,
         sector: Sector,
@@ -169,7 +173,8 @@ impl Averaging<'_> {
         orders.par_iter().map(of_order).collect()
     }
 
-    /// The fluxes of a `spectrum` of Psi. A `factor` turns `|dPsi/du|^2` into an energy flux.
+    /// The mean fluxes from a Fourier `spectrum` of Psi. `factor` converts `|dPsi/du|^2` to an
+    /// energy flux.
     fn mean_fluxes(&self, spectrum: &Spectrum, m: u32, factor: f64) -> Radiation {
         let sum = |weight: &dyn Fn(f64) -> f64| {
             sum_of(spectrum.harmonics.iter().map(|harmonic| {
@@ -180,7 +185,8 @@ impl Averaging<'_> {
         };
         let mut energy = sum(&|omega| omega * omega);
         let mut angular_momentum = sum(&|omega| f64::from(m) * omega);
-        // A flux that underflows is all error, unless the mode is static.
+        // The error includes the underflow threshold, except for a static mode, whose flux is
+        // exactly zero.
         let is_static = m == 0 && self.orbit.e == 0.0;
         let underflow = if is_static { 0.0 } else { f64::MIN_POSITIVE };
         let left_out = factor * (spectrum.left_out + underflow);

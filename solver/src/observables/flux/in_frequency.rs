@@ -1,15 +1,15 @@
 //! The fluxes of a circular orbit, from the radial equation.
 //!
 //! Let `y_in` and `y_up` be `psi_x / psi` at the particle, for the waves that leave into the
-//! horizon and to infinity with amplitude 1. Just outside the particle, and with `in` and `up`
-//! exchanged in the numerators just inside it,
+//! horizon and to infinity with amplitude 1. The formulas below hold just outside the particle.
+//! Just inside it, exchange `in` and `up` everywhere except in `y_in - y_up`.
 //!
 //! ```text
 //! Psi  = (-s_1 + s_2 y_in) / (y_in - y_up)
 //! flux = (l+2)!/(l-2)! / (64 pi) omega^2 |Psi / psi_up|^2
 //! ```
 //!
-//! Nothing cancels in these, so a weak mode has as many digits as a strong one.
+//! These formulas have no cancellation, so a weak mode has as many correct digits as a strong one.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -27,27 +27,29 @@ use crate::spacetime::radial::{Scaled, outgoing};
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::problem::coordinates::{Side, Sides};
 
-/// The difference from the check counts so many times.
+/// The safety factor on the difference from a check run with shorter radial steps.
 const SAFETY: f64 = 3.0;
-/// Besides, Psi is taken to have been rounded so many times, and so many more for each l.
+/// The model of Psi's relative round-off error counts `ROUNDINGS + ROUNDINGS_PER_L * l` roundings
+/// for the radial integration.
 const ROUNDINGS: f64 = 50.0;
 const ROUNDINGS_PER_L: f64 = 10.0;
-/// Each solution takes about l plus this many steps for each e-fold of r - 2.
+/// The cost model assumes that a radial solution takes `l + EXTRA_STEPS` steps per e-fold of r - 2.
 const EXTRA_STEPS: f64 = 10.0;
 
-/// The wave on one side of the particle, from one run.
+/// The master function on one side of the particle, from one integration of the radial equation.
 #[derive(Clone, Copy)]
 struct Wave {
-    /// Psi and Psi_x.
+    /// The master function Psi at the particle.
     value: Complex64,
+    /// The derivative of Psi in the tortoise coordinate, at the particle.
     slope: Complex64,
-    /// The size of Psi once it has left.
+    /// The asymptotic amplitude |Psi|, at the horizon or at infinity.
     amplitude: f64,
-    /// The share of each of those that rounding may have spoilt.
+    /// The relative round-off error of `value`, `slope` and `amplitude`.
     rounding: f64,
 }
 
-/// For each of the `modes`, what goes into the horizon on the left, and to infinity on the right.
+/// The radiation of each of the `modes`: into the horizon (`left`) and to infinity (`right`).
 pub fn radiation(modes: &[CircularMode], control: &Control) -> Result<Vec<Sides<Radiation>>> {
     let cells = modes.iter().map(cost).sum();
     control.limits().check_cells(cells)?;
@@ -63,7 +65,7 @@ pub fn radiation(modes: &[CircularMode], control: &Control) -> Result<Vec<Sides<
     modes.par_iter().map(of_mode).collect()
 }
 
-/// The work of both runs of a `mode`, in cells.
+/// The estimated work of a `mode` and its check run, in units of grid cells.
 fn cost(mode: &CircularMode) -> f64 {
     let l = f64::from(mode.l);
     let e_folds = (l.powi(3) * mode.radius.powf(1.5) / f64::from(mode.m)).ln();
@@ -74,7 +76,7 @@ fn frequency(mode: CircularMode) -> f64 {
     f64::from(mode.m) * mode.radius.powf(-1.5)
 }
 
-/// One run of a `mode`, with steps of this `share` of the usual length.
+/// Solves the radial equation once for a `mode`, with `share` times the default step size.
 fn waves(mode: CircularMode, share: f64, control: &Control) -> Result<Sides<Wave>> {
     let radial_mode = mode.sector().radial_mode();
     let (omega, place) = (frequency(mode), Place::at_radius(mode.radius));
@@ -108,13 +110,15 @@ fn waves(mode: CircularMode, share: f64, control: &Control) -> Result<Sides<Wave
     }))
 }
 
-/// What a `run` of a `mode` gives, with the errors that its `check` shows.
+/// The flux and master function of a `mode` from a `run`, with errors from its `check` run and
+/// round-off.
 fn with_errors(mode: CircularMode, run: Wave, check: Wave) -> Radiation {
     let error = |ours: Complex64, theirs: Complex64| {
         SAFETY * (ours - theirs).norm() + run.rounding * ours.norm()
     };
     let flux = |wave: Wave| flux_factor(mode.l) * (frequency(mode) * wave.amplitude).powi(2);
-    // The flux is a square, so it has twice the rounding. One that underflows is all error.
+    // The flux is quadratic in Psi, so its relative round-off doubles. `underflow` covers a flux
+    // too small for a double.
     let of_flux = error(flux(run).into(), flux(check).into()) + run.rounding * flux(run);
     let underflow = flux_factor(mode.l) * f64::MIN_POSITIVE;
     let master_function = MasterFunction {

@@ -1,8 +1,8 @@
 //! The fluxes of a circular orbit, from the evolved Green function.
 //!
-//! The flux of a [master function](crate::MasterFunction) is the same at every x on one side of
-//! the particle. At the particle a weak one is a tiny imaginary part of a large product, so it is
-//! read where the wave is free, which doubles its digits.
+//! The flux of a [master function](crate::MasterFunction) is the same at every x on one side of the
+//! particle. At the particle, a weak flux is a tiny imaginary part of a large product. It is
+//! therefore evaluated outside the potential barrier, which doubles its number of correct digits.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,20 +19,20 @@ use crate::wave::solve::batch::WantedMode;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 
-/// Periods of the lowest frequency under the window.
+/// The length of the Fourier transform's time window, in periods of the lowest frequency.
 const PERIODS: f64 = 10.0;
-/// The tolerance of the modes.
+/// The tolerance of the Green-function modes from which a time-domain flux is computed.
 const TOLERANCE: f64 = 1e-12;
-/// A wave that has fallen by this many e-folds is below round-off.
+/// The number of e-folds of decay after which a wave is below round-off.
 const E_FOLDS_TO_ROUND_OFF: f64 = 36.0;
-/// The flux is read no nearer to the horizon than this, where a double still resolves r - 2.
+/// The smallest r - 2 at which the horizon flux is evaluated. A double still resolves r - 2 there.
 const NEAREST_TO_HORIZON: f64 = 1e-12;
 
 /// The modes that share one evolution: every m of one parity, at one l and one radius.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct SectorOnCircle {
     sector: Sector,
-    /// The bits of r0, which unlike a double have an order.
+    /// The bit pattern of the orbital radius r0, since `f64` does not implement `Ord`.
     radius_bits: u64,
 }
 
@@ -53,14 +53,14 @@ impl SectorOnCircle {
     }
 }
 
-/// For each of the `modes`, what goes into the horizon on the left, and to infinity on the right.
+/// The radiation of each of the `modes`: into the horizon (`left`) and to infinity (`right`).
 pub fn radiation(modes: &[CircularMode], control: &Control) -> Result<Vec<Sides<Radiation>>> {
     let solver = Solver::new()
         .control(control)
         .derivatives(Observation::DERIVATIVES)
         .keeping_check(TOLERANCE);
     let evolutions = plan_evolutions(modes, &solver)?;
-    let jobs: Vec<WantedMode> = evolutions.iter().map(Sampled::job).collect();
+    let jobs: Vec<WantedMode> = evolutions.iter().map(SampledSector::job).collect();
     let results = solver.solve_each(&jobs, |index, solution| {
         evolutions[index].radiation(&solution, control)
     })?;
@@ -73,8 +73,9 @@ pub fn radiation(modes: &[CircularMode], control: &Control) -> Result<Vec<Sides<
     Ok(modes.iter().map(of_mode).collect())
 }
 
-/// The evolutions that the `modes` need, if those are within the limits.
-fn plan_evolutions(modes: &[CircularMode], solver: &Solver) -> Result<Vec<Sampled>> {
+/// Plans the time-domain evolutions that the `modes` need. Fails if they exceed the resource
+/// limits.
+fn plan_evolutions(modes: &[CircularMode], solver: &Solver) -> Result<Vec<SampledSector>> {
     let limits = solver.control.limits();
     let mut orders_by_sector = BTreeMap::<SectorOnCircle, BTreeSet<u32>>::new();
     for &mode in modes {
@@ -86,9 +87,9 @@ fn plan_evolutions(modes: &[CircularMode], solver: &Solver) -> Result<Vec<Sample
 
     let mut evolutions = Vec::new();
     let (mut cells, mut points) = (0.0, 0.0);
-    // The highest l goes first, so that a job that is too large shows it at once.
+    // The highest l is planned first, so that a job over the limits fails at once.
     for (shared, orders) in orders_by_sector.into_iter().rev() {
-        let evolution = Sampled::new(shared, orders.into_iter().collect(), &solver.control)?;
+        let evolution = SampledSector::new(shared, orders.into_iter().collect(), &solver.control)?;
         cells += solver.estimate_each(&[evolution.job()])?;
         points += evolution.points.len() as f64;
         limits.check_cells(cells)?;
@@ -98,20 +99,20 @@ fn plan_evolutions(modes: &[CircularMode], solver: &Solver) -> Result<Vec<Sample
     Ok(evolutions)
 }
 
-/// The points at which the one evolution of some modes is read.
-struct Sampled {
+/// The points at which one evolution is sampled, for all m of one l, parity and orbital radius.
+struct SampledSector {
     shared: SectorOnCircle,
-    /// The values of |m|, rising.
+    /// The values of |m|, in increasing order.
     orders: Vec<u32>,
     potential: Box<dyn Potential>,
-    /// Near the horizon, and in the wave zone.
+    /// The time samples outside the potential barrier: near the horizon, and in the wave zone.
     where_free: Sides<TimeSamples>,
     at_particle: TimeSamples,
-    /// Those near the horizon, then those at the particle, then those in the wave zone.
+    /// All sample points, in the order: near the horizon, at the particle, in the wave zone.
     points: Points,
 }
 
-impl Sampled {
+impl SampledSector {
     fn new(shared: SectorOnCircle, orders: Vec<u32>, control: &Control) -> Result<Self> {
         let potential = shared.sector.potential();
         let frequency = |m: u32| f64::from(m) * shared.orbital_frequency();
@@ -152,7 +153,7 @@ impl Sampled {
         }
     }
 
-    /// For each |m|, what goes into the horizon on the left, and to infinity on the right.
+    /// The radiation of each |m|: into the horizon (`left`) and to infinity (`right`).
     fn radiation(
         &self,
         solution: &Solution,
@@ -200,11 +201,13 @@ impl Sampled {
     }
 }
 
-/// The radii on each side of the barrier at which a wave of the `lowest` frequency has left it.
+/// The inner and outer radii at which a wave of the `lowest` frequency has left the potential
+/// barrier.
 fn radii_where_free(shared: SectorOnCircle, lowest: f64) -> Sides {
     let multipole = f64::from(shared.sector.l) + 0.5;
     let turning_point = multipole / lowest;
-    // Under the barrier a wave falls as r^-l, and past round-off there is nothing to gain.
+    // Under the barrier a wave decays as r^-l. Nothing is gained past the radius where it reaches
+    // round-off.
     let faded = shared.base_radius() * (E_FOLDS_TO_ROUND_OFF / multipole).exp();
     Sides {
         left: 2.0 + (lowest / (multipole * multipole)).max(NEAREST_TO_HORIZON),

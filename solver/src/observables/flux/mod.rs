@@ -2,8 +2,8 @@
 //!
 //! | Module | Its part |
 //! |---|---|
-//! | [`in_frequency`] | One mode of a circle, from the radial equation |
-//! | [`in_time`] | The same from the evolved Green function. The two share only the source |
+//! | [`in_frequency`] | One mode of a circular orbit, from the radial equation |
+//! | [`in_time`] | That mode from the evolved Green function. The two share only the source |
 //! | [`averaged`] | The modes of any bound orbit, by either method |
 //! | [`radiated`], [`carried`] | The modes of a whole encounter or plunge |
 //! | [`over_orders`], [`total`] | The sums over m and over l |
@@ -19,7 +19,7 @@ mod total;
 
 use std::f64::consts::PI;
 
-use self::over_orders::OverOrders;
+use self::over_orders::SumOverOrders;
 use self::result::{CircularMode, Flux, FluxMethod, Radiation, TotalFlux};
 use self::total::{LOOSEST_TOLERANCE, Total};
 use crate::control::Control;
@@ -29,12 +29,13 @@ use crate::observables::waves::sectors::Mode;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::worldline::geodesic::Geodesic;
 
-/// A total of a bound orbit computes so many l together.
+/// The number of l that are computed together in the total flux of a bound orbit.
 const MULTIPOLES_TOGETHER: u32 = 4;
-/// A total is refused at once only if this share of the l that it should need is past the limit.
+/// A total flux is refused in advance only if this fraction of its expected l_max exceeds the limit
+/// on l.
 const SHARE_OF_EXPECTED_L: f64 = 0.5;
 
-/// Computes the gravitational fluxes of bound orbits, and what an unbound one radiates in all.
+/// Computes the gravitational fluxes of bound orbits, and the total radiation of unbound ones.
 ///
 /// ```
 /// let total = nullcone::FluxSolver::new().total(10.0)?;
@@ -51,20 +52,21 @@ pub struct FluxSolver {
 }
 
 impl FluxSolver {
-    /// The tolerance of a flux unless one is set.
+    /// The default relative tolerance of a flux.
     pub const DEFAULT_TOLERANCE: f64 = 1e-9;
-    /// That of what is [radiated](Self::radiated) in all.
+    /// The default relative tolerance of the totals [radiated](Self::radiated) by an unbound orbit.
     pub const DEFAULT_RADIATED_TOLERANCE: f64 = 1e-6;
 
-    /// A solver that chooses everything itself.
+    /// A flux solver with the default tolerance and method.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Sets the relative error at which a sum over l or over harmonics ends, on each side.
+    /// Sets the relative error at which a sum over l or over harmonics is truncated, both at
+    /// infinity and at the horizon.
     ///
-    /// A flux that round-off keeps above the tolerance is still returned, with its error.
-    /// [`Radiation::meets`] tells which those are.
+    /// A flux whose round-off exceeds the tolerance is still returned, with its error.
+    /// [`Radiation::meets`] identifies such fluxes.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self {
             tolerance: Some(tolerance),
@@ -72,10 +74,10 @@ impl FluxSolver {
         }
     }
 
-    /// Uses this method.
+    /// Selects the time-domain or the frequency-domain method.
     ///
-    /// Otherwise the radial equation is used, which on a bound orbit is the cheaper and the more
-    /// accurate. An unbound one always takes the Green function.
+    /// The default is the radial equation, which is cheaper and more accurate on a bound orbit. An
+    /// unbound orbit always uses the time-domain Green function.
     pub fn method(self, method: FluxMethod) -> Self {
         Self {
             method: Some(method),
@@ -83,7 +85,7 @@ impl FluxSolver {
         }
     }
 
-    /// Sets the limits, and the handle that reports progress and cancels.
+    /// Sets the resource limits, and the handle for progress reports and cancellation.
     pub fn control(self, control: &Control) -> Self {
         Self {
             control: control.clone(),
@@ -91,9 +93,9 @@ impl FluxSolver {
         }
     }
 
-    /// The fluxes of each mode `(r0, l, m)`, in the order given.
+    /// The fluxes of each mode `(r0, l, m)` of circular orbits, in the order given.
     ///
-    /// Each needs r0 > 3, l >= 2 and |m| <= l.
+    /// Each mode needs r0 > 3, l >= 2 and |m| <= l.
     pub fn solve(&self, modes: &[(f64, u32, i32)]) -> Result<Vec<Flux>> {
         self.tolerance_or(Self::DEFAULT_TOLERANCE)?;
         let mut radiating = Vec::new();
@@ -109,7 +111,7 @@ impl FluxSolver {
         let mut found = self.radiation(&radiating)?.into_iter();
         let mut fluxes = Vec::new();
         for &(base_radius, l, m) in modes {
-            // Nothing is radiated at m = 0.
+            // A circular orbit radiates nothing at m = 0.
             let sides = if m == 0 { None } else { found.next() };
             let mut sides = sides.unwrap_or_default();
             for side in Side::BOTH {
@@ -130,7 +132,7 @@ impl FluxSolver {
         Ok(fluxes)
     }
 
-    /// The fluxes of all modes together, from the orbit at a `radius` > 3.
+    /// The fluxes summed over all modes, for the circular orbit at a `radius` > 3.
     pub fn total(&self, radius: f64) -> Result<TotalFlux> {
         Geodesic::circular(radius)?;
         let total = self.total_of_bound(format!("r0 = {radius}"), radius)?;
@@ -139,7 +141,7 @@ impl FluxSolver {
             self.radiation(&Vec::from_iter(modes.iter().map(on_circle)))
         };
         total.sum(&|multipoles, of_lower_l| {
-            let over_orders = OverOrders {
+            let over_orders = SumOverOrders {
                 radiation: &radiation,
                 lowest_m: 1,
                 tolerance: total.tolerance,
@@ -149,18 +151,19 @@ impl FluxSolver {
         })
     }
 
-    /// The tolerance that was set, or else a `default`, if it can be met at all.
+    /// The tolerance that was set, or else `default`. Fails if the value is not a valid tolerance.
     fn tolerance_or(&self, default: f64) -> Result<f64> {
         let tolerance = self.tolerance.unwrap_or(default);
         require_tolerance(tolerance)?;
         Ok(tolerance)
     }
 
-    /// The total of a bound orbit that comes as close as this `periapsis`.
+    /// The settings of the sum over l, for a bound orbit with this `periapsis`.
     fn total_of_bound(&self, subject: String, periapsis: f64) -> Result<Total<'_>> {
         let tolerance = self.tolerance_or(Self::DEFAULT_TOLERANCE)?;
         let tolerance = tolerance.min(LOOSEST_TOLERANCE);
-        // Near the light ring the sums over m fall as `exp(-pi (r - 3) l / 2) / l`.
+        // For an orbit near the light ring, the flux of each l falls as
+        // `exp(-pi (r - 3) l / 2) / l`.
         let fewest_multipoles =
             SHARE_OF_EXPECTED_L * -tolerance.ln() * 2.0 / (PI * (periapsis - 3.0));
         Ok(Total {
@@ -173,8 +176,7 @@ impl FluxSolver {
         })
     }
 
-    /// For each of the `modes`, what goes into the horizon on the left, and to infinity on the
-    /// right.
+    /// The radiation of each of the `modes`: into the horizon (`left`) and to infinity (`right`).
     fn radiation(&self, modes: &[CircularMode]) -> Result<Vec<Sides<Radiation>>> {
         match self.method {
             Some(FluxMethod::Time) => in_time::radiation(modes, &self.control),

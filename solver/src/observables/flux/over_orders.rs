@@ -1,7 +1,7 @@
 //! The sum of a bound orbit's fluxes over m, at one l.
 //!
-//! They fall steeply as m falls from l, so the sum goes downward and ends when the rest is
-//! negligible.
+//! The fluxes fall steeply as m decreases from l, so the sum runs downward from m = l and stops
+//! when the remainder is negligible.
 
 use std::ops::Range;
 
@@ -11,45 +11,46 @@ use crate::numerics::estimate::Estimate;
 use crate::observables::waves::sectors::Mode;
 use crate::wave::problem::coordinates::{Side, Sides};
 
-/// So many m of each l are computed together.
+/// The number of m of each l that are computed together.
 const ORDERS_TOGETHER: u32 = 4;
-/// What lies below the last m may use this share of the tolerance.
+/// The fraction of the tolerance allotted to the flux of the low m that are not computed.
 const SHARE_BELOW_M: f64 = 1e-2;
-/// That is relative to the flux of its own l, or to this share of that of all lower l.
+/// The flux of the omitted m is measured against the larger of the flux of their own l and
+/// `SHARE_OF_LOWER_L` times the flux of all lower l.
 const SHARE_OF_LOWER_L: f64 = 0.1;
 
-/// What each of some modes sends to each side.
+/// A function that gives each listed mode's flux into the horizon and to infinity.
 type OfModes<'a> = dyn Fn(&[Mode]) -> Result<Vec<Sides<Radiation>>> + 'a;
 
-/// The sums of one orbit.
-pub struct OverOrders<'a> {
-    /// It gives the radiation of each mode.
+/// The settings for summing one orbit's fluxes over m.
+pub struct SumOverOrders<'a> {
+    /// The function that computes the radiation of each mode.
     pub radiation: &'a OfModes<'a>,
-    /// No lower m radiates.
+    /// The lowest m that radiates.
     pub lowest_m: u32,
     pub tolerance: f64,
     /// The energy flux of all lower l.
     pub of_lower_l: Sides,
 }
 
-/// The sum of one l so far.
-struct Partial {
+/// The partial sum of the fluxes over m, for one l.
+struct PartialSum {
     l: u32,
-    /// The m that are still to come.
+    /// The values of m that have not been added yet.
     orders: Range<u32>,
     sum: Sides<Radiation>,
 }
 
-impl Partial {
+impl PartialSum {
     fn next_orders(&self) -> impl Iterator<Item = u32> + use<> {
         self.orders.clone().rev().take(ORDERS_TOGETHER as usize)
     }
 }
 
-impl OverOrders<'_> {
+impl SumOverOrders<'_> {
     /// The flux of each of these `multipoles`, summed over both signs of m.
     pub fn sums(&self, multipoles: Range<u32>) -> Result<Vec<Sides<Radiation>>> {
-        let mut partials = Vec::from_iter(multipoles.map(|l| Partial {
+        let mut partials = Vec::from_iter(multipoles.map(|l| PartialSum {
             l,
             orders: self.lowest_m..l + 1,
             sum: Sides::default(),
@@ -72,8 +73,8 @@ impl OverOrders<'_> {
         }
     }
 
-    /// Adds the `radiation` of the [next orders](Partial::next_orders) to a `partial` sum.
-    fn add(&self, partial: &mut Partial, radiation: &[Sides<Radiation>]) {
+    /// Adds the `radiation` of the [next orders](PartialSum::next_orders) to a `partial` sum.
+    fn add(&self, partial: &mut PartialSum, radiation: &[Sides<Radiation>]) {
         for (m, mode) in partial.next_orders().zip(radiation) {
             for side in Side::BOTH {
                 partial.sum[side].add_both_signs(m, mode[side]);
@@ -85,10 +86,11 @@ impl OverOrders<'_> {
         }
     }
 
-    /// Ends a `partial` sum if the `radiation` of its last orders shows that the rest is
-    /// negligible. A bound on that rest then goes into its errors.
-    fn end_if_negligible(&self, partial: &mut Partial, radiation: &[Sides<Radiation>]) {
-        // No lower m is stronger than the last one of its parity.
+    /// Ends a `partial` sum over m if the `radiation` of the latest m shows that the remainder is
+    /// negligible. A bound on the remainder is then added to the errors.
+    fn end_if_negligible(&self, partial: &mut PartialSum, radiation: &[Sides<Radiation>]) {
+        // The bound assumes that no lower m has a larger flux than the last computed m of the same
+        // parity.
         let last_two = Sides::from_fn(|side| {
             let mut sum = Radiation::default();
             for mode in radiation.iter().rev().take(2) {

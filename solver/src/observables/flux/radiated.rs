@@ -1,17 +1,18 @@
 //! The energy and angular momentum that a whole encounter or plunge radiates.
 //!
-//! Each mode's waveform is followed far to each side, to find what it [carries](super::carried).
-//! The check follows it less far, on other panels and from its own evolution, so it shows every
-//! kind of error.
+//! Each mode's waveform is integrated over a long range of u on both sides of 0, for the energy and
+//! angular momentum that it [carries](super::carried). The check run uses a shorter range, other
+//! panels and its own evolution, so the difference between the two reflects every kind of error.
 //!
-//! The waveform's allowed error first follows from the multipole formula. A mode can be far weaker
-//! than that says, so modes that miss their tolerance are computed again with a smaller one.
+//! The waveform's allowed error is first set from the multipole formula. A mode can be far weaker
+//! than that formula predicts, so modes that miss the tolerance are recomputed with a smaller
+//! allowed error.
 
 use std::cell::Cell;
 use std::f64::consts::PI;
 
 use super::FluxSolver;
-use super::carried::{Carried, carried};
+use super::carried::{ModeLosses, mode_losses};
 use super::result::{ModeRadiation, Radiation, TotalFlux};
 use super::total::{LOOSEST_TOLERANCE, Total};
 use crate::error::{Error, Result, require};
@@ -19,42 +20,48 @@ use crate::green::observer::evolution::{Evolution, Sector};
 use crate::numerics::estimate::Estimate;
 use crate::observables::source::Order;
 use crate::observables::waves::sectors::{Mode, Sectors};
-use crate::observables::waves::signal::{Signal, extent_for, latest_time};
+use crate::observables::waves::signal::{WaveformIntegral, extent_for, latest_time};
 use crate::spacetime::schwarzschild::lapse;
 use crate::wave::distant::Runs;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::worldline::orbit::open::OpenOrbit;
 use crate::worldline::orbit::{Course, Orbit};
 
-/// The waveform may be wrong by this share of the tolerance, relative to its own change.
+/// The allowed error of the waveform h, as a fraction of the tolerance times the expected change in
+/// h.
 const SHARE_OF_TOLERANCE: f64 = 0.05;
-/// After a miss, the next attempt aims at this share of the tolerance.
+/// The fraction of the tolerance that a retry aims for, after the radiated totals have missed it.
 const SHARE_AFTER_MISS: f64 = 0.2;
-/// The most attempts that follow the first.
+/// The largest number of retries with a more accurate waveform.
 const MOST_RETRIES: usize = 3;
-/// Round-off has been reached once an attempt leaves more than this share of the error.
-const STALLED: f64 = 0.5;
-/// The check allows this multiple of the run's error, and lasts for the next share of its time.
+/// Retries stop, as limited by round-off, once the new error exceeds this fraction of the old.
+const STALLED_ERROR_RATIO: f64 = 0.5;
+/// The allowed waveform error of the check run, as a multiple of the main run's.
 const LOOSER_CHECK: f64 = 5.0;
+/// The duration of the check run's waveform, as a fraction of the main run's.
 const SHORTER_CHECK: f64 = 0.4;
-/// Its difference from the run is multiplied by this.
+/// The safety factor on the difference between the radiated totals of the main run and the check
+/// run.
 const SAFETY: f64 = 2.0;
-/// What lies beyond a time u falls at least as this power of u. L does so on a parabola.
+/// The radiation after a time u decays at least as fast as `u^-SLOWEST_FALL`. The angular momentum
+/// of a parabolic orbit decays at that rate.
 const SLOWEST_FALL: f64 = 5.0 / 3.0;
-/// However weak it is, it is followed for this multiple of the time of the passage.
+/// The shortest duration of an integrated waveform, in units of the passage time `radius / speed`.
 const FEWEST_PASSAGES: f64 = 100.0;
-/// The number of l that a total adds between its estimates of the remainder.
+/// The number of l that are added to the sum between estimates of its remainder.
 const MULTIPOLES_TOGETHER: u32 = 1;
-/// In a total, the horizon's part of one l is negligible under this share of the tolerance.
+/// In a sum over l, the horizon's radiation in one l is negligible below this fraction of the
+/// tolerance times the energy radiated to infinity.
 const NEGLIGIBLE_HORIZON: f64 = 0.02;
-/// From there on it is taken to fall by at least this factor with each l.
-const SLOWEST_FADING: f64 = 0.7;
+/// The assumed upper bound on the ratio of the horizon's radiation in successive l, once it is
+/// negligible.
+const HORIZON_DECAY_RATIO: f64 = 0.7;
 
 impl FluxSolver {
-    /// All that each mode `(l, m)` of an `orbit` from infinity radiates, in the order given.
+    /// The total radiation of each mode `(l, m)` of an `orbit` from infinity, in the order given.
     ///
-    /// Each is for one sign of m, and its angular momentum includes the part from the memory. The
-    /// tolerance is relative to the largest mode.
+    /// Each result is for one sign of m, and its angular momentum includes the contribution of the
+    /// gravitational-wave memory. The tolerance is relative to the largest mode.
     ///
     /// ```
     /// use nullcone::{ConstantsOfMotion, FluxSolver, Orbit};
@@ -72,8 +79,8 @@ impl FluxSolver {
         Ok(ModeRadiation::in_order(modes, &sectors, &found))
     }
 
-    /// All that every mode of an `orbit` from infinity radiates. The tolerance is relative to what
-    /// goes to infinity.
+    /// The total radiation of an `orbit` from infinity, summed over all modes. The tolerance is
+    /// relative to the radiation that reaches infinity.
     pub fn radiated_total(&self, orbit: &Orbit) -> Result<TotalFlux> {
         let mut whole = WholeOrbit::new(self, orbit)?;
         whole.tolerance = whole.tolerance.min(LOOSEST_TOLERANCE);
@@ -86,23 +93,23 @@ impl FluxSolver {
             fewest_multipoles: 2,
             control: &self.control,
         };
-        let faded = Cell::new(None);
+        let horizon_bound = Cell::new(None);
         total.sum(&|multipoles, of_lower_l| {
             let negligible = NEGLIGIBLE_HORIZON * total.tolerance * of_lower_l.right;
             multipoles
-                .map(|l| whole.sum_over_m(l, negligible, &faded))
+                .map(|l| whole.sum_over_m(l, negligible, &horizon_bound))
                 .collect()
         })
     }
 }
 
 impl Radiation {
-    /// The largest error in some `parts`, relative to the largest value of its kind. This is what
-    /// the tolerance of [`FluxSolver::radiated`] bounds. Undefined parts are ignored.
+    /// The largest error in the `parts`, relative to the largest energy or angular momentum among
+    /// them. The tolerance of [`FluxSolver::radiated`] bounds this quantity. NaN parts are ignored.
     pub fn relative_error_of(parts: &[Self]) -> f64 {
         let largest = |part: fn(&Self) -> f64| parts.iter().map(part).fold(0.0, f64::max);
         let energy = largest(|one| one.energy.value);
-        // An angular momentum may be zero, so it is never held to less than the energy is.
+        // The angular momentum may be zero, so the scale for its error is at least the energy.
         let momentum = largest(|one| one.angular_momentum.value.abs()).max(energy);
         let in_energy = largest(|one| one.energy.error) / energy;
         let in_momentum = largest(|one| one.angular_momentum.error) / momentum;
@@ -111,18 +118,19 @@ impl Radiation {
     }
 }
 
-/// One orbit from infinity.
+/// An orbit from infinity, with the scales that set how its total radiation is computed.
 struct WholeOrbit<'a> {
     solver: &'a FluxSolver,
     orbit: &'a OpenOrbit,
     tolerance: f64,
-    /// Its radius at t = 0, and its speed there as a static observer measures it.
+    /// The particle's radius at t = 0.
     radius: f64,
+    /// The particle's speed at t = 0, as a static observer measures it.
     speed: f64,
     energy: f64,
-    /// `1 - v` at infinity.
+    /// `1 - v`, where v is the particle's speed at infinity.
     slowness: f64,
-    /// Its waveform is known for so long to each side of u = 0.
+    /// The largest |u| at which the orbit's waveform can be computed.
     latest_time: f64,
 }
 
@@ -159,15 +167,15 @@ impl<'a> WholeOrbit<'a> {
         Ok(whole)
     }
 
-    /// The time that it takes to pass.
+    /// The passage time: the particle's radius over its speed, at t = 0.
     fn passage(&self) -> f64 {
         self.radius / self.speed
     }
 
-    /// The waveform of one `l` is followed for this long to each side of u = 0, if it has this
-    /// `allowed` error.
+    /// The largest |u| to which the waveform of multipole `l` is integrated, for an `allowed` error
+    /// in h.
     fn duration(&self, l: u32, allowed: f64) -> f64 {
-        // No mode changes by more than this.
+        // `change` is an upper bound on the total change of h_lm during the encounter.
         let change = self.energy * self.speed.powi(l as i32 - 2) / self.radius;
         let passages = (change / allowed)
             .powf(SLOWEST_FALL.recip())
@@ -175,18 +183,22 @@ impl<'a> WholeOrbit<'a> {
         (self.passage() * passages / self.slowness).min(self.latest_time)
     }
 
-    /// The sum of one `l` over both signs of m.
+    /// The radiation of one `l`, summed over both signs of m.
     ///
-    /// The horizon's part falls far faster with l than the other. Once it is `negligible` it is no
-    /// longer computed, and `faded` holds the bound on it.
+    /// The radiation into the horizon falls far faster with l than that to infinity. Once it is
+    /// below `negligible` it is no longer computed, and `horizon_bound` holds an upper bound on it.
     fn sum_over_m(
         &self,
         l: u32,
         negligible: f64,
-        faded: &Cell<Option<f64>>,
+        horizon_bound: &Cell<Option<f64>>,
     ) -> Result<Sides<Radiation>> {
         let sectors = Sectors::of((0..=l).map(|m| Mode { l, m }));
-        let found = self.radiation(&sectors, self.first_allowed(2), faded.get().is_none())?;
+        let found = self.radiation(
+            &sectors,
+            self.first_allowed(2),
+            horizon_bound.get().is_none(),
+        )?;
         let mut sum = Sides::<Radiation>::default();
         for m in 0..=l {
             for side in Side::BOTH {
@@ -196,27 +208,28 @@ impl<'a> WholeOrbit<'a> {
 
         let size = |part: Estimate| part.value.abs() + part.error;
         let own = size(sum.left.energy) + size(sum.left.angular_momentum) / self.passage();
-        if let Some(bound) = faded.get() {
+        if let Some(bound) = horizon_bound.get() {
             let energy = Estimate::new(0.0, bound);
             let momentum = Estimate::new(0.0, bound * self.passage());
             sum.left = Radiation::new(energy, momentum);
-            faded.set(Some(SLOWEST_FADING * bound));
+            horizon_bound.set(Some(HORIZON_DECAY_RATIO * bound));
         } else if own < negligible {
-            faded.set(Some(SLOWEST_FADING * own));
+            horizon_bound.set(Some(HORIZON_DECAY_RATIO * own));
         }
         Ok(sum)
     }
 
-    /// The error of the waveform that should meet the tolerance, relative to the strongest mode of
-    /// this `l`.
+    /// The initial allowed error of the waveform h, chosen to meet the tolerance relative to the
+    /// strongest mode of this `l`.
     fn first_allowed(&self, l: u32) -> f64 {
-        // This is about how much that mode changes by, from the multipole formula.
+        // `change` estimates the total change of h in the strongest mode of this l, by the
+        // multipole formula.
         let change = self.energy * (self.speed / 2.0).powi(l as i32 - 2) / self.radius;
         SHARE_OF_TOLERANCE * self.tolerance.min(LOOSEST_TOLERANCE) * change
     }
 
-    /// The [radiation](Self::radiation) of some `sectors` with this `lowest` l, within the
-    /// tolerance or else as near to it as round-off allows.
+    /// The [radiation](Self::radiation) of the `sectors`, whose smallest l is `lowest`, refined
+    /// until it meets the tolerance or is limited by round-off.
     fn within_tolerance(&self, sectors: &Sectors, lowest: u32) -> Result<Vec<Sides<Radiation>>> {
         let error_of = |found: &[Sides<Radiation>]| {
             let parts = found.iter().flat_map(|mode| [mode.left, mode.right]);
@@ -235,15 +248,16 @@ impl<'a> WholeOrbit<'a> {
             if sharper_error < error {
                 best = sharper;
             }
-            if sharper_error > STALLED * error {
+            if sharper_error > STALLED_ERROR_RATIO * error {
                 break;
             }
         }
         Ok(best)
     }
 
-    /// What each mode of some `sectors` sends to each side, in their own order, from waveforms with
-    /// this `allowed` error. The horizon's part is NaN unless it is wanted.
+    /// The radiation of each mode to the horizon and to infinity, in the order of `sectors`, from
+    /// waveforms with error `allowed`. The horizon's part is NaN for a plunge, or unless
+    /// `wants_horizon` is set.
     fn radiation(
         &self,
         sectors: &Sectors,
@@ -266,7 +280,7 @@ impl<'a> WholeOrbit<'a> {
         Ok(found)
     }
 
-    /// What some `orders` send to one `side`, from waveforms with this `allowed` error.
+    /// The radiation of each m in `orders` to one `side`, from waveforms with error `allowed`.
     fn to_side(
         &self,
         side: Side,
@@ -278,7 +292,7 @@ impl<'a> WholeOrbit<'a> {
         let extent = extent_for(self.orbit, side, -duration..duration, allowed);
         let evolutions = Evolution::both(sector, side, extent, control)?;
         let runs = Runs::make(|is_check| {
-            let signal = Signal {
+            let waveform = WaveformIntegral {
                 orbit: self.orbit,
                 evolution: evolutions.get(is_check),
                 sector,
@@ -287,14 +301,14 @@ impl<'a> WholeOrbit<'a> {
             };
             let passage = self.passage();
             if is_check {
-                carried(
-                    &signal,
+                mode_losses(
+                    &waveform,
                     passage,
                     SHORTER_CHECK * duration,
                     LOOSER_CHECK * allowed,
                 )
             } else {
-                carried(&signal, passage, duration, allowed)
+                mode_losses(&waveform, passage, duration, allowed)
             }
         })?;
 
@@ -305,14 +319,15 @@ impl<'a> WholeOrbit<'a> {
         Ok(radiation)
     }
 
-    /// What a `run` with this `allowed` error gives, with the errors that its `check` shows.
-    fn with_errors(&self, run: Carried, check: Carried, allowed: f64) -> Radiation {
+    /// The radiated totals of a `run` with waveform error `allowed`, with errors from its `check`
+    /// run.
+    fn with_errors(&self, run: ModeLosses, check: ModeLosses, allowed: f64) -> Radiation {
         let estimate = |run: f64, check: f64| Estimate::new(run, SAFETY * (run - check).abs());
         let mut energy = estimate(run.energy, check.energy);
         let mut momentum = estimate(run.angular_momentum, check.angular_momentum);
 
-        // The two runs may agree by chance. So each error also covers what the allowed error of h
-        // could change in the time of the passage, and what noise could add.
+        // The run and its check may agree by chance. Each error therefore also includes the effect
+        // of the allowed error in h over one passage time, and the energy that noise could add.
         let of_allowed = allowed * (run.energy / self.passage() / (4.0 * PI)).sqrt();
         let least = of_allowed + run.energy_of_noise;
         energy.error += least;

@@ -1,4 +1,4 @@
-//! The modes of a flux, and what is returned for them.
+//! The method, mode and result types of flux calculations.
 
 use crate::green::observer::evolution::Sector;
 use crate::numerics::estimate::{Estimate, sum_of};
@@ -12,9 +12,10 @@ use crate::worldline::orbit::Particle;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FluxMethod {
-    /// From the evolved Green function. Its error is about absolute in the wave's amplitude.
+    /// From the time-domain Green function. The error is roughly an absolute one in the wave's
+    /// amplitude.
     Time,
-    /// From the radial equation. Its error is relative, however weak the mode is.
+    /// From the frequency-domain radial equation. The error is relative, however weak the mode is.
     Frequency,
 }
 
@@ -33,28 +34,28 @@ impl CircularMode {
         Sector::of(self.l, self.m)
     }
 
-    /// Its source at t = phi = 0.
+    /// The source coefficients of the mode's master equation, at t = phi = 0.
     pub fn source(self) -> Source {
         let particle = Particle::on_circle(self.radius);
         Coupling::new(self.sector(), particle).source(Order::new(self.l, self.m))
     }
 }
 
-/// What leaves on one side of the orbit, for one sign of m, with `(mu/M)^2` scaled out.
+/// The radiation to infinity or into the horizon, for one sign of m, with `(mu/M)^2` scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Radiation {
-    /// dE/dt, or for a whole encounter the energy itself. A value that is not well above its error
-    /// is noise.
+    /// The energy flux dE/dt, or the total energy for a whole encounter. A value that is not well
+    /// above its error is noise.
     pub energy: Estimate,
-    /// dL/dt, or the angular momentum itself.
+    /// The angular-momentum flux dL/dt, or the total angular momentum for a whole encounter.
     pub angular_momentum: Estimate,
-    /// The master function just on this side of the particle. Only one mode of a circle has one,
-    /// and not for m = 0.
+    /// The master function's limit at the particle, from the side of this radiation. It is present
+    /// only for a single mode of a circular orbit, with m other than 0.
     pub master_function: Option<MasterFunction>,
 }
 
-/// The fluxes of one mode.
+/// The fluxes of one mode (l, m) of a circular orbit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Flux {
@@ -64,13 +65,13 @@ pub struct Flux {
     pub l: u32,
     /// The azimuthal number.
     pub m: i32,
-    /// To infinity.
+    /// The flux to infinity.
     pub infinity: Radiation,
-    /// Into the horizon.
+    /// The flux into the horizon.
     pub horizon: Radiation,
 }
 
-/// What one mode of any orbit sends out, for one sign of m.
+/// The radiation of one mode (l, m) of any orbit, for one sign of m.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ModeRadiation {
@@ -78,9 +79,9 @@ pub struct ModeRadiation {
     pub l: u32,
     /// The azimuthal number.
     pub m: i32,
-    /// To infinity.
+    /// The radiation to infinity.
     pub infinity: Radiation,
-    /// Into the horizon. It is NaN for a plunge, whose particle goes in too.
+    /// The radiation into the horizon. It is NaN for a plunge, where the particle falls in too.
     pub horizon: Radiation,
 }
 
@@ -88,16 +89,18 @@ pub struct ModeRadiation {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct TotalFlux {
-    /// To infinity.
+    /// The radiation to infinity, summed over all modes.
     pub infinity: Radiation,
-    /// Into the horizon.
+    /// The radiation into the horizon, summed over all modes.
     pub horizon: Radiation,
-    /// The last l that was computed. What lies beyond it is estimated, and is in the errors.
+    /// The highest l that was computed. The remainder from higher l is estimated, and included in
+    /// the errors.
     pub l_max: u32,
 }
 
 impl ModeRadiation {
-    /// The results for a caller's `modes`, from what was `found` for their `sectors` in turn.
+    /// Rearranges the radiation `found` in the order of `sectors` into the order of the caller's
+    /// `modes`.
     pub(super) fn in_order(
         modes: &[(u32, i32)],
         sectors: &Sectors,
@@ -118,7 +121,7 @@ impl ModeRadiation {
 }
 
 impl Radiation {
-    /// Whether the energy of a flux is known to this relative `tolerance`.
+    /// Whether the relative error of the energy flux is at most `tolerance`.
     pub fn meets(&self, tolerance: f64) -> bool {
         self.energy.error <= tolerance * self.energy.value
     }
@@ -131,7 +134,7 @@ impl Radiation {
         }
     }
 
-    /// Adds the radiation of a mode with this `m`, and that of its mirror image.
+    /// Adds the radiation of a `mode` for both +m and -m, or only once if m = 0.
     pub(super) fn add_both_signs(&mut self, m: u32, mode: Self) {
         let copies = if m == 0 { 1.0 } else { 2.0 };
         self.energy = sum_of([self.energy, mode.energy.times(copies)]);
@@ -139,8 +142,8 @@ impl Radiation {
             sum_of([self.angular_momentum, mode.angular_momentum.times(copies)]);
     }
 
-    /// That of a circular orbit, whose waves carry off `1 / orbital_frequency` of angular momentum
-    /// for each unit of `energy`.
+    /// The radiation of a circular orbit, whose angular-momentum flux is
+    /// `energy / orbital_frequency`.
     pub(super) fn circular(
         energy: Estimate,
         orbital_frequency: f64,

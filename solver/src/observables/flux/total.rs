@@ -1,7 +1,7 @@
 //! The sum of an orbit's radiation over all l.
 //!
-//! The sums over m fall about geometrically with l, so what is left past the last l follows from
-//! the ratio of the last few.
+//! The radiation of each l, summed over m, falls about geometrically with l. The remainder past the
+//! last l is therefore extrapolated from the ratios of the last few terms.
 
 use std::ops::Range;
 
@@ -11,32 +11,35 @@ use crate::error::Result;
 use crate::numerics::estimate::{Estimate, sum_of};
 use crate::wave::problem::coordinates::{Side, Sides};
 
-/// What is left past the last l may use this share of the tolerance.
+/// The fraction of the tolerance allotted to the remainder past the last computed l.
 const SHARE_PAST_L: f64 = 0.3;
-/// The ratio of the last few l says too little at any looser tolerance.
+/// The loosest tolerance of a sum over l. With fewer terms, their ratio predicts the remainder
+/// poorly.
 pub const LOOSEST_TOLERANCE: f64 = 1e-4;
-/// Sums that have sunk into their own errors show no ratio, and are taken to fall by this.
+/// The assumed ratio of successive terms in l, once the terms are smaller than their own errors.
 const RATIO_IN_NOISE: f64 = 0.9;
 
-/// One total.
+/// The settings of the sum over l of one orbit's radiation.
 pub struct Total<'a> {
-    /// The orbit, as a message names it.
+    /// The description of the orbit in progress reports and error messages.
     pub subject: String,
     pub tolerance: f64,
-    /// Whether the horizon's tolerance is relative to what goes to infinity, and not to its own.
+    /// Whether the horizon's tolerance is relative to the radiation at infinity, instead of its
+    /// own.
     pub has_one_scale: bool,
-    /// So many l are computed together.
+    /// The number of l that are computed together.
     pub together: u32,
-    /// No total of this orbit could end before this l.
+    /// A lower bound on the l_max that the sum needs for this orbit.
     pub fewest_multipoles: u32,
     pub control: &'a Control,
 }
 
-/// For each of some l, its sum over both signs of m. The energy of all lower l is given too.
+/// A function that gives the radiation of each l in a range, summed over both signs of m. Its
+/// second argument is the energy radiated by all lower l.
 pub type SumsOverM<'a> = &'a dyn Fn(Range<u32>, Sides) -> Result<Vec<Sides<Radiation>>>;
 
 impl Total<'_> {
-    /// Adds the sums of one l after another, until what is left on each side is small enough.
+    /// Sums over l until the remainders at the horizon and at infinity both meet the tolerance.
     pub fn sum(&self, sums_over_m: SumsOverM) -> Result<TotalFlux> {
         self.check_l(self.fewest_multipoles)?;
         let mut terms: Vec<Sides<Radiation>> = Vec::new();
@@ -76,7 +79,7 @@ impl Total<'_> {
     }
 }
 
-/// The sums over l on one side, so far.
+/// The partial sums over l of the radiation to one side: the horizon or infinity.
 struct SumsOnSide {
     energy: SumOverL,
     angular_momentum: SumOverL,
@@ -93,8 +96,8 @@ impl SumsOnSide {
         }
     }
 
-    /// Whether what is left of each is under this `share` of that of a `scale`. An angular momentum
-    /// may be zero, so it is never held to less than the energy is.
+    /// Whether the remainders of the energy and the angular momentum are below `share` times their
+    /// sums in `scale`. The angular momentum may be zero, so its scale is at least the energy.
     fn has_converged(&self, share: f64, scale: &Self) -> bool {
         let energy = scale.energy.sum.value;
         let angular_momentum = scale.angular_momentum.sum.value.abs().max(energy);
@@ -107,13 +110,13 @@ impl SumsOnSide {
     }
 }
 
-/// The sum of one quantity so far, with what its last terms say of the rest.
+/// The partial sum over l of one quantity, with the data to extrapolate its remainder.
 struct SumOverL {
     sum: Estimate,
     last: Estimate,
-    /// The larger of the last two ratios of one term's size to that of the one before.
+    /// The larger of the last two ratios `|term(l) / term(l-1)|`.
     ratio: f64,
-    /// Whether the last few terms have both signs.
+    /// Whether the last three terms in l include both signs.
     is_alternating: bool,
 }
 
@@ -137,7 +140,7 @@ impl SumOverL {
         self.last.value.abs() <= self.last.error
     }
 
-    /// About the size of the sum of all later terms.
+    /// The estimated size of the sum of all later terms in l, as a geometric series.
     fn remainder(&self) -> f64 {
         let ratio = if self.is_in_noise() {
             RATIO_IN_NOISE
@@ -147,13 +150,14 @@ impl SumOverL {
         (self.last.value.abs() + self.last.error) * ratio / (1.0 - ratio)
     }
 
-    /// Whether the remainder is at most what is `allowed`, or no more terms could help.
+    /// Whether the remainder of the sum over l is at most `allowed`, or more terms could not help.
     fn is_within(&self, allowed: f64) -> bool {
         let is_undefined = self.sum.value.is_nan();
         is_undefined || self.is_in_noise() || (self.remainder() <= allowed && !self.is_alternating)
     }
 
-    /// The whole sum. Its error allows the remainder to be anything from none to twice as much.
+    /// The sum over all l, with the extrapolated remainder. The error covers any remainder from
+    /// zero to twice the estimate.
     fn limit(&self) -> Estimate {
         let remainder = self.remainder();
         let rest = Estimate::new(remainder.copysign(self.last.value), remainder);
