@@ -1,9 +1,9 @@
-//! The mean over proper time round an orbit, by the trapezoid rule in chi.
+//! The mean over proper time round an orbit, by the trapezoid rule in the anomaly chi.
 //!
-//! The rule with n steps on half an orbit mistakes the harmonic `cos(2n chi)` for a constant. Its
-//! error is judged in two ways from the last harmonics that it does resolve. One takes them to go
-//! on falling as they have. The other takes them to fall as those of the limit H_inf do, which has
-//! the same singularities and whose error is known.
+//! With n steps on half an orbit, the rule aliases the harmonic `cos(2n chi)` to a constant. That
+//! error is estimated in two ways from the highest resolved harmonics. One extrapolates their own
+//! decay. The other assumes that they decay like the harmonics of the large-l limit H_inf, which
+//! has the same singularities and whose quadrature error is known.
 
 use std::f64::consts::PI;
 
@@ -11,30 +11,33 @@ use super::modes::limit_of_modes;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::orbit::bound::{BoundOrbit, OrbitSample};
 
-/// So many steps over the orbit's analytic width, and so many more, reach round-off.
+/// The trapezoid rule reaches round-off with `STEPS_OVER_WIDTH / width + EXTRA_STEPS` steps, where
+/// the orbit is analytic within `width` of real chi.
 const STEPS_OVER_WIDTH: f64 = 25.0;
 const EXTRA_STEPS: f64 = 16.0;
-/// No fewer steps show how the harmonics fall.
+/// The fewest steps in chi that show how fast the harmonics decay.
 const FEWEST_STEPS: usize = 3;
-/// The estimate of the rule's error counts so many times.
+/// The safety factor on the estimated error of the trapezoid rule round the orbit.
 const SAFETY: f64 = 4.0;
-/// The first rule aims this many times lower still, since more steps would double the work.
+/// The extra factor by which the initial trapezoid rule aims below its allowed error, since
+/// refining the rule doubles the work.
 const FIRST_MARGIN: f64 = 4.0;
-/// The search for that rule adds one step at a time, and one more for each so many that it has.
+/// The search for the initial number of steps in chi advances by
+/// `1 + steps / STEPS_FOR_LONGER_STRIDE` at a time.
 const STEPS_FOR_LONGER_STRIDE: usize = 16;
 
-/// What is known exactly of an orbit.
+/// The orbit averages that need no Green function, and are computed to round-off.
 pub struct Means<'a> {
     orbit: &'a BoundOrbit,
-    /// `U_0`, the mean of dt/dtau.
+    /// `U_0`, the mean of dt/dtau over proper time.
     pub time_rate: f64,
-    /// The mean of H_inf.
+    /// The orbit average of H_inf, the large-l limit of the modes of `h_uu`.
     pub limit: f64,
-    /// So many steps reach round-off in those.
+    /// The number of steps in chi that gives `time_rate` and `limit` to round-off.
     exact_steps: usize,
 }
 
-/// The weight of each of some `samples` in a mean over t, times dtau/dt there.
+/// The quadrature weight of each orbit sample in a mean over t, multiplied by dtau/dt there.
 fn proper_weights(samples: &[OrbitSample]) -> impl Iterator<Item = f64> {
     samples
         .iter()
@@ -60,7 +63,8 @@ impl<'a> Means<'a> {
         means
     }
 
-    /// What turns values at `chi = pi k / steps` into their mean times `cos(harmonic chi)`.
+    /// The quadrature weights, at `chi = pi k / steps`, for the proper-time mean of a function
+    /// times `cos(harmonic chi)`.
     pub fn weights(&self, steps: usize, harmonic: usize) -> Vec<f64> {
         let samples = self.orbit.samples(steps);
         let wave = |k: usize| (PI * (k * harmonic) as f64 / steps as f64).cos();
@@ -78,8 +82,8 @@ impl<'a> Means<'a> {
             .sum()
     }
 
-    /// More than the error of a rule with so many `steps` in the mean of H_inf. Either of the two
-    /// harmonics that this is made from may vanish by chance.
+    /// An upper bound on the error in the mean of H_inf from a rule of `steps` steps. It uses two
+    /// adjacent harmonics, since either may vanish by chance.
     fn error_in_limit(&self, steps: usize) -> f64 {
         let size = |harmonic: usize| {
             self.harmonic_of_limit(self.exact_steps + 2 * steps, harmonic)
@@ -89,7 +93,8 @@ impl<'a> Means<'a> {
         2.0 * size(2 * steps).max(fall * size(2 * steps - 1))
     }
 
-    /// The fewest steps that are likely to leave under this `share` of a mean. A circle takes 1.
+    /// The fewest steps in chi that are likely to give a mean with relative error below `share`. A
+    /// circular orbit needs 1.
     pub fn steps_for(&self, share: f64) -> usize {
         if self.orbit.e == 0.0 {
             return 1;
@@ -102,22 +107,22 @@ impl<'a> Means<'a> {
         steps
     }
 
-    /// The error of a rule with so many `steps` in a `mean`. `harmonic` gives the sum with any
-    /// weights.
+    /// The quadrature error of an orbit average `mean` from a rule of `steps` steps. `harmonic`
+    /// evaluates the same sum with other weights.
     pub fn error(&self, steps: usize, mean: f64, harmonic: impl Fn(&[f64]) -> f64) -> f64 {
         if self.orbit.e == 0.0 {
             return 0.0;
         }
         let own = |index: usize| harmonic(&self.weights(steps, index));
 
-        // The rule counts the last harmonic twice.
+        // The trapezoid rule counts its highest harmonic twice, hence the division by 2.
         let size = |of: &dyn Fn(usize) -> f64| of(steps - 1).abs() + of(steps).abs() / 2.0;
         let of_limit = size(&|index| self.harmonic_of_limit(steps, index));
         let error_in_limit = self.error_in_limit(steps);
         let ratio = (size(&own) / of_limit).min(mean.abs() / error_in_limit);
         let by_limit = ratio.max(1.0) * error_in_limit;
 
-        // From harmonic n to 2n, they are taken to fall by as much as they did from 0 to n.
+        // The harmonics are assumed to decay by the same factor from n to 2n as from 0 to n.
         let fall = (-self.orbit.analytic_width()).exp();
         let last = (own(steps).abs() / 2.0).max(fall * own(steps - 1).abs());
         let by_own_fall = 2.0 * last * last / mean.abs();

@@ -8,11 +8,11 @@
 //!
 //! | Module | Its part |
 //! |---|---|
-//! | [`modes`] | H_l and its limit H_inf |
-//! | [`station`] | Their integrals over the past, at one radius |
+//! | [`modes`] | The modes H_l of `h_uu`, and their large-l limit H_inf |
+//! | [`station`] | The integrals over the past that give H_l at one radius |
 //! | [`average`] | The mean round the orbit, and its error |
-//! | [`stations`] | The radii of every rule that has been used |
-//! | [`work`] | The choice of l and of the rule, round by round |
+//! | [`stations`] | The cache of H_l at every radius that has been used |
+//! | [`work`] | The adaptive choice of l_max and of the steps round the orbit |
 
 mod average;
 mod modes;
@@ -20,15 +20,16 @@ mod station;
 mod stations;
 mod work;
 
-use self::work::Work;
+use self::work::Calculation;
 use crate::control::Control;
 use crate::error::{Error, Result, require_tolerance};
 use crate::numerics::estimate::Estimate;
 use crate::worldline::orbit::bound::BoundOrbit;
 
-/// A round has helped if it brings the error below this share of what it was.
-const WORTHWHILE: f64 = 0.7;
-/// The tolerance is given up after so many rounds in a row that have not.
+/// A round of refinement counts as useful if the new error is below this fraction of the old.
+const USEFUL_ERROR_RATIO: f64 = 0.7;
+/// The number of consecutive rounds of refinement without a useful gain, after which the solver
+/// stops.
 const MOST_FRUITLESS_ROUNDS: usize = 2;
 
 /// Computes the redshift invariant of bound orbits, at first order in the mass ratio.
@@ -49,21 +50,21 @@ pub struct RedshiftSolver {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Redshift {
-    /// The change in the mean of dt/dtau over proper time, at fixed frequencies.
+    /// Delta U: the change in the mean of dt/dtau over proper time, at fixed orbital frequencies.
     pub delta_u: Estimate,
-    /// The change in its inverse, which is `-Delta U / U_0^2`.
+    /// The change in the redshift `z = 1/U`, which is `-Delta U / U_0^2`.
     pub z_1: Estimate,
     /// For each l from 0, the mean over proper time of `h_uu` at the particle, before it is
     /// regularised. It is in the Regge-Wheeler gauge, and is asymptotically flat.
     pub h_uu: Vec<Estimate>,
-    /// The last l.
+    /// The highest l in the mode sum.
     pub l_max: u32,
-    /// At so many radii the modes were evolved.
+    /// The number of orbital radii at which the modes were computed.
     pub radii: usize,
 }
 
 impl Redshift {
-    /// The error in the sense of [`RedshiftSolver::tolerance`].
+    /// The relative error of Delta U, which [`RedshiftSolver::tolerance`] bounds.
     pub fn relative_error(&self) -> f64 {
         self.delta_u.error / self.delta_u.value.abs()
     }
@@ -80,10 +81,10 @@ impl Default for RedshiftSolver {
 }
 
 impl RedshiftSolver {
-    /// The tolerance unless one is set.
+    /// The default bound on the relative error of Delta U.
     pub const DEFAULT_TOLERANCE: f64 = 1e-9;
 
-    /// A solver that chooses everything itself.
+    /// A redshift solver with the default tolerance and an automatic l_max.
     pub fn new() -> Self {
         Self::default()
     }
@@ -93,7 +94,7 @@ impl RedshiftSolver {
         Self { tolerance, ..self }
     }
 
-    /// Fixes the last l, which must be at least 10.
+    /// Fixes the highest l in the mode sum, which must be at least 10.
     pub fn l_max(self, l_max: u32) -> Self {
         Self {
             l_max: Some(l_max),
@@ -101,7 +102,7 @@ impl RedshiftSolver {
         }
     }
 
-    /// Sets the limits, and the handle that reports progress and cancels.
+    /// Sets the resource limits, and the handle for progress reports and cancellation.
     pub fn control(self, control: &Control) -> Self {
         Self {
             control: control.clone(),
@@ -134,11 +135,11 @@ impl RedshiftSolver {
         )))
     }
 
-    /// Like [`solve`](Self::solve), but returns a result that misses the tolerance too.
+    /// Like [`solve`](Self::solve), but also returns a result that misses the tolerance.
     pub fn best_effort(&self, p: f64, e: f64) -> Result<Redshift> {
         require_tolerance(self.tolerance)?;
         let orbit = BoundOrbit::new(p, e, 1.0)?;
-        let mut work = Work::new(self, &orbit)?;
+        let mut work = Calculation::new(self, &orbit)?;
         let mut best = work.round()?;
         let mut fruitless_rounds = 0;
         while best.result.relative_error() > self.tolerance
@@ -147,7 +148,7 @@ impl RedshiftSolver {
         {
             let next = work.round()?;
             let gain = next.result.relative_error() / best.result.relative_error();
-            fruitless_rounds = if gain < WORTHWHILE {
+            fruitless_rounds = if gain < USEFUL_ERROR_RATIO {
                 0
             } else {
                 fruitless_rounds + 1

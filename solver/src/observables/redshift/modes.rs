@@ -1,4 +1,4 @@
-//! The modes H_l of `h_uu` at one radius of an orbit.
+//! The multipole modes H_l of the metric perturbation `h_uu`, at one radius of an orbit.
 //!
 //! With the particle's [source](crate::observables::source) at the base point and in its past,
 //!
@@ -7,9 +7,9 @@
 //! Psi = integral (-s_1 g + s_2 g_x) dt        Psi_x = integral (-s_1 g_x0 + s_2 g_x_x0) dt
 //! ```
 //!
-//! This is `h_uu` in the Regge-Wheeler gauge less a total derivative in proper time. It has the
-//! same mean, and needs no side and no local term. l = 0 and 1 are known, in a gauge that is
-//! asymptotically flat.
+//! H_l is `h_uu` in the Regge-Wheeler gauge minus a total derivative in proper time. It has the
+//! same orbit average, and needs neither a one-sided limit at the particle nor a local term. The
+//! modes l = 0 and 1 are known in closed form, in an asymptotically flat gauge.
 
 use std::f64::consts::PI;
 
@@ -20,10 +20,11 @@ use crate::spacetime::schwarzschild::lapse;
 use crate::wave::problem::derivative::Derivative;
 use crate::worldline::orbit::Particle;
 
-/// The derivatives of g that go into H_l.
+/// The derivatives of the Green-function mode g that the redshift mode H_l needs.
 pub const DERIVATIVES: [Derivative; 3] = [Derivative::X, Derivative::X0, Derivative::X_X0];
 
-/// The conjugate sources of one sector at the base point, with all that multiplies them in H_l.
+/// The complex conjugates of the source coefficients at the base point, for each m of one l and
+/// parity, multiplied by their prefactors in H_l.
 pub struct BaseSources {
     sector: Sector,
     orders: Vec<(Order, Source)>,
@@ -44,8 +45,8 @@ impl BaseSources {
         Self { sector, orders }
     }
 
-    /// What multiplies g and its [`DERIVATIVES`] in the integral over t, at a particle of the
-    /// `past`.
+    /// The coefficients of g and its [`DERIVATIVES`] in the time integral for H_l, with the
+    /// particle at the earlier position `past`.
     pub fn factors(&self, past: Particle) -> [f64; 4] {
         let coupling = Coupling::new(self.sector, past);
         let [mut of_g, mut of_g_x, mut of_g_x0, mut of_g_x_x0] = [0.0; 4];
@@ -60,7 +61,7 @@ impl BaseSources {
     }
 }
 
-/// H_0 and H_1, from just outside a `particle`.
+/// The modes l = 0 and 1 of `h_uu` in closed form, as limits from just outside the `particle`.
 pub fn lowest_modes(particle: Particle) -> [f64; 2] {
     let Particle {
         energy,
@@ -76,10 +77,10 @@ pub fn lowest_modes(particle: Particle) -> [f64; 2] {
     ]
 }
 
-/// The limit of H_l at large l, which is 2 over the arithmetic-geometric mean of r and
+/// H_inf, the large-l limit of the modes of `h_uu`: 2 over the arithmetic-geometric mean of r and
 /// `sqrt(r^2 + L^2)`.
 pub fn limit_of_modes(particle: Particle) -> f64 {
-    /// The digits double in each of these.
+    /// The number of iterations of the arithmetic-geometric mean. Each doubles the correct digits.
     const STEPS: usize = 12;
     let (mut low, mut high) = (particle.radius, particle.radius.hypot(particle.momentum));
     for _ in 0..STEPS {
@@ -88,7 +89,7 @@ pub fn limit_of_modes(particle: Particle) -> f64 {
     2.0 / high
 }
 
-/// A `value` that is known but for its rounding.
+/// A mode-sum term with this `value`, whose only error is round-off.
 pub fn exact(value: f64) -> Term {
     let mut term = Term::default();
     term.integral.add(value);

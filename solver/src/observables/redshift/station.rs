@@ -1,4 +1,5 @@
-//! The integrals that give each [H_l](super::modes) at one radius of an orbit.
+//! The integrals over the particle's past that give each mode [H_l](super::modes) of `h_uu`, at one
+//! radius of an orbit.
 
 use std::f64::consts::PI;
 use std::ops::RangeInclusive;
@@ -26,57 +27,66 @@ use crate::worldline::geodesic::Geodesic;
 use crate::worldline::orbit::Particle;
 use crate::worldline::orbit::bound::BoundOrbit;
 
-/// The slowest wave gains `l gap` on the particle in each unit of time. A history of this many
-/// radians of that leaves nothing of it.
+/// The phase, in radians, that the slowest wave must gain on the particle during the integral over
+/// the past, for the window to remove it. It gains `l gap` per unit time, with
+/// `gap = sqrt(f)/r - dphi/dt`.
 const RADIANS_IN_HISTORY: f64 = 165.0;
-/// It need not be longer than this many times the ringing, though.
+/// The cap on the integration time spent on removing oscillations, in multiples of the ring-down's
+/// duration.
 const RINGINGS_IN_HISTORY: f64 = 12.0;
-/// What does not oscillate takes at least this many times `r / l^2`.
+/// The non-oscillating part of the integrand needs an integration time of at least
+/// `RADII_IN_HISTORY * r / l^2`, with r at apoapsis.
 const RADII_IN_HISTORY: f64 = 740.0;
-/// The tail of a higher l than this is negligible.
+/// The highest l whose late-time tail is not negligible in the redshift.
 const LAST_WITH_TAIL: u32 = 6;
-/// A history of length T leaves out at most this times `(2r/T)^(2l+2) / r^2` of the tail.
+/// An integral over a past of length T omits at most `TAIL_LEFT_OUT (2r/T)^(2l+2) / r^2` of the
+/// late-time tail.
 const TAIL_LEFT_OUT: f64 = 200.0;
-/// A history of this share of the length checks it, and its difference counts so many times.
+/// The length of the shorter window that checks the integral over the past, as a fraction of the
+/// full length.
 const SHORTER_HISTORY: f64 = 0.87;
+/// The safety factor on the difference between the integrals under the full and the shorter window.
 const HISTORY_SAFETY: f64 = 2.0;
-/// The ring-down is followed until it is so many times smaller than the modes' tolerance.
+/// The ring-down is resolved until its amplitude falls to `tolerance / RINGING_MARGIN`, for the
+/// tolerance of the modes.
 const RINGING_MARGIN: f64 = 100.0;
-/// The cost of a mode is estimated from so many points.
+/// The number of points along the worldline from which the cost of a mode is estimated.
 const POINTS_IN_ESTIMATE: u32 = 32;
-/// The modes of so many l are sampled at one time, which bounds the memory.
+/// The number of l whose quadrature nodes are held at once, which bounds the memory.
 const SAMPLED_TOGETHER: usize = 16;
-/// The bytes of a node, with its point and its factors.
+/// The memory, in bytes, of one quadrature node with its field point and its source factors.
 const NODE_BYTES: f64 = 200.0;
 
-/// The base points at one radius, which share their evolutions.
+/// The one or two points of an orbit at one radius. As base points, they share the evolution of
+/// each mode.
 pub struct Station<'a> {
     orbit: &'a BoundOrbit,
-    /// The orbit up to each. There is one at a turning point, and otherwise one for each leg.
+    /// The past worldline of each base point: one at a turning point, otherwise one ingoing and one
+    /// outgoing.
     worldlines: Vec<Geodesic>,
-    /// At the first of them.
+    /// The particle's state at the first base point.
     pub particle: Particle,
-    /// For each l so far, the mean of H_l over those base points.
+    /// H_l for each l computed so far, averaged over the base points at this radius.
     pub modes: Vec<Term>,
 }
 
-/// One l, with the nodes of each base point's past.
-struct Sampled {
+/// One l, with the quadrature nodes along the past of each base point.
+struct SampledMultipole {
     l: u32,
     fade: Fade,
     nodes: Vec<Vec<PastParticle>>,
     points: Points,
 }
 
-/// The particle at one node of an integral over the lag.
+/// The particle's state at one quadrature node of the integral over the lag.
 struct PastParticle {
     node: quadrature::Node,
     particle: Particle,
 }
 
-/// One of the two evolutions of a sampled l.
-struct Evolved<'a> {
-    sampled: &'a Sampled,
+/// The evolution that one parity, even or odd, of one l needs.
+struct SectorJob<'a> {
+    sampled: &'a SampledMultipole,
     sector: Sector,
     potential: Box<dyn Potential>,
 }
@@ -97,7 +107,8 @@ impl<'a> Station<'a> {
         })
     }
 
-    /// Adds each l up to `l_max` that is new, from modes of this `tolerance`.
+    /// Computes H_l for each missing l up to `l_max`, from Green-function modes of this
+    /// `tolerance`.
     pub fn extend(&mut self, l_max: u32, tolerance: f64, control: &Control) -> Result<()> {
         let new = Vec::from_iter(self.modes.len() as u32..=l_max);
         for group in new.chunks(SAMPLED_TOGETHER) {
@@ -108,7 +119,7 @@ impl<'a> Station<'a> {
         Ok(())
     }
 
-    /// About the work of one `l`, in cells, unless that is past a limit.
+    /// The estimated work for one `l`, in grid cells. Fails if that exceeds a limit.
     pub fn estimate(&self, l: u32, tolerance: f64, control: &Control) -> Result<f64> {
         let worldline = &self.worldlines[0];
         let end = self.past(worldline, l, tolerance).end_of_ringing();
@@ -123,7 +134,7 @@ impl<'a> Station<'a> {
         solver(tolerance, control).estimate_each(&[job, job])
     }
 
-    /// H_l for each of some `multipoles`, as a mean over the base points.
+    /// H_l for each l in `multipoles`, averaged over the base points at this radius.
     fn integrate(
         &self,
         multipoles: RangeInclusive<u32>,
@@ -137,7 +148,7 @@ impl<'a> Station<'a> {
         let nodes: usize = multipoles.clone().into_par_iter().map(count).sum();
         let limits = control.limits().holding(NODE_BYTES * nodes as f64)?;
         let sample = |l: u32| self.sample(l, tolerance);
-        let sampled: Vec<Sampled> = multipoles
+        let sampled: Vec<SampledMultipole> = multipoles
             .into_par_iter()
             .map(sample)
             .collect::<Result<_>>()?;
@@ -150,7 +161,7 @@ impl<'a> Station<'a> {
                     is_even,
                 };
                 let potential = sector.potential();
-                evolved.push(Evolved {
+                evolved.push(SectorJob {
                     sampled,
                     sector,
                     potential,
@@ -183,7 +194,7 @@ impl<'a> Station<'a> {
         }
     }
 
-    /// The window of mode `l`. It gets shorter as l grows.
+    /// The smooth window that ends the integral over the past for mode `l`. It shortens as l grows.
     fn fade(&self, l: u32, tolerance: f64) -> Fade {
         let (periapsis, apoapsis) = (self.orbit.periapsis(), self.orbit.apoapsis());
         let degree = f64::from(l);
@@ -203,7 +214,7 @@ impl<'a> Station<'a> {
         }
     }
 
-    fn sample(&self, l: u32, tolerance: f64) -> Result<Sampled> {
+    fn sample(&self, l: u32, tolerance: f64) -> Result<SampledMultipole> {
         let fade = self.fade(l, tolerance);
         let mut nodes: Vec<Vec<_>> = Vec::new();
         for worldline in &self.worldlines {
@@ -218,7 +229,7 @@ impl<'a> Station<'a> {
             .iter()
             .flatten()
             .map(|past| (past.node.place, past.particle.radius));
-        Ok(Sampled {
+        Ok(SampledMultipole {
             l,
             fade,
             points: Points::new(self.particle.radius, places)?,
@@ -230,8 +241,9 @@ impl<'a> Station<'a> {
         Particle::at(worldline.event(lag), self.orbit.energy, self.orbit.momentum)
     }
 
-    /// The part of H_l from one `sector`, as a mean over the base points.
-    fn of_sector(&self, sampled: &Sampled, sector: Sector, solution: &Solution) -> Term {
+    /// The contribution of one parity `sector` to H_l, averaged over the base points at this
+    /// radius.
+    fn of_sector(&self, sampled: &SampledMultipole, sector: Sector, solution: &Solution) -> Term {
         let shorter = Fade {
             end: SHORTER_HISTORY * sampled.fade.end,
             ..sampled.fade

@@ -1,4 +1,5 @@
-//! The radii at which modes are evolved. A rule with twice the steps keeps all those of the last.
+//! A cache of the redshift modes at each radius of the trapezoid rule round the orbit. Doubling the
+//! number of steps reuses every radius.
 
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
@@ -12,22 +13,22 @@ use crate::error::Result;
 use crate::observables::mode_sum::Term;
 use crate::worldline::orbit::bound::BoundOrbit;
 
-/// The steps of the first rule are halved at most so many times.
+/// The largest number of times that the initial step in chi may be halved.
 const MOST_HALVINGS: u32 = 10;
-/// A station keeps the threads busy if it has so many new modes for each.
+/// The number of new modes per thread that one radius needs, to keep all threads busy.
 const MODES_FOR_THREAD: usize = 2;
 
-/// Every station of one orbit so far.
+/// The redshift modes at every radius of one orbit that has been used so far.
 pub struct Stations<'a> {
     orbit: &'a BoundOrbit,
-    /// Those of the finest rule that there can be.
+    /// The number of steps in chi of the finest allowed trapezoid rule.
     finest_steps: usize,
-    /// By their indices in that rule.
+    /// The modes at each radius, keyed by the radius's node index in the finest rule.
     by_index: BTreeMap<usize, Station<'a>>,
 }
 
 impl<'a> Stations<'a> {
-    /// None yet, for a first rule of so many `steps`.
+    /// An empty cache, for an initial trapezoid rule of `steps` steps.
     pub fn new(orbit: &'a BoundOrbit, steps: usize) -> Self {
         Self {
             orbit,
@@ -44,12 +45,13 @@ impl<'a> Stations<'a> {
         steps < self.finest_steps
     }
 
-    /// Forgets every mode.
+    /// Discards all cached modes.
     pub fn clear(&mut self) {
         self.by_index.clear();
     }
 
-    /// The indices of the rule with so many `steps`. A circle has one.
+    /// The nodes of the rule of `steps` steps, as indices in the finest rule. A circular orbit has
+    /// one.
     fn indices(&self, steps: usize) -> impl Iterator<Item = usize> + use<> {
         let last = if self.orbit.e == 0.0 {
             0
@@ -59,7 +61,8 @@ impl<'a> Stations<'a> {
         (0..=last).step_by(self.finest_steps / steps)
     }
 
-    /// Gives the rule with so many `steps` every l up to `l_max`, from modes of this `tolerance`.
+    /// Computes every missing l up to `l_max` at each radius of the rule of `steps` steps, from
+    /// Green-function modes of this `tolerance`.
     pub fn extend(
         &mut self,
         steps: usize,
@@ -69,7 +72,8 @@ impl<'a> Stations<'a> {
     ) -> Result<()> {
         let mut stations = self.lacking(steps, l_max)?;
 
-        // A few modes cannot keep the threads busy, so several stations then go side by side.
+        // If each radius has too few new modes to keep the threads busy, several radii run in
+        // parallel.
         let threads = rayon::current_num_threads();
         let new_modes = |station: &Station| l_max as usize + 1 - station.modes.len();
         let are_few = stations
@@ -91,8 +95,8 @@ impl<'a> Stations<'a> {
         Ok(())
     }
 
-    /// The stations of the rule with so many `steps` that lack some l up to `l_max`. It makes any
-    /// that are new.
+    /// The radii of the rule of `steps` steps that lack some l up to `l_max`. Missing radii are
+    /// added to the cache first.
     fn lacking(&mut self, steps: usize, l_max: u32) -> Result<Vec<&mut Station<'a>>> {
         for index in self.indices(steps) {
             if !self.by_index.contains_key(&index) {
@@ -110,8 +114,9 @@ impl<'a> Stations<'a> {
         Ok(lacking)
     }
 
-    /// The sum of `H_l - H_inf` over the rule that has these `weights`, for one `l`.
-    pub fn less_limit(&self, l: u32, weights: &[f64]) -> Term {
+    /// The sum of `H_l - H_inf` for one `l` over the radii of a trapezoid rule with these
+    /// `weights`.
+    pub fn minus_limit(&self, l: u32, weights: &[f64]) -> Term {
         let mut sum = Term::default();
         for (index, &weight) in self.indices((weights.len() - 1).max(1)).zip(weights) {
             let station = &self.by_index[&index];

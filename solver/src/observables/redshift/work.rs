@@ -1,8 +1,9 @@
-//! One orbit on its way to its redshift.
+//! The state of the redshift calculation for one orbit.
 //!
-//! One rule in chi serves every l. But each passage of periapsis makes the black hole ring, which
-//! gives the lowest modes harmonics that fall far more slowly than the rest. So those modes are
-//! averaged again on finer rules, one l after another, until that is no longer needed.
+//! One trapezoid rule in the anomaly chi averages every l over the orbit. Each periapsis passage
+//! excites a ring-down, however, so the Fourier harmonics in chi of the lowest l decay far more
+//! slowly than the rest. Those l are averaged again on finer rules, in turn, until one needs no
+//! refinement.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -19,56 +20,62 @@ use crate::worldline::Worldline;
 use crate::worldline::geodesic::Geodesic;
 use crate::worldline::orbit::bound::BoundOrbit;
 
-/// The fewest modes from which an error can be estimated, and the most that are added unasked.
+/// The smallest l_max that allows an error estimate.
 const LEAST_L_MAX: u32 = 10;
+/// The largest l_max that is chosen automatically.
 const MOST_L_MAX: u32 = 400;
-/// The first l_max is the first of these for each digit, plus the second times L/r at periapsis.
+/// The initial l_max is `digits * (MODES_PER_DIGIT + MODES_PER_DIGIT_AND_SPEED *
+/// L/r)`, with r at periapsis and `digits = -log10(tolerance)`.
 const MODES_PER_DIGIT: f64 = 1.4;
 const MODES_PER_DIGIT_AND_SPEED: f64 = 3.5;
-/// However loose the tolerance, the first modes are enough for this many digits.
+/// The fewest digits of accuracy that the initial l_max is chosen for, however loose the tolerance.
 const FEWEST_DIGITS: f64 = 6.0;
-/// The tolerance of each mode is this share of the redshift's, within the next two figures.
+/// The tolerance of each Green-function mode as a fraction of the redshift's tolerance. The product
+/// is clamped between `SHARPEST_MODE` and `LOOSEST_MODE`.
 const SHARE_FOR_MODES: f64 = 1e-3;
 const SHARPEST_MODE: f64 = 1e-14;
 const LOOSEST_MODE: f64 = 1e-8;
-/// The rule round the orbit may use this share of the tolerance.
+/// The fraction of the tolerance allotted to the trapezoid rule that averages over the orbit.
 const SHARE_FOR_RULE: f64 = 0.4;
-/// The rule is what limits a round if it gives more than this share of the error.
+/// The orbit average is refined if its quadrature error exceeds this fraction of the total error.
 const LIMITING_SHARE: f64 = 0.5;
-/// The bytes of one step of the rule that gives an orbit's exact means.
+/// The memory, in bytes, per step of the trapezoid rule that averages dt/dtau and H_inf to
+/// round-off.
 const STEP_BYTES: f64 = 400.0;
-/// The last harmonics of one l on its own rule may use this share of the tolerance.
+/// The fraction of the tolerance allowed for the highest resolved harmonics in chi of one low l.
 const SHARE_FOR_RINGING: f64 = 0.04;
-/// The largest of them counts so many times in the error.
+/// The safety factor on the largest of a low l's highest resolved harmonics in chi, in that l's
+/// error.
 const RINGING_SAFETY: f64 = 2.0;
-/// There is one of them for so many steps of the rule, and they are never fewer than the fewest.
+/// The number of highest harmonics in chi that are examined for convergence is
+/// `steps / STEPS_FOR_LAST_HARMONIC`, and at least `FEWEST_LAST_HARMONICS`.
 const STEPS_FOR_LAST_HARMONIC: usize = 4;
 const FEWEST_LAST_HARMONICS: usize = 3;
-/// Every l up to this has its own rule.
+/// The l up to which every mode is averaged over the orbit on a finer trapezoid rule of its own.
 const ALWAYS_REFINED: u32 = 3;
 
-/// The modes of one orbit so far, and the settings of its next round.
-pub struct Work<'a> {
+/// The redshift modes computed so far for one orbit, and the settings of the next refinement.
+pub struct Calculation<'a> {
     solver: &'a RedshiftSolver,
     orbit: &'a BoundOrbit,
     means: Means<'a>,
     stations: Stations<'a>,
-    /// Those of the rule that serves every l.
+    /// The number of steps in chi, over half an orbit, of the trapezoid rule that all l share.
     steps: usize,
     l_max: u32,
-    /// The l up to which the field is beamed at periapsis.
+    /// The l up to which the particle's motion beams its field, at periapsis.
     beamed: f64,
     mode_tolerance: f64,
 }
 
-/// What one round gives.
+/// The result of one round of refinement of the redshift.
 pub struct Round {
     pub result: Redshift,
-    /// The share of its error that is the rule's.
+    /// The fraction of the redshift's error that comes from the quadrature over the orbit.
     share_of_rule: f64,
 }
 
-impl<'a> Work<'a> {
+impl<'a> Calculation<'a> {
     pub fn new(solver: &'a RedshiftSolver, orbit: &'a BoundOrbit) -> Result<Self> {
         let limits = solver.control.limits();
         limits.check_memory(STEP_BYTES * Means::exact_steps(orbit))?;
@@ -102,12 +109,12 @@ impl<'a> Work<'a> {
         Ok(work)
     }
 
-    /// Refuses modes to `l_max` on so many `steps` if they are past a limit. It plans a few l at
-    /// one radius.
+    /// Fails if the modes up to `l_max`, on a rule of `steps` steps, would exceed the work limit.
+    /// The cost is estimated from two l at one radius.
     fn check_cost(&self, steps: usize, l_max: u32) -> Result<()> {
         let (control, station) = (&self.solver.control, Station::new(self.orbit, FRAC_PI_2)?);
         let mut cells = 0.0;
-        // The middle of each half of the modes stands for that half.
+        // The cost of the middle l in each half of 0..l_max represents that whole half.
         for l in [l_max / 4, 3 * l_max / 4] {
             let modes_like_it = steps as f64 * f64::from(l_max) / 2.0;
             cells += modes_like_it * station.estimate(l.max(2), self.mode_tolerance, control)?;
@@ -119,8 +126,9 @@ impl<'a> Work<'a> {
         self.stations.can_halve(steps) && self.check_cost(2 * steps, l_max).is_ok()
     }
 
-    /// Asks for more of whatever limits the `last` round, and returns whether there was any more to
-    /// ask for. `is_stalled` tells that more modes alone have not helped.
+    /// Refines whichever of the steps in chi, l_max and the mode tolerance limited the `last`
+    /// round. Returns false if none can be refined. `is_stalled` says that raising l_max alone has
+    /// not helped.
     pub fn refine(&mut self, last: &Round, is_stalled: bool) -> bool {
         if last.share_of_rule > LIMITING_SHARE && self.can_halve(2 * self.steps, self.l_max) {
             self.steps *= 2;
@@ -145,14 +153,15 @@ impl<'a> Work<'a> {
             .extend(steps, l_max, self.mode_tolerance, &self.solver.control)
     }
 
-    /// For each l, the sum of `H_l - H_inf` with these `weights`.
+    /// For each l, the sum of `H_l - H_inf` over the radii of the orbit, with these quadrature
+    /// `weights`.
     fn modes(&self, weights: &[f64]) -> Vec<Term> {
         (0..=self.l_max)
-            .map(|l| self.stations.less_limit(l, weights))
+            .map(|l| self.stations.minus_limit(l, weights))
             .collect()
     }
 
-    /// Evolves whatever is new, and sums all that there is.
+    /// Computes the modes that are still missing, and returns the redshift from all modes so far.
     pub fn round(&mut self) -> Result<Round> {
         self.extend(self.steps, self.l_max)?;
         let fits = Fits::new(self.l_max as usize + 1, self.beamed, 1);
@@ -170,7 +179,8 @@ impl<'a> Work<'a> {
             sum.error += finer.truncation;
             *mode = *finer;
         }
-        // The ringing of all higher l together is less than that of the last.
+        // The quadrature error from the ring-down of all higher l together is less than that of the
+        // last refined l.
         of_rule += refined.last().map_or(0.0, |last| last.truncation);
 
         let time_rate = self.means.time_rate;
@@ -191,8 +201,9 @@ impl<'a> Work<'a> {
         })
     }
 
-    /// The means of the modes from l = 2 that need rules of their own, for last harmonics of this
-    /// `allowed` size. The truncation of each includes the error of its rule.
+    /// The orbit averages of the low modes, from l = 2, on rules refined until their highest
+    /// harmonics in chi are below `allowed`. The `truncation` of each includes its quadrature
+    /// error.
     fn lowest_modes(&mut self, allowed: f64) -> Result<Vec<Term>> {
         let mut means = Vec::new();
         if self.orbit.e == 0.0 {
@@ -206,7 +217,7 @@ impl<'a> Work<'a> {
                 steps *= 2;
                 last = self.last_harmonics(l, steps)?;
             }
-            let mut mean = self.stations.less_limit(l, &self.means.weights(steps, 0));
+            let mut mean = self.stations.minus_limit(l, &self.means.weights(steps, 0));
             mean.truncation += RINGING_SAFETY * last;
             means.push(mean);
             if l >= ALWAYS_REFINED && !needs_more {
@@ -216,14 +227,14 @@ impl<'a> Work<'a> {
         Ok(means)
     }
 
-    /// The largest of the last harmonics of one `l` on so many `steps`, apart from their own
-    /// errors.
+    /// The largest of the highest harmonics in chi of mode `l` on a rule of `steps` steps, after
+    /// each harmonic's own error is subtracted from its size.
     fn last_harmonics(&mut self, l: u32, steps: usize) -> Result<f64> {
         self.extend(steps, l)?;
         let size = |harmonic: usize| {
             let term = self
                 .stations
-                .less_limit(l, &self.means.weights(steps, harmonic));
+                .minus_limit(l, &self.means.weights(steps, harmonic));
             let Estimate { value, error } = weighted_sum([term], &[1.0]);
             (value.abs() - error).max(0.0)
         };
