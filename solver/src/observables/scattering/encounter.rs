@@ -1,4 +1,4 @@
-//! The geodesic of an encounter, and what a force at one place on it adds to each result.
+//! A scattering geodesic, and the integrands that give the self-force's effects along it.
 //!
 //! With `P = F + u (u.F)`, and J and K from the [response](super::response):
 //!
@@ -19,25 +19,25 @@ use crate::worldline::free_fall::FreeFall;
 use crate::worldline::free_fall::constants::ConstantsOfMotion;
 use crate::worldline::{Event, Worldline};
 
-/// At this time from periapsis the orbit is straight to round-off.
+/// The time from periapsis at which a scattering orbit is a straight line to round-off.
 const LONG_AFTER: f64 = 1e12;
-/// The force is sampled at `t = T sinh(s)`, where the particle would take the time T to turn by
-/// this angle at periapsis.
+/// The angle that sets the time scale T of the orbit parameter s, defined by `t = T sinh(s)`:
+/// `T = ANGLE_OF_PASSAGE / (dphi/dt)` at periapsis.
 const ANGLE_OF_PASSAGE: f64 = 2.0;
 
 /// One scattering geodesic.
 pub struct Encounter {
     pub constants: ConstantsOfMotion,
     pub impact: f64,
-    /// The incoming leg. The outgoing one is its mirror image.
+    /// The incoming leg of the orbit. The outgoing leg is its mirror image.
     pub to_periapsis: FreeFall,
-    /// phi at the outgoing end, where it is 0 at periapsis.
+    /// The azimuth phi of the outgoing asymptote, with phi = 0 at periapsis.
     pub last_angle: f64,
     time_of_passage: f64,
     response: Response,
 }
 
-/// Something at two places of one radius.
+/// A pair of values at the same radius, on the incoming and outgoing legs of a scattering orbit.
 #[derive(Clone, Copy)]
 pub struct Legs<T> {
     pub inward: T,
@@ -53,7 +53,7 @@ impl<T> Legs<T> {
     }
 }
 
-/// One value for each integral.
+/// One value for each scattering integral: the two changes of angle, and the two losses.
 #[derive(Clone, Copy, Default)]
 pub struct Integrals<T> {
     pub conservative: T,
@@ -72,7 +72,7 @@ impl<T: Copy> Integrals<T> {
         ]
     }
 
-    /// Joins each of these with the same one of some `other` integrals.
+    /// Combines each of the four integrals with its counterpart in `other`, using `join`.
     pub fn zip<U, V>(self, other: Integrals<U>, join: impl Fn(T, U) -> V) -> Integrals<V> {
         Integrals {
             conservative: join(self.conservative, other.conservative),
@@ -99,22 +99,23 @@ impl Encounter {
         })
     }
 
-    /// The time from periapsis at this `s`.
+    /// The time from periapsis, `t = T sinh(s)`, at the orbit parameter `s`.
     pub fn time(&self, s: f64) -> f64 {
         self.time_of_passage * s.sinh()
     }
 
-    /// The event on the incoming leg at this `s`.
+    /// The event on the incoming leg at the orbit parameter `s`.
     pub fn event(&self, s: f64) -> Event {
         self.to_periapsis.event(self.time(s))
     }
 
-    /// The `s` past which nothing is left of any integral.
+    /// The orbit parameter s beyond which all scattering integrands are negligible.
     pub fn last_s(&self) -> f64 {
         (LONG_AFTER / self.time_of_passage).asinh()
     }
 
-    /// What the `forces` on both legs at this `s` add to each integral over s.
+    /// The integrands of the four scattering integrals at the orbit parameter `s`, from the
+    /// `forces` on both legs.
     pub fn integrands(&self, s: f64, forces: Legs<Covector<Tracked>>) -> Integrals<Tracked> {
         let event = self.event(s);
         let weight = self.time_of_passage * s.cosh() * event.proper_rate();
@@ -126,7 +127,8 @@ impl Encounter {
         };
         let turning = sides.map(|side| self.turning(event, side));
 
-        // A `parity` of 1 takes the part of a component that is even about periapsis.
+        // A `parity` of 1 selects the part of a force component that is even about periapsis, and
+        // -1 the odd part.
         let part = |pick: fn(Covector<Tracked>) -> Tracked, factors: Legs<f64>, parity: f64| {
             let factor = (factors.outward + parity * factors.inward) / 2.0;
             times(pick(outward), factor) + times(pick(inward), parity * factor)
@@ -144,8 +146,9 @@ impl Encounter {
         }
     }
 
-    /// What multiplies each component of F in the change of angle. The place is an incoming `event`
-    /// if `side` is -1, and its mirror image if that is 1.
+    /// The coefficient of each component of the force F in the integrand of the change of angle. It
+    /// is taken at the incoming `event` if `side` is -1, and at its outgoing mirror image if `side`
+    /// is 1.
     fn turning(&self, event: Event, side: f64) -> Covector {
         let (energy, momentum) = (self.constants.energy(), self.constants.angular_momentum());
         let f = lapse(event.radius);

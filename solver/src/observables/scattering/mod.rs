@@ -1,9 +1,9 @@
-//! What the scalar self-force does to a particle that is scattered by the black hole.
+//! The effect of the scalar self-force on a particle that is scattered by the black hole.
 //!
 //! | Module | Its part |
 //! |---|---|
 //! | [`encounter`] | The geodesic, and the integrands along it |
-//! | [`response`] | How a push changes the direction in which the particle leaves |
+//! | [`response`] | The linear response of the outgoing direction to an impulse |
 //! | [`sample`] | The force at one radius |
 //! | [`sampling`] | Where the force is computed, and the integrals with their errors |
 
@@ -25,17 +25,21 @@ use crate::numerics::series::largest;
 use crate::worldline::free_fall::FreeFall;
 use crate::worldline::geodesic::Moving;
 
-/// The step and the range may each use this share of the tolerance.
+/// The fraction of the tolerance allotted to each of two errors: the quadrature step along the
+/// orbit, and the extrapolation of the force to large radii.
 const SHARE_OF_SAMPLING: f64 = 0.4;
-/// Nothing is gained by sampling to less than this share of the error of the forces.
+/// The sampling along the orbit is not refined once its error is below this fraction of the error
+/// propagated from the self-forces.
 const SHARE_OF_ERROR_OF_FORCES: f64 = 0.5;
-/// Each force may use this share of the tolerance.
+/// The tolerance of each self-force, as a fraction of the scattering's tolerance.
 const SHARE_OF_FORCE: f64 = 0.15;
-/// No force is asked for outside these tolerances.
+/// The tightest tolerance that is requested of a self-force along the orbit.
 const SHARPEST_FORCE: f64 = 3e-8;
+/// The loosest tolerance that is requested of a self-force along the orbit.
 const LOOSEST_FORCE: f64 = 1e-3;
-/// The tolerance is given up at this step, and at so many times the impact parameter.
+/// The smallest quadrature step in the orbit parameter s, even if the tolerance is missed.
 const SHORTEST_STEP: f64 = 1.0 / 32.0;
+/// The radius, in impact parameters, at which the range of computed forces stops growing.
 const LONGEST_RANGE: f64 = 100.0;
 
 /// Computes the effect of the self-force on scattering orbits.
@@ -51,37 +55,39 @@ pub struct ScatteringSolver {
     control: Control,
 }
 
-/// One encounter. The changes of angle are for `q^2/m = 1`, and what is lost for `q^2 = 1`.
+/// The self-force's effect on one scattering orbit. The changes of angle are for `q^2/m = 1`, and
+/// the losses of energy and angular momentum for `q^2 = 1`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scattering {
-    /// The geodesic's scattering angle, which is all the phi that it covers, less pi.
+    /// The geodesic's scattering angle: the total change in phi, minus pi.
     pub angle: f64,
-    /// What the self-force adds to that, at a fixed incoming speed and impact parameter.
+    /// The self-force's correction to the scattering angle, at fixed incoming speed and impact
+    /// parameter.
     pub angle_change: Estimate,
-    /// The part of that change which is the same with time reversed.
+    /// The conservative part of `angle_change`, which is symmetric under time reversal.
     pub conservative: Estimate,
-    /// The rest of it.
+    /// The dissipative part of `angle_change`: the total minus the conservative part.
     pub dissipative: Estimate,
-    /// The energy that is lost, to infinity and into the horizon.
+    /// The energy that the particle loses, to infinity and into the horizon.
     pub energy: Estimate,
-    /// The angular momentum that is lost.
+    /// The angular momentum that the particle loses.
     pub angular_momentum: Estimate,
-    /// The error in the sense of [`ScatteringSolver::tolerance`].
+    /// The relative error that [`ScatteringSolver::tolerance`] bounds.
     pub relative_error: f64,
-    /// The forces that were computed, in the order of time.
+    /// The self-forces that were computed along the orbit, in order of time.
     pub forces: Vec<ForceOnOrbit>,
 }
 
-/// The self-force at one place of an encounter.
+/// The self-force at one point of a scattering orbit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ForceOnOrbit {
-    /// t, which is 0 at periapsis.
+    /// The coordinate time t, which is 0 at periapsis.
     pub time: f64,
-    /// phi, which is 0 there too.
+    /// The azimuth phi, which is 0 at periapsis.
     pub angle: f64,
-    /// The force, and the radius.
+    /// The self-force, with the radius at which it acts.
     pub force: SelfForce,
 }
 
@@ -95,23 +101,24 @@ impl Default for ScatteringSolver {
 }
 
 impl ScatteringSolver {
-    /// The tolerance unless one is set.
+    /// The default relative tolerance of a scattering calculation.
     pub const DEFAULT_TOLERANCE: f64 = 1e-4;
 
-    /// A solver that chooses everything itself.
+    /// A scattering solver with the default tolerance.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Bounds the error of each part of the change of angle, relative to the sum of their sizes.
+    /// Bounds the errors of the conservative and dissipative changes of angle, relative to the sum
+    /// of their absolute values.
     ///
     /// The errors of the energy and the angular momentum are relative to the integrals of |F_t| and
-    /// |F_phi|. In a weak field far less than that is lost in the end.
+    /// |F_phi|. In a weak field the net losses are far smaller than those integrals.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
 
-    /// Sets the limits, and the handle that reports progress and cancels.
+    /// Sets the resource limits, and the handle for progress reports and cancellation.
     pub fn control(self, control: &Control) -> Self {
         Self {
             control: control.clone(),
@@ -119,8 +126,8 @@ impl ScatteringSolver {
         }
     }
 
-    /// The encounter with this incoming `speed` and `impact` parameter. Missing the tolerance is an
-    /// error.
+    /// Solves the scattering orbit with this incoming `speed` and `impact` parameter. Missing the
+    /// tolerance is an error.
     pub fn solve(&self, speed: f64, impact: f64) -> Result<Scattering> {
         let result = self.best_effort(speed, impact)?;
         self.check(&result)?;
@@ -139,7 +146,7 @@ impl ScatteringSolver {
         )))
     }
 
-    /// Like [`solve`](Self::solve), but returns a result that misses the tolerance too.
+    /// Like [`solve`](Self::solve), but also returns a result that misses the tolerance.
     pub fn best_effort(&self, speed: f64, impact: f64) -> Result<Scattering> {
         require_tolerance(self.tolerance)?;
         let encounter = Encounter::new(speed, impact)?;
@@ -159,10 +166,12 @@ impl ScatteringSolver {
         }
     }
 
-    /// The forces on both legs at one `s`, which share their evolutions.
+    /// The self-forces on the incoming and outgoing legs at orbit parameter `s`. They have the same
+    /// radius, so they share the evolution of each mode.
     fn forces(&self, encounter: &Encounter, s: f64) -> Result<Legs<SelfForce>> {
         let radius = encounter.event(s).radius;
-        // A far force counts for less.
+        // A force at a large radius contributes less, so its tolerance is looser by sqrt(radius /
+        // impact).
         let slack = (radius / encounter.impact).sqrt().max(1.0);
         let tolerance =
             (SHARE_OF_FORCE * self.tolerance * slack).clamp(SHARPEST_FORCE, LOOSEST_FORCE);
@@ -187,7 +196,7 @@ impl ScatteringSolver {
     }
 }
 
-/// The largest relative error that the forces carry into any of the `sums`.
+/// The largest relative error that the self-forces propagate into any of the scattering integrals.
 fn error_of_forces(sums: &Sums) -> f64 {
     let errors = sums
         .values
@@ -220,7 +229,7 @@ impl Scattering {
     }
 }
 
-/// The forces of a `sampling` that were not interpolated, in the order of time.
+/// The self-forces in a `sampling` that were computed and not interpolated, in order of time.
 fn computed_forces(encounter: &Encounter, sampling: &Sampling) -> Vec<ForceOnOrbit> {
     let mut forces = Vec::new();
     for (index, sample) in sampling.samples.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! How a push at one place of a scattering orbit changes the direction in which it leaves.
+//! The linear response of a scattering orbit's outgoing direction to an impulse at one point.
 //!
 //! With `u = 1/r` and a prime for d/dphi, the orbit and its small deviations obey
 //!
@@ -6,46 +6,47 @@
 //! u'' = 1/L^2 - u + 3u^2        J'' = (6u - 1) J        K' = -J
 //! ```
 //!
-//! J and K are 0 at the outgoing end, where J' = -1. They are made from the even solution C and the
-//! odd solution S that start at periapsis, so that one walk serves both legs.
+//! J and K are 0 at the outgoing end, where J' = -1. They are built from the even solution C and
+//! the odd solution S that start at periapsis, so that one integration serves both legs.
 
 use crate::numerics::series::{derivative, horner, product_term};
 
-/// Each Taylor step has so many terms, and takes this angle. The poles of u are several times as
-/// far away.
+/// The number of Taylor terms in each integration step of the orbit and its deviation.
 const TERMS: usize = 24;
+/// The Taylor step size in phi. The poles of u = 1/r are several times as far away.
 const STEP: f64 = 0.25;
 
 type Series = [f64; TERMS];
 
-/// A solution of the equation for J, with its integral from periapsis.
+/// A solution of the deviation equation `J'' = (6u - 1) J`, with its integral over phi from
+/// periapsis.
 #[derive(Clone, Copy)]
 struct WithIntegral<T> {
     value: T,
     integral: T,
 }
 
-/// The series of one step.
+/// The Taylor series in phi, on one step, of u = 1/r and of the even and odd orbit deviations.
 struct Step {
     u: Series,
     even: WithIntegral<Series>,
     odd: WithIntegral<Series>,
 }
 
-/// C and S at one place.
+/// The even solution C and the odd solution S of the orbit's deviation equation, at one phi.
 struct Solutions {
     c: WithIntegral<f64>,
     s: WithIntegral<f64>,
 }
 
-/// The deviations of one orbit, as a series for each step from periapsis outward.
+/// The linear deviations of one orbit, as Taylor series on each step in phi from periapsis outward.
 pub struct Response {
     steps: Vec<Step>,
-    /// phi at the outgoing end.
+    /// The azimuth phi of the outgoing asymptote.
     last_angle: f64,
 }
 
-/// J and K at one place.
+/// The orbit's response functions at one phi: J solves `J'' = (6/r - 1) J`, and `K' = -J`.
 #[derive(Clone, Copy)]
 pub struct Deviation {
     pub j: f64,
@@ -74,7 +75,8 @@ impl Response {
         Self { steps, last_angle }
     }
 
-    /// C and S at an `angle` from periapsis, of either sign.
+    /// The even and odd solutions of the deviation equation, at an `angle` of either sign from
+    /// periapsis.
     fn solutions(&self, angle: f64) -> Solutions {
         let index = ((angle.abs() / STEP) as usize).min(self.steps.len() - 1);
         let (step, offset) = (&self.steps[index], angle.abs() - index as f64 * STEP);
@@ -89,7 +91,7 @@ impl Response {
         }
     }
 
-    /// J and K at an `angle` from periapsis.
+    /// The orbit's response functions J and K, at an `angle` from periapsis.
     pub fn at(&self, angle: f64) -> Deviation {
         let Solutions { c, s } = self.solutions(angle);
         let end = self.solutions(self.last_angle);
@@ -101,7 +103,7 @@ impl Response {
     }
 }
 
-/// A series of which only the first two terms are known.
+/// A Taylor series with this initial `value` and `slope`, and its higher terms still zero.
 fn starting(value: f64, slope: f64) -> Series {
     let mut series = [0.0; TERMS];
     (series[0], series[1]) = (value, slope);
@@ -109,7 +111,7 @@ fn starting(value: f64, slope: f64) -> Series {
 }
 
 impl Step {
-    /// Fills in each series from its first terms.
+    /// Computes the higher Taylor coefficients from the initial values and slopes, by recurrence.
     fn expand(&mut self, angular_momentum: f64) {
         let u = &mut self.u;
         for i in 0..TERMS - 2 {
@@ -123,7 +125,7 @@ impl Step {
         }
     }
 
-    /// The first terms of the step after this one.
+    /// The initial values and slopes of the next Taylor step.
     fn next(&self) -> Self {
         let carried =
             |series: &Series| starting(horner(series, STEP), horner(&derivative(series), STEP));

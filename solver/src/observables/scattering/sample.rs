@@ -1,16 +1,16 @@
-//! The force at one radius of an encounter, computed or found from its neighbours.
+//! The self-force at one radius of a scattering orbit, computed or interpolated from other radii.
 
 use super::encounter::Legs;
 use crate::green::terms::Covector;
 use crate::numerics::estimate::Tracked;
 use crate::observables::self_force::result::SelfForce;
 
-/// The force on both legs at one radius.
+/// The self-force on the incoming and outgoing legs at one radius.
 #[derive(Clone, Copy)]
 pub struct Sample {
     pub radius: f64,
     pub forces: Legs<Covector<Tracked>>,
-    /// The whole results, unless the forces were interpolated.
+    /// The self-force solver's full results, or `None` if the forces were interpolated.
     pub computed: Option<Legs<SelfForce>>,
 }
 
@@ -25,8 +25,8 @@ impl From<Legs<SelfForce>> for Sample {
 }
 
 impl Sample {
-    /// The sample at a `radius`, if `r^3 F_t`, `r^3 F_r` and `r^2 F_phi` are the polynomials in 1/r
-    /// through some `known` ones.
+    /// Interpolates or extrapolates the force to a `radius`, taking `r^3 F_t`, `r^3 F_r` and
+    /// `r^2 F_phi` as polynomials in 1/r through the `known` samples.
     pub fn through(known: &[Self], radius: f64) -> Self {
         let (mut inward, mut outward) = (Covector::default(), Covector::default());
         for own in known {
@@ -51,7 +51,7 @@ impl Sample {
         }
     }
 
-    /// The length of the stronger of its two forces.
+    /// The larger of the norms of the forces on the two legs.
     fn size(&self) -> f64 {
         let lengths = self
             .forces
@@ -59,7 +59,8 @@ impl Sample {
         lengths.inward.max(lengths.outward)
     }
 
-    /// How far it is from an `other` at the same radius, relative to its size.
+    /// The norm of the difference from an `other` force sample at the same radius, relative to this
+    /// sample's norm.
     pub fn distance_to(&self, other: &Self) -> f64 {
         let gap = |ours: Covector<Tracked>, theirs: Covector<Tracked>| {
             let (t, r) = (ours.t.value - theirs.t.value, ours.r.value - theirs.r.value);
@@ -70,7 +71,7 @@ impl Sample {
         gap(ours.inward, theirs.inward).hypot(gap(ours.outward, theirs.outward)) / self.size()
     }
 
-    /// Adds this `share` of its size to its errors.
+    /// Adds a relative error `share` of the sample's norm to the errors of both forces.
     pub fn add_error(&mut self, share: f64) {
         let errors = Covector::each_of_length(share * self.size(), self.radius);
         for force in [&mut self.forces.inward, &mut self.forces.outward] {

@@ -1,8 +1,10 @@
-//! The force at evenly spaced s along an encounter, and the integrals that follow from it.
+//! Samples of the self-force at evenly spaced s along a scattering orbit, where `t = T sinh(s)`,
+//! and the integrals over them.
 //!
-//! The trapezoid rule in s converges geometrically, and halving its step keeps every force that has
-//! been computed. Past the last of them, `r^3 F_t`, `r^3 F_r` and `r^2 F_phi` are continued as
-//! polynomials in 1/r. Far out they are so smooth that a halving interpolates them in the same way.
+//! The trapezoid rule in s converges geometrically, and halving its step reuses every computed
+//! force. Beyond the last sample, `r^3 F_t`, `r^3 F_r` and `r^2 F_phi` are extrapolated as
+//! polynomials in 1/r. At large r they are smooth enough that new midpoints are interpolated in the
+//! same way.
 
 use super::encounter::{Encounter, Integrals, Legs};
 use super::sample::Sample;
@@ -12,43 +14,49 @@ use crate::numerics::estimate::Tracked;
 use crate::numerics::series::largest;
 use crate::observables::self_force::result::SelfForce;
 
-/// The first step in s.
+/// The initial step of the trapezoid rule in the orbit parameter s.
 const FIRST_STEP: f64 = 0.25;
-/// The forces that are continued are this far apart in s, and the range grows by the same.
-const STRETCH: f64 = 0.5;
-/// They are continued from so many, and for their error from one fewer.
-const CONTINUED_FROM: usize = 3;
-/// They are interpolated from so many.
-const INTERPOLATED_FROM: usize = 6;
-/// That is trusted once it has foretold so many computed forces in a row.
-const FORETOLD: usize = 2;
-/// Its error is then taken to be at most so many times its misses on those.
+/// The spacing in s of the forces used for the extrapolation to large r. The sampled range of s
+/// grows by the same amount at a time.
+const EXTRAPOLATION_SPACING: f64 = 0.5;
+/// The number of computed forces used for the extrapolation to large r. Its error estimate uses one
+/// fewer.
+const EXTRAPOLATION_POINTS: usize = 3;
+/// The number of neighbouring force samples used to interpolate a new midpoint.
+const INTERPOLATION_POINTS: usize = 6;
+/// The number of consecutive computed forces that interpolation must predict before it replaces
+/// computation.
+const REQUIRED_PREDICTIONS: usize = 2;
+/// The safety factor on the largest error of the interpolation's test predictions, which gives the
+/// error of each interpolated force.
 const INTERPOLATION_SAFETY: f64 = 2.0;
-/// The first range reaches so many times the impact parameter.
+/// The radius out to which forces are computed initially, in units of the impact parameter.
 const FIRST_RANGE: f64 = 4.0;
-/// Halving the step shrinks the error by at least the factor by which it last did, over this.
+/// The safety factor in the trapezoid rule's error, `d1 min(1, RULE_SAFETY d1/d2)`, where d1 and d2
+/// are the changes from the last halving of the step and the one before.
 const RULE_SAFETY: f64 = 2.0;
 
-/// The forces along one encounter so far.
+/// The self-force samples taken so far along one scattering orbit.
 pub struct Sampling<'a> {
     encounter: &'a Encounter,
     pub step: f64,
-    /// At `s = index * step`.
+    /// The force samples, at `s = index * step`.
     pub samples: Vec<Sample>,
 }
 
-/// The integrals, and what is known of their errors.
+/// The scattering integrals, with their error estimates.
 pub struct Sums {
-    /// Their errors are those that the forces carry into them.
+    /// The integrals, with only the errors propagated from the self-forces.
     pub values: Integrals<Tracked>,
-    /// The size to which the errors of each are relative.
+    /// The scale against which each integral's relative error is measured.
     pub sizes: Integrals<f64>,
-    /// The relative errors from the step, and from continuing the forces.
+    /// The relative error from the trapezoid rule's step size.
     pub error_of_step: f64,
+    /// The relative error from extrapolating the forces beyond the last sample.
     pub error_of_range: f64,
 }
 
-/// Computes the force on both legs at one s.
+/// A function that computes the self-force on both legs of the orbit at one value of s.
 pub type ForceAt<'f> = &'f dyn Fn(f64) -> Result<Legs<SelfForce>>;
 
 impl<'a> Sampling<'a> {
@@ -58,7 +66,7 @@ impl<'a> Sampling<'a> {
             step: FIRST_STEP,
             samples: vec![force_at(0.0)?.into()],
         };
-        while sampling.last_s() < STRETCH * CONTINUED_FROM as f64
+        while sampling.last_s() < EXTRAPOLATION_SPACING * EXTRAPOLATION_POINTS as f64
             || sampling.last_radius() < FIRST_RANGE * encounter.impact
         {
             sampling.go_farther(force_at)?;
@@ -74,30 +82,31 @@ impl<'a> Sampling<'a> {
         self.encounter.event(self.last_s()).radius
     }
 
-    fn steps_in_stretch(&self) -> usize {
-        (STRETCH / self.step) as usize
+    fn steps_per_spacing(&self) -> usize {
+        (EXTRAPOLATION_SPACING / self.step) as usize
     }
 
     pub fn go_farther(&mut self, force_at: ForceAt) -> Result<()> {
-        for _ in 0..self.steps_in_stretch() {
+        for _ in 0..self.steps_per_spacing() {
             self.samples
                 .push(force_at(self.last_s() + self.step)?.into());
         }
         Ok(())
     }
 
-    /// Adds a sample between each two. Interpolation may leave this `allowed` relative error in it.
+    /// Halves the step by adding a force sample at each midpoint. Interpolation replaces
+    /// computation once its relative error is shown to be within `allowed`.
     pub fn halve_step(&mut self, force_at: ForceAt, allowed: f64) -> Result<()> {
         let mut samples = vec![self.samples[0]];
         let mut misses = Vec::new();
         for (index, &next) in self.samples.iter().enumerate().skip(1) {
             let s = (index as f64 - 0.5) * self.step;
             let first = index
-                .saturating_sub(INTERPOLATED_FROM / 2)
-                .min(self.samples.len() - INTERPOLATED_FROM);
-            let neighbours = &self.samples[first..][..INTERPOLATED_FROM];
+                .saturating_sub(INTERPOLATION_POINTS / 2)
+                .min(self.samples.len() - INTERPOLATION_POINTS);
+            let neighbours = &self.samples[first..][..INTERPOLATION_POINTS];
             let mut sample = Sample::through(neighbours, self.encounter.event(s).radius);
-            if misses.len() == FORETOLD {
+            if misses.len() == REQUIRED_PREDICTIONS {
                 sample.add_error(INTERPOLATION_SAFETY * largest(misses.iter().copied()));
             } else {
                 let computed = Sample::from(force_at(s)?);
@@ -117,7 +126,7 @@ impl<'a> Sampling<'a> {
 
     pub fn sums(&self) -> Sums {
         let [values, coarse, coarsest] =
-            [1, 2, 4].map(|stride| self.integrate(stride, CONTINUED_FROM));
+            [1, 2, 4].map(|stride| self.integrate(stride, EXTRAPOLATION_POINTS));
         let sizes = self.sizes(values);
         let distance = |one: Integrals<Tracked>, other: Integrals<Tracked>| {
             let gaps = one.zip(other, |one, other| one.value - other.value);
@@ -128,18 +137,19 @@ impl<'a> Sampling<'a> {
             values,
             sizes,
             error_of_step: last_change * (RULE_SAFETY * last_change / change_before).min(1.0),
-            error_of_range: distance(values, self.integrate(1, CONTINUED_FROM - 1)),
+            error_of_range: distance(values, self.integrate(1, EXTRAPOLATION_POINTS - 1)),
         }
     }
 
-    /// The trapezoid rule on every `stride`-th node, with the forces continued from so `many`.
-    fn integrate(&self, stride: usize, many: usize) -> Integrals<Tracked> {
+    /// The trapezoid rule on every `stride`-th node, with the forces at large r extrapolated from
+    /// `points` samples.
+    fn integrate(&self, stride: usize, points: usize) -> Integrals<Tracked> {
         let last_few = self
             .samples
             .iter()
             .rev()
-            .step_by(self.steps_in_stretch())
-            .take(many);
+            .step_by(self.steps_per_spacing())
+            .take(points);
         let last_few = Vec::from_iter(last_few.copied());
         let mut sums = Integrals::<Tracked>::default();
         let count = (self.encounter.last_s() / self.step) as usize;
@@ -149,7 +159,7 @@ impl<'a> Sampling<'a> {
                 Some(known) => known.forces,
                 None => Sample::through(&last_few, self.encounter.event(s).radius).forces,
             };
-            // At periapsis the two legs are one place.
+            // Both legs meet at periapsis, so that node has half weight.
             let weight = stride as f64 * self.step * if index == 0 { 0.5 } else { 1.0 };
             let terms = self.encounter.integrands(s, forces);
             sums = sums.zip(terms, |sum, term| sum + term * Tracked::exact(weight));
@@ -157,8 +167,9 @@ impl<'a> Sampling<'a> {
         sums
     }
 
-    /// The two changes of angle share one size. What is lost is a small difference of what the two
-    /// legs exchange, so its size is the integral of the size of its integrand.
+    /// The scales for the relative errors. Both changes of angle use the sum of their absolute
+    /// values. The losses of energy and angular momentum nearly cancel between the legs, so each
+    /// uses the integral of the absolute value of its integrand.
     fn sizes(&self, values: Integrals<Tracked>) -> Integrals<f64> {
         let of_angle = values.conservative.value.abs() + values.dissipative.value.abs();
         let mut sizes = Integrals {
