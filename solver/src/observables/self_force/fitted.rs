@@ -1,81 +1,101 @@
 //! The constants behind the self-force's error estimates and its choice of modes.
 //!
-//! They were measured on seeded orbits, and never on the reference tables. Those that enter a
-//! stated error are estimates with a margin, not proofs.
+//! The constants were measured on seeded orbits, and never on the reference tables. Those that
+//! enter a stated error are estimates with a margin, not proofs.
 
-// The modes.
+// The accuracy of the Green-function modes.
 
-/// The modes are far larger than the force and the sum amplifies their errors, so their tolerance
-/// is this share of the force's absolute one, times r0.
+/// The tolerance of the modes, as a fraction of r0 times the force's absolute tolerance. It is
+/// small because the modes are far larger than the force, and the sum over l amplifies their
+/// errors.
 pub const MODE_TOLERANCE_SHARE: f64 = 1e-3;
-/// At this tolerance both runs of a mode are limited by round-off.
+/// The tightest tolerance of a mode, at which its main run and its check run are both limited by
+/// round-off.
 pub const SHARPEST_MODE: f64 = 1e-14;
+/// The loosest tolerance of a Green-function mode in a self-force.
 pub const LOOSEST_MODE: f64 = 1e-8;
-/// The ring-down is followed until it is this share of the modes' tolerance, or at round-off.
+/// The amplitude down to which the ring-down is resolved, as a fraction of the modes' tolerance.
 pub const RINGING_SHARE: f64 = 0.01;
+/// The smallest amplitude down to which the ring-down is resolved, which is the round-off level.
 pub const QUIETEST_RINGING: f64 = 1e-15;
 
-// The distant past.
+// The truncation of the integral over the distant past.
 
-/// Richardson's method leaves the term `ln(t)/t^5` of the monopole's tail. That changes Phi by less
-/// than this over the fourth power of the shortest window.
+/// Richardson extrapolation does not remove the term `ln(t)/t^5` of the monopole's tail. That term
+/// changes Phi by less than `MONOPOLE_LOGARITHM / T^4`, where T is the length of the shortest
+/// window.
 pub const MONOPOLE_LOGARITHM: f64 = 1600.0;
-/// Windows from the length T on leave at most this over T^2 of the monopole, for each unit by which
-/// `dtau/dt` varies. Of the dipole they leave at most the next, times `r r0 / T^4`. Both follow
-/// from the leading tails, with the sizes of all the windows' shares added up.
+/// Windows of length T and longer leave an error of at most `MONOPOLE_LEFT_OUT / T^2` in the
+/// monopole, per unit variation of `dtau/dt`. The bound follows from the leading tail, with the
+/// absolute values of the windows' coefficients summed.
 pub const MONOPOLE_LEFT_OUT: f64 = 1.2;
+/// Windows of length T and longer leave an error of at most `DIPOLE_LEFT_OUT r r0 / T^4` in the
+/// dipole. The bound is derived like `MONOPOLE_LEFT_OUT`.
 pub const DIPOLE_LEFT_OUT: f64 = 0.3;
-/// No fit amplifies the error of the monopole, so that may be this many times the modes' tolerance.
+/// The allowed truncation error of the monopole, as a multiple of the modes' tolerance. No fit
+/// amplifies the monopole's error.
 pub const MONOPOLE_SLACK: f64 = 20.0;
-/// The last correction of Richardson's method counts this many times.
+/// The safety factor on the last Richardson correction, in the error of an integral over the whole
+/// past.
 pub const RICHARDSON_FACTOR: f64 = 4.0;
 
-// The sum over l.
+// The error of the filtered sum over l.
 
-/// A flat filter is held against those that end at these shares of its own end. Their differences
-/// from it count the next figure times, over the share by which they fall short.
+/// The cut-offs in l of the narrower filters that a flat filter is compared with, as fractions of
+/// its own.
 pub const NARROWER_FILTERS: [f64; 5] = [0.95, 0.9, 0.85, 0.8, 0.75];
+/// In the error of a filtered sum, the difference from a filter whose cut-off is a fraction q of
+/// its own is multiplied by `NARROWER_FILTER_FACTOR / (1 - q)`.
 pub const NARROWER_FILTER_FACTOR: f64 = 0.25;
-/// Its difference from the next flatter filter counts this many times.
+/// The safety factor on the difference between the sums under a flat filter and under the next
+/// flatter one.
 pub const FLATTER_FILTER_FACTOR: f64 = 2.0;
 
-// The first number of modes. Rounds add more, so these are on the low side.
+// The initial number of modes. Later rounds add more, so these values are on the low side.
 
-/// The mode sum needs this many for each digit.
+/// The number of modes that the mode sum needs per digit of accuracy.
 pub const MODES_PER_DIGIT: f64 = 3.4;
-/// Below this tolerance round-off usually stops the mode sum.
+/// The relative tolerance below which round-off usually stops the mode sum from converging.
 pub const MODE_SUM_USUAL_BEST: f64 = 1e-8;
-/// The flat filters need so many, and so many more for each digit.
+/// The flat filters need `FLAT_FILTER_MODES + FLAT_FILTER_MODES_PER_DIGIT * digits` modes for that
+/// number of correct digits.
 pub const FLAT_FILTER_MODES: f64 = 10.0;
 pub const FLAT_FILTER_MODES_PER_DIGIT: f64 = 5.5;
-/// The sharp filter needs about this many for a relative error of 1.
+/// The l_max at which the sharp filter's relative error is about 1.
 pub const SHARP_FILTER_MODES: f64 = 12.0;
-/// That error then falls as this power of 1/l.
+/// The sharp filter's relative error falls as `l_max^-SHARP_FILTER_ORDER`.
 pub const SHARP_FILTER_ORDER: f64 = 8.0;
 
-// Worldlines that are no geodesics.
+// Accelerated worldlines.
 
-/// The fit has one more term and amplifies more, so the modes' tolerance is this share of the
-/// usual.
+/// The factor that tightens the modes' tolerance on an accelerated worldline, where the fit has one
+/// more term and amplifies errors more.
 pub const SHARE_IF_ACCELERATED: f64 = 0.03;
-/// The modes resolve a piece of an event once l exceeds this over its width in angle, or over its
-/// angular distance from the nearest light crossing.
+/// The modes resolve a piece of a brief event once l exceeds `RESOLVING_PHASE / angle`, where the
+/// angle is the piece's width or its distance from the nearest light crossing, whichever is larger.
 pub const RESOLVING_PHASE: f64 = 23.0;
-/// Until then, the estimate of its part is multiplied by this.
+/// The safety factor on the estimated contribution of a brief event that the modes do not yet
+/// resolve.
 pub const CROSSING_FACTOR: f64 = 4.0;
-/// The terms of the mode sum settle by an l of this times `a r0`, for a proper acceleration a.
+/// The terms of the mode sum reach their large-l form by `l = MODES_PER_ACCELERATION a r0`, for a
+/// proper acceleration a.
 pub const MODES_PER_ACCELERATION: f64 = 12.0;
-/// The difference from the force on a worldline's witness counts this many times.
+/// The safety factor on the difference between a self-force and its checking integration on other
+/// nodes.
 pub const WITNESS_FACTOR: f64 = 2.0;
-/// So does that of a local term from those with the next wider and narrower differences.
+/// The safety factor on the change in the local force term when the velocity is differentiated over
+/// the next longer and the next shorter time span.
 pub const DIFFERENTIATION_FACTOR: f64 = 2.0;
 
-// Round-off.
+// The limits set by round-off.
 
-/// A field under this over r0 counts as zero, and so does a force under the next over `f r0^2`.
+/// A field Phi below `ZERO_FIELD / r0` counts as zero.
 pub const ZERO_FIELD: f64 = 1e-10;
+/// A force below `ZERO_FORCE / (f r0^2)` counts as zero.
 pub const ZERO_FORCE: f64 = 5e-10;
-/// Round-off keeps the relative error above this. The least that was measured is 2e-10.
+/// The lower bound that round-off puts on a self-force's relative error. The smallest error
+/// measured is 2e-10.
 pub const ROUND_OFF_FLOOR: f64 = 1e-10;
-/// The same for the mode sum alone, whose fit amplifies round-off. It stops near 3e-9.
+/// The round-off floor on the relative error of the mode sum alone, whose fit amplifies round-off.
+/// Its error stalls near 3e-9.
 pub const MODE_SUM_FLOOR: f64 = 1e-9;

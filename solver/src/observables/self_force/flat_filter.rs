@@ -1,15 +1,16 @@
-//! The filters that the direct subtraction uses unless one is set, and the choice among them.
+//! The default filters in l of the direct subtraction, and the choice among them.
 //!
-//! Once the direct part is taken away, the modes oscillate in l and also fall as a power of it. A
-//! filter sums the oscillation well if it is smooth, and the power if it is flat. These are both:
+//! After the direct part is subtracted, the modes have a part that oscillates in l and a part that
+//! falls as a power of l. A filter sums the first well if it is smooth, and the second if it is
+//! flat near l = 0. These filters are both:
 //!
 //! ```text
 //! w(l) = exp(-y) (sum_{j<n} y^j/j! + c y^n)          y = (32 + 2n) ((l + 1/2) / (end + 1/2))^4
 //! ```
 //!
-//! The power is the shape of C_3 in the [mode sum](crate::observables::mode_sum), and c makes it
-//! sum to zero under the filter, as it does over all l. That is an extrapolation in the width of
-//! the filter.
+//! The power law is the basis function of C_3 in the [mode sum](crate::observables::mode_sum). The
+//! constant c makes it sum to zero under the filter, as it does over all l. That amounts to an
+//! extrapolation in the width of the filter.
 
 use super::fitted;
 use super::one_mode::{ModeIntegral, weighted_sum};
@@ -18,32 +19,36 @@ use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
 use crate::observables::mode_sum::singular_shape;
 
-/// The k of the first shape that the direct part leaves in the modes.
+/// The index k of the leading singular-field term C_k that remains in the modes after the direct
+/// part is subtracted.
 const POWER_SHAPE: usize = 3;
-/// The values of n that are tried. A flatter filter is better with many modes, and worse with few.
+/// The trial values of the filter's flatness order n. A flatter filter is better with many modes,
+/// and worse with few.
 const FLATNESSES: [u32; 3] = [2, 3, 4];
-/// The shares of the modes at which filters end. Fewer modes carry less round-off.
+/// The trial cut-offs of the filter, as fractions of l_max. Fewer modes carry less round-off.
 const ENDS: [f64; 3] = [1.0, 0.85, 0.7];
-/// Round-off is no reason to end a filter before this l.
+/// The lowest cut-off below l_max that is tried. Round-off is no reason to end a filter at a lower
+/// l.
 const LEAST_EARLY_END: f64 = 50.0;
 
-/// One filter w.
+/// One smooth filter w(l) for the sum over l.
 #[derive(Clone, Copy)]
 struct FlatFilter {
-    /// n.
+    /// The flatness order n: `1 - w(l)` vanishes as `(l + 1/2)^(4n)` at small l.
     flatness: u32,
-    /// The l at which it has fallen to round-off.
+    /// The cut-off: the l at which the filter has fallen to round-off.
     end: f64,
 }
 
-/// A filter that another is held against.
+/// A comparison filter, used to estimate the error of a filtered sum over l.
 struct Neighbour {
     weights: Vec<f64>,
-    /// The difference between their sums counts so many times.
+    /// The safety factor on the difference between the sums under the main filter and this one.
     factor: f64,
 }
 
-/// The sum of the `modes` under the filter that has the least error.
+/// The sum of the `modes` under the flat filter that gives the smallest error, chosen for each
+/// component.
 pub fn best_sum(modes: &[ModeIntegral]) -> WithGradient<Estimate> {
     let l_max = (modes.len() - 1) as f64;
     let mut best = WithGradient::from_fn(|_| Estimate::UNKNOWN);
@@ -62,7 +67,8 @@ pub fn best_sum(modes: &[ModeIntegral]) -> WithGradient<Estimate> {
 }
 
 impl FlatFilter {
-    /// The sum of the `modes`. Its error takes in how far narrower and flatter filters are from it.
+    /// The filtered sum of the `modes`. Its error includes its differences from narrower and
+    /// flatter filters.
     fn sum_with_bias(self, modes: &[ModeIntegral]) -> WithGradient<Estimate> {
         let neighbours = self.neighbours();
         let weights = self.weights();
@@ -75,7 +81,8 @@ impl FlatFilter {
         })
     }
 
-    /// The next flatter filter, and some narrower ones.
+    /// The comparison filters for the error estimate: the next flatter one, and several narrower
+    /// ones.
     fn neighbours(self) -> Vec<Neighbour> {
         let flatness = self.flatness + 1;
         let mut neighbours = vec![Neighbour {
@@ -92,7 +99,7 @@ impl FlatFilter {
         neighbours
     }
 
-    /// w, for each l up to the end.
+    /// The filter weights w(l), for each l up to the cut-off.
     fn weights(self) -> Vec<f64> {
         let last_y = 32.0 + 2.0 * f64::from(self.flatness);
         let (mut flat_parts, mut last_terms) = (Vec::new(), Vec::new());

@@ -1,12 +1,14 @@
-//! How far back a mode is integrated, and how its integral is ended.
+//! The history of a mode: how far into the past it is integrated, and the window that ends the
+//! integral.
 //!
 //! The lowest modes are integrated over the [whole past](super::whole_past), where the solver gives
 //! their exact tails. A higher mode oscillates faster along the worldline and has a weaker tail, so
-//! a smooth window may end its integral far sooner. How soon is measured: a window that changes two
-//! modes by less than their own errors serves all the higher ones.
+//! a smooth window (a fade) may end its integral far sooner. The length is found by trial: a window
+//! that changes two modes by less than their own errors is used for all higher l.
 //!
-//! That inference fails for a brief event on the worldline, whose high frequencies may excite only
-//! high modes. So no window starts to fall before such an event, as long as its ringing lasts.
+//! The trial can mislead if the worldline has a brief event, whose high frequencies may excite only
+//! high l. While such an event's ring-down lasts, every window therefore stays flat back to the
+//! event.
 
 use std::ops::Range;
 
@@ -19,38 +21,42 @@ use crate::observables::convolution::Terms;
 use crate::observables::fade::Fade;
 use crate::observables::past::{Node, Past};
 
-/// Each fade that is tried ends at this share of the lag at which the last one did.
+/// The ratio of the lengths of successive trial windows, in the search for a shorter integral over
+/// the past.
 const SHORTENING: f64 = 0.88;
-/// For each end, fades are tried that take up these shares of the history.
+/// The trial values for the fraction of a window's length over which it falls from 1 to 0.
 const SHARES_FADED: [f64; 5] = [1.0, 0.6, 0.3, 0.15, 0.07];
-/// No history is shorter than this.
+/// The shortest time over which a mode is integrated into the past.
 const SHORTEST: f64 = 1.0;
 
 /// The part of a worldline's past over which some modes are integrated.
 #[derive(Clone, Copy)]
 pub enum History {
-    /// All of it.
+    /// The whole past, by Richardson extrapolation in the length of the window.
     Whole(WholePast),
-    /// As far as a `fade` goes. That changed lower modes by `left_out`.
+    /// The past under a smooth window, `fade`. Using that window changed the trial modes by
+    /// `left_out`.
     Faded { fade: Fade, left_out: WithGradient },
 }
 
-/// One mode's part of Phi and of the force at each node of a history, before any window.
+/// One mode's contribution to Phi and to the force at each quadrature node, before any window is
+/// applied.
 pub struct Integrand<'a> {
     pub nodes: &'a [Node],
     pub terms: Vec<WithGradient>,
 }
 
-/// What one mode says of the histories that are shorter than its own.
+/// The result of trying shorter windows on one mode's integral over the past.
 pub struct Trial {
-    /// By how much each of the [shorter fades](History::shorter_fades) changes its integral.
+    /// The change in the mode's integral under each of the [shorter
+    /// windows](History::shorter_fades).
     pub changes: Vec<WithGradient>,
-    /// The error of that integral.
+    /// The error of the mode's integral under its current window.
     pub error: WithGradient,
 }
 
 impl History {
-    /// The lag at which that of mode `l` ends.
+    /// The lag at which the integral of mode `l` over the past ends.
     pub fn length(&self, l: u32) -> f64 {
         match self {
             Self::Whole(whole) => whole.length(l),
@@ -58,7 +64,7 @@ impl History {
         }
     }
 
-    /// The nodes of the integral over the lag.
+    /// The quadrature nodes of the integral over the lag.
     pub fn lags(&self, past: &Past) -> impl Iterator<Item = quadrature::Node> {
         let end = self.length(past.l);
         match *self {
@@ -67,7 +73,7 @@ impl History {
         }
     }
 
-    /// The factor of the integrand of mode `l` at each lag.
+    /// The window that multiplies the integrand of mode `l`, as a function of the lag.
     pub fn weight(&self, l: u32) -> Box<dyn Fn(f64) -> f64> {
         match *self {
             Self::Whole(whole) => {
@@ -78,7 +84,7 @@ impl History {
         }
     }
 
-    /// A bound on what the windows of the whole past leave out of the integral of mode `l`.
+    /// A bound on the error of extrapolating the integral of mode `l` to the infinite past.
     pub fn extrapolation_error(&self, l: u32, integrand: &Integrand) -> WithGradient {
         let Self::Whole(whole) = self else {
             return WithGradient::default();
@@ -88,7 +94,8 @@ impl History {
         correction.sizes() * fitted::RICHARDSON_FACTOR + whole.unresolved(l)
     }
 
-    /// What a fade may leave out of any mode. It varies at random from one to the next.
+    /// The estimated truncation error of the smooth window, for any mode. It varies at random with
+    /// l.
     pub fn left_out(&self) -> WithGradient {
         match *self {
             Self::Whole(_) => WithGradient::default(),
@@ -96,7 +103,8 @@ impl History {
         }
     }
 
-    /// The fades that may take the place of this history, from the longest to the shortest.
+    /// The shorter windows that are candidates to replace this history, from the longest to the
+    /// shortest.
     fn shorter_fades(&self) -> Vec<Fade> {
         let mut fades = Vec::new();
         let mut end = SHORTENING * self.length(1);
@@ -111,7 +119,7 @@ impl History {
         fades
     }
 
-    /// By how much each shorter fade changes the `integral` of an `integrand`.
+    /// The change in the `integral` of an `integrand` under each shorter candidate window.
     pub fn changes(&self, integrand: &Integrand, integral: WithGradient) -> Vec<WithGradient> {
         let mut running_sums = vec![WithGradient::default()];
         for (index, &term) in integrand.terms.iter().enumerate() {
@@ -126,7 +134,8 @@ impl History {
         self.shorter_fades().into_iter().map(change).collect()
     }
 
-    /// The shortest history that passes all these `trials`, which were made along this `past`.
+    /// The shortest window that changes the modes of the `trials`, along this `past`, by no more
+    /// than their errors. If there is none, the history is unchanged.
     pub fn shortened(self, trials: &[Trial], past: &Past) -> Self {
         let (base_radius, earliest_start) = (past.base_radius, past.reach_of_brief_events());
         let size = |of: WithGradient| {
@@ -152,7 +161,7 @@ impl History {
 }
 
 impl Integrand<'_> {
-    /// The sum of a `range` of the terms, each times the `weight` of its lag.
+    /// The sum of the integrand's terms in an index `range`, each multiplied by `weight(lag)`.
     fn sum(&self, range: Range<usize>, weight: impl Fn(f64) -> f64) -> WithGradient {
         let mut sum = WithGradient::default();
         for index in range {

@@ -1,4 +1,5 @@
-//! What the modes past the last l may add, for a brief event that lies near a light crossing.
+//! The truncation error of the sum over l, for a brief event on the worldline near a light
+//! crossing.
 //!
 //! The Green function is singular where a light ray from the worldline reaches the base point after
 //! going round the hole. With the eta and J of the [direct part](crate::DirectPart), that is where
@@ -8,9 +9,9 @@
 //! G = delta(psi) / (r r0 sqrt(J |sin gamma|))        or the same with 1 / (pi psi)
 //! ```
 //!
-//! Modes up to l resolve psi only to about 1/l. An event that is narrower than that, and as near to
-//! the crossing, adds terms that still grow at the last l. No comparison of fits or filters shows
-//! how far they go on, so their sum is estimated from the formula above.
+//! Modes up to l resolve psi only to about 1/l. An event that is narrower than that, and as close
+//! to the crossing, adds terms that are still growing at l_max. No comparison of fits or filters
+//! reveals how far they extend, so their sum is estimated from the formula above.
 
 use std::f64::consts::TAU;
 
@@ -23,23 +24,25 @@ use crate::observables::past::Track;
 use crate::spacetime::light_ring::{ringing_time, via_light_ring};
 use crate::spacetime::schwarzschild::lapse;
 
-/// An event whose ringing has faded to this size adds nothing.
-const FADED: f64 = 1e-15;
+/// The ring-down amplitude below which a brief event no longer contributes to the self-force.
+const NEGLIGIBLE_RINGING: f64 = 1e-15;
 
-/// The parts of a worldline's brief events that low modes cannot resolve.
+/// The contributions of a worldline's brief events that the low-l modes cannot resolve.
 #[derive(Clone)]
 pub struct LightCrossings {
     base_radius: f64,
     parts: Vec<Part>,
 }
 
-/// What one piece of an event adds, through the nearest crossing in one direction round the hole.
+/// The contribution of one piece of a brief event, through the nearest light crossing in one
+/// direction round the black hole.
 #[derive(Clone)]
 struct Part {
-    /// The l from which the modes resolve it.
+    /// The l from which the modes resolve this piece of the brief event.
     resolving_l: f64,
-    /// The size of its part of Phi, and of the force.
+    /// The estimated size of the piece's contribution to Phi.
     field: f64,
+    /// The estimated size of the piece's contribution to the force.
     force: f64,
 }
 
@@ -50,7 +53,7 @@ impl LightCrossings {
         for piece in track.detail.brief_pieces() {
             let lag = piece.lags.start;
             let travel = via_light_ring(base_radius, track.worldline.event(lag).radius);
-            if lag - travel > ringing_time(FADED) {
+            if lag - travel > ringing_time(NEGLIGIBLE_RINGING) {
                 break;
             }
             parts.extend(parts_of(&piece, track)?);
@@ -58,7 +61,7 @@ impl LightCrossings {
         Ok(Self { base_radius, parts })
     }
 
-    /// An estimate of the size of what the modes past `l_max` add.
+    /// The estimated contribution of the brief events to all modes past `l_max`.
     pub fn unresolved(&self, l_max: u32) -> WithGradient {
         let (mut field, mut force) = (0.0, 0.0);
         for part in &self.parts {
@@ -73,7 +76,8 @@ impl LightCrossings {
     }
 }
 
-/// The parts of one `piece` of a `track`, for the rays in both directions.
+/// The contributions of one `piece` of a brief event, for light rays in both directions round the
+/// black hole.
 fn parts_of(piece: &BriefPiece, track: &Track) -> Result<[Part; 2]> {
     let base_radius = track.base().radius;
     let at = |lag: f64| -> Result<_> {
@@ -89,7 +93,8 @@ fn parts_of(piece: &BriefPiece, track: &Track) -> Result<[Part; 2]> {
             to_last.eta + sign * last.angle,
         );
         let (middle, width) = ((start + end) / 2.0, (end - start).abs().max(f64::EPSILON));
-        // The ray with psi = 0 is the direct one, which is regularised away.
+        // The crossing at psi = 0 is the direct light ray, which the regularisation removes, so the
+        // first is 2 pi.
         let crossing = TAU * (middle / TAU).round().max(1.0);
         let distance = (middle - crossing).abs();
         let reach = width.max(2.0 * distance);

@@ -1,7 +1,8 @@
-//! The part of the self-force that an acceleration adds to its tail.
+//! The local term of the self-force, which an accelerated particle feels in addition to the tail
+//! integral.
 //!
-//! With the velocity u and `a = Du/dtau`, it is `(Da/dtau - a^2 u) / 3`. The mode sum gives the
-//! whole force, so only the direct subtraction needs this.
+//! With the four-velocity u and `a = Du/dtau`, the term is `(Da/dtau - a^2 u) / 3`. The mode sum
+//! gives the whole force, so only the direct subtraction needs this term.
 
 use std::f64::consts::PI;
 
@@ -13,16 +14,16 @@ use crate::numerics::newton::taylor_coefficients;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::{Acceleration, Event, Worldline};
 
-/// Velocities are differentiated from so many events in a span of time.
+/// The number of events in the polynomial interpolation that differentiates a worldline's velocity.
 const EVENTS: usize = 12;
-/// So many spans are tried.
+/// The number of time spans that are tried for the numerical differentiation of the velocity.
 const SPANS: i32 = 24;
-/// The longest is this times `r0^1.5`.
+/// The longest time span for differentiating the velocity, in units of `r0^1.5`.
 const LONGEST_SPAN: f64 = 4.0;
-/// Each is this share of the one before.
+/// The ratio of each time span for differentiating the velocity to the previous one.
 const SPAN_RATIO: f64 = 0.7;
 
-/// The local term at the base point of a `worldline`. It adds nothing to Phi.
+/// The local term of the self-force at the base point of a `worldline`. It adds nothing to Phi.
 pub fn local_term(worldline: &dyn Worldline) -> WithGradient<Estimate> {
     if worldline.is_geodesic() {
         return WithGradient::default();
@@ -39,19 +40,22 @@ pub fn local_term(worldline: &dyn Worldline) -> WithGradient<Estimate> {
         terms.push(from_acceleration(base, differentiated(worldline, span)));
     }
 
-    // A long span errs by truncation and a short one by rounding. The best agrees with both its
-    // neighbours.
-    let (mut term, mut doubt) = (WithGradient::default(), f64::INFINITY);
+    // Differentiation over a long time span has truncation error, and over a short one round-off.
+    // The span that agrees best with both its neighbours is chosen.
+    let (mut term, mut discrepancy) = (WithGradient::default(), f64::INFINITY);
     for index in 1..terms.len() - 1 {
         let gap = |other: WithGradient| (terms[index] + other * -1.0).gradient.length(base.radius);
         let gaps = gap(terms[index - 1]) + gap(terms[index + 1]);
-        if gaps < doubt {
-            (term, doubt) = (terms[index], gaps);
+        if gaps < discrepancy {
+            (term, discrepancy) = (terms[index], gaps);
         }
     }
     let errors = WithGradient {
         value: 0.0,
-        gradient: Covector::each_of_length(fitted::DIFFERENTIATION_FACTOR * doubt, base.radius),
+        gradient: Covector::each_of_length(
+            fitted::DIFFERENTIATION_FACTOR * discrepancy,
+            base.radius,
+        ),
     };
     WithGradient::from_fn(|part| Estimate::new(term[part], errors[part]))
 }
@@ -69,22 +73,23 @@ pub fn proper_acceleration(worldline: &dyn Worldline) -> f64 {
     squared_length(a.map(Jet::value), base.radius).abs().sqrt()
 }
 
-/// The span of time with this `index`, at a `radius`.
+/// The trial time span number `index` for differentiating the velocity, at this base `radius`.
 fn span(radius: f64, index: i32) -> f64 {
     LONGEST_SPAN * radius.powf(1.5) * SPAN_RATIO.powi(index)
 }
 
-/// The square of a covector `a` in the metric at a `radius`.
+/// The squared norm of a covector `a` in the Schwarzschild metric at a `radius`.
 fn squared_length(a: Covector, radius: f64) -> f64 {
     let f = lapse(radius);
     -a.t * a.t / f + f * a.r * a.r + (a.phi / radius).powi(2)
 }
 
-/// The acceleration of a `worldline`, from its velocities over a `span` of time.
+/// The coordinate acceleration and jerk of a `worldline`, by differentiating its velocity over a
+/// time `span`.
 fn differentiated(worldline: &dyn Worldline, span: f64) -> Acceleration {
     let (mut radial, mut angular) = (Vec::new(), Vec::new());
     for index in 0..EVENTS {
-        // These are Chebyshev's points, which crowd toward both ends of the span.
+        // The lags are Chebyshev points, which cluster toward both ends of the time span.
         let angle = PI / 2.0 * index as f64 / (EVENTS - 1) as f64;
         let lag = span * angle.sin().powi(2);
         let event = worldline.event(lag);
@@ -95,7 +100,8 @@ fn differentiated(worldline: &dyn Worldline, span: f64) -> Acceleration {
     Acceleration::new(radial[1], angular[1], 2.0 * radial[2], 2.0 * angular[2])
 }
 
-/// The local term at a `base` point that has this `given` acceleration.
+/// The local force `(Da/dtau - a^2 u) / 3` at a `base` point with the `given` coordinate
+/// acceleration.
 fn from_acceleration(base: Event, given: Acceleration) -> WithGradient {
     let motion = Motion::new(base, given);
     let u = motion.velocity();
@@ -111,7 +117,7 @@ fn from_acceleration(base: Event, given: Acceleration) -> WithGradient {
     (jerk + u * -a_squared) * (1.0 / 3.0)
 }
 
-/// The particle about its base point.
+/// The particle's motion near the base point, as truncated Taylor series in t.
 struct Motion {
     r: Jet,
     f: Jet,
@@ -121,7 +127,8 @@ struct Motion {
 }
 
 impl Motion {
-    /// The motion about a `base` point that has this `given` acceleration.
+    /// The Taylor series of the motion about a `base` point with the `given` coordinate
+    /// acceleration.
     fn new(base: Event, given: Acceleration) -> Self {
         let r = Jet([base.radius, base.radial_velocity, given.radial / 2.0]);
         let dr_dt = Jet([base.radial_velocity, given.radial, given.radial_jerk / 2.0]);
@@ -142,7 +149,7 @@ impl Motion {
         }
     }
 
-    /// u, with its index down.
+    /// The covariant components u_a of the four-velocity.
     fn velocity(&self) -> Covector<Jet> {
         Covector {
             t: Jet::constant(-1.0) * self.f * self.dt_dtau,
@@ -161,7 +168,7 @@ impl Motion {
             dphi_dt,
         } = *self;
         let (over_r, gravity) = (r.power(-1.0), r.power(-2.0));
-        // This is Gamma^t_tr, and also -Gamma^r_rr.
+        // `redshift` is the Christoffel symbol Gamma^t_tr, which equals -Gamma^r_rr.
         let redshift = gravity * f.power(-1.0);
         let turning = Covector {
             t: redshift * dr_dt * v.t + gravity * f * v.r,

@@ -4,15 +4,15 @@
 //! |---|---|
 //! | [`solver`] | The settings, and the entry points |
 //! | [`rounds`] | Adds modes until the error estimate meets the tolerance |
-//! | [`subject`] | Checks one worldline, and turns its modes into its force |
+//! | [`subject`] | Validates one worldline, and turns its modes into its force |
 //! | [`mode_integrals`] | Samples and evolves the modes, batch by batch |
-//! | [`one_mode`] | Integrates one of them along a worldline |
+//! | [`one_mode`] | Integrates one mode along a worldline |
 //! | [`history`], [`whole_past`] | Say how far back a mode is integrated, and end its integral |
 //! | [`mode_sum`], [`subtraction`] | The two ways to regularise the divergent sum over l |
-//! | [`flat_filter`] | The filters of the second, and the choice among them |
-//! | [`local_term`] | What an acceleration adds to the second |
-//! | [`light_crossings`] | What a brief event may add to modes past the last |
-//! | [`singular_field`] | What the modes tend to at large l, on a geodesic |
+//! | [`flat_filter`] | The filters in l of the direct subtraction, and the choice among them |
+//! | [`local_term`] | The local force from an acceleration, for the direct subtraction |
+//! | [`light_crossings`] | The error that a brief event leaves in the modes past l_max |
+//! | [`singular_field`] | The large-l limit of the modes, on a geodesic |
 //! | [`fitted`] | The measured constants behind the error estimates |
 
 mod fitted;

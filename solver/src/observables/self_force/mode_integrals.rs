@@ -1,7 +1,7 @@
-//! The integral of each whole mode over the past of some worldlines through one base radius.
+//! The integral of each unregularised mode over the past of the worldlines through one base radius.
 //!
-//! The modes are taken in batches of rising l. The last two of each batch show how much shorter the
-//! [history](super::history) of the next may be.
+//! The modes are computed in batches of increasing l. The last two of each batch test how much
+//! shorter the [history](super::history), or range of integration, of the next batch may be.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::fitted;
 use super::history::History;
-use super::one_mode::{AlongWorldline, Integrated, ModeIntegral};
+use super::one_mode::{ModeIntegral, ModeOnWorldline, ModeResult};
 use super::whole_past::WholePast;
 use crate::control::Control;
 use crate::error::Result;
@@ -22,59 +22,64 @@ use crate::wave::solve::batch::WantedMode;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 
-/// The first batch has so many modes.
+/// The number of modes in the first batch of l.
 const SMALLEST_BATCH: u32 = 4;
-/// A batch has two more modes each time that l has grown by this.
+/// The size of a batch of modes grows by two for every `MULTIPOLES_FOR_LARGER_BATCH` in l.
 const MULTIPOLES_FOR_LARGER_BATCH: u32 = 12;
-/// So many modes of a batch try the shorter histories. Two have both parities between them.
+/// The number of modes per batch on which shorter integration windows are tried. Two cover both
+/// even and odd l.
 const TRIALS: u32 = 2;
-/// Modes along one worldline that are sampled at one time. It bounds the memory.
+/// The number of (mode, worldline) pairs whose quadrature nodes are held at once, which bounds the
+/// memory.
 const SAMPLED_TOGETHER: usize = 48;
-/// The modes are evolved again only for a tolerance that is this many times sharper.
+/// The least factor by which the modes' tolerance must tighten to justify evolving them again.
 const WORTHWHILE_SHARPENING: f64 = 3.0;
-/// A worldline that is no geodesic may vary faster than one, and is then sampled so many times as
-/// densely.
+/// The factor by which refinement raises the node density on an accelerated worldline, which may
+/// vary faster than a geodesic.
 const SHARPER_SAMPLING: f64 = 3.0;
-/// The cost of a mode is estimated from this many points of each worldline.
+/// The number of points on each worldline from which the cost of a mode is estimated.
 const POINTS_IN_ESTIMATE: u32 = 32;
-/// A mode has about this many nodes for each unit of l, as if l were higher by the extra.
+/// Mode l has about `NODES_PER_MULTIPOLE * (l + EXTRA_MULTIPOLES)` quadrature nodes on each
+/// worldline.
 const NODES_PER_MULTIPOLE: f64 = 200.0;
 const EXTRA_MULTIPOLES: u32 = 10;
-/// It holds so many values at each node.
+/// The number of values that a mode stores at each quadrature node, for the check against the
+/// limits.
 const VALUES_AT_NODE: f64 = 4.0;
-/// The bytes of a node in a list that may be half empty, with its integrand and its sums.
+/// The memory, in bytes, of one quadrature node with its integrand and running sums, in a vector
+/// that may be half empty.
 const NODE_BYTES: f64 = 250.0;
 
-/// The modes of some worldlines so far.
+/// The mode integrals computed so far, for the worldlines through one base radius.
 pub struct ModeIntegrals<'a> {
     pub tracks: Vec<Track<'a>>,
-    /// For each worldline, each l so far.
+    /// The mode integrals, indexed by worldline and then by l.
     pub modes: Vec<Vec<ModeIntegral>>,
-    /// For each worldline, the history of the next batch.
+    /// For each worldline, the range of its past over which the next batch of modes is integrated.
     histories: Vec<History>,
     base_radius: f64,
-    /// The absolute tolerance of g.
+    /// The absolute tolerance of the Green-function modes g.
     mode_tolerance: f64,
-    /// How many groups of modes have been begun.
+    /// The number of groups of modes started so far, for progress reports.
     stages: usize,
     control: &'a Control,
 }
 
-/// One mode, with the nodes of each worldline's history.
+/// One mode, with its quadrature nodes along each worldline.
 struct SampledMode {
     potential: ReggeWheeler,
     nodes: Vec<Vec<Node>>,
-    /// Those nodes, one worldline after another.
+    /// The quadrature nodes of all worldlines, concatenated, as field points for the solver.
     points: Points,
-    /// Whether it tries the shorter histories.
+    /// Whether shorter integration windows are tried on this mode.
     is_trial: bool,
 }
 
 impl<'a> ModeIntegrals<'a> {
-    /// No modes yet, for a force of this relative `tolerance`.
+    /// An empty set of mode integrals, for a self-force of this relative `tolerance`.
     pub fn new(tracks: Vec<Track<'a>>, tolerance: f64, control: &'a Control) -> Self {
         let base_radius = tracks[0].base().radius;
-        // This is its size on a circular orbit in the weak field.
+        // `force` is the size of the self-force on a circular orbit in the weak field.
         let force = base_radius.powf(-3.5) / 3.0;
         let mut mode_tolerance = fitted::MODE_TOLERANCE_SHARE * tolerance * force * base_radius;
         if tracks.iter().any(|track| !track.worldline.is_geodesic()) {
@@ -100,7 +105,8 @@ impl<'a> ModeIntegrals<'a> {
         self.modes = vec![Vec::new(); self.tracks.len()];
     }
 
-    /// Has every mode integrated again as accurately as it can be, unless it already was.
+    /// Discards the mode integrals so that they are recomputed at the highest accuracy, unless they
+    /// already have it.
     pub fn sharpen(&mut self) {
         let can_evolve_better = self.mode_tolerance > WORTHWHILE_SHARPENING * fitted::SHARPEST_MODE;
         let mut can_sample_better = false;
@@ -133,12 +139,13 @@ impl<'a> ModeIntegrals<'a> {
         }
     }
 
-    /// Refuses modes to `l_max` if they are past a limit, and otherwise returns how many cells they
-    /// take if no history gets any shorter. It plans a few l on a few points, so it is quick.
+    /// The estimated work in grid cells for the modes up to `l_max`, if no integration window
+    /// shortens. Fails if that exceeds a limit. Only a few l are planned, on a few points, so the
+    /// estimate is quick.
     pub fn estimate(&self, l_max: u32) -> Result<f64> {
         let limits = self.control.limits();
         let third = f64::from(l_max) / 3.0;
-        // Each of these l stands for so many modes about it.
+        // Each pair is a sampled l and the number of nearby modes whose cost it represents.
         let representatives = [
             (0, 3.0),
             (l_max / 3, third),
@@ -159,7 +166,8 @@ impl<'a> ModeIntegrals<'a> {
     fn cost_of(&self, l: u32) -> Result<f64> {
         let mut places = Vec::new();
         for (track, history) in self.tracks.iter().zip(&self.histories) {
-            // The last point is still evolved, and is the one that costs the most.
+            // The cost is sampled only up to the end of the ring-down. The last such point is still
+            // evolved on the grid, and costs the most.
             let evolved = history.length(l).min(self.past(track, l).end_of_ringing());
             for index in 1..=POINTS_IN_ESTIMATE {
                 let lag = evolved * f64::from(index) / f64::from(POINTS_IN_ESTIMATE);
@@ -173,13 +181,13 @@ impl<'a> ModeIntegrals<'a> {
         self.solver(self.control).estimate_each(&[job])
     }
 
-    /// Integrates each l up to `l_max` that is new. Returns whether there was any.
+    /// Integrates each missing l up to `l_max`. Returns whether any was missing.
     pub fn extend(&mut self, l_max: u32) -> Result<bool> {
         let mut first = self.modes[0].len() as u32;
         let has_any = first <= l_max;
         while first <= l_max {
             let size = SMALLEST_BATCH + 2 * (first / MULTIPOLES_FOR_LARGER_BATCH);
-            // A last few modes are not left to a batch of their own.
+            // A remainder of only a few modes is merged into this batch.
             let is_last = first + size + SMALLEST_BATCH / 2 > l_max;
             let end = if is_last { l_max + 1 } else { first + size };
             self.add_batch(first..end)?;
@@ -188,13 +196,14 @@ impl<'a> ModeIntegrals<'a> {
         Ok(has_any)
     }
 
-    /// Integrates the modes of a `batch`, and then shortens the histories.
+    /// Integrates the modes of a `batch`, and then shortens the integration windows for the next
+    /// batch.
     fn add_batch(&mut self, batch: Range<u32>) -> Result<()> {
         let mut trials = Vec::from_iter(self.tracks.iter().map(|_| Vec::new()));
         let together = (SAMPLED_TOGETHER / self.tracks.len()).max(2 * rayon::current_num_threads());
         for group in Vec::from_iter(batch.clone()).chunks(together) {
             for by_worldline in self.integrate_group(group, batch.end)? {
-                for (index, Integrated { mode, trial }) in by_worldline.into_iter().enumerate() {
+                for (index, ModeResult { mode, trial }) in by_worldline.into_iter().enumerate() {
                     self.modes[index].push(mode);
                     trials[index].extend(trial);
                 }
@@ -209,8 +218,9 @@ impl<'a> ModeIntegrals<'a> {
         Ok(())
     }
 
-    /// For each l in a `group`, what it gives on each worldline. Its batch ends before `batch_end`.
-    fn integrate_group(&mut self, group: &[u32], batch_end: u32) -> Result<Vec<Vec<Integrated>>> {
+    /// The integral of each l in a `group` along each worldline. The group's batch ends before l =
+    /// `batch_end`.
+    fn integrate_group(&mut self, group: &[u32], batch_end: u32) -> Result<Vec<Vec<ModeResult>>> {
         self.stages += 1;
         self.control.begin_stage(format!(
             "r0 = {:.4}, batch {}: l = {} to {}",
@@ -239,7 +249,8 @@ impl<'a> ModeIntegrals<'a> {
         })
     }
 
-    /// The nodes of mode `l` on all the worldlines, counted without being stored.
+    /// The number of quadrature nodes of mode `l` on all the worldlines, counted without storing
+    /// them.
     fn node_count(&self, l: u32) -> usize {
         let mut count = 0;
         for (track, history) in self.tracks.iter().zip(&self.histories) {
@@ -269,11 +280,11 @@ impl<'a> ModeIntegrals<'a> {
     }
 
     /// The integral of one mode along each worldline.
-    fn integrate(&self, sampled: &SampledMode, solution: &Solution) -> Vec<Integrated> {
+    fn integrate(&self, sampled: &SampledMode, solution: &Solution) -> Vec<ModeResult> {
         let mut by_worldline = Vec::new();
         let mut first_point = 0;
         for (history, nodes) in self.histories.iter().zip(&sampled.nodes) {
-            let along = AlongWorldline {
+            let along = ModeOnWorldline {
                 l: sampled.potential.l,
                 base_radius: self.base_radius,
                 nodes,

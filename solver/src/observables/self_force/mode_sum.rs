@@ -1,6 +1,7 @@
 //! Regularisation of the self-force by the [mode sum](crate::observables::mode_sum).
 //!
-//! On a geodesic the constant B is [known](super::singular_field), and only the C_k are fitted.
+//! On a geodesic the regularisation parameter B is [known](super::singular_field), and only the
+//! higher-order parameters C_k are fitted.
 
 use super::one_mode::{ModeIntegral, weighted_sum};
 use super::singular_field;
@@ -10,7 +11,7 @@ use crate::observables::mode_sum::{Fits, beamed_multipoles};
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::{Event, Worldline};
 
-/// The field and the force, each from the fit that suits it best.
+/// The regularised field and force. Each component uses the fit that gives it the smallest error.
 pub fn regularise(worldline: &dyn Worldline, modes: &[ModeIntegral]) -> WithGradient<Estimate> {
     let base = worldline.event(0.0);
     let mut modes = with_end_terms(base, modes);
@@ -29,12 +30,13 @@ pub fn regularise(worldline: &dyn Worldline, modes: &[ModeIntegral]) -> WithGrad
     WithGradient::from_fn(|component| fits.best(|weights| weighted_sum(&modes, component, weights)))
 }
 
-/// Rounding may shift all the recent past of a `worldline` to one side of its base point. Mode l
-/// feels that as l^2, and no fit would notice. This measures the shift, and adds to their errors.
+/// Measures the offset that round-off may put between the recent past of a `worldline` and its base
+/// point, and adds its effect to the errors of the `modes`. That effect grows as l^2, and no fit
+/// would reveal it.
 fn add_errors_of_offset(worldline: &dyn Worldline, modes: &mut [ModeIntegral]) {
-    /// The shift is the mean of so many events.
+    /// The number of events over which the round-off offset of the worldline is averaged.
     const SAMPLES: u32 = 100;
-    /// They are this far apart, so that the worldline is straight over them to round-off.
+    /// The time between the sampled events, so short that the worldline is straight to round-off.
     const SPACING: f64 = 1e-10;
     let base = worldline.event(0.0);
     let (mut in_radius, mut in_angle) = (0.0, 0.0);
@@ -61,8 +63,8 @@ fn add_errors_of_offset(worldline: &dyn Worldline, modes: &mut [ModeIntegral]) {
     }
 }
 
-/// The end of each integral moves with the base point. This adds its term, averaged over both
-/// sides.
+/// Adds the boundary term to the gradient of each mode, averaged over the limits from both sides of
+/// the particle. It arises because the end of the worldline integral moves with the base point.
 fn with_end_terms(base: Event, modes: &[ModeIntegral]) -> Vec<ModeIntegral> {
     let velocity = base.velocity();
     let end_term = base.proper_rate() / (2.0 * base.radius.powi(2) * (1.0 - velocity * velocity));

@@ -1,4 +1,4 @@
-//! The part of Phi and of the force that one mode gives, along one worldline.
+//! One mode's contribution to the field Phi and to the force, integrated along one worldline.
 
 use super::history::{History, Integrand, Trial};
 use crate::green::terms::{Component, ModeValue, PointPair, WithGradient};
@@ -13,11 +13,11 @@ use crate::wave::solve::solution::Solution;
 #[derive(Clone, Copy, Default)]
 pub struct ModeIntegral {
     pub integral: Integral<WithGradient>,
-    /// A bound on what the extrapolation to the infinite past leaves out.
+    /// A bound on the error of extrapolating the mode's integral to the infinite past.
     truncation: WithGradient,
 }
 
-/// `sum_l weights[l] modes[l]` for one `component`, with the error that the modes carry into it.
+/// `sum_l weights[l] modes[l]` for one `component`, with the error propagated from the modes.
 pub fn weighted_sum(modes: &[ModeIntegral], component: Component, weights: &[f64]) -> Estimate {
     let term = |mode: &ModeIntegral| Term {
         integral: Integral {
@@ -30,24 +30,25 @@ pub fn weighted_sum(modes: &[ModeIntegral], component: Component, weights: &[f64
     mode_sum::weighted_sum(modes.iter().map(term), weights)
 }
 
-/// What one mode gives on one worldline.
-pub struct Integrated {
+/// The integral of one mode along one worldline, with the results of any trial of shorter windows.
+pub struct ModeResult {
     pub mode: ModeIntegral,
     pub trial: Option<Trial>,
 }
 
-/// One mode at the nodes of one worldline.
-pub struct AlongWorldline<'a> {
+/// One Green-function mode, sampled at the quadrature nodes of one worldline.
+pub struct ModeOnWorldline<'a> {
     pub l: u32,
     pub base_radius: f64,
     pub nodes: &'a [Node],
     pub solution: &'a Solution,
-    /// Where those nodes begin among the points of the solution.
+    /// The index of the worldline's first node among the points of `solution`.
     pub first_point: usize,
 }
 
-impl AlongWorldline<'_> {
-    /// What turns the solver's values at a `node` into their part of Phi and of the force.
+impl ModeOnWorldline<'_> {
+    /// The function that maps g and its derivatives at a quadrature `node` to their contribution to
+    /// Phi and the force.
     fn term_at(&self, node: &Node) -> impl Fn([f64; 3]) -> WithGradient + use<> {
         let (base_radius, event, weight) = (self.base_radius, node.event, node.weight);
         let points = PointPair::new(base_radius, event.radius, event.angle);
@@ -55,8 +56,8 @@ impl AlongWorldline<'_> {
         move |values| points.term(legendre, ModeValue::from_solver(values, base_radius)) * weight
     }
 
-    /// Its integral over a `history`. If it `is_trial`, it tries the shorter histories too.
-    pub fn integrate(&self, history: &History, is_trial: bool) -> Integrated {
+    /// Integrates the mode over a `history`. If `is_trial` is set, shorter windows are tried too.
+    pub fn integrate(&self, history: &History, is_trial: bool) -> ModeResult {
         let term_makers = Vec::from_iter(self.nodes.iter().map(|node| self.term_at(node)));
         let weight = history.weight(self.l);
         let windowed = term_makers.iter().zip(self.nodes).map(|(term, node)| {
@@ -81,11 +82,11 @@ impl AlongWorldline<'_> {
             integral,
             truncation: history.extrapolation_error(self.l, &integrand),
         };
-        Integrated { mode, trial }
+        ModeResult { mode, trial }
     }
 }
 
-/// The error that two unrelated ones add up to.
+/// Adds two independent errors in quadrature, component by component.
 fn in_quadrature(first: WithGradient, second: WithGradient) -> WithGradient {
     WithGradient::from_fn(|component| first[component].hypot(second[component]))
 }

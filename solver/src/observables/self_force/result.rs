@@ -1,4 +1,4 @@
-//! What a self-force computation returns.
+//! The result types of a self-force calculation.
 
 use super::fitted;
 use crate::green::terms::{Covector, WithGradient};
@@ -29,31 +29,32 @@ crate::names::named!(
 pub struct SelfForce {
     /// The radius r0 of the base point.
     pub base_radius: f64,
-    /// Phi.
+    /// The regular scalar field Phi at the particle.
     pub field: Estimate,
     force: Covector<Estimate>,
-    /// The last l that was used.
+    /// The highest l in the sum over modes.
     pub l_max: u32,
-    /// The method that was used.
+    /// The regularisation method that gave this result.
     pub method: Method,
 }
 
-/// The two sizes to which a tolerance is relative.
+/// One magnitude for the field and one for the force, such as the scales of a relative tolerance.
 #[derive(Clone, Copy)]
 struct Sizes {
-    /// |Phi|.
+    /// The magnitude for the field, such as |Phi|.
     field: f64,
-    /// The length of `(F_t, F_r, F_phi/r0)`.
+    /// The magnitude for the force, such as the norm of `(F_t, F_r, F_phi/r0)`.
     force: f64,
 }
 
 impl SelfForce {
-    /// F_t, F_r and F_phi.
+    /// The covariant components F_t, F_r and F_phi of the self-force.
     pub fn force(&self) -> Covector<Estimate> {
         self.force
     }
 
-    /// The error in the sense of [`SelfForceSolver::tolerance`](crate::SelfForceSolver::tolerance).
+    /// The relative error that [`SelfForceSolver::tolerance`](crate::SelfForceSolver::tolerance)
+    /// bounds.
     pub fn relative_error(&self) -> f64 {
         let (errors, sizes, zero) = (self.errors(), self.sizes(), self.zero());
         largest([
@@ -67,8 +68,9 @@ impl SelfForce {
         self.shortfall(tolerance) <= 1.0
     }
 
-    /// The factor by which it misses a `tolerance`, which ranks results. A value that may be zero
-    /// is judged by its absolute error too, since its relative error says nothing.
+    /// The ratio of the self-force's error to what a `tolerance` allows, used to rank results. A
+    /// value that may be zero is also judged by its absolute error, since its relative error is
+    /// meaningless.
     pub(super) fn shortfall(&self, tolerance: f64) -> f64 {
         let (errors, sizes, zero) = (self.errors(), self.sizes(), self.zero());
         let of_part = |error: f64, size: f64, zero: f64| {
@@ -85,7 +87,7 @@ impl SelfForce {
         ])
     }
 
-    /// The sizes below which each counts as zero.
+    /// The magnitudes below which the field and the force count as zero.
     fn zero(&self) -> Sizes {
         let radius = self.base_radius;
         Sizes {

@@ -1,4 +1,4 @@
-//! The settings of a self-force, and the methods and modes that follow from them.
+//! The settings of a self-force calculation, and the methods and l_max that follow from them.
 
 use super::fitted;
 use super::local_term::proper_acceleration;
@@ -10,18 +10,18 @@ use crate::numerics::series::largest;
 use crate::observables::mode_sum::beamed_multipoles;
 use crate::observables::past::Track;
 
-/// The fewest modes from which an error can be estimated.
+/// The smallest l_max that allows an error estimate.
 const LEAST_L_MAX: u32 = 10;
-/// More modes are not added by themselves past this, where a point takes many minutes.
+/// The largest l_max that is chosen automatically. At this l_max one self-force takes many minutes.
 pub const MOST_L_MAX: u32 = 400;
-/// The sharp filter starts with no more modes than this.
+/// The cap on the initial l_max under the sharp filter.
 const MOST_FIRST_L_MAX: f64 = 150.0;
-/// The paper's number of modes, which goes with its filter.
+/// The default l_max under the Gaussian filter, which is the paper's value for that filter.
 const PAPERS_L_MAX: f64 = 100.0;
-/// However loose the tolerance, the first modes are enough for this many digits.
+/// The fewest digits of accuracy that the initial l_max is chosen for, however loose the tolerance.
 const FEWEST_DIGITS: f64 = 3.0;
 
-/// What a [`SelfForceSolver`](crate::SelfForceSolver) has been told.
+/// The user's settings for a [`SelfForceSolver`](crate::SelfForceSolver).
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub tolerance: f64,
@@ -33,7 +33,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Refuses settings that break a rule.
+    /// Fails if the self-force settings are invalid or inconsistent.
     pub fn check(&self) -> Result<()> {
         require_tolerance(self.tolerance)?;
         if let Some(l_cut) = self.l_cut {
@@ -52,13 +52,14 @@ impl Settings {
         self.control.limits().check_l(l_max)
     }
 
-    /// Whether a filter or its width is set.
+    /// Whether the user has set a filter in l, or its width `l_cut`.
     pub fn is_filtered(&self) -> bool {
         self.filter.is_some() || self.l_cut.is_some()
     }
 
-    /// The methods to use on a `track`. Unless it is asked for, the mode sum is left out where its
-    /// terms would not settle to their form at large l within reach of the other method.
+    /// The regularisation methods to use on a `track`. Unless requested, the mode sum is skipped
+    /// where its terms would reach their large-l form only beyond the l that the direct subtraction
+    /// needs.
     pub fn methods_for(&self, track: &Track) -> &'static [Method] {
         match self.method {
             None if !self.is_filtered() && suits_mode_sum(track) => {
@@ -69,7 +70,7 @@ impl Settings {
         }
     }
 
-    /// The method that is likely to meet the tolerance first.
+    /// The regularisation method that is likely to meet the tolerance with fewer modes.
     fn leading_method(&self) -> Method {
         match self.method {
             Some(method) => method,
@@ -82,12 +83,12 @@ impl Settings {
         result.meets(self.tolerance)
     }
 
-    /// The factor by which a `result` misses the tolerance.
+    /// The ratio of a `result`'s error to the error that the tolerance allows.
     pub fn shortfall(&self, result: &SelfForce) -> f64 {
         result.shortfall(self.tolerance)
     }
 
-    /// Whether the number of modes is left open.
+    /// Whether the solver may raise l_max, because no setting fixes it.
     pub fn can_add_modes(&self) -> bool {
         self.l_max.is_none() && self.l_cut.is_none() && self.filter != Some(Filter::Gaussian)
     }
@@ -111,7 +112,8 @@ impl Settings {
         self.l_max.unwrap_or((automatic as u32).max(LEAST_L_MAX))
     }
 
-    /// The first l_max, if the `tracks` are not so fast that it could give no error estimate.
+    /// The initial l_max. Fails if the `tracks` are too fast or too accelerated for an error
+    /// estimate at that l_max.
     pub fn first_l_max(&self, tracks: &[Track]) -> Result<u32> {
         let mut needed = most_beamed_multipoles(tracks).ceil();
         if self.method == Some(Method::ModeSum) {
@@ -130,13 +132,14 @@ impl Settings {
     }
 }
 
-/// The l by which the terms of the mode sum have settled, for the acceleration a of a `track`. The
-/// singular field has its simple form only within a distance 1/a of the particle.
+/// The l from which the mode sum's terms follow their large-l form, given the acceleration a of a
+/// `track`. The singular field has its simple form only within a distance 1/a of the particle.
 fn accelerated_multipoles(track: &Track) -> f64 {
     fitted::MODES_PER_ACCELERATION * proper_acceleration(track.worldline) * track.base().radius
 }
 
-/// Whether the mode sum can give a force on a `track` with about as few modes as the other method.
+/// Whether the mode sum can give a force on a `track` with about as few modes as the direct
+/// subtraction.
 fn suits_mode_sum(track: &Track) -> bool {
     let affordable = fitted::MODES_PER_ACCELERATION + 2.0 * beamed_multipoles(track.base());
     !track.has_recent_start()
@@ -144,7 +147,7 @@ fn suits_mode_sum(track: &Track) -> bool {
         && accelerated_multipoles(track) <= affordable
 }
 
-/// The highest l into which any of these `tracks` beams its field.
+/// The highest l into which the particle's motion beams its field, on any of these `tracks`.
 pub fn most_beamed_multipoles(tracks: &[Track]) -> f64 {
     largest(tracks.iter().map(|track| beamed_multipoles(track.base())))
 }

@@ -1,4 +1,5 @@
-//! The constant B to which the modes of Phi and of the force tend at large l, on a geodesic.
+//! The regularisation parameter B: the large-l limit of the modes of Phi and of the force, on a
+//! geodesic.
 //!
 //! With `u = dr/dtau`, `s^2 = r0^2 + L^2`, and k and e the elliptic integrals K/pi and E/pi of
 //! parameter `L^2/s^2` (Barack and Ori, arXiv:gr-qc/0204093):
@@ -14,7 +15,8 @@ use crate::green::terms::{Covector, WithGradient};
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::Event;
 
-/// B, for the geodesic through this `base` point.
+/// The regularisation parameter B of Phi and of the force, for the geodesic through this `base`
+/// point.
 pub fn constant(base: Event) -> WithGradient {
     let (r0, f, rate) = (base.radius, lapse(base.radius), base.proper_rate());
     let (energy, u) = (f / rate, base.radial_velocity / rate);
@@ -37,20 +39,22 @@ pub fn constant(base: Event) -> WithGradient {
     }
 }
 
-/// The complete elliptic integrals of one parameter m, over pi.
+/// The complete elliptic integrals `k = K(m)/pi` and `e = E(m)/pi` of one parameter m.
 struct Elliptic {
     k: f64,
-    /// `(k - e) / m`, which keeps its digits as m tends to 0.
+    /// `(k - e) / m`, computed without cancellation as m tends to 0.
     gap: f64,
 }
 
 impl Elliptic {
-    /// By the arithmetic-geometric mean of 1 and `complement = sqrt(1 - m)`.
+    /// Computes the elliptic integrals by the arithmetic-geometric mean of 1 and
+    /// `complement = sqrt(1 - m)`.
     fn new(parameter: f64, complement: f64) -> Self {
-        /// The digits double in each round.
+        /// The number of iterations of the arithmetic-geometric mean. Each doubles the correct
+        /// digits.
         const ROUNDS: i32 = 10;
         let (mut arithmetic, mut geometric) = (1.0, complement);
-        // This is the square of half their last difference, over m.
+        // `square` is `((a - g)/2)^2 / m`, for the previous arithmetic and geometric means a and g.
         let mut square = 1.0;
         let mut sum = 0.5;
         for round in 0..ROUNDS {

@@ -1,21 +1,22 @@
-//! The self-force's solver: its settings, and its entry points.
+//! The self-force solver: its settings and its entry points.
 
 use std::collections::BTreeMap;
 
 use super::mode_integrals::ModeIntegrals;
 use super::result::{Method, SelfForce};
 use super::settings::Settings;
-use super::subject::Subject;
+use super::subject::TargetWorldline;
 use super::{fitted, rounds};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::green::sum::Filter;
 use crate::worldline::Worldline;
 
-/// The radii that are still to be planned are taken to cost at least this share of those so far,
-/// each.
+/// While a job is planned, its total cost is projected as at least `LEAST_SHARE_OF_COST` times the
+/// number of base radii times the mean cost of those planned so far.
 const LEAST_SHARE_OF_COST: f64 = 0.1;
-/// A tolerance this many times above round-off's floor is usually met.
+/// The tolerance suggested to the user, as a multiple of the round-off floor. Such a tolerance is
+/// usually met.
 const ABOVE_FLOOR: f64 = 100.0;
 
 /// Computes scalar self-forces.
@@ -46,21 +47,21 @@ impl Default for SelfForceSolver {
     }
 }
 
-/// The worldlines through one base radius, which share their evolutions.
+/// The worldlines through one base radius, which share the evolution of each mode.
 struct Group<'a> {
     integrals: ModeIntegrals<'a>,
-    subjects: Vec<Subject>,
-    /// Their places in the caller's list.
+    targets: Vec<TargetWorldline>,
+    /// The index of each worldline in the caller's list.
     indices: Vec<usize>,
-    /// The estimated work, in cells.
+    /// The estimated work, in grid cells.
     cost: f64,
 }
 
 impl SelfForceSolver {
-    /// The tolerance unless one is set.
+    /// The default relative tolerance of a self-force.
     pub const DEFAULT_TOLERANCE: f64 = 1e-6;
 
-    /// A solver that chooses everything itself.
+    /// A self-force solver with the default tolerance, and an automatic method and l_max.
     pub fn new() -> Self {
         Self::default()
     }
@@ -68,42 +69,44 @@ impl SelfForceSolver {
     /// Bounds the error of Phi relative to |Phi|, and that of the force relative to the length of
     /// `(F_t, F_r, F_phi/r0)`.
     ///
-    /// A particle at rest has neither. So a field that is under `1e-10/r0` with its error meets any
-    /// tolerance, and so does a force under `5e-10 / (f r0^2)`.
+    /// For a particle at rest, Phi and the force are both zero. Any tolerance is therefore met if a
+    /// field and its error are below `1e-10/r0`, or a force and its error are below
+    /// `5e-10 / (f r0^2)`.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.settings.tolerance = tolerance;
         self
     }
 
-    /// Uses this method alone.
+    /// Selects a single regularisation method.
     ///
-    /// Otherwise both are applied to the same modes, each checks the other, and the one with the
-    /// smaller error is returned. The mode sum needs half as many modes, and the direct
-    /// subtraction reaches more digits. Setting a filter or l_cut selects it.
+    /// By default both methods are applied to the same modes, each checks the other, and the result
+    /// with the smaller error is returned. The mode sum needs half as many modes, and the direct
+    /// subtraction reaches more digits. Setting a filter or l_cut selects the direct subtraction.
     pub fn method(mut self, method: Method) -> Self {
         self.settings.method = Some(method);
         self
     }
 
-    /// Fixes the last l, which must be at least 10.
+    /// Fixes the highest l in the sum over modes, which must be at least 10.
     pub fn l_max(mut self, l_max: u32) -> Self {
         self.settings.l_max = Some(l_max);
         self
     }
 
-    /// Sets the filter of the direct subtraction, which otherwise chooses a flatter one itself.
+    /// Sets the filter in l of the direct subtraction. By default a flatter filter is chosen
+    /// automatically.
     pub fn filter(mut self, filter: Filter) -> Self {
         self.settings.filter = Some(filter);
         self
     }
 
-    /// Fixes the filter's width.
+    /// Fixes the width in l of the direct subtraction's filter.
     pub fn l_cut(mut self, l_cut: f64) -> Self {
         self.settings.l_cut = Some(l_cut);
         self
     }
 
-    /// Sets the limits, and the handle that reports progress and cancels.
+    /// Sets the resource limits, and the handle for progress reports and cancellation.
     pub fn control(mut self, control: &Control) -> Self {
         self.settings.control = control.clone();
         self
@@ -114,7 +117,8 @@ impl SelfForceSolver {
         Ok(self.solve_all(&[worldline])?[0])
     }
 
-    /// The same for several worldlines. Those through one base radius share their evolutions.
+    /// The self-force on each of several worldlines. Worldlines through one base radius share the
+    /// evolution of each mode. Missing the tolerance is an error.
     pub fn solve_all(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
         self.settings.check()?;
         self.check_tolerance()?;
@@ -125,7 +129,8 @@ impl SelfForceSolver {
 
     /// Fails at once if round-off puts the tolerance out of reach on every worldline.
     ///
-    /// [`best_effort`](Self::best_effort) takes such a tolerance, and goes as far as it can.
+    /// [`best_effort`](Self::best_effort) accepts such a tolerance, and returns the best accuracy
+    /// that it can reach.
     pub fn check_tolerance(&self) -> Result<()> {
         let Settings {
             tolerance, method, ..
@@ -144,7 +149,7 @@ impl SelfForceSolver {
         )))
     }
 
-    /// Fails if any of these results has missed the tolerance.
+    /// Fails if any of the self-force `results` has missed the tolerance.
     pub fn check(&self, results: &[SelfForce]) -> Result<()> {
         let by_error = |first: &&SelfForce, second: &&SelfForce| {
             first.relative_error().total_cmp(&second.relative_error())
@@ -179,11 +184,11 @@ impl SelfForceSolver {
         )))
     }
 
-    /// Like [`solve_all`](Self::solve_all), but returns results that miss the tolerance too.
+    /// Like [`solve_all`](Self::solve_all), but also returns results that miss the tolerance.
     pub fn best_effort(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
         let mut results = vec![None; worldlines.len()];
         for group in self.plan(worldlines)? {
-            let found = rounds::converge(&self.settings, &group.subjects, group.integrals)?;
+            let found = rounds::converge(&self.settings, &group.targets, group.integrals)?;
             for (index, result) in group.indices.into_iter().zip(found) {
                 results[index] = Some(result);
             }
@@ -191,12 +196,13 @@ impl SelfForceSolver {
         Ok(results.into_iter().flatten().collect())
     }
 
-    /// Makes every check that is made before a run starts, and returns the estimated work in cells.
+    /// Validates the request without solving it, and returns the estimated work in grid cells.
     pub fn estimate(&self, worldlines: &[&dyn Worldline]) -> Result<f64> {
         Ok(self.plan(worldlines)?.iter().map(|group| group.cost).sum())
     }
 
-    /// Sorts the worldlines into groups, and holds the whole against the limits.
+    /// Groups the worldlines by base radius, and checks their total cost against the resource
+    /// limits.
     fn plan<'a>(&'a self, worldlines: &[&'a dyn Worldline]) -> Result<Vec<Group<'a>>> {
         let settings = &self.settings;
         settings.check()?;
@@ -207,16 +213,20 @@ impl SelfForceSolver {
         let mut cost_so_far = 0.0;
         for indices in by_radius {
             settings.control.check()?;
-            let (mut subjects, mut tracks) = (Vec::new(), Vec::new());
+            let (mut targets, mut tracks) = (Vec::new(), Vec::new());
             for &index in &indices {
-                subjects.push(Subject::new(worldlines[index], settings, &mut tracks)?);
+                targets.push(TargetWorldline::new(
+                    worldlines[index],
+                    settings,
+                    &mut tracks,
+                )?);
             }
             let l_max = settings.first_l_max(&tracks)?;
             let integrals = ModeIntegrals::new(tracks, settings.tolerance, &settings.control);
             let cost = integrals.estimate(l_max)?;
             groups.push(Group {
                 integrals,
-                subjects,
+                targets,
                 indices,
                 cost,
             });

@@ -1,8 +1,9 @@
-//! One worldline whose force is wanted, and how that force follows from its modes.
+//! The validation of one worldline, and the computation of its self-force from its mode integrals.
 //!
-//! The two runs of a mode share their nodes, so they cannot show that a worldline is sampled too
-//! thinly, or is itself a little wrong. Unless it is a geodesic it therefore has a *witness*, which
-//! is its [alternative](Worldline::alternative) or else itself, on other nodes.
+//! A mode's main run and check run share their quadrature nodes, so they cannot reveal too few
+//! nodes, or an error in the worldline itself. Any worldline but a geodesic therefore gets a second
+//! integration on other nodes, the *witness*. That uses the worldline's
+//! [alternative](Worldline::alternative) if it has one.
 
 use super::light_crossings::LightCrossings;
 use super::local_term::local_term;
@@ -17,27 +18,33 @@ use crate::observables::past::Track;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::Worldline;
 
-/// A witness is sampled this many times as densely.
+/// The density of quadrature nodes in the second, checking integration of a worldline, relative to
+/// the first.
 const WITNESS_DENSITY: f64 = 1.3;
-/// Nearer to the horizon than this f, a double does not place the recent past well enough.
+/// The smallest allowed f = 1 - 2/r0 at the base point. Nearer the horizon, a double does not
+/// resolve the recent past well enough.
 const LEAST_LAPSE: f64 = 1e-6;
-/// A worldline is refused as too rough if its local term alone misses the tolerance so many times.
+/// A worldline is refused as too rough if the error of the local force term alone exceeds
+/// `CLEARLY_TOO_ROUGH` times the tolerance.
 const CLEARLY_TOO_ROUGH: f64 = 2.0;
-/// The error in the third derivative of a smooth table goes as this power of its step.
+/// The order of convergence, in the row spacing, of the third derivative of a smooth tabulated
+/// worldline.
 const ORDER_OF_TABLE: f64 = 7.0;
-/// More modes are awaited if they would remove at least this share of an error.
+/// Refinement continues, even without progress, while higher l would remove more than this fraction
+/// of the error.
 const AWAITED_SHARE: f64 = 0.5;
 
-/// A worldline's place among the tracks of one base radius. Its witness is the next, if it has one.
+/// One worldline whose self-force is wanted, as an index into the tracks of its base radius. The
+/// track of its checking integration, if it has one, is at the next index.
 #[derive(Clone)]
-pub struct Subject {
+pub struct TargetWorldline {
     first: usize,
     has_witness: bool,
     crossings: LightCrossings,
 }
 
-impl Subject {
-    /// Checks a `worldline`, and adds it to the `tracks`.
+impl TargetWorldline {
+    /// Validates a `worldline`, and appends its track, and any checking track, to `tracks`.
     pub fn new<'a>(
         worldline: &'a dyn Worldline,
         settings: &Settings,
@@ -45,21 +52,22 @@ impl Subject {
     ) -> Result<Self> {
         let track = Track::new(worldline);
         check(&track, settings)?;
-        let subject = Self {
+        let target = Self {
             first: tracks.len(),
             has_witness: !worldline.is_geodesic() || worldline.alternative().is_some(),
             crossings: LightCrossings::along(&track)?,
         };
         let other = worldline.alternative().unwrap_or(worldline);
-        let witness = subject
+        let witness = target
             .has_witness
             .then(|| track.alternative(other, WITNESS_DENSITY));
         tracks.push(track);
         tracks.extend(witness);
-        Ok(subject)
+        Ok(target)
     }
 
-    /// Its force by each method that suits it, from the `modes` of all the `tracks`.
+    /// The worldline's self-force by each suitable regularisation method, from the `modes` of all
+    /// the `tracks`.
     pub fn forces(
         &self,
         settings: &Settings,
@@ -74,7 +82,7 @@ impl Subject {
             let on = |index: usize| regularise(settings, &tracks[index], &modes[index], method);
             let mut estimates = on(self.first)?;
             if self.has_witness {
-                estimates = with_doubt(estimates, on(self.first + 1)?, radius);
+                estimates = with_discrepancy(estimates, on(self.first + 1)?, radius);
             }
             let estimates = WithGradient::from_fn(|part| {
                 sum_of([estimates[part], Estimate::new(0.0, unresolved[part])])
@@ -84,8 +92,8 @@ impl Subject {
         Ok(forces)
     }
 
-    /// Whether much of the error of its `best` result comes from a brief event that modes past
-    /// `l_max` will resolve. That error stays as it is until they do.
+    /// Whether much of the error of the `best` result comes from a brief event that modes past
+    /// `l_max` will resolve. That error does not fall until those modes are included.
     pub fn awaits_modes(&self, best: &SelfForce, l_max: u32) -> bool {
         let [now, at_last] = [l_max, MOST_L_MAX].map(|l| self.crossings.unresolved(l).gradient.r);
         now - at_last > AWAITED_SHARE * best.force().r.error
@@ -113,26 +121,27 @@ fn gap(one: WithGradient<Estimate>, other: WithGradient<Estimate>) -> WithGradie
     WithGradient::from_fn(|part| one[part].value - other[part].value)
 }
 
-/// Some `estimates`, with their distance from those of a `witness` added to their errors.
+/// The `estimates`, with their difference from the checking integration `witness` added to their
+/// errors.
 ///
-/// One component may agree by chance, so each is given the distance of the whole force.
-fn with_doubt(
+/// One component may agree by chance, so each gets the norm of the difference in the whole force.
+fn with_discrepancy(
     estimates: WithGradient<Estimate>,
     witness: WithGradient<Estimate>,
     radius: f64,
 ) -> WithGradient<Estimate> {
     let gap = gap(estimates, witness);
-    let doubt = WithGradient {
+    let discrepancy = WithGradient {
         value: gap.value.abs(),
         gradient: Covector::each_of_length(gap.gradient.length(radius), radius),
     };
     WithGradient::from_fn(|part| {
         let Estimate { value, error } = estimates[part];
-        Estimate::new(value, error + fitted::WITNESS_FACTOR * doubt[part])
+        Estimate::new(value, error + fitted::WITNESS_FACTOR * discrepancy[part])
     })
 }
 
-/// Refuses a `track` on which these `settings` cannot give a force.
+/// Fails if these `settings` cannot give a self-force on the `track`.
 fn check(track: &Track, settings: &Settings) -> Result<()> {
     let (worldline, radius) = (track.worldline, track.base().radius);
     require!(
@@ -161,7 +170,8 @@ fn check(track: &Track, settings: &Settings) -> Result<()> {
     }
 }
 
-/// Refuses a `worldline` whose local term is too far from that of its `alternative`.
+/// Fails if the local force terms of a `worldline` and of its `alternative` approximation differ
+/// too much for the `tolerance`.
 fn check_alternative(
     worldline: &dyn Worldline,
     alternative: &dyn Worldline,
@@ -173,10 +183,10 @@ fn check_alternative(
         "the alternative of a worldline must have the same base radius"
     );
     let own = local_term(worldline);
-    let doubt = gap(own, local_term(alternative)).gradient.length(radius);
-    // The tail of the force is at most about 1/r0^3.
+    let discrepancy = gap(own, local_term(alternative)).gradient.length(radius);
+    // The tail part of the self-force is at most about 1/r0^3.
     let size = gap(own, WithGradient::default()).gradient.length(radius) + radius.powi(-3);
-    let error = fitted::WITNESS_FACTOR * doubt / size;
+    let error = fitted::WITNESS_FACTOR * discrepancy / size;
     if error <= CLEARLY_TOO_ROUGH * tolerance {
         return Ok(());
     }

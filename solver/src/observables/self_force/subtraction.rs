@@ -1,4 +1,5 @@
-//! Regularisation by subtracting the direct part from each mode, and filtering the sum.
+//! Regularisation by subtracting the Green function's direct part from each mode, and filtering the
+//! sum over l.
 
 use super::flat_filter;
 use super::one_mode::{ModeIntegral, weighted_sum};
@@ -12,13 +13,14 @@ use crate::numerics::legendre::Legendre;
 use crate::numerics::quadrature::{self, panel};
 use crate::observables::past::{Node, Past, Track};
 
-/// Light needs `pi sqrt(27)`, which is more than this, to reach the caustic.
+/// A lag that precedes every caustic: light needs `pi sqrt(27)`, about 16.3, to reach one.
 const BEFORE_ANY_CAUSTIC: f64 = 16.0;
 
-/// The sum under the best [flat filter](super::flat_filter), unless the `settings` ask for another.
-/// The error of another is its distance from that sum, and the error of that sum.
+/// The regularised sum over l under the best [flat filter](super::flat_filter), unless the
+/// `settings` choose another filter. The error is then the difference from the flat filter's sum,
+/// plus that sum's error.
 ///
-/// This is the tail of the force, which lacks the [local term](super::local_term).
+/// The result is the tail part of the self-force, without the [local term](super::local_term).
 pub fn regularise(
     track: &Track,
     modes: &[ModeIntegral],
@@ -39,7 +41,7 @@ pub fn regularise(
     }))
 }
 
-/// The modes less the integrals of their direct parts.
+/// The mode integrals, minus the worldline integrals of the Green function's direct part.
 fn less_direct_parts(
     track: &Track,
     modes: &[ModeIntegral],
@@ -72,7 +74,7 @@ fn less_direct_parts(
     Ok(modes)
 }
 
-/// The nodes from the base point to the caustic, where the direct part ends.
+/// The quadrature nodes from the base point back to the caustic, where the direct part ends.
 fn nodes_to_caustic(past: &Past) -> Result<Vec<Node>> {
     let widest = |lag: f64| past.widest_panel(lag);
     let Some(caustic) = lag_of_caustic(past)? else {
@@ -83,7 +85,8 @@ fn nodes_to_caustic(past: &Past) -> Result<Vec<Node>> {
     };
     let last_stretch = caustic - widest(caustic).min(caustic) / 2.0..caustic;
     let mut lags = Vec::from_iter(past.lags(0.0..last_stretch.start, widest));
-    // Toward the caustic the derivatives diverge like 1/sqrt(pi - eta), so there t = caustic - s^2.
+    // Near the caustic the direct part's derivatives diverge like 1/sqrt(pi - eta). The
+    // substitution t = caustic - s^2 removes that singularity.
     for piece in past.cuts(last_stretch).windows(2) {
         let s_at = |lag: f64| (caustic - lag).sqrt();
         for quadrature::Node { place: s, weight } in panel(s_at(piece[1]), s_at(piece[0])) {
@@ -96,7 +99,8 @@ fn nodes_to_caustic(past: &Past) -> Result<Vec<Node>> {
     lags.into_iter().map(|lag| past.node(lag)).collect()
 }
 
-/// The lag at which eta reaches pi along the worldline, unless that starts too late for it.
+/// The lag at which the worldline meets the direct part's caustic, eta = pi, or `None` if its past
+/// ends before that.
 fn lag_of_caustic(past: &Past) -> Result<Option<f64>> {
     let is_before = |lag: f64| -> Result<bool> {
         let radius = past.track.worldline.event(lag).radius;
@@ -111,7 +115,7 @@ fn lag_of_caustic(past: &Past) -> Result<Option<f64>> {
         (before, after) = (after, (2.0 * after).min(end));
     }
 
-    // The condition may fail, so this bisection cannot be left to `last_where`.
+    // `is_before` can return an error, so this bisection cannot use `last_where`.
     while after - before > f64::EPSILON * after {
         let middle = (before + after) / 2.0;
         if is_before(middle)? {

@@ -1,46 +1,50 @@
-//! The integral of a low mode over the whole past.
+//! The integral of a low-l mode over the particle's whole past.
 //!
-//! A smooth window of length T removes all that oscillates, and leaves out powers of 1/T. Those are
-//! taken away by Richardson's method, from windows of that length and longer.
+//! A smooth window of length T removes the oscillating part of the integrand, and leaves a
+//! truncation error in powers of 1/T. Richardson extrapolation removes those, using windows of
+//! length T and longer.
 //!
-//! The windows would have to span many periods of the orbit, which near the separatrix or for e
-//! near 1 is a very long time. But the tail falls, so they need be no longer than it takes for all
-//! that is left of it to be negligible. What that may be then goes into the error.
+//! The windows would have to span many orbital periods, which is a very long time near the
+//! separatrix or for e near 1. The tail decays, however, so they need only last until its remainder
+//! is negligible. A bound on that remainder goes into the error.
 
 use super::fitted;
 use crate::green::terms::{Covector, WithGradient};
 use crate::numerics::quadrature::window;
 use crate::observables::past::{LONGEST_SEARCH, Past};
 
-/// There are so many windows, each twice as long as the last.
+/// The number of windows in the Richardson extrapolation. Each is twice as long as the one before.
 const WINDOWS: usize = 4;
-/// A window is flat for a fifth of its length, so the first is at least this many times as long as
-/// the wait for the end of the ringing.
+/// The least length of the shortest window, in multiples of the lag at which the ring-down ends. A
+/// window is flat for the first fifth of its length.
 const RINGING_TIMES_IN_WINDOW: f64 = 5.0;
-/// One that spans this many periods removes the orbit's oscillations to round-off.
+/// The number of orbital periods that a window must span to remove the orbit's oscillations to
+/// round-off.
 const PERIODS_IN_WINDOW: f64 = 25.0;
-/// Each length that is tried is this many times the last.
+/// The ratio of successive trial lengths in the search for the shortest adequate window.
 const LENGTHENING: f64 = 1.1;
-/// The rate of proper time is sampled at so many times in a period.
+/// The number of samples of dtau/dt, over one period or over the past, that estimate its range.
 const RATES_SAMPLED: u32 = 64;
 
-/// The windows of one worldline.
+/// The window lengths for the integrals over the whole past of one worldline.
 #[derive(Clone, Copy)]
 pub struct WholePast {
     tails: TailSizes,
-    /// The length of the first window for l = 0, and that for all other l.
+    /// The length of the shortest window for l = 0.
     for_monopole: f64,
+    /// The length of the shortest window for all l > 0.
     for_others: f64,
-    /// The length at which a window removes every oscillation.
+    /// The window length that removes every orbital oscillation from the integral.
     resolving: f64,
 }
 
-/// What sets the size of the tails along a worldline.
+/// The parameters that set the size of the modes' late-time tails along a worldline.
 #[derive(Clone, Copy)]
 struct TailSizes {
     base_radius: f64,
     outermost_radius: f64,
-    /// By how much `dtau/dt` varies. On an unbound worldline, all of the tail counts as varying.
+    /// The range of `dtau/dt` along the worldline. On an unbound worldline the whole tail counts as
+    /// varying, and this field holds its amplification gamma^4.
     variation_of_rate: f64,
 }
 
@@ -51,7 +55,8 @@ impl TailSizes {
         let (mut slowest, mut fastest) = past.track.detail.rates.unwrap_or((f64::INFINITY, 0.0));
         let mut rate = 1.0;
         for sample in 0..RATES_SAMPLED {
-            // The lags go evenly round a period, or else ever farther apart into the past.
+            // The sampled lags are uniform over one period, or spaced geometrically if there is no
+            // usable period.
             let share = f64::from(sample) / f64::from(RATES_SAMPLED);
             let lag = if period < LONGEST_SEARCH {
                 share * period
@@ -64,7 +69,8 @@ impl TailSizes {
         Self {
             base_radius: past.base_radius,
             outermost_radius,
-            // On its way from infinity, a particle sees a tail that is stronger by gamma^4.
+            // For a particle that comes from infinity, the tail is stronger by the Lorentz factor
+            // gamma^4.
             variation_of_rate: if outermost_radius.is_finite() {
                 fastest - slowest
             } else {
@@ -73,10 +79,11 @@ impl TailSizes {
         }
     }
 
-    /// The most that windows from this `length` on can leave of the part of Phi that oscillates.
+    /// An upper bound on the oscillating part of Phi that remains, if the shortest window has this
+    /// `length`.
     ///
-    /// Past a lag T, mode l adds about `4 (l + 1) (r r0)^l / T^(2l+2)` to Phi. In the monopole only
-    /// the rate of proper time oscillates.
+    /// Beyond a lag T, mode l adds about `4 (l + 1) (r r0)^l / T^(2l+2)` to Phi. In the monopole
+    /// only dtau/dt oscillates.
     fn oscillating(self, l: u32, length: f64) -> f64 {
         if l == 0 {
             return fitted::MONOPOLE_LEFT_OUT * self.variation_of_rate / length.powi(2);
@@ -89,11 +96,12 @@ impl TailSizes {
 }
 
 impl WholePast {
-    /// The windows of a `past`, for modes of this `tolerance`.
+    /// Chooses the window lengths for a `past`, given the `tolerance` of the Green-function modes.
     pub fn new(past: &Past, tolerance: f64) -> Self {
         let tails = TailSizes::along(past);
         if past.track.starts_at_horizon() {
-            // The windows are then flat over the whole past.
+            // A worldline from the past horizon has a finite past, so the windows are made flat
+            // over all of it.
             let length = RINGING_TIMES_IN_WINDOW * past.track.end;
             return Self {
                 tails,
@@ -112,7 +120,8 @@ impl WholePast {
         };
         let for_logarithm = (fitted::MONOPOLE_LOGARITHM / tolerance).powf(0.25);
         let for_monopole = lengthened(0, fitted::MONOPOLE_SLACK * tolerance).max(for_logarithm);
-        // Far out, nodes are so few that the other modes can be followed as far.
+        // An unbound worldline needs few nodes at large r, so l > 0 can afford windows as long as
+        // the monopole's.
         let least = if tails.outermost_radius.is_finite() {
             0.0
         } else {
@@ -139,12 +148,13 @@ impl WholePast {
         window_lengths(self.shortest_window(l))[WINDOWS - 1]
     }
 
-    /// The mixture of windows that gives the integral of mode `l`.
+    /// The linear combination of windows that gives the Richardson-extrapolated integral of mode
+    /// `l`.
     pub fn limit(&self, l: u32) -> Mixture {
         self.mixture(l, richardson(l).limit)
     }
 
-    /// The one that gives what the last round of Richardson's method adds to that.
+    /// The linear combination of windows that gives the last Richardson correction for mode `l`.
     pub fn last_correction(&self, l: u32) -> Mixture {
         self.mixture(l, richardson(l).last_correction)
     }
@@ -156,7 +166,8 @@ impl WholePast {
         }
     }
 
-    /// A bound on the oscillations of mode `l` that the windows are too short to remove.
+    /// A bound on the error in mode `l` from orbital oscillations that the windows are too short to
+    /// remove.
     pub fn unresolved(&self, l: u32) -> WithGradient {
         let length = self.shortest_window(l);
         if length >= self.resolving {
@@ -172,7 +183,7 @@ impl WholePast {
     }
 }
 
-/// A sum of the windows, each with its share.
+/// A linear combination of smooth windows of different lengths.
 #[derive(Clone, Copy)]
 pub struct Mixture {
     lengths: [f64; WINDOWS],
@@ -189,28 +200,31 @@ impl Mixture {
     }
 }
 
-/// A share for each window.
+/// The coefficient of each window in a linear combination.
 type Shares = [f64; WINDOWS];
 
 fn window_lengths(shortest: f64) -> [f64; WINDOWS] {
     std::array::from_fn(|doublings| shortest * f64::from(1 << doublings))
 }
 
-/// Richardson's method is linear in the windows' integrals, so it is a mixture of the windows.
+/// Richardson extrapolation, as coefficients of the windows. It is linear in the windowed
+/// integrals.
 struct Richardson {
     limit: Shares,
-    /// What its last round adds to the limit.
+    /// The coefficients of the correction that the last extrapolation step adds.
     last_correction: Shares,
 }
 
-/// The tail of mode l goes as t^-(2l+3), so a window leaves out 1/T^(2l+2) first.
+/// The Richardson coefficients for mode `l`. Its tail decays as t^-(2l+3), so the leading
+/// truncation error of a window of length T is 1/T^(2l+2).
 fn richardson(l: u32) -> Richardson {
     let mut table: [Shares; WINDOWS] =
         std::array::from_fn(|own| std::array::from_fn(|other| f64::from(own == other)));
     let mut last_correction = [0.0; WINDOWS];
     for removed in 0..WINDOWS - 1 {
         let gain = (2.0 * f64::from(l) + 2.0 + removed as f64).exp2() - 1.0;
-        // The longest window goes last in the table, and first here.
+        // The last row of the table is the longest window. Updating it first lets the table be
+        // overwritten in place.
         for row in (removed + 1..WINDOWS).rev() {
             let correction = std::array::from_fn(|i| (table[row][i] - table[row - 1][i]) / gain);
             table[row] = std::array::from_fn(|i| table[row][i] + correction[i]);
