@@ -7,9 +7,9 @@
 //! C_n    = the mean over t of (-s_1 R + s_2 R_x) exp(i omega t)
 //! ```
 //!
-//! The orbit is symmetric about periapsis, so half of it serves, with the real parts of
-//! `s exp(i omega t)`. Harmonics are taken in bands from n = 0, both ways, until they have died
-//! away.
+//! The orbit is symmetric about periapsis, so the mean needs only half of it, with the real parts
+//! of `s exp(i omega t)`. Harmonics are added in bands of consecutive n, outward from n = 0 in both
+//! directions, until they are negligible.
 
 use num_complex::Complex64;
 
@@ -26,77 +26,86 @@ use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::late_tail::WithSlope;
 use crate::worldline::orbit::bound::{BoundOrbit, OrbitSample};
 
-/// The first band each way has so many harmonics.
+/// The number of harmonics in the first band, in each direction from n = 0.
 const FIRST_BAND: usize = 4;
-/// Each band has twice as many as the last, up to so many.
+/// The largest number of harmonics in a band. The size doubles from one band to the next.
 const WIDEST_BAND: usize = 32;
-/// Half an orbit takes so many steps for each radian that the phase turns through in a unit of chi.
+/// The trapezoid steps on half an orbit, per unit of the integrand's largest phase rate
+/// d(phase)/dchi.
 const STEPS_PER_RADIAN: f64 = 0.7;
-/// It takes so many more, divided by the width in which the orbit is analytic.
+/// Half an orbit needs `STEPS_OVER_WIDTH / width` extra trapezoid steps, where the orbit is
+/// analytic within `width` of real chi.
 const STEPS_OVER_WIDTH: f64 = 22.0;
-/// It takes so many besides.
+/// The constant term in the number of trapezoid steps on half an orbit.
 const FEWEST_STEPS: f64 = 20.0;
-/// The check takes this share of all those steps.
+/// The number of trapezoid steps in the check run, as a fraction of the main run's.
 const SHARE_IN_CHECK: f64 = 0.87;
-/// The turning of the phase is looked at on so many steps.
+/// The number of steps in chi on which the integrand's largest phase rate is sampled.
 const TRIAL_STEPS: usize = 16;
-/// The difference from the check counts so many times.
+/// The safety factor on the difference between a harmonic's amplitudes in the main run and the
+/// check run.
 const SAFETY: f64 = 2.0;
-/// Each term is taken to have been rounded so many times, and so many more for each l.
+/// The relative round-off error of each term of a harmonic is modelled as
+/// `ROUNDINGS + ROUNDINGS_PER_L * l` ulp.
 const ROUNDINGS: f64 = 8.0;
 const ROUNDINGS_PER_L: f64 = 2.0;
-/// A harmonic has cancelled to round-off if it is under this share of the sizes of its terms.
-const CANCELLED: f64 = 1e-13;
-/// All harmonics past the last are taken to add up to this many times the last stretch of them.
-const STRETCHES_LEFT_OUT: f64 = 3.0;
-/// A spectrum is about l plus so many times dphi/dt at periapsis wide.
+/// A harmonic has cancelled to round-off if it is below this fraction of the sum of its terms'
+/// absolute values.
+const CANCELLATION_LEVEL: f64 = 1e-13;
+/// The assumed sum of all omitted harmonics, as a multiple of the sum over the last group computed.
+const REMAINDER_FACTOR: f64 = 3.0;
+/// The cost model takes a spectrum's width to be about `(l + EXTRA_WIDTH) dphi/dt`, at periapsis.
 const EXTRA_WIDTH: f64 = 10.0;
-/// What one harmonic costs at one step, and what it costs besides, in cells.
+/// The work of one harmonic at one trapezoid step, in units of grid cells.
 const STEP_COST: f64 = 300.0;
+/// The fixed work of one harmonic, in units of grid cells.
 const HARMONIC_COST: f64 = 5e5;
-/// The bytes of one harmonic at one step.
+/// The memory, in bytes, of one harmonic at one trapezoid step.
 const STEP_BYTES: f64 = 150.0;
 
-/// One term of the series.
+/// One term `C_n exp(-i omega u)` of the Fourier series of a master function.
 #[derive(Clone, Copy)]
 pub struct Harmonic {
     pub frequency: f64,
-    /// C_n, and its error.
+    /// The Fourier amplitude C_n.
     pub amplitude: Complex64,
+    /// The absolute error of `amplitude`.
     pub error: f64,
-    /// The sum of the sizes of its terms.
+    /// The sum of the absolute values of the quadrature terms of C_n, which sets its round-off.
     size: f64,
 }
 
-/// What one observer sees.
+/// The Fourier series of one mode, as seen at the horizon or at infinity.
 pub struct Spectrum {
     side: Side,
     pub harmonics: Vec<Harmonic>,
-    /// The sum of the others, in the sense of the goal.
+    /// The estimated sum over the omitted harmonics, of the quantity that the [`Goal`] bounds.
     pub left_out: f64,
 }
 
-/// What each observer of a receiver sees.
+/// The Fourier series of one mode, for each observer of a [`Receiver`].
 pub struct Spectra(Vec<Spectrum>);
 
 impl Spectra {
-    /// That of the observer on this `side`, which the receiver must have.
+    /// The spectrum seen on this `side`. Panics if the receiver has no observer there.
     pub fn seen_from(&self, side: Side) -> &Spectrum {
         let found = self.0.iter().find(|spectrum| spectrum.side == side);
         found.expect("the receiver has this observer")
     }
 }
 
-/// When there are enough harmonics.
+/// The criterion for truncating the Fourier series of a mode.
 pub enum Goal {
-    /// The sum of |C_n| over the others is under this.
+    /// The sum of |C_n| over the omitted harmonics must be below this value.
     Amplitude(f64),
-    /// That of `|omega C_n|^2` is under this share of the whole, or of each observer's floor.
+    /// The sum of `|omega C_n|^2` over the omitted harmonics must be below `share` times the larger
+    /// of the computed sum and the observer's entry in `floors`.
     Power { share: f64, floors: Sides },
 }
 
 impl Goal {
-    /// What some `harmonics` add to the sum that it bounds, apart from their noise.
+    /// The sum of |C_n| or `|omega C_n|^2` over the `harmonics`, with each one's error subtracted
+    /// from |C_n|.
     fn weight<'h>(&self, harmonics: impl IntoIterator<Item = &'h Harmonic>) -> f64 {
         let weight = |harmonic: &Harmonic| {
             let size = (harmonic.amplitude.norm() - harmonic.error).max(0.0);
@@ -108,7 +117,7 @@ impl Goal {
         harmonics.into_iter().map(weight).sum()
     }
 
-    /// How much may be left out of a `spectrum`.
+    /// The allowed sum over the harmonics that are omitted from a `spectrum`.
     fn allowed(&self, spectrum: &Spectrum) -> f64 {
         match self {
             Self::Amplitude(allowed) => *allowed,
@@ -119,17 +128,21 @@ impl Goal {
     }
 }
 
-/// How far a spectrum must be followed one way, before weak harmonics show that it has ended.
-struct Landmarks {
-    /// Past this frequency, the phase of a harmonic is stationary nowhere on the orbit.
+/// How far a spectrum must be computed in one direction, before weak harmonics prove that it has
+/// ended.
+struct StoppingBounds {
+    /// The frequency beyond which a harmonic's integrand has no point of stationary phase on the
+    /// orbit.
     last_stationary: f64,
-    /// A spectrum falls steadily only past this one, which is near that of the closest passage.
-    last_hump: f64,
-    /// So many harmonics span dphi/dt at periapsis. They are judged together.
-    stretch: usize,
+    /// The frequency beyond which the spectrum decays steadily. It is near the frequency of the
+    /// periapsis passage.
+    last_peak: f64,
+    /// The number of harmonics that span a frequency range of dphi/dt at periapsis. They are tested
+    /// as a group.
+    group_size: usize,
 }
 
-/// One mode of one orbit.
+/// The inputs for computing the Fourier series of one mode (l, m) of a bound orbit.
 pub struct Harmonics<'a> {
     pub orbit: &'a BoundOrbit,
     pub sector: Sector,
@@ -139,7 +152,8 @@ pub struct Harmonics<'a> {
 }
 
 impl Harmonics<'_> {
-    /// Refuses the modes of some `sectors` if they are past a limit, and otherwise plans for them.
+    /// Fails if the modes of the `sectors` would exceed the work limit, and otherwise registers
+    /// their cost for progress reports.
     pub fn expect(orbit: &BoundOrbit, sectors: &Sectors, control: &Control) -> Result<()> {
         let mut cells = 0.0;
         for (sector, orders) in sectors.iter() {
@@ -172,26 +186,27 @@ impl Harmonics<'_> {
             };
             self.add_band(only, &mut spectra)?;
         } else {
-            self.add_until_quiet(centre, step, goal, &mut spectra)?;
-            self.add_until_quiet(centre - step, -step, goal, &mut spectra)?;
+            self.add_until_converged(centre, step, goal, &mut spectra)?;
+            self.add_until_converged(centre - step, -step, goal, &mut spectra)?;
         }
         self.control.advance(cost(self.orbit, self.sector.l))?;
         Ok(Spectra(spectra))
     }
 
-    /// Adds harmonics from the `first` frequency on, by this `step`, until the `goal` is met.
-    fn add_until_quiet(
+    /// Adds harmonics at the frequencies `first + k step`, k = 0, 1, ..., until the truncation
+    /// `goal` is met.
+    fn add_until_converged(
         &self,
         first: f64,
         step: f64,
         goal: &Goal,
         spectra: &mut [Spectrum],
     ) -> Result<()> {
-        let Landmarks {
+        let StoppingBounds {
             last_stationary,
-            last_hump,
-            stretch,
-        } = self.landmarks(step);
+            last_peak,
+            group_size,
+        } = self.stopping_bounds(step);
         let (mut taken, mut count) = (0, FIRST_BAND);
         loop {
             let band = Band {
@@ -205,42 +220,46 @@ impl Harmonics<'_> {
             let is_past = |frequency: f64| (first + step * taken as f64 - frequency) * step > 0.0;
             let has_cancelled = |spectrum: &Spectrum| {
                 let mut last_band = spectrum.harmonics.iter().rev().take(count);
-                last_band.all(|harmonic| harmonic.amplitude.norm() <= CANCELLED * harmonic.size)
+                last_band
+                    .all(|harmonic| harmonic.amplitude.norm() <= CANCELLATION_LEVEL * harmonic.size)
             };
             let has_ended = if is_past(last_stationary) && spectra.iter().all(has_cancelled) {
-                end_if_quiet(goal, count, spectra)
+                end_if_converged(goal, count, spectra)
             } else {
-                is_past(last_hump) && taken >= stretch && end_if_quiet(goal, stretch, spectra)
+                is_past(last_peak)
+                    && taken >= group_size
+                    && end_if_converged(goal, group_size, spectra)
             };
             if has_ended {
                 return Ok(());
             }
-            count = (2 * count).min(WIDEST_BAND).min(stretch.max(FIRST_BAND));
+            count = (2 * count).min(WIDEST_BAND).min(group_size.max(FIRST_BAND));
         }
     }
 
-    /// Those of the harmonics that are taken by this `step`.
-    fn landmarks(&self, step: f64) -> Landmarks {
+    /// The bounds for ending the spectrum in the direction of the frequency `step`.
+    fn stopping_bounds(&self, step: f64) -> StoppingBounds {
         let fastest = self.orbit.angular_velocity(self.orbit.periapsis());
         let slowest = self.orbit.angular_velocity(self.orbit.apoapsis());
         let (l, m) = (f64::from(self.sector.l), f64::from(self.order.m));
-        let stretch = (fastest / step).abs().ceil() as usize + 1;
+        let group_size = (fastest / step).abs().ceil() as usize + 1;
         if step * fastest > 0.0 {
-            Landmarks {
+            StoppingBounds {
                 last_stationary: m * fastest,
-                last_hump: ((l + m) / 2.0 + 1.0) * fastest,
-                stretch,
+                last_peak: ((l + m) / 2.0 + 1.0) * fastest,
+                group_size,
             }
         } else {
-            Landmarks {
+            StoppingBounds {
                 last_stationary: m * slowest,
-                last_hump: -((l - m) / 2.0 + 1.0) * fastest,
-                stretch,
+                last_peak: -((l - m) / 2.0 + 1.0) * fastest,
+                group_size,
             }
         }
     }
 
-    /// Adds the harmonics of a `band`.
+    /// Computes the harmonics of a frequency `band` with their errors, and appends them to the
+    /// `spectra`.
     fn add_band(&self, band: Band, spectra: &mut [Spectrum]) -> Result<()> {
         let steps = steps_for(self.orbit, self.order.m, band);
         let bytes = STEP_BYTES * steps * (band.count * rayon::current_num_threads()) as f64;
@@ -262,7 +281,8 @@ impl Harmonics<'_> {
         Ok(())
     }
 
-    /// For each observer, the harmonics of a `band` from one run with so many `steps`.
+    /// For each observer, the harmonics of a frequency `band` from one run with `steps` trapezoid
+    /// steps.
     fn of_band(&self, band: Band, steps: usize, is_check: bool) -> Result<Vec<Vec<Harmonic>>> {
         self.control.check()?;
         let samples = self.orbit.samples(steps);
@@ -287,11 +307,11 @@ impl Harmonics<'_> {
     }
 }
 
-/// If the last so `many` harmonics of all the `spectra` are as weak as a `goal` asks, records what
-/// is left out and returns true.
-fn end_if_quiet(goal: &Goal, many: usize, spectra: &mut [Spectrum]) -> bool {
+/// Returns whether the last `count` harmonics of all `spectra` are weak enough to meet the `goal`.
+/// If so, records the estimated remainder of each spectrum.
+fn end_if_converged(goal: &Goal, count: usize, spectra: &mut [Spectrum]) -> bool {
     let left_out = |spectrum: &Spectrum| {
-        STRETCHES_LEFT_OUT * goal.weight(spectrum.harmonics.iter().rev().take(many))
+        REMAINDER_FACTOR * goal.weight(spectrum.harmonics.iter().rev().take(count))
     };
     if spectra
         .iter()
@@ -305,7 +325,8 @@ fn end_if_quiet(goal: &Goal, many: usize, spectra: &mut [Spectrum]) -> bool {
     true
 }
 
-/// What multiplies R and R_x at each of some `samples`, in the harmonic of this `frequency`.
+/// The quadrature weights of the Green function's transforms R and R_x at each orbit sample, for
+/// the harmonic of this `frequency`.
 fn weights(samples: &[OrbitSample], sources: &[Source], frequency: f64) -> Vec<WithSlope> {
     let weight = |(sample, source): (&OrbitSample, &Source)| {
         let wave = Complex64::cis(frequency * sample.time) * sample.weight;
@@ -317,7 +338,8 @@ fn weights(samples: &[OrbitSample], sources: &[Source], frequency: f64) -> Vec<W
     samples.iter().zip(sources).map(weight).collect()
 }
 
-/// C_n of one run, from the `weights` and the `transform` at the same samples.
+/// The Fourier amplitude C_n of one run, from the `weights` and the Green function's `transform` at
+/// the same orbit samples.
 fn mean(frequency: f64, weights: &[WithSlope], transform: &Transform) -> Harmonic {
     let (mut amplitude, mut size) = (Complex64::ZERO, 0.0);
     for (weight, at) in weights.iter().zip(transform) {
@@ -333,7 +355,8 @@ fn mean(frequency: f64, weights: &[WithSlope], transform: &Transform) -> Harmoni
     }
 }
 
-/// The steps of chi on half an `orbit` that resolve every harmonic of a `band`.
+/// The number of trapezoid steps in chi, on half an `orbit`, that resolves every harmonic of a
+/// `band`.
 fn steps_for(orbit: &BoundOrbit, m: u32, band: Band) -> f64 {
     let mut turning: f64 = 0.0;
     for sample in orbit.samples(TRIAL_STEPS) {
@@ -346,7 +369,7 @@ fn steps_for(orbit: &BoundOrbit, m: u32, band: Band) -> f64 {
     STEPS_PER_RADIAN * turning + STEPS_OVER_WIDTH / orbit.analytic_width() + FEWEST_STEPS
 }
 
-/// About the work of one mode, in cells.
+/// The estimated work for the Fourier series of one mode, in units of grid cells.
 fn cost(orbit: &BoundOrbit, l: u32) -> f64 {
     if orbit.e == 0.0 {
         return HARMONIC_COST;

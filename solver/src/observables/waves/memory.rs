@@ -1,12 +1,15 @@
-//! The constants to which a waveform at infinity tends, long before and after an encounter.
+//! The memory: the constants to which a waveform at infinity tends, long before and after an
+//! encounter.
 //!
-//! A particle that comes or goes at the speed V and the angle phi has, with `y = 1/V`,
+//! A particle that arrives or leaves with asymptotic speed V at the azimuth phi has, with
+//! `y = 1/V`,
 //!
 //! ```text
 //! Psi = (+-1)^l 16 pi E V (y^2 - 1)^2 Q_l''(y) conj(Y_lm(pi/2, phi)) (l-2)! / (l+2)!
 //! ```
 //!
-//! The upper sign is for the end. It is 0 in the odd sector, on a horizon, and if V is 0.
+//! The upper sign is for the outgoing end. Psi is 0 for odd parity, for an end on a horizon, and if
+//! V is 0.
 
 use std::f64::consts::PI;
 
@@ -18,14 +21,14 @@ use crate::numerics::legendre::{equatorial_harmonic, second_kind_curvature};
 use crate::observables::source::Order;
 use crate::worldline::orbit::open::{End, OpenOrbit};
 
-/// h_lm long before an encounter, and long after it.
+/// The limits of the strain h_lm long before an encounter, and long after it.
 #[derive(Clone, Copy, Default)]
 pub struct Memory {
     pub before: Complex64,
     pub after: Complex64,
 }
 
-/// That of one `order` of an `orbit`.
+/// The early and late limits of h_lm, for one mode of an unbound `orbit`.
 pub fn memory(orbit: &OpenOrbit, sector: Sector, order: Order) -> Memory {
     let energy = orbit.at(0.0).energy;
     if !sector.is_even || energy <= 1.0 {
@@ -34,7 +37,8 @@ pub fn memory(orbit: &OpenOrbit, sector: Sector, order: Order) -> Memory {
     let (l, momentum_squared) = (sector.l, (energy - 1.0) * (energy + 1.0));
     let momentum = momentum_squared.sqrt();
     let curvature = second_kind_curvature(l, (energy + 1.0) / momentum);
-    // The factor of h_lm is half the root of `(l+2)! / (l-2)!`.
+    // `strain_factor` is `sqrt((l+2)! / (l-2)!) / 2`, so dividing by it supplies the factorials of
+    // h_lm.
     let size =
         4.0 * PI * momentum * curvature / momentum_squared.powi(2) / strain_factor(sector).re;
 

@@ -7,18 +7,18 @@
 //! Psi(u) = integral (-s_1 G + s_2 G_x) dt  +  side s_2 / (2 (1 - side v))
 //! ```
 //!
-//! The integral is over all of the orbit that lies behind the observer's front, and the last term
-//! is taken where the orbit crosses that.
+//! The integral covers the part of the orbit inside the observer's past light cone, and the last
+//! term is evaluated where the orbit crosses that cone.
 //!
 //! | Module | Its part |
 //! |---|---|
-//! | [`sectors`] | The modes that are wanted, sorted by the evolutions that they share |
-//! | [`signal`] | That integral at one u, for an orbit that does not repeat |
-//! | [`interpolation`] | Polynomials in u through such values |
-//! | [`strain`] | The integral or its polynomial at many u, with their errors |
-//! | [`memory`] | Its limits long before and after |
-//! | [`receiver`], [`transforms`] | The Fourier transforms of G, for an orbit that repeats |
-//! | [`harmonics`] | The Fourier series of Psi that follows from those |
+//! | [`sectors`] | The requested modes, grouped by the evolutions that they share |
+//! | [`signal`] | The integral for Psi at one u, for a non-periodic orbit |
+//! | [`interpolation`] | Piecewise polynomials in u through the waveform |
+//! | [`strain`] | The integral or its interpolant at many u, with errors |
+//! | [`memory`] | The waveform's limits long before and after an encounter |
+//! | [`receiver`], [`transforms`] | The Fourier transforms of G, for a bound orbit |
+//! | [`harmonics`] | The Fourier series of Psi, from those transforms |
 //! | [`waveform`] | h_lm of any orbit at any times, and the two polarisations |
 
 pub mod harmonics;
@@ -37,10 +37,12 @@ use super::source::lambda;
 use crate::error::{Error, Result};
 use crate::green::observer::evolution::Sector;
 
-/// A panel of an integral may span so many patches of an evolution.
+/// The number of polynomial patches of the evolved Green function that one quadrature panel may
+/// span.
 const PATCHES_IN_PANEL: f64 = 6.0;
 
-/// What turns Psi into h_lm. It is `sqrt((l+2)!/(l-2)!) / 2`, times -i in the odd sector.
+/// The factor that converts the master function Psi to the strain h_lm: `sqrt((l+2)!/(l-2)!) / 2`,
+/// times -i for odd parity.
 pub fn strain_factor(sector: Sector) -> Complex64 {
     let lam = lambda(sector.l);
     let size = (lam * (lam + 1.0)).sqrt();

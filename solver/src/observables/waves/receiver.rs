@@ -1,4 +1,5 @@
-//! What the Fourier series of a bound orbit needs of G, whichever way that is computed.
+//! The interface to the Fourier transforms of the Green function G that a bound orbit's harmonics
+//! need, however G is computed.
 
 use num_complex::Complex64;
 
@@ -25,21 +26,24 @@ impl Band {
         (0..self.count).map(move |index| self.frequency(index))
     }
 
-    /// The largest size of any.
+    /// The largest |omega| in the band.
     pub fn highest(self) -> f64 {
         largest([self.first, self.frequency(self.count - 1)])
     }
 }
 
-/// R and R_x at each of some places.
+/// The Fourier transform R of the Green function, and its derivative R_x, at each of a list of
+/// radii.
 pub type Transform = Vec<WithSlope<Complex64>>;
 
-/// What gives the [transforms](super::transforms) of G, for one observer or two.
+/// A provider of the Fourier [transforms](super::transforms) of G, for an observer at the horizon,
+/// at infinity, or both.
 pub trait Receiver: Sync {
     /// The side of each observer. The horizon is on the left, and infinity on the right.
     fn sides(&self) -> Vec<Side>;
 
-    /// For each of those, for each frequency of a `band`, the transform at some `places`.
+    /// The Fourier transforms of G, indexed by observer, by frequency in the `band`, and by radius
+    /// in `places`.
     fn transforms(
         &self,
         band: Band,

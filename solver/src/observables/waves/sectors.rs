@@ -1,4 +1,4 @@
-//! The modes that a caller wants, sorted by the master equation that they obey.
+//! The requested modes (l, m), grouped by sector: the l and parity that fix their master equation.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::green::observer::evolution::Sector;
 use crate::observables::source::Order;
 
-/// A mode that exists, and whose m is not negative. That of -m is its mirror image.
+/// A valid mode (l, m) with m >= 0. The mode with -m follows from it by symmetry.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mode {
     pub l: u32,
@@ -15,22 +15,23 @@ pub struct Mode {
 }
 
 impl Mode {
-    /// The mode that is computed for this `l` and `m`, which may be negative.
+    /// The mode (l, |m|), which is computed for either sign of `m`.
     pub fn unsigned(l: u32, m: i32) -> Self {
         let m = m.unsigned_abs();
         Self { l, m }
     }
 }
 
-/// Some modes, sorted by their sectors, with each |m| just once.
+/// A set of modes grouped by sector (l and parity), with each |m| listed once.
 pub struct Sectors {
     orders: BTreeMap<Sector, Vec<Order>>,
-    /// For each mode, its place when the sectors are gone through in turn.
+    /// The index of each mode in the list of all modes, ordered by sector and then by m.
     indices: BTreeMap<Mode, usize>,
 }
 
 impl Sectors {
-    /// Those of a caller's `modes` `(l, m)`, if they exist and are within the limits.
+    /// Groups a caller's `modes` `(l, m)` by sector. Fails if one is invalid or exceeds the limit
+    /// on l.
     pub fn checked(modes: &[(u32, i32)], control: &Control) -> Result<Self> {
         for &(l, m) in modes {
             Sector::checked(l, m, control)?;
@@ -38,7 +39,7 @@ impl Sectors {
         Ok(Self::of(modes.iter().map(|&(l, m)| Mode::unsigned(l, m))))
     }
 
-    /// Those of some `modes`.
+    /// Groups valid `modes` by sector (l and parity).
     pub fn of(modes: impl Iterator<Item = Mode>) -> Self {
         let sorted = BTreeSet::from_iter(modes.map(|mode| (Sector::of(mode.l, mode.m), mode)));
         let mut orders = BTreeMap::<Sector, Vec<Order>>::new();
@@ -51,13 +52,13 @@ impl Sectors {
         Self { orders, indices }
     }
 
-    /// Each sector, with its values of m.
+    /// Iterates over the sectors (l and parity), each with its values of m.
     pub fn iter(&self) -> impl Iterator<Item = (Sector, &[Order])> {
         let sectors = self.orders.iter();
         sectors.map(|(&sector, orders)| (sector, &orders[..]))
     }
 
-    /// The place of a `mode` when the sectors are gone through in turn.
+    /// The index of a `mode` in the list of all modes, ordered by sector and then by m.
     pub fn index_of(&self, mode: Mode) -> usize {
         self.indices[&mode]
     }

@@ -1,6 +1,7 @@
-//! The waves of an orbit that does not repeat, at one time of the observer.
+//! The waveform of a non-periodic orbit at one observer time u, as an integral over the worldline.
 //!
-//! The far past lies in the tail of G, so the integral converges as it stands.
+//! The distant past lies in the decaying tail of the Green function G, so the integral converges
+//! without a window.
 
 use std::ops::Range;
 
@@ -19,28 +20,38 @@ use crate::wave::problem::coordinates::Side;
 use crate::worldline::orbit::Course;
 use crate::worldline::orbit::open::OpenOrbit;
 
-/// No time may be farther from 0 than this. Its rounding is then 1e-7.
+/// The largest allowed |u| of a waveform. The round-off in u is 1e-7 there.
 const LATEST_TIME: f64 = 1e9;
-/// Nor may it be past this share of the time that the ends of an orbit lag behind light.
+/// The largest allowed |u| as a fraction of `T (1 - v)`, the time by which the particle has fallen
+/// behind light at the end T of its computed orbit.
 const SHARE_OF_LAG: f64 = 0.02;
-/// Each patch of the evolution aims at this share of the error that is allowed in h.
+/// The target error of each polynomial patch of the Green function, as a fraction of the allowed
+/// error in h.
 pub const SHARE_FOR_PATCH: f64 = 3e-3;
-/// No point with a longer delay than this is evolved.
+/// The longest delay after a wave's return from the potential barrier at which the Green function
+/// is evolved.
 const LONGEST_RINGING: f64 = 500.0;
-/// The source varies as if m and l were higher by this.
+/// The number added to l in the estimate of how fast the source varies along the orbit.
 const ORBITAL_HARMONICS: f64 = 12.0;
-/// The rounding of each term, and of its place, counts so many times.
+/// The safety factor on the round-off in each term of the waveform integral, and in its node's
+/// position.
 const ROUNDINGS: f64 = 4.0;
-/// Where an orbit comes out of the past horizon, r places it well from this f on.
-const WELL_PLACED: f64 = 1e-7;
-/// Its waveform jumps when that is first seen, and is not known within this time of the jump.
+/// The smallest f = 1 - 2/r at which r, as a double, accurately locates a particle that leaves the
+/// past horizon.
+const LEAST_RESOLVED_LAPSE: f64 = 1e-7;
+/// The waveform jumps when a particle is first seen to leave the past horizon. Within the time
+/// `NEAR_JUMP` of that jump, its value is unknown.
 const NEAR_JUMP: f64 = 1e-4;
-/// The earliest time that is evolved, and the time of the echo, are found to within these.
-const GAP_IN_EARLIEST: f64 = 1.0;
-const GAP_IN_ECHO: f64 = 0.1;
+/// The bisection tolerance for the earliest time on the orbit that needs the evolved Green
+/// function.
+const EARLIEST_TOLERANCE: f64 = 1.0;
+/// The bisection tolerance for the time at which the orbit crosses the light cone's reflection from
+/// the barrier.
+const ECHO_TOLERANCE: f64 = 0.1;
 
-/// One run of one sector, on one orbit.
-pub struct Signal<'a> {
+/// The worldline integral that gives h_lm(u) for one orbit, l and parity, from one run of the Green
+/// function.
+pub struct WaveformIntegral<'a> {
     pub orbit: &'a OpenOrbit,
     pub evolution: &'a Evolution,
     pub sector: Sector,
@@ -48,18 +59,20 @@ pub struct Signal<'a> {
     pub control: &'a Control,
 }
 
-/// h_lm at one time.
-pub struct Received {
-    /// For each order.
+/// The strain h_lm at one observer time, for every m of one l and parity.
+pub struct StrainSample {
+    /// h_lm for each m.
     pub values: Vec<Complex64>,
-    /// What rounding and the far past may have changed any of those by.
+    /// A bound on the error of any of the `values`, from round-off and from truncating the distant
+    /// past.
     pub noise: f64,
 }
 
-/// How far from 0 a time u may be on an `orbit`.
+/// The largest |u| at which the waveform of an `orbit` can be computed.
 ///
-/// An orbit from infinity is followed only for a time T, in which it falls behind light by
-/// `T (1 - v)`. The waves at any later u, and their echo at any earlier one, come from beyond that.
+/// An orbit from infinity is computed only for a time T, in which it falls behind light by
+/// `T (1 - v)`. The waves at any later u, and their reflection at any earlier u, come from beyond
+/// that time.
 pub fn latest_time(orbit: &Course) -> f64 {
     let Course::Open(orbit) = orbit else {
         return LATEST_TIME;
@@ -74,12 +87,13 @@ pub fn latest_time(orbit: &Course) -> f64 {
     latest
 }
 
-/// The extent that an evolution needs, to give h at these `times` with this `allowed` error.
+/// The range and accuracy that the Green function's evolution needs, to give h at these `times`
+/// with error `allowed`.
 pub fn extent_for(orbit: &OpenOrbit, side: Side, times: Range<f64>, allowed: f64) -> Extent {
     let (start, end) = (orbit.start.time, orbit.end.time);
     let x = |time: f64| tortoise(orbit.at(time).radius);
     let is_late = |time: f64| times.start - time - x(time).abs() > LONGEST_RINGING;
-    let earliest = last_where(start, end, GAP_IN_EARLIEST, is_late);
+    let earliest = last_where(start, end, EARLIEST_TOLERANCE, is_late);
     let is_seen = |time: f64| times.end - time + side.sign() * x(time) > 0.0;
     let latest = last_where(start, end, 0.0, is_seen);
     Extent {
@@ -89,23 +103,23 @@ pub fn extent_for(orbit: &OpenOrbit, side: Side, times: Range<f64>, allowed: f64
     }
 }
 
-/// The integral so far.
+/// The running sums of the waveform integral and of its error terms.
 struct RunningIntegral {
     values: Vec<Complex64>,
     sum_of_sizes: f64,
-    /// The sum of the squares of what the rounding of each place changes.
+    /// The sum of squares of each term's sensitivity to round-off in its node's position.
     jitter: f64,
-    /// The size of the integrand at the last node, times its age.
+    /// An estimate of the omitted distant past: |integrand| times |t| at the latest node added.
     left_out: f64,
 }
 
-impl Signal<'_> {
+impl WaveformIntegral<'_> {
     pub fn side(&self) -> Side {
         self.evolution.table.distant.base
     }
 
     /// h_lm at the observer's time `u`.
-    pub fn at(&self, u: f64) -> Result<Received> {
+    pub fn at(&self, u: f64) -> Result<StrainSample> {
         self.control.check()?;
         let mut sums = RunningIntegral {
             values: vec![Complex64::ZERO; self.orders.len()],
@@ -115,17 +129,18 @@ impl Signal<'_> {
         };
         let mut earliest = self.orbit.start;
         if earliest.is_on_horizon {
-            earliest = self.orbit.end_toward(-1.0, WELL_PLACED);
+            earliest = self.orbit.end_toward(-1.0, LEAST_RESOLVED_LAPSE);
             let depth = self.depth(u, earliest.time);
             if depth < NEAR_JUMP {
-                // Nothing is seen before the jump, and nothing is known on it.
+                // Before the particle is seen to leave the past horizon, the waveform is zero. On
+                // that jump it is unknown.
                 let noise = if depth < -NEAR_JUMP {
                     0.0
                 } else {
                     f64::INFINITY
                 };
                 let values = sums.values;
-                return Ok(Received { values, noise });
+                return Ok(StrainSample { values, noise });
             }
         }
 
@@ -137,17 +152,17 @@ impl Signal<'_> {
         let factor = strain_factor(self.sector);
         let rounding = ROUNDINGS * f64::EPSILON * (sums.sum_of_sizes + sums.jitter.sqrt());
         require_finite(sums.values.iter().sum::<Complex64>().norm(), self.sector)?;
-        Ok(Received {
+        Ok(StrainSample {
             values: sums.values.iter().map(|value| factor * value).collect(),
             noise: factor.norm() * (rounding + sums.left_out),
         })
     }
 
-    /// The times u near which a burst of waves arrives: that of the passage, and those at which the
-    /// particle leaves or enters the light ring on its way from or to a horizon.
+    /// The times u near which a burst of waves arrives: u = 0 for the closest approach, and the
+    /// times at which the particle crosses the light ring on its way from or to a horizon.
     pub fn bursts(&self) -> impl Iterator<Item = f64> {
         let ends = [self.orbit.start, self.orbit.end].into_iter();
-        // Near a horizon the particle moves along a ray, which is followed back to x = 0.
+        // Near a horizon the particle moves along a light ray, which is extrapolated to x = 0.
         let crossings = ends
             .filter(|end| end.is_on_horizon)
             .map(|end| end.time + end.time.signum() * self.x(end.time));
@@ -158,24 +173,26 @@ impl Signal<'_> {
         tortoise(self.orbit.at(time).radius)
     }
 
-    /// How far the particle at this `time` is behind the observer's front at `u`.
+    /// The null distance `u - t + side x` of the particle, at t = `time`, inside the past light
+    /// cone of the observer at `u`.
     fn depth(&self, u: f64, time: f64) -> f64 {
         u - time + self.side().sign() * self.x(time)
     }
 
-    /// The ages -t at which panels must end, from the `front` back. Between two of them the
-    /// integrand varies fastest at one end, so no panel can step over a feature.
+    /// The values of -t at which quadrature panels must end, from the light-cone crossing `front`
+    /// backward. Between two of them the integrand varies fastest at one end, so no panel can step
+    /// over a feature.
     fn cuts(&self, u: f64, front: f64) -> Vec<f64> {
         let start = self.orbit.start.time;
         let has_echo = |time: f64| u - time - self.side().sign() * self.x(time) > 0.0;
-        let echo = last_where(start, front, GAP_IN_ECHO, has_echo);
+        let echo = last_where(start, front, ECHO_TOLERANCE, has_echo);
         let mut ages = vec![-front, -start, -echo, 0.0];
         ages.retain(|age| (-front..=-start).contains(age));
         ages.sort_by(f64::total_cmp);
         ages
     }
 
-    /// The widest panel near a `time`.
+    /// The largest allowed width of a quadrature panel near this `time` on the orbit.
     fn widest_panel(&self, u: f64, time: f64) -> f64 {
         let particle = self.orbit.at(time);
         let l = f64::from(self.sector.l);
@@ -189,7 +206,8 @@ impl Signal<'_> {
         (of_source / PANEL_PHASE + patches_crossed / PATCHES_IN_PANEL).recip()
     }
 
-    /// Adds the term from the jump of G, which the particle crosses at this `time`.
+    /// Adds the boundary term from the jump of G on the light cone, which the particle crosses at
+    /// this `time`.
     fn add_front(&self, u: f64, time: f64, sums: &mut RunningIntegral) {
         let (particle, sign) = (self.orbit.at(time), self.side().sign());
         let coupling = Coupling::new(self.sector, particle);
@@ -200,11 +218,12 @@ impl Signal<'_> {
             *sum += term;
             size = size.max(term.l1_norm());
         }
-        // Near a horizon, r says ever less about x.
+        // Near a horizon, round-off in r is amplified by 1/f in the tortoise coordinate x.
         sums.sum_of_sizes += size * (1.0 + u.abs() / particle.radius) / lapse(particle.radius);
     }
 
-    /// Adds the integral from the `front` back, as far as anything is left of it.
+    /// Adds the integral over the orbit, backward from the light-cone crossing `front` until the
+    /// remainder is negligible.
     fn add_past(&self, u: f64, front: f64, sums: &mut RunningIntegral) {
         let negligible = self.evolution.table.distant.accuracy / strain_factor(self.sector).norm();
         let mut quiet_nodes = 0;
@@ -224,8 +243,9 @@ impl Signal<'_> {
         }
     }
 
-    /// Adds the term of a `node` in the age -t. Returns whether the integrand only falls from there
-    /// on, as it does in the tail on the way from infinity, once the age is well past u.
+    /// Adds the term of one quadrature `node` in -t. Returns whether the integrand only decays from
+    /// there on, as it does in the late-time tail of an orbit from infinity, once -t is well past
+    /// |u|.
     fn add_node(&self, u: f64, node: Node, sums: &mut RunningIntegral) -> bool {
         let particle = self.orbit.at(-node.place);
         let x = tortoise(particle.radius);
@@ -239,9 +259,11 @@ impl Signal<'_> {
             size = size.max(integrand.l1_norm());
         }
         sums.sum_of_sizes += size * node.weight;
-        // A node's weight is about the length over which the integrand changes.
+        // A node's weight is about the length over which the integrand changes, so a shift of the
+        // node changes its term by about `size` times the shift.
         sums.jitter += (size * (u.abs() + node.place.abs() + x.abs())).powi(2);
-        // From infinity, the integrand falls at least as 1/t^2.
+        // On an orbit from infinity the integrand decays at least as 1/t^2, so the remainder is at
+        // most `size |t|`.
         sums.left_out = size * node.place.abs();
 
         let distant = &self.evolution.table.distant;

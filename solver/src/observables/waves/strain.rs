@@ -1,61 +1,63 @@
-//! The modes of an orbit that does not repeat, at many times and with their errors.
+//! The strain h_lm of a non-periodic orbit at many times, with error estimates.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::interpolation::{Panel, could_hide_burst, middle_of};
-use super::signal::Signal;
+use super::signal::WaveformIntegral;
 use crate::error::Result;
 use crate::numerics::chebyshev::NODES;
 use crate::numerics::series::largest;
 use crate::wave::distant::Runs;
 
-/// A panel is held against the check at these shares of its length, which lie between its nodes.
+/// The positions at which an interpolation panel is compared with the check run, as fractions of
+/// its length. They lie between its nodes.
 const CHECKED_SHARES: [f64; 4] = [0.03, 0.31, 0.61, 0.93];
-/// The difference from the check is multiplied by this.
+/// The safety factor on the difference in h_lm between the main run and the check run.
 const SAFETY: f64 = 2.0;
 
-/// One mode h_lm at one time, with `mu/r` scaled out.
+/// One strain mode h_lm at one time, with `mu/r` scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Strain {
-    /// h_lm.
+    /// The complex strain h_lm.
     pub value: Complex64,
-    /// The size of its error.
+    /// The absolute error of h_lm.
     pub error: f64,
 }
 
-/// For each of some `times`, which rise, every order of the `signals`.
+/// The strain h_lm of every m, at each of the `times`, which must be in increasing order.
 ///
-/// Where the times lie thickly, a polynomial with this `allowed` error stands in for the integral.
+/// Where the times are dense, an interpolating polynomial with error `allowed` replaces the
+/// integral.
 pub fn at_sorted_times(
-    signals: &Runs<Signal>,
+    waveforms: &Runs<WaveformIntegral>,
     times: &[f64],
     allowed: f64,
 ) -> Result<Vec<Vec<Strain>>> {
     if times.len() <= NODES {
-        return times.par_iter().map(|&u| at_time(signals, u)).collect();
+        return times.par_iter().map(|&u| at_time(waveforms, u)).collect();
     }
     let range = times[0]..times[times.len() - 1];
-    if !could_hide_burst(&signals.run, &range) {
-        let panel = Panel::new(&signals.run, range.clone())?;
+    if !could_hide_burst(&waveforms.run, &range) {
+        let panel = Panel::new(&waveforms.run, range.clone())?;
         if panel.resolves(allowed) {
-            return from_panel(&panel, &signals.check, times);
+            return from_panel(&panel, &waveforms.check, times);
         }
     }
     let middle = middle_of(&range);
     let before = times.partition_point(|&u| u < middle);
     let (earlier, later) = times.split_at(before.clamp(1, times.len() - 1));
     let (earlier, later) = rayon::join(
-        || at_sorted_times(signals, earlier, allowed),
-        || at_sorted_times(signals, later, allowed),
+        || at_sorted_times(waveforms, earlier, allowed),
+        || at_sorted_times(waveforms, later, allowed),
     );
     Ok([earlier?, later?].concat())
 }
 
-/// Every order of the `signals` at one time `u`, from the integral itself.
-fn at_time(signals: &Runs<Signal>, u: f64) -> Result<Vec<Strain>> {
-    let (run, check) = (signals.run.at(u)?, signals.check.at(u)?);
+/// The strain h_lm of every m at one time `u`, directly from the worldline integral.
+fn at_time(waveforms: &Runs<WaveformIntegral>, u: f64) -> Result<Vec<Strain>> {
+    let (run, check) = (waveforms.run.at(u)?, waveforms.check.at(u)?);
     let strain = |(&value, other): (&Complex64, Complex64)| Strain {
         value,
         error: SAFETY * (value - other).norm() + run.noise,
@@ -63,8 +65,9 @@ fn at_time(signals: &Runs<Signal>, u: f64) -> Result<Vec<Strain>> {
     Ok(run.values.iter().zip(check.values).map(strain).collect())
 }
 
-/// For each of some `times` on a `panel`, every order, with the errors that a `check` shows.
-fn from_panel(panel: &Panel, check: &Signal, times: &[f64]) -> Result<Vec<Vec<Strain>>> {
+/// The strain h_lm of every m, interpolated on a `panel` at each of the `times`, with errors from
+/// the `check` run.
+fn from_panel(panel: &Panel, check: &WaveformIntegral, times: &[f64]) -> Result<Vec<Vec<Strain>>> {
     let mut misses = vec![0.0; check.orders.len()];
     for share in CHECKED_SHARES {
         let u = panel.times.start + share * (panel.times.end - panel.times.start);

@@ -1,14 +1,15 @@
-//! The Fourier transform of an observer's G, at the radii of a bound orbit.
+//! The Fourier transform R of the Green function G of an observer at infinity or on the horizon, at
+//! the radii of a bound orbit.
 //!
-//! With `tau = u - t`, and the front at `tau = -side x`,
+//! With `tau = u - t`, and the light cone at `tau = -side x`,
 //!
 //! ```text
 //! R = integral G exp(i omega tau) dtau
 //! R_x = integral G_x exp(i omega tau) dtau + (side/2) exp(-i omega side x)
 //! ```
 //!
-//! It comes from an evolution, or else from the radial equation. In the tail each exponential is
-//! integrated exactly, so no window is needed.
+//! R comes from a time-domain evolution, or from the radial equation. The late-time tail is a sum
+//! of exponentials, each of which is integrated exactly, so no window is needed.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -28,18 +29,21 @@ use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::late_tail::{Exponential, WithSlope};
 use crate::worldline::orbit::bound::BoundOrbit;
 
-/// The check of the radial equation takes steps of this share of the usual length.
+/// The step size of the radial equation's check run, as a fraction of the default.
 pub const CHECKING_STEP: f64 = 0.73;
-/// R is interpolated in `ln(r - 2)`, from at least so many radii.
+/// The smallest number of radii from which the Fourier transform R is interpolated in `ln(r - 2)`.
 const FEWEST_RADII: f64 = 18.0;
-/// Each unit of half the range of `ln(r - 2)` adds l radii, and so many more.
+/// The interpolation of R needs `l + EXTRA_POWERS_OF_R` more radii per unit of the orbit's
+/// half-range in `ln(r - 2)`.
 const EXTRA_POWERS_OF_R: f64 = 12.0;
-/// Each radian of the wave across the orbit adds so many.
+/// The number of extra interpolation radii per radian of wave phase between periapsis and apoapsis.
 const RADII_PER_RADIAN: f64 = 1.2;
-/// The check takes this share of the radii that a static wave needs.
+/// The check run's number of interpolation radii at zero frequency, as a fraction of the main
+/// run's.
 const SHARE_IN_CHECK: f64 = 0.9;
 
-/// The transforms of both observers. Each lacks a phase, which no flux needs.
+/// Fourier transforms of G at the horizon and at infinity, from the radial equation. Each lacks an
+/// overall phase, which no flux needs.
 pub struct FromRadialEquation<'a> {
     pub sector: Sector,
     pub control: &'a Control,
@@ -67,11 +71,11 @@ impl Receiver for FromRadialEquation<'_> {
 }
 
 impl FromRadialEquation<'_> {
-    /// The transforms at the size of `omega`. Those of a negative frequency are their conjugates,
-    /// which give a harmonic of the same size.
+    /// The Fourier transforms of G at the frequency |omega|. Those at a negative frequency are
+    /// their complex conjugates, which give a harmonic of the same modulus.
     fn at(&self, omega: f64, places: &[Place], is_check: bool) -> Result<Sides<Transform>> {
         if omega == 0.0 {
-            // It carries no flux.
+            // A harmonic of zero frequency carries no flux.
             return Ok(Sides::from_fn(|_| vec![WithSlope::default(); places.len()]));
         }
         let mode = self.sector.radial_mode();
@@ -83,24 +87,26 @@ impl FromRadialEquation<'_> {
     }
 }
 
-/// The transforms of the observers of some evolutions.
+/// Fourier transforms of G from time-domain evolutions, one for each observer.
 pub struct FromEvolutions<'a> {
-    observers: Vec<Runs<OnOrbit<'a>>>,
+    observers: Vec<Runs<RunOnOrbit<'a>>>,
 }
 
-/// One run, on the radii of one orbit.
-struct OnOrbit<'a> {
+/// One run of the evolved Green function, prepared for Fourier transforms at the radii of one
+/// orbit.
+struct RunOnOrbit<'a> {
     evolution: &'a Evolution,
-    /// The range of `ln(r - 2)`.
+    /// The range of `ln(r - 2)` from periapsis to apoapsis.
     range: Sides,
-    /// So many radii resolve a static wave.
+    /// The number of interpolation radii that resolves the transform R at zero frequency.
     fewest_radii: f64,
-    /// The tail at those radii.
+    /// The Chebyshev points in `ln(r - 2)` at which the late-time tail is known.
     tail_points: ChebyshevPoints,
+    /// The late-time tail at `tail_points`, as a sum of decaying exponentials.
     tail: Vec<Exponential>,
 }
 
-/// The variable in which R is interpolated.
+/// `ln(r - 2)`, the variable in which the Fourier transform R is interpolated.
 fn log_height(radius: f64) -> f64 {
     (radius - 2.0).ln()
 }
@@ -126,7 +132,7 @@ impl<'a> FromEvolutions<'a> {
         for runs in evolutions {
             observers.push(Runs::make(|is_check| {
                 let share = if is_check { SHARE_IN_CHECK } else { 1.0 };
-                OnOrbit::new(runs.get(is_check), range, share * fewest, control)
+                RunOnOrbit::new(runs.get(is_check), range, share * fewest, control)
             })?);
         }
         Ok(Self { observers })
@@ -135,7 +141,7 @@ impl<'a> FromEvolutions<'a> {
 
 impl Receiver for FromEvolutions<'_> {
     fn sides(&self) -> Vec<Side> {
-        let side = |runs: &Runs<OnOrbit>| runs.run.evolution.table.distant.base;
+        let side = |runs: &Runs<RunOnOrbit>| runs.run.evolution.table.distant.base;
         self.observers.iter().map(side).collect()
     }
 
@@ -145,12 +151,12 @@ impl Receiver for FromEvolutions<'_> {
         places: &[Place],
         is_check: bool,
     ) -> Result<Vec<Vec<Transform>>> {
-        let of_observer = |runs: &Runs<OnOrbit>| runs.get(is_check).transforms(band, places);
+        let of_observer = |runs: &Runs<RunOnOrbit>| runs.get(is_check).transforms(band, places);
         Ok(self.observers.iter().map(of_observer).collect())
     }
 }
 
-impl<'a> OnOrbit<'a> {
+impl<'a> RunOnOrbit<'a> {
     fn new(
         evolution: &'a Evolution,
         range: Sides,
@@ -170,7 +176,7 @@ impl<'a> OnOrbit<'a> {
         })
     }
 
-    /// For each frequency of a `band`, the transform at some `places`.
+    /// The Fourier transform of G at the radii `places`, for each frequency of a `band`.
     fn transforms(&self, band: Band, places: &[Place]) -> Vec<Transform> {
         let Sides { left, right } = self.range;
         let radians = band.highest() * (x_at(right) - x_at(left));
@@ -193,8 +199,8 @@ impl<'a> OnOrbit<'a> {
         transforms
     }
 
-    /// At each of the tail's radii, for each frequency, its transform with tau counted from its
-    /// onset.
+    /// The Fourier transform of the late-time tail, with tau counted from the tail's onset, at each
+    /// of `tail_points` and for each frequency of a `band`.
     fn tail_transforms(&self, band: Band) -> Vec<Vec<WithSlope<Complex64>>> {
         let mut sums = vec![vec![WithSlope::default(); band.count]; self.tail_points.places.len()];
         for Exponential { rate, amplitudes } in &self.tail {
@@ -208,7 +214,8 @@ impl<'a> OnOrbit<'a> {
         sums
     }
 
-    /// For each frequency of a `band`, the transform at one `x`, where the tail has these `tails`.
+    /// The Fourier transform of G at one `x`, for each frequency of a `band`. `tails` holds the
+    /// transforms of the late-time tail there.
     fn at_radius(
         &self,
         band: Band,
@@ -232,7 +239,8 @@ impl<'a> OnOrbit<'a> {
             let patches_crossed = widths.a.recip() + widths.b.recip();
             (band.highest() / PANEL_PHASE + patches_crossed / PATCHES_IN_PANEL).recip()
         };
-        // The echo of the front comes at tau = x, and no panel may step over it.
+        // The light cone's reflection from the potential barrier arrives at tau = x, so a panel
+        // ends there.
         for node in panels(front, x, widest).chain(panels(x, onset, widest)) {
             let green = self.evolution.at(node.place, x);
             let mut wave = Complex64::cis(band.first * node.place) * node.weight;
@@ -246,13 +254,13 @@ impl<'a> OnOrbit<'a> {
     }
 }
 
-/// Adds a `term` times a `factor` to a `sum`.
+/// `sum += factor * term`, for both the value and the slope.
 fn add(sum: &mut WithSlope<Complex64>, term: WithSlope, factor: Complex64) {
     sum.value += factor * term.value;
     sum.slope += factor * term.slope;
 }
 
-/// The sum of some `rows`, with these `weights`.
+/// The linear combination `sum_i weights[i] rows[i]`.
 fn combine(weights: &[f64], rows: &[Vec<WithSlope<Complex64>>]) -> Vec<WithSlope<Complex64>> {
     let mut sums = vec![WithSlope::<Complex64>::default(); rows[0].len()];
     for (weight, row) in weights.iter().zip(rows) {

@@ -1,4 +1,4 @@
-//! h_lm at any times, and the two polarisations in any direction.
+//! The strain modes h_lm at any times, and the two polarisations in any direction.
 //!
 //! ```text
 //! r (h_+ - i h_x) = sum h_lm -2Y_lm(theta, phi)        h_l,-m = (-1)^l conj(h_lm)
@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::harmonics::{Goal, Harmonics, Spectrum};
 use super::sectors::{Mode, Sectors};
-use super::signal::{SHARE_FOR_PATCH, Signal, extent_for, latest_time};
+use super::signal::{SHARE_FOR_PATCH, WaveformIntegral, extent_for, latest_time};
 use super::strain::{Strain, at_sorted_times};
 use super::strain_factor;
 use super::transforms::FromEvolutions;
@@ -26,32 +26,33 @@ use crate::worldline::orbit::bound::BoundOrbit;
 use crate::worldline::orbit::open::OpenOrbit;
 use crate::worldline::orbit::{Course, Orbit};
 
-/// Each source of error first aims at this share of the tolerance, and after a miss at the next.
+/// The fraction of the waveform's tolerance allotted to each source of error, on the first attempt
+/// and on the retry.
 const SHARES_OF_TOLERANCE: [f64; 2] = [0.1, 1e-3];
-/// However loose the tolerance, no source of error aims higher than this.
+/// The cap on the waveform tolerance from which the internal error targets are derived.
 const LOOSEST: f64 = 1e-4;
-/// A frequency is taken to be wrong by so many ulp.
+/// The assumed round-off error of a harmonic's frequency, in ulp.
 const FREQUENCY_ULP: f64 = 8.0;
-/// The bytes that one mode takes at one time, with its copies.
+/// The memory, in bytes, of one strain mode at one time, including its copies.
 const STRAIN_BYTES: f64 = 72.0;
 
 /// The waves in one direction at one time, with `mu/r` scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Polarisations {
-    /// h_plus, which is the component of h along theta and theta.
+    /// h_plus, the theta-theta component of the strain.
     pub plus: f64,
-    /// h_cross, which is the one along theta and phi.
+    /// h_cross, the theta-phi component of the strain.
     pub cross: f64,
-    /// The error of each.
+    /// The absolute error of each of the two polarisations.
     pub error: f64,
 }
 
 impl Observer {
-    /// The tolerance of a waveform unless one is set.
+    /// The default absolute tolerance of a waveform.
     pub const DEFAULT_WAVEFORM_TOLERANCE: f64 = 1e-8;
 
-    /// For each mode `(l, m)` of an `orbit`, h_lm at each of some `times` u.
+    /// The strain h_lm of an `orbit`, for each mode `(l, m)` and at each of the `times` u.
     ///
     /// The observer must be at infinity, where `r (h_+ - i h_x) = sum h_lm -2Y_lm`. Missing the
     /// tolerance is an error.
@@ -64,10 +65,11 @@ impl Observer {
         Waveform::new(self, orbit, times)?.of_modes(modes)
     }
 
-    /// The waves of an `orbit` in the direction `(theta, phi)`, at each of some `times` u.
+    /// The two polarisations of an `orbit`'s waves in the direction `(theta, phi)`, at each of the
+    /// `times` u.
     ///
-    /// They are the sum of these `multipoles` with all their m. The error is that of this sum, and
-    /// does not cover any other l.
+    /// The result is the sum over the l in `multipoles` and all their m. Its error does not cover
+    /// any other l.
     pub fn polarisations(
         &self,
         orbit: &Orbit,
@@ -112,17 +114,17 @@ fn every_m(l: u32) -> impl Iterator<Item = (u32, i32)> {
     (-(l as i32)..=l as i32).map(move |m| (l, m))
 }
 
-/// One orbit at some times.
+/// A request for the waveform of one orbit at given observer times.
 struct Waveform<'a> {
     observer: &'a Observer,
     orbit: &'a Orbit,
     times: &'a [f64],
     tolerance: f64,
-    /// Each mode may use this share of that.
+    /// The fraction of `tolerance` allotted to each mode (l, m).
     share: f64,
 }
 
-/// For each order of a sector, h_lm at each time.
+/// The strain h_lm, indexed by mode and then by time.
 type Strains = Vec<Vec<Strain>>;
 
 impl<'a> Waveform<'a> {
@@ -180,7 +182,8 @@ impl<'a> Waveform<'a> {
         Ok(modes.iter().map(of_mode).collect())
     }
 
-    /// The strains of some `orders`. If they miss the tolerance, they are computed once more.
+    /// The strain of each m in `orders`. After missing the tolerance, it is recomputed once more
+    /// accurately.
     fn within_tolerance(&self, sector: Sector, orders: &[Order]) -> Result<Strains> {
         let (tolerance, mut worst) = (self.share * self.tolerance, 0.0);
         for share in SHARES_OF_TOLERANCE {
@@ -256,19 +259,20 @@ impl<'a> Waveform<'a> {
         let range = sorted[0]..sorted[sorted.len() - 1];
         let extent = extent_for(orbit, Side::Right, range, allowed);
         let evolution = self.observer.evolution(sector, extent)?;
-        let signal = |evolution| Signal {
+        let integral = |evolution| WaveformIntegral {
             orbit,
             evolution,
             sector,
             orders,
             control: &self.observer.control,
         };
-        let signals = Runs {
-            run: signal(&evolution.run),
-            check: signal(&evolution.check),
+        let integrals = Runs {
+            run: integral(&evolution.run),
+            check: integral(&evolution.check),
         };
-        let mut by_time = at_sorted_times(&signals, &sorted, allowed)?;
-        // The run and its check may agree by chance, so no error is less than the one aimed at.
+        let mut by_time = at_sorted_times(&integrals, &sorted, allowed)?;
+        // The run and its check may agree by chance, so the target error `allowed` is added to
+        // every error.
         for strain in by_time.iter_mut().flatten() {
             strain.error += allowed;
         }
@@ -281,7 +285,7 @@ impl<'a> Waveform<'a> {
     }
 }
 
-/// The sum of a `spectrum` at the time `u`, times a `factor`.
+/// The Fourier series of a `spectrum` evaluated at the time `u`, multiplied by `factor`.
 fn sum_at(spectrum: &Spectrum, factor: Complex64, u: f64) -> Strain {
     let (mut value, mut error) = (Complex64::ZERO, spectrum.left_out);
     for harmonic in &spectrum.harmonics {
