@@ -1,7 +1,7 @@
-//! The integral of a mode over the past, for any integrand that is linear in the mode.
+//! The integral of a Green-function mode over the particle's past, for any integrand that is linear
+//! in the mode.
 //!
-//! The integral is made from the checking run too, so that the error of the mode is carried into
-//! it.
+//! The solver's check run is integrated too, which propagates the mode's error into the integral.
 
 use std::ops::{Add, Mul};
 
@@ -10,7 +10,7 @@ use crate::wave::solve::solution::Solution;
 
 /// Several real numbers that are integrated together.
 pub trait Terms: Copy + Default + Add<Output = Self> + Mul<f64, Output = Self> {
-    /// The size of each.
+    /// The absolute value of each component.
     fn sizes(self) -> Self;
 }
 
@@ -26,18 +26,19 @@ impl Terms for WithGradient {
     }
 }
 
-/// An integral, with what is known of its error.
+/// The value of an integral, with its error information.
 #[derive(Clone, Copy, Default)]
 pub struct Integral<T> {
     pub value: T,
-    /// What the checking run gives instead, less the value.
+    /// The integral from the solver's check run, minus `value`.
     pub check_difference: T,
-    /// The size of the round-off, which differs at random from one mode to the next.
+    /// The size of the integral's round-off error, which varies at random from one mode to the
+    /// next.
     pub noise: T,
 }
 
 impl<T: Terms> Integral<T> {
-    /// Adds a `term` that is known but for its rounding.
+    /// Adds to the integral a `term` whose only error is round-off.
     pub fn add(&mut self, term: T) {
         self.value = self.value + term;
         self.noise = self.noise + term.sizes() * f64::EPSILON;
@@ -46,8 +47,8 @@ impl<T: Terms> Integral<T> {
 
 /// Integrates a `solution`, which has `COLUMNS` values at each point: g and then its derivatives.
 ///
-/// The nodes are its points from `first_point` on. For each, `integrands` gives the function that
-/// turns those values into the node's part of the integral.
+/// The quadrature nodes are the solution's points from `first_point` on. For each node,
+/// `integrands` gives the function that maps those values to the node's term in the integral.
 pub fn convolve<T: Terms, const COLUMNS: usize>(
     solution: &Solution,
     first_point: usize,

@@ -1,10 +1,10 @@
 //! The time scales of a worldline's own motion, measured from its
 //! [waypoints](Worldline::waypoints).
 //!
-//! A geodesic varies on scales that follow from its radius and speed. Any other worldline may hold
-//! a manoeuvre that is far briefer, and that falls between the quadrature nodes. So its past is
-//! bisected into pieces on which one polynomial passes through every waypoint. No quadrature panel
-//! may be much wider than the pieces that it overlaps.
+//! A geodesic varies on time scales set by its radius and speed. Any other worldline may contain a
+//! far briefer manoeuvre, which could fall between the quadrature nodes. Its past is therefore
+//! bisected into pieces, on each of which one polynomial passes through every waypoint. No
+//! quadrature panel may be much wider than the pieces that it overlaps.
 
 use std::ops::Range;
 
@@ -15,53 +15,60 @@ use crate::spacetime::light_ring::via_light_ring;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::{Event, Waypoint, Worldline};
 
-/// A polynomial may miss a recent waypoint by this share of its radius.
-const LEAST_MISS: f64 = 1e-12;
-/// Every mode has begun to decay by twice the light-travel time via the light ring, plus this.
+/// The allowed distance between a recent waypoint and the interpolating polynomial, as a fraction
+/// of the waypoint's radius.
+const RESIDUAL_TOLERANCE: f64 = 1e-12;
+/// Every mode has begun to decay by the lag `2 T + DECAY_DELAY`, where T is the light-travel time
+/// by way of the light ring.
 const DECAY_DELAY: f64 = 20.0;
-/// A miss below this multiple of the waypoints' median noise is noise too.
+/// An interpolation residual below `ABOVE_NOISE` times the waypoints' median noise counts as noise.
 const ABOVE_NOISE: f64 = 50.0;
-/// The number of waypoints at which the noise is sampled.
+/// The number of waypoints sampled to estimate the noise in a worldline's positions.
 const NOISE_SAMPLES: usize = 101;
-/// The number of neighbours on each side from which such a waypoint is predicted.
+/// The number of neighbours on each side from which a waypoint is interpolated, to measure its
+/// noise.
 const NEIGHBOURS: usize = 6;
-/// A piece with no more waypoints than this inside it is not bisected.
+/// A piece of a worldline is bisected only if it contains more than `FEWEST_INSIDE` waypoints.
 const FEWEST_INSIDE: usize = 3;
-/// A panel integrates polynomials of four times a piece's degree, so it may span this many pieces.
+/// The number of polynomial pieces of a worldline that one quadrature panel may span. A panel
+/// integrates polynomials of four times a piece's degree.
 const PIECES_IN_PANEL: f64 = 3.0;
-/// A shorter piece than this holds frequencies above those at which the modes l <= 3 ring.
-const BRIEF: f64 = 6.0;
+/// The duration below which a piece of a worldline counts as a brief event. Such a piece contains
+/// frequencies above the ring-down frequencies of l <= 3.
+const BRIEF_DURATION: f64 = 6.0;
 
-/// Where a worldline needs narrow panels. The default has no such place.
+/// The limits that a worldline's own motion puts on the width of quadrature panels. The default has
+/// none.
 #[derive(Default)]
 pub struct Detail {
-    /// They rise in lag, with no gap.
+    /// The polynomial pieces of the worldline, in order of increasing lag and with no gaps.
     pieces: Vec<Piece>,
-    /// The least and the greatest `dtau/dt` that were seen.
+    /// The minimum and maximum of `dtau/dt` at the nodes of the pieces.
     pub rates: Option<(f64, f64)>,
 }
 
-/// A range of lags on which one polynomial follows the worldline.
+/// A range of lags on which one polynomial interpolates the worldline.
 struct Piece {
     lags: Range<f64>,
-    /// The widest panel inside it.
+    /// The largest allowed width of a quadrature panel inside the piece.
     widest: f64,
-    /// The widest panels at its two ends, which nearby pieces may limit further.
+    /// The largest allowed panel widths at the piece's two ends, which nearby pieces may reduce.
     widest_at_start: f64,
     widest_at_end: f64,
-    /// See [`BriefPiece::kick`].
+    /// The largest deviation of the velocity from a linear change across the piece.
     kick: f64,
 }
 
-/// A part of a brief event.
+/// One polynomial piece of a brief event on a worldline, such as a sudden kick.
 pub struct BriefPiece {
     pub lags: Range<f64>,
-    /// The most that the velocity departs from a steady change across it.
+    /// The largest deviation of the velocity from a linear change across the piece.
     pub kick: f64,
 }
 
 impl Detail {
-    /// Surveys a `worldline` up to the lag at which it came out of the past horizon, its `end`.
+    /// Splits a `worldline` into polynomial pieces, up to the lag `end` at which it left the past
+    /// horizon.
     pub fn of(worldline: &dyn Worldline, end: f64) -> Self {
         let mut waypoints = worldline.waypoints();
         waypoints.retain(|waypoint| waypoint.lag > 0.0 && waypoint.lag < end);
@@ -90,8 +97,8 @@ impl Detail {
         survey.found.graded()
     }
 
-    /// Lets the widest panel grow no faster than the distance from any piece, so that panels shrink
-    /// on their way to a brief event and cannot step over it.
+    /// Limits the panel width to grow no faster than the distance from any piece, so that
+    /// quadrature panels shrink toward a brief event and cannot step over it.
     fn graded(mut self) -> Self {
         let mut carried = f64::INFINITY;
         for piece in &mut self.pieces {
@@ -106,7 +113,7 @@ impl Detail {
         self
     }
 
-    /// The widest panel that resolves the worldline near a `lag`. It may be infinite.
+    /// The largest panel width that resolves the worldline's motion near `lag`. It may be infinite.
     pub fn widest_panel(&self, lag: f64) -> f64 {
         let index = self.pieces.partition_point(|piece| piece.lags.end < lag);
         let Some(piece) = self.pieces.get(index).or(self.pieces.last()) else {
@@ -122,11 +129,12 @@ impl Detail {
         inside.min(from_start).min(from_end)
     }
 
-    /// The pieces of its brief events, in the order of their lags.
+    /// The pieces that belong to the worldline's brief events, in order of increasing lag.
     pub fn brief_pieces(&self) -> impl Iterator<Item = BriefPiece> {
-        // The stretch from the base point to a first break is short without being an event.
+        // An unbisected piece from the base point to the first non-smooth point may be short
+        // without being a brief event.
         let is_brief = |piece: &&Piece| {
-            piece.length() < BRIEF && (piece.widest.is_finite() || piece.lags.start > 0.0)
+            piece.length() < BRIEF_DURATION && (piece.widest.is_finite() || piece.lags.start > 0.0)
         };
         let brief = self.pieces.iter().filter(is_brief);
         brief.map(|piece| BriefPiece {
@@ -147,14 +155,15 @@ struct Survey<'a> {
     worldline: &'a dyn Worldline,
     base_radius: f64,
     waypoints: &'a [Waypoint],
-    /// The typical random error of a waypoint, as a share of its radius.
+    /// The typical random error in a waypoint's position, as a fraction of its radius.
     noise: f64,
     found: Detail,
 }
 
 impl Survey<'_> {
-    /// Adds the pieces of a range of `lags`. Unless it `is_part` of a range that was not resolved,
-    /// a single piece puts no limit on the panels.
+    /// Bisects a range of `lags` until each piece is resolved, and records the pieces. `is_part`
+    /// says that the range came from a bisection. A range that needed none puts no limit on the
+    /// panel width.
     fn bisect(&mut self, lags: Range<f64>, is_part: bool) {
         let all = self.waypoints;
         let first = all.partition_point(|waypoint| waypoint.lag <= lags.start);
@@ -190,19 +199,21 @@ impl Survey<'_> {
         });
     }
 
-    /// Whether the polynomials through the `events` at the nodes of some `lags` pass through the
-    /// waypoints `inside`, and resolve the rate of proper time. That rate has finer structure than
-    /// the path wherever the speed nears 1.
+    /// Whether the polynomials through the `events`, at the Chebyshev nodes of `lags`, pass through
+    /// the waypoints `inside` and resolve dtau/dt. That rate has finer structure than the path
+    /// wherever the speed nears 1.
     fn is_resolved(&self, lags: &Range<f64>, events: &[Event; NODES], inside: &[Waypoint]) -> bool {
         let radii = events.map(|event| event.radius);
         let angles = events.map(|event| event.angle);
         let rates = events.map(|event| event.proper_rate());
 
-        let allowed = self.allowed_miss(lags.start, radii[0]);
-        // Noise in the waypoints makes noise in the velocity that is larger by 1 / spacing.
+        let allowed = self.allowed_residual(lags.start, radii[0]);
+        // Noise in the waypoints' positions gives noise in the velocity that is larger by 1 /
+        // spacing.
         let spacings = inside.windows(2).map(|pair| pair[1].lag - pair[0].lag);
         let spacing = spacings.fold(f64::INFINITY, f64::min);
-        // A NaN fails each test, so that nodes reach the place where the worldline is invalid.
+        // A NaN fails both tests below, so that bisection brings nodes to where the worldline is
+        // invalid.
         let is_hit = |waypoint: &Waypoint| {
             let position = position_between(lags.start, lags.end, waypoint.lag);
             let [radius, angle] = [&radii, &angles].map(|part| BASIS.interpolate(part, position));
@@ -212,15 +223,16 @@ impl Survey<'_> {
         rate_miss <= allowed && inside.iter().all(is_hit)
     }
 
-    /// The miss that is negligible at this `lag` and `radius`. No mode decays more slowly than the
-    /// monopole's `1/t^3`, so the distant past may be followed less closely by that factor.
-    fn allowed_miss(&self, lag: f64, radius: f64) -> f64 {
+    /// The allowed relative interpolation residual at this `lag` and `radius`. No mode decays more
+    /// slowly than the monopole's `1/t^3`, so the allowance grows as `lag^3` in the distant past.
+    fn allowed_residual(&self, lag: f64, radius: f64) -> f64 {
         let onset = 2.0 * via_light_ring(self.base_radius, radius) + DECAY_DELAY;
-        (LEAST_MISS * (lag / onset).powi(3).max(1.0)).max(ABOVE_NOISE * self.noise)
+        (RESIDUAL_TOLERANCE * (lag / onset).powi(3).max(1.0)).max(ABOVE_NOISE * self.noise)
     }
 }
 
-/// How far the velocities of the `events` at the nodes of a piece depart from a straight line.
+/// The largest deviation of the velocity from a linear function of time, over the `events` at the
+/// nodes of one piece.
 fn kick(events: &[Event; NODES]) -> f64 {
     let departure = |velocity: fn(&Event) -> f64| {
         let (first, last) = (velocity(&events[0]), velocity(&events[LAST_NODE]));
@@ -237,15 +249,16 @@ fn kick(events: &[Event; NODES]) -> f64 {
     departure(Event::velocity).hypot(departure(|event| event.radius * event.angular_velocity))
 }
 
-/// The distance from a `waypoint` to this `radius` and `angle`, as a share of its radius.
+/// The distance from a `waypoint` to the point (`radius`, `angle`), as a fraction of its radius.
 fn miss(waypoint: &Waypoint, radius: f64, angle: f64) -> f64 {
     largest([radius / waypoint.radius - 1.0, angle - waypoint.angle])
 }
 
-/// The median distance of a waypoint from the polynomial through its neighbours.
+/// The noise in the `waypoints`: the median distance of one from the polynomial through its
+/// neighbours.
 ///
-/// Most waypoints may lie in one manoeuvre, or most of the time may be covered by a few coarse
-/// ones. So it is the smaller of a median over the waypoints and one over the lag.
+/// Most waypoints may lie in one manoeuvre, or a few coarse ones may cover most of the time. The
+/// result is therefore the smaller of two medians: one over the waypoints and one over the lag.
 fn noise(waypoints: &[Waypoint]) -> f64 {
     if waypoints.len() <= 2 * NEIGHBOURS {
         return 0.0;

@@ -1,14 +1,16 @@
-//! A smooth end to an integral over the past, which leaves nothing of what oscillates.
+//! A fade: a smooth window that ends an integral over the past, and suppresses the truncation error
+//! of an oscillating integrand.
 
 use super::past::Past;
 use crate::numerics::quadrature::{Node, PANEL_PHASE};
 
-/// A fade falls from 1 to round-off over this many of its widths.
+/// The length of the erfc window in units of its width. Over that length it falls from 1 to
+/// round-off.
 const WIDTHS_IN_FADE: f64 = 11.6;
-/// It adds at most this over its width to the frequency of an integrand.
+/// The erfc window raises the integrand's highest frequency by at most `BANDWIDTH / width`.
 const BANDWIDTH: f64 = 12.0;
 
-/// A window that falls from 1 to 0 between two lags.
+/// An erfc window that falls smoothly from 1 to 0 between two lags.
 #[derive(Clone, Copy)]
 pub struct Fade {
     pub start: f64,
@@ -27,7 +29,7 @@ impl Fade {
         libm::erfc((lag - (self.start + self.end) / 2.0) / self.width()) / 2.0
     }
 
-    /// The nodes of an integral over the lag, along a `past` and under this window.
+    /// The quadrature nodes in the lag along a `past`, for an integrand multiplied by this window.
     pub fn lags(self, past: &Past) -> impl Iterator<Item = Node> {
         let bandwidth = BANDWIDTH / self.width();
         let while_fading =

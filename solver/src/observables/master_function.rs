@@ -1,7 +1,7 @@
 //! The master function of a circular orbit, from the Green function.
 //!
-//! With `[h]` the Fourier transform from the cone on, `side` the sign of `x - x0`, and
-//! `e = exp(i omega |x - x0|)`, it is
+//! Let `[h]` be the Fourier transform of h from the light cone on, `side` the sign of `x - x0`, and
+//! `e = exp(i omega |x - x0|)`. The master function and its slope are
 //!
 //! ```text
 //! Psi   = -s_1 [g] + s_2 ([g_x0] + side e/2)
@@ -21,23 +21,24 @@ use crate::wave::problem::coordinates::Side;
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::solve::solution::Solution;
 
-/// The changes with the other run and the other window count this many times in an error.
+/// The safety factor on the changes in the master function when the check run, or a shorter time
+/// window, is used.
 const SAFETY: f64 = 2.0;
-/// Each term of the integral is taken to be wrong by this many ulp.
+/// The assumed round-off error of each term of the Fourier integral, in ulp.
 const ROUNDINGS: f64 = 8.0;
 
-/// A master function at the particle, at t = phi = 0. It goes as `exp(-i omega t)`.
+/// A master function at the particle, at t = phi = 0. Its time dependence is `exp(-i omega t)`.
 ///
-/// It is the Zerilli-Moncrief function for even l + m, and the Cunningham-Price-Moncrief one for
-/// odd.
+/// Psi is the Zerilli-Moncrief function for even l + m, and the Cunningham-Price-Moncrief function
+/// for odd.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct MasterFunction {
-    /// Psi.
+    /// The master function Psi.
     pub value: Complex64,
-    /// Its derivative in the tortoise coordinate.
+    /// The derivative of Psi in the tortoise coordinate.
     pub slope: Complex64,
-    /// The absolute error of `value`, and that of `slope`.
+    /// The absolute errors of `value` and of `slope`.
     pub errors: [f64; 2],
 }
 
@@ -48,12 +49,12 @@ impl MasterFunction {
         let [value_error, slope_error] = self.errors;
         let error =
             value_error * (self.slope.norm() + slope_error) + slope_error * self.value.norm();
-        // No true flux is negative, so zero is nearer to it than any noise that is.
+        // A true flux is never negative, so a negative value is noise and is replaced by zero.
         let flux = side.sign() * factor * (self.value.conj() * self.slope).im;
         Estimate::new(if flux < 0.0 { 0.0 } else { flux }, factor * error)
     }
 
-    /// The function of -m, from this one of `m`.
+    /// The master function of -m, which is `(-1)^m conj(Psi_m)`.
     pub(super) fn mirrored(self, m: u32) -> Self {
         let sign = if m.is_multiple_of(2) { 1.0 } else { -1.0 };
         Self {
@@ -70,7 +71,7 @@ pub fn flux_factor(l: u32) -> f64 {
     (l - 1.0) * l * (l + 1.0) * (l + 2.0) / (64.0 * PI)
 }
 
-/// Psi and Psi_x, or parts of them.
+/// The master function Psi and its derivative Psi_x, or contributions to them.
 #[derive(Clone, Copy, Default)]
 struct Psi {
     value: Complex64,
@@ -108,14 +109,14 @@ impl Terms for Psi {
     }
 }
 
-/// One mode of the Green function, as it is seen at one radius.
+/// The time series of one Green-function mode at one radius.
 pub struct Observation<'a> {
-    /// It has g and then the [`DERIVATIVES`](Self::DERIVATIVES).
+    /// The solver's output: g, followed by the [`DERIVATIVES`](Self::DERIVATIVES).
     pub solution: &'a Solution,
     pub samples: &'a TimeSamples,
-    /// Where those samples begin among the points of the solution.
+    /// The index of the first time sample among the points of `solution`.
     pub first_point: usize,
-    /// The side of the particle that the radius is on.
+    /// The side of the particle, inner or outer, on which the sampled radius lies.
     pub side: Side,
 }
 
@@ -137,7 +138,7 @@ impl Observation<'_> {
         }
     }
 
-    /// Psi under a window with this `share` of the whole length.
+    /// The Fourier integral for Psi, under a time window of `share` times the full length.
     fn integral(&self, Source { s_1, s_2 }: Source, frequency: f64, share: f64) -> Integral<Psi> {
         let integrand = |weight: Complex64| {
             move |[g, g_x0, g_x, g_x_x0]: [f64; 4]| Psi {
@@ -152,7 +153,8 @@ impl Observation<'_> {
             weights.into_iter().map(integrand),
         );
 
-        // The derivatives also act on the jump of g at the cone, where the first sample lies.
+        // The derivatives also act on the jump of g at the light cone, where the first time sample
+        // lies.
         let side = self.side.sign();
         let front = Complex64::cis(frequency * self.samples.arrival);
         let [_, g_x0_on_cone] = self.solution.at(self.first_point);

@@ -1,19 +1,20 @@
-//! What a physicist measures.
+//! Physical observables of a particle that moves near the black hole.
 //!
 //! In: a worldline. Out: numbers with error estimates.
 //!
-//! Each is an integral of modes over the particle's past. These parts are shared:
+//! Each observable is an integral of Green-function modes over the particle's past. These modules
+//! are shared:
 //!
 //! | Module | Its part |
 //! |---|---|
-//! | [`past`], [`fade`] | The nodes of such an integral, and a smooth end to it |
+//! | [`past`], [`fade`] | The quadrature nodes of that integral, and a smooth window that ends it |
 //! | [`detail`] | Where a worldline's own motion needs closer nodes |
 //! | [`convolution`] | The integral itself, with its errors, for any integrand |
 //! | [`source`] | How a mass drives the master equations |
-//! | [`mode_sum`] | The sum over l, less the singular field |
+//! | [`mode_sum`] | The sum over l, with the singular field removed |
 //!
-//! On them rest the scalar [`self_force`] and its effect on a [`scattering`], and the gravitational
-//! [`waves`], their [`flux`] and the [`redshift`].
+//! The shared modules serve the scalar [`self_force`] and its effect on a [`scattering`], and the
+//! gravitational [`waves`], their [`flux`] and the [`redshift`].
 
 mod convolution;
 mod detail;

@@ -1,10 +1,10 @@
-//! The sum over l of modes that hold a singular field.
+//! Mode-sum regularisation: the sum over l, with the singular field removed.
 //!
 //! At large l each mode goes as `B + sum_k C_k / prod_{j<=k} ((2l+1)^2 - 4j^2)`. That is the
-//! singular field, and each C_k term sums to zero over all l. So B and the C_k are fitted to the
-//! last modes, and taken from all of them. Where B is known, only the C_k are fitted.
+//! singular field, and each C_k term sums to zero over all l. B and the C_k are fitted to the
+//! highest modes, and subtracted from every mode. Where B is known, only the C_k are fitted.
 //!
-//! The constants that enter an error were measured on seeded orbits, and never on the reference
+//! The constants in the error estimates were measured on seeded orbits, and never on the reference
 //! tables.
 
 use super::convolution::Integral;
@@ -12,36 +12,38 @@ use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
 use crate::worldline::Event;
 
-/// The most C_k.
+/// The largest number of regularisation parameters C_k in a fit to the modes.
 const MOST_TERMS: usize = 10;
-/// Fits end at these percentages of the modes. Fewer modes carry less round-off.
+/// The upper ends of the fitted ranges of l, as percentages of the number of modes. Fewer modes
+/// carry less round-off.
 const FIT_ENDS: [usize; 3] = [100, 75, 50];
-/// Fits begin at these percentages of their end.
+/// The lower ends of the fitted ranges of l, as percentages of their upper ends.
 const FIT_STARTS: [usize; 2] = [30, 45];
-/// A particle beams its field into harmonics up to this times `(r dphi/dtau)^2`.
+/// A moving particle beams its field into multipoles up to `l = BEAMING (r dphi/dtau)^2`.
 const BEAMING: f64 = 12.0;
-/// A fit starts no lower than this share of that l.
+/// The lowest l at which a fit may start, as a fraction of [`beamed_multipoles`].
 const FIT_START_SHARE: f64 = 0.45;
-/// The largest difference from the neighbouring fits counts this many times.
+/// The safety factor on the largest difference between a fit and its neighbouring fits, in the
+/// error of the mode sum.
 const FIT_DISAGREEMENT_FACTOR: f64 = 2.5;
-/// The errors of the modes are partly random from one l to the next. Their root sum of squares
-/// counts this many times.
+/// The safety factor on the root sum of squares of the modes' errors, which are partly random from
+/// one l to the next.
 const RANDOM_ERROR_FACTOR: f64 = 2.0;
 
-/// The l by which the modes have settled to their form at large l. Before that, neighbouring fits
-/// or filters can agree and all be wrong.
+/// The l from which the modes follow their large-l expansion. At lower l, neighbouring fits or
+/// filters can agree and all be wrong.
 ///
-/// It follows the sideways speed alone, since a radial motion does not beam the field in angle.
+/// Only the tangential speed enters, since radial motion does not beam the field in angle.
 pub fn beamed_multipoles(base: Event) -> f64 {
     BEAMING * (base.radius * base.angular_velocity / base.proper_rate()).powi(2)
 }
 
-/// The last l of the round that follows one with this `l_max`. It adds a quarter.
+/// The `l_max` of the next refinement of a mode sum: 25% more than the current one.
 pub fn more_modes(l_max: u32) -> u32 {
     l_max + l_max / 4
 }
 
-/// What C_k multiplies in mode `l`.
+/// The basis function `1 / prod_{j<=k} ((2l+1)^2 - 4j^2)`, which multiplies C_k in mode `l`.
 pub fn singular_shape(k: usize, l: usize) -> f64 {
     product(k, 2 * l + 1, 0.0).recip()
 }
@@ -53,16 +55,16 @@ fn product(k: usize, n: usize, shift: f64) -> f64 {
         .product()
 }
 
-/// One real number of one mode, with what is known of its error.
+/// One real term of a sum over l, with its error information.
 #[derive(Clone, Copy, Default)]
 pub struct Term {
     pub integral: Integral<f64>,
-    /// A bound on what the end of its history leaves out.
+    /// A bound on the truncation error from ending the integral over the past at a finite time.
     pub truncation: f64,
 }
 
 impl Term {
-    /// This term plus a `factor` times an `other`.
+    /// `self + factor * other`, with the errors propagated.
     pub fn plus(self, other: Self, factor: f64) -> Self {
         let (own, added) = (self.integral, other.integral);
         Self {
@@ -76,7 +78,7 @@ impl Term {
     }
 }
 
-/// `sum_l weights[l] terms[l]`, with the error that the `terms` carry into it.
+/// `sum_l weights[l] terms[l]`, with the error propagated from the `terms`.
 pub fn weighted_sum(terms: impl IntoIterator<Item = Term>, weights: &[f64]) -> Estimate {
     let (mut value, mut difference, mut squares, mut truncation) = (0.0, 0.0, 0.0, 0.0);
     for (term, weight) in terms.into_iter().zip(weights) {
@@ -90,18 +92,19 @@ pub fn weighted_sum(terms: impl IntoIterator<Item = Term>, weights: &[f64]) -> E
     Estimate::new(value, error)
 }
 
-/// Many fits to the same modes. Each is a weight for each mode.
+/// Candidate fits of the singular field to one set of modes. Each fit is stored as the weight of
+/// every mode in the regularised sum.
 pub struct Fits(Vec<FitsOnWindow>);
 
-/// For each number of shapes, the fit on one window and that on a narrower one.
+/// The fits on one range of l and on a narrower range, for each number of basis functions.
 struct FitsOnWindow {
     own: Vec<Vec<f64>>,
     narrower: Vec<Vec<f64>>,
 }
 
 impl Fits {
-    /// The fits to so many `modes`, of a field that is `beamed` up to this l. Their shapes begin
-    /// with that of k = `first_shape`, which is 0 if B is fitted too.
+    /// The candidate fits for `modes` values of l, where the field is beamed up to l = `beamed`.
+    /// The basis functions start at k = `first_shape`, which is 0 if the constant B is fitted too.
     pub fn new(modes: usize, beamed: f64, first_shape: usize) -> Self {
         let mut fits = Vec::new();
         for window in Window::candidates(modes, beamed) {
@@ -113,10 +116,11 @@ impl Fits {
         Self(fits)
     }
 
-    /// The best of the results that `sum` gives for the weights of each fit.
+    /// The regularised sum with the smallest error over all fits. `sum` evaluates one fit's
+    /// weights.
     ///
-    /// Few terms leave a bias, and many amplify the noise. The best fit is the one that its
-    /// neighbours, with a term more or fewer and with a narrower window, agree with best.
+    /// Few fitted terms leave a bias, and many amplify the noise. The best fit agrees most closely
+    /// with its neighbours: the fits with one term more, one term fewer, and a narrower range of l.
     pub fn best(&self, sum: impl Fn(&[f64]) -> Estimate) -> Estimate {
         let mut best = Estimate::UNKNOWN;
         for FitsOnWindow { own, narrower } in &self.0 {
@@ -133,14 +137,15 @@ impl Fits {
     }
 }
 
-/// The modes `first <= l < end` are fitted, and all those below `end` are summed.
+/// The range `first <= l < end` of fitted modes. All modes below `end` are summed.
 #[derive(Clone, Copy)]
 struct Window {
     first: usize,
     end: usize,
 }
 
-/// A function of l on a window, with its sum over all l below the window's end.
+/// One basis function of the fit: its values on the fitted range of l, and its sum from l = 0 to
+/// the end of that range.
 struct Shape {
     values: Vec<f64>,
     sum: f64,
@@ -160,7 +165,7 @@ impl Window {
         windows
     }
 
-    /// The window without its first eighth and its last mode.
+    /// The fitted range of l without its first eighth and its last mode.
     fn narrower(self) -> Self {
         Self {
             first: self.first + (self.end - self.first) / 8 + 1,
@@ -168,23 +173,22 @@ impl Window {
         }
     }
 
-    /// The shape that C_k multiplies. That of k = 0 is the constant.
+    /// The basis function that multiplies C_k. For k = 0 it is the constant 1.
     fn shape(self, k: usize) -> Shape {
         Shape {
             values: (self.first..self.end)
                 .map(|l| singular_shape(k, l))
                 .collect(),
-            // The sum telescopes.
+            // The sum of the basis function over l < end telescopes to this closed form.
             sum: self.end as f64 / ((1.0 - 2.0 * k as f64) * product(k, 2 * self.end, 1.0)),
         }
     }
 
-    /// For each number of shapes from 1, the weight of each mode in the regularised sum. The shapes
-    /// begin with that of k = `first_shape`.
+    /// The weight of each mode in the regularised sum, for fits with 1, 2, ... basis functions. The
+    /// basis starts at k = `first_shape`.
     ///
-    /// The sum is linear in the modes:
-    /// `sum_l F_l - sum_k (fitted coefficient k) (sum_l of shape k)`. With shapes that are made
-    /// orthonormal, each coefficient is a dot product.
+    /// The sum is linear in the modes: `sum_l F_l - sum_k (fitted coefficient k) (sum_l of basis
+    /// function k)`. In an orthonormal basis, each coefficient is a dot product.
     fn weights(self, first_shape: usize) -> Vec<Vec<f64>> {
         let mut basis: Vec<Shape> = Vec::new();
         let mut weights = vec![1.0; self.end];
@@ -210,7 +214,8 @@ impl Shape {
             .sum()
     }
 
-    /// The Gram-Schmidt process. The shapes are nearly dependent, so it is applied twice.
+    /// Gram-Schmidt orthonormalisation, applied twice because the basis is nearly linearly
+    /// dependent.
     fn orthonormal_to(mut self, basis: &[Self]) -> Self {
         for earlier in basis.iter().chain(basis) {
             let overlap = self.dot(earlier);

@@ -1,5 +1,5 @@
-//! Where along a worldline a mode is sampled, so that its integral over proper time reaches
-//! round-off.
+//! Quadrature nodes along a past worldline, dense enough that the integral of a mode over proper
+//! time is accurate to round-off.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -14,42 +14,48 @@ use crate::spacetime::light_ring::{PEAK, ringing_time, via_light_ring};
 use crate::spacetime::schwarzschild::{lapse, tortoise};
 use crate::worldline::{Event, Worldline};
 
-// These give the highest frequency in an integrand. They are fitted to reach round-off.
+// The next five constants model the highest frequency in the integrand along a worldline. They are
+// fitted so that the quadrature reaches round-off.
 
-/// The harmonics of the local orbital frequency that the orbit's own shape brings in.
+/// The number of harmonics of the local orbital frequency that an orbit's shape adds to the
+/// integrand.
 const ORBITAL_HARMONICS: f64 = 12.0;
-/// A mode goes as r^l. The other factors vary with r as if l were higher by this.
+/// The power of r that the integrand's other factors are taken to add to the r^l of the mode.
 const EXTRA_POWERS_OF_R: f64 = 40.0;
-/// The overtones of the ring-down add this much, whatever l is.
+/// The frequency that ring-down overtones add to the integrand's highest frequency, for any l.
 const OVERTONES: f64 = 2.5;
-/// After the ring-down the mode is a power of t, and this many panels span each e-fold of it.
+/// The number of quadrature panels per e-fold of t in the power-law tail after the ring-down.
 const PANELS_PER_E_FOLD: f64 = 4.0;
-/// The front's frequency is held at what it is at this depth.
+/// The lower limit on the depth behind the light cone in the model of the mode's frequency, which
+/// would diverge on the cone.
 const LEAST_DEPTH: f64 = 0.1;
 
-/// A worldline is taken to start where f is this small. The proper time before that is about 2f.
+/// The value of f = 1 - 2/r at which a worldline from the past horizon is taken to start. The
+/// proper time omitted before that is about 2f.
 const LEAST_LAPSE: f64 = 1e-13;
-/// A start whose ring-down has faded to this size no longer spoils the modes.
+/// The ring-down amplitude below which a worldline's start, or another break in it, no longer
+/// spoils the modes.
 const FAINT_START: f64 = 1e-10;
-/// A start that is longer ago than this changes no result.
+/// The longest lag at which a worldline's start is searched for. An earlier start changes no
+/// result.
 pub const LONGEST_SEARCH: f64 = 1e9;
 
-/// A node of an integral over proper time.
+/// A quadrature node of an integral over proper time.
 pub struct Node {
     pub lag: f64,
     pub event: Event,
     pub weight: f64,
 }
 
-/// A worldline, with what decides where it is sampled.
+/// A worldline, with the data that decide where its quadrature nodes lie.
 #[derive(Clone)]
 pub struct Track<'a> {
     pub worldline: &'a dyn Worldline,
-    /// The lag at which it came out of the past horizon, or else infinity.
+    /// The lag at which the worldline came out of the past horizon, or infinity if it never did.
     pub end: f64,
-    /// It is sampled this many times as densely as a geodesic would be.
+    /// The density of quadrature nodes, relative to the default for a geodesic.
     pub density: f64,
-    /// Where its own motion needs closer nodes.
+    /// The ranges of lag in which the worldline's own motion needs closer nodes.
     pub detail: Arc<Detail>,
 }
 
@@ -64,7 +70,7 @@ impl<'a> Track<'a> {
         }
     }
 
-    /// The track of another approximation to the same `worldline`, at this `density`.
+    /// The track of `worldline`, another approximation to the same path, at node density `density`.
     pub fn alternative(&self, worldline: &'a dyn Worldline, density: f64) -> Self {
         Self {
             worldline,
@@ -82,26 +88,28 @@ impl<'a> Track<'a> {
         self.end.is_finite()
     }
 
-    /// Whether it starts at the horizon so recently that the base point still hears of that.
+    /// Whether the worldline left the past horizon so recently that the ring-down from that start
+    /// is still felt at the base point.
     pub fn has_recent_start(&self) -> bool {
-        self.starts_at_horizon() && self.is_still_heard(self.end)
+        self.starts_at_horizon() && self.still_rings_at_base(self.end)
     }
 
-    /// The same for a brief event.
+    /// Whether the ring-down from a brief event on the worldline is still felt at the base point.
     pub fn has_recent_brief_event(&self) -> bool {
         let latest = self.detail.brief_pieces().next();
-        latest.is_some_and(|piece| self.is_still_heard(piece.lags.end))
+        latest.is_some_and(|piece| self.still_rings_at_base(piece.lags.end))
     }
 
-    /// The same for any break in its past. To the low modes, a brief event is a break too.
+    /// Whether the ring-down from any break in the worldline (its start, or a point where it is not
+    /// smooth) is still felt at the base point. For low l, a brief event acts as a break too.
     pub fn has_recent_break(&self) -> bool {
         let mut breaks = self.worldline.breaks().into_iter();
         self.has_recent_start()
             || self.has_recent_brief_event()
-            || breaks.any(|lag| self.is_still_heard(lag))
+            || breaks.any(|lag| self.still_rings_at_base(lag))
     }
 
-    fn is_still_heard(&self, lag: f64) -> bool {
+    fn still_rings_at_base(&self, lag: f64) -> bool {
         let travel = via_light_ring(self.base().radius, self.worldline.event(lag).radius);
         lag - travel < ringing_time(FAINT_START)
     }
@@ -122,12 +130,12 @@ fn lag_of_horizon(worldline: &dyn Worldline) -> f64 {
     last_where(0.0, lag, 0.0, is_outside)
 }
 
-/// The past of one worldline, as mode l sees it.
+/// The past of one worldline, with the parameters that set the quadrature for mode l.
 pub struct Past<'a> {
     pub track: Track<'a>,
     pub base_radius: f64,
     pub l: u32,
-    /// How long the ring-down lasts, after light from the light ring has arrived.
+    /// The duration of the ring-down, counted from the arrival of light by way of the light ring.
     pub ringing_time: f64,
 }
 
@@ -136,10 +144,11 @@ impl Past<'_> {
         lag < via_light_ring(self.base_radius, radius) + self.ringing_time
     }
 
-    /// The lag at which the mode stops ringing, to within a unit of time.
+    /// The lag at which the mode's ring-down ends, to within one unit of time.
     pub fn end_of_ringing(&self) -> f64 {
         let rings_at = |lag: f64| self.is_ringing(lag, self.track.worldline.event(lag).radius);
-        // The particle is slower than light, so a mode that has stopped does not start again.
+        // The particle is slower than light, so a ring-down that has ended does not resume at a
+        // larger lag.
         let last = self.track.end.min(LATEST);
         let mut after = self.ringing_time.min(last);
         while rings_at(after) && after < last {
@@ -148,14 +157,15 @@ impl Past<'_> {
         last_where(0.0, after, 1.0, rings_at)
     }
 
-    /// The lag at which the earliest brief event that still rings began, or 0 if there is none.
+    /// The lag at the start of the earliest brief event whose ring-down has not ended, or 0 if
+    /// there is none.
     pub fn reach_of_brief_events(&self) -> f64 {
         let rings_at = |&lag: &f64| self.is_ringing(lag, self.track.worldline.event(lag).radius);
         let ends = self.track.detail.brief_pieces().map(|piece| piece.lags.end);
         ends.take_while(rings_at).last().unwrap_or(0.0)
     }
 
-    /// The widest panel near `lag`.
+    /// The largest allowed width of a quadrature panel near `lag`.
     pub fn widest_panel(&self, lag: f64) -> f64 {
         let for_detail = self.track.detail.widest_panel(lag) / self.track.density;
         (PANEL_PHASE / self.highest_frequency(lag)).min(for_detail)
@@ -171,20 +181,22 @@ impl Past<'_> {
             of_orbit += ORBITAL_HARMONICS * TAU / self.track.worldline.period();
         }
         if !self.is_ringing(lag, event.radius) {
-            // The tail is long and counts for little, so it is not sampled as much more densely.
+            // The late-time tail is long and contributes little, so its node density grows only as
+            // the square root of `density`.
             return self.track.density.sqrt() * (of_orbit + PANELS_PER_E_FOLD * PANEL_PHASE / lag);
         }
 
-        // Behind a front that has crossed an integral I of U, omega^2 is higher by I / (2 depth).
+        // At a depth behind the light cone, the mode's omega^2 is higher by I / (2 depth), where I
+        // is the integral of the potential U that the front has crossed.
         let depth = lag - (tortoise(event.radius) - tortoise(self.base_radius)).abs();
         let of_front = (event.radius.recip() - self.base_radius.recip()).abs()
             / (2.0 * depth.max(LEAST_DEPTH));
-        // The particle's own motion shifts the waves.
+        // The particle's motion Doppler-shifts the waves, by the factor 1 + speed.
         let of_waves = OVERTONES + multipole * (PEAK + of_front).sqrt() * (1.0 + speed);
         self.track.density * (of_orbit + of_waves)
     }
 
-    /// The node of the integral over proper time that goes with one of an integral over the lag.
+    /// Converts a quadrature node in the lag to one in proper time, by the factor dtau/dt.
     pub fn node(&self, in_lag: quadrature::Node) -> Result<Node> {
         let lag = in_lag.place;
         let event = self.track.worldline.event(lag).checked(lag)?;
@@ -195,9 +207,10 @@ impl Past<'_> {
         })
     }
 
-    /// The nodes in a `range` of lags, on panels that are nowhere wider than `widest`.
+    /// The quadrature nodes in a `range` of lags, on panels no wider than `widest(lag)`.
     ///
-    /// No panel lies across a break in the worldline, or past its start.
+    /// No panel spans a point where the worldline is not smooth, or extends past the worldline's
+    /// start.
     pub fn lags(
         &self,
         range: Range<f64>,
@@ -207,8 +220,8 @@ impl Past<'_> {
         (1..cuts.len()).flat_map(move |piece| panels(cuts[piece - 1], cuts[piece], widest))
     }
 
-    /// The two ends of a `range` of lags and the breaks between them, in order. An empty range has
-    /// none.
+    /// The ends of a `range` of lags and the worldline's non-smooth points between them, sorted. An
+    /// empty range gives an empty list.
     pub fn cuts(&self, range: Range<f64>) -> Vec<f64> {
         let mut cuts = self.track.worldline.breaks();
         cuts.extend([range.start, range.end]);

@@ -1,15 +1,15 @@
 //! The source of a master function, for a unit mass on any equatorial geodesic.
 //!
-//! It is `s_1 delta(x - x_p) + s_2 delta'(x - x_p)`. Let Y be `Y_lm` at the particle for Zerilli's
-//! equation, and `dY_lm/dtheta` for Regge and Wheeler's. With `lam = (l-1)(l+2)/2`,
+//! The source is `s_1 delta(x - x_p) + s_2 delta'(x - x_p)`. Let Y be `Y_lm` at the particle for
+//! Zerilli's equation, and `dY_lm/dtheta` for Regge and Wheeler's. With `lam = (l-1)(l+2)/2`,
 //!
 //! ```text
 //! s_1 = -c conj((A_0 + i m A_1 - m^2 A_2) Y)      s_2 = c B conj(Y)
 //! c = 8 pi f / (E lam (lam+1))
 //! ```
 //!
-//! On a circle these are the sources of Hopper and Evans (2010) as arXiv:2010.15818 gives them, but
-//! for the factor 1/E in the last term of the even G.
+//! On a circular orbit these are the sources of Hopper and Evans (2010) as arXiv:2010.15818 gives
+//! them, except for the factor 1/E in the last term of the even G.
 
 use std::f64::consts::PI;
 
@@ -20,15 +20,15 @@ use crate::numerics::legendre::equatorial_harmonic;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::orbit::Particle;
 
-/// The strengths of the two delta functions.
+/// The coefficients in the point source `s_1 delta(x - x_p) + s_2 delta'(x - x_p)`.
 #[derive(Clone, Copy)]
 pub struct Source {
     pub s_1: Complex64,
     pub s_2: Complex64,
 }
 
-/// How a particle couples to every m of one sector. With `z = lam + 3/r`, `N = 1 + L^2/r^2` and
-/// `w = dr/dtau`:
+/// The coefficients of a particle's source that all m of one l and parity share. With
+/// `z = lam + 3/r`, `N = 1 + L^2/r^2` and `w = dr/dtau`:
 ///
 /// ```text
 /// even   A_0 = lam (N (lam (lam+1) r + 4 lam + 6 - 3/r) - 6 E^2) / (r z)^2
@@ -44,11 +44,12 @@ pub struct Coupling {
     a_2: f64,
     b: f64,
     c: f64,
-    /// `exp(-i phi)`.
+    /// The phase factor `exp(-i phi)` at the particle's azimuth.
     turn: Complex64,
 }
 
-/// One m that is not negative, with its Y at phi = 0.
+/// An azimuthal number m >= 0, with the source's angular factor on the equator at phi = 0: `Y_lm`
+/// for even parity, and `dY_lm/dtheta` for odd.
 #[derive(Clone, Copy)]
 pub struct Order {
     pub m: u32,
@@ -66,7 +67,7 @@ impl Order {
     }
 }
 
-/// `(l-1)(l+2)/2`.
+/// The constant `lam = (l-1)(l+2)/2` of the master equations.
 pub fn lambda(l: u32) -> f64 {
     (f64::from(l) - 1.0) * (f64::from(l) + 2.0) / 2.0
 }
@@ -108,7 +109,7 @@ impl Coupling {
         }
     }
 
-    /// The source of one `order` of its sector.
+    /// The source coefficients s_1 and s_2 for the azimuthal number `order.m`.
     pub fn source(&self, order: Order) -> Source {
         let m = f64::from(order.m);
         let common = self.turn.powu(order.m) * (self.c * order.harmonic);
