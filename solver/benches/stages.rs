@@ -1,4 +1,4 @@
-//! The kernels, the other stages of a run, a whole mode, and a self-force.
+//! Benchmarks of the kernels, the other stages of a run, a whole mode, and a self-force.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -8,16 +8,16 @@ use nullcone::stages::Stages;
 use nullcone::{Geodesic, Points, ReggeWheeler, Scheme, SelfForceSolver, Solver, Stencil};
 use pulp::{Arch, Simd, WithSimd};
 
-/// The width of a level of the paper's workload at l = 100.
+/// The number of cells in one time level of the paper's workload at l = 100.
 const CELLS: usize = 512;
 /// The accuracy that the stages are planned for.
 const ACCURACY: f64 = 1e-10;
-/// A time is the least among so many batches, each of so many calls.
+/// Each reported time is the least over `BATCHES` batches of `CALLS_PER_BATCH` calls.
 const BATCHES: usize = 200;
 const CALLS_PER_BATCH: usize = 100;
-/// A stream of multiply-adds keeps so many independent sums.
+/// The number of independent accumulators in the benchmark of multiply-add throughput.
 const SUMS: usize = 8;
-/// The weights start at a multiple of so many bytes, which takes up to so many spare numbers.
+/// The alignment of the weights in bytes. Aligning them takes up to `SPARE` extra doubles.
 const ALIGNMENT: usize = 64;
 const SPARE: usize = ALIGNMENT / size_of::<f64>();
 
@@ -34,7 +34,7 @@ fn best_time(work: &mut dyn FnMut()) -> f64 {
     best
 }
 
-/// One multiply-add for each of the numbers, which are loaded unless `LOADS` is false.
+/// A throughput test with one multiply-add for each number, loaded from memory only if `LOADS`.
 struct Stream<'a, const LOADS: bool>(&'a [f64]);
 
 impl<const LOADS: bool> WithSimd for Stream<'_, LOADS> {
@@ -55,8 +55,8 @@ impl<const LOADS: bool> WithSimd for Stream<'_, LOADS> {
     }
 }
 
-/// Prints each centred kernel's time beside those of only loading its weights, and only
-/// multiplying.
+/// Prints each centred kernel's time, compared with the time to only load its weights and the time
+/// to only do its multiply-adds.
 fn against_limits(stages: &Stages, fields: usize) {
     println!("order  fields  ns a cell  share of the load limit  share of the FMA limit");
     for scheme in Scheme::generated(Stencil::Centred) {

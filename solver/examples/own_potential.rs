@@ -4,11 +4,11 @@ use nullcone::{Points, Potential, Scheme, Solver};
 
 const ORDER_28: Scheme = nullcone::centred_scheme!(28);
 
-/// `U = exp(-x^2)`.
+/// The Gaussian potential `U = exp(-x^2)`.
 struct Bump;
 
 impl Potential for Bump {
-    /// From `U' = -2 x U`.
+    /// The Taylor coefficients follow by recurrence from `U' = -2 x U`.
     fn taylor(&self, x: f64, coefficients: &mut [f64]) {
         coefficients[0] = (-x * x).exp();
         for j in 1..coefficients.len() {

@@ -1,4 +1,4 @@
-//! What surrounds a computation: its limits, its progress, and the way to stop it.
+//! The control of a computation: its resource limits, its progress, and cancellation.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -10,13 +10,12 @@ use crate::limits::Limits;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Stage {
-    /// What is being computed. It is empty in a computation of one stage.
+    /// A description of the stage. It is empty in a computation of one stage.
     pub name: String,
-    /// The share of this stage that is done, from 0 to 1.
+    /// The fraction of this stage that is done, from 0 to 1.
     pub progress: f64,
 }
 
-/// A stage, with the work that was done and planned before it began.
 #[derive(Debug, Default)]
 struct StageRecord {
     stage: Stage,
@@ -32,13 +31,14 @@ struct Shared {
     current: Mutex<StageRecord>,
 }
 
-/// A handle on computations. Its clones share their progress and are cancelled together.
+/// A handle that limits, monitors and cancels computations. Its clones share their progress and are
+/// cancelled together.
 ///
 /// Threads come from the current `rayon` pool. No result depends on their number.
 #[derive(Clone, Debug, Default)]
 pub struct Control {
     limits: Limits,
-    /// The vector instructions, unless they are the best that this processor has.
+    /// The SIMD instruction set, or `None` for the best that this processor has.
     arch: Option<pulp::Arch>,
     shared: Arc<Shared>,
 }
@@ -72,9 +72,10 @@ impl Control {
         self.shared.cancelled.store(true, Relaxed);
     }
 
-    /// The share of the work planned so far that is done, from 0 to 1.
+    /// The completed fraction of the work planned so far, from 0 to 1.
     ///
-    /// It falls when more work is planned. For a progress bar, use [`stage`](Self::stage).
+    /// The fraction falls when more work is planned. For a progress bar, use
+    /// [`stage`](Self::stage).
     pub fn progress(&self) -> f64 {
         let planned = self.shared.planned.load(Relaxed).max(1);
         (self.shared.done.load(Relaxed) as f64 / planned as f64).min(1.0)
@@ -82,8 +83,8 @@ impl Control {
 
     /// The stage that is under way. Its progress never falls while its name stays the same.
     ///
-    /// A self-force, for one, cannot know how many modes it needs, so each round of them is a
-    /// stage.
+    /// For example, a self-force does not know in advance how many modes it needs, so each round of
+    /// modes is a stage.
     pub fn stage(&self) -> Stage {
         let mut record = self.stage_record();
         let since = |count: &AtomicU64, before: u64| count.load(Relaxed).saturating_sub(before);
@@ -114,12 +115,12 @@ impl Control {
             .unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Adds so many `cells` to the work that is planned.
+    /// Adds `cells` grid-cell updates to the planned work.
     pub(crate) fn expect(&self, cells: f64) {
         self.shared.planned.fetch_add(cells as u64, Relaxed);
     }
 
-    /// Records work, and stops if cancelled.
+    /// Records `cells` grid-cell updates as done, and fails if the computation was cancelled.
     pub(crate) fn advance(&self, cells: f64) -> Result<()> {
         self.shared.done.fetch_add(cells as u64, Relaxed);
         self.check()
@@ -138,7 +139,6 @@ impl Control {
         self.arch.unwrap_or_default()
     }
 
-    /// Forces one set of vector instructions.
     #[cfg(test)]
     pub(crate) fn with_arch(arch: pulp::Arch) -> Self {
         Self {

@@ -1,17 +1,17 @@
-//! The one error type.
+//! The error type of this crate.
 
 /// Why a computation gave no result. Each message names the cause and a remedy.
 ///
 /// A message names a setting in backticks, by the name of its method or field here:
-/// `` `step = 0.1` `` means [`Solver::step`](crate::Solver::step). The command and Python put their
-/// own words in its place.
+/// `` `step = 0.1` `` means [`Solver::step`](crate::Solver::step). The command and Python
+/// substitute their own flag or keyword.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The input breaks a rule.
+    /// The input is invalid.
     #[error("{0}")]
     Invalid(String),
-    /// The job is past one of its [`Limits`](crate::Limits).
+    /// The job exceeds one of its [`Limits`](crate::Limits).
     #[error("{0}")]
     TooLarge(String),
     /// The settings made by hand are outside the scheme's range of stability.
@@ -26,7 +26,8 @@ pub enum Error {
 }
 
 impl Error {
-    /// Whether the request itself was at fault, as against a run that went wrong.
+    /// Whether the request was rejected as invalid, too large or unstable, as opposed to a failed
+    /// run.
     pub fn is_refusal(&self) -> bool {
         matches!(
             self,
@@ -42,7 +43,6 @@ impl Error {
         ))
     }
 
-    /// The same error, with `context` before its message.
     pub(crate) fn within(mut self, context: &str) -> Self {
         if let Self::Invalid(text)
         | Self::TooLarge(text)
@@ -58,7 +58,8 @@ impl Error {
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Returns [`Error::Invalid`] with a formatted message unless a rule holds. NaN breaks every rule.
+/// Returns [`Error::Invalid`] with a formatted message unless a condition holds. A comparison with
+/// NaN is false, so NaN is rejected.
 macro_rules! require {
     ($rule:expr, $($message:tt)+) => {
         let holds: bool = $rule;
@@ -69,7 +70,6 @@ macro_rules! require {
 }
 pub(crate) use require;
 
-/// Refuses a `value` that is not finite and positive.
 pub(crate) fn require_positive(name: &str, value: f64) -> Result<()> {
     require!(
         value.is_finite() && value > 0.0,

@@ -22,7 +22,7 @@
 //! | The redshift invariant | [`RedshiftSolver`] |
 //! | Limits, progress and cancelling | [`Control`] |
 
-// The macros name this crate by its public path.
+// The code that the macros generate refers to this crate as `nullcone`, even inside it.
 extern crate self as nullcone;
 
 // Each module uses only those that are listed before it.
@@ -104,11 +104,11 @@ pub use worldline::orbit::Orbit;
 pub use worldline::tabulated::Tabulated;
 pub use worldline::{Acceleration, Event, Waypoint, Worldline};
 
-/// The tests check this type's functions. It is not part of the supported interface.
+/// Double-double arithmetic, exported for the tests. It is not part of the supported interface.
 #[doc(hidden)]
 pub use numerics::double_double::DoubleDouble;
 
-/// What the macros' output names. It is not part of the supported interface.
+/// The items that macro-generated code refers to. They are not part of the supported interface.
 #[doc(hidden)]
 pub mod __expansion {
     pub use nullcone_formula::{Function, Operation, Step, Tape};

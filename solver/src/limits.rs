@@ -4,20 +4,20 @@ use crate::error::{Error, Result};
 
 /// The bytes of a point in `Points`.
 pub const POINT_BYTES: f64 = 32.0;
-/// The bytes of a point on its way into `Points`, as it is listed and sorted.
+/// The temporary bytes of each point while `Points` is being built and sorted.
 const PLACING_BYTES: f64 = 48.0;
 /// The bytes of one value of one mode.
 pub const VALUE_BYTES: f64 = 8.0;
-/// A job of fewer bytes is run without asking the system whether it would grant them.
+/// The memory in bytes below which a job runs without a trial allocation from the system.
 const SMALL_JOB: f64 = 3e7;
-/// The address space that the allocator may reserve for each thread.
+/// The address space, in bytes, that the allocator may reserve for each thread.
 const THREAD_BYTES: f64 = 7e7;
 
-/// Bounds on the size of a job. A job past one is refused before it allocates.
+/// Bounds on the size of a job. A job that exceeds one is refused before it allocates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Limits {
-    /// The highest l. The default is 2000.
+    /// The highest multipole number l. The default is 2000.
     pub l: u32,
     /// The most rows of a result, which is points times modes. The default is 1e8.
     pub points: f64,
@@ -27,7 +27,7 @@ pub struct Limits {
     /// The most memory, in bytes. The default is 4e9. A job is also refused if the system will not
     /// grant what it needs, as under `ulimit -v`.
     pub memory: f64,
-    /// The part of `memory` that the caller has taken for itself.
+    /// The bytes of the `memory` limit that the caller has reserved for itself.
     held: f64,
 }
 
@@ -44,7 +44,7 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// Refuses an l past its limit.
+    /// Refuses a multipole number l above the limit.
     pub fn check_l(&self, l: u32) -> Result<()> {
         if l <= self.l {
             return Ok(());
@@ -55,7 +55,7 @@ impl Limits {
         )))
     }
 
-    /// Refuses a result of so many `points`, for so many `modes`, if it is past a limit.
+    /// Refuses a result of `points * modes` rows if it exceeds the limit on rows or on memory.
     pub fn check_points(&self, points: f64, modes: f64) -> Result<()> {
         let rows = points * modes;
         if rows > self.points {
@@ -68,7 +68,7 @@ impl Limits {
         self.check_memory((POINT_BYTES + PLACING_BYTES) * points + VALUE_BYTES * rows)
     }
 
-    /// Refuses so many `cells` of work, if that is past the limit.
+    /// Refuses a job of `cells` grid-cell updates if that exceeds the limit on work.
     #[doc(hidden)]
     pub fn check_cells(&self, cells: f64) -> Result<()> {
         if cells <= self.cells {
@@ -101,8 +101,8 @@ impl Limits {
         Ok(())
     }
 
-    /// The same limits for a caller that itself takes so many more `bytes`, unless that is too
-    /// many.
+    /// A copy of the limits with `bytes` more memory reserved for the caller, or an error if that
+    /// exceeds the memory limit.
     #[doc(hidden)]
     pub fn holding(self, bytes: f64) -> Result<Self> {
         self.check_memory(bytes)?;
@@ -112,7 +112,7 @@ impl Limits {
         })
     }
 
-    /// The limits of each of so many `jobs` that share what is left of the memory.
+    /// The limits of one job, when the unreserved memory is divided equally among `jobs` jobs.
     #[doc(hidden)]
     pub fn shared_between(self, jobs: usize) -> Self {
         Self {
@@ -122,12 +122,12 @@ impl Limits {
     }
 }
 
-/// Whether the system would grant so many `bytes` now. They are never touched, so asking costs
-/// nothing.
+/// Whether the system would grant an allocation of `bytes`. The memory is never touched, so the
+/// test costs nothing.
 fn is_granted(bytes: f64) -> bool {
     let mut block = Vec::<u8>::new();
     let is_granted = block.try_reserve_exact(bytes as usize).is_ok();
-    // The compiler may otherwise remove the request.
+    // Without `black_box`, the compiler may remove the unused allocation.
     std::hint::black_box(block);
     is_granted
 }

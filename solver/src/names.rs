@@ -1,6 +1,6 @@
-//! The words by which choices are given on the command line and in Python.
+//! The names by which the variants of an enum are given on the command line and in Python.
 
-/// Implements `Display` and `FromStr` for an enum whose variants each have a word.
+/// Implements `Display` and `FromStr` for an enum whose variants each have a name.
 macro_rules! named {
     ($kind:ty, $noun:literal, $($variant:ident = $word:literal $(| $alias:literal)?),+) => {
         impl std::fmt::Display for $kind {

@@ -21,10 +21,10 @@ use crate::wave::sampling::Sampler;
 use crate::wave::scheme::{BLOCK, Scheme};
 use crate::wave::solve::run::Run;
 
-/// An unchecked run aims at round-off in all but its step.
+/// The target for all errors of an unchecked run other than that of its step size.
 const ROUND_OFF: f64 = 1e-16;
 
-/// Hands `work` the problem with so many `fields`. One is g alone, and two are g and g_x0.
+/// Builds a problem and passes it to `work`. `fields` is 1 for g alone, or 2 for g and g_x0.
 fn with_problem<T>(
     potential: &dyn Potential,
     points: &Points,
@@ -45,7 +45,7 @@ fn with_problem<T>(
     }))
 }
 
-/// g at points that are sorted and inside the cone, from one run with no guard and no check.
+/// g at sorted points inside the cone, from one run with no stability check and no error estimate.
 pub fn unchecked_run(
     potential: &dyn Potential,
     points: &Points,
@@ -65,7 +65,7 @@ pub fn unchecked_run(
     })?
 }
 
-/// One mode with its plan.
+/// One planned mode, whose stages can be run separately for timing.
 pub struct Stages<'a> {
     problem: Problem<'a>,
     design: Design,
@@ -73,7 +73,7 @@ pub struct Stages<'a> {
 }
 
 impl Stages<'_> {
-    /// Plans a mode with so many `fields`, and hands its stages to `visit`.
+    /// Plans a mode, and passes its stages to `visit`. `fields` is 1 for g alone, or 2 with g_x0.
     pub fn visit(
         potential: &dyn Potential,
         points: &Points,
@@ -107,14 +107,14 @@ impl Stages<'_> {
         Samples::zeros(self.problem.points.len(), self.problem.quantities)
     }
 
-    /// Computes the weights of every site.
+    /// Computes the stencil weights of every site.
     pub fn weights(&self) -> Result<()> {
         let layout = self.layout(&self.grid);
         let evolution = Evolution::new(&self.problem, &self.grid, &layout);
         evolution.stepper(self.grid.scheme, 1.0).map(drop)
     }
 
-    /// Solves the strip.
+    /// Solves the strip of initial data by collocation.
     pub fn initial_data(&self) -> Result<()> {
         let mut rays = Rays::new(&self.grid, self.problem.quantities.fields());
         collocate(
@@ -125,17 +125,17 @@ impl Stages<'_> {
         )
     }
 
-    /// Samples every point from a field that stands still.
+    /// Interpolates a constant field at every point, to time the interpolation alone.
     pub fn sampling(&self) {
         let (layout, mut samples) = (self.layout(&self.grid), self.samples());
-        self.problem.control.arch().dispatch(StillField {
+        self.problem.control.arch().dispatch(ConstantField {
             sampler: Sampler::new(&self.problem, &self.grid, &layout, &mut samples),
             last_level: self.grid.last_level,
             values: vec![0.5; layout.stride * layout.fields],
         });
     }
 
-    /// Hands `time` a function that advances two levels of so many `cells` with a `scheme`.
+    /// Passes to `time` a function that advances two time levels of width `cells` with a `scheme`.
     pub fn kernel(
         &self,
         scheme: Scheme,
@@ -164,13 +164,13 @@ impl Stages<'_> {
     }
 }
 
-struct StillField<'a> {
+struct ConstantField<'a> {
     sampler: Sampler<'a>,
     last_level: usize,
     values: Vec<f64>,
 }
 
-impl pulp::WithSimd for StillField<'_> {
+impl pulp::WithSimd for ConstantField<'_> {
     type Output = ();
 
     #[inline(always)]

@@ -59,14 +59,14 @@ fn an_overflow_is_an_error() {
     }
 }
 
-/// A barrier that gives a bad value in one of its calls, so that each stage in turn can be spoilt.
-struct Spoilt {
+/// A barrier that returns `bad_value` in call number `bad_call`, to inject a fault into any stage.
+struct FaultyBarrier {
     calls: AtomicUsize,
     bad_call: usize,
     bad_value: f64,
 }
 
-impl Spoilt {
+impl FaultyBarrier {
     fn new(bad_call: usize, bad_value: f64) -> Self {
         Self {
             calls: AtomicUsize::new(0),
@@ -76,7 +76,7 @@ impl Spoilt {
     }
 }
 
-impl Potential for Spoilt {
+impl Potential for FaultyBarrier {
     fn taylor(&self, x: f64, coefficients: &mut [f64]) {
         PoschlTeller::new(3.0).unwrap().taylor(x, coefficients);
         if self.calls.fetch_add(1, Relaxed) == self.bad_call {
@@ -91,7 +91,7 @@ impl Potential for Spoilt {
 
 #[test]
 fn a_bad_number_in_any_stage_is_an_error_or_reaches_no_point() {
-    // The second point is so late that the field has faded, and its value is left at zero.
+    // The second point is so late that the field has decayed, and its value is left at zero.
     let points = Points::on_line(0.0, [(12.0, 0.0), (150.0, 0.0)]).unwrap();
     let centred = Solver::new()
         .tolerance(1e-6)
@@ -102,7 +102,7 @@ fn a_bad_number_in_any_stage_is_an_error_or_reaches_no_point() {
             centred.clone().control(&control),
             one_sided.clone().control(&control),
         ] {
-            let sound = Spoilt::new(usize::MAX, 0.0);
+            let sound = FaultyBarrier::new(usize::MAX, 0.0);
             let expected = solver.solve(&sound, &points).unwrap();
             let calls = sound.calls.load(Relaxed);
             let mut errors = 0;
@@ -112,7 +112,7 @@ fn a_bad_number_in_any_stage_is_an_error_or_reaches_no_point() {
                 } else {
                     f64::INFINITY
                 };
-                match solver.solve(&Spoilt::new(calls * trial / 40, bad_value), &points) {
+                match solver.solve(&FaultyBarrier::new(calls * trial / 40, bad_value), &points) {
                     Ok(found) => {
                         assert_eq!(
                             found.values(),
@@ -123,7 +123,7 @@ fn a_bad_number_in_any_stage_is_an_error_or_reaches_no_point() {
                     Err(_) => errors += 1,
                 }
             }
-            // Only a call for a cell that pads the grid may go unnoticed.
+            // A bad value of U may go unnoticed only in a cell that pads the grid.
             assert!(errors >= 36, "{errors} errors with {control:?}");
         }
     }

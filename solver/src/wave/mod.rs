@@ -1,6 +1,6 @@
-//! The equation `g_tt = g_xx - U(x) g` on a line. Nothing here knows of a black hole.
+//! Solves the equation `g_tt = g_xx - U(x) g` on a line, with no reference to a black hole.
 //!
-//! In the null coordinates `a = t - (x - x0)` and `b = t + (x - x0)` it reads
+//! In the null coordinates `a = t - (x - x0)` and `b = t + (x - x0)` the equation reads
 //!
 //! ```text
 //! d_a d_b g = -U(x) g / 4        g = 1/2 on the cone, where a = 0 or b = 0
@@ -21,17 +21,17 @@
 //!          / s o o o o o s \            P: a point, read off the grid by interpolation.
 //! ```
 //!
-//! Each of these modules uses only those before it, and `solve` drives them:
+//! Each module in this table uses only those above it, and `solve` drives them all:
 //!
 //! | Module | What it does |
 //! |---|---|
-//! | [`problem`] | Holds the potential, the points, and the derivatives that are wanted |
-//! | [`scheme`] | Holds the rule that gives one cell of the grid from its neighbours |
-//! | [`plan`] | Chooses the scheme, the step, the strip and the sides of the grid |
+//! | [`problem`] | Holds the potential, the points, and the requested derivatives |
+//! | [`scheme`] | Holds the finite-difference rules that update one cell of the grid |
+//! | [`plan`] | Chooses the scheme, the step, the strip and the boundaries of the grid |
 //! | [`initial_data`] | Solves the strip |
 //! | [`evolution`] | Applies the scheme to one level after another |
 //! | [`sampling`] | Interpolates the levels at the points |
-//! | [`solve`] | Makes such a run twice, and compares the two. Start reading at [`solve::run`] |
+//! | [`solve`] | Makes two such runs, and compares them. Start reading at [`solve::run`] |
 //! | [`distant`] | Solves the same equation for a base point that is infinitely far away |
 
 pub mod distant;

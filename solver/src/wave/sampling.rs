@@ -1,10 +1,10 @@
-//! From the grid to the user's points.
+//! Interpolation from the grid to the user's points.
 //!
-//! In: each level of an evolution, as it goes by. Out: the samples of the points that are on the
-//! grid.
+//! In: each time level of an evolution, in turn. Out: the samples at the points that the grid
+//! covers.
 //!
-//! Points with one x share a column. On each level a column is interpolated in x, and once it has
-//! enough levels around a point, those are interpolated in t.
+//! Points with the same x form a column. Each level is interpolated to the column's x, and once
+//! enough levels surround a point, those values are interpolated in t.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -21,57 +21,52 @@ use super::problem::quantities::{G, MOST_FIELDS, Samples};
 use crate::numerics::lagrange::{Lagrange, MOST_NODES, Weights};
 use crate::numerics::simd::dot;
 
-/// Levels that a column remembers.
-const REMEMBERED: usize = 64;
-/// A field is interpolated in x with no derivative, and with one.
+/// The number of recent time levels that are stored for interpolation in t.
+const STORED_LEVELS: usize = 64;
+/// The number of derivative orders in the interpolation in x: orders 0 and 1.
 const X_ORDERS: usize = 2;
 
-/// Points with one x whose interpolations in t overlap, before the evolution has reached them.
+/// A column that the evolution has not yet reached. A column is a set of points with the same x
+/// whose interpolation stencils in t overlap.
 struct WaitingColumn {
-    /// Their places among the interior points.
     slots: Range<usize>,
     first_level: usize,
 }
 
-/// When a point can be interpolated in t.
+/// The position of a point's interpolation stencil in t.
 #[derive(Clone, Copy)]
-struct Timing {
-    /// The last level that it needs.
+struct StencilInT {
     last_level: usize,
-    /// Its distance from the middle of those levels, in levels.
+    /// The distance of the point from the centre of the stencil, in levels.
     offset: f64,
 }
 
-/// The site nearest to some x.
+/// The grid site nearest to a given x.
 struct NearestSite {
     site: i64,
-    /// How many sites that x lies to the right of it.
+    /// The offset of x from the site, `(x - x_site) / (h/2)`.
     to_the_right: f64,
 }
 
-/// The interpolation in x on the levels of one parity.
+/// The interpolation stencil in x, for either the even or the odd time levels.
 #[derive(Clone, Copy)]
-struct AcrossLevel {
-    /// The place of its first node in the array of a level.
+struct StencilInX {
     start: usize,
     weights: [Weights; X_ORDERS],
 }
 
-/// The recent levels of one quantity. Each is written twice, so that any run of them is in one
-/// piece.
-type Recent = [f64; 2 * REMEMBERED];
+/// A ring buffer of one quantity on recent time levels. Each value is written twice, so that any
+/// range of consecutive levels is a contiguous slice.
+type RecentLevels = [f64; 2 * STORED_LEVELS];
 
-/// A column that the evolution has reached.
+/// A column of points with the same x, which the evolution has reached.
 struct ActiveColumn {
-    /// The points that are still to come.
     slots: Range<usize>,
-    /// The timing of the first of them.
-    timing: Timing,
-    by_parity: [AcrossLevel; 2],
-    recent: [[Recent; X_ORDERS]; MOST_FIELDS],
+    timing: StencilInT,
+    by_parity: [StencilInX; 2],
+    recent: [[RecentLevels; X_ORDERS]; MOST_FIELDS],
 }
 
-/// Where points are on the grid, and the interpolations that reach them.
 #[derive(Clone, Copy)]
 struct Interpolation<'a> {
     problem: &'a Problem<'a>,
@@ -83,7 +78,7 @@ struct Interpolation<'a> {
 
 pub struct Sampler<'a> {
     interpolation: Interpolation<'a>,
-    /// The latest first.
+    /// The columns that the evolution has not yet reached, the latest first.
     waiting: Vec<WaitingColumn>,
     active: Vec<ActiveColumn>,
     samples: &'a mut Samples,
@@ -172,7 +167,6 @@ impl LevelReader for Sampler<'_> {
 }
 
 impl Interpolation<'_> {
-    /// Sorts the points that are on the `grid` into columns.
     fn columns(&self, grid: &Grid) -> Vec<WaitingColumn> {
         let interior = &self.problem.points.interior;
         let follows_closely = |before: InteriorPoint, point: InteriorPoint| {
@@ -209,34 +203,33 @@ impl Interpolation<'_> {
         }
     }
 
-    /// The timing of the point in a `slot`.
+    /// The stencil in t for the interior point with index `slot`.
     ///
-    /// Its lag is `|x - x0| + depth`. Whole levels are kept apart, so that a late point keeps its
-    /// digits.
+    /// The point's lag is `|x - x0| + depth`. Whole numbers of levels are handled apart from the
+    /// fractional part, so that a point at a large lag loses no precision.
     #[inline(always)]
-    fn timing(&self, slot: usize) -> Timing {
+    fn timing(&self, slot: usize) -> StencilInT {
         let (points, half_step) = (self.problem.points, self.layout.half_step);
         let point = points.interior[slot];
         let NearestSite { site, to_the_right } = self.nearest_site(point.x);
         let outward = Side::of(point.x, points.base).sign() * to_the_right;
         let whole_levels = (point.depth / half_step + outward).floor();
-        Timing {
+        StencilInT {
             last_level: site.unsigned_abs() as usize + whole_levels as usize + self.widths.t / 2,
             offset: whole_levels.mul_add(-half_step, point.depth) / half_step + outward - 0.5,
         }
     }
 
-    /// Finds the interpolations in x for the points in these `slots`.
     #[inline(always)]
     fn activate<S: Simd>(&self, simd: S, slots: Range<usize>) -> ActiveColumn {
         let NearestSite { site, to_the_right } =
             self.nearest_site(self.problem.points.interior[slots.start].x);
-        let mut by_parity = [AcrossLevel {
+        let mut by_parity = [StencilInX {
             start: 0,
             weights: [[0.0; MOST_NODES]; X_ORDERS],
         }; 2];
         for (parity, across) in by_parity.iter_mut().enumerate() {
-            // The site half way between the two cells of this parity that enclose x.
+            // The grid site half way between the two cells that enclose x, on even or odd levels.
             let middle = match (site - parity as i64) % 2 {
                 0 if to_the_right < 0.0 => site - 1,
                 0 => site + 1,
@@ -249,7 +242,7 @@ impl Interpolation<'_> {
                     .weights(simd, order, offset_in_cells, &mut across.weights[order]);
             }
         }
-        let recent = [[[0.0; 2 * REMEMBERED]; X_ORDERS]; MOST_FIELDS];
+        let recent = [[[0.0; 2 * STORED_LEVELS]; X_ORDERS]; MOST_FIELDS];
         ActiveColumn {
             timing: self.timing(slots.start),
             slots,
@@ -277,16 +270,17 @@ impl Interpolation<'_> {
                     nodes,
                 );
                 let recent = &mut column.recent[field][order];
-                recent[level % REMEMBERED] = value;
-                recent[level % REMEMBERED + REMEMBERED] = value;
+                recent[level % STORED_LEVELS] = value;
+                recent[level % STORED_LEVELS + STORED_LEVELS] = value;
             }
         }
     }
 
-    /// Interpolates a `column` in t at its next point, whose last `level` has just gone by.
+    /// Interpolates in t at the next point of a `column`. `level`, the last time level of that
+    /// point's stencil, has just been computed.
     #[inline(always)]
     fn sample<S: Simd>(&self, simd: S, column: &ActiveColumn, level: usize, samples: &mut [f64]) {
-        let oldest = (level + 1 - self.widths.t) % REMEMBERED;
+        let oldest = (level + 1 - self.widths.t) % STORED_LEVELS;
         let half_step = self.layout.half_step;
         let mut weights = [0.0; MOST_NODES];
         let mut order_of_weights = None;
@@ -299,7 +293,7 @@ impl Interpolation<'_> {
             let levels = &column.recent[quantity.field][quantity.x][oldest..];
             *sample = dot(simd, &weights[..self.in_t.padded_width], levels);
 
-            // Levels are half a step apart, and cells a whole one.
+            // Scale the derivatives: the nodes are h/2 apart in t, and h apart in x.
             for _ in 0..quantity.t {
                 *sample /= half_step;
             }
@@ -310,22 +304,22 @@ impl Interpolation<'_> {
     }
 }
 
-/// Points with one x share a column if they are less than this time apart.
+/// The largest gap in t between successive points of one column (a set of points with equal x).
 fn longest_gap_in_column(grid: &Grid) -> f64 {
     grid.widths.t as f64 * grid.step
 }
 
-/// The most bytes that the active columns take. Many values of x at one time are all active
-/// together.
+/// An upper bound on the bytes that the interpolation buffers take at once. Points with different x
+/// and similar t need their buffers at the same time.
 pub fn memory(points: &Points, grid: &Grid) -> f64 {
-    /// So few columns are not worth a closer count.
+    /// The number of distinct x up to which all columns are simply counted as active at once.
     const FEW: usize = 100;
     let mut active = points
         .interior
         .chunk_by(|first, second| first.x == second.x)
         .count();
     if active > FEW {
-        // An active column has a point in one of three neighbouring bins of time.
+        // A column is active only if it has a point in one of three adjacent bins of t.
         let mut bins = BTreeMap::<u64, usize>::new();
         for point in &points.interior {
             let lag = points.null(point.x, point.depth).lag();

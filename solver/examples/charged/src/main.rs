@@ -1,4 +1,4 @@
-//! A scalar mode outside a charged black hole, with a stencil that the solver does not come with.
+//! A scalar mode outside a charged black hole, with a stencil order that is not built in.
 
 use nullcone::{Hadamard, Points, Result, Solver, centred_scheme, potential};
 

@@ -1,4 +1,4 @@
-//! G along one border of a rectangle, which may touch several patches.
+//! The limiting mode G along one border of a rectangle. A border may span several patches.
 
 use super::partition::Halves;
 use crate::numerics::chebyshev::{nodes_between, position_between};
@@ -12,11 +12,10 @@ pub struct Piece {
     pub edge: Edge,
 }
 
-/// The pieces of one border, in order.
+/// One border of a rectangle, as a list of patch edges in ascending order.
 pub type Border = Vec<Piece>;
 
 impl Piece {
-    /// The stretch of this piece from a `start` to an `end`, on nodes of its own.
     fn between(&self, start: f64, end: f64) -> Self {
         let position = |place: f64| position_between(self.start, self.end, place);
         let nodes = nodes_between(position(start), position(end));
@@ -30,7 +29,8 @@ impl Piece {
 
 /// Cuts a `border` in two at its `middle`.
 ///
-/// An interval is always cut at the same place, so if there are several pieces then two meet there.
+/// An interval is always bisected at the same point, so in a border of several pieces two of them
+/// meet at `middle`.
 pub fn halve(mut border: Border, middle: f64) -> Halves<Border> {
     if let [only] = border[..] {
         return Halves {

@@ -1,11 +1,11 @@
-//! G and G_x on one rectangle, as polynomials in its two coordinates.
+//! The limiting mode G and its x derivative on one rectangle, as polynomials in two coordinates.
 
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::numerics::chebyshev::{BASIS, Square};
 use crate::wave::problem::late_tail::WithSlope;
 
-/// The two polynomials, held by their values at the nodes.
+/// Polynomials for G and G_x, stored as their values at the Chebyshev nodes.
 #[derive(Clone, Default)]
 pub struct Interpolant {
     pub value: Square,
@@ -13,7 +13,7 @@ pub struct Interpolant {
 }
 
 impl Interpolant {
-    /// G and G_x at a position from -1 to 1 across the `rows`, and one across the `columns`.
+    /// G and G_x at the scaled coordinates (`rows`, `columns`), each of which runs from -1 to 1.
     pub fn at(&self, arch: Arch, rows: f64, columns: f64) -> WithSlope {
         arch.dispatch(Interpolation {
             interpolant: self,
@@ -23,7 +23,6 @@ impl Interpolant {
     }
 }
 
-/// The work of [`Interpolant::at`], which runs on vectors.
 struct Interpolation<'a> {
     interpolant: &'a Interpolant,
     rows: f64,

@@ -1,4 +1,4 @@
-//! Cuts the region into patches, and solves them in the order of cause and effect.
+//! Divides the region adaptively into collocation patches, and solves them in causal order.
 //!
 //! A rectangle is solved as one [patch](Patch) if that resolves G. Otherwise it is halved along the
 //! axis that needs it, and the halves are solved in turn.
@@ -17,54 +17,55 @@ use crate::wave::initial_data::patch::{Edge, Patch};
 use crate::wave::problem::coordinates::{Axis, Null, Sides};
 use crate::wave::problem::potential::Potential;
 
-/// This stands for infinity. Starting from here changes G by about `l x / FAR`.
+/// The finite value of a null coordinate that stands for infinity. Starting the integration there
+/// changes the mode G by about `l x / FAR`.
 const FAR: f64 = 1e32;
-/// A run and its check halve their intervals in different gradings, so they share no patch.
+/// The gradings in which the main run and the checking run bisect intervals. They differ so that
+/// the two runs share no patch.
 const RUN_GRADING: Grading = Grading { scale: 16.0 };
 const CHECK_GRADING: Grading = Grading { scale: 27.0 };
-/// The barrier peaks near this x.
+/// The approximate x of the peak of the potential barrier.
 const PEAK_X: f64 = 1.6;
-/// A patch across the peak that is wider in x than this could have the barrier between its nodes.
+/// The greatest width in x of a patch across the peak. A wider one could miss the barrier between
+/// nodes.
 const WIDEST_ACROSS_PEAK: f64 = 40.0;
-/// Picard's iteration loses digits once U times the two half widths is past this.
-const STIFFEST: f64 = 16.0;
-/// U counts as nearly constant on a patch if it varies by no more than this factor.
+/// The largest product of U and a patch's two half widths. Beyond it Picard iteration loses digits.
+const MOST_STIFFNESS: f64 = 16.0;
+/// The largest ratio `max U / min U` on a patch for which U counts as nearly constant.
 const NEARLY_CONSTANT: f64 = 4.0;
-/// The iteration stops at a change of this share of the accuracy.
+/// Picard iteration stops once the change is below this fraction of the target error.
 const LAST_CHANGE: f64 = 0.01;
-/// G is entire, so only a fault could ask for a patch narrower than this. It is a share of the
-/// coordinate, where that is above 1.
+/// The least width of a patch, in units of `max(1, |coordinate|)`. The mode G is an entire
+/// function, so only a fault could require a narrower one.
 const NARROWEST: f64 = 1e-9;
-/// What one patch costs, in cells of the grid.
+/// The cost of solving one patch, in grid-cell updates.
 const PATCH_COST: f64 = 2e4;
-/// As far as the onset there are about `BASE_PATCHES + PATCHES_PER_HEIGHT max U` patches. Each
-/// e-fold past the onset adds `SHARE_PER_E_FOLD` of that. They were measured at the sharpest
-/// accuracy.
+/// The model of the number of patches, measured at the tightest accuracy. Up to the tail's onset
+/// there are about `BASE_PATCHES + PATCHES_PER_HEIGHT max U`. Each e-fold of time past the onset
+/// adds `FRACTION_PER_E_FOLD` of that number.
 const BASE_PATCHES: f64 = 1500.0;
 const PATCHES_PER_HEIGHT: f64 = 1000.0;
-const SHARE_PER_E_FOLD: f64 = 0.3;
+const FRACTION_PER_E_FOLD: f64 = 0.3;
 
-/// What is to be solved.
 pub struct MarchRequest<'a> {
     pub distant: &'a Distant,
     pub potential: &'a dyn Potential,
-    /// No place that is needed has a greater a or b.
+    /// The largest a and b at which G is needed.
     pub corner: Null,
-    /// The most derivatives that are needed, which is at least 1.
+    /// The highest order of derivative that is needed, which is at least 1.
     pub order: usize,
     pub control: &'a Control,
 }
 
-/// What is done with each patch once it is solved.
+/// A callback that receives each patch once it is solved.
 pub type Visit<'a> = &'a mut dyn FnMut(Rectangle, &Patch) -> Result<()>;
 
 impl MarchRequest<'_> {
-    /// About how many patches it takes.
     fn expected_patches(&self) -> f64 {
         let extent = self.corner.a.max(self.corner.b).max(1.0) / self.distant.onset;
         let height = self.potential.value(PEAK_X);
-        let share = extent.min(1.0).sqrt() + SHARE_PER_E_FOLD * extent.ln().max(0.0);
-        (BASE_PATCHES + PATCHES_PER_HEIGHT * height) * share
+        let factor = extent.min(1.0).sqrt() + FRACTION_PER_E_FOLD * extent.ln().max(0.0);
+        (BASE_PATCHES + PATCHES_PER_HEIGHT * height) * factor
     }
 
     /// Solves every patch that is needed, and passes each to `visit`.
@@ -97,21 +98,19 @@ impl MarchRequest<'_> {
     }
 }
 
-/// A march that is under way.
 struct March<'a, 'v> {
     request: MarchRequest<'a>,
     visit: Visit<'v>,
     partition: Partition,
-    /// How many patches have been solved.
     patches: usize,
-    /// This and the patch are the workspace of the latest attempt.
+    /// The potential on the patch being tried. It and `patch` are reused as workspace.
     medium: Box<Medium>,
     patch: Box<Patch>,
 }
 
 impl March<'_, '_> {
-    /// Solves a `rectangle` from the two `borders` on which it starts, and adds it to the
-    /// partition. Returns the two on which it ends.
+    /// Solves a `rectangle` from its two starting `borders`, and adds it to the partition. Returns
+    /// the two opposite borders.
     fn solve(&mut self, rectangle: Rectangle, mut borders: Null<Border>) -> Result<Null<Border>> {
         let (start, corner) = (rectangle.start, self.request.corner);
         if start.a > corner.a || start.b > corner.b || self.request.distant.is_late(start) {
@@ -122,7 +121,7 @@ impl March<'_, '_> {
             return self.solve_halves(rectangle, borders, axis);
         }
 
-        // Each border is a single piece here.
+        // No bisection was needed, so each border consists of one patch edge.
         let mut edges = Null::from_fn(|axis| borders[axis][0].edge);
         let errors = self.solve_patch(rectangle, &mut edges)?;
         if errors.a.max(errors.b) > self.request.distant.accuracy {
@@ -139,7 +138,6 @@ impl March<'_, '_> {
         Ok(borders)
     }
 
-    /// Does the same as [`solve`](Self::solve), by cutting the `rectangle` in two along an `axis`.
     fn solve_halves(
         &mut self,
         rectangle: Rectangle,
@@ -163,8 +161,8 @@ impl March<'_, '_> {
         (first.end[axis], second.start[axis]) = (middle, middle);
         let cut_border = halve(std::mem::take(&mut borders[axis]), middle);
 
-        // Each half takes its own share of the border that was cut, and the two results are joined.
-        // The other border goes through the first half, and then through the second.
+        // Each half starts from its own part of the bisected border, and the results are joined.
+        // The other border is propagated through the first half, and then through the second.
         borders[axis] = cut_border.first;
         borders = self.solve(first, borders)?;
         let first_index = self.partition.last_index();
@@ -185,15 +183,15 @@ impl March<'_, '_> {
         Ok(borders)
     }
 
-    /// The axis along which a `rectangle` must be halved, if that is plain before it is solved.
+    /// The axis along which a `rectangle` must be bisected, if that is known before it is solved.
     fn axis_to_halve(&self, rectangle: Rectangle, borders: &Null<Border>) -> Option<Axis> {
-        // A patch starts from one piece on each border.
+        // A patch needs a single piece on each starting border.
         if borders.a.len() > 1 || borders.b.len() > 1 {
             let pieces = Null::from_fn(|axis| borders[axis].len() as f64);
             return Some(axis_of_larger(pieces));
         }
 
-        // Its nodes must not step over the barrier.
+        // The patch must be narrow enough for its nodes to resolve the barrier.
         let Rectangle { start, end } = rectangle;
         let half_widths = rectangle.half_widths();
         let x_range = Sides::between((start.b - end.a) / 2.0, (end.b - start.a) / 2.0);
@@ -204,12 +202,12 @@ impl March<'_, '_> {
 
         let potential = |x: f64| self.request.potential.value(x);
         let highest = potential(nearest_to_peak);
-        if highest * half_widths.a * half_widths.b <= STIFFEST {
+        if highest * half_widths.a * half_widths.b <= MOST_STIFFNESS {
             return None;
         }
 
-        // It is too stiff. Where U varies, the longer axis is halved. Where U is nearly constant,
-        // it is the axis along which G changes more.
+        // The patch is too stiff for Picard iteration. If U varies, bisect the longer axis. If U is
+        // nearly constant, bisect the axis along which G changes more.
         let lowest = potential(x_range.left).min(potential(x_range.right));
         if highest > NEARLY_CONSTANT * lowest {
             return Some(axis_of_larger(half_widths));
@@ -221,13 +219,13 @@ impl March<'_, '_> {
         Some(axis_of_larger(changes))
     }
 
-    /// Solves a `rectangle` as one patch, and moves its `edges` to the far side of it. Returns
-    /// about how much the integral of G's slope along each axis is wrong by.
+    /// Solves a `rectangle` as one patch, and replaces its `edges` by the opposite ones. Returns,
+    /// for each axis, the estimated error in the integral of G's derivative along it.
     fn solve_patch(&mut self, rectangle: Rectangle, edges: &mut Null<Edge>) -> Result<Null> {
         let request = &self.request;
         self.medium
             .sample(request.potential, rectangle, request.order);
-        let errors = request.control.arch().dispatch(Attempt {
+        let errors = request.control.arch().dispatch(PatchAttempt {
             medium: &self.medium,
             patch: &mut self.patch,
             edges,
@@ -246,8 +244,7 @@ fn axis_of_larger(sizes: Null) -> Axis {
     if sizes.a > sizes.b { Axis::A } else { Axis::B }
 }
 
-/// The part of [`March::solve_patch`] that runs on vectors.
-struct Attempt<'a> {
+struct PatchAttempt<'a> {
     medium: &'a Medium,
     patch: &'a mut Patch,
     edges: &'a mut Null<Edge>,
@@ -255,7 +252,7 @@ struct Attempt<'a> {
     last_change: f64,
 }
 
-impl WithSimd for Attempt<'_> {
+impl WithSimd for PatchAttempt<'_> {
     type Output = Null;
 
     #[inline(always)]

@@ -1,13 +1,13 @@
-//! The limit G of a mode, as its base point goes infinitely far to one side.
+//! The limit G of a mode g, as its base point x0 goes to +infinity or -infinity.
 //!
-//! In: a single barrier near x = 0, with an exact tail. Out: G at some points, or everywhere.
+//! In: a single barrier near x = 0, with an exact tail. Out: G at given points, or as a table.
 //!
 //! Let `tau = t - |x0|`. The null coordinates here are `a = tau - x` and `b = tau + x`. One of them
 //! is the *depth* behind the front that comes in from the base point, and G is 1/2 where that is 0.
 //! The other runs along the front from minus infinity, where G is 1/2 too.
 //!
-//! The smaller of a and b is the *delay* since the front met the barrier. Once that has passed the
-//! tail's onset, nothing need be evolved. With the base point on the right, the depth is b:
+//! The smaller of a and b is the *delay* since the front met the barrier. At delays past the tail's
+//! onset, the exact tail replaces the evolution. With the base point on the right, the depth is b:
 //!
 //! ```text
 //!       a = -infinity                 a = 0       a = onset
@@ -28,12 +28,12 @@
 //! | Module | What it does |
 //! |---|---|
 //! | [`edges`] | Holds G on the edges between patches of unequal size |
-//! | [`partition`] | Records how the region was cut |
+//! | [`partition`] | Records how the region was divided into patches |
 //! | [`march`] | Cuts the region into patches, and solves them |
 //! | [`points`] | Reads G and its derivatives at given points |
 //! | [`interpolant`] | Holds G and G_x on one patch |
-//! | [`table`] | Keeps G and G_x, so that they can be read anywhere |
-//! | [`tail_table`] | Does the same for the tail |
+//! | [`table`] | Stores G and G_x on every patch, for interpolation anywhere |
+//! | [`tail_table`] | Stores G and G_x in the late-time tail |
 
 mod edges;
 mod interpolant;
@@ -49,12 +49,12 @@ use crate::wave::problem::coordinates::{Axis, Null, Side};
 use crate::wave::problem::late_tail::{DistantRequest, Exponential, LateTail};
 use crate::wave::problem::potential::Potential;
 
-/// No patch aims lower than this, where round-off would have it halved to no purpose.
+/// The smallest target error of a patch. Below it, round-off would cause useless bisection.
 pub const SHARPEST: f64 = 4e-15;
-/// A check aims this many times higher than its run.
+/// The ratio of the checking run's target error to that of the main run.
 const LOOSER_CHECK: f64 = 20.0;
 
-/// Something from a run, and the same from the coarser run that checks it.
+/// A result from the main run, and the same result from the coarser run that checks it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Runs<T> {
     pub run: T,
@@ -62,7 +62,7 @@ pub struct Runs<T> {
 }
 
 impl<T: Send> Runs<T> {
-    /// Makes both side by side. `make` is told whether it is making the check.
+    /// Computes both runs in parallel. The argument of `make` is true for the checking run.
     pub fn make(make: impl Fn(bool) -> Result<T> + Sync) -> Result<Self> {
         let (run, check) = rayon::join(|| make(false), || make(true));
         Ok(Self {
@@ -73,28 +73,25 @@ impl<T: Send> Runs<T> {
 }
 
 impl<T> Runs<T> {
-    /// The check if `is_check`, and otherwise the run.
     pub fn get(&self, is_check: bool) -> &T {
         if is_check { &self.check } else { &self.run }
     }
 }
 
-/// One run of a mode whose base point is infinitely far away.
+/// The settings of one run of a mode whose base point is infinitely far away.
 #[derive(Clone, Debug)]
 pub struct Distant {
     /// The side on which the base point lies.
     pub base: Side,
-    /// The delay from which the tail is the whole mode.
+    /// The delay `min(a, b)` from which the late-time tail equals the whole mode.
     pub onset: f64,
     tail: LateTail,
-    /// About the error that each patch may add to G.
+    /// The approximate error that each patch may add to the mode G.
     pub accuracy: f64,
-    /// Whether it is the coarser run, which checks the other.
     is_check: bool,
 }
 
 impl Distant {
-    /// A run of this `accuracy`, or its check.
     pub fn new(
         potential: &dyn Potential,
         base: Side,
@@ -118,19 +115,19 @@ impl Distant {
         })
     }
 
-    /// The coordinate that is the depth.
+    /// The null coordinate that measures the depth behind the incoming wavefront.
     pub fn depth_axis(&self) -> Axis {
         self.base.along()
     }
 
-    /// Whether the tail is the whole mode at a `place`.
     pub fn is_late(&self, place: Null) -> bool {
         delay(place) >= self.onset
     }
 
-    /// Passes each term of the tail to `visit`, with its amplitude at each of some rising `xs`.
+    /// Passes each exponential term of the tail to `visit`, with its amplitude at each of the
+    /// ascending `xs`.
     ///
-    /// The terms serve for delays up to `last_delay`.
+    /// The sum of the terms is valid for delays up to `last_delay`.
     pub fn exponentials(
         &self,
         xs: &[f64],
@@ -148,12 +145,12 @@ impl Distant {
     }
 }
 
-/// The time since a wave could first reach a `place` from where the front met the barrier.
+/// The delay `min(a, b)`: the time since a wave scattered at the barrier could first reach `place`.
 pub fn delay(place: Null) -> f64 {
     place.a.min(place.b)
 }
 
-/// The place with this `tau` and `x`.
+/// The null coordinates (a, b) of the point at `x` and the time `tau = t - |x0|`.
 pub fn place_at(tau: f64, x: f64) -> Null {
     Null {
         a: tau - x,

@@ -1,29 +1,29 @@
-//! The record of how the region was cut, from which the patch at any place is found.
+//! The bisection tree of the region, which is used to find the patch that contains a point.
 
 use crate::wave::problem::coordinates::{Axis, Null};
 
-/// One thing for each half of an interval. The first half has the smaller coordinate.
+/// One value for each half of an interval. The first half has the smaller coordinate.
 #[derive(Clone, Copy)]
 pub struct Halves<T> {
     pub first: T,
     pub second: T,
 }
 
-/// What became of one rectangle.
+/// One rectangle of the bisection tree.
 pub enum Part {
-    /// It is the patch that was solved after so many others.
+    /// A rectangle that was solved as one patch, with its index in the order of solution.
     Patch(usize),
-    /// It was cut at the `middle` of an `axis`, into the parts with these indices.
+    /// A rectangle that was bisected at `middle` on `axis`. `halves` holds the children's indices.
     Halved {
         axis: Axis,
         middle: f64,
         halves: Halves<usize>,
     },
-    /// No point that is needed lies in it or after it.
+    /// A rectangle that was not solved, since no requested point lies in it or depends on it.
     Skipped,
 }
 
-/// A tree of rectangles. Each comes after its own halves, so the whole region is the last.
+/// A bisection tree of rectangles. Each is stored after its two halves, so the root is the last.
 #[derive(Default)]
 pub struct Partition {
     parts: Vec<Part>,
@@ -34,12 +34,11 @@ impl Partition {
         self.parts.push(part);
     }
 
-    /// The index of the part that was added last.
     pub fn last_index(&self) -> usize {
         self.parts.len() - 1
     }
 
-    /// How many patches were solved before the one that holds a `place`, if one does.
+    /// The index, in the order of solution, of the patch that contains a `place`, if any does.
     pub fn patch_at(&self, place: Null) -> Option<usize> {
         let mut index = self.last_index();
         loop {

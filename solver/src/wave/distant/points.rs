@@ -1,4 +1,4 @@
-//! G and its derivatives at given points. No patch is kept once it has been read.
+//! The limiting mode G and its derivatives at given points. Each patch is discarded after use.
 
 use pulp::Scalar;
 
@@ -14,16 +14,15 @@ use crate::wave::problem::coordinates::Null;
 use crate::wave::problem::late_tail::Exponential;
 use crate::wave::problem::quantities::{G, Samples};
 
-/// A field point on or behind the front.
+/// A field point on or behind the wavefront from an infinitely distant base point.
 #[derive(Clone, Copy)]
 pub struct DistantPoint {
     pub place: Null,
-    /// This has digits that the difference of a and b may lack.
+    /// The point's x, stored separately since `(b - a)/2` may have lost digits.
     pub x: f64,
 }
 
 impl Distant {
-    /// What a `reading` asks for, at each of some `points`.
     pub fn samples(
         &self,
         reading: Reading,
@@ -49,7 +48,6 @@ impl Distant {
     }
 }
 
-/// Reads one run at some points. A slot is the index of one of them.
 struct PointReader<'a> {
     distant: &'a Distant,
     reading: Reading<'a>,
@@ -58,7 +56,6 @@ struct PointReader<'a> {
 }
 
 impl PointReader<'_> {
-    /// Sets the `samples` of the points in these `slots`, which all come before the tail.
     fn read_patches(&self, mut slots: Vec<usize>, samples: &mut Samples) -> Result<()> {
         let (reading, points) = (self.reading, self.points);
         let inward = self.distant.depth_axis();
@@ -93,7 +90,6 @@ impl PointReader<'_> {
         Ok(())
     }
 
-    /// Adds the tail to the `samples` of the points in these `slots`, which all lie in it.
     fn read_tail(&self, mut slots: Vec<usize>, samples: &mut Samples) -> Result<()> {
         let Self {
             distant,
@@ -101,7 +97,7 @@ impl PointReader<'_> {
             points,
             control,
         } = *self;
-        // Points with one x form a column, and share the amplitude of each term.
+        // Points with the same x form a column, and share the amplitude of each exponential term.
         slots.sort_by(|&one, &other| points[one].x.total_cmp(&points[other].x));
         let columns = Vec::from_iter(slots.chunk_by(|&one, &next| points[one].x == points[next].x));
         let xs = Vec::from_iter(columns.iter().map(|column| points[column[0]].x));

@@ -1,4 +1,4 @@
-//! G and G_x on every patch, so that one evolution can be read again and again.
+//! The limiting mode G and G_x stored on every patch, so that one evolution can be read many times.
 
 use pulp::Arch;
 
@@ -14,12 +14,12 @@ use crate::wave::problem::coordinates::{Axis, Null, Sides};
 use crate::wave::problem::late_tail::WithSlope;
 use crate::wave::problem::potential::Potential;
 
-/// The bytes of one patch, with its part of the partition.
+/// The memory of one stored patch in bytes, including its part of the bisection tree.
 const PATCH_BYTES: f64 = 4400.0;
-/// The memory is held against its limit after every so many patches.
+/// The number of patches that are stored between checks of the memory limit.
 const PATCHES_BETWEEN_CHECKS: usize = 4096;
 
-/// A patch that has been solved. Its rows run along b.
+/// A solved patch, stored for interpolation. Its rows run along b.
 struct KeptPatch {
     rectangle: Rectangle,
     interpolant: Box<Interpolant>,
@@ -27,7 +27,7 @@ struct KeptPatch {
 
 impl KeptPatch {
     fn new(rectangle: Rectangle, patch: &Patch) -> Self {
-        // G_x is G_b - G_a.
+        // The x derivative follows from the null derivatives: G_x = G_b - G_a.
         let mut slope = *patch.derivative(Axis::B, 1);
         let along_a = patch.derivative(Axis::A, 1).0.as_flattened();
         for (slope, along_a) in slope.0.as_flattened_mut().iter_mut().zip(along_a) {
@@ -41,11 +41,10 @@ impl KeptPatch {
     }
 }
 
-/// One evolution, as far as the tail.
+/// The stored solution of one evolution, up to the onset of the late-time tail.
 pub struct Table {
     pub distant: Distant,
     partition: Partition,
-    /// In the order in which they were solved.
     patches: Vec<KeptPatch>,
     arch: Arch,
 }
@@ -89,7 +88,7 @@ impl Table {
         PATCH_BYTES * self.patches.len() as f64
     }
 
-    /// G and G_x at a `place` before the tail. They are NaN if it is outside the range.
+    /// G and G_x at a `place` before the tail's onset, or NaN outside the tabulated range.
     pub fn at(&self, place: Null) -> WithSlope {
         let Some(number) = self.partition.patch_at(place) else {
             return WithSlope {
@@ -109,7 +108,7 @@ impl Table {
                 let Rectangle { start, end } = self.patches[number].rectangle;
                 Null::from_fn(|axis| end[axis] - start[axis])
             }
-            // The tail goes as powers of a and b.
+            // The tail varies as powers of a and b, so its length scales are proportional to them.
             _ => Null::from_fn(|axis| place[axis].abs() / 2.0),
         }
     }

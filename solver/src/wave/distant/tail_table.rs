@@ -1,4 +1,5 @@
-//! The tail of G at any delay and any x, as polynomials in the logarithms of those.
+//! The late-time tail of the limiting mode G, as piecewise polynomials in logarithmic coordinates
+//! for the delay and x.
 
 use pulp::Arch;
 
@@ -10,42 +11,39 @@ use crate::numerics::chebyshev::{NODES, nodes_between};
 use crate::numerics::grading::Grading;
 use crate::wave::problem::late_tail::{Exponential, WithSlope};
 
-/// The table goes to this delay, and to this x.
+/// The largest delay, and the largest x, that the table of the tail covers.
 const LATEST: f64 = 1e12;
-/// Each patch spans one unit of this coordinate in x, and one e-fold of the delay. The tail is
-/// analytic within pi/2 of the real axis in both, so a patch has it to 1e-13 of its size.
+/// The graded coordinate `asinh(x/4)`. Each patch spans one unit of it, and one e-fold of the
+/// delay. The tail is analytic within pi/2 of the real axis in both, so the relative error is
+/// 1e-13.
 const GRADING: Grading = Grading { scale: 4.0 };
-/// The first patch starts so many units to the left of x = 0. Beyond there the tail no longer
-/// depends on x.
+/// The number of patches to the left of x = 0. Farther left, the tail no longer depends on x.
 const UNITS_ON_LEFT: usize = 4;
-/// A term that has fallen by so many e-folds adds nothing.
-const FADED: f64 = 50.0;
+/// The number of e-folds of decay after which an exponential term of the tail is negligible.
+const NEGLIGIBLE_E_FOLDS: f64 = 50.0;
 
 pub struct TailTable {
     onset: f64,
-    /// `patches[e_fold][unit]` covers that e-fold of the delay and that unit in x. Each of its rows
-    /// has one delay.
+    /// `patches[e_fold][unit]` covers that e-fold of the delay and that unit of the graded x. The
+    /// delay is constant along each row of a patch.
     patches: Vec<Vec<Interpolant>>,
     arch: Arch,
 }
 
-/// The nodes of the patch with this `index`, in a coordinate in which patches have unit length.
 fn nodes_of(index: usize) -> [f64; NODES] {
     nodes_between(index as f64, index as f64 + 1.0)
 }
 
-/// Where a coordinate falls in a line of patches of unit length.
 struct Location {
-    /// The index of its patch.
     index: usize,
-    /// Its position on that patch, from -1 to 1.
+    /// The coordinate within the patch, scaled to run from -1 to 1.
     position: f64,
 }
 
-/// Locates a `coordinate` among so `many` patches. One that is outside them goes to the nearer end.
-fn locate(coordinate: f64, many: usize) -> Location {
-    let coordinate = coordinate.clamp(0.0, many as f64);
-    let index = (coordinate as usize).min(many - 1);
+/// Locates a `coordinate` in a row of `count` unit patches, clamping it to the ends of the row.
+fn locate(coordinate: f64, count: usize) -> Location {
+    let coordinate = coordinate.clamp(0.0, count as f64);
+    let index = (coordinate as usize).min(count - 1);
     Location {
         index,
         position: 2.0 * (coordinate - index as f64) - 1.0,
@@ -73,7 +71,7 @@ impl TailTable {
         for (e_fold, patches) in self.patches.iter_mut().enumerate() {
             // At each node, `delay - onset` is `onset (exp(node) - 1)`.
             let exponents = nodes_of(e_fold).map(|node| rate * self.onset * node.exp_m1());
-            if exponents[0] > FADED {
+            if exponents[0] > NEGLIGIBLE_E_FOLDS {
                 return;
             }
             let decays = exponents.map(|exponent| (-exponent).exp());

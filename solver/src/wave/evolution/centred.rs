@@ -1,4 +1,5 @@
-//! The [centred scheme](crate::wave::scheme::centred) on a grid: the weights of every site.
+//! Applies the [centred scheme](crate::wave::scheme::centred) to a grid, with stored weights for
+//! each site.
 
 use std::ops::Range;
 
@@ -6,7 +7,7 @@ use nullcone_generated::CentredTable;
 use pulp::Arch;
 
 use super::layout::Layout;
-use super::weights::Weigher;
+use super::weights::WeightCalculator;
 use super::{Evolution, Stepper};
 use crate::error::Result;
 use crate::numerics::simd::Aligned;
@@ -16,7 +17,8 @@ use crate::wave::problem::quantities::G;
 use crate::wave::scheme::centred_kernel::{CentredBlocks, CentredUpdate};
 use crate::wave::scheme::{BLOCK, Block};
 
-/// What the kernel reads for the levels of one parity, as [`CentredBlocks`] describes it.
+/// The stencil weights and damping for the even or the odd levels, laid out as in
+/// [`CentredBlocks`].
 struct LevelWeights {
     weights: Aligned,
     damping: Vec<Option<Box<Block>>>,
@@ -27,7 +29,6 @@ pub struct CentredStepper<'a> {
     arch: Arch,
     order: usize,
     update: CentredUpdate,
-    /// For the even levels, and for the odd ones.
     by_parity: [LevelWeights; 2],
 }
 
@@ -41,9 +42,10 @@ impl<'a> CentredStepper<'a> {
         let Evolution {
             problem, layout, ..
         } = *evolution;
-        let mut weigher = Weigher::new(problem.potential, table, layout.half_step, accuracy);
-        let even = LevelWeights::new(evolution, &mut weigher, 0)?;
-        let odd = LevelWeights::new(evolution, &mut weigher, 1)?;
+        let mut calculator =
+            WeightCalculator::new(problem.potential, table, layout.half_step, accuracy);
+        let even = LevelWeights::new(evolution, &mut calculator, 0)?;
+        let odd = LevelWeights::new(evolution, &mut calculator, 1)?;
         Ok(Self {
             layout,
             arch: problem.control.arch(),
@@ -55,14 +57,18 @@ impl<'a> CentredStepper<'a> {
 }
 
 impl LevelWeights {
-    fn new(evolution: &Evolution, weigher: &mut Weigher, parity: usize) -> Result<Self> {
+    fn new(
+        evolution: &Evolution,
+        calculator: &mut WeightCalculator,
+        parity: usize,
+    ) -> Result<Self> {
         let Evolution {
             problem,
             grid,
             layout,
             ..
         } = *evolution;
-        let order = weigher.order();
+        let order = calculator.order();
         let on_grid = grid.last_site.left..grid.last_site.right + 1;
         let blocks = layout.blocks(parity, layout.cells(parity, on_grid.clone()));
         let mut weights = Aligned::zeros(blocks.end * BLOCK * order);
@@ -74,9 +80,9 @@ impl LevelWeights {
                 .profile
                 .extremes(Sides::between(x(0), x(BLOCK - 1)))
                 .scale;
-            let found = weigher.weigh(problem.control.arch(), x, scale);
+            let found = calculator.compute(problem.control.arch(), x, scale);
 
-            // The cells that only fill a block get none, since the step may be unstable there.
+            // Cells that only pad a block keep zero weights, since the step may be unstable there.
             let lanes_before = |end: i64| ((end - site(0) + 1).max(0) as usize / 2).min(BLOCK);
             let lanes = lanes_before(on_grid.start)..lanes_before(on_grid.end);
             for (packed, node) in packed.chunks_exact_mut(BLOCK).zip(found) {
@@ -95,11 +101,11 @@ impl LevelWeights {
     }
 }
 
-/// In a sponge, each point is damped by `1 + loss` for each level that it lies back.
+/// Applies a sponge's damping to one block: a stencil point k levels back is multiplied by
+/// `(1 + loss)^k`.
 ///
-/// For the current level this goes into the `weights` of a block, which then take in the loss of
-/// the cell's two neighbours too. The factor of the earlier point is returned, if there is any
-/// loss.
+/// The factor for the current level is folded into `weights`, as is the damping of the cell's two
+/// nearest neighbours. Returns the factor for `g(t - tau)`, or `None` if every loss is zero.
 fn apply_sponge(weights: &mut [f64], losses: &Block) -> Option<Box<Block>> {
     if losses.0.iter().all(|&loss| loss == 0.0) {
         return None;
@@ -128,7 +134,8 @@ impl Stepper for CentredStepper<'_> {
         let first_cell = self
             .layout
             .place(G, self.layout.first_cell(parity, blocks.start));
-        // The current level has the other parity, so its cells lie half a cell to one side.
+        // The current level has the opposite parity to the new one, so its cells are offset by half
+        // a cell.
         let leftmost_node = first_cell + parity - self.order / 2;
         let blocks = CentredBlocks {
             weights: &weights[blocks.start * for_each_block..blocks.end * for_each_block],
@@ -138,7 +145,7 @@ impl Stepper for CentredStepper<'_> {
             stride: self.layout.stride,
             fields: self.layout.fields,
         };
-        // This is `centred_kernel::update`, compiled for the scheme's order.
+        // `self.update` is `centred_kernel::update`, compiled for the scheme's order.
         (self.update)(self.arch, blocks);
     }
 }

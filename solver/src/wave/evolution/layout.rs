@@ -1,7 +1,7 @@
-//! Where the sites of a level are kept in its array.
+//! The memory layout of one time level of the grid.
 //!
-//! A level has only the sites of its own parity, and each of those is one cell. The fields follow
-//! one another, each with zeros on both sides for the stencil and the interpolation to read:
+//! An even level stores only the even sites, and an odd level the odd ones, one cell for each. The
+//! fields follow one another, each padded with zeros for the stencil and the interpolation to read:
 //!
 //! ```text
 //! | padding | cells of g | padding | padding | cells of g_x0 | padding |
@@ -20,16 +20,16 @@ use crate::wave::scheme::{BLOCK, Stencil};
 
 pub struct Layout {
     base: f64,
-    /// `tau = h/2`, the distance from one site or level to the next.
+    /// Half the step, `tau = h/2`: the spacing of sites in x, and of levels in t.
     pub half_step: f64,
-    /// The sites that have cells. It starts at an even one.
+    /// The range of sites that are stored. It starts at an even site.
     pub sites: Range<i64>,
-    /// The cells of one level.
+    /// The number of cells in one time level.
     pub length: usize,
-    /// The cell at which the first block of an odd level starts. The grid starts there too.
+    /// The cell at which the first block of an odd level starts. The grid also starts at this cell.
     stagger: usize,
     padding: usize,
-    /// From one field to the next.
+    /// The index offset from one field to the next in a level's array.
     pub stride: usize,
     pub fields: usize,
 }
@@ -64,7 +64,7 @@ impl Layout {
         Aligned::zeros(self.stride * self.fields)
     }
 
-    /// x at a site, rounded once.
+    /// The coordinate `x = x0 + site h/2`, with a single rounding.
     #[inline(always)]
     pub fn x(&self, site: i64) -> f64 {
         (site as f64).mul_add(self.half_step, self.base)
@@ -93,14 +93,12 @@ impl Layout {
         block * BLOCK + parity * self.stagger
     }
 
-    /// The blocks that hold these `cells` of the grid, on the levels of this `parity`.
     #[inline(always)]
     pub fn blocks(&self, parity: usize, cells: Range<usize>) -> Range<usize> {
         let origin = self.first_cell(parity, 0);
         (cells.start - origin) / BLOCK..(cells.end - origin).div_ceil(BLOCK)
     }
 
-    /// The cells of a `level` that are among these `sites`.
     #[inline(always)]
     pub fn cells(&self, level: usize, sites: Range<i64>) -> Range<usize> {
         let first_cell_from = |site: i64| {

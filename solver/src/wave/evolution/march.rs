@@ -1,4 +1,4 @@
-//! An evolution that is under way. It goes a [span](LEVELS_IN_SPAN) of levels at a time.
+//! The main time-stepping loop. It advances by a [span](LEVELS_IN_SPAN) of time levels at a time.
 
 use std::ops::Range;
 
@@ -16,32 +16,31 @@ use crate::wave::plan::grid::{Grid, OrderDrop};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::scheme::{Scheme, Stencil};
 
-/// Once the whole field is below this share of the accuracy, later samples are left at zero.
-const FADED: f64 = 0.03;
+/// The fraction of the target accuracy below which the field counts as decayed. Once the whole
+/// field is smaller, the evolution stops and later samples are left at zero.
+const DECAYED_FRACTION: f64 = 0.03;
 
 pub struct March<'a, R> {
     evolution: &'a Evolution<'a>,
-    /// The grid and the layout are those of the evolution.
+    /// A shortcut to `evolution.grid`, as `layout` is to `evolution.layout`.
     grid: &'a Grid,
     layout: &'a Layout,
     rays: &'a Rays,
     reader: R,
-    /// The scheme that is in use, and its stepper.
+    /// The scheme that `stepper` applies. Its order may be lowered as the field decays.
     scheme: Scheme,
     stepper: Box<dyn Stepper + 'a>,
     /// The latest even level and the latest odd one. Each is overwritten by the next of its parity.
     by_parity: [Aligned; 2],
-    /// Each level of a span, as far as the reader needs it.
-    shown: Vec<Aligned>,
-    /// No level from this one on has initial data.
+    /// A copy of each time level of the current span, filled only in the cells that the reader
+    /// needs.
+    for_reader: Vec<Aligned>,
+    /// The first time level from which no more initial data enter the grid.
     end_of_data: usize,
 }
 
-/// The cells of one level that are given a value.
 struct LevelCells {
-    /// Those that the scheme computes.
     evolved: Range<usize>,
-    /// Those and the ones on the rays of initial data.
     all: Range<usize>,
 }
 
@@ -54,12 +53,12 @@ impl<R: LevelReader> WithSimd for March<'_, R> {
         let levels = 2 * self.rays.rays.start..grid.last_level + 1;
         let total_cost = cost::cell(grid.scheme, self.layout.fields) * grid.cells();
         let level_cost = total_cost / levels.len() as f64;
-        let can_only_fade = self.can_only_fade();
+        let can_only_decay = self.can_only_decay();
 
         for first in levels.clone().step_by(LEVELS_IN_SPAN) {
             let span = first..(first + LEVELS_IN_SPAN).min(levels.end);
             self.compute_span(span.clone());
-            for (level, values) in span.clone().zip(&self.shown) {
+            for (level, values) in span.clone().zip(&self.for_reader) {
                 self.reader.read(simd, level, values);
             }
 
@@ -69,8 +68,8 @@ impl<R: LevelReader> WithSimd for March<'_, R> {
             if !size.is_finite() {
                 return Err(Error::not_finite(latest as f64 * self.layout.half_step));
             }
-            if can_only_fade && latest >= self.end_of_data {
-                if size < FADED * grid.accuracy {
+            if can_only_decay && latest >= self.end_of_data {
+                if size < DECAYED_FRACTION * grid.accuracy {
                     return control.advance(level_cost * (levels.end - span.end) as f64);
                 }
                 self.lower_the_order(size)?;
@@ -92,19 +91,18 @@ impl<'a, R: LevelReader> March<'a, R> {
             scheme: grid.scheme,
             stepper: evolution.stepper(grid.scheme, 1.0)?,
             by_parity: [layout.empty_level(), layout.empty_level()],
-            shown: Vec::from_iter((0..LEVELS_IN_SPAN).map(|_| layout.empty_level())),
+            for_reader: Vec::from_iter((0..LEVELS_IN_SPAN).map(|_| layout.empty_level())),
             end_of_data: rays.lengths.left.max(rays.lengths.right) + rays.rays.end,
         })
     }
 
-    /// The cells of a `level` that are on this `ray` or deeper.
     #[inline(always)]
     fn cells_from_ray(&self, level: usize, ray: usize) -> Range<usize> {
         self.layout
             .cells(level, self.grid.sites_from_ray(level, ray))
     }
 
-    /// Computes a `span` of levels, tile by tile, and keeps what the reader needs of each.
+    /// Computes a `span` of time levels, tile by tile, and copies the cells that the reader needs.
     #[inline(always)]
     fn compute_span(&mut self, span: Range<usize>) {
         let mut levels = Vec::with_capacity(span.len());
@@ -124,18 +122,19 @@ impl<'a, R: LevelReader> March<'a, R> {
             for level in tile.levels_among(&span, &in_span) {
                 let index = level - span.start;
                 let cells = &levels[index];
-                let all = tile.share_of(level, &cells.all);
+                let all = tile.overlap_with(level, &cells.all);
                 if all.is_empty() {
                     continue;
                 }
-                self.compute_cells(level, tile.share_of(level, &cells.evolved), &all);
-                let shown = all.start.max(needed.start)..all.end.min(needed.end);
-                self.keep_for_reader(level, shown, index);
+                self.compute_cells(level, tile.overlap_with(level, &cells.evolved), &all);
+                let for_reader = all.start.max(needed.start)..all.end.min(needed.end);
+                self.keep_for_reader(level, for_reader, index);
             }
         }
     }
 
-    /// Sets `all` these cells of a `level`, of which the scheme computes the `evolved` ones.
+    /// Sets the cells `all` of a time `level`: the `evolved` ones by the scheme, and the rest from
+    /// initial data.
     #[inline(always)]
     fn compute_cells(&mut self, level: usize, evolved: Range<usize>, all: &Range<usize>) {
         let parity = level % 2;
@@ -148,7 +147,7 @@ impl<'a, R: LevelReader> March<'a, R> {
             };
             let blocks = self.layout.blocks(parity, evolved.clone());
             self.stepper.advance(level, blocks, current, next);
-            sides::let_out(self.grid, self.layout, level, evolved, current, next);
+            sides::apply_open_boundaries(self.grid, self.layout, level, evolved, current, next);
         }
         if level < self.end_of_data {
             self.write_initial_data(level, all);
@@ -159,15 +158,14 @@ impl<'a, R: LevelReader> March<'a, R> {
         }
     }
 
-    /// Puts the points of the rays on these `cells` of a `level`.
+    /// Copies the initial data into those of these `cells` of a time `level` that lie on its rays.
     #[inline(always)]
     fn write_initial_data(&mut self, level: usize, cells: &Range<usize>) {
         let Self { layout, rays, .. } = *self;
         let parity = level % 2;
-        // The rays start at x = x0, where the right arm is written last.
+        // The two arms of a ray meet at x = x0, where the right arm's value is written last.
         for side in Side::BOTH {
-            // The outermost of these cells is on the shallowest ray, and the innermost on the
-            // deepest.
+            // The outermost cell lies on the shallowest ray, and the innermost on the deepest.
             let ray_at =
                 |cell: usize| (level as i64 - side.whole_sign() * layout.site(parity, cell)) / 2;
             let (one_end, other_end) = (ray_at(cells.start), ray_at(cells.end - 1));
@@ -177,16 +175,15 @@ impl<'a, R: LevelReader> March<'a, R> {
             for ray in first.max(rays.rays.start)..rays.rays.end.min(last + 1) {
                 let along = level - ray;
                 let site = side.whole_sign() * (along - ray) as i64;
-                let share = self.evolution.damping.surviving_front(site);
+                let attenuation = self.evolution.damping.front_attenuation(site);
                 for field in 0..layout.fields {
                     self.by_parity[parity][layout.place(field, layout.cell(site))] =
-                        share * rays.get(RayPoint { side, ray, along }, field);
+                        attenuation * rays.get(RayPoint { side, ray, along }, field);
                 }
             }
         }
     }
 
-    /// Copies these `cells` of a `level`, which has this `index` in its span.
     #[inline(always)]
     fn keep_for_reader(&mut self, level: usize, cells: Range<usize>, index: usize) {
         if cells.is_empty() {
@@ -194,20 +191,22 @@ impl<'a, R: LevelReader> March<'a, R> {
         }
         for field in 0..self.layout.fields {
             let places = self.layout.place(field, cells.start)..self.layout.place(field, cells.end);
-            self.shown[index][places.clone()].copy_from_slice(&self.by_parity[level % 2][places]);
+            self.for_reader[index][places.clone()]
+                .copy_from_slice(&self.by_parity[level % 2][places]);
         }
     }
 
-    /// Whether the field cannot grow again once the last data are in.
+    /// Whether the field can only decay once all the initial data have entered the grid.
     ///
-    /// Nothing more enters an enclosed grid, and only a negative U could feed a small field.
-    fn can_only_fade(&self) -> bool {
+    /// No wave enters a grid with a fixed boundary on each side, and only a negative U could
+    /// amplify the field.
+    fn can_only_decay(&self) -> bool {
         let range = Sides::from_fn(|side| self.layout.x(self.grid.last_site[side]));
         self.grid.is_enclosed() && self.evolution.problem.profile.extremes(range).floor >= 0.0
     }
 
-    /// The largest size of any field on the `latest` level and the one before, or NaN if any
-    /// value is NaN.
+    /// The largest absolute value of any field on the `latest` time level and the one before, or
+    /// NaN if any value is NaN.
     #[inline(always)]
     fn size_of_field(&self, latest: usize) -> f64 {
         let mut size = 0.0;
@@ -221,7 +220,8 @@ impl<'a, R: LevelReader> March<'a, R> {
         size
     }
 
-    /// Changes to the lowest order that is good enough for a field of this `size`.
+    /// Switches to the lowest order of scheme that is accurate enough for a field of magnitude
+    /// `size`.
     fn lower_the_order(&mut self, size: f64) -> Result<()> {
         let drops = &self.grid.order_drops;
         if let Some(&OrderDrop { below, scheme }) = drops.iter().rfind(|drop| size < drop.below)

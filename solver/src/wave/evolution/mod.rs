@@ -1,10 +1,10 @@
 //! Time stepping on the null grid.
 //!
-//! In: a [grid](super::plan::grid), and the rays of initial data. Out: each level in turn, shown to
-//! a [`LevelReader`]. Only a few levels are kept, so memory grows with the width of the grid alone.
+//! In: a [grid](super::plan::grid), and the rays of initial data. Out: each time level in turn,
+//! passed to a [`LevelReader`]. Few levels are kept, so memory grows only with the grid's width.
 //!
-//! The rule for one cell is in [`scheme`](super::scheme). This module finds its weights, and
-//! applies it to the cells of each level.
+//! The update rule for one cell is in [`scheme`](super::scheme). This module computes the rule's
+//! weights, and applies it to the cells of each level.
 
 mod centred;
 pub mod layout;
@@ -29,25 +29,26 @@ use super::problem::Problem;
 use super::scheme::{Kernel, Scheme};
 use crate::error::Result;
 
-/// What reads the levels as they go by.
+/// A consumer of the time levels of an evolution, which receives each one as it is completed.
 pub trait LevelReader {
-    /// The cells that it reads on the levels from the next one until `end`.
+    /// The cells that the reader needs on the time levels from the next one up to, not including,
+    /// `end`.
     fn cells_needed(&self, end: usize) -> Range<usize>;
 
-    /// Sees the `values` of a finished `level`, which are arranged as the [`Layout`] says.
+    /// Receives the `values` of a completed time `level`, arranged according to the [`Layout`].
     fn read<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]);
 }
 
-/// One family's update, with its weights ready.
+/// Advances the grid by one time level with one scheme, using precomputed weights.
 pub trait Stepper {
-    /// Overwrites these `blocks` of `next`, which holds the level two before, with `level`.
+    /// Computes these `blocks` of time level `level` into `next`, which on entry holds `level - 2`.
     fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]);
 
-    /// Sees these `cells` of a level once they are final.
+    /// Receives the final values of these `cells` of a time level, for a scheme that stores past
+    /// levels.
     fn record(&mut self, _level: usize, _cells: Range<usize>, _values: &[f64]) {}
 }
 
-/// One evolution, as far as it stays the same from level to level.
 pub struct Evolution<'a> {
     problem: &'a Problem<'a>,
     grid: &'a Grid,
@@ -65,11 +66,13 @@ impl<'a> Evolution<'a> {
         }
     }
 
-    /// The stepper of a `scheme`, for a field that is no larger than `size`.
+    /// The stepper of a `scheme`, with weights accurate enough for a field of magnitude up to
+    /// `size`.
     pub fn stepper(&self, scheme: Scheme, size: f64) -> Result<Box<dyn Stepper + 'a>> {
         Ok(match scheme.kernel {
             Kernel::Centred { table, update } => {
-                // An error in a weight counts in proportion to the field that it multiplies.
+                // The effect of an error in a stencil weight is proportional to the size of the
+                // field.
                 let accuracy = self.grid.accuracy / size;
                 Box::new(CentredStepper::new(self, table, update, accuracy)?)
             }
@@ -82,7 +85,6 @@ impl<'a> Evolution<'a> {
         })
     }
 
-    /// Evolves the `rays` through the grid, and shows each level to a `reader`.
     pub fn evolve(&self, rays: &Rays, reader: impl LevelReader) -> Result<()> {
         let march = March::new(self, rays, reader)?;
         self.problem.control.arch().dispatch(march)

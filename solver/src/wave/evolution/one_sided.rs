@@ -1,5 +1,5 @@
-//! The [paper's scheme](crate::wave::scheme::one_sided) on a grid: the last n levels of
-//! `H = h^2 U g / 4`.
+//! Applies the [paper's one-sided scheme](crate::wave::scheme::one_sided) of order n to a grid, by
+//! storing the last n time levels of `H = h^2 U g / 4`.
 
 use std::ops::Range;
 
@@ -14,25 +14,26 @@ use crate::wave::problem::quantities::G;
 use crate::wave::scheme::BLOCK;
 use crate::wave::scheme::one_sided_kernel::{OneSidedCells, OneSidedUpdate};
 
-/// The potential at the cells of the levels of one parity.
 struct LevelPotential {
-    /// `h^2 U / 4`.
+    /// The scaled potential `h^2 U / 4` at each cell.
     scaled: Vec<f64>,
-    /// See [`OneSidedCells::own_share`].
-    own_share: Vec<f64>,
+    implicit_factor: Vec<f64>,
 }
 
 impl LevelPotential {
     fn new(problem: &Problem, layout: &Layout, table: &OneSidedTable, parity: usize) -> Self {
-        let (mut scaled, mut own_share) = (Vec::new(), Vec::new());
+        let (mut scaled, mut implicit_factor) = (Vec::new(), Vec::new());
         for cell in 0..layout.length {
             let x = layout.x(layout.site(parity, cell));
             let value = layout.half_step * layout.half_step * problem.potential.value(x);
             let own_term = table.weights[0][0] * value;
             scaled.push(value);
-            own_share.push(own_term / (1.0 + own_term));
+            implicit_factor.push(own_term / (1.0 + own_term));
         }
-        Self { scaled, own_share }
+        Self {
+            scaled,
+            implicit_factor,
+        }
     }
 }
 
@@ -41,11 +42,9 @@ pub struct OneSidedStepper<'a> {
     arch: Arch,
     order: usize,
     update: OneSidedUpdate,
-    /// For the even levels, and for the odd ones.
     by_parity: [LevelPotential; 2],
-    /// For each field, a ring of n levels of H.
+    /// For each field, a ring buffer of the last n time levels of `H = h^2 U g / 4`.
     past: Vec<Aligned>,
-    /// See [`OneSidedCells::starts`].
     starts: Vec<usize>,
 }
 
@@ -69,7 +68,6 @@ impl<'a> OneSidedStepper<'a> {
         }
     }
 
-    /// The index in a ring of a `cell` of a `level`.
     fn place_in_ring(&self, level: usize, cell: usize) -> usize {
         level % self.order * self.layout.stride + self.layout.place(G, cell)
     }
@@ -80,7 +78,7 @@ impl Stepper for OneSidedStepper<'_> {
         let parity = level % 2;
         let cells = blocks.start * BLOCK..blocks.end * BLOCK;
         for back in 0..self.order {
-            // The point (0, back) is so many levels back, and as many sites to the left.
+            // The stencil point (0, back) is `back` levels earlier, and `back` sites to the left.
             let cells_to_the_left = (back + 1 - parity) / 2;
             self.starts[back] =
                 self.place_in_ring(level + self.order - back, cells.start) - cells_to_the_left;
@@ -91,7 +89,7 @@ impl Stepper for OneSidedStepper<'_> {
                 past,
                 starts: &self.starts,
                 current: &current[first_cell + parity - 1..],
-                own_share: &self.by_parity[parity].own_share[cells.clone()],
+                implicit_factor: &self.by_parity[parity].implicit_factor[cells.clone()],
                 next: &mut next[first_cell..][..cells.len()],
             };
             (self.update)(self.arch, cells);

@@ -1,7 +1,8 @@
-//! What happens at the left and right [boundaries](crate::wave::plan::boundary) of the grid.
+//! The conditions at the left and right [boundaries](crate::wave::plan::boundary) of the grid.
 //!
-//! In a sponge the equation becomes `(d_t + sigma)^2 g = g_xx - U g`, so that a wave fades as it
-//! passes. `sigma` rises as a Gaussian, from nothing at the start to its peak at the end.
+//! In a sponge (absorbing layer) the equation becomes `(d_t + sigma)^2 g = g_xx - U g`, which damps
+//! the waves. The rate `sigma` rises as a Gaussian, from about zero at the start to a peak at the
+//! end.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -12,7 +13,6 @@ use crate::wave::plan::grid::Grid;
 use crate::wave::plan::sponge::Sponge;
 use crate::wave::problem::coordinates::Side;
 
-/// The sigma of a `sponge` at `x`.
 fn sigma(sponge: Sponge, x: f64) -> f64 {
     let Sponge {
         start,
@@ -23,18 +23,18 @@ fn sigma(sponge: Sponge, x: f64) -> f64 {
     if remaining >= 1.0 {
         return 0.0;
     }
-    // Its integral is half the strength, and a wave crosses it twice.
+    // The integral of sigma over the sponge is `strength / 2`, since a wave crosses it twice.
     let peak = strength * (strength / PI).sqrt() / (end - start).abs();
     peak * (-strength * remaining * remaining).exp()
 }
 
-/// What the sponges of a grid do at each of its sites.
+/// The damping by a grid's sponges (absorbing layers) at each site.
 pub struct Damping {
     first_site: i64,
-    /// `exp(-sigma h/2) - 1`: a wave changes by this share from one level to the next.
+    /// The relative change of a damped wave in one time level, `exp(-sigma h/2) - 1`, at each site.
     losses: Vec<f64>,
-    /// The share of the front that survives to the site.
-    surviving_front: Vec<f64>,
+    /// The attenuation `exp(-integral sigma dx)` of the wavefront from the base point to each site.
+    front_attenuation: Vec<f64>,
 }
 
 impl Damping {
@@ -43,7 +43,7 @@ impl Damping {
         let mut damping = Self {
             first_site: layout.sites.start,
             losses: vec![0.0; sites],
-            surviving_front: vec![1.0; sites],
+            front_attenuation: vec![1.0; sites],
         };
         for side in Side::BOTH {
             let Boundary::Sponge(sponge) = grid.boundaries[side] else {
@@ -55,7 +55,7 @@ impl Damping {
                 let decay = layout.half_step * sigma(sponge, layout.x(site));
                 let index = damping.index(site);
                 damping.losses[index] = (-decay).exp_m1();
-                damping.surviving_front[index] = (-decay_so_far - decay / 2.0).exp();
+                damping.front_attenuation[index] = (-decay_so_far - decay / 2.0).exp();
                 decay_so_far += decay;
                 site += side.whole_sign();
             }
@@ -72,17 +72,16 @@ impl Damping {
         self.losses[self.index(site)]
     }
 
-    /// The factor of the initial data at a `site`.
     #[inline(always)]
-    pub fn surviving_front(&self, site: i64) -> f64 {
-        self.surviving_front[self.index(site)]
+    pub fn front_attenuation(&self, site: i64) -> f64 {
+        self.front_attenuation[self.index(site)]
     }
 }
 
-/// At an open boundary, carries the outermost cell outward along its null ray, if it is among these
-/// `cells` of a `level`.
+/// Applies the outgoing-wave condition at each open boundary, if its cell is among these `cells` of
+/// a `level`: the boundary cell copies its inner neighbour on the previous level.
 #[inline(always)]
-pub fn let_out(
+pub fn apply_open_boundaries(
     grid: &Grid,
     layout: &Layout,
     level: usize,

@@ -1,8 +1,8 @@
-//! The order in which the cells of some levels are updated.
+//! Cache blocking: the order in which the cells of a span of time levels are updated.
 //!
-//! The weights of a whole level do not fit in the processor's first cache, and loading them is most
-//! of a cell's cost. So a few blocks are taken through many levels before the next few are begun.
-//! A cell reads both sides of itself on the level before, so such a tile must lean to the left:
+//! The weights of a whole level do not fit in the L1 cache, and loading them is most of a cell's
+//! cost. A tile of a few blocks is therefore advanced through many levels before the next is begun.
+//! A cell reads both its sides on the previous level, so a tile must shift left at each level:
 //!
 //! ```text
 //!     level 0     1 1 1 1 2 2 2 2 3 3 3 3          each digit is half a block,
@@ -11,23 +11,23 @@
 //!     level 3     1 2 2 2 2 3 3 3 3 4 4 4
 //! ```
 //!
-//! Every cell is computed from the same numbers as it would be level by level.
+//! Tiling changes no result: each cell has the same inputs as in a level-by-level update.
 
 use std::ops::Range;
 
 use crate::wave::scheme::{BLOCK, Scheme, Stencil};
 
-/// The cells by which a tile moves at each level.
-const LEAN: usize = BLOCK / 2;
-/// The weights that one tile is using may take so many bytes. First caches have 32 to 48 kB.
+/// The number of cells by which a tile shifts to the left at each time level.
+const SHIFT_PER_LEVEL: usize = BLOCK / 2;
+/// The most bytes of stencil weights in one tile, chosen to fit an L1 cache of 32 to 48 kB.
 const CACHED_BYTES: usize = 32 * 1024;
-/// A narrower tile would use none of its weights twice.
+/// The least width of a tile in blocks. A narrower tile would reuse none of its cached weights.
 const FEWEST_BLOCKS: usize = 2;
 
-/// A band of cells that leans across some levels.
+/// A range of cells that is advanced through several time levels, and shifts left at each.
 #[derive(Clone, Copy)]
 pub struct Tile {
-    /// Its first cell, if it were continued back to level 0.
+    /// The tile's first cell, extrapolated back to time level 0.
     start: usize,
     width: usize,
 }
@@ -39,38 +39,36 @@ impl Tile {
         levels: Range<usize>,
         cells: Range<usize>,
     ) -> impl Iterator<Item = Self> {
-        let first = (cells.start + LEAN * levels.start) / BLOCK * BLOCK;
-        let end = cells.end + LEAN * levels.end;
+        let first = (cells.start + SHIFT_PER_LEVEL * levels.start) / BLOCK * BLOCK;
+        let end = cells.end + SHIFT_PER_LEVEL * levels.end;
         let width = width_for(scheme, cells.len()).unwrap_or(end - first);
         (first..end)
             .step_by(width)
             .map(move |start| Self { start, width })
     }
 
-    /// Those of these `levels` on which the tile may have some of these `cells`.
     pub fn levels_among(self, levels: &Range<usize>, cells: &Range<usize>) -> Range<usize> {
-        let first = self.start.saturating_sub(cells.end) / LEAN;
+        let first = self.start.saturating_sub(cells.end) / SHIFT_PER_LEVEL;
         let end = (self.start + self.width)
             .saturating_sub(cells.start)
-            .div_ceil(LEAN);
+            .div_ceil(SHIFT_PER_LEVEL);
         first.max(levels.start)..end.min(levels.end)
     }
 
-    /// Those of these `cells` of a `level` that are in the tile.
     #[inline(always)]
-    pub fn share_of(self, level: usize, cells: &Range<usize>) -> Range<usize> {
-        let start = self.start.saturating_sub(LEAN * level);
-        let end = (self.start + self.width).saturating_sub(LEAN * level);
+    pub fn overlap_with(self, level: usize, cells: &Range<usize>) -> Range<usize> {
+        let start = self.start.saturating_sub(SHIFT_PER_LEVEL * level);
+        let end = (self.start + self.width).saturating_sub(SHIFT_PER_LEVEL * level);
         start.max(cells.start)..end.min(cells.end)
     }
 }
 
-/// The width of a tile, unless a level of so many `cells` is better taken whole.
+/// The width of a tile in cells, or `None` if a level of width `cells` is better updated whole.
 fn width_for(scheme: Scheme, cells: usize) -> Option<usize> {
-    // Even and odd levels have their own weights.
+    // The factor 2 arises because even and odd levels have separate weights.
     let cached_cells = CACHED_BYTES / (2 * scheme.order() * size_of::<f64>());
-    let can_lean = scheme.stencil() == Stencil::Centred && scheme.rays_read() <= LEAN;
-    (can_lean && cells > cached_cells).then_some((cached_cells / BLOCK).max(FEWEST_BLOCKS) * BLOCK)
+    let can_shift = scheme.stencil() == Stencil::Centred && scheme.rays_read() <= SHIFT_PER_LEVEL;
+    (can_shift && cells > cached_cells).then_some((cached_cells / BLOCK).max(FEWEST_BLOCKS) * BLOCK)
 }
 
 #[cfg(test)]
@@ -82,15 +80,16 @@ mod tests {
         let (levels, cells) = (7..40, 16..777);
         for scheme in Scheme::generated(Stencil::Centred) {
             let radius = scheme.rays_read();
-            // For each cell, the next level that it needs.
+            // For each cell, the next time level to be computed.
             let mut next_levels = vec![levels.start; cells.end];
             for tile in Tile::covering(scheme, levels.clone(), cells.clone()) {
                 for level in tile.levels_among(&levels, &cells) {
-                    for cell in tile.share_of(level, &cells) {
+                    for cell in tile.overlap_with(level, &cells) {
                         assert_eq!(next_levels[cell], level);
                         let read =
                             (cell - radius).max(cells.start)..(cell + radius + 1).min(cells.end);
-                        // The level before is there until the level after overwrites it.
+                        // A cell's value on `level - 1` is available until `level + 1` overwrites
+                        // it.
                         assert!(
                             next_levels[read]
                                 .iter()

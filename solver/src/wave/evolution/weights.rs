@@ -1,7 +1,7 @@
-//! The tuned form of [`centred::weights`](crate::wave::scheme::centred::weights).
+//! The optimised form of [`centred::weights`](crate::wave::scheme::centred::weights).
 //!
-//! It works on a block of cells at once, one in each lane, and in units in which tau is 1. Cells
-//! that are near each other share one Taylor series of U, which is then shifted to each.
+//! The weights of a whole block are computed at once, one cell in each SIMD lane, in units with tau
+//! = 1. Nearby cells share one Taylor series of U, which is then re-expanded about each cell.
 
 use nullcone_generated::series::{Arithmetic, V_0, transport};
 use nullcone_generated::{CentredTable, Row};
@@ -12,50 +12,50 @@ use crate::numerics::simd::{larger, load, store};
 use crate::wave::problem::potential::Potential;
 use crate::wave::scheme::{BLOCK, Block};
 
-/// One series serves the sites within this share of the potential's scale.
-const NEAR: f64 = 0.2;
-/// At that distance so many terms reach round-off.
+/// The distance within which cells share one Taylor series of U, as a fraction of its radius of
+/// convergence.
+const SHARED_SERIES_RADIUS: f64 = 0.2;
+/// The number of Taylor terms of U that reach round-off at `SHARED_SERIES_RADIUS` from the centre.
 const TERMS_FOR_ROUND_OFF: usize = 28;
-/// A looser accuracy takes the terms that it seems to need, and so many more.
+/// The number of Taylor terms of U that are kept beyond the estimate for the target accuracy.
 const SPARE_TERMS: usize = 2;
-/// An error in a weight acts on every level, so a term is left out only below this share of the
-/// accuracy.
-const NEGLIGIBLE_SHARE: f64 = 1e-6;
-/// The v_kj are taken to fall with j at least as fast as the powers of this.
-const SLOWEST_FALL: f64 = 0.5;
-/// However fast they fall, so many j are kept.
+/// The fraction of the target accuracy below which a term of a stencil weight is dropped. It is
+/// small because an error in a weight accumulates over all time levels.
+const NEGLIGIBLE_FRACTION: f64 = 1e-6;
+/// An upper bound assumed for the ratio `|v_k,j+1 / v_kj|` of successive Taylor coefficients of
+/// V_k.
+const LARGEST_DECAY_RATIO: f64 = 0.5;
+/// The least number of Taylor coefficients v_kj kept for each V_k, however fast they decay.
 const FEWEST_TERMS: f64 = 2.0;
-/// The cells of one level are this many sites apart.
+/// The spacing, in sites, of the cells of one time level.
 const SITES_PER_CELL: f64 = 2.0;
-/// Vectors whose sums are kept in registers together.
+/// The number of SIMD vectors whose sums are kept in registers together.
 const VECTORS: usize = 4;
 
-/// The workspace for the weights of one table and step.
-pub struct Weigher<'a> {
+/// The workspace for computing the centred stencil weights of one order and step size.
+pub struct WeightCalculator<'a> {
     potential: &'a dyn Potential,
     table: &'a CentredTable,
     half_step: f64,
-    /// A term below this is left out.
     negligible: f64,
-    /// How many j matter in this block.
+    /// The number of Taylor coefficients v_kj of each V_k that are kept for the current block.
     terms: usize,
-    /// The potential's series about one place.
+    /// The Taylor series of U about the centre of one group of cells.
     series: Vec<f64>,
-    /// How many sites each cell is from the place of its series.
+    /// The distance of each cell, in sites, from the point about which U was expanded for it.
     offsets: Block,
-    /// The potential's series for each cell: about that place at first, and then about the cell.
+    /// The Taylor series of U for each cell: first about its group's centre, then about the cell.
     u: Vec<Block>,
-    /// The v_kj of the latest k.
+    /// The Taylor coefficients v_kj of the Hadamard coefficient V_k, for the current k.
     v: Vec<Block>,
-    /// The room for those of the next k.
     next: Vec<Block>,
-    /// For the left half of the nodes: the sums over even j, and those over odd j.
+    /// The partial sums of the weights W_m over even j, and over odd j, for the left half of the
+    /// nodes.
     by_parity: [Vec<Block>; 2],
-    /// W_m.
     weights: Vec<Block>,
 }
 
-impl<'a> Weigher<'a> {
+impl<'a> WeightCalculator<'a> {
     pub fn new(
         potential: &'a dyn Potential,
         table: &'a CentredTable,
@@ -63,8 +63,8 @@ impl<'a> Weigher<'a> {
         accuracy: f64,
     ) -> Self {
         let zeros = |length: usize| vec![Block::ZERO; length];
-        let negligible = NEGLIGIBLE_SHARE * accuracy;
-        let needed = (negligible.ln() / NEAR.ln()).ceil() as usize + SPARE_TERMS;
+        let negligible = NEGLIGIBLE_FRACTION * accuracy;
+        let needed = (negligible.ln() / SHARED_SERIES_RADIUS.ln()).ceil() as usize + SPARE_TERMS;
         let series_length = table.degree.max(needed.min(TERMS_FOR_ROUND_OFF));
         Self {
             potential,
@@ -86,22 +86,22 @@ impl<'a> Weigher<'a> {
         self.table.order
     }
 
-    /// The weight of each node, for the neighbouring cells at `x(lane)`, among which the least
-    /// scale of the potential is `scale`.
-    pub fn weigh(&mut self, arch: Arch, x: impl Fn(usize) -> f64, scale: f64) -> &[Block] {
+    /// The stencil weight of each node, for a block of cells at `x(lane)`. `scale` is the least
+    /// radius of convergence of U's Taylor series in the block.
+    pub fn compute(&mut self, arch: Arch, x: impl Fn(usize) -> f64, scale: f64) -> &[Block] {
         self.expand_potential(x, scale);
-        let ratio = self.falling_ratio(scale).min(SLOWEST_FALL);
+        let ratio = self.decay_ratio(scale).min(LARGEST_DECAY_RATIO);
         let terms = (self.negligible.ln() / ratio.ln()).ceil().max(FEWEST_TERMS) as usize;
         self.terms = terms.min(self.table.degree - 1);
         arch.dispatch(&mut *self);
         &self.weights
     }
 
-    /// The v_kj fall with j about as fast as the powers of this.
+    /// An estimate of the ratio by which the Taylor coefficients v_kj decay from one j to the next.
     ///
-    /// It is mostly set by the `scale`. But a polynomial has no singularity, so its scale is vast,
-    /// and only its own terms show how fast it varies.
-    fn falling_ratio(&self, scale: f64) -> f64 {
+    /// The ratio is usually `h / scale`, where `scale` is U's radius of convergence. That radius is
+    /// huge for a polynomial, so the ratio is raised if U's own coefficients decay more slowly.
+    fn decay_ratio(&self, scale: f64) -> f64 {
         let mut ratio = 2.0 * self.half_step / scale;
         let mut power = 1.0;
         for (j, terms) in self.u.iter().enumerate().skip(1) {
@@ -115,9 +115,9 @@ impl<'a> Weigher<'a> {
         ratio
     }
 
-    /// Gives each cell the series of U about the middle of a group of cells around it.
+    /// Gives each cell the Taylor series of U about the centre of its group of nearby cells.
     fn expand_potential(&mut self, x: impl Fn(usize) -> f64, scale: f64) {
-        let sites_served = NEAR * scale / self.half_step - 1.0;
+        let sites_served = SHARED_SERIES_RADIUS * scale / self.half_step - 1.0;
         let cells_each_way = (sites_served / SITES_PER_CELL).clamp(0.0, BLOCK as f64) as usize;
         let group = 2 * cells_each_way + 1;
         for first in (0..BLOCK).step_by(group) {
@@ -127,7 +127,7 @@ impl<'a> Weigher<'a> {
 
             let mut unit = self.half_step * self.half_step;
             for (scaled, &coefficient) in self.u.iter_mut().zip(&self.series) {
-                // A huge step can make the unit infinite, where the potential has underflowed.
+                // A huge step can overflow `unit` where U has underflowed, so avoid 0 * infinity.
                 scaled.0[lanes.clone()].fill(if coefficient == 0.0 {
                     0.0
                 } else {
@@ -141,7 +141,8 @@ impl<'a> Weigher<'a> {
         }
     }
 
-    /// Moves each series to its own cell. Each pass of Horner's rule finishes one more term.
+    /// Re-expands each Taylor series of U about its own cell. Each pass of Horner's rule completes
+    /// one more coefficient.
     #[inline(always)]
     fn shift_potential<S: Simd>(&mut self, simd: S) {
         for finished in 0..self.terms {
@@ -159,7 +160,8 @@ impl<'a> Weigher<'a> {
         }
     }
 
-    /// Turns `v` into the v_kj of these `rows`, from those of the k before.
+    /// Advances `v` from the Taylor coefficients of V_(k-1) to those of V_k, for the k of these
+    /// `rows`.
     #[inline(always)]
     fn transport<S: Simd>(&mut self, simd: S, rows: &[Row]) {
         transport(
@@ -172,7 +174,6 @@ impl<'a> Weigher<'a> {
         std::mem::swap(&mut self.v, &mut self.next);
     }
 
-    /// Adds the terms of these `rows`, which have one k, to the sums.
     #[inline(always)]
     fn add_rows<S: Simd>(&mut self, simd: S, rows: &[Row]) {
         let v = &self.v[..];
@@ -195,7 +196,6 @@ impl<'a> Weigher<'a> {
         }
     }
 
-    /// The largest of the first so many v_kj.
     #[inline(always)]
     fn largest_coefficient<S: Simd>(&self, simd: S, count: usize) -> f64 {
         let mut size = simd.splat_f64s(0.0);
@@ -207,7 +207,8 @@ impl<'a> Weigher<'a> {
         simd.reduce_max_f64s(size)
     }
 
-    /// Makes the weights from the sums. In the right half of the nodes, the odd j change sign.
+    /// Forms the weights from the partial sums: even + odd for the left nodes, even - odd for the
+    /// right.
     #[inline(always)]
     fn mirror(&mut self) {
         let [even, odd] = &self.by_parity;
@@ -221,7 +222,7 @@ impl<'a> Weigher<'a> {
     }
 }
 
-impl WithSimd for &mut Weigher<'_> {
+impl WithSimd for &mut WeightCalculator<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -250,7 +251,7 @@ impl WithSimd for &mut Weigher<'_> {
     }
 }
 
-/// The arithmetic in which the generated recurrence works on a whole block of cells.
+/// SIMD arithmetic that runs the generated recurrence for v_kj on a whole block of cells.
 struct Lanes<S>(S);
 
 impl<S: Simd> Arithmetic for Lanes<S> {
@@ -278,14 +279,13 @@ impl<S: Simd> Arithmetic for Lanes<S> {
 
     #[inline(always)]
     fn divide(&self, target: &mut Block, divisor: f64) {
-        let share = divisor.recip();
+        let reciprocal = divisor.recip();
         for lane in &mut target.0 {
-            *lane *= share;
+            *lane *= reciprocal;
         }
     }
 }
 
-/// Adds the product of the two `factors(term, lane)` to `sum`, for each of `count` terms.
 #[inline(always)]
 fn add_products<S: Simd>(
     simd: S,
@@ -316,7 +316,8 @@ mod tests {
     use crate::wave::problem::potential::taylor;
     use crate::wave::scheme::{Kernel, Scheme, Stencil, centred};
 
-    /// `U = 200 / (x + 10)`, whose scale is the distance to its pole.
+    /// The test potential `U = 200 / (x + 10)`. Its radius of convergence is the distance to its
+    /// pole.
     struct Pole;
 
     impl Potential for Pole {
@@ -336,12 +337,13 @@ mod tests {
                 unreachable!()
             };
             for arch in every_arch() {
-                let mut weigher = Weigher::new(&Pole, table, TAU, 1e-15);
-                let found = weigher.weigh(arch, x, 10.0);
+                let mut calculator = WeightCalculator::new(&Pole, table, TAU, 1e-15);
+                let found = calculator.compute(arch, x, 10.0);
                 for lane in 0..BLOCK {
                     let expected = centred::weights(table, TAU, &taylor::<200>(&Pole, x(lane)));
                     for (node, expected) in found.iter().zip(expected) {
-                        // The largest weights are near 0.4, so this is a few of their roundings.
+                        // The largest weights are near 0.4, so the tolerance is a few rounding
+                        // errors.
                         assert!(
                             (node.0[lane] - expected).abs() < 5e-16,
                             "{scheme:?} on {arch:?}"

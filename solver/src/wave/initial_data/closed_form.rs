@@ -1,4 +1,4 @@
-//! The generated closed form of V_k, with a running bound on its rounding:
+//! The generated closed form of the Hadamard coefficients V_k, with a running bound on round-off:
 //!
 //! ```text
 //! V_k = sum_{j=1..k} c_kj A_j / D^(2k-j)
@@ -11,10 +11,9 @@ use nullcone_generated::{Polynomial, RadialFunction};
 use crate::numerics::estimate::{Estimate, Tracked};
 use crate::wave::problem::closed_form::ClosedForm;
 
-/// 1/r, and each constant, are taken to have been rounded so many times.
+/// The number of rounding errors assumed in 1/r, and in each constant of the closed form.
 const ROUNDINGS: f64 = 2.0;
 
-/// A generated polynomial in `u = 1/r`, with one mode's constants put in.
 struct ModePolynomial {
     /// The power of u that the first coefficient multiplies. It is zero or negative.
     lowest_power: i32,
@@ -49,14 +48,13 @@ impl ModePolynomial {
     }
 }
 
-/// A generated function with one mode's constants put in.
 struct Function {
     numerator: ModePolynomial,
-    /// The power of each of the closed form's denominators.
+    /// The power of each of the closed form's denominators that divides the numerator.
     poles: &'static [i32],
 }
 
-/// The functions alpha_j of one mode, and their derivatives in x.
+/// The functions alpha_j(x) in the closed form of one mode's V_k, and their derivatives in x.
 pub struct Alphas {
     denominators: Vec<ModePolynomial>,
     alpha: Vec<Function>,
@@ -83,12 +81,10 @@ impl Alphas {
         }
     }
 
-    /// Each alpha_j where 1/r is `u`.
     pub fn values(&self, u: f64) -> Vec<Tracked> {
         self.evaluate(&self.alpha, u)
     }
 
-    /// The derivative in x of each.
     pub fn slopes(&self, u: f64) -> Vec<Tracked> {
         self.evaluate(&self.slope, u)
     }
@@ -126,14 +122,14 @@ impl ClosedCoefficients {
         }
     }
 
-    /// Each V_k at a `radius`, which lies at `offset` from the base point.
+    /// Each Hadamard coefficient V_k at a `radius`, for which `x - x0` is `offset`.
     pub fn at(&self, offset: f64, radius: f64) -> Vec<Estimate> {
         let a = convolution(&self.alphas.values(radius.recip()), &self.at_base);
         let over_d = Tracked::rounded(offset.recip(), 1.0);
 
         let mut coefficients = Vec::new();
         for (k, factors) in self.form.table.factors.iter().enumerate() {
-            // This is Horner's rule in 1/D.
+            // Sum over j by Horner's rule in 1/D, where D = x - x0.
             let mut sum = Tracked::exact(if k == 0 { V_0 } else { 0.0 });
             for (j, &c_kj) in (1..).zip(*factors) {
                 sum = sum * over_d + Tracked::rounded(c_kj, 0.5) * a[j];
@@ -147,7 +143,6 @@ impl ClosedCoefficients {
     }
 }
 
-/// These `values`, with the sign of each odd one changed.
 fn alternating(mut values: Vec<Tracked>) -> Vec<Tracked> {
     for odd in values.iter_mut().skip(1).step_by(2) {
         odd.value = -odd.value;
@@ -155,7 +150,6 @@ fn alternating(mut values: Vec<Tracked>) -> Vec<Tracked> {
     values
 }
 
-/// `sum_i first[j - i] second[i]` for each j.
 fn convolution(first: &[Tracked], second: &[Tracked]) -> Vec<Tracked> {
     let term = |j: usize| (0..=j).map(|i| first[j - i] * second[i]).sum();
     (0..first.len()).map(term).collect()

@@ -1,4 +1,5 @@
-//! Collocation beside the cone: one [patch](super::patch) after another, keeping only their edges.
+//! Chebyshev collocation near the light cone. The [patches](super::patch) are solved in turn, and
+//! only their edges are kept.
 
 use pulp::{Simd, WithSimd};
 
@@ -6,7 +7,7 @@ use super::medium::Medium;
 use super::mesh::{Mesh, Rectangle, Region};
 use super::patch::{Edge, Patch};
 use super::rays::Rays;
-use super::readout::Solved;
+use super::readout::SolvedPatches;
 use crate::error::{Error, Result};
 use crate::wave::plan::patch_size::PatchSize;
 use crate::wave::plan::{Design, cost};
@@ -14,23 +15,23 @@ use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Axis, Null, Side, Sides};
 use crate::wave::problem::quantities::{G, G_X0, MOST_FIELDS, Samples};
 
-/// A grid smooths the errors of the patches, but a point feels the whole error of its own. So where
-/// points are read, the patches aim this many times lower. Measured.
+/// The measured factor by which the patches' target error is tightened when points are read from
+/// them. A grid smooths the patches' errors, but a point receives the full error of its patch.
 const GAIN_FOR_POINTS: f64 = 100.0;
-/// Patches that aim lower than this would be no better.
+/// The smallest target error for a patch. A smaller one would not improve the result.
 const BEST_ACCURACY: f64 = 1e-18;
-/// The iteration stops at a change of this many times the accuracy, since the next is far smaller.
+/// Picard iteration stops once the change is below this multiple of the target error, since the
+/// next change is far smaller.
 const LAST_CHANGE: f64 = 3.0;
 
-/// A point that waits for its patch to be solved.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct WaitingPoint {
     patch: Null<usize>,
-    /// Its place among the interior points.
     slot: usize,
 }
 
-/// Solves the region that the `rays` and the shallow points need, and fills in both.
+/// Solves by collocation the region that contains the `rays` of initial data and the points too
+/// near the cone for the grid. Fills in `rays`, and the `samples` of those points.
 pub fn collocate(
     problem: &Problem,
     design: &Design,
@@ -55,7 +56,8 @@ pub fn collocate(
         return Ok(());
     }
 
-    // Beside a grid, points at x = x0 are near the base point, where the patches are small already.
+    // With a grid, collocated points at x = x0 lie near the base point, where the patches are
+    // already small and need no tighter target.
     let are_points_exposed = rays.is_none()
         || with_points
             .corners
@@ -95,7 +97,6 @@ pub fn collocate(
     problem.control.arch().dispatch(collocation)
 }
 
-/// One rectangle for each side that has any of these `places`.
 fn region_around(places: impl Iterator<Item = Null>) -> Region {
     let mut corners = Sides::<Option<Null>>::default();
     for place in places {
@@ -111,23 +112,22 @@ struct Collocation<'a> {
     problem: &'a Problem<'a>,
     mesh: Mesh,
     accuracy: f64,
-    /// The region in which points are read, and so derivatives are needed.
+    /// The region that contains field points, and in which derivatives are therefore needed.
     with_points: Region,
-    /// In the order in which their patches are solved.
+    /// The points not yet sampled, in the order in which their patches are solved.
     waiting: &'a [WaitingPoint],
     rays: Option<&'a mut Rays>,
     samples: &'a mut Samples,
 }
 
-/// An edge for each field.
 type Edges = [Edge; MOST_FIELDS];
 
-/// What is carried from one patch to the next.
+/// The buffers and state that are carried from one collocation patch to the next.
 #[derive(Default)]
 struct Workspace {
     medium: Medium,
     patches: [Patch; MOST_FIELDS],
-    /// g_x0 where the last patch left each front.
+    /// The value of g_x0 at the end of the last patch solved along each side of the light cone.
     base_derivative_on_cone: Null,
 }
 
@@ -155,7 +155,7 @@ impl WithSimd for Collocation<'_> {
                 self.read_patch(
                     simd,
                     index,
-                    &Solved {
+                    &SolvedPatches {
                         rectangle,
                         patches: &workspace.patches[..fields],
                     },
@@ -170,7 +170,7 @@ impl WithSimd for Collocation<'_> {
 }
 
 impl Collocation<'_> {
-    /// Solves every field on one `rectangle`, and moves its `edges` to the far side of it.
+    /// Solves every field on one `rectangle`, and replaces its input `edges` by the opposite edges.
     #[inline(always)]
     fn solve_patch<S: Simd>(
         &self,
@@ -227,7 +227,7 @@ impl Collocation<'_> {
                 order(field),
                 LAST_CHANGE * self.accuracy,
             );
-            // The far corner of a patch depends on all the rest of it.
+            // The far corner depends on the whole patch, so any overflow or NaN shows there.
             if !edges.a[field].last_value().is_finite() {
                 return Err(Error::not_finite(rectangle.end.lag()));
             }
@@ -235,9 +235,8 @@ impl Collocation<'_> {
         Ok(())
     }
 
-    /// Fills in the rays and the points that lie on the patch with this `index`.
     #[inline(always)]
-    fn read_patch<S: Simd>(&mut self, simd: S, index: Null<usize>, solved: &Solved) {
+    fn read_patch<S: Simd>(&mut self, simd: S, index: Null<usize>, solved: &SolvedPatches) {
         if let Some(rays) = self.rays.as_deref_mut() {
             solved.fill_rays(simd, rays);
         }

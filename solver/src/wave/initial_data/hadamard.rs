@@ -1,8 +1,8 @@
 //! The Hadamard coefficients V_k in double precision, each with an estimate of its error.
 //!
-//! The [closed form](super::closed_form) of V_k cancels badly at small `D = x - x0`, and its
-//! [series](super::hadamard_series) in D has a finite radius. Each value comes from whichever has
-//! the smaller estimated error.
+//! The [closed form](super::closed_form) of V_k suffers cancellation at small `D = x - x0`, and its
+//! [series](super::hadamard_series) in D has a finite radius of convergence. Each value comes from
+//! whichever has the smaller estimated error.
 
 use std::sync::Arc;
 
@@ -15,7 +15,8 @@ use crate::wave::problem::radial_map::RadialMap;
 
 /// The Hadamard coefficients V_k(x; x0) of one potential about one base point.
 ///
-/// They are defined by `g = sum_k V_k (-(t^2 - D^2)/2)^k`, with `D = x - x0` and `V_0 = 1/2`.
+/// The coefficients are defined by `g = sum_k V_k (-(t^2 - D^2)/2)^k`, with `D = x - x0` and
+/// `V_0 = 1/2`.
 ///
 /// ```
 /// use nullcone::{Hadamard, Potential, ReggeWheeler, tortoise};
@@ -49,7 +50,8 @@ impl Hadamard {
         })
     }
 
-    /// V_0 onwards at `radius`, as far as the generated tables go, each from its better form.
+    /// Every generated V_k at `radius`, from the series or the closed form, whichever is more
+    /// accurate.
     pub fn at(&self, radius: f64) -> Result<Vec<Estimate>> {
         let mut values = self.series_at(radius)?;
         for (best, closed) in values
@@ -61,12 +63,12 @@ impl Hadamard {
         Ok(values)
     }
 
-    /// The same from the series at coincidence alone.
+    /// Every V_k at `radius`, from its Taylor series about the base point alone.
     pub fn series_at(&self, radius: f64) -> Result<Vec<Estimate>> {
         Ok(self.series.at(self.offset(radius)?))
     }
 
-    /// The same from the closed form alone, which the potential must have.
+    /// Every V_k at `radius`, from the closed form alone. It is an error if the potential has none.
     pub fn closed_form_at(&self, radius: f64) -> Result<Vec<Estimate>> {
         let offset = self.offset(radius)?;
         let Some(closed) = &self.closed else {
@@ -76,7 +78,6 @@ impl Hadamard {
         Ok(closed.at(offset, radius))
     }
 
-    /// D at a `radius`.
     fn offset(&self, radius: f64) -> Result<f64> {
         Ok((self.map.tortoise("r", radius)? - self.map.tortoise("r0", self.base_radius)?).hi())
     }

@@ -1,4 +1,5 @@
-//! The series at coincidence, `V_k = sum_j v_kj D^j`, with a running bound on its rounding.
+//! The Taylor series `V_k = sum_j v_kj D^j` of the Hadamard coefficients in `D = x - x0`, with a
+//! running bound on round-off.
 
 use nullcone_generated::series::{Arithmetic, V_0, transport};
 
@@ -10,24 +11,24 @@ use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::features::NarrowFeature;
 use crate::wave::problem::potential::Potential;
 
-/// Terms of each series.
+/// The number of terms in the Taylor series of each Hadamard coefficient V_k.
 const TERMS: usize = 64;
-/// The last terms are judged in groups of this many, since single ones may vanish.
+/// The number of final terms that are examined together to estimate the truncation error, since
+/// single terms may vanish.
 const GROUP: usize = 8;
 
 pub struct SeriesCoefficients {
     base: f64,
-    /// The series of each V_k.
     series: Vec<Vec<Tracked>>,
-    /// The series says nothing of what lies past one of these.
+    /// The potential's narrow features. The series is not valid at or beyond one.
     narrow_features: Vec<NarrowFeature>,
-    /// Nor does it say anything if U has underflowed at the base point.
+    /// Whether U has underflowed at the base point, so that the series carries no information.
     is_blank: bool,
 }
 
 impl SeriesCoefficients {
     pub fn new(potential: &dyn Potential, base: f64) -> Self {
-        // Each k uses up two terms.
+        // Each step of the recurrence in k shortens the series by two terms.
         let length = TERMS + 2 * HIGHEST_K;
         let u = tracked_series(potential, base, length);
         let is_blank = u.iter().all(|term| term.value == 0.0);
@@ -48,7 +49,6 @@ impl SeriesCoefficients {
         }
     }
 
-    /// Each V_k at `offset` from the base point.
     pub fn at(&self, offset: f64) -> Vec<Estimate> {
         let mut sums: Vec<Estimate> = self
             .series
@@ -56,8 +56,8 @@ impl SeriesCoefficients {
             .map(|series| sum(series, offset))
             .collect();
         let range = Sides::between(self.base, self.base + offset);
-        let is_felt = |feature: &NarrowFeature| feature.is_felt_in(range);
-        if offset != 0.0 && (self.is_blank || self.narrow_features.iter().any(is_felt)) {
+        let overlaps_range = |feature: &NarrowFeature| feature.overlaps(range);
+        if offset != 0.0 && (self.is_blank || self.narrow_features.iter().any(overlaps_range)) {
             for sum in &mut sums[1..] {
                 sum.error = f64::INFINITY;
             }
@@ -66,7 +66,6 @@ impl SeriesCoefficients {
     }
 }
 
-/// The arithmetic in which the generated recurrence carries errors along.
 struct WithErrors;
 
 impl Arithmetic for WithErrors {
@@ -85,7 +84,7 @@ impl Arithmetic for WithErrors {
     }
 }
 
-/// The sum of a series, with its last terms standing for those that are left out.
+/// Sums a Taylor `series` at `offset`, and estimates the truncation error from its last terms.
 fn sum(series: &[Tracked], offset: f64) -> Estimate {
     let sum = Tracked::horner(series, Tracked::rounded(offset, 0.5));
     let largest_before =
@@ -93,7 +92,7 @@ fn sum(series: &[Tracked], offset: f64) -> Estimate {
     let (last, before_last) = (largest_before(TERMS), largest_before(TERMS - GROUP));
     let is_converging = last == 0.0 || last < before_last / 2.0;
     let error = sum.error + GROUP as f64 * last;
-    // An error that has overflowed may have become NaN, which would pass no comparison.
+    // An error estimate that has overflowed may be NaN, which is reported as infinite.
     let is_known = is_converging && !error.is_nan();
     Estimate::new(sum.value, if is_known { error } else { f64::INFINITY })
 }

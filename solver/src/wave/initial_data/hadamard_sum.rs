@@ -1,7 +1,8 @@
-//! The paper's initial data, which is the Hadamard sum of its equation (28).
+//! Initial data from the Hadamard sum, which is the paper's equation (28).
 //!
-//! It is summed in the form `g = (1/2) sum_j A_j a^j / j!`, where a is the depth behind a front. The
-//! A_j are marched along that front by the generated routines. Lengths are in sites, h/2 apart.
+//! The sum is evaluated as `g = (1/2) sum_j A_j a^j / j!`, where a is the depth behind a front (one
+//! side of the light cone). Generated routines integrate the A_j along the front by Taylor steps.
+//! The unit of length is the site spacing h/2.
 
 use nullcone_generated::march::{
     COUNT, MOST_REACH, TERMS, march_reach, march_series, march_sum, strip_error, strip_value,
@@ -14,20 +15,21 @@ use crate::wave::problem::coordinates::Side;
 use crate::wave::problem::potential::taylor;
 use crate::wave::problem::quantities::{G, G_X0};
 
-/// The march has failed if a series reaches less far than this.
+/// The shortest Taylor step along the light cone, in sites. Needing a shorter one counts as
+/// failure.
 const LEAST_REACH: f64 = 1e-4;
 
 type Values = [f64; COUNT];
 type Series = [f64; COUNT * TERMS];
 
-/// Fills `rays`, unless the march fails or an error estimate passes `allowed_error` on the way.
-/// Returns whether it did.
+/// Fills `rays` from the Hadamard sum. Returns false if the integration along the cone fails, or if
+/// an error estimate exceeds `allowed_error`.
 pub fn fill(problem: &Problem, rays: &mut Rays, allowed_error: f64) -> Result<bool> {
     let depth = |ray: usize| 2.0 * ray as f64;
     for side in Side::BOTH {
         let dx = side.sign() * rays.step / 2.0;
         let mut front = Front::new(problem, dx, depth(rays.rays.end), rays.fields);
-        // The points whose indices are so many sites apart share x.
+        // All grid points with `|j - i| = sites` on this side have the same x.
         for sites in 0..rays.lengths[side] - rays.rays.start {
             problem.control.check()?;
             let Some(coefficients) = front.coefficients_at(sites as f64) else {
@@ -53,15 +55,14 @@ pub fn fill(problem: &Problem, rays: &mut Rays, allowed_error: f64) -> Result<bo
     Ok(true)
 }
 
-/// The march along one front.
 struct Front<'a> {
     problem: &'a Problem<'a>,
     /// The change in x from one site to the next.
     dx: f64,
-    /// The depth to which the series must be good.
+    /// The depth behind the cone down to which the Hadamard sum must be accurate.
     depth: f64,
-    /// The series about `centre` of the A_j, and for a second field those of their derivatives B_j
-    /// in the place of the base point. The B_j obey the same equation.
+    /// The Taylor series about `centre` of the A_j and, with a second field, of their derivatives
+    /// B_j with respect to the base point's position. The B_j obey the same equation.
     series: Vec<Series>,
     centre: f64,
     reach: f64,
@@ -90,7 +91,6 @@ impl<'a> Front<'a> {
         front
     }
 
-    /// The series of U about the centre.
     fn potential(&self) -> [f64; TERMS] {
         let x = self.problem.points.base + self.centre * self.dx;
         let mut power = self.dx;
@@ -101,12 +101,12 @@ impl<'a> Front<'a> {
     }
 
     fn find_reach(&mut self) {
-        // A B_j is about a slope of an A_j, so their series converge alike.
+        // Each B_j is roughly a derivative of A_j, so the step length for the A_j serves both.
         self.reach = march_reach(&self.series[G], self.depth, MOST_REACH);
     }
 
-    /// For each field, the coefficients of `a^j / j!` at the distance `y`, which may not fall from one
-    /// call to the next.
+    /// For each field, the coefficients of `a^j / j!` at `y` sites along the cone. `y` must not
+    /// decrease from one call to the next.
     fn coefficients_at(&mut self, y: f64) -> Option<[Values; 2]> {
         let mut values = [[0.0; COUNT]; 2];
         while y > self.centre + self.reach {
@@ -124,7 +124,7 @@ impl<'a> Front<'a> {
         for (series, values) in self.series.iter().zip(&mut values) {
             march_sum(series, y - self.centre, values);
         }
-        // The depth grows as the base point moves along the front, which adds A_(j+1) to B_j.
+        // Moving the base point along the cone also increases the depth, which adds A_(j+1) to B_j.
         let [of_g, of_g_x0] = &mut values;
         for (own, next) in of_g_x0.iter_mut().zip(of_g[1..].iter().chain([&0.0])) {
             *own = (*own + next) / self.dx;

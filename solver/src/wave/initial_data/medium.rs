@@ -1,4 +1,4 @@
-//! The potential at the nodes of one patch.
+//! The potential at the Chebyshev nodes of one collocation patch.
 
 use pulp::Simd;
 
@@ -11,20 +11,21 @@ use crate::wave::problem::coordinates::Null;
 use crate::wave::problem::derivative::HIGHEST_ORDER;
 use crate::wave::problem::potential::{Potential, taylor};
 
-/// A term of the series below this share of U is lost in round-off.
+/// The size, relative to U, below which a Taylor term of U is lost in round-off and is dropped.
 const NEGLIGIBLE_TERM: f64 = 1e-18;
-/// Vectors whose series are summed together, which hides the latency of each sum.
+/// The number of SIMD vectors whose Taylor series are summed together, to hide instruction latency.
 const VECTORS: usize = 8;
 
 #[derive(Default)]
 pub struct Medium {
     pub half_widths: Null,
-    /// U and then its derivatives in x, as far as they are needed.
+    /// U, dU/dx and d^2U/dx^2 at the nodes. Only those that are needed are filled in.
     pub potential: [Square; HIGHEST_ORDER],
 }
 
 impl Medium {
-    /// Moves to the patch with these `half_widths` about `x`, and takes `count` of U, U' and U''.
+    /// Evaluates the first `count` of U, U' and U'' on the patch with these `half_widths`, from one
+    /// Taylor series about its centre `x`.
     #[inline(always)]
     pub fn move_to<S: Simd>(
         &mut self,
@@ -55,8 +56,8 @@ impl Medium {
         }
     }
 
-    /// The same for a `rectangle` of any size, on which x is `(b - a)/2`. It asks the `potential`
-    /// at every node.
+    /// Evaluates the first `count` of U, U' and U'' on a `rectangle` of any size, by calling the
+    /// `potential` at every node, with `x = (b - a)/2`.
     pub fn sample(&mut self, potential: &dyn Potential, rectangle: Rectangle, count: usize) {
         self.half_widths = rectangle.half_widths();
         let nodes = Null::from_fn(|axis| nodes_between(rectangle.start[axis], rectangle.end[axis]));
@@ -74,10 +75,9 @@ impl Medium {
     }
 }
 
-/// Shortens a `series` that is summed only within a `radius`.
 #[inline(always)]
 fn drop_negligible_terms(series: &mut Vec<f64>, radius: f64) {
-    // Two terms are judged together, since every other one may vanish.
+    // The last two terms are tested together, since every other term may vanish.
     while let [first, .., before_last, last] = series[..] {
         let size = (last.abs() * radius + before_last.abs()) * radius.powi(series.len() as i32 - 2);
         if size < NEGLIGIBLE_TERM * first.abs() {
@@ -88,7 +88,6 @@ fn drop_negligible_terms(series: &mut Vec<f64>, radius: f64) {
     }
 }
 
-/// Sets `values` to the sum of a `series` at each of the `offsets`, by Horner's rule.
 #[inline(always)]
 fn sum_series<S: Simd>(simd: S, series: &[f64], offsets: &Square, values: &mut Square) {
     let offsets = offsets

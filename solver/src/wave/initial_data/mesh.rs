@@ -1,4 +1,4 @@
-//! How the region beside the cone is cut into patches.
+//! The division of the region near the light cone into collocation patches.
 //!
 //! The region is a union of rectangles that start at the base point. The patches are the cells of
 //! one set of cuts in a and one in b. A row of patches runs along b.
@@ -8,15 +8,15 @@ use crate::wave::plan::patch_size::PatchSize;
 use crate::wave::problem::coordinates::{Axis, Null, Sides};
 use crate::wave::problem::profile::PotentialProfile;
 
-/// A union of rectangles, each from the base point to one of these far corners.
+/// A union of rectangles in (a, b), each from the base point to one of the far `corners`.
 #[derive(Clone, Default)]
 pub struct Region {
     pub corners: Vec<Null>,
 }
 
 impl Region {
-    /// How far the region goes in the other coordinate at a `position` on an `axis`, if it gets
-    /// there.
+    /// The region's extent in the other null coordinate, at a `position` on an `axis`. It is `None`
+    /// if the region does not reach that position.
     pub fn breadth_at(&self, axis: Axis, position: f64) -> Option<f64> {
         let long_enough = self
             .corners
@@ -28,7 +28,7 @@ impl Region {
     }
 }
 
-/// The part of the cone that one patch covers.
+/// The rectangle in the null coordinates (a, b) that one collocation patch covers.
 #[derive(Clone, Copy)]
 pub struct Rectangle {
     pub start: Null,
@@ -41,13 +41,14 @@ impl Rectangle {
         Null::from_fn(|axis| (self.end[axis] - self.start[axis]) / 2.0)
     }
 
-    /// The position of a `place` on it, from -1 to 1 along each axis.
+    /// The coordinates of a `place` in the rectangle, scaled to run from -1 to 1 along each axis.
     #[inline(always)]
     pub fn position_of(&self, place: Null) -> Null {
         Null::from_fn(|axis| position_between(self.start[axis], self.end[axis], place[axis]))
     }
 
-    /// x at its start. The larger coordinate goes first, since it is what cancels x0.
+    /// The x of the corner `start`. The larger null coordinate is added first, since it is the one
+    /// that may cancel x0.
     #[inline(always)]
     pub fn x_at_start(&self, base: f64) -> f64 {
         let Null { a, b } = self.start;
@@ -60,13 +61,12 @@ impl Rectangle {
 }
 
 pub struct Mesh {
-    /// The cuts in each coordinate, from 0 on.
+    /// The values of a, and of b, at which patches meet, in ascending order from 0.
     cuts: Null<Vec<f64>>,
     region: Region,
 }
 
 impl Mesh {
-    /// Covers a `region` that is not empty.
     pub fn new(profile: &PotentialProfile, base: f64, region: Region, size: PatchSize) -> Self {
         let cutter = Cutter {
             profile,
@@ -80,18 +80,15 @@ impl Mesh {
         }
     }
 
-    /// The number of intervals on an `axis`.
     pub fn intervals(&self, axis: Axis) -> usize {
         self.cuts[axis].len() - 1
     }
 
-    /// The number of patches in a `row`.
     pub fn patches_in_row(&self, row: usize) -> usize {
         let breadth = self.region.breadth_at(Axis::A, self.cuts.a[row]);
         self.interval(Axis::B, breadth.unwrap_or(0.0)) + 1
     }
 
-    /// The patch with this `index` in a and in b.
     #[inline(always)]
     pub fn rectangle(&self, index: Null<usize>) -> Rectangle {
         Rectangle {
@@ -100,12 +97,11 @@ impl Mesh {
         }
     }
 
-    /// The index of the patch that holds a `place`.
     pub fn patch_at(&self, place: Null) -> Null<usize> {
         Null::from_fn(|axis| self.interval(axis, place[axis]))
     }
 
-    /// The interval on an `axis` that holds `position`. A cut belongs to the interval before it.
+    /// The index of the patch along an `axis` that holds `position`. On an edge, it is the lower.
     fn interval(&self, axis: Axis, position: f64) -> usize {
         let cuts = &self.cuts[axis];
         cuts.partition_point(|&cut| cut < position)
@@ -127,35 +123,38 @@ impl Cutter<'_> {
         let mut cuts = vec![0.0];
         let mut position = 0.0;
         while position <= end {
-            // The second look takes in all the potential that the first would have covered.
-            let first_look = self.widest_interval(axis, position, 0.0);
-            let width = self.widest_interval(axis, position, first_look);
+            // Estimate the width from U at `position`, then again from U over that whole first
+            // width.
+            let first_width = self.widest_interval(axis, position, 0.0);
+            let width = self.widest_interval(axis, position, first_width);
             position = (position + width).max(position.next_up());
             cuts.push(position);
         }
         cuts
     }
 
-    /// The widest interval from a `position` on an `axis`, judged by U as far as `ahead` of it.
+    /// The widest patch that may start at `position` on an `axis`, given U up to a distance
+    /// `ahead`.
     fn widest_interval(&self, axis: Axis, position: f64, ahead: f64) -> f64 {
         let breadth = self.region.breadth_at(axis, position).unwrap_or(0.0);
         let far_end = self.base + axis.x_rate() * (position - breadth);
         let near_end = self.base + axis.x_rate() * (position + ahead);
         let extremes = self.profile.extremes(Sides::between(far_end, near_end));
 
-        // Each of these is a number of patches for each unit of length.
+        // `for_ringing`, `for_front` and `for_potential` are densities, in patches per unit length.
         let mut for_ringing = extremes.height.sqrt() / self.size.phase;
         let mut for_front = 0.0;
         if breadth > position {
-            // This axis runs across the strip. Behind the front the phase is sqrt(2 I depth).
+            // This axis runs across the strip, where g has the phase `sqrt(2 I depth)`, with I the
+            // integral of U along the light cone.
             let integral = self.profile.integral_of_u(self.base, far_end);
             let gain_in_root = self.size.phase / (2.0 * integral).sqrt();
             for_front = (gain_in_root * (gain_in_root + 2.0 * position.sqrt())).recip();
         } else {
-            // Along the strip the waves are twice as long.
+            // Along the strip the wavelength is twice that across it.
             for_ringing /= 2.0;
         }
-        let for_potential = (self.size.share_of_scale * extremes.scale).recip();
+        let for_potential = (self.size.fraction_of_scale * extremes.scale).recip();
         for_ringing.hypot(for_front).hypot(for_potential).recip()
     }
 }

@@ -1,7 +1,7 @@
-//! The solution in the strip beside the cone.
+//! Initial data: the solution in the strip next to the light cone.
 //!
 //! In: a problem and a design. Out: the [`Rays`](rays::Rays) from which the grid starts, and the
-//! samples of the points that are too shallow for the grid.
+//! samples of the points that are too near the cone for the grid.
 //!
 //! The rays come from the paper's [Hadamard sum](hadamard_sum) or from [`collocation`]. The points
 //! always come from collocation.
@@ -28,13 +28,14 @@ use super::problem::coordinates::Sides;
 use super::problem::quantities::Samples;
 use crate::error::{Error, Result, require};
 
-/// Unless it was asked for, the Hadamard sum is used only if it is this many times better than the
-/// run, since an error on a ray is carried to many points.
+/// The factor by which the Hadamard sum must beat the run's target error to be chosen
+/// automatically. An error in the initial data propagates to many points.
 const HADAMARD_GAIN: f64 = 100.0;
 
-/// Solves the strip of a `grid`, and fills in the `samples` of the points in or near it.
+/// Solves the strip of initial data of a `grid`, and fills in the `samples` of the points in or
+/// near it.
 ///
-/// Returns the rays, and the source that gave them.
+/// Returns the rays of initial data, and the method that computed them.
 pub fn solve_strip(
     problem: &Problem,
     design: &Design,
@@ -60,7 +61,7 @@ pub fn solve_strip(
     Ok((rays, source))
 }
 
-/// The error that the Hadamard sum is allowed, if it is to be tried at all.
+/// The error allowed in the Hadamard sum, or `None` if the sum should not be tried.
 fn hadamard_allowance(
     problem: &Problem,
     design: &Design,
@@ -69,7 +70,7 @@ fn hadamard_allowance(
 ) -> Result<Option<f64>> {
     let (base, profile) = (problem.points.base, &problem.profile);
     let range = Sides::from_fn(|side| base + rays.far_corner(side).offset());
-    // The sum knows U only by its series on the front, which can miss a narrow feature ahead.
+    // The Hadamard sum uses only U's Taylor series on the cone, which can miss a narrow feature.
     match (design.initial_data, profile.feature_in(range)) {
         (InitialData::Hadamard, None) => Ok(Some(f64::INFINITY)),
         (InitialData::Hadamard, Some(feature)) => Err(Error::Invalid(format!(

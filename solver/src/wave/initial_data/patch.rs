@@ -1,4 +1,4 @@
-//! One patch of the collocation. Its rows run along b, and there is one for each node in a.
+//! One rectangular patch of Chebyshev collocation. Its rows run along b, one for each node in a.
 //!
 //! With the patch starting at (a1, b1), the wave equation is
 //!
@@ -6,7 +6,7 @@
 //! g(a, b) = g(a, b1) + g(a1, b) - g(a1, b1) - (1/4) double integral of U g
 //! ```
 //!
-//! Derivatives come from integrals too, so they lose no digits:
+//! Derivatives are also computed from integrals, which avoids any loss of precision:
 //! `d_a^p g (a, b) = d_a^p g (a, b1) - (1/4) integral d_a^(p-1) (U g) db`, and likewise for b.
 
 use pulp::{Scalar, Simd};
@@ -19,29 +19,28 @@ use crate::wave::problem::coordinates::{Axis, Null};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
 use crate::wave::problem::quantities::G_ON_CONE;
 
-/// The iteration converges like the series of J0, so it needs far fewer rounds than this.
+/// The maximum number of Picard iterations. They converge like the series of J0, so far fewer are
+/// needed.
 const MOST_ITERATIONS: usize = 60;
-/// A change of so many ulp of the values is round-off.
+/// The change in a Picard iteration, in ulp of the values, that is attributed to round-off.
 const SETTLED_ULP: f64 = 4.0;
 
 /// A field along one edge of a patch.
 #[derive(Clone, Copy, Default)]
 pub struct Edge {
-    /// `derivatives[p]` is its p-th derivative along the edge, and `derivatives[0]` the field
-    /// itself.
+    /// `derivatives[p]` is the field's p-th derivative along the edge, for p from 0.
     derivatives: [Line; HIGHEST_ORDER + 1],
 }
 
 impl Edge {
-    /// g on the cone, where it is 1/2.
     pub fn on_cone() -> Self {
         let mut edge = Self::default();
         edge.derivatives[0] = [G_ON_CONE; NODES];
         edge
     }
 
-    /// g_x0 on the cone, where it is `-(1/4) integral U dx`. The edge is the first one of a
-    /// `medium` that runs along `axis`, and begins with the value `start`.
+    /// An edge of g_x0 on the light cone, where `g_x0 = -(1/4) integral U dx`. It is the first edge
+    /// along `axis` of the patch that `medium` describes, and begins with the value `start`.
     pub fn of_base_derivative_on_cone(medium: &Medium, axis: Axis, start: f64) -> Self {
         let mut edge = Self::default();
         for (order, potential) in medium.potential.iter().enumerate() {
@@ -54,7 +53,7 @@ impl Edge {
         edge
     }
 
-    /// The same edge at other nodes, which have these `positions` from -1 to 1 on this one.
+    /// The edge interpolated to new nodes, whose `positions` on this edge run from -1 to 1.
     pub fn resampled(&self, positions: Line) -> Self {
         let weights = positions.map(|position| BASIS.weights(Scalar, position));
         let resample = |line: Line| weights.map(|weights| dot(Scalar, &weights, &line));
@@ -63,19 +62,16 @@ impl Edge {
         }
     }
 
-    /// The largest size of the field's slope along the edge.
     pub fn steepness(&self) -> f64 {
         largest(self.derivatives[1])
     }
 
-    /// The field at the far end of the edge.
     #[inline(always)]
     pub fn last_value(&self) -> f64 {
         self.derivatives[0][LAST_NODE]
     }
 }
 
-/// The values of a `square` along an `axis`, at one `node` of the other axis.
 #[inline(always)]
 fn line_along(square: &Square, axis: Axis, node: usize) -> Line {
     match axis {
@@ -84,7 +80,7 @@ fn line_along(square: &Square, axis: Axis, node: usize) -> Line {
     }
 }
 
-/// One field on a patch.
+/// One field and its derivatives at the Chebyshev nodes of a patch.
 #[derive(Default)]
 pub struct Patch {
     values: Square,
@@ -108,7 +104,8 @@ impl Patch {
         &self.values
     }
 
-    /// The size of the last Chebyshev terms of its derivative along an `axis`.
+    /// A truncation error estimate: the size of the last Chebyshev coefficients of the field's
+    /// derivative along an `axis`.
     #[inline(always)]
     pub fn roughness<S: Simd>(&self, simd: S, axis: Axis) -> f64 {
         let slopes = self.derivative(axis, 1);
@@ -122,8 +119,8 @@ impl Patch {
         sum
     }
 
-    /// Solves the patch and its derivatives to an `order`, from the two `edges` on which it starts.
-    /// Those are then replaced by the two on which it ends.
+    /// Solves for the field and its derivatives up to `order`, from the patch's two starting
+    /// `edges`. On return, `edges` holds the two opposite edges.
     #[inline(always)]
     pub fn solve<S: Simd>(
         &mut self,
@@ -144,9 +141,9 @@ impl Patch {
         }
     }
 
-    /// Picard's iteration. It stops once nothing changes by `accuracy`, when the next round would
-    /// change far less. It goes a band of rows at a time, so that each uses the newest rows above
-    /// it.
+    /// Solves the integral equation by Picard iteration, until no value changes by more than
+    /// `accuracy`. The next change would be far smaller. Rows are updated in bands, and each band
+    /// uses the newest values of the rows before it.
     #[inline(always)]
     fn iterate<S: Simd>(
         &mut self,
@@ -161,7 +158,7 @@ impl Patch {
         let factor = simd.splat_f64s(-medium.half_widths.a * medium.half_widths.b / 4.0);
 
         let mut integral_along_b = Square::default();
-        // This holds a band of the double integral, and then of U g.
+        // `band` holds some rows of the double integral, which are then replaced by those of U g.
         let mut band = [[0.0; NODES]; BAND];
         self.values = Square::default();
         for _ in 0..MOST_ITERATIONS {
@@ -237,7 +234,8 @@ impl Patch {
     fn source(&self, medium: &Medium, axis: Axis, p: usize) -> Square {
         let mut source = Square::default();
         for on_potential in 0..p {
-            // p - 1 is at most 2, so only the middle coefficient can differ from 1.
+            // The binomial coefficient C(p - 1, on_potential). With p - 1 <= 2, only C(2, 1) is not
+            // 1.
             let binomial = if on_potential == 1 {
                 (p - 1) as f64
             } else {
@@ -257,7 +255,8 @@ impl Patch {
     }
 }
 
-/// `g(a, b1) + g(a1, b) - g(a1, b1)`, and the largest size on its first and last columns.
+/// The solution for U = 0, `g(a, b1) + g(a1, b) - g(a1, b1)`, and its largest absolute value in the
+/// first and last columns.
 #[inline(always)]
 fn without_potential(along_a: &Line, along_b: &Line) -> (Square, f64) {
     let mut free = Square::default();

@@ -1,32 +1,32 @@
-//! Values on the grid's rays at the inner edge of the strip.
+//! The grid's initial data: values on the rays (lines of constant depth) at the strip's inner edge.
 
 use std::ops::Range;
 
 use crate::wave::plan::grid::Grid;
 use crate::wave::problem::coordinates::{Null, Side, Sides};
 
-/// A point of the grid on one arm of a ray.
+/// A grid point (i, j), identified by its side of the base point, its ray, and its place on that
+/// ray.
 #[derive(Clone, Copy)]
 pub struct RayPoint {
     pub side: Side,
-    /// The smaller of its indices i and j.
+    /// The smaller of the grid indices i and j, which is the depth behind the cone in steps.
     pub ray: usize,
-    /// The larger.
+    /// The larger of the grid indices i and j, which runs along the cone.
     pub along: usize,
 }
 
-/// Each field at the grid points whose smaller index is among `rays`.
+/// The initial data: each field at the grid points (i, j) with `min(i, j)` in the range `rays`.
 pub struct Rays {
     pub step: f64,
     pub rays: Range<usize>,
-    /// One past the largest index along each arm.
+    /// One more than the largest grid index along the cone, on each side.
     pub lengths: Sides<usize>,
     pub fields: usize,
     values: Sides<Vec<f64>>,
 }
 
 impl Rays {
-    /// Zeros on the rays that the stencil of a `grid` reads.
     pub fn new(grid: &Grid, fields: usize) -> Self {
         let (rays, lengths) = (grid.data_rays(), grid.arm_lengths());
         let values = Sides::from_fn(|side| vec![0.0; lengths[side] * rays.len() * fields]);
@@ -55,7 +55,6 @@ impl Rays {
         self.values[point.side][place] = value;
     }
 
-    /// The last point of the deepest ray on one `side`.
     pub fn far_corner(&self, side: Side) -> Null {
         let depth = (self.rays.end - 1) as f64 * self.step;
         side.place(depth, (self.lengths[side] - 1) as f64 * self.step)

@@ -1,4 +1,4 @@
-//! Reading the grid's rays and the user's points off a solved patch.
+//! Interpolation from a solved collocation patch to the grid's initial data and the user's points.
 
 use std::ops::Range;
 
@@ -16,27 +16,25 @@ use crate::wave::problem::points::InteriorPoint;
 use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::quantities::{MOST_FIELDS, Quantities};
 
-/// Patches overlap by this many steps, so that rounding drops no grid point between two of them.
+/// The overlap of adjacent patches, in grid steps, so that round-off loses no grid point between
+/// them.
 const OVERLAP: f64 = 1e-6;
 
-/// `[p][q]` is `d_a^p d_b^q` of a field at one point.
+/// The null derivatives of a field at one point: entry `[p][q]` is `d_a^p d_b^q` of the field.
 type NullDerivatives = [[f64; HIGHEST_ORDER + 1]; HIGHEST_ORDER + 1];
 
-/// The patches of all fields on one rectangle, once they are solved.
-pub struct Solved<'a> {
+pub struct SolvedPatches<'a> {
     pub rectangle: Rectangle,
     pub patches: &'a [Patch],
 }
 
-impl Solved<'_> {
-    /// The weights that interpolate along an `axis`, at `offset` from the start of the patch.
+impl SolvedPatches<'_> {
     #[inline(always)]
     fn weights<S: Simd>(&self, simd: S, axis: Axis, offset: f64) -> Line {
         let width = self.rectangle.end[axis] - self.rectangle.start[axis];
         BASIS.weights(simd, 2.0 * offset / width - 1.0)
     }
 
-    /// The same at an `index` of a grid with this `step`.
     #[inline(always)]
     fn weights_at_index<S: Simd>(&self, simd: S, axis: Axis, index: usize, step: f64) -> Line {
         self.weights(
@@ -46,7 +44,6 @@ impl Solved<'_> {
         )
     }
 
-    /// The grid's indices within `limits` that fall on the patch along an `axis`.
     #[inline(always)]
     fn indices(&self, axis: Axis, step: f64, limits: Range<usize>) -> Range<usize> {
         let first = (self.rectangle.start[axis] / step - OVERLAP).ceil() as usize;
@@ -54,7 +51,6 @@ impl Solved<'_> {
         first.max(limits.start)..(last + 1).min(limits.end)
     }
 
-    /// Sets the points of the `rays` that lie on this patch.
     #[inline(always)]
     pub fn fill_rays<S: Simd>(&self, simd: S, rays: &mut Rays) {
         for side in Side::BOTH {
@@ -80,7 +76,6 @@ impl Solved<'_> {
         }
     }
 
-    /// Each field on the line that crosses an `axis` at an `index` of a grid with this `step`.
     #[inline(always)]
     fn lines_at<S: Simd>(
         &self,
@@ -100,7 +95,6 @@ impl Solved<'_> {
         lines
     }
 
-    /// Sets the `samples` of a `point` that lies on this patch.
     #[inline(always)]
     pub fn read_point<S: Simd>(
         &self,
@@ -121,7 +115,7 @@ impl Solved<'_> {
         reading.read(simd, self.patches, &weights, point.x, samples);
     }
 
-    /// How far a `point` is from the start of the patch.
+    /// The offsets in a and b of a `point` from the patch's starting corner.
     ///
     /// One null coordinate is the depth itself, and the other follows from x with no cancellation.
     #[inline(always)]
@@ -133,7 +127,6 @@ impl Solved<'_> {
     }
 }
 
-/// What is read at each point.
 #[derive(Clone, Copy)]
 pub struct Reading<'a> {
     pub potential: &'a dyn Potential,
@@ -141,7 +134,6 @@ pub struct Reading<'a> {
 }
 
 impl Reading<'_> {
-    /// Sets the `samples` of a point at this `x`, which has these `weights` on the `patches`.
     #[inline(always)]
     pub fn read<S: Simd>(
         self,
@@ -189,8 +181,8 @@ fn interpolate<S: Simd>(simd: S, square: &Square, weights: &Null<Line>) -> f64 {
     square.interpolate(simd, &weights.a, &weights.b)
 }
 
-/// Applies `d_t = d_b + d_a` and `d_x = d_b - d_a`, so many times each, to the derivative of these
-/// `orders`.
+/// Applies `d_t = d_b + d_a` `t` times, and `d_x = d_b - d_a` `x` times, to the null derivative
+/// with these `orders`.
 fn in_time_and_space(
     derivatives: &NullDerivatives,
     t: usize,

@@ -1,9 +1,10 @@
-//! Where a grid may stop short of the light cone.
+//! The choice of boundaries at which a grid may stop short of the light cone.
 //!
-//! It may stop where U is negligible, or in a [sponge](super::sponge) past a single barrier.
+//! A grid may stop where U is negligible, or in a [sponge](super::sponge) (absorbing layer) outside
+//! a single barrier.
 
 use super::fitted;
-use super::sponge::{Flank, Sponge, Spot};
+use super::sponge::{Flank, FlankSample, Sponge};
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::potential::taylor;
@@ -12,11 +13,11 @@ use crate::wave::problem::survey::Station;
 /// How the grid ends on one side.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Boundary {
-    /// It takes in everything that can reach a point.
+    /// No artificial boundary: the grid covers the whole domain of dependence of the points.
     Causal,
-    /// U is negligible beyond this x, so waves leave freely.
+    /// An outgoing-wave boundary at x = `end`, beyond which U is negligible.
     Open { end: f64 },
-    /// It absorbs the waves that reach it.
+    /// An absorbing layer, which damps the waves that enter it.
     Sponge(Sponge),
 }
 
@@ -35,9 +36,9 @@ impl Boundary {
     }
 }
 
-/// The nearest boundary on one `side` that changes no point by more than `accuracy`.
+/// The nearest boundary on one `side` that changes g at no point by more than `accuracy`.
 pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
-    // The stations past the last point, going outward.
+    // The samples of U beyond the outermost field point, ordered outward.
     let mut outward = problem.profile.stations.clone();
     outward.retain(|station| side.sign() * (station.x - problem.bounds.x_range[side]) >= 0.0);
     if side == Side::Left {
@@ -60,7 +61,8 @@ pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
     nearest.unwrap_or(Boundary::Causal)
 }
 
-/// The nearest open boundary among the stations `outward` of the last point, if there is one.
+/// The nearest outgoing-wave boundary, if any, among the samples of U `outward` of the field
+/// points.
 ///
 /// Leaving out a region changes g by at most the integral of U over it, for each unit of time.
 fn open(outward: &[Station], allowed_integral: f64) -> Option<Boundary> {
@@ -69,7 +71,7 @@ fn open(outward: &[Station], allowed_integral: f64) -> Option<Boundary> {
     for pair in outward.windows(2).rev() {
         let (inner, outer) = (pair[0], pair[1]);
         integral_beyond += inner.value.abs().max(outer.value.abs()) * (outer.x - inner.x).abs();
-        if integral_beyond >= fitted::OPEN_SIDE_SHARE * allowed_integral {
+        if integral_beyond >= fitted::OPEN_SIDE_FRACTION * allowed_integral {
             break;
         }
         boundary = Some(Boundary::Open { end: inner.x });
@@ -77,19 +79,19 @@ fn open(outward: &[Station], allowed_integral: f64) -> Option<Boundary> {
     boundary
 }
 
-/// The sponge that ends soonest, if the stations `outward` of the last point have room for one.
+/// The sponge with the nearest outer end, if one fits in the sampled range `outward` of the points.
 fn sponge(problem: &Problem, outward: &[Station], side: Side, accuracy: f64) -> Option<Sponge> {
     let last_point = problem.bounds.x_range[side];
-    let mut spots = vec![Spot {
+    let mut samples = vec![FlankSample {
         distance: 0.0,
         value: taylor::<1>(problem.potential, last_point)[0],
     }];
     for station in outward {
-        spots.push(Spot {
+        samples.push(FlankSample {
             distance: (station.x - last_point).abs(),
             value: station.value,
         });
     }
     let strength = -accuracy.min(fitted::WEAKEST_SPONGE).ln();
-    Flank::new(side, last_point, spots)?.nearest_sponge(strength)
+    Flank::new(side, last_point, samples)?.nearest_sponge(strength)
 }

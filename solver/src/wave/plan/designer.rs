@@ -1,6 +1,7 @@
-//! From a scheme, a step and a strip to a whole run, with its grid and its cost.
+//! Builds the design of a whole run, with its grid and cost, from a scheme, a step and a strip
+//! width.
 //!
-//! Nothing is searched for here. The [planner](super::planner) proposes the candidates.
+//! This module does no search. The [planner](super::planner) proposes the candidates.
 
 use super::boundary::Boundary;
 use super::grid::{Grid, margin_in_cells};
@@ -11,12 +12,12 @@ use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Null, Side, Sides};
 use crate::wave::scheme::Scheme;
 
-/// A strip that is a whole number of steps to within this many is not widened by another.
+/// The round-off allowance, in steps, when the strip's width is rounded up to a whole number of
+/// steps.
 const ROUNDING_IN_STEPS: f64 = 1e-9;
-/// A grid with indices past this cannot be counted in doubles, let alone run.
+/// The largest grid index. A larger grid cannot be counted exactly in doubles, let alone run.
 const LARGEST_INDEX: f64 = 1e15;
 
-/// The choices from which a whole grid follows.
 #[derive(Clone, Copy)]
 pub struct Candidate {
     pub scheme: Scheme,
@@ -25,18 +26,17 @@ pub struct Candidate {
     pub boundaries: Sides<Boundary>,
 }
 
-/// What all the candidates for one run have in common.
+/// Turns candidate grids into designs. It holds what all the candidates for one run have in common.
 pub struct Designer<'a> {
     pub problem: &'a Problem<'a>,
-    /// The source that the user has asked for.
     pub initial_data: InitialData,
     pub accuracy: f64,
-    /// The run that this one must beat at every point, if there is one.
+    /// The design of a coarser run, if any. This run must be more accurate at every point.
     pub coarser: Option<&'a Design>,
 }
 
 impl Designer<'_> {
-    /// The run that reads every point from the collocation.
+    /// The design that computes every point by collocation, with no grid.
     pub fn without_grid(&self) -> Design {
         let patch_accuracy = match self.coarser {
             Some(coarser) => coarser.patch_accuracy * (self.accuracy / coarser.accuracy),
@@ -52,12 +52,12 @@ impl Designer<'_> {
         }
     }
 
-    /// What the coarser run reads from the collocation, this one must read from it too.
+    /// The depth down to which the coarser run uses collocation. This run must use it at least as
+    /// deep.
     pub fn least_collocated_depth(&self) -> f64 {
         self.coarser.map_or(0.0, Design::collocated_depth)
     }
 
-    /// The whole run that follows from a `candidate`.
     pub fn design(&self, candidate: Candidate, waves: &Waves) -> Design {
         let Candidate {
             scheme,
@@ -72,7 +72,7 @@ impl Designer<'_> {
             .max(scheme.rays_read() as f64);
         let first_data_ray = first_ray - scheme.rays_read() as f64;
 
-        // A point is on the grid only if every node of its interpolation is.
+        // A point is read from the grid only if all its interpolation nodes lie on the grid.
         let collocated_depth =
             ((first_data_ray + widths.radius()) * step).max(self.least_collocated_depth());
         if collocated_depth > bounds.deepest {
@@ -117,7 +117,7 @@ impl Designer<'_> {
     fn cut_short(&self, grid: &mut Grid, side: Side, boundary: Boundary) {
         let Some(end) = boundary.end() else { return };
         let sites_to = |x: f64| (2.0 * (x - self.problem.points.base).abs() / grid.step).ceil();
-        // A step is two sites, and one more step keeps the last node off the boundary itself.
+        // A step is two sites. One extra step keeps the last interpolation node off the boundary.
         let last_sampled =
             sites_to(self.problem.bounds.x_range[side]) + 2.0 * (grid.widths.radius() + 1.0);
         let sites = sites_to(end).max(last_sampled);
@@ -127,7 +127,6 @@ impl Designer<'_> {
         }
     }
 
-    /// The run on a `grid`, with its cost.
     fn priced(&self, grid: Grid) -> Design {
         let fields = self.problem.quantities.fields();
         let arm_lengths = grid.arm_lengths();
@@ -144,9 +143,9 @@ impl Designer<'_> {
         if initial_data == InitialData::Hadamard {
             cost += summing;
         } else if summing
-            > with_arms - collocating(Sides::default()) + cost::WORTH_OF_EXACT_DATA * cost
+            > with_arms - collocating(Sides::default()) + cost::EXACT_DATA_COST_FRACTION * cost
         {
-            // The sum would cost more than the patches that it saves.
+            // The Hadamard sum would cost more than the collocation patches that it replaces.
             initial_data = InitialData::Collocation;
         }
         Design {
@@ -158,8 +157,8 @@ impl Designer<'_> {
         }
     }
 
-    /// The cost of collocating the points shallower than `depth`, and `arms` with these far
-    /// corners.
+    /// The cost of collocation for the points shallower than `depth`, and for the two arms of the
+    /// strip, whose far corners are `arms`.
     fn collocation_cost(&self, depth: f64, arms: Sides<Null>) -> f64 {
         let Problem {
             points,

@@ -1,123 +1,139 @@
-//! The constants of the planner's models of error.
+//! The constants of the planner's error models.
 //!
 //! "Fitted" means adjusted on random cases until the first two runs of a mode usually agreed, and
-//! never on the reference tables. The models of time are in [`super::cost`].
+//! never on the reference tables. The models of running time are in [`super::cost`].
 
-// The error of a step.
+// The truncation error as a function of the step size.
 
-/// The absolute error of g for each unit of a stencil's relative error. Fitted.
+/// The ratio of the absolute error of g to the relative error of the stencil. Fitted.
 pub const AMPLITUDE: f64 = 0.02;
-/// No step is planned for a relative error above this, where the model stops holding.
+/// The largest relative stencil error for which a step is planned. The error model fails above it.
 pub const LOOSEST_RELATIVE_ERROR: f64 = 0.1;
-/// n nodes see a potential of scale s as a wavenumber `p = n/s`. It adds `MIXED p sqrt(max U)` and
-/// `OWN p^2` to the square of the field's wavenumber. Both are fitted.
+/// The coefficients of the potential's contribution to the squared wavenumber,
+/// `MIXED p sqrt(max U) + OWN p^2`. Here `p = n/s`, for a stencil of n nodes and a radius of
+/// convergence s of U. Both are fitted.
 pub const POTENTIAL_WAVENUMBER_MIXED: f64 = 0.4;
 pub const POTENTIAL_WAVENUMBER_OWN: f64 = 0.085;
-/// Even from the peak shorter waves take a while to leave, so the square of the wavenumber is never
-/// taken below this share of max U. Fitted.
+/// The lower bound on the squared wavenumber, as a fraction of max U. Even from the peak of the
+/// barrier, short waves take some time to leave. Fitted.
 pub const LEAST_WAVENUMBER_SQUARED: f64 = 0.35;
-/// The model of the error, `sin(kh/2)^n`, is held at this phase so that it never falls again.
+/// The cap on kh/2 in the error model `sin(kh/2)^n`, so that the model never decreases with h.
 pub const LARGEST_HALF_PHASE: f64 = 1.5;
-/// A one-sided stencil extrapolates, so it takes this share of a centred one's step. Fitted.
-pub const ONE_SIDED_STEP_SHARE: f64 = 0.5;
-/// The one-sided orders above this are stable only on fine grids, so they are never chosen unasked.
+/// The ratio of a one-sided step to a centred step of equal accuracy. It is below 1 because a
+/// one-sided stencil extrapolates. Fitted.
+pub const ONE_SIDED_STEP_FRACTION: f64 = 0.5;
+/// The highest one-sided order that is chosen automatically. Higher ones are stable only on fine
+/// grids.
 pub const HIGHEST_USUAL_ONE_SIDED: usize = 6;
 
-// Margins inside the limits of stability, which the generator derives.
+// Safety margins inside the stability limits that the code generator derives.
 
-/// The share of the longest stable centred step that is used.
-pub const CENTRED_STABILITY_SHARE: f64 = 0.93;
-/// The share of the allowed exponent of growth that a one-sided run uses. It leaves a factor of
-/// 1e3.
-pub const ONE_SIDED_GROWTH_SHARE: f64 = 0.25;
+/// The largest centred step that is planned, as a fraction of the longest stable step.
+pub const CENTRED_STABILITY_FRACTION: f64 = 0.93;
+/// The fraction of the allowed exponent of error growth that a one-sided run uses. It permits
+/// growth by a factor of 1e3.
+pub const ONE_SIDED_GROWTH_FRACTION: f64 = 0.25;
 
-// The strip.
+// The width of the strip of initial data.
 
-/// The most radians that a centred step may take at the strip's inner edge, at [`REFERENCE_ORDER`].
-/// It is just short of pi, where the front's waves would alias. Fitted.
+/// The largest phase change, in radians per step, at the strip's inner edge for the centred scheme
+/// of [`REFERENCE_ORDER`]. It is just below pi, where the waves near the cone would alias. Fitted.
 pub const CENTRED_EDGE_PHASE: f64 = 2.8;
-/// Below that order the phase falls as this power of the order. Fitted.
+/// Below [`REFERENCE_ORDER`], the phase per step allowed at the strip's edge scales as this power
+/// of the order. Fitted.
 pub const EDGE_PHASE_EXPONENT: f64 = 0.25;
-/// The same phase for a one-sided step. Fitted.
+/// The largest phase change, in radians per step, at the strip's edge for a one-sided scheme.
+/// Fitted.
 pub const ONE_SIDED_EDGE_PHASE: f64 = 0.5;
-/// At least this share of the square of the allowed frequency is left to the front.
-pub const LEAST_FRONT_SHARE: f64 = 0.25;
-/// The order at which the phase above, and the costs, were measured.
+/// The least fraction of the allowed omega^2 at the strip's edge that is assigned to the
+/// wavefront's term `I / (2 depth)`, where I is the integral of U along the cone.
+pub const LEAST_FRONT_FRACTION: f64 = 0.25;
+/// The order of scheme at which [`CENTRED_EDGE_PHASE`] and the costs were measured.
 pub const REFERENCE_ORDER: f64 = 24.0;
-/// The interpolation keeps the grid's points at least this many steps behind the strip.
+/// The least depth, in steps behind the strip, at which a point can be interpolated from the grid.
 pub const STEPS_BEHIND_STRIP: f64 = 8.0;
-/// The Hadamard series has a finite radius, so no strip wider than this is planned for it.
+/// The widest strip that is planned for the Hadamard series, whose radius of convergence is finite.
 pub const WIDEST_HADAMARD_STRIP: f64 = 0.5;
 
-// The interpolation.
+// The interpolation from the grid to the points.
 
-/// It aims this many times below the run, so that the scheme sets the error.
+/// The ratio of the run's target error to that of the interpolation, so that the scheme's error
+/// dominates.
 pub const INTERPOLATION_GAIN: f64 = 100.0;
-/// Its widths are multiples of this, from the narrowest up.
+/// The increment in the number of interpolation nodes, which starts at `NARROWEST_INTERPOLATION`.
 pub const WIDTH_STEP: usize = 4;
 pub const NARROWEST_INTERPOLATION: usize = 8;
-/// The most nodes in t. More gain nothing at the steps that are stable.
+/// The most interpolation nodes in t. More gain nothing at stable step sizes.
 pub const WIDEST_IN_TIME: usize = 32;
-/// In x it has at least, and in x and t at most, this many nodes more than the scheme's order.
+/// Bounds on the number of interpolation nodes minus the scheme's order: at least
+/// `LEAST_EXTRA_NODES` in x, and at most `MOST_EXTRA_NODES` in x and t.
 pub const LEAST_EXTRA_NODES: usize = 4;
 pub const MOST_EXTRA_NODES: usize = 12;
 
 // The search for the cheapest grid.
 
-/// The depths down to which points are tried in the collocation: so many, each this share of the
-/// next.
+/// The number of trial depths down to which points are computed by collocation. The depths form a
+/// geometric sequence with the ratio `DEPTH_RATIO`.
 pub const DEPTHS_TRIED: i32 = 24;
 pub const DEPTH_RATIO: f64 = 0.6;
-/// A depth is tried only if it brings the highest frequency below this share of what it was.
+/// A greater collocation depth is tried only if it cuts the grid's highest frequency to this
+/// fraction.
 pub const WORTHWHILE_FREQUENCY: f64 = 0.97;
-/// A shorter step allows a narrower strip. Each trial takes this share of the last step.
+/// The ratio of each trial step size to the previous one. A shorter step allows a narrower strip.
 pub const STEP_RATIO: f64 = 0.88;
-/// With fewer steps than this down to the deepest point, collocation is cheaper.
+/// The least number of steps from the cone to the deepest point. With fewer, collocation is
+/// cheaper.
 pub const FEWEST_STEPS: f64 = 40.0;
-/// Points that are all shallower than this do not force a shorter step, but go to the collocation.
+/// The least depth used to bound the step size. If all the points are shallower, they go to
+/// collocation and do not force a shorter step.
 pub const LEAST_GRID_DEPTH: f64 = 4.0;
-/// A centred stencil reads past the cone of its cell, so the grid runs on by this many cells for
-/// each unit of its order. Measured to reach round-off.
+/// The number of extra cells, per unit of order, by which a grid extends past the points, since a
+/// centred stencil reads outside its cell's light cone. Measured to reach round-off.
 pub const MARGIN_PER_ORDER: f64 = 2.0;
 
-// The finer of two runs.
+// The step of the finer of the two runs that check each other.
 
-/// Its step must make it at least this many times better, or their difference says too little.
+/// The least factor by which the finer run's step must reduce the error. With less, the difference
+/// of the two runs is a poor error estimate.
 pub const LEAST_GAIN_OF_FINER_STEP: f64 = 10.0;
-/// Its step is at most this share of the other's, so that the two grids share no pattern of errors.
+/// The largest ratio of the finer run's step to the coarser's, so that their errors are
+/// uncorrelated.
 pub const LONGEST_FINER_STEP: f64 = 0.92;
 
-// Lowering the order as the field fades.
+// Lowering the scheme's order as the field decays.
 
-/// Each lower order is this far below the last. Each needs new weights, so a smaller drop is
-/// slower.
+/// The amount by which the scheme's order is lowered each time. Each change needs new weights, so
+/// smaller drops are slower.
 pub const ORDER_DROP: usize = 6;
-/// A lower order may use this share of the accuracy.
-pub const LOWER_ORDER_SHARE: f64 = 0.6;
-/// Even a field far below the tolerance keeps its leading digits, to this relative error.
+/// The fraction of the target error that a lowered order of scheme may contribute.
+pub const LOWER_ORDER_FRACTION: f64 = 0.6;
+/// The largest relative error of a lowered order, so that even a field far below the tolerance
+/// keeps its leading digits.
 pub const WORST_LOWER_ORDER: f64 = 1e-2;
 
-// The sides of the grid.
+// The boundaries of the grid.
 
-/// What lies past an open side may use this share of the accuracy.
-pub const OPEN_SIDE_SHARE: f64 = 0.1;
-/// A sponge reflects at most this much, however loose the accuracy.
+/// The fraction of the target error that may come from neglecting U beyond an open boundary.
+pub const OPEN_SIDE_FRACTION: f64 = 0.1;
+/// The largest reflection coefficient of a sponge (absorbing layer), however loose the accuracy.
 pub const WEAKEST_SPONGE: f64 = 1e-4;
-/// A Gaussian sponge that is w radians wide reflects about `exp(-2.2 w)` where U is 0, and more
-/// where it is not. This rate is fitted to hold in both.
+/// The rate in the model `exp(-rate w)` of the reflection from a Gaussian sponge w radians wide.
+/// The true rate is about 2.2 where U = 0, and lower elsewhere. This value is fitted to cover both.
 pub const SPONGE_REFLECTION_RATE: f64 = 1.6;
-/// This share of the loss by tunnelling is counted on. The slowest waves lose less than a short
-/// wave's formula says. Fitted.
-pub const TUNNELLING_SHARE: f64 = 0.8;
-/// A sponge reflects so many e-folds less than it lets through.
+/// The fraction of the WKB tunnelling exponent that the sponge's design relies on. The lowest
+/// frequencies are attenuated less than that short-wave formula predicts. Fitted.
+pub const TUNNELLING_FRACTION: f64 = 0.8;
+/// The margin, in e-folds, by which a sponge's reflection is kept below its transmission.
 pub const SPONGE_SAFETY: f64 = 3.0;
 
 // The patches of the collocation.
 
-/// The loosest accuracy. It gives 11.5 radians, past which the iteration grows too much on its way.
+/// The largest target error of a collocation patch. It allows 11.5 radians of phase in a patch, and
+/// with more the intermediate Picard iterates grow too large.
 pub const LOOSEST_PATCH: f64 = 5e-9;
-/// The first Chebyshev term left out of a wave is about `(phase/4)^16 / 16!`, and a two-hundredth
-/// of it is measured to reach the grid. This is 200 times 16!.
+/// The divisor in a patch's error model `(phase/4)^16 / PATCH_ERROR_DIVISOR`. It is 200 times 16!:
+/// the first omitted Chebyshev term of a wave is about `(phase/4)^16 / 16!`, and 1/200 of that is
+/// measured to reach the grid.
 pub const PATCH_ERROR_DIVISOR: f64 = 4e15;
-/// The series of U on a patch aims this many times below the patch.
+/// The ratio of a patch's target error to that of the Taylor series of U on the patch.
 pub const PATCH_SERIES_GAIN: f64 = 100.0;

@@ -27,21 +27,23 @@ pub struct InterpolationWidths {
 }
 
 impl InterpolationWidths {
-    /// How many steps along a or b the farthest node may be from its point.
+    /// The greatest distance, in steps along a or b, from a point to one of its interpolation
+    /// nodes.
     pub fn radius(self) -> f64 {
         self.x as f64 / 2.0 + self.t as f64 / 4.0 + 1.0
     }
 }
 
-/// A lower order, which takes over once the field has faded.
+/// A scheme of lower order, which takes over once the field has decayed enough.
 #[derive(Clone, Copy, Debug)]
 pub struct OrderDrop {
-    /// The size below which the whole field must be.
+    /// The threshold: the scheme is used once the whole field is smaller in absolute value.
     pub below: f64,
     pub scheme: Scheme,
 }
 
-/// The cells by which the grid of a `scheme` runs on beyond those that can reach a point.
+/// The number of cells by which the grid of a `scheme` extends past the points' domain of
+/// dependence.
 pub fn margin_in_cells(scheme: Scheme) -> f64 {
     match scheme.stencil() {
         Stencil::Centred => fitted::MARGIN_PER_ORDER * scheme.order() as f64,
@@ -55,35 +57,34 @@ pub struct Grid {
     pub scheme: Scheme,
     /// The step h in each null coordinate.
     pub step: f64,
-    /// The absolute error that it aims for.
+    /// The target absolute error of the run.
     pub accuracy: f64,
-    /// The first ray that is evolved. Those before it are the strip.
+    /// The first ray (line of constant depth) that is evolved. Shallower rays form the strip.
     pub first_ray: usize,
-    /// The largest i and j.
+    /// The largest grid indices i and j, where `a = ih` and `b = jh`.
     pub last_index: Null<usize>,
     pub last_level: usize,
     pub boundaries: Sides<Boundary>,
-    /// The lowest and highest site.
+    /// The lowest and highest site index `j - i`.
     pub last_site: Sides<i64>,
     pub widths: InterpolationWidths,
-    /// Points that are shallower than this are read from the collocation.
+    /// The depth behind the cone below which points are computed by collocation, not from the grid.
     pub collocated_depth: f64,
-    /// From the highest order down.
+    /// The lower-order schemes to switch to as the field decays, from the highest order down.
     pub order_drops: Vec<OrderDrop>,
 }
 
 impl Grid {
-    /// The width of the strip.
     pub fn strip(&self) -> f64 {
         self.first_ray as f64 * self.step
     }
 
-    /// The rays of the strip that the stencil reads.
+    /// The rays of the strip that the stencil reads as initial data.
     pub fn data_rays(&self) -> Range<usize> {
         self.first_ray - self.scheme.rays_read()..self.first_ray
     }
 
-    /// One past the largest index along each arm of the strip.
+    /// One more than the largest grid index along the strip, on each side of the base point.
     pub fn arm_lengths(&self) -> Sides<usize> {
         Sides::from_fn(|side| {
             let at_last_site = self.last_site[side].unsigned_abs() as usize + self.first_ray;
@@ -94,7 +95,7 @@ impl Grid {
         })
     }
 
-    /// The sites of a `level` that are on this `ray` or deeper.
+    /// The sites of a time `level` whose depth behind the light cone is at least `ray` steps.
     #[inline(always)]
     pub fn sites_from_ray(&self, level: usize, ray: usize) -> Range<i64> {
         let level = level as i64;
@@ -110,14 +111,16 @@ impl Grid {
         (self.last_site.right - self.last_site.left) as f64
     }
 
-    /// Whether neither side moves with the light cone.
+    /// Whether both sides end at a fixed x, in a sponge or an open boundary, and not at the light
+    /// cone.
     pub fn is_enclosed(&self) -> bool {
         self.boundaries.left != Boundary::Causal && self.boundaries.right != Boundary::Causal
     }
 
-    /// About how many cells are updated, with the rounding to blocks.
+    /// An estimate of the number of cell updates, including the rounding of each level to whole
+    /// blocks.
     pub fn cells(&self) -> f64 {
-        /// The levels whose widths are averaged.
+        /// The number of time levels that are sampled to estimate the mean width of the grid.
         const MEASURED: usize = 16;
         let first_level = 2 * self.first_ray;
         let levels = self.last_level.saturating_sub(first_level) as f64;

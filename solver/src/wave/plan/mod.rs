@@ -1,17 +1,17 @@
-//! Choosing how a run is made.
+//! The choice of the numerical parameters of a run.
 //!
 //! In: a [`Problem`](super::problem::Problem), an accuracy, and whatever the user has fixed.
 //! Out: a [`Design`], which is a [grid](grid) and the size of the collocation's patches.
 //!
-//! The choices rest on rough models, whose constants are in [`fitted`] and [`cost`]. A model that
-//! is too hopeful costs time and not accuracy, since each result is checked against a second run.
+//! The choices rest on rough models, whose constants are in [`fitted`] and [`cost`]. An optimistic
+//! model costs time and not accuracy, since each result is checked against a second run.
 //!
 //! | Module | What it does |
 //! |---|---|
 //! | [`planner`] | Searches for the cheapest run. Start reading here |
 //! | [`designer`] | Works out the grid and the cost of each candidate |
-//! | [`resolution`], [`patch_size`] | Say how long a step, and how large a patch, may be |
-//! | [`boundary`], [`sponge`] | Say where the grid may stop short of the light cone |
+//! | [`resolution`], [`patch_size`] | Bound the step size and the size of a patch |
+//! | [`boundary`], [`sponge`] | Choose where the grid may stop short of the light cone |
 //! | [`stability`] | Refuses an unstable step that was set by hand |
 
 pub mod boundary;
@@ -28,7 +28,7 @@ pub mod stability;
 use self::grid::Grid;
 use super::scheme::{Scheme, Stencil};
 
-/// Where the rays beside the cone get their values.
+/// The method that computes the grid's initial data, in the strip next to the light cone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum InitialData {
@@ -50,7 +50,7 @@ crate::names::named!(
     Collocation = "collocation"
 );
 
-/// What the user has fixed, apart from the step.
+/// The numerical parameters that the user has fixed, apart from the step size.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Choices {
     pub stencil: Option<Stencil>,
@@ -77,30 +77,32 @@ impl Choices {
             .collect()
     }
 
-    /// Whether nothing is fixed that calls for a grid.
+    /// Whether the user has fixed nothing that requires a grid, so that collocation alone may be
+    /// used.
     pub fn is_free(&self) -> bool {
         self.stencil.is_none() && self.strip.is_none() && self.initial_data != InitialData::Hadamard
     }
 }
 
-/// How one run is to be made.
+/// The numerical parameters of one run, with its estimated cost.
 #[derive(Clone, Debug)]
 pub struct Design {
-    /// The absolute error that it aims for.
+    /// The target absolute error of the run.
     pub accuracy: f64,
-    /// The same for its collocation, which cannot be made as loose.
+    /// The target absolute error of the collocation patches, which cannot be as loose as the
+    /// grid's.
     pub patch_accuracy: f64,
-    /// Without a grid, every point is read from the collocation.
+    /// The grid, or `None` if every point is computed by collocation.
     pub grid: Option<Grid>,
     pub initial_data: InitialData,
-    /// In the units of [`cost`].
+    /// The estimated running time, in the cell updates that [`cost`] defines.
     pub cost: f64,
-    /// In bytes.
+    /// The estimated memory, in bytes.
     pub memory: f64,
 }
 
 impl Design {
-    /// Points that are shallower than this are read from the collocation, and not from a grid.
+    /// The depth behind the cone below which points are computed by collocation, not from a grid.
     pub fn collocated_depth(&self) -> f64 {
         self.grid
             .as_ref()

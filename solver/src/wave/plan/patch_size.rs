@@ -8,16 +8,16 @@ use crate::numerics::chebyshev::NODES;
 use crate::wave::problem::coordinates::Null;
 use crate::wave::problem::profile::PotentialProfile;
 
-/// Terms of the potential's series about the middle of a patch.
+/// The number of terms in the Taylor series of U about the centre of a collocation patch.
 pub const PATCH_SERIES_TERMS: usize = 20;
 
-/// How much one patch may hold.
+/// The limits on the size of one collocation patch.
 #[derive(Clone, Copy)]
 pub struct PatchSize {
-    /// Radians of oscillation in each direction.
+    /// The largest phase change of g across the patch in each direction, in radians.
     pub phase: f64,
-    /// Its width as a share of the potential's scale.
-    pub share_of_scale: f64,
+    /// The largest width of the patch, as a fraction of the radius of convergence of U's series.
+    pub fraction_of_scale: f64,
 }
 
 impl PatchSize {
@@ -26,7 +26,7 @@ impl PatchSize {
         let series_error = accuracy / fitted::PATCH_SERIES_GAIN;
         Self {
             phase: 4.0 * (accuracy * fitted::PATCH_ERROR_DIVISOR).powf(1.0 / NODES as f64),
-            share_of_scale: 2.0 * series_error.powf(1.0 / PATCH_SERIES_TERMS as f64),
+            fraction_of_scale: 2.0 * series_error.powf(1.0 / PATCH_SERIES_TERMS as f64),
         }
     }
 
@@ -44,11 +44,11 @@ impl PatchSize {
         let across = 1.0
             + f64::max(
                 phase_across / self.phase,
-                depth / (self.share_of_scale * extremes.scale),
+                depth / (self.fraction_of_scale * extremes.scale),
             );
         let along = f64::max(
             crossed.of_root_u / self.phase,
-            2.0 * crossed.of_inverse_scale / self.share_of_scale,
+            2.0 * crossed.of_inverse_scale / self.fraction_of_scale,
         );
         across * (across + along)
     }

@@ -1,7 +1,7 @@
 //! The search for the cheapest run that should reach an accuracy.
 //!
-//! It tries each scheme, then each depth down to which points are left to the collocation, and then
-//! each step. The [designer](super::designer) works out and prices every such candidate.
+//! The search loops over schemes, then over the depth down to which points are computed by
+//! collocation, and then over step sizes. The [designer](super::designer) costs each candidate.
 
 use super::boundary::{self, Boundary};
 use super::designer::{Candidate, Designer};
@@ -18,9 +18,9 @@ pub struct Planner<'a> {
     problem: &'a Problem<'a>,
     choices: Choices,
     accuracy: f64,
-    /// The run that this one must beat at every point, if there is one.
+    /// The design of a coarser run, if any. This run must be more accurate at every point.
     coarser: Option<&'a Design>,
-    /// The integral of |U| from the base point to each band of points.
+    /// The integral of |U| from the base point to the farthest point of each depth band.
     integral_to_band: Vec<f64>,
 }
 
@@ -42,10 +42,11 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Makes the run better than a `coarser` one at every point.
+    /// Requires the planned run to be more accurate than a `coarser` one at every point.
     ///
-    /// It then has a shorter step, smaller patches and no lower an order. Collocation is far better
-    /// than its aim, so a point that the coarser run reads from it is not moved to a grid.
+    /// The run then has a shorter step, smaller patches and at least the same order. Collocation
+    /// far exceeds its target accuracy, so a point that the coarser run collocates is not moved to
+    /// a grid.
     pub fn finer_than(self, coarser: &'a Design) -> Self {
         Self {
             coarser: Some(coarser),
@@ -75,7 +76,7 @@ impl<'a> Planner<'a> {
                 Stencil::OneSided => Boundary::BOTH_CAUSAL,
             };
             let design = self.cheapest_with(scheme, longest_step, boundaries);
-            // Once a lower order costs more, so do all below it.
+            // Once lowering the order raises the cost, all lower orders cost more too.
             if design.cost > previous_cost {
                 break;
             }
@@ -94,12 +95,11 @@ impl<'a> Planner<'a> {
         best
     }
 
-    /// The scheme of a run whose step is set by hand.
     pub fn first_scheme(&self) -> Scheme {
         self.choices.schemes()[0]
     }
 
-    /// The run with this `step`, whatever its error. It drops no cell that can reach a point.
+    /// The design with a fixed `step`, whatever its error. Its grid has no artificial boundaries.
     pub fn with_step(&self, step: f64) -> Design {
         let scheme = self.first_scheme();
         let waves = self.waves(scheme, step, 0.0);
@@ -120,7 +120,6 @@ impl<'a> Planner<'a> {
         self.designer().design(candidate, &waves)
     }
 
-    /// The run that reads every point from the collocation.
     pub fn without_grid(&self) -> Design {
         self.designer().without_grid()
     }
@@ -144,8 +143,8 @@ impl<'a> Planner<'a> {
         (scheme.order() >= coarser.scheme.order()).then_some(step)
     }
 
-    /// The cheapest run with one `scheme`. Points just behind the front need a short step or a wide
-    /// strip, and this weighs one against the other.
+    /// The cheapest design with one `scheme`. Points just behind the light cone need either a short
+    /// step or a wide strip, and the search weighs the two costs.
     fn cheapest_with(
         &self,
         scheme: Scheme,
@@ -156,14 +155,15 @@ impl<'a> Planner<'a> {
         let mut last_frequency = f64::INFINITY;
         let mut last_from_front = f64::INFINITY;
         for depth in self.depths_to_try() {
-            // Nothing else about the waves depends on the depth.
+            // The waves depend on the depth only through `from_front`, so skip repeated values.
             let from_front = self.added_by_front(depth);
             if from_front == last_from_front && !designs.is_empty() {
                 continue;
             }
             last_from_front = from_front;
 
-            // The step is not yet known, so the grid's margin is left out for a first guess at it.
+            // The grid's margin depends on the step, so the first guess at the step omits the
+            // margin.
             let without_margin = self.waves(scheme, 0.0, depth);
             if without_margin.frequency > fitted::WORTHWHILE_FREQUENCY * last_frequency {
                 continue;
@@ -187,11 +187,11 @@ impl<'a> Planner<'a> {
         cheapest.expect("the first depth is always tried")
     }
 
-    /// Shortens the step of a `candidate` for as long as the narrower strip repays that. The points
-    /// down to `depth` are left to the collocation.
+    /// Shortens the step of a `candidate` for as long as the narrower strip lowers the total cost.
+    /// Points down to `depth` are computed by collocation.
     fn cheapest_at_depth(&self, mut candidate: Candidate, depth: f64) -> Design {
         let scheme = candidate.scheme;
-        // The margin grows with the step, and may take in more of the potential.
+        // The grid's margin grows with the step, and may cover more of the potential.
         let waves = self.waves(scheme, candidate.step, depth);
         candidate.step = candidate
             .step
@@ -225,7 +225,6 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// The depths down to which points might be left to the collocation, the shallowest first.
     fn depths_to_try(&self) -> Vec<f64> {
         let deepest = self.problem.bounds.deepest;
         if let Some(strip) = self.fixed_strip(&self.waves(self.first_scheme(), 0.0, deepest)) {
@@ -237,7 +236,8 @@ impl<'a> Planner<'a> {
             .collect()
     }
 
-    /// The strip that the user has set, or the widest on which the Hadamard sum is good enough.
+    /// The strip width that the user has set or, if the user chose the Hadamard sum, the widest on
+    /// which that sum is accurate enough.
     fn fixed_strip(&self, waves: &Waves) -> Option<f64> {
         if self.choices.strip.is_none() && self.choices.initial_data == InitialData::Hadamard {
             let widest = widest_hadamard_strip(waves.integral_along_front, self.accuracy);
@@ -246,9 +246,9 @@ impl<'a> Planner<'a> {
         self.choices.strip
     }
 
-    /// The most that a front adds to omega^2 at the points that are deeper than `depth`.
+    /// The largest contribution of the wavefront to omega^2, at the points deeper than `depth`.
     ///
-    /// Behind a front that has crossed an integral I of U, that is `I / (2 depth)`.
+    /// The contribution is `I / (2 depth)`, where I is the integral of U along the light cone.
     fn added_by_front(&self, depth: f64) -> f64 {
         let mut most: f64 = 0.0;
         for (band, integral) in self.problem.points.bands.iter().zip(&self.integral_to_band) {
@@ -259,7 +259,7 @@ impl<'a> Planner<'a> {
         most
     }
 
-    /// The waves that a grid must carry to the points that are deeper than `depth`.
+    /// The frequencies and wavenumbers that a grid must resolve for the points deeper than `depth`.
     fn waves(&self, scheme: Scheme, step: f64, depth: f64) -> Waves {
         let Problem {
             points,
@@ -273,8 +273,8 @@ impl<'a> Planner<'a> {
 
         let frequency_squared = whole.height + self.added_by_front(depth);
 
-        // A wave is shortest where U is least. One that leaves a single barrier brings no error
-        // back.
+        // The wavelength is shortest where U is least. With a single barrier, only U between the
+        // peak and the points matters, since outgoing waves carry their errors away.
         let floor = if profile.is_single_barrier {
             profile.extremes(bounds.x_range.including(whole.peak)).floor
         } else {
@@ -294,8 +294,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// The lower orders that will do on a `grid` once the field has rung down, and so needs fewer
-    /// digits.
+    /// The lower-order schemes that suffice on a `grid` once the field has rung down, and so needs
+    /// fewer significant digits.
     fn order_drops(&self, grid: &Grid) -> Vec<OrderDrop> {
         let waves = self.waves(grid.scheme, grid.step, grid.collocated_depth);
         let mut drops = Vec::new();
@@ -307,7 +307,7 @@ impl<'a> Planner<'a> {
             next_order = next_order.saturating_sub(fitted::ORDER_DROP);
             let relative_error = waves.relative_error(scheme, grid.step);
             if relative_error < fitted::WORST_LOWER_ORDER {
-                let below = fitted::LOWER_ORDER_SHARE * self.accuracy / relative_error;
+                let below = fitted::LOWER_ORDER_FRACTION * self.accuracy / relative_error;
                 drops.push(OrderDrop { below, scheme });
             }
         }
@@ -320,7 +320,7 @@ fn longest_useful_step(deepest: f64) -> f64 {
     deepest.max(fitted::LEAST_GRID_DEPTH) / fitted::FEWEST_STEPS
 }
 
-/// Every x that any run could touch, whether its `step` is set by hand or not.
+/// The range of x that any run could use, whether or not its `step` is set by hand.
 pub fn widest_x_range(
     base: f64,
     bounds: &PointBounds,

@@ -1,7 +1,8 @@
-//! Models of the error that a step or a strip leaves.
+//! Models of the error that results from a given step size or strip width.
 //!
-//! Interpolating a wave of wavenumber k half way between n nodes errs by about `sin(kh/2)^n`. The
-//! potential adds wavenumbers of its own, which grow as n over its scale.
+//! Interpolating a wave of wavenumber k at the centre of n nodes has an error of about
+//! `sin(kh/2)^n`. The potential adds wavenumbers of order n/s, where s is its radius of
+//! convergence.
 
 use nullcone_generated::{MOST_CENTRED_STEP, MOST_GROWTH};
 
@@ -10,31 +11,31 @@ use super::grid::InterpolationWidths;
 use crate::numerics::lagrange::MOST_NODES;
 use crate::wave::scheme::{Kernel, Scheme, Stencil};
 
-/// The widest interpolation that is ever planned.
+/// The largest numbers of interpolation nodes, in x and in t, that the planner ever chooses.
 pub const WIDEST_INTERPOLATION: InterpolationWidths = InterpolationWidths {
     x: MOST_NODES,
     t: fitted::WIDEST_IN_TIME,
 };
 
-/// What a grid has to resolve.
+/// The properties of the waves and of the potential that a grid must resolve.
 #[derive(Clone, Copy, Debug)]
 pub struct Waves {
-    /// The highest frequency that arrives at a point on the grid.
+    /// The highest frequency that reaches a field point read from the grid.
     pub frequency: f64,
-    /// The highest wavenumber on the way there.
+    /// The highest wavenumber of the waves on their way to the field points.
     pub wavenumber: f64,
-    /// The largest |U|.
+    /// The largest absolute value of the potential U on the grid.
     pub height: f64,
-    /// The least scale of U.
+    /// The least radius of convergence of the Taylor series of U.
     pub scale: f64,
-    /// The larger of the integrals of |U| along the two fronts.
+    /// The larger of the integrals of |U| along the two sides of the light cone.
     pub integral_along_front: f64,
     /// The integral of |U| over the whole grid.
     pub integral_over_grid: f64,
 }
 
 impl Waves {
-    /// A `wavenumber`, with what the potential adds to it as so many `nodes` see it.
+    /// A `wavenumber`, increased by the potential's own variation on a stencil of width `nodes`.
     fn effective_wavenumber(&self, nodes: usize, wavenumber: f64) -> f64 {
         let of_potential = nodes as f64 / self.scale;
         let mixed = fitted::POTENTIAL_WAVENUMBER_MIXED * of_potential * self.height.sqrt();
@@ -42,14 +43,15 @@ impl Waves {
         (wavenumber * wavenumber + mixed + own).sqrt()
     }
 
-    /// The spacing at which so many `nodes` interpolate a wave of this `wavenumber`.
+    /// The largest spacing at which a stencil of width `nodes` interpolates a wave of this
+    /// `wavenumber` to `accuracy`.
     fn spacing(&self, nodes: usize, wavenumber: f64, accuracy: f64) -> f64 {
         let relative_error = (accuracy / fitted::AMPLITUDE).min(fitted::LOOSEST_RELATIVE_ERROR);
         let half_phase = relative_error.powf(1.0 / nodes as f64).asin();
         2.0 * half_phase / self.effective_wavenumber(nodes, wavenumber)
     }
 
-    /// The error of a centred scheme at this `step`, as a share of the field.
+    /// The error of a centred scheme at this `step`, relative to the size of the field.
     pub fn relative_error(&self, scheme: Scheme, step: f64) -> f64 {
         let half_phase = self.effective_wavenumber(scheme.order(), self.wavenumber) * step / 2.0;
         half_phase
@@ -64,26 +66,28 @@ impl Waves {
             Kernel::Centred { table, .. } => {
                 let accurate = self.spacing(table.order.min(MOST_NODES), self.wavenumber, accuracy);
                 let stable = MOST_CENTRED_STEP / self.height.sqrt();
-                accurate.min(fitted::CENTRED_STABILITY_SHARE * stable)
+                accurate.min(fitted::CENTRED_STABILITY_FRACTION * stable)
             }
             Kernel::OneSided { table, .. } => {
-                let accurate = fitted::ONE_SIDED_STEP_SHARE
+                let accurate = fitted::ONE_SIDED_STEP_FRACTION
                     * self.spacing(table.order, self.frequency, accuracy);
                 let stable = MOST_GROWTH / (table.growth * self.integral_over_grid);
-                accurate.min(fitted::ONE_SIDED_GROWTH_SHARE * stable)
+                accurate.min(fitted::ONE_SIDED_GROWTH_FRACTION * stable)
             }
         }
     }
 
-    /// The narrowest strip for a `step`. At depth A the frequency is below `sqrt(max U + I/(2A))`.
+    /// The narrowest strip of initial data for a `step`. At depth A the frequency is below
+    /// `sqrt(max U + I/(2A))`, where I is the integral of U along the cone.
     pub fn narrowest_strip(&self, scheme: Scheme, step: f64) -> f64 {
         let allowed_squared = (edge_phase(scheme) / step).powi(2);
         let left_to_front =
-            (allowed_squared - self.height).max(fitted::LEAST_FRONT_SHARE * allowed_squared);
+            (allowed_squared - self.height).max(fitted::LEAST_FRONT_FRACTION * allowed_squared);
         self.integral_along_front / (2.0 * left_to_front)
     }
 
-    /// The longest step for a `strip`, which must hold all the rays that the stencil reads.
+    /// The longest step for a `strip` of this width, which must contain all the rays that the
+    /// stencil reads.
     pub fn step_for_strip(&self, scheme: Scheme, strip: f64) -> f64 {
         let frequency = (self.height + self.integral_along_front / (2.0 * strip)).sqrt();
         f64::min(
@@ -92,13 +96,14 @@ impl Waves {
         )
     }
 
-    /// A strip for a step that was set by hand, at whose edge the front takes one radian a step. It
-    /// is so wide that the step is what limits the error.
+    /// The strip width for a `step` set by hand. At its edge the wavefront's phase changes by one
+    /// radian per step, so that the step, and not the strip, limits the error.
     pub fn generous_strip(&self, step: f64) -> f64 {
         self.integral_along_front * step * step / 2.0
     }
 
-    /// The nodes of the interpolation, which is always of higher order than the scheme.
+    /// The numbers of interpolation nodes in x and t. The interpolation's order always exceeds the
+    /// scheme's.
     pub fn widths(&self, scheme: Scheme, step: f64, accuracy: f64) -> InterpolationWidths {
         let accuracy = accuracy / fitted::INTERPOLATION_GAIN;
         let worthwhile =
@@ -113,16 +118,16 @@ impl Waves {
         let least_in_x = (scheme.order() + fitted::LEAST_EXTRA_NODES).min(WIDEST_INTERPOLATION.x);
         InterpolationWidths {
             x: fewest_nodes(WIDEST_INTERPOLATION.x, self.wavenumber, step).max(least_in_x),
-            // Levels are half a step apart.
+            // The nodes in t are time levels, which are half a step apart.
             t: fewest_nodes(WIDEST_INTERPOLATION.t, self.frequency, step / 2.0),
         }
     }
 }
 
-/// The most radians that a step may take across the strip's inner edge.
+/// The largest phase change, in radians per step, that a `scheme` allows at the strip's inner edge.
 ///
-/// The front's frequency grows without bound toward the cone. What is faster than the waves of
-/// interest need not be accurate, but it must not alias into them.
+/// The frequency of g grows without bound toward the cone. Frequencies above those of interest need
+/// not be accurate, but must not alias into them.
 fn edge_phase(scheme: Scheme) -> f64 {
     match scheme.stencil() {
         Stencil::Centred => {
@@ -133,10 +138,10 @@ fn edge_phase(scheme: Scheme) -> f64 {
     }
 }
 
-/// The widest strip on which the Hadamard sum reaches `accuracy`, behind a front that has crossed
-/// an integral I of U. The terms are like those of `J0(sqrt(2 I a))`, which are
-/// `(I a / 2)^k / k!^2`. It counts on half of the terms that are summed, which leaves the rest for
-/// the slope of U and keeps the sum from cancelling.
+/// The widest strip on which the Hadamard sum reaches `accuracy`, given the integral I of U along
+/// the cone. The terms are like those of `J0(sqrt(2 I a))`, which are `(I a / 2)^k / k!^2`. The
+/// estimate uses only half of the summed terms, which allows for the slope of U and avoids
+/// cancellation.
 pub fn widest_hadamard_strip(integral_of_u: f64, accuracy: f64) -> f64 {
     const TERMS: usize = nullcone_generated::march::COUNT / 2;
     let factorial: f64 = (1..=TERMS).map(|k| k as f64).product();

@@ -1,7 +1,7 @@
-//! The sponge that ends soonest, past a single barrier.
+//! The design of the sponge (absorbing layer) with the nearest outer end, outside a single barrier.
 //!
-//! Its damping is a Gaussian of width w, `exp(-((end - x)/w)^2)`. What it sends back from a place
-//! x, at the frequency omega, is weakened in three ways. In e-folds, they are
+//! The damping is a Gaussian of width w, `exp(-((end - x)/w)^2)`. A wave of frequency omega that is
+//! reflected at x is attenuated in three ways. In e-folds, they are
 //!
 //! ```text
 //! ((end - x)/w)^2                        since the damping is slight at x,
@@ -9,25 +9,28 @@
 //! rate w sqrt(omega^2 - U(x))            since a short wave is hardly reflected by a smooth rise.
 //! ```
 //!
-//! Their sum must reach the strength of the sponge at every x and omega. Low frequencies are held
-//! back by the second, and high ones by the third.
+//! The sum of the three must reach the sponge's strength at every x and omega. The second term
+//! suppresses low frequencies, and the third high ones.
 
 use super::fitted;
 use crate::wave::problem::coordinates::Side;
 
-/// So many frequencies are tried, evenly from 0 to that of the peak. Higher ones reflect less.
+/// The number of frequencies at which a sponge's reflection is tested, evenly spaced from 0 to
+/// sqrt(max U). Higher frequencies reflect less.
 const FREQUENCIES: usize = 13;
-/// Each width that is tried is this many times the last.
+/// The ratio of each trial width of the sponge to the previous one.
 const WIDTH_RATIO: f64 = 1.15;
-/// The search for a width ends after so many, or when the end has moved this many times as far out
-/// as the nearest one.
+/// The most trial widths of a sponge. The search also stops once the sponge's end is
+/// `CLEARLY_FARTHER` times as far from the peak as the nearest end found.
 const MOST_WIDTHS: usize = 40;
 const CLEARLY_FARTHER: f64 = 1.03;
-/// A wave is followed in steps of half a width, and for no more than so many.
+/// The number of steps per sponge width at which a wave's reflection is evaluated, up to
+/// `MOST_STEPS` in all.
 const STEPS_PER_WIDTH: f64 = 2.0;
 const MOST_STEPS: usize = 40;
 
-/// Waves are absorbed between two values of x, and come back weaker by `exp(-strength)`.
+/// An absorbing layer from x = `start` to `end`. Waves return from it attenuated by
+/// `exp(-strength)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sponge {
     pub start: f64,
@@ -35,51 +38,51 @@ pub struct Sponge {
     pub strength: f64,
 }
 
-/// U at a `distance` past the last point.
+/// The `value` of U at a `distance` beyond the outermost field point.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct FlankSample {
     pub distance: f64,
     pub value: f64,
 }
 
-/// The potential on one side, from the last point outward.
+/// The potential on one side, from the outermost field point outward.
 pub struct Flank {
     side: Side,
     last_point: f64,
-    /// The spots from the highest one outward.
-    beyond_peak: Vec<Spot>,
+    beyond_peak: Vec<FlankSample>,
     waves: Vec<Wave>,
 }
 
-/// One of the frequencies that are tried.
 struct Wave {
     omega_squared: f64,
-    /// The e-folds that it loses from the last point to the peak and back.
+    /// The attenuation by tunnelling, in e-folds, from the outermost point to the peak and back.
     loss_to_peak: f64,
 }
 
 impl Wave {
-    /// The e-folds that it loses from one spot to the next and back.
-    fn loss(&self, inner: Spot, outer: Spot) -> f64 {
-        let rate = |spot: Spot| (spot.value - self.omega_squared).max(0.0).sqrt();
-        fitted::TUNNELLING_SHARE * (rate(inner) + rate(outer)) * (outer.distance - inner.distance)
+    /// The wave's attenuation by tunnelling, in e-folds, from `inner` to `outer` and back.
+    fn loss(&self, inner: FlankSample, outer: FlankSample) -> f64 {
+        let rate = |sample: FlankSample| (sample.value - self.omega_squared).max(0.0).sqrt();
+        fitted::TUNNELLING_FRACTION
+            * (rate(inner) + rate(outer))
+            * (outer.distance - inner.distance)
     }
 }
 
 impl Flank {
-    /// The flank with these `spots`, unless there are none or U is nowhere positive.
-    pub fn new(side: Side, last_point: f64, mut spots: Vec<Spot>) -> Option<Self> {
-        let height = |index: &usize| spots[*index].value;
+    /// The flank with these `samples` of U, or `None` if there are none or U is nowhere positive.
+    pub fn new(side: Side, last_point: f64, mut samples: Vec<FlankSample>) -> Option<Self> {
+        let height = |index: &usize| samples[*index].value;
         let peak =
-            (0..spots.len()).max_by(|first, second| height(first).total_cmp(&height(second)))?;
+            (0..samples.len()).max_by(|first, second| height(first).total_cmp(&height(second)))?;
         let mut waves = Vec::new();
         for index in 0..FREQUENCIES {
-            let share = index as f64 / (FREQUENCIES - 1) as f64;
+            let fraction = index as f64 / (FREQUENCIES - 1) as f64;
             let mut wave = Wave {
-                omega_squared: share * share * height(&peak),
+                omega_squared: fraction * fraction * height(&peak),
                 loss_to_peak: 0.0,
             };
-            for pair in spots[..=peak].windows(2) {
+            for pair in samples[..=peak].windows(2) {
                 wave.loss_to_peak += wave.loss(pair[0], pair[1]);
             }
             waves.push(wave);
@@ -87,16 +90,16 @@ impl Flank {
         (height(&peak) > 0.0).then(|| Self {
             side,
             last_point,
-            beyond_peak: spots.split_off(peak),
+            beyond_peak: samples.split_off(peak),
             waves,
         })
     }
 
-    /// The sponge of this `strength` that ends soonest, if there is room for any.
+    /// The sponge of this `strength` with the nearest outer end, if one fits in the sampled range.
     pub fn nearest_sponge(&self, strength: f64) -> Option<Sponge> {
         let peak = self.beyond_peak[0];
         let needed = strength + fitted::SPONGE_SAFETY;
-        // No narrower one would do for the frequency of the peak, even where U is 0.
+        // A narrower sponge would reflect too much at the frequency sqrt(max U), even where U = 0.
         let mut width = needed / (fitted::SPONGE_REFLECTION_RATE * peak.value.sqrt());
         let (mut best_width, mut best_end) = (width, f64::INFINITY);
         for _ in 0..MOST_WIDTHS {
@@ -116,16 +119,16 @@ impl Flank {
         })
     }
 
-    /// The least distance at which a sponge of this `width` can end, if every wave that it sends
-    /// back is to lose the `needed` e-folds. It is infinite if there is none.
+    /// The least distance at which a sponge of this `width` can end, if every reflected wave is to
+    /// be attenuated by `needed` e-folds. The result is infinite if no distance suffices.
     fn nearest_end(&self, width: f64, needed: f64) -> f64 {
-        let spots = self.evenly_spaced(width / STEPS_PER_WIDTH);
+        let samples = self.evenly_spaced(width / STEPS_PER_WIDTH);
         let rate = fitted::SPONGE_REFLECTION_RATE;
         let mut end: f64 = 0.0;
         for wave in &self.waves {
             let mut tunnelling = wave.loss_to_peak;
             let mut is_harmless = false;
-            for pair in spots.windows(2) {
+            for pair in samples.windows(2) {
                 let wavenumber = (wave.omega_squared - pair[0].value).max(0.0).sqrt();
                 let lacking = needed - tunnelling - rate * width * wavenumber;
                 is_harmless = lacking <= 0.0;
@@ -142,19 +145,18 @@ impl Flank {
         end
     }
 
-    /// Spots from the peak outward at this `spacing`, by linear interpolation.
-    fn evenly_spaced(&self, spacing: f64) -> Vec<Spot> {
-        let mut spots = Vec::with_capacity(MOST_STEPS);
+    fn evenly_spaced(&self, spacing: f64) -> Vec<FlankSample> {
+        let mut samples = Vec::with_capacity(MOST_STEPS);
         let mut distance = self.beyond_peak[0].distance;
         for pair in self.beyond_peak.windows(2) {
             let (inner, outer) = (pair[0], pair[1]);
-            while distance < outer.distance && spots.len() < MOST_STEPS {
-                let share = (distance - inner.distance) / (outer.distance - inner.distance);
-                let value = inner.value + share * (outer.value - inner.value);
-                spots.push(Spot { distance, value });
+            while distance < outer.distance && samples.len() < MOST_STEPS {
+                let fraction = (distance - inner.distance) / (outer.distance - inner.distance);
+                let value = inner.value + fraction * (outer.value - inner.value);
+                samples.push(FlankSample { distance, value });
                 distance += spacing;
             }
         }
-        spots
+        samples
     }
 }

@@ -1,4 +1,4 @@
-//! The guard on a step that was set by hand. Its limits are those that the generator reports.
+//! The stability check for a step size set by hand. The limits come from the code generator.
 
 use nullcone_generated::{MOST_CENTRED_STEP, MOST_GROWTH};
 
@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::wave::problem::Problem;
 use crate::wave::scheme::{Kernel, Scheme};
 
-/// Refuses a `step` outside the range of stability. `remedy` is a run that works.
+/// Refuses a `step` outside the range of stability. The message suggests the settings of `remedy`.
 pub fn check(problem: &Problem, scheme: Scheme, step: f64, remedy: &Design) -> Result<()> {
     let range = problem.bounds.corner.x_range(problem.points.base);
     let (cause, longest_step) = match scheme.kernel {
@@ -39,7 +39,7 @@ pub fn check(problem: &Problem, scheme: Scheme, step: f64, remedy: &Design) -> R
     )))
 }
 
-/// A sentence that names the settings of a run that works.
+/// A sentence for error messages that suggests the settings of `remedy`, a design that works.
 pub fn advice(remedy: &Design) -> String {
     let automatic = "leave out the settings made by hand";
     let Some(grid) = &remedy.grid else {
@@ -53,7 +53,7 @@ pub fn advice(remedy: &Design) -> String {
     )
 }
 
-/// A value to two digits, rounded in one direction.
+/// Formats a `value` to two significant digits, rounded up or down by `round`.
 fn to_two_digits(value: f64, round: fn(f64) -> f64) -> String {
     let places = (1.0 - value.log10().floor()).clamp(0.0, 300.0);
     let unit = 10_f64.powf(places);

@@ -1,4 +1,4 @@
-//! Pairs with named halves: the two null coordinates, and the two sides of the base point.
+//! Pairs of values indexed by null coordinate (a or b), or by side of the base point.
 
 use std::ops::{Index, IndexMut};
 
@@ -20,7 +20,7 @@ impl Axis {
         }
     }
 
-    /// How far x moves for each unit along this axis.
+    /// The partial derivative of x along this null axis: -1/2 for a, and 1/2 for b.
     #[inline(always)]
     pub fn x_rate(self) -> f64 {
         match self {
@@ -30,7 +30,7 @@ impl Axis {
     }
 }
 
-/// One value for each null coordinate. Plain `Null` is a place in the cone.
+/// One value for each null coordinate. With the default `T = f64` it is a point (a, b).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Null<T = f64> {
     pub a: T,
@@ -53,12 +53,10 @@ impl Null {
         (self.a + self.b) / 2.0
     }
 
-    /// `x - x0`.
     pub fn offset(self) -> f64 {
         (self.b - self.a) / 2.0
     }
 
-    /// The side of the base point that this place is on.
     pub fn side(self) -> Side {
         if self.a > self.b {
             Side::Left
@@ -67,7 +65,6 @@ impl Null {
         }
     }
 
-    /// The corner of the smallest rectangle from the base point that holds both places.
     pub fn max(self, other: Self) -> Self {
         Self {
             a: self.a.max(other.a),
@@ -75,7 +72,7 @@ impl Null {
         }
     }
 
-    /// The least and greatest x in the rectangle between this corner and the base point at `base`.
+    /// The range of x in the null rectangle between this corner and the base point at x = `base`.
     pub fn x_range(self, base: f64) -> Sides {
         Sides {
             left: base - self.a / 2.0,
@@ -106,7 +103,7 @@ impl<T> IndexMut<Axis> for Null<T> {
     }
 }
 
-/// A side of the base point. The left has the smaller x, and its front is b = 0.
+/// A side of the base point. The left side has x < x0, and the light cone there is b = 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Side {
     Left,
@@ -136,7 +133,7 @@ impl Side {
         }
     }
 
-    /// The coordinate that runs along this side's front. The other one is the depth behind it.
+    /// The null coordinate that runs along the light cone on this side. The other is the depth.
     #[inline(always)]
     pub fn along(self) -> Axis {
         match self {
@@ -145,7 +142,7 @@ impl Side {
         }
     }
 
-    /// The place at this `depth` behind this side's front, and this far `along` it.
+    /// The point (a, b) at `depth` behind the light cone on this side, and a distance `along` it.
     #[inline(always)]
     pub fn place(self, depth: f64, along: f64) -> Null {
         match self {
@@ -155,7 +152,7 @@ impl Side {
     }
 }
 
-/// One value for each side. Plain `Sides` is the two ends of a range of x.
+/// One value for the left side and one for the right. With `T = f64` it is an interval of x.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Sides<T = f64> {
     pub left: T,
@@ -173,7 +170,6 @@ impl<T> Sides<T> {
 }
 
 impl Sides {
-    /// The range between two places, in either order.
     pub fn between(first: f64, second: f64) -> Self {
         Self {
             left: first.min(second),
@@ -181,7 +177,6 @@ impl Sides {
         }
     }
 
-    /// The smallest range that holds this one and `x`.
     pub fn including(self, x: f64) -> Self {
         Self {
             left: self.left.min(x),
@@ -189,7 +184,6 @@ impl Sides {
         }
     }
 
-    /// This range with a `margin` added at each end.
     pub fn widened(self, margin: f64) -> Self {
         Self {
             left: self.left - margin,

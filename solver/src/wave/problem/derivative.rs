@@ -10,7 +10,7 @@ use super::quantities::{Quantities, Quantity};
 use super::radial_map::Lapse;
 use crate::error::{Error, Result, require};
 
-/// The order of the highest derivative.
+/// The highest order of derivative of g that can be requested.
 pub const HIGHEST_ORDER: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,8 +38,8 @@ impl Variable {
 
 /// A derivative of g, named by up to three of `t`, `x`, `x0`, `r` and `r0` joined with `_`.
 ///
-/// t is the lag, x and r belong to the field point, and x0 and r0 to the base point. They apply
-/// from left to right, which matters only between x and r, or between x0 and r0.
+/// t is the lag, x and r belong to the field point, and x0 and r0 to the base point. The
+/// derivatives apply from left to right, which matters only between x and r, or x0 and r0.
 ///
 /// ```
 /// let mixed: nullcone::Derivative = "t_x0".parse()?;
@@ -79,17 +79,14 @@ impl fmt::Display for Derivative {
     }
 }
 
-/// What a derivative depends on at one point.
+/// The potential and the lapse at one point, as needed to assemble derivatives of g.
 #[derive(Clone, Copy, Default)]
 pub struct Surroundings {
-    /// U.
     pub potential: f64,
-    /// dU/dx.
     pub potential_slope: f64,
     pub lapse: Lapse,
 }
 
-/// The surroundings of the two points of a Green function.
 #[derive(Clone, Copy, Default)]
 pub struct BothPoints {
     pub field: Surroundings,
@@ -105,7 +102,6 @@ struct Orders {
 }
 
 impl Derivative {
-    /// g itself.
     pub(crate) const NONE: Self = Self([None; HIGHEST_ORDER]);
     pub(crate) const T: Self = Self([Some(Variable::T), None, None]);
     pub(crate) const X: Self = Self([Some(Variable::X), None, None]);
@@ -124,17 +120,15 @@ impl Derivative {
         self.count(Variable::R) + self.count(Variable::R0) > 0
     }
 
-    /// Whether it moves the base point.
     pub(crate) fn is_in_base(self) -> bool {
         self.count(Variable::X0) + self.count(Variable::R0) > 0
     }
 
-    /// Whether the potential at the field point enters.
+    /// Whether this derivative needs U at the field point, as it does from second order in x or r.
     pub(crate) fn needs_potential(self) -> bool {
         self.count(Variable::X) + self.count(Variable::R) >= 2
     }
 
-    /// Everything that must be sampled for these `derivatives`.
     pub(crate) fn quantities_for(derivatives: &[Self]) -> Quantities {
         let mut list = Vec::new();
         for derivative in derivatives {
@@ -146,7 +140,7 @@ impl Derivative {
         Quantities::new(list)
     }
 
-    /// The one sampled quantity that this derivative is, if it is no more than that.
+    /// The sampled quantity that equals this derivative, if a single one does.
     pub(crate) fn as_quantity(self) -> Option<Quantity> {
         let (x, x0) = (self.count(Variable::X), self.count(Variable::X0));
         let quantity = Quantity {
@@ -157,7 +151,8 @@ impl Derivative {
         (!self.is_radial() && x < 2 && x0 < 2).then_some(quantity)
     }
 
-    /// What [`assemble`](Self::assemble) must be divided by: f for each r, and f(r0) for each r0.
+    /// The factor by which the result of [`assemble`](Self::assemble) must be divided: f(r) for
+    /// each d/dr, and f(r0) for each d/dr0.
     pub(crate) fn divisor(self, lapse: f64, base_lapse: f64) -> f64 {
         lapse.powi(self.count(Variable::R) as i32)
             * base_lapse.powi(self.count(Variable::R0) as i32)
@@ -183,7 +178,8 @@ impl Derivative {
         sum
     }
 
-    /// The factor of each power of d/dx in the derivatives at one point, where it has one.
+    /// The coefficient of each power of d/dx when the derivatives at one point (field or base) are
+    /// written in the tortoise coordinate. Powers that do not occur are `None`.
     ///
     /// With `c = df/dr`, moving one 1/f to the left past a d/dx turns it into `d/dx - c`. So each
     /// derivative becomes `d/dx - m c`, where m counts the d/dr before it. The first has m = 0, and
@@ -224,10 +220,11 @@ impl Derivative {
     }
 }
 
-/// The derivative of these `orders`, with the wave equation used on any second one in x or x0.
+/// The derivative of g with these `orders`. The wave equation replaces each second derivative in x
+/// or x0 by one in t.
 fn reduce(orders: Orders, at: &BothPoints, sampled: &mut impl FnMut(Quantity) -> f64) -> f64 {
     let Orders { t, x, x0 } = orders;
-    // `lower` has two derivatives fewer at one point, and `bare` has none there.
+    // At the point being reduced, `lower` has two spatial derivatives fewer and `bare` has none.
     let (point, lower, bare) = if x >= 2 {
         (
             at.field,
@@ -249,7 +246,7 @@ fn reduce(orders: Orders, at: &BothPoints, sampled: &mut impl FnMut(Quantity) ->
     let mut sum = reduce(Orders { t: t + 2, ..lower }, at, sampled);
     sum += point.potential * reduce(lower, at, sampled);
     if x.max(x0) == 3 {
-        // The third derivative acts on U too.
+        // A third spatial derivative also acts on U, which adds a term in dU/dx.
         sum += point.potential_slope * reduce(bare, at, sampled);
     }
     sum

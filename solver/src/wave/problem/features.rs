@@ -1,27 +1,30 @@
-//! Narrow features of a potential: bumps and steps that its Taylor series do not show from afar.
+//! Narrow features of a potential: bumps and steps that a Taylor series about a distant point
+//! misses.
 //!
-//! A pole shows in every series about a nearby point. A Gaussian does not: ten widths away it has
-//! underflowed from all the terms. So whatever takes long Taylor steps must be told where such a
-//! feature is.
+//! A pole affects the Taylor coefficients at every nearby point. A Gaussian does not: ten widths
+//! away it has underflowed in every coefficient. Code that takes long Taylor steps must therefore
+//! be told where such a feature is.
 
 use super::coordinates::Sides;
 
-/// A feature is felt this many widths from its centre. A Gaussian has fallen to 5e-22 there.
+/// The distance from its centre, in widths, beyond which a narrow feature of the potential is
+/// negligible. A Gaussian has fallen to 5e-22 there.
 const EXTENT_IN_WIDTHS: f64 = 7.0;
-/// On a feature, a Taylor series behaves as if a pole were this many widths away.
+/// The apparent radius of convergence of a Taylor series on a narrow feature, in feature widths.
 const SCALE_IN_WIDTHS: f64 = 2.0;
-/// What lies within so many of its own scales of a barrier is too gentle to be told from it.
+/// The distance from a barrier, in radii of convergence of a narrow feature, beyond which the
+/// feature counts as separate from the barrier.
 const SCALES_APART: f64 = 3.0;
 
-/// A bump, dip or step in a potential that is far narrower than what surrounds it.
+/// A bump, dip or step in a potential that is far narrower than the rest of the potential.
 ///
 /// See [`Potential::narrow_features`](crate::Potential::narrow_features).
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct NarrowFeature {
-    /// The x of its centre. It may be off by about a width.
+    /// The x of the feature's centre. It may be off by about one width.
     pub x: f64,
-    /// Its width in x, which is the w of `exp(-(x/w)^2)` or `tanh(x/w)`.
+    /// The feature's width in x, which is the w of `exp(-(x/w)^2)` or `tanh(x/w)`.
     pub width: f64,
 }
 
@@ -31,34 +34,30 @@ impl NarrowFeature {
         Self { x, width }
     }
 
-    /// The feature that explains a series with this small radius of convergence at `x`.
+    /// The feature at `x` on which a Taylor series has the radius of convergence `scale`.
     pub(crate) fn with_scale(x: f64, scale: f64) -> Self {
         Self::new(x, scale / SCALE_IN_WIDTHS)
     }
 
-    /// The radius of convergence that a series on it seems to have.
     pub(crate) fn scale(&self) -> f64 {
         SCALE_IN_WIDTHS * self.width
     }
 
-    /// How far from its centre it is felt.
     pub(crate) fn extent(&self) -> f64 {
         EXTENT_IN_WIDTHS * self.width
     }
 
-    /// Whether it is a structure of its own, and not part of a barrier at `centre`.
+    /// Whether the feature is separate from a barrier at x = `centre`, and not a part of it.
     pub(crate) fn stands_apart_from(&self, centre: f64) -> bool {
         (self.x - centre).abs() > SCALES_APART * self.scale()
     }
 
-    /// Whether it is felt anywhere in a `range` of x.
-    pub(crate) fn is_felt_in(&self, range: Sides) -> bool {
+    pub(crate) fn overlaps(&self, range: Sides) -> bool {
         self.x + self.extent() > range.left && self.x - self.extent() < range.right
     }
 }
 
-/// The distance from `x` over which a Taylor series can be trusted not to miss one of the
-/// `features`.
+/// The longest Taylor step from `x` that cannot miss any of the potential's narrow `features`.
 pub fn scale_limit(features: &[NarrowFeature], x: f64) -> f64 {
     let mut limit = f64::INFINITY;
     for feature in features {

@@ -1,4 +1,4 @@
-//! What a mode becomes once it has rung down, where that is known without an evolution.
+//! The late-time tail of a mode after its ring-down, where it is known without an evolution.
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -16,67 +16,66 @@ use crate::numerics::estimate::Estimate;
 #[derive(Clone, Debug)]
 pub struct LateTail(pub(crate) Arc<dyn TailSource>);
 
-/// The points at which a tail is the whole mode.
+/// The range of times in which the ring-down has died away, and the tail equals the whole mode.
 #[derive(Clone, Copy, PartialEq)]
 pub struct LateSpan {
-    /// The least [delay](super::points::InteriorPoint::delay).
+    /// The least [delay](super::points::InteriorPoint::delay) `t - |x| - |x0|` in the range.
     pub onset: f64,
-    /// The greatest t.
+    /// The greatest lag t in the range.
     pub last_lag: f64,
 }
 
-/// What is wanted of a tail.
+/// A request for the late-time tail at a set of points.
 pub struct TailRequest<'a> {
-    /// They are all within its span.
+    /// The points, which must all lie within the tail's [`LateSpan`].
     pub points: &'a Points,
     pub quantities: &'a Quantities,
-    /// A tail that is far below this may be left at zero.
+    /// The absolute tolerance. A tail that is far smaller may be returned as zero.
     pub tolerance: f64,
 }
 
-/// A tail at each interior point.
+/// The values of the late-time tail at each interior point.
 pub struct TailSamples {
     pub values: Samples,
-    /// The values plus their errors. These stand in for a checking run.
+    /// The values plus their error estimates, used in place of a second, checking run.
     pub check: Samples,
 }
 
-/// What is wanted of a tail whose base point is infinitely far away.
+/// A request for the late-time tail of a mode whose base point is at x0 = +infinity or -infinity.
 pub struct DistantRequest<'a> {
     /// The side on which the base point lies.
     pub base: Side,
-    /// The x of each field point, in order.
+    /// The x of each field point, in ascending order.
     pub places: &'a [f64],
     /// The greatest delay at which the tail, or its integral from there on, is needed.
     pub last_delay: f64,
-    /// A check asks for other rates than its run does.
+    /// Whether the request is for the checking run, which uses other decay rates than the main run.
     pub is_check: bool,
 }
 
-/// A value at one point, with its first derivative. That of a mode is in x.
+/// A value and its first derivative at one point. For a mode, the derivative is in x.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct WithSlope<T = f64> {
     pub value: T,
     pub slope: T,
 }
 
-/// One term of a tail. It falls as `exp(-rate (delay - onset))`.
+/// One term of a late-time tail, which decays as `exp(-rate (delay - onset))`.
 pub struct Exponential {
     pub rate: f64,
-    /// At the onset, for each place.
+    /// The term's value and x derivative at `delay = onset`, for each requested x.
     pub amplitudes: Vec<WithSlope>,
 }
 
-/// What computes a tail.
 pub trait TailSource: Debug + Send + Sync {
     fn span(&self) -> LateSpan;
 
-    /// The work of a `request`, in cells.
+    /// The estimated cost of a `request`, in grid-cell updates.
     fn cost(&self, request: &TailRequest) -> f64;
 
     fn samples(&self, request: &TailRequest, control: &Control) -> Result<TailSamples>;
 
-    /// Passes each term of the tail that a distant base point has to `visit`.
+    /// Passes to `visit` each exponential term of the tail for an infinitely distant base point.
     fn exponentials(
         &self,
         request: &DistantRequest,
@@ -94,7 +93,6 @@ impl TailSamples {
         }
     }
 
-    /// Sets each quantity of the point in a `slot`.
     pub fn set(&mut self, slot: usize, quantities: &[Estimate]) {
         for (position, estimate) in quantities.iter().enumerate() {
             self.values.at_mut(slot)[position] = estimate.value;

@@ -1,7 +1,7 @@
-//! What is to be solved.
+//! The description of the problem to be solved.
 //!
-//! In: a potential, some points, and the derivatives that are wanted there.
-//! Out: a [`Problem`], which every later stage reads.
+//! In: a potential, a set of points, and the derivatives of g that are requested there. Out: a
+//! [`Problem`], which every later stage reads.
 
 pub mod closed_form;
 pub mod coordinates;
@@ -21,14 +21,13 @@ use self::profile::PotentialProfile;
 use self::quantities::Quantities;
 use crate::control::Control;
 
-/// One potential and one set of points.
+/// The problem for one mode: a potential, and the points at which g is requested.
 pub struct Problem<'a> {
     pub potential: &'a dyn Potential,
     pub points: &'a Points,
-    /// What must be sampled at each point.
     pub quantities: &'a Quantities,
     pub control: &'a Control,
     pub bounds: PointBounds,
-    /// A rough map of the potential over every x that a run could touch.
+    /// Coarse samples of the potential over the whole range of x that a run could use.
     pub profile: PotentialProfile,
 }

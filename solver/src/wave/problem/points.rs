@@ -8,26 +8,29 @@ use super::radial_map::{Lapse, Position, RadialMap, Spacetime};
 use crate::error::{Result, require};
 use crate::numerics::double_double::DoubleDouble;
 
-/// Points that are shallower than this all fall in one band of depth.
+/// The depth behind the light cone below which all points are grouped in a single [`DepthBand`].
 const SHALLOWEST_BAND: f64 = 1e-6;
-/// Without this many of its last bits, a double keeps its exponent and two bits more. That makes
-/// four bands for each doubling of depth.
+/// The number of low bits dropped from a point's depth to find its [`DepthBand`]. The exponent and
+/// two bits of the mantissa remain, which gives four bands for each doubling of depth.
 const BITS_WITHIN_A_BAND: u32 = 50;
-/// A point is on the cone if its depth is within this share of the largest term in that depth.
+/// The relative round-off in the depth `t - |x - x0|`. A point is on the light cone if its depth is
+/// within this fraction of the largest term.
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
-/// A point on or inside the cone.
+/// A field point on or inside the past light cone of the base point.
 #[derive(Clone, Copy, Debug)]
 pub struct InteriorPoint {
-    /// Its place in the user's list.
+    /// The point's index in the user's list.
     pub index: usize,
     pub x: f64,
-    /// `t - |x - x0|`, the smaller of a and b. Unlike t, it keeps its precision beside the cone.
+    /// The depth behind the light cone, `t - |x - x0| = min(a, b)`. Unlike t, it keeps its
+    /// precision near the cone.
     pub depth: f64,
 }
 
 impl InteriorPoint {
-    /// `t - |x| - |x0|`, the time since a wave from the `base` point could come by way of x = 0.
+    /// The delay `t - |x| - |x0|`: the time since a wave from x0 = `base` could first arrive by way
+    /// of x = 0.
     pub fn delay(&self, base: f64) -> f64 {
         let is_across = (self.x < 0.0) != (base < 0.0);
         let detour = if is_across {
@@ -39,8 +42,8 @@ impl InteriorPoint {
     }
 }
 
-/// Points of about one depth on one side of the base point. The planner reads these, not the
-/// points.
+/// A summary of the points of similar depth on one side of the base point. The planner reads these
+/// summaries instead of the points.
 #[derive(Clone, Copy, Debug)]
 pub struct DepthBand {
     pub shallowest: f64,
@@ -49,15 +52,13 @@ pub struct DepthBand {
     pub farthest: f64,
 }
 
-/// How far a set of points goes. Each figure may be a little too large.
+/// Bounds on the coordinates of a set of points. Each bound may be a slight overestimate.
 #[derive(Clone, Copy)]
 pub struct PointBounds {
-    /// The largest a and b.
     pub corner: Null,
-    /// The least and greatest x, with the base point's.
+    /// The least and greatest x, including that of the base point.
     pub x_range: Sides,
     pub deepest: f64,
-    /// The largest t.
     pub latest: f64,
 }
 
@@ -66,13 +67,13 @@ pub struct PointBounds {
 pub struct Radii {
     map: Arc<dyn RadialMap>,
     base: Position,
-    /// In the user's order. A point that was given by its x has NaN.
+    /// The radius of each field point in the user's order, or NaN for a point given by its x.
     field: Arc<Vec<f64>>,
 }
 
 impl Radii {
-    /// Whether they lie where a `spacetime` would place them.
-    pub fn suit(&self, spacetime: &Spacetime) -> bool {
+    /// Whether `spacetime` gives these points the same x and lapse as the map that placed them.
+    pub fn agree_with(&self, spacetime: &Spacetime) -> bool {
         let given = self.field.iter().copied().filter(|radius| !radius.is_nan());
         spacetime.agrees_with(&self.map, given.map(Position::Radius).chain([self.base]))
     }
@@ -89,19 +90,19 @@ impl Radii {
     }
 }
 
-/// A base point, and the field points at which a Green function is wanted.
+/// A base point, and the field points at which to evaluate a Green function.
 ///
 /// The base point is the later one, and t is the lag. Points may come in any order and may repeat.
-/// Outside the cone, and for negative t, everything is 0. A point within a few ulp of the cone is
-/// on it: there g is 1/2, and derivatives are the limits from inside.
+/// Outside the cone, and for negative t, g and its derivatives are 0. A point within a few ulp of
+/// the cone counts as on it: there g is 1/2, and derivatives are the limits from inside.
 // The constructors that take radii are in `spacetime/schwarzschild.rs`.
 #[derive(Clone, Debug)]
 pub struct Points {
-    /// x0.
+    /// The tortoise coordinate x0 of the base point.
     pub(crate) base: f64,
-    /// Points on a line have none.
+    /// The radii of the points, or `None` for points from [`Points::on_line`].
     pub(crate) radii: Option<Radii>,
-    /// In the order of x, then depth.
+    /// The points on or inside the light cone, sorted by x and then by depth.
     pub(crate) interior: Vec<InteriorPoint>,
     pub(crate) bands: Vec<DepthBand>,
     count: usize,
@@ -119,7 +120,7 @@ impl Points {
         Ok(list.finish())
     }
 
-    /// Points that are each a lag and a position, which a `map` places on the line.
+    /// Points given as (lag, position) pairs, with a `map` that converts each radius to x.
     pub(crate) fn by_map(
         map: Arc<dyn RadialMap>,
         base: Position,
@@ -156,7 +157,7 @@ impl Points {
         })
     }
 
-    /// Points `(depth, x)`, for callers that would lose digits by forming t.
+    /// Points given as `(depth, x)`, for callers that would lose precision by forming the lag t.
     pub(crate) fn by_depth(base: f64, points: impl Iterator<Item = (f64, f64)>) -> Self {
         let mut list = PointList::new(base.into(), 0.0, points.size_hint().0);
         for (depth, x) in points {
@@ -170,7 +171,8 @@ impl Points {
         list.finish()
     }
 
-    /// These points, with only some `interior` ones. An index past the user's list is allowed.
+    /// A copy with its interior points replaced by `interior`. Their indices may exceed the length
+    /// of the user's list.
     pub(crate) fn with_interior(&self, mut interior: Vec<InteriorPoint>) -> Self {
         sort_by_place(&mut interior);
         Self {
@@ -220,13 +222,11 @@ impl Points {
     }
 }
 
-/// An `x` that was given under this `name`, in double-double.
 fn finite(name: &str, x: f64) -> Result<DoubleDouble> {
     require!(x.is_finite(), "{name} must be finite, not {x}");
     Ok(x.into())
 }
 
-/// Points while they are being placed.
 struct PointList {
     base: DoubleDouble,
     /// See [`RadialMap::length_scale`].
@@ -245,7 +245,7 @@ impl PointList {
         }
     }
 
-    /// Counts a point, and keeps it unless it is outside the cone.
+    /// Counts a field point, and stores it unless it is outside the light cone.
     fn add(&mut self, lag: f64, x: DoubleDouble) -> Result<()> {
         require!(lag.is_finite(), "t must be finite, not {lag}");
         let depth = (lag - (x - self.base).abs()).hi();

@@ -36,7 +36,7 @@ pub trait Potential: Sync {
     /// The slice is never empty, and may have any length.
     fn taylor(&self, x: f64, coefficients: &mut [f64]);
 
-    /// U at `x`.
+    /// The value of the potential U at `x`.
     fn value(&self, x: f64) -> f64 {
         let mut value = [0.0];
         self.taylor(x, &mut value);
@@ -45,47 +45,49 @@ pub trait Potential: Sync {
 
     /// Whether U is positive, has one peak, and is no sharper anywhere than it is at the peak.
     ///
-    /// If so, the solver may absorb waves that have left the barrier, which is much faster. It
-    /// takes this on trust: behind a second peak that it was not told of, echoes would be lost.
+    /// If so, the solver may absorb waves that have left the barrier, which is much faster. The
+    /// claim is not checked: if U has a second peak, its echoes are lost.
     fn is_single_barrier(&self) -> bool {
         false
     }
 
     /// The bumps, dips and steps that are far narrower than the rest of U.
     ///
-    /// The solver learns U from samples, and a feature such as a thin Gaussian can fall between
-    /// them. One that is named here is always resolved. One that is not named is searched for, and
-    /// is found if it is at least a thousandth as wide as the distance over which U otherwise
-    /// varies (or as the whole cone, where U is flat), and at least 1e-8 of U in height. A narrower
-    /// one may be lost **with no error**. No search is made in a potential that says it
-    /// [is a single barrier](Self::is_single_barrier).
+    /// The solver samples U, and a feature such as a thin Gaussian can fall between the samples. A
+    /// feature listed here is always resolved. An unlisted one is searched for, and is found if it
+    /// is at least a thousandth as wide as the distance over which U otherwise varies (or as the
+    /// whole cone, where U is flat), and at least 1e-8 of U in height. A narrower one may be lost
+    /// **with no error**. No search is made if the potential [is a single
+    /// barrier](Self::is_single_barrier).
     fn narrow_features(&self) -> Vec<NarrowFeature> {
         Vec::new()
     }
 
-    /// A range of x that holds every barrier, well and step of U, so that outside it U only settles
-    /// smoothly. It may be as short as one point on a single barrier.
+    /// A range of x that contains every barrier, well and step of U, so that outside it U only
+    /// tends smoothly to its limits. For a single barrier it may be one point.
     ///
-    /// If there is none, they are searched for out to |x| = 5000, which takes time. Modes need no
-    /// core. The frequency domain and the ring-down do, since they depend on the whole line.
+    /// With `None`, these structures are searched for out to |x| = 5000, which takes time. Only the
+    /// frequency domain and the ring-down need the range, since they depend on the whole line.
     fn core(&self) -> Option<RangeInclusive<f64>> {
         None
     }
 
-    /// Refuses a range of x in which U has a pole or an end, with a message that names it.
+    /// Returns an error, naming the obstacle, if U has a pole or its domain ends in this range of
+    /// x.
     fn check_range(&self, _range: RangeInclusive<f64>) -> Result<()> {
         Ok(())
     }
 
-    /// The multipole number l, if there is one. It labels messages, and is held against the limit.
+    /// The multipole number l, if any. It labels error messages, and is checked against the limit
+    /// on l.
     fn multipole(&self) -> Option<u32> {
         None
     }
 
-    /// How its radius depends on x, if it has a lapse. Radii that were placed otherwise are
-    /// refused.
+    /// The relation between the radius and x, if the potential has a lapse. Points whose radii were
+    /// converted to x by another relation are refused.
     ///
-    /// A type that wraps another potential should pass this on.
+    /// A type that wraps another potential should forward this method.
     fn spacetime(&self) -> Option<Spacetime> {
         None
     }
@@ -98,7 +100,7 @@ pub trait Potential: Sync {
     /// The exact form of the mode after its ring-down, if that is known.
     ///
     /// The solver then stops evolving where the tail begins, and checks there that the two agree. A
-    /// type that wraps another potential should pass this on only if it leaves U as it is.
+    /// type that wraps another potential should forward this method only if it leaves U unchanged.
     fn late_tail(&self) -> Option<LateTail> {
         None
     }

@@ -1,7 +1,7 @@
-//! A rough map of a potential: its size, its integrals, and how sharply it varies.
+//! A coarse profile of a potential: its size, its integrals, and how sharply it varies.
 //!
-//! Steps, patches and the sides of the grid are chosen from it. Both runs of a mode share it, so
-//! their agreement cannot reveal a part of U that the [survey](super::survey) has missed.
+//! Step sizes, patches and grid boundaries are chosen from the profile. Both runs of a mode share
+//! it, so their agreement cannot reveal a part of U that the [survey](super::survey) has missed.
 
 use super::coordinates::Sides;
 use super::features::NarrowFeature;
@@ -9,59 +9,56 @@ use super::potential::Potential;
 use super::survey::{Station, Survey};
 use crate::error::Result;
 
-/// Integrals over a range of x. They are never negative.
+/// Integrals of functions of the potential U over a range of x. None is negative.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Integrals {
-    /// Of |U|. It sets how steep g is behind a front that has crossed the range.
+    /// The integral of |U|, which sets how steep g is behind a wavefront that has crossed the
+    /// range.
     pub of_u: f64,
-    /// Of sqrt|U|, which is the phase that a slow wave gains.
+    /// The integral of sqrt|U|, which is the phase that a low-frequency wave gains.
     pub of_root_u: f64,
-    /// Of 1/scale, which counts the radii of convergence that fit in the range.
+    /// The integral of 1/R, where R is the local radius of convergence of U's Taylor series.
     pub of_inverse_scale: f64,
 }
 
 /// The extremes of a potential over a range of x.
 #[derive(Clone, Copy, Debug)]
 pub struct Extremes {
-    /// The largest |U|.
+    /// The largest absolute value of the potential U.
     pub height: f64,
-    /// The x at which that is.
+    /// The x at which |U| is largest.
     pub peak: f64,
-    /// The least U.
+    /// The least value of the potential U.
     pub floor: f64,
-    /// The least [`Station::scale`].
+    /// The least radius of convergence of U's Taylor series. See [`Station::scale`].
     pub scale: f64,
 }
 
 pub struct PotentialProfile {
-    /// In the order of x.
+    /// The samples of the potential, in ascending order of x.
     pub stations: Vec<Station>,
-    /// From the first station to each.
+    /// The cumulative integrals from the first sample to each sample.
     integrals: Vec<Integrals>,
-    /// Whether the potential says so, and names no narrow feature.
+    /// Whether the potential declares itself a single barrier, and lists no narrow feature.
     pub is_single_barrier: bool,
-    /// Those that the potential names, and those that were found.
+    /// The narrow features that the potential lists, and those that the survey found.
     narrow_features: Vec<NarrowFeature>,
 }
 
-/// A place between two stations.
-struct Between {
-    /// The index of the station on its right.
+struct SampleInterval {
     right: usize,
-    /// How far it is from the station on its left, as a share of the gap.
-    share: f64,
+    /// The position in the interval, `(x - x_left) / (x_right - x_left)`.
+    fraction: f64,
 }
 
-impl Between {
-    /// The linear interpolation of what `value` gives for the index of a station.
+impl SampleInterval {
     fn interpolate(&self, value: impl Fn(usize) -> f64) -> f64 {
         let (left, right) = (value(self.right - 1), value(self.right));
-        left + self.share * (right - left)
+        left + self.fraction * (right - left)
     }
 }
 
 impl PotentialProfile {
-    /// Surveys a `range` of x, outward from the base point at `base`.
     pub fn new(potential: &dyn Potential, base: f64, range: Sides) -> Result<Self> {
         let mut survey = Survey::new(potential, base, range)?;
         let stations = survey.stations()?;
@@ -73,17 +70,17 @@ impl PotentialProfile {
         })
     }
 
-    fn locate(&self, x: f64) -> Between {
+    fn locate(&self, x: f64) -> SampleInterval {
         let right = self.stations.partition_point(|station| station.x < x);
         let right = right.clamp(1, self.stations.len() - 1);
         let (start, end) = (self.stations[right - 1].x, self.stations[right].x);
-        Between {
+        SampleInterval {
             right,
-            share: ((x - start) / (end - start)).clamp(0.0, 1.0),
+            fraction: ((x - start) / (end - start)).clamp(0.0, 1.0),
         }
     }
 
-    /// The integrals between two places, in either order.
+    /// The integrals of the potential between two values of x, given in either order.
     pub fn integrals(&self, from: f64, to: f64) -> Integrals {
         let (from, to) = (self.locate(from), self.locate(to));
         let across = |part: fn(&Integrals) -> f64| {
@@ -97,16 +94,14 @@ impl PotentialProfile {
         }
     }
 
-    /// The integral of |U| between two places, in either order.
     pub fn integral_of_u(&self, from: f64, to: f64) -> f64 {
         self.integrals(from, to).of_u
     }
 
-    /// The first narrow feature that is felt in a `range`.
     pub fn feature_in(&self, range: Sides) -> Option<&NarrowFeature> {
         self.narrow_features
             .iter()
-            .find(|feature| feature.is_felt_in(range))
+            .find(|feature| feature.overlaps(range))
     }
 
     pub fn extremes(&self, range: Sides) -> Extremes {
@@ -141,7 +136,7 @@ impl PotentialProfile {
     }
 }
 
-/// The integrals from the first station to each, by the trapezoid rule.
+/// The cumulative integrals from the first sample of U to each sample, by the trapezoid rule.
 fn running_integrals(stations: &[Station]) -> Vec<Integrals> {
     let mut sums = Integrals::default();
     let mut running = vec![sums];

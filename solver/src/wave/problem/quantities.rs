@@ -1,18 +1,17 @@
-//! The few quantities that are sampled, from which every derivative follows.
+//! The quantities that are sampled at each point, from which every derivative of g is assembled.
 //!
-//! One or two fields are evolved: g, and if need be its derivative in x0, which obeys the same
+//! One or two fields are evolved: g, and if needed its derivative in x0, which obeys the same
 //! equation. Each is sampled with any number of t derivatives and at most one x derivative.
 
-/// The index of g among the fields.
 pub const G: usize = 0;
-/// The index of g_x0 among the fields.
+/// The index of g_x0 = dg/dx0 among the evolved fields.
 pub const G_X0: usize = 1;
-/// The most fields that are evolved.
+/// The maximum number of evolved fields: g and g_x0.
 pub const MOST_FIELDS: usize = 2;
-/// The value of g on the cone.
+/// The value of g on the light cone.
 pub const G_ON_CONE: f64 = 0.5;
 
-/// A field, differentiated so many times in t and in x.
+/// An evolved `field` (g or g_x0), differentiated `t` times in t and `x` times in x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Quantity {
     pub t: usize,
@@ -20,7 +19,7 @@ pub struct Quantity {
     pub field: usize,
 }
 
-/// Everything that is sampled at each point, in the order of their t derivatives.
+/// The quantities that are sampled at each point, sorted by their number of t derivatives.
 pub struct Quantities {
     list: Vec<Quantity>,
 }
@@ -42,7 +41,6 @@ impl Quantities {
         self.list.len()
     }
 
-    /// The place of a quantity among the samples of one point.
     pub fn position(&self, quantity: Quantity) -> usize {
         self.iter()
             .position(|other| other == quantity)
@@ -55,13 +53,13 @@ impl Quantities {
         1 + usize::from(self.iter().any(|quantity| quantity.field == G_X0))
     }
 
-    /// The most x derivatives that are taken, which is 0 or 1.
+    /// The highest order of x derivative among the sampled quantities, which is 0 or 1.
     #[inline(always)]
     pub fn x_order(&self) -> usize {
         usize::from(self.iter().any(|quantity| quantity.x == 1))
     }
 
-    /// The most derivatives that are taken of a `field`.
+    /// The highest total order of t and x derivatives that is sampled for a `field`.
     #[inline(always)]
     pub fn order_of(&self, field: usize) -> usize {
         let of_field = self.iter().filter(|quantity| quantity.field == field);
@@ -71,7 +69,7 @@ impl Quantities {
             .unwrap_or(0)
     }
 
-    /// The most derivatives that are taken of g, counting that in x0.
+    /// The highest total order of derivative of g that is sampled, counting t, x and x0.
     pub fn highest_order(&self) -> usize {
         self.iter()
             .map(|quantity| quantity.t + quantity.x + quantity.field)
@@ -94,7 +92,6 @@ impl Samples {
         }
     }
 
-    /// The samples of the interior point in this `slot`.
     pub fn at(&self, slot: usize) -> &[f64] {
         &self.values[slot * self.for_each_point..][..self.for_each_point]
     }

@@ -1,4 +1,4 @@
-//! What the wave equation needs to know of a radius, if its points are given by one.
+//! The relation between the radius r and the tortoise coordinate x, for points given by radius.
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -6,14 +6,14 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::numerics::double_double::DoubleDouble;
 
-/// A place, by one of its two coordinates.
+/// A radial position, given by the radius r or by the tortoise coordinate x.
 ///
-/// Close to a horizon only x can tell places apart: on Schwarzschild, x = -100 has r = 2 + 1e-22.
+/// Near a horizon only x can tell positions apart: on Schwarzschild, x = -100 has r = 2 + 1e-22.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Position {
-    /// By its radius r.
+    /// The radius r.
     Radius(f64),
-    /// By its tortoise coordinate x.
+    /// The tortoise coordinate x.
     Tortoise(f64),
 }
 
@@ -27,24 +27,25 @@ pub struct Lapse {
 
 /// The map from a radius r to the tortoise coordinate x. A spacetime supplies it.
 pub trait RadialMap: Debug + Send + Sync {
-    /// x at a `radius`, in double-double: beside the cone g is so steep that the last bits count.
+    /// The x of a `radius`, in double-double: near the cone g is so steep that the last bits
+    /// matter.
     ///
-    /// A radius outside the map's range is refused under its `name`.
+    /// A radius outside the map's range gives an error that calls it `name`.
     fn tortoise(&self, name: &str, radius: f64) -> Result<DoubleDouble>;
 
     /// The radius at `x`, or NaN past the end of the map.
     fn radius(&self, x: f64) -> f64;
 
-    /// The size of the terms that are rounded by whoever computes x from r, even where x is small.
+    /// The typical size of the terms in x(r). It sets the round-off in x even where x is small.
     fn length_scale(&self) -> f64;
 
     /// The lapse at an x, or at a radius that [`tortoise`](Self::tortoise) accepts.
     fn lapse(&self, position: Position) -> Lapse;
 }
 
-/// The way in which a potential's radius r depends on x, by `dr/dx = f`.
+/// The relation `dr/dx = f` between a potential's radius r and the tortoise coordinate x.
 ///
-/// [`Potential::spacetime`](crate::Potential::spacetime) gives it.
+/// [`Potential::spacetime`](crate::Potential::spacetime) returns one.
 #[derive(Clone, Debug)]
 pub struct Spacetime(pub(crate) Arc<dyn RadialMap>);
 
@@ -75,7 +76,7 @@ impl Spacetime {
     }
 
     fn agrees_at(&self, map: &dyn RadialMap, position: Position) -> bool {
-        /// The roundings by which two maps of one lapse may differ.
+        /// The relative round-off by which two maps r -> x with the same lapse may differ.
         const ROUNDING: f64 = 8.0 * f64::EPSILON;
         let lapses_agree = |allowed: f64| {
             let (own, other) = (self.0.lapse(position).value, map.lapse(position).value);
@@ -91,7 +92,7 @@ impl Spacetime {
                 let size = own.hi().abs().max(map.length_scale());
                 (own - other).hi().abs() <= ROUNDING * size && lapses_agree(ROUNDING)
             }
-            // Near a horizon f is an exponential, which brings out the rounding of x.
+            // Near a horizon f is exponential in x, which amplifies the round-off in x.
             Position::Tortoise(_) => lapses_agree(ROUNDING.sqrt()),
         }
     }

@@ -1,6 +1,6 @@
-//! The walk along x that measures a potential, and looks for narrow features on its way.
+//! The survey: a sweep along x that samples a potential U and searches for narrow features.
 //!
-//! It stops at stations that are a small share of the radius of convergence of U apart.
+//! The samples are spaced by a small fraction of the radius of convergence of U's Taylor series.
 
 use super::coordinates::{Side, Sides};
 use super::features::{NarrowFeature, scale_limit};
@@ -8,40 +8,43 @@ use super::potential::{Potential, taylor};
 use crate::error::{Error, Result, require};
 use crate::numerics::series::{horner, largest, radius_of_convergence};
 
-/// Terms of the series that is taken at each station.
+/// The number of Taylor coefficients of U that are computed at each sample.
 const TERMS: usize = 17;
-/// Stations for each radius of convergence.
+/// The number of samples of U in each radius of convergence of its Taylor series.
 const STATIONS_PER_SCALE: f64 = 10.0;
-/// From one station to the next, the scale grows by at most this factor, so that a flat stretch
-/// cannot hide what follows.
+/// The largest factor by which the radius of convergence may grow from one sample to the next. It
+/// keeps a flat stretch of U from causing a step over the structure beyond.
 const FASTEST_GROWTH: f64 = 2.0;
-/// Stations are at least this share of |x| apart, so that rounding cannot stop the walk.
+/// The least spacing of samples as a fraction of |x|, so that a step is never lost in round-off.
 const LEAST_GAP: f64 = 4.0 * f64::EPSILON;
-/// A potential this small cannot be felt in any run that could ever finish.
+/// The size below which U has no effect on any run of feasible length.
 const NEGLIGIBLE: f64 = 1e-30;
-/// Stations across the whole range where the potential looks flat.
+/// The number of samples across the whole range of x, at the spacing used where U appears flat.
 const STATIONS_WHERE_FLAT: f64 = 1000.0;
-/// More stations than this mean a singularity, or a range that no grid could cover.
+/// The maximum number of samples. Needing more means a singularity, or a range too long for any
+/// grid.
 const MOST_STATIONS: usize = 200_000;
-/// Values of U between two stations that are held against the series, to find narrow features.
+/// The number of subintervals between two samples. U is compared with its Taylor series at their
+/// ends, to detect narrow features.
 const PROBES: usize = 32;
-/// A probe that misses the series by less than this share of U may be showing only round-off.
+/// The relative difference between U and its Taylor series below which round-off may be the cause.
 const PROBE_NOISE: f64 = 1e-12;
-/// Each walk may find features inside those that the last one found. More walks mean a singularity.
+/// The maximum number of sweeps along x. Each sweep may find narrow features inside those of the
+/// previous one, and needing more sweeps means a singularity.
 const MOST_WALKS: usize = 12;
 
 type Series = [f64; TERMS];
 
-/// The potential at one place.
+/// One sample of the potential U.
 #[derive(Clone, Copy, Debug)]
 pub struct Station {
     pub x: f64,
     pub value: f64,
-    /// The distance to the nearest singularity, as the Taylor coefficients show it.
+    /// The distance to the nearest singularity of U, as estimated from its Taylor coefficients.
     pub scale: f64,
 }
 
-/// The narrow features that a potential names, with those that are found in a `range`.
+/// The narrow features that a potential lists, and those that a survey finds in a `range` of x.
 pub fn narrow_features(
     potential: &dyn Potential,
     base: f64,
@@ -61,9 +64,8 @@ pub struct Survey<'a> {
     pub is_single_barrier: bool,
     /// An x on the barrier, if there is a single one.
     barrier: f64,
-    /// The features that this walk resolves.
     pub known_features: Vec<NarrowFeature>,
-    /// The features that this walk has come upon, which the next one must resolve.
+    /// The narrow features that the current sweep has found, which the next sweep must resolve.
     new_features: Vec<NarrowFeature>,
 }
 
@@ -88,13 +90,13 @@ impl<'a> Survey<'a> {
         })
     }
 
-    /// Stations in the order of x, from a walk that came upon no new feature.
+    /// Samples of U in ascending order of x, from the first sweep that finds no new narrow feature.
     pub fn stations(&mut self) -> Result<Vec<Station>> {
         let mut walked = 0;
         for _ in 0..MOST_WALKS {
             let mut stations = self.walk(Side::Left)?;
             stations.reverse();
-            // Both walks start at the base point.
+            // The left and right sweeps both start at the base point, so drop the duplicate.
             stations.pop();
             stations.extend(self.walk(Side::Right)?);
             if self.new_features.is_empty() {
@@ -112,7 +114,7 @@ impl<'a> Survey<'a> {
         ))
     }
 
-    /// Stations from the base point to one `side`, until the end of the range is passed.
+    /// Samples U from the base point toward one `side`, until the end of the range is passed.
     fn walk(&mut self, side: Side) -> Result<Vec<Station>> {
         let whole_length = (self.range.right - self.range.left).max(1.0);
         let mut stations: Vec<Station> = Vec::new();
@@ -146,8 +148,8 @@ impl<'a> Survey<'a> {
 
             let mut gap = scale / STATIONS_PER_SCALE;
             if radius.is_infinite() && !has_faded {
-                // A series that stops short may have underflowed, and then says nothing of what is
-                // ahead.
+                // A Taylor series that terminates may only have underflowed, so it cannot justify a
+                // long step.
                 gap = gap.min(whole_length / STATIONS_WHERE_FLAT);
                 let to_barrier = side.sign() * (self.barrier - x);
                 if self.is_single_barrier && value == 0.0 && to_barrier > 0.0 {
@@ -160,8 +162,8 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Holds U against its `series` about `x` along a `step`, and looks closer where they differ
-    /// most.
+    /// Compares U with its Taylor `series` about `x` at points along a `step`, and tests for a
+    /// narrow feature where they differ most.
     fn probe(&mut self, x: f64, step: f64, series: &Series, scale: f64) -> Result<()> {
         if self.is_single_barrier {
             return Ok(());
@@ -186,7 +188,8 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
-    /// Records a feature at `x` if the `series` there shows less than half of the `expected_scale`.
+    /// Records a narrow feature at `x` if the radius of convergence of the `series` there is less
+    /// than half of `expected_scale`.
     fn note_if_narrow(&mut self, x: f64, series: &Series, expected_scale: f64) {
         if self.is_single_barrier || series[0].abs() < NEGLIGIBLE {
             return;

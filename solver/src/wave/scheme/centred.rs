@@ -1,8 +1,8 @@
-//! The centred scheme for one cell, in plain form. [`super::centred_kernel`] is the tuned one,
-//! and `evolution/weights.rs` has the tuned form of the weights.
+//! The centred scheme for one cell, unoptimised. The optimised update is [`super::centred_kernel`],
+//! and the optimised weights are in `evolution/weights.rs`.
 //!
-//! It steps over the same cell as the paper's scheme, but reads n points of the cell's own time
-//! level. With `tau = h/2` and the lag t running down, order 4 reads
+//! The scheme steps over the same cell as the paper's scheme, but reads n points of the cell's own
+//! time level. With `tau = h/2` and the lag t running down, order 4 reads
 //!
 //! ```text
 //!     t - tau             earlier
@@ -37,9 +37,9 @@ pub fn new_point(weights: &[f64], level: &[f64], earlier: f64) -> f64 {
 
 /// The weights W_m at one x, from the Taylor coefficients `u[j]` of the potential about it.
 ///
-/// They come from the exact propagator, whose Hadamard series is the paper's equation (28). With
-/// `V_k(x + y; x) = sum_j v_kj y^j`, its transport equation (29) gives the v_kj. That recurrence is
-/// generated.
+/// The weights come from the exact propagator, whose Hadamard series is the paper's equation (28).
+/// With `V_k(x + y; x) = sum_j v_kj y^j`, the transport equation (29) gives this recurrence for the
+/// v_kj, whose code is generated:
 ///
 /// ```text
 /// v_kj = ((U * v_{k-1})_j - (j+2)(j+1) v_{k-1,j+2}) / (2k (j+k))        v_00 = 1/2
@@ -74,7 +74,6 @@ pub fn weights(table: &CentredTable, tau: f64, u: &[f64]) -> Vec<f64> {
     weights
 }
 
-/// Plain arithmetic, for the generated recurrence.
 struct Doubles;
 
 impl Arithmetic for Doubles {

@@ -1,6 +1,6 @@
-//! The tuned form of [`super::centred::new_point`], for whole blocks of cells.
+//! The optimised form of [`super::centred::new_point`], for whole blocks of cells.
 //!
-//! A few neighbouring vectors of cells are updated together. Their stencils overlap, so each load
+//! A few adjacent SIMD vectors of cells are updated together. Their stencils overlap, so each load
 //! of g serves several of them. A macro unrolls the loop over those loads for each order.
 
 use std::marker::PhantomData;
@@ -11,40 +11,40 @@ use super::{BLOCK, Block};
 use crate::numerics::simd::{WIDEST_VECTOR, load, store};
 use crate::numerics::slide::{Slide, WithSlide, sliding};
 
-/// Vectors that are updated together.
+/// The number of SIMD vectors of cells that are updated together.
 const VECTORS: usize = nullcone_generated::KERNEL_VECTORS;
 
-/// The sums of a few neighbouring vectors of cells.
+/// An accumulator of the stencil sums for a few adjacent SIMD vectors of cells.
 pub trait CentredSum {
     /// Adds every term that reads the field at `offset` from the first cell's leftmost node.
     fn add_offset(&mut self, offset: usize);
 }
 
-/// A kernel as a macro expands it, in the generator's `emit/schemes.rs`.
+/// A centred kernel of one order, as expanded by a macro from the generator's `emit/schemes.rs`.
 pub trait CentredKernel {
-    /// The order n.
+    /// The order n of the scheme.
     const ORDER: usize;
 
-    /// Its whole body is `sum.add_offset(0); sum.add_offset(1);` and so on.
+    /// The unrolled stencil sum: `sum.add_offset(0); sum.add_offset(1);` and so on.
     fn unrolled(sum: &mut impl CentredSum);
 }
 
-/// Some neighbouring blocks of one level.
+/// The kernel's input and output for consecutive blocks of cells on one time level.
 pub struct CentredBlocks<'a> {
-    /// For each block, for each node m, the weights of its cells.
+    /// The stencil weights W_m, ordered by block, then by node m, then by cell.
     pub weights: &'a [f64],
-    /// For each block in a sponge, the factor by which it damps the earlier point of each cell.
+    /// For each block in a sponge (absorbing layer), the factors that damp `g(t - tau)` in its
+    /// cells.
     pub damping: &'a [Option<Box<Block>>],
     /// The level at t, from the leftmost node of the first cell.
     pub current: &'a [f64],
-    /// The level at t - tau from the first cell on, which is replaced by that at t + tau.
+    /// The level at t - tau, from the first cell on. The kernel overwrites it with that at t + tau.
     pub next: &'a mut [f64],
-    /// The distance from one field to the next in `current` and `next`.
+    /// The index offset from one field to the next in `current` and `next`.
     pub stride: usize,
     pub fields: usize,
 }
 
-/// A compiled kernel.
 pub type CentredUpdate = fn(Arch, CentredBlocks);
 
 pub fn update<K: CentredKernel>(arch: Arch, blocks: CentredBlocks) {
@@ -55,22 +55,21 @@ pub fn update<K: CentredKernel>(arch: Arch, blocks: CentredBlocks) {
     }
 }
 
-/// A vector for each field and each of the vectors of cells that are updated together.
 type Vectors<S, const FIELDS: usize> = [[<S as Simd>::f64s; VECTORS]; FIELDS];
 
-/// `sum_m W_m g(t, x + y_m)` for the cells that are updated together.
-struct Scattering<'a, W: Slide, const FIELDS: usize> {
+/// The stencil sums `sum_m W_m g(t, x + y_m)` of the cells that are updated together.
+struct StencilSums<'a, W: Slide, const FIELDS: usize> {
     slider: W,
     order: usize,
     weights: &'a [f64],
     current: [&'a [f64]; FIELDS],
     sums: Vectors<W::Simd, FIELDS>,
-    /// Each term waits for the one before it. With one field that leaves the processor idle, so the
-    /// odd nodes are then summed apart.
+    /// A second accumulator for the odd nodes, used when there is only one field. A single chain of
+    /// dependent multiply-adds would leave the processor idle.
     odd_sums: [<W::Simd as Simd>::f64s; VECTORS],
 }
 
-impl<W: Slide, const FIELDS: usize> CentredSum for Scattering<'_, W, FIELDS> {
+impl<W: Slide, const FIELDS: usize> CentredSum for StencilSums<'_, W, FIELDS> {
     #[inline(always)]
     fn add_offset(&mut self, offset: usize) {
         let simd = self.slider.simd();
@@ -93,8 +92,8 @@ impl<W: Slide, const FIELDS: usize> CentredSum for Scattering<'_, W, FIELDS> {
     }
 }
 
-impl<W: Slide, const FIELDS: usize> Scattering<'_, W, FIELDS> {
-    /// The new points, once the sums are complete.
+impl<W: Slide, const FIELDS: usize> StencilSums<'_, W, FIELDS> {
+    /// The new values `g(t + tau)`, from the completed stencil sums and `earlier = g(t - tau)`.
     #[inline(always)]
     fn new_points(mut self, earlier: Vectors<W::Simd, FIELDS>) -> Vectors<W::Simd, FIELDS> {
         let simd = self.slider.simd();
@@ -105,7 +104,7 @@ impl<W: Slide, const FIELDS: usize> Scattering<'_, W, FIELDS> {
                 if FIELDS == 1 {
                     *sum = simd.add_f64s(*sum, self.odd_sums[vector]);
                 }
-                // The small parts go first, so that the whole is rounded about once.
+                // Add the small terms first, so that the total has about one rounding error.
                 let change = simd.sub_f64s(self.slider.slide(self.current[field], left), earlier);
                 let change = simd.add_f64s(change, *sum);
                 *sum = simd.add_f64s(change, self.slider.slide(self.current[field], left + 1));
@@ -115,8 +114,8 @@ impl<W: Slide, const FIELDS: usize> Scattering<'_, W, FIELDS> {
     }
 }
 
-/// The earlier points of the cells from `first_cell` of a block, with the block's `damping`
-/// applied.
+/// The values `g(t - tau)` of a block's cells from `first_cell` on, times the block's `damping`
+/// factors.
 #[inline(always)]
 fn earlier_points<S: Simd, const FIELDS: usize>(
     simd: S,
@@ -163,8 +162,9 @@ impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> 
         let blocks = weights.chunks_exact(K::ORDER * BLOCK).zip(damping);
         for (block, (weights, damping)) in blocks.enumerate() {
             for first_cell in (0..BLOCK).step_by(together) {
-                // Every branch and bounds check comes first. After one, the compiler would put off
-                // each sum until its store, and lose both the shared loads and the overlap.
+                // All branches and bounds checks precede the sums. Otherwise the compiler would
+                // delay each sum until its store, and the sums would neither share loads nor
+                // overlap.
                 let start = block * BLOCK + first_cell;
                 let weights = &weights[first_cell..][..(K::ORDER - 1) * BLOCK + together];
                 let mut read = [current; FIELDS];
@@ -176,7 +176,7 @@ impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> 
                 let earlier = earlier_points::<S, FIELDS>(simd, &written, damping, first_cell);
 
                 let sums = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
-                let mut scattering = Scattering {
+                let mut stencil_sums = StencilSums {
                     slider,
                     order: K::ORDER,
                     weights,
@@ -184,9 +184,9 @@ impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> 
                     sums,
                     odd_sums: sums[0],
                 };
-                K::unrolled(&mut scattering);
+                K::unrolled(&mut stencil_sums);
 
-                for (level, vectors) in written.into_iter().zip(scattering.new_points(earlier)) {
+                for (level, vectors) in written.into_iter().zip(stencil_sums.new_points(earlier)) {
                     for (vector, new_points) in vectors.into_iter().enumerate() {
                         store::<S>(level, vector * S::F64_LANES, new_points);
                     }
@@ -202,7 +202,7 @@ mod tests {
     use super::*;
     use crate::numerics::simd::every_arch;
 
-    /// The weights are random, so that the outermost count as much as any.
+    /// Random weights make the outermost nodes of the stencil matter as much as the central ones.
     #[test]
     fn every_order_matches_the_plain_form_on_every_vector_path() {
         const BLOCKS: usize = 3;
@@ -250,7 +250,7 @@ mod tests {
                         expected =
                             centred::new_point(&own, &current[place..], factor * earlier[place]);
                     }
-                    // The two differ only in the order of their roundings.
+                    // The kernel and the unoptimised function differ only in round-off.
                     assert!(
                         (found - expected).abs() < 2e-15,
                         "{scheme:?} on {arch:?} at {place}"

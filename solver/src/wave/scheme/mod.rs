@@ -1,11 +1,11 @@
-//! Schemes: the rule that gives one cell of the grid from its neighbours.
+//! Finite-difference schemes: the rules that compute one cell of the grid from its neighbours.
 //!
 //! In: a table of weights from the generator. Out: a [`Scheme`], which pairs it with a kernel.
 //!
-//! Each family is written twice. Its own module has the formula and a plain function for one cell.
-//! The kernel beside it does the same for many cells at once, and a test holds the two together.
+//! Each family of stencils is written twice: as a simple function for one cell, with the formula,
+//! and as an optimised kernel for many cells. A test checks that the two agree.
 //!
-//! | Family | Plain | Tuned |
+//! | Family | Simple | Optimised |
 //! |---|---|---|
 //! | The paper's | [`one_sided`] | [`one_sided_kernel`] |
 //! | The default | [`centred`] | [`centred_kernel`], and `evolution/weights.rs` |
@@ -21,7 +21,7 @@ use self::centred_kernel::{CentredKernel, CentredUpdate};
 use self::one_sided_kernel::{OneSidedKernel, OneSidedUpdate};
 use crate::error::{Error, Result, require};
 
-/// The cells of a level are updated in blocks of this many.
+/// The number of cells in a block, the unit in which a time level is updated.
 pub const BLOCK: usize = 32;
 
 /// One number for each cell of a block.
@@ -33,7 +33,7 @@ impl Block {
     pub const ZERO: Self = Self([0.0; BLOCK]);
 }
 
-/// A family of stencils.
+/// A family of finite-difference stencils: centred or one-sided.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Stencil {
@@ -64,7 +64,7 @@ pub enum Kernel {
     },
 }
 
-/// A stencil of one order, compiled in.
+/// A finite-difference scheme: one order of one family of stencils, compiled into the program.
 ///
 /// The generated orders are chosen with [`Solver::order`](crate::Solver::order). Any other comes
 /// from [`centred_scheme!`](crate::centred_scheme) or
@@ -95,7 +95,7 @@ impl Scheme {
             .filter(move |scheme| scheme.stencil() == stencil)
     }
 
-    /// The generated scheme of this order.
+    /// The generated scheme of this family and order, or an error if there is none.
     pub(crate) fn find(stencil: Stencil, order: u32) -> Result<Self> {
         require!(
             order > 0 && order.is_multiple_of(2),
@@ -114,7 +114,7 @@ impl Scheme {
         )))
     }
 
-    /// The family.
+    /// The family of stencils, centred or one-sided, to which the scheme belongs.
     pub fn stencil(&self) -> Stencil {
         match self.kernel {
             Kernel::Centred { .. } => Stencil::Centred,
@@ -130,7 +130,7 @@ impl Scheme {
         }
     }
 
-    /// How many rays before its own the stencil reads.
+    /// The number of shallower rays (grid lines of constant depth) that the stencil reads.
     pub(crate) fn rays_read(&self) -> usize {
         match self.stencil() {
             Stencil::Centred => self.order() / 2,

@@ -1,4 +1,5 @@
-//! The paper's scheme for one cell, in plain form. [`super::one_sided_kernel`] is the tuned one.
+//! The paper's one-sided scheme for one cell, unoptimised. [`super::one_sided_kernel`] is the
+//! optimised form.
 //!
 //! Write `g^ij = g(a - ih, b - jh)`. The new point is g^00, and order n reads every point with
 //! i + j < n. With time running down, order 4 reads
@@ -26,8 +27,8 @@ use nullcone_generated::OneSidedTable;
 /// ```
 ///
 /// Orders 4 and 6 are the paper's equations (19) and (20), in which P stands for +U/4. The paper
-/// predicts the g^00 on the right from the order below. The equation is linear, so here it is
-/// solved.
+/// predicts the g^00 on the right with the next lower order. Here the linear equation is solved for
+/// g^00 instead.
 pub fn new_point(
     table: &OneSidedTable,
     h: f64,

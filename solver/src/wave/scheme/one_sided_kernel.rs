@@ -1,7 +1,7 @@
-//! The tuned form of [`super::one_sided::new_point`], for a vector of cells at a time.
+//! The optimised form of [`super::one_sided::new_point`], for a SIMD vector of cells at a time.
 //!
-//! It reads `H = h^2 U g / 4` from the levels before. The point (i, j) is i + j levels back, so no
-//! point of a level depends on another. A macro unrolls the sum for each order.
+//! The kernel reads `H = h^2 U g / 4` from earlier time levels. The stencil point (i, j) is i + j
+//! levels back, so the points of one level are independent. A macro unrolls the sum for each order.
 
 use std::marker::PhantomData;
 
@@ -10,36 +10,37 @@ use pulp::{Arch, Simd, WithSimd};
 
 use crate::numerics::simd::{load, store};
 
-/// The sum of one vector of cells.
+/// An accumulator of the one-sided stencil sum for one SIMD vector of cells.
 pub trait OneSidedSum {
-    /// Adds the terms (i, j) and (j, i), which have one weight. They are one term if i = j.
+    /// Adds the stencil terms (i, j) and (j, i), which have the same weight, or one term if i = j.
     fn add_pair(&mut self, i: usize, j: usize);
 }
 
-/// A kernel as a macro expands it.
+/// A one-sided kernel of one order, as expanded by a macro.
 pub trait OneSidedKernel {
-    /// The weights.
+    /// The stencil weights w_ij.
     const TABLE: OneSidedTable;
 
-    /// Adds each pair but (0, 0) in turn.
+    /// The unrolled stencil sum, which calls `sum.add_pair` for each pair (i, j) except (0, 0).
     fn unrolled(sum: &mut impl OneSidedSum);
 }
 
-/// Some neighbouring cells of one field on one level. Each slice starts at the first cell's entry.
+/// The kernel's input and output for consecutive cells of one field on one time level. Each slice
+/// starts at the first cell's entry.
 pub struct OneSidedCells<'a> {
-    /// Past levels of H.
+    /// The values of `H = h^2 U g / 4` on earlier time levels.
     pub past: &'a [f64],
-    /// `past[starts[i + j] + i]` is H^ij.
+    /// The offset of each earlier level in `past`: `past[starts[i + j] + i]` is H^ij.
     pub starts: &'a [usize],
-    /// g^01, with g^10 after it.
+    /// The previous time level, in which g^01 is followed by g^10.
     pub current: &'a [f64],
-    /// `q / (1 + q)` with `q = w_00 h^2 U / 4`: the share of the new point that its own term takes.
-    pub own_share: &'a [f64],
-    /// g^11, which is replaced by g^00.
+    /// The factor `q / (1 + q)` with `q = w_00 h^2 U / 4`, which solves for the implicit term in
+    /// g^00.
+    pub implicit_factor: &'a [f64],
+    /// The values g^11 from two levels back, which the kernel overwrites with the new values g^00.
     pub next: &'a mut [f64],
 }
 
-/// A compiled kernel.
 pub type OneSidedUpdate = fn(Arch, OneSidedCells);
 
 pub fn update<K: OneSidedKernel>(arch: Arch, cells: OneSidedCells) {
@@ -49,7 +50,6 @@ pub fn update<K: OneSidedKernel>(arch: Arch, cells: OneSidedCells) {
     });
 }
 
-/// `sum w_ij H^ij` without the new point's own term.
 struct KnownTerms<'a, S: Simd, K> {
     simd: S,
     past: &'a [f64],
@@ -85,7 +85,7 @@ impl<K: OneSidedKernel> WithSimd for Update<'_, K> {
             past,
             starts,
             current,
-            own_share,
+            implicit_factor,
             next,
         } = self.cells;
         let starts = &starts[..K::TABLE.order];
@@ -100,10 +100,13 @@ impl<K: OneSidedKernel> WithSimd for Update<'_, K> {
             };
             K::unrolled(&mut known);
 
-            // The small parts go first, so that the whole is rounded about once.
+            // Add the small terms first, so that the total has about one rounding error.
             let (g_01, g_10) = (load::<S>(current, cell), load::<S>(current, cell + 1));
             let change = simd.sub_f64s(simd.sub_f64s(g_01, load::<S>(next, cell)), known.sum);
-            let own_term = simd.mul_f64s(load::<S>(own_share, cell), simd.add_f64s(change, g_10));
+            let own_term = simd.mul_f64s(
+                load::<S>(implicit_factor, cell),
+                simd.add_f64s(change, g_10),
+            );
             store::<S>(
                 next,
                 cell,
@@ -130,22 +133,23 @@ mod tests {
             let Kernel::OneSided { table, update } = scheme.kernel else {
                 unreachable!()
             };
-            // Row i + j holds the point (i, j) of each cell at the place cell + i.
+            // Row i + j holds the stencil point (i, j) of each cell, at the index cell + i.
             let starts: Vec<usize> = (0..=table.order).map(|row| row * WIDTH).collect();
             let (g, u) = (noise(starts.len() * WIDTH), noise(starts.len() * WIDTH));
             let past: Vec<f64> = g.iter().zip(&u).map(|(g, u)| H * H / 4.0 * u * g).collect();
             let own_terms = u.iter().map(|u| table.weights[0][0] * H * H / 4.0 * u);
-            let own_share: Vec<f64> = own_terms.map(|q| q / (1.0 + q)).collect();
+            let implicit_factor: Vec<f64> = own_terms.map(|q| q / (1.0 + q)).collect();
             for arch in every_arch() {
                 let mut next = g[2 * WIDTH + 1..][..2 * BLOCK].to_vec();
-                let (past, starts, own_share) = (&past[..], &starts[..], &own_share[..]);
+                let (past, starts, implicit_factor) =
+                    (&past[..], &starts[..], &implicit_factor[..]);
                 update(
                     arch,
                     OneSidedCells {
                         past,
                         starts,
                         current: &g[WIDTH..],
-                        own_share,
+                        implicit_factor,
                         next: &mut next,
                     },
                 );
@@ -157,7 +161,7 @@ mod tests {
                         |i, j| g[place(i, j)],
                         |i, j| u[place(i, j)],
                     );
-                    // The two differ only in the order of their roundings.
+                    // The kernel and the unoptimised function differ only in round-off.
                     assert!(
                         (found - expected).abs() < 2e-15,
                         "{scheme:?} on {arch:?} at {cell}"

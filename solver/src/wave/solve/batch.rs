@@ -1,10 +1,10 @@
-//! Many modes at once. All are planned, and held against the limits, before any is run.
+//! Solves many modes at once. All are planned, and checked against the limits, before any is run.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::junction::PartedPoints;
+use super::junction::SplitPoints;
 use super::mode::PlannedMode;
 use super::settings::SolverSettings;
 use super::solution::Solution;
@@ -14,11 +14,10 @@ use crate::numerics::parallel::longest_first;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 
-/// Modes are planned in groups of this many. A batch that is far too large shows it in the
-/// first group.
+/// The number of modes that are planned between checks of the work limit, so that a batch that is
+/// far too large is refused after the first group.
 const PLANNED_TOGETHER: usize = 128;
 
-/// One mode that is wanted.
 #[derive(Clone, Copy)]
 pub struct WantedMode<'a> {
     pub potential: &'a dyn Potential,
@@ -26,7 +25,6 @@ pub struct WantedMode<'a> {
 }
 
 impl WantedMode<'_> {
-    /// An `error` of this mode, with its l if it has one.
     fn labelled(&self, error: Error) -> Error {
         match self.potential.multipole() {
             Some(l) => error.within(&format!("at l = {l}, ")),
@@ -35,12 +33,12 @@ impl WantedMode<'_> {
     }
 }
 
-/// For each mode, its points on the two sides of its tail's onset, if it has any past that.
-pub(super) struct Partings(Vec<Option<Arc<PartedPoints>>>);
+/// For each mode, its points split at the onset of its late-time tail, if any lie past the onset.
+pub(super) struct TailSplits(Vec<Option<Arc<SplitPoints>>>);
 
-impl Partings {
-    /// Neighbouring `modes` with the same points share a parting. A step that is set by hand asks
-    /// for one grid all the way, so then there is none.
+impl TailSplits {
+    /// Splits the points of each mode. Adjacent `modes` with the same points and onset share one
+    /// split. A step set by hand requires one grid for all times, so nothing is split then.
     pub fn new(settings: &SolverSettings, modes: &[WantedMode]) -> Self {
         let span = |mode: &WantedMode| {
             let tail = mode
@@ -52,19 +50,19 @@ impl Partings {
         let are_alike = |one: &WantedMode, next: &WantedMode| {
             std::ptr::eq(one.points, next.points) && span(one) == span(next)
         };
-        let mut partings = Vec::new();
+        let mut splits = Vec::new();
         for alike in modes.chunk_by(are_alike) {
-            let parted = span(&alike[0]).and_then(|span| PartedPoints::new(alike[0].points, span));
-            partings.resize(partings.len() + alike.len(), parted.map(Arc::new));
+            let split = span(&alike[0]).and_then(|span| SplitPoints::new(alike[0].points, span));
+            splits.resize(splits.len() + alike.len(), split.map(Arc::new));
         }
-        Self(partings)
+        Self(splits)
     }
 }
 
 pub(super) struct Batch<'a> {
     settings: &'a SolverSettings,
     modes: &'a [WantedMode<'a>],
-    partings: &'a Partings,
+    splits: &'a TailSplits,
     planned: Vec<PlannedMode<'a>>,
 }
 
@@ -72,25 +70,25 @@ impl<'a> Batch<'a> {
     pub fn plan(
         settings: &'a SolverSettings,
         modes: &'a [WantedMode<'a>],
-        partings: &'a Partings,
+        splits: &'a TailSplits,
     ) -> Result<Self> {
         check_modes(settings, modes)?;
         let limits = settings.control.limits();
         let plan = |&index: &usize| {
             settings.control.check()?;
-            let (mode, parted) = (&modes[index], partings.0[index].as_deref());
-            PlannedMode::new(settings, mode.potential, mode.points, parted)
+            let (mode, split) = (&modes[index], splits.0[index].as_deref());
+            PlannedMode::new(settings, mode.potential, mode.points, split)
                 .map_err(|error| mode.labelled(error))
         };
 
         let mut batch = Self {
             settings,
             modes,
-            partings,
+            splits,
             planned: Vec::new(),
         };
-        // The last mode goes first. It has the highest l, so a remedy that works for it works for
-        // all.
+        // The last mode is planned first. It has the highest l, so the remedy that its error
+        // message suggests works for all the modes.
         for group in Vec::from_iter(0..modes.len()).rchunks(PLANNED_TOGETHER) {
             let results: Vec<Result<PlannedMode>> = group.par_iter().map(plan).collect();
             for result in results.into_iter().rev() {
@@ -103,13 +101,13 @@ impl<'a> Batch<'a> {
         Ok(batch)
     }
 
-    /// The estimated work, in cells.
+    /// The estimated work of all the modes, in grid-cell updates.
     pub fn cost(&self) -> f64 {
         self.planned.iter().map(PlannedMode::cost).sum()
     }
 
-    /// The bytes of the largest runs that could be under way at once, and of the points and
-    /// results.
+    /// The peak memory in bytes: the largest runs that could be in progress at once, plus the
+    /// points and results.
     fn memory(&self) -> f64 {
         let mut of_runs: Vec<f64> = self.planned.iter().map(PlannedMode::memory).collect();
         of_runs.sort_by(|first, second| second.total_cmp(first));
@@ -120,8 +118,8 @@ impl<'a> Batch<'a> {
         let mut index = 0;
         for sharing in self.modes.chunk_by(share_points) {
             let points = sharing[0].points;
-            // Points that are parted are held a second time.
-            if self.partings.0[index].is_some() {
+            // Points that are split at the tail's onset are stored a second time.
+            if self.splits.0[index].is_some() {
                 bytes += kept_bytes(points, 0);
             }
             bytes += kept_bytes(points, sharing.len() * self.settings.derivatives.len());
@@ -130,7 +128,6 @@ impl<'a> Batch<'a> {
         bytes
     }
 
-    /// Computes each mode, and keeps only what `reduce` makes of its index and its solution.
     pub fn solve<T: Send>(
         &self,
         reduce: impl Fn(usize, Solution) -> Result<T> + Sync,
@@ -146,12 +143,12 @@ impl<'a> Batch<'a> {
     }
 }
 
-/// The bytes of some `points` with so many `columns` of results, which outlast the runs.
+/// The bytes that outlast the runs: the `points`, and `columns` results at each point.
 pub fn kept_bytes(points: &Points, columns: usize) -> f64 {
     points.len() as f64 * (POINT_BYTES + VALUE_BYTES * columns as f64)
 }
 
-/// Refuses an l that is past the limit, and points that do not suit a potential or a derivative.
+/// Refuses an l above the limit, and points that are incompatible with a potential or a derivative.
 fn check_modes(settings: &SolverSettings, modes: &[WantedMode]) -> Result<()> {
     let needs_radii = settings
         .derivatives
@@ -167,7 +164,7 @@ fn check_modes(settings: &SolverSettings, modes: &[WantedMode]) -> Result<()> {
         );
         if let (Some(radii), Some(spacetime)) = (&mode.points.radii, mode.potential.spacetime()) {
             require!(
-                radii.suit(&spacetime),
+                radii.agree_with(&spacetime),
                 "these radii were placed by a lapse that is not the potential's; make the points \
                  with Points::for_potential"
             );

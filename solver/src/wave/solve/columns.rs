@@ -7,16 +7,16 @@ use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::quantities::{G_ON_CONE, Quantities, Samples};
 
-/// One mode's samples.
-pub struct Sampled<'a> {
+pub struct ModeSamples<'a> {
     pub potential: &'a dyn Potential,
     pub points: &'a Points,
     pub quantities: &'a Quantities,
     pub samples: &'a Samples,
 }
 
-impl Sampled<'_> {
-    /// Each of some `derivatives` at each interior point, before the division by f.
+impl ModeSamples<'_> {
+    /// Each of the `derivatives` at each interior point. Those in r or r0 are not yet divided by
+    /// the lapse f.
     pub fn columns(&self, derivatives: &[Derivative]) -> Vec<Vec<f64>> {
         derivatives
             .iter()
@@ -42,7 +42,6 @@ impl Sampled<'_> {
         values
     }
 
-    /// The column of a derivative that is made up of several samples.
     fn assembled_column(&self, derivative: Derivative) -> Vec<f64> {
         let Self {
             potential,
@@ -85,8 +84,8 @@ impl Sampled<'_> {
     }
 }
 
-/// Puts `columns` of the interior `points` into the `ordered` ones, which follow the user's list.
-/// Radial `derivatives` are divided by f, and points that the user did not ask for are dropped.
+/// Copies `columns` of values at the interior `points` into `ordered`, in the user's order. Radial
+/// `derivatives` are divided by the lapse f, and points that the user did not request are dropped.
 pub fn put_in_users_order(
     points: &Points,
     derivatives: &[Derivative],
@@ -118,11 +117,13 @@ pub fn put_in_users_order(
     Ok(())
 }
 
-/// A mode at the interior points of some [`Points`], before the division by f.
+/// The evolved part or the tail part of a mode, at the interior points of some [`Points`]. Radial
+/// derivatives are not yet divided by the lapse f.
 pub struct Part {
     pub columns: Vec<Vec<f64>>,
-    /// What a check gave instead.
+    /// The values of g and each derivative from the checking run.
     pub check: Vec<Vec<f64>>,
-    /// In the sense of the tolerance.
+    /// The error estimate, in the measure that [`Solver::tolerance`](crate::Solver::tolerance)
+    /// bounds.
     pub error: f64,
 }

@@ -1,4 +1,4 @@
-//! The order of convergence, measured from three steps.
+//! The order of convergence, measured from runs at three step sizes.
 
 use super::batch::WantedMode;
 use super::settings::OnMiss;
@@ -10,39 +10,39 @@ use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 use crate::wave::scheme::Stencil;
 
-/// The finest run is repeated with its step longer by this share. That changes every rounding, but
-/// hardly changes the error of the scheme, so the two differ by round-off alone.
-const NUDGE: f64 = 1e-10;
-/// A difference shows an order only if it is this many times the measured round-off.
+/// The relative change of step with which the finest run is repeated to measure round-off. It
+/// changes every rounding error, but hardly changes the truncation error.
+const STEP_PERTURBATION: f64 = 1e-10;
+/// The least ratio of a difference between runs to the measured round-off for an order to be
+/// reported.
 const ABOVE_ROUND_OFF: f64 = 3.0;
-/// Those two runs have nearly the same strip, whose own round-off is at most this share of the
-/// values.
+/// An upper bound on the relative round-off of the initial data. Repeating the finest run does not
+/// measure it, since both runs have nearly the same strip.
 const STRIP_ROUND_OFF: f64 = 2e-15;
-/// The order is sought between these. No halving of that range lands on 0, where its formula is
-/// 0/0.
+/// The interval in which the order is found by bisection. Its ends are chosen so that no midpoint
+/// is 0, where the formula is 0/0.
 const LOWEST_ORDER: f64 = -64.1;
 const HIGHEST_ORDER: f64 = 128.0;
 
-/// One thing for each of the three steps.
 #[derive(Clone, Copy, Debug)]
-struct Three<T> {
+struct PerStep<T> {
     coarse: T,
     middle: T,
     fine: T,
 }
 
-/// One mode at three steps.
+/// One mode computed at three step sizes, to measure the order of convergence.
 ///
 /// If the error goes as h^n, the differences obey
 /// `(g_fine - g_middle) / (g_middle - g_coarse) = (fine^n - middle^n) / (middle^n - coarse^n)`.
 #[derive(Clone, Debug)]
 pub struct Convergence {
-    steps: Three<f64>,
-    /// g and then each derivative.
-    runs: Three<Vec<Vec<f64>>>,
-    /// For g and each derivative, the most that round-off changes the finest run.
+    steps: PerStep<f64>,
+    /// For each step size, the values of g and then of each derivative.
+    runs: PerStep<Vec<Vec<f64>>>,
+    /// For g and each derivative, the largest measured round-off error of the finest run.
     round_off: Vec<f64>,
-    /// For each point, whether all the runs took it from their grids.
+    /// For each point, whether every run computed it on its grid, and not by collocation.
     is_evolved: Vec<bool>,
     plan: Option<Plan>,
 }
@@ -50,8 +50,8 @@ pub struct Convergence {
 impl Solver {
     /// Runs one mode at three `steps`, with everything else the same.
     ///
-    /// A centred stencil shows its order only if the strip's width is fixed. So unless one is set,
-    /// all three use that of the coarsest step. A fourth run measures the round-off of the finest.
+    /// A centred stencil shows its order only if the strip's width is fixed. Unless a width is set,
+    /// all three runs use that of the coarsest. A fourth run measures the round-off of the finest.
     pub fn convergence(
         &self,
         potential: &dyn Potential,
@@ -59,7 +59,7 @@ impl Solver {
         steps: [f64; 3],
     ) -> Result<Convergence> {
         let steps = sorted(steps)?;
-        // The errors of these runs are the thing to be measured, so they are held to no tolerance.
+        // The errors of these runs are being measured, so no tolerance is enforced on them.
         let mut solver = self.clone().on_miss(OnMiss::Report);
         for step in [steps.coarse, steps.middle, steps.fine] {
             solver
@@ -84,19 +84,19 @@ impl Solver {
         let coarse = run("coarse", steps.coarse)?.into_columns();
         let middle = run("middle", steps.middle)?.into_columns();
         let fine = run("fine", steps.fine)?;
-        let nudged = run("last", steps.fine * (1.0 + NUDGE))?;
+        let perturbed = run("last", steps.fine * (1.0 + STEP_PERTURBATION))?;
 
         let mut is_evolved = vec![false; points.len()];
         for point in &points.interior {
             is_evolved[point.index] = point.depth >= collocated_depth;
         }
         let mut round_off = Vec::new();
-        for (fine, nudged) in fine.columns.iter().zip(&nudged.columns) {
+        for (fine, perturbed) in fine.columns.iter().zip(&perturbed.columns) {
             let evolved = (0..points.len()).filter(|&point| is_evolved[point]);
-            round_off.push(largest(evolved.map(|point| fine[point] - nudged[point])));
+            round_off.push(largest(evolved.map(|point| fine[point] - perturbed[point])));
         }
         let plan = fine.plan();
-        let runs = Three {
+        let runs = PerStep {
             coarse,
             middle,
             fine: fine.into_columns(),
@@ -111,7 +111,7 @@ impl Solver {
     }
 }
 
-fn sorted(mut steps: [f64; 3]) -> Result<Three<f64>> {
+fn sorted(mut steps: [f64; 3]) -> Result<PerStep<f64>> {
     for step in steps {
         require_positive("a step", step)?;
     }
@@ -121,7 +121,7 @@ fn sorted(mut steps: [f64; 3]) -> Result<Three<f64>> {
         coarse > middle && middle > fine,
         "the three steps must differ"
     );
-    Ok(Three {
+    Ok(PerStep {
         coarse,
         middle,
         fine,
@@ -136,8 +136,8 @@ impl Convergence {
 
     /// The largest difference between the two coarser runs, and that between the two finer ones.
     ///
-    /// The arguments are those of [`order`](Self::order). There are no differences if no grid gives
-    /// any of the points.
+    /// The arguments are those of [`order`](Self::order). The result is `None` if none of the
+    /// points was computed on a grid.
     pub fn differences(
         &self,
         column: usize,
@@ -146,11 +146,11 @@ impl Convergence {
         Some(largest_differences(&self.values(column, points)?))
     }
 
-    /// The order from the largest differences over the points with these indices.
+    /// The order of convergence, from the largest differences over the points with these indices.
     ///
-    /// `column` is 0 for g, then counts the derivatives. Points beside the cone are left out,
-    /// since no grid gives them. There is no order if none remains, if the runs differ only by
-    /// round-off, or if an index is out of range.
+    /// `column` is 0 for g, and k for the k-th requested derivative. Points near the cone are left
+    /// out, since they are not computed on a grid. The result is `None` if no point remains, if the
+    /// runs differ only by round-off, or if an index is out of range.
     pub fn order(&self, column: usize, points: impl IntoIterator<Item = usize>) -> Option<f64> {
         let values = self.values(column, points)?;
         let [coarser, finer] = largest_differences(&values);
@@ -162,13 +162,12 @@ impl Convergence {
         (coarser.min(finer) > noise).then(|| self.order_with_ratio(coarser / finer))
     }
 
-    /// The values at each of these `points` that came from a grid, if there are any.
     fn values(
         &self,
         column: usize,
         points: impl IntoIterator<Item = usize>,
-    ) -> Option<Vec<Three<f64>>> {
-        let Three {
+    ) -> Option<Vec<PerStep<f64>>> {
+        let PerStep {
             coarse,
             middle,
             fine,
@@ -177,7 +176,7 @@ impl Convergence {
         let mut values = Vec::new();
         for point in points {
             if *self.is_evolved.get(point)? {
-                values.push(Three {
+                values.push(PerStep {
                     coarse: coarse[point],
                     middle: middle[point],
                     fine: fine[point],
@@ -187,8 +186,8 @@ impl Convergence {
         (!values.is_empty()).then_some(values)
     }
 
-    /// The n that gives this `ratio` of the two differences. The ratio rises with n, so bisection
-    /// finds it.
+    /// The order n that gives this `ratio` of the coarser difference to the finer one. The ratio
+    /// increases with n, so bisection finds it.
     fn order_with_ratio(&self, ratio: f64) -> f64 {
         let log_coarse = (self.steps.coarse / self.steps.middle).ln();
         let log_fine = (self.steps.fine / self.steps.middle).ln();
@@ -205,7 +204,7 @@ impl Convergence {
     }
 }
 
-fn largest_differences(values: &[Three<f64>]) -> [f64; 2] {
+fn largest_differences(values: &[PerStep<f64>]) -> [f64; 2] {
     [
         largest(values.iter().map(|value| value.coarse - value.middle)),
         largest(values.iter().map(|value| value.middle - value.fine)),

@@ -1,27 +1,27 @@
-//! Where an evolution ends and a [tail](crate::wave::problem::late_tail) takes over.
+//! The junction at which an evolution ends and the [late-time
+//! tail](crate::wave::problem::late_tail) takes over.
 //!
-//! The points are parted there. A few more, just past the junction, go to both parts, so that the
-//! evolution checks the tail.
+//! The points are split at the junction. A few extra points just past it are computed both ways, so
+//! that the evolution checks the tail.
 
 use super::columns::Part;
 use crate::numerics::series::largest;
 use crate::wave::problem::late_tail::LateSpan;
 use crate::wave::problem::points::{InteriorPoint, Points};
 
-/// The shared points are at x = 0, with delays of so many times the onset. They are a fraction of a
-/// period apart for any low mode, so that what is left of the ringing cannot hide in its zeros.
+/// The delays, as multiples of the tail's onset, of the points at x = 0 where the evolution and the
+/// tail are compared. They are a fraction of a period apart for any low mode, so that residual
+/// ringing cannot vanish at all of them.
 const SHARED_DELAYS: [f64; 3] = [1.0, 1.004, 1.01];
 
-/// Points on the two sides of a junction.
-pub struct PartedPoints {
-    /// These are evolved.
+/// A set of points, split at the onset of the late-time tail.
+pub struct SplitPoints {
     pub early: Points,
-    /// These are read from the tail.
     pub late: Points,
 }
 
-impl PartedPoints {
-    /// Parts some `points`, if any of them is within the `span` of a tail.
+impl SplitPoints {
+    /// Splits the `points`, or returns `None` if none lies within the `span` of the tail.
     pub fn new(points: &Points, span: LateSpan) -> Option<Self> {
         let is_late = |point: &InteriorPoint| {
             point.delay(points.base) > span.onset
@@ -32,11 +32,11 @@ impl PartedPoints {
         }
         let (mut late, mut early): (Vec<_>, Vec<_>) =
             points.interior.iter().copied().partition(is_late);
-        for (index, share) in (points.len()..).zip(SHARED_DELAYS) {
+        for (index, multiple) in (points.len()..).zip(SHARED_DELAYS) {
             let shared = InteriorPoint {
                 index,
                 x: 0.0,
-                depth: share * span.onset,
+                depth: multiple * span.onset,
             };
             early.push(shared);
             late.push(shared);
@@ -55,7 +55,7 @@ impl PartedPoints {
     }
 }
 
-/// The values of a `column` at those of the `points` that the two parts share.
+/// The values of a `column` at the extra points that both the evolution and the tail compute.
 fn shared_values(points: &Points, column: &[f64]) -> impl Iterator<Item = f64> {
     let values = points.interior.iter().zip(column);
     values

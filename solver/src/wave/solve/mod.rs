@@ -1,4 +1,4 @@
-//! From a tolerance to a checked result.
+//! The driver that computes each mode to a tolerance, and checks the result.
 //!
 //! In: a [`Solver`](solver::Solver) with its settings, potentials, and points.
 //! Out: a [`Solution`](solution::Solution) for each potential.
@@ -6,7 +6,7 @@
 //! | Module | Its part |
 //! |---|---|
 //! | [`solver`] | The entry points, and the builder from which the checked [`settings`] come |
-//! | [`batch`] | Plans the modes, holds them against the limits, and spreads them over threads |
+//! | [`batch`] | Plans the modes, checks them against the limits, and spreads them over threads |
 //! | [`mode`] | One mode: an evolution, and past the [`junction`] its tail |
 //! | [`task`] | One evolution: runs are made until two agree |
 //! | [`run`] | One run: the strip, the grid, and the samples |

@@ -1,7 +1,7 @@
 //! One mode: an evolution, and after that its tail if it has one.
 
-use super::columns::{Part, Sampled, put_in_users_order};
-use super::junction::PartedPoints;
+use super::columns::{ModeSamples, Part, put_in_users_order};
+use super::junction::SplitPoints;
 use super::settings::{OnMiss, SolverSettings};
 use super::solution::Solution;
 use super::task::Task;
@@ -12,41 +12,41 @@ use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::quantities::Samples;
 
-/// The bytes of a late point while its tail is summed, and those of each quantity there.
+/// The working memory of the tail's sum in bytes: for each point, and for each quantity at a point.
 const LATE_POINT_BYTES: f64 = 250.0;
 const LATE_QUANTITY_BYTES: f64 = 100.0;
-/// Round-off alone may part an evolution from its tail by this much.
+/// The difference between an evolution and its late-time tail that round-off alone may cause.
 const ROUND_OFF: f64 = 1e-13;
 
-/// A mode that has passed every check that can be made beforehand.
+/// A mode that has been planned, and has passed every check that can be made before it runs.
 pub struct PlannedMode<'a> {
     settings: &'a SolverSettings,
     potential: &'a dyn Potential,
     evolved_points: &'a Points,
     evolution: Task<'a>,
-    late: Option<Late<'a>>,
+    late: Option<TailPart<'a>>,
 }
 
-/// The part of a mode that is read from its tail.
-struct Late<'a> {
+struct TailPart<'a> {
     tail: LateTail,
-    points: &'a PartedPoints,
-    /// In cells.
+    points: &'a SplitPoints,
+    /// The estimated cost of the tail, in grid-cell updates.
     cost: f64,
 }
 
 impl<'a> PlannedMode<'a> {
-    /// Plans the mode of a `potential` at some `points`, which may have been `parted` for its tail.
+    /// Plans the mode of a `potential` at some `points`. `split` holds the same points split at the
+    /// tail's onset, if any lie past it.
     pub fn new(
         settings: &'a SolverSettings,
         potential: &'a dyn Potential,
         points: &'a Points,
-        parted: Option<&'a PartedPoints>,
+        split: Option<&'a SplitPoints>,
     ) -> Result<Self> {
         let mut late = None;
-        if let (Some(tail), Some(points)) = (potential.late_tail(), parted) {
+        if let (Some(tail), Some(points)) = (potential.late_tail(), split) {
             let cost = tail.0.cost(&tail_request(settings, points));
-            late = Some(Late { tail, points, cost });
+            late = Some(TailPart { tail, points, cost });
         }
         let evolved_points = late.as_ref().map_or(points, |late| &late.points.early);
         Ok(Self {
@@ -58,12 +58,12 @@ impl<'a> PlannedMode<'a> {
         })
     }
 
-    /// In cells.
+    /// The estimated cost of the evolution and the tail, in grid-cell updates.
     pub fn cost(&self) -> f64 {
         self.evolution.cost() + self.late.as_ref().map_or(0.0, |late| late.cost)
     }
 
-    /// In bytes, while it runs.
+    /// The estimated memory in bytes while the mode is being computed.
     pub fn memory(&self) -> f64 {
         let late_points = self
             .late
@@ -93,11 +93,11 @@ impl<'a> PlannedMode<'a> {
         Ok(solution)
     }
 
-    fn read_tail(&self, late: &Late) -> Result<Part> {
+    fn read_tail(&self, late: &TailPart) -> Result<Part> {
         let request = tail_request(self.settings, late.points);
         let samples = late.tail.0.samples(&request, &self.settings.control)?;
         let columns_of = |samples: &Samples| {
-            let sampled = Sampled {
+            let sampled = ModeSamples {
                 potential: self.potential,
                 points: request.points,
                 quantities: request.quantities,
@@ -114,8 +114,9 @@ impl<'a> PlannedMode<'a> {
         })
     }
 
-    /// Fails unless the `tail` is good enough, and meets the `evolved` mode.
-    fn check_junction(&self, late: &Late, evolved: &Part, tail: &Part) -> Result<()> {
+    /// Fails unless the `tail` meets the tolerance, and agrees with the `evolved` mode where they
+    /// overlap.
+    fn check_junction(&self, late: &TailPart, evolved: &Part, tail: &Part) -> Result<()> {
         let (tolerance, error) = (self.settings.tolerance, tail.error);
         if !error.is_finite() || (self.settings.on_miss == OnMiss::Fail && error > tolerance) {
             return Err(Error::Inaccurate(format!(
@@ -133,7 +134,6 @@ impl<'a> PlannedMode<'a> {
         )))
     }
 
-    /// Writes the `part` of the mode that is at these `points` into a `solution`.
     fn add_part(&self, solution: &mut Solution, points: &Points, part: Part) -> Result<()> {
         let derivatives = &self.settings.derivatives;
         solution.error = solution.error.max(part.error);
@@ -144,7 +144,7 @@ impl<'a> PlannedMode<'a> {
     }
 }
 
-fn tail_request<'a>(settings: &'a SolverSettings, points: &'a PartedPoints) -> TailRequest<'a> {
+fn tail_request<'a>(settings: &'a SolverSettings, points: &'a SplitPoints) -> TailRequest<'a> {
     TailRequest {
         points: &points.late,
         quantities: &settings.quantities,

@@ -1,6 +1,6 @@
-//! One run of one design. This is the whole path from a potential to values of g.
+//! A single run of one design: the whole path from a potential to values of g.
 
-use super::columns::Sampled;
+use super::columns::ModeSamples;
 use super::solution::Plan;
 use crate::error::Result;
 use crate::numerics::series::largest;
@@ -15,9 +15,8 @@ use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::quantities::Samples;
 use crate::wave::sampling::Sampler;
 
-/// What a run gives.
 pub struct Run {
-    /// Each derivative at each interior point, before the division by f.
+    /// Each derivative at each interior point. Those in r or r0 are not yet divided by the lapse f.
     pub columns: Vec<Vec<f64>>,
     pub plan: Option<Plan>,
 }
@@ -30,7 +29,7 @@ impl Run {
             Some(grid) => plan = Some(run_on_grid(problem, design, grid, &mut samples)?),
             None => collocate(problem, design, None, &mut samples)?,
         }
-        let sampled = Sampled {
+        let sampled = ModeSamples {
             potential: problem.potential,
             points: problem.points,
             quantities: problem.quantities,
@@ -42,7 +41,6 @@ impl Run {
         })
     }
 
-    /// The largest difference from `other` in each column.
     pub fn differences(&self, other: &Self) -> Vec<f64> {
         let mut differences = Vec::new();
         for (ours, theirs) in self.columns.iter().zip(&other.columns) {
@@ -53,7 +51,6 @@ impl Run {
         differences
     }
 
-    /// The largest size in each column.
     pub fn sizes(&self) -> Vec<f64> {
         self.columns
             .iter()
@@ -62,7 +59,8 @@ impl Run {
     }
 }
 
-/// Solves the strip, and evolves it through the grid. Between them they fill in all the `samples`.
+/// Solves the strip of initial data, and evolves the grid. Together these fill in all the
+/// `samples`.
 fn run_on_grid(
     problem: &Problem,
     design: &Design,

@@ -5,22 +5,21 @@ use crate::wave::plan::Choices;
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::quantities::Quantities;
 
-/// What happens to a result that misses its tolerance.
+/// The action to take when a result misses its tolerance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnMiss {
-    /// It is an error.
+    /// Return an error.
     Fail,
-    /// It is returned with its measured error.
+    /// Return the result with its measured error.
     Report,
-    /// It is returned with its checking run too, for a caller that carries the errors through a
-    /// sum.
+    /// Return the result and its checking run, for a caller that propagates errors through a sum.
     KeepCheck,
 }
 
 pub struct SolverSettings {
     pub tolerance: f64,
     pub on_miss: OnMiss,
-    /// g first.
+    /// The derivatives to compute, starting with g itself.
     pub derivatives: Vec<Derivative>,
     pub quantities: Quantities,
     pub choices: Choices,

@@ -12,15 +12,15 @@ use crate::wave::scheme::Stencil;
 pub struct Plan {
     /// The family of the stencil.
     pub stencil: Stencil,
-    /// Its order.
+    /// The order of the stencil.
     pub order: u32,
     /// The step h in each null coordinate.
     pub step: f64,
     /// The width of the strip of initial data beside the cone.
     pub strip: f64,
-    /// Points of the interpolation in x.
+    /// The number of nodes of the interpolation in x.
     pub interpolation_width: u32,
-    /// Where the initial data came from.
+    /// The method that computed the initial data.
     pub initial_data: InitialData,
     /// About how many cells were evolved.
     pub cells: f64,
@@ -43,37 +43,36 @@ impl fmt::Display for Plan {
     }
 }
 
-/// One mode at the points that were asked for, in their order.
+/// The values of one mode at the requested points, in the order of the request.
 #[derive(Clone, Debug)]
 pub struct Solution {
-    /// g first, then each derivative.
     pub(crate) derivatives: Vec<Derivative>,
     pub(crate) columns: Vec<Vec<f64>>,
-    /// The columns of the checking run, for callers that carry errors through a sum.
+    /// The columns of the checking run, for callers that propagate errors through a sum.
     pub(crate) check: Vec<Vec<f64>>,
     pub(crate) error: f64,
     pub(crate) plan: Option<Plan>,
-    /// With a step set by hand, points that are shallower than this came from no grid.
+    /// For a step set by hand, the depth below which points came from collocation, not the grid.
     pub(crate) collocated_depth: f64,
 }
 
 impl Solution {
-    /// g at each point.
+    /// The value of the Green function mode g at each point.
     pub fn values(&self) -> &[f64] {
         &self.columns[0]
     }
 
-    /// g and its first few derivatives at one `point`.
     pub(crate) fn at<const COLUMNS: usize>(&self, point: usize) -> [f64; COLUMNS] {
         std::array::from_fn(|column| self.columns[column][point])
     }
 
-    /// By how much the checking run differs from [`at`](Self::at). That run must have been kept.
+    /// The checking run's values minus those of [`at`](Self::at). The checking run must have been
+    /// kept.
     pub(crate) fn check_less_result<const COLUMNS: usize>(&self, point: usize) -> [f64; COLUMNS] {
         std::array::from_fn(|column| self.check[column][point] - self.columns[column][point])
     }
 
-    /// A derivative at each point, if it was asked for.
+    /// The values of a `derivative` at each point, if it was requested.
     pub fn derivative(&self, derivative: Derivative) -> Option<&[f64]> {
         let place = self
             .derivatives
@@ -82,7 +81,7 @@ impl Solution {
         Some(&self.columns[place])
     }
 
-    /// g, then each derivative in the order in which they were asked for.
+    /// The values of g, and then of each derivative in the order of the request.
     pub fn into_columns(self) -> Vec<Vec<f64>> {
         self.columns
     }
@@ -90,9 +89,10 @@ impl Solution {
     /// The largest error at any point, in the sense of
     /// [`Solver::tolerance`](crate::Solver::tolerance).
     ///
-    /// It is the difference from a coarser run, so it is usually far above the truth. With a step
-    /// set by hand it is the difference from an automatic run, and may be above the tolerance. It
-    /// may also be above it where g grows, since this error is absolute even there.
+    /// The estimate is the difference from a coarser run, so it is usually far above the true
+    /// error. With a step set by hand it is the difference from an automatic run, and may exceed
+    /// the tolerance. It may also exceed the tolerance where g grows, since it stays an absolute
+    /// error.
     pub fn error(&self) -> f64 {
         self.error
     }

@@ -1,6 +1,6 @@
 //! The solver's settings, and its entry points.
 
-use super::batch::{Batch, Partings, WantedMode, kept_bytes};
+use super::batch::{Batch, TailSplits, WantedMode, kept_bytes};
 use super::settings::{OnMiss, SolverSettings};
 use super::solution::Solution;
 use crate::control::Control;
@@ -14,8 +14,8 @@ use crate::wave::scheme::{Scheme, Stencil};
 /// Computes the Green function g of `g_tt = g_xx - U g`, which is 1/2 on the cone and 0 outside it.
 ///
 /// Each mode is computed twice, on different grids, and is returned only if the two agree to the
-/// tolerance. Once it has rung down, it is read from its [tail](Potential::late_tail) if it has
-/// one. Settings are checked when [`solve`](Self::solve) is called.
+/// tolerance. After the ring-down, a mode is computed from its [tail](Potential::late_tail) if it
+/// has one. Settings are checked when [`solve`](Self::solve) is called.
 ///
 /// ```
 /// use nullcone::{Points, ReggeWheeler, Solver};
@@ -33,26 +33,28 @@ pub struct Solver {
     step: Option<f64>,
     pub(super) choices: Choices,
     pub(crate) control: Control,
-    /// What a miss means, unless that follows from the other settings.
+    /// The action when a result misses the tolerance. With `None` it follows from the other
+    /// settings.
     on_miss: Option<OnMiss>,
 }
 
 impl Solver {
-    /// The tolerance unless one is set.
+    /// The default bound on the absolute error of g.
     pub const DEFAULT_TOLERANCE: f64 = 1e-10;
 
-    /// A solver that chooses everything itself.
+    /// A solver that chooses all its numerical parameters automatically.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Bounds the absolute error of g at every point. It must be at least 1e-13.
+    /// Bounds the absolute error of g at every point. The tolerance must be at least 1e-13.
     ///
-    /// For a derivative it is multiplied by the larger of 1 and that derivative's greatest size
-    /// among the points. For `r` and `r0` it applies before the division by f.
+    /// For a derivative the bound is multiplied by the larger of 1 and that derivative's largest
+    /// absolute value at the points. For `r` and `r0` it applies before the division by the lapse
+    /// f.
     ///
-    /// Where U is negative g may [grow](crate::growth_rate), until round-off alone is past the
-    /// tolerance. Its error is then held to the tolerance times the largest |g| among the points.
+    /// Where U is negative g may [grow](crate::growth_rate), until round-off alone exceeds the
+    /// tolerance. The bound is then the tolerance times the largest |g| among the points.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self {
             tolerance: Some(tolerance),
@@ -60,7 +62,7 @@ impl Solver {
         }
     }
 
-    /// Asks for these derivatives beside g.
+    /// Requests these derivatives in addition to g.
     pub fn derivatives(self, derivatives: impl IntoIterator<Item = Derivative>) -> Self {
         Self {
             derivatives: derivatives.into_iter().collect(),
@@ -74,7 +76,7 @@ impl Solver {
         self
     }
 
-    /// Fixes the order, which must be even and among the generated ones.
+    /// Fixes the order of the stencil, which must be even and among the generated orders.
     pub fn order(self, order: u32) -> Self {
         Self {
             order: Some(order),
@@ -90,9 +92,9 @@ impl Solver {
 
     /// Fixes the step h in each null coordinate.
     ///
-    /// The result is then that of this one grid, with no tail, and [`Solution::error`] is its
-    /// measured error. It is held to the tolerance only if one was set. An unstable or grossly
-    /// wrong run is an error.
+    /// The result then comes from this one grid, with no tail, and [`Solution::error`] is its
+    /// measured error. The tolerance is enforced only if one was set. An unstable or grossly wrong
+    /// run is an error.
     pub fn step(self, step: f64) -> Self {
         Self {
             step: Some(step),
@@ -100,8 +102,8 @@ impl Solver {
         }
     }
 
-    /// Fixes the width of the strip of initial data. It is widened to whole steps, and to the rays
-    /// that the stencil reads.
+    /// Fixes the width of the strip of initial data. The width is rounded up to whole steps, and to
+    /// at least the depth that the stencil reads.
     pub fn strip(mut self, strip: f64) -> Self {
         self.choices.strip = Some(strip);
         self
@@ -128,8 +130,8 @@ impl Solver {
         }
     }
 
-    /// For callers that estimate their own errors. The solver aims at this `tolerance`, which may
-    /// be below round-off, and returns its checking run beside whatever it reaches.
+    /// Aims at a `tolerance`, which may be below round-off, without enforcing it, and returns the
+    /// checking run with the result. This is for callers that estimate their own errors.
     pub(crate) fn keeping_check(self, tolerance: f64) -> Self {
         self.tolerance(tolerance).on_miss(OnMiss::KeepCheck)
     }
@@ -143,7 +145,8 @@ impl Solver {
         Ok(solutions.remove(0))
     }
 
-    /// Computes several modes at the same points, in parallel. None starts unless all are allowed.
+    /// Computes several modes at the same points, in parallel. All must pass the checks before any
+    /// starts.
     pub fn solve_all<P: Potential>(
         &self,
         potentials: &[P],
@@ -162,20 +165,18 @@ impl Solver {
 
     pub(crate) fn estimate_each(&self, modes: &[WantedMode]) -> Result<f64> {
         let settings = self.checked_settings()?;
-        Ok(Batch::plan(&settings, modes, &Partings::new(&settings, modes))?.cost())
+        Ok(Batch::plan(&settings, modes, &TailSplits::new(&settings, modes))?.cost())
     }
 
-    /// Computes each mode, and keeps only what `reduce` makes of its index and its solution.
     pub(crate) fn solve_each<T: Send>(
         &self,
         modes: &[WantedMode],
         reduce: impl Fn(usize, Solution) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let settings = self.checked_settings()?;
-        Batch::plan(&settings, modes, &Partings::new(&settings, modes))?.solve(reduce)
+        Batch::plan(&settings, modes, &TailSplits::new(&settings, modes))?.solve(reduce)
     }
 
-    /// A mode for each potential, unless their results alone are past the limits.
     fn wanted_modes<'a, P: Potential>(
         &self,
         potentials: &'a [P],
@@ -193,9 +194,8 @@ impl Solver {
             .collect())
     }
 
-    /// The settings, with their defaults filled in.
     fn checked_settings(&self) -> Result<SolverSettings> {
-        // A step that is set by hand is held only to a tolerance that is set too.
+        // With a step set by hand, the tolerance is enforced only if the user set it too.
         let is_held = self.step.is_none() || self.tolerance.is_some();
         let on_miss = self.on_miss.unwrap_or(if is_held {
             OnMiss::Fail
@@ -223,7 +223,6 @@ impl Solver {
         })
     }
 
-    /// The choices, with the scheme that the order names.
     fn checked_choices(&self) -> Result<Choices> {
         let mut choices = self.choices;
         if let Some(strip) = choices.strip {

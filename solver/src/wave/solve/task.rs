@@ -1,7 +1,7 @@
 //! One evolution, from its plan to a checked result.
 //!
-//! Two runs are made, of which the finer aims far lower. If they agree to the tolerance the finer
-//! one is returned, and otherwise still finer ones follow.
+//! Two runs are made, of which the finer has a far smaller target error. If they agree to the
+//! tolerance the finer one is returned, and otherwise still finer runs follow.
 
 use super::columns::Part;
 use super::run::Run;
@@ -19,72 +19,76 @@ use crate::wave::problem::profile::PotentialProfile;
 use crate::wave::problem::quantities::G_ON_CONE;
 use crate::wave::sampling;
 
-/// Each run aims this many times lower than the one that checks it.
+/// The ratio of the coarse run's target error to that of the fine run.
 const GAIN: f64 = 30.0;
-/// No run aims above this, where the planner's models stop holding.
+/// The largest target error of any run. The planner's error models fail above it.
 const LOOSEST_ACCURACY: f64 = 1e-3;
-/// Each derivative brings out the shortest waves, which have the largest errors. So for each, the
-/// runs aim this many times lower. Fitted.
+/// The factor by which the target error is reduced for each order of derivative. A derivative
+/// amplifies the shortest waves, which have the largest errors. Fitted.
 const GAIN_PER_DERIVATIVE: f64 = 4.0;
-/// In a run with a step set by hand, all else aims at this, so that the step sets the error.
+/// The target for all other errors in a run with a step set by hand, so that the step's error
+/// dominates.
 const BY_HAND_ACCURACY: f64 = 1e-16;
 
-/// Runs after the first two, before the tolerance is given up.
+/// The most runs that are made after the first two, before the tolerance is declared unreachable.
 const MOST_REFINEMENTS: usize = 6;
-/// Each of those aims lower than the last by a factor between these.
+/// The least and greatest factor by which each further run reduces the target error.
 const LEAST_REFINEMENT: f64 = 3.0;
 const MOST_REFINEMENT: f64 = 1e3;
-/// If runs that aim below this stop coming closer, what parts them is round-off.
+/// The target error below which, if successive runs stop converging, round-off is taken to be the
+/// cause.
 const ROUND_OFF: f64 = 1e-14;
-/// Where a miss is not an error, runs are refined only past this many times the tolerance, and
-/// only down to the floor.
+/// When missing the tolerance is not an error, runs are refined only while their difference exceeds
+/// `max(LENIENCE * tolerance, LENIENT_FLOOR)`.
 const LENIENCE: f64 = 10.0;
 const LENIENT_FLOOR: f64 = 1e-12;
-/// Collocation alone is tried last if it costs less than so many times the grids, plus so many
-/// cells.
+/// Collocation with no grid is tried as a last resort if its cost, in cell updates, is below
+/// `LAST_RESORT_FACTOR * (cost of the grids) + LAST_RESORT_CELLS`.
 const LAST_RESORT_FACTOR: f64 = 100.0;
 const LAST_RESORT_CELLS: f64 = 1e10;
-/// It is a cure for round-off. Grids that stay farther apart than this are at fault in some other
-/// way, which it would only hide.
+/// The largest relative difference between two grids that may be blamed on round-off. A larger one
+/// has another cause, which falling back on collocation would only hide.
 const WORST_ROUND_OFF: f64 = 1e-4;
 
-/// A run by hand is grossly wrong if it errs by this share of the result, and by more than this
-/// much.
-const GROSS_SHARE: f64 = 0.1;
+/// A run with a step set by hand is rejected as grossly wrong if its error exceeds both
+/// `GROSS_FRACTION` times the result and `GROSS_ERROR`.
+const GROSS_FRACTION: f64 = 0.1;
 const GROSS_ERROR: f64 = 1e-4;
-/// It has blown up if it errs by this many times the larger of the result and g on the cone.
+/// A run with a step set by hand has blown up if its error reaches this multiple of
+/// `max(|result|, 1/2)`.
 const BLOWN_UP_FACTOR: f64 = 10.0;
 
-/// The bytes of a point while it waits for its patch or its level, in a list that may be half
-/// empty.
+/// The bytes of each point in the queue for its patch or time level, whose capacity may be half
+/// unused.
 const WAITING_BYTES: f64 = 48.0;
-/// So many runs' columns are held at once.
+/// The number of runs whose results are in memory at once.
 const RUNS_HELD: usize = 3;
 
-/// An evolution that has been planned and has passed every check that can be made beforehand.
+/// An evolution that has been planned, and has passed every check that can be made before it runs.
 pub struct Task<'a> {
     settings: &'a SolverSettings,
     problem: Problem<'a>,
-    /// What is fixed in the coarse and the fine run.
     choices: Choices,
     coarse: Design,
     fine: Design,
-    /// The run with a step set by hand, which the other two then check.
+    /// The run with a step set by hand, if any. The coarse and fine runs then provide its
+    /// reference.
     by_hand: Option<Design>,
 }
 
-/// A run, the one that it was compared with, and their difference in the sense of the tolerance.
-struct Checked {
+/// A run, the run that checks it, and their difference in the measure that the tolerance bounds.
+struct CheckedRun {
     run: Run,
     check: Run,
     error: f64,
-    /// The same, if the error of g too is taken relative to its size.
+    /// The difference of the two runs, with that of each column, g included, divided by
+    /// `max(1, size)`.
     relative_error: f64,
 }
 
-impl Checked {
-    /// The error of g is absolute. That of a derivative is relative to its size, if that is above
-    /// 1.
+impl CheckedRun {
+    /// Compares two runs. The error of g is absolute, and that of a derivative is divided by
+    /// `max(1, size)`.
     fn new(run: Run, check: Run, sizes: &[f64]) -> Self {
         let mut errors = run.differences(&check);
         let error_of_g = errors[0];
@@ -113,8 +117,8 @@ impl<'a> Task<'a> {
             ..
         } = settings;
         let bounds = points.bounds();
-        // Past this, even one cell for each unit of time would be too many, and the survey could
-        // overflow.
+        // Check the work limit at one cell per unit of time first, since surveying the potential
+        // over a longer range could overflow.
         control.limits().check_cells(bounds.deepest)?;
         let range = widest_x_range(points.base, &bounds, &settings.choices, settings.step);
         let profile = PotentialProfile::new(potential, points.base, range)?;
@@ -127,7 +131,7 @@ impl<'a> Task<'a> {
             profile,
         };
 
-        // With a step set by hand, the other settings belong to that run and not to its check.
+        // With a step set by hand, the user's other choices apply to that run and not to its check.
         let choices = if settings.step.is_some() {
             Choices::default()
         } else {
@@ -160,12 +164,12 @@ impl<'a> Task<'a> {
         [&self.coarse, &self.fine].into_iter().chain(&self.by_hand)
     }
 
-    /// In cells.
+    /// The estimated cost of all the planned runs, in grid-cell updates.
     pub fn cost(&self) -> f64 {
         self.designs().map(|design| design.cost).sum()
     }
 
-    /// In bytes, while it runs.
+    /// The estimated memory in bytes while the evolution runs.
     pub fn memory(&self) -> f64 {
         let points = self.problem.points;
         let of_design = |design: &Design| {
@@ -180,7 +184,6 @@ impl<'a> Task<'a> {
         largest(self.designs().map(of_design)) + of_each_point * points.len() as f64
     }
 
-    /// The checked values, and the grid that gave them if there was one.
     pub fn solve(&self) -> Result<(Part, Option<Plan>)> {
         let mut checked = self.refine()?;
         if self.is_worth_a_last_resort(&checked)
@@ -193,11 +196,11 @@ impl<'a> Task<'a> {
             checked = self.measure_by_hand(design, checked.run)?;
         }
 
-        let (held, on_miss) = (self.held_error(&checked), self.settings.on_miss);
+        let (held, on_miss) = (self.enforced_error(&checked), self.settings.on_miss);
         if !held.is_finite() || (on_miss == OnMiss::Fail && held > self.settings.tolerance) {
             return Err(self.shortfall(held));
         }
-        let Checked {
+        let CheckedRun {
             run, check, error, ..
         } = checked;
         let part = Part {
@@ -208,19 +211,18 @@ impl<'a> Task<'a> {
         Ok((part, run.plan))
     }
 
-    /// With a step set by hand, points that are shallower than this come from no grid.
+    /// For a step set by hand, the depth below which points come from collocation, not the grid.
     pub fn collocated_depth(&self) -> f64 {
         self.by_hand
             .as_ref()
             .map_or(f64::INFINITY, Design::collocated_depth)
     }
 
-    /// The error that must be within the tolerance in the end.
+    /// The error, absolute or relative, that is finally compared with the tolerance.
     ///
     /// Where U is negative g may grow without bound, and its round-off grows with it. The runs
-    /// still aim at the absolute tolerance, but one that is relative to the largest |g| is
-    /// accepted.
-    fn held_error(&self, checked: &Checked) -> f64 {
+    /// still aim at the absolute tolerance, but an error relative to the largest |g| is accepted.
+    fn enforced_error(&self, checked: &CheckedRun) -> f64 {
         let Problem {
             points,
             bounds,
@@ -238,13 +240,13 @@ impl<'a> Task<'a> {
         Run::new(&self.problem, design, &self.settings.derivatives)
     }
 
-    fn run_against(&self, design: &Design, check: Run) -> Result<Checked> {
+    fn run_against(&self, design: &Design, check: Run) -> Result<CheckedRun> {
         let run = self.run(design)?;
         let sizes = run.sizes();
-        Ok(Checked::new(run, check, &sizes))
+        Ok(CheckedRun::new(run, check, &sizes))
     }
 
-    /// Whether a further run is within the limits. If so, it is added to the work expected.
+    /// Whether a further run fits within the limits. If so, its cost is added to the planned work.
     fn admit(&self, design: &Design) -> bool {
         let limits = self.problem.control.limits();
         let is_within =
@@ -255,7 +257,7 @@ impl<'a> Task<'a> {
         is_within
     }
 
-    /// The difference between two automatic runs that is small enough.
+    /// The difference between two automatic runs at which refinement stops.
     fn goal(&self) -> f64 {
         if self.settings.on_miss == OnMiss::Fail && self.by_hand.is_none() {
             self.settings.tolerance
@@ -264,8 +266,8 @@ impl<'a> Task<'a> {
         }
     }
 
-    /// Makes finer runs until two in a row agree, or stop coming closer.
-    fn refine(&self) -> Result<Checked> {
+    /// Makes finer runs until two successive ones agree, or their difference stops shrinking.
+    fn refine(&self) -> Result<CheckedRun> {
         let mut design = self.fine.clone();
         let mut checked = self.run_against(&design, self.run(&self.coarse)?)?;
         let mut previous_error = f64::INFINITY;
@@ -275,7 +277,8 @@ impl<'a> Task<'a> {
                 break;
             }
             previous_error = checked.error;
-            // The last run should be GAIN times better than the one that missed.
+            // The last run should be `GAIN` times more accurate than the coarser one, whose error
+            // was measured, so the refinement is reduced by that factor.
             let refinement = checked.error / self.settings.tolerance / GAIN;
             let accuracy = design.accuracy / refinement.clamp(LEAST_REFINEMENT, MOST_REFINEMENT);
             design = Planner::new(&self.problem, self.choices, accuracy)
@@ -289,9 +292,10 @@ impl<'a> Task<'a> {
         Ok(checked)
     }
 
-    /// Whether the grids have missed by what may be round-off, which collocation alone can cure.
-    fn is_worth_a_last_resort(&self, checked: &Checked) -> bool {
-        let error = self.held_error(checked);
+    /// Whether the grids missed the tolerance by what may be round-off, which pure collocation
+    /// reduces.
+    fn is_worth_a_last_resort(&self, checked: &CheckedRun) -> bool {
+        let error = self.enforced_error(checked);
         let has_missed = error > self.goal() && error.is_finite();
         let may_be_round_off = checked.relative_error < WORST_ROUND_OFF;
         has_missed
@@ -300,9 +304,9 @@ impl<'a> Task<'a> {
             && self.choices.is_free()
     }
 
-    /// Two runs with no grid, if they cost little enough. They are far slower, but have far less
-    /// round-off, above all in high derivatives.
-    fn by_collocation_alone(&self) -> Result<Option<Checked>> {
+    /// Makes two runs by collocation with no grid, if affordable. Such runs are far slower than a
+    /// grid, but have far less round-off, above all in high derivatives.
+    fn by_collocation_alone(&self) -> Result<Option<CheckedRun>> {
         let accuracy = self.coarse.accuracy.max(ROUND_OFF);
         let coarse = Planner::new(&self.problem, self.choices, accuracy).without_grid();
         let fine = Planner::new(&self.problem, self.choices, accuracy / GAIN).without_grid();
@@ -314,7 +318,7 @@ impl<'a> Task<'a> {
     }
 
     /// Runs a `design` that was set by hand, and measures its error against a `reference`.
-    fn measure_by_hand(&self, design: &Design, reference: Run) -> Result<Checked> {
+    fn measure_by_hand(&self, design: &Design, reference: Run) -> Result<CheckedRun> {
         const BLOWN_UP: &str = "is unstable, and blew up";
         let failure =
             |fault: &str| Error::Inaccurate(format!("the run {fault}. {}", self.remedy_by_hand()));
@@ -323,7 +327,8 @@ impl<'a> Task<'a> {
             other => other?,
         };
 
-        // The points beside the cone are always right, and would hide how wrong the rest are.
+        // Take the size from the grid's points only. Collocated points near the cone are always
+        // accurate, and would hide the relative error of the rest.
         let collocated_depth = design
             .grid
             .as_ref()
@@ -337,12 +342,12 @@ impl<'a> Task<'a> {
             if error.is_nan() || error >= BLOWN_UP_FACTOR * size.max(G_ON_CONE) {
                 return Err(failure(BLOWN_UP));
             }
-            if error > (GROSS_SHARE * size).max(GROSS_ERROR) {
+            if error > (GROSS_FRACTION * size).max(GROSS_ERROR) {
                 return Err(failure("is grossly under-resolved"));
             }
         }
         let sizes = reference.sizes();
-        Ok(Checked::new(run, reference, &sizes))
+        Ok(CheckedRun::new(run, reference, &sizes))
     }
 
     fn remedy_by_hand(&self) -> String {
@@ -353,7 +358,6 @@ impl<'a> Task<'a> {
         format!("The Hadamard sum needs a narrow strip; try `initial_data = collocation`. {advice}")
     }
 
-    /// The error of a result that misses the tolerance.
     fn shortfall(&self, error: f64) -> Error {
         if !error.is_finite() {
             return Error::not_finite(self.problem.bounds.latest);
