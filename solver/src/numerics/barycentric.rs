@@ -1,28 +1,28 @@
-//! One polynomial through any number of Chebyshev points.
+//! Barycentric polynomial interpolation on any number of Chebyshev points.
 
 use std::f64::consts::PI;
 
 /// Chebyshev points on an interval, with both of its ends.
 pub struct ChebyshevPoints {
-    /// They rise.
+    /// The coordinates of the Chebyshev points, in increasing order.
     pub places: Vec<f64>,
 }
 
 impl ChebyshevPoints {
-    /// So `many` points from a `start` to an `end`, or just one if those are the same.
-    pub fn new(start: f64, end: f64, many: usize) -> Self {
-        let last = (many.max(2) - 1) as f64;
+    /// `count` Chebyshev points from `start` to `end`, or a single point if the two ends coincide.
+    pub fn new(start: f64, end: f64, count: usize) -> Self {
+        let last = (count.max(2) - 1) as f64;
         let place = |index: usize| (PI / 2.0 * index as f64 / last).sin().powi(2);
-        let mut places = Vec::from_iter((0..many).map(|i| start + (end - start) * place(i)));
+        let mut places = Vec::from_iter((0..count).map(|i| start + (end - start) * place(i)));
         places.dedup();
-        if places.len() < many {
-            // The interval is within rounding of a point.
+        if places.len() < count {
+            // The interval is so short that its points coincide after rounding, so keep one.
             places.truncate(1);
         }
         Self { places }
     }
 
-    /// The weight of each point in the polynomial's value at a `place`.
+    /// The interpolation weights w_i at `place`, for which the interpolant is `sum_i w_i y_i`.
     pub fn weights(&self, place: f64) -> Vec<f64> {
         let last = self.places.len() - 1;
         let mut weights = vec![0.0; last + 1];

@@ -1,8 +1,9 @@
-//! The place at which a condition stops holding.
+//! Bisection for the point at which a condition changes from true to false.
 
-/// The last place at which a condition `holds`, between a place `before` that and one `after`.
+/// Bisects for the last point at which the condition `holds` is true. The condition must be true at
+/// `before` and false at `after`.
 ///
-/// It is found to within a `gap`, or else to the last bit.
+/// The bisection stops when the bracket is no wider than `gap`, or cannot be halved in doubles.
 pub fn last_where(mut before: f64, mut after: f64, gap: f64, holds: impl Fn(f64) -> bool) -> f64 {
     loop {
         let middle = (before + after) / 2.0;

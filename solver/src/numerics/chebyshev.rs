@@ -8,43 +8,45 @@ use pulp::{Scalar, Simd};
 use super::double_double::DoubleDouble;
 use super::simd::{dot, load, store};
 
-/// The number of nodes.
+/// The number of Chebyshev nodes on [-1, 1].
 pub const NODES: usize = 16;
 /// The index of the node at 1.
 pub const LAST_NODE: usize = NODES - 1;
-/// The rows of a product of squares that are computed together.
+/// The number of rows of a product of two [`Square`] matrices that are computed together.
 pub const BAND: usize = 4;
-/// Added to a distance from a node, this changes nothing unless that distance is zero.
+/// An offset added to the distance from a node, so that barycentric interpolation never divides by
+/// zero. Any nonzero distance is unchanged by it.
 const TINY_DISTANCE: f64 = 1e-100;
-/// Adding this and taking it away turns the weights that such a node has swamped into exact zeros.
+/// A number added to and subtracted from each interpolation weight. When interpolating exactly at a
+/// node, this rounds the tiny weights of the other nodes to zero.
 const TINY_WEIGHT: f64 = 1e-60;
 
-/// Values at the nodes.
+/// The values of a function at the Chebyshev nodes.
 pub type Line = [f64; NODES];
 
-/// Values on the square of nodes, or a matrix that acts on a [`Line`].
+/// Values on the two-dimensional grid of Chebyshev nodes, or a matrix that acts on a [`Line`].
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub struct Square(pub [Line; NODES]);
 
-/// The nodes, and what acts on values there.
+/// The Chebyshev nodes, with the matrices and weights that act on values at those nodes.
 pub struct Basis {
-    /// From -1 to 1.
+    /// The Chebyshev nodes, in increasing order from -1 to 1.
     pub nodes: Line,
-    /// Row i integrates from -1 to node i.
+    /// The integration matrix. Row i holds the weights of the integral from -1 to node i.
     pub integral: Square,
-    /// The transpose of `integral`.
     pub integral_transposed: Square,
-    /// Each gives one of the last two Chebyshev coefficients, up to its sign.
+    /// The weights that turn values at the nodes into the last two Chebyshev coefficients, up to
+    /// their signs.
     pub last_terms: [Line; 2],
     barycentric: Line,
 }
 
-/// The one basis.
 pub static BASIS: LazyLock<Basis> = LazyLock::new(Basis::new);
 
 impl Basis {
-    /// Works in double-double, so that errors in the matrix do not add up over many patches.
+    /// Builds the basis in double-double, so that round-off in the integration matrix does not
+    /// accumulate over many patches.
     fn new() -> Self {
         let last = LAST_NODE as f64;
         let nodes: Line =
@@ -57,8 +59,8 @@ impl Basis {
             barycentric: [0.0; NODES],
         };
         for (j, &own) in nodes.iter().enumerate() {
-            // The Lagrange polynomial of node j is the one with the other nodes as roots, over its
-            // value there.
+            // The Lagrange polynomial of node j is the product of `x - x_m` over the other nodes m,
+            // divided by the value of that product at node j.
             let roots = || nodes.into_iter().filter(|&root| root != own);
             let polynomial = with_roots(roots());
             let mut at_own = DoubleDouble::ONE;
@@ -76,12 +78,12 @@ impl Basis {
         basis
     }
 
-    /// The weights that interpolate at `position`.
+    /// The barycentric weights that interpolate values at the nodes to a `position` in [-1, 1].
     #[inline(always)]
     pub fn weights<S: Simd>(&self, simd: S, position: f64) -> Line {
         let (mut weights, mut total) = ([0.0; NODES], simd.splat_f64s(0.0));
         for lane in (0..NODES).step_by(S::F64_LANES) {
-            // On a node, that weight swamps the others, as it should.
+            // If `position` is a node, `TINY_DISTANCE` makes that node's weight dominate the rest.
             let gap = simd.add_f64s(
                 simd.sub_f64s(simd.splat_f64s(position), load::<S>(&self.nodes, lane)),
                 simd.splat_f64s(TINY_DISTANCE),
@@ -102,7 +104,6 @@ impl Basis {
         weights
     }
 
-    /// The polynomial with these `values`, at `position`.
     pub fn interpolate(&self, values: &Line, position: f64) -> f64 {
         dot(Scalar, &self.weights(Scalar, position), values)
     }
@@ -112,7 +113,6 @@ impl Basis {
         self.integral.0.map(|row| dot(Scalar, &row, values))
     }
 
-    /// The derivative of the polynomial with these `values`, at each node.
     pub fn differentiate(&self, values: &Line) -> Line {
         std::array::from_fn(|i| {
             let mut slope = 0.0;
@@ -124,20 +124,20 @@ impl Basis {
         })
     }
 
-    /// The size of the last two Chebyshev coefficients of some `values`. If those are samples of a
-    /// smooth function, it is more than the error of their polynomial.
+    /// The sum of the magnitudes of the last two Chebyshev coefficients of `values`. For samples of
+    /// a smooth function, this sum exceeds the interpolation error.
     pub fn roughness(&self, values: &Line) -> f64 {
         let [first, second] = self.last_terms.map(|term| dot(Scalar, &term, values));
         first.abs() + second.abs()
     }
 }
 
-/// The size of the coefficient of the Chebyshev polynomial of a `degree`, in some `values`.
+/// The magnitude of the Chebyshev coefficient of this `degree`, from `values` at the nodes.
 pub fn term_size(values: &Line, degree: usize) -> f64 {
     dot(Scalar, &weights_of_term(degree), values).abs()
 }
 
-/// What turns values at the nodes into the coefficient of the Chebyshev polynomial of a `degree`.
+/// The weights that turn values at the nodes into the Chebyshev coefficient of this `degree`.
 fn weights_of_term(degree: usize) -> Line {
     let halved_at_ends = |index: usize| {
         if index.is_multiple_of(LAST_NODE) {
@@ -152,9 +152,10 @@ fn weights_of_term(degree: usize) -> Line {
     })
 }
 
-/// The nodes, stretched from a `start` to an `end`.
+/// The Chebyshev nodes, mapped linearly from [-1, 1] to the interval from `start` to `end`.
 pub fn nodes_between(start: f64, end: f64) -> Line {
-    // Each is counted from the nearer end, which may be far smaller than the other.
+    // Each node is measured from the nearer end, which keeps its precision when that end is far
+    // smaller in magnitude than the other.
     BASIS.nodes.map(|node| {
         if node < 0.0 {
             start + (end - start) * (1.0 + node) / 2.0
@@ -164,7 +165,7 @@ pub fn nodes_between(start: f64, end: f64) -> Line {
     })
 }
 
-/// The position from -1 to 1 of a `place` between a `start` and an `end`.
+/// Maps a coordinate `place` linearly from the interval `start` to `end` onto [-1, 1].
 #[inline(always)]
 pub fn position_between(start: f64, end: f64, place: f64) -> f64 {
     2.0 * (place - start) / (end - start) - 1.0
@@ -191,10 +192,10 @@ fn primitive(polynomial: &[DoubleDouble], x: f64) -> DoubleDouble {
     sum
 }
 
-/// The first band of rows of the matrix product `left right`.
+/// Computes the first [`BAND`] rows of the matrix product `left right`.
 ///
-/// The rows of `right` are read in a circle from `first_row`. If those before it were only just
-/// written, the processor can get on with the others while it waits for them.
+/// The rows of `right` are read cyclically from `first_row`. If the rows before `first_row` were
+/// only just written, the processor can work on the others while those stores complete.
 #[inline(always)]
 pub fn multiply_band<S: Simd>(
     simd: S,
@@ -204,7 +205,8 @@ pub fn multiply_band<S: Simd>(
     product: &mut [Line],
 ) {
     let (left, product) = (&left[..BAND], &mut product[..BAND]);
-    // Two vectors of each row are summed at once, so that each factor from the left serves both.
+    // Two SIMD vectors of each row are summed at once, so each element of `left` is loaded once for
+    // both.
     for start in (0..NODES).step_by(2 * S::F64_LANES) {
         let mut sums = [[simd.splat_f64s(0.0); 2]; BAND];
         for count in 0..NODES {
@@ -225,7 +227,6 @@ pub fn multiply_band<S: Simd>(
 }
 
 impl Square {
-    /// The matrix product with `right`.
     #[inline(always)]
     pub fn times<S: Simd>(&self, simd: S, right: &Self) -> Self {
         let mut product = Self::default();
@@ -235,7 +236,7 @@ impl Square {
         product
     }
 
-    /// The sum of the columns with these weights.
+    /// The matrix-vector product `sum_j weights[j] column_j`.
     #[inline(always)]
     pub fn combine_columns<S: Simd>(&self, simd: S, weights: &Line) -> Line {
         let mut line = [0.0; NODES];
@@ -245,7 +246,7 @@ impl Square {
         line
     }
 
-    /// The sum of the rows with these weights.
+    /// The vector-matrix product `sum_i weights[i] row_i`.
     #[inline(always)]
     pub fn combine_rows<S: Simd>(&self, simd: S, weights: &Line) -> Line {
         let mut line = [0.0; NODES];
@@ -259,13 +260,12 @@ impl Square {
         line
     }
 
-    /// The polynomial on the square, where these are the weights of its rows and of its columns.
+    /// Interpolates in two dimensions, given the interpolation weights of the rows and the columns.
     #[inline(always)]
     pub fn interpolate<S: Simd>(&self, simd: S, of_rows: &Line, of_columns: &Line) -> f64 {
         dot(simd, &self.combine_rows(simd, of_rows), of_columns)
     }
 
-    /// Column `j`.
     #[inline(always)]
     pub fn column(&self, j: usize) -> Line {
         std::array::from_fn(|i| self.0[i][j])

@@ -2,18 +2,18 @@
 
 use std::ops::{Add, AddAssign, Mul};
 
-/// A value, and an estimate of its absolute error that is meant to cover the truth.
+/// A value, with an estimate of its absolute error that is meant to be an upper bound.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The best value.
+    /// The best estimate of the quantity.
     pub value: f64,
-    /// The size of its error.
+    /// The estimated absolute error of `value`.
     pub error: f64,
 }
 
 impl Estimate {
-    /// What any other estimate is better than.
+    /// A placeholder with a NaN value and an infinite error, so that any other estimate is better.
     pub(crate) const UNKNOWN: Self = Self {
         value: f64::NAN,
         error: f64::INFINITY,
@@ -23,12 +23,11 @@ impl Estimate {
         Self { value, error }
     }
 
-    /// This value and its error, times an exact `factor`.
     pub(crate) fn times(self, factor: f64) -> Self {
         Self::new(self.value * factor, self.error * factor.abs())
     }
 
-    /// Whichever has the smaller error. One that is not finite loses.
+    /// The one of two estimates with the smaller error. If `self` is not finite, `other` is chosen.
     pub(crate) fn better(self, other: Self) -> Self {
         let is_finite = (self.error + self.value).is_finite();
         if other.error < self.error || !is_finite {
@@ -39,7 +38,6 @@ impl Estimate {
     }
 }
 
-/// The sum of some `terms`, whose errors add.
 pub fn sum_of(terms: impl IntoIterator<Item = Estimate>) -> Estimate {
     let mut sum = Estimate::default();
     for term in terms {
@@ -49,7 +47,8 @@ pub fn sum_of(terms: impl IntoIterator<Item = Estimate>) -> Estimate {
     sum
 }
 
-/// A number whose arithmetic carries a running bound on its error, with the rounding of each step.
+/// A number whose arithmetic keeps a running error bound, including the round-off of each
+/// operation.
 #[derive(Clone, Copy, Default)]
 pub struct Tracked {
     pub value: f64,
@@ -57,7 +56,7 @@ pub struct Tracked {
 }
 
 impl Tracked {
-    /// A value that is wrong by at most so many `ulp`.
+    /// A `value` whose error is at most `ulp` units in the last place.
     pub fn rounded(value: f64, ulp: f64) -> Self {
         Self {
             value,
@@ -69,7 +68,6 @@ impl Tracked {
         Self { value, error: 0.0 }
     }
 
-    /// The sum of a series at `offset`.
     pub fn horner(series: &[Self], offset: Self) -> Self {
         let mut sum = Self::default();
         for &term in series.iter().rev() {
@@ -78,21 +76,23 @@ impl Tracked {
         sum
     }
 
-    /// This number over a `divisor` to a power that is not negative.
+    /// `self / divisor^exponent`, for `exponent >= 0`.
     pub fn over_power(self, divisor: Self, exponent: i32) -> Self {
         if exponent == 0 {
             return self;
         }
         let factor = divisor.value.powi(-exponent);
         let smallest_divisor = (divisor.value.abs() - divisor.error).max(0.0);
-        let share = f64::from(exponent) * (divisor.error / smallest_divisor + f64::EPSILON / 2.0);
+        let relative_error =
+            f64::from(exponent) * (divisor.error / smallest_divisor + f64::EPSILON / 2.0);
         self * Self {
             value: factor,
-            error: share * factor.abs(),
+            error: relative_error * factor.abs(),
         }
     }
 
-    /// The result of one operation, whose operands carry an error into it.
+    /// The result of one operation. Its error is the error `carried` from the operands, plus one
+    /// rounding.
     fn after_operation(value: f64, carried: f64) -> Self {
         Self {
             value,

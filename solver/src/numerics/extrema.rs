@@ -1,17 +1,17 @@
 //! The peaks and troughs of a list of values.
 
-/// One peak or trough.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Extremum {
     pub index: usize,
     pub is_peak: bool,
 }
 
-/// The extrema from which the `values` move away by more than `prominence` on both sides, in order.
+/// The local extrema of `values`, in order, that stand out by more than `prominence` on both sides.
 pub fn extrema(values: &[f64], prominence: f64) -> Vec<Extremum> {
     let mut found = Vec::new();
     let (mut highest, mut lowest) = (0, 0);
-    // Whether the values are on their way up, once they have moved far enough to tell.
+    // Whether the values are rising. It is `None` until they have changed by more than
+    // `prominence`.
     let mut is_rising = None;
     for (index, &value) in values.iter().enumerate() {
         if value > values[highest] {

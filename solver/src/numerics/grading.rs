@@ -1,6 +1,7 @@
-//! Intervals that are even near zero, and grow geometrically far from it.
+//! Graded intervals, which are uniform near zero and grow geometrically far from it.
 
-/// The coordinate `asinh(place / scale)`, in which such intervals are all of one length.
+/// The coordinate `asinh(place / scale)`. Equal steps in it give intervals that are uniform near
+/// zero and grow geometrically beyond `scale`.
 #[derive(Clone, Copy, Debug)]
 pub struct Grading {
     pub scale: f64,
@@ -15,7 +16,6 @@ impl Grading {
         self.scale * coordinate.sinh()
     }
 
-    /// The place that is half way from a `start` to an `end` in that coordinate.
     pub fn middle(self, start: f64, end: f64) -> f64 {
         self.place((self.coordinate(start) + self.coordinate(end)) / 2.0)
     }

@@ -4,8 +4,8 @@ use std::ops::{Add, Mul, Sub};
 
 use super::series::product_term;
 
-/// The first three Taylor coefficients of a function of t. Each derivative spoils the last good
-/// one.
+/// The first three Taylor coefficients of a function of t. Each differentiation leaves one fewer of
+/// them valid.
 #[derive(Clone, Copy)]
 pub struct Jet(pub [f64; 3]);
 
@@ -22,7 +22,6 @@ impl Jet {
         Self([self.0[1], 2.0 * self.0[2], 0.0])
     }
 
-    /// This function to the power `n`.
     pub fn power(self, n: f64) -> Self {
         let [value, first, second] = self.0;
         let (first, second) = (first / value, second / value);

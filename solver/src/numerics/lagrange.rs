@@ -6,21 +6,22 @@ use pulp::Simd;
 
 use super::simd::{WIDEST_VECTOR, load, store};
 
-/// The most nodes.
+/// The largest number of nodes in an interpolation stencil.
 pub const MOST_NODES: usize = 40;
-/// The highest derivative.
+/// The highest order of derivative for which interpolation weights are tabulated.
 const HIGHEST_DERIVATIVE: usize = 3;
-/// The weights are like a sinc function, so this many powers of the offset reach round-off.
+/// The number of powers of the offset kept in each weight's polynomial. The weights resemble a sinc
+/// function, so higher powers are below round-off.
 const POWERS: usize = 24;
 
-/// One weight for each node, and zeros after them.
+/// One interpolation weight for each node, padded with zeros.
 pub type Weights = [f64; MOST_NODES];
 
-/// The weights of one width, as polynomials in the offset from the middle.
+/// The Lagrange weights of one stencil width, as polynomials in the offset from its centre.
 pub struct Lagrange {
-    /// The width, rounded up to whole vectors.
+    /// The number of nodes in the stencil, rounded up to a multiple of the widest SIMD vector.
     pub padded_width: usize,
-    /// For each derivative, the coefficients of each power.
+    /// The polynomial coefficients of the weights, indexed by derivative, power and node.
     tables: Vec<Vec<Weights>>,
 }
 
@@ -46,12 +47,13 @@ impl Lagrange {
         }
     }
 
-    /// The weights of a `derivative` at `offset` from the middle, in units of the spacing.
+    /// Computes the interpolation `weights` of a `derivative` at `offset` from the stencil's
+    /// centre, in units of the node spacing.
     #[inline(always)]
     pub fn weights<S: Simd>(&self, simd: S, derivative: usize, offset: f64, weights: &mut Weights) {
         let square = simd.splat_f64s(offset * offset);
         for start in (0..self.padded_width).step_by(S::F64_LANES) {
-            // The even and the odd powers are summed apart, each by Horner's rule in the square.
+            // The even and odd powers are summed separately, each by Horner's rule in `offset^2`.
             let mut sums = [simd.splat_f64s(0.0); 2];
             for even_and_odd in self.tables[derivative].chunks(2).rev() {
                 for (sum, row) in sums.iter_mut().zip(even_and_odd) {
@@ -73,7 +75,7 @@ fn polynomials(width: usize) -> Vec<Weights> {
     let node = |m: usize| m as f64 - (width - 1) as f64 / 2.0;
     let mut table = vec![[0.0; MOST_NODES]; width];
     for (m, own) in (0..width).map(node).enumerate() {
-        // Mirror nodes go in together, as (s^2 - node^2), so that nothing cancels.
+        // Each pair of nodes at +-node gives one factor (s^2 - node^2), which avoids cancellation.
         let mut even = vec![0.0; width / 2];
         even[0] = 0.5;
         for other in (0..width / 2)
@@ -85,7 +87,7 @@ fn polynomials(width: usize) -> Vec<Weights> {
                 even[p] = (lower - other * other * even[p]) / (own * own - other * other);
             }
         }
-        // The node's own mirror gives the last factor, (1 + s/own)/2, whose 1/2 is in already.
+        // The node at -own gives the last factor, (1 + s/own)/2. The 1/2 is already in `even`.
         for (p, coefficient) in even.into_iter().enumerate() {
             table[2 * p][m] = coefficient;
             table[2 * p + 1][m] = coefficient / own;

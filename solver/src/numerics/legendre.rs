@@ -6,9 +6,9 @@ use std::f64::consts::PI;
 #[derive(Clone, Copy, Debug)]
 pub struct Legendre {
     pub l: u32,
-    /// `P_l(z)`.
+    /// The Legendre polynomial `P_l(z)`.
     pub value: f64,
-    /// `dP_l/dz`.
+    /// The derivative `dP_l/dz` of the Legendre polynomial.
     pub slope: f64,
 }
 
@@ -19,10 +19,11 @@ impl Legendre {
             .expect("the sequence is endless")
     }
 
-    /// The polynomials of l = 0, 1, 2 and on.
+    /// An iterator over the Legendre polynomials of l = 0, 1, 2, ... at `z = cos(angle)`.
     ///
-    /// The recurrence runs at |z|, on differences and on `1 - |z|`, which is taken from the angle
-    /// itself. The usual one loses l^2 ulp near the poles, where z no longer tells angles apart.
+    /// The recurrence is run at |z| on the differences `P_{l+1} - P_l`, with `1 - |z|` computed
+    /// from the angle. The usual recurrence loses l^2 ulp near the poles, where z resolves the
+    /// angle poorly.
     pub fn sequence(angle: f64) -> impl Iterator<Item = Self> {
         let (sine, cosine) = (angle / 2.0).sin_cos();
         let gap = 2.0 * sine.abs().min(cosine.abs()).powi(2);

@@ -1,4 +1,4 @@
-//! Numerical tools that know no physics.
+//! General numerical tools, with no physics in them.
 
 pub mod barycentric;
 pub mod bisection;

@@ -1,8 +1,8 @@
-//! The polynomial through some points that need not be evenly spaced, by Newton's differences.
+//! Polynomial interpolation through unevenly spaced points, by Newton's divided differences.
 
 /// The Taylor coefficients about 0 of the polynomial through these `points` `(place, value)`.
 pub fn taylor_coefficients(mut points: Vec<(f64, f64)>) -> Vec<f64> {
-    // With the nearest points first, each further one adds only a small correction.
+    // Sort the points by distance from 0, so that each further one adds only a small correction.
     points.sort_by(|one, other| one.0.abs().total_cmp(&other.0.abs()));
     let (places, mut terms): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
     let count = places.len();
@@ -11,7 +11,7 @@ pub fn taylor_coefficients(mut points: Vec<(f64, f64)>) -> Vec<f64> {
             terms[i] = (terms[i] - terms[i - 1]) / (places[i] - places[i - order]);
         }
     }
-    // Newton's form is multiplied out from its innermost bracket.
+    // Expand Newton's nested form into powers, starting from its innermost bracket.
     for bracket in (0..count - 1).rev() {
         for i in bracket..count - 1 {
             terms[i] -= places[bracket] * terms[i + 1];

@@ -8,8 +8,8 @@ use crate::error::Result;
 
 /// Runs `job` for each index of `costs`, the costliest first, and returns the results in order.
 ///
-/// After a failure no more jobs start. Those that are ahead of it in the queue have started
-/// already, so the error returned does not depend on the number of threads.
+/// After a job fails, no more jobs start. The jobs ahead of it in the queue have already started,
+/// so the error returned does not depend on the number of threads.
 pub fn longest_first<T: Send>(
     costs: &[f64],
     job: impl Fn(usize) -> Result<T> + Sync,

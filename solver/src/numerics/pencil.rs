@@ -1,30 +1,29 @@
 //! The matrix pencil, which finds the z_k in evenly spaced samples `y_i = sum_k A_k z_k^i`.
 //!
-//! Each shifted copy of the samples is a sum of the same vectors `z_k^i`. So the leading singular
-//! vectors of a matrix of such copies span them. Moving one row down multiplies each by its z_k,
-//! which are therefore the eigenvalues of the map from those vectors less their last row to the
-//! same less their first. See Hua and Sarkar, IEEE Trans. ASSP 38, 814 (1990).
+//! Each shifted copy of the samples is a linear combination of the vectors `z_k^i`, so the leading
+//! singular vectors of a matrix of such copies span those vectors. Shifting by one row multiplies
+//! vector k by z_k. The z_k are therefore the eigenvalues of the map from the singular vectors
+//! without their last row to the same without their first. See Hua and Sarkar, IEEE Trans. ASSP 38,
+//! 814 (1990).
 
 use nalgebra::{ComplexField, DMatrix, DVector, Dyn, SVD, Schur};
 use num_complex::Complex64;
 
-/// A singular value is signal if it is this many times their median.
+/// The factor by which a singular value must exceed the median one to count as signal, not noise.
 const ABOVE_MEDIAN: f64 = 10.0;
-/// No singular value under this share of the largest can be told from round-off.
+/// The fraction of the largest singular value below which a singular value is round-off.
 const ROUND_OFF: f64 = 2.0 * f64::EPSILON;
-/// A decomposition that has not settled after this many sweeps is given up.
+/// The iteration limit of the singular value and Schur decompositions.
 const MOST_SWEEPS: usize = 100_000;
-/// Its multiples, less their whole parts, never fall into a pattern.
+/// The golden ratio. The fractional parts of its multiples give irregular shifts of the samples.
 const GOLDEN_RATIO: f64 = 1.618033988749895;
-/// Correlated noise is estimated from no fewer blocks of samples than this.
+/// The least number of blocks of samples from which correlated noise is estimated.
 const FEWEST_BLOCKS: usize = 8;
 
-/// A real or a complex sample.
 pub trait Sample: ComplexField<RealField = f64> + Copy + Into<Complex64> {
-    /// Whether it is real. The z are then real, or come in conjugate pairs.
+    /// Whether the samples are real. The roots z_k are then real, or come in conjugate pairs.
     const IS_REAL: bool;
 
-    /// The eigenvalues of a matrix of such numbers, from its Schur form.
     fn eigenvalues(schur: Schur<Self, Dyn>) -> Vec<Complex64>;
 }
 
@@ -48,20 +47,20 @@ impl Sample for Complex64 {
 pub struct Pencil<T> {
     /// The left singular vectors, from the largest singular value down.
     vectors: DMatrix<T>,
-    /// How many singular values stand above the noise.
+    /// The number of singular values above the noise threshold.
     pub order: usize,
-    /// The last of those, over the size at which it would be noise.
+    /// The ratio of the smallest singular value above the noise threshold to that threshold.
     pub margin: f64,
-    /// The next singular value, over that last one.
+    /// The ratio of the largest singular value below the noise threshold to the smallest above it.
     pub drop: f64,
 }
 
 impl<T: Sample> Pencil<T> {
-    /// The pencil of some `samples`, with at most this many shifted `copies` of them.
     pub fn new(samples: &[T], copies: usize) -> Option<Self> {
         let shifts = samples.len() / 2;
         let copies = copies.min(shifts);
-        // Evenly spaced shifts would confuse any two z that have a power in common.
+        // The shifts are irregular. Shifts with an even spacing n could not tell apart two roots z
+        // with equal z^n.
         let shift = |copy: usize| {
             let (start, end) = (copy * shifts / copies, (copy + 1) * shifts / copies);
             start + ((copy as f64 * GOLDEN_RATIO).fract() * (end - start) as f64) as usize
@@ -81,7 +80,7 @@ impl<T: Sample> Pencil<T> {
         })
     }
 
-    /// The z of a fit with this `count` of terms.
+    /// The roots z_k of the fit `y_i = sum_k A_k z_k^i` with `count` terms.
     pub fn roots(&self, count: usize) -> Vec<Complex64> {
         if count == 0 {
             return Vec::new();
@@ -95,7 +94,7 @@ impl<T: Sample> Pencil<T> {
     }
 }
 
-/// The X that brings `matrix X` nearest to a `target`.
+/// The least-squares solution X of `matrix X = target`.
 fn least_squares<T: Sample>(matrix: DMatrix<T>, target: &DMatrix<T>) -> Option<DMatrix<T>> {
     let (orthogonal, triangular) = matrix.qr().unpack();
     let solution = triangular.solve_upper_triangular(&orthogonal.ad_mul(target))?;
@@ -114,19 +113,19 @@ pub fn amplitudes<T: Sample>(samples: &[T], roots: &[Complex64]) -> Option<Vec<C
     Some(model.terms.iter().map(amplitude).collect())
 }
 
-/// How well some samples determine the logarithm of one z.
+/// The uncertainty of `ln z`, for one root z of a fit `y_i = sum_k A_k z_k^i`.
 #[derive(Clone, Copy, Default)]
 pub struct Uncertainty {
-    /// Its distance from the least-squares estimate, to first order.
+    /// The distance of `ln z` from its least-squares estimate, to first order.
     pub offset: f64,
-    /// The standard deviation of that estimate.
+    /// The standard deviation of the least-squares estimate of `ln z`.
     pub deviation: f64,
 }
 
 /// The uncertainty that the noise in some `samples` leaves in each of their `roots`.
 ///
-/// A change d in `ln z` adds `A d i z^i` to the samples, so such terms are fitted too. The residual
-/// then stands for the noise.
+/// A change d in `ln z` adds `A d i z^i` to sample i, so terms `i z^i` are fitted too. The residual
+/// of that fit is the estimate of the noise.
 pub fn uncertainties<T: Sample>(samples: &[T], roots: &[Complex64]) -> Option<Vec<Uncertainty>> {
     let Model {
         matrix,
@@ -135,7 +134,7 @@ pub fn uncertainties<T: Sample>(samples: &[T], roots: &[Complex64]) -> Option<Ve
     } = Model::new(samples, roots, 1)?;
     let freedom = matrix.nrows().checked_sub(matrix.ncols())?;
     let (orthogonal, triangular) = matrix.qr().unpack();
-    // Each row of this turns the samples into one coefficient.
+    // The pseudo-inverse of the model's matrix: each row maps the samples to one coefficient.
     let influence = triangular.solve_upper_triangular(&orthogonal.transpose())?;
     let solution = &influence * &target;
     let residual = &target - &orthogonal * orthogonal.tr_mul(&target);
@@ -153,10 +152,11 @@ pub fn uncertainties<T: Sample>(samples: &[T], roots: &[Complex64]) -> Option<Ve
     Some(terms.chunks(2).map(uncertainty).collect())
 }
 
-/// The standard deviation of a sum of noise with these `weights`, from one `residual` of a fit.
+/// The standard deviation of `sum_i weights[i] noise[i]`, with the noise estimated from the
+/// `residual` of a fit.
 ///
-/// It is the largest of the estimate for white noise and the sandwich estimates on blocks of
-/// several lengths. Those hold for noise that is correlated, or whose size varies with time.
+/// The result is the largest of the white-noise estimate and the sandwich estimates on blocks of
+/// several lengths. The sandwich estimates allow for noise that is correlated or varies with time.
 fn deviation(weights: &[Complex64], residual: &[f64]) -> f64 {
     let mean_square = residual.iter().map(|miss| miss * miss).sum::<f64>() / residual.len() as f64;
     let mut variance = mean_square * weights.iter().map(Complex64::norm_sqr).sum::<f64>();
@@ -172,19 +172,19 @@ fn deviation(weights: &[Complex64], residual: &[f64]) -> f64 {
 
 /// A real least-squares problem for the complex coefficients of the terms `i^n z_k^i`.
 struct Model {
-    /// A complex sample has two rows, for its real and its imaginary part.
+    /// The design matrix. A complex sample has two rows, for its real and its imaginary part.
     matrix: DMatrix<f64>,
     target: DMatrix<f64>,
-    /// For each root, for each n.
+    /// The terms `i^n z_k^i`, ordered by root k and then by power n.
     terms: Vec<Term>,
 }
 
-/// Where the coefficient of one term lies among the columns of a model.
+/// The columns of the design matrix that belong to one term of a least-squares model.
 struct Term {
     first_column: usize,
-    /// Whether the next column is that of its imaginary part.
+    /// Whether the coefficient is complex, with its imaginary part in column `first_column + 1`.
     is_complex: bool,
-    /// The columns hold the term times this, so that a growing one cannot overflow.
+    /// A factor applied to the term's columns, so that a growing term cannot overflow.
     scale: Complex64,
 }
 
@@ -196,7 +196,8 @@ impl Term {
 }
 
 impl Model {
-    /// The model of some `samples` with these `roots`, and with each n up to a `degree`.
+    /// The least-squares model of the `samples` with terms `i^n z^i`, for each z in `roots` and
+    /// each n up to `degree`.
     fn new<T: Sample>(samples: &[T], roots: &[Complex64], degree: i32) -> Option<Self> {
         let parts = if T::IS_REAL { 1 } else { 2 };
         let column = |value: &dyn Fn(usize) -> Complex64| {

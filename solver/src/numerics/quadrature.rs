@@ -1,34 +1,35 @@
-//! Gauss-Legendre panels for oscillating integrands, and the window that ends them.
+//! Gauss-Legendre panels for oscillating integrands, and a smooth window that cuts an integral off.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use super::legendre::Legendre;
 
-/// Nodes of a panel.
+/// The number of Gauss-Legendre nodes in a panel.
 pub const PANEL_NODES: usize = 32;
-/// A panel integrates this many radians of a wave to round-off.
+/// The largest phase, in radians, of an oscillation that one panel integrates to round-off.
 pub const PANEL_PHASE: f64 = 44.0;
-/// A panel is too wide if the width that is allowed somewhere on it is below this share of its own.
+/// A panel is too wide if the width allowed at its middle or far end is below `WIDTH_SLACK` times
+/// its own width.
 const WIDTH_SLACK: f64 = 0.9;
-/// It then shrinks by this factor, and is tried again.
+/// The factor by which a panel that is too wide is shrunk before it is tested again.
 const SHRINKING: f64 = 0.8;
-/// The window has fallen to 1/2 at this share of its length.
+/// The fraction of the window's length at which the window has fallen to 1/2.
 const WINDOW_MIDDLE: f64 = 0.6;
-/// The width of its error function, as a share of its length.
+/// The width of the error function that forms the window, as a fraction of the window's length.
 const WINDOW_WIDTH: f64 = 0.07;
 
-/// A place at which an integrand is sampled, and its weight in the integral.
+/// A quadrature node: a point at which the integrand is sampled, and its weight in the integral.
 #[derive(Clone, Copy)]
 pub struct Node {
     pub place: f64,
     pub weight: f64,
 }
 
-/// The rule on [0, 1].
+/// The Gauss-Legendre rule on [0, 1].
 static RULE: LazyLock<[Node; PANEL_NODES]> = LazyLock::new(|| std::array::from_fn(gauss_node));
 
-/// Node i on [0, 1], by Newton's method in the angle.
+/// Gauss-Legendre node i on [0, 1], by Newton's method on `P_n(cos angle) = 0`.
 fn gauss_node(i: usize) -> Node {
     const NEWTON_STEPS: usize = 6;
     let mut angle = PI * (i as f64 + 0.75) / (PANEL_NODES as f64 + 0.5);
@@ -44,7 +45,6 @@ fn gauss_node(i: usize) -> Node {
     }
 }
 
-/// The nodes of one panel.
 pub fn panel(start: f64, end: f64) -> impl Iterator<Item = Node> {
     let width = end - start;
     RULE.iter().map(move |node| Node {
@@ -53,8 +53,8 @@ pub fn panel(start: f64, end: f64) -> impl Iterator<Item = Node> {
     })
 }
 
-/// The nodes of panels from `start` to `end`. None is much wider than `widest` is at its ends or
-/// its middle.
+/// The quadrature nodes of panels that cover `start` to `end`. No panel is much wider than the
+/// function `widest` allows at the panel's ends and middle.
 pub fn panels(start: f64, end: f64, widest: impl Fn(f64) -> f64) -> impl Iterator<Item = Node> {
     let mut position = start;
     let next_panel = move || {
@@ -76,11 +76,12 @@ pub fn panels(start: f64, end: f64, widest: impl Fn(f64) -> f64) -> impl Iterato
     std::iter::from_fn(next_panel).flatten()
 }
 
-/// Falls smoothly from 1, for a `share` of its length below 0.2, to 0 at the whole length.
+/// A smooth window, as a function of the `fraction` of its length. It is 1 below 0.2, and 0 at 1.
 ///
-/// Of a wave of frequency omega it leaves `exp(-(0.035 omega length)^2)`.
-pub fn window(share: f64) -> f64 {
-    libm::erfc((share - WINDOW_MIDDLE) / WINDOW_WIDTH) / 2.0
+/// In the integral of a wave of frequency omega, the window leaves a truncation error of
+/// `exp(-(0.035 omega length)^2)`.
+pub fn window(fraction: f64) -> f64 {
+    libm::erfc((fraction - WINDOW_MIDDLE) / WINDOW_WIDTH) / 2.0
 }
 
 #[cfg(test)]

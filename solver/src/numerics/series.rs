@@ -10,7 +10,7 @@ pub fn product_term(first: &[f64], second: &[f64], j: usize) -> f64 {
         .sum()
 }
 
-/// The sum of a series at `offset`.
+/// Evaluates the power series `sum_j series[j] offset^j` by Horner's rule.
 #[inline(always)]
 pub fn horner(series: &[f64], offset: f64) -> f64 {
     series
@@ -29,10 +29,11 @@ pub fn derivative(series: &[f64]) -> Vec<f64> {
         .collect()
 }
 
-/// The largest size among `values`, or NaN if one of them is.
+/// The largest absolute value among `values`, or NaN if any of them is NaN.
 #[inline(always)]
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    // `f64::max` would drop a NaN. As integers, sizes keep their order and NaN is above them all.
+    // `f64::max` would drop a NaN. The bit patterns of absolute values sort in the same order as
+    // the values, with NaN above them all.
     let mut most = 0;
     for value in values {
         most = value.abs().to_bits().max(most);
@@ -40,9 +41,10 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     f64::from_bits(most)
 }
 
-/// The distance at which the last terms of a series would match its first ones.
+/// Estimates the radius of convergence of a `series`, as the distance at which its last terms would
+/// be as large as its first ones.
 ///
-/// Several of each are tried, since any one may happen to vanish.
+/// The last two terms are compared with the first three, since any single term may vanish.
 pub fn radius_of_convergence(series: &[f64]) -> f64 {
     let mut radius = f64::INFINITY;
     for last in [series.len() - 2, series.len() - 1] {

@@ -1,10 +1,10 @@
-//! Loads, stores and storage for vectors of any width.
+//! Loads, stores and aligned storage for SIMD vectors of any width.
 
 use std::ops::{Deref, DerefMut};
 
 use pulp::{Arch, Simd, WithSimd};
 
-/// The most numbers in a vector of any processor, which is also a cache line.
+/// The number of doubles in the widest SIMD vector of any processor, which is also one cache line.
 pub const WIDEST_VECTOR: usize = nullcone_generated::WIDEST_VECTOR;
 
 /// Every set of vector instructions that this processor has.
@@ -16,9 +16,8 @@ pub fn every_arch() -> Vec<Arch> {
     all
 }
 
-/// Sets the start of `products` to `first` times `second`, number by number.
 pub fn multiply_each(arch: Arch, first: &[f64], second: &[f64], products: &mut [f64]) {
-    /// A plain loop, which is compiled once for each set of instructions.
+    /// The elementwise product as a plain loop, compiled once for each SIMD instruction set.
     struct Loop<'a> {
         first: &'a [f64],
         second: &'a [f64],
@@ -46,23 +45,22 @@ pub fn multiply_each(arch: Arch, first: &[f64], second: &[f64], products: &mut [
     });
 }
 
-/// The vector that starts at `values[at]`, which need not be aligned.
+/// Loads the SIMD vector that starts at `values[at]`, which need not be aligned.
 #[inline(always)]
 pub fn load<S: Simd>(values: &[f64], at: usize) -> S::f64s {
     bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + S::F64_LANES]))
 }
 
-/// Writes a vector from `values[at]` on.
 #[inline(always)]
 pub fn store<S: Simd>(values: &mut [f64], at: usize, vector: S::f64s) {
     bytemuck::cast_slice_mut(&mut values[at..at + S::F64_LANES])
         .copy_from_slice(bytemuck::bytes_of(&vector));
 }
 
-/// The larger of `most` and the size of `value`, lane by lane. `Simd::abs_f64s` is not always
-/// inlined.
+/// `max(most, |value|)` in each SIMD lane. It avoids `Simd::abs_f64s`, which is not always inlined.
 ///
-/// It may drop a NaN, so it can end an iteration but cannot show that a result is sound.
+/// The maximum may drop a NaN, so it can serve as a stopping test but cannot show that a result is
+/// finite.
 #[inline(always)]
 pub fn larger<S: Simd>(simd: S, most: S::f64s, value: S::f64s) -> S::f64s {
     simd.max_f64s(
@@ -84,7 +82,7 @@ pub fn dot<S: Simd>(simd: S, weights: &[f64], values: &[f64]) -> f64 {
     simd.reduce_sum_f64s(sum)
 }
 
-/// Numbers that start on a cache line.
+/// An array of doubles whose start is aligned to a cache line.
 pub struct Aligned {
     storage: Vec<f64>,
     start: usize,

@@ -1,23 +1,23 @@
-//! Vectors that start at every place of an array, as a stencil needs them.
+//! Loads of SIMD vectors at every offset of an array, as a stencil needs.
 
 use pulp::{Arch, Simd, WithSimd};
 
 use super::simd::load;
 
-/// The vectors that start at each place of an array.
+/// A method of loading a SIMD vector that starts at any index of an array.
 pub trait Slide: Copy {
     type Simd: Simd;
 
     fn simd(self) -> Self::Simd;
 
-    /// The vector that starts at `values[at]`. The array must run on to the end of a vector of 8.
+    /// Loads the SIMD vector at `values[at]`. The array must be padded to a whole vector of 8.
     #[inline(always)]
     fn slide(self, values: &[f64], at: usize) -> <Self::Simd as Simd>::f64s {
         load::<Self::Simd>(values, at)
     }
 }
 
-/// Slides by loading from each place.
+/// The default [`Slide`], which makes an unaligned load at each index.
 #[derive(Clone, Copy)]
 struct Loading<S>(S);
 
@@ -30,8 +30,8 @@ impl<S: Simd> Slide for Loading<S> {
     }
 }
 
-/// Nearly every 512-bit load would span two cache lines, so this loads each eighth place and
-/// shifts.
+/// With AVX-512 nearly every unaligned load would span two cache lines, so this implementation
+/// loads at multiples of 8 and shifts the lanes.
 #[cfg(target_arch = "x86_64")]
 impl Slide for pulp::x86::V4 {
     type Simd = Self;
@@ -60,12 +60,11 @@ impl Slide for pulp::x86::V4 {
     }
 }
 
-/// Work that is generic over a [`Slide`].
 pub trait WithSlide {
     fn with_slide<S: Simd, W: Slide<Simd = S>>(self, slider: W);
 }
 
-/// Runs `work` with the best way to slide on this `arch`.
+/// Runs `work` with the fastest [`Slide`] for the instruction set `arch`.
 #[inline(always)]
 pub fn sliding(arch: Arch, work: impl WithSlide) {
     struct Plain<T>(T);

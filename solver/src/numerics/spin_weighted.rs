@@ -6,8 +6,8 @@ use num_complex::Complex64;
 
 /// `-2Y_lm(theta, phi)`, for l >= 2. `-2Y_22` is `sqrt(5/(64 pi)) (1 + cos theta)^2 exp(2i phi)`.
 ///
-/// It is `sqrt((2l+1)/(4 pi)) exp(i m phi)` times Wigner's `d^l_m2`. With `a = |m - 2|`,
-/// `b = |m + 2|` and `n = l - (a + b)/2`, that is a Jacobi polynomial:
+/// The harmonic is `sqrt((2l+1)/(4 pi)) exp(i m phi)` times Wigner's `d^l_m2`. With `a = |m - 2|`,
+/// `b = |m + 2|` and `n = l - (a + b)/2`, d is given by a Jacobi polynomial:
 ///
 /// ```text
 /// d = +-sqrt(n! (n+a+b)! / ((n+a)! (n+b)!)) sin(theta/2)^a cos(theta/2)^b P_n^(a,b)(cos theta)
@@ -16,11 +16,11 @@ pub fn spin_weighted_harmonic(l: u32, m: i32, theta: f64, phi: f64) -> Complex64
     let (a, b) = ((m - 2).unsigned_abs(), (m + 2).unsigned_abs());
     let n = l - (a + b) / 2;
     let (sine, cosine) = (theta / 2.0).sin_cos();
-    let mut factor = Unbounded::new(1.0);
+    let mut factor = ExtendedRange::new(1.0);
     for _ in 0..b {
         factor = factor.times(cosine);
     }
-    // The factorials are taken a factor at a time, beside the powers that offset them.
+    // Each factor of the factorials is paired with one power of the sine, which offsets its growth.
     for k in 1..=a {
         factor = factor.times(sine * (f64::from(n + b + k) / f64::from(n + k)).sqrt());
     }
@@ -36,12 +36,12 @@ pub fn spin_weighted_harmonic(l: u32, m: i32, theta: f64, phi: f64) -> Complex64
 /// At high l the powers in a harmonic underflow and its polynomial overflows, though their product
 /// is near 1.
 #[derive(Clone, Copy)]
-struct Unbounded {
+struct ExtendedRange {
     mantissa: f64,
     exponent: i32,
 }
 
-impl Unbounded {
+impl ExtendedRange {
     fn new(value: f64) -> Self {
         let (mantissa, exponent) = libm::frexp(value);
         Self { mantissa, exponent }
@@ -54,9 +54,8 @@ impl Unbounded {
     }
 }
 
-/// The Jacobi polynomial `P_n^(a,b)(z)` times a `factor`.
-fn jacobi(n: u32, a: f64, b: f64, z: f64, factor: Unbounded) -> f64 {
-    // The last two polynomials are both in units of `2^exponent`.
+fn jacobi(n: u32, a: f64, b: f64, z: f64, factor: ExtendedRange) -> f64 {
+    // `before` and `current` are the last two Jacobi polynomials, both divided by `2^exponent`.
     let (mut before, mut current, mut exponent) = (0.0, factor.mantissa, factor.exponent);
     for k in (1..=n).map(f64::from) {
         let c = 2.0 * k + a + b;
@@ -64,7 +63,7 @@ fn jacobi(n: u32, a: f64, b: f64, z: f64, factor: Unbounded) -> f64 {
         let of_before = 2.0 * (k + a - 1.0) * (k + b - 1.0) * c;
         let next = (of_current * current - of_before * before) / (2.0 * k * (c - k) * (c - 2.0));
 
-        let shift = Unbounded::new(next.abs().max(current.abs())).exponent;
+        let shift = ExtendedRange::new(next.abs().max(current.abs())).exponent;
         (before, current) = (libm::ldexp(current, -shift), libm::ldexp(next, -shift));
         exponent += shift;
     }

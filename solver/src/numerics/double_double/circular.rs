@@ -6,9 +6,10 @@ use super::DoubleDouble;
 
 /// pi/2 as the sum of three doubles.
 const HALF_PI_WORDS: [f64; 3] = [FRAC_PI_2, 6.123233995736766e-17, -1.4973849048591698e-33];
-/// Up to this size of an angle, those three words are enough to take whole quarter turns from it.
+/// The largest |angle| that `HALF_PI_WORDS` can reduce modulo pi/2 to full precision.
 const LARGEST_PLAIN_ANGLE: f64 = 1e4;
-/// The binary digits of 2/pi after the point. They reach 256 places past the largest double.
+/// The binary digits of 2/pi after the point: enough to reduce the largest double with 256 bits to
+/// spare.
 const TWO_OVER_PI: [u64; 21] = [
     0xa2f9_836e_4e44_1529,
     0xfc27_57d1_f534_ddc0,
@@ -40,7 +41,7 @@ struct ReducedAngle {
 }
 
 impl DoubleDouble {
-    /// 3.14159...
+    /// pi in double-double.
     pub const PI: Self = Self {
         hi: PI,
         lo: 2.0 * HALF_PI_WORDS[1],
@@ -75,7 +76,7 @@ impl DoubleDouble {
         sin / cos
     }
 
-    /// The inverse tangent: that of a double, plus the small angle which is left.
+    /// The inverse tangent, computed in doubles and then corrected by the small remaining angle.
     pub fn atan(self) -> Self {
         if self.abs() > 1.0 {
             return (Self::PI * 0.5).times_sign_of(self) - self.recip().atan();
@@ -88,7 +89,8 @@ impl DoubleDouble {
     /// The Taylor series of the sine, for |x| up to about pi/4.
     fn small_sin(self) -> Self {
         const TERMS: u32 = 14;
-        /// The terms after these are under 1e-16 of the first, so doubles serve for them.
+        /// The number of terms of the sine series summed in double-double. Later terms are under
+        /// 1e-16 of the first, so doubles suffice for them.
         const PRECISE_TERMS: u32 = 8;
 
         let square = self * self;
@@ -116,15 +118,16 @@ impl DoubleDouble {
     }
 }
 
-/// A fraction of a whole turn in 256 bits, with the highest word first. Whole turns overflow.
+/// An angle as a 256-bit fraction of a turn, highest word first. Integer overflow drops whole
+/// turns.
 ///
-/// This is Payne and Hanek's reduction, which serves for an angle of any size.
+/// The type implements Payne and Hanek's argument reduction, which works for an angle of any size.
 #[derive(Clone, Copy)]
 struct Turns([u64; 4]);
 
 impl Turns {
-    /// `angle / (2 pi)`. With `|angle| = m 2^e`, that is m times the digits of 2/pi from place
-    /// e - 2 on, since the digits before those give whole turns.
+    /// The fractional part of `angle / (2 pi)`. With `|angle| = m 2^e`, it is m times the bits of
+    /// 2/pi from position e - 2 on, since the earlier bits give whole turns.
     fn of(angle: f64) -> Self {
         let (fraction, exponent) = libm::frexp(angle.abs());
         let bits = f64::MANTISSA_DIGITS as i32;
@@ -165,7 +168,7 @@ impl Turns {
         let is_negative = self.0[0] >= 2 * QUARTER;
         let size = if is_negative { self.negated() } else { self };
 
-        // Half a word is exact in a double.
+        // Convert 32 bits at a time, since a double holds those exactly.
         let mut turns = DoubleDouble::ZERO;
         for word in size.0.into_iter().rev() {
             for half in [word as u32, (word >> 32) as u32] {

@@ -7,10 +7,10 @@ const INVERSE_ROOT_OF_PI: DoubleDouble = DoubleDouble {
     hi: std::f64::consts::FRAC_2_SQRT_PI / 2.0,
     lo: 7.66772980658294e-18,
 };
-/// The series serves below this |x|, where `1 - erf(x)` loses at most a digit and a half. The
-/// continued fraction serves above it.
+/// The |x| at which erf and erfc switch from the power series to the continued fraction. Below it,
+/// computing erfc as `1 - erf(x)` loses at most a digit and a half.
 const END_OF_SERIES: f64 = 1.5;
-/// Past this x, erfc is zero in a double.
+/// The x above which erfc(x) underflows to zero in a double.
 const END_OF_RANGE: f64 = 28.0;
 
 impl DoubleDouble {
@@ -50,8 +50,8 @@ impl DoubleDouble {
     /// erfc(x) = (x exp(-x^2)/sqrt(pi)) / d_0        d_n = x^2 + 2n + 1/2 - (n+1)(n + 1/2)/d_{n+1}
     /// ```
     fn erfc_by_fraction(self) -> Self {
-        /// Cut at level n, the fraction errs by about `exp(-4 x sqrt(n))` for n above x^2. It is
-        /// cut at `LEVELS_TIMES_SQUARE / x^2 + LEAST_LEVELS`.
+        /// Sets the depth of the continued fraction, `LEVELS_TIMES_SQUARE / x^2 + LEAST_LEVELS`.
+        /// The truncation error at depth n is about `exp(-4 x sqrt(n))` for n above x^2.
         const LEVELS_TIMES_SQUARE: f64 = 400.0;
         const LEAST_LEVELS: u32 = 16;
 

@@ -6,11 +6,11 @@ use super::DoubleDouble;
 
 /// ln 2 as the sum of three doubles.
 const LN_2_WORDS: [f64; 3] = [LN_2, 2.3190468138462996e-17, 5.707708438416212e-34];
-/// Past this size of x, `exp(x)` is infinite or zero in a double.
+/// The |x| above which `exp(x)` overflows or underflows in a double.
 const LARGEST_EXPONENT: f64 = 750.0;
-/// Past this size of x, `exp(-|x|)` is lost beside `exp(|x|)`.
+/// The |x| above which `exp(-|x|)` is negligible compared with `exp(|x|)` in double-double.
 const ONE_EXPONENTIAL: f64 = 40.0;
-/// Past this size of x, 1 is lost beside x^2.
+/// The |x| above which `1 + x^2` rounds to x^2 in double-double.
 const LARGE: f64 = 1e17;
 
 impl DoubleDouble {
@@ -29,7 +29,8 @@ impl DoubleDouble {
         (reduced.small_exp_m1() + 1.0).times_power_of_two(k as i32 + exponent)
     }
 
-    /// This number less `k` times the sum of three `words`. Each product is exact.
+    /// `self - k c`, for a constant c given as the sum of three doubles, `words`. The two leading
+    /// products are exact.
     pub(super) fn less_multiple(self, k: f64, words: [f64; 3]) -> Self {
         self - Self::product(k, words[0]) - Self::product(k, words[1]) - k * words[2]
     }
@@ -45,13 +46,15 @@ impl DoubleDouble {
 
     /// `exp(x) - 1` for |x| up to about 0.35.
     ///
-    /// The Taylor series gives it at `y = x / 16`, and `e(2y) = e(y) (e(y) + 2)` doubles y.
+    /// The Taylor series gives `e(y) = exp(y) - 1` at `y = x / 16`. The identity
+    /// `e(2y) = e(y) (e(y) + 2)` is then applied four times.
     fn small_exp_m1(self) -> Self {
         const HALVINGS: i32 = 4;
         const TERMS: u32 = 14;
-        /// The terms after these are under 1e-16 of the first, so doubles serve for them.
+        /// The number of terms of the exponential series summed in double-double. Later terms are
+        /// under 1e-16 of the first, so doubles suffice for them.
         const PRECISE_TERMS: u32 = 8;
-        /// Below this size, the first two terms are the whole sum.
+        /// The |x| below which `exp(x) - 1` equals `x + x^2/2` to round-off.
         const TINY: f64 = 1e-17;
 
         if self.hi.abs() < TINY {
@@ -103,7 +106,7 @@ impl DoubleDouble {
         guess + (self - reached) / (reached + 1.0)
     }
 
-    /// This number to any power. A negative one has only whole powers.
+    /// `self` to the power `exponent`. A negative base needs an integer exponent.
     pub fn powf(self, exponent: Self) -> Self {
         if !(self.hi.is_finite() && exponent.hi.is_finite()) || self.hi == 0.0 {
             return Self::new(self.hi.powf(exponent.hi));
@@ -136,7 +139,7 @@ impl DoubleDouble {
         twice / (twice * twice * 0.25 + 1.0)
     }
 
-    /// The hyperbolic tangent. Far out, its low word holds its whole distance from 1.
+    /// The hyperbolic tangent. At large |x|, the low word holds `1 - |tanh x|` in full.
     pub fn tanh(self) -> Self {
         let exponent = self.abs() * -2.0;
         let size = if exponent < -1.0 {

@@ -27,7 +27,7 @@ impl DoubleDouble {
     /// A bound on the relative error of one addition, multiplication or division.
     pub const EPSILON: f64 = 2.0 * f64::EPSILON * f64::EPSILON;
 
-    /// The number that equals a double.
+    /// Converts a double to double-double, exactly.
     #[inline(always)]
     pub const fn new(value: f64) -> Self {
         Self { hi: value, lo: 0.0 }
@@ -69,9 +69,10 @@ impl DoubleDouble {
         Self::ONE / self
     }
 
-    /// The square root, by one step of Newton's method from that of a double.
+    /// The square root, by one Newton step from the square root in doubles.
     pub fn sqrt(self) -> Self {
-        /// Below this the residual of that step would underflow, so the number is scaled up first.
+        /// The argument below which the residual of the Newton step would underflow. Smaller
+        /// arguments are scaled up first.
         const TINY: f64 = 1e-280;
         if self.hi > 0.0 && self.hi < TINY {
             return self.times_power_of_two(400).sqrt().times_power_of_two(-200);
@@ -119,7 +120,8 @@ impl DoubleDouble {
         Self { hi, lo }
     }
 
-    /// An overflow turns the rounding errors into NaN. The result is then the one in doubles.
+    /// Returns `self` if it is finite, and otherwise `in_doubles`, the same result computed in
+    /// doubles. An overflow would turn the double-double error terms into NaN.
     #[inline(always)]
     fn or_if_out_of_range(self, in_doubles: f64) -> Self {
         if self.hi.is_finite() {
@@ -149,7 +151,7 @@ impl Neg for DoubleDouble {
     }
 }
 
-/// The error is relative to the sum, even where the two numbers cancel.
+/// Addition whose error is small relative to the sum, even where the two operands cancel.
 impl Add for DoubleDouble {
     type Output = Self;
 
@@ -205,7 +207,7 @@ impl Div for DoubleDouble {
     }
 }
 
-/// Implements operators as `(left, right) => result`, in terms of the ones above.
+/// Implements operators, each written as `(left, right) => result` in terms of the basic ones.
 macro_rules! derived_operators {
     ($($Trait:ident::$method:ident($a:ident: $A:ty, $b:ident: $B:ty) => $result:expr;)+) => {$(
         impl $Trait<$B> for $A {
@@ -230,7 +232,7 @@ derived_operators! {
     Div::div(a: f64, b: DoubleDouble) => DoubleDouble::new(a) / b;
 }
 
-/// Implements `+=` and its like, for any right side that the plain operator takes.
+/// Implements `+=`, `-=`, `*=` and `/=` for any right operand that the plain operator takes.
 macro_rules! assigning_operators {
     ($($Trait:ident::$method:ident => $Plain:ident::$plain:ident;)+) => {$(
         impl<T> $Trait<T> for DoubleDouble
