@@ -2,17 +2,15 @@
 
 use super::schwarzschild::tortoise;
 
-/// The radius of the light ring.
 pub const LIGHT_RING: f64 = 3.0;
 /// The peak of `f/r^2`, at the light ring. A mode's potential peaks at about l^2 times this.
 pub const PEAK: f64 = 1.0 / 27.0;
-/// The time in which the ring-down falls by a factor e. The slowest mode of any l decays as
-/// `exp(-0.089 t)`.
+/// The e-folding time of the ring-down. The slowest mode of any l decays as `exp(-0.089 t)`.
 const DECAY_TIME: f64 = 11.3;
-/// The ring-down starts at about this size.
+/// The approximate initial amplitude of a mode's ring-down.
 const FIRST_AMPLITUDE: f64 = 0.1;
 
-/// How long the ring-down takes to fade to `size`.
+/// The time that a mode's ring-down takes to decay to the amplitude `size`.
 pub fn ringing_time(size: f64) -> f64 {
     DECAY_TIME * (FIRST_AMPLITUDE / size).ln()
 }

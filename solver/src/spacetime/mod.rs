@@ -1,4 +1,4 @@
-//! What turns a radius r into the coordinate x and the potential U of a wave equation.
+//! Spacetimes: the map from the radius r to the tortoise coordinate x, and the potentials U(x).
 //!
 //! In: radii and mode numbers. Out: [`Points`](crate::Points) on the line, and a
 //! [`Potential`](crate::Potential).
@@ -12,5 +12,5 @@ pub mod potentials;
 pub mod radial;
 pub mod schwarzschild;
 
-/// A potential below this counts as zero, which keeps subnormal numbers out of the arithmetic.
+/// The magnitude below which a potential is set to zero, to keep subnormal numbers out of the sums.
 const UNDERFLOW: f64 = 1e-100;

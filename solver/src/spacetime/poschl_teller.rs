@@ -15,7 +15,7 @@ pub struct PoschlTeller {
 }
 
 impl PoschlTeller {
-    /// The potential with this value at x = 0.
+    /// The Poschl-Teller potential whose value at x = 0 is `height`.
     pub fn new(height: f64) -> Result<Self> {
         require!(
             height.is_finite(),
@@ -26,7 +26,7 @@ impl PoschlTeller {
 }
 
 impl Potential for PoschlTeller {
-    /// With `S = sech(x)^2` and `T = tanh(x)`: `T' = S` and `S' = -2 S T`.
+    /// The Taylor coefficients, from `T' = S` and `S' = -2 S T` for `S = sech(x)^2`, `T = tanh(x)`.
     fn taylor(&self, x: f64, coefficients: &mut [f64]) {
         let mut tanh = vec![x.tanh(); coefficients.len()];
         let sech_squared = x.cosh().powi(-2);

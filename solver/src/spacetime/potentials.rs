@@ -14,7 +14,7 @@ use crate::wave::problem::late_tail::LateTail;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::radial_map::Spacetime;
 
-/// r and f at `x`.
+/// The radius r and the lapse f at tortoise coordinate `x`. An f below `UNDERFLOW` is set to zero.
 fn radius_and_lapse(x: f64) -> (f64, f64) {
     let Place { radius, lapse, .. } = Place::at(x);
     (radius, if lapse < UNDERFLOW { 0.0 } else { lapse })

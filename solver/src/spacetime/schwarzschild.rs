@@ -9,13 +9,13 @@ use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::radial_map::{Lapse, Position, RadialMap, Spacetime};
 
-/// The largest radius.
+/// The largest radius accepted, at which a double still resolves the potential barrier.
 pub const FARTHEST: f64 = 1e12;
 
 #[derive(Debug)]
 struct Schwarzschild;
 
-/// The one map that all who use this lapse share, which makes them quick to compare.
+/// The shared Schwarzschild map between r and x. A single instance makes comparing maps quick.
 pub fn spacetime() -> Spacetime {
     static SHARED: LazyLock<Spacetime> = LazyLock::new(|| Spacetime(Arc::new(Schwarzschild)));
     SHARED.clone()
@@ -31,7 +31,7 @@ impl RadialMap for Schwarzschild {
         Place::at(x).radius
     }
 
-    /// Where x passes through 0, its two terms are each smaller than this.
+    /// A bound on the size of the two terms of `x = r + 2 ln(r/2 - 1)` where they cancel, at x = 0.
     fn length_scale(&self) -> f64 {
         4.0
     }
@@ -64,7 +64,8 @@ impl Points {
         )
     }
 
-    /// Points `(t, r)` that are placed by the lapse of a `potential`, or else by Schwarzschild's.
+    /// Points `(t, r)`, with r converted to x by the lapse of a `potential`, or else
+    /// Schwarzschild's.
     pub fn for_potential(
         potential: &dyn Potential,
         base_radius: f64,
@@ -73,7 +74,8 @@ impl Points {
         Self::at_positions(potential, Position::Radius(base_radius), by_radius(points))
     }
 
-    /// The same, with the `base` point and each field point given by either its r or its x.
+    /// Points in the spacetime of a `potential`, with the `base` point and each field point given
+    /// by either its r or its x.
     ///
     /// Unlike points [on a line](Self::on_line), these allow derivatives in r and r0.
     pub fn at_positions(
@@ -86,7 +88,6 @@ impl Points {
     }
 }
 
-/// Each of some `points` `(t, r)`, with its radius as a position.
 fn by_radius(
     points: impl IntoIterator<Item = (f64, f64)>,
 ) -> impl Iterator<Item = (f64, Position)> {
@@ -96,8 +97,8 @@ fn by_radius(
 }
 
 impl Hadamard {
-    /// The coefficients about the base point at `base_radius`. Radii are placed by the potential's
-    /// lapse, or else by Schwarzschild's.
+    /// The Hadamard coefficients about the base point at `base_radius`. Radii are converted to x by
+    /// the potential's lapse, or else by Schwarzschild's.
     pub fn new(potential: &dyn Potential, base_radius: f64) -> Result<Self> {
         let spacetime = potential.spacetime().unwrap_or_else(spacetime);
         Self::by_radius(potential, spacetime.0, base_radius)
@@ -113,8 +114,8 @@ pub fn tortoise(radius: f64) -> f64 {
     radius + 2.0 * (radius / 2.0 - 1.0).ln()
 }
 
-/// The tortoise coordinate in double-double. Beside the cone g is so steep that its last bits
-/// count.
+/// The tortoise coordinate x in double-double. Near the light cone the mode g is so steep that the
+/// last bits of x matter.
 pub fn precise_tortoise(radius: f64) -> DoubleDouble {
     (DoubleDouble::sum(radius, -2.0) * 0.5).ln() * 2.0 + radius
 }
@@ -155,13 +156,15 @@ impl Place {
     }
 }
 
-/// The w for which `w + ln w = y`.
+/// The Wright omega function: the w for which `w + ln w = y`.
 fn wright_omega(y: f64) -> f64 {
-    /// Below this y, w is `exp(y)` to round-off.
+    /// The y below which the solution of `w + ln w = y` is `exp(y)` to round-off.
     const EXACT_BELOW: f64 = -40.0;
-    /// With this the first guess for y <= 1 is right at y = 1.
+    /// The constant in the first guess `exp(y) / (1 + BLEND exp(y))` for y <= 1, chosen to fit y
+    /// = 1.
     const BLEND: f64 = 0.63;
-    /// Halley's method triples the digits, so a change below this is the last that counts.
+    /// The relative correction below which Halley's method stops. Each step triples the correct
+    /// digits.
     const LAST_CHANGE: f64 = 1e-6;
     const MOST_STEPS: usize = 6;
 
@@ -183,7 +186,6 @@ fn wright_omega(y: f64) -> f64 {
     w
 }
 
-/// Refuses a radius that is not outside the horizon.
 pub fn require_exterior(name: &str, radius: f64) -> Result<()> {
     require!(
         radius.is_finite() && radius > 2.0,

@@ -1,10 +1,10 @@
 //! The tail that an observer at infinity or on the horizon sees, as a sum of exponentials.
 //!
-//! The limit of `exp(-k |x0|) F(r0)` is finite at both, and a base point far enough out has it to
-//! round-off.
+//! `exp(-k |x0|) F(r0)`, with F the ingoing radial solution, has a finite limit at infinity and on
+//! the horizon. A base point at a large enough |x0| gives that limit to round-off.
 
 use super::integrand::{End, Integrand};
-use super::{BranchCut, HIGHEST_K, LEFT_OUT, TERM_COST};
+use super::{BranchCut, HIGHEST_K, TERM_COST, TRUNCATION_ERROR};
 use crate::control::Control;
 use crate::error::Result;
 use crate::spacetime::radial::far::FarSeries;
@@ -12,14 +12,17 @@ use crate::spacetime::schwarzschild::Place;
 use crate::wave::problem::coordinates::Side;
 use crate::wave::problem::late_tail::{DistantRequest, Exponential, WithSlope};
 
-/// This x stands for the horizon, and this radius for infinity.
+/// The tortoise coordinate x that stands in for the horizon.
 const AT_HORIZON: f64 = -90.0;
+/// The radius that stands in for infinity.
 const AT_INFINITY: f64 = 1e40;
-/// All lower k together add less than this to the tail, and are mostly round-off.
+/// The lower cutoff on the decay rate k. All lower k together add less than this value to the tail,
+/// and their terms are mostly round-off.
 const LOWEST_K: f64 = 1e-16;
 
 impl BranchCut {
-    /// Passes each term of the trapezoid rule to `visit`, at its size after this `delay`.
+    /// Calls `visit` with each exponential term of the tail's trapezoid rule, with its amplitude
+    /// evaluated at `delay`.
     pub(super) fn terms_for_observer(
         &self,
         request: &DistantRequest,
@@ -31,7 +34,8 @@ impl BranchCut {
             Side::Left => Place::at(AT_HORIZON),
             Side::Right => Place::at_radius(AT_INFINITY),
         });
-        // Nearer to the horizon the tail at one delay is the same, and F would only lose digits.
+        // x is clamped to `AT_HORIZON`. Nearer the horizon the tail at a fixed delay is unchanged,
+        // and the ingoing solution F would only lose precision.
         let end_at = |&x: &f64| End::at(Place::at(x.max(AT_HORIZON)));
         let ends = Vec::from_iter(request.places.iter().map(end_at));
         let rates = self.rates_for_observer(request);
@@ -64,12 +68,14 @@ impl BranchCut {
         Ok(())
     }
 
-    /// The nodes of the rule. Those of a check lie half way between those of its run.
+    /// The decay rates k at the nodes of the trapezoid rule in ln k. A check run uses the midpoints
+    /// between the nodes of the main run.
     fn rates_for_observer(&self, request: &DistantRequest) -> Vec<f64> {
-        // At low k, the integrand of the tail's own integral over time is at most `(k t)^(l+1)`.
+        // The lower cutoff follows from the time integral of the tail, whose integrand at low k is
+        // at most `(k t)^(l+1)`.
         let farthest = request.places.last().map_or(0.0, |x| x.max(0.0));
         let lag = request.last_delay + 2.0 * farthest;
-        let lowest = (LEFT_OUT.powf((self.l() + 1.0).recip()) / lag).max(LOWEST_K);
+        let lowest = (TRUNCATION_ERROR.powf((self.l() + 1.0).recip()) / lag).max(LOWEST_K);
         let offset = if request.is_check { 0.5 } else { 0.0 };
         let rate = |node: u32| HIGHEST_K * (-self.step() * (f64::from(node) + offset)).exp();
         (0..).map(rate).take_while(|&k| k > lowest).collect()

@@ -1,4 +1,4 @@
-//! Where the solver may take the tail for the whole mode.
+//! The late times at which the solver may use the branch-cut tail in place of the whole mode.
 
 use std::sync::Arc;
 
@@ -10,20 +10,19 @@ use crate::wave::problem::late_tail::{
     DistantRequest, Exponential, LateSpan, LateTail, TailRequest, TailSamples, TailSource,
 };
 
-/// From this delay on the ring-down of every mode is under 1e-16.
+/// The delay `t - |x| - |x0|` after which the ring-down of every mode is under 1e-16.
 const END_OF_RINGING: f64 = 400.0;
-/// Up to this l the tail is computed however small it is. Past it, that would cost more than the
-/// evolution does.
+/// The highest l whose tail is computed however small it is. At higher l, that would cost more than
+/// the evolution does.
 const ALWAYS_UP_TO: u32 = 10;
-/// A tail is left at zero if its envelope is under this share of the tolerance. On seeded cases no
-/// tail was above its envelope.
-const NEGLIGIBLE_SHARE: f64 = 1e-3;
-/// In the envelope, no radius counts as less than this, at which x = r.
+/// The fraction of the tolerance below which a tail's estimated bound, `envelope`, lets it be set
+/// to zero. In seeded random tests no tail exceeded its envelope.
+const NEGLIGIBLE_FRACTION: f64 = 1e-3;
+/// The lower limit put on each radius in the estimated bound on a tail. At this radius x = r.
 const LEAST_RADIUS: f64 = 4.0;
 
-/// The points of a request whose tails are computed.
 struct Selected {
-    /// The index of each among the interior points of the request.
+    /// The index of each selected point among the interior points of the request.
     slots: Vec<usize>,
     points: Vec<LatePoint>,
 }
@@ -73,7 +72,6 @@ impl TailSource for BranchCut {
 }
 
 impl BranchCut {
-    /// The points of a `request` whose tails may not be left at zero.
     fn worth_computing(&self, request: &TailRequest) -> Selected {
         let base = Place::at(request.points.base);
         let (mut slots, mut points) = (Vec::new(), Vec::new());
@@ -87,7 +85,7 @@ impl BranchCut {
                 delay: point.delay(base.x),
             };
             if self.mode.l <= ALWAYS_UP_TO
-                || self.envelope(base, late) > NEGLIGIBLE_SHARE * request.tolerance
+                || self.envelope(base, late) > NEGLIGIBLE_FRACTION * request.tolerance
             {
                 slots.push(slot);
                 points.push(late);
@@ -96,10 +94,11 @@ impl BranchCut {
         Selected { slots, points }
     }
 
-    /// About the largest that the tail can be, from its form in a weak field.
+    /// An approximate upper bound on the tail, from its weak-field form.
     ///
-    /// That goes as the time derivative of `Q_l(chi)`, with `chi = (t^2 - r^2 - r0^2) / (2 r r0)`
-    /// and `t = T + r + r0`. It falls with l as `exp(-l acosh(chi))`.
+    /// The weak-field tail goes as the time derivative of `Q_l(chi)`, with
+    /// `chi = (t^2 - r^2 - r0^2) / (2 r r0)` and `t = T + r + r0` for the delay T. It falls with l
+    /// as `exp(-l acosh(chi))`.
     fn envelope(&self, base: Place, point: LatePoint) -> f64 {
         const AMPLITUDE: f64 = 8.0;
         let [r, r0] = [point.place, base].map(|end| end.radius.max(LEAST_RADIUS));

@@ -8,12 +8,12 @@
 //! g_tail = -(1/pi) integral_0^inf dk exp(-k t) F(r) F(r0) Im(y) / |F_x - y F|^2
 //! ```
 //!
-//! F and `y = psi_x / psi` come from two solutions of the [radial equation](super::radial), and the
-//! last factors may be taken at any one radius r1. The integrand is smooth in ln k and dies away at
-//! both ends, so the trapezoid rule in ln k converges geometrically. One set of k serves all the
-//! points.
+//! F is the ingoing solution of the [radial equation](super::radial), and `y = psi_x / psi` comes
+//! from the outgoing one. `Im(y) / |F_x - y F|^2` may be evaluated at any *matching radius* r1. The
+//! integrand is smooth in ln k and decays at both ends, so the trapezoid rule in ln k converges
+//! geometrically. One set of k serves all the points.
 //!
-//! | Module | Its part |
+//! | Module | Contents |
 //! |---|---|
 //! | [`integrand`] | The factors at one k |
 //! | [`sums`] | The trapezoid rule, with its error |
@@ -38,46 +38,49 @@ use crate::error::Result;
 use crate::numerics::estimate::Estimate;
 use crate::wave::problem::quantities::{G, Quantities, Quantity};
 
-/// Past this lag, round-off leaves the tail only a few digits.
+/// The largest lag accepted. Beyond it, round-off leaves the tail only a few correct digits.
 pub const LATEST: f64 = 1e13;
-/// The integral stops at this k, short of the pole of F at 1/4.
+/// The upper cutoff of the integral over the decay rate k, below the pole of the ingoing solution
+/// at k = 1/4.
 const HIGHEST_K: f64 = 0.2;
-/// A point needs no k T above the first of these plus the second for each l.
-const FADED: f64 = 50.0;
-const FADED_PER_L: f64 = 5.0;
-/// At low k the integral is cut off where this share of it is left.
-const LEFT_OUT: f64 = 1e-17;
-/// The step in ln k is this over `sqrt(2l + 6)`, since the integrand's peak narrows so.
+/// A point with delay T needs no decay rate k with
+/// `k T > CUTOFF_EXPONENT + CUTOFF_EXPONENT_PER_L l`.
+const CUTOFF_EXPONENT: f64 = 50.0;
+const CUTOFF_EXPONENT_PER_L: f64 = 5.0;
+/// The fraction of the branch-cut integral that the cutoff at low k leaves out.
+const TRUNCATION_ERROR: f64 = 1e-17;
+/// Sets the quadrature step in ln k, `STEP_FACTOR / sqrt(2l + 6)`, which scales as the width of the
+/// integrand's peak.
 const STEP_FACTOR: f64 = 0.42;
-/// The solutions take about l plus this many steps for each e-fold of r.
+/// In the cost model, a radial solution takes about `l + EXTRA_STEPS` Taylor steps per e-fold of r.
 const EXTRA_STEPS: f64 = 10.0;
-/// What one term of a sum costs, in cells of the grid.
+/// The cost of one term of the quadrature at one point, in units of one grid-cell update.
 const TERM_COST: f64 = 10.0;
 
-/// The cut of one mode.
+/// The branch cut of one Schwarzschild mode in the frequency plane, which gives its late-time tail.
 #[derive(Clone, Copy, Debug)]
 pub struct BranchCut {
     pub mode: RadialMode,
 }
 
-/// A field point.
 #[derive(Clone, Copy)]
 pub struct LatePoint {
     pub place: Place,
-    /// T, which must be positive.
+    /// The delay `T = t - |x| - |x0|`, which must be positive.
     pub delay: f64,
 }
 
-/// The field points that have one x.
+/// The field points that share one tortoise coordinate x, with their quadrature sums.
 struct Column<'a> {
     end: End,
     points: &'a [LatePoint],
-    /// For each of those, for each quantity.
+    /// The quadrature sums, ordered by point and then by quantity.
     sums: Vec<Sums>,
 }
 
 impl BranchCut {
-    /// For each of some `points`, which are in the order of x, each of the `quantities` in turn.
+    /// The tail's `quantities` (g and its derivatives) at the `points`, which must be sorted by x.
+    /// The results are ordered by point and then by quantity.
     pub fn tail(
         &self,
         base: Place,
@@ -108,7 +111,7 @@ impl BranchCut {
         Ok(sums.map(Sums::estimate).collect())
     }
 
-    /// About how many cells of a grid the tail at these `points` is worth.
+    /// The approximate cost of the tail at these `points`, in grid-cell updates.
     pub fn cost(&self, base: Place, points: &[LatePoint]) -> f64 {
         let farthest = points.last().map_or(0.0, |point| point.place.radius) + base.radius;
         let mut cost = 0.0;
@@ -118,7 +121,8 @@ impl BranchCut {
         cost
     }
 
-    /// The same for the two solutions at one `k`, out to the `farthest` radius.
+    /// The approximate cost, in grid-cell updates, of integrating both radial solutions at one `k`
+    /// out to the `farthest` radius.
     fn cost_of_solutions(&self, k: f64, farthest: f64) -> f64 {
         let marched = farthest.min(far::least_radius(self.mode.l, k));
         STEP_COST * ((self.l() + EXTRA_STEPS) * (marched + 1.0 / k).ln() + k * marched)
@@ -128,36 +132,35 @@ impl BranchCut {
         self.mode.l.into()
     }
 
-    /// The step of the rule in ln k.
+    /// The step of the trapezoid rule in ln k.
     fn step(&self) -> f64 {
         STEP_FACTOR / (2.0 * self.l() + 6.0).sqrt()
     }
 
-    /// The k of a `node`. The nodes are counted down from the highest k.
+    /// The decay rate k of a quadrature `node`. Node 0 has the highest k.
     fn k(&self, node: usize) -> f64 {
         HIGHEST_K * (-self.step() * node as f64).exp()
     }
 
-    /// The k T past which the integrand has died away.
-    fn faded(&self) -> f64 {
-        FADED + FADED_PER_L * self.l()
+    /// The value of k T, for a delay T, above which the integrand is negligible.
+    fn cutoff_exponent(&self) -> f64 {
+        CUTOFF_EXPONENT + CUTOFF_EXPONENT_PER_L * self.l()
     }
 
-    /// The nodes that any of the `points` needs.
+    /// The range of quadrature nodes that covers the decay rates needed by all the `points`.
     fn nodes(&self, base: Place, points: &[LatePoint]) -> Range<usize> {
         // At low k the integrand goes as `(k t)^n / n!`, with n = 2l + 3.
         let n = 2.0 * self.l() + 3.0;
-        let least_exponent = ((libm::lgamma(n + 1.0) + LEFT_OUT.ln()) / n).exp();
+        let least_exponent = ((libm::lgamma(n + 1.0) + TRUNCATION_ERROR.ln()) / n).exp();
         let (mut lowest, mut highest) = (self.k(2), 0.0_f64);
         for point in points {
             lowest = lowest.min(least_exponent / point.lag(base));
-            highest = highest.max(self.faded() / point.delay);
+            highest = highest.max(self.cutoff_exponent() / point.delay);
         }
         let node_of = |k: f64| ((HIGHEST_K / k).ln() / self.step()).max(0.0) as usize;
         node_of(highest)..node_of(lowest) + 2
     }
 
-    /// Adds the terms of one `node`, which has this `integrand`, to the sums of a `column`.
     fn add_terms(
         &self,
         node: usize,
@@ -166,25 +169,26 @@ impl BranchCut {
         quantities: &Quantities,
     ) -> Result<()> {
         let k = integrand.k;
-        let has_faded = |point: &LatePoint| k * point.delay > self.faded();
-        if column.points.iter().all(has_faded) {
+        let is_negligible = |point: &LatePoint| k * point.delay > self.cutoff_exponent();
+        if column.points.iter().all(is_negligible) {
             return Ok(());
         }
         let (at_field, at_base) = (integrand.at_field(&column.end)?, integrand.at_base);
         let weight = k * self.step() * integrand.density;
         let of_points = column.sums.chunks_exact_mut(quantities.len());
         for (point, sums) in column.points.iter().zip(of_points) {
-            if has_faded(point) {
+            if is_negligible(point) {
                 continue;
             }
             let size = weight * (at_field.log_size + at_base.log_size - k * point.delay).exp();
             let marched = integrand.phase_marched(point.place);
-            let share = integrand.rounding + rounding_of_exponent(k * point.delay + marched);
+            let relative_error =
+                integrand.rounding + rounding_of_exponent(k * point.delay + marched);
             for (sums, quantity) in sums.iter_mut().zip(quantities.iter()) {
                 sums.add(
                     node,
                     size * differentiated(quantity, k, at_field, at_base),
-                    share,
+                    relative_error,
                 );
             }
         }
@@ -192,7 +196,7 @@ impl BranchCut {
     }
 }
 
-/// What is left of `exp(-k t) F(r) F(r0)` in a `quantity`, without the exponentials.
+/// The derivative of `exp(-k t) F(r) F(r0)` that `quantity` names, without its exponential factors.
 fn differentiated(quantity: Quantity, k: f64, field: Scaled<f64>, base: Scaled<f64>) -> f64 {
     let mut factor = if quantity.x == 0 {
         field.value
@@ -211,7 +215,7 @@ fn differentiated(quantity: Quantity, k: f64, field: Scaled<f64>, base: Scaled<f
 }
 
 impl LatePoint {
-    /// Its lag t behind the `base` point.
+    /// The lag `t = T + |x| + |x0|` of this point behind the `base` point.
     fn lag(&self, base: Place) -> f64 {
         self.delay + self.place.x.abs() + base.x.abs()
     }

@@ -2,27 +2,29 @@
 
 use crate::numerics::estimate::Estimate;
 
-/// The sums of one quantity at one point.
+/// The running sums of the trapezoid rule for one quantity at one point.
 #[derive(Clone, Copy, Default)]
 pub struct Sums {
-    /// The sums over the even nodes and the odd ones. Each is half of a rule with twice the step.
+    /// The sums over the even and the odd nodes. Each is half the result of a rule with twice the
+    /// step.
     by_parity: [f64; 2],
     rounding: f64,
-    /// The sizes of the terms at the first two nodes, if the sum reaches up to those.
+    /// The magnitudes of the terms at the two highest decay rates k, or zero if those are not
+    /// summed.
     highest_terms: [f64; 2],
 }
 
 impl Sums {
-    /// Adds the `term` of a `node`, of which rounding has spoilt this `share`.
-    pub fn add(&mut self, node: usize, term: f64, share: f64) {
+    /// Adds the `term` of a quadrature `node`, whose relative round-off error is `relative_error`.
+    pub fn add(&mut self, node: usize, term: f64, relative_error: f64) {
         self.by_parity[node % 2] += term;
-        self.rounding += share * term.abs();
+        self.rounding += relative_error * term.abs();
         if let Some(highest) = self.highest_terms.get_mut(node) {
             *highest = term.abs();
         }
     }
 
-    /// The error has three parts: rounding, the rule's own, and what lies past the highest k.
+    /// The integral, with an error that adds round-off, quadrature error and truncation at high k.
     pub fn estimate(self) -> Estimate {
         let [even, odd] = self.by_parity;
         // Halving the step of the rule at least squares its relative error.
@@ -32,7 +34,8 @@ impl Sums {
         } else {
             0.0
         };
-        // Past the highest k the terms are taken to go on falling at least half as fast.
+        // The truncation error assumes that, past the highest k, the terms keep falling at least
+        // half as fast as the last two did.
         let [last, before] = self.highest_terms;
         let left_out = if last == 0.0 {
             0.0

@@ -1,43 +1,43 @@
-//! The place that fixes the constant in x, and the search for one where none is given.
+//! The anchor, a pair (r, x) that fixes the constant in the tortoise coordinate, and its default.
 //!
-//! The search looks in the outermost region where the lapse is positive. It takes twice the
-//! region's inner end, or its middle if that is nearer. Giving that radius `x = r` then puts the
-//! barrier near x = 0, and makes Schwarzschild's x the usual one.
+//! The default anchor lies in the outermost region r1 < r < r2 where the lapse is positive. It sets
+//! x = r at r = min(2 r1, (r1 + r2)/2). That puts the barrier near x = 0, and gives Schwarzschild
+//! its usual x.
 
 use super::arithmetic::BoundFormula;
 use crate::numerics::double_double::DoubleDouble;
 
-/// The search runs from 2 to this power, down to 2 to minus this power.
+/// The search for a positive lapse covers radii from `2^OCTAVES` down to `2^-OCTAVES`.
 const OCTAVES: i32 = 40;
-/// It samples each octave at so many radii.
+/// The number of radii at which the lapse is sampled for each factor of 2 in r.
 const SAMPLES_PER_OCTAVE: i32 = 32;
-/// A minimum of f that is under this share of its greatest value farther out may hide a horizon.
+/// A minimum of the lapse f is treated as a possible horizon if it is under `DEEP_MINIMUM` times
+/// the greatest f farther out.
 const DEEP_MINIMUM: f64 = 0.01;
-/// So many halvings reach round-off.
+/// The number of bisection steps, which is enough to reach round-off.
 const HALVINGS: usize = 60;
 
-/// A radius at which f is positive, and the x that is given to it.
+/// A radius at which the lapse f is positive, and the tortoise coordinate x assigned to it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Anchor {
-    /// r.
+    /// The radius r of the anchor.
     pub radius: f64,
-    /// x.
+    /// The tortoise coordinate x at that radius.
     pub x: f64,
 }
 
 impl Anchor {
-    /// The anchor that gives a `radius` its own value as x.
+    /// The anchor that sets x = r at this `radius`.
     pub const fn at(radius: f64) -> Self {
         Self { radius, x: radius }
     }
 
-    /// An anchor in the outermost region, unless f is nowhere positive.
+    /// The default anchor, in the outermost region of positive lapse, or `None` if there is none.
     pub(super) fn find(lapse: &BoundFormula) -> Option<Self> {
         radius_in_outermost_region(lapse).map(Self::at)
     }
 }
 
-/// The radius that the search settles on, unless f is nowhere positive.
 fn radius_in_outermost_region(lapse: &BoundFormula) -> Option<f64> {
     let f = |radius: f64| lapse.lapse(DoubleDouble::new(radius)).hi();
     let is_static = |radius: f64| f(radius) > 0.0 && f(radius).is_finite();
@@ -60,7 +60,8 @@ fn radius_in_outermost_region(lapse: &BoundFormula) -> Option<f64> {
         is_falling = here < previous_lapse;
         (previous, previous_lapse, greatest) = (radius, here, greatest.max(here));
     }
-    // The region has no inner end. The lapse may be regular at r = 0, or fall to a horizon there.
+    // No inner boundary of the region was found. The lapse may be regular at r = 0, or have a
+    // horizon there.
     Some(if is_static(0.0) {
         0.0
     } else {
@@ -68,8 +69,8 @@ fn radius_in_outermost_region(lapse: &BoundFormula) -> Option<f64> {
     })
 }
 
-/// The radii that are tried, from the outside in. Each minimum and maximum of f is among them,
-/// since two horizons may lie closer together than the others.
+/// The radii at which the sign of the lapse is tested, in decreasing order. The extrema of the
+/// lapse are included, since two horizons may lie between neighbouring samples.
 fn samples(lapse: &BoundFormula) -> Vec<f64> {
     let f = |radius: f64| lapse.lapse(DoubleDouble::new(radius));
     let last = OCTAVES * SAMPLES_PER_OCTAVE;
@@ -89,7 +90,7 @@ fn samples(lapse: &BoundFormula) -> Vec<f64> {
     radii
 }
 
-/// The last radius that fails a `test`, between one that fails it and one that passes.
+/// Bisects between a radius that fails a `test` and one that passes, and returns the failing end.
 fn boundary(mut failing: f64, mut passing: f64, test: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..HALVINGS {
         let middle = (failing + passing) / 2.0;

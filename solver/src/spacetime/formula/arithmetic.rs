@@ -1,7 +1,8 @@
-//! Runs the steps of a formula.
+//! Evaluates a formula, held as a list of elementary operations (*steps*), and its Taylor series.
 //!
-//! The value of each step is kept in double-double, since f is a small difference of large terms
-//! near a horizon. The higher Taylor coefficients then need only doubles, except beside a 0/0.
+//! The value of each step is kept in double-double, since the lapse f is a small difference of
+//! large terms near a horizon. The higher Taylor coefficients then need only doubles, except near a
+//! 0/0.
 
 use std::borrow::Cow;
 
@@ -15,27 +16,28 @@ use super::precise::Precise;
 use crate::numerics::double_double::DoubleDouble;
 use crate::spacetime::UNDERFLOW;
 
-/// An exponential past this may overflow in the products that follow it.
+/// The magnitude above which an exponential may overflow in the products that follow it.
 const HUGE: f64 = 1e100;
 
-/// The steps of one formula, as the generator emits them.
+/// A formula as the list of elementary operations that the generator emits.
 #[derive(Debug)]
 pub struct Compiled {
-    /// Those steps.
+    /// The elementary operations of the formula, in order of evaluation.
     pub tape: Tape<'static>,
     /// Each decimal of the formula, as the sum of two doubles.
     pub numbers: &'static [[f64; 2]],
 }
 
-/// A root of the lapse, from which radii beside it are measured.
+/// A root of the lapse, from which nearby radii are measured.
 #[derive(Clone, Copy, Debug)]
 pub struct Root {
     pub radius: DoubleDouble,
-    /// A part of its radius that is too small to be added to the rest.
+    /// A correction to the root's `radius`, kept separately because adding it would round it away.
     pub shift: DoubleDouble,
-    /// The step that vanishes exactly there, if the root is a simple one.
+    /// The index of the formula's step that vanishes exactly at the root, if the root is simple.
     pub step: Option<usize>,
-    /// Within this distance of it, formulas are evaluated as [power sums](super::power_sum).
+    /// The distance from the root within which formulas are evaluated as [power
+    /// sums](super::power_sum).
     pub zone: f64,
 }
 
@@ -47,13 +49,13 @@ pub struct Radius {
 }
 
 impl Radius {
-    /// r, which beside a root has lost the offset's digits.
+    /// The radius r as one number. Near a root, the sum loses digits of the offset.
     pub fn value(&self) -> DoubleDouble {
         self.root
             .map_or(self.offset, |root| root.radius + (root.shift + self.offset))
     }
 
-    /// The root in whose zone it lies.
+    /// The root of the lapse, if this radius is close enough to it to need power sums.
     pub fn near_root(&self) -> Option<Root> {
         self.root.filter(|root| self.offset.abs() < root.zone)
     }
@@ -65,17 +67,17 @@ impl From<DoubleDouble> for Radius {
     }
 }
 
-/// A place at which a formula is wanted.
+/// A point, with its r and its x, at which a formula is evaluated.
 #[derive(Clone, Copy)]
 pub struct Location {
     pub radius: Radius,
     pub x: f64,
-    /// Whether it is so near a horizon that f would underflow. The radius has then stopped short.
+    /// Whether the point is so near a horizon that f would underflow. `radius` is then clamped
+    /// short of its true value.
     pub is_past_range: bool,
 }
 
 impl Location {
-    /// The place of a formula that does not use x.
     pub fn at_radius(radius: Radius) -> Self {
         Self {
             radius,
@@ -89,21 +91,19 @@ impl Location {
 #[derive(Clone, Debug)]
 pub struct BoundFormula {
     steps: Vec<Step>,
-    /// The tape, with its steps left out.
+    /// The formula's tape with an empty list of steps. It keeps the indices of r, f and the result.
     outline: Tape<'static>,
     numbers: Vec<DoubleDouble>,
     parameters: Vec<DoubleDouble>,
 }
 
 impl BoundFormula {
-    /// A formula that `potential!` has `compiled`.
     pub fn compiled(compiled: &Compiled, parameters: &[f64]) -> Self {
         let numbers = compiled.numbers.iter();
         let numbers = numbers.map(|&[high, low]| DoubleDouble::new(high) + low);
         Self::new(compiled.tape, numbers.collect(), parameters)
     }
 
-    /// A formula that was read at run time.
     pub fn parsed(program: &Program, parameters: &[f64]) -> Self {
         let numbers = program.numbers.iter().map(|text| double_double(text));
         Self::new(program.tape(), numbers.collect(), parameters)
@@ -130,7 +130,6 @@ impl BoundFormula {
         }
     }
 
-    /// Whether an `other` formula has the same steps, with the same numbers in them.
     pub fn is_same_as(&self, other: &Self) -> bool {
         let is_same_step = |(own, theirs): (&Step, &Step)| match (own.operation, theirs.operation) {
             (Operation::Parameter(own), Operation::Parameter(theirs)) => {
@@ -144,7 +143,8 @@ impl BoundFormula {
             && self.steps.iter().zip(&other.steps).all(is_same_step)
     }
 
-    /// Each step as a sum of powers of the `offset` from a `root`.
+    /// The value of each step of the formula, as a sum of powers of the `offset` from a `root` of
+    /// f.
     pub fn power_sums(&self, root: Root, offset: DoubleDouble, x: f64) -> Vec<PowerSum> {
         let constants = |values: &[DoubleDouble]| -> Vec<PowerSum> {
             values.iter().copied().map(PowerSum::constant).collect()
@@ -161,14 +161,16 @@ impl BoundFormula {
         self.tape().values(&mut arithmetic, &place)
     }
 
-    /// The result as a sum of powers, if the `location` is in the zone of a root.
+    /// The formula's value as a sum of powers of the distance from a root of the lapse, if
+    /// `location` is near such a root.
     pub fn result_near_root(&self, location: Location) -> Option<PowerSum> {
         let Location { radius, x, .. } = location;
         let mut sums = self.power_sums(radius.near_root()?, radius.offset, x);
         Some(sums.swap_remove(self.outline.result))
     }
 
-    /// The value of each step, and what is known of the result from there to a root nearby.
+    /// The value of each step of the formula, and the [`Form`] of the result between `location` and
+    /// a nearby root of the lapse.
     fn values(&self, location: Location) -> (Vec<DoubleDouble>, Form) {
         let Location { radius, x, .. } = location;
         if let Some(root) = radius.near_root() {
@@ -192,8 +194,9 @@ impl BoundFormula {
 
     /// The first `length` Taylor coefficients of every step, from the `values` of the steps.
     ///
-    /// Far out, the series of cosh overflows before its value does. A quotient by it is by then as
-    /// good as zero, so where its own series has overflowed it is held constant.
+    /// At a large argument, the Taylor series of cosh overflows before its value does. A quotient
+    /// with such a divisor is negligible by then, so it is treated as constant if its series
+    /// overflows.
     fn expand<A: Arithmetic<Number: Copy + Into<DoubleDouble>>>(
         &self,
         arithmetic: &mut A,
@@ -227,13 +230,12 @@ impl BoundFormula {
         }
     }
 
-    /// f at a `radius`.
     pub fn lapse(&self, radius: DoubleDouble) -> DoubleDouble {
         let (values, _) = self.values(Location::at_radius(radius.into()));
         values[self.tape().lapse]
     }
 
-    /// df/dr at a `radius`.
+    /// The derivative df/dr of the lapse at a `radius`.
     pub fn slope(&self, radius: f64) -> f64 {
         self.precise_series(DoubleDouble::new(radius).into(), Variable::Radius, 2)
             .of(self.tape().lapse)[1]
@@ -251,7 +253,7 @@ impl BoundFormula {
         self.expand(&mut Precise, &values, |value| value, variable, length)
     }
 
-    /// The first `length` Taylor coefficients in x of every step.
+    /// The first `length` Taylor coefficients in x of every operation of the formula.
     pub fn series(&self, location: Location, length: usize) -> Series {
         let (values, form) = self.values(location);
         let is_huge_exponential = |(step, value): (&Step, &DoubleDouble)| {
@@ -277,20 +279,21 @@ impl BoundFormula {
     }
 }
 
-/// The Taylor coefficients of a formula's steps about one place.
+/// The Taylor coefficients of each of a formula's operations about one point.
 pub struct Series {
     pub steps: Expansion<f64>,
-    /// What is known of the result from here to a root nearby. Away from one, nothing is in doubt.
+    /// Whether the result is a known sum of powers between this point and a nearby root of the
+    /// lapse. Away from a root, the value is always `Form::Powers`.
     pub form: Form,
     result: usize,
     may_overflow: bool,
 }
 
 impl Series {
-    /// Sets the `coefficients` to those of the formula's result.
     pub fn copy_result(&self, coefficients: &mut [f64]) {
         let series = self.steps.of(self.result);
-        // Where U has underflowed, a coefficient that overflowed on the way is zero too.
+        // Where the potential U has underflowed, a coefficient made non-finite by an intermediate
+        // overflow is also set to zero.
         let is_nothing =
             |term: &f64| term.abs() < UNDERFLOW || (self.may_overflow && !term.is_finite());
         if series[0].abs() < UNDERFLOW && series.iter().all(is_nothing) {
@@ -302,8 +305,8 @@ impl Series {
 }
 
 struct Doubles {
-    /// Whether an infinity stands for a number that is only too large, so that zero times it is
-    /// zero.
+    /// Whether an infinity stands for a finite number that has overflowed, so that zero times
+    /// infinity is taken as zero.
     may_overflow: bool,
 }
 

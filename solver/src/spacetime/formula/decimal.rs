@@ -2,7 +2,8 @@
 
 use crate::numerics::double_double::DoubleDouble;
 
-/// Double-double holds 32 digits, so any past these are dropped.
+/// The number of decimal digits read from a literal. Double-double holds 32, so the rest are
+/// dropped.
 const MOST_DIGITS: usize = 36;
 /// The highest power of ten that a double holds exactly.
 const EXACT_POWER: i32 = 22;

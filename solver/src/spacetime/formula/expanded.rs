@@ -1,4 +1,4 @@
-//! What a type from `potential!` does with the steps that the macro has compiled into it.
+//! The run-time support for the potential types that the `potential!` macro defines.
 
 use std::cell::RefCell;
 use std::collections::{HashMap, VecDeque};
@@ -7,50 +7,51 @@ use std::rc::Rc;
 use super::anchor::Anchor;
 use super::arithmetic::{BoundFormula, Compiled};
 use super::map::TortoiseMap;
-use super::potential::{FormulaPotential, KeptMaps};
+use super::potential::{FormulaPotential, MapCache};
 use crate::wave::problem::closed_form::ClosedForm;
 
-/// Each thread keeps so many of the latest modes of each formula.
-const KEPT_MODES: usize = 16;
+/// The number of recent parameter sets whose potentials each thread caches for each formula.
+const CACHED_MODES: usize = 16;
 
 /// What `potential!` has derived from its formulas.
 #[derive(Debug)]
 pub struct Expanded {
-    /// The steps of f.
+    /// The compiled formula of the lapse f.
     pub lapse: Compiled,
-    /// The steps of f and U.
+    /// The compiled formula of the potential U, which includes the lapse f.
     pub potential: Compiled,
-    /// Without it, one is looked for.
+    /// The point that fixes the constant in x. If it is `None`, a default is searched for.
     pub anchor: Option<Anchor>,
     /// Whether no lapse was given for a potential in r.
     pub has_default_lapse: bool,
     /// The index of the parameter M, if there is one.
     pub mass: Option<usize>,
-    /// The closed form of V_k, if there is one.
+    /// The closed form of the Hadamard coefficients V_k, if there is one.
     pub closed_form: Option<&'static nullcone_generated::ClosedForm>,
 }
 
-/// What one thread has made of one formula.
+/// One thread's cache of the tortoise maps and potentials built from one formula.
 #[derive(Default)]
-struct Kept {
-    maps: KeptMaps,
-    modes: VecDeque<KeptMode>,
+struct Cache {
+    maps: MapCache,
+    modes: VecDeque<CachedMode>,
 }
 
-struct KeptMode {
+struct CachedMode {
     parameters: Vec<f64>,
     potential: Rc<FormulaPotential>,
 }
 
 thread_local! {
-    /// A potential's parameters are public fields, so it cannot hold anything that depends on them.
-    static KEPT: RefCell<HashMap<*const Expanded, Kept>> = RefCell::default();
+    /// The cache of each formula. A `potential!` type has its parameters as public fields, which
+    /// may change, so it cannot itself store anything computed from them.
+    static CACHES: RefCell<HashMap<*const Expanded, Cache>> = RefCell::default();
 }
 
 impl Expanded {
     /// The potential with these values of its `parameters`.
     pub fn at(&'static self, parameters: &[f64]) -> Rc<FormulaPotential> {
-        KEPT.with_borrow_mut(|all| {
+        CACHES.with_borrow_mut(|all| {
             let kept = all.entry(self).or_default();
             let is_same = |(own, wanted): (&f64, &f64)| own.to_bits() == wanted.to_bits();
             for mode in &kept.modes {
@@ -59,22 +60,22 @@ impl Expanded {
                 }
             }
             let potential = Rc::new(self.bind(parameters, &mut kept.maps));
-            kept.modes.push_front(KeptMode {
+            kept.modes.push_front(CachedMode {
                 parameters: parameters.to_vec(),
                 potential: potential.clone(),
             });
-            kept.modes.truncate(KEPT_MODES);
+            kept.modes.truncate(CACHED_MODES);
             potential
         })
     }
 
-    /// The closed form at these `parameters`.
+    /// The closed form of the Hadamard coefficients for these `parameters`, if there is one.
     pub fn closed_form(&self, parameters: &[f64]) -> Option<ClosedForm> {
         self.closed_form
             .map(|table| ClosedForm::new(table, parameters))
     }
 
-    fn bind(&self, parameters: &[f64], maps: &mut KeptMaps) -> FormulaPotential {
+    fn bind(&self, parameters: &[f64], maps: &mut MapCache) -> FormulaPotential {
         let lapse = BoundFormula::compiled(&self.lapse, parameters);
         let map = match maps.find(&lapse) {
             Some(map) => map,

@@ -1,7 +1,8 @@
-//! U very close to a horizon, where it is a constant plus a few exponentials of x.
+//! The potential U very close to a horizon, where it is a constant plus a few exponentials of x.
 //!
-//! The distance z from the horizon falls as `exp(rate x)`. So once the formula of U has
-//! [settled](super::power_sum) into powers of z, each power is one exponential all the way in.
+//! The distance z in r from the horizon falls as `exp(rate x)`. Once the formula of U is accurately
+//! a [sum of powers](super::power_sum) of z, each power is one exponential of x down to the
+//! horizon.
 
 use nullcone_formula::Operation;
 
@@ -11,9 +12,11 @@ use super::power_sum::{Form, PowerSum};
 use crate::spacetime::UNDERFLOW;
 use crate::wave::problem::coordinates::Side;
 
-/// The search for a place where U has settled goes in by this many e-foldings of z at a time.
+/// The step, in e-folds of the distance from the horizon, of the inward search for a point at which
+/// U is a sum of powers of that distance.
 const SEARCH_STEP: f64 = 8.0;
-/// A term is dropped if it is under this share of one that falls more slowly.
+/// The relative size below which an exponential term of U is dropped, compared with a term that
+/// decays more slowly toward the horizon.
 const NEGLIGIBLE_TERM: f64 = 1e-17;
 
 /// `U = constant + sum of amplitude exp(rate (x - start))`, from `start` to the horizon.
@@ -32,7 +35,8 @@ struct Exponential {
 }
 
 impl HorizonForm {
-    /// The form of a `potential` on one `side`, if that ends in a horizon at which U settles.
+    /// The near-horizon form of a `potential` on one `side`. It is `None` unless that side ends in
+    /// a horizon at which U is a bounded sum of powers of the distance.
     pub fn new(map: &TortoiseMap, potential: &BoundFormula, side: Side) -> Option<Self> {
         let steps = potential.tape().steps;
         if steps
@@ -55,7 +59,8 @@ impl HorizonForm {
         }
     }
 
-    /// The form whose terms at `start` are those of a `sum`, where z falls at this `rate`.
+    /// Converts a `sum` of powers of the distance z from the horizon, evaluated at x = `start`,
+    /// into exponentials of x, using `z ~ exp(rate x)`.
     fn from_powers(sum: &PowerSum, side: Side, start: f64, rate: f64) -> Self {
         let (mut exponentials, mut largest) = (Vec::new(), 0.0);
         for term in sum.terms.iter().filter(|term| !term.has_power(0.0)) {
@@ -79,7 +84,8 @@ impl HorizonForm {
         self.side.sign() * (x - self.start) > 0.0
     }
 
-    /// Whether it holds at `x`, and is within a `slack` of its constant from there on.
+    /// Whether the near-horizon form is valid at `x`, and U stays within `slack` of its limit from
+    /// `x` to the horizon.
     pub fn is_flat_at(&self, x: f64, slack: f64) -> bool {
         let sizes = self
             .exponentials

@@ -1,4 +1,5 @@
-//! The tortoise map of any lapse: r(x) is a knot's series, and x(r) is Newton's method on it.
+//! The map between r and the tortoise coordinate x for any lapse. r(x) is the Taylor series about
+//! the nearest stored point (a *knot*), and x(r) inverts that series by Newton's method.
 
 use nullcone_formula::Variable;
 
@@ -11,27 +12,29 @@ use crate::numerics::double_double::DoubleDouble;
 use crate::wave::problem::coordinates::Side;
 use crate::wave::problem::radial_map::{Lapse, Position, RadialMap};
 
-/// Newton's method reaches double-double within a step in fewer turns than this.
+/// The number of Newton iterations for x(r), which is more than double-double precision needs.
 const NEWTON_STEPS: usize = 8;
-/// A march that ends this many times the scale from its anchor, in x, has gone as far as is of use.
+/// The distance in x from the anchor, in units of the map's scale, beyond which the end of the
+/// integration of `dr/dx = f` is too far away to count as a defect of the lapse.
 const FAR_IN_X: f64 = 1e9;
-/// At the end of a march, a radius or an x is infinite if it is this many times the scale, and f is
-/// zero if it is under the reciprocal.
+/// The threshold that classifies the end of the static region. A radius or an x counts as infinite
+/// above this multiple of the map's scale, and f counts as zero below the reciprocal.
 const AS_GOOD_AS_INFINITE: f64 = 1e5;
 
 #[derive(Debug)]
 pub struct TortoiseMap {
     lapse: BoundFormula,
-    /// In the order of x, and so of r. There is none if f is not positive at the anchor.
+    /// The expansion points of r(x), in order of x and so of r. The list is empty if f is not
+    /// positive at the anchor.
     knots: Vec<Knot>,
-    /// The size of the anchor's radius, or 1 if that is zero.
+    /// The map's length scale: |r| at the anchor, or 1 if that is zero.
     scale: f64,
-    /// The anchor's x.
+    /// The tortoise coordinate x of the anchor, where the integration of `dr/dx = f` starts.
     pub origin: f64,
 }
 
 impl TortoiseMap {
-    /// The map through an `anchor`, or else through the outermost region.
+    /// Builds the tortoise map from an `anchor`, or by default in the outermost static region.
     pub fn new(lapse: BoundFormula, anchor: Option<Anchor>) -> Self {
         let anchor = anchor.or_else(|| Anchor::find(&lapse));
         let size = anchor.map_or(0.0, |anchor| anchor.radius.abs());
@@ -63,18 +66,16 @@ impl TortoiseMap {
         }
     }
 
-    /// Whether f depends on r at all.
     pub fn has_varying_lapse(&self) -> bool {
         let tape = self.lapse.tape();
         tape.steps[tape.lapse].varies
     }
 
-    /// Whether this is the map of that `lapse`.
     pub fn is_of(&self, lapse: &BoundFormula) -> bool {
         self.lapse.is_same_as(lapse)
     }
 
-    /// Refuses a map that has no region at all.
+    /// Returns an error if no region with a positive lapse was found.
     pub fn check(&self) -> Result<()> {
         if !self.knots.is_empty() {
             return Ok(());
@@ -93,19 +94,19 @@ impl TortoiseMap {
         }
     }
 
-    /// The last knot on one `side`, if that side ends in a horizon.
+    /// The last expansion point of r(x) on one `side`, if that side ends in a horizon.
     pub fn horizon(&self, side: Side) -> Option<&Knot> {
         self.last_knot(side).filter(|knot| knot.faces_horizon(side))
     }
 
-    /// Where the region stops on one `side`, unless it goes on to a horizon.
+    /// Where and why the static region ends on one `side`, or `None` if it ends in a horizon.
     pub fn end(&self, side: Side) -> Option<Obstacle> {
         let knot = self
             .last_knot(side)
             .filter(|knot| !knot.faces_horizon(side))?;
         let (x, radius) = (knot.x.hi(), knot.radius.value().hi());
         let infinite = AS_GOOD_AS_INFINITE * self.scale;
-        // Where x has a limit, it hardly changes while r doubles.
+        // If x has a finite limit as r grows, `r / f`, the change in x per e-fold of r, is tiny.
         let x_has_limit =
             AS_GOOD_AS_INFINITE * radius.abs() / knot.lapse() < (x - self.origin).abs();
         let cause = if radius.abs() > infinite && x_has_limit {
@@ -122,7 +123,6 @@ impl TortoiseMap {
         Some(Obstacle { x, radius, cause })
     }
 
-    /// The radius at which the region ends on one `side`.
     fn last_radius(&self, side: Side) -> DoubleDouble {
         match self.horizon(side) {
             Some(knot) => knot.radius.value() - knot.radius.offset,
@@ -132,7 +132,6 @@ impl TortoiseMap {
         }
     }
 
-    /// The refusal of a `radius` that is outside the region.
     fn outside(&self, name: &str, radius: f64) -> Error {
         let [inner, outer] = Side::BOTH.map(|side| match self.last_radius(side).hi() {
             end if end.abs() > AS_GOOD_AS_INFINITE * self.scale => format!("{end:.1e}"),
@@ -151,7 +150,7 @@ impl TortoiseMap {
         ))
     }
 
-    /// f and its derivatives in r at a `radius`.
+    /// The lapse f and its first two derivatives in r at a `radius`.
     fn lapse_at(&self, radius: Radius) -> Lapse {
         let expansion = self.lapse.precise_series(radius, Variable::Radius, 3);
         let series = expansion.of(self.lapse.tape().lapse);
@@ -162,8 +161,8 @@ impl TortoiseMap {
         }
     }
 
-    /// Of the two knots on either side of a place, the one that is nearer in x. `is_before` says
-    /// whether a knot lies before the place, and `offset` how far the place is from it.
+    /// Of the two expansion points (knots) that bracket a target point, the one nearer in x.
+    /// `is_before` says whether a knot precedes the target, and `offset` gives their separation.
     fn nearest(&self, is_before: impl Fn(&Knot) -> bool, offset: impl Fn(&Knot) -> f64) -> &Knot {
         let after = self
             .knots
@@ -177,7 +176,7 @@ impl TortoiseMap {
         }
     }
 
-    /// The place at `x`, unless the region has ended before there.
+    /// The location at tortoise coordinate `x`, or `None` if `x` is outside the static region.
     pub fn location(&self, x: f64) -> Option<Location> {
         let (first, last) = (self.knots.first()?, self.knots.last()?);
         let knot = self.nearest(|knot| knot.x.hi() < x, |knot| x - knot.x.hi());
@@ -189,7 +188,8 @@ impl TortoiseMap {
                 is_past_range: false,
             });
         }
-        // From the last knot to a horizon, f and the distance in r fall as one exponential.
+        // Past the last expansion point, f and the distance in r from the horizon both fall as the
+        // same exponential of x.
         let knot = self.horizon(Side::of(x, self.origin))?;
         let (fall, deepest) = ((offset * knot.rate()).exp(), LEAST_LAPSE / knot.lapse());
         let is_past_range = fall < deepest;
@@ -215,9 +215,9 @@ impl RadialMap for TortoiseMap {
             let Some(knot) = self.horizon(side) else {
                 continue;
             };
-            let share = (radius - self.last_radius(side)) / knot.radius.offset;
-            if share < 1.0 {
-                return Ok(knot.x + share.ln() / knot.rate());
+            let fraction = (radius - self.last_radius(side)) / knot.radius.offset;
+            if fraction < 1.0 {
+                return Ok(knot.x + fraction.ln() / knot.rate());
             }
         }
 

@@ -1,9 +1,10 @@
 //! Solves `dr/dx = f` by Taylor steps, from an anchor to each end of the region where f is
 //! positive.
 //!
-//! A horizon lies at infinite x, so the march nears it and never passes it. A small f does not show
-//! that there is one, since a throat may lie just beyond. The march ends at a horizon only where
-//! the formula of f has settled into a multiple of the distance from its root.
+//! This integration is called the *march*. A horizon lies at infinite x, so the march approaches it
+//! and never passes it. A small f does not prove a horizon, since a throat may lie just beyond. A
+//! horizon is accepted only where the formula of f has become proportional to the distance from its
+//! root.
 
 use nullcone_formula::{Expansion, Tape, Variable, log_reach_in_tail};
 
@@ -13,63 +14,75 @@ use super::root::{distance_to_root, measured_from_root};
 use crate::numerics::double_double::DoubleDouble;
 use crate::wave::problem::coordinates::Side;
 
-/// The terms of each step's series.
+/// The number of terms in the Taylor series of each integration step.
 const TERMS: usize = 26;
-/// A step is this share of the radius of convergence, so its last term is 4e-20 of its first.
-const STEP_SHARE: f64 = 1.0 / 6.0;
-/// That radius is judged from so many of the last terms, since single ones may vanish.
+/// The step size as a fraction of the radius of convergence, which makes the last Taylor term 4e-20
+/// of the first.
+const STEP_FRACTION: f64 = 1.0 / 6.0;
+/// The number of final Taylor terms used to estimate the radius of convergence, since any single
+/// term may vanish.
 const JUDGED_TERMS: usize = 4;
-/// A step whose slope at its end misses f by more than this share has jumped a narrow feature.
+/// The relative tolerance between a step's dr/dx and the lapse f at the step's end. A larger
+/// mismatch means that the step has jumped over a narrow feature.
 const SLOPE_TOLERANCE: f64 = 1e-15;
-/// The rounding of a lapse whose terms are about 1.
+/// The absolute round-off error allowed in a lapse whose terms are of order 1.
 const LAPSE_ROUNDING: f64 = 1e-30;
-/// Larger terms are allowed more, up to this size. Past it a horizon could not be told from noise.
+/// The cap on the size of term by which the round-off allowed in the lapse is scaled. With a larger
+/// allowance, a horizon could not be told from round-off.
 const LARGEST_TERM: f64 = 1e7;
-/// f is linear in r once its other terms are under this share of the linear one.
-const NONLINEAR_SHARE: f64 = 1e-17;
-/// A root that was not found cannot be approached to less than this share of the scale.
+/// The lapse f counts as linear in r once its other terms are under this fraction of the linear
+/// one.
+const NONLINEAR_FRACTION: f64 = 1e-17;
+/// The closest approach, as a fraction of the length scale, to a root of f that could not be
+/// located.
 const NEAREST_TO_UNKNOWN_ROOT: f64 = 1e-22;
-/// No f below this is followed, since the terms of its series would underflow.
+/// The smallest lapse f that is integrated. Below it, the Taylor terms would underflow.
 pub const LEAST_LAPSE: f64 = 1e-250;
-/// A march ends once r, or the distance in x, is this many times the anchor's scale.
+/// The |r| or distance in x, in units of the length scale, at which integrating `dr/dx = f` stops.
 const FARTHEST: f64 = 1e14;
-/// It also ends once a step is under this share of |x|, or of that scale.
+/// The step size, as a fraction of the larger of |x| and the length scale, below which integrating
+/// `dr/dx = f` stops.
 const SMALLEST_STEP: f64 = 1e-13;
-/// No lapse that has a limit at each end takes so many steps, with those that are tried and halved.
+/// The limit on the number of steps, including rejected ones. No lapse that has a limit at each end
+/// needs as many.
 const MOST_TRIES: usize = 30_000;
 
-/// The series of a part past this size, or under its reciprocal, may be out of range.
+/// The magnitude above which (or below whose reciprocal) a subexpression of the lapse may have a
+/// Taylor series that overflows or underflows.
 const LARGEST_PART: f64 = 1e100;
-/// An exponential whose argument is larger than this is lost in double-double, or is all there is.
+/// The |argument| beyond which an exponential is *in its tail*: in a double-double sum it is either
+/// negligible or the only term that counts.
 pub const TAIL_ARGUMENT: f64 = 80.0;
 
-/// Whether a march can go on from a knot.
+/// Whether the integration of `dr/dx = f` can continue from an expansion point, and if not, why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Ordinary,
-    /// f is a multiple of the distance from a root, so from here to that root it is one exponential
-    /// of x.
+    /// The lapse f is proportional to the distance from a root, so from here to that root f is a
+    /// single exponential of x.
     Horizon,
-    /// f is too small to be followed, and has not been shown to end in a horizon.
+    /// The lapse f is too small to integrate further, and has not been shown to end in a horizon.
     Unresolved,
 }
 
-/// The series of r about one place.
+/// An expansion point of the tortoise map: the Taylor series of r(x) about one x.
 #[derive(Clone, Debug)]
 pub struct Knot {
     pub x: DoubleDouble,
     pub radius: Radius,
-    /// Its first term is not used, since `radius` holds that with more digits.
+    /// The Taylor coefficients of r(x). The constant term is unused, since `radius` is more
+    /// precise.
     series: [DoubleDouble; TERMS],
     pub kind: Kind,
-    /// The longest step that the parts of the lapse allow.
+    /// The longest step in x that resolves every subexpression of the lapse.
     step_for_parts: f64,
-    /// The error that rounding leaves in f.
+    /// The absolute round-off error of the lapse f at this point.
     rounding: f64,
 }
 
 impl Knot {
-    /// The knot at `x` and `radius`, unless f is not positive and analytic there.
+    /// Expands r(x) about `x` and `radius`, or returns `None` if f is not positive and analytic
+    /// there.
     pub fn new(lapse: &BoundFormula, x: DoubleDouble, radius: Radius, scale: f64) -> Option<Self> {
         let expand = |radius: Radius| lapse.precise_series(radius, Variable::Tortoise, TERMS);
         let expansion = expand(radius);
@@ -112,7 +125,6 @@ impl Knot {
         self.series[1] / self.radius.offset
     }
 
-    /// The radius at an `offset` in x.
     pub fn radius_at(&self, offset: DoubleDouble) -> Radius {
         Radius {
             offset: self.radius.offset + self.rise(offset),
@@ -120,7 +132,7 @@ impl Knot {
         }
     }
 
-    /// How much r has changed at an `offset` in x.
+    /// The change in r at an `offset` in x from this expansion point.
     pub fn rise(&self, offset: DoubleDouble) -> DoubleDouble {
         let mut sum = DoubleDouble::ZERO;
         for &term in self.series[1..].iter().rev() {
@@ -129,7 +141,7 @@ impl Knot {
         sum
     }
 
-    /// dr/dx at an `offset` in x.
+    /// dr/dx at an `offset` in x from this expansion point.
     pub fn slope(&self, offset: f64) -> DoubleDouble {
         let mut sum = DoubleDouble::ZERO;
         for j in (1..TERMS).rev() {
@@ -138,19 +150,20 @@ impl Knot {
         sum
     }
 
-    /// The length of the next step. It never changes r by more than half of r, or of the `scale`.
+    /// The size of the next step in x, limited so that r changes by at most half the larger of |r|
+    /// and `scale`.
     fn step(&self, scale: f64) -> f64 {
         let mut step = 0.5 * self.radius.value().hi().abs().max(scale) / self.lapse();
         step = step.min(self.step_for_parts);
         for j in TERMS - JUDGED_TERMS..TERMS {
             let ratio = self.lapse() / self.series[j].hi().abs();
-            step = step.min(STEP_SHARE * ratio.powf(1.0 / (j - 1) as f64));
+            step = step.min(STEP_FRACTION * ratio.powf(1.0 / (j - 1) as f64));
         }
         step
     }
 
-    /// The next knot on one `side` of this one, unless the steps have shrunk to nothing or the
-    /// `tries` that are left run out.
+    /// Takes one step toward `side`, halving it until it is accurate. Returns `None` if the step
+    /// becomes too small, or the remaining `tries` run out.
     fn next(
         &self,
         lapse: &BoundFormula,
@@ -173,20 +186,21 @@ impl Knot {
         None
     }
 
-    /// Whether a horizon lies on this `side`, with nothing but one exponential before it.
+    /// Whether a horizon lies on this `side`, with f a single exponential of x all the way to it.
     pub fn faces_horizon(&self, side: Side) -> bool {
         self.kind == Kind::Horizon && side.sign() * self.radius.offset.hi() < 0.0
     }
 }
 
-/// Whether a `sum` has settled into a multiple of the distance from its root.
+/// Whether a power `sum` is proportional to the distance from its root, from here to the root.
 fn is_linear(sum: &PowerSum) -> bool {
-    let lead = sum.leading_term(NONLINEAR_SHARE);
+    let lead = sum.leading_term(NONLINEAR_FRACTION);
     sum.form == Form::Powers && lead.is_some_and(|term| term.has_power(1.0))
 }
 
-/// The longest step that resolves each part of a lapse that has a scale of its own. A thin shell is
-/// lost in f until it is near, but the series of its own exponential or quotient shows where it is.
+/// The longest step that resolves each subexpression of the lapse that has its own length scale. A
+/// thin shell is invisible in the series of f until it is near, but the series of the exponential
+/// or quotient that forms the shell reveals it from a distance.
 fn step_for_parts(tape: Tape, expansion: &Expansion<DoubleDouble>) -> f64 {
     let mut longest = f64::INFINITY;
     for (index, step) in tape.steps.iter().enumerate() {
@@ -197,20 +211,21 @@ fn step_for_parts(tape: Tape, expansion: &Expansion<DoubleDouble>) -> f64 {
             .exponent()
             .map_or(0.0, |argument| step_in_tail(expansion.of(argument)));
         let series = expansion.of(index);
-        // A part that has underflowed or overflowed shows nothing, so only its argument can bound
-        // the step.
+        // The series of a subexpression that has underflowed or overflowed is meaningless, so only
+        // its argument can limit the step.
         let is_in_range = (LARGEST_PART.recip()..LARGEST_PART).contains(&series[0].hi().abs());
         let own = if !is_in_range && in_tail > 0.0 {
             0.0
         } else {
-            STEP_SHARE * radius_of_convergence(series)
+            STEP_FRACTION * radius_of_convergence(series)
         };
         longest = longest.min(own.max(in_tail));
     }
     longest
 }
 
-/// The radius of convergence that the last terms of a series show, against its first two.
+/// Estimates the radius of convergence of a `series` by comparing its last terms with its first
+/// two.
 fn radius_of_convergence(series: &[DoubleDouble]) -> f64 {
     let mut radius = f64::INFINITY;
     for j in TERMS - JUDGED_TERMS..TERMS {
@@ -227,13 +242,15 @@ fn radius_of_convergence(series: &[DoubleDouble]) -> f64 {
     radius
 }
 
-/// A step over which an exponential of this `argument` stays in its tail.
+/// A step in x over which the magnitude of an exponential's `argument` stays above
+/// [`TAIL_ARGUMENT`].
 fn step_in_tail(argument: &[DoubleDouble]) -> f64 {
     let log_sizes = argument.iter().map(|term| term.hi().abs().ln());
     log_reach_in_tail(log_sizes, TAIL_ARGUMENT).exp()
 }
 
-/// The knots on one `side` of an `anchor`, from the nearest outward. The anchor is not among them.
+/// Integrates `dr/dx = f` from an `anchor` toward one `side`. Returns the expansion points in order
+/// of distance, without the anchor.
 pub fn knots(lapse: &BoundFormula, anchor: &Knot, side: Side, scale: f64) -> Vec<Knot> {
     let mut knots: Vec<Knot> = Vec::new();
     let mut tries = MOST_TRIES;

@@ -5,15 +5,15 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | [`decimal`], [`precise`], [`arithmetic`] | Run the steps, with their values in double-double |
-//! | [`power_sum`], [`root`] | Keep those values exact beside a root of f, and show their form there |
+//! | [`decimal`], [`precise`], [`arithmetic`] | Evaluate a formula's operations in double-double |
+//! | [`power_sum`], [`root`] | Evaluate a formula near a root of f, without cancellation |
 //! | [`anchor`] | Finds the region in which f is positive |
 //! | [`march`] | Solves `dr/dx = f` through that region by Taylor steps |
-//! | [`map`] | Reads r(x) and x(r) from those steps |
-//! | [`horizon`] | Carries U on to a horizon, once its form is known |
-//! | [`parts`], [`walk`] | Follow U and each of its parts along the line, up to any [`obstacle`] |
-//! | [`shape`] | Tells from that whether U is one barrier, and where its features are |
-//! | [`potential`] | Offers all this to the solver |
+//! | [`map`] | Evaluates r(x) and x(r) from the Taylor steps |
+//! | [`horizon`] | Continues U to a horizon by its asymptotic form |
+//! | [`parts`], [`walk`] | Sample U and its subexpressions along x, up to any [`obstacle`] |
+//! | [`shape`] | Decides from the samples whether U is one barrier, and where its features are |
+//! | [`potential`] | Implements the `Potential` trait for a formula |
 //! | [`parsed`], [`expanded`] | Make such a potential from text, or from the macro's output |
 
 mod anchor;

@@ -1,35 +1,39 @@
-//! A place on the line that no run can pass, and the words that refuse one that would have to.
+//! The points in x beyond which a formula cannot be used, and the error messages that explain why.
 
 use crate::error::Error;
 
-/// A coordinate that is smaller than this is zero, but for the size of the last step.
+/// The magnitude below which an obstacle's r or x is taken as zero. A smaller value only reflects
+/// the size of the last step.
 pub const AS_GOOD_AS_ZERO: f64 = 1e-9;
 
 /// Why a formula cannot be followed any farther.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
-    /// r becomes infinite at a finite x.
+    /// The radius r becomes infinite at a finite tortoise coordinate x.
     Boundary,
-    /// f vanishes at a finite x.
+    /// The lapse f vanishes at a finite tortoise coordinate x.
     Throat,
-    /// f has all but vanished, and its formula has not settled into the form of a horizon.
+    /// The lapse f has almost vanished, but is not proportional to the distance from a root, as it
+    /// would be at a horizon.
     UnprovedHorizon,
-    /// f has all but vanished, and the formula of U has not settled into powers of it.
+    /// The lapse f has almost vanished, but the potential U is not yet a sum of powers of f.
     UnsettledAtHorizon,
-    /// f is infinite, or not analytic.
+    /// The lapse f is infinite, or not analytic.
     SingularLapse,
-    /// r has grown past any that is of use. Nothing is wrong with the formula.
+    /// The radius r has grown beyond any useful value. Nothing is wrong with the formula.
     Farthest,
     /// A divisor vanishes, or the argument of a root or a logarithm does.
     Pole,
-    /// That happens at r = 0, which no horizon of a varying lapse hides.
-    BareCentre,
-    /// U is not a number.
+    /// The potential is singular at r = 0, and the lapse, which varies with r, has no horizon to
+    /// hide it.
+    CentreWithoutHorizon,
+    /// The potential U is infinite or NaN.
     NotFinite,
-    /// U is still growing at the end of the walk.
+    /// The potential U is still growing at the farthest x sampled.
     Unbounded,
-    /// U never settles down, and following it has taken too many steps.
-    Restless,
+    /// The potential U keeps varying, and sampling it has exceeded the limit on the number of
+    /// steps.
+    TooManySteps,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +44,6 @@ pub struct Obstacle {
 }
 
 impl Obstacle {
-    /// The refusal of a run that needs the potential beyond here.
     pub fn refusal(&self) -> Error {
         let (r, x) = (shown(self.radius), shown(self.x));
         Error::Invalid(match self.cause {
@@ -78,7 +81,7 @@ impl Obstacle {
                  analytic on the whole line, so a regular centre is not allowed; choose \
                  parameters that leave a horizon, or if this is 0/0, cancel it in the formula"
             ),
-            Cause::BareCentre => format!(
+            Cause::CentreWithoutHorizon => format!(
                 "the lapse has no horizon between this region and r = 0, which is at x = {x}. The \
                  potential is not analytic there, and a regular centre is not allowed; choose \
                  parameters that leave a horizon, or if this is 0/0, cancel it in the formula"
@@ -92,7 +95,7 @@ impl Obstacle {
                 "the potential grows without limit toward x = {x}, so no wave leaves there; \
                  `modes` can still evolve it"
             ),
-            Cause::Restless => format!(
+            Cause::TooManySteps => format!(
                 "the potential varies too often to be followed past r = {r}, x = {x}; it must \
                  settle down before there, or the points must be earlier"
             ),
@@ -100,7 +103,7 @@ impl Obstacle {
     }
 }
 
-/// A coordinate to six digits.
+/// Formats a coordinate to six significant digits.
 fn shown(value: f64) -> String {
     const LONGEST_PLAIN: f64 = 1e6;
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);

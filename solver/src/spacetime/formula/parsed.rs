@@ -7,7 +7,7 @@ use nullcone_formula::{Equation, Geometry, MASS, Operation, Program, Setting};
 use super::anchor::Anchor;
 use super::arithmetic::BoundFormula;
 use super::map::TortoiseMap;
-use super::potential::{FormulaPotential, KeptMaps};
+use super::potential::{FormulaPotential, MapCache};
 use crate::error::{Error, Result, require};
 use crate::wave::problem::radial_map::RadialMap;
 
@@ -31,16 +31,16 @@ const MULTIPOLE: &str = "l";
 /// ```
 #[derive(Debug)]
 pub struct Formula {
-    /// With every parameter still a symbol.
+    /// The parsed lapse and potential, with every parameter still a symbol.
     equation: Equation,
     anchor: Option<Anchor>,
-    /// A radius in the static region that is meant, if that may not be the outermost.
+    /// A radius that selects the static region, for when the outermost region may not be wanted.
     region: Option<f64>,
-    maps: Mutex<KeptMaps>,
+    maps: Mutex<MapCache>,
 }
 
 impl Formula {
-    /// A `potential` on the lapse `1 - 2/r`. One that is in x alone lives on the line, with r = x.
+    /// A `potential` on the lapse `1 - 2/r`. A potential in x alone is on a flat line, with r = x.
     ///
     /// [`set`](Self::set) refuses a potential in r that seems to belong to another lapse: one that
     /// does not vanish at r = 2, or has a parameter M other than 1.
@@ -48,7 +48,7 @@ impl Formula {
         Self::read(None, potential)
     }
 
-    /// A `potential` on a `lapse` of its own. For `-A dt^2 + dr^2/B`, that is `sqrt(A B)`.
+    /// A `potential` with its own `lapse`. For `-A dt^2 + dr^2/B`, the lapse is `sqrt(A B)`.
     pub fn with_lapse(lapse: &str, potential: &str) -> Result<Self> {
         Self::read(Some(lapse), potential)
     }
@@ -80,7 +80,7 @@ impl Formula {
 
     /// Fixes the constant in x, and with it the static region, by the `x` of one `radius`.
     ///
-    /// A potential that uses x beside a lapse of its own needs this.
+    /// An anchor is required if the potential uses x and has its own lapse.
     pub fn anchor(self, radius: f64, x: f64) -> Result<Self> {
         require!(
             self.equation.geometry == Geometry::Lapse,
@@ -143,7 +143,8 @@ impl Formula {
         let equation = parse(lapse, &own.potential_text, &settings)?;
         let parameters = Vec::from_iter(multipole.map(f64::from));
         let lapse = BoundFormula::parsed(&Program::for_lapse(&equation), &parameters);
-        // The lock is let go during a march, so that threads can make different maps at once.
+        // The cache is unlocked while a map is built, so that threads can build different maps at
+        // once.
         let kept = self.maps().find(&lapse);
         let map = match kept {
             Some(map) => map,
@@ -187,11 +188,11 @@ impl Formula {
         Ok(())
     }
 
-    fn maps(&self) -> MutexGuard<'_, KeptMaps> {
+    fn maps(&self) -> MutexGuard<'_, MapCache> {
         self.maps.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The map of a `lapse`, through the region that is meant.
+    /// Builds the tortoise map of a `lapse` in the static region that the user selected.
     fn march(&self, lapse: BoundFormula) -> Result<TortoiseMap> {
         let usual = TortoiseMap::new(lapse.clone(), self.anchor);
         if let (None, Some(radius)) = (self.anchor, self.region)

@@ -1,44 +1,45 @@
-//! The parts of a formula that have a scale of their own.
+//! The *parts* of a formula: its subexpressions that have their own length scale.
 //!
-//! A thin bump is lost in U until it is near. But it comes from an exponential or a divisor, and
-//! the series of that one part shows from afar where the bump is.
+//! A thin bump is invisible in the Taylor series of the potential U until it is near. The bump
+//! comes from an exponential or a divisor, though, and the series of that part locates it from a
+//! distance.
 
 use nullcone_formula::{Expansion, Function, Operation, Tape, log_reach_in_tail};
 
 use super::march::TAIL_ARGUMENT;
 use crate::numerics::series::{product_term, radius_of_convergence};
 
-/// Terms of each series.
+/// The number of Taylor terms computed for the potential and for each of its subexpressions.
 pub const TERMS: usize = 17;
-/// A step is this share of a scale.
-pub const STEP_SHARE: f64 = 0.125;
-/// A value past this, or under its reciprocal, is in the far tail of an exponential.
+/// The step between samples of the potential, as a fraction of the local length scale.
+pub const STEP_FRACTION: f64 = 0.125;
+/// The magnitude above which, or below whose reciprocal, a value is taken to lie in the far tail of
+/// an exponential.
 const OUT_OF_RANGE: f64 = 1e120;
 
-/// One part, by the indices of its steps.
+/// A subexpression with its own length scale, identified by indices into the formula's steps.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Part {
     /// A step that must not vanish: a divisor, or the argument of a root, a power or a logarithm.
     Divisor(usize),
-    /// exp, sinh, cosh, tanh or sech.
+    /// An exp, sinh, cosh, tanh or sech.
     Exponential { result: usize, argument: usize },
-    /// Any other function.
+    /// A function that is neither an exponential nor a divisor.
     Function(usize),
 }
 
-/// What one part shows at one place.
+/// The length scales of one subexpression of a formula at one x.
 #[derive(Clone, Copy)]
-pub struct Sight {
-    /// The distance over which it changes.
+pub struct PartSample {
+    /// The distance in x over which the subexpression changes appreciably.
     pub scale: f64,
-    /// For an exponential, the size of its argument.
+    /// For an exponential, the magnitude of its argument. NaN for any other subexpression.
     pub argument: f64,
     /// For an exponential, the distance over which its argument changes by 1.
     pub width: f64,
 }
 
 impl Part {
-    /// Every part of a `tape`.
     pub fn all(tape: Tape) -> Vec<Self> {
         let mut parts = Vec::new();
         for (result, step) in tape.steps.iter().enumerate() {
@@ -61,14 +62,12 @@ impl Part {
         parts
     }
 
-    /// Whether this is a divisor that is zero in an `expansion`.
     pub fn vanishes(self, expansion: &Expansion<f64>) -> bool {
         matches!(self, Self::Divisor(step) if expansion.of(step)[0] == 0.0)
     }
 
-    /// What this part shows in an `expansion`.
-    pub fn sight(self, expansion: &Expansion<f64>) -> Sight {
-        let plain = |scale: f64| Sight {
+    pub fn sample(self, expansion: &Expansion<f64>) -> PartSample {
+        let plain = |scale: f64| PartSample {
             scale,
             argument: f64::NAN,
             width: f64::NAN,
@@ -87,7 +86,8 @@ fn is_in_range(value: f64) -> bool {
     (OUT_OF_RANGE.recip()..OUT_OF_RANGE).contains(&value.abs())
 }
 
-/// The distance to the nearest root or singularity of a `series`, which its reciprocal shows.
+/// The distance to the nearest root or singularity of a `series`, estimated as the radius of
+/// convergence of its reciprocal.
 fn distance_to_root(series: &[f64]) -> f64 {
     if !is_in_range(series[0]) {
         return f64::INFINITY;
@@ -100,7 +100,7 @@ fn distance_to_root(series: &[f64]) -> f64 {
     radius_of_convergence(&reciprocal)
 }
 
-fn exponential(result: &[f64], argument: &[f64]) -> Sight {
+fn exponential(result: &[f64], argument: &[f64]) -> PartSample {
     let log_sizes: [f64; TERMS] = std::array::from_fn(|j| argument[j].abs().ln());
     let mut log_width = f64::INFINITY;
     for (j, log_size) in log_sizes.iter().enumerate().skip(1) {
@@ -108,10 +108,10 @@ fn exponential(result: &[f64], argument: &[f64]) -> Sight {
     }
     let width = log_width.exp();
 
-    let in_tail = log_reach_in_tail(log_sizes, TAIL_ARGUMENT).exp() / STEP_SHARE;
-    // A tanh that has all but reached 1 shows next to nothing in its own series.
-    let own = radius_of_convergence(result).min(width / STEP_SHARE);
-    Sight {
+    let in_tail = log_reach_in_tail(log_sizes, TAIL_ARGUMENT).exp() / STEP_FRACTION;
+    // The series of a tanh that is almost 1 hides its scale, so the argument limits the scale too.
+    let own = radius_of_convergence(result).min(width / STEP_FRACTION);
+    PartSample {
         scale: if is_in_range(result[0]) || in_tail == 0.0 {
             own.max(in_tail)
         } else {

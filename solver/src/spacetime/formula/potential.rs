@@ -15,17 +15,17 @@ use crate::wave::problem::features::NarrowFeature;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::radial_map::Spacetime;
 
-/// U vanishes at a horizon if it is under this share of its greatest size there.
-const VANISHING_SHARE: f64 = 1e-15;
-/// On the default lapse, this x is within 1e-5 of the horizon.
+/// The potential U counts as zero at a horizon if its limit is under this fraction of max |U|.
+const VANISHING_FRACTION: f64 = 1e-15;
+/// A tortoise coordinate x at which r is within 1e-5 of the horizon of the default lapse 1 - 2/r.
 const BESIDE_HORIZON: f64 = -25.0;
-/// The number of recent maps that are kept.
-const KEPT_MAPS: usize = 16;
+/// The number of recent tortoise maps that are cached for each formula.
+const CACHED_MAPS: usize = 16;
 
 /// A [`Formula`](crate::Formula) with a value for each parameter, which any solver takes.
 ///
-/// It finds out its own shape: whether it is a single barrier, where its narrow features are, and
-/// where it has a pole or an end.
+/// The potential determines its own shape: whether it is a single barrier, where its narrow
+/// features are, and where it has a pole or its domain ends.
 #[derive(Debug)]
 pub struct FormulaPotential {
     map: Arc<TortoiseMap>,
@@ -33,7 +33,8 @@ pub struct FormulaPotential {
     horizons: Sides<Option<HorizonForm>>,
     multipole: Option<u32>,
     shape: OnceLock<Shape>,
-    /// Why no job may use it. A type from `potential!` has no other way to refuse its parameters.
+    /// The error, if any, returned to every job that uses this potential. A type from `potential!`
+    /// has no other way to reject its parameters.
     pub(super) refusal: Option<Error>,
 }
 
@@ -50,7 +51,7 @@ impl FormulaPotential {
     }
 
     /// Refuses a formula that was given no lapse, if it has a `mass` other than 1 or does not
-    /// vanish at r = 2. It was then almost surely derived for another black hole.
+    /// vanish at r = 2. Such a formula was almost surely derived for another black hole.
     pub(super) fn check_suits_default_lapse(&self, mass: Option<f64>) -> Result<()> {
         let (tape, form) = (self.steps.tape(), &self.horizons.left);
         if !tape.steps[tape.result].varies {
@@ -71,7 +72,7 @@ impl FormulaPotential {
             None => innermost.map_or(0.0, |(_, value)| value),
         };
         require!(
-            limit.abs() <= VANISHING_SHARE * shape.height,
+            limit.abs() <= VANISHING_FRACTION * shape.height,
             "the potential tends to {limit:.3e} at r = 2, and not to 0, so it does not belong to \
              the default lapse 1 - 2/r; add `lapse` with the f of your own black hole, or \
              `lapse = 1-2/r` if that is meant"
@@ -90,7 +91,6 @@ impl FormulaPotential {
 }
 
 impl Potential for FormulaPotential {
-    /// The coefficients are NaN past the end of the static region.
     fn taylor(&self, x: f64, coefficients: &mut [f64]) {
         if let Some(form) = &self.horizons[Side::of(x, self.map.origin)]
             && form.holds_at(x)
@@ -146,12 +146,12 @@ impl Potential for FormulaPotential {
     }
 }
 
-/// The latest maps of one formula. Modes that differ only in l, or in another parameter that the
-/// lapse lacks, share one.
+/// A cache of the recent tortoise maps of one formula. Modes share a map if they differ only in l,
+/// or in another parameter that the lapse does not use.
 #[derive(Debug, Default)]
-pub struct KeptMaps(VecDeque<Arc<TortoiseMap>>);
+pub struct MapCache(VecDeque<Arc<TortoiseMap>>);
 
-impl KeptMaps {
+impl MapCache {
     pub fn find(&self, lapse: &BoundFormula) -> Option<Arc<TortoiseMap>> {
         self.0.iter().find(|map| map.is_of(lapse)).cloned()
     }
@@ -159,7 +159,7 @@ impl KeptMaps {
     pub fn keep(&mut self, map: TortoiseMap) -> Arc<TortoiseMap> {
         let map = Arc::new(map);
         self.0.push_front(map.clone());
-        self.0.truncate(KEPT_MAPS);
+        self.0.truncate(CACHED_MAPS);
         map
     }
 }

@@ -1,13 +1,13 @@
-//! A part of a formula beside a root of the lapse, as a sum of powers of the distance z from it.
+//! Arithmetic near a root of the lapse, on sums of powers of the distance z from the root.
 //!
-//! At z = 1e-50, no radius in double-double differs from that of the root, so `1 - 2/r` is pure
-//! rounding. Here each power of z is held apart. The constants in `1 - 2/r` then cancel exactly, and
-//! its term in z keeps every digit. A constant that is lost beside another, as e is in `1 + e`, is
-//! held apart in the same way.
+//! At z = 1e-50, the radius in double-double equals that of the root, so `1 - 2/r` is pure
+//! round-off. A power sum stores each power of z separately. The constants in `1 - 2/r` then cancel
+//! exactly, and its term in z keeps every digit. A constant that addition would round away, such as
+//! a tiny e in `1 + e`, is also stored separately.
 //!
-//! The sums also show whether a formula has *settled* into the form that it has at the root. A
-//! quotient, a power or a function is expanded about the lowest power in its operand. That is right
-//! only once this term is far larger than the others, and from then on it stays so as z falls. So
+//! The sums also show whether a formula has *settled*, that is, reached its asymptotic form at the
+//! root. A quotient, a power or a function is expanded about the lowest power in its operand. The
+//! expansion is valid once that term dominates the others, and stays valid as z falls. For example,
 //! `1/(f + e)` settles only where f is far below e, however small e is.
 
 use nullcone_formula::{Arithmetic, Function, Functions};
@@ -18,26 +18,28 @@ use crate::numerics::double_double::DoubleDouble;
 /// The relative error that is allowed for in each constant and in the radius of the root. A sum
 /// that cancels to within these errors is taken to be exactly zero.
 const ROUNDING: f64 = 1e-27;
-/// A term under this share of another with the same power is held apart from it.
-const LOST_SHARE: f64 = 1e-16;
-/// The most terms that are held for one power.
+/// The ratio of sizes below which two terms with the same power are stored separately, not added.
+const LOST_FRACTION: f64 = 1e-16;
+/// The largest number of terms stored separately for one power of the distance from the root.
 const TERMS_PER_POWER: usize = 2;
-/// Past this many powers, a term is dropped unless it is larger than all before it.
+/// The number of lowest powers always kept in a sum. A higher power is kept only if its term is
+/// larger than all the lower ones.
 const MOST_POWERS: usize = 6;
-/// Powers that differ by less than this are the same.
+/// The tolerance within which two exponents of a power sum count as equal.
 const POWER_ROUNDING: f64 = 1e-9;
-/// An operand has settled if its other terms are under this share of its lowest power.
-const SETTLED_SHARE: f64 = 1e-6;
-/// The degree of the expansion about that term. Its error is `SETTLED_SHARE^(DEGREE + 1)`.
+/// An operand is expanded about its lowest power once its other terms are under this fraction of
+/// that term.
+const SETTLED_FRACTION: f64 = 1e-6;
+/// The degree of the expansion of an operand about its lowest power. The truncation error is
+/// `SETTLED_FRACTION^(DEGREE + 1)`.
 const DEGREE: usize = 4;
 
-/// One term `c z^power`.
+/// One term `c z^power`, where z is the distance in r from a root of the lapse.
 #[derive(Clone, Copy, Debug)]
 pub struct Term {
     pub power: f64,
-    /// Its value at the present z. A zero here has underflowed, and is not exact.
+    /// The value of `c z^power` at the current z. A zero is an underflow, not an exact zero.
     pub value: DoubleDouble,
-    /// A bound on the error of that value.
     error: f64,
 }
 
@@ -67,24 +69,26 @@ impl Term {
         }
     }
 
-    /// Whether the terms that were added to make this one have cancelled.
+    /// Whether this term is smaller than its error bound, so that its summands have cancelled.
     fn has_cancelled(&self) -> bool {
         self.size() < self.error
     }
 }
 
-/// How much is known of a sum as z falls to zero. The better cases come first.
+/// What is known of a power sum as the distance z from the root falls to zero, best case first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Form {
-    /// Its terms hold from the present z to the root.
+    /// The sum of powers is valid from the current distance z all the way to the root.
     Powers,
-    /// It holds a logarithm of z, or a function of a negative power. Only its value is known.
+    /// The expression contains ln z, or a function of a negative power of the distance z from the
+    /// root. Only its current value is known.
     Transcendental,
-    /// Some part of it has yet to settle. Only its value is known.
+    /// Some operand is not yet dominated by its lowest power. Only the current value is known.
     Unsettled,
 }
 
-/// A sum of terms, in the order of their powers, and of their falling sizes within one power.
+/// A sum of powers of the distance z from a root of the lapse. The terms are sorted by power, and
+/// by decreasing size within one power.
 #[derive(Clone, Debug)]
 pub struct PowerSum {
     pub terms: Vec<Term>,
@@ -97,19 +101,20 @@ impl PowerSum {
         Self::new(Vec::from_iter(term), Form::Powers)
     }
 
-    /// The sum of some `constants`, and of z itself with this value.
+    /// The radius as a power sum: the root's two `constants`, plus the distance `z` from the root.
     pub fn coordinate(constants: [DoubleDouble; 2], z: DoubleDouble) -> Self {
         let constants = constants.into_iter().filter(|&constant| constant != 0.0);
         let terms = constants.map(|constant| Term::new(0.0, constant));
         Self::new(terms.chain([Term::new(1.0, z)]).collect(), Form::Powers)
     }
 
-    /// A number of which only the `value` is known.
+    /// A power sum that holds only a numerical `value`, with no known dependence on the distance z.
     fn plain(value: DoubleDouble, form: Form) -> Self {
         Self::new(vec![Term::new(0.0, value)], form)
     }
 
-    /// Sorts some `terms`, adds those that belong together, and drops those that cannot matter.
+    /// Builds a power sum: sorts the `terms`, adds those of like power and size, and drops
+    /// negligible ones.
     fn new(mut terms: Vec<Term>, form: Form) -> Self {
         terms.sort_by(|a, b| a.power.total_cmp(&b.power));
         let (mut kept, mut powers, mut largest) = (Vec::new(), 0, 0.0);
@@ -122,7 +127,7 @@ impl PowerSum {
                 kept.extend(sums.into_iter().take(TERMS_PER_POWER));
             }
         }
-        // Nothing else counts beside an overflow or a NaN.
+        // A term that is infinite or NaN replaces the whole sum.
         if let Some(&out_of_range) = kept.iter().find(|term| !term.size().is_finite()) {
             kept = vec![out_of_range];
         }
@@ -133,23 +138,22 @@ impl PowerSum {
         sum_of(&self.terms)
     }
 
-    /// The value that it has at the root, if it has no negative power.
+    /// The sum of the constant terms, which is the value at the root if no power is negative.
     pub fn constant_part(&self) -> DoubleDouble {
         sum_of(self.terms.iter().filter(|term| term.has_power(0.0)))
     }
 
-    /// Whether it grows without limit toward the root.
     pub fn diverges(&self) -> bool {
         self.terms
             .first()
             .is_some_and(|term| term.power < -POWER_ROUNDING)
     }
 
-    /// Its first term, if the others together are at most this `share` of that.
-    pub fn leading_term(&self, share: f64) -> Option<Term> {
+    /// The term of lowest power, if the other terms together are at most this `fraction` of it.
+    pub fn leading_term(&self, fraction: f64) -> Option<Term> {
         let (first, others) = self.terms.split_first()?;
         let rest: f64 = others.iter().map(Term::size).sum();
-        (first.size() > 0.0 && rest <= share * first.size()).then_some(*first)
+        (first.size() > 0.0 && rest <= fraction * first.size()).then_some(*first)
     }
 
     fn plus(&self, other: &Self) -> Self {
@@ -179,9 +183,9 @@ impl PowerSum {
         sum
     }
 
-    /// This sum as `lead (1 + u)`, if it has settled.
+    /// Factors this sum as `lead (1 + u)`, if its term of lowest power, `lead`, dominates.
     fn about_leading_term(&self) -> Option<(Term, Self)> {
-        let lead = self.leading_term(SETTLED_SHARE)?;
+        let lead = self.leading_term(SETTLED_FRACTION)?;
         let reciprocal = Term {
             power: -lead.power,
             value: lead.value.recip(),
@@ -191,13 +195,14 @@ impl PowerSum {
         Some((lead, others.times_term(reciprocal)))
     }
 
-    /// The result of an operation that could not be expanded, from its plain `value`.
+    /// Wraps the numerical `value` of an operation whose operand, `self`, could not be expanded.
     fn unsettled(&self, value: DoubleDouble) -> Self {
         let varies = self.terms.iter().any(|term| !term.has_power(0.0));
         Self::plain(value, if varies { Form::Unsettled } else { self.form })
     }
 
-    /// `lead^p (1 + u)^p` by the binomial series, where `raise` takes a number to the power p.
+    /// The sum `lead (1 + u)` to the power p, by the binomial series in u. `raise` takes a number
+    /// to the power p.
     fn raised(&self, p: DoubleDouble, raise: impl Fn(DoubleDouble) -> DoubleDouble) -> Self {
         let Some((lead, u)) = self.about_leading_term() else {
             return self.unsettled(raise(self.value()));
@@ -213,7 +218,7 @@ impl PowerSum {
         series.times_term(factor)
     }
 
-    /// `ln(lead) + ln(1 + u)`.
+    /// The logarithm of the sum `lead (1 + u)`, as `ln(lead)` plus the series of `ln(1 + u)`.
     fn logarithm(&self) -> Self {
         let ln = |value: DoubleDouble| Precise.call(Function::Log, &value);
         let Some((lead, u)) = self.about_leading_term() else {
@@ -234,7 +239,8 @@ impl PowerSum {
         series
     }
 
-    /// A `function` that is analytic at the constant c of this sum, by its Taylor series about c.
+    /// Applies an analytic `function` to this sum, by its Taylor series about the sum's constant
+    /// term.
     fn analytic(&self, function: Function) -> Self {
         let plain = || Precise.call(function, &self.value());
         if self.diverges() {
@@ -244,7 +250,7 @@ impl PowerSum {
         }
         let constant = self.terms.first().filter(|term| term.has_power(0.0));
         let others = &self.terms[usize::from(constant.is_some())..];
-        if others.iter().map(Term::size).sum::<f64>() > SETTLED_SHARE {
+        if others.iter().map(Term::size).sum::<f64>() > SETTLED_FRACTION {
             return self.unsettled(plain());
         }
 
@@ -267,13 +273,14 @@ fn sum_of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> DoubleDouble {
     values.fold(DoubleDouble::ZERO, |sum, value| sum + value)
 }
 
-/// Adds `terms` of one power into sums of falling size, and leaves out those that cancel.
+/// Adds `terms` of one power in groups of comparable size, largest first, and drops groups that
+/// cancel.
 fn sums_of_like_size(terms: &mut [Term]) -> Vec<Term> {
     terms.sort_by(|a, b| b.size().total_cmp(&a.size()));
     let (mut sums, mut first_size) = (Vec::<Term>::new(), 0.0);
     for term in terms {
         match sums.last_mut() {
-            Some(sum) if term.size() >= LOST_SHARE * first_size => {
+            Some(sum) if term.size() >= LOST_FRACTION * first_size => {
                 sum.value += term.value;
                 sum.error += term.error;
             }
@@ -287,10 +294,9 @@ fn sums_of_like_size(terms: &mut [Term]) -> Vec<Term> {
     sums
 }
 
-/// The arithmetic of power sums, for one run through the steps of a formula.
 pub struct PowerSums {
-    /// The number of steps before the one whose root z is measured from, if there is such a step.
-    /// What is left of that step's constant is the rounding of the root.
+    /// The number of the formula's steps left before the one that vanishes at the root, if any.
+    /// That step's constant term is only round-off in the root, and is dropped.
     pub steps_to_vanishing: Option<usize>,
 }
 

@@ -1,4 +1,4 @@
-//! The arithmetic in which the value of each step of a formula is found.
+//! The double-double arithmetic in which each operation of a formula is evaluated.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -32,7 +32,8 @@ impl Arithmetic for Precise {
     }
 
     fn divide(&mut self, a: &DoubleDouble, b: &DoubleDouble) -> DoubleDouble {
-        /// An overflow is so much larger than this that their quotient is zero, even under a root.
+        /// The largest numerator whose quotient by an overflowed divisor is taken as zero. Up to
+        /// this size the quotient is negligible, even after a root is taken.
         const SMALL_BESIDE_OVERFLOW: f64 = 1e50;
         if b.hi().is_infinite() && a.hi().abs() > SMALL_BESIDE_OVERFLOW {
             return f64::NAN.into();
@@ -48,7 +49,7 @@ impl Functions for Precise {
 
     fn call(&mut self, function: Function, a: &DoubleDouble) -> DoubleDouble {
         match function {
-            // The logarithm of an overflow or an underflow is of ordinary size, and is not known.
+            // The true logarithm of a number that overflowed or underflowed is finite but unknown.
             Function::Log if a.hi().is_infinite() || *a == 0.0 => f64::NAN.into(),
             Function::Sqrt => a.sqrt(),
             Function::Exp => a.exp(),
@@ -69,8 +70,8 @@ impl Functions for Precise {
     }
 
     fn power(&mut self, a: &DoubleDouble, b: &DoubleDouble) -> DoubleDouble {
-        /// A power of an overflow that is lower than this may be of ordinary size, and is not
-        /// known.
+        /// The least |exponent| allowed on a base that has overflowed. With a smaller exponent the
+        /// true result may be of ordinary size, so it is unknown.
         const LOWEST_POWER_OF_OVERFLOW: f64 = 0.5;
         if a.hi().is_infinite() && b.hi().abs() < LOWEST_POWER_OF_OVERFLOW {
             return f64::NAN.into();
@@ -82,7 +83,7 @@ impl Functions for Precise {
 /// The first `length` Taylor coefficients of a `function` about a `centre`.
 pub fn series_of(function: Function, centre: DoubleDouble, length: usize) -> Vec<DoubleDouble> {
     thread_local! {
-        /// The steps of each function of r.
+        /// A cache of the parsed formula `function(r)` for each elementary function.
         static PROGRAMS: RefCell<HashMap<Function, Program>> = RefCell::default();
     }
     PROGRAMS.with_borrow_mut(|programs| {

@@ -1,7 +1,7 @@
-//! Finds the root of the lapse that a march is closing in on.
+//! Locates a root of the lapse f that the integration of `dr/dx = f` is approaching.
 //!
-//! From there on the march measures r from that root, and keeps its digits however near it comes.
-//! The root may be a horizon, a throat, or a minimum at which f only just stays positive.
+//! The integration then measures r from that root, which keeps full relative precision however near
+//! it comes. The root may be a horizon, a throat, or a minimum at which f is barely positive.
 
 use nullcone_formula::{Expansion, Function, Operation, Tape, Variable};
 
@@ -9,24 +9,26 @@ use super::arithmetic::{BoundFormula, Radius, Root};
 use super::power_sum::Form;
 use crate::numerics::double_double::DoubleDouble;
 
-/// A root is looked for once it seems to be within this share of the scale of r.
+/// The estimated distance, as a fraction of the scale of r, at which a root of the lapse is sought.
 const NEAR: f64 = 1e-5;
-/// Within this share of the scale from a root, a radius in double-double cannot find another.
+/// The distance from a known root, as a fraction of the scale of r, within which double-double
+/// cannot resolve a second root.
 const TOO_NEAR: f64 = 1e-20;
-/// A root is this many times as far away as it seemed, at most.
+/// The largest accepted ratio of a located root's distance to its estimated distance.
 const FARTHEST_FOUND: f64 = 10.0;
-/// The highest multiplicity of a root.
+/// The highest multiplicity of a root of the lapse that is recognised.
 const HIGHEST_MULTIPLICITY: usize = 4;
-/// The most steps of Newton's method.
+/// The iteration limit of Newton's method for a root of the lapse.
 const NEWTON_STEPS: usize = 12;
-/// Newton's method ends with the first step under this share of the scale.
+/// The Newton correction, as a fraction of the scale of r, at which a root has converged.
 const CONVERGED: f64 = 1e-22;
-/// A root under this share of the scale is at r = 0.
+/// A root of the lapse whose |r| is under this fraction of the scale of r is placed at r = 0.
 const AT_ZERO: f64 = 1e-30;
-/// A part of the lapse that has fallen to this keeps only 17 digits in plain double-double.
+/// The value of a subexpression of the lapse below which power sums take over. At this value,
+/// cancellation leaves plain double-double only 17 digits.
 const LEAST_PLAIN_VALUE: f64 = 1e-15;
 
-/// How far it seems to be in r to the nearest root of the lapse, or of one of its factors.
+/// The estimated distance in r to the nearest root of the lapse, or of one of its factors.
 ///
 /// The `expansion` is in x, so the distance in x is multiplied by f.
 pub fn distance_to_root(tape: Tape, expansion: &Expansion<DoubleDouble>) -> f64 {
@@ -35,7 +37,8 @@ pub fn distance_to_root(tape: Tape, expansion: &Expansion<DoubleDouble>) -> f64 
     in_x.fold(f64::INFINITY, f64::min) * expansion.of(tape.lapse)[0].hi()
 }
 
-/// The same `radius`, measured from a new root if one lies at about this `distance` from it.
+/// Re-expresses `radius` as an offset from a new root of the lapse, if one is found at about the
+/// estimated `distance`.
 pub fn measured_from_root(
     lapse: &BoundFormula,
     radius: Radius,
@@ -48,7 +51,8 @@ pub fn measured_from_root(
         return None;
     }
 
-    // A factor may be singular at its own root. One of its parts then has the same root.
+    // A factor of the lapse may be singular at its own root. One of its subexpressions then has the
+    // same root, so those are tried after the factors.
     let tape = lapse.tape();
     let expansion = lapse.precise_series(radius, Variable::Radius, 3);
     let distance_of = |step: usize| apparent_distance(expansion.of(step));
@@ -68,7 +72,7 @@ pub fn measured_from_root(
     })
 }
 
-/// The steps whose roots are those of f, with f itself last.
+/// The indices of the formula's steps that are factors of the lapse f, with f itself last.
 fn factors(tape: Tape) -> Vec<usize> {
     let mut is_factor = vec![false; tape.lapse + 1];
     is_factor[tape.lapse] = true;
@@ -91,16 +95,17 @@ fn factors(tape: Tape) -> Vec<usize> {
     factors
 }
 
-/// The distance at which the slope or the curvature of a `series` would match its value.
+/// Estimates the distance to a root, as the distance at which the linear or the quadratic term of a
+/// `series` equals its constant term in size.
 fn apparent_distance(series: &[DoubleDouble]) -> f64 {
     let ratio = |j: usize| (series[0].hi() / series[j].hi()).abs();
     ratio(1).min(ratio(2).sqrt()).min(f64::INFINITY)
 }
 
-/// The m for which a `series` looks like `(r - root)^m`, unless that is no whole number. A minimum
-/// counts as a double root.
+/// The multiplicity m for which a `series` behaves as `(r - root)^m`, or `None` if m is not near an
+/// integer. A minimum counts as a double root.
 fn multiplicity(series: &[DoubleDouble]) -> Option<usize> {
-    /// How far m may be from a whole number.
+    /// The largest distance of the estimated multiplicity from an integer.
     const SLACK: f64 = 0.2;
     let [value, slope, curvature] = [0, 1, 2].map(|j| series[j].hi());
     let m = 1.0 / (1.0 - 2.0 * (value / slope) * (curvature / slope));
@@ -108,7 +113,8 @@ fn multiplicity(series: &[DoubleDouble]) -> Option<usize> {
     whole.or((value.signum() == curvature.signum()).then_some(2))
 }
 
-/// The root of one `step` of a `lapse`, by Newton's method on the derivative that has a simple one.
+/// Finds the root of one `step` of the `lapse` formula, by Newton's method on its derivative of
+/// order `multiplicity - 1`, for which the root is simple.
 fn root_of(
     lapse: &BoundFormula,
     step: usize,
@@ -141,8 +147,8 @@ fn root_of(
     None
 }
 
-/// Moves a simple `root` by any tiny constant in its `step`, such as a Gaussian's tail, so that the
-/// step vanishes there exactly.
+/// Shifts a simple `root` to absorb any tiny constant, such as a Gaussian's tail, in the
+/// subexpression `step`. That subexpression then vanishes exactly at the root.
 fn made_exact(lapse: &BoundFormula, root: Root, step: usize, slope: DoubleDouble) -> Root {
     let sum = &lapse.power_sums(root, root.zone.into(), 0.0)[step];
     if sum.form != Form::Powers {

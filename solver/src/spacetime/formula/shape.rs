@@ -1,25 +1,29 @@
-//! What the solver must know of a formula's shape, as a [walk](super::walk) shows it.
+//! The shape of a potential given by a formula, deduced from its [samples](super::walk) along x.
 
 use super::obstacle::{Cause, Obstacle};
 use super::parts::Part;
 use super::power_sum::Form;
-use super::walk::{NEGLIGIBLE_SHARE, Stop, Walk};
+use super::walk::{NEGLIGIBLE_FRACTION, Sample, Walk};
 use crate::numerics::extrema;
 use crate::numerics::series::largest;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::{NarrowFeature, scale_limit};
 
-/// The changes of sign are counted in U and in so many of its derivatives.
+/// The highest derivative of the potential U whose changes of sign are counted.
 const ORDERS: usize = 10;
-/// A peak or a trough that stands out by less than this share of the largest |U| may be round-off.
+/// The least prominence of a peak or trough, as a fraction of max |U|. A smaller one may be
+/// round-off.
 const LEAST_PROMINENCE: f64 = 1e-12;
-/// A least scale is a feature only if the scale rises by this factor on both sides of it.
+/// The factor by which a subexpression's length scale must rise on both sides of a minimum, for the
+/// minimum to count as a feature.
 const DEPTH_OF_MINIMUM: f64 = 4.0;
-/// A part is hidden if U seems this many times smoother than it is, at some place where the part's
-/// scale is still within the next factor of its least.
+/// A subexpression is *hidden* where the length scale of U exceeds its own by this factor.
 const HIDDEN_FACTOR: f64 = 4.0;
+/// A feature counts as hidden if its subexpression is hidden at a point where the subexpression's
+/// scale is under this factor times the feature's.
 const NEIGHBOURHOOD: f64 = 1000.0;
-/// A feature is not named if others already hold the scale there to this many times its own.
+/// A narrow feature is not listed if those already listed limit the length scale at its position to
+/// `COVERED_FACTOR` times its own.
 const COVERED_FACTOR: f64 = 1.5;
 
 #[derive(Debug)]
@@ -29,23 +33,23 @@ pub struct Shape {
     /// See [`Potential::core`](crate::Potential::core).
     pub core: Sides,
     pub obstacles: Sides<Option<Obstacle>>,
-    /// The greatest |U|.
+    /// The greatest |U| among the samples of the potential.
     pub height: f64,
-    /// The least x at which U was seen, and its value there.
+    /// The least x at which the potential U was sampled, and the value of U there.
     pub leftmost: Option<(f64, f64)>,
 }
 
 impl Shape {
-    /// The shape that a `walk` from the x of the anchor, its `origin`, has shown.
+    /// Deduces the potential's shape from the samples of a `walk`, which started at x = `origin`.
     pub fn new(walk: &Walk, origin: f64) -> Self {
-        let height = largest(walk.stops.iter().map(|stop| stop.series[0]));
-        // These are the stops at which U is large enough to be felt.
-        let mut felt: Vec<&Stop> = walk.stops.iter().collect();
-        felt.retain(|stop| stop.series[0].abs() > NEGLIGIBLE_SHARE * height);
-        let extrema = peaks_and_wells(&walk.stops, height);
-        let centre = centre(&extrema, &felt).unwrap_or(origin);
+        let height = largest(walk.samples.iter().map(|sample| sample.series[0]));
+        // Keep only the samples at which |U| is not negligible.
+        let mut significant: Vec<&Sample> = walk.samples.iter().collect();
+        significant.retain(|sample| sample.series[0].abs() > NEGLIGIBLE_FRACTION * height);
+        let extrema = peaks_and_wells(&walk.samples, height);
+        let centre = centre(&extrema, &significant).unwrap_or(origin);
 
-        // A fault is an obstacle that may hide some of U.
+        // `faults` collects the obstacles beyond which U may have structure that was not sampled.
         let (mut obstacles, mut faults) = (walk.obstacles, Vec::new());
         for side in Side::BOTH {
             let Some(obstacle) = obstacles[side] else {
@@ -54,22 +58,25 @@ impl Shape {
             if !is_harmless(&obstacle, walk, side, height) {
                 faults.push(obstacle);
             } else if obstacle.cause == Cause::UnsettledAtHorizon {
-                // U has died away there, and keeps its last value from there on.
+                // U is negligible at this horizon and keeps its last value, so runs may go past.
                 obstacles[side] = None;
             }
         }
 
         let mut shape = Self {
-            is_single_barrier: faults.is_empty() && is_bell_shaped(walk, &felt, height),
+            is_single_barrier: faults.is_empty() && is_bell_shaped(walk, &significant, height),
             narrow_features: Vec::new(),
             core: Sides::between(centre, centre),
             obstacles,
             height,
-            leftmost: walk.stops.first().map(|stop| (stop.x, stop.series[0])),
+            leftmost: walk
+                .samples
+                .first()
+                .map(|sample| (sample.x, sample.series[0])),
         };
         if !shape.is_single_barrier {
             shape.narrow_features = narrow_features(walk, centre);
-            for x in structures(&felt, &shape.narrow_features, centre) {
+            for x in structures(&significant, &shape.narrow_features, centre) {
                 shape.core = shape.core.including(x);
             }
             for extremum in &extrema {
@@ -83,101 +90,104 @@ impl Shape {
     }
 }
 
-/// Every peak of U, and every trough that is below zero. A trough above it can bind nothing.
-fn peaks_and_wells(stops: &[Stop], height: f64) -> Vec<&Stop> {
-    let values: Vec<f64> = stops.iter().map(|stop| stop.series[0]).collect();
+/// The samples at every peak of U and every negative trough. A positive trough has no bound state.
+fn peaks_and_wells(samples: &[Sample], height: f64) -> Vec<&Sample> {
+    let values: Vec<f64> = samples.iter().map(|sample| sample.series[0]).collect();
     let mut found = extrema::extrema(&values, LEAST_PROMINENCE * height);
     found.retain(|extremum| extremum.is_peak || values[extremum.index] < 0.0);
     found
         .iter()
-        .map(|extremum| &stops[extremum.index])
+        .map(|extremum| &samples[extremum.index])
         .collect()
 }
 
-/// The x of the largest of the `extrema`, or if there are none, of the steepest place.
-fn centre(extrema: &[&Stop], felt: &[&Stop]) -> Option<f64> {
-    let (stops, order) = if extrema.is_empty() {
-        (felt, 1)
+/// The x of the extremum with the largest |U|, or of the steepest sample if there are no `extrema`.
+fn centre(extrema: &[&Sample], significant: &[&Sample]) -> Option<f64> {
+    let (samples, order) = if extrema.is_empty() {
+        (significant, 1)
     } else {
         (extrema, 0)
     };
-    let size = |stop: &Stop| stop.series[order].abs();
-    let greatest = stops
+    let size = |sample: &Sample| sample.series[order].abs();
+    let greatest = samples
         .iter()
         .max_by(|one, other| size(one).total_cmp(&size(other)))?;
     (size(greatest) > 0.0).then_some(greatest.x)
 }
 
-/// Whether an `obstacle` on one `side` is only where the walk had to end, with nothing of U beyond.
+/// Whether an `obstacle` on one `side` only ends the sampling, with no structure of U beyond it.
 fn is_harmless(obstacle: &Obstacle, walk: &Walk, side: Side, height: f64) -> bool {
-    let (last, before) = match (side, &walk.stops[..]) {
+    let (last, before) = match (side, &walk.samples[..]) {
         (Side::Left, [last, before, ..]) => (last, before),
         (Side::Right, [.., before, last]) => (last, before),
         _ => return false,
     };
-    // An exponential whose argument is shrinking has its bump or step still to come.
-    let mut sights = last.sights.iter().zip(&before.sights);
-    let has_more_to_come = sights.any(|(last, before)| last.argument < before.argument);
-    let has_died_away = !has_more_to_come && last.series[0].abs() <= NEGLIGIBLE_SHARE * height;
+    // An exponential whose |argument| is still decreasing has a bump or step farther on.
+    let mut part_samples = last.part_samples.iter().zip(&before.part_samples);
+    let has_more_to_come = part_samples.any(|(last, before)| last.argument < before.argument);
+    let has_died_away = !has_more_to_come && last.series[0].abs() <= NEGLIGIBLE_FRACTION * height;
     match obstacle.cause {
         _ if last.form == Form::Unsettled => false,
         Cause::Farthest => true,
-        Cause::Restless => !has_more_to_come,
+        Cause::TooManySteps => !has_more_to_come,
         Cause::NotFinite | Cause::UnsettledAtHorizon => has_died_away,
         _ => false,
     }
 }
 
-/// The stops just past each change of sign in the derivative of this `order`.
-fn sign_changes<'a>(stops: &[&'a Stop], order: usize) -> Vec<&'a Stop> {
+/// The samples just past each change of sign in the derivative of U of this `order`.
+fn sign_changes<'a>(samples: &[&'a Sample], order: usize) -> Vec<&'a Sample> {
     let mut changes = Vec::new();
     let mut last_sign = None;
-    for &stop in stops.iter().filter(|stop| stop.series[order] != 0.0) {
-        let sign = stop.series[order] > 0.0;
+    for &sample in samples.iter().filter(|sample| sample.series[order] != 0.0) {
+        let sign = sample.series[order] > 0.0;
         if last_sign.replace(sign) == Some(!sign) {
-            changes.push(stop);
+            changes.push(sample);
         }
     }
     changes
 }
 
-/// Whether U is positive, dies away on both sides, and has a j-th derivative that changes sign only
-/// j times. That is the fewest there can be, and any shoulder or second bump adds more.
-fn is_bell_shaped(walk: &Walk, felt: &[&Stop], height: f64) -> bool {
-    let has_died_away = |end: Option<&Stop>| {
-        end.is_some_and(|stop| stop.series[0].abs() <= NEGLIGIBLE_SHARE * height)
+/// Whether U is positive, decays on both sides, and has a j-th derivative that changes sign only j
+/// times. No such function has fewer changes, and any shoulder or second bump adds more.
+fn is_bell_shaped(walk: &Walk, significant: &[&Sample], height: f64) -> bool {
+    let has_died_away = |end: Option<&Sample>| {
+        end.is_some_and(|sample| sample.series[0].abs() <= NEGLIGIBLE_FRACTION * height)
     };
-    has_died_away(walk.stops.first())
-        && has_died_away(walk.stops.last())
-        && felt.first().is_some_and(|stop| stop.series[0] > 0.0)
-        && (0..=ORDERS).all(|order| sign_changes(felt, order).len() <= order)
+    has_died_away(walk.samples.first())
+        && has_died_away(walk.samples.last())
+        && significant
+            .first()
+            .is_some_and(|sample| sample.series[0] > 0.0)
+        && (0..=ORDERS).all(|order| sign_changes(significant, order).len() <= order)
 }
 
-/// The places, apart from the `centre`, at which U has a bump, a dip or a step of its own.
-fn structures(felt: &[&Stop], features: &[NarrowFeature], centre: f64) -> Vec<f64> {
+/// The x of each bump, dip or step of U that is separate from the main one at `centre`.
+fn structures(significant: &[&Sample], features: &[NarrowFeature], centre: f64) -> Vec<f64> {
     let mut places = features.to_vec();
     for order in 0..=ORDERS {
-        for stop in sign_changes(felt, order) {
-            places.push(NarrowFeature::with_scale(stop.x, stop.scale));
+        for sample in sign_changes(significant, order) {
+            places.push(NarrowFeature::with_scale(sample.x, sample.scale));
         }
     }
     places.retain(|place| place.stands_apart_from(centre));
     places.iter().map(|place| place.x).collect()
 }
 
-/// The features that stand apart from the `centre`, or that the series of U do not show from afar.
+/// The narrow features of U that are separate from the main barrier at `centre`, or that the Taylor
+/// series of U does not reveal from a distance.
 fn narrow_features(walk: &Walk, centre: f64) -> Vec<NarrowFeature> {
     let mut features = Vec::new();
     for (index, part) in walk.parts.iter().enumerate() {
         let candidates = match part {
-            Part::Exponential { .. } => turns_of_exponential(&walk.stops, index),
-            Part::Divisor(_) | Part::Function(_) => deep_minima(&walk.stops, index),
+            Part::Exponential { .. } => turns_of_exponential(&walk.samples, index),
+            Part::Divisor(_) | Part::Function(_) => deep_minima(&walk.samples, index),
         };
-        // The least scale at which the part is hidden.
+        // The subexpression's least length scale at any sample where U looks much smoother than it.
         let mut hidden_from = f64::INFINITY;
-        for stop in &walk.stops {
-            let scale = stop.sights[index].scale;
-            if stop.scale > HIDDEN_FACTOR * scale {
+        for sample in &walk.samples {
+            let scale = sample.part_samples[index].scale;
+            if sample.scale > HIDDEN_FACTOR * scale {
                 hidden_from = hidden_from.min(scale);
             }
         }
@@ -192,12 +202,13 @@ fn narrow_features(walk: &Walk, centre: f64) -> Vec<NarrowFeature> {
     features
 }
 
-/// The places at which the size of an exponential's argument passes 1, or comes nearest to that.
-fn turns_of_exponential(stops: &[Stop], part: usize) -> Vec<NarrowFeature> {
-    let gap = |stop: &Stop| (stop.sights[part].argument - 1.0).abs();
+/// The features at which the |argument| of the exponential with index `part` is locally nearest
+/// to 1.
+fn turns_of_exponential(samples: &[Sample], part: usize) -> Vec<NarrowFeature> {
+    let gap = |sample: &Sample| (sample.part_samples[part].argument - 1.0).abs();
     let mut turns = Vec::new();
-    for three in stops.windows(3) {
-        let (here, width) = (&three[1], three[1].sights[part].width);
+    for three in samples.windows(3) {
+        let (here, width) = (&three[1], three[1].part_samples[part].width);
         if gap(here) < gap(&three[0]) && gap(here) < gap(&three[2]) && width.is_finite() {
             turns.push(NarrowFeature::new(here.x, width));
         }
@@ -205,17 +216,17 @@ fn turns_of_exponential(stops: &[Stop], part: usize) -> Vec<NarrowFeature> {
     turns
 }
 
-/// The places at which the scale of a `part` is far less than it is on both sides.
-fn deep_minima(stops: &[Stop], part: usize) -> Vec<NarrowFeature> {
+/// The features at which the length scale of the subexpression `part` has a deep local minimum.
+fn deep_minima(samples: &[Sample], part: usize) -> Vec<NarrowFeature> {
     let mut minima = Vec::new();
     let mut greatest: f64 = 0.0;
-    // The bottom of the valley that is being crossed.
+    // The candidate minimum: the least scale so far in the current dip.
     let mut bottom: Option<NarrowFeature> = None;
-    for stop in stops {
-        let scale = stop.sights[part].scale;
+    for sample in samples {
+        let scale = sample.part_samples[part].scale;
         let to_beat = bottom.map_or(greatest / DEPTH_OF_MINIMUM, |bottom| bottom.scale());
         if scale < to_beat {
-            bottom = Some(NarrowFeature::with_scale(stop.x, scale));
+            bottom = Some(NarrowFeature::with_scale(sample.x, scale));
         } else if bottom.is_some() && scale > DEPTH_OF_MINIMUM * to_beat {
             minima.extend(bottom.take());
             greatest = scale;

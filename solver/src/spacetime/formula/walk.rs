@@ -1,53 +1,57 @@
-//! The walk along the whole line that looks at a formula and at each of its parts.
+//! The *walk*: samples of a potential's formula and of its subexpressions along the whole x axis.
 //!
-//! Its steps grow with the distance, so a few hundred reach as far as any run could.
+//! The step size grows with distance, so a few hundred samples reach as far as any run could.
 
 use super::arithmetic::{BoundFormula, Location};
 use super::horizon::HorizonForm;
 use super::map::TortoiseMap;
 use super::obstacle::{AS_GOOD_AS_ZERO, Cause, Obstacle};
-use super::parts::{Part, STEP_SHARE, Sight, TERMS};
+use super::parts::{Part, PartSample, STEP_FRACTION, TERMS};
 use super::power_sum::Form;
 use crate::numerics::series::{largest, radius_of_convergence};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::radial_map::RadialMap;
 
-/// The walk ends this many times the map's scale from its start.
+/// The distance in x at which sampling ends, in units of the tortoise map's length scale.
 const FARTHEST: f64 = 1e13;
-/// U has no limit if it still changes there by this share of its greatest size, as x grows by e.
+/// The potential U counts as unbounded if, at the farthest sample, it still changes by this
+/// fraction of max |U| per e-fold of distance.
 const STILL_GROWING: f64 = 0.01;
-/// A scale under this share of |x|, or of the map's scale, is that of a singularity.
+/// The local length scale, as a fraction of the larger of |x| and the tortoise map's scale, below
+/// which the potential is taken to be singular.
 const SMALLEST_SCALE: f64 = 1e-12;
-/// A singularity within this share of the end of the region is that end itself.
+/// The relative distance in x within which a singularity is identified with the end of the static
+/// region.
 const AT_THE_END: f64 = 1e-6;
-/// No potential that settles down takes so many stops on one side.
-const MOST_STOPS: usize = 50_000;
-/// Until U has settled beside a horizon, its scale is at most this many e-foldings of f. The parts
-/// that would show its features may be too small there for their own series.
+/// The limit on the number of samples on one side. No potential that tends to a limit needs as
+/// many.
+const MOST_SAMPLES: usize = 50_000;
+/// The cap on the length scale near a horizon, in e-folds of f, until U reaches its asymptotic
+/// form. The subexpressions that would reveal a feature may be too small there to have usable
+/// series.
 const UNSETTLED_SCALE: f64 = 8.0;
-/// Where U is under this share of its greatest size, it has no shape that matters.
-pub const NEGLIGIBLE_SHARE: f64 = 1e-18;
+/// The fraction of max |U| below which the potential is ignored in judging its shape.
+pub const NEGLIGIBLE_FRACTION: f64 = 1e-18;
 
-/// The formula at one place.
-pub struct Stop {
+/// The Taylor series and length scales of the potential's formula at one x.
+pub struct Sample {
     pub x: f64,
     /// The Taylor coefficients of U.
     pub series: [f64; TERMS],
-    /// Their radius of convergence.
+    /// The estimated radius of convergence of the Taylor series of U.
     pub scale: f64,
-    /// What each part shows.
-    pub sights: Vec<Sight>,
-    /// What is known of U from here to a root of the lapse nearby.
+    /// The length scales of each subexpression, in the order of `Walk::parts`.
+    pub part_samples: Vec<PartSample>,
+    /// Whether U is a known sum of powers between this point and a nearby root of the lapse.
     pub form: Form,
     /// The distance over which f changes by a factor of e.
     lapse_scale: f64,
 }
 
-/// All that the walk has seen.
+/// The samples of a potential's formula along the x axis, and the obstacle that ended each side.
 pub struct Walk {
     pub parts: Vec<Part>,
-    /// In the order of x.
-    pub stops: Vec<Stop>,
+    pub samples: Vec<Sample>,
     pub obstacles: Sides<Option<Obstacle>>,
 }
 
@@ -63,15 +67,15 @@ impl Walk {
             parts: Part::all(potential.tape()),
             horizons,
         };
-        let mut stops = Vec::new();
-        let left = walker.walk(Side::Left, &mut stops);
-        stops.reverse();
-        // Both walks start at the anchor.
-        stops.pop();
-        let right = walker.walk(Side::Right, &mut stops);
+        let mut samples = Vec::new();
+        let left = walker.walk(Side::Left, &mut samples);
+        samples.reverse();
+        // The walks to the left and to the right both sample the anchor, so drop one copy.
+        samples.pop();
+        let right = walker.walk(Side::Right, &mut samples);
         Self {
             parts: walker.parts,
-            stops,
+            samples,
             obstacles: Sides { left, right },
         }
     }
@@ -85,34 +89,35 @@ struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    /// Adds the `stops` from the anchor to one `side`, and returns the obstacle that ends them.
-    fn walk(&self, side: Side, stops: &mut Vec<Stop>) -> Option<Obstacle> {
+    /// Appends `samples` from the anchor toward one `side`. Returns the obstacle, if any, that ends
+    /// them.
+    fn walk(&self, side: Side, samples: &mut Vec<Sample>) -> Option<Obstacle> {
         let (origin, unit) = (self.map.origin, self.map.length_scale());
         let (mut x, mut scale, mut height) = (origin, unit, 0.0_f64);
         let mut form = Form::Powers;
-        for _ in 0..MOST_STOPS {
+        for _ in 0..MOST_SAMPLES {
             let Some(location) = self.map.location(x) else {
                 return self.map.end(side);
             };
-            let stop = match self.stop_at(location) {
-                Ok(stop) => stop,
+            let sample = match self.sample_at(location) {
+                Ok(sample) => sample,
                 Err(Cause::NotFinite) if form == Form::Unsettled => {
                     return Some(self.obstacle(side, x, Cause::UnsettledAtHorizon));
                 }
                 Err(cause) => return Some(self.obstacle(side, x, cause)),
             };
 
-            let (value, slope) = (stop.series[0], stop.series[1]);
+            let (value, slope) = (sample.series[0], sample.series[1]);
             height = height.max(value.abs());
             let distance = (x - origin).abs();
             scale = (2.0 * scale)
                 .min(unit + 2.0 * distance)
-                .min(stop.least_scale(height));
-            form = stop.form;
-            stops.push(stop);
+                .min(sample.least_scale(height));
+            form = sample.form;
+            samples.push(sample);
 
             let horizon = self.horizons[side].as_ref();
-            if horizon.is_some_and(|form| form.is_flat_at(x, NEGLIGIBLE_SHARE * height)) {
+            if horizon.is_some_and(|form| form.is_flat_at(x, NEGLIGIBLE_FRACTION * height)) {
                 return None;
             }
             let is_at_last = location.is_past_range || distance > FARTHEST * unit;
@@ -126,13 +131,12 @@ impl Walker<'_> {
             if scale < SMALLEST_SCALE * x.abs().max(unit) {
                 return Some(self.obstacle(side, x, Cause::Pole));
             }
-            x += side.sign() * STEP_SHARE * scale;
+            x += side.sign() * STEP_FRACTION * scale;
         }
-        Some(self.obstacle(side, x, Cause::Restless))
+        Some(self.obstacle(side, x, Cause::TooManySteps))
     }
 
-    /// The formula at a `location`, or else the reason why it is not finite there.
-    fn stop_at(&self, location: Location) -> Result<Stop, Cause> {
+    fn sample_at(&self, location: Location) -> Result<Sample, Cause> {
         let expansion = self.potential.series(location, TERMS);
         let mut series = [0.0; TERMS];
         expansion.copy_result(&mut series);
@@ -145,23 +149,24 @@ impl Walker<'_> {
             });
         }
 
-        let sights = self.parts.iter().map(|part| part.sight(&expansion.steps));
+        let part_samples = self.parts.iter().map(|part| part.sample(&expansion.steps));
         let lapse = expansion.steps.of(self.potential.tape().lapse);
-        Ok(Stop {
+        Ok(Sample {
             form: expansion.form,
             lapse_scale: (lapse[0] / lapse[1]).abs(),
             x: location.x,
             series,
             scale: radius_of_convergence(&series),
-            sights: sights.collect(),
+            part_samples: part_samples.collect(),
         })
     }
 
-    /// The obstacle at `x`. At the end of the region the lapse is to blame, and not the potential.
+    /// The obstacle at `x`. At the end of the static region, the lapse's own obstacle replaces
+    /// `cause`.
     fn obstacle(&self, side: Side, x: f64, mut cause: Cause) -> Obstacle {
         let radius = self.map.radius(x);
         if cause == Cause::Pole && radius.abs() < AS_GOOD_AS_ZERO && self.map.has_varying_lapse() {
-            cause = Cause::BareCentre;
+            cause = Cause::CentreWithoutHorizon;
         }
         let slack = AT_THE_END * x.abs().max(self.map.length_scale());
         let end = self.map.end(side).filter(|end| (end.x - x).abs() < slack);
@@ -169,10 +174,11 @@ impl Walker<'_> {
     }
 }
 
-impl Stop {
-    /// The least scale of any part, and of U itself unless that is far below its `height`.
+impl Sample {
+    /// The least length scale of any subexpression, and of U itself unless |U| is negligible
+    /// compared with `height`, its maximum so far.
     fn least_scale(&self, height: f64) -> f64 {
-        let is_negligible = self.series[0].abs() < NEGLIGIBLE_SHARE * height;
+        let is_negligible = self.series[0].abs() < NEGLIGIBLE_FRACTION * height;
         let own = if is_negligible {
             f64::INFINITY
         } else {
@@ -180,7 +186,7 @@ impl Stop {
         };
         let beside_horizon =
             (self.form == Form::Unsettled).then_some(UNSETTLED_SCALE * self.lapse_scale);
-        let of_parts = self.sights.iter().map(|sight| sight.scale);
+        let of_parts = self.part_samples.iter().map(|sample| sample.scale);
         of_parts.chain(beside_horizon).fold(own, f64::min)
     }
 }

@@ -1,4 +1,5 @@
-//! Both waves of one real frequency at many radii, with their phases.
+//! The ingoing and outgoing radial solutions of one real frequency, with their phases, at many
+//! radii.
 
 use num_complex::Complex64;
 
@@ -13,9 +14,10 @@ use crate::wave::problem::late_tail::WithSlope;
 
 /// What an observer on each side receives from a unit source at each of some `places`.
 ///
-/// The places must be in order, and the `frequency` positive. The observer on the right has
-/// `psi_in(x) / W`, and the one on the left `psi_up(x) / W`, where W is the Wronskian and the other
-/// wave leaves with amplitude 1. Each observer's values lack one common phase.
+/// The places must be sorted by radius, and the `frequency` positive. The observer at infinity
+/// (right) receives `psi_in(x) / W`, and the one on the horizon (left) `psi_up(x) / W`. W is the
+/// Wronskian, with the other solution normalised to amplitude 1 at the observer. Each observer's
+/// values are determined only up to one common phase.
 pub fn received(
     mode: RadialMode,
     equation: Equation,
@@ -46,8 +48,9 @@ pub fn received(
     })
 }
 
-/// A solution of an `equation` at each of some `places`, as the `mode`'s own. It is `start` at the
-/// first, where it is given the phase 0. `direction` is the sign of their changes in r.
+/// Integrates a solution of the Regge-Wheeler `equation` through the `places`, and converts it to
+/// Zerilli's if the `mode` needs that. The solution is `start` at the first place, with its phase
+/// set to 0. `direction` is 1 for increasing r, and -1 for decreasing r.
 fn walk<'a>(
     mode: RadialMode,
     equation: Equation,
@@ -71,12 +74,12 @@ fn walk<'a>(
 
     let (mut phase, mut values) = (Complex64::ONE, Vec::new());
     for place in places {
-        while step.share_to(place.radius - 2.0) > 1.0 {
+        while step.fraction_at(place.radius - 2.0) > 1.0 {
             let growth = step.at(1.0).value;
             phase *= growth / growth.norm();
             step = step_from(step.end());
         }
-        let WithSlope { value, slope } = step.at(step.share_to(place.radius - 2.0));
+        let WithSlope { value, slope } = step.at(step.fraction_at(place.radius - 2.0));
         let psi = Scaled {
             log_size: step.start.log_size,
             value: phase * value,

@@ -1,10 +1,12 @@
-//! The solution that grows far out, from the generated alpha_j:
+//! The large-r series of the radial solution that grows outward, in the generated coefficients
+//! alpha_j:
 //!
 //! ```text
 //! psi = exp(k x) sum_j alpha_j(r) (-1/k)^j
 //! ```
 //!
-//! The series is asymptotic. Where it holds it saves the steps, whose number grows as k r.
+//! The series is asymptotic. Where it is accurate it replaces Taylor steps, whose number grows as k
+//! r.
 
 use super::{RadialMode, Scaled};
 use crate::numerics::series::horner;
@@ -12,23 +14,24 @@ use crate::spacetime::closed_forms;
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::initial_data::closed_form::Alphas;
 
-/// The last generated term is under 1e-15 once k r is the first of these, plus the second times
-/// l^2.
+/// The large-r series is used for `k r >= LEAST_PHASE + PHASE_PER_L_SQUARED l^2`, where its last
+/// generated term is under 1e-15.
 const LEAST_PHASE: f64 = 60.0;
 const PHASE_PER_L_SQUARED: f64 = 2.0;
 
-/// The series of one Regge-Wheeler equation.
+/// The large-r asymptotic series of one Regge-Wheeler equation.
 pub struct FarSeries {
     alphas: Alphas,
 }
 
-/// Its terms at one place, which serve every k.
+/// The coefficients alpha_j of the large-r series and their x derivatives, at one radius, for any
+/// k.
 pub struct FarTerms {
     values: Vec<f64>,
     slopes: Vec<f64>,
 }
 
-/// The least radius at which the series of multipole `l` holds for this `k`.
+/// The least radius at which the large-r series of multipole `l` is accurate for this `k`.
 pub fn least_radius(l: u32, k: f64) -> f64 {
     (LEAST_PHASE + PHASE_PER_L_SQUARED * f64::from(l).powi(2)) / k
 }
@@ -50,7 +53,7 @@ impl FarSeries {
 }
 
 impl FarTerms {
-    /// psi and psi_x, each over `exp(k x)`.
+    /// Sums the large-r series for psi and psi_x, each divided by `exp(k x)`.
     pub fn sum(&self, k: f64) -> Scaled<f64> {
         let value = horner(&self.values, -k.recip());
         Scaled {

@@ -1,4 +1,4 @@
-//! The solution F that goes as `exp(-k x)` at the horizon. Its phase is not kept.
+//! The ingoing radial solution F, which goes as `exp(-k x)` at the horizon, up to a phase.
 
 use super::Scaled;
 use super::steps::{Equation, Number, State, Step, TERMS, sum_with_slope};
@@ -7,26 +7,28 @@ use crate::error::Result;
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::problem::late_tail::WithSlope;
 
-/// The series at the horizon is summed out to this r - 2, where its terms fall by 4 each.
+/// The largest r - 2 at which the Frobenius series about the horizon is summed. There each term is
+/// a quarter of the one before.
 const WIDEST_HEIGHT: f64 = 0.5;
-/// At high l it stops where L (r - 2) is this, since its terms first rise with that.
+/// The largest `l (l + 1) (r - 2)` at which the Frobenius series about the horizon is summed, since
+/// its first terms grow with that product.
 const WIDEST_BARRIER: f64 = 8.0;
 
-/// F on its way outward.
+/// The state of the outward integration of the ingoing radial solution F.
 pub struct Ingoing<'a, T> {
     equation: Equation,
     k: T,
     control: &'a Control,
-    /// The S of `F = exp(-k (x - r)) S(r - 2)`.
+    /// The coefficients of the Frobenius series S in `F = exp(-k (x - r)) S(r - 2)`.
     series: [T; TERMS],
-    /// The r - 2 at which the steps take over from the series.
+    /// The r - 2 at which Taylor steps take over from the Frobenius series.
     last_height: f64,
-    /// The step that holds the latest place.
+    /// The Taylor step that contains the radius last asked for.
     step: Option<Step<T>>,
 }
 
 impl<'a, T: Number> Ingoing<'a, T> {
-    /// The solution of an `equation` that has the square of this `k`.
+    /// The ingoing solution of an `equation`, whose `k_squared` must be the square of `k`.
     pub fn new(equation: Equation, k: T, control: &'a Control) -> Self {
         let widest = WIDEST_HEIGHT.min(WIDEST_BARRIER / equation.separation);
         Self {
@@ -39,7 +41,7 @@ impl<'a, T: Number> Ingoing<'a, T> {
         }
     }
 
-    /// F at a `place`, which must not lie inside the one before.
+    /// The ingoing solution F at a `place`. Successive calls must not decrease the radius.
     pub fn at(&mut self, place: &Place) -> Result<Scaled<T>> {
         let height = place.radius * place.lapse;
         if height <= self.last_height {
@@ -47,8 +49,8 @@ impl<'a, T: Number> Ingoing<'a, T> {
         }
         loop {
             let start = match &self.step {
-                Some(step) if step.share_to(height) <= 1.0 => {
-                    let WithSlope { value, slope } = step.at(step.share_to(height));
+                Some(step) if step.fraction_at(height) <= 1.0 => {
+                    let WithSlope { value, slope } = step.at(step.fraction_at(height));
                     return Ok(Scaled {
                         log_size: step.start.log_size,
                         value,
@@ -64,7 +66,7 @@ impl<'a, T: Number> Ingoing<'a, T> {
         }
     }
 
-    /// F at this `height` above the horizon, where `x - r` is `logarithm`.
+    /// The ingoing solution by its Frobenius series at `height = r - 2`, with `logarithm = x - r`.
     fn by_series(&self, logarithm: f64, height: f64) -> Scaled<T> {
         let lapse = height / (height + 2.0);
         let WithSlope { value, slope } = sum_with_slope(&self.series, height);
@@ -86,10 +88,10 @@ impl<'a, T: Number> Ingoing<'a, T> {
     }
 }
 
-/// The a_n of `F = z^(-2k) sum a_n z^n`, with `z = r - 2`.
+/// The Frobenius coefficients a_n of the ingoing solution `F = z^(-2k) sum a_n z^n`, `z = r - 2`.
 ///
-/// In z, `P = 4 z^2 + 4 z^3 + z^4` and `Q = 4 z + 2 z^2`. The factor of a_n itself is then
-/// `4 n (n - 4k)`, so F has a pole at k = 1/4.
+/// The equation `P F'' + Q F' = R F` has `P = 4 z^2 + 4 z^3 + z^4` and `Q = 4 z + 2 z^2`. In the
+/// recurrence a_n is then multiplied by `4 n (n - 4k)`, so F has a pole at k = 1/4.
 fn frobenius_series<T: Number>(equation: Equation, k: T) -> [T; TERMS] {
     let Equation {
         separation,
@@ -97,7 +99,7 @@ fn frobenius_series<T: Number>(equation: Equation, k: T) -> [T; TERMS] {
         k_squared,
         ..
     } = equation;
-    // These are the terms of R from z to z^4.
+    // The coefficients of z to z^4 in the polynomial R of `P F'' + Q F' = R F`.
     let r = [
         2.0 * separation + beta + 32.0 * k_squared,
         separation + 24.0 * k_squared,

@@ -3,13 +3,13 @@
 //! In: a mode and a k. Out: the solution that falls into the horizon, and the one that leaves for
 //! infinity. k is real on the branch cut, and is `i omega` for a wave of frequency omega.
 //!
-//! | Module | Its part |
+//! | Module | Contents |
 //! |---|---|
 //! | [`steps`] | Taylor steps of the Regge-Wheeler equation, through real or complex r |
 //! | [`ingoing`] | The solution F that goes as `exp(-k x)` at the horizon |
-//! | [`outgoing`] | The other solution |
+//! | [`outgoing`] | The solution psi that goes as `exp(k x)` at large r |
 //! | [`far`] | The series in the generated alpha_j, which takes over from the steps far out |
-//! | [`along`] | Both waves of a real frequency, at many radii |
+//! | [`along`] | Both solutions at a real frequency, at many radii |
 //!
 //! Zerilli's solutions follow from those of spin 2.
 
@@ -22,7 +22,7 @@ pub mod steps;
 use self::steps::{Equation, Number};
 use super::schwarzschild::Place;
 
-/// One of the built-in potentials.
+/// The radial equation of a built-in potential: Regge-Wheeler or Zerilli, with its spin and l.
 #[derive(Clone, Copy, Debug)]
 pub struct RadialMode {
     pub spin: u32,
@@ -30,23 +30,23 @@ pub struct RadialMode {
     pub is_zerilli: bool,
 }
 
-/// A solution at one place. It is `exp(log_size)` times `value`, since it may be far past the range
-/// of a double.
+/// A radial solution at one point, stored as `exp(log_size)` times `value` because it may be far
+/// outside the range of a double.
 #[derive(Clone, Copy)]
 pub struct Scaled<T> {
     pub log_size: f64,
     pub value: T,
-    /// The derivative in x, on the same scale.
+    /// The derivative of the solution in x, divided by `exp(log_size)` as `value` is.
     pub slope: T,
 }
 
 impl<T: Number> Scaled<T> {
-    /// `psi_x / psi`.
+    /// The logarithmic derivative `psi_x / psi` of the solution.
     pub fn log_slope(&self) -> T {
         self.slope / self.value
     }
 
-    /// `ln |psi|`.
+    /// `ln |psi|`, the logarithm of the solution's magnitude.
     pub fn log_modulus(&self) -> f64 {
         self.log_size + self.value.abs().ln()
     }
@@ -69,7 +69,6 @@ impl RadialMode {
         }
     }
 
-    /// The Regge-Wheeler equation of this spin and l.
     pub fn equation(self, k_squared: f64) -> Equation {
         let l = f64::from(self.l);
         Equation {
@@ -80,15 +79,17 @@ impl RadialMode {
         }
     }
 
-    /// This mode's own solution, from a solution `psi` of its `equation` at a `place`.
+    /// Converts a Regge-Wheeler solution `psi` of `equation` at a `place` into this mode's
+    /// solution.
     ///
-    /// For Zerilli, with `m = (l-1)(l+2)` and `kappa = m (m+2)`, it is
+    /// A Regge-Wheeler mode needs no change. For Zerilli, with `m = (l-1)(l+2)` and
+    /// `kappa = m (m+2)`, the solution is
     ///
     /// ```text
     /// (A psi + 12 psi_x) / sqrt(kappa^2 - 144 k^2)        A = kappa + 72 f / (r (m r + 6))
     /// ```
     ///
-    /// The divisor keeps the flux of a wave, and the Wronskian of two solutions, as they were.
+    /// The divisor preserves the flux of a wave, and the Wronskian of two solutions.
     pub fn own_solution<T: Number>(
         self,
         equation: Equation,

@@ -1,7 +1,7 @@
-//! The solution psi that goes as `exp(k x)` far out.
+//! The outgoing radial solution psi, which goes as `exp(k x)` at large r.
 //!
-//! It needs no series. It is started, with any data, far along a line of complex r on which it dies
-//! away. On the way back the other solution shrinks until nothing is left of it.
+//! No asymptotic series is needed. The integration starts with arbitrary data, far along a line of
+//! complex r on which psi decays. On the way back, any admixture of the other solution dies out.
 
 use std::f64::consts::PI;
 
@@ -11,18 +11,21 @@ use super::Scaled;
 use super::steps::{Equation, State};
 use crate::spacetime::schwarzschild::Place;
 
-/// psi starts so many e-folds out.
+/// The number of e-folds of decay between the target radius and the start of the integration of
+/// psi.
 const E_FOLDS: f64 = 22.0;
-/// It goes round the origin on so many chords. An odd number has none end at the turning point.
+/// The number of straight segments in the contour round r = 0. It is odd, so that no segment ends
+/// at the turning point.
 const CHORDS: u32 = 21;
-/// At this many times the radius of its turning point a wave is free, and has at least the next
-/// share of its final wavenumber.
+/// The radius at which the wave zone begins, as a multiple of the radius of the turning point.
 const PAST_TURNING_POINT: f64 = 1.5;
-const LEAST_WAVENUMBER_SHARE: f64 = 0.7;
+/// A lower bound on the local wavenumber in the wave zone, as a fraction of its value at infinity.
+const LEAST_WAVENUMBER_FRACTION: f64 = 0.7;
 
-/// `y = psi_x / psi` at a `radius`, for a real `k`.
+/// The logarithmic derivative `y = psi_x / psi` of the outgoing solution at a `radius`, for real
+/// `k`.
 ///
-/// It comes in along the negative axis, and goes round through the lower half of the plane.
+/// The contour comes in along the negative r axis, and passes round r = 0 in the lower half-plane.
 pub fn log_slope_on_cut(equation: Equation, k: f64, radius: f64) -> Complex64 {
     let start = State {
         height: -radius - E_FOLDS / k - 2.0,
@@ -43,8 +46,8 @@ pub fn log_slope_on_cut(equation: Equation, k: f64, radius: f64) -> Complex64 {
     equation.carry(state, end).log_slope * (radius - 2.0) / radius
 }
 
-/// A point of the curve on which the two solutions of flat space are of one size, as an `angle`
-/// goes from 0 to pi. It runs from -1 through the turning point at `-1.51 i` to 1.
+/// A point of the contour in complex r on which the two flat-space solutions are of equal size. As
+/// `angle` goes from 0 to pi, it runs from -1 through the turning point at `-1.51 i` to 1.
 ///
 /// Off that curve one solution outgrows the other, and a half circle would lose a digit for every
 /// six l. It is the eye-shaped curve of the Bessel functions, in section 10.20 of the DLMF.
@@ -57,25 +60,26 @@ fn on_eye(angle: f64) -> Complex64 {
     Complex64::new(-across.copysign(angle.cos()), -down) / (LAST * LAST - 1.0).sqrt()
 }
 
-/// The radius at which a wave of this `frequency` has left the barrier.
+/// The radius at which the wave zone begins: a wave of this `frequency` is past the barrier there.
 pub fn wave_zone(equation: Equation, frequency: f64) -> f64 {
     PAST_TURNING_POINT * equation.separation.sqrt() / frequency
 }
 
-/// The wave of a positive `frequency` at a `place`, if its size at infinity is 1. Its phase is not
-/// kept.
+/// The outgoing wave of a positive `frequency` at a `place`, with amplitude 1 at infinity and an
+/// arbitrary phase.
 ///
-/// It comes down to the real axis in the wave zone, where its flux gives its size.
+/// The contour meets the real r axis in the wave zone, where the conserved flux fixes the
+/// amplitude.
 pub fn wave(equation: Equation, frequency: f64, place: &Place) -> Scaled<Complex64> {
     let radius = wave_zone(equation, frequency).max(place.radius);
-    let distance = E_FOLDS / (LEAST_WAVENUMBER_SHARE * frequency);
+    let distance = E_FOLDS / (LEAST_WAVENUMBER_FRACTION * frequency);
     let start = State {
         height: Complex64::new(radius - 2.0, distance),
         log_slope: Complex64::I * frequency,
         log_size: 0.0,
     };
     let mut state = equation.carry(start, (radius - 2.0).into());
-    // `|psi|^2 Im(y)` is the same everywhere, and is omega at infinity.
+    // With `y = psi_x / psi`, the flux `|psi|^2 Im(y)` is constant, and equals omega at infinity.
     let wavenumber = state.log_slope.im * (radius - 2.0) / radius;
     state.log_size = (frequency / wavenumber).ln() / 2.0;
 

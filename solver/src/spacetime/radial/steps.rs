@@ -7,7 +7,7 @@
 //! P = r^2 (r - 2)^2        Q = 2 r (r - 2)        R = (r - 2) (L r + beta) + k^2 r^4
 //! ```
 //!
-//! These are polynomials, so each term of a series follows from only the six before it.
+//! P, Q and R are polynomials, so each Taylor coefficient follows from only the six before it.
 
 use std::ops::{Add, Div, Mul};
 
@@ -15,15 +15,15 @@ use num_complex::{Complex64, ComplexFloat};
 
 use crate::wave::problem::late_tail::WithSlope;
 
-/// Terms of each series.
+/// The number of terms in each Taylor series of the radial solution.
 pub const TERMS: usize = 30;
-/// What a complex step costs, in cells of the grid.
+/// The cost of one Taylor step in complex arithmetic, in grid-cell updates.
 pub const STEP_COST: f64 = 1200.0;
 /// A step is at most `POWER_STEP / (l + POWER_OFFSET)` of the distance to r = 0 or r = 2. The last
 /// term of the series of `r^-l` is then under 1e-19.
 const POWER_STEP: f64 = 1.3;
 const POWER_OFFSET: f64 = 6.0;
-/// It also takes at most so many radians or e-folds.
+/// The largest change of phase (in radians) or of amplitude (in e-folds) in one Taylor step.
 const STEP_PHASE: f64 = 2.0;
 
 /// A real or a complex number. Real steps are four times as fast.
@@ -48,36 +48,37 @@ impl Number for Complex64 {}
 /// The coefficients of a polynomial of degree 4, lowest first.
 type Quartic<T> = [T; 5];
 
-/// P, Q and R on one step.
+/// The polynomials of the radial equation `P psi'' + Q psi' = R psi`, expanded for one Taylor step.
 struct Polynomials<T> {
     p: Quartic<T>,
     q: Quartic<T>,
     r: Quartic<T>,
 }
 
-/// The equation of one mode at one k.
+/// The Regge-Wheeler equation `psi_xx = (U + k^2) psi` of one mode at one k.
 #[derive(Clone, Copy)]
 pub struct Equation {
     /// `L = l (l + 1)`.
     pub separation: f64,
     pub beta: f64,
     pub k_squared: f64,
-    /// The share of the usual length that each step takes. A check takes other steps than its run.
+    /// A factor on the size of every Taylor step, so that a check run can use different steps from
+    /// the main run.
     pub step_share: f64,
 }
 
-/// A solution at one radius, where it is scaled to 1.
+/// A radial solution psi at one radius, stored as its logarithmic derivative and log magnitude.
 #[derive(Clone, Copy)]
 pub struct State<T> {
-    /// r - 2, which keeps its digits near the horizon.
+    /// r - 2, stored in place of r to keep its precision near the horizon.
     pub height: T,
-    /// `(d psi / dr) / psi`.
+    /// The logarithmic derivative in r, `(d psi / dr) / psi`.
     pub log_slope: T,
-    /// `ln |psi|` before that scaling.
+    /// `ln |psi|`, the logarithm of the solution's magnitude.
     pub log_size: f64,
 }
 
-/// The series of a solution over one step, in the share of that step that has been taken.
+/// The Taylor series of a radial solution over one step, in powers of the fraction of the step.
 pub struct Step<T> {
     pub start: State<T>,
     length: T,
@@ -85,17 +86,17 @@ pub struct Step<T> {
 }
 
 impl Equation {
-    /// The longest step from this `height`.
+    /// The largest accurate Taylor step in r from `height = r - 2`.
     pub fn longest_step<T: Number>(&self, height: T) -> f64 {
         let (to_horizon, to_origin) = (height.abs(), (height + 2.0).abs());
         let lapse = to_horizon / to_origin;
         let potential = lapse * self.separation / (to_origin * to_origin);
         let wavenumber = (potential + self.k_squared.abs()).sqrt() / lapse;
-        let share = POWER_STEP / (self.separation.sqrt() + POWER_OFFSET);
-        self.step_share * (share * to_horizon.min(to_origin)).min(STEP_PHASE / wavenumber)
+        let fraction = POWER_STEP / (self.separation.sqrt() + POWER_OFFSET);
+        self.step_share * (fraction * to_horizon.min(to_origin)).min(STEP_PHASE / wavenumber)
     }
 
-    /// The step from a `start` to the height `end`.
+    /// The Taylor step from the state `start` to the point where r - 2 is `end`.
     pub fn step<T: Number>(&self, start: State<T>, end: T) -> Step<T> {
         let length = end - start.height;
         let Polynomials { p, q, r } = self.polynomials(start.height, length);
@@ -103,7 +104,7 @@ impl Equation {
         terms[0] = T::one();
         terms[1] = start.log_slope * length;
         for n in 0..TERMS - 2 {
-            // This is term n of `R psi - Q psi' - P psi''`, but for the part that is not yet known.
+            // `rest` is term n of `R psi - Q psi' - P psi''`, without the unknown `terms[n + 2]`.
             let mut rest = T::zero();
             for i in (0..p.len().min(n + 1)).rev() {
                 let m = (n - i) as f64;
@@ -120,7 +121,8 @@ impl Equation {
         }
     }
 
-    /// P, Q and R in the share of a step of this `length` from a `height`, over P at its start.
+    /// P, Q and R of `P psi'' + Q psi' = R psi`, for a step of this `length` from `height = r - 2`.
+    /// They are in powers of the fraction of the step, and divided by P at its start.
     fn polynomials<T: Number>(&self, height: T, length: T) -> Polynomials<T> {
         let radius = height + 2.0;
         let (of_radius, of_height) = (length / radius, length / height);
@@ -130,7 +132,7 @@ impl Equation {
                 _ => polynomial[i] * constant + polynomial[i - 1] * slope,
             })
         };
-        // These multiply by r and by r - 2, each over its value at the start.
+        // `times_r` and `times_height` multiply by r and r - 2, each divided by its starting value.
         let times_r = |polynomial: Quartic<T>| times_linear(polynomial, T::one(), of_radius);
         let times_height = |polynomial: Quartic<T>| times_linear(polynomial, T::one(), of_height);
         let one: Quartic<T> = std::array::from_fn(|i| T::real(f64::from(i == 0)));
@@ -151,26 +153,27 @@ impl Equation {
         Polynomials { p, q, r }
     }
 
-    /// Carries a `state` along the straight line to this `height`.
+    /// Integrates a `state` along a straight line in complex r, to the point where r - 2 is
+    /// `height`.
     pub fn carry<T: Number>(&self, mut state: State<T>, height: T) -> State<T> {
         if state.height == height {
             return state;
         }
         loop {
             let remaining = height - state.height;
-            let share = self.longest_step(state.height) / remaining.abs();
-            if share >= 1.0 {
+            let fraction = self.longest_step(state.height) / remaining.abs();
+            if fraction >= 1.0 {
                 return self.step(state, height).end();
             }
-            state = self.step(state, state.height + remaining * share).end();
+            state = self.step(state, state.height + remaining * fraction).end();
         }
     }
 }
 
 impl<T: Number> Step<T> {
-    /// psi and `d psi / dr` once this `share` of the step has been taken, if psi starts at 1.
-    pub fn at(&self, share: f64) -> WithSlope<T> {
-        let WithSlope { value, slope } = sum_with_slope(&self.terms, share);
+    /// psi and `d psi / dr` at this `fraction` of the step, with psi scaled to 1 at its start.
+    pub fn at(&self, fraction: f64) -> WithSlope<T> {
+        let WithSlope { value, slope } = sum_with_slope(&self.terms, fraction);
         WithSlope {
             value,
             slope: slope / self.length,
@@ -186,8 +189,8 @@ impl<T: Number> Step<T> {
         }
     }
 
-    /// The share of a step along the real axis at which it reaches a `height`.
-    pub fn share_to(&self, height: f64) -> f64 {
+    /// The fraction of a step along the real axis at which r - 2 equals `height`.
+    pub fn fraction_at(&self, height: f64) -> f64 {
         (height - self.start.height.re()) / self.length.re()
     }
 }
