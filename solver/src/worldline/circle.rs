@@ -1,4 +1,4 @@
-//! Circles at any angular velocity.
+//! Circular worldlines of any angular velocity, which need not be geodesics.
 
 use std::f64::consts::TAU;
 
@@ -22,8 +22,8 @@ pub struct Circle {
 }
 
 impl Circle {
-    /// The circle of this `radius`, on which dphi/dt is `angular_velocity`. That may be zero or
-    /// negative.
+    /// The circle of this `radius`, on which dphi/dt is `angular_velocity`. The angular velocity
+    /// may be zero or negative.
     pub fn new(radius: f64, angular_velocity: f64) -> Result<Self> {
         require_exterior("r0", radius)?;
         let of_light = lapse(radius).sqrt() / radius;
@@ -49,7 +49,8 @@ impl Worldline for Circle {
         self.radius
     }
 
-    /// At rest any time is a period, and that of the geodesic is given.
+    /// The orbital period. A particle at rest has no period of its own, and is given that of the
+    /// circular geodesic at its radius.
     fn period(&self) -> f64 {
         if self.angular_velocity == 0.0 {
             TAU * self.radius.powf(1.5)

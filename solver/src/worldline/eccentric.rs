@@ -6,32 +6,34 @@
 //! dphi/dchi = sqrt(p / s)
 //! ```
 //!
-//! Both are integrated over half a period, on Chebyshev panels that shrink toward their
-//! singularities: those near periapsis for an orbit near the separatrix, and near apoapsis as e
-//! tends to 1.
+//! Both rates are integrated over half a radial period, on Chebyshev panels that shrink toward
+//! their singularities in complex chi. Those lie near periapsis for an orbit near the separatrix,
+//! and near apoapsis as e tends to 1.
 
 use std::f64::consts::PI;
 
 use super::Event;
 use crate::numerics::chebyshev::{BASIS, LAST_NODE, Line};
 
-/// A panel spans this share of its distance to the nearest singularity, which reaches round-off.
-const SHARE_OF_DISTANCE: f64 = 0.25;
+/// The width of a Chebyshev panel in chi, as a fraction of its distance to the nearest singularity.
+/// This fraction makes the panel accurate to round-off.
+const FRACTION_OF_DISTANCE: f64 = 0.25;
 const WIDEST_PANEL: f64 = 0.5;
-/// The last panel may be this many times too wide, which avoids a sliver after it.
+/// The factor by which the last panel may exceed its allowed width, to avoid a very thin panel.
 const LAST_PANEL_SLACK: f64 = 1.1;
-/// Newton's method squares the error, so after a change this small it is at round-off.
+/// The Newton correction below which the iteration stops. Newton's method squares the error, so the
+/// result is then at round-off.
 const LAST_CHANGE: f64 = 1e-8;
 const MOST_NEWTON_STEPS: usize = 8;
 
-/// t and phi since a periapsis, or their rates in chi.
+/// The time t and angle phi since a periapsis, or their derivatives in the anomaly chi.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Phase {
     pub time: f64,
     pub angle: f64,
 }
 
-/// t and phi since periapsis, at the nodes of a range of chi.
+/// The time t and angle phi since periapsis, at the Chebyshev nodes of an interval of chi.
 #[derive(Clone, Debug)]
 struct Panel {
     start: f64,
@@ -41,22 +43,22 @@ struct Panel {
 }
 
 impl Panel {
-    /// chi at a `position` from -1 to 1.
+    /// The anomaly chi at a `position` on the panel, which runs from -1 to 1.
     fn chi(&self, position: f64) -> f64 {
         self.start + self.half_width * (position + 1.0)
     }
 }
 
-/// A base point on an orbit.
 #[derive(Clone, Debug)]
 pub struct Base {
     radius: f64,
-    /// Since the nearest periapsis.
+    /// The t and phi of the base point, measured from the nearest periapsis.
     phase: Phase,
-    /// A panel that runs back from it, with t and phi counted from the base point itself.
+    /// A panel that runs back in time from the base point, with t and phi measured from that point.
     ///
-    /// The rounding of `phase` would shift all the recent past to one side of the base point. A
-    /// self-force feels such a shift in every mode alike, and more so as l^2.
+    /// Without this panel, round-off in `phase` would shift the whole recent past relative to the
+    /// base point. Such a shift biases every mode of a self-force the same way, by an amount
+    /// growing as l^2.
     recent: Box<Panel>,
 }
 
@@ -64,7 +66,7 @@ pub struct Base {
 pub struct EccentricOrbit {
     p: f64,
     e: f64,
-    /// From periapsis to apoapsis.
+    /// The Chebyshev panels in chi, in order from periapsis to apoapsis.
     panels: Vec<Panel>,
     at_apoapsis: Phase,
 }
@@ -91,22 +93,23 @@ impl EccentricOrbit {
         orbit
     }
 
-    /// The widest panel that starts at a `chi` between 0 and pi, in either direction.
+    /// The largest width allowed for a panel that starts at `chi` in [0, pi], in either direction.
     fn widest_panel(&self, chi: f64) -> f64 {
-        (SHARE_OF_DISTANCE * self.distance_to_singularity(chi)).min(WIDEST_PANEL)
+        (FRACTION_OF_DISTANCE * self.distance_to_singularity(chi)).min(WIDEST_PANEL)
     }
 
-    /// How far it is from a `chi` between 0 and pi to the nearest singularity of the rates.
+    /// The distance in the complex plane from `chi` in [0, pi] to the nearest singularity of
+    /// dt/dchi and dphi/dchi.
     pub fn distance_to_singularity(&self, chi: f64) -> f64 {
         let Self { p, e, .. } = *self;
-        // How far off the real axis the singularities are, beside chi = 0 and beside chi = pi.
+        // The imaginary parts of the singularities near chi = 0 and near chi = pi.
         let at_periapsis = 2.0 * ((p - 6.0 - 2.0 * e) / (4.0 * e)).sqrt().asinh();
         let at_apoapsis = 2.0 * ((1.0 - e) / (2.0 * e)).sqrt().asinh();
         f64::min(chi.hypot(at_periapsis), (PI - chi).hypot(at_apoapsis))
     }
 
-    /// Carries the integrals on from `start` to `end`. Until the last panel, `at_apoapsis` holds
-    /// how far they have come.
+    /// Extends the integrals for t and phi by a panel from chi = `start` to `end`. Until the last
+    /// panel is added, `at_apoapsis` holds their running totals.
     fn add_panel(&mut self, start: f64, end: f64) {
         let panel = self.panel(start, (end - start) / 2.0, self.at_apoapsis);
         self.at_apoapsis = Phase {
@@ -116,7 +119,8 @@ impl EccentricOrbit {
         self.panels.push(panel);
     }
 
-    /// The panel from a chi at which the integrals are `from`.
+    /// Integrates t and phi over the panel that begins at chi = `start`, from initial values
+    /// `from`.
     fn panel(&self, start: f64, half_width: f64, from: Phase) -> Panel {
         let rates = BASIS
             .nodes
@@ -146,10 +150,10 @@ impl EccentricOrbit {
         2.0 * self.at_apoapsis.time
     }
 
-    /// dt/dchi and dphi/dchi.
+    /// The derivatives dt/dchi and dphi/dchi in the anomaly `chi`.
     pub fn rates(&self, chi: f64) -> Phase {
         let Self { p, e, .. } = *self;
-        // This form of s does not cancel near the separatrix.
+        // This form of `s = p - 6 - 2e cos chi` has no cancellation near the separatrix.
         let s = (p - 6.0 - 2.0 * e) + 4.0 * e * (chi / 2.0).sin().powi(2);
         Phase {
             time: self.radius(chi).powi(2) * (((p - 2.0).powi(2) - 4.0 * e * e) / s).sqrt()
@@ -158,7 +162,7 @@ impl EccentricOrbit {
         }
     }
 
-    /// The phase at a `chi` between -pi and pi.
+    /// The time t and angle phi since periapsis, at a `chi` between -pi and pi.
     pub fn phase_at(&self, chi: f64) -> Phase {
         let after = self
             .panels
@@ -171,7 +175,7 @@ impl EccentricOrbit {
         }
     }
 
-    /// The position on a `panel` at which t is this `time`.
+    /// The position in [-1, 1] on a `panel` at which t equals `time`, by Newton's method.
     fn locate(&self, panel: &Panel, time: f64) -> f64 {
         let mut position =
             2.0 * (time - panel.time[0]) / (panel.time[LAST_NODE] - panel.time[0]) - 1.0;
@@ -196,7 +200,6 @@ impl EccentricOrbit {
         }
     }
 
-    /// The event a `lag` before a `base` point.
     pub fn event_before(&self, base: &Base, lag: f64) -> Event {
         if (0.0..-base.recent.time[LAST_NODE]).contains(&lag) {
             return self.recent_event(base, lag);
@@ -215,7 +218,8 @@ impl EccentricOrbit {
         self.event(chi, self.radius(chi), angle)
     }
 
-    /// The same on the panel that ends at the base point, from its differences alone.
+    /// The event a `lag` before the `base` point, for a lag within the panel `base.recent`. Only
+    /// differences from the base point are used, which keeps their precision.
     fn recent_event(&self, base: &Base, lag: f64) -> Event {
         let panel = &base.recent;
         if lag == 0.0 {
@@ -223,14 +227,13 @@ impl EccentricOrbit {
         }
         let position = self.locate(panel, -lag);
         let (chi, change) = (panel.chi(position), panel.half_width * (position + 1.0));
-        // This is cos(chi0) - cos(chi).
+        // `fall` is cos(chi0) - cos(chi), without cancellation. chi0 is the base point's anomaly.
         let fall = 2.0 * (chi - change / 2.0).sin() * (change / 2.0).sin();
         let rise = self.radius(chi) * base.radius * self.e * fall / self.p;
         let angle = -BASIS.interpolate(&panel.angle, position);
         self.event(chi, base.radius + rise, angle)
     }
 
-    /// The event at this `chi`, `radius` and `angle`.
     fn event(&self, chi: f64, radius: f64, angle: f64) -> Event {
         let rates = self.rates(chi);
         let dr_dchi = radius * radius * self.e * chi.sin() / self.p;

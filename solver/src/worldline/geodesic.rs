@@ -58,7 +58,8 @@ impl Geodesic {
         Ok(Self::bound(p, e, chi, None))
     }
 
-    /// The same, with the very `radius` that was given for the base point, if one was.
+    /// Builds a bound geodesic without checking `p` and `e`. If a `radius` is given, the base point
+    /// has exactly that radius, not the one computed from `chi`.
     fn bound(p: f64, e: f64, chi: f64, radius: Option<f64>) -> Self {
         if e == 0.0 {
             return Self {
@@ -78,18 +79,18 @@ impl Geodesic {
         }
     }
 
-    /// The same orbit, with its base point where it passes `base_radius`.
+    /// The bound orbit of `p` and `e`, with its base point where it passes `base_radius`.
     ///
     /// A radius within a few ulp of periapsis or apoapsis is taken to be that point.
     pub fn through(p: f64, e: f64, base_radius: f64, moving: Moving) -> Result<Self> {
-        // This refuses a p and an e that give no bound orbit.
+        // `new` is called only to refuse a p and an e that give no bound orbit.
         Self::new(p, e, 0.0)?;
         require_exterior("r0", base_radius)?;
         let (periapsis, apoapsis) = (p / (1.0 + e), p / (1.0 - e));
         let rounding = TURNING_POINT_ULP * f64::EPSILON * base_radius;
         let beyond = |gap: f64, rounding: f64| if gap.abs() <= rounding { 0.0 } else { gap };
         let above = beyond(base_radius - periapsis, rounding);
-        // The rounding of e counts 1/(1 - e) times at apoapsis.
+        // At apoapsis, the round-off in e is amplified by 1/(1 - e).
         let below = beyond(apoapsis - base_radius, rounding / (1.0 - e));
         require!(
             above >= 0.0 && below >= 0.0,
@@ -124,7 +125,7 @@ pub(super) fn require_bound(p: f64, e: f64) -> Result<()> {
         e > 0.0 || p > 3.0,
         "a circular orbit needs r0 > 3, outside the photon sphere, not {p:?}"
     );
-    // The two forms round differently, and both are relied on.
+    // The two forms of the separatrix condition round differently, and later code relies on both.
     require!(
         e == 0.0 || (p > 6.0 + 2.0 * e && p - 6.0 > 2.0 * e),
         "an eccentric orbit needs p > 6 + 2e = {:?}, outside the separatrix, not p = {p:?}",

@@ -1,4 +1,4 @@
-//! The past of a particle.
+//! The worldlines of a particle, followed into the past from a base point.
 //!
 //! In: the constants of an orbit, and a base point on it. Out: an [`Event`] at any lag before that.
 //!
@@ -9,7 +9,7 @@
 //! | [`circle`] | A circle at any speed, or a particle at rest |
 //! | [`tabulated`] | A table of t, r and phi |
 //!
-//! The Green function and the self-force see each through the trait [`Worldline`] alone.
+//! The Green function and the self-force use a worldline only through the trait [`Worldline`].
 //! Gravitational waves need the future as well as the past, and take a whole [`orbit`].
 
 pub mod circle;
@@ -22,23 +22,25 @@ pub mod tabulated;
 use crate::error::{Result, require};
 use crate::spacetime::schwarzschild::{lapse, require_exterior};
 
-/// A radius within this many ulp of a turning point is taken to be that point.
+/// The distance from a turning point, in ulp, within which a radius is taken to be that point.
 const TURNING_POINT_ULP: f64 = 4.0;
-/// Default waypoints are `max(CLOSEST_WAYPOINTS, WAYPOINT_SHARE lag)` apart.
+/// The least spacing in lag of the default waypoints.
 const CLOSEST_WAYPOINTS: f64 = 0.01;
-const WAYPOINT_SHARE: f64 = 2e-4;
-/// They end at this lag, where a unit of proper time adds about 1e-14 to Phi.
+/// The spacing of the default waypoints as a fraction of the lag, where that exceeds the least one.
+const WAYPOINT_FRACTION: f64 = 2e-4;
+/// The lag at which default waypoints end. There a unit of proper time adds about 1e-14 to the
+/// field Phi.
 const LAST_WAYPOINT: f64 = 1e5;
-/// The least number of default waypoints between two breaks.
+/// The least number of default waypoints between two breaks, the lags where smoothness fails.
 const WAYPOINTS_BETWEEN_BREAKS: u32 = 200;
 
-/// Where a particle in the equatorial plane was, and how it moved.
+/// The position and velocity of a particle in the equatorial plane, at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
-    /// r.
+    /// The radius r.
     pub radius: f64,
-    /// `gamma = phi0 - phi`, the angle that it then went on to cover. It is not reduced by 2 pi.
+    /// `gamma = phi0 - phi`, the angle from this event to the base point, not reduced modulo 2 pi.
     pub angle: f64,
     /// dr/dt, forward in time.
     pub radial_velocity: f64,
@@ -47,7 +49,7 @@ pub struct Event {
 }
 
 impl Event {
-    /// What a worldline gives at a lag where it is not known.
+    /// The event, with every field NaN, that a worldline returns at a lag where it is not known.
     const UNKNOWN: Self = Self {
         radius: f64::NAN,
         angle: f64::NAN,
@@ -72,7 +74,7 @@ impl Event {
             .sqrt()
     }
 
-    /// dx/dt.
+    /// dx/dt, the velocity in the tortoise coordinate x.
     pub(crate) fn velocity(&self) -> f64 {
         self.radial_velocity / lapse(self.radius)
     }
@@ -119,7 +121,7 @@ impl Acceleration {
 pub struct Waypoint {
     /// The coordinate time before the base point.
     pub lag: f64,
-    /// r.
+    /// The radius r.
     pub radius: f64,
     /// `gamma = phi0 - phi`, as in an [`Event`].
     pub angle: f64,
@@ -134,8 +136,8 @@ impl Waypoint {
 
 /// A timelike worldline in the equatorial plane, looking back from a base point.
 ///
-/// It may be accelerated. A self-force then includes the local term `(Da/dtau - a^2 u) / 3`, by
-/// either method.
+/// The worldline may be accelerated. A self-force then includes the local term
+/// `(Da/dtau - a^2 u) / 3`, whichever [`Method`](crate::Method) computes it.
 pub trait Worldline: Sync {
     /// The event at coordinate time `lag` before the base point, which is at lag 0.
     ///
@@ -143,35 +145,35 @@ pub trait Worldline: Sync {
     /// horizon, the radius may there be rounded to 2.
     fn event(&self, lag: f64) -> Event;
 
-    /// The largest radius in its whole past, or infinity if it is unbound.
+    /// The largest radius in the worldline's whole past, or infinity if it is unbound.
     ///
-    /// Only a self-force reads this and all that follows, except that the Green function also asks
-    /// whether the period is infinite.
+    /// Only a self-force calls this method and the later ones of the trait, except that the Green
+    /// function also asks whether the period is infinite.
     fn outermost_radius(&self) -> f64;
 
-    /// The time after which its motion repeats, or the longest time over which it varies. It is
-    /// infinite if the worldline is unbound, or came out of the past horizon.
+    /// The time after which the motion repeats, or the longest time over which it varies. The
+    /// period is infinite if the worldline is unbound, or came out of the past horizon.
     fn period(&self) -> f64;
 
-    /// Whether it is a geodesic. If so, a self-force needs fewer modes, since the leading term of
-    /// the singular field is known.
+    /// Whether the worldline is a geodesic. If so, a self-force needs fewer modes, since the
+    /// leading term of the singular field is known.
     fn is_geodesic(&self) -> bool {
         false
     }
 
-    /// Its acceleration at the base point. If none is stated, the velocities of its events are
-    /// differentiated, and the error of that goes into the self-force's.
+    /// The acceleration at the base point. If it is `None`, the velocities of the events are
+    /// differentiated numerically, and the error of doing so is added to the self-force's error.
     fn acceleration(&self) -> Option<Acceleration> {
         None
     }
 
-    /// The lags at which it is not smooth. Its velocity must not jump even there.
+    /// The lags at which the worldline is not smooth. Its velocity must be continuous even there.
     fn breaks(&self) -> Vec<f64> {
         Vec::new()
     }
 
-    /// Places on it, in any order, that lie close enough together to show all of its motion. The
-    /// quadrature of a self-force resolves whatever they show.
+    /// Points of the worldline, in any order, that lie close enough together to show all of its
+    /// motion. The quadrature of a self-force resolves every feature that these points show.
     ///
     /// By default a geodesic has none. Any other worldline is probed at steps of
     /// `max(0.01, lag / 5000)` up to a lag of 1e5, and at 200 lags between any two
@@ -181,7 +183,7 @@ pub trait Worldline: Sync {
         if self.is_geodesic() {
             return Vec::new();
         }
-        let next = |lag: &f64| Some(lag + CLOSEST_WAYPOINTS.max(WAYPOINT_SHARE * lag));
+        let next = |lag: &f64| Some(lag + CLOSEST_WAYPOINTS.max(WAYPOINT_FRACTION * lag));
         let steps = std::iter::successors(Some(0.0), next);
         let mut lags = Vec::from_iter(steps.take_while(|&lag| lag < LAST_WAYPOINT));
         let mut breaks = self.breaks();
@@ -200,7 +202,7 @@ pub trait Worldline: Sync {
 
     /// A rougher approximation to the same worldline, through the same base radius.
     ///
-    /// The self-force is then computed on both, and their difference goes into its error.
+    /// The self-force is computed on both worldlines, and the difference is added to its error.
     fn alternative(&self) -> Option<&dyn Worldline> {
         None
     }

@@ -1,16 +1,16 @@
-//! The energy and angular momentum of a geodesic, and where they let it go.
+//! The energy and angular momentum of a geodesic, and the turning points that they give.
 //!
-//! With `u = 1/r`, it has `(dr/dtau)^2 = E^2 - (1 - 2u) (1 + L^2 u^2)`. Near the critical orbit
-//! that is a tiny difference, so all here is in double-double.
+//! With `u = 1/r`, a geodesic has `(dr/dtau)^2 = E^2 - (1 - 2u) (1 + L^2 u^2)`. Near the critical
+//! orbit that is a tiny difference, so this module works in double-double.
 
 use crate::error::{Result, require};
 use crate::numerics::double_double::DoubleDouble;
 use crate::spacetime::schwarzschild::FARTHEST;
 
-/// Past this energy, a double leaves the rate of proper time too few digits.
+/// The largest energy E accepted. Above it, dtau/dt computed in doubles has too few correct digits.
 const MOST_ENERGY: f64 = 1e3;
 const LEAST_ENERGY: f64 = 1e-6;
-/// So many halvings find a turning point to the last bit of a double-double, however far out.
+/// The number of bisections for a turning point: enough for full double-double precision at any r.
 const BISECTIONS: usize = 200;
 
 /// The energy E and the angular momentum L of a geodesic, each for unit mass.
@@ -21,12 +21,13 @@ pub struct ConstantsOfMotion {
 }
 
 impl ConstantsOfMotion {
-    /// These constants. With a negative `angular_momentum`, phi falls.
+    /// The constants E = `energy` and L = `angular_momentum`. If L is negative, phi decreases.
     pub fn new(energy: f64, angular_momentum: f64) -> Result<Self> {
         Self::checked(energy.into(), angular_momentum.into())
     }
 
-    /// Those of a particle that comes from infinity at a `speed` v, with this `impact` parameter b.
+    /// The constants of a particle that comes from infinity at `speed` v, with `impact` parameter
+    /// b.
     ///
     /// They are `E = 1/sqrt(1 - v^2)` and `L = b v E`.
     pub fn incoming(speed: f64, impact: f64) -> Result<Self> {
@@ -43,7 +44,7 @@ impl ConstantsOfMotion {
         Self::checked(energy, energy * DoubleDouble::product(impact, speed))
     }
 
-    /// Those of the scattering orbit `r = p / (1 + e cos chi)`, which has e >= 1:
+    /// The constants of the scattering orbit `r = p / (1 + e cos chi)`, which has e >= 1:
     ///
     /// ```text
     /// L^2 = p^2 / (p - 3 - e^2)        E^2 = 1 + (e^2 - 1) (p - 4) / (p (p - 3 - e^2))
@@ -79,12 +80,12 @@ impl ConstantsOfMotion {
         Ok(Self { energy, momentum })
     }
 
-    /// E.
+    /// The energy E per unit mass.
     pub fn energy(&self) -> f64 {
         self.energy.hi()
     }
 
-    /// L.
+    /// The angular momentum L per unit mass.
     pub fn angular_momentum(&self) -> f64 {
         self.momentum.hi()
     }
@@ -95,18 +96,18 @@ impl ConstantsOfMotion {
         self.energy * self.energy - (1.0 - u * 2.0) * (sideways * sideways + 1.0)
     }
 
-    /// `r^2 d^2r/dtau^2` at this `u`.
-    pub(super) fn push(&self, u: DoubleDouble) -> DoubleDouble {
+    /// The scaled radial acceleration `r^2 d^2r/dtau^2` at `u = 1/r`.
+    pub(super) fn radial_force(&self, u: DoubleDouble) -> DoubleDouble {
         self.momentum * self.momentum * u * (1.0 - u * 3.0) - 1.0
     }
 
-    /// 1/r where the particle turns back from the black hole, unless it falls in.
+    /// The value of 1/r at periapsis, or `None` if the geodesic has no periapsis.
     pub(in crate::worldline) fn periapsis(&self) -> Option<DoubleDouble> {
         let square = self.momentum * self.momentum;
         if square <= 12.0 {
             return None;
         }
-        // It lies between the stable and the unstable circle of this L.
+        // The periapsis lies between the stable and the unstable circular orbit of this L.
         let root = (1.0 - 12.0 / square).sqrt();
         let mut inner = (root + 1.0) / 6.0;
         let mut outer = 2.0 / (square * (root + 1.0));

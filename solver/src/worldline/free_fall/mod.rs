@@ -1,10 +1,10 @@
 //! Any equatorial geodesic of Schwarzschild, from its energy and angular momentum.
 //!
-//! | Module | Its part |
+//! | Module | Contents |
 //! |---|---|
 //! | [`constants`] | E and L, and the turning points that they allow |
 //! | [`steps`] | Taylor steps of the equations of motion |
-//! | [`path`] | Those steps, as far back as the past goes |
+//! | [`path`] | The steps that cover the whole past of a geodesic |
 
 pub mod constants;
 pub(super) mod path;
@@ -24,7 +24,7 @@ use crate::spacetime::schwarzschild::{lapse, require_exterior};
 
 /// A geodesic of any energy and angular momentum, with a base point on it.
 ///
-/// It may scatter, plunge, fall radially or be bound.
+/// The geodesic may scatter, plunge, fall radially or be bound.
 ///
 /// ```
 /// use nullcone::{ConstantsOfMotion, FreeFall, Moving, Worldline};
@@ -40,10 +40,12 @@ pub struct FreeFall {
     constants: ConstantsOfMotion,
     base: State,
     base_radius: f64,
-    /// At a turning point this tells on which leg the base point is counted.
+    /// The direction of radial motion at the base point. At a turning point, it says whether the
+    /// base point counts as part of the inward or the outward leg.
     moving: Moving,
     past: Path,
-    /// The past of the same particle with time reversed, once a negative lag has needed it.
+    /// The future of the geodesic, stored as the past of the time-reversed particle. It is computed
+    /// when a negative lag first needs it.
     future: OnceLock<Option<Path>>,
 }
 
@@ -55,8 +57,8 @@ impl FreeFall {
         require_exterior("r0", base_radius)?;
         let u = DoubleDouble::ONE / base_radius;
         let square = constants.radial_speed_squared(u);
-        // This is what an ulp of r changes in that square.
-        let rounding = 2.0 * f64::EPSILON * (constants.push(u) * u).hi().abs();
+        // The change in `(dr/dtau)^2` that one ulp of r causes.
+        let rounding = 2.0 * f64::EPSILON * (constants.radial_force(u) * u).hi().abs();
         let is_turning = square.hi().abs() <= TURNING_POINT_ULP * rounding;
         require!(
             is_turning || square > 0.0,
@@ -107,7 +109,7 @@ impl FreeFall {
         })
     }
 
-    /// The geodesic with these `constants`, with its base point where it comes closest.
+    /// The geodesic with these `constants`, with its base point at periapsis.
     pub fn at_periapsis(constants: ConstantsOfMotion) -> Result<Self> {
         let (Some(u), Some(radius)) = (constants.periapsis(), periapsis_radius(constants)) else {
             return Err(Error::Invalid(format!(
@@ -162,17 +164,17 @@ impl FreeFall {
 
     /// The time t of the base point, which is 0 at the nearest periapsis.
     ///
-    /// With no periapsis it is 0 where the particle passes r = 3 in the same direction. If it never
-    /// gets out so far, it is 0 at the apoapsis.
+    /// If there is no periapsis, t = 0 where the particle passes r = 3 in the same direction. If
+    /// the particle never gets out to r = 3, t = 0 at the apoapsis.
     pub fn time(&self) -> Result<f64> {
         let (base, constants) = (self.base, self.constants);
         let is_outside = self.base_radius > LIGHT_RING;
-        let is_at_zero = base.w == 0.0 && (!is_outside || constants.push(base.u) > 0.0);
+        let is_at_zero = base.w == 0.0 && (!is_outside || constants.radial_force(base.u) > 0.0);
         if is_at_zero || self.base_radius == LIGHT_RING || is_on_circle(constants, base) {
             return Ok(0.0);
         }
 
-        // Of the particle and its reverse in time, one has come from the zero.
+        // Integrate whichever of the particle and its time reverse has the point t = 0 in its past.
         let w = if is_outside {
             base.w.abs()
         } else {

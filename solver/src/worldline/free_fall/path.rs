@@ -6,22 +6,24 @@ use crate::error::{Error, Result, require};
 use crate::spacetime::branch_cut::LATEST;
 use crate::worldline::Event;
 
-/// A path ends at the horizon once f is this small, and so r has been rounded to 2.
+/// The lapse f below which a path ends at the horizon. The radius has by then rounded to 2.
 const LEAST_LAPSE: f64 = 1e-17;
-/// A state is on a circle if its [unrest] is under this. No orbit that is given by doubles comes
-/// so near to one, unless it is exactly critical.
+/// The value of [`distance_from_circle`] below which a state counts as a circular orbit. No orbit
+/// specified in doubles comes that close to a circle, unless it is exactly critical.
 const ON_CIRCLE: f64 = 1e-21;
-/// One with an unrest above this is clearly no small oscillation about a circle.
+/// The value of [`distance_from_circle`] above which a state is clearly not a small oscillation
+/// about a circular orbit.
 const OFF_CIRCLE: f64 = 1e-12;
-/// A geodesic that takes more steps than this is refused as an endless whirl.
+/// The largest number of Taylor steps. A geodesic that needs more is refused as a critical orbit,
+/// which circles the black hole for ever.
 pub const MOST_STEPS: usize = 20_000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Origin {
-    /// It has come from infinity, or from too far away to tell.
+    /// The particle came from infinity, or from too far away to tell the difference.
     Infinity,
     PastHorizon,
-    /// It is bound, and covers this `angle` in each radial `period`.
+    /// The orbit is bound, and phi advances by `angle` in each radial `period`.
     Repeats {
         period: f64,
         angle: f64,
@@ -33,20 +35,20 @@ pub struct Path {
     constants: ConstantsOfMotion,
     steps: Vec<Step>,
     pub origin: Origin,
-    /// The largest radius that its steps reach.
+    /// The largest radius that the path's Taylor steps reach.
     pub outermost_radius: f64,
 }
 
-/// How far a `state` is from a circular orbit.
-fn unrest(constants: ConstantsOfMotion, state: State) -> f64 {
-    state.w.hi().powi(2) / state.u.hi() + constants.push(state.u).hi().powi(2)
+/// A measure of how far a `state` is from a circular orbit: `r (dr/dtau)^2 + (r^2 d^2r/dtau^2)^2`.
+fn distance_from_circle(constants: ConstantsOfMotion, state: State) -> f64 {
+    state.w.hi().powi(2) / state.u.hi() + constants.radial_force(state.u).hi().powi(2)
 }
 
 pub fn is_on_circle(constants: ConstantsOfMotion, state: State) -> bool {
-    unrest(constants, state) < ON_CIRCLE
+    distance_from_circle(constants, state) < ON_CIRCLE
 }
 
-/// The refusal of an orbit that spends too long beside an unstable circle.
+/// The error for a geodesic that spends too long near an unstable circular orbit.
 pub fn endless_whirl() -> Error {
     Error::Invalid(
         "this geodesic is critical, and whirls round the black hole for ever; change its \
@@ -56,7 +58,7 @@ pub fn endless_whirl() -> Error {
 }
 
 impl Path {
-    /// The past of a `state`, whose r is rounded to this `radius`.
+    /// Integrates a geodesic into the past from a `state`, whose r as a double is `radius`.
     pub fn new(constants: ConstantsOfMotion, state: State, radius: f64) -> Result<Self> {
         let mut path = Self {
             constants,
@@ -73,9 +75,9 @@ impl Path {
         Ok(path)
     }
 
-    /// Adds the steps of a `walk` until its origin is known.
+    /// Appends the Taylor steps of a `walk` into the past, until the path's [`Origin`] is known.
     fn follow(&mut self, mut walk: Walk) -> Result<()> {
-        let was_off_circle = unrest(self.constants, walk.state) > OFF_CIRCLE;
+        let was_off_circle = distance_from_circle(self.constants, walk.state) > OFF_CIRCLE;
         let mut turns = Vec::from_iter((walk.state.w == 0.0).then_some(0.0));
         while self.steps.len() < MOST_STEPS {
             let step = walk.step();

@@ -1,13 +1,14 @@
 //! Taylor steps of a geodesic, backward in t.
 //!
-//! With `u = 1/r`, `f = 1 - 2u` and `w = dr/dtau`, its equations are polynomials:
+//! With `u = 1/r`, `f = 1 - 2u` and `w = dr/dtau`, the equations of motion are polynomial:
 //!
 //! ```text
 //! du/dt = -q w        dw/dt = q (L^2 u (1 - 3u) - 1)        dphi/dt = q L        q = u^2 f / E
 //! ```
 //!
-//! They hold through a turning point and down to the horizon. A whirl round the black hole
-//! amplifies every error, so the steps are taken in double-double. Only their results are rounded.
+//! The equations are regular at a turning point and down to the horizon. Circling near an unstable
+//! orbit amplifies every error, so the steps are taken in double-double and only their results are
+//! rounded.
 
 use super::constants::ConstantsOfMotion;
 use crate::numerics::bisection::last_where;
@@ -16,53 +17,52 @@ use crate::numerics::series::horner;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::Event;
 
-/// Terms of each series. A step ends where the last are this share of the first.
+/// The number of terms in each Taylor series.
 const TERMS: usize = 28;
+/// The size of the last Taylor terms relative to the first, which sets the step size.
 const STEP_ERROR: f64 = 1e-26;
 
 type Series = [DoubleDouble; TERMS];
 
-/// A point of a geodesic.
+/// A point of a geodesic in phase space: `u = 1/r` and `w = dr/dtau`.
 #[derive(Clone, Copy, Debug)]
 pub struct State {
     pub u: DoubleDouble,
     pub w: DoubleDouble,
 }
 
-/// The series of u, w and the angle gamma about a point.
+/// The Taylor series of `u = 1/r`, `w = dr/dtau` and the angle `gamma = phi0 - phi` about a point.
 struct Expansion {
     u: Series,
     w: Series,
     angle: Series,
 }
 
-/// One step. Its series are in `(lag - start) / unit`.
+/// One Taylor step of a geodesic. Its series are in powers of `(lag - start) / unit`.
 #[derive(Clone, Debug)]
 pub struct Step {
     pub start: f64,
     pub end: f64,
     unit: f64,
-    /// r at its start.
     radius: f64,
     u: [f64; TERMS],
     w: [f64; TERMS],
     angle: [f64; TERMS],
 }
 
-/// Takes one step after another, from the base point into the past.
+/// The Taylor integrator of a geodesic, which steps from the base point into the past.
 pub struct Walk {
     constants: ConstantsOfMotion,
-    /// Where the next step starts.
     pub state: State,
     radius: f64,
     angle: DoubleDouble,
     lag: f64,
-    /// A power of two near the length of the last step, so that dividing by it is exact.
+    /// The unit of time for the next series: a power of two near the last step size, so that
+    /// dividing by it is exact.
     unit: f64,
 }
 
 impl Walk {
-    /// Starts at a `state`, whose r is rounded to this `radius`.
     pub fn new(constants: ConstantsOfMotion, state: State, radius: f64) -> Self {
         Self {
             constants,
@@ -100,11 +100,10 @@ impl Walk {
         step
     }
 
-    /// The series about the start of the next step.
     fn expand(&self) -> Expansion {
         let ConstantsOfMotion { energy, momentum } = self.constants;
         let (rate, momentum_squared) = (self.unit / energy, momentum * momentum);
-        let [mut u, mut w, mut angle, mut square, mut f, mut q, mut push] =
+        let [mut u, mut w, mut angle, mut square, mut f, mut q, mut force] =
             [[DoubleDouble::ZERO; TERMS]; 7];
         (u[0], w[0], angle[0]) = (self.state.u, self.state.w, self.angle);
         for i in 0..TERMS - 1 {
@@ -112,11 +111,11 @@ impl Walk {
             square[i] = product_term(&u, &u, i);
             f[i] = one - u[i] * 2.0;
             q[i] = product_term(&square, &f, i) * rate;
-            push[i] = momentum_squared * (u[i] - square[i] * 3.0) - one;
+            force[i] = momentum_squared * (u[i] - square[i] * 3.0) - one;
 
             let next = (i + 1) as f64;
             u[i + 1] = product_term(&q, &w, i) / next;
-            w[i + 1] = -product_term(&q, &push, i) / next;
+            w[i + 1] = -product_term(&q, &force, i) / next;
             angle[i + 1] = q[i] * momentum / next;
         }
         Expansion { u, w, angle }
@@ -132,7 +131,8 @@ impl Walk {
         let (u0, w0) = (u[0].hi(), w[0].hi());
         let accurate = self.unit * within(u, u0).min(within(w, w0.abs() + u0.sqrt()));
 
-        // A tiny oscillation hardly shows in the series, but no step may hold two of its turns.
+        // A tiny radial oscillation hardly shows in the series, so the step is also limited by its
+        // frequency: no step may contain two turning points.
         let sideways = (self.constants.angular_momentum() * u0).powi(2) / u0;
         let stiffness = u0.powi(3) * (2.0 - sideways * (3.0 - 12.0 * u0));
         let frequency = (1.0 - 2.0 * u0) / self.constants.energy() * stiffness.abs().sqrt();
@@ -142,7 +142,6 @@ impl Walk {
     }
 }
 
-/// Term `j` of the product of two series.
 fn product_term(first: &Series, second: &Series, j: usize) -> DoubleDouble {
     let mut sum = DoubleDouble::ZERO;
     for i in 0..=j {
@@ -152,7 +151,7 @@ fn product_term(first: &Series, second: &Series, j: usize) -> DoubleDouble {
 }
 
 impl Step {
-    /// One whole turn of the circle at this `radius`.
+    /// A single step that covers one whole revolution of the circular orbit at `radius`.
     pub fn round_circle(constants: ConstantsOfMotion, radius: f64) -> Self {
         let rate =
             constants.angular_momentum() * lapse(radius) / constants.energy() / radius.powi(2);
@@ -173,7 +172,8 @@ impl Step {
         horner(series, (lag - self.start) / self.unit)
     }
 
-    /// The radius at a `lag`. It is found from its change, so it leads into the start exactly.
+    /// The radius at a `lag`, computed as a change from the step's starting radius so that it
+    /// matches that radius exactly at the start.
     pub fn radius(&self, lag: f64) -> f64 {
         let share = (lag - self.start) / self.unit;
         let growth = self.radius * share * horner(&self.u[1..], share);
@@ -182,7 +182,7 @@ impl Step {
 
     pub fn event(&self, constants: ConstantsOfMotion, lag: f64) -> Event {
         let radius = self.radius(lag);
-        // This f is that of the rounded radius, so that the event is timelike even at the horizon.
+        // f is computed from the rounded radius, so that the event is timelike even at the horizon.
         let proper_rate = lapse(radius) / constants.energy();
         Event::new(
             radius,
@@ -192,12 +192,13 @@ impl Step {
         )
     }
 
-    /// The lag after its start at which the radial motion turns, if it does in this step.
+    /// The lag of a radial turning point after the start of this step, if the step contains one.
     pub fn turn(&self) -> Option<f64> {
         self.change_of_sign(self.end, |lag| self.sum(&self.w, lag))
     }
 
-    /// The lag after its start at which it passes a `radius`, if it does before any turn.
+    /// The lag at which the particle passes `radius`, if it does so in this step, after the start
+    /// and before any turning point.
     pub fn crossing(&self, radius: f64) -> Option<f64> {
         self.change_of_sign(self.turn().unwrap_or(self.end), |lag| {
             self.radius(lag) - radius

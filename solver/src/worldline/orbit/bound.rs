@@ -1,4 +1,4 @@
-//! A bound geodesic at evenly spaced anomalies, which is where its harmonics need it.
+//! A bound geodesic sampled at evenly spaced anomalies chi, for the integrals over its harmonics.
 
 use std::f64::consts::{PI, TAU};
 
@@ -12,23 +12,23 @@ use crate::worldline::geodesic::require_bound;
 pub struct BoundOrbit {
     pub p: f64,
     pub e: f64,
-    /// E.
+    /// The energy E per unit mass.
     pub energy: f64,
-    /// L, which is negative if phi falls.
+    /// The angular momentum L per unit mass, which is negative if phi decreases.
     pub momentum: f64,
-    /// A circle has none.
+    /// The functions t(chi) and phi(chi), or `None` for a circular orbit.
     eccentric: Option<EccentricOrbit>,
 }
 
-/// The particle at one anomaly.
+/// The particle at one value of the anomaly chi, as a quadrature node.
 #[derive(Clone, Copy)]
 pub struct OrbitSample {
     pub particle: Particle,
     /// t since periapsis.
     pub time: f64,
-    /// dt/dchi.
+    /// dt/dchi, the derivative of time in the anomaly.
     pub time_rate: f64,
-    /// Its weight in an average over t.
+    /// The quadrature weight of this sample in an average over t.
     pub weight: f64,
 }
 
@@ -50,22 +50,19 @@ impl BoundOrbit {
         })
     }
 
-    /// Its least radius.
     pub fn periapsis(&self) -> f64 {
         self.p / (1.0 + self.e)
     }
 
-    /// Its greatest radius.
     pub fn apoapsis(&self) -> f64 {
         self.p / (1.0 - self.e)
     }
 
-    /// dphi/dt at a `radius`.
     pub fn angular_velocity(&self, radius: f64) -> f64 {
         self.momentum * lapse(radius) / (self.energy * radius * radius)
     }
 
-    /// The frequency of its radial motion, which is 0 on a circle.
+    /// The angular frequency of the radial motion, `2 pi / period`, or 0 for a circular orbit.
     pub fn radial_frequency(&self) -> f64 {
         self.eccentric
             .as_ref()
@@ -81,7 +78,7 @@ impl BoundOrbit {
         size.copysign(self.momentum)
     }
 
-    /// How far from real chi its motion stays analytic.
+    /// The half-width of the strip about the real chi axis in which the motion is analytic.
     pub fn analytic_width(&self) -> f64 {
         self.eccentric.as_ref().map_or(f64::INFINITY, |orbit| {
             let [near, far] = [0.0, PI].map(|chi| orbit.distance_to_singularity(chi));
@@ -89,8 +86,8 @@ impl BoundOrbit {
         })
     }
 
-    /// The trapezoid rule from periapsis to apoapsis, in so many `steps` of chi. It averages
-    /// whatever is even in chi. A circle has one sample.
+    /// The nodes of the trapezoid rule from periapsis to apoapsis, with `steps` intervals in chi.
+    /// Their weights give the time average of any function even in chi. A circle has one sample.
     pub fn samples(&self, steps: usize) -> Vec<OrbitSample> {
         let Self { p, e, .. } = *self;
         let at_periapsis = Particle {

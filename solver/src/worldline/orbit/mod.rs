@@ -2,8 +2,8 @@
 //!
 //! | Module | Its orbits |
 //! |---|---|
-//! | [`bound`] | Those that repeat, by their anomaly |
-//! | [`open`] | Those that do not, by their time |
+//! | [`bound`] | Bound orbits, as functions of the anomaly chi |
+//! | [`open`] | Scattering and plunging orbits, as functions of time |
 
 pub mod bound;
 pub mod open;
@@ -20,8 +20,8 @@ use crate::spacetime::schwarzschild::lapse;
 
 /// A whole equatorial geodesic, as a source of gravitational waves.
 ///
-/// t and phi are 0 at periapsis, or for a plunge where it passes r = 3. One that does neither has
-/// them at its apoapsis.
+/// t and phi are 0 at periapsis, or for a plunge where it passes r = 3. An orbit that has no
+/// periapsis and never passes r = 3 has t = phi = 0 at its apoapsis.
 #[derive(Clone, Debug)]
 pub struct Orbit(pub(crate) Course);
 
@@ -34,14 +34,13 @@ pub enum Course {
 /// A particle on a geodesic, at one time.
 #[derive(Clone, Copy, Debug)]
 pub struct Particle {
-    /// E.
+    /// The energy E per unit mass.
     pub energy: f64,
-    /// L.
+    /// The angular momentum L per unit mass.
     pub momentum: f64,
     pub radius: f64,
-    /// dr/dtau.
+    /// The radial velocity dr/dtau, in proper time.
     pub radial_speed: f64,
-    /// phi.
     pub angle: f64,
 }
 
@@ -69,12 +68,11 @@ impl Particle {
         }
     }
 
-    /// v = dx/dt.
+    /// `v = dx/dt`, the velocity in the tortoise coordinate x.
     pub fn velocity(self) -> f64 {
         self.radial_speed / self.energy
     }
 
-    /// dphi/dt.
     pub fn angular_velocity(self) -> f64 {
         self.momentum * lapse(self.radius) / (self.energy * self.radius * self.radius)
     }
@@ -84,7 +82,7 @@ impl Particle {
         1.0 + (self.momentum / self.radius).powi(2)
     }
 
-    /// `1 - sign v`, which keeps its digits as v nears the speed of light.
+    /// `1 - sign v` with `v = dx/dt`, computed without cancellation as v nears the speed of light.
     pub fn slowness(self, sign: f64) -> f64 {
         let toward = sign * self.velocity();
         if toward <= 0.0 {
@@ -112,8 +110,8 @@ impl Orbit {
         }
     }
 
-    /// The orbit with these `constants` that comes in from infinity, and scatters or plunges. With
-    /// an energy under 1 it is the one that is bound.
+    /// The orbit with these `constants` that comes in from infinity, and scatters or plunges. For
+    /// an energy under 1, the result is the bound orbit.
     pub fn with_constants(constants: ConstantsOfMotion) -> Result<Self> {
         if constants.periapsis().is_some() {
             return Self::along(&FreeFall::at_periapsis(constants)?);

@@ -8,22 +8,21 @@ use crate::worldline::Worldline;
 use crate::worldline::free_fall::FreeFall;
 use crate::worldline::free_fall::path::endless_whirl;
 
-/// An end at infinity is followed for this long.
+/// The time |t| at which an orbit that goes to infinity is cut off.
 const LONGEST: f64 = 5e11;
-/// One on a horizon is followed until f is this small. Every source has a factor f.
+/// The lapse f at which an orbit that meets a horizon is cut off. Every source term has a factor f.
 const LAPSE_AT_END: f64 = 1e-15;
 
 #[derive(Clone, Debug)]
 pub struct OpenOrbit {
     geodesic: FreeFall,
-    /// The lag and the angle at which that has t = phi = 0.
+    /// The lag, and in `zero_angle` the angle, of the event of `geodesic` at which t = phi = 0.
     zero_lag: f64,
     zero_angle: f64,
     pub start: End,
     pub end: End,
 }
 
-/// Where an orbit starts or ends.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct End {
     pub time: f64,
@@ -31,9 +30,9 @@ pub struct End {
 }
 
 impl OpenOrbit {
-    /// The orbit of a `geodesic` that has t = phi = 0 at this lag.
+    /// The orbit of a `geodesic` that has t = phi = 0 at the lag `zero_lag`.
     pub fn new(geodesic: FreeFall, zero_lag: f64) -> Result<Self> {
-        // Any negative lag has the future followed, and is unknown if that cannot be done.
+        // A negative lag makes the geodesic integrate its future, and gives NaN if that fails.
         if geodesic.event(-1.0).radius.is_nan() {
             return Err(endless_whirl());
         }
@@ -49,8 +48,8 @@ impl OpenOrbit {
         Ok(orbit)
     }
 
-    /// Its end in the direction of time with this `sign`, if a horizon begins at this
-    /// `least_lapse`.
+    /// The end of the orbit in the future (`sign` = 1) or the past (`sign` = -1). The orbit counts
+    /// as having reached a horizon once f falls to `least_lapse`.
     pub fn end_toward(&self, sign: f64, least_lapse: f64) -> End {
         let is_outside = |span: f64| lapse(self.at(sign * span).radius) > least_lapse;
         let is_on_horizon = !is_outside(LONGEST);
@@ -65,7 +64,6 @@ impl OpenOrbit {
         }
     }
 
-    /// The particle at a `time` between its ends.
     pub fn at(&self, time: f64) -> Particle {
         let event = self.geodesic.event(self.zero_lag - time);
         let constants = self.geodesic.constants();
@@ -75,7 +73,6 @@ impl OpenOrbit {
         }
     }
 
-    /// Its greatest radius between two times.
     pub fn outermost_radius(&self, earlier: f64, later: f64) -> f64 {
         if self.start.is_on_horizon && self.end.is_on_horizon {
             return self.apoapsis();

@@ -1,48 +1,51 @@
-//! The polynomials of a table about its base point.
+//! The polynomials that interpolate a tabulated worldline near its base point.
 //!
-//! The force holds the third derivative at the base point, in which rows that are close together
-//! amplify their own rounding. So there the polynomial goes through every second row, or fewer, if
-//! that makes it more certain. A rival through another number of rows shows how certain.
+//! The self-force depends on the third derivative at the base point, which amplifies the round-off
+//! of closely spaced rows. The polynomial there may therefore use only every n-th row (a *stride*
+//! of n), if that lowers its error. A polynomial through a different number of rows estimates the
+//! error.
 
 use super::rows::{Polynomials, Row, Rows, Selection};
 
-/// The interpolant goes through so many rows.
+/// The number of table rows that the main interpolating polynomial goes through.
 pub const NODES: usize = 12;
-/// At the base point the second interpolant is the one that differs most, of those through so many.
-const RIVAL_NODES: [usize; 3] = [10, 11, 13];
-/// A table needs as many rows as the largest of those.
+/// The numbers of rows tried for the alternative polynomial at the base point. The one that differs
+/// most from the main polynomial gives the error estimate.
+const ALTERNATIVE_NODES: [usize; 3] = [10, 11, 13];
+/// The least number of rows in a table, which is the largest of `ALTERNATIVE_NODES`.
 pub const FEWEST_ROWS: usize = 13;
-/// A longer stride may move the third derivative by so many times its doubt at a shorter one.
-/// It may miss the rows that it skips by so many times as much as a stride of 2 does.
+/// The factor in two tests of a longer stride between rows. The third derivative may change by
+/// `MOST_CHANGE` times its uncertainty at a shorter stride. The residual at the skipped rows may be
+/// `MOST_CHANGE` times the residual at a stride of 2.
 const MOST_CHANGE: f64 = 10.0;
-/// The polynomial of the base point serves for so many of its own intervals.
+/// The number of strides before the base point over which the base point's polynomial is used.
 const RECENT_INTERVALS: usize = 3;
 
-/// The worldline about its base point.
+/// The polynomials for r(t) and phi(t) about the base point of a tabulated worldline.
 #[derive(Clone, Debug)]
 pub struct Base {
     pub time: f64,
     pub polynomials: Polynomials,
-    /// They serve up to this lag.
+    /// The largest lag at which the base point's `polynomials` are used.
     pub last_lag: f64,
 }
 
-/// One base point, by the interpolant itself and by the rougher one.
+/// The polynomials at one base point, for the main interpolant and for the rougher one that checks
+/// it.
 pub struct Bases {
     pub own: Base,
     pub rougher: Base,
 }
 
 impl Bases {
-    /// The base point at a `time` among the `rows`.
     pub fn at(rows: &Rows, time: f64) -> Self {
         let Candidate {
             stride,
             own,
-            mut rival,
+            mut alternative,
         } = best_candidate(rows, time);
-        // Both must pass through one base radius, so that they can share their modes.
-        rival.radius[0] = own.radius[0];
+        // Both interpolants must have the same base radius, so that they can share their modes.
+        alternative.radius[0] = own.radius[0];
 
         let base = |polynomials: Polynomials, stride: usize| Base {
             time,
@@ -51,19 +54,21 @@ impl Bases {
         };
         Self {
             own: base(own, stride),
-            // This one goes back to every row at once, so it shows whatever the stride has skipped.
-            rougher: base(rival, 1),
+            // The rougher interpolant returns to using every row as soon as possible, so it reveals
+            // any motion that the stride has skipped.
+            rougher: base(alternative, 1),
         }
     }
 }
 
-/// The rows that the polynomial of a base point at a `time` stands for, if it has this `stride`.
+/// The rows in the range covered by the polynomial of a base point at `time`, for this `stride`.
 fn recent_rows(rows: &Rows, time: f64, stride: usize) -> &[Row] {
     let last = rows.index_at(time);
     &rows.all()[last.saturating_sub(RECENT_INTERVALS * stride)..=last]
 }
 
-/// The most certain polynomials about a `time`, among those that pass through the rows they skip.
+/// The polynomials about `time` whose stride gives the least uncertainty, among the strides that
+/// still fit the rows they skip.
 fn best_candidate(rows: &Rows, time: f64) -> Candidate {
     let mut best = Candidate::new(rows, time, 1);
     let (mut stride, mut noise) = (2, None);
@@ -78,9 +83,11 @@ fn best_candidate(rows: &Rows, time: f64) -> Candidate {
         if miss > MOST_CHANGE * *noise.get_or_insert(miss) {
             break;
         }
-        // Rows that are far apart can miss a wiggle altogether, and then agree among themselves.
-        let is_consistent = candidate.own.distance_to(&best.own) <= MOST_CHANGE * best.doubt();
-        if is_consistent && candidate.doubt() < best.doubt() {
+        // Widely spaced rows can miss a brief oscillation and still give a small uncertainty, so
+        // the result must also agree with the best shorter stride.
+        let is_consistent =
+            candidate.own.distance_to(&best.own) <= MOST_CHANGE * best.uncertainty();
+        if is_consistent && candidate.uncertainty() < best.uncertainty() {
             best = candidate;
         }
         // The stride grows by about a third each time.
@@ -89,25 +96,31 @@ fn best_candidate(rows: &Rows, time: f64) -> Candidate {
     best
 }
 
-/// The polynomials about a base point from rows at one stride, and the rival that differs most.
+/// The polynomials about a base point for one stride between rows, with the alternative polynomials
+/// (through another number of rows) that differ most from them.
 struct Candidate {
     stride: usize,
     own: Polynomials,
-    rival: Polynomials,
+    alternative: Polynomials,
 }
 
 impl Candidate {
     fn new(rows: &Rows, time: f64, stride: usize) -> Self {
         let through = |count: usize| rows.about(time, Selection { count, stride });
         let own = through(NODES);
-        let mut rivals = RIVAL_NODES.map(through);
-        rivals.sort_by(|one, other| own.distance_to(one).total_cmp(&own.distance_to(other)));
-        let [.., rival] = rivals;
-        Self { stride, own, rival }
+        let mut alternatives = ALTERNATIVE_NODES.map(through);
+        alternatives.sort_by(|one, other| own.distance_to(one).total_cmp(&own.distance_to(other)));
+        let [.., alternative] = alternatives;
+        Self {
+            stride,
+            own,
+            alternative,
+        }
     }
 
-    /// How far the rival is from its own polynomials, in their third derivatives.
-    fn doubt(&self) -> f64 {
-        self.own.distance_to(&self.rival)
+    /// The error estimate: the difference between the third derivatives of the main and the
+    /// alternative polynomials.
+    fn uncertainty(&self) -> f64 {
+        self.own.distance_to(&self.alternative)
     }
 }

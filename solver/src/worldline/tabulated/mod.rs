@@ -1,7 +1,7 @@
 //! A worldline that is given as a table of t, r and phi.
 //!
-//! Between its [`rows`] it is a polynomial through the nearest dozen. About its [`base`] point it
-//! has a polynomial of its own. A second interpolant shows how certain they are.
+//! Between its [`rows`], the worldline is the polynomial through the nearest 12. A separate
+//! polynomial is used near the [`base`] point. A second, rougher interpolant estimates the error.
 
 mod base;
 mod rows;
@@ -15,14 +15,14 @@ use super::{Acceleration, Event, Waypoint, Worldline};
 use crate::error::{Result, require};
 use crate::numerics::series::largest;
 
-/// The number of rows that the second interpolant goes through.
+/// The number of rows that the rougher interpolant, used for the error estimate, goes through.
 const ROUGHER_NODES: usize = 10;
 /// The number of rows that a base point needs before it.
 const FEWEST_ROWS_BEFORE: usize = 6;
 
 /// A worldline from a table, with a base point on it.
 ///
-/// Before its first row it goes on as the geodesic that is tangent there.
+/// Before the table's first row, the worldline continues as the geodesic that is tangent there.
 ///
 /// ```
 /// use nullcone::{Tabulated, Worldline};
@@ -38,12 +38,12 @@ pub struct Tabulated {
     rougher: Interpolant,
 }
 
-/// One way to fill in a table.
+/// One piecewise-polynomial interpolant of a tabulated worldline.
 #[derive(Clone, Debug)]
 struct Interpolant {
     rows: Arc<Rows>,
     selection: Selection,
-    /// The geodesic before the first row.
+    /// The geodesic that continues the worldline to times before the first row.
     earlier: Arc<FreeFall>,
     base: Base,
 }
@@ -72,7 +72,7 @@ impl Tabulated {
 
     /// The same worldline, with its base point at this `time` of the table.
     ///
-    /// Rows after the base point make its force more accurate.
+    /// Rows after the base point make the self-force there more accurate.
     pub fn at(&self, time: f64) -> Result<Self> {
         let rows = &self.own.rows;
         let (earliest, latest) = (rows.all()[FEWEST_ROWS_BEFORE].time, rows.last().time);
@@ -167,7 +167,7 @@ impl Worldline for Interpolant {
 }
 
 impl Worldline for Tabulated {
-    /// After the last row every field is NaN.
+    /// The event at a `lag`. Every field is NaN for a time after the table's last row.
     fn event(&self, lag: f64) -> Event {
         self.own.event(lag)
     }
@@ -188,7 +188,6 @@ impl Worldline for Tabulated {
         self.own.breaks()
     }
 
-    /// The rows before the base point.
     fn waypoints(&self) -> Vec<Waypoint> {
         self.own.waypoints()
     }

@@ -8,10 +8,10 @@ use crate::numerics::series::{derivative, horner};
 use crate::spacetime::schwarzschild::require_exterior;
 use crate::worldline::{Acceleration, Event};
 
-/// Rows count as evenly spaced if no step between them is more than this many times another.
+/// The largest ratio of the longest to the shortest time step for rows to count as evenly spaced.
 const NEARLY_EVEN: f64 = 2.0;
-/// A polynomial may amplify the rounding of its rows by this factor before other rows are tried.
-/// That is about what one does at the end of an evenly spaced table.
+/// The factor by which interpolation may amplify the round-off in the rows before other rows are
+/// tried. It is about the amplification at the end of an evenly spaced table.
 const MOST_AMPLIFICATION: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +21,6 @@ pub struct Row {
     pub phi: f64,
 }
 
-/// The rows, in the order of time.
 #[derive(Debug)]
 pub struct Rows(Vec<Row>);
 
@@ -40,8 +39,8 @@ pub struct Polynomials {
 }
 
 impl Rows {
-    /// Checks some `rows`. If phi stays within one turn, the whole turns that were taken off it are
-    /// put back.
+    /// Validates the `rows` of a table. If phi spans at most 2 pi, it is taken to have been reduced
+    /// modulo 2 pi, and is unwrapped.
     pub fn new(rows: impl ExactSizeIterator<Item = Row> + Clone) -> Result<Self> {
         let angles = || rows.clone().map(|row| row.phi);
         let span = angles().fold(f64::MIN, f64::max) - angles().fold(f64::MAX, f64::min);
@@ -97,7 +96,6 @@ impl Rows {
         selection.count * selection.stride <= self.0.len()
     }
 
-    /// The rows of a `selection` that starts at the index `first`.
     fn selected(&self, first: usize, selection: Selection) -> impl Iterator<Item = &Row> + Clone {
         let rows = self.0[first..].iter().step_by(selection.stride);
         rows.take(selection.count)
@@ -105,9 +103,9 @@ impl Rows {
 
     /// The index at which a `selection` starts, for the interval after the row with this `index`.
     ///
-    /// The selection is centred on that interval if it can be. But beside a run of far closer rows,
-    /// a polynomial through several of those would amplify their rounding by a high power of the
-    /// ratio of the steps. The selection then moves away from them.
+    /// The selection is centred on that interval if possible. Next to a run of much closer rows,
+    /// though, a polynomial through several of them would amplify their round-off by a high power
+    /// of the ratio of the time steps. The selection is then shifted away from those rows.
     fn first_selected(&self, index: usize, selection: Selection) -> usize {
         let Selection { count, stride } = selection;
         let (room_before, room_after) = (index / stride, (self.0.len() - 1 - index) / stride);
@@ -146,7 +144,7 @@ impl Rows {
         let index = self.index_at(time);
         let selected = self.selected(self.first_selected(index, selection), selection);
 
-        // Only differences are interpolated, which keeps their digits.
+        // Interpolate the differences from the row at `index`, which reduces round-off.
         let series = |part: fn(&Row) -> f64| {
             let own = part(&self.0[index]);
             let points = selected
@@ -172,7 +170,8 @@ fn is_nearly_even(times: impl Iterator<Item = f64> + Clone) -> bool {
     longest <= NEARLY_EVEN * shortest
 }
 
-/// The most that errors of size 1 in the values at some `times` change their polynomial at `time`.
+/// The Lebesgue function: the largest change in the interpolant at `time` that errors of size 1 at
+/// the nodes `times` can cause.
 fn lebesgue_function(times: &[f64], time: f64) -> f64 {
     let weight = |&own: &f64| {
         let others = times.iter().filter(|&&other| other != own);
@@ -183,8 +182,8 @@ fn lebesgue_function(times: &[f64], time: f64) -> f64 {
 }
 
 impl Polynomials {
-    /// How far they are from any of these `rows`, if their own time is `time`. That is never taken
-    /// for less than the rounding of the rows.
+    /// The largest residual, as a distance, of these polynomials at the `rows`. `time` is their
+    /// expansion point. The result is at least the round-off of the rows.
     pub fn largest_miss(&self, time: f64, rows: &[Row]) -> f64 {
         let mut miss: f64 = 0.0;
         for row in rows {
@@ -198,7 +197,8 @@ impl Polynomials {
         miss
     }
 
-    /// The event a `lag` before their own time, with its angle counted from there.
+    /// The event a `lag` before the polynomials' expansion point, with its angle measured from
+    /// there.
     pub fn event(&self, lag: f64) -> Event {
         Event::new(
             horner(&self.radius, -lag),
@@ -213,7 +213,8 @@ impl Polynomials {
         Acceleration::new(2.0 * r[2], 2.0 * phi[2], 6.0 * r[3], 6.0 * phi[3])
     }
 
-    /// How far their third derivatives are from those of some `other` ones.
+    /// The distance between the third-order Taylor coefficients of these polynomials and the
+    /// `other` ones, combining r and r phi.
     pub fn distance_to(&self, other: &Self) -> f64 {
         let sideways = self.radius[0] * (self.phi[3] - other.phi[3]);
         sideways.hypot(self.radius[3] - other.radius[3])
