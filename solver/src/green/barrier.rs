@@ -1,6 +1,6 @@
 //! The scales of a potential's main barrier or well, which set the scales of its ringing.
 
-use super::landmarks::Landmarks;
+use super::landmarks::CoreRegion;
 use crate::error::Result;
 use crate::numerics::extrema::extrema;
 use crate::numerics::series::largest;
@@ -9,35 +9,39 @@ use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::profile::PotentialProfile;
 use crate::wave::problem::survey::Station;
 
-/// So many halvings place the flank far better than it needs.
+/// The number of bisection steps that locate the barrier's half-height point, far more than enough.
 const HALVINGS: usize = 20;
-/// What lies within so many lengths of the flank is part of the barrier, and sends no echo.
+/// The distance from the barrier's flank, in barrier lengths, within which a feature counts as part
+/// of the barrier and gives no separate echo.
 const LENGTHS_OF_BARRIER: f64 = 3.0;
-/// A peak that stands out by less than this share of the largest |U| is not counted.
+/// The least prominence of a peak of the potential U, as a fraction of the largest |U|.
 const LEAST_PROMINENCE: f64 = 1e-9;
-/// A second peak of this share of the main one's height traps modes, which are weak outside.
-const TRAPPING_SHARE: f64 = 0.1;
-/// They are then heard at this share of the way to it, where no low mode has a node.
-const SHARE_OF_CAVITY: f64 = 0.3;
+/// The height, as a fraction of the main peak's, above which a second peak of U traps modes between
+/// the two. Trapped modes are weak outside that cavity.
+const TRAPPING_FRACTION: f64 = 0.1;
+/// The sampling point in a cavity, as a fraction of the way from the main peak of U to the second.
+/// No low mode has a node there.
+const FRACTION_OF_CAVITY: f64 = 0.3;
 
 pub struct Barrier {
-    /// Where the ringing is best heard. It is mostly the flank, where |U| has fallen half way on
-    /// the steeper side of its peak. On Schwarzschild that is near r = 2.2.
+    /// The x at which the ring-down is best sampled. It is usually the *flank*, where |U| has
+    /// fallen half way on the steeper side of its peak. On Schwarzschild that is near r = 2.2.
     pub place: f64,
-    /// The distance over which |U| would fall the other half, at its slope on the flank. On
-    /// Schwarzschild it is about 3, and the ringing fades by e in about four of them.
+    /// The barrier length: the half height of |U| divided by its slope at that height. On
+    /// Schwarzschild it is about 3, and the ring-down's e-folding time is about four lengths.
     pub length: f64,
     /// The square root of |U| at the peak, which is near the frequency of the ringing.
     pub frequency: f64,
-    /// How long a wave takes to the farthest other bump or step, and back.
+    /// The echo time: a wave's round trip from the barrier to the farthest other bump or step of U.
     pub echo: f64,
-    /// The same for the far end of the core, however gentle. Only slow waves come back from there.
+    /// A wave's round-trip time from the barrier to the far end of the potential's core, however
+    /// smooth U is there. Only low frequencies are reflected from there.
     pub round_trip: f64,
     /// Whether U has two peaks or more.
     pub has_cavity: bool,
 }
 
-/// Where |U| has fallen half way from its peak.
+/// The point at which |U| has fallen half way from its peak, and the length scale of that fall.
 #[derive(Clone, Copy)]
 struct Flank {
     x: f64,
@@ -45,10 +49,10 @@ struct Flank {
 }
 
 impl Barrier {
-    /// That of a `potential`, unless it is flat.
+    /// The main barrier or well of a `potential`, or `None` if the potential is constant.
     pub fn find(potential: &dyn Potential) -> Result<Option<Self>> {
-        let landmarks = Landmarks::new(potential)?;
-        let profile = PotentialProfile::new(potential, landmarks.middle(), landmarks.range)?;
+        let core_region = CoreRegion::new(potential)?;
+        let profile = PotentialProfile::new(potential, core_region.middle(), core_region.range)?;
         let stations = &profile.stations;
         let top = main_peak(stations);
         let flanks = Side::BOTH.map(|side| flank(potential, stations, top, side));
@@ -69,15 +73,15 @@ impl Barrier {
             .collect();
         let traps = others
             .iter()
-            .filter(|other| main.value > 0.0 && other.value > TRAPPING_SHARE * main.value);
+            .filter(|other| main.value > 0.0 && other.value > TRAPPING_FRACTION * main.value);
         let partner = traps.max_by(|one, other| strength(one).total_cmp(&strength(other)));
 
-        let farthest = farthest_structure(potential, &landmarks, &others, flank.x);
-        let ends = landmarks.ends;
+        let farthest = farthest_structure(potential, &core_region, &others, flank.x);
+        let ends = core_region.ends;
         let farthest_end = largest([ends.left.x - flank.x, ends.right.x - flank.x]);
         Ok(Some(Self {
             place: partner.map_or(flank.x, |partner| {
-                main.x + SHARE_OF_CAVITY * (partner.x - main.x)
+                main.x + FRACTION_OF_CAVITY * (partner.x - main.x)
             }),
             length: flank.length,
             frequency: main.value.abs().sqrt(),
@@ -88,16 +92,16 @@ impl Barrier {
     }
 }
 
-/// How far it is from `x` to the farthest of the `other_peaks`, or of the narrow features and the
-/// ends of the core that stand apart from there.
+/// The distance from `x` to the farthest other structure of U: one of the `other_peaks`, or a
+/// narrow feature or end of the core that is well separated from `x`.
 fn farthest_structure(
     potential: &dyn Potential,
-    landmarks: &Landmarks,
+    core_region: &CoreRegion,
     other_peaks: &[Station],
     x: f64,
 ) -> f64 {
     let mut features = potential.narrow_features();
-    features.extend([landmarks.ends.left, landmarks.ends.right]);
+    features.extend([core_region.ends.left, core_region.ends.right]);
 
     let mut farthest = largest(other_peaks.iter().map(|peak| peak.x - x));
     for feature in features {
@@ -108,12 +112,12 @@ fn farthest_structure(
     farthest
 }
 
-/// About the integral of |U| over a peak at a `station`. A thin shell has little, however tall.
+/// Estimates the integral of |U| over a peak, as its height times its length scale. The estimate is
+/// small for a thin shell, however tall.
 fn strength(station: &Station) -> f64 {
     station.value.abs() * station.scale
 }
 
-/// The indices of the `stations` at which some `quantity` has a peak.
 fn peaks(stations: &[Station], quantity: impl Fn(&Station) -> f64) -> Vec<usize> {
     let values: Vec<f64> = stations.iter().map(quantity).collect();
     let found = extrema(&values, LEAST_PROMINENCE * largest(values.iter().copied()));
@@ -124,7 +128,7 @@ fn peaks(stations: &[Station], quantity: impl Fn(&Station) -> f64) -> Vec<usize>
         .collect()
 }
 
-/// The index of the strongest peak of |U|, or of its largest value if it has no peak.
+/// The index of the peak of |U| with the largest area, or of the largest |U| if there is no peak.
 fn main_peak(stations: &[Station]) -> usize {
     let peaks = peaks(stations, |station| station.value.abs()).into_iter();
     let strongest = peaks
@@ -134,7 +138,7 @@ fn main_peak(stations: &[Station]) -> usize {
     strongest.or(highest).unwrap_or(0)
 }
 
-/// The flank on one `side` of the station `top`, if |U| falls far enough there.
+/// The half-height point of |U| on one `side` of the peak at index `top`, if |U| falls that far.
 fn flank(potential: &dyn Potential, stations: &[Station], top: usize, side: Side) -> Option<Flank> {
     let (height, sign) = (stations[top].value.abs(), stations[top].value.signum());
     let least = stations

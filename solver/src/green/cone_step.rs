@@ -1,7 +1,8 @@
-//! The step that the tail of a Green function with spin has at the light cone.
+//! The step discontinuity at the light cone in the tail term of a Green function with nonzero spin.
 //!
-//! A filter would smear that step, so it is taken from each mode and added whole to the sum. With I
-//! the integral of w over eta along the [direct path](super::direct_path), its height is
+//! The filter on the sum over l would smear the step, so the step is subtracted from each mode and
+//! added exactly to the sum. With I the integral of `w = 1/r` over the proper time eta along the
+//! [direct path](super::direct_path), and J its Jacobi field, the step and its modes are
 //!
 //! ```text
 //! C / (r r0)  where gamma < eta        C = s^2 I / sqrt(J sin eta)
@@ -12,16 +13,18 @@ use super::direct_path::{BaseMove, DirectPath, cotangent_less_pole};
 use super::terms::ModeValue;
 use crate::numerics::legendre::Legendre;
 
-/// The step at one field point. The default is none.
+/// The Green function's step at the light cone, for one field point. The default is a zero step.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ConeStep {
-    /// C and eta, each with its derivatives in the base point.
+    /// The step's height C, with its derivatives in the base point. `eta` holds the same for the
+    /// angle at which the step lies.
     height: ModeValue,
     eta: ModeValue,
 }
 
 impl ConeStep {
-    /// The limit at the base point, where C is `s^2` times the mean of w at the two ends.
+    /// The light-cone step as the field point tends to the base point, where its height C is `s^2`
+    /// times the mean of 1/r at the two points.
     pub fn at_base_point(spin: u32, base_radius: f64) -> Self {
         let g = f64::from(spin * spin) / base_radius;
         Self {
@@ -34,7 +37,7 @@ impl ConeStep {
         }
     }
 
-    /// The step at the end of a `path`.
+    /// The light-cone step for the field point at the end of a `path`.
     ///
     /// A move of the base point changes eta, w0 and p as it does for the
     /// [direct part](super::direct), and with the [integrals](super::direct_path::Integrals)
@@ -50,7 +53,8 @@ impl ConeStep {
         let (eta, jacobi) = (end.eta, end.jacobi());
         let height = f64::from(spin * spin) * integrals.of_w / (jacobi.sqrt() * eta.sin().sqrt());
 
-        // These are the derivatives of ln C, with the 1/eta of each of its three factors taken out.
+        // The derivatives of ln C, for the step's height `C = s^2 I / sqrt(J sin eta)`. The 1/eta
+        // poles of the three factors cancel, and are removed analytically.
         let of_focusing = (end.j_less_eta.rate + end.j_less_eta.value / eta) / jacobi;
         let in_eta =
             integrals.m / integrals.of_w / jacobi - (of_focusing + cotangent_less_pole(eta)) / 2.0;
@@ -75,7 +79,7 @@ impl ConeStep {
         }
     }
 
-    /// The modes l = 0, 1, 2 and on.
+    /// An iterator over the Legendre modes of the light-cone step, for l = 0, 1, 2, ...
     pub fn modes(self) -> impl Iterator<Item = ModeValue> {
         let Self { height, eta } = self;
         let sine = eta.g.sin();
@@ -94,9 +98,9 @@ impl ConeStep {
         })
     }
 
-    /// C at this `angle` gamma, which is 0 outside the cone.
+    /// The step at the separation `angle` gamma: its height C inside the light cone, and 0 outside.
     pub fn at(self, angle: f64) -> ModeValue {
-        // A whole turn is itself rounded.
+        // Allow for the round-off of an angle that includes whole turns of 2 pi.
         let rounding = 2.0 * f64::EPSILON * angle.abs();
         if angle.sin().atan2(angle.cos()).abs() <= self.eta.g + rounding {
             self.height

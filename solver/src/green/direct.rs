@@ -13,16 +13,17 @@ use crate::numerics::legendre::Legendre;
 use crate::spacetime::light_ring::{PEAK, via_light_ring};
 use crate::wave::problem::points::Points;
 
-/// What shooting for one point costs, in cells of the grid.
+/// The cost of finding the geodesic to one field point by shooting, in grid-cell updates.
 const SHOOTING_COST: f64 = 1e5;
-/// Past this radius the derivatives lose digits.
+/// The largest radius accepted. Beyond it, the derivatives of the direct part lose precision.
 const FARTHEST: f64 = 1e6;
-/// A lag below this is the base point itself, where the shooting would underflow.
+/// The lag below which a field point is treated as the base point, since shooting would underflow.
 const LEAST_LAG: f64 = 1e-60;
-/// A geodesic that has lingered for this eta is taken to spend any further time on the light ring.
-const LINGERING: f64 = 12.0;
+/// The proper time eta at the light ring up to which a geodesic is integrated. Any further lag is
+/// taken to be spent on the light ring.
+const LONGEST_ETA_ON_RING: f64 = 12.0;
 
-/// The direct part at one field point. It is the same for every spin.
+/// The direct (light-cone) part of the Green function at one field point, the same for every spin.
 ///
 /// `G_l = P_l(cos eta) sqrt(sin(eta) / J) / 2`, where eta is the proper time in the metric
 /// `(f/r^2)(-dt^2 + dx^2)` and J is the Jacobi field. It is 0 outside the cone and past the caustic
@@ -36,11 +37,11 @@ const LINGERING: f64 = 12.0;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DirectPart {
     eta: f64,
-    /// What multiplies `P_l(z)` at `z = cos(eta)`.
+    /// The coefficient of `P_l(z)` in mode l and in its derivatives, at `z = cos(eta)`.
     with_value: ModeValue,
-    /// What multiplies `dP_l/dz`.
+    /// The coefficient of `dP_l/dz` in mode l and in its derivatives, at `z = cos(eta)`.
     with_slope: ModeValue,
-    /// The step at the cone, which is zero unless the part was made for a spin above 0.
+    /// The Green function's step at the light cone, which is zero unless a spin above 0 was given.
     pub(super) step: ConeStep,
 }
 
@@ -50,7 +51,6 @@ impl DirectPart {
         Self::of_spin(0, base_radius, lag, radius)
     }
 
-    /// The same, with the step at the cone that this `spin` has.
     fn of_spin(spin: u32, base_radius: f64, lag: f64, radius: f64) -> Result<Self> {
         let points = Points::new(base_radius, [(lag, radius)])?;
         require!(
@@ -62,7 +62,8 @@ impl DirectPart {
             return Ok(Self::default());
         };
         if lag < LEAST_LAG {
-            // There the limit is that of g.
+            // At the base point, each mode of the direct part tends to 1/2, as the full mode g
+            // does.
             let with_value = ModeValue {
                 g: 0.5,
                 ..ModeValue::default()
@@ -101,7 +102,6 @@ impl DirectPart {
         Self::of_spin_at_points(0, base_radius, points, control)
     }
 
-    /// The same, with the step at the cone that this `spin` has.
     pub(super) fn of_spin_at_points(
         spin: u32,
         base_radius: f64,
@@ -125,8 +125,8 @@ impl DirectPart {
             control.advance(cost(lag, radius))?;
             Ok(part)
         };
-        // All are gathered first, so that the error which is returned does not depend on the
-        // threads.
+        // Collect every result before looking for an error, so that the error returned does not
+        // depend on the order of the threads.
         let parts: Vec<Result<Self>> = points.par_iter().map(at_point).collect();
         parts.into_iter().collect()
     }
@@ -141,7 +141,7 @@ impl DirectPart {
         let end = &path.end;
         let (eta, jacobi) = (end.eta, end.jacobi());
         let amplitude = (eta.sin() / jacobi).sqrt() / 2.0;
-        // This is cot(eta) - J./J, with the 1/eta of each taken out.
+        // `focusing` is `cot(eta) - (dJ/d eta)/J`, with the 1/eta pole removed from both terms.
         let focusing = cotangent_less_pole(eta)
             - (eta * end.j_less_eta.rate - end.j_less_eta.value) / (eta * jacobi);
 
@@ -176,12 +176,13 @@ impl DirectPart {
         [g, g_t, g_r0]
     }
 
-    /// The modes l = 0, 1, 2 and on.
+    /// An iterator over the modes of the direct part, for l = 0, 1, 2, ...
     pub(crate) fn modes(self) -> impl Iterator<Item = ModeValue> {
         Legendre::sequence(self.eta).map(move |legendre| self.mode_with(legendre))
     }
 
-    /// Whether the point is inside the cone and before the caustic.
+    /// Whether the direct part is nonzero: the point is inside the light cone and before the
+    /// caustic.
     pub(crate) fn is_present(&self) -> bool {
         self.with_value.g > 0.0
     }
@@ -195,7 +196,8 @@ impl DirectPart {
     }
 }
 
-/// The eta and J between two points at any lag, before the caustic or past it.
+/// The proper time eta and Jacobi field J of the geodesic between two points in the metric
+/// `(f/r^2)(-dt^2 + dx^2)`, at any lag, before the caustic or past it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Separation {
     pub eta: f64,
@@ -203,9 +205,11 @@ pub(crate) struct Separation {
 }
 
 impl Separation {
-    /// Both are zero outside the cone. At long lags eta is good to about 1e-4.
+    /// The proper time eta and Jacobi field J from the base point to `(lag, radius)`. Both are zero
+    /// outside the light cone. At long lags eta is accurate to about 1e-4.
     pub fn new(base_radius: f64, lag: f64, radius: f64) -> Result<Self> {
-        let followed = lag.min(via_light_ring(base_radius, radius) + LINGERING / PEAK.sqrt());
+        let followed =
+            lag.min(via_light_ring(base_radius, radius) + LONGEST_ETA_ON_RING / PEAK.sqrt());
         let points = Points::new(base_radius, [(followed, radius)])?;
         let Some(point) = points.interior.first().filter(|_| lag >= LEAST_LAG) else {
             return Ok(Self::default());
@@ -218,7 +222,7 @@ impl Separation {
             has_integrals: false,
             last_eta: f64::INFINITY,
         })?;
-        // On the light ring J.. = J.
+        // On the light ring the Jacobi field obeys `d^2J/d eta^2 = J`, so it grows as exp(eta).
         let on_ring = (lag - followed) * PEAK.sqrt();
         Ok(path.map_or_else(Self::default, |path| Self {
             eta: path.end.eta + on_ring,
@@ -232,8 +236,8 @@ fn side_of(base_radius: f64, radius: f64) -> f64 {
     if radius >= base_radius { 1.0 } else { -1.0 }
 }
 
-/// A path that waits at the light ring is no longer than the geodesic, so its length bounds eta
-/// below.
+/// A quick sufficient test that the geodesic's proper time eta is past the caustic at pi. A path
+/// that waits at the light ring is no longer than the geodesic, so it gives a lower bound on eta.
 fn is_surely_past_caustic(base_radius: f64, lag: f64, radius: f64) -> bool {
     (lag - via_light_ring(base_radius, radius)) * PEAK.sqrt() >= PI
 }

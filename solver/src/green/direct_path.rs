@@ -8,50 +8,55 @@
 //! K.. = (6w-1) K + 6 J^2                   N.. = (6w-1) N + 6 A J
 //! ```
 //!
-//! They are integrated in t, where they are polynomial and have no singularity, by Taylor series.
-//! That reaches round-off, which a Runge-Kutta method would not.
+//! The equations are integrated by Taylor series in t, in which they are polynomial and have no
+//! singularity. Taylor steps reach round-off, which a Runge-Kutta method would not.
 
 use crate::error::{Error, Result};
 use crate::numerics::series::{horner, product_term};
 use crate::spacetime::schwarzschild::lapse;
 
-/// Terms of each step's series.
+/// The number of terms in the Taylor series of each integration step.
 const TERMS: usize = 22;
-/// A step ends where the last terms are this share of the first.
+/// The size of the last Taylor terms relative to the first, which sets the step size.
 const STEP_ERROR: f64 = 1e-18;
-/// A size that keeps a step from shrinking to nothing where a quantity has underflowed.
+/// A floor on the magnitudes in the step-size control, so that a quantity that has underflowed does
+/// not shrink the step to zero.
 const LEAST_SIZE: f64 = 1e-200;
-/// A point on the cone is moved inside it by this share of its lag.
+/// The least depth `t - |x - x0|` of a field point, as a fraction of its lag. A point on the light
+/// cone is moved inside by this amount.
 const LEAST_DEPTH: f64 = 1e-30;
-/// No initial rapidity is larger than this, even at that depth.
+/// An upper bound on the geodesic's initial rapidity, valid even for a point at `LEAST_DEPTH`.
 const MOST_RAPIDITY: f64 = 100.0;
-/// The most that one step of Newton's method, or of bisection, changes the rapidity.
+/// The largest change in the initial rapidity in one Newton step of the shooting.
 const LONGEST_NEWTON_STEP: f64 = 3.0;
+/// The largest change in the initial rapidity in one bisection step of the shooting.
 const LONGEST_BISECTION: f64 = 1.0;
 const MOST_SHOTS: usize = 200;
-/// The linear equations are those of J, A, K and N.
+/// The number of linear equations along the geodesic: those of the Jacobi fields J and A, and of
+/// the variations K and N of J.
 const DEVIATIONS: usize = 4;
 
 type Series = [f64; TERMS];
 
-/// A solution of one of the linear equations, with its derivative in eta.
+/// A solution of a linear deviation equation along the geodesic, with its derivative in proper
+/// time.
 #[derive(Clone, Copy, Default)]
 pub struct Deviation<T = f64> {
     pub value: T,
     pub rate: T,
 }
 
-/// A point of the geodesic, or the series about one.
+/// The variables integrated along the geodesic: their values at one point, or their Taylor series.
 #[derive(Clone, Copy, Default)]
 pub struct State<T = f64> {
     w: T,
     f: T,
-    /// `1 - side dx/dt`, the rate of `depth`.
+    /// `1 - side dx/dt`, the time derivative of `depth`. `side` is the sign of `x - x0`.
     slowness: T,
-    /// `t - side (x - x0)`.
+    /// `t - side (x - x0)`, the depth of the point inside the light cone.
     depth: T,
     pub eta: T,
-    /// `J - eta`, which keeps its digits beside the cone.
+    /// The Jacobi field J minus the proper time eta, which keeps its precision near the light cone.
     pub j_less_eta: Deviation<T>,
     pub a: Deviation<T>,
     pub k: Deviation<T>,
@@ -62,11 +67,12 @@ pub struct State<T = f64> {
 /// Integrals over eta from the base point, which the [step at the cone](super::cone_step) needs.
 #[derive(Clone, Copy, Default)]
 pub struct Integrals<T = f64> {
-    /// I, the integral of w.
+    /// I, the integral of `w = 1/r` over the proper time eta.
     pub of_w: T,
     pub of_j: T,
     pub of_a: T,
-    /// `M = w J - w. integral J - I`, which is a tiny difference beside the cone.
+    /// `M = w J - (dw/d eta) integral J - integral w`, with `w = 1/r` and the Jacobi field J. M has
+    /// its own equation, since its terms nearly cancel near the light cone.
     pub m: T,
 }
 
@@ -97,13 +103,12 @@ impl<T: Copy> State<T> {
 }
 
 impl State {
-    /// The Jacobi field J.
     pub fn jacobi(&self) -> f64 {
         self.eta + self.j_less_eta.value
     }
 }
 
-/// The field point.
+/// The field point that the shooting aims at, with the options of the integration.
 #[derive(Clone, Copy)]
 pub struct Target {
     pub base_radius: f64,
@@ -113,11 +118,12 @@ pub struct Target {
     pub side: f64,
     /// Whether the [`Integrals`] are wanted. They are otherwise left at 0.
     pub has_integrals: bool,
-    /// The eta past which no path is wanted.
+    /// The proper time eta at which the integration gives up.
     pub last_eta: f64,
 }
 
-/// The rates at which eta and w0 change, as the base point moves and the field point stays.
+/// The derivatives of the proper time eta and of `w0 = 1/r0` in one coordinate of the base point,
+/// with the field point fixed.
 #[derive(Clone, Copy)]
 pub struct BaseMove {
     pub d_eta: f64,
@@ -126,23 +132,24 @@ pub struct BaseMove {
 
 /// A geodesic from the base point, as far as it was followed.
 pub struct DirectPath {
-    /// `E = W dt/d eta`.
+    /// The geodesic's conserved energy `E = (f/r^2) dt/d eta`.
     energy: f64,
-    /// `p = w.` at the base point.
+    /// `p = dw/d eta` at the base point, with `w = 1/r`.
     first_momentum: f64,
-    /// `w.` at the end.
+    /// `dw/d eta` at the end of the path, with `w = 1/r`.
     last_momentum: f64,
     pub end: State,
-    /// t at the end.
     lag: f64,
 }
 
 impl DirectPath {
-    /// Shoots for the `target`. There is no path if its eta is not below `last_eta`.
+    /// Finds the geodesic to the `target` by shooting on its initial rapidity. Returns `None` if
+    /// its proper time eta is not below `last_eta`.
     ///
     /// The depth at time t falls as the initial rapidity rises, since this metric has no conjugate
-    /// points. So the root is kept in a bracket. Near a horizon Newton's method can jump from one
-    /// end of that to the other for ever, so a step past its middle gives way to bisection.
+    /// points, so the root can be bracketed. Near a horizon Newton's method can jump between the
+    /// ends of the bracket for ever, so a Newton step past the bracket's middle is replaced by
+    /// bisection.
     pub fn shoot(target: Target) -> Result<Option<Self>> {
         let depth = target.depth.max(LEAST_DEPTH * target.lag);
         let mut rapidity = 0.5 * ((2.0 * target.lag - depth) / depth).ln();
@@ -150,8 +157,8 @@ impl DirectPath {
         for _ in 0..MOST_SHOTS {
             let path = Self::trace(target, rapidity);
             let remaining = depth - path.end.depth;
-            // No causal curve is longer than the geodesic, so one past `last_eta` settles the
-            // matter.
+            // No causal curve is longer than the geodesic. A trial path that has passed `last_eta`
+            // and can still reach the target therefore shows that the geodesic passes it too.
             let can_reach_target = (0.0..=2.0 * (target.lag - path.lag)).contains(&remaining);
             if path.end.eta >= target.last_eta && can_reach_target {
                 return Ok(None);
@@ -162,7 +169,8 @@ impl DirectPath {
                 high = rapidity;
             }
 
-            // The depth goes as exp(-2 rapidity) beside the cone, so its logarithm is solved for.
+            // Near the light cone the depth goes as exp(-2 rapidity), so Newton's method uses its
+            // log.
             let change =
                 (path.end.depth / depth).ln() * path.end.depth * path.energy / path.end.jacobi();
             let is_whole = path.lag == target.lag;
@@ -188,7 +196,7 @@ impl DirectPath {
         )))
     }
 
-    /// A move of the base point in its time t0.
+    /// The derivatives of the proper time eta and of `w0 = 1/r0` in the base point's time t0.
     pub fn move_in_time(&self) -> BaseMove {
         BaseMove {
             d_eta: self.energy,
@@ -196,7 +204,7 @@ impl DirectPath {
         }
     }
 
-    /// A move of the base point in its radius, which is `base_radius`.
+    /// The derivatives of the proper time eta and of `w0 = 1/r0` in the base point's radius r0.
     pub fn move_in_radius(&self, base_radius: f64) -> BaseMove {
         BaseMove {
             d_eta: -self.first_momentum / lapse(base_radius),
@@ -204,7 +212,7 @@ impl DirectPath {
         }
     }
 
-    /// The change that a move of the base point makes in J at a fixed eta:
+    /// The change in the Jacobi field J, at a fixed proper time eta, when the base point moves:
     ///
     /// ```text
     /// K d_p + N d_w0          d_p = -(A d_w0 + w. d_eta) / J
@@ -215,8 +223,8 @@ impl DirectPath {
         end.k.value * d_p + end.n.value * d_w0
     }
 
-    /// Follows the geodesic of this initial `rapidity` to the target's time, or until eta passes
-    /// its limit.
+    /// Integrates the geodesic of this initial `rapidity` to the target's lag, or until its proper
+    /// time passes `last_eta`.
     fn trace(target: Target, rapidity: f64) -> Self {
         let Target {
             base_radius, side, ..
@@ -245,8 +253,8 @@ impl DirectPath {
                 lag + step
             };
             if state.slowness < 0.5 {
-                // Near the speed of light it is taken from `1 - (dx/dt)^2 = W / E^2`, which has no
-                // cancellation.
+                // Near the speed of light, `1 - |dx/dt|` is recomputed without cancellation from
+                // `1 - (dx/dt)^2 = W / E^2`, with `W = f/r^2`.
                 state.slowness = (state.w / energy).powi(2) * state.f / (2.0 - state.slowness);
             }
         }
@@ -260,7 +268,6 @@ impl DirectPath {
     }
 }
 
-/// The series in t of a `state`.
 fn expand(state: &State, side: f64, energy: f64, has_integrals: bool) -> State<Series> {
     let mut s = state.map(|value| {
         let mut series = [0.0; TERMS];
@@ -274,7 +281,8 @@ fn expand(state: &State, side: f64, energy: f64, has_integrals: bool) -> State<S
         mut tidal,
         mut jacobi,
     ] = [[0.0; TERMS]; 5];
-    // The four linear equations have one operator, so their series are kept side by side.
+    // The equations of J, A, K and N share one linear operator, so their series are stored
+    // together.
     let deviations = [state.j_less_eta, state.a, state.k, state.n];
     let [mut values, mut rates, mut accelerations] = [[[0.0; DEVIATIONS]; TERMS]; 3];
     values[0] = deviations.map(|deviation| deviation.value);
@@ -316,8 +324,8 @@ fn expand(state: &State, side: f64, energy: f64, has_integrals: bool) -> State<S
     s
 }
 
-/// Fills in the series of the integrals, from the others in `s`. The `force` is `-w..`, and
-/// `M. = w (J. - 1) - w.. integral J`.
+/// Fills in the Taylor series of the [`Integrals`] from the other series in `s`. With dots for
+/// `d/d eta`, `force` is `-w..`, and `M. = w (J. - 1) - w.. integral J`.
 fn expand_integrals(s: &mut State<Series>, eta_rate: &Series, force: &Series, jacobi: &Series) {
     let mut m_rate = [0.0; TERMS];
     let integrals = &mut s.integrals;
@@ -347,7 +355,7 @@ fn product_terms(
     sums
 }
 
-/// How far the `series` reach round-off.
+/// The longest step in t for which the truncation error of the Taylor `series` is at round-off.
 fn longest_step(series: &State<Series>) -> f64 {
     let within = |terms: &Series, size: f64| {
         let by_term =
@@ -360,8 +368,8 @@ fn longest_step(series: &State<Series>) -> f64 {
         .min(within(&series.a.value, 1.0))
 }
 
-/// `cot(eta) - 1/eta`, by the continued fraction `-eta / (3 - eta^2 / (5 - ...))` where the two
-/// cancel.
+/// `cot(eta) - 1/eta`. At small eta, where the two terms cancel, it is computed from the continued
+/// fraction `-eta / (3 - eta^2 / (5 - ...))`.
 pub fn cotangent_less_pole(eta: f64) -> f64 {
     const LEVELS: u32 = 12;
     if eta > 1.0 {

@@ -9,28 +9,28 @@ use crate::spacetime::schwarzschild::{Place, lapse, require_exterior};
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::quantities::{G, G_X0, Quantity};
 
-/// A mode at one point, less its ring-down, with its first derivatives.
+/// The exact tail at one point, which is the mode minus its ring-down, with its first derivatives.
 ///
-/// With `T = t - |x| - |x0|`, the ring-down is up to 1e-7 at T = 150, and is under 1e-14 from
-/// T = 400 on. The errors are those of the tail alone. They are relative, however small it is.
+/// With `T = t - |x| - |x0|`, the ring-down is up to 1e-7 at T = 150, and is under 1e-14 from T =
+/// 400 on. The errors are those of the tail alone, and scale with the tail however small it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ExactTail {
-    /// The mode.
+    /// The tail of the mode g.
     pub g: Estimate,
-    /// Its derivative in the lag.
+    /// The derivative of the tail in the lag t.
     pub g_t: Estimate,
-    /// Its derivative in the field radius.
+    /// The derivative of the tail in the field radius r.
     pub g_r: Estimate,
-    /// Its derivative in the base radius.
+    /// The derivative of the tail in the base radius r0.
     pub g_r0: Estimate,
 }
 
 impl ReggeWheeler {
-    /// The integral along the branch cut at each of some `points` `(t, r)`, for any r/t.
+    /// The exact tail, as the branch-cut integral, at each of the `points` `(t, r)`, for any r/t.
     ///
-    /// Each needs `t > |x| + |x0|`. The integral is cut off at a decay rate of 0.2, so the error is
-    /// large, or infinite, until t is later than that by some tens, and by 10 more for each l.
+    /// Each point needs `t > |x| + |x0|`. The integral is cut off at a decay rate of 0.2, so the
+    /// error is large, or infinite, until t exceeds `|x| + |x0|` by some tens plus 10 l.
     ///
     /// ```
     /// use nullcone::{Control, ReggeWheeler};
@@ -50,7 +50,7 @@ impl ReggeWheeler {
 }
 
 impl Zerilli {
-    /// As [`ReggeWheeler::exact_tail`].
+    /// The exact tail of a Zerilli mode at the `points` `(t, r)`. See [`ReggeWheeler::exact_tail`].
     pub fn exact_tail(
         &self,
         base_radius: f64,
@@ -71,7 +71,7 @@ fn exact_tail(
     require_exterior("r0", base_radius)?;
     let base = Place::at_radius(base_radius);
 
-    // The branch cut takes its points in the order of their radii.
+    // `BranchCut::tail` needs its points sorted by radius.
     let radii = Vec::from_iter(points.iter().map(|&(_, radius)| radius));
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by(|&one, &other| radii[one].total_cmp(&radii[other]));

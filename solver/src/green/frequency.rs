@@ -1,17 +1,18 @@
 //! The Green function at one frequency, from the radial equation `psi'' = (U - omega^2) psi`.
 //!
-//! It shares only the potential with the evolution, so the two check each other.
+//! This method shares only the potential with the time evolution, so the two check each other.
 
 use num_complex::Complex64;
 
-use super::landmarks::Landmarks;
+use super::landmarks::CoreRegion;
 use super::radial::{RADIAN_COST, RadialEquation, Wave};
 use crate::control::Control;
 use crate::error::{Result, require};
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::potential::Potential;
 
-/// Two static solutions whose Wronskian is under this over their range are the same to round-off.
+/// The least |Wronskian| times the length of the range in x, for two static solutions scaled to 1.
+/// Below it, the solutions are the same to round-off.
 const LEAST_STATIC_WRONSKIAN: f64 = 1e-9;
 
 /// `integral g(t) exp(i omega t) dt` between the tortoise coordinates `base` and `field`.
@@ -52,8 +53,8 @@ pub fn frequency_green(
         control.limits().check_l(l)?;
     }
     let points = Sides::between(base, field);
-    let landmarks = Landmarks::new(potential)?;
-    let equation = RadialEquation::new(potential, &landmarks, points, omega_squared, control)?;
+    let core_region = CoreRegion::new(potential)?;
+    let equation = RadialEquation::new(potential, &core_region, points, omega_squared, control)?;
 
     let start_on = |side: Side| {
         if frequency == 0.0 {
@@ -68,19 +69,20 @@ pub fn frequency_green(
         .limits()
         .check_cells(RADIAN_COST * wavenumber * (outgoing.x - ingoing.x))?;
 
-    // Both are brought to x_<, and psi_up is measured against its value at x_>.
+    // Both solutions are integrated to x_< = min(x, x0), with psi_up scaled to 1 at x_> = max(x,
+    // x0).
     let ingoing = equation.carry(ingoing, points.left)?;
     let outgoing = equation.carry(outgoing, points.right)?;
     let outgoing = equation.carry(Wave::new(points.right, outgoing.log_slope), points.left)?;
     let wronskian = ingoing.log_slope - outgoing.log_slope;
 
-    let length = landmarks.range.right - landmarks.range.left + points.right - points.left;
+    let length = core_region.range.right - core_region.range.left + points.right - points.left;
     require!(
         frequency != 0.0 || wronskian.norm() * (length + base.abs()) > LEAST_STATIC_WRONSKIAN,
         "this mode tends to a constant, or all but does, so its integral over t diverges at \
          omega = 0; use another `omega`"
     );
-    let transform = outgoing.shrinkage / wronskian;
+    let transform = outgoing.inverse_growth / wronskian;
     Ok(if frequency < 0.0 {
         transform.conj()
     } else {

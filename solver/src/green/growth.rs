@@ -1,6 +1,6 @@
 //! The rate at which the Green function of an unstable potential grows.
 
-use super::landmarks::Landmarks;
+use super::landmarks::CoreRegion;
 use super::radial::RadialEquation;
 use crate::control::Control;
 use crate::error::Result;
@@ -8,22 +8,24 @@ use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::profile::PotentialProfile;
 
-/// No rate is sought below this share of the highest that the depth of U would allow.
-const LEAST_SHARE: f64 = 1e-6;
-/// The search comes down by this factor at a time, since a low rate takes the longest to try.
+/// The lowest growth rate sought, as a fraction of the upper bound that the minimum of U gives.
+const LEAST_FRACTION: f64 = 1e-6;
+/// The factor by which the trial growth rate is lowered at each step. The search goes downward,
+/// since low rates take the longest to test.
 const DESCENT: f64 = 10.0;
-/// The limits of U are taken at least this many times the length of its range away.
+/// The least distance at which the limits of U are evaluated, in lengths of the potential's range.
 const FAR_OUT: f64 = 1e4;
-/// Nor is a rate sought within this share of that of a negative limit, where no wave zone is near.
+/// The relative margin above `sqrt(-limit)`, for a negative limit of U, within which no growth rate
+/// is sought. So near the continuous spectrum, the wave zone is too far away.
 const ABOVE_BAND: f64 = 1e-5;
-/// The rate is found to this share of itself.
+/// The relative tolerance of the bisection for the growth rate.
 const PRECISION: f64 = 1e-10;
 
 /// The k for which g grows as `exp(k t)`, if the `potential` is unstable.
 ///
-/// It is unstable if `psi'' = (U + k^2) psi` has a bound state, and k belongs to the lowest one. It
-/// is good to about ten digits, or five if U has a negative limit. A rate under a few millionths of
-/// `sqrt(-min U)` is not seen.
+/// The potential is unstable if `psi'' = (U + k^2) psi` has a bound state, and k belongs to the
+/// lowest one. k is good to about ten digits, or five if U has a negative limit. A rate under a few
+/// millionths of `sqrt(-min U)` is not detected.
 ///
 /// ```
 /// use nullcone::{Control, PoschlTeller, growth_rate};
@@ -36,19 +38,19 @@ pub fn growth_rate(potential: &dyn Potential, control: &Control) -> Result<Optio
     if potential.is_single_barrier() && potential.narrow_features().is_empty() {
         return Ok(None);
     }
-    let landmarks = Landmarks::new(potential)?;
-    let middle = landmarks.middle();
+    let core_region = CoreRegion::new(potential)?;
+    let middle = core_region.middle();
     let points = Sides::between(middle, middle);
-    let mut equation = RadialEquation::new(potential, &landmarks, points, 0.0, control)?;
+    let mut equation = RadialEquation::new(potential, &core_region, points, 0.0, control)?;
     let limits = Sides::from_fn(|side| {
         equation.limit(
             side,
-            FAR_OUT * (landmarks.range.right - landmarks.range.left),
+            FAR_OUT * (core_region.range.right - core_region.range.left),
         )
     });
     let least_limit = limits.left.min(limits.right);
-    let profile = PotentialProfile::new(potential, middle, landmarks.range)?;
-    let floor = profile.extremes(landmarks.range).floor.min(least_limit);
+    let profile = PotentialProfile::new(potential, middle, core_region.range)?;
+    let floor = profile.extremes(core_region.range).floor.min(least_limit);
     if floor >= 0.0 {
         return Ok(None);
     }
@@ -59,18 +61,18 @@ pub fn growth_rate(potential: &dyn Potential, control: &Control) -> Result<Optio
     })
 }
 
-/// The rate of growth, from a test of whether the mode `grows_faster_than` any given rate. The
-/// least value of U is the `floor`, and the lower of its two limits is the `least_limit`.
+/// Finds the growth rate by bisection on the test `grows_faster_than`. `floor` is the minimum of
+/// the potential U, and `least_limit` is the lower of its two limits at infinite |x|.
 fn search_for_rate(
     floor: f64,
     least_limit: f64,
     mut grows_faster_than: impl FnMut(f64) -> Result<bool>,
 ) -> Result<Option<f64>> {
-    // The survey may have passed to one side of the very bottom.
+    // The rate is at most sqrt(-min U). The factor 2 allows for samples that missed the minimum.
     let mut high = 2.0 * (-floor).sqrt();
-    // Below a limit of U that is negative, there is a whole band of growing modes. A U that only
-    // tends to zero from below has none, and what is left of it far out is under the least rate.
-    let least_rate = LEAST_SHARE * high;
+    // A negative limit of U gives a continuous band of growing modes. A U that only tends to zero
+    // from below has no such band, and its value far out gives a rate under `least_rate`.
+    let least_rate = LEAST_FRACTION * high;
     let of_band = (-least_limit > least_rate * least_rate).then(|| (-least_limit).sqrt());
     let lowest = of_band.map_or(least_rate, |rate| rate * (1.0 + ABOVE_BAND));
 
@@ -98,8 +100,8 @@ fn search_for_rate(
 
 /// Whether a bound state lies below the `equation`'s omega^2.
 ///
-/// By Sturm's theorem one does if either decaying solution has a node before the `middle`, or if
-/// the two meet there in a trough.
+/// By Sturm's theorem, one does if either decaying solution has a node before x = `middle`, or if
+/// psi'/psi is smaller there for the left solution than for the right one.
 fn has_lower_state(equation: &RadialEquation, middle: f64) -> Result<bool> {
     let left = equation.carry(equation.leaving_wave(Side::Left)?, middle)?;
     let right = equation.carry(equation.leaving_wave(Side::Right)?, middle)?;

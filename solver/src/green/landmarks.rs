@@ -1,4 +1,5 @@
-//! Where on the line a potential does anything, for the methods that depend on all of it.
+//! The *core* of a potential: the range of x that holds all its peaks, wells and steps. Methods
+//! that depend on the whole potential need it.
 
 use crate::error::Result;
 use crate::numerics::extrema::extrema;
@@ -8,25 +9,28 @@ use crate::wave::problem::features::NarrowFeature;
 use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::profile::PotentialProfile;
 
-/// The core of a potential that states none starts as one feature of this width at x = 0, which is
-/// felt out to |x| = 40.
+/// The width of the default core, for a potential that states none. The default is one feature at x
+/// = 0, whose extent of 7 widths reaches |x| = 40.
 const USUAL_WIDTH: f64 = 40.0 / 7.0;
-/// Its other barriers, wells and steps are looked for out to this |x|.
+/// The largest |x| searched for barriers, wells and steps, in a potential that states no core.
 const FARTHEST_SEARCHED: f64 = 5000.0;
-/// A peak of U or of its slope is round-off if it stands out by less than this share of the largest.
+/// The least prominence of a peak of U or dU/dx, as a fraction of the largest magnitude. A smaller
+/// peak is taken for round-off.
 const LEAST_PROMINENCE: f64 = 1e-12;
-/// The number of terms from which the scale at an end of the core is judged.
+/// The number of Taylor terms used to estimate the length scale of U at each end of the core.
 const TERMS: usize = 17;
 
-pub struct Landmarks {
+pub struct CoreRegion {
     /// The two ends of the core, each as a feature with the scale that U has there.
     pub ends: Sides<NarrowFeature>,
-    /// It holds those and the named features, as far as each is felt.
+    /// The range of x that covers the core's ends and the potential's narrow features, with their
+    /// extents.
     pub range: Sides,
 }
 
-impl Landmarks {
-    /// Those of a `potential`, unless it has a pole or an end anywhere.
+impl CoreRegion {
+    /// Finds the core of a `potential`. It is an error if U has a pole, or its domain ends,
+    /// anywhere.
     pub fn new(potential: &dyn Potential) -> Result<Self> {
         let usual = NarrowFeature::new(0.0, USUAL_WIDTH);
         let feature_at = |x: f64| {
@@ -71,7 +75,6 @@ impl Landmarks {
         Ok(Self { ends, range })
     }
 
-    /// A place inside the range.
     pub fn middle(&self) -> f64 {
         (self.ends.left.x + self.ends.right.x) / 2.0
     }
@@ -79,8 +82,9 @@ impl Landmarks {
 
 /// A range of x that holds 0, and every peak or trough of U and of its slope.
 ///
-/// A `potential` that cannot be followed so far, as when a part of it overflows, is searched as far
-/// as it can be. A single barrier whose peak is within the `usual` |x| needs no search.
+/// A `potential` that cannot be evaluated out to `FARTHEST_SEARCHED`, as when a subexpression
+/// overflows, is searched as far as it can be. A single barrier that peaks at |x| < `usual` needs
+/// no search.
 fn search_for_core(potential: &dyn Potential, usual: f64) -> Sides {
     let mut core = Sides::between(0.0, 0.0);
     let slope = |x: f64| taylor::<2>(potential, x)[1];

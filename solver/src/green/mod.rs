@@ -5,12 +5,12 @@
 //! an [expansion](tail) or [exactly](exact_tail). An [`observer`] has its base point at infinity or
 //! on the horizon.
 //!
-//! The rest serves any potential, by way of its [`landmarks`] and its [`barrier`]:
+//! The other modules work for any potential, using its [core](landmarks) and its [`barrier`]:
 //!
 //! | Module | What it gives |
 //! |---|---|
 //! | [`frequency`] | A mode at one frequency, from the [`radial`] equation |
-//! | [`fourier`] | The same from an evolution, on Schwarzschild or on any line |
+//! | [`fourier`] | A mode at given frequencies, from a time evolution |
 //! | [`growth`] | The rate at which an unstable mode grows |
 //! | [`ringdown`] | Quasinormal frequencies |
 

@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use num_complex::Complex64;
 
-use super::landmarks::Landmarks;
+use super::landmarks::CoreRegion;
 use crate::control::Control;
 use crate::error::{Error, Result, require};
 use crate::spacetime::radial::steps::sum_with_slope;
@@ -17,40 +17,43 @@ use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::profile::PotentialProfile;
 use crate::wave::problem::survey::narrow_features;
 
-/// Terms of each step's series.
+/// The number of terms in the Taylor series of each integration step.
 const TERMS: usize = 28;
-/// A step ends where its last terms are below this.
+/// The size of the last Taylor terms relative to psi, which sets the step size.
 const STEP_ERROR: f64 = 1e-18;
-/// Where U has underflowed, its series cannot tell how near a barrier is. So a step is at most this
-/// share of the distance to a landmark or a narrow feature.
-const SHARE_OF_DISTANCE: f64 = 0.25;
-/// The wave zone is sought at distances that grow by this factor, at most so many times.
+/// The largest step, as a fraction of the distance to a narrow feature or an end of the potential's
+/// core. Where U has underflowed, its Taylor series cannot show how near a barrier is.
+const FRACTION_OF_DISTANCE: f64 = 0.25;
+/// The factor by which the distance grows at each trial in the search for the wave zone.
 const SEARCH_GROWTH: f64 = 1.5;
+/// The largest number of trial distances in the search for the wave zone.
 const MOST_SEARCHES: usize = 80;
-/// U this many times farther out stands for its limit, which a massive field has above zero.
+/// The factor on the distance at which U is evaluated to estimate its limit at infinity. The limit
+/// is positive for a massive field.
 const DISTANCE_OF_LIMIT: f64 = 1000.0;
-/// A static solution is started from distances that grow by this factor, at most so many times,
-/// until its slope changes by less than the last share.
+/// The factor by which the starting distance of a static solution grows between trials.
 const STATIC_GROWTH: f64 = 30.0;
+/// The largest number of starting distances tried for a static solution.
 const MOST_STATIC_STARTS: usize = 9;
+/// The relative change in psi'/psi between trials at which a static solution has converged.
 const STATIC_CHANGE: f64 = 1e-13;
-/// Past this U times the square of its distance, a static solution is no power of that distance.
+/// The value of `|U| distance^2` above which a static solution is not a power of the distance.
 const STEEP_DECAY: f64 = 100.0;
 
-/// The work of one radian of a wave, or of one e-folding, in cells of the grid.
+/// The cost of integrating one radian or one e-fold of a wave, in grid-cell updates.
 pub const RADIAN_COST: f64 = 2000.0;
-/// Once a wave has been carried this many steps, the rest of its way is held against the limit.
+/// The number of steps after which the cost of the rest of an integration is checked against the
+/// limit on work.
 const STEPS_BEFORE_ESTIMATE: usize = 1000;
 
-/// A solution psi at one place.
 #[derive(Clone, Copy)]
 pub struct Wave {
     pub x: f64,
-    /// `psi'/psi`.
+    /// The logarithmic derivative `psi'/psi` in x.
     pub log_slope: Complex64,
-    /// psi where it started, over psi here.
-    pub shrinkage: Complex64,
-    /// Whether psi has changed sign since it started, if it is real.
+    /// The ratio of psi at the start of the integration to psi at this x.
+    pub inverse_growth: Complex64,
+    /// For a real solution psi, whether it has changed sign since the start of the integration.
     pub has_node: bool,
 }
 
@@ -59,7 +62,7 @@ impl Wave {
         Self {
             x,
             log_slope,
-            shrinkage: Complex64::ONE,
+            inverse_growth: Complex64::ONE,
             has_node: false,
         }
     }
@@ -68,30 +71,30 @@ impl Wave {
 pub struct RadialEquation<'a> {
     potential: &'a dyn Potential,
     control: &'a Control,
-    /// The narrow features, and the two ends of the core.
+    /// The potential's narrow features and the two ends of its core, which limit the step size.
     features: Vec<NarrowFeature>,
-    /// The wave zones lie outside this.
+    /// The range of x that covers the potential's structure and the points. The wave zones lie
+    /// outside.
     range: Sides,
     pub omega_squared: f64,
-    /// The work of the long stretches so far, in cells.
+    /// The total estimated cost of the long integrations so far, in grid-cell updates.
     work: Cell<f64>,
 }
 
 impl<'a> RadialEquation<'a> {
-    /// The equation of a `potential`, whose solutions are wanted at these `points`.
     pub fn new(
         potential: &'a dyn Potential,
-        landmarks: &Landmarks,
+        core_region: &CoreRegion,
         points: Sides,
         omega_squared: f64,
         control: &'a Control,
     ) -> Result<Self> {
-        let range = landmarks
+        let range = core_region
             .range
             .including(points.left)
             .including(points.right);
         let mut features = narrow_features(potential, points.left, range)?;
-        features.extend([landmarks.ends.left, landmarks.ends.right]);
+        features.extend([core_region.ends.left, core_region.ends.right]);
         Ok(Self {
             potential,
             control,
@@ -102,14 +105,16 @@ impl<'a> RadialEquation<'a> {
         })
     }
 
-    /// U far out on one `side`, beyond a `distance` past the end of the range.
+    /// Estimates the limit of U on one `side`, from its value far beyond `distance` past the
+    /// range's end.
     pub fn limit(&self, side: Side, distance: f64) -> f64 {
         let far = DISTANCE_OF_LIMIT * (self.range.right - self.range.left + distance);
         let limit = self.potential.value(self.range[side] + side.sign() * far);
         if limit.is_finite() { limit } else { 0.0 }
     }
 
-    /// The wave that leaves on one `side`, or that dies away there if it cannot travel.
+    /// The solution that is outgoing on one `side`, or that decays there if omega^2 is below U's
+    /// limit.
     pub fn leaving_wave(&self, side: Side) -> Result<Wave> {
         let half_length = (self.range.right - self.range.left) / 2.0;
         let mut distance = 0.0;
@@ -132,7 +137,8 @@ impl<'a> RadialEquation<'a> {
 
     /// The solution at omega = 0 that does not grow on one `side`, at that end of the range.
     ///
-    /// It is started flat, ever farther out. On its way in, the part that grows outward dies away.
+    /// The integration starts with psi' = 0, ever farther out until the result converges.
+    /// Integrating inward suppresses the solution that grows outward.
     pub fn static_solution(&self, side: Side) -> Result<Wave> {
         let (end, length) = (self.range[side], self.range.right - self.range.left);
         let (mut distance, mut last) = (length, f64::NAN);
@@ -142,7 +148,7 @@ impl<'a> RadialEquation<'a> {
             let strength = self.potential.value(x) * distance * distance;
             if strength > STEEP_DECAY && self.limit(side, distance) > self.potential.value(x) / 2.0
             {
-                // The field has a mass, and dies away as any slow wave does.
+                // U has a positive limit (a massive field), so psi decays as an evanescent wave.
                 return self.leaving_wave(side);
             }
             if strength < -STEEP_DECAY {
@@ -161,10 +167,12 @@ impl<'a> RadialEquation<'a> {
         ))
     }
 
-    /// The d in `psi'/psi = ik + d` at `x`, where ik is `free` and `k^2 = omega^2 - limit`.
+    /// The correction d in `psi'/psi = ik + d` at `x`, where ik is `free` and
+    /// `k^2 = omega^2 - limit`.
     ///
-    /// This iterates `d = (U - limit - d' - d^2) / (2ik)` on Taylor series. That is asymptotic, so
-    /// it settles only far enough out.
+    /// The Riccati equation `d = (U - limit - d' - d^2) / (2ik)` is iterated on Taylor series. The
+    /// iteration is asymptotic, so it reaches round-off only far enough out, and otherwise gives
+    /// `None`.
     fn correction_to_free_wave(&self, x: f64, limit: f64, free: Complex64) -> Option<Complex64> {
         let mut u = taylor::<TERMS>(self.potential, x);
         u[0] -= limit;
@@ -183,7 +191,7 @@ impl<'a> RadialEquation<'a> {
         None
     }
 
-    /// Carries a `wave` to `end`, by Taylor steps.
+    /// Integrates a `wave` to x = `end`, by Taylor steps.
     pub fn carry(&self, mut wave: Wave, end: f64) -> Result<Wave> {
         let mut steps = 0;
         while wave.x != end {
@@ -209,15 +217,15 @@ impl<'a> RadialEquation<'a> {
             wave = Wave {
                 x,
                 log_slope: slope / value,
-                shrinkage: wave.shrinkage / value,
+                inverse_growth: wave.inverse_growth / value,
                 has_node: wave.has_node || value.re <= 0.0,
             };
         }
         Ok(wave)
     }
 
-    /// Refuses the way from `x` to `end` if it would take the work past its limit. The steps follow
-    /// the phase, which is at most the integral of `sqrt|U| + |omega|`.
+    /// Returns an error if integrating from `x` to `end` would exceed the limit on work. The number
+    /// of steps scales with the phase, which is at most the integral of `sqrt|U| + |omega|`.
     fn check_work(&self, x: f64, end: f64) -> Result<()> {
         let profile = PotentialProfile::new(self.potential, x, Sides::between(x, end))?;
         let phase =
@@ -226,7 +234,7 @@ impl<'a> RadialEquation<'a> {
         self.control.limits().check_cells(self.work.get())
     }
 
-    /// The series of a `wave` about its place, where it is scaled to 1.
+    /// The Taylor series of a `wave` about its x, with psi scaled to 1 there.
     fn series(&self, wave: Wave) -> [Complex64; TERMS] {
         let mut u_less_omega_squared = taylor::<TERMS>(self.potential, wave.x);
         u_less_omega_squared[0] -= self.omega_squared;
@@ -244,6 +252,6 @@ impl<'a> RadialEquation<'a> {
         let by_term = |j: usize| (STEP_ERROR / psi[j].norm()).powf(1.0 / j as f64);
         by_term(TERMS - 2)
             .min(by_term(TERMS - 1))
-            .min(SHARE_OF_DISTANCE * scale_limit(&self.features, x))
+            .min(FRACTION_OF_DISTANCE * scale_limit(&self.features, x))
     }
 }

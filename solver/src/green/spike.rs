@@ -1,4 +1,5 @@
-//! Where the filter smears the delta function of the direct part, and how narrow it is there.
+//! The position and width of the spike into which the filter smears the direct part's delta
+//! function.
 //!
 //! The direct part's modes go as `P_l(cos eta)`, where eta is the proper time between the two
 //! places in the metric `W (-dt^2 + dx^2)`, with `W = f / r^2`. Summed up to some l, they make a
@@ -10,20 +11,22 @@ use std::ops::RangeInclusive;
 use crate::spacetime::light_ring::LIGHT_RING;
 use crate::spacetime::schwarzschild::{lapse, tortoise};
 
-/// Samples resolve a spike at a large gamma if they are this many times 1/l apart in eta.
+/// The spacing in the proper time eta, in units of 1/l, that resolves the smeared light cone at a
+/// large angle gamma. l is the highest multipole summed.
 const SPACING_IN_ANGLE: f64 = 1.5;
-/// At gamma = 0 the spike begins with a jump at the cone, so they must be this close there.
+/// The spacing in the proper time eta, in units of 1/l, that resolves the smeared light cone at the
+/// angle gamma = 0. It is finer because the spike there begins with a jump.
 const SPACING_AT_CONE: f64 = 0.5;
-/// The spike has died down at this many times 1/l past its centre.
+/// The half-width of the smeared light cone in the proper time eta, in units of 1/l.
 const EXTENT: f64 = 10.0;
 
 /// The smeared light cone at one place. See [`Green::spike`](crate::Green::spike).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Spike {
-    /// A range of lags that holds it.
+    /// A range of lags that contains the spike.
     pub lags: RangeInclusive<f64>,
-    /// A spacing of lags that is fine enough to integrate over it, to a few per cent.
+    /// A spacing of lags that is fine enough to integrate over the spike to a few per cent.
     pub spacing: f64,
 }
 

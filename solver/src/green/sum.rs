@@ -1,4 +1,4 @@
-//! The filtered sum over l.
+//! The four-dimensional Green function, as a sum of modes over l with a smooth cutoff (the filter).
 
 use rayon::prelude::*;
 
@@ -15,7 +15,7 @@ use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 use crate::worldline::Worldline;
 
-/// At this f, the rounding of r moves x by 4e-10.
+/// The least lapse f accepted on a worldline with no period. There, rounding r moves x by 4e-10.
 const LEAST_LAPSE: f64 = 1e-6;
 
 /// The factor that makes the sum over l converge.
@@ -25,14 +25,14 @@ pub enum Filter {
     /// `exp(-(l/l_cut)^8)`. Unless it is set, l_cut is 0.6 l_max.
     #[default]
     Sharp,
-    /// `exp(-l^2 / (2 l_cut^2))`, the paper's. Unless it is set, l_cut is 0.2 l_max.
+    /// `exp(-l^2 / (2 l_cut^2))`, as in the paper. Unless it is set, l_cut is 0.2 l_max.
     Gaussian,
 }
 
 crate::names::named!(Filter, "filter", Sharp = "sharp", Gaussian = "gaussian");
 
 impl Filter {
-    /// The l_cut that goes with `l_max`, unless one is set.
+    /// The filter's default width l_cut for a sum up to `l_max`.
     pub fn default_cut(self, l_max: u32) -> f64 {
         let fifths = match self {
             Self::Sharp => 3.0,
@@ -41,7 +41,7 @@ impl Filter {
         f64::from(l_max.max(1)) * fifths / 5.0
     }
 
-    /// The factor of each l up to `l_max`.
+    /// The filter's factor for each l from 0 to `l_max`.
     pub(crate) fn weights(self, l_max: u32, l_cut: f64) -> Vec<f64> {
         let weight = |l: u32| {
             let ratio = f64::from(l) / l_cut;
@@ -64,7 +64,7 @@ pub struct GreenValue {
     pub radius: f64,
     /// `gamma = phi0 - phi`.
     pub angle: f64,
-    /// G.
+    /// The value of the Green function G.
     pub value: f64,
     gradient: Covector,
 }
@@ -139,7 +139,7 @@ impl Green {
         }
     }
 
-    /// Sets the last l.
+    /// Sets the highest multipole l in the sum.
     pub fn l_max(self, l_max: u32) -> Self {
         Self { l_max, ..self }
     }
@@ -167,9 +167,9 @@ impl Green {
 
     /// Asks for the direct part to be taken out, as it is by default.
     ///
-    /// Its modes are subtracted for every l from 0, with g taken as 0 below l = s. What is left has
-    /// a step at the light cone, which is summed exactly and not smeared. At the base point the
-    /// result is `-s^2 f / (2 r^2)`.
+    /// The direct part's modes are subtracted for every l from 0, with g taken as 0 below l = s.
+    /// The remainder has a step at the light cone, which is summed exactly and not smeared. At the
+    /// base point the result is `-s^2 f / (2 r^2)`.
     pub fn subtract_direct(self, subtract_direct: bool) -> Self {
         Self {
             subtract_direct,
@@ -196,7 +196,7 @@ impl Green {
                 !event.radius.is_nan(),
                 "the worldline is not known at t = {lag}; ask for other times"
             );
-            // A radius that we have rounded so near to 2 no longer says where the point is.
+            // So near the horizon, the rounded radius no longer determines x accurately.
             require!(
                 !(lapse(event.radius) < LEAST_LAPSE && worldline.period().is_infinite()),
                 "at t = {lag} the worldline is too near the horizon for its radius to place it; \
@@ -240,7 +240,8 @@ impl Green {
         (0..points.len()).into_par_iter().map(at_point).collect()
     }
 
-    /// The spike that a direct part which is kept makes at a fixed `radius` and `angle`.
+    /// The spike in time that the filter makes of the direct part, if that is kept, at a fixed
+    /// `radius` and `angle`.
     pub fn spike(&self, base_radius: f64, radius: f64, angle: f64) -> Spike {
         // The Gaussian filter has fallen to 0.14 at twice its l_cut.
         let widths = match self.filter {
@@ -253,7 +254,7 @@ impl Green {
 
     /// The filter's factor for each l, once the settings of the sum are checked.
     fn checked_weights(&self) -> Result<Vec<f64>> {
-        // This refuses a spin above 2, and a last l that is below the spin.
+        // This call only validates: it refuses a spin above 2, and an `l_max` below the spin.
         ReggeWheeler::new(self.spin, self.l_max)?;
         require!(
             !self.is_zerilli || self.spin == 2,
@@ -273,7 +274,7 @@ impl Green {
         self.l_cut.unwrap_or(self.filter.default_cut(self.l_max))
     }
 
-    /// The modes from l = s on.
+    /// Solves for the modes at the `points`, for each l from the spin s to `l_max`.
     fn modes(&self, points: &Points) -> Result<Vec<Solution>> {
         let mut potentials: Vec<Box<dyn Potential>> = Vec::new();
         for l in self.spin..=self.l_max {
@@ -302,9 +303,9 @@ struct FieldPoint {
 struct FilteredSum {
     base_radius: f64,
     first_l: usize,
-    /// For each l from 0.
+    /// The filter's factor for each l, starting at l = 0.
     weights: Vec<f64>,
-    /// For each l from the first.
+    /// The solution for each l, starting at `first_l`.
     modes: Vec<Solution>,
 }
 
@@ -317,7 +318,8 @@ impl FilteredSum {
         }
     }
 
-    /// The sum at a `point`, which has this `index` among those of the modes, less a `direct_part`.
+    /// The filtered sum over l at a `point`, minus its `direct_part`. `index` is the point's index
+    /// in each mode's solution.
     fn at(&self, index: usize, point: FieldPoint, direct_part: DirectPart) -> GreenValue {
         let FieldPoint { lag, radius, angle } = point;
         let pair = PointPair::new(self.base_radius, radius, angle);
@@ -332,7 +334,8 @@ impl FilteredSum {
             let rest = self.mode(l, index) - of_direct - of_step;
             sum = sum + pair.term(legendre, rest) * self.weights[l];
         }
-        // Inside the cone the step does not depend on the angle, just as l = 0 does not.
+        // Add back the light-cone step. Inside the cone it is independent of angle, like an l = 0
+        // term.
         sum = sum + pair.term(Legendre::of(0, angle), step.at(angle));
 
         GreenValue {

@@ -9,17 +9,17 @@ use crate::spacetime::schwarzschild::{lapse, require_exterior};
 
 /// The late-time expansion of a mode at one point, with its first derivatives.
 ///
-/// It is asymptotic: it needs t far above r + r0, and has no error estimate.
+/// The expansion is asymptotic: it needs t far above r + r0, and has no error estimate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Tail {
-    /// The mode.
+    /// The late-time value of the mode g.
     pub g: f64,
-    /// Its derivative in the lag, which is also that in the base point's time.
+    /// The derivative of g in the lag, which is also its derivative in the base point's time.
     pub g_t: f64,
-    /// Its derivative in the field radius.
+    /// The derivative of g in the field radius r.
     pub g_r: f64,
-    /// Its derivative in the base radius.
+    /// The derivative of g in the base radius r0.
     pub g_r0: f64,
 }
 
@@ -63,7 +63,8 @@ impl Zerilli {
         ))
     }
 
-    /// That static solution over `t^(l+1)`, with its slope. Its curvature is not needed.
+    /// Zerilli's static solution divided by `t^(l+1)`, and its derivative in r. The second
+    /// derivative is not needed, and is left as NaN.
     fn static_solution(&self, r: f64, lag: f64) -> StaticSolution {
         let StaticSolution {
             value: u,
@@ -95,7 +96,8 @@ fn require_late(base_radius: f64, lag: f64, radius: f64) -> Result<()> {
     Ok(())
 }
 
-/// `u / t^(l+1)`, which neither overflows nor underflows early, and its first two derivatives in r.
+/// The static solution u as `u / t^(l+1)`, with its first two derivatives in r. The scaling avoids
+/// premature overflow and underflow.
 #[derive(Clone, Copy)]
 struct StaticSolution {
     value: f64,
@@ -114,8 +116,8 @@ impl StaticSolution {
     }
 }
 
-/// Regge-Wheeler's is summed as `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every c_k is
-/// positive.
+/// The static Regge-Wheeler solution divided by `t^(l+1)`. It is summed as
+/// `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every c_k is positive.
 fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> StaticSolution {
     let mut sum = StaticSolution {
         value: 1.0,
@@ -135,7 +137,7 @@ fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> StaticSolution {
     sum
 }
 
-/// The leading term, from the static solution at the `field` point and at the `base` point.
+/// The leading term of the tail, from the static solution at the `field` and the `base` point.
 fn leading_term(l: u32, lag: f64, field: StaticSolution, base: StaticSolution) -> Tail {
     let mut factor = -8.0 / lag;
     for n in (1..=l).map(f64::from) {
@@ -150,7 +152,8 @@ fn leading_term(l: u32, lag: f64, field: StaticSolution, base: StaticSolution) -
     }
 }
 
-/// With `S = ln(f(r) f(r0))` and `B(r) = r^2/6 + 5r/3 - 4 + (22/3) ln(r/2) + 4 Li2(f)`:
+/// The tail for s = l = 0. With `S = ln(f(r) f(r0))` and
+/// `B(r) = r^2/6 + 5r/3 - 4 + (22/3) ln(r/2) + 4 Li2(f)`:
 ///
 /// ```text
 /// g / (r r0) = -8/t^3 + (48 S - 88)/t^4
@@ -192,8 +195,8 @@ fn dilogarithm(z: f64, complement: f64) -> f64 {
     if z > complement {
         return PI * PI / 6.0 - z.ln() * complement.ln() - dilogarithm(complement, z);
     }
-    // With u = -ln(1 - z) it is `u - u^2/4 + sum_k B_2k u^(2k+1) / (2k+1)!`, in Bernoulli's
-    // numbers. Here u is at most ln 2, so these terms reach round-off.
+    // With u = -ln(1 - z), `Li2(z) = u - u^2/4 + sum_k B_2k u^(2k+1) / (2k+1)!`, where B_2k are
+    // Bernoulli numbers. Here u is at most ln 2, so eight terms reach round-off.
     const COEFFICIENTS: [f64; 8] = [
         1.0 / 36.0,
         -1.0 / 3600.0,

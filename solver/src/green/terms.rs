@@ -34,7 +34,8 @@ impl Covector {
         self.t.hypot(self.r).hypot(self.phi / radius)
     }
 
-    /// The largest that each component can be, if the whole has this `length`.
+    /// The upper bound on each component of a covector whose `(t, r, phi / radius)` has this
+    /// `length`.
     pub(crate) fn each_of_length(length: f64, radius: f64) -> Self {
         Self {
             t: length,
@@ -44,7 +45,6 @@ impl Covector {
     }
 }
 
-/// One of the four numbers of a [`WithGradient`].
 #[derive(Clone, Copy, PartialEq)]
 pub enum Component {
     Value,
@@ -126,10 +126,10 @@ pub struct ModeValue {
 }
 
 impl ModeValue {
-    /// What the solver must give beside g.
+    /// The derivatives of the mode g that the solver must compute for a [`ModeValue`].
     pub const DERIVATIVES: [Derivative; 2] = [Derivative::T, Derivative::X0];
 
-    /// From the solver's g and [`DERIVATIVES`](Self::DERIVATIVES) at one point.
+    /// Converts the solver's `[g, dg/dt, dg/dx0]` at one point, turning the x0 derivative into r0.
     pub fn from_solver([g, g_t, g_x0]: [f64; 3], base_radius: f64) -> Self {
         Self {
             g,
@@ -151,12 +151,10 @@ impl Sub for ModeValue {
     }
 }
 
-/// The base point and a field point.
 #[derive(Clone, Copy)]
 pub struct PointPair {
     base_radius: f64,
     radius: f64,
-    /// The sine of the angle gamma between them.
     sine: f64,
 }
 

@@ -2,7 +2,7 @@
 //!
 //! On Schwarzschild it is known how fast a mode rings down, so one evolution is enough.
 //!
-//! | Module | Its part |
+//! | Module | Contents |
 //! |---|---|
 //! | [`samples`] | The times at which a mode is sampled, and their weights |
 //! | [`on_line`] | The transform for any other potential |
@@ -20,15 +20,15 @@ use crate::wave::problem::potential::Potential;
 use crate::wave::problem::radial_map::Position;
 use crate::wave::solve::solver::Solver;
 
-/// omega = 0 has the window of a wave that turns by this angle while light crosses the larger
-/// radius. That leaves out 1e-11 of the slowest tail.
+/// Sets the window for omega = 0, which is that of the frequency `STATIC_RADIANS / max(r, r0)`.
+/// That window leaves out 1e-11 of the slowest tail.
 const STATIC_RADIANS: f64 = 1e-4;
 
 impl Solver {
     /// `integral g exp(i omega t) dt` of a black hole's mode at each of these `frequencies`.
     ///
-    /// One evolution serves them all. It runs for 20 periods of the lowest and ends in a smooth
-    /// window. Compare [`frequency_green`](crate::frequency_green).
+    /// One evolution serves all the frequencies. It runs for 20 periods of the lowest, and ends in
+    /// a smooth window. Compare [`frequency_green`](crate::frequency_green).
     pub fn fourier_transform(
         &self,
         potential: &dyn Potential,
@@ -44,7 +44,8 @@ impl Solver {
 
         let range = range_of(frequencies)?;
         let mut transforms = vec![Complex64::ZERO; frequencies.len()];
-        // At zero the whole tail counts, so that has a far longer window of its own.
+        // At omega = 0 the whole late-time tail contributes, so a separate, far longer window is
+        // used.
         let as_static = STATIC_RADIANS / base_radius.max(radius);
         for (is_static, range) in [(false, range), (true, as_static..=as_static)] {
             let is_wanted = |index: &usize| (frequencies[*index] == 0.0) == is_static;
@@ -68,8 +69,6 @@ impl Solver {
     }
 }
 
-/// Refuses a `potential` that is no mode of Schwarzschild, and radii that are not outside its
-/// horizon.
 fn require_schwarzschild(potential: &dyn Potential, base_radius: f64, radius: f64) -> Result<()> {
     require_exterior("r0", base_radius)?;
     require_exterior("r", radius)?;

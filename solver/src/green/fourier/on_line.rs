@@ -1,15 +1,15 @@
 //! Fourier transforms of any potential's modes, from the time domain.
 //!
-//! Nothing is known here of how fast the mode rings down. So each transform is taken under two
-//! windows, and the evolution is made longer until they agree.
+//! The decay rate of the ring-down is not known for a general potential. Each transform is
+//! therefore taken with two window lengths, and the evolution is lengthened until the two agree.
 
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
 use super::samples::{
-    PERIODS, SHORTER_WINDOW, TimeSamples, WAITS_FOR_ECHO, briefest_echo, frequency_behind_front,
-    range_of,
+    PERIODS, SHORTER_WINDOW, TimeSamples, WINDOW_PER_ECHO_DELAY, frequency_behind_front, range_of,
+    shortest_echo,
 };
 use crate::error::{Error, Result, require};
 use crate::green::barrier::Barrier;
@@ -19,14 +19,15 @@ use crate::wave::problem::potential::Potential;
 use crate::wave::problem::profile::PotentialProfile;
 use crate::wave::solve::solver::Solver;
 
-/// The first window is so many lengths of the barrier long, and no panel is wider than the next.
+/// The time that the first window allows for the ring-down, in units of the barrier's length scale.
 const RINGING_LENGTHS: f64 = 200.0;
+/// The largest width of a quadrature panel, in units of the barrier's length scale.
 const PANEL_LENGTHS: f64 = 5.0;
-/// The window is doubled at most so many times.
+/// The largest number of times that the window's length is doubled.
 const MOST_DOUBLINGS: usize = 5;
-/// The two windows must agree to this share of the transform, plus the next share of the barrier's
-/// length.
+/// The relative tolerance between the transforms with the full and the shorter window.
 const RELATIVE_AGREEMENT: f64 = 1e-8;
+/// The absolute tolerance added to the relative one, in units of the barrier's length scale.
 const ABSOLUTE_AGREEMENT: f64 = 1e-10;
 
 impl Solver {
@@ -57,7 +58,7 @@ impl Solver {
         };
         let arrival = (field - base).abs();
         let echo = (base - barrier.place).abs() + (field - barrier.place).abs() - arrival;
-        let past_ringing = WAITS_FOR_ECHO / SHORTER_WINDOW * (echo + barrier.echo)
+        let past_ringing = WINDOW_PER_ECHO_DELAY / SHORTER_WINDOW * (echo + barrier.echo)
             + RINGING_LENGTHS * barrier.length;
         let mut length = past_ringing.max(PERIODS * TAU / lowest);
 
@@ -65,13 +66,13 @@ impl Solver {
         let integral_of_u =
             PotentialProfile::new(potential, base, between)?.integral_of_u(base, field);
         for _ in 0..=MOST_DOUBLINGS {
-            let briefest = briefest_echo(potential, base, arrival + length)?;
+            let shortest = shortest_echo(potential, base, arrival + length)?;
             let widest = |depth: f64| {
                 let fastest =
                     highest + barrier.frequency + frequency_behind_front(integral_of_u, depth);
                 (PANEL_PHASE / fastest)
                     .min(PANEL_LENGTHS * barrier.length)
-                    .min(briefest)
+                    .min(shortest)
             };
             let count = PANEL_NODES as f64 * length / widest(length);
             self.control.limits().check_points(count, 1.0)?;
@@ -93,7 +94,8 @@ impl Solver {
         )))
     }
 
-    /// The transforms of some `values`, if the shorter window gives the same.
+    /// The Fourier transforms of the sampled `values`, or `None` if the shorter window changes any
+    /// of them by more than the tolerance.
     fn if_settled(
         &self,
         samples: &TimeSamples,
@@ -115,8 +117,8 @@ impl Solver {
     }
 }
 
-/// What stands in for the barrier of a flat `potential`, which has none. It lies at the `base`
-/// point, and takes its length from the `lowest` frequency that is not zero, if there is one.
+/// Substitute barrier scales for a constant `potential`. The position is the `base` point, and the
+/// length is the reciprocal of the `lowest` nonzero frequency, or 1 if there is none.
 fn scales_of_flat(potential: &dyn Potential, base: f64, lowest: f64) -> Barrier {
     Barrier {
         place: base,

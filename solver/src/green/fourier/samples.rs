@@ -15,45 +15,50 @@ use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::survey::narrow_features;
 
-/// A second window, with this share of the length, shows what the first one costs.
+/// The length of a second window as a fraction of the first. Comparing the two transforms estimates
+/// the error due to the window.
 pub const SHORTER_WINDOW: f64 = 0.8;
-/// Periods of the lowest frequency under the window of a plain transform.
+/// The default number of periods of the lowest frequency that a Fourier transform's window spans.
 pub(super) const PERIODS: f64 = 20.0;
-/// The ring-down is over once it is below this.
+/// The amplitude below which the ring-down counts as over.
 const QUIET: f64 = 1e-16;
-/// The window is flat for a fifth of its length, so it is this many times as long as the wait for
-/// the echo.
-pub(super) const WAITS_FOR_ECHO: f64 = 5.0;
-/// The ring-down has faded where the window begins to fall, if that is this many ringing times
-/// long.
+/// The window's length per unit delay of the echo from the barrier. The window is flat for its
+/// first fifth, which must contain the echo's arrival.
+pub(super) const WINDOW_PER_ECHO_DELAY: f64 = 5.0;
+/// The window's length per unit duration of the ring-down. With this factor, the ring-down has
+/// decayed by the time the window begins to fall.
 const RINGING_TIMES: f64 = 1.8;
-/// While a mode rings, no panel is wider than this, since the overtones decay over about that time.
+/// The largest quadrature panel during the ring-down, which is about the decay time of the
+/// overtones.
 const WIDEST_WHILE_RINGING: f64 = 15.0;
-/// After that a panel spans at most this share of its depth, and this share of the window.
-const SHARE_OF_DEPTH: f64 = 0.25;
-const SHARE_OF_WINDOW: f64 = 0.125;
-/// The front's frequency is capped at what it is after this squared phase, which the first panel
-/// holds.
+/// The largest panel after the ring-down, as a fraction of the time since the wavefront arrived.
+const FRACTION_OF_DEPTH: f64 = 0.25;
+/// The largest panel after the ring-down, as a fraction of the window's length.
+const FRACTION_OF_WINDOW: f64 = 0.125;
+/// The squared phase behind the wavefront at which the local frequency is capped. The frequency
+/// diverges at the front, but the first panel resolves that much phase.
 const FIRST_PHASE_SQUARED: f64 = 100.0;
-/// No grid that crosses the barrier has fewer cells than this in a unit of a times b.
+/// A lower bound on the grid cells per unit area in the null coordinates a and b, for any grid that
+/// crosses the barrier.
 const LEAST_CELLS_PER_AREA: f64 = 4.0;
 
-/// What a transform must cover.
+/// The range of frequencies that a Fourier transform must resolve, and the length of its window.
 #[derive(Clone)]
 pub struct Spectrum {
     pub frequencies: RangeInclusive<f64>,
-    /// Periods of the lowest frequency under the window.
+    /// The number of periods of the lowest frequency that the window spans.
     pub periods: f64,
 }
 
-/// The times at which one mode is sampled at one radius, from the cone on.
+/// The quadrature nodes in time for the Fourier transform of one mode at one radius.
 pub struct TimeSamples {
     x: f64,
-    /// `|x - x0|`, when the front arrives.
+    /// The lag `|x - x0|` at which the wavefront arrives.
     pub arrival: f64,
-    /// The length of the window.
+    /// The length in time of the smooth window that ends the Fourier integral.
     length: f64,
-    /// Their places are depths. The first is on the cone, with no weight.
+    /// The quadrature nodes, placed by their depth `t - |x - x0|`. The first is on the light cone,
+    /// with zero weight.
     nodes: Vec<Node>,
 }
 
@@ -72,32 +77,34 @@ impl TimeSamples {
         let echo = via_light_ring(base_radius, radius) - arrival;
         let quiet = echo + ringing_time(QUIET);
         let past_ringing =
-            WAITS_FOR_ECHO / SHORTER_WINDOW * echo + RINGING_TIMES * ringing_time(QUIET);
+            WINDOW_PER_ECHO_DELAY / SHORTER_WINDOW * echo + RINGING_TIMES * ringing_time(QUIET);
         let length = past_ringing.max(spectrum.periods * TAU / lowest);
 
         let multipole = f64::from(potential.multipole().unwrap_or(0)) + 1.0;
-        let briefest = briefest_echo(potential, tortoise(base_radius), arrival + length)?;
-        let panel_count = (highest * length + multipole * quiet) / PANEL_PHASE + length / briefest;
+        let shortest = shortest_echo(potential, tortoise(base_radius), arrival + length)?;
+        let panel_count = (highest * length + multipole * quiet) / PANEL_PHASE + length / shortest;
         limits.check_points(PANEL_NODES as f64 * panel_count, 1.0)?;
-        // The grid must span the echo, so a job that is far too large shows before it takes memory.
+        // The grid must span the echo's delay, so a job far too large is refused before it
+        // allocates.
         limits.check_cells(LEAST_CELLS_PER_AREA * echo * echo)?;
 
         let integral_of_u = multipole * multipole * (radius.recip() - base_radius.recip()).abs();
         let widest = |depth: f64| {
             if depth > quiet {
                 return (PANEL_PHASE / highest)
-                    .min(SHARE_OF_DEPTH * depth)
-                    .min(SHARE_OF_WINDOW * length);
+                    .min(FRACTION_OF_DEPTH * depth)
+                    .min(FRACTION_OF_WINDOW * length);
             }
             let of_front = frequency_behind_front(integral_of_u, depth);
             (PANEL_PHASE / (highest + multipole * PEAK.sqrt() + of_front)).min(WIDEST_WHILE_RINGING)
         };
         Ok(Self::in_panels(x.hi(), arrival, length, |depth| {
-            widest(depth).min(briefest)
+            widest(depth).min(shortest)
         }))
     }
 
-    /// Samples at `x` over a window of this `length`, in panels no wider than `widest` of a depth.
+    /// Quadrature nodes at `x` over a window of this `length`. `widest` gives the largest panel
+    /// width as a function of the time since `arrival`.
     pub(super) fn in_panels(
         x: f64,
         arrival: f64,
@@ -117,15 +124,15 @@ impl TimeSamples {
         }
     }
 
-    /// The points of these samples alone, behind the base point at x = `base`.
+    /// The solver's field points for these samples, with the base point at x = `base`.
     pub(super) fn points_on_line(&self, base: f64) -> Points {
         Points::by_depth(base, self.nodes.iter().map(|node| (node.place, self.x)))
     }
 
-    /// The transform of the `values` at these samples, under a window of this `share` of the
-    /// length.
-    pub(super) fn transform(&self, values: &[f64], frequency: f64, share: f64) -> Complex64 {
-        let weights = self.weights(frequency, share);
+    /// The Fourier transform of the sampled `values` at one `frequency`, with the window shortened
+    /// to this `fraction` of its length.
+    pub(super) fn transform(&self, values: &[f64], frequency: f64, fraction: f64) -> Complex64 {
+        let weights = self.weights(frequency, fraction);
         weights
             .iter()
             .zip(values)
@@ -133,7 +140,6 @@ impl TimeSamples {
             .sum()
     }
 
-    /// The points of some `samples`, one set after another.
     pub fn points(base_radius: f64, samples: &[&Self]) -> Points {
         let places = samples
             .iter()
@@ -145,8 +151,9 @@ impl TimeSamples {
         self.nodes.len()
     }
 
-    /// The weights of `integral h exp(i omega t) dt`, under a window of this `share` of the length.
-    pub fn weights(&self, frequency: f64, share: f64) -> Vec<Complex64> {
+    /// The quadrature weights of `integral h exp(i omega t) dt` for any function h, with the window
+    /// shortened to this `fraction` of its length.
+    pub fn weights(&self, frequency: f64, fraction: f64) -> Vec<Complex64> {
         let delay = Complex64::cis(frequency * self.arrival);
         let mut weights = Vec::with_capacity(self.nodes.len());
         for &Node {
@@ -155,19 +162,19 @@ impl TimeSamples {
         } in &self.nodes
         {
             let phase = delay * Complex64::cis(frequency * depth);
-            weights.push(phase * weight * window(depth / (share * self.length)));
+            weights.push(phase * weight * window(depth / (fraction * self.length)));
         }
         weights
     }
 }
 
-/// Behind a front that has crossed an integral I of U, the phase is `sqrt(2 I depth)`. This is its
-/// rate.
+/// The local frequency of a mode at `depth` behind its wavefront. The phase there is
+/// `sqrt(2 I depth)`, where I is the integral of U that the front has crossed.
 pub(super) fn frequency_behind_front(integral_of_u: f64, depth: f64) -> f64 {
     (integral_of_u / (2.0 * depth + FIRST_PHASE_SQUARED / integral_of_u)).sqrt()
 }
 
-/// The least and the greatest size of those `frequencies` that are not zero. All must be finite.
+/// The range of |omega| over the nonzero `frequencies`. A frequency that is not finite is an error.
 pub(super) fn range_of(frequencies: &[f64]) -> Result<RangeInclusive<f64>> {
     let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
     for &frequency in frequencies {
@@ -183,13 +190,12 @@ pub(super) fn range_of(frequencies: &[f64]) -> Result<RangeInclusive<f64>> {
     Ok(lowest..=highest)
 }
 
-/// How long the echo lasts from the narrowest feature that is within a `distance` of the base
-/// point.
-pub(super) fn briefest_echo(potential: &dyn Potential, base: f64, distance: f64) -> Result<f64> {
+/// The duration of the echo from the narrowest feature of U within `distance` of the base point.
+pub(super) fn shortest_echo(potential: &dyn Potential, base: f64, distance: f64) -> Result<f64> {
     let range = Sides::between(base, base).widened(distance);
-    let mut briefest = f64::INFINITY;
+    let mut shortest = f64::INFINITY;
     for feature in narrow_features(potential, base, range)? {
-        briefest = briefest.min(2.0 * feature.extent());
+        shortest = shortest.min(2.0 * feature.extent());
     }
-    Ok(briefest)
+    Ok(shortest)
 }

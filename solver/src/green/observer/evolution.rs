@@ -11,18 +11,19 @@ use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::late_tail::WithSlope;
 use crate::wave::problem::potential::Potential;
 
-/// No radius that a double can hold has a lower x than this.
+/// A lower bound on the tortoise coordinate x of any radius r > 2 that a double can represent.
 const LEAST_X: f64 = -75.0;
-/// An evolution goes out to a power of this, so that orbits of about one size can share it.
+/// The outer limit in x of an evolution is rounded up to a power of `RADIUS_STEP`, so that orbits
+/// of similar size can share the evolution.
 const RADIUS_STEP: f64 = 4.0;
-/// A run and its check are made side by side, so they share the memory.
+/// The number of runs that share the memory limit: a main run and its check are computed together.
 const RUNS_AT_ONCE: usize = 2;
 
 /// The modes that share one master equation: every m of one parity, at one l.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Sector {
     pub l: u32,
-    /// Whether the equation is Zerilli's, and not Regge and Wheeler's.
+    /// Whether the parity is even (Zerilli's equation) or odd (the Regge-Wheeler equation).
     pub is_even: bool,
 }
 
@@ -63,26 +64,26 @@ impl Sector {
     }
 }
 
-/// How much an evolution has to hold.
+/// The range and accuracy required of the evolution of an observer's mode.
 #[derive(Clone, Copy)]
 pub struct Extent {
-    /// The greatest x at which it is read before the tail.
+    /// The greatest x at which the mode is evaluated before its late-time tail begins.
     pub farthest: f64,
-    /// About the error that each patch may add to G.
+    /// The approximate error that each polynomial patch may add to the mode G.
     pub accuracy: f64,
-    /// Whether the tail is read point by point too.
+    /// Whether the late-time tail is also tabulated, to be evaluated at individual points.
     pub has_tail: bool,
 }
 
 impl Extent {
-    /// Whether an evolution of this extent serves wherever one of the `other` would.
+    /// Whether this extent meets every requirement of the `other`: range, accuracy and tail.
     pub fn holds(self, other: Self) -> bool {
         self.farthest >= other.farthest
             && self.accuracy <= other.accuracy
             && (self.has_tail || !other.has_tail)
     }
 
-    /// The least extent that holds both.
+    /// The smallest extent that meets the requirements of both `self` and `other`.
     pub fn joined_with(self, other: Self) -> Self {
         Self {
             farthest: self.farthest.max(other.farthest),
@@ -92,7 +93,8 @@ impl Extent {
     }
 }
 
-/// One run of a sector's mode, which can be read anywhere within its extent.
+/// One run of an observer's mode for one l and parity, tabulated for evaluation anywhere in its
+/// extent.
 pub struct Evolution {
     pub extent: Extent,
     pub table: Table,
@@ -100,7 +102,7 @@ pub struct Evolution {
 }
 
 impl Evolution {
-    /// A run and its check, for the observer on this `side`.
+    /// Evolves a sector's mode twice, as a main run and a check, for the observer on this `side`.
     pub fn both(
         sector: Sector,
         side: Side,
@@ -130,10 +132,10 @@ impl Evolution {
         self.table.bytes() + self.tail.as_ref().map_or(0.0, TailTable::bytes)
     }
 
-    /// G and G_x at an `x`, and a time `tau` before that of the observer.
+    /// The mode G and dG/dx at tortoise coordinate `x`, a time `tau` before the observer's time.
     pub fn at(&self, tau: f64, x: f64) -> WithSlope {
         let mut place = place_at(tau, x);
-        // Rounding may put a point of the front just outside it.
+        // Round-off may put a point on the light cone just outside it, so the depth is clamped.
         let depth = &mut place[self.table.distant.depth_axis()];
         *depth = depth.max(0.0);
         match &self.tail {

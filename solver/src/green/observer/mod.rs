@@ -1,6 +1,6 @@
 //! Modes whose base point is at null infinity or on the horizon.
 //!
-//! | Module | Its part |
+//! | Module | Contents |
 //! |---|---|
 //! | [`mode`] | One mode at given points |
 //! | [`evolution`] | One gravitational mode everywhere, for the waves of any orbit |
@@ -18,10 +18,10 @@ use crate::error::Result;
 use crate::wave::distant::{Runs, SHARPEST};
 use crate::wave::problem::coordinates::Side;
 
-/// An observer keeps evolutions until they take this share of the limit on memory.
-const SHARE_OF_MEMORY: f64 = 0.25;
+/// The fraction of the memory limit that an observer's cache of evolutions may use.
+const FRACTION_OF_MEMORY: f64 = 0.25;
 
-type Kept = BTreeMap<Sector, Arc<Runs<Evolution>>>;
+type Cache = BTreeMap<Sector, Arc<Runs<Evolution>>>;
 
 /// A base point at future null infinity, or on the future horizon.
 ///
@@ -29,8 +29,8 @@ type Kept = BTreeMap<Sector, Arc<Runs<Evolution>>>;
 /// its *depth* behind the observer's past light cone, which is `u - t + x` or `u - t - x`.
 ///
 /// One evolution for each l and parity serves every orbit, every m and every time. The observer
-/// keeps those, and its clones share them. It evolves again only if an orbit goes farther out than
-/// any before it, or needs a sharper tolerance.
+/// caches the evolutions, and its clones share the cache. A mode is evolved again only if an orbit
+/// goes farther out than any before it, or needs a tighter tolerance.
 ///
 /// ```
 /// use nullcone::{Observer, Orbit};
@@ -45,7 +45,7 @@ pub struct Observer {
     pub(crate) side: Side,
     pub(crate) tolerance: Option<f64>,
     pub(crate) control: Control,
-    kept: Arc<Mutex<Kept>>,
+    cache: Arc<Mutex<Cache>>,
 }
 
 impl fmt::Debug for Observer {
@@ -73,11 +73,11 @@ impl Observer {
             side,
             tolerance: None,
             control: Control::new(),
-            kept: Arc::default(),
+            cache: Arc::default(),
         }
     }
 
-    /// Bounds the absolute error of each result. Unless it is set, that is 1e-10 for a
+    /// Sets the bound on the absolute error of each result. The default is 1e-10 for a
     /// [mode](Self::mode), and 1e-8 for a [waveform](Self::waveform).
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self {
@@ -94,36 +94,37 @@ impl Observer {
         }
     }
 
-    /// How many evolutions it is keeping.
+    /// The number of evolutions in the observer's cache.
     pub fn evolutions(&self) -> usize {
-        self.kept().len()
+        self.cache().len()
     }
 
-    fn kept(&self) -> MutexGuard<'_, Kept> {
-        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
+    fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Both runs of a `sector`, with at least this `extent`.
+    /// The main and check runs of a `sector`, covering at least this `extent`, from the cache if
+    /// possible.
     pub(crate) fn evolution(&self, sector: Sector, extent: Extent) -> Result<Arc<Runs<Evolution>>> {
         let mut extent = Extent {
             accuracy: extent.accuracy.max(SHARPEST),
             ..extent
         };
-        let old = self.kept().get(&sector).cloned();
+        let old = self.cache().get(&sector).cloned();
         if let Some(old) = old {
             if old.run.extent.holds(extent) {
                 return Ok(old);
             }
             extent = extent.joined_with(old.run.extent);
-            self.kept().remove(&sector);
+            self.cache().remove(&sector);
         }
 
         let limits = self.control.limits();
-        let held: f64 = self.kept().values().map(|runs| bytes_of(runs)).sum();
+        let held: f64 = self.cache().values().map(|runs| bytes_of(runs)).sum();
         let control = self.control.clone().with_limits(limits.holding(held)?);
         let new = Arc::new(Evolution::both(sector, self.side, extent, &control)?);
-        if held + bytes_of(&new) <= SHARE_OF_MEMORY * limits.memory {
-            self.kept().insert(sector, Arc::clone(&new));
+        if held + bytes_of(&new) <= FRACTION_OF_MEMORY * limits.memory {
+            self.cache().insert(sector, Arc::clone(&new));
         }
         Ok(new)
     }

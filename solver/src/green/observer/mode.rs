@@ -16,20 +16,21 @@ use crate::wave::problem::radial_map::Position;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 
-/// Each patch first aims at this share of the tolerance.
-const SHARE_OF_TOLERANCE: f64 = 0.03;
-/// It aims lower by this factor for each order of derivative that is sampled.
-const SHARE_PER_DERIVATIVE: f64 = 0.1;
-/// However loose the tolerance, a patch must still resolve G.
+/// The initial error target of each polynomial patch, as a fraction of the tolerance.
+const FRACTION_OF_TOLERANCE: f64 = 0.03;
+/// The factor by which a patch's error target is lowered for each order of derivative sampled.
+const FRACTION_PER_DERIVATIVE: f64 = 0.1;
+/// The largest error target of a patch, which must resolve the mode however loose the tolerance is.
 const LOOSEST: f64 = 1e-5;
-/// Each quantity is held twice, by a run and by its check.
+/// The number of copies of each sampled quantity in memory: one for the main run, one for its
+/// check.
 const COPIES_OF_SAMPLES: f64 = 2.0;
-/// The value of g on the front.
+/// The value of the mode g on the light cone.
 const ON_FRONT: f64 = 0.5;
 
-/// A point that was asked for, and that lies on or behind the front.
-struct Behind {
-    /// Its index in the caller's list.
+/// A requested field point that lies on or inside the observer's past light cone.
+struct InteriorPoint {
+    /// The index of the point in the caller's list.
     index: usize,
     depth: f64,
     position: Position,
@@ -37,7 +38,8 @@ struct Behind {
 }
 
 impl Observer {
-    /// The limit of g, and of its `derivatives` at a fixed lag, at points `(depth, position)`.
+    /// The mode g that the observer sees, and its `derivatives` at a fixed lag, at points
+    /// `(depth, position)`.
     ///
     /// The `potential` must be a built-in one, since its exact tail is needed. g is 1/2 at depth 0,
     /// and 0 at a negative depth. The tolerance has the sense of [`Solver::tolerance`], and is
@@ -101,13 +103,14 @@ impl Observer {
         })
     }
 
-    /// Those of some `points` `(depth, position)` at which g is not zero. All of them are checked.
-    fn points_behind_front(&self, points: &[(f64, Position)]) -> Result<Vec<Behind>> {
+    /// Validates all the `points` `(depth, position)`, and returns those on or inside the light
+    /// cone.
+    fn points_behind_front(&self, points: &[(f64, Position)]) -> Result<Vec<InteriorPoint>> {
         let mut behind = Vec::new();
         for (index, &(depth, position)) in points.iter().enumerate() {
             let on_line = self.place(depth, position)?;
             if depth >= 0.0 {
-                behind.push(Behind {
+                behind.push(InteriorPoint {
                     index,
                     depth,
                     position,
@@ -135,8 +138,8 @@ impl Observer {
             }
         };
 
-        // This coordinate runs along the front. The echo lies where it is small, so it needs the
-        // last bits of x.
+        // `along` is the null coordinate that runs along the light cone. The echo from the barrier
+        // lies where it is small, so it is computed from x in double-double.
         let along = (depth - x * (2.0 * self.side.sign())).hi();
         let place = match self.side {
             Side::Left => Null { a: depth, b: along },
@@ -145,7 +148,8 @@ impl Observer {
         Ok(DistantPoint { place, x: x.hi() })
     }
 
-    /// The samples of a run that agrees with its check to the `tolerance`, and their error.
+    /// Samples the mode, tightening the accuracy until a run and its check agree to the
+    /// `tolerance`. Returns the samples and their error.
     fn checked_samples(
         &self,
         reading: Reading,
@@ -153,7 +157,7 @@ impl Observer {
         tolerance: f64,
     ) -> Result<(Samples, f64)> {
         let order = reading.quantities.highest_order() as i32;
-        let first = SHARE_OF_TOLERANCE * SHARE_PER_DERIVATIVE.powi(order) * tolerance;
+        let first = FRACTION_OF_TOLERANCE * FRACTION_PER_DERIVATIVE.powi(order) * tolerance;
         let mut accuracy = first.min(LOOSEST);
         loop {
             let runs = Runs::make(|is_check| {
@@ -171,13 +175,13 @@ impl Observer {
                     2.0 * error
                 )));
             }
-            accuracy *= SHARE_OF_TOLERANCE * tolerance / error;
+            accuracy *= FRACTION_OF_TOLERANCE * tolerance / error;
         }
     }
 }
 
-/// The largest difference of two `runs` in any of so many `quantities` at so many `points`. Each is
-/// over the larger of 1 and that quantity's greatest size.
+/// The largest difference between a run and its check, over all `quantities` and `points`. Each
+/// difference is divided by the larger of 1 and that quantity's greatest magnitude.
 fn scaled_difference(runs: &Runs<Samples>, points: usize, quantities: usize) -> f64 {
     largest((0..quantities).map(|quantity| {
         let own = |slot: usize| runs.run.at(slot)[quantity];
@@ -186,7 +190,8 @@ fn scaled_difference(runs: &Runs<Samples>, points: usize, quantities: usize) -> 
     }))
 }
 
-/// U and f at a field point. Those of the base point are not used, since it has no derivatives.
+/// The potential U and lapse f at a field point. The base point's are left at their defaults, since
+/// an observer's mode has no derivatives in the base point.
 fn surroundings(potential: &dyn Potential, x: f64, position: Position) -> BothPoints {
     let [value, potential_slope] = taylor(potential, x);
     BothPoints {
@@ -199,7 +204,6 @@ fn surroundings(potential: &dyn Potential, x: f64, position: Position) -> BothPo
     }
 }
 
-/// One `derivative` at one point, from its `samples`.
 fn assemble(
     derivative: Derivative,
     at: &BothPoints,

@@ -1,34 +1,38 @@
-//! From evenly spaced samples to the frequencies in them, each with an error.
+//! Fits complex frequencies, each with an error estimate, to evenly spaced samples.
 //!
-//! The [pencil](crate::numerics::pencil) is solved from five different starts, and at a second
-//! order. A true pole stays put through all that. The pencil spends its spare poles on the tail and
-//! on the noise, and those wander.
+//! The [matrix pencil](crate::numerics::pencil) is solved for five start times, and again with a
+//! different number of poles (the *second order*). A true pole is stable under those changes.
+//! Spurious poles, which fit the tail and the noise, move.
 //!
-//! The starts share most of their samples, and so most of their noise. In a series whose noise is
-//! not known, each error therefore also covers the standard deviation that the residual implies.
+//! The five fits share most of their samples, and so most of their noise. If the noise of a series
+//! is unknown, each error therefore also covers the standard deviation that the residual implies.
 
 use std::f64::consts::E;
 
 use num_complex::Complex64;
 
-use super::trust::{Signs, is_doubtful, is_trusted};
+use super::trust::{Evidence, is_doubtful, is_trusted};
 use crate::numerics::pencil::{Pencil, Sample, Uncertainty, amplitudes, uncertainties};
 use crate::numerics::series::largest;
 
-/// The shares of the samples that are dropped from the front.
+/// The fractions of the samples dropped from the start of the series, one for each of the five
+/// fits.
 const STARTS: [f64; 5] = [0.03, 0.05, 0.07, 0.09, 0.11];
-/// An error is this many times the widest miss.
+/// The safety factor from a pole's largest estimated shift between fits to its reported error.
 const SAFETY: f64 = 5.0;
-/// The same for a pole that does not oscillate. The spare poles lie beside it and all pull one way.
+/// The safety factor on the error of a pole that does not oscillate. It exceeds `SAFETY`, because
+/// spurious poles lie near such a pole and all bias it the same way.
 const SAFETY_OF_DECAY: f64 = 9.0;
-/// A pole with less than this share of another's amplitude is not taken for its fundamental.
+/// The least amplitude, as a fraction of another pole's, for a pole to count as the fundamental of
+/// which the other is an overtone.
 const WEAKEST_FUNDAMENTAL: f64 = 0.03;
-/// Noise explains a scatter of up to this many standard deviations.
+/// The largest scatter of a pole between fits, in standard deviations, that is attributed to noise.
 const SCATTER_OF_NOISE: f64 = 4.0;
-/// Two poles that are nearer than this share of their damping disturb each other.
-const SPLIT_SHARE: f64 = 0.05;
-/// If the last singular value of the signal is this far above the noise, the signal has exactly
-/// that many poles. The second order is then one higher, since one lower would lose a true pole.
+/// The separation, as a fraction of |Im omega|, below which two fitted poles disturb each other.
+const SPLIT_FRACTION: f64 = 0.05;
+/// The ratio of the last significant singular value to the noise threshold, above which the number
+/// of poles is taken as exact. The comparison fit then has one pole more, since one fewer would
+/// lose a true pole.
 const CLEAR_MARGIN: f64 = 300.0;
 
 /// One term `Re(A exp(-i omega (t - t1)))` of a ring-down, where t1 is the first of its times.
@@ -36,80 +40,81 @@ const CLEAR_MARGIN: f64 = 300.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Pole {
-    /// omega. Its real part is zero if the term does not oscillate, and is otherwise positive
-    /// unless the series is complex. Its imaginary part is negative if the term decays.
+    /// The complex frequency omega. Its real part is zero if the term does not oscillate, and is
+    /// otherwise positive unless the series is complex. Its imaginary part is negative for a decay.
     pub frequency: Complex64,
-    /// An estimate of the absolute error of omega, which is meant to cover the truth.
+    /// An estimate of the absolute error of omega, which is meant to be an upper bound.
     pub error: f64,
-    /// A. It has no error estimate. It is zero for a growing pole that only the radial equation
-    /// shows.
+    /// The complex amplitude A, which has no error estimate. It is zero for a growing pole that was
+    /// found only from the radial equation.
     pub amplitude: Complex64,
 }
 
 /// Samples of a signal at even steps of time.
 #[derive(Clone, Debug)]
-pub struct Signal<T = f64> {
-    /// The time of the first.
+pub struct TimeSeries<T = f64> {
     pub start: f64,
     pub step: f64,
     pub values: Vec<T>,
 }
 
-/// How a signal is to be fitted.
 #[derive(Clone, Copy)]
 pub struct Settings {
-    /// The most columns of the pencil. It can tell about half as many poles apart.
+    /// The largest number of columns in the matrix pencil, which resolves about half as many poles.
     pub copies: usize,
-    /// The rate at which the signal and its noise grow. That is divided out before the fit.
+    /// The exponential growth rate of the signal and its noise, which is divided out before the
+    /// fit.
     pub growth: f64,
-    /// The size of any smooth error in the signal, with that growth divided out.
+    /// The size of any smooth error in the signal, after the exponential growth is divided out.
     pub smooth_error: f64,
     /// Whether the signal may hold noise of any size, which the fit must then measure.
     pub has_unknown_noise: bool,
 }
 
-/// The poles of a signal. Their amplitudes are those at its start.
+/// The poles fitted to a time series. Their amplitudes refer to its first sample.
 #[derive(Default)]
 pub struct Fit {
     pub trusted: Vec<Pole>,
     pub doubtful: Vec<Complex64>,
 }
 
-/// The frequencies that one pencil gives, at its own order and at the second one.
+/// The frequencies from one matrix pencil: with the number of poles that its singular values
+/// indicate, and with a different number for comparison.
 #[derive(Default)]
 struct Attempt {
     frequencies: Vec<Complex64>,
     at_second_order: Vec<Complex64>,
-    /// Those without the weakest pole. They are found only if the noise is unknown.
+    /// The frequencies of a fit without the weakest pole. They are found only if the noise is
+    /// unknown.
     without_weakest: Vec<Complex64>,
-    /// The size of the strongest term that was taken for noise, over that of the weakest pole.
+    /// The ratio of the largest singular value taken for noise to the smallest taken for signal.
     drop: f64,
 }
 
-impl<T: Sample> Signal<T> {
+impl<T: Sample> TimeSeries<T> {
     pub fn time(&self, index: usize) -> f64 {
         self.start + self.step * index as f64
     }
 
-    /// The index of the first sample that is kept when this `share` of them is dropped.
-    fn first_kept(&self, share: f64) -> usize {
-        (share * self.values.len() as f64).round() as usize
+    fn first_kept(&self, fraction: f64) -> usize {
+        (fraction * self.values.len() as f64).round() as usize
     }
 
     /// The samples from the index `first` on, with their `growth` divided out.
-    fn levelled(&self, first: usize, growth: f64) -> Vec<T> {
+    fn without_growth(&self, first: usize, growth: f64) -> Vec<T> {
         let kept = self.values.iter().enumerate().skip(first);
         kept.map(|(index, value)| value.scale((-growth * self.step * index as f64).exp()))
             .collect()
     }
 
-    fn attempt(&self, share: f64, settings: Settings) -> Attempt {
-        let samples = self.levelled(self.first_kept(share), settings.growth);
+    fn attempt(&self, fraction: f64, settings: Settings) -> Attempt {
+        let samples = self.without_growth(self.first_kept(fraction), settings.growth);
         let Some(pencil) = Pencil::new(&samples, settings.copies) else {
             return Attempt::default();
         };
         let second_order = if settings.has_unknown_noise {
-            // A true pole may lie just above the noise, and a further pair just below it.
+            // Fit two more poles: a true pole may lie just above the noise, and a pair just below
+            // it.
             pencil.order + 2
         } else if pencil.margin > CLEAR_MARGIN {
             pencil.order + 1
@@ -130,8 +135,9 @@ impl<T: Sample> Signal<T> {
         }
     }
 
-    /// The omega of `z = exp(-i omega step)` for some `roots`. A real signal keeps one of each
-    /// pair, and drops a negative root, which only flips the sign from one sample to the next.
+    /// The frequencies omega of the `roots` `z = exp(-i omega step)`. For a real signal, one root
+    /// of each conjugate pair is kept. A negative real root only alternates in sign, and is
+    /// dropped.
     fn frequencies(&self, roots: &[Complex64], growth: f64) -> Vec<Complex64> {
         let is_kept = |root: &&Complex64| {
             root.im < 0.0 || (root.im == 0.0 && root.re > 0.0) || (!T::IS_REAL && root.im > 0.0)
@@ -143,24 +149,25 @@ impl<T: Sample> Signal<T> {
             .collect()
     }
 
-    /// The z of these `frequencies`, with a `growth` divided out.
+    /// The roots `z = exp(-i omega step)` of these `frequencies`, with the `growth` rate divided
+    /// out.
     fn roots(&self, frequencies: &[Complex64], growth: f64) -> Vec<Complex64> {
         let root = |frequency: &Complex64| ((-Complex64::I * frequency - growth) * self.step).exp();
         frequencies.iter().map(root).collect()
     }
 
-    /// The uncertainty of each of these `frequencies`, from the noise in the samples past a
-    /// `share`.
+    /// The uncertainty of each of the `frequencies` due to noise, from the samples left after the
+    /// first `fraction` is dropped.
     fn uncertainties(
         &self,
-        share: f64,
+        fraction: f64,
         frequencies: &[Complex64],
         settings: Settings,
     ) -> Option<Vec<Uncertainty>> {
         if !settings.has_unknown_noise {
             return Some(vec![Uncertainty::default(); frequencies.len()]);
         }
-        let samples = self.levelled(self.first_kept(share), settings.growth);
+        let samples = self.without_growth(self.first_kept(fraction), settings.growth);
         let mut found = uncertainties(&samples, &self.roots(frequencies, settings.growth))?;
         for uncertainty in &mut found {
             uncertainty.offset /= self.step;
@@ -169,17 +176,17 @@ impl<T: Sample> Signal<T> {
         Some(found)
     }
 
-    /// The amplitude of each of these `frequencies` at the start, as the samples past a `share`
-    /// give it.
+    /// The amplitude of each of the `frequencies` at the first sample, fitted to the samples left
+    /// after the first `fraction` is dropped.
     fn amplitudes(
         &self,
-        share: f64,
+        fraction: f64,
         frequencies: &[Complex64],
         growth: f64,
     ) -> Option<Vec<Complex64>> {
-        let first = self.first_kept(share);
+        let first = self.first_kept(fraction);
         let roots = self.roots(frequencies, growth);
-        let mut amplitudes = amplitudes(&self.levelled(first, growth), &roots)?;
+        let mut amplitudes = amplitudes(&self.without_growth(first, growth), &roots)?;
         for (amplitude, root) in amplitudes.iter_mut().zip(roots) {
             *amplitude /= root.powi(first as i32);
         }
@@ -187,12 +194,17 @@ impl<T: Sample> Signal<T> {
     }
 }
 
-/// Fits a `signal`. A `witness` is the same signal from another run and at another step, so it
-/// shows up the error of the run, and any frequency that is too high for the step.
-pub fn fit<T: Sample>(signal: &Signal<T>, witness: Option<&Signal<T>>, settings: Settings) -> Fit {
+/// Fits poles to a `signal`. `check_signal` is the same signal from another run and with another
+/// time step. It reveals the run's error, and any frequency that is aliased.
+pub fn fit<T: Sample>(
+    signal: &TimeSeries<T>,
+    check_signal: Option<&TimeSeries<T>>,
+    settings: Settings,
+) -> Fit {
     let middle = STARTS.len() / 2;
-    let attempts = STARTS.map(|share| signal.attempt(share, settings));
-    let witnessed = witness.map(|witness| witness.attempt(STARTS[middle], settings));
+    let attempts = STARTS.map(|fraction| signal.attempt(fraction, settings));
+    let check_attempt =
+        check_signal.map(|check_signal| check_signal.attempt(STARTS[middle], settings));
     let candidates = &attempts[middle].frequencies;
     let (Some(amplitudes), Some(uncertainties)) = (
         signal.amplitudes(STARTS[middle], candidates, settings.growth),
@@ -205,19 +217,19 @@ pub fn fit<T: Sample>(signal: &Signal<T>, witness: Option<&Signal<T>>, settings:
     let mut fit = Fit::default();
     for ((&candidate, &amplitude), noise) in candidates.iter().zip(&amplitudes).zip(uncertainties) {
         let mut frequency = consensus(candidate, &attempts);
-        // Two candidates may have come to the same pole, and then only the nearer stands for it.
+        // If two candidates lead to the same median frequency, only the nearer one is kept.
         if nearest(frequency, candidates) != candidate {
             continue;
         }
-        let scatter = scatter(frequency, &attempts, witnessed.as_ref());
+        let scatter = scatter(frequency, &attempts, check_attempt.as_ref());
         let hidden = hidden_shift(frequency, amplitude, duration, settings);
         let masked = masked_shift(candidate, &attempts[middle]);
-        let doubt = largest([scatter + hidden, noise.deviation, masked]);
-        let mut error = SAFETY * doubt + noise.offset;
-        // No root of a complex signal is exactly real, so there it need be so only within its
-        // error.
+        let uncertainty = largest([scatter + hidden, noise.deviation, masked]);
+        let mut error = SAFETY * uncertainty + noise.offset;
+        // A pole counts as non-oscillating if Re omega is zero. A complex signal never gives
+        // exactly zero, so there Re omega need only be within the pole's error.
         if frequency.re == 0.0 || (!T::IS_REAL && frequency.re.abs() <= error) {
-            error = SAFETY_OF_DECAY * doubt + noise.offset + frequency.re.abs();
+            error = SAFETY_OF_DECAY * uncertainty + noise.offset + frequency.re.abs();
             frequency.re = 0.0;
         }
         let pole = Pole {
@@ -230,11 +242,11 @@ pub fn fit<T: Sample>(signal: &Signal<T>, witness: Option<&Signal<T>>, settings:
                 && other.im > candidate.im
                 && size.norm() > WEAKEST_FUNDAMENTAL * amplitude.norm()
         };
-        let signs = Signs {
+        let evidence = Evidence {
             is_overtone: candidates.iter().zip(&amplitudes).any(is_its_fundamental),
             is_noise: scatter <= SCATTER_OF_NOISE * noise.deviation,
         };
-        if is_trusted(&pole, signs, duration, settings) {
+        if is_trusted(&pole, evidence, duration, settings) {
             fit.trusted.push(pole);
         } else if is_doubtful(&pole) {
             fit.doubtful.push(frequency);
@@ -263,7 +275,7 @@ fn median(mut values: [f64; STARTS.len()]) -> f64 {
     values[STARTS.len() / 2]
 }
 
-/// The median of what the `attempts` make of a `candidate`.
+/// The median over the `attempts` of the frequency nearest to `candidate`, in Re and Im separately.
 fn consensus(candidate: Complex64, attempts: &[Attempt; STARTS.len()]) -> Complex64 {
     let found = attempts
         .each_ref()
@@ -274,11 +286,12 @@ fn consensus(candidate: Complex64, attempts: &[Attempt; STARTS.len()]) -> Comple
     )
 }
 
-/// The widest miss of any start or of the witness, or the usual miss at the second order.
+/// The scatter of a pole: its largest shift in the fits from other start times or to the check run,
+/// or its median shift when the number of poles is changed, whichever is larger.
 fn scatter(
     frequency: Complex64,
     attempts: &[Attempt; STARTS.len()],
-    witnessed: Option<&Attempt>,
+    check_attempt: Option<&Attempt>,
 ) -> f64 {
     let miss = |frequencies: &[Complex64]| (nearest(frequency, frequencies) - frequency).norm();
     let mut widest = median(
@@ -286,8 +299,9 @@ fn scatter(
             .each_ref()
             .map(|attempt| miss(&attempt.at_second_order)),
     );
-    let all = || attempts.iter().chain(witnessed);
-    // In more than one attempt a split is no accident, and the pole may really be two.
+    let all = || attempts.iter().chain(check_attempt);
+    // A pole that splits in only one fit is an accident, and that fit's result at another order may
+    // be used. If it splits in several fits, it may really be two poles.
     let splits = all().filter(|attempt| is_split(frequency, attempt)).count();
     for attempt in all() {
         let mut own = miss(&attempt.frequencies);
@@ -299,23 +313,24 @@ fn scatter(
     widest.max(f64::EPSILON * frequency.norm())
 }
 
-/// Whether a spare pole of an `attempt` has wandered onto one that only decays or grows. They then
-/// part again, along their line or as a conjugate pair, and neither is right.
+/// Whether a spurious pole of an `attempt` has collided with a non-oscillating pole at `frequency`.
+/// The two then separate, along the imaginary axis or as a pair with opposite Re omega, and both
+/// are wrong.
 fn is_split(frequency: Complex64, attempt: &Attempt) -> bool {
     let mut nearby = 0;
     for other in &attempt.frequencies {
-        if (other - frequency).norm() < SPLIT_SHARE * frequency.im.abs() {
+        if (other - frequency).norm() < SPLIT_FRACTION * frequency.im.abs() {
             nearby += if other.re == 0.0 { 1 } else { 2 };
         }
     }
     frequency.re == 0.0 && nearby > 1
 }
 
-/// The shift of a `candidate` that a further overtone could cause from beneath the noise.
+/// Estimates the shift of a `candidate` frequency due to a further overtone hidden in the noise.
 ///
-/// Overlapping poles are taken for the start of a tower of overtones. Leaving out the weakest pole
-/// shifts the others, and the first one that was lost in the noise shifts them less in the ratio of
-/// the singular values.
+/// Overlapping poles are assumed to begin a sequence of overtones. Omitting the weakest fitted pole
+/// shifts the others by a measurable amount. The first pole lost in the noise is taken to shift
+/// them by that amount times the ratio of the two singular values.
 fn masked_shift(candidate: Complex64, attempt: &Attempt) -> f64 {
     let is_alone = !attempt
         .frequencies
@@ -327,10 +342,11 @@ fn masked_shift(candidate: Complex64, attempt: &Attempt) -> f64 {
     attempt.drop * (nearest(candidate, &attempt.without_weakest) - candidate).norm()
 }
 
-/// The shift of a pole that a smooth error could stand for, which no fit would notice.
+/// The shift of a pole's frequency that a smooth error in the signal could mimic, unseen by any
+/// fit.
 ///
-/// A shift d changes the signal by `A d t exp(-gamma t)`. That is at most `A d / (e gamma)`, or
-/// `A d` times the `duration` if the pole is hardly damped.
+/// For amplitude A and damping rate gamma, a shift d changes the signal by `A d t exp(-gamma t)`.
+/// That is at most `A d / (e gamma)`, or `A d` times the `duration` if the pole is hardly damped.
 fn hidden_shift(
     frequency: Complex64,
     amplitude: Complex64,

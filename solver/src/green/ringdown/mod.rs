@@ -12,7 +12,7 @@ mod window;
 use num_complex::Complex64;
 
 pub use self::fit::Pole;
-use self::fit::{Fit, Signal, fit};
+use self::fit::{Fit, TimeSeries, fit};
 use self::series::fit_series;
 use super::barrier::Barrier;
 use super::growth::growth_rate;
@@ -20,7 +20,8 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::wave::problem::potential::Potential;
 
-/// A pole is slow if it gains fewer radians than this on the way across the core and back.
+/// The phase, in radians, over a round trip across the potential's core, below which a pole counts
+/// as low-frequency. Such a pole is dropped if the window is too short for those round trips.
 const SLOW_PHASE: f64 = 10.0;
 /// The relative error of a growth rate, in the worst case.
 const RATE_ERROR: f64 = 2e-5;
@@ -40,10 +41,10 @@ const RATE_ERROR: f64 = 2e-5;
 #[derive(Clone, Debug)]
 pub struct Ringdown {
     poles: Vec<Pole>,
-    /// Frequencies that may well be poles, but whose errors are too large to trust them.
+    /// Frequencies that may be true poles, but whose errors are too large for them to be reported.
     doubtful: Vec<Complex64>,
     has_cavity: bool,
-    signal: Signal,
+    signal: TimeSeries,
     imaginary_values: Option<Vec<f64>>,
     x: Option<f64>,
 }
@@ -51,8 +52,9 @@ pub struct Ringdown {
 impl Ringdown {
     /// Evolves the mode of a `potential` to round-off, and fits it.
     ///
-    /// The place, the window and the step follow from the height and the steepness of U, so they
-    /// suit any units. If U has a second bump or step, the window starts after its first echo.
+    /// The sampling point, the time window and the step follow from the height and the steepness of
+    /// U, so they suit any units. If U has a second bump or step, the window starts after its first
+    /// echo.
     pub fn new(potential: &dyn Potential, control: &Control) -> Result<Self> {
         let Some(barrier) = Barrier::find(potential)? else {
             return Err(Error::Invalid(
@@ -61,14 +63,15 @@ impl Ringdown {
             ));
         };
         let growth = growth_rate(potential, control)?;
-        let recording = window::record(potential, &barrier, growth.unwrap_or(0.0), control)?;
+        let sampled = window::record(potential, &barrier, growth.unwrap_or(0.0), control)?;
         let mut found = fit(
-            &recording.signal,
-            Some(&recording.witness),
-            recording.settings,
+            &sampled.signal,
+            Some(&sampled.check_signal),
+            sampled.settings,
         );
-        if !recording.covers_core {
-            // A slow pole feels all of U, and one that is fitted too early belongs to only a part.
+        if !sampled.covers_core {
+            // A low-frequency pole depends on all of U. If it is fitted before waves have crossed
+            // the whole core, it belongs to only a part of U, so it is dropped.
             let slowest = SLOW_PHASE / barrier.round_trip;
             found.trusted.retain(|pole| pole.frequency.re > slowest);
         }
@@ -77,7 +80,7 @@ impl Ringdown {
         }
         Ok(Self {
             has_cavity: barrier.has_cavity,
-            ..Self::sorted(found, recording.signal, Some(barrier.place))
+            ..Self::sorted(found, sampled.signal, Some(barrier.place))
         })
     }
 
@@ -95,7 +98,8 @@ impl Ringdown {
         Ok(Self::sorted(found, signal, None))
     }
 
-    /// The same for complex `values`, which are fitted as `sum A exp(-i omega (t - t1))`.
+    /// Fits complex `values` at evenly spaced `times` as `sum A exp(-i omega (t - t1))`. The window
+    /// and the errors are as in [`of_series`](Self::of_series).
     ///
     /// The real part of omega may have either sign, and omega and `-conj(omega)` are separate
     /// poles. A real part that is zero within its error is given as zero.
@@ -113,7 +117,7 @@ impl Ringdown {
     pub fn of_complex_series(times: &[f64], values: &[Complex64]) -> Result<Self> {
         let (found, signal) = fit_series(times, values)?;
         let part = |of: fn(&Complex64) -> f64| Vec::from_iter(signal.values.iter().map(of));
-        let real = Signal {
+        let real = TimeSeries {
             start: signal.start,
             step: signal.step,
             values: part(|value| value.re),
@@ -124,9 +128,9 @@ impl Ringdown {
         })
     }
 
-    fn sorted(fit: Fit, signal: Signal, x: Option<f64>) -> Self {
+    fn sorted(fit: Fit, signal: TimeSeries, x: Option<f64>) -> Self {
         let mut poles = fit.trusted;
-        // Trapped modes whose damping is lost in their errors keep the order of their frequencies.
+        // A damping rate smaller than its error counts as zero, so trapped modes sort by frequency.
         let damping = |pole: &Pole| {
             if pole.frequency.im.abs() > pole.error {
                 -pole.frequency.im
@@ -134,7 +138,7 @@ impl Ringdown {
                 0.0
             }
         };
-        // Each sort keeps the order of its ties, so the last one counts most.
+        // The sorts are stable, so the last one gives the primary key.
         poles.sort_by(|one, other| one.frequency.re.total_cmp(&other.frequency.re));
         poles.sort_by(|one, other| damping(one).total_cmp(&damping(other)));
         poles.sort_by_key(|pole| pole.frequency.re == 0.0);
@@ -150,16 +154,16 @@ impl Ringdown {
 
     /// The poles that can be trusted: those that oscillate, and then those that only decay or grow.
     ///
-    /// Each kind has its least damped first. A pole may be missing, so its place here need not be
-    /// its overtone number.
+    /// Within each kind, the least damped comes first. A pole may be missing, so the index in this
+    /// list need not be the overtone number.
     pub fn poles(&self) -> &[Pole] {
         &self.poles
     }
 
     /// Whether there is a sign that a pole which is less damped than this `pole` has been left out.
     ///
-    /// There always is if U has two peaks, since a mode that is trapped between them may be too
-    /// weak to be heard.
+    /// The answer is always yes if U has two peaks, since a mode that is trapped between them may
+    /// be too weak to detect.
     pub fn may_have_passed_over(&self, pole: &Pole) -> bool {
         self.has_cavity
             || self
@@ -206,8 +210,8 @@ impl Ringdown {
     }
 }
 
-/// Adds the pole that grows at this `rate` to the `poles` of a fit, unless they have it. One that
-/// grows slowly, or far from the barrier, may not show within the window.
+/// Adds the pole that grows at this `rate` to the fitted `poles`, unless it is among them. A mode
+/// that grows slowly, or far from the barrier, may not show within the fitted window.
 fn add_if_missing(poles: &mut Vec<Pole>, rate: f64) {
     let (frequency, error) = (Complex64::I * rate, RATE_ERROR * rate);
     if poles

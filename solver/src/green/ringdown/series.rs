@@ -1,39 +1,43 @@
 //! Checks a series of the user's own, and chooses the window of it that is fitted.
 //!
-//! The fit drops a fixed share of its window from the front. If the series goes on long after its
-//! ringing, that share holds most of the signal. So windows without the quiet end are tried too.
-//! If none gives a pole, the early response may be to blame, and they are tried with a later start.
+//! The fit drops a fixed fraction from the start of its window. If the series goes on long after
+//! its ring-down, that fraction holds most of the signal, so windows without the quiet end are
+//! tried too. If no window gives a pole, the prompt response may be to blame, and each is retried
+//! with a later start.
 
 use std::ops::Range;
 
-use super::fit::{Fit, Settings, Signal, fit};
+use super::fit::{Fit, Settings, TimeSeries, fit};
 use super::window::{COPIES, LEAST_SMOOTH_ERROR};
 use crate::error::{Result, require};
 use crate::numerics::pencil::Sample;
 use crate::numerics::series::largest;
 
-/// The fewest and the most samples in a series.
+/// The least number of samples in a series that can be fitted.
 const SHORTEST_SERIES: usize = 40;
 const LONGEST_SERIES: usize = 20_000;
-/// Its times may be off their even steps by this share of a step, as times that were printed are.
+/// The largest deviation of a sample's time from even spacing, as a fraction of the step. It allows
+/// for times that were rounded in printing.
 const UNEVENNESS: f64 = 1e-3;
-/// A value is near the peak if it has this share of its size.
+/// The fraction of a series' peak magnitude above which a value counts as near the peak.
 const NEAR_PEAK: f64 = 0.5;
-/// The second half of a window is quiet if its standard deviation is under this share of the peak.
+/// The second half of a window is quiet if its standard deviation is under this fraction of the
+/// peak.
 const QUIET: f64 = 0.02;
-/// A later start leaves out one part in this many of a window.
+/// A fit that is retried with a later start drops the first `1 / LATER_START` of its window.
 const LATER_START: usize = 8;
-/// A shorter window is taken only if its least error is smaller by this factor.
+/// The factor by which a shorter window must reduce the smallest error of a pole to be preferred.
 const WORTHWHILE_GAIN: f64 = 2.0;
 
 /// The poles of some `values` at these `times`, and the window that they were fitted to.
-pub fn fit_series<T: Sample>(times: &[f64], values: &[T]) -> Result<(Fit, Signal<T>)> {
+pub fn fit_series<T: Sample>(times: &[f64], values: &[T]) -> Result<(Fit, TimeSeries<T>)> {
     let step = even_step(times, values)?;
-    // The fit squares the values, so they are scaled to keep that within a double.
+    // The fit squares the values, so they are scaled to a maximum of 1 to avoid overflow and
+    // underflow.
     let scale = largest(values.iter().map(|value| value.modulus())).max(f64::MIN_POSITIVE);
     let scaled = Vec::from_iter(values.iter().map(|value| value.unscale(scale)));
     let first = start_of_ringing(&scaled);
-    let signal_of = |values: &[T], window: &Range<usize>| Signal {
+    let signal_of = |values: &[T], window: &Range<usize>| TimeSeries {
         start: times[0] + step * window.start as f64,
         step,
         values: values[window.clone()].to_vec(),
@@ -41,7 +45,7 @@ pub fn fit_series<T: Sample>(times: &[f64], values: &[T]) -> Result<(Fit, Signal
     let settings = Settings {
         copies: COPIES,
         growth: 0.0,
-        // This stands for the round-off of the series, and of the fit itself.
+        // The smooth error allows for the round-off of the series, and of the fit itself.
         smooth_error: LEAST_SMOOTH_ERROR,
         has_unknown_noise: true,
     };
@@ -74,7 +78,7 @@ pub fn fit_series<T: Sample>(times: &[f64], values: &[T]) -> Result<(Fit, Signal
     Ok((best, signal_of(values, &best_window)))
 }
 
-/// The distance of each of some `values` from the mean of their second half, which is their offset.
+/// The distance of each of the `values` from their constant offset, the mean of their second half.
 fn excursions<T: Sample>(values: &[T]) -> Vec<f64> {
     let half = &values[values.len() / 2..];
     let sum = half.iter().fold(T::zero(), |sum, &value| sum + value);
@@ -82,8 +86,9 @@ fn excursions<T: Sample>(values: &[T]) -> Vec<f64> {
     Vec::from_iter(values.iter().map(|&value| (value - mean).modulus()))
 }
 
-/// The index of the peak of some `values`, or 0 if that lies in their second half. If they hardly
-/// decay, the place of the peak is an accident, and the first value near that size stands for it.
+/// The index at which the fit starts: the peak of the `values`, or 0 if the peak is in their second
+/// half. If the values hardly decay, the peak's position is arbitrary, and the first value near the
+/// peak's size is used.
 fn start_of_ringing<T: Sample>(values: &[T]) -> usize {
     let (sizes, half) = (excursions(values), values.len() / 2);
     let (peak, late) = (largest(sizes.iter().copied()), &sizes[half..]);
@@ -114,7 +119,7 @@ fn is_better(shorter: &Fit, longer: &Fit) -> bool {
     gains_a_decay || (count >= longer_count && WORTHWHILE_GAIN * error < longer_error)
 }
 
-/// The step of some `times`, unless they or their `values` cannot be fitted.
+/// The time step of a series, or an error if its `times` or `values` are unsuitable for a fit.
 fn even_step<T: Sample>(times: &[f64], values: &[T]) -> Result<f64> {
     let count = times.len();
     require!(

@@ -1,6 +1,7 @@
-//! Where and when a mode is sampled for its ring-down. All follows from the barrier's scales.
+//! The position and times at which a mode is sampled for its ring-down, set by the barrier's
+//! scales.
 
-use super::fit::{Settings, Signal};
+use super::fit::{Settings, TimeSeries};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::green::barrier::Barrier;
@@ -8,53 +9,58 @@ use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 use crate::wave::solve::solver::Solver;
 
-/// The window is so many lengths of the barrier, by which time the ringing is down to about 1e-7.
+/// The usual duration of the fitting window, in units of the barrier's length scale. By its end the
+/// ring-down has decayed to about 1e-7.
 const LENGTHS: f64 = 60.0;
-/// It has at least so many samples, and at most the next.
+/// The least number of samples in the fitting window.
 const FEWEST_SAMPLES: usize = 200;
+/// The largest number of samples in the fitting window.
 const MOST_SAMPLES: usize = 4000;
-/// If that is too few for the whole window, as at high l, up to this share of it is left out at the
-/// front, where the overtones are then strongest.
+/// The largest fraction of the window skipped at its start when `MOST_SAMPLES` cannot cover it all,
+/// as at high l. The overtones are strongest at the start.
 const MOST_LEFT_OUT: f64 = 0.15;
-/// A step takes at most so many radians of the ringing, which is well short of pi.
+/// The largest phase of the ring-down between samples, in radians, well under the Nyquist limit pi.
 const STEP_PHASE: f64 = 2.0;
-/// The window holds so many echoes if it can, and never fewer than the next. Between two of them
-/// the mode rings as if the far structure were not there, at frequencies that are no poles.
+/// The number of echo times that the fitting window spans if it can.
 const ECHOES: f64 = 8.0;
+/// The least number of echo times in the window. Between echoes the mode rings as if the distant
+/// structure of U were absent, at frequencies that are not poles of the full potential.
 const FEWEST_ECHOES: f64 = 3.0;
-/// The columns of the pencil, and the same where echoes crowd the poles together.
+/// The usual number of columns of the matrix pencil.
 pub const COPIES: usize = 100;
+/// The number of columns of the matrix pencil when echoes crowd the poles together.
 const COPIES_WITH_ECHOES: usize = 250;
-/// A growing mode is followed for at most so many e-folds, so that it stays within a double.
+/// The largest number of e-folds for which a growing mode is evolved, so that it does not overflow.
 const MOST_GROWTH: f64 = 300.0;
-/// The witness is sampled at this share of the step.
-const WITNESS_STEP: f64 = 0.8731;
-/// Both runs aim at round-off, since the error of a grid is one that no fit can see.
+/// The ratio of the check run's sampling step to the main run's.
+const CHECK_STEP_RATIO: f64 = 0.8731;
+/// The tolerance of both runs. It is near round-off, since no fit can detect discretisation error.
 const TOLERANCE: f64 = 1e-14;
-/// The two may happen to round alike, so their error is never taken for less than this. It is four
-/// times what just covered the poles of seeded Gaussian barriers, whose grids are the finest.
+/// A floor on the estimated error of the samples, since two runs may happen to round alike. It is
+/// four times the value that just covered the poles of seeded random Gaussian barriers, whose grids
+/// are the finest.
 pub const LEAST_SMOOTH_ERROR: f64 = 4e-13;
 
-/// A mode beside its barrier, from both of the solver's runs.
-pub struct Recording {
-    pub signal: Signal,
-    pub witness: Signal,
+/// The time series of a mode near its barrier, from the solver's main run and from its check run.
+pub struct SampledMode {
+    pub signal: TimeSeries,
+    pub check_signal: TimeSeries,
     pub settings: Settings,
-    /// Whether slow waves have had time to cross the whole core, and to come back.
+    /// Whether the window is long enough for low-frequency waves to cross the potential's core and
+    /// return.
     pub covers_core: bool,
 }
 
-/// The times at which a mode is sampled.
 struct Window {
     start: f64,
     step: f64,
     count: usize,
-    /// Whether it was made longer than usual, to hold echoes.
     is_lengthened: bool,
 }
 
 impl Window {
-    /// The window of a mode whose `growth` rate is known, from the first echo of its `barrier` on.
+    /// The sampling window for a mode with a known `growth` rate, starting at the `barrier`'s first
+    /// echo.
     fn new(barrier: &Barrier, growth: f64) -> Result<Self> {
         let usual = (LENGTHS * barrier.length).min(MOST_GROWTH / growth);
         let step = (usual / FEWEST_SAMPLES as f64).min(STEP_PHASE / barrier.frequency);
@@ -90,7 +96,7 @@ pub fn record(
     barrier: &Barrier,
     growth: f64,
     control: &Control,
-) -> Result<Recording> {
+) -> Result<SampledMode> {
     let Window {
         start,
         step,
@@ -98,13 +104,13 @@ pub fn record(
         is_lengthened,
     } = Window::new(barrier, growth)?;
 
-    // The points of the signal come first, and then those of the witness.
+    // The main run's sample times come first in `points`, and then the check run's.
     let x = barrier.place;
-    let witness_step = WITNESS_STEP * step;
-    let witness_count = (count as f64 / WITNESS_STEP) as usize;
+    let check_step = CHECK_STEP_RATIO * step;
+    let check_count = (count as f64 / CHECK_STEP_RATIO) as usize;
     let mut points = Vec::new();
     points.extend((0..count).map(|index| (start + step * index as f64, x)));
-    points.extend((0..witness_count).map(|index| (start + witness_step * index as f64, x)));
+    points.extend((0..check_count).map(|index| (start + check_step * index as f64, x)));
     let solver = Solver::new().control(control).keeping_check(TOLERANCE);
     let solution = solver.solve(potential, &Points::on_line(x, points)?)?;
     let (run, check) = (solution.values(), &solution.check[0]);
@@ -115,16 +121,16 @@ pub fn record(
         smooth_error = smooth_error.max(difference.abs() * (-growth * step * index as f64).exp());
     }
 
-    Ok(Recording {
+    Ok(SampledMode {
         covers_core: start + step * count as f64 >= FEWEST_ECHOES * barrier.round_trip,
-        signal: Signal {
+        signal: TimeSeries {
             start,
             step,
             values: run[..count].to_vec(),
         },
-        witness: Signal {
+        check_signal: TimeSeries {
             start,
-            step: witness_step,
+            step: check_step,
             values: check[count..].to_vec(),
         },
         settings: Settings {
