@@ -12,7 +12,7 @@ mod running;
 
 use std::path::PathBuf;
 
-use nullcone_jobs::command::{AxisOfSettings, Command};
+use nullcone_jobs::command::Command;
 use nullcone_jobs::commands;
 use nullcone_jobs::input::points;
 use nullcone_jobs::job::{self, Job, common_settings};
@@ -33,11 +33,15 @@ fn command(function: &str) -> PyResult<&'static Command> {
 
 /// Returns the form of each setting of a `function`, as JSON, and the optional axes of its result.
 #[pyfunction]
-fn declaration(function: &str) -> PyResult<(String, &'static [AxisOfSettings])> {
+fn declaration(function: &str) -> PyResult<(String, Vec<(&str, Vec<&str>)>)> {
     let command = command(function)?;
     let settings = (command.settings)().into_iter().chain(common_settings());
     let forms = settings.map(|setting| (setting.name, json!(setting.form)));
-    Ok((Value::from_iter(forms).to_string(), command.optional_axes))
+    let axes = command
+        .optional_axes
+        .iter()
+        .map(|&(axis, settings)| (axis, settings.to_vec()));
+    Ok((Value::from_iter(forms).to_string(), axes.collect()))
 }
 
 /// Computes what the package's `function` is asked for by these `keywords`, without the GIL.

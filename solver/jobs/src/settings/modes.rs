@@ -66,7 +66,8 @@ settings! {
     pub struct Places {
         /// The radii of the field points
         r: Option<List> = list().by_default("the base point's").excludes(&["x"]),
-        /// The tortoise coordinates of the field points, in place of `r`
+        /// The tortoise coordinates of the field points, in place of `r`. A table of `points` may have x
+        /// in place of r too
         x: Option<List> = list(),
     }
 }
@@ -84,8 +85,7 @@ settings! {
         places: Places = group(),
         /// Lags behind the base point
         t: Option<List> = list(),
-        /// A table with the columns t and r, or t and x, in place of `t` and `r`. The file - is
-        /// standard input
+        /// A table with the columns t and r, in place of `t` and `r`. The file - is standard input
         points: Option<PointSource> = table(&[&["t", "r"], &["t", "x"]]).excludes(&["r", "x", "t"]),
     }
 }
@@ -128,8 +128,6 @@ settings! {
         family: Family = group_without(&["potential", "lapse", "set", "anchor"]),
         /// The radius of the base point
         r0: f64 = real("R").required(),
-        field: Field = group_without(&["x", "points"]),
-        /// A table with the columns t and r, in place of `t` and `r`. The file - is standard input
-        points: Option<PointSource> = table(&[&["t", "r"]]).excludes(&["r", "t"]),
+        field: Field = group_without(&["x"]),
     }
 }
