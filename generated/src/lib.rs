@@ -41,15 +41,15 @@ macro_rules! with_stencils {
 }
 /// The highest k of the Hadamard coefficients here.
 pub const HIGHEST_K: usize = 12;
-/// The vectors that a centred kernel is unrolled for.
+/// The number of SIMD vectors that a centred kernel is unrolled for.
 pub const KERNEL_VECTORS: usize = 4;
-/// The most doubles in one of them.
+/// The number of doubles in the widest SIMD vector.
 pub const WIDEST_VECTOR: usize = 8;
-/// The most constants of a closed form.
+/// The maximum number of constants in a closed form of V_k.
 pub const MOST_CONSTANTS: usize = 11;
-/// A one-sided run is refused once errors could grow by e to this power.
+/// The logarithm of the largest error growth allowed in a one-sided run.
 pub const MOST_GROWTH: f64 = 28.0;
-/// A centred run is refused once `h sqrt(max U)` passes this.
+/// The largest `h sqrt(max U)` allowed in a centred run.
 pub const MOST_CENTRED_STEP: f64 = 1.6;
 /// The weights of `g^00 = g^10 + g^01 - g^11 - h^2 sum w_ij (U g / 4)^ij`.
 #[derive(Debug)]
@@ -76,9 +76,10 @@ pub struct CentredTable {
 pub struct Row {
     /// The index of V_k.
     pub k: usize,
-    /// The power of the offset.
+    /// The power j of the offset y in `V_k = sum_j v_kj y^j`.
     pub j: usize,
-    /// The weights of m < n/2. That of n - 1 - m is (-1)^j times that of m.
+    /// The weights of the nodes m < n/2. Node n - 1 - m has (-1)^j times the weight of node
+    /// m.
     pub weights: &'static [f64],
 }
 /// `V_k = sum_j c_kj A_j / D^(2k-j)`, with `A_j = sum_i (-1)^i alpha_{j-i}(r) alpha_i(r0)`.
@@ -86,17 +87,17 @@ pub struct Row {
 pub struct ClosedForm {
     /// The constants of the polynomials, from the parameters of the potential.
     pub constants: fn(&[f64]) -> Vec<f64>,
-    /// The polynomials that its functions may be divided by.
+    /// The denominator polynomials that the functions alpha_j and their slopes share.
     pub denominators: &'static [Polynomial],
     /// `factors[k][j - 1]` is c_kj.
     pub factors: &'static [&'static [f64]],
     /// The functions alpha_j.
     pub alpha: &'static [RadialFunction],
-    /// Their derivatives in the tortoise coordinate.
+    /// The derivatives of the alpha_j in the tortoise coordinate.
     pub slope: &'static [RadialFunction],
 }
-/// For each term: the powers of 1/r and of each constant, of either sign, and the
-/// coefficient.
+/// A Laurent polynomial. Each term holds the exponents of 1/r and of each constant, and
+/// then its coefficient.
 pub type Polynomial = &'static [(&'static [i16], f64)];
 /// A polynomial over powers of the closed form's denominators.
 #[derive(Debug)]

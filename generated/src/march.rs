@@ -3,11 +3,11 @@
 //! Initial data: at the distance y = |x - x0| and the depth a = t - y behind the front,
 //! g = sum_(j<24) A_j(y) a^j / (2 j!), where A_0 = 1 and 2 A_(j+1)' = A_j'' - U A_j.
 #![allow(clippy::assign_op_pattern, rustdoc::broken_intra_doc_links)]
-/// How many A_j there are.
+/// The number of coefficients A_j.
 pub const COUNT: usize = 24;
-/// The terms of the series of U.
+/// The number of Taylor coefficients of U that the routines need.
 pub const TERMS: usize = 40;
-/// One series serves at most so many sites of a grid.
+/// The longest Taylor step along a front, in grid sites.
 pub const MOST_REACH: f64 = 16.0;
 /// Sets S[24 k + j] to term k of the series of A_j, from the values A and the series of U in y.
 /// At the base point give A = (1, 0, 0, ...) and at_base = 1. Elsewhere at_base is 0.
@@ -18,7 +18,7 @@ pub fn march_series(U: &[f64; 40], A: &[f64; 24], at_base: f64, S: &mut [f64; 96
     }
     S[0] = A[0];
     let mut odd: f64 = 0.0;
-    // 2 A_(j+1)' = A_j'' - U A_j, term by term. Each j uses up one term.
+    // 2 A_(j+1)' = A_j'' - U A_j, term by term. Each j has one term fewer.
     for j in 0..23 {
         let mut UA = [0.0_f64; 40];
         for i in 0..38 - j {
@@ -35,7 +35,8 @@ pub fn march_series(U: &[f64; 40], A: &[f64; 24], at_base: f64, S: &mut [f64; 96
         odd = 1.0 - odd;
     }
 }
-/// How far in y the series S give g to round-off, down to the depth a. It is no more than most.
+/// The largest step in y, up to the argument most, over which the Taylor series S give g to
+/// round-off at depths up to a.
 #[allow(non_snake_case, unused_variables)]
 pub fn march_reach(S: &[f64; 960], a: f64, most: f64) -> f64 {
     let mut weight: f64 = 1.0;
@@ -46,7 +47,7 @@ pub fn march_reach(S: &[f64; 960], a: f64, most: f64) -> f64 {
     }
     let allowed: f64 = 2.220446049250313e-16 * total + 1e-307;
     let mut reach: f64 = most;
-    // The last two terms are judged, since every other one may vanish.
+    // Test the last two terms, since alternate terms may vanish.
     weight = 1.0;
     for j in 0..24 {
         for k in 0..2 {
@@ -62,7 +63,7 @@ pub fn march_reach(S: &[f64; 960], a: f64, most: f64) -> f64 {
     }
     reach
 }
-/// Sets A to the sums of the series S at the offset dy.
+/// Sets A to the values of the A_j at the offset dy, from their Taylor series S.
 #[allow(non_snake_case, unused_variables)]
 pub fn march_sum(S: &[f64; 960], dy: f64, A: &mut [f64; 24]) {
     let mut total = [0.0_f64; 24];
@@ -75,7 +76,7 @@ pub fn march_sum(S: &[f64; 960], dy: f64, A: &mut [f64; 24]) {
         A[j] = total[j];
     }
 }
-/// g at the depth a behind the front, from the values A there.
+/// g at the depth a behind the front, from the coefficients A_j at that y.
 #[allow(non_snake_case, unused_variables)]
 pub fn strip_value(A: &[f64; 24], a: f64) -> f64 {
     let mut total: f64 = 0.0;
@@ -84,8 +85,8 @@ pub fn strip_value(A: &[f64; 24], a: f64) -> f64 {
     }
     0.5 * total
 }
-/// An estimate of the error of that g: its last two terms, and the round-off of all. At high l
-/// the terms cancel as those of J0 do.
+/// The estimated error of g at the depth a: the last two terms of the sum over j, plus
+/// round-off. At high l the terms cancel, as in the series of the Bessel function J0.
 #[allow(non_snake_case, unused_variables)]
 pub fn strip_error(A: &[f64; 24], a: f64) -> f64 {
     let mut weight: f64 = 1.0;

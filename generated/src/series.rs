@@ -2,11 +2,11 @@
 
 //! The series at coincidence, `V_k = sum_j v_kj D^j`, for any potential and in any
 //! arithmetic.
-/// V_0, whose series has this one term.
+/// The first Hadamard coefficient, which is the constant 1/2.
 pub const V_0: f64 = 0.5;
-/// What the recurrence does with a number, which may be many at once or carry an error.
+/// The operations that the recurrence needs. A number may be a vector, or carry an error.
 pub trait Arithmetic {
-    /// That number.
+    /// The type of number.
     type Number;
     /// Sets `target` to term j of the product of two series.
     fn set_product_term(
@@ -16,14 +16,14 @@ pub trait Arithmetic {
         v: &[Self::Number],
         j: usize,
     );
-    /// Takes a whole `factor` times `value` from `target`.
+    /// Subtracts `factor * value` from `target`. The `factor` is an integer.
     fn subtract_multiple(
         &self,
         target: &mut Self::Number,
         factor: f64,
         value: &Self::Number,
     );
-    /// Divides `target` by a whole number.
+    /// Divides `target` by an integer.
     fn divide(&self, target: &mut Self::Number, divisor: f64);
 }
 /// Fills `next` with the series of V_(k+1), from the series `u` of U and `v` of V_k.
