@@ -1,29 +1,29 @@
-//! The cases of a list, such as the values of a parameter or of p.
+//! Failure handling for a list of cases, such as the values of a parameter or of p.
 //!
-//! A case that fails does not cost the others their results. It is left out and named, and the job
-//! ends with a shortfall. Only if every case fails is there no table.
+//! A case that fails is left out and named, and the job reports a shortfall (an incomplete result).
+//! The job gives no table only if every case fails.
 
 use crate::failure::{Failure, Result};
 use crate::session::Session;
 
-/// The most causes that a message gives in full.
+/// The maximum number of distinct failures that are reported in full.
 const MOST_CAUSES: usize = 4;
-/// The most cases that it names for one cause, and for all the further causes together.
+/// The maximum number of cases named for one failure, or for all unreported failures together.
 const MOST_NAMED: usize = 20;
-/// The number of parts into which a batch that has failed is split.
+/// The number of sub-batches into which a failed batch of cases is split.
 const PARTS: usize = 16;
 
 /// The record of which cases of one list have succeeded.
 pub struct Cases<'a> {
     session: &'a Session,
     is_good: Vec<bool>,
-    /// The first few distinct failures, each with the cases that had it.
+    /// The first `MOST_CAUSES` distinct failures, each with the cases that it affected.
     causes: Vec<(Failure, Names)>,
-    /// The cases that had any other failure.
+    /// The cases whose failure is not among `causes`.
     others: Names,
 }
 
-/// The names of the first few of some cases, and how many there are in all.
+/// The number of cases in a group, and the names of the first `MOST_NAMED` of them.
 #[derive(Default)]
 struct Names {
     first: Vec<String>,
@@ -56,8 +56,8 @@ impl<'a> Cases<'a> {
         }
     }
 
-    /// Records the `result` of the next case, and returns its value if it has one. The `name` is
-    /// like "p = 5". This fails only if the job has been cancelled.
+    /// Records the `result` of the next case, and returns its value if it succeeded. `name` gives a
+    /// label such as "p = 5". Returns an error only if the job has been cancelled.
     pub fn add<T>(
         &mut self,
         result: std::result::Result<T, impl Into<Failure>>,
@@ -80,8 +80,8 @@ impl<'a> Cases<'a> {
         Ok(None)
     }
 
-    /// Tells the session of the cases that failed, and returns whether each was good. If none was,
-    /// it returns the first failure.
+    /// Reports the failed cases to the session, and returns a success flag for each case. If every
+    /// case failed, returns the first failure.
     pub fn finish(mut self) -> Result<Vec<bool>> {
         if !self.causes.is_empty() && !self.is_good.contains(&true) {
             let has_one_cause = self.causes.len() == 1;
@@ -104,13 +104,13 @@ impl<'a> Cases<'a> {
     }
 }
 
-/// Returns what a message calls the case in which the column `name` has this `value`.
+/// Returns the label of a case in messages, as `name = value`.
 pub fn case_name(name: &str, value: f64) -> String {
-    // The debug form uses an exponent where that is shorter, but ends a whole number in ".0".
+    // Debug formatting uses an exponent where that is shorter, but ends an integer in ".0".
     format!("{name} = {}", format!("{value:?}").trim_end_matches(".0"))
 }
 
-/// Computes one case for each of the `values` of the column `name`, and returns those values that
+/// Calls `compute` for each of the `values` of the column `name`, and returns the values that
 /// succeed, with their results.
 pub fn for_each_value<T>(
     session: &Session,
@@ -127,9 +127,9 @@ pub fn for_each_value<T>(
     Ok(good.into_iter().unzip())
 }
 
-/// Computes a `batch` of cases together, since that is faster. If it fails, it is split until the
-/// cases at fault are found. A batch that is past a limit is refused as a whole.
-pub fn together_or_apart<C, T>(
+/// Computes a `batch` of cases in one call, for speed. A batch that fails is split recursively to
+/// find the failing cases. A batch that exceeds a resource limit is refused as a whole.
+pub fn compute_or_split<C, T>(
     batch: &[C],
     compute: &impl Fn(&[C]) -> nullcone::Result<Vec<T>>,
 ) -> Result<Vec<Result<T>>> {
@@ -142,7 +142,7 @@ pub fn together_or_apart<C, T>(
     let mut results = Vec::new();
     if batch.len() > 1 {
         for part in batch.chunks(batch.len().div_ceil(PARTS)) {
-            results.extend(together_or_apart(part, compute)?);
+            results.extend(compute_or_split(part, compute)?);
         }
     }
     if results.iter().all(Result::is_err) {

@@ -5,29 +5,30 @@ use crate::session::Session;
 use crate::settings::{Setting, Values};
 use crate::table::Table;
 
-/// An axis of a result, and the settings whose lists run along it.
+/// The name of a result's axis, and the settings that give the values along that axis.
 pub type AxisOfSettings = (&'static str, &'static [&'static str]);
 
-/// One command. Its texts write settings in backticks, as messages do.
+/// The description of one command. Its help texts write setting names in backticks.
 #[derive(Clone, Copy, Debug)]
 pub struct Command {
     /// The name of the Python function. The subcommand is the same, with hyphens for underscores.
     pub name: &'static str,
     /// One line that says what the command computes.
     pub summary: &'static str,
-    /// Conventions that a user must know. This may be empty.
+    /// Conventions that a user of the command must know. May be empty.
     pub details: &'static str,
-    /// The columns of the result.
+    /// The help text that lists the columns of the result.
     pub columns: &'static str,
     /// The flags of each example in the command's help.
     pub examples: &'static [&'static str],
     /// The axes that Python removes from the result, unless one of their settings is a list.
     pub optional_axes: &'static [AxisOfSettings],
-    /// Whether `out` is a folder that the command fills itself. Its table then only sums that up.
+    /// Whether `out` is a folder that the command fills itself, so that its table is only a
+    /// summary.
     pub writes_folder: bool,
     /// Describes the command's own settings. Every command also takes `Files` and `Resources`.
     pub settings: fn() -> Vec<Setting>,
-    /// Reads those settings, and computes the result.
+    /// Parses the command's settings, and computes the result.
     pub(crate) run: fn(&Session, &Values) -> Result<Table>,
 }
 

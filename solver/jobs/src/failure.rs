@@ -1,17 +1,17 @@
-//! Why a job gave no result.
+//! The error type of a job.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Why a job gave no result, or less than was asked.
 ///
-/// Each message names the cause and a remedy. It writes settings by their neutral names, which a
-/// front end must [reword](crate::wording::FrontEnd::reword).
+/// Each message names the cause and a remedy. Setting names are in backticks, and a front end must
+/// [reword](crate::wording::FrontEnd::reword) them as flags or keywords.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Failure {
     /// The request was refused before the run.
     #[error("{0}")]
     Refused(String),
-    /// The run blew up, or could not meet what was asked.
+    /// The run became unstable, or could not meet the request.
     #[error("{0}")]
     Failed(String),
 }
@@ -20,7 +20,7 @@ pub enum Failure {
 pub type Result<T> = std::result::Result<T, Failure>;
 
 impl Failure {
-    /// Returns the same failure, with the `place` of its cause before its message.
+    /// Prefixes the failure's message with the `place` of its cause, such as a line of a file.
     pub(crate) fn within(self, place: &str) -> Self {
         match self {
             Self::Refused(message) => Self::Refused(format!("{place}: {message}")),
@@ -39,7 +39,7 @@ impl From<nullcone::Error> for Failure {
     }
 }
 
-/// Does some `work`, and turns a panic in it into a failure.
+/// Runs `work`, and converts a panic into a [`Failure`].
 pub fn without_panic<T>(work: impl FnOnce() -> T) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str);

@@ -10,9 +10,9 @@ use crate::table::Table;
 /// Everything that one command line, or one call from Python, asks for.
 #[derive(Clone, Debug)]
 pub struct Job {
-    /// What is to be computed.
+    /// The command to run.
     pub command: &'static Command,
-    /// Where the result is written.
+    /// The output files of the job.
     pub files: Files,
     resources: Resources,
     values: Values,
@@ -25,7 +25,7 @@ pub fn common_settings() -> Vec<Setting> {
 
 /// Writes a `table` that was computed earlier to these `files`.
 ///
-/// The writing has threads of its own, since those of a global pool are lost when a process forks.
+/// Writing uses a new thread pool, since a global pool loses its threads when a process forks.
 pub fn save(table: &Table, files: &Files) -> Result<()> {
     let destinations = files.destinations()?;
     start_threads(None)?.install(|| write_all(table, &destinations))
@@ -36,7 +36,7 @@ fn write_all(table: &Table, destinations: &[Destination]) -> Result<()> {
 }
 
 impl Job {
-    /// Makes the job that runs a `command` with these `values`, unless they exclude each other.
+    /// Makes the job that runs `command` with these `values`. Refuses conflicting settings.
     pub fn new(command: &'static Command, values: Values) -> Result<Self> {
         values.check(&[(command.settings)(), common_settings()].concat())?;
         Ok(Self {
@@ -47,14 +47,14 @@ impl Job {
         })
     }
 
-    /// Starts the threads of this job, and returns the session through which it can be watched.
+    /// Starts the job's threads, and returns the session that reports its progress and warnings.
     pub fn open_session(&self) -> Result<Session> {
         Session::new(&self.resources, &self.files)
     }
 
     /// Checks the paths of the job's files, then computes the result and writes those files.
     ///
-    /// The table says in its `shortfall` if it holds less than was asked.
+    /// If the result is incomplete, the table's `shortfall` gives the reasons.
     pub fn run(&self, session: &Session) -> Result<Table> {
         let destinations = self.destinations()?;
         if self.files.scale.is_some() && self.files.plot.is_none() {
@@ -69,7 +69,7 @@ impl Job {
         without_panic(|| session.on_threads(compute_and_write))?
     }
 
-    /// Returns the files that the table goes to, once each has been found writable.
+    /// Returns the job's output files, after checking that each is writable.
     fn destinations(&self) -> Result<Vec<Destination>> {
         if self.command.writes_folder {
             return Ok(Vec::new());

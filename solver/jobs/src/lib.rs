@@ -1,10 +1,11 @@
-//! What the `nullcone` command and the Python package share: the way from a request to a table,
-//! and from a table to files.
+//! The code shared by the `nullcone` command and the Python package, which turns a request into a
+//! table, and a table into files.
 //!
 //! A front end builds its flags or keywords from the list of [commands](commands::COMMANDS). It
-//! makes a [`Job`](job::Job) of the values that were given, opens its [`Session`](session::Session) and runs it. It
-//! shows progress and warnings in its own way, and passes every message through
-//! [`FrontEnd::reword`](wording::FrontEnd::reword). Nothing here knows of flags or of a terminal.
+//! makes a [`Job`](job::Job) from the user's values, opens the job's [`Session`](session::Session)
+//! and runs the job. Each front end displays progress and warnings itself, and passes every message
+//! through [`FrontEnd::reword`](wording::FrontEnd::reword). This crate does not depend on flags or
+//! a terminal.
 //!
 //! The command and the package are the supported interfaces. This crate may change in any release.
 //!
@@ -12,13 +13,13 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | [`failure`] | Why a job gave no result |
-//! | [`input`] | Numbers, lists, shards and tables of points, with the rules on each |
-//! | [`picture`] | What the plot of a result shows |
+//! | [`failure`] | The error type of a job |
+//! | [`input`] | Numbers, lists, shards and tables of points, with their validation |
+//! | [`picture`] | The description of a result's plot |
 //! | [`table`] | A result, as arrays on named axes |
 //! | [`output`] | Tables as text, files and plots |
 //! | [`settings`] | The declaration of a setting, and the groups that commands share |
-//! | `memory` | The memory that a job takes beside the solver's own |
+//! | `memory` | The memory that a job needs in addition to the solver's |
 //! | [`session`] | The threads, limits, warnings and progress of one job |
 //! | `cases` | Lists of which some cases may fail |
 //! | `compute` | The steps that several commands share |

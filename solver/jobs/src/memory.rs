@@ -1,6 +1,7 @@
-//! The memory that a job takes beside the solver's own: its points, its table and its files.
+//! The memory that a job needs in addition to the solver's: its points, table and files.
 //!
-//! The figures are upper bounds. A test holds the peak of every command and format to them.
+//! The byte counts are upper bounds. A test checks the peak memory of every command and format
+//! against them.
 
 use nullcone::{Control, Limits};
 
@@ -8,47 +9,47 @@ use crate::failure::Result;
 use crate::output::{MOST_CURVES, text};
 use crate::settings::Files;
 
-/// The program's code, stacks and small allocations.
+/// The bytes of the program's code, stacks and small allocations.
 const PROGRAM_BYTES: f64 = 1.2e7;
-/// The time and radius of a point, in the request and again on their way to the solver or table.
+/// The bytes of a point's time and radius, in the request and in the copy for the solver or table.
 const POINT_BYTES: f64 = 40.0;
-/// One number of a table.
+/// The bytes of one number in a table.
 pub const VALUE_BYTES: f64 = 8.0;
-/// A row of text repeats up to so many coordinates: l, r0, r and t.
+/// The maximum number of coordinates repeated in each row of text output: l, r0, r and t.
 const ROW_COORDINATES: f64 = 4.0;
-/// One cell of a table as text.
+/// The bytes of one table cell formatted as text.
 const TEXT_CELL_BYTES: f64 = 50.0;
-/// One panel of a plot, and one point in it.
+/// The bytes of one plot panel, and (`DRAWN_POINT_BYTES`) of one point drawn in it.
 const PANEL_BYTES: f64 = 2e7;
 const DRAWN_POINT_BYTES: f64 = 250.0;
 
-/// The size of a result.
+/// The dimensions of a result, from which its memory is estimated.
 #[derive(Clone, Copy)]
 pub struct ResultSize {
-    /// The points of one mode or one orbit.
+    /// The number of points of one mode or one orbit.
     pub points: f64,
-    /// The modes or orbits.
+    /// The number of modes or orbits.
     pub repeats: f64,
-    /// The columns that have their own value in every row.
+    /// The number of columns that store a separate value for every row.
     pub columns: usize,
-    /// The bytes that the job takes for each point while it works, apart from the solver's.
+    /// The working memory for each point, in bytes, excluding the solver's.
     pub working_bytes: f64,
 }
 
-/// What will be made of a result.
+/// The output options that affect a job's memory.
 #[derive(Clone, Copy)]
-pub struct Products {
+pub struct Outputs {
     has_plot: bool,
 }
 
-impl Products {
+impl Outputs {
     pub fn new(files: &Files) -> Self {
         Self {
             has_plot: files.plot.is_some(),
         }
     }
 
-    /// Returns the bytes that it takes to write the products of a result of this `size`.
+    /// Returns the bytes needed to write the text and any plot of a result of this `size`.
     fn bytes(self, size: ResultSize) -> f64 {
         let rows = size.points * size.repeats;
         let columns = size.columns as f64;
@@ -62,22 +63,23 @@ impl Products {
     }
 }
 
-/// Returns the `limits` less what the program takes before it has a job.
+/// Returns the `limits` with the program's fixed memory, `PROGRAM_BYTES`, subtracted.
 pub fn at_start(limits: Limits) -> Result<Limits> {
     Ok(limits.holding(PROGRAM_BYTES)?)
 }
 
-/// Refuses a result that is past the `limits`, or returns the limits that it leaves to the solver.
-pub fn reserve(limits: &Limits, size: ResultSize, products: Products) -> Result<Limits> {
+/// Refuses a result that exceeds the `limits`, or returns the limits left for the solver.
+pub fn reserve(limits: &Limits, size: ResultSize, outputs: Outputs) -> Result<Limits> {
     limits.check_points(size.points, size.repeats)?;
     let table = size.points * (POINT_BYTES + VALUE_BYTES * size.repeats * size.columns as f64);
     let beside_table = limits.holding(table)?;
-    // The work is over before the files are begun, so each must fit, but not both at once.
-    beside_table.holding(products.bytes(size))?;
+    // Working memory is freed before files are written, so the two need not fit at the same time.
+    beside_table.holding(outputs.bytes(size))?;
     Ok(beside_table.holding(size.points * size.working_bytes)?)
 }
 
-/// Returns the `control` for each of so many `parts` that are planned alone but run side by side.
+/// Divides the limits of `control` among `parts` tasks that are planned separately but run in
+/// parallel, and returns the control for one task.
 pub fn shared_between(control: &Control, parts: usize) -> Control {
     let at_once = parts.clamp(1, rayon::current_num_threads());
     control

@@ -1,13 +1,13 @@
-//! What the plot of a result shows. It names columns, and holds no numbers of its own.
+//! The description of a result's plot, which refers to columns by name and holds no data.
 
 use serde::{Deserialize, Serialize};
 
-/// How values are spread along one side of a plot.
+/// The scale of one axis of a plot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Scale {
-    /// Values are placed as they are.
+    /// A linear axis.
     Linear,
-    /// The sizes of values are placed by their logarithms.
+    /// A logarithmic axis, which shows absolute values.
     Log,
 }
 
@@ -33,18 +33,18 @@ nullcone::named!(
 /// How the points of a curve are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Style {
-    /// Lines join them.
+    /// Lines join the points.
     Lines,
-    /// Each stands alone.
+    /// The points are drawn as separate markers.
     Scatter,
 }
 
-/// One or more panels that have the same column along the bottom.
+/// A plot of one or more panels that share the column on the horizontal axis.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Picture {
-    /// The name of the column along the bottom.
+    /// The name of the column on the horizontal axis.
     pub against: String,
-    /// The scale along the bottom.
+    /// The scale of the horizontal axis.
     pub scale: Scale,
     /// How points are drawn in every panel.
     pub style: Style,
@@ -53,7 +53,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Makes a picture of these `panels`, with the column `against` on a linear scale below them.
+    /// Makes a plot of these `panels`, with the column `against` on a linear horizontal axis.
     pub fn new(against: &str, style: Style, panels: impl IntoIterator<Item = Panel>) -> Self {
         Self {
             against: against.to_owned(),
@@ -63,12 +63,12 @@ impl Picture {
         }
     }
 
-    /// Puts the column along the bottom on another `scale`.
+    /// Sets the `scale` of the horizontal axis.
     pub fn with_scale(self, scale: Scale) -> Self {
         Self { scale, ..self }
     }
 
-    /// Puts every panel on these `scales`.
+    /// Sets the horizontal and vertical `scales` of every panel.
     pub fn with_scales(mut self, scales: Scales) -> Self {
         let (horizontal, vertical) = match scales {
             Scales::Linear => (Scale::Linear, Scale::Linear),
@@ -82,17 +82,18 @@ impl Picture {
     }
 }
 
-/// One frame of a picture, with its curves.
+/// One frame of a plot, with its curves.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Panel {
-    /// What it shows, in words or as the name of a column. It has no bars, even on a log scale.
+    /// The label of the vertical axis, as words or a column name. It has no absolute-value bars,
+    /// even on a log scale.
     pub label: String,
-    /// The names of the columns that it shows.
+    /// The names of the columns that the panel shows.
     pub columns: Vec<String>,
-    /// The scale up its side.
+    /// The scale of the vertical axis.
     pub scale: Scale,
-    /// If it shows a path in a plane, the column along its bottom. Its points then keep their
-    /// order.
+    /// For a panel that shows a path in a plane, the column on the horizontal axis. The points of a
+    /// path are drawn in their stored order.
     pub path_against: Option<String>,
 }
 
@@ -110,7 +111,8 @@ impl Panel {
         }
     }
 
-    /// Makes a panel that shows the path of which two columns are the coordinates.
+    /// Makes a panel that shows a path in a plane, with the columns `across` and `up` as
+    /// coordinates.
     pub fn path(across: &str, up: &str) -> Self {
         Self {
             path_against: Some(across.to_owned()),
@@ -118,7 +120,7 @@ impl Panel {
         }
     }
 
-    /// Makes a panel that shows the sizes of these `columns` on a log scale.
+    /// Makes a panel that shows the absolute values of these `columns` on a log scale.
     pub fn log(label: &str, columns: &[impl AsRef<str>]) -> Self {
         Self {
             scale: Scale::Log,
@@ -126,7 +128,7 @@ impl Panel {
         }
     }
 
-    /// Makes a panel that shows the size of one `column` on a log scale.
+    /// Makes a panel that shows the absolute value of one `column` on a log scale.
     pub fn size_of(column: &str) -> Self {
         Self::log(column, &[column])
     }

@@ -1,4 +1,4 @@
-//! What surrounds one job: its threads, limits, warnings and progress.
+//! The run-time state of one job: its threads, limits, warnings and progress.
 
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -8,40 +8,41 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
-use crate::memory::{self, Products, ResultSize};
+use crate::memory::{self, Outputs, ResultSize};
 use crate::settings::{Files, Resources};
 
-/// More threads than this are a slip.
+/// The largest thread count accepted. A larger one is taken to be a mistake.
 const MOST_THREADS: u32 = 4096;
 
-/// The surroundings of one job. A front end watches it from another thread while the job runs.
+/// The run-time state of one job. A front end polls it from another thread while the job runs.
 pub struct Session {
     control: Control,
     files: Files,
     pool: ThreadPool,
     warnings: Mutex<Vec<String>>,
-    /// Why the result will fall short of what was asked.
+    /// The reasons why the result will be incomplete or less accurate than requested.
     shortfalls: Mutex<Vec<String>>,
     parts: Mutex<Parts>,
 }
 
-/// The parts of a job that the solver sees one at a time, such as the base points of a sweep.
+/// The progress of a job that calls the solver once for each part, such as a sweep's base point.
 #[derive(Default)]
 struct Parts {
-    /// What they are, in the plural.
+    /// The plural name of the parts, such as "orbits".
     name: &'static str,
     done: usize,
     count: usize,
 }
 
-/// What a front end does with a session.
+/// The session methods that a front end calls.
 impl Session {
-    /// Returns the warnings since the last call, with their settings still to be reworded.
+    /// Returns the warnings since the last call. The front end must still reword their settings.
     pub fn take_warnings(&self) -> Vec<String> {
         std::mem::take(&mut lock(&self.warnings))
     }
 
-    /// Returns what is under way. Its progress never falls while its name stays the same.
+    /// Returns the job's current stage. The progress never decreases while the stage keeps its
+    /// name.
     pub fn stage(&self) -> Stage {
         let mut stage = self.control.stage();
         let parts = lock(&self.parts);
@@ -52,18 +53,18 @@ impl Session {
         stage
     }
 
-    /// Makes the job end soon, with a failure.
+    /// Requests cancellation, so that the job soon ends with a failure.
     pub fn cancel(&self) {
         self.control.cancel();
     }
 
-    /// Does some `work` on this session's threads.
+    /// Runs `work` on this session's thread pool.
     pub fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.pool.install(work)
     }
 }
 
-/// What a job does with its session.
+/// The session methods that a running job calls.
 impl Session {
     pub(crate) fn new(resources: &Resources, files: &Files) -> Result<Self> {
         let pool = start_threads(resources.threads)?;
@@ -103,9 +104,10 @@ impl Session {
         self.control.limits()
     }
 
-    /// Refuses a result that is too large, or returns the control under which to compute it.
+    /// Refuses a result that is too large, or returns a `Control` with the memory left for the
+    /// solver.
     pub(crate) fn reserve(&self, size: ResultSize) -> Result<Control> {
-        let limits = memory::reserve(self.limits(), size, Products::new(&self.files))?;
+        let limits = memory::reserve(self.limits(), size, Outputs::new(&self.files))?;
         Ok(self.control.clone().with_limits(limits))
     }
 
@@ -113,7 +115,7 @@ impl Session {
         lock(&self.warnings).push(warning.into());
     }
 
-    /// Says that the result will fall short of what was asked, for the reason in this `message`.
+    /// Records a shortfall: the `message` says why the result will not meet the request.
     pub(crate) fn fall_short(&self, message: impl ToString) {
         lock(&self.shortfalls).push(message.to_string());
     }
@@ -124,7 +126,7 @@ impl Session {
         std::mem::take(&mut lock(&self.shortfalls))
     }
 
-    /// Says that the job has `count` parts with this `name`.
+    /// Starts counting the job's progress in `count` parts, whose plural is `name`.
     pub(crate) fn expect_parts(&self, name: &'static str, count: usize) {
         *lock(&self.parts) = Parts {
             name,
@@ -137,19 +139,19 @@ impl Session {
         lock(&self.parts).done += 1;
     }
 
-    /// Expands the `list` of a `setting`, which is named as a message would name it.
+    /// Expands a `list` into its values. `setting` is its name for warnings, in backticks.
     pub(crate) fn values(&self, setting: &str, list: &List) -> Result<Vec<f64>> {
         self.warn_of_overshot_range(setting, list);
         list.values(self.limits())
     }
 
-    /// Expands a `list` of l.
+    /// Expands a `list` of multipole numbers l.
     pub(crate) fn multipoles(&self, list: &List) -> Result<Vec<u32>> {
         self.warn_of_overshot_range("`l`", list);
         list.multipoles(self.limits())
     }
 
-    /// Expands a `list` of m.
+    /// Expands a `list` of azimuthal numbers m.
     pub(crate) fn azimuthal_numbers(&self, list: &List) -> Result<Vec<i32>> {
         self.warn_of_overshot_range("`m`", list);
         list.mode_numbers("m", self.limits())
@@ -165,7 +167,7 @@ impl Session {
     }
 }
 
-/// Locks a `mutex`. What it guards here stays sound even if another thread has panicked.
+/// Locks a `mutex`, ignoring poisoning: a session's data stay valid if another thread panics.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,7 +1,7 @@
 //! A result: arrays on named axes, which can also be read as rows.
 //!
-//! Modes, for one, have the axes (l, r, t). The column g runs over all three, the column t over the
-//! last alone, and the column r0 over none. As rows, the shorter columns repeat their values.
+//! For example, modes have the axes (l, r, t). The column g runs over all three, the column t over
+//! the last alone, and the column r0 over none. In rows, the shorter columns repeat their values.
 
 use nullcone::Estimate;
 use serde_json::{Map, Value, json};
@@ -14,85 +14,85 @@ pub const FORMAT_VERSION: i64 = 1;
 /// The release of nullcone, which every file records.
 pub const PROGRAM_VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// Rounding to two digits lowers a number by less than 5%. An error is first raised by so much,
-/// so that it is never understated.
+/// The factor by which an error estimate is raised before it is rounded to two digits. Rounding
+/// lowers a number by less than 5%, so the error is never understated.
 const ERROR_MARGIN: f64 = 1.05;
 
-/// A guessed picture has at most so many panels.
+/// The maximum number of panels in the default plot that `guess_picture` makes.
 const MOST_PANELS: usize = 4;
-/// The coordinates that a guessed picture may be drawn against, with the best first.
+/// The candidates for the horizontal axis of a default plot, in order of preference.
 const PLOTTED_AGAINST: [&str; 11] = [
     "t", "u", "depth", "omega", "chi", "p", "r0", "r", "x", "l", "m",
 ];
-/// These columns are no results either.
+/// The coordinates outside `PLOTTED_AGAINST`, which a default plot does not draw as results.
 const OTHER_COORDINATES: [&str; 3] = ["gamma", "e", "x0"];
 
-/// What the numbers of a column stand for.
+/// The type of a column's values.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {
-    /// They are real numbers.
+    /// Real numbers.
     Real,
-    /// They are whole numbers.
+    /// Integers.
     Whole,
-    /// Each is an index into these words.
+    /// Words: each value of the column is an index into this list.
     Words(Vec<String>),
 }
 
-/// One direction in which a table extends.
+/// One dimension of a table.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Axis {
-    /// Its name, which is often that of the column of its coordinates.
+    /// The name of the axis, which is often also the name of its coordinate column.
     pub name: String,
-    /// How many entries it has.
+    /// The number of entries along the axis.
     pub length: usize,
 }
 
 /// One named array of a table.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Column {
-    /// The name at its head.
+    /// The name of the column.
     pub name: String,
-    /// The indices of the table's axes that it runs over, in order.
+    /// The indices of the table's axes that the column runs over, in order.
     pub axes: Vec<usize>,
-    /// What its numbers stand for.
+    /// The type of the column's values.
     pub kind: Kind,
-    /// Its numbers, with the last of its axes varying fastest.
+    /// The values, in row-major order (the last axis varies fastest).
     pub values: Vec<f64>,
 }
 
 impl Column {
-    /// Whether any of its values differs from the first.
+    /// Whether any value of the column differs from the first.
     pub(crate) fn varies(&self) -> bool {
         self.values.iter().any(|&value| value != self.values[0])
     }
 }
 
-/// A result, with the record of how it was made.
+/// A result, with the record of how it was computed.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
-    /// The command that gives it, or the title of a figure.
+    /// The command that produced the table, or the title of a figure.
     pub command: String,
     /// Everything that the result depends on, apart from its coordinates.
     pub parameters: Map<String, Value>,
-    /// How it was computed, with an entry for each mode or base point.
+    /// How the result was computed, with an entry for each mode or base point.
     pub plan: Vec<Value>,
-    /// Why it falls short of what was asked, with a line for each reason, if it does. It names
-    /// settings by their neutral names.
+    /// The reasons why the result does not meet the request, one per line, if there are any.
+    /// Setting names are in backticks, not yet reworded for a front end.
     pub shortfall: Option<String>,
-    /// The plan in one line.
+    /// A one-line summary of how the result was computed.
     pub method: String,
-    /// The rows run over all these axes, with the last varying fastest.
+    /// The axes. The rows run over all of them, with the last varying fastest.
     pub axes: Vec<Axis>,
     /// The columns, from left to right.
     pub columns: Vec<Column>,
-    /// Whether its lengths and times are in the user's own units, and not in those of the mass.
+    /// Whether lengths and times are in the user's own units, instead of units of the mass M.
     pub has_own_units: bool,
-    /// The error of g, if no column gives one. The error of a derivative is this times its largest
-    /// size, if that size is above 1.
+    /// The absolute error of g, if no column gives one. The error of a derivative of g is
+    /// `tolerance * max(1, max |derivative|)`.
     pub tolerance: Option<f64>,
-    /// What a plot of it shows.
+    /// The description of the table's plot.
     pub picture: Option<Picture>,
-    /// Other numbers that a plot shows in its place, such as the samples behind a fit.
+    /// A second table that is plotted instead of this one, such as the samples behind a fit.
     pub figure: Option<Box<Table>>,
 }
 
@@ -169,7 +169,7 @@ impl Table {
         self.add(name, axes, Kind::Whole, values.into_iter().map(Into::into));
     }
 
-    /// Adds a column for each of these `names`, and then one for the errors of each.
+    /// Adds a column of values for each of these `names`, and then a column `NAME_error` for each.
     ///
     /// Each of the `rows` has an estimate for each name. Errors are rounded up to two digits.
     pub(crate) fn add_estimates<const N: usize>(
@@ -187,7 +187,8 @@ impl Table {
         }
     }
 
-    /// Adds the same for rows that may have failed. Those hold NaN.
+    /// Adds columns of values and errors as `add_estimates` does, with NaN for a row that is
+    /// `None`.
     pub(crate) fn add_optional_estimates<const N: usize>(
         &mut self,
         names: [&str; N],
@@ -244,7 +245,7 @@ impl Table {
             .collect()
     }
 
-    /// Returns how many rows lie between one entry of an `axis` and the next.
+    /// Returns the number of rows from one entry of an `axis` to the next.
     pub(crate) fn stride(&self, axis: usize) -> usize {
         self.axes[axis + 1..]
             .iter()
@@ -252,7 +253,7 @@ impl Table {
             .product()
     }
 
-    /// Returns the index of the value of a `column` that stands in a `row`.
+    /// Returns the index into the values of a `column` for one `row` of the table.
     pub(crate) fn value_index(&self, column: &Column, row: usize) -> usize {
         if column.axes.len() == self.axes.len() {
             return row;
@@ -265,11 +266,11 @@ impl Table {
         index
     }
 
-    /// Removes each entry of an axis that holds no good case. The cases divide the rows evenly, and
-    /// `is_good` has a flag for each in turn.
+    /// Removes each axis entry at which every case failed. The cases divide the rows into equal
+    /// consecutive blocks, and `is_good` has a success flag for each block.
     ///
-    /// With several lists, a case that failed may share all its entries with good ones. Its rows
-    /// then stay, and hold NaN.
+    /// With several axes, a failed case may share all its axis entries with successful cases. The
+    /// rows of that case then stay, and hold NaN.
     pub(crate) fn drop_failed(&mut self, is_good: &[bool]) {
         if !is_good.contains(&false) {
             return;
@@ -301,21 +302,21 @@ impl Table {
         }
     }
 
-    /// Records the `reasons` for which it falls short, if there are any.
+    /// Records the `reasons`, if any, why the table does not meet the request.
     pub(crate) fn mark_shortfall(&mut self, reasons: &[String]) {
         self.shortfall = (!reasons.is_empty()).then(|| reasons.join("\n"));
     }
 
-    /// Returns its shortfall as every file words it, whichever front end writes the file.
+    /// Returns the shortfall with settings named as flags, which files use for both front ends.
     pub(crate) fn shortfall_for_file(&self) -> Option<String> {
         let reword = |message: &str| FrontEnd::Command.reword(message);
         self.shortfall.as_deref().map(reword)
     }
 
-    /// Gives it a picture if it has none. A table that was read from a file has none.
+    /// Gives the table a default plot if it has none, as after it is read from a file.
     ///
-    /// That picture shows the first few results, against the first of the usual coordinates that
-    /// varies, or else against the first column.
+    /// The plot shows up to `MOST_PANELS` result columns against the first coordinate of
+    /// `PLOTTED_AGAINST` that varies, or else against the first column.
     pub fn guess_picture(&mut self) {
         if self.picture.is_some() || self.columns.is_empty() {
             return;
@@ -334,7 +335,7 @@ impl Table {
             return;
         }
 
-        // Only an axis of its own keeps the rows of different curves apart.
+        // Rows can be joined into separate curves only if the horizontal coordinate is an axis.
         let has_axis = self.axes.iter().any(|axis| axis.name == against);
         let style = if has_axis {
             Style::Lines
@@ -344,7 +345,7 @@ impl Table {
         self.picture = Some(Picture::new(against, style, panels));
     }
 
-    /// Whether a `column` has its own real number in every row, and is no coordinate or error.
+    /// Whether a `column` is real, runs over every axis, and is neither a coordinate nor an error.
     fn is_result(&self, column: &Column) -> bool {
         let name = column.name.as_str();
         let is_coordinate = PLOTTED_AGAINST.contains(&name) || OTHER_COORDINATES.contains(&name);
@@ -354,7 +355,7 @@ impl Table {
             && !name.ends_with("error")
     }
 
-    /// Returns everything but the numbers, as JSON.
+    /// Returns the table's metadata (everything but the column values) as JSON.
     pub fn metadata(&self) -> Value {
         let mut dimensions = Map::new();
         for column in &self.columns {
@@ -372,13 +373,13 @@ impl Table {
     }
 }
 
-/// Rounds a `value` to so many significant decimal `digits`.
+/// Rounds a `value` to `digits` significant decimal digits.
 pub(crate) fn round_to_digits(value: f64, digits: usize) -> f64 {
     let decimals = digits.saturating_sub(1);
     format!("{value:.decimals$e}").parse().unwrap_or(value)
 }
 
-/// Rounds an `error` up to two digits.
+/// Rounds an `error` up to two significant digits.
 pub(crate) fn round_error_up(error: f64) -> f64 {
     round_to_digits(ERROR_MARGIN * error, 2)
 }

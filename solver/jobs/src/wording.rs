@@ -1,7 +1,7 @@
 //! The name that each front end gives to a setting.
 //!
-//! A message of this crate or of the solver does not know who will read it. So it writes a setting
-//! in backticks, by a neutral name, and the front end rewords that span before showing it:
+//! Messages of this crate and of the solver serve both front ends. A message writes a setting's
+//! name in backticks, and the front end rewords that span as its own flag or keyword:
 //!
 //! | In the message | The command says | Python says |
 //! |---|---|---|
@@ -25,7 +25,7 @@ static SETTINGS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
         .collect()
 });
 
-/// A way of using nullcone, which has its own names for the settings.
+/// An interface to nullcone, which has its own names for the settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FrontEnd {
     /// The `nullcone` command, whose settings are flags.
@@ -47,7 +47,8 @@ impl FrontEnd {
                 reworded += &settings;
                 rest = after_span;
             } else {
-                // A user's text may hold a lone backtick, so the next one may still open a span.
+                // A user's text may hold an unpaired backtick, so the next backtick may open a
+                // span.
                 reworded.push('`');
                 rest = after;
             }
@@ -72,7 +73,7 @@ impl FrontEnd {
 
     /// Returns this front end's name for a setting or a command, if there is one by that `name`.
     fn name_of(self, name: &str) -> Option<String> {
-        // The solver calls a limit by its field in `Limits`.
+        // The solver's messages name a limit by its field in `Limits`, so `Limits::l` is `max_l`.
         let name = name.replace("Limits::", "max_");
         let with_hyphens = name.replace('_', "-");
         Some(match self {

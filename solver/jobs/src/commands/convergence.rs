@@ -45,17 +45,19 @@ settings! {
 
 /// The working memory, in copies of one run's result. Four runs of each mode are kept.
 const COPIES: f64 = 9.0;
-/// A pointwise table also has three times the columns, and a group for each point.
+/// The working memory with `pointwise`, in copies of one run's result. That table also has three
+/// times the columns, and a group of indices for each point.
 const POINTWISE_COPIES: f64 = 14.0;
-/// Advice tries these multiples of the longest step in turn, and takes the first that is stable.
-/// Steps nearer to the limit of stability are too coarse to show the true order.
+/// The multiples of the longest step that are tried in turn when advising coarser steps. The first
+/// stable one is used. Steps nearer to the stability limit are too coarse to show the true order.
 const COARSER_FACTORS: [f64; 2] = [2.0, 1.5];
-/// It then names these shares of that step. They lie close, so that even the last errs visibly.
-const ADVISED_SHARES: [f64; 3] = [1.0, 0.85, 0.7];
+/// The three advised steps, as fractions of the coarsest. The ratios are near 1, so that even the
+/// finest step has an error above round-off.
+const ADVISED_RATIOS: [f64; 3] = [1.0, 0.85, 0.7];
 
-/// The indices of the field points that go into one order.
+/// The indices of the field points from which one order of convergence is measured.
 type PointGroup = Vec<usize>;
-/// The runs of one mode, unless it failed.
+/// The convergence runs of one mode, or `None` if the mode failed.
 type Runs = Option<nullcone::Convergence>;
 
 fn run(session: &Session, request: &Convergence) -> Result<Table> {
@@ -103,14 +105,14 @@ fn run(session: &Session, request: &Convergence) -> Result<Table> {
         group_by_place(&mut table, field.coordinate.name(), &field.pairs(base))
     };
     let order_names = calculation.column_names("order");
-    let gaps = add_orders(&mut table, &order_names, &runs, &groups);
+    let unmeasured = add_orders(&mut table, &order_names, &runs, &groups);
     add_differences(&mut table, &calculation, &runs, &groups);
 
     let against = if *pointwise { "t" } else { "l" };
     let panel = Panel::linear("order of convergence", &order_names);
     table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
 
-    gaps.report(session, &study, *pointwise);
+    unmeasured.report(session, &study, *pointwise);
     table.drop_failed(&are_good(&runs));
     Ok(table)
 }
@@ -126,7 +128,7 @@ fn three_steps(session: &Session, request: &Convergence) -> Result<[f64; 3]> {
     }
 }
 
-/// The runs that are to be compared.
+/// A convergence study: one calculation of modes, and the three step sizes to compare.
 struct Study<'a> {
     calculation: &'a ModeCalculation,
     base: Place,
@@ -155,11 +157,11 @@ impl Study<'_> {
                 Ok(runs?)
             }));
         }
-        let entries = points.set.sift(session, runs)?.into_iter();
+        let entries = points.set.arrange(session, runs)?.into_iter();
         Ok(entries.map(|entry| entry.map(|(_, runs)| runs)).collect())
     }
 
-    /// Names three stable steps that are coarser, so that their runs differ by more.
+    /// Suggests three coarser stable steps, whose runs differ by more, as text for a warning.
     fn coarser_steps(&self) -> String {
         let longest = self.steps.into_iter().fold(0.0, f64::max);
         let candidates = COARSER_FACTORS.map(|factor| factor * longest);
@@ -168,7 +170,7 @@ impl Study<'_> {
             costs.iter().all(Result::is_ok)
         });
         let first = stable.unwrap_or(longest);
-        let steps = ADVISED_SHARES.map(|share| round_to_digits(share * first, 3).to_string());
+        let steps = ADVISED_RATIOS.map(|ratio| round_to_digits(ratio * first, 3).to_string());
         steps.join(",")
     }
 }
@@ -183,7 +185,7 @@ fn record_method(table: &mut Table, runs: &[Runs]) {
     }
 }
 
-/// Adds an axis `name` of the distinct places, in the order given, and returns the points at each.
+/// Adds an axis `name` of the distinct r (or x) in the order given, and returns the points at each.
 fn group_by_place(table: &mut Table, name: &str, pairs: &[(f64, f64)]) -> Vec<PointGroup> {
     let mut places = Vec::new();
     let mut groups: Vec<PointGroup> = Vec::new();
@@ -203,8 +205,13 @@ fn group_by_place(table: &mut Table, name: &str, pairs: &[(f64, f64)]) -> Vec<Po
 }
 
 /// Adds a column of orders for g and for each derivative, with NaN where none can be measured.
-fn add_orders(table: &mut Table, names: &[String], runs: &[Runs], groups: &[PointGroup]) -> Gaps {
-    let mut gaps = Gaps {
+fn add_orders(
+    table: &mut Table,
+    names: &[String],
+    runs: &[Runs],
+    groups: &[PointGroup],
+) -> Unmeasured {
+    let mut unmeasured = Unmeasured {
         cases: table.rows() * names.len(),
         beside_cone: 0,
         round_off: 0,
@@ -220,16 +227,16 @@ fn add_orders(table: &mut Table, names: &[String], runs: &[Runs], groups: &[Poin
                 };
                 let order = mode.order(quantity, group.iter().copied());
                 if mode.differences(quantity, group.iter().copied()).is_none() {
-                    gaps.beside_cone += 1;
+                    unmeasured.beside_cone += 1;
                 } else if order.is_none() {
-                    gaps.round_off += 1;
+                    unmeasured.round_off += 1;
                 }
                 orders.push(order.unwrap_or(f64::NAN));
             }
         }
         table.add_real(name, &axes, orders);
     }
-    gaps
+    unmeasured
 }
 
 /// Adds the differences between the two coarser runs and between the two finer ones.
@@ -260,16 +267,17 @@ fn add_differences(
     }
 }
 
-/// How many of the orders could not be measured, and why.
-struct Gaps {
+/// The numbers of convergence orders that could not be measured, by cause.
+struct Unmeasured {
     /// The number of orders that were asked for.
     cases: usize,
     beside_cone: usize,
     round_off: usize,
 }
 
-impl Gaps {
-    /// Warns of the gaps, and falls short if a whole radius has no point on a grid.
+impl Unmeasured {
+    /// Warns of unmeasured orders. Reports a shortfall if all points of one radius lie so near the
+    /// light cone that they use no grid.
     fn report(&self, session: &Session, study: &Study, pointwise: bool) {
         let Self {
             cases,

@@ -4,7 +4,7 @@ use nullcone::{Complex64, Control, Solver, frequency_green};
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::cases::{Cases, case_name, for_each_value, together_or_apart};
+use crate::cases::{Cases, case_name, compute_or_split, for_each_value};
 use crate::command::{Command, MODE_AXES};
 use crate::compute::growth::warn_of_growth;
 use crate::compute::mode_set::{Mode, ModeSet, are_good};
@@ -50,15 +50,15 @@ const IMAGINARY: &str = "g_imag";
 const NAMES: [&str; 2] = [REAL, IMAGINARY];
 /// The bytes of one value, with its copies while the values from all threads are gathered.
 const POINT_BYTES: f64 = 150.0;
-/// The tolerance of a mode that is to be transformed. Its errors add up over a long time.
+/// The tolerance of a mode that is to be Fourier transformed, whose errors add up over a long time.
 pub const TRANSFORM_TOLERANCE: f64 = 1e-12;
 
-/// One mode at one field point, which is wanted at every frequency.
+/// One mode at one field point, to be Fourier transformed at every requested frequency.
 struct Transform<'a> {
     mode: Mode<'a>,
     base: Place,
     field: Place,
-    /// Its place among all the transforms that a table has room for.
+    /// The index of this (mode, field point) pair in the table's layout.
     index: usize,
 }
 
@@ -97,7 +97,7 @@ fn run(session: &Session, request: &Frequency) -> Result<Table> {
         (false, _) => by_radial_equation(session, &transforms, &frequencies, &control),
     };
     let count = set.count() * places.len() * frequencies.len();
-    let values = sift(session, &transforms, &frequencies, results, count)?;
+    let values = arrange(session, &transforms, &frequencies, results, count)?;
 
     let mut table = set.start_table("frequency", base, &["omega", REAL, IMAGINARY]);
     table.add_parameters(json!({"time_domain": request.time_domain}));
@@ -135,9 +135,9 @@ fn list_transforms<'a>(
     transforms
 }
 
-/// Takes the `results` of each transform at each frequency, and returns the `count` entries of a
-/// table. One that failed is missing, and the session is told.
-fn sift(
+/// Arranges the `results` of each transform at each frequency into the `count` entries of a table.
+/// A failed result gives `None`, and is reported to the session.
+fn arrange(
     session: &Session,
     transforms: &[Transform],
     frequencies: &[f64],
@@ -164,7 +164,7 @@ fn sift(
     Ok(entries)
 }
 
-/// Evolves each mode in time, and transforms it.
+/// Evolves each mode in time, and takes its Fourier transform.
 fn by_evolution(
     session: &Session,
     transforms: &[Transform],
@@ -179,7 +179,7 @@ fn by_evolution(
                      }: &Transform| {
         let (x0, x) = (mode.background.x_of(base)?, mode.background.x_of(field)?);
         let by_radius = [base.coordinate, field.coordinate] == [Coordinate::Radius; 2];
-        together_or_apart(frequencies, &|some| {
+        compute_or_split(frequencies, &|some| {
             if by_radius {
                 solver.fourier_transform(mode.potential, base.value, field.value, some)
             } else {

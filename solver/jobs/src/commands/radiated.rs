@@ -41,9 +41,9 @@ settings! {
 
 /// The bytes of one mode's results, with their copies.
 const MODE_BYTES: f64 = 1000.0;
-/// A result whose relative error is past this says little, so no tolerance is advised for it.
+/// The relative error above which a result says too little for a looser tolerance to be advised.
 const LOOSEST_USEFUL: f64 = 0.1;
-/// The tolerance that is advised is this many times the error that was reached.
+/// The ratio of the advised tolerance to the error that was reached.
 const ADVISED_MARGIN: f64 = 3.0;
 
 fn run(session: &Session, request: &Radiated) -> Result<Table> {
@@ -66,7 +66,7 @@ fn run(session: &Session, request: &Radiated) -> Result<Table> {
     if wanted.total {
         let totals = orbits.for_each(session, |orbit| {
             let total = solver.radiated_total(orbit)?;
-            hold_to_tolerance(session, &[total.infinity, total.horizon], tolerance);
+            check_tolerance(session, &[total.infinity, total.horizon], tolerance);
             Ok(total)
         })?;
         table.add_parameters(json!({"total": true}));
@@ -86,7 +86,7 @@ fn run(session: &Session, request: &Radiated) -> Result<Table> {
             let both_sides = results
                 .iter()
                 .flat_map(|mode| [mode.infinity, mode.horizon]);
-            hold_to_tolerance(session, &Vec::from_iter(both_sides), tolerance);
+            check_tolerance(session, &Vec::from_iter(both_sides), tolerance);
             Ok(Vec::from_iter(
                 results
                     .iter()
@@ -112,8 +112,9 @@ fn add_picture(table: &mut Table, against: &str) {
     table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
 }
 
-/// Falls short if an error in some `radiation` is past the `tolerance` of the largest of its kind.
-fn hold_to_tolerance(session: &Session, radiation: &[Radiation], tolerance: f64) {
+/// Reports a shortfall if an error in the `radiation`, relative to the largest value of the same
+/// quantity, exceeds the `tolerance`.
+fn check_tolerance(session: &Session, radiation: &[Radiation], tolerance: f64) {
     let error = Radiation::relative_error_of(radiation);
     if error > tolerance {
         let remedy = if error < LOOSEST_USEFUL {

@@ -75,7 +75,7 @@ fn run(session: &Session, request: &Redshift) -> Result<Table> {
     Ok(table)
 }
 
-/// Finishes a `table` with the `results` of the orbits that have these `sizes` p, and this `e`.
+/// Adds to a `table` the redshift `results` of the orbits with p in `sizes` and eccentricity `e`.
 fn add_results(table: &mut Table, sizes: &[f64], e: f64, results: &[nullcone::Redshift]) {
     table.method = "mode sum over Regge-Wheeler and Zerilli Green functions".to_owned();
     for result in results {

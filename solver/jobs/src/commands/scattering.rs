@@ -1,4 +1,4 @@
-//! `scattering`: what the scalar self-force does to scattering orbits.
+//! `scattering`: the effect of the scalar self-force on scattering orbits.
 
 use nullcone::{ForceOnOrbit, ScatteringSolver};
 use serde_json::json;
@@ -49,7 +49,7 @@ const NAMES: [&str; 5] = [
 ];
 /// The bytes of the forces along one orbit.
 const ORBIT_BYTES: f64 = 1e5;
-/// The figure shows an orbit out to so many times its impact parameter.
+/// The largest radius shown in the plot of an orbit, in units of the impact parameter.
 const SHOWN_RANGE: f64 = 2.0;
 
 fn run(session: &Session, request: &Scattering) -> Result<Table> {
@@ -86,7 +86,7 @@ fn run(session: &Session, request: &Scattering) -> Result<Table> {
     Ok(table)
 }
 
-/// Adds to a `table` the `results` of the orbits that have these `impacts`.
+/// Adds to a `table` the `results` of the orbits with these impact parameters.
 fn add_results(table: &mut Table, impacts: &[f64], results: &[nullcone::Scattering]) {
     let axes = [table.add_coordinate("impact", impacts)];
     table.add_real("angle", &axes, results.iter().map(|result| result.angle));
@@ -109,7 +109,7 @@ fn add_results(table: &mut Table, impacts: &[f64], results: &[nullcone::Scatteri
 fn figure(table: &Table, impacts: &[f64], results: &[nullcone::Scattering]) -> Table {
     let lengths = results.iter().map(|result| result.forces.len());
     let length = lengths.max().unwrap_or(0);
-    // An orbit that shows fewer places than the longest is filled up with gaps.
+    // Orbits with fewer plotted points than the longest are padded with `None`.
     let mut places: Vec<Option<&ForceOnOrbit>> = Vec::new();
     for (result, impact) in results.iter().zip(impacts) {
         let end = places.len() + length;

@@ -4,7 +4,7 @@ use nullcone::{Estimate, ExactTail, ReggeWheeler, Zerilli, tortoise};
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::cases::{Cases, together_or_apart};
+use crate::cases::{Cases, compute_or_split};
 use crate::command::{Command, MODE_AXES};
 use crate::compute::mode_points::ModePoints;
 use crate::compute::mode_set::ModeSet;
@@ -43,9 +43,10 @@ settings! {
 }
 
 const NAMES: [&str; 4] = ["g", "g_t", "g_r", "g_r0"];
-/// The ring-down is under 1e-14 once t is later than |x| + |x0| by this much.
-const SILENCE: f64 = 400.0;
-/// The bytes of one exact value with its copies, and those of a point's sums on each thread.
+/// The delay t - |x| - |x0| after which the ring-down is below 1e-14.
+const RINGDOWN_END: f64 = 400.0;
+/// The bytes of one exact tail value with its copies, and (`EXACT_POINT_BYTES`) of one point's sums
+/// on each thread.
 const EXACT_VALUE_BYTES: f64 = 220.0;
 const EXACT_POINT_BYTES: f64 = 350.0;
 
@@ -98,14 +99,14 @@ fn run(session: &Session, request: &Tail) -> Result<Table> {
     if tails
         .lags_and_radii
         .iter()
-        .any(|&pair| tails.delay(pair) < SILENCE)
+        .any(|&pair| tails.delay(pair) < RINGDOWN_END)
     {
         session.warn(format!(
-            "before t = |x| + |x0| + {SILENCE} the mode still has a ring-down, which is no part of \
+            "before t = |x| + |x0| + {RINGDOWN_END} the mode still has a ring-down, which is no part of \
              the tail; `modes` gives both"
         ));
     }
-    // A tail is a power of t, which is a straight line on two log scales.
+    // A tail is a power law in t, which is a straight line on log-log axes.
     if let Some(picture) = &mut table.picture
         && picture.against == "t"
     {
@@ -115,7 +116,7 @@ fn run(session: &Session, request: &Tail) -> Result<Table> {
 }
 
 impl Tails<'_> {
-    /// Returns `t - |x| - |x0|` at a lag and a radius. The tail begins where that is zero.
+    /// Returns the delay `t - |x| - |x0|` at a lag and a radius. The tail begins at zero delay.
     fn delay(&self, (lag, radius): (f64, f64)) -> f64 {
         lag - tortoise(radius).abs() - tortoise(self.base_radius).abs()
     }
@@ -153,12 +154,12 @@ impl Tails<'_> {
         Ok(tails.iter().map(row).collect())
     }
 
-    /// Returns the same at every point. Those that are too early are each refused on their own, so
-    /// that the rest can still share one integral.
+    /// Returns the exact tail of one `l` at every field point. Points with a delay <= 0 are refused
+    /// one by one, so that the other points can still share one branch-cut integral.
     fn exact_rows(&self, l: u32) -> Result<Vec<Result<[Estimate; 4]>>> {
         let is_late = |pair: &(f64, f64)| self.delay(*pair) > 0.0;
         let late = Vec::from_iter(self.lags_and_radii.iter().copied().filter(is_late));
-        let mut late_rows = together_or_apart(&late, &|some| self.exact(l, some))?.into_iter();
+        let mut late_rows = compute_or_split(&late, &|some| self.exact(l, some))?.into_iter();
         let row = |pair: &(f64, f64)| {
             let late_row = is_late(pair).then(|| late_rows.next()).flatten();
             late_row.unwrap_or_else(|| Ok(self.exact(l, &[*pair])?[0]))

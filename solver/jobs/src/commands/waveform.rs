@@ -51,10 +51,10 @@ settings! {
     }
 }
 
-/// Each row has two values and their error.
+/// The number of result columns of a waveform: two values and their shared error.
 const COLUMNS: usize = 3;
 
-/// One complex wave at one time.
+/// One sample of a complex waveform, with its error.
 struct Row {
     /// The real part of a mode, or h_plus.
     first: f64,
@@ -63,7 +63,7 @@ struct Row {
     error: f64,
 }
 
-/// What the waves of a request are computed from.
+/// The inputs from which the waveforms of a request are computed.
 struct Waves<'a> {
     session: &'a Session,
     observer: Observer,
@@ -163,7 +163,8 @@ impl<'a> Waves<'a> {
         Ok(())
     }
 
-    /// Adds u, the rows of some `orbits` under the names `first` and `second`, and their picture.
+    /// Adds the column u, the waveforms of the `orbits` as the columns `first` and `second`, their
+    /// error, and a plot.
     fn add_rows(&self, table: &mut Table, first: &str, second: &str, orbits: &[Option<Vec<Row>>]) {
         table.add_coordinate("u", &self.times);
         let (axes, rows_of_each) = (table.all_axes(), table.rows() / orbits.len());

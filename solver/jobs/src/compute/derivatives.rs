@@ -3,7 +3,7 @@
 use nullcone::Derivative;
 use serde_json::{Value, json};
 
-/// Each derivative just once, in the order in which they were asked for.
+/// The requested derivatives of g, without duplicates, in the order of the request.
 pub struct Derivatives(Vec<Derivative>);
 
 impl Derivatives {
@@ -21,7 +21,7 @@ impl Derivatives {
         &self.0
     }
 
-    /// Returns the number of columns, with that of g.
+    /// Returns the number of columns: one for g, and one for each derivative.
     pub fn columns(&self) -> usize {
         1 + self.0.len()
     }
@@ -35,7 +35,7 @@ impl Derivatives {
         names
     }
 
-    /// Returns what a file records of them, which is null if there are none.
+    /// Returns the derivatives' names for a file's metadata, or null if there are none.
     pub fn record(&self) -> Value {
         let names = Vec::from_iter(self.0.iter().map(Derivative::to_string));
         json!((!names.is_empty()).then_some(names))

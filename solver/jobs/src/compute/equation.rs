@@ -17,7 +17,7 @@ pub enum Equation {
     Formulas(Box<Formulas>),
 }
 
-/// Formulas that have been read, with what a file records of them.
+/// The parsed formulas of a wave equation, with the inputs that a file's metadata records.
 pub struct Formulas {
     formula: Formula,
     potential: String,
@@ -27,7 +27,7 @@ pub struct Formulas {
 }
 
 impl Equation {
-    /// Reads the equation of a `family`. A `radius` names the static region that is meant.
+    /// Builds the wave equation of a `family`. `radius` selects the static region that contains it.
     pub fn new(family: &Family, radius: Option<f64>) -> Result<Self> {
         match &family.potential {
             PotentialChoice::Named(name) => Self::built_in(family, *name),
@@ -90,7 +90,7 @@ impl Equation {
         }
     }
 
-    /// Refuses the use of x, if it is known only up to a constant.
+    /// Refuses the use of the tortoise coordinate x if no anchor fixes its additive constant.
     pub fn check_has_x(&self) -> Result<()> {
         if let Self::Formulas(formulas) = self
             && formulas.lapse.is_some()
@@ -126,7 +126,7 @@ impl Equation {
         })
     }
 
-    /// Returns what a file records of it.
+    /// Returns the equation's description for a file's metadata.
     pub fn record(&self) -> Value {
         match self {
             Self::BuiltIn { name, spin } => json!({"potential": name.to_string(), "spin": spin}),

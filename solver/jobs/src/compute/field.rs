@@ -14,7 +14,7 @@ use crate::session::Session;
 use crate::settings::modes::Field;
 use crate::table::Table;
 
-/// Any radius outside the horizon serves as the base point when a field radius is checked alone.
+/// A base-point radius for validating a field radius alone. Any radius outside the horizon works.
 const SOME_BASE_RADIUS: f64 = 4.0;
 
 /// Refuses a field `radius` that the solver would refuse.
@@ -23,13 +23,13 @@ pub fn check_field_radius(radius: f64) -> nullcone::Result<()> {
     Ok(())
 }
 
-/// What a result takes for each of its field points.
+/// The memory that a result needs for each of its field points.
 #[derive(Clone, Copy)]
 pub struct PointCost {
     pub modes: usize,
-    /// The columns that have a value for each mode.
+    /// The number of columns that have a value for each mode.
     pub columns: usize,
-    /// The bytes that the job takes while it works, apart from the solver's.
+    /// The working memory for each field point, in bytes, excluding the solver's.
     pub working_bytes: f64,
 }
 
@@ -44,22 +44,23 @@ impl PointCost {
     }
 }
 
-/// Field points, whose result has been found to fit within the limits.
+/// The field points of a request whose result has been checked against the resource limits.
 pub struct FieldPoints {
-    /// Whether the places are values of r or of x.
+    /// Whether `places` holds values of r or of x.
     pub coordinate: Coordinate,
-    /// Without any, the place is that of the base point.
+    /// The r or x of the field points. `None` means the r or x of the base point.
     pub places: Option<Vec<f64>>,
     pub lags: Vec<f64>,
-    /// The table that the points came from. Each lag then goes with one place, and not with all.
+    /// The input table of the points, if any. With a table, `lags` and `places` are paired row by
+    /// row. Without one, every lag is combined with every place.
     pub source: Option<Arc<PointTable>>,
-    /// The control under which their result is to be computed.
+    /// The `Control` for the solver, with the limits left after the result's memory is reserved.
     pub control: Control,
 }
 
 impl FieldPoints {
-    /// Lists the points of a `field`. A table gives the first of the `coordinates` that it has, and
-    /// the very first is that of the base point. Its columns for these `parameters` are kept.
+    /// Lists the points of a `field`. `coordinates` lists r or x in order of preference, starting
+    /// with the base point's. An input table also keeps its columns for the formula's `parameters`.
     pub fn new(
         session: &Session,
         field: &Field,
@@ -120,8 +121,8 @@ impl FieldPoints {
         self.source.is_some()
     }
 
-    /// Applies a `check` to each place that was given. One that fails it is left out of a list, and
-    /// is refused by its row in a table.
+    /// Applies a `check` to each given r or x. A value that fails is dropped if it came from a
+    /// list. If it came from an input table, the request is refused and the row is named.
     pub fn check_places(
         &mut self,
         session: &Session,
@@ -141,8 +142,8 @@ impl FieldPoints {
         Ok(())
     }
 
-    /// Adds the `result` of mode `l` at the point with this `index` to some `cases`. A point that
-    /// came from a table is refused by its row.
+    /// Adds to `cases` the `result` of mode `l` at field point `index`. If a point from an input
+    /// table fails, the request is refused and the row is named.
     pub fn add_case<T>(
         &self,
         cases: &mut Cases,
@@ -172,8 +173,7 @@ impl FieldPoints {
         self.places.clone().unwrap_or_else(|| vec![base.value])
     }
 
-    /// Returns each point as its lag and the value of its coordinate, in the order of a table's
-    /// rows.
+    /// Returns each field point as (lag, r or x), in the order of the result's rows.
     pub fn pairs(&self, base: Place) -> Vec<(f64, f64)> {
         let places = self.places_or(base);
         if self.is_paired() {
@@ -186,7 +186,7 @@ impl FieldPoints {
         points
     }
 
-    /// Adds the columns of the place and of t, on one axis if they are paired and otherwise on two.
+    /// Adds the columns of r (or x) and t, on one axis for paired points and otherwise on two axes.
     pub fn add_to(&self, table: &mut Table, base: Place) {
         let (name, places) = (self.coordinate.name(), self.places_or(base));
         if self.is_paired() {
@@ -199,10 +199,10 @@ impl FieldPoints {
         }
     }
 
-    /// Returns a picture with a panel for each of these `columns`.
+    /// Returns a plot with a panel for each of these `columns`.
     ///
-    /// It shows their sizes against t, or their values against the place if there are more of those
-    /// than lags.
+    /// The plot shows absolute values against t, or signed values against r (or x) if there are
+    /// more positions than lags.
     pub fn picture(&self, columns: &[impl AsRef<str>]) -> Picture {
         let names = columns.iter().map(AsRef::as_ref);
         let has_more_places = self

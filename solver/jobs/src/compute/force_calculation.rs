@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::mode_set::are_good;
 use super::orbit::{BasePoint, Kind, Orbits};
-use crate::cases::together_or_apart;
+use crate::cases::compute_or_split;
 use crate::failure::Result;
 use crate::picture::{Panel, Picture, Style};
 use crate::session::Session;
@@ -15,13 +15,13 @@ use crate::table::Table;
 /// The columns of the field and of the force.
 pub const NAMES: [&str; 4] = ["Phi", "F_t", "F_r", "F_phi"];
 
-/// Returns the estimates that go with [`NAMES`].
+/// Returns the field and the force components of a `result`, in the order of [`NAMES`].
 pub fn components(result: &nullcone::SelfForce) -> [Estimate; 4] {
     let force = result.force();
     [result.field, force.t, force.r, force.phi]
 }
 
-/// A self-force that is ready to be computed on any orbits.
+/// A configured self-force solver, which can be applied to any orbits.
 pub struct ForceCalculation {
     pub solver: SelfForceSolver,
     settings: ForceSettings,
@@ -50,7 +50,8 @@ impl ForceCalculation {
         }
     }
 
-    /// Starts a table with the parameters alone. A sweep goes on only in a folder with the same.
+    /// Starts a table that holds only the parameters. A sweep resumes only if its files match
+    /// these.
     pub fn start_table(&self, orbits: &Orbits) -> Table {
         let ForceSettings {
             method,
@@ -74,7 +75,7 @@ impl ForceCalculation {
     /// Warns before the run if round-off puts the tolerance out of reach on any `orbits`.
     pub fn warn_if_out_of_reach(&self, session: &Session, orbits: &Orbits) -> Result<()> {
         if let Err(out_of_reach) = self.solver.check_tolerance() {
-            // A job that is to be refused needs no warning.
+            // Check the resource limits first, so that a refused job gives no warning.
             self.solver.estimate(&orbits.worldlines())?;
             session.warn(format!(
                 "{out_of_reach}. This run goes as far as it can, which may take minutes"
@@ -83,10 +84,11 @@ impl ForceCalculation {
         Ok(())
     }
 
-    /// Computes the force at every base point. A missed tolerance is a shortfall, not a failure.
+    /// Computes the force at every base point. A missed tolerance is reported, but keeps the
+    /// result.
     pub fn compute(&self, session: &Session, orbits: &Orbits) -> Result<Table> {
         let solve = |worldlines: &[_]| self.solver.best_effort(worldlines);
-        let entries = orbits.sift(session, together_or_apart(&orbits.worldlines(), &solve)?)?;
+        let entries = orbits.arrange(session, compute_or_split(&orbits.worldlines(), &solve)?)?;
         let results = Vec::from_iter(entries.iter().flatten().map(|(_, result)| *result));
         if let Err(miss) = self.solver.check(&results) {
             session.fall_short(miss);

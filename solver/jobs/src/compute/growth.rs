@@ -7,15 +7,18 @@ use super::mode_set::Mode;
 use crate::session::Session;
 use crate::table::round_to_digits;
 
-/// A warning names at most so many modes, and gives each rate to so many digits.
+/// The maximum number of unstable modes that a warning names, and (`DIGITS`) the significant digits
+/// of each growth rate.
 const MOST_NAMED: usize = 4;
 const DIGITS: usize = 8;
-/// The most work that is spent on the rate of one mode, which is a few seconds.
+/// The limit on grid cells for finding the growth rate of one mode, which is a few seconds' work.
 const MOST_CELLS: f64 = 2e9;
 
-/// Returns the rate of each of the `modes` that grows. If any does, it warns of the `consequence`.
+/// Returns the growth rate of each unstable mode, and `None` for the other `modes`. If any mode is
+/// unstable, issues a warning that ends with the text `consequence`.
 pub fn warn_of_growth(session: &Session, modes: &[Mode], consequence: &str) -> Vec<Option<f64>> {
-    // No rate can be found if U has a distant pole or no limit, but it may still have modes.
+    // Errors are ignored: if U has a distant pole or no limit, no growth rate can be found, but the
+    // modes may still be computable.
     let mut limits = *session.limits();
     limits.cells = limits.cells.min(MOST_CELLS);
     let control = session.control().clone().with_limits(limits);

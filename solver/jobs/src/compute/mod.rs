@@ -1,5 +1,5 @@
-//! The steps that several commands share: from settings to what the solver takes, and from its
-//! results to the axes of a table.
+//! The steps that several commands share: converting settings to the solver's input, and the
+//! solver's results to the axes of a table.
 
 mod derivatives;
 pub mod equation;

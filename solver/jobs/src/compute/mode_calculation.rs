@@ -1,4 +1,4 @@
-//! The evolution of a set of modes behind a base point, and its table.
+//! The time evolution of a set of modes in the past of a base point, and the resulting table.
 
 use nullcone::{InitialData, Solution, Solver};
 use rayon::prelude::*;
@@ -8,7 +8,7 @@ use super::derivatives::Derivatives;
 use super::growth::warn_of_growth;
 use super::mode_points::ModePoints;
 use super::mode_set::{Background, Mode, ModeSet, are_good};
-use crate::cases::together_or_apart;
+use crate::cases::compute_or_split;
 use crate::failure::Result;
 use crate::input::place::Place;
 use crate::memory::{VALUE_BYTES, shared_between};
@@ -20,18 +20,19 @@ use crate::table::Table;
 pub struct ModeCalculation {
     pub points: ModePoints,
     pub solver: Solver,
-    /// What a table records of the settings, apart from the potential.
+    /// The settings that a table's metadata records, apart from the potential.
     pub parameters: Value,
     derivatives: Derivatives,
     tolerance: f64,
-    /// Whether a step is set by hand, with no tolerance that it is held to.
-    is_unheld: bool,
-    /// For each mode, the rate at which it grows, if it does.
+    /// Whether the user fixed the step size and gave no tolerance, so that no error bound is
+    /// enforced.
+    is_unchecked: bool,
+    /// The growth rate of each mode, or `None` if no growth was found.
     growth_rates: Vec<Option<f64>>,
 }
 
 impl ModeCalculation {
-    /// Sets up a `set` of modes, for base points that have the coordinate of this `base`.
+    /// Prepares a `set` of modes for base points given in the same coordinate (r or x) as `base`.
     ///
     /// `copies` is the number of copies of the result that the caller holds, beside the table.
     pub fn new(
@@ -44,7 +45,7 @@ impl ModeCalculation {
         let tolerance = settings.tolerance;
         let derivatives = Derivatives::new(&settings.derivatives);
         let (columns, backgrounds) = (derivatives.columns(), set.backgrounds.len());
-        // The solver counts the results of only one background at a time.
+        // The solver's memory estimate covers the results of one background only, so add a copy.
         let copies = if backgrounds > 1 {
             copies + 1.0
         } else {
@@ -64,7 +65,7 @@ impl ModeCalculation {
         let solver = solver(&settings.by_hand, tolerance)
             .derivatives(derivatives.list().iter().copied())
             .control(&shared_between(&points.field.control, backgrounds));
-        let is_unheld = settings.by_hand.step.is_some() && tolerance.is_none();
+        let is_unchecked = settings.by_hand.step.is_some() && tolerance.is_none();
         let consequence = "The error is held to the tolerance times the largest |g|";
         let (modes, mut growth_rates) = (points.set.modes(), vec![None; points.set.count()]);
         for (mode, rate) in modes
@@ -80,7 +81,7 @@ impl ModeCalculation {
             parameters: parameters(&derivatives, &settings.by_hand, tolerance),
             derivatives,
             tolerance: tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE),
-            is_unheld,
+            is_unchecked,
         })
     }
 
@@ -98,7 +99,8 @@ impl ModeCalculation {
         table
     }
 
-    /// Returns the work of each background behind a `base` point, or why this `solver` refuses it.
+    /// Returns the cost in grid cells of each background for one `base` point, or the reason why
+    /// the `solver` refuses that background.
     pub fn costs(&self, solver: &Solver, base: Place) -> Vec<Result<f64>> {
         let estimate = |background: &Background| {
             let points = self.points.placed(background, base)?;
@@ -112,8 +114,8 @@ impl ModeCalculation {
             .collect()
     }
 
-    /// Refuses the work behind a `base` point if it is too much in all, or if this `solver` would
-    /// refuse it on every background.
+    /// Refuses a `base` point if its total cost exceeds the limit on grid cells, or if the `solver`
+    /// would refuse it on every background.
     pub fn check(&self, solver: &Solver, base: Place) -> Result<()> {
         let mut costs = self.costs(solver, base);
         if costs.iter().all(Result::is_err) {
@@ -133,7 +135,7 @@ impl ModeCalculation {
         let solve = |background: &Background| {
             let potentials = &background.potentials;
             let solutions = self.points.placed(background, base).and_then(|points| {
-                together_or_apart(potentials, &|some| self.solver.solve_all(some, &points))
+                compute_or_split(potentials, &|some| self.solver.solve_all(some, &points))
             });
             solutions.unwrap_or_else(|failure| {
                 Vec::from_iter(potentials.iter().map(|_| Err(failure.clone())))
@@ -142,10 +144,10 @@ impl ModeCalculation {
         Ok(backgrounds.par_iter().flat_map_iter(solve).collect())
     }
 
-    /// Returns the table of every mode behind one `base` point, and whether each mode is good. One
-    /// that is not holds NaN.
+    /// Returns the table of every mode for one `base` point, and a success flag for each mode. A
+    /// failed mode holds NaN.
     pub fn compute(&self, session: &Session, base: Place) -> Result<(Table, Vec<bool>)> {
-        let entries = self.points.set.sift(session, self.solve(base)?)?;
+        let entries = self.points.set.arrange(session, self.solve(base)?)?;
         let is_good = are_good(&entries);
         let mut table = self.start_table(base);
         let solved = entries.iter().flatten();
@@ -164,7 +166,7 @@ impl ModeCalculation {
         Ok((table, is_good))
     }
 
-    /// Records in a `table` how the `modes` were computed, and how well.
+    /// Records in a `table` the numerical method and the error estimate of each of the `modes`.
     fn record_plans(&self, session: &Session, table: &mut Table, modes: &[SolvedMode]) {
         for solved in modes {
             let mut plan = self.points.set.plan(solved.mode, solved.plan());
@@ -189,11 +191,12 @@ impl ModeCalculation {
         }
     }
 
-    /// Warns if the `worst` mode is past a tolerance that it was not held to.
+    /// Warns if the error of the `worst` mode exceeds the tolerance, because the user fixed the
+    /// step or because g grows.
     fn warn_if_inaccurate(&self, session: &Session, worst: &SolvedMode) {
         let (error, label) = (worst.error(), worst.mode.label());
         let tolerance = self.tolerance;
-        if error > tolerance && self.is_unheld {
+        if error > tolerance && self.is_unchecked {
             session.warn(format!(
                 "with the step set by hand the error is {error:.1e} at {label}; leave out `step` \
                  to get {tolerance:e}"
@@ -201,13 +204,13 @@ impl ModeCalculation {
         } else if error > tolerance {
             session.warn(format!(
                 "g grows so large that its error is {error:.1e} at {label}, which is within the \
-                 tolerance only as a share of the largest |g|; earlier times have less"
+                 tolerance only relative to the largest |g|; earlier times have smaller errors"
             ));
         }
     }
 }
 
-/// Joins the `solutions` into `count` columns with this many `rows`. A missing one gives NaN.
+/// Concatenates the `solutions` into `count` columns of length `rows`. A missing one gives NaN.
 ///
 /// Each solution is freed as soon as it has been copied.
 pub fn columns_of(
@@ -249,9 +252,9 @@ fn solver(by_hand: &ByHand, tolerance: Option<f64>) -> Solver {
     solver
 }
 
-/// Returns the parameters that files record. A sweep goes on only in a folder that has the same.
+/// Returns the solver settings that files record. A sweep resumes only if its files match these.
 fn parameters(derivatives: &Derivatives, by_hand: &ByHand, tolerance: Option<f64>) -> Value {
-    // A step that is set by hand is held only to a tolerance that was given.
+    // With a step fixed by the user, the default tolerance does not apply.
     let tolerance = match by_hand.step {
         Some(_) => tolerance,
         None => tolerance.or(Some(Solver::DEFAULT_TOLERANCE)),
@@ -279,7 +282,7 @@ impl SolvedMode<'_> {
         self.solution.error()
     }
 
-    /// Says in a few words how it was computed.
+    /// Returns a short description of the numerical method of this mode.
     fn method(&self) -> String {
         match self.solution.plan() {
             Some(plan) => format!("{plan} at {}", self.mode.label()),
@@ -287,7 +290,7 @@ impl SolvedMode<'_> {
         }
     }
 
-    /// Returns how it was computed, in full. Points that all lie beside the cone need no grid.
+    /// Returns the full record of this mode's method. Points all near the light cone need no grid.
     fn plan(&self) -> Value {
         let Some(plan) = self.solution.plan() else {
             return json!({"error": self.error(), "initial_data": "collocation"});

@@ -18,8 +18,9 @@ pub struct ModePoints {
 }
 
 impl ModePoints {
-    /// Lays out a result of so many `columns`, which takes `working_bytes` for each field point.
-    /// Those may be given in any of the `coordinates`, of which the first is the base point's.
+    /// Lays out a result with `columns` columns and `working_bytes` of memory for each field point.
+    /// Field points may be given in any of the `coordinates`, of which the first is the base
+    /// point's.
     pub fn new(
         session: &Session,
         set: ModeSet,
@@ -68,13 +69,14 @@ impl ModePoints {
         }
     }
 
-    /// Places the field points in the light cone of a `base` point, on one `background`.
+    /// Converts the field points to the solver's `Points`, for one `base` point and one
+    /// `background`.
     pub fn placed(&self, background: &Background, base: Place) -> Result<Points> {
         background.points(base, self.field.coordinate, &self.field.pairs(base))
     }
 
-    /// Starts a table with the columns of the modes, of the `base` point and of the field points.
-    /// It will go on with these `columns`.
+    /// Starts a table with the coordinates of the modes, the `base` point and the field points.
+    /// `columns` names the result columns that will follow.
     pub fn start_table(&self, command: &str, base: Place, columns: &[impl AsRef<str>]) -> Table {
         let columns = Vec::from_iter(columns.iter().map(AsRef::as_ref).chain(["t"]));
         let mut table = self.set.start_table(command, base, &columns);
@@ -82,7 +84,7 @@ impl ModePoints {
         table
     }
 
-    /// Finishes a `table` with `columns` of these `names`, and with their picture.
+    /// Adds the result `columns` to a `table` under these `names`, and sets the table's plot.
     pub fn finish_table(
         &self,
         table: &mut Table,
@@ -96,7 +98,7 @@ impl ModePoints {
         table.picture = Some(self.field.picture(names));
     }
 
-    /// Finishes a `table` row by row. `row` takes l and the index of a field point.
+    /// Fills a `table` with results. `row(l, index)` gives the values of mode l at one field point.
     pub fn tabulate<const N: usize>(
         &self,
         session: &Session,

@@ -13,7 +13,7 @@ use crate::session::Session;
 use crate::settings::modes::Family;
 use crate::table::Table;
 
-/// The names that any result may give to an axis, a coordinate or a record of its own.
+/// The names reserved for axes and metadata, which a parameter's column must not use.
 const TAKEN_NAMES: [&str; 3] = ["point", "pole", "metadata"];
 
 /// Every mode of one request.
@@ -21,24 +21,24 @@ pub struct ModeSet {
     pub equation: Equation,
     pub parameters: Parameters,
     pub l: Vec<u32>,
-    /// One for each combination of the parameters that has not been left out. A built-in potential has just one.
+    /// One background for each valid combination of parameters. A built-in potential has just one.
     pub backgrounds: Vec<Background>,
 }
 
-/// The modes that have the same parameters, and so the same lapse.
+/// The modes of one combination of formula parameters, which therefore share the lapse f.
 pub struct Background {
-    /// The index of its combination of the parameters.
+    /// The index of this background among all combinations of the parameters.
     pub combination: usize,
-    /// The values that tell it from the others, as in "Q = 0.4". It is empty if there are none.
+    /// The values of the varied parameters, as in "Q = 0.4". Empty if no parameter varies.
     label: String,
-    /// One for each l.
+    /// The potential of each l.
     pub potentials: Vec<ModePotential>,
 }
 
 /// One mode of a set.
 #[derive(Clone, Copy)]
 pub struct Mode<'a> {
-    /// Its place among all the modes that a table has room for.
+    /// The index of this mode among all requested modes, including those on refused backgrounds.
     pub index: usize,
     pub background: &'a Background,
     pub l: u32,
@@ -46,9 +46,9 @@ pub struct Mode<'a> {
 }
 
 impl ModeSet {
-    /// Sets up the modes of a `family`. A `base` point, if there is one, names the static region.
+    /// Sets up the modes of a `family`. A `base` point, if given, selects the static region.
     ///
-    /// An l or a combination of parameters that is refused is left out, and the session is told.
+    /// An invalid l or combination of parameters is left out, and reported to the session.
     pub fn new(session: &Session, family: &Family, base: Option<Place>) -> Result<Self> {
         let mut set = Self::in_region(session, family, base)?;
         if let Some(base) = base {
@@ -65,7 +65,8 @@ impl ModeSet {
         Ok(set)
     }
 
-    /// Does the same for several base points, which are each checked when they are computed.
+    /// Sets up the modes of a `family` in the static region that contains `region`, without
+    /// checking any base point. The caller checks each base point later.
     pub fn in_region(session: &Session, family: &Family, region: Option<Place>) -> Result<Self> {
         let by_radius = region.filter(|place| place.coordinate == Coordinate::Radius);
         let equation = Equation::new(family, by_radius.map(|place| place.value))?;
@@ -120,14 +121,14 @@ impl ModeSet {
         modes
     }
 
-    /// Returns the number of modes that a table has room for, with those that have been left out.
+    /// Returns the number of modes in the table's layout, including those on refused backgrounds.
     pub fn count(&self) -> usize {
         self.parameters.count() * self.l.len()
     }
 
-    /// Takes the `results` of [`modes`](Self::modes), and returns an entry for each mode that a
-    /// table has room for. A mode that failed has none, and the session is told.
-    pub fn sift<T>(
+    /// Arranges the `results` of [`modes`](Self::modes) in the table's layout. A failed mode gives
+    /// `None`, and is reported to the session.
+    pub fn arrange<T>(
         &self,
         session: &Session,
         results: impl IntoIterator<Item = Result<T>>,
@@ -151,7 +152,7 @@ impl ModeSet {
         background.points(base, base.coordinate, &[]).map(drop)
     }
 
-    /// Refuses whatever fails a `check` on every background, with the first one's reason.
+    /// Returns the first background's failure if the `check` fails on every background.
     pub fn check_on_any(&self, check: impl Fn(&Background) -> Result<()>) -> Result<()> {
         match self.backgrounds.iter().any(|each| check(each).is_ok()) {
             true => Ok(()),
@@ -159,13 +160,13 @@ impl ModeSet {
         }
     }
 
-    /// Refuses a field point at this `place` if the solver would on every background.
+    /// Refuses a field point at this `place` if the solver would refuse it on every background.
     pub fn check_field_place(&self, place: Place) -> Result<()> {
         self.check_on_any(|background| background.x_of(place).map(drop))
     }
 
-    /// Returns the name of a `parameter`'s column, in a table that also has these `columns`. It is
-    /// the parameter's own name unless that is taken.
+    /// Returns the name of a `parameter`'s column in a table that also has these `columns`. A name
+    /// that is already in use gets the prefix `parameter_`.
     pub fn column_of(&self, parameter: &Parameter, columns: &[impl AsRef<str>]) -> String {
         let mut name = parameter.name.clone();
         let is_taken = |name: &str| {
@@ -190,8 +191,8 @@ impl ModeSet {
         table
     }
 
-    /// Starts a table with an axis for l and for each varied parameter, and the `base` point. It
-    /// will go on with these `columns`.
+    /// Starts a table with an axis for each varied parameter and for l, and a column for the `base`
+    /// point. `columns` names the columns that will follow.
     pub fn start_table(&self, command: &str, base: Place, columns: &[impl AsRef<str>]) -> Table {
         let mut table = self.start_record(command);
         for parameter in self.parameters.varied() {
@@ -203,7 +204,8 @@ impl ModeSet {
         table
     }
 
-    /// Returns the entry of a `mode` in a table's plan: which mode it is, and then some `details`.
+    /// Returns the entry of a `mode` in a table's plan: its varied parameters, l, and the
+    /// `details`.
     pub fn plan(&self, mode: Mode, details: Value) -> Value {
         let mut entry = Map::new();
         let varied = self.parameters.varied_in(mode.background.combination);
@@ -222,7 +224,8 @@ impl ModeSet {
 }
 
 impl Background {
-    /// Places some `pairs`, each a lag and a value of this `coordinate`, behind a `base` point.
+    /// Converts `pairs` of (lag, value of `coordinate`) to the solver's `Points` for a `base`
+    /// point.
     pub fn points(
         &self,
         base: Place,
@@ -261,12 +264,12 @@ impl Background {
 }
 
 impl Mode<'_> {
-    /// Returns its name in a message, as in "Q = 0.4, l = 2".
+    /// Returns the mode's label for messages, as in "Q = 0.4, l = 2".
     pub fn label(&self) -> String {
         self.label_with("l")
     }
 
-    /// Returns its name in a plot.
+    /// Returns the mode's label for a plot's legend.
     pub fn legend(&self) -> String {
         self.label_with("ℓ")
     }
@@ -279,7 +282,7 @@ impl Mode<'_> {
     }
 }
 
-/// Returns whether each of some `entries` has a result.
+/// Returns a success flag for each of the `entries`, which is false for `None`.
 pub fn are_good<T>(entries: &[Option<T>]) -> Vec<bool> {
     entries.iter().map(Option::is_some).collect()
 }
@@ -291,7 +294,7 @@ fn label(values: &[(&str, f64)]) -> String {
     each.collect::<Vec<_>>().join(", ")
 }
 
-/// Lists the l of a `family`. A formula without l needs none, and then has the one mode l = 0.
+/// Lists the multipoles l of a `family`. For a formula without l, the default is l = 0 alone.
 fn multipoles(session: &Session, family: &Family, equation: &Equation) -> Result<Vec<u32>> {
     let Some(list) = &family.l else {
         if equation.depends_on_l() {

@@ -19,10 +19,11 @@ use crate::session::Session;
 use crate::settings::modes::{Evolution, Field};
 use crate::table::Table;
 
-/// The bytes of a point on its way to the solver.
+/// The bytes of one field point while it is converted to the solver's input.
 const POINT_BYTES: f64 = 120.0;
 
-/// Computes the modes of these `settings` for the observer `name`, at `depths` or at a table's points.
+/// Computes the modes seen by the observer `name`, at `depths` behind its past light cone or at the
+/// points of an input table.
 pub fn run(
     session: &Session,
     settings: &Evolution,
@@ -57,7 +58,7 @@ pub fn run(
     let observer = name.observer().control(&control).tolerance(tolerance);
     let solve =
         |mode: &Mode| Ok(observer.mode(mode.potential.as_ref(), &pairs, derivatives.list())?);
-    let solutions = set.sift(
+    let solutions = set.arrange(
         session,
         set.modes().par_iter().map(solve).collect::<Vec<_>>(),
     )?;
@@ -83,7 +84,7 @@ pub fn run(
     Ok(table)
 }
 
-/// Records in a `table` how well each mode of a `set` is known.
+/// Records in a `table` the error estimate of each mode of a `set`.
 fn record_plans(table: &mut Table, set: &ModeSet, solutions: &[Option<(Mode, Solution)>]) {
     let mut worst: f64 = 0.0;
     for (mode, solution) in solutions.iter().flatten() {
@@ -94,7 +95,7 @@ fn record_plans(table: &mut Table, set: &ModeSet, solutions: &[Option<(Mode, Sol
     table.method = format!("collocation, then the exact tail; largest error estimate {worst:.1e}");
 }
 
-/// Every depth at every place, or the rows of a table.
+/// An observer's field points: every depth at every r (or x), or the rows of an input table.
 struct DepthPoints {
     coordinate: Coordinate,
     places: Vec<f64>,
@@ -142,7 +143,7 @@ impl DepthPoints {
         })
     }
 
-    /// Returns each point as the solver takes it, in the order of a table's rows.
+    /// Returns each field point as (depth, position), in the order of the result's rows.
     fn pairs(&self) -> Vec<(f64, Position)> {
         let positions = self
             .places
@@ -158,7 +159,8 @@ impl DepthPoints {
         pairs
     }
 
-    /// Adds their own columns to a `table`, then those with these `names`, and a picture.
+    /// Adds to a `table` the points' coordinates, the result `columns` with these `names`, and a
+    /// plot.
     fn finish_table(self, table: &mut Table, names: &[String], columns: Vec<Vec<f64>>) {
         let place = self.coordinate.name();
         let (mut against, mut style) = ("depth", Style::Lines);

@@ -13,30 +13,30 @@ use crate::session::Session;
 use crate::settings::orbit::Orbit;
 use crate::table::Table;
 
-/// A worldline takes about as much memory as so many field points. One that is followed step by
-/// step takes the second figure.
+/// The memory of one worldline, as an equivalent number of field points. A numerically integrated
+/// worldline needs `POINTS_PER_FREE_FALL` instead.
 const POINTS_PER_GEODESIC: f64 = 200.0;
 const POINTS_PER_FREE_FALL: f64 = 5000.0;
-/// The rounding of cos(chi), as it is found from the radius of a periapsis.
+/// The round-off allowed in cos(chi) = (p/r - 1)/e when r is the periapsis.
 const ROUNDING_AT_PERIAPSIS: f64 = 1e-14;
 
-/// The kinds of worldline, which differ in how their base points are told apart.
+/// The kinds of worldline, which differ in the coordinate that labels their base points.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
-    /// An orbit of p and e.
+    /// An orbit given by its semi-latus rectum p and eccentricity e.
     Conic,
     FreeFall,
     Circle,
     Table,
 }
 
-/// One base point, with its past.
+/// One base point, with the worldline that leads to it.
 #[derive(Clone)]
 pub struct BasePoint {
     pub worldline: Arc<dyn Worldline + Send>,
-    /// Its place among all the base points that were asked for.
+    /// The index of this base point among all that were requested.
     pub index: usize,
-    /// chi on an orbit of p and e, and otherwise t.
+    /// The base point's anomaly chi on an orbit given by p and e, and otherwise its time t.
     pub phase: f64,
     pub radius: f64,
 }
@@ -52,16 +52,16 @@ impl BasePoint {
     }
 }
 
-/// What a message calls a base point, and that base point unless it is refused.
+/// The label of a base point in messages, with the base point or the reason why it is refused.
 type NamedBasePoint = (String, Result<BasePoint>);
 
 /// One or more orbits, each with the same number of base points.
 #[derive(Clone)]
 pub struct Orbits {
     pub kind: Kind,
-    /// That of each orbit of p and e. Any other kind has one orbit, and no p.
+    /// The semi-latus rectum of each orbit. Empty unless the orbits are given by p and e.
     pub p: Vec<f64>,
-    /// What else a table records of them, which is the same for every base point.
+    /// The orbital parameters other than p that a table records. All base points share them.
     pub parameters: Value,
     /// The number of base points that were asked for on each orbit.
     pub base_points_of_each: usize,
@@ -131,7 +131,7 @@ impl Orbits {
                 bases.push((name(""), base));
             }
         }
-        Self::sifted(session, Kind::Conic, p, json!({"e": e}), bases)
+        Self::keep_valid(session, Kind::Conic, p, json!({"e": e}), bases)
     }
 
     fn free_fall(
@@ -164,7 +164,7 @@ impl Orbits {
             "impact": geodesics.impact,
             "moving": geodesics.moving.map(|moving| moving.to_string()),
         });
-        Self::sifted(session, Kind::FreeFall, Vec::new(), parameters, bases)
+        Self::keep_valid(session, Kind::FreeFall, Vec::new(), parameters, bases)
     }
 
     fn circles(session: &Session, angular_velocity: f64, radii: &[f64]) -> Result<Self> {
@@ -172,7 +172,7 @@ impl Orbits {
             Ok(BasePoint::new(Circle::new(radius, angular_velocity)?, 0.0))
         });
         let parameters = json!({"angular_velocity": angular_velocity});
-        Self::sifted(session, Kind::Circle, Vec::new(), parameters, bases)
+        Self::keep_valid(session, Kind::Circle, Vec::new(), parameters, bases)
     }
 
     fn table(session: &Session, source: &PointSource, times: &[f64]) -> Result<Self> {
@@ -188,7 +188,7 @@ impl Orbits {
             bases.push((String::new(), Ok(BasePoint::new(whole, t[t.len() - 1]))));
         }
         let record = format!("{} rows with checksum {:016x}", rows.len(), checksum(&rows));
-        Self::sifted(
+        Self::keep_valid(
             session,
             Kind::Table,
             Vec::new(),
@@ -197,9 +197,9 @@ impl Orbits {
         )
     }
 
-    /// Keeps those of the base points that were `asked` for which exist, and tells the session of
-    /// the rest.
-    fn sifted(
+    /// Builds the orbits from the valid base points among those `asked` for, and reports the
+    /// invalid ones to the session.
+    fn keep_valid(
         session: &Session,
         kind: Kind,
         p: Vec<f64>,
@@ -225,14 +225,14 @@ impl Orbits {
         })
     }
 
-    /// Returns the number of base points that were asked for in all.
+    /// Returns the number of requested base points on all orbits together.
     pub fn count(&self) -> usize {
         self.p.len().max(1) * self.base_points_of_each
     }
 
-    /// Takes the `results` of the base points that exist, and returns an entry for each that was
-    /// asked for. One that failed has none, and the session is told.
-    pub fn sift<T>(
+    /// Arranges the `results` of the valid base points into one entry for each requested base
+    /// point. A failed base point gives `None`, and is reported to the session.
+    pub fn arrange<T>(
         &self,
         session: &Session,
         results: impl IntoIterator<Item = Result<T>>,
@@ -252,7 +252,7 @@ impl Orbits {
         self.p.get(base.index / self.base_points_of_each).copied()
     }
 
-    /// Returns what a message calls a `base` point, such as "p = 10, chi = 2".
+    /// Returns the label of a `base` point in messages, such as "p = 10, chi = 2".
     fn name_of(&self, base: &BasePoint) -> String {
         let orbit = self
             .p_of(base)
@@ -260,7 +260,8 @@ impl Orbits {
         format!("{orbit}{} = {}", self.label_name(), self.label_of(base))
     }
 
-    /// Returns p if there is only one. It is then a parameter of a table, and otherwise a column.
+    /// Returns p if there is exactly one. A table records one p as a parameter, several as a
+    /// column.
     pub fn only_p(&self) -> Option<f64> {
         match self.p[..] {
             [only] => Some(only),
@@ -268,7 +269,7 @@ impl Orbits {
         }
     }
 
-    /// Adds p as an axis and a column, if there are several.
+    /// Adds p to a `table` as an axis and a column, if there are several values of p.
     pub fn add_p_to(&self, table: &mut Table) {
         if self.p.len() > 1 {
             table.add_coordinate("p", &self.p);
@@ -280,8 +281,8 @@ impl Orbits {
         if self.kind == Kind::Conic { "chi" } else { "t" }
     }
 
-    /// Returns the name of what tells the base points apart, where t is a lag or a file needs a
-    /// name.
+    /// Returns the name of the coordinate that labels base points (chi, r0 or t0), for file names
+    /// and for tables in which t is a lag.
     pub fn label_name(&self) -> &'static str {
         match self.kind {
             Kind::Conic => "chi",
@@ -290,7 +291,7 @@ impl Orbits {
         }
     }
 
-    /// Returns that of one `base` point.
+    /// Returns the value of the labelling coordinate (chi, r0 or t0) at one `base` point.
     pub fn label_of(&self, base: &BasePoint) -> f64 {
         match self.kind {
             Kind::FreeFall | Kind::Circle => base.radius,
@@ -326,9 +327,9 @@ fn values_of(session: &Session, setting: &str, list: &Option<List>) -> Result<Ve
         .map_or(Ok(Vec::new()), |list| session.values(setting, list))
 }
 
-/// Returns the FNV-1a hash of some `rows`, by which a sweep knows its table again.
+/// Returns the FNV-1a hash of a worldline's `rows`, which lets a resumed sweep recognise its input.
 ///
-/// Files record it, so it must never change.
+/// Files record the hash, so the algorithm must never change.
 fn checksum(rows: &[[f64; 3]]) -> u64 {
     const OFFSET: u64 = 0xcbf2_9ce4_8422_2325;
     const PRIME: u64 = 0x0100_0000_01b3;
@@ -343,7 +344,7 @@ fn checksum(rows: &[[f64; 3]]) -> u64 {
     hash
 }
 
-/// Returns the `base` point at each of the `values` of the column `name`.
+/// Calls `base` for each of the `values` of the coordinate `name`, and labels each base point.
 fn named(
     name: &str,
     values: &[f64],
@@ -389,7 +390,7 @@ fn at_radius(p: f64, e: f64, radius: f64, moving: Option<Moving>) -> Result<Base
     if let Some(moving) = moving {
         return passing(moving);
     }
-    // The direction may be left out only at a turning point, where both ways are the same.
+    // The direction may be omitted only at a turning point, where inward and outward coincide.
     let outward = passing(Moving::Outward)?;
     if outward.phase != passing(Moving::Inward)?.phase {
         refuse!(

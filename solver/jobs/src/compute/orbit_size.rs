@@ -1,6 +1,6 @@
 //! The two settings that can give the size of a bound orbit.
 
-/// What tells the bound orbits of a request apart.
+/// The quantity that gives the size of each bound orbit in a request.
 #[derive(Clone, Copy)]
 pub enum OrbitSize {
     /// The radius of a circle.
@@ -10,7 +10,7 @@ pub enum OrbitSize {
 }
 
 impl OrbitSize {
-    /// Returns the name of its column.
+    /// Returns the column name, r0 or p.
     pub fn name(self) -> &'static str {
         match self {
             Self::Radius => "r0",
@@ -18,7 +18,7 @@ impl OrbitSize {
         }
     }
 
-    /// Returns its setting, as a message names it.
+    /// Returns the setting's name in backticks, for messages.
     pub fn setting(self) -> &'static str {
         match self {
             Self::Radius => "`r0`",

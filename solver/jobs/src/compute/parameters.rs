@@ -7,12 +7,12 @@ use crate::input::equation::Assignment;
 use crate::input::points::{FIXED_ELSEWHERE, column_name};
 use crate::session::Session;
 
-/// The bytes of one combination, most of which are its map between r and x.
+/// The bytes of one combination of parameters, mostly for its map between r and x.
 const COMBINATION_BYTES: f64 = 5e5;
-/// The columns of a table of modes, which may be given back as a table of points.
+/// The column names of a table of modes, which a user may pass back as an input table of points.
 const RESULT_NAMES: [&str; 4] = ["t", "r", "x", "g"];
 
-/// One parameter, with each of its values.
+/// One parameter of a formula, with its list of values.
 pub struct Parameter {
     pub name: String,
     pub values: Vec<f64>,
@@ -23,7 +23,8 @@ pub struct Parameter {
 pub struct Parameters(Vec<Parameter>);
 
 impl Parameters {
-    /// Expands some `assignments`, unless they have too many combinations.
+    /// Expands the `assignments` into values, or refuses them if the combinations need too much
+    /// memory.
     pub fn new(session: &Session, assignments: &[Assignment]) -> Result<Self> {
         let count: f64 = assignments.iter().map(|each| each.values.count()).product();
         session.limits().holding(COMBINATION_BYTES * count)?;
@@ -48,7 +49,7 @@ impl Parameters {
             .product()
     }
 
-    /// Returns each name with its value in the combination with this `index`.
+    /// Returns the name and value of each parameter in the combination with this `index`.
     pub fn combination(&self, mut index: usize) -> Vec<(&str, f64)> {
         let mut combination = Vec::new();
         for Parameter { name, values } in self.0.iter().rev() {
@@ -59,8 +60,8 @@ impl Parameters {
         combination
     }
 
-    /// Returns each name as a table of points would match it, with its values. Names that such a
-    /// table uses for something else are left out.
+    /// Returns each parameter's values under its column name in an input table of points. A name
+    /// that is ambiguous, or that such a table uses for something else, is left out.
     pub fn as_columns(&self) -> Vec<(String, &[f64])> {
         let mut columns = Vec::new();
         for Parameter { name, values } in &self.0 {
@@ -79,19 +80,19 @@ impl Parameters {
         columns
     }
 
-    /// Returns those that have several values. Each is a column of a result.
+    /// Returns the parameters that have several values. Each becomes a column of the result.
     pub fn varied(&self) -> impl Iterator<Item = &Parameter> {
         self.0.iter().filter(|parameter| parameter.values.len() > 1)
     }
 
-    /// Returns the part of a combination that tells it from the others.
+    /// Returns the names and values of the varied parameters in the combination with this `index`.
     pub fn varied_in(&self, index: usize) -> Vec<(&str, f64)> {
         let mut combination = self.combination(index);
         combination.retain(|(name, _)| self.varied().any(|varied| varied.name == *name));
         combination
     }
 
-    /// Returns the values of those that have only one, for a file to record.
+    /// Returns the parameters that have only one value, for a file's metadata.
     pub fn fixed(&self) -> Map<String, Value> {
         let mut fixed = Map::new();
         for Parameter { name, values } in &self.0 {

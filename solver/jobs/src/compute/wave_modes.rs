@@ -1,4 +1,4 @@
-//! The modes of a gravitational wave, and the columns of what they carry off.
+//! The (l, m) modes of a gravitational wave, and the columns of their energy and angular momentum.
 
 use nullcone::{Estimate, Radiation};
 
@@ -16,10 +16,10 @@ pub const NAMES: [&str; 4] = [
     "angular_momentum_horizon",
 ];
 
-/// Those of the energy, which a plot shows.
+/// The names of the two energy columns, which a plot shows.
 pub const ENERGY_NAMES: [&str; 2] = ["energy_infinity", "energy_horizon"];
 
-/// Returns the estimates that go with [`NAMES`].
+/// Returns the energy and angular momentum at infinity and the horizon, in the order of [`NAMES`].
 pub fn components(infinity: Radiation, horizon: Radiation) -> [Estimate; 4] {
     [
         infinity.energy,
@@ -43,7 +43,7 @@ impl WaveModes {
         }
     }
 
-    /// Returns the most modes that there can be, without listing them.
+    /// Returns an upper bound on the number of (l, m) modes, without listing them.
     pub(crate) fn count(&self) -> Result<f64> {
         let l = self.given_l()?;
         Ok(l.count() * self.m.as_ref().map_or(l.largest() + 1.0, List::count))
@@ -57,8 +57,8 @@ impl WaveModes {
         Ok(multipoles)
     }
 
-    /// Lists each `(l, m)` of these `multipoles`, apart from those with |m| > l. Unless m is given,
-    /// it runs from the `lowest_m`.
+    /// Lists each `(l, m)` of these `multipoles` with |m| <= l. If the user gave no m, then m runs
+    /// from `lowest_m` to l.
     pub(crate) fn pairs(
         &self,
         session: &Session,

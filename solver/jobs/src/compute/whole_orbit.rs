@@ -11,16 +11,16 @@ use crate::session::Session;
 use crate::settings::orbit::WholeOrbit;
 use crate::table::Table;
 
-/// An orbit takes about as much memory as so many field points.
+/// The memory of one orbit, as an equivalent number of field points.
 const POINTS_PER_ORBIT: f64 = 200.0;
 
 /// One geodesic, or one for each of several values of p or r0.
 pub struct WholeOrbits {
     /// Each orbit, or why it does not exist.
     orbits: Vec<Result<Orbit>>,
-    /// A geodesic that is given by its constants has none.
+    /// The p or r0 of each orbit, or `None` for a geodesic given by its constants of motion.
     sizes: Option<Sizes>,
-    /// What else a table records of them.
+    /// The orbital parameters other than `sizes` that a table records.
     parameters: Value,
 }
 
@@ -49,7 +49,7 @@ impl WholeOrbits {
         }
     }
 
-    /// Returns the orbits that have these `sizes` of one `kind`.
+    /// Returns the orbits of eccentricity `e` with these `sizes`, which `kind` says are p or r0.
     fn conics(session: &Session, kind: OrbitSize, sizes: &List, e: Option<f64>) -> Result<Self> {
         session
             .limits()
@@ -103,8 +103,8 @@ impl WholeOrbits {
         self.orbits.len()
     }
 
-    /// Returns what is `computed` for each orbit. One that fails has no entry, and the session is
-    /// told.
+    /// Calls `computed` for each orbit. A failed orbit gives `None`, and is reported to the
+    /// session.
     pub fn for_each<T>(
         &self,
         session: &Session,
@@ -122,7 +122,7 @@ impl WholeOrbits {
         Ok(entries)
     }
 
-    /// Starts the table of a `command`. Several orbits give it an axis, and a first column.
+    /// Starts the table of a `command`. With several orbits, p or r0 is its first axis and column.
     pub fn start_table(&self, command: &str) -> Table {
         let mut table = Table::new(command);
         if let Some(Sizes { kind, values }) = &self.sizes {

@@ -1,4 +1,4 @@
-//! What a user says of a wave equation: its potential, its parameters and its anchor.
+//! The user's description of a wave equation: its potential, its parameters and the zero of x.
 
 use std::fmt;
 use std::str::FromStr;
@@ -29,9 +29,9 @@ nullcone::named!(
 /// A potential, by its name or by its formula.
 #[derive(Clone, Debug)]
 pub enum PotentialChoice {
-    /// One that is built in.
+    /// A built-in potential.
     Named(PotentialName),
-    /// The text of U, which is read when the job runs.
+    /// A formula for the potential U, which is parsed when the job runs.
     Formula(String),
 }
 
@@ -67,9 +67,9 @@ impl FromStr for PotentialChoice {
 /// The values of one parameter of a formula. As text it is `NAME=LIST`.
 #[derive(Clone, Debug)]
 pub struct Assignment {
-    /// The parameter.
+    /// The name of the parameter.
     pub name: String,
-    /// Its values. Several of them add an axis to a result.
+    /// The parameter's values. More than one value adds an axis to the result.
     pub values: List,
 }
 
@@ -90,17 +90,17 @@ impl FromStr for Assignment {
     }
 }
 
-/// A radius and its x, which fix the constant in x.
+/// A radius and its tortoise coordinate x, which fix the additive constant in x.
 #[derive(Clone, Copy, Debug)]
 pub struct Anchor {
-    /// r.
+    /// The radius r.
     pub radius: f64,
-    /// x.
+    /// The tortoise coordinate x at that radius.
     pub x: f64,
 }
 
 impl Anchor {
-    /// Accepts two finite numbers. As text they are `R,X`.
+    /// Parses an anchor from two finite numbers, written `R,X` as text.
     pub fn read(given: Given<'_>) -> Parsed<Self> {
         let [radius, x] = given.split(',')[..] else {
             return Err("it takes two numbers, which are a radius and its x".to_owned());

@@ -12,13 +12,14 @@ use crate::failure::{Result, refuse};
 
 const EMPTY: &str = "the list is empty; give numbers such as 2,3,5 or a range such as 0:10:0.5";
 
-/// At least one finite number. Its ranges are not expanded until their length has been checked.
+/// A non-empty list of finite numbers. Ranges are expanded only after their length has been
+/// checked.
 ///
 /// As text, a list is numbers and ranges `START:STOP[:STEP]` between commas.
 #[derive(Clone, Debug)]
 pub struct List {
     contents: Contents,
-    /// The first range that holds only its start, because its step passes its end.
+    /// The text of the first range that yields only START, because one STEP goes past STOP.
     overshot_range: Option<String>,
 }
 
@@ -59,10 +60,10 @@ fn at_index(index: usize, problem: &str) -> String {
     format!("at index {index}, {problem}")
 }
 
-/// What stands between two commas of a list.
+/// One comma-separated item of a list: a number or a range.
 struct Item {
     progression: Progression,
-    /// Whether it is a range whose first step passes its end.
+    /// Whether the item is a range whose first step goes past STOP.
     overshoots: bool,
 }
 
@@ -110,7 +111,7 @@ impl List {
         })
     }
 
-    /// Makes the list from `first` to `last`, which it includes, by a `step` of either sign.
+    /// Makes the list from `first` to `last` inclusive, with a `step` of either sign.
     pub fn evenly_spaced(first: f64, last: f64, step: f64) -> Parsed<Self> {
         for value in [first, last, step] {
             number::real(Given::Array(&[value]))?;
@@ -126,7 +127,7 @@ impl List {
         })
     }
 
-    /// Returns how many values there are. It may be far too many to hold.
+    /// Returns the number of values, which may be far too large to expand in memory.
     pub fn count(&self) -> f64 {
         match &self.contents {
             Contents::Array(values) => values.len() as f64,
@@ -134,12 +135,12 @@ impl List {
         }
     }
 
-    /// Returns the text of a range that holds only its start, as START:STEP:STOP often does.
+    /// Returns the text of a range that yields only START, often a mistyped START:STEP:STOP.
     pub(crate) fn overshot_range(&self) -> Option<&str> {
         self.overshot_range.as_deref()
     }
 
-    /// Returns the largest size of a value.
+    /// Returns the largest absolute value in the list.
     pub(crate) fn largest(&self) -> f64 {
         match &self.contents {
             Contents::Array(values) => values.iter().map(|value| value.abs()).fold(0.0, f64::max),
@@ -156,7 +157,7 @@ impl List {
         })
     }
 
-    /// Lists the values of the mode number `symbol`, which are whole and within the limit on l.
+    /// Lists the values of the mode number `symbol`, which must be integers within the limit on l.
     pub(crate) fn mode_numbers(&self, symbol: &str, limits: &Limits) -> Result<Vec<i32>> {
         if let Some(value) = self.first_fraction() {
             refuse!("{symbol} must be a whole number, not {value}");
@@ -182,12 +183,13 @@ impl List {
         Ok(numbers.into_iter().map(i32::unsigned_abs).collect())
     }
 
-    /// Finds a value that is not whole, without expanding any range.
+    /// Finds a value that is not an integer, without expanding any range.
     fn first_fraction(&self) -> Option<f64> {
         let is_fraction = |value: &f64| value.fract() != 0.0;
         match &self.contents {
             Contents::Array(values) => values.iter().copied().find(is_fraction),
-            // If the first two values of a progression are whole, then so are the rest.
+            // If the first two values of an arithmetic progression are integers, all its values
+            // are.
             Contents::Progressions(all) => all
                 .iter()
                 .flat_map(|each| each.values().take(2))

@@ -1,4 +1,4 @@
-//! Numbers, lists, shards and tables of points, as people give them, with the rules on each.
+//! The parsing and validation of user input: numbers, lists, shards and tables of points.
 
 pub mod equation;
 pub mod list;
@@ -10,10 +10,10 @@ mod progression;
 pub mod shard;
 mod text;
 
-/// A value that a user gave, or what is wrong with it. The caller adds which setting it was for.
+/// A parsed user value, or an error message to which the caller adds the setting's name.
 pub type Parsed<T> = std::result::Result<T, String>;
 
-/// A message quotes at most so many characters of a user's text.
+/// The maximum number of characters of a user's text that a message quotes.
 const LONGEST_EXCERPT: usize = 40;
 
 /// Returns the start of a user's `text`, short enough for a message.

@@ -1,4 +1,4 @@
-//! The rules on single numbers. They are the same for text and for an array.
+//! The validation of single numbers, which is the same for text and for arrays.
 
 use std::f64::consts::PI;
 
@@ -13,11 +13,11 @@ pub enum Given<'a> {
     Array(&'a [f64]),
 }
 
-/// One of the functions of this module, which turns what was given into a number or refuses it.
+/// A function that parses and validates a user's number, such as [`real`] or [`whole`].
 pub type Rule<T> = fn(Given<'_>) -> Parsed<T>;
 
 impl Given<'_> {
-    /// Splits it into single numbers. In text, the `separator` stands between them.
+    /// Splits the input into single numbers. Text is split at the `separator`.
     pub(super) fn split(self, separator: char) -> Vec<Self> {
         match self {
             Self::Text(text) => text.split(separator).map(Self::Text).collect(),
@@ -77,7 +77,7 @@ fn not_finite(number: &str) -> String {
     format!("'{number}' is not finite; NaN and infinity are not allowed")
 }
 
-/// Accepts the r0 or x0 of modes, which is the one number for which a sweep takes a list.
+/// Accepts one base point r0 or x0. The refusal of a list points to `sweep`, which takes one.
 pub fn base_point(given: Given<'_>) -> Parsed<f64> {
     if given.is_list() {
         return Err("it takes one number; `sweep` takes a list of base points".to_owned());
@@ -103,7 +103,7 @@ pub fn whole(given: Given<'_>) -> Parsed<u32> {
     Ok(value as u32)
 }
 
-/// Accepts a spin, which is never written with a sign here. The solver refuses one above 2.
+/// Accepts a spin, which must be a non-negative integer. The solver refuses one above 2.
 pub fn spin(given: Given<'_>) -> Parsed<u32> {
     real(given)?;
     whole(given).map_err(|_| {

@@ -1,4 +1,4 @@
-//! The two observers, by the words that name them.
+//! The names of the two observers, at null infinity and on the horizon.
 
 use nullcone::Observer;
 

@@ -1,13 +1,13 @@
-//! The two ways of saying where a point is: by its radius, or by its tortoise coordinate.
+//! The radial position of a point, given by its radius r or its tortoise coordinate x.
 
 use nullcone::Position;
 
-/// Which of the two is used.
+/// The choice of radial coordinate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coordinate {
-    /// r.
+    /// The radius r.
     Radius,
-    /// x.
+    /// The tortoise coordinate x.
     Tortoise,
 }
 
@@ -21,7 +21,7 @@ impl Coordinate {
         radius.or(x.as_ref().map(|x| (Self::Tortoise, x)))
     }
 
-    /// Returns its name at a field point.
+    /// Returns the coordinate's name at a field point, r or x.
     pub fn name(self) -> &'static str {
         match self {
             Self::Radius => "r",
@@ -29,7 +29,7 @@ impl Coordinate {
         }
     }
 
-    /// Returns its name at the base point.
+    /// Returns the coordinate's name at the base point, r0 or x0.
     pub fn base_name(self) -> &'static str {
         match self {
             Self::Radius => "r0",
@@ -37,7 +37,7 @@ impl Coordinate {
         }
     }
 
-    /// Returns the setting that gives it at the field points, as a message names it.
+    /// Returns the name of the field points' setting, `r` or `x`, in backticks for messages.
     pub(crate) fn setting(self) -> &'static str {
         match self {
             Self::Radius => "`r`",
@@ -52,7 +52,7 @@ impl Coordinate {
         }
     }
 
-    /// Returns the place at which it has this `value`.
+    /// Returns the position at which this coordinate has this `value`.
     pub(crate) fn at(self, value: f64) -> Place {
         Place {
             coordinate: self,
@@ -61,7 +61,7 @@ impl Coordinate {
     }
 }
 
-/// A place, by one of its coordinates.
+/// A radial position, as a value of r or of x.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Place {
     pub coordinate: Coordinate,
@@ -69,7 +69,7 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    /// Returns the same as the solver takes it.
+    /// Converts the position to the solver's type.
     pub fn position(self) -> Position {
         match self.coordinate {
             Coordinate::Radius => Position::Radius(self.value),

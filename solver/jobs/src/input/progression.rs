@@ -1,12 +1,12 @@
-//! Evenly spaced numbers, which take no memory until they are listed.
+//! Arithmetic progressions (ranges), which take no memory until their values are listed.
 
 use super::Parsed;
 
-/// 1e22 is the highest power of ten that a double holds exactly.
+/// The most decimal places counted exactly: 1e22 is the highest power of ten exact in a double.
 const MOST_DECIMAL_PLACES: i32 = 22;
-/// Whole numbers up to this size, and the sum of any two, are exact in a double.
+/// The bound below which integers, and the sum of any two, are exact in a double.
 const LARGEST_EXACT: f64 = 4e15;
-/// A range reaches its STOP if a step comes within this share of the size of its ends.
+/// The tolerance within which a range's last step counts as STOP, relative to max(|START|, |STOP|).
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// The `count` values `(first + i stride) / scale`, for i = 0, 1, ...
@@ -14,11 +14,11 @@ const ROUNDING: f64 = 4.0 * f64::EPSILON;
 pub struct Progression {
     first: f64,
     stride: f64,
-    /// A power of ten that makes `first` and `stride` whole, if there is one, and otherwise 1.
+    /// A power of ten that makes `first` and `stride` integers, if there is one, and otherwise 1.
     scale: f64,
     /// The number of values, which may be far too many for an integer.
     count: f64,
-    /// The last value, which may differ from the formula's by rounding.
+    /// The last value, which may differ by round-off from `(first + (count - 1) stride) / scale`.
     last: f64,
 }
 
@@ -52,8 +52,8 @@ impl Progression {
         };
         let value_after = |steps: f64| steps.mul_add(stride, first) / scale;
 
-        // Take the step that lands nearest to STOP. It is STOP itself if it misses only by
-        // rounding, and otherwise it must not pass STOP.
+        // The last value is the one nearest to STOP. It becomes exactly STOP if the two differ only
+        // by round-off, and otherwise it must not exceed STOP.
         let mut steps = (stop / step - start / step).round().min(f64::MAX);
         let mut last = value_after(steps);
         let rounding = (ROUNDING * start.abs().max(stop.abs())).min(step / 4.0);
@@ -86,7 +86,7 @@ impl Progression {
         self.count
     }
 
-    /// Returns the largest size of a value.
+    /// Returns the largest absolute value in the progression.
     pub fn largest(&self) -> f64 {
         (self.first / self.scale).abs().max(self.last.abs())
     }

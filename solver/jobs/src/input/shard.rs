@@ -1,4 +1,4 @@
-//! The share of a sweep that one run does.
+//! Shards: the subset of a sweep's base points that one run computes.
 
 use std::fmt;
 

@@ -1,38 +1,38 @@
 //! Tables for a person to read in a terminal.
 //!
 //! Each value is rounded to its error. A table that is too wide is cut into blocks, one below the
-//! other, each of which repeats the *keys*: the columns that say which row is which.
+//! other, each of which repeats the *keys*: the columns that identify a row.
 
 use std::io::{self, Write};
 
 use super::errors::Errors;
 use crate::table::{Column, Kind, Table};
 
-/// The width of a terminal.
+/// The assumed width of a terminal, in characters.
 const WIDTH: usize = 80;
-/// The spaces between two columns.
+/// The number of spaces between two columns.
 const GAP: usize = 2;
-/// The keys that every block repeats may take up this much of it.
+/// The maximum width, in characters, of the coordinate columns that every block of a table repeats.
 const MOST_REPEATED_WIDTH: usize = 44;
-/// A number of a size outside this range gets an exponent, so that zeros need no counting.
+/// The range of magnitudes printed without an exponent. Outside it, zeros would be hard to count.
 const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e6;
-/// A value is shown down to the second digit of its error.
+/// The number of significant digits of its error to which a value is printed.
 const DIGITS_OF_ERROR: f64 = 2.0;
-/// A double has no more significant digits than this.
+/// The maximum number of significant digits printed, which is all that a double has.
 const MOST_DIGITS: f64 = 17.0;
-/// These columns say where a value is, and are no result.
+/// The names of the columns that are coordinates, not results.
 const COORDINATES: [&str; 10] = [
     "r0", "x0", "r", "x", "t", "gamma", "chi", "p", "omega", "depth",
 ];
 
-/// One column as it is shown.
-struct Shown<'a> {
+/// One column, with its errors and its printed width.
+struct Printed<'a> {
     column: &'a Column,
     errors: Errors<'a>,
     width: usize,
 }
 
-impl<'a> Shown<'a> {
+impl<'a> Printed<'a> {
     fn new(table: &'a Table, column: &'a Column) -> Self {
         let errors = Errors::of(table, column);
         let mut width = column.name.len();
@@ -66,7 +66,7 @@ fn cell(column: &Column, errors: Errors, index: usize) -> String {
     }
 }
 
-/// Returns a `value` with the digits that its `error` leaves. It keeps at least one.
+/// Formats a `value` to the second significant digit of its `error`, keeping at least one digit.
 fn rounded(value: f64, error: f64) -> String {
     let decade = |number: f64| number.abs().log10().floor();
     let digits = (decade(value) - decade(error) + DIGITS_OF_ERROR).clamp(1.0, MOST_DIGITS);
@@ -91,7 +91,12 @@ pub fn rounded_cells(table: &Table, rows: &[usize]) -> Vec<Vec<String>> {
 }
 
 pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
-    let shown = Vec::from_iter(table.columns.iter().map(|column| Shown::new(table, column)));
+    let shown = Vec::from_iter(
+        table
+            .columns
+            .iter()
+            .map(|column| Printed::new(table, column)),
+    );
     for (number, block) in blocks(table, &shown).iter().enumerate() {
         if number > 0 {
             writeln!(out)?;
@@ -109,8 +114,8 @@ pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn write_line(
-    block: &[&Shown],
-    text: impl Fn(&Shown) -> String,
+    block: &[&Printed],
+    text: impl Fn(&Printed) -> String,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     for (index, one) in block.iter().enumerate() {
@@ -120,13 +125,14 @@ fn write_line(
     writeln!(out)
 }
 
-fn width_of(columns: &[&Shown]) -> usize {
+fn width_of(columns: &[&Printed]) -> usize {
     let with_gaps: usize = columns.iter().map(|one| one.width + GAP).sum();
     with_gaps.saturating_sub(GAP)
 }
 
-/// Returns the columns of each block. Where there are several, each error stands beside its value.
-fn blocks<'s>(table: &Table, shown: &'s [Shown]) -> Vec<Vec<&'s Shown<'s>>> {
+/// Splits the columns into blocks that fit a terminal. If there are several blocks, each error
+/// column follows its value column.
+fn blocks<'s>(table: &Table, shown: &'s [Printed]) -> Vec<Vec<&'s Printed<'s>>> {
     let all = Vec::from_iter(shown);
     if width_of(&all) <= WIDTH {
         return vec![all];
@@ -139,7 +145,7 @@ fn blocks<'s>(table: &Table, shown: &'s [Shown]) -> Vec<Vec<&'s Shown<'s>>> {
         repeated.pop();
     }
 
-    // The columns of one group stay in one block.
+    // A group, such as a value column and its error column, is never split between blocks.
     let mut groups = Vec::from_iter(keys.iter().map(|&key| vec![key]));
     groups.extend(with_their_errors(results));
 
@@ -158,26 +164,26 @@ fn blocks<'s>(table: &Table, shown: &'s [Shown]) -> Vec<Vec<&'s Shown<'s>>> {
     blocks
 }
 
-/// Returns how many of the first columns of a `table` say which row is which.
+/// Returns the number of leading columns of a `table` that identify a row.
 fn count_of_keys(table: &Table) -> usize {
     let is_key = |column: &&Column| {
         let is_coordinate = table.axes.iter().any(|axis| axis.name == column.name)
             || COORDINATES.contains(&column.name.as_str());
         is_coordinate || column.kind != Kind::Real || column.axes.len() < table.axes.len()
     };
-    // The parameters of a formula have any names, and come before l.
+    // A formula's parameters can have any names, so they are recognised by coming before l.
     let columns = &table.columns;
     let position_of_l = columns.iter().position(|column| column.name == "l");
     let parameters = position_of_l.unwrap_or(0);
     parameters + columns[parameters..].iter().take_while(is_key).count()
 }
 
-/// Returns each of some `columns` in a group, with the column of its own errors if there is one.
-fn with_their_errors<'s>(columns: &[&'s Shown<'s>]) -> Vec<Vec<&'s Shown<'s>>> {
-    let mut groups: Vec<Vec<&Shown>> = Vec::new();
+/// Groups each of the `columns` with its `_error` column, if it has one.
+fn with_their_errors<'s>(columns: &[&'s Printed<'s>]) -> Vec<Vec<&'s Printed<'s>>> {
+    let mut groups: Vec<Vec<&Printed>> = Vec::new();
     for &one in columns {
         let name_of_value = one.name().strip_suffix("_error");
-        let has_its_value = |group: &&mut Vec<&Shown>| Some(group[0].name()) == name_of_value;
+        let has_its_value = |group: &&mut Vec<&Printed>| Some(group[0].name()) == name_of_value;
         match groups.iter_mut().find(has_its_value) {
             Some(group) => group.push(one),
             None => groups.push(vec![one]),

@@ -1,6 +1,6 @@
-//! Files that appear whole or not at all.
+//! Atomic file writes, so that a file appears complete or not at all.
 //!
-//! Each is written under a hidden name beside its own, synced, and then renamed.
+//! A file is written under a hidden temporary name in the same folder, synced, and then renamed.
 
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -13,24 +13,24 @@ use tempfile::NamedTempFile;
 use crate::failure::{Failure, Result, refuse};
 
 const HIDDEN_SUFFIX: &str = ".partial";
-/// A hidden name keeps only so many characters of the file's own, since that may already be nearly
-/// as long as the file system allows.
+/// The number of characters of a file's name kept in its temporary name. The full name may already
+/// be nearly as long as the file system allows.
 const KEPT_CHARACTERS: usize = 50;
-/// The random characters between a hidden name's prefix and its suffix.
+/// The number of random characters between a temporary name's prefix and its suffix.
 const RANDOM_CHARACTERS: usize = 6;
-/// The most links that are followed in a row, which is also Linux's limit.
+/// The maximum number of symbolic links followed in a chain, which is also Linux's limit.
 const MOST_LINKS: usize = 40;
 
-/// The hidden files that this process has open.
+/// The temporary files that this process has open.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Removes every unfinished file, and then calls what is to `end` the process.
+/// Removes every unfinished temporary file, and then calls `end` to terminate the process.
 pub fn abandon(end: impl FnOnce()) {
-    // The lock is kept, so that no other thread starts a file in the meantime.
+    // Hold the lock until the process ends, so that no other thread starts a new file.
     let unfinished = unfinished();
     for path in unfinished.iter() {
         let _ = fs::remove_file(path);
@@ -40,10 +40,10 @@ pub fn abandon(end: impl FnOnce()) {
 
 /// Where a file is to be written.
 struct Target {
-    /// The file that its path leads to, through any links.
+    /// The output path, with symbolic links resolved.
     file: PathBuf,
     folder: PathBuf,
-    /// What its hidden names start with.
+    /// The prefix of the output file's temporary names.
     hidden_prefix: String,
 }
 
@@ -63,7 +63,7 @@ impl Target {
         }
     }
 
-    /// Creates a hidden file, with the permissions of the file that it will replace.
+    /// Creates a hidden temporary file, with the permissions of the file that it will replace.
     fn create_hidden(&self) -> io::Result<NamedTempFile> {
         let mut unfinished = unfinished();
         let create = |path: &Path| {
@@ -86,7 +86,7 @@ impl Target {
     }
 }
 
-/// Returns the file that a `path` leads to, even if that does not exist yet.
+/// Follows the symbolic links of a `path`, even if the final file does not exist yet.
 fn through_links(path: &Path) -> PathBuf {
     let mut file = path.to_owned();
     for _ in 0..MOST_LINKS {
@@ -99,14 +99,14 @@ fn through_links(path: &Path) -> PathBuf {
     file
 }
 
-/// Removes a `hidden` file if it is still there, and strikes it from the unfinished ones.
+/// Deletes a `hidden` temporary file if it still exists, and removes it from `UNFINISHED`.
 fn discard(hidden: &Path) {
     let mut unfinished = unfinished();
     let _ = fs::remove_file(hidden);
     unfinished.retain(|other| other != hidden);
 }
 
-/// Refuses a path that could not be written, and leaves no trace.
+/// Refuses a path that could not be written. The check leaves no file behind.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     let target = Target::new(path);
     let problem = match fs::metadata(path) {
@@ -157,7 +157,7 @@ fn fill_and_rename(
     fs::rename(hidden.path(), &target.file)
 }
 
-/// Removes what a killed process left in a `folder` of the files at these `paths`.
+/// Removes from a `folder` the temporary files that a killed process left for these `paths`.
 pub(crate) fn remove_leftovers<'a>(folder: &Path, paths: impl IntoIterator<Item = &'a PathBuf>) {
     let prefixes = paths
         .into_iter()

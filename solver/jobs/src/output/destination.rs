@@ -1,4 +1,4 @@
-//! A file to be written, whose ending chooses its format.
+//! An output file, whose extension selects its format.
 
 use std::path::{Path, PathBuf};
 
@@ -17,7 +17,7 @@ enum FileFormat {
     Png,
 }
 
-/// Endings of file names, each with the format that it chooses.
+/// File extensions, each with the format that it selects.
 type Endings = [(&'static str, FileFormat)];
 
 const DATA_ENDINGS: &Endings = &[
@@ -37,7 +37,7 @@ fn format_of(path: &Path, endings: &Endings) -> Option<FileFormat> {
     Some(*format)
 }
 
-/// A file that has been found writable, and whose ending says what it holds.
+/// An output file that has been checked to be writable, with the format that its extension selects.
 pub struct Destination {
     path: PathBuf,
     format: FileFormat,
@@ -50,7 +50,7 @@ impl Destination {
         Self::new(path, "`out`", DATA_ENDINGS)
     }
 
-    /// Checks the `path` of a file for a table's picture.
+    /// Checks the `path` of a file for a table's plot.
     pub fn picture(path: &Path) -> Result<Self> {
         Self::new(path, "`plot`", PICTURE_ENDINGS)
     }
@@ -72,7 +72,7 @@ impl Destination {
         })
     }
 
-    /// Leaves the comments out of a CSV file, unless it `has_comments`.
+    /// Sets whether a CSV file has its `#` comment lines.
     pub fn with_comments(mut self, has_comments: bool) -> Self {
         if let FileFormat::Text(format) = &mut self.format {
             *format = format.with_comments(has_comments);
@@ -80,7 +80,7 @@ impl Destination {
         self
     }
 
-    /// Draws a picture on these `scales`, if there are any, in place of its own.
+    /// Overrides the axis scales of the plot, if `scales` is given.
     pub fn with_scales(self, scales: Option<Scales>) -> Self {
         Self { scales, ..self }
     }

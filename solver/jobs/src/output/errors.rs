@@ -1,17 +1,17 @@
-//! The error of each value in a table, for whatever shows values to a person.
+//! The error estimate of each value in a table, for rounding and plotting.
 
 use crate::table::{Column, Kind, Table};
 
-/// In a table with one column `error`, that belongs to the columns whose names start so.
+/// The name prefixes of the columns whose error estimate is the shared column `error`.
 const SHARING_ONE_ERROR: [&str; 2] = ["h_", "omega_"];
 
 /// The errors of one column.
 #[derive(Clone, Copy)]
 pub enum Errors<'a> {
     Unknown,
-    /// Every value has this one.
+    /// One error that applies to every value of the column.
     Uniform(f64),
-    /// Each value has the one at its own index here.
+    /// A column that holds the error of each value, at the same index.
     InColumn(&'a Column),
 }
 

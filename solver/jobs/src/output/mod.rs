@@ -1,4 +1,4 @@
-//! Tables on their way to a stream of text, a file or a plot.
+//! The output of tables as text, data files and plots.
 
 mod aligned;
 pub mod atomic;

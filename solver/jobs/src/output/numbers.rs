@@ -1,10 +1,10 @@
-//! A column as raw numbers, which is how both binary formats hold it.
+//! A column as raw bytes, as the HDF5 and NPZ formats store it.
 
 use std::io::{self, Write};
 
 use crate::table::{Column, Kind};
 
-/// So many values are turned into bytes at a time.
+/// The number of values converted to bytes at a time.
 const VALUES_AT_ONCE: usize = 1 << 14;
 
 /// Writes each value of a `column` in eight little-endian bytes, as a double or as an integer.
@@ -27,9 +27,9 @@ pub fn write_numbers(column: &Column, out: &mut impl Write) -> io::Result<()> {
 
 /// Returns the CRC-32 of what [`write_numbers`] writes for a `column`.
 pub fn crc32(column: &Column) -> io::Result<u32> {
-    struct Summing(crc32fast::Hasher);
+    struct CrcWriter(crc32fast::Hasher);
 
-    impl Write for Summing {
+    impl Write for CrcWriter {
         fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
             self.0.update(bytes);
             Ok(bytes.len())
@@ -40,7 +40,7 @@ pub fn crc32(column: &Column) -> io::Result<u32> {
         }
     }
 
-    let mut sum = Summing(crc32fast::Hasher::new());
+    let mut sum = CrcWriter(crc32fast::Hasher::new());
     write_numbers(column, &mut sum)?;
     Ok(sum.0.finalize())
 }

@@ -9,13 +9,13 @@ use serde_json::Value;
 use super::aligned;
 use crate::table::{Column, FORMAT_VERSION, Kind, PROGRAM_VERSION, Table};
 
-/// One thread formats so many rows at a time.
+/// The number of rows that one thread formats at a time.
 const ROWS_IN_PIECE: usize = 4096;
-/// So many rows are held as text at once, which bounds the memory of writing.
+/// The number of rows held as text at once, which bounds the memory of writing.
 pub(crate) const ROWS_AT_ONCE: usize = 32 * ROWS_IN_PIECE;
-/// The cells of a column that repeats are formatted only once, if it has fewer values than this.
+/// A column that repeats over the rows has its text cached if it has fewer values than this limit.
 const MOST_CACHED_CELLS: usize = 1 << 15;
-/// The usual length of a cell, for which room is made in advance.
+/// The typical length of a cell in bytes, used to preallocate the text buffer.
 const USUAL_CELL_BYTES: usize = 16;
 
 /// A way of writing a table as text.
@@ -23,16 +23,16 @@ const USUAL_CELL_BYTES: usize = 16;
 pub enum Format {
     /// Columns are lined up and rounded, for a person to read.
     Aligned,
-    /// Commas part the columns, below comments that record the parameters.
+    /// Comma-separated values, below comment lines that record the parameters.
     Csv,
-    /// The same, with no comments.
+    /// Comma-separated values, with no comment lines.
     BareCsv,
-    /// Each row is an object in one array.
+    /// A JSON array with one object for each row.
     Json,
 }
 
 impl Format {
-    /// Returns this format, with its comments left out unless it `has_comments`.
+    /// Returns `BareCsv` for `Csv` if `has_comments` is false, and otherwise the same format.
     pub fn with_comments(self, has_comments: bool) -> Self {
         if self == Self::Csv && !has_comments {
             Self::BareCsv
@@ -70,7 +70,7 @@ pub fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<(
     out.flush()
 }
 
-/// An empty array of rows would lose the names of the columns, so each is given as an empty array.
+/// Writes a table with no rows as a JSON object of empty arrays, which keeps the column names.
 fn write_empty_json(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let empty = |column: &Column| (column.name.clone(), Value::Array(Vec::new()));
     writeln!(out, "{}", Value::from_iter(table.columns.iter().map(empty)))?;
@@ -127,8 +127,8 @@ struct ColumnLayout<'a> {
     column: &'a Column,
     /// The text that goes before each cell.
     prefix: String,
-    /// The text of every value with its prefix, if the column is short and repeats. Otherwise it is
-    /// empty.
+    /// The cached text of every value with its prefix, for a short column that repeats over the
+    /// rows. Empty for any other column.
     cached_entries: Vec<String>,
 }
 
@@ -175,7 +175,7 @@ impl<'a> Layout<'a> {
         text
     }
 
-    /// Appends what one column has in one `row`.
+    /// Appends the prefix and the value of one column in one `row`.
     fn push_entry(&self, text: &mut String, layout: &ColumnLayout, row: usize) {
         let column = layout.column;
         let index = self.table.value_index(column, row);
@@ -205,7 +205,7 @@ fn push_cell(text: &mut String, value: f64, kind: &Kind, is_json: bool) {
         }
         Kind::Words(words) => *text += &words[value as usize],
         _ if is_json && value.is_nan() => *text += "null",
-        // JSON has no word for infinity, but its readers round a number that is too large to it.
+        // JSON has no literal for infinity, but its readers parse 1e999 as infinity.
         _ if is_json && value.is_infinite() => {
             *text += if value > 0.0 { "1e999" } else { "-1e999" }
         }

@@ -25,7 +25,7 @@ settings! {
 }
 
 impl Files {
-    /// Returns the files that a table goes to, once each has been found writable.
+    /// Returns the output files for the table and its plot, after checking that each is writable.
     pub fn destinations(&self) -> Result<Vec<Destination>> {
         let mut destinations = Vec::new();
         if let Some(out) = &self.out {
@@ -39,7 +39,7 @@ impl Files {
 }
 
 settings! {
-    /// What a job may use of the machine.
+    /// The threads and resource limits of a job.
     pub struct Resources under "Resources" {
         /// The number of threads. Results do not depend on it
         threads: Option<u32> = whole("N").by_default("one for each core"),

@@ -1,4 +1,4 @@
-//! One function for each form of value. Each starts the declaration of an optional setting.
+//! One function for each form of a setting's value. Each starts the declaration of a setting.
 
 use std::fmt::Display;
 use std::path::PathBuf;
@@ -13,52 +13,52 @@ use crate::input::number::{self, Given, Rule};
 use crate::input::points::PointSource;
 use crate::input::{Parsed, excerpt};
 
-/// A setting that is on if it is given.
+/// Declares an on/off setting, which is on if it is given.
 pub fn switch() -> One<bool> {
     One::new(Form::Switch, "", |_| Ok(true)).or_empty()
 }
 
-/// One number that obeys a `rule`.
+/// Declares a setting that takes one number, validated by `rule`.
 pub fn number_by<T: 'static>(rule: Rule<T>, placeholder: &'static str) -> One<Option<T>> {
     One::new(Form::Number, placeholder, move |value| by(rule, value))
 }
 
-/// Two numbers that obey a `rule` together.
+/// Declares a setting that takes two numbers, validated together by `rule`.
 pub fn pair_by<T: 'static>(rule: Rule<T>, placeholder: &'static str) -> One<Option<T>> {
     One::new(Form::List, placeholder, move |value| by(rule, value))
 }
 
-/// One finite number.
+/// Declares a setting that takes one finite number.
 pub fn real(placeholder: &'static str) -> One<Option<f64>> {
     number_by(number::real, placeholder)
 }
 
-/// One whole number that is not negative.
+/// Declares a setting that takes one non-negative integer.
 pub fn whole(placeholder: &'static str) -> One<Option<u32>> {
     number_by(number::whole, placeholder)
 }
 
-/// A list of finite numbers.
+/// Declares a setting that takes a list of finite numbers.
 pub fn list() -> One<Option<List>> {
     list_as(Form::List)
 }
 
-/// A list of finite numbers, in one of the other forms of list.
+/// Declares a list of finite numbers with a given `form`, such as `Form::ComplexList`.
 pub fn list_as(form: Form) -> One<Option<List>> {
     One::new(form, "LIST", read_list)
 }
 
-/// One of these `words`.
+/// Declares a setting that takes one of these `words`.
 pub fn word<T: FromStr<Err: Display> + 'static>(words: &'static [&'static str]) -> One<Option<T>> {
     One::new(Form::Word(words), "WORD", |value| parse(text(value)?))
 }
 
-/// A formula.
+/// Declares a setting that takes a formula.
 pub fn formula<T: FromStr<Err: Display> + 'static>(placeholder: &'static str) -> One<Option<T>> {
     One::new(Form::Formula, placeholder, |value| parse(text(value)?))
 }
 
-/// Any number of names, separated by commas.
+/// Declares a setting that takes any number of names, separated by commas.
 pub fn names<T: FromStr<Err: Display> + 'static>() -> One<Vec<T>> {
     let read = |value: &Value| match value {
         Value::Repeated(texts) => texts.join(",").split(',').map(parse).collect(),
@@ -67,7 +67,7 @@ pub fn names<T: FromStr<Err: Display> + 'static>() -> One<Vec<T>> {
     One::new(Form::Names, "NAMES", read).or_empty()
 }
 
-/// A list of values for each of some parameters.
+/// Declares a setting that takes a list of values for each of some named parameters.
 pub fn assignments() -> One<Vec<Assignment>> {
     let assign = |(name, values): &(String, Value)| {
         let of_name = |problem| format!("for {}, {problem}", excerpt(name));
@@ -84,7 +84,7 @@ pub fn assignments() -> One<Vec<Assignment>> {
     One::new(Form::Assignments, "NAME=LIST", read).or_empty()
 }
 
-/// The path of a file or folder to write.
+/// Declares a setting that takes the path of a file or folder to write.
 pub fn path(placeholder: &'static str) -> One<Option<PathBuf>> {
     One::new(Form::Path, placeholder, |value| match value {
         Value::Path(path) => Ok(path.clone()),
@@ -92,7 +92,7 @@ pub fn path(placeholder: &'static str) -> One<Option<PathBuf>> {
     })
 }
 
-/// A table with one of these sets of `columns`.
+/// Declares a setting that takes a table with one of these sets of `columns`.
 pub fn table(columns: &'static [&'static [&'static str]]) -> One<Option<PointSource>> {
     One::new(Form::Table(columns), "FILE", |value| match value {
         Value::Path(path) => Ok(PointSource::File(path.clone())),
@@ -101,7 +101,7 @@ pub fn table(columns: &'static [&'static [&'static str]]) -> One<Option<PointSou
     })
 }
 
-/// An observer that keeps its evolutions from one job to the next.
+/// Declares a setting that takes an observer, which caches its evolutions between jobs.
 pub fn kept_observer() -> One<Option<nullcone::Observer>> {
     One::new(Form::Observer, "", |value| match value {
         Value::Observer(observer) => Ok(observer.clone()),

@@ -62,7 +62,7 @@ impl Base {
 }
 
 settings! {
-    /// The places of the field points.
+    /// The radial positions (r or x) of the field points.
     pub struct Places {
         /// The radii of the field points
         r: Option<List> = list().by_default("the base point's").excludes(&["x"]),
@@ -80,7 +80,7 @@ impl Places {
 }
 
 settings! {
-    /// The field points: every lag at every place, or the rows of a table.
+    /// The field points: every lag at every r (or x), or the rows of an input table.
     pub struct Field {
         places: Places = group(),
         /// Lags behind the base point
@@ -91,7 +91,7 @@ settings! {
 }
 
 settings! {
-    /// The choices that the solver makes unless the user fixes them.
+    /// The numerical choices that the solver makes automatically unless the user fixes them.
     pub struct ByHand under "By hand" {
         /// The family of the stencil
         stencil: Option<Stencil> = word(Stencil::WORDS),
@@ -108,7 +108,7 @@ settings! {
 }
 
 settings! {
-    /// The modes to evolve, the points at which to read them, and the accuracy.
+    /// The modes to evolve, the points at which to sample them, and the tolerance.
     pub struct Evolution {
         family: Family = group(),
         field: Field = group(),

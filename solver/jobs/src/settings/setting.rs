@@ -9,7 +9,7 @@ use serde::Serialize;
 pub struct Setting {
     /// The keyword in Python. The flag is the same, with hyphens for underscores.
     pub name: &'static str,
-    /// The form that its value takes.
+    /// The form that the setting's value takes.
     pub form: Form,
     /// The placeholder for the value in the command's help, such as `LIST`.
     pub placeholder: &'static str,
@@ -17,7 +17,7 @@ pub struct Setting {
     pub help: &'static str,
     /// The heading under which the command's help lists the setting, if it is not the first one.
     pub heading: Option<&'static str>,
-    /// What is used if the setting is left out.
+    /// The value used if the setting is left out.
     pub default: Option<DefaultValue>,
     /// Whether leaving the setting out is an error.
     pub is_required: bool,
@@ -31,7 +31,7 @@ pub struct Setting {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(tag = "kind", content = "choices", rename_all = "snake_case")]
 pub enum Form {
-    /// On or off.
+    /// A setting that is on or off.
     Switch,
     /// One number.
     Number,
@@ -41,7 +41,7 @@ pub enum Form {
     NumberOrList,
     /// A list of real or complex numbers. The imaginary parts go to the setting `NAME_imag`.
     ComplexList,
-    /// One of these words.
+    /// One word from this list.
     Word(&'static [&'static str]),
     /// A formula, as text.
     Formula,
@@ -69,7 +69,7 @@ pub enum DefaultValue {
 }
 
 impl DefaultValue {
-    /// Returns the default that is written as this `value` is.
+    /// Makes a default from the text of a `value`: a number if the text parses as one, else a word.
     pub(super) fn of(value: &impl fmt::Display) -> Self {
         let text = value.to_string();
         text.parse().map_or(Self::Word(text), Self::Number)

@@ -1,4 +1,4 @@
-//! The values that a user gave, before they are parsed, and the check of which go together.
+//! The values that a user gave, before they are parsed, and the check for conflicting settings.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -34,7 +34,7 @@ pub enum Value {
     Named(Vec<(String, Value)>),
     /// Columns of numbers.
     Table(Arc<PointTable>),
-    /// An observer that keeps its evolutions from one job to the next.
+    /// An observer that caches its evolutions between jobs.
     Observer(nullcone::Observer),
 }
 
@@ -67,7 +67,8 @@ impl Values {
         names.into_iter().find(|name| self.has(name))
     }
 
-    /// Refuses values that break the declared exclusions and needs of a command's `settings`.
+    /// Refuses unknown settings, and values that break the `excludes` or `needs` of these
+    /// `settings`.
     pub(crate) fn check(&self, settings: &[Setting]) -> Result<()> {
         let is_offered = |name: &str| settings.iter().any(|setting| setting.name == name);
         if let Some(unknown) = self.0.keys().find(|name| !is_offered(name)) {

@@ -1,23 +1,23 @@
-//! The shortfalls that name the modes whose fluxes fall short.
+//! The report of modes whose fluxes are lost in noise or miss the tolerance.
 
 use nullcone::Radiation;
 
 use super::Row;
 use crate::session::Session;
 
-/// A flux is noise if its error is past this share of it.
-const NOISE_SHARE: f64 = 0.1;
+/// The relative error above which a flux counts as noise.
+const NOISE_FRACTION: f64 = 0.1;
 /// The most ranges of m that a message names.
 const MOST_NAMED_RANGES: usize = 6;
 
-/// Reports the `rows` whose flux to either side is noise, and of the others that miss the
-/// `tolerance`. Their orbits are told apart by what has this `name`.
+/// Reports the `rows` whose flux to infinity or into the horizon is noise or misses the
+/// `tolerance`. `name` is the coordinate that labels the orbits, r0 or p.
 pub fn report_misses(session: &Session, rows: &[Row], name: &str, tolerance: f64) {
     let report_side = |side: &str, radiation: fn(&Row) -> Radiation| {
         let (mut noisy, mut inaccurate) = (Vec::new(), Vec::new());
         for row in rows {
             let energy = radiation(row).energy;
-            if energy.error > NOISE_SHARE * energy.value {
+            if energy.error > NOISE_FRACTION * energy.value {
                 noisy.push(row);
             } else if !radiation(row).meets(tolerance) {
                 inaccurate.push(row);

@@ -6,7 +6,7 @@ use nullcone::{Estimate, FluxMethod, FluxSolver, Orbit, Radiation, TotalFlux};
 use serde_json::json;
 
 use self::misses::report_misses;
-use crate::cases::{Cases, for_each_value, together_or_apart};
+use crate::cases::{Cases, compute_or_split, for_each_value};
 use crate::command::Command;
 use crate::compute::orbit_size::OrbitSize;
 use crate::compute::wave_modes::{ENERGY_NAMES, NAMES, add_l_and_m, components};
@@ -59,14 +59,14 @@ settings! {
     }
 }
 
-/// A row holds its orbit, l and m, and then each flux and its error.
+/// The number of columns of a flux table: the orbit, l and m, and then each flux and its error.
 const COLUMNS: usize = 3 + 2 * NAMES.len();
 /// The bytes of one mode's fluxes and master functions, with the copies that are made to sort them.
 const MODE_BYTES: f64 = 1000.0;
 
-/// One mode of one orbit.
+/// The fluxes of one mode of one orbit.
 struct Row {
-    /// r0 or p.
+    /// The size of the orbit, r0 or p.
     size: f64,
     l: u32,
     m: i32,
@@ -78,7 +78,7 @@ struct Row {
 struct Orbits<'a> {
     kind: OrbitSize,
     sizes: &'a List,
-    /// Circles that are given by r0 have none.
+    /// The eccentricity, or `None` for circular orbits given by r0.
     e: Option<f64>,
 }
 
@@ -118,7 +118,7 @@ impl<'a> Orbits<'a> {
         Ok(Self { kind, sizes, e })
     }
 
-    /// Returns the r0 or p of each that exists.
+    /// Returns the r0 or p of each requested orbit that exists.
     fn checked_sizes(&self, session: &Session) -> Result<Vec<f64>> {
         let e = self.e.unwrap_or(0.0);
         if e >= 1.0 {
@@ -132,7 +132,7 @@ impl<'a> Orbits<'a> {
         Ok(for_each_value(session, self.kind.name(), &sizes, check)?.0)
     }
 
-    /// Returns each of these `modes` of each orbit in turn.
+    /// Returns the fluxes of these `modes`, for each orbit in turn.
     fn rows(
         &self,
         session: &Session,
@@ -142,7 +142,7 @@ impl<'a> Orbits<'a> {
         let sizes = self.checked_sizes(session)?;
         let of_orbits = |sizes: &[f64]| self.rows_of(session, solver, sizes, modes);
         let results = match self.e {
-            None => together_or_apart(&sizes, &of_orbits)?,
+            None => compute_or_split(&sizes, &of_orbits)?,
             Some(_) => {
                 session.expect_parts("orbits", sizes.len());
                 let of_one = |&size: &f64| Ok(of_orbits(&[size])?.remove(0));
@@ -158,7 +158,7 @@ impl<'a> Orbits<'a> {
         Ok(rows)
     }
 
-    /// Returns the rows of each of the orbits that have these `sizes`.
+    /// Returns the fluxes of the `modes` for each orbit, whose r0 or p is in `sizes`.
     fn rows_of(
         &self,
         session: &Session,
@@ -202,7 +202,7 @@ impl<'a> Orbits<'a> {
         }
     }
 
-    /// Adds their columns, with these `sizes` on an `axis`.
+    /// Adds the column of r0 or p, with these `sizes` on an `axis`, and the column of e if given.
     fn add_to(&self, table: &mut Table, axis: usize, sizes: impl IntoIterator<Item = f64>) {
         table.add_real(self.kind.name(), &[axis], sizes);
         if let Some(e) = self.e {
@@ -219,7 +219,7 @@ fn of_modes(
     orbits: &Orbits,
 ) -> Result<Table> {
     let multipoles = request.modes.multipoles(session)?;
-    // A circle radiates nothing at m = 0.
+    // A circular orbit radiates nothing at m = 0.
     let lowest_m = i32::from(orbits.e.is_none());
     let modes = request.modes.pairs(session, &multipoles, lowest_m)?;
     let rows = orbits.rows(session, solver, &modes)?;
@@ -232,7 +232,7 @@ fn of_modes(
     add_l_and_m(&mut table, axis, &mode_of_row);
     add_fluxes(&mut table, &rows);
 
-    // The picture shows the fluxes against whatever the request varies most.
+    // Plot the fluxes against the orbit's size if there are more orbits than multipoles.
     if orbits.sizes.count() > multipoles.len() as f64 {
         table.figure = Some(Box::new(figure_against_size(orbits, &modes, &rows)));
     } else {
@@ -243,7 +243,7 @@ fn of_modes(
     Ok(table)
 }
 
-/// Returns the figure of the `rows` of several `orbits`, with a curve for each of the `modes`.
+/// Returns a figure of flux against r0 or p, with a curve for each of the `modes`.
 fn figure_against_size(orbits: &Orbits, modes: &[(u32, i32)], rows: &[Row]) -> Table {
     let mut figure = Table::new("flux");
     let sizes = rows.iter().step_by(modes.len()).map(|row| row.size);

@@ -1,4 +1,4 @@
-//! The settings of the sum over l, and what a table records of them.
+//! The settings of the filtered sum over l, and their record in a table's metadata.
 
 use nullcone::{Filter, GreenValue, Solver, Spike};
 use serde_json::{Value, json};
@@ -10,19 +10,20 @@ use crate::memory::ResultSize;
 use crate::session::Session;
 use crate::table::{Table, round_to_digits};
 
-/// A filter that is so many times wider than its default no longer damps the last modes.
+/// The ratio of `l_cut` to its default above which the filter no longer damps the highest modes.
 const WIDEST_FILTER: f64 = 1.4;
-/// The spacing that is advised for a spike is this share of what resolves it, so that it still does
-/// once it is rounded.
-const SHARE_ADVISED: f64 = 0.95;
-/// The bytes of one point beside the modes: its row in a file, its place, and its direct part.
+/// The advised time spacing, as a fraction of the spacing that resolves the direct part's spike.
+/// The margin allows for rounding the advice to two digits.
+const ADVISED_FRACTION: f64 = 0.95;
+/// The bytes of one point apart from its modes: its row in a file, its position and its direct
+/// part.
 const POINT_BYTES: f64 = 250.0;
-/// Each value is held so many times on its way to the table.
+/// The number of copies of each Green function value held while the table is built.
 const VALUE_COPIES: f64 = 2.0;
-/// Beside G and its gradient, r and gamma have a value in every row.
+/// The number of columns with a value in every row: G, its gradient, r and gamma.
 const FULL_COLUMNS: usize = NAMES.len() + 2;
 
-/// The sum over l, with every default filled in.
+/// The settings of the sum over l, with every default filled in.
 pub struct FilteredSum {
     is_zerilli: bool,
     pub spin: u32,
@@ -48,7 +49,7 @@ impl FilteredSum {
         }
     }
 
-    /// Makes room for so many `points` behind each of so many `base_points`, and sets up the sum.
+    /// Reserves memory for `points * base_points` values, and configures the sum over l.
     pub fn prepare(
         &self,
         session: &Session,
@@ -90,7 +91,8 @@ impl FilteredSum {
         }
     }
 
-    /// Warns if the direct part is kept, and one of its `spikes` may fall between the `lags`.
+    /// Warns if the direct part is kept and the `lags` are too widely spaced to resolve its
+    /// `spikes`.
     pub fn warn_if_spike_is_missed(
         &self,
         session: &Session,
@@ -116,12 +118,12 @@ impl FilteredSum {
                  out `keep_direct`",
                 spike.lags.start(),
                 spike.lags.end(),
-                round_to_digits(SHARE_ADVISED * spike.spacing, 2)
+                round_to_digits(ADVISED_FRACTION * spike.spacing, 2)
             ));
         }
     }
 
-    /// Starts a table with its parameters and its plan.
+    /// Starts a table with the parameters of the `orbit` and of the sum over l, and the method.
     pub fn start_table(&self, orbit: Value) -> Table {
         let mut table = Table::new("green");
         table.add_parameters(

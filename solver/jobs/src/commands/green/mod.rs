@@ -67,7 +67,7 @@ settings! {
     }
 }
 
-/// Lists the settings that put the field points on an orbit, which fixed places exclude.
+/// Lists the settings that put the field points on an orbit, and so conflict with fixed positions.
 fn orbit_settings() -> Vec<&'static str> {
     [&WORLDLINE_KINDS[..], &["e", "moving"]].concat()
 }
@@ -75,7 +75,7 @@ fn orbit_settings() -> Vec<&'static str> {
 /// The columns of G and of its gradient in the base point.
 pub const NAMES: [&str; 4] = ["G", "G_t0", "G_r0", "G_phi0"];
 
-/// Returns the numbers that go with [`NAMES`].
+/// Returns G and its gradient, in the order of [`NAMES`].
 pub fn components(value: &GreenValue) -> [f64; 4] {
     let gradient = value.gradient();
     [value.value, gradient.t, gradient.r, gradient.phi]
@@ -142,7 +142,7 @@ fn only_base_radius(session: &Session, request: &Green, setting: &str) -> Result
     Ok(base_radius)
 }
 
-/// Sums at every lag of every place. A place has r = r0 or gamma = 0 unless it is given another.
+/// Computes G at every combination of lag, r and gamma. The defaults are r = r0 and gamma = 0.
 fn at_places(session: &Session, request: &Green, sum: &FilteredSum, lags: &List) -> Result<Table> {
     let base_radius = only_base_radius(session, request, "`r` or `gamma`")?;
     let lists = [&request.r, &request.gamma].into_iter().flatten();
@@ -177,7 +177,7 @@ fn at_places(session: &Session, request: &Green, sum: &FilteredSum, lags: &List)
     let axes = coordinates
         .map(|(name, values)| (values.len() > 1).then(|| table.add_axis(name, values.len())));
     table.add_coordinate("t", &lags);
-    // A coordinate with one value has no axis, and stands in every row.
+    // A coordinate with one value gets no axis, and is repeated in every row.
     for ((name, values), axis) in coordinates.into_iter().zip(axes) {
         match axis {
             Some(axis) => table.add_real(name, &[axis], values.iter().copied()),
@@ -196,7 +196,7 @@ fn along_orbits(
 ) -> Result<Table> {
     let orbits = Orbits::new(session, &request.orbit)?;
     let worldlines = orbits.worldlines();
-    // The modes of one base point are held beside the sums of them all.
+    // Memory must hold the modes of one base point and the summed results of all base points.
     let rows_for_each_lag = f64::from(sum.l_max) + worldlines.len() as f64;
     session
         .limits()
@@ -210,8 +210,8 @@ fn along_orbits(
         session.finish_part();
         Ok(values?)
     };
-    let entries = orbits.sift(session, worldlines.iter().map(along))?;
-    // The light cone meets a worldline at the base point itself.
+    let entries = orbits.arrange(session, worldlines.iter().map(along))?;
+    // The direct part's spike lies where the light cone meets the worldline, at the base point.
     let spikes = orbits
         .bases
         .iter()
@@ -247,7 +247,7 @@ fn along_orbits(
     Ok(table)
 }
 
-/// Returns what a table records of its `orbits`. Whatever differs between its rows is left out.
+/// Returns the orbital parameters for a table's metadata, except those that differ between rows.
 fn record_of(orbits: &Orbits, request: &Green) -> Value {
     let (first, is_alone) = (&orbits.bases[0], orbits.count() == 1);
     let radii = request.orbit.r0.as_ref();
@@ -273,7 +273,7 @@ fn add_column<'a>(
     table.add_real(name, &table.all_axes(), values);
 }
 
-/// Adds the columns of G and its gradient, and their picture.
+/// Adds the columns of G and its gradient, and sets the table's plot.
 fn add_values<'a>(
     table: &mut Table,
     values: impl Iterator<Item = Option<&'a GreenValue>> + Clone,

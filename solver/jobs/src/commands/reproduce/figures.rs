@@ -1,4 +1,5 @@
-//! The data of the paper's figures, and of two on what it left open. Each is a table with one axis.
+//! The data of the figures of arXiv:2010.15818, and of two more on questions that it left open.
+//! Each figure is a table with one axis.
 
 use nullcone::{
     Control, Estimate, Filter, Green, GreenValue, Hadamard, InitialData, Points, RedshiftSolver,
@@ -12,7 +13,7 @@ use crate::failure::Result;
 use crate::picture::{Panel, Picture, Scale, Style};
 use crate::table::Table;
 
-/// Returns the measured order of the paper's three schemes, at each time.
+/// Returns the measured order of convergence of the paper's three schemes, at each time.
 pub fn convergence(control: &Control) -> Result<Table> {
     const STEPS: [f64; 3] = [0.1, 0.05, 0.025];
 
@@ -40,9 +41,9 @@ pub fn convergence(control: &Control) -> Result<Table> {
     Ok(table)
 }
 
-/// Returns V_4 near coincidence, where its closed form cancels in floating point.
+/// Returns the Hadamard coefficient V_4 near r = r0, where its closed form suffers cancellation.
 pub fn hadamard(_: &Control) -> Result<Table> {
-    // The radii run from 5 to 7, and step over the base point itself.
+    // The radii run from 5 to 7, and avoid r = r0 itself.
     let radii: Vec<f64> = (0..400)
         .map(|index| f64::from(10_005 + 10 * index) / 2000.0)
         .collect();
@@ -79,13 +80,14 @@ pub fn hadamard(_: &Control) -> Result<Table> {
     Ok(table)
 }
 
-/// Returns G and its gradient from the tails of l = 0 and 1, which is as far as the paper goes.
+/// Returns G and its gradient from the late-time tails of l = 0 and 1, the modes that the paper
+/// uses.
 ///
 /// G is the sum over l of (2l + 1) P_l(cos gamma) g / (r r0), with gamma = phi0 - phi.
 fn late_time(point: &GreenValue) -> Result<[f64; 4]> {
     let mut sums = [0.0; 4];
     for l in [0, 1] {
-        // The weight is (2l + 1) P_l(cos gamma), and its slope is in gamma.
+        // The weight is (2l + 1) P_l(cos gamma), and `weight_slope` is its derivative in gamma.
         let (weight, weight_slope) = match l {
             0 => (1.0, 0.0),
             _ => (3.0 * point.angle.cos(), -3.0 * point.angle.sin()),
@@ -106,7 +108,7 @@ fn late_time(point: &GreenValue) -> Result<[f64; 4]> {
 
 /// Returns the Green function under the paper's filter, with and without the direct part.
 pub fn green(control: &Control) -> Result<Table> {
-    /// The tail is drawn only from this lag on.
+    /// The earliest lag at which the late-time tail is drawn.
     const FIRST_LAG_OF_TAIL: f64 = 100.0;
 
     let lags: Vec<f64> = (0..=2400).map(|index| f64::from(index) / 10.0).collect();
@@ -141,7 +143,8 @@ pub fn green(control: &Control) -> Result<Table> {
     Ok(table)
 }
 
-/// Returns the Green function of spin 2 on the same orbit, with and without its direct part.
+/// Returns the spin-2 Green function on the paper's eccentric orbit, with and without its direct
+/// part.
 pub fn green_of_spin_2(control: &Control) -> Result<Table> {
     let lags: Vec<f64> = (0..=1200).map(|index| f64::from(index) / 10.0).collect();
     let orbit = eccentric_orbit()?;
@@ -167,7 +170,7 @@ pub fn green_of_spin_2(control: &Control) -> Result<Table> {
 
 /// Returns the redshift of circular orbits, beside the values of Dolan et al. (arXiv:1406.4890).
 pub fn redshift(control: &Control) -> Result<Table> {
-    /// Each is r0 and Delta U.
+    /// The pairs (r0, Delta U) of Dolan et al.
     const PUBLISHED: [(f64, f64); 5] = [
         (5.0, -0.4666523741995578),
         (6.0, -0.29602750929001453),
@@ -199,13 +202,14 @@ pub fn redshift(control: &Control) -> Result<Table> {
     Ok(table)
 }
 
-/// Returns what the late-time expansion leaves of the Green function, on the same orbit.
+/// Returns the Green function minus its late-time expansion, on the paper's eccentric orbit.
 pub fn tail(control: &Control) -> Result<Table> {
-    /// A curve to compare the residual with: the next term of the expansion has this form.
+    /// The column of 1000 ln(t)/t^6, which has the form of the next term of the late-time
+    /// expansion.
     const GUIDE: &str = "1000_ln_t_over_t6";
 
     let lags: Vec<f64> = (100..=1000).map(|index| f64::from(2 * index)).collect();
-    // Only the lowest modes are left this late, so the filter is made too wide to touch them.
+    // Only the lowest modes matter at late times, so the filter is too wide to affect them.
     let solver = Solver::new().control(control).tolerance(1e-13);
     let green = Green::new().l_max(6).l_cut(1e3).solver(solver);
     let values = green.along(&eccentric_orbit()?, &lags)?;
@@ -235,7 +239,8 @@ pub fn tail(control: &Control) -> Result<Table> {
     Ok(table)
 }
 
-/// Returns the transform of the evolved mode s = l = 2, beside the radial equation's solution.
+/// Returns the Fourier transform of the evolved mode s = l = 2, beside the radial equation's
+/// solution.
 pub fn frequency(control: &Control) -> Result<Table> {
     let frequencies: Vec<f64> = (5..=200).map(|index| f64::from(index) / 100.0).collect();
     let potential = ReggeWheeler::new(2, 2)?;

@@ -65,7 +65,7 @@ const FIGURES: [Figure; 7] = [
 /// The bytes of the largest figure while it is drawn.
 const FIGURE_BYTES: f64 = 8e7;
 
-/// Writes everything into the job's folder, and returns the two tables as one.
+/// Writes every figure and table into the job's folder, and returns the two tables combined.
 fn run(session: &Session) -> Result<Table> {
     let (folder, has_comments) = (session.folder()?, !session.files().no_comments);
     let limits = session.limits().holding(FIGURE_BYTES)?;
@@ -79,7 +79,7 @@ fn run(session: &Session) -> Result<Table> {
             .write(table)
     };
 
-    // The two tables together are the last part.
+    // Progress counts one part for each figure, and one for the two tables together.
     session.expect_parts("figures and tables", FIGURES.len() + 1);
     for Figure { name, compute } in FIGURES {
         let table = compute(&control)?;

@@ -1,4 +1,4 @@
-//! The paper's two tables, beside our values.
+//! The self-force and flux tables of arXiv:2010.15818, beside the values of nullcone.
 
 use nullcone::{Control, FluxMethod, FluxSolver, Geodesic, SelfForceSolver};
 
@@ -56,7 +56,8 @@ const CIRCULAR: [Published; 4] = [
 
 /// The modes `(r0, l, m)` of Table II of the paper.
 const FLUX_MODES: [(f64, u32, i32); 2] = [(10.0, 2, 1), (10.0, 2, 2)];
-/// Their energy fluxes. A reference is the sum of both fluxes from pybhpt 0.9.11 (Z. Nasipak).
+/// The energy fluxes of `FLUX_MODES`. A reference is the flux to infinity plus that into the
+/// horizon, from pybhpt 0.9.11 (Z. Nasipak).
 const FLUXES: [Published; 2] = [
     Published {
         reference: 9.658046755783e-8 + 6.134584157265e-10,
@@ -68,7 +69,7 @@ const FLUXES: [Published; 2] = [
     },
 ];
 
-/// One quantity on one orbit.
+/// The published and the computed values of one quantity on one orbit.
 #[derive(Clone)]
 pub struct Row {
     orbit: &'static str,
@@ -79,7 +80,7 @@ pub struct Row {
 }
 
 impl Row {
-    /// Returns how far a `value` is from the reference, as a share of it, to two digits.
+    /// Returns the relative difference `value / reference - 1`, to two significant digits.
     fn difference(&self, value: f64) -> f64 {
         round_to_digits(value / self.published.reference - 1.0, 2)
     }
@@ -117,7 +118,7 @@ fn force_rows(
 
 pub fn fluxes(control: &Control) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
-    // The paper's table tests the Green function, so the radial equation would be beside the point.
+    // The paper's flux table tests the Green function, so use the time-domain method.
     let solver = FluxSolver::new().method(FluxMethod::Time).control(control);
     for (flux, published) in solver.solve(&FLUX_MODES)?.into_iter().zip(FLUXES) {
         rows.push(Row {

@@ -1,22 +1,23 @@
-//! What the plot of a ring-down shows: each signal, and what the sum of its poles leaves of it.
+//! The plot of a ring-down: each time series, and its residual after the fitted poles are
+//! subtracted.
 
-use super::fitted::Fitted;
+use super::fitted::RingdownFit;
 use crate::output::MOST_CURVES;
 use crate::picture::{Panel, Picture, Style};
 use crate::table::Table;
 
-/// Returns the figure of a `table`, from an even selection of its `fits`.
-pub fn figure(table: &Table, fits: &[Fitted]) -> Table {
+/// Returns the figure of a ring-down `table`, from an evenly spaced selection of its `fits`.
+pub fn figure(table: &Table, fits: &[RingdownFit]) -> Table {
     let count = fits.len().min(MOST_CURVES);
     let pick = |index: usize| &fits[index * (fits.len() - 1) / (count - 1).max(1)];
-    let shown: Vec<&Fitted> = (0..count).map(pick).collect();
+    let shown: Vec<&RingdownFit> = (0..count).map(pick).collect();
 
     let mut figure = Table::new(&title(&table.command, fits));
     figure.has_own_units = table.has_own_units;
     figure.parameters.clone_from(&table.parameters);
     add_signals(&mut figure, &shown);
 
-    // A fit lies on its signal, so among several it would only hide which signal is which.
+    // A fit overlaps its time series, so with several series the fits would hide which is which.
     let signals: &[&str] = if count == 1 { &["g", "fit"] } else { &["g"] };
     let panels = [
         Panel::log("g", signals),
@@ -26,7 +27,7 @@ pub fn figure(table: &Table, fits: &[Fitted]) -> Table {
     figure
 }
 
-fn title(command: &str, fits: &[Fitted]) -> String {
+fn title(command: &str, fits: &[RingdownFit]) -> String {
     match fits {
         [only] => format!("{command} of {}", only.legend),
         _ if fits.len() > MOST_CURVES => {
@@ -36,12 +37,12 @@ fn title(command: &str, fits: &[Fitted]) -> String {
     }
 }
 
-/// Adds the samples of each of some `fits`. NaN fills up those that have fewer than the longest.
-fn add_signals(figure: &mut Table, fits: &[&Fitted]) {
+/// Adds the samples, fitted values and residuals of the `fits`. Shorter series are padded with NaN.
+fn add_signals(figure: &mut Table, fits: &[&RingdownFit]) {
     let lengths = fits.iter().map(|fit| fit.ringdown.values().len());
     let length = lengths.max().unwrap_or(0);
     let (mut times, mut values, mut sums) = (Vec::new(), Vec::new(), Vec::new());
-    for Fitted { ringdown, .. } in fits {
+    for RingdownFit { ringdown, .. } in fits {
         let end = times.len() + length;
         for time in ringdown.times() {
             times.push(time);

@@ -1,17 +1,17 @@
-//! One ring-down, with the poles of it that are shown.
+//! One fitted ring-down, with the poles (quasinormal frequencies) that are reported.
 
 use nullcone::{Pole, Ringdown};
 use serde_json::{Value, json};
 
 use crate::compute::mode_set::Mode;
 
-/// The n of a pole that only decays or grows.
+/// The overtone number n given to a pole that decays or grows without oscillating.
 const NOT_OSCILLATING: i32 = -1;
-/// What a series of the user's own is called.
+/// The label of a time series supplied by the user.
 const OWN_SERIES: &str = "the series";
 
-pub struct Fitted {
-    /// What a message calls it, and what a plot does.
+pub struct RingdownFit {
+    /// The name of the fit in messages (`label`), and in a plot (`legend`).
     pub label: String,
     pub legend: String,
     pub ringdown: Ringdown,
@@ -24,12 +24,12 @@ pub struct Row {
     pub pole: Pole,
 }
 
-impl Fitted {
-    /// Picks the poles up to so many `overtones`, and all that do not oscillate. The `ringdown` is
-    /// of a `mode`, or else of the user's own series.
+impl RingdownFit {
+    /// Selects the oscillating poles with n <= `overtones`, and all poles that do not oscillate.
+    /// `mode` is `None` for a time series supplied by the user.
     pub fn new(mode: Option<Mode>, ringdown: Ringdown, overtones: u32) -> Self {
         let mut rows = Vec::new();
-        // The poles that oscillate come first.
+        // `Ringdown::poles` lists the oscillating poles first, so their index is used as n.
         for (index, &pole) in (0..).zip(ringdown.poles()) {
             if pole.frequency.re == 0.0 {
                 let n = NOT_OSCILLATING;
@@ -57,7 +57,7 @@ impl Fitted {
             .any(|row| self.ringdown.may_have_passed_over(&row.pole))
     }
 
-    /// Returns where and when it was sampled.
+    /// Returns the position x, the time range and the number of the samples, for a table's plan.
     pub fn plan(&self) -> Value {
         let times = self.ringdown.times();
         json!({

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use self::figure::figure;
-use self::fitted::Fitted;
+use self::fitted::RingdownFit;
 use crate::command::Command;
 use crate::compute::growth::warn_of_growth;
 use crate::compute::mode_set::{Mode, ModeSet};
@@ -66,12 +66,12 @@ settings! {
     }
 }
 
-/// The columns after those that say which mode a pole belongs to.
+/// The names of the columns that describe a pole. They follow the columns that identify its mode.
 const NAMES: [&str; 4] = ["n", "omega_real", "omega_imag", "error"];
-/// The most bytes that the samples of one mode take, and that one fit takes while it runs.
+/// Upper bounds on the bytes of one mode's samples, and (`FIT_BYTES`) of one running fit.
 const SAMPLE_BYTES: f64 = 4e4;
 const FIT_BYTES: f64 = 3e7;
-/// A warning names at most so many modes.
+/// The maximum number of modes that a warning names.
 const MOST_NAMED: usize = 4;
 
 fn run(session: &Session, request: &Settings) -> Result<Table> {
@@ -104,7 +104,7 @@ fn of_series(
     values: &List,
     imaginary_parts: Option<&List>,
     overtones: u32,
-) -> Result<(Table, Vec<Fitted>)> {
+) -> Result<(Table, Vec<RingdownFit>)> {
     let times = session.values("`t`", times)?;
     let values = values.values(session.limits())?;
     let ringdown = match imaginary_parts {
@@ -115,7 +115,7 @@ fn of_series(
             Ringdown::of_complex_series(&times, &values)?
         }
     };
-    let fit = Fitted::new(None, ringdown, overtones);
+    let fit = RingdownFit::new(None, ringdown, overtones);
     let mut table = Table::new("ringdown");
     table.has_own_units = true;
     table.plan = vec![fit.plan()];
@@ -124,7 +124,11 @@ fn of_series(
 }
 
 /// Evolves and fits each mode of a `request`, and starts the table with the columns that name them.
-fn of_modes(session: &Session, request: &Settings, overtones: u32) -> Result<(Table, Vec<Fitted>)> {
+fn of_modes(
+    session: &Session,
+    request: &Settings,
+    overtones: u32,
+) -> Result<(Table, Vec<RingdownFit>)> {
     let region = Coordinate::of_given(&request.r0, &request.x0)
         .map(|(coordinate, &value)| coordinate.at(value));
     let set = ModeSet::new(session, &request.family, region)?;
@@ -143,9 +147,9 @@ fn of_modes(session: &Session, request: &Settings, overtones: u32) -> Result<(Ta
     let fit = |mode: &Mode| {
         let ringdown = Ringdown::new(mode.potential, &control);
         session.finish_part();
-        Ok(Fitted::new(Some(*mode), ringdown?, overtones))
+        Ok(RingdownFit::new(Some(*mode), ringdown?, overtones))
     };
-    let fits = set.sift(session, modes.par_iter().map(fit).collect::<Vec<_>>())?;
+    let fits = set.arrange(session, modes.par_iter().map(fit).collect::<Vec<_>>())?;
     let fits = Vec::from_iter(fits.into_iter().flatten());
 
     let mut table = set.start_record("ringdown");
@@ -156,8 +160,8 @@ fn of_modes(session: &Session, request: &Settings, overtones: u32) -> Result<(Ta
     Ok((table, fits.into_iter().map(|(_, fit)| fit).collect()))
 }
 
-/// Adds the axis of the poles to a `table`, with the columns that say which mode each is of.
-fn add_modes(table: &mut Table, set: &ModeSet, fits: &[(Mode, Fitted)]) {
+/// Adds the axis of the poles to a `table`, with the columns that identify each pole's mode.
+fn add_modes(table: &mut Table, set: &ModeSet, fits: &[(Mode, RingdownFit)]) {
     let mut mode_of_row = Vec::new();
     for &(mode, ref fit) in fits {
         table.plan.push(set.plan(mode, fit.plan()));
@@ -178,8 +182,8 @@ fn add_modes(table: &mut Table, set: &ModeSet, fits: &[(Mode, Fitted)]) {
     table.add_whole("l", &axes, mode_of_row.iter().map(|mode| mode.l));
 }
 
-/// Warns of the fits that have fewer poles than were asked for, and of those that skip one.
-fn warn_of_gaps(session: &Session, fits: &[Fitted], overtones: u32) {
+/// Warns of fits that have fewer poles than requested, and of fits that may have skipped a pole.
+fn warn_of_gaps(session: &Session, fits: &[RingdownFit], overtones: u32) {
     let wanted = u64::from(overtones) + 1;
     let (mut short, mut with_gap) = (Vec::new(), Vec::new());
     for fit in fits {
@@ -207,7 +211,7 @@ fn warn_of_gaps(session: &Session, fits: &[Fitted], overtones: u32) {
     }
 }
 
-/// Joins some `items` for a message, and only counts those past the first few.
+/// Joins the first `MOST_NAMED` of the `items` for a message, and gives the number of the rest.
 fn listed(mut items: Vec<String>) -> String {
     if items.len() > MOST_NAMED {
         let more = items.len() - MOST_NAMED;

@@ -8,9 +8,9 @@ use crate::failure::{Failure, Result, refuse};
 use crate::output::hdf5;
 use crate::table::Table;
 
-/// The name of a sweep's file starts with one of these.
+/// The prefixes of a sweep's file names, one for each coordinate that can label a base point.
 const PREFIXES: [&str; 4] = ["r0_", "x0_", "chi_", "t0_"];
-/// Coordinates that agree to this share of their size differ only by rounding.
+/// The relative tolerance within which two coordinates count as differing only by round-off.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 /// Returns the name of the file for a base point, such as `r0_6.5.h5`.
@@ -19,7 +19,7 @@ pub fn file_name(coordinate_name: &str, coordinate: f64) -> String {
     format!("{coordinate_name}_{:?}.h5", coordinate + 0.0)
 }
 
-/// Finds the first by name of the files that any sweep has left in a `folder`.
+/// Finds the alphabetically first sweep file in a `folder`.
 fn first_file(folder: &Path) -> Option<PathBuf> {
     let is_from_sweep = |name: &str| {
         PREFIXES.iter().any(|prefix| name.starts_with(prefix)) && name.ends_with(".h5")
@@ -31,7 +31,7 @@ fn first_file(folder: &Path) -> Option<PathBuf> {
         .min()
 }
 
-/// Holds the `work` against one file of a `folder`, which stands for them all.
+/// Checks the parameters of the `work` against one file of a `folder`, whose files all agree.
 pub fn agree_with_folder(work: &mut Work, folder: &Path) -> Result<()> {
     match first_file(folder) {
         Some(file) => agree_with_file(work, &file).map(drop),
@@ -39,19 +39,20 @@ pub fn agree_with_folder(work: &mut Work, folder: &Path) -> Result<()> {
     }
 }
 
-/// Returns the table in a `file`, unless that is damaged, holds another base point than its name
-/// says, or was made with other parameters than those of the `work`.
+/// Reads the table in a sweep's `file`. Refuses a file that is damaged, holds a different base
+/// point than its name says, or was made with parameters other than those of the `work`.
 ///
-/// Times or places that differ only by rounding, as NumPy's ranges do from ours, are taken from it.
+/// If the file's times or positions differ from the request's only by round-off, as NumPy's ranges
+/// do from nullcone's, then `work` adopts the file's values.
 pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<Table> {
     let mut ours = match work {
         Work::Modes { calculation, bases } => calculation.start_table(bases[0]),
         Work::SelfForce { calculation, orbit } => calculation.start_table(orbit),
     };
     let theirs = hdf5::read(file)
-        .map_err(|failure| to_be_moved(&failure))?
+        .map_err(|failure| refuse_file(&failure))?
         .table;
-    // A file differs from the others in its base point, so ours is moved to there.
+    // Each file has its own base point, so the expected table is rebuilt at the file's base point.
     if let Work::Modes { calculation, bases } = work
         && let [value] = *values(&theirs, bases[0].coordinate.base_name())
     {
@@ -68,7 +69,7 @@ pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<Table> {
     if let [value] = *values(&theirs, work.coordinate_column())
         && !file.ends_with(file_name(work.coordinate_name(), value))
     {
-        return Err(to_be_moved(&format!(
+        return Err(refuse_file(&format!(
             "{} holds {} = {value:?}, so it has been renamed or copied over",
             file.display(),
             work.coordinate_name()
@@ -85,8 +86,8 @@ pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<Table> {
     Ok(theirs)
 }
 
-/// Returns the refusal of a file that has this `fault`.
-fn to_be_moved(fault: &dyn std::fmt::Display) -> Failure {
+/// Returns a refusal that describes a file's `fault` and tells the user to move the file.
+fn refuse_file(fault: &dyn std::fmt::Display) -> Failure {
     Failure::Refused(format!(
         "{fault}. Move it out of the sweep's folder and run the sweep again, which computes it anew"
     ))
@@ -97,7 +98,7 @@ fn values<'a>(table: &'a Table, name: &str) -> &'a [f64] {
     table.column(name).map_or(&[], |column| &column.values)
 }
 
-/// Names something in which a stored table differs from the start of `ours`.
+/// Names the first parameter or coordinate in which the stored table `theirs` differs from `ours`.
 fn first_difference<'a>(ours: &'a Table, theirs: &'a Table) -> Option<&'a str> {
     if ours.command != theirs.command {
         return Some("kind of result");
@@ -112,7 +113,7 @@ fn first_difference<'a>(ours: &'a Table, theirs: &'a Table) -> Option<&'a str> {
             return Some(&column.name);
         }
     }
-    // A self-force has no field points, so the start of its table has no axes to compare.
+    // A self-force has no field points, so its expected table has no axes to compare.
     if !ours.axes.is_empty() && ours.axes != theirs.axes {
         return Some("layout of points");
     }

@@ -1,8 +1,8 @@
 //! `sweep`: one file for each base point, in a folder that several runs may share.
 //!
-//! The files are the only record. One that exists is finished, since files appear whole. A run
-//! holds its request against one of them before it adds its own, so all the files of a folder
-//! agree.
+//! The files are the only record of progress. A file that exists is complete, since writes are
+//! atomic. A run checks its request against one existing file before adding its own, so all the
+//! files of a folder have the same parameters.
 
 mod folder;
 mod work;
@@ -58,21 +58,22 @@ settings! {
     }
 }
 
-/// One base point of this run's shard.
+/// One base point that this run of a sweep is responsible for.
 struct Task {
-    /// Its index among all the base points of the sweep.
+    /// The index of the base point among all those of the sweep.
     index: usize,
-    /// Its r0, x0, chi or t0.
+    /// The base point's r0, x0, chi or t0.
     coordinate: f64,
     file_name: String,
     path: PathBuf,
-    /// Whether this run has computed its file.
+    /// Whether this run has computed the base point's file.
     is_computed: bool,
-    /// Why its file holds less than was asked, if it does.
+    /// Why the base point's file holds less than was requested, if it does.
     shortfall: Option<String>,
 }
 
-/// Computes the base points that have no file in the folder yet, and returns a list of them all.
+/// Computes the base points that have no file yet, and returns a listing of the shard's base
+/// points.
 fn run(session: &Session, values: &Values) -> Result<Table> {
     let request: &Sweep = &values.read()?;
     let folder = session.folder()?;
@@ -124,7 +125,7 @@ fn list_tasks(work: &Work, shard: Shard, folder: &Path) -> Vec<Task> {
     tasks
 }
 
-/// Computes each task that has no file. One that fails does not stop the others.
+/// Computes each task that has no file. A failed task does not stop the others.
 fn compute_missing(
     session: &Session,
     work: &mut Work,
@@ -151,8 +152,8 @@ fn compute_missing(
             continue;
         };
         session.finish_part();
-        // Another run may have begun this folder in the meantime. Looking takes longer as the
-        // folder grows, so it is done ever less often.
+        // Another run may have started writing to this folder. The check slows as the folder grows,
+        // so it is made only after 1, 2, 4, ... files.
         stored += 1;
         if stored.is_power_of_two() {
             agree_with_folder(work, folder)?;
@@ -164,7 +165,7 @@ fn compute_missing(
     cases.finish().map(drop)
 }
 
-/// Falls short if the file of any of the `tasks` does.
+/// Reports a shortfall if the file of any of the `tasks` holds less than was requested.
 fn report_shortfalls(session: &Session, tasks: &[Task]) {
     let mut short = tasks.iter().filter(|task| task.shortfall.is_some());
     if let Some(first) = short.next() {
@@ -181,14 +182,15 @@ fn report_shortfalls(session: &Session, tasks: &[Task]) {
 
 fn store(table: &Table, path: &Path) -> Result<()> {
     let written = Destination::data(path)?.write(table);
-    // Another run may have finished this very file, and removed ours as a leftover.
+    // Another run may have finished the same file and deleted our temporary file, which is no
+    // error.
     if !path.exists() {
         written?;
     }
     Ok(())
 }
 
-/// Returns a table with a row for each task, which says what has become of it.
+/// Returns a table with the file name and the status of each task.
 fn listing(work: &Work, shard: Option<Shard>, tasks: &[Task]) -> Table {
     let mut table = Table::new("sweep");
     table.add_parameters(json!({"shard": shard.map(|shard| shard.to_string())}));

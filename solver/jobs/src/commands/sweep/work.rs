@@ -21,7 +21,7 @@ use crate::table::Table;
 pub enum Work {
     Modes {
         calculation: Box<ModeCalculation>,
-        /// There is at least one, and all have the same coordinate.
+        /// The base points: at least one, and all given in the same coordinate (r or x).
         bases: Vec<Place>,
     },
     SelfForce {
@@ -31,10 +31,10 @@ pub enum Work {
 }
 
 impl Work {
-    /// Sets up the work, and refuses it if a base point would plainly be refused.
+    /// Sets up a sweep's calculation, after quick checks of its base points.
     ///
-    /// The `values` that were given decide whether it is a sweep of modes or of the self-force.
-    /// Each kind refuses the settings of the other.
+    /// The given `values` decide whether the sweep computes modes or the self-force. Each kind of
+    /// sweep refuses the settings of the other.
     pub(super) fn new(session: &Session, request: &Sweep, values: &Values) -> Result<Self> {
         let worldline = values.first_of(WORLDLINE_KINDS);
         match (Coordinate::of_given(&request.r0, &request.x0), worldline) {
@@ -80,7 +80,7 @@ impl Work {
         let bases = Vec::from_iter(values.iter().map(|&value| coordinate.at(value)));
         let calculation = ModeCalculation::new(session, set, &request.evolution, bases[0], 0.0)?;
         calculation.points.check_agrees(&bases)?;
-        // The two ends of the sweep stand for all the base points between them.
+        // Only the smallest and largest base points are checked, as proxies for those between.
         for end in [f64::min, f64::max] {
             let value = values.iter().copied().fold(values[0], end);
             calculation.check(&calculation.solver, coordinate.at(value))?;
@@ -111,7 +111,7 @@ impl Work {
         })
     }
 
-    /// Returns the name of the coordinate that tells the base points apart.
+    /// Returns the name of the coordinate that labels the base points: r0, x0, chi or t0.
     pub fn coordinate_name(&self) -> &'static str {
         match self {
             Self::Modes { bases, .. } => bases[0].coordinate.base_name(),
@@ -119,7 +119,7 @@ impl Work {
         }
     }
 
-    /// Returns the column in which a file holds that coordinate.
+    /// Returns the name of the column in which a sweep's file stores its base point's coordinate.
     pub fn coordinate_column(&self) -> &'static str {
         match self {
             Self::SelfForce { orbit, .. } if orbit.kind == Kind::Table => orbit.phase_name(),
@@ -127,7 +127,7 @@ impl Work {
         }
     }
 
-    /// Returns that coordinate of each base point.
+    /// Returns the labelling coordinate (r0, x0, chi or t0) of each base point.
     pub fn coordinates(&self) -> Vec<f64> {
         match self {
             Self::Modes { bases, .. } => bases.iter().map(|base| base.value).collect(),

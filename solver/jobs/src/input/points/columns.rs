@@ -5,24 +5,24 @@ use std::path::PathBuf;
 
 use crate::failure::{Result, refuse};
 
-/// Coordinates that a table of points may name, but that a request fixes by other means.
+/// The columns that an input table of points may have, but whose values the request sets.
 pub const FIXED_ELSEWHERE: [&str; 7] = ["r0", "x0", "l", "spin", "theta", "θ", "z"];
-/// Two values are the same if they agree to this share of their size. A spreadsheet keeps only 15
-/// digits.
-const SAME_WITHIN: f64 = 1e-13;
+/// The relative tolerance within which two values count as equal (absolute for values below 1). A
+/// spreadsheet keeps only 15 digits.
+const EQUALITY_TOLERANCE: f64 = 1e-13;
 
 /// One named column of a table of points.
 #[derive(Clone, Debug)]
 pub struct Column {
-    /// Its name, as [`column_name`](super::column_name) gives it.
+    /// The column's normalised name, from [`column_name`](super::column_name).
     pub name: String,
-    /// Its values, with NaN for a cell that holds no number.
+    /// The column's values, with NaN for a cell that holds no number.
     pub values: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
 enum Origin {
-    /// A file, with the line of each row.
+    /// A file, with the line number of each row.
     File {
         path: PathBuf,
         lines: Vec<usize>,
@@ -30,7 +30,7 @@ enum Origin {
     Arrays,
 }
 
-/// Rows of points, each of which can be traced to where it came from.
+/// An input table of points, which keeps the origin of each row for error messages.
 #[derive(Clone, Debug)]
 pub struct PointTable {
     origin: Origin,
@@ -38,7 +38,7 @@ pub struct PointTable {
 }
 
 impl PointTable {
-    /// The most bytes that a row takes, with its line and every column that is kept.
+    /// An upper bound on the bytes of one row, with its line number and every stored column.
     pub(crate) const ROW_BYTES: f64 = 64.0;
 
     /// Makes the table of these `columns`, which must be of one length.
@@ -81,7 +81,7 @@ impl PointTable {
         Ok(&column.values)
     }
 
-    /// Says where a `row` came from.
+    /// Describes the origin of a `row` for a message, as a line of a file or an array index.
     pub(crate) fn locate(&self, row: usize) -> String {
         match &self.origin {
             Origin::File { path, lines } => format!("line {} of {}", lines[row], path.display()),
@@ -91,7 +91,7 @@ impl PointTable {
 
     /// Refuses a column of theta or z that takes a point out of the equatorial plane.
     pub(crate) fn check_equatorial(&self) -> Result<()> {
-        /// A theta that never changes may be pi/2 with only a few decimals.
+        /// The tolerance on |theta - pi/2| if theta is constant, which allows for a rounded pi/2.
         const ROUNDED_ANGLE: f64 = 1e-3;
         for Column { name, values } in &self.columns {
             let first = values[0];
@@ -118,7 +118,7 @@ impl PointTable {
 
     /// Refuses a column with this `name` if it holds a value that was not `asked` for.
     ///
-    /// Its author would expect each row to be computed with that row's own value.
+    /// The user would expect each row to be computed with its own value, which is not supported.
     pub(crate) fn check_agrees(&self, name: &str, asked: &[f64]) -> Result<()> {
         let mut asked = asked.to_vec();
         asked.sort_by(f64::total_cmp);
@@ -138,9 +138,9 @@ impl PointTable {
     }
 }
 
-/// Whether a `value` is one of some `sorted` values, but for its last digits.
+/// Whether `value` equals one of the `sorted` values, within the tolerance `EQUALITY_TOLERANCE`.
 fn is_among(value: f64, sorted: &[f64]) -> bool {
-    let slack = SAME_WITHIN * value.abs().max(1.0);
+    let slack = EQUALITY_TOLERANCE * value.abs().max(1.0);
     let nearest = sorted.partition_point(|&other| other < value - slack);
     sorted
         .get(nearest)

@@ -1,19 +1,19 @@
-//! Whether the points and commas in a file's numbers have only one reading.
+//! The check that the decimal points and commas in a file's numbers are unambiguous.
 
 use crate::input::Parsed;
 use crate::input::text::looks_grouped;
 
-/// The ways of marking decimals that a file has used so far.
+/// The decimal marks (points and commas) seen so far in a file's numbers.
 #[derive(Default)]
 pub struct DecimalMarks {
     first_line_with_point: Option<usize>,
     first_line_with_comma: Option<usize>,
-    /// Whether some comma could not be one between thousands.
+    /// Whether some comma must be a decimal comma, and cannot be a thousands separator.
     has_decimal_comma: bool,
 }
 
 impl DecimalMarks {
-    /// Notes the marks in one `cell` of a row whose fields have this `separator`.
+    /// Records the points and commas in one `cell` of a row whose fields have this `separator`.
     pub fn note(&mut self, cell: &str, line: usize, separator: char) {
         if cell.contains('.') {
             self.first_line_with_point.get_or_insert(line);
@@ -24,7 +24,7 @@ impl DecimalMarks {
         }
     }
 
-    /// Refuses a file in which a mark could be one between thousands.
+    /// Refuses a file in which a point or comma could be a thousands separator.
     pub fn check(&self) -> Parsed<()> {
         match (self.first_line_with_point, self.first_line_with_comma) {
             (Some(point), Some(comma)) => Err(format!(

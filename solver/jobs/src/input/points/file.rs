@@ -1,6 +1,6 @@
-//! Files of points, as people and their programs save them.
+//! The reader of text files of points, as written by hand, by spreadsheets or by programs.
 //!
-//! Whatever could be read in two ways is refused, with its line.
+//! Ambiguous input is refused, with its line number.
 
 use std::error::Error;
 use std::fs::File;
@@ -17,11 +17,11 @@ use crate::failure::{Failure, Result};
 use crate::input::text::{decode, number};
 use crate::input::{Parsed, excerpt};
 
-/// The most memory that one byte of a file takes while it is read. Short rows like `1,6` reach it.
+/// The peak bytes of memory per byte of an input file being read. Short rows like `1,6` reach it.
 const BYTES_FOR_EACH_BYTE: f64 = 20.0;
-/// So many bytes are decoded first, so that an endless device of binary data is refused at once.
+/// The number of bytes decoded first, so that an endless stream of binary data is refused at once.
 const FIRST_PIECE: u64 = 4096;
-/// This name stands for standard input.
+/// The file name that stands for standard input.
 const STANDARD_INPUT: &str = "-";
 const NO_ROWS: &str = "it has no rows of numbers";
 
@@ -53,7 +53,7 @@ fn read_bytes(path: &Path, limits: &Limits) -> std::result::Result<Vec<u8>, Box<
         Box::new(file)
     };
 
-    // A pipe has no length, so it is read in growing pieces, and held to the limit after each.
+    // A pipe has no length, so read chunks of doubling size and check the memory limit after each.
     let mut bytes = Vec::new();
     let mut piece = FIRST_PIECE;
     loop {
@@ -63,7 +63,8 @@ fn read_bytes(path: &Path, limits: &Limits) -> std::result::Result<Vec<u8>, Box<
             return Ok(bytes);
         }
         if piece == FIRST_PIECE {
-            // The spaces keep a run of zero bytes from passing as padding at the end of a file.
+            // The appended spaces stop trailing zero bytes from being accepted as end-of-file
+            // padding.
             decode(&[&bytes[..], b"  "].concat())?;
         }
         piece *= 2;
@@ -75,7 +76,7 @@ pub fn parse(bytes: &[u8], path: &Path, wanted: &[&str]) -> Parsed<PointTable> {
     parse_any(bytes, path, &[wanted], &[])
 }
 
-/// Reads the first of these `choices` of columns that the file's header names.
+/// Parses a file of points, using the first set of columns in `choices` that its header names.
 fn parse_any(
     bytes: &[u8],
     path: &Path,
@@ -104,7 +105,7 @@ fn parse_any(
             return Err(wrong_length(row, &header, separator));
         };
         if let Err(problem) = check_numbers(row, &cells, &header) {
-            // Files that have been joined repeat their header.
+            // Concatenated files repeat their header line, which is skipped.
             if Header::read(row, wanted)?.is_some_and(|other| other.names == header.names) {
                 continue;
             }
@@ -136,7 +137,7 @@ struct KeptColumn {
     column: Column,
 }
 
-/// Starts the `wanted` columns, and those that could contradict the request.
+/// Creates an empty column for each `wanted` name, and for each that could contradict the request.
 fn kept_columns(header: &Header, wanted: &[&str], parameters: &[String]) -> Vec<KeptColumn> {
     let mut kept = Vec::new();
     for (position, name) in header.names.iter().enumerate() {

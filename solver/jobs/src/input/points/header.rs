@@ -4,7 +4,7 @@ use super::records::{Record, SEPARATORS, fields};
 use crate::input::Parsed;
 use crate::input::text::number;
 
-/// The units that may follow a name.
+/// The units that may follow a column's name in a header.
 const UNITS: [&str; 5] = ["(m)", "[m]", "/m", "(rad)", "[rad]"];
 
 /// Returns the name by which a column is matched: its `label` in lower case, without its unit.
@@ -17,13 +17,13 @@ pub fn column_name(label: &str) -> String {
     name.trim().replace('γ', "gamma")
 }
 
-/// A line that names every wanted column.
+/// The header line of a file of points, which names every required column.
 pub struct Header {
     pub line: usize,
     pub separator: char,
     /// The name of every column.
     pub names: Vec<String>,
-    /// Where each wanted column is among them.
+    /// The index in `names` of each required column.
     pub wanted_positions: Vec<usize>,
 }
 
@@ -33,7 +33,8 @@ struct Candidate {
     rank: Rank,
 }
 
-/// One header beats another if it fits the first row, and after that if it is not a comment.
+/// The rank of a candidate header. Matching the first data row counts most, and then not being a
+/// comment.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     fits_first_row: bool,
@@ -95,7 +96,8 @@ impl Header {
             }
         }
 
-        // Of those with the best rank, the one nearest to the numbers wins.
+        // Among the candidate headers of the best rank, choose the one nearest to the first data
+        // row.
         let best = candidates.iter().map(|candidate| candidate.rank).max();
         candidates.retain(|candidate| Some(candidate.rank) == best);
         let Some(Candidate {
@@ -122,8 +124,8 @@ impl Header {
         Ok(chosen)
     }
 
-    /// Refuses a comment among the rows that is another header, for any of the `choices` of
-    /// columns. Joined files of NumPy have such comments, and their columns may not match.
+    /// Refuses a comment among the rows that is a conflicting header, for any of the `choices` of
+    /// columns. Concatenated NumPy files have such comments, and their columns may not match.
     pub fn check_later_comments(&self, records: &[Record], choices: &[&[&str]]) -> Parsed<()> {
         let from_first_row = records
             .iter()
@@ -152,7 +154,7 @@ impl Header {
         Ok(())
     }
 
-    /// Whether an `other` header has each wanted column where this one has it.
+    /// Whether the `other` header has each required column at the same index as this header.
     fn agrees_with(&self, other: &Self) -> bool {
         self.wanted_positions
             .iter()
@@ -168,7 +170,7 @@ impl Header {
         (fields.len() == self.names.len()).then_some(fields)
     }
 
-    /// Finds the separator of a `row`. It need not be the header's, as NumPy writes the two apart.
+    /// Finds the field separator of a `row`. In NumPy's files it may differ from the header's.
     pub fn separator_of(&self, row: &Record) -> Option<char> {
         for separator in std::iter::once(self.separator).chain(SEPARATORS) {
             if let Some(fields) = self.fit(row, separator)
@@ -184,7 +186,8 @@ impl Header {
     }
 }
 
-/// Finds the first of the `records` that could hold the `wanted` numbers, or else the last.
+/// Returns the index of the first record with enough numbers for the `wanted` columns, or else of
+/// the last record.
 fn first_row_index(records: &[Record], wanted: &[&str]) -> Option<usize> {
     let first = records
         .iter()
@@ -197,7 +200,7 @@ fn column_names(record: &Record, separator: char) -> Vec<String> {
     let mut names = Vec::new();
     for label in fields(record.text, separator) {
         let name = column_name(label);
-        // A unit that stands apart from its name is no column.
+        // A unit separated from its name by a space, as in `t (M)`, is not a column.
         let is_lone_unit = separator == ' ' && name.is_empty() && !label.is_empty();
         if !is_lone_unit {
             names.push(name);

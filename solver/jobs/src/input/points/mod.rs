@@ -15,12 +15,12 @@ pub use self::columns::{Column, FIXED_ELSEWHERE, PointTable};
 pub use self::header::column_name;
 use crate::failure::Result;
 
-/// Where a request's table of points is to be found.
+/// The source of a request's input table of points.
 #[derive(Clone, Debug)]
 pub enum PointSource {
     /// A text file, which is read when the job runs.
     File(PathBuf),
-    /// A table that the caller already holds. It is shared, since it may be too large to copy.
+    /// A table already in memory, which is shared because it may be too large to copy.
     Table(Arc<PointTable>),
 }
 

@@ -1,19 +1,19 @@
-//! From text to records and fields.
+//! The splitting of a text file into records and fields.
 //!
 //! A record is one line, unless a quoted field holds a line break, as CSV allows.
 
 /// The separators of fields, in the order in which they are tried. A space stands for any run of
 /// white space.
 pub const SEPARATORS: [char; 5] = [';', '\t', '|', ',', ' '];
-/// What spreadsheets in several languages put after `#` in a cell that has no value.
+/// The text after `#` in a spreadsheet's "not available" cell, in several languages.
 const NOT_AVAILABLE: [&str; 3] = ["N/A", "NV", "N/D"];
 
-/// A record that is not empty.
+/// A non-empty record of a text file, which is usually one line.
 pub struct Record<'a> {
-    /// The line on which it starts, counted from 1.
+    /// The line on which the record starts, counted from 1.
     pub line: usize,
     pub is_comment: bool,
-    /// Its text, less the mark of a comment.
+    /// The record's text, without any leading comment mark.
     pub text: &'a str,
 }
 
@@ -50,7 +50,7 @@ fn is_blank(text: &str) -> bool {
         .all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c))
 }
 
-/// Returns the text of a comment. A spreadsheet's error, such as `#N/A`, is a bad cell instead.
+/// Returns the text of a comment line. A spreadsheet error, such as `#N/A`, is not a comment.
 fn comment(line: &str) -> Option<&str> {
     let rest = line.trim_start().strip_prefix(['#', '%'])?;
     (!is_spreadsheet_error(rest)).then(|| rest.trim_start_matches(['#', ' ']))
@@ -58,10 +58,10 @@ fn comment(line: &str) -> Option<&str> {
 
 fn is_spreadsheet_error(after_hash: &str) -> bool {
     let word = after_hash.split(SEPARATORS).next().unwrap_or_default();
-    // Most errors are written like #DIV/0! or #NAME?.
+    // Most spreadsheet errors are in capitals and end in ! or ?, like #DIV/0! or #NAME?.
     let is_shouted =
         word.len() > 3 && word.ends_with(['!', '?']) && !word.chars().any(char::is_lowercase);
-    // A cell that is too narrow for its number is filled with hashes.
+    // A spreadsheet fills a cell that is too narrow for its number with # signs.
     let is_overflow = word.len() > 1
         && word.bytes().all(|byte| byte == b'#')
         && after_hash[word.len()..].starts_with([',', ';', '\t']);
@@ -70,8 +70,8 @@ fn is_spreadsheet_error(after_hash: &str) -> bool {
 
 /// Returns the length of the quoted field that `text` starts with, if it starts with one.
 ///
-/// A quote inside it is doubled. A quote that is not closed at the end of a field is only a
-/// character.
+/// A quote inside a quoted field is doubled. If the closing quote is not at the end of a field, the
+/// opening quote is an ordinary character.
 fn quoted_length(text: &str) -> Option<usize> {
     let mut rest = text.strip_prefix('"')?;
     loop {
@@ -99,7 +99,7 @@ fn record_length(text: &str) -> usize {
         };
         position += quoted.unwrap_or(next.len_utf8());
 
-        // Where commas or the like part the fields, a space after a word does not start one.
+        // If fields are separated by commas or similar, a space after a word starts no new field.
         let is_other_separator = |c: char| c != ' ' && SEPARATORS.contains(&c);
         let is_space_within_field =
             next == ' ' && !is_field_start && text[..position].contains(is_other_separator);
@@ -108,7 +108,7 @@ fn record_length(text: &str) -> usize {
     position
 }
 
-/// Returns the fields of a record, less their quotes and any comment at its end.
+/// Returns the fields of a record, without their quotes or any trailing comment.
 pub fn fields(text: &str, separator: char) -> Vec<&str> {
     let is_separator = |c: char| {
         if separator == ' ' {
