@@ -1,7 +1,7 @@
-//! Times some jobs beside a build of an earlier commit, in turns, and prints how much faster each
-//! is.
+//! Times some jobs with the current build and that of an earlier commit, alternately, and prints
+//! the speed-up of each job.
 //!
-//! The commit is the first argument. Without one it is the first release.
+//! The commit is the first argument, and defaults to the first release.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -19,7 +19,7 @@ const JOBS: [(&str, usize); 6] = [
 ];
 
 /// Jobs that the first release cannot do, and how many times each is run. Their times are given in
-/// units of what the earlier build takes for `UNIT_JOB`.
+/// units of the earlier build's time for `UNIT_JOB`.
 const NEW_JOBS: [(&str, usize); 6] = [
     ("self-force --speed 0.2 --impact 21 --periapsis", 3),
     ("scattering --speed 0.2 --impact 21", 1),
@@ -93,14 +93,15 @@ struct Builds {
     current: PathBuf,
 }
 
-/// The least time that the earlier and the current build took.
+/// The shortest times of the earlier and the current build, in seconds.
 struct Seconds {
     before: f64,
     now: f64,
 }
 
 impl Builds {
-    /// Lets the two take turns at their jobs, so many times.
+    /// Runs the two builds' jobs alternately, `repeats` times, and returns the shortest time of
+    /// each.
     fn in_turns(&self, earlier_job: &str, current_job: &str, repeats: usize) -> Seconds {
         let mut least = Seconds {
             before: f64::INFINITY,

@@ -1,4 +1,4 @@
-//! Draws error against time for single runs of each family and order, into `docs/orders.png`.
+//! Plots error against run time for each stencil family and order, into `docs/orders.png`.
 
 use std::path::Path;
 use std::time::Instant;
@@ -10,9 +10,9 @@ use nullcone_jobs::output::Destination;
 use nullcone_jobs::picture::{Panel, Picture, Scale, Style};
 use nullcone_jobs::table::Table;
 
-/// Each scheme is run with so many steps.
+/// The number of step sizes with which each scheme is run.
 const STEPS: usize = 7;
-/// Each run is timed so many times, and the least time counts.
+/// The number of times each run is timed. The shortest time is used.
 const REPEATS: usize = 2;
 
 /// A scheme, and the range of steps with which it is run.
@@ -57,7 +57,7 @@ impl Case {
     }
 }
 
-/// What one run took, and how far it was from the best values.
+/// The time of one run, and its largest difference from the reference values.
 struct Measurement {
     seconds: f64,
     error: f64,

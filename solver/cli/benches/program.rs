@@ -8,7 +8,7 @@ use std::time::Instant;
 const REPEATS: usize = 50;
 const STEP: &str = "0.5";
 
-/// What a command prints. Its words are separated by spaces.
+/// Runs a `program` with the space-separated arguments `words`, and returns its standard output.
 fn output_of(program: &str, words: &str) -> String {
     let output = Command::new(program)
         .args(words.split(' '))
@@ -22,7 +22,7 @@ fn output_of(program: &str, words: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// The last number of each line that has one, which is g.
+/// Returns the values of g in a printed `table`, which are the last number of each data line.
 fn values(table: &str) -> Vec<f64> {
     let rows = table.lines().filter(|line| !line.starts_with('#'));
     rows.filter_map(|line| line.rsplit([' ', ',']).next()?.parse().ok())

@@ -9,13 +9,13 @@ const WORKLOAD: &str = "--l 0:100 --r0 6 --t 0:240:0.1";
 /// The position of g among the columns l, r0, r, t and g.
 const G_COLUMN: usize = 4;
 
-/// The least time that a command took, and the values of g that it printed.
+/// The shortest time that a command took, and the values of g that it printed.
 struct Timing {
     seconds: f64,
     values: Vec<f64>,
 }
 
-/// Runs `nullcone modes` with these `flags`, so many times.
+/// Runs `nullcone modes` with these `flags`, `repeats` times.
 fn time(flags: &str, repeats: usize) -> Timing {
     let mut seconds = f64::INFINITY;
     let mut csv = String::new();

@@ -98,18 +98,18 @@ fn flag(setting: Setting) -> Arg {
         Form::Names | Form::Assignments => flag.action(ArgAction::Append),
         Form::Path | Form::Table(_) => flag.value_parser(value_parser!(PathBuf)),
         Form::Formula => flag.allow_hyphen_values(true),
-        Form::Word(words) => flag.value_parser(Suggesting(words)),
+        Form::Word(words) => flag.value_parser(WordParser(words)),
         _ => flag,
     }
 }
 
-/// A parser that offers some words to the help and to completions, but accepts any text.
+/// A flag parser that lists some words for the help and shell completions, but accepts any text.
 ///
 /// The job checks the word, so that the command and Python accept the same spellings.
 #[derive(Clone)]
-struct Suggesting(&'static [&'static str]);
+struct WordParser(&'static [&'static str]);
 
-impl TypedValueParser for Suggesting {
+impl TypedValueParser for WordParser {
     type Value = String;
 
     fn parse_ref(

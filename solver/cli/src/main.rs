@@ -18,7 +18,7 @@ use nullcone_jobs::output::text::Format;
 use crate::arguments::FORMAT;
 use crate::printing::{print_completions, print_table, report};
 
-/// The exit status of a run that blew up, or could not meet what was asked.
+/// The exit status of a run that became unstable, or could not meet the request.
 const FAILED: u8 = 1;
 /// The exit status of a request that was refused before the run. Clap uses the same.
 const REFUSED: u8 = 2;
@@ -36,10 +36,10 @@ fn main() -> ExitCode {
     })
 }
 
-/// Makes the allocator keep the memory that is freed.
+/// Makes the allocator keep freed memory for reuse.
 ///
-/// Each run of a mode frees what the next one asks for. The GNU allocator would hand that back to
-/// the system in between, unless it has once been given back a larger block.
+/// Each run of a mode frees memory that the next run allocates again. The GNU allocator would
+/// return that memory to the system in between, unless a larger block has once been freed.
 fn keep_freed_memory() {
     const BYTES: usize = 2 << 20;
     drop(std::hint::black_box(Vec::<u8>::with_capacity(BYTES)));
@@ -86,7 +86,7 @@ fn compute(job: &Job, format: Option<Format>) -> Result<()> {
     }
 }
 
-/// Warns of each flag that every command takes, since none has any effect on completions.
+/// Warns that common flags, such as `--out`, are ignored by the `completions` subcommand.
 fn warn_of_flags_beside_completions(flags: &ArgMatches) {
     let mut given = common_settings();
     given.retain(|setting| arguments::value_of(setting, flags).is_some());

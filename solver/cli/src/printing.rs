@@ -10,7 +10,7 @@ use nullcone_jobs::wording::FrontEnd;
 
 use crate::arguments::program;
 
-/// Writes a `message` to standard error, even if that has been closed. It names settings as flags.
+/// Writes a `message` to standard error, with settings named as flags. Ignores a closed stream.
 pub fn report(level: &str, message: &str) {
     let _ = writeln!(
         io::stderr(),
@@ -39,7 +39,7 @@ pub fn print_completions(shell: Shell) -> Result<()> {
     check_printed(io::stdout().write_all(&script))
 }
 
-/// A reader that has gone away, as `head` does, is no fault.
+/// Converts a write error to a failure, except for a broken pipe (as when piping into `head`).
 fn check_printed(result: io::Result<()>) -> Result<()> {
     match result {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

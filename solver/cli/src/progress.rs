@@ -1,4 +1,4 @@
-//! What standard error shows while a job runs: its warnings, and a bar or a line now and then.
+//! The display of a running job on standard error: warnings, and a progress bar or log lines.
 
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -10,22 +10,22 @@ use nullcone_jobs::session::Session;
 
 use crate::printing::report;
 
-/// How often a running job is looked at.
+/// The interval at which a running job is polled for progress and warnings.
 const TICK: Duration = Duration::from_millis(100);
-/// A log gets its first line after this long. The gaps between its lines then double.
+/// The delay before the first progress line in a log. The intervals between lines then double.
 const FIRST_GAP: Duration = Duration::from_secs(5);
-/// Those gaps grow no longer than this.
+/// The longest interval between two progress lines in a log.
 const LONGEST_GAP: Duration = Duration::from_secs(60);
-/// The bar has so many positions.
+/// The number of positions of the progress bar.
 const BAR_LENGTH: u64 = 1000;
-/// A time of so many seconds or more is given in minutes.
+/// The number of seconds from which a duration is printed in minutes.
 const MOST_SECONDS: f64 = 100.0;
-/// A time of so many minutes or more is given in hours.
+/// The number of minutes from which a duration is printed in hours.
 const MOST_MINUTES: f64 = 100.0;
 
 /// Runs `work`, and meanwhile shows the progress and the warnings of its `session`.
 pub fn watch<T>(session: &Session, work: impl FnOnce() -> T) -> T {
-    // Nothing is ever sent. The watcher ends when the sender is dropped.
+    // The channel carries no messages: dropping its sender stops the progress thread.
     let (running, watched) = mpsc::channel::<()>();
     let result = std::thread::scope(|scope| {
         scope.spawn(move || {
@@ -48,14 +48,14 @@ fn report_warnings(warnings: &[String]) {
     }
 }
 
-/// What has been shown of a job so far.
+/// The state of a job's progress display.
 struct Display {
-    /// A terminal's bar, once the job has lasted a tick.
+    /// The progress bar on a terminal, created once the job has lasted one `TICK`.
     bar: Option<ProgressBar>,
     start: Instant,
     stage_name: String,
     stage_start: Instant,
-    /// When a log is due its next line, as the time since the start.
+    /// The time since the start at which the next progress line is due in a log.
     next_line: Duration,
 }
 
@@ -91,7 +91,10 @@ impl Display {
     fn log_if_due(&mut self, summary: &str) {
         let elapsed = self.start.elapsed();
         if elapsed >= self.next_line {
-            report("progress", &format!("after {}, {summary}", rough(elapsed)));
+            report(
+                "progress",
+                &format!("after {}, {summary}", format_time(elapsed)),
+            );
             self.next_line = elapsed + elapsed.min(LONGEST_GAP);
         }
     }
@@ -110,7 +113,7 @@ fn new_bar() -> ProgressBar {
     ProgressBar::new(BAR_LENGTH).with_style(style)
 }
 
-/// Says how far a `stage` has come, and how long it should still take at the rate so far.
+/// Describes the progress of a `stage`, and its remaining time at the average rate so far.
 fn summary(stage: &Stage, elapsed: Duration) -> String {
     let mut text = format!("{:.0}%", (100.0 * stage.progress).floor());
     if !stage.name.is_empty() {
@@ -118,15 +121,15 @@ fn summary(stage: &Stage, elapsed: Duration) -> String {
     }
     let seconds_left = elapsed.as_secs_f64() * (1.0 / stage.progress - 1.0);
     match Duration::try_from_secs_f64(seconds_left) {
-        Ok(left) if stage.name.is_empty() => format!("{text}, about {} left", rough(left)),
-        // More stages may follow, so this is not the time that the whole job has left.
-        Ok(left) => format!("{text}, about {} until that is done", rough(left)),
+        Ok(left) if stage.name.is_empty() => format!("{text}, about {} left", format_time(left)),
+        // More stages may follow, so the estimate is for the current stage and not the whole job.
+        Ok(left) => format!("{text}, about {} until that is done", format_time(left)),
         Err(_) => format!("{text}, with the time left not yet known"),
     }
 }
 
-/// Writes a `time` in whichever unit keeps it short.
-fn rough(time: Duration) -> String {
+/// Formats a `time` in seconds, minutes or hours, whichever keeps it short.
+fn format_time(time: Duration) -> String {
     let seconds = time.as_secs_f64();
     let minutes = seconds / 60.0;
     if seconds < MOST_SECONDS {

@@ -1,12 +1,12 @@
-//! Ending the process cleanly when it is asked to end.
+//! Signal handling, which removes unfinished files before the process ends.
 
 use nullcone_jobs::output::atomic;
 
 /// Removes unfinished files before a signal ends the process.
 ///
-/// The process then dies of that same signal, which tells a shell to leave any loop that ran it. A
-/// signal that it was told to ignore, as `nohup` does with a hang-up, stays ignored. If no handler
-/// can be set, a signal still ends the process, but may leave a hidden file.
+/// The process then dies of the same signal, which tells a shell to leave any loop that ran it. An
+/// ignored signal, such as SIGHUP under `nohup`, stays ignored. If no handler can be set, a signal
+/// still ends the process, but may leave a hidden temporary file.
 #[cfg(unix)]
 pub fn clean_up_on_signals() {
     use std::sync::Arc;
@@ -17,12 +17,12 @@ pub fn clean_up_on_signals() {
     };
 
     let mut handled = vec![SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU];
-    // Without this list there is no telling whether `nohup` is in use, so a hang-up is left alone.
+    // SIGHUP is handled only if the ignored signals can be read, since `nohup` may be in use.
     if let Some(ignored) = ignored_signals() {
         handled.push(SIGHUP);
         handled.retain(|signal| ignored & (1 << (signal - 1)) == 0);
     }
-    // With a handler, a write past `ulimit -f` fails like any other, and is reported.
+    // With a SIGXFSZ handler, a write beyond `ulimit -f` fails with an ordinary, reported error.
     let _ = signal_hook::flag::register(SIGXFSZ, Arc::new(AtomicBool::new(false)));
 
     if let Ok(mut signals) = signal_hook::iterator::Signals::new(handled) {
@@ -34,7 +34,7 @@ pub fn clean_up_on_signals() {
     }
 }
 
-/// Returns the signals that are ignored, with bit n - 1 for signal n, where the system lists them.
+/// Returns the mask of ignored signals, with bit n - 1 for signal n, if the system provides it.
 #[cfg(unix)]
 fn ignored_signals() -> Option<u128> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
