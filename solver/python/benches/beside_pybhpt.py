@@ -1,7 +1,7 @@
 """Times the (2, 2) flux of two eccentric orbits beside pybhpt, on one thread each.
 
 pybhpt is Z. Nasipak's frequency-domain Teukolsky code. It is given the fewest harmonics that reach the
-tolerance, and for each harmonic the fewest samples that are right. Finding those is not timed.
+tolerance, and for each harmonic the fewest samples that converge. That search is not timed.
 """
 
 import time
@@ -14,14 +14,14 @@ from pybhpt.geo import KerrGeodesic
 from pybhpt.teuk import TeukolskyMode
 
 TOLERANCE = 1e-9
-# Each is p, e, and a range of harmonics that holds all that count.
+# Each orbit is p, e, and a range of radial harmonics n that includes all the significant ones.
 ORBITS = [(7.2, 0.5, range(-15, 45)), (10.0, 0.9, range(-90, 380))]
 FEWEST_SAMPLES = 64
 MOST_SAMPLES = 16384
 
 L = 2
 M = 2
-# pybhpt is for any orbit of Kerr. These choose the equator of Schwarzschild, and the field psi_4.
+# pybhpt handles any Kerr orbit. These constants select an equatorial Schwarzschild orbit, and psi_4.
 HOLE_SPIN = 0.0
 COS_INCLINATION = 1.0
 POLAR_HARMONIC = 0
@@ -45,7 +45,7 @@ class Teukolsky:
         return float(FluxMode(self.geodesics[samples], mode).energy["I"])
 
     def plan(self, harmonics: range, allowed: float) -> dict[int, int]:
-        """Returns the samples of each harmonic that is needed, for this ``allowed`` error in the sum."""
+        """Returns the sample count of each harmonic needed for this ``allowed`` error in the flux."""
         samples, fluxes = {}, {}
         for n in harmonics:
             count, flux = FEWEST_SAMPLES, self.flux(n, FEWEST_SAMPLES)
@@ -56,7 +56,7 @@ class Teukolsky:
                 count, flux = 2 * count, finer
             samples[n], fluxes[n] = count, flux
 
-        # The weakest harmonics are left out, for as long as their sum is within the error.
+        # The weakest harmonics are left out, as long as their total flux is within the allowed error.
         for n in sorted(fluxes, key=fluxes.__getitem__):
             allowed -= fluxes[n]
             if allowed > 0:
@@ -65,14 +65,14 @@ class Teukolsky:
 
 
 class Timing(NamedTuple):
-    """A flux, and the least time that it took."""
+    """A flux, and the shortest time taken to compute it."""
 
     flux: float
     seconds: float
 
 
 def timed(job: Callable[[], float], repeats: int) -> Timing:
-    """Runs a ``job`` that computes a flux, so many times."""
+    """Runs a ``job`` that computes a flux, ``repeats`` times."""
     seconds = []
     for _ in range(repeats):
         start = time.perf_counter()

@@ -1,4 +1,4 @@
-"""A mode and its time derivative, and the flux that goes with its potential."""
+"""Computes the l = 2 Zerilli mode with its time derivative, and the (2, 2) flux of a circular orbit."""
 
 import nullcone
 import numpy as np

@@ -1,6 +1,6 @@
 """Green functions and quasinormal frequencies of static black holes, self-forces and waves.
 
-Units are G = c = 1, and M = 1 unless a lapse says otherwise. The functions take the words of the
+Units are G = c = 1, and M = 1 unless a lapse says otherwise. The functions take the flags of the
 ``nullcone`` command as keywords.
 Bad input raises ``ValueError``, and a run that cannot meet its tolerance raises ``RuntimeError``.
 A long call releases the GIL, and Ctrl-C stops it.

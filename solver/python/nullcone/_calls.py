@@ -1,4 +1,4 @@
-"""The body of every function that runs a command."""
+"""The shared implementation of the package's functions that run a command."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ Keywords = ParamSpec("Keywords")
 
 
 def runs_command(signature: Callable[Keywords, Result]) -> Callable[Keywords, Result]:
-    """Makes a function run the command of its name. Only the keywords that the caller gave are passed on."""
+    """Decorates a stub to run the command of the same name, with only the keywords that the caller gave."""
 
     @functools.wraps(signature)
     def call(*arguments: Keywords.args, **keywords: Keywords.kwargs) -> Result:
-        # The empty function raises Python's own TypeError for a keyword that is unknown or missing.
+        # Calling the empty stub raises Python's own TypeError for a keyword that is unknown or missing.
         signature(*arguments, **keywords)
         result = Request.of(signature.__name__, keywords).run()
         return result._drop(_unwanted_axes(signature.__name__, keywords))
@@ -29,7 +29,7 @@ def runs_command(signature: Callable[Keywords, Result]) -> Callable[Keywords, Re
 
 
 def _unwanted_axes(function: str, keywords: Mapping[str, object]) -> list[str]:
-    """Lists the axes for which no keyword is a list."""
+    """Lists the optional axes to drop from a result, because none of their keywords was given as a list."""
     command = declaration(function)
     lists = {name for name, value in keywords.items() if _is_list(command.settings[name], value)}
     return [axis for axis, settings in command.optional_axes if lists.isdisjoint(settings)]

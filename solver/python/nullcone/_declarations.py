@@ -1,4 +1,4 @@
-"""What the native half declares of each command and its settings."""
+"""The Rust extension's declarations of each command and its settings."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a notebook shows of a result and of its plot."""
+"""The display of a result and of its plot in a notebook."""
 
 from __future__ import annotations
 
@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 from . import _native
 from ._tables import Table
 
-# A long table shows so many rows at each end.
+# The number of rows that a notebook shows at each end of a long table.
 _ROWS_AT_EACH_END = 6
 
 
 @dataclass(frozen=True)
 class Plot:
-    """A picture, which a notebook shows. ``svg`` is its text."""
+    """A plot that a notebook displays. ``svg`` is its SVG source."""
 
     svg: str = field(repr=False)
 

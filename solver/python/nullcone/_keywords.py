@@ -1,7 +1,7 @@
-"""From a user's keywords to the few forms that the native half reads.
+"""Converts a user's keywords to the few types that the Rust extension reads.
 
-Only the form of a value is settled here. The rules on values, and on which keywords go together, are
-those of the command, and are applied by the same code.
+This module only converts types. Values and combinations of keywords are validated by the Rust code that the
+``nullcone`` command also uses.
 """
 
 from __future__ import annotations
@@ -25,13 +25,13 @@ Scale: TypeAlias = Literal["linear", "log", "log-log"]
 
 
 class Observer(_native.Observer):
-    """An observer at infinity, which keeps its Green functions from one `waveform` to the next.
+    """An observer at infinity, which caches its Green functions from one `waveform` to the next.
 
-    One evolution for each l and parity serves every orbit, every m and every time. It is made again
-    only for an orbit that goes farther out than any before it, or for a tighter tolerance.
+    One evolution for each l and parity serves every orbit, every m and every time. An evolution is
+    repeated only for an orbit that goes farther out than any before it, or for a tighter tolerance.
 
     Attributes:
-        evolutions: The number of evolutions that it is keeping.
+        evolutions: The number of cached evolutions.
     """
 
 
@@ -49,7 +49,7 @@ Value: TypeAlias = Plain | bool | pathlib.Path | _native.Observer | list[Column]
 
 
 def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
-    """Converts the keywords of a ``function``. One that is None, off or empty is left out."""
+    """Converts the keywords of a ``function``. A keyword that is None, off or empty is left out."""
     settings = declaration(function).settings
     values: dict[str, Value] = {}
     for keyword, value in keywords.items():
@@ -109,7 +109,7 @@ def _columns(setting: Setting, keywords: Mapping[str, object]) -> list[list[str]
 
 
 def _parameters(keywords: Mapping[str, object]) -> list[str]:
-    """Lists the names of the parameters that are set."""
+    """Lists the names of the formula parameters in the keyword ``set``."""
     given = keywords.get("set")
     return [str(name) for name in given] if isinstance(given, Mapping) else []
 

@@ -83,7 +83,7 @@ def _column(cells: Sequence[str]) -> NDArray[Any]:
 
 
 def _comments(file: pathlib.Path, lines: Sequence[str]) -> dict[str, object]:
-    """Reads what the first ``lines`` of a CSV file record."""
+    """Reads the metadata in the leading comment ``lines`` of a CSV file."""
     banner = re.match(r"# nullcone (?P<program>\S+), format (?P<format>\d+)", lines[0])
     if banner is None:
         raise LookupError("no banner")

@@ -11,7 +11,7 @@ import numpy as np
 from . import _native
 from ._arrays import Doubles, doubles
 
-# The words that a column may have for its name, if the columns stand in the usual order.
+# Synonyms that are accepted for a column's name, if the columns are in the usual order.
 _WORDS = {"t": ("time", "lag"), "r": ("radius",), "gamma": ("angle",), "phi": ("angle",)}
 
 
@@ -51,7 +51,7 @@ def point_columns(
 def _rows_as_columns(points: object, by_position: Sequence[str]) -> object:
     """Turns rows that name their own fields, as dicts and named tuples do, into a dict of columns.
 
-    Named tuples whose fields are words for the columns ``by_position`` are left to be read in that order.
+    Named tuples whose fields are synonyms of the columns ``by_position`` are returned unchanged.
     """
     if not isinstance(points, list | tuple) or not points:
         return points
@@ -74,7 +74,7 @@ def _labels(table: Any) -> list[str]:  # noqa: ANN401
 
 
 def _are_words_for(names: Sequence[str], wanted: Sequence[str]) -> bool:
-    """Whether ``names`` such as "time" and "radius" plainly stand for the ``wanted`` columns, in order."""
+    """Whether ``names`` such as "time" and "radius" are synonyms of the ``wanted`` columns, in order."""
     return len(names) == len(wanted) and all(
         name == column or name in _WORDS.get(column, ()) for name, column in zip(names, wanted, strict=True)
     )
@@ -90,7 +90,7 @@ def _by_name(table: Any, labels: Sequence[str], wanted: Sequence[str]) -> list[C
                 raise ValueError(f"the column {label} of points must be flat, not of shape {values.shape}")
             found.append(Column(name, values))
 
-    # One number stands for a whole column.
+    # A scalar is broadcast to a whole column.
     length = max((column.values.size for column in found if column.values.ndim == 1), default=1)
     columns = []
     for column in found:

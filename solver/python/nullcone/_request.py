@@ -1,4 +1,4 @@
-"""One call to the native half, and the result that it gives."""
+"""One call to the Rust extension, and its result."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Request:
         return Request(self.function, {**self.values, **values})
 
     def run(self) -> Result:
-        """Computes the result. If it falls short, it is raised as part of a ``RuntimeError``."""
+        """Computes the result. A shortfall raises ``RuntimeError``, whose ``result`` is the partial one."""
         contents = _native.run(self.function, dict(self.values), warn)
         result = to_result(contents)
         if contents.shortfall is not None:
@@ -40,6 +40,6 @@ class Request:
 
 
 def to_result(contents: _native.Contents) -> Result:
-    """Wraps a table that the native half has computed or read."""
+    """Wraps a table that the Rust extension has computed or read."""
     figure = None if contents.figure is None else to_result(contents.figure)
     return Result(contents.arrays, json.loads(contents.metadata), figure)

@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     import pandas
     import xarray
 
-# Every command has the settings of files, so saving and plotting borrow them from this one.
+# The command whose output settings `save` and `plot` use. Every command has the same output settings.
 _ANY_COMMAND = "modes"
-# The size of the largest array that the text of a result shows in full. A larger one shows its shape.
+# The size of the largest array that a result's repr prints in full. For a larger array it prints the shape.
 _MOST_SHOWN = 4
 
 
@@ -43,16 +43,16 @@ class Result(Mapping[str, NDArray[Any]]):
         command: The command that gives this result.
         dimensions: For each array, the names of its axes.
         parameters: Everything that the result depends on, apart from its coordinates.
-        plan: How it was computed, with an entry for each mode or base point.
-        program_version: The release of nullcone that computed it.
-        shortfall: Why it holds less than was asked, or None if it does not.
+        plan: How the result was computed, with an entry for each mode or base point.
+        program_version: The release of nullcone that computed the result.
+        shortfall: Why the result does not meet the request, or None if it does.
     """
 
     def __init__(
         self, arrays: Mapping[str, NDArray[Any]], metadata: Mapping[str, Any], figure: Result | None = None
     ) -> None:
         self._arrays = dict(arrays)
-        # These still have every axis, as a file does.
+        # The metadata keep every axis, as a file does, even after `_drop` removes axes from the arrays.
         self._metadata = dict(metadata)
         self._figure = figure
         self.command: str = metadata["command"]
@@ -75,7 +75,7 @@ class Result(Mapping[str, NDArray[Any]]):
         return self
 
     def to_pandas(self) -> pandas.DataFrame:
-        """Returns the rows and columns of its CSV. The frame's ``attrs`` hold the parameters."""
+        """Returns the result as a data frame laid out like its CSV. ``attrs`` holds the parameters."""
         lengths = lengths_of_axes(self._arrays, self.dimensions)
         columns = {}
         for name, array in self._arrays.items():
@@ -86,7 +86,7 @@ class Result(Mapping[str, NDArray[Any]]):
         return frame
 
     def to_xarray(self) -> xarray.Dataset:
-        """Returns its arrays on their named axes. The dataset's ``attrs`` hold the parameters."""
+        """Returns the result's arrays on their named axes. The dataset's ``attrs`` hold the parameters."""
         most_axes = max(map(len, self.dimensions.values()), default=0)
         variables = {name: (self.dimensions[name], np.array(array)) for name, array in self._arrays.items()}
         dataset: xarray.Dataset = _optional("xarray").Dataset(variables, attrs=self._record())
@@ -100,11 +100,11 @@ class Result(Mapping[str, NDArray[Any]]):
         _native.write(self._table(), convert(_ANY_COMMAND, {"out": path, "no_comments": no_comments}))
 
     def plot(self, path: Path | None = None, *, scale: Scale | None = None) -> Plot | None:
-        """Draws it in an ``.svg`` or ``.png`` file, or without a ``path`` returns a picture for a notebook.
+        """Plots the result in an ``.svg`` or ``.png`` file, or without a ``path`` returns a notebook plot.
 
         Args:
             path: The file.
-            scale: The default is whatever suits the result. A log scale shows the sizes of values.
+            scale: The default is whatever suits the result. A log scale shows absolute values.
         """
         if path is not None:
             shown = self if self._figure is None else self._figure

@@ -1,4 +1,4 @@
-"""Sweeps over base points, here or on a Dask cluster."""
+"""Sweeps over base points, in this process or on a Dask cluster."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ Keywords = ParamSpec("Keywords")
 
 
 def runs_sweep(signature: Callable[Keywords, list[pathlib.Path]]) -> Callable[Keywords, list[pathlib.Path]]:
-    """Makes a function run a sweep. Only the keywords that the caller gave are passed on."""
+    """Decorates a stub to run a sweep, with only the keywords that the caller gave."""
 
     @functools.wraps(signature)
     def call(*arguments: Keywords.args, **keywords: Keywords.kwargs) -> list[pathlib.Path]:
-        # The empty function raises Python's own TypeError for a keyword that is unknown.
+        # Calling the empty stub raises Python's own TypeError for a keyword that is unknown.
         signature(*arguments, **keywords)
         client: Any = keywords.pop("client", None)
         return _sweep(keywords, client)
@@ -46,7 +46,7 @@ def _sweep(keywords: Mapping[str, object], client: Client | None) -> list[pathli
     if not all(path.exists() for path in paths):
         raise RuntimeError(f"the workers' files are not in {folder}; choose a folder that all machines share")
     if listing["falls_short"].any():
-        # This computes nothing, and raises what the earlier files lack.
+        # All files exist, so this run computes nothing. It raises the shortfalls of the earlier files.
         ours.run()
     return paths
 
@@ -54,7 +54,7 @@ def _sweep(keywords: Mapping[str, object], client: Client | None) -> list[pathli
 def _tasks(whole: Request, missing: set[str]) -> list[Request]:
     """Makes a task for each of the files that are ``missing`` from the ``whole`` sweep.
 
-    A task is the whole request with a shard of one base point, so that each makes the same checks.
+    A task is the whole request with a shard of one base point, so that every task makes the same checks.
     """
     names = whole.with_values(dry_run=True).run()["file"]
     # A base point that is listed twice gets one task.
@@ -65,7 +65,7 @@ def _tasks(whole: Request, missing: set[str]) -> list[Request]:
 
 
 def _run_tasks(client: Client, tasks: list[Request]) -> None:
-    """Runs the ``tasks`` on a cluster. Every one gets its chance before the first failure is raised."""
+    """Runs the ``tasks`` on a cluster. All tasks finish before the first failure is raised."""
     futures = client.map(_run_task, tasks, pure=False)
     try:
         failures = [future.exception() for future in futures]  # type: ignore[no-untyped-call]

@@ -1,4 +1,4 @@
-"""From a result's arrays to the table that the native half can save, draw or show."""
+"""Converts a result's arrays to the table that the Rust extension can save, plot or display."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Everything but the numbers as JSON, and then the numbers."""
+    """A table for the Rust extension: its metadata as JSON, and its columns."""
 
     metadata: str
     columns: list[Column]
@@ -43,7 +43,7 @@ def lengths_of_axes(
 
 
 def to_table(arrays: Mapping[str, NDArray[Any]], metadata: Mapping[str, Any]) -> Table:
-    """Makes the table of some ``arrays``. Only one that was just computed has a presentation."""
+    """Makes the table of some ``arrays``. A loaded result gets default display metadata."""
     presentation = {"method": "", "has_own_units": False, **metadata.get("presentation", {})}
     if "axes" not in presentation:
         presentation["axes"] = list(lengths_of_axes(arrays, metadata["dimensions"]).items())

@@ -7,7 +7,7 @@ import warnings
 
 
 def warn(message: str) -> None:
-    """Issues a ``UserWarning`` in the name of the nearest caller outside this package."""
+    """Issues a ``UserWarning`` attributed to the nearest caller outside this package."""
     level = 1
     frame = inspect.currentframe()
     while frame is not None and frame.f_globals.get("__package__") == __package__:

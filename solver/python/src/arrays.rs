@@ -1,4 +1,4 @@
-//! Arrays on their way from NumPy and back to it.
+//! The conversion of arrays from and to NumPy.
 
 use nullcone_jobs::table::{Kind, Table};
 use numpy::{IntoPyArray, PyArrayMethods, PyReadonlyArray1};
@@ -11,11 +11,11 @@ pub type Array<'py> = PyReadonlyArray1<'py, f64>;
 
 /// Copies the `array` of a `keyword`, since Python may change it while a job runs.
 ///
-/// An ordinary allocation that fails would end the interpreter, so this raises `MemoryError`.
+/// A failed Rust allocation would abort the interpreter, so this function raises `MemoryError`.
 pub fn copy(keyword: &str, array: &Array<'_>) -> PyResult<Vec<f64>> {
     let Ok(values) = array.as_slice() else {
-        // The numbers lie apart, or are not aligned, as in a packed record or in a message that
-        // Dask has received. NumPy's own copy has neither fault.
+        // The array is strided or unaligned, as in a packed record or a message that Dask has
+        // received. A copy made by NumPy is contiguous and aligned.
         return copy(keyword, &array.call_method0("copy")?.extract()?);
     };
     let mut owned = Vec::new();
@@ -29,7 +29,7 @@ pub fn copy(keyword: &str, array: &Array<'_>) -> PyResult<Vec<f64>> {
     Ok(owned)
 }
 
-/// Hands the columns of a `table` over to Python, as arrays or lists of words by name.
+/// Converts the columns of a `table` to a Python dict of arrays (or lists of words), keyed by name.
 pub fn table_to_python(python: Python<'_>, mut table: Table) -> PyResult<Py<PyDict>> {
     let arrays = PyDict::new(python);
     for column in std::mem::take(&mut table.columns) {

@@ -1,4 +1,4 @@
-//! A table on its way to Python, and on its way back to be saved, drawn or shown.
+//! The conversion of a table to Python, and back again to be saved, plotted or displayed.
 
 use nullcone_jobs::table::{Column, Kind, Table};
 use nullcone_jobs::wording::FrontEnd;
@@ -12,18 +12,18 @@ use crate::arrays::{self, Array, table_to_python};
 /// A table as Python receives it.
 #[pyclass(frozen, get_all)]
 pub struct Contents {
-    /// Everything but the numbers, as JSON.
+    /// The table's metadata (everything but the column values), as JSON.
     metadata: String,
-    /// Each column by its name.
+    /// The table's columns, keyed by name.
     arrays: Py<PyDict>,
-    /// Other numbers that its plot shows in their place.
+    /// A second table that is plotted instead of this one, such as the samples behind a fit.
     figure: Option<Py<Contents>>,
-    /// Why it falls short of what was asked, if it does.
+    /// Why the result does not meet the request, if it does not.
     shortfall: Option<String>,
 }
 
 impl Contents {
-    /// Hands over a `table` that the release `program_version` computed.
+    /// Converts a `table` for Python. `program_version` is the release that computed the table.
     pub fn new(python: Python<'_>, mut table: Table, program_version: &str) -> PyResult<Self> {
         let reword = |message: &str| FrontEnd::Python.reword(message);
         let shortfall = table.shortfall.as_deref().map(reword);
@@ -52,23 +52,23 @@ impl Contents {
 
 /// A table as Python hands it back. See `_tables.py`.
 #[derive(FromPyObject)]
-pub struct Returned<'py> {
+pub struct PyTable<'py> {
     metadata: String,
-    columns: Vec<ReturnedColumn<'py>>,
+    columns: Vec<PyColumn<'py>>,
 }
 
 #[derive(FromPyObject)]
-struct ReturnedColumn<'py> {
+struct PyColumn<'py> {
     name: String,
-    /// The indices of its axes.
+    /// The indices of the table's axes that the column runs over.
     axes: Vec<usize>,
     values: Array<'py>,
     is_whole: bool,
-    /// If there are any, its values are indices into these.
+    /// The words that the column's values index. Empty for a numeric column.
     words: Vec<String>,
 }
 
-impl Returned<'_> {
+impl PyTable<'_> {
     pub fn into_table(self) -> PyResult<Table> {
         let damaged =
             |error| PyValueError::new_err(format!("this result's record is damaged: {error}"));
@@ -102,7 +102,7 @@ impl Returned<'_> {
     }
 }
 
-/// Returns the table with this `metadata`, and as yet no columns.
+/// Returns a table with this JSON `metadata` and no columns.
 fn empty_table(metadata: &str) -> serde_json::Result<Table> {
     let mut metadata: Value = serde_json::from_str(metadata)?;
     let mut presentation = metadata["presentation"].take();

@@ -14,8 +14,8 @@ pub fn exception(failure: Failure) -> PyErr {
     }
 }
 
-/// Does some `work`, and raises a panic in it as a `RuntimeError`. PyO3's own exception is no
-/// `Exception`, and would end a worker of `multiprocessing`.
+/// Runs `work`, and converts a panic into a `RuntimeError`. PyO3's own panic exception does not
+/// derive from `Exception`, and would end a `multiprocessing` worker.
 pub fn guarded<T>(work: impl FnOnce() -> PyResult<T>) -> PyResult<T> {
     without_panic(work).map_err(exception)?
 }

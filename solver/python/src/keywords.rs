@@ -1,6 +1,6 @@
 //! From the keywords of one call to the values that a job reads.
 //!
-//! The Python half has already brought each value into one of a few forms. See `_keywords.py`.
+//! The Python code in `_keywords.py` has already converted each value to one of a few types.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -14,9 +14,9 @@ use crate::arrays::{self, Array};
 use crate::exceptions::exception;
 use crate::observer::Observer;
 
-/// The forms in which Python hands over a value.
+/// The types in which Python passes the value of a keyword.
 #[derive(FromPyObject)]
-enum Handed<'py> {
+enum Keyword<'py> {
     Text(String),
     Array(Array<'py>),
     Switch(bool),
@@ -49,19 +49,19 @@ fn named_values(dict: &Bound<'_, PyDict>) -> PyResult<Vec<(String, Value)>> {
     Ok(values)
 }
 
-fn value(keyword: &str, handed: Handed<'_>) -> PyResult<Value> {
+fn value(keyword: &str, handed: Keyword<'_>) -> PyResult<Value> {
     Ok(match handed {
-        Handed::Text(text) => Value::Text(text),
-        Handed::Array(array) => Value::Array(Arc::new(arrays::copy(keyword, &array)?)),
-        Handed::Switch(is_on) => {
+        Keyword::Text(text) => Value::Text(text),
+        Keyword::Array(array) => Value::Array(Arc::new(arrays::copy(keyword, &array)?)),
+        Keyword::Switch(is_on) => {
             debug_assert!(is_on, "a switch that is off is left out");
             Value::On
         }
-        Handed::Range { first, last, step } => Value::Range { first, last, step },
-        Handed::Path(path) => Value::Path(path),
-        Handed::Observer(observer) => Value::Observer(observer.get().0.clone()),
-        Handed::Named(dict) => Value::Named(named_values(&dict)?),
-        Handed::Columns(named_arrays) => {
+        Keyword::Range { first, last, step } => Value::Range { first, last, step },
+        Keyword::Path(path) => Value::Path(path),
+        Keyword::Observer(observer) => Value::Observer(observer.get().0.clone()),
+        Keyword::Named(dict) => Value::Named(named_values(&dict)?),
+        Keyword::Columns(named_arrays) => {
             let mut columns = Vec::new();
             for NamedArray { name, values } in named_arrays {
                 let values = arrays::copy(keyword, &values)?;

@@ -1,7 +1,7 @@
-//! The native half of the Python package.
+//! The Rust extension module of the Python package.
 //!
-//! It turns keywords into a job of `nullcone-jobs`, and that job's table into arrays. The command
-//! runs the same jobs, so the two accept the same requests and write the same files.
+//! The module turns keywords into a job of `nullcone-jobs`, and that job's table into arrays. The
+//! command runs the same jobs, so both accept the same requests and write the same files.
 
 mod arrays;
 mod contents;
@@ -23,7 +23,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use serde_json::{Value, json};
 
-use crate::contents::{Contents, Returned};
+use crate::contents::{Contents, PyTable};
 use crate::exceptions::{exception, guarded};
 
 fn command(function: &str) -> PyResult<&'static Command> {
@@ -44,9 +44,9 @@ fn declaration(function: &str) -> PyResult<(String, Vec<(&str, Vec<&str>)>)> {
     Ok((Value::from_iter(forms).to_string(), axes.collect()))
 }
 
-/// Computes what the package's `function` is asked for by these `keywords`, without the GIL.
+/// Runs the command `function` with these `keywords`, with the GIL released.
 ///
-/// Each warning goes to `warn` as soon as it is given.
+/// Each warning is passed to `warn` as soon as it is issued.
 #[pyfunction]
 fn run(function: &str, keywords: &Bound<'_, PyDict>, warn: Py<PyAny>) -> PyResult<Contents> {
     guarded(|| {
@@ -58,7 +58,7 @@ fn run(function: &str, keywords: &Bound<'_, PyDict>, warn: Py<PyAny>) -> PyResul
 
 /// Writes a `table` to the files that these `keywords` name.
 #[pyfunction]
-fn write(table: Returned<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<()> {
+fn write(table: PyTable<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<()> {
     guarded(|| {
         let (python, table) = (keywords.py(), table.into_table()?);
         let files = keywords::values(keywords)?.read().map_err(exception)?;
@@ -70,11 +70,11 @@ fn write(table: Returned<'_>, keywords: &Bound<'_, PyDict>) -> PyResult<()> {
 
 /// Returns the text of each column of a `table` in each of some `rows`, rounded to its error.
 #[pyfunction]
-fn cells(table: Returned<'_>, rows: Vec<usize>) -> PyResult<Vec<Vec<String>>> {
+fn cells(table: PyTable<'_>, rows: Vec<usize>) -> PyResult<Vec<Vec<String>>> {
     guarded(|| Ok(rounded_cells(&table.into_table()?, &rows)))
 }
 
-/// Reads one of our HDF5 files.
+/// Reads an HDF5 file that nullcone wrote.
 #[pyfunction]
 fn read_hdf5(python: Python<'_>, path: PathBuf) -> PyResult<Contents> {
     guarded(|| {
@@ -92,10 +92,10 @@ fn column_name(label: &str) -> String {
 /// One generated stencil.
 #[pyclass(frozen, get_all)]
 struct ExactStencil {
-    /// It is "centred" or "one_sided".
+    /// The stencil family, "centred" or "one_sided".
     family: &'static str,
     order: u32,
-    /// Each line holds the indices of one weight, and then that weight as a fraction.
+    /// The weights, one per line: the indices of the weight, and then its value as a fraction.
     weights: &'static str,
 }
 

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 
-/// The observer at infinity, with the evolutions that it has made so far.
+/// The observer at infinity, with its cache of evolved Green functions.
 #[pyclass(frozen, subclass)]
 pub struct Observer(pub nullcone::Observer);
 
@@ -13,7 +13,7 @@ impl Observer {
         Self(nullcone::Observer::at_infinity())
     }
 
-    /// How many evolutions it is keeping. There is one for each l and parity.
+    /// The number of cached evolutions. There is one for each l and parity.
     #[getter]
     fn evolutions(&self) -> usize {
         self.0.evolutions()

@@ -1,4 +1,4 @@
-//! Runs a job without the GIL, while Python still hears of its warnings and can interrupt it.
+//! Runs a job with the GIL released, while Python still receives its warnings and can interrupt it.
 
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 
 use crate::exceptions::exception;
 
-/// How often a running call looks for warnings and for Ctrl-C.
+/// The interval at which a running call checks for warnings and for Ctrl-C.
 const TICK: Duration = Duration::from_millis(50);
 
 /// Runs a `job` on a thread of its own, since only the caller's thread can see Python's signals.
@@ -28,7 +28,7 @@ pub fn run(python: Python<'_>, job: &Job, warn: &Py<PyAny>) -> PyResult<Table> {
             wait_for(&receiver, session, warn)
         })
     })?;
-    attend(python, session, warn)?;
+    poll_python(python, session, warn)?;
     Ok(table)
 }
 
@@ -45,7 +45,7 @@ fn wait_for(
                 return Err(PyRuntimeError::new_err("the solver stopped"));
             }
             Err(RecvTimeoutError::Timeout) => {
-                if let Err(raised) = Python::attach(|python| attend(python, session, warn)) {
+                if let Err(raised) = Python::attach(|python| poll_python(python, session, warn)) {
                     session.cancel();
                     return Err(raised);
                 }
@@ -54,8 +54,8 @@ fn wait_for(
     }
 }
 
-/// Passes on any new warnings, and lets Python handle its signals. Either may raise.
-fn attend(python: Python<'_>, session: &Session, warn: &Py<PyAny>) -> PyResult<()> {
+/// Passes new warnings to Python, and lets Python handle signals. Either may raise an exception.
+fn poll_python(python: Python<'_>, session: &Session, warn: &Py<PyAny>) -> PyResult<()> {
     for warning in session.take_warnings() {
         warn.call1(python, (FrontEnd::Python.reword(&warning),))?;
     }
