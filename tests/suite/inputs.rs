@@ -54,18 +54,24 @@ const FORMS: [&str; 27] = [
 fn every_ordinary_form_gives_the_clean_result() {
     for text in FORMS {
         assert_eq!(parse(text.as_bytes()), Ok(CLEAN.to_vec()), "{text:?}");
-        for (mark, bytes) in [
-            ("\u{feff}", u16::to_le_bytes as fn(u16) -> [u8; 2]),
-            ("\u{feff}", u16::to_be_bytes),
-            ("", u16::to_le_bytes),
-        ] {
-            let wide: Vec<u8> = format!("{mark}{text}")
+        for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            let wide: Vec<u8> = format!("\u{feff}{text}")
                 .encode_utf16()
                 .flat_map(bytes)
                 .collect();
             assert_eq!(parse(&wide), Ok(CLEAN.to_vec()), "{text:?} in UTF-16");
         }
     }
+}
+
+#[test]
+fn utf_16_without_its_byte_order_mark_is_refused_with_a_remedy() {
+    let wide = Vec::from_iter(FORMS[2].encode_utf16().flat_map(u16::to_le_bytes));
+    assert!(
+        parse(&wide)
+            .unwrap_err()
+            .contains("save it as CSV in UTF-8")
+    );
 }
 
 #[test]

@@ -2,39 +2,28 @@
 
 use super::Parsed;
 
-/// DOS ends a file with this character.
+/// The control character with which DOS ends a file.
 const END_OF_FILE: char = '\x1a';
 const BYTE_ORDER_MARK: char = '\u{feff}';
 const ZERO_WIDTH_SPACE: char = '\u{200b}';
-/// Word processors put this in place of a hyphen.
+/// The Unicode minus sign, which word processors put in place of a hyphen.
 const MINUS_SIGN: char = '\u{2212}';
 /// Mathematica may follow the digits of a number with this mark and their precision.
 const PRECISION_MARK: char = '`';
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
+/// Decodes UTF-8, or UTF-16 that has a byte-order mark, and makes every line end in `\n`.
 ///
 /// Other code pages differ only in titles and comments, so their odd bytes are replaced.
 pub fn decode(bytes: &[u8]) -> Parsed<String> {
-    // UTF-16 starts with its byte-order mark, or with an ASCII character beside a zero byte.
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => decode_utf16(bytes, u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => decode_utf16(bytes, u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
-    };
+    let (text, ..) = encoding_rs::UTF_8.decode(bytes);
     let text = text.trim_end_matches([END_OF_FILE, '\0']);
     if text.contains('\0') {
-        return Err("it is not text; save it as CSV in UTF-8 or UTF-16".to_owned());
+        return Err("it is not text; save it as CSV in UTF-8".to_owned());
     }
     Ok(text
         .replace("\r\n", "\n")
         .replace('\r', "\n")
         .replace([BYTE_ORDER_MARK, ZERO_WIDTH_SPACE], ""))
-}
-
-fn decode_utf16(bytes: &[u8], read_unit: fn([u8; 2]) -> u16) -> String {
-    let (pairs, _odd_byte) = bytes.as_chunks();
-    let units: Vec<u16> = pairs.iter().copied().map(read_unit).collect();
-    String::from_utf16_lossy(&units)
 }
 
 /// Reads a decimal, or a fraction of two.

@@ -7,17 +7,22 @@ use crate::table::{Column, Kind};
 /// The number of values converted to bytes at a time.
 const VALUES_AT_ONCE: usize = 1 << 14;
 
+/// Whether a `column` is stored as doubles, and not as integers. A column of words is an error.
+pub fn is_real(column: &Column) -> io::Result<bool> {
+    match column.kind {
+        Kind::Words(_) => Err(io::Error::other(format!(
+            "{} holds words, so save it as .csv or .json",
+            column.name
+        ))),
+        _ => Ok(column.kind == Kind::Real),
+    }
+}
+
 /// Writes each value of a `column` in eight little-endian bytes, as a double or as an integer.
 pub fn write_numbers(column: &Column, out: &mut impl Write) -> io::Result<()> {
-    let to_bytes: fn(&f64) -> [u8; 8] = match column.kind {
-        Kind::Real => |value| value.to_le_bytes(),
-        Kind::Whole => |&value| (value as i64).to_le_bytes(),
-        Kind::Words(_) => {
-            let name = &column.name;
-            return Err(io::Error::other(format!(
-                "{name} holds words, so save it as .csv or .json"
-            )));
-        }
+    let to_bytes: fn(&f64) -> [u8; 8] = match is_real(column)? {
+        true => |value| value.to_le_bytes(),
+        false => |&value| (value as i64).to_le_bytes(),
     };
     for values in column.values.chunks(VALUES_AT_ONCE) {
         out.write_all(&Vec::from_iter(values.iter().flat_map(to_bytes)))?;

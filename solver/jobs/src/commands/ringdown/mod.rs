@@ -12,7 +12,7 @@ use self::fitted::RingdownFit;
 use crate::command::Command;
 use crate::compute::growth::warn_of_growth;
 use crate::compute::mode_set::{Mode, ModeSet};
-use crate::failure::Result;
+use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::input::place::Coordinate;
 use crate::memory::{ResultSize, shared_between};
@@ -109,6 +109,9 @@ fn of_series(
     let values = values.values(session.limits())?;
     let ringdown = match imaginary_parts {
         None => Ringdown::of_series(&times, &values)?,
+        Some(list) if list.count() != values.len() as f64 => {
+            refuse!("`g_imag` must have as many values as `g`")
+        }
         Some(list) => {
             let pairs = values.iter().zip(list.values(session.limits())?);
             let values = Vec::from_iter(pairs.map(|(&re, im)| Complex64::new(re, im)));

@@ -2,26 +2,24 @@
 //!
 //! Every number is little-endian, and addresses and lengths take eight bytes.
 
-use super::checksum::with_checksum;
-
-/// The address of what is not there.
+/// HDF5's undefined address, which marks a part that does not exist.
 const NOWHERE: u64 = u64::MAX;
-/// A value of variable length is stored in the heap, and stands in its place as so many bytes.
+/// A value of variable length is stored in the heap, and is referred to by a record of this size.
 const HEAP_REFERENCE_BYTES: u32 = 16;
-/// No heap is smaller than this.
+/// The minimum size of a global heap, in bytes.
 const SMALLEST_HEAP: usize = 4096;
-/// The heap, and each object in it, start with so many bytes.
+/// The size of the header of the global heap, and of the header of each object in it.
 const HEAP_HEADER_BYTES: usize = 16;
 /// A byte of flags of which none is set.
 const NO_FLAGS: u8 = 0;
 
-/// The types that are used.
+/// The HDF5 datatypes that our files use.
 #[derive(Clone, Copy)]
 pub enum Type {
     Double,
-    /// A signed integer of so many bytes.
+    /// A signed integer, with its size in bytes.
     Integer(u32),
-    /// ASCII in so many bytes, of which the last is zero.
+    /// ASCII text, with its size in bytes including the final zero.
     FixedText(u32),
     /// UTF-8 of any length.
     Text,
@@ -283,4 +281,10 @@ pub fn superblock(length: u64) -> Vec<u8> {
         bytes.extend(address.to_le_bytes());
     }
     with_checksum(bytes)
+}
+
+/// Appends HDF5's checksum to the `bytes` of a header.
+fn with_checksum(mut bytes: Vec<u8>) -> Vec<u8> {
+    bytes.extend(hdf5_core::jenkins_lookup3(&bytes).to_le_bytes());
+    bytes
 }

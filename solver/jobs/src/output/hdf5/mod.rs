@@ -1,17 +1,18 @@
 //! HDF5 files: a dataset for each column, a dimension scale for each axis, and the rest as
 //! attributes.
 //!
-//! A library reads them. No library without a C dependency can tie a dataset to its scales, so they
-//! are written here, in the few forms of the HDF5 specification that they need.
+//! `hdf5-pure` reads the files. They are written here, in the few forms of the HDF5 specification
+//! that they need, because no library without a C dependency can write them. `hdf5-pure` cannot tie a
+//! dataset to its scales. `hdf5-writer` 0.12 can, but has no scalar attribute of variable-length text,
+//! so h5py would give `attrs["parameters"]` as an array or as bytes. It also builds the whole file in
+//! memory, beside two more copies of the numbers.
 //!
 //! | Module | Its part |
 //! |---|---|
-//! | `checksum` | The hash that ends each header |
 //! | `encoding` | The bytes of types, messages, headers and the heap |
 //! | `write` | The objects that a table becomes, and their places in the file |
-//! | `read` | The way back |
+//! | `read` | Reads a file back into a table |
 
-mod checksum;
 mod encoding;
 mod read;
 mod write;

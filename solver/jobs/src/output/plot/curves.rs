@@ -5,30 +5,31 @@ use crate::output::errors::Errors;
 use crate::picture::{Panel, Picture, Scale};
 use crate::table::{Column, Kind, Table, round_to_digits};
 
-/// More curves than this cannot be told apart, so an even selection is drawn.
+/// The largest number of curves in a panel. More could not be told apart, so an evenly spaced
+/// selection is drawn.
 pub const MOST_CURVES: usize = 8;
-/// A legend gives numbers to so many digits.
+/// The significant digits of a number in a legend.
 const LEGEND_DIGITS: usize = 10;
 
-/// A point of a curve. On a log scale its coordinate is the logarithm, so a zero leaves a gap.
+/// A point of a curve. On a logarithmic scale it holds the absolute value.
 #[derive(Clone, Copy)]
 pub struct Point {
-    pub across: f64,
-    pub up: f64,
+    pub horizontal: f64,
+    pub vertical: f64,
 }
 
 /// The scales of a panel's two axes.
 #[derive(Clone, Copy)]
 pub struct Scales {
-    pub across: Scale,
-    pub up: Scale,
+    pub horizontal: Scale,
+    pub vertical: Scale,
 }
 
 /// One curve, with its points from left to right.
 pub struct Curve {
     pub label: String,
     pub points: Vec<Point>,
-    /// Those whose values are smaller than their own errors.
+    /// The points whose values are smaller than their own errors.
     pub doubtful: Vec<Point>,
 }
 
@@ -63,19 +64,22 @@ impl<'a> Curves<'a> {
         }
     }
 
-    /// Returns how many curves are left out.
+    /// Returns the number of curves that the panel has no room for.
     pub fn omitted(&self) -> usize {
         (self.slices - self.shown_slices) * self.panel.columns.len()
     }
 
     /// Returns the scales of the panel. A path is always drawn as it is.
     pub fn scales(&self) -> Scales {
-        let (across, up) = if self.is_path() {
+        let (horizontal, vertical) = if self.is_path() {
             (Scale::Linear, Scale::Linear)
         } else {
             (self.picture.scale, self.panel.scale)
         };
-        Scales { across, up }
+        Scales {
+            horizontal,
+            vertical,
+        }
     }
 
     pub fn is_path(&self) -> bool {
@@ -92,10 +96,10 @@ impl<'a> Curves<'a> {
     /// Whether a log scale has taken the sign from any value.
     pub fn has_lost_signs(&self) -> bool {
         let is_negative = |column: &Column| column.values.iter().any(|&value| value < 0.0);
-        self.scales().up == Scale::Log && self.columns().any(is_negative)
+        self.scales().vertical == Scale::Log && self.columns().any(is_negative)
     }
 
-    /// Returns the error that all the values share, if they do.
+    /// Returns the tolerance, if one error estimate holds for all the panel's values.
     pub fn tolerance(&self) -> Option<f64> {
         match Errors::of(self.table, self.columns().next()?) {
             Errors::Uniform(error) => Some(error),
@@ -103,7 +107,7 @@ impl<'a> Curves<'a> {
         }
     }
 
-    /// Returns the curves that are drawn. They include those of the first and last slices.
+    /// Returns the curves that are drawn. The first and last slices are always among them.
     pub fn shown(&self) -> Vec<Curve> {
         let against = self
             .panel
@@ -179,13 +183,13 @@ impl<'a> Curves<'a> {
         for index in 0..length {
             let row = first_row + index * stride;
             let (place, value) = (self.value(against, row), self.value(column, row));
-            // A log scale has no room for a place that is not positive.
-            if scales.across == Scale::Log && place <= 0.0 {
+            // A logarithmic horizontal axis cannot show a coordinate that is zero or negative.
+            if scales.horizontal == Scale::Log && place <= 0.0 {
                 continue;
             }
             let point = Point {
-                across: scaled(place, scales.across),
-                up: scaled(value, scales.up),
+                horizontal: scaled(place, scales.horizontal),
+                vertical: scaled(value, scales.vertical),
             };
             points.push(point);
             if matches!(errors, Errors::InColumn(errors) if value.abs() < self.value(errors, row)) {
@@ -193,7 +197,7 @@ impl<'a> Curves<'a> {
             }
         }
         if !self.is_path() {
-            points.sort_by(|one, other| one.across.total_cmp(&other.across));
+            points.sort_by(|one, other| one.horizontal.total_cmp(&other.horizontal));
         }
         Curve {
             label: self.label(column, first_row),
@@ -206,6 +210,6 @@ impl<'a> Curves<'a> {
 fn scaled(value: f64, scale: Scale) -> f64 {
     match scale {
         Scale::Linear => value,
-        Scale::Log => value.abs().log10(),
+        Scale::Log => value.abs(),
     }
 }

@@ -1,324 +1,202 @@
-//! Draws one panel: its frame, its curves and its legend.
+//! One panel of a plot: its axes, its curves and its legend, as `kuva` takes them.
 
-use std::ops::Range;
+use kuva::plot::annotations::ShadedRegion;
+use kuva::plot::scatter::MarkerShape;
+use kuva::plot::{LegendEntry, LegendShape, LinePlot, ScatterPlot};
+use kuva::render::layout::Layout;
+use kuva::render::plots::Plot;
 
-use plotters::coord::Shift;
-use plotters::prelude::*;
-
-use super::curves::{Curve, Curves, Point};
-use super::legend::{Frame, Legend, Placement};
-use super::look;
-use super::ruler::Ruler;
+use super::axis::Axis;
+use super::curves::{Curves, MOST_CURVES, Point};
+use super::plain;
 use crate::picture::{Scale, Style};
 
-/// Points get markers, even on lines, if no curve has more than so many.
+/// The palette of Okabe and Ito, which colour-blind readers can tell apart.
+const COLOURS: [&str; MOST_CURVES] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c",
+];
+/// The colour of the band behind values that are below the tolerance.
+const BAND_COLOUR: &str = "#dedede";
+/// A band that covers less than this fraction of the vertical axis is not drawn.
+const THINNEST_BAND: f64 = 0.005;
+/// Lines get markers at their points if no curve has more points than this.
 const MOST_MARKED_POINTS: usize = 24;
-/// A curve of more points than this gets small markers.
+/// A curve with more points than this gets small markers.
 const MOST_LARGE_MARKERS: usize = 200;
-/// One marker hides another that is within this share of the panel from it.
+/// One marker hides another that is within this fraction of each axis from it.
 const SAME_PLACE: f64 = 0.003;
-/// The room beside the outermost markers, and above and below the curves, as shares of the range.
+/// The margins beside the outermost markers and above and below the curves, as fractions of the range.
 const SIDE_MARGIN: f64 = 0.04;
 const VERTICAL_MARGIN: f64 = 0.06;
-/// What the legend calls the band and the crosses.
-const BAND_LABEL: &str = "below the tolerance";
-const CROSS_LABEL: &str = "below its error";
 
-/// The result of drawing on the backend `B`.
-pub type Drawn<B> = Result<(), DrawingAreaErrorKind<<B as DrawingBackend>::ErrorType>>;
-type Chart<'a, B> = ChartContext<'a, B, Cartesian2d<Ruler, Ruler>>;
+/// The coordinates at which a point is drawn.
+type Drawn = (f64, f64);
 
-/// How a line through many points is drawn.
-#[derive(Clone, Copy)]
-pub enum Stroke {
-    /// It is one path.
-    Whole,
-    /// Each segment stands alone. A bitmap needs this, or it gets long spikes at sharp corners.
-    InSegments,
+/// The two axes of a panel.
+struct Axes {
+    horizontal: Axis,
+    vertical: Axis,
 }
 
-/// The text along two sides of a panel.
-pub struct Labels {
-    pub bottom: String,
-    pub side: String,
+impl Axes {
+    /// Returns the coordinates of a `point`, unless it is not finite or lies below the frame.
+    fn place(&self, point: &Point) -> Option<Drawn> {
+        let x = self.horizontal.coordinate(point.horizontal);
+        let y = self.vertical.coordinate(point.vertical);
+        (x.is_finite() && y.is_finite() && y >= self.vertical.ends().0).then_some((x, y))
+    }
+
+    /// Whether each marker of the `upper` curve would hide one of the `lower` curve.
+    fn hides(&self, upper: &[Option<Drawn>], lower: &[Option<Drawn>]) -> bool {
+        let is_near = |axis: &Axis, a, b| (axis.fraction(a) - axis.fraction(b)).abs() <= SAME_PLACE;
+        let coincide = |pair: (&Option<Drawn>, &Option<Drawn>)| {
+            matches!(pair, (Some(one), Some(other))
+                if is_near(&self.horizontal, one.0, other.0) && is_near(&self.vertical, one.1, other.1))
+        };
+        upper.len() == lower.len() && upper.iter().zip(lower).all(coincide)
+    }
+
+    /// Returns the band of values that are smaller than the `tolerance`, if it is in view.
+    fn band(&self, tolerance: f64) -> Option<ShadedRegion> {
+        let (axis, (start, end)) = (&self.vertical, self.vertical.ends());
+        let size = axis.coordinate(tolerance);
+        let (low, high) = ((-size).max(start), size.min(end));
+        let band = ShadedRegion::horizontal(low, high).with_color(BAND_COLOUR);
+        (axis.fraction(high) - axis.fraction(low) > THINNEST_BAND).then(|| band.with_opacity(0.6))
+    }
+
+    fn layout(&self) -> Layout {
+        let (x, y) = (self.horizontal.ends(), self.vertical.ends());
+        let mut layout = Layout::new(x, y)
+            .with_x_axis_min(x.0)
+            .with_x_axis_max(x.1)
+            .with_y_axis_min(y.0)
+            .with_y_axis_max(y.1)
+            .with_x_tick_format(self.horizontal.tick_format())
+            .with_y_tick_format(self.vertical.tick_format())
+            .with_box_axes()
+            .with_show_grid(false)
+            .with_label_size(20)
+            .with_tick_size(15)
+            .with_body_size(15);
+        (layout.log_x, layout.log_y) = (self.horizontal.is_log, self.vertical.is_log);
+        layout
+    }
 }
 
-/// A panel whose curves and ranges have been settled.
-pub struct PanelDrawing {
+/// Returns the layout and the contents of the panel that shows these curves.
+pub fn panel(
+    source: &Curves,
     style: Style,
-    labels: Labels,
-    curves: Vec<Curve>,
-    across: Ruler,
-    up: Ruler,
-    /// Whether every point gets a marker.
-    has_markers: bool,
-    /// Whether its two sides have one unit, so that a circle is drawn round.
-    is_path: bool,
-    /// Values below this have no sure digits.
-    tolerance: Option<f64>,
-}
+    [x_label, y_label]: [String; 2],
+) -> (Layout, Vec<Plot>) {
+    let (curves, scales) = (source.shown(), source.scales());
+    let is_sparse = curves
+        .iter()
+        .all(|curve| curve.points.len() <= MOST_MARKED_POINTS);
+    let has_markers = style == Style::Scatter || is_sparse;
+    let points = || curves.iter().flat_map(|curve| &curve.points);
+    let margin = if has_markers { SIDE_MARGIN } else { 0.0 };
+    let mut axes = Axes {
+        horizontal: Axis::new(
+            points().map(|at| at.horizontal),
+            scales.horizontal,
+            margin,
+            false,
+        ),
+        vertical: Axis::new(
+            points().map(|at| at.vertical),
+            scales.vertical,
+            VERTICAL_MARGIN,
+            true,
+        ),
+    };
+    if source.is_path() {
+        axes.vertical = axes.vertical.in_unit_of(&axes.horizontal);
+    }
 
-impl PanelDrawing {
-    pub fn new(style: Style, mut labels: Labels, source: &Curves) -> Self {
-        let (mut curves, scales) = (source.shown(), source.scales());
-        let has_markers = style == Style::Scatter
-            || curves
-                .iter()
-                .all(|curve| curve.points.len() <= MOST_MARKED_POINTS);
-        // A signed curve that is all but zero shows that by itself, and crosses would bury it.
-        if scales.up == Scale::Linear && !has_markers {
-            for curve in &mut curves {
-                curve.doubtful.clear();
+    let place_all = |points: &[Point]| Vec::from_iter(points.iter().map(|point| axes.place(point)));
+    let placed = Vec::from_iter(curves.iter().map(|curve| place_all(&curve.points)));
+    let (mut plots, mut legend) = (Vec::new(), Vec::new());
+    for (index, (points, colour)) in placed.iter().zip(COLOURS.iter().cycle()).enumerate() {
+        let mut marked = Vec::new();
+        for stretch in points.split(Option::is_none) {
+            if style == Style::Lines && stretch.len() > 1 {
+                let line = LinePlot::new().with_data(stretch.iter().flatten().copied());
+                plots.push(line.with_color(*colour).with_stroke_width(1.6).into());
+            }
+            if has_markers || stretch.len() == 1 {
+                marked.extend(stretch.iter().flatten());
             }
         }
-
-        let side_margin = if has_markers { SIDE_MARGIN } else { 0.0 };
-        let points = || curves.iter().flat_map(|curve| &curve.points);
-        if source.has_lost_signs() {
-            labels.side = format!("|{}|", labels.side);
-        }
-        Self {
-            style,
-            labels,
-            across: Ruler::around(
-                points().map(|point| point.across),
-                scales.across,
-                side_margin,
-            ),
-            up: Ruler::around_most(points().map(|point| point.up), scales.up, VERTICAL_MARGIN),
-            curves,
-            has_markers,
-            is_path: source.is_path(),
-            tolerance: source.tolerance(),
-        }
-    }
-
-    pub fn draw<B: DrawingBackend>(
-        mut self,
-        area: &DrawingArea<B, Shift>,
-        stroke: Stroke,
-    ) -> Drawn<B> {
-        let (width, height) = area.dim_in_pixel();
-        let frame = Frame {
-            width: f64::from(width - look::BESIDE_FRAME),
-            height: f64::from(height - look::OVER_AND_UNDER_FRAME),
+        // Markers that a later curve would hide are drawn wider, so that they show as rings.
+        let radius = match placed[index + 1..]
+            .iter()
+            .any(|later| axes.hides(later, points))
+        {
+            _ if points.len() > MOST_LARGE_MARKERS => 1.5,
+            true => 8.0,
+            false => 4.0,
         };
-        let placement = self.settle_rulers(frame);
-
-        let mut chart = ChartBuilder::on(area)
-            .margin(look::PANEL_MARGIN)
-            .margin_right(look::RIGHT_MARGIN)
-            .x_label_area_size(look::BOTTOM_LABELS_HEIGHT)
-            .y_label_area_size(look::LEFT_LABELS_WIDTH)
-            .build_cartesian_2d(self.across.clone(), self.up.clone())?;
-        self.draw_frame(&mut chart)?;
-        self.draw_band(&mut chart)?;
-        for (index, curve) in self.curves.iter().enumerate() {
-            let colour = look::CURVE_COLOURS[index % look::CURVE_COLOURS.len()];
-            self.draw_lines(&mut chart, curve, colour, stroke)?;
-            self.draw_markers(&mut chart, curve, colour, self.marker_radius(index))?;
-        }
-        self.draw_crosses(&mut chart)?;
-        if self.legend_labels().len() > 1 {
-            self.draw_legend(&mut chart, placement.corner)?;
-        }
-        Ok(())
-    }
-
-    /// Widens the rulers as far as a path or the legend needs in this `frame`, and returns the
-    /// place of the legend.
-    fn settle_rulers(&mut self, frame: Frame) -> Placement {
-        let share_of = |point: &Point| Point {
-            across: self.across.share(point.across),
-            up: self.up.share(point.up),
-        };
-        let points = self.curves.iter().flat_map(|curve| &curve.points);
-        let placement = Legend::new(&self.legend_labels(), frame).place(points.map(share_of));
-        self.across = self.across.clone().with_room_at_end(placement.room);
-
-        if self.is_path {
-            let aspect = frame.width / frame.height;
-            self.across = self.across.clone().spanning(aspect * self.up.length());
-            self.up = self.up.clone().spanning(self.across.length() / aspect);
-        }
-        placement
-    }
-
-    fn legend_labels(&self) -> Vec<&str> {
-        let mut labels = Vec::from_iter(self.curves.iter().map(|curve| curve.label.as_str()));
-        if self.band().is_some() {
-            labels.push(BAND_LABEL);
-        }
-        if self.doubtful_points().next().is_some() {
-            labels.push(CROSS_LABEL);
-        }
-        labels
-    }
-
-    /// Returns the heights of the values that are below the tolerance, if any are in view.
-    fn band(&self) -> Option<Range<f64>> {
-        self.up.below(self.tolerance?)
-    }
-
-    /// Returns the points in view that are smaller than their errors.
-    fn doubtful_points(&self) -> impl Iterator<Item = &Point> {
-        let doubtful = self.curves.iter().flat_map(|curve| &curve.doubtful);
-        doubtful.filter(|point| self.is_in_view(point))
-    }
-
-    /// Shades the values that are below the tolerance.
-    fn draw_band<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Drawn<B> {
-        let Some(band) = self.band() else {
-            return Ok(());
-        };
-        let left = self.across.start();
-        let right = left + self.across.length();
-        let shade = Rectangle::new(
-            [(left, band.end), (right, band.start)],
-            look::BAND_COLOUR.filled(),
-        );
-        chart
-            .draw_series([shade])?
-            .label(BAND_LABEL)
-            .legend(|place| swatch(place, look::BAND_COLOUR, 3 * look::SWATCH_HALF_HEIGHT));
-        Ok(())
-    }
-
-    /// Crosses out the points that are smaller than their errors.
-    fn draw_crosses<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Drawn<B> {
-        if self.doubtful_points().next().is_none() {
-            return Ok(());
-        }
-        let pen = BLACK.stroke_width(look::THIN_LINE);
-        let cross = |point: &Point| Cross::new((point.across, point.up), look::CROSS_RADIUS, pen);
-        let key = move |(x, y): (i32, i32)| {
-            Cross::new((x + look::SWATCH_WIDTH / 2, y), look::CROSS_RADIUS, pen)
-        };
-        chart
-            .draw_series(self.doubtful_points().map(cross))?
-            .label(CROSS_LABEL)
-            .legend(key);
-        Ok(())
-    }
-
-    fn is_in_view(&self, point: &Point) -> bool {
-        point.across.is_finite() && point.up.is_finite() && point.up >= self.up.start()
-    }
-
-    fn draw_frame<B: DrawingBackend>(&self, chart: &mut Chart<'_, B>) -> Drawn<B> {
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
-            .set_all_tick_mark_size(look::TICK_LENGTH)
-            .bold_line_style(look::GRID_COLOUR.stroke_width(look::THIN_LINE))
-            .axis_style(BLACK.stroke_width(look::THIN_LINE))
-            .x_labels(look::MOST_TICKS)
-            .y_labels(look::MOST_TICKS)
-            .x_label_formatter(&|&position| self.across.label(position))
-            .y_label_formatter(&|&position| self.up.label(position))
-            .x_desc(&self.labels.bottom)
-            .y_desc(&self.labels.side)
-            .label_style(look::LABEL_FONT)
-            .axis_desc_style(look::CAPTION_FONT)
-            .draw()
-    }
-
-    /// Splits a `curve` into stretches, at the points that are not finite or lie below the frame.
-    fn stretches<'b>(&'b self, curve: &'b Curve) -> impl Iterator<Item = &'b [Point]> {
-        curve.points.split(|point| !self.is_in_view(point))
-    }
-
-    /// Joins the points of a `curve`, unless they are to stand alone, and enters it in the legend.
-    fn draw_lines<B: DrawingBackend>(
-        &self,
-        chart: &mut Chart<'_, B>,
-        curve: &Curve,
-        colour: RGBColor,
-        stroke: Stroke,
-    ) -> Drawn<B> {
-        let mut paths: Vec<&[Point]> = Vec::new();
-        if self.style == Style::Lines {
-            for stretch in self.stretches(curve).filter(|stretch| stretch.len() > 1) {
-                match stroke {
-                    Stroke::Whole => paths.push(stretch),
-                    Stroke::InSegments => paths.extend(stretch.windows(2)),
-                }
-            }
-        }
-        let line = |path: &[Point]| {
-            let corners: Vec<_> = path.iter().map(|point| (point.across, point.up)).collect();
-            PathElement::new(corners, colour.stroke_width(look::CURVE_LINE))
-        };
-        chart
-            .draw_series(paths.into_iter().map(line))?
-            .label(&curve.label)
-            .legend(move |place| swatch(place, colour, look::SWATCH_HALF_HEIGHT));
-        Ok(())
-    }
-
-    /// Returns the size of the markers of the curve with this `index`. They are wider if a later
-    /// curve would hide them all.
-    fn marker_radius(&self, index: usize) -> u32 {
-        let points = &self.curves[index].points;
-        if points.len() > MOST_LARGE_MARKERS {
-            return look::SMALL_MARKER_RADIUS;
-        }
-        let covers = |later: &Curve| {
-            let mut pairs = points.iter().zip(&later.points);
-            later.points.len() == points.len()
-                && pairs.all(|(one, other)| self.coincide(one, other))
-        };
-        if self.curves[index + 1..].iter().any(covers) {
-            look::COVERED_MARKER_RADIUS
+        plots.push(markers(marked, colour, radius).into());
+        let shape = if has_markers {
+            LegendShape::Circle
         } else {
-            look::MARKER_RADIUS
-        }
+            LegendShape::Line
+        };
+        legend.push(entry(&curves[index].label, colour, shape));
     }
 
-    /// Whether two points are too close to be told apart.
-    fn coincide(&self, one: &Point, other: &Point) -> bool {
-        (one.across - other.across).abs() <= SAME_PLACE * self.across.length()
-            && (one.up - other.up).abs() <= SAME_PLACE * self.up.length()
+    let y_label = if source.has_lost_signs() {
+        format!("|{y_label}|")
+    } else {
+        y_label
+    };
+    let mut layout = axes
+        .layout()
+        .with_x_label(plain(&x_label))
+        .with_y_label(plain(&y_label));
+    if let Some(band) = source
+        .tolerance()
+        .and_then(|tolerance| axes.band(tolerance))
+    {
+        layout = layout.with_shaded_region(band);
+        legend.push(entry("below the tolerance", BAND_COLOUR, LegendShape::Rect));
     }
-
-    /// Marks every point of a `curve` if the panel has markers, and otherwise any lone point.
-    fn draw_markers<B: DrawingBackend>(
-        &self,
-        chart: &mut Chart<'_, B>,
-        curve: &Curve,
-        colour: RGBColor,
-        radius: u32,
-    ) -> Drawn<B> {
-        let marker = |point: &Point| Circle::new((point.across, point.up), radius, colour.filled());
-        let marked = self
-            .stretches(curve)
-            .filter(|stretch| self.has_markers || stretch.len() == 1);
-        chart.draw_series(marked.flatten().map(marker))?;
-        Ok(())
+    // A signed curve that is all but zero shows that by itself, and crosses would bury it.
+    let doubtful = curves.iter().flat_map(|curve| &curve.doubtful);
+    let crossed = Vec::from_iter(doubtful.filter_map(|point| axes.place(point)));
+    if !crossed.is_empty() && (has_markers || scales.vertical == Scale::Log) {
+        plots.push(
+            markers(crossed, "black", 6.0)
+                .with_marker(MarkerShape::Cross)
+                .into(),
+        );
+        legend.push(entry(
+            "below its error",
+            "black",
+            LegendShape::Marker(MarkerShape::Cross),
+        ));
     }
-
-    fn draw_legend<'b, B: DrawingBackend + 'b>(
-        &self,
-        chart: &mut Chart<'b, B>,
-        corner: SeriesLabelPosition,
-    ) -> Drawn<B> {
-        chart
-            .configure_series_labels()
-            .position(corner)
-            .margin(look::LEGEND_MARGIN)
-            .legend_area_size(look::SWATCH_AREA_WIDTH)
-            .background_style(WHITE.mix(look::LEGEND_OPACITY))
-            .border_style(look::LEGEND_BORDER_COLOUR.stroke_width(look::THIN_LINE))
-            .label_font(look::LABEL_FONT)
-            .draw()
+    if legend.len() > 1 {
+        layout = layout.with_legend_entries(legend);
     }
+    layout.equal_aspect = source.is_path();
+    (layout, plots)
 }
 
-/// Returns the bar of `colour` that stands at a place in the legend.
-fn swatch((x, y): (i32, i32), colour: RGBColor, half_height: i32) -> Rectangle<(i32, i32)> {
-    let corners = [
-        (x, y - half_height),
-        (x + look::SWATCH_WIDTH, y + half_height),
-    ];
-    Rectangle::new(corners, colour.filled())
+fn markers(points: Vec<Drawn>, colour: &str, radius: f64) -> ScatterPlot {
+    ScatterPlot::new()
+        .with_data(points)
+        .with_color(colour)
+        .with_size(radius)
+}
+
+fn entry(label: &str, colour: &str, shape: LegendShape) -> LegendEntry {
+    LegendEntry {
+        label: plain(label),
+        color: colour.to_owned(),
+        shape,
+        dasharray: None,
+    }
 }

@@ -1,6 +1,6 @@
 //! The mathematical symbol that a plot shows in place of a name.
 
-/// The names whose symbols follow no rule.
+/// The symbol of each column or parameter whose symbol cannot be built from its name.
 const SYMBOLS: &[(&str, &str)] = &[
     ("r0", "r₀"),
     ("x0", "x₀"),
@@ -48,14 +48,14 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("closed_form", "closed form"),
     ("relative_difference", "relative difference"),
 ];
-/// The endings of names, each with the words that then follow the symbol of the rest.
+/// Suffixes of column names, each with the words that replace it in a label.
 const ENDINGS: [(&str, &str); 4] = [
     ("_with_direct", " with its direct part"),
     ("_tail", ", late-time expansion"),
     ("_residual", " less its tail"),
     ("_error", ", error"),
 ];
-/// What a derivative may be taken in.
+/// The variables that may appear in the name of a derivative, such as `g_t_x0`.
 const VARIABLES: [&str; 7] = ["t", "x", "r", "t0", "x0", "r0", "phi0"];
 
 /// Returns the symbol of a column or a parameter. A `name` that has none is returned as it is.
@@ -79,7 +79,7 @@ pub fn symbol(name: &str) -> String {
 /// Returns the symbol of a derivative of the `stem`, if these `variables` name one.
 fn derivative(stem: &str, variables: &str) -> Option<String> {
     let mut below = String::new();
-    // The variables apply from left to right, so they are written from right to left.
+    // A name lists its variables in the order of differentiation, and a denominator in reverse.
     for variable in variables.rsplit('_') {
         if !VARIABLES.contains(&variable) {
             return None;

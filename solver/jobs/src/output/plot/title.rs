@@ -3,13 +3,12 @@
 use serde_json::Value;
 
 use super::curves::Curves;
-use super::look;
 use super::symbols::symbol;
 use crate::input::excerpt;
 use crate::picture::Picture;
 use crate::table::{Table, round_to_digits};
 
-/// The title gives these parameters.
+/// The parameters that a title shows.
 const PARAMETERS: [&str; 14] = [
     "potential",
     "observer",
@@ -26,18 +25,17 @@ const PARAMETERS: [&str; 14] = [
     "phi",
     "l_max",
 ];
-/// It then gives each of these coordinates that has only one value.
+/// The coordinates that a title shows if they have only one value.
 const COORDINATES: [&str; 10] = ["p", "e", "impact", "l", "m", "r0", "x0", "r", "x", "gamma"];
-/// It gives numbers to so many digits.
+/// The significant digits of a number in a title.
 const DIGITS: usize = 7;
-/// A number has an exponent if that saves more than so many characters.
+/// A number in a title gets an exponent if that saves more than `MOST_EXTRA_ZEROS` characters.
 const MOST_EXTRA_ZEROS: usize = 3;
-/// It names at most so many parameters of a formula, which leaves room for the panels.
+/// The largest number of a formula's parameters in a title, which leaves room for the panels.
 const MOST_FIXED: usize = 6;
 
-/// Returns the title of a `table`'s `picture`, on as many lines as this `width` in pixels needs.
-pub fn lines(table: &Table, picture: &Picture, width: u32) -> Vec<String> {
-    let most = (width / look::TITLE_LETTER_WIDTH) as usize;
+/// Returns the title of a `table`'s `picture`, in lines of about `most` letters.
+pub fn lines(table: &Table, picture: &Picture, most: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for part in parts(table, picture) {
         match lines.last_mut() {
