@@ -1,7 +1,7 @@
 //! The `stencil`, `program`, `hadamard` and `taylor` commands: each runs the three stages and
 //! returns the text.
 
-use crate::algebra::fraction::{Exact, Obstacle};
+use crate::algebra::fraction::{DerivationError, Exact};
 use crate::derive::centred::Centred;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
@@ -169,7 +169,7 @@ pub fn hadamard(
         });
     }
     let closed = match ClosedForm::derive(&model.equation, last, model.budget(limits)) {
-        Err(obstacle @ (Obstacle::Logarithm { .. } | Obstacle::NotRational(_))) => {
+        Err(obstacle @ (DerivationError::Logarithm { .. } | DerivationError::NotRational(_))) => {
             let reason = Error::from(obstacle).to_string();
             let text = match output.writer() {
                 Some(writer) => {
@@ -256,7 +256,7 @@ fn hadamard_series(
 /// The algebra for expanding a series in 1/r0, or `None` if the export is a chain of definitions.
 fn expanding_calculus(model: &Model, output: Output, limits: Limits) -> Exact<Option<Calculus>> {
     match RationalEquation::new(&model.equation, ExpansionLevel::KeepSums) {
-        Err(Obstacle::DivisionByZero) => Err(Obstacle::DivisionByZero),
+        Err(DerivationError::DivisionByZero) => Err(DerivationError::DivisionByZero),
         Ok(rational) if !output.abbreviates => {
             Calculus::new(rational, model.budget(limits)).map(Some)
         }

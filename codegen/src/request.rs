@@ -1,6 +1,6 @@
 //! The generator's errors, stencil families, and limits on the size of a request.
 
-use crate::algebra::fraction::Obstacle;
+use crate::algebra::fraction::DerivationError;
 
 /// The most term-by-term multiplications in a derivation from a user's formulas, if limits apply.
 const BUDGET: u64 = 40_000_000;
@@ -16,20 +16,20 @@ pub enum Error {
     Failed(String),
 }
 
-impl From<Obstacle> for Error {
-    fn from(obstacle: Obstacle) -> Self {
+impl From<DerivationError> for Error {
+    fn from(obstacle: DerivationError) -> Self {
         Self::Refused(match obstacle {
-            Obstacle::NotRational(reason) => {
+            DerivationError::NotRational(reason) => {
                 format!("V_k has no closed form, since the equation is not rational in r: {reason}")
             }
-            Obstacle::Logarithm { k } => format!(
+            DerivationError::Logarithm { k } => format!(
                 "V_k has no rational closed form from k = {k}, where a logarithm or an arctangent \
                  appears"
             ),
-            Obstacle::TooLarge => "the algebra is past its limit; lower k, give parameters \
+            DerivationError::TooLarge => "the algebra is past its limit; lower k, give parameters \
                 values with --set, or add --no-limits to let a long derivation go on"
                 .to_owned(),
-            Obstacle::DivisionByZero => {
+            DerivationError::DivisionByZero => {
                 "the formulas divide by zero; check the values of the parameters".to_owned()
             }
         })

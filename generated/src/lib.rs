@@ -48,7 +48,7 @@ pub const WIDEST_VECTOR: usize = 8;
 /// The maximum number of constants in a closed form of V_k.
 pub const MOST_CONSTANTS: usize = 11;
 /// The logarithm of the largest error growth allowed in a one-sided run.
-pub const MOST_GROWTH: f64 = 28.0;
+pub const MAX_LOG_GROWTH: f64 = 28.0;
 /// The largest `h sqrt(max U)` allowed in a centred run.
 pub const MOST_CENTRED_STEP: f64 = 1.6;
 /// The weights of `g^00 = g^10 + g^01 - g^11 - h^2 sum w_ij (U g / 4)^ij`.

@@ -8,7 +8,7 @@ pub const COUNT: usize = 24;
 /// The number of Taylor coefficients of U that the routines need.
 pub const TERMS: usize = 40;
 /// The longest Taylor step along a front, in grid sites.
-pub const MOST_REACH: f64 = 16.0;
+pub const MAX_STEP_IN_SITES: f64 = 16.0;
 /// Sets S[24 k + j] to term k of the series of A_j, from the values A and the series of U in y.
 /// At the base point give A = (1, 0, 0, ...) and at_base = 1. Elsewhere at_base is 0.
 #[allow(non_snake_case, unused_variables)]

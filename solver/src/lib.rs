@@ -41,6 +41,8 @@ mod wave;
 
 mod spacetime;
 
+mod radial;
+
 mod worldline;
 
 mod green;
@@ -57,28 +59,28 @@ mod vector_paths;
 pub use control::{Control, Stage};
 pub use error::{Error, Result};
 pub use green::direct::DirectPart;
-pub use green::exact_tail::ExactTail;
-pub use green::frequency::frequency_green;
-pub use green::growth::growth_rate;
 pub use green::observer::Observer;
-pub use green::ringdown::{Pole, Ringdown};
 pub use green::spike::Spike;
 pub use green::sum::{Filter, Green, GreenValue};
-pub use green::tail::Tail;
 pub use green::terms::Covector;
 pub use limits::Limits;
 pub use nullcone_macros::{centred_scheme, one_sided_scheme, potential};
 pub use num_complex::Complex64;
 pub use numerics::estimate::Estimate;
 pub use observables::flux::FluxSolver;
+pub use observables::flux::master_function::MasterFunction;
 pub use observables::flux::result::{Flux, FluxMethod, ModeRadiation, Radiation, TotalFlux};
-pub use observables::master_function::MasterFunction;
 pub use observables::redshift::{Redshift, RedshiftSolver};
 pub use observables::scattering::{ForceOnOrbit, Scattering, ScatteringSolver};
 pub use observables::self_force::result::{Method, SelfForce};
 pub use observables::self_force::solver::SelfForceSolver;
 pub use observables::waves::strain::Strain;
 pub use observables::waves::waveform::Polarisations;
+pub use radial::exact_tail::ExactTail;
+pub use radial::frequency::frequency_green;
+pub use radial::growth::growth_rate;
+pub use radial::ringdown::{Pole, Ringdown};
+pub use radial::tail::Tail;
 pub use spacetime::formula::{Formula, FormulaPotential};
 pub use spacetime::poschl_teller::PoschlTeller;
 pub use spacetime::potentials::{ReggeWheeler, Zerilli};
@@ -106,7 +108,7 @@ pub use worldline::{Acceleration, Event, Waypoint, Worldline};
 
 /// Double-double arithmetic, exported for the tests. It is not part of the supported interface.
 #[doc(hidden)]
-pub use numerics::double_double::DoubleDouble;
+pub use numerics::double_double::{ComplexDoubleDouble, DoubleDouble};
 
 /// The items that macro-generated code refers to. They are not part of the supported interface.
 #[doc(hidden)]

@@ -24,6 +24,7 @@ ROOMS = [
     "wave/solve",
     "wave/distant",
     "spacetime",
+    "radial",
     "worldline",
     "green",
     "observables",

@@ -2,7 +2,7 @@
 
 use nullcone_codegen::algebra::number::parse_decimal;
 use nullcone_codegen::algebra::{Rational, power, whole};
-use nullcone_codegen::evaluate::{Places, Question, evaluate};
+use nullcone_codegen::evaluate::{EvaluationRequest, PointPair, evaluate};
 use nullcone_codegen::model::Model;
 use nullcone_codegen::request::Limits;
 
@@ -29,9 +29,9 @@ pub fn values(
     indices: &[u32],
     digits: u32,
 ) -> Vec<String> {
-    let question = Question {
+    let question = EvaluationRequest {
         model,
-        places: Places::Radii { base, field },
+        places: PointPair::Radii { base, field },
         anchor: None,
         indices,
         digits,

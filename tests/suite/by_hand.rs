@@ -4,7 +4,7 @@
 use nullcone::{
     Error, InitialData, Points, Potential, ReggeWheeler, Scheme, Solver, Stencil, tortoise,
 };
-use nullcone_generated::{MOST_GROWTH, one_sided_8, one_sided_10, one_sided_12};
+use nullcone_generated::{MAX_LOG_GROWTH, one_sided_8, one_sided_10, one_sided_12};
 use nullcone_tests::{Equation, derivatives, largest, scaled_error};
 
 /// The wave equations on which each order of convergence is measured.
@@ -310,7 +310,7 @@ fn one_sided_errors_grow_as_the_frozen_analysis_says() {
         // times the sum of h^2 U / 4.
         let predicted = table.growth * 2.0 * quarter[..length].iter().sum::<f64>();
         assert!(
-            predicted > MOST_GROWTH && (measured / predicted - 1.0).abs() < 0.25,
+            predicted > MAX_LOG_GROWTH && (measured / predicted - 1.0).abs() < 0.25,
             "order {n}: {measured} against {predicted}"
         );
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use nullcone_codegen::algebra::fraction::Obstacle;
+use nullcone_codegen::algebra::fraction::DerivationError;
 
 use nullcone_codegen::algebra::{ratio, whole};
 use nullcone_codegen::derive::hadamard::ClosedForm;
@@ -99,7 +99,7 @@ fn a_logarithm_is_found_at_its_k() {
         let model = Model::symbolic(None, potential).unwrap();
         assert_eq!(
             ClosedForm::derive(&model.equation, 6, u64::MAX).err(),
-            Some(Obstacle::Logarithm { k })
+            Some(DerivationError::Logarithm { k })
         );
     }
 }
@@ -166,6 +166,6 @@ fn a_formula_past_a_limit_is_refused() {
     let wide = Model::symbolic(None, "(a + b*r + c*r^2 + d*r^3 + e*r^4)^200").unwrap();
     assert_eq!(
         ClosedForm::derive(&wide.equation, 1, u64::MAX).err(),
-        Some(Obstacle::TooLarge)
+        Some(DerivationError::TooLarge)
     );
 }

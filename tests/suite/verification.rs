@@ -88,7 +88,7 @@ fn one_wrong_hadamard_coefficient_is_named() {
         closed.alpha[5].numerator =
             closed.alpha[5].numerator.clone() + &Polynomial::from_iter([(powers, nudge())]);
         let series = series::rational(&closed.calculus, 6, 2).unwrap();
-        let claim = verify::Claim {
+        let claim = verify::DerivedCoefficients {
             model: &model,
             closed: &closed,
             series: &series,

@@ -9,7 +9,7 @@
 //! | `equation` | The two formulas | An [`Equation`] |
 //! | `program` | An equation | A [`Program`]: a list of simple steps |
 //! | `expand` | Those steps | Taylor coefficients in x, in any [`Arithmetic`] |
-//! | `tail` | The series of an exponential's argument | A step size that cannot skip a bump |
+//! | `step_bound` | The series of an exponential's argument | A step size that cannot skip a bump |
 
 mod derivative;
 mod equation;
@@ -21,7 +21,7 @@ mod hints;
 mod parser;
 mod program;
 mod scope;
-mod tail;
+mod step_bound;
 mod tokens;
 
 pub use equation::{Equation, Geometry, MASS, Setting, looks_like_a_name};
@@ -30,4 +30,4 @@ pub use expand::{Arithmetic, Expansion, Functions, Place, Variable};
 pub use function::Function;
 pub use graph::{Graph, Node, NodeId};
 pub use program::{Operation, Program, Step, Tape};
-pub use tail::log_reach_in_tail;
+pub use step_bound::log_step_bound_for_exponential;

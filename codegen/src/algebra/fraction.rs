@@ -9,7 +9,7 @@ use super::{Rational, content, whole};
 
 /// The reason why an exact derivation failed.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Obstacle {
+pub enum DerivationError {
     /// The formulas are not rational in r. The text says why.
     NotRational(String),
     /// The Hadamard coefficient V_k is not rational: its alpha_k has a logarithm or an arctangent.
@@ -24,7 +24,7 @@ pub enum Obstacle {
 }
 
 /// The result of an exact derivation, or the reason why it failed.
-pub type Exact<T> = Result<T, Obstacle>;
+pub type Exact<T> = Result<T, DerivationError>;
 
 /// `numerator / prod_i denominator_i^poles[i]`, with the denominators of a [`Field`].
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -90,7 +90,7 @@ impl Field {
             self.budget
                 .get()
                 .checked_sub(work)
-                .ok_or(Obstacle::TooLarge)?,
+                .ok_or(DerivationError::TooLarge)?,
         );
         Ok(())
     }
@@ -169,7 +169,7 @@ impl Field {
     /// added to the field as a new denominator.
     pub fn reciprocal(&mut self, fraction: &Fraction) -> Exact<Fraction> {
         if fraction.numerator.is_zero() {
-            return Err(Obstacle::DivisionByZero);
+            return Err(DerivationError::DivisionByZero);
         }
         let mut rest = fraction.numerator.clone();
         let mut poles = self.poles(|_| 0);

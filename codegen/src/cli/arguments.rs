@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use nullcone_codegen::algebra::Rational;
-use nullcone_codegen::evaluate::{Places, Position};
+use nullcone_codegen::evaluate::{PointPair, Position};
 use nullcone_codegen::export::{Format, Output, Scheme};
 use nullcone_codegen::generate::Extent;
 use nullcone_codegen::model::Real;
@@ -226,10 +226,10 @@ pub struct PlaceArguments {
 }
 
 impl PlaceArguments {
-    pub fn places(&self) -> Result<Places, Error> {
+    pub fn places(&self) -> Result<PointPair, Error> {
         match [&self.r0, &self.r, &self.x0, &self.x].map(Clone::clone) {
-            [Some(base), Some(field), None, None] => Ok(Places::Radii { base, field }),
-            [None, None, Some(base), Some(field)] => Ok(Places::Tortoise { base, field }),
+            [Some(base), Some(field), None, None] => Ok(PointPair::Radii { base, field }),
+            [None, None, Some(base), Some(field)] => Ok(PointPair::Tortoise { base, field }),
             _ => Err(Error::Refused(
                 "give the two points as --r0 and --r, or as --x0 and --x".to_owned(),
             )),

@@ -1,6 +1,6 @@
 //! Runs each command from its parsed flags, and returns the text to print.
 
-use nullcone_codegen::evaluate::{self, Question};
+use nullcone_codegen::evaluate::{self, EvaluationRequest};
 use nullcone_codegen::export::{self, DEFAULT_TERMS, Export, Output};
 use nullcone_codegen::generate::{self, Extent};
 use nullcone_codegen::request::{Error, Limit, Limits};
@@ -168,7 +168,7 @@ fn evaluate(
     limits: Limits,
 ) -> Result<String, Error> {
     let model = equation.model_for_values()?;
-    let question = Question {
+    let question = EvaluationRequest {
         model: &model,
         places: places.places()?,
         anchor: places.anchor,

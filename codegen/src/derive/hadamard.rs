@@ -10,7 +10,7 @@ use nullcone_formula::Equation;
 
 use super::radial::Calculus;
 use super::rational::{ExpansionLevel, RationalEquation};
-use crate::algebra::fraction::{Exact, Fraction, Obstacle};
+use crate::algebra::fraction::{DerivationError, Exact, Fraction};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::{Rational, factorial, power, ratio, whole};
 
@@ -38,13 +38,13 @@ impl ClosedForm {
     /// Derives the closed form of V_0 to V_`last`, within a `budget` of term-by-term
     /// multiplications.
     pub fn derive(equation: &Equation, last: u32, budget: u64) -> Exact<Self> {
-        let mut obstacle = Obstacle::TooLarge;
+        let mut obstacle = DerivationError::TooLarge;
         for level in ExpansionLevel::ALL {
             let calculus = Calculus::new(RationalEquation::new(equation, level)?, budget)?;
             match Self::with_calculus(calculus, last) {
                 // The logarithm may still cancel once the constants are expanded further, so try
                 // again.
-                Err(logarithm @ Obstacle::Logarithm { .. }) => obstacle = logarithm,
+                Err(logarithm @ DerivationError::Logarithm { .. }) => obstacle = logarithm,
                 result => return result,
             }
         }
@@ -88,7 +88,7 @@ impl ClosedForm {
     /// `2 alpha_j = alpha_{j-1}' - integral U alpha_{j-1} dx`.
     fn by_integration(&mut self, j: usize) -> Exact<Fraction> {
         let integral = self.calculus.integral_with_potential(&self.alpha[j - 1])?;
-        let integral = integral.ok_or(Obstacle::Logarithm { k: j as u32 })?;
+        let integral = integral.ok_or(DerivationError::Logarithm { k: j as u32 })?;
         Ok(self
             .calculus
             .field

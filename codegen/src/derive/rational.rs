@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use nullcone_formula::{Equation, Node, NodeId};
 
-use crate::algebra::fraction::{Exact, Field, Fraction, Obstacle};
+use crate::algebra::fraction::{DerivationError, Exact, Field, Fraction};
 use crate::algebra::number::parse_decimal;
 use crate::algebra::polynomial::{Polynomial, Powers, RADIAL, VARIABLES};
 use crate::algebra::whole;
@@ -154,11 +154,11 @@ impl Converter<'_> {
     /// variable.
     fn expanded(&mut self, id: NodeId) -> Exact<Fraction> {
         let graph = &self.equation.graph;
-        let not_rational = |reason: String| Err(Obstacle::NotRational(reason));
+        let not_rational = |reason: String| Err(DerivationError::NotRational(reason));
         match *graph.node(id) {
             Node::Integer(value) => Ok(Polynomial::constant(whole(value)).into()),
             Node::Decimal(ref text) => Ok(Polynomial::constant(
-                parse_decimal(text).map_err(Obstacle::NotRational)?,
+                parse_decimal(text).map_err(DerivationError::NotRational)?,
             )
             .into()),
             Node::Radius => Ok(Polynomial::variable(RADIAL, -1).into()),
@@ -243,7 +243,7 @@ impl Converter<'_> {
             .take_while(|known| **known != constant)
             .count();
         if variable >= VARIABLES {
-            return Err(Obstacle::TooLarge);
+            return Err(DerivationError::TooLarge);
         }
         Ok(variable)
     }

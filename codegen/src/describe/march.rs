@@ -32,7 +32,7 @@ const ROUNDINGS: i32 = 5;
 
 /// The longest Taylor step along a front, in grid sites. The cap makes every feature that the grid
 /// resolves show in some series.
-pub const MOST_REACH: i32 = 16;
+pub const MAX_STEP_IN_SITES: i32 = 16;
 
 /// The routines that integrate the coefficients A_j of the initial data along a front.
 pub struct March {

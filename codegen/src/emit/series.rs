@@ -16,48 +16,28 @@ pub fn module() -> TokenStream {
     quote! {
         //! The series at coincidence, `V_k = sum_j v_kj D^j`, for any potential and in any
         //! arithmetic.
+        use std::ops::{Div, Mul, Sub};
         /// The first Hadamard coefficient, which is the constant 1/2.
         pub const V_0: f64 = #first;
-        /// The operations that the recurrence needs. A number may be a vector, or carry an error.
-        pub trait Arithmetic {
-            /// The type of number.
-            type Number;
-            /// Sets `target` to term j of the product of two series.
-            fn set_product_term(
-                &self,
-                target: &mut Self::Number,
-                u: &[Self::Number],
-                v: &[Self::Number],
-                j: usize,
-            );
-            /// Subtracts `factor * value` from `target`. The `factor` is an integer.
-            fn subtract_multiple(
-                &self,
-                target: &mut Self::Number,
-                factor: f64,
-                value: &Self::Number,
-            );
-            /// Divides `target` by an integer.
-            fn divide(&self, target: &mut Self::Number, divisor: f64);
-        }
         /// Fills `next` with the series of V_(k+1), from the series `u` of U and `v` of V_k.
         ///
         /// `v` needs two terms more than `next`. This is equation (29) of arXiv:2010.15818, term by
-        /// term.
+        /// term. A number `N` may be a vector, or carry an error. `product_term(u, v, j)` gives term j of
+        /// the product of two series.
         #[inline(always)]
-        pub fn transport<A: Arithmetic>(
-            arithmetic: &A,
+        pub fn transport<N>(
             k: usize,
-            u: &[A::Number],
-            v: &[A::Number],
-            next: &mut [A::Number],
-        ) {
+            u: &[N],
+            v: &[N],
+            next: &mut [N],
+            product_term: impl Fn(&[N], &[N], usize) -> N,
+        ) where
+            N: Copy + Sub<Output = N> + Mul<f64, Output = N> + Div<f64, Output = N>,
+        {
             for (j, term) in next.iter_mut().enumerate() {
                 let curvature_factor = #curvature_factor;
                 let divisor = #divisor;
-                arithmetic.set_product_term(term, u, v, j);
-                arithmetic.subtract_multiple(term, curvature_factor, &v[j + 2]);
-                arithmetic.divide(term, divisor);
+                *term = (product_term(u, v, j) - v[j + 2] * curvature_factor) / divisor;
             }
         }
     }

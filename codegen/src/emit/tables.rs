@@ -172,7 +172,7 @@ pub fn root(stencils: &[(Family, u32)], highest_k: u32) -> TokenStream {
         /// The maximum number of constants in a closed form of V_k.
         pub const MOST_CONSTANTS: usize = #constants;
         /// The logarithm of the largest error growth allowed in a one-sided run.
-        pub const MOST_GROWTH: f64 = #growth;
+        pub const MAX_LOG_GROWTH: f64 = #growth;
         /// The largest `h sqrt(max U)` allowed in a centred run.
         pub const MOST_CENTRED_STEP: f64 = #step;
         /// The weights of `g^00 = g^10 + g^01 - g^11 - h^2 sum w_ij (U g / 4)^ij`.

@@ -4,7 +4,7 @@
 use nullcone_formula::{Function, Functions, Geometry};
 
 use super::closed_form::from_separated;
-use super::question::{Places, Question};
+use super::request::{EvaluationRequest, PointPair};
 use crate::algebra::fraction::Fraction;
 use crate::algebra::precise::Precision;
 use crate::algebra::{Rational, power, whole};
@@ -78,9 +78,9 @@ fn separated(closed: &ClosedForm, base: &Rational, field: &Rational) -> Option<V
 impl RationalForm {
     /// The rational form of V_0 to V_`last`, or `None` if they must be found by Taylor steps
     /// instead.
-    pub fn new(question: &Question, last: u32, limits: Limits) -> Option<Self> {
+    pub fn new(question: &EvaluationRequest, last: u32, limits: Limits) -> Option<Self> {
         let model = question.model;
-        let (Geometry::Schwarzschild, Places::Radii { base, field }) =
+        let (Geometry::Schwarzschild, PointPair::Radii { base, field }) =
             (model.equation.geometry, &question.places)
         else {
             return None;

@@ -15,7 +15,7 @@ use nullcone_formula::{Arithmetic, Geometry, Program, Variable};
 
 use super::closed_form::from_separated;
 use super::guard::Stop;
-use super::question::{Places, Position, Question};
+use super::request::{EvaluationRequest, PointPair, Position};
 use super::stepper::{Bounds, StepMonitor, Stepper, blocked};
 use crate::algebra::Rational;
 use crate::algebra::bounded::{Bounded, BoundedArithmetic};
@@ -41,7 +41,7 @@ enum Goal {
 
 /// V_0 to V_`last`, accurate to `bits` bits, computed with `guard` extra bits.
 pub fn values(
-    question: &Question,
+    question: &EvaluationRequest,
     anchor: &Position,
     last: usize,
     bits: u32,
@@ -51,10 +51,10 @@ pub fn values(
     let terms = (bits / BITS_PER_TERM) as usize;
     let lapse = Stepper::new(Program::for_lapse(equation), precision, bits, terms);
     let [base, field] = match &question.places {
-        Places::Radii { base, field } => {
+        PointPair::Radii { base, field } => {
             [base, field].map(|radius| Goal::Radius(precision.rounded(radius)))
         }
-        Places::Tortoise { base, field } => {
+        PointPair::Tortoise { base, field } => {
             [base, field].map(|x| Goal::Tortoise(precision.rounded(x)))
         }
     };
@@ -96,7 +96,7 @@ fn is_printable(value: &Float) -> bool {
 /// V_0 to V_`last` when the two points coincide. No Taylor step is taken that could reveal
 /// cancellation, so rounding errors are propagated through the whole computation.
 fn at_coincidence(
-    question: &Question,
+    question: &EvaluationRequest,
     potential: &Stepper,
     base: Position<Float>,
     last: usize,
@@ -105,10 +105,10 @@ fn at_coincidence(
     let [radius, x] = [&base.radius, &base.x].map(|value| arithmetic.rounded(value.clone()));
     let exact = |given: &Rational| Bounded::Exact(given.clone());
     let (radius, x) = match (&question.places, question.model.equation.geometry) {
-        (Places::Radii { base, .. }, _) | (Places::Tortoise { base, .. }, Geometry::Line) => {
+        (PointPair::Radii { base, .. }, _) | (PointPair::Tortoise { base, .. }, Geometry::Line) => {
             (exact(base), x)
         }
-        (Places::Tortoise { base, .. }, _) => (radius, exact(base)),
+        (PointPair::Tortoise { base, .. }, _) => (radius, exact(base)),
     };
     let values = potential.bounded_values(&mut arithmetic, Position { radius, x })?;
     let values = values.ok_or_else(|| blocked(&base))?;

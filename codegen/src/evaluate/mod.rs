@@ -8,10 +8,10 @@ mod closed_form;
 mod exact;
 mod guard;
 mod march;
-mod question;
+mod request;
 mod stepper;
 
-pub use question::{Places, Position, Question};
+pub use request::{EvaluationRequest, PointPair, Position};
 
 use guard::GuardBits;
 
@@ -31,7 +31,7 @@ const BITS_PER_K: u32 = 8;
 const MOST_MARCHES: usize = 5;
 
 /// Evaluates each requested V_k, and returns it in scientific notation.
-pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Error> {
+pub fn evaluate(question: &EvaluationRequest, limits: Limits) -> Result<Vec<String>, Error> {
     let last = last_index(question.indices, limits)?;
     limits.check(Limit::DIGITS, question.digits.into())?;
     question.check()?;
@@ -71,7 +71,7 @@ pub fn evaluate(question: &Question, limits: Limits) -> Result<Vec<String>, Erro
         .collect())
 }
 
-impl Question<'_> {
+impl EvaluationRequest<'_> {
     /// Calls `compute` with more and more bits until the requested V_k converge, and returns all
     /// V_k.
     ///
@@ -117,9 +117,9 @@ mod tests {
 
     /// Evaluates V_1 with both points at `x`, where it equals U/4.
     fn first_at(potential: &str, x: i64) -> String {
-        let question = Question {
+        let question = EvaluationRequest {
             model: &Model::symbolic(None, potential).unwrap(),
-            places: Places::Tortoise {
+            places: PointPair::Tortoise {
                 base: whole(x),
                 field: whole(x),
             },

@@ -8,11 +8,11 @@ use std::f64::consts::LN_2;
 
 use nullcone_formula::{
     Arithmetic, Expansion, Function, Functions, Operation, Place, Program, Tape, Variable,
-    log_reach_in_tail,
+    log_step_bound_for_exponential,
 };
 
 use super::guard::Stop;
-use super::question::Position;
+use super::request::Position;
 use crate::algebra::bounded::{Bounded, BoundedArithmetic};
 use crate::algebra::number::{formula_number, scientific};
 use crate::algebra::precise::{Float, Precision, log_size};
@@ -223,7 +223,10 @@ impl Stepper {
             .filter(|(_, step)| step.has_own_scale())
         {
             let in_tail = step.exponent().map(|argument| {
-                log_reach_in_tail(expansion.of(argument).iter().map(log_size), rounding)
+                log_step_bound_for_exponential(
+                    expansion.of(argument).iter().map(log_size),
+                    rounding,
+                )
             });
             let own = self.log_reach(expansion.of(index));
             reach = reach.min(in_tail.map_or(own, |in_tail| in_tail.max(own)));

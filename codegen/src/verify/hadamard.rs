@@ -42,7 +42,7 @@ const RADII: Range<u32> = 3..23;
 const OFFSETS: Range<u32> = 1..21;
 
 /// The derived V_k of one equation, which are to be verified.
-pub struct Claim<'a> {
+pub struct DerivedCoefficients<'a> {
     /// The equation.
     pub model: &'a Model,
     /// The derived closed form of V_k.
@@ -59,14 +59,14 @@ pub(super) struct LocalSeries {
 
 /// The derived V_k at random real parameter values, which test them as well as integers would.
 pub(super) struct Sample<'a> {
-    pub claim: &'a Claim<'a>,
+    pub claim: &'a DerivedCoefficients<'a>,
     pub precision: u32,
     parameters: Vec<Float>,
     constants: Vec<Float>,
 }
 
 impl<'a> Sample<'a> {
-    fn new(claim: &'a Claim<'a>, precision: u32, parameters: Vec<Float>) -> Self {
+    fn new(claim: &'a DerivedCoefficients<'a>, precision: u32, parameters: Vec<Float>) -> Self {
         let mut sample = Self {
             claim,
             precision,
@@ -329,7 +329,7 @@ impl Agreement {
 }
 
 /// Checks the derived V_k in `claim` to `bits` bits, and returns the decimal digits of agreement.
-pub fn hadamard(claim: &Claim, bits: u32, seed: u32) -> Result<u32, Error> {
+pub fn hadamard(claim: &DerivedCoefficients, bits: u32, seed: u32) -> Result<u32, Error> {
     // The series gains `shift` bits per term, and the closed form loses `2 shift` bits per k.
     let shift = bits / TERMS_FOR_BITS;
     let cancelled_powers = 2 * (claim.closed.alpha.len() as u32 + 1);

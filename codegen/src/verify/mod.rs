@@ -13,12 +13,12 @@ mod stencils;
 
 use std::path::Path;
 
-pub use hadamard::{Claim, hadamard};
+pub use hadamard::{DerivedCoefficients, hadamard};
 pub use order::{centred_order, one_sided_order};
 pub use source::source;
 pub use stencils::{centred, one_sided};
 
-use crate::algebra::fraction::Obstacle;
+use crate::algebra::fraction::DerivationError;
 use crate::derive::centred::Centred;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
@@ -102,10 +102,10 @@ pub fn equation(
 ) -> Result<String, Error> {
     let derive = |last: u32| ClosedForm::derive(&model.equation, last, model.budget(limits));
     let (closed, note) = match derive(last) {
-        Err(obstacle @ Obstacle::Logarithm { k }) => {
+        Err(obstacle @ DerivationError::Logarithm { k }) => {
             (derive(k - 1)?, format!("{}\n", Error::from(obstacle)))
         }
-        Err(obstacle @ Obstacle::NotRational(_)) => {
+        Err(obstacle @ DerivationError::NotRational(_)) => {
             let reason = Error::from(obstacle);
             return Err(Error::Refused(format!(
                 "{reason}. So there is no algebra to verify; `evaluate` gives its values"
@@ -120,7 +120,7 @@ pub fn equation(
     };
     let series = series::rational(&closed.calculus, series_k, SERIES_TERMS)?;
     let digits = hadamard(
-        &Claim {
+        &DerivedCoefficients {
             model,
             closed: &closed,
             series: &series,

@@ -99,7 +99,10 @@ fn closed_form(closed: &ClosedForm) -> Expected {
 /// The expected float literals of the generated crate's `lib.rs`.
 fn root() -> Expected {
     vec![
-        ("MOST_GROWTH".to_owned(), exact(&stability::most_growth())),
+        (
+            "MAX_LOG_GROWTH".to_owned(),
+            exact(&stability::most_growth()),
+        ),
         (
             "MOST_CENTRED_STEP".to_owned(),
             exact(&stability::most_centred_step()),

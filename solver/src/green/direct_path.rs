@@ -13,6 +13,7 @@
 
 use crate::error::{Error, Result};
 use crate::numerics::series::{horner, product_term};
+use crate::numerics::stepper::{Recurrence, Stepper, accurate_step};
 use crate::spacetime::schwarzschild::lapse;
 
 /// The number of terms in the Taylor series of each integration step.
@@ -52,7 +53,7 @@ pub struct State<T = f64> {
     w: T,
     f: T,
     /// `1 - side dx/dt`, the time derivative of `depth`. `side` is the sign of `x - x0`.
-    slowness: T,
+    depth_rate: T,
     /// `t - side (x - x0)`, the depth of the point inside the light cone.
     depth: T,
     pub eta: T,
@@ -85,7 +86,7 @@ impl<T: Copy> State<T> {
         State {
             w: change(self.w),
             f: change(self.f),
-            slowness: change(self.slowness),
+            depth_rate: change(self.depth_rate),
             depth: change(self.depth),
             eta: change(self.eta),
             j_less_eta: both(self.j_less_eta),
@@ -230,10 +231,10 @@ impl DirectPath {
             base_radius, side, ..
         } = target;
         let energy = lapse(base_radius).sqrt() / base_radius * rapidity.cosh();
-        let mut state = State {
+        let state = State {
             w: base_radius.recip(),
             f: lapse(base_radius),
-            slowness: 2.0 / (1.0 + (2.0 * rapidity).exp()),
+            depth_rate: 2.0 / (1.0 + (2.0 * rapidity).exp()),
             a: Deviation {
                 value: 1.0,
                 rate: 0.0,
@@ -241,30 +242,62 @@ impl DirectPath {
             ..State::default()
         };
 
-        let mut lag = 0.0;
-        while lag < target.lag && state.eta < target.last_eta {
-            let series = expand(&state, side, energy, target.has_integrals);
-            let remaining = target.lag - lag;
-            let step = longest_step(&series).min(remaining);
-            state = series.map(|series| horner(&series, step));
-            lag = if step == remaining {
-                target.lag
-            } else {
-                lag + step
-            };
-            if state.slowness < 0.5 {
-                // Near the speed of light, `1 - |dx/dt|` is recomputed without cancellation from
-                // `1 - (dx/dt)^2 = W / E^2`, with `W = f/r^2`.
-                state.slowness = (state.w / energy).powi(2) * state.f / (2.0 - state.slowness);
-            }
-        }
+        let equations = Equations {
+            side,
+            energy,
+            has_integrals: target.has_integrals,
+        };
+        let mut stepper = Stepper::new(equations, 0.0, state);
+        while stepper.position < target.lag
+            && stepper.state.eta < target.last_eta
+            && stepper.step_toward(target.lag).is_some()
+        {}
+        let (lag, state) = (stepper.position, stepper.state);
         Self {
             energy,
             first_momentum: -side * energy * rapidity.tanh(),
-            last_momentum: -side * energy * (1.0 - state.slowness),
+            last_momentum: -side * energy * (1.0 - state.depth_rate),
             end: state,
             lag,
         }
+    }
+}
+
+/// The equations of one geodesic and of its deviations, in the time t.
+struct Equations {
+    /// The sign of `x - x0`.
+    side: f64,
+    energy: f64,
+    has_integrals: bool,
+}
+
+impl Recurrence for Equations {
+    type Position = f64;
+    type State = State;
+    type Series = State<Series>;
+
+    fn expand(&mut self, _: f64, state: &State) -> State<Series> {
+        expand(state, self.side, self.energy, self.has_integrals)
+    }
+
+    fn longest_step(&self, series: &State<Series>) -> f64 {
+        let judged: [(&[f64], f64); 4] = [
+            (&series.w, series.w[0].abs()),
+            (&series.f, series.f[0].abs() + LEAST_SIZE),
+            (&series.depth_rate, series.depth_rate[0].abs() + LEAST_SIZE),
+            (&series.a.value, 1.0),
+        ];
+        accurate_step(STEP_ERROR, f64::INFINITY, &judged)
+    }
+
+    fn sum(&mut self, series: &State<Series>, start: f64, end: f64) -> Option<State> {
+        let mut state = series.map(|series| horner(&series, end - start));
+        if state.depth_rate < 0.5 {
+            // Near the speed of light, `1 - |dx/dt|` is recomputed without cancellation from
+            // `1 - (dx/dt)^2 = W / E^2`, with `W = f/r^2`.
+            state.depth_rate = (state.w / self.energy).powi(2) * state.f / (2.0 - state.depth_rate);
+        }
+        Some(state)
     }
 }
 
@@ -296,10 +329,10 @@ fn expand(state: &State, side: f64, energy: f64, has_integrals: bool) -> State<S
 
         let next = (i + 1) as f64;
         s.w[i + 1] =
-            -side * energy * (eta_rate[i] - product_term(&eta_rate, &s.slowness, i)) / next;
+            -side * energy * (eta_rate[i] - product_term(&eta_rate, &s.depth_rate, i)) / next;
         s.f[i + 1] = -2.0 * s.w[i + 1];
-        s.slowness[i + 1] = -side * product_term(&eta_rate, &force, i) / energy / next;
-        s.depth[i + 1] = s.slowness[i] / next;
+        s.depth_rate[i + 1] = -side * product_term(&eta_rate, &force, i) / energy / next;
+        s.depth[i + 1] = s.depth_rate[i] / next;
         s.eta[i + 1] = eta_rate[i] / next;
 
         let sources = [
@@ -353,19 +386,6 @@ fn product_terms(
         }
     }
     sums
-}
-
-/// The longest step in t for which the truncation error of the Taylor `series` is at round-off.
-fn longest_step(series: &State<Series>) -> f64 {
-    let within = |terms: &Series, size: f64| {
-        let by_term =
-            |power: usize| (STEP_ERROR * size.abs() / terms[power].abs()).powf(1.0 / power as f64);
-        by_term(TERMS - 2).min(by_term(TERMS - 1))
-    };
-    within(&series.w, series.w[0])
-        .min(within(&series.f, series.f[0] + LEAST_SIZE))
-        .min(within(&series.slowness, series.slowness[0] + LEAST_SIZE))
-        .min(within(&series.a.value, 1.0))
 }
 
 /// `cot(eta) - 1/eta`. At small eta, where the two terms cancel, it is computed from the continued

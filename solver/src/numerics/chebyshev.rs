@@ -1,11 +1,17 @@
-//! Polynomials on [-1, 1], held by their values at 16 Chebyshev points that include both ends.
+//! Polynomials on [-1, 1], held by their values at Chebyshev points that include both ends.
+//!
+//! The basis and the matrix products take any scalar and any number of points. The defaults are 16
+//! points in doubles.
 
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use pulp::{Scalar, Simd};
+use pulp::Simd;
 
 use super::double_double::DoubleDouble;
+use super::lanes::Lanes;
+use super::quadrature::precise_gauss_rule;
+use super::scalar::Scalar;
 use super::simd::{dot, load, store};
 
 /// The number of Chebyshev nodes on [-1, 1].
@@ -22,62 +28,75 @@ const TINY_DISTANCE: f64 = 1e-100;
 const TINY_WEIGHT: f64 = 1e-60;
 
 /// The values of a function at the Chebyshev nodes.
-pub type Line = [f64; NODES];
+pub type Line<T = f64, const N: usize = NODES> = [T; N];
 
 /// Values on the two-dimensional grid of Chebyshev nodes, or a matrix that acts on a [`Line`].
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct Square(pub [Line; NODES]);
+pub struct Square<T = f64, const N: usize = NODES>(pub [[T; N]; N]);
+
+impl<T: Scalar, const N: usize> Default for Square<T, N> {
+    #[inline(always)]
+    fn default() -> Self {
+        Self([[T::default(); N]; N])
+    }
+}
 
 /// The Chebyshev nodes, with the matrices and weights that act on values at those nodes.
-pub struct Basis {
+pub struct Basis<T = f64, const N: usize = NODES> {
     /// The Chebyshev nodes, in increasing order from -1 to 1.
-    pub nodes: Line,
+    pub nodes: [T; N],
     /// The integration matrix. Row i holds the weights of the integral from -1 to node i.
-    pub integral: Square,
-    pub integral_transposed: Square,
+    pub integral: Square<T, N>,
+    pub integral_transposed: Square<T, N>,
     /// The weights that turn values at the nodes into the last two Chebyshev coefficients, up to
     /// their signs.
-    pub last_terms: [Line; 2],
-    barycentric: Line,
+    pub last_terms: [[f64; N]; 2],
+    barycentric: [T; N],
 }
 
 pub static BASIS: LazyLock<Basis> = LazyLock::new(Basis::new);
 
-impl Basis {
-    /// Builds the basis in double-double, so that round-off in the integration matrix does not
-    /// accumulate over many patches.
-    fn new() -> Self {
-        let last = LAST_NODE as f64;
-        let nodes: Line =
-            std::array::from_fn(|i| (PI * (2.0 * i as f64 - last) / (2.0 * last)).sin());
-        let mut basis = Self {
-            nodes,
-            integral: Square::default(),
-            integral_transposed: Square::default(),
-            last_terms: [LAST_NODE - 1, LAST_NODE].map(weights_of_term),
-            barycentric: [0.0; NODES],
+impl<T: Scalar, const N: usize> Basis<T, N> {
+    /// Builds the basis in double-double, for the nodes as the scalar rounds them. Round-off in the
+    /// integration matrix then does not accumulate over many patches.
+    pub fn new() -> Self {
+        let last = (N - 1) as f64;
+        let exact = |i: usize| (DoubleDouble::PI * (2.0 * i as f64 - last) / (2.0 * last)).sin();
+        let nodes: [DoubleDouble; N] = std::array::from_fn(|i| match T::EPSILON < f64::EPSILON {
+            true => exact(i),
+            false => exact(i).hi().into(),
+        });
+        // The Lagrange polynomial of node j is `barycentric[j]` times this product, without factor j.
+        let product = |x: DoubleDouble| {
+            let factors = nodes.iter().filter(|&&node| node != x);
+            factors.fold(DoubleDouble::ONE, |product, &node| product * (x - node))
         };
-        for (j, &own) in nodes.iter().enumerate() {
-            // The Lagrange polynomial of node j is the product of `x - x_m` over the other nodes m,
-            // divided by the value of that product at node j.
-            let roots = || nodes.into_iter().filter(|&root| root != own);
-            let polynomial = with_roots(roots());
-            let mut at_own = DoubleDouble::ONE;
-            for root in roots() {
-                at_own *= DoubleDouble::sum(own, -root);
-            }
-            basis.barycentric[j] = 1.0 / at_own.hi();
-            for (i, &node) in nodes.iter().enumerate() {
-                let integral =
-                    ((primitive(&polynomial, node) - primitive(&polynomial, -1.0)) / at_own).hi();
-                basis.integral.0[i][j] = integral;
-                basis.integral_transposed.0[j][i] = integral;
+        let barycentric = nodes.map(|node| product(node).recip());
+
+        let rule = precise_gauss_rule(N.div_ceil(2));
+        let mut integral = [[DoubleDouble::ZERO; N]; N];
+        for (row, &end) in integral.iter_mut().zip(&nodes).skip(1) {
+            for &(place, weight) in &rule {
+                let x = (end + 1.0) * place - 1.0;
+                let weighted = (end + 1.0) * weight * product(x);
+                for j in 0..N {
+                    row[j] += weighted * barycentric[j] / (x - nodes[j]);
+                }
             }
         }
-        basis
+        let integral = integral.map(|row| row.map(T::from_precise));
+        Self {
+            nodes: nodes.map(T::from_precise),
+            integral: Square(integral),
+            integral_transposed: Square(std::array::from_fn(|j| integral.map(|row| row[j]))),
+            last_terms: [N - 2, N - 1].map(weights_of_term),
+            barycentric: barycentric.map(T::from_precise),
+        }
     }
+}
 
+impl Basis {
     /// The barycentric weights that interpolate values at the nodes to a `position` in [-1, 1].
     #[inline(always)]
     pub fn weights<S: Simd>(&self, simd: S, position: f64) -> Line {
@@ -105,12 +124,12 @@ impl Basis {
     }
 
     pub fn interpolate(&self, values: &Line, position: f64) -> f64 {
-        dot(Scalar, &self.weights(Scalar, position), values)
+        dot(pulp::Scalar, &self.weights(pulp::Scalar, position), values)
     }
 
     /// The integral of the polynomial with these `values` from -1 to each node.
     pub fn integrate(&self, values: &Line) -> Line {
-        self.integral.0.map(|row| dot(Scalar, &row, values))
+        self.integral.0.map(|row| dot(pulp::Scalar, &row, values))
     }
 
     pub fn differentiate(&self, values: &Line) -> Line {
@@ -126,29 +145,26 @@ impl Basis {
 
     /// The sum of the magnitudes of the last two Chebyshev coefficients of `values`. For samples of
     /// a smooth function, this sum exceeds the interpolation error.
-    pub fn roughness(&self, values: &Line) -> f64 {
-        let [first, second] = self.last_terms.map(|term| dot(Scalar, &term, values));
+    pub fn truncation_estimate(&self, values: &Line) -> f64 {
+        let [first, second] = self.last_terms.map(|term| dot(pulp::Scalar, &term, values));
         first.abs() + second.abs()
     }
 }
 
 /// The magnitude of the Chebyshev coefficient of this `degree`, from `values` at the nodes.
 pub fn term_size(values: &Line, degree: usize) -> f64 {
-    dot(Scalar, &weights_of_term(degree), values).abs()
+    dot(pulp::Scalar, &weights_of_term::<NODES>(degree), values).abs()
 }
 
 /// The weights that turn values at the nodes into the Chebyshev coefficient of this `degree`.
-fn weights_of_term(degree: usize) -> Line {
+fn weights_of_term<const N: usize>(degree: usize) -> [f64; N] {
+    let last = N - 1;
     let halved_at_ends = |index: usize| {
-        if index.is_multiple_of(LAST_NODE) {
-            0.5
-        } else {
-            1.0
-        }
+        if index.is_multiple_of(last) { 0.5 } else { 1.0 }
     };
     std::array::from_fn(|node| {
-        let angle = PI * (degree * node % (2 * LAST_NODE)) as f64 / LAST_NODE as f64;
-        2.0 / LAST_NODE as f64 * halved_at_ends(degree) * halved_at_ends(node) * angle.cos()
+        let angle = PI * (degree * node % (2 * last)) as f64 / last as f64;
+        2.0 / last as f64 * halved_at_ends(degree) * halved_at_ends(node) * angle.cos()
     })
 }
 
@@ -171,71 +187,57 @@ pub fn position_between(start: f64, end: f64, place: f64) -> f64 {
     2.0 * (place - start) / (end - start) - 1.0
 }
 
-/// The monic polynomial with these `roots`, lowest power first.
-fn with_roots(roots: impl Iterator<Item = f64>) -> Vec<DoubleDouble> {
-    let mut polynomial = vec![DoubleDouble::ONE];
-    for root in roots {
-        polynomial.insert(0, DoubleDouble::ZERO);
-        for p in 0..polynomial.len() - 1 {
-            polynomial[p] = polynomial[p] - polynomial[p + 1] * root;
-        }
-    }
-    polynomial
-}
-
-/// The integral of a `polynomial` from 0 to `x`.
-fn primitive(polynomial: &[DoubleDouble], x: f64) -> DoubleDouble {
-    let mut sum = DoubleDouble::ZERO;
-    for (p, &term) in polynomial.iter().enumerate().rev() {
-        sum = (sum + term / (p + 1) as f64) * x;
-    }
-    sum
-}
-
 /// Computes the first [`BAND`] rows of the matrix product `left right`.
 ///
 /// The rows of `right` are read cyclically from `first_row`. If the rows before `first_row` were
 /// only just written, the processor can work on the others while those stores complete.
 #[inline(always)]
-pub fn multiply_band<S: Simd>(
+pub fn multiply_band<S: Simd, T: Lanes, const N: usize>(
     simd: S,
-    left: &[Line],
-    right: &Square,
+    left: &[[T; N]],
+    right: &Square<T, N>,
     first_row: usize,
-    product: &mut [Line],
+    product: &mut [[T; N]],
 ) {
-    let (left, product) = (&left[..BAND], &mut product[..BAND]);
+    let (left, product, lanes) = (&left[..BAND], &mut product[..BAND], T::lanes::<S>());
     // Two SIMD vectors of each row are summed at once, so each element of `left` is loaded once for
     // both.
-    for start in (0..NODES).step_by(2 * S::F64_LANES) {
-        let mut sums = [[simd.splat_f64s(0.0); 2]; BAND];
-        for count in 0..NODES {
-            let k = (first_row + count) % NODES;
+    for start in (0..N).step_by(2 * lanes) {
+        let mut sums = [[T::splat(simd, T::default()); 2]; BAND];
+        for count in 0..N {
+            let k = (first_row + count) % N;
             let row = &right.0[k];
-            let (first, second) = (load::<S>(row, start), load::<S>(row, start + S::F64_LANES));
+            let (first, second) = (T::load::<S>(row, start), T::load::<S>(row, start + lanes));
             for (sum, left) in sums.iter_mut().zip(left) {
-                let factor = simd.splat_f64s(left[k]);
-                sum[0] = simd.mul_add_e_f64s(factor, first, sum[0]);
-                sum[1] = simd.mul_add_e_f64s(factor, second, sum[1]);
+                let factor = T::splat(simd, left[k]);
+                sum[0] = T::product_plus(simd, [factor, first], sum[0]);
+                sum[1] = T::product_plus(simd, [factor, second], sum[1]);
             }
         }
         for (row, sum) in product.iter_mut().zip(sums) {
-            store::<S>(row, start, sum[0]);
-            store::<S>(row, start + S::F64_LANES, sum[1]);
+            T::store::<S>(row, start, sum[0]);
+            T::store::<S>(row, start + lanes, sum[1]);
         }
     }
 }
 
-impl Square {
+impl<T: Lanes, const N: usize> Square<T, N> {
     #[inline(always)]
     pub fn times<S: Simd>(&self, simd: S, right: &Self) -> Self {
         let mut product = Self::default();
-        for first in (0..NODES).step_by(BAND) {
+        for first in (0..N).step_by(BAND) {
             multiply_band(simd, &self.0[first..], right, 0, &mut product.0[first..]);
         }
         product
     }
 
+    #[inline(always)]
+    pub fn column(&self, j: usize) -> [T; N] {
+        std::array::from_fn(|i| self.0[i][j])
+    }
+}
+
+impl Square {
     /// The matrix-vector product `sum_j weights[j] column_j`.
     #[inline(always)]
     pub fn combine_columns<S: Simd>(&self, simd: S, weights: &Line) -> Line {
@@ -264,10 +266,5 @@ impl Square {
     #[inline(always)]
     pub fn interpolate<S: Simd>(&self, simd: S, of_rows: &Line, of_columns: &Line) -> f64 {
         dot(simd, &self.combine_rows(simd, of_rows), of_columns)
-    }
-
-    #[inline(always)]
-    pub fn column(&self, j: usize) -> Line {
-        std::array::from_fn(|i| self.0[i][j])
     }
 }

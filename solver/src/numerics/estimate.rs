@@ -1,6 +1,6 @@
 //! A number with a bound on its error.
 
-use std::ops::{Add, AddAssign, Mul};
+use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
 /// A value, with an estimate of its absolute error that is meant to be an upper bound.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -27,10 +27,10 @@ impl Estimate {
         Self::new(self.value * factor, self.error * factor.abs())
     }
 
-    /// The one of two estimates with the smaller error. If `self` is not finite, `other` is chosen.
+    /// The one of two estimates with the smaller error. An estimate that is not finite loses.
     pub(crate) fn better(self, other: Self) -> Self {
-        let is_finite = (self.error + self.value).is_finite();
-        if other.error < self.error || !is_finite {
+        let is_finite = |estimate: Self| (estimate.error + estimate.value).is_finite();
+        if (other.error < self.error && is_finite(other)) || !is_finite(self) {
             other
         } else {
             self
@@ -66,14 +66,6 @@ impl Tracked {
 
     pub fn exact(value: f64) -> Self {
         Self { value, error: 0.0 }
-    }
-
-    pub fn horner(series: &[Self], offset: Self) -> Self {
-        let mut sum = Self::default();
-        for &term in series.iter().rev() {
-            sum = sum * offset + term;
-        }
-        sum
     }
 
     /// `self / divisor^exponent`, for `exponent >= 0`.
@@ -134,6 +126,32 @@ impl Mul for Tracked {
         let carried =
             self.error * (other.value.abs() + other.error) + other.error * self.value.abs();
         Self::after_operation(self.value * other.value, carried)
+    }
+}
+
+impl Sub for Tracked {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::after_operation(self.value - other.value, self.error + other.error)
+    }
+}
+
+/// Multiplication by an exact number.
+impl Mul<f64> for Tracked {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        self * Self::exact(factor)
+    }
+}
+
+/// Division by an exact number.
+impl Div<f64> for Tracked {
+    type Output = Self;
+
+    fn div(self, divisor: f64) -> Self {
+        Self::after_operation(self.value / divisor, self.error / divisor.abs())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use super::legendre::Legendre;
+use super::double_double::DoubleDouble;
 
 /// The number of Gauss-Legendre nodes in a panel.
 pub const PANEL_NODES: usize = 32;
@@ -27,22 +27,37 @@ pub struct Node {
 }
 
 /// The Gauss-Legendre rule on [0, 1].
-static RULE: LazyLock<[Node; PANEL_NODES]> = LazyLock::new(|| std::array::from_fn(gauss_node));
+static RULE: LazyLock<Vec<Node>> = LazyLock::new(|| {
+    let rounded = |(place, weight): (DoubleDouble, DoubleDouble)| Node {
+        place: place.hi(),
+        weight: weight.hi(),
+    };
+    precise_gauss_rule(PANEL_NODES)
+        .into_iter()
+        .map(rounded)
+        .collect()
+});
 
-/// Gauss-Legendre node i on [0, 1], by Newton's method on `P_n(cos angle) = 0`.
-fn gauss_node(i: usize) -> Node {
+/// The places and weights of the Gauss-Legendre rule on [0, 1] with `count` nodes, in double-double.
+///
+/// The nodes are the roots of the Legendre polynomial P_n, found by Newton's method.
+pub fn precise_gauss_rule(count: usize) -> Vec<(DoubleDouble, DoubleDouble)> {
     const NEWTON_STEPS: usize = 6;
-    let mut angle = PI * (i as f64 + 0.75) / (PANEL_NODES as f64 + 0.5);
-    let mut slope = 0.0;
-    for _ in 0..NEWTON_STEPS {
-        let legendre = Legendre::of(PANEL_NODES as u32, angle);
-        slope = -angle.sin() * legendre.slope;
-        angle -= legendre.value / slope;
-    }
-    Node {
-        place: (angle / 2.0).sin().powi(2),
-        weight: (slope * slope).recip(),
-    }
+    let n = count as f64;
+    let node = |i: usize| {
+        let mut x = DoubleDouble::new(-(PI * (i as f64 + 0.75) / (n + 0.5)).cos());
+        let mut slope = DoubleDouble::ZERO;
+        for _ in 0..NEWTON_STEPS {
+            let (mut lower, mut value) = (DoubleDouble::ONE, x);
+            for k in (1..count).map(|k| k as f64) {
+                (lower, value) = (value, (x * value * (2.0 * k + 1.0) - lower * k) / (k + 1.0));
+            }
+            slope = (lower - x * value) * n / (1.0 - x * x);
+            x -= value / slope;
+        }
+        ((x + 1.0) / 2.0, ((1.0 - x * x) * slope * slope).recip())
+    };
+    (0..count).map(node).collect()
 }
 
 pub fn panel(start: f64, end: f64) -> impl Iterator<Item = Node> {

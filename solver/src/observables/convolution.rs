@@ -58,7 +58,7 @@ pub fn convolve<T: Terms, const COLUMNS: usize>(
     for (point, integrand) in (first_point..).zip(integrands) {
         integral.add(integrand(solution.at(point)));
         integral.check_difference =
-            integral.check_difference + integrand(solution.check_less_result(point));
+            integral.check_difference + integrand(solution.check_minus_result(point));
     }
     integral
 }

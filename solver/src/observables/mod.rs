@@ -8,23 +8,24 @@
 //! | Module | Its part |
 //! |---|---|
 //! | [`past`], [`fade`] | The quadrature nodes of that integral, and a smooth window that ends it |
-//! | [`detail`] | Where a worldline's own motion needs closer nodes |
+//! | [`time_scales`] | Where a worldline's own motion needs closer nodes |
 //! | [`convolution`] | The integral itself, with its errors, for any integrand |
 //! | [`source`] | How a mass drives the master equations |
 //! | [`mode_sum`] | The sum over l, with the singular field removed |
+//! | [`refinement`] | The loop that adds modes until that sum settles |
 //!
 //! The shared modules serve the scalar [`self_force`] and its effect on a [`scattering`], and the
 //! gravitational [`waves`], their [`flux`] and the [`redshift`].
 
 mod convolution;
-mod detail;
 mod fade;
 pub mod flux;
-pub mod master_function;
 mod mode_sum;
 mod past;
 pub mod redshift;
+mod refinement;
 pub mod scattering;
 pub mod self_force;
 mod source;
+mod time_scales;
 pub mod waves;

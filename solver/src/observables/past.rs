@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::detail::Detail;
+use super::time_scales::Detail;
 use crate::error::Result;
 use crate::numerics::bisection::last_where;
 use crate::numerics::quadrature::{self, PANEL_PHASE, panels};
-use crate::spacetime::branch_cut::LATEST;
+use crate::radial::branch_cut::LATEST;
 use crate::spacetime::light_ring::{PEAK, ringing_time, via_light_ring};
 use crate::spacetime::schwarzschild::{lapse, tortoise};
 use crate::worldline::{Event, Worldline};

@@ -81,7 +81,7 @@ impl Coupling {
             radial_speed: w,
             angle,
         } = particle;
-        let (lam, f, n) = (lambda(sector.l), lapse(r), particle.sideways_factor());
+        let (lam, f, n) = (lambda(sector.l), lapse(r), particle.tangential_factor());
         let c = 8.0 * PI * f / (energy * lam * (lam + 1.0));
         let turn = Complex64::cis(-angle);
         let of_rotation = momentum * momentum / r.powi(3);

@@ -5,6 +5,10 @@ use super::schwarzschild::tortoise;
 pub const LIGHT_RING: f64 = 3.0;
 /// The peak of `f/r^2`, at the light ring. A mode's potential peaks at about l^2 times this.
 pub const PEAK: f64 = 1.0 / 27.0;
+/// The tortoise coordinate of the light ring, to two digits. Every mode's potential peaks near it.
+pub const PEAK_X: f64 = 1.6;
+/// A range of x of this width, round the light ring, holds all of a mode's potential barrier.
+pub const BARRIER_WIDTH: f64 = 40.0;
 /// The e-folding time of the ring-down. The slowest mode of any l decays as `exp(-0.089 t)`.
 const DECAY_TIME: f64 = 11.3;
 /// The approximate initial amplitude of a mode's ring-down.

@@ -3,13 +3,11 @@
 //! In: radii and mode numbers. Out: [`Points`](crate::Points) on the line, and a
 //! [`Potential`](crate::Potential).
 
-pub mod branch_cut;
-mod closed_forms;
+pub mod closed_forms;
 pub mod formula;
 pub mod light_ring;
 pub mod poschl_teller;
 pub mod potentials;
-pub mod radial;
 pub mod schwarzschild;
 
 /// The magnitude below which a potential is set to zero, to keep subnormal numbers out of the sums.

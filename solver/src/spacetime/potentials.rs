@@ -1,11 +1,10 @@
 //! The potentials of a Schwarzschild black hole of unit mass.
 //!
 //! Their formulas are in the generator. Their Taylor coefficients and closed forms are its output.
+//! Their late-time tails need the radial equation, so the conversions to `LateTail` are in `radial`.
 
 use nullcone_generated::{regge_wheeler, zerilli};
 
-use super::branch_cut::BranchCut;
-use super::radial::RadialMode;
 use super::schwarzschild::{self, Place};
 use super::{UNDERFLOW, closed_forms};
 use crate::error::{Result, require};
@@ -37,12 +36,6 @@ impl ReggeWheeler {
         );
         Ok(Self { spin, l })
     }
-
-    pub(crate) fn branch_cut(self) -> BranchCut {
-        BranchCut {
-            mode: RadialMode::regge_wheeler(self.spin, self.l),
-        }
-    }
 }
 
 /// `U = f (2 lam^2 (lam+1) r^3 + 6 lam^2 r^2 + 18 lam r + 18) / (r^3 (lam r + 3)^2)`, with
@@ -62,12 +55,6 @@ impl Zerilli {
     pub(crate) fn lambda(self) -> f64 {
         let l = f64::from(self.l);
         (l - 1.0) * (l + 2.0) / 2.0
-    }
-
-    pub(crate) fn branch_cut(self) -> BranchCut {
-        BranchCut {
-            mode: RadialMode::zerilli(self.l),
-        }
     }
 }
 
@@ -94,7 +81,7 @@ impl Potential for ReggeWheeler {
     }
 
     fn late_tail(&self) -> Option<LateTail> {
-        Some(self.branch_cut().into())
+        Some(LateTail::from(*self))
     }
 }
 
@@ -121,6 +108,6 @@ impl Potential for Zerilli {
     }
 
     fn late_tail(&self) -> Option<LateTail> {
-        Some(self.branch_cut().into())
+        Some(LateTail::from(*self))
     }
 }

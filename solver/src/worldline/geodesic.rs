@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::eccentric::{Base, EccentricOrbit};
+use super::anomaly::Base;
+use super::bound::BoundOrbit;
 use super::{Event, TURNING_POINT_ULP, Worldline};
 use crate::error::{Result, require};
-use crate::spacetime::schwarzschild::{FARTHEST, require_exterior};
+use crate::spacetime::schwarzschild::require_exterior;
 
 /// The direction of the radial motion at a base point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,12 +19,6 @@ pub enum Moving {
 
 crate::named!(Moving, "direction", Outward = "outward", Inward = "inward");
 
-#[derive(Clone, Debug)]
-enum Shape {
-    Circular,
-    Eccentric { orbit: EccentricOrbit, base: Base },
-}
-
 /// A circular or eccentric geodesic `r = p / (1 + e cos chi)`, with a base point on it.
 ///
 /// ```
@@ -35,7 +30,9 @@ enum Shape {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Geodesic {
-    shape: Shape,
+    orbit: BoundOrbit,
+    /// The base point's place on the orbit. A circle looks the same from every point, and has none.
+    base: Option<Base>,
     chi: f64,
     base_radius: f64,
 }
@@ -54,26 +51,19 @@ impl Geodesic {
             p.is_finite() && e.is_finite() && chi.is_finite(),
             "p, e and chi must be finite, not {p}, {e} and {chi}"
         );
-        require_bound(p, e)?;
-        Ok(Self::bound(p, e, chi, None))
+        Ok(Self::on(BoundOrbit::new(p, e, 1.0)?, chi, None))
     }
 
-    /// Builds a bound geodesic without checking `p` and `e`. If a `radius` is given, the base point
-    /// has exactly that radius, not the one computed from `chi`.
-    fn bound(p: f64, e: f64, chi: f64, radius: Option<f64>) -> Self {
-        if e == 0.0 {
-            return Self {
-                shape: Shape::Circular,
-                chi,
-                base_radius: p,
-            };
-        }
-        let orbit = EccentricOrbit::new(p, e);
+    /// Puts a base point on an `orbit`. If a `radius` is given, the base point has exactly that
+    /// radius, not the one computed from `chi`.
+    fn on(orbit: BoundOrbit, chi: f64, radius: Option<f64>) -> Self {
         let since_periapsis = chi.sin().atan2(chi.cos());
-        let base_radius = radius.unwrap_or(orbit.radius(since_periapsis));
-        let base = orbit.base_at(since_periapsis, base_radius);
+        let integrals = orbit.integrals.as_ref();
+        let base_radius =
+            integrals.map_or(orbit.p, |own| radius.unwrap_or(own.radius(since_periapsis)));
         Self {
-            shape: Shape::Eccentric { orbit, base },
+            base: integrals.map(|own| own.base_at(since_periapsis, base_radius)),
+            orbit,
             chi,
             base_radius,
         }
@@ -83,10 +73,9 @@ impl Geodesic {
     ///
     /// A radius within a few ulp of periapsis or apoapsis is taken to be that point.
     pub fn through(p: f64, e: f64, base_radius: f64, moving: Moving) -> Result<Self> {
-        // `new` is called only to refuse a p and an e that give no bound orbit.
-        Self::new(p, e, 0.0)?;
+        let orbit = BoundOrbit::new(p, e, 1.0)?;
         require_exterior("r0", base_radius)?;
-        let (periapsis, apoapsis) = (p / (1.0 + e), p / (1.0 - e));
+        let (periapsis, apoapsis) = (orbit.periapsis(), orbit.apoapsis());
         let rounding = TURNING_POINT_ULP * f64::EPSILON * base_radius;
         let beyond = |gap: f64, rounding: f64| if gap.abs() <= rounding { 0.0 } else { gap };
         let above = beyond(base_radius - periapsis, rounding);
@@ -102,7 +91,7 @@ impl Geodesic {
         if moving == Moving::Inward && chi > 0.0 {
             chi = TAU - chi;
         }
-        Ok(Self::bound(p, e, chi, Some(base_radius)))
+        Ok(Self::on(orbit, chi, Some(base_radius)))
     }
 
     /// The anomaly chi of the base point.
@@ -116,52 +105,24 @@ impl Geodesic {
     }
 }
 
-pub(super) fn require_bound(p: f64, e: f64) -> Result<()> {
-    require!(
-        (0.0..1.0).contains(&e),
-        "a bound orbit needs 0 <= e < 1, not e = {e:?}"
-    );
-    require!(
-        e > 0.0 || p > 3.0,
-        "a circular orbit needs r0 > 3, outside the photon sphere, not {p:?}"
-    );
-    // The two forms of the separatrix condition round differently, and later code relies on both.
-    require!(
-        e == 0.0 || (p > 6.0 + 2.0 * e && p - 6.0 > 2.0 * e),
-        "an eccentric orbit needs p > 6 + 2e = {:?}, outside the separatrix, not p = {p:?}",
-        6.0 + 2.0 * e
-    );
-    let apoapsis = p / (1.0 - e);
-    require!(
-        apoapsis <= FARTHEST,
-        "the orbit must stay within r = {FARTHEST:e}, but reaches {apoapsis:e}"
-    );
-    Ok(())
-}
-
 impl Worldline for Geodesic {
     fn event(&self, lag: f64) -> Event {
-        match &self.shape {
-            Shape::Circular => {
-                let frequency = self.base_radius.powf(-1.5);
-                Event::new(self.base_radius, frequency * lag, 0.0, frequency)
-            }
-            Shape::Eccentric { orbit, base } => orbit.event_before(base, lag),
+        if let (Some(integrals), Some(base)) = (&self.orbit.integrals, &self.base) {
+            return integrals.event_before(base, lag);
         }
+        let frequency = self.orbit.angular_frequency();
+        Event::new(self.base_radius, frequency * lag, 0.0, frequency)
     }
 
     fn outermost_radius(&self) -> f64 {
-        match &self.shape {
-            Shape::Circular => self.base_radius,
-            Shape::Eccentric { orbit, .. } => orbit.apoapsis(),
-        }
+        self.orbit.apoapsis()
     }
 
     /// The radial period, or the orbital one of a circular orbit.
     fn period(&self) -> f64 {
-        match &self.shape {
-            Shape::Circular => TAU * self.base_radius.powf(1.5),
-            Shape::Eccentric { orbit, .. } => orbit.period(),
+        match &self.orbit.integrals {
+            Some(integrals) => integrals.period(),
+            None => TAU * self.base_radius.powf(1.5),
         }
     }
 

@@ -4,7 +4,7 @@
 //!
 //! | Module | Its worldlines |
 //! |---|---|
-//! | [`geodesic`] | Bound geodesics, by p and e |
+//! | [`bound`], [`geodesic`] | A bound geodesic, by p and e, and the same with a base point |
 //! | [`free_fall`] | Any geodesic, by its energy and angular momentum |
 //! | [`circle`] | A circle at any speed, or a particle at rest |
 //! | [`tabulated`] | A table of t, r and phi |
@@ -12,8 +12,9 @@
 //! The Green function and the self-force use a worldline only through the trait [`Worldline`].
 //! Gravitational waves need the future as well as the past, and take a whole [`orbit`].
 
+mod anomaly;
+pub mod bound;
 pub mod circle;
-mod eccentric;
 pub mod free_fall;
 pub mod geodesic;
 pub mod orbit;

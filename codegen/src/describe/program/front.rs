@@ -5,7 +5,7 @@ use super::checks::{JUMP, NOISE, PEAK, SUM};
 use super::place::RadialRoutines;
 use crate::describe::equation::ParameterNames;
 use crate::describe::expression::{Expr, Index, element, number, symbol, ten_to};
-use crate::describe::march::{MOST_REACH, March};
+use crate::describe::march::{MAX_STEP_IN_SITES, March};
 use crate::describe::routine::Statement::{
     self, AddTo, Arrays, Assign, For, Increase, Let, LetWhole, Note, Set, Stop, Variable, While,
 };
@@ -104,7 +104,7 @@ fn move_centre(
     ];
     body.extend(place.advance(symbol("reach")));
     body.push(AddTo("centre".into(), symbol("reach")));
-    body.extend(place.expand_lapse(number(MOST_REACH)));
+    body.extend(place.expand_lapse(number(MAX_STEP_IN_SITES)));
 
     let expand = |radius, series| place.expand_potential(radius, symbol("centre"), series);
     let nudged = symbol("r") + naming.model.real.last_place() * symbol("r");

@@ -2,13 +2,14 @@
 
 use crate::control::Control;
 use crate::error::{Result, require};
+use crate::numerics::runs::Runs;
+use crate::numerics::series::WithSlope;
+use crate::radial::schwarzschild::RadialMode;
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
-use crate::spacetime::radial::RadialMode;
 use crate::wave::distant::table::Table;
 use crate::wave::distant::tail_table::TailTable;
-use crate::wave::distant::{Distant, Runs, delay, place_at};
+use crate::wave::distant::{DistantRun, delay, place_at};
 use crate::wave::problem::coordinates::{Side, Sides};
-use crate::wave::problem::late_tail::WithSlope;
 use crate::wave::problem::potential::Potential;
 
 /// A lower bound on the tortoise coordinate x of any radius r > 2 that a double can represent.
@@ -118,7 +119,7 @@ impl Evolution {
             .with_limits(control.limits().shared_between(RUNS_AT_ONCE));
         let potential = sector.potential();
         Runs::make(|is_check| {
-            let distant = Distant::new(&potential, side, extent.accuracy, is_check)?;
+            let distant = DistantRun::new(&potential, side, extent.accuracy, is_check)?;
             let tail = extent.has_tail.then(|| TailTable::new(&distant, control));
             Ok(Self {
                 extent,

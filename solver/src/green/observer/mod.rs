@@ -15,7 +15,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use self::evolution::{Evolution, Extent, Sector};
 use crate::control::Control;
 use crate::error::Result;
-use crate::wave::distant::{Runs, SHARPEST};
+use crate::numerics::runs::Runs;
+use crate::wave::distant::LEAST_PATCH_ERROR;
 use crate::wave::problem::coordinates::Side;
 
 /// The fraction of the memory limit that an observer's cache of evolutions may use.
@@ -107,7 +108,7 @@ impl Observer {
     /// possible.
     pub(crate) fn evolution(&self, sector: Sector, extent: Extent) -> Result<Arc<Runs<Evolution>>> {
         let mut extent = Extent {
-            accuracy: extent.accuracy.max(SHARPEST),
+            accuracy: extent.accuracy.max(LEAST_PATCH_ERROR),
             ..extent
         };
         let old = self.cache().get(&sector).cloned();

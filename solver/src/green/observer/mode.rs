@@ -2,14 +2,15 @@
 
 use super::Observer;
 use crate::error::{Error, Result, require, require_tolerance};
+use crate::numerics::runs::Runs;
 use crate::numerics::series::largest;
-use crate::spacetime::branch_cut::LATEST;
+use crate::radial::branch_cut::LATEST;
 use crate::spacetime::schwarzschild::{FARTHEST, spacetime};
 use crate::wave::distant::points::DistantPoint;
-use crate::wave::distant::{Distant, Runs, SHARPEST};
-use crate::wave::initial_data::readout::Reading;
+use crate::wave::distant::{DistantRun, LEAST_PATCH_ERROR};
+use crate::wave::initial_data::readout::PointReadout;
 use crate::wave::problem::coordinates::{Null, Side};
-use crate::wave::problem::derivative::{BothPoints, Derivative, Surroundings};
+use crate::wave::problem::derivative::{BothPoints, Derivative, LocalCoefficients};
 use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::quantities::Samples;
 use crate::wave::problem::radial_map::Position;
@@ -76,7 +77,7 @@ impl Observer {
 
         let behind = self.points_behind_front(points)?;
         let places = Vec::from_iter(behind.iter().map(|point| point.on_line));
-        let reading = Reading {
+        let reading = PointReadout {
             potential,
             quantities,
         };
@@ -152,7 +153,7 @@ impl Observer {
     /// `tolerance`. Returns the samples and their error.
     fn checked_samples(
         &self,
-        reading: Reading,
+        reading: PointReadout,
         places: &[DistantPoint],
         tolerance: f64,
     ) -> Result<(Samples, f64)> {
@@ -161,14 +162,14 @@ impl Observer {
         let mut accuracy = first.min(LOOSEST);
         loop {
             let runs = Runs::make(|is_check| {
-                let distant = Distant::new(reading.potential, self.side, accuracy, is_check)?;
+                let distant = DistantRun::new(reading.potential, self.side, accuracy, is_check)?;
                 distant.samples(reading, places, &self.control)
             })?;
             let error = scaled_difference(&runs, places.len(), reading.quantities.len());
             if error <= tolerance {
                 return Ok((runs.run, error));
             }
-            if accuracy <= SHARPEST || error.is_nan() {
+            if accuracy <= LEAST_PATCH_ERROR || error.is_nan() {
                 return Err(Error::Inaccurate(format!(
                     "round-off keeps the two runs of the observer's mode {error:.1e} apart; use \
                      `tolerance = {:.0e}` or more",
@@ -195,19 +196,19 @@ fn scaled_difference(runs: &Runs<Samples>, points: usize, quantities: usize) -> 
 fn surroundings(potential: &dyn Potential, x: f64, position: Position) -> BothPoints {
     let [value, potential_slope] = taylor(potential, x);
     BothPoints {
-        field: Surroundings {
+        field: LocalCoefficients {
             potential: value,
             potential_slope,
             lapse: spacetime().0.lapse(position),
         },
-        base: Surroundings::default(),
+        base: LocalCoefficients::default(),
     }
 }
 
 fn assemble(
     derivative: Derivative,
     at: &BothPoints,
-    reading: Reading,
+    reading: PointReadout,
     samples: &[f64],
 ) -> Result<f64> {
     let mut sampled = |quantity| samples[reading.quantities.position(quantity)];

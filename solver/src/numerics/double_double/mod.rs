@@ -6,11 +6,14 @@
 //! This file has the arithmetic. The functions are in [`exponential`], [`circular`] and [`erf`].
 
 mod circular;
+mod complex;
 mod erf;
 mod exponential;
 
 use std::cmp::Ordering;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+
+pub use self::complex::ComplexDoubleDouble;
 
 /// The number `hi + lo`, where `hi` is the double nearest to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]

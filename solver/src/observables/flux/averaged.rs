@@ -23,10 +23,10 @@ use crate::observables::waves::sectors::{Mode, Sectors};
 use crate::observables::waves::strain_factor;
 use crate::observables::waves::transforms::{FromEvolutions, FromRadialEquation};
 use crate::spacetime::schwarzschild::tortoise;
-use crate::wave::distant::SHARPEST;
+use crate::wave::distant::LEAST_PATCH_ERROR;
 use crate::wave::problem::coordinates::{Side, Sides};
-use crate::worldline::orbit::bound::BoundOrbit;
-use crate::worldline::orbit::{Course, Orbit};
+use crate::worldline::bound::BoundOrbit;
+use crate::worldline::orbit::{Orbit, OrbitKind};
 
 /// The fraction of the tolerance allotted to the Fourier harmonics that are omitted from a mode's
 /// flux.
@@ -48,9 +48,17 @@ impl FluxSolver {
     /// # Ok::<(), nullcone::Error>(())
     /// ```
     pub fn averaged(&self, orbit: &Orbit, modes: &[(u32, i32)]) -> Result<Vec<ModeRadiation>> {
+        self.of_modes(bound(orbit)?, modes)
+    }
+
+    pub(super) fn of_modes(
+        &self,
+        orbit: &BoundOrbit,
+        modes: &[(u32, i32)],
+    ) -> Result<Vec<ModeRadiation>> {
         let averaging = Averaging {
             solver: self,
-            orbit: bound(orbit)?,
+            orbit,
             tolerance: self.tolerance_or(Self::DEFAULT_TOLERANCE)?,
             of_lower_l: Sides::default(),
         };
@@ -62,7 +70,10 @@ impl FluxSolver {
     /// The mean fluxes of all modes of a bound `orbit` together.
     pub fn averaged_total(&self, orbit: &Orbit) -> Result<TotalFlux> {
         let orbit = bound(orbit)?;
-        let subject = format!("p = {}, e = {}", orbit.p, orbit.e);
+        let subject = match orbit.e {
+            0.0 => format!("r0 = {}", orbit.p),
+            e => format!("p = {}, e = {e}", orbit.p),
+        };
         let total = self.total_of_bound(subject, orbit.periapsis())?;
         total.sum(&|multipoles, of_lower_l| {
             let averaging = Averaging {
@@ -79,7 +90,8 @@ impl FluxSolver {
             };
             let over_orders = SumOverOrders {
                 radiation: &radiation,
-                lowest_m: 0,
+                // A circular orbit radiates nothing at m = 0.
+                lowest_m: u32::from(orbit.e == 0.0),
                 tolerance: total.tolerance,
                 of_lower_l,
             };
@@ -90,8 +102,8 @@ impl FluxSolver {
 
 fn bound(orbit: &Orbit) -> Result<&BoundOrbit> {
     match &orbit.0 {
-        Course::Bound(orbit) => Ok(orbit),
-        Course::Open(_) => Err(Error::Invalid(
+        OrbitKind::Bound(orbit) => Ok(orbit),
+        OrbitKind::Open(_) => Err(Error::Invalid(
             "an orbit that is not bound has no mean flux; use `radiated`".to_owned(),
         )),
     }
@@ -134,7 +146,7 @@ impl Averaging<'_> {
         let control = &self.solver.control;
         let extent = Extent {
             farthest: tortoise(self.orbit.apoapsis()),
-            accuracy: SHARPEST,
+            accuracy: LEAST_PATCH_ERROR,
             has_tail: false,
         };
         let of_each = control.limits().shared_between(Side::BOTH.len());

@@ -2,16 +2,14 @@
 //!
 //! | Module | Its part |
 //! |---|---|
-//! | [`in_frequency`] | One mode of a circular orbit, from the radial equation |
-//! | [`in_time`] | That mode from the evolved Green function. The two share only the source |
-//! | [`averaged`] | The modes of any bound orbit, by either method |
-//! | [`radiated`], [`carried`] | The modes of a whole encounter or plunge |
+//! | [`averaged`] | The modes of a circular or eccentric orbit, from the radial equation or an evolution |
+//! | [`master_function`] | The master function at a particle on a circular orbit |
+//! | [`radiated`], [`mode_losses`] | The modes of a whole encounter or plunge |
 //! | [`over_orders`], [`total`] | The sums over m and over l |
 
 mod averaged;
-mod carried;
-mod in_frequency;
-mod in_time;
+pub mod master_function;
+mod mode_losses;
 mod over_orders;
 mod radiated;
 pub mod result;
@@ -19,15 +17,14 @@ mod total;
 
 use std::f64::consts::PI;
 
-use self::over_orders::SumOverOrders;
-use self::result::{CircularMode, Flux, FluxMethod, Radiation, TotalFlux};
+use rayon::prelude::*;
+
+use self::result::{Flux, FluxMethod, ModeRadiation, TotalFlux};
 use self::total::{LOOSEST_TOLERANCE, Total};
 use crate::control::Control;
 use crate::error::{Result, require_tolerance};
-use crate::green::observer::evolution::Sector;
-use crate::observables::waves::sectors::Mode;
-use crate::wave::problem::coordinates::{Side, Sides};
-use crate::worldline::geodesic::Geodesic;
+use crate::worldline::bound::BoundOrbit;
+use crate::worldline::orbit::Orbit;
 
 /// The number of l that are computed together in the total flux of a bound orbit.
 const MULTIPOLES_TOGETHER: u32 = 4;
@@ -98,57 +95,44 @@ impl FluxSolver {
     /// Each mode needs r0 > 3, l >= 2 and |m| <= l.
     pub fn solve(&self, modes: &[(f64, u32, i32)]) -> Result<Vec<Flux>> {
         self.tolerance_or(Self::DEFAULT_TOLERANCE)?;
-        let mut radiating = Vec::new();
-        for &(radius, l, m) in modes {
-            Geodesic::circular(radius)?;
-            Sector::checked(l, m, &self.control)?;
-            if m != 0 {
-                let m = m.unsigned_abs();
-                radiating.push(CircularMode { radius, l, m });
-            }
-        }
-
-        let mut found = self.radiation(&radiating)?.into_iter();
         let mut fluxes = Vec::new();
-        for &(base_radius, l, m) in modes {
-            // A circular orbit radiates nothing at m = 0.
-            let sides = if m == 0 { None } else { found.next() };
-            let mut sides = sides.unwrap_or_default();
-            for side in Side::BOTH {
-                if m < 0
-                    && let Some(function) = &mut sides[side].master_function
-                {
-                    *function = function.mirrored(m.unsigned_abs());
+        for on_circle in modes.chunk_by(|one, next| one.0 == next.0) {
+            let base_radius = on_circle[0].0;
+            let orbit = BoundOrbit::new(base_radius, 0.0, 1.0)?;
+            let numbers = Vec::from_iter(on_circle.iter().map(|&(_, l, m)| (l, m)));
+            let found = self.of_modes(&orbit, &numbers)?;
+            let with_master_function = |ModeRadiation {
+                                            l,
+                                            m,
+                                            mut infinity,
+                                            mut horizon,
+                                        }| {
+                if m != 0 {
+                    let functions = master_function::at_particle(&orbit, (l, m), &self.control)?;
+                    horizon.master_function = Some(functions.left);
+                    infinity.master_function = Some(functions.right);
                 }
-            }
-            fluxes.push(Flux {
-                base_radius,
-                l,
-                m,
-                horizon: sides.left,
-                infinity: sides.right,
-            });
+                Ok(Flux {
+                    base_radius,
+                    l,
+                    m,
+                    infinity,
+                    horizon,
+                })
+            };
+            fluxes.extend(
+                found
+                    .into_par_iter()
+                    .map(with_master_function)
+                    .collect::<Result<Vec<_>>>()?,
+            );
         }
         Ok(fluxes)
     }
 
     /// The fluxes summed over all modes, for the circular orbit at a `radius` > 3.
     pub fn total(&self, radius: f64) -> Result<TotalFlux> {
-        Geodesic::circular(radius)?;
-        let total = self.total_of_bound(format!("r0 = {radius}"), radius)?;
-        let radiation = |modes: &[Mode]| {
-            let on_circle = |&Mode { l, m }: &Mode| CircularMode { radius, l, m };
-            self.radiation(&Vec::from_iter(modes.iter().map(on_circle)))
-        };
-        total.sum(&|multipoles, of_lower_l| {
-            let over_orders = SumOverOrders {
-                radiation: &radiation,
-                lowest_m: 1,
-                tolerance: total.tolerance,
-                of_lower_l,
-            };
-            over_orders.sums(multipoles)
-        })
+        self.averaged_total(&Orbit::bound(radius, 0.0)?)
     }
 
     /// The tolerance that was set, or else `default`. Fails if the value is not a valid tolerance.
@@ -174,13 +158,5 @@ impl FluxSolver {
             fewest_multipoles: fewest_multipoles as u32,
             control: &self.control,
         })
-    }
-
-    /// The radiation of each of the `modes`: into the horizon (`left`) and to infinity (`right`).
-    fn radiation(&self, modes: &[CircularMode]) -> Result<Vec<Sides<Radiation>>> {
-        match self.method {
-            Some(FluxMethod::Time) => in_time::radiation(modes, &self.control),
-            Some(FluxMethod::Frequency) | None => in_frequency::radiation(modes, &self.control),
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! The energy and angular momentum that a whole encounter or plunge radiates.
 //!
 //! Each mode's waveform is integrated over a long range of u on both sides of 0, for the energy and
-//! angular momentum that it [carries](super::carried). The check run uses a shorter range, other
+//! angular momentum that it [carries](super::mode_losses). The check run uses a shorter range, other
 //! panels and its own evolution, so the difference between the two reflects every kind of error.
 //!
 //! The waveform's allowed error is first set from the multipole formula. A mode can be far weaker
@@ -12,20 +12,20 @@ use std::cell::Cell;
 use std::f64::consts::PI;
 
 use super::FluxSolver;
-use super::carried::{ModeLosses, mode_losses};
+use super::mode_losses::{ModeLosses, mode_losses};
 use super::result::{ModeRadiation, Radiation, TotalFlux};
 use super::total::{LOOSEST_TOLERANCE, Total};
 use crate::error::{Error, Result, require};
 use crate::green::observer::evolution::{Evolution, Sector};
 use crate::numerics::estimate::Estimate;
+use crate::numerics::runs::Runs;
 use crate::observables::source::Order;
 use crate::observables::waves::sectors::{Mode, Sectors};
-use crate::observables::waves::signal::{WaveformIntegral, extent_for, latest_time};
+use crate::observables::waves::waveform_integral::{WaveformIntegral, extent_for, latest_time};
 use crate::spacetime::schwarzschild::lapse;
-use crate::wave::distant::Runs;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::worldline::orbit::open::OpenOrbit;
-use crate::worldline::orbit::{Course, Orbit};
+use crate::worldline::orbit::{Orbit, OrbitKind};
 
 /// The allowed error of the waveform h, as a fraction of the tolerance times the expected change in
 /// h.
@@ -129,7 +129,7 @@ struct WholeOrbit<'a> {
     speed: f64,
     energy: f64,
     /// `1 - v`, where v is the particle's speed at infinity.
-    slowness: f64,
+    one_minus_velocity: f64,
     /// The largest |u| at which the orbit's waveform can be computed.
     latest_time: f64,
 }
@@ -137,7 +137,7 @@ struct WholeOrbit<'a> {
 impl<'a> WholeOrbit<'a> {
     fn new(solver: &'a FluxSolver, orbit: &'a Orbit) -> Result<Self> {
         let latest_time = latest_time(&orbit.0);
-        let Course::Open(orbit) = &orbit.0 else {
+        let OrbitKind::Open(orbit) = &orbit.0 else {
             return Err(Error::Invalid(
                 "a bound orbit radiates for ever; use `flux` for its mean rate".to_owned(),
             ));
@@ -155,10 +155,10 @@ impl<'a> WholeOrbit<'a> {
             radius: zero.radius,
             speed: (1.0 - lapse(zero.radius) / zero.energy.powi(2)).sqrt(),
             energy: zero.energy,
-            slowness: orbit.at(orbit.start.time).slowness(-1.0),
+            one_minus_velocity: orbit.at(orbit.start.time).one_minus_velocity(-1.0),
             latest_time,
         };
-        let needed = FEWEST_PASSAGES * whole.passage() / whole.slowness;
+        let needed = FEWEST_PASSAGES * whole.passage() / whole.one_minus_velocity;
         require!(
             needed <= latest_time,
             "the waves of this orbit last until about u = {needed:.0e}, and can be followed only to \
@@ -180,7 +180,7 @@ impl<'a> WholeOrbit<'a> {
         let passages = (change / allowed)
             .powf(SLOWEST_FALL.recip())
             .max(FEWEST_PASSAGES);
-        (self.passage() * passages / self.slowness).min(self.latest_time)
+        (self.passage() * passages / self.one_minus_velocity).min(self.latest_time)
     }
 
     /// The radiation of one `l`, summed over both signs of m.

@@ -1,12 +1,9 @@
 //! The method, mode and result types of flux calculations.
 
-use crate::green::observer::evolution::Sector;
+use super::master_function::MasterFunction;
 use crate::numerics::estimate::{Estimate, sum_of};
-use crate::observables::master_function::MasterFunction;
-use crate::observables::source::{Coupling, Order, Source};
 use crate::observables::waves::sectors::{Mode, Sectors};
 use crate::wave::problem::coordinates::Sides;
-use crate::worldline::orbit::Particle;
 
 /// How a flux is computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,26 +18,6 @@ pub enum FluxMethod {
 
 crate::named!(FluxMethod, "method", Time = "time", Frequency = "frequency");
 
-/// One mode of a circular orbit, with a positive m.
-#[derive(Clone, Copy)]
-pub struct CircularMode {
-    pub radius: f64,
-    pub l: u32,
-    pub m: u32,
-}
-
-impl CircularMode {
-    pub fn sector(self) -> Sector {
-        Sector::of(self.l, self.m)
-    }
-
-    /// The source coefficients of the mode's master equation, at t = phi = 0.
-    pub fn source(self) -> Source {
-        let particle = Particle::on_circle(self.radius);
-        Coupling::new(self.sector(), particle).source(Order::new(self.l, self.m))
-    }
-}
-
 /// The radiation to infinity or into the horizon, for one sign of m, with `(mu/M)^2` scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -51,7 +28,7 @@ pub struct Radiation {
     /// The angular-momentum flux dL/dt, or the total angular momentum for a whole encounter.
     pub angular_momentum: Estimate,
     /// The master function's limit at the particle, from the side of this radiation. It is present
-    /// only for a single mode of a circular orbit, with m other than 0.
+    /// only in a [`Flux`], with m other than 0.
     pub master_function: Option<MasterFunction>,
 }
 
@@ -140,19 +117,5 @@ impl Radiation {
         self.energy = sum_of([self.energy, mode.energy.times(copies)]);
         self.angular_momentum =
             sum_of([self.angular_momentum, mode.angular_momentum.times(copies)]);
-    }
-
-    /// The radiation of a circular orbit, whose angular-momentum flux is
-    /// `energy / orbital_frequency`.
-    pub(super) fn circular(
-        energy: Estimate,
-        orbital_frequency: f64,
-        master_function: Option<MasterFunction>,
-    ) -> Self {
-        Self {
-            energy,
-            angular_momentum: energy.times(orbital_frequency.recip()),
-            master_function,
-        }
     }
 }

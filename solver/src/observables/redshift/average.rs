@@ -9,7 +9,7 @@ use std::f64::consts::PI;
 
 use super::modes::limit_of_modes;
 use crate::spacetime::schwarzschild::lapse;
-use crate::worldline::orbit::bound::{BoundOrbit, OrbitSample};
+use crate::worldline::bound::{BoundOrbit, OrbitSample};
 
 /// The trapezoid rule reaches round-off with `STEPS_OVER_WIDTH / width + EXTRA_STEPS` steps, where
 /// the orbit is analytic within `width` of real chi.

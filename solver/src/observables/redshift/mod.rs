@@ -9,28 +9,23 @@
 //! | Module | Its part |
 //! |---|---|
 //! | [`modes`] | The modes H_l of `h_uu`, and their large-l limit H_inf |
-//! | [`station`] | The integrals over the past that give H_l at one radius |
+//! | [`radius_modes`] | The integrals over the past that give H_l at one radius |
 //! | [`average`] | The mean round the orbit, and its error |
-//! | [`stations`] | The cache of H_l at every radius that has been used |
-//! | [`work`] | The adaptive choice of l_max and of the steps round the orbit |
+//! | [`radius_cache`] | The cache of H_l at every radius that has been used |
+//! | [`calculation`] | The adaptive choice of l_max and of the steps round the orbit |
 
 mod average;
+mod calculation;
 mod modes;
-mod station;
-mod stations;
-mod work;
+mod radius_cache;
+mod radius_modes;
 
-use self::work::Calculation;
+use self::calculation::Calculation;
+use super::refinement::Refinement;
 use crate::control::Control;
 use crate::error::{Error, Result, require_tolerance};
 use crate::numerics::estimate::Estimate;
-use crate::worldline::orbit::bound::BoundOrbit;
-
-/// A round of refinement counts as useful if the new error is below this fraction of the old.
-const USEFUL_ERROR_RATIO: f64 = 0.7;
-/// The number of consecutive rounds of refinement without a useful gain, after which the solver
-/// stops.
-const MOST_FRUITLESS_ROUNDS: usize = 2;
+use crate::worldline::bound::BoundOrbit;
 
 /// Computes the redshift invariant of bound orbits, at first order in the mass ratio.
 ///
@@ -139,24 +134,8 @@ impl RedshiftSolver {
     pub fn best_effort(&self, p: f64, e: f64) -> Result<Redshift> {
         require_tolerance(self.tolerance)?;
         let orbit = BoundOrbit::new(p, e, 1.0)?;
-        let mut work = Calculation::new(self, &orbit)?;
-        let mut best = work.round()?;
-        let mut fruitless_rounds = 0;
-        while best.result.relative_error() > self.tolerance
-            && fruitless_rounds < MOST_FRUITLESS_ROUNDS
-            && work.refine(&best, fruitless_rounds > 0)
-        {
-            let next = work.round()?;
-            let gain = next.result.relative_error() / best.result.relative_error();
-            fruitless_rounds = if gain < USEFUL_ERROR_RATIO {
-                0
-            } else {
-                fruitless_rounds + 1
-            };
-            if gain < 1.0 || gain.is_nan() {
-                best = next;
-            }
-        }
-        Ok(best.result)
+        let mut calculation = Calculation::new(self, &orbit)?;
+        calculation.converge()?;
+        Ok(calculation.into_result())
     }
 }

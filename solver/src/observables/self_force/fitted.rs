@@ -82,7 +82,7 @@ pub const CROSSING_FACTOR: f64 = 4.0;
 pub const MODES_PER_ACCELERATION: f64 = 12.0;
 /// The safety factor on the difference between a self-force and its checking integration on other
 /// nodes.
-pub const WITNESS_FACTOR: f64 = 2.0;
+pub const CROSS_CHECK_FACTOR: f64 = 2.0;
 /// The safety factor on the change in the local force term when the velocity is differentiated over
 /// the next longer and the next shorter time span.
 pub const DIFFERENTIATION_FACTOR: f64 = 2.0;

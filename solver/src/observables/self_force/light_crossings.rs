@@ -19,8 +19,8 @@ use super::fitted;
 use crate::error::Result;
 use crate::green::direct::Separation;
 use crate::green::terms::{Covector, WithGradient};
-use crate::observables::detail::BriefPiece;
 use crate::observables::past::Track;
+use crate::observables::time_scales::BriefPiece;
 use crate::spacetime::light_ring::{ringing_time, via_light_ring};
 use crate::spacetime::schwarzschild::lapse;
 

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | [`solver`] | The settings, and the entry points |
 //! | [`rounds`] | Adds modes until the error estimate meets the tolerance |
-//! | [`subject`] | Validates one worldline, and turns its modes into its force |
+//! | [`target`] | Validates one worldline, and turns its modes into its force |
 //! | [`mode_integrals`] | Samples and evolves the modes, batch by batch |
 //! | [`one_mode`] | Integrates one mode along a worldline |
 //! | [`history`], [`whole_past`] | Say how far back a mode is integrated, and end its integral |
@@ -28,6 +28,6 @@ mod rounds;
 mod settings;
 mod singular_field;
 pub mod solver;
-mod subject;
 mod subtraction;
+mod target;
 mod whole_past;

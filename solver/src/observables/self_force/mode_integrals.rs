@@ -18,7 +18,7 @@ use crate::observables::past::{Node, Past, Track};
 use crate::spacetime::light_ring::ringing_time;
 use crate::spacetime::potentials::ReggeWheeler;
 use crate::wave::problem::points::Points;
-use crate::wave::solve::batch::WantedMode;
+use crate::wave::solve::batch::ModeRequest;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 
@@ -174,7 +174,7 @@ impl<'a> ModeIntegrals<'a> {
                 places.push((lag, track.worldline.event(lag).checked(lag)?.radius));
             }
         }
-        let job = WantedMode {
+        let job = ModeRequest {
             potential: &ReggeWheeler::new(0, l)?,
             points: &Points::new(self.base_radius, places)?,
         };
@@ -235,9 +235,9 @@ impl<'a> ModeIntegrals<'a> {
             .par_iter()
             .map(|&l| self.sample(l, l + TRIALS >= batch_end))
             .collect::<Result<_>>()?;
-        let jobs: Vec<WantedMode> = sampled
+        let jobs: Vec<ModeRequest> = sampled
             .iter()
-            .map(|one| WantedMode {
+            .map(|one| ModeRequest {
                 potential: &one.potential,
                 points: &one.points,
             })

@@ -5,11 +5,12 @@ use rayon::prelude::*;
 use super::mode_integrals::ModeIntegrals;
 use super::result::{Method, SelfForce};
 use super::settings::{MOST_L_MAX, Settings, most_beamed_multipoles};
-use super::subject::TargetWorldline;
+use super::target::TargetWorldline;
 use crate::error::{Error, Result};
 use crate::green::terms::Component;
 use crate::observables::mode_sum::more_modes;
 use crate::observables::past::Track;
+use crate::observables::refinement::{Progress, Refinement, is_useful_gain};
 
 /// The l_max from which a mode sum that misses its tolerance needs more accurate modes, and not
 /// only more of them.
@@ -21,61 +22,87 @@ const SETTLED_OVER_BEAMED: f64 = 3.0;
 const LEAST_SETTLED: f64 = 20.0;
 /// The value that replaces `LEAST_SETTLED` if the worldline's recent past is not smooth.
 const SETTLED_AFTER_BREAK: f64 = 80.0;
-/// A round of refinement counts as useful if some error falls below this fraction of its old value.
-const USEFUL_ERROR_RATIO: f64 = 0.7;
-/// The number of consecutive rounds of refinement without a useful gain, after which the solver
-/// stops.
-const MOST_FRUITLESS_ROUNDS: usize = 2;
 
 /// Adds modes to the `integrals` until the self-forces converge, and returns the best result for
 /// each worldline in `targets`.
 pub fn converge(
     settings: &Settings,
     targets: &[TargetWorldline],
-    mut integrals: ModeIntegrals,
+    integrals: ModeIntegrals,
 ) -> Result<Vec<SelfForce>> {
-    let mut l_max = settings.first_l_max(&integrals.tracks)?;
-    let mut records = vec![Record::default(); targets.len()];
-    let settled = settled_multipole(&integrals.tracks);
-    let mut fruitless_rounds = 0;
-    let mut best: Vec<SelfForce> = Vec::new();
-    loop {
-        let has_changed = match integrals.extend(l_max) {
-            // If a later round exceeds a resource limit, the best earlier results are returned.
-            Err(Error::TooLarge(_)) if !best.is_empty() => return Ok(best),
+    let mut rounds = Rounds {
+        settings,
+        targets,
+        l_max: settings.first_l_max(&integrals.tracks)?,
+        integrals,
+        records: vec![Record::default(); targets.len()],
+        best: Vec::new(),
+    };
+    rounds.converge()?;
+    Ok(rounds.best)
+}
+
+/// The state of the refinement of the self-forces on some worldlines.
+struct Rounds<'a, 'i> {
+    settings: &'a Settings,
+    targets: &'a [TargetWorldline],
+    integrals: ModeIntegrals<'i>,
+    l_max: u32,
+    /// The best result of each method, and the best result of all, for each worldline.
+    records: Vec<Record>,
+    best: Vec<SelfForce>,
+}
+
+impl Refinement for Rounds<'_, '_> {
+    fn round(&mut self) -> Result<Progress> {
+        let Self {
+            settings,
+            targets,
+            l_max,
+            ..
+        } = *self;
+        let has_changed = match self.integrals.extend(l_max) {
+            // If a later round exceeds a resource limit, the best earlier results are kept.
+            Err(Error::TooLarge(_)) if !self.best.is_empty() => return Ok(Progress::Finished),
             other => other?,
         };
-        let forces =
-            |target: &TargetWorldline| target.forces(settings, &integrals.tracks, &integrals.modes);
+        let ModeIntegrals { tracks, modes, .. } = &self.integrals;
+        let forces = |target: &TargetWorldline| target.forces(settings, tracks, modes);
         let found: Vec<_> = targets.par_iter().map(forces).collect::<Result<_>>()?;
         let mut has_helped = false;
-        for (record, results) in records.iter_mut().zip(found) {
+        for (record, results) in self.records.iter_mut().zip(found) {
             has_helped |= record.update(settings, results);
         }
-        best = Vec::from_iter(records.iter().map(|record| record.reconciled(settings)));
+        self.best = Vec::from_iter(
+            self.records
+                .iter()
+                .map(|record| record.reconciled(settings)),
+        );
 
         // Until the modes reach their large-l form, the errors may rise as well as fall with l_max.
-        let mut results = targets.iter().zip(&best);
-        let is_unsettled = f64::from(l_max) < settled
+        let mut results = targets.iter().zip(&self.best);
+        let is_unsettled = f64::from(l_max) < settled_multipole(tracks)
             || results.any(|(target, result)| target.awaits_modes(result, l_max));
-        let is_too_early = settings.can_add_modes() && is_unsettled;
-        fruitless_rounds = if has_helped || is_too_early {
-            0
-        } else {
-            fruitless_rounds + 1
-        };
+        Ok(
+            if !has_changed || self.best.iter().all(|result| settings.is_met_by(result)) {
+                Progress::Finished
+            } else if has_helped || (settings.can_add_modes() && is_unsettled) {
+                Progress::Useful
+            } else {
+                Progress::Fruitless
+            },
+        )
+    }
 
-        let is_met = best.iter().all(|result| settings.is_met_by(result));
-        if is_met || fruitless_rounds == MOST_FRUITLESS_ROUNDS || !has_changed {
-            return Ok(best);
-        }
+    fn refine(&mut self, is_stalled: bool) -> bool {
         // Of the two regularisation methods, only the mode sum greatly amplifies the errors of the
         // modes.
-        let is_slow = l_max >= SLOW_L_MAX || !settings.can_add_modes();
-        if fruitless_rounds > 0 || (is_slow && settings.method == Some(Method::ModeSum)) {
-            integrals.sharpen();
+        let is_slow = self.l_max >= SLOW_L_MAX || !self.settings.can_add_modes();
+        if is_stalled || (is_slow && self.settings.method == Some(Method::ModeSum)) {
+            self.integrals.sharpen();
         }
-        l_max = next_l_max(settings, &integrals, l_max);
+        self.l_max = next_l_max(self.settings, &self.integrals, self.l_max);
+        true
     }
 }
 
@@ -117,7 +144,7 @@ impl Record {
         let mut has_helped = false;
         for (best, result) in self.by_method.iter_mut().zip(results) {
             let (old_error, new_error) = (settings.shortfall(best), settings.shortfall(&result));
-            has_helped |= !settings.is_met_by(best) && new_error < USEFUL_ERROR_RATIO * old_error;
+            has_helped |= !settings.is_met_by(best) && is_useful_gain(old_error, new_error);
             if new_error.total_cmp(&old_error).is_lt() {
                 *best = result;
             }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::mode_integrals::ModeIntegrals;
 use super::result::{Method, SelfForce};
 use super::settings::Settings;
-use super::subject::TargetWorldline;
+use super::target::TargetWorldline;
 use super::{fitted, rounds};
 use crate::control::Control;
 use crate::error::{Error, Result};

@@ -19,12 +19,12 @@ use super::sectors::Sectors;
 use crate::control::Control;
 use crate::error::Result;
 use crate::green::observer::evolution::Sector;
+use crate::numerics::runs::Runs;
+use crate::numerics::series::WithSlope;
 use crate::observables::source::{Coupling, Order, Source};
 use crate::spacetime::schwarzschild::Place;
-use crate::wave::distant::Runs;
 use crate::wave::problem::coordinates::{Side, Sides};
-use crate::wave::problem::late_tail::WithSlope;
-use crate::worldline::orbit::bound::{BoundOrbit, OrbitSample};
+use crate::worldline::bound::{BoundOrbit, OrbitSample};
 
 /// The number of harmonics in the first band, in each direction from n = 0.
 const FIRST_BAND: usize = 4;

@@ -10,7 +10,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::signal::{StrainSample, WaveformIntegral};
+use super::waveform_integral::{StrainSample, WaveformIntegral};
 use crate::error::Result;
 use crate::numerics::chebyshev::{BASIS, Line, NODES, nodes_between, position_between, term_size};
 use crate::numerics::grading::Grading;
@@ -121,14 +121,14 @@ impl Panel {
 
     /// A bound on the interpolation error of h_lm on this panel, for the m at this `index`.
     pub fn error(&self, index: usize) -> f64 {
-        self.roughness(index).max(self.aliased(index))
+        self.truncation_estimate(index).max(self.aliased(index))
     }
 
     /// A bound on the amplitude of any ring-down too fast for the panel's nodes. It is 0 if the
     /// Chebyshev coefficients have decayed to the noise level.
     fn aliased(&self, index: usize) -> f64 {
         let phase = self.ringing_frequency * (self.times.end - self.times.start);
-        if phase <= RESOLVED_PHASE || self.roughness(index) <= ABOVE_NOISE * self.noise {
+        if phase <= RESOLVED_PHASE || self.truncation_estimate(index) <= ABOVE_NOISE * self.noise {
             return 0.0;
         }
         let Parts { real, imaginary } = &self.orders[index];
@@ -138,16 +138,18 @@ impl Panel {
     }
 
     /// The size of the last two Chebyshev coefficients of h_lm, for the m at this `index`.
-    fn roughness(&self, index: usize) -> f64 {
+    fn truncation_estimate(&self, index: usize) -> f64 {
         let Parts { real, imaginary } = &self.orders[index];
-        BASIS.roughness(real).hypot(BASIS.roughness(imaginary))
+        BASIS
+            .truncation_estimate(real)
+            .hypot(BASIS.truncation_estimate(imaginary))
     }
 
     /// A bound on what noise adds to, or aliasing removes from, the integral of `|dh/du|^2` for the
     /// m at this `index`. Each bias has a fixed sign, so comparing two runs could miss it.
     pub fn power_of_noise(&self, index: usize) -> f64 {
         let half_width = (self.times.end - self.times.start) / 2.0;
-        SLOPE_OF_NOISE * self.roughness(index).powi(2) / half_width
+        SLOPE_OF_NOISE * self.truncation_estimate(index).powi(2) / half_width
             + RINGING_DURATION * (self.ringing_frequency * self.aliased(index)).powi(2)
     }
 

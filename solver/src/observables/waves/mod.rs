@@ -13,7 +13,7 @@
 //! | Module | Its part |
 //! |---|---|
 //! | [`sectors`] | The requested modes, grouped by the evolutions that they share |
-//! | [`signal`] | The integral for Psi at one u, for a non-periodic orbit |
+//! | [`waveform_integral`] | The integral for Psi at one u, for a non-periodic orbit |
 //! | [`interpolation`] | Piecewise polynomials in u through the waveform |
 //! | [`strain`] | The integral or its interpolant at many u, with errors |
 //! | [`memory`] | The waveform's limits long before and after an encounter |
@@ -26,10 +26,10 @@ pub mod interpolation;
 pub mod memory;
 pub mod receiver;
 pub mod sectors;
-pub mod signal;
 pub mod strain;
 pub mod transforms;
 pub mod waveform;
+pub mod waveform_integral;
 
 use num_complex::Complex64;
 

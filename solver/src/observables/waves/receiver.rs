@@ -4,10 +4,10 @@
 use num_complex::Complex64;
 
 use crate::error::Result;
+use crate::numerics::series::WithSlope;
 use crate::numerics::series::largest;
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::problem::coordinates::Side;
-use crate::wave::problem::late_tail::WithSlope;
 
 /// Evenly spaced frequencies.
 #[derive(Clone, Copy)]

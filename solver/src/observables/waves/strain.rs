@@ -4,11 +4,11 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::interpolation::{Panel, could_hide_burst, middle_of};
-use super::signal::WaveformIntegral;
+use super::waveform_integral::WaveformIntegral;
 use crate::error::Result;
 use crate::numerics::chebyshev::NODES;
+use crate::numerics::runs::Runs;
 use crate::numerics::series::largest;
-use crate::wave::distant::Runs;
 
 /// The positions at which an interpolation panel is compared with the check run, as fractions of
 /// its length. They lie between its nodes.

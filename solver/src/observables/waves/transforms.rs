@@ -21,16 +21,18 @@ use crate::error::Result;
 use crate::green::observer::evolution::{Evolution, Sector};
 use crate::numerics::barycentric::ChebyshevPoints;
 use crate::numerics::quadrature::{PANEL_PHASE, panels};
-use crate::spacetime::radial::along::received;
-use crate::spacetime::radial::steps::Equation;
+use crate::numerics::runs::Runs;
+use crate::numerics::series::WithSlope;
+use crate::radial::schwarzschild::equation::Equation;
+use crate::radial::schwarzschild::real_frequency::{leaving_waves, observed_amplitudes};
 use crate::spacetime::schwarzschild::{Place, tortoise};
-use crate::wave::distant::{Runs, place_at};
+use crate::wave::distant::place_at;
 use crate::wave::problem::coordinates::{Side, Sides};
-use crate::wave::problem::late_tail::{Exponential, WithSlope};
-use crate::worldline::orbit::bound::BoundOrbit;
+use crate::wave::problem::late_tail::Exponential;
+use crate::worldline::bound::BoundOrbit;
 
 /// The step size of the radial equation's check run, as a fraction of the default.
-pub const CHECKING_STEP: f64 = 0.73;
+const CHECKING_STEP: f64 = 0.73;
 /// The smallest number of radii from which the Fourier transform R is interpolated in `ln(r - 2)`.
 const FEWEST_RADII: f64 = 18.0;
 /// The interpolation of R needs `l + EXTRA_POWERS_OF_R` more radii per unit of the orbit's
@@ -78,12 +80,22 @@ impl FromRadialEquation<'_> {
             // A harmonic of zero frequency carries no flux.
             return Ok(Sides::from_fn(|_| vec![WithSlope::default(); places.len()]));
         }
-        let mode = self.sector.radial_mode();
-        let equation = Equation {
-            step_share: if is_check { CHECKING_STEP } else { 1.0 },
-            ..mode.equation(-omega * omega)
-        };
-        received(mode, equation, omega.abs(), places, self.control)
+        let (mode, equation) = (self.sector.radial_mode(), self.equation(omega, is_check));
+        observed_amplitudes(mode, equation, omega.abs(), places, self.control)
+    }
+
+    /// `psi_x / psi` at a `place`, for the waves of a positive frequency that leave on each side.
+    pub fn log_slopes(&self, omega: f64, place: Place, is_check: bool) -> Result<Sides<Complex64>> {
+        let (mode, equation) = (self.sector.radial_mode(), self.equation(omega, is_check));
+        let waves = leaving_waves(mode, equation, omega, &[place], self.control)?;
+        Ok(Sides::from_fn(|side| waves[side][0].log_slope()))
+    }
+
+    fn equation(&self, omega: f64, is_check: bool) -> Equation {
+        Equation {
+            step_factor: if is_check { CHECKING_STEP } else { 1.0 },
+            ..self.sector.radial_mode().equation(-omega * omega)
+        }
     }
 }
 

@@ -9,22 +9,22 @@ use rayon::prelude::*;
 
 use super::harmonics::{Goal, Harmonics, Spectrum};
 use super::sectors::{Mode, Sectors};
-use super::signal::{SHARE_FOR_PATCH, WaveformIntegral, extent_for, latest_time};
 use super::strain::{Strain, at_sorted_times};
 use super::strain_factor;
 use super::transforms::FromEvolutions;
+use super::waveform_integral::{SHARE_FOR_PATCH, WaveformIntegral, extent_for, latest_time};
 use crate::error::{Error, Result, require, require_tolerance};
 use crate::green::observer::Observer;
 use crate::green::observer::evolution::{Extent, Sector};
+use crate::numerics::runs::Runs;
 use crate::numerics::series::largest;
 use crate::numerics::spin_weighted::spin_weighted_harmonic;
 use crate::observables::source::Order;
 use crate::spacetime::schwarzschild::tortoise;
-use crate::wave::distant::Runs;
 use crate::wave::problem::coordinates::Side;
-use crate::worldline::orbit::bound::BoundOrbit;
+use crate::worldline::bound::BoundOrbit;
 use crate::worldline::orbit::open::OpenOrbit;
-use crate::worldline::orbit::{Course, Orbit};
+use crate::worldline::orbit::{Orbit, OrbitKind};
 
 /// The fraction of the waveform's tolerance allotted to each source of error, on the first attempt
 /// and on the retry.
@@ -162,7 +162,7 @@ impl<'a> Waveform<'a> {
         if self.times.is_empty() {
             return Ok(vec![Vec::new(); modes.len()]);
         }
-        if let Course::Bound(orbit) = &self.orbit.0 {
+        if let OrbitKind::Bound(orbit) = &self.orbit.0 {
             Harmonics::expect(orbit, &sectors, control)?;
         }
 
@@ -189,8 +189,8 @@ impl<'a> Waveform<'a> {
         for share in SHARES_OF_TOLERANCE {
             let allowed = share * tolerance.min(LOOSEST);
             let strains = match &self.orbit.0 {
-                Course::Bound(orbit) => self.of_bound(orbit, sector, orders, allowed)?,
-                Course::Open(orbit) => self.of_open(orbit, sector, orders, allowed)?,
+                OrbitKind::Bound(orbit) => self.of_bound(orbit, sector, orders, allowed)?,
+                OrbitKind::Open(orbit) => self.of_open(orbit, sector, orders, allowed)?,
             };
             worst = largest(strains.iter().flatten().map(|strain| strain.error));
             if worst <= tolerance {

@@ -6,12 +6,14 @@
 //! horizon is accepted only where the formula of f has become proportional to the distance from its
 //! root.
 
-use nullcone_formula::{Expansion, Tape, Variable, log_reach_in_tail};
+use nullcone_formula::{Expansion, Tape, Variable, log_step_bound_for_exponential};
 
 use super::arithmetic::{BoundFormula, Location, Radius};
 use super::power_sum::{Form, PowerSum};
 use super::root::{distance_to_root, measured_from_root};
 use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::series::{horner, horner_with_slope, radius_from_terms};
+use crate::numerics::stepper::{JUDGED_TERMS, Recurrence, Stepper, accurate_step};
 use crate::wave::problem::coordinates::Side;
 
 /// The number of terms in the Taylor series of each integration step.
@@ -19,9 +21,6 @@ const TERMS: usize = 26;
 /// The step size as a fraction of the radius of convergence, which makes the last Taylor term 4e-20
 /// of the first.
 const STEP_FRACTION: f64 = 1.0 / 6.0;
-/// The number of final Taylor terms used to estimate the radius of convergence, since any single
-/// term may vanish.
-const JUDGED_TERMS: usize = 4;
 /// The relative tolerance between a step's dr/dx and the lapse f at the step's end. A larger
 /// mismatch means that the step has jumped over a narrow feature.
 const SLOPE_TOLERANCE: f64 = 1e-15;
@@ -134,56 +133,12 @@ impl Knot {
 
     /// The change in r at an `offset` in x from this expansion point.
     pub fn rise(&self, offset: DoubleDouble) -> DoubleDouble {
-        let mut sum = DoubleDouble::ZERO;
-        for &term in self.series[1..].iter().rev() {
-            sum = (sum + term) * offset;
-        }
-        sum
+        horner(&self.series[1..], offset) * offset
     }
 
     /// dr/dx at an `offset` in x from this expansion point.
     pub fn slope(&self, offset: f64) -> DoubleDouble {
-        let mut sum = DoubleDouble::ZERO;
-        for j in (1..TERMS).rev() {
-            sum = sum * offset + self.series[j] * j as f64;
-        }
-        sum
-    }
-
-    /// The size of the next step in x, limited so that r changes by at most half the larger of |r|
-    /// and `scale`.
-    fn step(&self, scale: f64) -> f64 {
-        let mut step = 0.5 * self.radius.value().hi().abs().max(scale) / self.lapse();
-        step = step.min(self.step_for_parts);
-        for j in TERMS - JUDGED_TERMS..TERMS {
-            let ratio = self.lapse() / self.series[j].hi().abs();
-            step = step.min(STEP_FRACTION * ratio.powf(1.0 / (j - 1) as f64));
-        }
-        step
-    }
-
-    /// Takes one step toward `side`, halving it until it is accurate. Returns `None` if the step
-    /// becomes too small, or the remaining `tries` run out.
-    fn next(
-        &self,
-        lapse: &BoundFormula,
-        side: Side,
-        scale: f64,
-        tries: &mut usize,
-    ) -> Option<Self> {
-        let mut step = side.sign() * self.step(scale);
-        while step.abs() > SMALLEST_STEP * self.x.hi().abs().max(scale) {
-            *tries = tries.checked_sub(1)?;
-            if let Some(next) = Self::new(lapse, self.x + step, self.radius_at(step.into()), scale)
-            {
-                let miss = (self.slope(step) - next.series[1]).hi().abs();
-                if miss <= SLOPE_TOLERANCE * self.lapse().max(next.lapse()) + self.rounding {
-                    return Some(next);
-                }
-            }
-            step /= 2.0;
-        }
-        None
+        horner_with_slope(&self.series, offset).slope
     }
 
     /// Whether a horizon lies on this `side`, with f a single exponential of x all the way to it.
@@ -225,37 +180,73 @@ fn step_for_parts(tape: Tape, expansion: &Expansion<DoubleDouble>) -> f64 {
 }
 
 /// Estimates the radius of convergence of a `series` by comparing its last terms with its first
-/// two.
+/// two. A series that starts with two zeros gives no estimate.
 fn radius_of_convergence(series: &[DoubleDouble]) -> f64 {
-    let mut radius = f64::INFINITY;
-    for j in TERMS - JUDGED_TERMS..TERMS {
-        let beside = |i: usize| {
-            (series[i].hi() / series[j].hi())
-                .abs()
-                .powf(1.0 / (j - i) as f64)
-        };
-        let estimate = beside(0).max(beside(1));
-        if estimate > 0.0 {
-            radius = radius.min(estimate);
-        }
-    }
-    radius
+    let radius = radius_from_terms(series, 0..2, TERMS - JUDGED_TERMS..TERMS);
+    if radius > 0.0 { radius } else { f64::INFINITY }
 }
 
 /// A step in x over which the magnitude of an exponential's `argument` stays above
 /// [`TAIL_ARGUMENT`].
 fn step_in_tail(argument: &[DoubleDouble]) -> f64 {
     let log_sizes = argument.iter().map(|term| term.hi().abs().ln());
-    log_reach_in_tail(log_sizes, TAIL_ARGUMENT).exp()
+    log_step_bound_for_exponential(log_sizes, TAIL_ARGUMENT).exp()
+}
+
+/// The equation `dr/dx = f`. A knot serves as both its state and its series.
+struct March<'a> {
+    lapse: &'a BoundFormula,
+    scale: f64,
+    /// The number of steps that may still be tried.
+    tries: usize,
+}
+
+impl Recurrence for March<'_> {
+    type Position = DoubleDouble;
+    type State = Knot;
+    type Series = Knot;
+
+    fn expand(&mut self, _: DoubleDouble, knot: &Knot) -> Knot {
+        knot.clone()
+    }
+
+    /// The step is also limited so that r changes by at most half the larger of |r| and the scale.
+    fn longest_step(&self, knot: &Knot) -> f64 {
+        let limit = 0.5 * knot.radius.value().hi().abs().max(self.scale) / knot.lapse();
+        let truncation = STEP_FRACTION.powi(TERMS as i32 - 2);
+        let of_slope = (&knot.series[1..], knot.lapse());
+        accurate_step(truncation, limit.min(knot.step_for_parts), &[of_slope])
+    }
+
+    /// Rejects a step whose dr/dx at its end is not the lapse there.
+    fn sum(&mut self, knot: &Knot, start: DoubleDouble, end: DoubleDouble) -> Option<Knot> {
+        self.tries = self.tries.checked_sub(1)?;
+        let next = Knot::new(self.lapse, end, knot.radius_at(end - start), self.scale)?;
+        let miss = (knot.slope((end - start).hi()) - next.series[1]).hi().abs();
+        (miss <= SLOPE_TOLERANCE * knot.lapse().max(next.lapse()) + knot.rounding).then_some(next)
+    }
+
+    fn shortest_step(&self, x: DoubleDouble) -> f64 {
+        SMALLEST_STEP * x.hi().abs().max(self.scale)
+    }
 }
 
 /// Integrates `dr/dx = f` from an `anchor` toward one `side`. Returns the expansion points in order
 /// of distance, without the anchor.
 pub fn knots(lapse: &BoundFormula, anchor: &Knot, side: Side, scale: f64) -> Vec<Knot> {
+    let tries = MOST_TRIES;
+    let mut stepper = Stepper::new(
+        March {
+            lapse,
+            scale,
+            tries,
+        },
+        anchor.x,
+        anchor.clone(),
+    );
     let mut knots: Vec<Knot> = Vec::new();
-    let mut tries = MOST_TRIES;
     loop {
-        let last = knots.last().unwrap_or(anchor);
+        let last = &stepper.state;
         let reach = f64::max(
             last.radius.value().hi().abs(),
             (last.x - anchor.x).hi().abs(),
@@ -263,10 +254,13 @@ pub fn knots(lapse: &BoundFormula, anchor: &Knot, side: Side, scale: f64) -> Vec
         if last.faces_horizon(side) || last.kind == Kind::Unresolved || reach > FARTHEST * scale {
             break;
         }
-        match last.next(lapse, side, scale, &mut tries) {
-            Some(next) => knots.push(next),
-            None => break,
+        if stepper
+            .step_toward((side.sign() * f64::MAX).into())
+            .is_none()
+        {
+            break;
         }
+        knots.push(stepper.state.clone());
     }
     knots
 }

@@ -4,7 +4,7 @@
 //! comes from an exponential or a divisor, though, and the series of that part locates it from a
 //! distance.
 
-use nullcone_formula::{Expansion, Function, Operation, Tape, log_reach_in_tail};
+use nullcone_formula::{Expansion, Function, Operation, Tape, log_step_bound_for_exponential};
 
 use super::march::TAIL_ARGUMENT;
 use crate::numerics::series::{product_term, radius_of_convergence};
@@ -108,7 +108,7 @@ fn exponential(result: &[f64], argument: &[f64]) -> PartSample {
     }
     let width = log_width.exp();
 
-    let in_tail = log_reach_in_tail(log_sizes, TAIL_ARGUMENT).exp() / STEP_FRACTION;
+    let in_tail = log_step_bound_for_exponential(log_sizes, TAIL_ARGUMENT).exp() / STEP_FRACTION;
     // The series of a tanh that is almost 1 hides its scale, so the argument limits the scale too.
     let own = radius_of_convergence(result).min(width / STEP_FRACTION);
     PartSample {

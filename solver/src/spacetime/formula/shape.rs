@@ -170,7 +170,7 @@ fn structures(significant: &[&Sample], features: &[NarrowFeature], centre: f64) 
             places.push(NarrowFeature::with_scale(sample.x, sample.scale));
         }
     }
-    places.retain(|place| place.stands_apart_from(centre));
+    places.retain(|place| place.is_separate_from(centre));
     places.iter().map(|place| place.x).collect()
 }
 
@@ -194,7 +194,7 @@ fn narrow_features(walk: &Walk, centre: f64) -> Vec<NarrowFeature> {
         for feature in candidates {
             let is_covered = scale_limit(&features, feature.x) <= COVERED_FACTOR * feature.scale();
             let is_hidden = hidden_from < NEIGHBOURHOOD * feature.scale();
-            if (is_hidden || feature.stands_apart_from(centre)) && !is_covered {
+            if (is_hidden || feature.is_separate_from(centre)) && !is_covered {
                 features.push(feature);
             }
         }

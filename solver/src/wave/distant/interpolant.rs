@@ -3,7 +3,7 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::numerics::chebyshev::{BASIS, Square};
-use crate::wave::problem::late_tail::WithSlope;
+use crate::numerics::series::WithSlope;
 
 /// Polynomials for G and G_x, stored as their values at the Chebyshev nodes.
 #[derive(Clone, Default)]

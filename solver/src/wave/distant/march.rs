@@ -5,15 +5,16 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::Distant;
+use super::DistantRun;
 use super::edges::{Border, Piece, halve};
 use super::partition::{Halves, Part, Partition};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::numerics::chebyshev::BASIS;
 use crate::numerics::grading::Grading;
-use crate::wave::initial_data::medium::Medium;
 use crate::wave::initial_data::mesh::Rectangle;
 use crate::wave::initial_data::patch::{Edge, Patch};
+use crate::wave::initial_data::patch_potential::PatchPotential;
 use crate::wave::problem::coordinates::{Axis, Null, Sides};
 use crate::wave::problem::potential::Potential;
 
@@ -24,11 +25,6 @@ const FAR: f64 = 1e32;
 /// the two runs share no patch.
 const RUN_GRADING: Grading = Grading { scale: 16.0 };
 const CHECK_GRADING: Grading = Grading { scale: 27.0 };
-/// The approximate x of the peak of the potential barrier.
-const PEAK_X: f64 = 1.6;
-/// The greatest width in x of a patch across the peak. A wider one could miss the barrier between
-/// nodes.
-const WIDEST_ACROSS_PEAK: f64 = 40.0;
 /// The largest product of U and a patch's two half widths. Beyond it Picard iteration loses digits.
 const MOST_STIFFNESS: f64 = 16.0;
 /// The largest ratio `max U / min U` on a patch for which U counts as nearly constant.
@@ -48,7 +44,7 @@ const PATCHES_PER_HEIGHT: f64 = 1000.0;
 const FRACTION_PER_E_FOLD: f64 = 0.3;
 
 pub struct MarchRequest<'a> {
-    pub distant: &'a Distant,
+    pub distant: &'a DistantRun,
     pub potential: &'a dyn Potential,
     /// The largest a and b at which G is needed.
     pub corner: Null,
@@ -63,7 +59,7 @@ pub type Visit<'a> = &'a mut dyn FnMut(Rectangle, &Patch) -> Result<()>;
 impl MarchRequest<'_> {
     fn expected_patches(&self) -> f64 {
         let extent = self.corner.a.max(self.corner.b).max(1.0) / self.distant.onset;
-        let height = self.potential.value(PEAK_X);
+        let height = self.potential.value(self.distant.barrier.peak);
         let factor = extent.min(1.0).sqrt() + FRACTION_PER_E_FOLD * extent.ln().max(0.0);
         (BASE_PATCHES + PATCHES_PER_HEIGHT * height) * factor
     }
@@ -104,7 +100,7 @@ struct March<'a, 'v> {
     partition: Partition,
     patches: usize,
     /// The potential on the patch being tried. It and `patch` are reused as workspace.
-    medium: Box<Medium>,
+    medium: Box<PatchPotential>,
     patch: Box<Patch>,
 }
 
@@ -195,8 +191,9 @@ impl March<'_, '_> {
         let Rectangle { start, end } = rectangle;
         let half_widths = rectangle.half_widths();
         let x_range = Sides::between((start.b - end.a) / 2.0, (end.b - start.a) / 2.0);
-        let nearest_to_peak = PEAK_X.clamp(x_range.left, x_range.right);
-        if nearest_to_peak == PEAK_X && x_range.right - x_range.left > WIDEST_ACROSS_PEAK {
+        let barrier = self.request.distant.barrier;
+        let nearest_to_peak = barrier.peak.clamp(x_range.left, x_range.right);
+        if nearest_to_peak == barrier.peak && x_range.right - x_range.left > barrier.width {
             return Some(axis_of_larger(half_widths));
         }
 
@@ -245,7 +242,7 @@ fn axis_of_larger(sizes: Null) -> Axis {
 }
 
 struct PatchAttempt<'a> {
-    medium: &'a Medium,
+    medium: &'a PatchPotential,
     patch: &'a mut Patch,
     edges: &'a mut Null<Edge>,
     order: usize,
@@ -262,10 +259,10 @@ impl WithSimd for PatchAttempt<'_> {
             a: &mut self.edges.a,
             b: &mut self.edges.b,
         };
-        patch.solve(simd, medium, edges, self.order, self.last_change);
+        patch.solve(simd, &BASIS, medium, edges, self.order, self.last_change);
         Null {
-            a: medium.half_widths.a * patch.roughness(simd, Axis::A),
-            b: medium.half_widths.b * patch.roughness(simd, Axis::B),
+            a: medium.half_widths.a * patch.truncation_estimate(simd, Axis::A),
+            b: medium.half_widths.b * patch.truncation_estimate(simd, Axis::B),
         }
     }
 }

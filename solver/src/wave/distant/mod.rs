@@ -46,52 +46,29 @@ pub mod tail_table;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::wave::problem::coordinates::{Axis, Null, Side};
-use crate::wave::problem::late_tail::{DistantRequest, Exponential, LateTail};
+use crate::wave::problem::late_tail::{BarrierSpan, DistantRequest, Exponential, LateTail};
 use crate::wave::problem::potential::Potential;
 
 /// The smallest target error of a patch. Below it, round-off would cause useless bisection.
-pub const SHARPEST: f64 = 4e-15;
+pub const LEAST_PATCH_ERROR: f64 = 4e-15;
 /// The ratio of the checking run's target error to that of the main run.
 const LOOSER_CHECK: f64 = 20.0;
 
-/// A result from the main run, and the same result from the coarser run that checks it.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Runs<T> {
-    pub run: T,
-    pub check: T,
-}
-
-impl<T: Send> Runs<T> {
-    /// Computes both runs in parallel. The argument of `make` is true for the checking run.
-    pub fn make(make: impl Fn(bool) -> Result<T> + Sync) -> Result<Self> {
-        let (run, check) = rayon::join(|| make(false), || make(true));
-        Ok(Self {
-            run: run?,
-            check: check?,
-        })
-    }
-}
-
-impl<T> Runs<T> {
-    pub fn get(&self, is_check: bool) -> &T {
-        if is_check { &self.check } else { &self.run }
-    }
-}
-
 /// The settings of one run of a mode whose base point is infinitely far away.
 #[derive(Clone, Debug)]
-pub struct Distant {
+pub struct DistantRun {
     /// The side on which the base point lies.
     pub base: Side,
     /// The delay `min(a, b)` from which the late-time tail equals the whole mode.
     pub onset: f64,
     tail: LateTail,
+    barrier: BarrierSpan,
     /// The approximate error that each patch may add to the mode G.
     pub accuracy: f64,
     is_check: bool,
 }
 
-impl Distant {
+impl DistantRun {
     pub fn new(
         potential: &dyn Potential,
         base: Side,
@@ -109,8 +86,9 @@ impl Distant {
         Ok(Self {
             base,
             onset: tail.0.span().onset,
+            barrier: tail.0.barrier(),
             tail,
-            accuracy: factor * accuracy.max(SHARPEST),
+            accuracy: factor * accuracy.max(LEAST_PATCH_ERROR),
             is_check,
         })
     }

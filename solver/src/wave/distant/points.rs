@@ -3,13 +3,13 @@
 use pulp::Scalar;
 
 use super::march::MarchRequest;
-use super::{Distant, delay};
+use super::{DistantRun, delay};
 use crate::control::Control;
 use crate::error::Result;
 use crate::numerics::chebyshev::BASIS;
 use crate::wave::initial_data::mesh::Rectangle;
 use crate::wave::initial_data::patch::Patch;
-use crate::wave::initial_data::readout::Reading;
+use crate::wave::initial_data::readout::PointReadout;
 use crate::wave::problem::coordinates::Null;
 use crate::wave::problem::late_tail::Exponential;
 use crate::wave::problem::quantities::{G, Samples};
@@ -22,10 +22,10 @@ pub struct DistantPoint {
     pub x: f64,
 }
 
-impl Distant {
+impl DistantRun {
     pub fn samples(
         &self,
-        reading: Reading,
+        reading: PointReadout,
         points: &[DistantPoint],
         control: &Control,
     ) -> Result<Samples> {
@@ -49,8 +49,8 @@ impl Distant {
 }
 
 struct PointReader<'a> {
-    distant: &'a Distant,
-    reading: Reading<'a>,
+    distant: &'a DistantRun,
+    reading: PointReadout<'a>,
     points: &'a [DistantPoint],
     control: &'a Control,
 }

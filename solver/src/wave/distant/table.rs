@@ -2,16 +2,16 @@
 
 use pulp::Arch;
 
-use super::Distant;
+use super::DistantRun;
 use super::interpolant::Interpolant;
 use super::march::MarchRequest;
 use super::partition::Partition;
 use crate::control::Control;
 use crate::error::Result;
+use crate::numerics::series::WithSlope;
 use crate::wave::initial_data::mesh::Rectangle;
 use crate::wave::initial_data::patch::Patch;
 use crate::wave::problem::coordinates::{Axis, Null, Sides};
-use crate::wave::problem::late_tail::WithSlope;
 use crate::wave::problem::potential::Potential;
 
 /// The memory of one stored patch in bytes, including its part of the bisection tree.
@@ -43,7 +43,7 @@ impl KeptPatch {
 
 /// The stored solution of one evolution, up to the onset of the late-time tail.
 pub struct Table {
-    pub distant: Distant,
+    pub distant: DistantRun,
     partition: Partition,
     patches: Vec<KeptPatch>,
     arch: Arch,
@@ -52,7 +52,7 @@ pub struct Table {
 impl Table {
     /// Evolves a `potential` at every x in a `range`.
     pub fn new(
-        distant: Distant,
+        distant: DistantRun,
         potential: &dyn Potential,
         range: Sides,
         control: &Control,

@@ -3,13 +3,14 @@
 
 use pulp::Arch;
 
-use super::Distant;
+use super::DistantRun;
 use super::interpolant::Interpolant;
 use crate::control::Control;
 use crate::error::Result;
 use crate::numerics::chebyshev::{NODES, nodes_between};
 use crate::numerics::grading::Grading;
-use crate::wave::problem::late_tail::{Exponential, WithSlope};
+use crate::numerics::series::WithSlope;
+use crate::wave::problem::late_tail::Exponential;
 
 /// The largest delay, and the largest x, that the table of the tail covers.
 const LATEST: f64 = 1e12;
@@ -51,7 +52,7 @@ fn locate(coordinate: f64, count: usize) -> Location {
 }
 
 impl TailTable {
-    pub fn new(distant: &Distant, control: &Control) -> Result<Self> {
+    pub fn new(distant: &DistantRun, control: &Control) -> Result<Self> {
         let units = UNITS_ON_LEFT + GRADING.coordinate(LATEST).ceil() as usize;
         let e_folds = (LATEST / distant.onset).ln().ceil() as usize;
         let coordinates = (0..units).flat_map(nodes_of);

@@ -6,7 +6,7 @@ use pulp::{Simd, WithSimd};
 
 use super::layout::Layout;
 use super::tiles::Tile;
-use super::{Evolution, LevelReader, Stepper, sides};
+use super::{Evolution, LevelReader, Stepper, boundaries};
 use crate::error::{Error, Result};
 use crate::numerics::series::largest;
 use crate::numerics::simd::Aligned;
@@ -147,7 +147,14 @@ impl<'a, R: LevelReader> March<'a, R> {
             };
             let blocks = self.layout.blocks(parity, evolved.clone());
             self.stepper.advance(level, blocks, current, next);
-            sides::apply_open_boundaries(self.grid, self.layout, level, evolved, current, next);
+            boundaries::apply_open_boundaries(
+                self.grid,
+                self.layout,
+                level,
+                evolved,
+                current,
+                next,
+            );
         }
         if level < self.end_of_data {
             self.write_initial_data(level, all);

@@ -6,11 +6,11 @@
 //! The update rule for one cell is in [`scheme`](super::scheme). This module computes the rule's
 //! weights, and applies it to the cells of each level.
 
+mod boundaries;
 mod centred;
 pub mod layout;
 mod march;
 mod one_sided;
-mod sides;
 mod tiles;
 mod weights;
 
@@ -18,11 +18,11 @@ use std::ops::Range;
 
 use pulp::Simd;
 
+use self::boundaries::Damping;
 use self::centred::CentredStepper;
 use self::layout::Layout;
 use self::march::March;
 use self::one_sided::OneSidedStepper;
-use self::sides::Damping;
 use super::initial_data::rays::Rays;
 use super::plan::grid::Grid;
 use super::problem::Problem;

@@ -3,7 +3,9 @@
 //! The weights of a whole block are computed at once, one cell in each SIMD lane, in units with tau
 //! = 1. Nearby cells share one Taylor series of U, which is then re-expanded about each cell.
 
-use nullcone_generated::series::{Arithmetic, V_0, transport};
+use std::ops::{Div, Mul, Sub};
+
+use nullcone_generated::series::{V_0, transport};
 use nullcone_generated::{CentredTable, Row};
 use pulp::{Arch, Simd, WithSimd};
 
@@ -165,11 +167,22 @@ impl<'a> WeightCalculator<'a> {
     #[inline(always)]
     fn transport<S: Simd>(&mut self, simd: S, rows: &[Row]) {
         transport(
-            &Lanes(simd),
             rows[0].k - 1,
             &self.u,
             &self.v,
             &mut self.next[..rows.len()],
+            #[inline(always)]
+            |u, v, j| {
+                let (u, v, mut sum) = (&u[..=j], &v[..=j], Block::ZERO);
+                add_products(
+                    simd,
+                    &mut sum,
+                    j + 1,
+                    #[inline(always)]
+                    |i, lane| (load::<S>(&u[i].0, lane), load::<S>(&v[j - i].0, lane)),
+                );
+                sum
+            },
         );
         std::mem::swap(&mut self.v, &mut self.next);
     }
@@ -251,38 +264,37 @@ impl WithSimd for &mut WeightCalculator<'_> {
     }
 }
 
-/// SIMD arithmetic that runs the generated recurrence for v_kj on a whole block of cells.
-struct Lanes<S>(S);
-
-impl<S: Simd> Arithmetic for Lanes<S> {
-    type Number = Block;
+impl Sub for Block {
+    type Output = Self;
 
     #[inline(always)]
-    fn set_product_term(&self, target: &mut Block, u: &[Block], v: &[Block], j: usize) {
-        let (u, v) = (&u[..=j], &v[..=j]);
-        *target = Block::ZERO;
-        add_products(
-            self.0,
-            target,
-            j + 1,
-            #[inline(always)]
-            |i, lane| (load::<S>(&u[i].0, lane), load::<S>(&v[j - i].0, lane)),
-        );
-    }
-
-    #[inline(always)]
-    fn subtract_multiple(&self, target: &mut Block, factor: f64, value: &Block) {
+    fn sub(mut self, other: Self) -> Self {
         for lane in 0..BLOCK {
-            target.0[lane] -= factor * value.0[lane];
+            self.0[lane] -= other.0[lane];
         }
+        self
     }
+}
+
+impl Mul<f64> for Block {
+    type Output = Self;
 
     #[inline(always)]
-    fn divide(&self, target: &mut Block, divisor: f64) {
-        let reciprocal = divisor.recip();
-        for lane in &mut target.0 {
-            *lane *= reciprocal;
+    fn mul(mut self, factor: f64) -> Self {
+        for lane in &mut self.0 {
+            *lane *= factor;
         }
+        self
+    }
+}
+
+/// Division by one reciprocal, which is far cheaper than a division in each lane.
+impl Div<f64> for Block {
+    type Output = Self;
+
+    #[inline(always)]
+    fn div(self, divisor: f64) -> Self {
+        self.mul(divisor.recip())
     }
 }
 

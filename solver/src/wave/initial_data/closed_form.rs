@@ -9,6 +9,7 @@ use nullcone_generated::series::V_0;
 use nullcone_generated::{Polynomial, RadialFunction};
 
 use crate::numerics::estimate::{Estimate, Tracked};
+use crate::numerics::series::horner;
 use crate::wave::problem::closed_form::ClosedForm;
 
 /// The number of rounding errors assumed in 1/r, and in each constant of the closed form.
@@ -44,7 +45,7 @@ impl ModePolynomial {
     }
 
     fn at(&self, u: Tracked) -> Tracked {
-        Tracked::horner(&self.coefficients, u).over_power(u, -self.lowest_power)
+        horner(&self.coefficients, u).over_power(u, -self.lowest_power)
     }
 }
 

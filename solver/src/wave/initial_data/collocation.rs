@@ -3,12 +3,13 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::medium::Medium;
 use super::mesh::{Mesh, Rectangle, Region};
 use super::patch::{Edge, Patch};
+use super::patch_potential::PatchPotential;
 use super::rays::Rays;
 use super::readout::SolvedPatches;
 use crate::error::{Error, Result};
+use crate::numerics::chebyshev::BASIS;
 use crate::wave::plan::patch_size::PatchSize;
 use crate::wave::plan::{Design, cost};
 use crate::wave::problem::Problem;
@@ -125,7 +126,7 @@ type Edges = [Edge; MOST_FIELDS];
 /// The buffers and state that are carried from one collocation patch to the next.
 #[derive(Default)]
 struct Workspace {
-    medium: Medium,
+    medium: PatchPotential,
     patches: [Patch; MOST_FIELDS],
     /// The value of g_x0 at the end of the last patch solved along each side of the light cone.
     base_derivative_on_cone: Null,
@@ -222,6 +223,7 @@ impl Collocation<'_> {
             };
             workspace.patches[field].solve(
                 simd,
+                &BASIS,
                 medium,
                 own_edges,
                 order(field),

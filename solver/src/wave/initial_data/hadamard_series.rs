@@ -1,11 +1,11 @@
 //! The Taylor series `V_k = sum_j v_kj D^j` of the Hadamard coefficients in `D = x - x0`, with a
 //! running bound on round-off.
 
-use nullcone_generated::series::{Arithmetic, V_0, transport};
+use nullcone_generated::series::{V_0, transport};
 
 use super::series_error::tracked_series;
 use crate::numerics::estimate::{Estimate, Tracked};
-use crate::numerics::series::largest;
+use crate::numerics::series::{horner, largest, product_term};
 use crate::wave::problem::closed_form::HIGHEST_K;
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::features::NarrowFeature;
@@ -38,7 +38,7 @@ impl SeriesCoefficients {
         for k in 0..=HIGHEST_K {
             series.push(v[..TERMS].to_vec());
             let mut next = vec![Tracked::default(); v.len() - 2];
-            transport(&WithErrors, k, &u, &v, &mut next);
+            transport(k, &u, &v, &mut next, product_term);
             v = next;
         }
         Self {
@@ -66,27 +66,9 @@ impl SeriesCoefficients {
     }
 }
 
-struct WithErrors;
-
-impl Arithmetic for WithErrors {
-    type Number = Tracked;
-
-    fn set_product_term(&self, target: &mut Tracked, u: &[Tracked], v: &[Tracked], j: usize) {
-        *target = (0..=j).map(|i| u[i] * v[j - i]).sum();
-    }
-
-    fn subtract_multiple(&self, target: &mut Tracked, factor: f64, term: &Tracked) {
-        *target += *term * Tracked::exact(-factor);
-    }
-
-    fn divide(&self, target: &mut Tracked, divisor: f64) {
-        *target = *target * Tracked::rounded(divisor.recip(), 0.5);
-    }
-}
-
 /// Sums a Taylor `series` at `offset`, and estimates the truncation error from its last terms.
 fn sum(series: &[Tracked], offset: f64) -> Estimate {
-    let sum = Tracked::horner(series, Tracked::rounded(offset, 0.5));
+    let sum = horner(series, Tracked::rounded(offset, 0.5));
     let largest_before =
         |end: usize| largest((end - GROUP..end).map(|j| series[j].value * offset.powi(j as i32)));
     let (last, before_last) = (largest_before(TERMS), largest_before(TERMS - GROUP));

@@ -5,7 +5,7 @@
 //! The unit of length is the site spacing h/2.
 
 use nullcone_generated::march::{
-    COUNT, MOST_REACH, TERMS, march_reach, march_series, march_sum, strip_error, strip_value,
+    COUNT, MAX_STEP_IN_SITES, TERMS, march_reach, march_series, march_sum, strip_error, strip_value,
 };
 
 use super::rays::{RayPoint, Rays};
@@ -102,7 +102,7 @@ impl<'a> Front<'a> {
 
     fn find_reach(&mut self) {
         // Each B_j is roughly a derivative of A_j, so the step length for the A_j serves both.
-        self.reach = march_reach(&self.series[G], self.depth, MOST_REACH);
+        self.reach = march_reach(&self.series[G], self.depth, MAX_STEP_IN_SITES);
     }
 
     /// For each field, the coefficients of `a^j / j!` at `y` sites along the cone. `y` must not

@@ -9,12 +9,15 @@
 //! Derivatives are also computed from integrals, which avoids any loss of precision:
 //! `d_a^p g (a, b) = d_a^p g (a, b1) - (1/4) integral d_a^(p-1) (U g) db`, and likewise for b.
 
-use pulp::{Scalar, Simd};
+use pulp::Simd;
 
-use super::medium::Medium;
-use crate::numerics::chebyshev::{BAND, BASIS, LAST_NODE, Line, NODES, Square, multiply_band};
+use super::patch_potential::PatchPotential;
+use crate::numerics::chebyshev::{
+    BAND, BASIS, Basis, LAST_NODE, Line, NODES, Square, multiply_band,
+};
+use crate::numerics::lanes::Lanes;
 use crate::numerics::series::largest;
-use crate::numerics::simd::{dot, larger, load, store};
+use crate::numerics::simd::dot;
 use crate::wave::problem::coordinates::{Axis, Null};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
 use crate::wave::problem::quantities::G_ON_CONE;
@@ -26,22 +29,31 @@ const MOST_ITERATIONS: usize = 60;
 const SETTLED_ULP: f64 = 4.0;
 
 /// A field along one edge of a patch.
-#[derive(Clone, Copy, Default)]
-pub struct Edge {
+#[derive(Clone, Copy)]
+pub struct Edge<T = f64, const N: usize = NODES> {
     /// `derivatives[p]` is the field's p-th derivative along the edge, for p from 0.
-    derivatives: [Line; HIGHEST_ORDER + 1],
+    derivatives: [[T; N]; HIGHEST_ORDER + 1],
+}
+
+impl<T: Lanes, const N: usize> Default for Edge<T, N> {
+    fn default() -> Self {
+        let derivatives = [[T::default(); N]; _];
+        Self { derivatives }
+    }
+}
+
+impl<T: Lanes, const N: usize> Edge<T, N> {
+    pub fn on_cone() -> Self {
+        let mut edge = Self::default();
+        edge.derivatives[0] = [G_ON_CONE.into(); N];
+        edge
+    }
 }
 
 impl Edge {
-    pub fn on_cone() -> Self {
-        let mut edge = Self::default();
-        edge.derivatives[0] = [G_ON_CONE; NODES];
-        edge
-    }
-
     /// An edge of g_x0 on the light cone, where `g_x0 = -(1/4) integral U dx`. It is the first edge
     /// along `axis` of the patch that `medium` describes, and begins with the value `start`.
-    pub fn of_base_derivative_on_cone(medium: &Medium, axis: Axis, start: f64) -> Self {
+    pub fn of_base_derivative_on_cone(medium: &PatchPotential, axis: Axis, start: f64) -> Self {
         let mut edge = Self::default();
         for (order, potential) in medium.potential.iter().enumerate() {
             let factor = -axis.x_rate().powi(order as i32 + 1) / 4.0;
@@ -55,8 +67,8 @@ impl Edge {
 
     /// The edge interpolated to new nodes, whose `positions` on this edge run from -1 to 1.
     pub fn resampled(&self, positions: Line) -> Self {
-        let weights = positions.map(|position| BASIS.weights(Scalar, position));
-        let resample = |line: Line| weights.map(|weights| dot(Scalar, &weights, &line));
+        let weights = positions.map(|position| BASIS.weights(pulp::Scalar, position));
+        let resample = |line: Line| weights.map(|weights| dot(pulp::Scalar, &weights, &line));
         Self {
             derivatives: self.derivatives.map(resample),
         }
@@ -73,7 +85,7 @@ impl Edge {
 }
 
 #[inline(always)]
-fn line_along(square: &Square, axis: Axis, node: usize) -> Line {
+fn line_along<T: Lanes, const N: usize>(square: &Square<T, N>, axis: Axis, node: usize) -> [T; N] {
     match axis {
         Axis::A => square.column(node),
         Axis::B => square.0[node],
@@ -82,32 +94,17 @@ fn line_along(square: &Square, axis: Axis, node: usize) -> Line {
 
 /// One field and its derivatives at the Chebyshev nodes of a patch.
 #[derive(Default)]
-pub struct Patch {
-    values: Square,
+pub struct Patch<T: Lanes = f64, const N: usize = NODES> {
+    values: Square<T, N>,
     /// `derivatives[axis][p - 1]` is the p-th derivative along that axis.
-    derivatives: Null<[Square; HIGHEST_ORDER]>,
+    derivatives: Null<[Square<T, N>; HIGHEST_ORDER]>,
 }
 
 impl Patch {
-    /// The derivative of this `order` along an `axis`, which for order 0 is the field itself.
-    #[inline(always)]
-    pub fn derivative(&self, axis: Axis, order: usize) -> &Square {
-        if order == 0 {
-            &self.values
-        } else {
-            &self.derivatives[axis][order - 1]
-        }
-    }
-
-    #[inline(always)]
-    pub fn values(&self) -> &Square {
-        &self.values
-    }
-
     /// A truncation error estimate: the size of the last Chebyshev coefficients of the field's
     /// derivative along an `axis`.
     #[inline(always)]
-    pub fn roughness<S: Simd>(&self, simd: S, axis: Axis) -> f64 {
+    pub fn truncation_estimate<S: Simd>(&self, simd: S, axis: Axis) -> f64 {
         let slopes = self.derivative(axis, 1);
         let mut sum = 0.0;
         for weights in &BASIS.last_terms {
@@ -118,6 +115,23 @@ impl Patch {
         }
         sum
     }
+}
+
+impl<T: Lanes, const N: usize> Patch<T, N> {
+    /// The derivative of this `order` along an `axis`, which for order 0 is the field itself.
+    #[inline(always)]
+    pub fn derivative(&self, axis: Axis, order: usize) -> &Square<T, N> {
+        if order == 0 {
+            &self.values
+        } else {
+            &self.derivatives[axis][order - 1]
+        }
+    }
+
+    #[inline(always)]
+    pub fn values(&self) -> &Square<T, N> {
+        &self.values
+    }
 
     /// Solves for the field and its derivatives up to `order`, from the patch's two starting
     /// `edges`. On return, `edges` holds the two opposite edges.
@@ -125,18 +139,19 @@ impl Patch {
     pub fn solve<S: Simd>(
         &mut self,
         simd: S,
-        medium: &Medium,
-        mut edges: Null<&mut Edge>,
+        basis: &Basis<T, N>,
+        medium: &PatchPotential<T, N>,
+        mut edges: Null<&mut Edge<T, N>>,
         order: usize,
         accuracy: f64,
     ) {
-        self.iterate(simd, medium, &edges, accuracy);
+        self.iterate(simd, basis, medium, &edges, accuracy);
         for p in 1..=order {
-            self.differentiate(simd, medium, &edges, p);
+            self.differentiate(simd, basis, medium, &edges, p);
         }
         for axis in Axis::BOTH {
             for p in 0..=order {
-                edges[axis].derivatives[p] = line_along(self.derivative(axis, p), axis, LAST_NODE);
+                edges[axis].derivatives[p] = line_along(self.derivative(axis, p), axis, N - 1);
             }
         }
     }
@@ -148,22 +163,25 @@ impl Patch {
     fn iterate<S: Simd>(
         &mut self,
         simd: S,
-        medium: &Medium,
-        edges: &Null<&mut Edge>,
+        basis: &Basis<T, N>,
+        medium: &PatchPotential<T, N>,
+        edges: &Null<&mut Edge<T, N>>,
         accuracy: f64,
     ) {
-        let basis = &*BASIS;
         let (free, size) = without_potential(&edges.a.derivatives[0], &edges.b.derivatives[0]);
-        let settled = accuracy.max(SETTLED_ULP * f64::EPSILON * size);
-        let factor = simd.splat_f64s(-medium.half_widths.a * medium.half_widths.b / 4.0);
+        let settled = accuracy.max(SETTLED_ULP * T::EPSILON * size);
+        let factor = T::splat(
+            simd,
+            T::from(-medium.half_widths.a) * medium.half_widths.b / 4.0,
+        );
 
         let mut integral_along_b = Square::default();
         // `band` holds some rows of the double integral, which are then replaced by those of U g.
-        let mut band = [[0.0; NODES]; BAND];
+        let mut band = [[T::default(); N]; BAND];
         self.values = Square::default();
         for _ in 0..MOST_ITERATIONS {
             let mut change = simd.splat_f64s(0.0);
-            for first_row in (0..NODES).step_by(BAND) {
+            for first_row in (0..N).step_by(BAND) {
                 multiply_band(
                     simd,
                     &basis.integral.0[first_row..],
@@ -172,23 +190,14 @@ impl Patch {
                     &mut band,
                 );
                 for (i, row) in (first_row..).zip(&mut band) {
-                    for j in (0..NODES).step_by(S::F64_LANES) {
-                        let g = simd.mul_add_e_f64s(
-                            factor,
-                            load::<S>(row, j),
-                            load::<S>(&free.0[i], j),
-                        );
-                        change = larger(
-                            simd,
-                            change,
-                            simd.sub_f64s(g, load::<S>(&self.values.0[i], j)),
-                        );
-                        store::<S>(&mut self.values.0[i], j, g);
-                        store::<S>(
-                            row,
-                            j,
-                            simd.mul_f64s(g, load::<S>(&medium.potential[0].0[i], j)),
-                        );
+                    for j in (0..N).step_by(T::lanes::<S>()) {
+                        let (integral, free) = (T::load::<S>(row, j), T::load::<S>(&free.0[i], j));
+                        let g = T::product_plus(simd, [factor, integral], free);
+                        let previous = T::load::<S>(&self.values.0[i], j);
+                        change = T::larger_difference(simd, change, [g, previous]);
+                        T::store::<S>(&mut self.values.0[i], j, g);
+                        let potential = T::load::<S>(&medium.potential[0].0[i], j);
+                        T::store::<S>(row, j, T::product(simd, g, potential));
                     }
                 }
                 multiply_band(
@@ -210,19 +219,19 @@ impl Patch {
     fn differentiate<S: Simd>(
         &mut self,
         simd: S,
-        medium: &Medium,
-        edges: &Null<&mut Edge>,
+        basis: &Basis<T, N>,
+        medium: &PatchPotential<T, N>,
+        edges: &Null<&mut Edge<T, N>>,
         p: usize,
     ) {
-        let basis = &*BASIS;
         let mut along_a = self
             .source(medium, Axis::A, p)
             .times(simd, &basis.integral_transposed);
         let mut along_b = basis.integral.times(simd, &self.source(medium, Axis::B, p));
-        for i in 0..NODES {
-            for j in 0..NODES {
-                along_a.0[i][j] += edges.a.derivatives[p][i];
-                along_b.0[i][j] += edges.b.derivatives[p][j];
+        for i in 0..N {
+            for j in 0..N {
+                along_a.0[i][j] = along_a.0[i][j] + edges.a.derivatives[p][i];
+                along_b.0[i][j] = along_b.0[i][j] + edges.b.derivatives[p][j];
             }
         }
         self.derivatives.a[p - 1] = along_a;
@@ -231,7 +240,7 @@ impl Patch {
 
     /// `-(1/4) d^(p-1) (U g)` along `axis` by Leibniz's rule, times the half width across it.
     #[inline(always)]
-    fn source(&self, medium: &Medium, axis: Axis, p: usize) -> Square {
+    fn source(&self, medium: &PatchPotential<T, N>, axis: Axis, p: usize) -> Square<T, N> {
         let mut source = Square::default();
         for on_potential in 0..p {
             // The binomial coefficient C(p - 1, on_potential). With p - 1 <= 2, only C(2, 1) is not
@@ -248,7 +257,7 @@ impl Patch {
             let potential = medium.potential[on_potential].0.as_flattened();
             let field = self.derivative(axis, p - 1 - on_potential).0.as_flattened();
             for (node, sum) in source.0.as_flattened_mut().iter_mut().enumerate() {
-                *sum += factor * potential[node] * field[node];
+                *sum = *sum + potential[node] * factor * field[node];
             }
         }
         source
@@ -258,14 +267,60 @@ impl Patch {
 /// The solution for U = 0, `g(a, b1) + g(a1, b) - g(a1, b1)`, and its largest absolute value in the
 /// first and last columns.
 #[inline(always)]
-fn without_potential(along_a: &Line, along_b: &Line) -> (Square, f64) {
+fn without_potential<T: Lanes, const N: usize>(
+    along_a: &[T; N],
+    along_b: &[T; N],
+) -> (Square<T, N>, f64) {
     let mut free = Square::default();
     let mut size: f64 = 0.0;
-    for (row, on_a) in free.0.iter_mut().zip(along_a) {
-        for (value, on_b) in row.iter_mut().zip(along_b) {
+    for (row, &on_a) in free.0.iter_mut().zip(along_a) {
+        for (value, &on_b) in row.iter_mut().zip(along_b) {
             *value = (on_a - along_a[0]) + on_b;
         }
-        size = size.max(row[0].abs()).max(row[LAST_NODE].abs());
+        size = size.max(row[0].size()).max(row[N - 1].size());
     }
     (free, size)
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex64;
+
+    use super::*;
+    use crate::numerics::double_double::{ComplexDoubleDouble, DoubleDouble};
+    use crate::numerics::series::horner;
+
+    /// Solves the unit square behind the cone for a constant potential `u`, where
+    /// `g = J0(sqrt(u a b))/2`, and compares g and g_a at the far corner with that series.
+    fn reaches_round_off<T: Lanes, const N: usize>(u: T) {
+        let mut medium = PatchPotential::<T, N> {
+            half_widths: Null { a: 0.5, b: 0.5 },
+            ..PatchPotential::default()
+        };
+        medium.potential[0] = Square([[u; N]; N]);
+        let (mut a, mut b) = (Edge::on_cone(), Edge::on_cone());
+        let edges = Null {
+            a: &mut a,
+            b: &mut b,
+        };
+        Patch::default().solve(pulp::Scalar, &Basis::new(), &medium, edges, 1, 0.0);
+
+        let mut series = vec![T::from(G_ON_CONE)];
+        for k in 1..30 {
+            series.push(-series[k - 1] * u / (4 * k * k) as f64);
+        }
+        let slopes = crate::numerics::series::derivative(&series);
+        for (found, terms) in a.derivatives.iter().zip([series, slopes]) {
+            let miss = (found[N - 1] - horner(&terms, 1.0)).size();
+            assert!(miss < 10.0 * T::EPSILON, "{miss:e} for {u:?}");
+        }
+    }
+
+    #[test]
+    fn a_patch_reaches_the_round_off_of_every_scalar() {
+        reaches_round_off::<_, NODES>(3.0);
+        reaches_round_off::<_, NODES>(Complex64::new(3.0, -2.0));
+        reaches_round_off::<_, 32>(DoubleDouble::new(3.0));
+        reaches_round_off::<_, 32>(ComplexDoubleDouble::new(3.0.into(), (-2.0).into()));
+    }
 }

@@ -108,7 +108,7 @@ impl SolvedPatches<'_> {
             a: self.weights(simd, Axis::A, offsets.a),
             b: self.weights(simd, Axis::B, offsets.b),
         };
-        let reading = Reading {
+        let reading = PointReadout {
             potential: problem.potential,
             quantities: problem.quantities,
         };
@@ -128,12 +128,12 @@ impl SolvedPatches<'_> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Reading<'a> {
+pub struct PointReadout<'a> {
     pub potential: &'a dyn Potential,
     pub quantities: &'a Quantities,
 }
 
-impl Reading<'_> {
+impl PointReadout<'_> {
     #[inline(always)]
     pub fn read<S: Simd>(
         self,

@@ -8,7 +8,7 @@ use super::sponge::{Flank, FlankSample, Sponge};
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::potential::taylor;
-use crate::wave::problem::survey::Station;
+use crate::wave::problem::survey::PotentialSample;
 
 /// How the grid ends on one side.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,8 +39,8 @@ impl Boundary {
 /// The nearest boundary on one `side` that changes g at no point by more than `accuracy`.
 pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
     // The samples of U beyond the outermost field point, ordered outward.
-    let mut outward = problem.profile.stations.clone();
-    outward.retain(|station| side.sign() * (station.x - problem.bounds.x_range[side]) >= 0.0);
+    let mut outward = problem.profile.samples.clone();
+    outward.retain(|sample| side.sign() * (sample.x - problem.bounds.x_range[side]) >= 0.0);
     if side == Side::Left {
         outward.reverse();
     }
@@ -65,7 +65,7 @@ pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
 /// points.
 ///
 /// Leaving out a region changes g by at most the integral of U over it, for each unit of time.
-fn open(outward: &[Station], allowed_integral: f64) -> Option<Boundary> {
+fn open(outward: &[PotentialSample], allowed_integral: f64) -> Option<Boundary> {
     let mut integral_beyond = 0.0;
     let mut boundary = None;
     for pair in outward.windows(2).rev() {
@@ -80,16 +80,21 @@ fn open(outward: &[Station], allowed_integral: f64) -> Option<Boundary> {
 }
 
 /// The sponge with the nearest outer end, if one fits in the sampled range `outward` of the points.
-fn sponge(problem: &Problem, outward: &[Station], side: Side, accuracy: f64) -> Option<Sponge> {
+fn sponge(
+    problem: &Problem,
+    outward: &[PotentialSample],
+    side: Side,
+    accuracy: f64,
+) -> Option<Sponge> {
     let last_point = problem.bounds.x_range[side];
     let mut samples = vec![FlankSample {
         distance: 0.0,
         value: taylor::<1>(problem.potential, last_point)[0],
     }];
-    for station in outward {
+    for sample in outward {
         samples.push(FlankSample {
-            distance: (station.x - last_point).abs(),
-            value: station.value,
+            distance: (sample.x - last_point).abs(),
+            value: sample.value,
         });
     }
     let strength = -accuracy.min(fitted::WEAKEST_SPONGE).ln();

@@ -4,7 +4,7 @@
 //! `sin(kh/2)^n`. The potential adds wavenumbers of order n/s, where s is its radius of
 //! convergence.
 
-use nullcone_generated::{MOST_CENTRED_STEP, MOST_GROWTH};
+use nullcone_generated::{MAX_LOG_GROWTH, MOST_CENTRED_STEP};
 
 use super::fitted;
 use super::grid::InterpolationWidths;
@@ -71,7 +71,7 @@ impl Waves {
             Kernel::OneSided { table, .. } => {
                 let accurate = fitted::ONE_SIDED_STEP_FRACTION
                     * self.spacing(table.order, self.frequency, accuracy);
-                let stable = MOST_GROWTH / (table.growth * self.integral_over_grid);
+                let stable = MAX_LOG_GROWTH / (table.growth * self.integral_over_grid);
                 accurate.min(fitted::ONE_SIDED_GROWTH_FRACTION * stable)
             }
         }

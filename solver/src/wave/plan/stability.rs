@@ -1,6 +1,6 @@
 //! The stability check for a step size set by hand. The limits come from the code generator.
 
-use nullcone_generated::{MOST_CENTRED_STEP, MOST_GROWTH};
+use nullcone_generated::{MAX_LOG_GROWTH, MOST_CENTRED_STEP};
 
 use super::Design;
 use crate::error::{Error, Result};
@@ -22,10 +22,10 @@ pub fn check(problem: &Problem, scheme: Scheme, step: f64, remedy: &Design) -> R
         Kernel::OneSided { table, .. } => {
             let rate = table.growth * problem.profile.integral_of_u(range.left, range.right);
             let cause = format!(
-                "errors could grow by e^{:.0}, past e^{MOST_GROWTH}",
+                "errors could grow by e^{:.0}, past e^{MAX_LOG_GROWTH}",
                 step * rate
             );
-            (cause, MOST_GROWTH / rate)
+            (cause, MAX_LOG_GROWTH / rate)
         }
     };
     if step <= longest_step {

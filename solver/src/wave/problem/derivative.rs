@@ -81,7 +81,7 @@ impl fmt::Display for Derivative {
 
 /// The potential and the lapse at one point, as needed to assemble derivatives of g.
 #[derive(Clone, Copy, Default)]
-pub struct Surroundings {
+pub struct LocalCoefficients {
     pub potential: f64,
     pub potential_slope: f64,
     pub lapse: Lapse,
@@ -89,8 +89,8 @@ pub struct Surroundings {
 
 #[derive(Clone, Copy, Default)]
 pub struct BothPoints {
-    pub field: Surroundings,
-    pub base: Surroundings,
+    pub field: LocalCoefficients,
+    pub base: LocalCoefficients,
 }
 
 /// How many times g is differentiated in each of t, x and x0.

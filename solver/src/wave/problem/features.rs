@@ -48,7 +48,7 @@ impl NarrowFeature {
     }
 
     /// Whether the feature is separate from a barrier at x = `centre`, and not a part of it.
-    pub(crate) fn stands_apart_from(&self, centre: f64) -> bool {
+    pub(crate) fn is_separate_from(&self, centre: f64) -> bool {
         (self.x - centre).abs() > SCALES_APART * self.scale()
     }
 

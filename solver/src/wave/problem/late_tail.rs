@@ -9,6 +9,8 @@ use super::quantities::{Quantities, Samples};
 use crate::control::Control;
 use crate::error::Result;
 use crate::numerics::estimate::Estimate;
+use crate::numerics::runs::Runs;
+use crate::numerics::series::WithSlope;
 
 /// The exact form of a mode after its ring-down.
 ///
@@ -34,11 +36,17 @@ pub struct TailRequest<'a> {
     pub tolerance: f64,
 }
 
-/// The values of the late-time tail at each interior point.
-pub struct TailSamples {
-    pub values: Samples,
-    /// The values plus their error estimates, used in place of a second, checking run.
-    pub check: Samples,
+/// The values of the late-time tail at each interior point. In place of a second run, `check` holds
+/// the values plus their error estimates.
+pub type TailSamples = Runs<Samples>;
+
+/// The position and the extent of the one barrier of a potential that has an exact tail.
+#[derive(Clone, Copy, Debug)]
+pub struct BarrierSpan {
+    /// The approximate x of the peak of U.
+    pub peak: f64,
+    /// The width in x of a range round the peak that holds the whole barrier.
+    pub width: f64,
 }
 
 /// A request for the late-time tail of a mode whose base point is at x0 = +infinity or -infinity.
@@ -53,13 +61,6 @@ pub struct DistantRequest<'a> {
     pub is_check: bool,
 }
 
-/// A value and its first derivative at one point. For a mode, the derivative is in x.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct WithSlope<T = f64> {
-    pub value: T,
-    pub slope: T,
-}
-
 /// One term of a late-time tail, which decays as `exp(-rate (delay - onset))`.
 pub struct Exponential {
     pub rate: f64,
@@ -69,6 +70,8 @@ pub struct Exponential {
 
 pub trait TailSource: Debug + Send + Sync {
     fn span(&self) -> LateSpan;
+
+    fn barrier(&self) -> BarrierSpan;
 
     /// The estimated cost of a `request`, in grid-cell updates.
     fn cost(&self, request: &TailRequest) -> f64;
@@ -88,14 +91,14 @@ impl TailSamples {
     pub fn zeros(request: &TailRequest) -> Self {
         let zeros = || Samples::zeros(request.points.interior.len(), request.quantities);
         Self {
-            values: zeros(),
+            run: zeros(),
             check: zeros(),
         }
     }
 
     pub fn set(&mut self, slot: usize, quantities: &[Estimate]) {
         for (position, estimate) in quantities.iter().enumerate() {
-            self.values.at_mut(slot)[position] = estimate.value;
+            self.run.at_mut(slot)[position] = estimate.value;
             self.check.at_mut(slot)[position] = estimate.value + estimate.error;
         }
     }

@@ -6,7 +6,7 @@
 use super::coordinates::Sides;
 use super::features::NarrowFeature;
 use super::potential::Potential;
-use super::survey::{Station, Survey};
+use super::survey::{PotentialSample, Survey};
 use crate::error::Result;
 
 /// Integrals of functions of the potential U over a range of x. None is negative.
@@ -30,13 +30,13 @@ pub struct Extremes {
     pub peak: f64,
     /// The least value of the potential U.
     pub floor: f64,
-    /// The least radius of convergence of U's Taylor series. See [`Station::scale`].
+    /// The least radius of convergence of U's Taylor series. See [`PotentialSample::scale`].
     pub scale: f64,
 }
 
 pub struct PotentialProfile {
     /// The samples of the potential, in ascending order of x.
-    pub stations: Vec<Station>,
+    pub samples: Vec<PotentialSample>,
     /// The cumulative integrals from the first sample to each sample.
     integrals: Vec<Integrals>,
     /// Whether the potential declares itself a single barrier, and lists no narrow feature.
@@ -61,19 +61,19 @@ impl SampleInterval {
 impl PotentialProfile {
     pub fn new(potential: &dyn Potential, base: f64, range: Sides) -> Result<Self> {
         let mut survey = Survey::new(potential, base, range)?;
-        let stations = survey.stations()?;
+        let samples = survey.samples()?;
         Ok(Self {
-            integrals: running_integrals(&stations),
-            stations,
+            integrals: running_integrals(&samples),
+            samples,
             is_single_barrier: survey.is_single_barrier,
             narrow_features: survey.known_features,
         })
     }
 
     fn locate(&self, x: f64) -> SampleInterval {
-        let right = self.stations.partition_point(|station| station.x < x);
-        let right = right.clamp(1, self.stations.len() - 1);
-        let (start, end) = (self.stations[right - 1].x, self.stations[right].x);
+        let right = self.samples.partition_point(|sample| sample.x < x);
+        let right = right.clamp(1, self.samples.len() - 1);
+        let (start, end) = (self.samples[right - 1].x, self.samples[right].x);
         SampleInterval {
             right,
             fraction: ((x - start) / (end - start)).clamp(0.0, 1.0),
@@ -107,16 +107,14 @@ impl PotentialProfile {
     pub fn extremes(&self, range: Sides) -> Extremes {
         let at = |x: f64| {
             let place = self.locate(x);
-            let value = place.interpolate(|index| self.stations[index].value);
-            let scale = place.interpolate(|index| self.stations[index].scale);
-            Station { x, value, scale }
+            let value = place.interpolate(|index| self.samples[index].value);
+            let scale = place.interpolate(|index| self.samples[index].scale);
+            PotentialSample { x, value, scale }
         };
-        let first = self
-            .stations
-            .partition_point(|station| station.x < range.left);
-        let inside = self.stations[first..]
+        let first = self.samples.partition_point(|sample| sample.x < range.left);
+        let inside = self.samples[first..]
             .iter()
-            .take_while(|station| station.x <= range.right);
+            .take_while(|sample| sample.x <= range.right);
 
         let mut extremes = Extremes {
             height: 0.0,
@@ -124,23 +122,23 @@ impl PotentialProfile {
             floor: f64::INFINITY,
             scale: f64::INFINITY,
         };
-        for station in inside.chain(&[at(range.left), at(range.right)]) {
-            if station.value.abs() > extremes.height {
-                extremes.height = station.value.abs();
-                extremes.peak = station.x;
+        for sample in inside.chain(&[at(range.left), at(range.right)]) {
+            if sample.value.abs() > extremes.height {
+                extremes.height = sample.value.abs();
+                extremes.peak = sample.x;
             }
-            extremes.floor = extremes.floor.min(station.value);
-            extremes.scale = extremes.scale.min(station.scale);
+            extremes.floor = extremes.floor.min(sample.value);
+            extremes.scale = extremes.scale.min(sample.scale);
         }
         extremes
     }
 }
 
 /// The cumulative integrals from the first sample of U to each sample, by the trapezoid rule.
-fn running_integrals(stations: &[Station]) -> Vec<Integrals> {
+fn running_integrals(samples: &[PotentialSample]) -> Vec<Integrals> {
     let mut sums = Integrals::default();
     let mut running = vec![sums];
-    for pair in stations.windows(2) {
+    for pair in samples.windows(2) {
         let (left, right) = (pair[0], pair[1]);
         let half_gap = (right.x - left.x) / 2.0;
         sums.of_u += half_gap * (left.value.abs() + right.value.abs());

@@ -11,7 +11,7 @@ use crate::numerics::series::{horner, largest, radius_of_convergence};
 /// The number of Taylor coefficients of U that are computed at each sample.
 const TERMS: usize = 17;
 /// The number of samples of U in each radius of convergence of its Taylor series.
-const STATIONS_PER_SCALE: f64 = 10.0;
+const SAMPLES_PER_SCALE: f64 = 10.0;
 /// The largest factor by which the radius of convergence may grow from one sample to the next. It
 /// keeps a flat stretch of U from causing a step over the structure beyond.
 const FASTEST_GROWTH: f64 = 2.0;
@@ -20,10 +20,10 @@ const LEAST_GAP: f64 = 4.0 * f64::EPSILON;
 /// The size below which U has no effect on any run of feasible length.
 const NEGLIGIBLE: f64 = 1e-30;
 /// The number of samples across the whole range of x, at the spacing used where U appears flat.
-const STATIONS_WHERE_FLAT: f64 = 1000.0;
+const SAMPLES_WHERE_FLAT: f64 = 1000.0;
 /// The maximum number of samples. Needing more means a singularity, or a range too long for any
 /// grid.
-const MOST_STATIONS: usize = 200_000;
+const MOST_SAMPLES: usize = 200_000;
 /// The number of subintervals between two samples. U is compared with its Taylor series at their
 /// ends, to detect narrow features.
 const PROBES: usize = 32;
@@ -37,7 +37,7 @@ type Series = [f64; TERMS];
 
 /// One sample of the potential U.
 #[derive(Clone, Copy, Debug)]
-pub struct Station {
+pub struct PotentialSample {
     pub x: f64,
     pub value: f64,
     /// The distance to the nearest singularity of U, as estimated from its Taylor coefficients.
@@ -52,7 +52,7 @@ pub fn narrow_features(
 ) -> Result<Vec<NarrowFeature>> {
     let mut survey = Survey::new(potential, base, range)?;
     if !survey.is_single_barrier {
-        survey.stations()?;
+        survey.samples()?;
     }
     Ok(survey.known_features)
 }
@@ -91,20 +91,20 @@ impl<'a> Survey<'a> {
     }
 
     /// Samples of U in ascending order of x, from the first sweep that finds no new narrow feature.
-    pub fn stations(&mut self) -> Result<Vec<Station>> {
+    pub fn samples(&mut self) -> Result<Vec<PotentialSample>> {
         let mut walked = 0;
         for _ in 0..MOST_WALKS {
-            let mut stations = self.walk(Side::Left)?;
-            stations.reverse();
+            let mut samples = self.walk(Side::Left)?;
+            samples.reverse();
             // The left and right sweeps both start at the base point, so drop the duplicate.
-            stations.pop();
-            stations.extend(self.walk(Side::Right)?);
+            samples.pop();
+            samples.extend(self.walk(Side::Right)?);
             if self.new_features.is_empty() {
-                return Ok(stations);
+                return Ok(samples);
             }
             self.known_features.append(&mut self.new_features);
-            walked += stations.len();
-            if walked > MOST_STATIONS {
+            walked += samples.len();
+            if walked > MOST_SAMPLES {
                 break;
             }
         }
@@ -115,14 +115,14 @@ impl<'a> Survey<'a> {
     }
 
     /// Samples U from the base point toward one `side`, until the end of the range is passed.
-    fn walk(&mut self, side: Side) -> Result<Vec<Station>> {
+    fn walk(&mut self, side: Side) -> Result<Vec<PotentialSample>> {
         let whole_length = (self.range.right - self.range.left).max(1.0);
-        let mut stations: Vec<Station> = Vec::new();
+        let mut samples: Vec<PotentialSample> = Vec::new();
         let mut x = self.base;
         let mut has_faded = false;
         loop {
             let series: Series = taylor(self.potential, x);
-            if !largest(series).is_finite() || stations.len() >= MOST_STATIONS {
+            if !largest(series).is_finite() || samples.len() >= MOST_SAMPLES {
                 return Err(cannot_follow(x));
             }
             let (value, is_falling) = (series[0], side.sign() * series[1] < 0.0);
@@ -135,25 +135,25 @@ impl<'a> Survey<'a> {
                 radius_of_convergence(&series)
             };
             let mut scale = radius.min(scale_limit(&self.known_features, x));
-            if let Some(last) = stations.last() {
+            if let Some(last) = samples.last() {
                 self.note_if_narrow(x, &series, last.scale);
                 scale = scale.min(FASTEST_GROWTH * last.scale);
             } else {
                 scale = scale.min(whole_length);
             }
-            stations.push(Station { x, value, scale });
-            if stations.len() > 1 && side.sign() * (x - self.range[side]) >= 0.0 {
-                return Ok(stations);
+            samples.push(PotentialSample { x, value, scale });
+            if samples.len() > 1 && side.sign() * (x - self.range[side]) >= 0.0 {
+                return Ok(samples);
             }
 
-            let mut gap = scale / STATIONS_PER_SCALE;
+            let mut gap = scale / SAMPLES_PER_SCALE;
             if radius.is_infinite() && !has_faded {
                 // A Taylor series that terminates may only have underflowed, so it cannot justify a
                 // long step.
-                gap = gap.min(whole_length / STATIONS_WHERE_FLAT);
+                gap = gap.min(whole_length / SAMPLES_WHERE_FLAT);
                 let to_barrier = side.sign() * (self.barrier - x);
                 if self.is_single_barrier && value == 0.0 && to_barrier > 0.0 {
-                    gap = gap.min(to_barrier / STATIONS_PER_SCALE);
+                    gap = gap.min(to_barrier / SAMPLES_PER_SCALE);
                 }
             }
             let step = side.sign() * gap.max(LEAST_GAP * x.abs());

@@ -15,7 +15,7 @@
 )]
 
 use nullcone_generated::CentredTable;
-use nullcone_generated::series::{Arithmetic, V_0, transport};
+use nullcone_generated::series::{V_0, transport};
 
 use crate::numerics::series::product_term;
 
@@ -52,11 +52,11 @@ pub fn weights(table: &CentredTable, tau: f64, u: &[f64]) -> Vec<f64> {
     for k in 1..v.len() {
         let (earlier, later) = v.split_at_mut(k);
         transport(
-            &Doubles,
             k - 1,
             u,
             &earlier[k - 1],
             &mut later[0][..=table.degree - 2 * k],
+            product_term,
         );
     }
 
@@ -72,22 +72,4 @@ pub fn weights(table: &CentredTable, tau: f64, u: &[f64]) -> Vec<f64> {
         }
     }
     weights
-}
-
-struct Doubles;
-
-impl Arithmetic for Doubles {
-    type Number = f64;
-
-    fn set_product_term(&self, target: &mut f64, u: &[f64], v: &[f64], j: usize) {
-        *target = product_term(u, v, j);
-    }
-
-    fn subtract_multiple(&self, target: &mut f64, factor: f64, value: &f64) {
-        *target -= factor * value;
-    }
-
-    fn divide(&self, target: &mut f64, divisor: f64) {
-        *target /= divisor;
-    }
 }

@@ -19,12 +19,12 @@ use crate::wave::problem::potential::Potential;
 const PLANNED_TOGETHER: usize = 128;
 
 #[derive(Clone, Copy)]
-pub struct WantedMode<'a> {
+pub struct ModeRequest<'a> {
     pub potential: &'a dyn Potential,
     pub points: &'a Points,
 }
 
-impl WantedMode<'_> {
+impl ModeRequest<'_> {
     fn labelled(&self, error: Error) -> Error {
         match self.potential.multipole() {
             Some(l) => error.within(&format!("at l = {l}, ")),
@@ -39,15 +39,15 @@ pub(super) struct TailSplits(Vec<Option<Arc<SplitPoints>>>);
 impl TailSplits {
     /// Splits the points of each mode. Adjacent `modes` with the same points and onset share one
     /// split. A step set by hand requires one grid for all times, so nothing is split then.
-    pub fn new(settings: &SolverSettings, modes: &[WantedMode]) -> Self {
-        let span = |mode: &WantedMode| {
+    pub fn new(settings: &SolverSettings, modes: &[ModeRequest]) -> Self {
+        let span = |mode: &ModeRequest| {
             let tail = mode
                 .potential
                 .late_tail()
                 .filter(|_| settings.step.is_none());
             tail.map(|tail| tail.0.span())
         };
-        let are_alike = |one: &WantedMode, next: &WantedMode| {
+        let are_alike = |one: &ModeRequest, next: &ModeRequest| {
             std::ptr::eq(one.points, next.points) && span(one) == span(next)
         };
         let mut splits = Vec::new();
@@ -61,7 +61,7 @@ impl TailSplits {
 
 pub(super) struct Batch<'a> {
     settings: &'a SolverSettings,
-    modes: &'a [WantedMode<'a>],
+    modes: &'a [ModeRequest<'a>],
     splits: &'a TailSplits,
     planned: Vec<PlannedMode<'a>>,
 }
@@ -69,7 +69,7 @@ pub(super) struct Batch<'a> {
 impl<'a> Batch<'a> {
     pub fn plan(
         settings: &'a SolverSettings,
-        modes: &'a [WantedMode<'a>],
+        modes: &'a [ModeRequest<'a>],
         splits: &'a TailSplits,
     ) -> Result<Self> {
         check_modes(settings, modes)?;
@@ -114,7 +114,7 @@ impl<'a> Batch<'a> {
         let mut bytes: f64 = of_runs.iter().take(rayon::current_num_threads()).sum();
 
         let share_points =
-            |one: &WantedMode, next: &WantedMode| std::ptr::eq(one.points, next.points);
+            |one: &ModeRequest, next: &ModeRequest| std::ptr::eq(one.points, next.points);
         let mut index = 0;
         for sharing in self.modes.chunk_by(share_points) {
             let points = sharing[0].points;
@@ -149,7 +149,7 @@ pub fn kept_bytes(points: &Points, columns: usize) -> f64 {
 }
 
 /// Refuses an l above the limit, and points that are incompatible with a potential or a derivative.
-fn check_modes(settings: &SolverSettings, modes: &[WantedMode]) -> Result<()> {
+fn check_modes(settings: &SolverSettings, modes: &[ModeRequest]) -> Result<()> {
     let needs_radii = settings
         .derivatives
         .iter()

@@ -2,7 +2,8 @@
 //! order.
 
 use crate::error::{Result, require};
-use crate::wave::problem::derivative::{BothPoints, Derivative, Surroundings};
+use crate::numerics::runs::Runs;
+use crate::wave::problem::derivative::{BothPoints, Derivative, LocalCoefficients};
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::quantities::{G_ON_CONE, Quantities, Samples};
@@ -51,10 +52,10 @@ impl ModeSamples<'_> {
         } = self;
         let surroundings = |x: f64| {
             let [potential, potential_slope] = taylor(*potential, x);
-            Surroundings {
+            LocalCoefficients {
                 potential,
                 potential_slope,
-                ..Surroundings::default()
+                ..LocalCoefficients::default()
             }
         };
         let mut at = BothPoints {
@@ -120,9 +121,8 @@ pub fn put_in_users_order(
 /// The evolved part or the tail part of a mode, at the interior points of some [`Points`]. Radial
 /// derivatives are not yet divided by the lapse f.
 pub struct Part {
-    pub columns: Vec<Vec<f64>>,
-    /// The values of g and each derivative from the checking run.
-    pub check: Vec<Vec<f64>>,
+    /// The values of g and of each derivative.
+    pub columns: Runs<Vec<Vec<f64>>>,
     /// The error estimate, in the measure that [`Solver::tolerance`](crate::Solver::tolerance)
     /// bounds.
     pub error: f64,

@@ -1,6 +1,6 @@
 //! The order of convergence, measured from runs at three step sizes.
 
-use super::batch::WantedMode;
+use super::batch::ModeRequest;
 use super::settings::OnMiss;
 use super::solution::Plan;
 use super::solver::Solver;
@@ -65,7 +65,7 @@ impl Solver {
             solver
                 .clone()
                 .step(step)
-                .estimate_each(&[WantedMode { potential, points }])?;
+                .estimate_each(&[ModeRequest { potential, points }])?;
         }
 
         let mut collocated_depth: f64 = 0.0;

@@ -49,8 +49,8 @@ impl SplitPoints {
 
     /// The largest difference in g between the `evolved` mode and its `tail`, where both are known.
     pub fn mismatch(&self, evolved: &Part, tail: &Part) -> f64 {
-        let ours = shared_values(&self.early, &evolved.columns[0]);
-        let theirs = shared_values(&self.late, &tail.columns[0]);
+        let ours = shared_values(&self.early, &evolved.columns.run[0]);
+        let theirs = shared_values(&self.late, &tail.columns.run[0]);
         largest(ours.zip(theirs).map(|(ours, theirs)| ours - theirs))
     }
 }

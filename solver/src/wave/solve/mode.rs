@@ -96,21 +96,24 @@ impl<'a> PlannedMode<'a> {
     fn read_tail(&self, late: &TailPart) -> Result<Part> {
         let request = tail_request(self.settings, late.points);
         let samples = late.tail.0.samples(&request, &self.settings.control)?;
-        let columns_of = |samples: &Samples| {
+        let columns_of = |samples: Samples| {
             let sampled = ModeSamples {
                 potential: self.potential,
                 points: request.points,
                 quantities: request.quantities,
-                samples,
+                samples: &samples,
             };
             sampled.columns(&self.settings.derivatives)
         };
-        let (columns, check) = (columns_of(&samples.values), columns_of(&samples.check));
-        let pairs = columns.iter().flatten().zip(check.iter().flatten());
+        let columns = samples.map(columns_of);
+        let pairs = columns
+            .run
+            .iter()
+            .flatten()
+            .zip(columns.check.iter().flatten());
         Ok(Part {
             error: largest(pairs.map(|(value, check)| value - check)),
             columns,
-            check,
         })
     }
 
@@ -138,9 +141,9 @@ impl<'a> PlannedMode<'a> {
         let derivatives = &self.settings.derivatives;
         solution.error = solution.error.max(part.error);
         if self.settings.on_miss == OnMiss::KeepCheck {
-            put_in_users_order(points, derivatives, part.check, &mut solution.check)?;
+            put_in_users_order(points, derivatives, part.columns.check, &mut solution.check)?;
         }
-        put_in_users_order(points, derivatives, part.columns, &mut solution.columns)
+        put_in_users_order(points, derivatives, part.columns.run, &mut solution.columns)
     }
 }
 

@@ -68,7 +68,7 @@ impl Solution {
 
     /// The checking run's values minus those of [`at`](Self::at). The checking run must have been
     /// kept.
-    pub(crate) fn check_less_result<const COLUMNS: usize>(&self, point: usize) -> [f64; COLUMNS] {
+    pub(crate) fn check_minus_result<const COLUMNS: usize>(&self, point: usize) -> [f64; COLUMNS] {
         std::array::from_fn(|column| self.check[column][point] - self.columns[column][point])
     }
 

@@ -1,6 +1,6 @@
 //! The solver's settings, and its entry points.
 
-use super::batch::{Batch, TailSplits, WantedMode, kept_bytes};
+use super::batch::{Batch, ModeRequest, TailSplits, kept_bytes};
 use super::settings::{OnMiss, SolverSettings};
 use super::solution::Solution;
 use crate::control::Control;
@@ -139,7 +139,7 @@ impl Solver {
     /// Computes one mode.
     pub fn solve(&self, potential: &dyn Potential, points: &Points) -> Result<Solution> {
         let mut solutions = self
-            .solve_each(&[WantedMode { potential, points }], |_, solution| {
+            .solve_each(&[ModeRequest { potential, points }], |_, solution| {
                 Ok(solution)
             })?;
         Ok(solutions.remove(0))
@@ -163,14 +163,14 @@ impl Solver {
         self.estimate_each(&self.wanted_modes(potentials, points)?)
     }
 
-    pub(crate) fn estimate_each(&self, modes: &[WantedMode]) -> Result<f64> {
+    pub(crate) fn estimate_each(&self, modes: &[ModeRequest]) -> Result<f64> {
         let settings = self.checked_settings()?;
         Ok(Batch::plan(&settings, modes, &TailSplits::new(&settings, modes))?.cost())
     }
 
     pub(crate) fn solve_each<T: Send>(
         &self,
-        modes: &[WantedMode],
+        modes: &[ModeRequest],
         reduce: impl Fn(usize, Solution) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let settings = self.checked_settings()?;
@@ -181,7 +181,7 @@ impl Solver {
         &self,
         potentials: &'a [P],
         points: &'a Points,
-    ) -> Result<Vec<WantedMode<'a>>> {
+    ) -> Result<Vec<ModeRequest<'a>>> {
         let limits = self.control.limits();
         limits.check_points(points.len() as f64, potentials.len() as f64)?;
         limits.check_memory(kept_bytes(
@@ -190,7 +190,7 @@ impl Solver {
         ))?;
         Ok(potentials
             .iter()
-            .map(|potential| WantedMode { potential, points })
+            .map(|potential| ModeRequest { potential, points })
             .collect())
     }
 

@@ -9,6 +9,7 @@ use super::settings::{OnMiss, SolverSettings};
 use super::solution::Plan;
 use crate::error::{Error, Result};
 use crate::limits::VALUE_BYTES;
+use crate::numerics::runs::Runs;
 use crate::numerics::series::largest;
 use crate::wave::plan::planner::{Planner, widest_x_range};
 use crate::wave::plan::{Choices, Design, InitialData, stability};
@@ -78,8 +79,7 @@ pub struct Task<'a> {
 
 /// A run, the run that checks it, and their difference in the measure that the tolerance bounds.
 struct CheckedRun {
-    run: Run,
-    check: Run,
+    runs: Runs<Run>,
     error: f64,
     /// The difference of the two runs, with that of each column, g included, divided by
     /// `max(1, size)`.
@@ -97,8 +97,7 @@ impl CheckedRun {
         }
         let relative_error = largest(errors);
         Self {
-            run,
-            check,
+            runs: Runs { run, check },
             error: largest([error_of_g, relative_error]),
             relative_error,
         }
@@ -193,22 +192,19 @@ impl<'a> Task<'a> {
             checked = collocated;
         }
         if let Some(design) = &self.by_hand {
-            checked = self.measure_by_hand(design, checked.run)?;
+            checked = self.measure_by_hand(design, checked.runs.run)?;
         }
 
         let (held, on_miss) = (self.enforced_error(&checked), self.settings.on_miss);
         if !held.is_finite() || (on_miss == OnMiss::Fail && held > self.settings.tolerance) {
             return Err(self.shortfall(held));
         }
-        let CheckedRun {
-            run, check, error, ..
-        } = checked;
+        let plan = checked.runs.run.plan;
         let part = Part {
-            columns: run.columns,
-            check: check.columns,
-            error,
+            columns: checked.runs.map(|run| run.columns),
+            error: checked.error,
         };
-        Ok((part, run.plan))
+        Ok((part, plan))
     }
 
     /// For a step set by hand, the depth below which points come from collocation, not the grid.
@@ -287,7 +283,7 @@ impl<'a> Task<'a> {
             if !self.admit(&design) {
                 break;
             }
-            checked = self.run_against(&design, checked.run)?;
+            checked = self.run_against(&design, checked.runs.run)?;
         }
         Ok(checked)
     }

@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 
 use self::constants::ConstantsOfMotion;
 use self::path::{MOST_STEPS, Origin, Path, endless_whirl, is_on_circle};
-use self::steps::{State, Walk};
+use self::steps::{Integrator, State};
 use super::geodesic::Moving;
 use super::{Event, TURNING_POINT_ULP, Worldline};
 use crate::error::{Error, Result, require};
@@ -185,13 +185,13 @@ impl FreeFall {
         } else {
             -1.0
         };
-        let mut walk = Walk::new(constants, State { w, ..base }, self.base_radius);
+        let mut integrator = Integrator::new(constants, State { w, ..base }, self.base_radius);
         for _ in 0..MOST_STEPS {
-            let step = walk.step();
+            let step = integrator.step()?;
             if let Some(lag) = step.crossing(LIGHT_RING).or(step.turn()) {
                 return Ok(sign * lag);
             }
-            if is_on_circle(constants, walk.state) {
+            if is_on_circle(constants, integrator.state()) {
                 break;
             }
         }

@@ -1,9 +1,9 @@
 //! The whole past of a geodesic: back to infinity, to the past horizon, or through one period.
 
 use super::constants::ConstantsOfMotion;
-use super::steps::{State, Step, Walk};
-use crate::error::{Error, Result, require};
-use crate::spacetime::branch_cut::LATEST;
+use super::steps::{Integrator, State, Step};
+use crate::error::{Error, Result};
+use crate::radial::branch_cut::LATEST;
 use crate::worldline::Event;
 
 /// The lapse f below which a path ends at the horizon. The radius has by then rounded to 2.
@@ -70,22 +70,18 @@ impl Path {
             path.steps.push(Step::round_circle(constants, radius));
             path.repeat_after(path.steps[0].end);
         } else {
-            path.follow(Walk::new(constants, state, radius))?;
+            path.follow(Integrator::new(constants, state, radius))?;
         }
         Ok(path)
     }
 
-    /// Appends the Taylor steps of a `walk` into the past, until the path's [`Origin`] is known.
-    fn follow(&mut self, mut walk: Walk) -> Result<()> {
-        let was_off_circle = distance_from_circle(self.constants, walk.state) > OFF_CIRCLE;
-        let mut turns = Vec::from_iter((walk.state.w == 0.0).then_some(0.0));
+    /// Appends the Taylor steps of an `integrator` into the past, until the path's [`Origin`] is known.
+    fn follow(&mut self, mut integrator: Integrator) -> Result<()> {
+        let was_off_circle = distance_from_circle(self.constants, integrator.state()) > OFF_CIRCLE;
+        let mut turns = Vec::from_iter((integrator.state().w == 0.0).then_some(0.0));
         while self.steps.len() < MOST_STEPS {
-            let step = walk.step();
+            let step = integrator.step()?;
             let (turn, end) = (step.turn(), step.end);
-            require!(
-                end > step.start,
-                "this geodesic's past is too long to follow"
-            );
             turns.extend(turn);
             self.outermost_radius = self.outermost_radius.max(step.radius(turn.unwrap_or(end)));
             self.steps.push(step);
@@ -96,14 +92,14 @@ impl Path {
                 self.repeat_after(2.0 * (second - first));
                 return Ok(());
             }
-            if (1.0 - walk.state.u * 2.0) < LEAST_LAPSE {
+            if (1.0 - integrator.state().u * 2.0) < LEAST_LAPSE {
                 self.origin = Origin::PastHorizon;
                 return Ok(());
             }
             if end > LATEST {
                 return Ok(());
             }
-            if was_off_circle && is_on_circle(self.constants, walk.state) {
+            if was_off_circle && is_on_circle(self.constants, integrator.state()) {
                 break;
             }
         }

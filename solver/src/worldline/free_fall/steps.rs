@@ -11,9 +11,11 @@
 //! rounded.
 
 use super::constants::ConstantsOfMotion;
+use crate::error::{Error, Result};
 use crate::numerics::bisection::last_where;
 use crate::numerics::double_double::DoubleDouble;
-use crate::numerics::series::horner;
+use crate::numerics::series::{horner, product_term};
+use crate::numerics::stepper::{Recurrence, Stepper, accurate_step};
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::Event;
 
@@ -36,6 +38,9 @@ struct Expansion {
     u: Series,
     w: Series,
     angle: Series,
+    /// The lag of that point, and the unit of time in which the series are expanded.
+    lag: f64,
+    unit: f64,
 }
 
 /// One Taylor step of a geodesic. Its series are in powers of `(lag - start) / unit`.
@@ -51,61 +56,69 @@ pub struct Step {
 }
 
 /// The Taylor integrator of a geodesic, which steps from the base point into the past.
-pub struct Walk {
-    constants: ConstantsOfMotion,
-    pub state: State,
+pub struct Integrator {
+    stepper: Stepper<Equations>,
     radius: f64,
-    angle: DoubleDouble,
-    lag: f64,
+}
+
+impl Integrator {
+    pub fn new(constants: ConstantsOfMotion, state: State, radius: f64) -> Self {
+        let unit = radius.log2().round().exp2();
+        let stepper = Stepper::new(
+            Equations { constants, unit },
+            0.0,
+            (state, DoubleDouble::ZERO),
+        );
+        Self { stepper, radius }
+    }
+
+    pub fn state(&self) -> State {
+        self.stepper.state.0
+    }
+
+    /// Takes one step into the past.
+    pub fn step(&mut self) -> Result<Step> {
+        let Some(step) = self.stepper.step_toward(f64::MAX) else {
+            return Err(Error::Invalid(
+                "this geodesic's past is too long to follow".to_owned(),
+            ));
+        };
+        let Expansion {
+            u, w, angle, unit, ..
+        } = step.series;
+        let [u, w, angle] = [u, w, angle].map(|series| series.map(DoubleDouble::hi));
+        let later_radius = self.state().u.recip().hi();
+        Ok(Step {
+            start: step.start,
+            end: step.end,
+            unit,
+            radius: std::mem::replace(&mut self.radius, later_radius),
+            u,
+            w,
+            angle,
+        })
+    }
+}
+
+/// The equations of motion. Their state is the point in phase space, and the angle gamma.
+struct Equations {
+    constants: ConstantsOfMotion,
     /// The unit of time for the next series: a power of two near the last step size, so that
     /// dividing by it is exact.
     unit: f64,
 }
 
-impl Walk {
-    pub fn new(constants: ConstantsOfMotion, state: State, radius: f64) -> Self {
-        Self {
-            constants,
-            state,
-            radius,
-            angle: 0.0.into(),
-            lag: 0.0,
-            unit: radius.log2().round().exp2(),
-        }
-    }
+impl Recurrence for Equations {
+    type Position = f64;
+    type State = (State, DoubleDouble);
+    type Series = Expansion;
 
-    pub fn step(&mut self) -> Step {
-        let Expansion { u, w, angle } = self.expand();
-        let end = self.lag + self.longest_step(&u, &w);
-        let rounded = |series: &Series| series.map(|term| term.hi());
-        let step = Step {
-            start: self.lag,
-            end,
-            unit: self.unit,
-            radius: self.radius,
-            u: rounded(&u),
-            w: rounded(&w),
-            angle: rounded(&angle),
-        };
-
-        let share = DoubleDouble::sum(end, -self.lag) * self.unit.recip();
-        let sum = |series: &Series| {
-            let highest_first = series.iter().rev();
-            highest_first.fold(DoubleDouble::ZERO, |sum, &term| sum * share + term)
-        };
-        (self.state.u, self.state.w, self.angle) = (sum(&u), sum(&w), sum(&angle));
-        self.radius = self.state.u.recip().hi();
-        self.unit = (end - self.lag).log2().round().exp2();
-        self.lag = end;
-        step
-    }
-
-    fn expand(&self) -> Expansion {
+    fn expand(&mut self, lag: f64, &(state, first_angle): &Self::State) -> Expansion {
         let ConstantsOfMotion { energy, momentum } = self.constants;
         let (rate, momentum_squared) = (self.unit / energy, momentum * momentum);
         let [mut u, mut w, mut angle, mut square, mut f, mut q, mut force] =
             [[DoubleDouble::ZERO; TERMS]; 7];
-        (u[0], w[0], angle[0]) = (self.state.u, self.state.w, self.angle);
+        (u[0], w[0], angle[0]) = (state.u, state.w, first_angle);
         for i in 0..TERMS - 1 {
             let one = f64::from(i == 0);
             square[i] = product_term(&u, &u, i);
@@ -118,36 +131,43 @@ impl Walk {
             w[i + 1] = -product_term(&q, &force, i) / next;
             angle[i + 1] = q[i] * momentum / next;
         }
-        Expansion { u, w, angle }
+        let unit = self.unit;
+        Expansion {
+            u,
+            w,
+            angle,
+            lag,
+            unit,
+        }
     }
 
-    fn longest_step(&self, u: &Series, w: &Series) -> f64 {
-        let within = |series: &Series, size: f64| {
-            let by_term = |power: usize| {
-                (STEP_ERROR * size / series[power].hi().abs()).powf(1.0 / power as f64)
-            };
-            by_term(TERMS - 2).min(by_term(TERMS - 1))
-        };
+    fn longest_step(
+        &self,
+        Expansion {
+            u, w, lag, unit, ..
+        }: &Expansion,
+    ) -> f64 {
         let (u0, w0) = (u[0].hi(), w[0].hi());
-        let accurate = self.unit * within(u, u0).min(within(w, w0.abs() + u0.sqrt()));
-
         // A tiny radial oscillation hardly shows in the series, so the step is also limited by its
         // frequency: no step may contain two turning points.
         let sideways = (self.constants.angular_momentum() * u0).powi(2) / u0;
         let stiffness = u0.powi(3) * (2.0 - sideways * (3.0 - 12.0 * u0));
         let frequency = (1.0 - 2.0 * u0) / self.constants.energy() * stiffness.abs().sqrt();
-        accurate
-            .min(frequency.abs().recip())
-            .min(self.lag + self.radius)
+        let limit = frequency.abs().recip().min(lag + u0.recip());
+        unit * accurate_step(
+            STEP_ERROR,
+            limit / unit,
+            &[(u, u0), (w, w0.abs() + u0.sqrt())],
+        )
     }
-}
 
-fn product_term(first: &Series, second: &Series, j: usize) -> DoubleDouble {
-    let mut sum = DoubleDouble::ZERO;
-    for i in 0..=j {
-        sum += first[i] * second[j - i];
+    fn sum(&mut self, series: &Expansion, start: f64, end: f64) -> Option<Self::State> {
+        let offset = DoubleDouble::sum(end, -start) * series.unit.recip();
+        let [u, w, angle] =
+            [&series.u, &series.w, &series.angle].map(|terms| horner(terms, offset));
+        self.unit = (end - start).log2().round().exp2();
+        Some((State { u, w }, angle))
     }
-    sum
 }
 
 impl Step {

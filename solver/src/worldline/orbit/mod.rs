@@ -1,15 +1,11 @@
 //! A whole geodesic, past and future, as a source of gravitational waves.
 //!
-//! | Module | Its orbits |
-//! |---|---|
-//! | [`bound`] | Bound orbits, as functions of the anomaly chi |
-//! | [`open`] | Scattering and plunging orbits, as functions of time |
+//! A [bound](super::bound) orbit is a function of the anomaly chi, and an [`open`] one of time.
 
-pub mod bound;
 pub mod open;
 
-use self::bound::BoundOrbit;
 use self::open::OpenOrbit;
+use super::bound::BoundOrbit;
 use super::free_fall::FreeFall;
 use super::free_fall::constants::ConstantsOfMotion;
 use super::geodesic::Moving;
@@ -23,10 +19,10 @@ use crate::spacetime::schwarzschild::lapse;
 /// t and phi are 0 at periapsis, or for a plunge where it passes r = 3. An orbit that has no
 /// periapsis and never passes r = 3 has t = phi = 0 at its apoapsis.
 #[derive(Clone, Debug)]
-pub struct Orbit(pub(crate) Course);
+pub struct Orbit(pub(crate) OrbitKind);
 
 #[derive(Clone, Debug)]
-pub enum Course {
+pub enum OrbitKind {
     Bound(BoundOrbit),
     Open(Box<OpenOrbit>),
 }
@@ -57,17 +53,6 @@ impl Particle {
         }
     }
 
-    /// The particle on the circular geodesic of this `radius`, at phi = 0.
-    pub fn on_circle(radius: f64) -> Self {
-        Self {
-            energy: lapse(radius) * (radius / (radius - 3.0)).sqrt(),
-            momentum: radius / (radius - 3.0).sqrt(),
-            radius,
-            radial_speed: 0.0,
-            angle: 0.0,
-        }
-    }
-
     /// `v = dx/dt`, the velocity in the tortoise coordinate x.
     pub fn velocity(self) -> f64 {
         self.radial_speed / self.energy
@@ -78,17 +63,17 @@ impl Particle {
     }
 
     /// `1 + L^2/r^2`.
-    pub fn sideways_factor(self) -> f64 {
+    pub fn tangential_factor(self) -> f64 {
         1.0 + (self.momentum / self.radius).powi(2)
     }
 
     /// `1 - sign v` with `v = dx/dt`, computed without cancellation as v nears the speed of light.
-    pub fn slowness(self, sign: f64) -> f64 {
+    pub fn one_minus_velocity(self, sign: f64) -> f64 {
         let toward = sign * self.velocity();
         if toward <= 0.0 {
             return 1.0 - toward;
         }
-        lapse(self.radius) * self.sideways_factor() / (self.energy.powi(2) * (1.0 + toward))
+        lapse(self.radius) * self.tangential_factor() / (self.energy.powi(2) * (1.0 + toward))
     }
 }
 
@@ -97,7 +82,7 @@ impl Orbit {
     ///
     /// It needs 0 <= e < 1, and p > 6 + 2e unless it is circular.
     pub fn bound(p: f64, e: f64) -> Result<Self> {
-        Ok(Self(Course::Bound(BoundOrbit::new(p, e, 1.0)?)))
+        Ok(Self(OrbitKind::Bound(BoundOrbit::new(p, e, 1.0)?)))
     }
 
     /// The orbit `r = p / (1 + e cos chi)` for any e. It is [bound](Self::bound) if e is under 1,
@@ -132,13 +117,13 @@ impl Orbit {
         let zero = geodesic.time()?;
         if geodesic.period().is_infinite() {
             let open = OpenOrbit::new(geodesic.clone(), zero)?;
-            return Ok(Self(Course::Open(Box::new(open))));
+            return Ok(Self(OrbitKind::Open(Box::new(open))));
         }
         let inner = geodesic.event(zero).radius;
         let outer = geodesic.outermost_radius().max(inner);
         let e = (outer - inner) / (outer + inner);
         let sense = geodesic.constants().angular_momentum().signum();
         let bound = BoundOrbit::new(inner * (1.0 + e), e, sense)?;
-        Ok(Self(Course::Bound(bound)))
+        Ok(Self(OrbitKind::Bound(bound)))
     }
 }

@@ -1,12 +1,13 @@
 //! `flux`: gravitational fluxes from bound orbits.
 
-mod misses;
+mod shortfalls;
 
-use nullcone::{Estimate, FluxMethod, FluxSolver, Orbit, Radiation, TotalFlux};
+use nullcone::{Estimate, FluxMethod, FluxSolver, Orbit, Radiation};
+use rayon::prelude::*;
 use serde_json::json;
 
-use self::misses::report_misses;
-use crate::cases::{Cases, compute_or_split, for_each_value};
+use self::shortfalls::report_misses;
+use crate::cases::{Cases, for_each_value};
 use crate::command::Command;
 use crate::compute::orbit_size::OrbitSize;
 use crate::compute::wave_modes::{ENERGY_NAMES, NAMES, add_l_and_m, components};
@@ -128,7 +129,7 @@ impl<'a> Orbits<'a> {
             );
         }
         let sizes = session.values(self.kind.setting(), self.sizes)?;
-        let check = |size: f64| Ok(Orbit::bound(size, e).map(drop)?);
+        let check = |size: f64| Ok(self.orbit(size).map(drop)?);
         Ok(for_each_value(session, self.kind.name(), &sizes, check)?.0)
     }
 
@@ -137,17 +138,29 @@ impl<'a> Orbits<'a> {
         &self,
         session: &Session,
         solver: &FluxSolver,
+        method: Option<FluxMethod>,
         modes: &[(u32, i32)],
     ) -> Result<Vec<Row>> {
         let sizes = self.checked_sizes(session)?;
-        let of_orbits = |sizes: &[f64]| self.rows_of(session, solver, sizes, modes);
-        let results = match self.e {
-            None => compute_or_split(&sizes, &of_orbits)?,
-            Some(_) => {
-                session.expect_parts("orbits", sizes.len());
-                let of_one = |&size: &f64| Ok(of_orbits(&[size])?.remove(0));
-                sizes.iter().map(of_one).collect()
-            }
+        session.expect_parts("orbits", sizes.len());
+        let of_orbit = |&size: &f64| {
+            let fluxes = self
+                .orbit(size)
+                .and_then(|orbit| solver.averaged(&orbit, modes));
+            session.finish_part();
+            Ok(Vec::from_iter(fluxes?.iter().map(|flux| Row {
+                size,
+                l: flux.l,
+                m: flux.m,
+                infinity: flux.infinity,
+                horizon: flux.horizon,
+            })))
+        };
+        // One circle has too little work for every thread, unless its Green function is evolved.
+        let results: Vec<Result<_>> = if self.e.is_none() && method != Some(FluxMethod::Time) {
+            sizes.par_iter().map(of_orbit).collect()
+        } else {
+            sizes.iter().map(of_orbit).collect()
         };
         let (mut cases, mut rows) = (Cases::new(session), Vec::new());
         for (size, result) in sizes.iter().zip(results) {
@@ -158,48 +171,8 @@ impl<'a> Orbits<'a> {
         Ok(rows)
     }
 
-    /// Returns the fluxes of the `modes` for each orbit, whose r0 or p is in `sizes`.
-    fn rows_of(
-        &self,
-        session: &Session,
-        solver: &FluxSolver,
-        sizes: &[f64],
-        modes: &[(u32, i32)],
-    ) -> nullcone::Result<Vec<Vec<Row>>> {
-        let mut both_sides = Vec::new();
-        if let Some(e) = self.e {
-            for &size in sizes {
-                let fluxes = solver.averaged(&Orbit::bound(size, e)?, modes)?;
-                both_sides.extend(fluxes.iter().map(|flux| (flux.infinity, flux.horizon)));
-                session.finish_part();
-            }
-        } else {
-            let on_circle = |&radius: &f64| modes.iter().map(move |&(l, m)| (radius, l, m));
-            let fluxes = solver.solve(&Vec::from_iter(sizes.iter().flat_map(on_circle)))?;
-            both_sides.extend(fluxes.iter().map(|flux| (flux.infinity, flux.horizon)));
-        }
-        let of_orbit = |(&size, both_sides): (&f64, &[(Radiation, Radiation)])| {
-            let row = |(&(l, m), &(infinity, horizon))| Row {
-                size,
-                l,
-                m,
-                infinity,
-                horizon,
-            };
-            modes.iter().zip(both_sides).map(row).collect()
-        };
-        Ok(sizes
-            .iter()
-            .zip(both_sides.chunks(modes.len()))
-            .map(of_orbit)
-            .collect())
-    }
-
-    fn total(&self, solver: &FluxSolver, size: f64) -> nullcone::Result<TotalFlux> {
-        match self.e {
-            Some(e) => solver.averaged_total(&Orbit::bound(size, e)?),
-            None => solver.total(size),
-        }
+    fn orbit(&self, size: f64) -> nullcone::Result<Orbit> {
+        Orbit::bound(size, self.e.unwrap_or(0.0))
     }
 
     /// Adds the column of r0 or p, with these `sizes` on an `axis`, and the column of e if given.
@@ -222,7 +195,7 @@ fn of_modes(
     // A circular orbit radiates nothing at m = 0.
     let lowest_m = i32::from(orbits.e.is_none());
     let modes = request.modes.pairs(session, &multipoles, lowest_m)?;
-    let rows = orbits.rows(session, solver, &modes)?;
+    let rows = orbits.rows(session, solver, request.method, &modes)?;
     report_misses(session, &rows, orbits.kind.name(), request.tolerance);
 
     let mut table = start_table(request);
@@ -279,7 +252,9 @@ fn totals(
     session.expect_parts("orbits", sizes.len());
     let (mut estimates, mut last_multipoles, mut missed) = (Vec::new(), Vec::new(), Vec::new());
     let (sizes, totals) = for_each_value(session, orbits.kind.name(), &sizes, |size| {
-        let total = orbits.total(solver, size);
+        let total = orbits
+            .orbit(size)
+            .and_then(|orbit| solver.averaged_total(&orbit));
         session.finish_part();
         Ok(total?)
     })?;
@@ -320,7 +295,7 @@ fn start_table(request: &Flux) -> Table {
         "tolerance": request.tolerance,
     }));
     let route = match request.method {
-        Some(FluxMethod::Time) => "Green functions, read in the wave zone",
+        Some(FluxMethod::Time) => "Green functions of observers at infinity and on the horizon",
         _ => "radial equations",
     };
     table.method = format!("Regge-Wheeler and Zerilli {route}");

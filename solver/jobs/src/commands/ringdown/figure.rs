@@ -1,7 +1,7 @@
 //! The plot of a ring-down: each time series, and its residual after the fitted poles are
 //! subtracted.
 
-use super::fitted::RingdownFit;
+use super::fit::RingdownFit;
 use crate::output::MOST_CURVES;
 use crate::picture::{Panel, Picture, Style};
 use crate::table::Table;

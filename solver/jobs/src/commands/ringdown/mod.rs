@@ -1,14 +1,14 @@
 //! `ringdown`: quasinormal frequencies, fitted to evolved modes or to a series of one's own.
 
 mod figure;
-mod fitted;
+mod fit;
 
 use nullcone::{Complex64, Ringdown};
 use rayon::prelude::*;
 use serde_json::json;
 
 use self::figure::figure;
-use self::fitted::RingdownFit;
+use self::fit::RingdownFit;
 use crate::command::Command;
 use crate::compute::growth::warn_of_growth;
 use crate::compute::mode_set::{Mode, ModeSet};

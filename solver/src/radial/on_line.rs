@@ -1,0 +1,249 @@
+//! The radial equation `psi'' = (U - omega^2) psi` of any potential, along the real x axis.
+//!
+//! The solutions that leave at each end are found for a real omega^2, which is negative for a mode
+//! that grows in time.
+
+use std::cell::Cell;
+
+use num_complex::Complex64;
+
+use super::core_region::CoreRegion;
+use super::solver::{Carried, Coefficients, RadialEquation, Solution, Terms};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::numerics::series::product_term;
+use crate::wave::problem::coordinates::{Side, Sides};
+use crate::wave::problem::features::{NarrowFeature, scale_limit};
+use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::profile::PotentialProfile;
+use crate::wave::problem::survey::narrow_features;
+
+/// The number of Taylor terms of U in each integration step, which is two fewer than psi has.
+const TERMS: usize = 28;
+/// The largest change of phase (in radians) or of amplitude (in e-folds) in one Taylor step.
+const STEP_PHASE: f64 = 2.5;
+/// The largest step, as a fraction of the distance to a narrow feature or an end of the potential's
+/// core. Where U has underflowed, its Taylor series cannot show how near a barrier is.
+const FRACTION_OF_DISTANCE: f64 = 0.25;
+/// The factor by which the distance grows at each trial in the search for the wave zone.
+const SEARCH_GROWTH: f64 = 1.5;
+/// The largest number of trial distances in the search for the wave zone.
+const MOST_SEARCHES: usize = 80;
+/// The factor on the distance at which U is evaluated to estimate its limit at infinity. The limit
+/// is positive for a massive field.
+const DISTANCE_OF_LIMIT: f64 = 1000.0;
+/// The factor by which the starting distance of a static solution grows between trials.
+const STATIC_GROWTH: f64 = 30.0;
+/// The largest number of starting distances tried for a static solution.
+const MOST_STATIC_STARTS: usize = 9;
+/// The relative change in psi'/psi between trials at which a static solution has converged.
+const STATIC_CHANGE: f64 = 1e-13;
+/// The value of `|U| distance^2` above which a static solution is not a power of the distance.
+const STEEP_DECAY: f64 = 100.0;
+
+/// The cost of integrating one radian or one e-fold of a wave, in grid-cell updates.
+pub const RADIAN_COST: f64 = 2000.0;
+/// The number of steps after which the cost of the rest of an integration is checked against the
+/// limit on work.
+const STEPS_BEFORE_ESTIMATE: usize = 1000;
+
+/// A solution of the radial equation at one x.
+#[derive(Clone, Copy)]
+pub struct Wave {
+    pub x: f64,
+    pub solution: Solution<Complex64>,
+    /// For a real solution psi, whether it has changed sign since the start of the integration.
+    pub has_node: bool,
+}
+
+impl Wave {
+    /// The solution with psi = 1 and `psi' = log_slope` at `x`.
+    pub fn new(x: f64, log_slope: Complex64) -> Self {
+        Self {
+            x,
+            solution: Solution::with_slope(log_slope),
+            has_node: false,
+        }
+    }
+}
+
+/// The radial equation of one potential at one frequency.
+pub struct LineEquation<'a> {
+    potential: &'a dyn Potential,
+    control: &'a Control,
+    /// The potential's narrow features and the two ends of its core, which limit the step size.
+    features: Vec<NarrowFeature>,
+    /// The range of x that covers the potential's structure and the points. The wave zones lie
+    /// outside.
+    range: Sides,
+    pub omega_squared: f64,
+    /// The total estimated cost of the long integrations so far, in grid-cell updates.
+    work: Cell<f64>,
+}
+
+impl<'a> LineEquation<'a> {
+    pub fn new(
+        potential: &'a dyn Potential,
+        core_region: &CoreRegion,
+        points: Sides,
+        omega_squared: f64,
+        control: &'a Control,
+    ) -> Result<Self> {
+        let range = core_region
+            .range
+            .including(points.left)
+            .including(points.right);
+        let mut features = narrow_features(potential, points.left, range)?;
+        features.extend([core_region.ends.left, core_region.ends.right]);
+        Ok(Self {
+            potential,
+            control,
+            features,
+            range,
+            omega_squared,
+            work: Cell::new(0.0),
+        })
+    }
+
+    /// Estimates the limit of U on one `side`, from its value far beyond `distance` past the
+    /// range's end.
+    pub fn limit(&self, side: Side, distance: f64) -> f64 {
+        let far = DISTANCE_OF_LIMIT * (self.range.right - self.range.left + distance);
+        let limit = self.potential.value(self.range[side] + side.sign() * far);
+        if limit.is_finite() { limit } else { 0.0 }
+    }
+
+    /// The solution that is outgoing on one `side`, or that decays there if omega^2 is below U's
+    /// limit.
+    pub fn leaving_wave(&self, side: Side) -> Result<Wave> {
+        let half_length = (self.range.right - self.range.left) / 2.0;
+        let mut distance = 0.0;
+        for _ in 0..MOST_SEARCHES {
+            let x = self.range[side] + side.sign() * distance;
+            let limit = self.limit(side, distance);
+            let wavenumber = Complex64::from(self.omega_squared - limit).sqrt();
+            let free = Complex64::I * side.sign() * wavenumber;
+            if let Some(correction) = self.correction_to_free_wave(x, limit, free) {
+                return Ok(Wave::new(x, free + correction));
+            }
+            distance = SEARCH_GROWTH * (half_length + distance) - half_length;
+        }
+        Err(Error::Invalid(format!(
+            "no wave zone was found for omega = {:e}; far out, U must tend to a limit that is not \
+             omega^2, and if it does so only as a power then `omega` must be larger, or else 0",
+            self.omega_squared.abs().sqrt()
+        )))
+    }
+
+    /// The solution at omega = 0 that does not grow on one `side`, at that end of the range.
+    ///
+    /// The integration starts with psi' = 0, ever farther out until the result converges.
+    /// Integrating inward suppresses the solution that grows outward.
+    pub fn static_solution(&self, side: Side) -> Result<Wave> {
+        let (end, length) = (self.range[side], self.range.right - self.range.left);
+        let (mut distance, mut last) = (length, f64::NAN);
+        for _ in 0..MOST_STATIC_STARTS {
+            distance *= STATIC_GROWTH;
+            let x = end + side.sign() * distance;
+            let strength = self.potential.value(x) * distance * distance;
+            if strength > STEEP_DECAY && self.limit(side, distance) > self.potential.value(x) / 2.0
+            {
+                // U has a positive limit (a massive field), so psi decays as an evanescent wave.
+                return self.leaving_wave(side);
+            }
+            if strength < -STEEP_DECAY {
+                break;
+            }
+            let slope = self
+                .carry(Wave::new(x, Complex64::ZERO), end)?
+                .solution
+                .log_slope();
+            if (slope.re - last).abs() <= STATIC_CHANGE * slope.re.abs().max(length.recip()) {
+                return Ok(Wave::new(end, slope));
+            }
+            last = slope.re;
+        }
+        Err(Error::Invalid(
+            "this potential has no static solution that dies away, since it falls too slowly or is \
+             negative far out; use an `omega` other than 0"
+                .to_owned(),
+        ))
+    }
+
+    /// The correction d in `psi'/psi = ik + d` at `x`, where ik is `free` and
+    /// `k^2 = omega^2 - limit`.
+    ///
+    /// The Riccati equation `d = (U - limit - d' - d^2) / (2ik)` is iterated on Taylor series. The
+    /// iteration is asymptotic, so it reaches round-off only far enough out, and otherwise gives
+    /// `None`.
+    fn correction_to_free_wave(&self, x: f64, limit: f64, free: Complex64) -> Option<Complex64> {
+        let mut u = taylor::<TERMS>(self.potential, x);
+        u[0] -= limit;
+        let mut d = vec![Complex64::ZERO; TERMS + 1];
+        while d.len() > 1 {
+            let mut next = Vec::new();
+            for j in 0..d.len() - 1 {
+                let square = product_term(&d, &d, j);
+                next.push((u[j] - d[j + 1] * (j + 1) as f64 - square) / (2.0 * free));
+            }
+            if (next[0] - d[0]).norm() < f64::EPSILON / 2.0 * free.norm() {
+                return Some(next[0]);
+            }
+            d = next;
+        }
+        None
+    }
+
+    /// Integrates a `wave` to x = `end`, by Taylor steps.
+    pub fn carry(&self, mut wave: Wave, end: f64) -> Result<Wave> {
+        let (mut carried, mut steps) = (Carried::new(self, wave.x, wave.solution), 0);
+        while carried.position() != end {
+            self.control.check()?;
+            steps += 1;
+            if steps == STEPS_BEFORE_ESTIMATE {
+                self.check_work(carried.position(), end)?;
+            }
+            carried.step_toward(end)?;
+            wave.has_node |= carried.solution().value.re <= 0.0;
+        }
+        (wave.x, wave.solution) = (end, carried.solution());
+        Ok(wave)
+    }
+
+    /// Returns an error if integrating from `x` to `end` would exceed the limit on work. The number
+    /// of steps scales with the phase, which is at most the integral of `sqrt|U| + |omega|`.
+    fn check_work(&self, x: f64, end: f64) -> Result<()> {
+        let profile = PotentialProfile::new(self.potential, x, Sides::between(x, end))?;
+        let phase =
+            profile.integrals(x, end).of_root_u + self.omega_squared.abs().sqrt() * (end - x).abs();
+        self.work.set(self.work.get() + RADIAN_COST * phase);
+        self.control.limits().check_cells(self.work.get())
+    }
+}
+
+/// The Taylor coefficients of `R = U - omega^2`. In x, the radial equation has P = 1 and Q = 0.
+pub struct PotentialTerms([f64; TERMS]);
+
+impl Terms<f64> for PotentialTerms {
+    #[inline(always)]
+    fn slices(&self) -> [&[f64]; 3] {
+        [&[], &[], &self.0]
+    }
+}
+
+impl RadialEquation for &LineEquation<'_> {
+    type Position = f64;
+    type Coefficient = f64;
+    type Terms = PotentialTerms;
+
+    fn expand(&self, x: f64) -> Coefficients<PotentialTerms> {
+        let mut terms = taylor::<TERMS>(self.potential, x);
+        terms[0] -= self.omega_squared;
+        let of_features = FRACTION_OF_DISTANCE * scale_limit(&self.features, x);
+        Coefficients {
+            longest_step: of_features.min(STEP_PHASE / terms[0].abs().sqrt()),
+            terms: PotentialTerms(terms),
+            unit: 1.0,
+        }
+    }
+}

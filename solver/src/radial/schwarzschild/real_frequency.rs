@@ -1,0 +1,68 @@
+//! The ingoing and outgoing radial solutions of one real frequency, with their phases, at many
+//! radii.
+
+use num_complex::Complex64;
+
+use super::equation::Equation;
+use super::ingoing::Ingoing;
+use super::{RadialMode, Scaled, outgoing};
+use crate::control::Control;
+use crate::error::Result;
+use crate::numerics::series::WithSlope;
+use crate::spacetime::schwarzschild::Place;
+use crate::wave::problem::coordinates::Sides;
+
+/// The waves of a positive `frequency` that leave into the horizon (left) and to infinity (right), at
+/// some `places` that are sorted by radius. Each has amplitude 1 where it leaves, and an arbitrary phase.
+pub fn leaving_waves(
+    mode: RadialMode,
+    equation: Equation,
+    frequency: f64,
+    places: &[Place],
+    control: &Control,
+) -> Result<Sides<Vec<Scaled<Complex64>>>> {
+    let mut solution = Ingoing::new(equation, Complex64::I * frequency, control);
+    let mut ingoing = Vec::with_capacity(places.len());
+    let mut outgoing = outgoing::wave(equation, frequency, places)?;
+    for (place, outgoing) in places.iter().zip(&mut outgoing) {
+        ingoing.push(mode.convert_from_regge_wheeler(equation, solution.at(place)?, place));
+        *outgoing = mode.convert_from_regge_wheeler(equation, *outgoing, place);
+    }
+    Ok(Sides {
+        left: ingoing,
+        right: outgoing,
+    })
+}
+
+/// What an observer on each side receives from a unit source at each of some `places`.
+///
+/// The places must be sorted by radius, and the `frequency` positive. The observer at infinity
+/// (right) receives `psi_in(x) / W`, and the one on the horizon (left) `psi_up(x) / W`. W is the
+/// Wronskian, with the other solution normalised to amplitude 1 at the observer. Each observer's
+/// values are determined only up to one common phase.
+pub fn observed_amplitudes(
+    mode: RadialMode,
+    equation: Equation,
+    frequency: f64,
+    places: &[Place],
+    control: &Control,
+) -> Result<Sides<Vec<WithSlope<Complex64>>>> {
+    let Sides {
+        left: ingoing,
+        right: outgoing,
+    } = leaving_waves(mode, equation, frequency, places, control)?;
+    let difference = ingoing[0].log_slope() - outgoing[0].log_slope();
+    let log_wronskian =
+        ingoing[0].log_modulus() + outgoing[0].log_modulus() + difference.norm().ln();
+    let over_wronskian = |psi: Scaled<Complex64>| {
+        let size = (psi.log_size - log_wronskian).exp();
+        WithSlope {
+            value: psi.value * size,
+            slope: psi.slope * size,
+        }
+    };
+    Ok(Sides {
+        left: outgoing.into_iter().map(over_wronskian).collect(),
+        right: ingoing.into_iter().map(over_wronskian).collect(),
+    })
+}
