@@ -27,6 +27,18 @@ fn rust_files(folder: &Path) -> Vec<PathBuf> {
 fn code_lines(file: &Path) -> Vec<String> {
     let source = fs::read_to_string(file).unwrap();
     let above_tests = source.split("#[cfg(test)]\nmod tests").next().unwrap();
+    // The examples in a command's help are command lines, and are the one place for flags.
+    let (before, examples) = above_tests
+        .split_once("    examples: &[\"")
+        .or(above_tests.split_once("    examples: &[\n"))
+        .unwrap_or((above_tests, ""));
+    let above_tests = [
+        before,
+        examples
+            .split_once("optional_axes")
+            .map_or("", |(_, after)| after),
+    ]
+    .concat();
     let mut code = String::new();
     for line in above_tests.lines() {
         let line = line.split("//").next().unwrap().trim_start();

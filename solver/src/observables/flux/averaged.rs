@@ -10,9 +10,9 @@ use std::f64::consts::PI;
 
 use rayon::prelude::*;
 
-use super::FluxSolver;
 use super::over_orders::SumOverOrders;
 use super::result::{FluxMethod, ModeRadiation, Radiation, TotalFlux};
+use super::{FluxSolver, near_zone};
 use crate::error::{Error, Result};
 use crate::green::observer::evolution::{Evolution, Extent, Sector};
 use crate::numerics::estimate::{Estimate, sum_of};
@@ -122,9 +122,13 @@ impl Averaging<'_> {
     /// The fluxes into the horizon and to infinity of each mode, in the order of `sectors`.
     fn radiation(&self, sectors: &Sectors) -> Result<Vec<Sides<Radiation>>> {
         let control = &self.solver.control;
+        let is_evolved = self.solver.method == Some(FluxMethod::Time);
+        if is_evolved && self.orbit.e == 0.0 {
+            return near_zone::radiation(self.orbit, sectors, control);
+        }
         Harmonics::expect(self.orbit, sectors, control)?;
         let mut found = Vec::new();
-        if self.solver.method == Some(FluxMethod::Time) {
+        if is_evolved {
             // The time-domain evolutions are large, so only those of one l and parity are in memory
             // at a time.
             for (sector, orders) in sectors.iter() {

@@ -3,6 +3,7 @@
 //! | Module | Its part |
 //! |---|---|
 //! | [`averaged`] | The modes of a circular or eccentric orbit, from the radial equation or an evolution |
+//! | [`near_zone`] | The cheaper evolution that serves a circle |
 //! | [`master_function`] | The master function at a particle on a circular orbit |
 //! | [`radiated`], [`mode_losses`] | The modes of a whole encounter or plunge |
 //! | [`over_orders`], [`total`] | The sums over m and over l |
@@ -10,6 +11,7 @@
 mod averaged;
 pub mod master_function;
 mod mode_losses;
+mod near_zone;
 mod over_orders;
 mod radiated;
 pub mod result;

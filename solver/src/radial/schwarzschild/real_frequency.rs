@@ -54,15 +54,20 @@ pub fn observed_amplitudes(
     let difference = ingoing[0].log_slope() - outgoing[0].log_slope();
     let log_wronskian =
         ingoing[0].log_modulus() + outgoing[0].log_modulus() + difference.norm().ln();
-    let over_wronskian = |psi: Scaled<Complex64>| {
-        let size = (psi.log_size - log_wronskian).exp();
-        WithSlope {
-            value: psi.value * size,
-            slope: psi.slope * size,
-        }
+    // Each wave is made real where it starts, so that runs with different steps have the same phase.
+    let over_wronskian = |wave: &[Scaled<Complex64>], first: Complex64| {
+        let phase = first.conj() / first.norm();
+        let scaled = |psi: &Scaled<Complex64>| {
+            let factor = phase * (psi.log_size - log_wronskian).exp();
+            WithSlope {
+                value: psi.value * factor,
+                slope: psi.slope * factor,
+            }
+        };
+        wave.iter().map(scaled).collect()
     };
     Ok(Sides {
-        left: outgoing.into_iter().map(over_wronskian).collect(),
-        right: ingoing.into_iter().map(over_wronskian).collect(),
+        left: over_wronskian(&outgoing, outgoing[places.len() - 1].value),
+        right: over_wronskian(&ingoing, ingoing[0].value),
     })
 }

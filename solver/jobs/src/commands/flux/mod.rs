@@ -295,7 +295,7 @@ fn start_table(request: &Flux) -> Table {
         "tolerance": request.tolerance,
     }));
     let route = match request.method {
-        Some(FluxMethod::Time) => "Green functions of observers at infinity and on the horizon",
+        Some(FluxMethod::Time) => "Green functions, read in the wave zone",
         _ => "radial equations",
     };
     table.method = format!("Regge-Wheeler and Zerilli {route}");
