@@ -93,7 +93,7 @@ def test_flux_skips_pairs_and_gives_zero_for_m_0():
 
 def test_every_command_has_an_example_and_completions():
     quick = ["modes", "convergence", "green", "self-force", "flux", "direct", "tail", "frequency", "sweep"]
-    quick += ["waveform", "radiated", "redshift", "ringdown"]
+    quick += ["waveform", "radiated", "redshift", "ringdown", "potential"]
     # The help examples of these two commands are too slow to run here. Other tests run the commands.
     slow = ["scattering", "reproduce"]
     script = run("completions bash").stdout

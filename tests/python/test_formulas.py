@@ -197,3 +197,22 @@ def test_hadamard_data_serve_a_formula_with_no_closed_form_to_late_times(name):
     )
     assert summed.g == pytest.approx(collocated.g, abs=1e-12)
     assert summed.g_x0 == pytest.approx(collocated.g_x0, abs=1e-12)
+
+
+def test_the_potential_command_gives_the_formulas_values():
+    r, charges = np.array([1.7, 3, 40]), np.array([[0.8], [0.9]])
+    equation = {"lapse": "1 - 2/r + Q^2/r^2", "potential": "f*(l*(l+1)/r^2 + diff(f)/r)"}
+    found = nullcone.potential(**equation, set={"Q": charges[:, 0]}, l=2, r=r)
+    f = 1 - 2 / r + charges**2 / r**2
+    assert found.dimensions["U"] == ("Q", "r")
+    np.testing.assert_allclose(found.f, f, rtol=1e-13)
+    np.testing.assert_allclose(found.U, f * (6 / r**2 + 2 / r**3 - 2 * charges**2 / r**4), rtol=1e-13)
+
+    found = nullcone.potential(spin=2, l=2, x=[-100, 4])
+    assert found.r[1] == pytest.approx(4, rel=1e-15) and found.U[1] == pytest.approx(9 / 64, rel=1e-15)
+    assert found.f[0] == pytest.approx(np.exp(-51), rel=1e-13, abs=0)
+
+    done = run("potential --l 2 --r 1,3", 1)
+    assert columns(done.stdout)["r"].tolist() == [3] and "r = 1" in done.stderr
+    assert "--anchor" in run("potential --lapse 1-1/r --potential f/r^2 --x 0", 2).stderr
+    assert "add --r or --x" in run("potential --l 2", 2).stderr

@@ -25,6 +25,7 @@ __all__ = [
     "frequency",
     "green",
     "modes",
+    "potential",
     "radiated",
     "redshift",
     "reproduce",
@@ -853,6 +854,60 @@ def ringdown(
     Returns:
         The columns: l, n, omega_real, omega_imag and error for each pole, after any parameter that has
         several values. A series of your own has no l.
+    """
+
+
+@runs_command
+def potential(
+    *,
+    potential: str | None = "regge-wheeler",
+    lapse: str | None = None,
+    set: Mapping[str, ArrayLike] | None = None,
+    anchor: ArrayLike | None = None,
+    spin: Number | None = None,
+    l: ArrayLike | None = None,
+    r: ArrayLike | None = None,
+    x: ArrayLike | None = None,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """The potential U and the lapse f, against r and x.
+
+    A lapse of your own fixes x only up to a constant, unless anchor is given.
+
+    Args:
+        potential: regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters. Default:
+            regge-wheeler.
+        lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
+            values adds a column.
+        anchor: A radius and its x. A lapse needs them wherever x is used.
+        spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
+        l: Multipole numbers. A formula without l needs none.
+        r: Radii, in the static region that holds the largest of them.
+        x: Tortoise coordinates, in place of r.
+        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
+            the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: l, r, x, f and U, on the axes (l, r) or (l, x).
     """
 
 

@@ -6,6 +6,7 @@ mod flux;
 mod frequency;
 mod green;
 mod modes;
+mod potential;
 mod radiated;
 mod redshift;
 mod reproduce;
@@ -33,6 +34,7 @@ pub static COMMANDS: &[Command] = &[
     tail::COMMAND,
     frequency::COMMAND,
     ringdown::COMMAND,
+    potential::COMMAND,
     sweep::COMMAND,
     reproduce::COMMAND,
 ];

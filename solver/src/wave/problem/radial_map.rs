@@ -60,6 +60,14 @@ impl Spacetime {
         self.0.radius(x)
     }
 
+    /// The lapse `f = dr/dx` at a `position`. A radius must lie in the region where f is positive.
+    pub fn lapse(&self, position: Position) -> Result<f64> {
+        if let Position::Radius(radius) = position {
+            self.tortoise(radius)?;
+        }
+        Ok(self.0.lapse(position).value)
+    }
+
     /// Whether another `map` gives each of these `positions` the same x and lapse, to round-off.
     pub(crate) fn agrees_with(
         &self,
