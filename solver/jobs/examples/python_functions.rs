@@ -105,7 +105,7 @@ fn parameter(setting: &Setting) -> String {
         Form::Number => "Number".to_owned(),
         Form::List | Form::NumberOrList | Form::ComplexList => "ArrayLike".to_owned(),
         Form::Word(words) => format!("Literal{words:?}"),
-        Form::Formula => "str".to_owned(),
+        Form::Text | Form::Formula => "str".to_owned(),
         Form::Names => "str | Sequence[str]".to_owned(),
         Form::Assignments => "Mapping[str, ArrayLike]".to_owned(),
         Form::Path => "Path".to_owned(),

@@ -53,6 +53,11 @@ pub fn word<T: FromStr<Err: Display> + 'static>(words: &'static [&'static str]) 
     One::new(Form::Word(words), "WORD", |value| parse(text(value)?))
 }
 
+/// Declares a setting that takes any text.
+pub fn any_text(placeholder: &'static str) -> One<Option<String>> {
+    One::new(Form::Text, placeholder, |value| parse(text(value)?))
+}
+
 /// Declares a setting that takes a formula.
 pub fn formula<T: FromStr<Err: Display> + 'static>(placeholder: &'static str) -> One<Option<T>> {
     One::new(Form::Formula, placeholder, |value| parse(text(value)?))

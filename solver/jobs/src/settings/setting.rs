@@ -43,6 +43,8 @@ pub enum Form {
     ComplexList,
     /// One word from this list.
     Word(&'static [&'static str]),
+    /// Any text.
+    Text,
     /// A formula, as text.
     Formula,
     /// Any number of names, separated by commas.
