@@ -218,6 +218,15 @@ def test_a_title_says_what_the_curves_share_and_a_legend_what_differs():
     assert {"ℓ = 2", "ℓ = 3"} <= texts_of("ringdown.svg")
 
 
+def test_a_title_of_ones_own_stays_text():
+    title = r"<b> & $x^2$ \$ \alpha 'ω'"
+    run([*MODES.split(), "--plot", "own.svg", "--title", title])
+    assert title in texts_of("own.svg") and not any("Regge" in text for text in texts_of("own.svg"))
+    nullcone.modes(**KEYWORDS, plot="same.svg", title=title)
+    assert Path("same.svg").read_text() == Path("own.svg").read_text()
+    assert "needs --plot" in run(f"{MODES} --title a", 2).stderr
+
+
 def test_the_example_notebook_runs():
     notebook = nbformat.read(ROOT / "solver/python/examples/first_hour.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, kernel_name="python3", timeout=300).execute()

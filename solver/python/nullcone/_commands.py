@@ -65,6 +65,7 @@ def modes(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -107,6 +108,7 @@ def modes(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -146,6 +148,7 @@ def convergence(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -184,6 +187,7 @@ def convergence(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -228,6 +232,7 @@ def green(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -271,6 +276,7 @@ def green(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -308,6 +314,7 @@ def self_force(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -346,6 +353,7 @@ def self_force(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -369,6 +377,7 @@ def scattering(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -390,6 +399,7 @@ def scattering(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -418,6 +428,7 @@ def flux(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -442,6 +453,7 @@ def flux(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -477,6 +489,7 @@ def waveform(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -510,6 +523,7 @@ def waveform(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -542,6 +556,7 @@ def radiated(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -573,6 +588,7 @@ def radiated(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -596,6 +612,7 @@ def redshift(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -615,6 +632,7 @@ def redshift(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -641,6 +659,7 @@ def direct(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -663,6 +682,7 @@ def direct(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -691,6 +711,7 @@ def tail(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -716,6 +737,7 @@ def tail(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -747,6 +769,7 @@ def frequency(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -777,6 +800,7 @@ def frequency(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -808,6 +832,7 @@ def ringdown(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -843,6 +868,7 @@ def ringdown(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -871,6 +897,7 @@ def potential(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -898,6 +925,7 @@ def potential(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -954,6 +982,7 @@ def sweep(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -1015,6 +1044,7 @@ def sweep(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.
@@ -1036,6 +1066,7 @@ def reproduce(
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
     no_comments: bool = False,
     threads: Number | None = None,
     portable: bool = False,
@@ -1053,6 +1084,7 @@ def reproduce(
             the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
         no_comments: Leave the lines that start with # out of CSV.
         threads: The number of threads. Results do not depend on it. Default: one for each core.
         portable: Use no vector instructions beyond the baseline.

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::plot::Look;
 use super::text::{self, Format};
 use super::{atomic, hdf5, npz, plot};
 use crate::failure::{Result, refuse};
@@ -41,7 +42,7 @@ fn format_of(path: &Path, endings: &Endings) -> Option<FileFormat> {
 pub struct Destination {
     path: PathBuf,
     format: FileFormat,
-    scales: Option<Scales>,
+    look: Look,
 }
 
 impl Destination {
@@ -68,7 +69,7 @@ impl Destination {
         Ok(Self {
             path: path.to_owned(),
             format,
-            scales: None,
+            look: Look::default(),
         })
     }
 
@@ -80,9 +81,10 @@ impl Destination {
         self
     }
 
-    /// Overrides the axis scales of the plot, if `scales` is given.
-    pub fn with_scales(self, scales: Option<Scales>) -> Self {
-        Self { scales, ..self }
+    /// Overrides the axis `scales` and the `title` of the plot, where they are given.
+    pub fn with_look(self, scales: Option<Scales>, title: Option<String>) -> Self {
+        let look = Look { scales, title };
+        Self { look, ..self }
     }
 
     /// Writes the file, which appears whole or not at all.
@@ -91,8 +93,8 @@ impl Destination {
             FileFormat::Text(format) => text::write(table, format, file),
             FileFormat::Npz => npz::write(table, file),
             FileFormat::Hdf5 => hdf5::write(table, file),
-            FileFormat::Svg => plot::write_svg(table, self.scales, file),
-            FileFormat::Png => plot::write_png(table, self.scales, file),
+            FileFormat::Svg => plot::write_svg(table, &self.look, file),
+            FileFormat::Png => plot::write_png(table, &self.look, file),
         })
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use nullcone::Limits;
 
-use super::forms::{number_by, path, settings, switch, whole, word};
+use super::forms::{any_text, number_by, path, settings, switch, whole, word};
 use crate::failure::Result;
 use crate::input::number::positive;
 use crate::output::Destination;
@@ -19,6 +19,8 @@ settings! {
         plot: Option<PathBuf> = path("FILE"),
         /// The scales of the axes of `plot`
         scale: Option<Scales> = word(Scales::WORDS).by_default("what suits the result"),
+        /// The title of `plot`, in place of the one that names the settings. An empty one gives none
+        title: Option<String> = any_text("TEXT").needs(&["plot"]),
         /// Leave the lines that start with # out of CSV
         no_comments: bool = switch(),
     }
@@ -32,7 +34,8 @@ impl Files {
             destinations.push(Destination::data(out)?.with_comments(!self.no_comments));
         }
         if let Some(plot) = &self.plot {
-            destinations.push(Destination::picture(plot)?.with_scales(self.scale));
+            destinations
+                .push(Destination::picture(plot)?.with_look(self.scale, self.title.clone()));
         }
         Ok(destinations)
     }

@@ -29,24 +29,32 @@ const TITLE_SIZE: u32 = 18;
 const TITLE_LETTER_WIDTH: f64 = 11.0;
 const TITLE_LINE_HEIGHT: f64 = 26.0;
 
-pub fn write_svg(table: &Table, scales: Option<Scales>, out: &mut impl Write) -> io::Result<()> {
-    out.write_all(SvgBackend.render_scene(&scene(table, scales)?).as_bytes())
+/// What a user has chosen of a plot, in place of its own defaults.
+#[derive(Default)]
+pub struct Look {
+    pub scales: Option<Scales>,
+    /// The title, which may have several lines or none.
+    pub title: Option<String>,
 }
 
-pub fn write_png(table: &Table, scales: Option<Scales>, out: &mut impl Write) -> io::Result<()> {
+pub fn write_svg(table: &Table, look: &Look, out: &mut impl Write) -> io::Result<()> {
+    out.write_all(SvgBackend.render_scene(&scene(table, look)?).as_bytes())
+}
+
+pub fn write_png(table: &Table, look: &Look, out: &mut impl Write) -> io::Result<()> {
     let png = PngBackend::new()
         .with_scale(1.0)
-        .render_scene(&scene(table, scales)?);
+        .render_scene(&scene(table, look)?);
     out.write_all(&png.map_err(io::Error::other)?)
 }
 
 /// Lays out the panels of a `table`'s picture below its title.
-fn scene(table: &Table, scales: Option<Scales>) -> io::Result<Scene> {
+fn scene(table: &Table, look: &Look) -> io::Result<Scene> {
     let table = table.figure.as_deref().unwrap_or(table);
     let Some(mut picture) = table.picture.clone() else {
         return Err(io::Error::other("this result has no picture"));
     };
-    if let Some(scales) = scales {
+    if let Some(scales) = look.scales {
         picture = picture.with_scales(scales);
     }
 
@@ -74,7 +82,11 @@ fn scene(table: &Table, scales: Option<Scales>) -> io::Result<Scene> {
         .with_plots(plots)
         .render();
     let letters = (scene.width / TITLE_LETTER_WIDTH) as usize;
-    add_title(&mut scene, &title::lines(table, &picture, letters));
+    let lines = match &look.title {
+        Some(title) => title.lines().map(str::to_owned).collect(),
+        None => title::lines(table, &picture, letters),
+    };
+    add_title(&mut scene, &lines);
     Ok(scene)
 }
 
