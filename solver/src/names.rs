@@ -30,3 +30,4 @@ macro_rules! named {
         }
     };
 }
+pub(crate) use named;

@@ -49,7 +49,7 @@ def code_of(file):
 
 def modules_used_by(file):
     """The modules that a Rust file imports through `crate::` or `super::`."""
-    for supers, path in re.findall(r"\b(?:crate::|((?:super::)+))(\{[^;]*\}|[\w:]+)", code_of(file)):
+    for supers, path in re.findall(r"(?<!\$)\b(?:crate::|((?:super::)+))(\{[^;]*\}|[\w:]+)", code_of(file)):
         start = module_of(file).split("/")[: -supers.count("super")] if supers else []
         for name in re.findall(r"[\w:]+", path):
             yield "/".join([*start, *name.strip(":").split("::")])

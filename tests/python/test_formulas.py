@@ -169,7 +169,8 @@ def test_python_fits_a_series_of_ones_own():
     assert abs(miss) < result.error[0] < 1e-6 and list(result) == ["n", "omega_real", "omega_imag", "error"]
 
     for keywords, words in [
-        ({"t": t}, "both t and g"),
+        ({"t": t, "g": t, "g_imag": t[1:]}, "as many values"),
+        ({"t": t}, "t needs g"),
         ({"t": t, "g": g, "l": 2}, "cannot be used with l"),
         ({"potential": "V*sech(x)", "set": "V=1"}, "must be a dict"),
         ({"potential": "V*sech(x)", "set": {"V": [1, np.nan]}}, "set: for V, at index 1"),

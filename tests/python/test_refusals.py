@@ -82,7 +82,7 @@ REFUSALS = {
     "redshift --p 10 --l-max 5": "--l-max 10",
     "redshift --p 1e7": "--max-",
     "green --r0 6 --r 7 --t 1 --keep-direct --subtract-direct": "cannot be used with",
-    "green --p 6 --gamma 1 --t 1": "--p cannot be used with --gamma",
+    "green --p 6 --gamma 1 --t 1": "--gamma cannot be used with --p",
     "tail --l 0 --r0 6 --t 5": "compute the mode itself",
     "tail --expansion --l 0 --r0 6 --t 5": "far above",
     "frequency --potential -2*sech(x)^2 --x0 1 --omega 0": "diverges",

@@ -7,8 +7,7 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use nullcone_jobs::command::Command;
 use nullcone_jobs::commands::COMMANDS;
-use nullcone_jobs::job::common_settings;
-use nullcone_jobs::settings::{Form, Setting, Value, Values};
+use nullcone_jobs::settings::{Form, Setting, Value, Values, common_settings};
 use nullcone_jobs::wording::FrontEnd;
 
 /// The name of the one subcommand that runs no job.

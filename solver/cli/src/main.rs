@@ -12,8 +12,9 @@ use std::process::ExitCode;
 use clap::ArgMatches;
 use nullcone_jobs::commands;
 use nullcone_jobs::failure::{Failure, Result};
-use nullcone_jobs::job::{Job, common_settings};
+use nullcone_jobs::job::Job;
 use nullcone_jobs::output::text::Format;
+use nullcone_jobs::settings::common_settings;
 
 use crate::arguments::FORMAT;
 use crate::printing::{print_completions, print_table, report};

@@ -8,8 +8,7 @@
 
 use nullcone_jobs::command::Command;
 use nullcone_jobs::commands::COMMANDS;
-use nullcone_jobs::job::common_settings;
-use nullcone_jobs::settings::{DefaultValue, Form, Setting};
+use nullcone_jobs::settings::{DefaultValue, Form, Setting, common_settings};
 use nullcone_jobs::wording::FrontEnd;
 
 /// The longest line that the project's Python style allows.

@@ -4,7 +4,7 @@ use crate::command::Command;
 use crate::failure::{Result, refuse, without_panic};
 use crate::output::Destination;
 use crate::session::{Session, start_threads};
-use crate::settings::{Files, Form, Group, Resources, Setting, Value, Values};
+use crate::settings::{Files, Form, Resources, Setting, Value, Values, common_settings};
 use crate::table::Table;
 
 /// Everything that one command line, or one call from Python, asks for.
@@ -16,11 +16,6 @@ pub struct Job {
     pub files: Files,
     resources: Resources,
     values: Values,
-}
-
-/// Describes the settings that every command takes.
-pub fn common_settings() -> Vec<Setting> {
-    [Files::settings(), Resources::settings()].concat()
 }
 
 /// Writes a `table` that was computed earlier to these `files`.

@@ -13,6 +13,7 @@
 //!
 //! | Module | Its job |
 //! |---|---|
+//! | [`wording`] | The name that each front end gives to a setting |
 //! | [`failure`] | The error type of a job |
 //! | [`input`] | Numbers, lists, shards and tables of points, with their validation |
 //! | [`picture`] | The description of a result's plot |
@@ -26,7 +27,6 @@
 //! | [`command`] | The description of a command |
 //! | [`commands`] | One module for each command, and the list of them all |
 //! | [`job`] | One run of a command, with the files that it writes |
-//! | [`wording`] | The name that each front end gives to a setting |
 
 mod cases;
 pub mod command;

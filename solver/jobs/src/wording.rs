@@ -11,19 +11,12 @@
 //!
 //! Any other text in backticks, such as a command for the shell, stays as it is.
 
-use std::collections::HashSet;
-use std::sync::LazyLock;
-
-use crate::commands::{self, COMMANDS};
-use crate::job::common_settings;
-
-/// The name of every setting of every command.
-static SETTINGS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
-    let own = COMMANDS.iter().flat_map(|command| (command.settings)());
-    own.chain(common_settings())
-        .map(|setting| setting.name)
-        .collect()
-});
+/// What a name between backticks stands for. `Named::find` is beside the list of commands, from which
+/// it learns the names.
+pub(crate) enum Named {
+    Setting,
+    Command,
+}
 
 /// An interface to nullcone, which has its own names for the settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,11 +69,11 @@ impl FrontEnd {
         // The solver's messages name a limit by its field in `Limits`, so `Limits::l` is `max_l`.
         let name = name.replace("Limits::", "max_");
         let with_hyphens = name.replace('_', "-");
-        Some(match self {
-            Self::Command if SETTINGS.contains(&*name) => format!("--{with_hyphens}"),
-            Self::Python if SETTINGS.contains(&*name) => name,
-            Self::Command => commands::find(&name).map(|_| format!("`nullcone {with_hyphens}`"))?,
-            Self::Python => commands::find(&name).map(|_| format!("nullcone.{name}"))?,
+        Some(match (self, Named::find(&name)?) {
+            (Self::Command, Named::Setting) => format!("--{with_hyphens}"),
+            (Self::Python, Named::Setting) => name,
+            (Self::Command, Named::Command) => format!("`{with_hyphens}`"),
+            (Self::Python, Named::Command) => format!("nullcone.{name}"),
         })
     }
 

@@ -29,7 +29,7 @@ pub enum Filter {
     Gaussian,
 }
 
-crate::named!(Filter, "filter", Sharp = "sharp", Gaussian = "gaussian");
+crate::names::named!(Filter, "filter", Sharp = "sharp", Gaussian = "gaussian");
 
 impl Filter {
     /// The filter's default width l_cut for a sum up to `l_max`.

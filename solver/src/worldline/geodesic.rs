@@ -17,7 +17,7 @@ pub enum Moving {
     Inward,
 }
 
-crate::named!(Moving, "direction", Outward = "outward", Inward = "inward");
+crate::names::named!(Moving, "direction", Outward = "outward", Inward = "inward");
 
 /// A circular or eccentric geodesic `r = p / (1 + e cos chi)`, with a base point on it.
 ///

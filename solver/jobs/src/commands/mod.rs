@@ -17,7 +17,12 @@ mod sweep;
 mod tail;
 mod waveform;
 
+use std::collections::HashSet;
+use std::sync::LazyLock;
+
 use crate::command::Command;
+use crate::settings::common_settings;
+use crate::wording::Named;
 
 /// Every command, in the order of the help.
 pub static COMMANDS: &[Command] = &[
@@ -42,4 +47,20 @@ pub static COMMANDS: &[Command] = &[
 /// Finds a command by its `name` in Python.
 pub fn find(name: &str) -> Option<&'static Command> {
     COMMANDS.iter().find(|command| command.name == name)
+}
+
+impl Named {
+    /// Looks up a `name` among the settings of every command, and then among the commands.
+    pub(crate) fn find(name: &str) -> Option<Self> {
+        static SETTINGS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
+            let own = COMMANDS.iter().flat_map(|command| (command.settings)());
+            own.chain(common_settings())
+                .map(|setting| setting.name)
+                .collect()
+        });
+        if SETTINGS.contains(name) {
+            return Some(Self::Setting);
+        }
+        find(name).map(|_| Self::Command)
+    }
 }

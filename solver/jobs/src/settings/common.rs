@@ -5,10 +5,16 @@ use std::path::PathBuf;
 use nullcone::Limits;
 
 use super::forms::{any_text, number_by, path, settings, switch, whole, word};
+use super::{Group, Setting};
 use crate::failure::Result;
 use crate::input::number::positive;
 use crate::output::Destination;
 use crate::picture::Scales;
+
+/// Describes the settings that every command takes.
+pub fn common_settings() -> Vec<Setting> {
+    [Files::settings(), Resources::settings()].concat()
+}
 
 settings! {
     /// The files that a job writes.

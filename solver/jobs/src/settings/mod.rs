@@ -33,7 +33,7 @@ pub(crate) mod orbit;
 mod setting;
 mod values;
 
-pub use self::common::{Files, Resources};
+pub use self::common::{Files, Resources, common_settings};
 pub use self::declare::Group;
 pub use self::setting::{DefaultValue, Form, Setting};
 pub(crate) use self::values::refuse_together;

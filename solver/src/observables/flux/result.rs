@@ -16,7 +16,7 @@ pub enum FluxMethod {
     Frequency,
 }
 
-crate::named!(FluxMethod, "method", Time = "time", Frequency = "frequency");
+crate::names::named!(FluxMethod, "method", Time = "time", Frequency = "frequency");
 
 /// The radiation to infinity or into the horizon, for one sign of m, with `(mu/M)^2` scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -16,7 +16,7 @@ pub enum Method {
     DirectSubtraction,
 }
 
-crate::named!(
+crate::names::named!(
     Method,
     "method",
     ModeSum = "mode-sum",

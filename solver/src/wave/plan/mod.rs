@@ -42,7 +42,7 @@ pub enum InitialData {
     Collocation,
 }
 
-crate::named!(
+crate::names::named!(
     InitialData,
     "initial data",
     Auto = "auto",

@@ -44,7 +44,7 @@ pub enum Stencil {
     OneSided,
 }
 
-crate::named!(
+crate::names::named!(
     Stencil,
     "stencil",
     Centred = "centred" | "centered",

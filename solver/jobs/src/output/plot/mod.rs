@@ -87,6 +87,7 @@ fn scene(table: &Table, look: &Look) -> io::Result<Scene> {
         None => title::lines(table, &picture, letters),
     };
     add_title(&mut scene, &lines);
+    tidy(&mut scene);
     Ok(scene)
 }
 
@@ -113,6 +114,33 @@ fn add_title(scene: &mut Scene, lines: &[String]) {
             color: None,
         });
     }
+}
+
+/// Drops the empty labels of a `scene`, and names each clipping rectangle after its own coordinates.
+///
+/// `kuva` numbers those rectangles through the whole process, so equal plots would give unequal files.
+fn tidy(scene: &mut Scene) {
+    scene.elements.retain(
+        |element| !matches!(element, Primitive::Text { content, .. } if content.is_empty()),
+    );
+    for element in &mut scene.elements {
+        if let Primitive::ClipStart {
+            x,
+            y,
+            width,
+            height,
+            id,
+        } = element
+        {
+            let name = format!("clip-{x:.2}-{y:.2}-{width:.2}-{height:.2}");
+            for definition in &mut scene.defs {
+                *definition = definition.replace(&format!("\"{id}\""), &format!("\"{name}\""));
+            }
+            *id = name;
+        }
+    }
+    scene.defs.sort();
+    scene.defs.dedup();
 }
 
 /// Escapes a `text`, so that `kuva` does not take any part of it for mathematical markup.
