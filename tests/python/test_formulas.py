@@ -216,4 +216,5 @@ def test_the_potential_command_gives_the_formulas_values():
     done = run("potential --l 2 --r 1,3", 1)
     assert columns(done.stdout)["r"].tolist() == [3] and "r = 1" in done.stderr
     assert "--anchor" in run("potential --lapse 1-1/r --potential f/r^2 --x 0", 2).stderr
+    assert "does not reach" in run("potential --potential sech(x) --x 1e20", 2).stderr
     assert "add --r or --x" in run("potential --l 2", 2).stderr

@@ -90,6 +90,8 @@ def test_what_is_not_a_list_of_real_numbers_is_refused():
     ):
         with pytest.raises(ValueError):
             nullcone.modes(l=2, r0=6, t=times)
+    with pytest.raises(ValueError, match="True or False"):
+        nullcone.modes(l=2, r0=6, t=1, portable="no")
     with pytest.raises(ValueError, match="rows"):
         nullcone.modes(l=2, r0=6, points=[1, 2, 3])
     with pytest.raises(TypeError):

@@ -224,6 +224,9 @@ def test_a_title_of_ones_own_stays_text():
     assert title in texts_of("own.svg") and not any("Regge" in text for text in texts_of("own.svg"))
     nullcone.modes(**KEYWORDS, plot="same.svg", title=title)
     assert Path("same.svg").read_text() == Path("own.svg").read_text()
+    assert nullcone.modes(**KEYWORDS).plot(title=title).svg == Path("own.svg").read_text()
+    run([*MODES.split(), "--plot", "odd.svg", "--title", "a\x01b"])
+    assert "a b" in texts_of("odd.svg")
     assert "needs --plot" in run(f"{MODES} --title a", 2).stderr
 
 

@@ -49,3 +49,41 @@ fn a_frequency_is_right_to_the_ends_of_its_range_and_refused_past_them() {
         assert_refused(at(omega).err(), &format!("omega = {omega:e}"));
     }
 }
+
+#[test]
+fn a_tiny_imaginary_part_keeps_its_digits() {
+    // At low omega, Im g at r = r0 is the absorption by the horizon. For a scalar it tends to
+    // `4 omega (r Q_l(r - 1))^2`, where `r Q_l(r - 1)` is the static solution that decays outward.
+    let (radius, omega, control) = (6.0_f64, 1e-13, Control::new());
+    let z = radius - 1.0;
+    let q_2 = (3.0 * z * z - 1.0) / 2.0 * z.recip().atanh() - 1.5 * z;
+    let (potential, x) = (Equation::Spin(0).potential(2), tortoise(radius));
+    let found = frequency_green(&potential, x, x, omega, &control).unwrap();
+    let expected = 4.0 * omega * (radius * q_2).powi(2);
+    assert!((found.im / expected - 1.0).abs() < 1e-9, "{found}");
+
+    // A weak flux to infinity is the imaginary part of the master function's logarithmic slope.
+    let flux = nullcone::FluxSolver::new().solve(&[(1e3, 6, 2)]).unwrap()[0].infinity;
+    let psi = flux.master_function.unwrap();
+    let factor = 5.0 * 6.0 * 7.0 * 8.0 / (64.0 * std::f64::consts::PI) * 2.0 * 1e3_f64.powf(-1.5);
+    let carried = factor * (psi.value.conj() * psi.slope).im;
+    assert!((carried / flux.energy.value - 1.0).abs() < 1e-6, "{flux:?}");
+}
+
+#[test]
+fn a_huge_mass_scales_out() {
+    let in_units_of_mass = |mass: f64, omega: f64| {
+        let formula = nullcone::Formula::with_lapse("1 - 2*M/r", "f*(6/r^2 + 2*M/r^3)").unwrap();
+        let potential = formula.set(&[("M", mass)]).unwrap();
+        let spacetime = nullcone::Potential::spacetime(&potential).unwrap();
+        let x = spacetime.tortoise(6.0 * mass).unwrap();
+        frequency_green(&potential, x, x, omega / mass, &Control::new()).unwrap() / mass
+    };
+    for omega in [0.0, 0.3] {
+        let (found, expected) = (in_units_of_mass(1e18, omega), in_units_of_mass(1.0, omega));
+        assert!(
+            (found / expected - 1.0).norm() < 1e-12,
+            "{found} at {omega}"
+        );
+    }
+}

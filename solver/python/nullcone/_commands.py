@@ -919,7 +919,7 @@ def potential(
         anchor: A radius and its x. A lapse needs them wherever x is used.
         spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
         l: Multipole numbers. A formula without l needs none.
-        r: Radii, in the static region that holds the largest of them.
+        r: Radii, in the static region that holds their median.
         x: Tortoise coordinates, in place of r.
         out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
             the folder.

@@ -58,6 +58,8 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
         setting = settings[keyword]
         match setting.kind:
             case "switch":
+                if isinstance(value, str):
+                    raise ValueError(f"{keyword} must be True or False, not {value!r:.60}")
                 if value:
                     values[keyword] = True
             case "names":

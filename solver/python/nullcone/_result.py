@@ -99,20 +99,23 @@ class Result(Mapping[str, NDArray[Any]]):
         """Writes the ``.h5``, ``.npz``, ``.csv`` or ``.json`` file that ``out=path`` would have."""
         _native.write(self._table(), convert(_ANY_COMMAND, {"out": path, "no_comments": no_comments}))
 
-    def plot(self, path: Path | None = None, *, scale: Scale | None = None) -> Plot | None:
+    def plot(
+        self, path: Path | None = None, *, scale: Scale | None = None, title: str | None = None
+    ) -> Plot | None:
         """Plots the result in an ``.svg`` or ``.png`` file, or without a ``path`` returns a notebook plot.
 
         Args:
             path: The file.
             scale: The default is whatever suits the result. A log scale shows absolute values.
+            title: The default names the settings.
         """
         if path is not None:
             shown = self if self._figure is None else self._figure
-            _native.write(shown._table(), convert(_ANY_COMMAND, {"plot": path, "scale": scale}))
+            _native.write(shown._table(), convert(_ANY_COMMAND, {"plot": path, "scale": scale, "title": title}))
             return None
         with tempfile.TemporaryDirectory() as folder:
             file = pathlib.Path(folder, "plot.svg")
-            self.plot(file, scale=scale)
+            self.plot(file, scale=scale, title=title)
             return Plot(file.read_text(encoding="utf-8"))
 
     def _record(self) -> dict[str, Any]:

@@ -84,7 +84,8 @@ pub fn frequency_green(
         "this mode tends to a constant, or all but does, so its integral over t diverges at \
          omega = 0; use another `omega`"
     );
-    let transform = outgoing.value.finv() / wronskian * (-outgoing.exponent as f64).exp2();
+    let transform =
+        (outgoing.value * outgoing.factor).finv() / wronskian * (-outgoing.exponent as f64).exp2();
     Ok(if frequency < 0.0 {
         transform.conj()
     } else {

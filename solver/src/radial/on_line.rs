@@ -22,6 +22,11 @@ use crate::wave::problem::survey::narrow_features;
 const TERMS: usize = 28;
 /// The largest change of phase (in radians) or of amplitude (in e-folds) in one Taylor step.
 const STEP_PHASE: f64 = 2.5;
+/// The size below which a Taylor coefficient of U may have underflowed, as the high ones do where the
+/// length scale is huge. The step is shortened until such a term could not matter.
+const LEAST_COEFFICIENT: f64 = 1e-300;
+/// The largest change in psi, relative to psi, that such a lost coefficient may cause in one step.
+const LOST_TERM: f64 = 1e-18;
 /// The largest step, as a fraction of the distance to a narrow feature or an end of the potential's
 /// core. Where U has underflowed, its Taylor series cannot show how near a barrier is.
 const FRACTION_OF_DISTANCE: f64 = 0.25;
@@ -204,7 +209,8 @@ impl<'a> LineEquation<'a> {
                 self.check_work(carried.position(), end)?;
             }
             carried.step_toward(end)?;
-            wave.has_node |= carried.solution().value.re <= 0.0;
+            let Solution { value, factor, .. } = carried.solution();
+            wave.has_node |= (value * factor).re <= 0.0;
         }
         (wave.x, wave.solution) = (end, carried.solution());
         Ok(wave)
@@ -240,10 +246,27 @@ impl RadialEquation for &LineEquation<'_> {
         let mut terms = taylor::<TERMS>(self.potential, x);
         terms[0] -= self.omega_squared;
         let of_features = FRACTION_OF_DISTANCE * scale_limit(&self.features, x);
+        let mut longest_step = of_features.min(STEP_PHASE / terms[0].abs().sqrt());
+        let known = terms
+            .iter()
+            .rposition(|term| term.abs() >= LEAST_COEFFICIENT)
+            .map_or(0, |j| j + 1);
+        if known < TERMS {
+            longest_step =
+                longest_step.min((LOST_TERM / LEAST_COEFFICIENT).powf(1.0 / (known + 2) as f64));
+        }
+        // The series of psi would underflow in the same way, unless it is in units of the step.
+        let unit = longest_step.max(1.0);
+        let mut power = unit;
+        for term in &mut terms[..known] {
+            *term = *term * power * unit;
+            power *= unit;
+        }
+        terms[known..].fill(0.0);
         Coefficients {
-            longest_step: of_features.min(STEP_PHASE / terms[0].abs().sqrt()),
             terms: PotentialTerms(terms),
-            unit: 1.0,
+            unit,
+            longest_step,
         }
     }
 }

@@ -7,9 +7,10 @@
 //! along straight lines in a real or complex coordinate z. A [`RadialEquation`] provides the series
 //! of P, Q and R, which hold the potential and the frequency.
 //!
-//! A solution is only ever added to another, or multiplied by a coefficient. It is kept in range by a
-//! power of two, not by dividing psi' by psi. The same steps would therefore serve a matrix of
-//! solutions, or several frequencies in one SIMD vector.
+//! Before each step the solution is divided by its own value, and that factor is kept apart. This keeps
+//! it in range. It also keeps the digits of a tiny imaginary part of `psi' / psi`, which is the flux
+//! through a barrier. Within a step, solutions are only added, and multiplied by coefficients, so the
+//! same recurrence would serve a matrix of solutions, or several frequencies in one SIMD vector.
 
 use std::f64::consts::LN_2;
 use std::ops::Mul;
@@ -21,6 +22,9 @@ use crate::numerics::stepper::{Recurrence, Step, Stepper, accurate_step};
 
 /// The last Taylor term of a step, relative to psi, in units of the scalar's round-off.
 const TRUNCATION: f64 = 0.005;
+
+/// psi counts as near a node if it is below this fraction of its change over one step.
+const NEAR_NODE: f64 = 1e-3;
 
 /// A provider of the coefficients of a radial equation.
 pub trait RadialEquation: Copy {
@@ -51,11 +55,13 @@ pub struct Coefficients<T> {
     pub longest_step: f64,
 }
 
-/// A solution at one position: psi and dpsi/dz are `2^exponent` times `value` and `slope`.
+/// A solution at one position: psi and dpsi/dz are `factor 2^exponent` times `value` and `slope`.
 #[derive(Clone, Copy, Debug)]
 pub struct Solution<T> {
     pub value: T,
     pub slope: T,
+    /// A factor whose size is near 1.
+    pub factor: T,
     pub exponent: i64,
 }
 
@@ -65,6 +71,7 @@ impl<T: Scalar> Solution<T> {
         Self {
             value: 1.0.into(),
             slope,
+            factor: 1.0.into(),
             exponent: 0,
         }
     }
@@ -85,6 +92,7 @@ pub struct Series<T: Scalar> {
     terms: T::Series,
     unit: f64,
     longest_step: f64,
+    factor: T,
     exponent: i64,
 }
 
@@ -99,6 +107,7 @@ impl<T: Scalar> Series<T> {
         Solution {
             value,
             slope: <T as std::ops::Div<f64>>::div(slope, self.unit),
+            factor: self.factor,
             exponent: self.exponent,
         }
     }
@@ -134,15 +143,18 @@ impl<E: RadialEquation, T: Solves<E>> Recurrence for Radial<E, T> {
         let times = <T as Mul<f64>>::mul;
         let by = <T as Mul<E::Coefficient>>::mul;
 
-        // Dividing by a power of two near the solution's size is exact.
-        let (_, shift) = libm::frexp(start.value.size() + start.slope.size() * longest_step);
-        let factor = libm::scalbn(1.0, -shift);
+        // Near a node of psi, the slope is the safer divisor.
+        let rise = times(start.slope, longest_step);
+        let divisor = if start.value.size() >= NEAR_NODE * rise.size() {
+            start.value
+        } else {
+            rise
+        };
+        let factor = <T as Mul>::mul(start.factor, divisor);
+        let (_, shift) = libm::frexp(factor.size());
         let [mut terms, mut slopes, mut curvatures] = [T::ZERO_SERIES; 3];
         let (psi, slope, curvature) = (terms.as_mut(), slopes.as_mut(), curvatures.as_mut());
-        (psi[0], psi[1]) = (
-            times(start.value, factor),
-            times(start.slope, factor * unit),
-        );
+        (psi[0], psi[1]) = (start.value / divisor, times(start.slope, unit) / divisor);
         slope[0] = psi[1];
         for n in 0..psi.len() - 2 {
             // Term n of `psi'' = R psi - Q psi' - (P - 1) psi''`. The newest terms are added last,
@@ -165,6 +177,7 @@ impl<E: RadialEquation, T: Solves<E>> Recurrence for Radial<E, T> {
             terms,
             unit,
             longest_step,
+            factor: times(factor, libm::scalbn(1.0, -shift)),
             exponent: start.exponent + i64::from(shift),
         }
     }

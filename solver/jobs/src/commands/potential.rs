@@ -29,7 +29,7 @@ pub const COMMAND: Command = Command {
 settings! {
     struct Potential {
         family: Family = group(),
-        /// Radii, in the static region that holds the largest of them
+        /// Radii, in the static region that holds their median
         r: Option<List> = list().excludes(&["x"]),
         /// Tortoise coordinates, in place of `r`
         x: Option<List> = list(),
@@ -45,8 +45,9 @@ fn run(session: &Session, request: &Potential) -> Result<Table> {
         refuse!("the places are missing: add `r` or `x`, as in `r = 2.1:20:0.1`")
     };
     let values = session.values(coordinate.setting(), list)?;
-    let greatest = coordinate.at(values.iter().copied().fold(f64::MIN, f64::max));
-    let set = ModeSet::in_region(session, &request.family, Some(greatest))?;
+    let mut sorted = values.clone();
+    let (_, &mut median, _) = sorted.select_nth_unstable_by(values.len() / 2, f64::total_cmp);
+    let set = ModeSet::in_region(session, &request.family, Some(coordinate.at(median)))?;
     if coordinate == Coordinate::Tortoise {
         set.equation.check_has_x()?;
     }
@@ -95,10 +96,14 @@ fn evaluate(mode: Mode, place: Place) -> Result<[f64; 4]> {
     let lapse = spacetime.map_or(Ok(1.0), |spacetime| spacetime.lapse(place.position()))?;
     let x = mode.background.x_of(place)?;
     mode.potential.check_range(x..=x)?;
-    Ok([
+    let row = [
         mode.background.radius_of(place),
         x,
         lapse,
         mode.potential.value(x),
-    ])
+    ];
+    if !row.iter().all(|value| value.is_finite()) {
+        refuse!("the map between r and x does not reach this far; ask for a smaller |x|");
+    }
+    Ok(row)
 }

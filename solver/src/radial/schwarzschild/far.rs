@@ -58,6 +58,7 @@ impl FarTerms {
         let value = horner(&self.values, -k.recip());
         Scaled {
             log_size: 0.0,
+            phase: 1.0,
             value,
             slope: k * value + horner(&self.slopes, -k.recip()),
         }

@@ -23,7 +23,7 @@ pub struct Ingoing<'a, T: Scalar> {
     series: T::Series,
     /// The r - 2 at which Taylor steps take over from the Frobenius series.
     last_height: f64,
-    /// The solution past that height. It is 1 there, where F is `exp(log_size)` in modulus.
+    /// The solution past that height, divided by `exp(log_size)`.
     carried: Carried<Equation, T>,
     log_size: f64,
 }
@@ -44,8 +44,7 @@ impl<'a, T: Scalar> Ingoing<'a, T> {
                 height,
                 Solution {
                     value,
-                    slope,
-                    exponent: 0,
+                    ..Solution::with_slope(slope)
                 },
             ),
             log_size: -k.rounded().re * 2.0 * (height / 2.0).ln(),
@@ -61,6 +60,7 @@ impl<'a, T: Scalar> Ingoing<'a, T> {
                 log_size: -self.k.rounded().re * (place.x - place.radius),
                 value,
                 slope: slope * place.lapse - self.k * value * (1.0 - place.lapse),
+                phase: 1.0.into(),
             });
         }
         while self.carried.position() < height {

@@ -40,15 +40,20 @@ pub struct Scaled<T> {
     pub value: T,
     /// The derivative of the solution in x, divided by `exp(log_size)` as `value` is.
     pub slope: T,
+    /// A further factor of modulus 1. It is kept apart, so that `slope / value` keeps the digits of a
+    /// tiny imaginary part.
+    pub phase: T,
 }
 
 impl<T: Scalar> Scaled<T> {
     /// Converts a `solution` in r at a `place`, and multiplies it by `exp(log_size)`.
     fn new(solution: Solution<T>, log_size: f64, place: &Place) -> Self {
+        let size = solution.factor.modulus();
         Self {
             log_size: log_size + solution.log_factor(),
-            value: solution.value,
-            slope: solution.slope * place.lapse,
+            value: solution.value * size,
+            slope: solution.slope * (size * place.lapse),
+            phase: solution.factor / size,
         }
     }
 
@@ -119,9 +124,9 @@ impl RadialMode {
         let potential = f * (equation.separation + equation.beta / r) / (r * r);
         let divisor = (kappa * kappa - 144.0 * k_squared).sqrt();
         Scaled {
-            log_size: psi.log_size,
             value: (psi.value * a + psi.slope * 12.0) / divisor,
             slope: (psi.value * (a_x + 12.0 * (potential + k_squared)) + psi.slope * a) / divisor,
+            ..psi
         }
     }
 }

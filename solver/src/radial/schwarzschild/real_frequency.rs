@@ -55,10 +55,10 @@ pub fn observed_amplitudes(
     let log_wronskian =
         ingoing[0].log_modulus() + outgoing[0].log_modulus() + difference.norm().ln();
     // Each wave is made real where it starts, so that runs with different steps have the same phase.
-    let over_wronskian = |wave: &[Scaled<Complex64>], first: Complex64| {
-        let phase = first.conj() / first.norm();
+    let over_wronskian = |wave: &[Scaled<Complex64>], first: Scaled<Complex64>| {
+        let phase = (first.phase * first.value).conj() / first.value.norm();
         let scaled = |psi: &Scaled<Complex64>| {
-            let factor = phase * (psi.log_size - log_wronskian).exp();
+            let factor = phase * psi.phase * (psi.log_size - log_wronskian).exp();
             WithSlope {
                 value: psi.value * factor,
                 slope: psi.slope * factor,
@@ -67,7 +67,7 @@ pub fn observed_amplitudes(
         wave.iter().map(scaled).collect()
     };
     Ok(Sides {
-        left: over_wronskian(&outgoing, outgoing[places.len() - 1].value),
-        right: over_wronskian(&ingoing, ingoing[0].value),
+        left: over_wronskian(&outgoing, outgoing[places.len() - 1]),
+        right: over_wronskian(&ingoing, ingoing[0]),
     })
 }

@@ -14,6 +14,8 @@ use crate::table::round_to_digits;
 
 /// The largest number of decades on a vertical logarithmic axis.
 const MOST_DECADES: f64 = 30.0;
+/// The largest number of decades on any logarithmic axis. With more, its coordinates would overflow.
+const MOST_DECADES_IN_RANGE: f64 = 250.0;
 /// Points beside the zeros of a curve should not stretch a logarithmic axis. The lowest one in
 /// `POINTS_PER_OUTLIER` are left off if they lie more than `OUTLIER_DECADES` below the rest.
 const POINTS_PER_OUTLIER: usize = 200;
@@ -64,6 +66,7 @@ impl Axis {
         let high = sorted.last().copied().unwrap_or(1.0);
         if scale == Scale::Log && !sorted.is_empty() {
             let (mut bottom, top) = (low.log10(), high.log10());
+            bottom = bottom.max(top - MOST_DECADES_IN_RANGE);
             if drops_outliers {
                 let lowest_usual = sorted[sorted.len() / POINTS_PER_OUTLIER].log10();
                 bottom = bottom
@@ -205,6 +208,9 @@ mod tests {
         assert!((log.fraction(log.coordinate(1e-43)) - 0.25).abs() < 1e-12);
         assert!(log.ends().0 >= 0.99);
         assert_eq!(log.label(log.coordinate(1e-42)), "10⁻⁴²");
+
+        let wide = Axis::new([1e-300, 1e300].into_iter(), Scale::Log, 0.04, false);
+        assert!(wide.ends().1.is_finite());
 
         let linear = Axis::new([-1e-30, 3e-30].into_iter(), Scale::Linear, 0.0, true);
         assert!((linear.ends().1 - 3.0).abs() < 1e-12);

@@ -143,7 +143,8 @@ fn tidy(scene: &mut Scene) {
     scene.defs.dedup();
 }
 
-/// Escapes a `text`, so that `kuva` does not take any part of it for mathematical markup.
+/// Escapes a `text`, so that `kuva` does not take any part of it for mathematical markup. A control
+/// character, which XML forbids, becomes a space.
 fn plain(text: &str) -> String {
-    text.replace('$', "\\$")
+    text.replace(char::is_control, " ").replace('$', "\\$")
 }

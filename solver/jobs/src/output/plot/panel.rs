@@ -39,11 +39,12 @@ struct Axes {
 }
 
 impl Axes {
-    /// Returns the coordinates of a `point`, unless it is not finite or lies below the frame.
+    /// Returns the coordinates of a `point`, unless it is not finite or lies outside the frame.
     fn place(&self, point: &Point) -> Option<Drawn> {
         let x = self.horizontal.coordinate(point.horizontal);
         let y = self.vertical.coordinate(point.vertical);
-        (x.is_finite() && y.is_finite() && y >= self.vertical.ends().0).then_some((x, y))
+        let is_inside = y >= self.vertical.ends().0 && self.horizontal.fraction(x) > -SAME_PLACE;
+        (x.is_finite() && y.is_finite() && is_inside).then_some((x, y))
     }
 
     /// Whether each marker of the `upper` curve would hide one of the `lower` curve.
