@@ -9,18 +9,21 @@ use crate::algebra::precise::{Float, Precision, log_size};
 use crate::model::Model;
 use crate::request::Error;
 
-/// The values of `r - 2` at which |U| is sampled to find its typical magnitude.
+/// The values of `r - 2` at which the potential U is sampled to find its typical magnitude.
 const OUTSIDE: [&str; 4] = ["0.3", "1.1", "5", "19"];
-/// The values of `r - 2` at which U is sampled to find its limit at the horizon, nearest last.
+/// The values of `r - 2` at which the potential U is sampled to find its limit at the horizon,
+/// nearest last.
 const BESIDE_HORIZON: [&str; 2] = ["1e-120", "1e-240"];
 /// The working precision. It resolves r = 2 + 1e-240 with 100 digits to spare.
 const BITS: u32 = 1200;
-/// U counts as zero at the horizon if it is below this fraction of the largest |U| sampled outside.
+/// The potential U counts as zero at the horizon if it is below this fraction of the largest |U|
+/// sampled outside.
 const VANISHING_FRACTION: f64 = 1e-15;
 /// The value used for symbolic parameters, chosen so that nothing cancels by accident.
 const ANY_VALUE: &str = "2.3";
 
-/// Rejects a `model` on the default lapse if U does not vanish at r = 2, or if M is not set to 1.
+/// Rejects a `model` on the default lapse if the potential U does not vanish at r = 2, or if M is
+/// not set to 1.
 pub fn check(model: &Model) -> Result<(), Error> {
     let equation = &model.equation;
     if equation.geometry != Geometry::Schwarzschild || !equation.graph.varies(equation.potential) {
@@ -43,7 +46,8 @@ pub fn check(model: &Model) -> Result<(), Error> {
         .into_iter()
         .fold(f64::NEG_INFINITY, f64::max);
     let [near, nearer] = BESIDE_HORIZON.map(log_size_at);
-    // U may vanish as a low power of f, and so not be small yet. Accept it if it is still falling.
+    // The potential U may vanish as a low power of the lapse f, and so not be small yet. Accept it
+    // if it is still falling.
     if nearer > outside + VANISHING_FRACTION.ln() && nearer > near - std::f64::consts::LN_2 {
         return Err(Error::Refused(
             "the potential does not vanish at r = 2, so it does not belong to the default lapse \
@@ -55,7 +59,7 @@ pub fn check(model: &Model) -> Result<(), Error> {
     Ok(())
 }
 
-/// U at `r = 2 + height`, where `x = r + 2 ln(height/2)`.
+/// The potential U at `r = 2 + height`, where `x = r + 2 ln(height/2)`.
 fn potential(model: &Model, program: &Program, height: &str) -> Float {
     let mut precision = Precision { bits: BITS };
     let number = |text: &str| {

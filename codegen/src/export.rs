@@ -279,7 +279,7 @@ fn monomials(model: &Model, calculus: &Calculus, last: u32, terms: u32) -> u64 {
     (each * k * degree / 4.0) as u64
 }
 
-/// Exports the series of V_k for a general U, in terms of the derivatives of U.
+/// Exports the series of V_k for a general potential U, in terms of the derivatives of U.
 pub fn general(
     indices: &[u32],
     terms: u32,
@@ -306,7 +306,8 @@ pub fn general(
     )
 }
 
-/// Exports the first `terms` Taylor coefficients of U in x. Exported code takes any length instead.
+/// Exports the first `terms` Taylor coefficients of the potential U in x. Exported code takes any
+/// length instead.
 pub fn taylor(model: &Model, terms: u32, output: Output, limits: Limits) -> Result<String, Error> {
     check_terms(terms, limits)?;
     let (mut notes, indices) = (notes::taylor(model), Vec::from_iter(0..terms));

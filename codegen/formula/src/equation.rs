@@ -19,7 +19,8 @@ pub enum Geometry {
     Schwarzschild,
     /// The user gave a lapse f = dr/dx.
     Lapse,
-    /// The potential depends on x alone. It is stored as a function of r, with f = 1.
+    /// The potential depends on x alone. It is stored as a function of r, with the lapse
+    /// f = dr/dx = 1.
     Line,
 }
 
@@ -32,7 +33,8 @@ pub struct Setting {
     pub value: String,
 }
 
-/// `g_tt = g_xx - U g` with `dr/dx = f`, where f and U are formulas.
+/// The wave equation `g_tt = g_xx - U g` with `dr/dx = f`, where the lapse f and the potential U
+/// are formulas.
 #[derive(Clone, Debug)]
 pub struct Equation {
     /// The expression graph that holds both the lapse and the potential.
@@ -47,9 +49,9 @@ pub struct Equation {
     pub optional_parameters: Vec<String>,
     /// Whether the lapse is Schwarzschild's, the user's, or 1.
     pub geometry: Geometry,
-    /// The text of f, on one line.
+    /// The text of the lapse f, on one line.
     pub lapse_text: String,
-    /// The text of U, on one line.
+    /// The text of the potential U, on one line.
     pub potential_text: String,
 }
 
@@ -140,7 +142,8 @@ impl Equation {
         Ok((equation, bases))
     }
 
-    /// Whether U depends on both x and r, so that the integration constant in x(r) matters.
+    /// Whether the potential U depends on both x and r, so that the integration constant in x(r)
+    /// matters.
     pub fn uses_both_coordinates(&self) -> bool {
         self.graph.has_tortoise(self.potential)
     }

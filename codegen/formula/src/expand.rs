@@ -90,7 +90,7 @@ impl<N> Expansion<N> {
 }
 
 impl Tape<'_> {
-    /// Evaluates every step of the formula at the point `place`.
+    /// Evaluates every intermediate value of the formula at the point `place`.
     pub fn values<A: Functions>(
         &self,
         arithmetic: &mut A,

@@ -85,7 +85,7 @@ pub struct Tape<'a> {
     pub radius: usize,
     /// The index of the step that holds the lapse f.
     pub lapse: usize,
-    /// The index of the step that holds the result, usually U or f.
+    /// The index of the step that holds the result, usually the potential U or the lapse f.
     pub result: usize,
 }
 
@@ -101,17 +101,17 @@ pub struct Program {
 }
 
 impl Program {
-    /// The program for U.
+    /// The program for the potential U.
     pub fn for_potential(equation: &Equation) -> Self {
         Self::new(equation, equation.potential)
     }
 
-    /// The program for f alone.
+    /// The program for the lapse f alone.
     pub fn for_lapse(equation: &Equation) -> Self {
         Self::new(equation, equation.lapse)
     }
 
-    /// The program for f, and for any node of the equation as its `result`.
+    /// The program for the lapse f, and for any node of the equation as its `result`.
     pub fn new(equation: &Equation, result: NodeId) -> Self {
         let mut builder = Builder {
             graph: &equation.graph,

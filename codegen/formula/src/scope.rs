@@ -12,7 +12,7 @@ pub const RESERVED: [&str; 3] = ["r0", "x0", "D"];
 #[derive(Default)]
 pub struct Scope {
     pub graph: Graph,
-    /// The coordinates, f, and every name that has been set or defined.
+    /// The coordinates, the lapse f, and every name that has been set or defined.
     pub names: BTreeMap<String, NodeId>,
     /// The keys of `names` that a formula has referred to.
     pub used: BTreeSet<String>,

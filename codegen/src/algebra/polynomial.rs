@@ -109,8 +109,8 @@ impl Polynomial {
         groups
     }
 
-    /// Rewrites the polynomial as a homogeneous one in the radial variable u and `f = 1 - root u`.
-    /// Each entry holds the power of u, the power of f, and the coefficient.
+    /// Rewrites the polynomial as a homogeneous one in the radial variable u and the lapse
+    /// `f = 1 - root u`. Each entry holds the power of u, the power of f, and the coefficient.
     ///
     /// In this Bernstein form, terms cancel far less than powers of u do, as long as f > 0.
     pub fn bernstein_form(&self, root: &Rational) -> Vec<(i32, i32, Self)> {
@@ -118,7 +118,8 @@ impl Polynomial {
         let (Some(lowest), Some(highest)) = (self.lowest_power(), self.highest_power()) else {
             return Vec::new();
         };
-        // Each pass multiplies the terms so far by `f + root u = 1`, and adds the next power of u.
+        // Each pass multiplies the terms so far by `f + root u = 1`, where f is the lapse and
+        // u = 1/r, and adds the next power of u.
         let mut terms: Vec<Self> = Vec::new();
         for exponent in lowest..=highest {
             terms.push(groups.get(&exponent).cloned().unwrap_or_default());

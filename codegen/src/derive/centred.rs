@@ -1,4 +1,5 @@
-//! The centred stencil's exact table, at any even order n.
+//! The centred stencil's exact table, at any even order n. It advances the mode g by one cell of
+//! side h.
 //!
 //! With `tau = h/2`, nodes `y_m = (2m - n + 1) tau` and their Lagrange polynomials L_m,
 //!
@@ -91,7 +92,8 @@ impl Centred {
         }
     }
 
-    /// The C in `C h^(n+2) U d_x^n g`, the leading error of one cell from interpolating g.
+    /// The C in `C h^(n+2) U d_x^n g`, the leading error of one cell from interpolating the mode g.
+    /// U is the potential, h the step and n the order.
     pub fn error_constant(&self) -> Rational {
         let remainder = dot(
             &with_roots(nodes(self.order).iter()),

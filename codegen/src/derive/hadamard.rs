@@ -1,4 +1,5 @@
-//! The Hadamard coefficients V_k of `g = sum_k V_k (-ab/2)^k`, in closed form.
+//! The Hadamard coefficients V_k of the mode `g = sum_k V_k (-ab/2)^k`, in closed form. Here a and
+//! b are the null coordinates, and U is the potential.
 //!
 //! With `D = x - x0` and `' = d/dx`, they are the solutions, regular at D = 0, of
 //!
@@ -14,7 +15,8 @@ use crate::algebra::fraction::{DerivationError, Exact, Fraction};
 use crate::algebra::polynomial::Polynomial;
 use crate::algebra::{Rational, factorial, power, ratio, whole};
 
-/// The pieces of the closed form
+/// The pieces of the closed form of the Hadamard coefficients V_k, for the potential U and
+/// D = x - x0:
 ///
 /// ```text
 /// V_k = sum_{j=1..k} c_kj A_j / D^(2k-j)
@@ -85,7 +87,7 @@ impl ClosedForm {
         })
     }
 
-    /// `2 alpha_j = alpha_{j-1}' - integral U alpha_{j-1} dx`.
+    /// The recurrence `2 alpha_j = alpha_{j-1}' - integral U alpha_{j-1} dx`, for the potential U.
     fn by_integration(&mut self, j: usize) -> Exact<Fraction> {
         let integral = self.calculus.integral_with_potential(&self.alpha[j - 1])?;
         let integral = integral.ok_or(DerivationError::Logarithm { k: j as u32 })?;

@@ -1,6 +1,7 @@
 //! The one-sided Taylor stencil of arXiv:2010.15818, at any even order n.
 //!
-//! With `g^ij = g(a - ih, b - jh)` and `H = U g / 4`,
+//! With the mode g at null coordinates (a, b), the potential U, `g^ij = g(a - ih, b - jh)` and
+//! `H = U g / 4`,
 //!
 //! ```text
 //! g^00 = g^10 + g^01 - g^11 - h^2 sum_{i+j<n} w_ij H^ij

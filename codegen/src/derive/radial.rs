@@ -1,6 +1,6 @@
 //! Exact calculus in the tortoise coordinate x, for rational functions of `u = 1/r`.
 //!
-//! Since `dr/dx = f`, the derivative is `d/dx = -u^2 f d/du`.
+//! Since the lapse is `dr/dx = f`, the derivative is `d/dx = -u^2 f d/du`.
 
 use super::rational::{Constant, RationalEquation};
 use crate::algebra::fraction::{Exact, Field, Fraction};
@@ -16,9 +16,9 @@ pub struct Calculus {
     pub constants: Vec<Constant>,
     /// The potential U.
     pub potential: Fraction,
-    /// `du/dx = -u^2 f`, with u = 1/r.
+    /// `du/dx = -u^2 f`, with u = 1/r and the lapse f.
     flow: Fraction,
-    /// `U dx/du`, which converts an integral of U over x to one over u = 1/r.
+    /// `U dx/du`, which converts an integral of the potential U over x to one over u = 1/r.
     density: Fraction,
 }
 
@@ -51,7 +51,7 @@ impl Calculus {
             .multiply(&self.flow, &self.field.derivative(function)?)
     }
 
-    /// The first `terms` Taylor coefficients of U in x.
+    /// The first `terms` Taylor coefficients of the potential U in x.
     pub fn taylor(&self, terms: u32) -> Exact<Vec<Fraction>> {
         let mut coefficients = vec![self.potential.clone()];
         for j in 1..terms {
@@ -61,8 +61,8 @@ impl Calculus {
         Ok(coefficients)
     }
 
-    /// `integral U function dx`, or `None` if that is not rational. The result vanishes at r =
-    /// infinity if it is finite there.
+    /// `integral U function dx` for the potential U, or `None` if that is not rational. The result
+    /// vanishes at r = infinity if it is finite there.
     pub fn integral_with_potential(&mut self, function: &Fraction) -> Exact<Option<Fraction>> {
         let integrand = self.field.multiply(&self.density, function)?;
         self.field.integral(&integrand)

@@ -49,15 +49,17 @@ pub fn by_recurrence<A: Arithmetic>(
     rows
 }
 
-/// The number of Taylor coefficients of U needed for the first `terms` terms of V_`last`.
+/// The number of Taylor coefficients of the potential U needed for the first `terms` terms of
+/// V_`last`.
 pub fn coefficients_needed(last: usize, terms: usize) -> usize {
     terms + 2 * last.max(1) - 2
 }
 
-/// The first `terms` Taylor coefficients of V_0 to V_`last`, as rational functions of r0.
+/// The first `terms` Taylor coefficients of the Hadamard coefficients V_0 to V_`last`, as rational
+/// functions of r0.
 ///
 /// V_k is symmetric, so it obeys the transport equation in x0 too. That form needs no product of
-/// series, which keeps the algebra small. With `' = d/dx0`,
+/// series, which keeps the algebra small. With the potential U and `' = d/dx0`,
 ///
 /// ```text
 /// (k+1)((j+k+1) v_{k+1,j} - v_{k+1,j-1}')
@@ -90,10 +92,12 @@ pub fn rational(calculus: &Calculus, last: u32, terms: u32) -> Exact<Vec<Vec<Fra
     Ok(rows)
 }
 
-/// A polynomial in the derivatives of a general U. A key lists the derivative orders of one term.
+/// A polynomial in the derivatives of a general potential U. A key lists the derivative orders of
+/// one term.
 pub type InDerivatives = BTreeMap<Vec<usize>, Rational>;
 
-/// The first `terms` Taylor coefficients of V_0 to V_`last`, in the derivatives of a general U.
+/// The first `terms` Taylor coefficients of V_0 to V_`last`, in the derivatives of a general
+/// potential U.
 pub fn general(last: usize, terms: usize) -> Vec<Vec<InDerivatives>> {
     let taylor = |j: usize| InDerivatives::from([(vec![j], factorial(j as u32).inv())]);
     let u: Vec<InDerivatives> = (0..coefficients_needed(last, terms)).map(taylor).collect();

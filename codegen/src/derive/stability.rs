@@ -1,4 +1,5 @@
-//! The stability range of each family of stencils, from von Neumann analysis with U constant.
+//! The stability range of each family of stencils, from von Neumann analysis with a constant
+//! potential.
 
 use super::centred::Centred;
 use super::one_sided::gregory;
@@ -6,7 +7,8 @@ use crate::algebra::{Rational, number::nearest_f64, power, ratio, whole};
 
 /// The number of non-zero wavenumbers, evenly spaced up to the Nyquist one, tested for stability.
 const WAVENUMBERS: u32 = 512;
-/// The largest `h sqrt(U)` that the search for the stability limit tries, in units of 0.1.
+/// The largest `h sqrt(U)` that the search for the stability limit tries, in units of 0.1. Here h
+/// is the grid step and U the potential.
 const MOST_TENTHS: u32 = 100;
 /// The round-off allowance: a Fourier mode is stable if `|2 cos(omega tau)|` is at most 2 plus
 /// this.
@@ -17,7 +19,7 @@ pub fn most_growth() -> Rational {
     whole(28)
 }
 
-/// The largest `h sqrt(max U)` allowed in a centred run.
+/// The largest `h sqrt(max U)` allowed in a centred run, for the step h and potential U.
 ///
 /// The limit for constant U is higher at every order. It ignores the slope of U, which drives a
 /// grid-scale instability from about `h sqrt(max U) = 1.9`.
@@ -25,7 +27,8 @@ pub fn most_centred_step() -> Rational {
     ratio(8, 5)
 }
 
-/// The C for which one-sided errors grow by `exp(C h integral U dx)` along a null ray.
+/// The C for which one-sided errors grow by `exp(C h integral U dx)` along a null ray, for the step
+/// h and potential U.
 ///
 /// A wave that changes by the factor z from one ray to the next is multiplied at each step along
 /// the rays by `1 - (h^2 U / 4) sum_{p<n} c_p (1 - z)^(p-1)`, to first order in `h^2 U`. Every c_p
@@ -39,7 +42,8 @@ pub fn one_sided_growth(order: u32) -> Rational {
     terms.fold(Rational::zero(), |sum, term| sum - term)
 }
 
-/// The largest `h sqrt(U)`, to the 0.1 below, up to which no Fourier mode grows for constant U.
+/// The largest `h sqrt(U)`, to the 0.1 below, up to which no Fourier mode grows for a constant
+/// potential U and the step h.
 ///
 /// The mode `exp(i(kx - omega t))` has `2 cos(omega tau) = 2 cos(k tau) + sum_m W_m cos(k y_m)`,
 /// and for constant U only `v_k0 = (U/2)^k / (2 k!^2)` is not zero.
@@ -57,7 +61,8 @@ pub fn centred_frozen_limit(table: &Centred) -> f64 {
     tenths as f64 / 10.0
 }
 
-/// The centred weights W_m for constant U, from the table `rows` with j = 0. `step` is `h sqrt(U)`.
+/// The centred weights W_m for a constant potential U, from the table `rows` with j = 0. `step` is
+/// `h sqrt(U)`.
 fn frozen_weights(order: u32, rows: &[Vec<f64>], step: f64) -> Vec<f64> {
     let mut weights = vec![0.0; order as usize];
     // `coefficient` is `tau^(2k) v_k0`, starting from k = 0.
@@ -103,7 +108,8 @@ mod tests {
     #[test]
     fn the_second_order_schemes_have_their_known_limits() {
         assert_eq!(one_sided_growth(2), Rational::zero());
-        // At order 2, cos(omega tau) = cos(k tau) (1 - tau^2 U / 2), so tau^2 U may reach 4.
+        // At order 2, cos(omega tau) = cos(k tau) (1 - tau^2 U / 2), with the potential U and half
+        // step tau, so tau^2 U may reach 4.
         assert_eq!(centred_frozen_limit(&Centred::derive(2)), 4.0);
     }
 }

@@ -159,7 +159,8 @@ pub struct AtRadius {
     /// The polynomial variables: `1/r`, and then the constants.
     variables: Vec<Expr>,
     denominators: Vec<Expr>,
-    /// The symbol for `f = 1 - 2/r`, if numerators are written in powers of both 1/r and f.
+    /// The symbol for the lapse `f = 1 - 2/r`, if numerators are written in powers of both 1/r and
+    /// f.
     lapse: Option<Expr>,
     purpose: Purpose,
 }
@@ -190,7 +191,8 @@ impl AtRadius {
         }
     }
 
-    /// Defines `f = 1 - 2/r` as `name`, and switches numerators to powers of both 1/r and f.
+    /// Defines the lapse `f = 1 - 2/r` as `name`, and switches numerators to powers of both 1/r and
+    /// f.
     pub fn use_lapse(&mut self, name: &str, sheet: &mut Sheet) {
         let lapse = number(1) - number(2) * self.variables[0].clone();
         self.lapse = Some(sheet.define(name, lapse));

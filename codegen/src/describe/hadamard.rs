@@ -1,4 +1,5 @@
-//! V_k, and the Taylor coefficients of U, as rational functions of r, r0 and D.
+//! The Hadamard coefficients V_k, and the Taylor coefficients of the potential U, as rational
+//! functions of r, r0 and D = x - x0.
 
 use nullcone_formula::Geometry;
 
@@ -54,7 +55,8 @@ pub fn closed_sheet(
     sheet
 }
 
-/// Adds the result `V_k = sum_j v_kj D^j` to a `sheet`, from the coefficients v_kj in `series`.
+/// Adds the result `V_k = sum_j v_kj D^j` to a `sheet`, from the coefficients v_kj in `series`. V_k
+/// is a Hadamard coefficient, and D = x - x0.
 pub fn add_series_result(sheet: &mut Sheet, k: u32, series: impl IntoIterator<Item = Expr>) {
     let mut terms = Vec::new();
     for (j, value) in (0..).zip(series) {
@@ -82,7 +84,8 @@ fn at_base(model: &Model, calculus: &Calculus) -> (Sheet, AtRadius) {
     (sheet, at)
 }
 
-/// The formulas for V_k as series in D = x - x0. `rows[k][j]` is the coefficient v_kj.
+/// The formulas for the Hadamard coefficients V_k as series in D = x - x0. `rows[k][j]` is the
+/// coefficient v_kj.
 pub fn series_sheet(
     model: &Model,
     calculus: &Calculus,
@@ -100,7 +103,7 @@ pub fn series_sheet(
     sheet
 }
 
-/// The Taylor `coefficients` of U about x0.
+/// The Taylor `coefficients` of the potential U about x0.
 pub fn taylor_sheet(model: &Model, calculus: &Calculus, coefficients: &[Fraction]) -> Sheet {
     let (mut sheet, at) = at_base(model, calculus);
     for (j, coefficient) in coefficients.iter().enumerate() {
@@ -109,7 +112,7 @@ pub fn taylor_sheet(model: &Model, calculus: &Calculus, coefficients: &[Fraction
     sheet
 }
 
-/// The first `terms` terms of the series of V_k, in the derivatives of a general U.
+/// The first `terms` terms of the series of V_k, in the derivatives of a general potential U.
 pub fn general_sheet(rows: &[Vec<InDerivatives>], indices: &[u32], terms: usize) -> Sheet {
     let write = |polynomial: &InDerivatives| {
         Expr::sum(polynomial.iter().map(|(orders, coefficient)| {

@@ -1,7 +1,7 @@
 //! Routines that compute the initial data beside the light cone, for any potential.
 //!
-//! Let y be the distance from the base point along one front, and let ' be d/dy. At the depth a
-//! behind that front,
+//! Let y be the distance from the base point along one side of the cone, and let ' be d/dy. At the
+//! depth a behind that side, the mode g for the potential U is
 //!
 //! ```text
 //! g = (1/2) sum_j A_j(y) a^j / j!          A_0 = 1          2 A_{j+1}' = A_j'' - U A_j
@@ -21,8 +21,9 @@ use super::routine::Statement::{
 };
 use super::routine::{Argument, Routine, if_less, scalar};
 
-/// The minimum number of coefficients A_j summed for the initial data, in double and in quad. At a
-/// depth of a third of the radius of convergence, the errors are 1e-12 and 1e-30 respectively.
+/// The minimum number of coefficients A_j summed for the initial data, in double and in quad. A
+/// third of the radius of convergence behind the light cone, the errors are 1e-12 and 1e-30
+/// respectively.
 const FEWEST_COEFFICIENTS: [usize; 2] = [24, 64];
 /// The number of Taylor terms of the last coefficient A_j, in doubles. Each earlier A_j has one
 /// more.
@@ -30,15 +31,15 @@ const SHORTEST_SERIES: usize = 17;
 /// The round-off of a sum for the initial data is taken as `ROUNDINGS * epsilon * sum |terms|`.
 const ROUNDINGS: i32 = 5;
 
-/// The longest Taylor step along a front, in grid sites. The cap makes every feature that the grid
-/// resolves show in some series.
+/// The longest Taylor step along the light cone, in units of half a grid step. The cap makes every
+/// feature that the grid resolves show in some series.
 pub const MAX_STEP_IN_SITES: i32 = 16;
 
-/// The routines that integrate the coefficients A_j of the initial data along a front.
+/// The routines that integrate the coefficients A_j of the initial data along the light cone.
 pub struct March {
     /// The number of coefficients A_j.
     pub count: usize,
-    /// The number of Taylor coefficients of U that the routines need.
+    /// The number of Taylor coefficients of the potential U that the routines need.
     pub terms: usize,
     pub series: Routine,
     pub reach: Routine,
@@ -67,7 +68,8 @@ impl March {
         )
     }
 
-    /// The initial-data routines for `count` coefficients A_j and `terms` Taylor coefficients of U.
+    /// The initial-data routines for `count` coefficients A_j and `terms` Taylor coefficients of
+    /// the potential U.
     pub fn with_sizes(count: usize, terms: usize, real: Real, prefix: &str) -> Self {
         let layout = Layout {
             count,

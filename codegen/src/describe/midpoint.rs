@@ -30,8 +30,8 @@ const TERMS: usize = 56;
 const TERMS_PER_K: usize = 4;
 /// The number of Taylor steps that integrate r from the base point to the centre of the series.
 const RADIUS_STEPS: usize = 8;
-/// log10 of the largest accepted ratio of the last two Taylor terms of f to the first, in a step of
-/// r.
+/// log10 of the largest accepted ratio of the last two Taylor terms of the lapse f to the first, in
+/// a step of r.
 const STEP_TAIL: i32 = -6;
 /// The centre of each of the four sums, as a percentage of D = x - x0. The fourth repeats the first
 /// with r0 perturbed.
@@ -62,7 +62,7 @@ fn unless_nan(value: Expr, body: Vec<Statement>) -> Statement {
     if_less(number(-1), value.abs(), body)
 }
 
-/// The midpoint series of V_k for k >= 1, from the variables r0 and D, and x0 if U uses x.
+/// The midpoint series of V_k for k >= 1, from the variables r0 and D = x - x0, and x0 if U uses x.
 pub fn series(naming: &ParameterNames, k: u32) -> Midpoint {
     let k = k as usize;
     let real = naming.model.real;
@@ -130,14 +130,15 @@ fn find_centre(naming: &ParameterNames) -> Vec<Statement> {
     let dx = symbol("dx");
     let (mut step, change) = radius_change(&program_at, dx.clone());
     let f = |j: usize| element("f", Index::fixed(j)).abs() + ten_to(f64::MIN_10_EXP);
-    // A diverged step in r must be rejected here. It may end anywhere, even where U is so small
-    // that the sums about all centres agree.
+    // A diverged step in r must be rejected here. It may end anywhere, even where the potential U
+    // is so small that the sums about all centres agree.
     let last_term = |j: usize| (element("f", Index::fixed(j)) * dx.clone().pow(j as i32)).abs();
     let real = naming.model.real;
     let terms = real.scaled(RADIUS_TERMS);
     let tail = last_term(terms - 2) + last_term(terms - 1);
     let refuse = vec![Assign("radius".into(), Expr::NotANumber)];
-    // Each sum uses a slightly different scale, so that their rounding errors differ even at D = 0.
+    // Each sum uses a slightly different scale, so that their rounding errors differ even at
+    // x = x0.
     let stretch = number(1) + element("jitter", run()) / number(10);
     step.extend([
         if_less(real.ten_to(STEP_TAIL) * f(0), tail, refuse),
@@ -174,8 +175,8 @@ fn transport_from_centre(length: usize) -> Vec<Statement> {
 
 /// Statements that set the sum to NaN if U's series may miss a bump or a step between x0 and x.
 ///
-/// Such a feature shows in the series of a subexpression of U: the argument of an exponential comes
-/// near zero, or the derivative of a function with a branch point diverges.
+/// Such a feature shows in the series of a subexpression of the potential U: the argument of an
+/// exponential comes near zero, or the derivative of a function with a branch point diverges.
 fn refuse_hidden_features(program_at: &ProgramAt, length: usize) -> Vec<Statement> {
     let refuse = || vec![Set("sums".into(), run(), Expr::NotANumber)];
     let (reach, change) = (symbol("h").abs() / symbol("scale"), symbol("change"));

@@ -1,4 +1,5 @@
-//! The header comments of an export of V_k, or of U's Taylor coefficients.
+//! The header comments of an export of the Hadamard coefficients V_k, or of the potential's Taylor
+//! coefficients.
 
 use nullcone_formula::Geometry;
 
@@ -67,7 +68,7 @@ pub fn series(model: &Model, terms: u32) -> String {
     )
 }
 
-/// The header for the series of V_k in the derivatives of a general U.
+/// The header for the series of V_k in the derivatives of a general potential U.
 pub fn general(terms: u32) -> Vec<String> {
     vec![
         "Hadamard coefficients of any potential U(x), with D = x - x0, a = t - D, b = t + D."
@@ -80,7 +81,7 @@ pub fn general(terms: u32) -> Vec<String> {
     ]
 }
 
-/// The header for an export of the Taylor coefficients of U.
+/// The header for an export of the Taylor coefficients of the potential U.
 pub fn taylor(model: &Model) -> Vec<String> {
     let mut notes = vec![format!(
         "Taylor coefficients of the {} potential: U = sum_j Uj D^j.",

@@ -1,4 +1,5 @@
-//! The Taylor coefficients of U and the series of V_k, as a chain of short definitions.
+//! The Taylor coefficients of the potential U and the series of V_k, as a chain of short
+//! definitions.
 //!
 //! The recurrences are run on symbols and each intermediate result is named, so any formula works.
 
@@ -96,7 +97,8 @@ impl Symbolic {
     }
 }
 
-/// The first `length` Taylor coefficients of U about x0, with the definitions that they use.
+/// The first `length` Taylor coefficients of the potential U about x0, with the definitions that
+/// they use.
 fn potential(model: &Model, length: usize) -> (Symbolic, Vec<Expr>) {
     let (naming, program) = (
         ParameterNames::in_formulas(model),
@@ -114,7 +116,7 @@ fn potential(model: &Model, length: usize) -> (Symbolic, Vec<Expr>) {
     (symbolic, coefficients)
 }
 
-/// The formulas for the first `terms` Taylor coefficients of U.
+/// The formulas for the first `terms` Taylor coefficients of the potential U.
 pub fn taylor_sheet(model: &Model, terms: usize) -> Sheet {
     let (Symbolic { mut sheet }, coefficients) = potential(model, terms);
     for (j, coefficient) in coefficients.into_iter().enumerate() {
@@ -134,7 +136,8 @@ pub fn series_sheet(model: &Model, indices: &[u32], last: usize, terms: usize) -
     sheet
 }
 
-/// An estimate of the number of terms in the formulas up to V_`last`, from `length` terms of U.
+/// An estimate of the number of terms in the formulas up to V_`last`, from `length` terms of the
+/// potential U.
 pub fn size(model: &Model, last: usize, length: usize) -> u64 {
     let steps = Program::for_potential(&model.equation).tape().steps.len();
     (steps as u64 / 2 + last as u64).saturating_mul((length as u64).pow(2) / 2)

@@ -39,10 +39,12 @@ pub fn divisor(k: Index) -> Expr {
     number(2) * Expr::Count(k.clone().offset(1)) * Expr::Count(k.plus(1, "j").offset(1))
 }
 
-/// Statements that replace the Taylor coefficients of V_k in `v` by the `length - 2` of V_(k+1).
+/// Statements that replace the Taylor coefficients of the Hadamard coefficient V_k in `v` by the
+/// `length - 2` of V_(k+1).
 ///
-/// `v_{k+1,j} = ((U * v_k)_j - (j+2)(j+1) v_{k,j+2}) / (2 (k+1)(j+k+1))`, with U's series in `U`.
-/// The series are in powers of `(x - x0) / scale`, so the second term is divided by `scale^2`.
+/// `v_{k+1,j} = ((U * v_k)_j - (j+2)(j+1) v_{k,j+2}) / (2 (k+1)(j+k+1))`, with the potential's
+/// series in `U`. The series are in powers of `(x - x0) / scale`, so the second term is divided by
+/// `scale^2`.
 pub fn transport(k: Index, length: Index, scale: Expr) -> Vec<Statement> {
     let curvature = curvature_factor() * element("v", j().offset(2)) / scale.pow(2);
     let divisor = divisor(k);
@@ -80,7 +82,8 @@ pub fn start(length: usize) -> Vec<Statement> {
     ]
 }
 
-/// The coordinate arguments of a series routine: r0 and D = x - x0, with x0 if U uses both r and x.
+/// The coordinate arguments of a series routine: r0 and D = x - x0, with x0 if the potential U uses
+/// both r and x.
 pub fn base_point(model: &Model) -> &'static [&'static str] {
     if model.equation.uses_both_coordinates() {
         &["r0", "x0", "D"]
@@ -100,7 +103,8 @@ pub fn horner(array: &str, terms: usize, offset: Expr) -> Statement {
     )
 }
 
-/// The routine that sums the series of V_k through `D^(terms - 1)`, for one equation.
+/// The routine that sums the series of the Hadamard coefficient V_k through `(x - x0)^(terms - 1)`,
+/// for one equation.
 pub fn routine(model: &Model, k: u32, terms: u32) -> Routine {
     let naming = ParameterNames::in_routines(model);
     let program = Program::for_potential(&model.equation);
@@ -136,8 +140,8 @@ pub fn general_routine(k: u32, terms: u32) -> Routine {
     }
 }
 
-/// Appends the statements that compute V_k to a `body` that fills `U`. Also returns V_k's
-/// expression.
+/// Appends the statements that compute the Hadamard coefficient V_k to a `body` that fills the
+/// potential's series `U`. Also returns V_k's expression.
 fn summed(mut body: Vec<Statement>, k: u32, terms: u32) -> (Vec<Statement>, Expr) {
     if k == 0 {
         return (Vec::new(), Expr::Number(first_coefficient()));

@@ -28,7 +28,8 @@ pub struct Stencil {
     /// The entries of the table, as (indices, weight).
     pub table: Vec<(Vec<usize>, Rational)>,
     pub sheet: Sheet,
-    /// The number of Taylor coefficients of U that the stencil's routines need at each x.
+    /// The number of Taylor coefficients of the potential U that the stencil's routines need at
+    /// each x.
     pub terms_of_potential: usize,
     pub routines: Vec<Routine>,
 }
@@ -75,7 +76,7 @@ impl Stability {
 }
 
 /// The largest `h l(l+1)` that a one-sided stencil allows outside a black hole, where the integral
-/// of U over all x is about `l(l+1)/2`.
+/// of the potential U over all x is about `l(l+1)/2`.
 fn one_sided_range(order: u32) -> f64 {
     let growth = nearest_f64(&stability::one_sided_growth(order));
     2.0 * nearest_f64(&stability::most_growth()) / growth

@@ -1,5 +1,5 @@
-//! Exported routines for the Taylor coefficients of U in x, with one array for each step
-//! (intermediate result) of U's formula.
+//! Exported routines for the Taylor coefficients of the potential U in x, with one array for each
+//! step (intermediate result) of its formula.
 //!
 //! Pass j of the main loop finds coefficient `m = j + 1` of every step:
 //!
@@ -24,7 +24,8 @@ use super::routine::Statement::{AddTo, Arrays, For, Increase, Let, Set, Variable
 use super::routine::{Argument, LENGTH, Routine, Statement};
 use crate::model::Model;
 
-/// The number of Taylor terms of f with which exported code advances the radius, in doubles.
+/// The number of Taylor terms of the lapse f with which exported code advances the radius, in
+/// doubles.
 pub const RADIUS_TERMS: usize = 24;
 
 /// A formula's list of operations, with the point about which to expand it in a Taylor series.
@@ -269,13 +270,14 @@ fn taylor_routine(model: &Model, name: String, place: &[&str], lapse: Option<Exp
     }
 }
 
-/// The solver's routine for U's Taylor coefficients. It takes f as an argument, since `1 - 2/r`
-/// loses its digits near the horizon.
+/// The solver's routine for the potential's Taylor coefficients. It takes the lapse f as an
+/// argument, since `1 - 2/r` loses its digits near the horizon.
 pub fn solver_routine(model: &Model) -> Routine {
     taylor_routine(model, "taylor".to_owned(), &["r", "f"], Some(symbol("f")))
 }
 
-/// The routines of an export: U's Taylor coefficients at a radius, and the radius of the next cell.
+/// The routines of an export: the potential's Taylor coefficients at a radius, and the radius of
+/// the next cell.
 pub fn routines(model: &Model) -> Vec<Routine> {
     let place: &[&str] = if model.equation.uses_both_coordinates() {
         &["r", "x"]
@@ -297,7 +299,7 @@ pub fn radius_change(program_at: &ProgramAt, dx: Expr) -> (Vec<Statement>, Expr)
         Index::fixed(terms + 1),
     )];
     body.extend(program_at.statements("f", Index::fixed(terms)));
-    // Horner's rule for the mean of f over the step, `sum f_i dx^i / (i + 1)`.
+    // Horner's rule for the mean of the lapse f over the step, `sum f_i dx^i / (i + 1)`.
     let above = || Index::fixed(terms).plus(-1, "j");
     let term = element("f", above().offset(-1)) / Expr::Count(above())
         + dx.clone() * element("mean", above());

@@ -122,7 +122,8 @@ impl Printer {
         };
         match below.as_slice() {
             [] => format!("{sign}{above}"),
-            // The factor D**0 keeps the fraction exact: Python would turn int/int into a float.
+            // The factor D**0, where D is the symbol for x - x0, keeps the fraction exact: Python
+            // would turn int/int into a float.
             [only] if self.dialect == Dialect::Sympy && matches!(value, Expr::Number(_)) => {
                 format!("{sign}{above}*D**0/{only}")
             }

@@ -1,4 +1,5 @@
-//! Emits the solver's module that integrates the initial-data coefficients A_j along a front.
+//! Emits the solver's module that integrates the initial-data coefficients A_j along the light
+//! cone.
 
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -6,7 +6,8 @@ use crate::algebra::Rational;
 use crate::algebra::precise::{Float, Precision};
 use crate::derive::series::first_coefficient;
 
-/// `V_k = sum_j c_kj A_j / D^(2k-j)`, by Horner's rule in 1/D. `separated[j]` is A_j.
+/// The Hadamard coefficient `V_k = sum_j c_kj A_j / D^(2k-j)`, by Horner's rule in 1/D, where
+/// D = x - x0. `separated[j]` is A_j.
 pub fn from_separated(
     mut precision: Precision,
     factors: &[Rational],

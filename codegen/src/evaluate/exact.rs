@@ -1,5 +1,5 @@
-//! Evaluates V_k from its rational closed form, in which only the logarithm in D = x - x0 is
-//! inexact.
+//! Evaluates the Hadamard coefficient V_k from its rational closed form, in which only the
+//! logarithm in D = x - x0 is inexact.
 
 use nullcone_formula::{Function, Functions, Geometry};
 
@@ -21,7 +21,8 @@ const BUDGET: u64 = 3_000_000;
 pub enum RationalForm {
     /// The values V_0, V_1, ... when the base point and the field point coincide.
     Coincident(Vec<Rational>),
-    /// The ingredients of `V_k = sum_j c_kj A_j / D^(2k-j)` when the two points differ.
+    /// The ingredients of the Hadamard coefficient `V_k = sum_j c_kj A_j / D^(2k-j)` when
+    /// D = x - x0 is not zero.
     Apart {
         base: Rational,
         field: Rational,
@@ -46,8 +47,8 @@ fn value(calculus: &Calculus, function: &Fraction, radius: &Rational) -> Option<
     Some(value)
 }
 
-/// Whether U may have a pole at a positive radius. A denominator can vanish there only if its
-/// terms differ in sign.
+/// Whether the potential U may have a pole at a positive radius. A denominator can vanish there
+/// only if its terms differ in sign.
 fn may_have_a_pole(calculus: &Calculus) -> bool {
     for (index, denominator) in calculus.field.denominators.iter().enumerate() {
         let has_both_signs = denominator.terms().any(|(_, c)| c.is_negative())
@@ -95,8 +96,8 @@ impl RationalForm {
         let calculus = &closed.calculus;
 
         // Any remaining symbolic constant is irrational, so exact evaluation is impossible. A
-        // possible pole of U is also left to Taylor stepping, which detects one between the two
-        // points.
+        // possible pole of the potential U is also left to Taylor stepping, which detects one
+        // between the two points.
         if !calculus.constants.is_empty() || may_have_a_pole(calculus) {
             return None;
         }
@@ -116,7 +117,8 @@ impl RationalForm {
         })
     }
 
-    /// An estimate of the fewest bits lost when the closed form's terms cancel to order D^(2k).
+    /// An estimate of the fewest bits lost when the closed form's terms cancel to order
+    /// (x - x0)^(2k).
     pub fn lost_bits(&self) -> u32 {
         let Self::Apart {
             base,
@@ -146,6 +148,7 @@ impl RationalForm {
                 factors,
                 separated,
             } => {
+                // The separation in the tortoise coordinate is
                 // `D = r - r0 + 2 ln((r - 2)/(r0 - 2))`.
                 let quotient = precision.rounded(&((field - &whole(2)) / (base - &whole(2))));
                 let logarithm = precision.call(Function::Log, &quotient).to_rational();

@@ -1,7 +1,8 @@
-//! Evaluates V_k for any formula by marching: integrating in x with Taylor steps.
+//! Evaluates the Hadamard coefficient V_k for any formula by marching: integrating in x with Taylor
+//! steps.
 //!
 //! A field point within the first step is reached by the series at coincidence. Farther off, the
-//! A_j of the closed form are marched. With `' = d/dx` they obey
+//! A_j of the closed form are marched. With the potential U and `' = d/dx` they obey
 //!
 //! ```text
 //! A_0 = 1        2 A_j' = A_{j-1}'' - U A_{j-1}
@@ -26,7 +27,7 @@ use crate::request::Error;
 
 /// The bits of accuracy gained per Taylor term. A larger value means shorter series and more steps.
 const BITS_PER_TERM: u32 = 4;
-/// The number of spare Taylor terms of U, beyond the two that each k consumes.
+/// The number of spare Taylor terms of the potential U, beyond the two that each k consumes.
 const SPARE_TERMS: usize = 4;
 /// The fraction of the bits to which a radius must be right before the last Newton step.
 const NEWTON_FRACTION: f64 = 0.75;
@@ -74,7 +75,8 @@ pub fn values(
     let values = if question.places.coincide() {
         at_coincidence(question, &potential, base, last)?
     } else {
-        // Expand U at the field point first, to fail before any step if U is undefined there.
+        // Expand the potential U at the field point first, to fail before any step if U is
+        // undefined there.
         potential.expand(&field)?;
         coefficients(&potential, base, &field.x, last)?
     };
@@ -122,7 +124,7 @@ fn at_coincidence(
     }
 }
 
-/// Integrates dr/dx = f from `start` to a `goal`, and returns r and x there.
+/// Integrates dr/dx = f, where f is the lapse, from `start` to a `goal`, and returns r and x there.
 fn travel(lapse: &Stepper, start: Position<Float>, goal: &Goal) -> Result<Position<Float>, Stop> {
     let Goal::Radius(radius) = goal else {
         return steps_to(lapse, start, goal);
@@ -135,7 +137,8 @@ fn travel(lapse: &Stepper, start: Position<Float>, goal: &Goal) -> Result<Positi
     }) {
         return Err(stop);
     }
-    // The guard bits resolve f at both ends, so if f cancels in between, a horizon lies there.
+    // The guard bits resolve the lapse f at both ends, so if f cancels in between, a horizon lies
+    // there.
     steps_to(lapse, start, goal).map_err(|stop| match stop {
         Stop::Cancels(radius) => blocked(&Position { radius, x }),
         other => other,
@@ -147,8 +150,8 @@ fn steps_to(
     mut position: Position<Float>,
     goal: &Goal,
 ) -> Result<Position<Float>, Stop> {
-    // Errors in f are measured against 1, since near a horizon f is a small difference of such
-    // terms.
+    // Errors in the lapse f are measured against 1, since near a horizon f is a small difference of
+    // such terms.
     const BOUNDS: Bounds = Bounds {
         log_reach: f64::INFINITY,
         log_floor: 0.0,
@@ -156,7 +159,8 @@ fn steps_to(
     let (mut precision, mut monitor) = (lapse.precision, StepMonitor::default());
     loop {
         let local = lapse.expand(&position)?;
-        // When the goal is a radius, the remaining x is Newton's estimate `(goal - r) / f`.
+        // When the goal is a radius, the remaining x is Newton's estimate `(goal - r) / f`, where
+        // f = dr/dx.
         let (remaining, is_last) = match goal {
             Goal::Tortoise(x) => (precision.subtract(x, &position.x), true),
             Goal::Radius(wanted) => {
@@ -211,7 +215,8 @@ fn coefficients(
             log_reach: potential
                 .log_reach(&series[1])
                 .min(potential.log_reach(&series[last])),
-            // Errors in U are measured against its mean so far, from `A_1 = -integral U dx / 2`.
+            // Errors in the potential U are measured against its mean so far, from
+            // `A_1 = -integral U dx / 2`.
             log_floor: log_size(&series[1][0]) - log_size(&offset),
         };
         let remaining = precision.subtract(x, &position.x);

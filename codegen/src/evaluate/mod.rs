@@ -115,7 +115,8 @@ mod tests {
     use super::*;
     use crate::model::Model;
 
-    /// Evaluates V_1 with both points at `x`, where it equals U/4.
+    /// Evaluates the Hadamard coefficient V_1 with both points at `x`, where it equals a quarter of
+    /// the potential.
     fn first_at(potential: &str, x: i64) -> String {
         let question = EvaluationRequest {
             model: &Model::symbolic(None, potential).unwrap(),
@@ -132,7 +133,7 @@ mod tests {
 
     #[test]
     fn a_potential_that_cancels_is_not_taken_for_zero() {
-        // V_1 = U/4 is exp(-200)/2 at x = 100.
+        // The Hadamard coefficient V_1, a quarter of the potential, is exp(-200)/2 at x = 100.
         assert_eq!(first_at("1 - tanh(x)", 100), "6.919482634e-88");
     }
 

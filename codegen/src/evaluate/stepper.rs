@@ -55,7 +55,8 @@ impl StepMonitor {
     }
 }
 
-/// The error for an integration that meets a horizon, a singularity or an overflow at `position`.
+/// The error for an integration that meets a horizon, a singularity or an overflow at the radial
+/// `position`.
 pub fn blocked(position: &Position<Float>) -> Stop {
     Stop::Final(Error::Refused(format!(
         "the way between the points ends near r = {}, at a horizon, a singularity or an overflow; \
@@ -89,7 +90,7 @@ pub struct LocalSeries {
     log_error: f64,
 }
 
-/// Takes arbitrary-precision Taylor steps along x for one formula, f or U.
+/// Takes arbitrary-precision Taylor steps along x for one formula, the lapse f or the potential U.
 pub struct Stepper {
     program: Program,
     numbers: Vec<Bounded>,
@@ -140,8 +141,8 @@ impl Stepper {
         number.log_error() <= log_size(&arithmetic.value(number)) - f64::from(self.bits) * LN_2
     }
 
-    /// Each intermediate value of the formula with its error, or `None` if one is not finite or f
-    /// <= 0.
+    /// Each intermediate value of the formula with its error, or `None` if one is not finite or the
+    /// lapse f <= 0.
     pub fn bounded_values(
         &self,
         arithmetic: &mut BoundedArithmetic,
@@ -165,7 +166,8 @@ impl Stepper {
         Ok((is_finite && is_positive).then_some(values))
     }
 
-    /// The formula's intermediate values at `position`, and the logarithm of the result's error.
+    /// The formula's intermediate values at a radial `position`, and the logarithm of the result's
+    /// error.
     fn values(&self, position: &Position<Float>) -> Result<Option<(Vec<Float>, f64)>, Stop> {
         let mut arithmetic = BoundedArithmetic::new(self.precision);
         let position = Position {
@@ -210,8 +212,8 @@ impl Stepper {
         reach
     }
 
-    /// The logarithm of the largest step size that the series of f, and of every subexpression with
-    /// its own length scale, allow.
+    /// The logarithm of the largest step size that the series of the lapse f, and of every
+    /// subexpression with its own length scale, allow.
     fn log_reach_of_parts(&self, expansion: &Expansion<Float>) -> f64 {
         let tape = self.tape();
         let rounding = f64::from(self.bits) * LN_2;
@@ -251,7 +253,7 @@ impl Stepper {
         }
     }
 
-    /// The longest accurate Taylor step from `position`, up to the signed length `wanted`.
+    /// The longest accurate Taylor step from a radial `position`, up to the signed length `wanted`.
     pub fn step(
         &self,
         position: &Position<Float>,

@@ -1,6 +1,8 @@
-//! Checks V_k against its transport equation and its series, in multiple-precision floats.
+//! Checks the Hadamard coefficient V_k against its transport equation and its series, in
+//! multiple-precision floats.
 //!
-//! U is evaluated directly from its formula, not from the derivation's rational functions.
+//! The potential U is evaluated directly from its formula, not from the derivation's rational
+//! functions.
 
 use std::ops::Range;
 
@@ -36,7 +38,7 @@ const SPARE_BITS_PER_POWER: u32 = 16;
 /// The Taylor terms that the transport equation needs: a value and two derivatives.
 const TRANSPORT_TERMS: usize = 3;
 
-/// The ranges from which the parameters, the radii and D are drawn.
+/// The ranges from which the parameters, the radii and D = x - x0 are drawn.
 const PARAMETERS: Range<u32> = 0..8;
 const RADII: Range<u32> = 3..23;
 const OFFSETS: Range<u32> = 1..21;
@@ -51,7 +53,7 @@ pub struct DerivedCoefficients<'a> {
     pub series: &'a [Vec<Fraction>],
 }
 
-/// The series of r and of U about one radius.
+/// The Taylor series of r and of the potential about one radius.
 pub(super) struct LocalSeries {
     pub radius: Jet,
     pub potential: Jet,
@@ -213,7 +215,7 @@ impl<'a> Sample<'a> {
     }
 
     /// Checks the closed form against the transport equation. That equation holds for each power of
-    /// D separately, so the `offset` D need not match the two radii.
+    /// D = x - x0 separately, so the `offset` D need not match the two radii.
     fn check_transport(
         &self,
         radius: &Float,

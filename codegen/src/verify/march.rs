@@ -15,8 +15,8 @@ use crate::request::Error;
 const STEPS: u32 = 2;
 
 impl Sample<'_> {
-    /// Checks the A_j on both fronts from `base_radius`, at `2^-shift` of the radius of
-    /// convergence.
+    /// Checks the initial-data coefficients A_j on both sides of the light cone from `base_radius`,
+    /// at `2^-shift` of the radius of convergence.
     pub(super) fn check_march(
         &self,
         base_radius: &Float,

@@ -11,9 +11,10 @@ use crate::request::Error;
 /// Checks that the weights integrate polynomials over the cell exactly below degree n, and not at
 /// n.
 ///
-/// In steps back from the new point, the cell is the unit square and node (i, j) is at (i, j).
-/// The polynomials used are `C(a, p) C(b, q)`, which span the monomials and vanish for i < p or
-/// j < q. So, going down in degree, the first that fails points at the wrong weight.
+/// In steps back from the new point, the cell is the unit square and node (i, j) is at (i, j). The
+/// polynomials used are the binomials `C(a, p) C(b, q)` of the cell's two coordinates, which span
+/// the monomials and vanish for i < p or j < q. So, going down in degree, the first that fails
+/// points at the wrong weight.
 pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
     let n = stencil.order as usize;
     let weights: Vec<_> = stencil
@@ -55,7 +56,8 @@ pub fn one_sided(stencil: &OneSided) -> Result<(), Error> {
 
 /// The integral of the binomial coefficient `C(a, p)` over a from 0 to 1, for each p up to `last`.
 fn binomial_integrals(last: usize) -> Vec<Rational> {
-    // `binomial` holds the coefficients of C(a, p) as a polynomial in a, lowest power first.
+    // `binomial` holds the coefficients of the binomial C(a, p) as a polynomial in a, lowest power
+    // first.
     let mut binomial = vec![Rational::from(1)];
     let mut integrals = Vec::new();
     for p in 0..=last {

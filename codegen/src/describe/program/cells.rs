@@ -22,10 +22,11 @@ pub struct Cells {
     pub margin: usize,
     /// The number of time levels kept in memory.
     pub rows: usize,
-    /// The entries per site in the array `medium`: n centred weights, or one value of U if
-    /// one-sided.
+    /// The entries per site (grid value of x) in the array `medium`: n centred weights, or one
+    /// value of the potential U if one-sided.
     pub per_site: usize,
-    /// The number of Taylor coefficients of U that the stencil needs at each site.
+    /// The number of Taylor coefficients of the potential U that the stencil needs at each site
+    /// (grid value of x).
     terms: usize,
     pub routines: Vec<Routine>,
 }
@@ -53,8 +54,9 @@ impl Cells {
         }
     }
 
-    /// Statements that shift the series `U` in y, of length `terms`, by an `offset`, and store it
-    /// in the array `here` as a series in x. The variable `side` is dy/dx.
+    /// Statements that shift the potential's series `U` in the distance y along the light cone, of
+    /// length `terms`, by an `offset`, and store it in the array `here` as a series in x. The
+    /// variable `side` is dy/dx.
     pub fn shift_potential(&self, terms: usize, offset: Expr) -> Vec<Statement> {
         let here = |at: Index| element("here", at);
         let carry = |at: Index, lower: Expr| {
@@ -87,8 +89,8 @@ impl Cells {
         body
     }
 
-    /// Statements that store one site's weights, or its U, in `medium`, from U's Taylor series
-    /// `here`.
+    /// Statements that store one site's weights, or its value of the potential, in `medium`, from
+    /// the potential's Taylor series `here`. A site is one value of x on the grid.
     pub fn store_medium(&self) -> Vec<Statement> {
         if self.family == Family::OneSided {
             return vec![Set(
@@ -144,7 +146,8 @@ impl Cells {
         }
     }
 
-    /// Statements that apply the stencil, and define `value` as g at point j of the current level.
+    /// Statements that apply the stencil, and define `value` as the mode g at point j of the
+    /// current level.
     pub fn step(&self) -> Vec<Statement> {
         let (n, step) = (self.order, &self.routines[self.routines.len() - 1]);
         let whole_n = n as i64;
@@ -187,12 +190,12 @@ impl Cells {
         ]
     }
 
-    /// The depth of a `ray` behind the light cone, in units of the site spacing h/2.
+    /// The depth of a `ray` (grid line) behind the light cone, in units of the site spacing h/2.
     pub fn depth(ray: Expr) -> Expr {
         number(STEP) * ray
     }
 
-    /// The depth of the last ray of initial data, in units of the site spacing h/2.
+    /// The depth of the last grid line of initial data behind the light cone, in half steps h/2.
     pub fn strip_depth(&self) -> Expr {
         Self::depth(number(self.rays as i32 - 1))
     }

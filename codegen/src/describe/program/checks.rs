@@ -13,8 +13,9 @@ use crate::describe::routine::{
 };
 use crate::request::Family;
 
-/// Indices into the array `of_potential`: max |U|, the sum of |U| over the sites, the largest
-/// change in U from rounding r, and the largest mismatch between consecutive Taylor series of U.
+/// Indices into the array `of_potential`: max |U| of the potential, the sum of |U| over the grid's
+/// x, the largest change in U from rounding r, and the largest mismatch between consecutive Taylor
+/// series of U.
 pub const PEAK: usize = 0;
 pub const SUM: usize = 1;
 pub const NOISE: usize = 2;
@@ -23,15 +24,15 @@ pub const SIZES_OF_POTENTIAL: usize = 4;
 
 /// log10 of the largest error allowed in the initial data, in doubles.
 const STRIP_TOLERANCE: i32 = -12;
-/// log10 of the largest change in U allowed from rounding r, relative to max |U|.
+/// log10 of the largest change in the potential U allowed from rounding r, relative to max |U|.
 const NOISE_TOLERANCE: i32 = -11;
 /// log10 of the relative (to max |U|) and absolute tolerances on the mismatch between consecutive
-/// Taylor series of U. The absolute one is too small to affect any cell.
+/// Taylor series of the potential U. The absolute one is too small to affect any cell.
 const JUMP_TOLERANCES: [i32; 2] = [-9, -13];
 /// A step size that fails is repeatedly reduced to this percentage of itself, until it passes.
 const REDUCTION_PERCENT: i32 = 95;
 /// The step size suggested to the user, as a percentage of the one that passed. The margin covers
-/// rounding to two digits, and the higher peaks of U that a finer grid will sample.
+/// rounding to two digits, and the higher peaks of the potential U that a finer grid will sample.
 const SAFETY_PERCENT: i32 = 85;
 
 /// A statement that stops the program if either of the grid `indices` is negative.
@@ -59,7 +60,8 @@ pub fn require_positive_step() -> Statement {
 /// Statements that set `share` to the largest stable step over the current step, capped at 1.
 fn stable_fraction(real: Real, cells: &Cells) -> Vec<Statement> {
     let size = |place: usize| element("of_potential", Index::fixed(place));
-    // `load` is the step over its stability limit, so it may not exceed 1. The step is 2 sites.
+    // `load` is the step over its stability limit, so it may not exceed 1. The step is 2 in the
+    // program's units.
     let root = call(Function::Sqrt, size(PEAK));
     let load = number(2) * root / Expr::Number(most_centred_step());
     let mut body = Vec::new();

@@ -1,4 +1,5 @@
-//! The routine that integrates along one front, and stores each site's initial data and weights.
+//! The routine that integrates along one side of the light cone, and stores each site's initial
+//! data and weights. A site is one value of x on the grid.
 
 use super::cells::Cells;
 use super::checks::{JUMP, NOISE, PEAK, SUM};
@@ -13,9 +14,11 @@ use crate::describe::routine::{
     Actual, Argument, Condition, Routine, Whole, if_less, scalar, unless_less,
 };
 
-/// log10 of the smallest Taylor step, in sites. A shorter step is taken to mean a singularity.
+/// log10 of the smallest Taylor step, in units of half a grid step. A shorter step is taken to mean
+/// a singularity.
 const LEAST_REACH: i32 = -7;
-/// log10 of the sum of |Taylor coefficients| of U and f at which the program reports an overflow.
+/// log10 of the sum of |Taylor coefficients| of the potential U and the lapse f at which the
+/// program reports an overflow.
 const OVERFLOW: i32 = 300;
 
 /// A statement that sets `array[at] = max(array[at], |value|)`.
@@ -110,7 +113,8 @@ fn move_centre(
     let nudged = symbol("r") + naming.model.real.last_place() * symbol("r");
     let [series, values] = ["U", "A"].map(Actual::Read);
     let at_base = Actual::Value(symbol("at_base"));
-    // The depth is one ray past the initial data, since the weights need U even if that depth is 0.
+    // The depth behind the light cone is one grid line past the initial data, since the weights
+    // need the potential U even if that depth is 0.
     let depth = Actual::Value(Cells::depth(number(cells.rays as i32)));
     let limits = vec![Actual::Read("S"), depth, Actual::Value(symbol("covers"))];
     let k = || Index::counter("k");
@@ -162,7 +166,8 @@ fn move_centre(
     body
 }
 
-/// Statements that store the initial data and weights of the site at dy from the expansion point.
+/// Statements that store the initial data and weights of the site (grid value of x) at dy from the
+/// expansion point.
 fn fill_site(march: &March, cells: &Cells) -> Vec<Statement> {
     let (ray, j) = (|| Index::counter("ray"), || Index::counter("j"));
     let depth = Actual::Value(Cells::depth(Expr::Count(ray())));

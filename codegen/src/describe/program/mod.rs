@@ -1,9 +1,9 @@
 //! A complete exported program: the map between r and x, the potential, the initial data, the
 //! scheme, and the table that it prints.
 //!
-//! Grid point (i, j) is at `a = i h` and `b = j h`. Its level is `i + j`, and its site is `j - i`.
-//! Inside the program lengths are in sites, which are h/2 apart. So no series overflows or
-//! underflows because of the user's units.
+//! Grid point (i, j) is at the null coordinates `a = i h` and `b = j h`. Its time level is `i + j`,
+//! and its site is `j - i`. Inside the program lengths are in sites, which are h/2 apart. So no
+//! series overflows or underflows because of the user's units.
 
 mod cells;
 mod checks;
@@ -76,7 +76,8 @@ pub struct Program {
 }
 
 impl Program {
-    /// The program for one equation. If U depends on both r and x, the `anchor` relates the two.
+    /// The program for one equation. If the potential depends on both r and x, the `anchor` relates
+    /// the two.
     pub fn new(model: &Model, stencil: Stencil, anchor: Option<&Position>) -> Self {
         let (naming, main) = (ParameterNames::in_routines(model), Main::new(model));
         let march = March::new(stencil.order, model.real, "");

@@ -1,7 +1,8 @@
 //! An exported program's routines for the lapse, the potential and the map between r and x.
 //!
-//! A position is stored as both r and f. Near a horizon, r holds few digits of the distance to the
-//! horizon, so the formula for f would lose digits. Advancing f by its own Taylor series does not.
+//! A radial position is stored as both r and the lapse f. Near a horizon, r holds few digits of the
+//! distance to the horizon, so the formula for f would lose digits. Advancing f by its own Taylor
+//! series does not.
 
 use nullcone_formula::Program;
 
@@ -21,19 +22,19 @@ use crate::evaluate::Position;
 
 /// log10 of the floor on the lapse f, which keeps its logarithm and its roots finite.
 const LEAST_LAPSE: i32 = -200;
-/// log10 of the largest relative change in f allowed from rounding a radius that the user gives.
-/// Near a horizon, x is then uncertain by about as much.
+/// log10 of the largest relative change in the lapse f allowed from rounding a radius that the user
+/// gives. Near a horizon, x is then uncertain by about as much.
 const LAPSE_TOLERANCE: i32 = -10;
-/// The number of perturbed radii that test f for round-off. At a double root, one may show no
-/// change.
+/// The number of perturbed radii that test the lapse f for round-off. At a double root, one may
+/// show no change.
 const PERTURBATIONS: usize = 4;
 /// The maximum number of Taylor steps in converting between r and x.
 const MOST_STEPS: i32 = 100_000;
 /// The tolerance for reaching a target r or x, in units of `epsilon (|target| + |r0|)`.
 const TARGET_TOLERANCE: i32 = 64;
 
-/// The routines for f, U and the map between r and x, with builders for the statements that call
-/// them.
+/// The routines for the lapse f, the potential U and the map between r and x, with builders for the
+/// statements that call them.
 pub struct RadialRoutines<'a> {
     naming: &'a ParameterNames<'a>,
     /// The number of terms in the Taylor series of the lapse f.
@@ -73,14 +74,15 @@ impl<'a> RadialRoutines<'a> {
         own.into_iter().chain(map).collect()
     }
 
-    /// Defines `result` as f at a user's `radius`. The program stops unless f is positive and
-    /// accurate.
+    /// Defines `result` as the lapse f at a user's `radius`. The program stops unless f is positive
+    /// and accurate.
     fn lapse_at(&self, result: &'static str, radius: &str) -> Statement {
         let actuals = with_parameters(self.naming, values([radius]), Vec::new());
         self.checked_lapse.call(Some(result), actuals)
     }
 
-    /// Statements that initialise r and f at the radius r0, and declare the array F for f's series.
+    /// Statements that initialise r and the lapse f at the radius r0, and declare the array F for
+    /// f's series.
     pub fn start(&self) -> Vec<Statement> {
         vec![
             self.lapse_at("f0", "r0"),
@@ -107,8 +109,8 @@ impl<'a> RadialRoutines<'a> {
         ]
     }
 
-    /// Statements that fill F with the Taylor series of f in units of dx, and define `covers` as
-    /// the range in those units, at most `most`, over which the series is accurate.
+    /// Statements that fill F with the Taylor series of the lapse f in units of dx, and define
+    /// `covers` as the range in those units, at most `most`, over which the series is accurate.
     pub fn expand_lapse(&self, most: Expr) -> [Statement; 2] {
         let series = vec![Actual::Series("F", self.terms)];
         let own = values(["r", "f", "dx"]);
@@ -120,8 +122,8 @@ impl<'a> RadialRoutines<'a> {
         ]
     }
 
-    /// Fills `series` with the Taylor series of `dx^2 U` about `x0 + offset dx`, where r is
-    /// `radius`.
+    /// Fills `series` with the Taylor series of the scaled potential `dx^2 U` about
+    /// `x0 + offset dx`, where r is `radius`.
     pub fn expand_potential(&self, radius: Expr, offset: Expr, series: Actual) -> Statement {
         let mut own = vec![Actual::Value(radius)];
         own.extend(values(["f", "dx"]));
@@ -133,7 +135,8 @@ impl<'a> RadialRoutines<'a> {
             .call(None, with_parameters(self.naming, own, vec![series]))
     }
 
-    /// Statements that advance r and f by `offset * dx` in x, using the Taylor series F of f.
+    /// Statements that advance r and the lapse f by `offset * dx` in x, using the Taylor series F
+    /// of f.
     pub fn advance(&self, offset: Expr) -> Vec<Statement> {
         let above = || Index::fixed(self.terms).plus(-1, "k");
         let term = || element("F", above().offset(-1));
@@ -162,10 +165,12 @@ impl<'a> RadialRoutines<'a> {
     }
 
     /// Statements that integrate r from r0 while a `condition` holds. Each Taylor step covers as
-    /// much of the remaining `distance` in x as it can, and adds its length to the variable D.
+    /// much of the remaining `distance` in x as it can, and adds its length to the variable
+    /// D = x - x0.
     fn travel(&self, condition: Condition, distance: Expr) -> Vec<Statement> {
         let lost = "a horizon or a singularity of the lapse is in the way, near r =";
-        // The unit dx is capped at about r/f, the distance in x over which r changes by itself.
+        // The unit dx is capped at about r/f, the distance in x over which r changes by its own
+        // size. f = dr/dx is the lapse.
         let scale = (symbol("r").abs() + symbol("D").abs() + symbol("r0").abs()) / symbol("f");
         let shorten = Assign(
             "dx".into(),
@@ -313,7 +318,8 @@ fn lapse_series(naming: &ParameterNames) -> Routine {
 }
 
 fn lapse_reach(naming: &ParameterNames, terms: usize) -> Routine {
-    // The step size is set by a middle term of the series, to avoid cancellation when f decays.
+    // The step size is set by a middle term of the series, to avoid cancellation when the lapse f
+    // decays.
     let degree = || Index::fixed(terms / 2).plus(-1, "k");
     let size = element("F", degree()).abs() / element("F", Index::fixed(0)).abs();
     let limit = limit_reach(size, Expr::Count(degree()), naming.model.real.last_place());

@@ -1,7 +1,7 @@
 //! Runs each scheme on a problem with a known solution, and measures its order of convergence.
 //!
-//! The exact g is given on a strip beside the light cone, and the scheme evolves it from there to
-//! the far corner of a square of cells. The run is repeated with half the step h, on the same
+//! The exact mode g is given on a strip beside the light cone, and the scheme evolves it from there
+//! to the far corner of a square of cells. The run is repeated with half the step h, on the same
 //! strip and the same square. A scheme of order n errs by `h^(n+2)` in each cell, and there are
 //! four times as many cells, so the error at the corner falls by `2^n`.
 //!
@@ -99,13 +99,14 @@ struct Grid {
     order: u32,
     /// The step is `h = 2^-step_bits`.
     step_bits: u32,
-    /// The width of the strip of exact initial data, in cells. It holds rays 0 to `strip_cells`.
+    /// The width of the strip of exact initial data, in cells. It holds the grid lines 0 to
+    /// `strip_cells`, counted from the light cone.
     strip_cells: usize,
-    /// The side of the evolved square beyond the strip, in cells.
+    /// The side of the evolved square beyond the strip of initial data, in cells.
     evolved_cells: usize,
 }
 
-/// The values found so far: `g[i][j]` is at `a = i h`, `b = j h`.
+/// The mode's values found so far: `g[i][j]` is at the null coordinates `a = i h`, `b = j h`.
 type Field = [Vec<Float>];
 
 impl Grid {
@@ -119,7 +120,7 @@ impl Grid {
         }
     }
 
-    /// The precision that resolves one cell's error, `h^(n+2)`, in a g of about 1/2.
+    /// The precision that resolves one cell's error, `h^(n+2)`, in a mode g of about 1/2.
     fn bits(self) -> u32 {
         (self.order + 2) * self.step_bits + GUARD_BITS
     }
@@ -140,7 +141,8 @@ impl Grid {
     }
 }
 
-/// Evolves g from the initial data with `update`, and returns its absolute error at the far corner.
+/// Evolves the mode g from the initial data with `update`, and returns its absolute error at the
+/// far corner.
 ///
 /// Each time level is filled whole, since a centred stencil reads points outside the square.
 fn evolve(grid: Grid, problem: &Problem, mut update: impl FnMut(&Field, Point) -> Float) -> Float {
@@ -161,12 +163,14 @@ fn evolve(grid: Grid, problem: &Problem, mut update: impl FnMut(&Field, Point) -
     (problem.solution(corner) - &g[corner.i][corner.j]).abs()
 }
 
-/// The update without a potential, `g(a - h, b) + g(a, b - h) - g(a - h, b - h)`.
+/// The update of the mode g at null coordinates (a, b) without a potential,
+/// `g(a - h, b) + g(a, b - h) - g(a - h, b - h)`.
 fn free_update(g: &Field, Point { i, j }: Point) -> Float {
     g[i - 1][j].clone() + &g[i][j - 1] - &g[i - 1][j - 1]
 }
 
-/// The error of one run of a one-sided stencil. With `g^pq = g(a - ph, b - qh)`, the update is
+/// The error of one run of a one-sided stencil. With the potential U, and the mode at null
+/// coordinates (a, b) written `g^pq = g(a - ph, b - qh)`, the update is
 ///
 /// ```text
 /// g^00 = g^10 + g^01 - g^11 - (h^2 / 4) sum_{p+q<n} w_pq U^pq g^pq
@@ -200,7 +204,8 @@ fn one_sided_error(stencil: &OneSided, grid: Grid) -> Float {
     })
 }
 
-/// The error of one run of a centred table. With `tau = h/2` and `y_m = (2m - n + 1) tau`,
+/// The error of one run of a centred table. With the mode g, `tau = h/2` and
+/// `y_m = (2m - n + 1) tau`,
 ///
 /// ```text
 /// g(t+tau, x) = g(t, x+tau) + g(t, x-tau) - g(t-tau, x) + sum_m W_m(x) g(t, x + y_m)
@@ -257,7 +262,7 @@ impl IntegerRow {
 fn centred_weights(table: &[IntegerRow], hadamard: &Hadamard, grid: Grid) -> Vec<Float> {
     let mut weights = vec![Float::new(grid.bits()); grid.order as usize];
     for row in table {
-        // The power of tau is 2^-shift, so the row needs that many fewer bits than g does.
+        // The power of tau is 2^-shift, so the row needs that many fewer bits than the mode g does.
         let shift = (2 * row.k + row.j) * (grid.step_bits + 1);
         let bits = grid.bits().saturating_sub(shift) + GUARD_BITS;
         let factor = (hadamard.coefficient(row.k, row.j, bits) >> shift) / &row.denominator;

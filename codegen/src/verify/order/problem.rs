@@ -1,7 +1,8 @@
 //! A wave equation whose Green function is known, in multiple precision.
 //!
 //! The base point is x0, and the null coordinates are `a = t - (x - x0)` and `b = t + (x - x0)`.
-//! The equation `d_a d_b g = -U g / 4`, with g = 1/2 on the cone, is solved by
+//! The equation `d_a d_b g = -U g / 4` for the mode g and potential U, with g = 1/2 on the cone, is
+//! solved by
 //!
 //! ```text
 //! U = -2 / cosh(x)^2        g = 1/2 + sinh(a/2) sinh(b/2) / (cosh(x) cosh(x0))
@@ -16,7 +17,7 @@ use rug::{Float, Integer};
 /// hide the weights that it multiplies. About any other rational point none of them vanishes.
 const BASE_POINT: f64 = 0.5;
 
-/// The grid point at `a = i h`, `b = j h`.
+/// The grid point at the null coordinates `a = i h`, `b = j h`.
 #[derive(Clone, Copy)]
 pub struct Point {
     pub i: usize,
@@ -33,9 +34,9 @@ impl Point {
 /// The test problem on a grid with one step size. The slow hyperbolic functions are tabulated.
 pub struct Problem {
     step: Float,
-    /// `sinh(i h/2)` for each ray i.
+    /// `sinh(i h/2)` for each grid index i of a null coordinate.
     sinh: Vec<Float>,
-    /// `1 / cosh(x)` for each site.
+    /// `1 / cosh(x)` for each site (grid value of x).
     sech: BTreeMap<isize, Float>,
 }
 
@@ -62,7 +63,7 @@ impl Problem {
         numerator * &self.sech[&point.site()] * &self.sech[&0] + 0.5
     }
 
-    /// The Hadamard coefficients about the x of `site`, for j <= `last_power`.
+    /// The Hadamard coefficients about `x = x0 + site h/2`, for j <= `last_power`.
     pub fn hadamard(&self, site: isize, last_power: u32) -> Hadamard {
         let x = self.step.clone() * site / 2u32 + BASE_POINT;
         let tanh = x.tanh();
@@ -87,7 +88,8 @@ impl Problem {
     }
 }
 
-/// The coefficients in `g = sum_k V_k (-ab/2)^k`, with the base point at x and the field at x + y.
+/// The Hadamard coefficients in the mode `g = sum_k V_k (-ab/2)^k`, with the base point at x and
+/// the field at x + y. Here a and b are the null coordinates.
 ///
 /// Since `2 sinh(a/2) sinh(b/2) = cosh(t) - cosh(y)` and `t^2 = y^2 + ab`, for k >= 1
 ///
