@@ -35,7 +35,8 @@ impl Error {
         )
     }
 
-    /// The error of a run whose field has overflowed or become NaN by this `lag`.
+    /// The error of a run whose field has overflowed or become NaN by this `lag` (time before the
+    /// base point).
     pub(crate) fn not_finite(lag: f64) -> Self {
         Self::Inaccurate(format!(
             "the solution overflows or is NaN by t = {lag:.1}; ask for earlier times, and check \

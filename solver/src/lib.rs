@@ -2,8 +2,8 @@
 //! follow from them.
 //!
 //! Units are G = c = M = 1, and `x = r + 2 ln(r/2 - 1)`. The base point (r0, x0) is the later one,
-//! the field point is (r, x), and t >= 0 is the lag between them. With `D = x - x0`, `a = t - D`
-//! and `b = t + D`, a mode obeys
+//! the field point is (r, x), and t >= 0 is the time lag between them. With `D = x - x0` and the
+//! null coordinates `a = t - D` and `b = t + D`, a mode g of the potential U obeys
 //!
 //! ```text
 //! d_a d_b g = -U(x) g / 4        g = 1/2 on the cone, and 0 outside it

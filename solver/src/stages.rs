@@ -24,7 +24,8 @@ use crate::wave::solve::run::Run;
 /// The target for all errors of an unchecked run other than that of its step size.
 const ROUND_OFF: f64 = 1e-16;
 
-/// Builds a problem and passes it to `work`. `fields` is 1 for g alone, or 2 for g and g_x0.
+/// Builds a problem and passes it to `work`. `fields` is 1 for the mode g alone, or 2 for g and
+/// dg/dx0.
 fn with_problem<T>(
     potential: &dyn Potential,
     points: &Points,
@@ -45,7 +46,8 @@ fn with_problem<T>(
     }))
 }
 
-/// g at sorted points inside the cone, from one run with no stability check and no error estimate.
+/// The mode g at sorted points inside the cone, from one run with no stability check and no error
+/// estimate.
 pub fn unchecked_run(
     potential: &dyn Potential,
     points: &Points,
@@ -107,7 +109,7 @@ impl Stages<'_> {
         Samples::zeros(self.problem.points.len(), self.problem.quantities)
     }
 
-    /// Computes the stencil weights of every site.
+    /// Computes the stencil weights of every site (grid value of x).
     pub fn weights(&self) -> Result<()> {
         let layout = self.layout(&self.grid);
         let evolution = Evolution::new(&self.problem, &self.grid, &layout);

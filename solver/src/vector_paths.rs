@@ -40,7 +40,7 @@ fn every_path_gives_a_known_mode() {
 
 #[test]
 fn an_overflow_is_an_error() {
-    // Here g = 1/2 + sinh(t/2)^2, which overflows at t = 711.
+    // Here the mode g = 1/2 + sinh(t/2)^2, which overflows at t = 711.
     let well = PoschlTeller::new(-2.0).unwrap();
     for control in on_every_vector_path() {
         for lag in [720.0, 900.0, 2000.0] {
@@ -123,7 +123,7 @@ fn a_bad_number_in_any_stage_is_an_error_or_reaches_no_point() {
                     Err(_) => errors += 1,
                 }
             }
-            // A bad value of U may go unnoticed only in a cell that pads the grid.
+            // A bad value of the potential U may go unnoticed only in a cell that pads the grid.
             assert!(errors >= 36, "{errors} errors with {control:?}");
         }
     }

@@ -16,8 +16,8 @@ use crate::numerics::legendre::Legendre;
 /// The Green function's step at the light cone, for one field point. The default is a zero step.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ConeStep {
-    /// The step's height C, with its derivatives in the base point. `eta` holds the same for the
-    /// angle at which the step lies.
+    /// The height C of the Green function's step at the light cone, with its derivatives in the
+    /// base point. `eta` holds the same for the angular separation at which the step lies.
     height: ModeValue,
     eta: ModeValue,
 }

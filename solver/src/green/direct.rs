@@ -17,17 +17,18 @@ use crate::wave::problem::points::Points;
 const SHOOTING_COST: f64 = 1e5;
 /// The largest radius accepted. Beyond it, the derivatives of the direct part lose precision.
 const FARTHEST: f64 = 1e6;
-/// The lag below which a field point is treated as the base point, since shooting would underflow.
+/// The lag (time before the base point) below which a field point is treated as the base point,
+/// since shooting would underflow.
 const LEAST_LAG: f64 = 1e-60;
-/// The proper time eta at the light ring up to which a geodesic is integrated. Any further lag is
-/// taken to be spent on the light ring.
+/// The proper time eta at the light ring up to which a geodesic is integrated. Any further lag
+/// (time before the base point) is taken to be spent on the light ring.
 const LONGEST_ETA_ON_RING: f64 = 12.0;
 
 /// The direct (light-cone) part of the Green function at one field point, the same for every spin.
 ///
 /// `G_l = P_l(cos eta) sqrt(sin(eta) / J) / 2`, where eta is the proper time in the metric
-/// `(f/r^2)(-dt^2 + dx^2)` and J is the Jacobi field. It is 0 outside the cone and past the caustic
-/// at eta = pi, toward which its derivatives diverge like `1/sqrt(pi - eta)`.
+/// `(f/r^2)(-dt^2 + dx^2)` with the lapse f, and J is the Jacobi field. It is 0 outside the cone
+/// and past the caustic at eta = pi, toward which its derivatives diverge like `1/sqrt(pi - eta)`.
 ///
 /// ```
 /// let [value, _, _] = nullcone::DirectPart::new(6.0, 10.0, 6.0)?.mode(2);
@@ -46,7 +47,8 @@ pub struct DirectPart {
 }
 
 impl DirectPart {
-    /// The direct part at the field point `(lag, radius)`.
+    /// The direct part at the field point `(lag, radius)`. The lag is the time before the base
+    /// point.
     pub fn new(base_radius: f64, lag: f64, radius: f64) -> Result<Self> {
         Self::of_spin(0, base_radius, lag, radius)
     }
@@ -167,7 +169,8 @@ impl DirectPart {
         }
     }
 
-    /// Mode l, with its derivatives in the base point's time and radius: `[G, dG/dt0, dG/dr0]`.
+    /// Mode l of the Green function's direct part G, with its derivatives in the base point's time
+    /// and radius: `[G, dG/dt0, dG/dr0]`.
     pub fn mode(&self, l: u32) -> [f64; 3] {
         if !self.is_present() {
             return [0.0; 3];
@@ -197,7 +200,8 @@ impl DirectPart {
 }
 
 /// The proper time eta and Jacobi field J of the geodesic between two points in the metric
-/// `(f/r^2)(-dt^2 + dx^2)`, at any lag, before the caustic or past it.
+/// `(f/r^2)(-dt^2 + dx^2)`, with f = 1 - 2/r, at any lag (time before the base point), before the
+/// caustic or past it.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Separation {
     pub eta: f64,
@@ -205,8 +209,9 @@ pub(crate) struct Separation {
 }
 
 impl Separation {
-    /// The proper time eta and Jacobi field J from the base point to `(lag, radius)`. Both are zero
-    /// outside the light cone. At long lags eta is accurate to about 1e-4.
+    /// The proper time eta and Jacobi field J from the base point to the point at `radius`, a time
+    /// `lag` earlier. Both are zero outside the light cone. At long lags eta is accurate to about
+    /// 1e-4.
     pub fn new(base_radius: f64, lag: f64, radius: f64) -> Result<Self> {
         let followed =
             lag.min(via_light_ring(base_radius, radius) + LONGEST_ETA_ON_RING / PEAK.sqrt());

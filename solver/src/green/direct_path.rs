@@ -1,5 +1,5 @@
-//! The geodesic of the metric `W (-dt^2 + dx^2)`, with `W = f/r^2`, from the base point to a field
-//! point.
+//! The geodesic of the metric `W (-dt^2 + dx^2)`, with `W = (1 - 2/r)/r^2`, from the base point to
+//! a field point.
 //!
 //! With `w = 1/r`, proper time eta, and dots for `d/d eta`:
 //!
@@ -23,8 +23,8 @@ const STEP_ERROR: f64 = 1e-18;
 /// A floor on the magnitudes in the step-size control, so that a quantity that has underflowed does
 /// not shrink the step to zero.
 const LEAST_SIZE: f64 = 1e-200;
-/// The least depth `t - |x - x0|` of a field point, as a fraction of its lag. A point on the light
-/// cone is moved inside by this amount.
+/// The least depth `t - |x - x0|` of a field point behind the light cone, as a fraction of its lag
+/// (time before the base point). A point on the light cone is moved inside by this amount.
 const LEAST_DEPTH: f64 = 1e-30;
 /// An upper bound on the geodesic's initial rapidity, valid even for a point at `LEAST_DEPTH`.
 const MOST_RAPIDITY: f64 = 100.0;
@@ -52,7 +52,8 @@ pub struct Deviation<T = f64> {
 pub struct State<T = f64> {
     w: T,
     f: T,
-    /// `1 - side dx/dt`, the time derivative of `depth`. `side` is the sign of `x - x0`.
+    /// `1 - side dx/dt`, the time derivative of the `depth` behind the light cone. `side` is the
+    /// sign of `x - x0`.
     depth_rate: T,
     /// `t - side (x - x0)`, the depth of the point inside the light cone.
     depth: T,
@@ -133,7 +134,8 @@ pub struct BaseMove {
 
 /// A geodesic from the base point, as far as it was followed.
 pub struct DirectPath {
-    /// The geodesic's conserved energy `E = (f/r^2) dt/d eta`.
+    /// The geodesic's conserved energy `E = (f/r^2) dt/d eta`, with the lapse f and proper time
+    /// eta.
     energy: f64,
     /// `p = dw/d eta` at the base point, with `w = 1/r`.
     first_momentum: f64,
@@ -147,10 +149,10 @@ impl DirectPath {
     /// Finds the geodesic to the `target` by shooting on its initial rapidity. Returns `None` if
     /// its proper time eta is not below `last_eta`.
     ///
-    /// The depth at time t falls as the initial rapidity rises, since this metric has no conjugate
-    /// points, so the root can be bracketed. Near a horizon Newton's method can jump between the
-    /// ends of the bracket for ever, so a Newton step past the bracket's middle is replaced by
-    /// bisection.
+    /// The depth behind the light cone at time t falls as the initial rapidity rises, since this
+    /// metric has no conjugate points, so the root can be bracketed. Near a horizon Newton's method
+    /// can jump between the ends of the bracket for ever, so a Newton step past the bracket's
+    /// middle is replaced by bisection.
     pub fn shoot(target: Target) -> Result<Option<Self>> {
         let depth = target.depth.max(LEAST_DEPTH * target.lag);
         let mut rapidity = 0.5 * ((2.0 * target.lag - depth) / depth).ln();
@@ -170,8 +172,8 @@ impl DirectPath {
                 high = rapidity;
             }
 
-            // Near the light cone the depth goes as exp(-2 rapidity), so Newton's method uses its
-            // log.
+            // Near the light cone the depth `t - |x - x0|` goes as exp(-2 rapidity), so Newton's
+            // method uses its log.
             let change =
                 (path.end.depth / depth).ln() * path.end.depth * path.energy / path.end.jacobi();
             let is_whole = path.lag == target.lag;
@@ -224,8 +226,8 @@ impl DirectPath {
         end.k.value * d_p + end.n.value * d_w0
     }
 
-    /// Integrates the geodesic of this initial `rapidity` to the target's lag, or until its proper
-    /// time passes `last_eta`.
+    /// Integrates the geodesic of this initial `rapidity` to the target's lag (time before the base
+    /// point), or until its proper time passes `last_eta`.
     fn trace(target: Target, rapidity: f64) -> Self {
         let Target {
             base_radius, side, ..
@@ -294,7 +296,7 @@ impl Recurrence for Equations {
         let mut state = series.map(|series| horner(&series, end - start));
         if state.depth_rate < 0.5 {
             // Near the speed of light, `1 - |dx/dt|` is recomputed without cancellation from
-            // `1 - (dx/dt)^2 = W / E^2`, with `W = f/r^2`.
+            // `1 - (dx/dt)^2 = W / E^2`, with `W = (1 - 2/r)/r^2`.
             state.depth_rate = (state.w / self.energy).powi(2) * state.f / (2.0 - state.depth_rate);
         }
         Some(state)

@@ -1,10 +1,9 @@
-//! The position and width of the spike into which the filter smears the direct part's delta
-//! function.
+//! The time and width of the spike into which the filter smears the direct part's delta function.
 //!
 //! The direct part's modes go as `P_l(cos eta)`, where eta is the proper time between the two
-//! places in the metric `W (-dt^2 + dx^2)`, with `W = f / r^2`. Summed up to some l, they make a
-//! spike at `eta = gamma` that is about 1/l wide. With the least and the greatest W between the
-//! places, `eta^2 = W (t^2 - D^2)` bounds its place and its width in t.
+//! points in the metric `W (-dt^2 + dx^2)`, with `W = (1 - 2/r) / r^2`. Summed up to some l, they
+//! make a spike at `eta = gamma` that is about 1/l wide. With the least and the greatest W between
+//! the points, `eta^2 = W (t^2 - (x - x0)^2)` bounds the spike's centre and width in t.
 
 use std::ops::RangeInclusive;
 
@@ -20,13 +19,15 @@ const SPACING_AT_CONE: f64 = 0.5;
 /// The half-width of the smeared light cone in the proper time eta, in units of 1/l.
 const EXTENT: f64 = 10.0;
 
-/// The smeared light cone at one place. See [`Green::spike`](crate::Green::spike).
+/// The smeared light cone at one radius and angle. See [`Green::spike`](crate::Green::spike).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Spike {
-    /// A range of lags that contains the spike.
+    /// A range of lags (times before the base point) that contains the spike into which the mode
+    /// sum smears the light cone.
     pub lags: RangeInclusive<f64>,
-    /// A spacing of lags that is fine enough to integrate over the spike to a few per cent.
+    /// A spacing of lags (times before the base point) that is fine enough to integrate over the
+    /// smeared light cone's spike to a few per cent.
     pub spacing: f64,
 }
 

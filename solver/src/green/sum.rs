@@ -58,7 +58,7 @@ impl Filter {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct GreenValue {
-    /// The lag t.
+    /// The lag t: the field point's time before the base point.
     pub lag: f64,
     /// The field radius r.
     pub radius: f64,
@@ -70,7 +70,7 @@ pub struct GreenValue {
 }
 
 impl GreenValue {
-    /// The derivatives of G in t0, r0 and phi0.
+    /// The derivatives of the Green function G in t0, r0 and phi0.
     pub fn gradient(&self) -> Covector {
         self.gradient
     }
@@ -130,7 +130,7 @@ impl Green {
     /// Sums the modes of Zerilli's equation, which has spin 2.
     ///
     /// **That sum is not causal.** Zerilli's potential is not that of any local operator in four
-    /// dimensions, so G does not vanish outside the light cone.
+    /// dimensions, so the Green function does not vanish outside the light cone.
     pub fn zerilli(self) -> Self {
         Self {
             spin: 2,
@@ -167,9 +167,9 @@ impl Green {
 
     /// Asks for the direct part to be taken out, as it is by default.
     ///
-    /// The direct part's modes are subtracted for every l from 0, with g taken as 0 below l = s.
-    /// The remainder has a step at the light cone, which is summed exactly and not smeared. At the
-    /// base point the result is `-s^2 f / (2 r^2)`.
+    /// The direct part's modes are subtracted for every l from 0, with the mode g taken as 0 below
+    /// l = s. The remainder has a step at the light cone, which is summed exactly and not smeared.
+    /// At the base point the result is `-s^2 f / (2 r^2)`, with the spin s and lapse f.
     pub fn subtract_direct(self, subtract_direct: bool) -> Self {
         Self {
             subtract_direct,
@@ -182,7 +182,7 @@ impl Green {
         Self { solver, ..self }
     }
 
-    /// The Green function at these `lags` along a worldline.
+    /// The Green function at these `lags` (times before the base point) along a worldline.
     pub fn along(&self, worldline: &dyn Worldline, lags: &[f64]) -> Result<Vec<GreenValue>> {
         self.solver
             .control

@@ -57,7 +57,8 @@ impl Component {
     pub const ALL: [Self; 4] = [Self::Value, Self::T, Self::R, Self::Phi];
 }
 
-/// A scalar and its gradient in the base point: G and its derivatives, or Phi and the force.
+/// A scalar and its gradient in the base point: the Green function G and its derivatives, or Phi
+/// and the force.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct WithGradient<T = f64> {
     pub value: T,
@@ -129,7 +130,8 @@ impl ModeValue {
     /// The derivatives of the mode g that the solver must compute for a [`ModeValue`].
     pub const DERIVATIVES: [Derivative; 2] = [Derivative::T, Derivative::X0];
 
-    /// Converts the solver's `[g, dg/dt, dg/dx0]` at one point, turning the x0 derivative into r0.
+    /// Converts the solver's mode and derivatives `[g, dg/dt, dg/dx0]` at one point, turning the x0
+    /// derivative into r0.
     pub fn from_solver([g, g_t, g_x0]: [f64; 3], base_radius: f64) -> Self {
         Self {
             g,

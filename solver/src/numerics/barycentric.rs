@@ -22,7 +22,8 @@ impl ChebyshevPoints {
         Self { places }
     }
 
-    /// The interpolation weights w_i at `place`, for which the interpolant is `sum_i w_i y_i`.
+    /// The interpolation weights w_i at the abscissa `place`, for which the interpolant is
+    /// `sum_i w_i y_i`.
     pub fn weights(&self, place: f64) -> Vec<f64> {
         let last = self.places.len() - 1;
         let mut weights = vec![0.0; last + 1];

@@ -67,7 +67,8 @@ impl<T: Scalar, const N: usize> Basis<T, N> {
             true => exact(i),
             false => exact(i).hi().into(),
         });
-        // The Lagrange polynomial of node j is `barycentric[j]` times this product, without factor j.
+        // The Lagrange polynomial of node j is `barycentric[j]` times this product, without factor
+        // j.
         let product = |x: DoubleDouble| {
             let factors = nodes.iter().filter(|&&node| node != x);
             factors.fold(DoubleDouble::ONE, |product, &node| product * (x - node))
@@ -97,12 +98,14 @@ impl<T: Scalar, const N: usize> Basis<T, N> {
 }
 
 impl Basis {
-    /// The barycentric weights that interpolate values at the nodes to a `position` in [-1, 1].
+    /// The barycentric weights that interpolate values at the nodes to the abscissa `position` in
+    /// [-1, 1].
     #[inline(always)]
     pub fn weights<S: Simd>(&self, simd: S, position: f64) -> Line {
         let (mut weights, mut total) = ([0.0; NODES], simd.splat_f64s(0.0));
         for lane in (0..NODES).step_by(S::F64_LANES) {
-            // If `position` is a node, `TINY_DISTANCE` makes that node's weight dominate the rest.
+            // If the abscissa `position` is a node, `TINY_DISTANCE` makes that node's weight
+            // dominate the rest.
             let gap = simd.add_f64s(
                 simd.sub_f64s(simd.splat_f64s(position), load::<S>(&self.nodes, lane)),
                 simd.splat_f64s(TINY_DISTANCE),

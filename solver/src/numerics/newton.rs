@@ -1,6 +1,6 @@
 //! Polynomial interpolation through unevenly spaced points, by Newton's divided differences.
 
-/// The Taylor coefficients about 0 of the polynomial through these `points` `(place, value)`.
+/// The Taylor coefficients about 0 of the polynomial through these `points` (abscissa, value).
 pub fn taylor_coefficients(mut points: Vec<(f64, f64)>) -> Vec<f64> {
     // Sort the points by distance from 0, so that each further one adds only a small correction.
     points.sort_by(|one, other| one.0.abs().total_cmp(&other.0.abs()));

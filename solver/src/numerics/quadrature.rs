@@ -38,7 +38,8 @@ static RULE: LazyLock<Vec<Node>> = LazyLock::new(|| {
         .collect()
 });
 
-/// The places and weights of the Gauss-Legendre rule on [0, 1] with `count` nodes, in double-double.
+/// The abscissae and weights of the Gauss-Legendre rule on [0, 1] with `count` nodes, in
+/// double-double.
 ///
 /// The nodes are the roots of the Legendre polynomial P_n, found by Newton's method.
 pub fn precise_gauss_rule(count: usize) -> Vec<(DoubleDouble, DoubleDouble)> {

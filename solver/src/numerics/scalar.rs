@@ -43,7 +43,8 @@ pub trait Scalar:
     /// The nearest complex double.
     fn rounded(self) -> Complex64;
 
-    /// `|Re z| + |Im z|`, as a double. It is within a factor of `sqrt(2)` of the modulus, and cheaper.
+    /// `|Re z| + |Im z|`, as a double. It is within a factor of `sqrt(2)` of the modulus, and
+    /// cheaper.
     fn size(self) -> f64;
 
     /// The modulus |z|, as a double.

@@ -5,20 +5,22 @@
 
 use super::scalar::Scalar;
 
-/// The number of final terms of a series that limit the step. A series about a point of symmetry may
-/// have only every fourth term.
+/// The number of final terms of a series that limit the step. A series about a point of symmetry
+/// may have only every fourth term.
 pub const JUDGED_TERMS: usize = 4;
 
-/// An ordinary differential equation, given by the recurrence for the Taylor series of its solution.
+/// An ordinary differential equation, given by the recurrence for the Taylor series of its
+/// solution.
 pub trait Recurrence {
     /// The independent variable.
     type Position: Scalar;
-    /// The initial data that fix a solution at one position.
+    /// The initial data that fix a solution at one value of the independent variable.
     type State;
-    /// The Taylor series of a solution about one position.
+    /// The Taylor series of a solution about one value of the independent variable.
     type Series;
 
-    /// The Taylor series of the solution that has this `state` at a `position`.
+    /// The Taylor series of the solution that has this `state` where the independent variable is
+    /// `position`.
     fn expand(&mut self, position: Self::Position, state: &Self::State) -> Self::Series;
 
     /// The longest accurate step from the centre of a `series`. See [`accurate_step`].
@@ -33,7 +35,8 @@ pub trait Recurrence {
         end: Self::Position,
     ) -> Option<Self::State>;
 
-    /// The length at or below which a step from a `position` counts as a failure to advance.
+    /// The length at or below which a step from a `position` (a value of the independent variable)
+    /// counts as a failure to advance.
     fn shortest_step(&self, _position: Self::Position) -> f64 {
         0.0
     }
@@ -94,9 +97,9 @@ impl<R: Recurrence> Stepper<R> {
 /// `truncation` times its scale.
 ///
 /// Each item of `series` pairs a Taylor series with that scale, which is the size of its solution.
-/// The series have one length, n + 1. Each of the last [`JUDGED_TERMS`] coefficients c_j estimates the
-/// radius of convergence as `(scale / |c_j|)^(1/j)`, and the step is `truncation^(1/n)` of the least
-/// estimate. This is the rule of Jorba and Zou, Experimental Mathematics 14, 99 (2005).
+/// The series have one length, n + 1. Each of the last [`JUDGED_TERMS`] coefficients c_j estimates
+/// the radius of convergence as `(scale / |c_j|)^(1/j)`, and the step is `truncation^(1/n)` of the
+/// least estimate. This is the rule of Jorba and Zou, Experimental Mathematics 14, 99 (2005).
 #[inline(always)]
 pub fn accurate_step<T: Scalar>(truncation: f64, limit: f64, series: &[(&[T], f64)]) -> f64 {
     let last = series[0].0.len() - 1;
@@ -123,8 +126,8 @@ mod tests {
     use crate::numerics::double_double::{ComplexDoubleDouble, DoubleDouble};
     use crate::numerics::series::{horner, product_term};
 
-    /// `y' = 1 + y^4` if `is_quartic`, whose series about y = 0 has only every fourth term. Otherwise
-    /// `y' = -y^2`, which `1/z` solves.
+    /// `y' = 1 + y^4` if `is_quartic`, whose series about y = 0 has only every fourth term.
+    /// Otherwise `y' = -y^2`, which `1/z` solves.
     struct Example<T> {
         is_quartic: bool,
         scalar: PhantomData<T>,

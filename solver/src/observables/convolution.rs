@@ -45,7 +45,8 @@ impl<T: Terms> Integral<T> {
     }
 }
 
-/// Integrates a `solution`, which has `COLUMNS` values at each point: g and then its derivatives.
+/// Integrates a `solution`, which has `COLUMNS` values at each point: the mode g and then its
+/// derivatives.
 ///
 /// The quadrature nodes are the solution's points from `first_point` on. For each node,
 /// `integrands` gives the function that maps those values to the node's term in the integral.

@@ -10,7 +10,7 @@ const WIDTHS_IN_FADE: f64 = 11.6;
 /// The erfc window raises the integrand's highest frequency by at most `BANDWIDTH / width`.
 const BANDWIDTH: f64 = 12.0;
 
-/// An erfc window that falls smoothly from 1 to 0 between two lags.
+/// An erfc window that falls smoothly from 1 to 0 between two lags (times before the base point).
 #[derive(Clone, Copy)]
 pub struct Fade {
     pub start: f64,
@@ -29,7 +29,8 @@ impl Fade {
         libm::erfc((lag - (self.start + self.end) / 2.0) / self.width()) / 2.0
     }
 
-    /// The quadrature nodes in the lag along a `past`, for an integrand multiplied by this window.
+    /// The quadrature nodes in the lag (time before the base point) along a `past`, for an
+    /// integrand multiplied by this window.
     pub fn lags(self, past: &Past) -> impl Iterator<Item = Node> {
         let bandwidth = BANDWIDTH / self.width();
         let while_fading =

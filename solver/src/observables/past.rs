@@ -30,14 +30,14 @@ const PANELS_PER_E_FOLD: f64 = 4.0;
 /// would diverge on the cone.
 const LEAST_DEPTH: f64 = 0.1;
 
-/// The value of f = 1 - 2/r at which a worldline from the past horizon is taken to start. The
-/// proper time omitted before that is about 2f.
+/// The value of the lapse f = 1 - 2/r at which a worldline from the past horizon is taken to start.
+/// The proper time omitted before that is about 2f.
 const LEAST_LAPSE: f64 = 1e-13;
 /// The ring-down amplitude below which a worldline's start, or another break in it, no longer
 /// spoils the modes.
 const FAINT_START: f64 = 1e-10;
-/// The longest lag at which a worldline's start is searched for. An earlier start changes no
-/// result.
+/// The longest lag (time before the base point) at which a worldline's start is searched for. An
+/// earlier start changes no result.
 pub const LONGEST_SEARCH: f64 = 1e9;
 
 /// A quadrature node of an integral over proper time.
@@ -51,11 +51,13 @@ pub struct Node {
 #[derive(Clone)]
 pub struct Track<'a> {
     pub worldline: &'a dyn Worldline,
-    /// The lag at which the worldline came out of the past horizon, or infinity if it never did.
+    /// The lag (time before the base point) at which the worldline came out of the past horizon, or
+    /// infinity if it never did.
     pub end: f64,
     /// The density of quadrature nodes, relative to the default for a geodesic.
     pub density: f64,
-    /// The ranges of lag in which the worldline's own motion needs closer nodes.
+    /// The ranges of lag (time before the base point) in which the worldline's own motion needs
+    /// closer nodes.
     pub detail: Arc<Detail>,
 }
 
@@ -70,7 +72,8 @@ impl<'a> Track<'a> {
         }
     }
 
-    /// The track of `worldline`, another approximation to the same path, at node density `density`.
+    /// The quadrature data for `worldline`, another approximation to the same path, at node density
+    /// `density`.
     pub fn alternative(&self, worldline: &'a dyn Worldline, density: f64) -> Self {
         Self {
             worldline,
@@ -144,11 +147,12 @@ impl Past<'_> {
         lag < via_light_ring(self.base_radius, radius) + self.ringing_time
     }
 
-    /// The lag at which the mode's ring-down ends, to within one unit of time.
+    /// The lag (time before the base point) at which the mode's ring-down ends, to within one unit
+    /// of time.
     pub fn end_of_ringing(&self) -> f64 {
         let rings_at = |lag: f64| self.is_ringing(lag, self.track.worldline.event(lag).radius);
         // The particle is slower than light, so a ring-down that has ended does not resume at a
-        // larger lag.
+        // larger lag (time before the base point).
         let last = self.track.end.min(LATEST);
         let mut after = self.ringing_time.min(last);
         while rings_at(after) && after < last {
@@ -157,15 +161,15 @@ impl Past<'_> {
         last_where(0.0, after, 1.0, rings_at)
     }
 
-    /// The lag at the start of the earliest brief event whose ring-down has not ended, or 0 if
-    /// there is none.
+    /// The lag (time before the base point) at the start of the earliest brief event whose
+    /// ring-down has not ended, or 0 if there is none.
     pub fn reach_of_brief_events(&self) -> f64 {
         let rings_at = |&lag: &f64| self.is_ringing(lag, self.track.worldline.event(lag).radius);
         let ends = self.track.detail.brief_pieces().map(|piece| piece.lags.end);
         ends.take_while(rings_at).last().unwrap_or(0.0)
     }
 
-    /// The largest allowed width of a quadrature panel near `lag`.
+    /// The largest allowed width of a quadrature panel near `lag` (time before the base point).
     pub fn widest_panel(&self, lag: f64) -> f64 {
         let for_detail = self.track.detail.widest_panel(lag) / self.track.density;
         (PANEL_PHASE / self.highest_frequency(lag)).min(for_detail)
@@ -196,7 +200,8 @@ impl Past<'_> {
         self.track.density * (of_orbit + of_waves)
     }
 
-    /// Converts a quadrature node in the lag to one in proper time, by the factor dtau/dt.
+    /// Converts a quadrature node in the lag (time before the base point) to one in proper time, by
+    /// the factor dtau/dt.
     pub fn node(&self, in_lag: quadrature::Node) -> Result<Node> {
         let lag = in_lag.place;
         let event = self.track.worldline.event(lag).checked(lag)?;
@@ -207,7 +212,8 @@ impl Past<'_> {
         })
     }
 
-    /// The quadrature nodes in a `range` of lags, on panels no wider than `widest(lag)`.
+    /// The quadrature nodes in a `range` of lags (times before the base point), on panels no wider
+    /// than `widest(lag)`.
     ///
     /// No panel spans a point where the worldline is not smooth, or extends past the worldline's
     /// start.
@@ -220,8 +226,8 @@ impl Past<'_> {
         (1..cuts.len()).flat_map(move |piece| panels(cuts[piece - 1], cuts[piece], widest))
     }
 
-    /// The ends of a `range` of lags and the worldline's non-smooth points between them, sorted. An
-    /// empty range gives an empty list.
+    /// The ends of a `range` of lags (times before the base point) and the worldline's non-smooth
+    /// points between them, sorted. An empty range gives an empty list.
     pub fn cuts(&self, range: Range<f64>) -> Vec<f64> {
         let mut cuts = self.track.worldline.breaks();
         cuts.extend([range.start, range.end]);

@@ -17,7 +17,8 @@ pub enum Progress {
 
 /// A calculation that keeps its best result, and can be repeated with more or better modes.
 pub trait Refinement {
-    /// Computes what the present settings still lack, and keeps the result if it is the best so far.
+    /// Computes what the present settings still lack, and keeps the result if it is the best so
+    /// far.
     fn round(&mut self) -> Result<Progress>;
 
     /// Chooses finer settings for the next round, or returns false if there are none. `is_stalled`

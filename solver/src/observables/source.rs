@@ -1,7 +1,8 @@
 //! The source of a master function, for a unit mass on any equatorial geodesic.
 //!
 //! The source is `s_1 delta(x - x_p) + s_2 delta'(x - x_p)`. Let Y be `Y_lm` at the particle for
-//! Zerilli's equation, and `dY_lm/dtheta` for Regge and Wheeler's. With `lam = (l-1)(l+2)/2`,
+//! Zerilli's equation, and `dY_lm/dtheta` for Regge and Wheeler's. With the lapse f and
+//! `lam = (l-1)(l+2)/2`,
 //!
 //! ```text
 //! s_1 = -c conj((A_0 + i m A_1 - m^2 A_2) Y)      s_2 = c B conj(Y)
@@ -9,7 +10,7 @@
 //! ```
 //!
 //! On a circular orbit these are the sources of Hopper and Evans (2010) as arXiv:2010.15818 gives
-//! them, except for the factor 1/E in the last term of the even G.
+//! them, except for the factor 1/E in the last term of their even-parity source coefficient G.
 
 use std::f64::consts::PI;
 
@@ -27,7 +28,7 @@ pub struct Source {
     pub s_2: Complex64,
 }
 
-/// The coefficients of a particle's source that all m of one l and parity share. With
+/// The coefficients of a particle's source that all m of one l and parity share. With the lapse f,
 /// `z = lam + 3/r`, `N = 1 + L^2/r^2` and `w = dr/dtau`:
 ///
 /// ```text

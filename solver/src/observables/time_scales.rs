@@ -18,12 +18,13 @@ use crate::worldline::{Event, Waypoint, Worldline};
 /// The allowed distance between a recent waypoint and the interpolating polynomial, as a fraction
 /// of the waypoint's radius.
 const RESIDUAL_TOLERANCE: f64 = 1e-12;
-/// Every mode has begun to decay by the lag `2 T + DECAY_DELAY`, where T is the light-travel time
-/// by way of the light ring.
+/// Every mode has begun to decay by the lag `2 T + DECAY_DELAY` (time before the base point), where
+/// T is the light-travel time by way of the light ring.
 const DECAY_DELAY: f64 = 20.0;
 /// An interpolation residual below `ABOVE_NOISE` times the waypoints' median noise counts as noise.
 const ABOVE_NOISE: f64 = 50.0;
-/// The number of waypoints sampled to estimate the noise in a worldline's positions.
+/// The number of waypoints (known points of the path) sampled to estimate the noise in a
+/// worldline's positions.
 const NOISE_SAMPLES: usize = 101;
 /// The number of neighbours on each side from which a waypoint is interpolated, to measure its
 /// noise.
@@ -41,13 +42,15 @@ const BRIEF_DURATION: f64 = 6.0;
 /// none.
 #[derive(Default)]
 pub struct Detail {
-    /// The polynomial pieces of the worldline, in order of increasing lag and with no gaps.
+    /// The polynomial pieces of the worldline, in order of increasing lag (time before the base
+    /// point) and with no gaps.
     pieces: Vec<Piece>,
     /// The minimum and maximum of `dtau/dt` at the nodes of the pieces.
     pub rates: Option<(f64, f64)>,
 }
 
-/// A range of lags on which one polynomial interpolates the worldline.
+/// A range of lags (times before the base point) on which one polynomial interpolates the
+/// worldline.
 struct Piece {
     lags: Range<f64>,
     /// The largest allowed width of a quadrature panel inside the piece.
@@ -67,8 +70,8 @@ pub struct BriefPiece {
 }
 
 impl Detail {
-    /// Splits a `worldline` into polynomial pieces, up to the lag `end` at which it left the past
-    /// horizon.
+    /// Splits a `worldline` into polynomial pieces, up to the lag `end` (time before the base
+    /// point) at which it left the past horizon.
     pub fn of(worldline: &dyn Worldline, end: f64) -> Self {
         let mut waypoints = worldline.waypoints();
         waypoints.retain(|waypoint| waypoint.lag > 0.0 && waypoint.lag < end);
@@ -113,7 +116,8 @@ impl Detail {
         self
     }
 
-    /// The largest panel width that resolves the worldline's motion near `lag`. It may be infinite.
+    /// The largest panel width that resolves the worldline's motion near `lag` (time before the
+    /// base point). It may be infinite.
     pub fn widest_panel(&self, lag: f64) -> f64 {
         let index = self.pieces.partition_point(|piece| piece.lags.end < lag);
         let Some(piece) = self.pieces.get(index).or(self.pieces.last()) else {
@@ -129,7 +133,8 @@ impl Detail {
         inside.min(from_start).min(from_end)
     }
 
-    /// The pieces that belong to the worldline's brief events, in order of increasing lag.
+    /// The pieces that belong to the worldline's brief events, in order of increasing lag (time
+    /// before the base point).
     pub fn brief_pieces(&self) -> impl Iterator<Item = BriefPiece> {
         // An unbisected piece from the base point to the first non-smooth point may be short
         // without being a brief event.
@@ -155,15 +160,16 @@ struct Survey<'a> {
     worldline: &'a dyn Worldline,
     base_radius: f64,
     waypoints: &'a [Waypoint],
-    /// The typical random error in a waypoint's position, as a fraction of its radius.
+    /// The typical random error in the position of a waypoint (a known point of the path), as a
+    /// fraction of its radius.
     noise: f64,
     found: Detail,
 }
 
 impl Survey<'_> {
-    /// Bisects a range of `lags` until each piece is resolved, and records the pieces. `is_part`
-    /// says that the range came from a bisection. A range that needed none puts no limit on the
-    /// panel width.
+    /// Bisects a range of `lags` (times before the base point) until each piece is resolved, and
+    /// records the pieces. `is_part` says that the range came from a bisection. A range that needed
+    /// none puts no limit on the panel width.
     fn bisect(&mut self, lags: Range<f64>, is_part: bool) {
         let all = self.waypoints;
         let first = all.partition_point(|waypoint| waypoint.lag <= lags.start);
@@ -199,9 +205,9 @@ impl Survey<'_> {
         });
     }
 
-    /// Whether the polynomials through the `events`, at the Chebyshev nodes of `lags`, pass through
-    /// the waypoints `inside` and resolve dtau/dt. That rate has finer structure than the path
-    /// wherever the speed nears 1.
+    /// Whether the polynomials through the `events`, at the Chebyshev nodes of `lags` (times before
+    /// the base point), pass through the waypoints `inside` and resolve dtau/dt. That rate has
+    /// finer structure than the path wherever the speed nears 1.
     fn is_resolved(&self, lags: &Range<f64>, events: &[Event; NODES], inside: &[Waypoint]) -> bool {
         let radii = events.map(|event| event.radius);
         let angles = events.map(|event| event.angle);
@@ -223,8 +229,9 @@ impl Survey<'_> {
         rate_miss <= allowed && inside.iter().all(is_hit)
     }
 
-    /// The allowed relative interpolation residual at this `lag` and `radius`. No mode decays more
-    /// slowly than the monopole's `1/t^3`, so the allowance grows as `lag^3` in the distant past.
+    /// The allowed relative interpolation residual at this `lag` (time before the base point) and
+    /// `radius`. No mode decays more slowly than the monopole's `1/t^3`, so the allowance grows as
+    /// `lag^3` in the distant past.
     fn allowed_residual(&self, lag: f64, radius: f64) -> f64 {
         let onset = 2.0 * via_light_ring(self.base_radius, radius) + DECAY_DELAY;
         (RESIDUAL_TOLERANCE * (lag / onset).powi(3).max(1.0)).max(ABOVE_NOISE * self.noise)
@@ -258,7 +265,8 @@ fn miss(waypoint: &Waypoint, radius: f64, angle: f64) -> f64 {
 /// neighbours.
 ///
 /// Most waypoints may lie in one manoeuvre, or a few coarse ones may cover most of the time. The
-/// result is therefore the smaller of two medians: one over the waypoints and one over the lag.
+/// result is therefore the smaller of two medians: one over the waypoints and one over the lag
+/// (time before the base point).
 fn noise(waypoints: &[Waypoint]) -> f64 {
     if waypoints.len() <= 2 * NEIGHBOURS {
         return 0.0;

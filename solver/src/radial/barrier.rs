@@ -16,32 +16,37 @@ const HALVINGS: usize = 20;
 const LENGTHS_OF_BARRIER: f64 = 3.0;
 /// The least prominence of a peak of the potential U, as a fraction of the largest |U|.
 const LEAST_PROMINENCE: f64 = 1e-9;
-/// The height, as a fraction of the main peak's, above which a second peak of U traps modes between
-/// the two. Trapped modes are weak outside that cavity.
+/// The height, as a fraction of the main peak's, above which a second peak of the potential U traps
+/// modes between the two. Trapped modes are weak outside that cavity.
 const TRAPPING_FRACTION: f64 = 0.1;
-/// The sampling point in a cavity, as a fraction of the way from the main peak of U to the second.
-/// No low mode has a node there.
+/// The sampling point in a cavity, as a fraction of the way from the main peak of the potential U
+/// to the second. No low mode has a node there.
 const FRACTION_OF_CAVITY: f64 = 0.3;
 
 pub struct Barrier {
-    /// The x at which the ring-down is best sampled. It is usually the *flank*, where |U| has
-    /// fallen half way on the steeper side of its peak. On Schwarzschild that is near r = 2.2.
+    /// The x at which the ring-down is best sampled. It is usually the *flank*, where the
+    /// potential's |U| has fallen half way on the steeper side of its peak. On Schwarzschild that
+    /// is near r = 2.2.
     pub place: f64,
-    /// The barrier length: the half height of |U| divided by its slope at that height. On
-    /// Schwarzschild it is about 3, and the ring-down's e-folding time is about four lengths.
+    /// The barrier length: the half height of the potential's |U| divided by its slope at that
+    /// height. On Schwarzschild it is about 3, and the ring-down's e-folding time is about four
+    /// lengths.
     pub length: f64,
-    /// The square root of |U| at the peak, which is near the frequency of the ringing.
+    /// The square root of the potential's |U| at the peak, which is near the frequency of the
+    /// ringing.
     pub frequency: f64,
-    /// The echo time: a wave's round trip from the barrier to the farthest other bump or step of U.
+    /// The echo time: a wave's round trip from the barrier to the farthest other bump or step of
+    /// the potential U.
     pub echo: f64,
     /// A wave's round-trip time from the barrier to the far end of the potential's core, however
     /// smooth U is there. Only low frequencies are reflected from there.
     pub round_trip: f64,
-    /// Whether U has two peaks or more.
+    /// Whether the potential U has two peaks or more.
     pub has_cavity: bool,
 }
 
-/// The point at which |U| has fallen half way from its peak, and the length scale of that fall.
+/// The point at which the potential's |U| has fallen half way from its peak, and the length scale
+/// of that fall.
 #[derive(Clone, Copy)]
 struct Flank {
     x: f64,
@@ -92,8 +97,8 @@ impl Barrier {
     }
 }
 
-/// The distance from `x` to the farthest other structure of U: one of the `other_peaks`, or a
-/// narrow feature or end of the core that is well separated from `x`.
+/// The distance from `x` to the farthest other structure of the potential U: one of the
+/// `other_peaks`, or a narrow feature or end of the core that is well separated from `x`.
 fn farthest_structure(
     potential: &dyn Potential,
     core_region: &CoreRegion,
@@ -112,8 +117,8 @@ fn farthest_structure(
     farthest
 }
 
-/// Estimates the integral of |U| over a peak, as its height times its length scale. The estimate is
-/// small for a thin shell, however tall.
+/// Estimates the integral of the potential's |U| over a peak, as its height times its length scale.
+/// The estimate is small for a thin shell, however tall.
 fn strength(sample: &PotentialSample) -> f64 {
     sample.value.abs() * sample.scale
 }
@@ -128,7 +133,8 @@ fn peaks(samples: &[PotentialSample], quantity: impl Fn(&PotentialSample) -> f64
         .collect()
 }
 
-/// The index of the peak of |U| with the largest area, or of the largest |U| if there is no peak.
+/// The index of the peak of the potential's |U| with the largest area, or of the largest |U| if
+/// there is no peak.
 fn main_peak(samples: &[PotentialSample]) -> usize {
     let peaks = peaks(samples, |sample| sample.value.abs()).into_iter();
     let strongest =
@@ -138,7 +144,8 @@ fn main_peak(samples: &[PotentialSample]) -> usize {
     strongest.or(highest).unwrap_or(0)
 }
 
-/// The half-height point of |U| on one `side` of the peak at index `top`, if |U| falls that far.
+/// The half-height point of the potential's |U| on one `side` of the peak at index `top`, if |U|
+/// falls that far.
 fn flank(
     potential: &dyn Potential,
     samples: &[PotentialSample],

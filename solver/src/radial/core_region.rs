@@ -14,14 +14,16 @@ use crate::wave::problem::profile::PotentialProfile;
 const USUAL_WIDTH: f64 = 40.0 / 7.0;
 /// The largest |x| searched for barriers, wells and steps, in a potential that states no core.
 const FARTHEST_SEARCHED: f64 = 5000.0;
-/// The least prominence of a peak of U or dU/dx, as a fraction of the largest magnitude. A smaller
-/// peak is taken for round-off.
+/// The least prominence of a peak of the potential U or dU/dx, as a fraction of the largest
+/// magnitude. A smaller peak is taken for round-off.
 const LEAST_PROMINENCE: f64 = 1e-12;
-/// The number of Taylor terms used to estimate the length scale of U at each end of the core.
+/// The number of Taylor terms used to estimate the length scale of the potential U at each end of
+/// the core.
 const TERMS: usize = 17;
 
 pub struct CoreRegion {
-    /// The two ends of the core, each as a feature with the scale that U has there.
+    /// The two ends of the core (the range of x with all the structure), each as a feature with the
+    /// length scale that the potential U has there.
     pub ends: Sides<NarrowFeature>,
     /// The range of x that covers the core's ends and the potential's narrow features, with their
     /// extents.

@@ -18,7 +18,7 @@ use crate::wave::problem::quantities::{G, G_X0, Quantity};
 pub struct ExactTail {
     /// The tail of the mode g.
     pub g: Estimate,
-    /// The derivative of the tail in the lag t.
+    /// The derivative of the tail in the time t before the base point.
     pub g_t: Estimate,
     /// The derivative of the tail in the field radius r.
     pub g_r: Estimate,

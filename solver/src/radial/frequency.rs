@@ -1,4 +1,5 @@
-//! The Green function at one frequency, from the radial equation `psi'' = (U - omega^2) psi`.
+//! The Green function at one frequency, from the radial equation `psi'' = (U - omega^2) psi` with
+//! the potential U.
 //!
 //! This method shares only the potential with the time evolution, so the two check each other.
 

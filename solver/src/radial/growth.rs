@@ -8,20 +8,21 @@ use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::profile::PotentialProfile;
 
-/// The lowest growth rate sought, as a fraction of the upper bound that the minimum of U gives.
+/// The lowest growth rate sought, as a fraction of the upper bound that the minimum of the
+/// potential U gives.
 const LEAST_FRACTION: f64 = 1e-6;
 /// The factor by which the trial growth rate is lowered at each step. The search goes downward,
 /// since low rates take the longest to test.
 const DESCENT: f64 = 10.0;
 /// The least distance at which the limits of U are evaluated, in lengths of the potential's range.
 const FAR_OUT: f64 = 1e4;
-/// The relative margin above `sqrt(-limit)`, for a negative limit of U, within which no growth rate
-/// is sought. So near the continuous spectrum, the wave zone is too far away.
+/// The relative margin above `sqrt(-limit)`, for a negative limit of the potential U, within which
+/// no growth rate is sought. So near the continuous spectrum, the wave zone is too far away.
 const ABOVE_BAND: f64 = 1e-5;
 /// The relative tolerance of the bisection for the growth rate.
 const PRECISION: f64 = 1e-10;
 
-/// The k for which g grows as `exp(k t)`, if the `potential` is unstable.
+/// The k for which the mode g grows as `exp(k t)`, if the `potential` is unstable.
 ///
 /// The potential is unstable if `psi'' = (U + k^2) psi` has a bound state, and k belongs to the
 /// lowest one. k is good to about ten digits, or five if U has a negative limit. A rate under a few
@@ -68,10 +69,12 @@ fn search_for_rate(
     least_limit: f64,
     mut grows_faster_than: impl FnMut(f64) -> Result<bool>,
 ) -> Result<Option<f64>> {
-    // The rate is at most sqrt(-min U). The factor 2 allows for samples that missed the minimum.
+    // The growth rate is at most sqrt(-min U), for the potential U. The factor 2 allows for samples
+    // that missed the minimum.
     let mut high = 2.0 * (-floor).sqrt();
-    // A negative limit of U gives a continuous band of growing modes. A U that only tends to zero
-    // from below has no such band, and its value far out gives a rate under `least_rate`.
+    // A negative limit of the potential U gives a continuous band of growing modes. A U that only
+    // tends to zero from below has no such band, and its value far out gives a rate under
+    // `least_rate`.
     let least_rate = LEAST_FRACTION * high;
     let of_band = (-least_limit > least_rate * least_rate).then(|| (-least_limit).sqrt());
     let lowest = of_band.map_or(least_rate, |rate| rate * (1.0 + ABOVE_BAND));

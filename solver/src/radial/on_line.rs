@@ -18,7 +18,8 @@ use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::profile::PotentialProfile;
 use crate::wave::problem::survey::narrow_features;
 
-/// The number of Taylor terms of U in each integration step, which is two fewer than psi has.
+/// The number of Taylor terms of the potential U in each integration step, which is two fewer than
+/// psi has.
 const TERMS: usize = 28;
 /// The largest change of phase (in radians) or of amplitude (in e-folds) in one Taylor step.
 const STEP_PHASE: f64 = 2.5;
@@ -29,8 +30,8 @@ const FRACTION_OF_DISTANCE: f64 = 0.25;
 const SEARCH_GROWTH: f64 = 1.5;
 /// The largest number of trial distances in the search for the wave zone.
 const MOST_SEARCHES: usize = 80;
-/// The factor on the distance at which U is evaluated to estimate its limit at infinity. The limit
-/// is positive for a massive field.
+/// The factor on the distance at which the potential U is evaluated to estimate its limit at
+/// infinity. The limit is positive for a massive field.
 const DISTANCE_OF_LIMIT: f64 = 1000.0;
 /// The factor by which the starting distance of a static solution grows between trials.
 const STATIC_GROWTH: f64 = 30.0;
@@ -38,7 +39,8 @@ const STATIC_GROWTH: f64 = 30.0;
 const MOST_STATIC_STARTS: usize = 9;
 /// The relative change in psi'/psi between trials at which a static solution has converged.
 const STATIC_CHANGE: f64 = 1e-13;
-/// The value of `|U| distance^2` above which a static solution is not a power of the distance.
+/// The value of `|U| distance^2`, for the potential U, above which a static solution is not a power
+/// of the distance.
 const STEEP_DECAY: f64 = 100.0;
 
 /// The cost of integrating one radian or one e-fold of a wave, in grid-cell updates.
@@ -105,16 +107,16 @@ impl<'a> LineEquation<'a> {
         })
     }
 
-    /// Estimates the limit of U on one `side`, from its value far beyond `distance` past the
-    /// range's end.
+    /// Estimates the limit of the potential U on one `side`, from its value far beyond `distance`
+    /// past the range's end.
     pub fn limit(&self, side: Side, distance: f64) -> f64 {
         let far = DISTANCE_OF_LIMIT * (self.range.right - self.range.left + distance);
         let limit = self.potential.value(self.range[side] + side.sign() * far);
         if limit.is_finite() { limit } else { 0.0 }
     }
 
-    /// The solution that is outgoing on one `side`, or that decays there if omega^2 is below U's
-    /// limit.
+    /// The solution that is outgoing on one `side`, or that decays there if omega^2 is below the
+    /// potential's limit.
     pub fn leaving_wave(&self, side: Side) -> Result<Wave> {
         let half_length = (self.range.right - self.range.left) / 2.0;
         let mut distance = 0.0;
@@ -148,7 +150,8 @@ impl<'a> LineEquation<'a> {
             let strength = self.potential.value(x) * distance * distance;
             if strength > STEEP_DECAY && self.limit(side, distance) > self.potential.value(x) / 2.0
             {
-                // U has a positive limit (a massive field), so psi decays as an evanescent wave.
+                // The potential has a positive limit (a massive field), so psi decays as an
+                // evanescent wave.
                 return self.leaving_wave(side);
             }
             if strength < -STEEP_DECAY {
@@ -173,9 +176,9 @@ impl<'a> LineEquation<'a> {
     /// The correction d in `psi'/psi = ik + d` at `x`, where ik is `free` and
     /// `k^2 = omega^2 - limit`.
     ///
-    /// The Riccati equation `d = (U - limit - d' - d^2) / (2ik)` is iterated on Taylor series. The
-    /// iteration is asymptotic, so it reaches round-off only far enough out, and otherwise gives
-    /// `None`.
+    /// With the potential U, the Riccati equation `d = (U - limit - d' - d^2) / (2ik)` is iterated
+    /// on Taylor series. The iteration is asymptotic, so it reaches round-off only far enough out,
+    /// and otherwise gives `None`.
     fn correction_to_free_wave(&self, x: f64, limit: f64, free: Complex64) -> Option<Complex64> {
         let mut u = taylor::<TERMS>(self.potential, x);
         u[0] -= limit;
@@ -211,7 +214,8 @@ impl<'a> LineEquation<'a> {
     }
 
     /// Returns an error if integrating from `x` to `end` would exceed the limit on work. The number
-    /// of steps scales with the phase, which is at most the integral of `sqrt|U| + |omega|`.
+    /// of steps scales with the phase, which is at most the integral of `sqrt|U| + |omega|`, for
+    /// the potential U.
     fn check_work(&self, x: f64, end: f64) -> Result<()> {
         let profile = PotentialProfile::new(self.potential, x, Sides::between(x, end))?;
         let phase =
@@ -221,7 +225,8 @@ impl<'a> LineEquation<'a> {
     }
 }
 
-/// The Taylor coefficients of `R = U - omega^2`. In x, the radial equation has P = 1 and Q = 0.
+/// The Taylor coefficients of `R = U - omega^2`, for the potential U. In x, the radial equation has
+/// P = 1 and Q = 0.
 pub struct PotentialTerms([f64; TERMS]);
 
 impl Terms<f64> for PotentialTerms {

@@ -7,8 +7,8 @@
 //! along straight lines in a real or complex coordinate z. A [`RadialEquation`] provides the series
 //! of P, Q and R, which hold the potential and the frequency.
 //!
-//! A solution is only ever added to another, or multiplied by a coefficient. It is kept in range by a
-//! power of two, not by dividing psi' by psi. The same steps would therefore serve a matrix of
+//! A solution is only ever added to another, or multiplied by a coefficient. It is kept in range by
+//! a power of two, not by dividing psi' by psi. The same steps would therefore serve a matrix of
 //! solutions, or several frequencies in one SIMD vector.
 
 use std::f64::consts::LN_2;
@@ -31,7 +31,7 @@ pub trait RadialEquation: Copy {
     /// The storage for those coefficients.
     type Terms: Terms<Self::Coefficient>;
 
-    /// Expands P, Q and R about a `position`.
+    /// Expands the coefficients P, Q and R of the radial equation about a radial `position`.
     fn expand(&self, position: Self::Position) -> Coefficients<Self::Terms>;
 }
 
@@ -42,16 +42,16 @@ pub trait Terms<C> {
     fn slices(&self) -> [&[C]; 3];
 }
 
-/// A radial equation about one position z0, in the variable `(z - z0) / unit`.
+/// A radial equation about one radial position z0, in the variable `(z - z0) / unit`.
 pub struct Coefficients<T> {
     pub terms: T,
     pub unit: f64,
-    /// The longest step in z that the coefficients allow. It bounds the phase or the growth of a step,
-    /// and keeps the step away from singularities and narrow features.
+    /// The longest step in z that the coefficients allow. It bounds the phase or the growth of a
+    /// step, and keeps the step away from singularities and narrow features.
     pub longest_step: f64,
 }
 
-/// A solution at one position: psi and dpsi/dz are `2^exponent` times `value` and `slope`.
+/// A solution at one radial position: psi and dpsi/dz are `2^exponent` times `value` and `slope`.
 #[derive(Clone, Copy, Debug)]
 pub struct Solution<T> {
     pub value: T,
@@ -80,7 +80,7 @@ impl<T: Scalar> Solution<T> {
     }
 }
 
-/// The Taylor series of psi about one position, in powers of `(z - z0) / unit`.
+/// The Taylor series of psi about one radial position, in powers of `(z - z0) / unit`.
 pub struct Series<T: Scalar> {
     terms: T::Series,
     unit: f64,
@@ -104,7 +104,8 @@ impl<T: Scalar> Series<T> {
     }
 }
 
-/// A scalar that can solve the equation `E`: it can be multiplied by its coefficients and positions.
+/// A scalar that can solve the equation `E`: it can be multiplied by its coefficients and by its
+/// radial coordinate.
 pub trait Solves<E: RadialEquation>:
     Scalar + Mul<E::Coefficient, Output = Self> + Mul<E::Position, Output = Self>
 {
@@ -195,7 +196,7 @@ pub struct Carried<E: RadialEquation, T: Solves<E>> {
 }
 
 impl<E: RadialEquation, T: Solves<E>> Carried<E, T> {
-    /// Starts from a `solution` at a `position`.
+    /// Starts from a `solution` at a radial `position`.
     pub fn new(equation: E, position: E::Position, solution: Solution<T>) -> Self {
         let recurrence = Radial(equation, std::marker::PhantomData);
         Self {
@@ -235,8 +236,9 @@ impl<E: RadialEquation, T: Solves<E>> Carried<E, T> {
 }
 
 impl<E: RadialEquation<Position = f64>, T: Solves<E>> Carried<E, T> {
-    /// The solution at a `position` on the way to a `goal`. Steps are taken only as they are needed,
-    /// and one step serves every position within it. No position may lie behind an earlier one.
+    /// The solution at a radial `position` on the way to a `goal`. Steps are taken only as they are
+    /// needed, and one step serves every position within it. No position may lie behind an earlier
+    /// one.
     pub fn on_way_to(&mut self, goal: f64, position: f64) -> Result<Solution<T>> {
         while (position - self.position()) * (goal - self.position()).signum() > 0.0
             && self.position() != goal

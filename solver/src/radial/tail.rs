@@ -15,17 +15,18 @@ use crate::spacetime::schwarzschild::{lapse, require_exterior};
 pub struct Tail {
     /// The late-time value of the mode g.
     pub g: f64,
-    /// The derivative of g in the lag, which is also its derivative in the base point's time.
+    /// The derivative of the mode g in the lag (time before the base point), which is also its
+    /// derivative in the base point's time.
     pub g_t: f64,
-    /// The derivative of g in the field radius r.
+    /// The derivative of the mode g in the field radius r.
     pub g_r: f64,
-    /// The derivative of g in the base radius r0.
+    /// The derivative of the mode g in the base radius r0.
     pub g_r0: f64,
 }
 
 impl ReggeWheeler {
-    /// The tail at `(lag, radius)`: through `ln(t)/t^5` for s = l = 0, and otherwise its leading
-    /// term
+    /// The tail of the mode g at `radius`, a time `lag` before the base point: through `ln(t)/t^5`
+    /// for s = l = 0, and otherwise its leading term
     ///
     /// ```text
     /// g = (-1)^(l+1) 4 (2l+2)! / ((2l+1)!!)^2  u(r) u(r0) / t^(2l+3)
@@ -49,9 +50,9 @@ impl ReggeWheeler {
 }
 
 impl Zerilli {
-    /// The leading term of the tail, as in [`ReggeWheeler::tail`]. With `m = (l-1)(l+2)`, the
-    /// static solution is `u + (12 f du/dr + 72 f u / (r (m r + 6))) / (m (m+2))`, from the u of
-    /// spin 2.
+    /// The leading term of the tail, as in [`ReggeWheeler::tail`]. With the lapse f and
+    /// `m = (l-1)(l+2)`, the static solution is
+    /// `u + (12 f du/dr + 72 f u / (r (m r + 6))) / (m (m+2))`, from the u of spin 2.
     pub fn tail(&self, base_radius: f64, lag: f64, radius: f64) -> Result<Tail> {
         require_late(base_radius, lag, radius)?;
         let solution = |radius: f64| self.static_solution(radius, lag);
@@ -152,7 +153,7 @@ fn leading_term(l: u32, lag: f64, field: StaticSolution, base: StaticSolution) -
     }
 }
 
-/// The tail for s = l = 0. With `S = ln(f(r) f(r0))` and
+/// The tail of the mode g for s = l = 0. With the lapse f, `S = ln(f(r) f(r0))` and
 /// `B(r) = r^2/6 + 5r/3 - 4 + (22/3) ln(r/2) + 4 Li2(f)`:
 ///
 /// ```text

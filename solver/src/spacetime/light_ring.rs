@@ -3,7 +3,8 @@
 use super::schwarzschild::tortoise;
 
 pub const LIGHT_RING: f64 = 3.0;
-/// The peak of `f/r^2`, at the light ring. A mode's potential peaks at about l^2 times this.
+/// The peak of `(1 - 2/r)/r^2`, at the light ring. A mode's potential peaks at about l^2 times
+/// this.
 pub const PEAK: f64 = 1.0 / 27.0;
 /// The tortoise coordinate of the light ring, to two digits. Every mode's potential peaks near it.
 pub const PEAK_X: f64 = 1.6;

@@ -5,10 +5,10 @@ use crate::error::{Result, require};
 use crate::numerics::series::product_term;
 use crate::wave::problem::potential::Potential;
 
-/// `U = height / cosh(x)^2`.
+/// The Pöschl-Teller potential `U = height / cosh(x)^2`.
 ///
 /// Its Green function is `2F1(-nu, nu + 1; 1; z) / 2`, with `nu (nu + 1) = -height` and
-/// `z = -sinh(a/2) sinh(b/2) / (cosh(x) cosh(x0))`.
+/// `z = -sinh(a/2) sinh(b/2) / (cosh(x) cosh(x0))`, for the null coordinates a and b.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct PoschlTeller {
     height: f64,

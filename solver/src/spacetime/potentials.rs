@@ -1,7 +1,8 @@
 //! The potentials of a Schwarzschild black hole of unit mass.
 //!
 //! Their formulas are in the generator. Their Taylor coefficients and closed forms are its output.
-//! Their late-time tails need the radial equation, so the conversions to `LateTail` are in `radial`.
+//! Their late-time tails need the radial equation, so the conversions to `LateTail` are in
+//! `radial`.
 
 use nullcone_generated::{regge_wheeler, zerilli};
 
@@ -19,7 +20,7 @@ fn radius_and_lapse(x: f64) -> (f64, f64) {
     (radius, if lapse < UNDERFLOW { 0.0 } else { lapse })
 }
 
-/// `U = f (l(l+1)/r^2 + 2(1 - s^2)/r^3)`, with `f = 1 - 2/r`.
+/// The Regge-Wheeler potential `U = f (l(l+1)/r^2 + 2(1 - s^2)/r^3)`, with the lapse `f = 1 - 2/r`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ReggeWheeler {
     pub(crate) spin: u32,
@@ -38,8 +39,8 @@ impl ReggeWheeler {
     }
 }
 
-/// `U = f (2 lam^2 (lam+1) r^3 + 6 lam^2 r^2 + 18 lam r + 18) / (r^3 (lam r + 3)^2)`, with
-/// `lam = (l-1)(l+2)/2`.
+/// The Zerilli potential `U = f (2 lam^2 (lam+1) r^3 + 6 lam^2 r^2 + 18 lam r + 18) / (r^3 (lam
+/// r + 3)^2)`, with `f = 1 - 2/r` and `lam = (l-1)(l+2)/2`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Zerilli {
     pub(crate) l: u32,

@@ -120,12 +120,13 @@ pub fn precise_tortoise(radius: f64) -> DoubleDouble {
     (DoubleDouble::sum(radius, -2.0) * 0.5).ln() * 2.0 + radius
 }
 
-/// `f = 1 - 2/r`, with no cancellation near the horizon.
+/// The lapse `f = 1 - 2/r`, with no cancellation near the horizon.
 pub fn lapse(radius: f64) -> f64 {
     (radius - 2.0) / radius
 }
 
-/// x, r, `1/r` and f at one place, each to full relative precision.
+/// The tortoise coordinate x, r, `1/r` and the lapse f at one radius, each to full relative
+/// precision.
 #[derive(Clone, Copy)]
 pub struct Place {
     pub x: f64,
@@ -135,7 +136,8 @@ pub struct Place {
 }
 
 impl Place {
-    /// The place with this tortoise coordinate. With `w = r/2 - 1` it has `w + ln w = x/2 - 1`.
+    /// The radial position with this tortoise coordinate. With `w = r/2 - 1` it has
+    /// `w + ln w = x/2 - 1`.
     pub fn at(x: f64) -> Self {
         let w = wright_omega(x / 2.0 - 1.0);
         Self {
@@ -213,7 +215,7 @@ mod tests {
                 lapse: f,
                 ..
             } = Place::at(x);
-            // Near the horizon f goes as exp(x/2), so it carries the rounding of x.
+            // Near the horizon the lapse f goes as exp(x/2), so it carries the rounding of x.
             let allowed = f64::EPSILON * (4.0 + (-x).max(0.0));
             assert!((inverse * radius - 1.0).abs() < allowed, "r = {radius}");
             assert!((f / lapse(radius) - 1.0).abs() < allowed, "r = {radius}");

@@ -1,4 +1,5 @@
-//! Solves the equation `g_tt = g_xx - U(x) g` on a line, with no reference to a black hole.
+//! Solves the equation `g_tt = g_xx - U(x) g` for a mode g and potential U on a line, with no
+//! reference to a black hole.
 //!
 //! In the null coordinates `a = t - (x - x0)` and `b = t + (x - x0)` the equation reads
 //!
@@ -6,8 +7,8 @@
 //! d_a d_b g = -U(x) g / 4        g = 1/2 on the cone, where a = 0 or b = 0
 //! ```
 //!
-//! which is equations (11) and (12) of the paper, arXiv:2010.15818. The lag t runs down this
-//! picture:
+//! which is equations (11) and (12) of the paper, arXiv:2010.15818. The lag t, the time before the
+//! base point, runs down this picture:
 //!
 //! ```text
 //!                  * the base point (t = 0, x = x0)

@@ -44,7 +44,7 @@ struct StencilInT {
 /// The grid site nearest to a given x.
 struct NearestSite {
     site: i64,
-    /// The offset of x from the site, `(x - x_site) / (h/2)`.
+    /// The offset of x from the site (grid value of x), `(x - x_site) / (h/2)`.
     to_the_right: f64,
 }
 
@@ -205,8 +205,9 @@ impl Interpolation<'_> {
 
     /// The stencil in t for the interior point with index `slot`.
     ///
-    /// The point's lag is `|x - x0| + depth`. Whole numbers of levels are handled apart from the
-    /// fractional part, so that a point at a large lag loses no precision.
+    /// The point's lag (time before the base point) is `|x - x0|` plus its depth behind the light
+    /// cone. Whole numbers of levels are handled apart from the fractional part, so that a point at
+    /// a large lag loses no precision.
     #[inline(always)]
     fn timing(&self, slot: usize) -> StencilInT {
         let (points, half_step) = (self.problem.points, self.layout.half_step);

@@ -43,7 +43,7 @@ struct Panel {
 }
 
 impl Panel {
-    /// The anomaly chi at a `position` on the panel, which runs from -1 to 1.
+    /// The anomaly chi at the local coordinate `position` of the panel, which runs from -1 to 1.
     fn chi(&self, position: f64) -> f64 {
         self.start + self.half_width * (position + 1.0)
     }
@@ -172,7 +172,7 @@ impl AnomalyIntegrals {
         }
     }
 
-    /// The position in [-1, 1] on a `panel` at which t equals `time`, by Newton's method.
+    /// The local coordinate in [-1, 1] on a `panel` at which t equals `time`, by Newton's method.
     fn locate(&self, panel: &Panel, time: f64) -> f64 {
         let mut position =
             2.0 * (time - panel.time[0]) / (panel.time[LAST_NODE] - panel.time[0]) - 1.0;
@@ -215,8 +215,8 @@ impl AnomalyIntegrals {
         self.event(chi, self.radius(chi), angle)
     }
 
-    /// The event a `lag` before the `base` point, for a lag within the panel `base.recent`. Only
-    /// differences from the base point are used, which keeps their precision.
+    /// The event a time `lag` before the `base` point, for a lag within the panel `base.recent`.
+    /// Only differences from the base point are used, which keeps their precision.
     fn recent_event(&self, base: &Base, lag: f64) -> Event {
         let panel = &base.recent;
         if lag == 0.0 {

@@ -1,4 +1,5 @@
-//! The bound geodesic `r = p / (1 + e cos chi)`: its constants, its frequencies, and its samples in chi.
+//! The bound geodesic `r = p / (1 + e cos chi)`: its constants, its frequencies, and its samples in
+//! chi.
 
 use std::f64::consts::{PI, TAU};
 

@@ -31,7 +31,8 @@ crate::names::named!(Moving, "direction", Outward = "outward", Inward = "inward"
 #[derive(Clone, Debug)]
 pub struct Geodesic {
     orbit: BoundOrbit,
-    /// The base point's place on the orbit. A circle looks the same from every point, and has none.
+    /// The base point's position on the orbit. A circle looks the same from every point, and has
+    /// none.
     base: Option<Base>,
     chi: f64,
     base_radius: f64,

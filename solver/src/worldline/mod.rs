@@ -1,6 +1,7 @@
 //! The worldlines of a particle, followed into the past from a base point.
 //!
-//! In: the constants of an orbit, and a base point on it. Out: an [`Event`] at any lag before that.
+//! In: the constants of an orbit, and a base point on it. Out: an [`Event`] at any time lag before
+//! that.
 //!
 //! | Module | Its worldlines |
 //! |---|---|
@@ -25,14 +26,15 @@ use crate::spacetime::schwarzschild::{lapse, require_exterior};
 
 /// The distance from a turning point, in ulp, within which a radius is taken to be that point.
 const TURNING_POINT_ULP: f64 = 4.0;
-/// The least spacing in lag of the default waypoints.
+/// The least spacing in lag (time before the base point) of the default waypoints.
 const CLOSEST_WAYPOINTS: f64 = 0.01;
-/// The spacing of the default waypoints as a fraction of the lag, where that exceeds the least one.
+/// The spacing of the default waypoints as a fraction of the lag (time before the base point),
+/// where that exceeds the least one.
 const WAYPOINT_FRACTION: f64 = 2e-4;
-/// The lag at which default waypoints end. There a unit of proper time adds about 1e-14 to the
-/// field Phi.
+/// The lag (time before the base point) at which default waypoints end. There a unit of proper time
+/// adds about 1e-14 to the field Phi.
 const LAST_WAYPOINT: f64 = 1e5;
-/// The least number of default waypoints between two breaks, the lags where smoothness fails.
+/// The least number of default waypoints between two breaks, the times where smoothness fails.
 const WAYPOINTS_BETWEEN_BREAKS: u32 = 200;
 
 /// The position and velocity of a particle in the equatorial plane, at one time.
@@ -50,7 +52,8 @@ pub struct Event {
 }
 
 impl Event {
-    /// The event, with every field NaN, that a worldline returns at a lag where it is not known.
+    /// The event, with every field NaN, that a worldline returns at a lag (time before the base
+    /// point) where it is not known.
     const UNKNOWN: Self = Self {
         radius: f64::NAN,
         angle: f64::NAN,
@@ -116,7 +119,7 @@ impl Acceleration {
     }
 }
 
-/// A place that a worldline passes through.
+/// A point in space and time that a worldline passes through.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Waypoint {
@@ -168,7 +171,8 @@ pub trait Worldline: Sync {
         None
     }
 
-    /// The lags at which the worldline is not smooth. Its velocity must be continuous even there.
+    /// The lags (times before the base point) at which the worldline is not smooth. Its velocity
+    /// must be continuous even there.
     fn breaks(&self) -> Vec<f64> {
         Vec::new()
     }
@@ -177,9 +181,9 @@ pub trait Worldline: Sync {
     /// motion. The quadrature of a self-force resolves every feature that these points show.
     ///
     /// By default a geodesic has none. Any other worldline is probed at steps of
-    /// `max(0.01, lag / 5000)` up to a lag of 1e5, and at 200 lags between any two
-    /// [`breaks`](Self::breaks). For a manoeuvre that is briefer than those steps, list a break on
-    /// each side of it, or give waypoints of your own.
+    /// `max(0.01, lag / 5000)` up to a lag of 1e5 before the base point, and at 200 lags between
+    /// any two [`breaks`](Self::breaks). For a manoeuvre that is briefer than those steps, list a
+    /// break on each side of it, or give waypoints of your own.
     fn waypoints(&self) -> Vec<Waypoint> {
         if self.is_geodesic() {
             return Vec::new();

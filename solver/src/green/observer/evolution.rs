@@ -17,7 +17,8 @@ const LEAST_X: f64 = -75.0;
 /// The outer limit in x of an evolution is rounded up to a power of `RADIUS_STEP`, so that orbits
 /// of similar size can share the evolution.
 const RADIUS_STEP: f64 = 4.0;
-/// The number of runs that share the memory limit: a main run and its check are computed together.
+/// The number of runs that share the memory limit: a main run and the run that estimates its error
+/// are computed together.
 const RUNS_AT_ONCE: usize = 2;
 
 /// The modes that share one master equation: every m of one parity, at one l.
@@ -29,7 +30,8 @@ pub struct Sector {
 }
 
 impl Sector {
-    /// The sector of the mode with this `l` and `m`, if there is such a mode within the limits.
+    /// The sector (l and parity) of the mode with this `l` and `m`, if there is such a mode within
+    /// the limits.
     pub fn checked(l: u32, m: i32, control: &Control) -> Result<Self> {
         require!(l >= 2, "gravitational waves need l >= 2, not {l}");
         require!(
@@ -40,7 +42,8 @@ impl Sector {
         Ok(Self::of(l, m.unsigned_abs()))
     }
 
-    /// The sector in which an equatorial orbit sends out this `l` and `m`.
+    /// The sector (l and parity) in which an equatorial orbit radiates the mode of this `l` and
+    /// `m`.
     pub fn of(l: u32, m: u32) -> Self {
         Self {
             l,
@@ -103,7 +106,8 @@ pub struct Evolution {
 }
 
 impl Evolution {
-    /// Evolves a sector's mode twice, as a main run and a check, for the observer on this `side`.
+    /// Evolves the mode of one l and parity twice, as a main run and a run that estimates its
+    /// error, for the observer on this `side`.
     pub fn both(
         sector: Sector,
         side: Side,
@@ -136,7 +140,8 @@ impl Evolution {
     /// The mode G and dG/dx at tortoise coordinate `x`, a time `tau` before the observer's time.
     pub fn at(&self, tau: f64, x: f64) -> WithSlope {
         let mut place = place_at(tau, x);
-        // Round-off may put a point on the light cone just outside it, so the depth is clamped.
+        // Round-off may put a point on the light cone just outside it, so its depth behind the cone
+        // is clamped to 0.
         let depth = &mut place[self.table.distant.depth_axis()];
         *depth = depth.max(0.0);
         match &self.tail {

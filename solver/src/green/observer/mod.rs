@@ -104,8 +104,8 @@ impl Observer {
         self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The main and check runs of a `sector`, covering at least this `extent`, from the cache if
-    /// possible.
+    /// The main and error-checking runs of a `sector` (one l and parity), covering at least this
+    /// `extent`, from the cache if possible.
     pub(crate) fn evolution(&self, sector: Sector, extent: Extent) -> Result<Arc<Runs<Evolution>>> {
         let mut extent = Extent {
             accuracy: extent.accuracy.max(LEAST_PATCH_ERROR),

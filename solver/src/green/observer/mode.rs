@@ -23,8 +23,8 @@ const FRACTION_OF_TOLERANCE: f64 = 0.03;
 const FRACTION_PER_DERIVATIVE: f64 = 0.1;
 /// The largest error target of a patch, which must resolve the mode however loose the tolerance is.
 const LOOSEST: f64 = 1e-5;
-/// The number of copies of each sampled quantity in memory: one for the main run, one for its
-/// check.
+/// The number of copies of each sampled quantity in memory: one for the main run, one for the run
+/// that estimates its error.
 const COPIES_OF_SAMPLES: f64 = 2.0;
 /// The value of the mode g on the light cone.
 const ON_FRONT: f64 = 0.5;
@@ -39,8 +39,8 @@ struct InteriorPoint {
 }
 
 impl Observer {
-    /// The mode g that the observer sees, and its `derivatives` at a fixed lag, at points
-    /// `(depth, position)`.
+    /// The mode g that the observer sees, and its `derivatives` at a fixed lag (time before the
+    /// base point), at points `(depth, position)`: the time behind the light cone, and r or x.
     ///
     /// The `potential` must be a built-in one, since its exact tail is needed. g is 1/2 at depth 0,
     /// and 0 at a negative depth. The tolerance has the sense of [`Solver::tolerance`], and is
@@ -90,7 +90,7 @@ impl Observer {
                 column[point.index] = assemble(derivative, &at, reading, samples.at(slot))?;
             }
             if point.depth == 0.0 {
-                // The first column is g itself.
+                // The first column is the mode g itself.
                 columns[0][point.index] = ON_FRONT;
             }
         }
@@ -104,8 +104,8 @@ impl Observer {
         })
     }
 
-    /// Validates all the `points` `(depth, position)`, and returns those on or inside the light
-    /// cone.
+    /// Validates all the `points` (depth behind the light cone, r or x), and returns those on or
+    /// inside the light cone.
     fn points_behind_front(&self, points: &[(f64, Position)]) -> Result<Vec<InteriorPoint>> {
         let mut behind = Vec::new();
         for (index, &(depth, position)) in points.iter().enumerate() {
@@ -122,7 +122,8 @@ impl Observer {
         Ok(behind)
     }
 
-    /// The null coordinates of the point at this `depth` and `position`.
+    /// The null coordinates of the point at this `depth` behind the light cone, and at this radial
+    /// `position`.
     fn place(&self, depth: f64, position: Position) -> Result<DistantPoint> {
         require!(
             depth.abs() <= LATEST,
@@ -149,7 +150,7 @@ impl Observer {
         Ok(DistantPoint { place, x: x.hi() })
     }
 
-    /// Samples the mode, tightening the accuracy until a run and its check agree to the
+    /// Samples the mode, tightening the accuracy until two runs of different accuracy agree to the
     /// `tolerance`. Returns the samples and their error.
     fn checked_samples(
         &self,
@@ -181,8 +182,9 @@ impl Observer {
     }
 }
 
-/// The largest difference between a run and its check, over all `quantities` and `points`. Each
-/// difference is divided by the larger of 1 and that quantity's greatest magnitude.
+/// The largest difference between the main run and its error-checking run, over all `quantities`
+/// and `points`. Each difference is divided by the larger of 1 and that quantity's greatest
+/// magnitude.
 fn scaled_difference(runs: &Runs<Samples>, points: usize, quantities: usize) -> f64 {
     largest((0..quantities).map(|quantity| {
         let own = |slot: usize| runs.run.at(slot)[quantity];

@@ -4,7 +4,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::DoubleDouble;
 
-/// The number `re + i im`. `num_complex::Complex<DoubleDouble>` could not be multiplied by a double.
+/// The number `re + i im`. `num_complex::Complex<DoubleDouble>` could not be multiplied by a
+/// double.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ComplexDoubleDouble {
     /// The real part.

@@ -119,7 +119,8 @@ struct Averaging<'a> {
 }
 
 impl Averaging<'_> {
-    /// The fluxes into the horizon and to infinity of each mode, in the order of `sectors`.
+    /// The fluxes into the horizon and to infinity of each mode, in the order of `sectors` (modes
+    /// grouped by l and parity).
     fn radiation(&self, sectors: &Sectors) -> Result<Vec<Sides<Radiation>>> {
         let control = &self.solver.control;
         let is_evolved = self.solver.method == Some(FluxMethod::Time);

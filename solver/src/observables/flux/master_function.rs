@@ -1,7 +1,7 @@
 //! The master function at a particle on a circular orbit, from the radial equation.
 //!
-//! Let `y_in` and `y_up` be `psi_x / psi` at the particle, for the waves that leave into the horizon
-//! and to infinity. Just outside the particle,
+//! Let `y_in` and `y_up` be `psi_x / psi` at the particle, for the waves that leave into the
+//! horizon and to infinity. Just outside the particle,
 //!
 //! ```text
 //! Psi = (-s_1 + s_2 y_in) / (y_in - y_up)        Psi_x = y_up Psi
@@ -21,7 +21,7 @@ use crate::spacetime::schwarzschild::Place;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::worldline::bound::BoundOrbit;
 
-/// The safety factor on the difference from a check run with shorter radial steps.
+/// The safety factor on the difference from a second, error-checking run with shorter radial steps.
 const SAFETY: f64 = 3.0;
 /// The model of Psi's relative round-off error counts `ROUNDINGS + ROUNDINGS_PER_L * l` roundings
 /// for the radial integration.

@@ -1,8 +1,8 @@
 //! The fluxes of a circular orbit from the evolved Green function, read just outside the barrier.
 //!
-//! An eccentric orbit needs the Green function of an observer at many radii. A circle has one radius,
-//! so one evolution with its base point there serves both sides. That is 8 times as fast for l up to
-//! 5, and still fits in memory at l = 200.
+//! An eccentric orbit needs the Green function of an observer at many radii. A circle has one
+//! radius, so one evolution with its base point there serves both sides. That is 8 times as fast
+//! for l up to 5, and still fits in memory at l = 200.
 //!
 //! Let `[h]` be the Fourier transform of h from the light cone on, `side` the sign of `x - x0`, and
 //! `e = exp(i omega |x - x0|)`. The master function, its slope and its flux are
@@ -13,8 +13,8 @@
 //! dE/dt = side (l+2)!/(l-2)! / (64 pi) omega Im(conj(Psi) Psi_x)
 //! ```
 //!
-//! The flux is the same at every x on one side of the particle. At the particle, a weak flux is a tiny
-//! imaginary part of a large product. Outside the barrier it has twice as many correct digits.
+//! The flux is the same at every x on one side of the particle. At the particle, a weak flux is a
+//! tiny imaginary part of a large product. Outside the barrier it has twice as many correct digits.
 
 use std::f64::consts::PI;
 use std::ops::{Add, Mul};
@@ -49,14 +49,14 @@ const TOLERANCE: f64 = 1e-12;
 const E_FOLDS_TO_ROUND_OFF: f64 = 36.0;
 /// The smallest r - 2 at which the horizon flux is evaluated. A double still resolves r - 2 there.
 const NEAREST_TO_HORIZON: f64 = 1e-12;
-/// The safety factor on the changes in the master function when the check run, or a shorter time
-/// window, is used.
+/// The safety factor on the changes in the master function when the coarser error-checking run, or
+/// a shorter time window, is used.
 const SAFETY: f64 = 2.0;
 /// The assumed round-off error of each term of the Fourier integral, in ulp.
 const ROUNDINGS: f64 = 8.0;
 
-/// The radiation of each mode of a circular `orbit`, in the order of `sectors`: into the horizon
-/// (`left`) and to infinity (`right`).
+/// The radiation of each mode of a circular `orbit`, in the order of `sectors` (modes grouped by l
+/// and parity): into the horizon (`left`) and to infinity (`right`).
 pub fn radiation(
     orbit: &BoundOrbit,
     sectors: &Sectors,
@@ -143,7 +143,8 @@ impl<'a> SampledSector<'a> {
         }
     }
 
-    /// The radiation of one m to one `side`, from the `solution` at this sector's points.
+    /// The radiation of one m to one `side`, from the `solution` at the points of this l and
+    /// parity.
     fn radiation(&self, solution: &Solution, order: Order, side: Side) -> Radiation {
         if order.m == 0 {
             return Radiation::default();
@@ -168,7 +169,8 @@ impl<'a> SampledSector<'a> {
         Radiation::new(energy, energy.times(self.orbit.angular_frequency().recip()))
     }
 
-    /// The Fourier integral for Psi on one `side`, under a window of this `fraction` of the full length.
+    /// The Fourier integral for Psi on one `side`, under a window of this `fraction` of the full
+    /// length.
     fn master_function(
         &self,
         solution: &Solution,
@@ -195,8 +197,8 @@ impl<'a> SampledSector<'a> {
             samples.weights(frequency, fraction).map(integrand),
         );
 
-        // The derivatives also act on the jump of g at the light cone, where the first time sample
-        // lies.
+        // The derivatives also act on the jump of the mode g at the light cone, where the first
+        // time sample lies.
         let side = side.sign();
         let front = Complex64::cis(frequency * samples.arrival);
         let [_, g_x0_on_cone] = solution.at(first_point);

@@ -1,8 +1,9 @@
 //! The energy and angular momentum that a whole encounter or plunge radiates.
 //!
 //! Each mode's waveform is integrated over a long range of u on both sides of 0, for the energy and
-//! angular momentum that it [carries](super::mode_losses). The check run uses a shorter range, other
-//! panels and its own evolution, so the difference between the two reflects every kind of error.
+//! angular momentum that it [carries](super::mode_losses). A second run, the check, uses a shorter
+//! range, other panels and its own evolution, so the difference between the two reflects every kind
+//! of error.
 //!
 //! The waveform's allowed error is first set from the multipole formula. A mode can be far weaker
 //! than that formula predicts, so modes that miss the tolerance are recomputed with a smaller
@@ -36,12 +37,12 @@ const SHARE_AFTER_MISS: f64 = 0.2;
 const MOST_RETRIES: usize = 3;
 /// Retries stop, as limited by round-off, once the new error exceeds this fraction of the old.
 const STALLED_ERROR_RATIO: f64 = 0.5;
-/// The allowed waveform error of the check run, as a multiple of the main run's.
+/// The allowed waveform error of the error-checking run, as a multiple of the main run's.
 const LOOSER_CHECK: f64 = 5.0;
-/// The duration of the check run's waveform, as a fraction of the main run's.
+/// The duration of the error-checking run's waveform, as a fraction of the main run's.
 const SHORTER_CHECK: f64 = 0.4;
-/// The safety factor on the difference between the radiated totals of the main run and the check
-/// run.
+/// The safety factor on the difference between the radiated totals of the main run and the
+/// error-checking run.
 const SAFETY: f64 = 2.0;
 /// The radiation after a time u decays at least as fast as `u^-SLOWEST_FALL`. The angular momentum
 /// of a parabolic orbit decays at that rate.
@@ -228,8 +229,8 @@ impl<'a> WholeOrbit<'a> {
         SHARE_OF_TOLERANCE * self.tolerance.min(LOOSEST_TOLERANCE) * change
     }
 
-    /// The [radiation](Self::radiation) of the `sectors`, whose smallest l is `lowest`, refined
-    /// until it meets the tolerance or is limited by round-off.
+    /// The [radiation](Self::radiation) of the `sectors` (modes grouped by l and parity), whose
+    /// smallest l is `lowest`, refined until it meets the tolerance or is limited by round-off.
     fn within_tolerance(&self, sectors: &Sectors, lowest: u32) -> Result<Vec<Sides<Radiation>>> {
         let error_of = |found: &[Sides<Radiation>]| {
             let parts = found.iter().flat_map(|mode| [mode.left, mode.right]);
@@ -255,9 +256,9 @@ impl<'a> WholeOrbit<'a> {
         Ok(best)
     }
 
-    /// The radiation of each mode to the horizon and to infinity, in the order of `sectors`, from
-    /// waveforms with error `allowed`. The horizon's part is NaN for a plunge, or unless
-    /// `wants_horizon` is set.
+    /// The radiation of each mode to the horizon and to infinity, in the order of `sectors` (modes
+    /// grouped by l and parity), from waveforms with error `allowed`. The horizon's part is NaN for
+    /// a plunge, or unless `wants_horizon` is set.
     fn radiation(
         &self,
         sectors: &Sectors,
@@ -326,8 +327,9 @@ impl<'a> WholeOrbit<'a> {
         let mut energy = estimate(run.energy, check.energy);
         let mut momentum = estimate(run.angular_momentum, check.angular_momentum);
 
-        // The run and its check may agree by chance. Each error therefore also includes the effect
-        // of the allowed error in h over one passage time, and the energy that noise could add.
+        // The main run and the error-checking run may agree by chance, so their difference can be
+        // too small. Each error therefore also includes the effect of the allowed error in the
+        // strain h over one passage time, and the energy that noise could add.
         let of_allowed = allowed * (run.energy / self.passage() / (4.0 * PI)).sqrt();
         let least = of_allowed + run.energy_of_noise;
         energy.error += least;

@@ -76,8 +76,8 @@ pub struct TotalFlux {
 }
 
 impl ModeRadiation {
-    /// Rearranges the radiation `found` in the order of `sectors` into the order of the caller's
-    /// `modes`.
+    /// Rearranges the radiation `found` in the order of `sectors` (modes grouped by l and parity)
+    /// into the order of the caller's `modes`.
     pub(super) fn in_order(
         modes: &[(u32, i32)],
         sectors: &Sectors,

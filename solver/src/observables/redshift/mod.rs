@@ -47,7 +47,8 @@ pub struct RedshiftSolver {
 pub struct Redshift {
     /// Delta U: the change in the mean of dt/dtau over proper time, at fixed orbital frequencies.
     pub delta_u: Estimate,
-    /// The change in the redshift `z = 1/U`, which is `-Delta U / U_0^2`.
+    /// The change in the redshift `z = 1/U`, where U is the mean of dt/dtau. The change is
+    /// `-Delta U / U_0^2`.
     pub z_1: Estimate,
     /// For each l from 0, the mean over proper time of `h_uu` at the particle, before it is
     /// regularised. It is in the Regge-Wheeler gauge, and is asymptotically flat.
@@ -59,7 +60,8 @@ pub struct Redshift {
 }
 
 impl Redshift {
-    /// The relative error of Delta U, which [`RedshiftSolver::tolerance`] bounds.
+    /// The relative error of the redshift correction Delta U, which [`RedshiftSolver::tolerance`]
+    /// bounds.
     pub fn relative_error(&self) -> f64 {
         self.delta_u.error / self.delta_u.value.abs()
     }
@@ -76,7 +78,7 @@ impl Default for RedshiftSolver {
 }
 
 impl RedshiftSolver {
-    /// The default bound on the relative error of Delta U.
+    /// The default bound on the relative error of the redshift correction Delta U.
     pub const DEFAULT_TOLERANCE: f64 = 1e-9;
 
     /// A redshift solver with the default tolerance and an automatic l_max.
@@ -84,7 +86,7 @@ impl RedshiftSolver {
         Self::default()
     }
 
-    /// Bounds the relative error of Delta U.
+    /// Bounds the relative error of the redshift correction Delta U.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }

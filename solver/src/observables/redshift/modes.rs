@@ -45,8 +45,8 @@ impl BaseSources {
         Self { sector, orders }
     }
 
-    /// The coefficients of g and its [`DERIVATIVES`] in the time integral for H_l, with the
-    /// particle at the earlier position `past`.
+    /// The coefficients of the mode g and its [`DERIVATIVES`] in the time integral for H_l, with
+    /// the particle at the earlier position `past`.
     pub fn factors(&self, past: Particle) -> [f64; 4] {
         let coupling = Coupling::new(self.sector, past);
         let [mut of_g, mut of_g_x, mut of_g_x0, mut of_g_x_x0] = [0.0; 4];

@@ -29,7 +29,7 @@ use crate::worldline::orbit::Particle;
 
 /// The phase, in radians, that the slowest wave must gain on the particle during the integral over
 /// the past, for the window to remove it. It gains `l gap` per unit time, with
-/// `gap = sqrt(f)/r - dphi/dt`.
+/// `gap = sqrt(1 - 2/r)/r - dphi/dt`.
 const RADIANS_IN_HISTORY: f64 = 165.0;
 /// The cap on the integration time spent on removing oscillations, in multiples of the ring-down's
 /// duration.
@@ -78,7 +78,8 @@ struct SampledMultipole {
     points: Points,
 }
 
-/// The particle's state at one quadrature node of the integral over the lag.
+/// The particle's state at one quadrature node of the integral over the lag (time before the base
+/// point).
 struct PastParticle {
     node: quadrature::Node,
     particle: Particle,

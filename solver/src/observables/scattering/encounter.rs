@@ -1,6 +1,7 @@
 //! A scattering geodesic, and the integrands that give the self-force's effects along it.
 //!
-//! With `P = F + u (u.F)`, and J and K from the [response](super::response):
+//! With the impact parameter b, the lapse f, `P = F + u (u.F)`, and J and K from the
+//! [response](super::response):
 //!
 //! ```text
 //! change of angle = (b/L) integral ((J u^r/L - 2K/L^2) P_phi - J f P_r) dtau

@@ -16,7 +16,8 @@ use crate::numerics::stepper::{Recurrence, Step, Stepper, accurate_step};
 const TERMS: usize = 24;
 /// The size of the last Taylor term relative to the solution, which sets the step size.
 const STEP_ERROR: f64 = 1e-19;
-/// The longest step in phi. The series of u says nothing of the deviations on a nearly straight orbit.
+/// The longest step in phi. The series of u says nothing of the deviations on a nearly straight
+/// orbit.
 const LONGEST_STEP: f64 = 1.0;
 
 /// u = 1/r, the deviations C and S, and their integrals over phi from periapsis.

@@ -9,8 +9,8 @@
 /// small because the modes are far larger than the force, and the sum over l amplifies their
 /// errors.
 pub const MODE_TOLERANCE_SHARE: f64 = 1e-3;
-/// The tightest tolerance of a mode, at which its main run and its check run are both limited by
-/// round-off.
+/// The tightest tolerance of a mode, at which its main run and its error-checking run are both
+/// limited by round-off.
 pub const SHARPEST_MODE: f64 = 1e-14;
 /// The loosest tolerance of a Green-function mode in a self-force.
 pub const LOOSEST_MODE: f64 = 1e-8;
@@ -91,7 +91,7 @@ pub const DIFFERENTIATION_FACTOR: f64 = 2.0;
 
 /// A field Phi below `ZERO_FIELD / r0` counts as zero.
 pub const ZERO_FIELD: f64 = 1e-10;
-/// A force below `ZERO_FORCE / (f r0^2)` counts as zero.
+/// A force below `ZERO_FORCE / (f r0^2)` counts as zero, where f = 1 - 2/r0.
 pub const ZERO_FORCE: f64 = 5e-10;
 /// The lower bound that round-off puts on a self-force's relative error. The smallest error
 /// measured is 2e-10.

@@ -56,7 +56,7 @@ pub struct Trial {
 }
 
 impl History {
-    /// The lag at which the integral of mode `l` over the past ends.
+    /// The lag (time before the base point) at which the integral of mode `l` over the past ends.
     pub fn length(&self, l: u32) -> f64 {
         match self {
             Self::Whole(whole) => whole.length(l),
@@ -64,7 +64,7 @@ impl History {
         }
     }
 
-    /// The quadrature nodes of the integral over the lag.
+    /// The quadrature nodes of the integral over the lag (time before the base point).
     pub fn lags(&self, past: &Past) -> impl Iterator<Item = quadrature::Node> {
         let end = self.length(past.l);
         match *self {
@@ -73,7 +73,8 @@ impl History {
         }
     }
 
-    /// The window that multiplies the integrand of mode `l`, as a function of the lag.
+    /// The window that multiplies the integrand of mode `l`, as a function of the lag (time before
+    /// the base point).
     pub fn weight(&self, l: u32) -> Box<dyn Fn(f64) -> f64> {
         match *self {
             Self::Whole(whole) => {

@@ -89,7 +89,8 @@ fn squared_length(a: Covector, radius: f64) -> f64 {
 fn differentiated(worldline: &dyn Worldline, span: f64) -> Acceleration {
     let (mut radial, mut angular) = (Vec::new(), Vec::new());
     for index in 0..EVENTS {
-        // The lags are Chebyshev points, which cluster toward both ends of the time span.
+        // The lags (times before the base point) are Chebyshev points, which cluster toward both
+        // ends of the time span.
         let angle = PI / 2.0 * index as f64 / (EVENTS - 1) as f64;
         let lag = span * angle.sin().powi(2);
         let event = worldline.event(lag);

@@ -43,8 +43,8 @@ const POINTS_IN_ESTIMATE: u32 = 32;
 /// worldline.
 const NODES_PER_MULTIPOLE: f64 = 200.0;
 const EXTRA_MULTIPOLES: u32 = 10;
-/// The number of values that a mode stores at each quadrature node, for the check against the
-/// limits.
+/// The number of values that a mode stores at each quadrature node, which is counted against the
+/// resource limits.
 const VALUES_AT_NODE: f64 = 4.0;
 /// The memory, in bytes, of one quadrature node with its integrand and running sums, in a vector
 /// that may be half empty.

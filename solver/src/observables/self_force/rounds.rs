@@ -106,7 +106,7 @@ impl Refinement for Rounds<'_, '_> {
     }
 }
 
-/// The l from which the self-force's errors fall steadily on all the `tracks`.
+/// The l from which the self-force's errors fall steadily on all the worldlines in `tracks`.
 fn settled_multipole(tracks: &[Track]) -> f64 {
     let least = if tracks.iter().any(Track::has_recent_break) {
         SETTLED_AFTER_BREAK

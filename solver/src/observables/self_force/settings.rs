@@ -57,9 +57,9 @@ impl Settings {
         self.filter.is_some() || self.l_cut.is_some()
     }
 
-    /// The regularisation methods to use on a `track`. Unless requested, the mode sum is skipped
-    /// where its terms would reach their large-l form only beyond the l that the direct subtraction
-    /// needs.
+    /// The regularisation methods to use on a worldline (`track`). Unless requested, the mode sum
+    /// is skipped where its terms would reach their large-l form only beyond the l that the direct
+    /// subtraction needs.
     pub fn methods_for(&self, track: &Track) -> &'static [Method] {
         match self.method {
             None if !self.is_filtered() && suits_mode_sum(track) => {
@@ -112,8 +112,8 @@ impl Settings {
         self.l_max.unwrap_or((automatic as u32).max(LEAST_L_MAX))
     }
 
-    /// The initial l_max. Fails if the `tracks` are too fast or too accelerated for an error
-    /// estimate at that l_max.
+    /// The initial l_max. Fails if the worldlines in `tracks` are too fast or too accelerated for
+    /// an error estimate at that l_max.
     pub fn first_l_max(&self, tracks: &[Track]) -> Result<u32> {
         let mut needed = most_beamed_multipoles(tracks).ceil();
         if self.method == Some(Method::ModeSum) {
@@ -133,13 +133,14 @@ impl Settings {
 }
 
 /// The l from which the mode sum's terms follow their large-l form, given the acceleration a of a
-/// `track`. The singular field has its simple form only within a distance 1/a of the particle.
+/// worldline (`track`). The singular field has its simple form only within a distance 1/a of the
+/// particle.
 fn accelerated_multipoles(track: &Track) -> f64 {
     fitted::MODES_PER_ACCELERATION * proper_acceleration(track.worldline) * track.base().radius
 }
 
-/// Whether the mode sum can give a force on a `track` with about as few modes as the direct
-/// subtraction.
+/// Whether the mode sum can give a force on a worldline (`track`) with about as few modes as the
+/// direct subtraction.
 fn suits_mode_sum(track: &Track) -> bool {
     let affordable = fitted::MODES_PER_ACCELERATION + 2.0 * beamed_multipoles(track.base());
     !track.has_recent_start()
@@ -147,7 +148,8 @@ fn suits_mode_sum(track: &Track) -> bool {
         && accelerated_multipoles(track) <= affordable
 }
 
-/// The highest l into which the particle's motion beams its field, on any of these `tracks`.
+/// The highest l into which the particle's motion beams its field, on any of the worldlines in
+/// `tracks`.
 pub fn most_beamed_multipoles(tracks: &[Track]) -> f64 {
     largest(tracks.iter().map(|track| beamed_multipoles(track.base())))
 }

@@ -1,8 +1,8 @@
 //! The regularisation parameter B: the large-l limit of the modes of Phi and of the force, on a
 //! geodesic.
 //!
-//! With `u = dr/dtau`, `s^2 = r0^2 + L^2`, and k and e the elliptic integrals K/pi and E/pi of
-//! parameter `L^2/s^2` (Barack and Ori, arXiv:gr-qc/0204093):
+//! With the lapse f, `u = dr/dtau`, `s^2 = r0^2 + L^2`, and k and e the elliptic integrals K/pi and
+//! E/pi of parameter `L^2/s^2` (Barack and Ori, arXiv:gr-qc/0204093):
 //!
 //! ```text
 //! B_Phi = 2k/s

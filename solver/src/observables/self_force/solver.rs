@@ -71,7 +71,7 @@ impl SelfForceSolver {
     ///
     /// For a particle at rest, Phi and the force are both zero. Any tolerance is therefore met if a
     /// field and its error are below `1e-10/r0`, or a force and its error are below
-    /// `5e-10 / (f r0^2)`.
+    /// `5e-10 / (f r0^2)`, where f = 1 - 2/r0.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.settings.tolerance = tolerance;
         self

@@ -13,7 +13,8 @@ use crate::numerics::legendre::Legendre;
 use crate::numerics::quadrature::{self, panel};
 use crate::observables::past::{Node, Past, Track};
 
-/// A lag that precedes every caustic: light needs `pi sqrt(27)`, about 16.3, to reach one.
+/// A lag (time before the base point) that precedes every caustic: light needs `pi sqrt(27)`, about
+/// 16.3, to reach one.
 const BEFORE_ANY_CAUSTIC: f64 = 16.0;
 
 /// The regularised sum over l under the best [flat filter](super::flat_filter), unless the
@@ -99,8 +100,8 @@ fn nodes_to_caustic(past: &Past) -> Result<Vec<Node>> {
     lags.into_iter().map(|lag| past.node(lag)).collect()
 }
 
-/// The lag at which the worldline meets the direct part's caustic, eta = pi, or `None` if its past
-/// ends before that.
+/// The lag (time before the base point) at which the worldline meets the direct part's caustic,
+/// eta = pi, or `None` if its past ends before that.
 fn lag_of_caustic(past: &Past) -> Result<Option<f64>> {
     let is_before = |lag: f64| -> Result<bool> {
         let radius = past.track.worldline.event(lag).radius;

@@ -21,7 +21,7 @@ use crate::worldline::Worldline;
 /// The density of quadrature nodes in the second, checking integration of a worldline, relative to
 /// the first.
 const CROSS_CHECK_DENSITY: f64 = 1.3;
-/// The smallest allowed f = 1 - 2/r0 at the base point. Nearer the horizon, a double does not
+/// The smallest allowed lapse f = 1 - 2/r0 at the base point. Nearer the horizon, a double does not
 /// resolve the recent past well enough.
 const LEAST_LAPSE: f64 = 1e-6;
 /// A worldline is refused as too rough if the error of the local force term alone exceeds
@@ -34,8 +34,9 @@ const ORDER_OF_TABLE: f64 = 7.0;
 /// of the error.
 const AWAITED_SHARE: f64 = 0.5;
 
-/// One worldline whose self-force is wanted, as an index into the tracks of its base radius. The
-/// track of its checking integration, if it has one, is at the next index.
+/// One worldline whose self-force is wanted, as an index into the tracks (worldlines with their
+/// quadrature data) of its base radius. The track of a second integration that checks it, if there
+/// is one, is at the next index.
 #[derive(Clone)]
 pub struct TargetWorldline {
     first: usize,
@@ -44,7 +45,8 @@ pub struct TargetWorldline {
 }
 
 impl TargetWorldline {
-    /// Validates a `worldline`, and appends its track, and any checking track, to `tracks`.
+    /// Validates a `worldline`, and appends its quadrature data to `tracks`, followed by that of
+    /// any second integration that checks it.
     pub fn new<'a>(
         worldline: &'a dyn Worldline,
         settings: &Settings,
@@ -67,7 +69,7 @@ impl TargetWorldline {
     }
 
     /// The worldline's self-force by each suitable regularisation method, from the `modes` of all
-    /// the `tracks`.
+    /// the worldlines in `tracks`.
     pub fn forces(
         &self,
         settings: &Settings,
@@ -121,8 +123,8 @@ fn gap(one: WithGradient<Estimate>, other: WithGradient<Estimate>) -> WithGradie
     WithGradient::from_fn(|part| one[part].value - other[part].value)
 }
 
-/// The `estimates`, with their difference from the checking integration `cross_check` added to their
-/// errors.
+/// The `estimates`, with their difference from the checking integration `cross_check` added to
+/// their errors.
 ///
 /// One component may agree by chance, so each gets the norm of the difference in the whole force.
 fn with_discrepancy(
@@ -144,7 +146,7 @@ fn with_discrepancy(
     })
 }
 
-/// Fails if these `settings` cannot give a self-force on the `track`.
+/// Fails if these `settings` cannot give a self-force on a worldline (`track`).
 fn check(track: &Track, settings: &Settings) -> Result<()> {
     let (worldline, radius) = (track.worldline, track.base().radius);
     require!(

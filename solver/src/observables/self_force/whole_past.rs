@@ -15,8 +15,8 @@ use crate::observables::past::{LONGEST_SEARCH, Past};
 
 /// The number of windows in the Richardson extrapolation. Each is twice as long as the one before.
 const WINDOWS: usize = 4;
-/// The least length of the shortest window, in multiples of the lag at which the ring-down ends. A
-/// window is flat for the first fifth of its length.
+/// The least length of the shortest window, in multiples of the lag (time before the base point) at
+/// which the ring-down ends. A window is flat for the first fifth of its length.
 const RINGING_TIMES_IN_WINDOW: f64 = 5.0;
 /// The number of orbital periods that a window must span to remove the orbit's oscillations to
 /// round-off.
@@ -55,8 +55,8 @@ impl TailSizes {
         let (mut slowest, mut fastest) = past.track.detail.rates.unwrap_or((f64::INFINITY, 0.0));
         let mut rate = 1.0;
         for sample in 0..RATES_SAMPLED {
-            // The sampled lags are uniform over one period, or spaced geometrically if there is no
-            // usable period.
+            // The sampled lags (times before the base point) are uniform over one period, or spaced
+            // geometrically if there is no usable period.
             let share = f64::from(sample) / f64::from(RATES_SAMPLED);
             let lag = if period < LONGEST_SEARCH {
                 share * period
@@ -82,8 +82,8 @@ impl TailSizes {
     /// An upper bound on the oscillating part of Phi that remains, if the shortest window has this
     /// `length`.
     ///
-    /// Beyond a lag T, mode l adds about `4 (l + 1) (r r0)^l / T^(2l+2)` to Phi. In the monopole
-    /// only dtau/dt oscillates.
+    /// Beyond a lag T (time before the base point), mode l adds about
+    /// `4 (l + 1) (r r0)^l / T^(2l+2)` to Phi. In the monopole only dtau/dt oscillates.
     fn oscillating(self, l: u32, length: f64) -> f64 {
         if l == 0 {
             return fitted::MONOPOLE_LEFT_OUT * self.variation_of_rate / length.powi(2);
@@ -143,7 +143,7 @@ impl WholePast {
         }
     }
 
-    /// The lag at which the longest window of mode `l` ends.
+    /// The lag (time before the base point) at which the longest window of mode `l` ends.
     pub fn length(&self, l: u32) -> f64 {
         window_lengths(self.shortest_window(l))[WINDOWS - 1]
     }

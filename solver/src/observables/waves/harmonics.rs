@@ -1,6 +1,7 @@
 //! The Fourier series of one mode of a bound orbit.
 //!
-//! At `omega = m Omega_phi + n Omega_r`, let R(r) be the [transform](super::transforms) of G. Then
+//! At `omega = m Omega_phi + n Omega_r`, let R(r) be the [transform](super::transforms) of the
+//! Green function G. Then
 //!
 //! ```text
 //! Psi(u) = sum_n C_n exp(-i omega u)
@@ -38,12 +39,12 @@ const STEPS_PER_RADIAN: f64 = 0.7;
 const STEPS_OVER_WIDTH: f64 = 22.0;
 /// The constant term in the number of trapezoid steps on half an orbit.
 const FEWEST_STEPS: f64 = 20.0;
-/// The number of trapezoid steps in the check run, as a fraction of the main run's.
+/// The number of trapezoid steps in the error-checking run, as a fraction of the main run's.
 const SHARE_IN_CHECK: f64 = 0.87;
 /// The number of steps in chi on which the integrand's largest phase rate is sampled.
 const TRIAL_STEPS: usize = 16;
 /// The safety factor on the difference between a harmonic's amplitudes in the main run and the
-/// check run.
+/// error-checking run.
 const SAFETY: f64 = 2.0;
 /// The relative round-off error of each term of a harmonic is modelled as
 /// `ROUNDINGS + ROUNDINGS_PER_L * l` ulp.
@@ -152,8 +153,8 @@ pub struct Harmonics<'a> {
 }
 
 impl Harmonics<'_> {
-    /// Fails if the modes of the `sectors` would exceed the work limit, and otherwise registers
-    /// their cost for progress reports.
+    /// Fails if the modes of the `sectors` (groups of one l and parity) would exceed the work
+    /// limit, and otherwise registers their cost for progress reports.
     pub fn expect(orbit: &BoundOrbit, sectors: &Sectors, control: &Control) -> Result<()> {
         let mut cells = 0.0;
         for (sector, orders) in sectors.iter() {

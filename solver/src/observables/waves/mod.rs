@@ -1,7 +1,7 @@
 //! The gravitational waves of any equatorial geodesic, as an [observer](crate::Observer) sees them.
 //!
-//! Let `side` be 1 at infinity and -1 on the horizon, and `v = dx/dt`. With the particle's
-//! [source](super::source), the master function at the observer's time u is
+//! Let `side` be 1 at infinity and -1 on the horizon, and `v = dx/dt`. With the Green function G
+//! and the particle's [source](super::source), the master function at the observer's time u is
 //!
 //! ```text
 //! Psi(u) = integral (-s_1 G + s_2 G_x) dt  +  side s_2 / (2 (1 - side v))
@@ -53,7 +53,7 @@ pub fn strain_factor(sector: Sector) -> Complex64 {
     }
 }
 
-/// Fails if a `value` from the waves of a `sector` has overflowed or become NaN.
+/// Fails if a `value` from the waves of a `sector` (one l and parity) has overflowed or become NaN.
 fn require_finite(value: f64, sector: Sector) -> Result<()> {
     if value.is_finite() {
         return Ok(());

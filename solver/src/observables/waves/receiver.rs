@@ -36,14 +36,14 @@ impl Band {
 /// radii.
 pub type Transform = Vec<WithSlope<Complex64>>;
 
-/// A provider of the Fourier [transforms](super::transforms) of G, for an observer at the horizon,
-/// at infinity, or both.
+/// A provider of the Fourier [transforms](super::transforms) of the Green function G, for an
+/// observer at the horizon, at infinity, or both.
 pub trait Receiver: Sync {
     /// The side of each observer. The horizon is on the left, and infinity on the right.
     fn sides(&self) -> Vec<Side>;
 
-    /// The Fourier transforms of G, indexed by observer, by frequency in the `band`, and by radius
-    /// in `places`.
+    /// The Fourier transforms of the Green function G, indexed by observer, by frequency in the
+    /// `band`, and by the radii `places`.
     fn transforms(
         &self,
         band: Band,

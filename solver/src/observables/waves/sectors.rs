@@ -25,13 +25,14 @@ impl Mode {
 /// A set of modes grouped by sector (l and parity), with each |m| listed once.
 pub struct Sectors {
     orders: BTreeMap<Sector, Vec<Order>>,
-    /// The index of each mode in the list of all modes, ordered by sector and then by m.
+    /// The index of each mode in the list of all modes, ordered by sector (l and parity) and then
+    /// by m.
     indices: BTreeMap<Mode, usize>,
 }
 
 impl Sectors {
-    /// Groups a caller's `modes` `(l, m)` by sector. Fails if one is invalid or exceeds the limit
-    /// on l.
+    /// Groups a caller's `modes` `(l, m)` by sector (l and parity). Fails if one is invalid or
+    /// exceeds the limit on l.
     pub fn checked(modes: &[(u32, i32)], control: &Control) -> Result<Self> {
         for &(l, m) in modes {
             Sector::checked(l, m, control)?;
@@ -58,7 +59,8 @@ impl Sectors {
         sectors.map(|(&sector, orders)| (sector, &orders[..]))
     }
 
-    /// The index of a `mode` in the list of all modes, ordered by sector and then by m.
+    /// The index of a `mode` in the list of all modes, ordered by sector (l and parity) and then by
+    /// m.
     pub fn index_of(&self, mode: Mode) -> usize {
         self.indices[&mode]
     }

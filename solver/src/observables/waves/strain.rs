@@ -10,10 +10,10 @@ use crate::numerics::chebyshev::NODES;
 use crate::numerics::runs::Runs;
 use crate::numerics::series::largest;
 
-/// The positions at which an interpolation panel is compared with the check run, as fractions of
-/// its length. They lie between its nodes.
+/// The positions at which an interpolation panel is compared with the error-checking run, as
+/// fractions of its length. They lie between its nodes.
 const CHECKED_SHARES: [f64; 4] = [0.03, 0.31, 0.61, 0.93];
-/// The safety factor on the difference in h_lm between the main run and the check run.
+/// The safety factor on the difference in h_lm between the main run and the error-checking run.
 const SAFETY: f64 = 2.0;
 
 /// One strain mode h_lm at one time, with `mu/r` scaled out.

@@ -40,12 +40,12 @@ const FEWEST_RADII: f64 = 18.0;
 const EXTRA_POWERS_OF_R: f64 = 12.0;
 /// The number of extra interpolation radii per radian of wave phase between periapsis and apoapsis.
 const RADII_PER_RADIAN: f64 = 1.2;
-/// The check run's number of interpolation radii at zero frequency, as a fraction of the main
-/// run's.
+/// The error-checking run's number of interpolation radii at zero frequency, as a fraction of the
+/// main run's.
 const SHARE_IN_CHECK: f64 = 0.9;
 
-/// Fourier transforms of G at the horizon and at infinity, from the radial equation. Each lacks an
-/// overall phase, which no flux needs.
+/// Fourier transforms of the Green function G at the horizon and at infinity, from the radial
+/// equation. Each lacks an overall phase, which no flux needs.
 pub struct FromRadialEquation<'a> {
     pub sector: Sector,
     pub control: &'a Control,
@@ -73,8 +73,8 @@ impl Receiver for FromRadialEquation<'_> {
 }
 
 impl FromRadialEquation<'_> {
-    /// The Fourier transforms of G at the frequency |omega|. Those at a negative frequency are
-    /// their complex conjugates, which give a harmonic of the same modulus.
+    /// The Fourier transforms of the Green function G at the frequency |omega|. Those at a negative
+    /// frequency are their complex conjugates, which give a harmonic of the same modulus.
     fn at(&self, omega: f64, places: &[Place], is_check: bool) -> Result<Sides<Transform>> {
         if omega == 0.0 {
             // A harmonic of zero frequency carries no flux.
@@ -84,7 +84,8 @@ impl FromRadialEquation<'_> {
         observed_amplitudes(mode, equation, omega.abs(), places, self.control)
     }
 
-    /// `psi_x / psi` at a `place`, for the waves of a positive frequency that leave on each side.
+    /// `psi_x / psi` at the radius `place`, for the waves of a positive frequency that leave on
+    /// each side.
     pub fn log_slopes(&self, omega: f64, place: Place, is_check: bool) -> Result<Sides<Complex64>> {
         let (mode, equation) = (self.sector.radial_mode(), self.equation(omega, is_check));
         let waves = leaving_waves(mode, equation, omega, &[place], self.control)?;
@@ -99,7 +100,7 @@ impl FromRadialEquation<'_> {
     }
 }
 
-/// Fourier transforms of G from time-domain evolutions, one for each observer.
+/// Fourier transforms of the Green function G from time-domain evolutions, one for each observer.
 pub struct FromEvolutions<'a> {
     observers: Vec<Runs<RunOnOrbit<'a>>>,
 }
@@ -188,7 +189,8 @@ impl<'a> RunOnOrbit<'a> {
         })
     }
 
-    /// The Fourier transform of G at the radii `places`, for each frequency of a `band`.
+    /// The Fourier transform of the Green function G at the radii `places`, for each frequency of a
+    /// `band`.
     fn transforms(&self, band: Band, places: &[Place]) -> Vec<Transform> {
         let Sides { left, right } = self.range;
         let radians = band.highest() * (x_at(right) - x_at(left));
@@ -211,8 +213,8 @@ impl<'a> RunOnOrbit<'a> {
         transforms
     }
 
-    /// The Fourier transform of the late-time tail, with tau counted from the tail's onset, at each
-    /// of `tail_points` and for each frequency of a `band`.
+    /// The Fourier transform of the late-time tail, with tau counted from the time at which the
+    /// tail becomes the whole mode, at each of `tail_points` and for each frequency of a `band`.
     fn tail_transforms(&self, band: Band) -> Vec<Vec<WithSlope<Complex64>>> {
         let mut sums = vec![vec![WithSlope::default(); band.count]; self.tail_points.places.len()];
         for Exponential { rate, amplitudes } in &self.tail {
@@ -226,8 +228,8 @@ impl<'a> RunOnOrbit<'a> {
         sums
     }
 
-    /// The Fourier transform of G at one `x`, for each frequency of a `band`. `tails` holds the
-    /// transforms of the late-time tail there.
+    /// The Fourier transform of the Green function G at one `x`, for each frequency of a `band`.
+    /// `tails` holds the transforms of the late-time tail there.
     fn at_radius(
         &self,
         band: Band,

@@ -33,7 +33,7 @@ const SHARES_OF_TOLERANCE: [f64; 2] = [0.1, 1e-3];
 const LOOSEST: f64 = 1e-4;
 /// The assumed round-off error of a harmonic's frequency, in ulp.
 const FREQUENCY_ULP: f64 = 8.0;
-/// The memory, in bytes, of one strain mode at one time, including its copies.
+/// The memory, in bytes, of one strain mode at one time, including its temporary duplicates.
 const STRAIN_BYTES: f64 = 72.0;
 
 /// The waves in one direction at one time, with `mu/r` scaled out.
@@ -271,8 +271,8 @@ impl<'a> Waveform<'a> {
             check: integral(&evolution.check),
         };
         let mut by_time = at_sorted_times(&integrals, &sorted, allowed)?;
-        // The run and its check may agree by chance, so the target error `allowed` is added to
-        // every error.
+        // The main run and the error-checking run may agree by chance, so the target error
+        // `allowed` is added to every error.
         for strain in by_time.iter_mut().flatten() {
             strain.error += allowed;
         }

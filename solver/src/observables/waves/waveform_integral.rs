@@ -28,16 +28,16 @@ const SHARE_OF_LAG: f64 = 0.02;
 /// The target error of each polynomial patch of the Green function, as a fraction of the allowed
 /// error in h.
 pub const SHARE_FOR_PATCH: f64 = 3e-3;
-/// The longest delay after a wave's return from the potential barrier at which the Green function
-/// is evolved.
+/// The longest time for which the Green function is evolved after a wave's return from the
+/// potential barrier.
 const LONGEST_RINGING: f64 = 500.0;
 /// The number added to l in the estimate of how fast the source varies along the orbit.
 const ORBITAL_HARMONICS: f64 = 12.0;
-/// The safety factor on the round-off in each term of the waveform integral, and in its node's
-/// position.
+/// The safety factor on the round-off in each term of the waveform integral, and in the position of
+/// its quadrature node.
 const ROUNDINGS: f64 = 4.0;
-/// The smallest f = 1 - 2/r at which r, as a double, accurately locates a particle that leaves the
-/// past horizon.
+/// The smallest lapse f = 1 - 2/r at which r, as a double, accurately locates a particle that
+/// leaves the past horizon.
 const LEAST_RESOLVED_LAPSE: f64 = 1e-7;
 /// The waveform jumps when a particle is first seen to leave the past horizon. Within the time
 /// `NEAR_JUMP` of that jump, its value is unknown.
@@ -107,7 +107,8 @@ pub fn extent_for(orbit: &OpenOrbit, side: Side, times: Range<f64>, allowed: f64
 struct RunningIntegral {
     values: Vec<Complex64>,
     sum_of_sizes: f64,
-    /// The sum of squares of each term's sensitivity to round-off in its node's position.
+    /// The sum of squares of each term's sensitivity to round-off in the position of its quadrature
+    /// node.
     jitter: f64,
     /// An estimate of the omitted distant past: |integrand| times |t| at the latest node added.
     left_out: f64,
@@ -206,8 +207,8 @@ impl WaveformIntegral<'_> {
         (of_source / PANEL_PHASE + patches_crossed / PATCHES_IN_PANEL).recip()
     }
 
-    /// Adds the boundary term from the jump of G on the light cone, which the particle crosses at
-    /// this `time`.
+    /// Adds the boundary term from the jump of the Green function G on the light cone, which the
+    /// particle crosses at this `time`.
     fn add_front(&self, u: f64, time: f64, sums: &mut RunningIntegral) {
         let (particle, sign) = (self.orbit.at(time), self.side().sign());
         let coupling = Coupling::new(self.sector, particle);
@@ -218,7 +219,8 @@ impl WaveformIntegral<'_> {
             *sum += term;
             size = size.max(term.l1_norm());
         }
-        // Near a horizon, round-off in r is amplified by 1/f in the tortoise coordinate x.
+        // Near a horizon, round-off in r is amplified by 1 / (1 - 2/r) in the tortoise coordinate
+        // x.
         sums.sum_of_sizes += size * (1.0 + u.abs() / particle.radius) / lapse(particle.radius);
     }
 

@@ -23,7 +23,7 @@ const LOWEST_K: f64 = 1e-16;
 
 impl BranchCut {
     /// Calls `visit` with each exponential term of the tail's trapezoid rule, with its amplitude
-    /// evaluated at `delay`.
+    /// evaluated at `delay`, the time since the first echo from the barrier.
     pub(super) fn terms_for_observer(
         &self,
         request: &DistantRequest,
@@ -35,8 +35,8 @@ impl BranchCut {
             Side::Left => Place::at(AT_HORIZON),
             Side::Right => Place::at_radius(AT_INFINITY),
         });
-        // x is clamped to `AT_HORIZON`. Nearer the horizon the tail at a fixed delay is unchanged,
-        // and the ingoing solution F would only lose precision.
+        // x is clamped to `AT_HORIZON`. Nearer the horizon the tail at a fixed time since the
+        // barrier's first echo is unchanged, and the ingoing solution F would only lose precision.
         let end_at = |&x: &f64| End::at(Place::at(x.max(AT_HORIZON)));
         let ends = Vec::from_iter(request.places.iter().map(end_at));
         let rates = self.rates_for_observer(request);
@@ -69,8 +69,8 @@ impl BranchCut {
         Ok(())
     }
 
-    /// The decay rates k at the nodes of the trapezoid rule in ln k. A check run uses the midpoints
-    /// between the nodes of the main run.
+    /// The decay rates k at the nodes of the trapezoid rule in ln k. An error-checking run uses the
+    /// midpoints between the nodes of the main run.
     fn rates_for_observer(&self, request: &DistantRequest) -> Vec<f64> {
         // The lower cutoff follows from the time integral of the tail, whose integrand at low k is
         // at most `(k t)^(l+1)`.

@@ -113,8 +113,8 @@ impl BranchCut {
     /// An approximate upper bound on the tail, from its weak-field form.
     ///
     /// The weak-field tail goes as the time derivative of `Q_l(chi)`, with
-    /// `chi = (t^2 - r^2 - r0^2) / (2 r r0)` and `t = T + r + r0` for the delay T. It falls with l
-    /// as `exp(-l acosh(chi))`.
+    /// `chi = (t^2 - r^2 - r0^2) / (2 r r0)` and `t = T + r + r0` for the time T since the
+    /// barrier's first echo. It falls with l as `exp(-l acosh(chi))`.
     fn envelope(&self, base: Place, point: LatePoint) -> f64 {
         const AMPLITUDE: f64 = 8.0;
         let [r, r0] = [point.place, base].map(|end| end.radius.max(LEAST_RADIUS));

@@ -47,7 +47,7 @@ impl End {
 
 /// The branch-cut integrand at one k. Each value of the ingoing solution F is divided by
 /// `F(r1) exp(k |x|)`, where r1 is the matching radius. That turns `exp(-k t)` into `exp(-k T)`,
-/// with the delay `T = t - |x| - |x0|`.
+/// with the time `T = t - |x| - |x0|` since the barrier's first echo.
 pub struct Integrand<'a> {
     pub k: f64,
     /// `-(1/pi) Im(y) / |F_x / F - y|^2` at the matching radius r1. F is the ingoing solution, and
@@ -125,7 +125,7 @@ impl<'a> Integrand<'a> {
     }
 
     /// The number of e-folds of `exp(k |x|)` through which the ingoing solution was integrated,
-    /// summed over the base point and the field point at `place`.
+    /// summed over the base point and the field point at the radius `place`.
     pub fn phase_marched(&self, place: Place) -> f64 {
         let last_marched = far::least_radius(self.to_field_points.mode.l, self.k);
         self.k * (place.x.min(last_marched).abs() + self.base.x.min(last_marched).abs())

@@ -2,16 +2,17 @@
 //!
 //! In: a potential, a base point, and field points. Out: the tail and its derivatives.
 //!
-//! Let the delay of a point be `T = t - |x| - |x0|`. For T > 0 a mode is its ring-down plus
+//! Let the delay of a point be `T = t - |x| - |x0|`, the time since the barrier's first echo. For
+//! T > 0 a mode is its ring-down plus
 //!
 //! ```text
 //! g_tail = -(1/pi) integral_0^inf dk exp(-k t) F(r) F(r0) Im(y) / |F_x - y F|^2
 //! ```
 //!
-//! F is the ingoing solution of the [radial equation](super::schwarzschild), and `y = psi_x / psi` comes
-//! from the outgoing one. `Im(y) / |F_x - y F|^2` may be evaluated at any *matching radius* r1. The
-//! integrand is smooth in ln k and decays at both ends, so the trapezoid rule in ln k converges
-//! geometrically. One set of k serves all the points.
+//! F is the ingoing solution of the [radial equation](super::schwarzschild), and `y = psi_x / psi`
+//! comes from the outgoing one. `Im(y) / |F_x - y F|^2` may be evaluated at any *matching radius*
+//! r1. The integrand is smooth in ln k and decays at both ends, so the trapezoid rule in ln k
+//! converges geometrically. One set of k serves all the points.
 //!
 //! | Module | Contents |
 //! |---|---|
@@ -39,12 +40,13 @@ use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::problem::quantities::{G, Quantities, Quantity};
 
-/// The largest lag accepted. Beyond it, round-off leaves the tail only a few correct digits.
+/// The largest lag (time before the base point) accepted. Beyond it, round-off leaves the tail only
+/// a few correct digits.
 pub const LATEST: f64 = 1e13;
 /// The upper cutoff of the integral over the decay rate k, below the pole of the ingoing solution
 /// at k = 1/4.
 const HIGHEST_K: f64 = 0.2;
-/// A point with delay T needs no decay rate k with
+/// A point a time T after the barrier's first echo needs no decay rate k with
 /// `k T > CUTOFF_EXPONENT + CUTOFF_EXPONENT_PER_L l`.
 const CUTOFF_EXPONENT: f64 = 50.0;
 const CUTOFF_EXPONENT_PER_L: f64 = 5.0;
@@ -81,7 +83,7 @@ impl Zerilli {
 #[derive(Clone, Copy)]
 pub struct LatePoint {
     pub place: Place,
-    /// The delay `T = t - |x| - |x0|`, which must be positive.
+    /// The delay `T = t - |x| - |x0|` since the barrier's first echo, which must be positive.
     pub delay: f64,
 }
 
@@ -94,8 +96,8 @@ struct Column<'a> {
 }
 
 impl BranchCut {
-    /// The tail's `quantities` (g and its derivatives) at the `points`, which must be sorted by x.
-    /// The results are ordered by point and then by quantity.
+    /// The tail's `quantities` (the mode g and its derivatives) at the `points`, which must be
+    /// sorted by x. The results are ordered by point and then by quantity.
     pub fn tail(
         &self,
         base: Place,
@@ -157,7 +159,8 @@ impl BranchCut {
         HIGHEST_K * (-self.step() * node as f64).exp()
     }
 
-    /// The value of k T, for a delay T, above which the integrand is negligible.
+    /// The value of k T, for a decay rate k and a time T since the barrier's first echo, above
+    /// which the integrand is negligible.
     fn cutoff_exponent(&self) -> f64 {
         CUTOFF_EXPONENT + CUTOFF_EXPONENT_PER_L * self.l()
     }
@@ -230,7 +233,8 @@ fn differentiated(quantity: Quantity, k: f64, field: Scaled<f64>, base: Scaled<f
 }
 
 impl LatePoint {
-    /// The lag `t = T + |x| + |x0|` of this point behind the `base` point.
+    /// The time lag `t = T + |x| + |x0|` of this point behind the `base` point, where T is the time
+    /// since the barrier's first echo.
     fn lag(&self, base: Place) -> f64 {
         self.delay + self.place.x.abs() + base.x.abs()
     }

@@ -48,12 +48,12 @@ impl Solver {
         self.fourier_transform_on_line(potential, base, field, frequencies)
     }
 
-    /// `integral g exp(i omega t) dt` between the tortoise coordinates `base` and `field`, for any
-    /// stable potential and at each of these `frequencies`.
+    /// The Fourier transform of a mode g, `integral g exp(i omega t) dt`, between the tortoise
+    /// coordinates `base` and `field`, for any stable potential and at each of these `frequencies`.
     ///
-    /// One evolution serves all the frequencies. It runs for 20 periods of the lowest, and ends in a
-    /// smooth window. It goes on until a window that is a fifth shorter changes no transform by more
-    /// than 1e-8 of itself. Compare [`frequency_green`](crate::frequency_green).
+    /// One evolution serves all the frequencies. It runs for 20 periods of the lowest, and ends in
+    /// a smooth window. It goes on until a window that is a fifth shorter changes no transform by
+    /// more than 1e-8 of itself. Compare [`frequency_green`](crate::frequency_green).
     pub fn fourier_transform_on_line(
         &self,
         potential: &dyn Potential,

@@ -18,11 +18,11 @@ use crate::wave::problem::survey::narrow_features;
 /// The length of a second window as a fraction of the first. Comparing the two transforms estimates
 /// the error due to the window.
 pub const SHORTER_WINDOW: f64 = 0.8;
-/// The window's length per unit delay of the echo from the barrier. The window is flat for its
-/// first fifth, which must contain the echo's arrival.
+/// The window's length as a multiple of the time by which the barrier's echo trails the wavefront.
+/// The window is flat for its first fifth, which must contain the echo's arrival.
 const WINDOW_PER_ECHO_DELAY: f64 = 5.0;
-/// With an exact tail, omega = 0 gets the window of the frequency `STATIC_RADIANS / max(|x|, |x0|)`.
-/// That window leaves out 1e-11 of the slowest tail.
+/// With an exact tail, omega = 0 gets the window of the frequency
+/// `STATIC_RADIANS / max(|x|, |x0|)`. That window leaves out 1e-11 of the slowest tail.
 const STATIC_RADIANS: f64 = 1e-4;
 /// The largest panel in an exact tail, as a fraction of the time since the wavefront arrived.
 const FRACTION_OF_DEPTH: f64 = 0.25;
@@ -45,7 +45,7 @@ pub struct Window<'a> {
     base: f64,
     field: f64,
     pub(super) barrier: Barrier,
-    /// The delay of the barrier's echo behind the wavefront.
+    /// The time delay of the barrier's echo behind the wavefront.
     echo: f64,
     highest_frequency: f64,
     /// The duration of the window, from the arrival of the wavefront.
@@ -55,12 +55,12 @@ pub struct Window<'a> {
 /// The quadrature nodes in time for the Fourier transform of one mode at one x.
 pub struct TimeSamples {
     x: f64,
-    /// The lag `|x - x0|` at which the wavefront arrives.
+    /// The lag `|x - x0|` (time before the base point) at which the wavefront arrives.
     pub arrival: f64,
     /// The length in time of the smooth window that ends the Fourier integral.
     length: f64,
-    /// The quadrature nodes, placed by their depth `t - |x - x0|`. The first is on the light cone,
-    /// with zero weight.
+    /// The quadrature nodes, placed by their depth `t - |x - x0|` behind the light cone. The first
+    /// is on the light cone, with zero weight.
     nodes: Vec<Node>,
 }
 
@@ -179,8 +179,8 @@ impl TimeSamples {
     }
 }
 
-/// Substitute barrier scales for a constant `potential`. The position is the `base` point, and the
-/// length is the reciprocal of the `lowest` nonzero frequency, or 1 if there is none.
+/// Substitute barrier scales for a constant `potential`. The barrier is put at the `base` point,
+/// and the length is the reciprocal of the `lowest` nonzero frequency, or 1 if there is none.
 fn scales_of_flat(potential: &dyn Potential, base: f64, lowest: f64) -> Barrier {
     Barrier {
         place: base,
@@ -197,7 +197,7 @@ fn scales_of_flat(potential: &dyn Potential, base: f64, lowest: f64) -> Barrier 
 }
 
 /// The local frequency of a mode at `depth` behind its wavefront. The phase there is
-/// `sqrt(2 I depth)`, where I is the integral of U that the front has crossed.
+/// `sqrt(2 I depth)`, where I is the integral of the potential U that the front has crossed.
 fn frequency_behind_front(integral_of_u: f64, depth: f64) -> f64 {
     (integral_of_u / (2.0 * depth + FIRST_PHASE_SQUARED / integral_of_u)).sqrt()
 }
@@ -218,7 +218,8 @@ pub(super) fn range_of(frequencies: &[f64]) -> Result<RangeInclusive<f64>> {
     Ok(lowest..=highest)
 }
 
-/// The duration of the echo from the narrowest feature of U within `distance` of the base point.
+/// The duration of the echo from the narrowest feature of the potential U within `distance` of the
+/// base point.
 fn shortest_echo(potential: &dyn Potential, base: f64, distance: f64) -> Result<f64> {
     let range = Sides::between(base, base).widened(distance);
     let mut shortest = f64::INFINITY;

@@ -286,8 +286,9 @@ fn consensus(candidate: Complex64, attempts: &[Attempt; STARTS.len()]) -> Comple
     )
 }
 
-/// The scatter of a pole: its largest shift in the fits from other start times or to the check run,
-/// or its median shift when the number of poles is changed, whichever is larger.
+/// The scatter of a pole: its largest shift in the fits from other start times or to the
+/// error-checking run, or its median shift when the number of poles is changed, whichever is
+/// larger.
 fn scatter(
     frequency: Complex64,
     attempts: &[Attempt; STARTS.len()],

@@ -70,8 +70,8 @@ impl Ringdown {
             sampled.settings,
         );
         if !sampled.covers_core {
-            // A low-frequency pole depends on all of U. If it is fitted before waves have crossed
-            // the whole core, it belongs to only a part of U, so it is dropped.
+            // A low-frequency pole depends on all of the potential U. If it is fitted before waves
+            // have crossed the whole core, it belongs to only a part of U, so it is dropped.
             let slowest = SLOW_PHASE / barrier.round_trip;
             found.trusted.retain(|pole| pole.frequency.re > slowest);
         }
@@ -162,8 +162,8 @@ impl Ringdown {
 
     /// Whether there is a sign that a pole which is less damped than this `pole` has been left out.
     ///
-    /// The answer is always yes if U has two peaks, since a mode that is trapped between them may
-    /// be too weak to detect.
+    /// The answer is always yes if the potential U has two peaks, since a mode that is trapped
+    /// between them may be too weak to detect.
     pub fn may_have_passed_over(&self, pole: &Pole) -> bool {
         self.has_cavity
             || self

@@ -32,7 +32,7 @@ pub const COPIES: usize = 100;
 const COPIES_WITH_ECHOES: usize = 250;
 /// The largest number of e-folds for which a growing mode is evolved, so that it does not overflow.
 const MAX_LOG_GROWTH: f64 = 300.0;
-/// The ratio of the check run's sampling step to the main run's.
+/// The ratio of the error-checking run's sampling step to the main run's.
 const CHECK_STEP_RATIO: f64 = 0.8731;
 /// The tolerance of both runs. It is near round-off, since no fit can detect discretisation error.
 const TOLERANCE: f64 = 1e-14;
@@ -41,7 +41,8 @@ const TOLERANCE: f64 = 1e-14;
 /// are the finest.
 pub const LEAST_SMOOTH_ERROR: f64 = 4e-13;
 
-/// The time series of a mode near its barrier, from the solver's main run and from its check run.
+/// The time series of a mode near its barrier, from the solver's main run and from its
+/// error-checking run.
 pub struct SampledMode {
     pub signal: TimeSeries,
     pub check_signal: TimeSeries,
@@ -104,7 +105,7 @@ pub fn record(
         is_lengthened,
     } = Window::new(barrier, growth)?;
 
-    // The main run's sample times come first in `points`, and then the check run's.
+    // The main run's sample times come first in `points`, and then the error-checking run's.
     let x = barrier.place;
     let check_step = CHECK_STEP_RATIO * step;
     let check_count = (count as f64 / CHECK_STEP_RATIO) as usize;

@@ -1,6 +1,7 @@
 //! The coefficients of the Regge-Wheeler equation, in real or complex r.
 //!
-//! With `L = l (l + 1)` and `beta = 2 (1 - s^2)`, the equation `psi_xx = (U + k^2) psi` reads
+//! With `L = l (l + 1)` and `beta = 2 (1 - s^2)`, the equation `psi_xx = (U + k^2) psi` for the
+//! potential U reads
 //!
 //! ```text
 //! P psi'' + Q psi' = R psi
@@ -22,16 +23,17 @@ const POWER_OFFSET: f64 = 6.0;
 /// The largest change of phase (in radians) or of amplitude (in e-folds) in one Taylor step.
 const STEP_PHASE: f64 = 2.0;
 
-/// The Regge-Wheeler equation `psi_xx = (U + k^2) psi` of one mode at one k. The scalar `C` is real
-/// if k^2 and the path both are, which makes a step two to four times as fast.
+/// The Regge-Wheeler equation `psi_xx = (U + k^2) psi` of one mode with the potential U, at one k.
+/// The scalar `C` is real if k^2 and the path both are, which makes a step two to four times as
+/// fast.
 #[derive(Clone, Copy)]
 pub struct Equation<C = f64> {
     /// `L = l (l + 1)`.
     pub separation: f64,
     pub beta: f64,
     pub k_squared: C,
-    /// A factor on the size of every Taylor step, so that a check run can use different steps from
-    /// the main run.
+    /// A factor on the size of every Taylor step, so that an error-checking run can use different
+    /// steps from the main run.
     pub step_factor: f64,
 }
 
@@ -122,8 +124,8 @@ mod tests {
     use crate::radial::schwarzschild::ingoing::slope_near_horizon;
     use crate::radial::solver::{Carried, Solution};
 
-    /// The mismatch in psi'/psi at r = 3 between the ingoing and the outgoing solution of spin 2 and
-    /// l = 2. The outgoing one starts far along a ray of complex r, on which it decays.
+    /// The mismatch in psi'/psi at r = 3 between the ingoing and the outgoing solution of spin 2
+    /// and l = 2. The outgoing one starts far along a ray of complex r, on which it decays.
     fn mismatch<C: Scalar>(i: C, omega: C) -> C {
         let (k, meeting) = (i * omega, C::from(1.0));
         let equation = RadialMode::regge_wheeler(2, 2).equation(k * k);

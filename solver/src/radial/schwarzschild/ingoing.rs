@@ -52,7 +52,7 @@ impl<'a, T: Scalar> Ingoing<'a, T> {
         }
     }
 
-    /// The ingoing solution F at a `place`. Successive calls must not decrease the radius.
+    /// The ingoing solution F at the radius `place`. Successive calls must not decrease the radius.
     pub fn at(&mut self, place: &Place) -> Result<Scaled<T>> {
         let height = place.radius * place.lapse;
         if height <= self.last_height {

@@ -1,4 +1,5 @@
-//! The radial equation of Schwarzschild, `psi_xx = (U + k^2) psi`, at any radius.
+//! The radial equation of Schwarzschild, `psi_xx = (U + k^2) psi`, for the potential U, at any
+//! radius.
 //!
 //! In: a mode and a k. Out: the solution that falls into the horizon, and the one that leaves for
 //! infinity. k is real on the branch cut, and is `i omega` for a wave of frequency omega.
@@ -43,7 +44,7 @@ pub struct Scaled<T> {
 }
 
 impl<T: Scalar> Scaled<T> {
-    /// Converts a `solution` in r at a `place`, and multiplies it by `exp(log_size)`.
+    /// Converts a `solution` in r at the radius `place`, and multiplies it by `exp(log_size)`.
     fn new(solution: Solution<T>, log_size: f64, place: &Place) -> Self {
         Self {
             log_size: log_size + solution.log_factor(),
@@ -90,10 +91,10 @@ impl RadialMode {
         }
     }
 
-    /// Converts a Regge-Wheeler solution `psi` of `equation` at a `place` into this mode's
+    /// Converts a Regge-Wheeler solution `psi` of `equation` at the radius `place` into this mode's
     /// solution.
     ///
-    /// A Regge-Wheeler mode needs no change. For Zerilli, with `m = (l-1)(l+2)` and
+    /// A Regge-Wheeler mode needs no change. For Zerilli, with the lapse f, `m = (l-1)(l+2)` and
     /// `kappa = m (m+2)`, the solution is
     ///
     /// ```text

@@ -58,8 +58,8 @@ pub fn wave_zone(equation: Equation, frequency: f64) -> f64 {
     PAST_TURNING_POINT * equation.separation.sqrt() / frequency
 }
 
-/// The outgoing wave of a positive `frequency` at some `places`, which are sorted by radius. It has
-/// amplitude 1 at infinity, and an arbitrary phase.
+/// The outgoing wave of a positive `frequency` at the sorted radii `places`. It has amplitude 1 at
+/// infinity, and an arbitrary phase.
 ///
 /// The contour meets the real r axis in the wave zone, where the conserved flux fixes the
 /// amplitude.

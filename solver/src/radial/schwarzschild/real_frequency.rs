@@ -12,8 +12,8 @@ use crate::numerics::series::WithSlope;
 use crate::spacetime::schwarzschild::Place;
 use crate::wave::problem::coordinates::Sides;
 
-/// The waves of a positive `frequency` that leave into the horizon (left) and to infinity (right), at
-/// some `places` that are sorted by radius. Each has amplitude 1 where it leaves, and an arbitrary phase.
+/// The waves of a positive `frequency` that leave into the horizon (left) and to infinity (right),
+/// at the sorted radii `places`. Each has amplitude 1 where it leaves, and an arbitrary phase.
 pub fn leaving_waves(
     mode: RadialMode,
     equation: Equation,
@@ -34,12 +34,12 @@ pub fn leaving_waves(
     })
 }
 
-/// What an observer on each side receives from a unit source at each of some `places`.
+/// What an observer on each side receives from a unit source at each of the radii `places`.
 ///
-/// The places must be sorted by radius, and the `frequency` positive. The observer at infinity
-/// (right) receives `psi_in(x) / W`, and the one on the horizon (left) `psi_up(x) / W`. W is the
-/// Wronskian, with the other solution normalised to amplitude 1 at the observer. Each observer's
-/// values are determined only up to one common phase.
+/// The radii must be sorted, and the `frequency` positive. The observer at infinity (right)
+/// receives `psi_in(x) / W`, and the one on the horizon (left) `psi_up(x) / W`. W is the Wronskian,
+/// with the other solution normalised to amplitude 1 at the observer. Each observer's values are
+/// determined only up to one common phase.
 pub fn observed_amplitudes(
     mode: RadialMode,
     equation: Equation,
@@ -54,7 +54,8 @@ pub fn observed_amplitudes(
     let difference = ingoing[0].log_slope() - outgoing[0].log_slope();
     let log_wronskian =
         ingoing[0].log_modulus() + outgoing[0].log_modulus() + difference.norm().ln();
-    // Each wave is made real where it starts, so that runs with different steps have the same phase.
+    // Each wave is made real where it starts, so that runs with different steps have the same
+    // phase.
     let over_wronskian = |wave: &[Scaled<Complex64>], first: Complex64| {
         let phase = first.conj() / first.norm();
         let scaled = |psi: &Scaled<Complex64>| {

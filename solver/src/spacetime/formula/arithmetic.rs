@@ -72,8 +72,8 @@ impl From<DoubleDouble> for Radius {
 pub struct Location {
     pub radius: Radius,
     pub x: f64,
-    /// Whether the point is so near a horizon that f would underflow. `radius` is then clamped
-    /// short of its true value.
+    /// Whether the point is so near a horizon that the lapse f would underflow. `radius` is then
+    /// clamped short of its true value.
     pub is_past_range: bool,
 }
 
@@ -91,7 +91,8 @@ impl Location {
 #[derive(Clone, Debug)]
 pub struct BoundFormula {
     steps: Vec<Step>,
-    /// The formula's tape with an empty list of steps. It keeps the indices of r, f and the result.
+    /// The formula's tape with an empty list of steps. It keeps the indices of r, the lapse f and
+    /// the result.
     outline: Tape<'static>,
     numbers: Vec<DoubleDouble>,
     parameters: Vec<DoubleDouble>,
@@ -144,7 +145,7 @@ impl BoundFormula {
     }
 
     /// The value of each step of the formula, as a sum of powers of the `offset` from a `root` of
-    /// f.
+    /// the lapse f.
     pub fn power_sums(&self, root: Root, offset: DoubleDouble, x: f64) -> Vec<PowerSum> {
         let constants = |values: &[DoubleDouble]| -> Vec<PowerSum> {
             values.iter().copied().map(PowerSum::constant).collect()

@@ -13,13 +13,14 @@ use crate::spacetime::UNDERFLOW;
 use crate::wave::problem::coordinates::Side;
 
 /// The step, in e-folds of the distance from the horizon, of the inward search for a point at which
-/// U is a sum of powers of that distance.
+/// the potential U is a sum of powers of that distance.
 const SEARCH_STEP: f64 = 8.0;
-/// The relative size below which an exponential term of U is dropped, compared with a term that
-/// decays more slowly toward the horizon.
+/// The relative size below which an exponential term of the potential U is dropped, compared with a
+/// term that decays more slowly toward the horizon.
 const NEGLIGIBLE_TERM: f64 = 1e-17;
 
-/// `U = constant + sum of amplitude exp(rate (x - start))`, from `start` to the horizon.
+/// The potential as `U = constant + sum of amplitude exp(rate (x - start))`, from `start` to the
+/// horizon.
 #[derive(Clone, Debug)]
 pub struct HorizonForm {
     side: Side,
@@ -84,8 +85,8 @@ impl HorizonForm {
         self.side.sign() * (x - self.start) > 0.0
     }
 
-    /// Whether the near-horizon form is valid at `x`, and U stays within `slack` of its limit from
-    /// `x` to the horizon.
+    /// Whether the near-horizon form is valid at `x`, and the potential U stays within `slack` of
+    /// its limit from `x` to the horizon.
     pub fn is_flat_at(&self, x: f64, slack: f64) -> bool {
         let sizes = self
             .exponentials

@@ -18,18 +18,19 @@ const NEWTON_STEPS: usize = 8;
 /// integration of `dr/dx = f` is too far away to count as a defect of the lapse.
 const FAR_IN_X: f64 = 1e9;
 /// The threshold that classifies the end of the static region. A radius or an x counts as infinite
-/// above this multiple of the map's scale, and f counts as zero below the reciprocal.
+/// above this multiple of the map's scale, and the lapse f counts as zero below the reciprocal.
 const AS_GOOD_AS_INFINITE: f64 = 1e5;
 
 #[derive(Debug)]
 pub struct TortoiseMap {
     lapse: BoundFormula,
-    /// The expansion points of r(x), in order of x and so of r. The list is empty if f is not
-    /// positive at the anchor.
+    /// The expansion points of r(x), in order of x and so of r. The list is empty if the lapse f is
+    /// not positive at the anchor.
     knots: Vec<Knot>,
     /// The map's length scale: |r| at the anchor, or 1 if that is zero.
     scale: f64,
-    /// The tortoise coordinate x of the anchor, where the integration of `dr/dx = f` starts.
+    /// The tortoise coordinate x of the anchor, where the integration of r(x) from the lapse
+    /// f = dr/dx starts.
     pub origin: f64,
 }
 
@@ -106,7 +107,8 @@ impl TortoiseMap {
             .filter(|knot| !knot.faces_horizon(side))?;
         let (x, radius) = (knot.x.hi(), knot.radius.value().hi());
         let infinite = AS_GOOD_AS_INFINITE * self.scale;
-        // If x has a finite limit as r grows, `r / f`, the change in x per e-fold of r, is tiny.
+        // If x has a finite limit as r grows, `r / f` with the lapse f, the change in x per e-fold
+        // of r, is tiny.
         let x_has_limit =
             AS_GOOD_AS_INFINITE * radius.abs() / knot.lapse() < (x - self.origin).abs();
         let cause = if radius.abs() > infinite && x_has_limit {
@@ -188,8 +190,8 @@ impl TortoiseMap {
                 is_past_range: false,
             });
         }
-        // Past the last expansion point, f and the distance in r from the horizon both fall as the
-        // same exponential of x.
+        // Past the last expansion point, the lapse f and the distance in r from the horizon both
+        // fall as the same exponential of x.
         let knot = self.horizon(Side::of(x, self.origin))?;
         let (fall, deepest) = ((offset * knot.rate()).exp(), LEAST_LAPSE / knot.lapse());
         let is_past_range = fall < deepest;

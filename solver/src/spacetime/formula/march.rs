@@ -1,5 +1,5 @@
-//! Solves `dr/dx = f` by Taylor steps, from an anchor to each end of the region where f is
-//! positive.
+//! Solves `dr/dx = f` by Taylor steps, from an anchor to each end of the region where the lapse f
+//! is positive.
 //!
 //! This integration is called the *march*. A horizon lies at infinite x, so the march approaches it
 //! and never passes it. A small f does not prove a horizon, since a throat may lie just beyond. A
@@ -32,15 +32,16 @@ const LARGEST_TERM: f64 = 1e7;
 /// The lapse f counts as linear in r once its other terms are under this fraction of the linear
 /// one.
 const NONLINEAR_FRACTION: f64 = 1e-17;
-/// The closest approach, as a fraction of the length scale, to a root of f that could not be
-/// located.
+/// The closest approach, as a fraction of the length scale, to a root of the lapse f that could not
+/// be located.
 const NEAREST_TO_UNKNOWN_ROOT: f64 = 1e-22;
 /// The smallest lapse f that is integrated. Below it, the Taylor terms would underflow.
 pub const LEAST_LAPSE: f64 = 1e-250;
-/// The |r| or distance in x, in units of the length scale, at which integrating `dr/dx = f` stops.
+/// The |r| or distance in x, in units of the length scale, at which integrating r(x) from the lapse
+/// f = dr/dx stops.
 const FARTHEST: f64 = 1e14;
 /// The step size, as a fraction of the larger of |x| and the length scale, below which integrating
-/// `dr/dx = f` stops.
+/// r(x) from the lapse f = dr/dx stops.
 const SMALLEST_STEP: f64 = 1e-13;
 /// The limit on the number of steps, including rejected ones. No lapse that has a limit at each end
 /// needs as many.
@@ -53,7 +54,8 @@ const LARGEST_PART: f64 = 1e100;
 /// negligible or the only term that counts.
 pub const TAIL_ARGUMENT: f64 = 80.0;
 
-/// Whether the integration of `dr/dx = f` can continue from an expansion point, and if not, why.
+/// Whether the integration of r(x) from the lapse f = dr/dx can continue from an expansion point,
+/// and if not, why.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Ordinary,
@@ -80,8 +82,8 @@ pub struct Knot {
 }
 
 impl Knot {
-    /// Expands r(x) about `x` and `radius`, or returns `None` if f is not positive and analytic
-    /// there.
+    /// Expands r(x) about `x` and `radius`, or returns `None` if the lapse f is not positive and
+    /// analytic there.
     pub fn new(lapse: &BoundFormula, x: DoubleDouble, radius: Radius, scale: f64) -> Option<Self> {
         let expand = |radius: Radius| lapse.precise_series(radius, Variable::Tortoise, TERMS);
         let expansion = expand(radius);
@@ -119,7 +121,7 @@ impl Knot {
         self.series[1].hi()
     }
 
-    /// At a horizon, `d ln f / dx`, which is twice the surface gravity.
+    /// At a horizon, `d ln f / dx` for the lapse f, which is twice the surface gravity.
     pub fn rate(&self) -> DoubleDouble {
         self.series[1] / self.radius.offset
     }
@@ -141,7 +143,8 @@ impl Knot {
         horner_with_slope(&self.series, offset).slope
     }
 
-    /// Whether a horizon lies on this `side`, with f a single exponential of x all the way to it.
+    /// Whether a horizon lies on this `side`, with the lapse f a single exponential of x all the
+    /// way to it.
     pub fn faces_horizon(&self, side: Side) -> bool {
         self.kind == Kind::Horizon && side.sign() * self.radius.offset.hi() < 0.0
     }
@@ -193,7 +196,8 @@ fn step_in_tail(argument: &[DoubleDouble]) -> f64 {
     log_step_bound_for_exponential(log_sizes, TAIL_ARGUMENT).exp()
 }
 
-/// The equation `dr/dx = f`. A knot serves as both its state and its series.
+/// The equation `dr/dx = f`, for the lapse f. A knot (expansion point of r(x)) serves as both its
+/// state and its series.
 struct March<'a> {
     lapse: &'a BoundFormula,
     scale: f64,
@@ -231,8 +235,8 @@ impl Recurrence for March<'_> {
     }
 }
 
-/// Integrates `dr/dx = f` from an `anchor` toward one `side`. Returns the expansion points in order
-/// of distance, without the anchor.
+/// Integrates `dr/dx = f`, for the lapse f, from an `anchor` toward one `side`. Returns the
+/// expansion points in order of distance, without the anchor.
 pub fn knots(lapse: &BoundFormula, anchor: &Knot, side: Side, scale: f64) -> Vec<Knot> {
     let tries = MOST_TRIES;
     let mut stepper = Stepper::new(

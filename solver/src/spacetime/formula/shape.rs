@@ -11,13 +11,14 @@ use crate::wave::problem::features::{NarrowFeature, scale_limit};
 
 /// The highest derivative of the potential U whose changes of sign are counted.
 const ORDERS: usize = 10;
-/// The least prominence of a peak or trough, as a fraction of max |U|. A smaller one may be
-/// round-off.
+/// The least prominence of a peak or trough, as a fraction of the potential's max |U|. A smaller
+/// one may be round-off.
 const LEAST_PROMINENCE: f64 = 1e-12;
 /// The factor by which a subexpression's length scale must rise on both sides of a minimum, for the
 /// minimum to count as a feature.
 const DEPTH_OF_MINIMUM: f64 = 4.0;
-/// A subexpression is *hidden* where the length scale of U exceeds its own by this factor.
+/// A subexpression is *hidden* where the length scale of the potential U exceeds its own by this
+/// factor.
 const HIDDEN_FACTOR: f64 = 4.0;
 /// A feature counts as hidden if its subexpression is hidden at a point where the subexpression's
 /// scale is under this factor times the feature's.
@@ -43,13 +44,14 @@ impl Shape {
     /// Deduces the potential's shape from the samples of a `walk`, which started at x = `origin`.
     pub fn new(walk: &Walk, origin: f64) -> Self {
         let height = largest(walk.samples.iter().map(|sample| sample.series[0]));
-        // Keep only the samples at which |U| is not negligible.
+        // Keep only the samples at which the potential is not negligible.
         let mut significant: Vec<&Sample> = walk.samples.iter().collect();
         significant.retain(|sample| sample.series[0].abs() > NEGLIGIBLE_FRACTION * height);
         let extrema = peaks_and_wells(&walk.samples, height);
         let centre = centre(&extrema, &significant).unwrap_or(origin);
 
-        // `faults` collects the obstacles beyond which U may have structure that was not sampled.
+        // `faults` collects the obstacles beyond which the potential U may have structure that was
+        // not sampled.
         let (mut obstacles, mut faults) = (walk.obstacles, Vec::new());
         for side in Side::BOTH {
             let Some(obstacle) = obstacles[side] else {
@@ -58,7 +60,8 @@ impl Shape {
             if !is_harmless(&obstacle, walk, side, height) {
                 faults.push(obstacle);
             } else if obstacle.cause == Cause::UnsettledAtHorizon {
-                // U is negligible at this horizon and keeps its last value, so runs may go past.
+                // The potential U is negligible at this horizon and keeps its last value, so runs
+                // may go past.
                 obstacles[side] = None;
             }
         }
@@ -90,7 +93,8 @@ impl Shape {
     }
 }
 
-/// The samples at every peak of U and every negative trough. A positive trough has no bound state.
+/// The samples at every peak of the potential U and every negative trough. A positive trough has no
+/// bound state.
 fn peaks_and_wells(samples: &[Sample], height: f64) -> Vec<&Sample> {
     let values: Vec<f64> = samples.iter().map(|sample| sample.series[0]).collect();
     let mut found = extrema::extrema(&values, LEAST_PROMINENCE * height);
@@ -101,7 +105,8 @@ fn peaks_and_wells(samples: &[Sample], height: f64) -> Vec<&Sample> {
         .collect()
 }
 
-/// The x of the extremum with the largest |U|, or of the steepest sample if there are no `extrema`.
+/// The x of the extremum with the largest magnitude of the potential, or of the steepest sample if
+/// there are no `extrema`.
 fn centre(extrema: &[&Sample], significant: &[&Sample]) -> Option<f64> {
     let (samples, order) = if extrema.is_empty() {
         (significant, 1)
@@ -115,7 +120,8 @@ fn centre(extrema: &[&Sample], significant: &[&Sample]) -> Option<f64> {
     (size(greatest) > 0.0).then_some(greatest.x)
 }
 
-/// Whether an `obstacle` on one `side` only ends the sampling, with no structure of U beyond it.
+/// Whether an `obstacle` on one `side` only ends the sampling, with no structure of the potential U
+/// beyond it.
 fn is_harmless(obstacle: &Obstacle, walk: &Walk, side: Side, height: f64) -> bool {
     let (last, before) = match (side, &walk.samples[..]) {
         (Side::Left, [last, before, ..]) => (last, before),
@@ -135,7 +141,7 @@ fn is_harmless(obstacle: &Obstacle, walk: &Walk, side: Side, height: f64) -> boo
     }
 }
 
-/// The samples just past each change of sign in the derivative of U of this `order`.
+/// The samples just past each change of sign in the derivative of the potential U of this `order`.
 fn sign_changes<'a>(samples: &[&'a Sample], order: usize) -> Vec<&'a Sample> {
     let mut changes = Vec::new();
     let mut last_sign = None;
@@ -148,8 +154,9 @@ fn sign_changes<'a>(samples: &[&'a Sample], order: usize) -> Vec<&'a Sample> {
     changes
 }
 
-/// Whether U is positive, decays on both sides, and has a j-th derivative that changes sign only j
-/// times. No such function has fewer changes, and any shoulder or second bump adds more.
+/// Whether the potential U is positive, decays on both sides, and has a j-th derivative that
+/// changes sign only j times. No such function has fewer changes, and any shoulder or second bump
+/// adds more.
 fn is_bell_shaped(walk: &Walk, significant: &[&Sample], height: f64) -> bool {
     let has_died_away = |end: Option<&Sample>| {
         end.is_some_and(|sample| sample.series[0].abs() <= NEGLIGIBLE_FRACTION * height)
@@ -162,7 +169,8 @@ fn is_bell_shaped(walk: &Walk, significant: &[&Sample], height: f64) -> bool {
         && (0..=ORDERS).all(|order| sign_changes(significant, order).len() <= order)
 }
 
-/// The x of each bump, dip or step of U that is separate from the main one at `centre`.
+/// The x of each bump, dip or step of the potential U that is separate from the main one at
+/// `centre`.
 fn structures(significant: &[&Sample], features: &[NarrowFeature], centre: f64) -> Vec<f64> {
     let mut places = features.to_vec();
     for order in 0..=ORDERS {
@@ -174,8 +182,8 @@ fn structures(significant: &[&Sample], features: &[NarrowFeature], centre: f64) 
     places.iter().map(|place| place.x).collect()
 }
 
-/// The narrow features of U that are separate from the main barrier at `centre`, or that the Taylor
-/// series of U does not reveal from a distance.
+/// The narrow features of the potential U that are separate from the main barrier at `centre`, or
+/// that the Taylor series of U does not reveal from a distance.
 fn narrow_features(walk: &Walk, centre: f64) -> Vec<NarrowFeature> {
     let mut features = Vec::new();
     for (index, part) in walk.parts.iter().enumerate() {
@@ -183,7 +191,8 @@ fn narrow_features(walk: &Walk, centre: f64) -> Vec<NarrowFeature> {
             Part::Exponential { .. } => turns_of_exponential(&walk.samples, index),
             Part::Divisor(_) | Part::Function(_) => deep_minima(&walk.samples, index),
         };
-        // The subexpression's least length scale at any sample where U looks much smoother than it.
+        // The subexpression's least length scale at any sample where the potential U looks much
+        // smoother than it.
         let mut hidden_from = f64::INFINITY;
         for sample in &walk.samples {
             let scale = sample.part_samples[index].scale;

@@ -26,9 +26,9 @@ const AT_THE_END: f64 = 1e-6;
 /// The limit on the number of samples on one side. No potential that tends to a limit needs as
 /// many.
 const MOST_SAMPLES: usize = 50_000;
-/// The cap on the length scale near a horizon, in e-folds of f, until U reaches its asymptotic
-/// form. The subexpressions that would reveal a feature may be too small there to have usable
-/// series.
+/// The cap on the length scale near a horizon, in e-folds of the lapse f, until the potential U
+/// reaches its asymptotic form. The subexpressions that would reveal a feature may be too small
+/// there to have usable series.
 const UNSETTLED_SCALE: f64 = 8.0;
 /// The fraction of max |U| below which the potential is ignored in judging its shape.
 pub const NEGLIGIBLE_FRACTION: f64 = 1e-18;
@@ -36,15 +36,16 @@ pub const NEGLIGIBLE_FRACTION: f64 = 1e-18;
 /// The Taylor series and length scales of the potential's formula at one x.
 pub struct Sample {
     pub x: f64,
-    /// The Taylor coefficients of U.
+    /// The Taylor coefficients of the potential U.
     pub series: [f64; TERMS],
-    /// The estimated radius of convergence of the Taylor series of U.
+    /// The estimated radius of convergence of the Taylor series of the potential U.
     pub scale: f64,
     /// The length scales of each subexpression, in the order of `Walk::parts`.
     pub part_samples: Vec<PartSample>,
-    /// Whether U is a known sum of powers between this point and a nearby root of the lapse.
+    /// Whether the potential U is a known sum of powers between this point and a nearby root of the
+    /// lapse.
     pub form: Form,
-    /// The distance over which f changes by a factor of e.
+    /// The distance over which the lapse f changes by a factor of e.
     lapse_scale: f64,
 }
 
@@ -70,7 +71,8 @@ impl Walk {
         let mut samples = Vec::new();
         let left = walker.walk(Side::Left, &mut samples);
         samples.reverse();
-        // The walks to the left and to the right both sample the anchor, so drop one copy.
+        // The sweeps to the left and to the right both sample their starting point, so drop the
+        // duplicate.
         samples.pop();
         let right = walker.walk(Side::Right, &mut samples);
         Self {
@@ -175,8 +177,8 @@ impl Walker<'_> {
 }
 
 impl Sample {
-    /// The least length scale of any subexpression, and of U itself unless |U| is negligible
-    /// compared with `height`, its maximum so far.
+    /// The least length scale of any subexpression, and of the potential U itself unless |U| is
+    /// negligible compared with `height`, its maximum so far.
     fn least_scale(&self, height: f64) -> f64 {
         let is_negligible = self.series[0].abs() < NEGLIGIBLE_FRACTION * height;
         let own = if is_negligible {

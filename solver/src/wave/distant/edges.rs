@@ -1,4 +1,5 @@
-//! The limiting mode G along one border of a rectangle. A border may span several patches.
+//! The mode G of an infinitely distant base point, along one border of a rectangle. A border may
+//! span several patches.
 
 use super::partition::Halves;
 use crate::numerics::chebyshev::{nodes_between, position_between};

@@ -1,11 +1,12 @@
-//! The limiting mode G and its x derivative on one rectangle, as polynomials in two coordinates.
+//! The mode G of an infinitely distant base point, and its x derivative, on one rectangle, as
+//! polynomials in two coordinates.
 
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::numerics::chebyshev::{BASIS, Square};
 use crate::numerics::series::WithSlope;
 
-/// Polynomials for G and G_x, stored as their values at the Chebyshev nodes.
+/// Polynomials for the mode G and G_x, stored as their values at the Chebyshev nodes.
 #[derive(Clone, Default)]
 pub struct Interpolant {
     pub value: Square,
@@ -13,7 +14,8 @@ pub struct Interpolant {
 }
 
 impl Interpolant {
-    /// G and G_x at the scaled coordinates (`rows`, `columns`), each of which runs from -1 to 1.
+    /// The mode G and G_x at the scaled coordinates (`rows`, `columns`), each of which runs from -1
+    /// to 1.
     pub fn at(&self, arch: Arch, rows: f64, columns: f64) -> WithSlope {
         arch.dispatch(Interpolation {
             interpolant: self,

@@ -1,7 +1,7 @@
 //! Divides the region adaptively into collocation patches, and solves them in causal order.
 //!
-//! A rectangle is solved as one [patch](Patch) if that resolves G. Otherwise it is halved along the
-//! axis that needs it, and the halves are solved in turn.
+//! A rectangle is solved as one [patch](Patch) if that resolves the mode G. Otherwise it is halved
+//! along the axis that needs it, and the halves are solved in turn.
 
 use pulp::{Simd, WithSimd};
 
@@ -25,9 +25,11 @@ const FAR: f64 = 1e32;
 /// the two runs share no patch.
 const RUN_GRADING: Grading = Grading { scale: 16.0 };
 const CHECK_GRADING: Grading = Grading { scale: 27.0 };
-/// The largest product of U and a patch's two half widths. Beyond it Picard iteration loses digits.
+/// The largest product of the potential U and a patch's two half widths. Beyond it Picard iteration
+/// loses digits.
 const MOST_STIFFNESS: f64 = 16.0;
-/// The largest ratio `max U / min U` on a patch for which U counts as nearly constant.
+/// The largest ratio `max U / min U` on a patch for which the potential U counts as nearly
+/// constant.
 const NEARLY_CONSTANT: f64 = 4.0;
 /// Picard iteration stops once the change is below this fraction of the target error.
 const LAST_CHANGE: f64 = 0.01;
@@ -36,9 +38,9 @@ const LAST_CHANGE: f64 = 0.01;
 const NARROWEST: f64 = 1e-9;
 /// The cost of solving one patch, in grid-cell updates.
 const PATCH_COST: f64 = 2e4;
-/// The model of the number of patches, measured at the tightest accuracy. Up to the tail's onset
-/// there are about `BASE_PATCHES + PATCHES_PER_HEIGHT max U`. Each e-fold of time past the onset
-/// adds `FRACTION_PER_E_FOLD` of that number.
+/// The model of the number of patches, measured at the tightest accuracy. Up to the onset, from
+/// which the tail is the whole mode, there are about `BASE_PATCHES + PATCHES_PER_HEIGHT max U` for
+/// the potential U. Each e-fold of time past the onset adds `FRACTION_PER_E_FOLD` of that number.
 const BASE_PATCHES: f64 = 1500.0;
 const PATCHES_PER_HEIGHT: f64 = 1000.0;
 const FRACTION_PER_E_FOLD: f64 = 0.3;
@@ -46,7 +48,7 @@ const FRACTION_PER_E_FOLD: f64 = 0.3;
 pub struct MarchRequest<'a> {
     pub distant: &'a DistantRun,
     pub potential: &'a dyn Potential,
-    /// The largest a and b at which G is needed.
+    /// The largest null coordinates a and b at which the mode G is needed.
     pub corner: Null,
     /// The highest order of derivative that is needed, which is at least 1.
     pub order: usize,
@@ -70,7 +72,7 @@ impl MarchRequest<'_> {
         self.control.limits().check_cells(cost)?;
         self.control.expect(cost);
 
-        // G is 1/2 on both borders from which the region starts.
+        // The mode G is 1/2 on both borders from which the region starts.
         let mut start = Null { a: -FAR, b: -FAR };
         start[self.distant.depth_axis()] = 0.0;
         let end = Null { a: FAR, b: FAR };
@@ -203,8 +205,8 @@ impl March<'_, '_> {
             return None;
         }
 
-        // The patch is too stiff for Picard iteration. If U varies, bisect the longer axis. If U is
-        // nearly constant, bisect the axis along which G changes more.
+        // The patch is too stiff for Picard iteration. If the potential U varies, bisect the longer
+        // axis. If U is nearly constant, bisect the axis along which the mode G changes more.
         let lowest = potential(x_range.left).min(potential(x_range.right));
         if highest > NEARLY_CONSTANT * lowest {
             return Some(axis_of_larger(half_widths));
@@ -217,7 +219,7 @@ impl March<'_, '_> {
     }
 
     /// Solves a `rectangle` as one patch, and replaces its `edges` by the opposite ones. Returns,
-    /// for each axis, the estimated error in the integral of G's derivative along it.
+    /// for each axis, the estimated error in the integral of the mode's derivative along it.
     fn solve_patch(&mut self, rectangle: Rectangle, edges: &mut Null<Edge>) -> Result<Null> {
         let request = &self.request;
         self.medium

@@ -59,7 +59,8 @@ const LOOSER_CHECK: f64 = 20.0;
 pub struct DistantRun {
     /// The side on which the base point lies.
     pub base: Side,
-    /// The delay `min(a, b)` from which the late-time tail equals the whole mode.
+    /// The time since the barrier's first echo, `min(a, b)` in null coordinates, from which the
+    /// late-time tail equals the whole mode.
     pub onset: f64,
     tail: LateTail,
     barrier: BarrierSpan,
@@ -105,7 +106,7 @@ impl DistantRun {
     /// Passes each exponential term of the tail to `visit`, with its amplitude at each of the
     /// ascending `xs`.
     ///
-    /// The sum of the terms is valid for delays up to `last_delay`.
+    /// The sum of the terms is valid for times up to `last_delay` after the barrier's first echo.
     pub fn exponentials(
         &self,
         xs: &[f64],
@@ -123,7 +124,8 @@ impl DistantRun {
     }
 }
 
-/// The delay `min(a, b)`: the time since a wave scattered at the barrier could first reach `place`.
+/// The delay `min(a, b)` of the null coordinates: the time since a wave scattered at the barrier
+/// could first reach the point `place`.
 pub fn delay(place: Null) -> f64 {
     place.a.min(place.b)
 }

@@ -38,7 +38,8 @@ impl Partition {
         self.parts.len() - 1
     }
 
-    /// The index, in the order of solution, of the patch that contains a `place`, if any does.
+    /// The index, in the order of solution, of the patch that contains the point `place`, in null
+    /// coordinates, if any does.
     pub fn patch_at(&self, place: Null) -> Option<usize> {
         let mut index = self.last_index();
         loop {

@@ -1,4 +1,5 @@
-//! The limiting mode G and its derivatives at given points. Each patch is discarded after use.
+//! The mode G of an infinitely distant base point, and its derivatives, at given points. Each patch
+//! is discarded after use.
 
 use pulp::Scalar;
 
@@ -18,7 +19,8 @@ use crate::wave::problem::quantities::{G, Samples};
 #[derive(Clone, Copy)]
 pub struct DistantPoint {
     pub place: Null,
-    /// The point's x, stored separately since `(b - a)/2` may have lost digits.
+    /// The point's x, stored separately since `(b - a)/2` from its null coordinates may have lost
+    /// digits.
     pub x: f64,
 }
 

@@ -1,4 +1,5 @@
-//! The limiting mode G and G_x stored on every patch, so that one evolution can be read many times.
+//! The mode G of an infinitely distant base point, and G_x, stored on every patch, so that one
+//! evolution can be read many times.
 
 use pulp::Arch;
 
@@ -19,7 +20,7 @@ const PATCH_BYTES: f64 = 4400.0;
 /// The number of patches that are stored between checks of the memory limit.
 const PATCHES_BETWEEN_CHECKS: usize = 4096;
 
-/// A solved patch, stored for interpolation. Its rows run along b.
+/// A solved patch, stored for interpolation. Its rows run along the null coordinate b.
 struct KeptPatch {
     rectangle: Rectangle,
     interpolant: Box<Interpolant>,
@@ -41,7 +42,8 @@ impl KeptPatch {
     }
 }
 
-/// The stored solution of one evolution, up to the onset of the late-time tail.
+/// The stored solution of one evolution, up to the time from which the late-time tail is the whole
+/// mode.
 pub struct Table {
     pub distant: DistantRun,
     partition: Partition,
@@ -88,7 +90,8 @@ impl Table {
         PATCH_BYTES * self.patches.len() as f64
     }
 
-    /// G and G_x at a `place` before the tail's onset, or NaN outside the tabulated range.
+    /// The mode G and G_x at a point `place` before the late-time tail takes over, or NaN outside
+    /// the tabulated range.
     pub fn at(&self, place: Null) -> WithSlope {
         let Some(number) = self.partition.patch_at(place) else {
             return WithSlope {
@@ -101,14 +104,16 @@ impl Table {
         patch.interpolant.at(self.arch, position.a, position.b)
     }
 
-    /// The lengths in a and in b over which G is a polynomial of low degree, near a `place`.
+    /// The lengths in the null coordinates a and b over which the mode G is a polynomial of low
+    /// degree, near the point `place`.
     pub fn widths_at(&self, place: Null) -> Null {
         match self.partition.patch_at(place) {
             Some(number) if !self.distant.is_late(place) => {
                 let Rectangle { start, end } = self.patches[number].rectangle;
                 Null::from_fn(|axis| end[axis] - start[axis])
             }
-            // The tail varies as powers of a and b, so its length scales are proportional to them.
+            // The tail varies as powers of the null coordinates a and b, so its length scales are
+            // proportional to them.
             _ => Null::from_fn(|axis| place[axis].abs() / 2.0),
         }
     }

@@ -1,5 +1,5 @@
-//! The late-time tail of the limiting mode G, as piecewise polynomials in logarithmic coordinates
-//! for the delay and x.
+//! The late-time tail of the mode G of an infinitely distant base point, as piecewise polynomials
+//! in logarithmic coordinates for x and the time since the barrier's first echo.
 
 use pulp::Arch;
 
@@ -12,11 +12,12 @@ use crate::numerics::grading::Grading;
 use crate::numerics::series::WithSlope;
 use crate::wave::problem::late_tail::Exponential;
 
-/// The largest delay, and the largest x, that the table of the tail covers.
+/// The largest time since the barrier's first echo, and the largest x, that the table of the tail
+/// covers.
 const LATEST: f64 = 1e12;
-/// The graded coordinate `asinh(x/4)`. Each patch spans one unit of it, and one e-fold of the
-/// delay. The tail is analytic within pi/2 of the real axis in both, so the relative error is
-/// 1e-13.
+/// The graded coordinate `asinh(x/4)`. Each patch spans one unit of it, and one e-fold of the time
+/// since the barrier's first echo. The tail is analytic within pi/2 of the real axis in both, so
+/// the relative error is 1e-13.
 const GRADING: Grading = Grading { scale: 4.0 };
 /// The number of patches to the left of x = 0. Farther left, the tail no longer depends on x.
 const UNITS_ON_LEFT: usize = 4;
@@ -25,8 +26,8 @@ const NEGLIGIBLE_E_FOLDS: f64 = 50.0;
 
 pub struct TailTable {
     onset: f64,
-    /// `patches[e_fold][unit]` covers that e-fold of the delay and that unit of the graded x. The
-    /// delay is constant along each row of a patch.
+    /// `patches[e_fold][unit]` covers that e-fold of the delay (time since the barrier's first
+    /// echo) and that unit of the graded x. The delay is constant along each row of a patch.
     patches: Vec<Vec<Interpolant>>,
     arch: Arch,
 }
@@ -70,7 +71,8 @@ impl TailTable {
     /// Adds one term of the tail, which has an amplitude at every node in x.
     fn add(&mut self, Exponential { rate, amplitudes }: Exponential) {
         for (e_fold, patches) in self.patches.iter_mut().enumerate() {
-            // At each node, `delay - onset` is `onset (exp(node) - 1)`.
+            // At each node, the time since the tail became the whole mode, `delay - onset`, is
+            // `onset (exp(node) - 1)`.
             let exponents = nodes_of(e_fold).map(|node| rate * self.onset * node.exp_m1());
             if exponents[0] > NEGLIGIBLE_E_FOLDS {
                 return;
@@ -91,7 +93,7 @@ impl TailTable {
         (self.patches.len() * self.patches[0].len() * size_of::<Interpolant>()) as f64
     }
 
-    /// G and G_x at a `delay` and an `x`.
+    /// The mode G and G_x at a `delay` (time since the barrier's first echo) and an `x`.
     pub fn at(&self, delay: f64, x: f64) -> WithSlope {
         let in_delay = locate((delay / self.onset).ln(), self.patches.len());
         let patches = &self.patches[in_delay.index];

@@ -1,8 +1,8 @@
 //! The conditions at the left and right [boundaries](crate::wave::plan::boundary) of the grid.
 //!
-//! In a sponge (absorbing layer) the equation becomes `(d_t + sigma)^2 g = g_xx - U g`, which damps
-//! the waves. The rate `sigma` rises as a Gaussian, from about zero at the start to a peak at the
-//! end.
+//! In a sponge (absorbing layer) the equation becomes `(d_t + sigma)^2 g = g_xx - U g`, for the
+//! mode g and potential U, which damps the waves. The rate `sigma` rises as a Gaussian, from about
+//! zero at the start to a peak at the end.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -23,7 +23,8 @@ fn sigma(sponge: Sponge, x: f64) -> f64 {
     if remaining >= 1.0 {
         return 0.0;
     }
-    // The integral of sigma over the sponge is `strength / 2`, since a wave crosses it twice.
+    // The integral of the damping rate sigma over the sponge (absorbing layer) is `strength / 2`,
+    // since a wave crosses it twice.
     let peak = strength * (strength / PI).sqrt() / (end - start).abs();
     peak * (-strength * remaining * remaining).exp()
 }
@@ -31,9 +32,11 @@ fn sigma(sponge: Sponge, x: f64) -> f64 {
 /// The damping by a grid's sponges (absorbing layers) at each site.
 pub struct Damping {
     first_site: i64,
-    /// The relative change of a damped wave in one time level, `exp(-sigma h/2) - 1`, at each site.
+    /// The relative change of a damped wave in one time level, `exp(-sigma h/2) - 1`, at each site
+    /// (grid value of x).
     losses: Vec<f64>,
-    /// The attenuation `exp(-integral sigma dx)` of the wavefront from the base point to each site.
+    /// The attenuation `exp(-integral sigma dx)` of the wavefront from the base point to each site
+    /// (grid value of x).
     front_attenuation: Vec<f64>,
 }
 

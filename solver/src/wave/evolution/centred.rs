@@ -101,8 +101,8 @@ impl LevelWeights {
     }
 }
 
-/// Applies a sponge's damping to one block: a stencil point k levels back is multiplied by
-/// `(1 + loss)^k`.
+/// Applies an absorbing layer's damping to one block: a stencil point k levels back is multiplied
+/// by `(1 + loss)^k`.
 ///
 /// The factor for the current level is folded into `weights`, as is the damping of the cell's two
 /// nearest neighbours. Returns the factor for `g(t - tau)`, or `None` if every loss is zero.

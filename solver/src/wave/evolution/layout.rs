@@ -1,7 +1,8 @@
 //! The memory layout of one time level of the grid.
 //!
-//! An even level stores only the even sites, and an odd level the odd ones, one cell for each. The
-//! fields follow one another, each padded with zeros for the stencil and the interpolation to read:
+//! An even level stores only the even sites (grid values of x), and an odd level the odd ones, one
+//! cell for each. The fields, the mode g and its derivative g_x0, follow one another, each padded
+//! with zeros for the stencil and the interpolation to read:
 //!
 //! ```text
 //! | padding | cells of g | padding | padding | cells of g_x0 | padding |
@@ -20,9 +21,9 @@ use crate::wave::scheme::{BLOCK, Stencil};
 
 pub struct Layout {
     base: f64,
-    /// Half the step, `tau = h/2`: the spacing of sites in x, and of levels in t.
+    /// Half the step, `tau = h/2`: the spacing of the grid in x, and of its time levels.
     pub half_step: f64,
-    /// The range of sites that are stored. It starts at an even site.
+    /// The range of sites (grid indices in x) that are stored. It starts at an even site.
     pub sites: Range<i64>,
     /// The number of cells in one time level.
     pub length: usize,
@@ -75,7 +76,7 @@ impl Layout {
         (site - self.sites.start) as usize / 2
     }
 
-    /// The site of a `cell` on the levels of this `parity`.
+    /// The site (grid index in x) of a `cell` on the time levels of this `parity`.
     #[inline(always)]
     pub fn site(&self, parity: usize, cell: usize) -> i64 {
         self.sites.start + (2 * cell + parity) as i64

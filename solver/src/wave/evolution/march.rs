@@ -165,14 +165,17 @@ impl<'a, R: LevelReader> March<'a, R> {
         }
     }
 
-    /// Copies the initial data into those of these `cells` of a time `level` that lie on its rays.
+    /// Copies the initial data into those of these `cells` of a time `level` that lie on its grid
+    /// lines beside the light cone.
     #[inline(always)]
     fn write_initial_data(&mut self, level: usize, cells: &Range<usize>) {
         let Self { layout, rays, .. } = *self;
         let parity = level % 2;
-        // The two arms of a ray meet at x = x0, where the right arm's value is written last.
+        // The left and right halves of a grid line of constant depth behind the light cone meet at
+        // x = x0, where the right half's value is written last.
         for side in Side::BOTH {
-            // The outermost cell lies on the shallowest ray, and the innermost on the deepest.
+            // The outermost cell lies on the grid line nearest the light cone, and the innermost on
+            // the farthest.
             let ray_at =
                 |cell: usize| (level as i64 - side.whole_sign() * layout.site(parity, cell)) / 2;
             let (one_end, other_end) = (ray_at(cells.start), ray_at(cells.end - 1));
@@ -205,8 +208,8 @@ impl<'a, R: LevelReader> March<'a, R> {
 
     /// Whether the field can only decay once all the initial data have entered the grid.
     ///
-    /// No wave enters a grid with a fixed boundary on each side, and only a negative U could
-    /// amplify the field.
+    /// No wave enters a grid with a fixed boundary on each side, and only a negative potential
+    /// could amplify the field.
     fn can_only_decay(&self) -> bool {
         let range = Sides::from_fn(|side| self.layout.x(self.grid.last_site[side]));
         self.grid.is_enclosed() && self.evolution.problem.profile.extremes(range).floor >= 0.0

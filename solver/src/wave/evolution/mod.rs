@@ -1,7 +1,8 @@
 //! Time stepping on the null grid.
 //!
-//! In: a [grid](super::plan::grid), and the rays of initial data. Out: each time level in turn,
-//! passed to a [`LevelReader`]. Few levels are kept, so memory grows only with the grid's width.
+//! In: a [grid](super::plan::grid), and the initial data beside the light cone. Out: each time
+//! level in turn, passed to a [`LevelReader`]. Few levels are kept, so memory grows only with the
+//! grid's width.
 //!
 //! The update rule for one cell is in [`scheme`](super::scheme). This module computes the rule's
 //! weights, and applies it to the cells of each level.

@@ -1,5 +1,5 @@
 //! Applies the [paper's one-sided scheme](crate::wave::scheme::one_sided) of order n to a grid, by
-//! storing the last n time levels of `H = h^2 U g / 4`.
+//! storing the last n time levels of `H = h^2 U g / 4`, for the potential U and mode g.
 
 use std::ops::Range;
 
@@ -43,7 +43,8 @@ pub struct OneSidedStepper<'a> {
     order: usize,
     update: OneSidedUpdate,
     by_parity: [LevelPotential; 2],
-    /// For each field, a ring buffer of the last n time levels of `H = h^2 U g / 4`.
+    /// For each field, a ring buffer of the last n time levels of `H = h^2 U g / 4`, for the
+    /// potential U and mode g.
     past: Vec<Aligned>,
     starts: Vec<usize>,
 }
@@ -78,7 +79,8 @@ impl Stepper for OneSidedStepper<'_> {
         let parity = level % 2;
         let cells = blocks.start * BLOCK..blocks.end * BLOCK;
         for back in 0..self.order {
-            // The stencil point (0, back) is `back` levels earlier, and `back` sites to the left.
+            // The stencil point (0, back) is `back` levels earlier, and `back` half steps in x to
+            // the left.
             let cells_to_the_left = (back + 1 - parity) / 2;
             self.starts[back] =
                 self.place_in_ring(level + self.order - back, cells.start) - cells_to_the_left;

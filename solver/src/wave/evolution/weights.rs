@@ -1,7 +1,8 @@
 //! The optimised form of [`centred::weights`](crate::wave::scheme::centred::weights).
 //!
-//! The weights of a whole block are computed at once, one cell in each SIMD lane, in units with tau
-//! = 1. Nearby cells share one Taylor series of U, which is then re-expanded about each cell.
+//! The weights of a whole block are computed at once, one cell in each SIMD lane, in units with
+//! tau = 1. Nearby cells share one Taylor series of the potential U, which is then re-expanded
+//! about each cell.
 
 use std::ops::{Div, Mul, Sub};
 
@@ -14,12 +15,14 @@ use crate::numerics::simd::{larger, load, store};
 use crate::wave::problem::potential::Potential;
 use crate::wave::scheme::{BLOCK, Block};
 
-/// The distance within which cells share one Taylor series of U, as a fraction of its radius of
-/// convergence.
+/// The distance within which cells share one Taylor series of the potential U, as a fraction of its
+/// radius of convergence.
 const SHARED_SERIES_RADIUS: f64 = 0.2;
-/// The number of Taylor terms of U that reach round-off at `SHARED_SERIES_RADIUS` from the centre.
+/// The number of Taylor terms of the potential U that reach round-off at `SHARED_SERIES_RADIUS`
+/// from the centre.
 const TERMS_FOR_ROUND_OFF: usize = 28;
-/// The number of Taylor terms of U that are kept beyond the estimate for the target accuracy.
+/// The number of Taylor terms of the potential U that are kept beyond the estimate for the target
+/// accuracy.
 const SPARE_TERMS: usize = 2;
 /// The fraction of the target accuracy below which a term of a stencil weight is dropped. It is
 /// small because an error in a weight accumulates over all time levels.
@@ -29,7 +32,7 @@ const NEGLIGIBLE_FRACTION: f64 = 1e-6;
 const LARGEST_DECAY_RATIO: f64 = 0.5;
 /// The least number of Taylor coefficients v_kj kept for each V_k, however fast they decay.
 const FEWEST_TERMS: f64 = 2.0;
-/// The spacing, in sites, of the cells of one time level.
+/// The spacing, in half steps h/2 of x, of the cells of one time level.
 const SITES_PER_CELL: f64 = 2.0;
 /// The number of SIMD vectors whose sums are kept in registers together.
 const VECTORS: usize = 4;
@@ -42,11 +45,13 @@ pub struct WeightCalculator<'a> {
     negligible: f64,
     /// The number of Taylor coefficients v_kj of each V_k that are kept for the current block.
     terms: usize,
-    /// The Taylor series of U about the centre of one group of cells.
+    /// The Taylor series of the potential U about the centre of one group of cells.
     series: Vec<f64>,
-    /// The distance of each cell, in sites, from the point about which U was expanded for it.
+    /// The distance of each cell, in half steps h/2, from the point about which the potential U was
+    /// expanded for it.
     offsets: Block,
-    /// The Taylor series of U for each cell: first about its group's centre, then about the cell.
+    /// The Taylor series of the potential U for each cell: first about its group's centre, then
+    /// about the cell.
     u: Vec<Block>,
     /// The Taylor coefficients v_kj of the Hadamard coefficient V_k, for the current k.
     v: Vec<Block>,
@@ -89,7 +94,7 @@ impl<'a> WeightCalculator<'a> {
     }
 
     /// The stencil weight of each node, for a block of cells at `x(lane)`. `scale` is the least
-    /// radius of convergence of U's Taylor series in the block.
+    /// radius of convergence of the potential's Taylor series in the block.
     pub fn compute(&mut self, arch: Arch, x: impl Fn(usize) -> f64, scale: f64) -> &[Block] {
         self.expand_potential(x, scale);
         let ratio = self.decay_ratio(scale).min(LARGEST_DECAY_RATIO);
@@ -101,8 +106,9 @@ impl<'a> WeightCalculator<'a> {
 
     /// An estimate of the ratio by which the Taylor coefficients v_kj decay from one j to the next.
     ///
-    /// The ratio is usually `h / scale`, where `scale` is U's radius of convergence. That radius is
-    /// huge for a polynomial, so the ratio is raised if U's own coefficients decay more slowly.
+    /// The ratio is usually `h / scale`, where `scale` is the potential's radius of convergence.
+    /// That radius is huge for a polynomial, so the ratio is raised if its own coefficients decay
+    /// more slowly.
     fn decay_ratio(&self, scale: f64) -> f64 {
         let mut ratio = 2.0 * self.half_step / scale;
         let mut power = 1.0;
@@ -117,7 +123,8 @@ impl<'a> WeightCalculator<'a> {
         ratio
     }
 
-    /// Gives each cell the Taylor series of U about the centre of its group of nearby cells.
+    /// Gives each cell the Taylor series of the potential U about the centre of its group of nearby
+    /// cells.
     fn expand_potential(&mut self, x: impl Fn(usize) -> f64, scale: f64) {
         let sites_served = SHARED_SERIES_RADIUS * scale / self.half_step - 1.0;
         let cells_each_way = (sites_served / SITES_PER_CELL).clamp(0.0, BLOCK as f64) as usize;
@@ -129,7 +136,8 @@ impl<'a> WeightCalculator<'a> {
 
             let mut unit = self.half_step * self.half_step;
             for (scaled, &coefficient) in self.u.iter_mut().zip(&self.series) {
-                // A huge step can overflow `unit` where U has underflowed, so avoid 0 * infinity.
+                // A huge step can overflow `unit` where the potential U has underflowed, so avoid
+                // 0 * infinity.
                 scaled.0[lanes.clone()].fill(if coefficient == 0.0 {
                     0.0
                 } else {
@@ -143,8 +151,8 @@ impl<'a> WeightCalculator<'a> {
         }
     }
 
-    /// Re-expands each Taylor series of U about its own cell. Each pass of Horner's rule completes
-    /// one more coefficient.
+    /// Re-expands each Taylor series of the potential U about its own cell. Each pass of Horner's
+    /// rule completes one more coefficient.
     #[inline(always)]
     fn shift_potential<S: Simd>(&mut self, simd: S) {
         for finished in 0..self.terms {

@@ -1,4 +1,5 @@
-//! The generated closed form of the Hadamard coefficients V_k, with a running bound on round-off:
+//! The generated closed form of the Hadamard coefficients V_k, with a running bound on round-off.
+//! With D = x - x0,
 //!
 //! ```text
 //! V_k = sum_{j=1..k} c_kj A_j / D^(2k-j)

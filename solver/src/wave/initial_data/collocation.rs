@@ -31,8 +31,8 @@ struct WaitingPoint {
     slot: usize,
 }
 
-/// Solves by collocation the region that contains the `rays` of initial data and the points too
-/// near the cone for the grid. Fills in `rays`, and the `samples` of those points.
+/// Solves by collocation the region that contains the `rays` (grid lines) of initial data and the
+/// points too near the cone for the grid. Fills in `rays`, and the `samples` of those points.
 pub fn collocate(
     problem: &Problem,
     design: &Design,

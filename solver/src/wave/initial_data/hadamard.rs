@@ -15,8 +15,8 @@ use crate::wave::problem::radial_map::RadialMap;
 
 /// The Hadamard coefficients V_k(x; x0) of one potential about one base point.
 ///
-/// The coefficients are defined by `g = sum_k V_k (-(t^2 - D^2)/2)^k`, with `D = x - x0` and
-/// `V_0 = 1/2`.
+/// The coefficients are defined by the mode's expansion `g = sum_k V_k (-(t^2 - D^2)/2)^k`, with
+/// `D = x - x0` and `V_0 = 1/2`.
 ///
 /// ```
 /// use nullcone::{Hadamard, Potential, ReggeWheeler, tortoise};

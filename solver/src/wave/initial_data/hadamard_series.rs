@@ -22,7 +22,8 @@ pub struct SeriesCoefficients {
     series: Vec<Vec<Tracked>>,
     /// The potential's narrow features. The series is not valid at or beyond one.
     narrow_features: Vec<NarrowFeature>,
-    /// Whether U has underflowed at the base point, so that the series carries no information.
+    /// Whether the potential U has underflowed at the base point, so that the series carries no
+    /// information.
     is_blank: bool,
 }
 

@@ -1,8 +1,8 @@
 //! Initial data from the Hadamard sum, which is the paper's equation (28).
 //!
-//! The sum is evaluated as `g = (1/2) sum_j A_j a^j / j!`, where a is the depth behind a front (one
-//! side of the light cone). Generated routines integrate the A_j along the front by Taylor steps.
-//! The unit of length is the site spacing h/2.
+//! The sum for the mode g is evaluated as `g = (1/2) sum_j A_j a^j / j!`, where a is the depth
+//! behind a front (one side of the light cone). Generated routines integrate the A_j along the
+//! front by Taylor steps. The unit of length is the site spacing h/2.
 
 use nullcone_generated::march::{
     COUNT, MAX_STEP_IN_SITES, TERMS, march_reach, march_series, march_sum, strip_error, strip_value,
@@ -15,15 +15,15 @@ use crate::wave::problem::coordinates::Side;
 use crate::wave::problem::potential::taylor;
 use crate::wave::problem::quantities::{G, G_X0};
 
-/// The shortest Taylor step along the light cone, in sites. Needing a shorter one counts as
-/// failure.
+/// The shortest Taylor step along the light cone, in half grid steps. Needing a shorter one counts
+/// as failure.
 const LEAST_REACH: f64 = 1e-4;
 
 type Values = [f64; COUNT];
 type Series = [f64; COUNT * TERMS];
 
-/// Fills `rays` from the Hadamard sum. Returns false if the integration along the cone fails, or if
-/// an error estimate exceeds `allowed_error`.
+/// Fills `rays`, the grid lines of initial data, from the Hadamard sum. Returns false if the
+/// integration along the cone fails, or if an error estimate exceeds `allowed_error`.
 pub fn fill(problem: &Problem, rays: &mut Rays, allowed_error: f64) -> Result<bool> {
     let depth = |ray: usize| 2.0 * ray as f64;
     for side in Side::BOTH {
@@ -57,12 +57,13 @@ pub fn fill(problem: &Problem, rays: &mut Rays, allowed_error: f64) -> Result<bo
 
 struct Front<'a> {
     problem: &'a Problem<'a>,
-    /// The change in x from one site to the next.
+    /// The change in x from one grid point to the next along the light cone.
     dx: f64,
     /// The depth behind the cone down to which the Hadamard sum must be accurate.
     depth: f64,
-    /// The Taylor series about `centre` of the A_j and, with a second field, of their derivatives
-    /// B_j with respect to the base point's position. The B_j obey the same equation.
+    /// The Taylor series about `centre` of the initial-data coefficients A_j and, with a second
+    /// field, of their derivatives B_j with respect to the base point's position. The B_j obey the
+    /// same equation.
     series: Vec<Series>,
     centre: f64,
     reach: f64,
@@ -82,7 +83,8 @@ impl<'a> Front<'a> {
         values[0] = 1.0;
         march_series(&u, &values, 1.0, &mut front.series[G]);
         if fields > G_X0 {
-            // g is symmetric in its two points, so at the base point B_j is `(-1)^j A_j'`.
+            // The mode g is symmetric in its two points, so at the base point B_j, the base-point
+            // derivative of the initial-data coefficient A_j, is `(-1)^j A_j'`.
             let slopes = &front.series[G][COUNT..];
             values = std::array::from_fn(|j| if j % 2 == 0 { slopes[j] } else { -slopes[j] });
             march_series(&u, &values, 0.0, &mut front.series[G_X0]);
@@ -105,8 +107,8 @@ impl<'a> Front<'a> {
         self.reach = march_reach(&self.series[G], self.depth, MAX_STEP_IN_SITES);
     }
 
-    /// For each field, the coefficients of `a^j / j!` at `y` sites along the cone. `y` must not
-    /// decrease from one call to the next.
+    /// For each field, the coefficients of `a^j / j!`, where a is the depth behind the light cone,
+    /// at `y` half steps along the cone. `y` must not decrease from one call to the next.
     fn coefficients_at(&mut self, y: f64) -> Option<[Values; 2]> {
         let mut values = [[0.0; COUNT]; 2];
         while y > self.centre + self.reach {
@@ -124,7 +126,9 @@ impl<'a> Front<'a> {
         for (series, values) in self.series.iter().zip(&mut values) {
             march_sum(series, y - self.centre, values);
         }
-        // Moving the base point along the cone also increases the depth, which adds A_(j+1) to B_j.
+        // Moving the base point along the cone also increases the depth behind the light cone,
+        // which adds the initial-data coefficient A_(j+1) to B_j, the derivative of A_j in the base
+        // point.
         let [of_g, of_g_x0] = &mut values;
         for (own, next) in of_g_x0.iter_mut().zip(of_g[1..].iter().chain([&0.0])) {
             *own = (*own + next) / self.dx;

@@ -1,22 +1,23 @@
 //! The division of the region near the light cone into collocation patches.
 //!
 //! The region is a union of rectangles that start at the base point. The patches are the cells of
-//! one set of cuts in a and one in b. A row of patches runs along b.
+//! one set of cuts in each of the null coordinates a and b. A row of patches runs along b.
 
 use crate::numerics::chebyshev::position_between;
 use crate::wave::plan::patch_size::PatchSize;
 use crate::wave::problem::coordinates::{Axis, Null, Sides};
 use crate::wave::problem::profile::PotentialProfile;
 
-/// A union of rectangles in (a, b), each from the base point to one of the far `corners`.
+/// A union of rectangles in the null coordinates (a, b), each from the base point to one of the far
+/// `corners`.
 #[derive(Clone, Default)]
 pub struct Region {
     pub corners: Vec<Null>,
 }
 
 impl Region {
-    /// The region's extent in the other null coordinate, at a `position` on an `axis`. It is `None`
-    /// if the region does not reach that position.
+    /// The region's extent in the other null coordinate, where the null coordinate `axis` equals
+    /// `position`. It is `None` if the region does not reach that position.
     pub fn breadth_at(&self, axis: Axis, position: f64) -> Option<f64> {
         let long_enough = self
             .corners
@@ -41,7 +42,8 @@ impl Rectangle {
         Null::from_fn(|axis| (self.end[axis] - self.start[axis]) / 2.0)
     }
 
-    /// The coordinates of a `place` in the rectangle, scaled to run from -1 to 1 along each axis.
+    /// The coordinates of the point `place` in the rectangle, scaled to run from -1 to 1 along each
+    /// axis.
     #[inline(always)]
     pub fn position_of(&self, place: Null) -> Null {
         Null::from_fn(|axis| position_between(self.start[axis], self.end[axis], place[axis]))
@@ -61,7 +63,8 @@ impl Rectangle {
 }
 
 pub struct Mesh {
-    /// The values of a, and of b, at which patches meet, in ascending order from 0.
+    /// The values of each null coordinate, a and b, at which patches meet, in ascending order from
+    /// 0.
     cuts: Null<Vec<f64>>,
     region: Region,
 }
@@ -101,7 +104,8 @@ impl Mesh {
         Null::from_fn(|axis| self.interval(axis, place[axis]))
     }
 
-    /// The index of the patch along an `axis` that holds `position`. On an edge, it is the lower.
+    /// The index of the patch along an `axis` that holds the null coordinate `position`. On an
+    /// edge, it is the lower.
     fn interval(&self, axis: Axis, position: f64) -> usize {
         let cuts = &self.cuts[axis];
         cuts.partition_point(|&cut| cut < position)
@@ -123,8 +127,8 @@ impl Cutter<'_> {
         let mut cuts = vec![0.0];
         let mut position = 0.0;
         while position <= end {
-            // Estimate the width from U at `position`, then again from U over that whole first
-            // width.
+            // Estimate the patch's width from the potential U at its start, then again from U over
+            // that whole first width.
             let first_width = self.widest_interval(axis, position, 0.0);
             let width = self.widest_interval(axis, position, first_width);
             position = (position + width).max(position.next_up());
@@ -133,8 +137,8 @@ impl Cutter<'_> {
         cuts
     }
 
-    /// The widest patch that may start at `position` on an `axis`, given U up to a distance
-    /// `ahead`.
+    /// The widest patch that may start at the null coordinate `position` on an `axis`, given the
+    /// potential U up to a distance `ahead`.
     fn widest_interval(&self, axis: Axis, position: f64, ahead: f64) -> f64 {
         let breadth = self.region.breadth_at(axis, position).unwrap_or(0.0);
         let far_end = self.base + axis.x_rate() * (position - breadth);
@@ -145,13 +149,14 @@ impl Cutter<'_> {
         let mut for_ringing = extremes.height.sqrt() / self.size.phase;
         let mut for_front = 0.0;
         if breadth > position {
-            // This axis runs across the strip, where g has the phase `sqrt(2 I depth)`, with I the
-            // integral of U along the light cone.
+            // This axis runs away from the light cone, where the mode g has the phase
+            // `sqrt(2 I depth)` at a depth behind the cone, with I the integral of the potential U
+            // along the light cone.
             let integral = self.profile.integral_of_u(self.base, far_end);
             let gain_in_root = self.size.phase / (2.0 * integral).sqrt();
             for_front = (gain_in_root * (gain_in_root + 2.0 * position.sqrt())).recip();
         } else {
-            // Along the strip the wavelength is twice that across it.
+            // Along the initial-data strip the wavelength is twice that across it.
             for_ringing /= 2.0;
         }
         let for_potential = (self.size.fraction_of_scale * extremes.scale).recip();

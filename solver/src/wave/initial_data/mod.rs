@@ -35,7 +35,7 @@ const HADAMARD_GAIN: f64 = 100.0;
 /// Solves the strip of initial data of a `grid`, and fills in the `samples` of the points in or
 /// near it.
 ///
-/// Returns the rays of initial data, and the method that computed them.
+/// Returns the grid lines (rays) of initial data, and the method that computed them.
 pub fn solve_strip(
     problem: &Problem,
     design: &Design,
@@ -70,7 +70,8 @@ fn hadamard_allowance(
 ) -> Result<Option<f64>> {
     let (base, profile) = (problem.points.base, &problem.profile);
     let range = Sides::from_fn(|side| base + rays.far_corner(side).offset());
-    // The Hadamard sum uses only U's Taylor series on the cone, which can miss a narrow feature.
+    // The Hadamard sum uses only the potential's Taylor series on the cone, which can miss a narrow
+    // feature.
     match (design.initial_data, profile.feature_in(range)) {
         (InitialData::Hadamard, None) => Ok(Some(f64::INFINITY)),
         (InitialData::Hadamard, Some(feature)) => Err(Error::Invalid(format!(

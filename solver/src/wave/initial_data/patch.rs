@@ -1,6 +1,7 @@
-//! One rectangular patch of Chebyshev collocation. Its rows run along b, one for each node in a.
+//! One rectangular patch of Chebyshev collocation. Its rows run along the null coordinate b, one
+//! for each node in the other, a.
 //!
-//! With the patch starting at (a1, b1), the wave equation is
+//! With the patch starting at (a1, b1), the wave equation for the mode g and potential U is
 //!
 //! ```text
 //! g(a, b) = g(a, b1) + g(a1, b) - g(a1, b1) - (1/4) double integral of U g
@@ -51,8 +52,9 @@ impl<T: Lanes, const N: usize> Edge<T, N> {
 }
 
 impl Edge {
-    /// An edge of g_x0 on the light cone, where `g_x0 = -(1/4) integral U dx`. It is the first edge
-    /// along `axis` of the patch that `medium` describes, and begins with the value `start`.
+    /// An edge of the mode's derivative g_x0 on the light cone, where `g_x0 = -(1/4) integral U dx`
+    /// for the potential U. It is the first edge along `axis` of the patch that `medium` describes,
+    /// and begins with the value `start`.
     pub fn of_base_derivative_on_cone(medium: &PatchPotential, axis: Axis, start: f64) -> Self {
         let mut edge = Self::default();
         for (order, potential) in medium.potential.iter().enumerate() {
@@ -176,7 +178,8 @@ impl<T: Lanes, const N: usize> Patch<T, N> {
         );
 
         let mut integral_along_b = Square::default();
-        // `band` holds some rows of the double integral, which are then replaced by those of U g.
+        // `band` holds some rows of the double integral, which are then replaced by those of the
+        // potential times the mode, U g.
         let mut band = [[T::default(); N]; BAND];
         self.values = Square::default();
         for _ in 0..MOST_ITERATIONS {
@@ -238,7 +241,8 @@ impl<T: Lanes, const N: usize> Patch<T, N> {
         self.derivatives.b[p - 1] = along_b;
     }
 
-    /// `-(1/4) d^(p-1) (U g)` along `axis` by Leibniz's rule, times the half width across it.
+    /// `-(1/4) d^(p-1) (U g)`, for the potential U and mode g, along `axis` by Leibniz's rule,
+    /// times the half width across it.
     #[inline(always)]
     fn source(&self, medium: &PatchPotential<T, N>, axis: Axis, p: usize) -> Square<T, N> {
         let mut source = Square::default();
@@ -264,8 +268,8 @@ impl<T: Lanes, const N: usize> Patch<T, N> {
     }
 }
 
-/// The solution for U = 0, `g(a, b1) + g(a1, b) - g(a1, b1)`, and its largest absolute value in the
-/// first and last columns.
+/// The mode without a potential, `g(a, b1) + g(a1, b) - g(a1, b1)` on a patch that starts at the
+/// null coordinates (a1, b1), and its largest absolute value in the first and last columns.
 #[inline(always)]
 fn without_potential<T: Lanes, const N: usize>(
     along_a: &[T; N],
@@ -290,8 +294,9 @@ mod tests {
     use crate::numerics::double_double::{ComplexDoubleDouble, DoubleDouble};
     use crate::numerics::series::horner;
 
-    /// Solves the unit square behind the cone for a constant potential `u`, where
-    /// `g = J0(sqrt(u a b))/2`, and compares g and g_a at the far corner with that series.
+    /// Solves the unit square behind the cone for a constant potential `u`, where the mode is
+    /// `g = J0(sqrt(u a b))/2` in null coordinates, and compares g and g_a at the far corner with
+    /// that series.
     fn reaches_round_off<T: Lanes, const N: usize>(u: T) {
         let mut medium = PatchPotential::<T, N> {
             half_widths: Null { a: 0.5, b: 0.5 },

@@ -12,7 +12,8 @@ use crate::wave::problem::coordinates::Null;
 use crate::wave::problem::derivative::HIGHEST_ORDER;
 use crate::wave::problem::potential::{Potential, taylor};
 
-/// The size, relative to U, below which a Taylor term of U is lost in round-off and is dropped.
+/// The size, relative to the potential U, below which a Taylor term of U is lost in round-off and
+/// is dropped.
 const NEGLIGIBLE_TERM: f64 = 1e-18;
 /// The number of SIMD vectors whose Taylor series are summed together, to hide instruction latency.
 const VECTORS: usize = 8;
@@ -21,13 +22,13 @@ const VECTORS: usize = 8;
 #[derive(Default)]
 pub struct PatchPotential<T: Scalar = f64, const N: usize = NODES> {
     pub half_widths: Null,
-    /// U, dU/dx and d^2U/dx^2 at the nodes. Only those that are needed are filled in.
+    /// The potential U, dU/dx and d^2U/dx^2 at the nodes. Only those that are needed are filled in.
     pub potential: [Square<T, N>; HIGHEST_ORDER],
 }
 
 impl PatchPotential {
-    /// Evaluates the first `count` of U, U' and U'' on the patch with these `half_widths`, from one
-    /// Taylor series about its centre `x`.
+    /// Evaluates the first `count` of the potential U, U' and U'' on the patch with these
+    /// `half_widths`, from one Taylor series about its centre `x`.
     #[inline(always)]
     pub fn move_to<S: Simd>(
         &mut self,
@@ -59,7 +60,7 @@ impl PatchPotential {
     }
 
     /// Evaluates the first `count` of U, U' and U'' on a `rectangle` of any size, by calling the
-    /// `potential` at every node, with `x = (b - a)/2`.
+    /// `potential` at every node, with `x = (b - a)/2` from its null coordinates.
     pub fn sample(&mut self, potential: &dyn Potential, rectangle: Rectangle, count: usize) {
         self.half_widths = rectangle.half_widths();
         let nodes = Null::from_fn(|axis| nodes_between(rectangle.start[axis], rectangle.end[axis]));

@@ -1,12 +1,13 @@
-//! The grid's initial data: values on the rays (lines of constant depth) at the strip's inner edge.
+//! The grid's initial data: values on the rays (lines of constant depth behind the light cone) at
+//! the inner edge of the strip beside the cone.
 
 use std::ops::Range;
 
 use crate::wave::plan::grid::Grid;
 use crate::wave::problem::coordinates::{Null, Side, Sides};
 
-/// A grid point (i, j), identified by its side of the base point, its ray, and its place on that
-/// ray.
+/// A grid point (i, j), identified by its side of the base point, its ray (line of constant depth
+/// behind the light cone), and its index along that ray.
 #[derive(Clone, Copy)]
 pub struct RayPoint {
     pub side: Side,

@@ -115,9 +115,10 @@ impl SolvedPatches<'_> {
         reading.read(simd, self.patches, &weights, point.x, samples);
     }
 
-    /// The offsets in a and b of a `point` from the patch's starting corner.
+    /// The offsets in the null coordinates a and b of a `point` from the patch's starting corner.
     ///
-    /// One null coordinate is the depth itself, and the other follows from x with no cancellation.
+    /// One null coordinate is the depth behind the light cone, and the other follows from x with no
+    /// cancellation.
     #[inline(always)]
     fn offsets_of(&self, point: InteriorPoint, base: f64) -> Null {
         let side = Side::of(point.x, base);

@@ -8,12 +8,13 @@ use crate::numerics::estimate::Tracked;
 use crate::numerics::series::{derivative, largest, radius_of_convergence};
 use crate::wave::problem::potential::Potential;
 
-/// Taylor coefficient j of U is assumed to carry at least `ROUNDINGS + j` rounding errors.
+/// Taylor coefficient j of the potential U is assumed to carry at least `ROUNDINGS + j` rounding
+/// errors.
 const ROUNDINGS: f64 = 4.0;
-/// The shifts in x, as fractions of the radius of convergence, at which U's series is recomputed to
-/// measure its round-off. Their squares are below round-off.
+/// The shifts in x, as fractions of the radius of convergence, at which the potential's series is
+/// recomputed to measure its round-off. Their squares are below round-off.
 const SHIFTS: [f64; 4] = [-9e-11, -4e-11, 3e-11, 7e-11];
-/// The number of Taylor terms from which the radius of convergence of U is estimated.
+/// The number of Taylor terms from which the radius of convergence of the potential U is estimated.
 const TERMS_FOR_RADIUS: usize = 17;
 /// The ratio of a coefficient's measured scatter to its expected round-off, above which the scatter
 /// sets the error estimate.

@@ -1,7 +1,7 @@
 //! The choice of boundaries at which a grid may stop short of the light cone.
 //!
-//! A grid may stop where U is negligible, or in a [sponge](super::sponge) (absorbing layer) outside
-//! a single barrier.
+//! A grid may stop where the potential U is negligible, or in a [sponge](super::sponge) (absorbing
+//! layer) outside a single barrier.
 
 use super::fitted;
 use super::sponge::{Flank, FlankSample, Sponge};
@@ -15,7 +15,7 @@ use crate::wave::problem::survey::PotentialSample;
 pub enum Boundary {
     /// No artificial boundary: the grid covers the whole domain of dependence of the points.
     Causal,
-    /// An outgoing-wave boundary at x = `end`, beyond which U is negligible.
+    /// An outgoing-wave boundary at x = `end`, beyond which the potential U is negligible.
     Open { end: f64 },
     /// An absorbing layer, which damps the waves that enter it.
     Sponge(Sponge),
@@ -36,9 +36,9 @@ impl Boundary {
     }
 }
 
-/// The nearest boundary on one `side` that changes g at no point by more than `accuracy`.
+/// The nearest boundary on one `side` that changes the mode g at no point by more than `accuracy`.
 pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
-    // The samples of U beyond the outermost field point, ordered outward.
+    // The samples of the potential U beyond the outermost field point, ordered outward.
     let mut outward = problem.profile.samples.clone();
     outward.retain(|sample| side.sign() * (sample.x - problem.bounds.x_range[side]) >= 0.0);
     if side == Side::Left {
@@ -61,8 +61,8 @@ pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
     nearest.unwrap_or(Boundary::Causal)
 }
 
-/// The nearest outgoing-wave boundary, if any, among the samples of U `outward` of the field
-/// points.
+/// The nearest outgoing-wave boundary, if any, among the samples of the potential U `outward` of
+/// the field points.
 ///
 /// Leaving out a region changes g by at most the integral of U over it, for each unit of time.
 fn open(outward: &[PotentialSample], allowed_integral: f64) -> Option<Boundary> {
@@ -79,7 +79,8 @@ fn open(outward: &[PotentialSample], allowed_integral: f64) -> Option<Boundary> 
     boundary
 }
 
-/// The sponge with the nearest outer end, if one fits in the sampled range `outward` of the points.
+/// The sponge (absorbing layer) with the nearest outer end, if one fits in the sampled range
+/// `outward` of the points.
 fn sponge(
     problem: &Problem,
     outward: &[PotentialSample],

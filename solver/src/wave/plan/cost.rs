@@ -9,10 +9,11 @@ use crate::wave::scheme::{Scheme, Stencil};
 
 /// The cost of one collocation patch for one field, in cell updates.
 pub const PATCH: f64 = 3000.0;
-/// The cost of the centred weights of one site at the reference order, in cell updates. It grows as
-/// the square of the order.
+/// The cost of the centred weights of one site (grid value of x) at the reference order, in cell
+/// updates. It grows as the square of the order.
 pub const WEIGHTS_AT_SITE: f64 = 60.0;
-/// The cost of the Hadamard initial data at one site for one field, in cell updates.
+/// The cost of the Hadamard initial data at one site (grid value of x) for one field, in cell
+/// updates.
 pub const HADAMARD_AT_SITE: f64 = 800.0;
 /// The cost of interpolating the grid at one point, in cell updates.
 pub const POINT: f64 = 100.0;
@@ -30,8 +31,8 @@ const WEIGHT_LOADING_FRACTION: f64 = 0.3;
 /// A one-sided cell of order n costs `(ONE_SIDED_OVERHEAD + n^2) / ONE_SIDED_DIVISOR`.
 const ONE_SIDED_OVERHEAD: f64 = 10.0;
 const ONE_SIDED_DIVISOR: f64 = 60.0;
-/// The count of doubles stored at each site besides weights and fields: the sponge's damping
-/// factors, and the attenuation of the initial data.
+/// The count of doubles stored at each site (grid value of x) besides weights and fields: the
+/// absorbing layer's damping factors, and the attenuation of the initial data.
 const EXTRA_NUMBERS_AT_SITE: usize = 3;
 
 /// The cost of updating one cell with a `scheme`, where `fields` is the number of evolved fields.
@@ -57,11 +58,11 @@ pub fn hadamard_data(grid: &Grid, fields: usize) -> f64 {
     HADAMARD_AT_SITE * (fields * (arms.left + arms.right)) as f64
 }
 
-/// The bytes that a `grid` takes: its weights or past levels, and its rays of initial data.
+/// The bytes that a `grid` takes: its weights or past levels, and its initial data.
 pub fn memory(grid: &Grid, fields: usize) -> f64 {
     // While the scheme's order is being lowered, two sets of weights exist at once.
     let of_weights = 2 * grid.scheme.order();
-    // A time level stores only every other site, hence `LEVELS_IN_SPAN / 2`.
+    // A time level stores only every other site (grid value of x), hence `LEVELS_IN_SPAN / 2`.
     let at_each_site = of_weights + EXTRA_NUMBERS_AT_SITE + fields * (1 + LEVELS_IN_SPAN / 2);
     let arms = grid.arm_lengths();
     let on_rays = (arms.left + arms.right) as f64 * (grid.scheme.rays_read() * fields) as f64;

@@ -1,5 +1,5 @@
-//! Builds the design of a whole run, with its grid and cost, from a scheme, a step and a strip
-//! width.
+//! Builds the design of a whole run, with its grid and cost, from a scheme, a step and the width of
+//! the strip of initial data.
 //!
 //! This module does no search. The [planner](super::planner) proposes the candidates.
 
@@ -12,8 +12,8 @@ use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Null, Side, Sides};
 use crate::wave::scheme::Scheme;
 
-/// The round-off allowance, in steps, when the strip's width is rounded up to a whole number of
-/// steps.
+/// The round-off allowance, in steps, when the initial-data strip's width is rounded up to a whole
+/// number of steps.
 const ROUNDING_IN_STEPS: f64 = 1e-9;
 /// The largest grid index. A larger grid cannot be counted exactly in doubles, let alone run.
 const LARGEST_INDEX: f64 = 1e15;
@@ -52,8 +52,8 @@ impl Designer<'_> {
         }
     }
 
-    /// The depth down to which the coarser run uses collocation. This run must use it at least as
-    /// deep.
+    /// The depth behind the light cone down to which the coarser run uses collocation. This run
+    /// must use it at least as deep.
     pub fn least_collocated_depth(&self) -> f64 {
         self.coarser.map_or(0.0, Design::collocated_depth)
     }
@@ -117,7 +117,8 @@ impl Designer<'_> {
     fn cut_short(&self, grid: &mut Grid, side: Side, boundary: Boundary) {
         let Some(end) = boundary.end() else { return };
         let sites_to = |x: f64| (2.0 * (x - self.problem.points.base).abs() / grid.step).ceil();
-        // A step is two sites. One extra step keeps the last interpolation node off the boundary.
+        // A step spans two grid indices in x. One extra step keeps the last interpolation node off
+        // the boundary.
         let last_sampled =
             sites_to(self.problem.bounds.x_range[side]) + 2.0 * (grid.widths.radius() + 1.0);
         let sites = sites_to(end).max(last_sampled);
@@ -157,8 +158,8 @@ impl Designer<'_> {
         }
     }
 
-    /// The cost of collocation for the points shallower than `depth`, and for the two arms of the
-    /// strip, whose far corners are `arms`.
+    /// The cost of collocation for the points shallower than `depth` behind the light cone, and for
+    /// the left and right halves of the initial-data strip, whose far corners are `arms`.
     fn collocation_cost(&self, depth: f64, arms: Sides<Null>) -> f64 {
         let Problem {
             points,

@@ -5,7 +5,7 @@
 
 // The truncation error as a function of the step size.
 
-/// The ratio of the absolute error of g to the relative error of the stencil. Fitted.
+/// The ratio of the absolute error of the mode g to the relative error of the stencil. Fitted.
 pub const AMPLITUDE: f64 = 0.02;
 /// The largest relative stencil error for which a step is planned. The error model fails above it.
 pub const LOOSEST_RELATIVE_ERROR: f64 = 0.1;
@@ -14,8 +14,8 @@ pub const LOOSEST_RELATIVE_ERROR: f64 = 0.1;
 /// convergence s of U. Both are fitted.
 pub const POTENTIAL_WAVENUMBER_MIXED: f64 = 0.4;
 pub const POTENTIAL_WAVENUMBER_OWN: f64 = 0.085;
-/// The lower bound on the squared wavenumber, as a fraction of max U. Even from the peak of the
-/// barrier, short waves take some time to leave. Fitted.
+/// The lower bound on the squared wavenumber, as a fraction of the potential's maximum. Even from
+/// the peak of the barrier, short waves take some time to leave. Fitted.
 pub const LEAST_WAVENUMBER_SQUARED: f64 = 0.35;
 /// The cap on kh/2 in the error model `sin(kh/2)^n`, so that the model never decreases with h.
 pub const LARGEST_HALF_PHASE: f64 = 1.5;
@@ -39,20 +39,22 @@ pub const ONE_SIDED_GROWTH_FRACTION: f64 = 0.25;
 /// The largest phase change, in radians per step, at the strip's inner edge for the centred scheme
 /// of [`REFERENCE_ORDER`]. It is just below pi, where the waves near the cone would alias. Fitted.
 pub const CENTRED_EDGE_PHASE: f64 = 2.8;
-/// Below [`REFERENCE_ORDER`], the phase per step allowed at the strip's edge scales as this power
-/// of the order. Fitted.
+/// Below [`REFERENCE_ORDER`], the phase per step allowed at the initial-data strip's edge scales as
+/// this power of the order. Fitted.
 pub const EDGE_PHASE_EXPONENT: f64 = 0.25;
-/// The largest phase change, in radians per step, at the strip's edge for a one-sided scheme.
-/// Fitted.
+/// The largest phase change, in radians per step, at the initial-data strip's edge for a one-sided
+/// scheme. Fitted.
 pub const ONE_SIDED_EDGE_PHASE: f64 = 0.5;
-/// The least fraction of the allowed omega^2 at the strip's edge that is assigned to the
-/// wavefront's term `I / (2 depth)`, where I is the integral of U along the cone.
+/// The least fraction of the allowed omega^2 at the initial-data strip's edge that is assigned to
+/// the wavefront's term `I / (2 depth)`, where I is the integral of the potential U along the cone.
 pub const LEAST_FRONT_FRACTION: f64 = 0.25;
 /// The order of scheme at which [`CENTRED_EDGE_PHASE`] and the costs were measured.
 pub const REFERENCE_ORDER: f64 = 24.0;
-/// The least depth, in steps behind the strip, at which a point can be interpolated from the grid.
+/// The least depth, in steps behind the initial-data strip, at which a point can be interpolated
+/// from the grid.
 pub const STEPS_BEHIND_STRIP: f64 = 8.0;
-/// The widest strip that is planned for the Hadamard series, whose radius of convergence is finite.
+/// The widest initial-data strip that is planned for the Hadamard series, whose radius of
+/// convergence is finite.
 pub const WIDEST_HADAMARD_STRIP: f64 = 0.5;
 
 // The interpolation from the grid to the points.
@@ -72,20 +74,21 @@ pub const MOST_EXTRA_NODES: usize = 12;
 
 // The search for the cheapest grid.
 
-/// The number of trial depths down to which points are computed by collocation. The depths form a
-/// geometric sequence with the ratio `DEPTH_RATIO`.
+/// The number of trial depths behind the light cone down to which points are computed by
+/// collocation. The depths form a geometric sequence with the ratio `DEPTH_RATIO`.
 pub const DEPTHS_TRIED: i32 = 24;
 pub const DEPTH_RATIO: f64 = 0.6;
-/// A greater collocation depth is tried only if it cuts the grid's highest frequency to this
-/// fraction.
+/// A greater collocation depth behind the light cone is tried only if it cuts the grid's highest
+/// frequency to this fraction.
 pub const WORTHWHILE_FREQUENCY: f64 = 0.97;
-/// The ratio of each trial step size to the previous one. A shorter step allows a narrower strip.
+/// The ratio of each trial step size to the previous one. A shorter step allows a narrower
+/// initial-data strip.
 pub const STEP_RATIO: f64 = 0.88;
 /// The least number of steps from the cone to the deepest point. With fewer, collocation is
 /// cheaper.
 pub const FEWEST_STEPS: f64 = 40.0;
-/// The least depth used to bound the step size. If all the points are shallower, they go to
-/// collocation and do not force a shorter step.
+/// The least depth behind the light cone used to bound the step size. If all the points are
+/// shallower, they go to collocation and do not force a shorter step.
 pub const LEAST_GRID_DEPTH: f64 = 4.0;
 /// The number of extra cells, per unit of order, by which a grid extends past the points, since a
 /// centred stencil reads outside its cell's light cone. Measured to reach round-off.
@@ -113,17 +116,19 @@ pub const WORST_LOWER_ORDER: f64 = 1e-2;
 
 // The boundaries of the grid.
 
-/// The fraction of the target error that may come from neglecting U beyond an open boundary.
+/// The fraction of the target error that may come from neglecting the potential U beyond an open
+/// boundary.
 pub const OPEN_SIDE_FRACTION: f64 = 0.1;
 /// The largest reflection coefficient of a sponge (absorbing layer), however loose the accuracy.
 pub const WEAKEST_SPONGE: f64 = 1e-4;
-/// The rate in the model `exp(-rate w)` of the reflection from a Gaussian sponge w radians wide.
-/// The true rate is about 2.2 where U = 0, and lower elsewhere. This value is fitted to cover both.
+/// The rate in the model `exp(-rate w)` of the reflection from a Gaussian sponge (absorbing layer)
+/// w radians wide. The true rate is about 2.2 where the potential is zero, and lower elsewhere.
+/// This value is fitted to cover both.
 pub const SPONGE_REFLECTION_RATE: f64 = 1.6;
-/// The fraction of the WKB tunnelling exponent that the sponge's design relies on. The lowest
-/// frequencies are attenuated less than that short-wave formula predicts. Fitted.
+/// The fraction of the WKB tunnelling exponent that the absorbing layer's design relies on. The
+/// lowest frequencies are attenuated less than that short-wave formula predicts. Fitted.
 pub const TUNNELLING_FRACTION: f64 = 0.8;
-/// The margin, in e-folds, by which a sponge's reflection is kept below its transmission.
+/// The margin, in e-folds, by which an absorbing layer's reflection is kept below its transmission.
 pub const SPONGE_SAFETY: f64 = 3.0;
 
 // The patches of the collocation.
@@ -135,5 +140,6 @@ pub const LOOSEST_PATCH: f64 = 5e-9;
 /// the first omitted Chebyshev term of a wave is about `(phase/4)^16 / 16!`, and 1/200 of that is
 /// measured to reach the grid.
 pub const PATCH_ERROR_DIVISOR: f64 = 4e15;
-/// The ratio of a patch's target error to that of the Taylor series of U on the patch.
+/// The ratio of a patch's target error to that of the Taylor series of the potential U on the
+/// patch.
 pub const PATCH_SERIES_GAIN: f64 = 100.0;

@@ -1,8 +1,9 @@
 //! Which points of the null grid are evolved.
 //!
-//! The point (i, j) is at `a = ih`, `b = jh`. Its level is `i + j`, at `t = level h/2`, and its
-//! site is `j - i`, at `x = x0 + site h/2`. A level holds only the sites of its own parity. The
-//! points with one value of the smaller index make up a ray, which has an arm along each front.
+//! The point (i, j) is at the null coordinates `a = ih`, `b = jh`. Its level is `i + j`, at
+//! `t = level h/2`, and its site is `j - i`, at `x = x0 + site h/2`. A level holds only the sites
+//! of its own parity. The points with one value of the smaller index make up a ray, which has an
+//! arm along each side of the light cone.
 //!
 //! ```text
 //!     site     -3    -2    -1     0     1     2     3
@@ -27,8 +28,8 @@ pub struct InterpolationWidths {
 }
 
 impl InterpolationWidths {
-    /// The greatest distance, in steps along a or b, from a point to one of its interpolation
-    /// nodes.
+    /// The greatest distance, in steps along either null coordinate, from a point to one of its
+    /// interpolation nodes.
     pub fn radius(self) -> f64 {
         self.x as f64 / 2.0 + self.t as f64 / 4.0 + 1.0
     }
@@ -59,13 +60,14 @@ pub struct Grid {
     pub step: f64,
     /// The target absolute error of the run.
     pub accuracy: f64,
-    /// The first ray (line of constant depth) that is evolved. Shallower rays form the strip.
+    /// The first ray (line of constant depth behind the light cone) that is evolved. Shallower rays
+    /// form the strip of initial data.
     pub first_ray: usize,
-    /// The largest grid indices i and j, where `a = ih` and `b = jh`.
+    /// The largest grid indices i and j, where the null coordinates are `a = ih` and `b = jh`.
     pub last_index: Null<usize>,
     pub last_level: usize,
     pub boundaries: Sides<Boundary>,
-    /// The lowest and highest site index `j - i`.
+    /// The lowest and highest grid index in x, `j - i`.
     pub last_site: Sides<i64>,
     pub widths: InterpolationWidths,
     /// The depth behind the cone below which points are computed by collocation, not from the grid.
@@ -79,12 +81,13 @@ impl Grid {
         self.first_ray as f64 * self.step
     }
 
-    /// The rays of the strip that the stencil reads as initial data.
+    /// The rays (grid lines parallel to the light cone) that the stencil reads as initial data.
     pub fn data_rays(&self) -> Range<usize> {
         self.first_ray - self.scheme.rays_read()..self.first_ray
     }
 
-    /// One more than the largest grid index along the strip, on each side of the base point.
+    /// One more than the largest grid index along the strip of initial data, on each side of the
+    /// base point.
     pub fn arm_lengths(&self) -> Sides<usize> {
         Sides::from_fn(|side| {
             let at_last_site = self.last_site[side].unsigned_abs() as usize + self.first_ray;
@@ -95,7 +98,8 @@ impl Grid {
         })
     }
 
-    /// The sites of a time `level` whose depth behind the light cone is at least `ray` steps.
+    /// The sites (grid indices in x) of a time `level` whose depth behind the light cone is at
+    /// least `ray` steps.
     #[inline(always)]
     pub fn sites_from_ray(&self, level: usize, ray: usize) -> Range<i64> {
         let level = level as i64;
@@ -111,8 +115,8 @@ impl Grid {
         (self.last_site.right - self.last_site.left) as f64
     }
 
-    /// Whether both sides end at a fixed x, in a sponge or an open boundary, and not at the light
-    /// cone.
+    /// Whether both sides end at a fixed x, in a sponge (absorbing layer) or an open boundary, and
+    /// not at the light cone.
     pub fn is_enclosed(&self) -> bool {
         self.boundaries.left != Boundary::Causal && self.boundaries.right != Boundary::Causal
     }

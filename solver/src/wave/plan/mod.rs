@@ -36,7 +36,8 @@ pub enum InitialData {
     /// otherwise collocation.
     #[default]
     Auto,
-    /// The Hadamard sum `g = sum V_k (-ab/2)^k`, as in the paper. It needs a narrow strip.
+    /// The Hadamard sum `g = sum V_k (-ab/2)^k` for the mode in null coordinates a and b, as in the
+    /// paper. It needs a narrow initial-data strip.
     Hadamard,
     /// Chebyshev collocation of the integral equation on patches.
     Collocation,

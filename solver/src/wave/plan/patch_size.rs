@@ -1,22 +1,25 @@
 //! How large a patch of the collocation may be.
 //!
-//! Behind a front that has crossed `I = integral U dx`, g is close to `J0(sqrt(2 I a))/2`. So the
-//! wavenumber across the strip is at most `sqrt(max U + I/(2a))`, and along it half of `sqrt(U)`.
+//! At a depth a behind a wavefront that has crossed `I = integral U dx` of the potential U, the
+//! mode g is close to `J0(sqrt(2 I a))/2`. So the wavenumber across the wavefront is at most
+//! `sqrt(max U + I/(2a))`, and along it half of `sqrt(U)`.
 
 use super::fitted;
 use crate::numerics::chebyshev::NODES;
 use crate::wave::problem::coordinates::Null;
 use crate::wave::problem::profile::PotentialProfile;
 
-/// The number of terms in the Taylor series of U about the centre of a collocation patch.
+/// The number of terms in the Taylor series of the potential U about the centre of a collocation
+/// patch.
 pub const PATCH_SERIES_TERMS: usize = 20;
 
 /// The limits on the size of one collocation patch.
 #[derive(Clone, Copy)]
 pub struct PatchSize {
-    /// The largest phase change of g across the patch in each direction, in radians.
+    /// The largest phase change of the mode g across the patch in each direction, in radians.
     pub phase: f64,
-    /// The largest width of the patch, as a fraction of the radius of convergence of U's series.
+    /// The largest width of the patch, as a fraction of the radius of convergence of the
+    /// potential's series.
     pub fraction_of_scale: f64,
 }
 
@@ -38,7 +41,7 @@ impl PatchSize {
 
         let phase_across = (extremes.height * depth * depth + 2.0 * crossed.of_u * depth).sqrt();
         if phase_across.is_nan() {
-            // The integral of U has overflowed.
+            // The integral of the potential U has overflowed.
             return f64::INFINITY;
         }
         let across = 1.0

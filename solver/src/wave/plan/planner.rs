@@ -1,7 +1,8 @@
 //! The search for the cheapest run that should reach an accuracy.
 //!
-//! The search loops over schemes, then over the depth down to which points are computed by
-//! collocation, and then over step sizes. The [designer](super::designer) costs each candidate.
+//! The search loops over schemes, then over the depth behind the light cone down to which points
+//! are computed by collocation, and then over step sizes. The [designer](super::designer) costs
+//! each candidate.
 
 use super::boundary::{self, Boundary};
 use super::designer::{Candidate, Designer};
@@ -20,7 +21,8 @@ pub struct Planner<'a> {
     accuracy: f64,
     /// The design of a coarser run, if any. This run must be more accurate at every point.
     coarser: Option<&'a Design>,
-    /// The integral of |U| from the base point to the farthest point of each depth band.
+    /// The integral of the potential's |U| from the base point to the farthest point of each band
+    /// of depths behind the light cone.
     integral_to_band: Vec<f64>,
 }
 
@@ -155,7 +157,8 @@ impl<'a> Planner<'a> {
         let mut last_frequency = f64::INFINITY;
         let mut last_from_front = f64::INFINITY;
         for depth in self.depths_to_try() {
-            // The waves depend on the depth only through `from_front`, so skip repeated values.
+            // The waves depend on the depth behind the light cone only through `from_front`, so
+            // skip repeated values.
             let from_front = self.added_by_front(depth);
             if from_front == last_from_front && !designs.is_empty() {
                 continue;
@@ -187,8 +190,8 @@ impl<'a> Planner<'a> {
         cheapest.expect("the first depth is always tried")
     }
 
-    /// Shortens the step of a `candidate` for as long as the narrower strip lowers the total cost.
-    /// Points down to `depth` are computed by collocation.
+    /// Shortens the step of a `candidate` for as long as the narrower initial-data strip lowers the
+    /// total cost. Points down to `depth` behind the light cone are computed by collocation.
     fn cheapest_at_depth(&self, mut candidate: Candidate, depth: f64) -> Design {
         let scheme = candidate.scheme;
         // The grid's margin grows with the step, and may cover more of the potential.
@@ -236,8 +239,8 @@ impl<'a> Planner<'a> {
             .collect()
     }
 
-    /// The strip width that the user has set or, if the user chose the Hadamard sum, the widest on
-    /// which that sum is accurate enough.
+    /// The initial-data strip width that the user has set or, if the user chose the Hadamard sum,
+    /// the widest on which that sum is accurate enough.
     fn fixed_strip(&self, waves: &Waves) -> Option<f64> {
         if self.choices.strip.is_none() && self.choices.initial_data == InitialData::Hadamard {
             let widest = widest_hadamard_strip(waves.integral_along_front, self.accuracy);
@@ -246,9 +249,11 @@ impl<'a> Planner<'a> {
         self.choices.strip
     }
 
-    /// The largest contribution of the wavefront to omega^2, at the points deeper than `depth`.
+    /// The largest contribution of the wavefront to omega^2, at the points deeper than `depth`
+    /// behind the light cone.
     ///
-    /// The contribution is `I / (2 depth)`, where I is the integral of U along the light cone.
+    /// The contribution is `I / (2 depth)`, where I is the integral of the potential U along the
+    /// light cone.
     fn added_by_front(&self, depth: f64) -> f64 {
         let mut most: f64 = 0.0;
         for (band, integral) in self.problem.points.bands.iter().zip(&self.integral_to_band) {
@@ -259,7 +264,8 @@ impl<'a> Planner<'a> {
         most
     }
 
-    /// The frequencies and wavenumbers that a grid must resolve for the points deeper than `depth`.
+    /// The frequencies and wavenumbers that a grid must resolve for the points deeper than `depth`
+    /// behind the light cone.
     fn waves(&self, scheme: Scheme, step: f64, depth: f64) -> Waves {
         let Problem {
             points,
@@ -273,8 +279,8 @@ impl<'a> Planner<'a> {
 
         let frequency_squared = whole.height + self.added_by_front(depth);
 
-        // The wavelength is shortest where U is least. With a single barrier, only U between the
-        // peak and the points matters, since outgoing waves carry their errors away.
+        // The wavelength is shortest where the potential U is least. With a single barrier, only U
+        // between the peak and the points matters, since outgoing waves carry their errors away.
         let floor = if profile.is_single_barrier {
             profile.extremes(bounds.x_range.including(whole.peak)).floor
         } else {

@@ -1,4 +1,4 @@
-//! Models of the error that results from a given step size or strip width.
+//! Models of the error that results from a given step size or initial-data strip width.
 //!
 //! Interpolating a wave of wavenumber k at the centre of n nodes has an error of about
 //! `sin(kh/2)^n`. The potential adds wavenumbers of order n/s, where s is its radius of
@@ -26,11 +26,11 @@ pub struct Waves {
     pub wavenumber: f64,
     /// The largest absolute value of the potential U on the grid.
     pub height: f64,
-    /// The least radius of convergence of the Taylor series of U.
+    /// The least radius of convergence of the Taylor series of the potential U.
     pub scale: f64,
-    /// The larger of the integrals of |U| along the two sides of the light cone.
+    /// The larger of the integrals of the potential's |U| along the two sides of the light cone.
     pub integral_along_front: f64,
-    /// The integral of |U| over the whole grid.
+    /// The integral of the potential's |U| over the whole grid.
     pub integral_over_grid: f64,
 }
 
@@ -77,8 +77,9 @@ impl Waves {
         }
     }
 
-    /// The narrowest strip of initial data for a `step`. At depth A the frequency is below
-    /// `sqrt(max U + I/(2A))`, where I is the integral of U along the cone.
+    /// The narrowest strip of initial data for a `step`. At depth A behind the light cone the
+    /// frequency is below `sqrt(max U + I/(2A))`, where I is the integral of the potential U along
+    /// the cone.
     pub fn narrowest_strip(&self, scheme: Scheme, step: f64) -> f64 {
         let allowed_squared = (edge_phase(scheme) / step).powi(2);
         let left_to_front =
@@ -86,8 +87,8 @@ impl Waves {
         self.integral_along_front / (2.0 * left_to_front)
     }
 
-    /// The longest step for a `strip` of this width, which must contain all the rays that the
-    /// stencil reads.
+    /// The longest step for a `strip` of initial data of this width, which must contain all the
+    /// grid lines that the stencil reads.
     pub fn step_for_strip(&self, scheme: Scheme, strip: f64) -> f64 {
         let frequency = (self.height + self.integral_along_front / (2.0 * strip)).sqrt();
         f64::min(
@@ -96,8 +97,8 @@ impl Waves {
         )
     }
 
-    /// The strip width for a `step` set by hand. At its edge the wavefront's phase changes by one
-    /// radian per step, so that the step, and not the strip, limits the error.
+    /// The initial-data strip width for a `step` set by hand. At its edge the wavefront's phase
+    /// changes by one radian per step, so that the step, and not the strip, limits the error.
     pub fn generous_strip(&self, step: f64) -> f64 {
         self.integral_along_front * step * step / 2.0
     }
@@ -124,10 +125,11 @@ impl Waves {
     }
 }
 
-/// The largest phase change, in radians per step, that a `scheme` allows at the strip's inner edge.
+/// The largest phase change, in radians per step, that a `scheme` allows at the initial-data
+/// strip's inner edge.
 ///
-/// The frequency of g grows without bound toward the cone. Frequencies above those of interest need
-/// not be accurate, but must not alias into them.
+/// The frequency of the mode g grows without bound toward the cone. Frequencies above those of
+/// interest need not be accurate, but must not alias into them.
 fn edge_phase(scheme: Scheme) -> f64 {
     match scheme.stencil() {
         Stencil::Centred => {
@@ -138,10 +140,10 @@ fn edge_phase(scheme: Scheme) -> f64 {
     }
 }
 
-/// The widest strip on which the Hadamard sum reaches `accuracy`, given the integral I of U along
-/// the cone. The terms are like those of `J0(sqrt(2 I a))`, which are `(I a / 2)^k / k!^2`. The
-/// estimate uses only half of the summed terms, which allows for the slope of U and avoids
-/// cancellation.
+/// The widest initial-data strip on which the Hadamard sum reaches `accuracy`, given the integral I
+/// of the potential U along the cone. The terms are like those of `J0(sqrt(2 I a))`, which are
+/// `(I a / 2)^k / k!^2`. The estimate uses only half of the summed terms, which allows for the
+/// slope of U and avoids cancellation.
 pub fn widest_hadamard_strip(integral_of_u: f64, accuracy: f64) -> f64 {
     const TERMS: usize = nullcone_generated::march::COUNT / 2;
     let factorial: f64 = (1..=TERMS).map(|k| k as f64).product();

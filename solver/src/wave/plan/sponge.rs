@@ -1,7 +1,7 @@
 //! The design of the sponge (absorbing layer) with the nearest outer end, outside a single barrier.
 //!
 //! The damping is a Gaussian of width w, `exp(-((end - x)/w)^2)`. A wave of frequency omega that is
-//! reflected at x is attenuated in three ways. In e-folds, they are
+//! reflected at x is attenuated in three ways. In e-folds, and with the potential U, they are
 //!
 //! ```text
 //! ((end - x)/w)^2                        since the damping is slight at x,
@@ -15,17 +15,17 @@
 use super::fitted;
 use crate::wave::problem::coordinates::Side;
 
-/// The number of frequencies at which a sponge's reflection is tested, evenly spaced from 0 to
-/// sqrt(max U). Higher frequencies reflect less.
+/// The number of frequencies at which an absorbing layer's reflection is tested, evenly spaced from
+/// 0 to sqrt(max U), for the potential U. Higher frequencies reflect less.
 const FREQUENCIES: usize = 13;
-/// The ratio of each trial width of the sponge to the previous one.
+/// The ratio of each trial width of the sponge (absorbing layer) to the previous one.
 const WIDTH_RATIO: f64 = 1.15;
-/// The most trial widths of a sponge. The search also stops once the sponge's end is
-/// `CLEARLY_FARTHER` times as far from the peak as the nearest end found.
+/// The most trial widths of a sponge (absorbing layer). The search also stops once the sponge's end
+/// is `CLEARLY_FARTHER` times as far from the peak as the nearest end found.
 const MOST_WIDTHS: usize = 40;
 const CLEARLY_FARTHER: f64 = 1.03;
-/// The number of steps per sponge width at which a wave's reflection is evaluated, up to
-/// `MOST_STEPS` in all.
+/// The number of steps per width of the sponge (absorbing layer) at which a wave's reflection is
+/// evaluated, up to `MOST_STEPS` in all.
 const STEPS_PER_WIDTH: f64 = 2.0;
 const MOST_STEPS: usize = 40;
 
@@ -38,7 +38,7 @@ pub struct Sponge {
     pub strength: f64,
 }
 
-/// The `value` of U at a `distance` beyond the outermost field point.
+/// The `value` of the potential U at a `distance` beyond the outermost field point.
 #[derive(Clone, Copy)]
 pub struct FlankSample {
     pub distance: f64,
@@ -70,7 +70,8 @@ impl Wave {
 }
 
 impl Flank {
-    /// The flank with these `samples` of U, or `None` if there are none or U is nowhere positive.
+    /// The flank with these `samples` of the potential U, or `None` if there are none or U is
+    /// nowhere positive.
     pub fn new(side: Side, last_point: f64, mut samples: Vec<FlankSample>) -> Option<Self> {
         let height = |index: &usize| samples[*index].value;
         let peak =
@@ -95,11 +96,13 @@ impl Flank {
         })
     }
 
-    /// The sponge of this `strength` with the nearest outer end, if one fits in the sampled range.
+    /// The sponge (absorbing layer) of this `strength` with the nearest outer end, if one fits in
+    /// the sampled range.
     pub fn nearest_sponge(&self, strength: f64) -> Option<Sponge> {
         let peak = self.beyond_peak[0];
         let needed = strength + fitted::SPONGE_SAFETY;
-        // A narrower sponge would reflect too much at the frequency sqrt(max U), even where U = 0.
+        // A narrower sponge (absorbing layer) would reflect too much at the frequency sqrt(max U),
+        // even where the potential U is 0.
         let mut width = needed / (fitted::SPONGE_REFLECTION_RATE * peak.value.sqrt());
         let (mut best_width, mut best_end) = (width, f64::INFINITY);
         for _ in 0..MOST_WIDTHS {
@@ -119,8 +122,9 @@ impl Flank {
         })
     }
 
-    /// The least distance at which a sponge of this `width` can end, if every reflected wave is to
-    /// be attenuated by `needed` e-folds. The result is infinite if no distance suffices.
+    /// The least distance at which a sponge (absorbing layer) of this `width` can end, if every
+    /// reflected wave is to be attenuated by `needed` e-folds. The result is infinite if no
+    /// distance suffices.
     fn nearest_end(&self, width: f64, needed: f64) -> f64 {
         let samples = self.evenly_spaced(width / STEPS_PER_WIDTH);
         let rate = fitted::SPONGE_REFLECTION_RATE;

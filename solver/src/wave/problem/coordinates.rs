@@ -48,7 +48,7 @@ impl<T> Null<T> {
 }
 
 impl Null {
-    /// The lag t.
+    /// The lag t: the time before the base point.
     pub fn lag(self) -> f64 {
         (self.a + self.b) / 2.0
     }
@@ -133,7 +133,8 @@ impl Side {
         }
     }
 
-    /// The null coordinate that runs along the light cone on this side. The other is the depth.
+    /// The null coordinate that runs along the light cone on this side. The other is the depth
+    /// behind the light cone.
     #[inline(always)]
     pub fn along(self) -> Axis {
         match self {
@@ -142,7 +143,8 @@ impl Side {
         }
     }
 
-    /// The point (a, b) at `depth` behind the light cone on this side, and a distance `along` it.
+    /// The null coordinates (a, b) of the point at `depth` behind the light cone on this side, and
+    /// a distance `along` it.
     #[inline(always)]
     pub fn place(self, depth: f64, along: f64) -> Null {
         match self {

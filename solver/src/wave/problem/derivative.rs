@@ -1,7 +1,9 @@
-//! Derivatives of g, and their reduction to the [quantities](super::quantities) that are sampled.
+//! Derivatives of the mode g, and their reduction to the [quantities](super::quantities) that are
+//! sampled.
 //!
-//! Derivatives in r become ones in x by `d/dr = (1/f) d/dx`. The wave equation then removes second
-//! derivatives in x and x0: `g_xx = g_tt + U(x) g` and `g_x0x0 = g_tt + U(x0) g`.
+//! Derivatives in r become ones in x by `d/dr = (1/f) d/dx`, with the lapse f. The wave equation
+//! with the potential U then removes second derivatives in x and x0: `g_xx = g_tt + U(x) g` and
+//! `g_x0x0 = g_tt + U(x0) g`.
 
 use std::fmt;
 use std::str::FromStr;
@@ -10,7 +12,7 @@ use super::quantities::{Quantities, Quantity};
 use super::radial_map::Lapse;
 use crate::error::{Error, Result, require};
 
-/// The highest order of derivative of g that can be requested.
+/// The highest order of derivative of the mode g that can be requested.
 pub const HIGHEST_ORDER: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,10 +38,12 @@ impl Variable {
     }
 }
 
-/// A derivative of g, named by up to three of `t`, `x`, `x0`, `r` and `r0` joined with `_`.
+/// A derivative of the mode g, named by up to three of `t`, `x`, `x0`, `r` and `r0` joined with
+/// `_`.
 ///
-/// t is the lag, x and r belong to the field point, and x0 and r0 to the base point. The
-/// derivatives apply from left to right, which matters only between x and r, or x0 and r0.
+/// t is the lag (time before the base point), x and r belong to the field point, and x0 and r0 to
+/// the base point. The derivatives apply from left to right, which matters only between x and r, or
+/// x0 and r0.
 ///
 /// ```
 /// let mixed: nullcone::Derivative = "t_x0".parse()?;
@@ -79,7 +83,7 @@ impl fmt::Display for Derivative {
     }
 }
 
-/// The potential and the lapse at one point, as needed to assemble derivatives of g.
+/// The potential and the lapse at one point, as needed to assemble derivatives of the mode g.
 #[derive(Clone, Copy, Default)]
 pub struct LocalCoefficients {
     pub potential: f64,
@@ -93,7 +97,7 @@ pub struct BothPoints {
     pub base: LocalCoefficients,
 }
 
-/// How many times g is differentiated in each of t, x and x0.
+/// How many times the mode g is differentiated in each of t, x and x0.
 #[derive(Clone, Copy)]
 struct Orders {
     t: usize,
@@ -124,7 +128,8 @@ impl Derivative {
         self.count(Variable::X0) + self.count(Variable::R0) > 0
     }
 
-    /// Whether this derivative needs U at the field point, as it does from second order in x or r.
+    /// Whether this derivative needs the potential U at the field point, as it does from second
+    /// order in x or r.
     pub(crate) fn needs_potential(self) -> bool {
         self.count(Variable::X) + self.count(Variable::R) >= 2
     }
@@ -151,8 +156,8 @@ impl Derivative {
         (!self.is_radial() && x < 2 && x0 < 2).then_some(quantity)
     }
 
-    /// The factor by which the result of [`assemble`](Self::assemble) must be divided: f(r) for
-    /// each d/dr, and f(r0) for each d/dr0.
+    /// The factor by which the result of [`assemble`](Self::assemble) must be divided: the lapse
+    /// f(r) for each d/dr, and f(r0) for each d/dr0.
     pub(crate) fn divisor(self, lapse: f64, base_lapse: f64) -> f64 {
         lapse.powi(self.count(Variable::R) as i32)
             * base_lapse.powi(self.count(Variable::R0) as i32)
@@ -181,8 +186,9 @@ impl Derivative {
     /// The coefficient of each power of d/dx when the derivatives at one point (field or base) are
     /// written in the tortoise coordinate. Powers that do not occur are `None`.
     ///
-    /// With `c = df/dr`, moving one 1/f to the left past a d/dx turns it into `d/dx - c`. So each
-    /// derivative becomes `d/dx - m c`, where m counts the d/dr before it. The first has m = 0, and
+    /// With the lapse f and `c = df/dr`, moving one 1/f to the left past a d/dx turns it into
+    /// `d/dx - c`. So each derivative becomes `d/dx - m c`, where m counts the d/dr before it. The
+    /// first has m = 0, and
     ///
     /// ```text
     /// (d/dx - m3 c)(d/dx - m2 c) d/dx
@@ -220,8 +226,8 @@ impl Derivative {
     }
 }
 
-/// The derivative of g with these `orders`. The wave equation replaces each second derivative in x
-/// or x0 by one in t.
+/// The derivative of the mode g with these `orders`. The wave equation replaces each second
+/// derivative in x or x0 by one in t.
 fn reduce(orders: Orders, at: &BothPoints, sampled: &mut impl FnMut(Quantity) -> f64) -> f64 {
     let Orders { t, x, x0 } = orders;
     // At the point being reduced, `lower` has two spatial derivatives fewer and `bare` has none.
@@ -246,7 +252,7 @@ fn reduce(orders: Orders, at: &BothPoints, sampled: &mut impl FnMut(Quantity) ->
     let mut sum = reduce(Orders { t: t + 2, ..lower }, at, sampled);
     sum += point.potential * reduce(lower, at, sampled);
     if x.max(x0) == 3 {
-        // A third spatial derivative also acts on U, which adds a term in dU/dx.
+        // A third spatial derivative also acts on the potential U, which adds a term in dU/dx.
         sum += point.potential_slope * reduce(bare, at, sampled);
     }
     sum

@@ -23,7 +23,7 @@ pub struct LateTail(pub(crate) Arc<dyn TailSource>);
 pub struct LateSpan {
     /// The least [delay](super::points::InteriorPoint::delay) `t - |x| - |x0|` in the range.
     pub onset: f64,
-    /// The greatest lag t in the range.
+    /// The greatest lag t (time before the base point) in the range.
     pub last_lag: f64,
 }
 
@@ -43,7 +43,7 @@ pub type TailSamples = Runs<Samples>;
 /// The position and the extent of the one barrier of a potential that has an exact tail.
 #[derive(Clone, Copy, Debug)]
 pub struct BarrierSpan {
-    /// The approximate x of the peak of U.
+    /// The approximate x of the peak of the potential U.
     pub peak: f64,
     /// The width in x of a range round the peak that holds the whole barrier.
     pub width: f64,
@@ -55,16 +55,19 @@ pub struct DistantRequest<'a> {
     pub base: Side,
     /// The x of each field point, in ascending order.
     pub places: &'a [f64],
-    /// The greatest delay at which the tail, or its integral from there on, is needed.
+    /// The greatest time since the barrier's first echo at which the tail, or its integral from
+    /// there on, is needed.
     pub last_delay: f64,
     /// Whether the request is for the checking run, which uses other decay rates than the main run.
     pub is_check: bool,
 }
 
-/// One term of a late-time tail, which decays as `exp(-rate (delay - onset))`.
+/// One term of a late-time tail, which decays as `exp(-rate (delay - onset))`. The delay is the
+/// time since the barrier's first echo, and from the onset the tail is the whole mode.
 pub struct Exponential {
     pub rate: f64,
-    /// The term's value and x derivative at `delay = onset`, for each requested x.
+    /// The term's value and x derivative at the time from which the tail is the whole mode, for
+    /// each requested x.
     pub amplitudes: Vec<WithSlope>,
 }
 

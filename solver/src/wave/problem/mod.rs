@@ -1,7 +1,7 @@
 //! The description of the problem to be solved.
 //!
-//! In: a potential, a set of points, and the derivatives of g that are requested there. Out: a
-//! [`Problem`], which every later stage reads.
+//! In: a potential, a set of points, and the derivatives of the mode g that are requested there.
+//! Out: a [`Problem`], which every later stage reads.
 
 pub mod closed_form;
 pub mod coordinates;

@@ -10,11 +10,12 @@ use crate::numerics::double_double::DoubleDouble;
 
 /// The depth behind the light cone below which all points are grouped in a single [`DepthBand`].
 const SHALLOWEST_BAND: f64 = 1e-6;
-/// The number of low bits dropped from a point's depth to find its [`DepthBand`]. The exponent and
-/// two bits of the mantissa remain, which gives four bands for each doubling of depth.
+/// The number of low bits dropped from a point's depth behind the light cone to find its
+/// [`DepthBand`]. The exponent and two bits of the mantissa remain, which gives four bands for each
+/// doubling of depth.
 const BITS_WITHIN_A_BAND: u32 = 50;
-/// The relative round-off in the depth `t - |x - x0|`. A point is on the light cone if its depth is
-/// within this fraction of the largest term.
+/// The relative round-off in the depth `t - |x - x0|` behind the light cone. A point is on the cone
+/// if its depth is within this fraction of the largest term.
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
 /// A field point on or inside the past light cone of the base point.
@@ -23,8 +24,8 @@ pub struct InteriorPoint {
     /// The point's index in the user's list.
     pub index: usize,
     pub x: f64,
-    /// The depth behind the light cone, `t - |x - x0| = min(a, b)`. Unlike t, it keeps its
-    /// precision near the cone.
+    /// The depth behind the light cone, `t - |x - x0|`, which is the smaller null coordinate.
+    /// Unlike t, it keeps its precision near the cone.
     pub depth: f64,
 }
 
@@ -42,8 +43,8 @@ impl InteriorPoint {
     }
 }
 
-/// A summary of the points of similar depth on one side of the base point. The planner reads these
-/// summaries instead of the points.
+/// A summary of the points of similar depth behind the light cone on one side of the base point.
+/// The planner reads these summaries instead of the points.
 #[derive(Clone, Copy, Debug)]
 pub struct DepthBand {
     pub shallowest: f64,
@@ -92,9 +93,10 @@ impl Radii {
 
 /// A base point, and the field points at which to evaluate a Green function.
 ///
-/// The base point is the later one, and t is the lag. Points may come in any order and may repeat.
-/// Outside the cone, and for negative t, g and its derivatives are 0. A point within a few ulp of
-/// the cone counts as on it: there g is 1/2, and derivatives are the limits from inside.
+/// The base point is the later one, and t is the time before it. Points may come in any order and
+/// may repeat. Outside the cone, and for negative t, the mode g and its derivatives are 0. A point
+/// within a few ulp of the cone counts as on it: there g is 1/2, and derivatives are the limits
+/// from inside.
 // The constructors that take radii are in `spacetime/schwarzschild.rs`.
 #[derive(Clone, Debug)]
 pub struct Points {
@@ -102,7 +104,7 @@ pub struct Points {
     pub(crate) base: f64,
     /// The radii of the points, or `None` for points from [`Points::on_line`].
     pub(crate) radii: Option<Radii>,
-    /// The points on or inside the light cone, sorted by x and then by depth.
+    /// The points on or inside the light cone, sorted by x and then by depth behind the light cone.
     pub(crate) interior: Vec<InteriorPoint>,
     pub(crate) bands: Vec<DepthBand>,
     count: usize,
@@ -120,7 +122,8 @@ impl Points {
         Ok(list.finish())
     }
 
-    /// Points given as (lag, position) pairs, with a `map` that converts each radius to x.
+    /// Points given as (lag, r or x) pairs, with a `map` that converts each radius to x. The lag is
+    /// the time before the base point.
     pub(crate) fn by_map(
         map: Arc<dyn RadialMap>,
         base: Position,
@@ -157,7 +160,8 @@ impl Points {
         })
     }
 
-    /// Points given as `(depth, x)`, for callers that would lose precision by forming the lag t.
+    /// Points given as `(depth, x)`, with the depth `t - |x - x0|` behind the light cone, for
+    /// callers that would lose precision by forming the lag t (time before the base point).
     pub(crate) fn by_depth(base: f64, points: impl Iterator<Item = (f64, f64)>) -> Self {
         let mut list = PointList::new(base.into(), 0.0, points.size_hint().0);
         for (depth, x) in points {
@@ -171,8 +175,8 @@ impl Points {
         list.finish()
     }
 
-    /// A copy with its interior points replaced by `interior`. Their indices may exceed the length
-    /// of the user's list.
+    /// A copy of the set of points, with its interior points replaced by `interior`. Their indices
+    /// may exceed the length of the user's list.
     pub(crate) fn with_interior(&self, mut interior: Vec<InteriorPoint>) -> Self {
         sort_by_place(&mut interior);
         Self {
@@ -194,7 +198,7 @@ impl Points {
         self.count == 0
     }
 
-    /// The null coordinates of a point at this `x` and `depth`.
+    /// The null coordinates of a point at this `x` and `depth` behind the light cone.
     pub(crate) fn null(&self, x: f64, depth: f64) -> Null {
         let offset = x - self.base;
         let lag = depth + offset.abs();

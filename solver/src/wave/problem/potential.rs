@@ -1,4 +1,4 @@
-//! Potentials U(x) of the wave equation `g_tt = g_xx - U g`.
+//! Potentials U(x) of the wave equation `g_tt = g_xx - U g` for a mode g.
 
 use std::ops::RangeInclusive;
 
@@ -8,10 +8,11 @@ use super::late_tail::LateTail;
 use super::radial_map::Spacetime;
 use crate::error::Result;
 
-/// The potential U(x) of `g_tt = g_xx - U g`. It must be analytic on the whole real line.
+/// The potential U(x) of the wave equation `g_tt = g_xx - U g`. It must be analytic on the whole
+/// real line.
 ///
 /// Only [`taylor`](Self::taylor) is required. A constant potential has
-/// `g = J0(sqrt(U (t^2 - D^2)))/2`:
+/// `g = J0(sqrt(U (t^2 - (x - x0)^2)))/2`:
 ///
 /// ```
 /// use nullcone::{Points, Potential, Solver};
@@ -31,7 +32,7 @@ use crate::error::Result;
 /// # Ok::<(), nullcone::Error>(())
 /// ```
 pub trait Potential: Sync {
-    /// Sets `coefficients[j]` to the j-th derivative of U at `x`, divided by j!.
+    /// Sets `coefficients[j]` to the j-th derivative of the potential U at `x`, divided by j!.
     ///
     /// The slice is never empty, and may have any length.
     fn taylor(&self, x: f64, coefficients: &mut [f64]);
@@ -43,7 +44,8 @@ pub trait Potential: Sync {
         value[0]
     }
 
-    /// Whether U is positive, has one peak, and is no sharper anywhere than it is at the peak.
+    /// Whether the potential U is positive, has one peak, and is no sharper anywhere than it is at
+    /// the peak.
     ///
     /// If so, the solver may absorb waves that have left the barrier, which is much faster. The
     /// claim is not checked: if U has a second peak, its echoes are lost.
@@ -63,8 +65,8 @@ pub trait Potential: Sync {
         Vec::new()
     }
 
-    /// A range of x that contains every barrier, well and step of U, so that outside it U only
-    /// tends smoothly to its limits. For a single barrier it may be one point.
+    /// A range of x that contains every barrier, well and step of the potential U, so that outside
+    /// it U only tends smoothly to its limits. For a single barrier it may be one point.
     ///
     /// With `None`, these structures are searched for out to |x| = 5000, which takes time. Only the
     /// frequency domain and the ring-down need the range, since they depend on the whole line.
@@ -72,8 +74,8 @@ pub trait Potential: Sync {
         None
     }
 
-    /// Returns an error, naming the obstacle, if U has a pole or its domain ends in this range of
-    /// x.
+    /// Returns an error, naming the obstacle, if the potential U has a pole or its domain ends in
+    /// this range of x.
     fn check_range(&self, _range: RangeInclusive<f64>) -> Result<()> {
         Ok(())
     }

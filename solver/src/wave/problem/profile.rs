@@ -1,7 +1,8 @@
 //! A coarse profile of a potential: its size, its integrals, and how sharply it varies.
 //!
 //! Step sizes, patches and grid boundaries are chosen from the profile. Both runs of a mode share
-//! it, so their agreement cannot reveal a part of U that the [survey](super::survey) has missed.
+//! it, so their agreement cannot reveal a part of the potential U that the [survey](super::survey),
+//! which samples it, has missed.
 
 use super::coordinates::Sides;
 use super::features::NarrowFeature;
@@ -12,12 +13,14 @@ use crate::error::Result;
 /// Integrals of functions of the potential U over a range of x. None is negative.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Integrals {
-    /// The integral of |U|, which sets how steep g is behind a wavefront that has crossed the
-    /// range.
+    /// The integral of the potential's |U|, which sets how steep the mode g is behind a wavefront
+    /// that has crossed the range.
     pub of_u: f64,
-    /// The integral of sqrt|U|, which is the phase that a low-frequency wave gains.
+    /// The integral of sqrt|U| for the potential U, which is the phase that a low-frequency wave
+    /// gains.
     pub of_root_u: f64,
-    /// The integral of 1/R, where R is the local radius of convergence of U's Taylor series.
+    /// The integral of 1/R, where R is the local radius of convergence of the potential's Taylor
+    /// series.
     pub of_inverse_scale: f64,
 }
 
@@ -26,7 +29,7 @@ pub struct Integrals {
 pub struct Extremes {
     /// The largest absolute value of the potential U.
     pub height: f64,
-    /// The x at which |U| is largest.
+    /// The x at which the potential's magnitude is largest.
     pub peak: f64,
     /// The least value of the potential U.
     pub floor: f64,
@@ -41,7 +44,7 @@ pub struct PotentialProfile {
     integrals: Vec<Integrals>,
     /// Whether the potential declares itself a single barrier, and lists no narrow feature.
     pub is_single_barrier: bool,
-    /// The narrow features that the potential lists, and those that the survey found.
+    /// The narrow features that the potential lists, and those that sampling it has found.
     narrow_features: Vec<NarrowFeature>,
 }
 
@@ -134,7 +137,8 @@ impl PotentialProfile {
     }
 }
 
-/// The cumulative integrals from the first sample of U to each sample, by the trapezoid rule.
+/// The cumulative integrals from the first sample of the potential U to each sample, by the
+/// trapezoid rule.
 fn running_integrals(samples: &[PotentialSample]) -> Vec<Integrals> {
     let mut sums = Integrals::default();
     let mut running = vec![sums];

@@ -1,4 +1,5 @@
-//! The quantities that are sampled at each point, from which every derivative of g is assembled.
+//! The quantities that are sampled at each point, from which every derivative of the mode g is
+//! assembled.
 //!
 //! One or two fields are evolved: g, and if needed its derivative in x0, which obeys the same
 //! equation. Each is sampled with any number of t derivatives and at most one x derivative.
@@ -6,12 +7,13 @@
 pub const G: usize = 0;
 /// The index of g_x0 = dg/dx0 among the evolved fields.
 pub const G_X0: usize = 1;
-/// The maximum number of evolved fields: g and g_x0.
+/// The maximum number of evolved fields: the mode g and its derivative g_x0.
 pub const MOST_FIELDS: usize = 2;
-/// The value of g on the light cone.
+/// The value of the mode g on the light cone.
 pub const G_ON_CONE: f64 = 0.5;
 
-/// An evolved `field` (g or g_x0), differentiated `t` times in t and `x` times in x.
+/// An evolved `field` (the mode g or its derivative g_x0), differentiated `t` times in t and `x`
+/// times in x.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Quantity {
     pub t: usize,
@@ -47,7 +49,7 @@ impl Quantities {
             .expect("every quantity was listed")
     }
 
-    /// The number of fields: 1 for g alone, and 2 if g_x0 is evolved too.
+    /// The number of fields: 1 for the mode g alone, and 2 if its derivative g_x0 is evolved too.
     #[inline(always)]
     pub fn fields(&self) -> usize {
         1 + usize::from(self.iter().any(|quantity| quantity.field == G_X0))
@@ -69,7 +71,7 @@ impl Quantities {
             .unwrap_or(0)
     }
 
-    /// The highest total order of derivative of g that is sampled, counting t, x and x0.
+    /// The highest total order of derivative of the mode g that is sampled, counting t, x and x0.
     pub fn highest_order(&self) -> usize {
         self.iter()
             .map(|quantity| quantity.t + quantity.x + quantity.field)

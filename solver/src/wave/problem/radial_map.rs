@@ -27,8 +27,8 @@ pub struct Lapse {
 
 /// The map from a radius r to the tortoise coordinate x. A spacetime supplies it.
 pub trait RadialMap: Debug + Send + Sync {
-    /// The x of a `radius`, in double-double: near the cone g is so steep that the last bits
-    /// matter.
+    /// The x of a `radius`, in double-double: near the cone the mode g is so steep that the last
+    /// bits matter.
     ///
     /// A radius outside the map's range gives an error that calls it `name`.
     fn tortoise(&self, name: &str, radius: f64) -> Result<DoubleDouble>;
@@ -43,14 +43,15 @@ pub trait RadialMap: Debug + Send + Sync {
     fn lapse(&self, position: Position) -> Lapse;
 }
 
-/// The relation `dr/dx = f` between a potential's radius r and the tortoise coordinate x.
+/// The relation `dr/dx = f`, with the lapse f, between a potential's radius r and the tortoise
+/// coordinate x.
 ///
 /// [`Potential::spacetime`](crate::Potential::spacetime) returns one.
 #[derive(Clone, Debug)]
 pub struct Spacetime(pub(crate) Arc<dyn RadialMap>);
 
 impl Spacetime {
-    /// x at a `radius`, which must lie in the region where f is positive.
+    /// x at a `radius`, which must lie in the region where the lapse f is positive.
     pub fn tortoise(&self, radius: f64) -> Result<f64> {
         Ok(self.0.tortoise("r", radius)?.hi())
     }
@@ -60,7 +61,8 @@ impl Spacetime {
         self.0.radius(x)
     }
 
-    /// The lapse `f = dr/dx` at a `position`. A radius must lie in the region where f is positive.
+    /// The lapse `f = dr/dx` at a radial `position`. A radius must lie in the region where f is
+    /// positive.
     pub fn lapse(&self, position: Position) -> Result<f64> {
         if let Position::Radius(radius) = position {
             self.tortoise(radius)?;
@@ -68,7 +70,8 @@ impl Spacetime {
         Ok(self.0.lapse(position).value)
     }
 
-    /// Whether another `map` gives each of these `positions` the same x and lapse, to round-off.
+    /// Whether another `map` gives each of these radial `positions` the same x and lapse, to
+    /// round-off.
     pub(crate) fn agrees_with(
         &self,
         map: &Arc<dyn RadialMap>,
@@ -100,7 +103,7 @@ impl Spacetime {
                 let size = own.hi().abs().max(map.length_scale());
                 (own - other).hi().abs() <= ROUNDING * size && lapses_agree(ROUNDING)
             }
-            // Near a horizon f is exponential in x, which amplifies the round-off in x.
+            // Near a horizon the lapse f is exponential in x, which amplifies the round-off in x.
             Position::Tortoise(_) => lapses_agree(ROUNDING.sqrt()),
         }
     }

@@ -8,26 +8,28 @@ use super::potential::{Potential, taylor};
 use crate::error::{Error, Result, require};
 use crate::numerics::series::{horner, largest, radius_of_convergence};
 
-/// The number of Taylor coefficients of U that are computed at each sample.
+/// The number of Taylor coefficients of the potential U that are computed at each sample.
 const TERMS: usize = 17;
-/// The number of samples of U in each radius of convergence of its Taylor series.
+/// The number of samples of the potential U in each radius of convergence of its Taylor series.
 const SAMPLES_PER_SCALE: f64 = 10.0;
 /// The largest factor by which the radius of convergence may grow from one sample to the next. It
-/// keeps a flat stretch of U from causing a step over the structure beyond.
+/// keeps a flat stretch of the potential U from causing a step over the structure beyond.
 const FASTEST_GROWTH: f64 = 2.0;
 /// The least spacing of samples as a fraction of |x|, so that a step is never lost in round-off.
 const LEAST_GAP: f64 = 4.0 * f64::EPSILON;
-/// The size below which U has no effect on any run of feasible length.
+/// The size below which the potential U has no effect on any run of feasible length.
 const NEGLIGIBLE: f64 = 1e-30;
-/// The number of samples across the whole range of x, at the spacing used where U appears flat.
+/// The number of samples across the whole range of x, at the spacing used where the potential U
+/// appears flat.
 const SAMPLES_WHERE_FLAT: f64 = 1000.0;
 /// The maximum number of samples. Needing more means a singularity, or a range too long for any
 /// grid.
 const MOST_SAMPLES: usize = 200_000;
-/// The number of subintervals between two samples. U is compared with its Taylor series at their
-/// ends, to detect narrow features.
+/// The number of subintervals between two samples. The potential U is compared with its Taylor
+/// series at their ends, to detect narrow features.
 const PROBES: usize = 32;
-/// The relative difference between U and its Taylor series below which round-off may be the cause.
+/// The relative difference between the potential U and its Taylor series below which round-off may
+/// be the cause.
 const PROBE_NOISE: f64 = 1e-12;
 /// The maximum number of sweeps along x. Each sweep may find narrow features inside those of the
 /// previous one, and needing more sweeps means a singularity.
@@ -40,11 +42,12 @@ type Series = [f64; TERMS];
 pub struct PotentialSample {
     pub x: f64,
     pub value: f64,
-    /// The distance to the nearest singularity of U, as estimated from its Taylor coefficients.
+    /// The distance to the nearest singularity of the potential U, as estimated from its Taylor
+    /// coefficients.
     pub scale: f64,
 }
 
-/// The narrow features that a potential lists, and those that a survey finds in a `range` of x.
+/// The narrow features that a potential lists, and those that sampling it finds in a `range` of x.
 pub fn narrow_features(
     potential: &dyn Potential,
     base: f64,
@@ -90,7 +93,8 @@ impl<'a> Survey<'a> {
         })
     }
 
-    /// Samples of U in ascending order of x, from the first sweep that finds no new narrow feature.
+    /// Samples of the potential U in ascending order of x, from the first sweep that finds no new
+    /// narrow feature.
     pub fn samples(&mut self) -> Result<Vec<PotentialSample>> {
         let mut walked = 0;
         for _ in 0..MOST_WALKS {
@@ -114,7 +118,8 @@ impl<'a> Survey<'a> {
         ))
     }
 
-    /// Samples U from the base point toward one `side`, until the end of the range is passed.
+    /// Samples the potential U from the base point toward one `side`, until the end of the range is
+    /// passed.
     fn walk(&mut self, side: Side) -> Result<Vec<PotentialSample>> {
         let whole_length = (self.range.right - self.range.left).max(1.0);
         let mut samples: Vec<PotentialSample> = Vec::new();
@@ -126,7 +131,7 @@ impl<'a> Survey<'a> {
                 return Err(cannot_follow(x));
             }
             let (value, is_falling) = (series[0], side.sign() * series[1] < 0.0);
-            // Past a single barrier, a U that has become negligible stays so.
+            // Past a single barrier, a potential that has become negligible stays so.
             has_faded |= self.is_single_barrier && value < NEGLIGIBLE && is_falling;
 
             let radius = if has_faded {
@@ -162,8 +167,8 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Compares U with its Taylor `series` about `x` at points along a `step`, and tests for a
-    /// narrow feature where they differ most.
+    /// Compares the potential U with its Taylor `series` about `x` at points along a `step`, and
+    /// tests for a narrow feature where they differ most.
     fn probe(&mut self, x: f64, step: f64, series: &Series, scale: f64) -> Result<()> {
         if self.is_single_barrier {
             return Ok(());

@@ -2,7 +2,8 @@
 //! and the optimised weights are in `evolution/weights.rs`.
 //!
 //! The scheme steps over the same cell as the paper's scheme, but reads n points of the cell's own
-//! time level. With `tau = h/2` and the lag t running down, order 4 reads
+//! time level. With `tau = h/2` and the lag t (time before the base point) running down, order 4
+//! reads
 //!
 //! ```text
 //!     t - tau             earlier
@@ -19,7 +20,8 @@ use nullcone_generated::series::{V_0, transport};
 
 use crate::numerics::series::product_term;
 
-/// `g(t + tau, x)`, from `level[m] = g(t, x + y_m)` and `earlier = g(t - tau, x)`.
+/// The mode's new value `g(t + tau, x)`, from `level[m] = g(t, x + y_m)` and
+/// `earlier = g(t - tau, x)`.
 ///
 /// This is equation (16) of arXiv:2010.15818, with the sum in place of its integral over the cell:
 ///

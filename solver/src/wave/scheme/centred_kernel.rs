@@ -1,7 +1,7 @@
 //! The optimised form of [`super::centred::new_point`], for whole blocks of cells.
 //!
 //! A few adjacent SIMD vectors of cells are updated together. Their stencils overlap, so each load
-//! of g serves several of them. A macro unrolls the loop over those loads for each order.
+//! of the mode g serves several of them. A macro unrolls the loop over those loads for each order.
 
 use std::marker::PhantomData;
 
@@ -33,8 +33,8 @@ pub trait CentredKernel {
 pub struct CentredBlocks<'a> {
     /// The stencil weights W_m, ordered by block, then by node m, then by cell.
     pub weights: &'a [f64],
-    /// For each block in a sponge (absorbing layer), the factors that damp `g(t - tau)` in its
-    /// cells.
+    /// For each block in a sponge (absorbing layer), the factors that damp the mode's earlier
+    /// values `g(t - tau)` in its cells.
     pub damping: &'a [Option<Box<Block>>],
     /// The level at t, from the leftmost node of the first cell.
     pub current: &'a [f64],
@@ -57,7 +57,8 @@ pub fn update<K: CentredKernel>(arch: Arch, blocks: CentredBlocks) {
 
 type Vectors<S, const FIELDS: usize> = [[<S as Simd>::f64s; VECTORS]; FIELDS];
 
-/// The stencil sums `sum_m W_m g(t, x + y_m)` of the cells that are updated together.
+/// The stencil sums `sum_m W_m g(t, x + y_m)`, over the mode g, of the cells that are updated
+/// together.
 struct StencilSums<'a, W: Slide, const FIELDS: usize> {
     slider: W,
     order: usize,
@@ -93,7 +94,8 @@ impl<W: Slide, const FIELDS: usize> CentredSum for StencilSums<'_, W, FIELDS> {
 }
 
 impl<W: Slide, const FIELDS: usize> StencilSums<'_, W, FIELDS> {
-    /// The new values `g(t + tau)`, from the completed stencil sums and `earlier = g(t - tau)`.
+    /// The mode's new values `g(t + tau)`, from the completed stencil sums and
+    /// `earlier = g(t - tau)`.
     #[inline(always)]
     fn new_points(mut self, earlier: Vectors<W::Simd, FIELDS>) -> Vectors<W::Simd, FIELDS> {
         let simd = self.slider.simd();
@@ -114,8 +116,8 @@ impl<W: Slide, const FIELDS: usize> StencilSums<'_, W, FIELDS> {
     }
 }
 
-/// The values `g(t - tau)` of a block's cells from `first_cell` on, times the block's `damping`
-/// factors.
+/// The mode's earlier values `g(t - tau)` of a block's cells from `first_cell` on, times the
+/// block's `damping` factors.
 #[inline(always)]
 fn earlier_points<S: Simd, const FIELDS: usize>(
     simd: S,

@@ -130,7 +130,8 @@ impl Scheme {
         }
     }
 
-    /// The number of shallower rays (grid lines of constant depth) that the stencil reads.
+    /// The number of rays (grid lines parallel to the light cone) nearer the cone that the stencil
+    /// reads.
     pub(crate) fn rays_read(&self) -> usize {
         match self.stencil() {
             Stencil::Centred => self.order() / 2,

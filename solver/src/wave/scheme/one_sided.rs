@@ -1,8 +1,8 @@
 //! The paper's one-sided scheme for one cell, unoptimised. [`super::one_sided_kernel`] is the
 //! optimised form.
 //!
-//! Write `g^ij = g(a - ih, b - jh)`. The new point is g^00, and order n reads every point with
-//! i + j < n. With time running down, order 4 reads
+//! Write `g^ij = g(a - ih, b - jh)` for the mode at null coordinates a and b. The new point is
+//! g^00, and order n reads every point with i + j < n. With time running down, order 4 reads
 //!
 //! ```text
 //!     03    12    21    30
@@ -17,7 +17,7 @@
 
 use nullcone_generated::OneSidedTable;
 
-/// The new point g^00, from `g(i, j) = g^ij` and `u(i, j)`, the potential there.
+/// The mode's new value g^00, from `g(i, j) = g^ij` and `u(i, j)`, the potential there.
 ///
 /// Integrating the wave equation over the cell gives equation (16) of arXiv:2010.15818. With the
 /// integral of `U g` taken by the polynomial through the points above, that is

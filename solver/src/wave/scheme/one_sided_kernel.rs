@@ -1,7 +1,8 @@
 //! The optimised form of [`super::one_sided::new_point`], for a SIMD vector of cells at a time.
 //!
-//! The kernel reads `H = h^2 U g / 4` from earlier time levels. The stencil point (i, j) is i + j
-//! levels back, so the points of one level are independent. A macro unrolls the sum for each order.
+//! The kernel reads `H = h^2 U g / 4`, for the potential U and mode g, from earlier time levels.
+//! The stencil point (i, j) is i + j levels back, so the points of one level are independent. A
+//! macro unrolls the sum for each order.
 
 use std::marker::PhantomData;
 
@@ -28,16 +29,18 @@ pub trait OneSidedKernel {
 /// The kernel's input and output for consecutive cells of one field on one time level. Each slice
 /// starts at the first cell's entry.
 pub struct OneSidedCells<'a> {
-    /// The values of `H = h^2 U g / 4` on earlier time levels.
+    /// The values of `H = h^2 U g / 4`, for the potential U and mode g, on earlier time levels.
     pub past: &'a [f64],
     /// The offset of each earlier level in `past`: `past[starts[i + j] + i]` is H^ij.
     pub starts: &'a [usize],
-    /// The previous time level, in which g^01 is followed by g^10.
+    /// The previous time level, in which the mode's values at the stencil points (0, 1) and (1, 0)
+    /// are adjacent, in that order.
     pub current: &'a [f64],
-    /// The factor `q / (1 + q)` with `q = w_00 h^2 U / 4`, which solves for the implicit term in
-    /// g^00.
+    /// The factor `q / (1 + q)` with `q = w_00 h^2 U / 4` for the potential U, which solves for the
+    /// implicit term in the mode's new value g^00.
     pub implicit_factor: &'a [f64],
-    /// The values g^11 from two levels back, which the kernel overwrites with the new values g^00.
+    /// The mode's values g^11 from two levels back, which the kernel overwrites with the new values
+    /// g^00.
     pub next: &'a mut [f64],
 }
 

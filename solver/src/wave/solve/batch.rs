@@ -33,12 +33,14 @@ impl ModeRequest<'_> {
     }
 }
 
-/// For each mode, its points split at the onset of its late-time tail, if any lie past the onset.
+/// For each mode, its points split at the onset, the time from which its late-time tail is the
+/// whole mode, if any lie past the onset.
 pub(super) struct TailSplits(Vec<Option<Arc<SplitPoints>>>);
 
 impl TailSplits {
-    /// Splits the points of each mode. Adjacent `modes` with the same points and onset share one
-    /// split. A step set by hand requires one grid for all times, so nothing is split then.
+    /// Splits the points of each mode at the onset, from which the late-time tail is the whole
+    /// mode. Adjacent `modes` with the same points and onset share one split. A step set by hand
+    /// requires one grid for all times, so nothing is split then.
     pub fn new(settings: &SolverSettings, modes: &[ModeRequest]) -> Self {
         let span = |mode: &ModeRequest| {
             let tail = mode
@@ -118,7 +120,8 @@ impl<'a> Batch<'a> {
         let mut index = 0;
         for sharing in self.modes.chunk_by(share_points) {
             let points = sharing[0].points;
-            // Points that are split at the tail's onset are stored a second time.
+            // Points that are split between the evolution and the late-time tail are stored a
+            // second time.
             if self.splits.0[index].is_some() {
                 bytes += kept_bytes(points, 0);
             }

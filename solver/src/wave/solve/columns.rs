@@ -1,5 +1,5 @@
-//! From the samples at the interior points to columns of g and its derivatives, in the user's
-//! order.
+//! From the samples at the interior points to columns of the mode g and its derivatives, in the
+//! user's order.
 
 use crate::error::{Result, require};
 use crate::numerics::runs::Runs;
@@ -33,7 +33,7 @@ impl ModeSamples<'_> {
         let is_g = derivative == Derivative::NONE;
         let mut values = Vec::with_capacity(self.points.interior.len());
         for (slot, point) in self.points.interior.iter().enumerate() {
-            // On the cone g is known exactly.
+            // On the cone the mode g is known exactly.
             values.push(if is_g && point.depth == 0.0 {
                 G_ON_CONE
             } else {
@@ -121,7 +121,7 @@ pub fn put_in_users_order(
 /// The evolved part or the tail part of a mode, at the interior points of some [`Points`]. Radial
 /// derivatives are not yet divided by the lapse f.
 pub struct Part {
-    /// The values of g and of each derivative.
+    /// The values of the mode g and of each derivative.
     pub columns: Runs<Vec<Vec<f64>>>,
     /// The error estimate, in the measure that [`Solver::tolerance`](crate::Solver::tolerance)
     /// bounds.

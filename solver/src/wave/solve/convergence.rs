@@ -38,9 +38,9 @@ struct PerStep<T> {
 #[derive(Clone, Debug)]
 pub struct Convergence {
     steps: PerStep<f64>,
-    /// For each step size, the values of g and then of each derivative.
+    /// For each step size, the values of the mode g and then of each derivative.
     runs: PerStep<Vec<Vec<f64>>>,
-    /// For g and each derivative, the largest measured round-off error of the finest run.
+    /// For the mode g and each derivative, the largest measured round-off error of the finest run.
     round_off: Vec<f64>,
     /// For each point, whether every run computed it on its grid, and not by collocation.
     is_evolved: Vec<bool>,
@@ -50,8 +50,9 @@ pub struct Convergence {
 impl Solver {
     /// Runs one mode at three `steps`, with everything else the same.
     ///
-    /// A centred stencil shows its order only if the strip's width is fixed. Unless a width is set,
-    /// all three runs use that of the coarsest. A fourth run measures the round-off of the finest.
+    /// A centred stencil shows its order only if the initial-data strip's width is fixed. Unless a
+    /// width is set, all three runs use that of the coarsest. A fourth run measures the round-off
+    /// of the finest.
     pub fn convergence(
         &self,
         potential: &dyn Potential,
@@ -148,9 +149,9 @@ impl Convergence {
 
     /// The order of convergence, from the largest differences over the points with these indices.
     ///
-    /// `column` is 0 for g, and k for the k-th requested derivative. Points near the cone are left
-    /// out, since they are not computed on a grid. The result is `None` if no point remains, if the
-    /// runs differ only by round-off, or if an index is out of range.
+    /// `column` is 0 for the mode g, and k for the k-th requested derivative. Points near the cone
+    /// are left out, since they are not computed on a grid. The result is `None` if no point
+    /// remains, if the runs differ only by round-off, or if an index is out of range.
     pub fn order(&self, column: usize, points: impl IntoIterator<Item = usize>) -> Option<f64> {
         let values = self.values(column, points)?;
         let [coarser, finer] = largest_differences(&values);

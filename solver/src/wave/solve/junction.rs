@@ -9,12 +9,13 @@ use crate::numerics::series::largest;
 use crate::wave::problem::late_tail::LateSpan;
 use crate::wave::problem::points::{InteriorPoint, Points};
 
-/// The delays, as multiples of the tail's onset, of the points at x = 0 where the evolution and the
-/// tail are compared. They are a fraction of a period apart for any low mode, so that residual
-/// ringing cannot vanish at all of them.
+/// The times since the barrier's first echo, as multiples of the time from which the tail is the
+/// whole mode, of the points at x = 0 where the evolution and the tail are compared. They are a
+/// fraction of a period apart for any low mode, so that residual ringing cannot vanish at all of
+/// them.
 const SHARED_DELAYS: [f64; 3] = [1.0, 1.004, 1.01];
 
-/// A set of points, split at the onset of the late-time tail.
+/// A set of points, split at the time from which the late-time tail is the whole mode.
 pub struct SplitPoints {
     pub early: Points,
     pub late: Points,

@@ -9,7 +9,7 @@
 //! | [`batch`] | Plans the modes, checks them against the limits, and spreads them over threads |
 //! | [`mode`] | One mode: an evolution, and past the [`junction`] its tail |
 //! | [`task`] | One evolution: runs are made until two agree |
-//! | [`run`] | One run: the strip, the grid, and the samples |
+//! | [`run`] | One run: the initial data, the grid, and the samples |
 //! | [`columns`] | Turns samples into g and its derivatives |
 //! | [`solution`] | What is returned |
 //! | [`convergence`] | Measures the order of a scheme from three steps |

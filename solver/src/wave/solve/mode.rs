@@ -36,7 +36,7 @@ struct TailPart<'a> {
 
 impl<'a> PlannedMode<'a> {
     /// Plans the mode of a `potential` at some `points`. `split` holds the same points split at the
-    /// tail's onset, if any lie past it.
+    /// time from which the tail is the whole mode, if any lie past it.
     pub fn new(
         settings: &'a SolverSettings,
         potential: &'a dyn Potential,

@@ -1,4 +1,4 @@
-//! A single run of one design: the whole path from a potential to values of g.
+//! A single run of one design: the whole path from a potential to values of the mode g.
 
 use super::columns::ModeSamples;
 use super::solution::Plan;

@@ -19,7 +19,7 @@ pub enum OnMiss {
 pub struct SolverSettings {
     pub tolerance: f64,
     pub on_miss: OnMiss,
-    /// The derivatives to compute, starting with g itself.
+    /// The derivatives to compute, starting with the mode g itself.
     pub derivatives: Vec<Derivative>,
     pub quantities: Quantities,
     pub choices: Choices,

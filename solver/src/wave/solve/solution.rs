@@ -52,7 +52,8 @@ pub struct Solution {
     pub(crate) check: Vec<Vec<f64>>,
     pub(crate) error: f64,
     pub(crate) plan: Option<Plan>,
-    /// For a step set by hand, the depth below which points came from collocation, not the grid.
+    /// For a step set by hand, the depth behind the light cone below which points came from
+    /// collocation, not the grid.
     pub(crate) collocated_depth: f64,
 }
 
@@ -81,7 +82,7 @@ impl Solution {
         Some(&self.columns[place])
     }
 
-    /// The values of g, and then of each derivative in the order of the request.
+    /// The values of the mode g, and then of each derivative in the order of the request.
     pub fn into_columns(self) -> Vec<Vec<f64>> {
         self.columns
     }
@@ -91,8 +92,8 @@ impl Solution {
     ///
     /// The estimate is the difference from a coarser run, so it is usually far above the true
     /// error. With a step set by hand it is the difference from an automatic run, and may exceed
-    /// the tolerance. It may also exceed the tolerance where g grows, since it stays an absolute
-    /// error.
+    /// the tolerance. It may also exceed the tolerance where the mode g grows, since it stays an
+    /// absolute error.
     pub fn error(&self) -> f64 {
         self.error
     }

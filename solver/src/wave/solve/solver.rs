@@ -39,7 +39,7 @@ pub struct Solver {
 }
 
 impl Solver {
-    /// The default bound on the absolute error of g.
+    /// The default bound on the absolute error of the mode g.
     pub const DEFAULT_TOLERANCE: f64 = 1e-10;
 
     /// A solver that chooses all its numerical parameters automatically.
@@ -47,14 +47,16 @@ impl Solver {
         Self::default()
     }
 
-    /// Bounds the absolute error of g at every point. The tolerance must be at least 1e-13.
+    /// Bounds the absolute error of the mode g at every point. The tolerance must be at least
+    /// 1e-13.
     ///
     /// For a derivative the bound is multiplied by the larger of 1 and that derivative's largest
     /// absolute value at the points. For `r` and `r0` it applies before the division by the lapse
     /// f.
     ///
-    /// Where U is negative g may [grow](crate::growth_rate), until round-off alone exceeds the
-    /// tolerance. The bound is then the tolerance times the largest |g| among the points.
+    /// Where the potential U is negative g may [grow](crate::growth_rate), until round-off alone
+    /// exceeds the tolerance. The bound is then the tolerance times the largest |g| among the
+    /// points.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self {
             tolerance: Some(tolerance),
@@ -62,7 +64,7 @@ impl Solver {
         }
     }
 
-    /// Requests these derivatives in addition to g.
+    /// Requests these derivatives in addition to the mode g.
     pub fn derivatives(self, derivatives: impl IntoIterator<Item = Derivative>) -> Self {
         Self {
             derivatives: derivatives.into_iter().collect(),

@@ -81,14 +81,14 @@ pub struct Task<'a> {
 struct CheckedRun {
     runs: Runs<Run>,
     error: f64,
-    /// The difference of the two runs, with that of each column, g included, divided by
+    /// The difference of the two runs, with that of each column, the mode g included, divided by
     /// `max(1, size)`.
     relative_error: f64,
 }
 
 impl CheckedRun {
-    /// Compares two runs. The error of g is absolute, and that of a derivative is divided by
-    /// `max(1, size)`.
+    /// Compares two runs. The error of the mode g is absolute, and that of a derivative is divided
+    /// by `max(1, size)`.
     fn new(run: Run, check: Run, sizes: &[f64]) -> Self {
         let mut errors = run.differences(&check);
         let error_of_g = errors[0];
@@ -116,7 +116,7 @@ impl<'a> Task<'a> {
             ..
         } = settings;
         let bounds = points.bounds();
-        // Check the work limit at one cell per unit of time first, since surveying the potential
+        // Check the work limit at one cell per unit of time first, since sampling the potential
         // over a longer range could overflow.
         control.limits().check_cells(bounds.deepest)?;
         let range = widest_x_range(points.base, &bounds, &settings.choices, settings.step);
@@ -130,7 +130,8 @@ impl<'a> Task<'a> {
             profile,
         };
 
-        // With a step set by hand, the user's other choices apply to that run and not to its check.
+        // With a step set by hand, the user's other choices apply to that run and not to the run
+        // that estimates its error.
         let choices = if settings.step.is_some() {
             Choices::default()
         } else {
@@ -207,7 +208,8 @@ impl<'a> Task<'a> {
         Ok((part, plan))
     }
 
-    /// For a step set by hand, the depth below which points come from collocation, not the grid.
+    /// For a step set by hand, the depth behind the light cone below which points come from
+    /// collocation, not the grid.
     pub fn collocated_depth(&self) -> f64 {
         self.by_hand
             .as_ref()
@@ -216,8 +218,9 @@ impl<'a> Task<'a> {
 
     /// The error, absolute or relative, that is finally compared with the tolerance.
     ///
-    /// Where U is negative g may grow without bound, and its round-off grows with it. The runs
-    /// still aim at the absolute tolerance, but an error relative to the largest |g| is accepted.
+    /// Where the potential U is negative the mode g may grow without bound, and its round-off grows
+    /// with it. The runs still aim at the absolute tolerance, but an error relative to the largest
+    /// |g| is accepted.
     fn enforced_error(&self, checked: &CheckedRun) -> f64 {
         let Problem {
             points,

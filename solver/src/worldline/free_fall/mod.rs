@@ -45,7 +45,7 @@ pub struct FreeFall {
     moving: Moving,
     past: Path,
     /// The future of the geodesic, stored as the past of the time-reversed particle. It is computed
-    /// when a negative lag first needs it.
+    /// when a negative lag (time before the base point) first needs it.
     future: OnceLock<Option<Path>>,
 }
 
@@ -123,7 +123,7 @@ impl FreeFall {
         Self::new(constants, State { u, w: 0.0.into() }, radius)
     }
 
-    /// The geodesic that has the place and the velocity of an `event`, which is its base point.
+    /// The geodesic that has the position and the velocity of an `event`, which is its base point.
     pub(super) fn tangent_to(event: Event) -> Result<Self> {
         let (radius, rate) = (event.radius, event.proper_rate());
         let momentum = radius * radius * event.angular_velocity / rate;

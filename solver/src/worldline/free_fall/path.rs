@@ -75,7 +75,8 @@ impl Path {
         Ok(path)
     }
 
-    /// Appends the Taylor steps of an `integrator` into the past, until the path's [`Origin`] is known.
+    /// Appends the Taylor steps of an `integrator` into the past, until the path's [`Origin`] is
+    /// known.
     fn follow(&mut self, mut integrator: Integrator) -> Result<()> {
         let was_off_circle = distance_from_circle(self.constants, integrator.state()) > OFF_CIRCLE;
         let mut turns = Vec::from_iter((integrator.state().w == 0.0).then_some(0.0));
@@ -116,7 +117,7 @@ impl Path {
         self.steps[after.max(1) - 1].event(self.constants, lag)
     }
 
-    /// The event at a `lag` that is not negative.
+    /// The event at a `lag` (time before the base point) that is not negative.
     pub fn event(&self, lag: f64) -> Event {
         let end = self.steps[self.steps.len() - 1].end;
         match self.origin {

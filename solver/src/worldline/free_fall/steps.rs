@@ -38,12 +38,14 @@ struct Expansion {
     u: Series,
     w: Series,
     angle: Series,
-    /// The lag of that point, and the unit of time in which the series are expanded.
+    /// The expansion point's lag (time before the base point), and the unit of time in which the
+    /// series are expanded.
     lag: f64,
     unit: f64,
 }
 
-/// One Taylor step of a geodesic. Its series are in powers of `(lag - start) / unit`.
+/// One Taylor step of a geodesic. Its series are in powers of `(lag - start) / unit`, where the lag
+/// is the time before the base point.
 #[derive(Clone, Debug)]
 pub struct Step {
     pub start: f64,
@@ -192,8 +194,8 @@ impl Step {
         horner(series, (lag - self.start) / self.unit)
     }
 
-    /// The radius at a `lag`, computed as a change from the step's starting radius so that it
-    /// matches that radius exactly at the start.
+    /// The radius at a `lag` (time before the base point), computed as a change from the step's
+    /// starting radius so that it matches that radius exactly at the start.
     pub fn radius(&self, lag: f64) -> f64 {
         let share = (lag - self.start) / self.unit;
         let growth = self.radius * share * horner(&self.u[1..], share);
@@ -202,7 +204,8 @@ impl Step {
 
     pub fn event(&self, constants: ConstantsOfMotion, lag: f64) -> Event {
         let radius = self.radius(lag);
-        // f is computed from the rounded radius, so that the event is timelike even at the horizon.
+        // The lapse f is computed from the rounded radius, so that the event is timelike even at
+        // the horizon.
         let proper_rate = lapse(radius) / constants.energy();
         Event::new(
             radius,
@@ -212,13 +215,14 @@ impl Step {
         )
     }
 
-    /// The lag of a radial turning point after the start of this step, if the step contains one.
+    /// The lag (time before the base point) of a radial turning point after the start of this step,
+    /// if the step contains one.
     pub fn turn(&self) -> Option<f64> {
         self.change_of_sign(self.end, |lag| self.sum(&self.w, lag))
     }
 
-    /// The lag at which the particle passes `radius`, if it does so in this step, after the start
-    /// and before any turning point.
+    /// The lag (time before the base point) at which the particle passes `radius`, if it does so in
+    /// this step, after the start and before any turning point.
     pub fn crossing(&self, radius: f64) -> Option<f64> {
         self.change_of_sign(self.turn().unwrap_or(self.end), |lag| {
             self.radius(lag) - radius

@@ -16,7 +16,8 @@ const LAPSE_AT_END: f64 = 1e-15;
 #[derive(Clone, Debug)]
 pub struct OpenOrbit {
     geodesic: FreeFall,
-    /// The lag, and in `zero_angle` the angle, of the event of `geodesic` at which t = phi = 0.
+    /// The lag (time before the base point), and in `zero_angle` the angle phi0 - phi, of the event
+    /// of `geodesic` at which t = phi = 0.
     zero_lag: f64,
     zero_angle: f64,
     pub start: End,
@@ -30,9 +31,11 @@ pub struct End {
 }
 
 impl OpenOrbit {
-    /// The orbit of a `geodesic` that has t = phi = 0 at the lag `zero_lag`.
+    /// The orbit of a `geodesic` that has t = phi = 0 at the lag `zero_lag` (time before the base
+    /// point).
     pub fn new(geodesic: FreeFall, zero_lag: f64) -> Result<Self> {
-        // A negative lag makes the geodesic integrate its future, and gives NaN if that fails.
+        // A negative lag (time before the base point) makes the geodesic integrate its future, and
+        // gives NaN if that fails.
         if geodesic.event(-1.0).radius.is_nan() {
             return Err(endless_whirl());
         }

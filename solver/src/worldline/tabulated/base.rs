@@ -26,7 +26,7 @@ const RECENT_INTERVALS: usize = 3;
 pub struct Base {
     pub time: f64,
     pub polynomials: Polynomials,
-    /// The largest lag at which the base point's `polynomials` are used.
+    /// The longest time before the base point at which its `polynomials` are used.
     pub last_lag: f64,
 }
 

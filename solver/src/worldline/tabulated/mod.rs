@@ -167,7 +167,8 @@ impl Worldline for Interpolant {
 }
 
 impl Worldline for Tabulated {
-    /// The event at a `lag`. Every field is NaN for a time after the table's last row.
+    /// The event at a `lag` (time before the base point). Every field is NaN for a time after the
+    /// table's last row.
     fn event(&self, lag: f64) -> Event {
         self.own.event(lag)
     }

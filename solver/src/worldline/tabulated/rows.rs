@@ -197,8 +197,8 @@ impl Polynomials {
         miss
     }
 
-    /// The event a `lag` before the polynomials' expansion point, with its angle measured from
-    /// there.
+    /// The event a time `lag` before the polynomials' expansion point, with its azimuthal angle
+    /// measured from there.
     pub fn event(&self, lag: f64) -> Event {
         Event::new(
             horner(&self.radius, -lag),
