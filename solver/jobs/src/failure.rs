@@ -20,7 +20,8 @@ pub enum Failure {
 pub type Result<T> = std::result::Result<T, Failure>;
 
 impl Failure {
-    /// Prefixes the failure's message with the `place` of its cause, such as a line of a file.
+    /// Prefixes the failure's message with where its cause lies: a `place` such as a line of a
+    /// file.
     pub(crate) fn within(self, place: &str) -> Self {
         match self {
             Self::Refused(message) => Self::Refused(format!("{place}: {message}")),

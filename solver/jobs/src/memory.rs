@@ -11,7 +11,8 @@ use crate::settings::Files;
 
 /// The bytes of the program's code, stacks and small allocations.
 const PROGRAM_BYTES: f64 = 1.2e7;
-/// The bytes of a point's time and radius, in the request and in the copy for the solver or table.
+/// The bytes of a point's time and radius, in the request and in their duplicate for the solver or
+/// table.
 const POINT_BYTES: f64 = 40.0;
 /// The bytes of one number in a table.
 pub const VALUE_BYTES: f64 = 8.0;

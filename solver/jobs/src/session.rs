@@ -14,7 +14,8 @@ use crate::settings::{Files, Resources};
 /// The largest thread count accepted. A larger one is taken to be a mistake.
 const MOST_THREADS: u32 = 4096;
 
-/// The run-time state of one job. A front end polls it from another thread while the job runs.
+/// The run-time state of one job. A front end (the command line or Python) polls it from another
+/// thread while the job runs.
 pub struct Session {
     control: Control,
     files: Files,
@@ -34,9 +35,10 @@ struct Parts {
     count: usize,
 }
 
-/// The session methods that a front end calls.
+/// The session methods that a front end (the command line or Python) calls.
 impl Session {
-    /// Returns the warnings since the last call. The front end must still reword their settings.
+    /// Returns the warnings since the last call. The caller must still reword the setting names in
+    /// them as flags or keywords.
     pub fn take_warnings(&self) -> Vec<String> {
         std::mem::take(&mut lock(&self.warnings))
     }

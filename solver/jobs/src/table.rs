@@ -77,7 +77,7 @@ pub struct Table {
     /// How the result was computed, with an entry for each mode or base point.
     pub plan: Vec<Value>,
     /// The reasons why the result does not meet the request, one per line, if there are any.
-    /// Setting names are in backticks, not yet reworded for a front end.
+    /// Setting names are in backticks, not yet reworded as flags or keywords.
     pub shortfall: Option<String>,
     /// A one-line summary of how the result was computed.
     pub method: String,
@@ -87,7 +87,7 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// Whether lengths and times are in the user's own units, instead of units of the mass M.
     pub has_own_units: bool,
-    /// The absolute error of g, if no column gives one. The error of a derivative of g is
+    /// The absolute error of the mode g, if no column gives one. The error of a derivative of g is
     /// `tolerance * max(1, max |derivative|)`.
     pub tolerance: Option<f64>,
     /// The description of the table's plot.
@@ -307,7 +307,8 @@ impl Table {
         self.shortfall = (!reasons.is_empty()).then(|| reasons.join("\n"));
     }
 
-    /// Returns the shortfall with settings named as flags, which files use for both front ends.
+    /// Returns the shortfall with settings named as flags, which files use whether the command line
+    /// or Python wrote them.
     pub(crate) fn shortfall_for_file(&self) -> Option<String> {
         let reword = |message: &str| FrontEnd::Command.reword(message);
         self.shortfall.as_deref().map(reword)

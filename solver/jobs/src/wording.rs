@@ -1,4 +1,4 @@
-//! The name that each front end gives to a setting.
+//! The name that each front end (the command line or Python) gives to a setting.
 //!
 //! Messages of this crate and of the solver serve both front ends. A message writes a setting's
 //! name in backticks, and the front end rewords that span as its own flag or keyword:
@@ -11,8 +11,8 @@
 //!
 //! Any other text in backticks, such as a command for the shell, stays as it is.
 
-/// What a name between backticks stands for. `Named::find` is beside the list of commands, from which
-/// it learns the names.
+/// What a name between backticks stands for. `Named::find` is beside the list of commands, from
+/// which it learns the names.
 pub(crate) enum Named {
     Setting,
     Command,
@@ -28,7 +28,8 @@ pub enum FrontEnd {
 }
 
 impl FrontEnd {
-    /// Returns the `message` with its settings named as this front end names them.
+    /// Returns the `message` with its settings named as this front end (the command line or Python)
+    /// names them.
     pub fn reword(self, message: &str) -> String {
         let mut reworded = String::new();
         let mut rest = message;
@@ -64,7 +65,8 @@ impl FrontEnd {
         })
     }
 
-    /// Returns this front end's name for a setting or a command, if there is one by that `name`.
+    /// Returns the name that this front end (the command line or Python) has for a setting or a
+    /// command, if there is one by that `name`.
     fn name_of(self, name: &str) -> Option<String> {
         // The solver's messages name a limit by its field in `Limits`, so `Limits::l` is `max_l`.
         let name = name.replace("Limits::", "max_");

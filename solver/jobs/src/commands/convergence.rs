@@ -43,10 +43,11 @@ settings! {
     }
 }
 
-/// The working memory, in copies of one run's result. Four runs of each mode are kept.
+/// The working memory, as a multiple of the size of one run's result. Four runs of each mode are
+/// kept.
 const COPIES: f64 = 9.0;
-/// The working memory with `pointwise`, in copies of one run's result. That table also has three
-/// times the columns, and a group of indices for each point.
+/// The working memory with `pointwise`, as a multiple of the size of one run's result. That table
+/// also has three times the columns, and a group of indices for each point.
 const POINTWISE_COPIES: f64 = 14.0;
 /// The multiples of the longest step that are tried in turn when advising coarser steps. The first
 /// stable one is used. Steps nearer to the stability limit are too coarse to show the true order.
@@ -204,7 +205,8 @@ fn group_by_place(table: &mut Table, name: &str, pairs: &[(f64, f64)]) -> Vec<Po
     groups
 }
 
-/// Adds a column of orders for g and for each derivative, with NaN where none can be measured.
+/// Adds a column of orders for the mode g and for each derivative, with NaN where none can be
+/// measured.
 fn add_orders(
     table: &mut Table,
     names: &[String],

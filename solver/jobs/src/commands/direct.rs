@@ -28,8 +28,8 @@ pub const COMMAND: Command = Command {
 const NAMES: [&str; 3] = ["G", "G_t0", "G_r0"];
 /// The bytes of the direct part at one point, while the parts from all threads are gathered.
 const POINT_BYTES: f64 = 130.0;
-/// A negative lag, at which the direct part is zero, so that evaluating it only validates the
-/// radii.
+/// A negative lag (time before the base point), at which the direct part is zero, so that
+/// evaluating it only validates the radii.
 const LAG_OUTSIDE_CONE: f64 = -1.0;
 
 fn run(session: &Session, request: &BuiltInModes) -> Result<Table> {

@@ -48,7 +48,8 @@ settings! {
 const REAL: &str = "g_real";
 const IMAGINARY: &str = "g_imag";
 const NAMES: [&str; 2] = [REAL, IMAGINARY];
-/// The bytes of one value, with its copies while the values from all threads are gathered.
+/// The memory in bytes of one value, including the duplicates held while the values from all
+/// threads are gathered.
 const POINT_BYTES: f64 = 150.0;
 /// The tolerance of a mode that is to be Fourier transformed, whose errors add up over a long time.
 pub const TRANSFORM_TOLERANCE: f64 = 1e-12;
@@ -114,7 +115,7 @@ fn run(session: &Session, request: &Frequency) -> Result<Table> {
     Ok(table)
 }
 
-/// Lists each mode of a `set` at each of the `places`.
+/// Lists each mode of a `set` at each of the radial positions `places`.
 fn list_transforms<'a>(
     set: &'a ModeSet,
     base: Place,

@@ -1,4 +1,4 @@
-//! `potential`: the potential U and the lapse f at given places.
+//! `potential`: the potential U and the lapse f at given values of r or x.
 
 use crate::cases::{Cases, case_name};
 use crate::command::{Command, MODE_AXES};
@@ -89,7 +89,7 @@ fn run(session: &Session, request: &Potential) -> Result<Table> {
     Ok(table)
 }
 
-/// Returns the values of [`NAMES`] for one `mode` at one `place`.
+/// Returns the values of [`NAMES`] for one `mode` at one radial position `place`.
 fn evaluate(mode: Mode, place: Place) -> Result<[f64; 4]> {
     let spacetime = mode.potential.spacetime();
     let lapse = spacetime.map_or(Ok(1.0), |spacetime| spacetime.lapse(place.position()))?;

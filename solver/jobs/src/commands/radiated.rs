@@ -39,7 +39,7 @@ settings! {
     }
 }
 
-/// The bytes of one mode's results, with their copies.
+/// The memory in bytes of one mode's results, including temporary duplicates.
 const MODE_BYTES: f64 = 1000.0;
 /// The relative error above which a result says too little for a looser tolerance to be advised.
 const LOOSEST_USEFUL: f64 = 0.1;

@@ -43,10 +43,11 @@ settings! {
 }
 
 const NAMES: [&str; 4] = ["g", "g_t", "g_r", "g_r0"];
-/// The delay t - |x| - |x0| after which the ring-down is below 1e-14.
+/// The time t - |x| - |x0| since the first echo from the barrier, after which the ring-down is
+/// below 1e-14.
 const RINGDOWN_END: f64 = 400.0;
-/// The bytes of one exact tail value with its copies, and (`EXACT_POINT_BYTES`) of one point's sums
-/// on each thread.
+/// The memory in bytes of one exact tail value with its temporary duplicates, and
+/// (`EXACT_POINT_BYTES`) of one point's sums on each thread.
 const EXACT_VALUE_BYTES: f64 = 220.0;
 const EXACT_POINT_BYTES: f64 = 350.0;
 
@@ -116,7 +117,8 @@ fn run(session: &Session, request: &Tail) -> Result<Table> {
 }
 
 impl Tails<'_> {
-    /// Returns the delay `t - |x| - |x0|` at a lag and a radius. The tail begins at zero delay.
+    /// Returns the delay `t - |x| - |x0|` since the barrier's first echo, at a lag (time before the
+    /// base point) and a radius. The tail begins at zero delay.
     fn delay(&self, (lag, radius): (f64, f64)) -> f64 {
         lag - tortoise(radius).abs() - tortoise(self.base_radius).abs()
     }
@@ -141,7 +143,8 @@ impl Tails<'_> {
         })
     }
 
-    /// Returns the exact tail of one `l` at some `pairs` of a lag and a radius.
+    /// Returns the exact tail of one `l` at some `pairs` of a lag (time before the base point) and
+    /// a radius.
     fn exact(&self, l: u32, pairs: &[(f64, f64)]) -> nullcone::Result<Vec<[Estimate; 4]>> {
         let (base_radius, control) = (self.base_radius, &self.points.field.control);
         let tails = match self.name {
@@ -154,8 +157,8 @@ impl Tails<'_> {
         Ok(tails.iter().map(row).collect())
     }
 
-    /// Returns the exact tail of one `l` at every field point. Points with a delay <= 0 are refused
-    /// one by one, so that the other points can still share one branch-cut integral.
+    /// Returns the exact tail of one `l` at every field point. Points with `t - |x| - |x0| <= 0`
+    /// are refused one by one, so that the other points can still share one branch-cut integral.
     fn exact_rows(&self, l: u32) -> Result<Vec<Result<[Estimate; 4]>>> {
         let is_late = |pair: &(f64, f64)| self.delay(*pair) > 0.0;
         let late = Vec::from_iter(self.lags_and_radii.iter().copied().filter(is_late));

@@ -1,4 +1,5 @@
-//! `waveform`: gravitational waveforms at infinity: single modes, or both polarisations in one direction.
+//! `waveform`: gravitational waveforms at infinity: single modes, or both polarisations in one
+//! direction.
 
 use nullcone::Observer;
 use serde_json::json;

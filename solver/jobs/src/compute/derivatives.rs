@@ -1,9 +1,9 @@
-//! The derivatives of g that a request asks for, and the columns that they give.
+//! The derivatives of the mode g that a request asks for, and the columns that they give.
 
 use nullcone::Derivative;
 use serde_json::{Value, json};
 
-/// The requested derivatives of g, without duplicates, in the order of the request.
+/// The requested derivatives of the mode g, without duplicates, in the order of the request.
 pub struct Derivatives(Vec<Derivative>);
 
 impl Derivatives {
@@ -21,12 +21,13 @@ impl Derivatives {
         &self.0
     }
 
-    /// Returns the number of columns: one for g, and one for each derivative.
+    /// Returns the number of columns: one for the mode g, and one for each derivative.
     pub fn columns(&self) -> usize {
         1 + self.0.len()
     }
 
-    /// Returns names for g and then each derivative. The `stem` "g" gives "g", "g_t" and so on.
+    /// Returns names for the mode g and then each derivative. The `stem` "g" gives "g", "g_t" and
+    /// so on.
     pub fn column_names(&self, stem: &str) -> Vec<String> {
         let mut names = vec![stem.to_owned()];
         for derivative in &self.0 {

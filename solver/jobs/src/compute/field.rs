@@ -46,13 +46,14 @@ impl PointCost {
 
 /// The field points of a request whose result has been checked against the resource limits.
 pub struct FieldPoints {
-    /// Whether `places` holds values of r or of x.
+    /// Whether the field points' radial positions, `places`, are values of r or of x.
     pub coordinate: Coordinate,
     /// The r or x of the field points. `None` means the r or x of the base point.
     pub places: Option<Vec<f64>>,
     pub lags: Vec<f64>,
-    /// The input table of the points, if any. With a table, `lags` and `places` are paired row by
-    /// row. Without one, every lag is combined with every place.
+    /// The input table of the points, if any. With a table, `lags` (times before the base point)
+    /// and `places` (r or x) are paired row by row. Without one, every lag is combined with every
+    /// place.
     pub source: Option<Arc<PointTable>>,
     /// The `Control` for the solver, with the limits left after the result's memory is reserved.
     pub control: Control,
@@ -173,7 +174,8 @@ impl FieldPoints {
         self.places.clone().unwrap_or_else(|| vec![base.value])
     }
 
-    /// Returns each field point as (lag, r or x), in the order of the result's rows.
+    /// Returns each field point as (lag, r or x), in the order of the result's rows. The lag is the
+    /// time before the base point.
     pub fn pairs(&self, base: Place) -> Vec<(f64, f64)> {
         let places = self.places_or(base);
         if self.is_paired() {
@@ -202,7 +204,7 @@ impl FieldPoints {
     /// Returns a plot with a panel for each of these `columns`.
     ///
     /// The plot shows absolute values against t, or signed values against r (or x) if there are
-    /// more positions than lags.
+    /// more radii than lags (times before the base point).
     pub fn picture(&self, columns: &[impl AsRef<str>]) -> Picture {
         let names = columns.iter().map(AsRef::as_ref);
         let has_more_places = self

@@ -17,8 +17,8 @@ const MOST_CELLS: f64 = 2e9;
 /// Returns the growth rate of each unstable mode, and `None` for the other `modes`. If any mode is
 /// unstable, issues a warning that ends with the text `consequence`.
 pub fn warn_of_growth(session: &Session, modes: &[Mode], consequence: &str) -> Vec<Option<f64>> {
-    // Errors are ignored: if U has a distant pole or no limit, no growth rate can be found, but the
-    // modes may still be computable.
+    // Errors are ignored: if the potential U has a distant pole or no limit, no growth rate can be
+    // found, but the modes may still be computable.
     let mut limits = *session.limits();
     limits.cells = limits.cells.min(MOST_CELLS);
     let control = session.control().clone().with_limits(limits);

@@ -45,7 +45,8 @@ impl ModeCalculation {
         let tolerance = settings.tolerance;
         let derivatives = Derivatives::new(&settings.derivatives);
         let (columns, backgrounds) = (derivatives.columns(), set.backgrounds.len());
-        // The solver's memory estimate covers the results of one background only, so add a copy.
+        // The solver's memory estimate covers the results of one combination of formula parameters
+        // only, so count the results once more.
         let copies = if backgrounds > 1 {
             copies + 1.0
         } else {
@@ -85,7 +86,8 @@ impl ModeCalculation {
         })
     }
 
-    /// Returns names for g and then each derivative. The `stem` "g" gives "g", "g_t" and so on.
+    /// Returns names for the mode g and then each derivative. The `stem` "g" gives "g", "g_t" and
+    /// so on.
     pub fn column_names(&self, stem: &str) -> Vec<String> {
         self.derivatives.column_names(stem)
     }
@@ -99,8 +101,8 @@ impl ModeCalculation {
         table
     }
 
-    /// Returns the cost in grid cells of each background for one `base` point, or the reason why
-    /// the `solver` refuses that background.
+    /// Returns the cost in grid cells of each background (combination of formula parameters) for
+    /// one `base` point, or the reason why the `solver` refuses that background.
     pub fn costs(&self, solver: &Solver, base: Place) -> Vec<Result<f64>> {
         let estimate = |background: &Background| {
             let points = self.points.placed(background, base)?;
@@ -115,7 +117,7 @@ impl ModeCalculation {
     }
 
     /// Refuses a `base` point if its total cost exceeds the limit on grid cells, or if the `solver`
-    /// would refuse it on every background.
+    /// would refuse it for every combination of formula parameters.
     pub fn check(&self, solver: &Solver, base: Place) -> Result<()> {
         let mut costs = self.costs(solver, base);
         if costs.iter().all(Result::is_err) {

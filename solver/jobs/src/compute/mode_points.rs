@@ -70,7 +70,7 @@ impl ModePoints {
     }
 
     /// Converts the field points to the solver's `Points`, for one `base` point and one
-    /// `background`.
+    /// `background` (combination of formula parameters).
     pub fn placed(&self, background: &Background, base: Place) -> Result<Points> {
         background.points(base, self.field.coordinate, &self.field.pairs(base))
     }

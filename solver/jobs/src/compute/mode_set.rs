@@ -21,13 +21,14 @@ pub struct ModeSet {
     pub equation: Equation,
     pub parameters: Parameters,
     pub l: Vec<u32>,
-    /// One background for each valid combination of parameters. A built-in potential has just one.
+    /// The modes of each valid combination of formula parameters. A built-in potential has just
+    /// one.
     pub backgrounds: Vec<Background>,
 }
 
 /// The modes of one combination of formula parameters, which therefore share the lapse f.
 pub struct Background {
-    /// The index of this background among all combinations of the parameters.
+    /// The index of this combination of formula parameters among all the combinations.
     pub combination: usize,
     /// The values of the varied parameters, as in "Q = 0.4". Empty if no parameter varies.
     label: String,
@@ -38,7 +39,8 @@ pub struct Background {
 /// One mode of a set.
 #[derive(Clone, Copy)]
 pub struct Mode<'a> {
-    /// The index of this mode among all requested modes, including those on refused backgrounds.
+    /// The index of this mode among all requested modes, including those whose formula parameters
+    /// were refused.
     pub index: usize,
     pub background: &'a Background,
     pub l: u32,
@@ -121,7 +123,8 @@ impl ModeSet {
         modes
     }
 
-    /// Returns the number of modes in the table's layout, including those on refused backgrounds.
+    /// Returns the number of modes in the table's layout, including those whose formula parameters
+    /// were refused.
     pub fn count(&self) -> usize {
         self.parameters.count() * self.l.len()
     }
@@ -144,7 +147,8 @@ impl ModeSet {
         Ok(entries)
     }
 
-    /// Refuses a `base` point that the solver would refuse on one `background`.
+    /// Refuses a `base` point that the solver would refuse on one `background` (combination of
+    /// formula parameters).
     pub fn check_base(&self, background: &Background, base: Place) -> Result<()> {
         if base.coordinate == Coordinate::Tortoise {
             self.equation.check_has_x()?;
@@ -152,7 +156,8 @@ impl ModeSet {
         background.points(base, base.coordinate, &[]).map(drop)
     }
 
-    /// Returns the first background's failure if the `check` fails on every background.
+    /// Returns the first failure if the validation `check` fails for every combination of formula
+    /// parameters.
     pub fn check_on_any(&self, check: impl Fn(&Background) -> Result<()>) -> Result<()> {
         match self.backgrounds.iter().any(|each| check(each).is_ok()) {
             true => Ok(()),
@@ -160,7 +165,8 @@ impl ModeSet {
         }
     }
 
-    /// Refuses a field point at this `place` if the solver would refuse it on every background.
+    /// Refuses a field point at the radial position `place` if the solver would refuse it for every
+    /// combination of formula parameters.
     pub fn check_field_place(&self, place: Place) -> Result<()> {
         self.check_on_any(|background| background.x_of(place).map(drop))
     }
@@ -225,7 +231,7 @@ impl ModeSet {
 
 impl Background {
     /// Converts `pairs` of (lag, value of `coordinate`) to the solver's `Points` for a `base`
-    /// point.
+    /// point. The lag is the time before the base point.
     pub fn points(
         &self,
         base: Place,

@@ -95,7 +95,8 @@ fn record_plans(table: &mut Table, set: &ModeSet, solutions: &[Option<(Mode, Sol
     table.method = format!("collocation, then the exact tail; largest error estimate {worst:.1e}");
 }
 
-/// An observer's field points: every depth at every r (or x), or the rows of an input table.
+/// An observer's field points: every depth (time behind the light cone) at every r (or x), or the
+/// rows of an input table.
 struct DepthPoints {
     coordinate: Coordinate,
     places: Vec<f64>,
@@ -143,7 +144,8 @@ impl DepthPoints {
         })
     }
 
-    /// Returns each field point as (depth, position), in the order of the result's rows.
+    /// Returns each field point as (depth behind the light cone, r or x), in the order of the
+    /// result's rows.
     fn pairs(&self) -> Vec<(f64, Position)> {
         let positions = self
             .places

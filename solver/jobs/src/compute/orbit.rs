@@ -282,7 +282,7 @@ impl Orbits {
     }
 
     /// Returns the name of the coordinate that labels base points (chi, r0 or t0), for file names
-    /// and for tables in which t is a lag.
+    /// and for tables in which t is a lag (time before the base point).
     pub fn label_name(&self) -> &'static str {
         match self.kind {
             Kind::Conic => "chi",

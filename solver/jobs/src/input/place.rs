@@ -52,7 +52,7 @@ impl Coordinate {
         }
     }
 
-    /// Returns the position at which this coordinate has this `value`.
+    /// Returns the radial position at which this coordinate (r or x) has this `value`.
     pub(crate) fn at(self, value: f64) -> Place {
         Place {
             coordinate: self,
@@ -69,7 +69,7 @@ pub(crate) struct Place {
 }
 
 impl Place {
-    /// Converts the position to the solver's type.
+    /// Converts the radial position to the solver's type.
     pub fn position(self) -> Position {
         match self.coordinate {
             Coordinate::Radius => Position::Radius(self.value),

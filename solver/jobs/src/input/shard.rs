@@ -31,7 +31,7 @@ impl Shard {
         })
     }
 
-    /// Whether the base point at this `position` in a sweep belongs to the shard.
+    /// Whether the base point with the index `position` in a sweep belongs to the shard.
     pub(crate) fn holds(self, position: usize) -> bool {
         position % self.count == self.index
     }

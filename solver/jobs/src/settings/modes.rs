@@ -80,7 +80,8 @@ impl Places {
 }
 
 settings! {
-    /// The field points: every lag at every r (or x), or the rows of an input table.
+    /// The field points: every lag (time before the base point) at every r (or x), or the rows of
+    /// an input table.
     pub struct Field {
         places: Places = group(),
         /// Lags behind the base point

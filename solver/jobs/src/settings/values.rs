@@ -8,7 +8,7 @@ use super::{Group, Setting};
 use crate::failure::{Result, refuse};
 use crate::input::points::PointTable;
 
-/// The value of one setting, as a front end hands it over.
+/// The value of one setting, as the command line or Python hands it over.
 #[derive(Clone, Debug)]
 pub enum Value {
     /// A switch that is on.

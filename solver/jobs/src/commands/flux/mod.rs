@@ -62,7 +62,8 @@ settings! {
 
 /// The number of columns of a flux table: the orbit, l and m, and then each flux and its error.
 const COLUMNS: usize = 3 + 2 * NAMES.len();
-/// The bytes of one mode's fluxes and master functions, with the copies that are made to sort them.
+/// The memory in bytes of one mode's fluxes and master functions, including the duplicates that are
+/// made to sort them.
 const MODE_BYTES: f64 = 1000.0;
 
 /// The fluxes of one mode of one orbit.

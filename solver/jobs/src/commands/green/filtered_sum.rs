@@ -15,12 +15,13 @@ const WIDEST_FILTER: f64 = 1.4;
 /// The advised time spacing, as a fraction of the spacing that resolves the direct part's spike.
 /// The margin allows for rounding the advice to two digits.
 const ADVISED_FRACTION: f64 = 0.95;
-/// The bytes of one point apart from its modes: its row in a file, its position and its direct
+/// The bytes of one point apart from its modes: its row in a file, its coordinates and its direct
 /// part.
 const POINT_BYTES: f64 = 250.0;
 /// The number of copies of each Green function value held while the table is built.
 const VALUE_COPIES: f64 = 2.0;
-/// The number of columns with a value in every row: G, its gradient, r and gamma.
+/// The number of columns with a value in every row: the Green function G, its gradient, r and
+/// gamma.
 const FULL_COLUMNS: usize = NAMES.len() + 2;
 
 /// The settings of the sum over l, with every default filled in.
@@ -91,8 +92,8 @@ impl FilteredSum {
         }
     }
 
-    /// Warns if the direct part is kept and the `lags` are too widely spaced to resolve its
-    /// `spikes`.
+    /// Warns if the direct part is kept and the `lags` (times before the base point) are too widely
+    /// spaced to resolve its `spikes`.
     pub fn warn_if_spike_is_missed(
         &self,
         session: &Session,

@@ -67,15 +67,16 @@ settings! {
     }
 }
 
-/// Lists the settings that put the field points on an orbit, and so conflict with fixed positions.
+/// Lists the settings that put the field points on an orbit, and so conflict with fixed
+/// coordinates.
 fn orbit_settings() -> Vec<&'static str> {
     [&WORLDLINE_KINDS[..], &["e", "moving"]].concat()
 }
 
-/// The columns of G and of its gradient in the base point.
+/// The columns of the Green function G and of its gradient in the base point.
 pub const NAMES: [&str; 4] = ["G", "G_t0", "G_r0", "G_phi0"];
 
-/// Returns G and its gradient, in the order of [`NAMES`].
+/// Returns the Green function G and its gradient, in the order of [`NAMES`].
 pub fn components(value: &GreenValue) -> [f64; 4] {
     let gradient = value.gradient();
     [value.value, gradient.t, gradient.r, gradient.phi]
@@ -142,7 +143,8 @@ fn only_base_radius(session: &Session, request: &Green, setting: &str) -> Result
     Ok(base_radius)
 }
 
-/// Computes G at every combination of lag, r and gamma. The defaults are r = r0 and gamma = 0.
+/// Computes the Green function G at every combination of lag (time before the base point), r and
+/// gamma. The defaults are r = r0 and gamma = 0.
 fn at_places(session: &Session, request: &Green, sum: &FilteredSum, lags: &List) -> Result<Table> {
     let base_radius = only_base_radius(session, request, "`r` or `gamma`")?;
     let lists = [&request.r, &request.gamma].into_iter().flatten();
@@ -273,7 +275,7 @@ fn add_column<'a>(
     table.add_real(name, &table.all_axes(), values);
 }
 
-/// Adds the columns of G and its gradient, and sets the table's plot.
+/// Adds the columns of the Green function G and its gradient, and sets the table's plot.
 fn add_values<'a>(
     table: &mut Table,
     values: impl Iterator<Item = Option<&'a GreenValue>> + Clone,

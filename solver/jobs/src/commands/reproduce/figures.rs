@@ -80,8 +80,8 @@ pub fn hadamard(_: &Control) -> Result<Table> {
     Ok(table)
 }
 
-/// Returns G and its gradient from the late-time tails of l = 0 and 1, the modes that the paper
-/// uses.
+/// Returns the Green function G and its gradient from the late-time tails of l = 0 and 1, the modes
+/// that the paper uses.
 ///
 /// G is the sum over l of (2l + 1) P_l(cos gamma) g / (r r0), with gamma = phi0 - phi.
 fn late_time(point: &GreenValue) -> Result<[f64; 4]> {
@@ -108,7 +108,7 @@ fn late_time(point: &GreenValue) -> Result<[f64; 4]> {
 
 /// Returns the Green function under the paper's filter, with and without the direct part.
 pub fn green(control: &Control) -> Result<Table> {
-    /// The earliest lag at which the late-time tail is drawn.
+    /// The earliest lag (time before the base point) at which the late-time tail is drawn.
     const FIRST_LAG_OF_TAIL: f64 = 100.0;
 
     let lags: Vec<f64> = (0..=2400).map(|index| f64::from(index) / 10.0).collect();
@@ -170,7 +170,7 @@ pub fn green_of_spin_2(control: &Control) -> Result<Table> {
 
 /// Returns the redshift of circular orbits, beside the values of Dolan et al. (arXiv:1406.4890).
 pub fn redshift(control: &Control) -> Result<Table> {
-    /// The pairs (r0, Delta U) of Dolan et al.
+    /// The pairs of orbital radius r0 and redshift correction Delta U from Dolan et al.
     const PUBLISHED: [(f64, f64); 5] = [
         (5.0, -0.4666523741995578),
         (6.0, -0.29602750929001453),

@@ -1,4 +1,5 @@
-//! `reproduce`: the tables and figures of O'Toole, Ottewill and Wardell, arXiv:2010.15818, recomputed.
+//! `reproduce`: the tables and figures of O'Toole, Ottewill and Wardell, arXiv:2010.15818,
+//! recomputed.
 
 mod figures;
 mod paper;

@@ -42,8 +42,8 @@ pub fn agree_with_folder(work: &mut Work, folder: &Path) -> Result<()> {
 /// Reads the table in a sweep's `file`. Refuses a file that is damaged, holds a different base
 /// point than its name says, or was made with parameters other than those of the `work`.
 ///
-/// If the file's times or positions differ from the request's only by round-off, as NumPy's ranges
-/// do from nullcone's, then `work` adopts the file's values.
+/// If the file's times or radial positions differ from the request's only by round-off, as NumPy's
+/// ranges do from nullcone's, then `work` adopts the file's values.
 pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<Table> {
     let mut ours = match work {
         Work::Modes { calculation, bases } => calculation.start_table(bases[0]),

@@ -152,8 +152,8 @@ fn compute_missing(
             continue;
         };
         session.finish_part();
-        // Another run may have started writing to this folder. The check slows as the folder grows,
-        // so it is made only after 1, 2, 4, ... files.
+        // Another run may have started writing to this folder. Looking for its files slows as the
+        // folder grows, so that is done only after 1, 2, 4, ... files.
         stored += 1;
         if stored.is_power_of_two() {
             agree_with_folder(work, folder)?;

@@ -131,7 +131,7 @@ fn parse_any(
     Ok(PointTable::from_file(path.to_owned(), lines, columns))
 }
 
-/// A column that is being read, with its position among the fields of a row.
+/// A column that is being read, with its index among the fields of a row.
 struct KeptColumn {
     position: usize,
     column: Column,

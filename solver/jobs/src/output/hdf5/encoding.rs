@@ -1,16 +1,17 @@
-//! The bytes of the parts of an HDF5 file, by version 3.0 of its specification.
+//! The binary encoding of the structures in an HDF5 file, following version 3.0 of its
+//! specification.
 //!
 //! Every number is little-endian, and addresses and lengths take eight bytes.
 
 /// HDF5's undefined address, which marks a part that does not exist.
 const NOWHERE: u64 = u64::MAX;
-/// A value of variable length is stored in the heap, and is referred to by a record of this size.
+/// The size in bytes of the record that points to a variable-length value in the HDF5 global heap.
 const HEAP_REFERENCE_BYTES: u32 = 16;
-/// The minimum size of a global heap, in bytes.
+/// The minimum size of an HDF5 global heap, in bytes.
 const SMALLEST_HEAP: usize = 4096;
-/// The size of the header of the global heap, and of the header of each object in it.
+/// The size in bytes of the header of the HDF5 global heap, and of the header of each object in it.
 const HEAP_HEADER_BYTES: usize = 16;
-/// A byte of flags of which none is set.
+/// An HDF5 flags byte with no flag set.
 const NO_FLAGS: u8 = 0;
 
 /// The HDF5 datatypes that our files use.
@@ -21,15 +22,16 @@ pub enum Type {
     Integer(u32),
     /// ASCII text, with its size in bytes including the final zero.
     FixedText(u32),
-    /// UTF-8 of any length.
+    /// UTF-8 text of variable length.
     Text,
-    /// Any number of addresses of objects.
+    /// A variable-length list of the file addresses of HDF5 objects.
     Addresses,
     /// The address of a dataset, and the index of one of its axes in eight bytes.
     AxisOfDataset,
 }
 
-/// The classes of type. In each byte the high half is a version, and the low half is the class.
+/// The HDF5 datatype classes. The high four bits of each code are a version, and the low four the
+/// class.
 enum Class {
     FixedPoint = 0x10,
     FloatingPoint = 0x11,
@@ -39,7 +41,8 @@ enum Class {
     Compound = 0x36,
 }
 
-/// Returns the start of a type, which has this `size` in bytes. Its `class` defines its `flags`.
+/// Returns the first eight bytes of an HDF5 datatype message: its `class`, the `flags` that this
+/// class defines, and the `size` in bytes of one value.
 fn type_start(class: Class, flags: [u8; 3], size: u32) -> Vec<u8> {
     [&[class as u8][..], &flags, &size.to_le_bytes()].concat()
 }
@@ -62,7 +65,8 @@ impl Type {
         const TWO_MEMBERS: [u8; 3] = [2, 0, 0];
         let address = || type_start(Class::Reference, [0; 3], 8);
         match self {
-            // The sign is bit 63. The exponent has 11 bits from bit 52, and a bias of 1023.
+            // In an IEEE double the sign is bit 63. The exponent has 11 bits from bit 52, and a
+            // bias of 1023.
             Self::Double => {
                 let layout = [0, 0, 64, 0, 52, 11, 0, 52];
                 [
@@ -84,7 +88,7 @@ impl Type {
                 address(),
             ]
             .concat(),
-            // Each member has its name, its offset and its type.
+            // Each member of an HDF5 compound type is encoded as its name, its offset and its type.
             Self::AxisOfDataset => [
                 &type_start(Class::Compound, TWO_MEMBERS, 16)[..],
                 b"dataset\0\x00",
@@ -97,7 +101,8 @@ impl Type {
     }
 }
 
-/// Returns the extent of an array with this `shape`. With no lengths it is one number.
+/// Encodes the HDF5 dataspace (the dimensions) of an array with this `shape`. An empty shape is a
+/// scalar.
 fn dataspace(shape: &[usize]) -> Vec<u8> {
     const VERSION: u8 = 2;
     let is_array = !shape.is_empty();
@@ -108,10 +113,10 @@ fn dataspace(shape: &[usize]) -> Vec<u8> {
     bytes
 }
 
-/// The messages that describe one group or dataset.
+/// An HDF5 object header: the encoded records, called messages, that describe one group or dataset.
 pub struct Header(Vec<u8>);
 
-/// The kinds of message.
+/// The type codes of the messages (records) in an HDF5 object header.
 enum Message {
     Dataspace = 0x01,
     LinkInfo = 0x02,
@@ -124,7 +129,8 @@ enum Message {
     AttributeInfo = 0x15,
 }
 
-/// This says that links or attributes are all in the header itself, with no index.
+/// Returns the body of an HDF5 header message which says that all links or attributes are stored in
+/// the header itself, with no index.
 fn no_index() -> Vec<u8> {
     [&[0, 0][..], &NOWHERE.to_le_bytes(), &NOWHERE.to_le_bytes()].concat()
 }
@@ -138,8 +144,8 @@ impl Header {
         header
     }
 
-    /// Starts the header of numbers of eight bytes each. Any that are stored lie together at an
-    /// `address`.
+    /// Starts the HDF5 header of a dataset of eight-byte numbers. The numbers, if there are any,
+    /// are stored contiguously at the file `address`.
     pub fn of_dataset(kind: Type, shape: &[usize], address: Option<u64>) -> Self {
         const CONTIGUOUS: [u8; 2] = [3, 1];
         const NO_FILL_VALUE: [u8; 2] = [3, 0x0a];
@@ -158,7 +164,8 @@ impl Header {
         header
     }
 
-    /// Adds a message. Long text goes in the heap, so no `body` nears the limit of 64 KiB.
+    /// Appends a message (record) to the HDF5 header. Long text goes in the global heap, so no
+    /// `body` nears the limit of 64 KiB.
     fn add(&mut self, kind: Message, body: &[u8]) {
         self.0.push(kind as u8);
         self.0.extend((body.len() as u16).to_le_bytes());
@@ -166,7 +173,7 @@ impl Header {
         self.0.extend(body);
     }
 
-    /// Gives a group the member with this `name`, whose header is at an `address`.
+    /// Adds to an HDF5 group a link to the member `name`, whose header is at the file `address`.
     pub fn add_link(&mut self, name: &str, address: u64) {
         const UTF_8_WITH_LONG_NAME: [u8; 3] = [1, 0x11, 1];
         let length = (name.len() as u16).to_le_bytes();
@@ -197,7 +204,8 @@ impl Header {
         self.add(Message::Attribute, &body);
     }
 
-    /// Adds an attribute of short ASCII `text`, in the form that dimension scales must have.
+    /// Adds an attribute of short ASCII `text`, in the form that HDF5 requires for dimension scales
+    /// (axis coordinates).
     pub fn add_fixed_text(&mut self, name: &str, text: &str) {
         let bytes = [text.as_bytes(), &[0]].concat();
         self.add_attribute(name, Type::FixedText(bytes.len() as u32), &[], &bytes);
@@ -216,7 +224,7 @@ impl Header {
     }
 }
 
-/// The one heap of a file, which holds every value of variable length.
+/// The single global heap of an HDF5 file, which holds every value of variable length.
 pub struct Heap {
     address: u64,
     objects: Vec<u8>,
@@ -232,7 +240,8 @@ impl Heap {
         }
     }
 
-    /// Stores the `bytes` of so many `items`, and returns what stands in their place.
+    /// Stores `bytes`, which encode `items` elements, in the HDF5 heap. Returns the reference to
+    /// them that an attribute holds.
     pub fn store(&mut self, bytes: &[u8], items: usize) -> Vec<u8> {
         self.count += 1;
         self.start_object(self.count, bytes.len());
@@ -258,7 +267,8 @@ impl Heap {
     }
 
     pub fn finish(mut self) -> Vec<u8> {
-        // The last object has the index 0, and takes up whatever room is left.
+        // HDF5 marks the heap's free space by a last object of index 0, which fills the remaining
+        // bytes.
         let size = SMALLEST_HEAP.max(self.objects.len() + 2 * HEAP_HEADER_BYTES);
         self.start_object(0, size - HEAP_HEADER_BYTES - self.objects.len());
         let mut bytes = [
@@ -272,10 +282,12 @@ impl Heap {
     }
 }
 
-/// Returns the first bytes of a file of this `length`. The header of its root group follows them.
+/// Returns the superblock, which opens an HDF5 file of `length` bytes. The header of the root group
+/// follows it.
 pub fn superblock(length: u64) -> Vec<u8> {
     const ROOT: u64 = 48;
-    // The signature is followed by the version, the sizes of an address and a length, and no flags.
+    // HDF5's file signature is followed by the superblock's version, the sizes of an address and of
+    // a length, and an empty flags byte.
     let mut bytes = b"\x89HDF\r\n\x1a\n\x02\x08\x08\x00".to_vec();
     for address in [0, NOWHERE, length, ROOT] {
         bytes.extend(address.to_le_bytes());

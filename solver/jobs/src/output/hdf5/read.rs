@@ -10,23 +10,25 @@ use crate::failure::{Failure, Result};
 use crate::output::numbers::crc32;
 use crate::table::{Axis, FORMAT_VERSION, Kind, Table};
 
-/// What a step of reading gives, or whatever went wrong in it.
+/// The result of one step of reading an HDF5 file, with an error of any type.
 type Read<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// What a file holds.
+/// The contents of an HDF5 file that nullcone wrote.
 pub struct Stored {
-    /// The result.
+    /// The table of results stored in the file.
     pub table: Table,
-    /// The release of nullcone that wrote it.
+    /// The release of nullcone that wrote the file.
     pub program_version: String,
 }
 
-/// Reads a file of this or an earlier release, and refuses it if it is damaged.
+/// Reads an HDF5 file written by this or an earlier release of nullcone, and refuses it if it is
+/// damaged.
 pub fn read(path: &Path) -> Result<Stored> {
     read_file(path).map_err(|error| {
         let cause = match std::fs::File::open(path) {
             Err(unreadable) => unreadable.to_string(),
-            // A failure of our own already says what is wrong.
+            // nullcone's own `Failure` already explains the cause, unlike an error from the HDF5
+            // library.
             Ok(_) if error.is::<Failure>() => error.to_string(),
             Ok(_) => format!("it is damaged, or nullcone did not write it ({error})"),
         };
@@ -59,7 +61,7 @@ fn read_file(path: &Path) -> Read<Stored> {
     })
 }
 
-/// Refuses a file that has been cut short.
+/// Refuses an HDF5 file that is shorter than the length recorded in it.
 fn check_whole(file: &File) -> Read<()> {
     let length = file.file_size();
     let stated_length = file.superblock().eof_address;
@@ -69,7 +71,7 @@ fn check_whole(file: &File) -> Read<()> {
     Ok(())
 }
 
-/// Refuses a file of a later format than this release knows.
+/// Refuses a file whose format version is newer than this release supports.
 fn check_format_version(attribute: Option<&AttrValue>) -> Read<()> {
     let version = attribute
         .and_then(AttrValue::as_i64)

@@ -1,8 +1,8 @@
-//! From a table to an HDF5 file.
+//! Writes a table as an HDF5 file.
 //!
 //! The file holds the root group, the header of each dataset, the heap, and then the numbers. The
-//! parts name each other's addresses, but their sizes do not depend on those. So they are made once
-//! to find the addresses, and again with them.
+//! parts contain each other's addresses, but their sizes do not depend on the addresses. They are
+//! therefore encoded twice: once to find the addresses, and again with the addresses filled in.
 
 use std::io::{self, Write};
 
@@ -13,7 +13,8 @@ use super::{AXIS_LABELS, CRC32, SHORTFALL};
 use crate::output::numbers::{crc32, write_numbers};
 use crate::table::{Column, FORMAT_VERSION, Kind, PROGRAM_VERSION, Table};
 
-/// With this name, netCDF and xarray take a scale for a bare dimension. Its length follows.
+/// The name that makes netCDF and xarray read an HDF5 dimension scale as an axis without
+/// coordinates. The axis length is appended to it.
 const BARE_DIMENSION: &str = "This is a netCDF dimension but not a netCDF variable.";
 
 pub fn write(table: &Table, out: &mut impl Write) -> io::Result<()> {
@@ -30,45 +31,50 @@ pub fn write(table: &Table, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-/// Everything in a file that comes before its numbers.
+/// The metadata that comes before the numbers in an HDF5 file.
 struct Preamble {
     bytes: Vec<u8>,
-    /// Where its parts have turned out to lie.
+    /// The address at which each part of the file was found to start during encoding.
     found: Addresses,
 }
 
-/// Where each part of a file starts.
+/// The byte offset at which each part of an HDF5 file starts.
 #[derive(Default)]
 struct Addresses {
-    /// There is one header for each dataset.
+    /// The file address of each dataset's header.
     headers: Vec<u64>,
     heap: u64,
     numbers: u64,
 }
 
-/// One array of a file. It is a column, the scale of an axis, or both.
+/// One array of an HDF5 file: a column of the table, the dimension scale (coordinates) of an axis,
+/// or both.
 struct Dataset<'a> {
     name: String,
-    /// A scale that only gives the length of its axis has none.
+    /// The table column that the dataset stores, or `None` if the dataset only gives an axis its
+    /// length.
     column: Option<&'a Column>,
-    /// The checksum of its numbers, if it has any.
+    /// The checksum of the dataset's numbers, if it has any.
     crc32: Option<u32>,
-    /// The axis of which it is the scale.
+    /// The index of the table axis for which this dataset is the dimension scale (coordinates), if
+    /// any.
     scale_of: Option<usize>,
 }
 
-/// The datasets that a table becomes.
+/// The HDF5 datasets that represent a table.
 struct Objects<'a> {
     table: &'a Table,
-    /// The columns come first.
+    /// The HDF5 datasets: first the table's columns, then those that only give an axis its length.
     datasets: Vec<Dataset<'a>>,
-    /// For each axis, the index of its scale among those.
+    /// For each axis, the index in `datasets` of its dimension scale (the dataset of its
+    /// coordinates).
     scales: Vec<usize>,
 }
 
 impl<'a> Objects<'a> {
-    /// An axis has the column of its own name for a scale, if that runs over it alone.
-    /// Any other axis gets a scale with no numbers.
+    /// Lists the HDF5 datasets of a `table`. An axis takes the column of the same name as its
+    /// dimension scale (coordinates), if that column spans only this axis. Any other axis gets a
+    /// scale with no numbers.
     fn new(table: &'a Table) -> io::Result<Self> {
         let mut datasets = Vec::new();
         for column in &table.columns {
@@ -108,7 +114,8 @@ impl<'a> Objects<'a> {
         })
     }
 
-    /// Returns the preamble of a file whose parts name each other by these `addresses`.
+    /// Encodes the metadata that opens an HDF5 file, using these `addresses` for the references
+    /// between its parts.
     fn preamble(&self, addresses: &Addresses) -> Preamble {
         let mut heap = Heap::at(addresses.heap);
         let size_of = |column: &Column| 8 * column.values.len() as u64;
@@ -129,7 +136,8 @@ impl<'a> Objects<'a> {
         Preamble { bytes, found }
     }
 
-    /// Returns the header of the root group, which lists the datasets and holds the table's record.
+    /// Returns the header of the HDF5 root group, which lists the datasets and holds the table's
+    /// metadata.
     fn root(&self, addresses: &Addresses, heap: &mut Heap) -> Header {
         let table = self.table;
         let mut header = Header::of_group();
@@ -162,7 +170,7 @@ impl<'a> Objects<'a> {
         header
     }
 
-    /// Returns the header of a `dataset`, whose numbers are at this `address` if it has any.
+    /// Returns the HDF5 header of a `dataset`, whose numbers are at this `address` if it has any.
     fn header(
         &self,
         dataset: &Dataset,
@@ -178,7 +186,7 @@ impl<'a> Objects<'a> {
             Some(column) if column.kind == Kind::Real => Type::Double,
             _ => Type::Integer(8),
         };
-        // HDF5 takes a dataset for corrupt if it has an address but no numbers.
+        // HDF5 treats a dataset as corrupt if it has an address but no numbers.
         let has_numbers = dataset
             .column
             .is_some_and(|column| !column.values.is_empty());
@@ -215,8 +223,8 @@ impl<'a> Objects<'a> {
         header
     }
 
-    /// Says in the `header` of a `dataset` that it is the scale of an `axis`, and which others use
-    /// it.
+    /// Marks a `dataset`, in its HDF5 `header`, as the dimension scale (coordinates) of an `axis`,
+    /// and lists the datasets that use that axis.
     fn mark_as_scale(
         &self,
         header: &mut Header,

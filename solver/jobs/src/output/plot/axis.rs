@@ -1,8 +1,9 @@
-//! One axis of a panel: its range, and the labels of its ticks.
+//! One axis of a plot panel: its range, and the labels of its ticks.
 //!
-//! `kuva` draws every value below 1e-10 on a logarithmic axis at 1e-10, and takes a linear range
-//! below 1e-16 for empty. Fluxes and tails are far smaller than that. Each axis therefore divides its
-//! values by a power of ten before they are drawn, and its labels multiply that back in.
+//! The plotting library `kuva` draws every value below 1e-10 on a logarithmic axis at 1e-10, and
+//! treats a linear range below 1e-16 as empty. Fluxes and tails are far smaller than that. Each
+//! axis therefore divides its values by a power of ten before they are drawn, and its labels
+//! multiply that back in.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,31 +15,37 @@ use crate::table::round_to_digits;
 
 /// The largest number of decades on a vertical logarithmic axis.
 const MOST_DECADES: f64 = 30.0;
-/// Points beside the zeros of a curve should not stretch a logarithmic axis. The lowest one in
-/// `POINTS_PER_OUTLIER` are left off if they lie more than `OUTLIER_DECADES` below the rest.
+/// Points beside the zeros of a curve should not stretch a logarithmic axis. The lowest points, up
+/// to a fraction `1 / POINTS_PER_OUTLIER` of all, are omitted if they lie more than
+/// `OUTLIER_DECADES` below the rest.
 const POINTS_PER_OUTLIER: usize = 200;
 const OUTLIER_DECADES: f64 = 0.5;
-/// A logarithmic axis of fewer decades than this may hold no round number, so it is drawn as linear.
+/// The least number of decades on a logarithmic axis. A shorter axis may hold no round number, so
+/// it is drawn as linear.
 const FEWEST_DECADES: f64 = 0.7;
 /// The largest number of decades that get a label on one axis.
 const MOST_LABELS: f64 = 8.0;
-/// A logarithmic axis of up to this many decades also gets labels at 2 and 5 times a power of ten.
+/// The largest number of decades for which a logarithmic axis also gets labels at 2 and 5 times a
+/// power of ten.
 const MOST_FINELY_LABELLED: f64 = 2.0;
-/// A range below this fraction of its values is round-off, and is treated as one value.
+/// The relative size below which the spread of an axis's values counts as round-off, so that they
+/// are treated as one value.
 const NEGLIGIBLE: f64 = 1e-9;
-/// If all values are the same, the range extends by this fraction of their size on either side.
+/// The margin on each side of a plot axis whose values are all equal, as a fraction of their
+/// magnitude.
 const MARGIN_OF_CONSTANT: f64 = 0.1;
-/// Labels have no exponent on a logarithmic axis within these decades.
+/// The range of log10(value) within which a logarithmic axis has tick labels without an exponent.
 const PLAIN_DECADES: Range<f64> = -3.5..5.0;
-/// Labels have no exponent on a linear axis whose length is in this range.
+/// The range of lengths (maximum minus minimum) for which a linear axis has tick labels without an
+/// exponent.
 const PLAIN_LENGTHS: Range<f64> = 1e-3..1e6;
-/// The significant digits of a label. A short range far from zero needs more.
+/// The number of significant digits of a tick label. A short axis far from zero gets more.
 const DIGITS: f64 = 3.0;
 
-/// The horizontal or the vertical axis of a panel.
+/// The horizontal or the vertical axis of a plot panel.
 #[derive(Clone)]
 pub struct Axis {
-    /// The values at its two ends. On a logarithmic axis they are their base-ten logarithms.
+    /// The values at the two ends of the axis or, on a logarithmic axis, their base-ten logarithms.
     range: Range<f64>,
     pub is_log: bool,
     /// The base-ten logarithm of the unit in which values are drawn.
@@ -49,8 +56,8 @@ pub struct Axis {
 
 impl Axis {
     /// Makes an axis that holds the `values`, with a `margin` that is a fraction of their range. On
-    /// a logarithmic `scale` they must not be negative. With `drops_outliers`, such a scale leaves
-    /// off the values beside the zeros of a curve.
+    /// a logarithmic `scale` the values must not be negative. With `drops_outliers`, a logarithmic
+    /// axis omits the tiny values beside the zeros of a curve.
     pub fn new(
         values: impl Iterator<Item = f64>,
         scale: Scale,
@@ -95,7 +102,8 @@ impl Axis {
         }
     }
 
-    /// Draws values in the same unit as the `other` linear axis does, so that a circle is round.
+    /// Draws values in the same unit as the `other` linear axis does, so that a circular orbit is
+    /// drawn round.
     pub fn in_unit_of(self, other: &Self) -> Self {
         Self {
             exponent: other.exponent,
@@ -108,7 +116,7 @@ impl Axis {
         shifted(value, -self.exponent)
     }
 
-    /// Returns the coordinates of the two ends.
+    /// Returns the drawing coordinates of the axis's two ends.
     pub fn ends(&self) -> (f64, f64) {
         let end = |value: f64| match self.is_log {
             true => 10_f64.powf(value - self.exponent),
@@ -131,7 +139,8 @@ impl Axis {
         TickFormat::Custom(Arc::new(move |coordinate| axis.label(coordinate)))
     }
 
-    /// Returns the text beside the tick at a `coordinate`, which is empty if the tick gets none.
+    /// Returns the text beside the tick at a `coordinate`, which is empty if the tick gets no
+    /// label.
     fn label(&self, coordinate: f64) -> String {
         let (value, length) = (
             shifted(coordinate, self.exponent),
@@ -157,7 +166,8 @@ impl Axis {
         if self.is_whole && (value - value.round()).abs() > NEGLIGIBLE * length {
             return String::new();
         }
-        // The leading digits, which all the ticks share, come on top of the usual ones.
+        // On an axis far from zero all ticks share their leading digits, so labels need that many
+        // digits beyond `DIGITS`.
         let shared_digits = ((value.abs() / length).log10() + 1.0).max(0.0);
         number_text(
             value,

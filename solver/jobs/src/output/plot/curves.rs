@@ -1,4 +1,4 @@
-//! The curves of a panel, picked out of a table.
+//! The curves of a plot panel, extracted from a table.
 
 use super::symbols::symbol;
 use crate::output::errors::Errors;
@@ -8,17 +8,17 @@ use crate::table::{Column, Kind, Table, round_to_digits};
 /// The largest number of curves in a panel. More could not be told apart, so an evenly spaced
 /// selection is drawn.
 pub const MOST_CURVES: usize = 8;
-/// The significant digits of a number in a legend.
+/// The number of significant digits of a value in a plot's legend.
 const LEGEND_DIGITS: usize = 10;
 
-/// A point of a curve. On a logarithmic scale it holds the absolute value.
+/// A point of a plotted curve. On a logarithmic scale it holds the absolute value.
 #[derive(Clone, Copy)]
 pub struct Point {
     pub horizontal: f64,
     pub vertical: f64,
 }
 
-/// The scales of a panel's two axes.
+/// The scales (linear or logarithmic) of a plot panel's two axes.
 #[derive(Clone, Copy)]
 pub struct Scales {
     pub horizontal: Scale,
@@ -33,9 +33,9 @@ pub struct Curve {
     pub doubtful: Vec<Point>,
 }
 
-/// The curves of one panel.
+/// The curves of one plot panel.
 ///
-/// One axis of the table runs along the bottom. A *slice* is the rows that share their entry on
+/// One axis of the table is the horizontal axis. A *slice* is the rows that share their entry on
 /// every other axis, such as one l and one r. Each slice gives a curve for each column shown.
 pub struct Curves<'a> {
     table: &'a Table,
@@ -64,12 +64,13 @@ impl<'a> Curves<'a> {
         }
     }
 
-    /// Returns the number of curves that the panel has no room for.
+    /// Returns the number of curves left out of the plot panel because it would be too crowded.
     pub fn omitted(&self) -> usize {
         (self.slices - self.shown_slices) * self.panel.columns.len()
     }
 
-    /// Returns the scales of the panel. A path is always drawn as it is.
+    /// Returns the scales (linear or logarithmic) of the panel's axes. A path in the plane always
+    /// has linear axes.
     pub fn scales(&self) -> Scales {
         let (horizontal, vertical) = if self.is_path() {
             (Scale::Linear, Scale::Linear)
@@ -93,7 +94,8 @@ impl<'a> Curves<'a> {
             .filter_map(|name| self.table.column(name))
     }
 
-    /// Whether a log scale has taken the sign from any value.
+    /// Whether any negative value is drawn as its absolute value, because the vertical axis is
+    /// logarithmic.
     pub fn has_lost_signs(&self) -> bool {
         let is_negative = |column: &Column| column.values.iter().any(|&value| value < 0.0);
         self.scales().vertical == Scale::Log && self.columns().any(is_negative)
@@ -107,7 +109,8 @@ impl<'a> Curves<'a> {
         }
     }
 
-    /// Returns the curves that are drawn. The first and last slices are always among them.
+    /// Returns the curves that are drawn. They are evenly spaced among the table's slices
+    /// (combinations of l, r and so on), and include the first and the last.
     pub fn shown(&self) -> Vec<Curve> {
         let against = self
             .panel
@@ -138,7 +141,8 @@ impl<'a> Curves<'a> {
         column.values[self.table.value_index(column, row)]
     }
 
-    /// Names a curve by whatever sets it apart from the others, as in "l = 3, r = 9".
+    /// Returns a curve's legend label: the values that set it apart from the others, as in "l = 3,
+    /// r = 9".
     fn label(&self, column: &Column, first_row: usize) -> String {
         let mut parts = Vec::new();
         for (index, axis) in self.table.axes.iter().enumerate() {
@@ -163,7 +167,8 @@ impl<'a> Curves<'a> {
         parts.join(", ")
     }
 
-    /// Returns the column that has the name of an `axis`, or else those that vary along it alone.
+    /// Returns the column that has the name of an `axis`, or else the columns that vary along it
+    /// alone.
     fn coordinates_of(&self, axis: usize) -> Vec<&Column> {
         if let Some(named) = self.table.column(&self.table.axes[axis].name) {
             return vec![named];
@@ -174,7 +179,8 @@ impl<'a> Curves<'a> {
             .collect()
     }
 
-    /// Returns the curve of one `column` in the slice that begins at a `first_row`.
+    /// Returns the curve of one `column` along the horizontal axis, starting at the table's row
+    /// `first_row`.
     fn curve(&self, against: &Column, column: &Column, first_row: usize) -> Curve {
         let length = self.table.axes[self.bottom_axis].length;
         let stride = self.table.stride(self.bottom_axis);

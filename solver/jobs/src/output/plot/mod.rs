@@ -1,4 +1,4 @@
-//! Plots of tables, in SVG and PNG. `kuva` draws them, with a font that it has built in.
+//! Plots of tables, in SVG and PNG. The library `kuva` draws them, with its built-in font.
 
 mod axis;
 mod curves;
@@ -20,20 +20,21 @@ use self::symbols::{symbol, with_unit};
 use crate::picture::Scales;
 use crate::table::Table;
 
-/// The width and height, in pixels, of a panel that stands alone.
+/// The width and height, in pixels, of a plot's only panel.
 const SINGLE_PANEL: (f64, f64) = (900.0, 520.0);
-/// The width and height, in pixels, of each of several panels, which stand two abreast.
+/// The width and height, in pixels, of each of several plot panels, which are laid out in two
+/// columns.
 const ONE_OF_SEVERAL: (f64, f64) = (680.0, 420.0);
-/// The size of the title's font, the width of its average letter, and the height of a line of it.
+/// The font size of a plot's title, its average letter width, and its line height, in pixels.
 const TITLE_SIZE: u32 = 18;
 const TITLE_LETTER_WIDTH: f64 = 11.0;
 const TITLE_LINE_HEIGHT: f64 = 26.0;
 
-/// What a user has chosen of a plot, in place of its own defaults.
+/// The user's overrides of a plot's default axis scales and title.
 #[derive(Default)]
 pub struct Look {
     pub scales: Option<Scales>,
-    /// The title, which may have several lines or none.
+    /// The user's title for the plot, which may have several lines or none.
     pub title: Option<String>,
 }
 
@@ -48,7 +49,7 @@ pub fn write_png(table: &Table, look: &Look, out: &mut impl Write) -> io::Result
     out.write_all(&png.map_err(io::Error::other)?)
 }
 
-/// Lays out the panels of a `table`'s picture below its title.
+/// Lays out the panels of a `table`'s plot below its title.
 fn scene(table: &Table, look: &Look) -> io::Result<Scene> {
     let table = table.figure.as_deref().unwrap_or(table);
     let Some(mut picture) = table.picture.clone() else {
@@ -91,7 +92,8 @@ fn scene(table: &Table, look: &Look) -> io::Result<Scene> {
     Ok(scene)
 }
 
-/// Moves a `scene` down, and writes some `lines` above it. A figure's own title has only one line.
+/// Shifts the drawing in a `scene` down, and writes the title's `lines` above it. The plotting
+/// library's own title allows only one line.
 fn add_title(scene: &mut Scene, lines: &[String]) {
     let height = TITLE_LINE_HEIGHT * lines.len() as f64;
     let moved = Primitive::GroupStart {
@@ -116,9 +118,11 @@ fn add_title(scene: &mut Scene, lines: &[String]) {
     }
 }
 
-/// Drops the empty labels of a `scene`, and names each clipping rectangle after its own coordinates.
+/// Drops the empty labels of a `scene`, and names each clipping rectangle after its own
+/// coordinates.
 ///
-/// `kuva` numbers those rectangles through the whole process, so equal plots would give unequal files.
+/// The plotting library `kuva` numbers those rectangles with one counter for the whole process, so
+/// equal plots would give unequal files.
 fn tidy(scene: &mut Scene) {
     scene.elements.retain(
         |element| !matches!(element, Primitive::Text { content, .. } if content.is_empty()),
@@ -143,7 +147,8 @@ fn tidy(scene: &mut Scene) {
     scene.defs.dedup();
 }
 
-/// Escapes a `text`, so that `kuva` does not take any part of it for mathematical markup.
+/// Escapes a `text`, so that the plotting library `kuva` does not read any part of it as
+/// mathematical markup.
 fn plain(text: &str) -> String {
     text.replace('$', "\\$")
 }

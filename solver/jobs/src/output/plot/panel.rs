@@ -1,4 +1,5 @@
-//! One panel of a plot: its axes, its curves and its legend, as `kuva` takes them.
+//! One panel of a plot: its axes, its curves and its legend, in the types of the plotting library
+//! `kuva`.
 
 use kuva::plot::annotations::ShadedRegion;
 use kuva::plot::scatter::MarkerShape;
@@ -15,17 +16,19 @@ use crate::picture::{Scale, Style};
 const COLOURS: [&str; MOST_CURVES] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#8c8c8c",
 ];
-/// The colour of the band behind values that are below the tolerance.
+/// The colour of the shaded band that marks values that are below the tolerance.
 const BAND_COLOUR: &str = "#dedede";
-/// A band that covers less than this fraction of the vertical axis is not drawn.
+/// The least height, as a fraction of the vertical axis, at which the shaded band of values below
+/// the tolerance is drawn.
 const THINNEST_BAND: f64 = 0.005;
-/// Lines get markers at their points if no curve has more points than this.
+/// The largest number of points per curve for which a line plot also gets a marker at each point.
 const MOST_MARKED_POINTS: usize = 24;
-/// A curve with more points than this gets small markers.
+/// The largest number of points for which a curve gets large markers.
 const MOST_LARGE_MARKERS: usize = 200;
-/// One marker hides another that is within this fraction of each axis from it.
+/// The distance, as a fraction of each axis, within which one plot marker hides another.
 const SAME_PLACE: f64 = 0.003;
-/// The margins beside the outermost markers and above and below the curves, as fractions of the range.
+/// The plot's margins beside the outermost markers and above and below the curves, as fractions of
+/// the data's range.
 const SIDE_MARGIN: f64 = 0.04;
 const VERTICAL_MARGIN: f64 = 0.06;
 
@@ -39,7 +42,8 @@ struct Axes {
 }
 
 impl Axes {
-    /// Returns the coordinates of a `point`, unless it is not finite or lies below the frame.
+    /// Returns the drawing coordinates of a `point`, unless it is not finite or lies below the
+    /// vertical axis's range.
     fn place(&self, point: &Point) -> Option<Drawn> {
         let x = self.horizontal.coordinate(point.horizontal);
         let y = self.vertical.coordinate(point.vertical);
@@ -56,7 +60,8 @@ impl Axes {
         upper.len() == lower.len() && upper.iter().zip(lower).all(coincide)
     }
 
-    /// Returns the band of values that are smaller than the `tolerance`, if it is in view.
+    /// Returns the shaded band that marks values that are smaller than the `tolerance`, if it is in
+    /// view.
     fn band(&self, tolerance: f64) -> Option<ShadedRegion> {
         let (axis, (start, end)) = (&self.vertical, self.vertical.ends());
         let size = axis.coordinate(tolerance);
@@ -163,7 +168,8 @@ pub fn panel(
         layout = layout.with_shaded_region(band);
         legend.push(entry("below the tolerance", BAND_COLOUR, LegendShape::Rect));
     }
-    // A signed curve that is all but zero shows that by itself, and crosses would bury it.
+    // Points smaller than their errors get crosses, except on a plain line with a linear axis.
+    // There the curve is visibly near zero, and crosses would hide it.
     let doubtful = curves.iter().flat_map(|curve| &curve.doubtful);
     let crossed = Vec::from_iter(doubtful.filter_map(|point| axes.place(point)));
     if !crossed.is_empty() && (has_markers || scales.vertical == Scale::Log) {

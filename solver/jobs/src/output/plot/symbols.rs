@@ -76,10 +76,12 @@ pub fn symbol(name: &str) -> String {
     by_rule.unwrap_or_else(|| name.to_owned())
 }
 
-/// Returns the symbol of a derivative of the `stem`, if these `variables` name one.
+/// Returns the symbol of a derivative of the function named `stem`, or `None` if `variables` is not
+/// a list such as "t_x0".
 fn derivative(stem: &str, variables: &str) -> Option<String> {
     let mut below = String::new();
-    // A name lists its variables in the order of differentiation, and a denominator in reverse.
+    // A derivative's column name lists its variables in the order of differentiation, and the
+    // denominator of its symbol lists them in reverse.
     for variable in variables.rsplit('_') {
         if !VARIABLES.contains(&variable) {
             return None;
@@ -90,7 +92,8 @@ fn derivative(stem: &str, variables: &str) -> Option<String> {
     Some(format!("∂{order}{stem}/{below}"))
 }
 
-/// Returns the symbol of the column with this `name`, with its unit if the mass is 1.
+/// Returns the symbol of the column with this `name`, with its unit in terms of the black hole's
+/// mass M.
 pub fn with_unit(name: &str) -> String {
     let unit = match name {
         "t" | "u" | "r" | "r0" | "x" | "p" | "depth" | "r cos(phi)" | "r sin(phi)" => " / M",

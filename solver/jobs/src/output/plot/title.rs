@@ -8,7 +8,7 @@ use crate::input::excerpt;
 use crate::picture::Picture;
 use crate::table::{Table, round_to_digits};
 
-/// The parameters that a title shows.
+/// The parameters that a plot's title shows.
 const PARAMETERS: [&str; 14] = [
     "potential",
     "observer",
@@ -25,16 +25,17 @@ const PARAMETERS: [&str; 14] = [
     "phi",
     "l_max",
 ];
-/// The coordinates that a title shows if they have only one value.
+/// The coordinates that a plot's title shows if they have only one value.
 const COORDINATES: [&str; 10] = ["p", "e", "impact", "l", "m", "r0", "x0", "r", "x", "gamma"];
-/// The significant digits of a number in a title.
+/// The number of significant digits of a value in a plot's title.
 const DIGITS: usize = 7;
 /// A number in a title gets an exponent if that saves more than `MOST_EXTRA_ZEROS` characters.
 const MOST_EXTRA_ZEROS: usize = 3;
-/// The largest number of a formula's parameters in a title, which leaves room for the panels.
+/// The largest number of a formula's parameters in a plot's title. The limit leaves room for the
+/// panels.
 const MOST_FIXED: usize = 6;
 
-/// Returns the title of a `table`'s `picture`, in lines of about `most` letters.
+/// Returns the title of a `table`'s `picture`, in lines of about `most` characters.
 pub fn lines(table: &Table, picture: &Picture, most: usize) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for part in parts(table, picture) {
@@ -48,7 +49,8 @@ pub fn lines(table: &Table, picture: &Picture, most: usize) -> Vec<String> {
     lines
 }
 
-/// Returns the command, what all the curves have in common, and how many are left out.
+/// Returns the parts of a plot's title: the command, the values that all curves share, and the
+/// number of curves left out.
 fn parts(table: &Table, picture: &Picture) -> Vec<String> {
     let mut parts = vec![table.command.clone()];
     for name in PARAMETERS {
