@@ -95,8 +95,8 @@ fn hypergeometric(height: f64, target: f64) -> [f64; 4] {
     series
 }
 
-/// The exact Green function g for `U = height / cosh(x)^2` and x0 = `base`, differentiated in up to
-/// three `variables` among t, x and x0.
+/// The exact Green function g for the potential `U = height / cosh(x)^2` and x0 = `base`,
+/// differentiated in up to three `variables` among t, x and x0.
 pub fn poschl_teller(height: f64, base: f64, (lag, x): (f64, f64), variables: &[&str]) -> f64 {
     // The dual number `factors[0] t + factors[1] x + factors[2] x0`.
     let combine = |factors: [f64; 3]| {

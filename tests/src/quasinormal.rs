@@ -55,7 +55,7 @@ pub fn leaver(spin: u32, l: u32, n: usize, guess: Complex64) -> Complex64 {
 /// `w' = 2 i omega w` on the right.
 pub fn by_shooting(potential: &dyn Potential, edge: f64, guess: Complex64) -> Complex64 {
     const TERMS: usize = 24;
-    /// The Taylor step in x, short enough to resolve a feature of U of width 0.1.
+    /// The Taylor step in x, short enough to resolve a feature of the potential U of width 0.1.
     const STEP: f64 = 0.031_25;
     let series_at = |index: usize| {
         let mut series = [0.0; TERMS];
@@ -68,7 +68,8 @@ pub fn by_shooting(potential: &dyn Potential, edge: f64, guess: Complex64) -> Co
         let rate = 2.0 * Complex64::I * omega;
         let (mut value, mut slope) = (Complex64::ONE, Complex64::ZERO);
         // The residual `w' - 2 i omega w` of the right boundary condition. Forming that difference
-        // would lose digits, so its derivative U w is integrated instead.
+        // would lose digits, so its derivative U w, where U is the potential, is integrated
+        // instead.
         let mut incoming = -rate;
         for u in &all_series {
             let mut w = [Complex64::ZERO; TERMS];

@@ -214,9 +214,9 @@ fn close_rows_do_not_spoil_the_wide_steps_beside_them() {
     }
 }
 
-/// The lag of a light crossing on a circular geodesic of this `radius`: the light ray, sent against
-/// the orbital motion, meets the particle after they have covered `count` turns together. The lag
-/// is found by quadrature of the null geodesic.
+/// The lag (time before the base point) of a light crossing on a circular geodesic of this
+/// `radius`: the light ray, sent against the orbital motion, meets the particle after they have
+/// covered `count` turns together. The lag is found by quadrature of the null geodesic.
 fn light_crossing(radius: f64, count: u32) -> f64 {
     // The angle swept and the time taken by the light ray whose least radius is `1 / turn`.
     let ray = |turn: f64| {
@@ -255,7 +255,8 @@ fn errors_cover_seeded_kicks_beside_a_light_crossing() {
         let kicked = Kicked {
             radius,
             lag: light_crossing(radius, random.u32(1..=2)) + offset,
-            // The reference's l_max = 260 resolves a kick of this width at any lag.
+            // The reference's l_max = 260 resolves a kick of this width at any lag (time before the
+            // base point).
             width: 0.3,
             size: 10_f64.powf(-7.0 + 4.0 * random.f64()),
             frequency: 0.0,

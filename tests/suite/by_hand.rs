@@ -12,12 +12,13 @@ const EQUATIONS: [Equation; 2] = [Equation::Spin(0), Equation::Zerilli];
 
 const ORDER_28: Scheme = nullcone::centred_scheme!(28);
 
-/// Points at r = r0 = 6, at lags half a unit apart up to the `latest`.
+/// Points at r = r0 = 6, at lags (times before the base point) half a unit apart up to the
+/// `latest`.
 fn line(latest: u32) -> Points {
     Points::new(6.0, (0..=2 * latest).map(|t| (f64::from(t) / 2.0, 6.0))).unwrap()
 }
 
-/// Checks that g and the derivatives of these `names` converge at each of the `orders`.
+/// Checks that the mode g and the derivatives of these `names` converge at each of the `orders`.
 fn check_orders(solver: Solver, l: u32, coarsest: f64, orders: &[u32], names: &[&str]) {
     let (points, steps) = (line(40), [coarsest, coarsest / 2.0, coarsest / 4.0]);
     for &order in orders {
@@ -284,7 +285,8 @@ fn one_sided_errors_grow_as_the_frozen_analysis_says() {
     ] {
         let (potential, n) = (ReggeWheeler::new(0, l).unwrap(), table.order);
         let (rays, length) = (600, (160.0 / step) as usize);
-        // `quarter` holds h^2 U / 4 at each x of the grid. The point (a, b) has index rays + b - a.
+        // `quarter` holds h^2 U / 4, for the potential U, at each x of the grid. The point with
+        // null indices (a, b) has index rays + b - a.
         let quarter: Vec<f64> = (0..rays + length)
             .map(|site| step * step / 4.0 * potential.value(-30.0 + site as f64 * step / 2.0))
             .collect();
@@ -306,8 +308,8 @@ fn one_sided_errors_grow_as_the_frozen_analysis_says() {
         }
 
         let measured = largest(g[rays - 1].iter().copied()).ln();
-        // The predicted exponent is C h integral U dx along the last ray. That integral is 2/h
-        // times the sum of h^2 U / 4.
+        // The predicted exponent is C h integral U dx of the potential U along the last null ray.
+        // That integral is 2/h times the sum of h^2 U / 4.
         let predicted = table.growth * 2.0 * quarter[..length].iter().sum::<f64>();
         assert!(
             predicted > MAX_LOG_GROWTH && (measured / predicted - 1.0).abs() < 0.25,

@@ -29,7 +29,8 @@ fn the_cone_is_one_half_and_outside_is_zero() {
         let columns = solve(3, base_radius, &lags.map(|lag| (lag, radius)));
         assert_eq!(columns[0], [0.5, 0.5, 0.0, 0.0, 0.0]);
         assert_eq!(columns[1][2..], [0.0; 3]);
-        // On the cone g_t is -(1/4) |integral U dx|, and g_x0 is -(1/4) integral U dx.
+        // On the light cone, for the mode g and potential U, g_t is -(1/4) |integral U dx|, and
+        // g_x0 is -(1/4) integral U dx.
         let integral =
             12.0 * (1.0 / base_radius - 1.0 / radius) + base_radius.powi(-2) - radius.powi(-2);
         assert!(
@@ -64,8 +65,8 @@ fn extreme_radii_are_symmetric() {
 
 #[test]
 fn far_away_a_mode_is_that_of_flat_space() {
-    // In flat space g = P_l(cos gamma)/2, with t^2 = r^2 + r0^2 - 2 r r0 cos gamma. The black hole
-    // changes g by about M/r.
+    // In flat space the mode g = P_l(cos gamma)/2, with t^2 = r^2 + r0^2 - 2 r r0 cos gamma. The
+    // black hole changes g by about M/r.
     let g = solve(2, 1e4, &[(1e4, 1e4)])[0][0];
     assert!((g - (3.0 * 0.25 - 1.0) / 4.0).abs() < 1e-3, "{g}");
 }

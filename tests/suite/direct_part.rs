@@ -102,7 +102,8 @@ fn on_the_cone_the_direct_part_has_the_limits_of_the_mode() {
     }
 }
 
-/// The lag of the caustic, where the direct part between two radii ends, by bisection to round-off.
+/// The lag (time before the base point) of the caustic, where the direct part between two radii
+/// ends, by bisection to round-off.
 fn lag_of_caustic(base_radius: f64, radius: f64) -> f64 {
     let mut before = (tortoise(base_radius) - tortoise(radius)).abs();
     let mut after = before + 2.0 * base_radius.min(radius) + 200.0;
@@ -141,8 +142,8 @@ fn the_direct_part_is_symmetric_at_any_radii_and_up_to_the_caustic() {
             let lag = caustic - share * span;
             let [there, back] = [(first, second), (second, first)]
                 .map(|(base, field)| DirectPart::new(base, lag, field).unwrap().mode(0));
-            // Near the caustic, the rounding error of the lag is amplified by lag / (caustic -
-            // lag).
+            // Near the caustic, the rounding error of the lag (time before the base point) is
+            // amplified by lag / (caustic - lag).
             let relative = 1e-10 + 32.0 * f64::EPSILON * lag / (caustic - lag);
             let allowed = relative * largest([there[0], there[1]]);
             assert!(
@@ -155,7 +156,8 @@ fn the_direct_part_is_symmetric_at_any_radii_and_up_to_the_caustic() {
 
 #[test]
 fn the_caustic_inside_the_light_ring_is_where_the_geodesic_equation_puts_it() {
-    // The expected lag comes from a leapfrog integration of the geodesic from its turning point.
+    // The expected time to the caustic comes from a leapfrog integration of the geodesic from its
+    // turning point.
     assert!((lag_of_caustic(2.2, 2.2) - 19.21423).abs() < 1e-4);
 }
 

@@ -175,7 +175,8 @@ fn every_reference_mode_is_within_the_tolerance() {
         let potential = named(rows[0].text("name"));
         let places = rows.iter().map(|row| (row.number("t"), row.number("r")));
         let points = Points::for_potential(&potential, rows[0].number("r0"), places).unwrap();
-        // The tolerance is absolute, so it is scaled by the largest |g|, which is 500 in one case.
+        // The tolerance is absolute, so it is scaled by the largest magnitude of the mode, which is
+        // 500 in one case.
         let tolerance = 1e-12 * largest(rows.iter().map(|row| row.number("g"))).max(1.0);
         let solution = Solver::new()
             .tolerance(tolerance)

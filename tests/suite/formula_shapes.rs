@@ -13,7 +13,7 @@ fn scalar(lapse: &str, l: f64) -> FormulaPotential {
     formula(lapse, SCALAR, &[("l", l)])
 }
 
-/// The mode g at x = x0 = `base`, at each of the `lags`.
+/// The mode g at x = x0 = `base`, at each of the `lags` (times before the base point).
 fn on_line(solver: Solver, potential: &dyn Potential, base: f64, lags: &[f64]) -> Vec<f64> {
     let points = Points::on_line(base, lags.iter().map(|&lag| (lag, base))).unwrap();
     solver.solve(potential, &points).unwrap().values().to_vec()
@@ -30,7 +30,8 @@ fn every_reference_mode_holds_at_the_tolerance_1e_12() {
             .solve(&potential, &points)
             .unwrap();
         let expected: Vec<f64> = rows.iter().map(|row| row.number("g")).collect();
-        // The error is absolute except for the unstable well, the only case with |g| > 1.
+        // The error is absolute except for the unstable well, the only case whose mode exceeds 1 in
+        // magnitude.
         assert!(
             scaled_error(solution.values(), &expected) < 1e-12,
             "{:?}",
@@ -103,8 +104,8 @@ fn a_thin_bump_changes_g_in_proportion_to_its_width() {
 
 #[test]
 fn a_barrier_that_has_underflowed_at_the_base_point_is_still_seen() {
-    // Where U is negligible, the echo from the barrier does not depend on the base point's distance
-    // from the barrier.
+    // Where the potential U is negligible, the echo from the barrier does not depend on the base
+    // point's distance from the barrier.
     let echo = |potential: &dyn Potential, unit: f64, distance: f64| {
         on_line(
             Solver::new(),
@@ -128,7 +129,8 @@ fn a_barrier_that_has_underflowed_at_the_base_point_is_still_seen() {
 fn a_polynomial_gets_all_its_terms_into_the_weights() {
     let well = formula("", "x^2", &[]);
     let found = on_line(Solver::new().stencil(Stencil::Centred), &well, 1.0, &[10.0]);
-    // The one-sided scheme is the reference, since it uses values of U and no Taylor series.
+    // The one-sided scheme is the reference, since it uses values of the potential U and no Taylor
+    // series.
     let expected = on_line(
         Solver::new().stencil(Stencil::OneSided),
         &well,
@@ -206,7 +208,7 @@ fn a_radius_names_its_region_and_one_past_a_horizon_is_refused() {
 
 #[test]
 fn a_mode_that_grows_is_held_to_its_largest_value() {
-    // With U = -1, g is I0(t)/2.
+    // With the potential U = -1, the mode g is I0(t)/2.
     let lags = [5.0, 40.0];
     let found = on_line(
         Solver::new().tolerance(1e-12),

@@ -58,7 +58,7 @@ fn a_march_agrees_with_the_closed_form_near_and_far() {
 
 #[test]
 fn a_march_steps_over_no_feature() {
-    // The Hadamard coefficient V_1 is a quarter of the mean of U between x0 and x.
+    // The Hadamard coefficient V_1 is a quarter of the mean of the potential U between x0 and x.
     for (potential, base, field, expected) in [
         ("tanh(x)", -200, 400, 1.0 / 12.0),
         ("(1 + tanh(10*x))/2", 20, -20, 0.125),
@@ -119,7 +119,7 @@ fn the_grammar_gives_the_usual_values() {
         ("sech(x)^2 + tanh(x)^2 + cosh(x)^2 - sinh(x)^2", whole(2)),
         ("x^x * x^0.5 * x^1.5", whole(16)),
     ] {
-        // At x = x0, the Hadamard coefficient V_1 is U/4.
+        // At x = x0, the Hadamard coefficient V_1 is a quarter of the potential.
         let model = Model::symbolic(None, &format!("{formula} + 0*x")).unwrap();
         let found = &values(&model, whole(2), whole(2), &[1], 20)[0];
         assert_eq!(number(found) * whole(4), expected, "{formula}");

@@ -41,7 +41,7 @@ fn the_transform_of_a_mode_matches_the_radial_equation() {
 
 #[test]
 fn a_frequency_is_right_to_the_ends_of_its_range_and_refused_past_them() {
-    // With U = 0, the Fourier transform of g at x = x0 is i / (2 omega).
+    // With no potential, the Fourier transform of the mode g at x = x0 is i / (2 omega).
     let free = PoschlTeller::new(0.0).unwrap();
     let at = |omega: f64| frequency_green(&free, 0.0, 0.0, omega, &Control::new());
     assert!((at(1e-150).unwrap().im * 2e-150 - 1.0).abs() < 1e-12);

@@ -100,8 +100,8 @@ fn the_recent_past_leads_into_the_base_point_with_no_offset() {
         for chi in [0.0, 1.4, 3.4, 4.8] {
             let orbit = Geodesic::new(p, e, chi).unwrap();
             let base = orbit.event(0.0);
-            // Averaging over 400 tiny lags cancels random round-off, and leaves any systematic
-            // offset of the orbit from its base point.
+            // Averaging over 400 tiny lags (times before the base point) cancels random round-off,
+            // and leaves any systematic offset of the orbit from its base point.
             let (mut in_angle, mut in_radius) = (0.0, 0.0);
             for step in 1..=400 {
                 let lag = 1e-11 * f64::from(step) * base.radius.sqrt();

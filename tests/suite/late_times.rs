@@ -3,7 +3,8 @@
 use nullcone::{Complex64, Points, Potential, ReggeWheeler, Solver, Tail, Zerilli, tortoise};
 use nullcone_tests::{Equation, WithoutTail, derivatives};
 
-/// The mode g and any derivatives, for r0 = 6 and the field point at `radius`, at the `lags`.
+/// The mode g and any derivatives, for r0 = 6 and the field point at `radius`, at the `lags` (times
+/// before the base point).
 fn mode(
     solver: Solver,
     potential: &dyn Potential,
@@ -30,7 +31,7 @@ fn the_monopole_less_its_tail_falls_like_ln_t_over_t6() {
     )[0];
     let scaled =
         [0, 1, 2].map(|i| (g[i] - potential.tail(6.0, lags[i], 10.0).unwrap().g) * lags[i].powi(6));
-    // If t^6 (g - tail) goes as ln t, it grows by the same amount each time t doubles. With one
+    // If t^6 (mode - tail) goes as ln t, it grows by the same amount each time t doubles. With one
     // power of t more or fewer, the ratio of the increments would be 2 or 1/2.
     assert!(
         ((scaled[2] - scaled[1]) / (scaled[1] - scaled[0]) - 1.0).abs() < 0.15,
@@ -188,8 +189,9 @@ fn the_integral_over_time_is_the_static_solution() {
             lags,
         );
         let (g, g_t) = (&columns[0], &columns[1]);
-        // The time integral of g is the trapezoid rule from g = 1/2 on the light cone, plus its
-        // first Euler-Maclaurin correction, plus the integral of the t^-7 tail past the last lag.
+        // The time integral of the mode g is the trapezoid rule from g = 1/2 on the light cone,
+        // plus its first Euler-Maclaurin correction, plus the integral of the t^-7 tail past the
+        // last lag (time before the base point).
         let integral = spacing * (g.iter().sum::<f64>() - 0.25)
             + spacing * spacing / 12.0 * g_t[0]
             + potential.tail(6.0, last, radius).unwrap().g * last / 6.0;

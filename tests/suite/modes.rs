@@ -72,7 +72,8 @@ fn cone(seed: u64, base: f64, latest: f64) -> Vec<(f64, f64)> {
     (0..300).map(point).collect()
 }
 
-/// A constant U, for which `g = J_0(sqrt(U a b)) / 2`.
+/// A constant potential U, whose mode is `g = J_0(sqrt(U a b)) / 2` in the null coordinates a and
+/// b.
 struct Constant(f64);
 
 impl Potential for Constant {
@@ -117,8 +118,8 @@ fn exact_solutions_hold_over_the_whole_cone() {
 
 #[test]
 fn negative_potentials_have_their_exact_solutions() {
-    // A potential well has a bound state, so g grows. The last times keep g below 100, so that an
-    // absolute error of 1e-10 is above round-off.
+    // A potential well has a bound state, so the mode g grows. The last times keep g below 100, so
+    // that an absolute error of 1e-10 is above round-off.
     for (height, base, latest) in [
         (-2.0, 0.3, 5.0),
         (-0.5, -1.0, 12.0),
@@ -140,7 +141,7 @@ fn negative_potentials_have_their_exact_solutions() {
             assert!(largest(errors) < 1e-10, "the height {height}");
         }
     }
-    // For U = -2 / cosh(x)^2 at x = x0 = 0, g = cosh(t)/2.
+    // For the potential U = -2 / cosh(x)^2 at x = x0 = 0, the mode is cosh(t)/2.
     let points = Points::on_line(0.0, [(8.0, 0.0)]).unwrap();
     let found = Solver::new()
         .tolerance(1e-8)
@@ -158,8 +159,8 @@ fn a_barrier_that_underflows_at_the_base_point_is_still_found() {
             &Points::on_line(base, [point]).unwrap(),
         )
         .unwrap();
-    // Far from the barrier g depends only on t + x + x0, so the exact solution is evaluated at an
-    // equivalent point nearer the barrier.
+    // Far from the barrier the mode g depends only on t + x + x0, so the exact solution is
+    // evaluated at an equivalent point nearer the barrier.
     assert!(
         (found.values()[0] - exact::poschl_teller(1.0, -20.0, (45.0, -20.0), &[])).abs() < 1e-10
     );
@@ -228,7 +229,8 @@ fn radial_derivatives_are_differences_of_the_lower_ones() {
             );
         }
     }
-    // Derivatives in x and r do not commute. Applied last, d/dx is f d/dr, with f = 0.6 at r = 5.
+    // Derivatives in x and r do not commute. Applied last, d/dx is f d/dr, with the lapse f = 0.6
+    // at r = 5.
     assert!((at("r_r_x", 4.0, 5.0) - 0.6 * at("r_r_r", 4.0, 5.0)).abs() < 1e-11);
 }
 

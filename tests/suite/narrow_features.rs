@@ -8,7 +8,8 @@ use nullcone_tests::TWO_TOLERANCES;
 
 const HEIGHT: f64 = 1e-3;
 
-/// The potential of s = 0 and l = 2, plus `HEIGHT f exp(-((r - centre)/width)^2)`.
+/// The potential of s = 0 and l = 2, plus `HEIGHT f exp(-((r - centre)/width)^2)`, with the lapse
+/// f.
 #[derive(Clone, Copy, Debug)]
 struct Bump {
     centre: f64,
@@ -36,7 +37,8 @@ impl Bump {
         HEIGHT * self.width * std::f64::consts::PI.sqrt()
     }
 
-    /// The Taylor series of r - centre and of f about `x`, from `dr/dx = f` and `r (1 - f) = 2`.
+    /// The Taylor series of r - centre and of the lapse f about `x`, from `dr/dx = f` and
+    /// `r (1 - f) = 2`.
     fn geometry(&self, x: f64, length: usize) -> (Vec<f64>, Vec<f64>) {
         let mut radius = self.centre;
         for _ in 0..8 {
@@ -99,14 +101,14 @@ fn mode(solver: &Solver, potential: &dyn Potential, base_radius: f64, lag: f64) 
     solver.solve(potential, &points).unwrap().values()[0]
 }
 
-/// The change that the `bump` makes in g, at r = r0 = 6 and t = 40.
+/// The change that the `bump` makes in the mode g, at r = r0 = 6 and t = 40.
 fn change(bump: Bump) -> f64 {
     let solver = Solver::new();
     mode(&solver, &bump, 6.0, 40.0) - mode(&solver, &ReggeWheeler::new(0, 2).unwrap(), 6.0, 40.0)
 }
 
-/// The Born approximation to the change in g at r = r0 = 6 and t = 40, from a bump of zero width
-/// and area A: `-A integral g(t - s) g(s) ds`, where g propagates between r = 6 and the bump.
+/// The Born approximation to the change in the mode g at r = r0 = 6 and t = 40, from a bump of zero
+/// width and area A: `-A integral g(t - s) g(s) ds`, where g propagates between r = 6 and the bump.
 fn born_change(bump: Bump) -> f64 {
     const INTERVALS: usize = 2000;
     let arrival = tortoise(bump.centre) - tortoise(6.0);
@@ -157,7 +159,7 @@ fn a_bump_that_is_not_named_is_found_wherever_it_lies() {
 
 #[test]
 fn a_named_bump_is_resolved_however_narrow() {
-    // For a thin bump of area A at the base point, g = 1/2 - A t/4 at small t.
+    // For a thin bump of area A at the base point, the mode is 1/2 - A t/4 at small t.
     let bump = Bump::named(1e-4);
     let plain = mode(
         &Solver::new(),

@@ -14,10 +14,10 @@ const HARD: [u64; 4] = [330, 480, 1760, 1953];
 /// get a looser reference. A solver error on any other seed fails the test.
 const AT_ROUND_OFF: [u64; 1] = [1760];
 
-/// The longest time after the arrival of the light cone at which a random case samples g.
+/// The longest time after the arrival of the light cone at which a random case samples the mode g.
 const LATEST: f64 = 1e5;
 
-/// The name of a derivative of g, and its name when r and r0 are exchanged.
+/// The name of a derivative of the mode g, and its name when r and r0 are exchanged.
 #[derive(Clone, Copy, Debug)]
 struct Mirrored {
     name: &'static str,
@@ -141,7 +141,7 @@ impl Case {
         }
     }
 
-    /// Solves the request, and returns the values of g and of any requested derivative.
+    /// Solves the request, and returns the values of the mode g and of any requested derivative.
     fn solve(&self) -> Vec<Vec<f64>> {
         let name = self.derivative.map(|derivative| derivative.name);
         let solver = Solver::new()
@@ -156,7 +156,7 @@ impl Case {
     }
 }
 
-/// The largest `scaled_error` among the columns for g and its derivatives.
+/// The largest `scaled_error` among the columns for the mode g and its derivatives.
 fn largest_error(found: &[Vec<f64>], expected: &[Vec<f64>]) -> f64 {
     let columns = paired(found, expected).into_iter();
     largest(columns.map(|(found, expected)| scaled_error(found, expected)))

@@ -190,8 +190,8 @@ fn no_formula_makes_a_job_panic_or_hang() {
     );
 }
 
-/// Three formulas that could hang a job: the integral of the first U overflows, the second lapse
-/// needs ever more integration steps, and the third U has thousands of narrow peaks.
+/// Three formulas that could hang a job: the integral of the first potential overflows, the second
+/// lapse needs ever more integration steps, and the third potential has thousands of narrow peaks.
 #[test]
 fn formulas_that_no_grid_could_follow_do_not_hang() {
     for (lapse, potential) in [

@@ -3,9 +3,9 @@
 use nullcone::{Estimate, RedshiftSolver};
 use nullcone_tests::{Row, cases, reference, reference_where};
 
-/// The reference Delta U of a `row`, corrected for p = 7.2. That row was averaged on only 16 steps
-/// in chi, which miss the ringing after periapsis. `studies/redshift_in_frequency.py` measures the
-/// resulting quadrature error for l = 2 to 5.
+/// The reference redshift correction Delta U of a `row`, corrected for p = 7.2. That row was
+/// averaged on only 16 steps in chi, which miss the ringing after periapsis.
+/// `studies/redshift_in_frequency.py` measures the resulting quadrature error for l = 2 to 5.
 fn expected(row: &Row) -> f64 {
     const ERRORS_OF_RULE: [f64; 4] = [-2.71e-10, -1.07e-11, -2.63e-12, -1.85e-12];
     if (row.text("p"), row.text("e")) == ("7.2", "0.5") {
@@ -20,7 +20,8 @@ fn delta_u(p: f64, e: f64, tolerance: f64) -> Estimate {
     solver.solve(p, e).unwrap().delta_u
 }
 
-/// Checks Delta U, and also the modes of h_uu if `redshift-modes.csv` has this orbit.
+/// Checks the redshift correction Delta U, and also the modes of h_uu if `redshift-modes.csv` has
+/// this orbit.
 fn check_row(row: &Row, tolerance: f64) {
     let solver = RedshiftSolver::new().tolerance(tolerance);
     let result = solver.solve(row.number("p"), row.number("e")).unwrap();
@@ -86,7 +87,8 @@ fn a_tiny_eccentricity_gives_the_circular_redshift() {
         miss <= circle.delta_u.error + ellipse.delta_u.error,
         "{miss:e}"
     );
-    // z_1 is -Delta U / U_0^2, and on a circle U_0^2 is 1 / (1 - 3/r).
+    // The change z_1 in the redshift is -Delta U / U_0^2, and on a circle U_0^2 = (dt/dtau)^2 is
+    // 1 / (1 - 3/r).
     assert!((circle.z_1.value / circle.delta_u.value + 0.625).abs() < 1e-14);
 }
 

@@ -2,8 +2,8 @@
 
 use nullcone::ScatteringSolver;
 
-/// Checks the scattering at v = 0.2, b = 21 against a separate prototype program, whose values are
-/// accurate to about one unit in their last digits.
+/// Checks the scattering at speed v = 0.2 and impact parameter b = 21 against a separate prototype
+/// program, whose values are accurate to about one unit in their last digits.
 fn check_strong_field(tolerance: f64) {
     let result = ScatteringSolver::new()
         .tolerance(tolerance)

@@ -17,7 +17,8 @@ fn components(value: &nullcone::GreenValue) -> [f64; 3] {
     [gradient.t, gradient.r, gradient.phi]
 }
 
-/// The expected values of G are from a separate prototype program, and are accurate to 2e-10.
+/// The expected values of the Green function G are from a separate prototype program, and are
+/// accurate to 2e-10.
 #[test]
 fn reference_values_hold() {
     let points = [[10.0, 6.0, 0.7], [12.0, 10.0, 0.5], [15.0, 4.0, 1.2]];
@@ -73,8 +74,8 @@ fn the_sum_tends_to_its_limit_at_the_base_point() {
     let points = places.map(|(lag, angle)| [lag, RADIUS, angle]);
     for (sum, spin) in sums().into_iter().zip([1.0, 2.0, 2.0]) {
         let limit = -spin * spin * (1.0 - 2.0 / RADIUS) / (2.0 * RADIUS * RADIUS);
-        // G is symmetric in its two points, so dG/dr0 is half the radial derivative of its
-        // coincidence limit.
+        // The Green function G is symmetric in its two points, so dG/dr0 is half the radial
+        // derivative of its coincidence limit.
         let slope = spin * spin * (RADIUS - 3.0) / (2.0 * RADIUS.powi(4));
         for found in sum.l_max(40).at_points(RADIUS, &points).unwrap() {
             let allowed = 1e-10 + found.lag * found.lag;

@@ -35,7 +35,8 @@ fn check(potential: &dyn Potential, base: f64, radii: &[f64], exact: impl Fn(f64
             "x = {x} at r = {radius}"
         );
         let back = spacetime.radius(x);
-        // A rounding error dx changes r by f dx, and in these tests f grows no faster than r.
+        // A rounding error dx changes r by f dx, where f is the lapse, and in these tests f grows
+        // no faster than r.
         let allowed = f64::EPSILON * radius.abs().max(1.0) * (2.0 + x.abs().min(50.0));
         assert!((back - radius).abs() <= allowed, "r = {back}, not {radius}");
     }
@@ -75,7 +76,8 @@ fn the_map_is_exact_between_cosmological_horizons() {
         &[-1.0 + 1e-15, -0.3, 0.9, 1.0_f64.next_down()],
         exact,
     );
-    // U = sech(x)^2 keeps its relative precision even where r has rounded to the horizon's radius.
+    // The potential U = sech(x)^2 keeps its relative precision even where r has rounded to the
+    // horizon's radius.
     for x in [-100.0_f64, 3.0, 30.0, 60.0] {
         assert!(
             (DeSitter {}.value(x) * x.cosh().powi(2) - 1.0).abs() < 1e-9,
@@ -111,7 +113,7 @@ fn a_potential_in_both_coordinates_keeps_what_lies_by_the_horizon() {
 
 #[test]
 fn a_thin_shell_in_the_lapse_is_not_stepped_over() {
-    // Since dx/dr = 1/f, a thin shell in 1/f adds its integral over r to x.
+    // Since dx/dr = 1/f for the lapse f, a thin shell in 1/f adds its integral over r to x.
     potential! {
         struct Gaussian { lapse: "1/(1 + exp(-((r - c)/w)^2))", potential: "f" }
     }
