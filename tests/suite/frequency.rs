@@ -41,7 +41,7 @@ fn the_transform_of_a_mode_matches_the_radial_equation() {
 
 #[test]
 fn a_frequency_is_right_to_the_ends_of_its_range_and_refused_past_them() {
-    // With U = 0, the Fourier transform of g at x = x0 is i / (2 omega).
+    // With no potential, the Fourier transform of the mode g at x = x0 is i / (2 omega).
     let free = PoschlTeller::new(0.0).unwrap();
     let at = |omega: f64| frequency_green(&free, 0.0, 0.0, omega, &Control::new());
     assert!((at(1e-150).unwrap().im * 2e-150 - 1.0).abs() < 1e-12);
@@ -74,7 +74,7 @@ fn a_tiny_imaginary_part_keeps_its_digits() {
 fn a_huge_mass_scales_out() {
     let in_units_of_mass = |mass: f64, omega: f64| {
         let formula = nullcone::Formula::with_lapse("1 - 2*M/r", "f*(6/r^2 + 2*M/r^3)").unwrap();
-        let potential = formula.set(&[("M", mass)]).unwrap();
+        let potential = formula.around(6.0 * mass).set(&[("M", mass)]).unwrap();
         let spacetime = nullcone::Potential::spacetime(&potential).unwrap();
         let x = spacetime.tortoise(6.0 * mass).unwrap();
         frequency_green(&potential, x, x, omega / mass, &Control::new()).unwrap() / mass
