@@ -21,8 +21,13 @@ pub fn taylor(r: f64, f: f64, l: f64, s: f64, U: &mut [f64]) {
     let s12: f64 = s10 * s11;
     let s13: f64 = s7 + s12;
     let s14: f64 = s3 * s13;
-    let mut storage = vec![0.0_f64; 10 * (n + 1)];
-    let rest = &mut storage[..];
+    let (mut on_stack, mut on_heap) = ([0.0_f64; 40], Vec::new());
+    let rest = on_stack
+        .get_mut(..10 * (n + 1))
+        .unwrap_or_else(|| {
+            on_heap.resize(10 * (n + 1), 0.0);
+            &mut on_heap
+        });
     let (t0, rest) = rest.split_at_mut(n + 1);
     let (t3, rest) = rest.split_at_mut(n + 1);
     let (t4, rest) = rest.split_at_mut(n + 1);

@@ -30,8 +30,13 @@ pub fn taylor(r: f64, f: f64, l: f64, U: &mut [f64]) {
     let s21: f64 = s19 * s20;
     let s22: f64 = s17 + s21;
     let s23: f64 = s13 * s22;
-    let mut storage = vec![0.0_f64; 18 * (n + 1)];
-    let rest = &mut storage[..];
+    let (mut on_stack, mut on_heap) = ([0.0_f64; 72], Vec::new());
+    let rest = on_stack
+        .get_mut(..18 * (n + 1))
+        .unwrap_or_else(|| {
+            on_heap.resize(18 * (n + 1), 0.0);
+            &mut on_heap
+        });
     let (t0, rest) = rest.split_at_mut(n + 1);
     let (t3, rest) = rest.split_at_mut(n + 1);
     let (t4, rest) = rest.split_at_mut(n + 1);

@@ -187,8 +187,8 @@ fn random_modes_match_finer_runs_and_are_symmetric() {
     println!("the worst error is {worst:.3} of its tolerance, at seed {seed}");
 }
 
-/// A finer run uses the same exact tail as the run that it checks, so only an evolution to the last
-/// time tests that tail independently.
+/// A finer run uses the same exact late-time tail as the run that it checks, so only an evolution
+/// to the last time tests that tail independently.
 #[test]
 fn random_modes_that_take_their_tails_match_whole_evolutions() {
     let ratio = |seed: u64| {

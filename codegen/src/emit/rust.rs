@@ -126,16 +126,24 @@ pub fn expression(value: &Expr) -> TokenStream {
     quote!(#(#signed)*)
 }
 
-/// Declares arrays of zeros. Arrays whose length is known only at run time share one allocation.
+/// Declares arrays of zeros. Arrays whose length is known only at run time share one buffer, which
+/// is on the stack if they are short.
 fn zeros(names: &[String], length: &Index) -> TokenStream {
+    /// The longest arrays that are kept on the stack. Allocating such short ones would take longer
+    /// than filling them.
+    const LONGEST_ON_STACK: usize = 4;
     let (arrays, size) = (count(names.len()), index(length));
+    let on_stack = count(names.len() * LONGEST_ON_STACK);
     let names = names.iter().map(|name| format_ident!("{name}"));
     if length.counters.is_empty() {
         return quote!(#(let mut #names = [0.0_f64; #size];)*);
     }
     quote! {
-        let mut storage = vec![0.0_f64; #arrays * (#size)];
-        let rest = &mut storage[..];
+        let (mut on_stack, mut on_heap) = ([0.0_f64; #on_stack], Vec::new());
+        let rest = on_stack.get_mut(..#arrays * (#size)).unwrap_or_else(|| {
+            on_heap.resize(#arrays * (#size), 0.0);
+            &mut on_heap
+        });
         #(let (#names, rest) = rest.split_at_mut(#size);)*
     }
 }

@@ -1,4 +1,5 @@
-//! The command line, whose subcommands and flags are built from the declarations in `nullcone-jobs`.
+//! The command line, whose subcommands and flags are built from the declarations in
+//! `nullcone-jobs`.
 
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;

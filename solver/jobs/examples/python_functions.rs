@@ -35,7 +35,8 @@ if TYPE_CHECKING:
     from distributed import Client
 "#;
 
-/// The one keyword that is no setting: `sweep` can spread its jobs over a cluster.
+/// The help for the keyword `client` of Python's `sweep`. Its value is a Python object, so the
+/// command line has no such setting, and it is not declared with the others.
 const CLIENT_HELP: &str = "client: A ``dask.distributed`` client, which gets one task for each base \
     point. A task uses one thread, unless threads is given. Every worker must see the folder under \
     the same absolute path.";
@@ -119,7 +120,8 @@ fn parameter(setting: &Setting) -> String {
     }
 }
 
-/// Prints a paragraph of help. Its first line is indented by `first` spaces, and the others by `rest`.
+/// Prints a paragraph of help. Its first line is indented by `first` spaces, and the others by
+/// `rest`.
 fn print_wrapped(text: &str, first: usize, rest: usize) {
     let (first, rest) = (" ".repeat(first), " ".repeat(rest));
     let options = textwrap::Options::new(WIDTH)

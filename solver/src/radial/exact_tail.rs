@@ -1,4 +1,4 @@
-//! The exact tail of a mode at given radii and times.
+//! The exact late-time tail of a mode at given radii and times.
 
 use crate::control::Control;
 use crate::error::{Result, require};
@@ -9,7 +9,8 @@ use crate::spacetime::schwarzschild::{Place, lapse, require_exterior};
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::quantities::{G, G_X0, Quantity};
 
-/// The exact tail at one point, which is the mode minus its ring-down, with its first derivatives.
+/// The exact late-time tail at one point, which is the mode minus its ring-down, with its first
+/// derivatives.
 ///
 /// With `T = t - |x| - |x0|`, the ring-down is up to 1e-7 at T = 150, and is under 1e-14 from T =
 /// 400 on. The errors are those of the tail alone, and scale with the tail however small it is.
@@ -27,7 +28,8 @@ pub struct ExactTail {
 }
 
 impl ReggeWheeler {
-    /// The exact tail, as the branch-cut integral, at each of the `points` `(t, r)`, for any r/t.
+    /// The exact late-time tail, as the branch-cut integral, at each of the `points` `(t, r)`, for
+    /// any r/t.
     ///
     /// Each point needs `t > |x| + |x0|`. The integral is cut off at a decay rate of 0.2, so the
     /// error is large, or infinite, until t exceeds `|x| + |x0|` by some tens plus 10 l.
@@ -50,7 +52,8 @@ impl ReggeWheeler {
 }
 
 impl Zerilli {
-    /// The exact tail of a Zerilli mode at the `points` `(t, r)`. See [`ReggeWheeler::exact_tail`].
+    /// The exact late-time tail of a Zerilli mode at the `points` `(t, r)`. See
+    /// [`ReggeWheeler::exact_tail`].
     pub fn exact_tail(
         &self,
         base_radius: f64,

@@ -23,8 +23,8 @@ use crate::wave::problem::survey::narrow_features;
 const TERMS: usize = 28;
 /// The largest change of phase (in radians) or of amplitude (in e-folds) in one Taylor step.
 const STEP_PHASE: f64 = 2.5;
-/// The size below which a Taylor coefficient of U may have underflowed, as the high ones do where the
-/// length scale is huge. The step is shortened until such a term could not matter.
+/// The size below which a Taylor coefficient of U may have underflowed, as the high ones do where
+/// the length scale is huge. The step is shortened until such a term could not matter.
 const LEAST_COEFFICIENT: f64 = 1e-300;
 /// The largest change in psi, relative to psi, that such a lost coefficient may cause in one step.
 const LOST_TERM: f64 = 1e-18;

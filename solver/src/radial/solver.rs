@@ -7,10 +7,11 @@
 //! along straight lines in a real or complex coordinate z. A [`RadialEquation`] provides the series
 //! of P, Q and R, which hold the potential and the frequency.
 //!
-//! Before each step the solution is divided by its own value, and that factor is kept apart. This keeps
-//! it in range. It also keeps the digits of a tiny imaginary part of `psi' / psi`, which is the flux
-//! through a barrier. Within a step, solutions are only added, and multiplied by coefficients, so the
-//! same recurrence would serve a matrix of solutions, or several frequencies in one SIMD vector.
+//! Before each step the solution is divided by its own value, and that factor is kept apart. This
+//! keeps it in range. It also keeps the digits of a tiny imaginary part of `psi' / psi`, which is
+//! the flux through a barrier. Within a step, solutions are only added, and multiplied by
+//! coefficients, so the same recurrence would serve a matrix of solutions, or several frequencies
+//! in one SIMD vector.
 
 use std::f64::consts::LN_2;
 use std::ops::Mul;

@@ -36,8 +36,8 @@ settings! {
         modes: BuiltInModes = group(),
         /// Integrate along the branch cut, which holds for any r/t. This is the default
         exact: bool = switch().excludes(&["expansion"]),
-        /// Give the expansion in 1/t, which needs t far above r + r0 and has no error estimate. It goes
-        /// through ln(t)/t^5 for s = l = 0, and is otherwise the leading term
+        /// Give the expansion in 1/t, which needs t far above r + r0 and has no error estimate. It
+        /// goes through ln(t)/t^5 for s = l = 0, and is otherwise the leading term
         expansion: bool = switch(),
     }
 }
@@ -46,7 +46,7 @@ const NAMES: [&str; 4] = ["g", "g_t", "g_r", "g_r0"];
 /// The time t - |x| - |x0| since the first echo from the barrier, after which the ring-down is
 /// below 1e-14.
 const RINGDOWN_END: f64 = 400.0;
-/// The memory in bytes of one exact tail value with its temporary duplicates, and
+/// The memory in bytes of one exact late-time tail value with its temporary duplicates, and
 /// (`EXACT_POINT_BYTES`) of one point's sums on each thread.
 const EXACT_VALUE_BYTES: f64 = 220.0;
 const EXACT_POINT_BYTES: f64 = 350.0;
@@ -143,8 +143,8 @@ impl Tails<'_> {
         })
     }
 
-    /// Returns the exact tail of one `l` at some `pairs` of a lag (time before the base point) and
-    /// a radius.
+    /// Returns the exact late-time tail of one `l` at some `pairs` of a lag (time before the base
+    /// point) and a radius.
     fn exact(&self, l: u32, pairs: &[(f64, f64)]) -> nullcone::Result<Vec<[Estimate; 4]>> {
         let (base_radius, control) = (self.base_radius, &self.points.field.control);
         let tails = match self.name {
@@ -157,8 +157,9 @@ impl Tails<'_> {
         Ok(tails.iter().map(row).collect())
     }
 
-    /// Returns the exact tail of one `l` at every field point. Points with `t - |x| - |x0| <= 0`
-    /// are refused one by one, so that the other points can still share one branch-cut integral.
+    /// Returns the exact late-time tail of one `l` at every field point. Points with
+    /// `t - |x| - |x0| <= 0` are refused one by one, so that the other points can still share one
+    /// branch-cut integral.
     fn exact_rows(&self, l: u32) -> Result<Vec<Result<[Estimate; 4]>>> {
         let is_late = |pair: &(f64, f64)| self.delay(*pair) > 0.0;
         let late = Vec::from_iter(self.lags_and_radii.iter().copied().filter(is_late));

@@ -19,13 +19,15 @@ pub fn common_settings() -> Vec<Setting> {
 settings! {
     /// The files that a job writes.
     pub struct Files under "Output" {
-        /// Write the result to a .csv, .json, .npz or .h5 file. For `sweep` and `reproduce`, the folder
+        /// Write the result to a .csv, .json, .npz or .h5 file. For `sweep` and `reproduce`, the
+        /// folder
         out: Option<PathBuf> = path("PATH"),
         /// Draw the result in an .svg or .png file
         plot: Option<PathBuf> = path("FILE"),
         /// The scales of the axes of `plot`
         scale: Option<Scales> = word(Scales::WORDS).by_default("what suits the result"),
-        /// The title of `plot`, in place of the one that names the settings. An empty one gives none
+        /// The title of `plot`, in place of the one that names the settings. An empty one gives
+        /// none
         title: Option<String> = any_text("TEXT").needs(&["plot"]),
         /// Leave the lines that start with # out of CSV
         no_comments: bool = switch(),

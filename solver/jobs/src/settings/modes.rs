@@ -24,8 +24,8 @@ settings! {
         /// A formula for f = dr/dx
         lapse: Option<String> =
             formula("FORMULA").by_default("1 - 2/r, or 1 if the potential is in x alone"),
-        /// The values of the formulas' parameters, as in `set = Q=0.4,0.8`. A parameter with several
-        /// values adds a column
+        /// The values of the formulas' parameters, as in `set = Q=0.4,0.8`. A parameter with
+        /// several values adds a column
         set: Vec<Assignment> = assignments(),
         /// A radius and its x. A `lapse` needs them wherever x is used
         anchor: Option<Anchor> = pair_by(Anchor::read, "R,X"),
@@ -66,8 +66,8 @@ settings! {
     pub struct Places {
         /// The radii of the field points
         r: Option<List> = list().by_default("the base point's").excludes(&["x"]),
-        /// The tortoise coordinates of the field points, in place of `r`. A table of `points` may have x
-        /// in place of r too
+        /// The tortoise coordinates of the field points, in place of `r`. A table of `points` may
+        /// have x in place of r too
         x: Option<List> = list(),
     }
 }

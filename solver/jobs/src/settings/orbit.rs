@@ -18,7 +18,8 @@ fn kinds_but(one: &str) -> Vec<&'static str> {
 settings! {
     /// A geodesic, by its shape or by its constants of motion.
     pub struct Geodesics under "Orbit" {
-        /// The semi-latus rectum of r = p / (1 + e cos chi), which is the radius of a circular orbit
+        /// The semi-latus rectum of r = p / (1 + e cos chi), which is the radius of a circular
+        /// orbit
         p: Option<List> = list().excludes(&kinds_but("p")),
         /// The eccentricity that goes with `p`. From 1 on, the orbit is unbound
         e: Option<f64> = real("E").showing(&0.0).needs(&["p"]),
@@ -39,7 +40,8 @@ settings! {
     /// Worldlines of one kind, and base points on them.
     pub struct Orbit under "Orbit" {
         geodesics: Geodesics = group(),
-        /// Base points on the orbit of `p` and `e`, by their anomaly. The radius grows for 0 < chi < pi
+        /// Base points on the orbit of `p` and `e`, by their anomaly. The radius grows for 0 < chi
+        /// < pi
         chi: Option<List> = list().excludes(&["r0", "moving"]).needs(&["p"]),
         /// The radii of the base points
         r0: Option<List> = list_as(Form::NumberOrList),
@@ -90,7 +92,8 @@ settings! {
             word(Method::WORDS).by_default("both, and the one with the smaller error is given"),
         /// The last l
         l_max: Option<u32> = whole("L").by_default("what the tolerance needs"),
-        /// The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2 l_cut^2))
+        /// The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2
+        /// l_cut^2))
         filter: Option<Filter> =
             word(Filter::WORDS).by_default("sharp with `l_cut`, and otherwise a flatter one"),
         /// The width of the filter

@@ -42,9 +42,9 @@ impl Observer {
     /// The mode g that the observer sees, and its `derivatives` at a fixed lag (time before the
     /// base point), at points `(depth, position)`: the time behind the light cone, and r or x.
     ///
-    /// The `potential` must be a built-in one, since its exact tail is needed. g is 1/2 at depth 0,
-    /// and 0 at a negative depth. The tolerance has the sense of [`Solver::tolerance`], and is
-    /// checked by a second run in the same way.
+    /// The `potential` must be a built-in one, since its exact late-time tail is needed. g is 1/2
+    /// at depth 0, and 0 at a negative depth. The tolerance has the sense of [`Solver::tolerance`],
+    /// and is checked by a second run in the same way.
     ///
     /// ```
     /// use nullcone::{Observer, Position, Zerilli};

@@ -2,9 +2,9 @@
 //! integral.
 //!
 //! The lowest modes are integrated over the [whole past](super::whole_past), where the solver gives
-//! their exact tails. A higher mode oscillates faster along the worldline and has a weaker tail, so
-//! a smooth window (a fade) may end its integral far sooner. The length is found by trial: a window
-//! that changes two modes by less than their own errors is used for all higher l.
+//! their exact late-time tails. A higher mode oscillates faster along the worldline and has a
+//! weaker tail, so a smooth window (a fade) may end its integral far sooner. The length is found by
+//! trial: a window that changes two modes by less than their own errors is used for all higher l.
 //!
 //! The trial can mislead if the worldline has a brief event, whose high frequencies may excite only
 //! high l. While such an event's ring-down lasts, every window therefore stays flat back to the

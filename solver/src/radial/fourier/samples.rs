@@ -21,12 +21,13 @@ pub const SHORTER_WINDOW: f64 = 0.8;
 /// The window's length as a multiple of the time by which the barrier's echo trails the wavefront.
 /// The window is flat for its first fifth, which must contain the echo's arrival.
 const WINDOW_PER_ECHO_DELAY: f64 = 5.0;
-/// With an exact tail, omega = 0 gets the window of the frequency
+/// If the mode's late-time tail is known exactly, omega = 0 gets the window of the frequency
 /// `STATIC_RADIANS / max(|x|, |x0|)`. That window leaves out 1e-11 of the slowest tail.
 const STATIC_RADIANS: f64 = 1e-4;
-/// The largest panel in an exact tail, as a fraction of the time since the wavefront arrived.
+/// The largest panel in an exact late-time tail, as a fraction of the time since the wavefront
+/// arrived.
 const FRACTION_OF_DEPTH: f64 = 0.25;
-/// The largest panel in an exact tail, as a fraction of the window's length.
+/// The largest panel in an exact late-time tail, as a fraction of the window's length.
 const FRACTION_OF_WINDOW: f64 = 0.125;
 /// A lower bound on the grid cells per unit area in the null coordinates a and b, for any grid that
 /// crosses the barrier.
@@ -105,7 +106,8 @@ impl<'a> Window<'a> {
             length,
             ..
         } = *self;
-        // Once the ring-down is over, an exact tail is cheap and smooth, so its panels can grow.
+        // Once the ring-down is over, an exact late-time tail is cheap and smooth, so its panels
+        // can grow.
         let mut quiet = f64::INFINITY;
         if let Some(tail) = potential.late_tail() {
             limits.check_cells(LEAST_CELLS_PER_AREA * self.echo * self.echo)?;

@@ -41,8 +41,8 @@ pub struct Scaled<T> {
     pub value: T,
     /// The derivative of the solution in x, divided by `exp(log_size)` as `value` is.
     pub slope: T,
-    /// A further factor of modulus 1. It is kept apart, so that `slope / value` keeps the digits of a
-    /// tiny imaginary part.
+    /// A further factor of modulus 1. It is kept apart, so that `slope / value` keeps the digits of
+    /// a tiny imaginary part.
     pub phase: T,
 }
 

@@ -54,7 +54,8 @@ pub fn observed_amplitudes(
     let difference = ingoing[0].log_slope() - outgoing[0].log_slope();
     let log_wronskian =
         ingoing[0].log_modulus() + outgoing[0].log_modulus() + difference.norm().ln();
-    // Each wave is made real where it starts, so that runs with different steps have the same phase.
+    // Each wave is made real where it starts, so that runs with different steps have the same
+    // phase.
     let over_wronskian = |wave: &[Scaled<Complex64>], first: Scaled<Complex64>| {
         let phase = (first.phase * first.value).conj() / first.value.norm();
         let scaled = |psi: &Scaled<Complex64>| {

@@ -1,13 +1,15 @@
 //! The limit G of a mode g, as its base point x0 goes to +infinity or -infinity.
 //!
-//! In: a single barrier near x = 0, with an exact tail. Out: G at given points, or as a table.
+//! In: a single barrier near x = 0, with an exact late-time tail. Out: G at given points, or as a
+//! table.
 //!
 //! Let `tau = t - |x0|`. The null coordinates here are `a = tau - x` and `b = tau + x`. One of them
 //! is the *depth* behind the front that comes in from the base point, and G is 1/2 where that is 0.
 //! The other runs along the front from minus infinity, where G is 1/2 too.
 //!
 //! The smaller of a and b is the *delay* since the front met the barrier. At delays past the tail's
-//! onset, the exact tail replaces the evolution. With the base point on the right, the depth is b:
+//! onset, the exact late-time tail replaces the evolution. With the base point on the right, the
+//! depth is b:
 //!
 //! ```text
 //!       a = -infinity                 a = 0       a = onset

@@ -241,8 +241,9 @@ impl<T: Lanes, const N: usize> Patch<T, N> {
         self.derivatives.b[p - 1] = along_b;
     }
 
-    /// `-(1/4) d^(p-1) (U g)`, for the potential U and mode g, along `axis` by Leibniz's rule,
-    /// times the half width across it.
+    /// The integrand whose integral along the other null axis is the mode's `p`-th derivative along
+    /// `axis`. It is `-(1/4) d^(p-1) (U g)`, for the potential U and mode g, scaled by the patch's
+    /// half width along the other axis.
     #[inline(always)]
     fn source(&self, medium: &PatchPotential<T, N>, axis: Axis, p: usize) -> Square<T, N> {
         let mut source = Square::default();

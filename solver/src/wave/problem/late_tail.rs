@@ -40,7 +40,7 @@ pub struct TailRequest<'a> {
 /// the values plus their error estimates.
 pub type TailSamples = Runs<Samples>;
 
-/// The position and the extent of the one barrier of a potential that has an exact tail.
+/// The position and the extent of a potential's single barrier.
 #[derive(Clone, Copy, Debug)]
 pub struct BarrierSpan {
     /// The approximate x of the peak of the potential U.

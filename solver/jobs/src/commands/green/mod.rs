@@ -60,7 +60,8 @@ settings! {
         orbit: Orbit = group(),
         /// The last l
         l_max: u32 = whole("L").or(100).under(SUM_HEADING),
-        /// The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2 l_cut^2))
+        /// The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2
+        /// l_cut^2))
         filter: Filter = word(Filter::WORDS).or(Filter::default()).under(SUM_HEADING),
         /// The width of the filter
         l_cut: Option<f64> = real("L").by_default(DEFAULT_L_CUT).under(SUM_HEADING),

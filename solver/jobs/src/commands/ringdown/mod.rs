@@ -57,9 +57,9 @@ settings! {
     struct Series under "A series of your own" {
         /// Evenly spaced times, in place of a potential
         t: Option<List> = list().excludes(&Family::names()).excludes(&["r0", "x0"]).needs(&["g"]),
-        /// The value at each of those times. The fit starts at the largest value, and the series should
-        /// end soon after its ringing does. The errors cover noise and a tail, but not the error of the
-        /// grid that made the series
+        /// The value at each of those times. The fit starts at the largest value, and the series
+        /// should end soon after its ringing does. The errors cover noise and a tail, but not the
+        /// error of the grid that made the series
         g: Option<List> = list_as(Form::ComplexList).needs(&["t"]),
         /// The imaginary parts of `g`, if it is complex
         g_imag: Option<List> = list().needs(&["g"]),

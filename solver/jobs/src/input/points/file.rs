@@ -63,8 +63,8 @@ fn read_bytes(path: &Path, limits: &Limits) -> std::result::Result<Vec<u8>, Box<
             return Ok(bytes);
         }
         if piece == FIRST_PIECE {
-            // The appended spaces stop trailing zero bytes from being accepted as end-of-file
-            // padding.
+            // Test early that the file is text. The decoder ignores zero bytes at the end, so two
+            // spaces are appended, or an endless stream of zeros would pass the test.
             decode(&[&bytes[..], b"  "].concat())?;
         }
         piece *= 2;

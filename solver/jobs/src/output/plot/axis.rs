@@ -15,7 +15,8 @@ use crate::table::round_to_digits;
 
 /// The largest number of decades on a vertical logarithmic axis.
 const MOST_DECADES: f64 = 30.0;
-/// The largest number of decades on any logarithmic axis. With more, its coordinates would overflow.
+/// The largest number of decades on any logarithmic axis. With more, its coordinates would
+/// overflow.
 const MOST_DECADES_IN_RANGE: f64 = 250.0;
 /// Points beside the zeros of a curve should not stretch a logarithmic axis. The lowest points, up
 /// to a fraction `1 / POINTS_PER_OUTLIER` of all, are omitted if they lie more than

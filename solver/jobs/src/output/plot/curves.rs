@@ -101,7 +101,7 @@ impl<'a> Curves<'a> {
         self.scales().vertical == Scale::Log && self.columns().any(is_negative)
     }
 
-    /// Returns the tolerance, if one error estimate holds for all the panel's values.
+    /// Returns the solver's error bound, if all the values in a plot's panel share a single one.
     pub fn tolerance(&self) -> Option<f64> {
         match Errors::of(self.table, self.columns().next()?) {
             Errors::Uniform(error) => Some(error),
