@@ -18,7 +18,9 @@ ONLY_KEYWORDS = {"sweep": {"client"}, "waveform": {"observer"}}
 def flags_of(command):
     """For each flag in a command's help: whether it takes a value, and the text of its default."""
     flags = {}
-    for name, value, rest in re.findall(r"^ +(?:-h, )?--([\w-]+)( <\S+>)?(.*)", run(f"{command} -h").stdout, re.M):
+    for name, value, rest in re.findall(
+        r"^ +(?:-h, )?--([\w-]+)( <\S+>)?(.*)", run(f"{command} -h").stdout, re.M
+    ):
         default = re.search(r"\[default: (.*?)\]( \[possible values|$)", rest)
         flags[name.replace("-", "_")] = (bool(value), default and default[1])
     return flags

@@ -111,7 +111,9 @@ class Result(Mapping[str, NDArray[Any]]):
         """
         if path is not None:
             shown = self if self._figure is None else self._figure
-            _native.write(shown._table(), convert(_ANY_COMMAND, {"plot": path, "scale": scale, "title": title}))
+            _native.write(
+                shown._table(), convert(_ANY_COMMAND, {"plot": path, "scale": scale, "title": title})
+            )
             return None
         with tempfile.TemporaryDirectory() as folder:
             file = pathlib.Path(folder, "plot.svg")

@@ -32,9 +32,12 @@ fn command(function: &str) -> PyResult<&'static Command> {
         .ok_or_else(|| PyValueError::new_err(format!("there is no function {function}")))
 }
 
+/// The name of an axis that a result may lack, and the settings that give rise to it.
+type OptionalAxis = (&'static str, Vec<&'static str>);
+
 /// Returns the form of each setting of a `function`, as JSON, and the optional axes of its result.
 #[pyfunction]
-fn declaration(function: &str) -> PyResult<(String, Vec<(&str, Vec<&str>)>)> {
+fn declaration(function: &str) -> PyResult<(String, Vec<OptionalAxis>)> {
     let command = command(function)?;
     let settings = (command.settings)().into_iter().chain(common_settings());
     let forms = settings.map(|setting| (setting.name, json!(setting.form)));
