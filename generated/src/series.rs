@@ -8,8 +8,8 @@ pub const V_0: f64 = 0.5;
 /// Fills `next` with the series of V_(k+1), from the series `u` of U and `v` of V_k.
 ///
 /// `v` needs two terms more than `next`. This is equation (29) of arXiv:2010.15818, term by
-/// term. A number `N` may be a vector, or carry an error. `product_term(u, v, j)` gives term j of
-/// the product of two series.
+/// term. A number `N` may be a vector, or carry an error. `product_term(u, v, j)` gives
+/// term j of the product of two series.
 #[inline(always)]
 pub fn transport<N>(
     k: usize,

@@ -65,7 +65,7 @@ impl FluxSolver {
     /// infinity and at the horizon.
     ///
     /// A flux whose round-off exceeds the tolerance is still returned, with its error.
-    /// [`Radiation::meets`] identifies such fluxes.
+    /// [`Radiation::meets`](crate::Radiation::meets) identifies such fluxes.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self {
             tolerance: Some(tolerance),
