@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::{fs, io};
 
-use crate::derive::centred::Centred;
+use crate::derive::centred::Moments;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
 use crate::emit::{march, rust, series, tables};
@@ -52,7 +52,7 @@ pub fn sources(extent: Extent) -> Result<BTreeMap<String, String>, Error> {
     files.insert("march.rs".to_owned(), file("", march::module()));
     for (family, order) in extent.stencils() {
         let items = match family {
-            Family::Centred => tables::centred(&Centred::derive(order)),
+            Family::Centred => tables::centred(&Moments::derive(order)),
             Family::OneSided => tables::one_sided(&OneSided::derive(order)),
         };
         files.insert(

@@ -1,6 +1,6 @@
 //! The wave equation of a request, built-in or the user's, with any parameter values substituted.
 
-use nullcone_formula::{Equation, FormulaError, Setting};
+use nullcone_formula::{Equation, FormulaError, NodeId, Setting, System, Texts};
 
 pub use crate::describe::real::Real;
 use crate::potentials::BuiltIn;
@@ -17,6 +17,62 @@ pub struct Model {
     pub settings: Vec<Setting>,
     /// The floating-point type of the exported routines.
     pub real: Real,
+}
+
+/// A system of wave equations from a user's formulas.
+#[derive(Clone, Debug)]
+pub struct SystemModel {
+    /// The lapse and the entries of the matrices.
+    pub system: System,
+    /// The parameter values that were substituted.
+    pub settings: Vec<Setting>,
+    /// The floating-point type of the exported routines.
+    pub real: Real,
+}
+
+impl SystemModel {
+    /// The system with these `texts`, with the `settings` substituted.
+    pub fn from_formulas(texts: Texts, settings: Vec<Setting>) -> Result<Self, Error> {
+        let system =
+            System::parse(texts, &settings).map_err(|error| Error::Refused(error.to_string()))?;
+        Ok(Self {
+            system,
+            settings,
+            real: Real::Double,
+        })
+    }
+
+    /// The system with these `texts`, with all parameters symbolic. An error names the faulty formula.
+    pub fn symbolic(texts: Texts) -> Result<Self, FormulaError> {
+        Ok(Self {
+            system: System::parse_symbolic(texts)?,
+            settings: Vec::new(),
+            real: Real::Double,
+        })
+    }
+
+    /// The one real equation whose potential is the function with this `node` of the system.
+    pub fn of_function(&self, node: NodeId) -> Model {
+        Model {
+            equation: Equation {
+                potential: node,
+                ..self.system.first.clone()
+            },
+            built_in: None,
+            settings: self.settings.clone(),
+            real: self.real,
+        }
+    }
+
+    /// The one real equation whose potential is the real part of U's first entry.
+    pub fn first(&self) -> Model {
+        self.of_function(self.system.first.potential)
+    }
+
+    /// Whether this is one real equation, and was not written as a system.
+    pub fn is_scalar(&self) -> bool {
+        self.system.is_real_scalar() && !self.system.has_matrices
+    }
 }
 
 /// The parameter setting `name = value` for a mode number, l or s.
@@ -53,17 +109,6 @@ impl Model {
             equation,
             built_in: None,
             settings,
-            real: Real::Double,
-        })
-    }
-
-    /// The equation from a user's formulas, with all parameters symbolic. An error names the faulty
-    /// formula.
-    pub fn symbolic(lapse: Option<&str>, potential: &str) -> Result<Self, FormulaError> {
-        Ok(Self {
-            equation: Equation::parse_symbolic(lapse, potential)?,
-            built_in: None,
-            settings: Vec::new(),
             real: Real::Double,
         })
     }

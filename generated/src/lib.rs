@@ -58,29 +58,26 @@ pub struct OneSidedTable {
     pub order: usize,
     /// Errors grow by `exp(growth h integral U dx)` along a null ray.
     pub growth: f64,
+    /// The largest stable product of the step and an eigenvalue of the damping.
+    pub most_damping: f64,
     /// `weights[i][j]` is w_ij, for i + j < n.
     pub weights: &'static [&'static [f64]],
+    /// The weights d_q of an integral along one edge of the cell, for damping and drift.
+    pub edge_weights: &'static [f64],
 }
-/// The table of `W_m = sum weight tau^(2k+j) v_kj`.
+/// The integrals from which the weights of a centred stencil are formed.
 #[derive(Debug)]
 pub struct CentredTable {
     /// The order n.
     pub order: usize,
-    /// The largest 2k + j.
+    /// The largest degree 2k + j of the series at coincidence that the weights use.
     pub degree: usize,
-    /// Every row with k >= 1, in the order of k and then j.
-    pub rows: &'static [Row],
-}
-/// The weights that multiply one `tau^(2k+j) v_kj`.
-#[derive(Debug)]
-pub struct Row {
-    /// The index of V_k.
-    pub k: usize,
-    /// The power j of the offset y in `V_k = sum_j v_kj y^j`.
-    pub j: usize,
-    /// The weights of the nodes m < n/2. Node n - 1 - m has (-1)^j times the weight of node
-    /// m.
-    pub weights: &'static [f64],
+    /// The largest stable product of the step and an eigenvalue of the damping.
+    pub most_damping: f64,
+    /// `moments[d][j][m]` is the integral over -1 < y < 1 of y^j times the d-th derivative of
+    /// the Lagrange polynomial of the node m < n/2. That of node n - 1 - m is (-1)^(j+d)
+    /// times as large.
+    pub moments: [&'static [&'static [f64]]; 3],
 }
 /// `V_k = sum_j c_kj A_j / D^(2k-j)`, with `A_j = sum_i (-1)^i alpha_{j-i}(r) alpha_i(r0)`.
 #[derive(Debug)]

@@ -6,5 +6,7 @@ use crate::OneSidedTable;
 pub const TABLE: OneSidedTable = OneSidedTable {
     order: 2,
     growth: 0.0,
+    most_damping: 1.0,
     weights: &[&[0.0, 0.5], &[0.5]],
+    edge_weights: &[0.5, 0.5],
 };

@@ -6,6 +6,7 @@ use crate::OneSidedTable;
 pub const TABLE: OneSidedTable = OneSidedTable {
     order: 4,
     growth: 0.16666666666666666,
+    most_damping: 1.0,
     weights: &[
         &[
             0.08333333333333333,
@@ -16,5 +17,11 @@ pub const TABLE: OneSidedTable = OneSidedTable {
         &[0.4166666666666667, 0.4166666666666667, -0.041666666666666664],
         &[-0.16666666666666666, -0.041666666666666664],
         &[0.041666666666666664],
+    ],
+    edge_weights: &[
+        0.375,
+        0.7916666666666666,
+        -0.20833333333333334,
+        0.041666666666666664,
     ],
 };

@@ -6,6 +6,7 @@ use crate::OneSidedTable;
 pub const TABLE: OneSidedTable = OneSidedTable {
     order: 6,
     growth: 0.4222222222222222,
+    most_damping: 1.0,
     weights: &[
         &[
             0.075,
@@ -26,5 +27,13 @@ pub const TABLE: OneSidedTable = OneSidedTable {
         &[0.25763888888888886, 0.08055555555555556, -0.003472222222222222],
         &[-0.10694444444444444, -0.013194444444444444],
         &[0.01875],
+    ],
+    edge_weights: &[
+        0.3298611111111111,
+        0.9909722222222223,
+        -0.5541666666666667,
+        0.3347222222222222,
+        -0.12013888888888889,
+        0.01875,
     ],
 };

@@ -27,3 +27,131 @@ where
         *term = (product_term(u, v, j) - v[j + 2] * curvature_factor) / divisor;
     }
 }
+/// One term in the recurrence for the series at coincidence of a system,
+/// `g = sum_kj (e_kj + t o_kj) D^j (-ab/2)^k`.
+///
+/// It is `constant + over_k / k` times the coefficient of `D^(j - shift)` in the product of
+/// a matrix and a derivative of one series.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    /// The matrix, if any: 0 for the damping A, 1 for the drift B, 2 for the potential U.
+    pub matrix: Option<usize>,
+    /// The series: 0 for the even coefficients e, and 1 for the odd ones o.
+    pub source: usize,
+    /// Whether the series is that of k - 1, and not of k. Such a term is absent at k = 0.
+    pub is_previous: bool,
+    /// The number of times that the series is differentiated.
+    pub derivatives: usize,
+    /// The power of D by which the product is multiplied.
+    pub shift: usize,
+    /// The part of the term's factor that does not depend on k.
+    pub constant: f64,
+    /// The part of the term's factor that is divided by k.
+    pub over_k: f64,
+}
+/// The terms whose sum is `(k + j) e_kj`, and those whose sum is `(k + j + 1) o_kj`.
+pub const TERMS: [&[Term]; 2] = [
+    &[
+        Term {
+            matrix: Some(2),
+            source: 0,
+            is_previous: true,
+            derivatives: 0,
+            shift: 0,
+            constant: 0.0,
+            over_k: 0.5,
+        },
+        Term {
+            matrix: None,
+            source: 0,
+            is_previous: true,
+            derivatives: 2,
+            shift: 0,
+            constant: 0.0,
+            over_k: -0.5,
+        },
+        Term {
+            matrix: Some(1),
+            source: 0,
+            is_previous: true,
+            derivatives: 1,
+            shift: 0,
+            constant: 0.0,
+            over_k: -1.0,
+        },
+        Term {
+            matrix: Some(1),
+            source: 0,
+            is_previous: false,
+            derivatives: 0,
+            shift: 1,
+            constant: -1.0,
+            over_k: 0.0,
+        },
+        Term {
+            matrix: Some(0),
+            source: 1,
+            is_previous: true,
+            derivatives: 0,
+            shift: 0,
+            constant: 2.0,
+            over_k: -1.0,
+        },
+        Term {
+            matrix: Some(0),
+            source: 1,
+            is_previous: false,
+            derivatives: 0,
+            shift: 2,
+            constant: -1.0,
+            over_k: 0.0,
+        },
+    ],
+    &[
+        Term {
+            matrix: Some(2),
+            source: 1,
+            is_previous: true,
+            derivatives: 0,
+            shift: 0,
+            constant: 0.0,
+            over_k: 0.5,
+        },
+        Term {
+            matrix: None,
+            source: 1,
+            is_previous: true,
+            derivatives: 2,
+            shift: 0,
+            constant: 0.0,
+            over_k: -0.5,
+        },
+        Term {
+            matrix: Some(1),
+            source: 1,
+            is_previous: true,
+            derivatives: 1,
+            shift: 0,
+            constant: 0.0,
+            over_k: -1.0,
+        },
+        Term {
+            matrix: Some(1),
+            source: 1,
+            is_previous: false,
+            derivatives: 0,
+            shift: 1,
+            constant: -1.0,
+            over_k: 0.0,
+        },
+        Term {
+            matrix: Some(0),
+            source: 0,
+            is_previous: false,
+            derivatives: 0,
+            shift: 0,
+            constant: -1.0,
+            over_k: 0.0,
+        },
+    ],
+];

@@ -101,6 +101,10 @@ pub fn one_sided_scheme(input: TokenStream) -> TokenStream {
 /// The default `lapse` is `1 - 2/r`, or 1 if the potential depends on x alone. A potential that
 /// uses x with a custom lapse needs `anchor: (R, X)`, a radius and its x. A mistake in a formula is
 /// a compile error at that formula.
+///
+/// For a system, give `damping` or `drift` too, write a formula as a matrix such as
+/// `[[a, b], [c, d]]`, or use the imaginary unit `I`. The type then has a method `system()`, whose
+/// result the solver takes.
 #[proc_macro]
 pub fn potential(input: TokenStream) -> TokenStream {
     let declaration = parse_macro_input!(input as potential::Declaration);

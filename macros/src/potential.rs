@@ -1,8 +1,8 @@
 //! Parses the input of `potential!`, and generates the type that it declares.
 
-use nullcone_codegen::emit::potential::formula;
-use nullcone_codegen::model::Model;
-use nullcone_formula::{Geometry, Part};
+use nullcone_codegen::emit::potential::{formula, system};
+use nullcone_codegen::model::SystemModel;
+use nullcone_formula::{Geometry, Part, Texts};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::parse::{Parse, ParseStream};
@@ -13,13 +13,16 @@ const MULTIPOLE: &str = "l";
 /// The names that Rust does not allow for a field, even as raw identifiers.
 const FORBIDDEN: [&str; 5] = ["self", "Self", "super", "crate", "_"];
 
-/// The input of `potential!`: `struct NAME { lapse: "...", potential: "...", anchor: (R, X) }`.
+/// The input of `potential!`: `struct NAME { lapse: "...", potential: "...", anchor: (R, X) }`,
+/// and for a system `damping: "..."` and `drift: "..."`.
 pub struct Declaration {
     attributes: Vec<Attribute>,
     visibility: Visibility,
     name: Ident,
     lapse: Option<LitStr>,
     potential: LitStr,
+    damping: Option<LitStr>,
+    drift: Option<LitStr>,
     anchor: Option<Expr>,
 }
 
@@ -33,18 +36,21 @@ impl Parse for Declaration {
         braced!(entries in input);
 
         let (mut lapse, mut potential, mut anchor) = (None, None, None);
+        let (mut damping, mut drift) = (None, None);
         while !entries.is_empty() {
             let key: Ident = entries.parse()?;
             entries.parse::<Token![:]>()?;
             let was_given = match key.to_string().as_str() {
                 "lapse" => lapse.replace(entries.parse()?).is_some(),
                 "potential" => potential.replace(entries.parse()?).is_some(),
+                "damping" => damping.replace(entries.parse()?).is_some(),
+                "drift" => drift.replace(entries.parse()?).is_some(),
                 "anchor" => anchor.replace(entries.parse()?).is_some(),
                 _ => {
                     return Err(Error::new(
                         key.span(),
-                        "the entries are `lapse`, `potential` and `anchor`; parameters need not \
-                         be declared",
+                        "the entries are `lapse`, `potential`, `damping`, `drift` and `anchor`; \
+                         parameters need not be declared",
                     ));
                 }
             };
@@ -63,21 +69,34 @@ impl Parse for Declaration {
             name,
             lapse,
             potential,
+            damping,
+            drift,
             anchor,
         })
     }
 }
 
 impl Declaration {
-    fn model(&self) -> Result<Model> {
-        let lapse_text = self.lapse.as_ref().map(LitStr::value);
-        let model =
-            Model::symbolic(lapse_text.as_deref(), &self.potential.value()).map_err(|error| {
-                let at_fault = self.lapse.as_ref().filter(|_| error.part == Part::Lapse);
-                Error::new(at_fault.unwrap_or(&self.potential).span(), error)
-            })?;
+    fn model(&self) -> Result<SystemModel> {
+        let [lapse, damping, drift] =
+            [&self.lapse, &self.damping, &self.drift].map(|text| text.as_ref().map(LitStr::value));
+        let texts = Texts {
+            lapse: lapse.as_deref(),
+            potential: &self.potential.value(),
+            damping: damping.as_deref(),
+            drift: drift.as_deref(),
+        };
+        let model = SystemModel::symbolic(texts).map_err(|error| {
+            let at_fault = match error.part {
+                Part::Lapse => self.lapse.as_ref(),
+                Part::Damping => self.damping.as_ref(),
+                Part::Drift => self.drift.as_ref(),
+                Part::Potential | Part::Setting => None,
+            };
+            Error::new(at_fault.unwrap_or(&self.potential).span(), error)
+        })?;
 
-        let equation = &model.equation;
+        let equation = &model.system.first;
         let refuse = |message: &str| Err(Error::new(self.potential.span(), message));
         if let Some(name) = equation
             .parameters
@@ -89,7 +108,7 @@ impl Declaration {
             ));
         }
         match (&self.anchor, equation.geometry == Geometry::Lapse) {
-            (None, true) if equation.uses_both_coordinates() => refuse(
+            (None, true) if model.system.uses_both_coordinates() => refuse(
                 "x is used, and this lapse fixes it only up to a constant; add `anchor: (R, X)`, \
                  a radius and its x",
             ),
@@ -110,7 +129,7 @@ impl Declaration {
             ..
         } = self;
         let (mut fields, mut values, mut multipole) = (Vec::new(), Vec::new(), quote!(None));
-        for parameter in &model.equation.parameters {
+        for parameter in &model.system.first.parameters {
             let field = Ident::new_raw(parameter, name.span());
             let about = format!(" The parameter `{parameter}`.");
             let kind = if parameter == MULTIPOLE {
@@ -122,13 +141,31 @@ impl Declaration {
             fields.push(quote!(#[doc = #about] pub #field: #kind));
             values.push(quote!(f64::from(self.#field)));
         }
-        let formula = formula(&model, self.anchor.as_ref().map(Expr::to_token_stream));
+        let anchor = self.anchor.as_ref().map(Expr::to_token_stream);
         let parameters = quote!(&[#(#values),*]);
-        Ok(quote! {
+        let declaration = quote! {
             #(#attributes)*
             #[derive(Clone, Copy, Debug, PartialEq)]
             #[allow(non_snake_case)]
             #visibility struct #name { #(#fields),* }
+        };
+        if !model.is_scalar() {
+            let system = system(&model, anchor, parameters, multipole);
+            return Ok(quote! {
+                #declaration
+
+                #[allow(clippy::all, unused_variables, unused_parens)]
+                impl #name {
+                    /// The system with these parameters, for the solver.
+                    #visibility fn system(&self) -> ::nullcone::System {
+                        #system
+                    }
+                }
+            });
+        }
+        let formula = formula(&model.first(), anchor);
+        Ok(quote! {
+            #declaration
 
             #[allow(clippy::all, unused_variables, unused_parens)]
             const _: () = {

@@ -13,6 +13,7 @@
 //! |---|---|
 //! | Modes and their derivatives | [`Solver`] |
 //! | Another wave equation | [`Formula`], [`potential!`], [`Potential`] |
+//! | Coupled, damped or complex equations, and Teukolsky's | [`System`], [`Teukolsky`] |
 //! | Quasinormal frequencies | [`Ringdown`] |
 //! | The four-dimensional Green function | [`Green`], [`Geodesic`] |
 //! | The scalar self-force | [`SelfForceSolver`], [`ScatteringSolver`] |
@@ -85,6 +86,7 @@ pub use spacetime::formula::{Formula, FormulaPotential};
 pub use spacetime::poschl_teller::PoschlTeller;
 pub use spacetime::potentials::{ReggeWheeler, Zerilli};
 pub use spacetime::schwarzschild::tortoise;
+pub use spacetime::teukolsky::Teukolsky;
 pub use wave::initial_data::hadamard::Hadamard;
 pub use wave::plan::InitialData;
 pub use wave::problem::closed_form::ClosedForm;
@@ -94,6 +96,7 @@ pub use wave::problem::late_tail::LateTail;
 pub use wave::problem::points::Points;
 pub use wave::problem::potential::Potential;
 pub use wave::problem::radial_map::{Position, Spacetime};
+pub use wave::problem::system::{Matrix, System};
 pub use wave::scheme::{Scheme, Stencil};
 pub use wave::solve::convergence::Convergence;
 pub use wave::solve::solution::{Plan, Solution};
@@ -114,9 +117,10 @@ pub use numerics::double_double::{ComplexDoubleDouble, DoubleDouble};
 #[doc(hidden)]
 pub mod __expansion {
     pub use nullcone_formula::{Function, Operation, Step, Tape};
-    pub use nullcone_generated::{CentredTable, ClosedForm, OneSidedTable, RadialFunction, Row};
+    pub use nullcone_generated::{CentredTable, ClosedForm, OneSidedTable, RadialFunction};
 
     pub use crate::spacetime::formula::{Anchor, Compiled, Expanded};
+    pub use crate::wave::problem::system::{Entry, Matrix};
     pub use crate::wave::scheme::centred_kernel::{CentredKernel, CentredSum};
     pub use crate::wave::scheme::one_sided_kernel::{OneSidedKernel, OneSidedSum};
     pub use crate::wave::scheme::{expanded_centred as centred, expanded_one_sided as one_sided};

@@ -10,13 +10,13 @@ use crate::wave::plan::boundary::Boundary;
 use crate::wave::plan::grid::Grid;
 use crate::wave::plan::planner::Planner;
 use crate::wave::plan::{Choices, Design};
-use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
-use crate::wave::problem::profile::PotentialProfile;
 use crate::wave::problem::quantities::Samples;
+use crate::wave::problem::system::Equation;
+use crate::wave::problem::{Mode, Problem};
 use crate::wave::sampling::Sampler;
 use crate::wave::scheme::{BLOCK, Scheme};
 use crate::wave::solve::run::Run;
@@ -32,18 +32,11 @@ fn with_problem<T>(
     fields: usize,
     work: impl FnOnce(Problem) -> T,
 ) -> Result<T> {
-    let quantities = &Derivative::quantities_for(&[Derivative::NONE, Derivative::X0][..fields]);
+    let derivatives = &[Derivative::NONE, Derivative::X0][..fields];
+    let mode = Mode::new(Equation::Scalar(potential), None, derivatives)?;
     let bounds = points.bounds();
     let range = bounds.x_range.widened(2.0 * bounds.latest);
-    let profile = PotentialProfile::new(potential, points.base, range)?;
-    Ok(work(Problem {
-        potential,
-        points,
-        quantities,
-        control: &Control::new(),
-        bounds,
-        profile,
-    }))
+    Ok(work(Problem::new(mode, points, range, &Control::new())?))
 }
 
 /// The mode g at sorted points inside the cone, from one run with no stability check and no error
@@ -101,12 +94,12 @@ impl Stages<'_> {
         Layout::new(
             grid,
             self.problem.points.base,
-            self.problem.quantities.fields(),
+            self.problem.mode.fields.count(),
         )
     }
 
     fn samples(&self) -> Samples {
-        Samples::zeros(self.problem.points.len(), self.problem.quantities)
+        self.problem.mode.samples(self.problem.points.len())
     }
 
     /// Computes the stencil weights of every site (grid value of x).
@@ -118,7 +111,7 @@ impl Stages<'_> {
 
     /// Solves the strip of initial data by collocation.
     pub fn initial_data(&self) -> Result<()> {
-        let mut rays = Rays::new(&self.grid, self.problem.quantities.fields());
+        let mut rays = Rays::new(&self.grid, &self.problem.mode);
         collocate(
             &self.problem,
             &self.design,

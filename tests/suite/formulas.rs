@@ -73,7 +73,7 @@ fn a_march_steps_over_no_feature() {
         ("x^60", 0, 1, 1.0 / 244.0),
         ("1 + x^100", 0, 1, 102.0 / 404.0),
     ] {
-        let model = Model::symbolic(None, potential).unwrap();
+        let model = Model::from_formulas(None, potential, Vec::new()).unwrap();
         let found: f64 = values(&model, whole(base), whole(field), &[1], 15)[0]
             .parse()
             .unwrap();
@@ -87,7 +87,7 @@ fn a_march_steps_over_no_feature() {
 #[test]
 fn closed_forms_reach_k_12_within_the_default_budget() {
     for (lapse, potential) in CLOSED_FORMS {
-        let model = Model::symbolic(Some(lapse), potential).unwrap();
+        let model = Model::from_formulas(Some(lapse), potential, Vec::new()).unwrap();
         let closed = ClosedForm::derive(&model.equation, 12, Limits::Enforced("").budget());
         assert_eq!(closed.map(|closed| closed.alpha.len()), Ok(13), "{lapse}");
     }
@@ -96,7 +96,7 @@ fn closed_forms_reach_k_12_within_the_default_budget() {
 #[test]
 fn a_logarithm_is_found_at_its_k() {
     for (potential, k) in [("f*(l*(l+1)/r^2 + mu^2)", 3), ("f*c/r", 1)] {
-        let model = Model::symbolic(None, potential).unwrap();
+        let model = Model::from_formulas(None, potential, Vec::new()).unwrap();
         assert_eq!(
             ClosedForm::derive(&model.equation, 6, u64::MAX).err(),
             Some(DerivationError::Logarithm { k })
@@ -136,7 +136,9 @@ fn a_mistake_gets_a_caret_and_a_remedy() {
         ("r */ 2", "r *", "number"),
         ("D*r", "", "another name"),
     ] {
-        let message = Model::symbolic(None, formula).unwrap_err().to_string();
+        let message = Model::from_formulas(None, formula, Vec::new())
+            .unwrap_err()
+            .to_string();
         let caret = format!("\n    {}^", " ".repeat(before_caret.len()));
         assert!(
             message.contains(&caret) && message.contains(remedy),
@@ -163,7 +165,8 @@ fn a_formula_past_a_limit_is_refused() {
         let message = Model::symbolic(None, &formula).unwrap_err().to_string();
         assert!(message.contains('^') && message.len() < 600, "{message}");
     }
-    let wide = Model::symbolic(None, "(a + b*r + c*r^2 + d*r^3 + e*r^4)^200").unwrap();
+    let wide =
+        Model::from_formulas(None, "(a + b*r + c*r^2 + d*r^3 + e*r^4)^200", Vec::new()).unwrap();
     assert_eq!(
         ClosedForm::derive(&wide.equation, 1, u64::MAX).err(),
         Some(DerivationError::TooLarge)

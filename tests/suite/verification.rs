@@ -4,7 +4,7 @@ use std::path::Path;
 
 use nullcone_codegen::algebra::polynomial::Polynomial;
 use nullcone_codegen::algebra::{Rational, power, whole};
-use nullcone_codegen::derive::centred::Centred;
+use nullcone_codegen::derive::centred::{Centred, Moments};
 use nullcone_codegen::derive::hadamard::ClosedForm;
 use nullcone_codegen::derive::one_sided::OneSided;
 use nullcone_codegen::derive::series;
@@ -106,7 +106,7 @@ fn one_wrong_hadamard_coefficient_is_named() {
 #[test]
 fn closed_forms_with_symbolic_parameters_verify_to_k_12() {
     for (lapse, potential) in CLOSED_FORMS {
-        let model = Model::symbolic(Some(lapse), potential).unwrap();
+        let model = Model::from_formulas(Some(lapse), potential, Vec::new()).unwrap();
         let report = verify::equation(&model, 12, BITS, SEED, Limits::Enforced("")).unwrap();
         assert!(report.starts_with("given V_1 to V_12:"), "{report}");
     }
@@ -115,7 +115,7 @@ fn closed_forms_with_symbolic_parameters_verify_to_k_12() {
 #[test]
 fn the_last_bit_of_one_literal_is_named() {
     let mut files = on_disk(generated()).unwrap();
-    let weight = nullcone_generated::centred_8::TABLE.rows[0].weights[2];
+    let weight = nullcone_generated::centred_8::TABLE.moments[0][0][2];
     let text = files.get_mut("centred_8.rs").unwrap();
     *text = text.replacen(
         &format!("{weight:?}"),
@@ -126,7 +126,7 @@ fn the_last_bit_of_one_literal_is_named() {
     assert!(
         error
             .to_string()
-            .contains("centred_8.rs: the weight m = 2, k = 1, j = 0"),
+            .contains("centred_8.rs: the moment m = 2, d = 0, j = 0"),
         "{error}"
     );
 }
@@ -203,11 +203,10 @@ fn the_compiled_closed_form_agrees_with_rug() {
 fn the_compiled_tables_agree_with_rug() {
     let rounded = |value: &Rational| float(f64::MANTISSA_DIGITS, value).to_f64();
     let table = nullcone_generated::centred_24::TABLE;
-    for (compiled, exact) in paired(table.rows, Centred::derive(24).rows) {
-        assert_eq!(
-            compiled.weights,
-            exact.weights[..12].iter().map(rounded).collect::<Vec<_>>()
-        );
+    for (compiled, exact) in paired(table.moments, Moments::derive(24).integrals) {
+        for (compiled, exact) in paired(compiled, exact) {
+            assert_eq!(*compiled, Vec::from_iter(exact[..12].iter().map(rounded)));
+        }
     }
     for (i, j, exact) in OneSided::derive(12).entries() {
         assert_eq!(

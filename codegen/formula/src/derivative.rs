@@ -91,7 +91,9 @@ impl Differentiator<'_> {
                 )
             }
             Call(function, a) => Product(function.slope(self.graph, a)?, self.of(a)?),
-            Integer(_) | Node::Decimal(_) | Node::Pi | Node::Parameter(_) => Integer(0),
+            Integer(_) | Node::Decimal(_) | Node::Pi | Node::ImaginaryUnit | Node::Parameter(_) => {
+                Integer(0)
+            }
         })
     }
 }

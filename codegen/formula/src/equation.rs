@@ -1,9 +1,11 @@
-//! A wave equation: its lapse and its potential.
+//! One real wave equation, and the reading of the formulas of any system of them.
 
+use crate::complex::split;
 use crate::error::{FormulaError, Mistake, Part};
 use crate::graph::{Graph, Node, NodeId};
-use crate::parser::parse;
-use crate::scope::Scope;
+use crate::parser::{Written, parse, parse_single};
+use crate::scope::{IMAGINARY_UNIT, Scope};
+use crate::system::{Matrix, Parsed, System, Texts, entries};
 use crate::tokens::{Kind, Token, tokens};
 
 /// The default lapse f = dr/dx.
@@ -45,7 +47,8 @@ pub struct Equation {
     pub potential: NodeId,
     /// The names of the parameters that have no value, in order of first appearance.
     pub parameters: Vec<String>,
-    /// The names, out of E and e, that were read as Euler's number. A setting would override that.
+    /// The names E and e if they were read as Euler's number, and I if it was read as the imaginary
+    /// unit. A setting would override that.
     pub optional_parameters: Vec<String>,
     /// Whether the lapse is Schwarzschild's, the user's, or 1.
     pub geometry: Geometry,
@@ -56,44 +59,78 @@ pub struct Equation {
 }
 
 impl Equation {
-    /// Parses the lapse and the potential. Definitions in the lapse hold in the potential too.
-    ///
-    /// The name E or e is Euler's number if it has no value and appears only as the base of powers
-    /// whose exponents depend on r or x. In any other use it is an ordinary parameter.
+    /// Parses the lapse and the potential of one real equation. See [`System::parse`].
     pub fn parse(
         lapse: Option<&str>,
         potential: &str,
         settings: &[Setting],
     ) -> Result<Self, FormulaError> {
-        match Self::read(lapse, potential, settings, &[])? {
-            (equation, bases) if bases.is_empty() => Ok(equation),
-            (_, bases) => Ok(Self::read(lapse, potential, settings, &bases)?.0),
+        let texts = Texts {
+            lapse,
+            potential,
+            ..Texts::default()
+        };
+        let system = System::parse(texts, settings)?;
+        if system.is_real_scalar() {
+            return Ok(system.first);
+        }
+        let message = "a matrix or the imaginary unit I cannot be used here; give one real formula";
+        Err(Mistake::new(0, message).within(Part::Potential, potential))
+    }
+
+    /// Whether the potential U depends on both x and r, so that the integration constant in x(r)
+    /// matters.
+    pub fn uses_both_coordinates(&self) -> bool {
+        self.graph.has_tortoise(self.potential)
+    }
+}
+
+impl System {
+    /// Parses the formulas of a system. A definition in the lapse holds in every formula, and any
+    /// other only in its own.
+    ///
+    /// The name E or e is Euler's number if it has no value and appears only as the base of powers
+    /// whose exponents depend on r or x. In any other use it is an ordinary parameter.
+    pub fn parse(texts: Texts, settings: &[Setting]) -> Result<Self, FormulaError> {
+        match Self::read(texts, settings, &[])? {
+            (system, bases) if bases.is_empty() => Ok(system),
+            (_, bases) => Ok(Self::read(texts, settings, &bases)?.0),
         }
     }
 
-    /// Parses a lapse and a potential, and leaves every parameter symbolic, including E and e.
-    pub fn parse_symbolic(lapse: Option<&str>, potential: &str) -> Result<Self, FormulaError> {
-        Ok(Self::read(lapse, potential, &[], &[])?.0)
+    /// Parses the formulas of a system, and leaves every parameter symbolic, including E and e.
+    pub fn parse_symbolic(texts: Texts) -> Result<Self, FormulaError> {
+        Ok(Self::read(texts, &[], &[])?.0)
     }
 
-    /// Parses the equation with the names in `euler` read as Euler's number. Also returns the
+    /// Parses the system with the names in `euler` read as Euler's number. Also returns the
     /// remaining parameters, out of E and e, that could be read that way.
     fn read(
-        lapse: Option<&str>,
-        potential: &str,
+        texts: Texts,
         settings: &[Setting],
         euler: &[String],
     ) -> Result<(Self, Vec<String>), FormulaError> {
-        let in_potential = |mistake: Mistake| mistake.within(Part::Potential, potential);
-        let potential_tokens = tokens(potential).map_err(in_potential)?;
-        let (geometry, lapse_text) = match lapse {
+        let mut given = Vec::new();
+        for (matrix, text) in [
+            (Matrix::Potential, Some(texts.potential)),
+            (Matrix::Damping, texts.damping),
+            (Matrix::Drift, texts.drift),
+        ] {
+            if let Some(text) = text {
+                let tokens = tokens(text).map_err(|mistake| mistake.within(matrix.part(), text))?;
+                given.push((matrix, text, tokens));
+            }
+        }
+        let (geometry, lapse_text) = match texts.lapse {
             Some(text) => (Geometry::Lapse, text),
-            None if is_in_x_alone(&potential_tokens) => (Geometry::Line, "1"),
+            None if is_in_x_alone(given.iter().flat_map(|(_, _, tokens)| tokens)) => {
+                (Geometry::Line, "1")
+            }
             None => (Geometry::Schwarzschild, SCHWARZSCHILD),
         };
-        let in_lapse = |mistake: Mistake| mistake.within(Part::Lapse, lapse_text);
 
         let mut scope = Scope::default();
+        let in_lapse = |mistake: Mistake| mistake.within(Part::Lapse, lapse_text);
         for name in euler {
             let id = scope.graph.euler_number();
             let id = id.map_err(|message| in_lapse(Mistake::new(0, message)))?;
@@ -102,24 +139,20 @@ impl Equation {
         for setting in settings {
             set(&mut scope, setting)?;
         }
-        name_coordinate(&mut scope, "r", Node::Radius).map_err(in_lapse)?;
-        let lapse = tokens(lapse_text)
-            .and_then(|tokens| parse(&tokens, &mut scope))
-            .map_err(in_lapse)?;
-        if scope.graph.integer(lapse).is_some_and(|value| value <= 0) {
-            return Err(in_lapse(Mistake::new(
-                0,
-                "f must be positive somewhere; it is dr/dx",
-            )));
+        let lapse = read_lapse(&mut scope, lapse_text, geometry).map_err(in_lapse)?;
+
+        let (shared_names, mut formulas) = (scope.names.clone(), Vec::new());
+        for (matrix, text, tokens) in given {
+            let written = parse(&tokens, &mut scope);
+            let written = written.map_err(|mistake| mistake.within(matrix.part(), text))?;
+            formulas.push(Parsed {
+                matrix,
+                text,
+                written,
+            });
+            scope.names.clone_from(&shared_names);
         }
-        scope.names.insert("f".to_owned(), lapse);
-        let x = if geometry == Geometry::Line {
-            Node::Radius
-        } else {
-            Node::Tortoise
-        };
-        name_coordinate(&mut scope, "x", x).map_err(in_potential)?;
-        let potential_node = parse(&potential_tokens, &mut scope).map_err(in_potential)?;
+        let (size, entries) = entries(&mut scope.graph, &formulas)?;
 
         if let Some(unused) = settings
             .iter()
@@ -129,24 +162,58 @@ impl Equation {
             return Err(Mistake::new(0, message).within(Part::Setting, &unused.name));
         }
         let bases = scope.exponential_bases();
-        let equation = Self {
-            graph: scope.graph,
-            lapse,
-            potential: potential_node,
-            parameters: scope.parameters,
-            optional_parameters: euler.to_vec(),
-            geometry,
-            lapse_text: on_one_line(lapse_text),
-            potential_text: on_one_line(potential),
+        let mut optional_parameters = euler.to_vec();
+        optional_parameters.extend(scope.has_imaginary_unit.then(|| IMAGINARY_UNIT.to_owned()));
+        let system = Self {
+            first: Equation {
+                graph: scope.graph,
+                lapse,
+                potential: entries[0].node,
+                parameters: scope.parameters,
+                optional_parameters,
+                geometry,
+                lapse_text: on_one_line(lapse_text),
+                potential_text: on_one_line(texts.potential),
+            },
+            size,
+            entries,
+            has_matrices: formulas.len() > 1 || matches!(formulas[0].written, Written::Rows(_)),
+            damping_text: texts.damping.map(on_one_line),
+            drift_text: texts.drift.map(on_one_line),
         };
-        Ok((equation, bases))
+        Ok((system, bases))
     }
+}
 
-    /// Whether the potential U depends on both x and r, so that the integration constant in x(r)
-    /// matters.
-    pub fn uses_both_coordinates(&self) -> bool {
-        self.graph.has_tortoise(self.potential)
+/// Parses the lapse from its `text`, and names it and the coordinates in a `scope`.
+///
+/// A lapse is real, so an `I` in it is an ordinary parameter.
+fn read_lapse(scope: &mut Scope, text: &str, geometry: Geometry) -> Result<NodeId, Mistake> {
+    name_coordinate(scope, "r", Node::Radius)?;
+    scope.is_real = true;
+    let lapse = parse_single(&tokens(text)?, scope)?;
+    scope.is_real = false;
+    let parts = split(&mut scope.graph, lapse).map_err(|message| Mistake::new(0, message))?;
+    if scope.graph.integer(parts.imaginary) != Some(0) {
+        return Err(Mistake::new(
+            0,
+            "f must be real; give its parameters real values",
+        ));
     }
+    if scope
+        .graph
+        .integer(parts.real)
+        .is_some_and(|value| value <= 0)
+    {
+        return Err(Mistake::new(0, "f must be positive somewhere; it is dr/dx"));
+    }
+    scope.names.insert("f".to_owned(), parts.real);
+    let x = match geometry {
+        Geometry::Line => Node::Radius,
+        _ => Node::Tortoise,
+    };
+    name_coordinate(scope, "x", x)?;
+    Ok(parts.real)
 }
 
 /// Whether `text` is more likely a misspelt name of a potential than a formula. Parsed as a
@@ -161,10 +228,10 @@ pub fn looks_like_a_name(text: &str) -> bool {
             .any(|word| ["r", "x", "f"].contains(&word))
 }
 
-fn is_in_x_alone(tokens: &[Token]) -> bool {
+fn is_in_x_alone<'a>(tokens: impl Iterator<Item = &'a Token> + Clone) -> bool {
     let has = |wanted: &str| {
         tokens
-            .iter()
+            .clone()
             .any(|token| matches!(&token.kind, Kind::Name(name) if name == wanted))
     };
     has("x") && !has("r") && !has("f")
@@ -181,7 +248,7 @@ fn name_coordinate(scope: &mut Scope, name: &str, node: Node) -> Result<(), Mist
 
 /// Parses the value of a setting, and binds the setting's name to it in `scope`.
 fn set(scope: &mut Scope, Setting { name, value }: &Setting) -> Result<(), FormulaError> {
-    let parsed = tokens(value).and_then(|tokens| parse(&tokens, scope));
+    let parsed = tokens(value).and_then(|tokens| parse_single(&tokens, scope));
     let id = parsed.map_err(|mistake| mistake.within(Part::Setting, value))?;
     if let Some(objection) = scope.assignment_error(name) {
         return Err(Mistake::new(0, objection).within(Part::Setting, name));

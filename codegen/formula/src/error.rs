@@ -5,13 +5,17 @@ use std::fmt;
 /// The number of characters of the formula shown on each side of an error.
 const CONTEXT: usize = 40;
 
-/// The input that contains an error: the lapse, the potential or a parameter's value.
+/// The input that contains an error: one of the formulas, or a parameter's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     /// The lapse.
     Lapse,
     /// The potential.
     Potential,
+    /// The damping.
+    Damping,
+    /// The drift.
+    Drift,
     /// The value of a parameter.
     Setting,
 }
@@ -90,6 +94,8 @@ impl fmt::Display for FormulaError {
         let part = match self.part {
             Part::Lapse => "the lapse",
             Part::Potential => "the potential",
+            Part::Damping => "the damping",
+            Part::Drift => "the drift",
             Part::Setting => "a parameter's setting",
         };
         write!(formatter, "in {part}, {}\n{}", self.message, self.picture)

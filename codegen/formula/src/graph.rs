@@ -26,6 +26,8 @@ pub enum Node {
     Decimal(String),
     /// The constant pi.
     Pi,
+    /// The imaginary unit `I`. Only the parser sees it: entries are split into real parts.
+    ImaginaryUnit,
     /// The parameter with this index in the equation's list.
     Parameter(usize),
     /// The radius r.

@@ -1,4 +1,4 @@
-//! Lapses and potentials that are given as formulas.
+//! Lapses, potentials and systems of equations that are given as formulas.
 //!
 //! This crate serves the generator and the solver, and may change in any release. It has no big
 //! integers, so the solver may link it.
@@ -6,11 +6,12 @@
 //! | Module | From | To |
 //! |---|---|---|
 //! | `tokens`, `parser` | Text | A [`Graph`], in which equal subexpressions are one node |
-//! | `equation` | The two formulas | An [`Equation`] |
+//! | `equation`, `system`, `complex` | The formulas | A [`System`], or one real [`Equation`] |
 //! | `program` | An equation | A [`Program`]: a list of simple steps |
 //! | `expand` | Those steps | Taylor coefficients in x, in any [`Arithmetic`] |
 //! | `step_bound` | The series of an exponential's argument | A step size that cannot skip a bump |
 
+mod complex;
 mod derivative;
 mod equation;
 mod error;
@@ -22,6 +23,7 @@ mod parser;
 mod program;
 mod scope;
 mod step_bound;
+mod system;
 mod tokens;
 
 pub use equation::{Equation, Geometry, MASS, Setting, looks_like_a_name};
@@ -31,3 +33,4 @@ pub use function::Function;
 pub use graph::{Graph, Node, NodeId};
 pub use program::{Operation, Program, Step, Tape};
 pub use step_bound::log_step_bound_for_exponential;
+pub use system::{Entry, LARGEST_SIZE, Matrix, System, Texts};

@@ -273,6 +273,7 @@ impl Builder<'_> {
             Node::Integer(value) => self.number(value),
             Node::Decimal(ref text) => self.number(text),
             Node::Pi => self.step(Operation::Pi),
+            Node::ImaginaryUnit => unreachable!("an entry is a real function"),
             Node::Parameter(index) => self.step(Operation::Parameter(index)),
             Node::Radius => self.step(Operation::Radius),
             Node::Tortoise => self.step(Operation::Tortoise),

@@ -8,6 +8,9 @@ use crate::graph::{Graph, NodeId};
 /// Names that exports use for the base point (r0, x0) and the offset D = x - x0.
 pub const RESERVED: [&str; 3] = ["r0", "x0", "D"];
 
+/// The name of the imaginary unit, unless it is set or defined.
+pub const IMAGINARY_UNIT: &str = "I";
+
 /// The expression graph and the symbol table of the formulas parsed so far.
 #[derive(Default)]
 pub struct Scope {
@@ -21,6 +24,10 @@ pub struct Scope {
     /// For each parameter, the number of its uses other than as the base of a non-constant
     /// exponent.
     pub plain_uses: Vec<usize>,
+    /// Whether a formula has used `I` as the imaginary unit.
+    pub has_imaginary_unit: bool,
+    /// Whether the formula being parsed must be real, so that `I` is a parameter in it.
+    pub is_real: bool,
 }
 
 impl Scope {
@@ -32,7 +39,7 @@ impl Scope {
             Some(format!("{name} already has a meaning; choose another name"))
         } else if self.names.contains_key(name) {
             Some(format!("{name} has a value already; give it only one"))
-        } else if self.knows(name) {
+        } else if self.knows(name) || (name == IMAGINARY_UNIT && self.has_imaginary_unit) {
             Some(format!(
                 "{name} was used before this definition; define it first, in the lapse if that \
                  uses it"

@@ -117,8 +117,9 @@ fn name_token(rest: &[char]) -> Result<(Kind, usize), String> {
 fn named_character(name: &str) -> String {
     let spelling = match (name, name.strip_prefix("Capital")) {
         ("ExponentialE", _) => "exp(1)".to_owned(),
+        ("ImaginaryI", _) => "I".to_owned(),
         ("CapitalPi", _) => "CapitalPi".to_owned(),
-        ("" | "Infinity" | "ImaginaryI" | "Times" | "Minus" | "Prime" | "Degree", _) => {
+        ("" | "Infinity" | "Times" | "Minus" | "Prime" | "Degree", _) => {
             return unknown_character('\\');
         }
         (_, Some(capital)) => capital.to_owned(),
@@ -131,7 +132,10 @@ fn unknown_character(character: char) -> String {
     let remedy = match character {
         '\'' => "write a derivative in r as diff(f)",
         '`' => "leave out Mathematica's mark of precision, with any digits after it",
-        '{' | '}' | '\\' => "write the formula with round brackets and plain names, not in LaTeX",
+        '{' | '}' | '\\' => {
+            "write the formula with round brackets and plain names, not in LaTeX, and a matrix as \
+             [[a, b], [c, d]]"
+        }
         '\u{2212}' | '\u{2013}' => "type the minus sign as -",
         '\u{3c0}' => "write it as pi",
         _ if character.is_alphabetic() => "spell names in the letters a to z, as in Lambda",
@@ -179,7 +183,7 @@ fn number_token(rest: &[char]) -> Result<(Kind, usize), String> {
     match suffix.as_str() {
         "i" | "j" | "I" | "J" => {
             return Err(format!(
-                "a formula must be real; if {suffix} is a parameter, put * before it"
+                "an imaginary number is written as 2*I; if {suffix} is a parameter, put * before it"
             ));
         }
         "f" | "F" | "L" | "q0" if has_point => {

@@ -50,7 +50,12 @@ fn e_is_a_parameter_wherever_it_may_be_one() {
     let mixed = read("e*E^(-a/r)", &[]).unwrap();
     assert_eq!(mixed.parameters, ["e", "a"]);
     assert_eq!(mixed.optional_parameters, ["E"]);
-    let symbolic = Equation::parse_symbolic(None, "E^(-a/r)").unwrap();
+    let symbolic = nullcone_formula::System::parse_symbolic(nullcone_formula::Texts {
+        potential: "E^(-a/r)",
+        ..Default::default()
+    })
+    .unwrap()
+    .first;
     assert_eq!(symbolic.parameters, ["E", "a"]);
     assert_eq!(read("pow*np*r", &[]).unwrap().parameters, ["pow", "np"]);
 }

@@ -7,6 +7,7 @@ mod integral;
 pub mod number;
 pub mod polynomial;
 pub mod precise;
+pub mod words;
 
 pub use numerica::domains::{integer::Integer, rational::Rational};
 

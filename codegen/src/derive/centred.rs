@@ -13,6 +13,9 @@
 //! ```text
 //! weight(m, k, j) = 4k (-1/2)^k integral_{-1}^{1} L_m s^j (1 - s^2)^(k-1) ds
 //! ```
+//!
+//! A system's weights are integrals of L_m, L_m' and L_m'' against polynomials in y, so its table is
+//! their [`Moments`]. The solver uses that form for one equation too.
 
 use crate::algebra::{Rational, factorial, power, ratio, whole};
 
@@ -46,15 +49,8 @@ pub struct Centred {
 
 impl Centred {
     /// Derives the table of an even `order`.
-    ///
-    /// Order n needs rows up to degree 2k + j = n. High orders get `EXTRA_DEGREES` more.
     pub fn derive(order: u32) -> Self {
-        let extra = if order >= LOWEST_COARSE_ORDER {
-            EXTRA_DEGREES
-        } else {
-            0
-        };
-        Self::with_degree(order, order + extra)
+        Self::with_degree(order, usual_degree(order))
     }
 
     /// Derives the rows with 2k + j <= `degree`.
@@ -100,6 +96,56 @@ impl Centred {
             &moments(1, self.order + 1),
         );
         -remainder * power(&whole(2), -i64::from(self.order) - 3) / factorial(self.order)
+    }
+}
+
+/// The largest degree 2k + j that a centred table of this `order` has by default.
+///
+/// Order n needs the degree n. High orders get `EXTRA_DEGREES` more.
+pub fn usual_degree(order: u32) -> u32 {
+    if order >= LOWEST_COARSE_ORDER {
+        order + EXTRA_DEGREES
+    } else {
+        order
+    }
+}
+
+/// The exact table of the centred stencil for a system: the integrals over -1 < y < 1 of y^j times
+/// each Lagrange polynomial L_m and its first two derivatives, with y in units of half a step.
+#[derive(Clone, Debug)]
+pub struct Moments {
+    /// The order n.
+    pub order: u32,
+    /// The highest power j, which is also the largest degree 2k + j of the series at coincidence.
+    pub degree: u32,
+    /// `integrals[d][j][m]` is the integral of y^j times the d-th derivative of L_m.
+    pub integrals: [Vec<Vec<Rational>>; 3],
+}
+
+impl Moments {
+    /// Derives the table of an even `order`, for its usual degree.
+    pub fn derive(order: u32) -> Self {
+        Self::with_degree(order, usual_degree(order))
+    }
+
+    /// Derives the integrals for j <= `degree`.
+    pub fn with_degree(order: u32, degree: u32) -> Self {
+        let (nodes, of_powers) = (nodes(order), moments(1, order + degree));
+        let mut basis = Vec::from_iter((0..nodes.len()).map(|m| lagrange(&nodes, m)));
+        let integrals = std::array::from_fn(|_| {
+            let row = |j: usize| Vec::from_iter(basis.iter().map(|l| dot(l, &of_powers[j..])));
+            let rows = Vec::from_iter((0..=degree as usize).map(row));
+            for polynomial in &mut basis {
+                let terms = polynomial.iter().zip(0..).skip(1);
+                *polynomial = terms.map(|(term, p)| term * &whole(p)).collect();
+            }
+            rows
+        });
+        Self {
+            order,
+            degree,
+            integrals,
+        }
     }
 }
 

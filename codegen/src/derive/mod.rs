@@ -7,3 +7,4 @@ pub mod radial;
 pub mod rational;
 pub mod series;
 pub mod stability;
+pub mod system;

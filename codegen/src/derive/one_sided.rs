@@ -9,6 +9,14 @@
 //! ```
 //!
 //! where the nablas are backward differences and `sum c_p z^p = -z / ln(1 - z)`.
+//!
+//! A system with the damping A and the drift B has `H = (U + 2 B') g / 4`. With `P = (A + B) g` and
+//! `Q = (A - B) g`, its right side also has
+//!
+//! ```text
+//! - (h/2) sum_{q<n} d_q (P^0q - P^1q + Q^q0 - Q^q1)
+//! sum_q d_q P^0q = sum_{q<n} c_q nabla_b^q P^00
+//! ```
 
 use crate::algebra::{Integer, Rational, whole};
 
@@ -19,6 +27,9 @@ pub struct OneSided {
     pub order: u32,
     /// `weights[i][j]` is w_ij, for i + j < n.
     pub weights: Vec<Vec<Rational>>,
+    /// The weights d_q of an integral along one edge of the cell, for damping and drift. They are
+    /// those of the Adams-Moulton rule of order n.
+    pub edge_weights: Vec<Rational>,
 }
 
 /// The Gregory coefficients c_0 to c_last, by inverting `-ln(1 - z)/z = sum z^p / (p + 1)`.
@@ -61,7 +72,12 @@ impl OneSided {
         let weights = (0..n)
             .map(|i| (0..n - i).map(|j| weight(i, j)).collect())
             .collect();
-        Self { order, weights }
+        let edge_weights = partial.iter().map(|sums| sums[n - 1].clone()).collect();
+        Self {
+            order,
+            weights,
+            edge_weights,
+        }
     }
 
     /// Every `(i, j, w_ij)`, in the order of i and then j.

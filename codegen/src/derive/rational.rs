@@ -181,6 +181,7 @@ impl Converter<'_> {
                 not_rational(format!("it has the function {}", function.name()))
             }
             Node::Tortoise => not_rational("it has x beside r".to_owned()),
+            Node::ImaginaryUnit => unreachable!("an entry is a real function"),
             Node::Pi | Node::Parameter(_) | Node::Call(..) => self.as_variable(id),
         }
     }

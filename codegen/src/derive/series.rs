@@ -1,12 +1,11 @@
 //! The Taylor series of the Hadamard coefficients at coincidence: `V_k = sum_j v_kj (x - x0)^j`.
 
-use std::collections::BTreeMap;
-
 use nullcone_formula::Arithmetic;
 
 use super::radial::Calculus;
 use crate::algebra::fraction::{Exact, Fraction};
 use crate::algebra::polynomial::Polynomial;
+use crate::algebra::words::{WordAlgebra, Words};
 use crate::algebra::{Rational, factorial, ratio, whole};
 
 /// The first Hadamard coefficient, V_0 = 1/2.
@@ -94,14 +93,14 @@ pub fn rational(calculus: &Calculus, last: u32, terms: u32) -> Exact<Vec<Vec<Fra
 
 /// A polynomial in the derivatives of a general potential U. A key lists the derivative orders of
 /// one term.
-pub type InDerivatives = BTreeMap<Vec<usize>, Rational>;
+pub type InDerivatives = Words<usize>;
 
 /// The first `terms` Taylor coefficients of V_0 to V_`last`, in the derivatives of a general
 /// potential U.
 pub fn general(last: usize, terms: usize) -> Vec<Vec<InDerivatives>> {
     let taylor = |j: usize| InDerivatives::from([(vec![j], factorial(j as u32).inv())]);
     let u: Vec<InDerivatives> = (0..coefficients_needed(last, terms)).map(taylor).collect();
-    by_recurrence(&mut DerivativeAlgebra, &u, last)
+    by_recurrence(&mut WordAlgebra::new(true), &u, last)
 }
 
 /// An estimate of the number of monomials that [`general`] handles. The monomials of v_kj
@@ -120,56 +119,4 @@ pub fn general_size(last: usize, terms: usize) -> u64 {
         total += ways[..=weight - 2 * k].iter().sum::<f64>() * (last + 1 - k) as f64;
     }
     total as u64
-}
-
-struct DerivativeAlgebra;
-
-impl DerivativeAlgebra {
-    fn sum(terms: impl IntoIterator<Item = (Vec<usize>, Rational)>) -> InDerivatives {
-        let mut sum = InDerivatives::new();
-        for (orders, coefficient) in terms {
-            *sum.entry(orders).or_default() += coefficient;
-        }
-        sum.retain(|_, coefficient| !coefficient.is_zero());
-        sum
-    }
-}
-
-impl Arithmetic for DerivativeAlgebra {
-    type Number = InDerivatives;
-
-    fn whole(&mut self, value: usize) -> InDerivatives {
-        Self::sum([(Vec::new(), whole(value as i64))])
-    }
-
-    fn add(&mut self, a: &InDerivatives, b: &InDerivatives) -> InDerivatives {
-        Self::sum(a.clone().into_iter().chain(b.clone()))
-    }
-
-    fn subtract(&mut self, a: &InDerivatives, b: &InDerivatives) -> InDerivatives {
-        let negated = b
-            .iter()
-            .map(|(orders, coefficient)| (orders.clone(), coefficient.neg()));
-        Self::sum(a.clone().into_iter().chain(negated))
-    }
-
-    fn multiply(&mut self, a: &InDerivatives, b: &InDerivatives) -> InDerivatives {
-        let mut terms = Vec::new();
-        for (first_orders, first) in a {
-            for (second_orders, second) in b {
-                let mut orders = [&first_orders[..], second_orders].concat();
-                orders.sort_unstable();
-                terms.push((orders, first * second));
-            }
-        }
-        Self::sum(terms)
-    }
-
-    /// Divides by a constant `b`. The recurrence for v_kj divides only by integers.
-    fn divide(&mut self, a: &InDerivatives, b: &InDerivatives) -> InDerivatives {
-        let divisor = &b[&Vec::new()];
-        a.iter()
-            .map(|(orders, coefficient)| (orders.clone(), coefficient / divisor))
-            .collect()
-    }
 }

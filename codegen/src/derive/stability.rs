@@ -2,7 +2,7 @@
 //! potential.
 
 use super::centred::Centred;
-use super::one_sided::gregory;
+use super::one_sided::{OneSided, gregory};
 use crate::algebra::{Rational, number::nearest_f64, power, ratio, whole};
 
 /// The number of non-zero wavenumbers, evenly spaced up to the Nyquist one, tested for stability.
@@ -25,6 +25,23 @@ pub fn most_growth() -> Rational {
 /// grid-scale instability from about `h sqrt(max U) = 1.9`.
 pub fn most_centred_step() -> Rational {
     ratio(8, 5)
+}
+
+/// The largest `h alpha` allowed in a centred run of this `order`, for the step h and the largest
+/// modulus alpha of an eigenvalue of the damping A. It was measured with noise.
+pub fn most_centred_damping(order: u32) -> Rational {
+    if order <= 4 { ratio(1, 2) } else { whole(1) }
+}
+
+/// The largest `h alpha` allowed in a one-sided run, for the step h and the largest modulus alpha
+/// of an eigenvalue of the damping A.
+///
+/// Along a null ray the damping is integrated by the Adams-Moulton rule with the weights d_q, so
+/// this is the length `2 / |sum (-1)^q d_q|` of that rule's interval of stability, but at most 1.
+pub fn most_one_sided_damping(stencil: &OneSided) -> Rational {
+    let weights = stencil.edge_weights.iter();
+    let alternating = weights.fold(Rational::zero(), |sum, weight| weight - &sum);
+    whole(2) / alternating.abs().max(whole(2))
 }
 
 /// The C for which one-sided errors grow by `exp(C h integral U dx)` along a null ray, for the step

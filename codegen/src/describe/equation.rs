@@ -106,6 +106,7 @@ impl<'a> ParameterNames<'a> {
             Node::Integer(value) => Expr::Number(whole(value)),
             Node::Decimal(ref text) => decimal(text),
             Node::Pi => Expr::Pi,
+            Node::ImaginaryUnit => unreachable!("an entry is a real function"),
             Node::Parameter(index) => self.parameters[index].clone(),
             Node::Radius => symbol("r"),
             Node::Tortoise => symbol("x"),

@@ -1,6 +1,6 @@
 //! The tokens that `potential!` gives the solver: the steps of its formulas, and its closed form.
 
-use nullcone_formula::{Geometry, MASS, Operation, Program, Step};
+use nullcone_formula::{Entry, Geometry, MASS, Operation, Program, Step};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
@@ -11,7 +11,7 @@ use crate::algebra::number::{formula_number, nearest_f64};
 use crate::derive::hadamard::ClosedForm;
 use crate::describe::range;
 use crate::extent::Extent;
-use crate::model::Model;
+use crate::model::{Model, SystemModel};
 
 /// The most term-by-term multiplications for a closed form in `potential!`, to keep builds fast.
 const BUDGET: u64 = 2_000_000;
@@ -77,9 +77,47 @@ fn closed_form(model: &Model) -> Option<TokenStream> {
 /// The tokens of the solver's `Expanded` struct for a potential. `anchor` is the user's `(r, x)`,
 /// if any.
 pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
+    expanded(model, anchor, closed_form(model), true)
+}
+
+/// The tokens of an expression for the solver's `System`, from those of its `parameters` and its
+/// `multipole`. `anchor` is as in [`formula`].
+pub fn system(
+    model: &SystemModel,
+    anchor: Option<TokenStream>,
+    parameters: TokenStream,
+    multipole: TokenStream,
+) -> TokenStream {
+    let system = &model.system;
+    let (nodes, indices) = system.functions();
+    let must_vanish = !system.has_first_derivatives();
+    let functions = nodes
+        .into_iter()
+        .map(|node| expanded(&model.of_function(node), anchor.clone(), None, must_vanish));
+    let entries = system.entries.iter().zip(indices).map(|(entry, function)| {
+        let Entry { row, column, is_imaginary, .. } = entry;
+        let matrix = format_ident!("{}", format!("{:?}", entry.matrix));
+        quote!(Entry { is_imaginary: #is_imaginary, ..Entry::real(Matrix::#matrix, #row, #column, #function) })
+    });
+    let size = system.size;
+    quote! {{
+        use ::nullcone::__expansion::*;
+        static FUNCTIONS: &[Expanded] = &[#(#functions),*];
+        Expanded::system(#size, FUNCTIONS, &[#(#entries),*], #parameters, #multipole)
+    }}
+}
+
+/// The tokens of an `Expanded`. `must_vanish` says whether the formula must vanish at the horizon of
+/// the default lapse.
+fn expanded(
+    model: &Model,
+    anchor: Option<TokenStream>,
+    closed_form: Option<TokenStream>,
+    must_vanish: bool,
+) -> TokenStream {
     let lapse = compiled(&Program::for_lapse(&model.equation));
     let potential = compiled(&Program::for_potential(&model.equation));
-    let closed_form = closed_form(model).map_or(quote!(None), |table| quote!(Some(&#table)));
+    let closed_form = closed_form.map_or(quote!(None), |table| quote!(Some(&#table)));
     let anchor = match (anchor, model.equation.geometry) {
         (Some(given), _) => quote!({
             let (radius, x) = #given;
@@ -90,12 +128,15 @@ pub fn formula(model: &Model, anchor: Option<TokenStream>) -> TokenStream {
         (None, Geometry::Line) => quote!(Some(Anchor::at(0.0))),
         (None, Geometry::Lapse) => quote!(None),
     };
-    let has_default_lapse = model.equation.geometry == Geometry::Schwarzschild;
+    let equation = &model.equation;
+    let is_checked =
+        equation.geometry == Geometry::Schwarzschild && equation.graph.varies(equation.potential);
+    let has_default_lapse = is_checked && must_vanish;
     let mass = model
         .equation
         .parameters
         .iter()
-        .position(|name| name == MASS);
+        .position(|name| is_checked && name == MASS);
     let mass = mass.map_or(quote!(None), |index| quote!(Some(#index)));
     quote! {{
         use ::nullcone::__expansion::*;

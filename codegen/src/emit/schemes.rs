@@ -6,9 +6,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::rust::{count, literal};
-use crate::derive::centred::Centred;
+use crate::derive::centred::{Centred, Moments};
 use crate::derive::one_sided::OneSided;
-use crate::derive::stability::one_sided_growth;
+use crate::derive::stability::{most_centred_damping, most_one_sided_damping, one_sided_growth};
 use crate::request::Family;
 
 /// The number of SIMD vectors that a centred kernel updates at once. The solver reads this from the
@@ -20,17 +20,24 @@ pub const WIDEST_VECTOR: usize = 8;
 const OVERHANG: usize = (KERNEL_VECTORS - 1) * WIDEST_VECTOR;
 
 /// The tokens of a `CentredTable`. Only the left half of each row is stored, by symmetry.
-pub fn centred_table(stencil: &Centred) -> TokenStream {
-    let (order, degree) = (
-        count(stencil.order as usize),
-        count(stencil.degree as usize),
-    );
-    let rows = stencil.rows.iter().map(|row| {
-        let (k, j) = (count(row.k as usize), count(row.j as usize));
-        let weights = row.weights[..row.weights.len() / 2].iter().map(literal);
-        quote!(Row { k: #k, j: #j, weights: &[#(#weights),*] })
+pub fn centred_table(table: &Moments) -> TokenStream {
+    let (order, degree) = (count(table.order as usize), count(table.degree as usize));
+    let most_damping = literal(&most_centred_damping(table.order));
+    let moments = table.integrals.iter().map(|rows| {
+        let rows = rows.iter().map(|row| {
+            let integrals = row[..row.len() / 2].iter().map(literal);
+            quote!(&[#(#integrals),*])
+        });
+        quote!(&[#(#rows),*])
     });
-    quote!(CentredTable { order: #order, degree: #degree, rows: &[#(#rows),*] })
+    quote! {
+        CentredTable {
+            order: #order,
+            degree: #degree,
+            most_damping: #most_damping,
+            moments: [#(#moments),*],
+        }
+    }
 }
 
 /// The tokens of a `OneSidedTable`.
@@ -43,14 +50,24 @@ pub fn one_sided_table(stencil: &OneSided) -> TokenStream {
         let weights = row.iter().map(literal);
         quote!(&[#(#weights),*])
     });
-    quote!(OneSidedTable { order: #order, growth: #growth, weights: &[#(#rows),*] })
+    let most_damping = literal(&most_one_sided_damping(stencil));
+    let edge_weights = stencil.edge_weights.iter().map(literal);
+    quote! {
+        OneSidedTable {
+            order: #order,
+            growth: #growth,
+            most_damping: #most_damping,
+            weights: &[#(#rows),*],
+            edge_weights: &[#(#edge_weights),*],
+        }
+    }
 }
 
 /// The tokens of a `nullcone::Scheme`. Its weights are derived here unless `table` names them.
 pub fn scheme(family: Family, order: u32, table: Option<TokenStream>) -> TokenStream {
     match family {
         Family::Centred => {
-            let table = table.unwrap_or_else(|| centred_table(&Centred::derive(order)));
+            let table = table.unwrap_or_else(|| centred_table(&Moments::derive(order)));
             centred_scheme(order as usize, table)
         }
         Family::OneSided => {

@@ -119,7 +119,7 @@ mod tests {
     /// the potential.
     fn first_at(potential: &str, x: i64) -> String {
         let question = EvaluationRequest {
-            model: &Model::symbolic(None, potential).unwrap(),
+            model: &Model::from_formulas(None, potential, Vec::new()).unwrap(),
             places: PointPair::Tortoise {
                 base: whole(x),
                 field: whole(x),

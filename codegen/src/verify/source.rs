@@ -6,7 +6,7 @@ use rug::{Float, Rational};
 use syn::visit::{self, Visit};
 
 use super::arithmetic::exact;
-use crate::derive::centred::Centred;
+use crate::derive::centred::Moments;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
 use crate::derive::stability;
@@ -44,23 +44,30 @@ impl Visit<'_> for Literals {
 
 fn stencil(family: Family, order: u32) -> Expected {
     let mut expected = Vec::new();
+    let mut expect = |label: String, value: &_| expected.push((label, exact(value)));
+    let most_damping = "the limit on the damping".to_owned();
     match family {
         Family::OneSided => {
-            expected.push((
+            let stencil = OneSided::derive(order);
+            expect(
                 "the growth constant".to_owned(),
-                exact(&stability::one_sided_growth(order)),
-            ));
-            for (i, j, weight) in OneSided::derive(order).entries() {
-                expected.push((format!("the weight i = {i}, j = {j}"), exact(weight)));
+                &stability::one_sided_growth(order),
+            );
+            expect(most_damping, &stability::most_one_sided_damping(&stencil));
+            for (i, j, weight) in stencil.entries() {
+                expect(format!("the weight i = {i}, j = {j}"), weight);
+            }
+            for (q, weight) in stencil.edge_weights.iter().enumerate() {
+                expect(format!("the edge weight q = {q}"), weight);
             }
         }
         Family::Centred => {
-            for row in Centred::derive(order).rows {
-                for (m, weight) in row.weights[..order as usize / 2].iter().enumerate() {
-                    expected.push((
-                        format!("the weight m = {m}, k = {}, j = {}", row.k, row.j),
-                        exact(weight),
-                    ));
+            expect(most_damping, &stability::most_centred_damping(order));
+            for (d, rows) in Moments::derive(order).integrals.iter().enumerate() {
+                for (j, row) in rows.iter().enumerate() {
+                    for (m, moment) in row[..order as usize / 2].iter().enumerate() {
+                        expect(format!("the moment m = {m}, d = {d}, j = {j}"), moment);
+                    }
                 }
             }
         }

@@ -9,8 +9,9 @@ use crate::error::{Result, require, require_positive};
 use crate::numerics::legendre::Legendre;
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::spacetime::schwarzschild::lapse;
+use crate::spacetime::teukolsky::Teukolsky;
 use crate::wave::problem::points::Points;
-use crate::wave::problem::potential::Potential;
+use crate::wave::problem::system::System;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 use crate::worldline::Worldline;
@@ -98,6 +99,8 @@ pub struct Green {
     keep_direct: bool,
     subtract_direct: bool,
     is_zerilli: bool,
+    /// The spin weight, if the modes are Teukolsky's.
+    teukolsky: Option<i32>,
     solver: Solver,
 }
 
@@ -111,6 +114,7 @@ impl Default for Green {
             keep_direct: false,
             subtract_direct: false,
             is_zerilli: false,
+            teukolsky: None,
             solver: Solver::new(),
         }
     }
@@ -135,6 +139,21 @@ impl Green {
         Self {
             spin: 2,
             is_zerilli: true,
+            ..self
+        }
+    }
+
+    /// Sums the modes of Teukolsky's equation, for the `spin` weight -2, -1, 1 or 2.
+    ///
+    /// G is then the master function at the field point, for a unit source at the base point. With
+    /// `Delta = r (r - 2)`, it is `(Delta0/Delta)^(s/2) / (r r0)` times the sum of the modes with
+    /// spin-weighted harmonics. If the base point receives, multiply G by `(Delta/Delta0)^s`.
+    ///
+    /// The direct part is always [kept](Self::keep_direct).
+    pub fn teukolsky(self, spin: i32) -> Self {
+        Self {
+            spin: spin.unsigned_abs(),
+            teukolsky: Some(spin),
             ..self
         }
     }
@@ -219,7 +238,7 @@ impl Green {
         }
 
         let modes = self.modes(&Points::new(base_radius, places.iter().copied())?)?;
-        let direct_parts = if self.keep_direct {
+        let direct_parts = if self.keep_direct || self.teukolsky.is_some() {
             vec![DirectPart::default(); points.len()]
         } else {
             DirectPart::of_spin_at_points(self.spin, base_radius, &places, control)?
@@ -234,8 +253,18 @@ impl Green {
         let at_point = |index: usize| {
             control.check()?;
             let [lag, radius, angle] = points[index];
-            let point = FieldPoint { lag, radius, angle };
-            Ok(sum.at(index, point, direct_parts[index]))
+            let point = FieldPoint { radius, angle };
+            let sum = match self.teukolsky {
+                Some(spin) => sum.of_teukolsky(index, point, spin),
+                None => sum.at(index, point, direct_parts[index]),
+            };
+            Ok(GreenValue {
+                lag,
+                radius,
+                angle,
+                value: sum.value,
+                gradient: sum.gradient,
+            })
         };
         (0..points.len()).into_par_iter().map(at_point).collect()
     }
@@ -254,7 +283,18 @@ impl Green {
 
     /// The filter's factor for each l, once the settings of the sum are checked.
     fn checked_weights(&self) -> Result<Vec<f64>> {
-        // This call only validates: it refuses a spin above 2, and an `l_max` below the spin.
+        // These calls only validate: they refuse a wrong spin, and an `l_max` below the spin.
+        if let Some(spin) = self.teukolsky {
+            Teukolsky::new(spin, self.l_max)?;
+            require!(
+                !self.is_zerilli && self.spin == spin.unsigned_abs(),
+                "Teukolsky's equation takes its own spin; set no other spin or potential"
+            );
+            require!(
+                !self.subtract_direct,
+                "the direct part of Teukolsky's Green function is always kept; leave out `subtract_direct`"
+            );
+        }
         ReggeWheeler::new(self.spin, self.l_max)?;
         require!(
             !self.is_zerilli || self.spin == 2,
@@ -276,25 +316,24 @@ impl Green {
 
     /// Solves for the modes at the `points`, for each l from the spin s to `l_max`.
     fn modes(&self, points: &Points) -> Result<Vec<Solution>> {
-        let mut potentials: Vec<Box<dyn Potential>> = Vec::new();
-        for l in self.spin..=self.l_max {
-            potentials.push(if self.is_zerilli {
-                Box::new(Zerilli::new(l)?)
-            } else {
-                Box::new(ReggeWheeler::new(self.spin, l)?)
-            });
-        }
+        let mode = |l: u32| -> Result<System> {
+            Ok(match self.teukolsky {
+                Some(spin) => Teukolsky::new(spin, l)?.into(),
+                None if self.is_zerilli => Zerilli::new(l)?.into(),
+                None => ReggeWheeler::new(self.spin, l)?.into(),
+            })
+        };
+        let modes: Vec<System> = (self.spin..=self.l_max).map(mode).collect::<Result<_>>()?;
         self.solver
             .clone()
             .derivatives(ModeValue::DERIVATIVES)
-            .solve_all(&potentials, points)
+            .solve_systems(&modes, points)
     }
 }
 
-/// The t, r and gamma of a field point.
+/// The r and gamma of a field point.
 #[derive(Clone, Copy)]
 struct FieldPoint {
-    lag: f64,
     radius: f64,
     angle: f64,
 }
@@ -320,8 +359,8 @@ impl FilteredSum {
 
     /// The filtered sum over l at a `point`, minus its `direct_part`. `index` is the point's index
     /// in each mode's solution.
-    fn at(&self, index: usize, point: FieldPoint, direct_part: DirectPart) -> GreenValue {
-        let FieldPoint { lag, radius, angle } = point;
+    fn at(&self, index: usize, point: FieldPoint, direct_part: DirectPart) -> WithGradient {
+        let FieldPoint { radius, angle } = point;
         let pair = PointPair::new(self.base_radius, radius, angle);
         let step = direct_part.step;
         let (mut direct_modes, mut step_modes) = (direct_part.modes(), step.modes());
@@ -336,14 +375,20 @@ impl FilteredSum {
         }
         // Add back the light-cone step. Inside the cone it is independent of angle, like an l = 0
         // term.
-        sum = sum + pair.term(Legendre::of(0, angle), step.at(angle));
+        sum + pair.term(Legendre::of(0, angle), step.at(angle))
+    }
 
-        GreenValue {
-            lag,
-            radius,
-            angle,
-            value: sum.value,
-            gradient: sum.gradient,
+    /// The filtered sum at a `point` of Teukolsky's modes with this `spin` weight.
+    fn of_teukolsky(&self, index: usize, point: FieldPoint, spin: i32) -> WithGradient {
+        let (FieldPoint { radius, angle }, base_radius) = (point, self.base_radius);
+        let pair = PointPair::new(base_radius, radius, angle);
+        let mut sum = WithGradient::default();
+        let harmonics = Legendre::spin_weighted(spin.unsigned_abs(), angle);
+        for (harmonic, &weight) in harmonics.zip(&self.weights[self.first_l..]) {
+            sum = sum + pair.term(harmonic, self.mode(harmonic.l as usize, index)) * weight;
         }
+        let [delta, base_delta] = [radius, base_radius].map(|r| r * (r - 2.0));
+        sum.gradient.r += sum.value * f64::from(spin) * (base_radius - 1.0) / base_delta;
+        sum * (base_delta / delta).sqrt().powi(spin)
     }
 }

@@ -59,6 +59,36 @@ impl Legendre {
             current
         })
     }
+
+    /// What takes the place of the Legendre polynomials in a sum over spin-weighted harmonics on the
+    /// equator, for l = s, s + 1, ... with the `spin` s >= 1. It is Wigner's
+    /// `d^l_ss = ((1 + z)/2)^s P_(l-s)^(0,2s)(z)`, with `z = cos(angle)` and a Jacobi polynomial.
+    pub fn spin_weighted(spin: u32, angle: f64) -> impl Iterator<Item = Self> {
+        let (z, s, half) = (angle.cos(), f64::from(spin), (angle / 2.0).cos().powi(2));
+        let lower_power = half.powi(spin as i32 - 1);
+        let first = Self {
+            l: spin,
+            value: half * lower_power,
+            slope: s / 2.0 * lower_power,
+        };
+        let (mut value_before, mut slope_before) = (0.0, 0.0);
+        std::iter::successors(Some(first), move |&Self { l, value, slope }| {
+            let n = f64::from(l);
+            let divisor = n * ((n + 1.0).powi(2) - s * s);
+            let rate = (2.0 * n + 1.0) * n * (n + 1.0);
+            let (own, before) = (
+                rate * z - (2.0 * n + 1.0) * s * s,
+                (n + 1.0) * (n * n - s * s),
+            );
+            let next = Self {
+                l: l + 1,
+                value: (own * value - before * value_before) / divisor,
+                slope: (own * slope + rate * value - before * slope_before) / divisor,
+            };
+            (value_before, slope_before) = (value, slope);
+            Some(next)
+        })
+    }
 }
 
 /// The unit-normalised `Y_lm(pi/2, 0)` with the Condon-Shortley phase, for m >= 0.

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Arch, Simd};
 
 /// The number of doubles in the widest SIMD vector of any processor, which is also one cache line.
 pub const WIDEST_VECTOR: usize = nullcone_generated::WIDEST_VECTOR;
@@ -16,33 +16,17 @@ pub fn every_arch() -> Vec<Arch> {
     all
 }
 
-pub fn multiply_each(arch: Arch, first: &[f64], second: &[f64], products: &mut [f64]) {
-    /// The elementwise product as a plain loop, compiled once for each SIMD instruction set.
-    struct Loop<'a> {
-        first: &'a [f64],
-        second: &'a [f64],
-        products: &'a mut [f64],
-    }
-
-    impl WithSimd for Loop<'_> {
-        type Output = ();
-
+/// Adds `factor * first[i] * second[i]` to `sums[i]`, for each element of `first`.
+pub fn add_products(arch: Arch, factor: f64, first: &[f64], second: &[f64], sums: &mut [f64]) {
+    // The loop is compiled once for each SIMD instruction set.
+    arch.dispatch(
         #[inline(always)]
-        fn with_simd<S: Simd>(self, _: S) {
-            for (product, (first, second)) in self
-                .products
-                .iter_mut()
-                .zip(self.first.iter().zip(self.second))
-            {
-                *product = first * second;
+        || {
+            for (sum, (first, second)) in sums.iter_mut().zip(first.iter().zip(second)) {
+                *sum += factor * first * second;
             }
-        }
-    }
-    arch.dispatch(Loop {
-        first,
-        second,
-        products,
-    });
+        },
+    );
 }
 
 /// Loads the SIMD vector that starts at `values[at]`, which need not be aligned.

@@ -70,7 +70,7 @@ impl Barrier {
         };
 
         let main = samples[top];
-        let all_peaks = peaks(samples, |sample| sample.value);
+        let all_peaks = peaks(samples, |sample| sample.value());
         let others: Vec<PotentialSample> = all_peaks
             .iter()
             .filter(|&&index| index != top)
@@ -78,7 +78,7 @@ impl Barrier {
             .collect();
         let traps = others
             .iter()
-            .filter(|other| main.value > 0.0 && other.value > TRAPPING_FRACTION * main.value);
+            .filter(|other| main.value() > 0.0 && other.value() > TRAPPING_FRACTION * main.value());
         let partner = traps.max_by(|one, other| strength(one).total_cmp(&strength(other)));
 
         let farthest = farthest_structure(potential, &core_region, &others, flank.x);
@@ -89,7 +89,7 @@ impl Barrier {
                 main.x + FRACTION_OF_CAVITY * (partner.x - main.x)
             }),
             length: flank.length,
-            frequency: main.value.abs().sqrt(),
+            frequency: main.value().abs().sqrt(),
             echo: 2.0 * (farthest - LENGTHS_OF_BARRIER * flank.length).max(0.0),
             round_trip: 2.0 * farthest_end,
             has_cavity: all_peaks.len() > 1,
@@ -120,7 +120,7 @@ fn farthest_structure(
 /// Estimates the integral of the potential's |U| over a peak, as its height times its length scale.
 /// The estimate is small for a thin shell, however tall.
 fn strength(sample: &PotentialSample) -> f64 {
-    sample.value.abs() * sample.scale
+    sample.value().abs() * sample.scale
 }
 
 fn peaks(samples: &[PotentialSample], quantity: impl Fn(&PotentialSample) -> f64) -> Vec<usize> {
@@ -136,10 +136,10 @@ fn peaks(samples: &[PotentialSample], quantity: impl Fn(&PotentialSample) -> f64
 /// The index of the peak of the potential's |U| with the largest area, or of the largest |U| if
 /// there is no peak.
 fn main_peak(samples: &[PotentialSample]) -> usize {
-    let peaks = peaks(samples, |sample| sample.value.abs()).into_iter();
+    let peaks = peaks(samples, |sample| sample.value().abs()).into_iter();
     let strongest =
         peaks.max_by(|&one, &other| strength(&samples[one]).total_cmp(&strength(&samples[other])));
-    let size = |index: &usize| samples[*index].value.abs();
+    let size = |index: &usize| samples[*index].value().abs();
     let highest = (0..samples.len()).max_by(|one, other| size(one).total_cmp(&size(other)));
     strongest.or(highest).unwrap_or(0)
 }
@@ -152,14 +152,14 @@ fn flank(
     top: usize,
     side: Side,
 ) -> Option<Flank> {
-    let (height, sign) = (samples[top].value.abs(), samples[top].value.signum());
+    let (height, sign) = (samples[top].value().abs(), samples[top].value().signum());
     let least = samples
         .iter()
-        .map(|sample| sample.value.abs())
+        .map(|sample| sample.value().abs())
         .fold(height, f64::min);
     let level = (height + least) / 2.0;
 
-    let is_below = |sample: &&PotentialSample| sign * sample.value < level;
+    let is_below = |sample: &&PotentialSample| sign * sample.value() < level;
     let mut outer = match side {
         Side::Left => samples[..top].iter().rev().find(is_below)?.x,
         Side::Right => samples[top..].iter().find(is_below)?.x,

@@ -102,7 +102,7 @@ fn search_for_core(potential: &dyn Potential, usual: f64) -> Sides {
                 PotentialProfile::new(potential, 0.0, range).ok()
             });
         let samples = profile.map_or(Vec::new(), |profile| profile.samples);
-        let values = Vec::from_iter(samples.iter().map(|sample| sample.value));
+        let values = Vec::from_iter(samples.iter().map(|sample| sample.value()));
         let slopes = Vec::from_iter(samples.iter().map(|sample| slope(sample.x)));
         for curve in [values, slopes] {
             for peak in extrema(&curve, LEAST_PROMINENCE * largest(curve.iter().copied())) {

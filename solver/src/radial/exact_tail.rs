@@ -6,8 +6,8 @@ use crate::numerics::estimate::Estimate;
 use crate::radial::branch_cut::{BranchCut, LATEST, LatePoint};
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::spacetime::schwarzschild::{Place, lapse, require_exterior};
-use crate::wave::problem::derivative::Derivative;
-use crate::wave::problem::quantities::{G, G_X0, Quantity};
+use crate::spacetime::teukolsky::Teukolsky;
+use crate::wave::problem::quantities::{G, G_X0, Quantities, Quantity};
 
 /// The exact late-time tail at one point, which is the mode minus its ring-down, with its first
 /// derivatives.
@@ -47,7 +47,7 @@ impl ReggeWheeler {
         points: &[(f64, f64)],
         control: &Control,
     ) -> Result<Vec<ExactTail>> {
-        exact_tail(self.branch_cut(), base_radius, points, control)
+        of_one_cut(self.branch_cut(), base_radius, points, control)
     }
 }
 
@@ -60,17 +60,43 @@ impl Zerilli {
         points: &[(f64, f64)],
         control: &Control,
     ) -> Result<Vec<ExactTail>> {
-        exact_tail(self.branch_cut(), base_radius, points, control)
+        of_one_cut(self.branch_cut(), base_radius, points, control)
     }
 }
 
-fn exact_tail(
+impl Teukolsky {
+    /// The exact late-time tail at the `points` `(t, r)`. See [`ReggeWheeler::exact_tail`].
+    pub fn exact_tail(
+        &self,
+        base_radius: f64,
+        points: &[(f64, f64)],
+        control: &Control,
+    ) -> Result<Vec<ExactTail>> {
+        let tails = |base, late: &_, quantities: &_| self.tails(base, late, quantities, control);
+        exact_tail(&self.branch_cuts(), tails, base_radius, points, control)
+    }
+}
+
+fn of_one_cut(
     cut: BranchCut,
     base_radius: f64,
     points: &[(f64, f64)],
     control: &Control,
 ) -> Result<Vec<ExactTail>> {
-    control.limits().check_l(cut.mode.l)?;
+    let tails = |base, late: &_, quantities: &_| cut.tail(base, late, quantities, control);
+    exact_tail(&[cut], tails, base_radius, points, control)
+}
+
+/// The exact tail at some `points`, from a function that gives the `tails` of any quantities by
+/// integrating along these branch `cuts`.
+fn exact_tail(
+    cuts: &[BranchCut],
+    tails: impl Fn(Place, &[LatePoint], &Quantities) -> Result<Vec<Estimate>>,
+    base_radius: f64,
+    points: &[(f64, f64)],
+    control: &Control,
+) -> Result<Vec<ExactTail>> {
+    control.limits().check_l(cuts[0].mode.l)?;
     require_exterior("r0", base_radius)?;
     let base = Place::at_radius(base_radius);
 
@@ -84,17 +110,11 @@ fn exact_tail(
         late.push(late_point(base, lag, radius)?);
     }
 
-    let cost = cut.cost(base, &late);
+    let cost = cuts.iter().map(|cut| cut.cost(base, &late)).sum();
     control.limits().check_cells(cost)?;
     control.expect(cost);
-    let wanted = [
-        Derivative::NONE,
-        Derivative::T,
-        Derivative::X,
-        Derivative::X0,
-    ];
-    let quantities = Derivative::quantities_for(&wanted);
-    let samples = cut.tail(base, &late, &quantities, control)?;
+    let quantities = Quantities::first_order();
+    let samples = tails(base, &late, &quantities)?;
 
     let mut tails = vec![ExactTail::default(); points.len()];
     for (index, samples) in order.into_iter().zip(samples.chunks(quantities.len())) {

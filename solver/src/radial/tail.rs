@@ -6,6 +6,7 @@ use crate::error::{Result, require};
 use crate::numerics::series::horner;
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::spacetime::schwarzschild::{lapse, require_exterior};
+use crate::spacetime::teukolsky::Teukolsky;
 
 /// The late-time expansion of a mode at one point, with its first derivatives.
 ///
@@ -85,6 +86,35 @@ impl Zerilli {
     }
 }
 
+impl Teukolsky {
+    /// The leading term of the tail, which is `(-1)^s (l+s)! (l-s)! / l!^2` times that in
+    /// [`ReggeWheeler::tail`]. The static solution is `r Delta^(|s|/2) (d/dr)^|s| P_l(r - 1)`, scaled
+    /// to tend to `r^(l+1)`, with `Delta = r (r - 2)`.
+    pub fn tail(&self, base_radius: f64, lag: f64, radius: f64) -> Result<Tail> {
+        require_late(base_radius, lag, radius)?;
+        let (l, spin) = (self.l, self.spin.unsigned_abs());
+        let solution = |radius: f64, factor: f64| {
+            let sum = hypergeometric_sum(l, [l - spin, l], radius, lag).times_linear(radius, lag);
+            let delta = radius * (radius - 2.0);
+            let factor = factor * (delta.sqrt() / lag).powi(spin as i32);
+            StaticSolution {
+                value: factor * sum.value,
+                slope: factor * (sum.slope + sum.value * f64::from(spin) * (radius - 1.0) / delta),
+                curvature: f64::NAN,
+            }
+        };
+        let factor = (0..spin)
+            .map(|n| -f64::from(l + n + 1) / f64::from(l - n))
+            .product();
+        Ok(leading_term(
+            l,
+            lag,
+            solution(radius, factor),
+            solution(base_radius, 1.0),
+        ))
+    }
+}
+
 fn require_late(base_radius: f64, lag: f64, radius: f64) -> Result<()> {
     require_exterior("r0", base_radius)?;
     require_exterior("r", radius)?;
@@ -120,20 +150,23 @@ impl StaticSolution {
 /// The static Regge-Wheeler solution divided by `t^(l+1)`. It is summed as
 /// `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every c_k is positive.
 fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> StaticSolution {
+    let sum = hypergeometric_sum(l, [l - spin; 2], radius, lag);
+    (0..=spin).fold(sum, |sum, _| sum.times_linear(radius, lag))
+}
+
+/// The polynomial `(r-2)^m 2F1(-m, -n; -2l; 2/(2-r))` of the radius r, divided by `t^m`.
+fn hypergeometric_sum(l: u32, [m, n]: [u32; 2], radius: f64, lag: f64) -> StaticSolution {
     let mut sum = StaticSolution {
         value: 1.0,
         slope: 0.0,
         curvature: 0.0,
     };
     let mut coefficient = 1.0;
-    for k in 0..l - spin {
-        let ratio = f64::from(l - spin - k).powi(2) / (f64::from(2 * l - k) * f64::from(k + 1));
+    for k in 0..m {
+        let ratio = f64::from(m - k) * f64::from(n - k) / (f64::from(2 * l - k) * f64::from(k + 1));
         coefficient *= ratio * 2.0 / lag;
         sum = sum.times_linear(radius - 2.0, lag);
         sum.value += coefficient;
-    }
-    for _ in 0..=spin {
-        sum = sum.times_linear(radius, lag);
     }
     sum
 }

@@ -9,6 +9,7 @@ pub mod light_ring;
 pub mod poschl_teller;
 pub mod potentials;
 pub mod schwarzschild;
+pub mod teukolsky;
 
 /// The magnitude below which a potential is set to zero, to keep subnormal numbers out of the sums.
 const UNDERFLOW: f64 = 1e-100;

@@ -8,6 +8,7 @@ use crate::wave::initial_data::hadamard::Hadamard;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::radial_map::{Lapse, Position, RadialMap, Spacetime};
+use crate::wave::problem::system::System;
 
 /// The largest radius accepted, at which a double still resolves the potential barrier.
 pub const FARTHEST: f64 = 1e12;
@@ -83,8 +84,30 @@ impl Points {
         base: Position,
         points: impl IntoIterator<Item = (f64, Position)>,
     ) -> Result<Self> {
-        let spacetime = potential.spacetime().unwrap_or_else(spacetime);
-        Self::by_map(spacetime.0, base, points.into_iter())
+        Self::in_spacetime(
+            &potential.spacetime().unwrap_or_else(spacetime),
+            base,
+            points,
+        )
+    }
+
+    /// Points `(t, r)`, with r converted to x by the lapse of a `system`, or else Schwarzschild's.
+    pub fn for_system(
+        system: &System,
+        base_radius: f64,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Result<Self> {
+        let spacetime = system.spacetime().unwrap_or_else(spacetime);
+        Self::in_spacetime(&spacetime, Position::Radius(base_radius), by_radius(points))
+    }
+
+    /// Points in a `spacetime`, as in [`at_positions`](Self::at_positions).
+    pub fn in_spacetime(
+        spacetime: &Spacetime,
+        base: Position,
+        points: impl IntoIterator<Item = (f64, Position)>,
+    ) -> Result<Self> {
+        Self::by_map(spacetime.0.clone(), base, points.into_iter())
     }
 }
 

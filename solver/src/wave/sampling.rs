@@ -14,10 +14,10 @@ use pulp::Simd;
 use super::evolution::LevelReader;
 use super::evolution::layout::Layout;
 use super::plan::grid::{Grid, InterpolationWidths};
-use super::problem::Problem;
 use super::problem::coordinates::{Side, Sides};
 use super::problem::points::{InteriorPoint, Points};
-use super::problem::quantities::{G, MOST_FIELDS, Samples};
+use super::problem::quantities::{G, Samples};
+use super::problem::{Mode, Problem};
 use crate::numerics::lagrange::{Lagrange, MOST_NODES, Weights};
 use crate::numerics::simd::dot;
 
@@ -64,8 +64,11 @@ struct ActiveColumn {
     slots: Range<usize>,
     timing: StencilInT,
     by_parity: [StencilInX; 2],
-    recent: [[RecentLevels; X_ORDERS]; MOST_FIELDS],
+    recent: RecentFields,
 }
+
+/// The recent values at one x of each field, and of its derivative in x.
+type RecentFields = Vec<[RecentLevels; X_ORDERS]>;
 
 #[derive(Clone, Copy)]
 struct Interpolation<'a> {
@@ -81,6 +84,8 @@ pub struct Sampler<'a> {
     /// The columns that the evolution has not yet reached, the latest first.
     waiting: Vec<WaitingColumn>,
     active: Vec<ActiveColumn>,
+    /// The buffers of finished columns, which later ones reuse.
+    spare: Vec<RecentFields>,
     samples: &'a mut Samples,
 }
 
@@ -106,6 +111,7 @@ impl<'a> Sampler<'a> {
             interpolation,
             waiting,
             active: Vec::new(),
+            spare: Vec::new(),
             samples,
         }
     }
@@ -125,10 +131,7 @@ impl LevelReader for Sampler<'_> {
             .rev()
             .take_while(|column| column.first_level < end);
         let slots = soon.map(|column| column.slots.start);
-        let mut xs = Sides {
-            left: f64::INFINITY,
-            right: f64::NEG_INFINITY,
-        };
+        let mut xs = Sides::EMPTY;
         for slot in slots.chain(self.active.iter().map(|column| column.slots.start)) {
             xs = xs.including(problem.points.interior[slot].x);
         }
@@ -144,7 +147,13 @@ impl LevelReader for Sampler<'_> {
     fn read<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]) {
         let interpolation = self.interpolation;
         while let Some(column) = self.waiting.pop_if(|column| column.first_level <= level) {
-            self.active.push(interpolation.activate(simd, column.slots));
+            let fields = interpolation.problem.mode.fields.count();
+            let recent = self
+                .spare
+                .pop()
+                .unwrap_or_else(|| vec![[[0.0; _]; _]; fields]);
+            self.active
+                .push(interpolation.activate(simd, column.slots, recent));
         }
 
         let mut index = 0;
@@ -158,7 +167,7 @@ impl LevelReader for Sampler<'_> {
                 }
             }
             if column.slots.is_empty() {
-                self.active.swap_remove(index);
+                self.spare.push(self.active.swap_remove(index).recent);
             } else {
                 index += 1;
             }
@@ -222,7 +231,12 @@ impl Interpolation<'_> {
     }
 
     #[inline(always)]
-    fn activate<S: Simd>(&self, simd: S, slots: Range<usize>) -> ActiveColumn {
+    fn activate<S: Simd>(
+        &self,
+        simd: S,
+        slots: Range<usize>,
+        recent: RecentFields,
+    ) -> ActiveColumn {
         let NearestSite { site, to_the_right } =
             self.nearest_site(self.problem.points.interior[slots.start].x);
         let mut by_parity = [StencilInX {
@@ -238,12 +252,11 @@ impl Interpolation<'_> {
             };
             across.start = self.layout.place(G, self.layout.cell(middle + 1)) - self.widths.x / 2;
             let offset_in_cells = ((site - middle) as f64 + to_the_right) / 2.0;
-            for order in 0..=self.problem.quantities.x_order() {
+            for order in 0..=self.problem.mode.quantities.x_order() {
                 self.in_x
                     .weights(simd, order, offset_in_cells, &mut across.weights[order]);
             }
         }
-        let recent = [[[0.0; 2 * STORED_LEVELS]; X_ORDERS]; MOST_FIELDS];
         ActiveColumn {
             timing: self.timing(slots.start),
             slots,
@@ -262,15 +275,15 @@ impl Interpolation<'_> {
         values: &[f64],
     ) {
         let across = &column.by_parity[level % 2];
-        for field in 0..self.layout.fields {
+        for (field, recent) in column.recent.iter_mut().enumerate() {
             let nodes = &values[field * self.layout.stride + across.start..];
-            for order in 0..=self.problem.quantities.x_order() {
+            for order in 0..=self.problem.mode.quantities.x_order() {
                 let value = dot(
                     simd,
                     &across.weights[order][..self.in_x.padded_width],
                     nodes,
                 );
-                let recent = &mut column.recent[field][order];
+                let recent = &mut recent[order];
                 recent[level % STORED_LEVELS] = value;
                 recent[level % STORED_LEVELS + STORED_LEVELS] = value;
             }
@@ -285,21 +298,33 @@ impl Interpolation<'_> {
         let half_step = self.layout.half_step;
         let mut weights = [0.0; MOST_NODES];
         let mut order_of_weights = None;
-        for (sample, quantity) in samples.iter_mut().zip(self.problem.quantities.iter()) {
+        let Mode {
+            fields, quantities, ..
+        } = &self.problem.mode;
+        let components = fields.components();
+        for (index, quantity) in quantities.iter().enumerate() {
             if order_of_weights != Some(quantity.t) {
                 self.in_t
                     .weights(simd, quantity.t, column.timing.offset, &mut weights);
                 order_of_weights = Some(quantity.t);
             }
-            let levels = &column.recent[quantity.field][quantity.x][oldest..];
-            *sample = dot(simd, &weights[..self.in_t.padded_width], levels);
-
-            // Scale the derivatives: the nodes are h/2 apart in t, and h apart in x.
+            // The nodes are h/2 apart in t, and h apart in x.
+            let mut unit = if quantity.x == 1 {
+                2.0 * half_step
+            } else {
+                1.0
+            };
             for _ in 0..quantity.t {
-                *sample /= half_step;
+                unit *= half_step;
             }
-            for _ in 0..quantity.x {
-                *sample /= 2.0 * half_step;
+            for place in 0..fields.columns.len() {
+                let vector = quantity.field * fields.columns.len() + place;
+                for channel in 0..fields.channels() {
+                    let levels =
+                        &column.recent[fields.index(vector, channel)][quantity.x][oldest..];
+                    samples[index * components + fields.component(place, channel)] =
+                        dot(simd, &weights[..self.in_t.padded_width], levels) / unit;
+                }
             }
         }
     }
@@ -312,7 +337,7 @@ fn longest_gap_in_column(grid: &Grid) -> f64 {
 
 /// An upper bound on the bytes that the interpolation buffers take at once. Points with different x
 /// and similar t need their buffers at the same time.
-pub fn memory(points: &Points, grid: &Grid) -> f64 {
+pub fn memory(points: &Points, grid: &Grid, fields: usize) -> f64 {
     /// The number of distinct x up to which all columns are simply counted as active at once.
     const FEW: usize = 100;
     let mut active = points
@@ -330,5 +355,5 @@ pub fn memory(points: &Points, grid: &Grid) -> f64 {
         }
         active = active.min(3 * bins.into_values().max().unwrap_or(0));
     }
-    (active * size_of::<ActiveColumn>()) as f64
+    (active * (size_of::<ActiveColumn>() + fields * X_ORDERS * size_of::<RecentLevels>())) as f64
 }

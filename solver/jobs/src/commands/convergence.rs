@@ -151,9 +151,9 @@ impl Study<'_> {
         let mut runs = Vec::new();
         for background in &points.set.backgrounds {
             let placed = points.placed(background, self.base);
-            runs.par_extend(background.potentials.par_iter().map(|potential| {
+            runs.par_extend(background.systems.par_iter().map(|system| {
                 let placed = placed.as_ref().map_err(Clone::clone)?;
-                let runs = solver.convergence(potential, placed, self.steps);
+                let runs = solver.convergence_of_system(system, placed, self.steps);
                 session.finish_part();
                 Ok(runs?)
             }));

@@ -179,12 +179,13 @@ fn by_evolution(
                          mode, base, field, ..
                      }: &Transform| {
         let (x0, x) = (mode.background.x_of(base)?, mode.background.x_of(field)?);
+        let potential = mode.potential()?;
         let by_radius = [base.coordinate, field.coordinate] == [Coordinate::Radius; 2];
         compute_or_split(frequencies, &|some| {
             if by_radius {
-                solver.fourier_transform(mode.potential, base.value, field.value, some)
+                solver.fourier_transform(potential, base.value, field.value, some)
             } else {
-                solver.fourier_transform_on_line(mode.potential, x0, x, some)
+                solver.fourier_transform_on_line(potential, x0, x, some)
             }
         })
     };
@@ -214,7 +215,7 @@ fn by_radial_equation(
                 session.finish_part();
                 control.check()?;
                 Ok(frequency_green(
-                    mode.potential,
+                    mode.potential()?,
                     x0.clone()?,
                     x.clone()?,
                     omega,

@@ -16,9 +16,13 @@ use crate::table::Table;
 pub const COMMAND: Command = Command {
     name: "modes",
     summary: "Modes g of the Green function, and their derivatives",
-    details: "g is 1/2 on the light cone, and 0 outside it.",
-    columns: "g, and g_t and so on for the derivatives, on the axes (l, r, t) or (l, point)",
-    examples: &["--l 2,3 --r0 6 --r 10 --t 0:100:0.5 --derivatives t,x0"],
+    details: "g is 0 outside the light cone, and 1/2 on it unless there is damping or drift.",
+    columns: "g, and g_t and so on for the derivatives, on the axes (l, r, t) or (l, point). A system adds the \
+              axes row and column, and a complex value has _real and _imag. teukolsky adds g_error",
+    examples: &[
+        "--l 2,3 --r0 6 --r 10 --t 0:100:0.5 --derivatives t,x0",
+        "--potential '[[f*6/r^2, f/r^3], [f/r^3, f*2/r^2]]' --r0 6 --t 0:50",
+    ],
     optional_axes: MODE_AXES,
     writes_folder: false,
     settings: Modes::settings,

@@ -92,15 +92,16 @@ fn run(session: &Session, request: &Potential) -> Result<Table> {
 
 /// Returns the values of [`NAMES`] for one `mode` at one radial position `place`.
 fn evaluate(mode: Mode, place: Place) -> Result<[f64; 4]> {
-    let spacetime = mode.potential.spacetime();
+    let potential = mode.potential()?;
+    let spacetime = potential.spacetime();
     let lapse = spacetime.map_or(Ok(1.0), |spacetime| spacetime.lapse(place.position()))?;
     let x = mode.background.x_of(place)?;
-    mode.potential.check_range(x..=x)?;
+    potential.check_range(x..=x)?;
     let row = [
         mode.background.radius_of(place),
         x,
         lapse,
-        mode.potential.value(x),
+        potential.value(x),
     ];
     if !row.iter().all(|value| value.is_finite()) {
         refuse!("the map between r and x does not reach this far; ask for a smaller |x|");

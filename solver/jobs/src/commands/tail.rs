@@ -1,15 +1,15 @@
 //! `tail`: the late-time tails of modes, exactly or from their expansion.
 
-use nullcone::{Estimate, ExactTail, ReggeWheeler, Zerilli, tortoise};
+use nullcone::{Estimate, ExactTail, ReggeWheeler, Teukolsky, Zerilli, tortoise};
 use rayon::prelude::*;
 use serde_json::json;
 
 use crate::cases::{Cases, compute_or_split};
 use crate::command::{Command, MODE_AXES};
+use crate::compute::equation::Equation;
 use crate::compute::mode_points::ModePoints;
 use crate::compute::mode_set::ModeSet;
 use crate::failure::Result;
-use crate::input::equation::PotentialName;
 use crate::input::place::Coordinate;
 use crate::picture::Scale;
 use crate::session::Session;
@@ -53,8 +53,6 @@ const EXACT_POINT_BYTES: f64 = 350.0;
 
 /// The tails of one built-in potential.
 struct Tails<'a> {
-    name: PotentialName,
-    spin: u32,
     base_radius: f64,
     points: &'a ModePoints,
     lags_and_radii: Vec<(f64, f64)>,
@@ -64,7 +62,6 @@ fn run(session: &Session, request: &Tail) -> Result<Table> {
     let (modes, is_exact) = (&request.modes, request.exact || !request.expansion);
     let base = Coordinate::Radius.at(modes.r0);
     let set = ModeSet::new(session, &modes.family, Some(base))?;
-    let (name, spin) = (modes.potential, set.equation.spin().unwrap_or_default());
     let (columns, working_bytes) = if is_exact {
         let at_once = set.count().min(rayon::current_num_threads());
         (
@@ -85,8 +82,6 @@ fn run(session: &Session, request: &Tail) -> Result<Table> {
     points.check_agrees(&[base])?;
 
     let tails = Tails {
-        name,
-        spin,
         base_radius: base.value,
         points: &points,
         lags_and_radii: points.field.pairs(base),
@@ -124,21 +119,20 @@ impl Tails<'_> {
     }
 
     fn add_expansion(&self, session: &Session, table: &mut Table) -> Result<()> {
-        let Self {
-            name,
-            spin,
-            base_radius,
-            ..
-        } = *self;
+        let base_radius = self.base_radius;
         table.add_parameters(json!({"expansion": true}));
         self.points.tabulate(session, table, NAMES, |l, index| {
             let (lag, radius) = self.lags_and_radii[index];
-            let tail = match name {
-                PotentialName::ReggeWheeler => {
-                    ReggeWheeler::new(spin, l)?.tail(base_radius, lag, radius)?
+            let tail = match self.points.set.equation {
+                Equation::ReggeWheeler { spin } => {
+                    ReggeWheeler::new(spin, l)?.tail(base_radius, lag, radius)
                 }
-                PotentialName::Zerilli => Zerilli::new(l)?.tail(base_radius, lag, radius)?,
-            };
+                Equation::Zerilli => Zerilli::new(l)?.tail(base_radius, lag, radius),
+                Equation::Teukolsky { spin } => {
+                    Teukolsky::new(spin, l)?.tail(base_radius, lag, radius)
+                }
+                Equation::Formulas(_) => unreachable!("the settings name a built-in potential"),
+            }?;
             Ok([tail.g, tail.g_t, tail.g_r, tail.g_r0])
         })
     }
@@ -147,12 +141,16 @@ impl Tails<'_> {
     /// point) and a radius.
     fn exact(&self, l: u32, pairs: &[(f64, f64)]) -> nullcone::Result<Vec<[Estimate; 4]>> {
         let (base_radius, control) = (self.base_radius, &self.points.field.control);
-        let tails = match self.name {
-            PotentialName::ReggeWheeler => {
-                ReggeWheeler::new(self.spin, l)?.exact_tail(base_radius, pairs, control)?
+        let tails = match self.points.set.equation {
+            Equation::ReggeWheeler { spin } => {
+                ReggeWheeler::new(spin, l)?.exact_tail(base_radius, pairs, control)
             }
-            PotentialName::Zerilli => Zerilli::new(l)?.exact_tail(base_radius, pairs, control)?,
-        };
+            Equation::Zerilli => Zerilli::new(l)?.exact_tail(base_radius, pairs, control),
+            Equation::Teukolsky { spin } => {
+                Teukolsky::new(spin, l)?.exact_tail(base_radius, pairs, control)
+            }
+            Equation::Formulas(_) => unreachable!("the settings name a built-in potential"),
+        }?;
         let row = |tail: &ExactTail| [tail.g, tail.g_t, tail.g_r, tail.g_r0];
         Ok(tails.iter().map(row).collect())
     }

@@ -1,19 +1,19 @@
 //! The wave equation of a request: a built-in potential, or formulas.
 
-use nullcone::{Formula, Potential, ReggeWheeler, Zerilli};
+use nullcone::{Formula, ReggeWheeler, System, Teukolsky, Zerilli};
 use serde_json::{Value, json};
 
 use crate::failure::{Result, refuse};
 use crate::input::equation::{Anchor, PotentialChoice, PotentialName};
+use crate::input::number::NEGATIVE_SPIN;
 use crate::settings::modes::Family;
 
-const ZERILLI_SPIN: u32 = 2;
-
-/// The potential of one mode.
-pub type ModePotential = Box<dyn Potential + Send>;
+const ZERILLI_SPIN: i32 = 2;
 
 pub enum Equation {
-    BuiltIn { name: PotentialName, spin: u32 },
+    ReggeWheeler { spin: u32 },
+    Zerilli,
+    Teukolsky { spin: i32 },
     Formulas(Box<Formulas>),
 }
 
@@ -22,8 +22,10 @@ pub struct Formulas {
     formula: Formula,
     potential: String,
     lapse: Option<String>,
+    damping: Option<String>,
+    drift: Option<String>,
     anchor: Option<Anchor>,
-    spin: Option<u32>,
+    spin: Option<i32>,
 }
 
 impl Equation {
@@ -43,14 +45,33 @@ impl Equation {
                  scalar field"
             );
         }
-        let spin = match (name, family.spin) {
-            (PotentialName::ReggeWheeler, spin) => spin.unwrap_or(0),
-            (PotentialName::Zerilli, None | Some(ZERILLI_SPIN)) => ZERILLI_SPIN,
+        if family.damping.is_some() || family.drift.is_some() {
+            refuse!(
+                "the {name} potential is fixed but for `l` and `spin`; with `damping` or `drift`, \
+                 give `potential` a formula"
+            );
+        }
+        Self::named(name, family.spin)
+    }
+
+    /// Returns the built-in equation with this `name` and `spin`.
+    pub fn named(name: PotentialName, spin: Option<i32>) -> Result<Self> {
+        Ok(match (name, spin) {
+            (PotentialName::Teukolsky, Some(spin)) => Self::Teukolsky { spin },
+            (PotentialName::Teukolsky, None) => {
+                refuse!(
+                    "Teukolsky's equation needs its spin weight: add `spin`, which is -2, -1, 1 or 2"
+                )
+            }
+            (_, Some(..0)) => refuse!("{NEGATIVE_SPIN}, but for `potential = teukolsky`"),
+            (PotentialName::ReggeWheeler, spin) => Self::ReggeWheeler {
+                spin: spin.unwrap_or(0).unsigned_abs(),
+            },
+            (PotentialName::Zerilli, None | Some(ZERILLI_SPIN)) => Self::Zerilli,
             (PotentialName::Zerilli, Some(spin)) => {
                 refuse!("the Zerilli potential has spin 2, not {spin}; leave `spin` out")
             }
-        };
-        Ok(Self::BuiltIn { name, spin })
+        })
     }
 
     fn formulas(family: &Family, potential: &str, radius: Option<f64>) -> Result<Self> {
@@ -58,6 +79,12 @@ impl Equation {
             Some(lapse) => Formula::with_lapse(lapse, potential)?,
             None => Formula::new(potential)?,
         };
+        if let Some(damping) = &family.damping {
+            formula = formula.damping(damping)?;
+        }
+        if let Some(drift) = &family.drift {
+            formula = formula.drift(drift)?;
+        }
         if let Some(Anchor { radius, x }) = family.anchor {
             formula = formula.anchor(radius, x)?;
         }
@@ -71,6 +98,8 @@ impl Equation {
             formula,
             potential: on_one_line(potential),
             lapse: family.lapse.as_deref().map(on_one_line),
+            damping: family.damping.as_deref().map(on_one_line),
+            drift: family.drift.as_deref().map(on_one_line),
             anchor: family.anchor,
             spin: family.spin,
         })))
@@ -78,14 +107,21 @@ impl Equation {
 
     pub fn depends_on_l(&self) -> bool {
         match self {
-            Self::BuiltIn { .. } => true,
             Self::Formulas(formulas) => has_parameter(&formulas.formula, "l"),
+            _ => true,
         }
     }
 
-    pub fn spin(&self) -> Option<u32> {
+    /// Whether the user has written a matrix, a damping or a drift.
+    pub fn has_matrices(&self) -> bool {
+        matches!(self, Self::Formulas(formulas) if formulas.formula.has_matrices())
+    }
+
+    pub fn spin(&self) -> Option<i32> {
         match self {
-            Self::BuiltIn { spin, .. } => Some(*spin),
+            Self::ReggeWheeler { spin } => Some(spin.cast_signed()),
+            Self::Zerilli => Some(ZERILLI_SPIN),
+            Self::Teukolsky { spin } => Some(*spin),
             Self::Formulas(formulas) => formulas.spin,
         }
     }
@@ -104,35 +140,36 @@ impl Equation {
         Ok(())
     }
 
-    /// Returns the potential of one `l`, at these `values` of the parameters.
-    pub fn potential(&self, l: u32, values: &[(&str, f64)]) -> Result<ModePotential> {
+    /// Returns the equation of one `l`, at these `values` of the parameters.
+    pub fn system(&self, l: u32, values: &[(&str, f64)]) -> Result<System> {
         Ok(match self {
-            Self::BuiltIn {
-                name: PotentialName::ReggeWheeler,
-                spin,
-            } => Box::new(ReggeWheeler::new(*spin, l)?),
-            Self::BuiltIn {
-                name: PotentialName::Zerilli,
-                ..
-            } => Box::new(Zerilli::new(l)?),
+            Self::ReggeWheeler { spin } => ReggeWheeler::new(*spin, l)?.into(),
+            Self::Zerilli => Zerilli::new(l)?.into(),
+            Self::Teukolsky { spin } => Teukolsky::new(*spin, l)?.into(),
             Self::Formulas(formulas) => {
                 let mut values = values.to_vec();
                 values.extend(formulas.spin.map(|spin| ("s", f64::from(spin))));
                 if self.depends_on_l() {
                     values.push(("l", f64::from(l)));
                 }
-                Box::new(formulas.formula.set(&values)?)
+                formulas.formula.system(&values)?
             }
         })
     }
 
     /// Returns the equation's description for a file's metadata.
     pub fn record(&self) -> Value {
+        let named =
+            |name: PotentialName| json!({"potential": name.to_string(), "spin": self.spin()});
         match self {
-            Self::BuiltIn { name, spin } => json!({"potential": name.to_string(), "spin": spin}),
+            Self::ReggeWheeler { .. } => named(PotentialName::ReggeWheeler),
+            Self::Zerilli => named(PotentialName::Zerilli),
+            Self::Teukolsky { .. } => named(PotentialName::Teukolsky),
             Self::Formulas(formulas) => json!({
                 "potential": formulas.potential,
                 "lapse": formulas.lapse,
+                "damping": formulas.damping,
+                "drift": formulas.drift,
                 "anchor": formulas.anchor.map(|anchor| [anchor.radius, anchor.x]),
                 "spin": formulas.spin,
             }),

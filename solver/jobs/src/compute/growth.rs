@@ -22,7 +22,11 @@ pub fn warn_of_growth(session: &Session, modes: &[Mode], consequence: &str) -> V
     let mut limits = *session.limits();
     limits.cells = limits.cells.min(MOST_CELLS);
     let control = session.control().clone().with_limits(limits);
-    let rate = |mode: &Mode| growth_rate(mode.potential, &control).ok().flatten();
+    let rate = |mode: &Mode| {
+        growth_rate(mode.system.as_potential()?, &control)
+            .ok()
+            .flatten()
+    };
     let rates: Vec<Option<f64>> = modes.par_iter().map(rate).collect();
 
     let mut named = Vec::new();

@@ -4,6 +4,7 @@ use nullcone::{InitialData, Solution, Solver};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use super::components::{Components, SCALED_ERROR};
 use super::derivatives::Derivatives;
 use super::growth::warn_of_growth;
 use super::mode_points::ModePoints;
@@ -23,6 +24,7 @@ pub struct ModeCalculation {
     /// The settings that a table's metadata records, apart from the potential.
     pub parameters: Value,
     derivatives: Derivatives,
+    components: Components,
     tolerance: f64,
     /// Whether the user fixed the step size and gave no tolerance, so that no error bound is
     /// enforced.
@@ -44,7 +46,9 @@ impl ModeCalculation {
     ) -> Result<Self> {
         let tolerance = settings.tolerance;
         let derivatives = Derivatives::new(&settings.derivatives);
-        let (columns, backgrounds) = (derivatives.columns(), set.backgrounds.len());
+        let components = Components::new(session, &set, settings.column.as_ref())?;
+        let columns = components.entries() * components.parts() * derivatives.columns();
+        let backgrounds = set.backgrounds.len();
         // The solver's memory estimate covers the results of one combination of formula parameters
         // only, so count the results once more.
         let copies = if backgrounds > 1 {
@@ -64,6 +68,7 @@ impl ModeCalculation {
         )?;
 
         let solver = solver(&settings.by_hand, tolerance)
+            .columns(components.columns.iter().copied())
             .derivatives(derivatives.list().iter().copied())
             .control(&shared_between(&points.field.control, backgrounds));
         let is_unchecked = settings.by_hand.step.is_some() && tolerance.is_none();
@@ -75,12 +80,15 @@ impl ModeCalculation {
         {
             growth_rates[mode.index] = rate;
         }
+        let mut parameters = parameters(&derivatives, &settings.by_hand, tolerance);
+        parameters["column"] = components.record();
         Ok(Self {
             growth_rates,
             points,
             solver,
-            parameters: parameters(&derivatives, &settings.by_hand, tolerance),
+            parameters,
             derivatives,
+            components,
             tolerance: tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE),
             is_unchecked,
         })
@@ -94,9 +102,9 @@ impl ModeCalculation {
 
     /// Starts a table with the parameters and the coordinates, but no result yet.
     pub fn start_table(&self, base: Place) -> Table {
-        let mut table = self
-            .points
-            .start_table("modes", base, &self.column_names("g"));
+        let names = self.components.all_names(&self.column_names("g"));
+        let mut table = self.points.start_table("modes", base, &names);
+        self.components.add_axes(&mut table);
         table.add_parameters(self.parameters.clone());
         table
     }
@@ -106,7 +114,7 @@ impl ModeCalculation {
     pub fn costs(&self, solver: &Solver, base: Place) -> Vec<Result<f64>> {
         let estimate = |background: &Background| {
             let points = self.points.placed(background, base)?;
-            Ok(solver.estimate(&background.potentials, &points)?)
+            Ok(solver.estimate_systems(&background.systems, &points)?)
         };
         self.points
             .set
@@ -135,12 +143,12 @@ impl ModeCalculation {
             self.points.field.control.limits().check_cells(work)?;
         }
         let solve = |background: &Background| {
-            let potentials = &background.potentials;
+            let systems = &background.systems;
             let solutions = self.points.placed(background, base).and_then(|points| {
-                compute_or_split(potentials, &|some| self.solver.solve_all(some, &points))
+                compute_or_split(systems, &|some| self.solver.solve_systems(some, &points))
             });
             solutions.unwrap_or_else(|failure| {
-                Vec::from_iter(potentials.iter().map(|_| Err(failure.clone())))
+                Vec::from_iter(systems.iter().map(|_| Err(failure.clone())))
             })
         };
         Ok(backgrounds.par_iter().flat_map_iter(solve).collect())
@@ -159,12 +167,29 @@ impl ModeCalculation {
         });
         self.record_plans(session, &mut table, &Vec::from_iter(solved));
 
-        let names = self.column_names("g");
+        let (names, components) = (self.column_names("g"), &self.components);
+        let (points, error) = (
+            table.rows() / entries.len(),
+            table.tolerance.unwrap_or(self.tolerance),
+        );
+        let solutions = entries
+            .iter()
+            .map(|entry| entry.as_ref().map(|(_, solution)| solution));
+        let bounds =
+            Vec::from_iter(solutions.flat_map(|each| components.error_bounds(each, points, error)));
         let solutions = entries
             .into_iter()
             .map(|entry| entry.map(|(_, solution)| solution));
-        let columns = columns_of(solutions, names.len(), table.rows());
-        self.points.finish_table(&mut table, &names, columns);
+        let columns = columns_of(solutions, names.len(), table.rows() * components.parts());
+        self.points.finish_table(
+            &mut table,
+            &components.value_names(&names),
+            components.split(columns),
+        );
+        if !bounds.is_empty() {
+            table.add_real(SCALED_ERROR, &table.all_axes(), bounds);
+            table.tolerance = None;
+        }
         Ok((table, is_good))
     }
 

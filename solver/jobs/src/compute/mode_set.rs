@@ -1,10 +1,10 @@
 //! The modes of a request: one equation, at each l and each combination of its parameters.
 
-use nullcone::{Points, Spacetime};
+use nullcone::{Points, Potential, Spacetime, System};
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
 
-use super::equation::{Equation, ModePotential};
+use super::equation::Equation;
 use super::parameters::{Parameter, Parameters};
 use crate::cases::{Cases, case_name};
 use crate::failure::{Result, refuse};
@@ -32,8 +32,8 @@ pub struct Background {
     pub combination: usize,
     /// The values of the varied parameters, as in "Q = 0.4". Empty if no parameter varies.
     label: String,
-    /// The potential of each l.
-    pub potentials: Vec<ModePotential>,
+    /// The equation of each l.
+    pub systems: Vec<System>,
 }
 
 /// One mode of a set.
@@ -44,7 +44,7 @@ pub struct Mode<'a> {
     pub index: usize,
     pub background: &'a Background,
     pub l: u32,
-    pub potential: &'a ModePotential,
+    pub system: &'a System,
 }
 
 impl ModeSet {
@@ -78,23 +78,23 @@ impl ModeSet {
             .limits()
             .check_points(parameters.count() as f64, l.len() as f64)?;
 
-        let potentials = |combination: usize| -> Result<Vec<ModePotential>> {
+        let systems = |combination: usize| -> Result<Vec<System>> {
             session.control().check()?;
             let values = parameters.combination(combination);
-            l.iter().map(|&l| equation.potential(l, &values)).collect()
+            l.iter().map(|&l| equation.system(l, &values)).collect()
         };
         let all: Vec<_> = (0..parameters.count())
             .into_par_iter()
-            .map(potentials)
+            .map(systems)
             .collect();
         let (mut cases, mut backgrounds) = (Cases::new(session), Vec::new());
-        for (combination, potentials) in all.into_iter().enumerate() {
+        for (combination, systems) in all.into_iter().enumerate() {
             let label = label(&parameters.varied_in(combination));
-            if let Some(potentials) = cases.add(potentials, || label.clone())? {
+            if let Some(systems) = cases.add(systems, || label.clone())? {
                 backgrounds.push(Background {
                     combination,
                     label,
-                    potentials,
+                    systems,
                 });
             }
         }
@@ -111,12 +111,12 @@ impl ModeSet {
     pub fn modes(&self) -> Vec<Mode<'_>> {
         let mut modes = Vec::new();
         for background in &self.backgrounds {
-            for (place, (&l, potential)) in self.l.iter().zip(&background.potentials).enumerate() {
+            for (place, (&l, system)) in self.l.iter().zip(&background.systems).enumerate() {
                 modes.push(Mode {
                     index: background.combination * self.l.len() + place,
                     background,
                     l,
-                    potential,
+                    system,
                 });
             }
         }
@@ -241,15 +241,15 @@ impl Background {
         let points = pairs
             .iter()
             .map(|&(lag, value)| (lag, coordinate.at(value).position()));
-        Ok(Points::at_positions(
-            &self.potentials[0],
+        Ok(Points::in_spacetime(
+            &self.spacetime(),
             base.position(),
             points,
         )?)
     }
 
     fn spacetime(&self) -> Spacetime {
-        self.potentials[0]
+        self.systems[0]
             .spacetime()
             .expect("built-in potentials and formulas have a lapse")
     }
@@ -269,7 +269,18 @@ impl Background {
     }
 }
 
-impl Mode<'_> {
+impl<'a> Mode<'a> {
+    /// Returns the mode's potential, for a job that takes no system.
+    pub fn potential(&self) -> Result<&'a dyn Potential> {
+        match self.system.as_potential() {
+            Some(potential) => Ok(potential),
+            None => refuse!(
+                "this needs one real equation with only a potential; systems and Teukolsky's \
+                 equation are for `modes` with a base point, `convergence`, `sweep` and `ringdown`"
+            ),
+        }
+    }
+
     /// Returns the mode's label for messages, as in "Q = 0.4, l = 2".
     pub fn label(&self) -> String {
         self.label_with("l")
@@ -309,11 +320,11 @@ fn multipoles(session: &Session, family: &Family, equation: &Equation) -> Result
         return Ok(vec![0]);
     };
     let mut l = session.multipoles(list)?;
-    if let Equation::BuiltIn { .. } = equation {
+    if !matches!(equation, Equation::Formulas(_)) {
         let (mut cases, mut good) = (Cases::new(session), Vec::new());
         for &l in &l {
-            let potential = cases.add(equation.potential(l, &[]), || format!("l = {l}"))?;
-            good.extend(potential.map(|_| l));
+            let system = cases.add(equation.system(l, &[]), || format!("l = {l}"))?;
+            good.extend(system.map(|_| l));
         }
         cases.finish()?;
         l = good;

@@ -36,6 +36,9 @@ pub fn run(
              formula, use an `r0` or `x0` that is far out"
         );
     }
+    if settings.column.is_some() {
+        refuse!("`column` is for a system, which `observer` does not take; leave it out");
+    }
     let set = ModeSet::new(session, &settings.family, None)?;
     let derivatives = Derivatives::new(&settings.derivatives);
 
@@ -56,8 +59,7 @@ pub fn run(
 
     let tolerance = settings.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
     let observer = name.observer().control(&control).tolerance(tolerance);
-    let solve =
-        |mode: &Mode| Ok(observer.mode(mode.potential.as_ref(), &pairs, derivatives.list())?);
+    let solve = |mode: &Mode| Ok(observer.mode(mode.potential()?, &pairs, derivatives.list())?);
     let solutions = set.arrange(
         session,
         set.modes().par_iter().map(solve).collect::<Vec<_>>(),

@@ -17,13 +17,16 @@ pub enum PotentialName {
     ReggeWheeler,
     /// The Zerilli potential, which has spin 2.
     Zerilli,
+    /// Teukolsky's equation, for the spin weight -2, -1, 1 or 2.
+    Teukolsky,
 }
 
 nullcone::named!(
     PotentialName,
     "potential",
     ReggeWheeler = "regge-wheeler",
-    Zerilli = "zerilli"
+    Zerilli = "zerilli",
+    Teukolsky = "teukolsky"
 );
 
 /// A potential, by its name or by its formula.

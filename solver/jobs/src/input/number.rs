@@ -103,10 +103,21 @@ pub fn whole(given: Given<'_>) -> Parsed<u32> {
     Ok(value as u32)
 }
 
+/// Why a potential that is not Teukolsky's takes no negative spin.
+pub const NEGATIVE_SPIN: &str =
+    "the spin must be 0, 1 or 2; the potentials depend only on its size";
+
+/// Accepts a spin weight, which is an integer of either sign.
+pub fn spin_weight(given: Given<'_>) -> Parsed<i32> {
+    let value = real(given)?;
+    let whole = (f64::from(value as i32) == value).then_some(value as i32);
+    whole.ok_or_else(|| {
+        "the spin must be 0, 1 or 2, or for Teukolsky's equation also -1 or -2".to_owned()
+    })
+}
+
 /// Accepts a spin, which must be a non-negative integer. The solver refuses one above 2.
 pub fn spin(given: Given<'_>) -> Parsed<u32> {
     real(given)?;
-    whole(given).map_err(|_| {
-        "the spin must be 0, 1 or 2; the potentials depend only on its size".to_owned()
-    })
+    whole(given).map_err(|_| NEGATIVE_SPIN.to_owned())
 }

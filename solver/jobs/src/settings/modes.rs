@@ -9,7 +9,7 @@ use super::forms::{
 use crate::failure::{Result, refuse};
 use crate::input::equation::{Anchor, Assignment, PotentialChoice, PotentialName};
 use crate::input::list::List;
-use crate::input::number::{base_point, spin};
+use crate::input::number::{base_point, spin_weight};
 use crate::input::place::{Coordinate, Place};
 use crate::input::points::PointSource;
 
@@ -19,18 +19,24 @@ pub const DEFAULT_SPIN: &str = "0, or 2 for Zerilli";
 settings! {
     /// A family of modes: one potential, at several l and several values of its parameters.
     pub struct Family {
-        /// regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters
+        /// regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
+        /// parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the
+        /// imaginary unit I
         potential: PotentialChoice = formula("NAME|FORMULA").or(PotentialChoice::default()),
         /// A formula for f = dr/dx
         lapse: Option<String> =
             formula("FORMULA").by_default("1 - 2/r, or 1 if the potential is in x alone"),
+        /// A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g
+        damping: Option<String> = formula("FORMULA").by_default("0"),
+        /// A formula or a matrix for the B of that equation
+        drift: Option<String> = formula("FORMULA").by_default("0"),
         /// The values of the formulas' parameters, as in `set = Q=0.4,0.8`. A parameter with
         /// several values adds a column
         set: Vec<Assignment> = assignments(),
         /// A radius and its x. A `lapse` needs them wherever x is used
         anchor: Option<Anchor> = pair_by(Anchor::read, "R,X"),
-        /// 0, 1 or 2. In a formula it is the parameter s
-        spin: Option<u32> = number_by(spin, "S").by_default(DEFAULT_SPIN),
+        /// 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s
+        spin: Option<i32> = number_by(spin_weight, "S").by_default(DEFAULT_SPIN),
         /// Multipole numbers. A formula without l needs none
         l: Option<List> = list(),
     }
@@ -115,6 +121,9 @@ settings! {
         field: Field = group(),
         /// Derivatives of g. Each joins up to three of t, x, x0, r and r0 with _, as in t,x0,t_x0
         derivatives: Vec<Derivative> = names(),
+        /// The columns of a system's g to compute, counted from 1. Column j is the response to an
+        /// impulse in row j
+        column: Option<List> = list().by_default("all"),
         /// The absolute error allowed in g at every point
         tolerance: Option<f64> = real("E").showing(&Solver::DEFAULT_TOLERANCE),
         by_hand: ByHand = group(),
@@ -126,7 +135,7 @@ settings! {
     pub struct BuiltInModes {
         /// The potential
         potential: PotentialName = word(PotentialName::WORDS).or(PotentialName::default()),
-        family: Family = group_without(&["potential", "lapse", "set", "anchor"]),
+        family: Family = group_without(&["potential", "lapse", "damping", "drift", "set", "anchor"]),
         /// The radius of the base point
         r0: f64 = real("R").required(),
         field: Field = group_without(&["x"]),

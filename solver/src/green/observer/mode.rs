@@ -8,12 +8,14 @@ use crate::radial::branch_cut::LATEST;
 use crate::spacetime::schwarzschild::{FARTHEST, spacetime};
 use crate::wave::distant::points::DistantPoint;
 use crate::wave::distant::{DistantRun, LEAST_PATCH_ERROR};
-use crate::wave::initial_data::readout::PointReadout;
+use crate::wave::problem::Mode;
+use crate::wave::problem::assembly::{Assembly, Component};
 use crate::wave::problem::coordinates::{Null, Side};
-use crate::wave::problem::derivative::{BothPoints, Derivative, LocalCoefficients};
-use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::derivative::Derivative;
+use crate::wave::problem::potential::Potential;
 use crate::wave::problem::quantities::Samples;
 use crate::wave::problem::radial_map::Position;
+use crate::wave::problem::system::Equation;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 
@@ -63,7 +65,7 @@ impl Observer {
         let tolerance = self.tolerance.unwrap_or(Solver::DEFAULT_TOLERANCE);
         require_tolerance(tolerance)?;
         let derivatives = [&[Derivative::NONE], derivatives].concat();
-        let quantities = &Derivative::quantities_for(&derivatives);
+        let mode = &Mode::new(Equation::Scalar(potential), None, &derivatives)?;
         require!(
             !derivatives.iter().any(|derivative| derivative.is_in_base()),
             "an observer has no x0 or r0 to differentiate in; use t, x and r"
@@ -72,22 +74,20 @@ impl Observer {
         limits.check_l(potential.multipole().unwrap_or(0))?;
         limits.check_points(
             points.len() as f64,
-            COPIES_OF_SAMPLES * quantities.len() as f64,
+            COPIES_OF_SAMPLES * mode.quantities.len() as f64,
         )?;
 
         let behind = self.points_behind_front(points)?;
         let places = Vec::from_iter(behind.iter().map(|point| point.on_line));
-        let reading = PointReadout {
-            potential,
-            quantities,
-        };
-        let (samples, error) = self.checked_samples(reading, &places, tolerance)?;
+        let (samples, error) = self.checked_samples(mode, &places, tolerance)?;
 
         let mut columns = vec![vec![0.0; points.len()]; derivatives.len()];
+        let mut at = Assembly::new(&mode.matrices);
         for (slot, point) in behind.iter().enumerate() {
-            let at = surroundings(potential, point.on_line.x, point.position);
+            at.at_field = mode.matrices.at(point.on_line.x);
+            at.lapses.field = spacetime().0.lapse(point.position);
             for (column, &derivative) in columns.iter_mut().zip(&derivatives) {
-                column[point.index] = assemble(derivative, &at, reading, samples.at(slot))?;
+                column[point.index] = assemble(derivative, &at, mode, samples.at(slot))?;
             }
             if point.depth == 0.0 {
                 // The first column is the mode g itself.
@@ -95,12 +95,9 @@ impl Observer {
             }
         }
         Ok(Solution {
-            derivatives,
             columns,
-            check: Vec::new(),
             error,
-            plan: None,
-            collocated_depth: f64::INFINITY,
+            ..Solution::empty(mode, derivatives)
         })
     }
 
@@ -154,19 +151,20 @@ impl Observer {
     /// `tolerance`. Returns the samples and their error.
     fn checked_samples(
         &self,
-        reading: PointReadout,
+        mode: &Mode,
         places: &[DistantPoint],
         tolerance: f64,
     ) -> Result<(Samples, f64)> {
-        let order = reading.quantities.highest_order() as i32;
+        let order = mode.quantities.highest_order() as i32;
         let first = FRACTION_OF_TOLERANCE * FRACTION_PER_DERIVATIVE.powi(order) * tolerance;
         let mut accuracy = first.min(LOOSEST);
         loop {
             let runs = Runs::make(|is_check| {
-                let distant = DistantRun::new(reading.potential, self.side, accuracy, is_check)?;
-                distant.samples(reading, places, &self.control)
+                let distant =
+                    DistantRun::new(mode.matrices.functions[0], self.side, accuracy, is_check)?;
+                distant.samples(mode, places, &self.control)
             })?;
-            let error = scaled_difference(&runs, places.len(), reading.quantities.len());
+            let error = scaled_difference(&runs, places.len(), mode.quantities.len());
             if error <= tolerance {
                 return Ok((runs.run, error));
             }
@@ -193,30 +191,12 @@ fn scaled_difference(runs: &Runs<Samples>, points: usize, quantities: usize) -> 
     }))
 }
 
-/// The potential U and lapse f at a field point. The base point's are left at their defaults, since
-/// an observer's mode has no derivatives in the base point.
-fn surroundings(potential: &dyn Potential, x: f64, position: Position) -> BothPoints {
-    let [value, potential_slope] = taylor(potential, x);
-    BothPoints {
-        field: LocalCoefficients {
-            potential: value,
-            potential_slope,
-            lapse: spacetime().0.lapse(position),
-        },
-        base: LocalCoefficients::default(),
-    }
-}
-
-fn assemble(
-    derivative: Derivative,
-    at: &BothPoints,
-    reading: PointReadout,
-    samples: &[f64],
-) -> Result<f64> {
-    let mut sampled = |quantity| samples[reading.quantities.position(quantity)];
+/// One `derivative` of a `mode` at a point that has these `samples`, and the equation `at`.
+fn assemble(derivative: Derivative, at: &Assembly, mode: &Mode, samples: &[f64]) -> Result<f64> {
+    let mut sampled = |quantity, _| samples[mode.quantities.position(quantity)];
     // No derivative is in r0, so the lapse of the base point is given as 1.
-    let divisor = derivative.divisor(at.field.lapse.value, 1.0);
-    let value = derivative.assemble(at, &mut sampled) / divisor;
+    let divisor = derivative.divisor(at.lapses.field.value, 1.0);
+    let value = at.assemble(derivative, Component::default(), &mut sampled) / divisor;
     require!(
         divisor.is_normal() && value.is_finite(),
         "g_{derivative} is past the range of a double where f is so small; differentiate in x"

@@ -36,6 +36,7 @@ use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
+use crate::wave::problem::system::Equation;
 use crate::wave::solve::batch::ModeRequest;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
@@ -138,7 +139,7 @@ impl<'a> SampledSector<'a> {
 
     fn request(&self) -> ModeRequest<'_> {
         ModeRequest {
-            potential: self.potential.as_ref(),
+            equation: Equation::Scalar(self.potential.as_ref()),
             points: &self.points,
         }
     }

@@ -19,6 +19,7 @@ use crate::spacetime::light_ring::ringing_time;
 use crate::spacetime::schwarzschild::lapse;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
+use crate::wave::problem::system::Equation;
 use crate::wave::solve::batch::ModeRequest;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
@@ -129,7 +130,7 @@ impl<'a> RadiusModes<'a> {
             .map(|index| end * f64::from(index) / f64::from(POINTS_IN_ESTIMATE));
         let places = lags.map(|lag| (lag, worldline.event(lag).radius));
         let job = ModeRequest {
-            potential: &Sector::of(l, l).potential(),
+            equation: Equation::Scalar(&Sector::of(l, l).potential()),
             points: &Points::new(self.particle.radius, places)?,
         };
         solver(tolerance, control).estimate_each(&[job, job])
@@ -170,7 +171,7 @@ impl<'a> RadiusModes<'a> {
             }
         }
         let jobs = Vec::from_iter(evolved.iter().map(|one| ModeRequest {
-            potential: one.potential.as_ref(),
+            equation: Equation::Scalar(one.potential.as_ref()),
             points: &one.sampled.points,
         }));
 

@@ -18,6 +18,7 @@ use crate::observables::past::{Node, Past, Track};
 use crate::spacetime::light_ring::ringing_time;
 use crate::spacetime::potentials::ReggeWheeler;
 use crate::wave::problem::points::Points;
+use crate::wave::problem::system::Equation;
 use crate::wave::solve::batch::ModeRequest;
 use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
@@ -175,7 +176,7 @@ impl<'a> ModeIntegrals<'a> {
             }
         }
         let job = ModeRequest {
-            potential: &ReggeWheeler::new(0, l)?,
+            equation: Equation::Scalar(&ReggeWheeler::new(0, l)?),
             points: &Points::new(self.base_radius, places)?,
         };
         self.solver(self.control).estimate_each(&[job])
@@ -238,7 +239,7 @@ impl<'a> ModeIntegrals<'a> {
         let jobs: Vec<ModeRequest> = sampled
             .iter()
             .map(|one| ModeRequest {
-                potential: &one.potential,
+                equation: Equation::Scalar(&one.potential),
                 points: &one.points,
             })
             .collect();

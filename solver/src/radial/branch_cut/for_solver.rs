@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{BranchCut, LATEST, LatePoint};
 use crate::control::Control;
 use crate::error::Result;
+use crate::numerics::estimate::Estimate;
 use crate::spacetime::light_ring::{BARRIER_WIDTH, PEAK_X};
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::spacetime::schwarzschild::Place;
@@ -63,18 +64,10 @@ impl TailSource for BranchCut {
     }
 
     fn samples(&self, request: &TailRequest, control: &Control) -> Result<TailSamples> {
-        let Selected { slots, points } = self.worth_computing(request);
         let base = Place::at(request.points.base);
-        let tails = self.tail(base, &points, request.quantities, control)?;
-
-        let mut samples = TailSamples::zeros(request);
-        for (slot, tails) in slots
-            .into_iter()
-            .zip(tails.chunks(request.quantities.len()))
-        {
-            samples.set(slot, tails);
-        }
-        Ok(samples)
+        self.samples_by(request, |points| {
+            self.tail(base, points, request.quantities, control)
+        })
     }
 
     fn exponentials(
@@ -88,6 +81,24 @@ impl TailSource for BranchCut {
 }
 
 impl BranchCut {
+    /// The samples of a `request`. `tails` computes them at the points where they are not negligible.
+    pub(super) fn samples_by(
+        &self,
+        request: &TailRequest,
+        tails: impl FnOnce(&[LatePoint]) -> Result<Vec<Estimate>>,
+    ) -> Result<TailSamples> {
+        let Selected { slots, points } = self.worth_computing(request);
+        let mut samples = TailSamples::zeros(request);
+        let for_each_point = request.quantities.len() * request.components;
+        for (slot, tails) in slots
+            .into_iter()
+            .zip(tails(&points)?.chunks(for_each_point))
+        {
+            samples.set(slot, tails);
+        }
+        Ok(samples)
+    }
+
     fn worth_computing(&self, request: &TailRequest) -> Selected {
         let base = Place::at(request.points.base);
         let (mut slots, mut points) = (Vec::new(), Vec::new());
@@ -128,12 +139,16 @@ impl BranchCut {
 mod tests {
     use super::*;
     use crate::radial::schwarzschild::RadialMode;
-    use crate::wave::problem::derivative::Derivative;
+    use crate::wave::problem::quantities::{G, Quantities, Quantity};
 
     #[test]
     fn no_tail_is_above_its_envelope() {
         let mut random = fastrand::Rng::with_seed(1);
-        let quantities = Derivative::quantities_for(&[Derivative::NONE]);
+        let quantities = Quantities::new(vec![Quantity {
+            t: 0,
+            x: 0,
+            field: G,
+        }]);
         for _ in 0..12 {
             let l = random.u32(ALWAYS_UP_TO..40);
             let mode = match random.u32(0..4) {

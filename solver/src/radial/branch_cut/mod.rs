@@ -19,12 +19,14 @@
 //! | [`integrand`] | The factors at one k |
 //! | [`sums`] | The trapezoid rule, with its error |
 //! | [`for_solver`] | Where the solver may take the tail for the whole mode |
+//! | [`teukolsky`] | The tail of Teukolsky's equation, from these |
 //! | [`for_observer`] | The tail for a base point at infinity or on the horizon |
 
 mod for_observer;
 mod for_solver;
 mod integrand;
 mod sums;
+mod teukolsky;
 
 use std::ops::Range;
 

@@ -1,10 +1,11 @@
 //! Quasinormal frequencies, fitted to the ring-down of a mode.
 //!
-//! In: a potential, or a series of one's own. Out: the poles that can be trusted, with their
+//! In: a potential, a system, or a series of one's own. Out: the poles that can be trusted, with their
 //! errors. [`window`] evolves the mode, [`series`] prepares a series, and [`fit`](mod@fit) finds
 //! the poles in either.
 
 mod fit;
+mod mean_potential;
 mod series;
 mod trust;
 mod window;
@@ -13,12 +14,19 @@ use num_complex::Complex64;
 
 pub use self::fit::Pole;
 use self::fit::{Fit, TimeSeries, fit};
+use self::mean_potential::MeanPotential;
 use self::series::fit_series;
+use self::window::SampledMode;
 use super::barrier::Barrier;
 use super::growth::growth_rate;
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::numerics::pencil::Sample;
+use crate::wave::problem::coordinates::Sides;
+use crate::wave::problem::matrices::Matrices;
 use crate::wave::problem::potential::Potential;
+use crate::wave::problem::profile::PotentialProfile;
+use crate::wave::problem::system::{Equation, System};
 
 /// The phase, in radians, over a round trip across the potential's core, below which a pole counts
 /// as low-frequency. Such a pole is dropped if the window is too short for those round trips.
@@ -56,14 +64,54 @@ impl Ringdown {
     /// U, so they suit any units. If U has a second bump or step, the window starts after its first
     /// echo.
     pub fn new(potential: &dyn Potential, control: &Control) -> Result<Self> {
-        let Some(barrier) = Barrier::find(potential)? else {
-            return Err(Error::Invalid(
-                "U is the same everywhere, so nothing rings; give it a barrier or a well"
-                    .to_owned(),
-            ));
-        };
+        let barrier = find_barrier(potential)?;
         let growth = growth_rate(potential, control)?;
-        let sampled = window::record(potential, &barrier, growth.unwrap_or(0.0), control)?;
+        let (equation, rate) = (Equation::Scalar(potential), growth.unwrap_or(0.0));
+        let sampled = window::record(equation, |value| value.re, &barrier, rate, control)?;
+        Ok(Self::of_mode(sampled, &barrier, growth))
+    }
+
+    /// Evolves the mode of a `system` to round-off, and fits its trace, as [`new`](Self::new) does
+    /// the mode of a potential.
+    ///
+    /// The poles of all the system's families come in one list. Those of a complex system are as in
+    /// [`of_complex_series`](Self::of_complex_series). An instability is found only if it shows
+    /// within the window.
+    pub fn of_system(system: &System, control: &Control) -> Result<Self> {
+        // Teukolsky's equation has the poles of the Regge-Wheeler equation that is evolved for it.
+        if system.as_potential().is_some() || system.transformation.is_some() {
+            return Self::new(&*system.functions[0], control);
+        }
+        match system.is_complex {
+            true => Self::of_trace(system, |value| value, control),
+            false => Self::of_trace(system, |value| value.re, control),
+        }
+    }
+
+    /// Fits the trace of a `system`'s mode, which `convert` turns into samples.
+    fn of_trace<T: Sample>(
+        system: &System,
+        convert: fn(Complex64) -> T,
+        control: &Control,
+    ) -> Result<Self> {
+        let matrices = Matrices::new(system.into());
+        let mut barrier = find_barrier(&MeanPotential(&matrices))?;
+        let range = Sides::between(barrier.place, barrier.place)
+            .widened(barrier.round_trip / 2.0 + barrier.length);
+        let profile = PotentialProfile::of_equation(&matrices, barrier.place, range)?;
+        barrier.frequency = barrier.frequency.max(profile.extremes(range).height.sqrt());
+
+        let record =
+            |growth: f64| window::record(system.into(), convert, &barrier, growth, control);
+        let mut sampled = record(0.0)?;
+        if let Some(growth) = sampled.apparent_growth() {
+            sampled = record(growth)?;
+        }
+        Ok(Self::of_mode(sampled, &barrier, None))
+    }
+
+    /// Fits a mode that was `sampled` beside a `barrier`, and adds the pole of a known `growth` rate.
+    fn of_mode<T: Sample>(sampled: SampledMode<T>, barrier: &Barrier, growth: Option<f64>) -> Self {
         let mut found = fit(
             &sampled.signal,
             Some(&sampled.check_signal),
@@ -73,15 +121,17 @@ impl Ringdown {
             // A low-frequency pole depends on all of the potential U. If it is fitted before waves
             // have crossed the whole core, it belongs to only a part of U, so it is dropped.
             let slowest = SLOW_PHASE / barrier.round_trip;
-            found.trusted.retain(|pole| pole.frequency.re > slowest);
+            found
+                .trusted
+                .retain(|pole| pole.frequency.re.abs() > slowest);
         }
         if let Some(rate) = growth {
             add_if_missing(&mut found.trusted, rate);
         }
-        Ok(Self {
+        Self {
             has_cavity: barrier.has_cavity,
             ..Self::sorted(found, sampled.signal, Some(barrier.place))
-        })
+        }
     }
 
     /// Fits a series of one's own, whose `values` are at evenly spaced `times`.
@@ -116,19 +166,11 @@ impl Ringdown {
     /// ```
     pub fn of_complex_series(times: &[f64], values: &[Complex64]) -> Result<Self> {
         let (found, signal) = fit_series(times, values)?;
-        let part = |of: fn(&Complex64) -> f64| Vec::from_iter(signal.values.iter().map(of));
-        let real = TimeSeries {
-            start: signal.start,
-            step: signal.step,
-            values: part(|value| value.re),
-        };
-        Ok(Self {
-            imaginary_values: Some(part(|value| value.im)),
-            ..Self::sorted(found, real, None)
-        })
+        Ok(Self::sorted(found, signal, None))
     }
 
-    fn sorted(fit: Fit, signal: TimeSeries, x: Option<f64>) -> Self {
+    fn sorted<T: Sample>(fit: Fit, signal: TimeSeries<T>, x: Option<f64>) -> Self {
+        let part = |of: fn(T) -> f64| Vec::from_iter(signal.values.iter().copied().map(of));
         let mut poles = fit.trusted;
         // A damping rate smaller than its error counts as zero, so trapped modes sort by frequency.
         let damping = |pole: &Pole| {
@@ -146,8 +188,12 @@ impl Ringdown {
             poles,
             doubtful: fit.doubtful,
             has_cavity: false,
-            signal,
-            imaginary_values: None,
+            signal: TimeSeries {
+                start: signal.start,
+                step: signal.step,
+                values: part(T::real),
+            },
+            imaginary_values: (!T::IS_REAL).then(|| part(T::imaginary)),
             x,
         }
     }
@@ -208,6 +254,11 @@ impl Ringdown {
             .map(|pole| pole.amplitude * (phase * pole.frequency).exp())
             .sum()
     }
+}
+
+fn find_barrier(potential: &dyn Potential) -> Result<Barrier> {
+    let message = "U is the same everywhere, so nothing rings; give it a barrier or a well";
+    Barrier::find(potential)?.ok_or_else(|| Error::Invalid(message.to_owned()))
 }
 
 /// Adds the pole that grows at this `rate` to the fitted `poles`, unless it is among them. A mode

@@ -1,12 +1,16 @@
 //! The position and times at which a mode is sampled for its ring-down, set by the barrier's
 //! scales.
 
+use num_complex::Complex64;
+
 use super::fit::{Settings, TimeSeries};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::numerics::pencil::Sample;
+use crate::numerics::series::largest;
 use crate::radial::barrier::Barrier;
 use crate::wave::problem::points::Points;
-use crate::wave::problem::potential::Potential;
+use crate::wave::problem::system::Equation;
 use crate::wave::solve::solver::Solver;
 
 /// The usual duration of the fitting window, in units of the barrier's length scale. By its end the
@@ -43,9 +47,9 @@ pub const LEAST_SMOOTH_ERROR: f64 = 4e-13;
 
 /// The time series of a mode near its barrier, from the solver's main run and from its
 /// error-checking run.
-pub struct SampledMode {
-    pub signal: TimeSeries,
-    pub check_signal: TimeSeries,
+pub struct SampledMode<T> {
+    pub signal: TimeSeries<T>,
+    pub check_signal: TimeSeries<T>,
     pub settings: Settings,
     /// Whether the window is long enough for low-frequency waves to cross the potential's core and
     /// return.
@@ -91,13 +95,30 @@ impl Window {
     }
 }
 
-/// Evolves a mode whose `growth` rate is known, and samples it beside its `barrier`.
-pub fn record(
-    potential: &dyn Potential,
+impl<T: Sample> SampledMode<T> {
+    /// The rate at which the signal grows from the first quarter of its window to the last, if it
+    /// clearly does.
+    pub fn apparent_growth(&self) -> Option<f64> {
+        /// The least factor by which a signal must grow for its growth to be divided out.
+        const CLEAR_GROWTH: f64 = 10.0;
+        let TimeSeries { step, values, .. } = &self.signal;
+        let (quarter, size) = (values.len() / 4, |values: &[T]| {
+            largest(values.iter().map(|value| value.modulus()))
+        });
+        let ratio = size(&values[3 * quarter..]) / size(&values[..quarter]);
+        (ratio > CLEAR_GROWTH).then(|| ratio.ln() / (step * (3 * quarter) as f64))
+    }
+}
+
+/// Evolves a mode whose `growth` rate is known, and samples it beside its `barrier`. For a system the
+/// signal is the trace of the mode, which `convert` turns into a sample.
+pub fn record<T: Sample>(
+    equation: Equation,
+    convert: fn(Complex64) -> T,
     barrier: &Barrier,
     growth: f64,
     control: &Control,
-) -> Result<SampledMode> {
+) -> Result<SampledMode<T>> {
     let Window {
         start,
         step,
@@ -113,13 +134,23 @@ pub fn record(
     points.extend((0..count).map(|index| (start + step * index as f64, x)));
     points.extend((0..check_count).map(|index| (start + check_step * index as f64, x)));
     let solver = Solver::new().control(control).keeping_check(TOLERANCE);
-    let solution = solver.solve(potential, &Points::on_line(x, points)?)?;
-    let (run, check) = (solution.values(), &solution.check[0]);
+    let solution = solver.solve_equation(equation, &Points::on_line(x, points)?)?;
+    let trace = |values: &[f64], point: usize| {
+        let diagonal = solution.mode_columns.iter();
+        convert(
+            diagonal
+                .map(|&row| solution.entry_in(values, point, row, row))
+                .sum(),
+        )
+    };
+    let [run, check] = [solution.values(), &solution.check[0]]
+        .map(|values| Vec::from_iter((0..count + check_count).map(|point| trace(values, point))));
 
     let mut smooth_error = LEAST_SMOOTH_ERROR;
     for index in 0..count {
         let difference = run[index] - check[index];
-        smooth_error = smooth_error.max(difference.abs() * (-growth * step * index as f64).exp());
+        smooth_error =
+            smooth_error.max(difference.modulus() * (-growth * step * index as f64).exp());
     }
 
     Ok(SampledMode {

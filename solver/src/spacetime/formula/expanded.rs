@@ -3,12 +3,14 @@
 use std::cell::RefCell;
 use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::anchor::Anchor;
 use super::arithmetic::{BoundFormula, Compiled};
 use super::map::TortoiseMap;
-use super::potential::{FormulaPotential, MapCache};
+use super::potential::{FormulaPotential, MapCache, check_mass_is_one};
 use crate::wave::problem::closed_form::ClosedForm;
+use crate::wave::problem::system::{Entry, Function, System};
 
 /// The number of recent parameter sets whose potentials each thread caches for each formula.
 const CACHED_MODES: usize = 16;
@@ -22,9 +24,9 @@ pub struct Expanded {
     pub potential: Compiled,
     /// The point that fixes the constant in x. If it is `None`, a default is searched for.
     pub anchor: Option<Anchor>,
-    /// Whether no lapse was given for a potential in r.
+    /// Whether the formula must vanish at r = 2, since no lapse was given.
     pub has_default_lapse: bool,
-    /// The index of the parameter M, if there is one.
+    /// The index of the parameter M, if there is one and it must be 1.
     pub mass: Option<usize>,
     /// The closed form of the Hadamard coefficients V_k, if there is one.
     pub closed_form: Option<&'static nullcone_generated::ClosedForm>,
@@ -59,7 +61,7 @@ impl Expanded {
                     return mode.potential.clone();
                 }
             }
-            let potential = Rc::new(self.bind(parameters, &mut kept.maps));
+            let potential = Rc::new(self.bind(parameters, None, &mut kept.maps));
             kept.modes.push_front(CachedMode {
                 parameters: parameters.to_vec(),
                 potential: potential.clone(),
@@ -75,17 +77,36 @@ impl Expanded {
             .map(|table| ClosedForm::new(table, parameters))
     }
 
-    fn bind(&self, parameters: &[f64], maps: &mut MapCache) -> FormulaPotential {
+    /// The system of this `size` with these `entries`, each of which names one of the `functions`.
+    pub fn system(
+        size: usize,
+        functions: &[Self],
+        entries: &[Entry],
+        parameters: &[f64],
+        multipole: Option<u32>,
+    ) -> System {
+        let mut maps = MapCache::default();
+        let bind =
+            |function: &Self| Arc::new(function.bind(parameters, multipole, &mut maps)) as Function;
+        System::of(size, functions.iter().map(bind).collect(), entries.to_vec())
+    }
+
+    fn bind(
+        &self,
+        parameters: &[f64],
+        multipole: Option<u32>,
+        maps: &mut MapCache,
+    ) -> FormulaPotential {
         let lapse = BoundFormula::compiled(&self.lapse, parameters);
         let map = match maps.find(&lapse) {
             Some(map) => map,
             None => maps.keep(TortoiseMap::new(lapse, self.anchor)),
         };
         let steps = BoundFormula::compiled(&self.potential, parameters);
-        let mut potential = FormulaPotential::new(map, steps, None);
-        if self.has_default_lapse {
-            let mass = self.mass.map(|index| parameters[index]);
-            potential.refusal = potential.check_suits_default_lapse(mass).err();
+        let mut potential = FormulaPotential::new(map, steps, multipole);
+        potential.refusal = check_mass_is_one(self.mass.map(|index| parameters[index])).err();
+        if self.has_default_lapse && potential.refusal.is_none() {
+            potential.refusal = potential.check_suits_default_lapse().err();
         }
         potential
     }

@@ -1,15 +1,16 @@
 //! Formulas that are read while a program runs.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use nullcone_formula::{Equation, Geometry, MASS, Operation, Program, Setting};
+use nullcone_formula::{Geometry, MASS, Operation, Program, Setting, System as Parsed, Texts};
 
 use super::anchor::Anchor;
 use super::arithmetic::BoundFormula;
 use super::map::TortoiseMap;
-use super::potential::{FormulaPotential, MapCache};
+use super::potential::{FormulaPotential, MapCache, check_mass_is_one};
 use crate::error::{Error, Result, require};
 use crate::wave::problem::radial_map::RadialMap;
+use crate::wave::problem::system::{Entry, Function, System};
 
 /// The parameter that is the multipole number.
 const MULTIPOLE: &str = "l";
@@ -31,8 +32,8 @@ const MULTIPOLE: &str = "l";
 /// ```
 #[derive(Debug)]
 pub struct Formula {
-    /// The parsed lapse and potential, with every parameter still a symbol.
-    equation: Equation,
+    /// The parsed formulas, with every parameter still a symbol.
+    parsed: Parsed,
     anchor: Option<Anchor>,
     /// A radius that selects the static region, for when the outermost region may not be wanted.
     region: Option<f64>,
@@ -45,17 +46,51 @@ impl Formula {
     /// [`set`](Self::set) refuses a potential in r that seems to belong to another lapse: one that
     /// does not vanish at r = 2, or has a parameter M other than 1.
     pub fn new(potential: &str) -> Result<Self> {
-        Self::read(None, potential)
+        Self::read(Texts {
+            potential,
+            ..Texts::default()
+        })
     }
 
     /// A `potential` with its own `lapse`. For `-A dt^2 + dr^2/B`, the lapse is `sqrt(A B)`.
     pub fn with_lapse(lapse: &str, potential: &str) -> Result<Self> {
-        Self::read(Some(lapse), potential)
+        Self::read(Texts {
+            lapse: Some(lapse),
+            potential,
+            ..Texts::default()
+        })
     }
 
-    fn read(lapse: Option<&str>, potential: &str) -> Result<Self> {
-        let equation = parse(lapse, potential, &[])?;
-        for step in Program::for_lapse(&equation).tape().steps {
+    /// Adds the `damping` A of a [system](Self::system).
+    pub fn damping(self, damping: &str) -> Result<Self> {
+        self.with_texts(Texts {
+            damping: Some(damping),
+            ..self.parsed.texts()
+        })
+    }
+
+    /// Adds the `drift` B of a [system](Self::system).
+    pub fn drift(self, drift: &str) -> Result<Self> {
+        self.with_texts(Texts {
+            drift: Some(drift),
+            ..self.parsed.texts()
+        })
+    }
+
+    /// The formula with other `texts`, but with the anchor and the region that the user chose.
+    fn with_texts(&self, texts: Texts) -> Result<Self> {
+        let read = Self::read(texts)?;
+        Ok(Self {
+            anchor: read.anchor.or(self.anchor),
+            region: self.region,
+            ..read
+        })
+    }
+
+    fn read(texts: Texts) -> Result<Self> {
+        let parsed = parse(texts, &[])?;
+        let equation = &parsed.first;
+        for step in Program::for_lapse(equation).tape().steps {
             if let Operation::Parameter(index) = step.operation {
                 require!(
                     equation.parameters[index] != MULTIPOLE,
@@ -71,7 +106,7 @@ impl Formula {
             Geometry::Lapse => None,
         };
         Ok(Self {
-            equation,
+            parsed,
             anchor,
             region: None,
             maps: Mutex::default(),
@@ -83,7 +118,7 @@ impl Formula {
     /// An anchor is required if the potential uses x and has its own lapse.
     pub fn anchor(self, radius: f64, x: f64) -> Result<Self> {
         require!(
-            self.equation.geometry == Geometry::Lapse,
+            self.parsed.first.geometry == Geometry::Lapse,
             "`anchor` is for a lapse of your own; give `lapse`, or leave it out"
         );
         require!(
@@ -110,7 +145,7 @@ impl Formula {
 
     /// The names that need a value, in the order in which they first appear. `l` is one of them.
     pub fn parameters(&self) -> &[String] {
-        &self.equation.parameters
+        &self.parsed.first.parameters
     }
 
     /// The potential with these `values` for all its parameters.
@@ -118,9 +153,62 @@ impl Formula {
     /// A value stands for the shortest decimal that gives it, as if that had been written in its
     /// place. `l` must be a whole number.
     pub fn set(&self, values: &[(&str, f64)]) -> Result<FormulaPotential> {
+        let (parsed, mut functions) = self.bind(values)?;
+        require!(
+            parsed.is_real_scalar(),
+            "these formulas have a matrix, a damping, a drift or the imaginary unit I; call \
+             Formula::system in place of Formula::set"
+        );
+        Ok(functions.remove(0))
+    }
+
+    /// The [`System`] with these `values` for all its parameters, as in [`set`](Self::set).
+    ///
+    /// The potential, the damping and the drift may each be a matrix, written as a list of rows. One
+    /// that is not stands for a multiple of the unit matrix. `I` is the imaginary unit, unless it is
+    /// set or defined. A definition holds only in its own formula, or in all if it is in the lapse.
+    ///
+    /// ```
+    /// use nullcone::{Formula, Points, Solver};
+    ///
+    /// let potential = "f*(l*(l+1)/r^2 + diff(f)/r) - (q*Q/r)^2";
+    /// let charged = Formula::with_lapse("1 - 2/r + Q^2/r^2", potential)?.damping("I*q*Q/r")?;
+    /// let system = charged.system(&[("Q", 0.8), ("q", 0.5), ("l", 1.0)])?;
+    /// let points = Points::for_system(&system, 6.0, [(25.0, 10.0)])?;
+    /// let g = Solver::new().solve_system(&system, &points)?.entry(0, 0, 0);
+    /// assert!(g.im.abs() > 0.01);
+    /// # Ok::<(), nullcone::Error>(())
+    /// ```
+    pub fn system(&self, values: &[(&str, f64)]) -> Result<System> {
+        let (parsed, functions) = self.bind(values)?;
+        let entries = parsed
+            .entries
+            .iter()
+            .zip(parsed.functions().1)
+            .map(|(entry, function)| Entry {
+                is_imaginary: entry.is_imaginary,
+                ..Entry::real(entry.matrix, entry.row, entry.column, function)
+            });
+        let functions = functions
+            .into_iter()
+            .map(|function| Arc::new(function) as Function);
+        let mut system = System::of(parsed.size, functions.collect(), entries.collect());
+        // A system stays complex where a parameter's value makes its imaginary parts vanish.
+        system.is_complex |=
+            self.parsed.is_complex() && values.iter().all(|&(name, _)| name != "I");
+        Ok(system)
+    }
+
+    /// Whether a formula is written as a matrix, or there is a damping or a drift.
+    pub fn has_matrices(&self) -> bool {
+        self.parsed.has_matrices
+    }
+
+    /// The formulas with these `values` for their parameters, and each of their real functions.
+    fn bind(&self, values: &[(&str, f64)]) -> Result<(Parsed, Vec<FormulaPotential>)> {
         self.check_names(values)?;
         require!(
-            self.anchor.is_some() || !self.equation.uses_both_coordinates(),
+            self.anchor.is_some() || !self.parsed.uses_both_coordinates(),
             "x is used, and this lapse fixes it only up to a constant; add `anchor`, which is a \
              radius and its x"
         );
@@ -138,11 +226,10 @@ impl Formula {
             }
         }
 
-        let own = &self.equation;
-        let lapse = (own.geometry == Geometry::Lapse).then_some(own.lapse_text.as_str());
-        let equation = parse(lapse, &own.potential_text, &settings)?;
+        let parsed = parse(self.parsed.texts(), &settings)?;
+        let equation = &parsed.first;
         let parameters = Vec::from_iter(multipole.map(f64::from));
-        let lapse = BoundFormula::parsed(&Program::for_lapse(&equation), &parameters);
+        let lapse = BoundFormula::parsed(&Program::for_lapse(equation), &parameters);
         // The cache is unlocked while a map is built, so that threads can build different maps at
         // once.
         let kept = self.maps().find(&lapse);
@@ -153,21 +240,31 @@ impl Formula {
                 self.maps().keep(map)
             }
         };
-        let steps = BoundFormula::parsed(&Program::for_potential(&equation), &parameters);
-        let potential = FormulaPotential::new(map, steps, multipole);
-        if own.geometry == Geometry::Schwarzschild {
-            let mass = values.iter().find(|&&(name, _)| name == MASS);
-            potential.check_suits_default_lapse(mass.map(|&(_, value)| value))?;
+        let mut functions = Vec::new();
+        for node in parsed.functions().0 {
+            let steps = BoundFormula::parsed(&Program::new(equation, node), &parameters);
+            let function = FormulaPotential::new(map.clone(), steps, multipole);
+            if equation.geometry == Geometry::Schwarzschild && equation.graph.varies(node) {
+                let mass = values.iter().find(|&&(name, _)| name == MASS);
+                check_mass_is_one(mass.map(|&(_, value)| value))?;
+                // With damping or drift, no one entry need vanish at a horizon.
+                if !parsed.has_first_derivatives() {
+                    function.check_suits_default_lapse()?;
+                }
+            }
+            functions.push(function);
         }
-        Ok(potential)
+        Ok((parsed, functions))
     }
 
     /// Refuses `values` unless they give each parameter one finite number, and do nothing else.
     fn check_names(&self, values: &[(&str, f64)]) -> Result<()> {
         let parameters = self.parameters();
         for (index, &(name, value)) in values.iter().enumerate() {
-            // E and e stand for Euler's number only if they are not set.
-            let mut known = parameters.iter().chain(&self.equation.optional_parameters);
+            // E and e stand for Euler's number, and I for the imaginary unit, only if they are not set.
+            let mut known = parameters
+                .iter()
+                .chain(&self.parsed.first.optional_parameters);
             require!(
                 known.any(|parameter| parameter == name),
                 "the formulas have no parameter '{:.40}'; check its spelling, or leave it out",
@@ -208,8 +305,8 @@ impl Formula {
     }
 }
 
-fn parse(lapse: Option<&str>, potential: &str, settings: &[Setting]) -> Result<Equation> {
-    Equation::parse(lapse, potential, settings).map_err(|error| Error::Invalid(error.to_string()))
+fn parse(texts: Texts, settings: &[Setting]) -> Result<Parsed> {
+    Parsed::parse(texts, settings).map_err(|error| Error::Invalid(error.to_string()))
 }
 
 fn whole_multipole(value: f64) -> Result<u32> {

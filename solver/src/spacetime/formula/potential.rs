@@ -50,18 +50,12 @@ impl FormulaPotential {
         }
     }
 
-    /// Refuses a formula that was given no lapse, if it has a `mass` other than 1 or does not
-    /// vanish at r = 2. Such a formula was almost surely derived for another black hole.
-    pub(super) fn check_suits_default_lapse(&self, mass: Option<f64>) -> Result<()> {
+    /// Refuses a formula that was given no lapse, if it does not vanish at r = 2. Such a formula was almost surely derived for another black hole.
+    pub(super) fn check_suits_default_lapse(&self) -> Result<()> {
         let (tape, form) = (self.steps.tape(), &self.horizons.left);
         if !tape.steps[tape.result].varies {
             return Ok(());
         }
-        require!(
-            mass.is_none_or(|mass| mass == 1.0),
-            "M is not 1, but the default lapse is 1 - 2/r; add `lapse = 1-2*M/r` if M is the mass \
-             of the black hole, or `lapse = 1-2/r` if it is not"
-        );
         if form.as_ref().is_some_and(|at| at.constant == 0.0) {
             return Ok(());
         }
@@ -88,6 +82,16 @@ impl FormulaPotential {
             )
         })
     }
+}
+
+/// Refuses a parameter M other than 1, as the `mass` in a formula that was given no lapse.
+pub(super) fn check_mass_is_one(mass: Option<f64>) -> Result<()> {
+    require!(
+        mass.is_none_or(|mass| mass == 1.0),
+        "M is not 1, but the default lapse is 1 - 2/r; add `lapse = 1-2*M/r` if M is the mass of \
+         the black hole, or `lapse = 1-2/r` if it is not"
+    );
+    Ok(())
 }
 
 impl Potential for FormulaPotential {

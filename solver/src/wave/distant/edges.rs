@@ -3,7 +3,7 @@
 
 use super::partition::Halves;
 use crate::numerics::chebyshev::{nodes_between, position_between};
-use crate::wave::initial_data::patch::Edge;
+use crate::wave::problem::edge::Edge;
 
 /// The edge of one patch, between two values of the coordinate that runs along it.
 #[derive(Clone, Copy)]

@@ -13,9 +13,10 @@ use crate::error::{Error, Result};
 use crate::numerics::chebyshev::BASIS;
 use crate::numerics::grading::Grading;
 use crate::wave::initial_data::mesh::Rectangle;
-use crate::wave::initial_data::patch::{Edge, Patch};
+use crate::wave::initial_data::patch::{Patch, PatchSolver, Setting};
 use crate::wave::initial_data::patch_potential::PatchPotential;
 use crate::wave::problem::coordinates::{Axis, Null, Sides};
+use crate::wave::problem::edge::Edge;
 use crate::wave::problem::potential::Potential;
 
 /// The finite value of a null coordinate that stands for infinity. Starting the integration there
@@ -88,7 +89,8 @@ impl MarchRequest<'_> {
             visit,
             partition: Partition::default(),
             patches: 0,
-            medium: Box::default(),
+            medium: PatchPotential::of_one_potential(),
+            solver: PatchSolver::new(1),
             patch: Box::default(),
         };
         march.solve(Rectangle { start, end }, borders)?;
@@ -101,8 +103,9 @@ struct March<'a, 'v> {
     visit: Visit<'v>,
     partition: Partition,
     patches: usize,
-    /// The potential on the patch being tried. It and `patch` are reused as workspace.
-    medium: Box<PatchPotential>,
+    /// The potential on the patch being tried. It and the next two fields are reused as workspace.
+    medium: PatchPotential,
+    solver: PatchSolver,
     patch: Box<Patch>,
 }
 
@@ -226,6 +229,7 @@ impl March<'_, '_> {
             .sample(request.potential, rectangle, request.order);
         let errors = request.control.arch().dispatch(PatchAttempt {
             medium: &self.medium,
+            solver: &mut self.solver,
             patch: &mut self.patch,
             edges,
             order: request.order,
@@ -245,6 +249,7 @@ fn axis_of_larger(sizes: Null) -> Axis {
 
 struct PatchAttempt<'a> {
     medium: &'a PatchPotential,
+    solver: &'a mut PatchSolver,
     patch: &'a mut Patch,
     edges: &'a mut Null<Edge>,
     order: usize,
@@ -258,10 +263,21 @@ impl WithSimd for PatchAttempt<'_> {
     fn with_simd<S: Simd>(self, simd: S) -> Null {
         let Self { medium, patch, .. } = self;
         let edges = Null {
-            a: &mut self.edges.a,
-            b: &mut self.edges.b,
+            a: std::slice::from_mut(&mut self.edges.a),
+            b: std::slice::from_mut(&mut self.edges.b),
         };
-        patch.solve(simd, &BASIS, medium, edges, self.order, self.last_change);
+        let setting = Setting {
+            basis: &BASIS,
+            medium,
+            accuracy: self.last_change,
+        };
+        self.solver.solve(
+            simd,
+            setting,
+            std::slice::from_mut(patch),
+            edges,
+            self.order,
+        );
         Null {
             a: medium.half_widths.a * patch.truncation_estimate(simd, Axis::A),
             b: medium.half_widths.b * patch.truncation_estimate(simd, Axis::B),

@@ -10,7 +10,8 @@ use crate::error::Result;
 use crate::numerics::chebyshev::BASIS;
 use crate::wave::initial_data::mesh::Rectangle;
 use crate::wave::initial_data::patch::Patch;
-use crate::wave::initial_data::readout::PointReadout;
+use crate::wave::initial_data::readout::read_patches;
+use crate::wave::problem::Mode;
 use crate::wave::problem::coordinates::Null;
 use crate::wave::problem::late_tail::Exponential;
 use crate::wave::problem::quantities::{G, Samples};
@@ -27,17 +28,17 @@ pub struct DistantPoint {
 impl DistantRun {
     pub fn samples(
         &self,
-        reading: PointReadout,
+        mode: &Mode,
         points: &[DistantPoint],
         control: &Control,
     ) -> Result<Samples> {
         let reader = PointReader {
             distant: self,
-            reading,
+            mode,
             points,
             control,
         };
-        let mut samples = Samples::zeros(points.len(), reading.quantities);
+        let mut samples = mode.samples(points.len());
         let (late, early): (Vec<usize>, Vec<usize>) =
             (0..points.len()).partition(|&slot| self.is_late(points[slot].place));
         if !early.is_empty() {
@@ -52,14 +53,14 @@ impl DistantRun {
 
 struct PointReader<'a> {
     distant: &'a DistantRun,
-    reading: PointReadout<'a>,
+    mode: &'a Mode<'a>,
     points: &'a [DistantPoint],
     control: &'a Control,
 }
 
 impl PointReader<'_> {
     fn read_patches(&self, mut slots: Vec<usize>, samples: &mut Samples) -> Result<()> {
-        let (reading, points) = (self.reading, self.points);
+        let (mode, points) = (self.mode, self.points);
         let inward = self.distant.depth_axis();
         let along_front = inward.other();
         let depth = |slot: usize| points[slot].place[inward];
@@ -68,9 +69,9 @@ impl PointReader<'_> {
         let places = slots.iter().map(|&slot| points[slot].place);
         let request = MarchRequest {
             distant: self.distant,
-            potential: reading.potential,
+            potential: mode.matrices.functions[0],
             corner: places.reduce(Null::max).unwrap_or_default(),
-            order: reading.quantities.order_of(G).max(1),
+            order: mode.quantities.order_of(G).max(1),
             control: self.control,
         };
 
@@ -83,7 +84,7 @@ impl PointReader<'_> {
                     let position = rectangle.position_of(place);
                     let weights = Null::from_fn(|axis| BASIS.weights(Scalar, position[axis]));
                     let patches = std::slice::from_ref(patch);
-                    reading.read(Scalar, patches, &weights, x, samples.at_mut(slot));
+                    read_patches(Scalar, mode, patches, &weights, x, samples.at_mut(slot));
                 }
             }
             Ok(())
@@ -95,7 +96,7 @@ impl PointReader<'_> {
     fn read_tail(&self, mut slots: Vec<usize>, samples: &mut Samples) -> Result<()> {
         let Self {
             distant,
-            reading,
+            mode,
             points,
             control,
         } = *self;
@@ -111,7 +112,7 @@ impl PointReader<'_> {
                 for &slot in *column {
                     let decay = (-rate * (delay(points[slot].place) - distant.onset)).exp();
                     let sums = samples.at_mut(slot).iter_mut();
-                    for (sum, quantity) in sums.zip(reading.quantities.iter()) {
+                    for (sum, quantity) in sums.zip(mode.quantities.iter()) {
                         let size = match quantity.x {
                             0 => amplitude.value,
                             _ => amplitude.slope,

@@ -7,10 +7,13 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use nalgebra::DMatrix;
+
 use super::layout::Layout;
 use crate::wave::plan::boundary::Boundary;
 use crate::wave::plan::grid::Grid;
 use crate::wave::plan::sponge::Sponge;
+use crate::wave::problem::Mode;
 use crate::wave::problem::coordinates::Side;
 
 fn sigma(sponge: Sponge, x: f64) -> f64 {
@@ -81,24 +84,79 @@ impl Damping {
     }
 }
 
-/// Applies the outgoing-wave condition at each open boundary, if its cell is among these `cells` of
-/// a `level`: the boundary cell copies its inner neighbour on the previous level.
-#[inline(always)]
-pub fn apply_open_boundaries(
-    grid: &Grid,
-    layout: &Layout,
-    level: usize,
-    cells: Range<usize>,
-    current: &[f64],
-    next: &mut [f64],
-) {
-    for side in Side::BOTH {
-        let site = grid.last_site[side];
-        let is_open = matches!(grid.boundaries[side], Boundary::Open { .. });
-        if is_open && (site - level as i64) % 2 == 0 && cells.contains(&layout.cell(site)) {
+/// An outgoing-wave boundary, where the last cell takes the wave from its inner neighbour on the
+/// previous level.
+pub struct OpenBoundary {
+    side: Side,
+    site: i64,
+    /// For each field of the last cell, the fields of its neighbour that it takes, with their
+    /// factors. On its way the wave is multiplied by `exp(-tau (A + sigma B))`, for the damping A,
+    /// the drift B, half the step tau and the wave's direction sigma.
+    sources: Vec<Vec<(usize, f64)>>,
+}
+
+impl OpenBoundary {
+    /// The open boundaries of a `grid`.
+    pub fn of_grid(mode: &Mode, grid: &Grid, layout: &Layout) -> Vec<Self> {
+        /// The number of terms of an exponential series that reach round-off at any stable step.
+        const TERMS: u32 = 30;
+        let (matrices, fields, channels) = (&mode.matrices, &mode.fields, mode.fields.channels());
+        let at_side = |side: Side| {
+            let (site, terms) = (
+                grid.last_site[side],
+                &matrices.null_form.along[side.along()],
+            );
+            let unit = DMatrix::identity(channels, channels);
+            let mut factors = unit.clone();
+            if !terms.is_empty() {
+                let exponent =
+                    matrices.at(layout.x(site)).dense(terms, 0, channels) * -layout.half_step;
+                factors = (1..=TERMS)
+                    .rev()
+                    .fold(factors, |sum, n| &unit + &exponent * sum / f64::from(n));
+            }
+            let mut sources = vec![Vec::new(); layout.fields];
+            for half in (0..layout.fields).step_by(fields.count()) {
+                for (vector, to) in
+                    (0..fields.count()).map(|index| (index / channels, index % channels))
+                {
+                    let field = |channel: usize| half + fields.index(vector, channel);
+                    let taken = (0..channels).map(|from| (field(from), factors[(to, from)]));
+                    sources[field(to)] = taken.filter(|&(_, factor)| factor != 0.0).collect();
+                }
+            }
+            Self {
+                side,
+                site,
+                sources,
+            }
+        };
+        let is_open = |side: &Side| matches!(grid.boundaries[*side], Boundary::Open { .. });
+        Side::BOTH
+            .into_iter()
+            .filter(is_open)
+            .map(at_side)
+            .collect()
+    }
+
+    /// Sets the last cell of a `level`, if it is among these `cells`.
+    #[inline(always)]
+    pub fn apply(
+        &self,
+        layout: &Layout,
+        level: usize,
+        cells: &Range<usize>,
+        current: &[f64],
+        next: &mut [f64],
+    ) {
+        let Self { side, site, .. } = *self;
+        if (site - level as i64) % 2 == 0 && cells.contains(&layout.cell(site)) {
             let (outer, inner) = (layout.cell(site), layout.cell(site - side.whole_sign()));
-            for field in 0..layout.fields {
-                next[layout.place(field, outer)] = current[layout.place(field, inner)];
+            for (field, sources) in self.sources.iter().enumerate() {
+                let terms = sources
+                    .iter()
+                    .map(|&(from, factor)| factor * current[layout.place(from, inner)]);
+                next[layout.place(field, outer)] = terms.sum();
             }
         }
     }

@@ -4,16 +4,20 @@
 use std::ops::Range;
 
 use nullcone_generated::CentredTable;
-use pulp::Arch;
 
-use super::layout::Layout;
+use super::cell_matrix::{CellMatrix, Mixer};
 use super::weights::WeightCalculator;
 use super::{Evolution, Stepper};
 use crate::error::Result;
 use crate::numerics::simd::Aligned;
 use crate::wave::plan::cost;
+use crate::wave::problem::Mode;
 use crate::wave::problem::coordinates::Sides;
+use crate::wave::problem::couplings::Couplings;
+use crate::wave::problem::fields::Fields;
+use crate::wave::problem::matrices::real_terms;
 use crate::wave::problem::quantities::G;
+use crate::wave::problem::system::{Entry, Matrix};
 use crate::wave::scheme::centred_kernel::{CentredBlocks, CentredUpdate};
 use crate::wave::scheme::{BLOCK, Block};
 
@@ -22,14 +26,20 @@ use crate::wave::scheme::{BLOCK, Block};
 struct LevelWeights {
     weights: Aligned,
     damping: Vec<Option<Box<Block>>>,
+    /// The matrix `exp(-2 tau A) - 1`, for the damping A and half the step, tau.
+    decay: CellMatrix,
 }
 
 pub struct CentredStepper<'a> {
-    layout: &'a Layout,
-    arch: Arch,
+    mixer: Mixer<'a>,
+    couplings: &'a Couplings,
     order: usize,
+    /// The number of stencil weights in each block.
+    block_weights: usize,
     update: CentredUpdate,
     by_parity: [LevelWeights; 2],
+    /// With damping, room for one level.
+    spare: Aligned,
 }
 
 impl<'a> CentredStepper<'a> {
@@ -43,15 +53,22 @@ impl<'a> CentredStepper<'a> {
             problem, layout, ..
         } = *evolution;
         let mut calculator =
-            WeightCalculator::new(problem.potential, table, layout.half_step, accuracy);
-        let even = LevelWeights::new(evolution, &mut calculator, 0)?;
-        let odd = LevelWeights::new(evolution, &mut calculator, 1)?;
+            WeightCalculator::new(&problem.mode, table, layout.half_step, accuracy);
+        let even = LevelWeights::new(evolution, &mut calculator, table.order, 0)?;
+        let odd = LevelWeights::new(evolution, &mut calculator, table.order, 1)?;
+        let is_damped = problem.mode.matrices.is_damped();
         Ok(Self {
-            layout,
-            arch: problem.control.arch(),
+            mixer: evolution.mixer(),
+            couplings: &problem.mode.couplings,
             order: table.order,
+            block_weights: BLOCK * calculator.weights.len(),
             update,
             by_parity: [even, odd],
+            spare: if is_damped {
+                layout.empty_level()
+            } else {
+                Aligned::zeros(0)
+            },
         })
     }
 }
@@ -60,6 +77,7 @@ impl LevelWeights {
     fn new(
         evolution: &Evolution,
         calculator: &mut WeightCalculator,
+        order: usize,
         parity: usize,
     ) -> Result<Self> {
         let Evolution {
@@ -68,36 +86,64 @@ impl LevelWeights {
             layout,
             ..
         } = *evolution;
-        let order = calculator.order();
+        let Mode {
+            couplings, fields, ..
+        } = &problem.mode;
         let on_grid = grid.last_site.left..grid.last_site.right + 1;
         let blocks = layout.blocks(parity, layout.cells(parity, on_grid.clone()));
-        let mut weights = Aligned::zeros(blocks.end * BLOCK * order);
+        let block_weights = BLOCK * calculator.weights.len();
+        let mut weights = Aligned::zeros(blocks.end * block_weights);
+        let mut decay = vec![vec![0.0; layout.length + BLOCK]; calculator.decay.len()];
         let mut damping = Vec::new();
-        for (block, packed) in weights.chunks_exact_mut(BLOCK * order).enumerate() {
-            let site = |lane: usize| layout.site(parity, layout.first_cell(parity, block) + lane);
+        for (block, packed) in weights.chunks_exact_mut(block_weights).enumerate() {
+            let first_cell = layout.first_cell(parity, block);
+            let site = |lane: usize| layout.site(parity, first_cell + lane);
             let x = |lane: usize| layout.x(site(lane));
             let scale = problem
                 .profile
                 .extremes(Sides::between(x(0), x(BLOCK - 1)))
                 .scale;
-            let found = calculator.compute(problem.control.arch(), x, scale);
+            calculator.compute(problem.control.arch(), x, scale);
 
             // Cells that only pad a block keep zero weights, since the step may be unstable there.
             let lanes_before = |end: i64| ((end - site(0) + 1).max(0) as usize / 2).min(BLOCK);
             let lanes = lanes_before(on_grid.start)..lanes_before(on_grid.end);
-            for (packed, node) in packed.chunks_exact_mut(BLOCK).zip(found) {
-                packed[lanes.clone()].copy_from_slice(&node.0[lanes.clone()]);
+            let of_decay = decay.iter_mut().map(|values| &mut values[first_cell..]);
+            let found = calculator.weights.iter().chain(&calculator.decay);
+            for (kept, found) in packed.chunks_exact_mut(BLOCK).chain(of_decay).zip(found) {
+                kept[lanes.clone()].copy_from_slice(&found.0[lanes.clone()]);
             }
 
             let losses = Block(std::array::from_fn(|lane| {
                 evolution.damping.loss(site(lane))
             }));
-            damping.push(apply_sponge(packed, &losses));
+            damping.push(apply_sponge(packed, couplings, &losses));
             problem
                 .control
-                .advance(cost::WEIGHTS_AT_SITE * BLOCK as f64)?;
+                .advance(cost::weights_at_site(order, &problem.mode) * BLOCK as f64)?;
         }
-        Ok(Self { weights, damping })
+        Ok(Self {
+            weights,
+            damping,
+            decay: decay_matrix(decay, fields),
+        })
+    }
+}
+
+/// The matrix whose entries have these `values`, which are in the order of row and then channel.
+fn decay_matrix(values: Vec<Vec<f64>>, fields: &Fields) -> CellMatrix {
+    let is_present = |index: &usize| values[*index].iter().any(|&value| value != 0.0);
+    let entries = (0..values.len()).filter(is_present).map(|index| {
+        let (column, part) = fields.row_and_part(index % fields.channels());
+        let entry = Entry::real(Matrix::Damping, index / fields.channels(), column, index);
+        Entry {
+            is_imaginary: part == 1,
+            ..entry
+        }
+    });
+    CellMatrix {
+        terms: real_terms(entries, fields.parts),
+        values,
     }
 }
 
@@ -106,19 +152,21 @@ impl LevelWeights {
 ///
 /// The factor for the current level is folded into `weights`, as is the damping of the cell's two
 /// nearest neighbours. Returns the factor for `g(t - tau)`, or `None` if every loss is zero.
-fn apply_sponge(weights: &mut [f64], losses: &Block) -> Option<Box<Block>> {
+fn apply_sponge(weights: &mut [f64], couplings: &Couplings, losses: &Block) -> Option<Box<Block>> {
     if losses.0.iter().all(|&loss| loss == 0.0) {
         return None;
     }
-    let middle = weights.len() / BLOCK / 2;
-    for (node, weights) in weights.chunks_exact_mut(BLOCK).enumerate() {
-        let as_neighbour = if node == middle - 1 || node == middle {
-            1.0
-        } else {
-            0.0
-        };
-        for (weight, loss) in weights.iter_mut().zip(losses.0) {
-            *weight += loss * (*weight + as_neighbour);
+    let order = weights.len() / BLOCK / couplings.count();
+    let mut of_each = weights.chunks_exact_mut(order * BLOCK);
+    for (row, own) in couplings.rows.iter().enumerate() {
+        for ((index, &source), weights) in own.sources.iter().enumerate().zip(&mut of_each) {
+            let is_own_field = source == row && index >= own.imaginary;
+            for (node, weights) in weights.chunks_exact_mut(BLOCK).enumerate() {
+                let is_neighbour = is_own_field && (node == order / 2 - 1 || node == order / 2);
+                for (weight, loss) in weights.iter_mut().zip(losses.0) {
+                    *weight += loss * (*weight + f64::from(is_neighbour));
+                }
+            }
         }
     }
     Some(Box::new(Block(
@@ -129,11 +177,19 @@ fn apply_sponge(weights: &mut [f64], losses: &Block) -> Option<Box<Block>> {
 impl Stepper for CentredStepper<'_> {
     fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]) {
         let parity = level % 2;
-        let LevelWeights { weights, damping } = &self.by_parity[parity];
-        let for_each_block = BLOCK * self.order;
-        let first_cell = self
-            .layout
-            .place(G, self.layout.first_cell(parity, blocks.start));
+        let LevelWeights {
+            weights,
+            damping,
+            decay,
+        } = &self.by_parity[parity];
+        let Mixer {
+            arch,
+            layout,
+            fields,
+        } = self.mixer;
+        let cells = layout.first_cell(parity, blocks.start)..layout.first_cell(parity, blocks.end);
+        let (first_cell, for_each_block) = (layout.place(G, cells.start), self.block_weights);
+        self.mixer.multiply(decay, cells, next, &mut self.spare);
         // The current level has the opposite parity to the new one, so its cells are offset by half
         // a cell.
         let leftmost_node = first_cell + parity - self.order / 2;
@@ -142,10 +198,11 @@ impl Stepper for CentredStepper<'_> {
             damping: &damping[blocks],
             current: &current[leftmost_node..],
             next: &mut next[first_cell..],
-            stride: self.layout.stride,
-            fields: self.layout.fields,
+            stride: layout.stride,
+            rows: &self.couplings.rows,
+            fields: fields.in_row(),
         };
         // `self.update` is `centred_kernel::update`, compiled for the scheme's order.
-        (self.update)(self.arch, blocks);
+        (self.update)(arch, blocks);
     }
 }

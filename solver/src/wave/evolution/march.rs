@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
+use super::boundaries::OpenBoundary;
 use super::layout::Layout;
 use super::tiles::Tile;
-use super::{Evolution, LevelReader, Stepper, boundaries};
+use super::{Evolution, LevelReader, Stepper};
 use crate::error::{Error, Result};
 use crate::numerics::series::largest;
 use crate::numerics::simd::Aligned;
@@ -30,6 +31,7 @@ pub struct March<'a, R> {
     /// The scheme that `stepper` applies. Its order may be lowered as the field decays.
     scheme: Scheme,
     stepper: Box<dyn Stepper + 'a>,
+    open_boundaries: Vec<OpenBoundary>,
     /// The latest even level and the latest odd one. Each is overwritten by the next of its parity.
     by_parity: [Aligned; 2],
     /// A copy of each time level of the current span, filled only in the cells that the reader
@@ -50,10 +52,13 @@ impl<R: LevelReader> WithSimd for March<'_, R> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Result<()> {
         let (grid, control) = (self.grid, self.evolution.problem.control);
+        let mode = &self.evolution.problem.mode;
         let levels = 2 * self.rays.rays.start..grid.last_level + 1;
-        let total_cost = cost::cell(grid.scheme, self.layout.fields) * grid.cells();
+        let total_cost = cost::cell(grid.scheme, mode) * grid.cells();
         let level_cost = total_cost / levels.len() as f64;
         let can_only_decay = self.can_only_decay();
+        // A system that conserves no energy might grow again, so it is evolved to the end.
+        let may_stop = mode.matrices.is_symmetric();
 
         for first in levels.clone().step_by(LEVELS_IN_SPAN) {
             let span = first..(first + LEVELS_IN_SPAN).min(levels.end);
@@ -69,7 +74,7 @@ impl<R: LevelReader> WithSimd for March<'_, R> {
                 return Err(Error::not_finite(latest as f64 * self.layout.half_step));
             }
             if can_only_decay && latest >= self.end_of_data {
-                if size < DECAYED_FRACTION * grid.accuracy {
+                if may_stop && size < DECAYED_FRACTION * grid.accuracy {
                     return control.advance(level_cost * (levels.end - span.end) as f64);
                 }
                 self.lower_the_order(size)?;
@@ -90,6 +95,7 @@ impl<'a, R: LevelReader> March<'a, R> {
             reader,
             scheme: grid.scheme,
             stepper: evolution.stepper(grid.scheme, 1.0)?,
+            open_boundaries: OpenBoundary::of_grid(&evolution.problem.mode, grid, layout),
             by_parity: [layout.empty_level(), layout.empty_level()],
             for_reader: Vec::from_iter((0..LEVELS_IN_SPAN).map(|_| layout.empty_level())),
             end_of_data: rays.lengths.left.max(rays.lengths.right) + rays.rays.end,
@@ -118,7 +124,8 @@ impl<'a, R: LevelReader> March<'a, R> {
 
         let needed = self.reader.cells_needed(span.end);
         let in_span = leftmost.min(end)..end;
-        for tile in Tile::covering(self.scheme, span.clone(), in_span.clone()) {
+        let couplings = self.evolution.problem.mode.couplings.count();
+        for tile in Tile::covering(self.scheme, couplings, span.clone(), in_span.clone()) {
             for level in tile.levels_among(&span, &in_span) {
                 let index = level - span.start;
                 let cells = &levels[index];
@@ -147,14 +154,9 @@ impl<'a, R: LevelReader> March<'a, R> {
             };
             let blocks = self.layout.blocks(parity, evolved.clone());
             self.stepper.advance(level, blocks, current, next);
-            boundaries::apply_open_boundaries(
-                self.grid,
-                self.layout,
-                level,
-                evolved,
-                current,
-                next,
-            );
+            for boundary in &self.open_boundaries {
+                boundary.apply(self.layout, level, &evolved, current, next);
+            }
         }
         if level < self.end_of_data {
             self.write_initial_data(level, all);
@@ -199,7 +201,8 @@ impl<'a, R: LevelReader> March<'a, R> {
         if cells.is_empty() {
             return;
         }
-        for field in 0..self.layout.fields {
+        // The reader has no use for the second half of the grid, which holds g_t.
+        for field in 0..self.evolution.problem.mode.fields.count() {
             let places = self.layout.place(field, cells.start)..self.layout.place(field, cells.end);
             self.for_reader[index][places.clone()]
                 .copy_from_slice(&self.by_parity[level % 2][places]);
@@ -208,8 +211,8 @@ impl<'a, R: LevelReader> March<'a, R> {
 
     /// Whether the field can only decay once all the initial data have entered the grid.
     ///
-    /// No wave enters a grid with a fixed boundary on each side, and only a negative potential
-    /// could amplify the field.
+    /// No wave enters a grid with a fixed boundary on each side, and in one equation only a negative
+    /// potential could amplify the field.
     fn can_only_decay(&self) -> bool {
         let range = Sides::from_fn(|side| self.layout.x(self.grid.last_site[side]));
         self.grid.is_enclosed() && self.evolution.problem.profile.extremes(range).floor >= 0.0

@@ -8,6 +8,7 @@
 //! weights, and applies it to the cells of each level.
 
 mod boundaries;
+mod cell_matrix;
 mod centred;
 pub mod layout;
 mod march;
@@ -20,6 +21,7 @@ use std::ops::Range;
 use pulp::Simd;
 
 use self::boundaries::Damping;
+use self::cell_matrix::Mixer;
 use self::centred::CentredStepper;
 use self::layout::Layout;
 use self::march::March;
@@ -67,6 +69,14 @@ impl<'a> Evolution<'a> {
         }
     }
 
+    fn mixer(&self) -> Mixer<'a> {
+        Mixer {
+            arch: self.problem.control.arch(),
+            layout: self.layout,
+            fields: &self.problem.mode.fields,
+        }
+    }
+
     /// The stepper of a `scheme`, with weights accurate enough for a field of magnitude up to
     /// `size`.
     pub fn stepper(&self, scheme: Scheme, size: f64) -> Result<Box<dyn Stepper + 'a>> {
@@ -77,12 +87,9 @@ impl<'a> Evolution<'a> {
                 let accuracy = self.grid.accuracy / size;
                 Box::new(CentredStepper::new(self, table, update, accuracy)?)
             }
-            Kernel::OneSided { table, update } => Box::new(OneSidedStepper::new(
-                self.problem,
-                self.layout,
-                table,
-                update,
-            )),
+            Kernel::OneSided { table, update } => {
+                Box::new(OneSidedStepper::new(self, table, update))
+            }
         })
     }
 

@@ -34,14 +34,16 @@ pub struct Tile {
 
 impl Tile {
     /// The tiles that cover these `cells` of some `levels`, in the order in which they are updated.
+    /// `couplings` is the number of arrays of stencil weights.
     pub fn covering(
         scheme: Scheme,
+        couplings: usize,
         levels: Range<usize>,
         cells: Range<usize>,
     ) -> impl Iterator<Item = Self> {
         let first = (cells.start + SHIFT_PER_LEVEL * levels.start) / BLOCK * BLOCK;
         let end = cells.end + SHIFT_PER_LEVEL * levels.end;
-        let width = width_for(scheme, cells.len()).unwrap_or(end - first);
+        let width = width_for(scheme, couplings, cells.len()).unwrap_or(end - first);
         (first..end)
             .step_by(width)
             .map(move |start| Self { start, width })
@@ -64,9 +66,9 @@ impl Tile {
 }
 
 /// The width of a tile in cells, or `None` if a level of width `cells` is better updated whole.
-fn width_for(scheme: Scheme, cells: usize) -> Option<usize> {
+fn width_for(scheme: Scheme, couplings: usize, cells: usize) -> Option<usize> {
     // The factor 2 arises because even and odd levels have separate weights.
-    let cached_cells = CACHED_BYTES / (2 * scheme.order() * size_of::<f64>());
+    let cached_cells = CACHED_BYTES / (2 * couplings * scheme.order() * size_of::<f64>());
     let can_shift = scheme.stencil() == Stencil::Centred && scheme.rays_read() <= SHIFT_PER_LEVEL;
     (can_shift && cells > cached_cells).then_some((cached_cells / BLOCK).max(FEWEST_BLOCKS) * BLOCK)
 }
@@ -82,7 +84,7 @@ mod tests {
             let radius = scheme.rays_read();
             // For each cell, the next time level to be computed.
             let mut next_levels = vec![levels.start; cells.end];
-            for tile in Tile::covering(scheme, levels.clone(), cells.clone()) {
+            for tile in Tile::covering(scheme, 1, levels.clone(), cells.clone()) {
                 for level in tile.levels_among(&levels, &cells) {
                     for cell in tile.overlap_with(level, &cells) {
                         assert_eq!(next_levels[cell], level);

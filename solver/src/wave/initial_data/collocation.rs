@@ -3,8 +3,9 @@
 
 use pulp::{Simd, WithSimd};
 
+use super::cone::Front;
 use super::mesh::{Mesh, Rectangle, Region};
-use super::patch::{Edge, Patch};
+use super::patch::{Patch, PatchSolver, Setting};
 use super::patch_potential::PatchPotential;
 use super::rays::Rays;
 use super::readout::SolvedPatches;
@@ -12,9 +13,10 @@ use crate::error::{Error, Result};
 use crate::numerics::chebyshev::BASIS;
 use crate::wave::plan::patch_size::PatchSize;
 use crate::wave::plan::{Design, cost};
-use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Axis, Null, Side, Sides};
-use crate::wave::problem::quantities::{G, G_X0, MOST_FIELDS, Samples};
+use crate::wave::problem::edge::Edge;
+use crate::wave::problem::quantities::{G, G_X0, Samples};
+use crate::wave::problem::{Mode, Problem};
 
 /// The measured factor by which the patches' target error is tightened when points are read from
 /// them. A grid smooths the patches' errors, but a point receives the full error of its patch.
@@ -121,15 +123,14 @@ struct Collocation<'a> {
     samples: &'a mut Samples,
 }
 
-type Edges = [Edge; MOST_FIELDS];
-
 /// The buffers and state that are carried from one collocation patch to the next.
-#[derive(Default)]
-struct Workspace {
+struct Workspace<'a> {
     medium: PatchPotential,
-    patches: [Patch; MOST_FIELDS],
-    /// The value of g_x0 at the end of the last patch solved along each side of the light cone.
-    base_derivative_on_cone: Null,
+    solver: PatchSolver,
+    /// The patch of each channel of each vector.
+    patches: Vec<Patch>,
+    /// The side of the light cone that runs along each null axis.
+    fronts: Null<Front<'a>>,
 }
 
 impl WithSimd for Collocation<'_> {
@@ -137,34 +138,45 @@ impl WithSimd for Collocation<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Result<()> {
-        let fields = self.problem.quantities.fields();
-        let on_cone: Edges = [Edge::on_cone(); MOST_FIELDS];
-        let mut workspace = Workspace::default();
-        let mut edges_along_b = vec![on_cone; self.mesh.intervals(Axis::B)];
+        let problem = self.problem;
+        let (matrices, fields) = (&problem.mode.matrices, &problem.mode.fields);
+        let count = fields.count();
+        let mut workspace = Workspace {
+            medium: PatchPotential::new(matrices.null_form.clone(), matrices.functions.len()),
+            solver: PatchSolver::new(fields.channels()),
+            patches: vec![Patch::default(); count],
+            fronts: Null {
+                a: Front::new(problem, Side::Left),
+                b: Front::new(problem, Side::Right),
+            },
+        };
+        let mut edges_along_a = vec![Edge::default(); count];
+        let mut edges_along_b = vec![Edge::default(); count * self.mesh.intervals(Axis::B)];
 
         for row in 0..self.mesh.intervals(Axis::A) {
-            let mut edges_along_a = on_cone;
             let columns = self.mesh.patches_in_row(row);
-            for (column, edges_along_b) in edges_along_b[..columns].iter_mut().enumerate() {
+            for (column, b) in edges_along_b.chunks_mut(count).take(columns).enumerate() {
                 let index = Null { a: row, b: column };
                 let rectangle = self.mesh.rectangle(index);
                 let edges = Null {
-                    a: &mut edges_along_a,
-                    b: edges_along_b,
+                    a: &mut edges_along_a[..],
+                    b,
                 };
                 self.solve_patch(simd, &mut workspace, rectangle, edges)?;
+                let patches = &workspace.patches;
                 self.read_patch(
                     simd,
                     index,
                     &SolvedPatches {
                         rectangle,
-                        patches: &workspace.patches[..fields],
+                        fields,
+                        patches,
                     },
                 );
             }
-            self.problem
+            problem
                 .control
-                .advance(cost::PATCH * (columns * fields) as f64)?;
+                .advance(cost::patch(&problem.mode) * columns as f64)?;
         }
         Ok(())
     }
@@ -178,63 +190,60 @@ impl Collocation<'_> {
         simd: S,
         workspace: &mut Workspace,
         rectangle: Rectangle,
-        mut edges: Null<&mut Edges>,
+        mut edges: Null<&mut [Edge]>,
     ) -> Result<()> {
-        let Problem {
-            potential,
-            points,
+        let Mode {
+            matrices,
+            fields,
             quantities,
             ..
-        } = self.problem;
+        } = &self.problem.mode;
         let breadth = self.with_points.breadth_at(Axis::A, rectangle.start.a);
         let has_points = breadth.is_some_and(|breadth| rectangle.start.b <= breadth);
-        let order = |field: usize| {
+        // A grid that holds g_t needs the first derivatives on every patch.
+        let for_grid = self.rays.as_ref().map_or(0, |rays| rays.halves - 1);
+        let order = |kind: usize| {
             if has_points {
-                quantities.order_of(field)
+                quantities.order_of(kind).max(for_grid)
             } else {
-                0
+                for_grid
             }
         };
+        let count =
+            order(G).max(order(G_X0)).max(1) + usize::from(matrices.has_first_derivatives());
 
         let half_widths = rectangle.half_widths();
-        let middle = rectangle.x_at_start(points.base) + half_widths.offset();
+        let middle = rectangle.x_at_start(self.problem.points.base) + half_widths.offset();
         let medium = &mut workspace.medium;
-        medium.move_to(
-            simd,
-            *potential,
-            middle,
-            half_widths,
-            order(G).max(order(G_X0)).max(1),
-        );
-
+        medium.move_to(simd, &matrices.functions, middle, half_widths, count);
         for axis in Axis::BOTH {
-            let is_on_cone = rectangle.start[axis.other()] == 0.0;
-            if is_on_cone && quantities.fields() > G_X0 {
-                let reached = &mut workspace.base_derivative_on_cone[axis];
-                edges[axis][G_X0] = Edge::of_base_derivative_on_cone(medium, axis, *reached);
-                *reached = edges[axis][G_X0].last_value();
+            if rectangle.start[axis.other()] == 0.0 {
+                workspace.fronts[axis].advance(medium, edges[axis]);
             }
         }
 
-        for field in 0..quantities.fields() {
+        let setting = Setting {
+            basis: &BASIS,
+            medium,
+            accuracy: LAST_CHANGE * self.accuracy,
+        };
+        let channels = fields.channels();
+        for (vector, patches) in workspace.patches.chunks_mut(channels).enumerate() {
+            let own = vector * channels..(vector + 1) * channels;
             let own_edges = Null {
-                a: &mut edges.a[field],
-                b: &mut edges.b[field],
+                a: &mut edges.a[own.clone()],
+                b: &mut edges.b[own],
             };
-            workspace.patches[field].solve(
-                simd,
-                &BASIS,
-                medium,
-                own_edges,
-                order(field),
-                LAST_CHANGE * self.accuracy,
-            );
-            // The far corner depends on the whole patch, so any overflow or NaN shows there.
-            if !edges.a[field].last_value().is_finite() {
-                return Err(Error::not_finite(rectangle.end.lag()));
-            }
+            let order = order(vector / fields.columns.len());
+            workspace
+                .solver
+                .solve(simd, setting, patches, own_edges, order);
         }
-        Ok(())
+        // The far corner depends on the whole patch, so any overflow or NaN shows there.
+        match edges.a.iter().all(|edge| edge.last_value().is_finite()) {
+            true => Ok(()),
+            false => Err(Error::not_finite(rectangle.end.lag())),
+        }
     }
 
     #[inline(always)]

@@ -12,7 +12,7 @@ use super::rays::{RayPoint, Rays};
 use crate::error::Result;
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::Side;
-use crate::wave::problem::potential::taylor;
+use crate::wave::problem::potential::{Potential, taylor};
 use crate::wave::problem::quantities::{G, G_X0};
 
 /// The shortest Taylor step along the light cone, in half grid steps. Needing a shorter one counts
@@ -24,11 +24,22 @@ type Series = [f64; COUNT * TERMS];
 
 /// Fills `rays`, the grid lines of initial data, from the Hadamard sum. Returns false if the
 /// integration along the cone fails, or if an error estimate exceeds `allowed_error`.
-pub fn fill(problem: &Problem, rays: &mut Rays, allowed_error: f64) -> Result<bool> {
+pub fn fill(
+    problem: &Problem,
+    potential: &dyn Potential,
+    rays: &mut Rays,
+    allowed_error: f64,
+) -> Result<bool> {
     let depth = |ray: usize| 2.0 * ray as f64;
     for side in Side::BOTH {
         let dx = side.sign() * rays.step / 2.0;
-        let mut front = Front::new(problem, dx, depth(rays.rays.end), rays.fields);
+        let mut front = Front::new(
+            potential,
+            problem.points.base,
+            dx,
+            depth(rays.rays.end),
+            rays.fields,
+        );
         // All grid points with `|j - i| = sites` on this side have the same x.
         for sites in 0..rays.lengths[side] - rays.rays.start {
             problem.control.check()?;
@@ -56,7 +67,9 @@ pub fn fill(problem: &Problem, rays: &mut Rays, allowed_error: f64) -> Result<bo
 }
 
 struct Front<'a> {
-    problem: &'a Problem<'a>,
+    potential: &'a dyn Potential,
+    /// The x of the base point.
+    base: f64,
     /// The change in x from one grid point to the next along the light cone.
     dx: f64,
     /// The depth behind the cone down to which the Hadamard sum must be accurate.
@@ -70,9 +83,10 @@ struct Front<'a> {
 }
 
 impl<'a> Front<'a> {
-    fn new(problem: &'a Problem<'a>, dx: f64, depth: f64, fields: usize) -> Self {
+    fn new(potential: &'a dyn Potential, base: f64, dx: f64, depth: f64, fields: usize) -> Self {
         let mut front = Self {
-            problem,
+            potential,
+            base,
             dx,
             depth,
             series: vec![[0.0; COUNT * TERMS]; fields],
@@ -94,9 +108,9 @@ impl<'a> Front<'a> {
     }
 
     fn potential(&self) -> [f64; TERMS] {
-        let x = self.problem.points.base + self.centre * self.dx;
+        let x = self.base + self.centre * self.dx;
         let mut power = self.dx;
-        taylor(self.problem.potential, x).map(|term| {
+        taylor(self.potential, x).map(|term| {
             power *= self.dx;
             term * power
         })

@@ -4,6 +4,7 @@
 //! one set of cuts in each of the null coordinates a and b. A row of patches runs along b.
 
 use crate::numerics::chebyshev::position_between;
+use crate::wave::plan::fitted::PATCH_DAMPING_WEIGHT;
 use crate::wave::plan::patch_size::PatchSize;
 use crate::wave::problem::coordinates::{Axis, Null, Sides};
 use crate::wave::problem::profile::PotentialProfile;
@@ -146,7 +147,8 @@ impl Cutter<'_> {
         let extremes = self.profile.extremes(Sides::between(far_end, near_end));
 
         // `for_ringing`, `for_front` and `for_potential` are densities, in patches per unit length.
-        let mut for_ringing = extremes.height.sqrt() / self.size.phase;
+        let for_damping = (PATCH_DAMPING_WEIGHT - 1.0) * (extremes.damping + extremes.drift);
+        let mut for_ringing = (extremes.height.sqrt() + for_damping) / self.size.phase;
         let mut for_front = 0.0;
         if breadth > position {
             // This axis runs away from the light cone, where the mode g has the phase
@@ -156,8 +158,9 @@ impl Cutter<'_> {
             let gain_in_root = self.size.phase / (2.0 * integral).sqrt();
             for_front = (gain_in_root * (gain_in_root + 2.0 * position.sqrt())).recip();
         } else {
-            // Along the initial-data strip the wavelength is twice that across it.
-            for_ringing /= 2.0;
+            // Along the initial-data strip the wavelength is twice that across it, but the damping
+            // and the drift act in full.
+            for_ringing = (for_ringing + for_damping / self.size.phase) / 2.0;
         }
         let for_potential = (self.size.fraction_of_scale * extremes.scale).recip();
         for_ringing.hypot(for_front).hypot(for_potential).recip()

@@ -4,10 +4,11 @@
 //! samples of the points that are too near the cone for the grid.
 //!
 //! The rays come from the paper's [Hadamard sum](hadamard_sum) or from [`collocation`]. The points
-//! always come from collocation.
+//! always come from collocation, and so do a system's rays.
 
 pub mod closed_form;
 pub mod collocation;
+mod cone;
 pub mod hadamard;
 mod hadamard_series;
 pub mod hadamard_sum;
@@ -42,11 +43,13 @@ pub fn solve_strip(
     grid: &Grid,
     samples: &mut Samples,
 ) -> Result<(Rays, InitialData)> {
-    let mut rays = Rays::new(grid, problem.quantities.fields());
-    let is_summed = match hadamard_allowance(problem, design, grid, &rays)? {
-        Some(allowed_error) => hadamard_sum::fill(problem, &mut rays, allowed_error)?,
-        None => false,
-    };
+    let mut rays = Rays::new(grid, &problem.mode);
+    let mut is_summed = false;
+    if let Some(potential) = problem.mode.matrices.equation.as_potential()
+        && let Some(allowed_error) = hadamard_allowance(problem, design, grid, &rays)?
+    {
+        is_summed = hadamard_sum::fill(problem, potential, &mut rays, allowed_error)?;
+    }
     require!(
         is_summed || design.initial_data != InitialData::Hadamard,
         "the Hadamard sum diverges on this strip; narrow it, or use `initial_data = collocation`"

@@ -1,90 +1,38 @@
 //! One rectangular patch of Chebyshev collocation. Its rows run along the null coordinate b, one
 //! for each node in the other, a.
 //!
-//! With the patch starting at (a1, b1), the wave equation for the mode g and potential U is
+//! The wave equation is `4 g_ab + 2 (P g)_a + 2 (Q g)_b + V g = 0`, with the matrices of its
+//! [null form](crate::wave::problem::matrices::NullForm). With only a potential U, P and Q vanish
+//! and V is U. Over a patch that starts at (a1, b1), the equation integrates to
 //!
 //! ```text
-//! g(a, b) = g(a, b1) + g(a1, b) - g(a1, b1) - (1/4) double integral of U g
+//! g(a, b) = g(a, b1) + g(a1, b) - g(a1, b1) - (1/4) double integral of V g
+//!           - (1/2) integral [P g]_a1^a db - (1/2) integral [Q g]_b1^b da
 //! ```
 //!
-//! Derivatives are also computed from integrals, which avoids any loss of precision:
-//! `d_a^p g (a, b) = d_a^p g (a, b1) - (1/4) integral d_a^(p-1) (U g) db`, and likewise for b.
+//! Derivatives are also computed from integrals, which avoids any loss of precision. Those in a are
+//! as follows, and those in b likewise:
+//!
+//! ```text
+//! [d_a^p g + d_a^(p-1) (Q g) / 2]_b1^b = -integral (d_a^p (P g) / 2 + d_a^(p-1) (V g) / 4) db
+//! ```
 
 use pulp::Simd;
 
 use super::patch_potential::PatchPotential;
-use crate::numerics::chebyshev::{
-    BAND, BASIS, Basis, LAST_NODE, Line, NODES, Square, multiply_band,
-};
+use crate::numerics::chebyshev::{BAND, BASIS, Basis, NODES, Square, multiply_band};
 use crate::numerics::lanes::Lanes;
 use crate::numerics::series::largest;
-use crate::numerics::simd::dot;
 use crate::wave::problem::coordinates::{Axis, Null};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
-use crate::wave::problem::quantities::G_ON_CONE;
+use crate::wave::problem::edge::{BINOMIALS, Edge};
+use crate::wave::problem::matrices::Term;
 
-/// The maximum number of Picard iterations. They converge like the series of J0, so far fewer are
-/// needed.
-const MOST_ITERATIONS: usize = 60;
+/// The maximum number of Picard iterations. They converge like the series of J0, or with damping
+/// like that of an exponential, so far fewer are needed.
+pub const MOST_ITERATIONS: usize = 60;
 /// The change in a Picard iteration, in ulp of the values, that is attributed to round-off.
-const SETTLED_ULP: f64 = 4.0;
-
-/// A field along one edge of a patch.
-#[derive(Clone, Copy)]
-pub struct Edge<T = f64, const N: usize = NODES> {
-    /// `derivatives[p]` is the field's p-th derivative along the edge, for p from 0.
-    derivatives: [[T; N]; HIGHEST_ORDER + 1],
-}
-
-impl<T: Lanes, const N: usize> Default for Edge<T, N> {
-    fn default() -> Self {
-        let derivatives = [[T::default(); N]; _];
-        Self { derivatives }
-    }
-}
-
-impl<T: Lanes, const N: usize> Edge<T, N> {
-    pub fn on_cone() -> Self {
-        let mut edge = Self::default();
-        edge.derivatives[0] = [G_ON_CONE.into(); N];
-        edge
-    }
-}
-
-impl Edge {
-    /// An edge of the mode's derivative g_x0 on the light cone, where `g_x0 = -(1/4) integral U dx`
-    /// for the potential U. It is the first edge along `axis` of the patch that `medium` describes,
-    /// and begins with the value `start`.
-    pub fn of_base_derivative_on_cone(medium: &PatchPotential, axis: Axis, start: f64) -> Self {
-        let mut edge = Self::default();
-        for (order, potential) in medium.potential.iter().enumerate() {
-            let factor = -axis.x_rate().powi(order as i32 + 1) / 4.0;
-            edge.derivatives[order + 1] =
-                line_along(potential, axis, 0).map(|value| factor * value);
-        }
-        let integrals = BASIS.integrate(&edge.derivatives[1]);
-        edge.derivatives[0] = integrals.map(|integral| start + medium.half_widths[axis] * integral);
-        edge
-    }
-
-    /// The edge interpolated to new nodes, whose `positions` on this edge run from -1 to 1.
-    pub fn resampled(&self, positions: Line) -> Self {
-        let weights = positions.map(|position| BASIS.weights(pulp::Scalar, position));
-        let resample = |line: Line| weights.map(|weights| dot(pulp::Scalar, &weights, &line));
-        Self {
-            derivatives: self.derivatives.map(resample),
-        }
-    }
-
-    pub fn steepness(&self) -> f64 {
-        largest(self.derivatives[1])
-    }
-
-    #[inline(always)]
-    pub fn last_value(&self) -> f64 {
-        self.derivatives[0][LAST_NODE]
-    }
-}
+pub const SETTLED_ULP: f64 = 4.0;
 
 #[inline(always)]
 fn line_along<T: Lanes, const N: usize>(square: &Square<T, N>, axis: Axis, node: usize) -> [T; N] {
@@ -94,8 +42,8 @@ fn line_along<T: Lanes, const N: usize>(square: &Square<T, N>, axis: Axis, node:
     }
 }
 
-/// One field and its derivatives at the Chebyshev nodes of a patch.
-#[derive(Default)]
+/// One real field and its derivatives at the Chebyshev nodes of a patch.
+#[derive(Clone, Default)]
 pub struct Patch<T: Lanes = f64, const N: usize = NODES> {
     values: Square<T, N>,
     /// `derivatives[axis][p - 1]` is the p-th derivative along that axis.
@@ -134,82 +82,140 @@ impl<T: Lanes, const N: usize> Patch<T, N> {
     pub fn values(&self) -> &Square<T, N> {
         &self.values
     }
+}
 
-    /// Solves for the field and its derivatives up to `order`, from the patch's two starting
-    /// `edges`. On return, `edges` holds the two opposite edges.
+/// The solver of one vector (one solution of the system) on one patch, with its working arrays.
+pub struct PatchSolver<T: Lanes = f64, const N: usize = NODES> {
+    /// For each channel, the part of the solution that the patch's edges give directly.
+    known: Vec<Square<T, N>>,
+    /// For each channel, a term that is still to be integrated, or a sum that is being formed.
+    integrand: Vec<Square<T, N>>,
+    /// For each channel, the integral along b of the term in `P = A + B`.
+    from_damping: Vec<Square<T, N>>,
+    /// For each channel, a few rows of the product of a matrix and the vector.
+    bands: Vec<Band<T, N>>,
+    /// For each channel, the first row of `P g`, for the matrix `P = A + B` and the mode g.
+    on_first_row: Vec<[T; N]>,
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Band<T, const N: usize>([[T; N]; BAND]);
+
+/// A patch's Chebyshev basis, and its equation.
+#[derive(Clone, Copy)]
+pub struct Setting<'a, T: Lanes = f64, const N: usize = NODES> {
+    pub basis: &'a Basis<T, N>,
+    pub medium: &'a PatchPotential<T, N>,
+    /// The change in a Picard iteration at which it stops.
+    pub accuracy: f64,
+}
+
+impl<T: Lanes, const N: usize> PatchSolver<T, N> {
+    pub fn new(channels: usize) -> Self {
+        let squares = || vec![Square::default(); channels];
+        Self {
+            known: squares(),
+            integrand: squares(),
+            from_damping: squares(),
+            bands: vec![Band([[T::default(); N]; BAND]); channels],
+            on_first_row: vec![[T::default(); N]; channels],
+        }
+    }
+
+    /// Solves for the `patches` of each channel, with derivatives up to `order`, from the two
+    /// starting `edges` of each. On return, `edges` holds the opposite edges.
     #[inline(always)]
     pub fn solve<S: Simd>(
         &mut self,
         simd: S,
-        basis: &Basis<T, N>,
-        medium: &PatchPotential<T, N>,
-        mut edges: Null<&mut Edge<T, N>>,
+        setting: Setting<T, N>,
+        patches: &mut [Patch<T, N>],
+        mut edges: Null<&mut [Edge<T, N>]>,
         order: usize,
-        accuracy: f64,
     ) {
-        self.iterate(simd, basis, medium, &edges, accuracy);
-        for p in 1..=order {
-            self.differentiate(simd, basis, medium, &edges, p);
-        }
+        self.iterate(simd, setting, patches, &edges);
         for axis in Axis::BOTH {
-            for p in 0..=order {
-                edges[axis].derivatives[p] = line_along(self.derivative(axis, p), axis, N - 1);
+            for p in 1..=order {
+                self.differentiate(simd, setting, patches, edges[axis], axis, p);
+            }
+            for (edge, patch) in edges[axis].iter_mut().zip(&*patches) {
+                for p in 0..=order {
+                    edge.derivatives[p] = line_along(patch.derivative(axis, p), axis, N - 1);
+                }
             }
         }
     }
 
-    /// Solves the integral equation by Picard iteration, until no value changes by more than
-    /// `accuracy`. The next change would be far smaller. Rows are updated in bands, and each band
+    /// Solves the integral equation by Picard iteration, until no value changes by more than the
+    /// accuracy. The next change would be far smaller. Rows are updated in bands, and each band
     /// uses the newest values of the rows before it.
     #[inline(always)]
     fn iterate<S: Simd>(
         &mut self,
         simd: S,
-        basis: &Basis<T, N>,
-        medium: &PatchPotential<T, N>,
-        edges: &Null<&mut Edge<T, N>>,
-        accuracy: f64,
+        setting: Setting<T, N>,
+        patches: &mut [Patch<T, N>],
+        edges: &Null<&mut [Edge<T, N>]>,
     ) {
-        let (free, size) = without_potential(&edges.a.derivatives[0], &edges.b.derivatives[0]);
-        let settled = accuracy.max(SETTLED_ULP * T::EPSILON * size);
+        let Setting { basis, medium, .. } = setting;
+        let is_damped = !medium.form.along.b.is_empty();
+        let mut size: f64 = 0.0;
+        for (channel, patch) in patches.iter_mut().enumerate() {
+            let [along_a, along_b] = Axis::BOTH.map(|axis| &edges[axis][channel].derivatives[0]);
+            size = size.max(without_potential(
+                along_a,
+                along_b,
+                &mut self.known[channel],
+            ));
+            (patch.values, self.integrand[channel]) = Default::default();
+            if is_damped {
+                self.from_damping[channel] = Square::default();
+            }
+        }
+        let settled = setting.accuracy.max(SETTLED_ULP * T::EPSILON * size);
         let factor = T::splat(
             simd,
             T::from(-medium.half_widths.a) * medium.half_widths.b / 4.0,
         );
+        let of_damping = T::splat(simd, T::from(-medium.half_widths.b / 2.0));
 
-        let mut integral_along_b = Square::default();
-        // `band` holds some rows of the double integral, which are then replaced by those of the
-        // potential times the mode, U g.
-        let mut band = [[T::default(); N]; BAND];
-        self.values = Square::default();
+        let mut band = Band([[T::default(); N]; BAND]);
         for _ in 0..MOST_ITERATIONS {
             let mut change = simd.splat_f64s(0.0);
             for first_row in (0..N).step_by(BAND) {
-                multiply_band(
-                    simd,
-                    &basis.integral.0[first_row..],
-                    &integral_along_b,
-                    first_row,
-                    &mut band,
-                );
-                for (i, row) in (first_row..).zip(&mut band) {
-                    for j in (0..N).step_by(T::lanes::<S>()) {
-                        let (integral, free) = (T::load::<S>(row, j), T::load::<S>(&free.0[i], j));
-                        let g = T::product_plus(simd, [factor, integral], free);
-                        let previous = T::load::<S>(&self.values.0[i], j);
-                        change = T::larger_difference(simd, change, [g, previous]);
-                        T::store::<S>(&mut self.values.0[i], j, g);
-                        let potential = T::load::<S>(&medium.potential[0].0[i], j);
-                        T::store::<S>(row, j, T::product(simd, g, potential));
+                for (channel, patch) in patches.iter_mut().enumerate() {
+                    let (weights, known) = (&basis.integral.0[first_row..], &self.known[channel]);
+                    multiply_band(
+                        simd,
+                        weights,
+                        &self.integrand[channel],
+                        first_row,
+                        &mut band.0,
+                    );
+                    for (i, row) in (first_row..).zip(&band.0) {
+                        for j in (0..N).step_by(T::lanes::<S>()) {
+                            let (integral, known) =
+                                (T::load::<S>(row, j), T::load::<S>(&known.0[i], j));
+                            let mut g = T::product_plus(simd, [factor, integral], known);
+                            if is_damped {
+                                let damped = T::load::<S>(&self.from_damping[channel].0[i], j);
+                                g = T::product_plus(simd, [of_damping, damped], g);
+                            }
+                            let previous = T::load::<S>(&patch.values.0[i], j);
+                            change = T::larger_difference(simd, change, [g, previous]);
+                            T::store::<S>(&mut patch.values.0[i], j, g);
+                        }
                     }
                 }
-                multiply_band(
-                    simd,
-                    &band,
-                    &basis.integral_transposed,
-                    0,
-                    &mut integral_along_b.0[first_row..],
-                );
+                self.multiply(simd, medium, &medium.form.potential, patches, first_row);
+                for (band, integrand) in self.bands.iter().zip(&mut self.integrand) {
+                    let rows = &mut integrand.0[first_row..];
+                    multiply_band(simd, &band.0, &basis.integral_transposed, 0, rows);
+                }
+                if is_damped {
+                    self.add_first_derivatives(simd, setting, patches, first_row);
+                }
             }
             if simd.reduce_max_f64s(change) <= settled {
                 break;
@@ -217,74 +223,187 @@ impl<T: Lanes, const N: usize> Patch<T, N> {
         }
     }
 
-    /// Finds the p-th derivative along each axis, from the lower ones.
+    /// Sets `bands` to the rows from `first_row` of a matrix times the values of the `patches`.
+    #[inline(always)]
+    fn multiply<S: Simd>(
+        &mut self,
+        simd: S,
+        medium: &PatchPotential<T, N>,
+        terms: &[Term],
+        patches: &[Patch<T, N>],
+        first_row: usize,
+    ) {
+        for band in &mut self.bands {
+            band.0 = [[T::default(); N]; BAND];
+        }
+        for term in terms {
+            let entry = &medium.functions[term.function][term.derivatives].0[first_row..][..BAND];
+            let values = &patches[term.from].values.0[first_row..][..BAND];
+            let factor = T::splat(simd, term.factor.into());
+            for (i, sums) in self.bands[term.to].0.iter_mut().enumerate() {
+                for j in (0..N).step_by(T::lanes::<S>()) {
+                    let entry = T::product(simd, factor, T::load::<S>(&entry[i], j));
+                    let (value, sum) = (T::load::<S>(&values[i], j), T::load::<S>(sums, j));
+                    T::store::<S>(sums, j, T::product_plus(simd, [entry, value], sum));
+                }
+            }
+        }
+    }
+
+    /// Brings the terms in the damping and the drift up to date, in the band from `first_row`.
+    #[inline(always)]
+    fn add_first_derivatives<S: Simd>(
+        &mut self,
+        simd: S,
+        setting: Setting<T, N>,
+        patches: &[Patch<T, N>],
+        first_row: usize,
+    ) {
+        let Setting { basis, medium, .. } = setting;
+        let factor = 2.0 / medium.half_widths.b;
+        self.multiply(simd, medium, &medium.form.along.a, patches, first_row);
+        for (band, integrand) in self.bands.iter().zip(&mut self.integrand) {
+            for (row, sums) in band.0.iter().zip(&mut integrand.0[first_row..]) {
+                for j in 0..N {
+                    sums[j] = sums[j] + (row[j] - row[0]) * factor;
+                }
+            }
+        }
+        self.multiply(simd, medium, &medium.form.along.b, patches, first_row);
+        for (channel, band) in self.bands.iter_mut().enumerate() {
+            if first_row == 0 {
+                self.on_first_row[channel] = band.0[0];
+            }
+            let first = self.on_first_row[channel];
+            for row in &mut band.0 {
+                for j in 0..N {
+                    row[j] = row[j] - first[j];
+                }
+            }
+            let rows = &mut self.from_damping[channel].0[first_row..];
+            multiply_band(simd, &band.0, &basis.integral_transposed, 0, rows);
+        }
+    }
+
+    /// Finds the p-th derivative along one `axis`, from the lower ones and the starting `edges`
+    /// along that axis. With damping or drift it appears in its own integrand, and is iterated.
     #[inline(always)]
     fn differentiate<S: Simd>(
         &mut self,
         simd: S,
-        basis: &Basis<T, N>,
-        medium: &PatchPotential<T, N>,
-        edges: &Null<&mut Edge<T, N>>,
+        setting: Setting<T, N>,
+        patches: &mut [Patch<T, N>],
+        edges: &[Edge<T, N>],
+        axis: Axis,
         p: usize,
     ) {
-        let mut along_a = self
-            .source(medium, Axis::A, p)
-            .times(simd, &basis.integral_transposed);
-        let mut along_b = basis.integral.times(simd, &self.source(medium, Axis::B, p));
-        for i in 0..N {
-            for j in 0..N {
-                along_a.0[i][j] = along_a.0[i][j] + edges.a.derivatives[p][i];
-                along_b.0[i][j] = along_b.0[i][j] + edges.b.derivatives[p][j];
-            }
-        }
-        self.derivatives.a[p - 1] = along_a;
-        self.derivatives.b[p - 1] = along_b;
-    }
+        let Setting { basis, medium, .. } = setting;
+        let (form, across) = (&medium.form, medium.half_widths[axis.other()]);
+        let damping = &form.along[axis.other()];
+        let product = |terms, order, factor| Product {
+            medium,
+            terms,
+            axis,
+            order,
+            factor,
+        };
 
-    /// The integrand whose integral along the other null axis is the mode's `p`-th derivative along
-    /// `axis`. It is `-(1/4) d^(p-1) (U g)`, for the potential U and mode g, scaled by the patch's
-    /// half width along the other axis.
-    #[inline(always)]
-    fn source(&self, medium: &PatchPotential<T, N>, axis: Axis, p: usize) -> Square<T, N> {
-        let mut source = Square::default();
-        for on_potential in 0..p {
-            // The binomial coefficient C(p - 1, on_potential). With p - 1 <= 2, only C(2, 1) is not
-            // 1.
-            let binomial = if on_potential == 1 {
-                (p - 1) as f64
-            } else {
-                1.0
-            };
-            let factor = -binomial
-                * axis.x_rate().powi(on_potential as i32)
-                * medium.half_widths[axis.other()]
-                / 4.0;
-            let potential = medium.potential[on_potential].0.as_flattened();
-            let field = self.derivative(axis, p - 1 - on_potential).0.as_flattened();
-            for (node, sum) in source.0.as_flattened_mut().iter_mut().enumerate() {
-                *sum = *sum + potential[node] * factor * field[node];
+        self.known.fill(Square::default());
+        product(&form.along[axis], p - 1, -0.5).add_to(patches, &mut self.known);
+        for (known, edge) in self.known.iter_mut().zip(edges) {
+            let (given, own) = (edge.derivatives[p], line_along(known, axis, 0));
+            for (i, row) in known.0.iter_mut().enumerate() {
+                for (j, value) in row.iter_mut().enumerate() {
+                    let node = if axis == Axis::A { i } else { j };
+                    *value = (*value - own[node]) + given[node];
+                }
             }
         }
-        source
+        for (patch, known) in patches.iter_mut().zip(&self.known) {
+            patch.derivatives[axis][p - 1] = *known;
+        }
+
+        for _ in 0..MOST_ITERATIONS {
+            self.integrand.fill(Square::default());
+            product(&form.potential, p - 1, -across / 4.0).add_to(patches, &mut self.integrand);
+            product(damping, p, -across / 2.0).add_to(patches, &mut self.integrand);
+            let [mut change, mut size] = [simd.splat_f64s(0.0); 2];
+            let (zero, one) = (T::splat(simd, T::default()), T::splat(simd, 1.0.into()));
+            for (channel, patch) in patches.iter_mut().enumerate() {
+                let integral = match axis {
+                    Axis::A => self.integrand[channel].times(simd, &basis.integral_transposed),
+                    Axis::B => basis.integral.times(simd, &self.integrand[channel]),
+                };
+                let (integral, known) = (
+                    integral.0.as_flattened(),
+                    self.known[channel].0.as_flattened(),
+                );
+                let values = patch.derivatives[axis][p - 1].0.as_flattened_mut();
+                for node in (0..N * N).step_by(T::lanes::<S>()) {
+                    let (integral, known) =
+                        (T::load::<S>(integral, node), T::load::<S>(known, node));
+                    let new = T::product_plus(simd, [one, integral], known);
+                    change = T::larger_difference(simd, change, [new, T::load::<S>(values, node)]);
+                    size = T::larger_difference(simd, size, [new, zero]);
+                    T::store::<S>(values, node, new);
+                }
+            }
+            let settled = SETTLED_ULP * T::EPSILON * simd.reduce_max_f64s(size);
+            if damping.is_empty() || simd.reduce_max_f64s(change) <= settled.max(setting.accuracy) {
+                break;
+            }
+        }
     }
 }
 
-/// The mode without a potential, `g(a, b1) + g(a1, b) - g(a1, b1)` on a patch that starts at the
-/// null coordinates (a1, b1), and its largest absolute value in the first and last columns.
+/// `factor` times the derivative of this `order`, along a null `axis`, of a matrix times a vector.
+struct Product<'a, T: Lanes, const N: usize> {
+    medium: &'a PatchPotential<T, N>,
+    terms: &'a [Term],
+    axis: Axis,
+    order: usize,
+    factor: f64,
+}
+
+impl<T: Lanes, const N: usize> Product<'_, T, N> {
+    /// Adds the product with the vector in `patches` to the `sums` of each channel, by Leibniz's
+    /// rule.
+    #[inline(always)]
+    fn add_to(&self, patches: &[Patch<T, N>], sums: &mut [Square<T, N>]) {
+        for term in self.terms {
+            let mut rate = self.factor * term.factor;
+            for (on_matrix, binomial) in BINOMIALS[self.order].iter().enumerate() {
+                let entry = &self.medium.functions[term.function][term.derivatives + on_matrix];
+                let field = patches[term.from].derivative(self.axis, self.order - on_matrix);
+                let (entry, field) = (entry.0.as_flattened(), field.0.as_flattened());
+                for (node, sum) in sums[term.to].0.as_flattened_mut().iter_mut().enumerate() {
+                    *sum = *sum + entry[node] * (binomial * rate) * field[node];
+                }
+                rate *= self.axis.x_rate();
+            }
+        }
+    }
+}
+
+/// Sets `free` to `g(a, b1) + g(a1, b) - g(a1, b1)`, the solution with no potential on a patch that
+/// starts at the null coordinates (a1, b1). Returns its largest size in the first and last columns.
 #[inline(always)]
 fn without_potential<T: Lanes, const N: usize>(
     along_a: &[T; N],
     along_b: &[T; N],
-) -> (Square<T, N>, f64) {
-    let mut free = Square::default();
+    free: &mut Square<T, N>,
+) -> f64 {
     let mut size: f64 = 0.0;
     for (row, &on_a) in free.0.iter_mut().zip(along_a) {
         for (value, &on_b) in row.iter_mut().zip(along_b) {
             *value = (on_a - along_a[0]) + on_b;
         }
+        // A given edge is kept to the bit. Otherwise a rounding error at the corner would be handed
+        // from patch to patch, while a damped field fades.
+        row[0] = on_a;
         size = size.max(row[0].size()).max(row[N - 1].size());
     }
-    (free, size)
+    size
 }
 
 #[cfg(test)]
@@ -294,29 +413,33 @@ mod tests {
     use super::*;
     use crate::numerics::double_double::{ComplexDoubleDouble, DoubleDouble};
     use crate::numerics::series::horner;
+    use crate::wave::problem::quantities::G_ON_CONE;
 
     /// Solves the unit square behind the cone for a constant potential `u`, where the mode is
     /// `g = J0(sqrt(u a b))/2` in null coordinates, and compares g and g_a at the far corner with
     /// that series.
     fn reaches_round_off<T: Lanes, const N: usize>(u: T) {
-        let mut medium = PatchPotential::<T, N> {
-            half_widths: Null { a: 0.5, b: 0.5 },
-            ..PatchPotential::default()
-        };
-        medium.potential[0] = Square([[u; N]; N]);
-        let (mut a, mut b) = (Edge::on_cone(), Edge::on_cone());
+        let mut medium = PatchPotential::<T, N>::of_one_potential();
+        medium.half_widths = Null { a: 0.5, b: 0.5 };
+        medium.functions[0][0] = Square([[u; N]; N]);
+        let (mut a, mut b) = ([Edge::on_cone()], [Edge::on_cone()]);
         let edges = Null {
-            a: &mut a,
-            b: &mut b,
+            a: &mut a[..],
+            b: &mut b[..],
         };
-        Patch::default().solve(pulp::Scalar, &Basis::new(), &medium, edges, 1, 0.0);
+        let setting = Setting {
+            basis: &Basis::new(),
+            medium: &medium,
+            accuracy: 0.0,
+        };
+        PatchSolver::new(1).solve(pulp::Scalar, setting, &mut [Patch::default()], edges, 1);
 
         let mut series = vec![T::from(G_ON_CONE)];
         for k in 1..30 {
             series.push(-series[k - 1] * u / (4 * k * k) as f64);
         }
         let slopes = crate::numerics::series::derivative(&series);
-        for (found, terms) in a.derivatives.iter().zip([series, slopes]) {
+        for (found, terms) in a[0].derivatives.iter().zip([series, slopes]) {
             let miss = (found[N - 1] - horner(&terms, 1.0)).size();
             assert!(miss < 10.0 * T::EPSILON, "{miss:e} for {u:?}");
         }

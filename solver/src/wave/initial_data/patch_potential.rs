@@ -1,16 +1,18 @@
-//! The potential at the Chebyshev nodes of one collocation patch.
+//! The potential, or the matrices of a system, at the Chebyshev nodes of one collocation patch.
 
 use pulp::Simd;
 
 use super::mesh::Rectangle;
-use crate::numerics::chebyshev::{BASIS, NODES, Square, nodes_between};
+use crate::numerics::chebyshev::{BASIS, Line, NODES, Square, nodes_between};
 use crate::numerics::scalar::Scalar;
-use crate::numerics::series::derivative;
 use crate::numerics::simd::{load, store};
 use crate::wave::plan::patch_size::PATCH_SERIES_TERMS;
-use crate::wave::problem::coordinates::Null;
+use crate::wave::problem::coordinates::{Axis, Null};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
+use crate::wave::problem::edge::Edge;
+use crate::wave::problem::matrices::{NullForm, real_terms};
 use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::system::{Entry, Matrix};
 
 /// The size, relative to the potential U, below which a Taylor term of U is lost in round-off and
 /// is dropped.
@@ -18,22 +20,55 @@ const NEGLIGIBLE_TERM: f64 = 1e-18;
 /// The number of SIMD vectors whose Taylor series are summed together, to hide instruction latency.
 const VECTORS: usize = 8;
 
-/// The size of one patch, and the potential on it.
-#[derive(Default)]
+/// The size of one patch, and the equation on it.
 pub struct PatchPotential<T: Scalar = f64, const N: usize = NODES> {
     pub half_widths: Null,
-    /// The potential U, dU/dx and d^2U/dx^2 at the nodes. Only those that are needed are filled in.
-    pub potential: [Square<T, N>; HIGHEST_ORDER],
+    pub form: NullForm,
+    /// Each function of the equation at the nodes, and then its derivatives in x. Only those that
+    /// are needed are filled in.
+    pub functions: Vec<[Square<T, N>; HIGHEST_ORDER + 1]>,
+    /// The Taylor series of each function about the patch's centre.
+    series: Vec<[f64; PATCH_SERIES_TERMS]>,
+}
+
+impl<T: Scalar, const N: usize> PatchPotential<T, N> {
+    /// Room for an equation in this null `form`, with this number of `functions`.
+    pub fn new(form: NullForm, functions: usize) -> Self {
+        Self {
+            half_widths: Null::default(),
+            form,
+            functions: vec![Default::default(); functions],
+            series: Vec::new(),
+        }
+    }
+
+    /// Room for the equation `g_tt = g_xx - U g`.
+    pub fn of_one_potential() -> Self {
+        let potential = real_terms([Entry::real(Matrix::Potential, 0, 0, 0)], 1);
+        Self::new(
+            NullForm {
+                potential,
+                ..NullForm::default()
+            },
+            1,
+        )
+    }
 }
 
 impl PatchPotential {
-    /// Evaluates the first `count` of the potential U, U' and U'' on the patch with these
-    /// `half_widths`, from one Taylor series about its centre `x`.
+    /// The offset in x from the patch's centre of the node (i, j).
+    #[inline(always)]
+    fn offset(&self, nodes: &Line, i: usize, j: usize) -> f64 {
+        (self.half_widths.b * nodes[j] - self.half_widths.a * nodes[i]) / 2.0
+    }
+
+    /// Evaluates the `functions` and their derivatives, `count` of each in all, on the patch with
+    /// these `half_widths`. Each comes from one Taylor series about the patch's centre `x`.
     #[inline(always)]
     pub fn move_to<S: Simd>(
         &mut self,
         simd: S,
-        potential: &dyn Potential,
+        functions: &[&dyn Potential],
         x: f64,
         half_widths: Null,
         count: usize,
@@ -41,22 +76,49 @@ impl PatchPotential {
         self.half_widths = half_widths;
         let nodes = BASIS.nodes;
         let mut offsets = Square::default();
-        for (row, node_in_a) in offsets.0.iter_mut().zip(nodes) {
-            for (offset, node_in_b) in row.iter_mut().zip(nodes) {
-                *offset = (half_widths.b * node_in_b - half_widths.a * node_in_a) / 2.0;
+        for (i, row) in offsets.0.iter_mut().enumerate() {
+            for (j, offset) in row.iter_mut().enumerate() {
+                *offset = self.offset(&nodes, i, j);
             }
         }
 
-        let mut series = taylor::<PATCH_SERIES_TERMS>(potential, x).to_vec();
-        if count == 1 {
-            drop_negligible_terms(&mut series, half_widths.lag());
-        }
-        for (order, values) in self.potential[..count].iter_mut().enumerate() {
-            if order > 0 {
-                series = derivative(&series);
+        self.series.clear();
+        for (&function, squares) in functions.iter().zip(&mut self.functions) {
+            let mut series = taylor(function, x);
+            self.series.push(series);
+            let mut length = series.len();
+            if count == 1 {
+                length = significant_terms(&series, half_widths.lag());
             }
-            sum_series(simd, &series, &offsets, values);
+            for values in &mut squares[..count] {
+                sum_series(simd, &series[..length], &offsets, values);
+                differentiate(&mut series);
+            }
         }
+    }
+
+    /// One `function` and its derivative in x, along the patch's starting edge in this `axis`.
+    pub fn on_first_edge(&self, function: usize, axis: Axis) -> [Edge; 2] {
+        let offsets: Line = std::array::from_fn(|node| match axis {
+            Axis::A => self.offset(&BASIS.nodes, node, 0),
+            Axis::B => self.offset(&BASIS.nodes, 0, node),
+        });
+        let mut series = self.series[function];
+        let in_x: [Line; HIGHEST_ORDER + 2] = std::array::from_fn(|_| {
+            let mut sums = Line::default();
+            for term in series.iter().rev() {
+                sums = std::array::from_fn(|node| sums[node] * offsets[node] + term);
+            }
+            differentiate(&mut series);
+            sums
+        });
+        [0, 1].map(|first| {
+            let along =
+                |p: usize| in_x[first + p].map(|value| value * axis.x_rate().powi(p as i32));
+            Edge {
+                derivatives: std::array::from_fn(along),
+            }
+        })
     }
 
     /// Evaluates the first `count` of U, U' and U'' on a `rectangle` of any size, by calling the
@@ -69,7 +131,7 @@ impl PatchPotential {
             for (j, b) in nodes.b.into_iter().enumerate() {
                 potential.taylor(Null { a, b }.offset(), &mut series[..count]);
                 let mut factorial = 1.0;
-                for (order, values) in self.potential[..count].iter_mut().enumerate() {
+                for (order, values) in self.functions[0][..count].iter_mut().enumerate() {
                     values.0[i][j] = factorial * series[order];
                     factorial *= (order + 1) as f64;
                 }
@@ -78,17 +140,23 @@ impl PatchPotential {
     }
 }
 
+/// Replaces a Taylor `series` by that of its derivative, whose last term is zero.
 #[inline(always)]
-fn drop_negligible_terms(series: &mut Vec<f64>, radius: f64) {
+fn differentiate(series: &mut [f64; PATCH_SERIES_TERMS]) {
+    *series = std::array::from_fn(|j| series.get(j + 1).map_or(0.0, |term| term * (j + 1) as f64));
+}
+
+/// The number of terms of a `series` that matter within a `radius` of its centre.
+#[inline(always)]
+fn significant_terms(mut series: &[f64], radius: f64) -> usize {
     // The last two terms are tested together, since every other term may vanish.
-    while let [first, .., before_last, last] = series[..] {
-        let size = (last.abs() * radius + before_last.abs()) * radius.powi(series.len() as i32 - 2);
-        if size < NEGLIGIBLE_TERM * first.abs() {
-            series.pop();
-        } else {
-            return;
-        }
+    while let [first, .., before_last, last] = *series
+        && (last.abs() * radius + before_last.abs()) * radius.powi(series.len() as i32 - 2)
+            < NEGLIGIBLE_TERM * first.abs()
+    {
+        series = &series[..series.len() - 1];
     }
+    series.len()
 }
 
 #[inline(always)]

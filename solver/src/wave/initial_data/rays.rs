@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use crate::wave::plan::grid::Grid;
+use crate::wave::problem::Mode;
 use crate::wave::problem::coordinates::{Null, Side, Sides};
 
 /// A grid point (i, j), identified by its side of the base point, its ray (line of constant depth
@@ -23,12 +24,17 @@ pub struct Rays {
     pub rays: Range<usize>,
     /// One more than the largest grid index along the cone, on each side.
     pub lengths: Sides<usize>,
+    /// The number of real fields, including those of the second half.
     pub fields: usize,
+    /// The number of [halves](crate::wave::problem::couplings) of the grid.
+    pub halves: usize,
     values: Sides<Vec<f64>>,
 }
 
 impl Rays {
-    pub fn new(grid: &Grid, fields: usize) -> Self {
+    pub fn new(grid: &Grid, mode: &Mode) -> Self {
+        let halves = grid.halves(mode);
+        let fields = halves * mode.fields.count();
         let (rays, lengths) = (grid.data_rays(), grid.arm_lengths());
         let values = Sides::from_fn(|side| vec![0.0; lengths[side] * rays.len() * fields]);
         Self {
@@ -36,6 +42,7 @@ impl Rays {
             rays,
             lengths,
             fields,
+            halves,
             values,
         }
     }

@@ -7,14 +7,15 @@ use pulp::Simd;
 use super::mesh::Rectangle;
 use super::patch::Patch;
 use super::rays::{RayPoint, Rays};
-use crate::numerics::chebyshev::{BASIS, Line, NODES, Square};
+use crate::numerics::chebyshev::{BASIS, Line, Square};
 use crate::numerics::simd::dot;
-use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Axis, Null, Side};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
+use crate::wave::problem::fields::Fields;
+use crate::wave::problem::matrices::{LocalValues, Matrices};
 use crate::wave::problem::points::InteriorPoint;
-use crate::wave::problem::potential::{Potential, taylor};
-use crate::wave::problem::quantities::{MOST_FIELDS, Quantities};
+use crate::wave::problem::system::Matrix;
+use crate::wave::problem::{Mode, Problem};
 
 /// The overlap of adjacent patches, in grid steps, so that round-off loses no grid point between
 /// them.
@@ -25,6 +26,8 @@ type NullDerivatives = [[f64; HIGHEST_ORDER + 1]; HIGHEST_ORDER + 1];
 
 pub struct SolvedPatches<'a> {
     pub rectangle: Rectangle,
+    pub fields: &'a Fields,
+    /// The patch of each channel of each vector.
     pub patches: &'a [Patch],
 }
 
@@ -56,19 +59,19 @@ impl SolvedPatches<'_> {
         for side in Side::BOTH {
             let (lengthwise, across) = (side.along(), side.along().other());
             let places = self.indices(lengthwise, rays.step, rays.rays.start..rays.lengths[side]);
-            if places.is_empty() {
+            let ray_numbers = self.indices(across, rays.step, rays.rays.clone());
+            if places.is_empty() || ray_numbers.is_empty() {
                 continue;
             }
-            let ray_numbers = self.indices(across, rays.step, rays.rays.clone());
-            let mut lines = Vec::with_capacity(ray_numbers.len());
-            for ray in ray_numbers.clone() {
-                lines.push(self.lines_at(simd, across, ray, rays.step));
+            let mut lines = vec![Line::default(); ray_numbers.len() * rays.fields];
+            for (ray, lines) in ray_numbers.clone().zip(lines.chunks_mut(rays.fields)) {
+                self.fill_lines(simd, across, ray, rays.step, lines);
             }
             for along in places {
                 let weights = self.weights_at_index(simd, lengthwise, along, rays.step);
-                for (ray, lines) in ray_numbers.clone().zip(&lines) {
+                for (ray, lines) in ray_numbers.clone().zip(lines.chunks_exact(rays.fields)) {
                     let point = RayPoint { side, ray, along };
-                    for (field, line) in lines[..self.patches.len()].iter().enumerate() {
+                    for (field, line) in lines.iter().enumerate() {
                         rays.set(point, field, dot(simd, &weights, line));
                     }
                 }
@@ -76,23 +79,29 @@ impl SolvedPatches<'_> {
         }
     }
 
+    /// Interpolates each field of the grid to the grid line with this `index` along an `axis`.
     #[inline(always)]
-    fn lines_at<S: Simd>(
+    fn fill_lines<S: Simd>(
         &self,
         simd: S,
         axis: Axis,
         index: usize,
         step: f64,
-    ) -> [Line; MOST_FIELDS] {
+        lines: &mut [Line],
+    ) {
         let weights = self.weights_at_index(simd, axis, index, step);
-        let mut lines = [[0.0; NODES]; MOST_FIELDS];
-        for (line, patch) in lines.iter_mut().zip(self.patches) {
-            *line = match axis {
-                Axis::A => patch.values().combine_rows(simd, &weights),
-                Axis::B => patch.values().combine_columns(simd, &weights),
-            };
+        let (of_g, of_g_t) = lines.split_at_mut(self.patches.len());
+        for (vector, patches) in self.patches.chunks(self.fields.channels()).enumerate() {
+            for (channel, patch) in patches.iter().enumerate() {
+                let field = self.fields.index(vector, channel);
+                of_g[field] = on_line(simd, patch.values(), axis, &weights);
+                if let Some(line) = of_g_t.get_mut(field) {
+                    let in_a = on_line(simd, patch.derivative(Axis::A, 1), axis, &weights);
+                    let in_b = on_line(simd, patch.derivative(Axis::B, 1), axis, &weights);
+                    *line = std::array::from_fn(|node| (in_a[node] + in_b[node]) * step / 2.0);
+                }
+            }
         }
-        lines
     }
 
     #[inline(always)]
@@ -108,11 +117,14 @@ impl SolvedPatches<'_> {
             a: self.weights(simd, Axis::A, offsets.a),
             b: self.weights(simd, Axis::B, offsets.b),
         };
-        let reading = PointReadout {
-            potential: problem.potential,
-            quantities: problem.quantities,
-        };
-        reading.read(simd, self.patches, &weights, point.x, samples);
+        read_patches(
+            simd,
+            &problem.mode,
+            self.patches,
+            &weights,
+            point.x,
+            samples,
+        );
     }
 
     /// The offsets in the null coordinates a and b of a `point` from the patch's starting corner.
@@ -128,52 +140,90 @@ impl SolvedPatches<'_> {
     }
 }
 
-#[derive(Clone, Copy)]
-pub struct PointReadout<'a> {
-    pub potential: &'a dyn Potential,
-    pub quantities: &'a Quantities,
-}
-
-impl PointReadout<'_> {
-    #[inline(always)]
-    pub fn read<S: Simd>(
-        self,
-        simd: S,
-        patches: &[Patch],
-        weights: &Null<Line>,
-        x: f64,
-        samples: &mut [f64],
-    ) {
-        let quantities = self.quantities;
-        let has_mixed = (0..MOST_FIELDS).any(|field| quantities.order_of(field) >= 2);
-        let [u, u_x] = if has_mixed {
-            taylor(self.potential, x)
-        } else {
-            [0.0; 2]
-        };
-
-        let mut fields = [NullDerivatives::default(); MOST_FIELDS];
-        for (field, patch) in patches.iter().enumerate() {
-            let d = &mut fields[field];
+/// Fills in the `samples` of a `mode` at one point of its `patches`. The point is at `x`, and has
+/// these interpolation `weights`.
+#[inline(always)]
+pub fn read_patches<S: Simd>(
+    simd: S,
+    mode: &Mode,
+    patches: &[Patch],
+    weights: &Null<Line>,
+    x: f64,
+    samples: &mut [f64],
+) {
+    let Mode {
+        matrices,
+        fields,
+        quantities,
+        ..
+    } = mode;
+    let has_mixed = (0..fields.kinds).any(|kind| quantities.order_of(kind) >= 2);
+    let local = has_mixed.then(|| matrices.at(x));
+    let mut vector = Vec::with_capacity(fields.channels());
+    for (index, patches) in patches.chunks(fields.channels()).enumerate() {
+        let (kind, place) = (index / fields.columns.len(), index % fields.columns.len());
+        vector.clear();
+        for patch in patches {
+            let mut d = NullDerivatives::default();
             d[0][0] = interpolate(simd, patch.values(), weights);
             #[expect(clippy::needless_range_loop, reason = "p is an order of derivative")]
-            for p in 1..=quantities.order_of(field) {
+            for p in 1..=quantities.order_of(kind) {
                 d[p][0] = interpolate(simd, patch.derivative(Axis::A, p), weights);
                 d[0][p] = interpolate(simd, patch.derivative(Axis::B, p), weights);
             }
-            // The mixed derivatives follow from the wave equation.
-            d[1][1] = -u * d[0][0] / 4.0;
-            d[2][1] = -(u * d[1][0] - u_x * d[0][0] / 2.0) / 4.0;
-            d[1][2] = -(u * d[0][1] + u_x * d[0][0] / 2.0) / 4.0;
+            vector.push(d);
         }
-        for (sample, quantity) in samples.iter_mut().zip(quantities.iter()) {
-            *sample = in_time_and_space(
-                &fields[quantity.field],
-                quantity.t,
-                quantity.x,
-                Null::default(),
-            );
+        if let Some(local) = &local {
+            add_mixed_derivatives(matrices, local, &mut vector);
         }
+        for (quantity, samples) in quantities
+            .iter()
+            .zip(samples.chunks_mut(fields.components()))
+        {
+            for (channel, d) in vector.iter().enumerate().filter(|_| quantity.field == kind) {
+                samples[fields.component(place, channel)] =
+                    in_time_and_space(d, quantity.t, quantity.x, Null::default());
+            }
+        }
+    }
+}
+
+/// Fills in the mixed null derivatives of each channel of a `vector`, from the wave equation
+/// `4 g_ab = -2 (A + B) g_a - 2 (A - B) g_b - U g` and its first derivatives.
+fn add_mixed_derivatives(matrices: &Matrices, local: &LocalValues, vector: &mut [NullDerivatives]) {
+    let along = &matrices.null_form.along;
+    let potential = &matrices.terms[Matrix::Potential as usize];
+    // Each matrix, with its factor and the orders in a and b of the derivative that it multiplies.
+    let terms = [
+        (&along.b, -0.5, 1, 0),
+        (&along.a, -0.5, 0, 1),
+        (potential, -0.25, 0, 0),
+    ];
+    for (more_a, more_b, x_rate) in [
+        (0, 0, 0.0),
+        (1, 0, Axis::A.x_rate()),
+        (0, 1, Axis::B.x_rate()),
+    ] {
+        for channel in 0..vector.len() {
+            let mut sum = 0.0;
+            for (terms, factor, a, b) in terms {
+                let on_mode = local.product(terms, 0, channel, |from| {
+                    vector[from][a + more_a][b + more_b]
+                });
+                let on_matrix = local.product(terms, 1, channel, |from| vector[from][a][b]);
+                sum += factor * (on_mode + x_rate * on_matrix);
+            }
+            vector[channel][1 + more_a][1 + more_b] = sum;
+        }
+    }
+}
+
+/// The values of a `square` on the line across an `axis` that has these interpolation `weights`.
+#[inline(always)]
+fn on_line<S: Simd>(simd: S, square: &Square, axis: Axis, weights: &Line) -> Line {
+    match axis {
+        Axis::A => square.combine_rows(simd, weights),
+        Axis::B => square.combine_columns(simd, weights),
     }
 }
 

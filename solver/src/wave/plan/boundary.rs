@@ -7,7 +7,6 @@ use super::fitted;
 use super::sponge::{Flank, FlankSample, Sponge};
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Side, Sides};
-use crate::wave::problem::potential::taylor;
 use crate::wave::problem::survey::PotentialSample;
 
 /// How the grid ends on one side.
@@ -37,19 +36,32 @@ impl Boundary {
 }
 
 /// The nearest boundary on one `side` that changes the mode g at no point by more than `accuracy`.
-pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
-    // The samples of the potential U beyond the outermost field point, ordered outward.
-    let mut outward = problem.profile.samples.clone();
-    outward.retain(|sample| side.sign() * (sample.x - problem.bounds.x_range[side]) >= 0.0);
-    if side == Side::Left {
-        outward.reverse();
-    }
+/// A sponge's design aims at the `sponge_accuracy`.
+pub fn nearest(problem: &Problem, side: Side, accuracy: f64, sponge_accuracy: f64) -> Boundary {
+    let (profile, points) = (&problem.profile, problem.bounds.x_range);
+    // The samples of the potential U beyond an x, ordered outward.
+    let beyond = |x: f64| {
+        let mut outward = profile.samples.clone();
+        outward.retain(|sample| side.sign() * (sample.x - x) >= 0.0);
+        if side == Side::Left {
+            outward.reverse();
+        }
+        outward
+    };
 
     let mut candidates = Vec::new();
-    if problem.profile.is_single_barrier {
-        candidates.extend(sponge(problem, &outward, side, accuracy).map(Boundary::Sponge));
+    if let Some(barrier) = profile.barrier {
+        let last = Sides {
+            left: points.left.min(barrier.left),
+            right: points.right.max(barrier.right),
+        }[side];
+        let sponge = sponge(problem, &beyond(last), side, last, sponge_accuracy);
+        candidates.extend(sponge.map(Boundary::Sponge));
     }
-    candidates.extend(open(&outward, accuracy / problem.bounds.latest));
+    candidates.extend(open(
+        &beyond(points[side]),
+        accuracy / problem.bounds.latest,
+    ));
     let distance = |boundary: &Boundary| {
         boundary
             .end()
@@ -64,14 +76,17 @@ pub fn nearest(problem: &Problem, side: Side, accuracy: f64) -> Boundary {
 /// The nearest outgoing-wave boundary, if any, among the samples of the potential U `outward` of
 /// the field points.
 ///
-/// Leaving out a region changes g by at most the integral of U over it, for each unit of time.
+/// Leaving out a region changes g by at most the integral of U over it, for each unit of time. That
+/// fails where the damping or the drift amplifies a wave on its way out and back.
 fn open(outward: &[PotentialSample], allowed_integral: f64) -> Option<Boundary> {
     let mut integral_beyond = 0.0;
     let mut boundary = None;
     for pair in outward.windows(2).rev() {
         let (inner, outer) = (pair[0], pair[1]);
-        integral_beyond += inner.value.abs().max(outer.value.abs()) * (outer.x - inner.x).abs();
-        if integral_beyond >= fitted::OPEN_SIDE_FRACTION * allowed_integral {
+        let scattering = inner.strengths.scattering.max(outer.strengths.scattering);
+        integral_beyond += scattering * (outer.x - inner.x).abs();
+        let amplifies = inner.strengths.gain.max(outer.strengths.gain) > 0.0;
+        if amplifies || integral_beyond >= fitted::OPEN_SIDE_FRACTION * allowed_integral {
             break;
         }
         boundary = Some(Boundary::Open { end: inner.x });
@@ -80,22 +95,22 @@ fn open(outward: &[PotentialSample], allowed_integral: f64) -> Option<Boundary> 
 }
 
 /// The sponge (absorbing layer) with the nearest outer end, if one fits in the sampled range
-/// `outward` of the points.
+/// `outward` of the x `last_point`.
 fn sponge(
     problem: &Problem,
     outward: &[PotentialSample],
     side: Side,
+    last_point: f64,
     accuracy: f64,
 ) -> Option<Sponge> {
-    let last_point = problem.bounds.x_range[side];
     let mut samples = vec![FlankSample {
         distance: 0.0,
-        value: taylor::<1>(problem.potential, last_point)[0],
+        value: problem.profile.sample_at(last_point).value(),
     }];
     for sample in outward {
         samples.push(FlankSample {
             distance: (sample.x - last_point).abs(),
-            value: sample.value,
+            value: sample.value(),
         });
     }
     let strength = -accuracy.min(fitted::WEAKEST_SPONGE).ln();

@@ -5,18 +5,21 @@
 
 use super::fitted::REFERENCE_ORDER;
 use super::grid::Grid;
+use crate::wave::problem::Mode;
 use crate::wave::scheme::{Scheme, Stencil};
 
 /// The cost of one collocation patch for one field, in cell updates.
-pub const PATCH: f64 = 3000.0;
+const PATCH: f64 = 3000.0;
+/// The factor by which damping or drift raises the cost of a patch.
+const PATCH_WITH_DAMPING: f64 = 5.0;
 /// The cost of the centred weights of one site (grid value of x) at the reference order, in cell
 /// updates. It grows as the square of the order.
-pub const WEIGHTS_AT_SITE: f64 = 60.0;
+const WEIGHTS_AT_SITE: f64 = 60.0;
 /// The cost of the Hadamard initial data at one site (grid value of x) for one field, in cell
 /// updates.
 pub const HADAMARD_AT_SITE: f64 = 800.0;
 /// The cost of interpolating the grid at one point, in cell updates.
-pub const POINT: f64 = 100.0;
+const POINT: f64 = 100.0;
 /// The fraction of a run's cost that is worth paying for initial data that are exact to round-off.
 pub const EXACT_DATA_COST_FRACTION: f64 = 0.05;
 
@@ -35,22 +38,56 @@ const ONE_SIDED_DIVISOR: f64 = 60.0;
 /// absorbing layer's damping factors, and the attenuation of the initial data.
 const EXTRA_NUMBERS_AT_SITE: usize = 3;
 
-/// The cost of updating one cell with a `scheme`, where `fields` is the number of evolved fields.
-pub fn cell(scheme: Scheme, fields: usize) -> f64 {
-    let (order, fields) = (scheme.order() as f64, fields as f64);
-    match scheme.stencil() {
-        Stencil::Centred => {
-            let one_field = (CENTRED_OVERHEAD + order) / (CENTRED_OVERHEAD + REFERENCE_ORDER);
-            one_field * (WEIGHT_LOADING_FRACTION + (1.0 - WEIGHT_LOADING_FRACTION) * fields)
-        }
-        Stencil::OneSided => (ONE_SIDED_OVERHEAD + order * order) / ONE_SIDED_DIVISOR * fields,
+/// The number of real arrays of stencil weights that a `mode` has with a family of stencils.
+fn couplings(mode: &Mode, stencil: Stencil) -> f64 {
+    match stencil {
+        Stencil::Centred => mode.couplings.count() as f64,
+        Stencil::OneSided => mode.matrices.null_form.potential.len() as f64,
     }
 }
 
-pub fn evolution(grid: &Grid, fields: usize) -> f64 {
-    let relative_order = grid.scheme.order() as f64 / REFERENCE_ORDER;
-    let weights = WEIGHTS_AT_SITE * relative_order.powi(2) * grid.site_count();
-    grid.cells() * cell(grid.scheme, fields) + weights
+/// The cost of updating one cell of all the fields of a `mode` with a `scheme`.
+pub fn cell(scheme: Scheme, mode: &Mode) -> f64 {
+    let (order, fields) = (scheme.order() as f64, &mode.fields);
+    match scheme.stencil() {
+        Stencil::Centred => {
+            let one_field = (CENTRED_OVERHEAD + order) / (CENTRED_OVERHEAD + REFERENCE_ORDER);
+            let loads = WEIGHT_LOADING_FRACTION * fields.in_row().div_ceil(2) as f64;
+            let sums = (1.0 - WEIGHT_LOADING_FRACTION) * fields.in_row() as f64;
+            one_field * (loads + sums) * couplings(mode, Stencil::Centred)
+        }
+        Stencil::OneSided => {
+            (ONE_SIDED_OVERHEAD + order * order) / ONE_SIDED_DIVISOR * fields.count() as f64
+        }
+    }
+}
+
+/// The cost of one collocation patch for all the fields of a `mode`.
+pub fn patch(mode: &Mode) -> f64 {
+    let factor = if mode.matrices.has_first_derivatives() {
+        PATCH_WITH_DAMPING
+    } else {
+        1.0
+    };
+    PATCH * factor * mode.fields.count() as f64
+}
+
+/// The cost of interpolating a `mode` at one point.
+pub fn point(mode: &Mode) -> f64 {
+    POINT * (mode.fields.components() as f64).sqrt()
+}
+
+/// The cost of the centred weights of one site (grid value of x) at this `order`.
+pub fn weights_at_site(order: usize, mode: &Mode) -> f64 {
+    let matrices = &mode.matrices;
+    let terms: usize = matrices.terms.iter().map(Vec::len).sum();
+    let products = terms * mode.fields.size * mode.couplings.halves.pow(2);
+    WEIGHTS_AT_SITE * (order as f64 / REFERENCE_ORDER).powi(2) * products as f64
+}
+
+pub fn evolution(grid: &Grid, mode: &Mode) -> f64 {
+    let weights = weights_at_site(grid.scheme.order(), mode) * grid.site_count();
+    grid.cells() * cell(grid.scheme, mode) + weights
 }
 
 pub fn hadamard_data(grid: &Grid, fields: usize) -> f64 {
@@ -59,9 +96,11 @@ pub fn hadamard_data(grid: &Grid, fields: usize) -> f64 {
 }
 
 /// The bytes that a `grid` takes: its weights or past levels, and its initial data.
-pub fn memory(grid: &Grid, fields: usize) -> f64 {
+pub fn memory(grid: &Grid, mode: &Mode) -> f64 {
+    let stencil = grid.scheme.stencil();
+    let fields = mode.fields.count() * grid.halves(mode);
     // While the scheme's order is being lowered, two sets of weights exist at once.
-    let of_weights = 2 * grid.scheme.order();
+    let of_weights = 2 * grid.scheme.order() * fields.max(couplings(mode, stencil) as usize);
     // A time level stores only every other site (grid value of x), hence `LEVELS_IN_SPAN / 2`.
     let at_each_site = of_weights + EXTRA_NUMBERS_AT_SITE + fields * (1 + LEVELS_IN_SPAN / 2);
     let arms = grid.arm_lengths();

@@ -129,17 +129,17 @@ impl Designer<'_> {
     }
 
     fn priced(&self, grid: Grid) -> Design {
-        let fields = self.problem.quantities.fields();
+        let mode = &self.problem.mode;
         let arm_lengths = grid.arm_lengths();
         let arms =
             Sides::from_fn(|side| side.place(grid.strip(), arm_lengths[side] as f64 * grid.step));
         let collocating = |arms| self.collocation_cost(grid.collocated_depth, arms);
         let with_arms = collocating(arms);
-        let mut cost = cost::evolution(&grid, fields)
+        let mut cost = cost::evolution(&grid, mode)
             + with_arms
-            + cost::POINT * self.problem.points.interior.len() as f64;
+            + cost::point(mode) * self.problem.points.interior.len() as f64;
 
-        let summing = cost::hadamard_data(&grid, fields);
+        let summing = cost::hadamard_data(&grid, mode.fields.kinds);
         let mut initial_data = self.initial_data;
         if initial_data == InitialData::Hadamard {
             cost += summing;
@@ -150,7 +150,7 @@ impl Designer<'_> {
             initial_data = InitialData::Collocation;
         }
         Design {
-            memory: cost::memory(&grid, fields),
+            memory: cost::memory(&grid, mode),
             grid: Some(grid),
             initial_data,
             cost,
@@ -164,7 +164,7 @@ impl Designer<'_> {
         let Problem {
             points,
             profile,
-            quantities,
+            mode,
             ..
         } = self.problem;
         let mut corners = Sides::<Null>::default();
@@ -179,6 +179,6 @@ impl Designer<'_> {
             let for_points = size.count(profile, points.base, corners[side]);
             patches += for_points.max(size.count(profile, points.base, arms[side]));
         }
-        cost::PATCH * patches * quantities.fields() as f64
+        cost::patch(mode) * patches
     }
 }

@@ -130,9 +130,15 @@ pub const SPONGE_REFLECTION_RATE: f64 = 1.6;
 pub const TUNNELLING_FRACTION: f64 = 0.8;
 /// The margin, in e-folds, by which an absorbing layer's reflection is kept below its transmission.
 pub const SPONGE_SAFETY: f64 = 3.0;
+/// The further factor by which the finer run's sponge must reduce reflections, for a system that has
+/// damping or drift or is not symmetric.
+pub const SYSTEM_SPONGE_GAIN: f64 = 100.0;
 
 // The patches of the collocation.
 
+/// The weight of the damping and the drift in the frequency that sets a patch's width. Picard
+/// iteration converges more slowly for them than for a potential.
+pub const PATCH_DAMPING_WEIGHT: f64 = 1.5;
 /// The largest target error of a collocation patch. It allows 11.5 radians of phase in a patch, and
 /// with more the intermediate Picard iterates grow too large.
 pub const LOOSEST_PATCH: f64 = 5e-9;

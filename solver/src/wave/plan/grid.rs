@@ -17,6 +17,7 @@ use std::ops::Range;
 
 use super::boundary::Boundary;
 use super::fitted;
+use crate::wave::problem::Mode;
 use crate::wave::problem::coordinates::{Null, Sides};
 use crate::wave::scheme::{BLOCK, Scheme, Stencil};
 
@@ -77,6 +78,15 @@ pub struct Grid {
 }
 
 impl Grid {
+    /// The number of [halves](crate::wave::problem::couplings) that the grid holds for a `mode`. A
+    /// one-sided stencil needs no g_t, even with damping.
+    pub fn halves(&self, mode: &Mode) -> usize {
+        match self.scheme.stencil() {
+            Stencil::Centred => mode.couplings.halves,
+            Stencil::OneSided => 1,
+        }
+    }
+
     pub fn strip(&self) -> f64 {
         self.first_ray as f64 * self.step
     }

@@ -67,7 +67,9 @@ impl<'a> Planner<'a> {
             best.cost = f64::INFINITY;
         }
 
-        let nearest = Sides::from_fn(|side| boundary::nearest(self.problem, side, self.accuracy));
+        let (accuracy, for_sponge) = (self.accuracy, self.sponge_accuracy());
+        let nearest =
+            Sides::from_fn(|side| boundary::nearest(self.problem, side, accuracy, for_sponge));
         let mut previous_cost = f64::INFINITY;
         for scheme in self.choices.schemes() {
             let Some(longest_step) = self.longest_step(scheme) else {
@@ -95,6 +97,18 @@ impl<'a> Planner<'a> {
             grid.order_drops = self.order_drops(grid);
         }
         best
+    }
+
+    /// The accuracy at which a sponge (absorbing layer) aims.
+    ///
+    /// The sponge's model was fitted to one equation with only a potential. For any other, the finer
+    /// run gets a far stronger sponge, so that it measures the reflection in the coarser run.
+    fn sponge_accuracy(&self) -> f64 {
+        let matrices = &self.problem.mode.matrices;
+        match self.coarser {
+            Some(_) if !matrices.is_symmetric() => self.accuracy / fitted::SYSTEM_SPONGE_GAIN,
+            _ => self.accuracy,
+        }
     }
 
     pub fn first_scheme(&self) -> Scheme {
@@ -281,7 +295,7 @@ impl<'a> Planner<'a> {
 
         // The wavelength is shortest where the potential U is least. With a single barrier, only U
         // between the peak and the points matters, since outgoing waves carry their errors away.
-        let floor = if profile.is_single_barrier {
+        let floor = if profile.barrier.is_some() {
             profile.extremes(bounds.x_range.including(whole.peak)).floor
         } else {
             whole.floor.min(0.0)
@@ -294,6 +308,7 @@ impl<'a> Planner<'a> {
             frequency: frequency_squared.sqrt(),
             wavenumber: wavenumber_squared.sqrt(),
             height: whole.height,
+            damping: whole.damping + whole.drift,
             scale: whole.scale,
             integral_along_front: along_front.left.max(along_front.right),
             integral_over_grid: profile.integral_of_u(range.left, range.right),
@@ -312,7 +327,8 @@ impl<'a> Planner<'a> {
             }
             next_order = next_order.saturating_sub(fitted::ORDER_DROP);
             let relative_error = waves.relative_error(scheme, grid.step);
-            if relative_error < fitted::WORST_LOWER_ORDER {
+            let is_stable = grid.step * waves.damping <= scheme.most_damping();
+            if relative_error < fitted::WORST_LOWER_ORDER && is_stable {
                 let below = fitted::LOWER_ORDER_FRACTION * self.accuracy / relative_error;
                 drops.push(OrderDrop { below, scheme });
             }

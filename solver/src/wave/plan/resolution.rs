@@ -26,6 +26,8 @@ pub struct Waves {
     pub wavenumber: f64,
     /// The largest absolute value of the potential U on the grid.
     pub height: f64,
+    /// The sum of the largest moduli of the eigenvalues of the damping A and of the drift B.
+    pub damping: f64,
     /// The least radius of convergence of the Taylor series of the potential U.
     pub scale: f64,
     /// The larger of the integrals of the potential's |U| along the two sides of the light cone.
@@ -62,7 +64,8 @@ impl Waves {
 
     /// The longest step that is accurate and stable.
     pub fn longest_step(&self, scheme: Scheme, accuracy: f64) -> f64 {
-        match scheme.kernel {
+        let damped = fitted::CENTRED_STABILITY_FRACTION * scheme.most_damping() / self.damping;
+        damped.min(match scheme.kernel {
             Kernel::Centred { table, .. } => {
                 let accurate = self.spacing(table.order.min(MOST_NODES), self.wavenumber, accuracy);
                 let stable = MOST_CENTRED_STEP / self.height.sqrt();
@@ -74,7 +77,7 @@ impl Waves {
                 let stable = MAX_LOG_GROWTH / (table.growth * self.integral_over_grid);
                 accurate.min(fitted::ONE_SIDED_GROWTH_FRACTION * stable)
             }
-        }
+        })
     }
 
     /// The narrowest strip of initial data for a `step`. At depth A behind the light cone the

@@ -172,6 +172,12 @@ impl<T> Sides<T> {
 }
 
 impl Sides {
+    /// The range that holds no x.
+    pub const EMPTY: Self = Self {
+        left: f64::INFINITY,
+        right: f64::NEG_INFINITY,
+    };
+
     pub fn between(first: f64, second: f64) -> Self {
         Self {
             left: first.min(second),

@@ -1,14 +1,12 @@
-//! Derivatives of the mode g, and their reduction to the [quantities](super::quantities) that are
-//! sampled.
+//! The names of the derivatives of the mode g.
 //!
-//! Derivatives in r become ones in x by `d/dr = (1/f) d/dx`, with the lapse f. The wave equation
-//! with the potential U then removes second derivatives in x and x0: `g_xx = g_tt + U(x) g` and
-//! `g_x0x0 = g_tt + U(x0) g`.
+//! Derivatives in r become ones in x by `d/dr = (1/f) d/dx`, with the lapse f. The
+//! [assembly](super::assembly) then reduces those to the quantities that are sampled.
 
 use std::fmt;
 use std::str::FromStr;
 
-use super::quantities::{Quantities, Quantity};
+use super::quantities::Quantity;
 use super::radial_map::Lapse;
 use crate::error::{Error, Result, require};
 
@@ -83,26 +81,19 @@ impl fmt::Display for Derivative {
     }
 }
 
-/// The potential and the lapse at one point, as needed to assemble derivatives of the mode g.
+/// The lapse at a field point and at the base point, which derivatives in r and r0 need.
 #[derive(Clone, Copy, Default)]
-pub struct LocalCoefficients {
-    pub potential: f64,
-    pub potential_slope: f64,
-    pub lapse: Lapse,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct BothPoints {
-    pub field: LocalCoefficients,
-    pub base: LocalCoefficients,
+pub struct BothLapses {
+    pub field: Lapse,
+    pub base: Lapse,
 }
 
 /// How many times the mode g is differentiated in each of t, x and x0.
 #[derive(Clone, Copy)]
-struct Orders {
-    t: usize,
-    x: usize,
-    x0: usize,
+pub struct Orders {
+    pub t: usize,
+    pub x: usize,
+    pub x0: usize,
 }
 
 impl Derivative {
@@ -128,21 +119,31 @@ impl Derivative {
         self.count(Variable::X0) + self.count(Variable::R0) > 0
     }
 
-    /// Whether this derivative needs the potential U at the field point, as it does from second
-    /// order in x or r.
-    pub(crate) fn needs_potential(self) -> bool {
+    /// Whether this derivative needs the equation's matrices at the field point, as it does from
+    /// second order in x or r.
+    pub(crate) fn needs_matrices_at_field(self) -> bool {
         self.count(Variable::X) + self.count(Variable::R) >= 2
     }
 
-    pub(crate) fn quantities_for(derivatives: &[Self]) -> Quantities {
-        let mut list = Vec::new();
-        for derivative in derivatives {
-            derivative.assemble(&BothPoints::default(), &mut |quantity| {
-                list.push(quantity);
-                0.0
-            });
-        }
-        Quantities::new(list)
+    /// Whether this derivative needs the equation's matrices at the base point.
+    pub(crate) fn needs_matrices_at_base(self) -> bool {
+        self.count(Variable::X0) + self.count(Variable::R0) >= 2
+    }
+
+    /// This derivative in t, x and x0, or an error unless a transformed mode offers it. Each d/dr
+    /// counts as a d/dx.
+    pub(crate) fn of_transformed_mode(self) -> Result<Quantity> {
+        let quantity = Quantity {
+            t: self.count(Variable::T),
+            x: self.count(Variable::X) + self.count(Variable::R),
+            field: self.count(Variable::X0) + self.count(Variable::R0),
+        };
+        require!(
+            quantity.t + quantity.x <= 1 && quantity.field <= 1,
+            "Teukolsky's mode has no g_{self}; use at most one of t, x and r, and at most one of x0 \
+             and r0"
+        );
+        Ok(quantity)
     }
 
     /// The sampled quantity that equals this derivative, if a single one does.
@@ -156,27 +157,24 @@ impl Derivative {
         (!self.is_radial() && x < 2 && x0 < 2).then_some(quantity)
     }
 
-    /// The factor by which the result of [`assemble`](Self::assemble) must be divided: the lapse
+    /// The factor by which the result of [`in_tortoise`](Self::in_tortoise) must be divided: the lapse
     /// f(r) for each d/dr, and f(r0) for each d/dr0.
     pub(crate) fn divisor(self, lapse: f64, base_lapse: f64) -> f64 {
         lapse.powi(self.count(Variable::R) as i32)
             * base_lapse.powi(self.count(Variable::R0) as i32)
     }
 
-    /// This derivative times its [`divisor`](Self::divisor), from the `sampled` quantities.
-    pub(crate) fn assemble(
-        self,
-        at: &BothPoints,
-        sampled: &mut impl FnMut(Quantity) -> f64,
-    ) -> f64 {
+    /// This derivative times its [`divisor`](Self::divisor), from the derivatives in t, x and x0
+    /// that `value` gives.
+    pub(crate) fn in_tortoise(self, at: &BothLapses, mut value: impl FnMut(Orders) -> f64) -> f64 {
         let t = self.count(Variable::T);
-        let in_x = self.in_tortoise(Variable::X, Variable::R, at.field.lapse);
-        let in_x0 = self.in_tortoise(Variable::X0, Variable::R0, at.base.lapse);
+        let in_x = self.factors(Variable::X, Variable::R, at.field);
+        let in_x0 = self.factors(Variable::X0, Variable::R0, at.base);
         let mut sum = 0.0;
         for (x, field_factor) in in_x.into_iter().enumerate() {
             for (x0, base_factor) in in_x0.into_iter().enumerate() {
                 if let (Some(field_factor), Some(base_factor)) = (field_factor, base_factor) {
-                    sum += field_factor * base_factor * reduce(Orders { t, x, x0 }, at, sampled);
+                    sum += field_factor * base_factor * value(Orders { t, x, x0 });
                 }
             }
         }
@@ -194,7 +192,7 @@ impl Derivative {
     /// (d/dx - m3 c)(d/dx - m2 c) d/dx
     ///     = d^3/dx^3 - (m2 + m3) c d^2/dx^2 + m2 (m3 c^2 - f dc/dr) d/dx
     /// ```
-    fn in_tortoise(
+    fn factors(
         self,
         tortoise: Variable,
         radial: Variable,
@@ -224,36 +222,4 @@ impl Derivative {
         }
         factors
     }
-}
-
-/// The derivative of the mode g with these `orders`. The wave equation replaces each second
-/// derivative in x or x0 by one in t.
-fn reduce(orders: Orders, at: &BothPoints, sampled: &mut impl FnMut(Quantity) -> f64) -> f64 {
-    let Orders { t, x, x0 } = orders;
-    // At the point being reduced, `lower` has two spatial derivatives fewer and `bare` has none.
-    let (point, lower, bare) = if x >= 2 {
-        (
-            at.field,
-            Orders { x: x - 2, ..orders },
-            Orders { x: 0, ..orders },
-        )
-    } else if x0 >= 2 {
-        (
-            at.base,
-            Orders {
-                x0: x0 - 2,
-                ..orders
-            },
-            Orders { x0: 0, ..orders },
-        )
-    } else {
-        return sampled(Quantity { t, x, field: x0 });
-    };
-    let mut sum = reduce(Orders { t: t + 2, ..lower }, at, sampled);
-    sum += point.potential * reduce(lower, at, sampled);
-    if x.max(x0) == 3 {
-        // A third spatial derivative also acts on the potential U, which adds a term in dU/dx.
-        sum += point.potential_slope * reduce(bare, at, sampled);
-    }
-    sum
 }

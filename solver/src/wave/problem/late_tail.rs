@@ -32,6 +32,8 @@ pub struct TailRequest<'a> {
     /// The points, which must all lie within the tail's [`LateSpan`].
     pub points: &'a Points,
     pub quantities: &'a Quantities,
+    /// The number of real components of each quantity, which is one for each evolved equation.
+    pub components: usize,
     /// The absolute tolerance. A tail that is far smaller may be returned as zero.
     pub tolerance: f64,
 }
@@ -92,7 +94,8 @@ pub trait TailSource: Debug + Send + Sync {
 
 impl TailSamples {
     pub fn zeros(request: &TailRequest) -> Self {
-        let zeros = || Samples::zeros(request.points.interior.len(), request.quantities);
+        let for_each_point = request.quantities.len() * request.components;
+        let zeros = || Samples::zeros(request.points.interior.len(), for_each_point);
         Self {
             run: zeros(),
             check: zeros(),

@@ -2,13 +2,21 @@
 //!
 //! Step sizes, patches and grid boundaries are chosen from the profile. Both runs of a mode share
 //! it, so their agreement cannot reveal a part of the potential U that the [survey](super::survey),
-//! which samples it, has missed.
+//! which samples it, has missed. For a system, [bounds on eigenvalues](super::eigenvalues) take the
+//! place of U.
 
-use super::coordinates::Sides;
+use super::coordinates::{Side, Sides};
+use super::eigenvalues::Strengths;
 use super::features::NarrowFeature;
+use super::matrices::Matrices;
 use super::potential::Potential;
 use super::survey::{PotentialSample, Survey};
 use crate::error::Result;
+use crate::numerics::series::largest;
+
+/// The least spacing of a system's samples, as a fraction of the radius of convergence of the
+/// function for which each was taken.
+const CLOSEST_SAMPLES: f64 = 0.06;
 
 /// Integrals of functions of the potential U over a range of x. None is negative.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,8 +35,15 @@ pub struct Integrals {
 /// The extremes of a potential over a range of x.
 #[derive(Clone, Copy, Debug)]
 pub struct Extremes {
-    /// The largest absolute value of the potential U.
+    /// The largest absolute value of the potential U. For a system it is the largest
+    /// [height](Strengths::height).
     pub height: f64,
+    /// The largest bound on the moduli of the eigenvalues of the damping A.
+    pub damping: f64,
+    /// The largest bound on the moduli of the eigenvalues of the drift B.
+    pub drift: f64,
+    /// The largest bound on the rate at which round-off grows. See [`Strengths::gain`].
+    pub gain: f64,
     /// The x at which the potential's magnitude is largest.
     pub peak: f64,
     /// The least value of the potential U.
@@ -42,8 +57,9 @@ pub struct PotentialProfile {
     pub samples: Vec<PotentialSample>,
     /// The cumulative integrals from the first sample to each sample.
     integrals: Vec<Integrals>,
-    /// Whether the potential declares itself a single barrier, and lists no narrow feature.
-    pub is_single_barrier: bool,
+    /// A range of x beyond which waves may be absorbed, since nothing there returns an echo. It is
+    /// empty for a potential that declares itself a single barrier.
+    pub barrier: Option<Sides>,
     /// The narrow features that the potential lists, and those that sampling it has found.
     narrow_features: Vec<NarrowFeature>,
 }
@@ -63,14 +79,75 @@ impl SampleInterval {
 
 impl PotentialProfile {
     pub fn new(potential: &dyn Potential, base: f64, range: Sides) -> Result<Self> {
-        let mut survey = Survey::new(potential, base, range)?;
+        Self::from_survey(Survey::new(potential, base, range)?)
+    }
+
+    fn from_survey(mut survey: Survey) -> Result<Self> {
         let samples = survey.samples()?;
         Ok(Self {
             integrals: running_integrals(&samples),
             samples,
-            is_single_barrier: survey.is_single_barrier,
+            barrier: survey.is_single_barrier.then_some(Sides::EMPTY),
             narrow_features: survey.known_features,
         })
+    }
+
+    /// The profile of any equation, from a survey of each of its functions.
+    pub fn of_equation(matrices: &Matrices, base: f64, range: Sides) -> Result<Self> {
+        if let Some(potential) = matrices.equation.as_potential() {
+            return Self::new(potential, base, range);
+        }
+        let mut profiles = Vec::new();
+        for &function in &matrices.functions {
+            let mut survey = Survey::new(function, base, range)?;
+            // A function that states its core has listed its narrow features.
+            survey.probes &= function.core().is_none();
+            profiles.push(Self::from_survey(survey)?);
+        }
+        let mut candidates = Vec::from_iter(profiles.iter().flat_map(|profile| &profile.samples));
+        candidates.sort_by(|one, other| one.x.total_cmp(&other.x));
+        let within = candidates.iter().map(|sample| (sample.x, sample.scale));
+        let within = within.filter(|&(x, _)| range.left < x && x < range.right);
+
+        let mut samples: Vec<PotentialSample> = Vec::new();
+        for (x, own_scale) in [(range.left, 0.0)]
+            .into_iter()
+            .chain(within)
+            .chain([(range.right, 0.0)])
+        {
+            if samples
+                .last()
+                .is_none_or(|last| x - last.x > CLOSEST_SAMPLES * own_scale)
+            {
+                let scales = profiles.iter().map(|profile| profile.sample_at(x).scale);
+                let scale = scales.fold(f64::INFINITY, f64::min);
+                samples.push(PotentialSample {
+                    x,
+                    strengths: Strengths::at(matrices, x),
+                    scale,
+                });
+            }
+        }
+        Ok(Self {
+            integrals: running_integrals(&samples),
+            barrier: core_of(matrices, &profiles).filter(|&core| only_fades(&samples, core)),
+            samples,
+            narrow_features: profiles
+                .into_iter()
+                .flat_map(|each| each.narrow_features)
+                .collect(),
+        })
+    }
+
+    /// The sample at any `x`, by linear interpolation.
+    pub fn sample_at(&self, x: f64) -> PotentialSample {
+        let place = self.locate(x);
+        let (left, right) = (&self.samples[place.right - 1], &self.samples[place.right]);
+        PotentialSample {
+            x,
+            strengths: left.strengths.toward(&right.strengths, place.fraction),
+            scale: place.interpolate(|index| self.samples[index].scale),
+        }
     }
 
     fn locate(&self, x: f64) -> SampleInterval {
@@ -108,12 +185,6 @@ impl PotentialProfile {
     }
 
     pub fn extremes(&self, range: Sides) -> Extremes {
-        let at = |x: f64| {
-            let place = self.locate(x);
-            let value = place.interpolate(|index| self.samples[index].value);
-            let scale = place.interpolate(|index| self.samples[index].scale);
-            PotentialSample { x, value, scale }
-        };
         let first = self.samples.partition_point(|sample| sample.x < range.left);
         let inside = self.samples[first..]
             .iter()
@@ -121,20 +192,70 @@ impl PotentialProfile {
 
         let mut extremes = Extremes {
             height: 0.0,
+            damping: 0.0,
+            drift: 0.0,
+            gain: f64::NEG_INFINITY,
             peak: range.left,
             floor: f64::INFINITY,
             scale: f64::INFINITY,
         };
-        for sample in inside.chain(&[at(range.left), at(range.right)]) {
-            if sample.value.abs() > extremes.height {
-                extremes.height = sample.value.abs();
+        for sample in inside.chain(&[range.left, range.right].map(|x| self.sample_at(x))) {
+            let strengths = &sample.strengths;
+            if strengths.height() > extremes.height {
+                extremes.height = strengths.height();
                 extremes.peak = sample.x;
             }
-            extremes.floor = extremes.floor.min(sample.value);
+            extremes.damping = extremes.damping.max(strengths.damping);
+            extremes.drift = extremes.drift.max(strengths.drift);
+            extremes.gain = extremes.gain.max(strengths.gain);
+            extremes.floor = extremes.floor.min(strengths.least);
             extremes.scale = extremes.scale.min(sample.scale);
         }
         extremes
     }
+}
+
+/// The range of x that holds every barrier, well and step of an equation's functions, if each says
+/// where those are. `profiles` has one for each function.
+fn core_of(matrices: &Matrices, profiles: &[PotentialProfile]) -> Option<Sides> {
+    let mut whole = Sides::EMPTY;
+    for (function, profile) in matrices.functions.iter().zip(profiles) {
+        match (function.core(), profile.barrier) {
+            (Some(core), _) => whole = whole.including(*core.start()).including(*core.end()),
+            (None, Some(_)) => {
+                let peak = profile.extremes(Sides::between(f64::MIN, f64::MAX)).peak;
+                whole = whole.including(peak);
+            }
+            (None, None) => return None,
+        }
+        for feature in &profile.narrow_features {
+            whole = whole
+                .including(feature.x - feature.extent())
+                .including(feature.x + feature.extent());
+        }
+    }
+    Some(whole)
+}
+
+/// Whether a wave that has left a system's `core` meets only a potential that falls, and is
+/// not amplified.
+fn only_fades(samples: &[PotentialSample], core: Sides) -> bool {
+    /// The fraction of the largest strength by which a strength may rise outward through round-off.
+    const SLACK: f64 = 1e-12;
+    let slack = SLACK * largest(samples.iter().map(|sample| sample.strengths.height()));
+    let top = samples
+        .iter()
+        .max_by(|one, other| one.strengths.size.total_cmp(&other.strengths.size));
+    let core = top.map_or(core, |top| core.including(top.x));
+    samples.windows(2).all(|pair| {
+        let (outer, inner) =
+            match Side::BOTH.map(|side| side.sign() * (pair[0].x - core[side]) > 0.0) {
+                [true, _] if pair[1].x <= core.left => (&pair[0].strengths, &pair[1].strengths),
+                [_, true] => (&pair[1].strengths, &pair[0].strengths),
+                _ => return true,
+            };
+        outer.size <= inner.size + slack && outer.gain <= 0.0
+    })
 }
 
 /// The cumulative integrals from the first sample of the potential U to each sample, by the
@@ -145,8 +266,9 @@ fn running_integrals(samples: &[PotentialSample]) -> Vec<Integrals> {
     for pair in samples.windows(2) {
         let (left, right) = (pair[0], pair[1]);
         let half_gap = (right.x - left.x) / 2.0;
-        sums.of_u += half_gap * (left.value.abs() + right.value.abs());
-        sums.of_root_u += half_gap * (left.value.abs().sqrt() + right.value.abs().sqrt());
+        sums.of_u += half_gap * (left.strengths.size + right.strengths.size);
+        sums.of_root_u +=
+            half_gap * (left.strengths.height().sqrt() + right.strengths.height().sqrt());
         sums.of_inverse_scale += half_gap * (left.scale.recip() + right.scale.recip());
         running.push(sums);
     }

@@ -7,9 +7,7 @@
 pub const G: usize = 0;
 /// The index of g_x0 = dg/dx0 among the evolved fields.
 pub const G_X0: usize = 1;
-/// The maximum number of evolved fields: the mode g and its derivative g_x0.
-pub const MOST_FIELDS: usize = 2;
-/// The value of the mode g on the light cone.
+/// The value of the mode g on the light cone, unless there is damping or drift.
 pub const G_ON_CONE: f64 = 0.5;
 
 /// An evolved `field` (the mode g or its derivative g_x0), differentiated `t` times in t and `x`
@@ -31,6 +29,16 @@ impl Quantities {
         list.sort();
         list.dedup();
         Self { list }
+    }
+
+    /// The mode g and its first derivatives in t, x and x0.
+    pub fn first_order() -> Self {
+        let orders = [(0, 0, G), (1, 0, G), (0, 1, G), (0, 0, G_X0)];
+        Self::new(
+            orders
+                .map(|(t, x, field)| Quantity { t, x, field })
+                .to_vec(),
+        )
     }
 
     #[inline(always)]
@@ -80,17 +88,18 @@ impl Quantities {
     }
 }
 
-/// The value of each quantity at each interior point, in the order of the interior points.
+/// The sampled values, in the order of the interior points, then of the quantities, and then of the
+/// [components](super::fields::Fields::components).
 pub struct Samples {
     values: Vec<f64>,
     for_each_point: usize,
 }
 
 impl Samples {
-    pub fn zeros(points: usize, quantities: &Quantities) -> Self {
+    pub fn zeros(points: usize, for_each_point: usize) -> Self {
         Self {
-            values: vec![0.0; points * quantities.len()],
-            for_each_point: quantities.len(),
+            values: vec![0.0; points * for_each_point],
+            for_each_point,
         }
     }
 

@@ -3,6 +3,7 @@
 //! The samples are spaced by a small fraction of the radius of convergence of U's Taylor series.
 
 use super::coordinates::{Side, Sides};
+use super::eigenvalues::Strengths;
 use super::features::{NarrowFeature, scale_limit};
 use super::potential::{Potential, taylor};
 use crate::error::{Error, Result, require};
@@ -37,14 +38,21 @@ const MOST_WALKS: usize = 12;
 
 type Series = [f64; TERMS];
 
-/// One sample of the potential U.
+/// One sample of the potential U, or of a system's matrices.
 #[derive(Clone, Copy, Debug)]
 pub struct PotentialSample {
     pub x: f64,
-    pub value: f64,
+    pub strengths: Strengths,
     /// The distance to the nearest singularity of the potential U, as estimated from its Taylor
     /// coefficients.
     pub scale: f64,
+}
+
+impl PotentialSample {
+    /// The potential U, or for a system a lower bound on the eigenvalues that take its place.
+    pub fn value(&self) -> f64 {
+        self.strengths.least
+    }
 }
 
 /// The narrow features that a potential lists, and those that sampling it finds in a `range` of x.
@@ -65,6 +73,8 @@ pub struct Survey<'a> {
     base: f64,
     range: Sides,
     pub is_single_barrier: bool,
+    /// Whether the potential is also searched for narrow features between its samples.
+    pub probes: bool,
     /// An x on the barrier, if there is a single one.
     barrier: f64,
     pub known_features: Vec<NarrowFeature>,
@@ -82,11 +92,13 @@ impl<'a> Survey<'a> {
                 "a narrow feature needs a finite x and a positive width, not {x:?} and {width:?}"
             );
         }
+        let is_single_barrier = potential.is_single_barrier() && known_features.is_empty();
         Ok(Self {
             potential,
             base,
             range,
-            is_single_barrier: potential.is_single_barrier() && known_features.is_empty(),
+            is_single_barrier,
+            probes: !is_single_barrier,
             barrier: potential.core().map_or(0.0, |core| *core.start()),
             known_features,
             new_features: Vec::new(),
@@ -146,7 +158,12 @@ impl<'a> Survey<'a> {
             } else {
                 scale = scale.min(whole_length);
             }
-            samples.push(PotentialSample { x, value, scale });
+            let strengths = Strengths::of_potential(value);
+            samples.push(PotentialSample {
+                x,
+                strengths,
+                scale,
+            });
             if samples.len() > 1 && side.sign() * (x - self.range[side]) >= 0.0 {
                 return Ok(samples);
             }
@@ -170,7 +187,7 @@ impl<'a> Survey<'a> {
     /// Compares the potential U with its Taylor `series` about `x` at points along a `step`, and
     /// tests for a narrow feature where they differ most.
     fn probe(&mut self, x: f64, step: f64, series: &Series, scale: f64) -> Result<()> {
-        if self.is_single_barrier {
+        if !self.probes {
             return Ok(());
         }
         let size = series[0].abs() + (series[1] * step).abs();

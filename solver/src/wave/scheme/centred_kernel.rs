@@ -2,14 +2,19 @@
 //!
 //! A few adjacent SIMD vectors of cells are updated together. Their stencils overlap, so each load
 //! of the mode g serves several of them. A macro unrolls the loop over those loads for each order.
+//!
+//! The fields of one row of a system share their weights, so they are taken in pairs. A pair is two
+//! columns, or the real and the imaginary part of one.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use pulp::{Arch, Simd};
 
 use super::{BLOCK, Block};
 use crate::numerics::simd::{WIDEST_VECTOR, load, store};
 use crate::numerics::slide::{Slide, WithSlide, sliding};
+use crate::wave::problem::couplings::RowCouplings;
 
 /// The number of SIMD vectors of cells that are updated together.
 const VECTORS: usize = nullcone_generated::KERNEL_VECTORS;
@@ -31,7 +36,7 @@ pub trait CentredKernel {
 
 /// The kernel's input and output for consecutive blocks of cells on one time level.
 pub struct CentredBlocks<'a> {
-    /// The stencil weights W_m, ordered by block, then by node m, then by cell.
+    /// The stencil weights W_m, ordered by block, then by coupling, then by node m, then by cell.
     pub weights: &'a [f64],
     /// For each block in a sponge (absorbing layer), the factors that damp the mode's earlier
     /// values `g(t - tau)` in its cells.
@@ -42,16 +47,37 @@ pub struct CentredBlocks<'a> {
     pub next: &'a mut [f64],
     /// The index offset from one field to the next in `current` and `next`.
     pub stride: usize,
+    /// The rows of the grid that each row reads.
+    pub rows: &'a [RowCouplings],
+    /// The number of real fields in each row.
     pub fields: usize,
 }
 
 pub type CentredUpdate = fn(Arch, CentredBlocks);
 
-pub fn update<K: CentredKernel>(arch: Arch, blocks: CentredBlocks) {
-    let kernel = PhantomData::<K>;
-    match blocks.fields {
-        1 => sliding(arch, Update::<K, 1> { blocks, kernel }),
-        _ => sliding(arch, Update::<K, 2> { blocks, kernel }),
+pub fn update<K: CentredKernel>(arch: Arch, mut blocks: CentredBlocks) {
+    let (kernel, paired) = (PhantomData::<K>, blocks.fields / 2 * 2);
+    if paired > 0 {
+        let fields = 0..paired;
+        sliding(
+            arch,
+            Update::<K, 2> {
+                blocks: &mut blocks,
+                fields,
+                kernel,
+            },
+        );
+    }
+    if paired < blocks.fields {
+        let fields = paired..blocks.fields;
+        sliding(
+            arch,
+            Update::<K, 1> {
+                blocks: &mut blocks,
+                fields,
+                kernel,
+            },
+        );
     }
 }
 
@@ -94,6 +120,17 @@ impl<W: Slide, const FIELDS: usize> CentredSum for StencilSums<'_, W, FIELDS> {
 }
 
 impl<W: Slide, const FIELDS: usize> StencilSums<'_, W, FIELDS> {
+    /// Multiplies the sums by the imaginary unit, if they are a real and an imaginary part.
+    #[inline(always)]
+    fn turn(&mut self) {
+        let simd = self.slider.simd();
+        if let [real, imaginary] = &mut self.sums[..] {
+            for (real, imaginary) in real.iter_mut().zip(imaginary) {
+                (*real, *imaginary) = (simd.sub_f64s(simd.splat_f64s(0.0), *imaginary), *real);
+            }
+        }
+    }
+
     /// The mode's new values `g(t + tau)`, from the completed stencil sums and
     /// `earlier = g(t - tau)`.
     #[inline(always)]
@@ -138,61 +175,86 @@ fn earlier_points<S: Simd, const FIELDS: usize>(
     earlier
 }
 
-struct Update<'a, K, const FIELDS: usize> {
-    blocks: CentredBlocks<'a>,
+struct Update<'a, 'b, K, const FIELDS: usize> {
+    blocks: &'a mut CentredBlocks<'b>,
+    /// The fields of each row that are updated, `FIELDS` at a time.
+    fields: Range<usize>,
     kernel: PhantomData<K>,
 }
 
-impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, K, FIELDS> {
+impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, '_, K, FIELDS> {
     #[inline(always)]
     fn with_slide<S: Simd, W: Slide<Simd = S>>(self, slider: W) {
         let CentredBlocks {
             weights,
             damping,
             current,
-            next,
             stride,
+            rows,
+            fields,
             ..
-        } = self.blocks;
+        } = *self.blocks;
+        let next = &mut *self.blocks.next;
         let simd = slider.simd();
-        let together = VECTORS * S::F64_LANES;
+        let (together, for_each_coupling) = (VECTORS * S::F64_LANES, K::ORDER * BLOCK);
         let nodes_read = (together + K::ORDER).next_multiple_of(WIDEST_VECTOR);
-        let (first_field, second_field) =
-            next.split_at_mut(if FIELDS == 1 { next.len() } else { stride });
-        let mut next = [first_field, second_field];
 
-        let blocks = weights.chunks_exact(K::ORDER * BLOCK).zip(damping);
-        for (block, (weights, damping)) in blocks.enumerate() {
-            for first_cell in (0..BLOCK).step_by(together) {
-                // All branches and bounds checks precede the sums. Otherwise the compiler would
-                // delay each sum until its store, and the sums would neither share loads nor
-                // overlap.
-                let start = block * BLOCK + first_cell;
-                let weights = &weights[first_cell..][..(K::ORDER - 1) * BLOCK + together];
-                let mut read = [current; FIELDS];
-                let mut written: [&mut [f64]; 2] = [&mut [], &mut []];
-                for (field, next) in next.iter_mut().enumerate().take(FIELDS) {
-                    read[field] = &current[field * stride + start..][..nodes_read];
-                    written[field] = &mut next[start..][..together];
-                }
-                let earlier = earlier_points::<S, FIELDS>(simd, &written, damping, first_cell);
+        let mut first_weight = 0;
+        for (block, damping) in damping.iter().enumerate() {
+            for (row, couplings) in rows.iter().enumerate() {
+                let mut field = self.fields.start;
+                while field < self.fields.end {
+                    for first_cell in (0..BLOCK).step_by(together) {
+                        let start_in = |row: usize| {
+                            (row * fields + field) * stride + block * BLOCK + first_cell
+                        };
+                        let read = |row: usize| -> [&[f64]; FIELDS] {
+                            std::array::from_fn(|own| {
+                                &current[start_in(row) + own * stride..][..nodes_read]
+                            })
+                        };
+                        let sums = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
+                        let mut stencil_sums = StencilSums {
+                            slider,
+                            order: K::ORDER,
+                            weights,
+                            current: [current; FIELDS],
+                            sums,
+                            odd_sums: sums[0],
+                        };
+                        // All bounds checks precede each unrolled sum. Otherwise its terms would
+                        // neither share loads nor overlap.
+                        for (index, &source) in couplings.sources.iter().enumerate() {
+                            let weights =
+                                &weights[first_weight + index * for_each_coupling + first_cell..];
+                            stencil_sums.weights = &weights[..(K::ORDER - 1) * BLOCK + together];
+                            stencil_sums.current = read(source);
+                            K::unrolled(&mut stencil_sums);
+                            if index + 1 == couplings.imaginary {
+                                stencil_sums.turn();
+                            }
+                        }
 
-                let sums = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
-                let mut stencil_sums = StencilSums {
-                    slider,
-                    order: K::ORDER,
-                    weights,
-                    current: read,
-                    sums,
-                    odd_sums: sums[0],
-                };
-                K::unrolled(&mut stencil_sums);
-
-                for (level, vectors) in written.into_iter().zip(stencil_sums.new_points(earlier)) {
-                    for (vector, new_points) in vectors.into_iter().enumerate() {
-                        store::<S>(level, vector * S::F64_LANES, new_points);
+                        let (first, rest) = next[start_in(row)..].split_at_mut(together);
+                        let second = match FIELDS {
+                            1 => &mut [],
+                            _ => &mut rest[stride - together..][..together],
+                        };
+                        let written = [first, second];
+                        let earlier =
+                            earlier_points::<S, FIELDS>(simd, &written, damping, first_cell);
+                        stencil_sums.current = read(row);
+                        for (level, vectors) in
+                            written.into_iter().zip(stencil_sums.new_points(earlier))
+                        {
+                            for (vector, new_points) in vectors.into_iter().enumerate() {
+                                store::<S>(level, vector * S::F64_LANES, new_points);
+                            }
+                        }
                     }
+                    field += FIELDS;
                 }
+                first_weight += couplings.sources.len() * for_each_coupling;
             }
         }
     }
@@ -237,6 +299,10 @@ mod tests {
                         current,
                         next: &mut next,
                         stride: STRIDE,
+                        rows: &[RowCouplings {
+                            sources: vec![0],
+                            imaginary: 0,
+                        }],
                         fields,
                     },
                 );

@@ -8,7 +8,7 @@
 //! | Family | Simple | Optimised |
 //! |---|---|---|
 //! | The paper's | [`one_sided`] | [`one_sided_kernel`] |
-//! | The default | [`centred`] | [`centred_kernel`], and `evolution/weights.rs` |
+//! | The default | [`centred`] | [`centred_kernel`], and `evolution/weights` |
 
 pub mod centred;
 pub mod centred_kernel;
@@ -88,7 +88,7 @@ static GENERATED: &[Scheme] = nullcone_generated::with_stencils!(schemes);
 
 impl Scheme {
     /// The generated schemes of a family, from the lowest order up.
-    pub fn generated(stencil: Stencil) -> impl DoubleEndedIterator<Item = Self> {
+    pub fn generated(stencil: Stencil) -> impl DoubleEndedIterator<Item = Self> + Clone {
         GENERATED
             .iter()
             .copied()
@@ -127,6 +127,14 @@ impl Scheme {
         match self.kernel {
             Kernel::Centred { table, .. } => table.order,
             Kernel::OneSided { table, .. } => table.order,
+        }
+    }
+
+    /// The largest stable product of the step and the modulus of an eigenvalue of the damping.
+    pub(crate) fn most_damping(&self) -> f64 {
+        match self.kernel {
+            Kernel::Centred { table, .. } => table.most_damping,
+            Kernel::OneSided { table, .. } => table.most_damping,
         }
     }
 

@@ -11,8 +11,9 @@ use super::solution::Solution;
 use crate::error::{Error, Result, require};
 use crate::limits::{POINT_BYTES, VALUE_BYTES};
 use crate::numerics::parallel::longest_first;
+use crate::wave::plan::InitialData;
 use crate::wave::problem::points::Points;
-use crate::wave::problem::potential::Potential;
+use crate::wave::problem::system::Equation;
 
 /// The number of modes that are planned between checks of the work limit, so that a batch that is
 /// far too large is refused after the first group.
@@ -20,13 +21,13 @@ const PLANNED_TOGETHER: usize = 128;
 
 #[derive(Clone, Copy)]
 pub struct ModeRequest<'a> {
-    pub potential: &'a dyn Potential,
+    pub equation: Equation<'a>,
     pub points: &'a Points,
 }
 
 impl ModeRequest<'_> {
     fn labelled(&self, error: Error) -> Error {
-        match self.potential.multipole() {
+        match self.equation.multipole() {
             Some(l) => error.within(&format!("at l = {l}, ")),
             None => error,
         }
@@ -44,7 +45,7 @@ impl TailSplits {
     pub fn new(settings: &SolverSettings, modes: &[ModeRequest]) -> Self {
         let span = |mode: &ModeRequest| {
             let tail = mode
-                .potential
+                .equation
                 .late_tail()
                 .filter(|_| settings.step.is_none());
             tail.map(|tail| tail.0.span())
@@ -79,7 +80,7 @@ impl<'a> Batch<'a> {
         let plan = |&index: &usize| {
             settings.control.check()?;
             let (mode, split) = (&modes[index], splits.0[index].as_deref());
-            PlannedMode::new(settings, mode.potential, mode.points, split)
+            PlannedMode::new(settings, mode.equation, mode.points, split)
                 .map_err(|error| mode.labelled(error))
         };
 
@@ -125,7 +126,11 @@ impl<'a> Batch<'a> {
             if self.splits.0[index].is_some() {
                 bytes += kept_bytes(points, 0);
             }
-            bytes += kept_bytes(points, sharing.len() * self.settings.derivatives.len());
+            let values: usize = self.planned[index..][..sharing.len()]
+                .iter()
+                .map(PlannedMode::width)
+                .sum();
+            bytes += kept_bytes(points, values * self.settings.derivatives.len());
             index += sharing.len();
         }
         bytes
@@ -158,18 +163,34 @@ fn check_modes(settings: &SolverSettings, modes: &[ModeRequest]) -> Result<()> {
         .iter()
         .any(|derivative| derivative.is_radial());
     for mode in modes {
-        if let Some(l) = mode.potential.multipole() {
+        if let Some(l) = mode.equation.multipole() {
             settings.control.limits().check_l(l)?;
         }
         require!(
             !needs_radii || mode.points.radii.is_some(),
             "points on a line have no r or r0; differentiate in x or x0"
         );
-        if let (Some(radii), Some(spacetime)) = (&mode.points.radii, mode.potential.spacetime()) {
+        require!(
+            settings.choices.initial_data != InitialData::Hadamard
+                || mode.equation.as_potential().is_some(),
+            "the strip of a system comes from collocation; leave `initial_data` out"
+        );
+        let functions = mode.equation.functions();
+        require!(
+            !functions.is_empty(),
+            "every entry of the system is zero; give it one"
+        );
+        let mut spacetimes =
+            Vec::from_iter(functions.iter().filter_map(|function| function.spacetime()));
+        spacetimes.dedup_by(|one, other| Arc::ptr_eq(&one.0, &other.0));
+        for spacetime in spacetimes {
             require!(
-                radii.agree_with(&spacetime),
+                mode.points
+                    .radii
+                    .as_ref()
+                    .is_none_or(|radii| radii.agree_with(&spacetime)),
                 "these radii were placed by a lapse that is not the potential's; make the points \
-                 with Points::for_potential"
+                 with Points::for_potential or Points::for_system"
             );
         }
     }

@@ -8,6 +8,7 @@ use crate::error::{Result, require, require_positive};
 use crate::numerics::series::largest;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
+use crate::wave::problem::system::{Equation, System};
 use crate::wave::scheme::Stencil;
 
 /// The relative change of step with which the finest run is repeated to measure round-off. It
@@ -44,6 +45,8 @@ pub struct Convergence {
     round_off: Vec<f64>,
     /// For each point, whether every run computed it on its grid, and not by collocation.
     is_evolved: Vec<bool>,
+    /// The number of real values at each point.
+    width: usize,
     plan: Option<Plan>,
 }
 
@@ -59,6 +62,26 @@ impl Solver {
         points: &Points,
         steps: [f64; 3],
     ) -> Result<Convergence> {
+        self.convergence_of(Equation::Scalar(potential), points, steps)
+    }
+
+    /// Runs a system at three `steps`, as [`convergence`](Self::convergence) does a potential. Each
+    /// difference is then the largest over the entries of the mode.
+    pub fn convergence_of_system(
+        &self,
+        system: &System,
+        points: &Points,
+        steps: [f64; 3],
+    ) -> Result<Convergence> {
+        self.convergence_of(system.into(), points, steps)
+    }
+
+    fn convergence_of(
+        &self,
+        equation: Equation,
+        points: &Points,
+        steps: [f64; 3],
+    ) -> Result<Convergence> {
         let steps = sorted(steps)?;
         // The errors of these runs are being measured, so no tolerance is enforced on them.
         let mut solver = self.clone().on_miss(OnMiss::Report);
@@ -66,13 +89,13 @@ impl Solver {
             solver
                 .clone()
                 .step(step)
-                .estimate_each(&[ModeRequest { potential, points }])?;
+                .estimate_each(&[ModeRequest { equation, points }])?;
         }
 
         let mut collocated_depth: f64 = 0.0;
         let mut run = |name: &str, step: f64| -> Result<_> {
             self.control.begin_stage(format!("the {name} run"));
-            let solution = solver.clone().step(step).solve(potential, points)?;
+            let solution = solver.clone().step(step).solve_equation(equation, points)?;
             if let Some(plan) = solution
                 .plan()
                 .filter(|plan| plan.stencil == Stencil::Centred)
@@ -91,10 +114,10 @@ impl Solver {
         for point in &points.interior {
             is_evolved[point.index] = point.depth >= collocated_depth;
         }
-        let mut round_off = Vec::new();
+        let (width, mut round_off) = (fine.width, Vec::new());
         for (fine, perturbed) in fine.columns.iter().zip(&perturbed.columns) {
-            let evolved = (0..points.len()).filter(|&point| is_evolved[point]);
-            round_off.push(largest(evolved.map(|point| fine[point] - perturbed[point])));
+            let evolved = (0..fine.len()).filter(|index| is_evolved[index / width]);
+            round_off.push(largest(evolved.map(|index| fine[index] - perturbed[index])));
         }
         let plan = fine.plan();
         let runs = PerStep {
@@ -107,6 +130,7 @@ impl Solver {
             runs,
             round_off,
             is_evolved,
+            width,
             plan,
         })
     }
@@ -177,11 +201,13 @@ impl Convergence {
         let mut values = Vec::new();
         for point in points {
             if *self.is_evolved.get(point)? {
-                values.push(PerStep {
-                    coarse: coarse[point],
-                    middle: middle[point],
-                    fine: fine[point],
-                });
+                values.extend((point * self.width..(point + 1) * self.width).map(|index| {
+                    PerStep {
+                        coarse: coarse[index],
+                        middle: middle[index],
+                        fine: fine[index],
+                    }
+                }));
             }
         }
         (!values.is_empty()).then_some(values)

@@ -1,16 +1,18 @@
 //! One mode: an evolution, and after that its tail if it has one.
 
-use super::columns::{ModeSamples, Part, put_in_users_order};
+use super::columns::{ModeSamples, Part, put_in_users_order, scales};
 use super::junction::SplitPoints;
 use super::settings::{OnMiss, SolverSettings};
 use super::solution::Solution;
 use super::task::Task;
 use crate::error::{Error, Result};
+use crate::numerics::runs::Runs;
 use crate::numerics::series::largest;
+use crate::wave::problem::Mode;
 use crate::wave::problem::late_tail::{LateTail, TailRequest};
 use crate::wave::problem::points::Points;
-use crate::wave::problem::potential::Potential;
 use crate::wave::problem::quantities::Samples;
+use crate::wave::problem::system::Equation;
 
 /// The working memory of the tail's sum in bytes: for each point, and for each quantity at a point.
 const LATE_POINT_BYTES: f64 = 250.0;
@@ -21,7 +23,6 @@ const ROUND_OFF: f64 = 1e-13;
 /// A mode that has been planned, and has passed every check that can be made before it runs.
 pub struct PlannedMode<'a> {
     settings: &'a SolverSettings,
-    potential: &'a dyn Potential,
     evolved_points: &'a Points,
     evolution: Task<'a>,
     late: Option<TailPart<'a>>,
@@ -35,25 +36,27 @@ struct TailPart<'a> {
 }
 
 impl<'a> PlannedMode<'a> {
-    /// Plans the mode of a `potential` at some `points`. `split` holds the same points split at the
+    /// Plans the mode of an `equation` at some `points`. `split` holds the same points split at the
     /// time from which the tail is the whole mode, if any lie past it.
     pub fn new(
         settings: &'a SolverSettings,
-        potential: &'a dyn Potential,
+        equation: Equation<'a>,
         points: &'a Points,
         split: Option<&'a SplitPoints>,
     ) -> Result<Self> {
-        let mut late = None;
-        if let (Some(tail), Some(points)) = (potential.late_tail(), split) {
-            let cost = tail.0.cost(&tail_request(settings, points));
-            late = Some(TailPart { tail, points, cost });
-        }
-        let evolved_points = late.as_ref().map_or(points, |late| &late.points.early);
+        let late = equation.late_tail().zip(split);
+        let evolved_points = late.as_ref().map_or(points, |(_, points)| &points.early);
+        let evolution = Task::new(settings, equation, evolved_points)?;
+        let late = late.map(|(tail, points)| {
+            let cost = tail
+                .0
+                .cost(&tail_request(settings, evolution.mode(), points));
+            TailPart { tail, points, cost }
+        });
         Ok(Self {
             settings,
-            potential,
             evolved_points,
-            evolution: Task::new(settings, potential, evolved_points)?,
+            evolution,
             late,
         })
     }
@@ -63,13 +66,18 @@ impl<'a> PlannedMode<'a> {
         self.evolution.cost() + self.late.as_ref().map_or(0.0, |late| late.cost)
     }
 
+    /// The number of real values of the mode at each point.
+    pub fn width(&self) -> usize {
+        self.evolution.mode().width()
+    }
+
     /// The estimated memory in bytes while the mode is being computed.
     pub fn memory(&self) -> f64 {
         let late_points = self
             .late
             .as_ref()
             .map_or(0, |late| late.points.late.interior.len());
-        let quantities = self.settings.quantities.len() as f64;
+        let quantities = self.evolution.mode().samples(1).at(0).len() as f64;
         let of_each = LATE_POINT_BYTES + LATE_QUANTITY_BYTES * quantities;
         self.evolution.memory() + of_each * late_points as f64
     }
@@ -77,12 +85,9 @@ impl<'a> PlannedMode<'a> {
     pub fn solve(&self) -> Result<Solution> {
         let (evolved, plan) = self.evolution.solve()?;
         let mut solution = Solution {
-            derivatives: self.settings.derivatives.clone(),
-            columns: Vec::new(),
-            check: Vec::new(),
-            error: 0.0,
             plan,
             collocated_depth: self.evolution.collocated_depth(),
+            ..Solution::empty(self.evolution.mode(), self.settings.derivatives.clone())
         };
         if let Some(late) = &self.late {
             let tail = self.read_tail(late)?;
@@ -94,18 +99,21 @@ impl<'a> PlannedMode<'a> {
     }
 
     fn read_tail(&self, late: &TailPart) -> Result<Part> {
-        let request = tail_request(self.settings, late.points);
+        let mode = self.evolution.mode();
+        let request = tail_request(self.settings, mode, late.points);
         let samples = late.tail.0.samples(&request, &self.settings.control)?;
         let columns_of = |samples: Samples| {
             let sampled = ModeSamples {
-                potential: self.potential,
+                mode,
                 points: request.points,
-                quantities: request.quantities,
                 samples: &samples,
             };
             sampled.columns(&self.settings.derivatives)
         };
-        let columns = samples.map(columns_of);
+        let columns = Runs {
+            run: columns_of(samples.run)?,
+            check: columns_of(samples.check)?,
+        };
         let pairs = columns
             .run
             .iter()
@@ -138,19 +146,42 @@ impl<'a> PlannedMode<'a> {
     }
 
     fn add_part(&self, solution: &mut Solution, points: &Points, part: Part) -> Result<()> {
-        let derivatives = &self.settings.derivatives;
+        let (mode, derivatives) = (self.evolution.mode(), &self.settings.derivatives);
+        for (point, scale) in points.interior.iter().zip(scales(mode, points)) {
+            solution.scales.resize(points.len(), 0.0);
+            if let Some(place) = solution.scales.get_mut(point.index) {
+                *place = scale;
+            }
+        }
         solution.error = solution.error.max(part.error);
         if self.settings.on_miss == OnMiss::KeepCheck {
-            put_in_users_order(points, derivatives, part.columns.check, &mut solution.check)?;
+            put_in_users_order(
+                mode,
+                points,
+                derivatives,
+                part.columns.check,
+                &mut solution.check,
+            )?;
         }
-        put_in_users_order(points, derivatives, part.columns.run, &mut solution.columns)
+        put_in_users_order(
+            mode,
+            points,
+            derivatives,
+            part.columns.run,
+            &mut solution.columns,
+        )
     }
 }
 
-fn tail_request<'a>(settings: &'a SolverSettings, points: &'a SplitPoints) -> TailRequest<'a> {
+fn tail_request<'a>(
+    settings: &SolverSettings,
+    mode: &'a Mode,
+    points: &'a SplitPoints,
+) -> TailRequest<'a> {
     TailRequest {
         points: &points.late,
-        quantities: &settings.quantities,
+        quantities: &mode.quantities,
+        components: mode.fields.components(),
         tolerance: settings.tolerance,
     }
 }

@@ -23,20 +23,19 @@ pub struct Run {
 
 impl Run {
     pub fn new(problem: &Problem, design: &Design, derivatives: &[Derivative]) -> Result<Self> {
-        let mut samples = Samples::zeros(problem.points.interior.len(), problem.quantities);
+        let mut samples = problem.mode.samples(problem.points.interior.len());
         let mut plan = None;
         match &design.grid {
             Some(grid) => plan = Some(run_on_grid(problem, design, grid, &mut samples)?),
             None => collocate(problem, design, None, &mut samples)?,
         }
         let sampled = ModeSamples {
-            potential: problem.potential,
+            mode: &problem.mode,
             points: problem.points,
-            quantities: problem.quantities,
             samples: &samples,
         };
         Ok(Self {
-            columns: sampled.columns(derivatives),
+            columns: sampled.columns(derivatives)?,
             plan,
         })
     }

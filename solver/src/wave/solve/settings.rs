@@ -3,7 +3,6 @@
 use crate::control::Control;
 use crate::wave::plan::Choices;
 use crate::wave::problem::derivative::Derivative;
-use crate::wave::problem::quantities::Quantities;
 
 /// The action to take when a result misses its tolerance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +20,8 @@ pub struct SolverSettings {
     pub on_miss: OnMiss,
     /// The derivatives to compute, starting with the mode g itself.
     pub derivatives: Vec<Derivative>,
-    pub quantities: Quantities,
+    /// The columns of a system's mode that are computed, unless all are.
+    pub columns: Option<Vec<usize>>,
     pub choices: Choices,
     /// The step, if it is set by hand.
     pub step: Option<f64>,

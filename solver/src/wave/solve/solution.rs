@@ -2,7 +2,10 @@
 
 use std::fmt;
 
+use num_complex::Complex64;
+
 use crate::wave::plan::InitialData;
+use crate::wave::problem::Mode;
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::scheme::Stencil;
 
@@ -44,8 +47,19 @@ impl fmt::Display for Plan {
 }
 
 /// The values of one mode at the requested points, in the order of the request.
+///
+/// A system has several values at each point. They come by row, then by computed column, and for a
+/// complex system the real part before the imaginary one. [`entry`](Self::entry) picks one out.
 #[derive(Clone, Debug)]
 pub struct Solution {
+    /// The number of real values at each point.
+    pub(crate) width: usize,
+    /// The number of real parts of each value: 1, or 2 for a complex system.
+    pub(crate) parts: usize,
+    /// The columns of a system's mode that were computed.
+    pub(crate) mode_columns: Vec<usize>,
+    /// The scale of a transformed mode at each point. It is empty for any other mode.
+    pub(crate) scales: Vec<f64>,
     pub(crate) derivatives: Vec<Derivative>,
     pub(crate) columns: Vec<Vec<f64>>,
     /// The columns of the checking run, for callers that propagate errors through a sum.
@@ -58,6 +72,65 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// A solution of a `mode` that has no values yet.
+    pub(crate) fn empty(mode: &Mode, derivatives: Vec<Derivative>) -> Self {
+        Self {
+            width: mode.width(),
+            parts: mode.fields.parts,
+            mode_columns: mode.fields.columns.clone(),
+            scales: Vec::new(),
+            derivatives,
+            columns: Vec::new(),
+            check: Vec::new(),
+            error: 0.0,
+            plan: None,
+            collocated_depth: f64::INFINITY,
+        }
+    }
+
+    /// The number of real values at each point, which is 1 for one real equation.
+    pub fn values_at_each_point(&self) -> usize {
+        self.width
+    }
+
+    /// One entry of the mode g at the `point` with this index. Rows and columns count from 0.
+    ///
+    /// # Panics
+    /// If there is no such point or row, or the column was not computed.
+    pub fn entry(&self, point: usize, row: usize, column: usize) -> Complex64 {
+        self.entry_in(self.values(), point, row, column)
+    }
+
+    /// One entry of a `derivative`, as in [`entry`](Self::entry), if that was requested.
+    pub fn derivative_entry(
+        &self,
+        derivative: Derivative,
+        point: usize,
+        row: usize,
+        column: usize,
+    ) -> Option<Complex64> {
+        Some(self.entry_in(self.derivative(derivative)?, point, row, column))
+    }
+
+    pub(crate) fn entry_in(
+        &self,
+        values: &[f64],
+        point: usize,
+        row: usize,
+        column: usize,
+    ) -> Complex64 {
+        let place = self.mode_columns.iter().position(|&own| own == column);
+        let index = row * self.mode_columns.len() + place.expect("the column was computed");
+        let parts = &values[point * self.width..][..self.width][index * self.parts..][..self.parts];
+        Complex64::new(parts[0], parts.get(1).copied().unwrap_or(0.0))
+    }
+
+    /// The unit of the tolerance and of the [`error`](Self::error) at one `point`. It is 1 but for
+    /// [Teukolsky's equation](crate::Teukolsky), where it is 0 outside the light cone.
+    pub fn scale(&self, point: usize) -> f64 {
+        self.scales.get(point).copied().unwrap_or(1.0)
+    }
+
     /// The value of the Green function mode g at each point.
     pub fn values(&self) -> &[f64] {
         &self.columns[0]

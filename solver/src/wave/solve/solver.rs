@@ -9,9 +9,11 @@ use crate::wave::plan::{Choices, InitialData};
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
+use crate::wave::problem::system::{Equation, System};
 use crate::wave::scheme::{Scheme, Stencil};
 
-/// Computes the Green function g of `g_tt = g_xx - U g`, which is 1/2 on the cone and 0 outside it.
+/// Computes the Green function g of `g_tt = g_xx - U g`, which is 1/2 on the cone and 0 outside it,
+/// or that of a [`System`].
 ///
 /// Each mode is computed twice, on different grids, and is returned only if the two agree to the
 /// tolerance. After the ring-down, a mode is computed from its [tail](Potential::late_tail) if it
@@ -29,6 +31,7 @@ use crate::wave::scheme::{Scheme, Stencil};
 pub struct Solver {
     tolerance: Option<f64>,
     derivatives: Vec<Derivative>,
+    columns: Option<Vec<usize>>,
     order: Option<u32>,
     step: Option<f64>,
     pub(super) choices: Choices,
@@ -138,10 +141,29 @@ impl Solver {
         self.tolerance(tolerance).on_miss(OnMiss::KeepCheck)
     }
 
+    /// Computes only these `columns` of a system's mode, counted from 0. Column j is the response to
+    /// an impulse in row j.
+    pub fn columns(self, columns: impl IntoIterator<Item = usize>) -> Self {
+        Self {
+            columns: Some(columns.into_iter().collect()),
+            ..self
+        }
+    }
+
     /// Computes one mode.
     pub fn solve(&self, potential: &dyn Potential, points: &Points) -> Result<Solution> {
+        self.solve_equation(Equation::Scalar(potential), points)
+    }
+
+    /// Computes the mode of one system. Its error is held to the tolerance times the largest |g|
+    /// among the points, if that is over 1.
+    pub fn solve_system(&self, system: &System, points: &Points) -> Result<Solution> {
+        self.solve_equation(system.into(), points)
+    }
+
+    pub(crate) fn solve_equation(&self, equation: Equation, points: &Points) -> Result<Solution> {
         let mut solutions = self
-            .solve_each(&[ModeRequest { potential, points }], |_, solution| {
+            .solve_each(&[ModeRequest { equation, points }], |_, solution| {
                 Ok(solution)
             })?;
         Ok(solutions.remove(0))
@@ -154,15 +176,28 @@ impl Solver {
         potentials: &[P],
         points: &Points,
     ) -> Result<Vec<Solution>> {
-        self.solve_each(&self.wanted_modes(potentials, points)?, |_, solution| {
-            Ok(solution)
-        })
+        let modes =
+            self.wanted_modes(potentials.iter().map(|each| Equation::Scalar(each)), points)?;
+        self.solve_each(&modes, |_, solution| Ok(solution))
+    }
+
+    /// Computes the modes of several systems, as [`solve_all`](Self::solve_all) does of potentials.
+    pub fn solve_systems(&self, systems: &[System], points: &Points) -> Result<Vec<Solution>> {
+        let modes = self.wanted_modes(systems.iter().map(Equation::from), points)?;
+        self.solve_each(&modes, |_, solution| Ok(solution))
     }
 
     /// Makes every check that [`solve_all`](Self::solve_all) makes before it starts, and returns
     /// the estimated work in cells.
     pub fn estimate<P: Potential>(&self, potentials: &[P], points: &Points) -> Result<f64> {
-        self.estimate_each(&self.wanted_modes(potentials, points)?)
+        self.estimate_each(
+            &self.wanted_modes(potentials.iter().map(|each| Equation::Scalar(each)), points)?,
+        )
+    }
+
+    /// Makes the checks of [`estimate`](Self::estimate) for several systems, and returns their work.
+    pub fn estimate_systems(&self, systems: &[System], points: &Points) -> Result<f64> {
+        self.estimate_each(&self.wanted_modes(systems.iter().map(Equation::from), points)?)
     }
 
     pub(crate) fn estimate_each(&self, modes: &[ModeRequest]) -> Result<f64> {
@@ -179,20 +214,16 @@ impl Solver {
         Batch::plan(&settings, modes, &TailSplits::new(&settings, modes))?.solve(reduce)
     }
 
-    fn wanted_modes<'a, P: Potential>(
+    fn wanted_modes<'a>(
         &self,
-        potentials: &'a [P],
+        equations: impl ExactSizeIterator<Item = Equation<'a>>,
         points: &'a Points,
     ) -> Result<Vec<ModeRequest<'a>>> {
-        let limits = self.control.limits();
-        limits.check_points(points.len() as f64, potentials.len() as f64)?;
-        limits.check_memory(kept_bytes(
-            points,
-            potentials.len() * (1 + self.derivatives.len()),
-        ))?;
-        Ok(potentials
-            .iter()
-            .map(|potential| ModeRequest { potential, points })
+        let (limits, count) = (self.control.limits(), equations.len());
+        limits.check_points(points.len() as f64, count as f64)?;
+        limits.check_memory(kept_bytes(points, count * (1 + self.derivatives.len())))?;
+        Ok(equations
+            .map(|equation| ModeRequest { equation, points })
             .collect())
     }
 
@@ -217,7 +248,7 @@ impl Solver {
         Ok(SolverSettings {
             tolerance,
             on_miss,
-            quantities: Derivative::quantities_for(&derivatives),
+            columns: self.columns.clone(),
             derivatives,
             choices: self.checked_choices()?,
             step: self.step,

@@ -13,11 +13,10 @@ use crate::numerics::runs::Runs;
 use crate::numerics::series::largest;
 use crate::wave::plan::planner::{Planner, widest_x_range};
 use crate::wave::plan::{Choices, Design, InitialData, stability};
-use crate::wave::problem::Problem;
 use crate::wave::problem::points::Points;
-use crate::wave::problem::potential::Potential;
-use crate::wave::problem::profile::PotentialProfile;
 use crate::wave::problem::quantities::G_ON_CONE;
+use crate::wave::problem::system::Equation;
+use crate::wave::problem::{Mode, Problem};
 use crate::wave::sampling;
 
 /// The ratio of the coarse run's target error to that of the fine run.
@@ -107,28 +106,16 @@ impl CheckedRun {
 impl<'a> Task<'a> {
     pub fn new(
         settings: &'a SolverSettings,
-        potential: &'a dyn Potential,
+        equation: Equation<'a>,
         points: &'a Points,
     ) -> Result<Self> {
-        let SolverSettings {
-            quantities,
-            control,
-            ..
-        } = settings;
-        let bounds = points.bounds();
+        let (control, bounds) = (&settings.control, points.bounds());
+        let mode = Mode::new(equation, settings.columns.as_deref(), &settings.derivatives)?;
         // Check the work limit at one cell per unit of time first, since sampling the potential
         // over a longer range could overflow.
         control.limits().check_cells(bounds.deepest)?;
         let range = widest_x_range(points.base, &bounds, &settings.choices, settings.step);
-        let profile = PotentialProfile::new(potential, points.base, range)?;
-        let problem = Problem {
-            potential,
-            points,
-            quantities,
-            control,
-            bounds,
-            profile,
-        };
+        let problem = Problem::new(mode, points, range, control)?;
 
         // With a step set by hand, the user's other choices apply to that run and not to the run
         // that estimates its error.
@@ -137,7 +124,8 @@ impl<'a> Task<'a> {
         } else {
             settings.choices
         };
-        let for_derivatives = GAIN_PER_DERIVATIVE.powi(quantities.highest_order() as i32);
+        let for_derivatives =
+            GAIN_PER_DERIVATIVE.powi(problem.mode.quantities.highest_order() as i32);
         let accuracy = settings.tolerance.min(LOOSEST_ACCURACY) / for_derivatives;
         let coarse = Planner::new(&problem, choices, accuracy).cheapest();
         let fine = Planner::new(&problem, choices, accuracy / GAIN)
@@ -160,6 +148,10 @@ impl<'a> Task<'a> {
         })
     }
 
+    pub fn mode(&self) -> &Mode<'a> {
+        &self.problem.mode
+    }
+
     fn designs(&self) -> impl Iterator<Item = &Design> {
         [&self.coarse, &self.fine].into_iter().chain(&self.by_hand)
     }
@@ -171,15 +163,15 @@ impl<'a> Task<'a> {
 
     /// The estimated memory in bytes while the evolution runs.
     pub fn memory(&self) -> f64 {
-        let points = self.problem.points;
+        let (points, mode) = (self.problem.points, self.mode());
         let of_design = |design: &Design| {
-            let sampler = design
-                .grid
-                .as_ref()
-                .map_or(0.0, |grid| sampling::memory(points, grid));
+            let sampler = design.grid.as_ref().map_or(0.0, |grid| {
+                sampling::memory(points, grid, mode.fields.count())
+            });
             design.memory + sampler
         };
-        let values = self.settings.quantities.len() + RUNS_HELD * self.settings.derivatives.len();
+        let values = mode.fields.components()
+            * (mode.quantities.len() + RUNS_HELD * self.settings.derivatives.len());
         let of_each_point = VALUE_BYTES * values as f64 + WAITING_BYTES;
         largest(self.designs().map(of_design)) + of_each_point * points.len() as f64
     }
@@ -220,7 +212,7 @@ impl<'a> Task<'a> {
     ///
     /// Where the potential U is negative the mode g may grow without bound, and its round-off grows
     /// with it. The runs still aim at the absolute tolerance, but an error relative to the largest
-    /// |g| is accepted.
+    /// |g| is accepted. So it is for a system, whose mode may be large however stable it is.
     fn enforced_error(&self, checked: &CheckedRun) -> f64 {
         let Problem {
             points,
@@ -228,11 +220,15 @@ impl<'a> Task<'a> {
             profile,
             ..
         } = &self.problem;
-        if profile.extremes(bounds.corner.x_range(points.base)).floor < 0.0 {
+        if profile.extremes(bounds.corner.x_range(points.base)).floor < 0.0 || self.is_system() {
             checked.relative_error
         } else {
             checked.error
         }
+    }
+
+    fn is_system(&self) -> bool {
+        self.mode().matrices.equation.as_potential().is_none()
     }
 
     fn run(&self, design: &Design) -> Result<Run> {
@@ -271,14 +267,19 @@ impl<'a> Task<'a> {
         let mut checked = self.run_against(&design, self.run(&self.coarse)?)?;
         let mut previous_error = f64::INFINITY;
         for _ in 0..MOST_REFINEMENTS {
-            let is_stalled = design.accuracy < ROUND_OFF && checked.error > previous_error / 2.0;
-            if checked.error <= self.goal() || is_stalled || !checked.error.is_finite() {
+            let error = if self.is_system() {
+                checked.relative_error
+            } else {
+                checked.error
+            };
+            let is_stalled = design.accuracy < ROUND_OFF && error > previous_error / 2.0;
+            if error <= self.goal() || is_stalled || !error.is_finite() {
                 break;
             }
-            previous_error = checked.error;
+            previous_error = error;
             // The last run should be `GAIN` times more accurate than the coarser one, whose error
             // was measured, so the refinement is reduced by that factor.
-            let refinement = checked.error / self.settings.tolerance / GAIN;
+            let refinement = error / self.settings.tolerance / GAIN;
             let accuracy = design.accuracy / refinement.clamp(LEAST_REFINEMENT, MOST_REFINEMENT);
             design = Planner::new(&self.problem, self.choices, accuracy)
                 .finer_than(&design)
@@ -332,12 +333,16 @@ impl<'a> Task<'a> {
             .grid
             .as_ref()
             .map_or(0.0, |grid| grid.collocated_depth);
-        let interior = &self.problem.points.interior;
+        let (interior, width) = (&self.problem.points.interior, self.mode().width());
         let errors = run.differences(&reference);
         for (error, column) in errors.into_iter().zip(&reference.columns) {
             let evolved =
                 (0..interior.len()).filter(|&slot| interior[slot].depth >= collocated_depth);
-            let size = largest(evolved.map(|slot| column[slot]));
+            let size = largest(
+                evolved
+                    .flat_map(|slot| &column[slot * width..][..width])
+                    .copied(),
+            );
             if error.is_nan() || error >= BLOWN_UP_FACTOR * size.max(G_ON_CONE) {
                 return Err(failure(BLOWN_UP));
             }
@@ -363,6 +368,10 @@ impl<'a> Task<'a> {
         }
         let remedy = if self.by_hand.is_some() {
             self.remedy_by_hand()
+        } else if let Some(remedy) =
+            stability::growth_of_round_off(&self.problem, self.settings.tolerance)
+        {
+            remedy
         } else if error >= WORST_ROUND_OFF && self.choices.is_free() {
             "The grids do not converge. Check that the Taylor coefficients of U are right, or give \
              a `strip` as wide as the last t, which needs no grid"

@@ -4,7 +4,8 @@ use nullcone::{Filter, GreenValue, Solver, Spike};
 use serde_json::{Value, json};
 
 use super::{Green, NAMES};
-use crate::failure::Result;
+use crate::compute::equation::Equation;
+use crate::failure::{Result, refuse};
 use crate::input::equation::PotentialName;
 use crate::memory::ResultSize;
 use crate::session::Session;
@@ -26,8 +27,8 @@ const FULL_COLUMNS: usize = NAMES.len() + 2;
 
 /// The settings of the sum over l, with every default filled in.
 pub struct FilteredSum {
-    is_zerilli: bool,
-    pub spin: u32,
+    potential: PotentialName,
+    pub spin: i32,
     pub l_max: u32,
     filter: Filter,
     l_cut: f64,
@@ -36,18 +37,25 @@ pub struct FilteredSum {
 }
 
 impl FilteredSum {
-    pub(super) fn new(request: &Green) -> Self {
+    pub(super) fn new(request: &Green) -> Result<Self> {
         let Green { l_max, filter, .. } = *request;
-        let is_zerilli = request.potential == PotentialName::Zerilli;
-        Self {
-            is_zerilli,
-            spin: request.spin.unwrap_or(if is_zerilli { 2 } else { 0 }),
+        let is_teukolsky = request.potential == PotentialName::Teukolsky;
+        if is_teukolsky && request.subtract_direct {
+            refuse!(
+                "the direct part of Teukolsky's Green function is always kept; leave out `subtract_direct`"
+            );
+        }
+        Ok(Self {
+            potential: request.potential,
+            spin: Equation::named(request.potential, request.spin)?
+                .spin()
+                .unwrap_or_default(),
             l_max,
             filter,
             l_cut: request.l_cut.unwrap_or(filter.default_cut(l_max)),
-            keep_direct: request.keep_direct && !request.subtract_direct,
+            keep_direct: is_teukolsky || (request.keep_direct && !request.subtract_direct),
             tolerance: request.tolerance,
-        }
+        })
     }
 
     /// Reserves memory for `points * base_points` values, and configures the sum over l.
@@ -64,12 +72,12 @@ impl FilteredSum {
             columns: FULL_COLUMNS,
             working_bytes: POINT_BYTES + VALUE_COPIES * value_bytes,
         })?;
-        let mut green = nullcone::Green::new();
-        if self.is_zerilli {
-            green = green.zerilli();
-        }
+        let green = match self.potential {
+            PotentialName::ReggeWheeler => nullcone::Green::new().spin(self.spin.unsigned_abs()),
+            PotentialName::Zerilli => nullcone::Green::new().zerilli(),
+            PotentialName::Teukolsky => nullcone::Green::new().teukolsky(self.spin),
+        };
         Ok(green
-            .spin(self.spin)
             .l_max(self.l_max)
             .filter(self.filter)
             .l_cut(self.l_cut)
@@ -79,7 +87,7 @@ impl FilteredSum {
 
     pub fn warn_of_caveats(&self, session: &Session) {
         let Self { l_max, l_cut, .. } = *self;
-        if self.is_zerilli {
+        if self.potential == PotentialName::Zerilli {
             session.warn(
                 "the sum of Zerilli's modes is not causal: it is not zero outside the light cone",
             );
@@ -113,10 +121,13 @@ impl FilteredSum {
         };
         let missed = spikes.filter(is_missed);
         if let Some(spike) = missed.min_by(|one, other| one.spacing.total_cmp(&other.spacing)) {
+            let or_else = match self.potential {
+                PotentialName::Teukolsky => "",
+                _ => ", or leave out `keep_direct`",
+            };
             session.warn(format!(
                 "the direct part is a spike between t = {:.3} and {:.3}, which these times do not \
-                 resolve, so an integral over them would be wrong; space `t` by {} there, or leave \
-                 out `keep_direct`",
+                 resolve, so an integral over them would be wrong; space `t` by {} there{or_else}",
                 spike.lags.start(),
                 spike.lags.end(),
                 round_to_digits(ADVISED_FRACTION * spike.spacing, 2)
@@ -127,9 +138,9 @@ impl FilteredSum {
     /// Starts a table with the parameters of the `orbit` and of the sum over l, and the method.
     pub fn start_table(&self, orbit: Value) -> Table {
         let mut table = Table::new("green");
-        table.add_parameters(
-            json!({"potential": self.is_zerilli.then_some("zerilli"), "spin": self.spin}),
-        );
+        let name =
+            (self.potential != PotentialName::ReggeWheeler).then(|| self.potential.to_string());
+        table.add_parameters(json!({"potential": name, "spin": self.spin}));
         table.add_parameters(orbit);
         table.add_parameters(json!({
             "l_max": self.l_max,

@@ -14,7 +14,7 @@ use crate::compute::orbit::{Kind, Orbits};
 use crate::failure::{Failure, Result, refuse};
 use crate::input::equation::PotentialName;
 use crate::input::list::List;
-use crate::input::number::spin;
+use crate::input::number::spin_weight;
 use crate::input::points::PointSource;
 use crate::picture::{Panel, Picture, Style};
 use crate::session::Session;
@@ -38,10 +38,11 @@ pub const COMMAND: Command = Command {
 
 settings! {
     struct Green {
-        /// The potential. The sum of Zerilli's modes is not causal
+        /// The potential. The sum of Zerilli's modes is not causal. With teukolsky, G is the field at
+        /// the field point of a source at the base point, and the direct part is kept
         potential: PotentialName = word(PotentialName::WORDS).or(PotentialName::default()),
-        /// 0, 1 or 2
-        spin: Option<u32> = number_by(spin, "S").by_default(DEFAULT_SPIN),
+        /// 0, 1 or 2, or for teukolsky -2, -1, 1 or 2
+        spin: Option<i32> = number_by(spin_weight, "S").by_default(DEFAULT_SPIN),
         /// Lags behind the base point
         t: Option<List> = list(),
         /// Radii of fixed places, in place of an orbit. They need `r0`
@@ -84,7 +85,7 @@ pub fn components(value: &GreenValue) -> [f64; 4] {
 }
 
 fn run(session: &Session, request: &Green) -> Result<Table> {
-    let sum = FilteredSum::new(request);
+    let sum = FilteredSum::new(request)?;
     let has_place = request.r.is_some() || request.gamma.is_some();
     session.limits().check_l(sum.l_max)?;
     let table = match (&request.points, &request.t) {

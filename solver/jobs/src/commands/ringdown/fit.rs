@@ -16,6 +16,8 @@ pub struct RingdownFit {
     pub legend: String,
     pub ringdown: Ringdown,
     pub rows: Vec<Row>,
+    /// The number of oscillating poles that were asked for.
+    pub wanted: u64,
 }
 
 /// One pole, with its overtone number.
@@ -28,13 +30,18 @@ impl RingdownFit {
     /// Selects the oscillating poles with n <= `overtones`, and all poles that do not oscillate.
     /// `mode` is `None` for a time series supplied by the user.
     pub fn new(mode: Option<Mode>, ringdown: Ringdown, overtones: u32) -> Self {
+        // Each real field of a system has its own family of poles.
+        let families = mode.map_or(1, |mode| {
+            mode.system.size() << u8::from(mode.system.is_complex())
+        });
+        let wanted = families as u64 * (u64::from(overtones) + 1);
         let mut rows = Vec::new();
         // `Ringdown::poles` lists the oscillating poles first, so their index is used as n.
         for (index, &pole) in (0..).zip(ringdown.poles()) {
             if pole.frequency.re == 0.0 {
                 let n = NOT_OSCILLATING;
                 rows.push(Row { n, pole });
-            } else if index <= overtones {
+            } else if index < wanted {
                 let n = index as i32;
                 rows.push(Row { n, pole });
             }
@@ -44,6 +51,7 @@ impl RingdownFit {
             legend: mode.map_or(OWN_SERIES.to_owned(), |mode| mode.legend()),
             ringdown,
             rows,
+            wanted,
         }
     }
 

@@ -43,7 +43,7 @@ pub const COMMAND: Command = Command {
 settings! {
     struct Settings {
         family: Family = group(),
-        /// The highest n
+        /// The highest n. A system gets as many poles for each real field that it has
         overtones: u32 = whole("N").or(2),
         /// Any radius in the static region that is meant
         r0: Option<f64> = real("R").by_default("the outermost region").excludes(&["x0"]),
@@ -93,7 +93,7 @@ fn run(session: &Session, request: &Settings) -> Result<Table> {
     let errors = rows().map(|row| round_error_up(row.pole.error));
     table.add_real(error, &axes, errors);
     table.figure = Some(Box::new(figure(&table, &fits)));
-    warn_of_gaps(session, &fits, overtones);
+    warn_of_gaps(session, &fits);
     Ok(table)
 }
 
@@ -148,7 +148,7 @@ fn of_modes(
     warn_of_growth(session, &modes, "That pole has n = -1");
     session.expect_parts("modes", modes.len());
     let fit = |mode: &Mode| {
-        let ringdown = Ringdown::new(mode.potential, &control);
+        let ringdown = Ringdown::of_system(mode.system, &control);
         session.finish_part();
         Ok(RingdownFit::new(Some(*mode), ringdown?, overtones))
     };
@@ -186,12 +186,11 @@ fn add_modes(table: &mut Table, set: &ModeSet, fits: &[(Mode, RingdownFit)]) {
 }
 
 /// Warns of fits that have fewer poles than requested, and of fits that may have skipped a pole.
-fn warn_of_gaps(session: &Session, fits: &[RingdownFit], overtones: u32) {
-    let wanted = u64::from(overtones) + 1;
+fn warn_of_gaps(session: &Session, fits: &[RingdownFit]) {
     let (mut short, mut with_gap) = (Vec::new(), Vec::new());
     for fit in fits {
-        let found = fit.oscillating().count();
-        if found <= overtones as usize {
+        let (found, wanted) = (fit.oscillating().count() as u64, fit.wanted);
+        if found < wanted {
             short.push(format!("found {found} of {wanted} ({})", fit.label));
         }
         if fit.has_gap() {

@@ -68,6 +68,14 @@ pub fn symbol(name: &str) -> String {
             return symbol(stem) + words;
         }
     }
+    for (ending, part) in [("_real", "Re"), ("_imag", "Im")] {
+        if let Some(stem) = name
+            .strip_suffix(ending)
+            .filter(|stem| stem.starts_with("g_"))
+        {
+            return format!("{part} {}", symbol(stem));
+        }
+    }
     let by_rule = match name.split_once('_') {
         Some((stem @ ("g" | "G"), variables)) => derivative(stem, variables),
         Some(("order", variables)) => derivative("g", variables).map(|of| format!("order of {of}")),

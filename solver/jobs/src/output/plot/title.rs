@@ -89,8 +89,10 @@ fn equation(table: &Table, potential: &str) -> Vec<String> {
         return vec![symbol(potential)];
     }
     let mut parts = vec![format!("U = {}", excerpt(potential))];
-    if let Some(Value::String(lapse)) = table.parameters.get("lapse") {
-        parts.push(format!("f = {}", excerpt(lapse)));
+    for (name, letter) in [("damping", "A"), ("drift", "B"), ("lapse", "f")] {
+        if let Some(Value::String(formula)) = table.parameters.get(name) {
+            parts.push(format!("{letter} = {}", excerpt(formula)));
+        }
     }
     if let Some(Value::Object(fixed)) = table.parameters.get("set") {
         for (name, value) in fixed.iter().take(MOST_FIXED) {

@@ -1,7 +1,9 @@
 //! The grammar of a formula.
 //!
 //! ```text
-//! formula = (name "=" sum ";")* sum
+//! formula = (name "=" sum ";")* (matrix | sum)
+//! matrix  = "[" row ("," row)* "]"
+//! row     = "[" sum ("," sum)* "]"
 //! sum     = product (("+" | "-") product)*
 //! product = signed (("*" | "/") signed)*
 //! signed  = ("+" | "-") signed | power            so -2^2 is -4
@@ -10,12 +12,15 @@
 //! bracket = "(" sum ")" | "[" sum "]"
 //! ```
 
+mod matrix;
+
+use self::matrix::MATRIX_IN_ARITHMETIC;
 use crate::derivative::derivative;
 use crate::error::Mistake;
 use crate::function::Function;
 use crate::graph::{Node, NodeId};
 use crate::hints::missing_operator;
-use crate::scope::{RESERVED, Scope};
+use crate::scope::{IMAGINARY_UNIT, RESERVED, Scope};
 use crate::tokens::{Kind, Token, fortran_or_product};
 
 /// The maximum nesting depth of brackets, unary signs and powers in a formula.
@@ -29,8 +34,24 @@ const NOT_ANALYTIC: [&str; 8] = ["abs", "Abs", "min", "Min", "max", "Max", "sign
 
 type ParseResult = Result<NodeId, Mistake>;
 
+/// What a formula holds after its definitions.
+pub enum Written {
+    Single(NodeId),
+    /// The rows of a square matrix.
+    Rows(Vec<Vec<NodeId>>),
+}
+
+/// Reads a whole formula that is not a matrix into a `scope`.
+pub fn parse_single(tokens: &[Token], scope: &mut Scope) -> ParseResult {
+    match parse(tokens, scope)? {
+        Written::Single(id) => Ok(id),
+        Written::Rows(rows) if rows.len() == 1 => Ok(rows[0][0]),
+        Written::Rows(_) => Err(Mistake::new(0, "this cannot be a matrix; give one formula")),
+    }
+}
+
 /// Reads a whole formula into a `scope`.
-pub fn parse(tokens: &[Token], scope: &mut Scope) -> ParseResult {
+pub fn parse(tokens: &[Token], scope: &mut Scope) -> Result<Written, Mistake> {
     let mut parser = Parser {
         all: tokens,
         tokens,
@@ -51,7 +72,10 @@ pub fn parse(tokens: &[Token], scope: &mut Scope) -> ParseResult {
     {
         parser.definition(name, *place)?;
     }
-    let formula = parser.sum()?;
+    let formula = match parser.matrix_ahead() {
+        Some(_) => Written::Rows(parser.matrix()?),
+        None => Written::Single(parser.sum()?),
+    };
     if parser.next().kind != Kind::End {
         return Err(parser.unexpected());
     }
@@ -264,6 +288,9 @@ impl<'a> Parser<'a> {
     }
 
     fn bracket(&mut self) -> ParseResult {
+        if self.next().kind == Kind::Sign('[') && self.matrix_ahead() == Some(true) {
+            return Err(Mistake::new(self.next().place, MATRIX_IN_ARITHMETIC));
+        }
         let closing = self.open();
         let inner = self.sum()?;
         self.close(closing)?;
@@ -365,6 +392,10 @@ impl<'a> Parser<'a> {
         }
         let message = match name {
             "pi" | "Pi" => return self.add(Node::Pi, place),
+            IMAGINARY_UNIT if !self.scope.is_real && !self.scope.knows(name) => {
+                self.scope.has_imaginary_unit = true;
+                return self.add(Node::ImaginaryUnit, place);
+            }
             "r" | "x" | "f" => format!(
                 "{name} cannot be used here; a lapse depends on r alone, and a setting on no \
                  coordinate"
