@@ -1,4 +1,5 @@
-//! The built-in potentials, as arXiv:2010.15818 prints them, with M = 1 and `U = -4P`.
+//! The built-in potentials, as arXiv:2010.15818 prints them, with M = 1. The potential U here is -4
+//! times the paper's P.
 //!
 //! The formulas are written here and nowhere else. The solver's Taylor coefficients and closed
 //! forms are generated from them.

@@ -81,13 +81,13 @@ impl Limit {
         "each takes about 200 bytes; fix --l and --spin, add --abbreviate, or use --format c or \
          rust",
     );
-    /// The limit on the decimal digits of an evaluated V_k.
+    /// The limit on the decimal digits of an evaluated Hadamard coefficient.
     pub const DIGITS: Self = Self::new(
         "the number of digits",
         5_000,
         "the work grows as its square",
     );
-    /// The limit on the decimal digits of a V_k that is evaluated by Taylor steps.
+    /// The limit on the decimal digits of a Hadamard coefficient that is evaluated by Taylor steps.
     pub const MARCHED_DIGITS: Self = Self::new(
         "the number of digits",
         100,

@@ -75,7 +75,8 @@ pub struct Stages<'a> {
 }
 
 impl Stages<'_> {
-    /// Plans a mode, and passes its stages to `visit`. `fields` is 1 for g alone, or 2 with g_x0.
+    /// Plans a mode, and passes its stages to `visit`. `fields` is 1 for the mode g alone, or 2
+    /// with its derivative g_x0.
     pub fn visit(
         potential: &dyn Potential,
         points: &Points,

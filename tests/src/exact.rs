@@ -68,7 +68,8 @@ fn hypergeometric(height: f64, target: f64) -> [f64; 4] {
         }
         coefficient *= (f64::from(n * (n + 1)) + height) / f64::from((n + 1) * (n + 1));
     }
-    // The recurrence for term n + 2 of the Taylor series of F about z, times `step^(n+2)`.
+    // The recurrence for term n + 2 of the Taylor series of the hypergeometric function F about z,
+    // times `step^(n+2)`.
     let next = |z: f64, step: f64, n: f64, [lower, upper]: [f64; 2]| {
         ((n * (n + 1.0) + height) * lower * step - (n + 1.0).powi(2) * (1.0 - 2.0 * z) * upper)
             * step

@@ -11,8 +11,8 @@ const BASE_POINT: Angles = Angles { chi: 4.0, phi: 0.0 };
 /// The time step between the stored positions of the orbit.
 const STEP: f64 = 0.1;
 
-/// The angles chi and phi of a point on the orbit `r = p / (1 + e cos(chi))`, or their derivatives
-/// in t.
+/// The anomaly chi and azimuth phi of a point on the orbit `r = p / (1 + e cos(chi))`, or their
+/// derivatives in t.
 #[derive(Clone, Copy)]
 struct Angles {
     chi: f64,
@@ -42,7 +42,7 @@ fn back(Angles { chi, phi }: Angles, h: f64) -> Angles {
     }
 }
 
-/// The orbit p = 10, e = 0.2, with its base point at chi = 4.
+/// The orbit p = 10, e = 0.2, with its base point at the anomaly chi = 4.
 pub struct Integrated {
     /// The orbit's angles at equal time steps, going back one radial period from the base point.
     steps: Vec<Angles>,

@@ -23,7 +23,8 @@ fn root(guess: Complex64, function: impl Fn(Complex64) -> Complex64) -> Complex6
 }
 
 /// Schwarzschild's quasinormal frequency of overtone `n` near a `guess`, by the continued fraction
-/// of Leaver, Proc. R. Soc. A 402, 285 (1985). His units have 2M = 1, so his rho is `-2 i omega`.
+/// of Leaver, Proc. R. Soc. A 402, 285 (1985). His units have 2M = 1, so his frequency variable rho
+/// is `-2 i omega`.
 pub fn leaver(spin: u32, l: u32, n: usize, guess: Complex64) -> Complex64 {
     const DEPTH: usize = 20_000;
     let epsilon = f64::from(spin * spin) - 1.0;
@@ -51,8 +52,8 @@ pub fn leaver(spin: u32, l: u32, n: usize, guess: Complex64) -> Complex64 {
 /// The quasinormal frequency near a `guess`, by shooting, for a `potential` that is negligible at
 /// |x| > `edge`.
 ///
-/// With `psi = exp(-i omega x) w`, the outgoing boundary conditions are w = 1 on the left and
-/// `w' = 2 i omega w` on the right.
+/// With the radial solution `psi = exp(-i omega x) w`, the outgoing boundary conditions are w = 1
+/// on the left and `w' = 2 i omega w` on the right.
 pub fn by_shooting(potential: &dyn Potential, edge: f64, guess: Complex64) -> Complex64 {
     const TERMS: usize = 24;
     /// The Taylor step in x, short enough to resolve a feature of the potential U of width 0.1.
@@ -67,9 +68,9 @@ pub fn by_shooting(potential: &dyn Potential, edge: f64, guess: Complex64) -> Co
     root(guess, |omega| {
         let rate = 2.0 * Complex64::I * omega;
         let (mut value, mut slope) = (Complex64::ONE, Complex64::ZERO);
-        // The residual `w' - 2 i omega w` of the right boundary condition. Forming that difference
-        // would lose digits, so its derivative U w, where U is the potential, is integrated
-        // instead.
+        // The residual `w' - 2 i omega w` of the right boundary condition on
+        // `w = exp(i omega x) psi`, for the radial solution psi. Forming that difference would lose
+        // digits, so its derivative U w, where U is the potential, is integrated instead.
         let mut incoming = -rate;
         for u in &all_series {
             let mut w = [Complex64::ZERO; TERMS];

@@ -9,7 +9,7 @@ use nullcone::{
 use crate::random_for;
 
 /// A worldline that oscillates in radius: `r = r0 + A (sin(phase + w t) - sin(phase))` and
-/// `phi = Omega t`, with its base point at t = 0.
+/// `phi = Omega t`, with the amplitude A and radial frequency w, and its base point at t = 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Wobble {
     /// The radius r0 at t = 0.

@@ -8,20 +8,21 @@ use nullcone::{Geodesic, Result, SelfForceSolver, Worldline};
 const P: f64 = 7.2;
 const E: f64 = 0.5;
 
-/// The averages of F_t/u^t and F_phi/u^t, from the fluxes in the file SSF_ecc_flux.dat of the
-/// repository lorenzsp/testGRwEMRIs on GitHub.
+/// The averages of the self-force components over dt/dtau, F_t/u^t and F_phi/u^t, from the fluxes
+/// in the file SSF_ecc_flux.dat of the repository lorenzsp/testGRwEMRIs on GitHub.
 const EXPECTED_T: f64 = 1.9679347543671e-4;
 const EXPECTED_PHI: f64 = -2.5866451367138e-3;
 
 /// The number of trapezoid nodes in the orbit average. The rule converges geometrically, though
 /// slowly because the orbit is near the separatrix.
 const POINTS: u32 = 32;
-/// The strength of the change of variable `chi = psi - CROWDING sin(psi)`. Equal steps in psi then
-/// cluster the quadrature nodes near periapsis, where dt/dchi has a sharp peak.
+/// The strength of the change of variable `chi = psi - CROWDING sin(psi)` from the anomaly chi.
+/// Equal steps in psi then cluster the quadrature nodes near periapsis, where dt/dchi has a sharp
+/// peak.
 const CROWDING: f64 = 0.4;
 
-/// The integrand in psi of the orbit average of a force `component` F: `F (dtau/dt) (dt/dpsi) / T`,
-/// where T is the radial period.
+/// The integrand in the remapped anomaly psi of the orbit average of a force `component` F:
+/// `F (dtau/dt) (dt/dpsi) / T`, where T is the radial period.
 fn integrand(component: f64, orbit: &Geodesic, psi: f64) -> f64 {
     let event = orbit.event(0.0);
     let dt_dchi = (P / (P - 6.0 - 2.0 * E * orbit.chi().cos())).sqrt() / event.angular_velocity;

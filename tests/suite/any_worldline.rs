@@ -232,7 +232,8 @@ fn a_negative_angular_momentum_mirrors_the_force() {
                 .unwrap(),
         )
     });
-    // Reversing the angular momentum flips the sign of F_phi, and leaves Phi, F_t and F_r.
+    // Reversing the angular momentum flips the sign of the force's F_phi, and leaves the field Phi,
+    // F_t and F_r.
     for (index, sign) in [1.0, 1.0, 1.0, -1.0].into_iter().enumerate() {
         let (own, other) = (forward[index], backward[index]);
         assert!(

@@ -158,7 +158,7 @@ fn a_distant_kick_is_felt_in_a_table_and_in_a_worldline_of_ones_own() {
     let kicked = Kicked::DISTANT;
     for worldline in [&kicked.table(6.26) as &dyn Worldline, &kicked] {
         let field = SelfForceSolver::new().solve(worldline).unwrap().field;
-        // Without the kick, the circular orbit has Phi = -1.04979317e-3.
+        // Without the kick, the circular orbit has the field Phi = -1.04979317e-3.
         let miss = (field.value + 1.0497909e-3).abs();
         assert!(
             miss < field.error + 5e-11 && field.error < 5e-10,
@@ -172,7 +172,8 @@ fn errors_cover_seeded_brief_events_in_a_table() {
     let mut worst: f64 = 0.0;
     for seed in 0..cases(2) {
         let kicked = Kicked::seeded(seed);
-        // For every third seed, the table is finely spaced over its whole length.
+        // The tabulated worldline has closely spaced rows within `margin` of the kick. For every
+        // third random seed, that margin covers the whole worldline.
         let margin = [0.5, 5.0, 2.0 * LENGTH][(seed % 3) as usize];
         let found = force(&kicked.table(margin), 1e-5);
         let reference = force(&Resolved(kicked), 1e-7);

@@ -285,8 +285,8 @@ fn one_sided_errors_grow_as_the_frozen_analysis_says() {
     ] {
         let (potential, n) = (ReggeWheeler::new(0, l).unwrap(), table.order);
         let (rays, length) = (600, (160.0 / step) as usize);
-        // `quarter` holds h^2 U / 4, for the potential U, at each x of the grid. The point with
-        // null indices (a, b) has index rays + b - a.
+        // `quarter` holds h^2 U / 4, for the step h and potential U, at each x of the grid. The
+        // point with null indices (a, b) has index rays + b - a.
         let quarter: Vec<f64> = (0..rays + length)
             .map(|site| step * step / 4.0 * potential.value(-30.0 + site as f64 * step / 2.0))
             .collect();
@@ -308,8 +308,9 @@ fn one_sided_errors_grow_as_the_frozen_analysis_says() {
         }
 
         let measured = largest(g[rays - 1].iter().copied()).ln();
-        // The predicted exponent is C h integral U dx of the potential U along the last null ray.
-        // That integral is 2/h times the sum of h^2 U / 4.
+        // The predicted exponent is C h integral U dx of the potential U along the last null ray,
+        // for the stencil's growth constant C and step h. That integral is 2/h times the sum of h^2
+        // U / 4.
         let predicted = table.growth * 2.0 * quarter[..length].iter().sum::<f64>();
         assert!(
             predicted > MAX_LOG_GROWTH && (measured / predicted - 1.0).abs() < 0.25,

@@ -3,7 +3,7 @@
 use nullcone::*;
 use nullcone_tests::{Equation, assert_refused, derivatives, scaled_error};
 
-/// The columns g, g_t and g_x0 of a scalar mode.
+/// The columns of a scalar mode g and its derivatives g_t and g_x0.
 fn solve(l: u32, base_radius: f64, places: &[(f64, f64)]) -> Vec<Vec<f64>> {
     let solver = Solver::new().derivatives(derivatives(&["t", "x0"]));
     solver

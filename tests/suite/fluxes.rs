@@ -71,7 +71,8 @@ fn the_master_function_at_the_particle_carries_the_same_flux() {
     for flux in METHODS.into_iter().flat_map(|method| by(method, &modes)) {
         for (side, radiation) in [(1.0, flux.infinity), (-1.0, flux.horizon)] {
             let function = radiation.master_function.unwrap();
-            // The flux is `(l+2)!/(l-2)! omega Im(conj(Psi) dPsi/dx) / (64 pi)`, outward.
+            // The flux is `(l+2)!/(l-2)! omega Im(conj(Psi) dPsi/dx) / (64 pi)`, outward, for the
+            // master function Psi.
             let carried = side * 24.0 / (64.0 * PI)
                 * f64::from(flux.m)
                 * 10_f64.powf(-1.5)

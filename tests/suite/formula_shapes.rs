@@ -208,7 +208,7 @@ fn a_radius_names_its_region_and_one_past_a_horizon_is_refused() {
 
 #[test]
 fn a_mode_that_grows_is_held_to_its_largest_value() {
-    // With the potential U = -1, the mode g is I0(t)/2.
+    // With the potential U = -1, the mode g is I0(t)/2, with the modified Bessel function I0.
     let lags = [5.0, 40.0];
     let found = on_line(
         Solver::new().tolerance(1e-12),

@@ -73,8 +73,8 @@ fn a_radial_fall_has_its_closed_form_from_the_horizon_to_far_out() {
 #[test]
 fn a_whirl_keeps_its_digits_however_near_the_critical_orbit_is() {
     for gap in [1e-2, 1e-8, 1e-15] {
-        // With E = 1 the angle from periapsis to infinity is `sqrt(2/u2) K(u1/u2)`, where u1 and u2
-        // are the roots of `2 L^2 u^2 - L^2 u + 2`.
+        // With E = 1 the angle from periapsis to infinity is `sqrt(2/u2) K(u1/u2)`, where K is the
+        // complete elliptic integral, and u1 and u2 are the roots of `2 L^2 u^2 - L^2 u + 2`.
         let momentum: f64 = 4.0 + gap;
         let root = ((momentum - 4.0) * (momentum + 4.0)).sqrt() / momentum;
         let mean = arithmetic_geometric_mean(((1.0 + root) / 4.0).sqrt(), (root / 2.0).sqrt());

@@ -53,7 +53,8 @@ fn a_frequency_is_right_to_the_ends_of_its_range_and_refused_past_them() {
 #[test]
 fn a_tiny_imaginary_part_keeps_its_digits() {
     // At low omega, Im g at r = r0 is the absorption by the horizon. For a scalar it tends to
-    // `4 omega (r Q_l(r - 1))^2`, where `r Q_l(r - 1)` is the static solution that decays outward.
+    // `4 omega (r Q_l(r - 1))^2`, where `r Q_l(r - 1)` is the static solution that decays outward,
+    // and Q_l is Legendre's function.
     let (radius, omega, control) = (6.0_f64, 1e-13, Control::new());
     let z = radius - 1.0;
     let q_2 = (3.0 * z * z - 1.0) / 2.0 * z.recip().atanh() - 1.5 * z;

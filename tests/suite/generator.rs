@@ -11,8 +11,9 @@ use nullcone_tests::{paired, reference};
 
 #[test]
 fn orders_2_4_and_6_are_the_printed_ones() {
-    // The paper's weights w_ij, as a denominator and one row of numerators for each i. At order 2
-    // the paper evaluates the potential P at the new point, which is equivalent to that order.
+    // The paper's one-sided stencil weights w_ij, as a denominator and one row of numerators for
+    // each i. At order 2 the paper evaluates the potential P at the new point, which is equivalent
+    // to that order.
     let printed: [(i32, &[&[i32]]); 3] = [
         (2, &[&[0, 1], &[1]]),
         (24, &[&[2, 10, -4, 1], &[10, 10, -1], &[-4, -1], &[1]]),
@@ -79,7 +80,8 @@ nullcone::potential! {
 fn the_macro_derives_a_closed_form_only_if_doubles_hold_it() {
     use nullcone::Potential;
     assert!(Smeared { a: 0.5, l: 2 }.closed_form().is_some());
-    // The closed form of V_k for `Huge` contains powers of 1e200, which overflow a double.
+    // The closed form of the Hadamard coefficient V_k for `Huge` contains powers of 1e200, which
+    // overflow a double.
     assert!(Huge {}.closed_form().is_none());
 }
 

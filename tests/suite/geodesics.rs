@@ -58,7 +58,8 @@ fn positions_are_the_integrals_of_the_velocities() {
 #[test]
 fn the_precession_is_the_elliptic_integral_even_beside_the_separatrix() {
     for (p, e) in ORBITS {
-        // In one radial period, phi advances by 4 sqrt(p / (p - 6 + 2e)) K(4e / (p - 6 + 2e)).
+        // In one radial period, phi advances by 4 sqrt(p / (p - 6 + 2e)) K(4e / (p - 6 + 2e)),
+        // where K is the complete elliptic integral.
         let mean =
             arithmetic_geometric_mean((p - 6.0 + 2.0 * e).sqrt(), (p - 6.0 - 2.0 * e).sqrt());
         let orbit = Geodesic::new(p, e, PI).unwrap();
@@ -89,7 +90,7 @@ fn turning_points_survive_rounding() {
 #[test]
 fn a_radius_and_a_direction_give_the_base_point() {
     let through = |moving| Geodesic::through(7.2, 0.5, 6.0, moving).unwrap();
-    // At r = 6, cos(chi) = (p/r - 1)/e = 0.4.
+    // At r = 6, the anomaly chi has cos(chi) = (p/r - 1)/e = 0.4.
     assert!((through(Moving::Outward).chi() - 1.1592794807274085).abs() < 1e-15);
     assert!(through(Moving::Inward).event(0.0).radial_velocity < 0.0);
 }

@@ -46,8 +46,8 @@ fn other_spins_sum_from_l_equal_s_with_the_direct_part_in() {
         .unwrap()
         .values()[0];
 
-    // The sum has only the term l = 2: (2l + 1) P_l(cos gamma) g / (r r0) for the mode g, times the
-    // filter exp(-(l/l_cut)^8).
+    // The sum has only the term l = 2: (2l + 1) P_l(cos gamma) g / (r r0) for the mode g and angle
+    // gamma, times the filter exp(-(l/l_cut)^8).
     let legendre = 1.5 * angle.cos().powi(2) - 0.5;
     let filter = (-(2.0_f64 / 3.0).powi(8)).exp();
     let expected = 5.0 * legendre * filter * g / (radius * 6.0);

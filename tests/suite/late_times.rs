@@ -86,7 +86,8 @@ fn the_derivatives_of_tails_are_their_differences() {
 /// Linear prediction: the least-squares solution c_0 to c_terms of `sum_k c_k g_(i+k) = 0` with
 /// `c_terms = 1`, by Gram-Schmidt.
 ///
-/// If g_i is a sum of powers z^i, each z is a root of the polynomial with these coefficients.
+/// If the sample g_i is a sum of powers z^i, each z is a root of the polynomial with these
+/// coefficients.
 fn linear_prediction(g: &[f64], terms: usize) -> Vec<f64> {
     let rows = g.len() - terms;
     // Each column is extended by a unit vector, which records the linear combination of the

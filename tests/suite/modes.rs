@@ -73,7 +73,7 @@ fn cone(seed: u64, base: f64, latest: f64) -> Vec<(f64, f64)> {
 }
 
 /// A constant potential U, whose mode is `g = J_0(sqrt(U a b)) / 2` in the null coordinates a and
-/// b.
+/// b. J_0 is Bessel's function.
 struct Constant(f64);
 
 impl Potential for Constant {
@@ -246,7 +246,8 @@ fn hadamard_estimates_cover_the_reference() {
             (found.value - expected).abs() <= found.error,
             "{found:?} in {row:?}"
         );
-        // At r = 2.5, both the closed form and the series of V_k lose digits.
+        // At r = 2.5, both the closed form and the series of the Hadamard coefficient V_k lose
+        // digits.
         assert!(
             row.text("r") == "2.5" || (found.value / expected - 1.0).abs() < 1e-9,
             "{found:?} in {row:?}"
@@ -257,7 +258,7 @@ fn hadamard_estimates_cover_the_reference() {
 #[test]
 fn potentials_match_their_formulas_near_the_horizon_and_far_away() {
     for r in [2.0 + 1e-12, 2.001, 3.0, 50.0, 1e4, 1e9] {
-        // With l = 4, l (l + 1) is 20, and lambda = (l - 1)(l + 2)/2 is 9.
+        // With l = 4, l (l + 1) is 20, and Zerilli's lambda = (l - 1)(l + 2)/2 is 9.
         let (f, lam) = ((r - 2.0) / r, 9.0);
         let zerilli = (2.0 * lam * lam * (lam + 1.0) * r * r * r
             + 6.0 * lam * lam * r * r

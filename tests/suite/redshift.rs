@@ -4,7 +4,7 @@ use nullcone::{Estimate, RedshiftSolver};
 use nullcone_tests::{Row, cases, reference, reference_where};
 
 /// The reference redshift correction Delta U of a `row`, corrected for p = 7.2. That row was
-/// averaged on only 16 steps in chi, which miss the ringing after periapsis.
+/// averaged on only 16 steps in the anomaly chi, which miss the ringing after periapsis.
 /// `studies/redshift_in_frequency.py` measures the resulting quadrature error for l = 2 to 5.
 fn expected(row: &Row) -> f64 {
     const ERRORS_OF_RULE: [f64; 4] = [-2.71e-10, -1.07e-11, -2.63e-12, -1.85e-12];
@@ -20,8 +20,8 @@ fn delta_u(p: f64, e: f64, tolerance: f64) -> Estimate {
     solver.solve(p, e).unwrap().delta_u
 }
 
-/// Checks the redshift correction Delta U, and also the modes of h_uu if `redshift-modes.csv` has
-/// this orbit.
+/// Checks the redshift correction Delta U, and also the modes of the metric perturbation h_uu if
+/// `redshift-modes.csv` has this orbit.
 fn check_row(row: &Row, tolerance: f64) {
     let solver = RedshiftSolver::new().tolerance(tolerance);
     let result = solver.solve(row.number("p"), row.number("e")).unwrap();
@@ -35,7 +35,7 @@ fn check_row(row: &Row, tolerance: f64) {
     for mode in modes.iter().filter(|mode| mode.shares(row, &["p", "e"])) {
         let found = result.h_uu[mode.number("l") as usize];
         let miss = (found.value - mode.number("h_uu")).abs();
-        // The reference modes of h_uu are accurate to 2e-13.
+        // The reference modes of the metric perturbation h_uu are accurate to 2e-13.
         assert!(miss <= found.error + 2e-13, "{found:?} in {mode:?}");
     }
 }
@@ -68,7 +68,7 @@ fn every_reference_redshift_holds_and_circles_reach_eleven_digits() {
 }
 
 /// On the orbit p = 8.574, e = 0.429, the black hole's ringing gives the mode l = 2 high harmonics
-/// in chi that cannot be extrapolated from its low harmonics.
+/// in the anomaly chi that cannot be extrapolated from its low harmonics.
 #[test]
 #[ignore = "it is slow, and the other tests cover its parts"]
 fn the_error_covers_the_ringing_after_periapsis() {
@@ -87,8 +87,8 @@ fn a_tiny_eccentricity_gives_the_circular_redshift() {
         miss <= circle.delta_u.error + ellipse.delta_u.error,
         "{miss:e}"
     );
-    // The change z_1 in the redshift is -Delta U / U_0^2, and on a circle U_0^2 = (dt/dtau)^2 is
-    // 1 / (1 - 3/r).
+    // The change z_1 in the redshift is -Delta U / U_0^2, where Delta U is the change in
+    // U_0 = dt/dtau. On a circle U_0^2 is 1 / (1 - 3/r).
     assert!((circle.z_1.value / circle.delta_u.value + 0.625).abs() < 1e-14);
 }
 

@@ -129,7 +129,8 @@ fn a_distant_bump_is_not_taken_for_the_bare_black_hole() {
 
 #[test]
 fn poles_that_only_decay_or_grow_are_found() {
-    // The poles of -nu (nu + 1) sech^2 are at i (nu - n) and -i (nu + 1 + n).
+    // The potential -nu (nu + 1) sech^2 has poles at omega = i (nu - n) and -i (nu + 1 + n), for
+    // n = 0, 1, 2, ...
     let well = formula("", "-3.9375*sech(x - 300)^2", &[]);
     let nu = (3.9375_f64 + 0.25).sqrt() - 0.5;
     let found = poles(&well);

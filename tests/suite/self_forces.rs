@@ -57,7 +57,7 @@ fn reference_self_forces_hold_by_direct_subtraction() {
 
 #[test]
 fn a_tighter_tolerance_gives_the_published_radial_force() {
-    // The published F_r is from Heffernan, Ottewill and Wardell, arXiv:1204.0794.
+    // The published radial self-force F_r is from Heffernan, Ottewill and Wardell, arXiv:1204.0794.
     let published = 1.3784482575667959e-5;
     let found = SelfForceSolver::new()
         .tolerance(1e-9)
@@ -99,7 +99,8 @@ fn the_papers_filter_gives_the_papers_error_and_says_so() {
     let results = solver
         .best_effort(&[&Geodesic::circular(6.0).unwrap()])
         .unwrap();
-    // On a circle F_phi is -F_t / Omega. The paper's value is off by 0.06 %.
+    // On a circle of angular velocity Omega, the self-force has F_phi = -F_t / Omega. The paper's
+    // value is off by 0.06 %.
     let (found, expected) = (results[0].force().phi, -6_f64.powf(1.5) * 3.60907254e-4);
     assert!(
         (found.value / expected - 1.0 - 6e-4).abs() < 5e-5,
@@ -124,7 +125,7 @@ fn the_methods_agree_on_awkward_orbits() {
     }
 }
 
-/// F_t on a circular geodesic, from the radial equation.
+/// The self-force component F_t on a circular geodesic, from the radial equation.
 fn dissipated(radius: f64) -> f64 {
     let mut sum = 0.0;
     for l in 1.. {

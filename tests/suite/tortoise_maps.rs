@@ -46,7 +46,7 @@ fn check(potential: &dyn Potential, base: f64, radii: &[f64], exact: impl Fn(f64
 fn the_map_is_exact_from_an_event_horizon_to_infinity() {
     let radii = [2.0_f64.next_up(), 2.0 + 1e-9, 2.1, 3.0, 50.0, 1e6, 1e12];
     check(&Charged { M: 1.0, Q: 0.0 }, 6.0, &radii, tortoise);
-    // For M = 5 and Q = 4, the horizons are at r = 8 and r = 2.
+    // For the mass M = 5 and charge Q = 4, the horizons are at r = 8 and r = 2.
     let exact = |r: f64| r + (64.0 * (r - 8.0).ln() - 4.0 * (r - 2.0).ln()) / 6.0;
     check(
         &Charged { M: 5.0, Q: 4.0 },

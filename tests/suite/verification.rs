@@ -131,7 +131,8 @@ fn the_last_bit_of_one_literal_is_named() {
     );
 }
 
-/// The function alpha_j(r) in the `closed` form of the Hadamard coefficients, at an integer radius.
+/// The function alpha_j(r) from which the `closed` form of the Hadamard coefficients is built, at
+/// an integer radius.
 fn alpha(closed: &ClosedForm, j: usize, radius: i32) -> Float {
     let (function, u) = (&closed.alpha[j], [whole(radius).inv()]);
     let mut value = function.numerator.at(&u);
@@ -148,7 +149,8 @@ fn alpha(closed: &ClosedForm, j: usize, radius: i32) -> Float {
 }
 
 /// Evaluates the closed form of a Hadamard coefficient in rug's arithmetic:
-/// `V_k = sum_j factor_kj (x - x0)^(j - 2k) sum_i (-1)^i alpha_(j-i)(r) alpha_i(r0)`.
+/// `V_k = sum_j factor_kj (x - x0)^(j - 2k) sum_i (-1)^i alpha_(j-i)(r) alpha_i(r0)`, with the
+/// derived numerical factors and rational functions alpha_j.
 fn coefficient(closed: &ClosedForm, k: usize, base_radius: i32, radius: i32) -> Float {
     let logarithm = (Float::with_val(REFERENCE_BITS, radius - 2) / (base_radius - 2)).ln();
     let offset = logarithm * 2_u32 + (radius - base_radius);

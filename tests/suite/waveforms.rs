@@ -59,7 +59,8 @@ fn the_memory_has_its_closed_form() {
     let angle = FreeFall::at_periapsis(constants).unwrap().event(1e12).angle;
     let y = speed.recip();
     let (q_0, gap) = (speed.atanh(), y * y - 1.0);
-    // Each case is l, m, Y_lm on the equator, and (y^2 - 1)^2 Q_l''(y), with y = 1/speed.
+    // Each case is l, m, Y_lm on the equator, and (y^2 - 1)^2 Q_l''(y), with y = 1/speed and
+    // Legendre's function Q_l.
     for (l, m, harmonic, curvature) in [
         (
             2,
@@ -131,7 +132,8 @@ fn a_negative_angular_momentum_mirrors_the_waves() {
                 .waveform(&orbit_with(energy, momentum), &modes, &[30.0])
                 .unwrap()
         });
-        // Reversing the angular momentum takes h_lm to (-1)^l h_l,-m, and here l is even.
+        // Reversing the angular momentum takes the strain h_lm to (-1)^l h_l,-m, and here l is
+        // even.
         for (own, mirrored) in [(0, 1), (2, 3)] {
             let miss = (forward[own][0].value - backward[mirrored][0].value).norm();
             assert!(miss < 2e-8, "{forward:?}\n{backward:?}");

@@ -1,6 +1,7 @@
 //! The value and the Taylor coefficients of each step of a program, in any arithmetic.
 //!
-//! Coefficient j of every step follows from the earlier ones:
+//! Coefficient j of every step follows from the earlier ones. For a step w with operands a and b,
+//! the lapse f, and `s = dw/da`:
 //!
 //! ```text
 //! r' = f           r_j = f_{j-1} / j

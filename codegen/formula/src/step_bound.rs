@@ -7,8 +7,8 @@ use std::f64::consts::LN_2;
 
 /// The logarithm of a step size over which the argument `a` of an exponential keeps `|a| > edge`.
 ///
-/// `log_sizes` holds `ln |a_j|` for the Taylor coefficients of the argument. Term j may contribute
-/// at most `2^-j (|a_0| - edge)`. The step size is zero if `|a_0| <= edge`.
+/// `log_sizes` holds `ln |a_j|` for the Taylor coefficients a_j of the argument. Term j may
+/// contribute at most `2^-j (|a_0| - edge)`. The step size is zero if `|a_0| <= edge`.
 pub fn log_step_bound_for_exponential(log_sizes: impl IntoIterator<Item = f64>, edge: f64) -> f64 {
     let mut log_sizes = log_sizes.into_iter();
     let room = log_sizes.next().map_or(0.0, f64::exp) - edge;

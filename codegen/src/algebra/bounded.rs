@@ -178,7 +178,8 @@ impl Functions for BoundedArithmetic {
         );
         let shifted = self.precision.add(&a, &error);
         let [value, beside] = [a, shifted].map(|a| self.precision.call(function, &a));
-        // If only one of F(a) and F(a + error) is finite, a is within its error of a branch point.
+        // If the function is finite at only one of `a` and `a + error`, then `a` is within its
+        // error of a branch point.
         self.is_lost |= value.is_finite() != beside.is_finite();
         let change = size(&self.precision.subtract(&beside, &value));
         self.with_error(value, &plus(&change, &change))

@@ -12,9 +12,10 @@ use super::{Rational, content, whole};
 pub enum DerivationError {
     /// The formulas are not rational in r. The text says why.
     NotRational(String),
-    /// The Hadamard coefficient V_k is not rational: its alpha_k has a logarithm or an arctangent.
+    /// The Hadamard coefficient V_k is not rational: the function alpha_k(r) in its closed form has
+    /// a logarithm or an arctangent.
     Logarithm {
-        /// The lowest k for which V_k is not rational.
+        /// The lowest k for which the Hadamard coefficient V_k is not rational.
         k: u32,
     },
     /// The derivation would exceed its budget of term-by-term multiplications.
@@ -221,7 +222,8 @@ impl Field {
         Ok(LogarithmicDerivative { s, t, factors })
     }
 
-    /// The derivative in the radial variable: `(N/B)' = (S N' - T N) / (S B)`.
+    /// The derivative of a `fraction` N/B in the radial variable: `(S N' - T N) / (S B)`. S is the
+    /// product of B's distinct factors that depend on r, and `T = S B'/B`.
     pub fn derivative(&self, fraction: &Fraction) -> Exact<Fraction> {
         let LogarithmicDerivative { s, t, factors } = self.logarithmic_derivative(fraction)?;
         let numerator = self.product(&s, &fraction.numerator.derivative())?
@@ -233,13 +235,15 @@ impl Field {
     }
 }
 
-/// The logarithmic derivative `B'/B = T/S` of a denominator B. See
-/// [`Field::logarithmic_derivative`].
+/// The logarithmic derivative `B'/B = T/S` of a denominator B, as a ratio of two polynomials T and
+/// S. See [`Field::logarithmic_derivative`].
 pub struct LogarithmicDerivative {
     /// S, the product of the denominator's distinct factors that depend on r.
     pub s: Polynomial,
-    /// `T = S B'/B`, for the denominator B.
+    /// The numerator T of the logarithmic derivative `B'/B = T/S` of a denominator B, where S is
+    /// the product of B's distinct factors that depend on r.
     pub t: Polynomial,
-    /// For each denominator, 1 if it is a factor of S and otherwise 0.
+    /// For each denominator, 1 if it is a factor of S, the denominator of the logarithmic
+    /// derivative, and otherwise 0.
     factors: Vec<u32>,
 }

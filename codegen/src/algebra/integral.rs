@@ -1,7 +1,7 @@
 //! Integrates a rational function, when the integral is rational too.
 //!
-//! If `N/B` has a rational integral, that is some `P/B`. With S and T as in
-//! [`Field::logarithmic_derivative`], P then obeys
+//! If the ratio of polynomials `N/B` has a rational integral, that is some `P/B`. With `B'/B = T/S`
+//! from [`Field::logarithmic_derivative`], the polynomial P then obeys
 //!
 //! ```text
 //! S P' - T P = S N
@@ -26,8 +26,8 @@ impl Field {
 
         let mut remaining = self.product(&s, &integrand.numerator)?;
         let mut p = Polynomial::default();
-        // Where the pivot S(0) does not divide a term, the whole equation is multiplied by the
-        // pivot.
+        // Where the pivot of the triangular system does not divide a term, the whole equation is
+        // multiplied by the pivot.
         let mut pivots_below = 0;
         while let Some(lowest) = remaining.lowest_power() {
             let n = lowest + 1;

@@ -23,22 +23,27 @@ use crate::algebra::{Rational, factorial, power, ratio, whole};
 /// A_j = sum_{i=0..j} (-1)^i alpha_{j-i}(r) alpha_i(r0)
 /// ```
 ///
-/// where `alpha_0 = 1` and `2 alpha_{j+1}' = alpha_j'' - U alpha_j`.
+/// The c_kj are rational numbers. The functions alpha_j obey `alpha_0 = 1` and
+/// `2 alpha_{j+1}' = alpha_j'' - U alpha_j`.
 #[derive(Clone, Debug)]
 pub struct ClosedForm {
-    /// The shared denominators, constants and arithmetic of the rational functions alpha_j.
+    /// The shared denominators, constants and arithmetic of the rational functions alpha_j(r), from
+    /// which the Hadamard coefficients are built.
     pub calculus: Calculus,
-    /// The rational functions alpha_0 to alpha_k.
+    /// The rational functions alpha_0 to alpha_k of r, from which the Hadamard coefficient V_k is
+    /// built.
     pub alpha: Vec<Fraction>,
-    /// The derivatives `d alpha_j / dx`, which give the derivatives of V_k in x and x0.
+    /// The x derivatives of the functions alpha_j(r) from which the Hadamard coefficients V_k are
+    /// built. They give the derivatives of V_k in x and x0.
     pub slope: Vec<Fraction>,
-    /// `factors[k][j - 1]` is c_kj.
+    /// `factors[k][j - 1]` is c_kj, the numerical factor of term j in the closed form of the
+    /// Hadamard coefficient V_k.
     pub factors: Vec<Vec<Rational>>,
 }
 
 impl ClosedForm {
-    /// Derives the closed form of V_0 to V_`last`, within a `budget` of term-by-term
-    /// multiplications.
+    /// Derives the closed form of the Hadamard coefficients V_0 to V_`last`, within a `budget` of
+    /// term-by-term multiplications.
     pub fn derive(equation: &Equation, last: u32, budget: u64) -> Exact<Self> {
         let mut obstacle = DerivationError::TooLarge;
         for level in ExpansionLevel::ALL {
@@ -61,9 +66,9 @@ impl ClosedForm {
             factors: factors(last),
         };
         for j in 1..=last as usize {
-            // For odd j the integration constant of alpha_j is free. For even j the Wronskian fixes
-            // it, but if all earlier alphas vanish at infinity, integration already gives that
-            // value.
+            // For odd j the integration constant of the closed form's function alpha_j(r) is free.
+            // For even j the Wronskian fixes it, but if all earlier alphas vanish at infinity,
+            // integration already gives that value.
             let alpha = if j % 2 == 1 || closed.all_vanish_at_infinity() {
                 closed.by_integration(j)?
             } else {
@@ -87,7 +92,8 @@ impl ClosedForm {
         })
     }
 
-    /// The recurrence `2 alpha_j = alpha_{j-1}' - integral U alpha_{j-1} dx`, for the potential U.
+    /// The recurrence `2 alpha_j = alpha_{j-1}' - integral U alpha_{j-1} dx`, for the potential U
+    /// and the functions alpha_j(r) from which the Hadamard coefficients are built.
     fn by_integration(&mut self, j: usize) -> Exact<Fraction> {
         let integral = self.calculus.integral_with_potential(&self.alpha[j - 1])?;
         let integral = integral.ok_or(DerivationError::Logarithm { k: j as u32 })?;
@@ -98,6 +104,7 @@ impl ClosedForm {
             .scaled(&ratio(1, 2)))
     }
 
+    /// The closed form's function alpha_j(r), from
     /// `2 alpha_j = -sum_{i=1..j-1} (-1)^i (alpha_i alpha_{j-i} + alpha_i' alpha_{j-1-i})`, for
     /// even j.
     fn by_wronskian(&self, j: usize) -> Exact<Fraction> {
@@ -113,7 +120,8 @@ impl ClosedForm {
     }
 }
 
-/// For each k up to `last`, and j from 1: `c_kj = (-1)^j (2k-j-1)! / (k! (k-j)! (j-1)! 2^(k+1-j))`.
+/// The numerical factor of term j in the closed form of the Hadamard coefficient V_k, for each k up
+/// to `last` and j from 1: `c_kj = (-1)^j (2k-j-1)! / (k! (k-j)! (j-1)! 2^(k+1-j))`.
 pub fn factors(last: u32) -> Vec<Vec<Rational>> {
     let factor = |k: u32, j: u32| {
         let below =

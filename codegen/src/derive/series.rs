@@ -14,7 +14,8 @@ pub(crate) fn first_coefficient() -> Rational {
     ratio(1, 2)
 }
 
-/// The Taylor coefficients v_kj of V_0 to V_`last`, from those of the potential about x0, in `u`.
+/// The Taylor coefficients v_kj of the Hadamard coefficients V_0 to V_`last`, from those of the
+/// potential about x0, in `u`.
 ///
 /// Each k has two terms fewer than the one before. With `*` for the product of two series,
 ///
@@ -49,8 +50,8 @@ pub fn by_recurrence<A: Arithmetic>(
     rows
 }
 
-/// The number of Taylor coefficients of the potential U needed for the first `terms` terms of
-/// V_`last`.
+/// The number of Taylor coefficients of the potential U needed for the first `terms` terms of the
+/// Hadamard coefficient V_`last`.
 pub fn coefficients_needed(last: usize, terms: usize) -> usize {
     terms + 2 * last.max(1) - 2
 }
@@ -96,16 +97,17 @@ pub fn rational(calculus: &Calculus, last: u32, terms: u32) -> Exact<Vec<Vec<Fra
 /// one term.
 pub type InDerivatives = BTreeMap<Vec<usize>, Rational>;
 
-/// The first `terms` Taylor coefficients of V_0 to V_`last`, in the derivatives of a general
-/// potential U.
+/// The first `terms` Taylor coefficients of the Hadamard coefficients V_0 to V_`last`, in the
+/// derivatives of a general potential U.
 pub fn general(last: usize, terms: usize) -> Vec<Vec<InDerivatives>> {
     let taylor = |j: usize| InDerivatives::from([(vec![j], factorial(j as u32).inv())]);
     let u: Vec<InDerivatives> = (0..coefficients_needed(last, terms)).map(taylor).collect();
     by_recurrence(&mut DerivativeAlgebra, &u, last)
 }
 
-/// An estimate of the number of monomials that [`general`] handles. The monomials of v_kj
-/// correspond to the partitions of 2k + j into at most k parts, each at least 2.
+/// An estimate of the number of monomials that [`general`] handles. The monomials in Taylor
+/// coefficient j of the Hadamard coefficient V_k correspond to the partitions of 2k + j into at
+/// most k parts, each at least 2.
 pub fn general_size(last: usize, terms: usize) -> u64 {
     let weight = terms + 2 * last;
     // `ways[n]` counts the partitions of n into at most k parts, or equally into parts of at most
@@ -165,7 +167,8 @@ impl Arithmetic for DerivativeAlgebra {
         Self::sum(terms)
     }
 
-    /// Divides by a constant `b`. The recurrence for v_kj divides only by integers.
+    /// Divides by a constant `b`. The recurrence for the series of the Hadamard coefficients
+    /// divides only by integers.
     fn divide(&mut self, a: &InDerivatives, b: &InDerivatives) -> InDerivatives {
         let divisor = &b[&Vec::new()];
         a.iter()

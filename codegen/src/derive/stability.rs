@@ -11,7 +11,7 @@ const WAVENUMBERS: u32 = 512;
 /// is the grid step and U the potential.
 const MOST_TENTHS: u32 = 100;
 /// The round-off allowance: a Fourier mode is stable if `|2 cos(omega tau)|` is at most 2 plus
-/// this.
+/// this, where tau is half the grid step.
 const ROUNDING_ALLOWANCE: f64 = 1e-12;
 
 /// The logarithm of the largest error growth allowed in a one-sided run: e^28 is about 1e12.
@@ -27,13 +27,13 @@ pub fn most_centred_step() -> Rational {
     ratio(8, 5)
 }
 
-/// The C for which one-sided errors grow by `exp(C h integral U dx)` along a null ray, for the step
-/// h and potential U.
+/// The constant C for which one-sided errors grow by `exp(C h integral U dx)` along a null ray, for
+/// the step h and potential U.
 ///
 /// A wave that changes by the factor z from one ray to the next is multiplied at each step along
-/// the rays by `1 - (h^2 U / 4) sum_{p<n} c_p (1 - z)^(p-1)`, to first order in `h^2 U`. Every c_p
-/// after the first is negative, so on |z| = 1 the fastest growth is at z = -1. A step covers h/2 in
-/// x.
+/// the rays by `1 - (h^2 U / 4) sum_{p<n} c_p (1 - z)^(p-1)`, to first order in `h^2 U`. The c_p
+/// are Gregory's coefficients, and n is the order. Every c_p after the first is negative, so on |z|
+/// = 1 the fastest growth is at z = -1. A step covers h/2 in x.
 pub fn one_sided_growth(order: u32) -> Rational {
     let terms = gregory(order - 1)
         .into_iter()
@@ -46,7 +46,8 @@ pub fn one_sided_growth(order: u32) -> Rational {
 /// potential U and the step h.
 ///
 /// The mode `exp(i(kx - omega t))` has `2 cos(omega tau) = 2 cos(k tau) + sum_m W_m cos(k y_m)`,
-/// and for constant U only `v_k0 = (U/2)^k / (2 k!^2)` is not zero.
+/// with `tau = h/2` and the stencil's weights W_m at the offsets y_m. For constant U each Hadamard
+/// coefficient is a constant, `V_k = (U/2)^k / (2 k!^2)`.
 pub fn centred_frozen_limit(table: &Centred) -> f64 {
     let rows: Vec<Vec<f64>> = table
         .rows
@@ -61,11 +62,12 @@ pub fn centred_frozen_limit(table: &Centred) -> f64 {
     tenths as f64 / 10.0
 }
 
-/// The centred weights W_m for a constant potential U, from the table `rows` with j = 0. `step` is
-/// `h sqrt(U)`.
+/// The centred stencil's weights for a constant potential U, from the `rows` of its exact table
+/// that multiply the constant term of each Hadamard coefficient. `step` is the grid step times
+/// sqrt(U).
 fn frozen_weights(order: u32, rows: &[Vec<f64>], step: f64) -> Vec<f64> {
     let mut weights = vec![0.0; order as usize];
-    // `coefficient` is `tau^(2k) v_k0`, starting from k = 0.
+    // `coefficient` is the Hadamard coefficient V_k times (half the grid step)^(2k), from k = 0.
     let mut coefficient = 0.5;
     for (row, k) in rows.iter().zip(1_u32..) {
         coefficient *= step * step / 8.0 / f64::from(k * k);

@@ -1,4 +1,5 @@
-//! Exported routines for V_k that estimate their own error, and return NaN if it is too large.
+//! Exported routines for the Hadamard coefficients V_k that estimate their own error, and return
+//! NaN if it is too large.
 //!
 //! A routine tries the closed form first. If that suffers cancellation, it tries the Taylor series
 //! about the midpoint of x0 and x.
@@ -18,11 +19,11 @@ use crate::model::Model;
 // The tolerances below are decimal exponents for double precision. Quad doubles each exponent.
 /// log10 of the relative error below which the closed form is accepted without trying the series.
 const CLOSED_FORM_TOLERANCE: i32 = -13;
-/// log10 of the largest relative error of a V_k that is returned.
+/// log10 of the largest relative error of a Hadamard coefficient that is returned.
 pub const TOLERANCE: i32 = -8;
-/// log10 of the relative backward error allowed in r0. A V_k also passes if moving r0 by that much
-/// would explain its error, as beside a zero of V_k, or near a horizon where `r0 - 2` has few
-/// digits.
+/// log10 of the relative backward error allowed in the base radius r0. A Hadamard coefficient V_k
+/// also passes if moving r0 by that much would explain its error, as beside a zero of V_k, or near
+/// a horizon where `r0 - 2` has few digits.
 const BACKWARD_ERROR: i32 = -14;
 
 /// Statements that store a relative `error` as `name`, and run `take` if it is the smallest so far.
@@ -33,7 +34,8 @@ fn offer(name: &str, error: Expr, take: Vec<Statement>) -> [Statement; 2] {
     ]
 }
 
-/// The body and the result of a routine for V_k. The statement `closed` tries the closed form.
+/// The body and the result of a routine for the Hadamard coefficient V_k. The statement `closed`
+/// tries the closed form.
 fn choice(
     naming: &ParameterNames,
     k: u32,
@@ -67,7 +69,7 @@ fn choice(
     (body, Some(symbol("value")))
 }
 
-/// One routine for each V_k of an equation that has a closed form.
+/// One routine for each Hadamard coefficient V_k of an equation that has a closed form.
 pub fn with_closed_form(model: &Model, closed: &ClosedForm, indices: &[u32]) -> Vec<Routine> {
     let naming = ParameterNames::in_routines(model);
     let mut sheet = closed_sheet(&naming, closed, indices, Purpose::Doubles);
@@ -102,7 +104,8 @@ pub fn with_closed_form(model: &Model, closed: &ClosedForm, indices: &[u32]) -> 
     indices.iter().zip(&sheet.results).map(routine).collect()
 }
 
-/// The routine for V_k of an equation with no closed form, which uses only the series.
+/// The routine for the Hadamard coefficient V_k of an equation with no closed form, which uses only
+/// the series.
 pub fn series_alone(model: &Model, k: u32) -> Routine {
     let naming = ParameterNames::in_routines(model);
     let (body, result) = choice(&naming, k, None);

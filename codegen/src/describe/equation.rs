@@ -154,7 +154,8 @@ pub enum Purpose {
     Doubles,
 }
 
-/// Converts rational functions to expressions in one radius, r or r0.
+/// Converts rational functions to expressions in one radius, the field point's r or the base
+/// point's r0.
 pub struct AtRadius {
     /// The polynomial variables: `1/r`, and then the constants.
     variables: Vec<Expr>,

@@ -12,7 +12,8 @@ use crate::derive::radial::Calculus;
 use crate::derive::series::{InDerivatives, first_coefficient};
 use crate::model::Model;
 
-/// Defines each alpha_j at one radius as `name` followed by j, and returns their symbols.
+/// Defines on the `sheet` the functions alpha_j, from which the Hadamard coefficients are built, at
+/// one radius. Each is called `name` followed by j. Returns their symbols.
 fn define_alpha(closed: &ClosedForm, at: &AtRadius, name: &str, sheet: &mut Sheet) -> Vec<Expr> {
     let mut symbols = vec![number(1)];
     for (j, function) in closed.alpha.iter().enumerate().skip(1) {
@@ -21,7 +22,8 @@ fn define_alpha(closed: &ClosedForm, at: &AtRadius, name: &str, sheet: &mut Shee
     symbols
 }
 
-/// The formulas for V_k in closed form. `alpha_j` is at r, and `beta_j` is the same function at r0.
+/// The formulas for the Hadamard coefficients V_k in closed form. The functions from which they are
+/// built are called `alpha_j` at r, and `beta_j` at the base radius r0.
 pub fn closed_sheet(
     naming: &ParameterNames,
     closed: &ClosedForm,
@@ -85,7 +87,7 @@ fn at_base(model: &Model, calculus: &Calculus) -> (Sheet, AtRadius) {
 }
 
 /// The formulas for the Hadamard coefficients V_k as series in D = x - x0. `rows[k][j]` is the
-/// coefficient v_kj.
+/// coefficient of D^j in V_k.
 pub fn series_sheet(
     model: &Model,
     calculus: &Calculus,
@@ -103,7 +105,7 @@ pub fn series_sheet(
     sheet
 }
 
-/// The Taylor `coefficients` of the potential U about x0.
+/// The Taylor `coefficients` of the potential U about the base point x0.
 pub fn taylor_sheet(model: &Model, calculus: &Calculus, coefficients: &[Fraction]) -> Sheet {
     let (mut sheet, at) = at_base(model, calculus);
     for (j, coefficient) in coefficients.iter().enumerate() {
@@ -112,7 +114,8 @@ pub fn taylor_sheet(model: &Model, calculus: &Calculus, coefficients: &[Fraction
     sheet
 }
 
-/// The first `terms` terms of the series of V_k, in the derivatives of a general potential U.
+/// The first `terms` terms of the series of the Hadamard coefficient V_k, in the derivatives of a
+/// general potential U.
 pub fn general_sheet(rows: &[Vec<InDerivatives>], indices: &[u32], terms: usize) -> Sheet {
     let write = |polynomial: &InDerivatives| {
         Expr::sum(polynomial.iter().map(|(orders, coefficient)| {

@@ -21,12 +21,12 @@ use super::routine::Statement::{
 };
 use super::routine::{Argument, Routine, if_less, scalar};
 
-/// The minimum number of coefficients A_j summed for the initial data, in double and in quad. A
-/// third of the radius of convergence behind the light cone, the errors are 1e-12 and 1e-30
-/// respectively.
+/// The minimum number of terms summed in the initial data's series in the depth behind the light
+/// cone, in double and in quad. A third of the radius of convergence behind the cone, the errors
+/// are 1e-12 and 1e-30 respectively.
 const FEWEST_COEFFICIENTS: [usize; 2] = [24, 64];
-/// The number of Taylor terms of the last coefficient A_j, in doubles. Each earlier A_j has one
-/// more.
+/// The number of Taylor terms, in doubles, of the last coefficient A_j of the initial data's series
+/// in the depth behind the light cone. Each earlier A_j has one more.
 const SHORTEST_SERIES: usize = 17;
 /// The round-off of a sum for the initial data is taken as `ROUNDINGS * epsilon * sum |terms|`.
 const ROUNDINGS: i32 = 5;
@@ -35,9 +35,11 @@ const ROUNDINGS: i32 = 5;
 /// feature that the grid resolves show in some series.
 pub const MAX_STEP_IN_SITES: i32 = 16;
 
-/// The routines that integrate the coefficients A_j of the initial data along the light cone.
+/// The routines that integrate along the light cone the coefficients A_j of the initial data's
+/// series in the depth behind the cone.
 pub struct March {
-    /// The number of coefficients A_j.
+    /// The number of coefficients A_j in the initial data's series in the depth behind the light
+    /// cone.
     pub count: usize,
     /// The number of Taylor coefficients of the potential U that the routines need.
     pub terms: usize,
@@ -68,8 +70,8 @@ impl March {
         )
     }
 
-    /// The initial-data routines for `count` coefficients A_j and `terms` Taylor coefficients of
-    /// the potential U.
+    /// The initial-data routines for `count` terms of the series in the depth behind the light
+    /// cone, and `terms` Taylor coefficients of the potential U.
     pub fn with_sizes(count: usize, terms: usize, real: Real, prefix: &str) -> Self {
         let layout = Layout {
             count,
@@ -88,7 +90,8 @@ impl March {
         }
     }
 
-    /// The header comment that defines the coefficients A_j in exported code.
+    /// The header comment that defines for exported code the coefficients A_j of the initial data's
+    /// series in the depth behind the light cone.
     pub fn notes(&self) -> [String; 2] {
         [
             "Initial data: at the distance y = |x - x0| and the depth a = t - y behind the front,"
@@ -130,7 +133,8 @@ pub fn limit_reach(size: Expr, degree: Expr, allowed: Expr) -> [Statement; 2] {
 }
 
 impl Layout<'_> {
-    /// The index in the array `S` of Taylor coefficient `k` of A_`j`.
+    /// The index in the array `S` of Taylor coefficient `k` of A_`j`, which is coefficient `j` of
+    /// the initial data's series in the depth behind the light cone.
     fn place(&self, j: Index, k: Index) -> Index {
         let stride = self.count as i64;
         let rows = k.counters.iter();

@@ -1,4 +1,5 @@
-//! V_k from its Taylor series about a centre near the midpoint of x0 and x, with an error estimate.
+//! The Hadamard coefficient V_k from its Taylor series about a centre near the midpoint of x0 and
+//! x, with an error estimate.
 //!
 //! A series about the midpoint converges at twice the separation that the one at coincidence does.
 //! It covers the separations at which that one fails and the closed form still suffers
@@ -25,7 +26,7 @@ use super::routine::if_less;
 use super::series::{horner, start, transport};
 use super::taylor::{ProgramAt, RADIUS_TERMS, radius_change};
 
-/// The series of V_k has `TERMS + TERMS_PER_K * k` terms in doubles.
+/// The series of the Hadamard coefficient V_k has `TERMS + TERMS_PER_K * k` terms in doubles.
 const TERMS: usize = 56;
 const TERMS_PER_K: usize = 4;
 /// The number of Taylor steps that integrate r from the base point to the centre of the series.
@@ -36,21 +37,23 @@ const STEP_TAIL: i32 = -6;
 /// The centre of each of the four sums, as a percentage of D = x - x0. The fourth repeats the first
 /// with r0 perturbed.
 const CENTRES: [i32; 4] = [50, 48, 52, 50];
-/// log10 of the relative perturbation of r0 that measures the sensitivity of V_k to r0.
+/// log10 of the relative perturbation of the base radius r0 that measures the sensitivity of a
+/// Hadamard coefficient to r0.
 pub const SHIFT: i32 = -12;
 /// The largest change in an exponential's argument that the truncated Taylor series resolves.
 const RESOLVED_CHANGE: i32 = 30;
 /// The |argument| above which a decaying exponential is below round-off, in doubles.
 const TAIL: i32 = 60;
 
-/// The statements that sum the series of V_k about the midpoint, and expressions for the results.
+/// The statements that sum the series of the Hadamard coefficient V_k about the midpoint, and
+/// expressions for the results.
 pub struct Midpoint {
     pub body: Vec<Statement>,
     pub value: Expr,
     /// The estimated relative error of the value.
     pub error: Expr,
-    /// The relative change of the value when r0 changes by a fraction 10^[`SHIFT`]. It is at
-    /// most 1.
+    /// The relative change of the value when the base radius r0 changes by a fraction 10^[`SHIFT`].
+    /// It is at most 1.
     pub sensitivity: Expr,
 }
 
@@ -62,7 +65,8 @@ fn unless_nan(value: Expr, body: Vec<Statement>) -> Statement {
     if_less(number(-1), value.abs(), body)
 }
 
-/// The midpoint series of V_k for k >= 1, from the variables r0 and D = x - x0, and x0 if U uses x.
+/// The midpoint series of the Hadamard coefficient V_k for k >= 1, from the variables r0 and
+/// D = x - x0, and x0 if the potential uses x.
 pub fn series(naming: &ParameterNames, k: u32) -> Midpoint {
     let k = k as usize;
     let real = naming.model.real;
@@ -156,7 +160,8 @@ fn find_centre(naming: &ParameterNames) -> Vec<Statement> {
     ]
 }
 
-/// Statements that turn the series of V_k about the centre into the series of V_(k+1).
+/// Statements that turn the series of the Hadamard coefficient V_k about the centre into the series
+/// of V_(k+1).
 fn transport_from_centre(length: usize) -> Vec<Statement> {
     let remaining = Index::fixed(length).plus(-2, "k");
     let mut body = transport(Index::counter("k"), remaining.clone(), symbol("scale"));
@@ -173,9 +178,10 @@ fn transport_from_centre(length: usize) -> Vec<Statement> {
     body
 }
 
-/// Statements that set the sum to NaN if U's series may miss a bump or a step between x0 and x.
+/// Statements that set the sum to NaN if the potential's series may miss a bump or a step between
+/// x0 and x.
 ///
-/// Such a feature shows in the series of a subexpression of the potential U: the argument of an
+/// Such a feature shows in the series of a subexpression of the potential: the argument of an
 /// exponential comes near zero, or the derivative of a function with a branch point diverges.
 fn refuse_hidden_features(program_at: &ProgramAt, length: usize) -> Vec<Statement> {
     let refuse = || vec![Set("sums".into(), run(), Expr::NotANumber)];

@@ -30,7 +30,8 @@ pub fn equation(model: &Model) -> Vec<String> {
     notes
 }
 
-/// The header of an export of V_k. Its last line, `form`, says which form of V_k follows.
+/// The header of an export of the Hadamard coefficients V_k. Its last line, `form`, says which form
+/// of V_k follows.
 pub fn hadamard(model: &Model, form: String) -> Vec<String> {
     let mut notes = vec![format!(
         "Hadamard coefficients of the {} equation.",
@@ -41,7 +42,7 @@ pub fn hadamard(model: &Model, form: String) -> Vec<String> {
     notes
 }
 
-/// The header line for V_k exported as a closed formula.
+/// The header line for the Hadamard coefficients V_k exported as a closed formula.
 pub fn closed_form() -> String {
     "Closed form. Its terms cancel to order D^(2k), so at small D evaluate it with extra digits."
         .to_owned()
@@ -56,7 +57,8 @@ pub fn checked(model: &Model) -> String {
     )
 }
 
-/// The header line for the series of V_k at coincidence, truncated to `terms` terms.
+/// The header line for the series of the Hadamard coefficient V_k at coincidence, truncated to
+/// `terms` terms.
 pub fn series(model: &Model, terms: u32) -> String {
     let convergence = match model.built_in {
         Some(_) => "It converges for |D| below about sqrt(x0^2 + 4 pi^2).",
@@ -68,7 +70,8 @@ pub fn series(model: &Model, terms: u32) -> String {
     )
 }
 
-/// The header for the series of V_k in the derivatives of a general potential U.
+/// The header for the series of the Hadamard coefficient V_k in the derivatives of a general
+/// potential U.
 pub fn general(terms: u32) -> Vec<String> {
     vec![
         "Hadamard coefficients of any potential U(x), with D = x - x0, a = t - D, b = t + D."

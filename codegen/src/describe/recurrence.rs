@@ -1,5 +1,5 @@
-//! The Taylor coefficients of the potential U and the series of V_k, as a chain of short
-//! definitions.
+//! The Taylor coefficients of the potential U and the series of the Hadamard coefficients V_k, as a
+//! chain of short definitions.
 //!
 //! The recurrences are run on symbols and each intermediate result is named, so any formula works.
 
@@ -97,8 +97,8 @@ impl Symbolic {
     }
 }
 
-/// The first `length` Taylor coefficients of the potential U about x0, with the definitions that
-/// they use.
+/// The first `length` Taylor coefficients of the potential U about the base point x0, with the
+/// definitions that they use.
 fn potential(model: &Model, length: usize) -> (Symbolic, Vec<Expr>) {
     let (naming, program) = (
         ParameterNames::in_formulas(model),
@@ -125,7 +125,8 @@ pub fn taylor_sheet(model: &Model, terms: usize) -> Sheet {
     sheet
 }
 
-/// The first `terms` terms of the series of V_k, for each k in `indices`. `last` is the highest k.
+/// The first `terms` terms of the series of the Hadamard coefficient V_k, for each k in `indices`.
+/// `last` is the highest k.
 pub fn series_sheet(model: &Model, indices: &[u32], last: usize, terms: usize) -> Sheet {
     let (mut symbolic, u) = potential(model, coefficients_needed(last, terms));
     let rows = by_recurrence(&mut symbolic, &u, last);
@@ -136,8 +137,8 @@ pub fn series_sheet(model: &Model, indices: &[u32], last: usize, terms: usize) -
     sheet
 }
 
-/// An estimate of the number of terms in the formulas up to V_`last`, from `length` terms of the
-/// potential U.
+/// An estimate of the number of terms in the formulas up to the Hadamard coefficient V_`last`, from
+/// `length` terms of the potential U.
 pub fn size(model: &Model, last: usize, length: usize) -> u64 {
     let steps = Program::for_potential(&model.equation).tape().steps.len();
     (steps as u64 / 2 + last as u64).saturating_mul((length as u64).pow(2) / 2)

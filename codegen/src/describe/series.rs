@@ -1,4 +1,5 @@
-//! Exported routines that compute the series of V_k at coincidence by its recurrence.
+//! Exported routines that compute the series of the Hadamard coefficient V_k at coincidence by its
+//! recurrence.
 //!
 //! Expanded in 1/r0, the coefficients are long and lose about half a digit for each derivative in
 //! floating point. The recurrence is a few lines and loses almost nothing.
@@ -28,19 +29,21 @@ fn convolve(target: &str, at: Index, first: &str, second: &str) -> Statement {
     )
 }
 
-/// The factor `(j+2)(j+1)` of `v_{k,j+2}` in the recurrence for `v_{k+1,j}`. The exports and the
-/// solver both take it from here.
+/// The factor `(j+2)(j+1)` of `v_{k,j+2}` in the recurrence for `v_{k+1,j}`, where v_kj is Taylor
+/// coefficient j of the Hadamard coefficient V_k. The exports and the solver both take it from
+/// here.
 pub fn curvature_factor() -> Expr {
     Expr::Count(j().offset(2)) * Expr::Count(j().offset(1))
 }
 
-/// The divisor `2 (k+1)(j+k+1)` in the recurrence for `v_{k+1,j}`.
+/// The divisor `2 (k+1)(j+k+1)` in the recurrence for Taylor coefficient j of the Hadamard
+/// coefficient V_(k+1).
 pub fn divisor(k: Index) -> Expr {
     number(2) * Expr::Count(k.clone().offset(1)) * Expr::Count(k.plus(1, "j").offset(1))
 }
 
-/// Statements that replace the Taylor coefficients of the Hadamard coefficient V_k in `v` by the
-/// `length - 2` of V_(k+1).
+/// Statements that replace the Taylor coefficients v_kj of the Hadamard coefficient V_k in `v` by
+/// the `length - 2` of V_(k+1).
 ///
 /// `v_{k+1,j} = ((U * v_k)_j - (j+2)(j+1) v_{k,j+2}) / (2 (k+1)(j+k+1))`, with the potential's
 /// series in `U`. The series are in powers of `(x - x0) / scale`, so the second term is divided by
@@ -70,7 +73,7 @@ pub fn transport(k: Index, length: Index, scale: Expr) -> Vec<Statement> {
     ]
 }
 
-/// Declares the arrays of [`transport`], with `v` holding V_0.
+/// Declares the arrays of [`transport`], with `v` holding the Hadamard coefficient V_0.
 pub fn start(length: usize) -> Vec<Statement> {
     vec![
         Arrays(vec!["v".into(), "Uv".into()], Index::fixed(length)),
@@ -122,7 +125,8 @@ pub fn routine(model: &Model, k: u32, terms: u32) -> Routine {
     }
 }
 
-/// The routine that sums the series of V_k for any potential, from U's Taylor coefficients.
+/// The routine that sums the series of the Hadamard coefficient V_k for any potential, from the
+/// potential's Taylor coefficients.
 pub fn general_routine(k: u32, terms: u32) -> Routine {
     let (body, result) = summed(Vec::new(), k, terms);
     Routine {

@@ -203,7 +203,8 @@ fn centred_conventions(stencil: &Centred) -> Vec<String> {
     ]
 }
 
-/// `sum w_ij value(i, j) / scale`, with the equal weights of (i, j) and (j, i) taken together.
+/// The sum of `w_ij value(i, j) / scale` over the one-sided stencil's weights w_ij, with the equal
+/// weights of (i, j) and (j, i) taken together.
 fn paired(stencil: &OneSided, scale: &Rational, value: impl Fn(usize, usize) -> Expr) -> Expr {
     let mut terms = Vec::new();
     for (i, j, weight) in stencil.entries().filter(|(i, j, _)| i >= j) {
@@ -288,7 +289,8 @@ fn centred_weights(stencil: &Centred) -> Routine {
     let (rows, whole_n) = (stencil.rows.len(), n as i64);
     let multiply = |name: &str, factor: Expr| Assign(name.into(), symbol(name) * factor);
 
-    // Pass k of the loop computes the series of V_(k+1) from the series of V_k.
+    // Pass k of the loop computes the series of the Hadamard coefficient V_(k+1) from the series of
+    // V_k.
     let known = Index::fixed(degree + 1).plus(-2, "k");
     let mut each_k = series::transport(k.clone(), known.clone(), number(1));
     let earlier_rows = Expr::Count(k) * Expr::Count(Index::fixed(degree).plus(-1, "k"));

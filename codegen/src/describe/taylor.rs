@@ -1,7 +1,8 @@
 //! Exported routines for the Taylor coefficients of the potential U in x, with one array for each
 //! step (intermediate result) of its formula.
 //!
-//! Pass j of the main loop finds coefficient `m = j + 1` of every step:
+//! Pass j of the main loop finds coefficient `m = j + 1` of every step. For a step w with operands
+//! a and b, the lapse f, and `s = dw/da`:
 //!
 //! ```text
 //! r' = f           r_m = f_j / m
@@ -151,8 +152,8 @@ impl<'a> ProgramAt<'a> {
                 |value: &Expr| matches!(value, Expr::Symbol(name) if *name == definition.name);
             let value = match (values.iter().position(is_it), &self.lapse) {
                 (_, Some(known)) if is_it(&values[tape.lapse]) => known.clone(),
-                // Each step is perturbed by 1, 2 or 3 epsilon, so that the perturbations do not
-                // cancel.
+                // Each step is perturbed by 1, 2 or 3 machine epsilons, so that the perturbations
+                // do not cancel.
                 (Some(step), _) if tape.steps[step].varies => {
                     let share = number(1 + step as i32 % 3) * self.naming.model.real.last_place();
                     definition.value * (number(1) + share * self.jitter.clone())
@@ -299,7 +300,8 @@ pub fn radius_change(program_at: &ProgramAt, dx: Expr) -> (Vec<Statement>, Expr)
         Index::fixed(terms + 1),
     )];
     body.extend(program_at.statements("f", Index::fixed(terms)));
-    // Horner's rule for the mean of the lapse f over the step, `sum f_i dx^i / (i + 1)`.
+    // Horner's rule for the mean of the lapse f over the step, `sum f_i dx^i / (i + 1)`, from its
+    // Taylor coefficients f_i.
     let above = || Index::fixed(terms).plus(-1, "j");
     let term = element("f", above().offset(-1)) / Expr::Count(above())
         + dx.clone() * element("mean", above());

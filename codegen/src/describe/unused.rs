@@ -23,7 +23,8 @@ fn names_read(routine: &Routine) -> BTreeSet<String> {
     names
 }
 
-/// The inputs that a `routine` never reads, such as the radius in the routine for V_0.
+/// The inputs that a `routine` never reads, such as the radius in the routine for the Hadamard
+/// coefficient V_0.
 pub fn arguments(routine: &Routine) -> Vec<&str> {
     let read = names_read(routine);
     let is_input =

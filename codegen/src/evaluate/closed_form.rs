@@ -1,4 +1,5 @@
-//! Sums the closed form of V_k from its A_j, for both the exact and the marched evaluation.
+//! Sums the closed form of the Hadamard coefficient V_k, a polynomial in 1/(x - x0), for both the
+//! exact and the marched evaluation.
 
 use nullcone_formula::Arithmetic;
 
@@ -7,14 +8,15 @@ use crate::algebra::precise::{Float, Precision};
 use crate::derive::series::first_coefficient;
 
 /// The Hadamard coefficient `V_k = sum_j c_kj A_j / D^(2k-j)`, by Horner's rule in 1/D, where
-/// D = x - x0. `separated[j]` is A_j.
+/// D = x - x0. The c_kj are the numerical `factors`, and A_j, a function of the two radii, is
+/// `separated[j]`.
 pub fn from_separated(
     mut precision: Precision,
     factors: &[Rational],
     separated: &[Float],
     offset: &Float,
 ) -> Float {
-    // Only V_0 = 1/2 has no factors c_kj.
+    // Only the first Hadamard coefficient, V_0 = 1/2, has no numerical factors.
     if factors.is_empty() {
         return precision.rounded(&first_coefficient());
     }

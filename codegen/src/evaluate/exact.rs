@@ -19,16 +19,18 @@ const BUDGET: u64 = 3_000_000;
 
 /// The exact rational ingredients of the Hadamard coefficients V_k at two rational radii.
 pub enum RationalForm {
-    /// The values V_0, V_1, ... when the base point and the field point coincide.
+    /// The Hadamard coefficients V_0, V_1, ... when the base point and the field point coincide.
     Coincident(Vec<Rational>),
     /// The ingredients of the Hadamard coefficient `V_k = sum_j c_kj A_j / D^(2k-j)` when
-    /// D = x - x0 is not zero.
+    /// D = x - x0 is not zero. The c_kj are numbers, and the A_j are functions of the two radii.
     Apart {
         base: Rational,
         field: Rational,
-        /// `factors[k][j - 1]` is the closed form's coefficient c_kj.
+        /// `factors[k][j - 1]` is c_kj, the numerical factor of term j in the closed form of the
+        /// Hadamard coefficient V_k.
         factors: Vec<Vec<Rational>>,
-        /// `separated[j]` is the closed form's A_j at the two radii.
+        /// `separated[j]` is A_j, the function of the two radii in term j of the closed form of a
+        /// Hadamard coefficient.
         separated: Vec<Rational>,
     },
 }
@@ -60,7 +62,9 @@ fn may_have_a_pole(calculus: &Calculus) -> bool {
     false
 }
 
-/// `A_j = sum_{i=0..j} (-1)^i alpha_{j-i}(r) alpha_i(r0)`, unless a radius is a pole.
+/// The functions of both radii in the Hadamard coefficients' closed form, unless a radius is a
+/// pole. In the functions alpha_i of one radius,
+/// `A_j = sum_{i=0..j} (-1)^i alpha_{j-i}(r) alpha_i(r0)`.
 fn separated(closed: &ClosedForm, base: &Rational, field: &Rational) -> Option<Vec<Rational>> {
     let (mut at_base, mut at_field) = (Vec::new(), Vec::new());
     for alpha in &closed.alpha {
@@ -77,8 +81,8 @@ fn separated(closed: &ClosedForm, base: &Rational, field: &Rational) -> Option<V
 }
 
 impl RationalForm {
-    /// The rational form of V_0 to V_`last`, or `None` if they must be found by Taylor steps
-    /// instead.
+    /// The rational form of the Hadamard coefficients V_0 to V_`last`, or `None` if they must be
+    /// found by Taylor steps instead.
     pub fn new(question: &EvaluationRequest, last: u32, limits: Limits) -> Option<Self> {
         let model = question.model;
         let (Geometry::Schwarzschild, PointPair::Radii { base, field }) =
@@ -137,7 +141,7 @@ impl RationalForm {
         2 * factors.len() as u32 * smallness as u32
     }
 
-    /// The values V_0, V_1, ..., computed with a precision of `bits`.
+    /// The Hadamard coefficients V_0, V_1, ..., computed with a precision of `bits`.
     pub fn at(&self, bits: u32) -> Vec<Rational> {
         let mut precision = Precision { bits };
         match self {

@@ -15,7 +15,8 @@ const MOST_BITS: u32 = 4096;
 pub enum Stop {
     /// At the given radius, cancellation in the formulas loses more than the guard bits.
     Cancels(Float),
-    /// V_k, for the given k, cannot be distinguished from zero at this precision.
+    /// The Hadamard coefficient V_k, for the given k, cannot be distinguished from zero at this
+    /// precision.
     Vanishes(u32),
     /// An error that more precision would not cure.
     Final(Error),

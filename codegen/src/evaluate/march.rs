@@ -2,7 +2,8 @@
 //! steps.
 //!
 //! A field point within the first step is reached by the series at coincidence. Farther off, the
-//! A_j of the closed form are marched. With the potential U and `' = d/dx` they obey
+//! functions A_j(x) that multiply the powers of 1/(x - x0) in the closed form are marched. With the
+//! potential U and `' = d/dx` they obey
 //!
 //! ```text
 //! A_0 = 1        2 A_j' = A_{j-1}'' - U A_{j-1}
@@ -31,7 +32,8 @@ const BITS_PER_TERM: u32 = 4;
 const SPARE_TERMS: usize = 4;
 /// The fraction of the bits to which a radius must be right before the last Newton step.
 const NEWTON_FRACTION: f64 = 0.75;
-/// The largest `|ln |V_k||` that is printed. Beyond it, conversion to decimal takes too long.
+/// The largest `|ln |V_k||` of a Hadamard coefficient V_k that is printed. Beyond it, conversion to
+/// decimal takes too long.
 const LARGEST_LOGARITHM: f64 = 1e5;
 
 /// The end point of an integration along x, given as a radius or as a tortoise coordinate.
@@ -40,7 +42,8 @@ enum Goal {
     Tortoise(Float),
 }
 
-/// V_0 to V_`last`, accurate to `bits` bits, computed with `guard` extra bits.
+/// The Hadamard coefficients V_0 to V_`last`, accurate to `bits` bits, computed with `guard` extra
+/// bits.
 pub fn values(
     question: &EvaluationRequest,
     anchor: &Position,
@@ -95,8 +98,8 @@ fn is_printable(value: &Float) -> bool {
     size == f64::NEG_INFINITY || (-LARGEST_LOGARITHM..LARGEST_LOGARITHM).contains(&size)
 }
 
-/// V_0 to V_`last` when the two points coincide. No Taylor step is taken that could reveal
-/// cancellation, so rounding errors are propagated through the whole computation.
+/// The Hadamard coefficients V_0 to V_`last` when the two points coincide. No Taylor step is taken
+/// that could reveal cancellation, so rounding errors are propagated through the whole computation.
 fn at_coincidence(
     question: &EvaluationRequest,
     potential: &Stepper,
@@ -197,7 +200,8 @@ fn is_last_newton_step(precision: Precision, gap: &Float, wanted: &Float) -> boo
     log_size(gap) <= scale - NEWTON_FRACTION * f64::from(precision.bits) * LN_2
 }
 
-/// V_0 to V_`last` between the point `base` and the field point at `x`, by Taylor steps.
+/// The Hadamard coefficients V_0 to V_`last` between the point `base` and the field point at `x`,
+/// by Taylor steps.
 fn coefficients(
     potential: &Stepper,
     base: Position<Float>,
@@ -215,8 +219,8 @@ fn coefficients(
             log_reach: potential
                 .log_reach(&series[1])
                 .min(potential.log_reach(&series[last])),
-            // Errors in the potential U are measured against its mean so far, from
-            // `A_1 = -integral U dx / 2`.
+            // Errors in the potential U are measured against its mean so far, from the marched
+            // function `A_1 = -integral U dx / 2`.
             log_floor: log_size(&series[1][0]) - log_size(&offset),
         };
         let remaining = precision.subtract(x, &position.x);
@@ -243,7 +247,8 @@ fn coefficients(
     }
 }
 
-/// The Taylor series of A_0 to A_`last`, from their `values`, which are `None` at the base point.
+/// The Taylor series of the functions A_0 to A_`last` in the Hadamard coefficients' closed form,
+/// from their `values`, which are `None` at the base point.
 fn separated_series(
     mut precision: Precision,
     u: &[Float],

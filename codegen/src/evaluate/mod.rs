@@ -1,4 +1,4 @@
-//! V_k at a point, to any number of digits.
+//! The Hadamard coefficient V_k at a point, to any number of digits.
 //!
 //! Where V_k has a closed form on Schwarzschild's lapse, `exact` evaluates it in rationals, apart
 //! from one logarithm. In other cases `march` integrates from the base point by Taylor steps, with
@@ -30,7 +30,7 @@ const BITS_PER_K: u32 = 8;
 /// The maximum number of attempts at Taylor stepping. Each has 1.5 times the bits of the last.
 const MOST_MARCHES: usize = 5;
 
-/// Evaluates each requested V_k, and returns it in scientific notation.
+/// Evaluates each requested Hadamard coefficient V_k, and returns it in scientific notation.
 pub fn evaluate(question: &EvaluationRequest, limits: Limits) -> Result<Vec<String>, Error> {
     let last = last_index(question.indices, limits)?;
     limits.check(Limit::DIGITS, question.digits.into())?;
@@ -72,8 +72,8 @@ pub fn evaluate(question: &EvaluationRequest, limits: Limits) -> Result<Vec<Stri
 }
 
 impl EvaluationRequest<'_> {
-    /// Calls `compute` with more and more bits until the requested V_k converge, and returns all
-    /// V_k.
+    /// Calls `compute` with more and more bits until the requested Hadamard coefficients V_k
+    /// converge, and returns all V_k.
     ///
     /// Taylor stepping may cancel to exactly zero in two successive attempts. With `rejects_zero`,
     /// a zero therefore never counts as converged.

@@ -1,4 +1,4 @@
-//! A request to evaluate V_k at a pair of points, and its validation.
+//! A request to evaluate the Hadamard coefficients V_k at a pair of points, and its validation.
 
 use nullcone_formula::{Equation, Geometry};
 
@@ -79,7 +79,7 @@ pub struct EvaluationRequest<'a> {
     pub places: PointPair,
     /// A pair (r, x) that fixes the integration constant in x(r).
     pub anchor: Option<Position>,
-    /// The values of k for which V_k is wanted.
+    /// The values of k for which the Hadamard coefficient V_k is wanted.
     pub indices: &'a [u32],
     /// The number of significant digits to print.
     pub digits: u32,

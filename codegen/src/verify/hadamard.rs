@@ -24,13 +24,14 @@ use crate::request::Error;
 const POINTS: usize = 4;
 /// The maximum number of random draws, since a formula may not be real for some parameter values.
 const MOST_DRAWS: usize = 200;
-/// The number of terms of the series of V_k with which the closed form is compared.
+/// The number of terms of the series of the Hadamard coefficient V_k with which the closed form is
+/// compared.
 pub(super) const TERMS: usize = 36;
 /// Guard bits for cancellation within each rational function.
 const SPARE_BITS: u32 = 512;
 
-/// The series of V_k is summed at an offset small enough for `TERMS_FOR_BITS` terms to give the
-/// requested bits. The remaining terms are a margin.
+/// The series of the Hadamard coefficient V_k is summed at an offset small enough for
+/// `TERMS_FOR_BITS` terms to give the requested bits. The remaining terms are a margin.
 const TERMS_FOR_BITS: u32 = 24;
 /// Guard bits for each power of D = x - x0 that cancels in the closed form, beyond the estimated
 /// loss.
@@ -43,13 +44,14 @@ const PARAMETERS: Range<u32> = 0..8;
 const RADII: Range<u32> = 3..23;
 const OFFSETS: Range<u32> = 1..21;
 
-/// The derived V_k of one equation, which are to be verified.
+/// The derived Hadamard coefficients V_k of one equation, which are to be verified.
 pub struct DerivedCoefficients<'a> {
     /// The equation.
     pub model: &'a Model,
-    /// The derived closed form of V_k.
+    /// The derived closed form of the Hadamard coefficients V_k.
     pub closed: &'a ClosedForm,
-    /// `series[k][j]` is v_kj, the derived coefficient of `(x - x0)^j` in V_k.
+    /// `series[k][j]` is v_kj, the derived coefficient of `(x - x0)^j` in the Hadamard coefficient
+    /// V_k.
     pub series: &'a [Vec<Fraction>],
 }
 
@@ -59,7 +61,8 @@ pub(super) struct LocalSeries {
     pub potential: Jet,
 }
 
-/// The derived V_k at random real parameter values, which test them as well as integers would.
+/// The derived Hadamard coefficients V_k at random real parameter values, which test them as well
+/// as integers would.
 pub(super) struct Sample<'a> {
     pub claim: &'a DerivedCoefficients<'a>,
     pub precision: u32,
@@ -167,7 +170,7 @@ impl<'a> Sample<'a> {
         value
     }
 
-    /// The closed form of every V_k, with its first two derivatives in x.
+    /// The closed form of every Hadamard coefficient V_k, with its first two derivatives in x.
     fn closed_form(&self, radius: &Float, base_radius: &Float, separation: &Float) -> Vec<Jet> {
         let closed = self.claim.closed;
         let alpha_about = |r: Jet| -> Vec<Jet> {
@@ -198,7 +201,8 @@ impl<'a> Sample<'a> {
         coefficients
     }
 
-    /// The Taylor series of V_0 to V_`last`, by the recurrence from the transport equation in x.
+    /// The Taylor series of the Hadamard coefficients V_0 to V_`last`, by the recurrence from the
+    /// transport equation in x.
     pub fn series(&self, potential: &Jet, last: usize) -> Vec<Jet> {
         let mut rows = vec![Jet::constant(self.number(1) / 2, potential.terms.len())];
         for k in 0..last {
@@ -330,7 +334,8 @@ impl Agreement {
     }
 }
 
-/// Checks the derived V_k in `claim` to `bits` bits, and returns the decimal digits of agreement.
+/// Checks the derived Hadamard coefficients V_k in `claim` to `bits` bits, and returns the decimal
+/// digits of agreement.
 pub fn hadamard(claim: &DerivedCoefficients, bits: u32, seed: u32) -> Result<u32, Error> {
     // The series gains `shift` bits per term, and the closed form loses `2 shift` bits per k.
     let shift = bits / TERMS_FOR_BITS;

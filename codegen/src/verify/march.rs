@@ -1,4 +1,5 @@
-//! Checks the Taylor-stepped A_j against the closed form, and the V_k from them against the series.
+//! Checks the Taylor-stepped coefficients A_j of the initial data against the closed form, and the
+//! Hadamard coefficients V_k from them against the series.
 
 use rug::Float;
 use rug::ops::Pow;
@@ -32,7 +33,8 @@ impl Sample<'_> {
         for side in [1, -1] {
             let offset = distance.clone() * side;
             let marched = self.march(&march, base_radius, &distance, side);
-            // The closed form uses x and the march uses y = |x - x0|, so A_j changes by `side^j`.
+            // The closed form uses x and the march uses y = |x - x0|, so the initial-data
+            // coefficient A_j changes by `side^j`.
             let in_x = |j: usize| marched[j].clone() * i32::pow(side, j as u32);
             let [at_field, at_base] =
                 [base.radius.at(&offset), base_radius.clone()].map(|radius| {
@@ -71,7 +73,8 @@ impl Sample<'_> {
         Ok(())
     }
 
-    /// Integrates the coefficients A_j to a `distance` from the base point, on the `side` +1 or -1.
+    /// Integrates the initial-data coefficients A_j to a `distance` from the base point, on the
+    /// `side` +1 or -1.
     fn march(&self, march: &March, base_radius: &Float, distance: &Float, side: i32) -> Vec<Float> {
         let (mut radius, step) = (base_radius.clone(), [distance.clone() / STEPS]);
         let mut values = Vec::from_iter((0..march.count).map(|j| self.number((j == 0).into())));

@@ -28,7 +28,8 @@ use crate::model::Model;
 use crate::potentials::BuiltIn;
 use crate::request::{Error, Family, Limits};
 
-/// The number of leading terms that are checked in the rational series of each V_k.
+/// The number of leading terms that are checked in the rational series of each Hadamard coefficient
+/// V_k.
 const SERIES_TERMS: u32 = 3;
 /// The highest k whose rational series is checked for a user's formulas. Those series grow far
 /// faster than the closed form, and their derivation is the same at every k.
@@ -92,7 +93,8 @@ fn schemes(extent: Extent) -> Result<String, Error> {
     ))
 }
 
-/// Checks V_1 to V_`last` of one equation, as far as they have a closed form, and returns a report.
+/// Checks the Hadamard coefficients V_1 to V_`last` of one equation, as far as they have a closed
+/// form, and returns a report.
 pub fn equation(
     model: &Model,
     last: u32,

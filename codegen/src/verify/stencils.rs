@@ -67,7 +67,7 @@ fn binomial_integrals(last: usize) -> Vec<Rational> {
         }
         integrals.push(integral);
 
-        // C(a, p + 1) = C(a, p) (a - p) / (p + 1).
+        // The binomial coefficients obey C(a, p + 1) = C(a, p) (a - p) / (p + 1).
         let mut next = vec![Rational::new(); binomial.len() + 1];
         for (degree, coefficient) in binomial.into_iter().enumerate() {
             let share = coefficient / (p + 1);
@@ -115,13 +115,15 @@ pub fn centred(stencil: &Centred) -> Result<(), Error> {
     Ok(())
 }
 
+/// The moment p of term k of the Hadamard series over a cell of half width tau:
 /// `2 integral_{-1}^{1} y^p d/dtau (-(tau^2 - y^2)/2)^k dy` at tau = 1, by binomial expansion.
 fn propagator_moment(k: u32, p: u32) -> Rational {
     if p % 2 == 1 {
         return Rational::new();
     }
     let term = |i: u32| {
-        // The integral of the binomial term in tau^(2i) y^(2k - 2i).
+        // The integral of the binomial term in tau^(2i) y^(2k - 2i), for the half step tau and
+        // offset y.
         let coefficient = Integer::from(k).binomial(i) * Integer::from(-1).pow(i) * (2 * i);
         Rational::from((coefficient * 4, Integer::from(p + 2 * (k - i) + 1) << k))
     };

@@ -6,7 +6,7 @@ use std::process::Command;
 use std::time::Instant;
 
 const WORKLOAD: &str = "--l 0:100 --r0 6 --t 0:240:0.1";
-/// The position of g among the columns l, r0, r, t and g.
+/// The position of the mode g among the columns l, r0, r, t and g.
 const G_COLUMN: usize = 4;
 
 /// The shortest time that a command took, and the values of g that it printed.

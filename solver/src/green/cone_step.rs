@@ -2,7 +2,8 @@
 //!
 //! The filter on the sum over l would smear the step, so the step is subtracted from each mode and
 //! added exactly to the sum. With I the integral of `w = 1/r` over the proper time eta along the
-//! [direct path](super::direct_path), and J its Jacobi field, the step and its modes are
+//! [direct path](super::direct_path), and J its Jacobi field, the step of height C for spin s at
+//! the angle gamma between the points, and its modes, are
 //!
 //! ```text
 //! C / (r r0)  where gamma < eta        C = s^2 I / sqrt(J sin eta)
@@ -23,8 +24,8 @@ pub struct ConeStep {
 }
 
 impl ConeStep {
-    /// The light-cone step as the field point tends to the base point, where its height C is `s^2`
-    /// times the mean of 1/r at the two points.
+    /// The light-cone step as the field point tends to the base point, where its height C is the
+    /// spin squared times the mean of 1/r at the two points.
     pub fn at_base_point(spin: u32, base_radius: f64) -> Self {
         let g = f64::from(spin * spin) / base_radius;
         Self {
@@ -39,8 +40,9 @@ impl ConeStep {
 
     /// The light-cone step for the field point at the end of a `path`.
     ///
-    /// A move of the base point changes eta, w0 and p as it does for the
-    /// [direct part](super::direct), and with the [integrals](super::direct_path::Integrals)
+    /// A move of the base point changes the proper time eta and `w0 = 1/r0` as it does for the
+    /// [direct part](super::direct). With the path's Jacobi fields J and A, its integral I of 1/r,
+    /// and M from its [integrals](super::direct_path::Integrals),
     ///
     /// ```text
     /// d_I = (I + M) d_eta / J + (integral A - A integral J / J) d_w0
@@ -53,8 +55,9 @@ impl ConeStep {
         let (eta, jacobi) = (end.eta, end.jacobi());
         let height = f64::from(spin * spin) * integrals.of_w / (jacobi.sqrt() * eta.sin().sqrt());
 
-        // The derivatives of ln C, for the step's height `C = s^2 I / sqrt(J sin eta)`. The 1/eta
-        // poles of the three factors cancel, and are removed analytically.
+        // The derivatives of ln C, for the step's height `C = s^2 I / sqrt(J sin eta)`, with the
+        // spin s, proper time eta, Jacobi field J and integral I of 1/r. The 1/eta poles of the
+        // three factors cancel, and are removed analytically.
         let of_focusing = (end.j_less_eta.rate + end.j_less_eta.value / eta) / jacobi;
         let in_eta =
             integrals.m / integrals.of_w / jacobi - (of_focusing + cotangent_less_pole(eta)) / 2.0;
@@ -84,7 +87,8 @@ impl ConeStep {
         let Self { height, eta } = self;
         let sine = eta.g.sin();
         Legendre::sequence(eta.g).map(move |Legendre { l, value, slope }| {
-            // The mode of a step of unit height, and its derivative in eta.
+            // The mode of a step of unit height, and its derivative in the step's angular position
+            // eta.
             let shape = match f64::from(l) {
                 0.0 => (eta.g / 2.0).sin().powi(2),
                 l => sine * sine * slope / (2.0 * l * (l + 1.0)),

@@ -26,9 +26,10 @@ const LONGEST_ETA_ON_RING: f64 = 12.0;
 
 /// The direct (light-cone) part of the Green function at one field point, the same for every spin.
 ///
-/// `G_l = P_l(cos eta) sqrt(sin(eta) / J) / 2`, where eta is the proper time in the metric
-/// `(f/r^2)(-dt^2 + dx^2)` with the lapse f, and J is the Jacobi field. It is 0 outside the cone
-/// and past the caustic at eta = pi, toward which its derivatives diverge like `1/sqrt(pi - eta)`.
+/// Its mode l is `G_l = P_l(cos eta) sqrt(sin(eta) / J) / 2`, where eta is the proper time in the
+/// metric `(f/r^2)(-dt^2 + dx^2)` with the lapse f, and J is the Jacobi field. It is 0 outside the
+/// cone and past the caustic at eta = pi, toward which its derivatives diverge like
+/// `1/sqrt(pi - eta)`.
 ///
 /// ```
 /// let [value, _, _] = nullcone::DirectPart::new(6.0, 10.0, 6.0)?.mode(2);
@@ -38,9 +39,11 @@ const LONGEST_ETA_ON_RING: f64 = 12.0;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct DirectPart {
     eta: f64,
-    /// The coefficient of `P_l(z)` in mode l and in its derivatives, at `z = cos(eta)`.
+    /// The coefficient of the Legendre polynomial `P_l(z)` in mode l and in its derivatives. z is
+    /// the cosine of the proper time eta between the points.
     with_value: ModeValue,
-    /// The coefficient of `dP_l/dz` in mode l and in its derivatives, at `z = cos(eta)`.
+    /// The coefficient of the Legendre derivative `dP_l/dz` in mode l and in its derivatives. z is
+    /// the cosine of the proper time eta between the points.
     with_slope: ModeValue,
     /// The Green function's step at the light cone, which is zero unless a spin above 0 was given.
     pub(super) step: ConeStep,
@@ -133,7 +136,9 @@ impl DirectPart {
         parts.into_iter().collect()
     }
 
-    /// The direct part at the end of a `path`. For a move of the base point, with `p = w.(0)`:
+    /// The direct part G at the end of a `path`. Let `w = 1/r`, with dots for derivatives in the
+    /// proper time eta, and let w0 and p be w and `w.` at the base point. J and A are the Jacobi
+    /// fields dw/dp and dw/dw0, and K and N are dJ/dp and dJ/dw0. For a move of the base point:
     ///
     /// ```text
     /// d_p = -(A d_w0 + w. d_eta)/J          d_J = J. d_eta + K d_p + N d_w0
@@ -143,7 +148,8 @@ impl DirectPart {
         let end = &path.end;
         let (eta, jacobi) = (end.eta, end.jacobi());
         let amplitude = (eta.sin() / jacobi).sqrt() / 2.0;
-        // `focusing` is `cot(eta) - (dJ/d eta)/J`, with the 1/eta pole removed from both terms.
+        // `focusing` is `cot(eta) - (dJ/d eta)/J`, for the proper time eta and Jacobi field J, with
+        // the 1/eta pole removed from both terms.
         let focusing = cotangent_less_pole(eta)
             - (eta * end.j_less_eta.rate - end.j_less_eta.value) / (eta * jacobi);
 
@@ -227,7 +233,8 @@ impl Separation {
             has_integrals: false,
             last_eta: f64::INFINITY,
         })?;
-        // On the light ring the Jacobi field obeys `d^2J/d eta^2 = J`, so it grows as exp(eta).
+        // On the light ring the Jacobi field obeys `d^2J/d eta^2 = J`, so it grows as exp(eta) in
+        // the proper time eta.
         let on_ring = (lag - followed) * PEAK.sqrt();
         Ok(path.map_or_else(Self::default, |path| Self {
             eta: path.end.eta + on_ring,

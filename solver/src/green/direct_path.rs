@@ -1,7 +1,9 @@
 //! The geodesic of the metric `W (-dt^2 + dx^2)`, with `W = (1 - 2/r)/r^2`, from the base point to
 //! a field point.
 //!
-//! With `w = 1/r`, proper time eta, and dots for `d/d eta`:
+//! Let `w = 1/r`, with dots for derivatives in the proper time eta, and let w0 and p be w and `w.`
+//! at the base point. J and A are the Jacobi fields dw/dp and dw/dw0, and K and N are dJ/dp and
+//! dJ/dw0:
 //!
 //! ```text
 //! w.. = -w + 3w^2      J.. = (6w-1) J      A.. = (6w-1) A
@@ -66,15 +68,16 @@ pub struct State<T = f64> {
     pub integrals: Integrals<T>,
 }
 
-/// Integrals over eta from the base point, which the [step at the cone](super::cone_step) needs.
+/// Integrals over the proper time eta from the base point, which the
+/// [step at the cone](super::cone_step) needs.
 #[derive(Clone, Copy, Default)]
 pub struct Integrals<T = f64> {
     /// I, the integral of `w = 1/r` over the proper time eta.
     pub of_w: T,
     pub of_j: T,
     pub of_a: T,
-    /// `M = w J - (dw/d eta) integral J - integral w`, with `w = 1/r` and the Jacobi field J. M has
-    /// its own equation, since its terms nearly cancel near the light cone.
+    /// `M = w J - (dw/d eta) integral J - integral w`, with `w = 1/r`, the proper time eta and the
+    /// Jacobi field J. M has its own equation, since its terms nearly cancel near the light cone.
     pub m: T,
 }
 
@@ -137,9 +140,9 @@ pub struct DirectPath {
     /// The geodesic's conserved energy `E = (f/r^2) dt/d eta`, with the lapse f and proper time
     /// eta.
     energy: f64,
-    /// `p = dw/d eta` at the base point, with `w = 1/r`.
+    /// `p = dw/d eta` at the base point, with `w = 1/r` and the proper time eta.
     first_momentum: f64,
-    /// `dw/d eta` at the end of the path, with `w = 1/r`.
+    /// `dw/d eta` at the end of the path, with `w = 1/r` and the proper time eta.
     last_momentum: f64,
     pub end: State,
     lag: f64,
@@ -220,6 +223,9 @@ impl DirectPath {
     /// ```text
     /// K d_p + N d_w0          d_p = -(A d_w0 + w. d_eta) / J
     /// ```
+    ///
+    /// Here w0 and p are `w = 1/r` and its rate `w.` at the base point. A is dw/dw0, and K and N
+    /// are dJ/dp and dJ/dw0.
     pub fn change_of_jacobi(&self, BaseMove { d_eta, d_w0 }: BaseMove) -> f64 {
         let end = &self.end;
         let d_p = -(end.a.value * d_w0 + self.last_momentum * d_eta) / end.jacobi();
@@ -296,7 +302,7 @@ impl Recurrence for Equations {
         let mut state = series.map(|series| horner(&series, end - start));
         if state.depth_rate < 0.5 {
             // Near the speed of light, `1 - |dx/dt|` is recomputed without cancellation from
-            // `1 - (dx/dt)^2 = W / E^2`, with `W = (1 - 2/r)/r^2`.
+            // `1 - (dx/dt)^2 = W / E^2`, with `W = (1 - 2/r)/r^2` and the geodesic's energy E.
             state.depth_rate = (state.w / self.energy).powi(2) * state.f / (2.0 - state.depth_rate);
         }
         Some(state)
@@ -316,8 +322,8 @@ fn expand(state: &State, side: f64, energy: f64, has_integrals: bool) -> State<S
         mut tidal,
         mut jacobi,
     ] = [[0.0; TERMS]; 5];
-    // The equations of J, A, K and N share one linear operator, so their series are stored
-    // together.
+    // The equations of the Jacobi fields J and A, and of J's variations K and N, share one linear
+    // operator, so their series are stored together.
     let deviations = [state.j_less_eta, state.a, state.k, state.n];
     let [mut values, mut rates, mut accelerations] = [[[0.0; DEVIATIONS]; TERMS]; 3];
     values[0] = deviations.map(|deviation| deviation.value);
@@ -359,8 +365,9 @@ fn expand(state: &State, side: f64, energy: f64, has_integrals: bool) -> State<S
     s
 }
 
-/// Fills in the Taylor series of the [`Integrals`] from the other series in `s`. With dots for
-/// `d/d eta`, `force` is `-w..`, and `M. = w (J. - 1) - w.. integral J`.
+/// Fills in the Taylor series of the [`Integrals`] from the other series in `s`. With `w = 1/r`,
+/// the Jacobi field J and dots for derivatives in proper time, `force` is `-w..`, and the integral
+/// `m` has the rate `M. = w (J. - 1) - w.. integral J`.
 fn expand_integrals(s: &mut State<Series>, eta_rate: &Series, force: &Series, jacobi: &Series) {
     let mut m_rate = [0.0; TERMS];
     let integrals = &mut s.integrals;
@@ -390,8 +397,8 @@ fn product_terms(
     sums
 }
 
-/// `cot(eta) - 1/eta`. At small eta, where the two terms cancel, it is computed from the continued
-/// fraction `-eta / (3 - eta^2 / (5 - ...))`.
+/// `cot(eta) - 1/eta`, for a proper time eta. At small eta, where the two terms cancel, it is
+/// computed from the continued fraction `-eta / (3 - eta^2 / (5 - ...))`.
 pub fn cotangent_less_pole(eta: f64) -> f64 {
     const LEVELS: u32 = 12;
     if eta > 1.0 {

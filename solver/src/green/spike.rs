@@ -2,8 +2,9 @@
 //!
 //! The direct part's modes go as `P_l(cos eta)`, where eta is the proper time between the two
 //! points in the metric `W (-dt^2 + dx^2)`, with `W = (1 - 2/r) / r^2`. Summed up to some l, they
-//! make a spike at `eta = gamma` that is about 1/l wide. With the least and the greatest W between
-//! the points, `eta^2 = W (t^2 - (x - x0)^2)` bounds the spike's centre and width in t.
+//! make a spike where eta equals the angle gamma between the points, which is about 1/l wide. With
+//! the least and the greatest W between the points, `eta^2 = W (t^2 - (x - x0)^2)` bounds the
+//! spike's centre and width in t.
 
 use std::ops::RangeInclusive;
 

@@ -23,7 +23,7 @@ impl ChebyshevPoints {
     }
 
     /// The interpolation weights w_i at the abscissa `place`, for which the interpolant is
-    /// `sum_i w_i y_i`.
+    /// `sum_i w_i y_i` for the values y_i at the nodes.
     pub fn weights(&self, place: f64) -> Vec<f64> {
         let last = self.places.len() - 1;
         let mut weights = vec![0.0; last + 1];

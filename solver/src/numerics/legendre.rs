@@ -100,7 +100,8 @@ mod tests {
 
     #[test]
     fn l_1000_is_accurate_at_the_poles_too() {
-        // From mpmath at 60 digits: the angle, P and dP/dz.
+        // From mpmath at 60 digits: the angle, and the Legendre P_l(z) and dP_l/dz at
+        // z = cos(angle).
         for (angle, value, slope) in [
             (0.0001, 0.9974990651902576, 499874.0117689192),
             (0.003, -0.26056036124616755, 112889.75381031175),

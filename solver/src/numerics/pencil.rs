@@ -1,4 +1,5 @@
-//! The matrix pencil, which finds the z_k in evenly spaced samples `y_i = sum_k A_k z_k^i`.
+//! The matrix pencil, which finds the roots z_k of a sum of exponentials with amplitudes A_k, from
+//! evenly spaced samples `y_i = sum_k A_k z_k^i`.
 //!
 //! Each shifted copy of the samples is a linear combination of the vectors `z_k^i`, so the leading
 //! singular vectors of a matrix of such copies span those vectors. Shifting by one row multiplies
@@ -21,7 +22,8 @@ const GOLDEN_RATIO: f64 = 1.618033988749895;
 const FEWEST_BLOCKS: usize = 8;
 
 pub trait Sample: ComplexField<RealField = f64> + Copy + Into<Complex64> {
-    /// Whether the samples are real. The roots z_k are then real, or come in conjugate pairs.
+    /// Whether the samples are real. The roots z_k (each exponential's factor per sample) are then
+    /// real, or come in conjugate pairs.
     const IS_REAL: bool;
 
     fn eigenvalues(schur: Schur<Self, Dyn>) -> Vec<Complex64>;
@@ -80,7 +82,8 @@ impl<T: Sample> Pencil<T> {
         })
     }
 
-    /// The roots z_k of the fit `y_i = sum_k A_k z_k^i` with `count` terms.
+    /// The roots z_k of the fit `sum_k A_k z_k^i` to sample i, with `count` terms of amplitudes
+    /// A_k.
     pub fn roots(&self, count: usize) -> Vec<Complex64> {
         if count == 0 {
             return Vec::new();
@@ -104,8 +107,9 @@ fn least_squares<T: Sample>(matrix: DMatrix<T>, target: &DMatrix<T>) -> Option<D
         .then_some(solution)
 }
 
-/// The A_k for which `sum_k A_k z_k^i` fits the `samples` best. Real samples are fitted by the real
-/// part of that sum, and their `roots` hold one of each conjugate pair.
+/// The amplitudes A_k for which `sum_k A_k z_k^i`, with the `roots` z_k, fits the `samples` best.
+/// Real samples are fitted by the real part of that sum, and their `roots` hold one of each
+/// conjugate pair.
 pub fn amplitudes<T: Sample>(samples: &[T], roots: &[Complex64]) -> Option<Vec<Complex64>> {
     let model = Model::new(samples, roots, 0)?;
     let solution = least_squares(model.matrix.clone(), &model.target)?;
@@ -113,7 +117,8 @@ pub fn amplitudes<T: Sample>(samples: &[T], roots: &[Complex64]) -> Option<Vec<C
     Some(model.terms.iter().map(amplitude).collect())
 }
 
-/// The uncertainty of `ln z`, for one root z of a fit `y_i = sum_k A_k z_k^i`.
+/// The uncertainty of `ln z`, for one root z (an exponential's factor per sample) of a fit by
+/// exponentials.
 #[derive(Clone, Copy, Default)]
 pub struct Uncertainty {
     /// The distance of `ln z` from its least-squares estimate, to first order.
@@ -124,8 +129,8 @@ pub struct Uncertainty {
 
 /// The uncertainty that the noise in some `samples` leaves in each of their `roots`.
 ///
-/// A change d in `ln z` adds `A d i z^i` to sample i, so terms `i z^i` are fitted too. The residual
-/// of that fit is the estimate of the noise.
+/// A change d in `ln z`, for a root z of amplitude A, adds `A d i z^i` to sample i, so terms
+/// `i z^i` are fitted too. The residual of that fit is the estimate of the noise.
 pub fn uncertainties<T: Sample>(samples: &[T], roots: &[Complex64]) -> Option<Vec<Uncertainty>> {
     let Model {
         matrix,
@@ -170,12 +175,13 @@ fn deviation(weights: &[Complex64], residual: &[f64]) -> f64 {
     variance.sqrt()
 }
 
-/// A real least-squares problem for the complex coefficients of the terms `i^n z_k^i`.
+/// A real least-squares problem for the complex coefficients of the terms `i^n z_k^i`, for the
+/// sample index i and the fitted roots z_k.
 struct Model {
     /// The design matrix. A complex sample has two rows, for its real and its imaginary part.
     matrix: DMatrix<f64>,
     target: DMatrix<f64>,
-    /// The terms `i^n z_k^i`, ordered by root k and then by power n.
+    /// The terms `i^n z_k^i` of sample i and root z_k, ordered by root k and then by power n.
     terms: Vec<Term>,
 }
 

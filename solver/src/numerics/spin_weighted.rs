@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-/// `-2Y_lm(theta, phi)`, for l >= 2. `-2Y_22` is `sqrt(5/(64 pi)) (1 + cos theta)^2 exp(2i phi)`.
+/// The harmonic of spin weight -2, `-2Y_lm(theta, phi)`, for l >= 2. `-2Y_22` is
+/// `sqrt(5/(64 pi)) (1 + cos theta)^2 exp(2i phi)`.
 ///
 /// The harmonic is `sqrt((2l+1)/(4 pi)) exp(i m phi)` times Wigner's `d^l_m2`. With `a = |m - 2|`,
 /// `b = |m + 2|` and `n = l - (a + b)/2`, d is given by a Jacobi polynomial:

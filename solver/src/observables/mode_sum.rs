@@ -1,8 +1,9 @@
 //! Mode-sum regularisation: the sum over l, with the singular field removed.
 //!
 //! At large l each mode goes as `B + sum_k C_k / prod_{j<=k} ((2l+1)^2 - 4j^2)`. That is the
-//! singular field, and each C_k term sums to zero over all l. B and the C_k are fitted to the
-//! highest modes, and subtracted from every mode. Where B is known, only the C_k are fitted.
+//! singular field, with the regularisation parameters B and C_k, and each C_k term sums to zero
+//! over all l. B and the C_k are fitted to the highest modes, and subtracted from every mode. Where
+//! B is known, only the C_k are fitted.
 //!
 //! The constants in the error estimates were measured on seeded orbits, and never on the reference
 //! tables.
@@ -43,7 +44,8 @@ pub fn more_modes(l_max: u32) -> u32 {
     l_max + l_max / 4
 }
 
-/// The basis function `1 / prod_{j<=k} ((2l+1)^2 - 4j^2)`, which multiplies C_k in mode `l`.
+/// The basis function `1 / prod_{j<=k} ((2l+1)^2 - 4j^2)`, which multiplies the regularisation
+/// parameter C_k in mode `l`.
 pub fn singular_shape(k: usize, l: usize) -> f64 {
     product(k, 2 * l + 1, 0.0).recip()
 }
@@ -104,7 +106,8 @@ struct FitsOnWindow {
 
 impl Fits {
     /// The candidate fits for `modes` values of l, where the field is beamed up to l = `beamed`.
-    /// The basis functions start at k = `first_shape`, which is 0 if the constant B is fitted too.
+    /// The basis functions start at k = `first_shape`, which is 0 if the modes' large-l limit B is
+    /// fitted too.
     pub fn new(modes: usize, beamed: f64, first_shape: usize) -> Self {
         let mut fits = Vec::new();
         for window in Window::candidates(modes, beamed) {
@@ -173,7 +176,8 @@ impl Window {
         }
     }
 
-    /// The basis function that multiplies C_k. For k = 0 it is the constant 1.
+    /// The basis function that multiplies the regularisation parameter C_k. For k = 0 it is the
+    /// constant 1.
     fn shape(self, k: usize) -> Shape {
         Shape {
             values: (self.first..self.end)
@@ -187,8 +191,9 @@ impl Window {
     /// The weight of each mode in the regularised sum, for fits with 1, 2, ... basis functions. The
     /// basis starts at k = `first_shape`.
     ///
-    /// The sum is linear in the modes: `sum_l F_l - sum_k (fitted coefficient k) (sum_l of basis
-    /// function k)`. In an orthonormal basis, each coefficient is a dot product.
+    /// The sum is linear in the modes F_l:
+    /// `sum_l F_l - sum_k (fitted coefficient k) (sum_l of basis function k)`. In an orthonormal
+    /// basis, each coefficient is a dot product.
     fn weights(self, first_shape: usize) -> Vec<Vec<f64>> {
         let mut basis: Vec<Shape> = Vec::new();
         let mut weights = vec![1.0; self.end];

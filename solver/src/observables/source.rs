@@ -1,8 +1,8 @@
 //! The source of a master function, for a unit mass on any equatorial geodesic.
 //!
-//! The source is `s_1 delta(x - x_p) + s_2 delta'(x - x_p)`. Let Y be `Y_lm` at the particle for
-//! Zerilli's equation, and `dY_lm/dtheta` for Regge and Wheeler's. With the lapse f and
-//! `lam = (l-1)(l+2)/2`,
+//! The source is `s_1 delta(x - x_p) + s_2 delta'(x - x_p)`, for the particle at x_p. A_0, A_1, A_2
+//! and B are coefficients that all m share. Let Y be `Y_lm` at the particle for Zerilli's equation,
+//! and `dY_lm/dtheta` for Regge and Wheeler's. With the lapse f and `lam = (l-1)(l+2)/2`,
 //!
 //! ```text
 //! s_1 = -c conj((A_0 + i m A_1 - m^2 A_2) Y)      s_2 = c B conj(Y)
@@ -21,14 +21,16 @@ use crate::numerics::legendre::equatorial_harmonic;
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::orbit::Particle;
 
-/// The coefficients in the point source `s_1 delta(x - x_p) + s_2 delta'(x - x_p)`.
+/// The coefficients s_1 and s_2 in the point source `s_1 delta(x - x_p) + s_2 delta'(x - x_p)` of a
+/// particle at x_p.
 #[derive(Clone, Copy)]
 pub struct Source {
     pub s_1: Complex64,
     pub s_2: Complex64,
 }
 
-/// The coefficients of a particle's source that all m of one l and parity share. With the lapse f,
+/// The coefficients of a particle's source that all m of one l and parity share. A_n goes with m^n
+/// in the delta term, and B is in the delta' term. With the lapse f, `lam = (l-1)(l+2)/2`,
 /// `z = lam + 3/r`, `N = 1 + L^2/r^2` and `w = dr/dtau`:
 ///
 /// ```text
@@ -110,7 +112,8 @@ impl Coupling {
         }
     }
 
-    /// The source coefficients s_1 and s_2 for the azimuthal number `order.m`.
+    /// The coefficients s_1 of delta and s_2 of delta' in the particle's source, for the azimuthal
+    /// number `order.m`.
     pub fn source(&self, order: Order) -> Source {
         let m = f64::from(order.m);
         let common = self.turn.powu(order.m) * (self.c * order.harmonic);

@@ -39,7 +39,7 @@ pub struct Barrier {
     /// the potential U.
     pub echo: f64,
     /// A wave's round-trip time from the barrier to the far end of the potential's core, however
-    /// smooth U is there. Only low frequencies are reflected from there.
+    /// smooth the potential is there. Only low frequencies are reflected from there.
     pub round_trip: f64,
     /// Whether the potential U has two peaks or more.
     pub has_cavity: bool,

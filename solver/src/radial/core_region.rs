@@ -31,8 +31,8 @@ pub struct CoreRegion {
 }
 
 impl CoreRegion {
-    /// Finds the core of a `potential`. It is an error if U has a pole, or its domain ends,
-    /// anywhere.
+    /// Finds the core of a `potential`. It is an error if the potential has a pole, or its domain
+    /// ends, anywhere.
     pub fn new(potential: &dyn Potential) -> Result<Self> {
         let usual = NarrowFeature::new(0.0, USUAL_WIDTH);
         let feature_at = |x: f64| {
@@ -82,7 +82,7 @@ impl CoreRegion {
     }
 }
 
-/// A range of x that holds 0, and every peak or trough of U and of its slope.
+/// A range of x that holds 0, and every peak or trough of the potential U and of its slope.
 ///
 /// A `potential` that cannot be evaluated out to `FARTHEST_SEARCHED`, as when a subexpression
 /// overflows, is searched as far as it can be. A single barrier that peaks at |x| < `usual` needs

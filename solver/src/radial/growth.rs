@@ -14,7 +14,8 @@ const LEAST_FRACTION: f64 = 1e-6;
 /// The factor by which the trial growth rate is lowered at each step. The search goes downward,
 /// since low rates take the longest to test.
 const DESCENT: f64 = 10.0;
-/// The least distance at which the limits of U are evaluated, in lengths of the potential's range.
+/// The least distance at which the limits of the potential U are evaluated, in lengths of the
+/// potential's range.
 const FAR_OUT: f64 = 1e4;
 /// The relative margin above `sqrt(-limit)`, for a negative limit of the potential U, within which
 /// no growth rate is sought. So near the continuous spectrum, the wave zone is too far away.
@@ -104,7 +105,8 @@ fn search_for_rate(
 /// Whether a bound state lies below the `equation`'s omega^2.
 ///
 /// By Sturm's theorem, one does if either decaying solution has a node before x = `middle`, or if
-/// psi'/psi is smaller there for the left solution than for the right one.
+/// the logarithmic derivative psi'/psi is smaller there for the left solution than for the right
+/// one.
 fn has_lower_state(equation: &LineEquation, middle: f64) -> Result<bool> {
     let left = equation.carry(equation.leaving_wave(Side::Left)?, middle)?;
     let right = equation.carry(equation.leaving_wave(Side::Right)?, middle)?;

@@ -1,5 +1,5 @@
-//! The radial equation `psi'' = (U - omega^2) psi`, and what is known of a mode through it:
-//! its transform at one frequency, its poles and its tail.
+//! The radial equation `psi'' = (U - omega^2) psi` for the potential U, and what is known of a mode
+//! through it: its transform at one frequency, its poles and its tail.
 //!
 //! In: a potential and a frequency, which may be complex. Out: solutions that meet the condition at
 //! one end of the line, and what is built from them.

@@ -1,4 +1,4 @@
-//! The radial equation `psi'' = (U - omega^2) psi` of any potential, along the real x axis.
+//! The radial equation `psi'' = (U - omega^2) psi` of any potential U, along the real x axis.
 //!
 //! The solutions that leave at each end are found for a real omega^2, which is negative for a mode
 //! that grows in time.
@@ -19,17 +19,19 @@ use crate::wave::problem::profile::PotentialProfile;
 use crate::wave::problem::survey::narrow_features;
 
 /// The number of Taylor terms of the potential U in each integration step, which is two fewer than
-/// psi has.
+/// the radial solution psi has.
 const TERMS: usize = 28;
 /// The largest change of phase (in radians) or of amplitude (in e-folds) in one Taylor step.
 const STEP_PHASE: f64 = 2.5;
-/// The size below which a Taylor coefficient of U may have underflowed, as the high ones do where
-/// the length scale is huge. The step is shortened until such a term could not matter.
+/// The size below which a Taylor coefficient of the potential U may have underflowed, as the high
+/// ones do where the length scale is huge. The step is shortened until such a term could not
+/// matter.
 const LEAST_COEFFICIENT: f64 = 1e-300;
-/// The largest change in psi, relative to psi, that such a lost coefficient may cause in one step.
+/// The largest change in the radial solution psi, relative to psi, that an underflowed Taylor
+/// coefficient of the potential may cause in one step.
 const LOST_TERM: f64 = 1e-18;
 /// The largest step, as a fraction of the distance to a narrow feature or an end of the potential's
-/// core. Where U has underflowed, its Taylor series cannot show how near a barrier is.
+/// core. Where the potential has underflowed, its Taylor series cannot show how near a barrier is.
 const FRACTION_OF_DISTANCE: f64 = 0.25;
 /// The factor by which the distance grows at each trial in the search for the wave zone.
 const SEARCH_GROWTH: f64 = 1.5;
@@ -42,7 +44,8 @@ const DISTANCE_OF_LIMIT: f64 = 1000.0;
 const STATIC_GROWTH: f64 = 30.0;
 /// The largest number of starting distances tried for a static solution.
 const MOST_STATIC_STARTS: usize = 9;
-/// The relative change in psi'/psi between trials at which a static solution has converged.
+/// The relative change in the logarithmic derivative psi'/psi between trials at which a static
+/// solution has converged.
 const STATIC_CHANGE: f64 = 1e-13;
 /// The value of `|U| distance^2`, for the potential U, above which a static solution is not a power
 /// of the distance.
@@ -64,7 +67,7 @@ pub struct Wave {
 }
 
 impl Wave {
-    /// The solution with psi = 1 and `psi' = log_slope` at `x`.
+    /// The radial solution with psi = 1 and `psi' = log_slope` at `x`.
     pub fn new(x: f64, log_slope: Complex64) -> Self {
         Self {
             x,
@@ -142,7 +145,8 @@ impl<'a> LineEquation<'a> {
         )))
     }
 
-    /// The solution at omega = 0 that does not grow on one `side`, at that end of the range.
+    /// The radial solution psi at omega = 0 that does not grow on one `side`, at that end of the
+    /// range.
     ///
     /// The integration starts with psi' = 0, ever farther out until the result converges.
     /// Integrating inward suppresses the solution that grows outward.
@@ -155,8 +159,8 @@ impl<'a> LineEquation<'a> {
             let strength = self.potential.value(x) * distance * distance;
             if strength > STEEP_DECAY && self.limit(side, distance) > self.potential.value(x) / 2.0
             {
-                // The potential has a positive limit (a massive field), so psi decays as an
-                // evanescent wave.
+                // The potential has a positive limit (a massive field), so the solution decays as
+                // an evanescent wave.
                 return self.leaving_wave(side);
             }
             if strength < -STEEP_DECAY {
@@ -178,8 +182,8 @@ impl<'a> LineEquation<'a> {
         ))
     }
 
-    /// The correction d in `psi'/psi = ik + d` at `x`, where ik is `free` and
-    /// `k^2 = omega^2 - limit`.
+    /// The correction d in the logarithmic derivative `psi'/psi = ik + d` at `x`, where ik is
+    /// `free` and `k^2 = omega^2 - limit`.
     ///
     /// With the potential U, the Riccati equation `d = (U - limit - d' - d^2) / (2ik)` is iterated
     /// on Taylor series. The iteration is asymptotic, so it reaches round-off only far enough out,
@@ -231,8 +235,8 @@ impl<'a> LineEquation<'a> {
     }
 }
 
-/// The Taylor coefficients of `R = U - omega^2`, for the potential U. In x, the radial equation has
-/// P = 1 and Q = 0.
+/// The Taylor coefficients of `R = U - omega^2`, for the potential U. In x, the radial equation
+/// `P psi'' + Q psi' = R psi` has P = 1 and Q = 0.
 pub struct PotentialTerms([f64; TERMS]);
 
 impl Terms<f64> for PotentialTerms {
@@ -260,7 +264,8 @@ impl RadialEquation for &LineEquation<'_> {
             longest_step =
                 longest_step.min((LOST_TERM / LEAST_COEFFICIENT).powf(1.0 / (known + 2) as f64));
         }
-        // The series of psi would underflow in the same way, unless it is in units of the step.
+        // The series of the radial solution psi would underflow as the potential's does, unless it
+        // is in units of the step.
         let unit = longest_step.max(1.0);
         let mut power = unit;
         for term in &mut terms[..known] {

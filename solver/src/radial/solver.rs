@@ -21,29 +21,34 @@ use crate::numerics::scalar::Scalar;
 use crate::numerics::series::{WithSlope, horner_with_slope};
 use crate::numerics::stepper::{Recurrence, Step, Stepper, accurate_step};
 
-/// The last Taylor term of a step, relative to psi, in units of the scalar's round-off.
+/// The last Taylor term of a step, relative to the solution psi, in units of the scalar's
+/// round-off.
 const TRUNCATION: f64 = 0.005;
 
-/// psi counts as near a node if it is below this fraction of its change over one step.
+/// The solution psi counts as near a node if it is below this fraction of its change over one step.
 const NEAR_NODE: f64 = 1e-3;
 
 /// A provider of the coefficients of a radial equation.
 pub trait RadialEquation: Copy {
     /// The coordinate z.
     type Position: Scalar;
-    /// The type of the Taylor coefficients of P, Q and R.
+    /// The type of the Taylor coefficients of P, Q and R in the equation
+    /// `P psi'' + Q psi' = R psi`.
     type Coefficient: Scalar;
     /// The storage for those coefficients.
     type Terms: Terms<Self::Coefficient>;
 
-    /// Expands the coefficients P, Q and R of the radial equation about a radial `position`.
+    /// Expands the coefficients P, Q and R of the radial equation `P psi'' + Q psi' = R psi` about
+    /// a radial `position`.
     fn expand(&self, position: Self::Position) -> Coefficients<Self::Terms>;
 }
 
-/// The Taylor coefficients of P, Q and R, after the equation is divided so that P starts with 1.
+/// The Taylor coefficients of P, Q and R, after the equation `P psi'' + Q psi' = R psi` is divided
+/// so that P starts with 1.
 pub trait Terms<C> {
-    /// The coefficients of P from the first power on, and all those of Q and of R. Each may be
-    /// shorter than the series of psi, and is zero from there on.
+    /// The coefficients of P from the first power on, and all those of Q and of R, in the equation
+    /// `P psi'' + Q psi' = R psi`. Each may be shorter than the series of psi, and is zero from
+    /// there on.
     fn slices(&self) -> [&[C]; 3];
 }
 
@@ -56,7 +61,8 @@ pub struct Coefficients<T> {
     pub longest_step: f64,
 }
 
-/// A solution at one position: psi and dpsi/dz are `factor 2^exponent` times `value` and `slope`.
+/// A solution psi at one radial position z: psi and dpsi/dz are `factor 2^exponent` times `value`
+/// and `slope`.
 #[derive(Clone, Copy, Debug)]
 pub struct Solution<T> {
     pub value: T,
@@ -67,7 +73,7 @@ pub struct Solution<T> {
 }
 
 impl<T: Scalar> Solution<T> {
-    /// The solution with psi = 1 and this `slope`.
+    /// The radial solution with psi = 1 and this `slope`.
     pub fn with_slope(slope: T) -> Self {
         Self {
             value: 1.0.into(),
@@ -77,7 +83,7 @@ impl<T: Scalar> Solution<T> {
         }
     }
 
-    /// The logarithmic derivative `psi' / psi`.
+    /// The logarithmic derivative `psi' / psi` of the radial solution psi.
     pub fn log_slope(&self) -> T {
         self.slope / self.value
     }
@@ -88,7 +94,8 @@ impl<T: Scalar> Solution<T> {
     }
 }
 
-/// The Taylor series of psi about one radial position, in powers of `(z - z0) / unit`.
+/// The Taylor series of the solution psi about one radial position z0, in powers of
+/// `(z - z0) / unit`.
 pub struct Series<T: Scalar> {
     terms: T::Series,
     unit: f64,
@@ -145,7 +152,7 @@ impl<E: RadialEquation, T: Solves<E>> Recurrence for Radial<E, T> {
         let times = <T as Mul<f64>>::mul;
         let by = <T as Mul<E::Coefficient>>::mul;
 
-        // Near a node of psi, the slope is the safer divisor.
+        // Near a node of the solution psi, the slope is the safer divisor.
         let rise = times(start.slope, longest_step);
         let divisor = if start.value.size() >= NEAR_NODE * rise.size() {
             start.value
@@ -159,8 +166,9 @@ impl<E: RadialEquation, T: Solves<E>> Recurrence for Radial<E, T> {
         (psi[0], psi[1]) = (start.value / divisor, times(start.slope, unit) / divisor);
         slope[0] = psi[1];
         for n in 0..psi.len() - 2 {
-            // Term n of `psi'' = R psi - Q psi' - (P - 1) psi''`. The newest terms are added last,
-            // so that the processor can start on the others before they are ready.
+            // Taylor term n of the radial equation `psi'' = R psi - Q psi' - (P - 1) psi''`. The
+            // newest terms are added last, so that the processor can start on the others before
+            // they are ready.
             let mut sum = T::default();
             for i in (0..r.len().min(n + 1)).rev() {
                 sum = sum + by(psi[n - i], r[i]);

@@ -118,7 +118,7 @@ impl StaticSolution {
 }
 
 /// The static Regge-Wheeler solution divided by `t^(l+1)`. It is summed as
-/// `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every c_k is positive.
+/// `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every coefficient c_k is positive.
 fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> StaticSolution {
     let mut sum = StaticSolution {
         value: 1.0,

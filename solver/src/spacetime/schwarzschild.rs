@@ -1,4 +1,4 @@
-//! The Schwarzschild exterior with G = c = M = 1: the tortoise coordinate, and its inverse.
+//! The Schwarzschild exterior with units G = c = M = 1: the tortoise coordinate, and its inverse.
 
 use std::sync::{Arc, LazyLock};
 

@@ -1,4 +1,4 @@
-//! Time and angle along the eccentric geodesic `r = p / (1 + e cos chi)`.
+//! Time and angle along the eccentric geodesic `r = p / (1 + e cos chi)`, with the anomaly chi.
 //!
 //! ```text
 //! s         = p - 6 - 2e cos chi
@@ -15,8 +15,8 @@ use std::f64::consts::PI;
 use super::Event;
 use crate::numerics::chebyshev::{BASIS, LAST_NODE, Line};
 
-/// The width of a Chebyshev panel in chi, as a fraction of its distance to the nearest singularity.
-/// This fraction makes the panel accurate to round-off.
+/// The width of a Chebyshev panel in the anomaly chi, as a fraction of its distance to the nearest
+/// singularity. This fraction makes the panel accurate to round-off.
 const FRACTION_OF_DISTANCE: f64 = 0.25;
 const WIDEST_PANEL: f64 = 0.5;
 /// The factor by which the last panel may exceed its allowed width, to avoid a very thin panel.
@@ -33,7 +33,8 @@ pub struct Phase {
     pub angle: f64,
 }
 
-/// The time t and angle phi since periapsis, at the Chebyshev nodes of an interval of chi.
+/// The time t and angle phi since periapsis, at the Chebyshev nodes of an interval of the anomaly
+/// chi.
 #[derive(Clone, Debug)]
 struct Panel {
     start: f64,
@@ -62,12 +63,12 @@ pub struct Base {
     recent: Box<Panel>,
 }
 
-/// The integrals t(chi) and phi(chi) of one eccentric orbit.
+/// The integrals t(chi) and phi(chi) over the anomaly chi of one eccentric orbit.
 #[derive(Clone, Debug)]
 pub struct AnomalyIntegrals {
     p: f64,
     e: f64,
-    /// The Chebyshev panels in chi, in order from periapsis to apoapsis.
+    /// The Chebyshev panels in the anomaly chi, in order from periapsis to apoapsis.
     panels: Vec<Panel>,
     at_apoapsis: Phase,
 }
@@ -94,23 +95,25 @@ impl AnomalyIntegrals {
         orbit
     }
 
-    /// The largest width allowed for a panel that starts at `chi` in [0, pi], in either direction.
+    /// The largest width allowed for a panel that starts at an anomaly `chi` in [0, pi], in either
+    /// direction.
     fn widest_panel(&self, chi: f64) -> f64 {
         (FRACTION_OF_DISTANCE * self.distance_to_singularity(chi)).min(WIDEST_PANEL)
     }
 
-    /// The distance in the complex plane from `chi` in [0, pi] to the nearest singularity of
-    /// dt/dchi and dphi/dchi.
+    /// The distance in the complex plane from an anomaly `chi` in [0, pi] to the nearest
+    /// singularity of dt/dchi and dphi/dchi.
     pub fn distance_to_singularity(&self, chi: f64) -> f64 {
         let Self { p, e, .. } = *self;
-        // The imaginary parts of the singularities near chi = 0 and near chi = pi.
+        // The imaginary parts of the singularities in the anomaly chi, near periapsis (0) and
+        // apoapsis (pi).
         let at_periapsis = 2.0 * ((p - 6.0 - 2.0 * e) / (4.0 * e)).sqrt().asinh();
         let at_apoapsis = 2.0 * ((1.0 - e) / (2.0 * e)).sqrt().asinh();
         f64::min(chi.hypot(at_periapsis), (PI - chi).hypot(at_apoapsis))
     }
 
-    /// Extends the integrals for t and phi by a panel from chi = `start` to `end`. Until the last
-    /// panel is added, `at_apoapsis` holds their running totals.
+    /// Extends the integrals for t and phi by a panel from the anomaly chi = `start` to `end`.
+    /// Until the last panel is added, `at_apoapsis` holds their running totals.
     fn add_panel(&mut self, start: f64, end: f64) {
         let panel = self.panel(start, (end - start) / 2.0, self.at_apoapsis);
         self.at_apoapsis = Phase {
@@ -120,8 +123,8 @@ impl AnomalyIntegrals {
         self.panels.push(panel);
     }
 
-    /// Integrates t and phi over the panel that begins at chi = `start`, from initial values
-    /// `from`.
+    /// Integrates t and phi over the panel that begins at the anomaly chi = `start`, from initial
+    /// values `from`.
     fn panel(&self, start: f64, half_width: f64, from: Phase) -> Panel {
         let rates = BASIS
             .nodes
@@ -150,7 +153,8 @@ impl AnomalyIntegrals {
     /// The derivatives dt/dchi and dphi/dchi in the anomaly `chi`.
     pub fn rates(&self, chi: f64) -> Phase {
         let Self { p, e, .. } = *self;
-        // This form of `s = p - 6 - 2e cos chi` has no cancellation near the separatrix.
+        // This form of `s = p - 6 - 2e cos chi`, at the anomaly chi, has no cancellation near the
+        // separatrix.
         let s = (p - 6.0 - 2.0 * e) + 4.0 * e * (chi / 2.0).sin().powi(2);
         Phase {
             time: self.radius(chi).powi(2) * (((p - 2.0).powi(2) - 4.0 * e * e) / s).sqrt()
@@ -159,7 +163,7 @@ impl AnomalyIntegrals {
         }
     }
 
-    /// The time t and angle phi since periapsis, at a `chi` between -pi and pi.
+    /// The time t and angle phi since periapsis, at an anomaly `chi` between -pi and pi.
     pub fn phase_at(&self, chi: f64) -> Phase {
         let after = self
             .panels
@@ -187,7 +191,8 @@ impl AnomalyIntegrals {
         position
     }
 
-    /// The base point at a `chi` between -pi and pi, where r has been rounded to this `radius`.
+    /// The base point at an anomaly `chi` between -pi and pi, where r has been rounded to this
+    /// `radius`.
     pub fn base_at(&self, chi: f64, radius: f64) -> Base {
         let half_width = -self.widest_panel(chi.abs()) / 2.0;
         Base {

@@ -1,5 +1,5 @@
 //! The bound geodesic `r = p / (1 + e cos chi)`: its constants, its frequencies, and its samples in
-//! chi.
+//! the anomaly chi.
 
 use std::f64::consts::{PI, TAU};
 
@@ -17,7 +17,7 @@ pub struct BoundOrbit {
     pub energy: f64,
     /// The angular momentum L per unit mass, which is negative if phi decreases.
     pub momentum: f64,
-    /// The functions t(chi) and phi(chi), or `None` for a circular orbit.
+    /// The functions t(chi) and phi(chi) of the anomaly chi, or `None` for a circular orbit.
     pub(super) integrals: Option<AnomalyIntegrals>,
 }
 
@@ -89,7 +89,8 @@ impl BoundOrbit {
         size.copysign(self.momentum)
     }
 
-    /// The half-width of the strip about the real chi axis in which the motion is analytic.
+    /// The half-width of the strip about the real axis of the anomaly chi in which the motion is
+    /// analytic.
     pub fn analytic_width(&self) -> f64 {
         self.integrals.as_ref().map_or(f64::INFINITY, |orbit| {
             let [near, far] = [0.0, PI].map(|chi| orbit.distance_to_singularity(chi));
@@ -97,8 +98,9 @@ impl BoundOrbit {
         })
     }
 
-    /// The nodes of the trapezoid rule from periapsis to apoapsis, with `steps` intervals in chi.
-    /// Their weights give the time average of any function even in chi. A circle has one sample.
+    /// The nodes of the trapezoid rule from periapsis to apoapsis, with `steps` intervals in the
+    /// anomaly chi. Their weights give the time average of any function even in chi. A circle has
+    /// one sample.
     pub fn samples(&self, steps: usize) -> Vec<OrbitSample> {
         let Self { p, e, .. } = *self;
         let at_periapsis = self.at_periapsis();

@@ -1,4 +1,4 @@
-//! Bound geodesics of Schwarzschild, `r = p / (1 + e cos chi)`.
+//! Bound geodesics of Schwarzschild, `r = p / (1 + e cos chi)`, with the anomaly chi.
 
 use std::f64::consts::TAU;
 
@@ -11,15 +11,16 @@ use crate::spacetime::schwarzschild::require_exterior;
 /// The direction of the radial motion at a base point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Moving {
-    /// The radius grows: 0 < chi < pi.
+    /// The radius grows: the anomaly chi is between 0 and pi.
     Outward,
-    /// The radius shrinks: pi < chi < 2 pi.
+    /// The radius shrinks: the anomaly chi is between pi and 2 pi.
     Inward,
 }
 
 crate::names::named!(Moving, "direction", Outward = "outward", Inward = "inward");
 
-/// A circular or eccentric geodesic `r = p / (1 + e cos chi)`, with a base point on it.
+/// A circular or eccentric geodesic `r = p / (1 + e cos chi)` of anomaly chi, with a base point on
+/// it.
 ///
 /// ```
 /// use nullcone::{Geodesic, Moving, Worldline};
@@ -44,7 +45,8 @@ impl Geodesic {
         Self::new(radius, 0.0, 0.0)
     }
 
-    /// The orbit with semi-latus rectum `p` and eccentricity `e`, with its base point at `chi`.
+    /// The orbit with semi-latus rectum `p` and eccentricity `e`, with its base point at the
+    /// anomaly `chi`.
     ///
     /// It needs 0 <= e < 1, and p > 6 + 2e unless it is circular.
     pub fn new(p: f64, e: f64, chi: f64) -> Result<Self> {
@@ -56,7 +58,7 @@ impl Geodesic {
     }
 
     /// Puts a base point on an `orbit`. If a `radius` is given, the base point has exactly that
-    /// radius, not the one computed from `chi`.
+    /// radius, not the one computed from the anomaly `chi`.
     fn on(orbit: BoundOrbit, chi: f64, radius: Option<f64>) -> Self {
         let since_periapsis = chi.sin().atan2(chi.cos());
         let integrals = orbit.integrals.as_ref();

@@ -127,7 +127,7 @@ pub struct Waypoint {
     pub lag: f64,
     /// The radius r.
     pub radius: f64,
-    /// `gamma = phi0 - phi`, as in an [`Event`].
+    /// `gamma = phi0 - phi`, the angle to the base point, as in an [`Event`].
     pub angle: f64,
 }
 

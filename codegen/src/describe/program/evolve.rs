@@ -15,7 +15,8 @@ fn named(name: &'static str) -> Index {
     Index::counter(name)
 }
 
-/// The arguments of `evolve` and `green`: r0, the step h, two grid `indices`, and the parameters.
+/// The arguments of `evolve` and `green`: the base radius r0, the step h, two grid `indices`, and
+/// the parameters.
 pub fn arguments(naming: &ParameterNames, indices: [&'static str; 2]) -> Vec<Argument> {
     let mut arguments = vec![scalar("r0"), scalar("h")];
     arguments.extend(indices.map(Argument::Integer));

@@ -57,9 +57,9 @@ const COLUMNS: usize = 3;
 
 /// One sample of a complex waveform, with its error.
 struct Row {
-    /// The real part of a mode, or h_plus.
+    /// The real part of a mode, or the polarisation h_plus.
     first: f64,
-    /// The imaginary part of a mode, or h_cross.
+    /// The imaginary part of a mode, or the polarisation h_cross.
     second: f64,
     error: f64,
 }

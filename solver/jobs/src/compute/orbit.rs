@@ -17,7 +17,7 @@ use crate::table::Table;
 /// worldline needs `POINTS_PER_FREE_FALL` instead.
 const POINTS_PER_GEODESIC: f64 = 200.0;
 const POINTS_PER_FREE_FALL: f64 = 5000.0;
-/// The round-off allowed in cos(chi) = (p/r - 1)/e when r is the periapsis.
+/// The round-off allowed in cos(chi) = (p/r - 1)/e for the anomaly chi, when r is the periapsis.
 const ROUNDING_AT_PERIAPSIS: f64 = 1e-14;
 
 /// The kinds of worldline, which differ in the coordinate that labels their base points.
@@ -281,8 +281,8 @@ impl Orbits {
         if self.kind == Kind::Conic { "chi" } else { "t" }
     }
 
-    /// Returns the name of the coordinate that labels base points (chi, r0 or t0), for file names
-    /// and for tables in which t is a lag (time before the base point).
+    /// Returns the name of the coordinate that labels base points (the anomaly chi, r0 or t0), for
+    /// file names and for tables in which t is a lag (time before the base point).
     pub fn label_name(&self) -> &'static str {
         match self.kind {
             Kind::Conic => "chi",
@@ -291,7 +291,8 @@ impl Orbits {
         }
     }
 
-    /// Returns the value of the labelling coordinate (chi, r0 or t0) at one `base` point.
+    /// Returns the value of the labelling coordinate (the anomaly chi, r0 or t0) at one `base`
+    /// point.
     pub fn label_of(&self, base: &BasePoint) -> f64 {
         match self.kind {
             Kind::FreeFall | Kind::Circle => base.radius,
@@ -354,7 +355,8 @@ fn named(
     values.iter().map(each).collect()
 }
 
-/// Returns the base point at `chi` on the orbit of `p` and `e`.
+/// Returns the base point at the anomaly `chi` on the orbit of semi-latus rectum `p` and
+/// eccentricity `e`.
 fn at_anomaly(p: f64, e: f64, chi: f64) -> Result<BasePoint> {
     Ok(if e >= 1.0 {
         BasePoint::new(FreeFall::unbound(p, e, chi)?, chi)

@@ -10,7 +10,7 @@ pub enum OrbitSize {
 }
 
 impl OrbitSize {
-    /// Returns the column name, r0 or p.
+    /// Returns the column name: r0 for a radius, or p for a semi-latus rectum.
     pub fn name(self) -> &'static str {
         match self {
             Self::Radius => "r0",

@@ -14,17 +14,18 @@ use crate::table::Table;
 /// The memory of one orbit, as an equivalent number of field points.
 const POINTS_PER_ORBIT: f64 = 200.0;
 
-/// One geodesic, or one for each of several values of p or r0.
+/// One geodesic, or one for each of several values of the semi-latus rectum p or radius r0.
 pub struct WholeOrbits {
     /// Each orbit, or why it does not exist.
     orbits: Vec<Result<Orbit>>,
-    /// The p or r0 of each orbit, or `None` for a geodesic given by its constants of motion.
+    /// The semi-latus rectum p or radius r0 of each orbit, or `None` for a geodesic given by its
+    /// constants of motion.
     sizes: Option<Sizes>,
     /// The orbital parameters other than `sizes` that a table records.
     parameters: Value,
 }
 
-/// The p or the r0 of each orbit.
+/// The semi-latus rectum p or the radius r0 of each orbit.
 struct Sizes {
     kind: OrbitSize,
     values: Vec<f64>,
@@ -49,7 +50,8 @@ impl WholeOrbits {
         }
     }
 
-    /// Returns the orbits of eccentricity `e` with these `sizes`, which `kind` says are p or r0.
+    /// Returns the orbits of eccentricity `e` with these `sizes`, which `kind` says are semi-latus
+    /// recta p or radii r0.
     fn conics(session: &Session, kind: OrbitSize, sizes: &List, e: Option<f64>) -> Result<Self> {
         session
             .limits()
@@ -122,7 +124,8 @@ impl WholeOrbits {
         Ok(entries)
     }
 
-    /// Starts the table of a `command`. With several orbits, p or r0 is its first axis and column.
+    /// Starts the table of a `command`. With several orbits, their size (p or r0) is its first axis
+    /// and column.
     pub fn start_table(&self, command: &str) -> Table {
         let mut table = Table::new(command);
         if let Some(Sizes { kind, values }) = &self.sizes {

@@ -100,7 +100,8 @@ pub struct Anchor {
 }
 
 impl Anchor {
-    /// Parses an anchor from two finite numbers, written `R,X` as text.
+    /// Parses an anchor (a radius R and its tortoise coordinate X) from two finite numbers, written
+    /// `R,X` as text.
     pub fn read(given: Given<'_>) -> Parsed<Self> {
         let [radius, x] = given.split(',')[..] else {
             return Err("it takes two numbers, which are a radius and its x".to_owned());

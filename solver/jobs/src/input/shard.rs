@@ -16,7 +16,8 @@ impl Shard {
     /// The shard that holds every base point.
     pub(crate) const WHOLE: Self = Self { index: 0, count: 1 };
 
-    /// Accepts the two whole numbers I and N. As text they are `I/N`.
+    /// Accepts the two whole numbers of a shard: every N-th base point, from the I-th. As text they
+    /// are `I/N`.
     pub fn read(given: Given<'_>) -> Parsed<Self> {
         let [index, count] = given.split('/')[..] else {
             return Err("a shard is two numbers I/N, as in 0/4".to_owned());

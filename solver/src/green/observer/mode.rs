@@ -214,7 +214,7 @@ fn assemble(
     samples: &[f64],
 ) -> Result<f64> {
     let mut sampled = |quantity| samples[reading.quantities.position(quantity)];
-    // No derivative is in r0, so the lapse of the base point is given as 1.
+    // No derivative is in the base radius r0, so the lapse of the base point is given as 1.
     let divisor = derivative.divisor(at.field.lapse.value, 1.0);
     let value = derivative.assemble(at, &mut sampled) / divisor;
     require!(

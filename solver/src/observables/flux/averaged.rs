@@ -1,6 +1,7 @@
 //! The mean fluxes of a bound orbit, from the harmonics of its waves.
 //!
-//! If `h_lm = sum_n C_n exp(-i omega u)`, then
+//! If the strain at the observer's time u is `h_lm = sum_n C_n exp(-i omega u)`, with Fourier
+//! amplitudes C_n, then
 //!
 //! ```text
 //! dE/du = sum_n omega^2 |C_n|^2 / (16 pi)        dL/du = sum_n m omega |C_n|^2 / (16 pi)
@@ -190,8 +191,8 @@ impl Averaging<'_> {
         orders.par_iter().map(of_order).collect()
     }
 
-    /// The mean fluxes from a Fourier `spectrum` of Psi. `factor` converts `|dPsi/du|^2` to an
-    /// energy flux.
+    /// The mean fluxes from a Fourier `spectrum` of the master function Psi. `factor` converts
+    /// `|dPsi/du|^2` to an energy flux.
     fn mean_fluxes(&self, spectrum: &Spectrum, m: u32, factor: f64) -> Radiation {
         let sum = |weight: &dyn Fn(f64) -> f64| {
             sum_of(spectrum.harmonics.iter().map(|harmonic| {

@@ -1,7 +1,8 @@
-//! The master function at a particle on a circular orbit, from the radial equation.
+//! The master function Psi at a particle on a circular orbit, from the radial equation.
 //!
-//! Let `y_in` and `y_up` be `psi_x / psi` at the particle, for the waves that leave into the
-//! horizon and to infinity. Just outside the particle,
+//! Let `y_in` and `y_up` be `psi_x / psi` at the particle, for the radial solutions psi that leave
+//! into the horizon and to infinity. s_1 and s_2 multiply delta and delta' in the particle's
+//! source. Just outside the particle,
 //!
 //! ```text
 //! Psi = (-s_1 + s_2 y_in) / (y_in - y_up)        Psi_x = y_up Psi
@@ -23,8 +24,8 @@ use crate::worldline::bound::BoundOrbit;
 
 /// The safety factor on the difference from a second, error-checking run with shorter radial steps.
 const SAFETY: f64 = 3.0;
-/// The model of Psi's relative round-off error counts `ROUNDINGS + ROUNDINGS_PER_L * l` roundings
-/// for the radial integration.
+/// The model of the master function's relative round-off error counts
+/// `ROUNDINGS + ROUNDINGS_PER_L * l` roundings for the radial integration.
 const ROUNDINGS: f64 = 50.0;
 const ROUNDINGS_PER_L: f64 = 10.0;
 
@@ -37,7 +38,7 @@ const ROUNDINGS_PER_L: f64 = 10.0;
 pub struct MasterFunction {
     /// The master function Psi.
     pub value: Complex64,
-    /// The derivative of Psi in the tortoise coordinate.
+    /// The derivative of the master function Psi in the tortoise coordinate.
     pub slope: Complex64,
     /// The absolute errors of `value` and of `slope`.
     pub errors: [f64; 2],
@@ -60,7 +61,7 @@ pub fn at_particle(
     let radial = FromRadialEquation { sector, control };
     let runs = Runs::make(|is_check| radial.log_slopes(omega, place, is_check))?;
 
-    // The mode of -m is `(-1)^m conj(Psi_m)`.
+    // The mode of -m is `(-1)^m conj(Psi_m)`, where Psi_m is the master function of m.
     let with_sign = |psi: Complex64| {
         if m < 0 {
             psi.conj() * f64::from((-1_i32).pow(size))

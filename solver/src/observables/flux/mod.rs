@@ -92,7 +92,7 @@ impl FluxSolver {
         }
     }
 
-    /// The fluxes of each mode `(r0, l, m)` of circular orbits, in the order given.
+    /// The fluxes of each mode `(r0, l, m)` of circular orbits of radius r0, in the order given.
     ///
     /// Each mode needs r0 > 3, l >= 2 and |m| <= l.
     pub fn solve(&self, modes: &[(f64, u32, i32)]) -> Result<Vec<Flux>> {

@@ -1,4 +1,5 @@
-//! The energy and angular momentum carried by one computed waveform h(u).
+//! The energy E and angular momentum L carried by one computed waveform h at the observer's times
+//! u.
 //!
 //! ```text
 //! E = integral |dh/du|^2 du / (16 pi)        L = integral m Im(h conj(dh/du)) du / (16 pi)

@@ -5,7 +5,8 @@
 //! for l up to 5, and still fits in memory at l = 200.
 //!
 //! Let `[h]` be the Fourier transform of h from the light cone on, `side` the sign of `x - x0`, and
-//! `e = exp(i omega |x - x0|)`. The master function, its slope and its flux are
+//! `e = exp(i omega |x - x0|)`. Let g be the mode, and let s_1 and s_2 multiply delta and delta' in
+//! the particle's source. The master function Psi, its slope and its flux are
 //!
 //! ```text
 //! Psi   = -s_1 [g] + s_2 ([g_x0] + side e/2)
@@ -169,8 +170,8 @@ impl<'a> SampledSector<'a> {
         Radiation::new(energy, energy.times(self.orbit.angular_frequency().recip()))
     }
 
-    /// The Fourier integral for Psi on one `side`, under a window of this `fraction` of the full
-    /// length.
+    /// The Fourier integral for the master function Psi on one `side`, under a window of this
+    /// `fraction` of the full length.
     fn master_function(
         &self,
         solution: &Solution,

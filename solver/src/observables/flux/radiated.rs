@@ -176,7 +176,7 @@ impl<'a> WholeOrbit<'a> {
     /// The largest |u| to which the waveform of multipole `l` is integrated, for an `allowed` error
     /// in h.
     fn duration(&self, l: u32, allowed: f64) -> f64 {
-        // `change` is an upper bound on the total change of h_lm during the encounter.
+        // `change` is an upper bound on the total change of the strain h_lm during the encounter.
         let change = self.energy * self.speed.powi(l as i32 - 2) / self.radius;
         let passages = (change / allowed)
             .powf(SLOWEST_FALL.recip())

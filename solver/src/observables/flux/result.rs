@@ -18,7 +18,8 @@ pub enum FluxMethod {
 
 crate::names::named!(FluxMethod, "method", Time = "time", Frequency = "frequency");
 
-/// The radiation to infinity or into the horizon, for one sign of m, with `(mu/M)^2` scaled out.
+/// The radiation to infinity or into the horizon, for one sign of m, with the squared mass ratio
+/// `(mu/M)^2` scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Radiation {

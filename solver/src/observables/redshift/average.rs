@@ -12,17 +12,17 @@ use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::bound::{BoundOrbit, OrbitSample};
 
 /// The trapezoid rule reaches round-off with `STEPS_OVER_WIDTH / width + EXTRA_STEPS` steps, where
-/// the orbit is analytic within `width` of real chi.
+/// the orbit is analytic within `width` of the real axis of the anomaly chi.
 const STEPS_OVER_WIDTH: f64 = 25.0;
 const EXTRA_STEPS: f64 = 16.0;
-/// The fewest steps in chi that show how fast the harmonics decay.
+/// The fewest steps in the anomaly chi that show how fast the harmonics decay.
 const FEWEST_STEPS: usize = 3;
 /// The safety factor on the estimated error of the trapezoid rule round the orbit.
 const SAFETY: f64 = 4.0;
 /// The extra factor by which the initial trapezoid rule aims below its allowed error, since
 /// refining the rule doubles the work.
 const FIRST_MARGIN: f64 = 4.0;
-/// The search for the initial number of steps in chi advances by
+/// The search for the initial number of steps in the anomaly chi advances by
 /// `1 + steps / STEPS_FOR_LONGER_STRIDE` at a time.
 const STEPS_FOR_LONGER_STRIDE: usize = 16;
 
@@ -31,9 +31,10 @@ pub struct Means<'a> {
     orbit: &'a BoundOrbit,
     /// `U_0`, the mean of dt/dtau over proper time.
     pub time_rate: f64,
-    /// The orbit average of H_inf, the large-l limit of the modes of `h_uu`.
+    /// The orbit average of H_inf, the large-l limit of the modes of the metric perturbation
+    /// `h_uu`.
     pub limit: f64,
-    /// The number of steps in chi that gives `time_rate` and `limit` to round-off.
+    /// The number of steps in the anomaly chi that gives `time_rate` and `limit` to round-off.
     exact_steps: usize,
 }
 
@@ -63,8 +64,8 @@ impl<'a> Means<'a> {
         means
     }
 
-    /// The quadrature weights, at `chi = pi k / steps`, for the proper-time mean of a function
-    /// times `cos(harmonic chi)`.
+    /// The quadrature weights, at the anomalies `chi = pi k / steps`, for the proper-time mean of a
+    /// function times `cos(harmonic chi)`.
     pub fn weights(&self, steps: usize, harmonic: usize) -> Vec<f64> {
         let samples = self.orbit.samples(steps);
         let wave = |k: usize| (PI * (k * harmonic) as f64 / steps as f64).cos();
@@ -82,8 +83,9 @@ impl<'a> Means<'a> {
             .sum()
     }
 
-    /// An upper bound on the error in the mean of H_inf from a rule of `steps` steps. It uses two
-    /// adjacent harmonics, since either may vanish by chance.
+    /// An upper bound on the error in the mean of H_inf, the large-l limit of the redshift modes,
+    /// from a rule of `steps` steps. It uses two adjacent harmonics, since either may vanish by
+    /// chance.
     fn error_in_limit(&self, steps: usize) -> f64 {
         let size = |harmonic: usize| {
             self.harmonic_of_limit(self.exact_steps + 2 * steps, harmonic)
@@ -93,8 +95,8 @@ impl<'a> Means<'a> {
         2.0 * size(2 * steps).max(fall * size(2 * steps - 1))
     }
 
-    /// The fewest steps in chi that are likely to give a mean with relative error below `share`. A
-    /// circular orbit needs 1.
+    /// The fewest steps in the anomaly chi that are likely to give a mean with relative error below
+    /// `share`. A circular orbit needs 1.
     pub fn steps_for(&self, share: f64) -> usize {
         if self.orbit.e == 0.0 {
             return 1;

@@ -40,15 +40,16 @@ const LOOSEST_MODE: f64 = 1e-8;
 const SHARE_FOR_RULE: f64 = 0.4;
 /// The orbit average is refined if its quadrature error exceeds this fraction of the total error.
 const LIMITING_SHARE: f64 = 0.5;
-/// The memory, in bytes, per step of the trapezoid rule that averages dt/dtau and H_inf to
-/// round-off.
+/// The memory, in bytes, per step of the trapezoid rule that averages dt/dtau and the modes'
+/// large-l limit H_inf to round-off.
 const STEP_BYTES: f64 = 400.0;
-/// The fraction of the tolerance allowed for the highest resolved harmonics in chi of one low l.
+/// The fraction of the tolerance allowed for the highest resolved harmonics in the anomaly chi of
+/// one low l.
 const SHARE_FOR_RINGING: f64 = 0.04;
-/// The safety factor on the largest of a low l's highest resolved harmonics in chi, in that l's
-/// error.
+/// The safety factor on the largest of a low l's highest resolved harmonics in the anomaly chi, in
+/// that l's error.
 const RINGING_SAFETY: f64 = 2.0;
-/// The number of highest harmonics in chi that are examined for convergence is
+/// The number of highest harmonics in the anomaly chi that are examined for convergence is
 /// `steps / STEPS_FOR_LAST_HARMONIC`, and at least `FEWEST_LAST_HARMONICS`.
 const STEPS_FOR_LAST_HARMONIC: usize = 4;
 const FEWEST_LAST_HARMONICS: usize = 3;
@@ -61,7 +62,8 @@ pub struct Calculation<'a> {
     orbit: &'a BoundOrbit,
     means: Means<'a>,
     by_radius: RadiusCache<'a>,
-    /// The number of steps in chi, over half an orbit, of the trapezoid rule that all l share.
+    /// The number of steps in the anomaly chi, over half an orbit, of the trapezoid rule that all l
+    /// share.
     steps: usize,
     l_max: u32,
     /// The l up to which the particle's motion beams its field, at periapsis.
@@ -144,8 +146,8 @@ impl<'a> Calculation<'a> {
             .extend(steps, l_max, self.mode_tolerance, &self.solver.control)
     }
 
-    /// For each l, the sum of `H_l - H_inf` over the radii of the orbit, with these quadrature
-    /// `weights`.
+    /// For each l, the sum of the redshift mode minus its large-l limit, `H_l - H_inf`, over the
+    /// radii of the orbit, with these quadrature `weights`.
     fn modes(&self, weights: &[f64]) -> Vec<Term> {
         (0..=self.l_max)
             .map(|l| self.by_radius.minus_limit(l, weights))
@@ -193,8 +195,8 @@ impl<'a> Calculation<'a> {
     }
 
     /// The orbit averages of the low modes, from l = 2, on rules refined until their highest
-    /// harmonics in chi are below `allowed`. The `truncation` of each includes its quadrature
-    /// error.
+    /// harmonics in the anomaly chi are below `allowed`. The `truncation` of each includes its
+    /// quadrature error.
     fn lowest_modes(&mut self, allowed: f64) -> Result<Vec<Term>> {
         let mut means = Vec::new();
         if self.orbit.e == 0.0 {
@@ -218,8 +220,8 @@ impl<'a> Calculation<'a> {
         Ok(means)
     }
 
-    /// The largest of the highest harmonics in chi of mode `l` on a rule of `steps` steps, after
-    /// each harmonic's own error is subtracted from its size.
+    /// The largest of the highest harmonics in the anomaly chi of mode `l` on a rule of `steps`
+    /// steps, after each harmonic's own error is subtracted from its size.
     fn last_harmonics(&mut self, l: u32, steps: usize) -> Result<f64> {
         self.extend(steps, l)?;
         let size = |harmonic: usize| {
@@ -251,7 +253,8 @@ impl Refinement for Calculation<'_> {
         })
     }
 
-    /// Refines whichever of the steps in chi, l_max and the mode tolerance limited the best round.
+    /// Refines whichever of the steps in the anomaly chi, l_max and the mode tolerance limited the
+    /// best round.
     fn refine(&mut self, is_stalled: bool) -> bool {
         let is_limited = self
             .best

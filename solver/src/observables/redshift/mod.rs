@@ -1,6 +1,8 @@
 //! Detweiler's redshift invariant, from the Regge-Wheeler and Zerilli Green functions.
 //!
-//! With `<.>` the mean over proper time round the orbit, and `U_0 = <dt/dtau>`,
+//! Let `<.>` be the mean over proper time round the orbit, and `U_0 = <dt/dtau>`. With the modes
+//! H_l of the metric perturbation `h_uu` and their large-l limit H_inf, the changes in U_0 and in
+//! 1/U_0 are
 //!
 //! ```text
 //! Delta U = (U_0/2) sum_l <H_l - H_inf>        z_1 = -Delta U / U_0^2
@@ -48,7 +50,7 @@ pub struct Redshift {
     /// Delta U: the change in the mean of dt/dtau over proper time, at fixed orbital frequencies.
     pub delta_u: Estimate,
     /// The change in the redshift `z = 1/U`, where U is the mean of dt/dtau. The change is
-    /// `-Delta U / U_0^2`.
+    /// `-Delta U / U_0^2`, with the geodesic's value U_0.
     pub z_1: Estimate,
     /// For each l from 0, the mean over proper time of `h_uu` at the particle, before it is
     /// regularised. It is in the Regge-Wheeler gauge, and is asymptotically flat.
@@ -107,7 +109,8 @@ impl RedshiftSolver {
         }
     }
 
-    /// The redshift of the orbit `r = p / (1 + e cos chi)`. Missing the tolerance is an error.
+    /// The redshift of the orbit `r = p / (1 + e cos chi)`, with the anomaly chi. Missing the
+    /// tolerance is an error.
     pub fn solve(&self, p: f64, e: f64) -> Result<Redshift> {
         let result = self.best_effort(p, e)?;
         self.check(&result)?;

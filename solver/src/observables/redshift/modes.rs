@@ -1,6 +1,7 @@
 //! The multipole modes H_l of the metric perturbation `h_uu`, at one radius of an orbit.
 //!
-//! With the particle's [source](crate::observables::source) at the base point and in its past,
+//! With the coefficients s_1 and s_2 of the particle's [source](crate::observables::source) at the
+//! base point and in its past, the mode g, the master function Psi and `lam = (l-1)(l+2)/2`,
 //!
 //! ```text
 //! H_l = u^t lam (lam+1) / (8 pi) sum_m Re(-conj(s_1) Psi + conj(s_2) Psi_x)
@@ -24,7 +25,7 @@ use crate::worldline::orbit::Particle;
 pub const DERIVATIVES: [Derivative; 3] = [Derivative::X, Derivative::X0, Derivative::X_X0];
 
 /// The complex conjugates of the source coefficients at the base point, for each m of one l and
-/// parity, multiplied by their prefactors in H_l.
+/// parity, multiplied by their prefactors in the redshift mode H_l.
 pub struct BaseSources {
     sector: Sector,
     orders: Vec<(Order, Source)>,
@@ -45,8 +46,8 @@ impl BaseSources {
         Self { sector, orders }
     }
 
-    /// The coefficients of the mode g and its [`DERIVATIVES`] in the time integral for H_l, with
-    /// the particle at the earlier position `past`.
+    /// The coefficients of the mode g and its [`DERIVATIVES`] in the time integral for the redshift
+    /// mode H_l, with the particle at the earlier position `past`.
     pub fn factors(&self, past: Particle) -> [f64; 4] {
         let coupling = Coupling::new(self.sector, past);
         let [mut of_g, mut of_g_x, mut of_g_x0, mut of_g_x_x0] = [0.0; 4];
@@ -77,8 +78,8 @@ pub fn lowest_modes(particle: Particle) -> [f64; 2] {
     ]
 }
 
-/// H_inf, the large-l limit of the modes of `h_uu`: 2 over the arithmetic-geometric mean of r and
-/// `sqrt(r^2 + L^2)`.
+/// H_inf, the large-l limit of the modes of the metric perturbation `h_uu`: 2 over the
+/// arithmetic-geometric mean of r and `sqrt(r^2 + L^2)`.
 pub fn limit_of_modes(particle: Particle) -> f64 {
     /// The number of iterations of the arithmetic-geometric mean. Each doubles the correct digits.
     const STEPS: usize = 12;

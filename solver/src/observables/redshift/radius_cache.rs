@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::observables::mode_sum::Term;
 use crate::worldline::bound::BoundOrbit;
 
-/// The largest number of times that the initial step in chi may be halved.
+/// The largest number of times that the initial step in the anomaly chi may be halved.
 const MOST_HALVINGS: u32 = 10;
 /// The number of new modes per thread that one radius needs, to keep all threads busy.
 const MODES_FOR_THREAD: usize = 2;
@@ -21,7 +21,7 @@ const MODES_FOR_THREAD: usize = 2;
 /// The redshift modes at every radius of one orbit that has been used so far.
 pub struct RadiusCache<'a> {
     orbit: &'a BoundOrbit,
-    /// The number of steps in chi of the finest allowed trapezoid rule.
+    /// The number of steps in the anomaly chi of the finest allowed trapezoid rule.
     finest_steps: usize,
     /// The modes at each radius, keyed by the radius's node index in the finest rule.
     by_index: BTreeMap<usize, RadiusModes<'a>>,
@@ -116,8 +116,8 @@ impl<'a> RadiusCache<'a> {
         Ok(lacking)
     }
 
-    /// The sum of `H_l - H_inf` for one `l` over the radii of a trapezoid rule with these
-    /// `weights`.
+    /// The sum of the redshift mode minus its large-l limit, `H_l - H_inf`, for one `l` over the
+    /// radii of a trapezoid rule with these `weights`.
     pub fn minus_limit(&self, l: u32, weights: &[f64]) -> Term {
         let mut sum = Term::default();
         for (index, &weight) in self.indices((weights.len() - 1).max(1)).zip(weights) {

@@ -1,5 +1,5 @@
-//! The integrals over the particle's past that give each mode [H_l](super::modes) of `h_uu`, at one
-//! radius of an orbit.
+//! The integrals over the particle's past that give each mode [H_l](super::modes) of the metric
+//! perturbation `h_uu`, at one radius of an orbit.
 
 use std::f64::consts::PI;
 use std::ops::RangeInclusive;
@@ -66,7 +66,8 @@ pub struct RadiusModes<'a> {
     worldlines: Vec<Geodesic>,
     /// The particle's state at the first base point.
     pub particle: Particle,
-    /// H_l for each l computed so far, averaged over the base points at this radius.
+    /// The redshift mode H_l for each l computed so far, averaged over the base points at this
+    /// radius.
     pub modes: Vec<Term>,
 }
 
@@ -108,8 +109,8 @@ impl<'a> RadiusModes<'a> {
         })
     }
 
-    /// Computes H_l for each missing l up to `l_max`, from Green-function modes of this
-    /// `tolerance`.
+    /// Computes the redshift mode H_l for each missing l up to `l_max`, from Green-function modes
+    /// of this `tolerance`.
     pub fn extend(&mut self, l_max: u32, tolerance: f64, control: &Control) -> Result<()> {
         let new = Vec::from_iter(self.modes.len() as u32..=l_max);
         for group in new.chunks(SAMPLED_TOGETHER) {
@@ -135,7 +136,8 @@ impl<'a> RadiusModes<'a> {
         solver(tolerance, control).estimate_each(&[job, job])
     }
 
-    /// H_l for each l in `multipoles`, averaged over the base points at this radius.
+    /// The redshift mode H_l for each l in `multipoles`, averaged over the base points at this
+    /// radius.
     fn integrate(
         &self,
         multipoles: RangeInclusive<u32>,
@@ -242,8 +244,8 @@ impl<'a> RadiusModes<'a> {
         Particle::at(worldline.event(lag), self.orbit.energy, self.orbit.momentum)
     }
 
-    /// The contribution of one parity `sector` to H_l, averaged over the base points at this
-    /// radius.
+    /// The contribution of one parity `sector` to the redshift mode H_l, averaged over the base
+    /// points at this radius.
     fn of_sector(&self, sampled: &SampledMultipole, sector: Sector, solution: &Solution) -> Term {
         let shorter = Fade {
             end: SHORTER_HISTORY * sampled.fade.end,

@@ -1,7 +1,7 @@
 //! A scattering geodesic, and the integrands that give the self-force's effects along it.
 //!
-//! With the impact parameter b, the lapse f, `P = F + u (u.F)`, and J and K from the
-//! [response](super::response):
+//! With the impact parameter b, the lapse f, the part `P = F + u (u.F)` of the force F orthogonal
+//! to the four-velocity u, and the orbit's [response](super::response) functions J and K:
 //!
 //! ```text
 //! change of angle = (b/L) integral ((J u^r/L - 2K/L^2) P_phi - J f P_r) dtau
@@ -100,7 +100,8 @@ impl Encounter {
         })
     }
 
-    /// The time from periapsis, `t = T sinh(s)`, at the orbit parameter `s`.
+    /// The time from periapsis, `t = T sinh(s)`, at the orbit parameter `s`. T is the time scale of
+    /// the passage.
     pub fn time(&self, s: f64) -> f64 {
         self.time_of_passage * s.sinh()
     }

@@ -112,7 +112,8 @@ impl ScatteringSolver {
     /// Bounds the errors of the conservative and dissipative changes of angle, relative to the sum
     /// of their absolute values.
     ///
-    /// The errors of the energy and the angular momentum are relative to the integrals of |F_t| and
+    /// The errors of the energy and the angular momentum are relative to the integrals of the force
+    /// components |F_t| and
     /// |F_phi|. In a weak field the net losses are far smaller than those integrals.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }

@@ -1,6 +1,7 @@
 //! The linear response of a scattering orbit's outgoing direction to an impulse at one point.
 //!
-//! With `u = 1/r` and a prime for d/dphi, the orbit and its small deviations obey
+//! With `u = 1/r` and a prime for d/dphi, the orbit, its small deviation J and the integral K of -J
+//! obey
 //!
 //! ```text
 //! u'' = 1/L^2 - u + 3u^2        J'' = (6u - 1) J        K' = -J
@@ -20,7 +21,8 @@ const STEP_ERROR: f64 = 1e-19;
 /// orbit.
 const LONGEST_STEP: f64 = 1.0;
 
-/// u = 1/r, the deviations C and S, and their integrals over phi from periapsis.
+/// u = 1/r, the orbit's even and odd small deviations C and S, and their integrals over phi from
+/// periapsis.
 struct Variables<T> {
     u: T,
     deviations: [T; 2],
@@ -104,7 +106,8 @@ impl Response {
         Self { steps, last_angle }
     }
 
-    /// C and S, and then their integrals, at an `angle` of either sign from periapsis.
+    /// The orbit's even and odd small deviations C and S, and then their integrals, at an `angle`
+    /// of either sign from periapsis.
     fn solutions(&self, angle: f64) -> [f64; 4] {
         let after = self.steps.partition_point(|step| step.start <= angle.abs());
         let step = &self.steps[after.max(1) - 1];
@@ -115,7 +118,8 @@ impl Response {
         [c, sign * s, sign * of_c, of_s]
     }
 
-    /// The orbit's response functions J and K, at an `angle` from periapsis.
+    /// The orbit's response functions J (a small deviation of 1/r) and K (the integral of -J), at
+    /// an `angle` from periapsis.
     pub fn at(&self, angle: f64) -> Deviation {
         let [c, s, of_c, of_s] = self.solutions(angle);
         let [last_c, last_s, whole_of_c, whole_of_s] = self.solutions(self.last_angle);

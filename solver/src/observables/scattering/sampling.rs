@@ -1,5 +1,5 @@
-//! Samples of the self-force at evenly spaced s along a scattering orbit, where `t = T sinh(s)`,
-//! and the integrals over them.
+//! Samples of the self-force at evenly spaced s along a scattering orbit, where `t = T sinh(s)` and
+//! T is the time scale of the passage, and the integrals over them.
 //!
 //! The trapezoid rule in s converges geometrically, and halving its step reuses every computed
 //! force. Beyond the last sample, `r^3 F_t`, `r^3 F_r` and `r^2 F_phi` are extrapolated as

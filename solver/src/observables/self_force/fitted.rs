@@ -22,8 +22,8 @@ pub const QUIETEST_RINGING: f64 = 1e-15;
 // The truncation of the integral over the distant past.
 
 /// Richardson extrapolation does not remove the term `ln(t)/t^5` of the monopole's tail. That term
-/// changes Phi by less than `MONOPOLE_LOGARITHM / T^4`, where T is the length of the shortest
-/// window.
+/// changes the field Phi by less than `MONOPOLE_LOGARITHM / T^4`, where T is the length of the
+/// shortest window.
 pub const MONOPOLE_LOGARITHM: f64 = 1600.0;
 /// Windows of length T and longer leave an error of at most `MONOPOLE_LEFT_OUT / T^2` in the
 /// monopole, per unit variation of `dtau/dt`. The bound follows from the leading tail, with the

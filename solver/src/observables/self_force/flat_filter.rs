@@ -8,9 +8,9 @@
 //! w(l) = exp(-y) (sum_{j<n} y^j/j! + c y^n)          y = (32 + 2n) ((l + 1/2) / (end + 1/2))^4
 //! ```
 //!
-//! The power law is the basis function of C_3 in the [mode sum](crate::observables::mode_sum). The
-//! constant c makes it sum to zero under the filter, as it does over all l. That amounts to an
-//! extrapolation in the width of the filter.
+//! The power law is the basis function of the regularisation parameter C_3 in the
+//! [mode sum](crate::observables::mode_sum). The constant c makes it sum to zero under the filter,
+//! as it does over all l. That amounts to an extrapolation in the width of the filter.
 
 use super::fitted;
 use super::one_mode::{ModeIntegral, weighted_sum};
@@ -19,8 +19,8 @@ use crate::numerics::estimate::Estimate;
 use crate::numerics::series::largest;
 use crate::observables::mode_sum::singular_shape;
 
-/// The index k of the leading singular-field term C_k that remains in the modes after the direct
-/// part is subtracted.
+/// The index k of the leading singular-field term (regularisation parameter C_k) that remains in
+/// the modes after the direct part is subtracted.
 const POWER_SHAPE: usize = 3;
 /// The trial values of the filter's flatness order n. A flatter filter is better with many modes,
 /// and worse with few.

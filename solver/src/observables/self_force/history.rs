@@ -39,8 +39,8 @@ pub enum History {
     Faded { fade: Fade, left_out: WithGradient },
 }
 
-/// One mode's contribution to Phi and to the force at each quadrature node, before any window is
-/// applied.
+/// One mode's contribution to the field Phi and to the force at each quadrature node, before any
+/// window is applied.
 pub struct Integrand<'a> {
     pub nodes: &'a [Node],
     pub terms: Vec<WithGradient>,

@@ -2,7 +2,8 @@
 //! crossing.
 //!
 //! The Green function is singular where a light ray from the worldline reaches the base point after
-//! going round the hole. With the eta and J of the [direct part](crate::DirectPart), that is where
+//! going round the hole. With the proper time eta and Jacobi field J of the
+//! [direct part](crate::DirectPart), and the angle gamma between the points, that is where
 //! `psi = eta +- gamma` is a positive multiple of 2 pi, and the singularity has the strength
 //!
 //! ```text
@@ -40,7 +41,7 @@ pub struct LightCrossings {
 struct Part {
     /// The l from which the modes resolve this piece of the brief event.
     resolving_l: f64,
-    /// The estimated size of the piece's contribution to Phi.
+    /// The estimated size of the piece's contribution to the field Phi.
     field: f64,
     /// The estimated size of the piece's contribution to the force.
     force: f64,
@@ -93,8 +94,8 @@ fn parts_of(piece: &BriefPiece, track: &Track) -> Result<[Part; 2]> {
             to_last.eta + sign * last.angle,
         );
         let (middle, width) = ((start + end) / 2.0, (end - start).abs().max(f64::EPSILON));
-        // The crossing at psi = 0 is the direct light ray, which the regularisation removes, so the
-        // first is 2 pi.
+        // The crossing at the phase psi = 0 (proper time +- angle between the points) is the direct
+        // light ray, which the regularisation removes, so the first is 2 pi.
         let crossing = TAU * (middle / TAU).round().max(1.0);
         let distance = (middle - crossing).abs();
         let reach = width.max(2.0 * distance);

@@ -18,12 +18,14 @@ use crate::worldline::{Acceleration, Event, Worldline};
 const EVENTS: usize = 12;
 /// The number of time spans that are tried for the numerical differentiation of the velocity.
 const SPANS: i32 = 24;
-/// The longest time span for differentiating the velocity, in units of `r0^1.5`.
+/// The longest time span for differentiating the velocity, in units of `r0^1.5`, for the base
+/// radius r0.
 const LONGEST_SPAN: f64 = 4.0;
 /// The ratio of each time span for differentiating the velocity to the previous one.
 const SPAN_RATIO: f64 = 0.7;
 
-/// The local term of the self-force at the base point of a `worldline`. It adds nothing to Phi.
+/// The local term of the self-force at the base point of a `worldline`. It adds nothing to the
+/// field Phi.
 pub fn local_term(worldline: &dyn Worldline) -> WithGradient<Estimate> {
     if worldline.is_geodesic() {
         return WithGradient::default();
@@ -159,7 +161,8 @@ impl Motion {
         }
     }
 
-    /// `DV_a/dtau = (dV_a/dt - Gamma^b_ac V_b dx^c/dt) dt/dtau`, for a covector `v`.
+    /// The covariant derivative `DV_a/dtau = (dV_a/dt - Gamma^b_ac V_b dx^c/dt) dt/dtau`, for a
+    /// covector `v` with components V_a.
     fn covariant_derivative(&self, v: Covector<Jet>) -> Covector<Jet> {
         let Self {
             r,

@@ -48,7 +48,7 @@ pub struct ModeOnWorldline<'a> {
 
 impl ModeOnWorldline<'_> {
     /// The function that maps the mode g and its derivatives at a quadrature `node` to their
-    /// contribution to Phi and the force.
+    /// contribution to the field Phi and the force.
     fn term_at(&self, node: &Node) -> impl Fn([f64; 3]) -> WithGradient + use<> {
         let (base_radius, event, weight) = (self.base_radius, node.event, node.weight);
         let points = PointPair::new(base_radius, event.radius, event.angle);

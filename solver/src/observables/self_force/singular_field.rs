@@ -1,5 +1,5 @@
-//! The regularisation parameter B: the large-l limit of the modes of Phi and of the force, on a
-//! geodesic.
+//! The regularisation parameter B: the large-l limit of the modes of the field Phi and of the
+//! force, on a geodesic.
 //!
 //! With the lapse f, `u = dr/dtau`, `s^2 = r0^2 + L^2`, and k and e the elliptic integrals K/pi and
 //! E/pi of parameter `L^2/s^2` (Barack and Ori, arXiv:gr-qc/0204093):
@@ -15,8 +15,8 @@ use crate::green::terms::{Covector, WithGradient};
 use crate::spacetime::schwarzschild::lapse;
 use crate::worldline::Event;
 
-/// The regularisation parameter B of Phi and of the force, for the geodesic through this `base`
-/// point.
+/// The regularisation parameter B (the modes' large-l limit) of the field Phi and of the force, for
+/// the geodesic through this `base` point.
 pub fn constant(base: Event) -> WithGradient {
     let (r0, f, rate) = (base.radius, lapse(base.radius), base.proper_rate());
     let (energy, u) = (f / rate, base.radial_velocity / rate);

@@ -66,8 +66,8 @@ impl SelfForceSolver {
         Self::default()
     }
 
-    /// Bounds the error of Phi relative to |Phi|, and that of the force relative to the length of
-    /// `(F_t, F_r, F_phi/r0)`.
+    /// Bounds the error of the field Phi relative to |Phi|, and that of the force relative to the
+    /// length of `(F_t, F_r, F_phi/r0)`.
     ///
     /// For a particle at rest, Phi and the force are both zero. Any tolerance is therefore met if a
     /// field and its error are below `1e-10/r0`, or a force and its error are below

@@ -86,8 +86,8 @@ fn nodes_to_caustic(past: &Past) -> Result<Vec<Node>> {
     };
     let last_stretch = caustic - widest(caustic).min(caustic) / 2.0..caustic;
     let mut lags = Vec::from_iter(past.lags(0.0..last_stretch.start, widest));
-    // Near the caustic the direct part's derivatives diverge like 1/sqrt(pi - eta). The
-    // substitution t = caustic - s^2 removes that singularity.
+    // Near the caustic the direct part's derivatives diverge like 1/sqrt(pi - eta), in the proper
+    // time eta. The substitution t = caustic - s^2 removes that singularity.
     for piece in past.cuts(last_stretch).windows(2) {
         let s_at = |lag: f64| (caustic - lag).sqrt();
         for quadrature::Node { place: s, weight } in panel(s_at(piece[1]), s_at(piece[0])) {
@@ -100,8 +100,8 @@ fn nodes_to_caustic(past: &Past) -> Result<Vec<Node>> {
     lags.into_iter().map(|lag| past.node(lag)).collect()
 }
 
-/// The lag (time before the base point) at which the worldline meets the direct part's caustic,
-/// eta = pi, or `None` if its past ends before that.
+/// The lag (time before the base point) at which the worldline meets the direct part's caustic, at
+/// the proper time eta = pi, or `None` if its past ends before that.
 fn lag_of_caustic(past: &Past) -> Result<Option<f64>> {
     let is_before = |lag: f64| -> Result<bool> {
         let radius = past.track.worldline.event(lag).radius;

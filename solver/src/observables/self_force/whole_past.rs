@@ -44,7 +44,7 @@ struct TailSizes {
     base_radius: f64,
     outermost_radius: f64,
     /// The range of `dtau/dt` along the worldline. On an unbound worldline the whole tail counts as
-    /// varying, and this field holds its amplification gamma^4.
+    /// varying, and this field holds its amplification gamma^4, for the Lorentz factor gamma.
     variation_of_rate: f64,
 }
 
@@ -79,8 +79,8 @@ impl TailSizes {
         }
     }
 
-    /// An upper bound on the oscillating part of Phi that remains, if the shortest window has this
-    /// `length`.
+    /// An upper bound on the oscillating part of the field Phi that remains, if the shortest window
+    /// has this `length`.
     ///
     /// Beyond a lag T (time before the base point), mode l adds about
     /// `4 (l + 1) (r r0)^l / T^(2l+2)` to Phi. In the monopole only dtau/dt oscillates.

@@ -1,7 +1,8 @@
 //! The Fourier series of one mode of a bound orbit.
 //!
 //! At `omega = m Omega_phi + n Omega_r`, let R(r) be the [transform](super::transforms) of the
-//! Green function G. Then
+//! Green function G. Let s_1 and s_2 multiply delta and delta' in the particle's source. The master
+//! function Psi at the observer's time u, and its Fourier amplitudes C_n, are
 //!
 //! ```text
 //! Psi(u) = sum_n C_n exp(-i omega u)
@@ -35,13 +36,13 @@ const WIDEST_BAND: usize = 32;
 /// d(phase)/dchi.
 const STEPS_PER_RADIAN: f64 = 0.7;
 /// Half an orbit needs `STEPS_OVER_WIDTH / width` extra trapezoid steps, where the orbit is
-/// analytic within `width` of real chi.
+/// analytic within `width` of the real axis of the anomaly chi.
 const STEPS_OVER_WIDTH: f64 = 22.0;
 /// The constant term in the number of trapezoid steps on half an orbit.
 const FEWEST_STEPS: f64 = 20.0;
 /// The number of trapezoid steps in the error-checking run, as a fraction of the main run's.
 const SHARE_IN_CHECK: f64 = 0.87;
-/// The number of steps in chi on which the integrand's largest phase rate is sampled.
+/// The number of steps in the anomaly chi on which the integrand's largest phase rate is sampled.
 const TRIAL_STEPS: usize = 16;
 /// The safety factor on the difference between a harmonic's amplitudes in the main run and the
 /// error-checking run.
@@ -64,7 +65,8 @@ const HARMONIC_COST: f64 = 5e5;
 /// The memory, in bytes, of one harmonic at one trapezoid step.
 const STEP_BYTES: f64 = 150.0;
 
-/// One term `C_n exp(-i omega u)` of the Fourier series of a master function.
+/// One term `C_n exp(-i omega u)` of the Fourier series of a master function, with the amplitude
+/// C_n and the observer's time u.
 #[derive(Clone, Copy)]
 pub struct Harmonic {
     pub frequency: f64,
@@ -72,7 +74,8 @@ pub struct Harmonic {
     pub amplitude: Complex64,
     /// The absolute error of `amplitude`.
     pub error: f64,
-    /// The sum of the absolute values of the quadrature terms of C_n, which sets its round-off.
+    /// The sum of the absolute values of the quadrature terms of the Fourier amplitude C_n, which
+    /// sets its round-off.
     size: f64,
 }
 
@@ -97,16 +100,16 @@ impl Spectra {
 
 /// The criterion for truncating the Fourier series of a mode.
 pub enum Goal {
-    /// The sum of |C_n| over the omitted harmonics must be below this value.
+    /// The sum of the Fourier amplitudes |C_n| over the omitted harmonics must be below this value.
     Amplitude(f64),
-    /// The sum of `|omega C_n|^2` over the omitted harmonics must be below `share` times the larger
-    /// of the computed sum and the observer's entry in `floors`.
+    /// The sum of `|omega C_n|^2` over the omitted harmonics, of Fourier amplitudes C_n, must be
+    /// below `share` times the larger of the computed sum and the observer's entry in `floors`.
     Power { share: f64, floors: Sides },
 }
 
 impl Goal {
     /// The sum of |C_n| or `|omega C_n|^2` over the `harmonics`, with each one's error subtracted
-    /// from |C_n|.
+    /// from its Fourier amplitude |C_n|.
     fn weight<'h>(&self, harmonics: impl IntoIterator<Item = &'h Harmonic>) -> f64 {
         let weight = |harmonic: &Harmonic| {
             let size = (harmonic.amplitude.norm() - harmonic.error).max(0.0);
@@ -356,8 +359,8 @@ fn mean(frequency: f64, weights: &[WithSlope], transform: &Transform) -> Harmoni
     }
 }
 
-/// The number of trapezoid steps in chi, on half an `orbit`, that resolves every harmonic of a
-/// `band`.
+/// The number of trapezoid steps in the anomaly chi, on half an `orbit`, that resolves every
+/// harmonic of a `band`.
 fn steps_for(orbit: &BoundOrbit, m: u32, band: Band) -> f64 {
     let mut turning: f64 = 0.0;
     for sample in orbit.samples(TRIAL_STEPS) {

@@ -55,11 +55,12 @@ struct Parts {
     imaginary: Line,
 }
 
-/// The interpolating polynomials of h_lm on one range of u, for every m of one l and parity.
+/// The interpolating polynomials of the strain h_lm on one range of the observer's time u, for
+/// every m of one l and parity.
 pub struct Panel {
     pub times: Range<f64>,
     orders: Vec<Parts>,
-    /// The largest noise in h_lm at any node of the panel.
+    /// The largest noise in the strain h_lm at any node of the panel.
     pub noise: f64,
     /// The approximate ring-down frequency of the waveform, `(l + 1/2) / sqrt(27)`.
     ringing_frequency: f64,
@@ -119,7 +120,8 @@ impl Panel {
         Ok(panels)
     }
 
-    /// A bound on the interpolation error of h_lm on this panel, for the m at this `index`.
+    /// A bound on the interpolation error of the strain h_lm on this panel, for the m at this
+    /// `index`.
     pub fn error(&self, index: usize) -> f64 {
         self.truncation_estimate(index).max(self.aliased(index))
     }
@@ -137,7 +139,8 @@ impl Panel {
         last_terms * NODES as f64 / ALIASED_TERMS as f64
     }
 
-    /// The size of the last two Chebyshev coefficients of h_lm, for the m at this `index`.
+    /// The size of the last two Chebyshev coefficients of the strain h_lm, for the m at this
+    /// `index`.
     fn truncation_estimate(&self, index: usize) -> f64 {
         let Parts { real, imaginary } = &self.orders[index];
         BASIS
@@ -159,7 +162,7 @@ impl Panel {
         self.noise.is_finite() && error <= allowed.max(ABOVE_NOISE * self.noise)
     }
 
-    /// The interpolated h_lm at the time `u`, for the m at this `index`.
+    /// The interpolated strain h_lm at the time `u`, for the m at this `index`.
     pub fn at(&self, index: usize, u: f64) -> Complex64 {
         let position = position_between(self.times.start, self.times.end, u);
         let Parts { real, imaginary } = &self.orders[index];
@@ -167,7 +170,8 @@ impl Panel {
         Complex64::new(re, im)
     }
 
-    /// The derivative dh_lm/du for the m at this `index`, as a panel that holds only that m.
+    /// The strain's time derivative dh_lm/du for the m at this `index`, as a panel that holds only
+    /// that m.
     pub fn rates(&self, index: usize) -> Self {
         let half_width = (self.times.end - self.times.start) / 2.0;
         let rate = |part: &Line| BASIS.differentiate(part).map(|slope| slope / half_width);

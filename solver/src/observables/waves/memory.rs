@@ -1,8 +1,8 @@
 //! The memory: the constants to which a waveform at infinity tends, long before and after an
 //! encounter.
 //!
-//! A particle that arrives or leaves with asymptotic speed V at the azimuth phi has, with
-//! `y = 1/V`,
+//! A particle that arrives or leaves with asymptotic speed V at the azimuth phi has the following
+//! master function, with `y = 1/V` and the Legendre function Q_l:
 //!
 //! ```text
 //! Psi = (+-1)^l 16 pi E V (y^2 - 1)^2 Q_l''(y) conj(Y_lm(pi/2, phi)) (l-2)! / (l+2)!
@@ -28,7 +28,7 @@ pub struct Memory {
     pub after: Complex64,
 }
 
-/// The early and late limits of h_lm, for one mode of an unbound `orbit`.
+/// The early and late limits of the strain h_lm, for one mode of an unbound `orbit`.
 pub fn memory(orbit: &OpenOrbit, sector: Sector, order: Order) -> Memory {
     let energy = orbit.at(0.0).energy;
     if !sector.is_even || energy <= 1.0 {
@@ -38,7 +38,7 @@ pub fn memory(orbit: &OpenOrbit, sector: Sector, order: Order) -> Memory {
     let momentum = momentum_squared.sqrt();
     let curvature = second_kind_curvature(l, (energy + 1.0) / momentum);
     // `strain_factor` is `sqrt((l+2)! / (l-2)!) / 2`, so dividing by it supplies the factorials of
-    // h_lm.
+    // the strain h_lm.
     let size =
         4.0 * PI * momentum * curvature / momentum_squared.powi(2) / strain_factor(sector).re;
 

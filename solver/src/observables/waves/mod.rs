@@ -1,7 +1,8 @@
 //! The gravitational waves of any equatorial geodesic, as an [observer](crate::Observer) sees them.
 //!
 //! Let `side` be 1 at infinity and -1 on the horizon, and `v = dx/dt`. With the Green function G
-//! and the particle's [source](super::source), the master function at the observer's time u is
+//! and the coefficients s_1 and s_2 of the particle's [source](super::source), the master function
+//! Psi at the observer's time u is
 //!
 //! ```text
 //! Psi(u) = integral (-s_1 G + s_2 G_x) dt  +  side s_2 / (2 (1 - side v))

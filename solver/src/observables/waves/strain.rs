@@ -13,16 +13,17 @@ use crate::numerics::series::largest;
 /// The positions at which an interpolation panel is compared with the error-checking run, as
 /// fractions of its length. They lie between its nodes.
 const CHECKED_SHARES: [f64; 4] = [0.03, 0.31, 0.61, 0.93];
-/// The safety factor on the difference in h_lm between the main run and the error-checking run.
+/// The safety factor on the difference in the strain h_lm between the main run and the
+/// error-checking run.
 const SAFETY: f64 = 2.0;
 
-/// One strain mode h_lm at one time, with `mu/r` scaled out.
+/// One strain mode h_lm at one time, with `mu/r` (particle mass over distance) scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Strain {
     /// The complex strain h_lm.
     pub value: Complex64,
-    /// The absolute error of h_lm.
+    /// The absolute error of the strain h_lm.
     pub error: f64,
 }
 

@@ -1,7 +1,8 @@
 //! The Fourier transform R of the Green function G of an observer at infinity or on the horizon, at
 //! the radii of a bound orbit.
 //!
-//! With `tau = u - t`, and the light cone at `tau = -side x`,
+//! With `tau = u - t` for the observer's time u, `side` 1 at infinity and -1 on the horizon, and
+//! the light cone at `tau = -side x`,
 //!
 //! ```text
 //! R = integral G exp(i omega tau) dtau
@@ -35,8 +36,8 @@ use crate::worldline::bound::BoundOrbit;
 const CHECKING_STEP: f64 = 0.73;
 /// The smallest number of radii from which the Fourier transform R is interpolated in `ln(r - 2)`.
 const FEWEST_RADII: f64 = 18.0;
-/// The interpolation of R needs `l + EXTRA_POWERS_OF_R` more radii per unit of the orbit's
-/// half-range in `ln(r - 2)`.
+/// The interpolation of the Green function's Fourier transform R needs `l + EXTRA_POWERS_OF_R` more
+/// radii per unit of the orbit's half-range in `ln(r - 2)`.
 const EXTRA_POWERS_OF_R: f64 = 12.0;
 /// The number of extra interpolation radii per radian of wave phase between periapsis and apoapsis.
 const RADII_PER_RADIAN: f64 = 1.2;
@@ -84,8 +85,8 @@ impl FromRadialEquation<'_> {
         observed_amplitudes(mode, equation, omega.abs(), places, self.control)
     }
 
-    /// `psi_x / psi` at the radius `place`, for the waves of a positive frequency that leave on
-    /// each side.
+    /// `psi_x / psi` at the radius `place`, for the radial solutions psi of a positive frequency
+    /// that leave on each side.
     pub fn log_slopes(&self, omega: f64, place: Place, is_check: bool) -> Result<Sides<Complex64>> {
         let (mode, equation) = (self.sector.radial_mode(), self.equation(omega, is_check));
         let waves = leaving_waves(mode, equation, omega, &[place], self.control)?;
@@ -213,8 +214,8 @@ impl<'a> RunOnOrbit<'a> {
         transforms
     }
 
-    /// The Fourier transform of the late-time tail, with tau counted from the time at which the
-    /// tail becomes the whole mode, at each of `tail_points` and for each frequency of a `band`.
+    /// The Fourier transform of the late-time tail, with time counted from when the tail becomes
+    /// the whole mode, at each of `tail_points` and for each frequency of a `band`.
     fn tail_transforms(&self, band: Band) -> Vec<Vec<WithSlope<Complex64>>> {
         let mut sums = vec![vec![WithSlope::default(); band.count]; self.tail_points.places.len()];
         for Exponential { rate, amplitudes } in &self.tail {
@@ -253,8 +254,8 @@ impl<'a> RunOnOrbit<'a> {
             let patches_crossed = widths.a.recip() + widths.b.recip();
             (band.highest() / PANEL_PHASE + patches_crossed / PATCHES_IN_PANEL).recip()
         };
-        // The light cone's reflection from the potential barrier arrives at tau = x, so a panel
-        // ends there.
+        // The light cone's reflection from the potential barrier arrives a time x before the
+        // observer's time, so a panel ends there.
         for node in panels(front, x, widest).chain(panels(x, onset, widest)) {
             let green = self.evolution.at(node.place, x);
             let mut wave = Complex64::cis(band.first * node.place) * node.weight;

@@ -36,7 +36,7 @@ const FREQUENCY_ULP: f64 = 8.0;
 /// The memory, in bytes, of one strain mode at one time, including its temporary duplicates.
 const STRAIN_BYTES: f64 = 72.0;
 
-/// The waves in one direction at one time, with `mu/r` scaled out.
+/// The waves in one direction at one time, with `mu/r` (particle mass over distance) scaled out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Polarisations {

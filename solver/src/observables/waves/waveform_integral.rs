@@ -22,8 +22,8 @@ use crate::worldline::orbit::open::OpenOrbit;
 
 /// The largest allowed |u| of a waveform. The round-off in u is 1e-7 there.
 const LATEST_TIME: f64 = 1e9;
-/// The largest allowed |u| as a fraction of `T (1 - v)`, the time by which the particle has fallen
-/// behind light at the end T of its computed orbit.
+/// The largest allowed observer time |u| as a fraction of `T (1 - v)`, the time by which the
+/// particle, of speed v, has fallen behind light at the end T of its computed orbit.
 const SHARE_OF_LAG: f64 = 0.02;
 /// The target error of each polynomial patch of the Green function, as a fraction of the allowed
 /// error in h.
@@ -49,8 +49,8 @@ const EARLIEST_TOLERANCE: f64 = 1.0;
 /// the barrier.
 const ECHO_TOLERANCE: f64 = 0.1;
 
-/// The worldline integral that gives h_lm(u) for one orbit, l and parity, from one run of the Green
-/// function.
+/// The worldline integral that gives the strain h_lm(u) for one orbit, l and parity, from one run
+/// of the Green function.
 pub struct WaveformIntegral<'a> {
     pub orbit: &'a OpenOrbit,
     pub evolution: &'a Evolution,
@@ -61,18 +61,18 @@ pub struct WaveformIntegral<'a> {
 
 /// The strain h_lm at one observer time, for every m of one l and parity.
 pub struct StrainSample {
-    /// h_lm for each m.
+    /// The strain h_lm for each m.
     pub values: Vec<Complex64>,
     /// A bound on the error of any of the `values`, from round-off and from truncating the distant
     /// past.
     pub noise: f64,
 }
 
-/// The largest |u| at which the waveform of an `orbit` can be computed.
+/// The largest observer time |u| at which the waveform of an `orbit` can be computed.
 ///
 /// An orbit from infinity is computed only for a time T, in which it falls behind light by
-/// `T (1 - v)`. The waves at any later u, and their reflection at any earlier u, come from beyond
-/// that time.
+/// `T (1 - v)` at the speed v. The waves at any later u, and their reflection at any earlier u,
+/// come from beyond that time.
 pub fn latest_time(orbit: &OrbitKind) -> f64 {
     let OrbitKind::Open(orbit) = orbit else {
         return LATEST_TIME;
@@ -119,7 +119,7 @@ impl WaveformIntegral<'_> {
         self.evolution.table.distant.base
     }
 
-    /// h_lm at the observer's time `u`.
+    /// The strain h_lm at the observer's time `u`.
     pub fn at(&self, u: f64) -> Result<StrainSample> {
         self.control.check()?;
         let mut sums = RunningIntegral {

@@ -1,7 +1,8 @@
 //! The tail that an observer at infinity or on the horizon sees, as a sum of exponentials.
 //!
-//! `exp(-k |x0|) F(r0)`, with F the ingoing radial solution, has a finite limit at infinity and on
-//! the horizon. A base point at a large enough |x0| gives that limit to round-off.
+//! `exp(-k |x0|) F(r0)`, with F the ingoing radial solution at the decay rate k, has a finite limit
+//! at infinity and on the horizon. A base point at a large enough |x0| gives that limit to
+//! round-off.
 
 use super::integrand::{End, Integrand};
 use super::{BranchCut, HIGHEST_K, TERM_COST, TRUNCATION_ERROR};

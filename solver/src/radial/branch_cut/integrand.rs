@@ -12,10 +12,11 @@ use crate::radial::schwarzschild::outgoing::log_slope_on_cut;
 use crate::radial::schwarzschild::{RadialMode, Scaled};
 use crate::spacetime::schwarzschild::Place;
 
-/// Sets the matching radius `r1 = MATCHING_FACTOR (l + 1/2)/k`, at which the two radial solutions
-/// are of equal size.
+/// Sets the matching radius `r1 = MATCHING_FACTOR (l + 1/2)/k`, for the decay rate k, at which the
+/// two radial solutions are of equal size.
 const MATCHING_FACTOR: f64 = 0.662743;
-/// The least value of the matching radius r1.
+/// The least value of the matching radius r1, where the ingoing and outgoing solutions are
+/// compared.
 const LEAST_MATCHING_RADIUS: f64 = 6.0;
 /// Sets a second matching radius, `r1 (1 + SECOND_MATCHING / (l + 1))`, about a tenth of an e-fold
 /// away. The integrand is independent of r1, so its change there measures the round-off.
@@ -27,7 +28,8 @@ const ROUNDINGS: f64 = 100.0;
 /// The round-off of a term of the tail for each unit of l, in units of machine epsilon.
 const ROUNDINGS_PER_L: f64 = 40.0;
 /// Adds `ROUNDINGS_OF_PHASE / k` machine epsilons to the round-off of a term of the tail, since the
-/// imaginary part of `y = psi_x / psi` is only about k |y|.
+/// imaginary part of the outgoing solution's logarithmic derivative y is only about k |y|, for the
+/// decay rate k.
 const ROUNDINGS_OF_PHASE: f64 = 4.0;
 
 /// The base point or a field point, with a cache of the terms of the large-r series there.
@@ -45,7 +47,7 @@ impl End {
     }
 }
 
-/// The branch-cut integrand at one k. Each value of the ingoing solution F is divided by
+/// The branch-cut integrand at one decay rate k. Each value of the ingoing solution F is divided by
 /// `F(r1) exp(k |x|)`, where r1 is the matching radius. That turns `exp(-k t)` into `exp(-k T)`,
 /// with the time `T = t - |x| - |x0|` since the barrier's first echo.
 pub struct Integrand<'a> {
@@ -65,7 +67,8 @@ pub struct Integrand<'a> {
 struct Matching {
     /// `ln |F|` of the ingoing solution F at the matching radius.
     log_size: f64,
-    /// `Im(y) / |F_x / F - y|^2`, where y is the logarithmic derivative of the outgoing solution.
+    /// `Im(y) / |F_x / F - y|^2`, where F is the ingoing solution and y is the logarithmic
+    /// derivative of the outgoing solution.
     density: f64,
 }
 
@@ -180,7 +183,8 @@ impl Matching {
     }
 
     /// The relative difference in `Im(y) / |F_x - y F|^2` between this matching radius and an
-    /// `other`. It would be zero in exact arithmetic.
+    /// `other`. It would be zero in exact arithmetic. F is the ingoing solution, and y is the
+    /// logarithmic derivative of the outgoing one.
     fn differs_from(&self, other: &Self) -> f64 {
         let ratio_of_sizes = (2.0 * (self.log_size - other.log_size)).exp();
         (other.density / self.density * ratio_of_sizes - 1.0).abs()

@@ -9,10 +9,10 @@
 //! g_tail = -(1/pi) integral_0^inf dk exp(-k t) F(r) F(r0) Im(y) / |F_x - y F|^2
 //! ```
 //!
-//! F is the ingoing solution of the [radial equation](super::schwarzschild), and `y = psi_x / psi`
-//! comes from the outgoing one. `Im(y) / |F_x - y F|^2` may be evaluated at any *matching radius*
-//! r1. The integrand is smooth in ln k and decays at both ends, so the trapezoid rule in ln k
-//! converges geometrically. One set of k serves all the points.
+//! k is a decay rate, F is the ingoing solution of the [radial equation](super::schwarzschild), and
+//! `y = psi_x / psi` comes from the outgoing one, psi. `Im(y) / |F_x - y F|^2` may be evaluated at
+//! any *matching radius* r1. The integrand is smooth in ln k and decays at both ends, so the
+//! trapezoid rule in ln k converges geometrically. One set of k serves all the points.
 //!
 //! | Module | Contents |
 //! |---|---|
@@ -52,8 +52,8 @@ const CUTOFF_EXPONENT: f64 = 50.0;
 const CUTOFF_EXPONENT_PER_L: f64 = 5.0;
 /// The fraction of the branch-cut integral that the cutoff at low k leaves out.
 const TRUNCATION_ERROR: f64 = 1e-17;
-/// Sets the quadrature step in ln k, `STEP_FACTOR / sqrt(2l + 6)`, which scales as the width of the
-/// integrand's peak.
+/// Sets the quadrature step in the logarithm of the decay rate, `STEP_FACTOR / sqrt(2l + 6)`, which
+/// scales as the width of the integrand's peak.
 const STEP_FACTOR: f64 = 0.42;
 /// In the cost model, a radial solution takes about `l + EXTRA_STEPS` Taylor steps per e-fold of r.
 const EXTRA_STEPS: f64 = 10.0;
@@ -215,6 +215,7 @@ impl BranchCut {
 }
 
 /// The derivative of `exp(-k t) F(r) F(r0)` that `quantity` names, without its exponential factors.
+/// F is the ingoing solution at the decay rate k.
 fn differentiated(quantity: Quantity, k: f64, field: Scaled<f64>, base: Scaled<f64>) -> f64 {
     let mut factor = if quantity.x == 0 {
         field.value

@@ -23,9 +23,9 @@ const POWER_OFFSET: f64 = 6.0;
 /// The largest change of phase (in radians) or of amplitude (in e-folds) in one Taylor step.
 const STEP_PHASE: f64 = 2.0;
 
-/// The Regge-Wheeler equation `psi_xx = (U + k^2) psi` of one mode with the potential U, at one k.
-/// The scalar `C` is real if k^2 and the path both are, which makes a step two to four times as
-/// fast.
+/// The Regge-Wheeler equation `psi_xx = (U + k^2) psi` of one mode with the potential U, at one k,
+/// with `k^2 = -omega^2`. The scalar `C` is real if k^2 and the path both are, which makes a step
+/// two to four times as fast.
 #[derive(Clone, Copy)]
 pub struct Equation<C = f64> {
     /// `L = l (l + 1)`.
@@ -58,7 +58,8 @@ impl<C: Scalar> Equation<C> {
     }
 }
 
-/// The polynomials P, Q and R of the Regge-Wheeler equation, lowest power first.
+/// The polynomials P, Q and R of the Regge-Wheeler equation `P psi'' + Q psi' = R psi`, lowest
+/// power first.
 pub struct Polynomials<C> {
     p: [C; 5],
     q: [C; 3],
@@ -124,8 +125,9 @@ mod tests {
     use crate::radial::schwarzschild::ingoing::slope_near_horizon;
     use crate::radial::solver::{Carried, Solution};
 
-    /// The mismatch in psi'/psi at r = 3 between the ingoing and the outgoing solution of spin 2
-    /// and l = 2. The outgoing one starts far along a ray of complex r, on which it decays.
+    /// The mismatch in the logarithmic derivative psi'/psi at r = 3 between the ingoing and the
+    /// outgoing solution of spin 2 and l = 2. The outgoing one starts far along a ray of complex r,
+    /// on which it decays.
     fn mismatch<C: Scalar>(i: C, omega: C) -> C {
         let (k, meeting) = (i * omega, C::from(1.0));
         let equation = RadialMode::regge_wheeler(2, 2).equation(k * k);

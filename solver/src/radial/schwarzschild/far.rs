@@ -1,5 +1,5 @@
-//! The large-r series of the radial solution that grows outward, in the generated coefficients
-//! alpha_j:
+//! The large-r series of the radial solution psi that grows outward, with `k^2 = -omega^2` and the
+//! generated coefficients alpha_j:
 //!
 //! ```text
 //! psi = exp(k x) sum_j alpha_j(r) (-1/k)^j
@@ -53,7 +53,8 @@ impl FarSeries {
 }
 
 impl FarTerms {
-    /// Sums the large-r series for psi and psi_x, each divided by `exp(k x)`.
+    /// Sums the large-r series for the radial solution psi and its slope psi_x, each divided by
+    /// `exp(k x)`.
     pub fn sum(&self, k: f64) -> Scaled<f64> {
         let value = horner(&self.values, -k.recip());
         Scaled {

@@ -1,4 +1,5 @@
-//! The ingoing radial solution F, which goes as `exp(-k x)` at the horizon, up to a phase.
+//! The ingoing radial solution F, which goes as `exp(-k x)` at the horizon, up to a phase. Here
+//! `k^2 = -omega^2`.
 
 use super::Scaled;
 use super::equation::Equation;
@@ -72,8 +73,8 @@ impl<'a, T: Scalar> Ingoing<'a, T> {
     }
 }
 
-/// F and dF/dr at a `height` r - 2, from the Frobenius `series`, each without the factor
-/// `(r - 2)^(-2k)`.
+/// The ingoing solution F and dF/dr at a `height` r - 2, from the Frobenius `series`, each without
+/// the factor `(r - 2)^(-2k)`.
 fn without_power<T: Scalar>(series: &T::Series, k: T, height: f64) -> WithSlope<T> {
     let WithSlope { value, slope } = horner_with_slope(series.as_ref(), height);
     WithSlope {
@@ -82,7 +83,7 @@ fn without_power<T: Scalar>(series: &T::Series, k: T, height: f64) -> WithSlope<
     }
 }
 
-/// `(dF/dr) / F` at a small `height` r - 2, for any complex k.
+/// `(dF/dr) / F` of the ingoing solution F at a small `height` r - 2, for any complex k.
 #[cfg(test)]
 pub fn slope_near_horizon<T: Scalar>(equation: Equation<T>, k: T, height: f64) -> T {
     let WithSlope { value, slope } = without_power(&frobenius_series(equation, k), k, height);
@@ -100,7 +101,8 @@ fn frobenius_series<T: Scalar>(equation: Equation<T>, k: T) -> T::Series {
         k_squared,
         ..
     } = equation;
-    // The coefficients of z to z^4 in the polynomial R of `P F'' + Q F' = R F`.
+    // The coefficients of z to z^4, with z = r - 2, in the polynomial R of the radial equation
+    // `P F'' + Q F' = R F`.
     let r = [
         k_squared * 32.0 + (2.0 * separation + beta),
         k_squared * 24.0 + separation,

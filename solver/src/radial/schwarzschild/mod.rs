@@ -9,7 +9,7 @@
 //! | [`equation`] | The coefficients of the Regge-Wheeler equation, for the [solver](super::solver) |
 //! | [`ingoing`] | The solution F that goes as `exp(-k x)` at the horizon |
 //! | [`outgoing`] | The solution psi that goes as `exp(k x)` at large r |
-//! | [`far`] | The series in the generated alpha_j, which takes over from the steps far out |
+//! | [`far`] | The large-r asymptotic series, which takes over from the steps far out |
 //! | [`real_frequency`] | Both solutions at a real frequency, at many radii |
 //!
 //! Zerilli's solutions follow from those of spin 2.

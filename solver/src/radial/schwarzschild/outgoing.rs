@@ -13,8 +13,8 @@ use crate::error::Result;
 use crate::radial::solver::{Carried, Solution};
 use crate::spacetime::schwarzschild::Place;
 
-/// The number of e-folds of decay between the target radius and the start of the integration of
-/// psi.
+/// The number of e-folds of decay between the target radius and the start of the integration of the
+/// outgoing solution psi.
 const E_FOLDS: f64 = 22.0;
 /// The number of straight segments in the contour round r = 0. It is odd, so that no segment ends
 /// at the turning point.
@@ -73,7 +73,8 @@ pub fn wave(
     let free = Solution::with_slope(Complex64::I * frequency);
     let on_axis =
         Carried::new(equation.widened::<Complex64>(), start, free).carry_to(height.into())?;
-    // With `y = psi_x / psi`, the flux `|psi|^2 Im(y)` is constant, and equals omega at infinity.
+    // With `y = psi_x / psi` for the outgoing solution psi, the flux `|psi|^2 Im(y)` is constant,
+    // and equals omega at infinity.
     let wavenumber = on_axis.log_slope().im * height / (height + 2.0);
     let log_size = (frequency / wavenumber).ln() / 2.0;
 

@@ -37,9 +37,10 @@ pub fn leaving_waves(
 /// What an observer on each side receives from a unit source at each of the radii `places`.
 ///
 /// The radii must be sorted, and the `frequency` positive. The observer at infinity (right)
-/// receives `psi_in(x) / W`, and the one on the horizon (left) `psi_up(x) / W`. W is the Wronskian,
-/// with the other solution normalised to amplitude 1 at the observer. Each observer's values are
-/// determined only up to one common phase.
+/// receives `psi_in(x) / W`, and the one on the horizon (left) `psi_up(x) / W`. psi_in and psi_up
+/// are the ingoing and outgoing radial solutions. W is their Wronskian, with the other solution
+/// normalised to amplitude 1 at the observer. Each observer's values are determined only up to one
+/// common phase.
 pub fn observed_amplitudes(
     mode: RadialMode,
     equation: Equation,

@@ -196,8 +196,8 @@ fn step_in_tail(argument: &[DoubleDouble]) -> f64 {
     log_step_bound_for_exponential(log_sizes, TAIL_ARGUMENT).exp()
 }
 
-/// The equation `dr/dx = f`, for the lapse f. A knot (expansion point of r(x)) serves as both its
-/// state and its series.
+/// The equation `dr/dx = f`, for the lapse f, as the Taylor stepper integrates it. Each step starts
+/// from a `Knot`, which holds both r at one x and the Taylor series of r(x) about that x.
 struct March<'a> {
     lapse: &'a BoundFormula,
     scale: f64,

@@ -1,7 +1,8 @@
 //! A lapse and a potential that were given as formulas.
 //!
 //! In: their text, or the steps that `potential!` has made of it, and the values of their
-//! parameters. Out: the Taylor coefficients of U at any x, the map between r and x, and U's shape.
+//! parameters. Out: the Taylor coefficients of the potential U at any x, the map between r and x,
+//! and U's shape.
 //!
 //! | Module | Its job |
 //! |---|---|

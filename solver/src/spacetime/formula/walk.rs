@@ -30,7 +30,7 @@ const MOST_SAMPLES: usize = 50_000;
 /// reaches its asymptotic form. The subexpressions that would reveal a feature may be too small
 /// there to have usable series.
 const UNSETTLED_SCALE: f64 = 8.0;
-/// The fraction of max |U| below which the potential is ignored in judging its shape.
+/// The fraction of the potential's max |U| below which it is ignored in judging its shape.
 pub const NEGLIGIBLE_FRACTION: f64 = 1e-18;
 
 /// The Taylor series and length scales of the potential's formula at one x.

@@ -6,7 +6,8 @@ use pulp::{Arch, Simd, WithSimd};
 use crate::numerics::chebyshev::{BASIS, Square};
 use crate::numerics::series::WithSlope;
 
-/// Polynomials for the mode G and G_x, stored as their values at the Chebyshev nodes.
+/// Polynomials for the mode G and its x derivative G_x, stored as their values at the Chebyshev
+/// nodes.
 #[derive(Clone, Default)]
 pub struct Interpolant {
     pub value: Square,
@@ -14,8 +15,8 @@ pub struct Interpolant {
 }
 
 impl Interpolant {
-    /// The mode G and G_x at the scaled coordinates (`rows`, `columns`), each of which runs from -1
-    /// to 1.
+    /// The mode G and its x derivative G_x at the scaled coordinates (`rows`, `columns`), each of
+    /// which runs from -1 to 1.
     pub fn at(&self, arch: Arch, rows: f64, columns: f64) -> WithSlope {
         arch.dispatch(Interpolation {
             interpolant: self,

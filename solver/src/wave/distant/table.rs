@@ -1,5 +1,5 @@
-//! The mode G of an infinitely distant base point, and G_x, stored on every patch, so that one
-//! evolution can be read many times.
+//! The mode G of an infinitely distant base point, and its x derivative G_x, stored on every patch,
+//! so that one evolution can be read many times.
 
 use pulp::Arch;
 
@@ -28,7 +28,8 @@ struct KeptPatch {
 
 impl KeptPatch {
     fn new(rectangle: Rectangle, patch: &Patch) -> Self {
-        // The x derivative follows from the null derivatives: G_x = G_b - G_a.
+        // The mode's x derivative follows from those in the null coordinates a and b:
+        // G_x = G_b - G_a.
         let mut slope = *patch.derivative(Axis::B, 1);
         let along_a = patch.derivative(Axis::A, 1).0.as_flattened();
         for (slope, along_a) in slope.0.as_flattened_mut().iter_mut().zip(along_a) {
@@ -90,8 +91,8 @@ impl Table {
         PATCH_BYTES * self.patches.len() as f64
     }
 
-    /// The mode G and G_x at a point `place` before the late-time tail takes over, or NaN outside
-    /// the tabulated range.
+    /// The mode G and its x derivative G_x at a point `place` before the late-time tail takes over,
+    /// or NaN outside the tabulated range.
     pub fn at(&self, place: Null) -> WithSlope {
         let Some(number) = self.partition.patch_at(place) else {
             return WithSlope {

@@ -93,7 +93,8 @@ impl TailTable {
         (self.patches.len() * self.patches[0].len() * size_of::<Interpolant>()) as f64
     }
 
-    /// The mode G and G_x at a `delay` (time since the barrier's first echo) and an `x`.
+    /// The mode G and its x derivative G_x at a `delay` (time since the barrier's first echo) and
+    /// an `x`.
     pub fn at(&self, delay: f64, x: f64) -> WithSlope {
         let in_delay = locate((delay / self.onset).ln(), self.patches.len());
         let patches = &self.patches[in_delay.index];

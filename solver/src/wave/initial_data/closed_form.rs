@@ -1,5 +1,5 @@
 //! The generated closed form of the Hadamard coefficients V_k, with a running bound on round-off.
-//! With D = x - x0,
+//! With D = x - x0, numerical factors c_kj and generated functions alpha_j,
 //!
 //! ```text
 //! V_k = sum_{j=1..k} c_kj A_j / D^(2k-j)
@@ -56,7 +56,8 @@ struct Function {
     poles: &'static [i32],
 }
 
-/// The functions alpha_j(x) in the closed form of one mode's V_k, and their derivatives in x.
+/// The functions alpha_j(x) from which one mode's Hadamard coefficients V_k are built, and their
+/// derivatives in x.
 pub struct Alphas {
     denominators: Vec<ModePolynomial>,
     alpha: Vec<Function>,
@@ -110,7 +111,8 @@ impl Alphas {
 pub struct ClosedCoefficients {
     form: ClosedForm,
     alphas: Alphas,
-    /// `(-1)^i alpha_i` at the base point.
+    /// `(-1)^i alpha_i` at the base point, for the functions alpha_i that build the Hadamard
+    /// coefficients.
     at_base: Vec<Tracked>,
 }
 
@@ -131,7 +133,7 @@ impl ClosedCoefficients {
 
         let mut coefficients = Vec::new();
         for (k, factors) in self.form.table.factors.iter().enumerate() {
-            // Sum over j by Horner's rule in 1/D, where D = x - x0.
+            // Sum the closed form's terms by Horner's rule in 1/D, where D = x - x0.
             let mut sum = Tracked::exact(if k == 0 { V_0 } else { 0.0 });
             for (j, &c_kj) in (1..).zip(*factors) {
                 sum = sum * over_d + Tracked::rounded(c_kj, 0.5) * a[j];

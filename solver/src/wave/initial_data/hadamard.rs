@@ -50,8 +50,8 @@ impl Hadamard {
         })
     }
 
-    /// Every generated V_k at `radius`, from the series or the closed form, whichever is more
-    /// accurate.
+    /// Every generated Hadamard coefficient V_k at `radius`, from the series or the closed form,
+    /// whichever is more accurate.
     pub fn at(&self, radius: f64) -> Result<Vec<Estimate>> {
         let mut values = self.series_at(radius)?;
         for (best, closed) in values
@@ -63,12 +63,14 @@ impl Hadamard {
         Ok(values)
     }
 
-    /// Every V_k at `radius`, from its Taylor series about the base point alone.
+    /// Every Hadamard coefficient V_k at `radius`, from its Taylor series about the base point
+    /// alone.
     pub fn series_at(&self, radius: f64) -> Result<Vec<Estimate>> {
         Ok(self.series.at(self.offset(radius)?))
     }
 
-    /// Every V_k at `radius`, from the closed form alone. It is an error if the potential has none.
+    /// Every Hadamard coefficient V_k at `radius`, from the closed form alone. It is an error if
+    /// the potential has none.
     pub fn closed_form_at(&self, radius: f64) -> Result<Vec<Estimate>> {
         let offset = self.offset(radius)?;
         let Some(closed) = &self.closed else {

@@ -1,8 +1,8 @@
 //! Initial data from the Hadamard sum, which is the paper's equation (28).
 //!
 //! The sum for the mode g is evaluated as `g = (1/2) sum_j A_j a^j / j!`, where a is the depth
-//! behind a front (one side of the light cone). Generated routines integrate the A_j along the
-//! front by Taylor steps. The unit of length is the site spacing h/2.
+//! behind a front (one side of the light cone). Generated routines integrate the coefficients A_j
+//! along the front by Taylor steps. The unit of length is the site spacing h/2.
 
 use nullcone_generated::march::{
     COUNT, MAX_STEP_IN_SITES, TERMS, march_reach, march_series, march_sum, strip_error, strip_value,
@@ -103,7 +103,8 @@ impl<'a> Front<'a> {
     }
 
     fn find_reach(&mut self) {
-        // Each B_j is roughly a derivative of A_j, so the step length for the A_j serves both.
+        // The base-point derivatives B_j of the initial-data coefficients A_j are roughly
+        // derivatives of the A_j along the front, so one step length serves both.
         self.reach = march_reach(&self.series[G], self.depth, MAX_STEP_IN_SITES);
     }
 

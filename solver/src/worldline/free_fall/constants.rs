@@ -44,7 +44,8 @@ impl ConstantsOfMotion {
         Self::checked(energy, energy * DoubleDouble::product(impact, speed))
     }
 
-    /// The constants of the scattering orbit `r = p / (1 + e cos chi)`, which has e >= 1:
+    /// The constants of the scattering orbit `r = p / (1 + e cos chi)`, with the anomaly chi, which
+    /// has e >= 1:
     ///
     /// ```text
     /// L^2 = p^2 / (p - 3 - e^2)        E^2 = 1 + (e^2 - 1) (p - 4) / (p (p - 3 - e^2))

@@ -81,7 +81,8 @@ impl FreeFall {
         })
     }
 
-    /// The scattering orbit `r = p / (1 + e cos chi)` with e >= 1, with its base point at `chi`.
+    /// The scattering orbit `r = p / (1 + e cos chi)` with e >= 1, with its base point at the
+    /// anomaly `chi`.
     ///
     /// The particle comes in at negative chi, and leaves at positive chi.
     pub fn unbound(p: f64, e: f64, chi: f64) -> Result<Self> {
@@ -96,7 +97,7 @@ impl FreeFall {
         let u = (cos * e + 1.0) / p;
         let base_radius = u.recip().hi();
         require_exterior("r0", base_radius)?;
-        // dr/dtau = e sin(chi) L sqrt(p - 6 - 2 e cos chi) / p^(3/2).
+        // At the anomaly chi, dr/dtau = e sin(chi) L sqrt(p - 6 - 2 e cos chi) / p^(3/2).
         let root = ((p - cos * e * 2.0 - 6.0) / p).sqrt();
         let w = sin * e * constants.momentum * root / p;
         Ok(Self {

@@ -102,7 +102,8 @@ impl Integrator {
     }
 }
 
-/// The equations of motion. Their state is the point in phase space, and the angle gamma.
+/// The equations of motion. Their state is the point in phase space, and the angle
+/// gamma = phi0 - phi.
 struct Equations {
     constants: ConstantsOfMotion,
     /// The unit of time for the next series: a power of two near the last step size, so that

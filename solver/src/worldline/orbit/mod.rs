@@ -78,15 +78,16 @@ impl Particle {
 }
 
 impl Orbit {
-    /// The orbit `r = p / (1 + e cos chi)`, which is a circle of radius `p` if `e` is 0.
+    /// The orbit `r = p / (1 + e cos chi)` of anomaly chi, which is a circle of radius `p` if `e`
+    /// is 0.
     ///
     /// It needs 0 <= e < 1, and p > 6 + 2e unless it is circular.
     pub fn bound(p: f64, e: f64) -> Result<Self> {
         Ok(Self(OrbitKind::Bound(BoundOrbit::new(p, e, 1.0)?)))
     }
 
-    /// The orbit `r = p / (1 + e cos chi)` for any e. It is [bound](Self::bound) if e is under 1,
-    /// and is otherwise a scattering.
+    /// The orbit `r = p / (1 + e cos chi)` of anomaly chi, for any e. It is [bound](Self::bound) if
+    /// e is under 1, and is otherwise a scattering.
     pub fn conic(p: f64, e: f64) -> Result<Self> {
         if e >= 1.0 {
             Self::along(&FreeFall::unbound(p, e, 0.0)?)

@@ -68,7 +68,7 @@ const MODE_BYTES: f64 = 1000.0;
 
 /// The fluxes of one mode of one orbit.
 struct Row {
-    /// The size of the orbit, r0 or p.
+    /// The size of the orbit, its radius r0 or semi-latus rectum p.
     size: f64,
     l: u32,
     m: i32,
@@ -80,7 +80,7 @@ struct Row {
 struct Orbits<'a> {
     kind: OrbitSize,
     sizes: &'a List,
-    /// The eccentricity, or `None` for circular orbits given by r0.
+    /// The eccentricity, or `None` for circular orbits given by their radius r0.
     e: Option<f64>,
 }
 
@@ -120,7 +120,7 @@ impl<'a> Orbits<'a> {
         Ok(Self { kind, sizes, e })
     }
 
-    /// Returns the r0 or p of each requested orbit that exists.
+    /// Returns the radius r0 or semi-latus rectum p of each requested orbit that exists.
     fn checked_sizes(&self, session: &Session) -> Result<Vec<f64>> {
         let e = self.e.unwrap_or(0.0);
         if e >= 1.0 {
@@ -176,7 +176,8 @@ impl<'a> Orbits<'a> {
         Orbit::bound(size, self.e.unwrap_or(0.0))
     }
 
-    /// Adds the column of r0 or p, with these `sizes` on an `axis`, and the column of e if given.
+    /// Adds the column of the radius r0 or semi-latus rectum p, with these `sizes` on an `axis`,
+    /// and the column of the eccentricity e if given.
     fn add_to(&self, table: &mut Table, axis: usize, sizes: impl IntoIterator<Item = f64>) {
         table.add_real(self.kind.name(), &[axis], sizes);
         if let Some(e) = self.e {
@@ -217,7 +218,8 @@ fn of_modes(
     Ok(table)
 }
 
-/// Returns a figure of flux against r0 or p, with a curve for each of the `modes`.
+/// Returns a figure of flux against the radius r0 or semi-latus rectum p, with a curve for each of
+/// the `modes`.
 fn figure_against_size(orbits: &Orbits, modes: &[(u32, i32)], rows: &[Row]) -> Table {
     let mut figure = Table::new("flux");
     let sizes = rows.iter().step_by(modes.len()).map(|row| row.size);

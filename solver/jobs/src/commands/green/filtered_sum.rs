@@ -20,8 +20,8 @@ const ADVISED_FRACTION: f64 = 0.95;
 const POINT_BYTES: f64 = 250.0;
 /// The number of copies of each Green function value held while the table is built.
 const VALUE_COPIES: f64 = 2.0;
-/// The number of columns with a value in every row: the Green function G, its gradient, r and
-/// gamma.
+/// The number of columns with a value in every row: the Green function G, its gradient, r and the
+/// angle gamma.
 const FULL_COLUMNS: usize = NAMES.len() + 2;
 
 /// The settings of the sum over l, with every default filled in.

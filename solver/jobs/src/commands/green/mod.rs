@@ -145,7 +145,7 @@ fn only_base_radius(session: &Session, request: &Green, setting: &str) -> Result
 }
 
 /// Computes the Green function G at every combination of lag (time before the base point), r and
-/// gamma. The defaults are r = r0 and gamma = 0.
+/// the angle gamma between the points. The defaults are r = r0 and gamma = 0.
 fn at_places(session: &Session, request: &Green, sum: &FilteredSum, lags: &List) -> Result<Table> {
     let base_radius = only_base_radius(session, request, "`r` or `gamma`")?;
     let lists = [&request.r, &request.gamma].into_iter().flatten();

@@ -83,11 +83,13 @@ pub fn hadamard(_: &Control) -> Result<Table> {
 /// Returns the Green function G and its gradient from the late-time tails of l = 0 and 1, the modes
 /// that the paper uses.
 ///
-/// G is the sum over l of (2l + 1) P_l(cos gamma) g / (r r0), with gamma = phi0 - phi.
+/// G is the sum over l of (2l + 1) P_l(cos gamma) g / (r r0), with the mode g and
+/// gamma = phi0 - phi.
 fn late_time(point: &GreenValue) -> Result<[f64; 4]> {
     let mut sums = [0.0; 4];
     for l in [0, 1] {
-        // The weight is (2l + 1) P_l(cos gamma), and `weight_slope` is its derivative in gamma.
+        // The weight is (2l + 1) P_l(cos gamma), and `weight_slope` is its derivative in the angle
+        // gamma between the points.
         let (weight, weight_slope) = match l {
             0 => (1.0, 0.0),
             _ => (3.0 * point.angle.cos(), -3.0 * point.angle.sin()),

@@ -16,7 +16,8 @@ struct Published {
     paper: f64,
 }
 
-/// Phi, F_t, F_r and F_phi from Table I of the paper, with the references that it quotes.
+/// The scalar field Phi and the self-force components F_t, F_r and F_phi from Table I of the paper,
+/// with the references that it quotes.
 const ECCENTRIC: [Published; 4] = [
     Published {
         reference: -0.00771731,

@@ -62,7 +62,7 @@ settings! {
 struct Task {
     /// The index of the base point among all those of the sweep.
     index: usize,
-    /// The base point's r0, x0, chi or t0.
+    /// The base point's radius r0, tortoise coordinate x0, anomaly chi or time t0.
     coordinate: f64,
     file_name: String,
     path: PathBuf,

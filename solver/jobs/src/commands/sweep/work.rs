@@ -111,7 +111,8 @@ impl Work {
         })
     }
 
-    /// Returns the name of the coordinate that labels the base points: r0, x0, chi or t0.
+    /// Returns the name of the coordinate that labels the base points: r0, x0, the anomaly chi or
+    /// the time t0.
     pub fn coordinate_name(&self) -> &'static str {
         match self {
             Self::Modes { bases, .. } => bases[0].coordinate.base_name(),
@@ -127,7 +128,8 @@ impl Work {
         }
     }
 
-    /// Returns the labelling coordinate (r0, x0, chi or t0) of each base point.
+    /// Returns the labelling coordinate (r0, x0, the anomaly chi or the time t0) of each base
+    /// point.
     pub fn coordinates(&self) -> Vec<f64> {
         match self {
             Self::Modes { bases, .. } => bases.iter().map(|base| base.value).collect(),
