@@ -148,7 +148,7 @@ impl StaticSolution {
 }
 
 /// The static Regge-Wheeler solution divided by `t^(l+1)`. It is summed as
-/// `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every c_k is positive.
+/// `r^(s+1) sum_k c_k 2^k (r-2)^(l-s-k)`, in which every coefficient c_k is positive.
 fn static_solution(spin: u32, l: u32, radius: f64, lag: f64) -> StaticSolution {
     let sum = hypergeometric_sum(l, [l - spin; 2], radius, lag);
     (0..=spin).fold(sum, |sum, _| sum.times_linear(radius, lag))
