@@ -6,7 +6,7 @@ use nullcone_formula::{Arithmetic, Function, Functions, Geometry, MASS, Place, P
 
 use crate::algebra::number::parse_decimal;
 use crate::algebra::precise::{Float, Precision, log_size};
-use crate::model::Model;
+use crate::model::{Model, SystemModel};
 use crate::request::Error;
 
 /// The values of `r - 2` at which the potential U is sampled to find its typical magnitude.
@@ -25,6 +25,18 @@ const ANY_VALUE: &str = "2.3";
 /// Rejects a `model` on the default lapse if the potential U does not vanish at r = 2, or if M is
 /// not set to 1.
 pub fn check(model: &Model) -> Result<(), Error> {
+    check_function(model, true)
+}
+
+/// Makes the [`check`] for each function of a system. With damping or drift, no one entry need vanish
+/// at the horizon.
+pub fn check_system(model: &SystemModel) -> Result<(), Error> {
+    let must_vanish = !model.system.has_first_derivatives();
+    let mut nodes = model.system.functions().0.into_iter();
+    nodes.try_for_each(|node| check_function(&model.of_function(node), must_vanish))
+}
+
+fn check_function(model: &Model, must_vanish: bool) -> Result<(), Error> {
     let equation = &model.equation;
     if equation.geometry != Geometry::Schwarzschild || !equation.graph.varies(equation.potential) {
         return Ok(());
@@ -48,7 +60,10 @@ pub fn check(model: &Model) -> Result<(), Error> {
     let [near, nearer] = BESIDE_HORIZON.map(log_size_at);
     // The potential U may vanish as a low power of the lapse f, and so not be small yet. Accept it
     // if it is still falling.
-    if nearer > outside + VANISHING_FRACTION.ln() && nearer > near - std::f64::consts::LN_2 {
+    if must_vanish
+        && nearer > outside + VANISHING_FRACTION.ln()
+        && nearer > near - std::f64::consts::LN_2
+    {
         return Err(Error::Refused(
             "the potential does not vanish at r = 2, so it does not belong to the default lapse \
              1 - 2/r; add --lapse with the f of your own black hole, or --lapse '1-2/r' if that is \

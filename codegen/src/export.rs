@@ -14,7 +14,6 @@ use crate::describe::program::Program;
 use crate::describe::routine::Routine;
 use crate::describe::stencil::Stencil;
 use crate::describe::{self, checked, notes, recurrence};
-use crate::emit::{infix, json, latex};
 use crate::evaluate::Position;
 use crate::model::Model;
 pub use crate::output::{Format, Output};
@@ -48,7 +47,7 @@ pub struct Scheme {
 }
 
 impl Scheme {
-    fn derive(self, limits: Limits) -> Result<Stencil, Error> {
+    pub(crate) fn derive(self, limits: Limits) -> Result<Stencil, Error> {
         let order = self.order;
         limits.check_order(order)?;
         Ok(match (self.family, self.degree) {
@@ -101,12 +100,7 @@ pub fn stencil(
         let series = (1..=scheme.order).map(|k| describe::series::routine(model, k, terms));
         stencil.routines.extend(series);
     }
-    Ok(match (output.writer(), output.format) {
-        (Some(writer), _) => writer.write(&notes, stencil.routines)?,
-        (_, Format::Json) => json::stencil(&stencil),
-        (_, Format::Latex) => latex::formulas(&notes, &stencil.sheet),
-        (_, format) => infix::table(format.dialect(), &stencil),
-    })
+    output.print_stencil(&notes, stencil)
 }
 
 /// Exports a complete program. `anchor` is the user's pair (r, x), if one was given.
@@ -137,7 +131,7 @@ pub fn last_index(indices: &[u32], limits: Limits) -> Result<u32, Error> {
     Ok(last)
 }
 
-fn check_terms(terms: u32, limits: Limits) -> Result<(), Error> {
+pub(crate) fn check_terms(terms: u32, limits: Limits) -> Result<(), Error> {
     if terms == 0 {
         return Err(Error::Refused("--terms must be at least 1".to_owned()));
     }

@@ -19,6 +19,8 @@ pub mod emit;
 pub mod evaluate;
 #[doc(hidden)]
 pub mod export;
+#[doc(hidden)]
+pub mod export_system;
 mod extent;
 #[doc(hidden)]
 pub mod generate;

@@ -76,7 +76,7 @@ impl SystemModel {
 }
 
 /// The parameter setting `name = value` for a mode number, l or s.
-pub fn mode_number(name: &str, value: u32) -> Setting {
+pub fn mode_number(name: &str, value: impl ToString) -> Setting {
     Setting {
         name: name.to_owned(),
         value: value.to_string(),

@@ -3,6 +3,7 @@
 use crate::describe::program::{Main, Program};
 use crate::describe::real::Real;
 use crate::describe::routine::Routine;
+use crate::describe::stencil::Stencil;
 use crate::describe::{Sheet, range, unused};
 use crate::emit::infix::Dialect;
 use crate::emit::{File, c, fortran, infix, json, julia, latex, python, rust};
@@ -136,8 +137,18 @@ impl Output {
         }
     }
 
+    /// Prints a `stencil`: its routines in a programming language, and otherwise its weights.
+    pub(crate) fn print_stencil(self, notes: &[String], stencil: Stencil) -> Result<String, Error> {
+        Ok(match (self.writer(), self.format) {
+            (Some(writer), _) => writer.write(notes, stencil.routines)?,
+            (_, Format::Json) => json::stencil(&stencil),
+            (_, Format::Latex) => latex::formulas(notes, &stencil.sheet),
+            (_, format) => infix::table(format.dialect(), &stencil),
+        })
+    }
+
     /// Prints a `sheet` of formulas. In JSON, result i is labelled `indices[i]`, under the key
-    /// `index`.
+    /// `index`. With no `indices`, it is labelled by its name.
     pub(crate) fn print(
         self,
         notes: &[String],

@@ -120,7 +120,7 @@ fn the_grammar_gives_the_usual_values() {
         ("x^x * x^0.5 * x^1.5", whole(16)),
     ] {
         // At x = x0, the Hadamard coefficient V_1 is a quarter of the potential.
-        let model = Model::symbolic(None, &format!("{formula} + 0*x")).unwrap();
+        let model = Model::from_formulas(None, &format!("{formula} + 0*x"), Vec::new()).unwrap();
         let found = &values(&model, whole(2), whole(2), &[1], 20)[0];
         assert_eq!(number(found) * whole(4), expected, "{formula}");
     }
@@ -162,7 +162,7 @@ fn a_formula_past_a_limit_is_refused() {
         doubling + "a59",
         "diff(".repeat(60) + "exp(r)/sin(r)" + &")".repeat(60),
     ] {
-        let message = Model::symbolic(None, &formula).unwrap_err().to_string();
+        let message = Model::from_formulas(None, &formula, Vec::new()).unwrap_err().to_string();
         assert!(message.contains('^') && message.len() < 600, "{message}");
     }
     let wide =

@@ -34,6 +34,8 @@ mod ringdown_series;
 mod scattering;
 mod self_forces;
 mod spin_direct_part;
+mod systems;
+mod teukolsky;
 mod tortoise_maps;
 #[cfg(feature = "verify")]
 mod verification;

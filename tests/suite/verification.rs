@@ -217,3 +217,37 @@ fn the_compiled_tables_agree_with_rug() {
         );
     }
 }
+
+#[test]
+fn the_schemes_of_a_system_converge_at_their_order() {
+    use nullcone_codegen::request::Family;
+    for family in [Family::Centred, Family::OneSided] {
+        for order in [2, 4, 10, 12, 24] {
+            let measured = verify::system_order(family, order).unwrap();
+            assert!(
+                (measured - f64::from(order)).abs() < 0.5,
+                "{family:?} {order}: {measured}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_wrong_moment_or_edge_weight_is_named() {
+    let mut table = Moments::derive(8);
+    table.integrals[2][3][5] += nudge();
+    assert!(
+        verify::moments(&table)
+            .unwrap_err()
+            .to_string()
+            .contains("d = 2, j = 3")
+    );
+    let mut stencil = OneSided::derive(8);
+    stencil.edge_weights[7] += nudge();
+    assert!(
+        verify::edge_weights(&stencil)
+            .unwrap_err()
+            .to_string()
+            .contains("edge weights")
+    );
+}

@@ -2,6 +2,7 @@
 
 use nullcone_codegen::evaluate::{self, EvaluationRequest};
 use nullcone_codegen::export::{self, DEFAULT_TERMS, Export, Output};
+use nullcone_codegen::export_system;
 use nullcone_codegen::generate::{self, Extent};
 use nullcone_codegen::request::{Error, Limit, Limits};
 
@@ -26,6 +27,9 @@ pub fn run(command: Command, limits: Limits) -> Result<String, Error> {
             real,
         } => {
             let output = OutputArguments::plain(format, real).output()?;
+            if let Some(system) = equation.system(real)? {
+                return export_system::stencil(scheme.scheme(), &system, output, limits);
+            }
             let model = equation.model_if_given()?.map(|model| model.in_type(real));
             export::stencil(scheme.scheme(), model.as_ref(), output, limits)
         }
@@ -53,6 +57,9 @@ pub fn run(command: Command, limits: Limits) -> Result<String, Error> {
             output,
         } => {
             let output = output.output()?;
+            if let Some(system) = equation.system(output.real)? {
+                return export_system::taylor(&system, terms, output, limits);
+            }
             export::taylor(
                 &equation.model()?.in_type(output.real),
                 terms,
@@ -122,6 +129,20 @@ fn hadamard(
         return Err(Error::Refused(
             "--terms is for --form series; leave one out".to_owned(),
         ));
+    }
+    if let Some(system) = equation.system(output.real)? {
+        if must_be_closed {
+            return Err(Error::Refused(
+                "a system has only the series; leave --form out".to_owned(),
+            ));
+        }
+        return export_system::hadamard(
+            &system,
+            indices,
+            terms.unwrap_or(DEFAULT_TERMS),
+            output,
+            limits,
+        );
     }
     if equation.is_general()? {
         if must_be_closed {

@@ -91,3 +91,11 @@ pub fn anchor(text: &str) -> Result<Position, String> {
         x: number(x)?,
     })
 }
+
+/// Parses a spin, which in a formula may be negative.
+pub fn spin(text: &str) -> Result<i32, String> {
+    let (sign, size) = text.strip_prefix('-').map_or((1, text), |size| (-1, size));
+    let size =
+        i32::try_from(whole_number(size)?).map_err(|_| "the spin is too large".to_owned())?;
+    Ok(sign * size)
+}

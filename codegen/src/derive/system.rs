@@ -194,11 +194,10 @@ fn term_value<A: Arithmetic>(
 pub type InMatrices = Words<(usize, usize)>;
 
 /// The series at coincidence in the derivatives of general matrices, for `2k + j <= degree`.
-/// `is_present` says which of A, B and U are not zero.
-pub fn general(is_present: [bool; 3], last_k: usize, degree: usize) -> Series<InMatrices> {
+pub fn general(last_k: usize, degree: usize) -> Series<InMatrices> {
     let matrices = std::array::from_fn(|matrix| {
         let taylor = |j: usize| Words::from([(vec![(matrix, j)], factorial(j as u32).inv())]);
-        Vec::from_iter((0..=degree).filter(|_| is_present[matrix]).map(taylor))
+        Vec::from_iter((0..=degree).map(taylor))
     });
     series(&mut WordAlgebra::new(false), &matrices, last_k, degree)
 }
@@ -207,11 +206,10 @@ pub fn general(is_present: [bool; 3], last_k: usize, degree: usize) -> Series<In
 ///
 /// The n-th derivative of A or B has the dimension n + 1, and that of U has n + 2. The bound counts
 /// the products of each dimension, once for each coefficient of that dimension.
-pub fn general_size(is_present: [bool; 3], degree: usize) -> u64 {
-    let [damping, drift, potential] = is_present.map(f64::from);
+pub fn general_size(degree: usize) -> u64 {
     let mut products = vec![1.0];
     for dimension in 1..=degree + 1 {
-        let factors = |own: usize| damping + drift + if own > 1 { potential } else { 0.0 };
+        let factors = |own: usize| if own > 1 { 3.0 } else { 2.0 };
         let count = (1..=dimension).map(|own| factors(own) * products[dimension - own]);
         products.push(count.sum());
     }

@@ -32,6 +32,14 @@ impl Index {
         self
     }
 
+    pub fn times(mut self, factor: usize) -> Self {
+        self.constant *= factor as i64;
+        for (own, _) in &mut self.counters {
+            *own *= factor as i64;
+        }
+        self
+    }
+
     pub fn offset(mut self, amount: i64) -> Self {
         self.constant += amount;
         self

@@ -16,6 +16,7 @@ mod rounding;
 pub mod routine;
 pub mod series;
 pub mod stencil;
+pub mod system;
 pub mod taylor;
 pub mod unused;
 

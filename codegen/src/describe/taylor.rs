@@ -249,7 +249,9 @@ impl<'a> ProgramAt<'a> {
     }
 }
 
-fn taylor_routine(model: &Model, name: String, place: &[&str], lapse: Option<Expr>) -> Routine {
+/// The routine with this `name` for the Taylor coefficients of the potential U. `place` names its
+/// coordinates, and `lapse` is the value of f if the caller passes that.
+pub fn taylor_routine(model: &Model, name: String, place: &[&str], lapse: Option<Expr>) -> Routine {
     let (naming, program) = (
         ParameterNames::in_routines(model),
         Program::for_potential(&model.equation),
@@ -313,7 +315,7 @@ pub fn radius_change(program_at: &ProgramAt, dx: Expr) -> (Vec<Statement>, Expr)
     (body, dx * element("mean", Index::fixed(0)))
 }
 
-fn radius_step(model: &Model) -> Routine {
+pub fn radius_step(model: &Model) -> Routine {
     let (naming, program) = (
         ParameterNames::in_routines(model),
         Program::for_lapse(&model.equation),

@@ -40,6 +40,7 @@ pub fn stencil(stencil: &Stencil) -> String {
 }
 
 /// The results of a `sheet` as JSON. Result i is labelled `indices[i]`, under the key `index`.
+/// With no `indices`, it is labelled by its name.
 pub fn coefficients(
     notes: &[String],
     sheet: &Sheet,
@@ -62,10 +63,11 @@ pub fn coefficients(
     } else {
         expanded(Dialect::Text, sheet)
     };
-    let coefficients = indices
-        .iter()
-        .zip(expressions)
-        .map(|(value, text)| json!({index: value, "expression": text}));
+    let labelled = |(place, text): (usize, String)| match indices.get(place) {
+        Some(value) => json!({index: value, "expression": text}),
+        None => json!({"name": sheet.results[place].name, "expression": text}),
+    };
+    let coefficients = expressions.into_iter().enumerate().map(labelled);
     document["coefficients"] = coefficients.collect();
     format!("{document:#}\n")
 }

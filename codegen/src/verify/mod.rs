@@ -10,6 +10,7 @@ mod march;
 mod order;
 mod source;
 mod stencils;
+mod system;
 
 use std::path::Path;
 
@@ -17,9 +18,10 @@ pub use hadamard::{DerivedCoefficients, hadamard};
 pub use order::{centred_order, one_sided_order};
 pub use source::source;
 pub use stencils::{centred, one_sided};
+pub use system::{edge_weights, moments, system_order};
 
 use crate::algebra::fraction::DerivationError;
-use crate::derive::centred::Centred;
+use crate::derive::centred::{Centred, Moments};
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
 use crate::derive::series;
@@ -74,21 +76,25 @@ fn schemes(extent: Extent) -> Result<String, Error> {
             Family::OneSided => {
                 let stencil = OneSided::derive(order);
                 one_sided(&stencil)?;
+                edge_weights(&stencil)?;
                 one_sided_order(&stencil)?
             }
             Family::Centred => {
                 let stencil = Centred::derive(order);
                 centred(&stencil)?;
+                moments(&Moments::derive(order))?;
                 centred_order(&stencil)?
             }
         };
-        largest_miss = largest_miss.max((measured - f64::from(order)).abs());
+        for measured in [measured, system_order(family, order)?] {
+            largest_miss = largest_miss.max((measured - f64::from(order)).abs());
+        }
     }
     Ok(format!(
         "one-sided orders 2 to {}: exact on every monomial below the order, and not at it\n\
          centred orders 2 to {}: every row exact on y^p for p below the order\n\
-         every scheme, run against a known solution: its measured order is within \
-             {largest_miss:.3} of n\n",
+         every scheme, run against known solutions of one equation and of a 2 x 2 system: its \
+         measured order is within {largest_miss:.3} of n\n",
         extent.one_sided, extent.centred
     ))
 }

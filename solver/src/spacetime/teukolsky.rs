@@ -39,6 +39,7 @@ const LEAST_RHO_SQUARED: f64 = 27.0;
 ///
 /// Its error is held to the tolerance times the [scale](crate::Solution::scale)
 /// `(r r0 / (27 sqrt(f f0)))^|s|`. A derivative may have one of t, x and r, and one of x0 and r0.
+/// Its bound is `(l + 1)^|s|` times that of another mode's derivative, in units of the scale.
 ///
 /// ```
 /// use nullcone::{Points, Solver, Teukolsky};
@@ -148,6 +149,10 @@ impl Transformation for Teukolsky {
     fn scale(&self, x: f64, base: f64) -> f64 {
         let rho = |Place { radius, lapse, .. }| radius / lapse.sqrt();
         (rho(Place::at(x)) * rho(Place::at(base)) / LEAST_RHO_SQUARED).powi(self.order() as i32)
+    }
+
+    fn derivative_allowance(&self) -> f64 {
+        f64::from(self.l + 1).powi(self.spin.abs())
     }
 
     fn terms(&self, derivative: Quantity, x: f64, base: f64) -> Vec<Weighted> {

@@ -80,8 +80,15 @@ pub fn centred_order(stencil: &Centred) -> Result<f64, Error> {
 
 /// Measures the order, `log2(error(h) / error(h/2))`, and compares it with the claimed order.
 fn measure(family: &str, coarse: Grid, error: impl Fn(Grid) -> Float) -> Result<f64, Error> {
-    let n = coarse.order;
-    let ratio = error(coarse) / error(coarse.refined());
+    compare(
+        family,
+        coarse.order,
+        error(coarse) / error(coarse.refined()),
+    )
+}
+
+/// The order that the `ratio` of the errors at two steps shows, or an error unless it is near n.
+pub(super) fn compare(family: &str, n: u32, ratio: Float) -> Result<f64, Error> {
     let measured = ratio.to_f64().log2();
     if (measured - f64::from(n)).abs() <= ORDER_TOLERANCE {
         Ok(measured)

@@ -53,6 +53,7 @@ const EXACT_POINT_BYTES: f64 = 350.0;
 
 /// The tails of one built-in potential.
 struct Tails<'a> {
+    equation: Equation,
     base_radius: f64,
     points: &'a ModePoints,
     lags_and_radii: Vec<(f64, f64)>,
@@ -61,6 +62,7 @@ struct Tails<'a> {
 fn run(session: &Session, request: &Tail) -> Result<Table> {
     let (modes, is_exact) = (&request.modes, request.exact || !request.expansion);
     let base = Coordinate::Radius.at(modes.r0);
+    let equation = Equation::named(modes.potential, modes.family.spin)?;
     let set = ModeSet::new(session, &modes.family, Some(base))?;
     let (columns, working_bytes) = if is_exact {
         let at_once = set.count().min(rayon::current_num_threads());
@@ -82,6 +84,7 @@ fn run(session: &Session, request: &Tail) -> Result<Table> {
     points.check_agrees(&[base])?;
 
     let tails = Tails {
+        equation,
         base_radius: base.value,
         points: &points,
         lags_and_radii: points.field.pairs(base),
@@ -123,7 +126,7 @@ impl Tails<'_> {
         table.add_parameters(json!({"expansion": true}));
         self.points.tabulate(session, table, NAMES, |l, index| {
             let (lag, radius) = self.lags_and_radii[index];
-            let tail = match self.points.set.equation {
+            let tail = match self.equation {
                 Equation::ReggeWheeler { spin } => {
                     ReggeWheeler::new(spin, l)?.tail(base_radius, lag, radius)
                 }
@@ -141,7 +144,7 @@ impl Tails<'_> {
     /// point) and a radius.
     fn exact(&self, l: u32, pairs: &[(f64, f64)]) -> nullcone::Result<Vec<[Estimate; 4]>> {
         let (base_radius, control) = (self.base_radius, &self.points.field.control);
-        let tails = match self.points.set.equation {
+        let tails = match self.equation {
             Equation::ReggeWheeler { spin } => {
                 ReggeWheeler::new(spin, l)?.exact_tail(base_radius, pairs, control)
             }

@@ -80,7 +80,6 @@ impl Mixer<'_> {
 
     /// Multiplies these `cells` of a `level` by the unit matrix plus a `change`. `spare` is room for
     /// one level.
-    #[inline(always)]
     pub fn multiply(
         &self,
         change: &CellMatrix,
@@ -88,9 +87,6 @@ impl Mixer<'_> {
         level: &mut [f64],
         spare: &mut [f64],
     ) {
-        if change.terms.is_empty() {
-            return;
-        }
         for places in self.places(cells.clone()) {
             spare[places.clone()].copy_from_slice(&level[places]);
         }

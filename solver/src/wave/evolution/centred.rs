@@ -189,11 +189,13 @@ impl Stepper for CentredStepper<'_> {
         } = self.mixer;
         let cells = layout.first_cell(parity, blocks.start)..layout.first_cell(parity, blocks.end);
         let (first_cell, for_each_block) = (layout.place(G, cells.start), self.block_weights);
-        self.mixer.multiply(decay, cells, next, &mut self.spare);
+        if !decay.terms.is_empty() {
+            self.mixer.multiply(decay, cells, next, &mut self.spare);
+        }
         // The current level has the opposite parity to the new one, so its cells are offset by half
         // a cell.
         let leftmost_node = first_cell + parity - self.order / 2;
-        let blocks = CentredBlocks {
+        let blocks = &mut CentredBlocks {
             weights: &weights[blocks.start * for_each_block..blocks.end * for_each_block],
             damping: &damping[blocks],
             current: &current[leftmost_node..],

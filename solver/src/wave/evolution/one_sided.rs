@@ -167,7 +167,9 @@ impl Stepper for OneSidedStepper<'_> {
                 self.add_first_derivatives(past, first, &mut next[places]);
             }
         }
-        mixer.multiply(&matrices.implicit, cells, next, &mut self.spare);
+        if !matrices.implicit.terms.is_empty() {
+            mixer.multiply(&matrices.implicit, cells, next, &mut self.spare);
+        }
     }
 
     fn record(&mut self, level: usize, cells: Range<usize>, values: &[f64]) {

@@ -36,6 +36,10 @@ pub trait Transformation: Send + Sync {
     /// The unit in which the mode's error is measured, at the field point `x`.
     fn scale(&self, x: f64, base: f64) -> f64;
 
+    /// The factor by which the error allowed in a derivative exceeds that of an ordinary mode. The
+    /// operator amplifies round-off, and the more so with a further derivative.
+    fn derivative_allowance(&self) -> f64;
+
     /// The terms of a `derivative` of the mode at `x`, in units of the [scale](Self::scale). The
     /// derivative has at most one t or x, and at most one x0.
     fn terms(&self, derivative: Quantity, x: f64, base: f64) -> Vec<Weighted>;

@@ -7,7 +7,6 @@
 //! columns, or the real and the imaginary part of one.
 
 use std::marker::PhantomData;
-use std::ops::Range;
 
 use pulp::{Arch, Simd};
 
@@ -53,31 +52,25 @@ pub struct CentredBlocks<'a> {
     pub fields: usize,
 }
 
-pub type CentredUpdate = fn(Arch, CentredBlocks);
+pub type CentredUpdate = fn(Arch, &mut CentredBlocks);
 
-pub fn update<K: CentredKernel>(arch: Arch, mut blocks: CentredBlocks) {
-    let (kernel, paired) = (PhantomData::<K>, blocks.fields / 2 * 2);
-    if paired > 0 {
-        let fields = 0..paired;
-        sliding(
-            arch,
-            Update::<K, 2> {
-                blocks: &mut blocks,
-                fields,
-                kernel,
-            },
-        );
-    }
-    if paired < blocks.fields {
-        let fields = paired..blocks.fields;
-        sliding(
-            arch,
-            Update::<K, 1> {
-                blocks: &mut blocks,
-                fields,
-                kernel,
-            },
-        );
+pub fn update<K: CentredKernel>(arch: Arch, blocks: &mut CentredBlocks) {
+    let (kernel, fields) = (PhantomData::<K>, blocks.fields);
+    match (blocks.rows, fields) {
+        ([only], 1) if only.imaginary == 0 => {
+            sliding(arch, Update::<K, 1, false> { blocks, kernel })
+        }
+        ([only], 2) if only.imaginary == 0 => {
+            sliding(arch, Update::<K, 2, false> { blocks, kernel })
+        }
+        _ => {
+            if fields >= 2 {
+                sliding(arch, Update::<K, 2, true> { blocks, kernel });
+            }
+            if fields % 2 == 1 {
+                sliding(arch, Update::<K, 1, true> { blocks, kernel });
+            }
+        }
     }
 }
 
@@ -175,18 +168,21 @@ fn earlier_points<S: Simd, const FIELDS: usize>(
     earlier
 }
 
-struct Update<'a, 'b, K, const FIELDS: usize> {
+/// The update of each pair of fields in every row if `FIELDS` is 2, and else of a last field that has
+/// no partner. Without `IS_SYSTEM` there is one real row of `FIELDS` fields, so that the compiler can
+/// remove the loops over rows, fields and couplings.
+struct Update<'a, 'b, K, const FIELDS: usize, const IS_SYSTEM: bool> {
     blocks: &'a mut CentredBlocks<'b>,
-    /// The fields of each row that are updated, `FIELDS` at a time.
-    fields: Range<usize>,
     kernel: PhantomData<K>,
 }
 
-impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, '_, K, FIELDS> {
+impl<K: CentredKernel, const FIELDS: usize, const IS_SYSTEM: bool> WithSlide
+    for Update<'_, '_, K, FIELDS, IS_SYSTEM>
+{
     #[inline(always)]
     fn with_slide<S: Simd, W: Slide<Simd = S>>(self, slider: W) {
         let CentredBlocks {
-            weights,
+            mut weights,
             damping,
             current,
             stride,
@@ -194,67 +190,110 @@ impl<K: CentredKernel, const FIELDS: usize> WithSlide for Update<'_, '_, K, FIEL
             fields,
             ..
         } = *self.blocks;
-        let next = &mut *self.blocks.next;
-        let simd = slider.simd();
-        let (together, for_each_coupling) = (VECTORS * S::F64_LANES, K::ORDER * BLOCK);
-        let nodes_read = (together + K::ORDER).next_multiple_of(WIDEST_VECTOR);
+        let (row_count, fields) = if IS_SYSTEM {
+            (rows.len(), fields)
+        } else {
+            (1, FIELDS)
+        };
+        let first_field = if FIELDS == 1 { fields - 1 } else { 0 };
 
-        let mut first_weight = 0;
         for (block, damping) in damping.iter().enumerate() {
-            for (row, couplings) in rows.iter().enumerate() {
-                let mut field = self.fields.start;
-                while field < self.fields.end {
-                    for first_cell in (0..BLOCK).step_by(together) {
-                        let start_in = |row: usize| {
-                            (row * fields + field) * stride + block * BLOCK + first_cell
-                        };
-                        let read = |row: usize| -> [&[f64]; FIELDS] {
-                            std::array::from_fn(|own| {
-                                &current[start_in(row) + own * stride..][..nodes_read]
-                            })
-                        };
-                        let sums = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
-                        let mut stencil_sums = StencilSums {
-                            slider,
-                            order: K::ORDER,
-                            weights,
-                            current: [current; FIELDS],
-                            sums,
-                            odd_sums: sums[0],
-                        };
-                        // All bounds checks precede each unrolled sum. Otherwise its terms would
-                        // neither share loads nor overlap.
-                        for (index, &source) in couplings.sources.iter().enumerate() {
-                            let weights =
-                                &weights[first_weight + index * for_each_coupling + first_cell..];
-                            stencil_sums.weights = &weights[..(K::ORDER - 1) * BLOCK + together];
-                            stencil_sums.current = read(source);
-                            K::unrolled(&mut stencil_sums);
-                            if index + 1 == couplings.imaginary {
-                                stencil_sums.turn();
-                            }
-                        }
-
-                        let (first, rest) = next[start_in(row)..].split_at_mut(together);
-                        let second = match FIELDS {
-                            1 => &mut [],
-                            _ => &mut rest[stride - together..][..together],
-                        };
-                        let written = [first, second];
-                        let earlier =
-                            earlier_points::<S, FIELDS>(simd, &written, damping, first_cell);
-                        stencil_sums.current = read(row);
-                        for (level, vectors) in
-                            written.into_iter().zip(stencil_sums.new_points(earlier))
-                        {
-                            for (vector, new_points) in vectors.into_iter().enumerate() {
-                                store::<S>(level, vector * S::F64_LANES, new_points);
-                            }
-                        }
-                    }
-                    field += FIELDS;
+            #[expect(clippy::needless_range_loop, reason = "the count may be a constant")]
+            for row in 0..row_count {
+                let (sources, imaginary) = match IS_SYSTEM {
+                    true => (&rows[row].sources[..], rows[row].imaginary),
+                    false => (&[0][..], 0),
+                };
+                let own_weights;
+                (own_weights, weights) = weights.split_at(sources.len() * K::ORDER * BLOCK);
+                for group in 0..(fields - first_field) / FIELDS {
+                    let start = (first_field + group * FIELDS) * stride + block * BLOCK;
+                    let cells = RowBlock {
+                        weights: own_weights,
+                        damping,
+                        sources,
+                        imaginary,
+                        current,
+                        start,
+                        stride,
+                        row_stride: fields * stride,
+                    };
+                    cells.update::<K, W, FIELDS>(slider, row, self.blocks.next);
                 }
-                first_weight += couplings.sources.len() * for_each_coupling;
+            }
+        }
+    }
+}
+
+/// One block of one or two fields of a row.
+struct RowBlock<'a> {
+    /// The weights of each of the row's couplings.
+    weights: &'a [f64],
+    damping: &'a Option<Box<Block>>,
+    /// The rows that are read. The first `imaginary` of them have imaginary weights.
+    sources: &'a [usize],
+    imaginary: usize,
+    current: &'a [f64],
+    /// The index of the block's first cell in the first of its fields, as it would be in row 0.
+    start: usize,
+    /// The index offset from one field to the next, and (`row_stride`) from one row to the next.
+    stride: usize,
+    row_stride: usize,
+}
+
+impl RowBlock<'_> {
+    /// Overwrites the block's cells of this `row` in the level `next` with their new values.
+    #[inline(always)]
+    fn update<K: CentredKernel, W: Slide, const FIELDS: usize>(
+        &self,
+        slider: W,
+        row: usize,
+        next: &mut [f64],
+    ) {
+        let (simd, together) = (slider.simd(), VECTORS * W::Simd::F64_LANES);
+        let nodes_read = (together + K::ORDER).next_multiple_of(WIDEST_VECTOR);
+        for first_cell in (0..BLOCK).step_by(together) {
+            // All branches and bounds checks precede the sums. Otherwise the compiler would delay
+            // each sum until its store, and the sums would neither share loads nor overlap.
+            let start = |row: usize| self.start + row * self.row_stride + first_cell;
+            let read = |row: usize| -> [&[f64]; FIELDS] {
+                std::array::from_fn(|field| {
+                    &self.current[start(row) + field * self.stride..][..nodes_read]
+                })
+            };
+            let (first, rest) = next[start(row)..].split_at_mut(together);
+            let second = match FIELDS {
+                1 => &mut [],
+                _ => &mut rest[self.stride - together..][..together],
+            };
+            let (own, written) = (read(row), [first, second]);
+            let earlier =
+                earlier_points::<W::Simd, FIELDS>(simd, &written, self.damping, first_cell);
+
+            let sums = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
+            let mut stencil_sums = StencilSums {
+                slider,
+                order: K::ORDER,
+                weights: &[],
+                current: own,
+                sums,
+                odd_sums: sums[0],
+            };
+            for (index, &source) in self.sources.iter().enumerate() {
+                let weights = &self.weights[index * K::ORDER * BLOCK + first_cell..];
+                stencil_sums.weights = &weights[..(K::ORDER - 1) * BLOCK + together];
+                stencil_sums.current = read(source);
+                K::unrolled(&mut stencil_sums);
+                if index + 1 == self.imaginary {
+                    stencil_sums.turn();
+                }
+            }
+
+            stencil_sums.current = own;
+            for (level, vectors) in written.into_iter().zip(stencil_sums.new_points(earlier)) {
+                for (vector, new_points) in vectors.into_iter().enumerate() {
+                    store::<W::Simd>(level, vector * W::Simd::F64_LANES, new_points);
+                }
             }
         }
     }
@@ -293,7 +332,7 @@ mod tests {
                 let (weights, damping, current) = (&weights[..], &damping[..], &current[..]);
                 update(
                     arch,
-                    CentredBlocks {
+                    &mut CentredBlocks {
                         weights,
                         damping,
                         current,

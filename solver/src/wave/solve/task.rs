@@ -88,11 +88,16 @@ struct CheckedRun {
 impl CheckedRun {
     /// Compares two runs. The error of the mode g is absolute, and that of a derivative is divided
     /// by `max(1, size)`.
-    fn new(run: Run, check: Run, sizes: &[f64]) -> Self {
+    fn new(mode: &Mode, run: Run, check: Run, sizes: &[f64]) -> Self {
         let mut errors = run.differences(&check);
         let error_of_g = errors[0];
         for (error, size) in errors.iter_mut().zip(sizes) {
             *error /= size.max(1.0);
+        }
+        if let Some(transformation) = mode.matrices.equation.transformation() {
+            for error in &mut errors[1..] {
+                *error /= transformation.derivative_allowance();
+            }
         }
         let relative_error = largest(errors);
         Self {
@@ -238,7 +243,7 @@ impl<'a> Task<'a> {
     fn run_against(&self, design: &Design, check: Run) -> Result<CheckedRun> {
         let run = self.run(design)?;
         let sizes = run.sizes();
-        Ok(CheckedRun::new(run, check, &sizes))
+        Ok(CheckedRun::new(self.mode(), run, check, &sizes))
     }
 
     /// Whether a further run fits within the limits. If so, its cost is added to the planned work.
@@ -310,7 +315,12 @@ impl<'a> Task<'a> {
         let accuracy = self.coarse.accuracy.max(ROUND_OFF);
         let coarse = Planner::new(&self.problem, self.choices, accuracy).without_grid();
         let fine = Planner::new(&self.problem, self.choices, accuracy / GAIN).without_grid();
-        let is_affordable = fine.cost < LAST_RESORT_FACTOR * self.cost() + LAST_RESORT_CELLS;
+        // The round-off of a transformed mode of high l comes from its strip, which this cannot mend.
+        let extra_cells = match self.mode().matrices.equation.transformation() {
+            Some(_) => 0.0,
+            None => LAST_RESORT_CELLS,
+        };
+        let is_affordable = fine.cost < LAST_RESORT_FACTOR * self.cost() + extra_cells;
         if !(is_affordable && self.admit(&coarse) && self.admit(&fine)) {
             return Ok(None);
         }
@@ -351,7 +361,7 @@ impl<'a> Task<'a> {
             }
         }
         let sizes = reference.sizes();
-        Ok(CheckedRun::new(run, reference, &sizes))
+        Ok(CheckedRun::new(self.mode(), run, reference, &sizes))
     }
 
     fn remedy_by_hand(&self) -> String {
