@@ -55,8 +55,8 @@ def test_convergence_measures_the_order_of_a_system(stencil):
 
 def test_a_sweep_of_a_system_resumes_only_with_its_own_settings():
     sweep = f"sweep {PAIR} --r0 6,7 --t 0:20:5 --out folder --format csv"
-    assert list(columns(run(f"{sweep} --column 1 --shard 0/2").stdout)["computed"]) == [1]
-    assert list(columns(run(f"{sweep} --column 1").stdout)["computed"]) == [0, 1]
+    assert [row["computed"] for row in rows(run(f"{sweep} --column 1 --shard 0/2").stdout)] == ["1"]
+    assert [row["computed"] for row in rows(run(f"{sweep} --column 1").stdout)] == ["0", "1"]
     for other in ("--column 2", "--column 1 --damping 0.1*f"):
         assert "other parameters" in run(f"{sweep} {other}", status=2).stderr
 

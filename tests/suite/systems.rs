@@ -295,13 +295,12 @@ fn chosen_columns_are_those_of_the_whole_mode() {
             Solver::new().initial_data(InitialData::Hadamard),
             "collocation",
         ),
-        (
-            Solver::new().stencil(Stencil::OneSided).order(12).step(0.2),
-            "unstable",
-        ),
     ] {
         assert_refused(solver.solve_system(&system, &points).err(), rule);
     }
+    let unstable = Solver::new().stencil(Stencil::OneSided).order(12).step(0.2);
+    let error = unstable.solve_system(&system, &points).unwrap_err();
+    assert!(error.to_string().contains("unstable"), "{error}");
 }
 
 #[test]

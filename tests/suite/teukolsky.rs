@@ -171,15 +171,15 @@ fn the_green_function_is_causal_and_has_its_gradient() {
         for (found, expected) in [
             (
                 gradient.t,
-                central_difference(1e-3, |step| at(6.0, [4.0 + step, 7.0, 0.45]).value),
+                central_difference(1e-3, |n| at(6.0, [4.0 + n * 1e-3, 7.0, 0.45]).value),
             ),
             (
                 gradient.r,
-                central_difference(1e-3, |step| at(6.0 + step, [4.0, 7.0, 0.45]).value),
+                central_difference(1e-3, |n| at(6.0 + n * 1e-3, [4.0, 7.0, 0.45]).value),
             ),
             (
                 gradient.phi,
-                central_difference(1e-4, |step| at(6.0, [4.0, 7.0, 0.45 + step]).value),
+                central_difference(1e-4, |n| at(6.0, [4.0, 7.0, 0.45 + n * 1e-4]).value),
             ),
         ] {
             assert!(

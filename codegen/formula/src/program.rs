@@ -42,7 +42,7 @@ pub enum Operation {
 pub struct Step {
     /// The operation that the step computes.
     pub operation: Operation,
-    /// Whether the step's value depends on r or x.
+    /// Whether the result of this operation of the formula depends on r or x.
     pub varies: bool,
     /// For a power or function of a non-constant `a`, the index of the step that holds its
     /// derivative with respect to `a`. That step may come later in the list.

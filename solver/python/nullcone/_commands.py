@@ -45,6 +45,8 @@ def modes(
     x0: Number | None = None,
     potential: str | None = "regge-wheeler",
     lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
     set: Mapping[str, ArrayLike] | None = None,
     anchor: ArrayLike | None = None,
     spin: Number | None = None,
@@ -54,6 +56,7 @@ def modes(
     t: ArrayLike | None = None,
     points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     derivatives: str | Sequence[str] | None = None,
+    column: ArrayLike | None = None,
     tolerance: Number | None = 1e-10,
     stencil: Literal["centred", "one-sided"] | None = None,
     order: Number | None = None,
@@ -76,18 +79,22 @@ def modes(
 ) -> Result:
     """Modes g of the Green function, and their derivatives.
 
-    g is 1/2 on the light cone, and 0 outside it.
+    g is 0 outside the light cone, and 1/2 on it unless there is damping or drift.
 
     Args:
         r0: The radius of the base point, which is the later of the two events.
         x0: The tortoise coordinate of the base point, in place of r0.
-        potential: regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters. Default:
-            regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
+            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
+            unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
         set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
             values adds a column.
         anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
         l: Multipole numbers. A formula without l needs none.
         r: The radii of the field points. Default: the base point's.
         x: The tortoise coordinates of the field points, in place of r. A table of points may have x in place
@@ -95,6 +102,8 @@ def modes(
         t: Lags behind the base point.
         points: A table with the columns t and r, in place of t and r. The file - is standard input.
         derivatives: Derivatives of g. Each joins up to three of t, x, x0, r and r0 with _, as in t,x0,t_x0.
+        column: The columns of a system's g to compute, counted from 1. Column j is the response to an impulse
+            in row j. Default: all.
         tolerance: The absolute error allowed in g at every point. Default: 1e-10.
         stencil: The family of the stencil.
         order: The order of the stencil, which is even.
@@ -118,7 +127,8 @@ def modes(
         max_memory: The limit on memory, in bytes. Default: 4e9.
 
     Returns:
-        The columns: g, and g_t and so on for the derivatives, on the axes (l, r, t) or (l, point).
+        The columns: g, and g_t and so on for the derivatives, on the axes (l, r, t) or (l, point). A system
+        adds the axes row and column, and a complex value has _real and _imag. teukolsky adds g_error.
     """
 
 
@@ -131,6 +141,8 @@ def convergence(
     pointwise: bool = False,
     potential: str | None = "regge-wheeler",
     lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
     set: Mapping[str, ArrayLike] | None = None,
     anchor: ArrayLike | None = None,
     spin: Number | None = None,
@@ -140,6 +152,7 @@ def convergence(
     t: ArrayLike | None = None,
     points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     derivatives: str | Sequence[str] | None = None,
+    column: ArrayLike | None = None,
     tolerance: Number | None = 1e-10,
     stencil: Literal["centred", "one-sided"] | None = None,
     order: Number | None = None,
@@ -164,13 +177,17 @@ def convergence(
         x0: The tortoise coordinate of the base point, in place of r0.
         steps: The three steps.
         pointwise: Give an order for each point, not one from the largest differences over t.
-        potential: regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters. Default:
-            regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
+            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
+            unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
         set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
             values adds a column.
         anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
         l: Multipole numbers. A formula without l needs none.
         r: The radii of the field points. Default: the base point's.
         x: The tortoise coordinates of the field points, in place of r. A table of points may have x in place
@@ -178,6 +195,8 @@ def convergence(
         t: Lags behind the base point.
         points: A table with the columns t and r, in place of t and r. The file - is standard input.
         derivatives: Derivatives of g. Each joins up to three of t, x, x0, r and r0 with _, as in t,x0,t_x0.
+        column: The columns of a system's g to compute, counted from 1. Column j is the response to an impulse
+            in row j. Default: all.
         tolerance: The absolute error allowed in g at every point. Default: 1e-10.
         stencil: The family of the stencil.
         order: The order of the stencil, which is even.
@@ -204,7 +223,7 @@ def convergence(
 @runs_command
 def green(
     *,
-    potential: Literal["regge-wheeler", "zerilli"] | None = "regge-wheeler",
+    potential: Literal["regge-wheeler", "zerilli", "teukolsky"] | None = "regge-wheeler",
     spin: Number | None = None,
     t: ArrayLike | None = None,
     r: ArrayLike | None = None,
@@ -246,8 +265,10 @@ def green(
     G is a filtered sum over l, and its gradient is taken at the base point.
 
     Args:
-        potential: The potential. The sum of Zerilli's modes is not causal. Default: regge-wheeler.
-        spin: 0, 1 or 2. Default: 0, or 2 for Zerilli.
+        potential: The potential. The sum of Zerilli's modes is not causal. With teukolsky, G is the field at
+            the field point of a source at the base point, and the direct part is kept. Default:
+            regge-wheeler.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. Default: 0, or 2 for Zerilli.
         t: Lags behind the base point.
         r: Radii of fixed places, in place of an orbit. They need r0. Default: r0.
         gamma: The angles between the base point and those places. Default: 0.
@@ -649,7 +670,7 @@ def redshift(
 @runs_command
 def direct(
     *,
-    potential: Literal["regge-wheeler", "zerilli"] | None = "regge-wheeler",
+    potential: Literal["regge-wheeler", "zerilli", "teukolsky"] | None = "regge-wheeler",
     spin: Number | None = None,
     l: ArrayLike | None = None,
     r0: Number,
@@ -672,7 +693,8 @@ def direct(
 
     Args:
         potential: The potential. Default: regge-wheeler.
-        spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
         l: Multipole numbers. A formula without l needs none.
         r0: The radius of the base point.
         r: The radii of the field points. Default: the base point's.
@@ -699,7 +721,7 @@ def direct(
 @runs_command
 def tail(
     *,
-    potential: Literal["regge-wheeler", "zerilli"] | None = "regge-wheeler",
+    potential: Literal["regge-wheeler", "zerilli", "teukolsky"] | None = "regge-wheeler",
     spin: Number | None = None,
     l: ArrayLike | None = None,
     r0: Number,
@@ -724,7 +746,8 @@ def tail(
 
     Args:
         potential: The potential. Default: regge-wheeler.
-        spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
         l: Multipole numbers. A formula without l needs none.
         r0: The radius of the base point.
         r: The radii of the field points. Default: the base point's.
@@ -756,6 +779,8 @@ def frequency(
     *,
     potential: str | None = "regge-wheeler",
     lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
     set: Mapping[str, ArrayLike] | None = None,
     anchor: ArrayLike | None = None,
     spin: Number | None = None,
@@ -781,13 +806,17 @@ def frequency(
     """Modes at given frequencies: the integral of g exp(i omega t) dt.
 
     Args:
-        potential: regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters. Default:
-            regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
+            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
+            unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
         set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
             values adds a column.
         anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
         l: Multipole numbers. A formula without l needs none.
         r0: The radius of the base point, which is the later of the two events.
         x0: The tortoise coordinate of the base point, in place of r0.
@@ -819,6 +848,8 @@ def ringdown(
     *,
     potential: str | None = "regge-wheeler",
     lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
     set: Mapping[str, ArrayLike] | None = None,
     anchor: ArrayLike | None = None,
     spin: Number | None = None,
@@ -848,15 +879,19 @@ def ringdown(
     time, and the residual of the fit.
 
     Args:
-        potential: regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters. Default:
-            regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
+            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
+            unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
         set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
             values adds a column.
         anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
         l: Multipole numbers. A formula without l needs none.
-        overtones: The highest n. Default: 2.
+        overtones: The highest n. A system gets as many poles for each real field that it has. Default: 2.
         r0: Any radius in the static region that is meant. Default: the outermost region.
         x0: A tortoise coordinate in that region, in place of r0.
         t: Evenly spaced times, in place of a potential.
@@ -888,6 +923,8 @@ def potential(
     *,
     potential: str | None = "regge-wheeler",
     lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
     set: Mapping[str, ArrayLike] | None = None,
     anchor: ArrayLike | None = None,
     spin: Number | None = None,
@@ -911,13 +948,17 @@ def potential(
     A lapse of your own fixes x only up to a constant, unless anchor is given.
 
     Args:
-        potential: regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters. Default:
-            regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
+            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
+            unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
         set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
             values adds a column.
         anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
         l: Multipole numbers. A formula without l needs none.
         r: Radii, in the static region that holds their median.
         x: Tortoise coordinates, in place of r.
@@ -948,6 +989,8 @@ def sweep(
     dry_run: bool = False,
     potential: str | None = "regge-wheeler",
     lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
     set: Mapping[str, ArrayLike] | None = None,
     anchor: ArrayLike | None = None,
     spin: Number | None = None,
@@ -957,6 +1000,7 @@ def sweep(
     t: ArrayLike | None = None,
     points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     derivatives: str | Sequence[str] | None = None,
+    column: ArrayLike | None = None,
     stencil: Literal["centred", "one-sided"] | None = None,
     order: Number | None = None,
     step: Number | None = None,
@@ -1001,13 +1045,17 @@ def sweep(
         x0: The tortoise coordinates of the base points, in place of r0.
         shard: Do only every N-th base point, starting at the I-th. I counts from 0.
         dry_run: Check the request and list the base points, but compute nothing.
-        potential: regge-wheeler, zerilli, or a formula for U in r, x, l, the lapse f and parameters. Default:
-            regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
+            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
+            unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
         set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
             values adds a column.
         anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2. In a formula it is the parameter s. Default: 0, or 2 for Zerilli.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
         l: Multipole numbers. A formula without l needs none.
         r: The radii of the field points. Default: the base point's.
         x: The tortoise coordinates of the field points, in place of r. A table of points may have x in place
@@ -1015,6 +1063,8 @@ def sweep(
         t: Lags behind the base point.
         points: A table with the columns t and r, in place of t and r. The file - is standard input.
         derivatives: Derivatives of g. Each joins up to three of t, x, x0, r and r0 with _, as in t,x0,t_x0.
+        column: The columns of a system's g to compute, counted from 1. Column j is the response to an impulse
+            in row j. Default: all.
         stencil: The family of the stencil.
         order: The order of the stencil, which is even.
         step: The step in each null coordinate. The error is then measured, and is held only to a tolerance

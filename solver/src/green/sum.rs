@@ -16,6 +16,9 @@ use crate::wave::solve::solution::Solution;
 use crate::wave::solve::solver::Solver;
 use crate::worldline::Worldline;
 
+/// The most decades by which the tolerance of a Teukolsky mode is raised where the filter is small.
+const MOST_LOOSENED_DECADES: f64 = 3.0;
+
 /// The least lapse f accepted on a worldline with no period. There, rounding r moves x by 4e-10.
 const LEAST_LAPSE: f64 = 1e-6;
 
@@ -237,7 +240,7 @@ impl Green {
             places.push((lag, radius));
         }
 
-        let modes = self.modes(&Points::new(base_radius, places.iter().copied())?)?;
+        let modes = self.modes(&Points::new(base_radius, places.iter().copied())?, &weights)?;
         let direct_parts = if self.keep_direct || self.teukolsky.is_some() {
             vec![DirectPart::default(); points.len()]
         } else {
@@ -314,8 +317,9 @@ impl Green {
         self.l_cut.unwrap_or(self.filter.default_cut(self.l_max))
     }
 
-    /// Solves for the modes at the `points`, for each l from the spin s to `l_max`.
-    fn modes(&self, points: &Points) -> Result<Vec<Solution>> {
+    /// Solves for the modes at the `points`, for each l from the spin s to `l_max`. `weights` has
+    /// the filter's factor for each l.
+    fn modes(&self, points: &Points, weights: &[f64]) -> Result<Vec<Solution>> {
         let mode = |l: u32| -> Result<System> {
             Ok(match self.teukolsky {
                 Some(spin) => Teukolsky::new(spin, l)?.into(),
@@ -324,10 +328,21 @@ impl Green {
             })
         };
         let modes: Vec<System> = (self.spin..=self.l_max).map(mode).collect::<Result<_>>()?;
-        self.solver
-            .clone()
-            .derivatives(ModeValue::DERIVATIVES)
-            .solve_systems(&modes, points)
+        let solver = self.solver.clone().derivatives(ModeValue::DERIVATIVES);
+        if self.teukolsky.is_none() {
+            return solver.solve_systems(&modes, points);
+        }
+
+        // The round-off of Teukolsky's mode rises with l. So the tolerance applies to each mode
+        // times its filter factor, in whole decades.
+        solver.estimate_systems(&modes, points)?;
+        let decades = |weight: &f64| (-weight.log10()).floor().clamp(0.0, MOST_LOOSENED_DECADES);
+        let mut solutions = Vec::new();
+        for alike in weights[self.spin as usize..].chunk_by(|one, next| decades(one) == decades(next)) {
+            let solver = solver.clone().loosened(10_f64.powf(decades(&alike[0])));
+            solutions.extend(solver.solve_systems(&modes[solutions.len()..][..alike.len()], points)?);
+        }
+        Ok(solutions)
     }
 }
 

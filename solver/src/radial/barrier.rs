@@ -28,8 +28,6 @@ pub struct Barrier {
     /// potential's |U| has fallen half way on the steeper side of its peak. On Schwarzschild that
     /// is near r = 2.2.
     pub place: f64,
-    /// The x of the peak of the potential's |U|.
-    pub peak: f64,
     /// The barrier length: the half height of the potential's |U| divided by its slope at that
     /// height. On Schwarzschild it is about 3, and the ring-down's e-folding time is about four
     /// lengths.
@@ -90,7 +88,6 @@ impl Barrier {
             place: partner.map_or(flank.x, |partner| {
                 main.x + FRACTION_OF_CAVITY * (partner.x - main.x)
             }),
-            peak: main.x,
             length: flank.length,
             frequency: main.value().abs().sqrt(),
             echo: 2.0 * (farthest - LENGTHS_OF_BARRIER * flank.length).max(0.0),

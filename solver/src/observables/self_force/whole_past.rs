@@ -32,7 +32,7 @@ pub struct WholePast {
     tails: TailSizes,
     /// The length of the shortest window for l = 0.
     for_monopole: f64,
-    /// The length of the shortest window for all l > 0.
+    /// The least time over which the modes with l > 0 are faded out at the end of their past.
     for_others: f64,
     /// The window length that removes every orbital oscillation from the integral.
     resolving: f64,

@@ -31,9 +31,6 @@ use crate::wave::problem::system::{Equation, System};
 /// The phase, in radians, over a round trip across the potential's core, below which a pole counts
 /// as low-frequency. Such a pole is dropped if the window is too short for those round trips.
 const SLOW_PHASE: f64 = 10.0;
-/// Further places at which a system with damping or drift is sampled, as fractions of the way from
-/// the barrier's flank to its peak. Those may weaken the ringing on one side, so the best fit is kept.
-const OTHER_PLACES: [f64; 3] = [-1.0, 0.5, 1.0];
 /// The relative error of a growth rate, in the worst case.
 const RATE_ERROR: f64 = 2e-5;
 
@@ -104,34 +101,13 @@ impl Ringdown {
         let profile = PotentialProfile::of_equation(&matrices, barrier.place, range)?;
         barrier.frequency = barrier.frequency.max(profile.extremes(range).height.sqrt());
 
-        let fit_beside = |barrier: &Barrier| -> Result<Self> {
-            let record =
-                |growth: f64| window::record(system.into(), convert, barrier, growth, control);
-            let mut sampled = record(0.0)?;
-            if let Some(growth) = sampled.apparent_growth() {
-                sampled = record(growth)?;
-            }
-            Ok(Self::of_mode(sampled, barrier, None))
-        };
-        let mut best = fit_beside(&barrier)?;
-        let least_error = |fit: &Self| {
-            fit.poles
-                .iter()
-                .map(|pole| pole.error)
-                .fold(f64::INFINITY, f64::min)
-        };
-        let flank = barrier.place;
-        for fraction in OTHER_PLACES
-            .iter()
-            .filter(|_| matrices.has_first_derivatives())
-        {
-            barrier.place = flank + fraction * (barrier.peak - flank);
-            let other = fit_beside(&barrier)?;
-            if least_error(&other) < least_error(&best) {
-                best = other;
-            }
+        let record =
+            |growth: f64| window::record(system.into(), convert, &barrier, growth, control);
+        let mut sampled = record(0.0)?;
+        if let Some(growth) = sampled.apparent_growth() {
+            sampled = record(growth)?;
         }
-        Ok(best)
+        Ok(Self::of_mode(sampled, &barrier, None))
     }
 
     /// Fits a mode that was `sampled` beside a `barrier`, and adds the pole of a known `growth` rate.

@@ -149,7 +149,7 @@ impl Piece<'_> {
     fn product(&self, terms: &[Term], order: usize, vector: &[Edge]) -> Vec<Edge> {
         let mut product = vec![Edge::default(); vector.len()];
         for term in terms {
-            let entry = self.functions[term.function][order] * term.factor;
+            let entry = self.functions[term.function][term.derivatives + order] * term.factor;
             product[term.to] = product[term.to] + entry * vector[term.from];
         }
         product

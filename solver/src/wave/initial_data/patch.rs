@@ -398,8 +398,8 @@ fn without_potential<T: Lanes, const N: usize>(
         for (value, &on_b) in row.iter_mut().zip(along_b) {
             *value = (on_a - along_a[0]) + on_b;
         }
-        // A given edge is kept to the bit. Otherwise a rounding error at the corner would be handed
-        // from patch to patch, while a damped field fades.
+        // The values on the patch's starting edge are copied exactly. A rounding error there would
+        // pass unchanged into all later patches, and would outlast a field that decays.
         row[0] = on_a;
         size = size.max(row[0].size()).max(row[N - 1].size());
     }

@@ -75,6 +75,11 @@ impl SampleInterval {
         let (left, right) = (value(self.right - 1), value(self.right));
         left + self.fraction * (right - left)
     }
+
+    /// Interpolates a positive `value` whose two ends may differ by more than 16 decades.
+    fn interpolate_positive(&self, value: impl Fn(usize) -> f64) -> f64 {
+        (1.0 - self.fraction) * value(self.right - 1) + self.fraction * value(self.right)
+    }
 }
 
 impl PotentialProfile {
@@ -146,7 +151,7 @@ impl PotentialProfile {
         PotentialSample {
             x,
             strengths: left.strengths.toward(&right.strengths, place.fraction),
-            scale: place.interpolate(|index| self.samples[index].scale),
+            scale: place.interpolate_positive(|index| self.samples[index].scale),
         }
     }
 

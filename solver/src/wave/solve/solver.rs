@@ -128,6 +128,12 @@ impl Solver {
         }
     }
 
+    /// The same solver, with its tolerance multiplied by a `factor`.
+    pub(crate) fn loosened(self, factor: f64) -> Self {
+        let tolerance = self.tolerance.unwrap_or(Self::DEFAULT_TOLERANCE);
+        self.tolerance(factor * tolerance)
+    }
+
     pub(super) fn on_miss(self, on_miss: OnMiss) -> Self {
         Self {
             on_miss: Some(on_miss),
