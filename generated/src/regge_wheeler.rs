@@ -2,6 +2,8 @@
 
 //! The Regge-Wheeler potential, `U = f*(l*(l + 1)/r^2 + 2*(1 - s^2)/r^3)`.
 use crate::{ClosedForm, RadialFunction};
+/// The formula of U, which the solver evaluates in double-double.
+pub const FORMULA: &str = "f*(l*(l + 1)/r^2 + 2*(1 - s^2)/r^3)";
 /// Sets element j of U to the j-th derivative of U in x at r, divided by j!. U may not be
 /// empty.
 #[allow(non_snake_case, unused_variables)]

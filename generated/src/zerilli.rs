@@ -2,6 +2,8 @@
 
 //! The Zerilli potential, `U = lam = (l + 2)*(l - 1)/2; Lam = lam + 3/r; f/(r^2*Lam^2)*(2*lam^2*(Lam + 1) + 18/r^2*(lam + 1/r))`.
 use crate::{ClosedForm, RadialFunction};
+/// The formula of U, which the solver evaluates in double-double.
+pub const FORMULA: &str = "lam = (l + 2)*(l - 1)/2; Lam = lam + 3/r; f/(r^2*Lam^2)*(2*lam^2*(Lam + 1) + 18/r^2*(lam + 1/r))";
 /// Sets element j of U to the j-th derivative of U in x at r, divided by j!. U may not be
 /// empty.
 #[allow(non_snake_case, unused_variables)]

@@ -127,6 +127,13 @@ pub fn generated_scheme(input: TokenStream) -> TokenStream {
     schemes::scheme(family, order, Some(table)).into()
 }
 
+/// The centred tables in two words, for the solver's runs in double-double.
+#[doc(hidden)]
+#[proc_macro]
+pub fn precise_tables(_: TokenStream) -> TokenStream {
+    schemes::precise_tables().into()
+}
+
 /// A stencil's exact weights as text, so that the Python package needs no big-number library.
 #[doc(hidden)]
 #[proc_macro]

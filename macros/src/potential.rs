@@ -176,6 +176,9 @@ impl Declaration {
                         FORMULA.at(#parameters).taylor(x, coefficients);
                     }
 
+                    fn precise_taylor(&self, x: ::nullcone::DoubleDouble, coefficients: &mut [::nullcone::DoubleDouble]) -> bool {
+                        FORMULA.at(#parameters).precise_taylor(x, coefficients)
+                    }
                     fn is_single_barrier(&self) -> bool {
                         FORMULA.at(#parameters).is_single_barrier()
                     }

@@ -67,6 +67,7 @@ pub use green::terms::Covector;
 pub use limits::Limits;
 pub use nullcone_macros::{centred_scheme, one_sided_scheme, potential};
 pub use num_complex::Complex64;
+pub use numerics::double_double::DoubleDouble;
 pub use numerics::estimate::Estimate;
 pub use observables::flux::FluxSolver;
 pub use observables::flux::master_function::MasterFunction;
@@ -109,9 +110,9 @@ pub use worldline::orbit::Orbit;
 pub use worldline::tabulated::Tabulated;
 pub use worldline::{Acceleration, Event, Waypoint, Worldline};
 
-/// Double-double arithmetic, exported for the tests. It is not part of the supported interface.
+/// Complex double-double arithmetic, exported for the tests. It is not part of the supported interface.
 #[doc(hidden)]
-pub use numerics::double_double::{ComplexDoubleDouble, DoubleDouble};
+pub use numerics::double_double::ComplexDoubleDouble;
 
 /// The items that macro-generated code refers to. They are not part of the supported interface.
 #[doc(hidden)]
@@ -123,5 +124,7 @@ pub mod __expansion {
     pub use crate::wave::problem::system::{Entry, Matrix};
     pub use crate::wave::scheme::centred_kernel::{CentredKernel, CentredSum};
     pub use crate::wave::scheme::one_sided_kernel::{OneSidedKernel, OneSidedSum};
-    pub use crate::wave::scheme::{expanded_centred as centred, expanded_one_sided as one_sided};
+    pub use crate::wave::scheme::{
+        PreciseTable, expanded_centred as centred, expanded_one_sided as one_sided,
+    };
 }

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 
 /// The bytes of a point in `Points`.
-pub const POINT_BYTES: f64 = 32.0;
+pub const POINT_BYTES: f64 = 48.0;
 /// The temporary bytes of each point while `Points` is being built and sorted.
 const PLACING_BYTES: f64 = 48.0;
 /// The bytes of one value of one mode.

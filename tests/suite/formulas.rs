@@ -162,7 +162,9 @@ fn a_formula_past_a_limit_is_refused() {
         doubling + "a59",
         "diff(".repeat(60) + "exp(r)/sin(r)" + &")".repeat(60),
     ] {
-        let message = Model::from_formulas(None, &formula, Vec::new()).unwrap_err().to_string();
+        let message = Model::from_formulas(None, &formula, Vec::new())
+            .unwrap_err()
+            .to_string();
         assert!(message.contains('^') && message.len() < 600, "{message}");
     }
     let wide =

@@ -4,10 +4,9 @@ use nullcone_formula::{Entry, Geometry, MASS, Operation, Program, Step};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use super::rust::{count, literal};
+use super::rust::{count, literal, low_word};
 use super::tables;
-use crate::algebra::Rational;
-use crate::algebra::number::{formula_number, nearest_f64};
+use crate::algebra::number::formula_number;
 use crate::derive::hadamard::ClosedForm;
 use crate::describe::range;
 use crate::extent::Extent;
@@ -46,8 +45,7 @@ fn step(step: &Step) -> TokenStream {
 /// A decimal as the sum of two doubles.
 fn double_double(text: &str) -> TokenStream {
     let exact = formula_number(text);
-    let rounded = Rational::try_from(nearest_f64(&exact)).unwrap_or_else(|_| exact.clone());
-    let (high, low) = (literal(&exact), literal(&(&exact - &rounded)));
+    let (high, low) = (literal(&exact), low_word(&exact));
     quote!([#high, #low])
 }
 

@@ -31,6 +31,12 @@ pub fn literal(value: &Rational) -> TokenStream {
         .expect("a float prints as one token")
 }
 
+/// The literal of the `f64` nearest to what the [`literal`] of a `value` leaves out.
+pub fn low_word(value: &Rational) -> TokenStream {
+    let rounded = Rational::try_from(nearest_f64(value)).unwrap_or_else(|_| value.clone());
+    literal(&(value - &rounded))
+}
+
 /// An integer literal with no type suffix.
 pub fn count(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)

@@ -5,7 +5,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::rust::{count, literal};
+use super::rust::{count, literal, low_word};
+use crate::algebra::Rational;
 use crate::derive::centred::{Centred, Moments};
 use crate::derive::one_sided::OneSided;
 use crate::derive::stability::{most_centred_damping, most_one_sided_damping, one_sided_growth};
@@ -16,6 +17,8 @@ use crate::request::Family;
 pub const KERNEL_VECTORS: usize = 4;
 /// The number of doubles in the widest SIMD vector. The solver reads this from the generated crate.
 pub const WIDEST_VECTOR: usize = 8;
+/// The highest order whose centred table the solver has in two words.
+pub const HIGHEST_PRECISE_ORDER: u32 = 40;
 /// The number of load offsets that a centred kernel needs beyond the stencil's width.
 const OVERHANG: usize = (KERNEL_VECTORS - 1) * WIDEST_VECTOR;
 
@@ -23,21 +26,40 @@ const OVERHANG: usize = (KERNEL_VECTORS - 1) * WIDEST_VECTOR;
 pub fn centred_table(table: &Moments) -> TokenStream {
     let (order, degree) = (count(table.order as usize), count(table.degree as usize));
     let most_damping = literal(&most_centred_damping(table.order));
-    let moments = table.integrals.iter().map(|rows| {
-        let rows = rows.iter().map(|row| {
-            let integrals = row[..row.len() / 2].iter().map(literal);
-            quote!(&[#(#integrals),*])
-        });
-        quote!(&[#(#rows),*])
-    });
+    let moments = moments(table, literal);
     quote! {
         CentredTable {
             order: #order,
             degree: #degree,
             most_damping: #most_damping,
-            moments: [#(#moments),*],
+            moments: #moments,
         }
     }
+}
+
+/// The tokens of one `word` of each moment that a centred `table` stores.
+fn moments(table: &Moments, word: fn(&Rational) -> TokenStream) -> TokenStream {
+    let moments = table.integrals.iter().map(|rows| {
+        let rows = rows.iter().map(|row| {
+            let integrals = row[..row.len() / 2].iter().map(word);
+            quote!(&[#(#integrals),*])
+        });
+        quote!(&[#(#rows),*])
+    });
+    quote!([#(#moments),*])
+}
+
+/// The tokens of the solver's `PreciseTable` of one `order`, which has each moment as a sum of two doubles.
+pub fn precise_table(order: u32) -> TokenStream {
+    let derived = Moments::derive(order);
+    let (table, low_words) = (centred_table(&derived), moments(&derived, low_word));
+    quote!(PreciseTable { table: #table, low_words: #low_words })
+}
+
+/// The tokens of a slice of the tables in two words, one for each even order.
+pub fn precise_tables() -> TokenStream {
+    let tables = (2..=HIGHEST_PRECISE_ORDER).step_by(2).map(precise_table);
+    quote!(&[#(#tables),*])
 }
 
 /// The tokens of a `OneSidedTable`.
@@ -85,7 +107,7 @@ fn centred_scheme(n: usize, table: TokenStream) -> TokenStream {
         const TABLE_SOURCE: CentredTable = #table;
         struct Kernel;
         impl CentredKernel for Kernel {
-            const ORDER: usize = #order;
+            const ORDER: Option<usize> = Some(#order);
             #[inline(always)]
             fn unrolled(sum: &mut impl CentredSum) { #(sum.add_offset(#offsets);)* }
         }

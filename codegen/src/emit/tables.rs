@@ -121,10 +121,12 @@ pub fn built_in(model: &Model, closed: &ClosedForm) -> TokenStream {
         closed.alpha.len() - 1,
         model.equation.parameters.join(" and ")
     );
-    let table = closed_form(model, closed);
+    let (table, formula) = (closed_form(model, closed), &model.equation.potential_text);
     quote! {
         #![doc = #about]
         use crate::{ClosedForm, RadialFunction};
+        #[doc = " The formula of U, which the solver evaluates in double-double."]
+        pub const FORMULA: &str = #formula;
         #taylor
         #[doc = #table_about]
         pub const TABLE: ClosedForm = #table;

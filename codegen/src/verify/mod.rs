@@ -16,7 +16,7 @@ use std::path::Path;
 
 pub use hadamard::{DerivedCoefficients, hadamard};
 pub use order::{centred_order, one_sided_order};
-pub use source::source;
+pub use source::{source, two_words};
 pub use stencils::{centred, one_sided};
 pub use system::{edge_weights, moments, system_order};
 
@@ -25,6 +25,7 @@ use crate::derive::centred::{Centred, Moments};
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
 use crate::derive::series;
+use crate::emit::schemes::HIGHEST_PRECISE_ORDER;
 use crate::generate::{self, Extent};
 use crate::model::Model;
 use crate::potentials::BuiltIn;
@@ -64,6 +65,14 @@ pub fn verify(folder: &Path, extent: Extent, bits: u32, seed: u32) -> Result<Str
             Limits::Lifted,
         )?;
     }
+    let mut words = 0;
+    for order in (2..=HIGHEST_PRECISE_ORDER).step_by(2) {
+        moments(&Moments::derive(order))?;
+        words += two_words(order)?;
+    }
+    report += &format!(
+        "centred tables in two words, to order {HIGHEST_PRECISE_ORDER}: exact on polynomials, and all {words} words are correctly rounded\n"
+    );
     let literals = source(&files, committed)?;
     Ok(report + &format!("generated source: all {literals} f64 literals are correctly rounded\n"))
 }

@@ -10,6 +10,7 @@ use crate::derive::centred::Moments;
 use crate::derive::hadamard::ClosedForm;
 use crate::derive::one_sided::OneSided;
 use crate::derive::stability;
+use crate::emit::schemes::precise_table;
 use crate::emit::tables::module;
 use crate::generate::Extent;
 use crate::model::Model;
@@ -132,6 +133,23 @@ pub fn source(files: &BTreeMap<String, String>, extent: Extent) -> Result<usize,
     Ok(checked)
 }
 
+/// Checks both words of the centred table of one `order` that the solver uses in double-double, and
+/// returns the number of literals.
+pub fn two_words(order: u32) -> Result<usize, Error> {
+    let mut expected = stencil(Family::Centred, order);
+    let low_word = |(place, value): &(String, Rational)| {
+        let high = Float::with_val(f64::MANTISSA_DIGITS, value)
+            .to_rational()
+            .unwrap_or_default();
+        (format!("the low word of {place}"), value - high)
+    };
+    // The first literal is the limit on the damping, which has one word.
+    expected.extend(Vec::from_iter(expected[1..].iter().map(low_word)));
+    let text = format!("const TABLE: PreciseTable = {};", precise_table(order));
+    check_literals(&text, &expected)
+        .map_err(|what| Error::Failed(format!("the table of order {order} in two words: {what}")))
+}
+
 /// Checks the literals of the module with this `name`, and returns how many there are.
 fn check_module(
     files: &BTreeMap<String, String>,
@@ -146,24 +164,29 @@ fn check_module(
     let text = files
         .get(&format!("{name}.rs"))
         .ok_or_else(|| wrong("the file is missing".to_owned()))?;
+    check_literals(text, expected).map_err(wrong)
+}
+
+/// Checks the literals of some source `text`, and returns how many there are.
+fn check_literals(text: &str, expected: &Expected) -> Result<usize, String> {
     let mut literals = Literals::default();
-    literals.visit_file(&syn::parse_file(text).map_err(|error| wrong(error.to_string()))?);
+    literals.visit_file(&syn::parse_file(text).map_err(|error| error.to_string())?);
     let Literals(literals) = literals;
 
     for (found, (place, value)) in literals.iter().zip(expected) {
         let rounded = Float::with_val(f64::MANTISSA_DIGITS, value).to_f64();
         if *found != rounded {
-            return Err(wrong(format!(
+            return Err(format!(
                 "{place} is {found:?}, but {value} rounds to {rounded:?}"
-            )));
+            ));
         }
     }
     if literals.len() != expected.len() {
-        return Err(wrong(format!(
+        return Err(format!(
             "it has {} literals, not {}",
             literals.len(),
             expected.len()
-        )));
+        ));
     }
     Ok(expected.len())
 }

@@ -3,7 +3,7 @@
 //! For example, modes have the axes (l, r, t). The column g runs over all three, the column t over
 //! the last alone, and the column r0 over none. In rows, the shorter columns repeat their values.
 
-use nullcone::Estimate;
+use nullcone::{DoubleDouble, Estimate};
 use serde_json::{Map, Value, json};
 
 use crate::picture::{Panel, Picture, Style};
@@ -26,6 +26,9 @@ const PLOTTED_AGAINST: [&str; 11] = [
 ];
 /// The coordinates outside `PLOTTED_AGAINST`, which a default plot does not draw as results.
 const OTHER_COORDINATES: [&str; 3] = ["gamma", "e", "x0"];
+
+/// The ending of the name of a column that holds what another column's doubles leave out.
+const LOW_SUFFIX: &str = "_low";
 
 /// The type of a column's values.
 #[derive(Clone, Debug, PartialEq)]
@@ -212,6 +215,53 @@ impl Table {
         self.add(name, axes, Kind::Words(words), indices);
     }
 
+    /// Adds the low `words` of the column with this `name`, as the column that follows it.
+    pub(crate) fn add_low_words(&mut self, name: &str, words: Vec<f64>) {
+        if let Some(place) = self.columns.iter().position(|column| column.name == name) {
+            let axes = self.columns[place].axes.clone();
+            self.columns.insert(
+                place + 1,
+                Column {
+                    name: low_name(name),
+                    axes,
+                    kind: Kind::Real,
+                    values: words,
+                },
+            );
+        }
+    }
+
+    /// Makes the coordinate with this `name` hold all the digits of its `values`. It needs low words only if
+    /// some value is not the shortest decimal of its double.
+    pub(crate) fn keep_digits(&mut self, name: &str, values: &[DoubleDouble]) {
+        if let Some(column) = self.columns.iter_mut().find(|column| column.name == name) {
+            column.values = values.iter().map(|value| value.hi()).collect();
+        }
+        if !values.iter().all(|value| value.is_short_decimal()) {
+            self.add_low_words(name, values.iter().map(|value| value.lo()).collect());
+        }
+    }
+
+    /// Finds the low words of a `column`. A parameter that merely has such a name is too large to count.
+    pub(crate) fn low_words(&self, column: &Column) -> Option<&Column> {
+        let low = self.column(&low_name(&column.name))?;
+        let is_too_large = |(high, low): (&f64, &f64)| low.abs() > f64::EPSILON * high.abs();
+        (low.axes == column.axes && !column.values.iter().zip(&low.values).any(is_too_large))
+            .then_some(low)
+    }
+
+    /// Returns the columns as text shows them: each with its low words, if it has any.
+    pub(crate) fn text_columns(&self) -> Vec<(&Column, Option<&Column>)> {
+        let mut all = Vec::from_iter(
+            self.columns
+                .iter()
+                .map(|column| (column, self.low_words(column))),
+        );
+        let lows = Vec::from_iter(all.iter().filter_map(|&(_, low)| low));
+        all.retain(|(column, _)| lows.iter().all(|low| low.name != column.name));
+        all
+    }
+
     /// Finds the column with this `name`.
     pub(crate) fn column(&self, name: &str) -> Option<&Column> {
         self.columns.iter().find(|column| column.name == name)
@@ -354,6 +404,7 @@ impl Table {
             && column.axes.len() == self.axes.len()
             && !is_coordinate
             && !name.ends_with("error")
+            && !name.ends_with(LOW_SUFFIX)
     }
 
     /// Returns the table's metadata (everything but the column values) as JSON.
@@ -383,4 +434,9 @@ pub(crate) fn round_to_digits(value: f64, digits: usize) -> f64 {
 /// Rounds an `error` up to two significant digits.
 pub(crate) fn round_error_up(error: f64) -> f64 {
     round_to_digits(ERROR_MARGIN * error, 2)
+}
+
+/// Returns the name of the column that holds the low words of the column `name`.
+pub(crate) fn low_name(name: &str) -> String {
+    format!("{name}{LOW_SUFFIX}")
 }

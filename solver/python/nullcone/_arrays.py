@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
@@ -22,6 +23,20 @@ def doubles(name: str, value: object) -> Doubles:
     except (TypeError, ValueError, OverflowError):
         pass
     raise ValueError(f"{name} must be real numbers with none masked, not {value!r:.60}")
+
+
+def has_more_digits(value: object) -> bool:
+    """Whether some real number in ``value`` is not the shortest decimal of its double.
+
+    A `Fraction`, a `Decimal` or a long double may not be.
+    """
+    array = np.asarray(value)
+    if array.dtype.kind != "O" and array.dtype.itemsize <= np.dtype(np.float64).itemsize:
+        return False
+    try:
+        return any(Fraction(str(number)) != Fraction(repr(float(number))) for number in array.flat)
+    except ValueError:
+        return True
 
 
 def flat(name: str, array: Doubles) -> Doubles:

@@ -15,7 +15,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from . import _native
-from ._arrays import Doubles, doubles, flat
+from ._arrays import Doubles, doubles, flat, has_more_digits
 from ._declarations import Setting, declaration
 from ._points import Column, point_columns
 
@@ -52,6 +52,7 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
     """Converts the keywords of a ``function``. A keyword that is None, off or empty is left out."""
     settings = declaration(function).settings
     values: dict[str, Value] = {}
+    is_precise = _is_precise(keywords.get("tolerance"))
     for keyword, value in keywords.items():
         if value is None:
             continue
@@ -66,12 +67,14 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
                 if names := _names(keyword, value):
                     values[keyword] = names
             case "assignments":
-                if assignments := _assignments(keyword, value):
+                if assignments := _assignments(keyword, value, is_precise):
                     values[keyword] = assignments
             case "path" | "table" if isinstance(value, str | os.PathLike):
                 values[keyword] = pathlib.Path(os.fsdecode(value))
             case "table":
-                values[keyword] = point_columns(value, _columns(setting, keywords), _parameters(keywords))
+                values[keyword] = table = point_columns(value, _columns(setting, keywords), _parameters(keywords))
+                if is_precise and any(column.is_rounded for column in table):
+                    raise ValueError(f"{keyword} has more digits than doubles hold; give it as a text file")
             case "observer" if isinstance(value, _native.Observer):
                 values[keyword] = value
             case "formula" if not isinstance(value, str):
@@ -87,19 +90,31 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
                 values[keyword] = plain(keyword, series.real)
                 values[f"{keyword}_imag"] = plain(keyword, series.imag)
             case _:
-                values[keyword] = plain(keyword, value)
+                values[keyword] = plain(keyword, value, is_precise)
     return values
 
 
-def plain(keyword: str, value: object) -> Plain:
-    """Converts a word, a number or a list. Text stays text, and numbers stay numbers."""
+def _is_precise(tolerance: object) -> bool:
+    """Whether a ``tolerance`` calls for double-double. One that is no number is refused later."""
+    try:
+        return float(str(tolerance)) < _native.LEAST_TOLERANCE_OF_DOUBLES
+    except ValueError:
+        return False
+
+
+def plain(keyword: str, value: object, is_precise: bool = False) -> Plain:
+    """Converts a word, a number or a list. Text stays text.
+
+    Numbers become doubles. If that would lose digits from a run that ``is_precise``, they become text.
+    """
     if isinstance(value, str):
         return value
     # A slice tells whether a range has a second number, even if it is too long for ``len``.
     if isinstance(value, range) and value[1:]:
         first, last, step = map(float, doubles(keyword, [value[0], value[-1], value.step]))
         return EvenlySpaced(first, last, step)
-    return flat(keyword, doubles(keyword, value))
+    numbers = flat(keyword, doubles(keyword, value))
+    return ",".join(map(str, np.ravel(value))) if is_precise and has_more_digits(value) else numbers  # type: ignore[call-overload]
 
 
 def _columns(setting: Setting, keywords: Mapping[str, object]) -> list[list[str]]:
@@ -116,10 +131,10 @@ def _parameters(keywords: Mapping[str, object]) -> list[str]:
     return [str(name) for name in given] if isinstance(given, Mapping) else []
 
 
-def _assignments(keyword: str, value: object) -> dict[str, Plain]:
+def _assignments(keyword: str, value: object, is_precise: bool) -> dict[str, Plain]:
     if not isinstance(value, Mapping):
         raise ValueError(f'{keyword} must be a dict such as {{"Q": [0.4, 0.8]}}, not {value!r:.60}')
-    return {str(name): plain(f"{name!s:.40} in {keyword}", values) for name, values in value.items()}
+    return {str(name): plain(f"{name!s:.40} in {keyword}", values, is_precise) for name, values in value.items()}
 
 
 def _names(keyword: str, value: object) -> str:

@@ -8,6 +8,7 @@ import pathlib
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from ._request import to_result
 from ._result import Result
 
 _SHORTFALL = "# shortfall: "
+# A number with more digits than any double is printed with.
+_LONG_NUMBER = re.compile(r"-?\d\.\d{24,}e-?\d+")
 
 
 def load(path: Path) -> Result:
@@ -82,6 +85,15 @@ def _column(cells: Sequence[str]) -> NDArray[Any]:
     return np.array(cells)
 
 
+def _with_low_words(name: str, cells: Sequence[str]) -> dict[str, NDArray[Any]]:
+    """Reads the column ``name``. If it is in double-double, ``name_low`` has what its doubles leave out."""
+    high = _column(cells)
+    if high.dtype.kind != "f" or not any(map(_LONG_NUMBER.fullmatch, cells)):
+        return {name: high}
+    low = [float(Decimal(cell) - Decimal(word)) if np.isfinite(word) else np.nan for cell, word in zip(cells, high, strict=True)]
+    return {name: high, f"{name}_low": np.array(low)}
+
+
 def _comments(file: pathlib.Path, lines: Sequence[str]) -> dict[str, object]:
     """Reads the metadata in the leading comment ``lines`` of a CSV file."""
     banner = re.match(r"# nullcone (?P<program>\S+), format (?P<format>\d+)", lines[0])
@@ -111,7 +123,9 @@ def _csv(file: pathlib.Path) -> Result:
     if lines[0].startswith("#"):
         known = _comments(file, lines)
     names, *rows = csv.reader(line for line in lines if line and not line.startswith("#"))
-    columns = {name: _column([row[position] for row in rows]) for position, name in enumerate(names)}
+    columns: dict[str, NDArray[Any]] = {}
+    for position, name in enumerate(names):
+        columns |= _with_low_words(name, [row[position] for row in rows])
     # Only a ring-down can have no rows.
     if not known and not rows and "omega_real" not in names:
         raise LookupError("no rows")
@@ -119,11 +133,16 @@ def _csv(file: pathlib.Path) -> Result:
 
 
 def _json(file: pathlib.Path) -> Result:
-    rows = json.loads(file.read_text(encoding="utf-8-sig"))
+    text = file.read_text(encoding="utf-8-sig")
+    rows = json.loads(text, parse_float=Decimal if _LONG_NUMBER.search(text) else float)
     # A table with no rows is an object of empty columns.
     if isinstance(rows, dict) and rows and all(column == [] for column in rows.values()):
         return _flat({name: np.array([]) for name in rows})
-    columns = {}
+    columns: dict[str, NDArray[Any]] = {}
     for name in rows[0] if rows else ():
-        columns[name] = np.array([np.nan if row[name] is None else row[name] for row in rows])
+        values = [np.nan if row[name] is None else row[name] for row in rows]
+        if any(isinstance(value, Decimal) for value in values):
+            columns |= _with_low_words(name, [f"{value:e}".replace("+", "") for value in values])
+        else:
+            columns[name] = np.array(values)
     return _flat(columns)

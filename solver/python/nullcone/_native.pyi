@@ -7,6 +7,7 @@ from ._tables import Table
 
 VERSION: str
 FORMAT_VERSION: int
+LEAST_TOLERANCE_OF_DOUBLES: float
 FIXED_ELSEWHERE: list[str]
 
 class Contents:

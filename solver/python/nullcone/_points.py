@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._arrays import Doubles, doubles
+from ._arrays import Doubles, doubles, has_more_digits
 
 # Synonyms that are accepted for a column's name, if the columns are in the usual order.
 _WORDS = {"t": ("time", "lag"), "r": ("radius",), "gamma": ("angle",), "phi": ("angle",)}
@@ -21,6 +21,8 @@ class Column:
 
     name: str
     values: Doubles
+    # Whether the doubles have lost some of the digits that were given.
+    is_rounded: bool = False
 
 
 def point_columns(
@@ -88,14 +90,14 @@ def _by_name(table: Any, labels: Sequence[str], wanted: Sequence[str]) -> list[C
             values = doubles(f"the column {label} of points", table[label])
             if values.ndim > 1:
                 raise ValueError(f"the column {label} of points must be flat, not of shape {values.shape}")
-            found.append(Column(name, values))
+            found.append(Column(name, values, has_more_digits(table[label])))
 
     # A scalar is broadcast to a whole column.
     length = max((column.values.size for column in found if column.values.ndim == 1), default=1)
     columns = []
     for column in found:
         values = column.values if column.values.ndim == 1 else np.full(length, column.values)
-        columns.append(Column(column.name, values))
+        columns.append(Column(column.name, values, column.is_rounded))
     return columns
 
 
@@ -103,4 +105,5 @@ def _by_position(table: object, wanted: Sequence[str]) -> list[Column]:
     rows = doubles("points", table)
     if rows.ndim != 2 or rows.shape[1] != len(wanted) or not rows.size:
         raise ValueError(f"points must be rows of ({', '.join(wanted)}), not shape {rows.shape}")
-    return [Column(name, rows[:, position]) for position, name in enumerate(wanted)]
+    is_rounded = has_more_digits(table)
+    return [Column(name, rows[:, position], is_rounded) for position, name in enumerate(wanted)]

@@ -65,7 +65,11 @@ fn value(keyword: &str, handed: Keyword<'_>) -> PyResult<Value> {
             let mut columns = Vec::new();
             for NamedArray { name, values } in named_arrays {
                 let values = arrays::copy(keyword, &values)?;
-                columns.push(Column { name, values });
+                columns.push(Column {
+                    name,
+                    values,
+                    precise: Vec::new(),
+                });
             }
             Value::Table(Arc::new(
                 PointTable::from_arrays(columns).map_err(exception)?,

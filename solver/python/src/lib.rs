@@ -123,6 +123,10 @@ fn exact_stencils() -> Vec<ExactStencil> {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", PROGRAM_VERSION)?;
     module.add("FORMAT_VERSION", FORMAT_VERSION)?;
+    module.add(
+        "LEAST_TOLERANCE_OF_DOUBLES",
+        nullcone::Solver::LEAST_TOLERANCE_OF_DOUBLES,
+    )?;
     module.add("FIXED_ELSEWHERE", points::FIXED_ELSEWHERE)?;
     module.add_class::<Contents>()?;
     module.add_class::<ExactStencil>()?;

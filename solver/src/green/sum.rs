@@ -7,6 +7,7 @@ use super::spike::Spike;
 use super::terms::{Covector, ModeValue, PointPair, WithGradient};
 use crate::error::{Result, require, require_positive};
 use crate::numerics::legendre::Legendre;
+use crate::numerics::real::Precision;
 use crate::spacetime::potentials::{ReggeWheeler, Zerilli};
 use crate::spacetime::schwarzschild::lapse;
 use crate::spacetime::teukolsky::Teukolsky;
@@ -328,7 +329,11 @@ impl Green {
             })
         };
         let modes: Vec<System> = (self.spin..=self.l_max).map(mode).collect::<Result<_>>()?;
-        let solver = self.solver.clone().derivatives(ModeValue::DERIVATIVES);
+        let solver = self
+            .solver
+            .clone()
+            .precision(Precision::Double)
+            .derivatives(ModeValue::DERIVATIVES);
         if self.teukolsky.is_none() {
             return solver.solve_systems(&modes, points);
         }
@@ -338,9 +343,12 @@ impl Green {
         solver.estimate_systems(&modes, points)?;
         let decades = |weight: &f64| (-weight.log10()).floor().clamp(0.0, MOST_LOOSENED_DECADES);
         let mut solutions = Vec::new();
-        for alike in weights[self.spin as usize..].chunk_by(|one, next| decades(one) == decades(next)) {
+        for alike in
+            weights[self.spin as usize..].chunk_by(|one, next| decades(one) == decades(next))
+        {
             let solver = solver.clone().loosened(10_f64.powf(decades(&alike[0])));
-            solutions.extend(solver.solve_systems(&modes[solutions.len()..][..alike.len()], points)?);
+            solutions
+                .extend(solver.solve_systems(&modes[solutions.len()..][..alike.len()], points)?);
         }
         Ok(solutions)
     }

@@ -11,8 +11,9 @@ use pulp::Simd;
 use super::double_double::DoubleDouble;
 use super::lanes::Lanes;
 use super::quadrature::precise_gauss_rule;
+use super::real::Real;
 use super::scalar::Scalar;
-use super::simd::{dot, load, store};
+use super::simd::dot;
 
 /// The number of Chebyshev nodes on [-1, 1].
 pub const NODES: usize = 16;
@@ -57,6 +58,29 @@ pub struct Basis<T = f64, const N: usize = NODES> {
 
 pub static BASIS: LazyLock<Basis> = LazyLock::new(Basis::new);
 
+/// The number of Chebyshev nodes that are used in double-double.
+pub const PRECISE_NODES: usize = 32;
+
+/// A real number that has a ready-made basis of `N` nodes.
+pub trait WithBasis<const N: usize>: Real {
+    fn basis() -> &'static Basis<Self, N>;
+}
+
+impl WithBasis<NODES> for f64 {
+    #[inline(always)]
+    fn basis() -> &'static Basis {
+        &BASIS
+    }
+}
+
+impl WithBasis<PRECISE_NODES> for DoubleDouble {
+    fn basis() -> &'static Basis<Self, PRECISE_NODES> {
+        static PRECISE_BASIS: LazyLock<Basis<DoubleDouble, PRECISE_NODES>> =
+            LazyLock::new(Basis::new);
+        &PRECISE_BASIS
+    }
+}
+
 impl<T: Scalar, const N: usize> Basis<T, N> {
     /// Builds the basis in double-double, for the nodes as the scalar rounds them. Round-off in the
     /// integration matrix then does not accumulate over many patches.
@@ -97,44 +121,52 @@ impl<T: Scalar, const N: usize> Basis<T, N> {
     }
 }
 
-impl Basis {
+impl<T: Real, const N: usize> Basis<T, N> {
     /// The barycentric weights that interpolate values at the nodes to the abscissa `position` in
     /// [-1, 1].
     #[inline(always)]
-    pub fn weights<S: Simd>(&self, simd: S, position: f64) -> Line {
-        let (mut weights, mut total) = ([0.0; NODES], simd.splat_f64s(0.0));
-        for lane in (0..NODES).step_by(S::F64_LANES) {
+    pub fn weights<S: Simd>(&self, simd: S, position: T) -> Line<T, N> {
+        let (mut weights, mut total) = ([T::default(); N], T::zeros(simd));
+        for lane in (0..N).step_by(S::F64_LANES) {
             // If the abscissa `position` is a node, `TINY_DISTANCE` makes that node's weight
             // dominate the rest.
-            let gap = simd.add_f64s(
-                simd.sub_f64s(simd.splat_f64s(position), load::<S>(&self.nodes, lane)),
-                simd.splat_f64s(TINY_DISTANCE),
+            let gap = T::sum(
+                simd,
+                T::difference(
+                    simd,
+                    T::splat(simd, position),
+                    T::load(simd, &self.nodes, lane),
+                ),
+                T::splat(simd, TINY_DISTANCE.into()),
             );
-            let weight = simd.div_f64s(load::<S>(&self.barycentric, lane), gap);
-            store::<S>(&mut weights, lane, weight);
-            total = simd.add_f64s(total, weight);
+            let weight = T::quotient(simd, T::load(simd, &self.barycentric, lane), gap);
+            T::store(simd, &mut weights, lane, weight);
+            total = T::sum(simd, total, weight);
         }
-        let scale = simd.splat_f64s(simd.reduce_sum_f64s(total).recip());
-        for lane in (0..NODES).step_by(S::F64_LANES) {
-            let tiny = simd.splat_f64s(TINY_WEIGHT);
-            let weight = simd.sub_f64s(
-                simd.mul_add_e_f64s(load::<S>(&weights, lane), scale, tiny),
+        let scale = T::splat(simd, T::from(1.0) / T::total(simd, total));
+        for lane in (0..N).step_by(S::F64_LANES) {
+            let tiny = T::splat(simd, TINY_WEIGHT.into());
+            let weight = T::difference(
+                simd,
+                T::mul_add(simd, T::load(simd, &weights, lane), scale, tiny),
                 tiny,
             );
-            store::<S>(&mut weights, lane, weight);
+            T::store(simd, &mut weights, lane, weight);
         }
         weights
     }
 
-    pub fn interpolate(&self, values: &Line, position: f64) -> f64 {
+    pub fn interpolate(&self, values: &Line<T, N>, position: T) -> T {
         dot(pulp::Scalar, &self.weights(pulp::Scalar, position), values)
     }
 
     /// The integral of the polynomial with these `values` from -1 to each node.
-    pub fn integrate(&self, values: &Line) -> Line {
+    pub fn integrate(&self, values: &Line<T, N>) -> Line<T, N> {
         self.integral.0.map(|row| dot(pulp::Scalar, &row, values))
     }
+}
 
+impl Basis {
     pub fn differentiate(&self, values: &Line) -> Line {
         std::array::from_fn(|i| {
             let mut slope = 0.0;
@@ -210,7 +242,7 @@ pub fn multiply_band<S: Simd, T: Lanes, const N: usize>(
         for count in 0..N {
             let k = (first_row + count) % N;
             let row = &right.0[k];
-            let (first, second) = (T::load::<S>(row, start), T::load::<S>(row, start + lanes));
+            let (first, second) = (T::load(simd, row, start), T::load(simd, row, start + lanes));
             for (sum, left) in sums.iter_mut().zip(left) {
                 let factor = T::splat(simd, left[k]);
                 sum[0] = T::product_plus(simd, [factor, first], sum[0]);
@@ -218,8 +250,8 @@ pub fn multiply_band<S: Simd, T: Lanes, const N: usize>(
             }
         }
         for (row, sum) in product.iter_mut().zip(sums) {
-            T::store::<S>(row, start, sum[0]);
-            T::store::<S>(row, start + lanes, sum[1]);
+            T::store(simd, row, start, sum[0]);
+            T::store(simd, row, start + lanes, sum[1]);
         }
     }
 }
@@ -240,11 +272,11 @@ impl<T: Lanes, const N: usize> Square<T, N> {
     }
 }
 
-impl Square {
+impl<T: Real, const N: usize> Square<T, N> {
     /// The matrix-vector product `sum_j weights[j] column_j`.
     #[inline(always)]
-    pub fn combine_columns<S: Simd>(&self, simd: S, weights: &Line) -> Line {
-        let mut line = [0.0; NODES];
+    pub fn combine_columns<S: Simd>(&self, simd: S, weights: &[T; N]) -> [T; N] {
+        let mut line = [T::default(); N];
         for (value, row) in line.iter_mut().zip(&self.0) {
             *value = dot(simd, weights, row);
         }
@@ -253,21 +285,21 @@ impl Square {
 
     /// The vector-matrix product `sum_i weights[i] row_i`.
     #[inline(always)]
-    pub fn combine_rows<S: Simd>(&self, simd: S, weights: &Line) -> Line {
-        let mut line = [0.0; NODES];
-        for lane in (0..NODES).step_by(S::F64_LANES) {
-            let mut sum = simd.splat_f64s(0.0);
+    pub fn combine_rows<S: Simd>(&self, simd: S, weights: &[T; N]) -> [T; N] {
+        let mut line = [T::default(); N];
+        for lane in (0..N).step_by(S::F64_LANES) {
+            let mut sum = T::zeros(simd);
             for (row, &weight) in self.0.iter().zip(weights) {
-                sum = simd.mul_add_e_f64s(simd.splat_f64s(weight), load::<S>(row, lane), sum);
+                sum = T::mul_add(simd, T::splat(simd, weight), T::load(simd, row, lane), sum);
             }
-            store::<S>(&mut line, lane, sum);
+            T::store(simd, &mut line, lane, sum);
         }
         line
     }
 
     /// Interpolates in two dimensions, given the interpolation weights of the rows and the columns.
     #[inline(always)]
-    pub fn interpolate<S: Simd>(&self, simd: S, of_rows: &Line, of_columns: &Line) -> f64 {
+    pub fn interpolate<S: Simd>(&self, simd: S, of_rows: &[T; N], of_columns: &[T; N]) -> T {
         dot(simd, &self.combine_rows(simd, of_rows), of_columns)
     }
 }

@@ -3,20 +3,20 @@
 use num_complex::Complex64;
 use pulp::Simd;
 
-use super::double_double::{ComplexDoubleDouble, DoubleDouble};
+use super::double_double::ComplexDoubleDouble;
 use super::scalar::Scalar;
 
 /// The operations of a kernel on as many scalars as one SIMD vector holds.
 ///
-/// Doubles use the processor's vectors. The other scalars take one number at a time.
+/// Real scalars use the processor's vectors. Complex ones take one number at a time.
 pub trait Lanes: Scalar {
     /// A vector of `Self::lanes::<S>()` scalars.
     type Vector<S: Simd>: Copy;
 
     fn lanes<S: Simd>() -> usize;
     fn splat<S: Simd>(simd: S, value: Self) -> Self::Vector<S>;
-    fn load<S: Simd>(values: &[Self], at: usize) -> Self::Vector<S>;
-    fn store<S: Simd>(values: &mut [Self], at: usize, vector: Self::Vector<S>);
+    fn load<S: Simd>(simd: S, values: &[Self], at: usize) -> Self::Vector<S>;
+    fn store<S: Simd>(simd: S, values: &mut [Self], at: usize, vector: Self::Vector<S>);
     fn product<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
 
     /// `a * b + c`.
@@ -44,12 +44,12 @@ impl Lanes for f64 {
     }
 
     #[inline(always)]
-    fn load<S: Simd>(values: &[f64], at: usize) -> S::f64s {
+    fn load<S: Simd>(_: S, values: &[f64], at: usize) -> S::f64s {
         super::simd::load::<S>(values, at)
     }
 
     #[inline(always)]
-    fn store<S: Simd>(values: &mut [f64], at: usize, vector: S::f64s) {
+    fn store<S: Simd>(_: S, values: &mut [f64], at: usize, vector: S::f64s) {
         super::simd::store::<S>(values, at, vector);
     }
 
@@ -82,11 +82,11 @@ macro_rules! one_at_a_time {
                 value
             }
 
-            fn load<S: Simd>(values: &[Self], at: usize) -> Self {
+            fn load<S: Simd>(_: S, values: &[Self], at: usize) -> Self {
                 values[at]
             }
 
-            fn store<S: Simd>(values: &mut [Self], at: usize, value: Self) {
+            fn store<S: Simd>(_: S, values: &mut [Self], at: usize, value: Self) {
                 values[at] = value;
             }
 
@@ -105,4 +105,4 @@ macro_rules! one_at_a_time {
     )+};
 }
 
-one_at_a_time!(Complex64, DoubleDouble, ComplexDoubleDouble);
+one_at_a_time!(Complex64, ComplexDoubleDouble);

@@ -15,6 +15,7 @@ pub mod newton;
 pub mod parallel;
 pub mod pencil;
 pub mod quadrature;
+pub mod real;
 pub mod runs;
 pub mod scalar;
 pub mod series;

@@ -4,6 +4,8 @@ use std::ops::{Deref, DerefMut};
 
 use pulp::{Arch, Simd};
 
+use super::real::Real;
+
 /// The number of doubles in the widest SIMD vector of any processor, which is also one cache line.
 pub const WIDEST_VECTOR: usize = nullcone_generated::WIDEST_VECTOR;
 
@@ -17,13 +19,13 @@ pub fn every_arch() -> Vec<Arch> {
 }
 
 /// Adds `factor * first[i] * second[i]` to `sums[i]`, for each element of `first`.
-pub fn add_products(arch: Arch, factor: f64, first: &[f64], second: &[f64], sums: &mut [f64]) {
+pub fn add_products<T: Real>(arch: Arch, factor: f64, first: &[T], second: &[T], sums: &mut [T]) {
     // The loop is compiled once for each SIMD instruction set.
     arch.dispatch(
         #[inline(always)]
         || {
             for (sum, (first, second)) in sums.iter_mut().zip(first.iter().zip(second)) {
-                *sum += factor * first * second;
+                *sum += *first * factor * *second;
             }
         },
     );
@@ -56,25 +58,30 @@ pub fn larger<S: Simd>(simd: S, most: S::f64s, value: S::f64s) -> S::f64s {
 /// The dot product of `weights`, whose length is a multiple of the widest vector, and the start of
 /// `values`.
 #[inline(always)]
-pub fn dot<S: Simd>(simd: S, weights: &[f64], values: &[f64]) -> f64 {
-    let mut sum = simd.splat_f64s(0.0);
+pub fn dot<S: Simd, T: Real>(simd: S, weights: &[T], values: &[T]) -> T {
+    let mut sum = T::zeros(simd);
     let values = &values[..weights.len()];
     for vector in 0..weights.len() / S::F64_LANES {
         let at = vector * S::F64_LANES;
-        sum = simd.mul_add_e_f64s(load::<S>(weights, at), load::<S>(values, at), sum);
+        sum = T::mul_add(
+            simd,
+            T::load(simd, weights, at),
+            T::load(simd, values, at),
+            sum,
+        );
     }
-    simd.reduce_sum_f64s(sum)
+    T::total(simd, sum)
 }
 
-/// An array of doubles whose start is aligned to a cache line.
-pub struct Aligned {
-    storage: Vec<f64>,
+/// An array of numbers whose start is aligned to a cache line.
+pub struct Aligned<T = f64> {
+    storage: Vec<T>,
     start: usize,
 }
 
-impl Aligned {
+impl<T: Real> Aligned<T> {
     pub fn zeros(length: usize) -> Self {
-        let mut storage = vec![0.0; length + WIDEST_VECTOR];
+        let mut storage = vec![T::default(); length + WIDEST_VECTOR];
         let start = storage
             .as_ptr()
             .align_offset(WIDEST_VECTOR * size_of::<f64>())
@@ -84,18 +91,18 @@ impl Aligned {
     }
 }
 
-impl Deref for Aligned {
-    type Target = [f64];
+impl<T> Deref for Aligned<T> {
+    type Target = [T];
 
     #[inline(always)]
-    fn deref(&self) -> &[f64] {
+    fn deref(&self) -> &[T] {
         &self.storage[self.start..]
     }
 }
 
-impl DerefMut for Aligned {
+impl<T> DerefMut for Aligned<T> {
     #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
+    fn deref_mut(&mut self) -> &mut [T] {
         &mut self.storage[self.start..]
     }
 }

@@ -2,6 +2,8 @@
 
 use super::UNDERFLOW;
 use crate::error::{Result, require};
+use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Real;
 use crate::numerics::series::product_term;
 use crate::wave::problem::potential::Potential;
 
@@ -25,23 +27,39 @@ impl PoschlTeller {
     }
 }
 
-impl Potential for PoschlTeller {
+impl PoschlTeller {
     /// The Taylor coefficients, from `T' = S` and `S' = -2 S T` for `S = sech(x)^2`, `T = tanh(x)`.
-    fn taylor(&self, x: f64, coefficients: &mut [f64]) {
-        let mut tanh = vec![x.tanh(); coefficients.len()];
-        let sech_squared = x.cosh().powi(-2);
-        coefficients[0] = if sech_squared < UNDERFLOW {
-            0.0
+    fn expand<T: Real>(height: T, tanh: T, sech: T, coefficients: &mut [T]) {
+        let mut tanh = vec![tanh; coefficients.len()];
+        let sech_squared = sech * sech;
+        coefficients[0] = if sech_squared.high() < UNDERFLOW {
+            T::default()
         } else {
             sech_squared
         };
         for j in 1..coefficients.len() {
             tanh[j] = coefficients[j - 1] / j as f64;
-            coefficients[j] = -2.0 * product_term(coefficients, &tanh, j - 1) / j as f64;
+            coefficients[j] = product_term(coefficients, &tanh, j - 1) * -2.0 / j as f64;
         }
         for coefficient in coefficients {
-            *coefficient *= self.height;
+            *coefficient *= height;
         }
+    }
+}
+
+impl Potential for PoschlTeller {
+    fn taylor(&self, x: f64, coefficients: &mut [f64]) {
+        Self::expand(self.height, x.tanh(), x.cosh().recip(), coefficients);
+    }
+
+    fn precise_taylor(&self, x: DoubleDouble, coefficients: &mut [DoubleDouble]) -> bool {
+        Self::expand(
+            DoubleDouble::decimal(self.height),
+            x.tanh(),
+            x.sech(),
+            coefficients,
+        );
+        true
     }
 
     fn is_single_barrier(&self) -> bool {

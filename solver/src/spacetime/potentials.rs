@@ -6,9 +6,11 @@
 
 use nullcone_generated::{regge_wheeler, zerilli};
 
+use super::formula::built_in;
 use super::schwarzschild::{self, Place};
 use super::{UNDERFLOW, closed_forms};
 use crate::error::{Result, require};
+use crate::numerics::double_double::DoubleDouble;
 use crate::wave::problem::closed_form::ClosedForm;
 use crate::wave::problem::late_tail::LateTail;
 use crate::wave::problem::potential::Potential;
@@ -65,6 +67,11 @@ impl Potential for ReggeWheeler {
         regge_wheeler::taylor(radius, lapse, self.l.into(), self.spin.into(), coefficients);
     }
 
+    fn precise_taylor(&self, x: DoubleDouble, coefficients: &mut [DoubleDouble]) -> bool {
+        built_in::REGGE_WHEELER.taylor(self.l, self.spin, x, coefficients);
+        true
+    }
+
     fn is_single_barrier(&self) -> bool {
         true
     }
@@ -90,6 +97,11 @@ impl Potential for Zerilli {
     fn taylor(&self, x: f64, coefficients: &mut [f64]) {
         let (radius, lapse) = radius_and_lapse(x);
         zerilli::taylor(radius, lapse, self.l.into(), coefficients);
+    }
+
+    fn precise_taylor(&self, x: DoubleDouble, coefficients: &mut [DoubleDouble]) -> bool {
+        built_in::ZERILLI.taylor(self.l, 2, x, coefficients);
+        true
     }
 
     fn is_single_barrier(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+use super::formula::built_in;
 use crate::error::{Result, require};
 use crate::numerics::double_double::DoubleDouble;
 use crate::wave::initial_data::hadamard::Hadamard;
@@ -50,6 +51,19 @@ impl RadialMap for Schwarzschild {
             slope: 2.0 / radius.powi(2),
             curvature: -4.0 / radius.powi(3),
         }
+    }
+
+    fn precise_tortoise(&self, name: &str, radius: DoubleDouble) -> Result<DoubleDouble> {
+        // A radius may be outside the horizon although its double is on it.
+        let is_just_outside = radius.hi() == 2.0 && radius.lo() > 0.0;
+        if !is_just_outside {
+            require_exterior(name, radius.hi())?;
+        }
+        Ok(precise_tortoise(radius))
+    }
+
+    fn precise_lapse(&self, position: Position<DoubleDouble>) -> Lapse<DoubleDouble> {
+        built_in::map().precise_lapse(position)
     }
 }
 
@@ -139,8 +153,9 @@ pub fn tortoise(radius: f64) -> f64 {
 
 /// The tortoise coordinate x in double-double. Near the light cone the mode g is so steep that the
 /// last bits of x matter.
-pub fn precise_tortoise(radius: f64) -> DoubleDouble {
-    (DoubleDouble::sum(radius, -2.0) * 0.5).ln() * 2.0 + radius
+pub fn precise_tortoise(radius: impl Into<DoubleDouble>) -> DoubleDouble {
+    let radius = radius.into();
+    ((radius - 2.0) * 0.5).ln() * 2.0 + radius
 }
 
 /// The lapse `f = 1 - 2/r`, with no cancellation near the horizon.

@@ -211,7 +211,7 @@ impl Transformation for Teukolsky {
             *reached = integral.last_value();
             integral
         };
-        let is_lit = piece.side.whole_sign() == self.spin.signum().into();
+        let is_lit = piece.side.whole_sign() == i64::from(self.spin.signum());
         let values = match (self.order(), is_lit) {
             (1, false) => [constant(0.0), constant(v0 / 4.0)],
             (_, false) => [constant(0.0), constant(v0_x / 4.0 + w0 * v0 / 2.0)],

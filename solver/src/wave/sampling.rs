@@ -19,6 +19,7 @@ use super::problem::points::{InteriorPoint, Points};
 use super::problem::quantities::{G, Samples};
 use super::problem::{Mode, Problem};
 use crate::numerics::lagrange::{Lagrange, MOST_NODES, Weights};
+use crate::numerics::real::Real;
 use crate::numerics::simd::dot;
 
 /// The number of recent time levels that are stored for interpolation in t.
@@ -35,66 +36,66 @@ struct WaitingColumn {
 
 /// The position of a point's interpolation stencil in t.
 #[derive(Clone, Copy)]
-struct StencilInT {
+struct StencilInT<T> {
     last_level: usize,
     /// The distance of the point from the centre of the stencil, in levels.
-    offset: f64,
+    offset: T,
 }
 
 /// The grid site nearest to a given x.
-struct NearestSite {
+struct NearestSite<T> {
     site: i64,
     /// The offset of x from the site (grid value of x), `(x - x_site) / (h/2)`.
-    to_the_right: f64,
+    to_the_right: T,
 }
 
 /// The interpolation stencil in x, for either the even or the odd time levels.
 #[derive(Clone, Copy)]
-struct StencilInX {
+struct StencilInX<T> {
     start: usize,
-    weights: [Weights; X_ORDERS],
+    weights: [Weights<T>; X_ORDERS],
 }
 
 /// A ring buffer of one quantity on recent time levels. Each value is written twice, so that any
 /// range of consecutive levels is a contiguous slice.
-type RecentLevels = [f64; 2 * STORED_LEVELS];
+type RecentLevels<T> = [T; 2 * STORED_LEVELS];
 
 /// A column of points with the same x, which the evolution has reached.
-struct ActiveColumn {
+struct ActiveColumn<T> {
     slots: Range<usize>,
-    timing: StencilInT,
-    by_parity: [StencilInX; 2],
-    recent: RecentFields,
+    timing: StencilInT<T>,
+    by_parity: [StencilInX<T>; 2],
+    recent: RecentFields<T>,
 }
 
 /// The recent values at one x of each field, and of its derivative in x.
-type RecentFields = Vec<[RecentLevels; X_ORDERS]>;
+type RecentFields<T> = Vec<[RecentLevels<T>; X_ORDERS]>;
 
 #[derive(Clone, Copy)]
-struct Interpolation<'a> {
+struct Interpolation<'a, T: 'static> {
     problem: &'a Problem<'a>,
     layout: &'a Layout,
     widths: InterpolationWidths,
-    in_x: &'static Lagrange,
-    in_t: &'static Lagrange,
+    in_x: &'static Lagrange<T>,
+    in_t: &'static Lagrange<T>,
 }
 
-pub struct Sampler<'a> {
-    interpolation: Interpolation<'a>,
+pub struct Sampler<'a, T: 'static> {
+    interpolation: Interpolation<'a, T>,
     /// The columns that the evolution has not yet reached, the latest first.
     waiting: Vec<WaitingColumn>,
-    active: Vec<ActiveColumn>,
+    active: Vec<ActiveColumn<T>>,
     /// The buffers of finished columns, which later ones reuse.
-    spare: Vec<RecentFields>,
-    samples: &'a mut Samples,
+    spare: Vec<RecentFields<T>>,
+    samples: &'a mut Samples<T>,
 }
 
-impl<'a> Sampler<'a> {
+impl<'a, T: Real> Sampler<'a, T> {
     pub fn new(
         problem: &'a Problem,
         grid: &Grid,
         layout: &'a Layout,
-        samples: &'a mut Samples,
+        samples: &'a mut Samples<T>,
     ) -> Self {
         let widths = grid.widths;
         let (in_x, in_t) = (Lagrange::of_width(widths.x), Lagrange::of_width(widths.t));
@@ -117,7 +118,7 @@ impl<'a> Sampler<'a> {
     }
 }
 
-impl LevelReader for Sampler<'_> {
+impl<T: Real> LevelReader<T> for Sampler<'_, T> {
     fn cells_needed(&self, end: usize) -> Range<usize> {
         let Interpolation {
             problem,
@@ -138,20 +139,20 @@ impl LevelReader for Sampler<'_> {
         if xs.left > xs.right {
             return 0..0;
         }
-        let cell = |x: f64| layout.cell(self.interpolation.nearest_site(x).site);
+        let cell = |x: f64| layout.cell(self.interpolation.nearest_site(x.into()).site);
         let radius = widths.x / 2 + 1;
         cell(xs.left).saturating_sub(radius)..cell(xs.right) + radius + 1
     }
 
     #[inline(always)]
-    fn read<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]) {
+    fn read<S: Simd>(&mut self, simd: S, level: usize, values: &[T]) {
         let interpolation = self.interpolation;
         while let Some(column) = self.waiting.pop_if(|column| column.first_level <= level) {
             let fields = interpolation.problem.mode.fields.count();
             let recent = self
                 .spare
                 .pop()
-                .unwrap_or_else(|| vec![[[0.0; _]; _]; fields]);
+                .unwrap_or_else(|| vec![[[T::default(); _]; _]; fields]);
             self.active
                 .push(interpolation.activate(simd, column.slots, recent));
         }
@@ -175,11 +176,12 @@ impl LevelReader for Sampler<'_> {
     }
 }
 
-impl Interpolation<'_> {
+impl<T: Real> Interpolation<'_, T> {
     fn columns(&self, grid: &Grid) -> Vec<WaitingColumn> {
         let interior = &self.problem.points.interior;
         let follows_closely = |before: InteriorPoint, point: InteriorPoint| {
-            before.x == point.x && point.depth - before.depth < longest_gap_in_column(grid)
+            let x = |point: &InteriorPoint| self.problem.points.place_in::<T>(point)[0];
+            x(&before) == x(&point) && point.depth - before.depth < longest_gap_in_column(grid)
         };
         let mut columns: Vec<WaitingColumn> = Vec::new();
         for (slot, &point) in interior.iter().enumerate() {
@@ -203,12 +205,12 @@ impl Interpolation<'_> {
     }
 
     #[inline(always)]
-    fn nearest_site(&self, x: f64) -> NearestSite {
+    fn nearest_site(&self, x: T) -> NearestSite<T> {
         let layout = self.layout;
-        let site = ((x - layout.x(0)) / layout.half_step).round() as i64;
+        let site = ((x.high() - layout.x::<f64>(0)) / layout.half_step).round() as i64;
         NearestSite {
             site,
-            to_the_right: (x - layout.x(site)) / layout.half_step,
+            to_the_right: (x - layout.x::<T>(site)) / layout.half_step,
         }
     }
 
@@ -218,15 +220,15 @@ impl Interpolation<'_> {
     /// cone. Whole numbers of levels are handled apart from the fractional part, so that a point at
     /// a large lag loses no precision.
     #[inline(always)]
-    fn timing(&self, slot: usize) -> StencilInT {
+    fn timing(&self, slot: usize) -> StencilInT<T> {
         let (points, half_step) = (self.problem.points, self.layout.half_step);
-        let point = points.interior[slot];
-        let NearestSite { site, to_the_right } = self.nearest_site(point.x);
-        let outward = Side::of(point.x, points.base).sign() * to_the_right;
-        let whole_levels = (point.depth / half_step + outward).floor();
+        let [x, depth] = points.place_in::<T>(&points.interior[slot]);
+        let NearestSite { site, to_the_right } = self.nearest_site(x);
+        let outward = to_the_right * Side::of((x - points.base_in::<T>()).high(), 0.0).sign();
+        let whole_levels = (depth.high() / half_step + outward.high()).floor();
         StencilInT {
             last_level: site.unsigned_abs() as usize + whole_levels as usize + self.widths.t / 2,
-            offset: whole_levels.mul_add(-half_step, point.depth) / half_step + outward - 0.5,
+            offset: depth.plus_product(whole_levels, -half_step) / half_step + outward - 0.5,
         }
     }
 
@@ -235,23 +237,24 @@ impl Interpolation<'_> {
         &self,
         simd: S,
         slots: Range<usize>,
-        recent: RecentFields,
-    ) -> ActiveColumn {
-        let NearestSite { site, to_the_right } =
-            self.nearest_site(self.problem.points.interior[slots.start].x);
+        recent: RecentFields<T>,
+    ) -> ActiveColumn<T> {
+        let points = self.problem.points;
+        let [x, _] = points.place_in(&points.interior[slots.start]);
+        let NearestSite { site, to_the_right } = self.nearest_site(x);
         let mut by_parity = [StencilInX {
             start: 0,
-            weights: [[0.0; MOST_NODES]; X_ORDERS],
+            weights: [[T::default(); MOST_NODES]; X_ORDERS],
         }; 2];
         for (parity, across) in by_parity.iter_mut().enumerate() {
             // The grid site half way between the two cells that enclose x, on even or odd levels.
             let middle = match (site - parity as i64) % 2 {
-                0 if to_the_right < 0.0 => site - 1,
+                0 if to_the_right.high() < 0.0 => site - 1,
                 0 => site + 1,
                 _ => site,
             };
             across.start = self.layout.place(G, self.layout.cell(middle + 1)) - self.widths.x / 2;
-            let offset_in_cells = ((site - middle) as f64 + to_the_right) / 2.0;
+            let offset_in_cells = (to_the_right + (site - middle) as f64) / 2.0;
             for order in 0..=self.problem.mode.quantities.x_order() {
                 self.in_x
                     .weights(simd, order, offset_in_cells, &mut across.weights[order]);
@@ -270,9 +273,9 @@ impl Interpolation<'_> {
     fn remember_level<S: Simd>(
         &self,
         simd: S,
-        column: &mut ActiveColumn,
+        column: &mut ActiveColumn<T>,
         level: usize,
-        values: &[f64],
+        values: &[T],
     ) {
         let across = &column.by_parity[level % 2];
         for (field, recent) in column.recent.iter_mut().enumerate() {
@@ -293,10 +296,10 @@ impl Interpolation<'_> {
     /// Interpolates in t at the next point of a `column`. `level`, the last time level of that
     /// point's stencil, has just been computed.
     #[inline(always)]
-    fn sample<S: Simd>(&self, simd: S, column: &ActiveColumn, level: usize, samples: &mut [f64]) {
+    fn sample<S: Simd>(&self, simd: S, column: &ActiveColumn<T>, level: usize, samples: &mut [T]) {
         let oldest = (level + 1 - self.widths.t) % STORED_LEVELS;
         let half_step = self.layout.half_step;
-        let mut weights = [0.0; MOST_NODES];
+        let mut weights = [T::default(); MOST_NODES];
         let mut order_of_weights = None;
         let Mode {
             fields, quantities, ..
@@ -309,13 +312,13 @@ impl Interpolation<'_> {
                 order_of_weights = Some(quantity.t);
             }
             // The nodes are h/2 apart in t, and h apart in x.
-            let mut unit = if quantity.x == 1 {
+            let mut unit = T::from(if quantity.x == 1 {
                 2.0 * half_step
             } else {
                 1.0
-            };
+            });
             for _ in 0..quantity.t {
-                unit *= half_step;
+                unit = unit * half_step;
             }
             for place in 0..fields.columns.len() {
                 let vector = quantity.field * fields.columns.len() + place;
@@ -335,7 +338,7 @@ fn longest_gap_in_column(grid: &Grid) -> f64 {
     grid.widths.t as f64 * grid.step
 }
 
-/// An upper bound on the bytes that the interpolation buffers take at once. Points with different x
+/// An upper bound on the bytes that the interpolation buffers take at once, in doubles. Points with different x
 /// and similar t need their buffers at the same time.
 pub fn memory(points: &Points, grid: &Grid, fields: usize) -> f64 {
     /// The number of distinct x up to which all columns are simply counted as active at once.
@@ -355,5 +358,6 @@ pub fn memory(points: &Points, grid: &Grid, fields: usize) -> f64 {
         }
         active = active.min(3 * bins.into_values().max().unwrap_or(0));
     }
-    (active * (size_of::<ActiveColumn>() + fields * X_ORDERS * size_of::<RecentLevels>())) as f64
+    (active * (size_of::<ActiveColumn<f64>>() + fields * X_ORDERS * size_of::<RecentLevels<f64>>()))
+        as f64
 }

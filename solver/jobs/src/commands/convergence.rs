@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use crate::command::{Command, MODE_AXES};
-use crate::compute::mode_calculation::ModeCalculation;
+use crate::compute::mode_calculation::{ModeCalculation, in_precision};
 use crate::compute::mode_set::{ModeSet, are_good};
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
@@ -67,9 +67,10 @@ fn run(session: &Session, request: &Convergence) -> Result<Table> {
         pointwise,
         ..
     } = request;
-    if evolution.tolerance.is_some() {
+    if evolution.tolerance.is_some() && !evolution.is_precise() {
         session.warn(
-            "`tolerance` is ignored, since the errors of the three runs are what is measured",
+            "`tolerance` is ignored, since the errors of the three runs are what is measured; only one \
+             below 1e-13 matters, and selects double-double",
         );
     }
     let base = request.base.place()?;
@@ -179,8 +180,12 @@ impl Study<'_> {
 fn record_method(table: &mut Table, runs: &[Runs]) {
     if let Some(plan) = runs.iter().flatten().find_map(nullcone::Convergence::plan) {
         table.method = format!(
-            "{} order {}, strip {:.3} from {}",
-            plan.stencil, plan.order, plan.strip, plan.initial_data
+            "{} order {}, strip {:.3} from {}{}",
+            plan.stencil,
+            plan.order,
+            plan.strip,
+            plan.initial_data,
+            in_precision(runs.iter().flatten().any(nullcone::Convergence::is_precise))
         );
         table.plan = vec![json!({"method": table.method})];
     }

@@ -8,7 +8,7 @@ use super::mode_set::ModeSet;
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
 use crate::session::Session;
-use crate::table::{Table, round_error_up};
+use crate::table::{Table, low_name, round_error_up};
 
 /// The name of the column that bounds the error of a mode whose scale changes from point to point.
 pub const SCALED_ERROR: &str = "g_error";
@@ -18,6 +18,7 @@ pub struct Components {
     /// Whether a table has the axes `row` and `column`.
     is_matrix: bool,
     is_complex: bool,
+    is_precise: bool,
     /// Whether the error has a scale that changes from point to point, so that it needs a column.
     has_scale: bool,
     rows: usize,
@@ -52,6 +53,7 @@ impl Components {
         Ok(Self {
             is_matrix,
             is_complex: system.is_complex(),
+            is_precise: set.is_precise,
             has_scale,
             rows,
             columns,
@@ -61,6 +63,11 @@ impl Components {
     /// Returns the number of a table's rows for each mode and point.
     pub fn entries(&self) -> usize {
         self.rows * self.columns.len()
+    }
+
+    /// Returns the number of doubles in each real value.
+    pub fn words(&self) -> usize {
+        1 + usize::from(self.is_precise)
     }
 
     /// Returns the chosen columns for a file's metadata, or null if all are computed.
@@ -84,6 +91,9 @@ impl Components {
     /// `names`.
     pub fn all_names(&self, names: &[String]) -> Vec<String> {
         let mut all = self.value_names(names);
+        if self.is_precise {
+            all.extend(self.value_names(names).iter().map(|name| low_name(name)));
+        }
         all.extend(self.has_scale.then(|| SCALED_ERROR.to_owned()));
         all.extend(
             ["row", "column"]

@@ -1,8 +1,9 @@
 //! The wave equation of a request: a built-in potential, or formulas.
 
-use nullcone::{Formula, ReggeWheeler, System, Teukolsky, Zerilli};
+use nullcone::{DoubleDouble, Formula, ReggeWheeler, System, Teukolsky, Zerilli};
 use serde_json::{Value, json};
 
+use super::parameters::recorded;
 use crate::failure::{Result, refuse};
 use crate::input::equation::{Anchor, PotentialChoice, PotentialName};
 use crate::input::number::NEGATIVE_SPIN;
@@ -86,7 +87,7 @@ impl Equation {
             formula = formula.drift(drift)?;
         }
         if let Some(Anchor { radius, x }) = family.anchor {
-            formula = formula.anchor(radius, x)?;
+            formula = formula.precise_anchor(radius.precise, x.precise)?;
         }
         if let Some(radius) = radius {
             formula = formula.around(radius);
@@ -141,24 +142,24 @@ impl Equation {
     }
 
     /// Returns the equation of one `l`, at these `values` of the parameters.
-    pub fn system(&self, l: u32, values: &[(&str, f64)]) -> Result<System> {
+    pub fn system(&self, l: u32, values: &[(&str, DoubleDouble)]) -> Result<System> {
         Ok(match self {
             Self::ReggeWheeler { spin } => ReggeWheeler::new(*spin, l)?.into(),
             Self::Zerilli => Zerilli::new(l)?.into(),
             Self::Teukolsky { spin } => Teukolsky::new(*spin, l)?.into(),
             Self::Formulas(formulas) => {
                 let mut values = values.to_vec();
-                values.extend(formulas.spin.map(|spin| ("s", f64::from(spin))));
+                values.extend(formulas.spin.map(|spin| ("s", f64::from(spin).into())));
                 if self.depends_on_l() {
-                    values.push(("l", f64::from(l)));
+                    values.push(("l", f64::from(l).into()));
                 }
-                formulas.formula.system(&values)?
+                formulas.formula.precise_system(&values)?
             }
         })
     }
 
     /// Returns the equation's description for a file's metadata.
-    pub fn record(&self) -> Value {
+    pub fn record(&self, is_precise: bool) -> Value {
         let named =
             |name: PotentialName| json!({"potential": name.to_string(), "spin": self.spin()});
         match self {
@@ -170,7 +171,7 @@ impl Equation {
                 "lapse": formulas.lapse,
                 "damping": formulas.damping,
                 "drift": formulas.drift,
-                "anchor": formulas.anchor.map(|anchor| [anchor.radius, anchor.x]),
+                "anchor": formulas.anchor.map(|anchor| [anchor.radius, anchor.x].map(|number| recorded(number, is_precise))),
                 "spin": formulas.spin,
             }),
         }

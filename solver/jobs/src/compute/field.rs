@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use nullcone::{Control, Points};
+use nullcone::{Control, DoubleDouble, Points};
 
 use crate::cases::{Cases, for_each_value};
 use crate::failure::{Result, refuse};
+use crate::input::list::List;
 use crate::input::place::{Coordinate, Place};
 use crate::input::points::{PointSource, PointTable};
 use crate::memory::ResultSize;
@@ -31,6 +32,8 @@ pub struct PointCost {
     pub columns: usize,
     /// The working memory for each field point, in bytes, excluding the solver's.
     pub working_bytes: f64,
+    /// Whether the points are needed to 32 digits.
+    pub is_precise: bool,
 }
 
 impl PointCost {
@@ -51,12 +54,27 @@ pub struct FieldPoints {
     /// The r or x of the field points. `None` means the r or x of the base point.
     pub places: Option<Vec<f64>>,
     pub lags: Vec<f64>,
+    /// The same places and lags to 32 digits, if they are needed so.
+    precise: Option<PreciseField>,
     /// The input table of the points, if any. With a table, `lags` (times before the base point)
     /// and `places` (r or x) are paired row by row. Without one, every lag is combined with every
     /// place.
     pub source: Option<Arc<PointTable>>,
     /// The `Control` for the solver, with the limits left after the result's memory is reserved.
     pub control: Control,
+}
+
+struct PreciseField {
+    places: Option<Vec<DoubleDouble>>,
+    lags: Vec<DoubleDouble>,
+}
+
+impl PreciseField {
+    fn places_or(&self, base: Place) -> Vec<DoubleDouble> {
+        self.places
+            .clone()
+            .unwrap_or_else(|| vec![base.precise_value()])
+    }
 }
 
 impl FieldPoints {
@@ -83,7 +101,16 @@ impl FieldPoints {
             Some((coordinate, places)) => Some(session.values(coordinate.setting(), places)?),
             None => None,
         };
+        let mut precise = None;
+        if cost.is_precise {
+            let values = |list: &List| list.precise_values(session.limits());
+            precise = Some(PreciseField {
+                places: given.map(|(_, places)| values(places)).transpose()?,
+                lags: values(lags)?,
+            });
+        }
         Ok(Self {
+            precise,
             coordinate: given.map_or(coordinates[0], |(coordinate, _)| coordinate),
             places,
             lags: session.values("`t`", lags)?,
@@ -101,7 +128,7 @@ impl FieldPoints {
     ) -> Result<Self> {
         let pairs: Vec<[&str; 2]> = coordinates.iter().map(|each| ["t", each.name()]).collect();
         let choices: Vec<&[&str]> = pairs.iter().map(|pair| &pair[..]).collect();
-        let table = source.load(&choices, parameters, session.limits())?;
+        let table = source.load(&choices, parameters, cost.is_precise, session.limits())?;
         let present = coordinates.iter().find(|each| table.has(each.name()));
         let coordinate = *present.unwrap_or(&coordinates[0]);
 
@@ -109,7 +136,15 @@ impl FieldPoints {
         let places = table.column(coordinate.name())?;
         cost.working_bytes += PointTable::ROW_BYTES;
         let control = session.reserve(cost.for_points(lags.len() as f64))?;
+        let mut precise = None;
+        if cost.is_precise {
+            precise = Some(PreciseField {
+                places: Some(table.precise_column(coordinate.name())?),
+                lags: table.precise_column("t")?,
+            });
+        }
         Ok(Self {
+            precise,
             coordinate,
             places: Some(places.to_vec()),
             lags: lags.to_vec(),
@@ -138,6 +173,14 @@ impl FieldPoints {
                 check(value).map_err(|failure| failure.within(&source.locate(row)))?;
             }
         } else {
+            if let Some(PreciseField {
+                places: Some(precise),
+                ..
+            }) = &mut self.precise
+            {
+                let mut doubles = places.iter();
+                precise.retain(|_| doubles.next().is_some_and(|&value| check(value).is_ok()));
+            }
             (*places, _) = for_each_value(session, self.coordinate.name(), places, check)?;
         }
         Ok(())
@@ -177,13 +220,22 @@ impl FieldPoints {
     /// Returns each field point as (lag, r or x), in the order of the result's rows. The lag is the
     /// time before the base point.
     pub fn pairs(&self, base: Place) -> Vec<(f64, f64)> {
-        let places = self.places_or(base);
+        self.pairs_of(&self.lags, self.places_or(base))
+    }
+
+    /// Returns the [pairs](Self::pairs) to 32 digits, if they are needed so.
+    pub fn precise_pairs(&self, base: Place) -> Option<Vec<(DoubleDouble, DoubleDouble)>> {
+        let precise = self.precise.as_ref()?;
+        Some(self.pairs_of(&precise.lags, precise.places_or(base)))
+    }
+
+    fn pairs_of<T: Copy>(&self, lags: &[T], places: Vec<T>) -> Vec<(T, T)> {
         if self.is_paired() {
-            return self.lags.iter().copied().zip(places).collect();
+            return lags.iter().copied().zip(places).collect();
         }
-        let mut points = Vec::with_capacity(places.len() * self.lags.len());
+        let mut points = Vec::with_capacity(places.len() * lags.len());
         for place in places {
-            points.extend(self.lags.iter().map(|&lag| (lag, place)));
+            points.extend(lags.iter().map(|&lag| (lag, place)));
         }
         points
     }
@@ -198,6 +250,10 @@ impl FieldPoints {
         } else {
             table.add_coordinate(name, &places);
             table.add_coordinate("t", &self.lags);
+        }
+        if let Some(precise) = &self.precise {
+            table.keep_digits(name, &precise.places_or(base));
+            table.keep_digits("t", &precise.lags);
         }
     }
 

@@ -39,15 +39,17 @@ impl ModeCalculation {
     /// `copies` is the number of copies of the result that the caller holds, beside the table.
     pub fn new(
         session: &Session,
-        set: ModeSet,
+        mut set: ModeSet,
         settings: &Evolution,
         base: Place,
         copies: f64,
     ) -> Result<Self> {
         let tolerance = settings.tolerance;
+        set.is_precise = settings.is_precise();
         let derivatives = Derivatives::new(&settings.derivatives);
         let components = Components::new(session, &set, settings.column.as_ref())?;
-        let columns = components.entries() * components.parts() * derivatives.columns();
+        let columns =
+            components.words() * components.entries() * components.parts() * derivatives.columns();
         let backgrounds = set.backgrounds.len();
         // The solver's memory estimate covers the results of one combination of formula parameters
         // only, so count the results once more.
@@ -180,12 +182,18 @@ impl ModeCalculation {
         let solutions = entries
             .into_iter()
             .map(|entry| entry.map(|(_, solution)| solution));
-        let columns = columns_of(solutions, names.len(), table.rows() * components.parts());
-        self.points.finish_table(
-            &mut table,
-            &components.value_names(&names),
-            components.split(columns),
+        let columns = columns_of(
+            solutions,
+            components.words() * names.len(),
+            table.rows() * components.parts(),
         );
+        let (value_names, mut columns) =
+            (components.value_names(&names), components.split(columns));
+        let low_words = columns.split_off(value_names.len());
+        self.points.finish_table(&mut table, &value_names, columns);
+        for (name, words) in value_names.iter().zip(low_words) {
+            table.add_low_words(name, words);
+        }
         if !bounds.is_empty() {
             table.add_real(SCALED_ERROR, &table.all_axes(), bounds);
             table.tolerance = None;
@@ -209,8 +217,9 @@ impl ModeCalculation {
         let highest = modes.iter().max_by_key(|solved| solved.mode.l);
         if let (Some(worst), Some(highest)) = (worst, highest) {
             table.method = format!(
-                "{}; largest error estimate {:.1e}",
+                "{}{}; largest error estimate {:.1e}",
                 highest.method(),
+                in_precision(self.points.set.is_precise),
                 worst.error()
             );
             table.tolerance = Some(self.tolerance.max(worst.error()));
@@ -257,6 +266,11 @@ pub fn columns_of(
         }
     }
     columns
+}
+
+/// Returns the words that a description of a method ends with, if it `is_precise`.
+pub fn in_precision(is_precise: bool) -> &'static str {
+    if is_precise { ", in double-double" } else { "" }
 }
 
 fn solver(by_hand: &ByHand, tolerance: Option<f64>) -> Solver {

@@ -33,6 +33,7 @@ impl ModePoints {
             modes: set.count(),
             columns,
             working_bytes,
+            is_precise: set.is_precise,
         };
         let parameters = set.parameters.as_columns().into_iter();
         let parameters = Vec::from_iter(parameters.map(|(name, _)| name));
@@ -72,7 +73,18 @@ impl ModePoints {
     /// Converts the field points to the solver's `Points`, for one `base` point and one
     /// `background` (combination of formula parameters).
     pub fn placed(&self, background: &Background, base: Place) -> Result<Points> {
-        background.points(base, self.field.coordinate, &self.field.pairs(base))
+        let coordinate = self.field.coordinate;
+        let Some(pairs) = self.field.precise_pairs(base) else {
+            return background.points(base, coordinate, &self.field.pairs(base));
+        };
+        let points = pairs
+            .into_iter()
+            .map(|(lag, value)| (lag, coordinate.precisely_at(value).precise_position()));
+        Ok(Points::precise(
+            Some(&background.spacetime()),
+            base.precise_position(),
+            points,
+        )?)
     }
 
     /// Starts a table with the coordinates of the modes, the `base` point and the field points.

@@ -24,6 +24,8 @@ pub struct ModeSet {
     /// The modes of each valid combination of formula parameters. A built-in potential has just
     /// one.
     pub backgrounds: Vec<Background>,
+    /// Whether the modes are computed in double-double, so that a table records 32 digits of each input.
+    pub is_precise: bool,
 }
 
 /// The modes of one combination of formula parameters, which therefore share the lapse f.
@@ -104,6 +106,7 @@ impl ModeSet {
             parameters,
             l,
             backgrounds,
+            is_precise: false,
         })
     }
 
@@ -191,8 +194,8 @@ impl ModeSet {
     pub fn start_record(&self, command: &str) -> Table {
         let mut table = Table::new(command);
         table.has_own_units = matches!(self.equation, Equation::Formulas(_));
-        table.add_parameters(self.equation.record());
-        let fixed = self.parameters.fixed();
+        table.add_parameters(self.equation.record(self.is_precise));
+        let fixed = self.parameters.fixed(self.is_precise);
         table.add_parameters(json!({"set": (!fixed.is_empty()).then_some(fixed)}));
         table
     }
@@ -202,11 +205,18 @@ impl ModeSet {
     pub fn start_table(&self, command: &str, base: Place, columns: &[impl AsRef<str>]) -> Table {
         let mut table = self.start_record(command);
         for parameter in self.parameters.varied() {
-            table.add_coordinate(&self.column_of(parameter, columns), &parameter.values);
+            let name = self.column_of(parameter, columns);
+            table.add_coordinate(&name, &parameter.values);
+            if self.is_precise {
+                table.keep_digits(&name, &parameter.precise);
+            }
         }
         let axis = table.add_axis("l", self.l.len());
         table.add_whole("l", &[axis], self.l.iter().copied());
         table.add_real(base.coordinate.base_name(), &[], [base.value]);
+        if self.is_precise {
+            table.keep_digits(base.coordinate.base_name(), &[base.precise_value()]);
+        }
         table
     }
 
@@ -248,7 +258,7 @@ impl Background {
         )?)
     }
 
-    fn spacetime(&self) -> Spacetime {
+    pub fn spacetime(&self) -> Spacetime {
         self.systems[0]
             .spacetime()
             .expect("built-in potentials and formulas have a lapse")

@@ -116,7 +116,12 @@ impl DepthPoints {
         check: &dyn Fn(f64) -> Result<()>,
     ) -> Result<Self> {
         if let Some(source) = &field.points {
-            let table = source.load(&[&["depth", "r"], &["depth", "x"]], &[], session.limits())?;
+            let table = source.load(
+                &[&["depth", "r"], &["depth", "x"]],
+                &[],
+                false,
+                session.limits(),
+            )?;
             let coordinate = if table.has("r") {
                 Coordinate::Radius
             } else {

@@ -176,7 +176,7 @@ impl Orbits {
     }
 
     fn table(session: &Session, source: &PointSource, times: &[f64]) -> Result<Self> {
-        let source = source.load(&[&["t", "r", "phi"]], &[], session.limits())?;
+        let source = source.load(&[&["t", "r", "phi"]], &[], false, session.limits())?;
         source.check_equatorial()?;
         let t = source.column("t")?;
         let r = source.column("r")?;

@@ -1,9 +1,11 @@
 //! The values of a formula's parameters, and every combination of them.
 
+use nullcone::DoubleDouble;
 use serde_json::{Map, Value};
 
 use crate::failure::{Result, refuse};
 use crate::input::equation::Assignment;
+use crate::input::number::Exact;
 use crate::input::points::{FIXED_ELSEWHERE, column_name};
 use crate::session::Session;
 
@@ -16,6 +18,8 @@ const RESULT_NAMES: [&str; 4] = ["t", "r", "x", "g"];
 pub struct Parameter {
     pub name: String,
     pub values: Vec<f64>,
+    /// The same values to 32 digits.
+    pub precise: Vec<DoubleDouble>,
 }
 
 /// The parameters in the order in which they were set. The last one varies fastest.
@@ -36,6 +40,7 @@ impl Parameters {
             parameters.push(Parameter {
                 name: name.clone(),
                 values: session.values("`set`", values)?,
+                precise: values.precise_values(session.limits())?,
             });
         }
         Ok(Self(parameters))
@@ -50,10 +55,16 @@ impl Parameters {
     }
 
     /// Returns the name and value of each parameter in the combination with this `index`.
-    pub fn combination(&self, mut index: usize) -> Vec<(&str, f64)> {
+    pub fn combination(&self, index: usize) -> Vec<(&str, DoubleDouble)> {
+        self.chosen(index, |parameter| &parameter.precise)
+    }
+
+    /// Returns each parameter's name, and that one of its `values` which is in the combination with this `index`.
+    fn chosen<T: Copy>(&self, mut index: usize, values: fn(&Parameter) -> &[T]) -> Vec<(&str, T)> {
         let mut combination = Vec::new();
-        for Parameter { name, values } in self.0.iter().rev() {
-            combination.push((name.as_str(), values[index % values.len()]));
+        for parameter in self.0.iter().rev() {
+            let values = values(parameter);
+            combination.push((parameter.name.as_str(), values[index % values.len()]));
             index /= values.len();
         }
         combination.reverse();
@@ -64,7 +75,7 @@ impl Parameters {
     /// that is ambiguous, or that such a table uses for something else, is left out.
     pub fn as_columns(&self) -> Vec<(String, &[f64])> {
         let mut columns = Vec::new();
-        for Parameter { name, values } in &self.0 {
+        for Parameter { name, values, .. } in &self.0 {
             let name = column_name(name);
             let is_taken = FIXED_ELSEWHERE.contains(&name.as_str())
                 || RESULT_NAMES.contains(&name.as_str())
@@ -87,19 +98,42 @@ impl Parameters {
 
     /// Returns the names and values of the varied parameters in the combination with this `index`.
     pub fn varied_in(&self, index: usize) -> Vec<(&str, f64)> {
-        let mut combination = self.combination(index);
+        let mut combination = self.chosen(index, |parameter| &parameter.values);
         combination.retain(|(name, _)| self.varied().any(|varied| varied.name == *name));
         combination
     }
 
     /// Returns the parameters that have only one value, for a file's metadata.
-    pub fn fixed(&self) -> Map<String, Value> {
+    pub fn fixed(&self, is_precise: bool) -> Map<String, Value> {
         let mut fixed = Map::new();
-        for Parameter { name, values } in &self.0 {
-            if let [only] = values[..] {
-                fixed.insert(name.clone(), only.into());
+        for Parameter {
+            name,
+            values,
+            precise,
+        } in &self.0
+        {
+            if let [value] = values[..] {
+                fixed.insert(
+                    name.clone(),
+                    recorded(
+                        Exact {
+                            value,
+                            precise: precise[0],
+                        },
+                        is_precise,
+                    ),
+                );
             }
         }
         fixed
+    }
+}
+
+/// Returns a `number` for a file's metadata. If the run `is_precise`, a number that its double does not
+/// stand for is text of 32 digits.
+pub fn recorded(number: Exact, is_precise: bool) -> Value {
+    match is_precise && !number.precise.is_short_decimal() {
+        true => number.precise.to_string().into(),
+        false => number.value.into(),
     }
 }

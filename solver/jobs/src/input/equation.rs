@@ -7,7 +7,7 @@ use nullcone_formula::looks_like_a_name;
 
 use super::Parsed;
 use super::list::List;
-use super::number::{self, Given};
+use super::number::{self, Exact, Given};
 
 /// A built-in potential.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -97,9 +97,9 @@ impl FromStr for Assignment {
 #[derive(Clone, Copy, Debug)]
 pub struct Anchor {
     /// The radius r.
-    pub radius: f64,
+    pub radius: Exact,
     /// The tortoise coordinate x at that radius.
-    pub x: f64,
+    pub x: Exact,
 }
 
 impl Anchor {
@@ -110,8 +110,8 @@ impl Anchor {
             return Err("it takes two numbers, which are a radius and its x".to_owned());
         };
         Ok(Self {
-            radius: number::real(radius)?,
-            x: number::real(x)?,
+            radius: number::exact(radius)?,
+            x: number::exact(x)?,
         })
     }
 }

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use nullcone::Limits;
+use nullcone::{DoubleDouble, Limits};
 
 use super::number::{self, Given};
 use super::progression::Progression;
@@ -71,8 +71,15 @@ impl Item {
     fn parse(text: &str) -> Parsed<Self> {
         let mut numbers = Vec::new();
         for part in text.split(':') {
-            numbers.push(number::real(Given::Text(part))?);
+            numbers.push(number::exact(Given::Text(part))?);
         }
+        let step = numbers
+            .get(2)
+            .map_or(DoubleDouble::ONE, |step| step.precise);
+        let (first, numbers) = (
+            numbers[0].precise,
+            Vec::from_iter(numbers.iter().map(|number| number.value)),
+        );
         let (progression, should_hold_several) = match numbers[..] {
             [only] => (Progression::single(only), false),
             // A range such as 3:3 is plainly meant to hold one value.
@@ -86,7 +93,7 @@ impl Item {
             }
         };
         Ok(Self {
-            progression,
+            progression: progression.with_digits(first, step),
             overshoots: should_hold_several && progression.count() == 1.0,
         })
     }
@@ -154,6 +161,17 @@ impl List {
         Ok(match &self.contents {
             Contents::Array(values) => values.to_vec(),
             Contents::Progressions(all) => all.iter().flat_map(|each| each.values()).collect(),
+        })
+    }
+
+    /// Lists the values to 32 digits, unless they are too many for the `limits`.
+    pub(crate) fn precise_values(&self, limits: &Limits) -> Result<Vec<DoubleDouble>> {
+        limits.check_points(self.count(), 1.0)?;
+        Ok(match &self.contents {
+            Contents::Array(values) => values.iter().copied().map(DoubleDouble::decimal).collect(),
+            Contents::Progressions(all) => {
+                all.iter().flat_map(|each| each.precise_values()).collect()
+            }
         })
     }
 

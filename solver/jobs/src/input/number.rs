@@ -1,6 +1,10 @@
 //! The validation of single numbers, which is the same for text and for arrays.
 
 use std::f64::consts::PI;
+use std::ops::{Div, Mul, Neg};
+use std::str::FromStr;
+
+use nullcone::DoubleDouble;
 
 use super::{Parsed, excerpt};
 
@@ -42,12 +46,14 @@ pub fn real(given: Given<'_>) -> Parsed<f64> {
         Given::Text(text) => match text.trim().parse::<f64>() {
             Ok(value) if value.is_finite() => Ok(value),
             Ok(_) => Err(not_finite(&excerpt(text))),
-            Err(_) => fraction(text).ok_or_else(|| {
-                format!(
-                    "'{}' is not a number such as 10, 1e-3, 2/3 or 3*pi/4",
-                    excerpt(text)
-                )
-            }),
+            Err(_) => fraction(text, PI)
+                .filter(|value| value.is_finite())
+                .ok_or_else(|| {
+                    format!(
+                        "'{}' is not a number such as 10, 1e-3, 2/3 or 3*pi/4",
+                        excerpt(text)
+                    )
+                }),
         },
         Given::Array([value]) if value.is_finite() => Ok(*value),
         Given::Array([value]) => Err(not_finite(&value.to_string())),
@@ -55,22 +61,55 @@ pub fn real(given: Given<'_>) -> Parsed<f64> {
     }
 }
 
-/// Reads a finite fraction or multiple of pi, such as `-2/3`, `pi`, `-2pi` or `3*pi/4`.
-fn fraction(text: &str) -> Option<f64> {
+/// One number, as it is read for a run in doubles and for one in double-double.
+#[derive(Clone, Copy, Debug)]
+pub struct Exact {
+    /// The number in doubles.
+    pub value: f64,
+    /// The number to 32 digits. A double that was given stands for its shortest decimal.
+    pub precise: DoubleDouble,
+}
+
+/// Accepts a finite number, and keeps 32 of its digits.
+pub fn exact(given: Given<'_>) -> Parsed<Exact> {
+    let value = real(given)?;
+    let precise = match given {
+        Given::Text(text) => fraction(text, DoubleDouble::PI),
+        Given::Array(_) => None,
+    };
+    Ok(Exact {
+        value,
+        precise: precise.unwrap_or(DoubleDouble::decimal(value)),
+    })
+}
+
+/// Reads a decimal, a fraction or a multiple of `pi`, such as `-2/3`, `pi`, `-2pi` or `3*pi/4`.
+fn fraction<T>(text: &str, pi: T) -> Option<T>
+where
+    T: FromStr + Neg<Output = T> + Mul<Output = T> + Div<Output = T>,
+{
     let (above, below) = text.split_once('/').unwrap_or((text, "1"));
     let above = above.trim().to_lowercase();
-    let numerator: f64 = match above.strip_suffix("pi").map(str::trim) {
+    let numerator = match above.strip_suffix("pi").map(str::trim) {
         None => above.parse().ok()?,
-        Some("" | "+") => PI,
-        Some("-") => -PI,
+        Some("" | "+") => pi,
+        Some("-") => -pi,
         Some(factor) => {
-            let factor = factor.strip_suffix('*').unwrap_or(factor);
-            factor.trim().parse::<f64>().ok()? * PI
+            factor
+                .strip_suffix('*')
+                .unwrap_or(factor)
+                .trim()
+                .parse::<T>()
+                .ok()?
+                * pi
         }
     };
-    let divisor: f64 = below.trim().parse().ok()?;
-    let value = numerator / divisor;
-    (value.is_finite() && divisor.is_finite()).then_some(value)
+    below
+        .trim()
+        .parse()
+        .ok()
+        .filter(|&divisor: &f64| divisor.is_finite())?;
+    Some(numerator / below.trim().parse().ok()?)
 }
 
 fn not_finite(number: &str) -> String {
@@ -78,11 +117,11 @@ fn not_finite(number: &str) -> String {
 }
 
 /// Accepts one base point r0 or x0. The refusal of a list points to `sweep`, which takes one.
-pub fn base_point(given: Given<'_>) -> Parsed<f64> {
+pub fn base_point(given: Given<'_>) -> Parsed<Exact> {
     if given.is_list() {
         return Err("it takes one number; `sweep` takes a list of base points".to_owned());
     }
-    real(given)
+    exact(given)
 }
 
 /// Accepts a finite number above zero.

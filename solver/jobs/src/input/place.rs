@@ -1,6 +1,6 @@
 //! The radial position of a point, given by its radius r or its tortoise coordinate x.
 
-use nullcone::Position;
+use nullcone::{DoubleDouble, Position};
 
 /// The choice of radial coordinate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,6 +57,15 @@ impl Coordinate {
         Place {
             coordinate: self,
             value,
+            precise: None,
+        }
+    }
+
+    /// Returns the radial position with a `value` that is known to 32 digits.
+    pub(crate) fn precisely_at(self, value: DoubleDouble) -> Place {
+        Place {
+            precise: Some(value),
+            ..self.at(value.hi())
         }
     }
 }
@@ -66,9 +75,22 @@ impl Coordinate {
 pub(crate) struct Place {
     pub coordinate: Coordinate,
     pub value: f64,
+    /// The value to 32 digits, unless it is the shortest decimal of its double.
+    pub precise: Option<DoubleDouble>,
 }
 
 impl Place {
+    /// Returns the value to 32 digits.
+    pub fn precise_value(self) -> DoubleDouble {
+        self.precise
+            .unwrap_or_else(|| DoubleDouble::decimal(self.value))
+    }
+
+    /// Converts the radial position to the solver's type, to 32 digits.
+    pub fn precise_position(self) -> Position<DoubleDouble> {
+        self.position().map(|_| self.precise_value())
+    }
+
     /// Converts the radial position to the solver's type.
     pub fn position(self) -> Position {
         match self.coordinate {

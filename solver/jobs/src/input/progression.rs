@@ -1,5 +1,7 @@
 //! Arithmetic progressions (ranges), which take no memory until their values are listed.
 
+use nullcone::DoubleDouble;
+
 use super::Parsed;
 
 /// The most decimal places counted exactly: 1e22 is the highest power of ten exact in a double.
@@ -20,6 +22,8 @@ pub struct Progression {
     count: f64,
     /// The last value, which may differ by round-off from `(first + (count - 1) stride) / scale`.
     last: f64,
+    /// The first value and the step to 32 digits, if they were given as text.
+    precise: Option<[DoubleDouble; 2]>,
 }
 
 impl Progression {
@@ -31,6 +35,7 @@ impl Progression {
             scale: 1.0,
             count: 1.0,
             last: value,
+            precise: None,
         }
     }
 
@@ -69,15 +74,25 @@ impl Progression {
             scale,
             count: steps + 1.0,
             last,
+            precise: None,
         })
     }
 
-    /// Returns the same values in the opposite order.
+    /// Adds the `start` and the `step` of the progression to 32 digits.
+    pub fn with_digits(self, start: DoubleDouble, step: DoubleDouble) -> Self {
+        Self {
+            precise: Some([start, step]),
+            ..self
+        }
+    }
+
+    /// Returns the same values in the opposite order, as doubles.
     pub fn reversed(self) -> Self {
         Self {
             first: (self.count - 1.0).mul_add(self.stride, self.first),
             stride: -self.stride,
             last: self.first / self.scale,
+            precise: None,
             ..self
         }
     }
@@ -96,6 +111,20 @@ impl Progression {
         all_but_last
             .map(move |i| (i as f64).mul_add(self.stride, self.first) / self.scale)
             .chain([self.last])
+    }
+
+    /// Lists the values to 32 digits. One that differs from a short decimal only by round-off becomes that
+    /// decimal.
+    pub fn precise_values(self) -> impl Iterator<Item = DoubleDouble> {
+        let rounding = 2.0 * DoubleDouble::EPSILON * self.largest();
+        self.values().enumerate().map(move |(index, value)| {
+            let short = DoubleDouble::decimal(value);
+            let long = self
+                .precise
+                .map(|[start, step]| start + step * index as f64);
+            long.filter(|&long| (long - short).abs() > rounding)
+                .unwrap_or(short)
+        })
     }
 }
 

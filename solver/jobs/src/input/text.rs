@@ -1,5 +1,8 @@
 //! From a file's bytes to text, and from a field of text to a number.
 
+use std::ops::Div;
+use std::str::FromStr;
+
 use super::Parsed;
 
 /// The control character with which DOS ends a file.
@@ -27,15 +30,18 @@ pub fn decode(bytes: &[u8]) -> Parsed<String> {
 }
 
 /// Reads a decimal, or a fraction of two.
-pub fn number(field: &str) -> Option<f64> {
+pub fn number<T: FromStr + Div<Output = T>>(field: &str) -> Option<T> {
     match field.split_once('/') {
-        Some((above, below)) => Some(decimal(above)? / decimal(below).filter(|b| b.is_finite())?),
+        Some((above, below)) => {
+            decimal(below).filter(|&divisor: &f64| divisor.is_finite())?;
+            Some(decimal::<T>(above)? / decimal(below)?)
+        }
         None => decimal(field),
     }
 }
 
 /// Reads a number with a decimal point or comma, as C, Fortran or Mathematica would write it.
-fn decimal(field: &str) -> Option<f64> {
+fn decimal<T: FromStr>(field: &str) -> Option<T> {
     // A spreadsheet marks a number that it keeps as text with an apostrophe.
     let field = field.trim().trim_start_matches('\'');
     if let Ok(value) = field.parse() {

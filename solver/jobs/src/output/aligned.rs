@@ -5,6 +5,8 @@
 
 use std::io::{self, Write};
 
+use nullcone::DoubleDouble;
+
 use super::errors::Errors;
 use crate::table::{Column, Kind, Table};
 
@@ -28,19 +30,21 @@ const COORDINATES: [&str; 10] = [
 /// One column, with its errors and its printed width.
 struct Printed<'a> {
     column: &'a Column,
+    low_words: Option<&'a Column>,
     errors: Errors<'a>,
     width: usize,
 }
 
 impl<'a> Printed<'a> {
     fn new(table: &'a Table, column: &'a Column) -> Self {
-        let errors = Errors::of(table, column);
+        let (errors, low_words) = (Errors::of(table, column), table.low_words(column));
         let mut width = column.name.len();
         for index in 0..column.values.len() {
-            width = width.max(cell(column, errors, index).chars().count());
+            width = width.max(cell(column, low_words, errors, index).chars().count());
         }
         Self {
             column,
+            low_words,
             errors,
             width,
         }
@@ -52,11 +56,23 @@ impl<'a> Printed<'a> {
 }
 
 /// Returns the text of the value with this `index`, in a `column` that has these `errors`.
-fn cell(column: &Column, errors: Errors, index: usize) -> String {
+fn cell(column: &Column, low_words: Option<&Column>, errors: Errors, index: usize) -> String {
     let value = column.values[index];
     match (&column.kind, errors.at(index)) {
         (Kind::Words(words), _) => words[value as usize].clone(),
         (Kind::Whole, _) => (value as i64).to_string(),
+        (Kind::Real, error)
+            if let Some(low) = low_words
+                && value.is_normal() =>
+        {
+            let most = DoubleDouble::DIGITS as f64;
+            let digits = error.map_or(most, |error| significant_digits(value, error, most));
+            format!(
+                "{:.*e}",
+                digits as usize - 1,
+                DoubleDouble::sum(value, low.values[index])
+            )
+        }
         (Kind::Real, Some(error)) if value.is_normal() && error.is_normal() => {
             rounded(value, error)
         }
@@ -66,10 +82,18 @@ fn cell(column: &Column, errors: Errors, index: usize) -> String {
     }
 }
 
+fn decade(number: f64) -> f64 {
+    number.abs().log10().floor()
+}
+
+/// Returns the number of digits of a `value` down to the second one of its `error`, from 1 to `most`.
+fn significant_digits(value: f64, error: f64, most: f64) -> f64 {
+    (decade(value) - decade(error) + DIGITS_OF_ERROR).clamp(1.0, most)
+}
+
 /// Formats a `value` to the second significant digit of its `error`, keeping at least one digit.
 fn rounded(value: f64, error: f64) -> String {
-    let decade = |number: f64| number.abs().log10().floor();
-    let digits = (decade(value) - decade(error) + DIGITS_OF_ERROR).clamp(1.0, MOST_DIGITS);
+    let digits = significant_digits(value, error, MOST_DIGITS);
     let decimals = digits - 1.0 - decade(value);
     if PLAIN_SIZES.contains(&value.abs()) && decimals >= 0.0 {
         format!("{value:.*}", decimals as usize)
@@ -82,9 +106,9 @@ fn rounded(value: f64, error: f64) -> String {
 /// it.
 pub fn rounded_cells(table: &Table, rows: &[usize]) -> Vec<Vec<String>> {
     let cells = |column: &Column| {
-        let errors = Errors::of(table, column);
+        let (errors, low_words) = (Errors::of(table, column), table.low_words(column));
         rows.iter()
-            .map(|&row| cell(column, errors, table.value_index(column, row)))
+            .map(|&row| cell(column, low_words, errors, table.value_index(column, row)))
             .collect()
     };
     table.columns.iter().map(cells).collect()
@@ -93,9 +117,9 @@ pub fn rounded_cells(table: &Table, rows: &[usize]) -> Vec<Vec<String>> {
 pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
     let shown = Vec::from_iter(
         table
-            .columns
-            .iter()
-            .map(|column| Printed::new(table, column)),
+            .text_columns()
+            .into_iter()
+            .map(|(column, _)| Printed::new(table, column)),
     );
     for (number, block) in blocks(table, &shown).iter().enumerate() {
         if number > 0 {
@@ -105,7 +129,14 @@ pub fn write(table: &Table, out: &mut dyn Write) -> io::Result<()> {
         for row in 0..table.rows() {
             write_line(
                 block,
-                |one| cell(one.column, one.errors, table.value_index(one.column, row)),
+                |one| {
+                    cell(
+                        one.column,
+                        one.low_words,
+                        one.errors,
+                        table.value_index(one.column, row),
+                    )
+                },
                 out,
             )?;
         }
@@ -172,10 +203,15 @@ fn count_of_keys(table: &Table) -> usize {
         is_coordinate || column.kind != Kind::Real || column.axes.len() < table.axes.len()
     };
     // A formula's parameters can have any names, so they are recognised by coming before l.
-    let columns = &table.columns;
+    let columns = Vec::from_iter(table.text_columns().into_iter().map(|(column, _)| column));
     let position_of_l = columns.iter().position(|column| column.name == "l");
     let parameters = position_of_l.unwrap_or(0);
-    parameters + columns[parameters..].iter().take_while(is_key).count()
+    parameters
+        + columns[parameters..]
+            .iter()
+            .copied()
+            .take_while(is_key)
+            .count()
 }
 
 /// Groups each of the `columns` with its `_error` column, if it has one.

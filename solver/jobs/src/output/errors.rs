@@ -28,7 +28,11 @@ impl<'a> Errors<'a> {
         }
         match table.tolerance {
             Some(tolerance) if name == "g" => Self::Uniform(tolerance),
-            Some(tolerance) if name.starts_with("g_") && column.kind == Kind::Real => {
+            Some(tolerance)
+                if name.starts_with("g_")
+                    && !name.ends_with("_low")
+                    && column.kind == Kind::Real =>
+            {
                 let size = column
                     .values
                     .iter()

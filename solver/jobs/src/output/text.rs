@@ -1,8 +1,10 @@
-//! Tables as text. In CSV and JSON every float reads back exactly.
+//! Tables as text. In CSV and JSON every float reads back exactly, and a value in double-double has
+//! 32 digits.
 
 use std::io::{self, Write};
 use std::ops::Range;
 
+use nullcone::DoubleDouble;
 use rayon::prelude::*;
 use serde_json::Value;
 
@@ -44,7 +46,13 @@ impl Format {
 
 /// Writes a `table` as text. The rows are formatted on the threads of the current pool.
 pub fn write(table: &Table, format: Format, out: &mut dyn Write) -> io::Result<()> {
-    let names = Vec::from_iter(table.columns.iter().map(|column| column.name.as_str())).join(",");
+    let names = Vec::from_iter(
+        table
+            .text_columns()
+            .iter()
+            .map(|(column, _)| column.name.as_str()),
+    )
+    .join(",");
     match format {
         Format::Aligned => return aligned::write(table, out),
         Format::Csv => writeln!(out, "{}{names}", comments(table))?,
@@ -125,6 +133,7 @@ struct Layout<'a> {
 /// How one column is written in every row.
 struct ColumnLayout<'a> {
     column: &'a Column,
+    low_words: Option<&'a Column>,
     /// The text that goes before each cell.
     prefix: String,
     /// The cached text of every value with its prefix, for a short column that repeats over the
@@ -135,18 +144,19 @@ struct ColumnLayout<'a> {
 impl<'a> Layout<'a> {
     fn new(table: &'a Table, is_json: bool) -> Self {
         let mut columns = Vec::new();
-        for column in &table.columns {
+        for (column, low_words) in table.text_columns() {
             let prefix = prefix(&column.name, columns.is_empty(), is_json);
             let mut cached_entries = Vec::new();
             if column.values.len() < table.rows().min(MOST_CACHED_CELLS) {
-                for &value in &column.values {
+                for index in 0..column.values.len() {
                     let mut entry = prefix.clone();
-                    push_cell(&mut entry, value, &column.kind, is_json);
+                    push_cell(&mut entry, column, low_words, index, is_json);
                     cached_entries.push(entry);
                 }
             }
             columns.push(ColumnLayout {
                 column,
+                low_words,
                 prefix,
                 cached_entries,
             });
@@ -184,7 +194,7 @@ impl<'a> Layout<'a> {
             return;
         }
         *text += &layout.prefix;
-        push_cell(text, column.values[index], &column.kind, self.is_json);
+        push_cell(text, column, layout.low_words, index, self.is_json);
     }
 }
 
@@ -198,8 +208,15 @@ fn prefix(name: &str, is_first: bool, is_json: bool) -> String {
     }
 }
 
-fn push_cell(text: &mut String, value: f64, kind: &Kind, is_json: bool) {
-    match kind {
+fn push_cell(
+    text: &mut String,
+    column: &Column,
+    low_words: Option<&Column>,
+    index: usize,
+    is_json: bool,
+) {
+    let value = column.values[index];
+    match &column.kind {
         Kind::Words(words) if is_json => {
             *text += &Value::from(words[value as usize].as_str()).to_string();
         }
@@ -210,6 +227,12 @@ fn push_cell(text: &mut String, value: f64, kind: &Kind, is_json: bool) {
             *text += if value > 0.0 { "1e999" } else { "-1e999" }
         }
         Kind::Whole => *text += &(value as i64).to_string(),
+        Kind::Real
+            if let Some(low) = low_words
+                && value.is_normal() =>
+        {
+            *text += &DoubleDouble::sum(value, low.values[index]).to_string()
+        }
         // Adding zero turns -0 into 0.
         Kind::Real => *text += zmij::Buffer::new().format(value + 0.0),
     }

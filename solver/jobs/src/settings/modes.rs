@@ -9,7 +9,7 @@ use super::forms::{
 use crate::failure::{Result, refuse};
 use crate::input::equation::{Anchor, Assignment, PotentialChoice, PotentialName};
 use crate::input::list::List;
-use crate::input::number::{base_point, spin_weight};
+use crate::input::number::{Exact, base_point, spin_weight};
 use crate::input::place::{Coordinate, Place};
 use crate::input::points::PointSource;
 
@@ -46,16 +46,19 @@ settings! {
     /// One base point.
     pub struct Base {
         /// The radius of the base point, which is the later of the two events
-        r0: Option<f64> = number_by(base_point, "R").excludes(&["x0"]),
+        r0: Option<Exact> = number_by(base_point, "R").excludes(&["x0"]),
         /// The tortoise coordinate of the base point, in place of `r0`
-        x0: Option<f64> = number_by(base_point, "X"),
+        x0: Option<Exact> = number_by(base_point, "X"),
     }
 }
 
 impl Base {
     /// Returns the base point, if one was given.
     pub fn given(&self) -> Option<Place> {
-        Coordinate::of_given(&self.r0, &self.x0).map(|(coordinate, &value)| coordinate.at(value))
+        Coordinate::of_given(&self.r0, &self.x0).map(|(coordinate, number)| Place {
+            precise: Some(number.precise),
+            ..coordinate.at(number.value)
+        })
     }
 
     /// Returns the base point, or asks for one.
@@ -124,7 +127,7 @@ settings! {
         /// The columns of a system's g to compute, counted from 1. Column j is the response to an
         /// impulse in row j
         column: Option<List> = list().by_default("all"),
-        /// The absolute error allowed in g at every point
+        /// The absolute error allowed in g at every point. From below 1e-13 down to 1e-28, g has 32 digits
         tolerance: Option<f64> = real("E").showing(&Solver::DEFAULT_TOLERANCE),
         by_hand: ByHand = group(),
     }
@@ -139,5 +142,13 @@ settings! {
         /// The radius of the base point
         r0: f64 = real("R").required(),
         field: Field = group_without(&["x"]),
+    }
+}
+
+impl Evolution {
+    /// Whether the tolerance calls for double-double.
+    pub fn is_precise(&self) -> bool {
+        self.tolerance
+            .is_some_and(|tolerance| tolerance < Solver::LEAST_TOLERANCE_OF_DOUBLES)
     }
 }

@@ -3,20 +3,32 @@
 //! No operation panics. Where a result is out of range or undefined, it is the infinity, zero or
 //! NaN that doubles would give. Below 1e-290 the low word underflows, and the digits fall to 16.
 //!
-//! This file has the arithmetic. The functions are in [`exponential`], [`circular`] and [`erf`].
+//! This file has the arithmetic. The functions are in [`exponential`], [`circular`] and [`erf`], the
+//! conversions to text in [`decimal`], and the SIMD arithmetic in [`vector`].
 
 mod circular;
 mod complex;
+mod decimal;
 mod erf;
 mod exponential;
+mod vector;
 
 use std::cmp::Ordering;
 use std::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
 pub use self::complex::ComplexDoubleDouble;
 
-/// The number `hi + lo`, where `hi` is the double nearest to it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+/// A number with about 32 digits, held as `hi + lo`, where `hi` is the double nearest to it.
+///
+/// ```
+/// use nullcone::DoubleDouble;
+///
+/// let third = "0.1".parse::<DoubleDouble>()? / DoubleDouble::decimal(0.3);
+/// assert_eq!(format!("{third:.29}"), "3.33333333333333333333333333333e-1");
+/// # Ok::<(), std::num::ParseFloatError>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct DoubleDouble {
     hi: f64,
     lo: f64,

@@ -10,6 +10,7 @@ use num_complex::Complex64;
 use self::samples::range_of;
 pub use self::samples::{SHORTER_WINDOW, TimeSamples, Window};
 use crate::error::{Error, Result, require};
+use crate::numerics::real::Precision;
 use crate::spacetime::schwarzschild::{require_exterior, spacetime, tortoise};
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::radial_map::Position;
@@ -98,7 +99,10 @@ impl Solver {
         let mut window = Window::new(potential, [base, field], range, PERIODS)?;
         for _ in 0..=MOST_DOUBLINGS {
             let samples = window.samples(self.control.limits())?;
-            let solution = self.solve(potential, &TimeSamples::points(base, &[&samples]))?;
+            let solution = self
+                .clone()
+                .precision(Precision::Double)
+                .solve(potential, &TimeSamples::points(base, &[&samples]))?;
             let slack = ABSOLUTE_AGREEMENT * window.barrier.length;
             if let Some(settled) =
                 self.if_settled(&samples, solution.values(), frequencies, slack)?

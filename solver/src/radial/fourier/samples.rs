@@ -185,7 +185,6 @@ impl TimeSamples {
 /// and the length is the reciprocal of the `lowest` nonzero frequency, or 1 if there is none.
 fn scales_of_flat(potential: &dyn Potential, base: f64, lowest: f64) -> Barrier {
     Barrier {
-        peak: base,
         place: base,
         length: if lowest.is_finite() {
             lowest.recip()

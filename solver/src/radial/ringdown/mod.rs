@@ -22,6 +22,7 @@ use super::growth::growth_rate;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::numerics::pencil::Sample;
+use crate::numerics::real::Precision;
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::matrices::Matrices;
 use crate::wave::problem::potential::Potential;
@@ -67,7 +68,14 @@ impl Ringdown {
         let barrier = find_barrier(potential)?;
         let growth = growth_rate(potential, control)?;
         let (equation, rate) = (Equation::Scalar(potential), growth.unwrap_or(0.0));
-        let sampled = window::record(equation, |value| value.re, &barrier, rate, control)?;
+        let sampled = window::record(
+            equation,
+            |value| value.re,
+            &barrier,
+            rate,
+            Precision::Double,
+            control,
+        )?;
         Ok(Self::of_mode(sampled, &barrier, growth))
     }
 
@@ -101,11 +109,21 @@ impl Ringdown {
         let profile = PotentialProfile::of_equation(&matrices, barrier.place, range)?;
         barrier.frequency = barrier.frequency.max(profile.extremes(range).height.sqrt());
 
-        let record =
-            |growth: f64| window::record(system.into(), convert, &barrier, growth, control);
-        let mut sampled = record(0.0)?;
+        let record = |growth: f64, precision: Precision| {
+            window::record(system.into(), convert, &barrier, growth, precision, control)
+        };
+        let mut sampled = record(0.0, Precision::Double)?;
         if let Some(growth) = sampled.apparent_growth() {
-            sampled = record(growth)?;
+            sampled = record(growth, Precision::Double)?;
+        }
+        // Damping and drift can amplify round-off, which would then limit the fit.
+        let is_noisy = matrices.has_first_derivatives()
+            && sampled.settings.smooth_error > window::LEAST_SMOOTH_ERROR;
+        if is_noisy {
+            match record(sampled.settings.growth, Precision::DoubleDouble) {
+                Err(Error::Invalid(_) | Error::TooLarge(_)) => {}
+                precise => sampled = precise?,
+            }
         }
         Ok(Self::of_mode(sampled, &barrier, None))
     }

@@ -7,6 +7,7 @@ use super::fit::{Settings, TimeSeries};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::numerics::pencil::Sample;
+use crate::numerics::real::Precision;
 use crate::numerics::series::largest;
 use crate::radial::barrier::Barrier;
 use crate::wave::problem::points::Points;
@@ -40,6 +41,8 @@ const MAX_LOG_GROWTH: f64 = 300.0;
 const CHECK_STEP_RATIO: f64 = 0.8731;
 /// The tolerance of both runs. It is near round-off, since no fit can detect discretisation error.
 const TOLERANCE: f64 = 1e-14;
+/// The tolerance in double-double. The samples are still fitted as doubles.
+const PRECISE_TOLERANCE: f64 = 1e-16;
 /// A floor on the estimated error of the samples, since two runs may happen to round alike. It is
 /// four times the value that just covered the poles of seeded random Gaussian barriers, whose grids
 /// are the finest.
@@ -117,6 +120,7 @@ pub fn record<T: Sample>(
     convert: fn(Complex64) -> T,
     barrier: &Barrier,
     growth: f64,
+    precision: Precision,
     control: &Control,
 ) -> Result<SampledMode<T>> {
     let Window {
@@ -133,7 +137,11 @@ pub fn record<T: Sample>(
     let mut points = Vec::new();
     points.extend((0..count).map(|index| (start + step * index as f64, x)));
     points.extend((0..check_count).map(|index| (start + check_step * index as f64, x)));
-    let solver = Solver::new().control(control).keeping_check(TOLERANCE);
+    let tolerance = precision.choose(TOLERANCE, PRECISE_TOLERANCE);
+    let solver = Solver::new()
+        .control(control)
+        .keeping_check(tolerance)
+        .precision(precision);
     let solution = solver.solve_equation(equation, &Points::on_line(x, points)?)?;
     let trace = |values: &[f64], point: usize| {
         let diagonal = solution.mode_columns.iter();

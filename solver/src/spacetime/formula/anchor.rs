@@ -19,14 +19,25 @@ const HALVINGS: usize = 60;
 
 /// A radius at which the lapse f is positive, and the tortoise coordinate x assigned to it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Anchor {
+pub struct Anchor<T = f64> {
     /// The radius r of the anchor.
-    pub radius: f64,
+    pub radius: T,
     /// The tortoise coordinate x at that radius.
-    pub x: f64,
+    pub x: T,
 }
 
 impl Anchor {
+    /// The anchor of Schwarzschild's usual tortoise coordinate, which has x = r at r = 4.
+    pub(super) const SCHWARZSCHILD: Self = Self::at(4.0);
+
+    /// The anchor in which each of these two doubles stands for its shortest decimal.
+    pub(super) fn decimal(self) -> Anchor<DoubleDouble> {
+        Anchor {
+            radius: DoubleDouble::decimal(self.radius),
+            x: DoubleDouble::decimal(self.x),
+        }
+    }
+
     /// The anchor that sets x = r at this `radius`.
     pub const fn at(radius: f64) -> Self {
         Self { radius, x: radius }

@@ -10,9 +10,8 @@ use nullcone_formula::{
     Arithmetic, Expansion, Function, Operation, Place, Program, Step, Tape, Variable,
 };
 
-use super::decimal::double_double;
 use super::power_sum::{Form, PowerSum, PowerSums};
-use super::precise::Precise;
+use super::precise::{Precise, double_double};
 use crate::numerics::double_double::DoubleDouble;
 use crate::spacetime::UNDERFLOW;
 
@@ -71,7 +70,7 @@ impl From<DoubleDouble> for Radius {
 #[derive(Clone, Copy)]
 pub struct Location {
     pub radius: Radius,
-    pub x: f64,
+    pub x: DoubleDouble,
     /// Whether the point is so near a horizon that the lapse f would underflow. `radius` is then
     /// clamped short of its true value.
     pub is_past_range: bool,
@@ -81,7 +80,7 @@ impl Location {
     pub fn at_radius(radius: Radius) -> Self {
         Self {
             radius,
-            x: 0.0,
+            x: DoubleDouble::ZERO,
             is_past_range: false,
         }
     }
@@ -120,7 +119,11 @@ impl BoundFormula {
                 result: tape.result,
             },
             numbers,
-            parameters: parameters.iter().copied().map(DoubleDouble::new).collect(),
+            parameters: parameters
+                .iter()
+                .copied()
+                .map(DoubleDouble::decimal)
+                .collect(),
         }
     }
 
@@ -146,13 +149,13 @@ impl BoundFormula {
 
     /// The value of each step of the formula, as a sum of powers of the `offset` from a `root` of
     /// the lapse f.
-    pub fn power_sums(&self, root: Root, offset: DoubleDouble, x: f64) -> Vec<PowerSum> {
+    pub fn power_sums(&self, root: Root, offset: DoubleDouble, x: DoubleDouble) -> Vec<PowerSum> {
         let constants = |values: &[DoubleDouble]| -> Vec<PowerSum> {
             values.iter().copied().map(PowerSum::constant).collect()
         };
         let place = Place {
             radius: PowerSum::coordinate([root.radius, root.shift], offset),
-            tortoise: PowerSum::constant(x.into()),
+            tortoise: PowerSum::constant(x),
             numbers: &constants(&self.numbers),
             parameters: &constants(&self.parameters),
         };
@@ -186,7 +189,7 @@ impl BoundFormula {
         }
         let place = Place {
             radius: radius.value(),
-            tortoise: x.into(),
+            tortoise: x,
             numbers: &self.numbers,
             parameters: &self.parameters,
         };
@@ -252,6 +255,26 @@ impl BoundFormula {
     ) -> Expansion<DoubleDouble> {
         let (values, _) = self.values(Location::at_radius(radius));
         self.expand(&mut Precise, &values, |value| value, variable, length)
+    }
+
+    /// Sets `coefficients` to the Taylor coefficients in x of the formula's result, in double-double.
+    pub fn precise_result(&self, location: Location, coefficients: &mut [DoubleDouble]) {
+        // Doubles know where the result has underflowed, and where a part of it has overflowed.
+        let mut rounded = vec![0.0; coefficients.len()];
+        self.series(location, rounded.len())
+            .copy_result(&mut rounded);
+        if rounded.iter().all(|&term| term == 0.0) {
+            return coefficients.fill(DoubleDouble::ZERO);
+        }
+        let (values, _) = self.values(location);
+        let expansion = self.expand(
+            &mut Precise,
+            &values,
+            |value| value,
+            Variable::Tortoise,
+            rounded.len(),
+        );
+        coefficients.copy_from_slice(expansion.of(self.outline.result));
     }
 
     /// The first `length` Taylor coefficients in x of every operation of the formula.

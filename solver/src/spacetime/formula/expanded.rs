@@ -100,7 +100,7 @@ impl Expanded {
         let lapse = BoundFormula::compiled(&self.lapse, parameters);
         let map = match maps.find(&lapse) {
             Some(map) => map,
-            None => maps.keep(TortoiseMap::new(lapse, self.anchor)),
+            None => maps.keep(TortoiseMap::new(lapse, self.anchor.map(Anchor::decimal))),
         };
         let steps = BoundFormula::compiled(&self.potential, parameters);
         let mut potential = FormulaPotential::new(map, steps, multipole);

@@ -9,6 +9,7 @@ use nullcone_formula::Operation;
 use super::arithmetic::BoundFormula;
 use super::map::TortoiseMap;
 use super::power_sum::{Form, PowerSum};
+use crate::numerics::double_double::DoubleDouble;
 use crate::spacetime::UNDERFLOW;
 use crate::wave::problem::coordinates::Side;
 
@@ -26,6 +27,8 @@ pub struct HorizonForm {
     side: Side,
     start: f64,
     pub constant: f64,
+    /// The part of the constant that its double leaves out.
+    constant_low: f64,
     exponentials: Vec<Exponential>,
 }
 
@@ -77,6 +80,7 @@ impl HorizonForm {
             side,
             start,
             constant: without_underflow(sum.constant_part().hi()),
+            constant_low: sum.constant_part().lo(),
             exponentials,
         }
     }
@@ -109,6 +113,20 @@ impl HorizonForm {
             }
         }
         coefficients[0] += self.constant;
+    }
+
+    /// The Taylor coefficients in double-double, where the exponentials are too small to need it.
+    pub fn precise_taylor(&self, x: f64, coefficients: &mut [DoubleDouble]) {
+        let mut rounded = vec![0.0; coefficients.len()];
+        Self {
+            constant: 0.0,
+            ..self.clone()
+        }
+        .taylor(x, &mut rounded);
+        for (coefficient, term) in coefficients.iter_mut().zip(rounded) {
+            *coefficient = term.into();
+        }
+        coefficients[0] += DoubleDouble::sum(self.constant, self.constant_low);
     }
 }
 

@@ -1,6 +1,8 @@
 //! The map between r and the tortoise coordinate x for any lapse. r(x) is the Taylor series about
 //! the nearest stored point (a *knot*), and x(r) inverts that series by Newton's method.
 
+use std::sync::OnceLock;
+
 use nullcone_formula::Variable;
 
 use super::anchor::Anchor;
@@ -9,6 +11,7 @@ use super::march::{self, Kind, Knot, LEAST_LAPSE};
 use super::obstacle::{Cause, Obstacle};
 use crate::error::{Error, Result};
 use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Precision;
 use crate::wave::problem::coordinates::Side;
 use crate::wave::problem::radial_map::{Lapse, Position, RadialMap};
 
@@ -32,39 +35,61 @@ pub struct TortoiseMap {
     /// The tortoise coordinate x of the anchor, where the integration of r(x) from the lapse
     /// f = dr/dx starts.
     pub origin: f64,
+    /// The anchor that was given or found.
+    anchor: Option<Anchor<DoubleDouble>>,
+    precision: Precision,
+    /// The same map to 32 digits, which is built when it is first needed.
+    precise: OnceLock<Box<Self>>,
 }
 
 impl TortoiseMap {
     /// Builds the tortoise map from an `anchor`, or by default in the outermost static region.
-    pub fn new(lapse: BoundFormula, anchor: Option<Anchor>) -> Self {
-        let anchor = anchor.or_else(|| Anchor::find(&lapse));
-        let size = anchor.map_or(0.0, |anchor| anchor.radius.abs());
+    pub fn new(lapse: BoundFormula, anchor: Option<Anchor<DoubleDouble>>) -> Self {
+        Self::in_precision(lapse, anchor, Precision::Double)
+    }
+
+    /// Builds the map to the round-off of this `precision`.
+    pub fn in_precision(
+        lapse: BoundFormula,
+        anchor: Option<Anchor<DoubleDouble>>,
+        precision: Precision,
+    ) -> Self {
+        let anchor = anchor.or_else(|| Anchor::find(&lapse).map(Anchor::decimal));
+        let size = anchor.map_or(0.0, |anchor| anchor.radius.hi().abs());
         let scale = if size == 0.0 { 1.0 } else { size };
         let first = anchor
-            .filter(|anchor| anchor.x.is_finite())
-            .and_then(|anchor| {
-                let radius = DoubleDouble::new(anchor.radius).into();
-                Knot::new(&lapse, anchor.x.into(), radius, scale)
-            });
-        let Some(first) = first else {
-            return Self {
-                lapse,
-                knots: Vec::new(),
-                scale: 1.0,
-                origin: 0.0,
-            };
-        };
-
-        let mut knots = march::knots(&lapse, &first, Side::Left, scale);
-        knots.reverse();
-        knots.push(first.clone());
-        knots.extend(march::knots(&lapse, &first, Side::Right, scale));
+            .filter(|anchor| anchor.x.hi().is_finite())
+            .and_then(|anchor| Knot::new(&lapse, anchor.x, anchor.radius.into(), scale, precision));
+        let mut knots = Vec::new();
+        if let Some(first) = &first {
+            knots = march::knots(&lapse, first, Side::Left, scale);
+            knots.reverse();
+            knots.push(first.clone());
+            knots.extend(march::knots(&lapse, first, Side::Right, scale));
+        }
         Self {
             lapse,
             knots,
             scale,
-            origin: first.x.hi(),
+            origin: first.map_or(0.0, |first| first.x.hi()),
+            anchor,
+            precision,
+            precise: OnceLock::new(),
         }
+    }
+
+    /// This map to 32 digits.
+    pub fn precise(&self) -> &Self {
+        if self.precision == Precision::DoubleDouble {
+            return self;
+        }
+        self.precise.get_or_init(|| {
+            Box::new(Self::in_precision(
+                self.lapse.clone(),
+                self.anchor,
+                Precision::DoubleDouble,
+            ))
+        })
     }
 
     pub fn has_varying_lapse(&self) -> bool {
@@ -152,14 +177,27 @@ impl TortoiseMap {
         ))
     }
 
-    /// The lapse f and its first two derivatives in r at a `radius`.
-    fn lapse_at(&self, radius: Radius) -> Lapse {
-        let expansion = self.lapse.precise_series(radius, Variable::Radius, 3);
+    /// The lapse f and its first two derivatives in r at a `position`.
+    fn lapse_at(&self, position: Position<DoubleDouble>) -> Lapse<DoubleDouble> {
+        let location = match position {
+            Position::Radius(radius) => Some(Location::at_radius(radius.into())),
+            Position::Tortoise(x) => self.location(x),
+        };
+        let Some(location) = location else {
+            return Lapse::default();
+        };
+        let expansion = self
+            .lapse
+            .precise_series(location.radius, Variable::Radius, 3);
         let series = expansion.of(self.lapse.tape().lapse);
         Lapse {
-            value: series[0].hi(),
-            slope: series[1].hi(),
-            curvature: 2.0 * series[2].hi(),
+            value: if location.is_past_range {
+                DoubleDouble::ZERO
+            } else {
+                series[0]
+            },
+            slope: series[1],
+            curvature: series[2] * 2.0,
         }
     }
 
@@ -179,11 +217,12 @@ impl TortoiseMap {
     }
 
     /// The location at tortoise coordinate `x`, or `None` if `x` is outside the static region.
-    pub fn location(&self, x: f64) -> Option<Location> {
+    pub fn location(&self, x: impl Into<DoubleDouble>) -> Option<Location> {
+        let x = x.into();
         let (first, last) = (self.knots.first()?, self.knots.last()?);
-        let knot = self.nearest(|knot| knot.x.hi() < x, |knot| x - knot.x.hi());
+        let knot = self.nearest(|knot| knot.x.hi() < x.hi(), |knot| x.hi() - knot.x.hi());
         let offset = x - knot.x;
-        if (first.x.hi()..=last.x.hi()).contains(&x) {
+        if (first.x.hi()..=last.x.hi()).contains(&x.hi()) {
             return Some(Location {
                 radius: knot.radius_at(offset),
                 x,
@@ -192,7 +231,7 @@ impl TortoiseMap {
         }
         // Past the last expansion point, the lapse f and the distance in r from the horizon both
         // fall as the same exponential of x.
-        let knot = self.horizon(Side::of(x, self.origin))?;
+        let knot = self.horizon(Side::of(x.hi(), self.origin))?;
         let (fall, deepest) = ((offset * knot.rate()).exp(), LEAST_LAPSE / knot.lapse());
         let is_past_range = fall < deepest;
         let radius = Radius {
@@ -205,13 +244,12 @@ impl TortoiseMap {
             is_past_range,
         })
     }
-}
 
-impl RadialMap for TortoiseMap {
-    fn tortoise(&self, name: &str, radius: f64) -> Result<DoubleDouble> {
+    /// The x of a `radius`. An error calls that radius `name`.
+    fn x_of(&self, name: &str, radius: DoubleDouble) -> Result<DoubleDouble> {
         self.check()?;
         if !(self.last_radius(Side::Left) < radius && self.last_radius(Side::Right) > radius) {
-            return Err(self.outside(name, radius));
+            return Err(self.outside(name, radius.hi()));
         }
         for side in Side::BOTH {
             let Some(knot) = self.horizon(side) else {
@@ -228,9 +266,23 @@ impl RadialMap for TortoiseMap {
         let knot = self.nearest(|knot| rise(knot) > 0.0, guess);
         let mut offset = DoubleDouble::new(guess(knot));
         for _ in 0..NEWTON_STEPS {
-            offset += (rise(knot) - knot.rise(offset)) / knot.slope(offset.hi());
+            offset += (rise(knot) - knot.rise(offset)) / knot.slope(offset);
         }
         Ok(knot.x + offset)
+    }
+}
+
+impl RadialMap for TortoiseMap {
+    fn tortoise(&self, name: &str, radius: f64) -> Result<DoubleDouble> {
+        self.x_of(name, radius.into())
+    }
+
+    fn precise_tortoise(&self, name: &str, radius: DoubleDouble) -> Result<DoubleDouble> {
+        self.precise().x_of(name, radius)
+    }
+
+    fn precise_lapse(&self, position: Position<DoubleDouble>) -> Lapse<DoubleDouble> {
+        self.precise().lapse_at(position)
     }
 
     fn radius(&self, x: f64) -> f64 {
@@ -243,17 +295,6 @@ impl RadialMap for TortoiseMap {
     }
 
     fn lapse(&self, position: Position) -> Lapse {
-        let location = match position {
-            Position::Radius(radius) => Some(Location::at_radius(DoubleDouble::new(radius).into())),
-            Position::Tortoise(x) => self.location(x),
-        };
-        let Some(location) = location else {
-            return Lapse::default();
-        };
-        let mut lapse = self.lapse_at(location.radius);
-        if location.is_past_range {
-            lapse.value = 0.0;
-        }
-        lapse
+        self.lapse_at(position.map(DoubleDouble::new)).convert()
     }
 }

@@ -12,18 +12,23 @@ use super::arithmetic::{BoundFormula, Location, Radius};
 use super::power_sum::{Form, PowerSum};
 use super::root::{distance_to_root, measured_from_root};
 use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Precision;
 use crate::numerics::series::{horner, horner_with_slope, radius_from_terms};
 use crate::numerics::stepper::{JUDGED_TERMS, Recurrence, Stepper, accurate_step};
 use crate::wave::problem::coordinates::Side;
 
 /// The number of terms in the Taylor series of each integration step.
-const TERMS: usize = 26;
+const fn terms(precision: Precision) -> usize {
+    precision.choose(26, 46)
+}
 /// The step size as a fraction of the radius of convergence, which makes the last Taylor term 4e-20
-/// of the first.
+/// of the first, or 1e-35 in double-double.
 const STEP_FRACTION: f64 = 1.0 / 6.0;
 /// The relative tolerance between a step's dr/dx and the lapse f at the step's end. A larger
 /// mismatch means that the step has jumped over a narrow feature.
 const SLOPE_TOLERANCE: f64 = 1e-15;
+/// The same tolerance, for a map that is wanted to 32 digits.
+const PRECISE_SLOPE_TOLERANCE: f64 = 1e-29;
 /// The absolute round-off error allowed in a lapse whose terms are of order 1.
 const LAPSE_ROUNDING: f64 = 1e-30;
 /// The cap on the size of term by which the round-off allowed in the lapse is scaled. With a larger
@@ -73,7 +78,8 @@ pub struct Knot {
     pub radius: Radius,
     /// The Taylor coefficients of r(x). The constant term is unused, since `radius` is more
     /// precise.
-    series: [DoubleDouble; TERMS],
+    series: Vec<DoubleDouble>,
+    precision: Precision,
     pub kind: Kind,
     /// The longest step in x that resolves every subexpression of the lapse.
     step_for_parts: f64,
@@ -84,22 +90,30 @@ pub struct Knot {
 impl Knot {
     /// Expands r(x) about `x` and `radius`, or returns `None` if the lapse f is not positive and
     /// analytic there.
-    pub fn new(lapse: &BoundFormula, x: DoubleDouble, radius: Radius, scale: f64) -> Option<Self> {
-        let expand = |radius: Radius| lapse.precise_series(radius, Variable::Tortoise, TERMS);
+    pub fn new(
+        lapse: &BoundFormula,
+        x: DoubleDouble,
+        radius: Radius,
+        scale: f64,
+        precision: Precision,
+    ) -> Option<Self> {
+        let expand =
+            |radius: Radius| lapse.precise_series(radius, Variable::Tortoise, terms(precision));
         let expansion = expand(radius);
         let to_root = distance_to_root(lapse.tape(), &expansion);
-        let (radius, expansion) = match measured_from_root(lapse, radius, to_root, scale) {
+        let (radius, expansion) = match measured_from_root(lapse, radius, to_root, scale, precision)
+        {
             Some(radius) => (radius, expand(radius)),
             None => (radius, expansion),
         };
 
-        let series: [DoubleDouble; TERMS] = expansion.of(lapse.tape().radius).try_into().ok()?;
+        let series = expansion.of(lapse.tape().radius).to_vec();
         let is_sound = series[1].hi() > 0.0 && series.iter().all(|term| term.hi().is_finite());
         let mut values = (0..lapse.tape().steps.len()).map(|step| expansion.of(step)[0].hi().abs());
         let largest_term = values.clone().fold(1.0, f64::max).min(LARGEST_TERM);
         let is_about_to_underflow = |size: f64| size > 0.0 && size < LEAST_LAPSE;
         let kind = match lapse.result_near_root(Location::at_radius(radius)) {
-            Some(sum) if is_linear(&sum) => Kind::Horizon,
+            Some(sum) if is_linear(&sum, precision) => Kind::Horizon,
             Some(sum) if sum.form != Form::Powers && values.any(is_about_to_underflow) => {
                 Kind::Unresolved
             }
@@ -112,6 +126,7 @@ impl Knot {
             x,
             radius,
             series,
+            precision,
             kind,
             step_for_parts: step_for_parts(lapse.tape(), &expansion),
         })
@@ -139,7 +154,7 @@ impl Knot {
     }
 
     /// dr/dx at an `offset` in x from this expansion point.
-    pub fn slope(&self, offset: f64) -> DoubleDouble {
+    pub fn slope(&self, offset: DoubleDouble) -> DoubleDouble {
         horner_with_slope(&self.series, offset).slope
     }
 
@@ -151,8 +166,8 @@ impl Knot {
 }
 
 /// Whether a power `sum` is proportional to the distance from its root, from here to the root.
-fn is_linear(sum: &PowerSum) -> bool {
-    let lead = sum.leading_term(NONLINEAR_FRACTION);
+fn is_linear(sum: &PowerSum, precision: Precision) -> bool {
+    let lead = sum.leading_term(precision.scaled(NONLINEAR_FRACTION));
     sum.form == Form::Powers && lead.is_some_and(|term| term.has_power(1.0))
 }
 
@@ -185,7 +200,7 @@ fn step_for_parts(tape: Tape, expansion: &Expansion<DoubleDouble>) -> f64 {
 /// Estimates the radius of convergence of a `series` by comparing its last terms with its first
 /// two. A series that starts with two zeros gives no estimate.
 fn radius_of_convergence(series: &[DoubleDouble]) -> f64 {
-    let radius = radius_from_terms(series, 0..2, TERMS - JUDGED_TERMS..TERMS);
+    let radius = radius_from_terms(series, 0..2, series.len() - JUDGED_TERMS..series.len());
     if radius > 0.0 { radius } else { f64::INFINITY }
 }
 
@@ -217,7 +232,7 @@ impl Recurrence for March<'_> {
     /// The step is also limited so that r changes by at most half the larger of |r| and the scale.
     fn longest_step(&self, knot: &Knot) -> f64 {
         let limit = 0.5 * knot.radius.value().hi().abs().max(self.scale) / knot.lapse();
-        let truncation = STEP_FRACTION.powi(TERMS as i32 - 2);
+        let truncation = STEP_FRACTION.powi(knot.series.len() as i32 - 2);
         let of_slope = (&knot.series[1..], knot.lapse());
         accurate_step(truncation, limit.min(knot.step_for_parts), &[of_slope])
     }
@@ -225,9 +240,21 @@ impl Recurrence for March<'_> {
     /// Rejects a step whose dr/dx at its end is not the lapse there.
     fn sum(&mut self, knot: &Knot, start: DoubleDouble, end: DoubleDouble) -> Option<Knot> {
         self.tries = self.tries.checked_sub(1)?;
-        let next = Knot::new(self.lapse, end, knot.radius_at(end - start), self.scale)?;
-        let miss = (knot.slope((end - start).hi()) - next.series[1]).hi().abs();
-        (miss <= SLOPE_TOLERANCE * knot.lapse().max(next.lapse()) + knot.rounding).then_some(next)
+        let next = Knot::new(
+            self.lapse,
+            end,
+            knot.radius_at(end - start),
+            self.scale,
+            knot.precision,
+        )?;
+        let miss = (knot.slope(end - start) - next.series[1]).hi().abs();
+        (miss
+            <= knot
+                .precision
+                .choose(SLOPE_TOLERANCE, PRECISE_SLOPE_TOLERANCE)
+                * knot.lapse().max(next.lapse())
+                + knot.rounding)
+            .then_some(next)
     }
 
     fn shortest_step(&self, x: DoubleDouble) -> f64 {

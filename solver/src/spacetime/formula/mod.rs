@@ -6,7 +6,7 @@
 //!
 //! | Module | Its job |
 //! |---|---|
-//! | [`decimal`], [`precise`], [`arithmetic`] | Evaluate a formula's operations in double-double |
+//! | [`precise`], [`arithmetic`] | Evaluate a formula's operations in double-double |
 //! | [`power_sum`], [`root`] | Evaluate a formula near a root of f, without cancellation |
 //! | [`anchor`] | Finds the region in which f is positive |
 //! | [`march`] | Solves `dr/dx = f` through that region by Taylor steps |
@@ -15,11 +15,12 @@
 //! | [`parts`], [`walk`] | Sample U and its subexpressions along x, up to any [`obstacle`] |
 //! | [`shape`] | Decides from the samples whether U is one barrier, and where its features are |
 //! | [`potential`] | Implements the `Potential` trait for a formula |
+//! | [`built_in`] | Gives the built-in potentials in double-double |
 //! | [`parsed`], [`expanded`] | Make such a potential from text, or from the macro's output |
 
 mod anchor;
 mod arithmetic;
-mod decimal;
+pub mod built_in;
 mod expanded;
 mod horizon;
 mod map;

@@ -9,6 +9,7 @@ use super::arithmetic::BoundFormula;
 use super::map::TortoiseMap;
 use super::potential::{FormulaPotential, MapCache, check_mass_is_one};
 use crate::error::{Error, Result, require};
+use crate::numerics::double_double::DoubleDouble;
 use crate::wave::problem::radial_map::RadialMap;
 use crate::wave::problem::system::{Entry, Function, System};
 
@@ -34,7 +35,7 @@ const MULTIPOLE: &str = "l";
 pub struct Formula {
     /// The parsed formulas, with every parameter still a symbol.
     parsed: Parsed,
-    anchor: Option<Anchor>,
+    anchor: Option<Anchor<DoubleDouble>>,
     /// A radius that selects the static region, for when the outermost region may not be wanted.
     region: Option<f64>,
     maps: Mutex<MapCache>,
@@ -100,9 +101,8 @@ impl Formula {
             }
         }
         let anchor = match equation.geometry {
-            // The usual tortoise coordinate has x = r at r = 4.
-            Geometry::Schwarzschild => Some(Anchor::at(4.0)),
-            Geometry::Line => Some(Anchor::at(0.0)),
+            Geometry::Schwarzschild => Some(Anchor::SCHWARZSCHILD.decimal()),
+            Geometry::Line => Some(Anchor::at(0.0).decimal()),
             Geometry::Lapse => None,
         };
         Ok(Self {
@@ -117,12 +117,17 @@ impl Formula {
     ///
     /// An anchor is required if the potential uses x and has its own lapse.
     pub fn anchor(self, radius: f64, x: f64) -> Result<Self> {
+        self.precise_anchor(DoubleDouble::decimal(radius), DoubleDouble::decimal(x))
+    }
+
+    /// Fixes an [anchor](Self::anchor) that is given to 32 digits.
+    pub fn precise_anchor(self, radius: DoubleDouble, x: DoubleDouble) -> Result<Self> {
         require!(
             self.parsed.first.geometry == Geometry::Lapse,
             "`anchor` is for a lapse of your own; give `lapse`, or leave it out"
         );
         require!(
-            radius.is_finite() && x.is_finite(),
+            radius.hi().is_finite() && x.hi().is_finite(),
             "an anchor needs a finite radius and x, not {radius} and {x}"
         );
         Ok(Self {
@@ -153,7 +158,7 @@ impl Formula {
     /// A value stands for the shortest decimal that gives it, as if that had been written in its
     /// place. `l` must be a whole number.
     pub fn set(&self, values: &[(&str, f64)]) -> Result<FormulaPotential> {
-        let (parsed, mut functions) = self.bind(values)?;
+        let (parsed, mut functions) = self.bind(&as_decimals(values))?;
         require!(
             parsed.is_real_scalar(),
             "these formulas have a matrix, a damping, a drift or the imaginary unit I; call \
@@ -180,6 +185,12 @@ impl Formula {
     /// # Ok::<(), nullcone::Error>(())
     /// ```
     pub fn system(&self, values: &[(&str, f64)]) -> Result<System> {
+        self.precise_system(&as_decimals(values))
+    }
+
+    /// The [system](Self::system), or the one equation, whose parameters have `values` that are given to 32
+    /// digits.
+    pub fn precise_system(&self, values: &[(&str, DoubleDouble)]) -> Result<System> {
         let (parsed, functions) = self.bind(values)?;
         let entries = parsed
             .entries
@@ -205,7 +216,7 @@ impl Formula {
     }
 
     /// The formulas with these `values` for their parameters, and each of their real functions.
-    fn bind(&self, values: &[(&str, f64)]) -> Result<(Parsed, Vec<FormulaPotential>)> {
+    fn bind(&self, values: &[(&str, DoubleDouble)]) -> Result<(Parsed, Vec<FormulaPotential>)> {
         self.check_names(values)?;
         require!(
             self.anchor.is_some() || !self.parsed.uses_both_coordinates(),
@@ -217,11 +228,14 @@ impl Formula {
         let mut settings = Vec::new();
         for &(name, value) in values {
             if name == MULTIPOLE {
-                multipole = Some(whole_multipole(value)?);
+                multipole = Some(whole_multipole(value.hi())?);
             } else {
                 settings.push(Setting {
                     name: name.to_owned(),
-                    value: format!("{value:e}"),
+                    value: match value.is_short_decimal() {
+                        true => format!("{:e}", value.hi()),
+                        false => format!("{value:.34e}"),
+                    },
                 });
             }
         }
@@ -246,7 +260,7 @@ impl Formula {
             let function = FormulaPotential::new(map.clone(), steps, multipole);
             if equation.geometry == Geometry::Schwarzschild && equation.graph.varies(node) {
                 let mass = values.iter().find(|&&(name, _)| name == MASS);
-                check_mass_is_one(mass.map(|&(_, value)| value))?;
+                check_mass_is_one(mass.map(|&(_, value)| value.hi()))?;
                 // With damping or drift, no one entry need vanish at a horizon.
                 if !parsed.has_first_derivatives() {
                     function.check_suits_default_lapse()?;
@@ -258,7 +272,7 @@ impl Formula {
     }
 
     /// Refuses `values` unless they give each parameter one finite number, and do nothing else.
-    fn check_names(&self, values: &[(&str, f64)]) -> Result<()> {
+    fn check_names(&self, values: &[(&str, DoubleDouble)]) -> Result<()> {
         let parameters = self.parameters();
         for (index, &(name, value)) in values.iter().enumerate() {
             // E and e stand for Euler's number, and I for the imaginary unit, only if they are not set.
@@ -274,7 +288,7 @@ impl Formula {
                 values[..index].iter().all(|&(other, _)| other != name),
                 "{name} is set twice; give it only once"
             );
-            require!(value.is_finite(), "{name} must be finite, not {value}");
+            require!(value.hi().is_finite(), "{name} must be finite, not {value}");
         }
         for parameter in parameters {
             require!(
@@ -295,7 +309,7 @@ impl Formula {
         if let (None, Some(radius)) = (self.anchor, self.region)
             && usual.tortoise("r", radius).is_err()
         {
-            let other = TortoiseMap::new(lapse, Some(Anchor::at(radius)));
+            let other = TortoiseMap::new(lapse, Some(Anchor::at(radius).decimal()));
             if other.tortoise("r", radius).is_ok() {
                 return Ok(other);
             }
@@ -307,6 +321,13 @@ impl Formula {
 
 fn parse(texts: Texts, settings: &[Setting]) -> Result<Parsed> {
     Parsed::parse(texts, settings).map_err(|error| Error::Invalid(error.to_string()))
+}
+
+fn as_decimals<'a>(values: &[(&'a str, f64)]) -> Vec<(&'a str, DoubleDouble)> {
+    values
+        .iter()
+        .map(|&(name, value)| (name, DoubleDouble::decimal(value)))
+        .collect()
 }
 
 fn whole_multipole(value: f64) -> Result<u32> {

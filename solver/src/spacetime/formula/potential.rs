@@ -10,6 +10,7 @@ use super::map::TortoiseMap;
 use super::shape::Shape;
 use super::walk::Walk;
 use crate::error::{Error, Result, require};
+use crate::numerics::double_double::DoubleDouble;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::NarrowFeature;
 use crate::wave::problem::potential::Potential;
@@ -108,6 +109,18 @@ impl Potential for FormulaPotential {
                 .copy_result(coefficients),
             None => coefficients.fill(f64::NAN),
         }
+    }
+
+    fn precise_taylor(&self, x: DoubleDouble, coefficients: &mut [DoubleDouble]) -> bool {
+        let form = &self.horizons[Side::of(x.hi(), self.map.origin)];
+        match (form, self.map.precise().location(x)) {
+            (Some(form), Some(location)) if location.is_past_range => {
+                form.precise_taylor(x.hi(), coefficients)
+            }
+            (_, Some(location)) => self.steps.precise_result(location, coefficients),
+            (_, None) => coefficients.fill(f64::NAN.into()),
+        }
+        true
     }
 
     fn is_single_barrier(&self) -> bool {

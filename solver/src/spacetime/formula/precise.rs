@@ -5,7 +5,6 @@ use std::collections::HashMap;
 
 use nullcone_formula::{Arithmetic, Equation, Function, Functions, Place, Program, Variable};
 
-use super::decimal::double_double;
 use crate::numerics::double_double::DoubleDouble;
 
 /// Double-double arithmetic, which overflows as doubles do. So `1/cosh(x)` is 0 far out. A result
@@ -78,6 +77,11 @@ impl Functions for Precise {
         }
         a.powf(*b)
     }
+}
+
+/// The value of one number of a formula, from its `text` as the parser writes it.
+pub fn double_double(text: &str) -> DoubleDouble {
+    text.parse().expect("the parser writes decimals")
 }
 
 /// The first `length` Taylor coefficients of a `function` about a `centre`.

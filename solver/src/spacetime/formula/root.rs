@@ -8,6 +8,7 @@ use nullcone_formula::{Expansion, Function, Operation, Tape, Variable};
 use super::arithmetic::{BoundFormula, Radius, Root};
 use super::power_sum::Form;
 use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Precision;
 
 /// The estimated distance, as a fraction of the scale of r, at which a root of the lapse is sought.
 const NEAR: f64 = 1e-5;
@@ -27,6 +28,9 @@ const AT_ZERO: f64 = 1e-30;
 /// The value of a subexpression of the lapse below which power sums take over. At this value,
 /// cancellation leaves plain double-double only 17 digits.
 const LEAST_PLAIN_VALUE: f64 = 1e-15;
+/// The distance from a root, as a fraction of the scale of r, at which power sums take over when 32 digits
+/// are wanted. A square root of the lapse would magnify its round-off nearer in.
+const PRECISE_ZONE: f64 = 1e-6;
 
 /// The estimated distance in r to the nearest root of the lapse, or of one of its factors.
 ///
@@ -44,6 +48,7 @@ pub fn measured_from_root(
     radius: Radius,
     distance: f64,
     scale: f64,
+    precision: Precision,
 ) -> Option<Radius> {
     let scale = scale.max(radius.value().hi().abs());
     let from_present_root = radius.root.map_or(scale, |_| radius.offset.hi().abs());
@@ -63,7 +68,8 @@ pub fn measured_from_root(
 
     steps.into_iter().find_map(|step| {
         let multiplicity = multiplicity(expansion.of(step))?;
-        let root = root_of(lapse, step, multiplicity, radius.value(), scale)?;
+        let mut root = root_of(lapse, step, multiplicity, radius.value(), scale)?;
+        root.zone = precision.choose(root.zone, root.zone.max(PRECISE_ZONE * scale));
         let offset = radius.value() - root.radius - root.shift;
         (offset.abs() <= FARTHEST_FOUND * distance).then_some(Radius {
             root: Some(root),
@@ -150,7 +156,7 @@ fn root_of(
 /// Shifts a simple `root` to absorb any tiny constant, such as a Gaussian's tail, in the
 /// subexpression `step`. That subexpression then vanishes exactly at the root.
 fn made_exact(lapse: &BoundFormula, root: Root, step: usize, slope: DoubleDouble) -> Root {
-    let sum = &lapse.power_sums(root, root.zone.into(), 0.0)[step];
+    let sum = &lapse.power_sums(root, root.zone.into(), 0.0.into())[step];
     if sum.form != Form::Powers {
         return root;
     }

@@ -156,7 +156,7 @@ impl Walker<'_> {
         Ok(Sample {
             form: expansion.form,
             lapse_scale: (lapse[0] / lapse[1]).abs(),
-            x: location.x,
+            x: location.x.hi(),
             series,
             scale: radius_of_convergence(&series),
             part_samples: part_samples.collect(),

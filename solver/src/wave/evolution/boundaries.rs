@@ -7,9 +7,8 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use nalgebra::DMatrix;
-
 use super::layout::Layout;
+use crate::numerics::real::Real;
 use crate::wave::plan::boundary::Boundary;
 use crate::wave::plan::grid::Grid;
 use crate::wave::plan::sponge::Sponge;
@@ -86,43 +85,55 @@ impl Damping {
 
 /// An outgoing-wave boundary, where the last cell takes the wave from its inner neighbour on the
 /// previous level.
-pub struct OpenBoundary {
+pub struct OpenBoundary<T> {
     side: Side,
     site: i64,
     /// For each field of the last cell, the fields of its neighbour that it takes, with their
     /// factors. On its way the wave is multiplied by `exp(-tau (A + sigma B))`, for the damping A,
     /// the drift B, half the step tau and the wave's direction sigma.
-    sources: Vec<Vec<(usize, f64)>>,
+    sources: Vec<Vec<(usize, T)>>,
 }
 
-impl OpenBoundary {
+impl<T: Real> OpenBoundary<T> {
     /// The open boundaries of a `grid`.
     pub fn of_grid(mode: &Mode, grid: &Grid, layout: &Layout) -> Vec<Self> {
         /// The number of terms of an exponential series that reach round-off at any stable step.
-        const TERMS: u32 = 30;
+        const TERMS: u32 = 40;
         let (matrices, fields, channels) = (&mode.matrices, &mode.fields, mode.fields.channels());
         let at_side = |side: Side| {
             let (site, terms) = (
                 grid.last_site[side],
                 &matrices.null_form.along[side.along()],
             );
-            let unit = DMatrix::identity(channels, channels);
-            let mut factors = unit.clone();
-            if !terms.is_empty() {
-                let exponent =
-                    matrices.at(layout.x(site)).dense(terms, 0, channels) * -layout.half_step;
-                factors = (1..=TERMS)
+            let local = if terms.is_empty() {
+                matrices.zeros()
+            } else {
+                matrices.at(layout.x::<T>(site))
+            };
+            // Each column of the exponential is summed by Horner's rule.
+            let column = |from: usize| {
+                let unit = |to: usize| T::from(f64::from(to == from));
+                (1..=TERMS)
                     .rev()
-                    .fold(factors, |sum, n| &unit + &exponent * sum / f64::from(n));
-            }
+                    .fold(Vec::from_iter((0..channels).map(unit)), |sum, n| {
+                        let product =
+                            |to: usize| local.product(terms, 0, to, |channel| sum[channel]);
+                        (0..channels)
+                            .map(|to| unit(to) - product(to) * layout.half_step / f64::from(n))
+                            .collect()
+                    })
+            };
+            let columns = Vec::from_iter((0..channels).map(column));
             let mut sources = vec![Vec::new(); layout.fields];
             for half in (0..layout.fields).step_by(fields.count()) {
                 for (vector, to) in
                     (0..fields.count()).map(|index| (index / channels, index % channels))
                 {
                     let field = |channel: usize| half + fields.index(vector, channel);
-                    let taken = (0..channels).map(|from| (field(from), factors[(to, from)]));
-                    sources[field(to)] = taken.filter(|&(_, factor)| factor != 0.0).collect();
+                    let taken = (0..channels).map(|from| (field(from), columns[from][to]));
+                    sources[field(to)] = taken
+                        .filter(|&(_, factor)| factor != T::default())
+                        .collect();
                 }
             }
             Self {
@@ -146,8 +157,8 @@ impl OpenBoundary {
         layout: &Layout,
         level: usize,
         cells: &Range<usize>,
-        current: &[f64],
-        next: &mut [f64],
+        current: &[T],
+        next: &mut [T],
     ) {
         let Self { side, site, .. } = *self;
         if (site - level as i64) % 2 == 0 && cells.contains(&layout.cell(site)) {
@@ -156,7 +167,7 @@ impl OpenBoundary {
                 let terms = sources
                     .iter()
                     .map(|&(from, factor)| factor * current[layout.place(from, inner)]);
-                next[layout.place(field, outer)] = terms.sum();
+                next[layout.place(field, outer)] = terms.fold(T::default(), |sum, term| sum + term);
             }
         }
     }

@@ -5,16 +5,17 @@ use std::ops::Range;
 use pulp::Arch;
 
 use super::layout::Layout;
+use crate::numerics::real::Real;
 use crate::numerics::simd::add_products;
 use crate::wave::problem::fields::Fields;
 use crate::wave::problem::matrices::Term;
 
 #[derive(Default)]
-pub struct CellMatrix {
+pub struct CellMatrix<T = f64> {
     /// The terms of the matrix. The function of each is an index into `values`.
     pub terms: Vec<Term>,
     /// Arrays that each hold one number for every cell of a level.
-    pub values: Vec<Vec<f64>>,
+    pub values: Vec<Vec<T>>,
 }
 
 /// The fields of a level that a [`CellMatrix`] acts on, and the instructions that it uses.
@@ -52,12 +53,12 @@ impl Mixer<'_> {
 
     /// Adds a `matrix` times the level `source` to the level `target`, in these `cells`. The matrix
     /// acts on each half of the grid alike.
-    pub fn add_product(
+    pub fn add_product<T: Real>(
         &self,
-        matrix: &CellMatrix,
+        matrix: &CellMatrix<T>,
         cells: Range<usize>,
-        source: &[f64],
-        target: &mut [f64],
+        source: &[T],
+        target: &mut [T],
     ) {
         let Self {
             arch,
@@ -80,12 +81,12 @@ impl Mixer<'_> {
 
     /// Multiplies these `cells` of a `level` by the unit matrix plus a `change`. `spare` is room for
     /// one level.
-    pub fn multiply(
+    pub fn multiply<T: Real>(
         &self,
-        change: &CellMatrix,
+        change: &CellMatrix<T>,
         cells: Range<usize>,
-        level: &mut [f64],
-        spare: &mut [f64],
+        level: &mut [T],
+        spare: &mut [T],
     ) {
         for places in self.places(cells.clone()) {
             spare[places.clone()].copy_from_slice(&level[places]);

@@ -1,6 +1,7 @@
 //! Applies the [centred scheme](crate::wave::scheme::centred) to a grid, with stored weights for
 //! each site.
 
+use std::any::Any;
 use std::ops::Range;
 
 use nullcone_generated::CentredTable;
@@ -9,6 +10,7 @@ use super::cell_matrix::{CellMatrix, Mixer};
 use super::weights::WeightCalculator;
 use super::{Evolution, Stepper};
 use crate::error::Result;
+use crate::numerics::real::Real;
 use crate::numerics::simd::Aligned;
 use crate::wave::plan::cost;
 use crate::wave::problem::Mode;
@@ -18,31 +20,33 @@ use crate::wave::problem::fields::Fields;
 use crate::wave::problem::matrices::real_terms;
 use crate::wave::problem::quantities::G;
 use crate::wave::problem::system::{Entry, Matrix};
-use crate::wave::scheme::centred_kernel::{CentredBlocks, CentredUpdate};
+use crate::wave::scheme::centred_kernel::{self, CentredBlocks, CentredUpdate, Rolled};
 use crate::wave::scheme::{BLOCK, Block};
 
 /// The stencil weights and damping for the even or the odd levels, laid out as in
 /// [`CentredBlocks`].
-struct LevelWeights {
-    weights: Aligned,
-    damping: Vec<Option<Box<Block>>>,
+struct LevelWeights<T> {
+    weights: Aligned<T>,
+    damping: Vec<Option<Box<Block<T>>>>,
     /// The matrix `exp(-2 tau A) - 1`, for the damping A and half the step, tau.
-    decay: CellMatrix,
+    decay: CellMatrix<T>,
 }
 
-pub struct CentredStepper<'a> {
+pub struct CentredStepper<'a, T> {
     mixer: Mixer<'a>,
     couplings: &'a Couplings,
     order: usize,
     /// The number of stencil weights in each block.
     block_weights: usize,
-    update: CentredUpdate,
-    by_parity: [LevelWeights; 2],
+    update: CentredUpdate<T>,
+    by_parity: [LevelWeights<T>; 2],
     /// With damping, room for one level.
-    spare: Aligned,
+    spare: Aligned<T>,
 }
 
-impl<'a> CentredStepper<'a> {
+impl<'a, T: Real> CentredStepper<'a, T> {
+    /// `update` is the scheme's kernel for doubles. Double-double takes the one that serves every order.
+
     pub fn new(
         evolution: &Evolution<'a>,
         table: &CentredTable,
@@ -56,13 +60,14 @@ impl<'a> CentredStepper<'a> {
             WeightCalculator::new(&problem.mode, table, layout.half_step, accuracy);
         let even = LevelWeights::new(evolution, &mut calculator, table.order, 0)?;
         let odd = LevelWeights::new(evolution, &mut calculator, table.order, 1)?;
+        let unrolled = (&update as &dyn Any).downcast_ref().copied();
         let is_damped = problem.mode.matrices.is_damped();
         Ok(Self {
             mixer: evolution.mixer(),
             couplings: &problem.mode.couplings,
             order: table.order,
             block_weights: BLOCK * calculator.weights.len(),
-            update,
+            update: unrolled.unwrap_or(centred_kernel::update::<T, Rolled>),
             by_parity: [even, odd],
             spare: if is_damped {
                 layout.empty_level()
@@ -73,10 +78,10 @@ impl<'a> CentredStepper<'a> {
     }
 }
 
-impl LevelWeights {
+impl<T: Real> LevelWeights<T> {
     fn new(
         evolution: &Evolution,
-        calculator: &mut WeightCalculator,
+        calculator: &mut WeightCalculator<T>,
         order: usize,
         parity: usize,
     ) -> Result<Self> {
@@ -93,15 +98,15 @@ impl LevelWeights {
         let blocks = layout.blocks(parity, layout.cells(parity, on_grid.clone()));
         let block_weights = BLOCK * calculator.weights.len();
         let mut weights = Aligned::zeros(blocks.end * block_weights);
-        let mut decay = vec![vec![0.0; layout.length + BLOCK]; calculator.decay.len()];
+        let mut decay = vec![vec![T::default(); layout.length + BLOCK]; calculator.decay.len()];
         let mut damping = Vec::new();
         for (block, packed) in weights.chunks_exact_mut(block_weights).enumerate() {
             let first_cell = layout.first_cell(parity, block);
             let site = |lane: usize| layout.site(parity, first_cell + lane);
-            let x = |lane: usize| layout.x(site(lane));
+            let x = |lane: usize| layout.x::<T>(site(lane));
             let scale = problem
                 .profile
-                .extremes(Sides::between(x(0), x(BLOCK - 1)))
+                .extremes(Sides::between(x(0).high(), x(BLOCK - 1).high()))
                 .scale;
             calculator.compute(problem.control.arch(), x, scale);
 
@@ -131,8 +136,8 @@ impl LevelWeights {
 }
 
 /// The matrix whose entries have these `values`, which are in the order of row and then channel.
-fn decay_matrix(values: Vec<Vec<f64>>, fields: &Fields) -> CellMatrix {
-    let is_present = |index: &usize| values[*index].iter().any(|&value| value != 0.0);
+fn decay_matrix<T: Real>(values: Vec<Vec<T>>, fields: &Fields) -> CellMatrix<T> {
+    let is_present = |index: &usize| values[*index].iter().any(|&value| value != T::default());
     let entries = (0..values.len()).filter(is_present).map(|index| {
         let (column, part) = fields.row_and_part(index % fields.channels());
         let entry = Entry::real(Matrix::Damping, index / fields.channels(), column, index);
@@ -152,7 +157,11 @@ fn decay_matrix(values: Vec<Vec<f64>>, fields: &Fields) -> CellMatrix {
 ///
 /// The factor for the current level is folded into `weights`, as is the damping of the cell's two
 /// nearest neighbours. Returns the factor for `g(t - tau)`, or `None` if every loss is zero.
-fn apply_sponge(weights: &mut [f64], couplings: &Couplings, losses: &Block) -> Option<Box<Block>> {
+fn apply_sponge<T: Real>(
+    weights: &mut [T],
+    couplings: &Couplings,
+    losses: &Block,
+) -> Option<Box<Block<T>>> {
     if losses.0.iter().all(|&loss| loss == 0.0) {
         return None;
     }
@@ -164,18 +173,18 @@ fn apply_sponge(weights: &mut [f64], couplings: &Couplings, losses: &Block) -> O
             for (node, weights) in weights.chunks_exact_mut(BLOCK).enumerate() {
                 let is_neighbour = is_own_field && (node == order / 2 - 1 || node == order / 2);
                 for (weight, loss) in weights.iter_mut().zip(losses.0) {
-                    *weight += loss * (*weight + f64::from(is_neighbour));
+                    *weight += (*weight + f64::from(is_neighbour)) * loss;
                 }
             }
         }
     }
     Some(Box::new(Block(
-        losses.0.map(|loss| (1.0 + loss) * (1.0 + loss)),
+        losses.0.map(|loss| T::from(1.0 + loss) * (1.0 + loss)),
     )))
 }
 
-impl Stepper for CentredStepper<'_> {
-    fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]) {
+impl<T: Real> Stepper<T> for CentredStepper<'_, T> {
+    fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[T], next: &mut [T]) {
         let parity = level % 2;
         let LevelWeights {
             weights,
@@ -196,6 +205,7 @@ impl Stepper for CentredStepper<'_> {
         // a cell.
         let leftmost_node = first_cell + parity - self.order / 2;
         let blocks = &mut CentredBlocks {
+            order: self.order,
             weights: &weights[blocks.start * for_each_block..blocks.end * for_each_block],
             damping: &damping[blocks],
             current: &current[leftmost_node..],

@@ -15,12 +15,14 @@
 
 use std::ops::Range;
 
+use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Real;
 use crate::numerics::simd::Aligned;
 use crate::wave::plan::grid::Grid;
 use crate::wave::scheme::{BLOCK, Stencil};
 
 pub struct Layout {
-    base: f64,
+    base: DoubleDouble,
     /// Half the step, `tau = h/2`: the spacing of the grid in x, and of its time levels.
     pub half_step: f64,
     /// The range of sites (grid indices in x) that are stored. It starts at an even site.
@@ -36,7 +38,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(grid: &Grid, base: f64, fields: usize) -> Self {
+    pub fn new(grid: &Grid, base: DoubleDouble, fields: usize) -> Self {
         let stagger = match grid.scheme.stencil() {
             Stencil::Centred => BLOCK / 2,
             Stencil::OneSided => 0,
@@ -61,14 +63,14 @@ impl Layout {
         }
     }
 
-    pub fn empty_level(&self) -> Aligned {
+    pub fn empty_level<T: Real>(&self) -> Aligned<T> {
         Aligned::zeros(self.stride * self.fields)
     }
 
     /// The coordinate `x = x0 + site h/2`, with a single rounding.
     #[inline(always)]
-    pub fn x(&self, site: i64) -> f64 {
-        (site as f64).mul_add(self.half_step, self.base)
+    pub fn x<T: Real>(&self, site: i64) -> T {
+        T::from_precise(self.base).plus_product(site as f64, self.half_step)
     }
 
     #[inline(always)]

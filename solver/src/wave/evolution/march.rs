@@ -9,6 +9,7 @@ use super::layout::Layout;
 use super::tiles::Tile;
 use super::{Evolution, LevelReader, Stepper};
 use crate::error::{Error, Result};
+use crate::numerics::real::Real;
 use crate::numerics::series::largest;
 use crate::numerics::simd::Aligned;
 use crate::wave::initial_data::rays::{RayPoint, Rays};
@@ -21,22 +22,22 @@ use crate::wave::scheme::{Scheme, Stencil};
 /// field is smaller, the evolution stops and later samples are left at zero.
 const DECAYED_FRACTION: f64 = 0.03;
 
-pub struct March<'a, R> {
+pub struct March<'a, T, R> {
     evolution: &'a Evolution<'a>,
     /// A shortcut to `evolution.grid`, as `layout` is to `evolution.layout`.
     grid: &'a Grid,
     layout: &'a Layout,
-    rays: &'a Rays,
+    rays: &'a Rays<T>,
     reader: R,
     /// The scheme that `stepper` applies. Its order may be lowered as the field decays.
     scheme: Scheme,
-    stepper: Box<dyn Stepper + 'a>,
-    open_boundaries: Vec<OpenBoundary>,
+    stepper: Box<dyn Stepper<T> + 'a>,
+    open_boundaries: Vec<OpenBoundary<T>>,
     /// The latest even level and the latest odd one. Each is overwritten by the next of its parity.
-    by_parity: [Aligned; 2],
+    by_parity: [Aligned<T>; 2],
     /// A copy of each time level of the current span, filled only in the cells that the reader
     /// needs.
-    for_reader: Vec<Aligned>,
+    for_reader: Vec<Aligned<T>>,
     /// The first time level from which no more initial data enter the grid.
     end_of_data: usize,
 }
@@ -46,7 +47,7 @@ struct LevelCells {
     all: Range<usize>,
 }
 
-impl<R: LevelReader> WithSimd for March<'_, R> {
+impl<T: Real, R: LevelReader<T>> WithSimd for March<'_, T, R> {
     type Output = Result<()>;
 
     #[inline(always)]
@@ -84,8 +85,8 @@ impl<R: LevelReader> WithSimd for March<'_, R> {
     }
 }
 
-impl<'a, R: LevelReader> March<'a, R> {
-    pub fn new(evolution: &'a Evolution, rays: &'a Rays, reader: R) -> Result<Self> {
+impl<'a, T: Real, R: LevelReader<T>> March<'a, T, R> {
+    pub fn new(evolution: &'a Evolution, rays: &'a Rays<T>, reader: R) -> Result<Self> {
         let Evolution { grid, layout, .. } = *evolution;
         Ok(Self {
             evolution,
@@ -124,8 +125,8 @@ impl<'a, R: LevelReader> March<'a, R> {
 
         let needed = self.reader.cells_needed(span.end);
         let in_span = leftmost.min(end)..end;
-        let couplings = self.evolution.problem.mode.couplings.count();
-        for tile in Tile::covering(self.scheme, couplings, span.clone(), in_span.clone()) {
+        let node_bytes = self.evolution.problem.mode.couplings.count() * size_of::<T>();
+        for tile in Tile::covering(self.scheme, node_bytes, span.clone(), in_span.clone()) {
             for level in tile.levels_among(&span, &in_span) {
                 let index = level - span.start;
                 let cells = &levels[index];
@@ -190,7 +191,7 @@ impl<'a, R: LevelReader> March<'a, R> {
                 let attenuation = self.evolution.damping.front_attenuation(site);
                 for field in 0..layout.fields {
                     self.by_parity[parity][layout.place(field, layout.cell(site))] =
-                        attenuation * rays.get(RayPoint { side, ray, along }, field);
+                        rays.get(RayPoint { side, ray, along }, field) * attenuation;
                 }
             }
         }
@@ -227,7 +228,10 @@ impl<'a, R: LevelReader> March<'a, R> {
             let cells = self.cells_from_ray(level, self.grid.first_ray);
             for field in 0..self.layout.fields {
                 let values = &self.by_parity[level % 2][self.layout.place(field, 0)..];
-                size = largest([size, largest(values[cells.clone()].iter().copied())]);
+                size = largest([
+                    size,
+                    largest(values[cells.clone()].iter().map(|value| value.high())),
+                ]);
             }
         }
         size

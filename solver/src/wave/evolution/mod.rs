@@ -31,25 +31,26 @@ use super::plan::grid::Grid;
 use super::problem::Problem;
 use super::scheme::{Kernel, Scheme};
 use crate::error::Result;
+use crate::numerics::real::Real;
 
 /// A consumer of the time levels of an evolution, which receives each one as it is completed.
-pub trait LevelReader {
+pub trait LevelReader<T> {
     /// The cells that the reader needs on the time levels from the next one up to, not including,
     /// `end`.
     fn cells_needed(&self, end: usize) -> Range<usize>;
 
     /// Receives the `values` of a completed time `level`, arranged according to the [`Layout`].
-    fn read<S: Simd>(&mut self, simd: S, level: usize, values: &[f64]);
+    fn read<S: Simd>(&mut self, simd: S, level: usize, values: &[T]);
 }
 
 /// Advances the grid by one time level with one scheme, using precomputed weights.
-pub trait Stepper {
+pub trait Stepper<T> {
     /// Computes these `blocks` of time level `level` into `next`, which on entry holds `level - 2`.
-    fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]);
+    fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[T], next: &mut [T]);
 
     /// Receives the final values of these `cells` of a time level, for a scheme that stores past
     /// levels.
-    fn record(&mut self, _level: usize, _cells: Range<usize>, _values: &[f64]) {}
+    fn record(&mut self, _level: usize, _cells: Range<usize>, _values: &[T]) {}
 }
 
 pub struct Evolution<'a> {
@@ -79,7 +80,7 @@ impl<'a> Evolution<'a> {
 
     /// The stepper of a `scheme`, with weights accurate enough for a field of magnitude up to
     /// `size`.
-    pub fn stepper(&self, scheme: Scheme, size: f64) -> Result<Box<dyn Stepper + 'a>> {
+    pub fn stepper<T: Real>(&self, scheme: Scheme, size: f64) -> Result<Box<dyn Stepper<T> + 'a>> {
         Ok(match scheme.kernel {
             Kernel::Centred { table, update } => {
                 // The effect of an error in a stencil weight is proportional to the size of the
@@ -93,7 +94,7 @@ impl<'a> Evolution<'a> {
         })
     }
 
-    pub fn evolve(&self, rays: &Rays, reader: impl LevelReader) -> Result<()> {
+    pub fn evolve<T: Real>(&self, rays: &Rays<T>, reader: impl LevelReader<T>) -> Result<()> {
         let march = March::new(self, rays, reader)?;
         self.problem.control.arch().dispatch(march)
     }

@@ -11,6 +11,7 @@ use nullcone_generated::OneSidedTable;
 
 use super::cell_matrix::{CellMatrix, Mixer};
 use super::{Evolution, Stepper};
+use crate::numerics::real::Real;
 use crate::numerics::simd::Aligned;
 use crate::wave::problem::coordinates::{Axis, Null};
 use crate::wave::scheme::BLOCK;
@@ -34,7 +35,7 @@ impl LevelMatrices {
     fn new(evolution: &Evolution, table: &OneSidedTable, parity: usize) -> Self {
         let (layout, matrices) = (evolution.layout, &evolution.problem.mode.matrices);
         let (tau, form, channels) = (layout.half_step, &matrices.null_form, matrices.channels());
-        let xs = (0..layout.length).map(|cell| layout.x(layout.site(parity, cell)));
+        let xs = (0..layout.length).map(|cell| layout.x::<f64>(layout.site(parity, cell)));
         let mut level = Self::default();
         if let Some(potential) = matrices.equation.as_potential() {
             let scaled = Vec::from_iter(xs.map(|x| tau * tau * potential.value(x)));
@@ -97,7 +98,7 @@ impl<'a> OneSidedStepper<'a> {
         table: &'a OneSidedTable,
         update: OneSidedUpdate,
     ) -> Self {
-        let spare = evolution.layout.empty_level();
+        let spare: Aligned = evolution.layout.empty_level();
         let ring = || Aligned::zeros((table.order + 1) * spare.len());
         let has_first_derivatives = evolution.problem.mode.matrices.has_first_derivatives();
         Self {
@@ -139,8 +140,13 @@ impl<'a> OneSidedStepper<'a> {
     }
 }
 
-impl Stepper for OneSidedStepper<'_> {
-    fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[f64], next: &mut [f64]) {
+/// The one-sided family runs only in doubles, so the casts below change no type.
+impl<T: Real> Stepper<T> for OneSidedStepper<'_> {
+    fn advance(&mut self, level: usize, blocks: Range<usize>, current: &[T], next: &mut [T]) {
+        let (current, next): (&[f64], &mut [f64]) = (
+            bytemuck::cast_slice(current),
+            bytemuck::cast_slice_mut(next),
+        );
         let (parity, mixer, levels) = (level % 2, self.mixer, self.starts.len());
         let cells = blocks.start * BLOCK..blocks.end * BLOCK;
         // The indices in `starts` are counted from this many cells before a field's first.
@@ -172,7 +178,7 @@ impl Stepper for OneSidedStepper<'_> {
         }
     }
 
-    fn record(&mut self, level: usize, cells: Range<usize>, values: &[f64]) {
+    fn record(&mut self, level: usize, cells: Range<usize>, values: &[T]) {
         let (start, matrices) = (self.start_in_ring(level), &self.by_parity[level % 2]);
         let along = self.past_along.iter_mut();
         let along = along.flat_map(|past| {
@@ -187,7 +193,7 @@ impl Stepper for OneSidedStepper<'_> {
                 stored[places].fill(0.0);
             }
             self.mixer
-                .add_product(matrix, cells.clone(), values, stored);
+                .add_product(matrix, cells.clone(), bytemuck::cast_slice(values), stored);
         }
     }
 }

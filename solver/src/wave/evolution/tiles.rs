@@ -34,16 +34,16 @@ pub struct Tile {
 
 impl Tile {
     /// The tiles that cover these `cells` of some `levels`, in the order in which they are updated.
-    /// `couplings` is the number of arrays of stencil weights.
+    /// `node_bytes` is the size of the stencil weights of one node of one cell.
     pub fn covering(
         scheme: Scheme,
-        couplings: usize,
+        node_bytes: usize,
         levels: Range<usize>,
         cells: Range<usize>,
     ) -> impl Iterator<Item = Self> {
         let first = (cells.start + SHIFT_PER_LEVEL * levels.start) / BLOCK * BLOCK;
         let end = cells.end + SHIFT_PER_LEVEL * levels.end;
-        let width = width_for(scheme, couplings, cells.len()).unwrap_or(end - first);
+        let width = width_for(scheme, node_bytes, cells.len()).unwrap_or(end - first);
         (first..end)
             .step_by(width)
             .map(move |start| Self { start, width })
@@ -66,9 +66,9 @@ impl Tile {
 }
 
 /// The width of a tile in cells, or `None` if a level of width `cells` is better updated whole.
-fn width_for(scheme: Scheme, couplings: usize, cells: usize) -> Option<usize> {
+fn width_for(scheme: Scheme, node_bytes: usize, cells: usize) -> Option<usize> {
     // The factor 2 arises because even and odd levels have separate weights.
-    let cached_cells = CACHED_BYTES / (2 * couplings * scheme.order() * size_of::<f64>());
+    let cached_cells = CACHED_BYTES / (2 * node_bytes * scheme.order());
     let can_shift = scheme.stencil() == Stencil::Centred && scheme.rays_read() <= SHIFT_PER_LEVEL;
     (can_shift && cells > cached_cells).then_some((cached_cells / BLOCK).max(FEWEST_BLOCKS) * BLOCK)
 }

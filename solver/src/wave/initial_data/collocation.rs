@@ -10,7 +10,7 @@ use super::patch_potential::PatchPotential;
 use super::rays::Rays;
 use super::readout::SolvedPatches;
 use crate::error::{Error, Result};
-use crate::numerics::chebyshev::BASIS;
+use crate::numerics::chebyshev::WithBasis;
 use crate::wave::plan::patch_size::PatchSize;
 use crate::wave::plan::{Design, cost};
 use crate::wave::problem::coordinates::{Axis, Null, Side, Sides};
@@ -35,11 +35,11 @@ struct WaitingPoint {
 
 /// Solves by collocation the region that contains the `rays` (grid lines) of initial data and the
 /// points too near the cone for the grid. Fills in `rays`, and the `samples` of those points.
-pub fn collocate(
+pub fn collocate<T: WithBasis<N>, const N: usize>(
     problem: &Problem,
     design: &Design,
-    rays: Option<&mut Rays>,
-    samples: &mut Samples,
+    rays: Option<&mut Rays<T>>,
+    samples: &mut Samples<T>,
 ) -> Result<()> {
     let points = problem.points;
     let shallow_points = || {
@@ -71,12 +71,12 @@ pub fn collocate(
     } else {
         1.0
     };
-    let accuracy = (design.patch_accuracy / gain).max(BEST_ACCURACY);
+    let accuracy = (design.patch_accuracy / gain).max(T::PRECISION.scaled(BEST_ACCURACY));
     let mesh = Mesh::new(
         &problem.profile,
         points.base,
         whole,
-        PatchSize::for_accuracy(accuracy),
+        PatchSize::for_accuracy(accuracy, T::PRECISION),
     );
 
     let mut waiting = Vec::new();
@@ -111,7 +111,7 @@ fn region_around(places: impl Iterator<Item = Null>) -> Region {
     }
 }
 
-struct Collocation<'a> {
+struct Collocation<'a, T, const N: usize> {
     problem: &'a Problem<'a>,
     mesh: Mesh,
     accuracy: f64,
@@ -119,21 +119,21 @@ struct Collocation<'a> {
     with_points: Region,
     /// The points not yet sampled, in the order in which their patches are solved.
     waiting: &'a [WaitingPoint],
-    rays: Option<&'a mut Rays>,
-    samples: &'a mut Samples,
+    rays: Option<&'a mut Rays<T>>,
+    samples: &'a mut Samples<T>,
 }
 
 /// The buffers and state that are carried from one collocation patch to the next.
-struct Workspace<'a> {
-    medium: PatchPotential,
-    solver: PatchSolver,
+struct Workspace<'a, T: WithBasis<N>, const N: usize> {
+    medium: PatchPotential<T, N>,
+    solver: PatchSolver<T, N>,
     /// The patch of each channel of each vector.
-    patches: Vec<Patch>,
+    patches: Vec<Patch<T, N>>,
     /// The side of the light cone that runs along each null axis.
-    fronts: Null<Front<'a>>,
+    fronts: Null<Front<'a, T, N>>,
 }
 
-impl WithSimd for Collocation<'_> {
+impl<T: WithBasis<N>, const N: usize> WithSimd for Collocation<'_, T, N> {
     type Output = Result<()>;
 
     #[inline(always)]
@@ -182,15 +182,15 @@ impl WithSimd for Collocation<'_> {
     }
 }
 
-impl Collocation<'_> {
+impl<T: WithBasis<N>, const N: usize> Collocation<'_, T, N> {
     /// Solves every field on one `rectangle`, and replaces its input `edges` by the opposite edges.
     #[inline(always)]
     fn solve_patch<S: Simd>(
         &self,
         simd: S,
-        workspace: &mut Workspace,
+        workspace: &mut Workspace<T, N>,
         rectangle: Rectangle,
-        mut edges: Null<&mut [Edge]>,
+        mut edges: Null<&mut [Edge<T, N>]>,
     ) -> Result<()> {
         let Mode {
             matrices,
@@ -213,7 +213,8 @@ impl Collocation<'_> {
             order(G).max(order(G_X0)).max(1) + usize::from(matrices.has_first_derivatives());
 
         let half_widths = rectangle.half_widths();
-        let middle = rectangle.x_at_start(self.problem.points.base) + half_widths.offset();
+        let middle = rectangle.x_at_start(self.problem.points.base_in::<T>()) + half_widths.b / 2.0
+            - half_widths.a / 2.0;
         let medium = &mut workspace.medium;
         medium.move_to(simd, &matrices.functions, middle, half_widths, count);
         for axis in Axis::BOTH {
@@ -223,7 +224,7 @@ impl Collocation<'_> {
         }
 
         let setting = Setting {
-            basis: &BASIS,
+            basis: T::basis(),
             medium,
             accuracy: LAST_CHANGE * self.accuracy,
         };
@@ -240,14 +241,18 @@ impl Collocation<'_> {
                 .solve(simd, setting, patches, own_edges, order);
         }
         // The far corner depends on the whole patch, so any overflow or NaN shows there.
-        match edges.a.iter().all(|edge| edge.last_value().is_finite()) {
+        match edges
+            .a
+            .iter()
+            .all(|edge| edge.last_value().high().is_finite())
+        {
             true => Ok(()),
             false => Err(Error::not_finite(rectangle.end.lag())),
         }
     }
 
     #[inline(always)]
-    fn read_patch<S: Simd>(&mut self, simd: S, index: Null<usize>, solved: &SolvedPatches) {
+    fn read_patch<S: Simd>(&mut self, simd: S, index: Null<usize>, solved: &SolvedPatches<T, N>) {
         if let Some(rays) = self.rays.as_deref_mut() {
             solved.fill_rays(simd, rays);
         }

@@ -13,7 +13,8 @@
 
 use super::patch::{MOST_ITERATIONS, SETTLED_ULP};
 use super::patch_potential::PatchPotential;
-use crate::numerics::chebyshev::BASIS;
+use crate::numerics::chebyshev::WithBasis;
+use crate::numerics::real::same_type;
 use crate::numerics::series::largest;
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::Side;
@@ -25,32 +26,32 @@ use crate::wave::problem::system::Matrix;
 use crate::wave::problem::transformation::{ConePiece, RunningIntegrals, Transformation};
 
 /// One side of the light cone, which is followed from the base point one patch at a time.
-pub struct Front<'a> {
+pub struct Front<'a, T, const N: usize> {
     problem: &'a Problem<'a>,
     side: Side,
     /// The value that each channel of each vector has reached.
-    reached: Vec<f64>,
+    reached: Vec<T>,
     /// For a transformed mode, the integrals that each row has reached.
     integrals: Vec<RunningIntegrals>,
 }
 
-impl<'a> Front<'a> {
+impl<'a, T: WithBasis<N>, const N: usize> Front<'a, T, N> {
     pub fn new(problem: &'a Problem, side: Side) -> Self {
         let (matrices, fields) = (&problem.mode.matrices, &problem.mode.fields);
         let (channels, drift) = (fields.channels(), &matrices.terms[Matrix::Drift as usize]);
         let at_base = if drift.is_empty() {
             matrices.zeros()
         } else {
-            matrices.at(problem.points.base)
+            matrices.at(problem.points.base_in::<T>())
         };
         let mut reached = Vec::new();
         for kind in 0..fields.kinds {
             for column in &fields.columns {
                 let g = |channel: usize| {
                     if channel == column * fields.parts {
-                        G_ON_CONE
+                        G_ON_CONE.into()
                     } else {
-                        0.0
+                        T::default()
                     }
                 };
                 reached.extend((0..channels).map(|channel| match kind {
@@ -69,10 +70,10 @@ impl<'a> Front<'a> {
 
     /// Fills in the `edges` of every channel of every vector, on the next patch along the front.
     /// `medium` describes that patch.
-    pub fn advance(&mut self, medium: &PatchPotential, edges: &mut [Edge]) {
+    pub fn advance(&mut self, medium: &PatchPotential<T, N>, edges: &mut [Edge<T, N>]) {
         let (matrices, fields) = (&self.problem.mode.matrices, &self.problem.mode.fields);
         if let Some(transformation) = matrices.equation.transformation() {
-            return self.advance_transformed(transformation, medium, edges);
+            return self.advance_transformed(transformation, same_type(medium), edges);
         }
         for (edge, &start) in edges.iter_mut().zip(&self.reached) {
             *edge = Edge::constant(start);
@@ -117,7 +118,7 @@ impl<'a> Front<'a> {
         &mut self,
         transformation: &dyn Transformation,
         medium: &PatchPotential,
-        edges: &mut [Edge],
+        edges: &mut [Edge<T, N>],
     ) {
         let (axis, rows) = (self.side.along(), self.integrals.len());
         for (row, integrals) in self.integrals.iter_mut().enumerate() {
@@ -129,24 +130,24 @@ impl<'a> Front<'a> {
             };
             let values = transformation.on_cone(row, &piece, integrals);
             for (vector, value) in edges.chunks_mut(rows).zip(values) {
-                vector[row] = value;
+                vector[row] = *same_type(&value);
             }
         }
     }
 }
 
 /// The equation along the piece of a front that is one patch's edge.
-struct Piece<'a> {
+struct Piece<'a, T, const N: usize> {
     /// Each function of the equation, and its derivative in x.
-    functions: Vec<[Edge; 2]>,
+    functions: Vec<[Edge<T, N>; 2]>,
     /// The terms of `A + sigma B`, for the damping A, the drift B and the front's direction sigma.
     damping: &'a [Term],
     half_width: f64,
 }
 
-impl Piece<'_> {
+impl<T: WithBasis<N>, const N: usize> Piece<'_, T, N> {
     /// The product of a matrix, differentiated `order` times in x, and the channels of a `vector`.
-    fn product(&self, terms: &[Term], order: usize, vector: &[Edge]) -> Vec<Edge> {
+    fn product(&self, terms: &[Term], order: usize, vector: &[Edge<T, N>]) -> Vec<Edge<T, N>> {
         let mut product = vec![Edge::default(); vector.len()];
         for term in terms {
             let entry = self.functions[term.function][term.derivatives + order] * term.factor;
@@ -157,26 +158,31 @@ impl Piece<'_> {
 
     /// Solves `(d_s + (A + sigma B)/2) y = source` by Picard iteration. On entry, each channel of
     /// the vector `y` is constant at its starting value.
-    fn transport(&self, y: &mut [Edge], source: &[Edge]) {
+    fn transport(&self, y: &mut [Edge<T, N>], source: &[Edge<T, N>]) {
         let starts = Vec::from_iter(y.iter().map(Edge::last_value));
         for _ in 0..MOST_ITERATIONS {
             let mut slopes = Vec::from_iter(source.iter().map(|edge| edge.derivatives[0]));
             for term in self.damping {
                 let entry = &self.functions[term.function][0].derivatives[0];
                 for (node, slope) in slopes[term.to].iter_mut().enumerate() {
-                    *slope -= term.factor / 2.0 * entry[node] * y[term.from].derivatives[0][node];
+                    *slope -= entry[node] * (term.factor / 2.0) * y[term.from].derivatives[0][node];
                 }
             }
             let (mut change, mut size) = (0.0, 0.0);
             for ((edge, slopes), start) in y.iter_mut().zip(&slopes).zip(&starts) {
-                for (value, integral) in edge.derivatives[0].iter_mut().zip(BASIS.integrate(slopes))
+                for (value, integral) in edge.derivatives[0]
+                    .iter_mut()
+                    .zip(T::basis().integrate(slopes))
                 {
-                    let new = start + self.half_width * integral;
-                    (change, size, *value) =
-                        (largest([change, new - *value]), new.abs().max(size), new);
+                    let new = *start + integral * self.half_width;
+                    (change, size, *value) = (
+                        largest([change, (new - *value).high()]),
+                        new.size().max(size),
+                        new,
+                    );
                 }
             }
-            if self.damping.is_empty() || change <= SETTLED_ULP * f64::EPSILON * size {
+            if self.damping.is_empty() || change <= SETTLED_ULP * T::EPSILON * size {
                 break;
             }
         }

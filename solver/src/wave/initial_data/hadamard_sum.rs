@@ -10,6 +10,7 @@ use nullcone_generated::march::{
 
 use super::rays::{RayPoint, Rays};
 use crate::error::Result;
+use crate::numerics::real::Real;
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::Side;
 use crate::wave::problem::potential::{Potential, taylor};
@@ -24,10 +25,10 @@ type Series = [f64; COUNT * TERMS];
 
 /// Fills `rays`, the grid lines of initial data, from the Hadamard sum. Returns false if the
 /// integration along the cone fails, or if an error estimate exceeds `allowed_error`.
-pub fn fill(
+pub fn fill<T: Real>(
     problem: &Problem,
     potential: &dyn Potential,
-    rays: &mut Rays,
+    rays: &mut Rays<T>,
     allowed_error: f64,
 ) -> Result<bool> {
     let depth = |ray: usize| 2.0 * ray as f64;
@@ -57,7 +58,7 @@ pub fn fill(
                     rays.set(
                         RayPoint { side, ray, along },
                         field,
-                        strip_value(values, depth(ray)),
+                        strip_value(values, depth(ray)).into(),
                     );
                 }
             }

@@ -4,6 +4,7 @@
 //! one set of cuts in each of the null coordinates a and b. A row of patches runs along b.
 
 use crate::numerics::chebyshev::position_between;
+use crate::numerics::real::Real;
 use crate::wave::plan::fitted::PATCH_DAMPING_WEIGHT;
 use crate::wave::plan::patch_size::PatchSize;
 use crate::wave::problem::coordinates::{Axis, Null, Sides};
@@ -53,7 +54,7 @@ impl Rectangle {
     /// The x of the corner `start`. The larger null coordinate is added first, since it is the one
     /// that may cancel x0.
     #[inline(always)]
-    pub fn x_at_start(&self, base: f64) -> f64 {
+    pub fn x_at_start<T: Real>(&self, base: T) -> T {
         let Null { a, b } = self.start;
         if a > b {
             (base - a / 2.0) + b / 2.0
@@ -115,6 +116,18 @@ impl Mesh {
     }
 }
 
+/// The end of a patch with this `start`, and about this `width`.
+///
+/// The difference of the two ends must be exact, for a run in double-double. It is so for a narrow patch,
+/// and for any other once the last 20 bits of each end are zero.
+fn end_of_patch(start: f64, width: f64) -> f64 {
+    let end = (start + width).max(start.next_up());
+    match width > 1e-6 * start {
+        true => f64::from_bits(end.to_bits() >> 20 << 20),
+        false => end,
+    }
+}
+
 struct Cutter<'a> {
     profile: &'a PotentialProfile,
     base: f64,
@@ -132,7 +145,7 @@ impl Cutter<'_> {
             // that whole first width.
             let first_width = self.widest_interval(axis, position, 0.0);
             let width = self.widest_interval(axis, position, first_width);
-            position = (position + width).max(position.next_up());
+            position = end_of_patch(position, width);
             cuts.push(position);
         }
         cuts

@@ -28,6 +28,8 @@ use super::problem::Problem;
 use super::problem::coordinates::Sides;
 use super::problem::quantities::Samples;
 use crate::error::{Error, Result, require};
+use crate::numerics::chebyshev::WithBasis;
+use crate::numerics::real::Real;
 
 /// The factor by which the Hadamard sum must beat the run's target error to be chosen
 /// automatically. An error in the initial data propagates to many points.
@@ -37,12 +39,12 @@ const HADAMARD_GAIN: f64 = 100.0;
 /// near it.
 ///
 /// Returns the grid lines (rays) of initial data, and the method that computed them.
-pub fn solve_strip(
+pub fn solve_strip<T: WithBasis<N>, const N: usize>(
     problem: &Problem,
     design: &Design,
     grid: &Grid,
-    samples: &mut Samples,
-) -> Result<(Rays, InitialData)> {
+    samples: &mut Samples<T>,
+) -> Result<(Rays<T>, InitialData)> {
     let mut rays = Rays::new(grid, &problem.mode);
     let mut is_summed = false;
     if let Some(potential) = problem.mode.matrices.equation.as_potential()
@@ -65,11 +67,11 @@ pub fn solve_strip(
 }
 
 /// The error allowed in the Hadamard sum, or `None` if the sum should not be tried.
-fn hadamard_allowance(
+fn hadamard_allowance<T: Real>(
     problem: &Problem,
     design: &Design,
     grid: &Grid,
-    rays: &Rays,
+    rays: &Rays<T>,
 ) -> Result<Option<f64>> {
     let (base, profile) = (problem.points.base, &problem.profile);
     let range = Sides::from_fn(|side| base + rays.far_corner(side).offset());

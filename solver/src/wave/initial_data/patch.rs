@@ -30,7 +30,7 @@ use crate::wave::problem::matrices::Term;
 
 /// The maximum number of Picard iterations. They converge like the series of J0, or with damping
 /// like that of an exponential, so far fewer are needed.
-pub const MOST_ITERATIONS: usize = 60;
+pub const MOST_ITERATIONS: usize = 80;
 /// The change in a Picard iteration, in ulp of the values, that is attributed to round-off.
 pub const SETTLED_ULP: f64 = 4.0;
 
@@ -196,15 +196,15 @@ impl<T: Lanes, const N: usize> PatchSolver<T, N> {
                     for (i, row) in (first_row..).zip(&band.0) {
                         for j in (0..N).step_by(T::lanes::<S>()) {
                             let (integral, known) =
-                                (T::load::<S>(row, j), T::load::<S>(&known.0[i], j));
+                                (T::load(simd, row, j), T::load(simd, &known.0[i], j));
                             let mut g = T::product_plus(simd, [factor, integral], known);
                             if is_damped {
-                                let damped = T::load::<S>(&self.from_damping[channel].0[i], j);
+                                let damped = T::load(simd, &self.from_damping[channel].0[i], j);
                                 g = T::product_plus(simd, [of_damping, damped], g);
                             }
-                            let previous = T::load::<S>(&patch.values.0[i], j);
+                            let previous = T::load(simd, &patch.values.0[i], j);
                             change = T::larger_difference(simd, change, [g, previous]);
-                            T::store::<S>(&mut patch.values.0[i], j, g);
+                            T::store(simd, &mut patch.values.0[i], j, g);
                         }
                     }
                 }
@@ -242,9 +242,9 @@ impl<T: Lanes, const N: usize> PatchSolver<T, N> {
             let factor = T::splat(simd, term.factor.into());
             for (i, sums) in self.bands[term.to].0.iter_mut().enumerate() {
                 for j in (0..N).step_by(T::lanes::<S>()) {
-                    let entry = T::product(simd, factor, T::load::<S>(&entry[i], j));
-                    let (value, sum) = (T::load::<S>(&values[i], j), T::load::<S>(sums, j));
-                    T::store::<S>(sums, j, T::product_plus(simd, [entry, value], sum));
+                    let entry = T::product(simd, factor, T::load(simd, &entry[i], j));
+                    let (value, sum) = (T::load(simd, &values[i], j), T::load(simd, sums, j));
+                    T::store(simd, sums, j, T::product_plus(simd, [entry, value], sum));
                 }
             }
         }
@@ -260,7 +260,7 @@ impl<T: Lanes, const N: usize> PatchSolver<T, N> {
         first_row: usize,
     ) {
         let Setting { basis, medium, .. } = setting;
-        let factor = 2.0 / medium.half_widths.b;
+        let factor = T::from(2.0) / medium.half_widths.b;
         self.multiply(simd, medium, &medium.form.along.a, patches, first_row);
         for (band, integrand) in self.bands.iter().zip(&mut self.integrand) {
             for (row, sums) in band.0.iter().zip(&mut integrand.0[first_row..]) {
@@ -341,11 +341,11 @@ impl<T: Lanes, const N: usize> PatchSolver<T, N> {
                 let values = patch.derivatives[axis][p - 1].0.as_flattened_mut();
                 for node in (0..N * N).step_by(T::lanes::<S>()) {
                     let (integral, known) =
-                        (T::load::<S>(integral, node), T::load::<S>(known, node));
+                        (T::load(simd, integral, node), T::load(simd, known, node));
                     let new = T::product_plus(simd, [one, integral], known);
-                    change = T::larger_difference(simd, change, [new, T::load::<S>(values, node)]);
+                    change = T::larger_difference(simd, change, [new, T::load(simd, values, node)]);
                     size = T::larger_difference(simd, size, [new, zero]);
-                    T::store::<S>(values, node, new);
+                    T::store(simd, values, node, new);
                 }
             }
             let settled = SETTLED_ULP * T::EPSILON * simd.reduce_max_f64s(size);
@@ -371,15 +371,15 @@ impl<T: Lanes, const N: usize> Product<'_, T, N> {
     #[inline(always)]
     fn add_to(&self, patches: &[Patch<T, N>], sums: &mut [Square<T, N>]) {
         for term in self.terms {
-            let mut rate = self.factor * term.factor;
+            let mut rate = T::from(self.factor * term.factor);
             for (on_matrix, binomial) in BINOMIALS[self.order].iter().enumerate() {
                 let entry = &self.medium.functions[term.function][term.derivatives + on_matrix];
                 let field = patches[term.from].derivative(self.axis, self.order - on_matrix);
                 let (entry, field) = (entry.0.as_flattened(), field.0.as_flattened());
                 for (node, sum) in sums[term.to].0.as_flattened_mut().iter_mut().enumerate() {
-                    *sum = *sum + entry[node] * (binomial * rate) * field[node];
+                    *sum = *sum + entry[node] * (rate * *binomial) * field[node];
                 }
-                rate *= self.axis.x_rate();
+                rate = rate * self.axis.x_rate();
             }
         }
     }

@@ -3,15 +3,15 @@
 use pulp::Simd;
 
 use super::mesh::Rectangle;
-use crate::numerics::chebyshev::{BASIS, Line, NODES, Square, nodes_between};
+use crate::numerics::chebyshev::{Line, NODES, Square, WithBasis, nodes_between};
+use crate::numerics::real::Real;
 use crate::numerics::scalar::Scalar;
-use crate::numerics::simd::{load, store};
-use crate::wave::plan::patch_size::PATCH_SERIES_TERMS;
+use crate::wave::plan::patch_size::series_terms;
 use crate::wave::problem::coordinates::{Axis, Null};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
 use crate::wave::problem::edge::Edge;
 use crate::wave::problem::matrices::{NullForm, real_terms};
-use crate::wave::problem::potential::{Potential, taylor};
+use crate::wave::problem::potential::{Potential, expand};
 use crate::wave::problem::system::{Entry, Matrix};
 
 /// The size, relative to the potential U, below which a Taylor term of U is lost in round-off and
@@ -28,7 +28,7 @@ pub struct PatchPotential<T: Scalar = f64, const N: usize = NODES> {
     /// are needed are filled in.
     pub functions: Vec<[Square<T, N>; HIGHEST_ORDER + 1]>,
     /// The Taylor series of each function about the patch's centre.
-    series: Vec<[f64; PATCH_SERIES_TERMS]>,
+    series: Vec<T::Series>,
 }
 
 impl<T: Scalar, const N: usize> PatchPotential<T, N> {
@@ -55,11 +55,11 @@ impl<T: Scalar, const N: usize> PatchPotential<T, N> {
     }
 }
 
-impl PatchPotential {
+impl<T: WithBasis<N>, const N: usize> PatchPotential<T, N> {
     /// The offset in x from the patch's centre of the node (i, j).
     #[inline(always)]
-    fn offset(&self, nodes: &Line, i: usize, j: usize) -> f64 {
-        (self.half_widths.b * nodes[j] - self.half_widths.a * nodes[i]) / 2.0
+    fn offset(&self, nodes: &Line<T, N>, i: usize, j: usize) -> T {
+        (nodes[j] * self.half_widths.b - nodes[i] * self.half_widths.a) * 0.5
     }
 
     /// Evaluates the `functions` and their derivatives, `count` of each in all, on the patch with
@@ -69,12 +69,12 @@ impl PatchPotential {
         &mut self,
         simd: S,
         functions: &[&dyn Potential],
-        x: f64,
+        x: T,
         half_widths: Null,
         count: usize,
     ) {
         self.half_widths = half_widths;
-        let nodes = BASIS.nodes;
+        let nodes = T::basis().nodes;
         let mut offsets = Square::default();
         for (i, row) in offsets.0.iter_mut().enumerate() {
             for (j, offset) in row.iter_mut().enumerate() {
@@ -84,32 +84,39 @@ impl PatchPotential {
 
         self.series.clear();
         for (&function, squares) in functions.iter().zip(&mut self.functions) {
-            let mut series = taylor(function, x);
-            self.series.push(series);
+            let mut whole = T::ZERO_SERIES;
+            expand(
+                function,
+                x,
+                &mut whole.as_mut()[..series_terms(T::PRECISION)],
+            );
+            self.series.push(whole);
+            let series = &mut whole.as_mut()[..series_terms(T::PRECISION)];
             let mut length = series.len();
             if count == 1 {
-                length = significant_terms(&series, half_widths.lag());
+                length = significant_terms(series, half_widths.lag());
             }
             for values in &mut squares[..count] {
                 sum_series(simd, &series[..length], &offsets, values);
-                differentiate(&mut series);
+                differentiate(series);
             }
         }
     }
 
     /// One `function` and its derivative in x, along the patch's starting edge in this `axis`.
-    pub fn on_first_edge(&self, function: usize, axis: Axis) -> [Edge; 2] {
-        let offsets: Line = std::array::from_fn(|node| match axis {
-            Axis::A => self.offset(&BASIS.nodes, node, 0),
-            Axis::B => self.offset(&BASIS.nodes, 0, node),
+    pub fn on_first_edge(&self, function: usize, axis: Axis) -> [Edge<T, N>; 2] {
+        let offsets: Line<T, N> = std::array::from_fn(|node| match axis {
+            Axis::A => self.offset(&T::basis().nodes, node, 0),
+            Axis::B => self.offset(&T::basis().nodes, 0, node),
         });
-        let mut series = self.series[function];
-        let in_x: [Line; HIGHEST_ORDER + 2] = std::array::from_fn(|_| {
-            let mut sums = Line::default();
-            for term in series.iter().rev() {
+        let mut whole = self.series[function];
+        let series = &mut whole.as_mut()[..series_terms(T::PRECISION)];
+        let in_x: [Line<T, N>; HIGHEST_ORDER + 2] = std::array::from_fn(|_| {
+            let mut sums = [T::default(); N];
+            for &term in series.iter().rev() {
                 sums = std::array::from_fn(|node| sums[node] * offsets[node] + term);
             }
-            differentiate(&mut series);
+            differentiate(series);
             sums
         });
         [0, 1].map(|first| {
@@ -120,7 +127,9 @@ impl PatchPotential {
             }
         })
     }
+}
 
+impl PatchPotential {
     /// Evaluates the first `count` of U, U' and U'' on a `rectangle` of any size, by calling the
     /// `potential` at every node, with `x = (b - a)/2` from its null coordinates.
     pub fn sample(&mut self, potential: &dyn Potential, rectangle: Rectangle, count: usize) {
@@ -142,17 +151,21 @@ impl PatchPotential {
 
 /// Replaces a Taylor `series` by that of its derivative, whose last term is zero.
 #[inline(always)]
-fn differentiate(series: &mut [f64; PATCH_SERIES_TERMS]) {
-    *series = std::array::from_fn(|j| series.get(j + 1).map_or(0.0, |term| term * (j + 1) as f64));
+fn differentiate<T: Real>(series: &mut [T]) {
+    for j in 0..series.len() {
+        series[j] = series
+            .get(j + 1)
+            .map_or(T::default(), |&term| term * (j + 1) as f64);
+    }
 }
 
 /// The number of terms of a `series` that matter within a `radius` of its centre.
 #[inline(always)]
-fn significant_terms(mut series: &[f64], radius: f64) -> usize {
+fn significant_terms<T: Real>(mut series: &[T], radius: f64) -> usize {
     // The last two terms are tested together, since every other term may vanish.
     while let [first, .., before_last, last] = *series
-        && (last.abs() * radius + before_last.abs()) * radius.powi(series.len() as i32 - 2)
-            < NEGLIGIBLE_TERM * first.abs()
+        && (last.size() * radius + before_last.size()) * radius.powi(series.len() as i32 - 2)
+            < T::PRECISION.scaled(NEGLIGIBLE_TERM) * first.size()
     {
         series = &series[..series.len() - 1];
     }
@@ -160,7 +173,12 @@ fn significant_terms(mut series: &[f64], radius: f64) -> usize {
 }
 
 #[inline(always)]
-fn sum_series<S: Simd>(simd: S, series: &[f64], offsets: &Square, values: &mut Square) {
+fn sum_series<S: Simd, T: Real, const N: usize>(
+    simd: S,
+    series: &[T],
+    offsets: &Square<T, N>,
+    values: &mut Square<T, N>,
+) {
     let offsets = offsets
         .0
         .as_flattened()
@@ -170,15 +188,15 @@ fn sum_series<S: Simd>(simd: S, series: &[f64], offsets: &Square, values: &mut S
         .as_flattened_mut()
         .chunks_exact_mut(VECTORS * S::F64_LANES);
     for (offsets, values) in offsets.zip(values) {
-        let mut sums = [simd.splat_f64s(0.0); VECTORS];
+        let mut sums = [T::zeros(simd); VECTORS];
         for &term in series.iter().rev() {
             for (vector, sum) in sums.iter_mut().enumerate() {
-                let offset = load::<S>(offsets, vector * S::F64_LANES);
-                *sum = simd.mul_add_e_f64s(*sum, offset, simd.splat_f64s(term));
+                let offset = T::load(simd, offsets, vector * S::F64_LANES);
+                *sum = T::mul_add(simd, *sum, offset, T::splat(simd, term));
             }
         }
         for (vector, sum) in sums.into_iter().enumerate() {
-            store::<S>(values, vector * S::F64_LANES, sum);
+            T::store(simd, values, vector * S::F64_LANES, sum);
         }
     }
 }

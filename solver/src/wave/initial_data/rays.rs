@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use crate::numerics::real::Real;
 use crate::wave::plan::grid::Grid;
 use crate::wave::problem::Mode;
 use crate::wave::problem::coordinates::{Null, Side, Sides};
@@ -19,7 +20,7 @@ pub struct RayPoint {
 }
 
 /// The initial data: each field at the grid points (i, j) with `min(i, j)` in the range `rays`.
-pub struct Rays {
+pub struct Rays<T = f64> {
     pub step: f64,
     pub rays: Range<usize>,
     /// One more than the largest grid index along the cone, on each side.
@@ -28,15 +29,15 @@ pub struct Rays {
     pub fields: usize,
     /// The number of [halves](crate::wave::problem::couplings) of the grid.
     pub halves: usize,
-    values: Sides<Vec<f64>>,
+    values: Sides<Vec<T>>,
 }
 
-impl Rays {
+impl<T: Real> Rays<T> {
     pub fn new(grid: &Grid, mode: &Mode) -> Self {
         let halves = grid.halves(mode);
         let fields = halves * mode.fields.count();
         let (rays, lengths) = (grid.data_rays(), grid.arm_lengths());
-        let values = Sides::from_fn(|side| vec![0.0; lengths[side] * rays.len() * fields]);
+        let values = Sides::from_fn(|side| vec![T::default(); lengths[side] * rays.len() * fields]);
         Self {
             step: grid.step,
             rays,
@@ -53,12 +54,12 @@ impl Rays {
     }
 
     #[inline(always)]
-    pub fn get(&self, point: RayPoint, field: usize) -> f64 {
+    pub fn get(&self, point: RayPoint, field: usize) -> T {
         self.values[point.side][self.place(point, field)]
     }
 
     #[inline(always)]
-    pub fn set(&mut self, point: RayPoint, field: usize, value: f64) {
+    pub fn set(&mut self, point: RayPoint, field: usize, value: T) {
         let place = self.place(point, field);
         self.values[point.side][place] = value;
     }

@@ -7,7 +7,8 @@ use pulp::Simd;
 use super::mesh::Rectangle;
 use super::patch::Patch;
 use super::rays::{RayPoint, Rays};
-use crate::numerics::chebyshev::{BASIS, Line, Square};
+use crate::numerics::chebyshev::{Line, NODES, Square, WithBasis};
+use crate::numerics::real::Real;
 use crate::numerics::simd::dot;
 use crate::wave::problem::coordinates::{Axis, Null, Side};
 use crate::wave::problem::derivative::HIGHEST_ORDER;
@@ -22,28 +23,34 @@ use crate::wave::problem::{Mode, Problem};
 const OVERLAP: f64 = 1e-6;
 
 /// The null derivatives of a field at one point: entry `[p][q]` is `d_a^p d_b^q` of the field.
-type NullDerivatives = [[f64; HIGHEST_ORDER + 1]; HIGHEST_ORDER + 1];
+type NullDerivatives<T> = [[T; HIGHEST_ORDER + 1]; HIGHEST_ORDER + 1];
 
-pub struct SolvedPatches<'a> {
+pub struct SolvedPatches<'a, T: Real = f64, const N: usize = NODES> {
     pub rectangle: Rectangle,
     pub fields: &'a Fields,
     /// The patch of each channel of each vector.
-    pub patches: &'a [Patch],
+    pub patches: &'a [Patch<T, N>],
 }
 
-impl SolvedPatches<'_> {
+impl<T: WithBasis<N>, const N: usize> SolvedPatches<'_, T, N> {
     #[inline(always)]
-    fn weights<S: Simd>(&self, simd: S, axis: Axis, offset: f64) -> Line {
+    fn weights<S: Simd>(&self, simd: S, axis: Axis, offset: T) -> Line<T, N> {
         let width = self.rectangle.end[axis] - self.rectangle.start[axis];
-        BASIS.weights(simd, 2.0 * offset / width - 1.0)
+        T::basis().weights(simd, offset * 2.0 / width - 1.0)
     }
 
     #[inline(always)]
-    fn weights_at_index<S: Simd>(&self, simd: S, axis: Axis, index: usize, step: f64) -> Line {
+    fn weights_at_index<S: Simd>(
+        &self,
+        simd: S,
+        axis: Axis,
+        index: usize,
+        step: f64,
+    ) -> Line<T, N> {
         self.weights(
             simd,
             axis,
-            (index as f64).mul_add(step, -self.rectangle.start[axis]),
+            T::from(-self.rectangle.start[axis]).plus_product(index as f64, step),
         )
     }
 
@@ -55,7 +62,7 @@ impl SolvedPatches<'_> {
     }
 
     #[inline(always)]
-    pub fn fill_rays<S: Simd>(&self, simd: S, rays: &mut Rays) {
+    pub fn fill_rays<S: Simd>(&self, simd: S, rays: &mut Rays<T>) {
         for side in Side::BOTH {
             let (lengthwise, across) = (side.along(), side.along().other());
             let places = self.indices(lengthwise, rays.step, rays.rays.start..rays.lengths[side]);
@@ -63,7 +70,7 @@ impl SolvedPatches<'_> {
             if places.is_empty() || ray_numbers.is_empty() {
                 continue;
             }
-            let mut lines = vec![Line::default(); ray_numbers.len() * rays.fields];
+            let mut lines = vec![[T::default(); N]; ray_numbers.len() * rays.fields];
             for (ray, lines) in ray_numbers.clone().zip(lines.chunks_mut(rays.fields)) {
                 self.fill_lines(simd, across, ray, rays.step, lines);
             }
@@ -87,7 +94,7 @@ impl SolvedPatches<'_> {
         axis: Axis,
         index: usize,
         step: f64,
-        lines: &mut [Line],
+        lines: &mut [Line<T, N>],
     ) {
         let weights = self.weights_at_index(simd, axis, index, step);
         let (of_g, of_g_t) = lines.split_at_mut(self.patches.len());
@@ -110,46 +117,40 @@ impl SolvedPatches<'_> {
         simd: S,
         problem: &Problem,
         point: InteriorPoint,
-        samples: &mut [f64],
+        samples: &mut [T],
     ) {
-        let offsets = self.offsets_of(point, problem.points.base);
+        let [x, depth] = problem.points.place_in(&point);
+        let offsets = self.offsets_of(x, depth, problem.points.base_in());
         let weights = Null {
             a: self.weights(simd, Axis::A, offsets.a),
             b: self.weights(simd, Axis::B, offsets.b),
         };
-        read_patches(
-            simd,
-            &problem.mode,
-            self.patches,
-            &weights,
-            point.x,
-            samples,
-        );
+        read_patches(simd, &problem.mode, self.patches, &weights, x, samples);
     }
 
-    /// The offsets in the null coordinates a and b of a `point` from the patch's starting corner.
+    /// The offsets in the null coordinates a and b of a point from the patch's starting corner.
     ///
     /// One null coordinate is the depth behind the light cone, and the other follows from x with no
     /// cancellation.
     #[inline(always)]
-    fn offsets_of(&self, point: InteriorPoint, base: f64) -> Null {
-        let side = Side::of(point.x, base);
-        let across = point.depth - self.rectangle.start[side.along().other()];
-        let shift = 2.0 * (point.x - self.rectangle.x_at_start(base));
-        side.place(across, across + side.sign() * shift)
+    fn offsets_of(&self, x: T, depth: T, base: T) -> Null<T> {
+        let side = Side::of((x - base).high(), 0.0);
+        let across = depth - self.rectangle.start[side.along().other()];
+        let shift = (x - self.rectangle.x_at_start(base)) * 2.0;
+        side.place(across, across + shift * side.sign())
     }
 }
 
 /// Fills in the `samples` of a `mode` at one point of its `patches`. The point is at `x`, and has
 /// these interpolation `weights`.
 #[inline(always)]
-pub fn read_patches<S: Simd>(
+pub fn read_patches<S: Simd, T: Real, const N: usize>(
     simd: S,
     mode: &Mode,
-    patches: &[Patch],
-    weights: &Null<Line>,
-    x: f64,
-    samples: &mut [f64],
+    patches: &[Patch<T, N>],
+    weights: &Null<Line<T, N>>,
+    x: T,
+    samples: &mut [T],
 ) {
     let Mode {
         matrices,
@@ -164,7 +165,7 @@ pub fn read_patches<S: Simd>(
         let (kind, place) = (index / fields.columns.len(), index % fields.columns.len());
         vector.clear();
         for patch in patches {
-            let mut d = NullDerivatives::default();
+            let mut d = NullDerivatives::<T>::default();
             d[0][0] = interpolate(simd, patch.values(), weights);
             #[expect(clippy::needless_range_loop, reason = "p is an order of derivative")]
             for p in 1..=quantities.order_of(kind) {
@@ -190,7 +191,11 @@ pub fn read_patches<S: Simd>(
 
 /// Fills in the mixed null derivatives of each channel of a `vector`, from the wave equation
 /// `4 g_ab = -2 (A + B) g_a - 2 (A - B) g_b - U g` and its first derivatives.
-fn add_mixed_derivatives(matrices: &Matrices, local: &LocalValues, vector: &mut [NullDerivatives]) {
+fn add_mixed_derivatives<T: Real>(
+    matrices: &Matrices,
+    local: &LocalValues<T>,
+    vector: &mut [NullDerivatives<T>],
+) {
     let along = &matrices.null_form.along;
     let potential = &matrices.terms[Matrix::Potential as usize];
     // Each matrix, with its factor and the orders in a and b of the derivative that it multiplies.
@@ -205,13 +210,13 @@ fn add_mixed_derivatives(matrices: &Matrices, local: &LocalValues, vector: &mut 
         (0, 1, Axis::B.x_rate()),
     ] {
         for channel in 0..vector.len() {
-            let mut sum = 0.0;
+            let mut sum = T::default();
             for (terms, factor, a, b) in terms {
                 let on_mode = local.product(terms, 0, channel, |from| {
                     vector[from][a + more_a][b + more_b]
                 });
                 let on_matrix = local.product(terms, 1, channel, |from| vector[from][a][b]);
-                sum += factor * (on_mode + x_rate * on_matrix);
+                sum += (on_mode + on_matrix * x_rate) * factor;
             }
             vector[channel][1 + more_a][1 + more_b] = sum;
         }
@@ -220,7 +225,12 @@ fn add_mixed_derivatives(matrices: &Matrices, local: &LocalValues, vector: &mut 
 
 /// The values of a `square` on the line across an `axis` that has these interpolation `weights`.
 #[inline(always)]
-fn on_line<S: Simd>(simd: S, square: &Square, axis: Axis, weights: &Line) -> Line {
+fn on_line<S: Simd, T: Real, const N: usize>(
+    simd: S,
+    square: &Square<T, N>,
+    axis: Axis,
+    weights: &[T; N],
+) -> [T; N] {
     match axis {
         Axis::A => square.combine_rows(simd, weights),
         Axis::B => square.combine_columns(simd, weights),
@@ -228,18 +238,22 @@ fn on_line<S: Simd>(simd: S, square: &Square, axis: Axis, weights: &Line) -> Lin
 }
 
 #[inline(always)]
-fn interpolate<S: Simd>(simd: S, square: &Square, weights: &Null<Line>) -> f64 {
+fn interpolate<S: Simd, T: Real, const N: usize>(
+    simd: S,
+    square: &Square<T, N>,
+    weights: &Null<Line<T, N>>,
+) -> T {
     square.interpolate(simd, &weights.a, &weights.b)
 }
 
 /// Applies `d_t = d_b + d_a` `t` times, and `d_x = d_b - d_a` `x` times, to the null derivative
 /// with these `orders`.
-fn in_time_and_space(
-    derivatives: &NullDerivatives,
+fn in_time_and_space<T: Real>(
+    derivatives: &NullDerivatives<T>,
     t: usize,
     x: usize,
     orders: Null<usize>,
-) -> f64 {
+) -> T {
     let more_in_a = Null {
         a: orders.a + 1,
         ..orders

@@ -5,6 +5,7 @@
 
 use super::fitted;
 use super::sponge::{Flank, FlankSample, Sponge};
+use crate::numerics::real::Precision;
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::survey::PotentialSample;
@@ -50,7 +51,10 @@ pub fn nearest(problem: &Problem, side: Side, accuracy: f64, sponge_accuracy: f6
     };
 
     let mut candidates = Vec::new();
-    if let Some(barrier) = profile.barrier {
+    // The model of a sponge was fitted only down to the round-off of doubles.
+    if let Some(barrier) = profile.barrier
+        && problem.mode.precision == Precision::Double
+    {
         let last = Sides {
             left: points.left.min(barrier.left),
             right: points.right.max(barrier.right),

@@ -8,6 +8,12 @@ use super::grid::Grid;
 use crate::wave::problem::Mode;
 use crate::wave::scheme::{Scheme, Stencil};
 
+/// The factors by which double-double raises the cost of a cell or of a site's weights, and that of
+/// interpolating one point.
+const PRECISE_CELL: f64 = 7.0;
+const PRECISE_POINT: f64 = 15.0;
+/// The factor by which double-double raises the cost of a collocation patch, which has more nodes.
+const PRECISE_PATCH: f64 = 80.0;
 /// The cost of one collocation patch for one field, in cell updates.
 const PATCH: f64 = 3000.0;
 /// The factor by which damping or drift raises the cost of a patch.
@@ -54,7 +60,10 @@ pub fn cell(scheme: Scheme, mode: &Mode) -> f64 {
             let one_field = (CENTRED_OVERHEAD + order) / (CENTRED_OVERHEAD + REFERENCE_ORDER);
             let loads = WEIGHT_LOADING_FRACTION * fields.in_row().div_ceil(2) as f64;
             let sums = (1.0 - WEIGHT_LOADING_FRACTION) * fields.in_row() as f64;
-            one_field * (loads + sums) * couplings(mode, Stencil::Centred)
+            one_field
+                * mode.precision.choose(1.0, PRECISE_CELL)
+                * (loads + sums)
+                * couplings(mode, Stencil::Centred)
         }
         Stencil::OneSided => {
             (ONE_SIDED_OVERHEAD + order * order) / ONE_SIDED_DIVISOR * fields.count() as f64
@@ -69,12 +78,12 @@ pub fn patch(mode: &Mode) -> f64 {
     } else {
         1.0
     };
-    PATCH * factor * mode.fields.count() as f64
+    PATCH * mode.precision.choose(1.0, PRECISE_PATCH) * factor * mode.fields.count() as f64
 }
 
 /// The cost of interpolating a `mode` at one point.
 pub fn point(mode: &Mode) -> f64 {
-    POINT * (mode.fields.components() as f64).sqrt()
+    POINT * mode.precision.choose(1.0, PRECISE_POINT) * (mode.fields.components() as f64).sqrt()
 }
 
 /// The cost of the centred weights of one site (grid value of x) at this `order`.
@@ -82,7 +91,10 @@ pub fn weights_at_site(order: usize, mode: &Mode) -> f64 {
     let matrices = &mode.matrices;
     let terms: usize = matrices.terms.iter().map(Vec::len).sum();
     let products = terms * mode.fields.size * mode.couplings.halves.pow(2);
-    WEIGHTS_AT_SITE * (order as f64 / REFERENCE_ORDER).powi(2) * products as f64
+    WEIGHTS_AT_SITE
+        * mode.precision.choose(1.0, PRECISE_CELL)
+        * (order as f64 / REFERENCE_ORDER).powi(2)
+        * products as f64
 }
 
 pub fn evolution(grid: &Grid, mode: &Mode) -> f64 {
@@ -105,5 +117,7 @@ pub fn memory(grid: &Grid, mode: &Mode) -> f64 {
     let at_each_site = of_weights + EXTRA_NUMBERS_AT_SITE + fields * (1 + LEVELS_IN_SPAN / 2);
     let arms = grid.arm_lengths();
     let on_rays = (arms.left + arms.right) as f64 * (grid.scheme.rays_read() * fields) as f64;
-    size_of::<f64>() as f64 * (grid.site_count() * at_each_site as f64 + on_rays)
+    mode.precision.words()
+        * size_of::<f64>() as f64
+        * (grid.site_count() * at_each_site as f64 + on_rays)
 }

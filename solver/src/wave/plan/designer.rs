@@ -5,9 +5,9 @@
 
 use super::boundary::Boundary;
 use super::grid::{Grid, margin_in_cells};
-use super::patch_size::PatchSize;
+use super::patch_size::{PatchSize, loosest_patch};
 use super::resolution::Waves;
-use super::{Design, InitialData, cost, fitted};
+use super::{Design, InitialData, cost};
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::{Null, Side, Sides};
 use crate::wave::scheme::Scheme;
@@ -40,7 +40,9 @@ impl Designer<'_> {
     pub fn without_grid(&self) -> Design {
         let patch_accuracy = match self.coarser {
             Some(coarser) => coarser.patch_accuracy * (self.accuracy / coarser.accuracy),
-            None => self.accuracy.min(fitted::LOOSEST_PATCH),
+            None => self
+                .accuracy
+                .min(loosest_patch(self.problem.mode.precision)),
         };
         Design {
             accuracy: self.accuracy,
@@ -173,7 +175,7 @@ impl Designer<'_> {
             corners[corner.side()] = corners[corner.side()].max(corner);
         }
 
-        let size = PatchSize::for_accuracy(self.accuracy);
+        let size = PatchSize::for_accuracy(self.accuracy, mode.precision);
         let mut patches = 0.0;
         for side in Side::BOTH {
             let for_points = size.count(profile, points.base, corners[side]);

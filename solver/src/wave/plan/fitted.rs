@@ -67,6 +67,8 @@ pub const WIDTH_STEP: usize = 4;
 pub const NARROWEST_INTERPOLATION: usize = 8;
 /// The most interpolation nodes in t. More gain nothing at stable step sizes.
 pub const WIDEST_IN_TIME: usize = 32;
+/// The most interpolation nodes in x, in doubles.
+pub const WIDEST_IN_SPACE: usize = 40;
 /// Bounds on the number of interpolation nodes minus the scheme's order: at least
 /// `LEAST_EXTRA_NODES` in x, and at most `MOST_EXTRA_NODES` in x and t.
 pub const LEAST_EXTRA_NODES: usize = 4;
@@ -149,3 +151,15 @@ pub const PATCH_ERROR_DIVISOR: f64 = 4e15;
 /// The ratio of a patch's target error to that of the Taylor series of the potential U on the
 /// patch.
 pub const PATCH_SERIES_GAIN: f64 = 100.0;
+
+// The constants that differ in double-double.
+
+/// The largest target error of a collocation patch, which allows 11 radians of phase in it.
+pub const LOOSEST_PRECISE_PATCH: f64 = 1e-21;
+/// The divisor in a patch's error model `(phase/4)^32 / divisor`. It is about 32!, since the first omitted
+/// Chebyshev term of a wave is about `(phase/4)^32 / 32!`.
+pub const PRECISE_PATCH_ERROR_DIVISOR: f64 = 3e35;
+/// The most interpolation nodes in t.
+pub const PRECISE_WIDEST_IN_TIME: usize = 48;
+/// The largest phase change, in radians per step, at the inner edge of the strip of initial data. Fitted.
+pub const PRECISE_EDGE_PHASE: f64 = 2.0;

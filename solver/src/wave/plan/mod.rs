@@ -27,6 +27,7 @@ pub mod stability;
 
 use self::grid::Grid;
 use super::scheme::{Scheme, Stencil};
+use crate::numerics::real::Precision;
 
 /// The method that computes the grid's initial data, in the strip next to the light cone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,8 +62,16 @@ pub struct Choices {
 }
 
 impl Choices {
+    /// No choice, apart from the Hadamard sum being ruled out in double-double. It has too few terms there.
+    pub fn default_in(precision: Precision) -> Self {
+        Self {
+            initial_data: precision.choose(InitialData::Auto, InitialData::Collocation),
+            ..Self::default()
+        }
+    }
+
     /// The schemes to try, the most promising first.
-    fn schemes(&self) -> Vec<Scheme> {
+    fn schemes(&self, precision: Precision) -> Vec<Scheme> {
         if let Some(only) = self.scheme {
             return vec![only];
         }
@@ -71,7 +80,8 @@ impl Choices {
             stencil == Stencil::Centred || scheme.order() <= fitted::HIGHEST_USUAL_ONE_SIDED
         };
         // Neighbouring orders cost nearly the same, so every other one is enough.
-        Scheme::generated(stencil)
+        Scheme::available(stencil, precision)
+            .into_iter()
             .rev()
             .filter(is_usual)
             .step_by(2)

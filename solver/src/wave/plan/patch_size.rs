@@ -5,13 +5,21 @@
 //! `sqrt(max U + I/(2a))`, and along it half of `sqrt(U)`.
 
 use super::fitted;
-use crate::numerics::chebyshev::NODES;
+use crate::numerics::chebyshev::{NODES, PRECISE_NODES};
+use crate::numerics::real::Precision;
 use crate::wave::problem::coordinates::Null;
 use crate::wave::problem::profile::PotentialProfile;
 
 /// The number of terms in the Taylor series of the potential U about the centre of a collocation
 /// patch.
-pub const PATCH_SERIES_TERMS: usize = 20;
+pub const fn series_terms(precision: Precision) -> usize {
+    precision.choose(20, 56)
+}
+
+/// The largest target error of a collocation patch.
+pub fn loosest_patch(precision: Precision) -> f64 {
+    precision.choose(fitted::LOOSEST_PATCH, fitted::LOOSEST_PRECISE_PATCH)
+}
 
 /// The limits on the size of one collocation patch.
 #[derive(Clone, Copy)]
@@ -24,12 +32,17 @@ pub struct PatchSize {
 }
 
 impl PatchSize {
-    pub fn for_accuracy(accuracy: f64) -> Self {
-        let accuracy = accuracy.min(fitted::LOOSEST_PATCH);
+    pub fn for_accuracy(accuracy: f64, precision: Precision) -> Self {
+        let accuracy = accuracy.min(loosest_patch(precision));
+        let divisor = precision.choose(
+            fitted::PATCH_ERROR_DIVISOR,
+            fitted::PRECISE_PATCH_ERROR_DIVISOR,
+        );
         let series_error = accuracy / fitted::PATCH_SERIES_GAIN;
         Self {
-            phase: 4.0 * (accuracy * fitted::PATCH_ERROR_DIVISOR).powf(1.0 / NODES as f64),
-            fraction_of_scale: 2.0 * series_error.powf(1.0 / PATCH_SERIES_TERMS as f64),
+            phase: 4.0
+                * (accuracy * divisor).powf(1.0 / precision.choose(NODES, PRECISE_NODES) as f64),
+            fraction_of_scale: 2.0 * series_error.powf(1.0 / series_terms(precision) as f64),
         }
     }
 

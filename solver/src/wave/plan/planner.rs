@@ -7,8 +7,9 @@
 use super::boundary::{self, Boundary};
 use super::designer::{Candidate, Designer};
 use super::grid::{Grid, OrderDrop, margin_in_cells};
-use super::resolution::{WIDEST_INTERPOLATION, Waves, widest_hadamard_strip};
+use super::resolution::{Waves, widest_hadamard_strip, widest_interpolation};
 use super::{Choices, Design, InitialData, fitted};
+use crate::numerics::real::Precision;
 use crate::wave::problem::Problem;
 use crate::wave::problem::coordinates::Sides;
 use crate::wave::problem::points::PointBounds;
@@ -71,7 +72,7 @@ impl<'a> Planner<'a> {
         let nearest =
             Sides::from_fn(|side| boundary::nearest(self.problem, side, accuracy, for_sponge));
         let mut previous_cost = f64::INFINITY;
-        for scheme in self.choices.schemes() {
+        for scheme in self.choices.schemes(self.problem.mode.precision) {
             let Some(longest_step) = self.longest_step(scheme) else {
                 break;
             };
@@ -112,7 +113,7 @@ impl<'a> Planner<'a> {
     }
 
     pub fn first_scheme(&self) -> Scheme {
-        self.choices.schemes()[0]
+        self.choices.schemes(self.problem.mode.precision)[0]
     }
 
     /// The design with a fixed `step`, whatever its error. Its grid has no artificial boundaries.
@@ -287,7 +288,10 @@ impl<'a> Planner<'a> {
             bounds,
             ..
         } = self.problem;
-        let margin = (margin_in_cells(scheme) + WIDEST_INTERPOLATION.radius()) * step / 2.0;
+        let margin = (margin_in_cells(scheme)
+            + widest_interpolation(self.problem.mode.precision).radius())
+            * step
+            / 2.0;
         let range = bounds.corner.x_range(points.base).widened(margin);
         let whole = profile.extremes(range);
 
@@ -305,6 +309,7 @@ impl<'a> Planner<'a> {
 
         let along_front = Sides::from_fn(|side| profile.integral_of_u(points.base, range[side]));
         Waves {
+            precision: self.problem.mode.precision,
             frequency: frequency_squared.sqrt(),
             wavenumber: wavenumber_squared.sqrt(),
             height: whole.height,
@@ -321,7 +326,10 @@ impl<'a> Planner<'a> {
         let waves = self.waves(grid.scheme, grid.step, grid.collocated_depth);
         let mut drops = Vec::new();
         let mut next_order = grid.scheme.order().saturating_sub(fitted::ORDER_DROP);
-        for scheme in Scheme::generated(Stencil::Centred).rev() {
+        for scheme in Scheme::available(Stencil::Centred, self.problem.mode.precision)
+            .into_iter()
+            .rev()
+        {
             if scheme.order() != next_order {
                 continue;
             }
@@ -348,9 +356,10 @@ pub fn widest_x_range(
     bounds: &PointBounds,
     choices: &Choices,
     step: Option<f64>,
+    precision: Precision,
 ) -> Sides {
-    let automatic = Choices::default().schemes()[0];
-    let margin = margin_in_cells(choices.schemes()[0]).max(margin_in_cells(automatic));
+    let automatic = Choices::default().schemes(precision)[0];
+    let margin = margin_in_cells(choices.schemes(precision)[0]).max(margin_in_cells(automatic));
     let step = step
         .unwrap_or(0.0)
         .min(bounds.deepest)
@@ -358,5 +367,5 @@ pub fn widest_x_range(
     bounds
         .corner
         .x_range(base)
-        .widened((margin + WIDEST_INTERPOLATION.radius()) * step / 2.0)
+        .widened((margin + widest_interpolation(precision).radius()) * step / 2.0)
 }

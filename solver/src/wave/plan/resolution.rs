@@ -9,17 +9,21 @@ use nullcone_generated::{MAX_LOG_GROWTH, MOST_CENTRED_STEP};
 use super::fitted;
 use super::grid::InterpolationWidths;
 use crate::numerics::lagrange::MOST_NODES;
+use crate::numerics::real::Precision;
 use crate::wave::scheme::{Kernel, Scheme, Stencil};
 
 /// The largest numbers of interpolation nodes, in x and in t, that the planner ever chooses.
-pub const WIDEST_INTERPOLATION: InterpolationWidths = InterpolationWidths {
-    x: MOST_NODES,
-    t: fitted::WIDEST_IN_TIME,
-};
+pub const fn widest_interpolation(precision: Precision) -> InterpolationWidths {
+    InterpolationWidths {
+        x: precision.choose(fitted::WIDEST_IN_SPACE, MOST_NODES),
+        t: precision.choose(fitted::WIDEST_IN_TIME, fitted::PRECISE_WIDEST_IN_TIME),
+    }
+}
 
 /// The properties of the waves and of the potential that a grid must resolve.
 #[derive(Clone, Copy, Debug)]
 pub struct Waves {
+    pub precision: Precision,
     /// The highest frequency that reaches a field point read from the grid.
     pub frequency: f64,
     /// The highest wavenumber of the waves on their way to the field points.
@@ -67,7 +71,11 @@ impl Waves {
         let damped = fitted::CENTRED_STABILITY_FRACTION * scheme.most_damping() / self.damping;
         damped.min(match scheme.kernel {
             Kernel::Centred { table, .. } => {
-                let accurate = self.spacing(table.order.min(MOST_NODES), self.wavenumber, accuracy);
+                let accurate = self.spacing(
+                    table.order.min(fitted::WIDEST_IN_SPACE),
+                    self.wavenumber,
+                    accuracy,
+                );
                 let stable = MOST_CENTRED_STEP / self.height.sqrt();
                 accurate.min(fitted::CENTRED_STABILITY_FRACTION * stable)
             }
@@ -84,7 +92,7 @@ impl Waves {
     /// frequency is below `sqrt(max U + I/(2A))`, where I is the integral of the potential U along
     /// the cone.
     pub fn narrowest_strip(&self, scheme: Scheme, step: f64) -> f64 {
-        let allowed_squared = (edge_phase(scheme) / step).powi(2);
+        let allowed_squared = (edge_phase(scheme, self.precision) / step).powi(2);
         let left_to_front =
             (allowed_squared - self.height).max(fitted::LEAST_FRONT_FRACTION * allowed_squared);
         self.integral_along_front / (2.0 * left_to_front)
@@ -95,7 +103,7 @@ impl Waves {
     pub fn step_for_strip(&self, scheme: Scheme, strip: f64) -> f64 {
         let frequency = (self.height + self.integral_along_front / (2.0 * strip)).sqrt();
         f64::min(
-            edge_phase(scheme) / frequency,
+            edge_phase(scheme, self.precision) / frequency,
             strip / scheme.rays_read() as f64,
         )
     }
@@ -119,11 +127,12 @@ impl Waves {
                 .find(|&nodes| self.spacing(nodes, wavenumber, accuracy) >= spacing)
                 .unwrap_or(most)
         };
-        let least_in_x = (scheme.order() + fitted::LEAST_EXTRA_NODES).min(WIDEST_INTERPOLATION.x);
+        let widest = widest_interpolation(self.precision);
+        let least_in_x = (scheme.order() + fitted::LEAST_EXTRA_NODES).min(widest.x);
         InterpolationWidths {
-            x: fewest_nodes(WIDEST_INTERPOLATION.x, self.wavenumber, step).max(least_in_x),
+            x: fewest_nodes(widest.x, self.wavenumber, step).max(least_in_x),
             // The nodes in t are time levels, which are half a step apart.
-            t: fewest_nodes(WIDEST_INTERPOLATION.t, self.frequency, step / 2.0),
+            t: fewest_nodes(widest.t, self.frequency, step / 2.0),
         }
     }
 }
@@ -133,11 +142,14 @@ impl Waves {
 ///
 /// The frequency of the mode g grows without bound toward the cone. Frequencies above those of
 /// interest need not be accurate, but must not alias into them.
-fn edge_phase(scheme: Scheme) -> f64 {
+fn edge_phase(scheme: Scheme, precision: Precision) -> f64 {
     match scheme.stencil() {
         Stencil::Centred => {
             let relative_order = (scheme.order() as f64 / fitted::REFERENCE_ORDER).min(1.0);
-            fitted::CENTRED_EDGE_PHASE * relative_order.powf(fitted::EDGE_PHASE_EXPONENT)
+            precision.choose(
+                fitted::CENTRED_EDGE_PHASE,
+                tune("EDGE", fitted::PRECISE_EDGE_PHASE),
+            ) * relative_order.powf(fitted::EDGE_PHASE_EXPONENT)
         }
         Stencil::OneSided => fitted::ONE_SIDED_EDGE_PHASE,
     }
@@ -151,4 +163,10 @@ pub fn widest_hadamard_strip(integral_of_u: f64, accuracy: f64) -> f64 {
     const TERMS: usize = nullcone_generated::march::COUNT / 2;
     let factorial: f64 = (1..=TERMS).map(|k| k as f64).product();
     (accuracy * factorial * factorial).powf(1.0 / TERMS as f64) / integral_of_u
+}
+
+pub fn tune(n: &str, d: f64) -> f64 {
+    static V: std::sync::LazyLock<std::collections::HashMap<String, String>> =
+        std::sync::LazyLock::new(|| std::env::vars().collect());
+    V.get(n).map_or(d, |v| v.parse().unwrap())
 }

@@ -59,7 +59,7 @@ pub fn growth_of_round_off(problem: &Problem, tolerance: f64) -> Option<String> 
     let range = problem.bounds.corner.x_range(problem.points.base);
     let rate = Side::BOTH.map(|side| problem.profile.sample_at(range[side]).strengths.gain);
     let rate = rate[0].max(rate[1]);
-    let last = (tolerance / SEED).ln() / rate;
+    let last = (tolerance / problem.mode.precision.scaled(SEED)).ln() / rate;
     (rate > 0.0 && last < problem.bounds.latest).then(|| {
         format!(
             "Far from the base point the damping and the drift amplify round-off by up to \

@@ -12,6 +12,7 @@ use super::derivative::{BothLapses, Derivative, Orders};
 use super::matrices::{LocalValues, Matrices};
 use super::quantities::{Quantities, Quantity};
 use crate::error::{Result, require};
+use crate::numerics::real::Real;
 
 /// One real number of the mode g: the real or the imaginary `part` of one entry.
 #[derive(Clone, Copy, Default)]
@@ -23,14 +24,14 @@ pub struct Component {
 }
 
 /// The equation and the lapse at a field point and at the base point.
-pub struct Assembly<'a> {
+pub struct Assembly<'a, T = f64> {
     pub matrices: &'a Matrices<'a>,
-    pub at_field: LocalValues,
-    pub at_base: LocalValues,
-    pub lapses: BothLapses,
+    pub at_field: LocalValues<T>,
+    pub at_base: LocalValues<T>,
+    pub lapses: BothLapses<T>,
 }
 
-impl<'a> Assembly<'a> {
+impl<'a, T: Real> Assembly<'a, T> {
     /// An assembly in which the matrices and the lapses are still zero.
     pub fn new(matrices: &'a Matrices) -> Self {
         Self {
@@ -40,10 +41,12 @@ impl<'a> Assembly<'a> {
             lapses: BothLapses::default(),
         }
     }
+}
 
+impl Assembly<'_> {
     /// The quantities from which these `derivatives` of an equation's mode are assembled.
     pub fn quantities(matrices: &Matrices, derivatives: &[Derivative]) -> Result<Quantities> {
-        let (assembly, equation) = (Assembly::new(matrices), matrices.equation);
+        let (assembly, equation) = (Assembly::<f64>::new(matrices), matrices.equation);
         let mut list = Vec::new();
         for &derivative in derivatives {
             if let Some(transformation) = equation.transformation() {
@@ -77,14 +80,16 @@ impl<'a> Assembly<'a> {
         }
         Ok(())
     }
+}
 
+impl<T: Real> Assembly<'_, T> {
     /// One `component` of a `derivative`, times the derivative's [divisor](Derivative::divisor).
     pub fn assemble(
         &self,
         derivative: Derivative,
         component: Component,
-        sampled: &mut impl FnMut(Quantity, Component) -> f64,
-    ) -> f64 {
+        sampled: &mut impl FnMut(Quantity, Component) -> T,
+    ) -> T {
         derivative.in_tortoise(&self.lapses, |orders| {
             self.reduce(orders, component, sampled)
         })
@@ -95,8 +100,8 @@ impl<'a> Assembly<'a> {
         &self,
         orders: Orders,
         component: Component,
-        sampled: &mut impl FnMut(Quantity, Component) -> f64,
-    ) -> f64 {
+        sampled: &mut impl FnMut(Quantity, Component) -> T,
+    ) -> T {
         let Orders { t, x, x0 } = orders;
         let is_at_field = x >= 2;
         let (local, terms, order, index) = match (x, x0) {
@@ -142,7 +147,7 @@ impl<'a> Assembly<'a> {
             ];
             for (terms, (factor, orders)) in terms.iter().zip(factors) {
                 let column = |from: usize| self.reduce(orders, in_channel(from), sampled);
-                sum += factor * local.product(terms, on_matrix, channel, column);
+                sum += local.product(terms, on_matrix, channel, column) * factor;
             }
         }
         sum

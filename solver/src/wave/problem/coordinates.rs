@@ -146,7 +146,7 @@ impl Side {
     /// The null coordinates (a, b) of the point at `depth` behind the light cone on this side, and
     /// a distance `along` it.
     #[inline(always)]
-    pub fn place(self, depth: f64, along: f64) -> Null {
+    pub fn place<T>(self, depth: T, along: T) -> Null<T> {
         match self {
             Self::Left => Null { a: along, b: depth },
             Self::Right => Null { a: depth, b: along },

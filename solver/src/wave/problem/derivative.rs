@@ -9,6 +9,7 @@ use std::str::FromStr;
 use super::quantities::Quantity;
 use super::radial_map::Lapse;
 use crate::error::{Error, Result, require};
+use crate::numerics::real::Real;
 
 /// The highest order of derivative of the mode g that can be requested.
 pub const HIGHEST_ORDER: usize = 3;
@@ -83,9 +84,9 @@ impl fmt::Display for Derivative {
 
 /// The lapse at a field point and at the base point, which derivatives in r and r0 need.
 #[derive(Clone, Copy, Default)]
-pub struct BothLapses {
-    pub field: Lapse,
-    pub base: Lapse,
+pub struct BothLapses<T> {
+    pub field: Lapse<T>,
+    pub base: Lapse<T>,
 }
 
 /// How many times the mode g is differentiated in each of t, x and x0.
@@ -159,18 +160,26 @@ impl Derivative {
 
     /// The factor by which the result of [`in_tortoise`](Self::in_tortoise) must be divided: the lapse
     /// f(r) for each d/dr, and f(r0) for each d/dr0.
-    pub(crate) fn divisor(self, lapse: f64, base_lapse: f64) -> f64 {
-        lapse.powi(self.count(Variable::R) as i32)
-            * base_lapse.powi(self.count(Variable::R0) as i32)
+    pub(crate) fn divisor<T: Real>(self, lapse: T, base_lapse: T) -> T {
+        self.variables()
+            .fold(T::from(1.0), |product, variable| match variable {
+                Variable::R => product * lapse,
+                Variable::R0 => product * base_lapse,
+                _ => product,
+            })
     }
 
     /// This derivative times its [`divisor`](Self::divisor), from the derivatives in t, x and x0
     /// that `value` gives.
-    pub(crate) fn in_tortoise(self, at: &BothLapses, mut value: impl FnMut(Orders) -> f64) -> f64 {
+    pub(crate) fn in_tortoise<T: Real>(
+        self,
+        at: &BothLapses<T>,
+        mut value: impl FnMut(Orders) -> T,
+    ) -> T {
         let t = self.count(Variable::T);
         let in_x = self.factors(Variable::X, Variable::R, at.field);
         let in_x0 = self.factors(Variable::X0, Variable::R0, at.base);
-        let mut sum = 0.0;
+        let mut sum = T::default();
         for (x, field_factor) in in_x.into_iter().enumerate() {
             for (x0, base_factor) in in_x0.into_iter().enumerate() {
                 if let (Some(field_factor), Some(base_factor)) = (field_factor, base_factor) {
@@ -192,12 +201,12 @@ impl Derivative {
     /// (d/dx - m3 c)(d/dx - m2 c) d/dx
     ///     = d^3/dx^3 - (m2 + m3) c d^2/dx^2 + m2 (m3 c^2 - f dc/dr) d/dx
     /// ```
-    fn factors(
+    fn factors<T: Real>(
         self,
         tortoise: Variable,
         radial: Variable,
-        lapse: Lapse,
-    ) -> [Option<f64>; HIGHEST_ORDER + 1] {
+        lapse: Lapse<T>,
+    ) -> [Option<T>; HIGHEST_ORDER + 1] {
         let mut radial_before = [0.0; HIGHEST_ORDER];
         let (mut order, mut radial_so_far) = (0, 0.0);
         for variable in self.variables() {
@@ -211,13 +220,13 @@ impl Derivative {
         }
 
         let mut factors = [None; HIGHEST_ORDER + 1];
-        factors[order] = Some(1.0);
+        factors[order] = Some(T::from(1.0));
         let [_, m2, m3] = radial_before;
         if m2 + m3 > 0.0 {
             let c = lapse.slope;
-            factors[order - 1] = Some(-(m2 + m3) * c);
+            factors[order - 1] = Some(c * -(m2 + m3));
             if order == 3 {
-                factors[1] = Some(m2 * (m3 * c * c - lapse.value * lapse.curvature));
+                factors[1] = Some((c * m3 * c - lapse.value * lapse.curvature) * m2);
             }
         }
         factors

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Sub};
 
 use super::derivative::HIGHEST_ORDER;
 use super::quantities::G_ON_CONE;
-use crate::numerics::chebyshev::{BASIS, LAST_NODE, Line, NODES};
+use crate::numerics::chebyshev::{BASIS, Line, NODES};
 use crate::numerics::lanes::Lanes;
 use crate::numerics::series::largest;
 use crate::numerics::simd::dot;
@@ -22,20 +22,25 @@ pub struct Edge<T = f64, const N: usize = NODES> {
 
 impl<T: Lanes, const N: usize> Default for Edge<T, N> {
     fn default() -> Self {
-        Self::constant(0.0)
+        Self::constant(T::default())
     }
 }
 
 impl<T: Lanes, const N: usize> Edge<T, N> {
-    pub fn constant(value: f64) -> Self {
+    pub fn constant(value: T) -> Self {
         let mut derivatives = [[T::default(); N]; _];
-        derivatives[0] = [value.into(); N];
+        derivatives[0] = [value; N];
         Self { derivatives }
     }
 
     /// The mode of an equation with no damping or drift, on the light cone.
     pub fn on_cone() -> Self {
-        Self::constant(G_ON_CONE)
+        Self::constant(G_ON_CONE.into())
+    }
+
+    #[inline(always)]
+    pub fn last_value(&self) -> T {
+        self.derivatives[0][N - 1]
     }
 }
 
@@ -53,11 +58,6 @@ impl Edge {
         largest(self.derivatives[1])
     }
 
-    #[inline(always)]
-    pub fn last_value(&self) -> f64 {
-        self.derivatives[0][LAST_NODE]
-    }
-
     /// The integral along an edge of this `half_width`, which begins with the value `start`.
     pub fn integral(mut self, start: f64, half_width: f64) -> Self {
         self.derivatives.rotate_right(1);
@@ -67,19 +67,19 @@ impl Edge {
     }
 }
 
-impl Add for Edge {
+impl<T: Lanes, const N: usize> Add for Edge<T, N> {
     type Output = Self;
 
     fn add(mut self, other: Self) -> Self {
         let sums = self.derivatives.as_flattened_mut().iter_mut();
         for (sum, term) in sums.zip(other.derivatives.as_flattened()) {
-            *sum += term;
+            *sum = *sum + *term;
         }
         self
     }
 }
 
-impl Sub for Edge {
+impl<T: Lanes, const N: usize> Sub for Edge<T, N> {
     type Output = Self;
 
     fn sub(self, other: Self) -> Self {
@@ -87,19 +87,19 @@ impl Sub for Edge {
     }
 }
 
-impl Mul<f64> for Edge {
+impl<T: Lanes, const N: usize> Mul<f64> for Edge<T, N> {
     type Output = Self;
 
     fn mul(mut self, factor: f64) -> Self {
         for value in self.derivatives.as_flattened_mut() {
-            *value *= factor;
+            *value = *value * factor;
         }
         self
     }
 }
 
 /// The product, whose derivatives follow from Leibniz's rule.
-impl Mul for Edge {
+impl<T: Lanes, const N: usize> Mul for Edge<T, N> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -107,7 +107,8 @@ impl Mul for Edge {
         for (p, sums) in product.derivatives.iter_mut().enumerate() {
             for (q, binomial) in BINOMIALS[p].iter().enumerate() {
                 for (node, sum) in sums.iter_mut().enumerate() {
-                    *sum += binomial * self.derivatives[q][node] * other.derivatives[p - q][node];
+                    *sum = *sum
+                        + self.derivatives[q][node] * *binomial * other.derivatives[p - q][node];
                 }
             }
         }

@@ -6,8 +6,9 @@
 //! `g_tt = g_xx - U g` has one channel and one term.
 
 use super::coordinates::{Axis, Null};
-use super::potential::{Potential, taylor};
+use super::potential::{Potential, expand};
 use super::system::{Entry, Equation, Matrix, transposed_system};
+use crate::numerics::real::Real;
 
 /// One summand of a real matrix that acts on the channels of a column. It adds to channel `to` the
 /// product of channel `from`, the `factor`, and one function of x or its derivative.
@@ -129,17 +130,18 @@ impl<'a> Matrices<'a> {
     }
 
     /// The functions and their first two derivatives at `x`.
-    pub fn at(&self, x: f64) -> LocalValues {
+    pub fn at<T: Real>(&self, x: T) -> LocalValues<T> {
         let derivatives = |function: &&dyn Potential| {
-            let [value, slope, half_curvature] = taylor(*function, x);
-            [value, slope, 2.0 * half_curvature]
+            let mut series = [T::default(); 3];
+            expand(*function, x, &mut series);
+            [series[0], series[1], series[2] * 2.0]
         };
         LocalValues(self.functions.iter().map(derivatives).collect())
     }
 
     /// Zeros in place of the functions' values, for a formula in which they turn out not to appear.
-    pub fn zeros(&self) -> LocalValues {
-        LocalValues(vec![[0.0; 3]; self.functions.len()])
+    pub fn zeros<T: Real>(&self) -> LocalValues<T> {
+        LocalValues(vec![[T::default(); 3]; self.functions.len()])
     }
 }
 
@@ -157,13 +159,13 @@ fn by_matrix(entries: &[Entry], parts: usize) -> Terms {
 
 /// The value and the first two derivatives of each function of an equation, at one x.
 #[derive(Clone, Default)]
-pub struct LocalValues(Vec<[f64; 3]>);
+pub struct LocalValues<T = f64>(Vec<[T; 3]>);
 
-impl LocalValues {
+impl<T: Real> LocalValues<T> {
     /// The value of a `term`'s matrix entry, or of its derivative of this `order` in x.
     #[inline(always)]
-    pub fn of(&self, term: &Term, order: usize) -> f64 {
-        term.factor * self.0[term.function][term.derivatives + order]
+    pub fn of(&self, term: &Term, order: usize) -> T {
+        self.0[term.function][term.derivatives + order] * term.factor
     }
 
     /// Channel `to` of the product of a matrix, differentiated `order` times, and a `column`.
@@ -173,14 +175,16 @@ impl LocalValues {
         terms: &[Term],
         order: usize,
         to: usize,
-        mut column: impl FnMut(usize) -> f64,
-    ) -> f64 {
+        mut column: impl FnMut(usize) -> T,
+    ) -> T {
         let terms = terms.iter().filter(|term| term.to == to);
-        terms.fold(0.0, |sum, term| {
+        terms.fold(T::default(), |sum, term| {
             sum + self.of(term, order) * column(term.from)
         })
     }
+}
 
+impl LocalValues {
     /// The dense matrix on this number of `channels` that has these `terms`, differentiated `order`
     /// times.
     pub fn dense(&self, terms: &[Term], order: usize, channels: usize) -> nalgebra::DMatrix<f64> {

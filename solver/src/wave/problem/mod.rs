@@ -16,6 +16,7 @@ pub mod late_tail;
 pub mod matrices;
 pub mod points;
 pub mod potential;
+mod precise_points;
 pub mod profile;
 pub mod quantities;
 pub mod radial_map;
@@ -35,6 +36,7 @@ use self::quantities::{Quantities, Samples};
 use self::system::Equation;
 use crate::control::Control;
 use crate::error::Result;
+use crate::numerics::real::{Precision, Real};
 
 /// The problem for one mode: an equation, and the points at which g is requested.
 pub struct Problem<'a> {
@@ -52,6 +54,7 @@ pub struct Mode<'a> {
     pub couplings: Couplings,
     pub fields: Fields,
     pub quantities: Quantities,
+    pub precision: Precision,
 }
 
 impl<'a> Mode<'a> {
@@ -69,6 +72,7 @@ impl<'a> Mode<'a> {
             couplings: Couplings::new(equation),
             matrices,
             quantities,
+            precision: Precision::Double,
         })
     }
 
@@ -81,7 +85,7 @@ impl<'a> Mode<'a> {
     }
 
     /// Room for the samples at this number of `points`.
-    pub fn samples(&self, points: usize) -> Samples {
+    pub fn samples<T: Real>(&self, points: usize) -> Samples<T> {
         Samples::zeros(points, self.quantities.len() * self.fields.components())
     }
 }

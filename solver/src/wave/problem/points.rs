@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::coordinates::{Null, Side, Sides};
+use super::precise_points::PrecisePlaces;
 use super::radial_map::{Lapse, Position, RadialMap, Spacetime};
 use crate::error::{Result, require};
 use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Real;
 
 /// The depth behind the light cone below which all points are grouped in a single [`DepthBand`].
 const SHALLOWEST_BAND: f64 = 1e-6;
@@ -16,7 +18,7 @@ const SHALLOWEST_BAND: f64 = 1e-6;
 const BITS_WITHIN_A_BAND: u32 = 50;
 /// The relative round-off in the depth `t - |x - x0|` behind the light cone. A point is on the cone
 /// if its depth is within this fraction of the largest term.
-const ROUNDING: f64 = 2.0 * f64::EPSILON;
+pub(super) const ROUNDING: f64 = 2.0 * f64::EPSILON;
 
 /// A field point on or inside the past light cone of the base point.
 #[derive(Clone, Copy, Debug)]
@@ -63,31 +65,29 @@ pub struct PointBounds {
     pub latest: f64,
 }
 
+/// The lag and the position of each field point, as the user gave them.
+pub type Given = Arc<Vec<(f64, Position)>>;
+
 /// The radii of a set of points, and the map that relates them to x.
 #[derive(Clone, Debug)]
 pub struct Radii {
-    map: Arc<dyn RadialMap>,
-    base: Position,
-    /// The radius of each field point in the user's order, or NaN for a point given by its x.
-    field: Arc<Vec<f64>>,
+    pub(super) map: Arc<dyn RadialMap>,
+    pub(super) base: Position,
+    field: Given,
 }
 
 impl Radii {
     /// Whether `spacetime` gives these points the same x and lapse as the map that placed them.
     pub fn agree_with(&self, spacetime: &Spacetime) -> bool {
-        let given = self.field.iter().copied().filter(|radius| !radius.is_nan());
-        spacetime.agrees_with(&self.map, given.map(Position::Radius).chain([self.base]))
+        let given = self.field.iter().map(|&(_, position)| position);
+        let radii = given.filter(|position| matches!(position, Position::Radius(_)));
+        spacetime.agrees_with(&self.map, radii.chain([self.base]))
     }
 
-    pub fn lapse_at_base(&self) -> Lapse {
-        self.map.lapse(self.base)
-    }
-
-    pub fn lapse_at(&self, point: &InteriorPoint) -> Lapse {
-        self.map.lapse(match self.field.get(point.index) {
-            Some(&radius) if !radius.is_nan() => Position::Radius(radius),
-            _ => Position::Tortoise(point.x),
-        })
+    fn position(&self, point: &InteriorPoint) -> Position {
+        self.field
+            .get(point.index)
+            .map_or(Position::Tortoise(point.x), |&(_, position)| position)
     }
 }
 
@@ -108,6 +108,9 @@ pub struct Points {
     pub(crate) interior: Vec<InteriorPoint>,
     pub(crate) bands: Vec<DepthBand>,
     count: usize,
+    pub(super) given: Given,
+    /// The same points to 32 digits, if they were given so or a run needs them so.
+    pub(super) precise: Option<Arc<PrecisePlaces>>,
 }
 
 impl Points {
@@ -117,7 +120,7 @@ impl Points {
         let points = points.into_iter();
         let mut list = PointList::new(finite("x0", base)?, 0.0, points.size_hint().0);
         for (lag, x) in points {
-            list.add(lag, finite("x", x)?)?;
+            list.add(lag.into(), finite("x", x)?, Position::Tortoise(x))?;
         }
         Ok(list.finish())
     }
@@ -134,7 +137,7 @@ impl Points {
             Position::Tortoise(x) => finite("x0", x)?,
         };
         let mut list = PointList::new(x, map.length_scale(), points.size_hint().0);
-        let mut field = Vec::with_capacity(points.size_hint().0);
+
         let mut last = base;
         for (lag, position) in points {
             x = match position {
@@ -143,21 +146,17 @@ impl Points {
                 Position::Tortoise(x) => finite("x", x)?,
             };
             last = position;
-            field.push(match position {
-                Position::Radius(radius) => radius,
-                Position::Tortoise(_) => f64::NAN,
-            });
-            list.add(lag, x)?;
+            list.add(lag.into(), x, position)?;
         }
-        let radii = Radii {
-            map,
-            base,
-            field: Arc::new(field),
-        };
-        Ok(Self {
-            radii: Some(radii),
-            ..list.finish()
-        })
+        Ok(list.finish().with_radii(map, base))
+    }
+
+    pub(super) fn with_radii(self, map: Arc<dyn RadialMap>, base: Position) -> Self {
+        let field = self.given.clone();
+        Self {
+            radii: Some(Radii { map, base, field }),
+            ..self
+        }
     }
 
     /// Points given as `(depth, x)`, with the depth `t - |x - x0|` behind the light cone, for
@@ -182,6 +181,8 @@ impl Points {
         Self {
             base: self.base,
             radii: self.radii.clone(),
+            given: self.given.clone(),
+            precise: None,
             bands: depth_bands(self.base, &interior),
             interior,
             count: self.count,
@@ -196,6 +197,41 @@ impl Points {
     /// Whether there is no field point.
     pub fn is_empty(&self) -> bool {
         self.count == 0
+    }
+
+    /// The x of the base point, in either kind of real number.
+    #[inline(always)]
+    pub(crate) fn base_in<T: Real>(&self) -> T {
+        self.precise_for::<T>()
+            .map_or(self.base.into(), |places| T::from_precise(places.base))
+    }
+
+    /// The x of a `point`, and its depth behind the light cone, in either kind of real number.
+    #[inline(always)]
+    pub(crate) fn place_in<T: Real>(&self, point: &InteriorPoint) -> [T; 2] {
+        match self.precise_for::<T>() {
+            Some(places) => places.field[point.index].x_and_depth.map(T::from_precise),
+            None => [point.x.into(), point.depth.into()],
+        }
+    }
+
+    /// The lapse at a field `point`, or with `None` at the base point. Points on a line have none.
+    pub(crate) fn lapse_in<T: Real>(&self, point: Option<&InteriorPoint>) -> Option<Lapse<T>> {
+        let radii = self.radii.as_ref()?;
+        match self.precise_for::<T>() {
+            Some(places) => places.lapse(point).map(Lapse::convert),
+            None => Some(
+                radii
+                    .map
+                    .lapse(point.map_or(radii.base, |point| radii.position(point)))
+                    .convert(),
+            ),
+        }
+    }
+
+    #[inline(always)]
+    fn precise_for<T: Real>(&self) -> Option<&PrecisePlaces> {
+        T::PRECISION.choose(None, self.precise.as_deref())
     }
 
     /// The null coordinates of a point at this `x` and `depth` behind the light cone.
@@ -226,56 +262,72 @@ impl Points {
     }
 }
 
-fn finite(name: &str, x: f64) -> Result<DoubleDouble> {
+pub(super) fn finite(name: &str, x: f64) -> Result<DoubleDouble> {
     require!(x.is_finite(), "{name} must be finite, not {x}");
     Ok(x.into())
 }
 
-struct PointList {
+pub(super) struct PointList {
     base: DoubleDouble,
     /// See [`RadialMap::length_scale`].
     length_scale: f64,
+    /// The relative round-off of the coordinates that were given.
+    pub rounding: f64,
     interior: Vec<InteriorPoint>,
+    given: Vec<(f64, Position)>,
     count: usize,
 }
 
 impl PointList {
-    fn new(base: DoubleDouble, length_scale: f64, capacity: usize) -> Self {
+    pub fn new(base: DoubleDouble, length_scale: f64, capacity: usize) -> Self {
         Self {
             base,
             length_scale,
+            rounding: ROUNDING,
             interior: Vec::with_capacity(capacity),
+            given: Vec::new(),
             count: 0,
         }
     }
 
-    /// Counts a field point, and stores it unless it is outside the light cone.
-    fn add(&mut self, lag: f64, x: DoubleDouble) -> Result<()> {
+    /// Counts a field point, and stores it unless it is outside the light cone. Returns its depth.
+    pub fn add(
+        &mut self,
+        lag: DoubleDouble,
+        x: DoubleDouble,
+        position: Position,
+    ) -> Result<DoubleDouble> {
+        let mut depth = lag - (x - self.base).abs();
+        let lag = lag.hi();
         require!(lag.is_finite(), "t must be finite, not {lag}");
-        let depth = (lag - (x - self.base).abs()).hi();
         let largest_term = lag
             .max(x.hi().abs())
             .max(self.base.hi().abs())
             .max(self.length_scale);
-        let rounding = ROUNDING * largest_term;
+        let rounding = self.rounding * largest_term;
         if lag >= 0.0 && depth >= -rounding {
-            let depth = if depth <= rounding { 0.0 } else { depth };
+            if depth <= rounding {
+                depth = DoubleDouble::ZERO;
+            }
             self.interior.push(InteriorPoint {
                 index: self.count,
                 x: x.hi(),
-                depth,
+                depth: depth.hi(),
             });
         }
+        self.given.push((lag, position));
         self.count += 1;
-        Ok(())
+        Ok(depth)
     }
 
-    fn finish(self) -> Points {
+    pub fn finish(self) -> Points {
         let (base, mut interior) = (self.base.hi(), self.interior);
         sort_by_place(&mut interior);
         Points {
             base,
             radii: None,
+            given: Arc::new(self.given),
+            precise: None,
             bands: depth_bands(base, &interior),
             interior,
             count: self.count,

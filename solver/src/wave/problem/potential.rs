@@ -7,6 +7,8 @@ use super::features::NarrowFeature;
 use super::late_tail::LateTail;
 use super::radial_map::Spacetime;
 use crate::error::Result;
+use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::{Precision, Real};
 
 /// The potential U(x) of the wave equation `g_tt = g_xx - U g`. It must be analytic on the whole
 /// real line.
@@ -42,6 +44,14 @@ pub trait Potential: Sync {
         let mut value = [0.0];
         self.taylor(x, &mut value);
         value[0]
+    }
+
+    /// Sets the `coefficients` as [`taylor`](Self::taylor) does, but to 32 digits, and returns true.
+    ///
+    /// A tolerance below 1e-13 needs this method. The default returns false, and such a tolerance is
+    /// then refused.
+    fn precise_taylor(&self, _x: DoubleDouble, _coefficients: &mut [DoubleDouble]) -> bool {
+        false
     }
 
     /// Whether the potential U is positive, has one peak, and is no sharper anywhere than it is at
@@ -117,6 +127,10 @@ impl<P: Potential + ?Sized> Potential for Box<P> {
         (**self).value(x)
     }
 
+    fn precise_taylor(&self, x: DoubleDouble, coefficients: &mut [DoubleDouble]) -> bool {
+        (**self).precise_taylor(x, coefficients)
+    }
+
     fn is_single_barrier(&self) -> bool {
         (**self).is_single_barrier()
     }
@@ -155,4 +169,15 @@ pub fn taylor<const N: usize>(potential: &dyn Potential, x: f64) -> [f64; N] {
     let mut coefficients = [0.0; N];
     potential.taylor(x, &mut coefficients);
     coefficients
+}
+
+/// Sets the Taylor `coefficients` of a potential about `x`, in either kind of real number. They are NaN
+/// if it has none in double-double.
+#[inline]
+pub fn expand<T: Real>(potential: &dyn Potential, x: T, coefficients: &mut [T]) {
+    if T::PRECISION == Precision::Double {
+        potential.taylor(x.high(), bytemuck::cast_slice_mut(coefficients));
+    } else if !potential.precise_taylor(x.precise(), bytemuck::cast_slice_mut(coefficients)) {
+        coefficients.fill(f64::NAN.into());
+    }
 }

@@ -90,25 +90,25 @@ impl Quantities {
 
 /// The sampled values, in the order of the interior points, then of the quantities, and then of the
 /// [components](super::fields::Fields::components).
-pub struct Samples {
-    values: Vec<f64>,
+pub struct Samples<T = f64> {
+    values: Vec<T>,
     for_each_point: usize,
 }
 
-impl Samples {
+impl<T: Copy + Default> Samples<T> {
     pub fn zeros(points: usize, for_each_point: usize) -> Self {
         Self {
-            values: vec![0.0; points * for_each_point],
+            values: vec![T::default(); points * for_each_point],
             for_each_point,
         }
     }
 
-    pub fn at(&self, slot: usize) -> &[f64] {
+    pub fn at(&self, slot: usize) -> &[T] {
         &self.values[slot * self.for_each_point..][..self.for_each_point]
     }
 
     #[inline(always)]
-    pub fn at_mut(&mut self, slot: usize) -> &mut [f64] {
+    pub fn at_mut(&mut self, slot: usize) -> &mut [T] {
         &mut self.values[slot * self.for_each_point..][..self.for_each_point]
     }
 }

@@ -5,24 +5,48 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Real;
 
 /// A radial position, given by the radius r or by the tortoise coordinate x.
 ///
 /// Near a horizon only x can tell positions apart: on Schwarzschild, x = -100 has r = 2 + 1e-22.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Position {
+pub enum Position<T = f64> {
     /// The radius r.
-    Radius(f64),
+    Radius(T),
     /// The tortoise coordinate x.
-    Tortoise(f64),
+    Tortoise(T),
+}
+
+impl<T> Position<T> {
+    /// The position in the same coordinate, with its value converted.
+    pub fn map<U>(self, convert: impl FnOnce(T) -> U) -> Position<U> {
+        match self {
+            Self::Radius(radius) => Position::Radius(convert(radius)),
+            Self::Tortoise(x) => Position::Tortoise(convert(x)),
+        }
+    }
 }
 
 /// The lapse `f = dr/dx` at one radius, with its first two derivatives in r.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Lapse {
-    pub value: f64,
-    pub slope: f64,
-    pub curvature: f64,
+pub struct Lapse<T = f64> {
+    pub value: T,
+    pub slope: T,
+    pub curvature: T,
+}
+
+impl<U: Real> Lapse<U> {
+    /// The same lapse in another kind of number.
+    pub fn convert<T: Real>(self) -> Lapse<T> {
+        let [value, slope, curvature] =
+            [self.value, self.slope, self.curvature].map(|each| T::from_precise(each.precise()));
+        Lapse {
+            value,
+            slope,
+            curvature,
+        }
+    }
 }
 
 /// The map from a radius r to the tortoise coordinate x. A spacetime supplies it.
@@ -41,6 +65,12 @@ pub trait RadialMap: Debug + Send + Sync {
 
     /// The lapse at an x, or at a radius that [`tortoise`](Self::tortoise) accepts.
     fn lapse(&self, position: Position) -> Lapse;
+
+    /// The x of a `radius`, as in [`tortoise`](Self::tortoise), but with both right to 32 digits.
+    fn precise_tortoise(&self, name: &str, radius: DoubleDouble) -> Result<DoubleDouble>;
+
+    /// The lapse to 32 digits.
+    fn precise_lapse(&self, position: Position<DoubleDouble>) -> Lapse<DoubleDouble>;
 }
 
 /// The relation `dr/dx = f`, with the lapse f, between a potential's radius r and the tortoise

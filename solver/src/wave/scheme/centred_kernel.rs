@@ -11,7 +11,9 @@ use std::marker::PhantomData;
 use pulp::{Arch, Simd};
 
 use super::{BLOCK, Block};
-use crate::numerics::simd::{WIDEST_VECTOR, load, store};
+use crate::numerics::lanes::Lanes;
+use crate::numerics::real::Real;
+use crate::numerics::simd::WIDEST_VECTOR;
 use crate::numerics::slide::{Slide, WithSlide, sliding};
 use crate::wave::problem::couplings::RowCouplings;
 
@@ -22,28 +24,46 @@ const VECTORS: usize = nullcone_generated::KERNEL_VECTORS;
 pub trait CentredSum {
     /// Adds every term that reads the field at `offset` from the first cell's leftmost node.
     fn add_offset(&mut self, offset: usize);
+
+    /// Adds every term, in a loop over the nodes.
+    fn add_nodes(&mut self);
 }
 
 /// A centred kernel of one order, as expanded by a macro from the generator's `emit/schemes.rs`.
 pub trait CentredKernel {
-    /// The order n of the scheme.
-    const ORDER: usize;
+    /// The order n of the scheme, unless the kernel serves every order.
+    const ORDER: Option<usize>;
 
     /// The unrolled stencil sum: `sum.add_offset(0); sum.add_offset(1);` and so on.
     fn unrolled(sum: &mut impl CentredSum);
 }
 
+/// The kernel of any order, which loops over the nodes. In double-double the arithmetic outweighs the
+/// loads, so unrolling would gain little.
+pub struct Rolled;
+
+impl CentredKernel for Rolled {
+    const ORDER: Option<usize> = None;
+
+    #[inline(always)]
+    fn unrolled(sum: &mut impl CentredSum) {
+        sum.add_nodes();
+    }
+}
+
 /// The kernel's input and output for consecutive blocks of cells on one time level.
-pub struct CentredBlocks<'a> {
+pub struct CentredBlocks<'a, T> {
+    /// The order n of the scheme.
+    pub order: usize,
     /// The stencil weights W_m, ordered by block, then by coupling, then by node m, then by cell.
-    pub weights: &'a [f64],
+    pub weights: &'a [T],
     /// For each block in a sponge (absorbing layer), the factors that damp the mode's earlier
     /// values `g(t - tau)` in its cells.
-    pub damping: &'a [Option<Box<Block>>],
+    pub damping: &'a [Option<Box<Block<T>>>],
     /// The level at t, from the leftmost node of the first cell.
-    pub current: &'a [f64],
+    pub current: &'a [T],
     /// The level at t - tau, from the first cell on. The kernel overwrites it with that at t + tau.
-    pub next: &'a mut [f64],
+    pub next: &'a mut [T],
     /// The index offset from one field to the next in `current` and `next`.
     pub stride: usize,
     /// The rows of the grid that each row reads.
@@ -52,44 +72,44 @@ pub struct CentredBlocks<'a> {
     pub fields: usize,
 }
 
-pub type CentredUpdate = fn(Arch, &mut CentredBlocks);
+pub type CentredUpdate<T = f64> = fn(Arch, &mut CentredBlocks<T>);
 
-pub fn update<K: CentredKernel>(arch: Arch, blocks: &mut CentredBlocks) {
+pub fn update<T: Real, K: CentredKernel>(arch: Arch, blocks: &mut CentredBlocks<T>) {
     let (kernel, fields) = (PhantomData::<K>, blocks.fields);
     match (blocks.rows, fields) {
         ([only], 1) if only.imaginary == 0 => {
-            sliding(arch, Update::<K, 1, false> { blocks, kernel })
+            sliding(arch, Update::<T, K, 1, false> { blocks, kernel })
         }
         ([only], 2) if only.imaginary == 0 => {
-            sliding(arch, Update::<K, 2, false> { blocks, kernel })
+            sliding(arch, Update::<T, K, 2, false> { blocks, kernel })
         }
         _ => {
             if fields >= 2 {
-                sliding(arch, Update::<K, 2, true> { blocks, kernel });
+                sliding(arch, Update::<T, K, 2, true> { blocks, kernel });
             }
             if fields % 2 == 1 {
-                sliding(arch, Update::<K, 1, true> { blocks, kernel });
+                sliding(arch, Update::<T, K, 1, true> { blocks, kernel });
             }
         }
     }
 }
 
-type Vectors<S, const FIELDS: usize> = [[<S as Simd>::f64s; VECTORS]; FIELDS];
+type Vectors<T, S, const FIELDS: usize> = [[<T as Lanes>::Vector<S>; VECTORS]; FIELDS];
 
 /// The stencil sums `sum_m W_m g(t, x + y_m)`, over the mode g, of the cells that are updated
 /// together.
-struct StencilSums<'a, W: Slide, const FIELDS: usize> {
+struct StencilSums<'a, T: Real, W: Slide, const FIELDS: usize> {
     slider: W,
     order: usize,
-    weights: &'a [f64],
-    current: [&'a [f64]; FIELDS],
-    sums: Vectors<W::Simd, FIELDS>,
+    weights: &'a [T],
+    current: [&'a [T]; FIELDS],
+    sums: Vectors<T, W::Simd, FIELDS>,
     /// A second accumulator for the odd nodes, used when there is only one field. A single chain of
     /// dependent multiply-adds would leave the processor idle.
-    odd_sums: [<W::Simd as Simd>::f64s; VECTORS],
+    odd_sums: [T::Vector<W::Simd>; VECTORS],
 }
 
-impl<W: Slide, const FIELDS: usize> CentredSum for StencilSums<'_, W, FIELDS> {
+impl<T: Real, W: Slide, const FIELDS: usize> CentredSum for StencilSums<'_, T, W, FIELDS> {
     #[inline(always)]
     fn add_offset(&mut self, offset: usize) {
         let simd = self.slider.simd();
@@ -97,29 +117,47 @@ impl<W: Slide, const FIELDS: usize> CentredSum for StencilSums<'_, W, FIELDS> {
             let cell = vector * W::Simd::F64_LANES;
             if offset >= cell && offset - cell < self.order {
                 let node = offset - cell;
-                let weight = load::<W::Simd>(self.weights, node * BLOCK + cell);
+                let weight = T::load(simd, self.weights, node * BLOCK + cell);
                 for field in 0..FIELDS {
-                    let value = self.slider.slide(self.current[field], offset);
+                    let value = T::slide(self.slider, self.current[field], offset);
                     let sum = if FIELDS == 1 && node % 2 == 1 {
                         &mut self.odd_sums[vector]
                     } else {
                         &mut self.sums[field][vector]
                     };
-                    *sum = simd.mul_add_e_f64s(weight, value, *sum);
+                    *sum = T::mul_add(simd, weight, value, *sum);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_nodes(&mut self) {
+        let simd = self.slider.simd();
+        for node in 0..self.order {
+            for vector in 0..VECTORS {
+                let cell = vector * W::Simd::F64_LANES;
+                let weight = T::load(simd, self.weights, node * BLOCK + cell);
+                for field in 0..FIELDS {
+                    let (value, sum) = (
+                        T::load(simd, self.current[field], node + cell),
+                        &mut self.sums[field][vector],
+                    );
+                    *sum = T::mul_add(simd, weight, value, *sum);
                 }
             }
         }
     }
 }
 
-impl<W: Slide, const FIELDS: usize> StencilSums<'_, W, FIELDS> {
+impl<T: Real, W: Slide, const FIELDS: usize> StencilSums<'_, T, W, FIELDS> {
     /// Multiplies the sums by the imaginary unit, if they are a real and an imaginary part.
     #[inline(always)]
     fn turn(&mut self) {
         let simd = self.slider.simd();
         if let [real, imaginary] = &mut self.sums[..] {
             for (real, imaginary) in real.iter_mut().zip(imaginary) {
-                (*real, *imaginary) = (simd.sub_f64s(simd.splat_f64s(0.0), *imaginary), *real);
+                (*real, *imaginary) = (T::difference(simd, T::zeros(simd), *imaginary), *real);
             }
         }
     }
@@ -127,19 +165,27 @@ impl<W: Slide, const FIELDS: usize> StencilSums<'_, W, FIELDS> {
     /// The mode's new values `g(t + tau)`, from the completed stencil sums and
     /// `earlier = g(t - tau)`.
     #[inline(always)]
-    fn new_points(mut self, earlier: Vectors<W::Simd, FIELDS>) -> Vectors<W::Simd, FIELDS> {
+    fn new_points(mut self, earlier: Vectors<T, W::Simd, FIELDS>) -> Vectors<T, W::Simd, FIELDS> {
         let simd = self.slider.simd();
         for field in 0..FIELDS {
             for (vector, &earlier) in earlier[field].iter().enumerate() {
                 let left = vector * W::Simd::F64_LANES + self.order / 2 - 1;
                 let sum = &mut self.sums[field][vector];
                 if FIELDS == 1 {
-                    *sum = simd.add_f64s(*sum, self.odd_sums[vector]);
+                    *sum = T::sum(simd, *sum, self.odd_sums[vector]);
                 }
                 // Add the small terms first, so that the total has about one rounding error.
-                let change = simd.sub_f64s(self.slider.slide(self.current[field], left), earlier);
-                let change = simd.add_f64s(change, *sum);
-                *sum = simd.add_f64s(change, self.slider.slide(self.current[field], left + 1));
+                let change = T::difference(
+                    simd,
+                    T::slide(self.slider, self.current[field], left),
+                    earlier,
+                );
+                let change = T::sum(simd, change, *sum);
+                *sum = T::sum(
+                    simd,
+                    change,
+                    T::slide(self.slider, self.current[field], left + 1),
+                );
             }
         }
         self.sums
@@ -149,19 +195,19 @@ impl<W: Slide, const FIELDS: usize> StencilSums<'_, W, FIELDS> {
 /// The mode's earlier values `g(t - tau)` of a block's cells from `first_cell` on, times the
 /// block's `damping` factors.
 #[inline(always)]
-fn earlier_points<S: Simd, const FIELDS: usize>(
+fn earlier_points<T: Real, S: Simd, const FIELDS: usize>(
     simd: S,
-    levels: &[&mut [f64]; 2],
-    damping: &Option<Box<Block>>,
+    levels: &[&mut [T]; 2],
+    damping: &Option<Box<Block<T>>>,
     first_cell: usize,
-) -> Vectors<S, FIELDS> {
-    let mut earlier = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
+) -> Vectors<T, S, FIELDS> {
+    let mut earlier = [[T::zeros(simd); VECTORS]; FIELDS];
     for field in 0..FIELDS {
         for (vector, earlier) in earlier[field].iter_mut().enumerate() {
             let cell = vector * S::F64_LANES;
-            *earlier = load::<S>(levels[field], cell);
+            *earlier = T::load(simd, levels[field], cell);
             if let Some(damping) = damping {
-                *earlier = simd.mul_f64s(*earlier, load::<S>(&damping.0, first_cell + cell));
+                *earlier = T::product(simd, *earlier, T::load(simd, &damping.0, first_cell + cell));
             }
         }
     }
@@ -171,13 +217,13 @@ fn earlier_points<S: Simd, const FIELDS: usize>(
 /// The update of each pair of fields in every row if `FIELDS` is 2, and else of a last field that has
 /// no partner. Without `IS_SYSTEM` there is one real row of `FIELDS` fields, so that the compiler can
 /// remove the loops over rows, fields and couplings.
-struct Update<'a, 'b, K, const FIELDS: usize, const IS_SYSTEM: bool> {
-    blocks: &'a mut CentredBlocks<'b>,
+struct Update<'a, 'b, T, K, const FIELDS: usize, const IS_SYSTEM: bool> {
+    blocks: &'a mut CentredBlocks<'b, T>,
     kernel: PhantomData<K>,
 }
 
-impl<K: CentredKernel, const FIELDS: usize, const IS_SYSTEM: bool> WithSlide
-    for Update<'_, '_, K, FIELDS, IS_SYSTEM>
+impl<T: Real, K: CentredKernel, const FIELDS: usize, const IS_SYSTEM: bool> WithSlide
+    for Update<'_, '_, T, K, FIELDS, IS_SYSTEM>
 {
     #[inline(always)]
     fn with_slide<S: Simd, W: Slide<Simd = S>>(self, slider: W) {
@@ -195,6 +241,7 @@ impl<K: CentredKernel, const FIELDS: usize, const IS_SYSTEM: bool> WithSlide
         } else {
             (1, FIELDS)
         };
+        let order = K::ORDER.unwrap_or(self.blocks.order);
         let first_field = if FIELDS == 1 { fields - 1 } else { 0 };
 
         for (block, damping) in damping.iter().enumerate() {
@@ -205,10 +252,11 @@ impl<K: CentredKernel, const FIELDS: usize, const IS_SYSTEM: bool> WithSlide
                     false => (&[0][..], 0),
                 };
                 let own_weights;
-                (own_weights, weights) = weights.split_at(sources.len() * K::ORDER * BLOCK);
+                (own_weights, weights) = weights.split_at(sources.len() * order * BLOCK);
                 for group in 0..(fields - first_field) / FIELDS {
                     let start = (first_field + group * FIELDS) * stride + block * BLOCK;
                     let cells = RowBlock {
+                        order,
                         weights: own_weights,
                         damping,
                         sources,
@@ -226,14 +274,16 @@ impl<K: CentredKernel, const FIELDS: usize, const IS_SYSTEM: bool> WithSlide
 }
 
 /// One block of one or two fields of a row.
-struct RowBlock<'a> {
+struct RowBlock<'a, T> {
+    order: usize,
+
     /// The weights of each of the row's couplings.
-    weights: &'a [f64],
-    damping: &'a Option<Box<Block>>,
+    weights: &'a [T],
+    damping: &'a Option<Box<Block<T>>>,
     /// The rows that are read. The first `imaginary` of them have imaginary weights.
     sources: &'a [usize],
     imaginary: usize,
-    current: &'a [f64],
+    current: &'a [T],
     /// The index of the block's first cell in the first of its fields, as it would be in row 0.
     start: usize,
     /// The index offset from one field to the next, and (`row_stride`) from one row to the next.
@@ -241,22 +291,22 @@ struct RowBlock<'a> {
     row_stride: usize,
 }
 
-impl RowBlock<'_> {
+impl<T: Real> RowBlock<'_, T> {
     /// Overwrites the block's cells of this `row` in the level `next` with their new values.
     #[inline(always)]
     fn update<K: CentredKernel, W: Slide, const FIELDS: usize>(
         &self,
         slider: W,
         row: usize,
-        next: &mut [f64],
+        next: &mut [T],
     ) {
         let (simd, together) = (slider.simd(), VECTORS * W::Simd::F64_LANES);
-        let nodes_read = (together + K::ORDER).next_multiple_of(WIDEST_VECTOR);
+        let nodes_read = (together + self.order).next_multiple_of(WIDEST_VECTOR);
         for first_cell in (0..BLOCK).step_by(together) {
             // All branches and bounds checks precede the sums. Otherwise the compiler would delay
             // each sum until its store, and the sums would neither share loads nor overlap.
             let start = |row: usize| self.start + row * self.row_stride + first_cell;
-            let read = |row: usize| -> [&[f64]; FIELDS] {
+            let read = |row: usize| -> [&[T]; FIELDS] {
                 std::array::from_fn(|field| {
                     &self.current[start(row) + field * self.stride..][..nodes_read]
                 })
@@ -268,20 +318,20 @@ impl RowBlock<'_> {
             };
             let (own, written) = (read(row), [first, second]);
             let earlier =
-                earlier_points::<W::Simd, FIELDS>(simd, &written, self.damping, first_cell);
+                earlier_points::<T, W::Simd, FIELDS>(simd, &written, self.damping, first_cell);
 
-            let sums = [[simd.splat_f64s(0.0); VECTORS]; FIELDS];
+            let sums = [[T::zeros(simd); VECTORS]; FIELDS];
             let mut stencil_sums = StencilSums {
                 slider,
-                order: K::ORDER,
+                order: self.order,
                 weights: &[],
                 current: own,
                 sums,
                 odd_sums: sums[0],
             };
             for (index, &source) in self.sources.iter().enumerate() {
-                let weights = &self.weights[index * K::ORDER * BLOCK + first_cell..];
-                stencil_sums.weights = &weights[..(K::ORDER - 1) * BLOCK + together];
+                let weights = &self.weights[index * self.order * BLOCK + first_cell..];
+                stencil_sums.weights = &weights[..(self.order - 1) * BLOCK + together];
                 stencil_sums.current = read(source);
                 K::unrolled(&mut stencil_sums);
                 if index + 1 == self.imaginary {
@@ -292,7 +342,7 @@ impl RowBlock<'_> {
             stencil_sums.current = own;
             for (level, vectors) in written.into_iter().zip(stencil_sums.new_points(earlier)) {
                 for (vector, new_points) in vectors.into_iter().enumerate() {
-                    store::<W::Simd>(level, vector * W::Simd::F64_LANES, new_points);
+                    T::store(simd, level, vector * W::Simd::F64_LANES, new_points);
                 }
             }
         }
@@ -333,6 +383,7 @@ mod tests {
                 update(
                     arch,
                     &mut CentredBlocks {
+                        order: n,
                         weights,
                         damping,
                         current,

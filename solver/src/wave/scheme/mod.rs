@@ -17,9 +17,10 @@ pub mod one_sided_kernel;
 
 use nullcone_generated::{CentredTable, OneSidedTable};
 
-use self::centred_kernel::{CentredKernel, CentredUpdate};
+use self::centred_kernel::{CentredKernel, CentredUpdate, Rolled};
 use self::one_sided_kernel::{OneSidedKernel, OneSidedUpdate};
 use crate::error::{Error, Result, require};
+use crate::numerics::real::{Precision, Real};
 
 /// The number of cells in a block, the unit in which a time level is updated.
 pub const BLOCK: usize = 32;
@@ -27,10 +28,13 @@ pub const BLOCK: usize = 32;
 /// One number for each cell of a block.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct Block(pub [f64; BLOCK]);
+pub struct Block<T = f64>(pub [T; BLOCK]);
 
-impl Block {
-    pub const ZERO: Self = Self([0.0; BLOCK]);
+impl<T: Real> Block<T> {
+    #[inline(always)]
+    pub fn zeros() -> Self {
+        Self([T::default(); BLOCK])
+    }
 }
 
 /// A family of finite-difference stencils: centred or one-sided.
@@ -86,7 +90,39 @@ macro_rules! schemes {
 
 static GENERATED: &[Scheme] = nullcone_generated::with_stencils!(schemes);
 
+/// A centred table in two words. `low_words` is laid out as the table's moments are, and holds what
+/// their doubles leave out.
+#[allow(missing_docs, reason = "it is exported only for the macros")]
+pub struct PreciseTable {
+    pub table: CentredTable,
+    pub low_words: [&'static [&'static [f64]]; 3],
+}
+
+/// The table of every even order that can run in double-double, from the lowest order up.
+static PRECISE_TABLES: &[PreciseTable] = nullcone_macros::precise_tables!();
+
+impl PreciseTable {
+    pub(crate) fn of_order(order: usize) -> Option<&'static Self> {
+        PRECISE_TABLES
+            .iter()
+            .find(|precise| precise.table.order == order)
+    }
+
+    /// The scheme of this table. Its kernel is a loop, where a generated scheme's is unrolled.
+    fn scheme(&'static self) -> Scheme {
+        expanded_centred::<Rolled>(&self.table)
+    }
+}
+
 impl Scheme {
+    /// The schemes of a family that the planner may choose in this `precision`, from the lowest order up.
+    pub(crate) fn available(stencil: Stencil, precision: Precision) -> Vec<Self> {
+        match precision {
+            Precision::Double => Self::generated(stencil).collect(),
+            Precision::DoubleDouble => PRECISE_TABLES.iter().map(PreciseTable::scheme).collect(),
+        }
+    }
+
     /// The generated schemes of a family, from the lowest order up.
     pub fn generated(stencil: Stencil) -> impl DoubleEndedIterator<Item = Self> + Clone {
         GENERATED
@@ -95,18 +131,21 @@ impl Scheme {
             .filter(move |scheme| scheme.stencil() == stencil)
     }
 
-    /// The generated scheme of this family and order, or an error if there is none.
+    /// The compiled scheme of this family and order, or an error if there is none.
     pub(crate) fn find(stencil: Stencil, order: u32) -> Result<Self> {
         require!(
             order > 0 && order.is_multiple_of(2),
             "the order must be even and positive, not {order}"
         );
         let mut highest = 0;
-        for scheme in Self::generated(stencil) {
+        let precise = PRECISE_TABLES
+            .iter()
+            .filter(|_| stencil == Stencil::Centred);
+        for scheme in Self::generated(stencil).chain(precise.map(PreciseTable::scheme)) {
             if scheme.order() == order as usize {
                 return Ok(scheme);
             }
-            highest = scheme.order();
+            highest = scheme.order().max(highest);
         }
         Err(Error::Invalid(format!(
             "the highest {stencil} order in this build is {highest}, not {order}; for more, run \
@@ -159,7 +198,7 @@ pub const fn expanded_centred<K: CentredKernel>(table: &'static CentredTable) ->
     Scheme {
         kernel: Kernel::Centred {
             table,
-            update: centred_kernel::update::<K>,
+            update: centred_kernel::update::<f64, K>,
         },
     }
 }

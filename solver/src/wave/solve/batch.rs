@@ -10,7 +10,9 @@ use super::settings::SolverSettings;
 use super::solution::Solution;
 use crate::error::{Error, Result, require};
 use crate::limits::{POINT_BYTES, VALUE_BYTES};
+use crate::numerics::double_double::DoubleDouble;
 use crate::numerics::parallel::longest_first;
+use crate::numerics::real::Precision;
 use crate::wave::plan::InitialData;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::system::Equation;
@@ -18,6 +20,8 @@ use crate::wave::problem::system::Equation;
 /// The number of modes that are planned between checks of the work limit, so that a batch that is
 /// far too large is refused after the first group.
 const PLANNED_TOGETHER: usize = 128;
+/// The factor by which double-double raises the memory of the points and the results.
+const PRECISE_COPIES: f64 = 4.0;
 
 #[derive(Clone, Copy)]
 pub struct ModeRequest<'a> {
@@ -41,13 +45,14 @@ pub(super) struct TailSplits(Vec<Option<Arc<SplitPoints>>>);
 impl TailSplits {
     /// Splits the points of each mode at the onset, from which the late-time tail is the whole
     /// mode. Adjacent `modes` with the same points and onset share one split. A step set by hand
-    /// requires one grid for all times, so nothing is split then.
+    /// requires one grid for all times, so nothing is split then. Nor is it in double-double,
+    /// since the tail is computed in doubles.
     pub fn new(settings: &SolverSettings, modes: &[ModeRequest]) -> Self {
         let span = |mode: &ModeRequest| {
             let tail = mode
                 .equation
                 .late_tail()
-                .filter(|_| settings.step.is_none());
+                .filter(|_| settings.step.is_none() && settings.precision == Precision::Double);
             tail.map(|tail| tail.0.span())
         };
         let are_alike = |one: &ModeRequest, next: &ModeRequest| {
@@ -130,7 +135,8 @@ impl<'a> Batch<'a> {
                 .iter()
                 .map(PlannedMode::width)
                 .sum();
-            bytes += kept_bytes(points, values * self.settings.derivatives.len());
+            let copies = self.settings.precision.choose(1.0, PRECISE_COPIES);
+            bytes += copies * kept_bytes(points, values * self.settings.derivatives.len());
             index += sharing.len();
         }
         bytes
@@ -180,6 +186,9 @@ fn check_modes(settings: &SolverSettings, modes: &[ModeRequest]) -> Result<()> {
             !functions.is_empty(),
             "every entry of the system is zero; give it one"
         );
+        if settings.precision == Precision::DoubleDouble {
+            check_has_precise_form(mode.equation, mode.points.base)?;
+        }
         let mut spacetimes =
             Vec::from_iter(functions.iter().filter_map(|function| function.spacetime()));
         spacetimes.dedup_by(|one, other| Arc::ptr_eq(&one.0, &other.0));
@@ -195,4 +204,53 @@ fn check_modes(settings: &SolverSettings, modes: &[ModeRequest]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Refuses an `equation` that cannot be evaluated in double-double. It is tried at one `x`.
+pub fn check_has_precise_form(equation: Equation, x: f64) -> Result<()> {
+    require!(
+        equation.transformation().is_none(),
+        "Teukolsky's mode is computed in doubles, so its tolerance must be at least 1e-13; for short \
+         times, write its damping and its potential as formulas"
+    );
+    require!(
+        equation
+            .functions()
+            .iter()
+            .all(|function| function.precise_taylor(x.into(), &mut [DoubleDouble::ZERO])),
+        "a tolerance below 1e-13 needs the potential to 32 digits; give it as a formula, or implement \
+         Potential::precise_taylor"
+    );
+    Ok(())
+}
+
+/// Calls `work` with the `modes`, whose points are placed to 32 digits if the `settings` need that.
+pub fn with_placed_points<T>(
+    settings: &SolverSettings,
+    modes: &[ModeRequest],
+    work: impl FnOnce(&[ModeRequest]) -> Result<T>,
+) -> Result<T> {
+    if settings.precision == Precision::Double {
+        return work(modes);
+    }
+    let spacetime = |mode: &ModeRequest| {
+        mode.equation
+            .functions()
+            .iter()
+            .find_map(|function| function.spacetime())
+    };
+    let map = |mode: &ModeRequest| spacetime(mode).map(|own| Arc::as_ptr(&own.0).cast::<()>());
+    let groups = Vec::from_iter(
+        modes.chunk_by(|one, next| std::ptr::eq(one.points, next.points) && map(one) == map(next)),
+    );
+    let placed = groups
+        .iter()
+        .map(|alike| alike[0].points.placed_precisely(spacetime(&alike[0])));
+    let placed: Vec<Option<Points>> = placed.collect::<Result<_>>()?;
+    let mut requests = Vec::new();
+    for (alike, points) in groups.iter().zip(&placed) {
+        let points = points.as_ref().unwrap_or(alike[0].points);
+        requests.extend(alike.iter().map(|mode| ModeRequest { points, ..*mode }));
+    }
+    work(&requests)
 }

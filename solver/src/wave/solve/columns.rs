@@ -2,6 +2,8 @@
 //! user's order.
 
 use crate::error::{Result, require};
+use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Real;
 use crate::numerics::runs::Runs;
 use crate::wave::problem::Mode;
 use crate::wave::problem::assembly::{Assembly, Component};
@@ -10,23 +12,23 @@ use crate::wave::problem::points::Points;
 use crate::wave::problem::quantities::{G_ON_CONE, Samples};
 use crate::wave::problem::transformation::Transformation;
 
-pub struct ModeSamples<'a> {
+pub struct ModeSamples<'a, T = f64> {
     pub mode: &'a Mode<'a>,
     pub points: &'a Points,
-    pub samples: &'a Samples,
+    pub samples: &'a Samples<T>,
 }
 
-impl ModeSamples<'_> {
+impl<T: Real> ModeSamples<'_, T> {
     /// Each of the `derivatives`, with every component at each interior point in turn. Those in r or
     /// r0 are not yet divided by the lapse f, and a transformed mode is in units of its scale.
-    pub fn columns(&self, derivatives: &[Derivative]) -> Result<Vec<Vec<f64>>> {
+    pub fn columns(&self, derivatives: &[Derivative]) -> Result<Vec<Vec<T>>> {
         derivatives
             .iter()
             .map(|&derivative| self.column(derivative))
             .collect()
     }
 
-    fn column(&self, derivative: Derivative) -> Result<Vec<f64>> {
+    fn column(&self, derivative: Derivative) -> Result<Vec<T>> {
         let (equation, width) = (self.mode.matrices.equation, self.mode.width());
         if let Some(transformation) = equation.transformation() {
             return self.transformed_column(transformation, derivative);
@@ -40,7 +42,7 @@ impl ModeSamples<'_> {
         let mut values = Vec::with_capacity(self.points.interior.len() * width);
         for (slot, point) in self.points.interior.iter().enumerate() {
             match &self.samples.at(slot)[first..][..width] {
-                _ if is_known && point.depth == 0.0 => values.push(G_ON_CONE),
+                _ if is_known && point.depth == 0.0 => values.push(G_ON_CONE.into()),
                 &[only] => values.push(only),
                 components => values.extend(components),
             }
@@ -52,7 +54,7 @@ impl ModeSamples<'_> {
         &self,
         transformation: &dyn Transformation,
         derivative: Derivative,
-    ) -> Result<Vec<f64>> {
+    ) -> Result<Vec<T>> {
         let (wanted, rows) = (derivative.of_transformed_mode()?, self.mode.fields.size);
         let mut values = Vec::with_capacity(self.points.interior.len());
         for at_one_x in self.points.interior.chunk_by(|one, next| one.x == next.x) {
@@ -67,15 +69,15 @@ impl ModeSamples<'_> {
                 values.push(
                     terms
                         .iter()
-                        .map(|&(place, weight)| weight * samples[place])
-                        .sum(),
+                        .map(|&(place, weight)| samples[place] * weight)
+                        .fold(T::default(), |sum, term| sum + term),
                 );
             }
         }
         Ok(values)
     }
 
-    fn assembled_column(&self, derivative: Derivative) -> Vec<f64> {
+    fn assembled_column(&self, derivative: Derivative) -> Vec<T> {
         let (
             Mode {
                 matrices,
@@ -86,12 +88,10 @@ impl ModeSamples<'_> {
             points,
         ) = (self.mode, self.points);
         let mut at = Assembly {
-            at_base: matrices.at(points.base),
+            at_base: matrices.at(points.base_in::<T>()),
             ..Assembly::new(matrices)
         };
-        if let Some(radii) = &points.radii {
-            at.lapses.base = radii.lapse_at_base();
-        }
+        at.lapses.base = points.lapse_in(None).unwrap_or_default();
         let (columns, parts, width) = (fields.columns.len(), fields.parts, fields.components());
         let component = |index: usize| Component {
             row: index / parts / columns,
@@ -103,12 +103,12 @@ impl ModeSamples<'_> {
         let mut values = Vec::with_capacity(points.interior.len() * width);
         let mut last_x = None;
         for (slot, point) in points.interior.iter().enumerate() {
-            if derivative.needs_matrices_at_field() && last_x != Some(point.x) {
-                at.at_field = matrices.at(point.x);
-                last_x = Some(point.x);
-            }
-            if let Some(radii) = &points.radii {
-                at.lapses.field = radii.lapse_at(point);
+            let [x, _] = points.place_in::<T>(point);
+            if last_x.replace(x) != Some(x) {
+                if derivative.needs_matrices_at_field() {
+                    at.at_field = matrices.at(x);
+                }
+                at.lapses.field = points.lapse_in(Some(point)).unwrap_or_default();
             }
             let samples = self.samples.at(slot);
             let mut sampled = |quantity, Component { row, column, part }| {
@@ -129,19 +129,21 @@ impl ModeSamples<'_> {
 /// Copies `columns` of a `mode`'s values at the interior `points` into `ordered`, in the user's
 /// order. Radial `derivatives` are divided by the lapse f, a transformed mode is multiplied by its
 /// scale, and points that the user did not request are dropped.
-pub fn put_in_users_order(
+pub fn put_in_users_order<T: Real>(
     mode: &Mode,
     points: &Points,
     derivatives: &[Derivative],
-    columns: Vec<Vec<f64>>,
-    ordered: &mut Vec<Vec<f64>>,
+    columns: Vec<Vec<T>>,
+    ordered: &mut Vec<Vec<T>>,
 ) -> Result<()> {
     let (width, scales) = (mode.width(), scales(mode, points));
     for (position, (mut values, derivative)) in columns.into_iter().zip(derivatives).enumerate() {
         if ordered.len() == position {
-            ordered.push(vec![0.0; points.len() * width]);
+            ordered.push(vec![T::default(); points.len() * width]);
         }
-        let radii = points.radii.as_ref().filter(|_| derivative.is_radial());
+        let lapse_at = |point| points.lapse_in::<T>(point).unwrap_or_default().value;
+        let base_lapse = derivative.is_radial().then(|| lapse_at(None));
+        let (mut last_x, mut divisor) = (None, T::from(1.0));
         for (slot, (point, values)) in points
             .interior
             .iter()
@@ -153,21 +155,24 @@ pub fn put_in_users_order(
             else {
                 continue;
             };
-            let divisor = radii.map_or(1.0, |radii| {
-                derivative.divisor(radii.lapse_at(point).value, radii.lapse_at_base().value)
-            });
+            let [x, _] = points.place_in::<T>(point);
+            if let Some(base_lapse) = base_lapse
+                && last_x.replace(x) != Some(x)
+            {
+                divisor = derivative.divisor(lapse_at(Some(point)), base_lapse);
+            }
             for (place, value) in place.iter_mut().zip(values) {
                 if let Some(scale) = scales.get(slot) {
-                    *value *= scale;
+                    *value = *value * *scale;
                     require!(
-                        value.is_finite(),
+                        value.high().is_finite(),
                         "Teukolsky's mode is past the range of a double so near the horizon; move the points outward"
                     );
                 }
-                if radii.is_some() {
+                if base_lapse.is_some() {
                     *value /= divisor;
                     require!(
-                        divisor.is_normal() && value.is_finite(),
+                        divisor.high().is_normal() && value.high().is_finite(),
                         "g_{derivative} is past the range of a double where f is so small; \
                          differentiate in x or x0"
                     );
@@ -198,7 +203,27 @@ pub fn scales(mode: &Mode, points: &Points) -> Vec<f64> {
 pub struct Part {
     /// The values of the mode g and of each derivative.
     pub columns: Runs<Vec<Vec<f64>>>,
+    /// In double-double, the low words of the main run's columns. It is empty in doubles.
+    pub low_words: Vec<Vec<f64>>,
     /// The error estimate, in the measure that [`Solver::tolerance`](crate::Solver::tolerance)
     /// bounds.
     pub error: f64,
+}
+
+/// The high words of some `columns`, and their low words.
+pub fn split_words(columns: &[Vec<DoubleDouble>]) -> [Vec<Vec<f64>>; 2] {
+    [DoubleDouble::hi, DoubleDouble::lo].map(|word| {
+        columns
+            .iter()
+            .map(|column| column.iter().copied().map(word).collect())
+            .collect()
+    })
+}
+
+/// One column in double-double, from its `high` and its `low` words.
+pub fn joined_words((high, low): (&Vec<f64>, &Vec<f64>)) -> Vec<DoubleDouble> {
+    high.iter()
+        .zip(low)
+        .map(|(&high, &low)| DoubleDouble::from_words(high, low))
+        .collect()
 }

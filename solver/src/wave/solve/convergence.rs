@@ -1,10 +1,12 @@
 //! The order of convergence, measured from runs at three step sizes.
 
-use super::batch::ModeRequest;
+use super::batch::{ModeRequest, check_has_precise_form, with_placed_points};
 use super::settings::OnMiss;
-use super::solution::Plan;
+use super::solution::{Plan, Solution};
 use super::solver::Solver;
-use crate::error::{Result, require, require_positive};
+use crate::error::{Error, Result, require, require_positive};
+use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Precision;
 use crate::numerics::series::largest;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
@@ -17,6 +19,9 @@ const STEP_PERTURBATION: f64 = 1e-10;
 /// The least ratio of a difference between runs to the measured round-off for an order to be
 /// reported.
 const ABOVE_ROUND_OFF: f64 = 3.0;
+/// The further factor above round-off at which doubles are trusted. Nearer to it, round-off could shift
+/// the order by more than about 0.1.
+const CLEAR_OF_ROUND_OFF: f64 = 10.0;
 /// An upper bound on the relative round-off of the initial data. Repeating the finest run does not
 /// measure it, since both runs have nearly the same strip.
 const STRIP_ROUND_OFF: f64 = 2e-15;
@@ -40,7 +45,8 @@ struct PerStep<T> {
 pub struct Convergence {
     steps: PerStep<f64>,
     /// For each step size, the values of the mode g and then of each derivative.
-    runs: PerStep<Vec<Vec<f64>>>,
+    runs: PerStep<Solution>,
+    precision: Precision,
     /// For the mode g and each derivative, the largest measured round-off error of the finest run.
     round_off: Vec<f64>,
     /// For each point, whether every run computed it on its grid, and not by collocation.
@@ -55,7 +61,7 @@ impl Solver {
     ///
     /// A centred stencil shows its order only if the initial-data strip's width is fixed. Unless a
     /// width is set, all three runs use that of the coarsest. A fourth run measures the round-off
-    /// of the finest.
+    /// of the finest. If that hides the order at some x, a centred stencil is run again in double-double.
     pub fn convergence(
         &self,
         potential: &dyn Potential,
@@ -82,14 +88,39 @@ impl Solver {
         points: &Points,
         steps: [f64; 3],
     ) -> Result<Convergence> {
-        let steps = sorted(steps)?;
+        let (steps, settings) = (sorted(steps)?, self.checked_settings()?);
+        let in_precision = |precision: Precision| {
+            let solver = self.clone().precision(precision);
+            with_placed_points(
+                &solver.checked_settings()?,
+                &[ModeRequest { equation, points }],
+                |modes| solver.three_runs(modes[0], steps, precision),
+            )
+        };
+        let study = in_precision(settings.precision)?;
+        let can_be_precise = settings.precision == Precision::Double
+            && check_has_precise_form(equation, points.base).is_ok();
+        if !(can_be_precise && study.is_hidden(points)) {
+            return Ok(study);
+        }
+        // Double-double may be refused for the stencil, or for its cost.
+        match in_precision(Precision::DoubleDouble) {
+            Err(Error::Invalid(_) | Error::TooLarge(_)) => Ok(study),
+            precise => precise,
+        }
+    }
+
+    fn three_runs(
+        &self,
+        request: ModeRequest,
+        steps: PerStep<f64>,
+        precision: Precision,
+    ) -> Result<Convergence> {
+        let ModeRequest { equation, points } = request;
         // The errors of these runs are being measured, so no tolerance is enforced on them.
         let mut solver = self.clone().on_miss(OnMiss::Report);
         for step in [steps.coarse, steps.middle, steps.fine] {
-            solver
-                .clone()
-                .step(step)
-                .estimate_each(&[ModeRequest { equation, points }])?;
+            solver.clone().step(step).estimate_each(&[request])?;
         }
 
         let mut collocated_depth: f64 = 0.0;
@@ -105,8 +136,8 @@ impl Solver {
             collocated_depth = collocated_depth.max(solution.collocated_depth);
             Ok(solution)
         };
-        let coarse = run("coarse", steps.coarse)?.into_columns();
-        let middle = run("middle", steps.middle)?.into_columns();
+        let coarse = run("coarse", steps.coarse)?;
+        let middle = run("middle", steps.middle)?;
         let fine = run("fine", steps.fine)?;
         let perturbed = run("last", steps.fine * (1.0 + STEP_PERTURBATION))?;
 
@@ -115,19 +146,26 @@ impl Solver {
             is_evolved[point.index] = point.depth >= collocated_depth;
         }
         let (width, mut round_off) = (fine.width, Vec::new());
-        for (fine, perturbed) in fine.columns.iter().zip(&perturbed.columns) {
+        for column in 0..fine.columns.len() {
+            let (fine, perturbed) = (
+                fine.precise_column(column),
+                perturbed.precise_column(column),
+            );
             let evolved = (0..fine.len()).filter(|index| is_evolved[index / width]);
-            round_off.push(largest(evolved.map(|index| fine[index] - perturbed[index])));
+            round_off.push(largest(
+                evolved.map(|index| (fine[index] - perturbed[index]).hi()),
+            ));
         }
         let plan = fine.plan();
         let runs = PerStep {
             coarse,
             middle,
-            fine: fine.into_columns(),
+            fine,
         };
         Ok(Convergence {
             steps,
             runs,
+            precision,
             round_off,
             is_evolved,
             width,
@@ -159,6 +197,38 @@ impl Convergence {
         self.plan
     }
 
+    /// Whether the runs were made in double-double.
+    pub fn is_precise(&self) -> bool {
+        self.precision == Precision::DoubleDouble
+    }
+
+    /// Whether round-off could distort the order of some column, at some x of the `points`.
+    fn is_hidden(&self, points: &Points) -> bool {
+        points
+            .interior
+            .chunk_by(|one, next| one.x == next.x)
+            .any(|alike| {
+                (0..self.round_off.len()).any(|column| {
+                    let values = self.values(column, alike.iter().map(|point| point.index));
+                    values.is_some_and(|values| {
+                        self.above_round_off(column, &values) < CLEAR_OF_ROUND_OFF
+                    })
+                })
+            })
+    }
+
+    /// The ratio of the smaller difference between the runs, in these `values` of a `column`, to the least
+    /// difference that is more than round-off.
+    fn above_round_off(&self, column: usize, values: &[PerStep<DoubleDouble>]) -> f64 {
+        let [coarser, finer] = largest_differences(values);
+        let size = largest(values.iter().map(|value| value.fine.hi()));
+        let noise = f64::max(
+            ABOVE_ROUND_OFF * self.round_off[column],
+            self.precision.scaled(STRIP_ROUND_OFF) * size,
+        );
+        coarser.min(finer) / noise
+    }
+
     /// The largest difference between the two coarser runs, and that between the two finer ones.
     ///
     /// The arguments are those of [`order`](Self::order). The result is `None` if none of the
@@ -179,33 +249,29 @@ impl Convergence {
     pub fn order(&self, column: usize, points: impl IntoIterator<Item = usize>) -> Option<f64> {
         let values = self.values(column, points)?;
         let [coarser, finer] = largest_differences(&values);
-        let size = largest(values.iter().map(|value| value.fine));
-        let noise = f64::max(
-            ABOVE_ROUND_OFF * self.round_off[column],
-            STRIP_ROUND_OFF * size,
-        );
-        (coarser.min(finer) > noise).then(|| self.order_with_ratio(coarser / finer))
+        (self.above_round_off(column, &values) > 1.0)
+            .then(|| self.order_with_ratio(coarser / finer))
     }
 
     fn values(
         &self,
         column: usize,
         points: impl IntoIterator<Item = usize>,
-    ) -> Option<Vec<PerStep<f64>>> {
+    ) -> Option<Vec<PerStep<DoubleDouble>>> {
         let PerStep {
             coarse,
             middle,
             fine,
         } = &self.runs;
-        let (coarse, middle, fine) = (coarse.get(column)?, middle.get(column)?, fine.get(column)?);
+        self.round_off.get(column)?;
         let mut values = Vec::new();
         for point in points {
             if *self.is_evolved.get(point)? {
                 values.extend((point * self.width..(point + 1) * self.width).map(|index| {
                     PerStep {
-                        coarse: coarse[index],
-                        middle: middle[index],
-                        fine: fine[index],
+                        coarse: coarse.precise_at(column, index),
+                        middle: middle.precise_at(column, index),
+                        fine: fine.precise_at(column, index),
                     }
                 }));
             }
@@ -231,9 +297,13 @@ impl Convergence {
     }
 }
 
-fn largest_differences(values: &[PerStep<f64>]) -> [f64; 2] {
+fn largest_differences(values: &[PerStep<DoubleDouble>]) -> [f64; 2] {
     [
-        largest(values.iter().map(|value| value.coarse - value.middle)),
-        largest(values.iter().map(|value| value.middle - value.fine)),
+        largest(
+            values
+                .iter()
+                .map(|value| (value.coarse - value.middle).hi()),
+        ),
+        largest(values.iter().map(|value| (value.middle - value.fine).hi())),
     ]
 }

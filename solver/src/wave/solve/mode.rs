@@ -1,6 +1,6 @@
 //! One mode: an evolution, and after that its tail if it has one.
 
-use super::columns::{ModeSamples, Part, put_in_users_order, scales};
+use super::columns::{ModeSamples, Part, joined_words, put_in_users_order, scales, split_words};
 use super::junction::SplitPoints;
 use super::settings::{OnMiss, SolverSettings};
 use super::solution::Solution;
@@ -77,7 +77,7 @@ impl<'a> PlannedMode<'a> {
             .late
             .as_ref()
             .map_or(0, |late| late.points.late.interior.len());
-        let quantities = self.evolution.mode().samples(1).at(0).len() as f64;
+        let quantities = self.evolution.mode().samples::<f64>(1).at(0).len() as f64;
         let of_each = LATE_POINT_BYTES + LATE_QUANTITY_BYTES * quantities;
         self.evolution.memory() + of_each * late_points as f64
     }
@@ -122,6 +122,7 @@ impl<'a> PlannedMode<'a> {
         Ok(Part {
             error: largest(pairs.map(|(value, check)| value - check)),
             columns,
+            low_words: Vec::new(),
         })
     }
 
@@ -163,13 +164,21 @@ impl<'a> PlannedMode<'a> {
                 &mut solution.check,
             )?;
         }
-        put_in_users_order(
-            mode,
-            points,
-            derivatives,
-            part.columns.run,
-            &mut solution.columns,
-        )
+        if part.low_words.is_empty() {
+            return put_in_users_order(
+                mode,
+                points,
+                derivatives,
+                part.columns.run,
+                &mut solution.columns,
+            );
+        }
+        // A run in double-double has no tail, so this is its only part.
+        let words = part.columns.run.iter().zip(&part.low_words);
+        let (columns, mut ordered) = (words.map(joined_words), Vec::new());
+        put_in_users_order(mode, points, derivatives, columns.collect(), &mut ordered)?;
+        [solution.columns, solution.low_words] = split_words(&ordered);
+        Ok(())
     }
 }
 

@@ -1,6 +1,7 @@
 //! A solver's settings, once they have been checked.
 
 use crate::control::Control;
+use crate::numerics::real::Precision;
 use crate::wave::plan::Choices;
 use crate::wave::problem::derivative::Derivative;
 
@@ -17,6 +18,7 @@ pub enum OnMiss {
 
 pub struct SolverSettings {
     pub tolerance: f64,
+    pub precision: Precision,
     pub on_miss: OnMiss,
     /// The derivatives to compute, starting with the mode g itself.
     pub derivatives: Vec<Derivative>,

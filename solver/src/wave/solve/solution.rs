@@ -4,6 +4,8 @@ use std::fmt;
 
 use num_complex::Complex64;
 
+use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Real;
 use crate::wave::plan::InitialData;
 use crate::wave::problem::Mode;
 use crate::wave::problem::derivative::Derivative;
@@ -62,6 +64,8 @@ pub struct Solution {
     pub(crate) scales: Vec<f64>,
     pub(crate) derivatives: Vec<Derivative>,
     pub(crate) columns: Vec<Vec<f64>>,
+    /// In double-double, the low words of the columns. It is empty in doubles.
+    pub(crate) low_words: Vec<Vec<f64>>,
     /// The columns of the checking run, for callers that propagate errors through a sum.
     pub(crate) check: Vec<Vec<f64>>,
     pub(crate) error: f64,
@@ -81,6 +85,7 @@ impl Solution {
             scales: Vec::new(),
             derivatives,
             columns: Vec::new(),
+            low_words: Vec::new(),
             check: Vec::new(),
             error: 0.0,
             plan: None,
@@ -155,9 +160,38 @@ impl Solution {
         Some(&self.columns[place])
     }
 
-    /// The values of the mode g, and then of each derivative in the order of the request.
+    /// The [values](Self::values) of the mode g with all their digits. Those are 32 if the tolerance was
+    /// below 1e-13.
+    pub fn precise_values(&self) -> Vec<DoubleDouble> {
+        self.precise_column(0)
+    }
+
+    /// The values of a `derivative` with all their digits, if it was requested.
+    pub fn precise_derivative(&self, derivative: Derivative) -> Option<Vec<DoubleDouble>> {
+        let place = self
+            .derivatives
+            .iter()
+            .position(|&other| other == derivative)?;
+        Some(self.precise_column(place))
+    }
+
+    pub(crate) fn precise_column(&self, column: usize) -> Vec<DoubleDouble> {
+        (0..self.columns[column].len())
+            .map(|index| self.precise_at(column, index))
+            .collect()
+    }
+
+    pub(crate) fn precise_at(&self, column: usize, index: usize) -> DoubleDouble {
+        let low = self.low_words.get(column).map_or(0.0, |low| low[index]);
+        DoubleDouble::from_words(self.columns[column][index], low)
+    }
+
+    /// The values of the mode g, and then of each derivative in the order of the request. After a run in
+    /// double-double, as many columns follow with the low words: the parts that the doubles leave out.
     pub fn into_columns(self) -> Vec<Vec<f64>> {
-        self.columns
+        let mut columns = self.columns;
+        columns.extend(self.low_words);
+        columns
     }
 
     /// The largest error at any point, in the sense of

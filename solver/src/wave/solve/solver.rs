@@ -1,16 +1,17 @@
 //! The solver's settings, and its entry points.
 
-use super::batch::{Batch, ModeRequest, TailSplits, kept_bytes};
+use super::batch::{Batch, ModeRequest, TailSplits, kept_bytes, with_placed_points};
 use super::settings::{OnMiss, SolverSettings};
 use super::solution::Solution;
 use crate::control::Control;
-use crate::error::{Result, require, require_positive, require_tolerance};
+use crate::error::{LEAST_TOLERANCE, Result, require, require_positive, require_tolerance};
+use crate::numerics::real::Precision;
 use crate::wave::plan::{Choices, InitialData};
 use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::potential::Potential;
 use crate::wave::problem::system::{Equation, System};
-use crate::wave::scheme::{Scheme, Stencil};
+use crate::wave::scheme::{PreciseTable, Scheme, Stencil};
 
 /// Computes the Green function g of `g_tt = g_xx - U g`, which is 1/2 on the cone and 0 outside it,
 /// or that of a [`System`].
@@ -39,11 +40,18 @@ pub struct Solver {
     /// The action when a result misses the tolerance. With `None` it follows from the other
     /// settings.
     on_miss: Option<OnMiss>,
+    /// The kind of number. With `None` it follows from the tolerance.
+    precision: Option<Precision>,
 }
 
 impl Solver {
     /// The default bound on the absolute error of the mode g.
     pub const DEFAULT_TOLERANCE: f64 = 1e-10;
+
+    /// The least tolerance at which modes are computed in doubles. Below it they are in double-double.
+    pub const LEAST_TOLERANCE_OF_DOUBLES: f64 = LEAST_TOLERANCE;
+    /// The least tolerance that double-double can deliver.
+    pub const LEAST_TOLERANCE: f64 = 1e-28;
 
     /// A solver that chooses all its numerical parameters automatically.
     pub fn new() -> Self {
@@ -51,7 +59,9 @@ impl Solver {
     }
 
     /// Bounds the absolute error of the mode g at every point. The tolerance must be at least
-    /// 1e-13.
+    /// 1e-28. Below 1e-13 the mode is computed in [double-double](crate::DoubleDouble), and
+    /// [`Solution::precise_values`] has its digits. Each double among the points and the parameters then stands
+    /// for its shortest decimal.
     ///
     /// For a derivative the bound is multiplied by the larger of 1 and that derivative's largest
     /// absolute value at the points. For `r` and `r0` it applies before the division by the lapse
@@ -134,6 +144,14 @@ impl Solver {
         self.tolerance(factor * tolerance)
     }
 
+    /// Fixes the kind of number, whatever the tolerance.
+    pub(crate) fn precision(self, precision: Precision) -> Self {
+        Self {
+            precision: Some(precision),
+            ..self
+        }
+    }
+
     pub(super) fn on_miss(self, on_miss: OnMiss) -> Self {
         Self {
             on_miss: Some(on_miss),
@@ -144,7 +162,9 @@ impl Solver {
     /// Aims at a `tolerance`, which may be below round-off, without enforcing it, and returns the
     /// checking run with the result. This is for callers that estimate their own errors.
     pub(crate) fn keeping_check(self, tolerance: f64) -> Self {
-        self.tolerance(tolerance).on_miss(OnMiss::KeepCheck)
+        self.tolerance(tolerance)
+            .on_miss(OnMiss::KeepCheck)
+            .precision(Precision::Double)
     }
 
     /// Computes only these `columns` of a system's mode, counted from 0. Column j is the response to
@@ -208,7 +228,9 @@ impl Solver {
 
     pub(crate) fn estimate_each(&self, modes: &[ModeRequest]) -> Result<f64> {
         let settings = self.checked_settings()?;
-        Ok(Batch::plan(&settings, modes, &TailSplits::new(&settings, modes))?.cost())
+        with_placed_points(&settings, modes, |modes| {
+            Ok(Batch::plan(&settings, modes, &TailSplits::new(&settings, modes))?.cost())
+        })
     }
 
     pub(crate) fn solve_each<T: Send>(
@@ -217,7 +239,9 @@ impl Solver {
         reduce: impl Fn(usize, Solution) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let settings = self.checked_settings()?;
-        Batch::plan(&settings, modes, &TailSplits::new(&settings, modes))?.solve(reduce)
+        with_placed_points(&settings, modes, |modes| {
+            Batch::plan(&settings, modes, &TailSplits::new(&settings, modes))?.solve(reduce)
+        })
     }
 
     fn wanted_modes<'a>(
@@ -233,7 +257,7 @@ impl Solver {
             .collect())
     }
 
-    fn checked_settings(&self) -> Result<SolverSettings> {
+    pub(super) fn checked_settings(&self) -> Result<SolverSettings> {
         // With a step set by hand, the tolerance is enforced only if the user set it too.
         let is_held = self.step.is_none() || self.tolerance.is_some();
         let on_miss = self.on_miss.unwrap_or(if is_held {
@@ -242,8 +266,22 @@ impl Solver {
             OnMiss::Report
         });
         let tolerance = self.tolerance.unwrap_or(Self::DEFAULT_TOLERANCE);
-        if on_miss != OnMiss::KeepCheck {
-            require_tolerance(tolerance)?;
+        let by_tolerance = match tolerance < LEAST_TOLERANCE {
+            true => Precision::DoubleDouble,
+            false => Precision::Double,
+        };
+        let precision = self.precision.unwrap_or(by_tolerance);
+        match (precision, on_miss) {
+            (_, OnMiss::KeepCheck) => {}
+            (Precision::Double, _) if self.precision.is_some() => require_tolerance(tolerance)?,
+            _ => {
+                require!(
+                    tolerance.is_finite() && tolerance >= Self::LEAST_TOLERANCE,
+                    "the tolerance must be finite and at least {:e}, which is near the round-off of double-double, \
+         not {tolerance:e}",
+                    Self::LEAST_TOLERANCE
+                );
+            }
         }
         if let Some(step) = self.step {
             require_positive("the step", step)?;
@@ -253,16 +291,17 @@ impl Solver {
         derivatives.extend(&self.derivatives);
         Ok(SolverSettings {
             tolerance,
+            precision,
             on_miss,
             columns: self.columns.clone(),
             derivatives,
-            choices: self.checked_choices()?,
+            choices: self.checked_choices(precision)?,
             step: self.step,
             control: self.control.clone(),
         })
     }
 
-    fn checked_choices(&self) -> Result<Choices> {
+    fn checked_choices(&self, precision: Precision) -> Result<Choices> {
         let mut choices = self.choices;
         if let Some(strip) = choices.strip {
             require_positive("the strip", strip)?;
@@ -283,6 +322,21 @@ impl Solver {
         }
         if let Some(scheme) = choices.scheme {
             choices.stencil = Some(scheme.stencil());
+        }
+        if precision == Precision::DoubleDouble {
+            require!(
+                choices.stencil != Some(Stencil::OneSided)
+                    && choices.initial_data != InitialData::Hadamard,
+                "a tolerance below 1e-13 needs the centred stencil and initial data from collocation; leave out \
+         `stencil` and `initial_data`, or raise `tolerance`"
+            );
+            require!(
+                choices
+                    .scheme
+                    .is_none_or(|scheme| PreciseTable::of_order(scheme.order()).is_some()),
+                "double-double has the orders up to 40; choose one of those, or raise `tolerance`"
+            );
+            choices.initial_data = InitialData::Collocation;
         }
         Ok(choices)
     }

@@ -9,6 +9,7 @@ use super::settings::{OnMiss, SolverSettings};
 use super::solution::Plan;
 use crate::error::{Error, Result};
 use crate::limits::VALUE_BYTES;
+use crate::numerics::real::Precision;
 use crate::numerics::runs::Runs;
 use crate::numerics::series::largest;
 use crate::wave::plan::planner::{Planner, widest_x_range};
@@ -115,17 +116,30 @@ impl<'a> Task<'a> {
         points: &'a Points,
     ) -> Result<Self> {
         let (control, bounds) = (&settings.control, points.bounds());
-        let mode = Mode::new(equation, settings.columns.as_deref(), &settings.derivatives)?;
+        let precision = settings.precision;
+        let mode = Mode {
+            precision,
+            ..Mode::new(equation, settings.columns.as_deref(), &settings.derivatives)?
+        };
         // Check the work limit at one cell per unit of time first, since sampling the potential
         // over a longer range could overflow.
         control.limits().check_cells(bounds.deepest)?;
-        let range = widest_x_range(points.base, &bounds, &settings.choices, settings.step);
+        let range = widest_x_range(
+            points.base,
+            &bounds,
+            &settings.choices,
+            settings.step,
+            precision,
+        );
         let problem = Problem::new(mode, points, range, control)?;
+        if precision == Precision::DoubleDouble && settings.on_miss == OnMiss::Fail {
+            points.check_placing(&problem.profile, settings.tolerance)?;
+        }
 
         // With a step set by hand, the user's other choices apply to that run and not to the run
         // that estimates its error.
         let choices = if settings.step.is_some() {
-            Choices::default()
+            Choices::default_in(precision)
         } else {
             settings.choices
         };
@@ -139,7 +153,11 @@ impl<'a> Task<'a> {
 
         let mut by_hand = None;
         if let Some(step) = settings.step {
-            let planner = Planner::new(&problem, settings.choices, BY_HAND_ACCURACY);
+            let planner = Planner::new(
+                &problem,
+                settings.choices,
+                precision.scaled(BY_HAND_ACCURACY),
+            );
             stability::check(&problem, planner.first_scheme(), step, &fine)?;
             by_hand = Some(planner.with_step(step));
         }
@@ -173,11 +191,11 @@ impl<'a> Task<'a> {
             let sampler = design.grid.as_ref().map_or(0.0, |grid| {
                 sampling::memory(points, grid, mode.fields.count())
             });
-            design.memory + sampler
+            design.memory + mode.precision.words() * sampler
         };
         let values = mode.fields.components()
             * (mode.quantities.len() + RUNS_HELD * self.settings.derivatives.len());
-        let of_each_point = VALUE_BYTES * values as f64 + WAITING_BYTES;
+        let of_each_point = mode.precision.words() * VALUE_BYTES * values as f64 + WAITING_BYTES;
         largest(self.designs().map(of_design)) + of_each_point * points.len() as f64
     }
 
@@ -199,6 +217,7 @@ impl<'a> Task<'a> {
         }
         let plan = checked.runs.run.plan;
         let part = Part {
+            low_words: std::mem::take(&mut checked.runs.run.low_words),
             columns: checked.runs.map(|run| run.columns),
             error: checked.error,
         };
@@ -232,6 +251,10 @@ impl<'a> Task<'a> {
         }
     }
 
+    fn round_off(&self) -> f64 {
+        self.settings.precision.scaled(ROUND_OFF)
+    }
+
     fn is_system(&self) -> bool {
         self.mode().matrices.equation.as_potential().is_none()
     }
@@ -262,7 +285,7 @@ impl<'a> Task<'a> {
         if self.settings.on_miss == OnMiss::Fail && self.by_hand.is_none() {
             self.settings.tolerance
         } else {
-            (LENIENCE * self.settings.tolerance).max(LENIENT_FLOOR)
+            (LENIENCE * self.settings.tolerance).max(self.settings.precision.scaled(LENIENT_FLOOR))
         }
     }
 
@@ -277,7 +300,7 @@ impl<'a> Task<'a> {
             } else {
                 checked.error
             };
-            let is_stalled = design.accuracy < ROUND_OFF && error > previous_error / 2.0;
+            let is_stalled = design.accuracy < self.round_off() && error > previous_error / 2.0;
             if error <= self.goal() || is_stalled || !error.is_finite() {
                 break;
             }
@@ -312,7 +335,7 @@ impl<'a> Task<'a> {
     /// Makes two runs by collocation with no grid, if affordable. Such runs are far slower than a
     /// grid, but have far less round-off, above all in high derivatives.
     fn by_collocation_alone(&self) -> Result<Option<CheckedRun>> {
-        let accuracy = self.coarse.accuracy.max(ROUND_OFF);
+        let accuracy = self.coarse.accuracy.max(self.round_off());
         let coarse = Planner::new(&self.problem, self.choices, accuracy).without_grid();
         let fine = Planner::new(&self.problem, self.choices, accuracy / GAIN).without_grid();
         // The round-off of a transformed mode of high l comes from its strip, which this cannot mend.

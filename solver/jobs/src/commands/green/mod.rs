@@ -107,7 +107,7 @@ fn at_points(
     source: &PointSource,
 ) -> Result<Table> {
     let base_radius = only_base_radius(session, request, "`points`")?;
-    let source = source.load(&[&["t", "r", "gamma"]], &[], session.limits())?;
+    let source = source.load(&[&["t", "r", "gamma"]], &[], false, session.limits())?;
     source.check_equatorial()?;
     source.check_agrees("r0", &[base_radius])?;
     source.check_agrees("x0", &[nullcone::tortoise(base_radius)])?;

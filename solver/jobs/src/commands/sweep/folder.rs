@@ -3,10 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use nullcone::DoubleDouble;
+
 use super::work::Work;
 use crate::failure::{Failure, Result, refuse};
 use crate::output::hdf5;
-use crate::table::Table;
+use crate::table::{Table, low_name};
 
 /// The prefixes of a sweep's file names, one for each coordinate that can label a base point.
 const PREFIXES: [&str; 4] = ["r0_", "x0_", "chi_", "t0_"];
@@ -45,6 +47,8 @@ pub fn agree_with_folder(work: &mut Work, folder: &Path) -> Result<()> {
 /// If the file's times or radial positions differ from the request's only by round-off, as NumPy's
 /// ranges do from nullcone's, then `work` adopts the file's values.
 pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<Table> {
+    let is_precise =
+        matches!(work, Work::Modes { calculation, .. } if calculation.points.set.is_precise);
     let mut ours = match work {
         Work::Modes { calculation, bases } => calculation.start_table(bases[0]),
         Work::SelfForce { calculation, orbit } => calculation.start_table(orbit),
@@ -56,9 +60,19 @@ pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<Table> {
     if let Work::Modes { calculation, bases } = work
         && let [value] = *values(&theirs, bases[0].coordinate.base_name())
     {
-        ours = calculation.start_table(bases[0].coordinate.at(value));
+        let coordinate = bases[0].coordinate;
+        let mut base = coordinate.at(value);
+        if let [low] = *values(&theirs, &low_name(coordinate.base_name())) {
+            base = coordinate.precisely_at(DoubleDouble::sum(value, low));
+        }
+        // In double-double, a base point that was asked for must agree with its file in every digit.
+        let asked = bases
+            .iter()
+            .filter(|_| is_precise)
+            .find(|base| base.value == value);
+        ours = calculation.start_table(asked.copied().unwrap_or(base));
     }
-    if let Some(difference) = first_difference(&ours, &theirs) {
+    if let Some(difference) = first_difference(&ours, &theirs, is_precise) {
         refuse!(
             "{} was made with other parameters: its {difference} differs; repeat those, or choose \
              another `out`",
@@ -99,7 +113,7 @@ fn values<'a>(table: &'a Table, name: &str) -> &'a [f64] {
 }
 
 /// Names the first parameter or coordinate in which the stored table `theirs` differs from `ours`.
-fn first_difference<'a>(ours: &'a Table, theirs: &'a Table) -> Option<&'a str> {
+fn first_difference<'a>(ours: &'a Table, theirs: &'a Table, is_precise: bool) -> Option<&'a str> {
     if ours.command != theirs.command {
         return Some("kind of result");
     }
@@ -109,7 +123,12 @@ fn first_difference<'a>(ours: &'a Table, theirs: &'a Table) -> Option<&'a str> {
         }
     }
     for column in &ours.columns {
-        if !same_but_for_rounding(&column.values, values(theirs, &column.name)) {
+        let (stored, low) = (values(theirs, &column.name), low_name(&column.name));
+        let agrees = match is_precise {
+            true => column.values == stored && values(ours, &low) == values(theirs, &low),
+            false => same_but_for_rounding(&column.values, stored),
+        };
+        if !agrees {
             return Some(&column.name);
         }
     }

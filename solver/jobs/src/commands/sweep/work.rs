@@ -1,5 +1,7 @@
 //! What a sweep computes at each of its base points.
 
+use std::collections::HashMap;
+
 use nullcone::SelfForceSolver;
 
 use super::Sweep;
@@ -71,13 +73,33 @@ impl Work {
             Coordinate::Radius => "`r0`",
             Coordinate::Tortoise => "`x0`",
         };
-        let values = session.values(setting, list)?;
+        let mut values = session.values(setting, list)?;
+        let mut precise = Vec::new();
+        if request.evolution.is_precise() {
+            precise = list.precise_values(session.limits())?;
+            values = precise.iter().map(|value| value.hi()).collect();
+        }
         let greatest = coordinate.at(values.iter().copied().fold(f64::NEG_INFINITY, f64::max));
         let set = ModeSet::in_region(session, &request.evolution.family, Some(greatest))?;
         let (values, _) = for_each_value(session, coordinate.base_name(), &values, |value| {
             set.check_on_any(|background| set.check_base(background, coordinate.at(value)))
         })?;
-        let bases = Vec::from_iter(values.iter().map(|&value| coordinate.at(value)));
+        let mut digits = HashMap::new();
+        for value in precise {
+            if digits
+                .insert(value.hi().to_bits(), value)
+                .is_some_and(|other| other != value)
+            {
+                refuse!(
+                    "two base points round to {:?}, and would share one file; sweep them into separate folders",
+                    value.hi()
+                );
+            }
+        }
+        let bases = Vec::from_iter(values.iter().map(|&value| Place {
+            precise: digits.get(&value.to_bits()).copied(),
+            ..coordinate.at(value)
+        }));
         let calculation = ModeCalculation::new(session, set, &request.evolution, bases[0], 0.0)?;
         calculation.points.check_agrees(&bases)?;
         // Only the smallest and largest base points are checked, as proxies for those between.

@@ -3,6 +3,8 @@
 use std::f64::consts::FRAC_PI_2;
 use std::path::PathBuf;
 
+use nullcone::DoubleDouble;
+
 use crate::failure::{Result, refuse};
 
 /// The columns that an input table of points may have, but whose values the request sets.
@@ -18,6 +20,8 @@ pub struct Column {
     pub name: String,
     /// The column's values, with NaN for a cell that holds no number.
     pub values: Vec<f64>,
+    /// The values to 32 digits, if they were read from text for a run that needs them so.
+    pub precise: Vec<DoubleDouble>,
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +85,19 @@ impl PointTable {
         Ok(&column.values)
     }
 
+    /// Returns the values of a [column](Self::column) to 32 digits.
+    pub(crate) fn precise_column(&self, name: &str) -> Result<Vec<DoubleDouble>> {
+        let values = self.column(name)?.iter().copied();
+        let read = self
+            .columns
+            .iter()
+            .find(|column| column.name == name && !column.precise.is_empty());
+        Ok(read.map_or_else(
+            || values.map(DoubleDouble::decimal).collect(),
+            |column| column.precise.clone(),
+        ))
+    }
+
     /// Describes the origin of a `row` for a message, as a line of a file or an array index.
     pub(crate) fn locate(&self, row: usize) -> String {
         match &self.origin {
@@ -93,7 +110,7 @@ impl PointTable {
     pub(crate) fn check_equatorial(&self) -> Result<()> {
         /// The tolerance on |theta - pi/2| if theta is constant, which allows for a rounded pi/2.
         const ROUNDED_ANGLE: f64 = 1e-3;
-        for Column { name, values } in &self.columns {
+        for Column { name, values, .. } in &self.columns {
             let first = values[0];
             let is_in_plane = |value: f64| match name.as_str() {
                 "theta" | "θ" => {

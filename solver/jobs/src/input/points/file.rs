@@ -25,11 +25,13 @@ const FIRST_PIECE: u64 = 4096;
 const STANDARD_INPUT: &str = "-";
 const NO_ROWS: &str = "it has no rows of numbers";
 
-/// Reads a file that has one of these `choices` of columns, and perhaps some for `parameters`.
+/// Reads a file that has one of these `choices` of columns, and perhaps some for `parameters`. If
+/// `is_precise`, 32 digits of each number are kept.
 pub(super) fn read(
     path: &Path,
     choices: &[&[&str]],
     parameters: &[String],
+    is_precise: bool,
     limits: &Limits,
 ) -> Result<PointTable> {
     let refusal = |cause: String| {
@@ -39,7 +41,7 @@ pub(super) fn read(
         ))
     };
     let bytes = read_bytes(path, limits).map_err(|error| refusal(error.to_string()))?;
-    parse_any(&bytes, path, choices, parameters).map_err(refusal)
+    parse_any(&bytes, path, choices, parameters, is_precise).map_err(refusal)
 }
 
 /// Reads a whole file, unless it is too long for the `limits` or is plainly not text.
@@ -73,7 +75,7 @@ fn read_bytes(path: &Path, limits: &Limits) -> std::result::Result<Vec<u8>, Box<
 
 /// Reads the contents of the file at `path`, which has the `wanted` columns.
 pub fn parse(bytes: &[u8], path: &Path, wanted: &[&str]) -> Parsed<PointTable> {
-    parse_any(bytes, path, &[wanted], &[])
+    parse_any(bytes, path, &[wanted], &[], false)
 }
 
 /// Parses a file of points, using the first set of columns in `choices` that its header names.
@@ -82,6 +84,7 @@ fn parse_any(
     path: &Path,
     choices: &[&[&str]],
     parameters: &[String],
+    is_precise: bool,
 ) -> Parsed<PointTable> {
     let text = decode(bytes)?;
     let records = records(&text);
@@ -118,6 +121,11 @@ fn parse_any(
             column
                 .values
                 .push(number(cells[*position]).unwrap_or(f64::NAN));
+            if is_precise {
+                column
+                    .precise
+                    .push(number(cells[*position]).unwrap_or(f64::NAN.into()));
+            }
         }
         lines.push(row.line);
     }
@@ -146,6 +154,7 @@ fn kept_columns(header: &Header, wanted: &[&str], parameters: &[String]) -> Vec<
             let column = Column {
                 name: name.clone(),
                 values: Vec::new(),
+                precise: Vec::new(),
             };
             kept.push(KeptColumn { position, column });
         }

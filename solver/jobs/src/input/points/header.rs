@@ -177,7 +177,7 @@ impl Header {
                 && self
                     .wanted_positions
                     .iter()
-                    .all(|&position| number(fields[position]).is_some())
+                    .all(|&position| number::<f64>(fields[position]).is_some())
             {
                 return Some(separator);
             }
@@ -218,7 +218,7 @@ fn is_data(record: &Record, count: usize) -> bool {
         let fields = fields(record.text, separator);
         let numbers = fields
             .iter()
-            .filter(|field| number(field).is_some())
+            .filter(|field| number::<f64>(field).is_some())
             .count();
         // A title may hold a few numbers among its words.
         let is_mostly_words = separator == ' ' && 2 * numbers < fields.len();

@@ -26,15 +26,18 @@ pub enum PointSource {
 
 impl PointSource {
     /// Returns the table, which should have one of these `choices` of columns. Columns with the
-    /// names of these `parameters` are kept too.
+    /// names of these `parameters` are kept too. If `is_precise`, so are 32 digits of a file's numbers.
     pub(crate) fn load(
         &self,
         choices: &[&[&str]],
         parameters: &[String],
+        is_precise: bool,
         limits: &Limits,
     ) -> Result<Arc<PointTable>> {
         match self {
-            Self::File(path) => Ok(Arc::new(file::read(path, choices, parameters, limits)?)),
+            Self::File(path) => Ok(Arc::new(file::read(
+                path, choices, parameters, is_precise, limits,
+            )?)),
             Self::Table(table) => Ok(Arc::clone(table)),
         }
     }

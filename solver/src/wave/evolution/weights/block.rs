@@ -2,41 +2,42 @@
 
 use pulp::Simd;
 
-use crate::numerics::simd::{larger, load, store};
+use crate::numerics::real::Real;
 use crate::wave::scheme::{BLOCK, Block};
 
 /// The number of SIMD vectors whose sums are kept in registers together.
 const VECTORS: usize = 4;
 
 /// A series, or a polynomial, for each cell of a block. Its lowest power comes first.
-pub type Series = Vec<Block>;
+pub type Series<T> = Vec<Block<T>>;
 
 /// Adds `scale` times a sum of `count` products to `sum`. `factors(term, lane)` gives the two
 /// factors of one product in the SIMD vector that starts at `lane`.
 #[inline(always)]
-fn add_products<S: Simd>(
+fn add_products<S: Simd, T: Real>(
     simd: S,
-    sum: &mut Block,
-    scale: f64,
+    sum: &mut Block<T>,
+    scale: T,
     count: usize,
-    factors: impl Fn(usize, usize) -> (S::f64s, S::f64s),
+    factors: impl Fn(usize, usize) -> (T::Vector<S>, T::Vector<S>),
 ) {
     for start in (0..BLOCK).step_by(VECTORS * S::F64_LANES) {
         let lane = |vector: usize| start + vector * S::F64_LANES;
-        let mut parts = [simd.splat_f64s(0.0); VECTORS];
+        let mut parts = [T::zeros(simd); VECTORS];
         for term in 0..count {
             for (vector, part) in parts.iter_mut().enumerate() {
                 let (first, second) = factors(term, lane(vector));
-                *part = simd.mul_add_e_f64s(first, second, *part);
+                *part = T::mul_add(simd, first, second, *part);
             }
         }
         for (vector, part) in parts.into_iter().enumerate() {
-            let total = simd.mul_add_e_f64s(
-                simd.splat_f64s(scale),
+            let total = T::mul_add(
+                simd,
+                T::splat(simd, scale),
                 part,
-                load::<S>(&sum.0, lane(vector)),
+                T::load(simd, &sum.0, lane(vector)),
             );
-            store::<S>(&mut sum.0, lane(vector), total);
+            T::store(simd, &mut sum.0, lane(vector), total);
         }
     }
 }
@@ -44,12 +45,12 @@ fn add_products<S: Simd>(
 /// Adds `scale` times term `j` of the product of two series to `sum`. Terms past the end of `first`
 /// are zero.
 #[inline(always)]
-pub fn add_product_term<S: Simd>(
+pub fn add_product_term<S: Simd, T: Real>(
     simd: S,
-    sum: &mut Block,
-    scale: f64,
-    first: &[Block],
-    second: &[Block],
+    sum: &mut Block<T>,
+    scale: T,
+    first: &[Block<T>],
+    second: &[Block<T>],
     j: usize,
 ) {
     let (first, second) = (&first[..first.len().min(j + 1)], &second[..=j]);
@@ -61,8 +62,8 @@ pub fn add_product_term<S: Simd>(
         #[inline(always)]
         |i, lane| {
             (
-                load::<S>(&first[i].0, lane),
-                load::<S>(&second[j - i].0, lane),
+                T::load(simd, &first[i].0, lane),
+                T::load(simd, &second[j - i].0, lane),
             )
         },
     );
@@ -71,12 +72,12 @@ pub fn add_product_term<S: Simd>(
 /// Adds `scale` times a sum of `count` terms to `sum`. `term(i)` gives a number and a block, whose
 /// product is term i.
 #[inline(always)]
-pub fn add_combination<'a, S: Simd>(
+pub fn add_combination<'a, S: Simd, T: Real>(
     simd: S,
-    sum: &mut Block,
-    scale: f64,
+    sum: &mut Block<T>,
+    scale: T,
     count: usize,
-    term: impl Fn(usize) -> (f64, &'a Block),
+    term: impl Fn(usize) -> (T, &'a Block<T>),
 ) {
     add_products(
         simd,
@@ -86,36 +87,45 @@ pub fn add_combination<'a, S: Simd>(
         #[inline(always)]
         |i, lane| {
             let (number, block) = term(i);
-            (simd.splat_f64s(number), load::<S>(&block.0, lane))
+            (T::splat(simd, number), T::load(simd, &block.0, lane))
         },
     );
 }
 
 /// The largest absolute value in some `blocks`.
 #[inline(always)]
-pub fn largest_in<S: Simd>(simd: S, blocks: &[Block]) -> f64 {
+pub fn largest_in<S: Simd, T: Real>(simd: S, blocks: &[Block<T>]) -> f64 {
     let mut size = simd.splat_f64s(0.0);
     for block in blocks {
         for lane in (0..BLOCK).step_by(S::F64_LANES) {
-            size = larger(simd, size, load::<S>(&block.0, lane));
+            size =
+                T::larger_difference(simd, size, [T::load(simd, &block.0, lane), T::zeros(simd)]);
         }
     }
     simd.reduce_max_f64s(size)
 }
 
-impl Block {
+impl<T: Real> Block<T> {
     /// Adds `factor` times an `other` block.
     #[inline(always)]
-    pub fn add(&mut self, factor: f64, other: &Self) {
-        for lane in 0..BLOCK {
-            self.0[lane] += factor * other.0[lane];
+    pub fn add<S: Simd>(&mut self, simd: S, factor: T, other: &Self) {
+        let factor = T::splat(simd, factor);
+        for lane in (0..BLOCK).step_by(S::F64_LANES) {
+            let sum = T::mul_add(
+                simd,
+                factor,
+                T::load(simd, &other.0, lane),
+                T::load(simd, &self.0, lane),
+            );
+            T::store(simd, &mut self.0, lane, sum);
         }
     }
 
     #[inline(always)]
-    pub fn times(mut self, factor: f64) -> Self {
-        for value in &mut self.0 {
-            *value *= factor;
+    pub fn times<S: Simd>(mut self, simd: S, factor: T) -> Self {
+        for lane in (0..BLOCK).step_by(S::F64_LANES) {
+            let product = T::product(simd, T::splat(simd, factor), T::load(simd, &self.0, lane));
+            T::store(simd, &mut self.0, lane, product);
         }
         self
     }
@@ -123,8 +133,8 @@ impl Block {
 
 /// Sets `slope` to the series of the derivative of a `series`, as far as that has terms.
 #[inline(always)]
-pub fn differentiate(series: &[Block], slope: &mut [Block]) {
+pub fn differentiate<S: Simd, T: Real>(simd: S, series: &[Block<T>], slope: &mut [Block<T>]) {
     for (j, (slope, term)) in slope.iter_mut().zip(&series[1..]).enumerate() {
-        *slope = term.times((j + 1) as f64);
+        *slope = term.times(simd, T::from((j + 1) as f64));
     }
 }

@@ -6,24 +6,25 @@ use pulp::Simd;
 
 use super::block::{Series, add_product_term, differentiate, largest_in};
 use super::functions::FunctionSeries;
+use crate::numerics::real::Real;
 use crate::wave::problem::matrices::Terms;
 use crate::wave::scheme::Block;
 
 /// The series e_k of each channel at one k, and then, with damping, the series o_k.
-pub type Level = Vec<Vec<Series>>;
+pub type Level<T> = Vec<Vec<Series<T>>>;
 
-pub struct Coincidence<'a> {
+pub struct Coincidence<'a, T> {
     /// The damping, the drift and the potential of the system whose series this is.
     matrices: &'a Terms,
     /// The terms of the recurrence that do not vanish for this system, for e_k and for o_k.
     recurrence: Vec<Vec<Term>>,
-    pub current: Level,
-    previous: Level,
+    pub current: Level<T>,
+    previous: Level<T>,
     /// Room for the derivative of one series.
-    slope: Series,
+    slope: Series<T>,
 }
 
-impl<'a> Coincidence<'a> {
+impl<'a, T: Real> Coincidence<'a, T> {
     /// Room for series in this number of `channels`, up to this `degree`. `parities` is 2 with
     /// damping, and otherwise 1.
     pub fn new(matrices: &'a Terms, channels: usize, parities: usize, degree: usize) -> Self {
@@ -33,7 +34,7 @@ impl<'a> Coincidence<'a> {
                     .matrix
                     .is_none_or(|matrix| !matrices[matrix].is_empty())
         };
-        let zeros = vec![Block::ZERO; degree + 3];
+        let zeros = vec![Block::zeros(); degree + 3];
         let level = vec![vec![zeros.clone(); channels]; parities];
         let terms = TERMS[..parities].iter();
         Self {
@@ -53,7 +54,7 @@ impl<'a> Coincidence<'a> {
     pub fn advance<S: Simd>(
         &mut self,
         simd: S,
-        functions: &FunctionSeries,
+        functions: &FunctionSeries<T>,
         channel: usize,
         k: usize,
         count: usize,
@@ -61,10 +62,10 @@ impl<'a> Coincidence<'a> {
         std::mem::swap(&mut self.current, &mut self.previous);
         for series in self.current.iter_mut().flatten() {
             // The next k reads the second derivative, and so two terms past `count`.
-            series[..count + 2].fill(Block::ZERO);
+            series[..count + 2].fill(Block::zeros());
         }
         if k == 0 {
-            self.current[0][channel][0] = Block([V_0; _]);
+            self.current[0][channel][0] = Block([V_0.into(); _]);
         } else {
             self.add_previous(simd, functions, k, count);
         }
@@ -83,7 +84,7 @@ impl<'a> Coincidence<'a> {
                         add_product_term(
                             simd,
                             &mut sum,
-                            term.constant * unit,
+                            unit * term.constant,
                             series,
                             source,
                             j - term.shift,
@@ -91,9 +92,9 @@ impl<'a> Coincidence<'a> {
                         self.current[parity][entry.to][j] = sum;
                     }
                 }
-                let reciprocal = ((k + j + parity).max(1) as f64).recip();
+                let reciprocal = T::from(1.0) / (k + j + parity).max(1) as f64;
                 for series in &mut self.current[parity] {
-                    series[j] = series[j].times(reciprocal);
+                    series[j] = series[j].times(simd, reciprocal);
                 }
             }
         }
@@ -104,21 +105,25 @@ impl<'a> Coincidence<'a> {
     fn add_previous<S: Simd>(
         &mut self,
         simd: S,
-        functions: &FunctionSeries,
+        functions: &FunctionSeries<T>,
         k: usize,
         count: usize,
     ) {
         for (terms, sums) in self.recurrence.iter().zip(&mut self.current) {
             for term in terms.iter().filter(|term| term.is_previous) {
                 let (factor, sources) = (
-                    term.constant + term.over_k / k as f64,
+                    T::from(term.over_k) / k as f64 + term.constant,
                     &self.previous[term.source],
                 );
                 let Some(matrix) = term.matrix else {
                     for (sum, source) in sums.iter_mut().zip(sources) {
                         for j in 0..count {
                             let falling: usize = (j + 1..j + 1 + term.derivatives).product();
-                            sum[j].add(factor * falling as f64, &source[j + term.derivatives]);
+                            sum[j].add(
+                                simd,
+                                factor * falling as f64,
+                                &source[j + term.derivatives],
+                            );
                         }
                     }
                     continue;
@@ -126,7 +131,7 @@ impl<'a> Coincidence<'a> {
                 for entry in &self.matrices[matrix] {
                     let mut source = &sources[entry.from];
                     if term.derivatives == 1 {
-                        differentiate(source, &mut self.slope[..count]);
+                        differentiate(simd, source, &mut self.slope[..count]);
                         source = &self.slope;
                     }
                     let (unit, series) = functions.of(matrix, entry);

@@ -15,10 +15,11 @@ use pulp::{Arch, Simd, WithSimd};
 use self::block::{Series, add_combination, add_product_term, largest_in};
 use self::coincidence::Coincidence;
 use self::functions::FunctionSeries;
+use crate::numerics::real::{Precision, Real};
 use crate::wave::problem::Mode;
 use crate::wave::problem::matrices::Terms;
 use crate::wave::problem::system::Matrix;
-use crate::wave::scheme::Block;
+use crate::wave::scheme::{Block, PreciseTable};
 
 /// The fraction of the target accuracy below which a term of a stencil weight is dropped. It is
 /// small because an error in a weight accumulates over all time levels.
@@ -28,45 +29,47 @@ const MOST_EXPONENTIAL_TERMS: usize = 60;
 
 /// The polynomials in y from which one real part of one entry of the weights is formed.
 #[derive(Clone)]
-struct Polynomials {
+struct Polynomials<T> {
     /// K, the time derivative of the propagator.
-    k: Series,
+    k: Series<T>,
     /// F, the propagator, which is zero unless there is damping.
-    f: Series,
+    f: Series<T>,
     /// The values at y = -1 and y = 1 of X, the weight of the cell's two nearest nodes.
-    x: [Block; 2],
+    x: [Block<T>; 2],
 }
 
 /// The workspace for computing the centred stencil weights of one order and step size.
-pub struct WeightCalculator<'a> {
+pub struct WeightCalculator<'a, T> {
     mode: &'a Mode<'a>,
     table: &'a CentredTable,
+    /// The low words of the table's moments. In doubles they are not read.
+    low_words: [&'a [&'a [f64]]; 3],
     negligible: f64,
-    functions: FunctionSeries<'a>,
-    coincidence: Coincidence<'a>,
+    functions: FunctionSeries<'a, T>,
+    coincidence: Coincidence<'a, T>,
     /// The terms of `A^T`, `B^T` and `U^T`, which multiply a row from the right.
     transposes: Terms,
     /// `powers[k][i]` is the coefficient of y^(2i) in `Z^k`, where `Z = (y^2 - 1)/2`.
     powers: Vec<Vec<f64>>,
     /// For each row and channel, the polynomials as they are for `c = 1`, and in the end in full.
-    polynomials: Vec<Polynomials>,
+    polynomials: Vec<Polynomials<T>>,
     /// With damping, the parts of the polynomials that `c - 1` multiplies.
-    damped: Vec<Polynomials>,
+    damped: Vec<Polynomials<T>>,
     /// For each row and channel, `c - 1`, where `c = exp(-2 tau A)` for the damping A.
-    pub decay: Vec<Block>,
+    pub decay: Vec<Block<T>>,
     /// The weight of each node, for each coupling of the mode in turn.
-    pub weights: Vec<Block>,
+    pub weights: Vec<Block<T>>,
 }
 
-impl<'a> WeightCalculator<'a> {
+impl<'a, T: Real> WeightCalculator<'a, T> {
     pub fn new(mode: &'a Mode, table: &'a CentredTable, half_step: f64, accuracy: f64) -> Self {
         let (matrices, degree, halves) = (&mode.matrices, table.degree, mode.couplings.halves);
         let negligible = NEGLIGIBLE_FRACTION * accuracy;
         let (channels, entries) = (matrices.channels(), matrices.channels() * mode.fields.size);
         let zeros = Polynomials {
-            k: vec![Block::ZERO; degree + 1],
-            f: vec![Block::ZERO; (degree + 1) * (halves - 1)],
-            x: [Block::ZERO; 2],
+            k: vec![Block::zeros(); degree + 1],
+            f: vec![Block::zeros(); (degree + 1) * (halves - 1)],
+            x: [Block::zeros(); 2],
         };
         let times_z = |power: &Vec<f64>| {
             let at = |i: usize| power.get(i).copied().unwrap_or(0.0);
@@ -79,6 +82,8 @@ impl<'a> WeightCalculator<'a> {
         Self {
             mode,
             table,
+            low_words: PreciseTable::of_order(table.order)
+                .map_or([&[]; 3], |precise| precise.low_words),
             negligible,
             functions: FunctionSeries::new(matrices, degree, half_step, negligible),
             coincidence: Coincidence::new(&matrices.of_transposed_system, channels, halves, degree),
@@ -88,14 +93,14 @@ impl<'a> WeightCalculator<'a> {
                 .collect(),
             damped: vec![zeros.clone(); entries * (halves - 1)],
             polynomials: vec![zeros; entries],
-            decay: vec![Block::ZERO; entries * (halves - 1)],
-            weights: vec![Block::ZERO; mode.couplings.count() * table.order],
+            decay: vec![Block::zeros(); entries * (halves - 1)],
+            weights: vec![Block::zeros(); mode.couplings.count() * table.order],
         }
     }
 
     /// Computes the weights and the decay of a block of cells at `x(lane)`. `scale` is the least
     /// radius of convergence of the equation's Taylor series in the block.
-    pub fn compute(&mut self, arch: Arch, x: impl Fn(usize) -> f64, scale: f64) {
+    pub fn compute(&mut self, arch: Arch, x: impl Fn(usize) -> T, scale: f64) {
         self.functions.expand(x, scale);
         arch.dispatch(self);
     }
@@ -121,7 +126,7 @@ impl<'a> WeightCalculator<'a> {
                 let own = &mut self.polynomials[row * channels + channel];
                 let even = &self.coincidence.current[0][channel][..count];
                 match k {
-                    0 => add_at_ends(&mut own.x, 2.0, &even[1..], 1),
+                    0 => add_at_ends(simd, &mut own.x, 2.0, &even[1..], 1),
                     _ => add_times_power(simd, &mut own.k, -2.0 * k_times, lower, even),
                 }
                 let Some(damped) = self.damped.get_mut(row * channels + channel) else {
@@ -133,8 +138,8 @@ impl<'a> WeightCalculator<'a> {
                 add_times_power(simd, &mut damped.f, -1.0, power, even);
                 add_times_power(simd, &mut damped.k, -1.0, power, odd);
                 if k == 0 {
-                    add_at_ends(&mut damped.x, 1.0, even, 0);
-                    add_at_ends(&mut damped.x, -1.0, odd, 0);
+                    add_at_ends(simd, &mut damped.x, 1.0, even, 0);
+                    add_at_ends(simd, &mut damped.x, -1.0, odd, 0);
                 } else {
                     add_times_power(simd, &mut damped.k, k_times, lower, odd);
                     add_times_power(simd, &mut damped.k, -k_times, lower, even);
@@ -152,14 +157,17 @@ impl<'a> WeightCalculator<'a> {
     fn add_decay<S: Simd>(&mut self, simd: S, row: usize) {
         let (channels, parts) = (self.mode.fields.channels(), self.mode.fields.parts);
         let decay = &mut self.decay[row * channels..][..channels];
-        let (mut term, mut next) = (vec![Block::ZERO; channels], vec![Block::ZERO; channels]);
-        term[row * parts] = Block([1.0; _]);
-        decay.fill(Block::ZERO);
+        let (mut term, mut next) = (
+            vec![Block::zeros(); channels],
+            vec![Block::zeros(); channels],
+        );
+        term[row * parts] = Block([1.0.into(); _]);
+        decay.fill(Block::zeros());
         for power in 1..=MOST_EXPONENTIAL_TERMS {
-            next.fill(Block::ZERO);
+            next.fill(Block::zeros());
             for entry in &self.transposes[Matrix::Damping as usize] {
                 let (unit, series) = self.functions.of(Matrix::Damping as usize, entry);
-                let factor = -2.0 * unit / power as f64;
+                let factor = unit * -2.0 / power as f64;
                 add_product_term(
                     simd,
                     &mut next[entry.to],
@@ -171,9 +179,9 @@ impl<'a> WeightCalculator<'a> {
             }
             std::mem::swap(&mut term, &mut next);
             for (sum, term) in decay.iter_mut().zip(&term) {
-                sum.add(1.0, term);
+                sum.add(simd, 1.0.into(), term);
             }
-            if largest_in(simd, &term) < f64::EPSILON * f64::EPSILON {
+            if largest_in(simd, &term) < f64::EPSILON * T::EPSILON {
                 break;
             }
         }
@@ -194,7 +202,14 @@ impl<'a> WeightCalculator<'a> {
                 let own = &mut self.polynomials[row * channels + (channel ^ is_imaginary)];
                 let sums = own.k.iter_mut().chain(&mut own.f).chain(&mut own.x);
                 for (sum, term) in sums.zip(source.k.iter().chain(&source.f).chain(&source.x)) {
-                    add_product_term(simd, sum, sign, factor, std::slice::from_ref(term), 0);
+                    add_product_term(
+                        simd,
+                        sum,
+                        sign.into(),
+                        factor,
+                        std::slice::from_ref(term),
+                        0,
+                    );
                 }
             }
         }
@@ -208,7 +223,7 @@ impl<'a> WeightCalculator<'a> {
         factor: f64,
         matrix: Matrix,
         at: (usize, usize),
-        product: &mut [Block],
+        product: &mut [Block<T>],
     ) {
         let ((row, channel), channels) = (at, self.mode.fields.channels());
         for entry in self.transposes[matrix as usize]
@@ -218,7 +233,7 @@ impl<'a> WeightCalculator<'a> {
             let (unit, series) = self.functions.of(matrix as usize, entry);
             let f = &self.polynomials[row * channels + entry.from].f;
             for (j, sum) in product.iter_mut().enumerate() {
-                add_product_term(simd, sum, factor * unit, series, f, j);
+                add_product_term(simd, sum, unit * factor, series, f, j);
             }
         }
     }
@@ -231,12 +246,13 @@ impl<'a> WeightCalculator<'a> {
         simd: S,
         at: (usize, usize),
         halves: (usize, usize),
-        product: &mut [Block],
-        weights: &mut [Block],
+        product: &mut [Block<T>],
+        weights: &mut [Block<T>],
     ) {
         let own = &self.polynomials[at.0 * self.mode.fields.channels() + at.1];
         let [of_value, of_slope, of_curvature] = [0, 1, 2].map(|order| Moments {
             table: self.table,
+            low_words: self.low_words[order],
             order,
         });
         match halves {
@@ -248,7 +264,7 @@ impl<'a> WeightCalculator<'a> {
                     (of_value, -1.0, Matrix::Potential),
                 ] {
                     if !self.transposes[matrix as usize].is_empty() {
-                        product.fill(Block::ZERO);
+                        product.fill(Block::zeros());
                         self.add_f_times(simd, factor, matrix, at, product);
                         moments.add(simd, product, weights);
                     }
@@ -263,13 +279,13 @@ impl<'a> WeightCalculator<'a> {
         }
         if halves.0 == halves.1 {
             for (weight, x) in weights[self.table.order / 2 - 1..].iter_mut().zip(&own.x) {
-                weight.add(1.0, x);
+                weight.add(simd, 1.0.into(), x);
             }
         }
     }
 }
 
-impl WithSimd for &mut WeightCalculator<'_> {
+impl<T: Real> WithSimd for &mut WeightCalculator<'_, T> {
     type Output = ();
 
     #[inline(always)]
@@ -279,9 +295,9 @@ impl WithSimd for &mut WeightCalculator<'_> {
         } = self.mode;
         self.functions.shift(simd);
         for own in self.polynomials.iter_mut().chain(&mut self.damped) {
-            own.k.fill(Block::ZERO);
-            own.f.fill(Block::ZERO);
-            own.x = [Block::ZERO; 2];
+            own.k.fill(Block::zeros());
+            own.f.fill(Block::zeros());
+            own.x = [Block::zeros(); 2];
         }
         for row in 0..fields.size {
             self.sum_series(simd, row);
@@ -291,7 +307,7 @@ impl WithSimd for &mut WeightCalculator<'_> {
         }
 
         let mut weights = std::mem::take(&mut self.weights);
-        weights.fill(Block::ZERO);
+        weights.fill(Block::zeros());
         let mut product = self.polynomials[0].f.clone();
         let mut of_each = weights.chunks_mut(self.table.order);
         for (row, own) in couplings.rows.iter().enumerate() {
@@ -316,6 +332,7 @@ impl WithSimd for &mut WeightCalculator<'_> {
 #[derive(Clone, Copy)]
 struct Moments<'a> {
     table: &'a CentredTable,
+    low_words: &'a [&'a [f64]],
     order: usize,
 }
 
@@ -323,28 +340,34 @@ impl Moments<'_> {
     /// Adds the integral of a `polynomial` for each node to its weight. The even and the odd powers
     /// are summed apart, since a node's mirror image has the same sums up to their signs.
     #[inline(always)]
-    fn add<S: Simd>(self, simd: S, polynomial: &[Block], weights: &mut [Block]) {
+    fn add<S: Simd, T: Real>(self, simd: S, polynomial: &[Block<T>], weights: &mut [Block<T>]) {
         let (moments, nodes) = (self.table.moments[self.order], self.table.order);
         for m in 0..nodes / 2 {
             for parity in 0..2 {
-                let mut sum = Block::ZERO;
+                let mut sum = Block::zeros();
                 add_combination(
                     simd,
                     &mut sum,
-                    1.0,
+                    1.0.into(),
                     (polynomial.len() + 1 - parity) / 2,
                     #[inline(always)]
-                    |i| (moments[2 * i + parity][m], &polynomial[2 * i + parity]),
-                );
-                weights[m].add(1.0, &sum);
-                weights[nodes - 1 - m].add(
-                    if (parity + self.order).is_multiple_of(2) {
-                        1.0
-                    } else {
-                        -1.0
+                    |i| {
+                        let j = 2 * i + parity;
+                        let low = if T::PRECISION == Precision::Double {
+                            0.0
+                        } else {
+                            self.low_words[j][m]
+                        };
+                        (T::from_words(moments[j][m], low), &polynomial[j])
                     },
-                    &sum,
                 );
+                weights[m].add(simd, 1.0.into(), &sum);
+                let sign = if (parity + self.order).is_multiple_of(2) {
+                    1.0
+                } else {
+                    -1.0
+                };
+                weights[nodes - 1 - m].add(simd, sign.into(), &sum);
             }
         }
     }
@@ -353,12 +376,12 @@ impl Moments<'_> {
 /// Adds `factor` times the product of a `series` and a `power` of Z to a `polynomial`. The power is
 /// given by its coefficients of y^0, y^2 and so on.
 #[inline(always)]
-fn add_times_power<S: Simd>(
+fn add_times_power<S: Simd, T: Real>(
     simd: S,
-    polynomial: &mut [Block],
+    polynomial: &mut [Block<T>],
     factor: f64,
     power: &[f64],
-    series: &[Block],
+    series: &[Block<T>],
 ) {
     for (j, sum) in polynomial[..series.len() + 2 * (power.len() - 1)]
         .iter_mut()
@@ -369,10 +392,10 @@ fn add_times_power<S: Simd>(
         add_combination(
             simd,
             sum,
-            factor,
+            factor.into(),
             count,
             #[inline(always)]
-            |i| (power[first + i], &series[j - 2 * (first + i)]),
+            |i| (power[first + i].into(), &series[j - 2 * (first + i)]),
         );
     }
 }
@@ -380,17 +403,21 @@ fn add_times_power<S: Simd>(
 /// Adds `factor` times the values at y = -1 and y = 1 of a series, whose `terms` start at the power
 /// `first`.
 #[inline(always)]
-fn add_at_ends(ends: &mut [Block; 2], factor: f64, terms: &[Block], first: usize) {
+fn add_at_ends<S: Simd, T: Real>(
+    simd: S,
+    ends: &mut [Block<T>; 2],
+    factor: f64,
+    terms: &[Block<T>],
+    first: usize,
+) {
     for (j, term) in terms.iter().enumerate().rev() {
-        ends[0].add(
-            if (first + j).is_multiple_of(2) {
-                factor
-            } else {
-                -factor
-            },
-            term,
-        );
-        ends[1].add(factor, term);
+        let at_left = if (first + j).is_multiple_of(2) {
+            factor
+        } else {
+            -factor
+        };
+        ends[0].add(simd, at_left.into(), term);
+        ends[1].add(simd, factor.into(), term);
     }
 }
 
