@@ -28,8 +28,8 @@ pub fn check(model: &Model) -> Result<(), Error> {
     check_function(model, true)
 }
 
-/// Makes the [`check`] for each function of a system. With damping or drift, no one entry need vanish
-/// at the horizon.
+/// Makes the [`check`] for each function of a system. With damping or drift, no one entry need
+/// vanish at the horizon.
 pub fn check_system(model: &SystemModel) -> Result<(), Error> {
     let must_vanish = !model.system.has_first_derivatives();
     let mut nodes = model.system.functions().0.into_iter();

@@ -42,7 +42,8 @@ impl SystemModel {
         })
     }
 
-    /// The system with these `texts`, with all parameters symbolic. An error names the faulty formula.
+    /// The system with these `texts`, with all parameters symbolic. An error names the faulty
+    /// formula.
     pub fn symbolic(texts: Texts) -> Result<Self, FormulaError> {
         Ok(Self {
             system: System::parse_symbolic(texts)?,

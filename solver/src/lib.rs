@@ -110,7 +110,8 @@ pub use worldline::orbit::Orbit;
 pub use worldline::tabulated::Tabulated;
 pub use worldline::{Acceleration, Event, Waypoint, Worldline};
 
-/// Complex double-double arithmetic, exported for the tests. It is not part of the supported interface.
+/// Complex double-double arithmetic, exported for the tests. It is not part of the supported
+/// interface.
 #[doc(hidden)]
 pub use numerics::double_double::ComplexDoubleDouble;
 

@@ -2,6 +2,8 @@
 
 use crate::control::Control;
 use crate::error::Result;
+use crate::numerics::double_double::DoubleDouble;
+use crate::numerics::real::Precision;
 use crate::wave::evolution::layout::Layout;
 use crate::wave::evolution::{Evolution, LevelReader};
 use crate::wave::initial_data::collocation::collocate;
@@ -20,6 +22,7 @@ use crate::wave::problem::{Mode, Problem};
 use crate::wave::sampling::Sampler;
 use crate::wave::scheme::{BLOCK, Scheme};
 use crate::wave::solve::run::Run;
+use crate::wave::solve::solver::Solver;
 
 /// The target for all errors of an unchecked run other than that of its step size.
 const ROUND_OFF: f64 = 1e-16;
@@ -30,33 +33,43 @@ fn with_problem<T>(
     potential: &dyn Potential,
     points: &Points,
     fields: usize,
+    precision: Precision,
     work: impl FnOnce(Problem) -> T,
 ) -> Result<T> {
     let derivatives = &[Derivative::NONE, Derivative::X0][..fields];
-    let mode = Mode::new(Equation::Scalar(potential), None, derivatives)?;
+    let mode = Mode {
+        precision,
+        ..Mode::new(Equation::Scalar(potential), None, derivatives)?
+    };
     let bounds = points.bounds();
     let range = bounds.x_range.widened(2.0 * bounds.latest);
     Ok(work(Problem::new(mode, points, range, &Control::new())?))
 }
 
 /// The mode g at sorted points inside the cone, from one run with no stability check and no error
-/// estimate.
+/// estimate. The `solver` gives the stencil, the order and, by its tolerance, the kind of number.
 pub fn unchecked_run(
+    solver: &Solver,
     potential: &dyn Potential,
     points: &Points,
-    scheme: Scheme,
     step: f64,
-) -> Result<Vec<f64>> {
-    let choices = Choices {
-        stencil: Some(scheme.stencil()),
-        scheme: Some(scheme),
-        ..Choices::default()
+) -> Result<Vec<DoubleDouble>> {
+    let settings = solver.checked_settings()?;
+    let precision = settings.precision;
+    let placed = match precision {
+        Precision::Double => None,
+        Precision::DoubleDouble => points.placed_precisely(None)?,
     };
-    with_problem(potential, points, 1, |problem| {
-        let design = Planner::new(&problem, choices, ROUND_OFF).with_step(step);
-        Ok(Run::new(&problem, &design, &[Derivative::NONE])?
-            .columns
-            .remove(0))
+    let points = placed.as_ref().unwrap_or(points);
+    with_problem(potential, points, 1, precision, |problem| {
+        let design =
+            Planner::new(&problem, settings.choices, precision.scaled(ROUND_OFF)).with_step(step);
+        let run = Run::new(&problem, &design, &[Derivative::NONE])?;
+        let low = |index: usize| run.low_words.first().map_or(0.0, |low| low[index]);
+        Ok((0..)
+            .zip(&run.columns[0])
+            .map(|(index, &high)| DoubleDouble::sum(high, low(index)))
+            .collect())
     })?
 }
 
@@ -77,7 +90,7 @@ impl Stages<'_> {
         fields: usize,
         visit: impl FnOnce(&Stages),
     ) -> Result<()> {
-        with_problem(potential, points, fields, |problem| {
+        with_problem(potential, points, fields, Precision::Double, |problem| {
             let design = Planner::new(&problem, Choices::default(), accuracy).cheapest();
             let grid = design
                 .grid
@@ -94,7 +107,7 @@ impl Stages<'_> {
     fn layout(&self, grid: &Grid) -> Layout {
         Layout::new(
             grid,
-            self.problem.points.base,
+            self.problem.points.base.into(),
             self.problem.mode.fields.count(),
         )
     }
@@ -107,7 +120,7 @@ impl Stages<'_> {
     pub fn weights(&self) -> Result<()> {
         let layout = self.layout(&self.grid);
         let evolution = Evolution::new(&self.problem, &self.grid, &layout);
-        evolution.stepper(self.grid.scheme, 1.0).map(drop)
+        evolution.stepper::<f64>(self.grid.scheme, 1.0).map(drop)
     }
 
     /// Solves the strip of initial data by collocation.
@@ -148,7 +161,8 @@ impl Stages<'_> {
             ..self.grid.clone()
         };
         let layout = self.layout(&grid);
-        let mut stepper = Evolution::new(&self.problem, &grid, &layout).stepper(scheme, 1.0)?;
+        let mut stepper =
+            Evolution::new(&self.problem, &grid, &layout).stepper::<f64>(scheme, 1.0)?;
         let (mut even, mut odd) = (layout.empty_level(), layout.empty_level());
         time(&mut || {
             stepper.advance(0, 0..cells / BLOCK, &odd, &mut even);
@@ -161,7 +175,7 @@ impl Stages<'_> {
 }
 
 struct ConstantField<'a> {
-    sampler: Sampler<'a>,
+    sampler: Sampler<'a, f64>,
     last_level: usize,
     values: Vec<f64>,
 }

@@ -1,7 +1,7 @@
 """Runs every code block of the manual, and every example.
 
 A block is skipped only if its fence has a tag: ``install``, ``slurm``, ``benchmark`` or ``tests``.
-The README's Rust is run by rustdoc. A block ``text output`` must be what the block before it prints. A block
+Rust is run by rustdoc. A block ``text output`` must be what the block before it prints. A block
 ``text table`` must have the same columns and rows as that, and values that agree within their errors.
 """
 
@@ -81,7 +81,7 @@ def test_the_blocks_of_a_page_run_in_order(page):
         elif fence == "text table":
             check_table(block, printed)
         elif fence == "rust":
-            assert page.name == "README.md"
+            assert f'/{page.name}")]' in (ROOT / "tests/src/lib.rs").read_text()
         else:
             assert fence in ("text", "math", "sh install", "sh slurm", "sh benchmark", "sh tests")
 

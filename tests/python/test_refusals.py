@@ -25,7 +25,7 @@ REFUSALS = {
     f"{MODES} --t 1 --step -0.1": "positive",
     f"{MODES} --t 0:1:0": "positive",
     f"{MODES} --t 1:0:-1": "positive",
-    f"{MODES} --t 1 --tolerance 1e-14": "1e-13",
+    f"{MODES} --t 1 --tolerance 1e-29": "1e-28",
     f"{MODES} --t 1 --derivatives t_y": "not a derivative",
     f"{MODES} --t 1 --threads 0": "--threads",
     f"{MODES} --t 1 --out missing/g.csv": "no folder",

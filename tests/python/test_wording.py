@@ -38,7 +38,7 @@ def refusals(function, keywords):
         ("modes", {**MODES, "l": 2.5}, ""),
         ("modes", {**MODES, "r0": 2}, ""),
         ("modes", {**MODES, "order": 7}, ""),
-        ("modes", {**MODES, "tolerance": 1e-20}, ""),
+        ("modes", {**MODES, "tolerance": 1e-30}, ""),
         ("modes", {**MODES, "spin": 3}, ""),
         ("modes", {**MODES, "l": 5000}, "--max-l"),
         ("modes", {**MODES, "t": "0:1e12"}, "--max-points"),

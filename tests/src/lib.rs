@@ -22,3 +22,13 @@ pub use table::{Row, reference, reference_where};
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 struct Readme;
+
+/// Lets rustdoc run the Rust example of the manual's page on systems.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/systems.md")]
+struct Systems;
+
+/// Lets rustdoc run the Rust example of the manual's page on precision.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/precision.md")]
+struct Precision;

@@ -26,6 +26,8 @@ mod modes;
 mod narrow_features;
 mod observers;
 mod open_orbit_errors;
+#[cfg(feature = "verify")]
+mod precise_modes;
 mod properties;
 mod random_formulas;
 mod redshift;

@@ -40,7 +40,8 @@ fn system_of(row: &Row, drift: &str) -> System {
     formula.system(&values).unwrap()
 }
 
-/// The largest miss of a `solver` on the `rows` of one system, over the largest |g| if that is over 1.
+/// The largest miss of a `solver` on the `rows` of one system, over the largest |g| if that is over
+/// 1.
 fn miss_on(rows: &[Row], solver: &Solver) -> f64 {
     let system = system_of(&rows[0], rows[0].text("drift"));
     let places = rows.iter().map(|row| (row.number("t"), row.number("r")));

@@ -137,8 +137,8 @@ fn the_evolution_runs_into_the_exact_tail() {
     }
 }
 
-/// Along a radial light ray, the direct part of a scalar falls as 1/r. By the peeling theorem that of
-/// the master function falls as r^(-2s-1), and the two agree where they leave the source.
+/// Along a radial light ray, the direct part of a scalar falls as 1/r. By the peeling theorem that
+/// of the master function falls as r^(-2s-1), and the two agree where they leave the source.
 #[test]
 fn the_direct_part_has_the_scalar_one_for_its_normalisation_and_peels() {
     let (base, radius) = (6.0_f64, 9.0);

@@ -12,9 +12,9 @@ use crate::values::{setting, spin, whole_number};
 
 #[derive(Args)]
 pub struct EquationArguments {
-    /// regge-wheeler, zerilli, or a formula in r, x, the lapse f and parameters. For a system it may
-    /// be a matrix such as [[a, b], [c, d]], and may hold I. `hadamard` also takes `general`, which
-    /// is an unspecified U(x) [default: regge-wheeler]
+    /// regge-wheeler, zerilli, or a formula in r, x, the lapse f and parameters. For a system it
+    /// may be a matrix such as [[a, b], [c, d]], and may hold I. `hadamard` also takes `general`,
+    /// which is an unspecified U(x) [default: regge-wheeler]
     #[arg(long, value_name = "NAME|FORMULA", allow_hyphen_values = true)]
     potential: Option<String>,
     /// f = dr/dx [default: 1 - 2/r, or 1 if the potential is in x alone]

@@ -14,8 +14,8 @@
 //! weight(m, k, j) = 4k (-1/2)^k integral_{-1}^{1} L_m s^j (1 - s^2)^(k-1) ds
 //! ```
 //!
-//! A system's weights are integrals of L_m, L_m' and L_m'' against polynomials in y, so its table is
-//! their [`Moments`]. The solver uses that form for one equation too.
+//! A system's weights are integrals of L_m, L_m' and L_m'' against polynomials in y, so its table
+//! is their [`Moments`]. The solver uses that form for one equation too.
 
 use crate::algebra::{Rational, factorial, power, ratio, whole};
 

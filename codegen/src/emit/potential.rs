@@ -105,8 +105,8 @@ pub fn system(
     }}
 }
 
-/// The tokens of an `Expanded`. `must_vanish` says whether the formula must vanish at the horizon of
-/// the default lapse.
+/// The tokens of an `Expanded`. `must_vanish` says whether the formula must vanish at the horizon
+/// of the default lapse.
 fn expanded(
     model: &Model,
     anchor: Option<TokenStream>,

@@ -49,7 +49,8 @@ fn moments(table: &Moments, word: fn(&Rational) -> TokenStream) -> TokenStream {
     quote!([#(#moments),*])
 }
 
-/// The tokens of the solver's `PreciseTable` of one `order`, which has each moment as a sum of two doubles.
+/// The tokens of the solver's `PreciseTable` of one `order`, which has each moment as a sum of two
+/// doubles.
 pub fn precise_table(order: u32) -> TokenStream {
     let derived = Moments::derive(order);
     let (table, low_words) = (centred_table(&derived), moments(&derived, low_word));

@@ -1,9 +1,9 @@
 //! Checks the tables of a system's schemes, and measures the order of their exported routines.
 //!
 //! The routines are interpreted in `rug`, on a 2 x 2 system whose damping, drift and potential do
-//! not commute. An exact solution comes from its Taylor series in t and x, which needs no stencil and
-//! no series at coincidence. As for [one equation](super::order), a square is evolved from exact
-//! values with a tiny step, and again with half that step.
+//! not commute. An exact solution comes from its Taylor series in t and x, which needs no stencil
+//! and no series at coincidence. As for [one equation](super::order), a square is evolved from
+//! exact values with a tiny step, and again with half that step.
 
 use std::collections::BTreeMap;
 

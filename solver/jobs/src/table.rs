@@ -231,8 +231,8 @@ impl Table {
         }
     }
 
-    /// Makes the coordinate with this `name` hold all the digits of its `values`. It needs low words only if
-    /// some value is not the shortest decimal of its double.
+    /// Makes the coordinate with this `name` hold all the digits of its `values`. It needs low
+    /// words only if some value is not the shortest decimal of its double.
     pub(crate) fn keep_digits(&mut self, name: &str, values: &[DoubleDouble]) {
         if let Some(column) = self.columns.iter_mut().find(|column| column.name == name) {
             column.values = values.iter().map(|value| value.hi()).collect();
@@ -242,7 +242,8 @@ impl Table {
         }
     }
 
-    /// Finds the low words of a `column`. A parameter that merely has such a name is too large to count.
+    /// Finds the low words of a `column`. A parameter that merely has such a name is too large to
+    /// count.
     pub(crate) fn low_words(&self, column: &Column) -> Option<&Column> {
         let low = self.column(&low_name(&column.name))?;
         let is_too_large = |(high, low): (&f64, &f64)| low.abs() > f64::EPSILON * high.abs();

@@ -60,8 +60,8 @@ impl Legendre {
         })
     }
 
-    /// What takes the place of the Legendre polynomials in a sum over spin-weighted harmonics on the
-    /// equator, for l = s, s + 1, ... with the `spin` s >= 1. It is Wigner's
+    /// What takes the place of the Legendre polynomials in a sum over spin-weighted harmonics on
+    /// the equator, for l = s, s + 1, ... with the `spin` s >= 1. It is Wigner's
     /// `d^l_ss = ((1 + z)/2)^s P_(l-s)^(0,2s)(z)`, with `z = cos(angle)` and a Jacobi polynomial.
     pub fn spin_weighted(spin: u32, angle: f64) -> impl Iterator<Item = Self> {
         let (z, s, half) = (angle.cos(), f64::from(spin), (angle / 2.0).cos().powi(2));

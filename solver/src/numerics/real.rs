@@ -91,8 +91,8 @@ pub trait Real:
     fn lagrange_cache() -> &'static LagrangeCache<Self>;
 }
 
-/// A `value` under another name for its own type. It lets generic code call a stage that exists only
-/// in doubles.
+/// A `value` under another name for its own type. It lets generic code call a stage that exists
+/// only in doubles.
 ///
 /// # Panics
 /// If the types differ. The solver refuses such a stage in double-double before it runs.

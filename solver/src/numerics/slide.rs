@@ -91,9 +91,16 @@ pub fn sliding(arch: Arch, work: impl WithSlide) {
         }
     }
 
+    /// This is kept out of line, or the large code without vectors would slow the entry to the
+    /// others.
+    #[inline(never)]
+    fn on_narrower_vectors(arch: Arch, work: impl WithSlide) {
+        arch.dispatch(Plain(work));
+    }
+
     match arch {
         #[cfg(target_arch = "x86_64")]
         Arch::V4(simd) => Simd::vectorize(simd, Shifting(work, simd)),
-        _ => arch.dispatch(Plain(work)),
+        _ => on_narrower_vectors(arch, work),
     }
 }

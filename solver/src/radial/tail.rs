@@ -88,8 +88,8 @@ impl Zerilli {
 
 impl Teukolsky {
     /// The leading term of the tail, which is `(-1)^s (l+s)! (l-s)! / l!^2` times that in
-    /// [`ReggeWheeler::tail`]. The static solution is `r Delta^(|s|/2) (d/dr)^|s| P_l(r - 1)`, scaled
-    /// to tend to `r^(l+1)`, with `Delta = r (r - 2)`.
+    /// [`ReggeWheeler::tail`]. The static solution is `r Delta^(|s|/2) (d/dr)^|s| P_l(r - 1)`,
+    /// scaled to tend to `r^(l+1)`, with `Delta = r (r - 2)`.
     pub fn tail(&self, base_radius: f64, lag: f64, radius: f64) -> Result<Tail> {
         require_late(base_radius, lag, radius)?;
         let (l, spin) = (self.l, self.spin.unsigned_abs());

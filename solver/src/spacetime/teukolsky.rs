@@ -11,8 +11,8 @@
 //! ```
 //!
 //! Here `w = (r - 3)/r^2` for v, and `(lam r^2 - 3 lam r - 3)/(r^2 (lam r + 3))` for vZ, with
-//! `lam = (l-1)(l+2)/2`. Fourth derivatives would lose too many digits, so the field that is evolved
-//! is `T0 v`, which obeys the same equation as v.
+//! `lam = (l-1)(l+2)/2`. Fourth derivatives would lose too many digits, so the field that is
+//! evolved is `T0 v`, which obeys the same equation as v.
 
 use std::sync::Arc;
 
@@ -29,12 +29,12 @@ use crate::wave::problem::transformation::{ConePiece, RunningIntegrals, Transfor
 /// The least value of `rho^2 = r^2/f`, which it has at the light ring.
 const LEAST_RHO_SQUARED: f64 = 27.0;
 
-/// One mode of Teukolsky's equation outside a black hole of unit mass. Convert it to a [`System`] to
-/// solve it.
+/// One mode of Teukolsky's equation outside a black hole of unit mass. Convert it to a [`System`]
+/// to solve it.
 ///
 /// Let psi be the coefficient of a spin-weighted harmonic in the master function for Kinnersley's
-/// tetrad, and `Delta = r^2 f`. The mode is the Green function of `r Delta^(s/2) psi`, which has the
-/// damping `A = s (r - 3)/r^2` and the potential `U = f (l(l+1)/r^2 + 2/r^3) + s^2/r^4`. It is
+/// tetrad, and `Delta = r^2 f`. The mode is the Green function of `r Delta^(s/2) psi`, which has
+/// the damping `A = s (r - 3)/r^2` and the potential `U = f (l(l+1)/r^2 + 2/r^3) + s^2/r^4`. It is
 /// symmetric in r and r0.
 ///
 /// Its error is held to the tolerance times the [scale](crate::Solution::scale)
@@ -87,8 +87,8 @@ impl Teukolsky {
         (self.order() == 2).then_some(Zerilli { l: self.l })
     }
 
-    /// The factor by which each of the operators T and T0 is scaled. It makes the evolved field about
-    /// as large as the mode in units of its scale.
+    /// The factor by which each of the operators T and T0 is scaled. It makes the evolved field
+    /// about as large as the mode in units of its scale.
     fn normalisation(self) -> f64 {
         let l = f64::from(self.l);
         match self.order() {

@@ -338,8 +338,8 @@ fn longest_gap_in_column(grid: &Grid) -> f64 {
     grid.widths.t as f64 * grid.step
 }
 
-/// An upper bound on the bytes that the interpolation buffers take at once, in doubles. Points with different x
-/// and similar t need their buffers at the same time.
+/// An upper bound on the bytes that the interpolation buffers take at once, in doubles. Points with
+/// different x and similar t need their buffers at the same time.
 pub fn memory(points: &Points, grid: &Grid, fields: usize) -> f64 {
     /// The number of distinct x up to which all columns are simply counted as active at once.
     const FEW: usize = 100;

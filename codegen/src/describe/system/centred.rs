@@ -18,7 +18,8 @@ const EXTRA_EXPONENTIAL_TERMS: usize = 32;
 /// The names of the arrays that hold the transposed system, in units of half a step.
 const TRANSPOSED: [&str; 3] = ["turned_a", "turned_b", "turned_u"];
 
-/// Turns the description of a scalar `stencil` into that for a system with this `table` and `shape`.
+/// Turns the description of a scalar `stencil` into that for a system with this `table` and
+/// `shape`.
 pub fn stencil(stencil: Stencil, table: &Moments, shape: Shape) -> Stencil {
     let (n, degree) = (table.order as usize, table.degree as usize);
     let mut entries = Vec::new();

@@ -78,8 +78,8 @@ pub fn notes(model: &SystemModel) -> Vec<String> {
     notes
 }
 
-/// The routines for the first `terms` Taylor coefficients of the three matrices at a radius, and for
-/// the radius of the next cell.
+/// The routines for the first `terms` Taylor coefficients of the three matrices at a radius, and
+/// for the radius of the next cell.
 pub fn routines(model: &SystemModel, terms: usize) -> Vec<Routine> {
     let (first, shape, entries) = (model.first(), shape(model), real_entries(model));
     let place: &[&str] = if model.system.uses_both_coordinates() {

@@ -10,7 +10,8 @@ use crate::describe::routine::Statement::{Arrays, For, Increase, Let, Note, Set,
 use crate::describe::routine::{Argument, Condition, Routine, Statement, scalar};
 use crate::describe::stencil::Stencil;
 
-/// Turns the description of a scalar `stencil` into that for a system with this `table` and `shape`.
+/// Turns the description of a scalar `stencil` into that for a system with this `table` and
+/// `shape`.
 pub fn stencil(mut stencil: Stencil, table: &OneSided, shape: Shape) -> Stencil {
     let n = table.order as usize;
     let of_area = table
@@ -112,7 +113,8 @@ fn step(table: &OneSided, shape: Shape) -> Routine {
             weights[2 * n * n + n * q + side] = signed;
         }
     }
-    // The matrix that multiplies g at the point (i, j), whose number is `point` and whose x is `site`.
+    // The matrix that multiplies g at the point (i, j), whose number is `point` and whose x is
+    // `site`.
     let matrix = |point: Index, site: Index| {
         let weight = |kind: usize| element("table", point.clone().offset((kind * n * n) as i64));
         let entry = |array: &str| element(array, shape.at(site.clone(), "row", "col"));

@@ -116,7 +116,8 @@ impl Components {
         }
     }
 
-    /// Splits the `columns` of a complex system, whose parts alternate, into real and imaginary ones.
+    /// Splits the `columns` of a complex system, whose parts alternate, into real and imaginary
+    /// ones.
     pub fn split(&self, columns: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
         if !self.is_complex {
             return columns;
@@ -132,8 +133,8 @@ impl Components {
         1 + usize::from(self.is_complex)
     }
 
-    /// Returns the bound on the error of the mode g at each of a `solution`'s points, if that changes
-    /// from point to point. `error` is in units of the solution's scale.
+    /// Returns the bound on the error of the mode g at each of a `solution`'s points, if that
+    /// changes from point to point. `error` is in units of the solution's scale.
     pub fn error_bounds(&self, solution: Option<&Solution>, points: usize, error: f64) -> Vec<f64> {
         let bound = |point: usize| {
             solution.map_or(f64::NAN, |solution| {

@@ -24,7 +24,8 @@ pub struct ModeSet {
     /// The modes of each valid combination of formula parameters. A built-in potential has just
     /// one.
     pub backgrounds: Vec<Background>,
-    /// Whether the modes are computed in double-double, so that a table records 32 digits of each input.
+    /// Whether the modes are computed in double-double, so that a table records 32 digits of each
+    /// input.
     pub is_precise: bool,
 }
 

@@ -59,7 +59,8 @@ impl Parameters {
         self.chosen(index, |parameter| &parameter.precise)
     }
 
-    /// Returns each parameter's name, and that one of its `values` which is in the combination with this `index`.
+    /// Returns each parameter's name, and that one of its `values` which is in the combination with
+    /// this `index`.
     fn chosen<T: Copy>(&self, mut index: usize, values: fn(&Parameter) -> &[T]) -> Vec<(&str, T)> {
         let mut combination = Vec::new();
         for parameter in self.0.iter().rev() {
@@ -129,8 +130,8 @@ impl Parameters {
     }
 }
 
-/// Returns a `number` for a file's metadata. If the run `is_precise`, a number that its double does not
-/// stand for is text of 32 digits.
+/// Returns a `number` for a file's metadata. If the run `is_precise`, a number that its double does
+/// not stand for is text of 32 digits.
 pub fn recorded(number: Exact, is_precise: bool) -> Value {
     match is_precise && !number.precise.is_short_decimal() {
         true => number.precise.to_string().into(),

@@ -113,8 +113,8 @@ impl Progression {
             .chain([self.last])
     }
 
-    /// Lists the values to 32 digits. One that differs from a short decimal only by round-off becomes that
-    /// decimal.
+    /// Lists the values to 32 digits. One that differs from a short decimal only by round-off
+    /// becomes that decimal.
     pub fn precise_values(self) -> impl Iterator<Item = DoubleDouble> {
         let rounding = 2.0 * DoubleDouble::EPSILON * self.largest();
         self.values().enumerate().map(move |(index, value)| {

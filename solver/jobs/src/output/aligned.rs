@@ -86,7 +86,8 @@ fn decade(number: f64) -> f64 {
     number.abs().log10().floor()
 }
 
-/// Returns the number of digits of a `value` down to the second one of its `error`, from 1 to `most`.
+/// Returns the number of digits of a `value` down to the second one of its `error`, from 1 to
+/// `most`.
 fn significant_digits(value: f64, error: f64, most: f64) -> f64 {
     (decade(value) - decade(error) + DIGITS_OF_ERROR).clamp(1.0, most)
 }

@@ -127,7 +127,8 @@ settings! {
         /// The columns of a system's g to compute, counted from 1. Column j is the response to an
         /// impulse in row j
         column: Option<List> = list().by_default("all"),
-        /// The absolute error allowed in g at every point. From below 1e-13 down to 1e-28, g has 32 digits
+        /// The absolute error allowed in g at every point. From below 1e-13 down to 1e-28, g has 32
+        /// digits
         tolerance: Option<f64> = real("E").showing(&Solver::DEFAULT_TOLERANCE),
         by_hand: ByHand = group(),
     }

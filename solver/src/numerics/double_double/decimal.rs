@@ -43,8 +43,8 @@ impl Decimal {
         Self::read(&format!("{word:.*e}", WORKING_DIGITS - 1))
     }
 
-    /// This number in units of `10^exponent`, rounded. The unit may be at most ten times smaller than
-    /// its own.
+    /// This number in units of `10^exponent`, rounded. The unit may be at most ten times smaller
+    /// than its own.
     fn in_units(self, exponent: i64) -> i128 {
         match exponent - self.exponent {
             _ if self.digits == 0 => 0,

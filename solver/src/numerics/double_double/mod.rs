@@ -3,8 +3,8 @@
 //! No operation panics. Where a result is out of range or undefined, it is the infinity, zero or
 //! NaN that doubles would give. Below 1e-290 the low word underflows, and the digits fall to 16.
 //!
-//! This file has the arithmetic. The functions are in [`exponential`], [`circular`] and [`erf`], the
-//! conversions to text in [`decimal`], and the SIMD arithmetic in [`vector`].
+//! This file has the arithmetic. The functions are in [`exponential`], [`circular`] and [`erf`],
+//! the conversions to text in [`decimal`], and the SIMD arithmetic in [`vector`].
 
 mod circular;
 mod complex;

@@ -1,8 +1,8 @@
 //! Double-double arithmetic on SIMD vectors, one of which holds the high words and one the low.
 //!
 //! A sum or a product adds its rounding error into the low word, and leaves the pair as it is. The
-//! pair is normalised once, when it is stored. The error of a sum is therefore relative to its terms,
-//! as it is in doubles.
+//! pair is normalised once, when it is stored. The error of a sum is therefore relative to its
+//! terms, as it is in doubles.
 
 use pulp::Simd;
 

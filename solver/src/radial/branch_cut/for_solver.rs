@@ -81,7 +81,8 @@ impl TailSource for BranchCut {
 }
 
 impl BranchCut {
-    /// The samples of a `request`. `tails` computes them at the points where they are not negligible.
+    /// The samples of a `request`. `tails` computes them at the points where they are not
+    /// negligible.
     pub(super) fn samples_by(
         &self,
         request: &TailRequest,

@@ -1,5 +1,5 @@
-//! The exact late-time tail of a mode of [Teukolsky's equation](crate::spacetime::teukolsky), by its
-//! transformation from the Regge-Wheeler and Zerilli tails.
+//! The exact late-time tail of a mode of [Teukolsky's equation](crate::spacetime::teukolsky), by
+//! its transformation from the Regge-Wheeler and Zerilli tails.
 
 use std::sync::Arc;
 

@@ -1,8 +1,8 @@
 //! Quasinormal frequencies, fitted to the ring-down of a mode.
 //!
-//! In: a potential, a system, or a series of one's own. Out: the poles that can be trusted, with their
-//! errors. [`window`] evolves the mode, [`series`] prepares a series, and [`fit`](mod@fit) finds
-//! the poles in either.
+//! In: a potential, a system, or a series of one's own. Out: the poles that can be trusted, with
+//! their errors. [`window`] evolves the mode, [`series`] prepares a series, and [`fit`](mod@fit)
+//! finds the poles in either.
 
 mod fit;
 mod mean_potential;
@@ -128,7 +128,8 @@ impl Ringdown {
         Ok(Self::of_mode(sampled, &barrier, None))
     }
 
-    /// Fits a mode that was `sampled` beside a `barrier`, and adds the pole of a known `growth` rate.
+    /// Fits a mode that was `sampled` beside a `barrier`, and adds the pole of a known `growth`
+    /// rate.
     fn of_mode<T: Sample>(sampled: SampledMode<T>, barrier: &Barrier, growth: Option<f64>) -> Self {
         let mut found = fit(
             &sampled.signal,

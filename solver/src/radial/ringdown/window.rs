@@ -113,8 +113,8 @@ impl<T: Sample> SampledMode<T> {
     }
 }
 
-/// Evolves a mode whose `growth` rate is known, and samples it beside its `barrier`. For a system the
-/// signal is the trace of the mode, which `convert` turns into a sample.
+/// Evolves a mode whose `growth` rate is known, and samples it beside its `barrier`. For a system
+/// the signal is the trace of the mode, which `convert` turns into a sample.
 pub fn record<T: Sample>(
     equation: Equation,
     convert: fn(Complex64) -> T,

@@ -257,7 +257,8 @@ impl BoundFormula {
         self.expand(&mut Precise, &values, |value| value, variable, length)
     }
 
-    /// Sets `coefficients` to the Taylor coefficients in x of the formula's result, in double-double.
+    /// Sets `coefficients` to the Taylor coefficients in x of the formula's result, in
+    /// double-double.
     pub fn precise_result(&self, location: Location, coefficients: &mut [DoubleDouble]) {
         // Doubles know where the result has underflowed, and where a part of it has overflowed.
         let mut rounded = vec![0.0; coefficients.len()];

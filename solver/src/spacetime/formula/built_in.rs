@@ -1,5 +1,5 @@
-//! The built-in potentials in double-double. Their generated code is in doubles, so these come from the
-//! formulas that it was generated from.
+//! The built-in potentials in double-double. Their generated code is in doubles, so these come from
+//! the formulas that it was generated from.
 
 use std::sync::LazyLock;
 

@@ -169,9 +169,10 @@ impl Formula {
 
     /// The [`System`] with these `values` for all its parameters, as in [`set`](Self::set).
     ///
-    /// The potential, the damping and the drift may each be a matrix, written as a list of rows. One
-    /// that is not stands for a multiple of the unit matrix. `I` is the imaginary unit, unless it is
-    /// set or defined. A definition holds only in its own formula, or in all if it is in the lapse.
+    /// The potential, the damping and the drift may each be a matrix, written as a list of rows.
+    /// One that is not stands for a multiple of the unit matrix. `I` is the imaginary unit, unless
+    /// it is set or defined. A definition holds only in its own formula, or in all if it is in the
+    /// lapse.
     ///
     /// ```
     /// use nullcone::{Formula, Points, Solver};
@@ -188,8 +189,8 @@ impl Formula {
         self.precise_system(&as_decimals(values))
     }
 
-    /// The [system](Self::system), or the one equation, whose parameters have `values` that are given to 32
-    /// digits.
+    /// The [system](Self::system), or the one equation, whose parameters have `values` that are
+    /// given to 32 digits.
     pub fn precise_system(&self, values: &[(&str, DoubleDouble)]) -> Result<System> {
         let (parsed, functions) = self.bind(values)?;
         let entries = parsed
@@ -275,7 +276,8 @@ impl Formula {
     fn check_names(&self, values: &[(&str, DoubleDouble)]) -> Result<()> {
         let parameters = self.parameters();
         for (index, &(name, value)) in values.iter().enumerate() {
-            // E and e stand for Euler's number, and I for the imaginary unit, only if they are not set.
+            // E and e stand for Euler's number, and I for the imaginary unit, only if they are not
+            // set.
             let mut known = parameters
                 .iter()
                 .chain(&self.parsed.first.optional_parameters);

@@ -51,7 +51,8 @@ impl FormulaPotential {
         }
     }
 
-    /// Refuses a formula that was given no lapse, if it does not vanish at r = 2. Such a formula was almost surely derived for another black hole.
+    /// Refuses a formula that was given no lapse, if it does not vanish at r = 2. Such a formula
+    /// was almost surely derived for another black hole.
     pub(super) fn check_suits_default_lapse(&self) -> Result<()> {
         let (tape, form) = (self.steps.tape(), &self.horizons.left);
         if !tape.steps[tape.result].varies {

@@ -79,8 +79,8 @@ impl Mixer<'_> {
         }
     }
 
-    /// Multiplies these `cells` of a `level` by the unit matrix plus a `change`. `spare` is room for
-    /// one level.
+    /// Multiplies these `cells` of a `level` by the unit matrix plus a `change`. `spare` is room
+    /// for one level.
     pub fn multiply<T: Real>(
         &self,
         change: &CellMatrix<T>,

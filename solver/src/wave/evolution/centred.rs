@@ -45,8 +45,8 @@ pub struct CentredStepper<'a, T> {
 }
 
 impl<'a, T: Real> CentredStepper<'a, T> {
-    /// `update` is the scheme's kernel for doubles. Double-double takes the one that serves every order.
-
+    /// `update` is the scheme's kernel for doubles. Double-double takes the one that serves every
+    /// order.
     pub fn new(
         evolution: &Evolution<'a>,
         table: &CentredTable,

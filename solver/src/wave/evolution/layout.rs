@@ -1,8 +1,8 @@
 //! The memory layout of one time level of the grid.
 //!
 //! An even level stores only the even sites (grid values of x), and an odd level the odd ones, one
-//! cell for each. The [fields](crate::wave::problem::fields), such as the mode g and its derivative g_x0, follow one another, each padded
-//! with zeros for the stencil and the interpolation to read:
+//! cell for each. The [fields](crate::wave::problem::fields), such as the mode g and its derivative
+//! g_x0, follow one another, each padded with zeros for the stencil and the interpolation to read:
 //!
 //! ```text
 //! | padding | cells of g | padding | padding | cells of g_x0 | padding |

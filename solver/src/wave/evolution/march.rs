@@ -212,8 +212,8 @@ impl<'a, T: Real, R: LevelReader<T>> March<'a, T, R> {
 
     /// Whether the field can only decay once all the initial data have entered the grid.
     ///
-    /// No wave enters a grid with a fixed boundary on each side, and in one equation only a negative
-    /// potential could amplify the field.
+    /// No wave enters a grid with a fixed boundary on each side, and in one equation only a
+    /// negative potential could amplify the field.
     fn can_only_decay(&self) -> bool {
         let range = Sides::from_fn(|side| self.layout.x(self.grid.last_site[side]));
         self.grid.is_enclosed() && self.evolution.problem.profile.extremes(range).floor >= 0.0

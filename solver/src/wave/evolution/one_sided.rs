@@ -118,8 +118,8 @@ impl<'a> OneSidedStepper<'a> {
         level % self.starts.len() * self.spare.len()
     }
 
-    /// Adds the known terms in the damping and the drift to one field's `new` values. `first` is the
-    /// index of their first cell in a level.
+    /// Adds the known terms in the damping and the drift to one field's `new` values. `first` is
+    /// the index of their first cell in a level.
     ///
     /// With `P = (h/2) (A + B) g` and `Q = (h/2) (A - B) g` at the stencil points (i, j), the terms
     /// are `-sum_q d_q (P^0q - P^1q + Q^q0 - Q^q1)`.

@@ -118,8 +118,8 @@ impl Mesh {
 
 /// The end of a patch with this `start`, and about this `width`.
 ///
-/// The difference of the two ends must be exact, for a run in double-double. It is so for a narrow patch,
-/// and for any other once the last 20 bits of each end are zero.
+/// The difference of the two ends must be exact, for a run in double-double. It is so for a narrow
+/// patch, and for any other once the last 20 bits of each end are zero.
 fn end_of_patch(start: f64, width: f64) -> f64 {
     let end = (start + width).max(start.next_up());
     match width > 1e-6 * start {

@@ -132,8 +132,8 @@ pub const SPONGE_REFLECTION_RATE: f64 = 1.6;
 pub const TUNNELLING_FRACTION: f64 = 0.8;
 /// The margin, in e-folds, by which an absorbing layer's reflection is kept below its transmission.
 pub const SPONGE_SAFETY: f64 = 3.0;
-/// The further factor by which the finer run's sponge must reduce reflections, for a system that has
-/// damping or drift or is not symmetric.
+/// The further factor by which the finer run's sponge must reduce reflections, for a system that
+/// has damping or drift or is not symmetric.
 pub const SYSTEM_SPONGE_GAIN: f64 = 100.0;
 
 // The patches of the collocation.
@@ -156,10 +156,11 @@ pub const PATCH_SERIES_GAIN: f64 = 100.0;
 
 /// The largest target error of a collocation patch, which allows 11 radians of phase in it.
 pub const LOOSEST_PRECISE_PATCH: f64 = 1e-21;
-/// The divisor in a patch's error model `(phase/4)^32 / divisor`. It is about 32!, since the first omitted
-/// Chebyshev term of a wave is about `(phase/4)^32 / 32!`.
+/// The divisor in a patch's error model `(phase/4)^32 / divisor`. It is about 32!, since the first
+/// omitted Chebyshev term of a wave is about `(phase/4)^32 / 32!`.
 pub const PRECISE_PATCH_ERROR_DIVISOR: f64 = 3e35;
 /// The most interpolation nodes in t.
 pub const PRECISE_WIDEST_IN_TIME: usize = 48;
-/// The largest phase change, in radians per step, at the inner edge of the strip of initial data. Fitted.
+/// The largest phase change, in radians per step, at the inner edge of the strip of initial data.
+/// It is further below pi than in doubles, since far less aliasing can be allowed.
 pub const PRECISE_EDGE_PHASE: f64 = 2.0;

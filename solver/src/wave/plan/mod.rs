@@ -62,7 +62,8 @@ pub struct Choices {
 }
 
 impl Choices {
-    /// No choice, apart from the Hadamard sum being ruled out in double-double. It has too few terms there.
+    /// No choice, apart from the Hadamard sum being ruled out in double-double. It has too few
+    /// terms there.
     pub fn default_in(precision: Precision) -> Self {
         Self {
             initial_data: precision.choose(InitialData::Auto, InitialData::Collocation),

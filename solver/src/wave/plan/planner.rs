@@ -102,8 +102,8 @@ impl<'a> Planner<'a> {
 
     /// The accuracy at which a sponge (absorbing layer) aims.
     ///
-    /// The sponge's model was fitted to one equation with only a potential. For any other, the finer
-    /// run gets a far stronger sponge, so that it measures the reflection in the coarser run.
+    /// The sponge's model was fitted to one equation with only a potential. For any other, the
+    /// finer run gets a far stronger sponge, so that it measures the reflection in the coarser run.
     fn sponge_accuracy(&self) -> f64 {
         let matrices = &self.problem.mode.matrices;
         match self.coarser {

@@ -146,10 +146,8 @@ fn edge_phase(scheme: Scheme, precision: Precision) -> f64 {
     match scheme.stencil() {
         Stencil::Centred => {
             let relative_order = (scheme.order() as f64 / fitted::REFERENCE_ORDER).min(1.0);
-            precision.choose(
-                fitted::CENTRED_EDGE_PHASE,
-                tune("EDGE", fitted::PRECISE_EDGE_PHASE),
-            ) * relative_order.powf(fitted::EDGE_PHASE_EXPONENT)
+            precision.choose(fitted::CENTRED_EDGE_PHASE, fitted::PRECISE_EDGE_PHASE)
+                * relative_order.powf(fitted::EDGE_PHASE_EXPONENT)
         }
         Stencil::OneSided => fitted::ONE_SIDED_EDGE_PHASE,
     }
@@ -163,10 +161,4 @@ pub fn widest_hadamard_strip(integral_of_u: f64, accuracy: f64) -> f64 {
     const TERMS: usize = nullcone_generated::march::COUNT / 2;
     let factorial: f64 = (1..=TERMS).map(|k| k as f64).product();
     (accuracy * factorial * factorial).powf(1.0 / TERMS as f64) / integral_of_u
-}
-
-pub fn tune(n: &str, d: f64) -> f64 {
-    static V: std::sync::LazyLock<std::collections::HashMap<String, String>> =
-        std::sync::LazyLock::new(|| std::env::vars().collect());
-    V.get(n).map_or(d, |v| v.parse().unwrap())
 }

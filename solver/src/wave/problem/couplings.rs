@@ -1,8 +1,8 @@
 //! Which fields of a system act on which others within one step of the centred scheme.
 //!
-//! With damping, the grid holds the mode g and then `tau g_t`, where tau is half the step. These are
-//! its two *halves*, so it has twice as many rows as the system. A row reads another only if a chain
-//! of matrix entries leads from the one to the other, and all other stencil weights are zero.
+//! With damping, the grid holds the mode g and then `tau g_t`, where tau is half the step. These
+//! are its two *halves*, so it has twice as many rows as the system. A row reads another only if a
+//! chain of matrix entries leads from the one to the other, and all other stencil weights are zero.
 
 use super::system::{Equation, Matrix};
 

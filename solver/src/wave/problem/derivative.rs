@@ -158,8 +158,8 @@ impl Derivative {
         (!self.is_radial() && x < 2 && x0 < 2).then_some(quantity)
     }
 
-    /// The factor by which the result of [`in_tortoise`](Self::in_tortoise) must be divided: the lapse
-    /// f(r) for each d/dr, and f(r0) for each d/dr0.
+    /// The factor by which the result of [`in_tortoise`](Self::in_tortoise) must be divided: the
+    /// lapse f(r) for each d/dr, and f(r0) for each d/dr0.
     pub(crate) fn divisor<T: Real>(self, lapse: T, base_lapse: T) -> T {
         self.variables()
             .fold(T::from(1.0), |product, variable| match variable {

@@ -1,6 +1,7 @@
 //! The description of the problem to be solved.
 //!
-//! In: a potential or a system, a set of points, and the derivatives of the mode g that are requested there.
+//! In: a potential or a system, a set of points, and the derivatives of the mode g that are
+//! requested there.
 //! Out: a [`Problem`], which every later stage reads.
 
 pub mod assembly;
@@ -48,7 +49,8 @@ pub struct Problem<'a> {
     pub profile: PotentialProfile,
 }
 
-/// An equation, with what must be evolved and sampled to give the requested derivatives of its mode.
+/// An equation, with what must be evolved and sampled to give the requested derivatives of its
+/// mode.
 pub struct Mode<'a> {
     pub matrices: Matrices<'a>,
     pub couplings: Couplings,
@@ -58,7 +60,8 @@ pub struct Mode<'a> {
 }
 
 impl<'a> Mode<'a> {
-    /// Prepares these `derivatives` of an `equation`'s mode, in the `chosen` columns or else in all.
+    /// Prepares these `derivatives` of an `equation`'s mode, in the `chosen` columns or else in
+    /// all.
     pub fn new(
         equation: Equation<'a>,
         chosen: Option<&[usize]>,

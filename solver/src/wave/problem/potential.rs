@@ -46,10 +46,11 @@ pub trait Potential: Sync {
         value[0]
     }
 
-    /// Sets the `coefficients` as [`taylor`](Self::taylor) does, but to 32 digits, and returns true.
+    /// Sets the `coefficients` as [`taylor`](Self::taylor) does, but to 32 digits, and returns
+    /// true.
     ///
-    /// A tolerance below 1e-13 needs this method. The default returns false, and such a tolerance is
-    /// then refused.
+    /// A tolerance below 1e-13 needs this method. The default returns false, and such a tolerance
+    /// is then refused.
     fn precise_taylor(&self, _x: DoubleDouble, _coefficients: &mut [DoubleDouble]) -> bool {
         false
     }
@@ -171,8 +172,8 @@ pub fn taylor<const N: usize>(potential: &dyn Potential, x: f64) -> [f64; N] {
     coefficients
 }
 
-/// Sets the Taylor `coefficients` of a potential about `x`, in either kind of real number. They are NaN
-/// if it has none in double-double.
+/// Sets the Taylor `coefficients` of a potential about `x`, in either kind of real number. They are
+/// NaN if it has none in double-double.
 #[inline]
 pub fn expand<T: Real>(potential: &dyn Potential, x: T, coefficients: &mut [T]) {
     if T::PRECISION == Precision::Double {

@@ -41,7 +41,8 @@ impl PrecisePlaces {
 
     /// An estimate of the error in the x of a `position`.
     ///
-    /// Rounding r moves x by `dr/f`, and rounding the lapse f moves it by the integral of `df dr/f^2`.
+    /// Rounding r moves x by `dr/f`, and rounding the lapse f moves it by the integral of
+    /// `df dr/f^2`.
     fn error_in_x(&self, position: Position<DoubleDouble>) -> f64 {
         let (Some(map), Position::Radius(radius)) = (&self.map, position.map(DoubleDouble::hi))
         else {
@@ -54,12 +55,12 @@ impl PrecisePlaces {
 }
 
 impl Points {
-    /// Points `(t, r or x)` that are given to 32 digits, in a `spacetime`. With no spacetime they are on
-    /// a line, and must be given by their x.
+    /// Points `(t, r or x)` that are given to 32 digits, in a `spacetime`. With no spacetime they
+    /// are on a line, and must be given by their x.
     ///
-    /// The other constructors take doubles. In a run with a tolerance below 1e-13, each of those stands
-    /// for its [shortest decimal](DoubleDouble::decimal). So this constructor is needed only for a longer
-    /// decimal, or a fraction.
+    /// The other constructors take doubles. In a run with a tolerance below 1e-13, each of those
+    /// stands for its [shortest decimal](DoubleDouble::decimal). So this constructor is needed only
+    /// for a longer decimal, or a fraction.
     pub fn precise(
         spacetime: Option<&Spacetime>,
         base: Position<DoubleDouble>,
@@ -102,7 +103,8 @@ impl Points {
     }
 
     /// These points placed to 32 digits, or `None` if they already are. Radii are placed by the
-    /// equation's own `spacetime` if it has one, since two lapses that agree in doubles may yet differ.
+    /// equation's own `spacetime` if it has one, since two lapses that agree in doubles may yet
+    /// differ.
     pub(crate) fn placed_precisely(&self, spacetime: Option<Spacetime>) -> Result<Option<Self>> {
         let own = self
             .radii
@@ -136,8 +138,8 @@ impl Points {
         Ok(Some(placed))
     }
 
-    /// Refuses a radius that 32 digits cannot place well enough to give the mode to a `tolerance`. Both
-    /// runs of a mode share the error of its x, so they could not reveal it.
+    /// Refuses a radius that 32 digits cannot place well enough to give the mode to a `tolerance`.
+    /// Both runs of a mode share the error of its x, so they could not reveal it.
     pub(crate) fn check_placing(&self, profile: &PotentialProfile, tolerance: f64) -> Result<()> {
         let Some(places) = &self.precise else {
             return Ok(());
@@ -146,7 +148,8 @@ impl Points {
         let of_base = places.error_in_x(places.base_position);
         for alike in self.interior.chunk_by(|one, next| one.x == next.x) {
             let (shallowest, position) = (alike[0], places.field[alike[0].index].position);
-            // Behind a front that has crossed the integral I of U, g is close to J0(sqrt(2 I depth))/2.
+            // Behind a front that has crossed the integral I of U, g is close to J0(sqrt(2 I
+            // depth))/2.
             let half_integral = profile.integral_of_u(self.base, shallowest.x) / 2.0;
             let of_front = half_integral.min((half_integral / shallowest.depth).sqrt());
             let error =

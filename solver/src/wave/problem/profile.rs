@@ -204,18 +204,23 @@ impl PotentialProfile {
             floor: f64::INFINITY,
             scale: f64::INFINITY,
         };
-        for sample in inside.chain(&[range.left, range.right].map(|x| self.sample_at(x))) {
-            let strengths = &sample.strengths;
-            if strengths.height() > extremes.height {
-                extremes.height = strengths.height();
-                extremes.peak = sample.x;
+        // Plain comparisons are far faster here than `f64::max`, which must also handle NaN.
+        let larger = |most: f64, value: f64| if value > most { value } else { most };
+        let smaller = |least: f64, value: f64| if value < least { value } else { least };
+        let mut include = |sample: &PotentialSample| {
+            let (strengths, height) = (&sample.strengths, sample.strengths.height());
+            if height > extremes.height {
+                (extremes.height, extremes.peak) = (height, sample.x);
             }
-            extremes.damping = extremes.damping.max(strengths.damping);
-            extremes.drift = extremes.drift.max(strengths.drift);
-            extremes.gain = extremes.gain.max(strengths.gain);
-            extremes.floor = extremes.floor.min(strengths.least);
-            extremes.scale = extremes.scale.min(sample.scale);
-        }
+            extremes.damping = larger(extremes.damping, strengths.damping);
+            extremes.drift = larger(extremes.drift, strengths.drift);
+            extremes.gain = larger(extremes.gain, strengths.gain);
+            extremes.floor = smaller(extremes.floor, strengths.least);
+            extremes.scale = smaller(extremes.scale, sample.scale);
+        };
+        inside.for_each(&mut include);
+        include(&self.sample_at(range.left));
+        include(&self.sample_at(range.right));
         extremes
     }
 }

@@ -40,13 +40,13 @@ pub fn new_point(weights: &[f64], level: &[f64], earlier: f64) -> f64 {
     level[n / 2 - 1] + level[n / 2] - earlier + scattered
 }
 
-/// The weights W_m at one x, from the Taylor coefficients about it of the damping A, the drift B and
-/// the potential U.
+/// The weights W_m at one x, from the Taylor coefficients about it of the damping A, the drift B
+/// and the potential U.
 ///
 /// With damping the grid holds `u = (g, tau g_t)`, and `u(t - tau)` is multiplied by
-/// `c = exp(-2 tau A)`. The weights come from the exact propagator. Its series at coincidence, which
-/// for one equation is the paper's equation (28), is that of the transposed system about x. With y
-/// in units of tau, `Z = (y^2 - 1)/2`, and `< >` for the integral over -1 < y < 1,
+/// `c = exp(-2 tau A)`. The weights come from the exact propagator. Its series at coincidence,
+/// which for one equation is the paper's equation (28), is that of the transposed system about x.
+/// With y in units of tau, `Z = (y^2 - 1)/2`, and `< >` for the integral over -1 < y < 1,
 ///
 /// ```text
 /// F = sum_k ((1 - c) e_k + (1 + c) o_k) Z^k

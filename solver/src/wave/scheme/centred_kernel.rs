@@ -38,8 +38,8 @@ pub trait CentredKernel {
     fn unrolled(sum: &mut impl CentredSum);
 }
 
-/// The kernel of any order, which loops over the nodes. In double-double the arithmetic outweighs the
-/// loads, so unrolling would gain little.
+/// The kernel of any order, which loops over the nodes. In double-double the arithmetic outweighs
+/// the loads, so unrolling would gain little.
 pub struct Rolled;
 
 impl CentredKernel for Rolled {
@@ -214,9 +214,9 @@ fn earlier_points<T: Real, S: Simd, const FIELDS: usize>(
     earlier
 }
 
-/// The update of each pair of fields in every row if `FIELDS` is 2, and else of a last field that has
-/// no partner. Without `IS_SYSTEM` there is one real row of `FIELDS` fields, so that the compiler can
-/// remove the loops over rows, fields and couplings.
+/// The update of each pair of fields in every row if `FIELDS` is 2, and else of a last field that
+/// has no partner. Without `IS_SYSTEM` there is one real row of `FIELDS` fields, so that the
+/// compiler can remove the loops over rows, fields and couplings.
 struct Update<'a, 'b, T, K, const FIELDS: usize, const IS_SYSTEM: bool> {
     blocks: &'a mut CentredBlocks<'b, T>,
     kernel: PhantomData<K>,

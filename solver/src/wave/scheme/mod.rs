@@ -115,7 +115,8 @@ impl PreciseTable {
 }
 
 impl Scheme {
-    /// The schemes of a family that the planner may choose in this `precision`, from the lowest order up.
+    /// The schemes of a family that the planner may choose in this `precision`, from the lowest
+    /// order up.
     pub(crate) fn available(stencil: Stencil, precision: Precision) -> Vec<Self> {
         match precision {
             Precision::Double => Self::generated(stencil).collect(),

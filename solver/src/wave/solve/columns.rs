@@ -19,8 +19,8 @@ pub struct ModeSamples<'a, T = f64> {
 }
 
 impl<T: Real> ModeSamples<'_, T> {
-    /// Each of the `derivatives`, with every component at each interior point in turn. Those in r or
-    /// r0 are not yet divided by the lapse f, and a transformed mode is in units of its scale.
+    /// Each of the `derivatives`, with every component at each interior point in turn. Those in r
+    /// or r0 are not yet divided by the lapse f, and a transformed mode is in units of its scale.
     pub fn columns(&self, derivatives: &[Derivative]) -> Result<Vec<Vec<T>>> {
         derivatives
             .iter()

@@ -19,8 +19,8 @@ const STEP_PERTURBATION: f64 = 1e-10;
 /// The least ratio of a difference between runs to the measured round-off for an order to be
 /// reported.
 const ABOVE_ROUND_OFF: f64 = 3.0;
-/// The further factor above round-off at which doubles are trusted. Nearer to it, round-off could shift
-/// the order by more than about 0.1.
+/// The further factor above round-off at which doubles are trusted. Nearer to it, round-off could
+/// shift the order by more than about 0.1.
 const CLEAR_OF_ROUND_OFF: f64 = 10.0;
 /// An upper bound on the relative round-off of the initial data. Repeating the finest run does not
 /// measure it, since both runs have nearly the same strip.
@@ -61,7 +61,8 @@ impl Solver {
     ///
     /// A centred stencil shows its order only if the initial-data strip's width is fixed. Unless a
     /// width is set, all three runs use that of the coarsest. A fourth run measures the round-off
-    /// of the finest. If that hides the order at some x, a centred stencil is run again in double-double.
+    /// of the finest. If that hides the order at some x, a centred stencil is run again in
+    /// double-double.
     pub fn convergence(
         &self,
         potential: &dyn Potential,
@@ -217,8 +218,8 @@ impl Convergence {
             })
     }
 
-    /// The ratio of the smaller difference between the runs, in these `values` of a `column`, to the least
-    /// difference that is more than round-off.
+    /// The ratio of the smaller difference between the runs, in these `values` of a `column`, to
+    /// the least difference that is more than round-off.
     fn above_round_off(&self, column: usize, values: &[PerStep<DoubleDouble>]) -> f64 {
         let [coarser, finer] = largest_differences(values);
         let size = largest(values.iter().map(|value| value.fine.hi()));

@@ -20,7 +20,7 @@ pub mod convergence;
 mod junction;
 mod mode;
 pub mod run;
-mod settings;
+pub mod settings;
 pub mod solution;
 pub mod solver;
 mod task;

@@ -69,8 +69,8 @@ impl Run {
     }
 }
 
-/// Computes the `derivatives` at the interior points, in the real numbers `T`. A collocation patch has
-/// `N` nodes each way.
+/// Computes the `derivatives` at the interior points, in the real numbers `T`. A collocation patch
+/// has `N` nodes each way.
 fn run<T: WithBasis<N>, const N: usize>(
     problem: &Problem,
     design: &Design,

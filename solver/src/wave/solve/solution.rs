@@ -160,8 +160,8 @@ impl Solution {
         Some(&self.columns[place])
     }
 
-    /// The [values](Self::values) of the mode g with all their digits. Those are 32 if the tolerance was
-    /// below 1e-13.
+    /// The [values](Self::values) of the mode g with all their digits. Those are 32 if the
+    /// tolerance was below 1e-13.
     pub fn precise_values(&self) -> Vec<DoubleDouble> {
         self.precise_column(0)
     }
@@ -186,8 +186,9 @@ impl Solution {
         DoubleDouble::from_words(self.columns[column][index], low)
     }
 
-    /// The values of the mode g, and then of each derivative in the order of the request. After a run in
-    /// double-double, as many columns follow with the low words: the parts that the doubles leave out.
+    /// The values of the mode g, and then of each derivative in the order of the request. After a
+    /// run in double-double, as many columns follow with the low words: the parts that the doubles
+    /// leave out.
     pub fn into_columns(self) -> Vec<Vec<f64>> {
         let mut columns = self.columns;
         columns.extend(self.low_words);

@@ -48,7 +48,8 @@ impl Solver {
     /// The default bound on the absolute error of the mode g.
     pub const DEFAULT_TOLERANCE: f64 = 1e-10;
 
-    /// The least tolerance at which modes are computed in doubles. Below it they are in double-double.
+    /// The least tolerance at which modes are computed in doubles. Below it they are in
+    /// double-double.
     pub const LEAST_TOLERANCE_OF_DOUBLES: f64 = LEAST_TOLERANCE;
     /// The least tolerance that double-double can deliver.
     pub const LEAST_TOLERANCE: f64 = 1e-28;
@@ -60,8 +61,8 @@ impl Solver {
 
     /// Bounds the absolute error of the mode g at every point. The tolerance must be at least
     /// 1e-28. Below 1e-13 the mode is computed in [double-double](crate::DoubleDouble), and
-    /// [`Solution::precise_values`] has its digits. Each double among the points and the parameters then stands
-    /// for its shortest decimal.
+    /// [`Solution::precise_values`] has its digits. Each double among the points and the parameters
+    /// then stands for its shortest decimal.
     ///
     /// For a derivative the bound is multiplied by the larger of 1 and that derivative's largest
     /// absolute value at the points. For `r` and `r0` it applies before the division by the lapse
@@ -167,8 +168,8 @@ impl Solver {
             .precision(Precision::Double)
     }
 
-    /// Computes only these `columns` of a system's mode, counted from 0. Column j is the response to
-    /// an impulse in row j.
+    /// Computes only these `columns` of a system's mode, counted from 0. Column j is the response
+    /// to an impulse in row j.
     pub fn columns(self, columns: impl IntoIterator<Item = usize>) -> Self {
         Self {
             columns: Some(columns.into_iter().collect()),
@@ -221,7 +222,8 @@ impl Solver {
         )
     }
 
-    /// Makes the checks of [`estimate`](Self::estimate) for several systems, and returns their work.
+    /// Makes the checks of [`estimate`](Self::estimate) for several systems, and returns their
+    /// work.
     pub fn estimate_systems(&self, systems: &[System], points: &Points) -> Result<f64> {
         self.estimate_each(&self.wanted_modes(systems.iter().map(Equation::from), points)?)
     }
@@ -257,7 +259,7 @@ impl Solver {
             .collect())
     }
 
-    pub(super) fn checked_settings(&self) -> Result<SolverSettings> {
+    pub(crate) fn checked_settings(&self) -> Result<SolverSettings> {
         // With a step set by hand, the tolerance is enforced only if the user set it too.
         let is_held = self.step.is_none() || self.tolerance.is_some();
         let on_miss = self.on_miss.unwrap_or(if is_held {

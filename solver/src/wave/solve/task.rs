@@ -338,7 +338,8 @@ impl<'a> Task<'a> {
         let accuracy = self.coarse.accuracy.max(self.round_off());
         let coarse = Planner::new(&self.problem, self.choices, accuracy).without_grid();
         let fine = Planner::new(&self.problem, self.choices, accuracy / GAIN).without_grid();
-        // The round-off of a transformed mode of high l comes from its strip, which this cannot mend.
+        // The round-off of a transformed mode of high l comes from its strip, which this cannot
+        // mend.
         let extra_cells = match self.mode().matrices.equation.transformation() {
             Some(_) => 0.0,
             None => LAST_RESORT_CELLS,

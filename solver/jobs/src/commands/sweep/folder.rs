@@ -65,7 +65,8 @@ pub fn agree_with_file(work: &mut Work, file: &Path) -> Result<Table> {
         if let [low] = *values(&theirs, &low_name(coordinate.base_name())) {
             base = coordinate.precisely_at(DoubleDouble::sum(value, low));
         }
-        // In double-double, a base point that was asked for must agree with its file in every digit.
+        // In double-double, a base point that was asked for must agree with its file in every
+        // digit.
         let asked = bases
             .iter()
             .filter(|_| is_precise)

@@ -199,7 +199,13 @@ mod tests {
 
     fn parse_text(text: &str) -> Parsed<PointTable> {
         let choices: [&[&str]; 2] = [&["t", "r"], &["t", "x"]];
-        parse_any(text.as_bytes(), Path::new("points.txt"), &choices, &[])
+        parse_any(
+            text.as_bytes(),
+            Path::new("points.txt"),
+            &choices,
+            &[],
+            false,
+        )
     }
 
     #[test]

@@ -26,7 +26,8 @@ pub enum PointSource {
 
 impl PointSource {
     /// Returns the table, which should have one of these `choices` of columns. Columns with the
-    /// names of these `parameters` are kept too. If `is_precise`, so are 32 digits of a file's numbers.
+    /// names of these `parameters` are kept too. If `is_precise`, so are 32 digits of a file's
+    /// numbers.
     pub(crate) fn load(
         &self,
         choices: &[&[&str]],

@@ -48,8 +48,8 @@ pub struct FunctionSeries<'a, T> {
 }
 
 impl<'a, T: Real> FunctionSeries<'a, T> {
-    /// Room for series that serve stencil weights of this `degree`. Terms of a weight that are under
-    /// `negligible` may be dropped.
+    /// Room for series that serve stencil weights of this `degree`. Terms of a weight that are
+    /// under `negligible` may be dropped.
     pub fn new(matrices: &'a Matrices, degree: usize, half_step: f64, negligible: f64) -> Self {
         let needed = (negligible.ln() / SHARED_SERIES_RADIUS.ln()).ceil() as usize + SPARE_TERMS;
         // The potential first enters at degree 2, but the damping and the drift at degree 0.
@@ -125,9 +125,10 @@ impl<'a, T: Real> FunctionSeries<'a, T> {
     /// An estimate of the ratio by which the Taylor coefficients of the series at coincidence decay
     /// from one power of y to the next.
     ///
-    /// The ratio is usually `h / scale`, where `scale` is the functions' radius of convergence. That
-    /// radius is huge for a polynomial, so the ratio is raised if its own coefficients decay more
-    /// slowly. The damping and the drift make the series exponential even where they are constant.
+    /// The ratio is usually `h / scale`, where `scale` is the functions' radius of convergence.
+    /// That radius is huge for a polynomial, so the ratio is raised if its own coefficients decay
+    /// more slowly. The damping and the drift make the series exponential even where they are
+    /// constant.
     fn decay_ratio(&self, scale: f64) -> f64 {
         let (mut ratio, mut of_exponential) = (2.0 * self.half_step / scale, 0.0);
         let at_ends = |block: &Block<T>| largest([block.0[0].high(), block.0[BLOCK - 1].high()]);

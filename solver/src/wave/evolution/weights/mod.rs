@@ -151,8 +151,8 @@ impl<'a, T: Real> WeightCalculator<'a, T> {
         }
     }
 
-    /// Finds one `row` of `c - 1 = exp(-2 tau A) - 1` from its series, and adds its product with the
-    /// damped parts to the row's polynomials.
+    /// Finds one `row` of `c - 1 = exp(-2 tau A) - 1` from its series, and adds its product with
+    /// the damped parts to the row's polynomials.
     #[inline(always)]
     fn add_decay<S: Simd>(&mut self, simd: S, row: usize) {
         let (channels, parts) = (self.mode.fields.channels(), self.mode.fields.parts);
