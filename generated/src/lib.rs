@@ -74,8 +74,8 @@ pub struct CentredTable {
     pub degree: usize,
     /// The largest stable product of the step and an eigenvalue of the damping.
     pub most_damping: f64,
-    /// `moments[d][j][m]` is the integral over -1 < y < 1 of y^j times the d-th derivative of
-    /// the Lagrange polynomial of the node m < n/2. That of node n - 1 - m is (-1)^(j+d)
+    /// `moments[d][j][m]` is the integral over -1 < y < 1 of y^j times the d-th derivative
+    /// of the Lagrange polynomial of the node m < n/2. That of node n - 1 - m is (-1)^(j+d)
     /// times as large.
     pub moments: [&'static [&'static [f64]]; 3],
 }

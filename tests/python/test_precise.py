@@ -53,7 +53,10 @@ def test_a_decimal_is_the_same_point_however_it_is_given():
     (expected,) = printed(f"{flags} --r {THIRD} --t 20.3")
     Path("points.csv").write_text("t,r\n20.3,20/3\n")
     result = nullcone.modes(l=2, r0=6.1, r=Fraction(20, 3), t=20.3, tolerance=1e-26)
-    found = [*printed(f"{flags} --r 6:7:1/3 --t=-0.4:20.3:6.9")[11:12], *printed(f"{flags} --points points.csv")]
+    found = [
+        *printed(f"{flags} --r 6:7:1/3 --t=-0.4:20.3:6.9")[11:12],
+        *printed(f"{flags} --points points.csv"),
+    ]
     assert_close([*found, *whole(result)], [expected] * 3, 1e-26)
     # The doubles nearest to these decimals are other points.
     (of_double,) = printed(f"{flags} --r {THIRD} --t {Decimal(20.3)}")  # noqa: RUF032

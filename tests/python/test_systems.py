@@ -21,15 +21,27 @@ THIRD_ROW = [8.859826915954e-4, -1.285080642611e-3, -9.172978140270e-2, -6.41501
 
 
 def test_a_table_has_rows_and_columns_after_t():
-    found = rows(run(["modes", *FORMULAS, *"--x0 0.75 --x -4 --t 8 --column 2 --format csv".split()]).stdout)
+    found = rows(
+        run(
+            [
+                "modes",
+                *FORMULAS,
+                *["--x0", "0.75", "--x", "-4", "--t", "8", "--column", "2", "--format", "csv"],
+            ]
+        ).stdout
+    )
     assert list(found[0])[-4:] == ["t", "row", "column", "g"]
     expected = reference("system-modes", name="full-drift", t="8", column="2")
     assert [(row["row"], row["column"]) for row in found] == [("1", "2"), ("2", "2")]
-    assert [float(row["g"]) for row in found] == pytest.approx([float(row["g_real"]) for row in expected], abs=1e-10)
+    assert [float(row["g"]) for row in found] == pytest.approx(
+        [float(row["g_real"]) for row in expected], abs=1e-10
+    )
 
 
 def test_a_scan_stays_complex_where_the_imaginary_part_vanishes():
-    words = f"modes {CHARGED} --set Q=0.8 --set q=0,0.5 --l 1 --r0 6 --r 10 --t 25 --derivatives t --format csv"
+    words = (
+        f"modes {CHARGED} --set Q=0.8 --set q=0,0.5 --l 1 --r0 6 --r 10 --t 25 --derivatives t --format csv"
+    )
     found = columns(run(words + " --plot scan.svg").stdout)
     (expected,) = reference("system-modes", parameters="Q=0.8,q=0.5", t="25")
     assert found["g_imag"][0] == 0
@@ -38,7 +50,9 @@ def test_a_scan_stays_complex_where_the_imaginary_part_vanishes():
 
 
 def test_python_gives_the_matrix_as_the_last_two_axes():
-    values = {name: float(value) for name, value in (each.split("=") for each in DRIFT["parameters"].split(","))}
+    values = {
+        name: float(value) for name, value in (each.split("=") for each in DRIFT["parameters"].split(","))
+    }
     formulas = {name: DRIFT[name] for name in ("potential", "damping", "drift")}
     result = nullcone.modes(**formulas, set=values, x0=0.75, x=-4, t=[8, 9])
     expected = [float(row["g_real"]) for row in reference("system-modes", name="full-drift", t="8")]
@@ -62,7 +76,9 @@ def test_a_sweep_of_a_system_resumes_only_with_its_own_settings():
 
 
 def test_a_complex_ringdown_lists_both_signs_of_the_frequency():
-    found = columns(run(f"ringdown {CHARGED} --set Q=0.8 --set q=0.5 --l 1 --overtones 0 --format csv").stdout)
+    found = columns(
+        run(f"ringdown {CHARGED} --set Q=0.8 --set q=0.5 --l 1 --overtones 0 --format csv").stdout
+    )
     assert found["omega_real"] == pytest.approx([-0.185406632753036, 0.512302638281396], abs=1e-9)
 
 
@@ -72,7 +88,9 @@ def test_teukolsky_states_its_error_and_has_a_tail_and_a_green_function():
     expected = [float(row["g"]) for row in reference("teukolsky-modes", spin="-2", r="100")]
     assert np.all(abs(found["g"] - expected) < found["g_error"]) and np.all(found["g_error"] < 1e-7)
     tail = f"tail {equation} --l 2 --r0 6 --t 1e6 --format csv"
-    assert columns(run(tail).stdout)["g"] == pytest.approx(columns(run(f"{tail} --expansion").stdout)["g"], rel=1e-3, abs=0)
+    assert columns(run(tail).stdout)["g"] == pytest.approx(
+        columns(run(f"{tail} --expansion").stdout)["g"], rel=1e-3, abs=0
+    )
     assert np.isfinite(columns(run(f"green {equation} --p 6 --t 20:22:0.05 --format csv").stdout)["G"]).all()
 
 
@@ -85,7 +103,10 @@ def test_teukolsky_states_its_error_and_has_a_tail_and_a_green_function():
         ("modes --column 1 --l 2 --r0 6 --t 9", "is for a system"),
         (f"modes {PAIR} --column 3 --r0 6 --t 9", "from 1 to 2"),
         (f"frequency {PAIR} --r0 6 --omega 1", "one real equation"),
-        ("modes --potential teukolsky --spin 2 --l 2 --observer infinity --r 6 --depth 9", "one real equation"),
+        (
+            "modes --potential teukolsky --spin 2 --l 2 --observer infinity --r 6 --depth 9",
+            "one real equation",
+        ),
         ("green --potential teukolsky --spin 2 --p 6 --t 9 --subtract-direct", "always kept"),
     ],
 )
@@ -95,14 +116,15 @@ def test_what_a_system_cannot_do_is_refused(words, remedy):
 
 CALLERS = {
     "c": (
-        '#include <stdio.h>\nint main(void) { double a[88], b[88], u[88], w[64], c[4]; system_taylor(0.7, a, b, u);'
+        "#include <stdio.h>\nint main(void) { double a[88], b[88], u[88], w[64], c[4]; system_taylor(0.7, a, b, u);"
         'system_centred_4_weights(0.5, a, b, u, w, c); for (int i = 16; i < 32; i++) printf("%.17g\\n", w[i]); }',
         "main.c",
         "gcc -std=c99 -Wall -Werror main.c -o main -lm && ./main",
     ),
     "rust": (
         "fn main() { let ([mut a, mut b, mut u], mut w) = ([[0.0; 88]; 3], [0.0; 64]);"
-        "system_taylor(0.7, &mut a, &mut b, &mut u); system_centred_4_weights(0.5, &a, &b, &u, &mut w, &mut [0.0; 4]);"
+        "system_taylor(0.7, &mut a, &mut b, &mut u);"
+        "system_centred_4_weights(0.5, &a, &b, &u, &mut w, &mut [0.0; 4]);"
         'for value in &w[16..32] { println!("{value:e}"); } }',
         "main.rs",
         "rustc -D warnings -A dead_code main.rs && ./main",
@@ -128,18 +150,25 @@ def test_exported_weights_have_the_check_values(language):
 @pytest.mark.parametrize("family", ["centred", "one-sided"])
 @pytest.mark.parametrize("equation", [CHARGED, PAIR, "--size 3"])
 def test_exports_compile_without_a_warning(family, equation):
-    for language, file, compiler in [("c", "a.c", "gcc -std=c99"), ("fortran", "a.f90", "gfortran -std=f2008")]:
+    for language, file, compiler in [
+        ("c", "a.c", "gcc -std=c99"),
+        ("fortran", "a.f90", "gfortran -std=f2008"),
+    ]:
         Path(file).write_text(codegen(f"stencil --family {family} --order 6 {equation} --format {language}"))
         subprocess.run(f"{compiler} -Wall -Werror -Wno-unused-function -c {file}", shell=True, check=True)
 
 
 def test_the_general_series_solves_the_equation_with_matrices_that_do_not_commute():
     t, offset = sympy.symbols("t D")
-    symbols = {f"{letter}{n}": sympy.Symbol(f"{letter}{n}", commutative=False) for letter in "ABU" for n in range(9)}
+    symbols = {
+        f"{letter}{n}": sympy.Symbol(f"{letter}{n}", commutative=False) for letter in "ABU" for n in range(9)
+    }
     names = {**symbols, "D": offset, "one": 1}
     exec(codegen("hadamard --size 2 --k 0:2 --terms 4 --format sympy"), names)
     g = sum((names[f"e{k}"] + t * names[f"o{k}"]) * ((offset**2 - t**2) / 2) ** k for k in range(3))
-    a, b, u = (sum(symbols[f"{letter}{n}"] * offset**n / sympy.factorial(n) for n in range(2)) for letter in "ABU")
+    a, b, u = (
+        sum(symbols[f"{letter}{n}"] * offset**n / sympy.factorial(n) for n in range(2)) for letter in "ABU"
+    )
     residual = g.diff(t, 2) + 2 * a * g.diff(t) - g.diff(offset, 2) - 2 * b * g.diff(offset) + u * g
     for derivative in (residual, residual.diff(t), residual.diff(offset)):
         assert sympy.expand(derivative.subs({t: 0, offset: 0})) == 0
@@ -147,7 +176,7 @@ def test_the_general_series_solves_the_equation_with_matrices_that_do_not_commut
 
 def test_the_series_of_given_formulas_sums_to_the_mode():
     names = {"D": 0.5, "r0": 0.75}
-    exec(codegen(["hadamard", *FORMULAS, *"--k 0:4 --terms 9 --format sympy".split()]), names)
+    exec(codegen(["hadamard", *FORMULAS, *["--k", "0:4", "--terms", "9", "--format", "sympy"]]), names)
     for row in reference("system-modes", name="full-drift", t="1.125"):
         entry = f"{row['row']}_{row['column']}"
         terms = [names[f"e{k}_{entry}"] + 1.125 * names[f"o{k}_{entry}"] for k in range(5)]
@@ -160,4 +189,6 @@ def test_the_tables_of_a_system_are_exported_exactly():
     assert {"d": 1, "m": 1, "j": 0, "weight": "1"} in centred
     one_sided = json.loads(codegen("stencil --size 2 --order 4 --family one-sided --format json"))["weights"]
     assert [each["weight"] for each in one_sided if each["p"] == 1] == ["3/8", "19/24", "-5/24", "1/24"]
-    assert "one real equation" in run(f"program --order 4 {PAIR}", status=2, program="nullcone-codegen").stderr
+    assert (
+        "one real equation" in run(f"program --order 4 {PAIR}", status=2, program="nullcone-codegen").stderr
+    )

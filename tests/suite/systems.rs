@@ -364,7 +364,7 @@ fn round_off_that_grows_is_refused() {
 
 #[test]
 fn a_thin_distant_coupling_is_not_stepped_over() {
-    let points = Points::on_line(0.0, [(60.0, 0.0)]).unwrap();
+    let points = Points::on_line(0.0, [(45.0, 0.0), (60.0, 0.0)]).unwrap();
     let bump = "0.5*exp(-((x - 20)/0.05)^2)";
     let system = Formula::new(&format!("[[9*sech(x)^2, {bump}], [{bump}, 9*sech(x)^2]]")).unwrap();
     let found = Solver::new()
@@ -378,12 +378,12 @@ fn a_thin_distant_coupling_is_not_stepped_over() {
     let expected = Solver::new()
         .tolerance(1e-8)
         .solve(&scalar, &points)
-        .unwrap()
-        .values()[0];
-    assert!(
-        expected.abs() > 1e-5
-            && (found.entry(0, 0, 0) + found.entry(0, 0, 1) - expected).norm() < 2e-8
-    );
+        .unwrap();
+    // The echo from the coupling is at its strongest near the first time.
+    assert!(expected.values()[0] > 1e-5);
+    for (point, expected) in expected.values().iter().enumerate() {
+        assert!((found.entry(point, 0, 0) + found.entry(point, 0, 1) - expected).norm() < 2e-8);
+    }
 }
 
 #[test]

@@ -36,11 +36,11 @@ const CASES: [Case; 8] = [
 ];
 
 const PRECISE_CASES: [Case; 5] = [
-    Case::new(Centred, 8, 0.2, 0.0125),
-    Case::new(Centred, 16, 0.2, 0.0125),
-    Case::new(Centred, 24, 0.2, 0.025),
-    Case::new(Centred, 32, 0.2, 0.05),
-    Case::new(Centred, 40, 0.2, 0.07),
+    Case::new(Centred, 8, 0.09, 0.0125),
+    Case::new(Centred, 16, 0.09, 0.0125),
+    Case::new(Centred, 24, 0.09, 0.025),
+    Case::new(Centred, 32, 0.09, 0.04),
+    Case::new(Centred, 40, 0.09, 0.05),
 ];
 
 impl Case {

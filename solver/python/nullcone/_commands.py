@@ -104,7 +104,8 @@ def modes(
         derivatives: Derivatives of g. Each joins up to three of t, x, x0, r and r0 with _, as in t,x0,t_x0.
         column: The columns of a system's g to compute, counted from 1. Column j is the response to an impulse
             in row j. Default: all.
-        tolerance: The absolute error allowed in g at every point. Default: 1e-10.
+        tolerance: The absolute error allowed in g at every point. From below 1e-13 down to 1e-28, g has 32
+            digits. Default: 1e-10.
         stencil: The family of the stencil.
         order: The order of the stencil, which is even.
         step: The step in each null coordinate. The error is then measured, and is held only to a tolerance
@@ -197,7 +198,8 @@ def convergence(
         derivatives: Derivatives of g. Each joins up to three of t, x, x0, r and r0 with _, as in t,x0,t_x0.
         column: The columns of a system's g to compute, counted from 1. Column j is the response to an impulse
             in row j. Default: all.
-        tolerance: The absolute error allowed in g at every point. Default: 1e-10.
+        tolerance: The absolute error allowed in g at every point. From below 1e-13 down to 1e-28, g has 32
+            digits. Default: 1e-10.
         stencil: The family of the stencil.
         order: The order of the stencil, which is even.
         strip: The width of the strip of initial data.

@@ -72,7 +72,9 @@ def convert(function: str, keywords: Mapping[str, object]) -> dict[str, Value]:
             case "path" | "table" if isinstance(value, str | os.PathLike):
                 values[keyword] = pathlib.Path(os.fsdecode(value))
             case "table":
-                values[keyword] = table = point_columns(value, _columns(setting, keywords), _parameters(keywords))
+                values[keyword] = table = point_columns(
+                    value, _columns(setting, keywords), _parameters(keywords)
+                )
                 if is_precise and any(column.is_rounded for column in table):
                     raise ValueError(f"{keyword} has more digits than doubles hold; give it as a text file")
             case "observer" if isinstance(value, _native.Observer):
@@ -134,7 +136,9 @@ def _parameters(keywords: Mapping[str, object]) -> list[str]:
 def _assignments(keyword: str, value: object, is_precise: bool) -> dict[str, Plain]:
     if not isinstance(value, Mapping):
         raise ValueError(f'{keyword} must be a dict such as {{"Q": [0.4, 0.8]}}, not {value!r:.60}')
-    return {str(name): plain(f"{name!s:.40} in {keyword}", values, is_precise) for name, values in value.items()}
+    return {
+        str(name): plain(f"{name!s:.40} in {keyword}", values, is_precise) for name, values in value.items()
+    }
 
 
 def _names(keyword: str, value: object) -> str:

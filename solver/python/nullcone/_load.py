@@ -90,7 +90,10 @@ def _with_low_words(name: str, cells: Sequence[str]) -> dict[str, NDArray[Any]]:
     high = _column(cells)
     if high.dtype.kind != "f" or not any(map(_LONG_NUMBER.fullmatch, cells)):
         return {name: high}
-    low = [float(Decimal(cell) - Decimal(word)) if np.isfinite(word) else np.nan for cell, word in zip(cells, high, strict=True)]
+    low = [
+        float(Decimal(cell) - Decimal(word)) if np.isfinite(word) else np.nan
+        for cell, word in zip(cells, high, strict=True)
+    ]
     return {name: high, f"{name}_low": np.array(low)}
 
 

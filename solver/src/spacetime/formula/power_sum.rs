@@ -23,8 +23,9 @@ const LOST_FRACTION: f64 = 1e-16;
 /// The largest number of terms stored separately for one power of the distance from the root.
 const TERMS_PER_POWER: usize = 2;
 /// The number of lowest powers always kept in a sum. A higher power is kept only if its term is
-/// larger than all the lower ones.
+/// above `LEAST_KEPT_FRACTION` of all the lower ones, and so matters in double-double.
 const MOST_POWERS: usize = 6;
+const LEAST_KEPT_FRACTION: f64 = 1e-32;
 /// The tolerance within which two exponents of a power sum count as equal.
 const POWER_ROUNDING: f64 = 1e-9;
 /// An operand is expanded about its lowest power once its other terms are under this fraction of
@@ -122,7 +123,7 @@ impl PowerSum {
             let sums = sums_of_like_size(alike);
             let Some(first) = sums.first() else { continue };
             powers += 1;
-            if powers <= MOST_POWERS || first.size() > largest {
+            if powers <= MOST_POWERS || first.size() > LEAST_KEPT_FRACTION * largest {
                 largest = first.size().max(largest);
                 kept.extend(sums.into_iter().take(TERMS_PER_POWER));
             }

@@ -30,7 +30,7 @@ const AT_ZERO: f64 = 1e-30;
 const LEAST_PLAIN_VALUE: f64 = 1e-15;
 /// The distance from a root, as a fraction of the scale of r, at which power sums take over when 32
 /// digits are wanted. A square root of the lapse would magnify its round-off nearer in.
-const PRECISE_ZONE: f64 = 1e-6;
+const PRECISE_ZONE: f64 = 5e-8;
 
 /// The estimated distance in r to the nearest root of the lapse, or of one of its factors.
 ///

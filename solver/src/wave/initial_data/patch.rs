@@ -233,6 +233,21 @@ impl<T: Lanes, const N: usize> PatchSolver<T, N> {
         patches: &[Patch<T, N>],
         first_row: usize,
     ) {
+        // One real equation is by far the most common case, and needs no sums.
+        if let ([term], [band], [patch]) = (terms, &mut self.bands[..], patches)
+            && term.factor == 1.0
+        {
+            let entry = &medium.functions[term.function][term.derivatives].0[first_row..][..BAND];
+            let values = &patch.values.0[first_row..][..BAND];
+            for (i, products) in band.0.iter_mut().enumerate() {
+                for j in (0..N).step_by(T::lanes::<S>()) {
+                    let (entry, value) =
+                        (T::load(simd, &entry[i], j), T::load(simd, &values[i], j));
+                    T::store(simd, products, j, T::product(simd, entry, value));
+                }
+            }
+            return;
+        }
         for band in &mut self.bands {
             band.0 = [[T::default(); N]; BAND];
         }
