@@ -43,10 +43,11 @@ def test_a_refused_range_and_the_generator_name_the_form_of_a_range_too():
 
 def test_round_off_gives_no_order_and_the_steps_that_are_named_give_one():
     words = "convergence --l 10 --r0 6 --t 0:40:0.5 --order 20 --strip 6"
-    done = run(f"{words} --steps 0.25,0.125,0.0625")
+    assert columns(run(f"{words} --steps 0.25,0.125,0.0625").stdout)["order"] > 19
+    done = run(f"{words} --steps 0.05,0.04,0.03")
     found = columns(done.stdout)
     assert np.isnan(found["order"]).all()
-    assert 0 < found["coarse_difference"] < 1e-14 and 0 < found["fine_difference"] < 1e-14
+    assert 0 < found["coarse_difference"] < 1e-26 and 0 < found["fine_difference"] < 1e-26
     advised = re.search(r"^warning: .*round-off.*(--steps [\d.,]+),", done.stderr)[1]
     assert columns(run(f"{words} {advised}").stdout)["order"] > 16
 

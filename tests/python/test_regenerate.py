@@ -26,7 +26,7 @@ opt-level = 0
 PROGRAM = """
 fn main() -> nullcone::Result<()> {
     let points = nullcone::Points::new(6.0, [(25.0, 6.0)])?;
-    let solver = nullcone::Solver::new().order(26).step(0.25);
+    let solver = nullcone::Solver::new().order(42).step(0.25);
     let solution = solver.solve(&nullcone::ReggeWheeler::new(0, 4)?, &points)?;
     println!("{} {}", solution.plan().map_or(0, |plan| plan.order), solution.values()[0]);
     Ok(())
@@ -48,16 +48,16 @@ def change(name, old, new):
 
 def test_the_solver_runs_what_was_generated():
     shutil.copytree(ROOT, "checkout", ignore=shutil.ignore_patterns("target", ".git"))
-    codegen("generate --centred-order 26 --dir checkout/generated")
+    codegen("generate --centred-order 42 --dir checkout/generated")
     Path("user/src").mkdir(parents=True)
     Path("user/Cargo.toml").write_text(MANIFEST)
     Path("user/src/main.rs").write_text(PROGRAM)
     shutil.copy(ROOT / "Cargo.lock", "user")
-    assert rebuilt() == pytest.approx([26, EXPECTED], abs=1e-10)
+    assert rebuilt() == pytest.approx([42, EXPECTED], abs=1e-10)
 
     # Corrupting the generated series of V_k, or the Taylor coefficients of U, must change the result. That
     # shows that the solver has no copy of its own.
-    change("series.rs", "let divisor = 2.0", "let divisor = 2.001")
+    change("series.rs", "over_k: 0.5,", "over_k: 0.5005,")
     with_wrong_series = rebuilt()[1]
     assert abs(with_wrong_series - EXPECTED) > 1e-6
     change("regge_wheeler.rs", "= l + 1.0", "= l + 1.001")

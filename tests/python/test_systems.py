@@ -15,7 +15,8 @@ FORMULAS = [f"--{name}={DRIFT[name]}" for name in ("potential", "damping", "drif
 FORMULAS += [f"--set={setting}" for setting in DRIFT["parameters"].split(",")]
 CHARGED = "--lapse '1-2/r+Q^2/r^2' --damping 'I*q*Q/r' --potential 'f*(l*(l+1)/r^2+diff(f)/r)-(q*Q/r)^2'"
 PAIR = "--potential '[[f*6/r^2, f/r^3], [f/r^3, f*2/r^2]]'"
-# The first and the third row of W_1 for those formulas, at x = 0.7, h = 0.5 and n = 4, from Taylor's series in t.
+# The first and the third row of W_1 for those formulas, at x = 0.7, h = 0.5 and n = 4, from Taylor's
+# series in t.
 FIRST_ROW = [-9.202061725864e-2, -6.367403799659e-2, -1.132743865513e-3, 1.796963746226e-3]
 THIRD_ROW = [8.859826915954e-4, -1.285080642611e-3, -9.172978140270e-2, -6.415013732738e-2]
 
@@ -116,8 +117,10 @@ def test_what_a_system_cannot_do_is_refused(words, remedy):
 
 CALLERS = {
     "c": (
-        "#include <stdio.h>\nint main(void) { double a[88], b[88], u[88], w[64], c[4]; system_taylor(0.7, a, b, u);"
-        'system_centred_4_weights(0.5, a, b, u, w, c); for (int i = 16; i < 32; i++) printf("%.17g\\n", w[i]); }',
+        "#include <stdio.h>\nint main(void) { double a[88], b[88], u[88], w[64], c[4];"
+        "system_taylor(0.7, a, b, u);"
+        "system_centred_4_weights(0.5, a, b, u, w, c);"
+        'for (int i = 16; i < 32; i++) printf("%.17g\\n", w[i]); }',
         "main.c",
         "gcc -std=c99 -Wall -Werror main.c -o main -lm && ./main",
     ),

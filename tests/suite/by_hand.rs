@@ -1,6 +1,7 @@
 //! Runs with a scheme or step chosen by the user: orders of convergence, schemes from the macros,
 //! and the checks that refuse unstable or inaccurate runs.
 
+use nullcone::Potential;
 use nullcone::{
     Error, InitialData, Points, Potential, ReggeWheeler, Scheme, Solver, Stencil, tortoise,
 };
@@ -195,7 +196,17 @@ fn on_a_coarse_grid_each_high_order_beats_the_one_below() {
 
 #[test]
 fn round_off_shows_no_order() {
-    let (potential, points) = (Equation::Spin(0).potential(10), line(40));
+    /// A potential that has no series in double-double, so that the study stays in doubles.
+    struct InDoubles(Box<dyn Potential>);
+
+    impl Potential for InDoubles {
+        fn taylor(&self, x: f64, coefficients: &mut [f64]) {
+            self.0.taylor(x, coefficients);
+        }
+    }
+
+    let potential = InDoubles(Equation::Spin(0).potential(10));
+    let points = line(40);
     let solver = Solver::new()
         .order(20)
         .strip(6.0)

@@ -155,7 +155,7 @@ fn the_library_refuses_what_breaks_a_rule() {
         (run(Solver::new().order(90)), "generate"),
         (run(Solver::new().step(0.0)), "positive"),
         (run(Solver::new().strip(f64::NAN)), "finite"),
-        (run(Solver::new().tolerance(9e-14)), "1e-13"),
+        (run(Solver::new().tolerance(9e-29)), "1e-28"),
         (run(Solver::new().step(1e-9)), "Limits::cells"),
         (
             Solver::new()

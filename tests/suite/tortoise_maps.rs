@@ -161,7 +161,7 @@ fn a_radius_outside_the_region_is_refused_with_its_ends() {
     for radius in [1.5, 0.1, f64::NAN] {
         let error = Points::for_potential(&Charged { M: 1.0, Q: 0.8 }, radius, []).unwrap_err();
         assert!(
-            error.to_string().contains("r0 must lie between 1.59999"),
+            error.to_string().contains("r0 must lie between 1.6 and"),
             "{error}"
         );
     }

@@ -88,7 +88,7 @@ fn what_has_two_readings_gets_a_hint_and_no_mended_formula() {
         ("1.2.3*r", "digits"),
         ("1.0_dp*r", "underscore"),
         ("0.5f*r", "suffix"),
-        ("2j*r", "real"),
+        ("2j*r", "2*I"),
         ("sqrt(1 - 2/r * 6", "here or earlier"),
         (r"\[CapitalLambda]*r^2", "as Lambda"),
         (r"\[Mu]^2*f", "as mu"),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::points::{InteriorPoint, PointList, Points, ROUNDING, finite};
 use super::profile::PotentialProfile;
 use super::radial_map::{Lapse, Position, RadialMap, Spacetime};
-use crate::error::{Result, require};
+use crate::error::{Error, Result, require};
 use crate::numerics::double_double::DoubleDouble;
 use crate::numerics::real::Precision;
 use crate::wave::problem::coordinates::Sides;
@@ -70,7 +70,7 @@ impl Points {
         let x_of = |position: Position<DoubleDouble>, [r, x]: [&str; 2]| match (position, &map) {
             (Position::Tortoise(value), _) => finite(x, value.hi()).and(Ok(value)),
             (Position::Radius(radius), Some(map)) => map.precise_tortoise(r, radius),
-            (Position::Radius(_), None) => Err(crate::Error::Invalid(format!(
+            (Position::Radius(_), None) => Err(Error::Invalid(format!(
                 "points on a line have no {r}; give {x}, or a spacetime"
             ))),
         };
@@ -156,7 +156,7 @@ impl Points {
                 (of_base + places.error_in_x(position)) * height.sqrt().hypot(of_front) / 2.0;
             require!(
                 error <= tolerance,
-                "32 digits of a radius so near a horizon, or so far out, fix g only to {error:.0e}; give \
+                "32 digits of a radius so near a root of the lapse, or so far out, fix g only to {error:.0e}; give \
                  the points by x, or use `tolerance = {:.0e}`",
                 10_f64.powf(error.log10().ceil())
             );
