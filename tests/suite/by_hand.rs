@@ -1,7 +1,6 @@
 //! Runs with a scheme or step chosen by the user: orders of convergence, schemes from the macros,
 //! and the checks that refuse unstable or inaccurate runs.
 
-use nullcone::Potential;
 use nullcone::{
     Error, InitialData, Points, Potential, ReggeWheeler, Scheme, Solver, Stencil, tortoise,
 };

@@ -112,6 +112,13 @@ impl Derivative {
         self.variables().filter(|&other| other == variable).count()
     }
 
+    /// The most finite differences that this derivative takes. One derivative at the base point is
+    /// evolved, and needs none.
+    pub(crate) fn differences(self) -> i32 {
+        let at_base = self.count(Variable::X0) + self.count(Variable::R0);
+        (self.variables().count() - at_base % 2) as i32
+    }
+
     pub(crate) fn is_radial(self) -> bool {
         self.count(Variable::R) + self.count(Variable::R0) > 0
     }

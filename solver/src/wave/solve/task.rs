@@ -14,6 +14,7 @@ use crate::numerics::runs::Runs;
 use crate::numerics::series::largest;
 use crate::wave::plan::planner::{Planner, widest_x_range};
 use crate::wave::plan::{Choices, Design, InitialData, stability};
+use crate::wave::problem::derivative::Derivative;
 use crate::wave::problem::points::Points;
 use crate::wave::problem::quantities::G_ON_CONE;
 use crate::wave::problem::system::Equation;
@@ -36,6 +37,9 @@ const MOST_REFINEMENTS: usize = 6;
 /// The least and greatest factor by which each further run reduces the target error.
 const LEAST_REFINEMENT: f64 = 3.0;
 const MOST_REFINEMENT: f64 = 1e3;
+/// The round-off of a grid, relative to the largest |g|. Each finite difference divides it by the
+/// step.
+const NOISE: f64 = 2e-15;
 /// The target error below which, if successive runs stop converging, round-off is taken to be the
 /// cause.
 const ROUND_OFF: f64 = 1e-14;
@@ -89,9 +93,17 @@ struct CheckedRun {
 impl CheckedRun {
     /// Compares two runs. The error of the mode g is absolute, and that of a derivative is divided
     /// by `max(1, size)`.
-    fn new(mode: &Mode, run: Run, check: Run, sizes: &[f64]) -> Self {
+    fn new(mode: &Mode, derivatives: &[Derivative], run: Run, check: Run, sizes: &[f64]) -> Self {
         let mut errors = run.differences(&check);
         let error_of_g = errors[0];
+        // At a few points, the round-off of two runs may agree by chance.
+        if let Some(plan) = run.plan {
+            let noise = mode.precision.scaled(NOISE) * sizes[0];
+            for (error, derivative) in errors.iter_mut().zip(derivatives).skip(1) {
+                let floor = noise / plan.step.powi(derivative.differences());
+                *error = largest([*error, floor]);
+            }
+        }
         for (error, size) in errors.iter_mut().zip(sizes) {
             *error /= size.max(1.0);
         }
@@ -203,7 +215,7 @@ impl<'a> Task<'a> {
         let mut checked = self.refine()?;
         if self.is_worth_a_last_resort(&checked)
             && let Some(collocated) = self.by_collocation_alone()?
-            && collocated.error < checked.error
+            && self.enforced_error(&collocated) < self.enforced_error(&checked)
         {
             checked = collocated;
         }
@@ -266,7 +278,13 @@ impl<'a> Task<'a> {
     fn run_against(&self, design: &Design, check: Run) -> Result<CheckedRun> {
         let run = self.run(design)?;
         let sizes = run.sizes();
-        Ok(CheckedRun::new(self.mode(), run, check, &sizes))
+        Ok(CheckedRun::new(
+            self.mode(),
+            &self.settings.derivatives,
+            run,
+            check,
+            &sizes,
+        ))
     }
 
     /// Whether a further run fits within the limits. If so, its cost is added to the planned work.
@@ -345,6 +363,7 @@ impl<'a> Task<'a> {
             None => LAST_RESORT_CELLS,
         };
         let is_affordable = fine.cost < LAST_RESORT_FACTOR * self.cost() + extra_cells;
+
         if !(is_affordable && self.admit(&coarse) && self.admit(&fine)) {
             return Ok(None);
         }
@@ -385,7 +404,13 @@ impl<'a> Task<'a> {
             }
         }
         let sizes = reference.sizes();
-        Ok(CheckedRun::new(self.mode(), run, reference, &sizes))
+        Ok(CheckedRun::new(
+            self.mode(),
+            &self.settings.derivatives,
+            run,
+            reference,
+            &sizes,
+        ))
     }
 
     fn remedy_by_hand(&self) -> String {
