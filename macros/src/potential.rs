@@ -206,6 +206,10 @@ impl Declaration {
                         FORMULA.at(#parameters).spacetime()
                     }
 
+                    fn continuation(&self) -> Option<::nullcone::Continuation> {
+                        FORMULA.at(#parameters).continuation()
+                    }
+
                     fn closed_form(&self) -> Option<::nullcone::ClosedForm> {
                         FORMULA.closed_form(#parameters)
                     }

@@ -62,12 +62,12 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Returns [`Error::Invalid`] with a formatted message unless a condition holds. A comparison with
 /// NaN is false, so NaN is rejected.
 macro_rules! require {
-    ($rule:expr, $($message:tt)+) => {
+    ($rule:expr, $($message:tt)+) => {{
         let holds: bool = $rule;
         if !holds {
             return Err($crate::error::Error::Invalid(format!($($message)+)));
         }
-    };
+    }};
 }
 pub(crate) use require;
 

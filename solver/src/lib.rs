@@ -14,7 +14,8 @@
 //! | Modes and their derivatives | [`Solver`] |
 //! | Another wave equation | [`Formula`], [`potential!`], [`Potential`] |
 //! | Coupled, damped or complex equations, and Teukolsky's | [`System`], [`Teukolsky`] |
-//! | Quasinormal frequencies | [`Ringdown`] |
+//! | Quasinormal frequencies, greybody factors, walls | [`RadialSolver`] |
+//! | A fit to a ring-down | [`Ringdown`] |
 //! | The four-dimensional Green function | [`Green`], [`Geodesic`] |
 //! | The scalar self-force | [`SelfForceSolver`], [`ScatteringSolver`] |
 //! | Worldlines | [`Geodesic`], [`FreeFall`], [`Circle`], [`Tabulated`], [`Worldline`] |
@@ -78,10 +79,14 @@ pub use observables::self_force::result::{Method, SelfForce};
 pub use observables::self_force::solver::SelfForceSolver;
 pub use observables::waves::strain::Strain;
 pub use observables::waves::waveform::Polarisations;
+pub use radial::ends::{End, Wall};
 pub use radial::exact_tail::ExactTail;
-pub use radial::frequency::frequency_green;
+pub use radial::frequency::{ComplexEstimate, frequency_green};
+pub use radial::greybody::{Emission, Greybody, Statistics};
 pub use radial::growth::growth_rate;
+pub use radial::problem::RadialSolver;
 pub use radial::ringdown::{Pole, Ringdown};
+pub use radial::spectrum::{Coverage, QuasinormalMode, Search, Spectrum};
 pub use radial::tail::Tail;
 pub use spacetime::formula::{Formula, FormulaPotential};
 pub use spacetime::poschl_teller::PoschlTeller;
@@ -95,7 +100,7 @@ pub use wave::problem::derivative::Derivative;
 pub use wave::problem::features::NarrowFeature;
 pub use wave::problem::late_tail::LateTail;
 pub use wave::problem::points::Points;
-pub use wave::problem::potential::Potential;
+pub use wave::problem::potential::{Continuation, Potential};
 pub use wave::problem::radial_map::{Position, Spacetime};
 pub use wave::problem::system::{Matrix, System};
 pub use wave::scheme::{Scheme, Stencil};

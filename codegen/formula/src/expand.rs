@@ -36,6 +36,7 @@ pub trait Arithmetic {
 
     /// The convolution `sum_i first[i] second[last - i]`, where `last` is the last index of
     /// `second` and i runs over `first`.
+    #[inline(always)]
     fn convolve(&mut self, first: &[Self::Number], second: &[Self::Number]) -> Self::Number {
         let mut sum = self.whole(0);
         for (a, b) in first.iter().zip(second.iter().rev()) {
@@ -126,6 +127,31 @@ impl Tape<'_> {
         variable: Variable,
         length: usize,
     ) -> Expansion<A::Number> {
+        self.expand_in(arithmetic, values, variable, None, length)
+    }
+
+    /// The Taylor coefficients in powers of `(r - r0) / unit`, which keeps them in range. The
+    /// formula must not contain x. It is always inlined, so that SIMD arithmetic can use it.
+    #[inline(always)]
+    pub fn expand_in_radius<A: Arithmetic>(
+        &self,
+        arithmetic: &mut A,
+        values: impl IntoIterator<Item = A::Number>,
+        unit: A::Number,
+        length: usize,
+    ) -> Expansion<A::Number> {
+        self.expand_in(arithmetic, values, Variable::Radius, Some(unit), length)
+    }
+
+    #[inline(always)]
+    fn expand_in<A: Arithmetic>(
+        &self,
+        arithmetic: &mut A,
+        values: impl IntoIterator<Item = A::Number>,
+        variable: Variable,
+        unit: Option<A::Number>,
+        length: usize,
+    ) -> Expansion<A::Number> {
         let mut coefficients = vec![arithmetic.whole(0); self.steps.len() * length];
         for (index, value) in values.into_iter().enumerate() {
             coefficients[index * length] = value;
@@ -146,9 +172,10 @@ impl Tape<'_> {
                         let divisor = arithmetic.whole(j);
                         arithmetic.divide(&known.of(self.lapse)[j - 1], &divisor)
                     }
-                    Operation::Radius | Operation::Tortoise => {
-                        arithmetic.whole(usize::from(j == 1))
-                    }
+                    Operation::Radius | Operation::Tortoise => match &unit {
+                        Some(unit) if j == 1 => unit.clone(),
+                        _ => arithmetic.whole(usize::from(j == 1)),
+                    },
                     _ => self.coefficient(arithmetic, &known, index, j),
                 };
                 known.coefficients[index * length + j] = arithmetic.keep(coefficient);
@@ -158,6 +185,7 @@ impl Tape<'_> {
     }
 
     /// Taylor coefficient j of step `index`, which must depend on r or x and not be r or x itself.
+    #[inline(always)]
     fn coefficient<A: Arithmetic>(
         &self,
         arithmetic: &mut A,
@@ -194,6 +222,7 @@ impl Tape<'_> {
 }
 
 /// Taylor coefficient j of w, from the chain rule `w' = slope a'`.
+#[inline(always)]
 fn chain_rule<A: Arithmetic>(
     arithmetic: &mut A,
     a: &[A::Number],

@@ -37,6 +37,22 @@ pub enum Operation {
     Call(Function, usize),
 }
 
+impl Operation {
+    /// The indices of the steps that the operation reads.
+    pub fn operands(self) -> impl Iterator<Item = usize> {
+        let pair = match self {
+            Self::Sum(a, b)
+            | Self::Difference(a, b)
+            | Self::Product(a, b)
+            | Self::Quotient(a, b)
+            | Self::Power(a, b) => [Some(a), Some(b)],
+            Self::Call(_, a) => [Some(a), None],
+            _ => [None; 2],
+        };
+        pair.into_iter().flatten()
+    }
+}
+
 /// One elementary operation in the evaluation of a formula.
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
@@ -179,13 +195,10 @@ impl Builder<'_> {
             return index;
         }
         let varies = match operation {
-            Operation::Number(_) | Operation::Pi | Operation::Parameter(_) => false,
             Operation::Radius | Operation::Tortoise => true,
-            Operation::Call(_, a) | Operation::Power(a, _) => self.steps[a].varies,
-            Operation::Sum(a, b)
-            | Operation::Difference(a, b)
-            | Operation::Product(a, b)
-            | Operation::Quotient(a, b) => self.steps[a].varies || self.steps[b].varies,
+            _ => operation
+                .operands()
+                .any(|operand| self.steps[operand].varies),
         };
         let index = self.steps.len();
         self.steps.push(Step {

@@ -98,6 +98,17 @@ impl FrontEnd {
     }
 }
 
+/// Joins the first few `items` for a message, and counts the rest as other `things`.
+pub(crate) fn listed(mut items: Vec<String>, things: &str) -> String {
+    const MOST_NAMED: usize = 4;
+    if items.len() > MOST_NAMED {
+        let more = items.len() - MOST_NAMED;
+        items.truncate(MOST_NAMED);
+        items.push(format!("and {more} other {things}"));
+    }
+    items.join("; ")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,6 +3,7 @@
 pub mod barycentric;
 pub mod bisection;
 pub mod chebyshev;
+pub mod complex_lanes;
 pub mod double_double;
 pub mod estimate;
 pub mod extrema;

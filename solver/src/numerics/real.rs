@@ -78,6 +78,17 @@ pub trait Real:
 
     fn quotient<S: Simd>(simd: S, a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
 
+    #[inline(always)]
+    fn negated<S: Simd>(simd: S, a: Self::Vector<S>) -> Self::Vector<S> {
+        Self::difference(simd, Self::splat(simd, (-0.0).into()), a)
+    }
+
+    /// The same numbers, with each low word as small as it can be.
+    #[inline(always)]
+    fn normalised<S: Simd>(_: S, a: Self::Vector<S>) -> Self::Vector<S> {
+        a
+    }
+
     /// The sum of the lanes of a `vector`.
     fn total<S: Simd>(simd: S, vector: Self::Vector<S>) -> Self;
 

@@ -145,5 +145,5 @@ impl Scalar for ComplexDoubleDouble {
 }
 
 /// The lengths of [`Scalar::Series`].
-const DOUBLE_TERMS: usize = 30;
-const DOUBLE_DOUBLE_TERMS: usize = 56;
+pub const DOUBLE_TERMS: usize = 30;
+pub const DOUBLE_DOUBLE_TERMS: usize = 56;

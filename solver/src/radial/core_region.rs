@@ -34,6 +34,13 @@ impl CoreRegion {
     /// Finds the core of a `potential`. It is an error if the potential has a pole, or its domain
     /// ends, anywhere.
     pub fn new(potential: &dyn Potential) -> Result<Self> {
+        Self::within(potential, Sides::between(f64::NEG_INFINITY, f64::INFINITY))
+    }
+
+    /// Finds the core of the part of a `potential` between two `bounds`. The range reaches each
+    /// bound that is finite.
+    pub fn within(potential: &dyn Potential, bounds: Sides) -> Result<Self> {
+        let clamped = |x: f64| x.clamp(bounds.left, bounds.right);
         let usual = NarrowFeature::new(0.0, USUAL_WIDTH);
         let feature_at = |x: f64| {
             let scale = radius_of_convergence(&taylor::<TERMS>(potential, x));
@@ -47,6 +54,7 @@ impl CoreRegion {
             )
         };
         let ends = if let Some(core) = potential.core() {
+            let core = clamped(*core.start())..=clamped(*core.end());
             potential.check_range(core.clone())?;
             Sides {
                 left: feature_at(*core.start()),
@@ -56,8 +64,8 @@ impl CoreRegion {
             let found = search_for_core(potential, usual.extent());
             let is_outside = |side: Side| found[side].abs() > usual.extent();
             Sides::from_fn(|side| {
-                if is_outside(side) {
-                    feature_at(found[side])
+                if is_outside(side) || clamped(0.0) != 0.0 {
+                    feature_at(clamped(found[side]))
                 } else {
                     usual
                 }
@@ -74,6 +82,13 @@ impl CoreRegion {
                 .including(feature.x - feature.extent())
                 .including(feature.x + feature.extent());
         }
+        let range = Sides::from_fn(|side| {
+            if bounds[side].is_finite() {
+                bounds[side]
+            } else {
+                range[side]
+            }
+        });
         Ok(Self { ends, range })
     }
 

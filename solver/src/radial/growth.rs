@@ -43,7 +43,7 @@ pub fn growth_rate(potential: &dyn Potential, control: &Control) -> Result<Optio
     let core_region = CoreRegion::new(potential)?;
     let middle = core_region.middle();
     let points = Sides::between(middle, middle);
-    let mut equation = LineEquation::new(potential, &core_region, points, 0.0, control)?;
+    let mut equation = LineEquation::new(potential, &core_region, points, control)?;
     let limits = Sides::from_fn(|side| {
         equation.limit(
             side,
@@ -58,7 +58,7 @@ pub fn growth_rate(potential: &dyn Potential, control: &Control) -> Result<Optio
     }
 
     search_for_rate(floor, least_limit, |rate: f64| {
-        equation.omega_squared = -rate * rate;
+        equation.omega_squared = (-rate * rate).into();
         has_lower_state(&equation, middle)
     })
 }

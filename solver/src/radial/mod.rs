@@ -7,8 +7,12 @@
 //! | Module | Contents |
 //! |---|---|
 //! | [`solver`] | Taylor steps of any radial equation, along a real or complex path |
-//! | [`on_line`] | The equation of any potential, in x, and the solutions that leave at each end |
-//! | [`schwarzschild`] | The same for Regge-Wheeler and Zerilli, in r, where the recurrence is short |
+//! | [`path`] | Those steps for a band of frequencies at once, through complex r |
+//! | [`ends`], [`outlet`] | The condition at each end, and the path that starts there |
+//! | [`landscape`], [`problem`] | A potential between its two ends |
+//! | [`spectrum`], [`greybody`], [`smoothed`] | Its poles, its transmission, and its response to a pulse |
+//! | [`on_line`] | The solutions that leave at each end, for a potential that is no formula in r |
+//! | [`schwarzschild`] | The solutions for Regge-Wheeler and Zerilli, where the recurrence is short |
 //! | [`core_region`], [`barrier`] | Where a potential has its structure, and the scales of its barrier |
 //! | [`frequency`], [`fourier`] | A mode at given frequencies: from the radial equation, or from an evolution |
 //! | [`growth`], [`ringdown`] | The rate at which an unstable mode grows, and quasinormal frequencies |
@@ -17,12 +21,20 @@
 mod barrier;
 pub mod branch_cut;
 mod core_region;
+pub mod ends;
 pub mod exact_tail;
 pub mod fourier;
 pub mod frequency;
+pub mod greybody;
 pub mod growth;
+mod landscape;
 mod on_line;
+mod outlet;
+mod path;
+pub mod problem;
 pub mod ringdown;
 pub mod schwarzschild;
+mod smoothed;
 mod solver;
+pub mod spectrum;
 pub mod tail;

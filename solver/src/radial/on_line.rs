@@ -1,16 +1,18 @@
 //! The radial equation `psi'' = (U - omega^2) psi` of any potential U, along the real x axis.
 //!
-//! The solutions that leave at each end are found for a real omega^2, which is negative for a mode
-//! that grows in time.
+//! The solutions that leave at each end are found for `Im omega >= 0`, one frequency at a time.
 
 use std::cell::Cell;
 
 use num_complex::Complex64;
 
 use super::core_region::CoreRegion;
+use super::path;
 use super::solver::{Carried, Coefficients, RadialEquation, Solution, Terms};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::numerics::double_double::ComplexDoubleDouble;
+use crate::numerics::scalar::Scalar;
 use crate::numerics::series::product_term;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::{NarrowFeature, scale_limit};
@@ -27,9 +29,9 @@ const STEP_PHASE: f64 = 2.5;
 /// ones do where the length scale is huge. The step is shortened until such a term could not
 /// matter.
 const LEAST_COEFFICIENT: f64 = 1e-300;
-/// The largest change in the radial solution psi, relative to psi, that an underflowed Taylor
+/// The largest change in the radial solution psi, in units of its round-off, that an underflowed Taylor
 /// coefficient of the potential may cause in one step.
-const LOST_TERM: f64 = 1e-18;
+const LOST_TERM: f64 = 0.005;
 /// The largest step, as a fraction of the distance to a narrow feature or an end of the potential's
 /// core. Where the potential has underflowed, its Taylor series cannot show how near a barrier is.
 const FRACTION_OF_DISTANCE: f64 = 0.25;
@@ -86,7 +88,7 @@ pub struct LineEquation<'a> {
     /// The range of x that covers the potential's structure and the points. The wave zones lie
     /// outside.
     range: Sides,
-    pub omega_squared: f64,
+    pub omega_squared: Complex64,
     /// The total estimated cost of the long integrations so far, in grid-cell updates.
     work: Cell<f64>,
 }
@@ -96,7 +98,6 @@ impl<'a> LineEquation<'a> {
         potential: &'a dyn Potential,
         core_region: &CoreRegion,
         points: Sides,
-        omega_squared: f64,
         control: &'a Control,
     ) -> Result<Self> {
         let range = core_region
@@ -110,7 +111,7 @@ impl<'a> LineEquation<'a> {
             control,
             features,
             range,
-            omega_squared,
+            omega_squared: Complex64::ZERO,
             work: Cell::new(0.0),
         })
     }
@@ -123,6 +124,35 @@ impl<'a> LineEquation<'a> {
         if limit.is_finite() { limit } else { 0.0 }
     }
 
+    /// The solution at the frequency `omega` that leaves on one `side`: where it starts, far out,
+    /// and at `x`.
+    pub fn leaving_at(&mut self, side: Side, omega: Complex64, x: f64) -> Result<[path::Wave; 2]> {
+        self.omega_squared = omega * omega;
+        let start = if omega == Complex64::ZERO {
+            self.static_solution(side)?
+        } else {
+            self.leaving_wave(side)?
+        };
+        let wavenumber = omega.norm().max(start.solution.log_slope().norm());
+        self.control
+            .limits()
+            .check_cells(RADIAN_COST * wavenumber * (start.x - x).abs())?;
+        Ok([start, self.carry(start, x)?].map(|wave| {
+            let Solution {
+                value,
+                slope,
+                factor,
+                exponent,
+            } = wave.solution;
+            let [value, slope] =
+                [value, slope].map(|part| ComplexDoubleDouble::of_doubles(part * factor));
+            path::Wave {
+                exponent,
+                ..path::Wave::new(value, slope)
+            }
+        }))
+    }
+
     /// The solution that is outgoing on one `side`, or that decays there if omega^2 is below the
     /// potential's limit.
     pub fn leaving_wave(&self, side: Side) -> Result<Wave> {
@@ -131,7 +161,12 @@ impl<'a> LineEquation<'a> {
         for _ in 0..MOST_SEARCHES {
             let x = self.range[side] + side.sign() * distance;
             let limit = self.limit(side, distance);
-            let wavenumber = Complex64::from(self.omega_squared - limit).sqrt();
+            let wavenumber = (self.omega_squared - limit).sqrt();
+            let wavenumber = if wavenumber.im < 0.0 {
+                -wavenumber
+            } else {
+                wavenumber
+            };
             let free = Complex64::I * side.sign() * wavenumber;
             if let Some(correction) = self.correction_to_free_wave(x, limit, free) {
                 return Ok(Wave::new(x, free + correction));
@@ -141,7 +176,7 @@ impl<'a> LineEquation<'a> {
         Err(Error::Invalid(format!(
             "no wave zone was found for omega = {:e}; far out, U must tend to a limit that is not \
              omega^2, and if it does so only as a power then `omega` must be larger, or else 0",
-            self.omega_squared.abs().sqrt()
+            self.omega_squared.norm().sqrt()
         )))
     }
 
@@ -150,7 +185,7 @@ impl<'a> LineEquation<'a> {
     ///
     /// The integration starts with psi' = 0, ever farther out until the result converges.
     /// Integrating inward suppresses the solution that grows outward.
-    pub fn static_solution(&self, side: Side) -> Result<Wave> {
+    fn static_solution(&self, side: Side) -> Result<Wave> {
         let (end, length) = (self.range[side], self.range.right - self.range.left);
         let (mut distance, mut last) = (length, f64::NAN);
         for _ in 0..MOST_STATIC_STARTS {
@@ -228,8 +263,8 @@ impl<'a> LineEquation<'a> {
     /// the potential U.
     fn check_work(&self, x: f64, end: f64) -> Result<()> {
         let profile = PotentialProfile::new(self.potential, x, Sides::between(x, end))?;
-        let phase =
-            profile.integrals(x, end).of_root_u + self.omega_squared.abs().sqrt() * (end - x).abs();
+        let phase = profile.integrals(x, end).of_root_u
+            + self.omega_squared.norm().sqrt() * (end - x).abs();
         self.work.set(self.work.get() + RADIAN_COST * phase);
         self.control.limits().check_cells(self.work.get())
     }
@@ -237,46 +272,55 @@ impl<'a> LineEquation<'a> {
 
 /// The Taylor coefficients of `R = U - omega^2`, for the potential U. In x, the radial equation
 /// `P psi'' + Q psi' = R psi` has P = 1 and Q = 0.
-pub struct PotentialTerms([f64; TERMS]);
+pub struct PotentialTerms([Complex64; TERMS]);
 
-impl Terms<f64> for PotentialTerms {
+impl Terms<Complex64> for PotentialTerms {
     #[inline(always)]
-    fn slices(&self) -> [&[f64]; 3] {
+    fn slices(&self) -> [&[Complex64]; 3] {
         [&[], &[], &self.0]
     }
 }
 
 impl RadialEquation for &LineEquation<'_> {
     type Position = f64;
-    type Coefficient = f64;
+    type Coefficient = Complex64;
     type Terms = PotentialTerms;
 
     fn expand(&self, x: f64) -> Coefficients<PotentialTerms> {
         let mut terms = taylor::<TERMS>(self.potential, x);
+        let limit = step_limit(&mut terms, &self.features, x);
+        let mut terms = terms.map(Complex64::from);
         terms[0] -= self.omega_squared;
-        let of_features = FRACTION_OF_DISTANCE * scale_limit(&self.features, x);
-        let mut longest_step = of_features.min(STEP_PHASE / terms[0].abs().sqrt());
-        let known = terms
-            .iter()
-            .rposition(|term| term.abs() >= LEAST_COEFFICIENT)
-            .map_or(0, |j| j + 1);
-        if known < TERMS {
-            longest_step =
-                longest_step.min((LOST_TERM / LEAST_COEFFICIENT).powf(1.0 / (known + 2) as f64));
-        }
+        let longest_step = limit.min(STEP_PHASE / terms[0].norm().sqrt());
         // The series of the radial solution psi would underflow as the potential's does, unless it
         // is in units of the step.
         let unit = longest_step.max(1.0);
         let mut power = unit;
-        for term in &mut terms[..known] {
-            *term = *term * power * unit;
+        for term in &mut terms {
+            if *term != Complex64::ZERO {
+                *term = *term * power * unit;
+            }
             power *= unit;
         }
-        terms[known..].fill(0.0);
         Coefficients {
             terms: PotentialTerms(terms),
             unit,
             longest_step,
         }
     }
+}
+
+/// The longest step from `x` that can miss none of the `features`, and in which no Taylor term of
+/// the potential that has underflowed could matter. Such `terms` are set to zero.
+pub fn step_limit<T: Scalar>(terms: &mut [T], features: &[NarrowFeature], x: f64) -> f64 {
+    let of_features = FRACTION_OF_DISTANCE * scale_limit(features, x);
+    let known = terms
+        .iter()
+        .rposition(|term| !(0.0..LEAST_COEFFICIENT).contains(&term.size()))
+        .map_or(0, |j| j + 1);
+    if known == terms.len() {
+        return of_features;
+    }
+    terms[known..].fill(T::default());
+    of_features.min((LOST_TERM * T::EPSILON / LEAST_COEFFICIENT).powf(1.0 / (known + 2) as f64))
 }

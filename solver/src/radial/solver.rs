@@ -10,11 +10,11 @@
 //! Before each step the solution is divided by its own value, and that factor is kept apart. This
 //! keeps it in range. It also keeps the digits of a tiny imaginary part of `psi' / psi`, which is
 //! the flux through a barrier. Within a step, solutions are only added, and multiplied by
-//! coefficients, so the same recurrence would serve a matrix of solutions, or several frequencies
-//! in one SIMD vector.
+//! coefficients, so the same recurrence serves the [paths](super::path) that carry several
+//! frequencies in one SIMD vector.
 
 use std::f64::consts::LN_2;
-use std::ops::Mul;
+use std::ops::{Add, Div, Mul, Sub};
 
 use crate::error::{Error, Result};
 use crate::numerics::scalar::Scalar;
@@ -133,6 +133,38 @@ impl<E: RadialEquation, T> Solves<E> for T where
 {
 }
 
+/// Completes the Taylor series `psi` of a solution from its first two terms, and fills in those of
+/// its `slope` and `curvature`. `[p, q, r]` are as in [`Terms::slices`].
+#[inline(always)]
+pub fn taylor_terms<T, C: Copy>(
+    zero: T,
+    [p, q, r]: [&[C]; 3],
+    psi: &mut [T],
+    slope: &mut [T],
+    curvature: &mut [T],
+) where
+    T: Copy + Add<Output = T> + Sub<Output = T> + Mul<C, Output = T> + Div<f64, Output = T>,
+{
+    slope[0] = psi[1];
+    for n in 0..psi.len() - 2 {
+        // Taylor term n of `psi'' = R psi - Q psi' - (P - 1) psi''`. The newest terms are added
+        // last, so that the processor can start on the others before they are ready.
+        let (mut sum, mut less) = (zero, zero);
+        for (&term, &coefficient) in psi[..=n].iter().rev().zip(r).rev() {
+            sum = sum + term * coefficient;
+        }
+        for (&term, &coefficient) in slope[..=n].iter().rev().zip(q).rev() {
+            less = less + term * coefficient;
+        }
+        for (&term, &coefficient) in curvature[..n].iter().rev().zip(p).rev() {
+            sum = sum - term * coefficient;
+        }
+        curvature[n] = sum - less;
+        slope[n + 1] = curvature[n] / (n + 1) as f64;
+        psi[n + 2] = curvature[n] / ((n + 1) * (n + 2)) as f64;
+    }
+}
+
 /// The recurrence for the Taylor coefficients of a solution of type `T`.
 pub struct Radial<E, T>(E, std::marker::PhantomData<T>);
 
@@ -148,9 +180,8 @@ impl<E: RadialEquation, T: Solves<E>> Recurrence for Radial<E, T> {
             unit,
             longest_step,
         } = self.0.expand(position);
-        let [p, q, r] = coefficients.slices();
+
         let times = <T as Mul<f64>>::mul;
-        let by = <T as Mul<E::Coefficient>>::mul;
 
         // Near a node of the solution psi, the slope is the safer divisor.
         let rise = times(start.slope, longest_step);
@@ -164,25 +195,7 @@ impl<E: RadialEquation, T: Solves<E>> Recurrence for Radial<E, T> {
         let [mut terms, mut slopes, mut curvatures] = [T::ZERO_SERIES; 3];
         let (psi, slope, curvature) = (terms.as_mut(), slopes.as_mut(), curvatures.as_mut());
         (psi[0], psi[1]) = (start.value / divisor, times(start.slope, unit) / divisor);
-        slope[0] = psi[1];
-        for n in 0..psi.len() - 2 {
-            // Taylor term n of the radial equation `psi'' = R psi - Q psi' - (P - 1) psi''`. The
-            // newest terms are added last, so that the processor can start on the others before
-            // they are ready.
-            let mut sum = T::default();
-            for i in (0..r.len().min(n + 1)).rev() {
-                sum = sum + by(psi[n - i], r[i]);
-            }
-            for i in (0..q.len().min(n + 1)).rev() {
-                sum = sum - by(slope[n - i], q[i]);
-            }
-            for i in (0..p.len().min(n)).rev() {
-                sum = sum - by(curvature[n - 1 - i], p[i]);
-            }
-            curvature[n] = sum;
-            slope[n + 1] = sum / (n + 1) as f64;
-            psi[n + 2] = sum / ((n + 1) * (n + 2)) as f64;
-        }
+        taylor_terms(T::default(), coefficients.slices(), psi, slope, curvature);
         Series {
             terms,
             unit,

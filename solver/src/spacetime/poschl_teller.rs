@@ -1,11 +1,12 @@
 //! The Poschl-Teller potential, whose Green function is known exactly.
 
 use super::UNDERFLOW;
+use super::formula::Formula;
 use crate::error::{Result, require};
 use crate::numerics::double_double::DoubleDouble;
 use crate::numerics::real::Real;
 use crate::numerics::series::product_term;
-use crate::wave::problem::potential::Potential;
+use crate::wave::problem::potential::{Continuation, Potential};
 
 /// The Pöschl-Teller potential `U = height / cosh(x)^2`.
 ///
@@ -60,6 +61,11 @@ impl Potential for PoschlTeller {
             coefficients,
         );
         true
+    }
+
+    fn continuation(&self) -> Option<Continuation> {
+        let formula = Formula::new("height*sech(x)^2").ok()?;
+        formula.set(&[("height", self.height)]).ok()?.continuation()
     }
 
     fn is_single_barrier(&self) -> bool {

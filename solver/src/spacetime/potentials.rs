@@ -13,7 +13,7 @@ use crate::error::{Result, require};
 use crate::numerics::double_double::DoubleDouble;
 use crate::wave::problem::closed_form::ClosedForm;
 use crate::wave::problem::late_tail::LateTail;
-use crate::wave::problem::potential::Potential;
+use crate::wave::problem::potential::{Continuation, Potential};
 use crate::wave::problem::radial_map::Spacetime;
 
 /// The radius r and the lapse f at tortoise coordinate `x`. An f below `UNDERFLOW` is set to zero.
@@ -88,6 +88,10 @@ impl Potential for ReggeWheeler {
         Some(closed_forms::regge_wheeler(self.spin, self.l))
     }
 
+    fn continuation(&self) -> Option<Continuation> {
+        built_in::REGGE_WHEELER.continuation(self.l, self.spin)
+    }
+
     fn late_tail(&self) -> Option<LateTail> {
         Some(LateTail::from(*self))
     }
@@ -118,6 +122,10 @@ impl Potential for Zerilli {
 
     fn closed_form(&self) -> Option<ClosedForm> {
         Some(closed_forms::zerilli(self.l))
+    }
+
+    fn continuation(&self) -> Option<Continuation> {
+        built_in::ZERILLI.continuation(self.l, 2)
     }
 
     fn late_tail(&self) -> Option<LateTail> {

@@ -77,7 +77,7 @@ fn run(session: &Session, request: &Convergence) -> Result<Table> {
     let steps = three_steps(session, request)?;
     let copies = if *pointwise { POINTWISE_COPIES } else { COPIES };
     let set = ModeSet::new(session, &evolution.family, Some(base))?;
-    let calculation = ModeCalculation::new(session, set, evolution, base, copies)?;
+    let calculation = ModeCalculation::new(session, set, evolution, base, copies, None)?;
     calculation.points.check_agrees(&[base])?;
     let set = &calculation.points.set;
     let mut columns = vec!["t".to_owned()];

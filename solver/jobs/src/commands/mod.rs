@@ -5,6 +5,7 @@ mod direct;
 mod flux;
 mod frequency;
 mod green;
+mod greybody;
 mod modes;
 mod potential;
 mod radiated;
@@ -39,6 +40,7 @@ pub static COMMANDS: &[Command] = &[
     tail::COMMAND,
     frequency::COMMAND,
     ringdown::COMMAND,
+    greybody::COMMAND,
     potential::COMMAND,
     sweep::COMMAND,
     reproduce::COMMAND,

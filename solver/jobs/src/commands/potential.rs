@@ -68,11 +68,8 @@ fn run(session: &Session, request: &Potential) -> Result<Table> {
     cases.finish()?;
 
     let mut table = set.start_record("potential");
-    for parameter in set.parameters.varied() {
-        table.add_coordinate(&set.column_of(parameter, &NAMES), &parameter.values);
-    }
-    let axis = table.add_axis("l", set.l.len());
-    table.add_whole("l", &[axis], set.l.iter().copied());
+    set.add_parameter_axes(&mut table, &NAMES);
+    set.add_l_axis(&mut table);
     let axis = table.add_axis(coordinate.name(), values.len());
     for (index, name) in NAMES.into_iter().enumerate() {
         if name == coordinate.name() {

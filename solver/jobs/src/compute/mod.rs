@@ -14,5 +14,6 @@ pub mod observed;
 pub mod orbit;
 pub mod orbit_size;
 mod parameters;
+mod radial;
 pub mod wave_modes;
 pub mod whole_orbit;

@@ -14,7 +14,7 @@ use crate::failure::Result;
 use crate::input::place::Place;
 use crate::memory::{VALUE_BYTES, shared_between};
 use crate::session::Session;
-use crate::settings::modes::{ByHand, Evolution};
+use crate::settings::modes::{ByHand, Ends, Evolution};
 use crate::table::Table;
 
 /// Modes that are ready to be computed for any base point in one static region.
@@ -31,6 +31,14 @@ pub struct ModeCalculation {
     is_unchecked: bool,
     /// The growth rate of each mode, or `None` if no growth was found.
     growth_rates: Vec<Option<f64>>,
+    smoothing: Option<Smoothing>,
+}
+
+/// The request for a mode that is smoothed in time, which comes from the radial equation.
+#[derive(Clone, Copy)]
+pub struct Smoothing {
+    pub width: f64,
+    pub ends: Ends,
 }
 
 impl ModeCalculation {
@@ -43,6 +51,7 @@ impl ModeCalculation {
         settings: &Evolution,
         base: Place,
         copies: f64,
+        smoothing: Option<Smoothing>,
     ) -> Result<Self> {
         let tolerance = settings.tolerance;
         set.is_precise = settings.is_precise();
@@ -74,17 +83,19 @@ impl ModeCalculation {
             .derivatives(derivatives.list().iter().copied())
             .control(&shared_between(&points.field.control, backgrounds));
         let is_unchecked = settings.by_hand.step.is_some() && tolerance.is_none();
+        let ends = smoothing.map_or(Ends::default(), |smoothing| smoothing.ends);
         let consequence = "The error is held to the tolerance times the largest |g|";
         let (modes, mut growth_rates) = (points.set.modes(), vec![None; points.set.count()]);
         for (mode, rate) in modes
             .iter()
-            .zip(warn_of_growth(session, &modes, consequence))
+            .zip(warn_of_growth(session, &modes, ends, consequence))
         {
             growth_rates[mode.index] = rate;
         }
         let mut parameters = parameters(&derivatives, &settings.by_hand, tolerance);
         parameters["column"] = components.record();
         Ok(Self {
+            smoothing,
             growth_rates,
             points,
             solver,
@@ -108,6 +119,10 @@ impl ModeCalculation {
         let mut table = self.points.start_table("modes", base, &names);
         self.components.add_axes(&mut table);
         table.add_parameters(self.parameters.clone());
+        if let Some(Smoothing { width, ends }) = self.smoothing {
+            table.add_parameters(json!({"width": width}));
+            table.add_parameters(ends.record());
+        }
         table
     }
 
@@ -140,6 +155,20 @@ impl ModeCalculation {
     /// Returns the solution of each mode of the set, or why it has none.
     fn solve(&self, base: Place) -> Result<Vec<Result<Solution>>> {
         let backgrounds = &self.points.set.backgrounds;
+        if let Some(Smoothing { width, ends }) = self.smoothing {
+            let modes = self.points.set.modes();
+            let control = shared_between(&self.points.field.control, modes.len());
+            let solve = |&mode: &Mode| {
+                let points = self.points.placed(mode.background, base)?;
+                Ok(ends.solver(mode, &control)?.smoothed(
+                    &points,
+                    width,
+                    self.derivatives.list(),
+                    self.tolerance,
+                )?)
+            };
+            return Ok(modes.par_iter().map(solve).collect());
+        }
         if backgrounds.len() > 1 {
             let work = self.costs(&self.solver, base).iter().flatten().sum();
             self.points.field.control.limits().check_cells(work)?;
@@ -166,6 +195,7 @@ impl ModeCalculation {
         let solved = solved.map(|(mode, solution)| SolvedMode {
             mode: *mode,
             solution,
+            is_smoothed: self.smoothing.is_some(),
         });
         self.record_plans(session, &mut table, &Vec::from_iter(solved));
 
@@ -316,6 +346,7 @@ fn parameters(derivatives: &Derivatives, by_hand: &ByHand, tolerance: Option<f64
 struct SolvedMode<'a> {
     mode: Mode<'a>,
     solution: &'a Solution,
+    is_smoothed: bool,
 }
 
 impl SolvedMode<'_> {
@@ -326,6 +357,7 @@ impl SolvedMode<'_> {
     /// Returns a short description of the numerical method of this mode.
     fn method(&self) -> String {
         match self.solution.plan() {
+            _ if self.is_smoothed => "a sum over frequencies".to_owned(),
             Some(plan) => format!("{plan} at {}", self.mode.label()),
             None => format!("collocation alone at {}", self.mode.label()),
         }
@@ -333,6 +365,9 @@ impl SolvedMode<'_> {
 
     /// Returns the full record of this mode's method. Points all near the light cone need no grid.
     fn plan(&self) -> Value {
+        if self.is_smoothed {
+            return json!({"error": self.error()});
+        }
         let Some(plan) = self.solution.plan() else {
             return json!({"error": self.error(), "initial_data": "collocation"});
         };

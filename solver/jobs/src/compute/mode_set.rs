@@ -34,7 +34,7 @@ pub struct Background {
     /// The index of this combination of formula parameters among all the combinations.
     pub combination: usize,
     /// The values of the varied parameters, as in "Q = 0.4". Empty if no parameter varies.
-    label: String,
+    pub label: String,
     /// The equation of each l.
     pub systems: Vec<System>,
 }
@@ -201,10 +201,8 @@ impl ModeSet {
         table
     }
 
-    /// Starts a table with an axis for each varied parameter and for l, and a column for the `base`
-    /// point. `columns` names the columns that will follow.
-    pub fn start_table(&self, command: &str, base: Place, columns: &[impl AsRef<str>]) -> Table {
-        let mut table = self.start_record(command);
+    /// Adds an axis for each varied parameter to a `table` that will also have these `columns`.
+    pub fn add_parameter_axes(&self, table: &mut Table, columns: &[impl AsRef<str>]) {
         for parameter in self.parameters.varied() {
             let name = self.column_of(parameter, columns);
             table.add_coordinate(&name, &parameter.values);
@@ -212,8 +210,19 @@ impl ModeSet {
                 table.keep_digits(&name, &parameter.precise);
             }
         }
+    }
+
+    pub fn add_l_axis(&self, table: &mut Table) {
         let axis = table.add_axis("l", self.l.len());
         table.add_whole("l", &[axis], self.l.iter().copied());
+    }
+
+    /// Starts a table with an axis for each varied parameter and for l, and a column for the `base`
+    /// point. `columns` names the columns that will follow.
+    pub fn start_table(&self, command: &str, base: Place, columns: &[impl AsRef<str>]) -> Table {
+        let mut table = self.start_record(command);
+        self.add_parameter_axes(&mut table, columns);
+        self.add_l_axis(&mut table);
         table.add_real(base.coordinate.base_name(), &[], [base.value]);
         if self.is_precise {
             table.keep_digits(base.coordinate.base_name(), &[base.precise_value()]);

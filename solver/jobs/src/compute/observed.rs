@@ -79,8 +79,7 @@ pub fn run(
         .into_iter()
         .map(|entry| entry.map(|(_, solution)| solution));
     let values = columns_of(solutions, columns, set.count() * pairs.len());
-    let axis = table.add_axis("l", set.l.len());
-    table.add_whole("l", &[axis], set.l.iter().copied());
+    set.add_l_axis(&mut table);
     points.finish_table(&mut table, &derivatives.column_names("g"), values);
     table.drop_failed(&is_good);
     Ok(table)

@@ -53,8 +53,8 @@ pub fn word<T: FromStr<Err: Display> + 'static>(words: &'static [&'static str]) 
     One::new(Form::Word(words), "WORD", |value| parse(text(value)?))
 }
 
-/// Declares a setting that takes any text.
-pub fn any_text(placeholder: &'static str) -> One<Option<String>> {
+/// Declares a setting that takes any text that its type can parse.
+pub fn any_text<T: FromStr<Err: Display> + 'static>(placeholder: &'static str) -> One<Option<T>> {
     One::new(Form::Text, placeholder, |value| parse(text(value)?))
 }
 

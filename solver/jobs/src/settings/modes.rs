@@ -1,10 +1,10 @@
 //! The settings that choose a wave equation, its modes and their points.
 
-use nullcone::{Derivative, InitialData, Solver, Stencil};
+use nullcone::{Derivative, End, InitialData, Solver, Stencil};
 
 use super::forms::{
-    assignments, formula, group, group_without, list, names, number_by, pair_by, real, settings,
-    table, whole, word,
+    any_text, assignments, formula, group, group_without, list, names, number_by, pair_by, real,
+    settings, table, whole, word,
 };
 use crate::failure::{Result, refuse};
 use crate::input::equation::{Anchor, Assignment, PotentialChoice, PotentialName};
@@ -39,6 +39,18 @@ settings! {
         spin: Option<i32> = number_by(spin_weight, "S").by_default(DEFAULT_SPIN),
         /// Multipole numbers. A formula without l needs none
         l: Option<List> = list(),
+    }
+}
+
+settings! {
+    /// The conditions at the two ends of the line.
+    #[derive(Copy, Default)]
+    pub struct Ends under "Walls" {
+        /// The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
+        /// of the wall. Without a radius, the wall is at the static region's own end. natural is what the formulas imply
+        inner: End = any_text("END").or(End::Natural),
+        /// The outer end, in the same form
+        outer: End = any_text("END").or(End::Natural),
     }
 }
 

@@ -14,6 +14,12 @@ const ONE_EXPONENTIAL: f64 = 40.0;
 const LARGE: f64 = 1e17;
 
 impl DoubleDouble {
+    /// The natural logarithm of 2.
+    pub(crate) const LN_2: Self = Self {
+        hi: LN_2_WORDS[0],
+        lo: LN_2_WORDS[1],
+    };
+
     /// `exp(x) = 2^k exp(x - k ln 2)`, with k the nearest whole number to `x / ln 2`.
     pub fn exp(self) -> Self {
         self.exp_times_power_of_two(0)

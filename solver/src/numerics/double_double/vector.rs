@@ -132,6 +132,16 @@ impl Real for DoubleDouble {
     }
 
     #[inline(always)]
+    fn negated<S: Simd>(simd: S, [high, low]: Words<S>) -> Words<S> {
+        [negated(simd, high), negated(simd, low)]
+    }
+
+    #[inline(always)]
+    fn normalised<S: Simd>(simd: S, [high, low]: Words<S>) -> Words<S> {
+        two_sum(simd, high, low)
+    }
+
+    #[inline(always)]
     fn total<S: Simd>(simd: S, [high, low]: Words<S>) -> Self {
         let mut highs = [0.0; WIDEST_VECTOR];
         store::<S>(&mut highs, 0, high);

@@ -86,9 +86,8 @@ impl Ringdown {
     /// [`of_complex_series`](Self::of_complex_series). An instability is found only if it shows
     /// within the window.
     pub fn of_system(system: &System, control: &Control) -> Result<Self> {
-        // Teukolsky's equation has the poles of the Regge-Wheeler equation that is evolved for it.
-        if system.as_potential().is_some() || system.transformation.is_some() {
-            return Self::new(&*system.functions[0], control);
+        if let Some(potential) = system.spectral_potential() {
+            return Self::new(potential, control);
         }
         match system.is_complex {
             true => Self::of_trace(system, |value| value, control),
@@ -191,18 +190,7 @@ impl Ringdown {
     fn sorted<T: Sample>(fit: Fit, signal: TimeSeries<T>, x: Option<f64>) -> Self {
         let part = |of: fn(T) -> f64| Vec::from_iter(signal.values.iter().copied().map(of));
         let mut poles = fit.trusted;
-        // A damping rate smaller than its error counts as zero, so trapped modes sort by frequency.
-        let damping = |pole: &Pole| {
-            if pole.frequency.im.abs() > pole.error {
-                -pole.frequency.im
-            } else {
-                0.0
-            }
-        };
-        // The sorts are stable, so the last one gives the primary key.
-        poles.sort_by(|one, other| one.frequency.re.total_cmp(&other.frequency.re));
-        poles.sort_by(|one, other| damping(one).total_cmp(&damping(other)));
-        poles.sort_by_key(|pole| pole.frequency.re == 0.0);
+        sort_poles(&mut poles, |pole| (pole.frequency, pole.error));
         Self {
             poles,
             doubtful: fit.doubtful,
@@ -273,6 +261,28 @@ impl Ringdown {
             .map(|pole| pole.amplitude * (phase * pole.frequency).exp())
             .sum()
     }
+}
+
+/// Sorts `poles` by damping, with those that oscillate first. `estimate` gives a pole's frequency and
+/// error. A damping rate below its error counts as zero, so trapped modes sort by frequency.
+pub fn sort_poles<P>(poles: &mut [P], estimate: impl Fn(&P) -> (Complex64, f64)) {
+    let key = |pole: &P| {
+        let (frequency, error) = estimate(pole);
+        (
+            frequency.re == 0.0,
+            if frequency.im.abs() > error {
+                -frequency.im
+            } else {
+                0.0
+            },
+            frequency.re,
+        )
+    };
+    poles.sort_by(|one, other| {
+        key(one)
+            .partial_cmp(&key(other))
+            .unwrap_or(std::cmp::Ordering::Equal)
+    });
 }
 
 fn find_barrier(potential: &dyn Potential) -> Result<Barrier> {

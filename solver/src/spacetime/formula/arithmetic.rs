@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use nullcone_formula::{
-    Arithmetic, Expansion, Function, Operation, Place, Program, Step, Tape, Variable,
+    Arithmetic, Expansion, Function, Functions, Operation, Place, Program, Step, Tape, Variable,
 };
 
 use super::power_sum::{Form, PowerSum, PowerSums};
@@ -150,19 +150,31 @@ impl BoundFormula {
     /// The value of each step of the formula, as a sum of powers of the `offset` from a `root` of
     /// the lapse f.
     pub fn power_sums(&self, root: Root, offset: DoubleDouble, x: DoubleDouble) -> Vec<PowerSum> {
-        let constants = |values: &[DoubleDouble]| -> Vec<PowerSum> {
-            values.iter().copied().map(PowerSum::constant).collect()
-        };
-        let place = Place {
-            radius: PowerSum::coordinate([root.radius, root.shift], offset),
-            tortoise: PowerSum::constant(x),
-            numbers: &constants(&self.numbers),
-            parameters: &constants(&self.parameters),
-        };
+        let radius = PowerSum::coordinate([root.radius, root.shift], offset);
         let mut arithmetic = PowerSums {
             steps_to_vanishing: root.step,
         };
-        self.tape().values(&mut arithmetic, &place)
+        self.evaluate(&mut arithmetic, radius, x, PowerSum::constant)
+    }
+
+    /// The value of each step at a `radius` and an `x`, in any `arithmetic`. `constant` converts a
+    /// real number to that arithmetic.
+    pub fn evaluate<A: Functions>(
+        &self,
+        arithmetic: &mut A,
+        radius: A::Number,
+        x: DoubleDouble,
+        constant: impl Fn(DoubleDouble) -> A::Number,
+    ) -> Vec<A::Number> {
+        let constants =
+            |values: &[DoubleDouble]| Vec::from_iter(values.iter().copied().map(&constant));
+        let place = Place {
+            radius,
+            tortoise: constant(x),
+            numbers: &constants(&self.numbers),
+            parameters: &constants(&self.parameters),
+        };
+        self.tape().values(arithmetic, &place)
     }
 
     /// The formula's value as a sum of powers of the distance from a root of the lapse, if

@@ -1,16 +1,19 @@
-//! The built-in potentials in double-double. Their generated code is in doubles, so these come from
-//! the formulas that it was generated from.
+//! The built-in potentials in double-double and at complex radii. Their generated code is in real
+//! doubles, so these come from the formulas that it was generated from.
 
 use std::sync::LazyLock;
 
 use nullcone_formula::{Equation, Program};
 use nullcone_generated::{regge_wheeler, zerilli};
 
+use super::analytic::{Analytic, RegionEnd};
 use super::anchor::Anchor;
 use super::arithmetic::BoundFormula;
 use super::map::TortoiseMap;
 use crate::numerics::double_double::DoubleDouble;
 use crate::numerics::real::Precision;
+use crate::wave::problem::coordinates::Sides;
+use crate::wave::problem::potential::Continuation;
 
 pub static REGGE_WHEELER: LazyLock<BuiltIn> =
     LazyLock::new(|| BuiltIn::new(regge_wheeler::FORMULA));
@@ -45,16 +48,26 @@ impl BuiltIn {
         }
     }
 
-    /// Sets the Taylor `coefficients` about `x`, for one `l` and `spin`.
-    pub fn taylor(&self, l: u32, spin: u32, x: DoubleDouble, coefficients: &mut [DoubleDouble]) {
+    fn bound(&self, l: u32, spin: u32) -> BoundFormula {
         let names = self.equation.parameters.iter();
         let values =
             Vec::from_iter(names.map(|name| f64::from(if name == "l" { l } else { spin })));
+        BoundFormula::parsed(&self.program, &values)
+    }
+
+    pub fn continuation(&self, l: u32, spin: u32) -> Option<Continuation> {
+        let ends = Sides {
+            left: RegionEnd::Horizon(2.0.into()),
+            right: RegionEnd::Infinity,
+        };
+        Analytic::continuation(self.bound(l, spin), ends)
+    }
+
+    /// Sets the Taylor `coefficients` about `x`, for one `l` and `spin`.
+    pub fn taylor(&self, l: u32, spin: u32, x: DoubleDouble, coefficients: &mut [DoubleDouble]) {
         let location = map().location(x).filter(|location| !location.is_past_range);
         match location {
-            Some(location) => {
-                BoundFormula::parsed(&self.program, &values).precise_result(location, coefficients)
-            }
+            Some(location) => self.bound(l, spin).precise_result(location, coefficients),
             None => coefficients.fill(DoubleDouble::ZERO),
         }
     }

@@ -150,6 +150,24 @@ impl TortoiseMap {
         Some(Obstacle { x, radius, cause })
     }
 
+    /// The root of the lapse that the map approaches on one `side`, if any.
+    pub fn last_root(&self, side: Side) -> Option<DoubleDouble> {
+        let knot = self.last_knot(side)?;
+        let is_beside = knot.radius.offset.abs() < self.scale / AS_GOOD_AS_INFINITE;
+        knot.radius
+            .root
+            .filter(|_| is_beside)
+            .map(|root| root.radius + root.shift)
+    }
+
+    /// The x of a positive radius inside the region, for a potential that is singular at an anchor
+    /// at r = 0.
+    pub fn beside_centre(&self) -> Option<f64> {
+        let radius = self.scale.min(self.last_radius(Side::Right).hi() / 2.0);
+        self.anchor.filter(|anchor| anchor.radius == 0.0)?;
+        Some(self.x_of("r", radius.into()).ok()?.hi())
+    }
+
     fn last_radius(&self, side: Side) -> DoubleDouble {
         match self.horizon(side) {
             Some(knot) => knot.radius.value() - knot.radius.offset,

@@ -15,14 +15,18 @@
 //! | [`parts`], [`walk`] | Sample U and its subexpressions along x, up to any [`obstacle`] |
 //! | [`shape`] | Decides from the samples whether U is one barrier, and where its features are |
 //! | [`potential`] | Implements the `Potential` trait for a formula |
-//! | [`built_in`] | Gives the built-in potentials in double-double |
+//! | [`analytic`], [`complex_radius`], [`laurent`] | Continue a formula to complex r, and to the ends of its region |
+//! | [`built_in`] | Gives the built-in potentials as formulas |
 //! | [`parsed`], [`expanded`] | Make such a potential from text, or from the macro's output |
 
+mod analytic;
 mod anchor;
 mod arithmetic;
 pub mod built_in;
+mod complex_radius;
 mod expanded;
 mod horizon;
+mod laurent;
 mod map;
 mod march;
 mod obstacle;
@@ -35,8 +39,11 @@ mod root;
 mod shape;
 mod walk;
 
+pub use analytic::{Analytic, RegionEnd};
 pub use anchor::Anchor;
 pub use arithmetic::Compiled;
+pub use complex_radius::{ComplexFormula, Field, Operators, Values};
 pub use expanded::Expanded;
+pub use laurent::Laurent;
 pub use parsed::Formula;
 pub use potential::FormulaPotential;

@@ -6,6 +6,10 @@ use crate::error::Error;
 /// the size of the last step.
 pub const AS_GOOD_AS_ZERO: f64 = 1e-9;
 
+/// The remedy for a run that reaches an end at a finite x.
+const CLOSED_END: &str = "A wave is reflected there, which only `ringdown`, `frequency`, and `modes` \
+                          with `width` allow for, in a formula in r alone";
+
 /// Why a formula cannot be followed any farther.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
@@ -49,13 +53,12 @@ impl Obstacle {
         Error::Invalid(match self.cause {
             Cause::Boundary => format!(
                 "the static region ends at the finite x = {x}, where r is infinite, as it is in \
-                 anti-de Sitter space. Waves would need a boundary condition there, and nullcone \
-                 has none; use a lapse that ends in a horizon or in flat space"
+                 anti-de Sitter space. {CLOSED_END}"
             ),
             Cause::Throat => format!(
                 "the static region ends at the finite x = {x}, where r = {r} and f vanishes, as \
                  it does at a wormhole's throat; use a radius that runs through the throat, over \
-                 all real numbers"
+                 all real numbers, or put a wall there with `inner`"
             ),
             Cause::UnprovedHorizon => format!(
                 "the lapse all but vanishes at r = {r}, x = {x}, but its formula does not show a \
@@ -69,7 +72,8 @@ impl Obstacle {
             ),
             Cause::SingularLapse => format!(
                 "the static region ends at the finite x = {x}, near r = {r}, where the lapse is \
-                 singular, as it is at a naked singularity; choose parameters that leave a horizon"
+                 singular, as it is at a naked singularity; choose parameters that leave a horizon, \
+                 or put a wall there with `inner = dirichlet`"
             ),
             Cause::Farthest => format!(
                 "the lapse was followed only as far as r = {r}, at x = {x}, and the run needs \
@@ -78,13 +82,12 @@ impl Obstacle {
             Cause::Pole => format!(
                 "the potential has a pole, a kink or a branch point at r = {r}, x = {x}: a \
                  divisor, or the argument of a root or a logarithm, vanishes there. U must be \
-                 analytic on the whole line, so a regular centre is not allowed; choose \
-                 parameters that leave a horizon, or if this is 0/0, cancel it in the formula"
+                 analytic between the ends; if this is 0/0, cancel it in the formula. A wall, or a \
+                 centre at r = 0, needs `ringdown`, `frequency`, or `modes` with `width`"
             ),
             Cause::CentreWithoutHorizon => format!(
-                "the lapse has no horizon between this region and r = 0, which is at x = {x}. The \
-                 potential is not analytic there, and a regular centre is not allowed; choose \
-                 parameters that leave a horizon, or if this is 0/0, cancel it in the formula"
+                "the lapse has no horizon between this region and r = 0, which is at x = {x} and is \
+                 a centre. {CLOSED_END}. Or choose parameters that leave a horizon"
             ),
             Cause::NotFinite => format!(
                 "the potential is not a finite real number at r = {r}, x = {x}; check its \

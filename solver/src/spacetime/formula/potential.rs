@@ -4,22 +4,27 @@ use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
+use super::analytic::{Analytic, RegionEnd};
 use super::arithmetic::BoundFormula;
 use super::horizon::HorizonForm;
 use super::map::TortoiseMap;
+use super::obstacle::{Cause, Obstacle};
 use super::shape::Shape;
 use super::walk::Walk;
 use crate::error::{Error, Result, require};
 use crate::numerics::double_double::DoubleDouble;
 use crate::wave::problem::coordinates::{Side, Sides};
 use crate::wave::problem::features::NarrowFeature;
-use crate::wave::problem::potential::Potential;
+use crate::wave::problem::potential::{Continuation, Potential};
+use crate::wave::problem::radial_map::RadialMap;
 use crate::wave::problem::radial_map::Spacetime;
 
 /// The potential U counts as zero at a horizon if its limit is under this fraction of max |U|.
 const VANISHING_FRACTION: f64 = 1e-15;
 /// A tortoise coordinate x at which r is within 1e-5 of the horizon of the default lapse 1 - 2/r.
 const BESIDE_HORIZON: f64 = -25.0;
+/// An obstacle is at r = 0 if its |r| is under this fraction of the map's length scale.
+const AT_ZERO: f64 = 1e-3;
 /// The number of recent tortoise maps that are cached for each formula.
 const CACHED_MAPS: usize = 16;
 
@@ -74,6 +79,38 @@ impl FormulaPotential {
              `lapse = 1-2/r` if that is meant"
         );
         Ok(())
+    }
+
+    /// The way in which the static region ends on one `side`.
+    fn region_end(&self, side: Side) -> RegionEnd {
+        let (of_map, of_potential) = (self.map.end(side), self.shape().obstacles[side]);
+        let root = self.map.last_root(side);
+        let is_at_zero =
+            |obstacle: Obstacle| obstacle.radius.abs() < AT_ZERO * self.map.length_scale();
+        match (
+            of_potential
+                .or(of_map)
+                .map(|obstacle| (obstacle.cause, obstacle)),
+            root,
+        ) {
+            (Some((Cause::Pole | Cause::CentreWithoutHorizon, pole)), _)
+                if side == Side::Left && is_at_zero(pole) =>
+            {
+                RegionEnd::Centre
+            }
+            (Some((Cause::SingularLapse, end)), _) if is_at_zero(end) => {
+                RegionEnd::Ambiguous(DoubleDouble::ZERO, end.refusal())
+            }
+            (Some((Cause::Throat, end)), Some(root)) => RegionEnd::Ambiguous(root, end.refusal()),
+            (Some((Cause::Boundary, _)), _) => RegionEnd::Boundary,
+            // Any other obstacle that matters is refused when the potential is surveyed.
+            (_, root) => match (of_map.map(|end| end.cause), root) {
+                (None, Some(root)) => RegionEnd::Horizon(root),
+                (Some(Cause::Farthest), Some(root)) => RegionEnd::ExtremalHorizon(root),
+                (Some(Cause::Farthest), None) => RegionEnd::Infinity,
+                _ => RegionEnd::Unknown,
+            },
+        }
     }
 
     fn shape(&self) -> &Shape {
@@ -153,6 +190,14 @@ impl Potential for FormulaPotential {
             Some(obstacle) => Err(obstacle.refusal()),
             None => Ok(()),
         }
+    }
+
+    fn continuation(&self) -> Option<Continuation> {
+        self.map.check().ok().filter(|()| self.refusal.is_none())?;
+        Analytic::continuation(
+            self.steps.clone(),
+            Sides::from_fn(|side| self.region_end(side)),
+        )
     }
 
     fn multipole(&self) -> Option<u32> {

@@ -68,13 +68,21 @@ impl Walk {
             parts: Part::all(potential.tape()),
             horizons,
         };
+        // A potential that is singular at r = 0 has its centre there, and its region at r > 0.
+        let is_singular = map
+            .location(map.origin)
+            .is_some_and(|location| walker.sample_at(location).is_err());
+        let origin = map
+            .beside_centre()
+            .filter(|_| is_singular)
+            .unwrap_or(map.origin);
         let mut samples = Vec::new();
-        let left = walker.walk(Side::Left, &mut samples);
+        let left = walker.walk(origin, Side::Left, &mut samples);
         samples.reverse();
         // The sweeps to the left and to the right both sample their starting point, so drop the
         // duplicate.
         samples.pop();
-        let right = walker.walk(Side::Right, &mut samples);
+        let right = walker.walk(origin, Side::Right, &mut samples);
         Self {
             parts: walker.parts,
             samples,
@@ -91,10 +99,10 @@ struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    /// Appends `samples` from the anchor toward one `side`. Returns the obstacle, if any, that ends
+    /// Appends `samples` from x = `origin` toward one `side`. Returns the obstacle, if any, that ends
     /// them.
-    fn walk(&self, side: Side, samples: &mut Vec<Sample>) -> Option<Obstacle> {
-        let (origin, unit) = (self.map.origin, self.map.length_scale());
+    fn walk(&self, origin: f64, side: Side, samples: &mut Vec<Sample>) -> Option<Obstacle> {
+        let unit = self.map.length_scale();
         let (mut x, mut scale, mut height) = (origin, unit, 0.0_f64);
         let mut form = Form::Powers;
         for _ in 0..MOST_SAMPLES {

@@ -189,6 +189,15 @@ impl Points {
         }
     }
 
+    /// The base point, and the lag and position of each field point, as the user gave them.
+    pub(crate) fn as_given(&self) -> (Position, &[(f64, Position)]) {
+        let base = self
+            .radii
+            .as_ref()
+            .map_or(Position::Tortoise(self.base), |radii| radii.base);
+        (base, &self.given)
+    }
+
     /// The number of field points.
     pub fn len(&self) -> usize {
         self.count

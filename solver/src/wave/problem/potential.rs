@@ -1,6 +1,8 @@
 //! Potentials U(x) of the wave equation `g_tt = g_xx - U g` for a mode g.
 
+use std::any::Any;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use super::closed_form::ClosedForm;
 use super::features::NarrowFeature;
@@ -117,7 +119,19 @@ pub trait Potential: Sync {
     fn late_tail(&self) -> Option<LateTail> {
         None
     }
+
+    /// The potential as a formula that can be continued to complex radii, which its spectrum needs.
+    ///
+    /// A type that wraps another potential should forward this method only if it leaves U unchanged.
+    fn continuation(&self) -> Option<Continuation> {
+        None
+    }
 }
+
+/// A potential as a formula. Built-in potentials and formulas in one coordinate have one. See
+/// [`Potential::continuation`].
+#[derive(Clone, Debug)]
+pub struct Continuation(pub(crate) Arc<dyn Any + Send + Sync>);
 
 impl<P: Potential + ?Sized> Potential for Box<P> {
     fn taylor(&self, x: f64, coefficients: &mut [f64]) {
@@ -162,6 +176,10 @@ impl<P: Potential + ?Sized> Potential for Box<P> {
 
     fn late_tail(&self) -> Option<LateTail> {
         (**self).late_tail()
+    }
+
+    fn continuation(&self) -> Option<Continuation> {
+        (**self).continuation()
     }
 }
 

@@ -188,6 +188,16 @@ impl System {
         self.is_complex
     }
 
+    /// The potential of one real equation that has the same poles as this system, if there is one.
+    /// For Teukolsky's equation it is Regge-Wheeler's.
+    pub fn spectral_potential(&self) -> Option<&dyn Potential> {
+        let of_transformed = self
+            .transformation
+            .is_some()
+            .then(|| &*self.functions[0] as &dyn Potential);
+        self.as_potential().or(of_transformed)
+    }
+
     /// The potential U, if this is the one real equation `g_tt = g_xx - U g`.
     pub fn as_potential(&self) -> Option<&dyn Potential> {
         let is_scalar = self.size == 1 && !self.is_complex && self.transformation.is_none();

@@ -93,6 +93,27 @@ impl Solution {
         }
     }
 
+    /// The solution of one real equation that needed no grid, with a column for each derivative.
+    pub(crate) fn of_columns(
+        derivatives: Vec<Derivative>,
+        columns: Vec<Vec<f64>>,
+        error: f64,
+    ) -> Self {
+        Self {
+            width: 1,
+            parts: 1,
+            mode_columns: vec![0],
+            scales: Vec::new(),
+            derivatives,
+            columns,
+            low_words: Vec::new(),
+            check: Vec::new(),
+            error,
+            plan: None,
+            collocated_depth: f64::INFINITY,
+        }
+    }
+
     /// The number of real values at each point, which is 1 for one real equation.
     pub fn values_at_each_point(&self) -> usize {
         self.width

@@ -1,16 +1,16 @@
 //! The plot of a ring-down: each time series, and its residual after the fitted poles are
 //! subtracted.
 
-use super::fit::RingdownFit;
+use super::poles::Poles;
 use crate::output::MOST_CURVES;
 use crate::picture::{Panel, Picture, Style};
 use crate::table::Table;
 
 /// Returns the figure of a ring-down `table`, from an evenly spaced selection of its `fits`.
-pub fn figure(table: &Table, fits: &[RingdownFit]) -> Table {
+pub fn figure(table: &Table, fits: &[Poles]) -> Table {
     let count = fits.len().min(MOST_CURVES);
     let pick = |index: usize| &fits[index * (fits.len() - 1) / (count - 1).max(1)];
-    let shown: Vec<&RingdownFit> = (0..count).map(pick).collect();
+    let shown: Vec<&Poles> = (0..count).map(pick).collect();
 
     let mut figure = Table::new(&title(&table.command, fits));
     figure.has_own_units = table.has_own_units;
@@ -27,7 +27,7 @@ pub fn figure(table: &Table, fits: &[RingdownFit]) -> Table {
     figure
 }
 
-fn title(command: &str, fits: &[RingdownFit]) -> String {
+fn title(command: &str, fits: &[Poles]) -> String {
     match fits {
         [only] => format!("{command} of {}", only.legend),
         _ if fits.len() > MOST_CURVES => {
@@ -38,11 +38,13 @@ fn title(command: &str, fits: &[RingdownFit]) -> String {
 }
 
 /// Adds the samples, fitted values and residuals of the `fits`. Shorter series are padded with NaN.
-fn add_signals(figure: &mut Table, fits: &[&RingdownFit]) {
-    let lengths = fits.iter().map(|fit| fit.ringdown.values().len());
+fn add_signals(figure: &mut Table, fits: &[&Poles]) {
+    let lengths = fits
+        .iter()
+        .filter_map(|poles| Some(poles.fit()?.values().len()));
     let length = lengths.max().unwrap_or(0);
     let (mut times, mut values, mut sums) = (Vec::new(), Vec::new(), Vec::new());
-    for RingdownFit { ringdown, .. } in fits {
+    for ringdown in fits.iter().filter_map(|poles| poles.fit()) {
         let end = times.len() + length;
         for time in ringdown.times() {
             times.push(time);

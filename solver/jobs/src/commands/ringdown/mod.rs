@@ -1,37 +1,43 @@
-//! `ringdown`: quasinormal frequencies, fitted to evolved modes or to a series of one's own.
+//! `ringdown`: quasinormal frequencies, from the radial equation or from a fit.
 
 mod figure;
-mod fit;
+mod poles;
+mod report;
 
-use nullcone::{Complex64, Ringdown};
+use nullcone::{Complex64, Ringdown, Search};
 use rayon::prelude::*;
 use serde_json::json;
 
 use self::figure::figure;
-use self::fit::RingdownFit;
+use self::poles::{Method, Poles, Wanted};
 use crate::command::Command;
 use crate::compute::growth::warn_of_growth;
 use crate::compute::mode_set::{Mode, ModeSet};
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
-use crate::input::place::Coordinate;
+use crate::input::number::positive;
+use crate::input::place::{Coordinate, Place};
 use crate::memory::{ResultSize, shared_between};
+use crate::picture::{Panel, Picture, Style};
 use crate::session::Session;
 use crate::settings::Form;
 use crate::settings::Group;
-use crate::settings::forms::{group, list, list_as, real, settings, whole};
-use crate::settings::modes::Family;
+use crate::settings::forms::{
+    group, list, list_as, number_by, real, settings, switch, whole, word,
+};
+use crate::settings::modes::{Ends, Family};
 use crate::table::{Table, round_error_up};
 
 pub const COMMAND: Command = Command {
     name: "ringdown",
-    summary: "Quasinormal frequencies, fitted to the evolved mode or to a series of your own",
-    details: "n counts the oscillating poles that were found, least damped first. Poles that only decay or \
-              grow follow them, with n = -1. A pole that cannot be trusted is left out, with a warning. \
-              `plot` draws each mode against time, and the residual of the fit.",
-    columns: "l, n, omega_real, omega_imag and error for each pole, after any parameter that has several \
-              values. A series of your own has no l",
+    summary: "Quasinormal frequencies of a potential, or of a series of your own",
+    details: "n is the overtone number: it counts the oscillating poles, least damped first. Poles that only decay or \
+              grow follow them, with n = -1. The wavenumber k is sqrt(omega^2 - mass^2). The output states the range of k \
+              in which every pole was found. A fit leaves out, with a warning, a pole that it cannot trust.",
+    columns: "l, n, omega_real, omega_imag and error for each pole, after any parameter that has several values. A \
+              series of your own has no l. `residues` adds residue_real and residue_imag",
     examples: &[
+        "--spin 2 --l 2 --overtones 8",
         "--lapse '1-2/r+Q^2/r^2' --potential 'f*(l*(l+1)/r^2+diff(f)/r)' --set Q=0.4,0.8 --l 2:3",
     ],
     optional_axes: &[],
@@ -44,11 +50,22 @@ settings! {
     struct Settings {
         family: Family = group(),
         /// The highest n. A system gets as many poles for each real field that it has
-        overtones: u32 = whole("N").or(2),
-        /// Any radius in the static region that is meant
+        overtones: Option<u32> = whole("N").showing(&OVERTONES),
+        /// Find every pole with |k| up to this, in place of `overtones`
+        up_to: Option<f64> = number_by(positive, "K").excludes(&["overtones"]),
+        /// The least |k| that is searched
+        down_to: Option<f64> = number_by(positive, "K").by_default("from the potential's longest length"),
+        /// Find the quasi-bound states of a massive field, in place of its quasinormal modes
+        quasi_bound: bool = switch(),
+        /// Add the residue E of each pole at `r0`. A pole adds 2 Re(E exp(-i omega t)) to g there, or half of that if it does not oscillate
+        residues: bool = switch().needs(&["r0", "x0"]),
+        /// Find the zeros of the radial equation's Wronskian, or fit the evolved mode
+        method: Option<Method> = word(Method::WORDS).by_default("radial where it can, and otherwise fit"),
+        /// Any radius in the static region that is meant, and the place of the residues
         r0: Option<f64> = real("R").by_default("the outermost region").excludes(&["x0"]),
         /// A tortoise coordinate in that region, in place of `r0`
         x0: Option<f64> = real("X"),
+        ends: Ends = group(),
         series: Series = group(),
     }
 }
@@ -56,7 +73,7 @@ settings! {
 settings! {
     struct Series under "A series of your own" {
         /// Evenly spaced times, in place of a potential
-        t: Option<List> = list().excludes(&Family::names()).excludes(&["r0", "x0"]).needs(&["g"]),
+        t: Option<List> = list().excludes(&Family::names()).excludes(&["r0", "x0"]).excludes(&RADIAL_ONLY).needs(&["g"]),
         /// The value at each of those times. The fit starts at the largest value, and the series
         /// should end soon after its ringing does. The errors cover noise and a tail, but not the
         /// error of the grid that made the series
@@ -67,33 +84,125 @@ settings! {
 }
 
 /// The names of the columns that describe a pole. They follow the columns that identify its mode.
-const NAMES: [&str; 4] = ["n", "omega_real", "omega_imag", "error"];
+const NAMES: [&str; 6] = [
+    "n",
+    "omega_real",
+    "omega_imag",
+    "error",
+    "residue_real",
+    "residue_imag",
+];
+
+/// The default of `overtones`.
+const OVERTONES: u32 = 2;
+
+/// The settings that a fit cannot honour.
+const RADIAL_ONLY: [&str; 6] = [
+    "up_to",
+    "down_to",
+    "quasi_bound",
+    "residues",
+    "inner",
+    "outer",
+];
 /// Upper bounds on the bytes of one mode's samples, and (`FIT_BYTES`) of one running fit.
 const SAMPLE_BYTES: f64 = 4e4;
 const FIT_BYTES: f64 = 3e7;
-/// The maximum number of modes that a warning names.
-const MOST_NAMED: usize = 4;
+
+impl Settings {
+    fn region(&self) -> Option<Place> {
+        Coordinate::of_given(&self.r0, &self.x0).map(|(coordinate, &value)| coordinate.at(value))
+    }
+
+    fn wanted(&self) -> Result<Wanted> {
+        let overtones = self
+            .up_to
+            .is_none()
+            .then(|| self.overtones.unwrap_or(OVERTONES));
+        let mut search = self
+            .up_to
+            .map_or(Search::overtones(overtones.unwrap_or(0)), Search::up_to);
+        if let Some(least) = self.down_to {
+            search = search.down_to(least);
+        }
+        if self.quasi_bound {
+            search = search.quasi_bound();
+        }
+        let needs_radial = self.up_to.or(self.down_to).is_some()
+            || self.quasi_bound
+            || self.residues
+            || !self.ends.are_natural();
+        if needs_radial && self.method == Some(Method::Fit) {
+            refuse!(
+                "a fit takes none of `{}`; leave out `method`",
+                RADIAL_ONLY.join("`, `")
+            );
+        }
+        if self.series.t.is_some() && self.method == Some(Method::Radial) {
+            refuse!("a series of your own can only be fitted; leave out `method`");
+        }
+        let method = self.method.or(needs_radial.then_some(Method::Radial));
+        Ok(Wanted {
+            method,
+            search,
+            overtones,
+            ends: self.ends,
+            residues: self.region().filter(|_| self.residues),
+        })
+    }
+}
 
 fn run(session: &Session, request: &Settings) -> Result<Table> {
-    let overtones = request.overtones;
+    let wanted = request.wanted()?;
     let Series { t, g, g_imag } = &request.series;
-    let (mut table, fits) = match (t, g) {
-        (Some(t), Some(g)) => of_series(session, t, g, g_imag.as_ref(), overtones)?,
-        _ => of_modes(session, request, overtones)?,
+    let (mut table, all) = match (t, g) {
+        (Some(t), Some(g)) => of_series(
+            session,
+            t,
+            g,
+            g_imag.as_ref(),
+            request.overtones.unwrap_or(OVERTONES),
+        )?,
+        _ => of_modes(session, request, wanted)?,
     };
-    table.add_parameters(json!({"overtones": overtones}));
-    table.method = "matrix pencil, from five starts and at two orders".to_owned();
+    table.add_parameters(json!({
+        "overtones": wanted.overtones,
+        "up_to": request.up_to,
+        "down_to": request.down_to,
+        "quasi_bound": request.quasi_bound.then_some(true),
+    }));
+    table.add_parameters(request.ends.record());
+    table.method = report::method(&all);
 
-    let rows = || fits.iter().flat_map(|fit| &fit.rows);
+    let rows = || all.iter().flat_map(|poles| &poles.rows);
     let axes = table.all_axes();
-    let [n, real, imaginary, error] = NAMES;
+    let [n, real, imaginary, error, residue_real, residue_imag] = NAMES;
     table.add_whole(n, &axes, rows().map(|row| row.n));
-    table.add_real(real, &axes, rows().map(|row| row.pole.frequency.re));
-    table.add_real(imaginary, &axes, rows().map(|row| row.pole.frequency.im));
-    let errors = rows().map(|row| round_error_up(row.pole.error));
-    table.add_real(error, &axes, errors);
-    table.figure = Some(Box::new(figure(&table, &fits)));
-    warn_of_gaps(session, &fits);
+    table.add_real(real, &axes, rows().map(|row| row.frequency.re));
+    table.add_real(imaginary, &axes, rows().map(|row| row.frequency.im));
+    table.add_real(error, &axes, rows().map(|row| round_error_up(row.error)));
+    if request.residues {
+        table.add_real(
+            residue_real,
+            &axes,
+            rows().map(|row| row.residue.map_or(f64::NAN, |value| value.re)),
+        );
+        table.add_real(
+            residue_imag,
+            &axes,
+            rows().map(|row| row.residue.map_or(f64::NAN, |value| value.im)),
+        );
+    }
+    if all.iter().all(|poles| poles.fit().is_some()) {
+        table.figure = Some(Box::new(figure(&table, &all)));
+    } else {
+        table.picture = Some(Picture::new(
+            real,
+            Style::Scatter,
+            [Panel::linear(imaginary, &[imaginary])],
+        ));
+    }
+    report::warn(session, &all, request.residues);
     Ok(table)
 }
 
@@ -104,7 +213,7 @@ fn of_series(
     values: &List,
     imaginary_parts: Option<&List>,
     overtones: u32,
-) -> Result<(Table, Vec<RingdownFit>)> {
+) -> Result<(Table, Vec<Poles>)> {
     let times = session.values("`t`", times)?;
     let values = values.values(session.limits())?;
     let ringdown = match imaginary_parts {
@@ -118,7 +227,7 @@ fn of_series(
             Ringdown::of_complex_series(&times, &values)?
         }
     };
-    let fit = RingdownFit::new(None, ringdown, overtones);
+    let fit = Poles::of_fit(None, ringdown, overtones, None);
     let mut table = Table::new("ringdown");
     table.has_own_units = true;
     table.plan = vec![fit.plan()];
@@ -126,15 +235,16 @@ fn of_series(
     Ok((table, vec![fit]))
 }
 
-/// Evolves and fits each mode of a `request`, and starts the table with the columns that name them.
-fn of_modes(
-    session: &Session,
-    request: &Settings,
-    overtones: u32,
-) -> Result<(Table, Vec<RingdownFit>)> {
-    let region = Coordinate::of_given(&request.r0, &request.x0)
-        .map(|(coordinate, &value)| coordinate.at(value));
-    let set = ModeSet::new(session, &request.family, region)?;
+/// Finds the poles of each mode of a `request`, and starts the table with the columns that name them.
+fn of_modes(session: &Session, request: &Settings, wanted: Wanted) -> Result<(Table, Vec<Poles>)> {
+    let region = request.region();
+    let set = match region {
+        Some(_) => ModeSet::new(session, &request.family, region)?,
+        None => ModeSet::in_region(session, &request.family, request.ends.region())?,
+    };
+    if request.residues && set.backgrounds[0].systems[0].as_potential().is_none() {
+        refuse!("only one real equation with a potential has `residues`; leave it out");
+    }
     let modes = set.modes();
     let control = session.reserve(ResultSize {
         points: modes.len() as f64,
@@ -145,12 +255,13 @@ fn of_modes(
     let control = shared_between(&control, modes.len());
     control.limits().holding(FIT_BYTES)?;
 
-    warn_of_growth(session, &modes, "That pole has n = -1");
+    request.ends.warn_of_lost_horizon(session, &set);
+    warn_of_growth(session, &modes, request.ends, "That pole has n = -1");
     session.expect_parts("modes", modes.len());
     let fit = |mode: &Mode| {
-        let ringdown = Ringdown::of_system(mode.system, &control);
+        let poles = Poles::of_mode(*mode, wanted, &control);
         session.finish_part();
-        Ok(RingdownFit::new(Some(*mode), ringdown?, overtones))
+        poles
     };
     let fits = set.arrange(session, modes.par_iter().map(fit).collect::<Vec<_>>())?;
     let fits = Vec::from_iter(fits.into_iter().flatten());
@@ -164,7 +275,7 @@ fn of_modes(
 }
 
 /// Adds the axis of the poles to a `table`, with the columns that identify each pole's mode.
-fn add_modes(table: &mut Table, set: &ModeSet, fits: &[(Mode, RingdownFit)]) {
+fn add_modes(table: &mut Table, set: &ModeSet, fits: &[(Mode, Poles)]) {
     let mut mode_of_row = Vec::new();
     for &(mode, ref fit) in fits {
         table.plan.push(set.plan(mode, fit.plan()));
@@ -183,42 +294,4 @@ fn add_modes(table: &mut Table, set: &ModeSet, fits: &[(Mode, RingdownFit)]) {
         );
     }
     table.add_whole("l", &axes, mode_of_row.iter().map(|mode| mode.l));
-}
-
-/// Warns of fits that have fewer poles than requested, and of fits that may have skipped a pole.
-fn warn_of_gaps(session: &Session, fits: &[RingdownFit]) {
-    let (mut short, mut with_gap) = (Vec::new(), Vec::new());
-    for fit in fits {
-        let (found, wanted) = (fit.oscillating().count() as u64, fit.wanted);
-        if found < wanted {
-            short.push(format!("found {found} of {wanted} ({})", fit.label));
-        }
-        if fit.has_gap() {
-            with_gap.push(fit.label.clone());
-        }
-    }
-    if !short.is_empty() {
-        session.warn(format!(
-            "poles that cannot be trusted are left out, since a tail, echoes or noise hide them: \
-             {}",
-            listed(short)
-        ));
-    }
-    if !with_gap.is_empty() {
-        session.warn(format!(
-            "a pole that is less damped than one of these may have been left out, so n need not \
-             be the overtone number for {}",
-            listed(with_gap)
-        ));
-    }
-}
-
-/// Joins the first `MOST_NAMED` of the `items` for a message, and gives the number of the rest.
-fn listed(mut items: Vec<String>) -> String {
-    if items.len() > MOST_NAMED {
-        let more = items.len() - MOST_NAMED;
-        items.truncate(MOST_NAMED);
-        items.push(format!("and {more} other modes"));
-    }
-    items.join("; ")
 }

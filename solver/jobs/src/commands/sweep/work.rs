@@ -100,7 +100,8 @@ impl Work {
             precise: digits.get(&value.to_bits()).copied(),
             ..coordinate.at(value)
         }));
-        let calculation = ModeCalculation::new(session, set, &request.evolution, bases[0], 0.0)?;
+        let calculation =
+            ModeCalculation::new(session, set, &request.evolution, bases[0], 0.0, None)?;
         calculation.points.check_agrees(&bases)?;
         // Only the smallest and largest base points are checked, as proxies for those between.
         for end in [f64::min, f64::max] {
