@@ -1,6 +1,6 @@
 //! Reads the CSV tables of reference values in `tests/reference`.
 
-use nullcone::{FormulaPotential, Potential};
+use nullcone::{End, FormulaPotential, Potential};
 
 use crate::checks::paired;
 use crate::potentials::{Equation, formula};
@@ -48,6 +48,15 @@ impl Row {
             values.push((name, value.parse().expect("each value is a number")));
         }
         formula(self.text("lapse"), self.text("potential"), &values)
+    }
+
+    /// The inner and the outer end, from the column `ends`.
+    pub fn ends(&self) -> [End; 2] {
+        let (inner, outer) = self
+            .text("ends")
+            .split_once(';')
+            .expect("there are two ends");
+        [inner, outer].map(|end| end.parse().expect("each is an end"))
     }
 
     /// The wave equation named by the row's columns `potential` and `spin`.

@@ -29,12 +29,14 @@ mod open_orbit_errors;
 #[cfg(feature = "verify")]
 mod precise_modes;
 mod properties;
+mod radial_responses;
 mod random_formulas;
 mod redshift;
 mod ringdown;
 mod ringdown_series;
 mod scattering;
 mod self_forces;
+mod spectrum;
 mod spin_direct_part;
 mod systems;
 mod teukolsky;

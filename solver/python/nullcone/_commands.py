@@ -24,6 +24,7 @@ __all__ = [
     "flux",
     "frequency",
     "green",
+    "greybody",
     "modes",
     "potential",
     "radiated",
@@ -63,6 +64,9 @@ def modes(
     step: Number | None = None,
     strip: Number | None = None,
     initial_data: Literal["auto", "hadamard", "collocation"] | None = "auto",
+    width: Number | None = None,
+    inner: str | None = "natural",
+    outer: str | None = "natural",
     observer: Literal["infinity", "horizon"] | None = None,
     depth: ArrayLike | None = None,
     out: Path | None = None,
@@ -112,6 +116,12 @@ def modes(
             that is given.
         strip: The width of the strip of initial data.
         initial_data: The source of the initial data. Default: auto.
+        width: Convolve g in time with a Gaussian of unit area and this standard deviation. A wall, a centre
+            and anti-de Sitter space need it.
+        inner: The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
+            of the wall. Without a radius, the wall is at the static region's own end. natural is what the
+            formulas imply. Default: natural.
+        outer: The outer end, in the same form. Default: natural.
         observer: A base point at infinity or on the horizon, in place of r0.
         depth: How far the field points are behind the observer's past light cone, in place of t.
         out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
@@ -792,7 +802,10 @@ def frequency(
     r: ArrayLike | None = None,
     x: ArrayLike | None = None,
     omega: ArrayLike,
+    omega_imag: ArrayLike | None = None,
     time_domain: bool = False,
+    inner: str | None = "natural",
+    outer: str | None = "natural",
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
@@ -826,7 +839,13 @@ def frequency(
         x: The tortoise coordinates of the field points, in place of r. A table of points may have x in place
             of r too.
         omega: Frequencies, of either sign or zero.
+        omega_imag: The imaginary parts of omega: one for all, or one for each. Below the real axis the result
+            is the analytic continuation.
         time_domain: Transform the evolved mode, instead of integrating the radial equation.
+        inner: The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
+            of the wall. Without a radius, the wall is at the static region's own end. natural is what the
+            formulas imply. Default: natural.
+        outer: The outer end, in the same form. Default: natural.
         out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
             the folder.
         plot: Draw the result in an .svg or .png file.
@@ -841,7 +860,7 @@ def frequency(
         max_memory: The limit on memory, in bytes. Default: 4e9.
 
     Returns:
-        The columns: g_real and g_imag, on the axes (l, r, omega).
+        The columns: g_real, g_imag and their absolute error, on the axes (l, r, omega).
     """
 
 
@@ -857,8 +876,15 @@ def ringdown(
     spin: Number | None = None,
     l: ArrayLike | None = None,
     overtones: Number | None = 2,
+    up_to: Number | None = None,
+    down_to: Number | None = None,
+    quasi_bound: bool = False,
+    residues: bool = False,
+    method: Literal["radial", "fit"] | None = None,
     r0: Number | None = None,
     x0: Number | None = None,
+    inner: str | None = "natural",
+    outer: str | None = "natural",
     t: ArrayLike | None = None,
     g: ArrayLike | None = None,
     g_imag: ArrayLike | None = None,
@@ -874,11 +900,11 @@ def ringdown(
     max_cells: Number | None = 1e12,
     max_memory: Number | None = 4e9,
 ) -> Result:
-    """Quasinormal frequencies, fitted to the evolved mode or to a series of your own.
+    """Quasinormal frequencies of a potential, or of a series of your own.
 
-    n counts the oscillating poles that were found, least damped first. Poles that only decay or grow follow
-    them, with n = -1. A pole that cannot be trusted is left out, with a warning. plot draws each mode against
-    time, and the residual of the fit.
+    n is the overtone number: it counts the oscillating poles, least damped first. Poles that only decay or
+    grow follow them, with n = -1. The wavenumber k is sqrt(omega^2 - mass^2). The output states the range of
+    k in which every pole was found. A fit leaves out, with a warning, a pole that it cannot trust.
 
     Args:
         potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
@@ -894,8 +920,20 @@ def ringdown(
             for Zerilli.
         l: Multipole numbers. A formula without l needs none.
         overtones: The highest n. A system gets as many poles for each real field that it has. Default: 2.
-        r0: Any radius in the static region that is meant. Default: the outermost region.
+        up_to: Find every pole with |k| up to this, in place of overtones.
+        down_to: The least |k| that is searched. Default: from the potential's longest length.
+        quasi_bound: Find the quasi-bound states of a massive field, in place of its quasinormal modes.
+        residues: Add the residue E of each pole at r0. A pole adds 2 Re(E exp(-i omega t)) to g there, or
+            half of that if it does not oscillate.
+        method: Find the zeros of the radial equation's Wronskian, or fit the evolved mode. Default: radial
+            where it can, and otherwise fit.
+        r0: Any radius in the static region that is meant, and the place of the residues. Default: the
+            outermost region.
         x0: A tortoise coordinate in that region, in place of r0.
+        inner: The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
+            of the wall. Without a radius, the wall is at the static region's own end. natural is what the
+            formulas imply. Default: natural.
+        outer: The outer end, in the same form. Default: natural.
         t: Evenly spaced times, in place of a potential.
         g: The value at each of those times. The fit starts at the largest value, and the series should end
             soon after its ringing does. The errors cover noise and a tail, but not the error of the grid that
@@ -916,7 +954,75 @@ def ringdown(
 
     Returns:
         The columns: l, n, omega_real, omega_imag and error for each pole, after any parameter that has
-        several values. A series of your own has no l.
+        several values. A series of your own has no l. residues adds residue_real and residue_imag.
+    """
+
+
+@runs_command
+def greybody(
+    *,
+    potential: str | None = "regge-wheeler",
+    lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
+    set: Mapping[str, ArrayLike] | None = None,
+    anchor: ArrayLike | None = None,
+    spin: Number | None = None,
+    l: ArrayLike | None = None,
+    omega: ArrayLike,
+    total: bool = False,
+    l_min: Number | None = None,
+    r0: Number | None = None,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """Greybody factors, the absorption cross-section and Hawking's power.
+
+    The error of a mode is that of the smaller of its two fractions. The power is for unit frequency and one
+    polarisation.
+
+    Args:
+        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
+            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
+            unit I. Default: regge-wheeler.
+        lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
+        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
+            values adds a column.
+        anchor: A radius and its x. A lapse needs them wherever x is used.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
+        l: Multipole numbers. A formula without l needs none.
+        omega: Positive frequencies.
+        total: Sum over every l, in place of l.
+        l_min: The first l of that sum. Default: the spin.
+        r0: Any radius in the static region that is meant. Default: the outermost region.
+        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
+            the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: transmission, reflection and error, on the axes (l, omega). With total, cross_section,
+        power and the error of the power, on the axis omega.
     """
 
 

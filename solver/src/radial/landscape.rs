@@ -109,7 +109,7 @@ pub struct Landscape {
     /// The range of x from the first peak, well or narrow feature to the last.
     pub structure: Sides,
     pub peak: Option<Peak>,
-    /// The x of the peak, or else of the middle of the structure.
+    /// The x of the peak, or else of the place that best stands for the whole potential.
     pub centre: f64,
     /// The distance in x over which the potential changes at the centre.
     pub length: f64,
@@ -118,10 +118,26 @@ pub struct Landscape {
 }
 
 impl Landscape {
-    /// Surveys a `line` between two `bounds` in x, which are infinite at an open end.
-    pub fn new(line: &Line, bounds: Sides) -> Result<Self> {
+    /// Surveys a `line` between two `bounds` in x, which are infinite at an open end. With a closed
+    /// end, the survey also reaches the x at which the series of each end takes over. `series` has those.
+    pub fn new(line: &Line, bounds: Sides, series: Sides<Option<f64>>) -> Result<Self> {
         let potential = line.potential;
-        let core = CoreRegion::within(potential, bounds)?;
+        let mut core = CoreRegion::within(potential, bounds)?;
+        let closed = Side::BOTH
+            .into_iter()
+            .find(|&side| bounds[side].is_finite());
+        for x in [series.left, series.right]
+            .into_iter()
+            .flatten()
+            .filter(|_| closed.is_some())
+        {
+            core.range = core.range.including(x.clamp(bounds.left, bounds.right));
+        }
+        if closed.is_some_and(|side| series[side].is_some())
+            && let Ok(x) = line.rough_x(Position::Radius(line.scale()))
+        {
+            core.range = core.range.including(x.clamp(bounds.left, bounds.right));
+        }
         let profile = PotentialProfile::new(potential, core.middle(), core.range)?;
         let values = Vec::from_iter(profile.samples.iter().map(|sample| sample.value()));
         let mut turns = extrema(&values, LEAST_PROMINENCE * largest(values.iter().copied()));
@@ -159,7 +175,19 @@ impl Landscape {
             structure = Sides::between(core.middle(), core.middle());
         }
         features.extend([core.ends.left, core.ends.right]);
-        let centre = peak.map_or((structure.left + structure.right) / 2.0, |peak| peak.x);
+        let ends_far = Side::BOTH
+            .iter()
+            .any(|&side| bounds[side].is_infinite() && series[side].is_none());
+        let centre = match (peak, closed) {
+            (Some(peak), _) => peak.x,
+            (None, None) => (structure.left + structure.right) / 2.0,
+            (None, Some(side)) if ends_far && series[side].is_none() => bounds[side],
+            // Beside a centre the potential says nothing of the object's size.
+            (None, Some(_)) if ends_far => line
+                .rough_x(Position::Radius(line.scale()))?
+                .clamp(bounds.left, bounds.right),
+            (None, Some(_)) => (core.range.left + core.range.right) / 2.0,
+        };
         let whole = core.range.right - core.range.left;
         Ok(Self {
             length: (profile.sample_at(centre).scale / 2.0).min(whole),

@@ -91,7 +91,11 @@ impl<'a> RadialSolver<'a> {
                 right,
             },
         };
-        let landscape = Landscape::new(&line, bounds)?;
+        let landscape = Landscape::new(
+            &line,
+            bounds,
+            Sides::from_fn(|side| outlets[side].start_of_series(&line)),
+        )?;
         let centre = Position::Tortoise(landscape.centre);
         let mut solver = Self {
             line,

@@ -150,11 +150,19 @@ pub fn taylor_terms<T, C: Copy>(
         // Taylor term n of `psi'' = R psi - Q psi' - (P - 1) psi''`. The newest terms are added
         // last, so that the processor can start on the others before they are ready.
         let (mut sum, mut less) = (zero, zero);
-        for (&term, &coefficient) in psi[..=n].iter().rev().zip(r).rev() {
-            sum = sum + term * coefficient;
+        let [of_r, of_q] = [r.len().min(n + 1), q.len().min(n + 1)];
+        let shared = of_r.min(of_q);
+        for i in (shared..of_r).rev() {
+            sum = sum + psi[n - i] * r[i];
         }
-        for (&term, &coefficient) in slope[..=n].iter().rev().zip(q).rev() {
-            less = less + term * coefficient;
+        for i in (shared..of_q).rev() {
+            less = less + slope[n - i] * q[i];
+        }
+        let terms = psi[n + 1 - shared..=n]
+            .iter()
+            .zip(&slope[n + 1 - shared..=n]);
+        for ((&psi, &slope), (&r, &q)) in terms.zip(r[..shared].iter().zip(&q[..shared]).rev()) {
+            (sum, less) = (sum + psi * r, less + slope * q);
         }
         for (&term, &coefficient) in curvature[..n].iter().rev().zip(p).rev() {
             sum = sum - term * coefficient;

@@ -11,7 +11,7 @@ use crate::numerics::double_double::DoubleDouble;
 use crate::numerics::scalar::Scalar;
 use crate::radial::ends::Wall;
 use crate::radial::landscape::{Landscape, Line};
-use crate::radial::path::contour::{ComplexLeg, Contour, Goal};
+use crate::radial::path::contour::{ComplexLeg, Contour, Goal, angle_for};
 use crate::radial::path::wedge::Wedge;
 use crate::spacetime::formula::{Analytic, ComplexFormula, Operators, RegionEnd};
 use crate::wave::problem::coordinates::Side;
@@ -32,9 +32,7 @@ const BISECTIONS: usize = 3;
 /// The size of the wedge, and the distance by which exponentials have reached their limits, in
 /// units of the distance to the potential's structure.
 const FAR: f64 = 1e5;
-/// The sum of the contour's angle and the least arg k, at which the wave dies away fast enough. A
-/// larger angle would pass nearer to the singularities.
-const ANGLE_OF_DECAY: f64 = 0.9;
+
 /// The allowance for a power of r that multiplies an exponential.
 const COFACTOR: f64 = 1e3;
 const MOST_SEARCH_STEPS: usize = 100;
@@ -346,11 +344,10 @@ impl FarEnd {
         if route.is_frozen {
             corner = self.past_exponentials(request, corner)?;
         }
-        let [lowest, highest] = band.angles;
-        let angle = (ANGLE_OF_DECAY - lowest)
-            .max(1.0)
-            .min(FRAC_PI_2 - (lowest + highest) / 2.0)
-            .clamp(-route.angle, route.angle);
+        let (lowest, angle) = (
+            band.angles[0],
+            angle_for(band).clamp(-route.angle, route.angle),
+        );
         if angle + lowest <= 0.0 {
             return Err(Error::Invalid(format!(
                 "this potential has exponentials that grow in complex r, so arg k must be above {NARROW_REACH} degrees; \

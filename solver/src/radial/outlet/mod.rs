@@ -179,6 +179,14 @@ impl Outlet {
         }
     }
 
+    /// The x beyond which a series holds all of the potential, if this end has one.
+    pub fn start_of_series(&self, line: &Line) -> Option<f64> {
+        match &self.kind {
+            Kind::Singular(end) => line.rough_x(end.point_of_survey()).ok(),
+            _ => None,
+        }
+    }
+
     /// The distance in x over which the lapse falls by a factor of e, at a horizon that is not
     /// extremal.
     pub fn horizon_length(&self) -> Option<f64> {

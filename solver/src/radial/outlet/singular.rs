@@ -1,5 +1,6 @@
 //! An end at which the solution is a series: where to sum that series, and how to leave it.
 
+use std::f64::consts::FRAC_PI_2;
 use std::sync::{Arc, OnceLock};
 
 use super::{Approach, Request, Start};
@@ -7,7 +8,7 @@ use crate::error::{Error, Result, require};
 use crate::numerics::double_double::DoubleDouble;
 use crate::radial::ends::{Wall, setting};
 use crate::radial::landscape::{Landscape, Line};
-use crate::radial::path::contour::{ComplexLeg, Contour, Goal};
+use crate::radial::path::contour::{ComplexLeg, Contour, Goal, angle_for};
 use crate::radial::path::end_series::{Chart, EndSeries};
 use crate::radial::path::frobenius::{Behaviour, Frobenius, is_moderate};
 use crate::radial::path::wedge::Wedge;
@@ -30,6 +31,8 @@ const NEAR_EXTREMAL: f64 = 1.2;
 /// convergence at which it ends, in the main run and the checking run.
 const ARC_ANGLES: [f64; 2] = [150.0, 145.0];
 const ARC_ENDS: [f64; 2] = [0.62, 0.58];
+/// The angle by which the wedge that must be clear is wider than an arc.
+const ARC_MARGIN: f64 = 0.05;
 /// The round-off in `(p - p')^2` for the two exponents p, which coincide at the
 /// Breitenlohner-Freedman bound.
 const EXPONENT_SLACK: f64 = 1e-24;
@@ -43,6 +46,8 @@ pub struct SingularEnd {
     pub faces_tail: bool,
     /// The arc from the peak of the potential, if the horizon is near-extremal and the arc is clear.
     arc: OnceLock<Option<Contour>>,
+    /// The same arc, if it is clear at the angles that serve modes with little damping.
+    shallow_arc: OnceLock<Option<Contour>>,
 }
 
 /// The distance from a `root` over which its series is first guessed to converge, signed to point
@@ -65,6 +70,7 @@ impl SingularEnd {
             faces_ray: false,
             faces_tail: false,
             arc: OnceLock::new(),
+            shallow_arc: OnceLock::new(),
         }
     }
 
@@ -239,32 +245,37 @@ impl SingularEnd {
         (shrinkage * shrinkage - angle.sin().powi(2)).sqrt() - angle.cos()
     }
 
-    fn arc(&self, line: &Line, landscape: &Landscape) -> Option<Contour> {
+    /// The arc from the peak to the horizon, if it is clear up to this `angle`.
+    fn clear_arc(&self, line: &Line, landscape: &Landscape, angle: f64) -> Option<Contour> {
         let (root, radius, corner) = self.beside_peak(line, landscape)?;
-        let arc = Contour {
-            corner,
-            goal: Goal::Horizon { root },
+        let (contour, angle) = (
+            Contour {
+                corner,
+                goal: Goal::Horizon { root },
+            },
+            angle + ARC_MARGIN,
+        );
+        let far = self.end_of_arc(
+            &contour,
+            angle,
+            ARC_ENDS[1].min((root - corner).hi().abs() / radius / 1.2),
+        );
+        let wedge = Wedge {
+            formula: &self.series.analytic.complex,
+            contour,
+            angle,
+            far,
+            limit: None,
         };
-        let angle = (ARC_ANGLES[0] + 3.0).to_radians();
-        let is_clear = || {
-            let far = self.end_of_arc(&arc, angle, ARC_ENDS[1]);
-            Wedge {
-                formula: &self.series.analytic.complex,
-                contour: arc,
-                angle,
-                far,
-                limit: None,
-            }
-            .is_clear()
-        };
-        let is_near_extremal = radius < NEAR_EXTREMAL * (root - corner).hi().abs();
-        (is_near_extremal && line.potential.narrow_features().is_empty() && is_clear())
-            .then_some(arc)
+        (line.potential.narrow_features().is_empty() && wedge.is_clear()).then_some(contour)
     }
 
-    /// The approach to a near-extremal horizon along an arc. On the real axis its throat is long in
-    /// x, and a mode that decays would lose its digits there.
-    fn approach_by_arc(&self, request: &Request) -> Option<Approach> {
+    /// An arc that would save digits, with its angle and the fraction of the series' radius of
+    /// convergence at which it ends.
+    ///
+    /// A mode that decays loses digits all along the real axis. That is far in x if the horizon is
+    /// near-extremal, or if the barrier is so high that the series must be summed near the horizon.
+    fn choose_arc(&self, request: &Request) -> Option<(Contour, f64, f64)> {
         let &Request {
             line,
             landscape,
@@ -272,14 +283,41 @@ impl SingularEnd {
             run,
             ..
         } = request;
+        let (root, radius, peak) = self.beside_peak(line, landscape)?;
+        let distance = (root - peak).hi().abs();
         if band.depth() * self.decay_length() < 1.0 || request.stops.len() > 1 {
             return None;
         }
-        let contour = (*self.arc.get_or_init(|| self.arc(line, landscape)))?;
-        let (angle, fraction) = (
-            run.choose(ARC_ANGLES[0], ARC_ANGLES[1]).to_radians(),
-            run.choose(ARC_ENDS[0], ARC_ENDS[1]),
-        );
+        if radius < NEAR_EXTREMAL * distance
+            && let Some(arc) = self
+                .arc
+                .get_or_init(|| self.clear_arc(line, landscape, ARC_ANGLES[0].to_radians()))
+        {
+            return Some((
+                *arc,
+                run.choose(ARC_ANGLES[0], ARC_ANGLES[1]).to_radians(),
+                run.choose(ARC_ENDS[0], ARC_ENDS[1]),
+            ));
+        }
+        let on_axis = self
+            .series
+            .chart
+            .radius(self.candidates(line, band, run).next()?);
+        let (angle, gap) = (angle_for(band), (root - on_axis).hi().abs());
+        if angle > FRAC_PI_2 || gap > distance / 2.0 {
+            return None;
+        }
+        let arc = (*self
+            .shallow_arc
+            .get_or_init(|| self.clear_arc(line, landscape, FRAC_PI_2)))?;
+        Some((arc, angle * run.choose(1.0, 0.93), gap / radius))
+    }
+
+    fn approach_by_arc(&self, request: &Request) -> Option<Approach> {
+        let &Request {
+            line, band, run, ..
+        } = request;
+        let (contour, angle, fraction) = self.choose_arc(request)?;
         let leg = ComplexLeg {
             formula: &self.series.analytic.complex,
             contour,
@@ -289,13 +327,19 @@ impl SingularEnd {
             band,
             run,
             last: self.end_of_arc(&contour, angle, fraction),
-            // Stopping short loses only the horizon's own poles, which lie on the cut if there is one.
-            may_stop_short: self.faces_tail,
+            // Stopping short loses only the horizon's own poles, which lie on the imaginary axis.
+            may_stop_short: self.faces_tail || angle <= FRAC_PI_2,
         };
         let (leg, end) = leg.build(&line.control).ok()?;
         let start = match end {
             None => Start::Free,
-            Some(_) if !is_moderate(&self.series, self.series.at_fraction(fraction), &band) => {
+            Some(_)
+                if !is_moderate(
+                    &self.series,
+                    0.999 * self.series.at_fraction(fraction),
+                    &band,
+                ) =>
+            {
                 return None;
             }
             Some(radius) => {

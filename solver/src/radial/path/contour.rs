@@ -4,11 +4,13 @@
 //! swamps it on the way in. On a ray into the complex plane the two change places. The wave is then
 //! found by starting far enough out with any data.
 
+use std::rc::Rc;
+
 use nullcone_formula::{Arithmetic, Expansion, log_step_bound_for_exponential};
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 
-use super::knot::{Demand, Knot, LocalSeries, most_terms};
+use super::knot::{Demand, Knot, LocalSeries, Majorant, most_terms};
 use super::{Band, Leg, Run};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -75,6 +77,17 @@ impl Contour {
     }
 }
 
+/// The angle of a contour on which every wave of a `band` dies away. It is no larger than it need
+/// be, since it would then pass nearer to the singularities.
+pub fn angle_for(band: Band) -> f64 {
+    /// The least sum of the angle and arg k.
+    const ANGLE_OF_DECAY: f64 = 0.9;
+    let [lowest, highest] = band.angles;
+    (ANGLE_OF_DECAY - lowest)
+        .max(1.0)
+        .min(std::f64::consts::FRAC_PI_2 - (lowest + highest) / 2.0)
+}
+
 /// A maker of the leg that comes in along a contour to its corner.
 pub struct ComplexLeg<'a> {
     pub formula: &'a ComplexFormula,
@@ -92,13 +105,13 @@ pub struct ComplexLeg<'a> {
 }
 
 /// The equation at one point of a contour.
-#[derive(Clone)]
 pub struct Point {
     values: Values,
     radius: Complex,
     /// The offset in r at which the variable of the series is 1. It leads to the previous point.
     unit: Complex,
     series: LocalSeries<Complex64>,
+    majorant: Majorant,
     /// The longest step that resolves each part of the formula, in units of `unit`.
     step_for_parts: f64,
     /// The change in x from the corner.
@@ -127,7 +140,7 @@ impl ComplexLeg<'_> {
         let first = self
             .point(self.contour.radius(Complex64::ZERO), unit.into(), None)
             .ok_or_else(failure)?;
-        let (mut stepper, mut points) = (Stepper::new(self, 0.0, first), Vec::new());
+        let (mut stepper, mut points) = (Stepper::new(self, 0.0, Rc::new(first)), Vec::new());
         let is_far_enough =
             |point: &Point| self.may_stop_short && self.damping(point) < self.run.tolerance();
         while stepper.position < self.last && !is_far_enough(&stepper.state) {
@@ -141,17 +154,16 @@ impl ComplexLeg<'_> {
         points.reverse();
         let knots = match self.run.precision {
             Precision::Double => Vec::from_iter(points.into_iter().map(|(point, tolerance)| {
-                point.series.into_knot(
-                    self.demand(tolerance),
-                    Precision::Double,
-                    Complex::of_doubles,
-                )
+                point
+                    .series
+                    .knot(self.demand(tolerance), &point.majorant, Complex::of_doubles)
             })),
             Precision::DoubleDouble => control.arch().dispatch(PreciseKnots {
                 leg: self,
                 points: &points,
             }),
         };
+
         let leg = Leg {
             knots,
             is_modulated: true,
@@ -192,7 +204,7 @@ impl ComplexLeg<'_> {
         let tolerance = tolerance.powf(count as f64 / most_terms(self.run.precision) as f64);
         point
             .series
-            .longest_step(self.demand(tolerance.min(LOOSEST)), count)
+            .longest_step(self.demand(tolerance.min(LOOSEST)), &point.majorant)
             .min(point.step_for_parts)
     }
 
@@ -238,6 +250,7 @@ impl ComplexLeg<'_> {
             .filter(|_| is_wave_zone)
             .map_or(effect, |point| point.largest_effect);
         Some(Point {
+            majorant: series.majorant(self.demand(0.0), Precision::Double),
             step_for_parts: self.step_for_parts(&expansion),
             values,
             radius,
@@ -289,11 +302,11 @@ impl ComplexLeg<'_> {
 /// The contour as the Taylor stepper divides it, from the corner outward.
 impl Recurrence for &ComplexLeg<'_> {
     type Position = f64;
-    type State = Point;
+    type State = Rc<Point>;
     /// The point, and the length in y to try for the next step.
-    type Series = (Point, f64);
+    type Series = (Rc<Point>, f64);
 
-    fn expand(&mut self, y: f64, point: &Point) -> Self::Series {
+    fn expand(&mut self, y: f64, point: &Rc<Point>) -> Self::Series {
         let length = CAUTION * self.reach(point, self.tolerance(point)) * point.unit.modulus();
         (
             point.clone(),
@@ -306,12 +319,12 @@ impl Recurrence for &ComplexLeg<'_> {
     }
 
     /// Rejects a step whose series at the outer end does not reach back to the inner one.
-    fn sum(&mut self, (inner, _): &Self::Series, _: f64, y: f64) -> Option<Point> {
+    fn sum(&mut self, (inner, _): &Self::Series, _: f64, y: f64) -> Option<Rc<Point>> {
         let radius = self.contour.radius(self.parameter(y));
         let outer = self.point(radius, inner.radius - radius, Some(inner))?;
         let mut turns = outer.values.phases.iter().zip(&inner.values.phases);
         let is_continuous = turns.all(|(one, other)| (one - other).abs() < LARGEST_TURN);
-        (is_continuous && self.reach(&outer, self.tolerance(inner)) >= 1.0).then_some(outer)
+        (is_continuous && self.reach(&outer, self.tolerance(inner)) >= 1.0).then(|| Rc::new(outer))
     }
 
     fn shortest_step(&self, y: f64) -> f64 {
@@ -359,7 +372,7 @@ fn local_series<T: Field>(
 struct PreciseKnots<'a> {
     leg: &'a ComplexLeg<'a>,
     /// Each point, with the tolerance of its step.
-    points: &'a [(Point, f64)],
+    points: &'a [(Rc<Point>, f64)],
 }
 
 impl WithSimd for PreciseKnots<'_> {
@@ -414,11 +427,8 @@ impl WithSimd for PreciseKnots<'_> {
                     square,
                     potential,
                 };
-                knots.push(series.into_knot(
-                    leg.demand(tolerance),
-                    Precision::DoubleDouble,
-                    |term| term,
-                ));
+                let majorant = series.majorant(leg.demand(tolerance), Precision::DoubleDouble);
+                knots.push(series.knot(leg.demand(tolerance), &majorant, |term| term));
             }
         }
         knots

@@ -38,6 +38,21 @@ pub struct Demand {
     pub tolerance: f64,
 }
 
+/// Upper bounds on the Taylor coefficients of a solution, for as many terms as a step may have.
+#[derive(Clone)]
+pub struct Majorant(Vec<f64>);
+
+impl Majorant {
+    /// The bounds in a variable whose unit is `factor` times as long.
+    pub fn rescaled(mut self, factor: f64) -> Self {
+        let mut power = 1.0;
+        for bound in &mut self.0 {
+            (*bound, power) = (*bound * power, power * factor.abs());
+        }
+        self
+    }
+}
+
 /// The Taylor series in u of the coefficients of the radial equation.
 #[derive(Clone)]
 pub struct LocalSeries<T> {
@@ -74,13 +89,14 @@ impl<T: Scalar> LocalSeries<T> {
         self.potential.iter().take(3).map(|term| term.size()).sum()
     }
 
-    /// Upper bounds on the first `count` Taylor coefficients of any solution that the `demand`
+    /// Upper bounds on the Taylor coefficients of any solution that the `demand`
     /// covers. They solve the equation in which each coefficient is replaced by its modulus.
-    fn majorant(&self, demand: Demand, count: usize) -> [f64; DOUBLE_DOUBLE_TERMS] {
+    pub fn majorant(&self, demand: Demand, precision: Precision) -> Majorant {
+        let count = most_terms(precision);
         let [mut q, mut r, mut psi, mut slope, mut curvature] = [[0.0; DOUBLE_DOUBLE_TERMS]; 5];
         let add = |sums: &mut [f64], series: &[T], factor: f64| {
             for (sum, term) in sums.iter_mut().zip(series) {
-                *sum += factor * term.modulus();
+                *sum += factor * term.rounded().norm_sqr().sqrt();
             }
         };
         add(&mut q, &self.bend, -1.0);
@@ -98,22 +114,17 @@ impl<T: Scalar> LocalSeries<T> {
             &mut slope,
             &mut curvature,
         );
-        psi
+        Majorant(psi[..count].to_vec())
     }
 
-    /// The longest step in u that meets a `demand` with `count` terms.
+    /// The longest step in u that meets a `demand`, given its majorant.
     ///
     /// A modulated step must also resolve the potential relative to its own size, since a mode that
     /// decays in time magnifies a tiny potential far out.
-    pub fn longest_step(&self, demand: Demand, count: usize) -> f64 {
-        let bounds = self.majorant(demand, count);
+    pub fn longest_step(&self, demand: Demand, Majorant(bounds): &Majorant) -> f64 {
         let rate = self.potential[0].modulus().sqrt()
             + 2.0 * demand.wavenumber * self.stretch[0].modulus();
-        let step = accurate_step(
-            demand.tolerance,
-            LARGEST_PHASE / rate,
-            &[(&bounds[..count], 1.0)],
-        );
+        let step = accurate_step(demand.tolerance, LARGEST_PHASE / rate, &[(bounds, 1.0)]);
         match self.potential_size() {
             size if demand.is_modulated && size > 0.0 => {
                 accurate_step(demand.tolerance, step, &[(&self.potential, size)])
@@ -123,8 +134,13 @@ impl<T: Scalar> LocalSeries<T> {
     }
 
     /// The step from u = 0 to 1, without the terms that the `demand` does not need.
-    pub fn into_knot(self, demand: Demand, precision: Precision, widen: fn(T) -> Complex) -> Knot {
-        let most = most_terms(precision);
+    pub fn knot(
+        &self,
+        demand: Demand,
+        Majorant(bounds): &Majorant,
+        widen: fn(T) -> Complex,
+    ) -> Knot {
+        let most = bounds.len();
         let needed = |series: &[T], factor: f64| {
             let last = series
                 .iter()
@@ -145,7 +161,7 @@ impl<T: Scalar> LocalSeries<T> {
             false => (0.0, demand.wavenumber * demand.wavenumber, 1.0),
         };
         let potential = needed(&self.potential, of_potential);
-        let bounds = self.majorant(demand, most);
+
         let last = (0..most)
             .rfind(|&j| bounds[j] * j as f64 > demand.tolerance)
             .unwrap_or(0);

@@ -87,12 +87,15 @@ pub struct Run {
     pub precision: Precision,
     /// Whether this is the checking run, which has other steps, angles and junctions.
     pub is_check: bool,
+    /// Whether eight digits are enough, as they are to show that a cell holds no zero.
+    pub is_rough: bool,
 }
 
 impl Run {
     pub const MAIN: Self = Self {
         precision: Precision::Double,
         is_check: false,
+        is_rough: false,
     };
 
     /// The main run and the checking run in a `precision`.
@@ -100,12 +103,15 @@ impl Run {
         [false, true].map(|is_check| Self {
             precision,
             is_check,
+            ..Self::MAIN
         })
     }
 
     /// The size of the terms that are left out of a series, relative to its sum.
     pub fn tolerance(self) -> f64 {
-        self.precision.choose(2e-17, 1e-32) * self.choose(1.0, 0.03)
+        self.precision
+            .choose(if self.is_rough { 1e-8 } else { 2e-17 }, 1e-32)
+            * self.choose(1.0, 0.03)
     }
 
     pub fn choose(self, for_main: f64, for_check: f64) -> f64 {

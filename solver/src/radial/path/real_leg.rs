@@ -1,6 +1,6 @@
 //! The steps of a path along the real x axis, which any potential can take.
 
-use super::knot::{Demand, LocalSeries, most_terms};
+use super::knot::{Demand, LocalSeries, Majorant, most_terms};
 use super::{Leg, Run};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -71,11 +71,18 @@ impl RealAxis<'_> {
                     "the radial equation cannot be followed past x = {x:e}"
                 )));
             };
-            let series = step
-                .series
-                .series
-                .rescaled(T::from_precise((step.end - step.start) / step.series.unit));
-            knots.push(series.into_knot(self.demand(), T::PRECISION, |term| term.precise().into()));
+            let Expanded {
+                series,
+                majorant,
+                unit,
+                ..
+            } = step.series;
+            let factor = (step.end - step.start) / unit;
+            let (series, majorant) = (
+                series.rescaled(T::from_precise(factor)),
+                majorant.rescaled(factor.hi()),
+            );
+            knots.push(series.knot(self.demand(), &majorant, |term| term.precise().into()));
         }
         Ok(Leg {
             knots,
@@ -91,6 +98,7 @@ struct Along<'a, T>(RealAxis<'a>, std::marker::PhantomData<T>);
 /// The equation about one x0, in the variable `(x - x0) / unit`.
 struct Expanded<T> {
     series: LocalSeries<T>,
+    majorant: Majorant,
     unit: f64,
     /// The longest step that can miss no feature of the potential.
     limit: f64,
@@ -123,6 +131,7 @@ impl<T: Real> Recurrence for Along<'_, T> {
             potential: terms,
         };
         Expanded {
+            majorant: series.majorant(axis.demand(), T::PRECISION),
             series,
             unit,
             limit,
@@ -140,7 +149,7 @@ impl<T: Real> Recurrence for Along<'_, T> {
         }
         let step = expanded
             .series
-            .longest_step(self.0.demand(), most_terms(T::PRECISION));
+            .longest_step(self.0.demand(), &expanded.majorant);
         expanded.limit.min(step * expanded.unit)
     }
 

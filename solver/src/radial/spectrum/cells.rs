@@ -4,6 +4,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::count::{Counter, Rectangle};
+use super::polish::nearest_gap;
 use super::roots::Root;
 use super::wronskian::{Plane, Wronskian};
 use crate::error::{Error, Result};
@@ -15,6 +16,8 @@ use crate::radial::problem::RadialSolver;
 
 /// The largest relative round-off of the Wronskian at which its zeros can be counted.
 const LARGEST_NOISE: f64 = 1e-7;
+/// The same limit for a rough path.
+const LARGEST_ROUGH_NOISE: f64 = 1e-13;
 /// The number of times that a cell is halved if it is too noisy.
 const NARROWINGS: usize = 3;
 /// The sine of the angle from which a shell is searched down to its lowest angle.
@@ -27,6 +30,8 @@ pub struct Zero {
     pub plane: Plane,
     pub frequency: Frequency,
     pub precision: Precision,
+    /// Whether it is no pole, and is kept only to be told apart from a true zero at the same place.
+    pub is_false: bool,
     /// The relative round-off of the Wronskian in its cell.
     pub noise: f64,
 }
@@ -50,6 +55,8 @@ pub struct Region<'a> {
     /// The range of arg k that may be searched.
     pub angles: [f64; 2],
     shells: Vec<Shell>,
+    /// The |k| below which few poles are expected. Rough paths are tried first there, and the shells are wider.
+    pub sparse: f64,
     /// The range of |k|, and the largest -Im k, within which every zero is known.
     pub sizes: [f64; 2],
     pub depth: f64,
@@ -66,6 +73,7 @@ impl<'a> Region<'a> {
             plane,
             angles,
             shells: Vec::new(),
+            sparse: 0.0,
             sizes: [size; 2],
             depth: 0.0,
             is_cut_short: false,
@@ -73,12 +81,15 @@ impl<'a> Region<'a> {
         }
     }
 
-    /// Extends the region to these `sizes` and this `depth`. Below `sparse`, where few poles are
-    /// expected, the shells are two octaves wide.
-    pub fn cover(&mut self, sizes: [f64; 2], depth: f64, sparse: f64) -> Result<()> {
+    /// Extends the region to these `sizes` and this `depth`.
+    pub fn cover(&mut self, sizes: [f64; 2], depth: f64) -> Result<()> {
         let (before, reached) = (self.sizes, self.angles[1]);
         while self.sizes[0] > sizes[0] {
-            let ratio = if self.sizes[0] < sparse { 4.0 } else { 2.0 };
+            let ratio = if self.sizes[0] < self.sparse / 2.0 {
+                4.0
+            } else {
+                2.0
+            };
             let least = Some(self.sizes[0] / ratio)
                 .filter(|&least| least > 1.2 * sizes[0])
                 .unwrap_or(sizes[0]);
@@ -89,7 +100,7 @@ impl<'a> Region<'a> {
             self.sizes[0] = least;
         }
         while self.sizes[1] < sizes[1] {
-            let largest = sizes[1].clamp(1.1 * self.sizes[1], 2.0 * self.sizes[1]);
+            let largest = sizes[1].clamp(1.03 * self.sizes[1], 2.0 * self.sizes[1]);
             self.shells.push(Shell {
                 sizes: [self.sizes[1], largest],
                 reached,
@@ -145,12 +156,16 @@ impl<'a> Region<'a> {
 
     /// The zeros of a `cell`, and the first part of it that is beyond reach, if any.
     fn search(&self, cell: Band, narrowings: usize) -> Result<(Vec<Zero>, Option<Band>)> {
-        let precisions = [Precision::Double, Precision::DoubleDouble];
-        for precision in precisions
-            .into_iter()
-            .take(1 + usize::from(self.solver.has_precise_paths()))
-        {
-            match self.count(cell, precision) {
+        let rough = (cell.sizes[1] <= self.sparse).then_some(Run {
+            is_rough: true,
+            ..Run::MAIN
+        });
+        let precise = self.solver.has_precise_paths().then_some(Run {
+            precision: Precision::DoubleDouble,
+            ..Run::MAIN
+        });
+        for run in [rough, Some(Run::MAIN), precise].into_iter().flatten() {
+            match self.count(cell, run) {
                 Ok(Some(zeros)) => return Ok((zeros, None)),
                 Ok(None) | Err(Error::Inaccurate(_)) => {}
                 Err(error) => return Err(error),
@@ -206,31 +221,45 @@ impl<'a> Region<'a> {
     }
 
     /// The zeros of a `cell`, unless the Wronskian is too noisy there in this `precision`.
-    fn count(&self, cell: Band, precision: Precision) -> Result<Option<Vec<Zero>>> {
-        let (solver, plane) = (self.solver, self.plane);
-        let wronskian = Wronskian::new(
-            solver,
-            plane,
-            cell,
-            Run {
-                precision,
-                is_check: false,
-            },
-        )?;
+    fn count(&self, cell: Band, run: Run) -> Result<Option<Vec<Zero>>> {
+        let (solver, plane, precision) = (self.solver, self.plane, run.precision);
+        let wronskian = Wronskian::new(solver, plane, cell, run)?;
         let noise = wronskian.noise(cell, precision.choose(1.0, 1e-8))?;
-        if !(0.0..LARGEST_NOISE).contains(&noise) {
+        // What magnifies the round-off magnifies the terms that are left out too.
+        if !(0.0..LARGEST_NOISE).contains(&noise) || (run.is_rough && noise > LARGEST_ROUGH_NOISE) {
             return Ok(None);
         }
         let noise = noise.max(precision.scaled(1e-15));
         let corner = |index: usize| Complex64::new(cell.sizes[index].ln(), cell.angles[index]);
-        let roots = Counter::new(&wronskian, noise).zeros(Rectangle(corner(0), corner(1)))?;
+        let (mut counter, rectangle) = (
+            Counter::new(&wronskian, noise),
+            Rectangle(corner(0), corner(1)),
+        );
+        if run.is_rough {
+            return Ok(counter.is_empty(rectangle)?.then(Vec::new));
+        }
+        let roots = counter.zeros(rectangle)?;
         let zero = |root: Root| Zero {
             root,
             plane,
             frequency: solver.frequency_in(plane, root.place),
             precision,
             noise,
+            is_false: false,
         };
-        Ok(roots.map(|roots| roots.into_iter().map(zero).collect()))
+        let Some(roots) = roots else { return Ok(None) };
+        // Round-off splits a multiple zero, by far more than it moves a simple one.
+        let zeros = Vec::from_iter(roots.into_iter().map(zero));
+        let with_gap = |zero: &Zero| {
+            let noise = zero
+                .root
+                .noise
+                .max(nearest_gap(&zeros, zero).unwrap_or(0.0));
+            Zero {
+                root: Root { noise, ..zero.root },
+                ..*zero
+            }
+        };
+        Ok(Some(zeros.iter().map(with_gap).collect()))
     }
 }

@@ -26,7 +26,7 @@ const LARGEST_BEND: f64 = 1.0;
 /// The most zeros that are found from the moments of one rectangle.
 const MOST_AT_ONCE: usize = 4;
 const MOST_HALVINGS: usize = 24;
-const MOST_SAMPLES: usize = 50_000;
+const MOST_SAMPLES: usize = 20_000;
 /// The margins by which a rectangle is widened if a zero lies on its edge.
 const MARGINS: [f64; 3] = [0.0, 0.003, 0.007];
 
@@ -101,6 +101,13 @@ impl<'a> Counter<'a> {
     /// Every zero in a `rectangle`, or `None` if they cannot all be found.
     pub fn zeros(&mut self, rectangle: Rectangle) -> Result<Option<Vec<Root>>> {
         self.zeros_within(rectangle, MOST_HALVINGS)
+    }
+
+    /// Whether a `rectangle` is shown to hold no zero.
+    pub fn is_empty(&mut self, rectangle: Rectangle) -> Result<bool> {
+        Ok(self
+            .power_sums(rectangle)?
+            .is_some_and(|sums| sums[0].norm() < 0.5))
     }
 
     fn zeros_within(&mut self, rectangle: Rectangle, halvings: usize) -> Result<Option<Vec<Root>>> {

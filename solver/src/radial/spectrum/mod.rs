@@ -47,13 +47,17 @@ const GROWTH_ANGLES: [f64; 2] = [FRAC_PI_2 - 0.27, FRAC_PI_2 + 0.31];
 const ON_AXIS: f64 = 1e-7;
 /// The least |k| by default, times the longest length of the potential.
 const LEAST_SIZE: f64 = 0.05;
-/// The factor by which the search reaches beyond the |k| of the last overtone. With echoes, the
-/// damping need not rise with |k|, and the second factor holds.
-const SIZE_MARGINS: [f64; 2] = [1.1, 1.3];
+/// The fraction by which the search reaches beyond the |k| of the last overtone. With echoes, the
+/// damping need not rise with |k|, and the second fraction holds.
+const SIZE_MARGINS: [f64; 2] = [0.1, 0.3];
 /// The e-folds by which a mode may decay during one echo, at the first depth that is searched.
 const ECHO_DECAY: f64 = 12.0;
 /// The search ends after it has grown this many times with no new pole that oscillates.
-const MOST_IDLE_ROUNDS: usize = 3;
+const MOST_IDLE_ROUNDS: usize = 4;
+/// The number of overtones for which the first depth is chosen, and the range of the factor by which
+/// the search then grows. A depth that is too great costs far more than another round.
+const FIRST_OVERTONES: usize = 3;
+const GROWTH: [f64; 2] = [1.2, 1.7];
 /// The largest error of a pole that is listed, relative to its |k|.
 const LARGEST_ERROR: f64 = 1e-5;
 
@@ -290,9 +294,9 @@ impl RadialSolver<'_> {
     /// The default for the least |k|, and the |k| of a wave at the top of the potential.
     fn scales(&self) -> [f64; 2] {
         let (landscape, mass_squared) = (&self.landscape, self.mass_squared());
-        let heights = match landscape.peak {
-            _ if self.is_open() => landscape.extremes,
-            peak => [peak.map_or(landscape.extremes[0].max(0.0), |peak| peak.height); 2],
+        let heights = match self.is_open() {
+            true => landscape.extremes,
+            false => [self.line.potential.value(landscape.centre); 2],
         };
         let top = heights
             .iter()
@@ -306,8 +310,14 @@ impl RadialSolver<'_> {
                 .filter(|_| !has_tail)
                 .unwrap_or(0.0)
         });
+        let of_object = if self.is_open() {
+            0.0
+        } else {
+            self.line.scale()
+        };
         let longest = landscape
             .length
+            .max(of_object)
             .max(self.cavity())
             .max(2.0 * horizons[0].max(horizons[1]));
         // A weak potential on an open line has a pole near `k = -(i/2) integral U dx`.
@@ -354,7 +364,7 @@ impl RadialSolver<'_> {
             }),
             ANGLES[1],
         ];
-        let (sparse, length) = (top / 2.0, self.landscape.length);
+        let length = self.landscape.length;
         let (region, zeros) = if let Some(last) = search.overtones {
             let (wanted, least) = (last as usize + 1, search.sizes[0].unwrap_or(least));
             let has_echoes = self.cavity() > 2.0 * length;
@@ -362,14 +372,17 @@ impl RadialSolver<'_> {
                 .landscape
                 .peak
                 .map_or(length.recip(), |peak| peak.spacing.min(4.0 / length));
-            let mut depth = (1.3 * spacing * wanted.min(12) as f64)
+            let mut depth = (1.3 * spacing * wanted.min(FIRST_OVERTONES) as f64)
                 .min(ECHO_DECAY / (2.0 * self.cavity()))
                 .hypot(mass);
-            let mut size = (1.3 * top).max(1.05 * top.hypot(depth)).max(2.0 * least);
+            let mut size = (top + (0.3 * top).min(3.0 / length))
+                .max(1.05 * top.hypot(depth))
+                .max(2.0 * least);
             let mut region = Region::new(self, Plane::Wavenumber, angles, size);
+            region.sparse = top;
             let (mut idle, mut known) = (0, 0);
             let zeros = loop {
-                region.cover([least, size], depth, sparse)?;
+                region.cover([least, size], depth)?;
                 let mut zeros = self.poles_among(&region);
                 let oscillating = Vec::from_iter(
                     zeros
@@ -381,11 +394,15 @@ impl RadialSolver<'_> {
                 if oscillating.len() == wanted {
                     let deepest = damping(&oscillating[wanted - 1]);
                     depth = 1.001 * deepest.hypot(mass);
-                    size = SIZE_MARGINS[usize::from(has_echoes)]
-                        * oscillating
-                            .iter()
-                            .map(|zero| zero.place().norm())
-                            .fold(0.0, f64::max);
+                    size = oscillating
+                        .iter()
+                        .map(|zero| zero.place().norm())
+                        .fold(0.0, f64::max);
+                    size += if has_echoes {
+                        SIZE_MARGINS[1] * size
+                    } else {
+                        (SIZE_MARGINS[0] * size).min(2.0 * depth)
+                    };
                     zeros.retain(|zero| is_on_axis(zero) && damping(zero) <= deepest);
                     zeros.extend(oscillating);
                     if depth <= region.depth && size <= region.sizes[1] {
@@ -399,8 +416,20 @@ impl RadialSolver<'_> {
                         idle + 1
                     };
                     known = oscillating.len();
-                    let growth = (1.05 * wanted as f64 / known as f64).clamp(1.2, 2.0);
-                    (size, depth) = (region.sizes[1] * growth, region.depth * growth);
+                    let growth = (1.05 * wanted as f64 / known as f64).clamp(GROWTH[0], GROWTH[1]);
+                    depth = region.depth * growth;
+                    // The overtones of one barrier lie below its fundamental, and those of a cavity beside it.
+                    let is_one_barrier = self.landscape.peak.is_some() && !has_echoes;
+                    size = if is_one_barrier {
+                        1.05 * top.hypot(depth)
+                    } else {
+                        region.sizes[1] * growth
+                    };
+                }
+                if known == 0 && idle > 1 && zeros.len() >= wanted {
+                    // The poles of this potential only decay. Twice as many are kept, since some may be false.
+                    zeros.truncate(2 * wanted);
+                    break zeros;
                 }
                 if region.is_cut_short || idle > MOST_IDLE_ROUNDS {
                     break zeros;
@@ -418,8 +447,9 @@ impl RadialSolver<'_> {
                     .max(0.0)
                     .exp2();
             let mut region = Region::new(self, Plane::Wavenumber, angles, size.max(least));
+            region.sparse = top;
             while region.depth == 0.0 || (region.sizes[1] < largest && !region.is_cut_short) {
-                region.cover([least, size], f64::INFINITY, sparse)?;
+                region.cover([least, size], f64::INFINITY)?;
                 size *= 2.0;
             }
             let zeros = self.poles_among(&region);
@@ -451,11 +481,7 @@ impl RadialSolver<'_> {
         );
         let mut region = Region::new(self, Plane::Wavenumber, BOUND_ANGLES, largest);
         while region.sizes[0] > least && region.zeros.len() < wanted && !region.is_cut_short {
-            region.cover(
-                [least.max(region.sizes[0] / 2.0), largest],
-                f64::INFINITY,
-                0.0,
-            )?;
+            region.cover([least.max(region.sizes[0] / 2.0), largest], f64::INFINITY)?;
         }
         let zeros = Vec::from_iter(
             region
@@ -490,7 +516,8 @@ impl RadialSolver<'_> {
             return Ok(Vec::new());
         };
         let mut region = Region::new(self, Plane::Growth, GROWTH_ANGLES, sizes[1]);
-        region.cover(sizes, f64::INFINITY, f64::INFINITY)?;
+        region.sparse = f64::INFINITY;
+        region.cover(sizes, f64::INFINITY)?;
         match region.is_cut_short {
             true => Err(Error::Inaccurate("the potential may be unstable, and its growing modes could not be counted; check its parameters".to_owned())),
             false => Ok(region.zeros),

@@ -67,6 +67,7 @@ impl RadialSolver<'_> {
         checked.extend(self.in_groups(&again, |zeros| self.sharpen(zeros))?);
         checked.extend(self.in_groups(&precise, |zeros| self.check(zeros))?);
 
+        checked.retain(|checked| !checked.zero.is_false);
         let mode = |&Checked { zero, error }: &Checked| {
             let (size, omega) = (zero.place().norm(), zero.frequency.omega.rounded());
             let gap = nearest_gap(checked.iter().map(|other| &other.zero), &zero);
@@ -138,6 +139,7 @@ impl RadialSolver<'_> {
             Run {
                 precision,
                 is_check: true,
+                ..Run::MAIN
             },
             precision.scaled(1e-17),
         )?;
@@ -181,7 +183,7 @@ impl RadialSolver<'_> {
             .any(|zero| zero.frequency.omega.im.abs() < FAINT_DAMPING * zero.root.noise);
         let run = Run {
             precision: Precision::DoubleDouble,
-            is_check: false,
+            ..Run::MAIN
         };
         let Some(roots) = self.found_again(zeros, run, if is_faint { 1e-28 } else { 1e-17 })?
         else {
@@ -198,7 +200,7 @@ impl RadialSolver<'_> {
             frequency: self.frequency_in(zero.plane, root.place),
             precision: run.precision,
             noise: run.precision.scaled(zero.noise),
-            plane: zero.plane,
+            ..*zero
         };
         let precise = Vec::from_iter(zeros.iter().zip(&roots).map(moved));
         let is_confirmed = |(zero, root): (&Zero, &Root)| {
@@ -245,7 +247,7 @@ impl RadialSolver<'_> {
                     suspects,
                     Run {
                         precision,
-                        is_check: false,
+                        ..Run::MAIN
                     },
                 )?
                 .solutions(&points)?;
@@ -267,14 +269,20 @@ impl RadialSolver<'_> {
                     false => kept.push(*zero),
                 }
             }
-            Ok(kept)
+            dropped.retain(|zero| nearest_gap(kept.iter().chain([zero]), zero).is_some());
+            Ok(Vec::from_iter(kept.into_iter().chain(
+                dropped.into_iter().map(|zero| Zero {
+                    is_false: true,
+                    ..zero
+                }),
+            )))
         })?);
         Ok(zeros)
     }
 }
 
 /// The distance from a `zero` to another of the `zeros`, if the two may be one multiple zero.
-fn nearest_gap<'a>(zeros: impl IntoIterator<Item = &'a Zero>, zero: &Zero) -> Option<f64> {
+pub fn nearest_gap<'a>(zeros: impl IntoIterator<Item = &'a Zero>, zero: &Zero) -> Option<f64> {
     let reach = zero.precision.choose(MULTIPLE[0], MULTIPLE[1]) * zero.place().norm();
     let gaps = zeros
         .into_iter()

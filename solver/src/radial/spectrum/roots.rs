@@ -131,7 +131,9 @@ pub fn refine(
             let left_over = CURVATURE * length * (step + length / size);
             if is_alone && left_over < enough * size {
                 root.noise = left_over;
-            } else if length > previous / 2.0 && length < LARGEST_NOISE * size {
+            } else if length > previous / 2.0
+                && length < LARGEST_NOISE.min(100.0 * noise.sqrt()) * size
+            {
                 root.noise = length.max(previous);
             } else if length > 0.1 * noise.min(1e-15) * size {
                 still_open.push(index);

@@ -139,7 +139,7 @@ impl<'a> Wronskian<'a> {
         Ok(left.iter().zip(&right).map(scaled).collect())
     }
 
-    /// The largest relative round-off of the Wronskian at the corners of a `cell`. With the
+    /// The largest relative round-off of the Wronskian on the edge of a `cell`. With the
     /// `spacing` of doubles, its own curvature is negligible.
     pub fn noise(&self, cell: Band, spacing: f64) -> Result<f64> {
         let triple = |corner: Complex64| {
@@ -148,7 +148,14 @@ impl<'a> Wronskian<'a> {
                     + Complex::of_doubles(corner) * (step * spacing * NOISE_SPACING)
             })
         };
-        let values = self.at(cell.corners().map(triple).as_flattened())?;
+        let [lowest, highest] = cell.angles;
+        let outer = [0.0, 0.3, 0.65, 1.0]
+            .map(|part| Complex64::from_polar(cell.sizes[1], lowest + part * (highest - lowest)));
+        let points = outer
+            .into_iter()
+            .chain([cell.corners()[0]])
+            .flat_map(triple);
+        let values = self.at(&Vec::from_iter(points))?;
         let noise = |three: &[Scaled]| {
             let difference =
                 three[0].beside(three[1]) + three[2].beside(three[1]) - three[1].mantissa * 2.0;

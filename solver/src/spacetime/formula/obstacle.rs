@@ -48,6 +48,14 @@ pub struct Obstacle {
 }
 
 impl Obstacle {
+    /// Whether the potential may be infinite here, at a finite x.
+    pub fn is_singular(&self) -> bool {
+        matches!(
+            self.cause,
+            Cause::Boundary | Cause::Pole | Cause::CentreWithoutHorizon | Cause::SingularLapse
+        )
+    }
+
     pub fn refusal(&self) -> Error {
         let (r, x) = (shown(self.radius), shown(self.x));
         Error::Invalid(match self.cause {

@@ -26,6 +26,8 @@ const AT_THE_END: f64 = 1e-6;
 /// The limit on the number of samples on one side. No potential that tends to a limit needs as
 /// many.
 const MOST_SAMPLES: usize = 50_000;
+/// Samples are dropped within this fraction of the way from a singular end to the first sample.
+const BESIDE_END: f64 = 1e-3;
 /// The cap on the length scale near a horizon, in e-folds of the lapse f, until the potential U
 /// reaches its asymptotic form. The subexpressions that would reveal a feature may be too small
 /// there to have usable series.
@@ -83,6 +85,15 @@ impl Walk {
         // duplicate.
         samples.pop();
         let right = walker.walk(origin, Side::Right, &mut samples);
+        // Beside a pole or a boundary the potential may be so large that it would hide all else.
+        for end in [left, right]
+            .into_iter()
+            .flatten()
+            .filter(|end| end.is_singular())
+        {
+            let margin = BESIDE_END * (end.x - origin).abs().min(map.length_scale());
+            samples.retain(|sample| (sample.x - end.x).abs() >= margin);
+        }
         Self {
             parts: walker.parts,
             samples,

@@ -12,17 +12,21 @@ const BY_FIT: &str = "fit by the matrix pencil, from five starts and at two orde
 /// Describes the range in which a count is complete.
 fn range(coverage: Coverage) -> String {
     // Each bound is rounded toward the inside of the range.
-    let shown = |value: f64, factor: f64| round_to_digits(value * factor, 3);
+    let shown = |value: f64, inward: f64| {
+        let rounded = round_to_digits(value, 3);
+        if inward * (rounded - value) >= 0.0 {
+            rounded
+        } else {
+            round_to_digits(value * (1.0 + 0.005 * inward), 3)
+        }
+    };
     let mut text = format!(
         "{:?} <= |k| <= {:?}",
-        shown(coverage.least, 1.005),
-        coverage.largest.min(shown(coverage.largest, 1.0))
+        shown(coverage.least, 1.0),
+        shown(coverage.largest, -1.0)
     );
     if coverage.depth < coverage.largest {
-        text += &format!(
-            " and Im k >= {:?}",
-            -coverage.depth.min(shown(coverage.depth, 1.0))
-        );
+        text += &format!(" and Im k >= {:?}", -shown(coverage.depth, -1.0));
     }
     if let Some(angle) = coverage.lowest_angle {
         text += &format!(" and arg k >= {:.0} degrees", angle.to_degrees());
