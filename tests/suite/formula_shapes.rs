@@ -167,9 +167,9 @@ fn ends_and_poles_are_refused_by_name() {
         ("1 - 2/r + r^2", SCALAR, "anti-de Sitter"),
         ("1 - 2/r + 1.44/r^2", SCALAR, "naked singularity"),
         ("sqrt(1 - 1/r^2)", SCALAR, "r = 1.0 and f vanishes"),
-        ("1 - 2*r^2/(r^3 + 8)", SCALAR, "regular centre"),
+        ("1 - 2*r^2/(r^3 + 8)", SCALAR, "centre"),
         ("1 - 2*r^2/(r^3 + 8)", SCALAR, "the lapse has no horizon"),
-        ("1", "l*(l+1)/r^2", "regular centre"),
+        ("1", "l*(l+1)/r^2", "centre"),
         ("", "f*(6/r^2 + 1e-9/(r - 10))", "at r = 10.0, x = 12.7726"),
         ("", "sech(sqrt((x - 0.3)^2))", "kink"),
         ("", "exp(-1/(x - 1)^2)*sech(x)", "x = 1.0"),
@@ -179,8 +179,16 @@ fn ends_and_poles_are_refused_by_name() {
         let potential = formula(lapse, potential, &[("l", 0.0)]);
         let points = Points::for_potential(&potential, 6.0, [(50.0, 6.0)]).unwrap();
         let in_time = Solver::new().solve(&potential, &points).unwrap_err();
-        let in_frequency = frequency_green(&potential, 6.0, 6.0, 1.0, &Control::new()).unwrap_err();
-        for error in [in_time, in_frequency] {
+        let x = potential.spacetime().unwrap().tortoise(6.0).unwrap();
+        let in_frequency = frequency_green(&potential, x, x, 1.0, &Control::new()).err();
+        // The radial equation has a natural condition at a boundary and at a centre.
+        let is_closed = ["anti-de Sitter", "centre", "the lapse has no horizon"].contains(&words);
+        assert_eq!(
+            in_frequency.is_none(),
+            is_closed,
+            "{words}: {in_frequency:?}"
+        );
+        for error in [in_time].into_iter().chain(in_frequency) {
             assert!(
                 matches!(&error, Error::Invalid(text) if text.contains(words)),
                 "{error}"

@@ -63,6 +63,13 @@ fn a_tiny_imaginary_part_keeps_its_digits() {
     let expected = 4.0 * omega * (radius * q_2).powi(2);
     assert!((found.im / expected - 1.0).abs() < 1e-9, "{found}");
 
+    let elsewhere = frequency_green(&potential, x, tortoise(3.0), omega, &control).unwrap();
+    let at_three = 3.0 * (5.5 * 0.5_f64.atanh() - 3.0);
+    assert!(
+        (elsewhere.im / (4.0 * omega * radius * q_2 * at_three) - 1.0).abs() < 1e-9,
+        "{elsewhere}"
+    );
+
     // A weak flux to infinity is the imaginary part of the master function's logarithmic slope.
     let flux = nullcone::FluxSolver::new().solve(&[(1e3, 6, 2)]).unwrap()[0].infinity;
     let psi = flux.master_function.unwrap();

@@ -260,3 +260,39 @@ fn points_behind_a_wall_and_closed_ends_for_a_greybody_factor_are_refused() {
         "larger `width`",
     );
 }
+
+#[test]
+fn distant_points_agree_with_the_steps_that_the_wave_zone_saves() {
+    for (lapse, potential) in [
+        ("", SCALAR),
+        ("", "f*(l*(l+1)/r^2 + 0.01)"),
+        ("1 - 2/r + 1/r^2", SCALAR),
+    ] {
+        let potential = formula(lapse, potential, &[("l", 3.0)]);
+        let solver = RadialSolver::new(&potential, &Control::new()).unwrap();
+        let frequencies = [0.05, 0.3, 1.1]
+            .map(Complex64::from)
+            .into_iter()
+            .chain([Complex64::new(0.7, 0.01)])
+            .collect::<Vec<_>>();
+        // No two of these places are far enough apart for a jump.
+        let places =
+            Vec::from_iter((-40..=80).map(|step| Position::Tortoise(50.0 * f64::from(step))));
+        for (base, field) in [(0, 120), (120, 0), (120, 90)] {
+            let stepped = solver.green(places[base], &places, &frequencies).unwrap();
+            for (stepped, jumped) in paired(
+                stepped,
+                solver
+                    .green(places[base], &[places[field]], &frequencies)
+                    .unwrap(),
+            ) {
+                let (stepped, jumped) = (stepped[field], jumped[0]);
+                assert!(
+                    (stepped.value - jumped.value).norm() <= stepped.error + jumped.error,
+                    "{stepped:?} and {jumped:?}"
+                );
+                assert!(jumped.error < 1e-10 * jumped.value.norm());
+            }
+        }
+    }
+}

@@ -21,7 +21,8 @@ use crate::numerics::scalar::Scalar;
 use crate::wave::problem::coordinates::Side;
 use crate::wave::problem::system::System;
 
-/// The round-off of a factor in doubles, relative to itself, for each e-fold by which it is below 1.
+/// The round-off of a factor in doubles, relative to itself, for each e-fold by which it is below
+/// 1.
 const ROUNDING: f64 = 1e-15;
 /// The relative error above which a factor is computed again in double-double.
 const LARGEST_ERROR: f64 = 5e-13;
@@ -176,13 +177,12 @@ impl RadialSolver<'_> {
     }
 }
 
-/// The transmission and the reflection, from the two solutions at one place and the waves that carry
-/// their fluxes.
+/// The transmission and the reflection, from the two solutions at one place and the waves that
+/// carry their fluxes.
 fn fractions([left, right]: [Wave; 2], carriers: [Wave; 2]) -> [f64; 2] {
     let size = left.wronskian(&right).modulus();
     let conjugate = Wave::new(right.value.conj(), right.slope.conj());
-    let [of_left, of_right] =
-        carriers.map(|wave| (wave.value.conj() * wave.slope).im.hi().abs() / size);
+    let [of_left, of_right] = carriers.map(|wave| wave.flux().abs() / size);
     let exponent =
         2 * (carriers[0].exponent + carriers[1].exponent - left.exponent - right.exponent);
     let transmission = libm::scalbn(4.0 * of_left * of_right, exponent.clamp(-5000, 5000) as i32);
@@ -216,7 +216,8 @@ pub struct Emission {
 }
 
 impl Emission {
-    /// The emission at each of the `frequencies`, from the modes `potential(l)` with `l >= first_l`.
+    /// The emission at each of the `frequencies`, from the modes `potential(l)` with
+    /// `l >= first_l`.
     ///
     /// ```
     /// use nullcone::{Control, Emission, ReggeWheeler, Statistics};

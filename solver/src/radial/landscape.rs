@@ -24,6 +24,8 @@ const NEWTON_STEPS: usize = 3;
 /// The search for the wave zone covers distances up to `SEARCH_GROWTH^SEARCHES` barrier lengths.
 const SEARCH_GROWTH: f64 = 1.5;
 const SEARCHES: i32 = 68;
+/// The largest change in x, relative to a typical radius, that is linear in the rounding of r.
+const LARGEST_SHIFT: f64 = 1e-9;
 
 /// A potential on its line.
 pub struct Line<'a> {
@@ -53,10 +55,14 @@ impl<'a> Line<'a> {
             (Position::Radius(radius), Some(Spacetime(map))) => (radius, map),
         };
         let (x, decimal) = (map.tortoise("r", radius)?, DoubleDouble::decimal(radius));
+        let shift = if decimal.lo() == 0.0 {
+            0.0
+        } else {
+            decimal.lo() / map.lapse(position).value
+        };
         match precision {
-            Precision::Double if decimal.lo() == 0.0 => Ok(x),
-            Precision::Double => Ok(x + decimal.lo() / map.lapse(position).value),
-            Precision::DoubleDouble => map.precise_tortoise("r", decimal),
+            Precision::Double if shift.abs() < LARGEST_SHIFT * map.length_scale() => Ok(x + shift),
+            _ => map.precise_tortoise("r", decimal),
         }
     }
 
@@ -119,7 +125,8 @@ pub struct Landscape {
 
 impl Landscape {
     /// Surveys a `line` between two `bounds` in x, which are infinite at an open end. With a closed
-    /// end, the survey also reaches the x at which the series of each end takes over. `series` has those.
+    /// end, the survey also reaches the x at which the series of each end takes over. `series` has
+    /// those.
     pub fn new(line: &Line, bounds: Sides, series: Sides<Option<f64>>) -> Result<Self> {
         let potential = line.potential;
         let mut core = CoreRegion::within(potential, bounds)?;

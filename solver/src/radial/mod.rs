@@ -14,7 +14,7 @@
 //! | [`on_line`] | The solutions that leave at each end, for a potential that is no formula in r |
 //! | [`schwarzschild`] | The solutions for Regge-Wheeler and Zerilli, where the recurrence is short |
 //! | [`core_region`], [`barrier`] | Where a potential has its structure, and the scales of its barrier |
-//! | [`frequency`], [`fourier`] | A mode at given frequencies: from the radial equation, or from an evolution |
+//! | [`frequency`], [`transforms`], [`fourier`] | A mode at given frequencies: from the radial equation, or from an evolution |
 //! | [`growth`], [`ringdown`] | The rate at which an unstable mode grows, and quasinormal frequencies |
 //! | [`branch_cut`], [`exact_tail`], [`tail`] | The late-time tail on Schwarzschild: exactly, and as an expansion |
 
@@ -38,3 +38,4 @@ mod smoothed;
 mod solver;
 pub mod spectrum;
 pub mod tail;
+mod transforms;

@@ -29,8 +29,8 @@ const STEP_PHASE: f64 = 2.5;
 /// ones do where the length scale is huge. The step is shortened until such a term could not
 /// matter.
 const LEAST_COEFFICIENT: f64 = 1e-300;
-/// The largest change in the radial solution psi, in units of its round-off, that an underflowed Taylor
-/// coefficient of the potential may cause in one step.
+/// The largest change in the radial solution psi, in units of its round-off, that an underflowed
+/// Taylor coefficient of the potential may cause in one step.
 const LOST_TERM: f64 = 0.005;
 /// The largest step, as a fraction of the distance to a narrow feature or an end of the potential's
 /// core. Where the potential has underflowed, its Taylor series cannot show how near a barrier is.

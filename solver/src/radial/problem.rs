@@ -22,7 +22,8 @@ const FULL_VECTOR: usize = 24;
 /// The widest range of arg k that shares a path.
 const BAND_ANGLE: f64 = 1.6;
 
-/// The radial equation `psi'' = (U - omega^2) psi` of one potential U, with a condition at each end.
+/// The radial equation `psi'' = (U - omega^2) psi` of one potential U, with a condition at each
+/// end.
 ///
 /// It gives the [spectrum](Self::spectrum), the Green function [at any frequency](Self::green) or
 /// [smoothed in time](Self::smoothed), and [greybody factors](Self::greybody). Each result is
@@ -281,7 +282,8 @@ pub fn groups(frequencies: &[Frequency]) -> Vec<Vec<usize>> {
     let omega = |index: usize| -> Complex64 { frequencies[index].omega.rounded() };
     let mut order = Vec::from_iter(0..frequencies.len());
     order.sort_by(|&one, &other| omega(other).norm_sqr().total_cmp(&omega(one).norm_sqr()));
-    order.sort_by_key(|&index| omega(index).im < 0.0);
+    let half_plane = |index: usize| omega(index).im.partial_cmp(&0.0);
+    order.sort_by_key(|&index| half_plane(index));
     let mut groups: Vec<(Vec<usize>, Sides<Band>)> = Vec::new();
     for index in order {
         let own = bands_of([&frequencies[index]]);
@@ -294,7 +296,7 @@ pub fn groups(frequencies: &[Frequency]) -> Vec<Vec<usize>> {
             };
             if is_narrow(joined.left)
                 && is_narrow(joined.right)
-                && (omega(index).im < 0.0) == (omega(members[0]).im < 0.0)
+                && half_plane(index) == half_plane(members[0])
             {
                 members.push(index);
                 *bands = joined;

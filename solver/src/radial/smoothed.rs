@@ -16,11 +16,11 @@ use num_complex::Complex64;
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
 
-use super::frequency::{Plan, Stations, Transform, scaled_exponential};
 use super::on_line::RADIAN_COST;
 use super::outlet::Frequency;
 use super::path::Run;
-use super::problem::{RadialSolver, bands_of, groups};
+use super::problem::{RadialSolver, groups};
+use super::transforms::{Plan, Stations, Transform, scaled_exponential};
 use crate::error::{Error, Result, require, require_positive, require_tolerance};
 use crate::numerics::complex_lanes::ComplexLanes;
 use crate::numerics::double_double::{ComplexDoubleDouble as Complex, DoubleDouble};
@@ -201,7 +201,7 @@ impl<'a> Sum<'a> {
         for group in groups(&all) {
             // The frequencies of a group are consecutive, from the highest down.
             let frequencies = &all[group[group.len() - 1]..=group[0]];
-            let plan = Plan::new(self.solver, &self.stations, bands_of(frequencies), run)?;
+            let plan = Plan::new(self.solver, &self.stations, frequencies, run)?;
             let part = (VALUES_AT_ONCE / self.places.len().max(1)).clamp(8, 256);
             for batch in frequencies.chunks(4 * part) {
                 let sums = batch

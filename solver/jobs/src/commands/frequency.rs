@@ -39,7 +39,8 @@ settings! {
         places: Places = group(),
         /// Frequencies, of either sign or zero
         omega: List = list_as(Form::ComplexList).required(),
-        /// The imaginary parts of `omega`: one for all, or one for each. Below the real axis the result is the analytic continuation
+        /// The imaginary parts of `omega`: one for all, or one for each. Below the real axis the
+        /// result is the analytic continuation
         omega_imag: Option<List> = list(),
         /// Transform the evolved mode, instead of integrating the radial equation
         time_domain: bool = switch().excludes(&["omega_imag", "inner", "outer"]),
@@ -237,8 +238,8 @@ impl Grid {
             });
     }
 
-    /// Arranges the `results` of each mode of a `set` in the layout of a table. A failed result gives
-    /// `None`, and is reported to the session.
+    /// Arranges the `results` of each mode of a `set` in the layout of a table. A failed result
+    /// gives `None`, and is reported to the session.
     fn arrange(
         &self,
         session: &Session,

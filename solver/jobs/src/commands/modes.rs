@@ -34,7 +34,8 @@ settings! {
     struct Modes {
         base: Base = group(),
         evolution: Evolution = group(),
-        /// Convolve g in time with a Gaussian of unit area and this standard deviation. A wall, a centre and anti-de Sitter space need it
+        /// Convolve g in time with a Gaussian of unit area and this standard deviation. A wall, a
+        /// centre and anti-de Sitter space need it
         width: Option<f64> = number_by(positive, "W").excludes(&ByHand::names()).excludes(&["observer"]),
         ends: Ends = group(),
         /// A base point at infinity or on the horizon, in place of `r0`

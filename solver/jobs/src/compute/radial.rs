@@ -38,7 +38,8 @@ impl Ends {
         )?)
     }
 
-    /// Warns if a scan of a formula's parameters passes from a black hole to an object with no horizon.
+    /// Warns if a scan of a formula's parameters passes from a black hole to an object with no
+    /// horizon.
     pub fn warn_of_lost_horizon(self, session: &Session, set: &ModeSet) {
         if set.backgrounds.len() < 2 {
             return;

@@ -46,8 +46,9 @@ settings! {
     /// The conditions at the two ends of the line.
     #[derive(Copy, Default)]
     pub struct Ends under "Walls" {
-        /// The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
-        /// of the wall. Without a radius, the wall is at the static region's own end. natural is what the formulas imply
+        /// The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the
+        /// radius of the wall. Without a radius, the wall is at the static region's own end.
+        /// natural is what the formulas imply
         inner: End = any_text("END").or(End::Natural),
         /// The outer end, in the same form
         outer: End = any_text("END").or(End::Natural),

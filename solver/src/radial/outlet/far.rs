@@ -341,6 +341,9 @@ impl FarEnd {
             );
             corner = self.outer(corner, line.radius(x));
         }
+        if line.rough_x(Position::Radius(corner)).is_err() {
+            return Ok(None);
+        }
         if route.is_frozen {
             corner = self.past_exponentials(request, corner)?;
         }

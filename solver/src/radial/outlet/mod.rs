@@ -254,7 +254,7 @@ impl Outlet {
             potential: request.line.potential,
             features: &request.landscape.features,
             limit: self.limit(),
-            wavenumber: request.band.sizes[1],
+            band: request.band,
             is_modulated,
             run: request.run,
             control: &request.line.control,
@@ -303,7 +303,10 @@ impl Outlet {
                 contour: None,
                 junction: *place,
             }),
-            Kind::Singular(end) => Some(end.approach(request)?),
+            Kind::Singular(end) => match end.approach(request) {
+                Err(Error::Inaccurate(_)) if end.is_open() && request.band.depth() == 0.0 => None,
+                approach => Some(approach?),
+            },
             Kind::Far(end) if request.band.sizes[0] > 0.0 => end.approach(request, innermost)?,
             _ => None,
         };
@@ -354,6 +357,7 @@ impl Outlet {
             has_contour,
             legs,
             wall: self.wall,
+            is_open: self.is_open(),
         })
     }
 }
@@ -364,13 +368,14 @@ pub struct Path {
     has_contour: bool,
     legs: Legs,
     wall: Option<Wall>,
+    is_open: bool,
 }
 
 /// The solutions on a path.
 pub struct Solved {
     /// For each stop, the solution at each frequency.
     pub stops: Vec<Vec<Wave>>,
-    /// For each real frequency at an open end, a wave whose flux `Im(conj(psi) psi')` is that of
+    /// For each real frequency, a wave whose flux `Im(conj(psi) psi')` is that of
     /// the solution and does not cancel.
     pub carriers: Vec<Wave>,
 }
@@ -434,6 +439,23 @@ impl Path {
             carriers = ends.remove(0);
         }
         stops.extend(ends);
+        if !self.is_open {
+            carriers = self
+                .wall
+                .map_or(vec![Wave::default(); frequencies.len()], at_wall);
+        }
+        // A wave that is below the mass of the field carries nothing away.
+        for (carrier, k) in carriers
+            .iter_mut()
+            .zip(&wavenumbers)
+            .filter(|_| self.is_open)
+        {
+            *carrier = if k.re == 0.0 {
+                Wave::default()
+            } else {
+                *carrier
+            };
+        }
         Ok(Solved { stops, carriers })
     }
 

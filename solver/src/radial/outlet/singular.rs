@@ -22,6 +22,8 @@ use crate::wave::problem::radial_map::Position;
 const RETREAT: f64 = 0.8;
 const MOST_RETREATS: usize = 400;
 const MOST_FAILURES: usize = 16;
+/// The nearest point of summation that is of use, as a fraction of the horizon's radius.
+const NEAREST_POINT: f64 = 1e-11;
 /// The solutions are matched at the peak of the potential U, at a distance d in r from the horizon,
 /// if `U d^2` exceeds `HIGH_BARRIER`.
 const HIGH_BARRIER: f64 = 4.0;
@@ -44,7 +46,8 @@ pub struct SingularEnd {
     /// Whether the other end of the line is reached on a ray, and whether it has a power tail.
     pub faces_ray: bool,
     pub faces_tail: bool,
-    /// The arc from the peak of the potential, if the horizon is near-extremal and the arc is clear.
+    /// The arc from the peak of the potential, if the horizon is near-extremal and the arc is
+    /// clear.
     arc: OnceLock<Option<Contour>>,
     /// The same arc, if it is clear at the angles that serve modes with little damping.
     shallow_arc: OnceLock<Option<Contour>>,
@@ -92,7 +95,17 @@ impl SingularEnd {
             }
             _ => return None,
         };
-        (series.leading().order == 0).then(|| Self::new(side, series, Behaviour::Leaving))
+        let end =
+            (series.leading().order == 0).then(|| Self::new(side, series, Behaviour::Leaving))?;
+        // A feature may lie so near a horizon that no radius in doubles is beyond it.
+        let z = end
+            .candidates(line, Band::LEAST_DECAYING, Run::MAIN)
+            .next()?;
+        let (radius, nearer) = (
+            end.series.chart.radius(z),
+            end.series.chart.radius(z * end.series.at_fraction(0.5)),
+        );
+        ((radius - nearer).abs() > NEAREST_POINT * radius.abs()).then_some(end)
     }
 
     /// An end at a finite x, with the `wall` that was asked for, if any.
@@ -224,12 +237,9 @@ impl SingularEnd {
                 return None;
             }
         }
-        let any_decaying = Band {
-            sizes: [f64::MIN_POSITIVE; 2],
-            angles: [-1.0; 2],
-        };
+
         let z = self
-            .candidates(line, any_decaying, run)
+            .candidates(line, Band::LEAST_DECAYING, run)
             .next()
             .filter(|_| self.is_open())?;
         Some(Position::Radius(self.series.chart.radius(z)))

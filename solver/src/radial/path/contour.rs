@@ -40,8 +40,8 @@ const NEGLIGIBLE_PART: f64 = 1e-60;
 pub const LARGEST_TURN: f64 = 1.5;
 const MOST_STEPS: usize = 20_000;
 
-/// A curve in complex r that leaves the real axis at a corner. Its parameter is `w = y exp(i angle)`
-/// with y >= 0.
+/// A curve in complex r that leaves the real axis at a corner. Its parameter is
+/// `w = y exp(i angle)` with y >= 0.
 #[derive(Clone, Copy, Debug)]
 pub struct Contour {
     pub corner: f64,
@@ -166,6 +166,7 @@ impl ComplexLeg<'_> {
 
         let leg = Leg {
             knots,
+            jumps: Vec::new(),
             is_modulated: true,
             length: DoubleDouble::ZERO,
         };
@@ -368,7 +369,8 @@ fn local_series<T: Field>(
     }
 }
 
-/// The knots of a leg in double-double. Each lane of a SIMD vector expands the formula at one point.
+/// The knots of a leg in double-double. Each lane of a SIMD vector expands the formula at one
+/// point.
 struct PreciseKnots<'a> {
     leg: &'a ComplexLeg<'a>,
     /// Each point, with the tolerance of its step.

@@ -1,7 +1,7 @@
 //! One Taylor step of a path. Its series hold no frequency, so the step serves a whole band.
 //!
-//! In a variable u that runs from 0 to 1 over the step, with `A = dx/du`, the potential U, its limit
-//! U_e and the wavenumber k, the function `phi = exp(-i q x) psi` obeys
+//! In a variable u that runs from 0 to 1 over the step, with `A = dx/du`, the potential U, its
+//! limit U_e and the wavenumber k, the function `phi = exp(-i q x) psi` obeys
 //!
 //! ```text
 //! phi'' + (2 i q A - A'/A) phi' = A^2 (U - U_e + q^2 - k^2) phi

@@ -2,19 +2,21 @@
 //! frequencies at once.
 //!
 //! A path starts with the solution that meets the condition at its end. It may pass through complex
-//! radii, and then follows the real axis to its stops. Its steps hold no frequency, and each lane of
-//! a SIMD vector carries the solution for one.
+//! radii, and then follows the real axis to its stops. Its steps hold no frequency, and each lane
+//! of a SIMD vector carries the solution for one.
 //!
 //! | Module | Contents |
 //! |---|---|
 //! | [`knot`] | One step, and the rule for its length |
 //! | [`real_leg`], [`contour`] | The steps along the real x axis, and through complex r |
+//! | [`jump`] | A long stretch of the wave zone, crossed at once |
 //! | [`wedge`] | The test that a contour passes no singularity |
 //! | [`end_series`], [`frobenius`] | The equation at a horizon, a centre or a boundary, and its solution |
 
 pub mod contour;
 pub mod end_series;
 pub mod frobenius;
+pub mod jump;
 pub mod knot;
 pub mod real_leg;
 pub mod wedge;
@@ -22,6 +24,7 @@ pub mod wedge;
 use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd};
 
+use self::jump::Jump;
 use self::knot::{Knot, Stepping};
 use crate::numerics::complex_lanes::ComplexLanes;
 use crate::numerics::double_double::{ComplexDoubleDouble as Complex, DoubleDouble};
@@ -42,6 +45,12 @@ pub struct Band {
 }
 
 impl Band {
+    /// A band of modes that decay, whose |k| is too small to limit anything.
+    pub const LEAST_DECAYING: Self = Self {
+        sizes: [f64::MIN_POSITIVE; 2],
+        angles: [-1.0; 2],
+    };
+
     /// The smallest band that holds these `wavenumbers`.
     pub fn around(wavenumbers: impl IntoIterator<Item = Complex64>) -> Self {
         let [mut sizes, mut angles] = [[f64::INFINITY, f64::NEG_INFINITY]; 2];
@@ -142,6 +151,11 @@ impl Wave {
         self.slope * other.value - self.value * other.slope
     }
 
+    /// `Im(conj(psi) psi')`, without the factors that are kept apart.
+    pub fn flux(&self) -> f64 {
+        (self.value.conj() * self.slope).im.hi()
+    }
+
     /// The same solution, with a `value` and a `slope` whose size is near 1.
     pub fn rescaled(self) -> Self {
         let (_, shift) = libm::frexp(self.value.size() + self.slope.size());
@@ -158,6 +172,8 @@ impl Wave {
 /// The steps from one stop of a path to the next.
 pub struct Leg {
     pub knots: Vec<Knot>,
+    /// The jumps across the wave zone, each with the number of steps that come before it.
+    pub jumps: Vec<(usize, Jump)>,
     /// Whether the steps are [modulated](knot).
     pub is_modulated: bool,
     /// The change in x, on the real axis. A contour has none, since it comes before every stop and
@@ -228,24 +244,15 @@ impl Carry<'_> {
                         wave.slope = wave.slope + modulation * wave.value * change;
                     }
                 }
-                for knots in leg.knots.chunks(STEPS_BETWEEN_RESCALING) {
-                    let mut state = [
-                        ComplexLanes::gather(simd, waves.iter().map(|wave| wave.value)),
-                        ComplexLanes::gather(simd, waves.iter().map(|wave| wave.slope)),
-                    ];
-                    for knot in knots {
-                        state = stepping.step(knot, state);
+                let mut done = 0;
+                for (before, jump) in &leg.jumps {
+                    advance(simd, &mut stepping, &leg.knots[done..*before], &mut waves);
+                    for (wave, &k) in waves.iter_mut().zip(wavenumbers) {
+                        *wave = jump.carry(k, *wave);
                     }
-                    let (values, slopes) = (state[0].scatter(), state[1].scatter());
-                    for (lane, wave) in waves.iter_mut().enumerate() {
-                        *wave = Wave {
-                            value: values[lane],
-                            slope: slopes[lane],
-                            ..*wave
-                        }
-                        .rescaled();
-                    }
+                    done = *before;
                 }
+                advance(simd, &mut stepping, &leg.knots[done..], &mut waves);
                 for (wave, &modulation) in waves.iter_mut().zip(&modulations) {
                     let mut slope = wave.slope;
                     if is_modulated {
@@ -257,5 +264,33 @@ impl Carry<'_> {
             }
         }
         results
+    }
+}
+
+/// Carries one vector of `waves` across some `knots`.
+#[inline(always)]
+fn advance<S: Simd, T: Real>(
+    simd: S,
+    stepping: &mut Stepping<S, T>,
+    knots: &[Knot],
+    waves: &mut [Wave],
+) {
+    for knots in knots.chunks(STEPS_BETWEEN_RESCALING) {
+        let mut state = [
+            ComplexLanes::gather(simd, waves.iter().map(|wave| wave.value)),
+            ComplexLanes::gather(simd, waves.iter().map(|wave| wave.slope)),
+        ];
+        for knot in knots {
+            state = stepping.step(knot, state);
+        }
+        let (values, slopes) = (state[0].scatter(), state[1].scatter());
+        for (lane, wave) in waves.iter_mut().enumerate() {
+            *wave = Wave {
+                value: values[lane],
+                slope: slopes[lane],
+                ..*wave
+            }
+            .rescaled();
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! The steps of a path along the real x axis, which any potential can take.
 
+use super::jump::{Jump, LEAST_PHASE};
 use super::knot::{Demand, LocalSeries, Majorant, most_terms};
-use super::{Leg, Run};
+use super::{Band, Leg, Run};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::numerics::double_double::DoubleDouble;
@@ -15,6 +16,8 @@ use crate::wave::problem::potential::{Potential, expand};
 const KNOT_BYTES: f64 = 1200.0;
 /// The phase of a typical step, in radians.
 const STEP_PHASE: f64 = 3.0;
+/// The number of steps after which a jump is tried again.
+const STEPS_BETWEEN_TRIALS: usize = 16;
 
 /// A maker of legs on the real axis, for one band of wavenumbers.
 #[derive(Clone, Copy)]
@@ -23,8 +26,7 @@ pub struct RealAxis<'a> {
     pub features: &'a [NarrowFeature],
     /// The constant U_e in the wavenumber `k = sqrt(omega^2 - U_e)`.
     pub limit: DoubleDouble,
-    /// The largest |k|.
-    pub wavenumber: f64,
+    pub band: Band,
     pub is_modulated: bool,
     pub run: Run,
     pub control: &'a Control,
@@ -33,7 +35,6 @@ pub struct RealAxis<'a> {
 impl RealAxis<'_> {
     /// The leg from x = `start` to `end`.
     pub fn leg(self, start: DoubleDouble, end: DoubleDouble) -> Result<Leg> {
-        self.check_size(self.wavenumber * (end - start).hi().abs() / STEP_PHASE)?;
         match self.run.precision {
             Precision::Double => self.leg_in::<f64>(start, end),
             Precision::DoubleDouble => self.leg_in::<DoubleDouble>(start, end),
@@ -51,7 +52,7 @@ impl RealAxis<'_> {
 
     fn demand(&self) -> Demand {
         Demand {
-            wavenumber: self.wavenumber,
+            wavenumber: self.band.sizes[1],
             is_modulated: self.is_modulated,
             tolerance: self.run.tolerance(),
         }
@@ -62,8 +63,25 @@ impl RealAxis<'_> {
             Stepper::new(Along::<T>(self, std::marker::PhantomData), start, ()),
             Vec::new(),
         );
+        let may_jump = T::PRECISION == Precision::Double
+            && self.band.depth() == 0.0
+            && self.band.sizes[0] > 0.0;
+        let mut jumps = Vec::new();
         while stepper.position != end {
-            self.check_size(knots.len() as f64)?;
+            let phase = self.band.sizes[1] * (end - stepper.position).hi().abs();
+            self.check_size(knots.len() as f64 + if may_jump { 0.0 } else { phase / STEP_PHASE })?;
+            if may_jump
+                && phase > LEAST_PHASE
+                && knots.len() % STEPS_BETWEEN_TRIALS == 0
+                && let Some(jump) = Jump::new(&self, stepper.position, end)
+            {
+                let is_whole = jump.length == end - stepper.position;
+                stepper.position += jump.length;
+                jumps.push((knots.len(), jump));
+                if is_whole {
+                    break;
+                }
+            }
             let Some(step) = stepper.step_toward(end) else {
                 let x = stepper.position.hi();
                 self.potential.check_range(x..=x)?;
@@ -86,6 +104,7 @@ impl RealAxis<'_> {
         }
         Ok(Leg {
             knots,
+            jumps,
             is_modulated: self.is_modulated,
             length: end - start,
         })
@@ -115,7 +134,7 @@ impl<T: Real> Recurrence for Along<'_, T> {
         expand(axis.potential, T::from_precise(x), &mut terms);
         terms[0] -= T::from_precise(axis.limit);
         let limit = step_limit(&mut terms, axis.features, x.hi());
-        let unit = limit.min(STEP_PHASE / (axis.wavenumber + terms[0].size().sqrt()));
+        let unit = limit.min(STEP_PHASE / (axis.band.sizes[1] + terms[0].size().sqrt()));
         let mut power = T::from(unit) * unit;
         for term in terms.iter_mut() {
             // A term that has underflowed stays zero, though its power of the unit may overflow.

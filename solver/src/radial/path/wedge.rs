@@ -1,7 +1,7 @@
 //! The test that a contour may replace the real axis: the wedge between them holds no singularity.
 //!
-//! Every singularity of a formula is a zero of the lapse, of a divisor, or of the argument of a root
-//! or a logarithm. None of these may wind round the edge of the wedge. Without the test, the
+//! Every singularity of a formula is a zero of the lapse, of a divisor, or of the argument of a
+//! root or a logarithm. None of these may wind round the edge of the wedge. Without the test, the
 //! solution would silently be that of another sheet.
 
 use nullcone_formula::{Function, Operation, Tape};

@@ -34,6 +34,8 @@ use crate::wave::problem::system::{Equation, System};
 const SLOW_PHASE: f64 = 10.0;
 /// The relative error of a growth rate, in the worst case.
 const RATE_ERROR: f64 = 2e-5;
+/// The largest difference of two damping rates that may count as equal, relative to |omega|.
+const TIE: f64 = 1e-10;
 
 /// The quasinormal frequencies in a ring-down, with the samples that they were fitted to.
 ///
@@ -263,8 +265,9 @@ impl Ringdown {
     }
 }
 
-/// Sorts `poles` by damping, with those that oscillate first. `estimate` gives a pole's frequency and
-/// error. A damping rate below its error counts as zero, so trapped modes sort by frequency.
+/// Sorts `poles` by damping, with those that oscillate first. `estimate` gives a pole's frequency
+/// and error. A damping rate below its error counts as zero, and poles of equal damping sort by
+/// frequency.
 pub fn sort_poles<P>(poles: &mut [P], estimate: impl Fn(&P) -> (Complex64, f64)) {
     let key = |pole: &P| {
         let (frequency, error) = estimate(pole);
@@ -283,6 +286,15 @@ pub fn sort_poles<P>(poles: &mut [P], estimate: impl Fn(&P) -> (Complex64, f64))
             .partial_cmp(&key(other))
             .unwrap_or(std::cmp::Ordering::Equal)
     });
+    let is_tie = |one: &P, other: &P| {
+        let ((one, of_one), (other, of_other)) = (estimate(one), estimate(other));
+        one.re != 0.0
+            && other.re != 0.0
+            && (one.im - other.im).abs() <= (of_one + of_other).min(TIE * one.norm())
+    };
+    for tied in poles.chunk_by_mut(is_tie) {
+        tied.sort_by(|one, other| estimate(one).0.re.total_cmp(&estimate(other).0.re));
+    }
 }
 
 fn find_barrier(potential: &dyn Potential) -> Result<Barrier> {

@@ -55,7 +55,8 @@ pub struct Region<'a> {
     /// The range of arg k that may be searched.
     pub angles: [f64; 2],
     shells: Vec<Shell>,
-    /// The |k| below which few poles are expected. Rough paths are tried first there, and the shells are wider.
+    /// The |k| below which few poles are expected. Rough paths are tried first there, and the
+    /// shells are wider.
     pub sparse: f64,
     /// The range of |k|, and the largest -Im k, within which every zero is known.
     pub sizes: [f64; 2],

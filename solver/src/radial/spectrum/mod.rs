@@ -45,6 +45,8 @@ const BOUND_SIZES: [f64; 2] = [1e-5, 0.9];
 const GROWTH_ANGLES: [f64; 2] = [FRAC_PI_2 - 0.27, FRAC_PI_2 + 0.31];
 /// A zero is on the imaginary axis if its |Re k| is under this fraction of |k|.
 const ON_AXIS: f64 = 1e-7;
+/// A damping rate under this fraction of |omega| is too small to rank a zero before it is polished.
+const UNRANKED: f64 = 1e-11;
 /// The least |k| by default, times the longest length of the potential.
 const LEAST_SIZE: f64 = 0.05;
 /// The fraction by which the search reaches beyond the |k| of the last overtone. With echoes, the
@@ -54,8 +56,8 @@ const SIZE_MARGINS: [f64; 2] = [0.1, 0.3];
 const ECHO_DECAY: f64 = 12.0;
 /// The search ends after it has grown this many times with no new pole that oscillates.
 const MOST_IDLE_ROUNDS: usize = 4;
-/// The number of overtones for which the first depth is chosen, and the range of the factor by which
-/// the search then grows. A depth that is too great costs far more than another round.
+/// The number of overtones for which the first depth is chosen, and the range of the factor by
+/// which the search then grows. A depth that is too great costs far more than another round.
 const FIRST_OVERTONES: usize = 3;
 const GROWTH: [f64; 2] = [1.2, 1.7];
 /// The largest error of a pole that is listed, relative to its |k|.
@@ -70,7 +72,8 @@ pub struct Search {
 }
 
 impl Search {
-    /// The oscillating poles from n = 0 to `last`, and those that only decay and are no more damped.
+    /// The oscillating poles from n = 0 to `last`, and those that only decay and are no more
+    /// damped.
     pub fn overtones(last: u32) -> Self {
         Self {
             overtones: Some(last),
@@ -163,7 +166,7 @@ fn is_on_axis(zero: &Zero) -> bool {
 /// The damping rate of a `zero`, or 0 if that is too small to rank it.
 fn damping(zero: &Zero) -> f64 {
     let omega = zero.frequency.omega.rounded();
-    if omega.im.abs() < 1e-11 * omega.norm() {
+    if omega.im.abs() < UNRANKED * omega.norm() {
         0.0
     } else {
         -omega.im
@@ -329,7 +332,7 @@ impl RadialSolver<'_> {
         [LEAST_SIZE * longest.recip().min(of_weak), top]
     }
 
-    /// The zeros of a `region` that are poles with `Re omega >= 0`, least damped first.
+    /// The zeros of a `region` that are poles with `Re omega >= 0`, in the order of a spectrum.
     fn poles_among(&self, region: &Region) -> Vec<Zero> {
         let has_cut = self.outlets.left.has_tail() || self.outlets.right.has_tail();
         let is_pole = |zero: &&Zero| {
@@ -341,10 +344,12 @@ impl RadialSolver<'_> {
                 }
         };
         let mut zeros = Vec::from_iter(region.zeros.iter().filter(is_pole).copied());
-        zeros.sort_by(|one, other| {
-            damping(one)
-                .total_cmp(&damping(other))
-                .then(one.place().re.total_cmp(&other.place().re))
+        sort_poles(&mut zeros, |zero| {
+            let omega = zero.frequency.omega.rounded();
+            (
+                Complex64::new(if is_on_axis(zero) { 0.0 } else { omega.re }, omega.im),
+                UNRANKED * omega.norm(),
+            )
         });
         zeros
     }
@@ -392,7 +397,7 @@ impl RadialSolver<'_> {
                         .copied(),
                 );
                 if oscillating.len() == wanted {
-                    let deepest = damping(&oscillating[wanted - 1]);
+                    let deepest = oscillating.iter().map(damping).fold(0.0, f64::max);
                     depth = 1.001 * deepest.hypot(mass);
                     size = oscillating
                         .iter()
@@ -418,7 +423,8 @@ impl RadialSolver<'_> {
                     known = oscillating.len();
                     let growth = (1.05 * wanted as f64 / known as f64).clamp(GROWTH[0], GROWTH[1]);
                     depth = region.depth * growth;
-                    // The overtones of one barrier lie below its fundamental, and those of a cavity beside it.
+                    // The overtones of one barrier lie below its fundamental, and those of a cavity
+                    // beside it.
                     let is_one_barrier = self.landscape.peak.is_some() && !has_echoes;
                     size = if is_one_barrier {
                         1.05 * top.hypot(depth)
@@ -427,7 +433,8 @@ impl RadialSolver<'_> {
                     };
                 }
                 if known == 0 && idle > 1 && zeros.len() >= wanted {
-                    // The poles of this potential only decay. Twice as many are kept, since some may be false.
+                    // The poles of this potential only decay. Twice as many are kept, since some
+                    // may be false.
                     zeros.truncate(2 * wanted);
                     break zeros;
                 }

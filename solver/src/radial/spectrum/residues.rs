@@ -9,9 +9,10 @@ use crate::error::{Error, Result};
 use crate::numerics::double_double::ComplexDoubleDouble as Complex;
 use crate::numerics::real::Precision;
 use crate::numerics::scalar::Scalar;
-use crate::radial::frequency::{ComplexEstimate, GAP_FACTOR, Plan, Stations};
+use crate::radial::frequency::{ComplexEstimate, GAP_FACTOR};
 use crate::radial::path::Run;
-use crate::radial::problem::{RadialSolver, bands_of, groups};
+use crate::radial::problem::{RadialSolver, groups};
+use crate::radial::transforms::{Plan, Stations, Transform};
 use crate::wave::problem::radial_map::Position;
 
 /// The radius of the circle round a pole, relative to its |k|, in the main and the checking run.
@@ -84,14 +85,12 @@ impl RadialSolver<'_> {
             })
         };
         let frequencies = Vec::from_iter(modes.iter().flat_map(circle));
-        let rows =
-            Plan::new(self, stations, bands_of(&frequencies), run)?.transforms(&frequencies)?;
+        let rows = Plan::new(self, stations, &frequencies, run)?.transforms(&frequencies)?;
         let mean = |(mode, rows): (&QuasinormalMode, &[Vec<_>])| {
-            let terms = rows.iter().enumerate().map(
-                |(j, row): (usize, &Vec<crate::radial::frequency::Transform>)| {
-                    row[0].value * offset(mode, j)
-                },
-            );
+            let terms = rows
+                .iter()
+                .enumerate()
+                .map(|(j, row): (usize, &Vec<Transform>)| row[0].value * offset(mode, j));
             let in_k = terms.sum::<Complex64>() / POINTS as f64;
             -Complex64::I
                 * in_k

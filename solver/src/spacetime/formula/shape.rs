@@ -79,6 +79,12 @@ impl Shape {
         };
         if !shape.is_single_barrier {
             shape.narrow_features = narrow_features(walk, centre);
+            // What overlaps a singular end is that end's own round-off, or is no narrower than it.
+            for end in faults.iter().filter(|fault| fault.is_singular()) {
+                shape
+                    .narrow_features
+                    .retain(|feature| !feature.overlaps(Sides::between(end.x, end.x)));
+            }
             for x in structures(&significant, &shape.narrow_features, centre) {
                 shape.core = shape.core.including(x);
             }

@@ -110,8 +110,8 @@ struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    /// Appends `samples` from x = `origin` toward one `side`. Returns the obstacle, if any, that ends
-    /// them.
+    /// Appends `samples` from x = `origin` toward one `side`. Returns the obstacle, if any, that
+    /// ends them.
     fn walk(&self, origin: f64, side: Side, samples: &mut Vec<Sample>) -> Option<Obstacle> {
         let unit = self.map.length_scale();
         let (mut x, mut scale, mut height) = (origin, unit, 0.0_f64);

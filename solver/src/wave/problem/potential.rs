@@ -122,7 +122,8 @@ pub trait Potential: Sync {
 
     /// The potential as a formula that can be continued to complex radii, which its spectrum needs.
     ///
-    /// A type that wraps another potential should forward this method only if it leaves U unchanged.
+    /// A type that wraps another potential should forward this method only if it leaves U
+    /// unchanged.
     fn continuation(&self) -> Option<Continuation> {
         None
     }

@@ -57,7 +57,8 @@ settings! {
         down_to: Option<f64> = number_by(positive, "K").by_default("from the potential's longest length"),
         /// Find the quasi-bound states of a massive field, in place of its quasinormal modes
         quasi_bound: bool = switch(),
-        /// Add the residue E of each pole at `r0`. A pole adds 2 Re(E exp(-i omega t)) to g there, or half of that if it does not oscillate
+        /// Add the residue E of each pole at `r0`. A pole adds 2 Re(E exp(-i omega t)) to g there,
+        /// or half of that if it does not oscillate
         residues: bool = switch().needs(&["r0", "x0"]),
         /// Find the zeros of the radial equation's Wronskian, or fit the evolved mode
         method: Option<Method> = word(Method::WORDS).by_default("radial where it can, and otherwise fit"),
@@ -235,7 +236,8 @@ fn of_series(
     Ok((table, vec![fit]))
 }
 
-/// Finds the poles of each mode of a `request`, and starts the table with the columns that name them.
+/// Finds the poles of each mode of a `request`, and starts the table with the columns that name
+/// them.
 fn of_modes(session: &Session, request: &Settings, wanted: Wanted) -> Result<(Table, Vec<Poles>)> {
     let region = request.region();
     let set = match region {
