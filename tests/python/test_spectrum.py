@@ -1,10 +1,9 @@
 """The commands that solve the radial equation, as a user meets them."""
 
+import nullcone
 import numpy as np
 import pytest
 from conftest import columns, run
-
-import nullcone
 
 SCALAR = "f*(l*(l+1)/r^2+diff(f)/r)"
 

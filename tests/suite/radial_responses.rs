@@ -296,3 +296,23 @@ fn distant_points_agree_with_the_steps_that_the_wave_zone_saves() {
         }
     }
 }
+
+#[test]
+fn places_that_almost_coincide_change_nothing() {
+    let potential = formula("", SCALAR, &[("l", 3.0)]);
+    let solver = RadialSolver::new(&potential, &Control::new()).unwrap();
+    let (base, frequencies) = (Position::Tortoise(8.0), [0.3, 1.1].map(Complex64::from));
+    let alone = solver
+        .green(base, &[Position::Tortoise(30.0)], &frequencies)
+        .unwrap();
+    for gap in [1e-13, 1e-11, 1e-9, 1e-7, 1e-5] {
+        let places = [30.0, 20.0, 20.0 + gap].map(Position::Tortoise);
+        for (alone, crowded) in paired(&alone, solver.green(base, &places, &frequencies).unwrap()) {
+            let difference = (alone[0].value - crowded[0].value).norm();
+            assert!(
+                difference <= alone[0].error + crowded[0].error,
+                "{difference:e} with the gap {gap:e}"
+            );
+        }
+    }
+}

@@ -141,10 +141,12 @@ impl<T: Scalar> LocalSeries<T> {
         widen: fn(T) -> Complex,
     ) -> Knot {
         let most = bounds.len();
+        // The slope is divided by the length of the step, so a short step must keep smaller terms.
+        let tolerance = demand.tolerance * bounds[1].min(1.0);
         let needed = |series: &[T], factor: f64| {
             let last = series
                 .iter()
-                .rposition(|term| term.size() * factor > demand.tolerance);
+                .rposition(|term| term.size() * factor > tolerance);
             Vec::from_iter(
                 series[..last.map_or(0, |last| last + 1)]
                     .iter()
@@ -163,7 +165,7 @@ impl<T: Scalar> LocalSeries<T> {
         let potential = needed(&self.potential, of_potential);
 
         let last = (0..most)
-            .rfind(|&j| bounds[j] * j as f64 > demand.tolerance)
+            .rfind(|&j| bounds[j] * j as f64 > tolerance)
             .unwrap_or(0);
         let at_end = self
             .stretch

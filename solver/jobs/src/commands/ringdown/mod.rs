@@ -135,8 +135,8 @@ impl Settings {
             || !self.ends.are_natural();
         if needs_radial && self.method == Some(Method::Fit) {
             refuse!(
-                "a fit takes none of `{}`; leave out `method`",
-                RADIAL_ONLY.join("`, `")
+                "a fit takes none of `up_to`, `down_to`, `quasi_bound`, `residues`, `inner` and \
+                 `outer`; leave out `method`"
             );
         }
         if self.series.t.is_some() && self.method == Some(Method::Radial) {
