@@ -89,6 +89,7 @@ pub use radial::ringdown::{Pole, Ringdown};
 pub use radial::spectrum::{Coverage, QuasinormalMode, Search, Spectrum};
 pub use radial::tail::Tail;
 pub use spacetime::formula::{Formula, FormulaPotential};
+pub use spacetime::lorenz::Lorenz;
 pub use spacetime::poschl_teller::PoschlTeller;
 pub use spacetime::potentials::{ReggeWheeler, Zerilli};
 pub use spacetime::schwarzschild::tortoise;

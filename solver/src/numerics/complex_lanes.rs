@@ -69,7 +69,33 @@ impl<S: Simd, T: Real> ComplexLanes<S, T> {
     }
 
     #[inline(always)]
-    fn normalised(self) -> Self {
+    pub fn conj(self) -> Self {
+        self.with(self.re, T::negated(self.simd, self.im))
+    }
+
+    /// The product with the real part of a `factor`.
+    #[inline(always)]
+    pub fn times_real(self, factor: Self) -> Self {
+        self.scaled(factor.re)
+    }
+
+    /// Adds the product of `other` and the real part of a `factor`.
+    #[inline(always)]
+    pub fn plus_real_product(self, other: Self, factor: Self) -> Self {
+        let simd = self.simd;
+        self.with(T::mul_add(simd, other.re, factor.re, self.re), T::mul_add(simd, other.im, factor.re, self.im))
+    }
+
+    /// The reciprocal of the real part.
+    #[inline(always)]
+    pub fn real_recip(self) -> Self {
+        let simd = self.simd;
+        self.with(T::quotient(simd, T::splat(simd, 1.0.into()), T::normalised(simd, self.re)), T::zeros(simd))
+    }
+
+    /// The same numbers, with the two words of each double-double made not to overlap.
+    #[inline(always)]
+    pub fn normalised(self) -> Self {
         self.with(
             T::normalised(self.simd, self.re),
             T::normalised(self.simd, self.im),
@@ -145,8 +171,7 @@ impl<S: Simd, T: Real> Div for ComplexLanes<S, T> {
             T::product(simd, other.re, other.re),
         );
         let inverse = T::quotient(simd, T::splat(simd, 1.0.into()), square);
-        let conjugate = other.with(other.re, T::negated(simd, other.im));
-        (self * conjugate.scaled(inverse)).normalised()
+        (self * other.conj().scaled(inverse)).normalised()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Legendre functions.
 
-use std::f64::consts::PI;
+use super::double_double::DoubleDouble;
 
 /// One Legendre polynomial at `z = cos(angle)`.
 #[derive(Clone, Copy, Debug)]
@@ -93,17 +93,18 @@ impl Legendre {
 
 /// The unit-normalised `Y_lm(pi/2, 0)` with the Condon-Shortley phase, for m >= 0.
 pub fn equatorial_harmonic(l: u32, m: u32) -> f64 {
+    precise_equatorial_harmonic(l, m).hi()
+}
+
+/// The [same](equatorial_harmonic) in double-double.
+pub fn precise_equatorial_harmonic(l: u32, m: u32) -> DoubleDouble {
     if m > l || (l + m) % 2 == 1 {
-        return 0.0;
+        return DoubleDouble::ZERO;
     }
     // (n - 1)!! / n!!, which neither overflows nor underflows.
-    let ratio = |n: u32| {
-        (1..=n / 2)
-            .map(|k| 1.0 - 0.5 / f64::from(k))
-            .product::<f64>()
-    };
+    let ratio = |n: u32| (1..=n / 2).map(f64::from).fold(DoubleDouble::ONE, |ratio, k| ratio * (k - 0.5) / k);
     let sign = if (l + m).is_multiple_of(4) { 1.0 } else { -1.0 };
-    sign * ((2.0 * f64::from(l) + 1.0) / (4.0 * PI) * ratio(l + m) * ratio(l - m)).sqrt()
+    (ratio(l + m) * ratio(l - m) * (2.0 * f64::from(l) + 1.0) / (DoubleDouble::PI * 4.0)).sqrt() * sign
 }
 
 /// The second derivative of the Legendre function `Q_l(y)`, at `y = (xi + 1/xi) / 2` with `xi > 1`.
@@ -164,7 +165,7 @@ mod tests {
                 .map(|m| equatorial_harmonic(l, m).powi(2) * if m == 0 { 1.0 } else { 2.0 })
                 .sum();
             assert!(
-                (sum * 4.0 * PI / f64::from(2 * l + 1) - 1.0).abs() < 1e-13,
+                (sum * 4.0 * std::f64::consts::PI / f64::from(2 * l + 1) - 1.0).abs() < 1e-13,
                 "l = {l}"
             );
         }

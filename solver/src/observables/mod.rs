@@ -14,12 +14,15 @@
 //! | [`mode_sum`] | The sum over l, with the singular field removed |
 //! | [`refinement`] | The loop that adds modes until that sum settles |
 //!
-//! The shared modules serve the scalar [`self_force`] and its effect on a [`scattering`], and the
+//! On a bound geodesic, [`harmonic_field`] gives the same modes from the radial equation.
+//!
+//! The shared modules serve the [`self_force`] and its effect on a [`scattering`], and the
 //! gravitational [`waves`], their [`flux`] and the [`redshift`].
 
 mod convolution;
 mod fade;
 pub mod flux;
+mod harmonic_field;
 mod mode_sum;
 mod past;
 pub mod redshift;

@@ -8,6 +8,7 @@
 //! |---|---|
 //! | [`solver`] | Taylor steps of any radial equation, along a real or complex path |
 //! | [`path`] | Those steps for a band of frequencies at once, through complex r |
+//! | [`coupled`] | The same for the matrices of a system |
 //! | [`ends`], [`outlet`] | The condition at each end, and the path that starts there |
 //! | [`landscape`], [`problem`] | A potential between its two ends |
 //! | [`spectrum`], [`greybody`], [`smoothed`] | Its poles, its transmission, and its response to a pulse |
@@ -21,6 +22,7 @@
 mod barrier;
 pub mod branch_cut;
 mod core_region;
+pub mod coupled;
 pub mod ends;
 pub mod exact_tail;
 pub mod fourier;
@@ -30,7 +32,7 @@ pub mod growth;
 mod landscape;
 mod on_line;
 mod outlet;
-mod path;
+pub mod path;
 pub mod problem;
 pub mod ringdown;
 pub mod schwarzschild;

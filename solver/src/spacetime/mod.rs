@@ -6,6 +6,8 @@
 pub mod closed_forms;
 pub mod formula;
 pub mod light_ring;
+pub mod lorenz;
+pub mod polynomial;
 pub mod poschl_teller;
 pub mod potentials;
 pub mod schwarzschild;

@@ -97,6 +97,10 @@ impl Geodesic {
         Ok(Self::on(orbit, chi, Some(base_radius)))
     }
 
+    pub(crate) fn orbit(&self) -> &BoundOrbit {
+        &self.orbit
+    }
+
     /// The anomaly chi of the base point.
     pub fn chi(&self) -> f64 {
         self.chi
@@ -127,6 +131,10 @@ impl Worldline for Geodesic {
             Some(integrals) => integrals.period(),
             None => TAU * self.base_radius.powf(1.5),
         }
+    }
+
+    fn as_geodesic(&self) -> Option<&Geodesic> {
+        Some(self)
     }
 
     fn is_geodesic(&self) -> bool {

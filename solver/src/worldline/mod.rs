@@ -165,6 +165,12 @@ pub trait Worldline: Sync {
         false
     }
 
+    /// The worldline itself, if it is a bound [`Geodesic`](crate::Geodesic), whose harmonics can
+    /// then be used.
+    fn as_geodesic(&self) -> Option<&geodesic::Geodesic> {
+        None
+    }
+
     /// The acceleration at the base point. If it is `None`, the velocities of the events are
     /// differentiated numerically, and the error of doing so is added to the self-force's error.
     fn acceleration(&self) -> Option<Acceleration> {

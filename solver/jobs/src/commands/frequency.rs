@@ -4,6 +4,7 @@ use nullcone::{Complex64, ComplexEstimate, Control, Solver};
 use rayon::prelude::*;
 use serde_json::json;
 
+use crate::compute::components::Components;
 use crate::cases::{Cases, case_name, compute_or_split, for_each_value};
 use crate::command::{Command, MODE_AXES};
 use crate::compute::growth::warn_of_growth;
@@ -24,7 +25,8 @@ pub const COMMAND: Command = Command {
     name: "frequency",
     summary: "Modes at given frequencies: the integral of g exp(i omega t) dt",
     details: "",
-    columns: "g_real, g_imag and their absolute error, on the axes (l, r, omega)",
+    columns: "g_real, g_imag and their absolute error, on the axes (l, r, omega). A system adds the \
+              axes row and column",
     examples: &["--spin 2 --l 2 --r0 6 --omega 0.1:1:0.1"],
     optional_axes: MODE_AXES,
     writes_folder: false,
@@ -44,6 +46,8 @@ settings! {
         omega_imag: Option<List> = list(),
         /// Transform the evolved mode, instead of integrating the radial equation
         time_domain: bool = switch().excludes(&["omega_imag", "inner", "outer"]),
+        /// The columns of a system's G that are wanted
+        column: Option<List> = list().by_default("all"),
         ends: Ends = group(),
     }
 }
@@ -51,7 +55,7 @@ settings! {
 /// The columns of the result.
 const REAL: &str = "g_real";
 const IMAGINARY: &str = "g_imag";
-const NAMES: [&str; 5] = ["omega", "omega_imag", REAL, IMAGINARY, "error"];
+const NAMES: [&str; 7] = ["omega", "omega_imag", "row", "column", REAL, IMAGINARY, "error"];
 
 /// The memory in bytes of one value, including the duplicates held while the values from all
 /// threads are gathered.
@@ -60,7 +64,7 @@ const POINT_BYTES: f64 = 150.0;
 /// The tolerance of a mode that is to be Fourier transformed, whose errors add up over a long time.
 pub const TRANSFORM_TOLERANCE: f64 = 1e-12;
 
-/// The transforms of one mode, by field point and then by frequency.
+/// The transforms of one mode, by field point, and then by frequency and by entry of a system.
 type Transforms = Vec<Vec<Result<ComplexEstimate>>>;
 
 /// The points and frequencies at which every mode is wanted.
@@ -68,18 +72,20 @@ struct Grid {
     base: Place,
     places: Vec<Place>,
     frequencies: Vec<Complex64>,
+    components: Components,
 }
 
 fn run(session: &Session, request: &Frequency) -> Result<Table> {
     let (base, ends) = (request.base.place()?, request.ends);
     let set = ModeSet::new(session, &request.family, Some(base))?;
+    let components = Components::new(session, &set, request.column.as_ref())?;
     let given = request.places.given();
     let place_count = given.map_or(1.0, |(_, places)| places.count());
     let control = session.reserve(ResultSize {
         points: request.omega.count() * place_count * set.count() as f64,
-        repeats: 1.0,
+        repeats: components.entries() as f64,
         columns: NAMES.len(),
-        working_bytes: POINT_BYTES,
+        working_bytes: POINT_BYTES * (set.backgrounds[0].systems[0].size() as f64).powi(2),
     })?;
     let frequencies = frequencies(session, request)?;
     let (coordinate, places) = match given {
@@ -95,9 +101,13 @@ fn run(session: &Session, request: &Frequency) -> Result<Table> {
         base,
         places: places.iter().map(|&value| coordinate.at(value)).collect(),
         frequencies,
+ components,
     };
 
     let modes = set.modes();
+    if request.time_domain || !ends.are_natural() {
+        modes[0].potential()?;
+    }
     ends.warn_of_lost_horizon(session, &set);
     let consequence = "The integral over t diverges, so this is its analytic continuation";
     let rates = warn_of_growth(session, &modes, ends, consequence);
@@ -131,6 +141,7 @@ fn run(session: &Session, request: &Frequency) -> Result<Table> {
             grid.frequencies.iter().map(|omega| omega.im),
         );
     }
+    grid.components.add_axes(&mut table);
     let axes = table.all_axes();
     let part =
         |of: fn(ComplexEstimate) -> f64| values.iter().map(move |value| value.map_or(f64::NAN, of));
@@ -174,26 +185,33 @@ impl Grid {
     /// Solves the radial equation of one `mode`. Field points and frequencies that fail are
     /// separated from the rest.
     fn by_radial_equation(&self, mode: Mode, ends: Ends, control: &Control) -> Transforms {
-        let all_failed = |failure: Failure| vec![Err(failure); self.frequencies.len()];
-        let solver = match ends.solver(mode, control) {
+        let (entries, size) = (self.components.entries(), mode.system.size());
+        let all_failed = |failure: Failure| vec![Err(failure); self.frequencies.len() * entries];
+        let solver = match mode.system.as_potential().map(|_| ends.solver(mode, control)).transpose() {
             Ok(solver) => solver,
             Err(failure) => return vec![all_failed(failure); self.places.len()],
         };
         let green = |places: &[Place], frequencies: &[Complex64]| {
-            solver.green(
-                self.base.position(),
-                &Vec::from_iter(places.iter().map(|place| place.position())),
-                frequencies,
-            )
+            let (base, places) = (self.base.position(), Vec::from_iter(places.iter().map(|place| place.position())));
+            match &solver {
+                Some(solver) => solver.green(base, &places, frequencies),
+                None => mode.system.green(base, &places, frequencies, control),
+            }
         };
         if let Ok(rows) = green(&self.places, &self.frequencies) {
-            return (0..self.places.len())
-                .map(|place| rows.iter().map(|row| Ok(row[place])).collect())
-                .collect();
+            let at_place = |place: usize| {
+                let matrices = rows.iter().map(|row| &row[place * size * size..][..size * size]);
+                matrices.flat_map(|matrix| self.components.chosen(matrix)).map(Ok).collect()
+            };
+            return (0..self.places.len()).map(at_place).collect();
         }
+        let flatten = |matrix: Result<Vec<ComplexEstimate>>| match matrix {
+            Ok(matrix) => self.components.chosen(&matrix).map(Ok).collect(),
+            Err(failure) => vec![Err(failure); entries],
+        };
         let at_place = |place: &[Place]| {
-            compute_or_split(&self.frequencies, &|some| Ok(green(place, some)?.concat()))
-                .unwrap_or_else(all_failed)
+            compute_or_split(&self.frequencies, &|some| green(place, some))
+                .map_or_else(all_failed, |matrices| matrices.into_iter().flat_map(flatten).collect())
         };
         self.places.chunks(1).map(at_place).collect()
     }
@@ -246,14 +264,15 @@ impl Grid {
         set: &ModeSet,
         results: Vec<Transforms>,
     ) -> Result<Vec<Option<ComplexEstimate>>> {
-        let for_each_mode = self.places.len() * self.frequencies.len();
+        let for_each_mode = self.places.len() * self.frequencies.len() * self.components.entries();
         let (mut cases, mut entries) =
             (Cases::new(session), vec![None; set.count() * for_each_mode]);
         for (mode, transforms) in set.modes().into_iter().zip(results) {
             let points = self
                 .places
                 .iter()
-                .flat_map(|place| self.frequencies.iter().map(move |omega| (place, omega)));
+                .flat_map(|place| self.frequencies.iter().map(move |omega| (place, omega)))
+.flat_map(|point| std::iter::repeat_n(point, self.components.entries()));
             let entries = entries[mode.index * for_each_mode..].iter_mut();
             for ((entry, (place, omega)), result) in
                 entries.zip(points).zip(transforms.into_iter().flatten())

@@ -1,4 +1,4 @@
-//! `self-force`: the scalar self-force at base points on some worldlines.
+//! `self-force`: the scalar or gravitational self-force at base points on some worldlines.
 
 use nullcone::SelfForceSolver;
 
@@ -9,18 +9,20 @@ use crate::failure::Result;
 use crate::memory::ResultSize;
 use crate::session::Session;
 use crate::settings::Group;
-use crate::settings::forms::{group, real, settings};
+use crate::settings::forms::{group, real, settings, whole};
 use crate::settings::orbit::{ForceSettings, Orbit};
 use crate::table::Table;
 
 pub const COMMAND: Command = Command {
     name: "self_force",
-    summary: "The scalar self-force on any worldline, with error estimates",
-    details: "The charge is 1, and the force has a lower index.",
+    summary: "The self-force on a charge on any worldline, or on a mass on a bound geodesic",
+    details: "The charge or the mass is 1, and the force has a lower index. That on a mass is in the \
+              Lorenz gauge.",
     columns: "chi, r0, Phi, F_t, F_r and F_phi, then Phi_error and so on. Without `p`, t takes the \
-              place of chi",
+              place of chi. With `spin = 2`, h_uu takes that of Phi",
     examples: &[
         "--p 10 --e 0.2 --chi 0,2",
+        "--spin 2 --p 10",
         "--speed 0.2 --impact 21 --periapsis",
     ],
     optional_axes: &[("chi", &["chi", "r0"]), ("t", &["r0", "at"])],
@@ -32,6 +34,8 @@ pub const COMMAND: Command = Command {
 settings! {
     struct SelfForce {
         orbit: Orbit = group(),
+        /// The spin of the field: 0 for a scalar charge, or 2 for a mass
+        spin: u32 = whole("S").or(0),
         force: ForceSettings = group(),
         /// The error allowed, relative to |Phi| and to the length of (F_t, F_r, F_phi/r0)
         tolerance: f64 = real("E").or(SelfForceSolver::DEFAULT_TOLERANCE),
@@ -49,7 +53,7 @@ fn run(session: &Session, request: &SelfForce) -> Result<Table> {
         columns: NAMES.len(),
         working_bytes: BASE_POINT_BYTES,
     })?;
-    let calculation = ForceCalculation::new(&control, &request.force, request.tolerance);
+    let calculation = ForceCalculation::new(&control, &request.force, request.tolerance, request.spin);
     calculation.warn_if_out_of_reach(session, &orbits)?;
     calculation.compute(session, &orbits)
 }

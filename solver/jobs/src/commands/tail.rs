@@ -134,7 +134,7 @@ impl Tails<'_> {
                 Equation::Teukolsky { spin } => {
                     Teukolsky::new(spin, l)?.tail(base_radius, lag, radius)
                 }
-                Equation::Formulas(_) => unreachable!("the settings name a built-in potential"),
+                _ => unreachable!("the settings name one built-in equation"),
             }?;
             Ok([tail.g, tail.g_t, tail.g_r, tail.g_r0])
         })
@@ -152,7 +152,7 @@ impl Tails<'_> {
             Equation::Teukolsky { spin } => {
                 Teukolsky::new(spin, l)?.exact_tail(base_radius, pairs, control)
             }
-            Equation::Formulas(_) => unreachable!("the settings name a built-in potential"),
+            _ => unreachable!("the settings name one built-in equation"),
         }?;
         let row = |tail: &ExactTail| [tail.g, tail.g_t, tail.g_r, tail.g_r0];
         Ok(tails.iter().map(row).collect())

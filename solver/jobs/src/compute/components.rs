@@ -21,28 +21,36 @@ pub struct Components {
     is_precise: bool,
     /// Whether the error has a scale that changes from point to point, so that it needs a column.
     has_scale: bool,
-    rows: usize,
+    /// The number by which a table names each row.
+    numbers: Vec<usize>,
     /// The columns of the mode that are computed, counted from 0.
     pub columns: Vec<usize>,
 }
 
 impl Components {
-    /// The components of a `set` of modes, in the `chosen` columns (counted from 1) or else in all.
+    /// The components of a `set` of modes, in the `chosen` columns (by their numbers) or else in all.
     pub fn new(session: &Session, set: &ModeSet, chosen: Option<&List>) -> Result<Self> {
         let system = &set.backgrounds[0].systems[0];
-        let (rows, is_matrix) = (
-            system.size(),
-            set.equation.has_matrices() || system.is_complex(),
-        );
-        let mut columns = Vec::from_iter(0..rows);
+        let is_matrix = set.equation.has_matrices() || system.is_complex();
+        let numbers = set.equation.row_numbers(set.l[0], system)?;
+        for (&l, system) in set.l.iter().zip(&set.backgrounds[0].systems) {
+            if set.equation.row_numbers(l, system)? != numbers {
+                refuse!("l = {} and l = {l} have different fields, so they cannot share a table; run l = 0, l = 1 and the rest apart", set.l[0]);
+            }
+        }
+        let mut columns = Vec::from_iter(0..numbers.len());
         if let Some(list) = chosen {
             if !is_matrix {
                 refuse!("`column` is for a system, and this is one real equation; leave it out");
             }
             columns.clear();
             for value in session.values("`column`", list)? {
-                let Some(column) = (0..rows).find(|&column| column as f64 + 1.0 == value) else {
-                    refuse!("`column` takes whole numbers from 1 to {rows}, not {value}")
+                let Some(column) = numbers.iter().position(|&number| number as f64 == value) else {
+                    let (first, last) = (numbers[0], numbers[numbers.len() - 1]);
+                    match last + 1 - first == numbers.len() {
+                        true => refuse!("`column` takes whole numbers from {first} to {last}, not {value}"),
+                        false => refuse!("`column` takes the numbers {numbers:?}, not {value}"),
+                    }
                 };
                 if !columns.contains(&column) {
                     columns.push(column);
@@ -55,14 +63,19 @@ impl Components {
             is_complex: system.is_complex(),
             is_precise: set.is_precise,
             has_scale,
-            rows,
+ numbers,
             columns,
         })
     }
 
     /// Returns the number of a table's rows for each mode and point.
     pub fn entries(&self) -> usize {
-        self.rows * self.columns.len()
+        self.numbers.len() * self.columns.len()
+    }
+
+    /// Returns the chosen entries of a `matrix` that is listed by rows.
+    pub fn chosen<'a, T: Copy>(&'a self, matrix: &'a [T]) -> impl Iterator<Item = T> {
+        matrix.chunks(self.numbers.len()).flat_map(|row| self.columns.iter().map(|&column| row[column]))
     }
 
     /// Returns the number of doubles in each real value.
@@ -72,8 +85,8 @@ impl Components {
 
     /// Returns the chosen columns for a file's metadata, or null if all are computed.
     pub fn record(&self) -> Value {
-        let numbers = self.columns.iter().map(|column| (column + 1).to_string());
-        json!((!self.columns.iter().copied().eq(0..self.rows)).then(|| Vec::from_iter(numbers)))
+        let numbers = self.columns.iter().map(|&column| self.numbers[column].to_string());
+        json!((!self.columns.iter().copied().eq(0..self.numbers.len())).then(|| Vec::from_iter(numbers)))
     }
 
     /// Returns the names of the table's columns of values, for quantities with these `names`.
@@ -107,12 +120,12 @@ impl Components {
     /// Adds the axes `row` and `column` to the `table` of a system.
     pub fn add_axes(&self, table: &mut Table) {
         let axes = [
-            ("row", &Vec::from_iter(0..self.rows)),
+            ("row", &Vec::from_iter(0..self.numbers.len())),
             ("column", &self.columns),
         ];
         for (name, indices) in axes.into_iter().filter(|_| self.is_matrix) {
             let axis = table.add_axis(name, indices.len());
-            table.add_whole(name, &[axis], indices.iter().map(|&index| index as u32 + 1));
+            table.add_whole(name, &[axis], indices.iter().map(|&index| self.numbers[index] as u32));
         }
     }
 

@@ -1,6 +1,6 @@
 //! The wave equation of a request: a built-in potential, or formulas.
 
-use nullcone::{DoubleDouble, Formula, ReggeWheeler, System, Teukolsky, Zerilli};
+use nullcone::{DoubleDouble, Formula, Lorenz, ReggeWheeler, System, Teukolsky, Zerilli};
 use serde_json::{Value, json};
 
 use super::parameters::recorded;
@@ -9,12 +9,14 @@ use crate::input::equation::{Anchor, PotentialChoice, PotentialName};
 use crate::input::number::NEGATIVE_SPIN;
 use crate::settings::modes::Family;
 
-const ZERILLI_SPIN: i32 = 2;
+/// The spin of Zerilli's equation and of the Lorenz gauge.
+const GRAVITY_SPIN: i32 = 2;
 
 pub enum Equation {
     ReggeWheeler { spin: u32 },
     Zerilli,
     Teukolsky { spin: i32 },
+    Lorenz { is_even: bool },
     Formulas(Box<Formulas>),
 }
 
@@ -52,12 +54,20 @@ impl Equation {
                  give `potential` a formula"
             );
         }
-        Self::named(name, family.spin)
+        let is_even = name == PotentialName::LorenzEven;
+        match family.spin {
+            _ if !is_even && name != PotentialName::LorenzOdd => Self::named(name, family.spin),
+            None | Some(GRAVITY_SPIN) => Ok(Self::Lorenz { is_even }),
+            Some(spin) => refuse!("the Lorenz gauge has spin 2, not {spin}; leave `spin` out"),
+        }
     }
 
-    /// Returns the built-in equation with this `name` and `spin`.
+    /// Returns the single built-in equation with this `name` and `spin`.
     pub fn named(name: PotentialName, spin: Option<i32>) -> Result<Self> {
         Ok(match (name, spin) {
+            (PotentialName::LorenzEven | PotentialName::LorenzOdd, _) => {
+                refuse!("{name} is a system, and this needs one equation; use regge-wheeler, zerilli or teukolsky")
+            }
             (PotentialName::Teukolsky, Some(spin)) => Self::Teukolsky { spin },
             (PotentialName::Teukolsky, None) => {
                 refuse!(
@@ -68,7 +78,7 @@ impl Equation {
             (PotentialName::ReggeWheeler, spin) => Self::ReggeWheeler {
                 spin: spin.unwrap_or(0).unsigned_abs(),
             },
-            (PotentialName::Zerilli, None | Some(ZERILLI_SPIN)) => Self::Zerilli,
+            (PotentialName::Zerilli, None | Some(GRAVITY_SPIN)) => Self::Zerilli,
             (PotentialName::Zerilli, Some(spin)) => {
                 refuse!("the Zerilli potential has spin 2, not {spin}; leave `spin` out")
             }
@@ -113,15 +123,26 @@ impl Equation {
         }
     }
 
-    /// Whether the user has written a matrix, a damping or a drift.
+    /// Whether this is the Lorenz gauge, or the user has written a matrix, a damping or a drift.
     pub fn has_matrices(&self) -> bool {
-        matches!(self, Self::Formulas(formulas) if formulas.formula.has_matrices())
+        match self {
+            Self::Formulas(formulas) => formulas.formula.has_matrices(),
+            other => matches!(other, Self::Lorenz { .. }),
+        }
+    }
+
+    /// Returns the number by which a table names each row of the `system` of one `l`.
+    pub fn row_numbers(&self, l: u32, system: &System) -> Result<Vec<usize>> {
+        Ok(match self {
+            Self::Lorenz { is_even } => lorenz(*is_even, l)?.fields().to_vec(),
+            _ => (1..=system.size()).collect(),
+        })
     }
 
     pub fn spin(&self) -> Option<i32> {
         match self {
             Self::ReggeWheeler { spin } => Some(spin.cast_signed()),
-            Self::Zerilli => Some(ZERILLI_SPIN),
+            Self::Zerilli | Self::Lorenz { .. } => Some(GRAVITY_SPIN),
             Self::Teukolsky { spin } => Some(*spin),
             Self::Formulas(formulas) => formulas.spin,
         }
@@ -147,6 +168,7 @@ impl Equation {
             Self::ReggeWheeler { spin } => ReggeWheeler::new(*spin, l)?.into(),
             Self::Zerilli => Zerilli::new(l)?.into(),
             Self::Teukolsky { spin } => Teukolsky::new(*spin, l)?.into(),
+            Self::Lorenz { is_even } => lorenz(*is_even, l)?.into(),
             Self::Formulas(formulas) => {
                 let mut values = values.to_vec();
                 values.extend(formulas.spin.map(|spin| ("s", f64::from(spin).into())));
@@ -166,6 +188,8 @@ impl Equation {
             Self::ReggeWheeler { .. } => named(PotentialName::ReggeWheeler),
             Self::Zerilli => named(PotentialName::Zerilli),
             Self::Teukolsky { .. } => named(PotentialName::Teukolsky),
+            Self::Lorenz { is_even: true } => named(PotentialName::LorenzEven),
+            Self::Lorenz { is_even: false } => named(PotentialName::LorenzOdd),
             Self::Formulas(formulas) => json!({
                 "potential": formulas.potential,
                 "lapse": formulas.lapse,
@@ -176,6 +200,10 @@ impl Equation {
             }),
         }
     }
+}
+
+fn lorenz(is_even: bool, l: u32) -> Result<Lorenz> {
+    Ok(if is_even { Lorenz::even(l) } else { Lorenz::odd(l)? })
 }
 
 fn has_parameter(formula: &Formula, name: &str) -> bool {

@@ -1,4 +1,4 @@
-//! The scalar self-force at the base points of some orbits, and its table.
+//! The self-force at the base points of some orbits, and its table.
 
 use nullcone::{Control, Estimate, SelfForceSolver};
 use serde_json::{Value, json};
@@ -26,11 +26,12 @@ pub struct ForceCalculation {
     pub solver: SelfForceSolver,
     settings: ForceSettings,
     tolerance: f64,
+    spin: u32,
 }
 
 impl ForceCalculation {
-    pub fn new(control: &Control, settings: &ForceSettings, tolerance: f64) -> Self {
-        let mut solver = SelfForceSolver::new().control(control).tolerance(tolerance);
+    pub fn new(control: &Control, settings: &ForceSettings, tolerance: f64, spin: u32) -> Self {
+        let mut solver = SelfForceSolver::new().control(control).tolerance(tolerance).spin(spin);
         if let Some(method) = settings.method {
             solver = solver.method(method);
         }
@@ -47,7 +48,8 @@ impl ForceCalculation {
             solver,
             settings: settings.clone(),
             tolerance,
-        }
+ spin,
+}
     }
 
     /// Starts a table that holds only the parameters. A sweep resumes only if its files match
@@ -63,6 +65,7 @@ impl ForceCalculation {
         table.add_parameters(json!({"p": orbits.only_p()}));
         table.add_parameters(orbits.parameters.clone());
         table.add_parameters(json!({
+            "spin": (self.spin != 0).then_some(self.spin),
             "tolerance": self.tolerance,
             "method": method.map(|method| method.to_string()),
             "l_max": l_max,
@@ -99,7 +102,9 @@ impl ForceCalculation {
         if let Some(hardest) = results.iter().max_by_key(|result| result.l_max) {
             table.method = format!("{}, with l up to {}", hardest.method, hardest.l_max);
         }
-        add_columns(&mut table, orbits, &entries);
+        let mut names = NAMES;
+        names[0] = if self.spin == 0 { names[0] } else { "h_uu" };
+        add_columns(&mut table, orbits, names, &entries);
         let against = if orbits.p.len() > orbits.base_points_of_each {
             "p"
         } else if orbits.kind == Kind::Circle {
@@ -107,7 +112,7 @@ impl ForceCalculation {
         } else {
             orbits.phase_name()
         };
-        let panels = NAMES.map(|name| Panel::linear(name, &[name]));
+        let panels = names.map(|name| Panel::linear(name, &[name]));
         table.picture = Some(Picture::new(against, Style::Lines, panels));
         Ok(table)
     }
@@ -124,7 +129,8 @@ fn plan(result: &nullcone::SelfForce) -> Value {
 fn add_columns(
     table: &mut Table,
     orbits: &Orbits,
-    entries: &[Option<(&BasePoint, nullcone::SelfForce)>],
+ names: [&str; 4],
+ entries: &[Option<(&BasePoint, nullcone::SelfForce)>],
 ) {
     orbits.add_p_to(table);
     table.add_axis(orbits.phase_name(), orbits.base_points_of_each);
@@ -139,6 +145,6 @@ fn add_columns(
     let estimates = entries
         .iter()
         .map(|entry| entry.map(|(_, result)| components(&result)));
-    table.add_optional_estimates(NAMES, estimates);
+    table.add_optional_estimates(names, estimates);
     table.drop_failed(&are_good(entries));
 }

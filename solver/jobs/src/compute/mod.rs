@@ -1,7 +1,7 @@
 //! The steps that several commands share: converting settings to the solver's input, and the
 //! solver's results to the axes of a table.
 
-mod components;
+pub mod components;
 mod derivatives;
 pub mod equation;
 pub mod field;

@@ -296,7 +296,8 @@ impl<'a> Mode<'a> {
             Some(potential) => Ok(potential),
             None => refuse!(
                 "this needs one real equation with only a potential; systems and Teukolsky's \
-                 equation are for `modes` with a base point, `convergence`, `sweep` and `ringdown`"
+                 equation are for `modes` with a base point, `convergence`, `sweep`, `ringdown` and, with open \
+                 ends, the radial equation of `frequency`"
             ),
         }
     }

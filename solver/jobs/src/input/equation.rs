@@ -19,6 +19,15 @@ pub enum PotentialName {
     Zerilli,
     /// Teukolsky's equation, for the spin weight -2, -1, 1 or 2.
     Teukolsky,
+    /// The even-parity metric perturbation in the Lorenz gauge.
+    LorenzEven,
+    /// The odd-parity one.
+    LorenzOdd,
+}
+
+impl PotentialName {
+    /// The names of the potentials that are one equation, and not a system.
+    pub const SINGLE_WORDS: &[&str] = Self::WORDS.split_at(3).0;
 }
 
 nullcone::named!(
@@ -26,7 +35,9 @@ nullcone::named!(
     "potential",
     ReggeWheeler = "regge-wheeler",
     Zerilli = "zerilli",
-    Teukolsky = "teukolsky"
+    Teukolsky = "teukolsky",
+    LorenzEven = "lorenz-even",
+    LorenzOdd = "lorenz-odd"
 );
 
 /// A potential, by its name or by its formula.

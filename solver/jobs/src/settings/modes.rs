@@ -19,7 +19,7 @@ pub const DEFAULT_SPIN: &str = "0, or 2 for Zerilli";
 settings! {
     /// A family of modes: one potential, at several l and several values of its parameters.
     pub struct Family {
-        /// regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
+        /// regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and
         /// parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the
         /// imaginary unit I
         potential: PotentialChoice = formula("NAME|FORMULA").or(PotentialChoice::default()),
@@ -151,7 +151,7 @@ settings! {
     /// Modes of a built-in potential, for a part of g that is known without an evolution.
     pub struct BuiltInModes {
         /// The potential
-        potential: PotentialName = word(PotentialName::WORDS).or(PotentialName::default()),
+        potential: PotentialName = word(PotentialName::SINGLE_WORDS).or(PotentialName::default()),
         family: Family = group_without(&["potential", "lapse", "damping", "drift", "set", "anchor"]),
         /// The radius of the base point
         r0: f64 = real("R").required(),

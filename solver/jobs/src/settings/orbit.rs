@@ -87,9 +87,10 @@ pub const DEFAULT_L_CUT: &str = "0.6 l_max if the filter is sharp, else 0.2 l_ma
 settings! {
     /// The method of a self-force, and its sum over l.
     pub struct ForceSettings under "Sum over l" {
-        /// The way in which the singular field is removed
+        /// The way in which the modes are found and the singular field is removed. frequency needs a
+        /// bound geodesic
         method: Option<Method> =
-            word(Method::WORDS).by_default("both, and the one with the smaller error is given"),
+            word(Method::WORDS).by_default("frequency for a mass, and otherwise the better of the first two"),
         /// The last l
         l_max: Option<u32> = whole("L").by_default("what the tolerance needs"),
         /// The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2

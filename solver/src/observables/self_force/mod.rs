@@ -1,8 +1,10 @@
-//! The scalar self-force of a unit charge, by convolution over its past worldline.
+//! The self-force of a unit scalar charge, by convolution over its past worldline. On a bound
+//! geodesic it also comes from the orbit's harmonics, and so does that of a unit mass.
 //!
 //! | Module | Its part |
 //! |---|---|
 //! | [`solver`] | The settings, and the entry points |
+//! | [`on_bound_orbit`] | The sum over l on a bound geodesic, for a charge or a mass |
 //! | [`rounds`] | Adds modes until the error estimate meets the tolerance |
 //! | [`target`] | Validates one worldline, and turns its modes into its force |
 //! | [`mode_integrals`] | Samples and evolves the modes, batch by batch |
@@ -22,11 +24,12 @@ mod light_crossings;
 mod local_term;
 mod mode_integrals;
 mod mode_sum;
+mod on_bound_orbit;
 mod one_mode;
 pub mod result;
 mod rounds;
 mod settings;
-mod singular_field;
+pub(super) mod singular_field;
 pub mod solver;
 mod subtraction;
 mod target;

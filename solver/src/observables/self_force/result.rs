@@ -14,22 +14,26 @@ pub enum Method {
     ModeSum,
     /// Subtracts the direct part from each mode and filters the sum, as in the paper.
     DirectSubtraction,
+    /// The mode sum on a bound geodesic, with modes from the radial equation at the orbit's
+    /// harmonics. The other methods convolve the Green function.
+    Frequency,
 }
 
 crate::names::named!(
     Method,
     "method",
     ModeSum = "mode-sum",
-    DirectSubtraction = "direct-subtraction"
+    DirectSubtraction = "direct-subtraction",
+    Frequency = "frequency"
 );
 
-/// The regular field at a particle of unit charge, and its covariant gradient there.
+/// The regular field at a particle of unit charge or mass, and the force that it exerts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct SelfForce {
     /// The radius r0 of the base point.
     pub base_radius: f64,
-    /// The regular scalar field Phi at the particle.
+    /// The regular scalar field Phi at the particle, or for a mass `h_uu`.
     pub field: Estimate,
     force: Covector<Estimate>,
     /// The highest l in the sum over modes.

@@ -1,5 +1,6 @@
 //! The settings of a self-force calculation, and the methods and l_max that follow from them.
 
+use crate::observables::harmonic_field::field::Field;
 use super::fitted;
 use super::local_term::proper_acceleration;
 use super::result::{Method, SelfForce};
@@ -24,6 +25,8 @@ const FEWEST_DIGITS: f64 = 3.0;
 /// The user's settings for a [`SelfForceSolver`](crate::SelfForceSolver).
 #[derive(Clone, Debug)]
 pub struct Settings {
+    /// The spin of the field: 0 for a scalar charge, and 2 for a mass.
+    pub spin: u32,
     pub tolerance: f64,
     pub method: Option<Method>,
     pub l_max: Option<u32>,
@@ -36,11 +39,20 @@ impl Settings {
     /// Fails if the self-force settings are invalid or inconsistent.
     pub fn check(&self) -> Result<()> {
         require_tolerance(self.tolerance)?;
+        require!(
+            matches!(self.spin, 0 | 2),
+            "the self-force is that of a scalar charge or of a mass, so `spin` is 0 or 2, not {}",
+            self.spin
+        );
+        require!(
+            self.spin == 0 || !(self.is_filtered() || self.method == Some(Method::DirectSubtraction)),
+            "the force on a mass has no direct subtraction and no filter; leave out `method`, `filter` and `l_cut`"
+        );
         if let Some(l_cut) = self.l_cut {
             require_positive("l_cut", l_cut)?;
         }
         require!(
-            !self.is_filtered() || self.method != Some(Method::ModeSum),
+            !self.is_filtered() || !matches!(self.method, Some(Method::ModeSum | Method::Frequency)),
             "the mode sum has no filter; leave out `filter` and `l_cut`, or use \
              `method = direct-subtraction`"
         );
@@ -50,6 +62,15 @@ impl Settings {
             "l_max must be at least {LEAST_L_MAX} for an error estimate, not {l_max}"
         );
         self.control.limits().check_l(l_max)
+    }
+
+    pub fn field(&self) -> Field {
+        if self.spin == 0 { Field::Scalar } else { Field::Gravity }
+    }
+
+    /// Whether the calculation is one that only a bound geodesic allows.
+    pub fn needs_bound_orbit(&self) -> bool {
+        self.spin != 0 || self.method == Some(Method::Frequency)
     }
 
     /// Whether the user has set a filter in l, or its width `l_cut`.
@@ -66,7 +87,7 @@ impl Settings {
                 &[Method::ModeSum, Method::DirectSubtraction]
             }
             None | Some(Method::DirectSubtraction) => &[Method::DirectSubtraction],
-            Some(Method::ModeSum) => &[Method::ModeSum],
+            Some(Method::ModeSum | Method::Frequency) => &[Method::ModeSum],
         }
     }
 

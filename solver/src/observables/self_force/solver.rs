@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::on_bound_orbit::{OrbitCalculation, by_orbit};
+use crate::observables::refinement::Refinement;
+use crate::worldline::geodesic::Geodesic;
 use super::mode_integrals::ModeIntegrals;
 use super::result::{Method, SelfForce};
 use super::settings::Settings;
@@ -18,8 +21,10 @@ const LEAST_SHARE_OF_COST: f64 = 0.1;
 /// The tolerance suggested to the user, as a multiple of the round-off floor. Such a tolerance is
 /// usually met.
 const ABOVE_FLOOR: f64 = 100.0;
+/// The least relative error of a sum over the modes of a bound orbit.
+const BOUND_ORBIT_FLOOR: f64 = 1e-14;
 
-/// Computes scalar self-forces.
+/// Computes the self-force of a scalar charge, or with [`spin`](Self::spin) that of a mass.
 ///
 /// ```
 /// use nullcone::{Geodesic, SelfForceSolver};
@@ -36,6 +41,7 @@ pub struct SelfForceSolver {
 impl Default for SelfForceSolver {
     fn default() -> Self {
         let settings = Settings {
+            spin: 0,
             tolerance: Self::DEFAULT_TOLERANCE,
             method: None,
             l_max: None,
@@ -64,6 +70,23 @@ impl SelfForceSolver {
     /// A self-force solver with the default tolerance, and an automatic method and l_max.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Selects the field: 0 for a unit scalar charge, or 2 for a unit mass on a bound geodesic.
+    ///
+    /// The force on a mass is that of the Lorenz gauge, and the result's `field` is `h_uu`. Its
+    /// modes come from the radial equation, or with [`Method::ModeSum`] from the Green function.
+    ///
+    /// ```
+    /// use nullcone::{Geodesic, SelfForceSolver};
+    ///
+    /// let result = SelfForceSolver::new().spin(2).solve(&Geodesic::circular(10.0)?)?;
+    /// assert!((0.8 * result.force().r.value - 1.33894695e-2).abs() < 1e-10);
+    /// # Ok::<(), nullcone::Error>(())
+    /// ```
+    pub fn spin(mut self, spin: u32) -> Self {
+        self.settings.spin = spin;
+        self
     }
 
     /// Bounds the error of the field Phi relative to |Phi|, and that of the force relative to the
@@ -136,6 +159,7 @@ impl SelfForceSolver {
             tolerance, method, ..
         } = self.settings;
         let floor = match method {
+            _ if self.settings.needs_bound_orbit() => BOUND_ORBIT_FLOOR,
             Some(Method::ModeSum) => fitted::MODE_SUM_FLOOR,
             _ => fitted::ROUND_OFF_FLOOR,
         };
@@ -187,10 +211,19 @@ impl SelfForceSolver {
     /// Like [`solve_all`](Self::solve_all), but also returns results that miss the tolerance.
     pub fn best_effort(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
         let mut results = vec![None; worldlines.len()];
-        for group in self.plan(worldlines)? {
-            let found = rounds::converge(&self.settings, &group.targets, group.integrals)?;
-            for (index, result) in group.indices.into_iter().zip(found) {
-                results[index] = Some(result);
+        if self.settings.needs_bound_orbit() {
+            for (indices, mut calculation) in self.plan_orbits(worldlines)? {
+                calculation.converge()?;
+                for (index, result) in indices.into_iter().zip(calculation.results) {
+                    results[index] = result;
+                }
+            }
+        } else {
+            for group in self.plan(worldlines)? {
+                let found = rounds::converge(&self.settings, &group.targets, group.integrals)?;
+                for (index, result) in group.indices.into_iter().zip(found) {
+                    results[index] = Some(result);
+                }
             }
         }
         Ok(results.into_iter().flatten().collect())
@@ -198,7 +231,35 @@ impl SelfForceSolver {
 
     /// Validates the request without solving it, and returns the estimated work in grid cells.
     pub fn estimate(&self, worldlines: &[&dyn Worldline]) -> Result<f64> {
-        Ok(self.plan(worldlines)?.iter().map(|group| group.cost).sum())
+        Ok(match self.settings.needs_bound_orbit() {
+            true => self.plan_orbits(worldlines)?.iter().map(|(_, calculation)| calculation.cost()).sum(),
+            false => self.plan(worldlines)?.iter().map(|group| group.cost).sum(),
+        })
+    }
+
+    /// Mode `l` of the field and the force on a bound `geodesic`, before the singular field is
+    /// subtracted. It is the mean of the limits from the two sides of the particle.
+    ///
+    /// It comes from the radial equation, or for a mass with [`Method::ModeSum`] from the Green
+    /// function.
+    pub fn mode(&self, geodesic: &Geodesic, l: u32) -> Result<SelfForce> {
+        self.settings.check()?;
+        self.settings.control.limits().check_l(l)?;
+        OrbitCalculation::new(&self.settings, vec![geodesic])?.bare_mode(l)
+    }
+
+    /// Groups bound geodesics by their orbit, with the indices of each group's `worldlines`.
+    fn plan_orbits<'a>(&'a self, worldlines: &[&'a dyn Worldline]) -> Result<Vec<(Vec<usize>, OrbitCalculation<'a>)>> {
+        self.settings.check()?;
+        let (mut orbits, mut cost) = (Vec::new(), 0.0);
+        for (indices, geodesics) in by_orbit(worldlines)? {
+            self.settings.control.check()?;
+            let calculation = OrbitCalculation::new(&self.settings, geodesics)?;
+            cost += calculation.cost();
+            self.settings.control.limits().check_cells(cost)?;
+            orbits.push((indices, calculation));
+        }
+        Ok(orbits)
     }
 
     /// Groups the worldlines by base radius, and checks their total cost against the resource

@@ -246,6 +246,11 @@ impl BoundFormula {
         }
     }
 
+    /// The result of a formula in r alone, at a `radius`.
+    pub fn value(&self, radius: DoubleDouble) -> DoubleDouble {
+        self.values(Location::at_radius(radius.into())).0[self.outline.result]
+    }
+
     pub fn lapse(&self, radius: DoubleDouble) -> DoubleDouble {
         let (values, _) = self.values(Location::at_radius(radius.into()));
         values[self.tape().lapse]

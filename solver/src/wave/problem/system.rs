@@ -211,6 +211,19 @@ impl System {
             .find_map(|function| function.spacetime())
     }
 
+    /// The system of some `rows`, and of the same columns.
+    pub(crate) fn block(&self, rows: &[usize]) -> Self {
+        let within = |index: usize| rows.iter().position(|&row| row == index);
+        let mut used = Vec::new();
+        let renumbered = |entry: &Entry| {
+            let (row, column) = (within(entry.row)?, within(entry.column)?);
+            used.extend((!used.contains(&entry.function)).then_some(entry.function));
+            Some(Entry { row, column, function: used.iter().position(|&index| index == entry.function)?, ..*entry })
+        };
+        let entries = self.entries.iter().filter_map(renumbered).collect();
+        Self::of(rows.len(), used.iter().map(|&index| self.functions[index].clone()).collect(), entries)
+    }
+
     /// The transposed system, which has `A^T`, `-B^T` and `(U + 2 B')^T`.
     ///
     /// Its mode, with x and x0 swapped, is the transpose of this system's. So it is the system to

@@ -73,9 +73,9 @@ impl FilteredSum {
             working_bytes: POINT_BYTES + VALUE_COPIES * value_bytes,
         })?;
         let green = match self.potential {
-            PotentialName::ReggeWheeler => nullcone::Green::new().spin(self.spin.unsigned_abs()),
             PotentialName::Zerilli => nullcone::Green::new().zerilli(),
             PotentialName::Teukolsky => nullcone::Green::new().teukolsky(self.spin),
+            _ => nullcone::Green::new().spin(self.spin.unsigned_abs()),
         };
         Ok(green
             .l_max(self.l_max)

@@ -40,7 +40,7 @@ settings! {
     struct Green {
         /// The potential. The sum of Zerilli's modes is not causal. With teukolsky, G is the field
         /// at the field point of a source at the base point, and the direct part is kept
-        potential: PotentialName = word(PotentialName::WORDS).or(PotentialName::default()),
+        potential: PotentialName = word(PotentialName::SINGLE_WORDS).or(PotentialName::default()),
         /// 0, 1 or 2, or for teukolsky -2, -1, 1 or 2
         spin: Option<i32> = number_by(spin_weight, "S").by_default(DEFAULT_SPIN),
         /// Lags behind the base point

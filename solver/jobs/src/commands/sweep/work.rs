@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use nullcone::SelfForceSolver;
 
+use crate::input::number::NEGATIVE_SPIN;
 use super::Sweep;
 use crate::cases::for_each_value;
 use crate::compute::force_calculation::ForceCalculation;
@@ -48,7 +49,7 @@ impl Work {
             }
             (_, Some(worldline)) => {
                 let mut of_modes = Evolution::names();
-                of_modes.retain(|&name| name != "tolerance");
+                of_modes.retain(|&name| name != "tolerance" && name != "spin");
                 if let Some(other) = values.first_of(of_modes.into_iter().chain(["x0"])) {
                     refuse!(
                         "with `{worldline}` this sweeps the self-force, which does not take \
@@ -125,7 +126,10 @@ impl Work {
         let tolerance = request
             .tolerance
             .unwrap_or(SelfForceSolver::DEFAULT_TOLERANCE);
-        let calculation = ForceCalculation::new(session.control(), &request.force, tolerance);
+        let Ok(spin) = u32::try_from(request.evolution.family.spin.unwrap_or(0)) else {
+            refuse!("{NEGATIVE_SPIN}")
+        };
+        let calculation = ForceCalculation::new(session.control(), &request.force, tolerance, spin);
         calculation.solver.estimate(&orbit.worldlines()[..1])?;
         calculation.warn_if_out_of_reach(session, &orbit.select(&orbit.bases[0]))?;
         Ok(Self::SelfForce {
