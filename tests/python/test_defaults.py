@@ -126,7 +126,7 @@ def test_the_places_of_a_green_function_are_axes():
 
 @pytest.mark.parametrize("name", ["e.h5", "e.json", "e.npz", "e.csv", "e.csv --no-comments"])
 def test_a_table_with_no_rows_opens_with_its_columns(name):
-    run(f"ringdown --potential 'f*(2/r^3+0.09)' --out {name}")
+    run(f"ringdown --potential '1 + tanh(x)' --out {name}")
     result = nullcone.load(name.split()[0])
     assert {column: len(result[column]) for column in result} == dict.fromkeys(
         ["l", "n", "omega_real", "omega_imag", "error"], 0

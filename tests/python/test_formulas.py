@@ -114,7 +114,7 @@ def test_an_unstable_potential_is_a_result_with_its_growth_rate():
         (f"modes {FLAGS} --set Q=1.2 --l 2 --r0 6 --t 50", "naked singularity"),
         (f"modes {FLAGS} --set Q=0:1:1e-9 --l 2 --r0 6 --t 1", "--max-memory"),
         (f"ringdown {FLAGS} --set Q=0 --l 2 --r0 1", "past a horizon"),
-        ("ringdown --lapse 1-2/r+r^2 --potential f/r^2", "anti-de Sitter"),
+        ("modes --lapse 1-2/r+r^2 --potential f/r^2 --r0 3 --t 9", "anti-de Sitter"),
         ("ringdown --potential x^2", "grows without limit"),
         ("ringdown --potential 1", "nothing rings"),
         ("modes --potential 'l(l+1)' --l 2 --r0 6 --t 1", "l*(l+1)"),
@@ -155,7 +155,7 @@ def test_a_table_of_frequencies_takes_one_command():
 @pytest.mark.parametrize("ending", ["csv", "json", "npz", "h5"])
 def test_a_ring_down_with_no_pole_gives_a_warning_and_an_empty_file(ending):
     done = run(f"ringdown --potential '1 + tanh(x)' --out none.{ending} --plot none.svg")
-    assert "cannot be trusted are left out" in done.stderr
+    assert "found 0 of 3" in done.stderr
     assert all(column.size == 0 for column in nullcone.load(f"none.{ending}").values())
     if ending == "json":
         assert json.loads(Path("none.json").read_text())["omega_real"] == []

@@ -6,15 +6,16 @@ import pytest
 from conftest import columns, rows, run
 
 SCALAR = "f*(l*(l+1)/r^2 + diff(f)/r)"
+CHARGED = f"--lapse '1-2/r+Q^2/r^2' --potential '{SCALAR}'"
 HAYWARD = f"--lapse '1-2*r^2/(r^3+2*g^2)' --potential '{SCALAR}'"
 
 
 @pytest.mark.parametrize(
     ("words", "whole", "good", "named"),
     [
-        (f"ringdown {HAYWARD} --l 2 --set g=", "0.7:0.8:0.02", "0.7:0.76:0.02", ["g = 0.78", "g = 0.8"]),
+        (f"ringdown {CHARGED} --l 2 --set Q=", "0.7:1.3:0.2", "0.7,0.9", ["Q = 1.1", "Q = 1.3"]),
         (f"modes {HAYWARD} --l 1,2 --r0 6 --t 0:30:10 --set g=", "0,0.9,0.4", "0,0.4", ["g = 0.9"]),
-        (f"frequency {HAYWARD} --l 2 --r0 6 --omega 0.5 --set g=", "0.9,0,0.4", "0,0.4", ["g = 0.9"]),
+        (f"frequency {CHARGED} --l 2 --r0 6 --omega 0.5 --set Q=", "1.2,0,0.4", "0,0.4", ["Q = 1.2"]),
         (
             f"convergence {HAYWARD} --l 2 --r0 6 --t 30 --order 4 --steps 0.2,0.1,0.05 --set g=",
             "0,0.9,0.4",

@@ -103,7 +103,7 @@ def test_teukolsky_states_its_error_and_has_a_tail_and_a_green_function():
         ("modes --damping 1/r --l 2 --r0 6 --t 9", "give --potential a formula"),
         ("modes --column 1 --l 2 --r0 6 --t 9", "is for a system"),
         (f"modes {PAIR} --column 3 --r0 6 --t 9", "from 1 to 2"),
-        (f"frequency {PAIR} --r0 6 --omega 1", "one real equation"),
+        (f"frequency {PAIR} --r0 6 --omega 1 --time-domain", "one real equation"),
         (
             "modes --potential teukolsky --spin 2 --l 2 --observer infinity --r 6 --depth 9",
             "one real equation",

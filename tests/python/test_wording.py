@@ -40,7 +40,7 @@ def refusals(function, keywords):
         ("modes", {**MODES, "order": 7}, ""),
         ("modes", {**MODES, "tolerance": 1e-30}, ""),
         ("modes", {**MODES, "spin": 3}, ""),
-        ("modes", {**MODES, "spin": -2}, "--potential teukolsky"),
+        ("modes", {**MODES, "spin": -2}, "--potential"),
         ("modes", {**MODES, "l": 5000}, "--max-l"),
         ("modes", {**MODES, "t": "0:1e12"}, "--max-points"),
         ("modes", {**MODES, "t": "0:5e7"}, "--max-memory"),

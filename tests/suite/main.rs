@@ -22,6 +22,7 @@ mod green;
 mod horizons;
 mod inputs;
 mod late_times;
+mod lorenz;
 mod modes;
 mod narrow_features;
 mod observers;

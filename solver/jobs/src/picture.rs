@@ -95,6 +95,10 @@ pub struct Panel {
     /// For a panel that shows a path in a plane, the column on the horizontal axis. The points of a
     /// path are drawn in their stored order.
     pub path_against: Option<String>,
+    /// Whether a unit has the same length on both axes.
+    pub is_to_scale: bool,
+    /// How points are drawn, if that differs from the other panels.
+    pub style: Option<Style>,
 }
 
 impl Panel {
@@ -108,6 +112,8 @@ impl Panel {
                 .collect(),
             scale: Scale::Linear,
             path_against: None,
+            is_to_scale: false,
+            style: None,
         }
     }
 
@@ -115,7 +121,17 @@ impl Panel {
     /// coordinates.
     pub fn path(across: &str, up: &str) -> Self {
         Self {
+            is_to_scale: true,
+            ..Self::plane(across, up, None)
+        }
+    }
+
+    /// Makes a panel like [`path`](Self::path), whose two axes have their own ranges, and which may
+    /// have its own `style`.
+    pub fn plane(across: &str, up: &str, style: Option<Style>) -> Self {
+        Self {
             path_against: Some(across.to_owned()),
+            style,
             ..Self::linear(up, &[up])
         }
     }

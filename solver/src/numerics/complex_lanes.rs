@@ -83,14 +83,24 @@ impl<S: Simd, T: Real> ComplexLanes<S, T> {
     #[inline(always)]
     pub fn plus_real_product(self, other: Self, factor: Self) -> Self {
         let simd = self.simd;
-        self.with(T::mul_add(simd, other.re, factor.re, self.re), T::mul_add(simd, other.im, factor.re, self.im))
+        self.with(
+            T::mul_add(simd, other.re, factor.re, self.re),
+            T::mul_add(simd, other.im, factor.re, self.im),
+        )
     }
 
     /// The reciprocal of the real part.
     #[inline(always)]
     pub fn real_recip(self) -> Self {
         let simd = self.simd;
-        self.with(T::quotient(simd, T::splat(simd, 1.0.into()), T::normalised(simd, self.re)), T::zeros(simd))
+        self.with(
+            T::quotient(
+                simd,
+                T::splat(simd, 1.0.into()),
+                T::normalised(simd, self.re),
+            ),
+            T::zeros(simd),
+        )
     }
 
     /// The same numbers, with the two words of each double-double made not to overlap.

@@ -102,9 +102,14 @@ pub fn precise_equatorial_harmonic(l: u32, m: u32) -> DoubleDouble {
         return DoubleDouble::ZERO;
     }
     // (n - 1)!! / n!!, which neither overflows nor underflows.
-    let ratio = |n: u32| (1..=n / 2).map(f64::from).fold(DoubleDouble::ONE, |ratio, k| ratio * (k - 0.5) / k);
+    let ratio = |n: u32| {
+        (1..=n / 2)
+            .map(f64::from)
+            .fold(DoubleDouble::ONE, |ratio, k| ratio * (k - 0.5) / k)
+    };
     let sign = if (l + m).is_multiple_of(4) { 1.0 } else { -1.0 };
-    (ratio(l + m) * ratio(l - m) * (2.0 * f64::from(l) + 1.0) / (DoubleDouble::PI * 4.0)).sqrt() * sign
+    (ratio(l + m) * ratio(l - m) * (2.0 * f64::from(l) + 1.0) / (DoubleDouble::PI * 4.0)).sqrt()
+        * sign
 }
 
 /// The second derivative of the Legendre function `Q_l(y)`, at `y = (xi + 1/xi) / 2` with `xi > 1`.

@@ -106,3 +106,12 @@ impl<T> DerefMut for Aligned<T> {
         &mut self.storage[self.start..]
     }
 }
+
+/// Runs a closure that is marked `#[inline(always)]` with the instructions of `simd`.
+///
+/// The bound makes it a `FnOnce` alone. Any other closure is called through a wrapper, which may
+/// not be inlined, and then has none of those instructions.
+#[inline(always)]
+pub fn vectorised<S: Simd, R>(simd: S, work: impl FnOnce() -> R) -> R {
+    simd.vectorize(work)
+}

@@ -16,7 +16,8 @@ macro_rules! equations {
         potential! {
             struct AllFields { potential: $potential, damping: $damping }
         }
-        static FORMULAS: LazyLock<BuiltInSystem> = LazyLock::new(|| BuiltInSystem::new($potential, $damping));
+        static FORMULAS: LazyLock<BuiltInSystem> =
+            LazyLock::new(|| BuiltInSystem::new($potential, $damping));
     };
 }
 
@@ -93,24 +94,43 @@ impl Lorenz {
         const RADII: [f64; 3] = [4.0, 8.0, 16.0];
         let entries = FORMULAS.entries(self.l, &self.rows(), RADII);
         let mut dampings = vec![0.0; self.fields().len()];
-        for (entry, values) in entries.iter().filter(|(entry, _)| entry.matrix == Matrix::Damping) {
+        for (entry, values) in entries
+            .iter()
+            .filter(|(entry, _)| entry.matrix == Matrix::Damping)
+        {
             dampings[entry.row] = (values[0] * RADII[0] * RADII[0]).hi().round();
         }
-        let entries = entries.iter().filter(|(entry, _)| entry.matrix == Matrix::Potential).map(|(entry, values)| {
-            let (own, other) = (dampings[entry.row], dampings[entry.column]);
-            let [first, second, third] = std::array::from_fn(|index| {
-                let (r, f) = (RADII[index], DoubleDouble::new(1.0 - 2.0 / RADII[index]));
-                // The factor f^(b/2) takes `A^2 + dA/dx` from the diagonal.
-                let of_damping = if entry.row == entry.column { (own / r - f * 2.0) * own / r.powi(3) } else { DoubleDouble::ZERO };
-                (values[index] * f.sqrt().powf((other - own).into()) - of_damping) * (r * r) / f
+        let entries = entries
+            .iter()
+            .filter(|(entry, _)| entry.matrix == Matrix::Potential)
+            .map(|(entry, values)| {
+                let (own, other) = (dampings[entry.row], dampings[entry.column]);
+                let [first, second, third] = std::array::from_fn(|index| {
+                    let (r, f) = (RADII[index], DoubleDouble::new(1.0 - 2.0 / RADII[index]));
+                    // The factor f^(b/2) takes `A^2 + dA/dx` from the diagonal.
+                    let of_damping = if entry.row == entry.column {
+                        (own / r - f * 2.0) * own / r.powi(3)
+                    } else {
+                        DoubleDouble::ZERO
+                    };
+                    (values[index] * f.sqrt().powf((other - own).into()) - of_damping) * (r * r) / f
+                });
+                // Newton's interpolation in 1/r.
+                let (outer, inner) = ((second - third) * 16.0, (first - second) * 8.0);
+                let last = (inner - outer) * 16.0 / 3.0;
+                let middle = outer - last * (3.0 / 16.0);
+                PolynomialEntry {
+                    row: entry.row,
+                    column: entry.column,
+                    terms: [third - middle / 16.0 - last / 256.0, middle, last],
+                }
             });
-            // Newton's interpolation in 1/r.
-            let (outer, inner) = ((second - third) * 16.0, (first - second) * 8.0);
-            let last = (inner - outer) * 16.0 / 3.0;
-            let middle = outer - last * (3.0 / 16.0);
-            PolynomialEntry { row: entry.row, column: entry.column, terms: [third - middle / 16.0 - last / 256.0, middle, last] }
-        });
-        PolynomialSystem { l: self.l, spread: if self.is_even { 2 } else { 1 }, entries: entries.collect(), dampings }
+        PolynomialSystem {
+            l: self.l,
+            spread: if self.is_even { 2 } else { 1 },
+            entries: entries.collect(),
+            dampings,
+        }
     }
 }
 

@@ -33,7 +33,16 @@ impl PolynomialSystem {
     /// The equation of a scalar field.
     pub fn scalar(l: u32) -> Self {
         let terms = [f64::from(l) * (f64::from(l) + 1.0), 2.0, 0.0].map(DoubleDouble::new);
-        Self { l, spread: 0, dampings: vec![0.0], entries: vec![PolynomialEntry { row: 0, column: 0, terms }] }
+        Self {
+            l,
+            spread: 0,
+            dampings: vec![0.0],
+            entries: vec![PolynomialEntry {
+                row: 0,
+                column: 0,
+                terms,
+            }],
+        }
     }
 
     pub fn size(&self) -> usize {

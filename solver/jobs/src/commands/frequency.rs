@@ -4,9 +4,9 @@ use nullcone::{Complex64, ComplexEstimate, Control, Solver};
 use rayon::prelude::*;
 use serde_json::json;
 
-use crate::compute::components::Components;
 use crate::cases::{Cases, case_name, compute_or_split, for_each_value};
 use crate::command::{Command, MODE_AXES};
+use crate::compute::components::Components;
 use crate::compute::growth::warn_of_growth;
 use crate::compute::mode_set::{Mode, ModeSet, are_good};
 use crate::failure::{Failure, Result, refuse};
@@ -55,7 +55,15 @@ settings! {
 /// The columns of the result.
 const REAL: &str = "g_real";
 const IMAGINARY: &str = "g_imag";
-const NAMES: [&str; 7] = ["omega", "omega_imag", "row", "column", REAL, IMAGINARY, "error"];
+const NAMES: [&str; 7] = [
+    "omega",
+    "omega_imag",
+    "row",
+    "column",
+    REAL,
+    IMAGINARY,
+    "error",
+];
 
 /// The memory in bytes of one value, including the duplicates held while the values from all
 /// threads are gathered.
@@ -101,7 +109,7 @@ fn run(session: &Session, request: &Frequency) -> Result<Table> {
         base,
         places: places.iter().map(|&value| coordinate.at(value)).collect(),
         frequencies,
- components,
+        components,
     };
 
     let modes = set.modes();
@@ -187,12 +195,20 @@ impl Grid {
     fn by_radial_equation(&self, mode: Mode, ends: Ends, control: &Control) -> Transforms {
         let (entries, size) = (self.components.entries(), mode.system.size());
         let all_failed = |failure: Failure| vec![Err(failure); self.frequencies.len() * entries];
-        let solver = match mode.system.as_potential().map(|_| ends.solver(mode, control)).transpose() {
+        let solver = match mode
+            .system
+            .as_potential()
+            .map(|_| ends.solver(mode, control))
+            .transpose()
+        {
             Ok(solver) => solver,
             Err(failure) => return vec![all_failed(failure); self.places.len()],
         };
         let green = |places: &[Place], frequencies: &[Complex64]| {
-            let (base, places) = (self.base.position(), Vec::from_iter(places.iter().map(|place| place.position())));
+            let (base, places) = (
+                self.base.position(),
+                Vec::from_iter(places.iter().map(|place| place.position())),
+            );
             match &solver {
                 Some(solver) => solver.green(base, &places, frequencies),
                 None => mode.system.green(base, &places, frequencies, control),
@@ -200,8 +216,13 @@ impl Grid {
         };
         if let Ok(rows) = green(&self.places, &self.frequencies) {
             let at_place = |place: usize| {
-                let matrices = rows.iter().map(|row| &row[place * size * size..][..size * size]);
-                matrices.flat_map(|matrix| self.components.chosen(matrix)).map(Ok).collect()
+                let matrices = rows
+                    .iter()
+                    .map(|row| &row[place * size * size..][..size * size]);
+                matrices
+                    .flat_map(|matrix| self.components.chosen(matrix))
+                    .map(Ok)
+                    .collect()
             };
             return (0..self.places.len()).map(at_place).collect();
         }
@@ -209,11 +230,28 @@ impl Grid {
             Ok(matrix) => self.components.chosen(&matrix).map(Ok).collect(),
             Err(failure) => vec![Err(failure); entries],
         };
-        let at_place = |place: &[Place]| {
-            compute_or_split(&self.frequencies, &|some| green(place, some))
-                .map_or_else(all_failed, |matrices| matrices.into_iter().flat_map(flatten).collect())
+        let at_place = |place: &[Place]| -> Result<Vec<_>> {
+            let mut matrices = compute_or_split(&self.frequencies, &|some| green(place, some))?;
+            // The good frequencies share their paths again, so that a bad one changes no digit.
+            let pairs = self.frequencies.iter().zip(&matrices);
+            let good = Vec::from_iter(
+                pairs
+                    .filter(|(_, matrix)| matrix.is_ok())
+                    .map(|(&omega, _)| omega),
+            );
+            for (matrix, again) in matrices
+                .iter_mut()
+                .flatten()
+                .zip(green(place, &good).unwrap_or_default())
+            {
+                *matrix = again;
+            }
+            Ok(matrices.into_iter().flat_map(flatten).collect())
         };
-        self.places.chunks(1).map(at_place).collect()
+        self.places
+            .chunks(1)
+            .map(|place| at_place(place).unwrap_or_else(all_failed))
+            .collect()
     }
 
     /// Replaces the `transforms` by those of the evolved `mode`. The error of each is its distance
@@ -272,7 +310,7 @@ impl Grid {
                 .places
                 .iter()
                 .flat_map(|place| self.frequencies.iter().map(move |omega| (place, omega)))
-.flat_map(|point| std::iter::repeat_n(point, self.components.entries()));
+                .flat_map(|point| std::iter::repeat_n(point, self.components.entries()));
             let entries = entries[mode.index * for_each_mode..].iter_mut();
             for ((entry, (place, omega)), result) in
                 entries.zip(points).zip(transforms.into_iter().flatten())

@@ -53,7 +53,8 @@ fn run(session: &Session, request: &SelfForce) -> Result<Table> {
         columns: NAMES.len(),
         working_bytes: BASE_POINT_BYTES,
     })?;
-    let calculation = ForceCalculation::new(&control, &request.force, request.tolerance, request.spin);
+    let calculation =
+        ForceCalculation::new(&control, &request.force, request.tolerance, request.spin);
     calculation.warn_if_out_of_reach(session, &orbits)?;
     calculation.compute(session, &orbits)
 }

@@ -35,7 +35,10 @@ impl Components {
         let numbers = set.equation.row_numbers(set.l[0], system)?;
         for (&l, system) in set.l.iter().zip(&set.backgrounds[0].systems) {
             if set.equation.row_numbers(l, system)? != numbers {
-                refuse!("l = {} and l = {l} have different fields, so they cannot share a table; run l = 0, l = 1 and the rest apart", set.l[0]);
+                refuse!(
+                    "l = {} and l = {l} have different fields, so they cannot share a table; run l = 0, l = 1 and the rest apart",
+                    set.l[0]
+                );
             }
         }
         let mut columns = Vec::from_iter(0..numbers.len());
@@ -48,7 +51,9 @@ impl Components {
                 let Some(column) = numbers.iter().position(|&number| number as f64 == value) else {
                     let (first, last) = (numbers[0], numbers[numbers.len() - 1]);
                     match last + 1 - first == numbers.len() {
-                        true => refuse!("`column` takes whole numbers from {first} to {last}, not {value}"),
+                        true => refuse!(
+                            "`column` takes whole numbers from {first} to {last}, not {value}"
+                        ),
                         false => refuse!("`column` takes the numbers {numbers:?}, not {value}"),
                     }
                 };
@@ -63,7 +68,7 @@ impl Components {
             is_complex: system.is_complex(),
             is_precise: set.is_precise,
             has_scale,
- numbers,
+            numbers,
             columns,
         })
     }
@@ -75,7 +80,9 @@ impl Components {
 
     /// Returns the chosen entries of a `matrix` that is listed by rows.
     pub fn chosen<'a, T: Copy>(&'a self, matrix: &'a [T]) -> impl Iterator<Item = T> {
-        matrix.chunks(self.numbers.len()).flat_map(|row| self.columns.iter().map(|&column| row[column]))
+        matrix
+            .chunks(self.numbers.len())
+            .flat_map(|row| self.columns.iter().map(|&column| row[column]))
     }
 
     /// Returns the number of doubles in each real value.
@@ -85,8 +92,14 @@ impl Components {
 
     /// Returns the chosen columns for a file's metadata, or null if all are computed.
     pub fn record(&self) -> Value {
-        let numbers = self.columns.iter().map(|&column| self.numbers[column].to_string());
-        json!((!self.columns.iter().copied().eq(0..self.numbers.len())).then(|| Vec::from_iter(numbers)))
+        let numbers = self
+            .columns
+            .iter()
+            .map(|&column| self.numbers[column].to_string());
+        json!(
+            (!self.columns.iter().copied().eq(0..self.numbers.len()))
+                .then(|| Vec::from_iter(numbers))
+        )
     }
 
     /// Returns the names of the table's columns of values, for quantities with these `names`.
@@ -125,7 +138,11 @@ impl Components {
         ];
         for (name, indices) in axes.into_iter().filter(|_| self.is_matrix) {
             let axis = table.add_axis(name, indices.len());
-            table.add_whole(name, &[axis], indices.iter().map(|&index| self.numbers[index] as u32));
+            table.add_whole(
+                name,
+                &[axis],
+                indices.iter().map(|&index| self.numbers[index] as u32),
+            );
         }
     }
 

@@ -66,7 +66,9 @@ impl Equation {
     pub fn named(name: PotentialName, spin: Option<i32>) -> Result<Self> {
         Ok(match (name, spin) {
             (PotentialName::LorenzEven | PotentialName::LorenzOdd, _) => {
-                refuse!("{name} is a system, and this needs one equation; use regge-wheeler, zerilli or teukolsky")
+                refuse!(
+                    "{name} is a system, and this needs one equation; use regge-wheeler, zerilli or teukolsky"
+                )
             }
             (PotentialName::Teukolsky, Some(spin)) => Self::Teukolsky { spin },
             (PotentialName::Teukolsky, None) => {
@@ -203,7 +205,11 @@ impl Equation {
 }
 
 fn lorenz(is_even: bool, l: u32) -> Result<Lorenz> {
-    Ok(if is_even { Lorenz::even(l) } else { Lorenz::odd(l)? })
+    Ok(if is_even {
+        Lorenz::even(l)
+    } else {
+        Lorenz::odd(l)?
+    })
 }
 
 fn has_parameter(formula: &Formula, name: &str) -> bool {

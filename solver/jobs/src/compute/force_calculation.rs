@@ -31,7 +31,10 @@ pub struct ForceCalculation {
 
 impl ForceCalculation {
     pub fn new(control: &Control, settings: &ForceSettings, tolerance: f64, spin: u32) -> Self {
-        let mut solver = SelfForceSolver::new().control(control).tolerance(tolerance).spin(spin);
+        let mut solver = SelfForceSolver::new()
+            .control(control)
+            .tolerance(tolerance)
+            .spin(spin);
         if let Some(method) = settings.method {
             solver = solver.method(method);
         }
@@ -48,8 +51,8 @@ impl ForceCalculation {
             solver,
             settings: settings.clone(),
             tolerance,
- spin,
-}
+            spin,
+        }
     }
 
     /// Starts a table that holds only the parameters. A sweep resumes only if its files match
@@ -129,8 +132,8 @@ fn plan(result: &nullcone::SelfForce) -> Value {
 fn add_columns(
     table: &mut Table,
     orbits: &Orbits,
- names: [&str; 4],
- entries: &[Option<(&BasePoint, nullcone::SelfForce)>],
+    names: [&str; 4],
+    entries: &[Option<(&BasePoint, nullcone::SelfForce)>],
 ) {
     orbits.add_p_to(table);
     table.add_axis(orbits.phase_name(), orbits.base_points_of_each);

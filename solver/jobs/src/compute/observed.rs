@@ -30,7 +30,8 @@ pub fn run(
     name: ObserverName,
     depths: Option<&List>,
 ) -> Result<Table> {
-    if let Equation::Formulas(_) | Equation::Lorenz { .. } = Equation::new(&settings.family, None)? {
+    if let Equation::Formulas(_) | Equation::Lorenz { .. } = Equation::new(&settings.family, None)?
+    {
         refuse!(
             "`observer` needs the exact tail, which only regge-wheeler and zerilli have; for a \
              formula or a system, use an `r0` or `x0` that is far out"

@@ -40,6 +40,8 @@ const TAIL: f64 = 640.0;
 const FADE_WIDTH: f64 = 0.088;
 /// The length of the shorter integral whose difference is the error of that fade.
 const SHORTER: f64 = 0.88;
+/// The factor on that difference. It covers a tail that falls as slowly as 1/t^2.
+const SHORTER_FACTOR: f64 = 4.0;
 /// The tolerance of the Green function, and the round-off of the sum over m that follows from it.
 const TOLERANCE: f64 = 1e-10;
 const NOISE: f64 = 1e-14;
@@ -69,14 +71,22 @@ fn blocks(system: &System) -> Vec<Block> {
     let mut blocks: Vec<Block> = Vec::new();
     for column in 0..system.size {
         let mut rows = vec![column];
-        while let Some(entry) = system.entries.iter().find(|entry| entry.matrix == Matrix::Potential && rows.contains(&entry.column) && !rows.contains(&entry.row)) {
+        while let Some(entry) = system.entries.iter().find(|entry| {
+            entry.matrix == Matrix::Potential
+                && rows.contains(&entry.column)
+                && !rows.contains(&entry.row)
+        }) {
             rows.push(entry.row);
         }
         rows.sort_unstable();
         let own = rows.partition_point(|&row| row < column);
         match blocks.iter_mut().find(|block| block.rows == rows) {
             Some(block) => block.columns.push(own),
-            None => blocks.push(Block { system: system.block(&rows), rows, columns: vec![own] }),
+            None => blocks.push(Block {
+                system: system.block(&rows),
+                rows,
+                columns: vec![own],
+            }),
         }
     }
     blocks
@@ -86,22 +96,40 @@ impl<'a> Past<'a> {
     pub fn new(geodesic: &'a Geodesic, l: u32, control: &'a Control) -> Result<Self> {
         let (orbit, order) = (geodesic.orbit(), f64::from(l));
         let radii = [orbit.periapsis(), orbit.apoapsis()];
-        let gap = radii.map(|radius| lapse(radius).sqrt() / radius - orbit.angular_velocity(radius)).into_iter().fold(f64::INFINITY, f64::min);
+        let gap = radii
+            .map(|radius| lapse(radius).sqrt() / radius - orbit.angular_velocity(radius))
+            .into_iter()
+            .fold(f64::INFINITY, f64::min);
         let length = (SEPARATION / (order * gap)).max(TAIL * radii[1] / (order * order));
         let fastest = (order + 3.0) * (27_f64.sqrt().recip() + orbit.angular_velocity(radii[0]));
         control.limits().check_points(length * fastest, 300.0)?;
-        let width = (PANEL_PHASE / (1.3 * fastest)).min(geodesic.period() * orbit.analytic_width().min(1.0) / 4.0);
-        let nodes = panels(0.0, length, |lag| width.min(2.0 * radii[0] + lag)).map(|node| (node, geodesic.event(node.place)));
-        Ok(Self { l, geodesic, length, nodes: nodes.collect(), control })
+        let width = (PANEL_PHASE / (1.3 * fastest))
+            .min(geodesic.period() * orbit.analytic_width().min(1.0) / 4.0);
+        let nodes = panels(0.0, length, |lag| width.min(2.0 * radii[0] + lag))
+            .map(|node| (node, geodesic.event(node.place)));
+        Ok(Self {
+            l,
+            geodesic,
+            length,
+            nodes: nodes.collect(),
+            control,
+        })
     }
 
     fn points(&self) -> Result<Points> {
-        Points::new(self.geodesic.base_radius(), self.nodes.iter().map(|(node, event)| (node.place, event.radius)))
+        Points::new(
+            self.geodesic.base_radius(),
+            self.nodes
+                .iter()
+                .map(|(node, event)| (node.place, event.radius)),
+        )
     }
 
     fn solver(&self, block: &Block) -> Solver {
         let solver = Solver::new().control(self.control).keeping_check(TOLERANCE);
-        solver.derivatives([Derivative::T, Derivative::X0]).columns(block.columns.iter().copied())
+        solver
+            .derivatives([Derivative::T, Derivative::X0])
+            .columns(block.columns.iter().copied())
     }
 
     /// The multipole, less its large-l limit.
@@ -110,7 +138,9 @@ impl<'a> Past<'a> {
         let mut runs = [(); 3].map(|()| vec![Sums::default(); FIELD.count()]);
         for sector in FIELD.sectors(self.l) {
             let system = System::from(sector.lorenz.expect("gravity has this form")).transposed();
-            let parts = blocks(&system).into_par_iter().map(|block| self.integrate(&sector, &block, &points));
+            let parts = blocks(&system)
+                .into_par_iter()
+                .map(|block| self.integrate(&sector, &block, &points));
             for part in parts.collect::<Result<Vec<_>>>()? {
                 for (own, added) in runs.iter_mut().flatten().zip(part.into_iter().flatten()) {
                     *own = own.plus(added);
@@ -123,9 +153,11 @@ impl<'a> Past<'a> {
                 }
             }
         }
-        let [mut found, shorter] = [1, 2].map(|other| mode(FIELD, self.l, &state, [&runs[0], &runs[other]], NOISE));
+        let [mut found, shorter] =
+            [1, 2].map(|other| mode(FIELD, self.l, &state, [&runs[0], &runs[other]], NOISE));
         for component in Component::ALL {
-            found[component].truncation = shorter[component].integral.check_difference.abs();
+            found[component].truncation =
+                SHORTER_FACTOR * shorter[component].integral.check_difference.abs();
         }
         Ok(found)
     }
@@ -136,11 +168,17 @@ impl<'a> Past<'a> {
         let solution = self.solver(block).solve_system(&block.system, points)?;
         let fade = |lag: f64, length: f64| libm::erfc((lag / length - 0.5) / FADE_WIDTH) / 2.0;
         let mut runs = [(); 3].map(|()| vec![Sums::default(); FIELD.count()]);
-        let harmonics = Vec::from_iter(sector.orders.iter().map(|(_, angular)| Vec::from_iter(angular.iter().map(|value| value.rounded()))));
+        let harmonics = Vec::from_iter(
+            sector
+                .orders
+                .iter()
+                .map(|(_, angular)| Vec::from_iter(angular.iter().map(|value| value.rounded()))),
+        );
         let mut sources = vec![Complex64::ZERO; block.rows.len()];
         for (point, (node, event)) in self.nodes.iter().enumerate() {
             let strengths = FIELD.sources(&State::at(*event));
-            let weights = [1.0, 1.0, SHORTER].map(|fraction| node.weight * fade(node.place, fraction * self.length));
+            let weights = [1.0, 1.0, SHORTER]
+                .map(|fraction| node.weight * fade(node.place, fraction * self.length));
             for ((m, _), angular) in sector.orders.iter().zip(&harmonics) {
                 let turn = Complex64::cis(f64::from(*m) * event.angle);
                 for (source, &row) in sources.iter_mut().zip(&block.rows) {
@@ -150,11 +188,15 @@ impl<'a> Past<'a> {
                     let own = block.rows[column];
                     let [main, check] = [&solution.columns, &solution.check].map(|columns| {
                         std::array::from_fn(|part| {
-                            let terms = sources.iter().enumerate().map(|(row, source)| source * solution.entry_in(&columns[part], point, row, column).re);
+                            let terms = sources.iter().enumerate().map(|(row, source)| {
+                                source * solution.entry_in(&columns[part], point, row, column).re
+                            });
                             Complex::of_doubles(angular[own] * terms.sum::<Complex64>())
                         })
                     });
-                    for ((sums, weight), parts) in runs.iter_mut().zip(weights).zip([main, check, main]) {
+                    for ((sums, weight), parts) in
+                        runs.iter_mut().zip(weights).zip([main, check, main])
+                    {
                         sums[sector.fields[own]].add(*m, weight * multiplicity(*m), parts);
                     }
                 }

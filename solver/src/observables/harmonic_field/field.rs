@@ -50,7 +50,12 @@ impl Sums {
     }
 
     pub fn plus(self, other: Self) -> Self {
-        Self { value: self.value + other.value, t: self.t + other.t, x: self.x + other.x, phi: self.phi + other.phi }
+        Self {
+            value: self.value + other.value,
+            t: self.t + other.t,
+            x: self.x + other.x,
+            phi: self.phi + other.phi,
+        }
     }
 }
 
@@ -65,8 +70,11 @@ impl Sector {
     pub fn half_jumps(&self, field: Field, state: &State) -> Vec<DoubleDouble> {
         let (sources, speed) = (field.sources(state), state.radial_speed / state.energy);
         let of_row = |(row, &index): (usize, &usize)| {
-            let squares = self.orders.iter().map(|(m, harmonics)| (harmonics[row] * harmonics[row].conj()).re * multiplicity(*m));
-            squares.fold(DoubleDouble::ZERO, |sum, square| sum + square) * sources[index] / ((1.0 - speed * speed) * 2.0)
+            let squares = self.orders.iter().map(|(m, harmonics)| {
+                (harmonics[row] * harmonics[row].conj()).re * multiplicity(*m)
+            });
+            squares.fold(DoubleDouble::ZERO, |sum, square| sum + square) * sources[index]
+                / ((1.0 - speed * speed) * 2.0)
         };
         self.fields.iter().enumerate().map(of_row).collect()
     }
@@ -84,8 +92,15 @@ impl Field {
     pub fn sectors(self, l: u32) -> Vec<Sector> {
         match self {
             Self::Scalar => {
-                let orders = (l % 2..=l).step_by(2).map(|m| (m, vec![precise_equatorial_harmonic(l, m).into()]));
-                vec![Sector { equation: PolynomialSystem::scalar(l), lorenz: None, fields: vec![0], orders: orders.collect() }]
+                let orders = (l % 2..=l)
+                    .step_by(2)
+                    .map(|m| (m, vec![precise_equatorial_harmonic(l, m).into()]));
+                vec![Sector {
+                    equation: PolynomialSystem::scalar(l),
+                    lorenz: None,
+                    fields: vec![0],
+                    orders: orders.collect(),
+                }]
             }
             Self::Gravity => gravity::sectors(l),
         }
@@ -96,7 +111,9 @@ impl Field {
         let common = DoubleDouble::PI * 4.0 / (state.radius * state.velocity()[0]);
         match self {
             Self::Scalar => vec![common],
-            Self::Gravity => gravity::sources(state).map(|source| source * common * 4.0).to_vec(),
+            Self::Gravity => gravity::sources(state)
+                .map(|source| source * common * 4.0)
+                .to_vec(),
         }
     }
 
@@ -112,7 +129,12 @@ impl Field {
         match self {
             Self::Scalar => WithGradient {
                 value: value / radius,
-                gradient: Covector { t, r: x / state.lapse() - value / radius, phi }.map(|part| part / radius),
+                gradient: Covector {
+                    t,
+                    r: x / state.lapse() - value / radius,
+                    phi,
+                }
+                .map(|part| part / radius),
             },
             Self::Gravity => gravity::force(state, sums),
         }

@@ -20,9 +20,11 @@ use crate::radial::path::Run;
 const QUIET_HARMONICS: usize = 3;
 /// A harmonic is lost in round-off if it is under this multiple of its estimated noise.
 const NOISE_FACTOR: f64 = 20.0;
-/// The most harmonics on each side of one m, and the most steps from periapsis to apoapsis.
+/// The most harmonics on each side of one m, and the most times that their nodes are increased.
 const MOST_HARMONICS: i64 = 4000;
-const MOST_STEPS: usize = 8192;
+const MOST_INCREASES: usize = 4;
+/// The e-folds by which the rule with half the nodes must have converged.
+const LEAST_E_FOLDS: f64 = 7.0;
 /// The round-off of one multipole in doubles, relative to its size, where its terms do not cancel.
 const ROUNDING: f64 = 4e-16;
 /// The cost of one harmonic of one equation at one node or step, in grid-cell updates, and the
@@ -53,13 +55,25 @@ struct Totals {
 impl Totals {
     fn new(field: Field, targets: usize) -> Self {
         let zeros = vec![Sums::default(); field.count()];
-        Self { sums: vec![[zeros.clone(), zeros]; targets], noises: vec![0.0; targets] }
+        Self {
+            sums: vec![[zeros.clone(), zeros]; targets],
+            noises: vec![0.0; targets],
+        }
     }
 
     fn add(&mut self, sector: &Sector, harmonic: &Harmonic, contributions: &[Contribution]) {
         // The harmonics of m = 0 are taken for k >= 0 alone.
-        let weight = if harmonic.k == 0 { multiplicity(harmonic.m) } else { 2.0 };
-        for ((sums, noise), contribution) in self.sums.iter_mut().zip(&mut self.noises).zip(contributions) {
+        let weight = if harmonic.k == 0 {
+            multiplicity(harmonic.m)
+        } else {
+            2.0
+        };
+        for ((sums, noise), contribution) in self
+            .sums
+            .iter_mut()
+            .zip(&mut self.noises)
+            .zip(contributions)
+        {
             *noise += (weight * contribution.noise).powi(2);
             for (sums, fields) in sums.iter_mut().zip(&contribution.fields) {
                 for (&index, &parts) in sector.fields.iter().zip(fields) {
@@ -70,7 +84,13 @@ impl Totals {
     }
 
     fn plus(mut self, other: Self) -> Self {
-        for (own, other) in self.sums.iter_mut().flatten().flatten().zip(other.sums.into_iter().flatten().flatten()) {
+        for (own, other) in self
+            .sums
+            .iter_mut()
+            .flatten()
+            .flatten()
+            .zip(other.sums.into_iter().flatten().flatten())
+        {
             *own = own.plus(other);
         }
         for (own, other) in self.noises.iter_mut().zip(other.noises) {
@@ -81,8 +101,20 @@ impl Totals {
 }
 
 impl<'a> Multipoles<'a> {
-    pub fn new(field: Field, orbit: &'a PreciseOrbit, anomalies: &[f64], accuracy: f64, control: &'a Control) -> Self {
-        Self { field, orbit, anomalies: anomalies.iter().map(|&chi| chi.into()).collect(), accuracy, control }
+    pub fn new(
+        field: Field,
+        orbit: &'a PreciseOrbit,
+        anomalies: &[f64],
+        accuracy: f64,
+        control: &'a Control,
+    ) -> Self {
+        Self {
+            field,
+            orbit,
+            anomalies: anomalies.iter().map(|&chi| chi.into()).collect(),
+            accuracy,
+            control,
+        }
     }
 
     fn targets(&self, l: u32) -> Vec<Target> {
@@ -90,7 +122,10 @@ impl<'a> Multipoles<'a> {
         let target = |&chi: &DoubleDouble| {
             let point = self.orbit.at(chi);
             // The closed forms of the monopole and the dipole hold only inside.
-            Target { point, is_inside: l < 2 || point.state.radius * point.state.radius <= periapsis * apoapsis }
+            Target {
+                point,
+                is_inside: l < 2 || point.state.radius * point.state.radius <= periapsis * apoapsis,
+            }
         };
         self.anomalies.iter().map(target).collect()
     }
@@ -100,15 +135,22 @@ impl<'a> Multipoles<'a> {
         self.accuracy / f64::from(l + 1)
     }
 
-    /// The precision in which the terms of multipole `l` can cancel and leave enough digits.
-    fn precision(&self, l: u32) -> Precision {
+    /// The relative error that is allowed in the terms of multipole `l`, which cancel.
+    fn tolerance(&self, l: u32) -> f64 {
         let [periapsis, apoapsis] = self.orbit.range().map(DoubleDouble::hi);
         let ratios = self.anomalies.iter().map(|chi| {
             let radius = self.orbit.p.hi() / (1.0 + self.orbit.e.hi() * chi.hi().cos());
             (radius / periapsis).min(apoapsis / radius)
         });
-        let noise = ROUNDING * ratios.fold(1.0, f64::max).powi(l as i32);
-        if noise < self.allowed(l) { Precision::Double } else { Precision::DoubleDouble }
+        self.allowed(l) / ratios.fold(1.0, f64::max).powi(l as i32)
+    }
+
+    fn precision(&self, l: u32) -> Precision {
+        if ROUNDING < self.tolerance(l) {
+            Precision::Double
+        } else {
+            Precision::DoubleDouble
+        }
     }
 
     /// The estimated cost of multipole `l`, in grid-cell updates.
@@ -118,62 +160,131 @@ impl<'a> Multipoles<'a> {
             true => (1.0, 1.0),
             false => {
                 let [low, high] = self.orbit.stationary_range(l);
-                let harmonics = high - low + (40.0 + f64::from(l)) / self.orbit.width.min(1.0 / self.orbit.e.hi().sqrt() - 0.9);
+                let harmonics = high - low
+                    + (40.0 + f64::from(l))
+                        / self.orbit.width.min(1.0 / self.orbit.e.hi().sqrt() - 0.9);
                 (harmonics, harmonics + self.anomalies.len() as f64)
             }
         };
-        HARMONIC_COST * self.precision(l).choose(1.0, PRECISE_COST) * orders * harmonics * (nodes + 100.0) * rows * rows
+        HARMONIC_COST
+            * self.precision(l).choose(1.0, PRECISE_COST)
+            * orders
+            * harmonics
+            * (nodes + 100.0)
+            * rows
+            * rows
     }
 
     /// Multipole `l` at each base point and at its mirror image.
     pub fn modes(&self, l: u32) -> Result<Vec<[Mode; 2]>> {
         let (targets, sectors) = (self.targets(l), self.field.sectors(l));
-        let precision = self.precision(l);
-        let (modes, error) = self.checked(l, &targets, &sectors, precision)?;
+        let (precision, tolerance) = (self.precision(l), self.tolerance(l));
+        let (mut modes, mut error) = self.checked(l, &targets, &sectors, precision, tolerance)?;
         // A small frequency costs the low multipoles more digits than their radii foretell.
-        match precision == Precision::Double && !(0.0..30.0 * self.allowed(l)).contains(&error) {
-            true => Ok(self.checked(l, &targets, &sectors, Precision::DoubleDouble)?.0),
-            false => Ok(modes),
+        for (precision, factor) in [(precision, 1e-6), (Precision::DoubleDouble, 1e-16)] {
+            if (0.0..30.0 * self.allowed(l)).contains(&error) {
+                break;
+            }
+            (modes, error) = self.checked(l, &targets, &sectors, precision, factor * tolerance)?;
         }
+        Ok(modes)
     }
 
     /// The modes with their errors, and the largest difference of the two runs in H psi.
-    fn checked(&self, l: u32, targets: &[Target], sectors: &[Sector], precision: Precision) -> Result<(Vec<[Mode; 2]>, f64)> {
-        let [main, check] = Run::both(precision).map(|run| self.totals(l, targets, sectors, run));
+    fn checked(
+        &self,
+        l: u32,
+        targets: &[Target],
+        sectors: &[Sector],
+        precision: Precision,
+        tolerance: f64,
+    ) -> Result<(Vec<[Mode; 2]>, f64)> {
+        let [main, check] =
+            Run::both(precision).map(|run| self.totals(l, targets, sectors, run, tolerance));
         let (main, check) = (main?, check?);
         let modes = targets.iter().enumerate().map(|(index, target)| {
             let noise = main.noises[index].sqrt().hypot(precision.scaled(ROUNDING));
             std::array::from_fn(|leg| {
-                let state = if leg == 0 { target.point.state } else { target.point.state.mirrored() };
-                mode(self.field, l, &state, [&main.sums[index][leg], &check.sums[index][leg]], noise)
+                let state = if leg == 0 {
+                    target.point.state
+                } else {
+                    target.point.state.mirrored()
+                };
+                mode(
+                    self.field,
+                    l,
+                    &state,
+                    [&main.sums[index][leg], &check.sums[index][leg]],
+                    noise,
+                )
             })
         });
-        let pairs = main.sums.iter().flatten().flatten().zip(check.sums.iter().flatten().flatten());
+        let pairs = main
+            .sums
+            .iter()
+            .flatten()
+            .flatten()
+            .zip(check.sums.iter().flatten().flatten());
         let scale = self.orbit.p / f64::from(l + 1);
-        let gaps = pairs.map(|(one, other)| ((one.value - other.value).abs() + (one.x - other.x).abs() * scale).hi());
+        let gaps = pairs.map(|(one, other)| {
+            ((one.value - other.value).abs() + (one.x - other.x).abs() * scale).hi()
+        });
         Ok((modes.collect(), crate::numerics::series::largest(gaps)))
     }
 
-    fn totals(&self, l: u32, targets: &[Target], sectors: &[Sector], run: Run) -> Result<Totals> {
+    fn totals(
+        &self,
+        l: u32,
+        targets: &[Target],
+        sectors: &[Sector],
+        run: Run,
+        tolerance: f64,
+    ) -> Result<Totals> {
         let empty = Totals::new(self.field, targets.len());
+        let tolerance = (tolerance * run.choose(0.1, 1.0)).max(run.tolerance());
         let has_closed_form = self.field == Field::Gravity && l < 2;
         let mut totals = empty.clone();
         for sector in sectors {
-            let sum = SectorSum { multipoles: self, sector, targets, run, has_closed_form, negligible: self.allowed(l) * run.choose(0.01, 0.05) };
+            let sum = SectorSum {
+                multipoles: self,
+                sector,
+                targets,
+                run,
+                tolerance,
+                has_closed_form,
+                negligible: self.allowed(l) * run.choose(0.01, 0.05),
+            };
             let parts: Vec<Result<Totals>> = match self.orbit.is_circle() {
                 true => vec![sum.on_circle(empty.clone())],
-                false => sector.orders.par_iter().map(|(m, angular)| sum.over_harmonics(*m, angular, empty.clone())).collect(),
+                false => sector
+                    .orders
+                    .par_iter()
+                    .map(|(m, angular)| sum.over_harmonics(*m, angular, empty.clone()))
+                    .collect(),
             };
-            totals = parts.into_iter().try_fold(totals, |totals, part| Ok::<_, Error>(totals.plus(part?)))?;
+            totals = parts
+                .into_iter()
+                .try_fold(totals, |totals, part| Ok::<_, Error>(totals.plus(part?)))?;
         }
         for (target, legs) in targets.iter().zip(&mut totals.sums) {
-            for (state, sums) in [target.point.state, target.point.state.mirrored()].into_iter().zip(legs) {
-                for (sums, closed) in sums.iter_mut().zip(self.field.static_sums(l, self.orbit, &state).unwrap_or_default()) {
+            for (state, sums) in [target.point.state, target.point.state.mirrored()]
+                .into_iter()
+                .zip(legs)
+            {
+                for (sums, closed) in sums.iter_mut().zip(
+                    self.field
+                        .static_sums(l, self.orbit, &state)
+                        .unwrap_or_default(),
+                ) {
                     *sums = sums.plus(closed);
                 }
                 // The force needs the mean of the derivatives on the two sides of the particle.
                 for sector in sectors {
-                    for (&index, half) in sector.fields.iter().zip(sector.half_jumps(self.field, &state)) {
+                    for (&index, half) in sector
+                        .fields
+                        .iter()
+                        .zip(sector.half_jumps(self.field, &state))
+                    {
                         let half = if target.is_inside { half } else { -half };
                         sums[index].t += half * state.radial_speed / state.energy;
                         sums[index].x -= half;
@@ -188,8 +299,16 @@ impl<'a> Multipoles<'a> {
 /// Multipole `l` at one `state`, from the sums of the main and the checking run. `noise` is the
 /// round-off of H psi.
 pub fn mode(field: Field, l: u32, state: &State, sums: [&[Sums]; 2], noise: f64) -> Mode {
-    let ([main, check], limit) = (sums.map(|sums| field.force(state, sums)), field.limit(state));
-    let (radius, beaming) = (state.radius.hi(), state.velocity()[0].hi().powi(if field == Field::Gravity { 3 } else { 1 }));
+    let ([main, check], limit) = (
+        sums.map(|sums| field.force(state, sums)),
+        field.limit(state),
+    );
+    let (radius, beaming) = (
+        state.radius.hi(),
+        state.velocity()[0]
+            .hi()
+            .powi(if field == Field::Gravity { 3 } else { 1 }),
+    );
     WithGradient::from_fn(|component| {
         let factor = match component {
             Component::Value => 1.0,
@@ -198,7 +317,14 @@ pub fn mode(field: Field, l: u32, state: &State, sums: [&[Sums]; 2], noise: f64)
         };
         let value = (main[component] - limit[component]).hi();
         let noise = noise * beaming * factor / radius + f64::EPSILON * value.abs();
-        Term { integral: Integral { value, check_difference: (check[component] - main[component]).hi(), noise }, truncation: 0.0 }
+        Term {
+            integral: Integral {
+                value,
+                check_difference: (check[component] - main[component]).hi(),
+                noise,
+            },
+            truncation: 0.0,
+        }
     })
 }
 
@@ -208,6 +334,8 @@ struct SectorSum<'a> {
     sector: &'a Sector,
     targets: &'a [Target],
     run: Run,
+    /// The relative error that is allowed in the radial solutions.
+    tolerance: f64,
     /// Whether the static harmonic is left out.
     has_closed_form: bool,
     /// The size of a harmonic that may be left out.
@@ -217,35 +345,66 @@ struct SectorSum<'a> {
 impl SectorSum<'_> {
     fn harmonic<'b>(&self, m: u32, k: i64, angular: &'b [Complex]) -> Harmonic<'b> {
         let orbit = self.multipoles.orbit;
-        Harmonic { m, k, omega: orbit.angular_frequency * f64::from(m) + orbit.radial_frequency * k as f64, angular }
+        Harmonic {
+            m,
+            k,
+            omega: orbit.angular_frequency * f64::from(m) + orbit.radial_frequency * k as f64,
+            angular,
+        }
     }
 
     fn sources(&self, steps: usize) -> Sources {
-        Sources::new(self.multipoles.field, self.sector, self.multipoles.orbit.nodes(steps))
+        Sources::new(
+            self.multipoles.field,
+            self.sector,
+            self.multipoles.orbit.nodes(steps),
+        )
     }
 
     /// The contributions of each of some `harmonics`, which are in order of frequency.
     fn solve(&self, harmonics: &[Harmonic], sources: &Sources) -> Result<Vec<Vec<Contribution>>> {
         let Multipoles { orbit, control, .. } = self.multipoles;
         let mut results = Vec::new();
-        for harmonics in harmonics.chunk_by(|one, other| one.omega.partial_cmp(&0.0) == other.omega.partial_cmp(&0.0)) {
+        for harmonics in harmonics
+            .chunk_by(|one, other| one.omega.partial_cmp(&0.0) == other.omega.partial_cmp(&0.0))
+        {
             control.check()?;
             let frequencies = Vec::from_iter(harmonics.iter().map(|harmonic| harmonic.omega));
-            let Some(route) = Route::new(&self.sector.equation, &frequencies, orbit.range(), self.run) else {
+            let Some(route) = Route::new(
+                &self.sector.equation,
+                &frequencies,
+                orbit.range(),
+                self.run,
+                self.tolerance,
+            ) else {
                 for half in harmonics.chunks(harmonics.len().div_ceil(2)) {
                     results.extend(self.solve(half, sources)?);
                 }
                 continue;
             };
-            let batch = Batch { sector: self.sector, route: &route, harmonics, sources, targets: self.targets, precision: self.run.precision };
+            let batch = Batch {
+                sector: self.sector,
+                route: &route,
+                harmonics,
+                sources,
+                targets: self.targets,
+                precision: self.run.precision,
+            };
             results.extend(control.arch().dispatch(batch));
         }
         Ok(results)
     }
 
     fn on_circle(&self, mut totals: Totals) -> Result<Totals> {
-        let orders = self.sector.orders.iter().filter(|(m, _)| *m > 0 || !self.has_closed_form);
-        let (harmonics, sources) = (Vec::from_iter(orders.map(|(m, angular)| self.harmonic(*m, 0, angular))), self.sources(0));
+        let orders = self
+            .sector
+            .orders
+            .iter()
+            .filter(|(m, _)| *m > 0 || !self.has_closed_form);
+        let (harmonics, sources) = (
+            Vec::from_iter(orders.map(|(m, angular)| self.harmonic(*m, 0, angular))),
+            self.sources(0),
+        );
         for (harmonic, contributions) in harmonics.iter().zip(self.solve(&harmonics, &sources)?) {
             totals.add(self.sector, harmonic, &contributions);
         }
@@ -255,36 +414,86 @@ impl SectorSum<'_> {
     /// Adds the harmonics of one `m` in both directions, until they are negligible.
     fn over_harmonics(&self, m: u32, angular: &[Complex], mut totals: Totals) -> Result<Totals> {
         let [low, high] = self.multipoles.orbit.stationary_range(m);
-        let too_many = || Error::Inaccurate("the orbit has too many harmonics; use a larger p or a smaller e".to_owned());
-        let mut first_steps = self.run.choose(16.0, 12.0) as usize;
-        for (direction, last) in [(1, high), (-1, low)].into_iter().take(if m == 0 { 1 } else { 2 }) {
-            let first = if direction < 0 { -1 } else { i64::from(m == 0 && self.has_closed_form) };
-            let (mut steps, mut sources) = (first_steps, self.sources(first_steps));
-            for start in (0..).step_by(WIDEST_VECTOR).map(|offset: i64| first + direction * offset) {
-                let harmonics = Vec::from_iter((0..WIDEST_VECTOR as i64).map(|offset| self.harmonic(m, start + direction * offset, angular)));
-                let found = loop {
-                    let found = self.solve(&harmonics, &sources)?;
-                    if found.iter().flatten().all(|each| self.is_resolved(each, steps)) {
-                        break found;
-                    }
-                    steps = Some((steps * 3 / 2).next_multiple_of(2)).filter(|&steps| steps <= MOST_STEPS).ok_or_else(too_many)?;
-                    sources = self.sources(steps);
-                };
+
+        // The radial solutions vary round the orbit as the power l of the radius.
+        let of_radius =
+            (LEAST_E_FOLDS * f64::from(self.sector.equation.l) * self.multipoles.orbit.e.hi())
+                .sqrt();
+        let mut first_steps =
+            2 * ((self.run.choose(12.0, 10.0) + high.max(-low) + 2.0 * of_radius) / 2.0) as usize;
+        for (direction, last) in [(1, high), (-1, low)]
+            .into_iter()
+            .take(if m == 0 { 1 } else { 2 })
+        {
+            let first = if direction < 0 {
+                -1
+            } else {
+                i64::from(m == 0 && self.has_closed_form)
+            };
+            let mut steps = first_steps;
+            for start in (0..)
+                .step_by(WIDEST_VECTOR)
+                .map(|offset: i64| first + direction * offset)
+            {
+                let harmonics = Vec::from_iter(
+                    (0..WIDEST_VECTOR as i64)
+                        .map(|offset| self.harmonic(m, start + direction * offset, angular)),
+                );
+                let found = self.resolved(&harmonics, &mut steps)?;
+
                 first_steps = if start == first { steps } else { first_steps };
+                steps += WIDEST_VECTOR;
                 for (harmonic, contributions) in harmonics.iter().zip(&found) {
                     totals.add(self.sector, harmonic, contributions);
                 }
-                let is_quiet = |each: &Contribution| each.size < self.negligible.max(NOISE_FACTOR * each.noise);
-                let is_past = (direction * harmonics[WIDEST_VECTOR - QUIET_HARMONICS].k) as f64 > direction as f64 * last;
-                if is_past && found[WIDEST_VECTOR - QUIET_HARMONICS..].iter().flatten().all(is_quiet) {
+                let is_quiet = |each: &Contribution| {
+                    each.size < self.negligible.max(NOISE_FACTOR * each.noise)
+                };
+                let is_past = (direction * harmonics[WIDEST_VECTOR - QUIET_HARMONICS].k) as f64
+                    > direction as f64 * last;
+                if is_past
+                    && found[WIDEST_VECTOR - QUIET_HARMONICS..]
+                        .iter()
+                        .flatten()
+                        .all(is_quiet)
+                {
                     break;
                 }
                 if start.abs() > MOST_HARMONICS {
-                    return Err(too_many());
+                    return Err(Error::Inaccurate(
+                        "the orbit has too many harmonics; use a larger p or a smaller e"
+                            .to_owned(),
+                    ));
                 }
             }
         }
         Ok(totals)
+    }
+
+    /// The contributions of some `harmonics`, for which the number of `steps` from periapsis to
+    /// apoapsis is raised as needed. What more steps do not cure is round-off, and joins the noise.
+    fn resolved(
+        &self,
+        harmonics: &[Harmonic],
+        steps: &mut usize,
+    ) -> Result<Vec<Vec<Contribution>>> {
+        let (mut found, mut tried) = (Vec::new(), *steps);
+        for _ in 0..=MOST_INCREASES {
+            found = self.solve(harmonics, &self.sources(tried))?;
+            if found
+                .iter()
+                .flatten()
+                .all(|each| self.is_resolved(each, tried))
+            {
+                *steps = tried;
+                return Ok(found);
+            }
+            tried = (tried * 3 / 2).next_multiple_of(2);
+        }
+        for contribution in found.iter_mut().flatten() {
+            contribution.noise += contribution.coarse_change;
+        }
+        Ok(found)
     }
 
     /// Whether a rule of this many `steps` has given a `contribution` its accuracy. The error of the
@@ -294,6 +503,8 @@ impl SectorSum<'_> {
         let epsilon = self.run.precision.scaled(f64::EPSILON);
         let terms = contribution.noise / epsilon * (steps as f64).sqrt();
         let relative = contribution.coarse_change / terms;
-        terms == 0.0 || (relative < 1e-3 && relative * contribution.coarse_change < self.negligible.max(contribution.noise))
+        terms == 0.0
+            || (relative < (-LEAST_E_FOLDS).exp()
+                && relative * contribution.coarse_change < self.negligible.max(contribution.noise))
     }
 }

@@ -43,13 +43,19 @@ pub struct OrbitCalculation<'a> {
 }
 
 /// The bound geodesics behind some `worldlines`, as the indices of those on each orbit.
-pub fn by_orbit<'a>(worldlines: &[&'a dyn Worldline]) -> Result<Vec<(Vec<usize>, Vec<&'a Geodesic>)>> {
+pub fn by_orbit<'a>(
+    worldlines: &[&'a dyn Worldline],
+) -> Result<Vec<(Vec<usize>, Vec<&'a Geodesic>)>> {
     let mut groups: Vec<(Vec<usize>, Vec<&Geodesic>)> = Vec::new();
     let mut slots = std::collections::HashMap::new();
     for (index, worldline) in worldlines.iter().enumerate() {
         let message = "`spin = 2` and `method = frequency` need a bound geodesic; give the orbit by `p` and an `e` below 1";
-        let geodesic = worldline.as_geodesic().ok_or_else(|| Error::Invalid(message.to_owned()))?;
-        let slot = *slots.entry([geodesic.orbit().p, geodesic.orbit().e].map(f64::to_bits)).or_insert(groups.len());
+        let geodesic = worldline
+            .as_geodesic()
+            .ok_or_else(|| Error::Invalid(message.to_owned()))?;
+        let slot = *slots
+            .entry([geodesic.orbit().p, geodesic.orbit().e].map(f64::to_bits))
+            .or_insert(groups.len());
         groups.resize(groups.len().max(slot + 1), Default::default());
         groups[slot].0.push(index);
         groups[slot].1.push(geodesic);
@@ -60,10 +66,24 @@ pub fn by_orbit<'a>(worldlines: &[&'a dyn Worldline]) -> Result<Vec<(Vec<usize>,
 impl<'a> OrbitCalculation<'a> {
     pub fn new(settings: &'a Settings, geodesics: Vec<&'a Geodesic>) -> Result<Self> {
         let orbit = PreciseOrbit::new(geodesics[0].orbit())?;
-        let beamed = largest(geodesics.iter().map(|geodesic| beamed_multipoles(geodesic.event(0.0)))).ceil();
-        let mut calculation = Self { settings, results: vec![None; geodesics.len()], geodesics, orbit, modes: Vec::new(), l_max: 0 };
+        let beamed = largest(
+            geodesics
+                .iter()
+                .map(|geodesic| beamed_multipoles(geodesic.event(0.0))),
+        )
+        .ceil();
+        let mut calculation = Self {
+            settings,
+            results: vec![None; geodesics.len()],
+            geodesics,
+            orbit,
+            modes: Vec::new(),
+            l_max: 0,
+        };
         let digits = (-calculation.goal().log10() - 3.0).max(0.0);
-        let automatic = (LEAST_MODES + MODES_PER_DIGIT * digits).max(beamed).min(f64::from(MOST_L_MAX));
+        let automatic = (LEAST_MODES + MODES_PER_DIGIT * digits)
+            .max(beamed)
+            .min(f64::from(MOST_L_MAX));
         calculation.l_max = settings.l_max.unwrap_or(automatic as u32);
         require!(
             f64::from(calculation.l_max) >= beamed,
@@ -81,7 +101,11 @@ impl<'a> OrbitCalculation<'a> {
     /// The relative error at which the refinement ends.
     fn goal(&self) -> f64 {
         let is_cheap = self.orbit.is_circle() && !self.is_evolved();
-        if is_cheap { self.settings.tolerance.min(CIRCLE_GOAL) } else { self.settings.tolerance }
+        if is_cheap {
+            self.settings.tolerance.min(CIRCLE_GOAL)
+        } else {
+            self.settings.tolerance
+        }
     }
 
     fn multipoles(&self) -> Multipoles<'_> {
@@ -91,13 +115,21 @@ impl<'a> OrbitCalculation<'a> {
             Field::Gravity => 0.3,
         };
         let anomalies = Vec::from_iter(self.geodesics.iter().map(|geodesic| geodesic.chi()));
-        Multipoles::new(self.settings.field(), &self.orbit, &anomalies, MODE_SHARE * self.goal() * size, &self.settings.control)
+        Multipoles::new(
+            self.settings.field(),
+            &self.orbit,
+            &anomalies,
+            MODE_SHARE * self.goal() * size,
+            &self.settings.control,
+        )
     }
 
     /// The estimated cost of the modes that are not yet known, in grid-cell updates.
     pub fn cost(&self) -> f64 {
         let multipoles = self.multipoles();
-        (self.modes.len() as u32..=self.l_max).map(|l| multipoles.cost(l)).sum()
+        (self.modes.len() as u32..=self.l_max)
+            .map(|l| multipoles.cost(l))
+            .sum()
     }
 
     /// Mode `l` at each base point, less its large-l limit.
@@ -106,7 +138,10 @@ impl<'a> OrbitCalculation<'a> {
             let multipoles = self.multipoles();
             let modes = multipoles.modes(l)?;
             self.settings.control.advance(multipoles.cost(l))?;
-            return Ok(modes.into_iter().map(|[own, mirrored]| (own, Some(mirrored))).collect());
+            return Ok(modes
+                .into_iter()
+                .map(|[own, mirrored]| (own, Some(mirrored)))
+                .collect());
         }
         let evolved = |geodesic: &&Geodesic| {
             let mode = Past::new(geodesic, l, &self.settings.control)?.mode()?;
@@ -120,33 +155,66 @@ impl<'a> OrbitCalculation<'a> {
         let ((mode, _), geodesic) = (self.mode(l)?[0], self.geodesics[0]);
         let limit = self.settings.field().limit(&State::at(geodesic.event(0.0)));
         let estimates = WithGradient::from_fn(|component| {
-            let (limit, rest) = (limit[component].hi(), weighted_sum([mode[component]], &[1.0]));
+            let (limit, rest) = (
+                limit[component].hi(),
+                weighted_sum([mode[component]], &[1.0]),
+            );
             sum_of([rest, Estimate::new(limit, 8.0 * f64::EPSILON * limit.abs())])
         });
-        Ok(SelfForce::new(geodesic.base_radius(), estimates, l, self.method()))
+        Ok(SelfForce::new(
+            geodesic.base_radius(),
+            estimates,
+            l,
+            self.method(),
+        ))
     }
 
     fn method(&self) -> Method {
-        if self.is_evolved() { Method::ModeSum } else { Method::Frequency }
+        if self.is_evolved() {
+            Method::ModeSum
+        } else {
+            Method::Frequency
+        }
     }
 
     /// The regularised force at the base point with this `index`, from all the known modes.
     fn regularised(&self, index: usize) -> SelfForce {
         let geodesic = self.geodesics[index];
         let fits = Fits::new(self.modes.len(), beamed_multipoles(geodesic.event(0.0)), 1);
-        let fitted = |terms: &[Term]| fits.best(|weights| weighted_sum(terms.iter().copied(), weights));
+        let fitted =
+            |terms: &[Term]| fits.best(|weights| weighted_sum(terms.iter().copied(), weights));
         let estimates = WithGradient::from_fn(|component| {
             let own = Vec::from_iter(self.modes.iter().map(|modes| modes[index].0[component]));
-            let mirrored: Option<Vec<Term>> = self.modes.iter().map(|modes| Some(modes[index].1?[component])).collect();
+            let mirrored: Option<Vec<Term>> = self
+                .modes
+                .iter()
+                .map(|modes| Some(modes[index].1?[component]))
+                .collect();
             let Some(mirrored) = mirrored else {
                 return fitted(&own);
             };
             // Reversing time changes the sign of the derivatives in t and phi.
-            let parity = if matches!(component, Component::T | Component::Phi) { -1.0 } else { 1.0 };
-            let part = |sign: f64| Vec::from_iter(own.iter().zip(&mirrored).map(|(&own, &other)| Term::default().plus(own, 0.5).plus(other, sign / 2.0)));
+            let parity = if matches!(component, Component::T | Component::Phi) {
+                -1.0
+            } else {
+                1.0
+            };
+            let part =
+                |sign: f64| {
+                    Vec::from_iter(own.iter().zip(&mirrored).map(|(&own, &other)| {
+                        Term::default().plus(own, 0.5).plus(other, sign / 2.0)
+                    }))
+                };
             let (conservative, dissipative) = (part(parity), part(-parity));
             let is_zero = conservative.iter().all(|term| term.integral.value == 0.0);
-            sum_of([if is_zero { Estimate::default() } else { fitted(&conservative) }, falling_sum(&dissipative)])
+            sum_of([
+                if is_zero {
+                    Estimate::default()
+                } else {
+                    fitted(&conservative)
+                },
+                falling_sum(&dissipative),
+            ])
         });
         SelfForce::new(geodesic.base_radius(), estimates, self.l_max, self.method())
     }
@@ -155,7 +223,10 @@ impl<'a> OrbitCalculation<'a> {
 /// The sum of `terms` that fall exponentially, with a bound on those that would follow.
 fn falling_sum(terms: &[Term]) -> Estimate {
     let size = |terms: &[Term]| largest(terms.iter().map(|term| term.integral.value));
-    let (last, before) = (size(&terms[terms.len() - 2..]), size(&terms[terms.len() - 6..terms.len() - 4]));
+    let (last, before) = (
+        size(&terms[terms.len() - 2..]),
+        size(&terms[terms.len() - 6..terms.len() - 4]),
+    );
     let fall = (last / before).powf(0.25).min(SLOWEST_FALL);
     let sum = weighted_sum(terms.iter().copied(), &vec![1.0; terms.len()]);
     Estimate::new(sum.value, sum.error + 2.0 * last * fall / (1.0 - fall))
@@ -168,30 +239,58 @@ impl Refinement for OrbitCalculation<'_> {
         control.expect(if self.is_evolved() { 0.0 } else { self.cost() });
         let wanted = Vec::from_iter((self.modes.len() as u32..=self.l_max).rev());
         let mut found = match self.is_evolved() {
-            true => wanted.iter().map(|&l| self.mode(l)).collect::<Result<Vec<_>>>(),
-            false => wanted.par_iter().map(|&l| self.mode(l)).collect::<Vec<_>>().into_iter().collect(),
+            true => wanted
+                .iter()
+                .map(|&l| self.mode(l))
+                .collect::<Result<Vec<_>>>(),
+            false => wanted
+                .par_iter()
+                .map(|&l| self.mode(l))
+                .collect::<Vec<_>>()
+                .into_iter()
+                .collect(),
         }?;
         found.reverse();
         self.modes.extend(found);
 
         let (goal, mut is_useful) = (self.goal(), false);
         for index in 0..self.geodesics.len() {
-            let (new, old) = (self.regularised(index), self.results[index].map_or(f64::INFINITY, |old| old.shortfall(goal)));
+            let (new, old) = (
+                self.regularised(index),
+                self.results[index].map_or(f64::INFINITY, |old| old.shortfall(goal)),
+            );
             is_useful |= old > 1.0 && is_useful_gain(old, new.shortfall(goal));
             if self.results[index].is_none() || new.shortfall(goal) < old {
                 self.results[index] = Some(new);
             }
         }
-        Ok(match self.results.iter().flatten().all(|result| result.meets(goal)) {
-            true => Progress::Finished,
-            false if is_useful => Progress::Useful,
-            false => Progress::Fruitless,
-        })
+        Ok(
+            match self
+                .results
+                .iter()
+                .flatten()
+                .all(|result| result.meets(goal))
+            {
+                true => Progress::Finished,
+                false if is_useful => Progress::Useful,
+                false => Progress::Fruitless,
+            },
+        )
     }
 
     fn refine(&mut self, _: bool) -> bool {
-        self.l_max = more_modes(self.l_max);
+        // The cost of an eccentric orbit's modes rises so steeply that none should be wasted.
+        self.l_max = if self.orbit.is_circle() {
+            more_modes(self.l_max)
+        } else {
+            self.l_max + 2 + self.l_max / 32
+        };
         let limits = self.settings.control.limits();
-        self.settings.l_max.is_none() && self.l_max <= MOST_L_MAX && limits.check_l(self.l_max).and(limits.check_cells(self.cost())).is_ok()
+        self.settings.l_max.is_none()
+            && self.l_max <= MOST_L_MAX
+            && limits
+                .check_l(self.l_max)
+                .and(limits.check_cells(self.cost()))
+                .is_ok()
     }
 }

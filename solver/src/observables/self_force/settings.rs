@@ -1,6 +1,5 @@
 //! The settings of a self-force calculation, and the methods and l_max that follow from them.
 
-use crate::observables::harmonic_field::field::Field;
 use super::fitted;
 use super::local_term::proper_acceleration;
 use super::result::{Method, SelfForce};
@@ -8,6 +7,7 @@ use crate::control::Control;
 use crate::error::{Result, require, require_positive, require_tolerance};
 use crate::green::sum::Filter;
 use crate::numerics::series::largest;
+use crate::observables::harmonic_field::field::Field;
 use crate::observables::mode_sum::beamed_multipoles;
 use crate::observables::past::Track;
 
@@ -45,14 +45,16 @@ impl Settings {
             self.spin
         );
         require!(
-            self.spin == 0 || !(self.is_filtered() || self.method == Some(Method::DirectSubtraction)),
+            self.spin == 0
+                || !(self.is_filtered() || self.method == Some(Method::DirectSubtraction)),
             "the force on a mass has no direct subtraction and no filter; leave out `method`, `filter` and `l_cut`"
         );
         if let Some(l_cut) = self.l_cut {
             require_positive("l_cut", l_cut)?;
         }
         require!(
-            !self.is_filtered() || !matches!(self.method, Some(Method::ModeSum | Method::Frequency)),
+            !self.is_filtered()
+                || !matches!(self.method, Some(Method::ModeSum | Method::Frequency)),
             "the mode sum has no filter; leave out `filter` and `l_cut`, or use \
              `method = direct-subtraction`"
         );
@@ -65,7 +67,11 @@ impl Settings {
     }
 
     pub fn field(&self) -> Field {
-        if self.spin == 0 { Field::Scalar } else { Field::Gravity }
+        if self.spin == 0 {
+            Field::Scalar
+        } else {
+            Field::Gravity
+        }
     }
 
     /// Whether the calculation is one that only a bound geodesic allows.

@@ -33,21 +33,45 @@ pub fn constant(base: Event) -> WithGradient {
 
 /// B for the field Phi of a scalar charge, and for its force.
 pub fn of_charge(state: &State) -> WithGradient<DoubleDouble> {
-    let State { radius, energy, momentum, radial_speed: u } = *state;
+    let State {
+        radius,
+        energy,
+        momentum,
+        radial_speed: u,
+    } = *state;
     let (s, Elliptic { k, e, gap }) = Elliptic::of(state);
     let radial = (u * u - energy * energy * 2.0) * k + (u * u + energy * energy) * e;
-    let gradient = Covector { t: energy * u * (k - e * 2.0), r: radial / state.lapse(), phi: u * momentum * gap };
-    WithGradient { value: k * 2.0 / s, gradient: gradient.map(|part| part * radius / (s * s * s)) }
+    let gradient = Covector {
+        t: energy * u * (k - e * 2.0),
+        r: radial / state.lapse(),
+        phi: u * momentum * gap,
+    };
+    WithGradient {
+        value: k * 2.0 / s,
+        gradient: gradient.map(|part| part * radius / (s * s * s)),
+    }
 }
 
 /// B for `h_uu` of a mass, and for its force.
 pub fn of_mass(state: &State) -> WithGradient<DoubleDouble> {
-    let State { radius, energy, momentum, radial_speed: u } = *state;
+    let State {
+        radius,
+        energy,
+        momentum,
+        radial_speed: u,
+    } = *state;
     let ((s, Elliptic { k, e, gap }), f) = (Elliptic::of(state), state.lapse());
     let (n, square) = (s * s / (radius * radius), energy * energy);
     let radial = (square + f * n) * k + (square * (n - 1.0) * 2.0 - f * n * (n * 2.0 - 1.0)) * e;
-    let gradient = Covector { t: energy * u * (k + (n - 1.0) * e * 2.0), r: -radial / f, phi: u * momentum * (gap - n * e * 2.0) };
-    WithGradient { value: k * 4.0 / s, gradient: gradient.map(|part| part * radius / (s * s * s)) }
+    let gradient = Covector {
+        t: energy * u * (k + (n - 1.0) * e * 2.0),
+        r: -radial / f,
+        phi: u * momentum * (gap - n * e * 2.0),
+    };
+    WithGradient {
+        value: k * 4.0 / s,
+        gradient: gradient.map(|part| part * radius / (s * s * s)),
+    }
 }
 
 /// The complete elliptic integrals `k = K(m)/pi` and `e = E(m)/pi` of one parameter m.
@@ -62,7 +86,10 @@ impl Elliptic {
     /// The length s of a particle's `state`, and its elliptic integrals.
     fn of(state: &State) -> (DoubleDouble, Self) {
         let s = (state.radius * state.radius + state.momentum * state.momentum).sqrt();
-        (s, Self::new(state.momentum * state.momentum / (s * s), state.radius / s))
+        (
+            s,
+            Self::new(state.momentum * state.momentum / (s * s), state.radius / s),
+        )
     }
 
     /// Computes the elliptic integrals by the arithmetic-geometric mean of 1 and
@@ -75,12 +102,19 @@ impl Elliptic {
         // `square` is `((a - g)/2)^2 / m`, for the previous arithmetic and geometric means a and g.
         let (mut square, mut sum) = (DoubleDouble::ONE, DoubleDouble::new(0.5));
         for round in 0..ROUNDS {
-            (arithmetic, geometric) = ((arithmetic + geometric) / 2.0, (arithmetic * geometric).sqrt());
+            (arithmetic, geometric) = (
+                (arithmetic + geometric) / 2.0,
+                (arithmetic * geometric).sqrt(),
+            );
             square = parameter * square * square / (arithmetic * arithmetic * 16.0);
             sum += square * 2_f64.powi(round);
         }
         let k = 0.5 / arithmetic;
-        Self { k, e: k - parameter * k * sum, gap: k * sum }
+        Self {
+            k,
+            e: k - parameter * k * sum,
+            gap: k * sum,
+        }
     }
 }
 

@@ -2,10 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::on_bound_orbit::{OrbitCalculation, by_orbit};
-use crate::observables::refinement::Refinement;
-use crate::worldline::geodesic::Geodesic;
 use super::mode_integrals::ModeIntegrals;
+use super::on_bound_orbit::{OrbitCalculation, by_orbit};
 use super::result::{Method, SelfForce};
 use super::settings::Settings;
 use super::target::TargetWorldline;
@@ -13,7 +11,9 @@ use super::{fitted, rounds};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::green::sum::Filter;
+use crate::observables::refinement::Refinement;
 use crate::worldline::Worldline;
+use crate::worldline::geodesic::Geodesic;
 
 /// While a job is planned, its total cost is projected as at least `LEAST_SHARE_OF_COST` times the
 /// number of base radii times the mean cost of those planned so far.
@@ -232,7 +232,11 @@ impl SelfForceSolver {
     /// Validates the request without solving it, and returns the estimated work in grid cells.
     pub fn estimate(&self, worldlines: &[&dyn Worldline]) -> Result<f64> {
         Ok(match self.settings.needs_bound_orbit() {
-            true => self.plan_orbits(worldlines)?.iter().map(|(_, calculation)| calculation.cost()).sum(),
+            true => self
+                .plan_orbits(worldlines)?
+                .iter()
+                .map(|(_, calculation)| calculation.cost())
+                .sum(),
             false => self.plan(worldlines)?.iter().map(|group| group.cost).sum(),
         })
     }
@@ -249,7 +253,10 @@ impl SelfForceSolver {
     }
 
     /// Groups bound geodesics by their orbit, with the indices of each group's `worldlines`.
-    fn plan_orbits<'a>(&'a self, worldlines: &[&'a dyn Worldline]) -> Result<Vec<(Vec<usize>, OrbitCalculation<'a>)>> {
+    fn plan_orbits<'a>(
+        &'a self,
+        worldlines: &[&'a dyn Worldline],
+    ) -> Result<Vec<(Vec<usize>, OrbitCalculation<'a>)>> {
         self.settings.check()?;
         let (mut orbits, mut cost) = (Vec::new(), 0.0);
         for (indices, geodesics) in by_orbit(worldlines)? {

@@ -6,6 +6,7 @@ use crate::numerics::complex_lanes::ComplexLanes;
 use crate::numerics::double_double::ComplexDoubleDouble as Complex;
 use crate::numerics::real::Real;
 use crate::numerics::scalar::Scalar;
+use crate::numerics::simd::vectorised;
 
 /// N columns, each of which has the N values of a solution and then its N slopes. A slope is
 /// multiplied by a length, so that the two are of like size. Any further rows follow the same
@@ -23,7 +24,12 @@ impl<S: Simd, T: Real> Basis<S, T> {
     #[inline(always)]
     pub fn zeros(simd: S, size: usize, extra: usize) -> Self {
         let height = 2 * size + extra;
-        Self { simd, size, height, entries: vec![ComplexLanes::splat(simd, Complex::ZERO); size * height] }
+        Self {
+            simd,
+            size,
+            height,
+            entries: vec![ComplexLanes::splat(simd, Complex::ZERO); size * height],
+        }
     }
 
     #[inline(always)]
@@ -49,7 +55,11 @@ impl<S: Simd, T: Real> Basis<S, T> {
 
     /// Some `rows` of the combination of the columns that has these `weights`.
     #[inline(always)]
-    pub fn combination(&self, weights: &[ComplexLanes<S, T>], rows: std::ops::Range<usize>) -> Vec<ComplexLanes<S, T>> {
+    pub fn combination(
+        &self,
+        weights: &[ComplexLanes<S, T>],
+        rows: std::ops::Range<usize>,
+    ) -> Vec<ComplexLanes<S, T>> {
         let mut sums = vec![ComplexLanes::splat(self.simd, Complex::ZERO); rows.len()];
         for (index, &weight) in weights.iter().enumerate() {
             for (sum, &entry) in sums.iter_mut().zip(&self.column(index)[rows.clone()]) {
@@ -62,13 +72,16 @@ impl<S: Simd, T: Real> Basis<S, T> {
     /// Makes the columns orthogonal, with lengths near 1.
     pub fn orthogonalise(&mut self) {
         let (simd, rows, height) = (self.simd, 2 * self.size, self.height);
-        simd.vectorize(
+        vectorised(
+            simd,
             #[inline(always)]
             || {
                 for index in 0..self.size {
                     let (column, later) = self.entries[index * height..].split_at_mut(height);
                     let square = remove_projections(simd, column, later, rows, |_, _| {});
-                    let halving = |square: Complex| libm::scalbn(1.0, -libm::frexp(square.size()).1 / 2).into();
+                    let halving = |square: Complex| {
+                        libm::scalbn(1.0, -libm::frexp(square.size()).1 / 2).into()
+                    };
                     let factor = ComplexLanes::gather(simd, square.scatter().map(halving));
                     for entry in column {
                         *entry = entry.times_real(factor) / 1.0;
@@ -82,9 +95,14 @@ impl<S: Simd, T: Real> Basis<S, T> {
     /// minus the second has no value and these `slopes`. That is the field beside a point source.
     ///
     /// The method is Gram and Schmidt's, which needs no pivots, and so suits SIMD lanes.
-    pub fn across_source(&self, other: &Self, slopes: &[ComplexLanes<S, T>]) -> Vec<ComplexLanes<S, T>> {
+    pub fn across_source(
+        &self,
+        other: &Self,
+        slopes: &[ComplexLanes<S, T>],
+    ) -> Vec<ComplexLanes<S, T>> {
         let (simd, count) = (self.simd, 2 * self.size);
-        simd.vectorize(
+        vectorised(
+            simd,
             #[inline(always)]
             || {
                 let zero = ComplexLanes::splat(simd, Complex::ZERO);
@@ -99,7 +117,9 @@ impl<S: Simd, T: Real> Basis<S, T> {
                 let mut triangle = vec![zero; count * (count + 1)];
                 for (index, row) in triangle.chunks_exact_mut(count + 1).enumerate() {
                     let (column, later) = matrix[index * count..].split_at_mut(count);
-                    remove_projections(simd, column, later, count, |offset, weight| row[index + 1 + offset] = weight);
+                    remove_projections(simd, column, later, count, |offset, weight| {
+                        row[index + 1 + offset] = weight
+                    });
                 }
                 let mut weights = vec![zero; count];
                 for (index, row) in triangle.chunks_exact(count + 1).enumerate().rev() {
@@ -131,7 +151,9 @@ fn remove_projections<S: Simd, T: Real>(
     let square = inner_product(simd, &column[..rows], column);
     let inverse = square.real_recip();
     for (index, other) in later.chunks_exact_mut(column.len()).enumerate() {
-        let weight = inner_product(simd, &column[..rows], other).times_real(inverse).normalised();
+        let weight = inner_product(simd, &column[..rows], other)
+            .times_real(inverse)
+            .normalised();
         for (entry, &own) in other.iter_mut().zip(column) {
             *entry = (*entry - own * weight).normalised();
         }
@@ -141,7 +163,11 @@ fn remove_projections<S: Simd, T: Real>(
 }
 
 #[inline(always)]
-fn inner_product<S: Simd, T: Real>(simd: S, one: &[ComplexLanes<S, T>], other: &[ComplexLanes<S, T>]) -> ComplexLanes<S, T> {
+fn inner_product<S: Simd, T: Real>(
+    simd: S,
+    one: &[ComplexLanes<S, T>],
+    other: &[ComplexLanes<S, T>],
+) -> ComplexLanes<S, T> {
     let mut sum = ComplexLanes::splat(simd, Complex::ZERO);
     for (&one, &other) in one.iter().zip(other) {
         sum = sum + one.conj() * other;

@@ -35,15 +35,29 @@ impl Coefficients {
         let series = |matrix: Matrix| {
             let mut series = vec![Square::zeros(system.size, system.size); count];
             for entry in system.entries.iter().filter(|entry| entry.matrix == matrix) {
-                let factor = entry.factor * if entry.is_imaginary { Complex64::I } else { Complex64::ONE };
+                let factor = entry.factor
+                    * if entry.is_imaginary {
+                        Complex64::I
+                    } else {
+                        Complex64::ONE
+                    };
                 for (j, term) in series.iter_mut().enumerate() {
-                    let of_slope = if entry.derivatives == 1 { (j + 1) as f64 } else { 1.0 };
-                    term[(entry.row, entry.column)] += factor * of_slope * of_functions[entry.function][j + entry.derivatives];
+                    let of_slope = if entry.derivatives == 1 {
+                        (j + 1) as f64
+                    } else {
+                        1.0
+                    };
+                    term[(entry.row, entry.column)] +=
+                        factor * of_slope * of_functions[entry.function][j + entry.derivatives];
                 }
             }
             series
         };
-        Self { damping: series(Matrix::Damping), drift: series(Matrix::Drift), potential: series(Matrix::Potential) }
+        Self {
+            damping: series(Matrix::Damping),
+            drift: series(Matrix::Drift),
+            potential: series(Matrix::Potential),
+        }
     }
 
     pub fn far_out(system: &System, x: f64) -> Self {
@@ -74,7 +88,9 @@ impl Coefficients {
         let mut last = f64::INFINITY;
         // Each pass corrects the series by its residual, and loses one term to the derivative.
         for count in (1..TERMS).rev() {
-            let corrections: Vec<Square> = (0..count).map(|j| solve(&linear, self.residual(&series, j, omega))).collect::<Option<_>>()?;
+            let corrections: Vec<Square> = (0..count)
+                .map(|j| solve(&linear, self.residual(&series, j, omega)))
+                .collect::<Option<_>>()?;
             let change = corrections[0].norm();
             for (term, correction) in series.iter_mut().zip(corrections) {
                 *term -= correction;
@@ -105,7 +121,9 @@ impl Coefficients {
     /// The map `D -> (Y + 2 B) D + D Y`, on the entries of D by columns.
     fn linearised(&self, y: &Square) -> LU<Complex64, Dyn, Dyn> {
         let unit = Square::identity(y.nrows(), y.nrows());
-        (unit.kronecker(&(y + &self.drift[0] * Complex64::from(2.0))) + y.transpose().kronecker(&unit)).lu()
+        (unit.kronecker(&(y + &self.drift[0] * Complex64::from(2.0)))
+            + y.transpose().kronecker(&unit))
+        .lu()
     }
 
     /// Y for coefficients that are frozen at their values here.
@@ -114,15 +132,26 @@ impl Coefficients {
     /// off outward, and Y is followed down from there.
     fn frozen(&self, side: Side, omega: Complex64) -> Option<Square> {
         let size = self.potential[0].nrows();
-        let mut height = if omega.norm() > 4.0 * self.strength() { 0.0 } else { 4.0 * self.strength() };
-        let free = |height: f64| Square::identity(size, size) * (Complex64::I * side.sign() * (omega + Complex64::I * height));
+        let mut height = if omega.norm() > 4.0 * self.strength() {
+            0.0
+        } else {
+            4.0 * self.strength()
+        };
+        let free = |height: f64| {
+            Square::identity(size, size)
+                * (Complex64::I * side.sign() * (omega + Complex64::I * height))
+        };
         let mut y = self.newton(free(height), omega + Complex64::I * height)?;
         let mut fall = height / 2.0;
         for _ in 0..MOST_STAGES {
             if height == 0.0 {
                 return Some(y);
             }
-            let next = if height < 0.01 * omega.norm() && fall >= height / 2.0 { 0.0 } else { height - fall };
+            let next = if height < 0.01 * omega.norm() && fall >= height / 2.0 {
+                0.0
+            } else {
+                height - fall
+            };
             match self.newton(&y + free(next) - free(height), omega + Complex64::I * next) {
                 Some(found) => (y, height, fall) = (found, next, (2.0 * fall).min(next / 2.0)),
                 None => fall /= 2.0,
@@ -135,7 +164,10 @@ impl Coefficients {
     fn newton(&self, guess: Square, omega: Complex64) -> Option<Square> {
         let (mut y, mut last) = (guess, f64::INFINITY);
         for _ in 0..NEWTON_STEPS {
-            let correction = solve(&self.linearised(&y), self.residual(std::slice::from_ref(&y), 0, omega))?;
+            let correction = solve(
+                &self.linearised(&y),
+                self.residual(std::slice::from_ref(&y), 0, omega),
+            )?;
             let change = correction.norm();
             y -= correction;
             if change < 1e-10 * y.norm() {
@@ -149,5 +181,9 @@ impl Coefficients {
 
 fn solve(linear: &LU<Complex64, Dyn, Dyn>, right: Square) -> Option<Square> {
     let solution = linear.solve(&DVector::from_column_slice(right.as_slice()))?;
-    Some(Square::from_column_slice(right.nrows(), right.ncols(), solution.as_slice()))
+    Some(Square::from_column_slice(
+        right.nrows(),
+        right.ncols(),
+        solution.as_slice(),
+    ))
 }

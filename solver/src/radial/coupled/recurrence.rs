@@ -8,6 +8,7 @@ use super::basis::Basis;
 use crate::numerics::complex_lanes::ComplexLanes;
 use crate::numerics::double_double::ComplexDoubleDouble as Complex;
 use crate::numerics::real::Real;
+use crate::numerics::simd::vectorised;
 use crate::radial::path::knot::most_terms;
 
 /// A term `factor psi_n` in the recurrence for the coefficient psi_m of one row, with `n = m - lag`.
@@ -35,6 +36,8 @@ pub struct Step<S: Simd, T: Real> {
     pub rows: Vec<Row<ComplexLanes<S, T>>>,
     /// Whether the factors of the plain terms are real, which halves their cost.
     pub is_real: bool,
+    /// The number of Taylor terms.
+    pub terms: usize,
     series: Vec<ComplexLanes<S, T>>,
 }
 
@@ -48,8 +51,18 @@ pub struct Output {
 
 impl<S: Simd, T: Real> Step<S, T> {
     pub fn new(simd: S, size: usize) -> Self {
-        let row = Row { plain: Vec::new(), weighted: Vec::new(), shift: None };
-        Self { simd, rows: vec![row; size], is_real: false, series: Vec::new() }
+        let row = Row {
+            plain: Vec::new(),
+            weighted: Vec::new(),
+            shift: None,
+        };
+        Self {
+            simd,
+            rows: vec![row; size],
+            is_real: false,
+            terms: most_terms(T::PRECISION),
+            series: Vec::new(),
+        }
     }
 
     /// Removes every term.
@@ -63,10 +76,20 @@ impl<S: Simd, T: Real> Step<S, T> {
 
     /// The basis at each of the `outputs`, from that at the `start`, whose slopes `slope_factor`
     /// turns into d/du. Any further rows are copied.
-    pub fn take(&mut self, start: &Basis<S, T>, slope_factor: Complex, outputs: &[Output]) -> Vec<Basis<S, T>> {
+    pub fn take(
+        &mut self,
+        start: &Basis<S, T>,
+        slope_factor: Complex,
+        outputs: &[Output],
+    ) -> Vec<Basis<S, T>> {
         let (mut ends, mut first) = (vec![start.clone(); outputs.len()], 0);
         while first < start.size {
-            let columns = Columns { start, first, slope_factor, outputs };
+            let columns = Columns {
+                start,
+                first,
+                slope_factor,
+                outputs,
+            };
             first += match start.size - first {
                 1 | 2 => self.take_columns::<1>(columns, &mut ends),
                 3 | 6 => self.take_columns::<3>(columns, &mut ends),
@@ -77,40 +100,60 @@ impl<S: Simd, T: Real> Step<S, T> {
     }
 
     /// Carries `COUNT` columns, and returns that number.
-    fn take_columns<const COUNT: usize>(&mut self, columns: Columns<S, T>, ends: &mut [Basis<S, T>]) -> usize {
-        let (simd, size, terms) = (self.simd, self.rows.len(), most_terms(T::PRECISION));
-        let Columns { start, first, slope_factor, outputs } = columns;
-        simd.vectorize(
+    fn take_columns<const COUNT: usize>(
+        &mut self,
+        columns: Columns<S, T>,
+        ends: &mut [Basis<S, T>],
+    ) -> usize {
+        let (simd, size, terms) = (self.simd, self.rows.len(), self.terms);
+        let Columns {
+            start,
+            first,
+            slope_factor,
+            outputs,
+        } = columns;
+        vectorised(
+            simd,
             #[inline(always)]
             || {
                 let zero = ComplexLanes::splat(simd, Complex::ZERO);
-                self.series.resize(self.series.len().max(terms * size * COUNT), zero);
+                self.series
+                    .resize(self.series.len().max(terms * size * COUNT), zero);
                 let (series, _) = self.series.as_chunks_mut::<COUNT>();
                 for row in 0..size {
                     for column in 0..COUNT {
                         let entries = start.column(first + column);
                         series[row][column] = entries[row];
-                        series[size + row][column] = entries[size + row] * ComplexLanes::splat(simd, slope_factor);
+                        series[size + row][column] =
+                            entries[size + row] * ComplexLanes::splat(simd, slope_factor);
                     }
                 }
                 for m in if self.rows[0].shift.is_some() { 1 } else { 2 }..terms {
                     for (index, row) in self.rows.iter().enumerate() {
-                        series[m * size + index] = row.coefficient(simd, series, size, m, self.is_real);
+                        series[m * size + index] =
+                            row.coefficient(simd, series, size, m, self.is_real);
                     }
                 }
                 for (end, output) in ends.iter_mut().zip(outputs) {
-                    let (u, factor) = (ComplexLanes::splat(simd, output.u), ComplexLanes::splat(simd, output.slope_factor));
+                    let (u, factor) = (
+                        ComplexLanes::splat(simd, output.u),
+                        ComplexLanes::splat(simd, output.slope_factor),
+                    );
                     for row in 0..size {
                         let (mut values, mut slopes) = ([zero; COUNT], [zero; COUNT]);
                         for m in (0..terms).rev() {
                             for (column, &term) in series[m * size + row].iter().enumerate() {
-                                slopes[column] = values[column].plus_real_product(slopes[column], u);
+                                slopes[column] =
+                                    values[column].plus_real_product(slopes[column], u);
                                 values[column] = term.plus_real_product(values[column], u);
                             }
                         }
                         for column in 0..COUNT {
                             let entries = end.column_mut(first + column);
-                            (entries[row], entries[size + row]) = (values[column].normalised(), (slopes[column] * factor).normalised());
+                            (entries[row], entries[size + row]) = (
+                                values[column].normalised(),
+                                (slopes[column] * factor).normalised(),
+                            );
                         }
                     }
                 }
@@ -150,16 +193,26 @@ impl<S: Simd, T: Real> Row<ComplexLanes<S, T>> {
                 };
             }
         }
-        for &Term { column, lag, factor: [a, b] } in self.weighted.iter().filter(|term| term.lag < m) {
+        for &Term {
+            column,
+            lag,
+            factor: [a, b],
+        } in self.weighted.iter().filter(|term| term.lag < m)
+        {
             let n = m - lag;
-            let (earlier, factor) = (&series[n * size + column], a * n as f64 + b * (n * (n - 1)) as f64);
+            let (earlier, factor) = (
+                &series[n * size + column],
+                a * n as f64 + b * (n * (n - 1)) as f64,
+            );
             for column in 0..COUNT {
                 sums[column] = sums[column] + earlier[column] * factor;
             }
         }
         for sum in &mut sums {
             *sum = match self.shift {
-                Some(shift) => *sum / ((shift + ComplexLanes::splat(simd, ((m - 1) as f64).into())) * m as f64),
+                Some(shift) => {
+                    *sum / ((shift + ComplexLanes::splat(simd, ((m - 1) as f64).into())) * m as f64)
+                }
                 None => *sum / (m * (m - 1)) as f64,
             };
         }

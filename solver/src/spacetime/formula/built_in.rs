@@ -78,17 +78,36 @@ pub struct BuiltInSystem(Vec<(Entry, Program)>);
 
 impl BuiltInSystem {
     pub fn new(potential: &str, damping: &str) -> Self {
-        let texts = Texts { potential, damping: Some(damping), ..Texts::default() };
+        let texts = Texts {
+            potential,
+            damping: Some(damping),
+            ..Texts::default()
+        };
         let system = System::parse(texts, &[]).expect("the generator has read these formulas");
-        Self(system.entries.iter().map(|&entry| (entry, Program::new(&system.first, entry.node))).collect())
+        Self(
+            system
+                .entries
+                .iter()
+                .map(|&entry| (entry, Program::new(&system.first, entry.node)))
+                .collect(),
+        )
     }
 
     /// The entries of the block that has these `rows`, each with its values at some `radii`. Their
     /// rows and columns are those within the block.
-    pub fn entries<const N: usize>(&self, l: u32, rows: &[usize], radii: [f64; N]) -> Vec<(Entry, [DoubleDouble; N])> {
+    pub fn entries<const N: usize>(
+        &self,
+        l: u32,
+        rows: &[usize],
+        radii: [f64; N],
+    ) -> Vec<(Entry, [DoubleDouble; N])> {
         let within = |index: usize| rows.iter().position(|&row| row == index);
         let evaluate = |(entry, program): &(Entry, Program)| {
-            let entry = Entry { row: within(entry.row)?, column: within(entry.column)?, ..*entry };
+            let entry = Entry {
+                row: within(entry.row)?,
+                column: within(entry.column)?,
+                ..*entry
+            };
             let formula = BoundFormula::parsed(program, &[l.into()]);
             Some((entry, radii.map(|radius| formula.value(radius.into()))))
         };

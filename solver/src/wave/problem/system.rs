@@ -218,10 +218,21 @@ impl System {
         let renumbered = |entry: &Entry| {
             let (row, column) = (within(entry.row)?, within(entry.column)?);
             used.extend((!used.contains(&entry.function)).then_some(entry.function));
-            Some(Entry { row, column, function: used.iter().position(|&index| index == entry.function)?, ..*entry })
+            Some(Entry {
+                row,
+                column,
+                function: used.iter().position(|&index| index == entry.function)?,
+                ..*entry
+            })
         };
         let entries = self.entries.iter().filter_map(renumbered).collect();
-        Self::of(rows.len(), used.iter().map(|&index| self.functions[index].clone()).collect(), entries)
+        Self::of(
+            rows.len(),
+            used.iter()
+                .map(|&index| self.functions[index].clone())
+                .collect(),
+            entries,
+        )
     }
 
     /// The transposed system, which has `A^T`, `-B^T` and `(U + 2 B')^T`.

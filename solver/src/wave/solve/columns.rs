@@ -166,7 +166,7 @@ pub fn put_in_users_order<T: Real>(
                     *value = *value * *scale;
                     require!(
                         value.high().is_finite(),
-                        "Teukolsky's mode is past the range of a double so near the horizon; move the points outward"
+                        "Teukolsky's mode is past the range of a double at so negative an x; move the points outward"
                     );
                 }
                 if base_lapse.is_some() {

@@ -25,8 +25,7 @@ const CLEAR_OF_ROUND_OFF: f64 = 10.0;
 /// An upper bound on the relative round-off of the initial data. Repeating the finest run does not
 /// measure it, since both runs have nearly the same strip.
 const STRIP_ROUND_OFF: f64 = 2e-15;
-/// The same bound for a derivative, since differentiating the collocated data amplifies its noise.
-const STRIP_SLOPE_ROUND_OFF: f64 = 1e-14;
+
 /// The interval in which the order is found by bisection. Its ends are chosen so that no midpoint
 /// is 0, where the formula is 0/0.
 const LOWEST_ORDER: f64 = -64.1;
@@ -225,14 +224,10 @@ impl Convergence {
     fn above_round_off(&self, column: usize, values: &[PerStep<DoubleDouble>]) -> f64 {
         let [coarser, finer] = largest_differences(values);
         let size = largest(values.iter().map(|value| value.fine.hi()));
-        let of_strip = if column == 0 {
-            STRIP_ROUND_OFF
-        } else {
-            STRIP_SLOPE_ROUND_OFF
-        };
+
         let noise = f64::max(
             ABOVE_ROUND_OFF * self.round_off[column],
-            self.precision.scaled(of_strip) * size,
+            self.precision.scaled(STRIP_ROUND_OFF) * size,
         );
         coarser.min(finer) / noise
     }

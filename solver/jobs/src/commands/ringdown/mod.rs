@@ -18,7 +18,7 @@ use crate::input::list::List;
 use crate::input::number::positive;
 use crate::input::place::{Coordinate, Place};
 use crate::memory::{ResultSize, shared_between};
-use crate::picture::{Panel, Picture, Style};
+
 use crate::session::Session;
 use crate::settings::Form;
 use crate::settings::Group;
@@ -194,15 +194,7 @@ fn run(session: &Session, request: &Settings) -> Result<Table> {
             rows().map(|row| row.residue.map_or(f64::NAN, |value| value.im)),
         );
     }
-    if all.iter().all(|poles| poles.fit().is_some()) {
-        table.figure = Some(Box::new(figure(&table, &all)));
-    } else {
-        table.picture = Some(Picture::new(
-            real,
-            Style::Scatter,
-            [Panel::linear(imaginary, &[imaginary])],
-        ));
-    }
+    table.figure = Some(Box::new(figure(&table, &all)));
     report::warn(session, &all, request.residues);
     Ok(table)
 }

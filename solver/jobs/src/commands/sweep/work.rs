@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use nullcone::SelfForceSolver;
 
-use crate::input::number::NEGATIVE_SPIN;
 use super::Sweep;
 use crate::cases::for_each_value;
 use crate::compute::force_calculation::ForceCalculation;
@@ -13,6 +12,7 @@ use crate::compute::mode_set::ModeSet;
 use crate::compute::orbit::{Kind, Orbits};
 use crate::failure::{Result, refuse};
 use crate::input::list::List;
+use crate::input::number::NEGATIVE_SPIN;
 use crate::input::place::{Coordinate, Place};
 use crate::session::Session;
 use crate::settings::modes::Evolution;

@@ -83,7 +83,11 @@ impl<'a> Curves<'a> {
         }
     }
 
-    pub fn is_path(&self) -> bool {
+    pub fn is_to_scale(&self) -> bool {
+        self.panel.is_to_scale
+    }
+
+    fn is_path(&self) -> bool {
         self.panel.path_against.is_some()
     }
 

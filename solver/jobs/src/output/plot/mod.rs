@@ -67,7 +67,11 @@ fn scene(table: &Table, look: &Look) -> io::Result<Scene> {
     let drawn = picture.panels.iter().map(|own| {
         let horizontal = own.path_against.as_ref().unwrap_or(&picture.against);
         let labels = [label_of(horizontal), label_of(&own.label)];
-        panel(&Curves::new(table, &picture, own), picture.style, labels)
+        panel(
+            &Curves::new(table, &picture, own),
+            own.style.unwrap_or(picture.style),
+            labels,
+        )
     });
     let (layouts, plots): (Vec<_>, Vec<_>) = drawn.unzip();
     let count = layouts.len();

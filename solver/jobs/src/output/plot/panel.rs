@@ -116,7 +116,7 @@ pub fn panel(
             true,
         ),
     };
-    if source.is_path() {
+    if source.is_to_scale() {
         axes.vertical = axes.vertical.in_unit_of(&axes.horizontal);
     }
 
@@ -187,7 +187,7 @@ pub fn panel(
     if legend.len() > 1 {
         layout = layout.with_legend_entries(legend);
     }
-    layout.equal_aspect = source.is_path();
+    layout.equal_aspect = source.is_to_scale();
     (layout, plots)
 }
 

@@ -11,6 +11,11 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("chi", "χ"),
     ("gamma", "γ"),
     ("omega", "ω"),
+    ("omega_real", "Re ω"),
+    ("omega_imag", "Im ω"),
+    ("h_uu", "hᵤᵤ"),
+    ("lorenz-even", "Lorenz gauge, even"),
+    ("lorenz-odd", "Lorenz gauge, odd"),
     ("theta", "θ"),
     ("phi", "φ"),
     ("spin", "s"),
@@ -105,7 +110,7 @@ fn derivative(stem: &str, variables: &str) -> Option<String> {
 pub fn with_unit(name: &str) -> String {
     let unit = match name {
         "t" | "u" | "r" | "r0" | "x" | "p" | "depth" | "r cos(phi)" | "r sin(phi)" => " / M",
-        "omega" => " M",
+        "omega" | "omega_real" | "omega_imag" => " M",
         _ => "",
     };
     symbol(name) + unit
