@@ -31,6 +31,7 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     };
     report("error", &failure.to_string());
+    signals::obey_deferred_signal();
     ExitCode::from(match failure {
         Failure::Failed(_) => FAILED,
         Failure::Refused(_) => REFUSED,
@@ -76,8 +77,9 @@ fn compute(job: &Job, format: Option<Format>) -> Result<()> {
         );
     }
 
-    let session = job.open_session()?;
-    let table = progress::watch(&session, || job.run(&session))?;
+    let opened = job.open_session()?;
+    let session = signals::SESSION.get_or_init(|| opened);
+    let table = progress::watch(session, || job.run(session))?;
     if is_printed {
         session.on_threads(|| print_table(&table, format, !job.files.no_comments))?;
     }

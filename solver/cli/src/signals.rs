@@ -1,6 +1,28 @@
 //! Signal handling, which removes unfinished files before the process ends.
 
+use std::sync::OnceLock;
+
 use nullcone_jobs::output::atomic;
+use nullcone_jobs::session::Session;
+
+/// The session of the job that is running.
+pub static SESSION: OnceLock<Session> = OnceLock::new();
+/// The signal that has asked the job to end early.
+#[cfg(unix)]
+static DEFERRED: OnceLock<i32> = OnceLock::new();
+
+/// Cancels the job if it will keep what it has reached, and returns whether it did so.
+fn end_early() -> bool {
+    SESSION.get().filter(|session| session.can_end_early() && !session.is_cancelled()).map(Session::cancel).is_some()
+}
+
+/// Ends the process by the signal that made its job end early, if there was one.
+pub fn obey_deferred_signal() {
+    #[cfg(unix)]
+    if let Some(&signal) = DEFERRED.get() {
+        drop(signal_hook::low_level::emulate_default_handler(signal));
+    }
+}
 
 /// Removes unfinished files before a signal ends the process.
 ///
@@ -27,7 +49,8 @@ pub fn clean_up_on_signals() {
 
     if let Ok(mut signals) = signal_hook::iterator::Signals::new(handled) {
         let _ = std::thread::Builder::new().spawn(move || {
-            if let Some(signal) = signals.forever().next() {
+            let is_fatal = |&signal: &i32| DEFERRED.set(signal).is_err() || !end_early();
+            if let Some(signal) = signals.forever().find(is_fatal) {
                 atomic::abandon(|| drop(signal_hook::low_level::emulate_default_handler(signal)));
             }
         });
@@ -49,5 +72,9 @@ fn ignored_signals() -> Option<u128> {
 pub fn clean_up_on_signals() {
     /// The status that a shell gives to a process that Ctrl-C has ended.
     const INTERRUPTED: i32 = 130;
-    let _ = ctrlc::set_handler(|| atomic::abandon(|| std::process::exit(INTERRUPTED)));
+    let _ = ctrlc::set_handler(|| {
+        if !end_early() {
+            atomic::abandon(|| std::process::exit(INTERRUPTED));
+        }
+    });
 }

@@ -42,3 +42,5 @@ pub mod session;
 pub mod settings;
 pub mod table;
 pub mod wording;
+
+pub use compute::surrogates::Kept as KeptSurrogate;

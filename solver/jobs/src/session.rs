@@ -1,6 +1,7 @@
 //! The run-time state of one job: its threads, limits, warnings and progress.
 
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use nullcone::{Control, Limits, Stage};
@@ -24,6 +25,7 @@ pub struct Session {
     /// The reasons why the result will be incomplete or less accurate than requested.
     shortfalls: Mutex<Vec<String>>,
     parts: Mutex<Parts>,
+    can_end_early: AtomicBool,
 }
 
 /// The progress of a job that calls the solver once for each part, such as a sweep's base point.
@@ -60,6 +62,16 @@ impl Session {
         self.control.cancel();
     }
 
+    /// Whether [`cancel`](Self::cancel) has been called.
+    pub fn is_cancelled(&self) -> bool {
+        self.control.check().is_err()
+    }
+
+    /// Whether the job would still give the part of its result that it has, if it were cancelled.
+    pub fn can_end_early(&self) -> bool {
+        self.can_end_early.load(Ordering::Relaxed)
+    }
+
     /// Runs `work` on this session's thread pool.
     pub fn on_threads<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         self.pool.install(work)
@@ -80,6 +92,7 @@ impl Session {
             warnings: Mutex::default(),
             shortfalls: Mutex::default(),
             parts: Mutex::default(),
+ can_end_early: AtomicBool::new(false),
         })
     }
 
@@ -111,6 +124,11 @@ impl Session {
     pub(crate) fn reserve(&self, size: ResultSize) -> Result<Control> {
         let limits = memory::reserve(self.limits(), size, Outputs::new(&self.files))?;
         Ok(self.control.clone().with_limits(limits))
+    }
+
+    /// Promises that the job [can end early](Self::can_end_early) from now on.
+    pub(crate) fn allow_early_end(&self) {
+        self.can_end_early.store(true, Ordering::Relaxed);
     }
 
     pub(crate) fn warn(&self, warning: impl Into<String>) {

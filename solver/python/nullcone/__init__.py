@@ -13,6 +13,7 @@ from ._load import load
 from ._native import VERSION as __version__
 from ._result import Result
 from ._stencil import stencil_weights
+from ._surrogate import Surrogate
 
-__all__ = ["Observer", "Result", "__version__", "load", "stencil_weights"]
+__all__ = ["Observer", "Result", "Surrogate", "__version__", "load", "stencil_weights"]
 __all__ += _commands.__all__

@@ -25,6 +25,7 @@ __all__ = [
     "frequency",
     "green",
     "greybody",
+    "inspiral",
     "modes",
     "potential",
     "radiated",
@@ -88,9 +89,9 @@ def modes(
     Args:
         r0: The radius of the base point, which is the later of the two events.
         x0: The tortoise coordinate of the base point, in place of r0.
-        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
-            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
-            unit I. Default: regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
+            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
+            the imaginary unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
@@ -188,9 +189,9 @@ def convergence(
         x0: The tortoise coordinate of the base point, in place of r0.
         steps: The three steps.
         pointwise: Give an order for each point, not one from the largest differences over t.
-        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
-            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
-            unit I. Default: regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
+            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
+            the imaginary unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
@@ -245,7 +246,7 @@ def green(
     subtract_direct: bool = False,
     tolerance: Number | None = 1e-10,
     p: ArrayLike | None = None,
-    e: Number | None = 0,
+    e: ArrayLike | None = None,
     energy: Number | None = None,
     angular_momentum: Number | None = None,
     speed: Number | None = None,
@@ -327,7 +328,7 @@ def green(
 def self_force(
     *,
     p: ArrayLike | None = None,
-    e: Number | None = 0,
+    e: ArrayLike | None = None,
     energy: Number | None = None,
     angular_momentum: Number | None = None,
     speed: Number | None = None,
@@ -339,11 +340,15 @@ def self_force(
     angular_velocity: Number | None = None,
     worldline: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     at: ArrayLike | None = None,
-    method: Literal["mode-sum", "direct-subtraction"] | None = None,
+    spin: Number | None = 0,
+    method: Literal["mode-sum", "direct-subtraction", "frequency", "surrogate"] | None = None,
     l_max: Number | None = None,
     filter: Literal["sharp", "gaussian"] | None = None,
     l_cut: Number | None = None,
-    tolerance: Number | None = 1e-6,
+    r_min: Number | None = None,
+    r_max: Number | None = None,
+    tolerance: Number | None = None,
+    parts: bool = False,
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
@@ -356,9 +361,9 @@ def self_force(
     max_cells: Number | None = 1e12,
     max_memory: Number | None = 4e9,
 ) -> Result:
-    """The scalar self-force on any worldline, with error estimates.
+    """The self-force on a charge on any worldline, or on a mass on a bound geodesic.
 
-    The charge is 1, and the force has a lower index.
+    The charge or the mass is 1, and the force has a lower index. That on a mass is in the Lorenz gauge.
 
     Args:
         p: The semi-latus rectum of r = p / (1 + e cos chi), which is the radius of a circular orbit.
@@ -374,14 +379,18 @@ def self_force(
         angular_velocity: dphi/dt on a circle at r0, in place of p. It is 0 for a particle at rest.
         worldline: A table with the columns t, r and phi, in place of p.
         at: Base points at these times of worldline. Default: its last row.
-        method: The way in which the singular field is removed. Default: both, and the one with the smaller
-            error is given.
+        spin: The spin of the field: 0 for a scalar charge, or 2 for a mass. Default: 0.
+        method: The way in which the modes are found and the singular field is removed. frequency needs a
+            bound geodesic. Default: frequency for a mass, and otherwise the better of the first two.
         l_max: The last l. Default: what the tolerance needs.
         filter: The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2 l_cut^2)).
             Default: sharp with l_cut, and otherwise a flatter one.
         l_cut: The width of the filter. Default: 0.6 l_max if the filter is sharp, else 0.2 l_max.
+        r_min: The least radius that the surrogate serves. Default: 3.
+        r_max: The largest, up to 60. Default: what the worldlines need.
         tolerance: The error allowed, relative to |Phi| and to the length of (F_t, F_r, F_phi/r0). Default:
-            1e-6.
+            1e-6, or 1e-3 for the surrogate.
+        parts: Add the conservative and the dissipative part of each component.
         out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
             the folder.
         plot: Draw the result in an .svg or .png file.
@@ -397,7 +406,60 @@ def self_force(
 
     Returns:
         The columns: chi, r0, Phi, F_t, F_r and F_phi, then Phi_error and so on. Without p, t takes the place
-        of chi.
+        of chi. With spin=2, h_uu takes that of Phi.
+    """
+
+
+@runs_command
+def inspiral(
+    *,
+    p: Number,
+    e: Number | None = 0,
+    chi: Number | None = 0,
+    q2: Number,
+    t: ArrayLike,
+    r_min: Number | None = None,
+    r_max: Number | None = None,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """A scalar charge that spirals in under the force from its own past.
+
+    The rest mass starts at 1, and the force is switched on smoothly about t = 0. The run ends at r = 3 or at
+    the last time. If it is stopped, it keeps what it had reached.
+
+    Args:
+        p: The semi-latus rectum of the first orbit, r = p / (1 + e cos chi).
+        e: Its eccentricity. Default: 0.
+        chi: The anomaly that the charge would have at t = 0 with no force. Default: 0.
+        q2: The squared charge over the mass, up to 0.1.
+        t: The times of the rows, from -60 on.
+        r_min: The least radius that the surrogate serves. Default: 3.
+        r_max: The largest, up to 60. Default: what the worldlines need.
+        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
+            the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: t, r, phi, E, L, m, the force F_t, F_r and F_phi on a unit charge, r_error and phi_error.
     """
 
 
@@ -453,6 +515,7 @@ def flux(
     r0: ArrayLike | None = None,
     p: ArrayLike | None = None,
     e: Number | None = 0,
+    spin: Number | None = 2,
     l: ArrayLike | None = None,
     m: ArrayLike | None = None,
     total: bool = False,
@@ -470,13 +533,14 @@ def flux(
     max_cells: Number | None = 1e12,
     max_memory: Number | None = 4e9,
 ) -> Result:
-    """Gravitational fluxes from bound orbits, for one sign of m and with (mu/M)^2 scaled out.
+    """Gravitational or scalar fluxes from bound orbits, for one sign of m and a unit mass or charge.
 
     Args:
         r0: Radii of circular orbits.
         p: The semi-latus rectum of each orbit, in place of r0. The fluxes are averaged over time.
         e: The eccentricity that goes with p. Default: 0.
-        l: Multipole numbers, from 2.
+        spin: The spin of the field: 2 for a mass, or 0 for a scalar charge, whose l starts at 0. Default: 2.
+        l: Multipole numbers, from the spin of the field.
         m: Azimuthal numbers. Pairs with |m| > l are skipped. Default: 0 to l, or 1 to l for the flux at r0.
         total: Sum over all l and both signs of m, in place of l and m.
         method: frequency solves the radial equation, and keeps its digits however weak a mode is. time
@@ -512,7 +576,7 @@ def waveform(
     tolerance: Number | None = 1e-8,
     observer: Observer | None = None,
     p: ArrayLike | None = None,
-    e: Number | None = 0,
+    e: ArrayLike | None = None,
     energy: Number | None = None,
     angular_momentum: Number | None = None,
     speed: Number | None = None,
@@ -536,7 +600,7 @@ def waveform(
     t = phi = 0 at periapsis, or for a plunge at r = 3. plot draws the signed waveform.
 
     Args:
-        l: Multipole numbers, from 2.
+        l: Multipole numbers, from the spin of the field.
         m: Azimuthal numbers. Pairs with |m| > l are skipped. Default: 0 to l, or 1 to l for the flux at r0.
         u: The observer's times, u = t - x.
         theta: Give h_plus and h_cross at this polar angle, summed over l and every m.
@@ -579,7 +643,7 @@ def radiated(
     total: bool = False,
     tolerance: Number | None = 1e-6,
     p: ArrayLike | None = None,
-    e: Number | None = 0,
+    e: ArrayLike | None = None,
     energy: Number | None = None,
     angular_momentum: Number | None = None,
     speed: Number | None = None,
@@ -604,7 +668,7 @@ def radiated(
     for the horizon.
 
     Args:
-        l: Multipole numbers, from 2.
+        l: Multipole numbers, from the spin of the field.
         m: Azimuthal numbers. Pairs with |m| > l are skipped. Default: 0 to l, or 1 to l for the flux at r0.
         total: Sum over all l and both signs of m, in place of l and m.
         tolerance: The error allowed, relative to the largest mode. Default: 1e-6.
@@ -804,6 +868,7 @@ def frequency(
     omega: ArrayLike,
     omega_imag: ArrayLike | None = None,
     time_domain: bool = False,
+    column: ArrayLike | None = None,
     inner: str | None = "natural",
     outer: str | None = "natural",
     out: Path | None = None,
@@ -821,9 +886,9 @@ def frequency(
     """Modes at given frequencies: the integral of g exp(i omega t) dt.
 
     Args:
-        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
-            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
-            unit I. Default: regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
+            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
+            the imaginary unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
@@ -842,6 +907,7 @@ def frequency(
         omega_imag: The imaginary parts of omega: one for all, or one for each. Below the real axis the result
             is the analytic continuation.
         time_domain: Transform the evolved mode, instead of integrating the radial equation.
+        column: The columns of a system's G that are wanted. Default: all.
         inner: The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
             of the wall. Without a radius, the wall is at the static region's own end. natural is what the
             formulas imply. Default: natural.
@@ -860,7 +926,8 @@ def frequency(
         max_memory: The limit on memory, in bytes. Default: 4e9.
 
     Returns:
-        The columns: g_real, g_imag and their absolute error, on the axes (l, r, omega).
+        The columns: g_real, g_imag and their absolute error, on the axes (l, r, omega). A system adds the
+        axes row and column.
     """
 
 
@@ -907,9 +974,9 @@ def ringdown(
     k in which every pole was found. A fit leaves out, with a warning, a pole that it cannot trust.
 
     Args:
-        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
-            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
-            unit I. Default: regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
+            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
+            the imaginary unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
@@ -991,9 +1058,9 @@ def greybody(
     polarisation.
 
     Args:
-        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
-            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
-            unit I. Default: regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
+            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
+            the imaginary unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
@@ -1056,9 +1123,9 @@ def potential(
     A lapse of your own fixes x only up to a constant, unless anchor is given.
 
     Args:
-        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
-            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
-            unit I. Default: regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
+            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
+            the imaginary unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
@@ -1116,7 +1183,7 @@ def sweep(
     initial_data: Literal["auto", "hadamard", "collocation"] | None = "auto",
     tolerance: Number | None = None,
     p: ArrayLike | None = None,
-    e: Number | None = 0,
+    e: ArrayLike | None = None,
     energy: Number | None = None,
     angular_momentum: Number | None = None,
     speed: Number | None = None,
@@ -1127,10 +1194,12 @@ def sweep(
     angular_velocity: Number | None = None,
     worldline: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     at: ArrayLike | None = None,
-    method: Literal["mode-sum", "direct-subtraction"] | None = None,
+    method: Literal["mode-sum", "direct-subtraction", "frequency", "surrogate"] | None = None,
     l_max: Number | None = None,
     filter: Literal["sharp", "gaussian"] | None = None,
     l_cut: Number | None = None,
+    r_min: Number | None = None,
+    r_max: Number | None = None,
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
@@ -1153,9 +1222,9 @@ def sweep(
         x0: The tortoise coordinates of the base points, in place of r0.
         shard: Do only every N-th base point, starting at the I-th. I counts from 0.
         dry_run: Check the request and list the base points, but compute nothing.
-        potential: regge-wheeler, zerilli, teukolsky, or a formula for U in r, x, l, the lapse f and
-            parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary
-            unit I. Default: regge-wheeler.
+        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
+            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
+            the imaginary unit I. Default: regge-wheeler.
         lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
@@ -1192,12 +1261,14 @@ def sweep(
         angular_velocity: dphi/dt on a circle at r0, in place of p. It is 0 for a particle at rest.
         worldline: A table with the columns t, r and phi, in place of p.
         at: Base points at these times of worldline. Default: its last row.
-        method: The way in which the singular field is removed. Default: both, and the one with the smaller
-            error is given.
+        method: The way in which the modes are found and the singular field is removed. frequency needs a
+            bound geodesic. Default: frequency for a mass, and otherwise the better of the first two.
         l_max: The last l. Default: what the tolerance needs.
         filter: The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2 l_cut^2)).
             Default: sharp with l_cut, and otherwise a flatter one.
         l_cut: The width of the filter. Default: 0.6 l_max if the filter is sharp, else 0.2 l_max.
+        r_min: The least radius that the surrogate serves. Default: 3.
+        r_max: The largest, up to 60. Default: what the worldlines need.
         out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
             the folder.
         plot: Draw the result in an .svg or .png file.

@@ -21,6 +21,9 @@ class ExactStencil:
     order: int
     weights: str
 
+class KeptSurrogate:
+    def __init__(self, r_min: float, r_max: float) -> None: ...
+
 class Observer:
     @property
     def evolutions(self) -> int: ...

@@ -30,7 +30,12 @@ class Request:
 
     def run(self) -> Result:
         """Computes the result. A shortfall raises ``RuntimeError``, whose ``result`` is the partial one."""
-        contents = _native.run(self.function, dict(self.values), warn)
+        try:
+            contents = _native.run(self.function, dict(self.values), warn)
+        except KeyboardInterrupt as interrupt:
+            if hasattr(interrupt, "result"):
+                interrupt.result = to_result(interrupt.result)
+            raise
         result = to_result(contents)
         if contents.shortfall is not None:
             error = RuntimeError(contents.shortfall)

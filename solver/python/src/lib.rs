@@ -9,6 +9,7 @@ mod exceptions;
 mod keywords;
 mod observer;
 mod running;
+mod surrogate;
 
 use std::path::PathBuf;
 
@@ -130,6 +131,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("FIXED_ELSEWHERE", points::FIXED_ELSEWHERE)?;
     module.add_class::<Contents>()?;
     module.add_class::<ExactStencil>()?;
+    module.add_class::<surrogate::KeptSurrogate>()?;
     module.add_class::<observer::Observer>()?;
     module.add_function(wrap_pyfunction!(column_name, module)?)?;
     module.add_function(wrap_pyfunction!(declaration, module)?)?;

@@ -6,11 +6,12 @@ use std::time::Duration;
 use nullcone_jobs::failure;
 use nullcone_jobs::job::Job;
 use nullcone_jobs::session::Session;
-use nullcone_jobs::table::Table;
+use nullcone_jobs::table::{PROGRAM_VERSION, Table};
 use nullcone_jobs::wording::FrontEnd;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
+use crate::contents::Contents;
 use crate::exceptions::exception;
 
 /// The interval at which a running call checks for warnings and for Ctrl-C.
@@ -47,6 +48,12 @@ fn wait_for(
             Err(RecvTimeoutError::Timeout) => {
                 if let Err(raised) = Python::attach(|python| poll_python(python, session, warn)) {
                     session.cancel();
+                    // A job that ends early gives what it had reached to the exception.
+                    if session.can_end_early()
+                        && let Ok(Ok(table)) = receiver.recv()
+                    {
+                        Python::attach(|python| raised.value(python).setattr("result", Contents::new(python, table, PROGRAM_VERSION)?))?;
+                    }
                     return Err(raised);
                 }
             }

@@ -4,9 +4,10 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
 
+use num_complex::Complex64;
 use super::double_double::ComplexDoubleDouble;
 use super::real::Real;
-use super::simd::WIDEST_VECTOR;
+use super::simd::{WIDEST_VECTOR, load, store};
 
 /// As many complex numbers as a vector has lanes, with the real and imaginary parts held apart.
 ///
@@ -192,5 +193,63 @@ impl<S: Simd, T: Real> Div<f64> for ComplexLanes<S, T> {
     fn div(self, divisor: f64) -> Self {
         self.scaled(T::splat(self.simd, T::from(1.0) / divisor))
             .normalised()
+    }
+}
+
+/// The complex doubles of the widest vector, as they are stored.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub struct ComplexBlock {
+    re: [f64; WIDEST_VECTOR],
+    im: [f64; WIDEST_VECTOR],
+}
+
+/// Any lanes past the last value are zero.
+impl FromIterator<Complex64> for ComplexBlock {
+    fn from_iter<I: IntoIterator<Item = Complex64>>(values: I) -> Self {
+        let mut block = Self::default();
+        for (lane, value) in (0..WIDEST_VECTOR).zip(values) {
+            (block.re[lane], block.im[lane]) = (value.re, value.im);
+        }
+        block
+    }
+}
+
+impl ComplexBlock {
+    pub fn get(&self, lane: usize) -> Complex64 {
+        Complex64::new(self.re[lane], self.im[lane])
+    }
+
+    /// The vector that starts at a `lane`.
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S, lane: usize) -> ComplexLanes<S, f64> {
+        ComplexLanes { simd, re: load::<S>(&self.re, lane), im: load::<S>(&self.im, lane) }
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, lane: usize, vector: ComplexLanes<S, f64>) {
+        store::<S>(&mut self.re, lane, vector.re);
+        store::<S>(&mut self.im, lane, vector.im);
+    }
+}
+
+impl<S: Simd> ComplexLanes<S, f64> {
+    /// Adds `other` times a real `factor`.
+    #[inline(always)]
+    pub fn plus_multiple(self, other: Self, factor: f64) -> Self {
+        self.plus_real_product(other, self.with(self.simd.splat_f64s(factor), self.im))
+    }
+
+    /// Adds the product of the real parts of two numbers to the real part, and that of their
+    /// imaginary parts to the imaginary part. The difference of the two is the product's real part.
+    #[inline(always)]
+    pub fn plus_products_of_parts(self, one: Self, other: Self) -> Self {
+        self.with(self.simd.mul_add_e_f64s(one.re, other.re, self.re), self.simd.mul_add_e_f64s(one.im, other.im, self.im))
+    }
+
+    /// The sum of the lanes.
+    #[inline(always)]
+    pub fn total(self) -> Complex64 {
+        Complex64::new(self.simd.reduce_sum_f64s(self.re), self.simd.reduce_sum_f64s(self.im))
     }
 }

@@ -14,7 +14,8 @@
 //! | [`mode_sum`] | The sum over l, with the singular field removed |
 //! | [`refinement`] | The loop that adds modes until that sum settles |
 //!
-//! On a bound geodesic, [`harmonic_field`] gives the same modes from the radial equation.
+//! On a bound geodesic, [`harmonic_field`] gives the same modes from the radial equation. The
+//! [`surrogate`] gives the scalar force from a table of poles, fast enough to drive an [`inspiral`].
 //!
 //! The shared modules serve the [`self_force`] and its effect on a [`scattering`], and the
 //! gravitational [`waves`], their [`flux`] and the [`redshift`].
@@ -23,6 +24,7 @@ mod convolution;
 mod fade;
 pub mod flux;
 mod harmonic_field;
+pub mod inspiral;
 mod mode_sum;
 mod past;
 pub mod redshift;
@@ -30,5 +32,6 @@ mod refinement;
 pub mod scattering;
 pub mod self_force;
 mod source;
+pub mod surrogate;
 mod time_scales;
 pub mod waves;

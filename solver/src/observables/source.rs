@@ -9,6 +9,8 @@
 //! c = 8 pi f / (E lam (lam+1))
 //! ```
 //!
+//! A unit scalar charge has only A_0 = 1, with `c = 4 pi f / (E r)`.
+//!
 //! On a circular orbit these are the sources of Hopper and Evans (2010) as arXiv:2010.15818 gives
 //! them, except for the factor 1/E in the last term of their even-parity source coefficient G.
 
@@ -87,6 +89,10 @@ impl Coupling {
         let (lam, f, n) = (lambda(sector.l), lapse(r), particle.tangential_factor());
         let c = 8.0 * PI * f / (energy * lam * (lam + 1.0));
         let turn = Complex64::cis(-angle);
+        if sector.is_scalar {
+            let c = if sector.is_even { 4.0 * PI * f / (energy * r) } else { 0.0 };
+            return Self { a_0: 1.0, a_1: 0.0, a_2: 0.0, b: 0.0, c, turn };
+        }
         let of_rotation = momentum * momentum / r.powi(3);
         if !sector.is_even {
             let of_mass = 2.0 * energy * energy + f - n * (2.0 - 5.0 / r);

@@ -54,7 +54,7 @@ impl Panel {
 pub struct Base {
     radius: f64,
     /// The t and phi of the base point, measured from the nearest periapsis.
-    phase: Phase,
+    pub phase: Phase,
     /// A panel that runs back in time from the base point, with t and phi measured from that point.
     ///
     /// Without this panel, round-off in `phase` would shift the whole recent past relative to the

@@ -171,6 +171,12 @@ pub trait Worldline: Sync {
         None
     }
 
+    /// A key that is the same for all base points on this worldline, and the time of this base point.
+    /// With them a [`Surrogate`](crate::Surrogate) shares its work among those points.
+    fn clock(&self) -> Option<([u64; 2], f64)> {
+        None
+    }
+
     /// The acceleration at the base point. If it is `None`, the velocities of the events are
     /// differentiated numerically, and the error of doing so is added to the self-force's error.
     fn acceleration(&self) -> Option<Acceleration> {

@@ -6,6 +6,7 @@ mod flux;
 mod frequency;
 mod green;
 mod greybody;
+mod inspiral;
 mod modes;
 mod potential;
 mod radiated;
@@ -31,6 +32,7 @@ pub static COMMANDS: &[Command] = &[
     convergence::COMMAND,
     green::COMMAND,
     self_force::COMMAND,
+    inspiral::COMMAND,
     scattering::COMMAND,
     flux::COMMAND,
     waveform::COMMAND,

@@ -80,7 +80,7 @@ fn run(session: &Session, request: &Radiated) -> Result<Table> {
         table.drop_failed(&are_good(&totals));
         add_picture(&mut table, if orbits.count() > 1 { "p" } else { "l_max" });
     } else {
-        let modes = wanted.pairs(session, &wanted.multipoles(session)?, 0)?;
+        let modes = wanted.pairs(session, &wanted.multipoles(session, 2)?, 0)?;
         let by_orbit = orbits.for_each(session, |orbit| {
             let results = solver.radiated(orbit, &modes)?;
             let both_sides = results

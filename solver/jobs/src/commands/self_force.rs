@@ -1,6 +1,6 @@
 //! `self-force`: the scalar or gravitational self-force at base points on some worldlines.
 
-use nullcone::SelfForceSolver;
+
 
 use crate::command::Command;
 use crate::compute::force_calculation::{ForceCalculation, NAMES};
@@ -9,7 +9,7 @@ use crate::failure::Result;
 use crate::memory::ResultSize;
 use crate::session::Session;
 use crate::settings::Group;
-use crate::settings::forms::{group, real, settings, whole};
+use crate::settings::forms::{group, real, settings, switch, whole};
 use crate::settings::orbit::{ForceSettings, Orbit};
 use crate::table::Table;
 
@@ -38,7 +38,9 @@ settings! {
         spin: u32 = whole("S").or(0),
         force: ForceSettings = group(),
         /// The error allowed, relative to |Phi| and to the length of (F_t, F_r, F_phi/r0)
-        tolerance: f64 = real("E").or(SelfForceSolver::DEFAULT_TOLERANCE),
+        tolerance: Option<f64> = real("E").by_default("1e-6, or 1e-3 for the surrogate"),
+        /// Add the conservative and the dissipative part of each component
+        parts: bool = switch().needs(&["p"]),
     }
 }
 
@@ -53,8 +55,8 @@ fn run(session: &Session, request: &SelfForce) -> Result<Table> {
         columns: NAMES.len(),
         working_bytes: BASE_POINT_BYTES,
     })?;
-    let calculation =
-        ForceCalculation::new(&control, &request.force, request.tolerance, request.spin);
+    let mut calculation = ForceCalculation::new(&control, &request.force, request.tolerance, request.spin);
+    calculation.has_parts = request.parts;
     calculation.warn_if_out_of_reach(session, &orbits)?;
     calculation.compute(session, &orbits)
 }

@@ -99,7 +99,7 @@ impl<'a> Waves<'a> {
             refuse!("the modes are missing: add `l`, such as `l = 2`");
         }
         let orbits = WholeOrbits::new(session, &request.orbit)?;
-        let multipoles = request.modes.multipoles(session)?;
+        let multipoles = request.modes.multipoles(session, 2)?;
         let modes_in_table = if request.theta.is_some() {
             1.0
         } else {

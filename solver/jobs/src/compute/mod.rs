@@ -15,5 +15,6 @@ pub mod orbit;
 pub mod orbit_size;
 mod parameters;
 mod radial;
+pub mod surrogates;
 pub mod wave_modes;
 pub mod whole_orbit;

@@ -59,8 +59,10 @@ type NamedBasePoint = (String, Result<BasePoint>);
 #[derive(Clone)]
 pub struct Orbits {
     pub kind: Kind,
-    /// The semi-latus rectum of each orbit. Empty unless the orbits are given by p and e.
+    /// The semi-latus recta and the eccentricities, each pair of which is an orbit. They are empty
+    /// unless the orbits are given by p and e.
     pub p: Vec<f64>,
+    pub e: Vec<f64>,
     /// The orbital parameters other than p that a table records. All base points share them.
     pub parameters: Value,
     /// The number of base points that were asked for on each orbit.
@@ -72,10 +74,10 @@ pub struct Orbits {
 impl Orbits {
     pub fn new(session: &Session, orbit: &Orbit) -> Result<Self> {
         let geodesics = &orbit.geodesics;
-        let lists = [&geodesics.p, &orbit.chi, &orbit.r0, &orbit.at];
+        let lists = [&geodesics.p, &geodesics.e, &orbit.chi, &orbit.r0, &orbit.at];
         let count: f64 = lists.into_iter().flatten().map(List::count).product();
         let is_free_fall =
-            geodesics.energy.is_some() || geodesics.speed.is_some() || geodesics.e >= Some(1.0);
+            geodesics.energy.is_some() || geodesics.speed.is_some() || geodesics.e.as_ref().is_some_and(|e| e.largest() >= 1.0);
         let each = if is_free_fall {
             POINTS_PER_FREE_FALL
         } else {
@@ -109,10 +111,12 @@ impl Orbits {
     fn conics(session: &Session, orbit: &Orbit, p: Vec<f64>, radii: &[f64]) -> Result<Self> {
         let geodesics = &orbit.geodesics;
         let anomalies = values_of(session, "`chi`", &orbit.chi)?;
-        let e = geodesics.e.unwrap_or(0.0);
+        let e = geodesics.e.as_ref().map_or(Ok(vec![0.0]), |e| session.values("`e`", e))?;
+        let is_one_shape = e.len() == 1;
         let mut bases = Vec::new();
-        for &p in &p {
-            let name = |of_base: &str| format!("p = {p}{of_base}");
+        for (p, e) in p.iter().flat_map(|&p| e.iter().map(move |&e| (p, e))) {
+            let shape = if is_one_shape { String::new() } else { format!(", e = {e}") };
+            let name = |of_base: &str| format!("p = {p}{shape}{of_base}");
             for &chi in &anomalies {
                 bases.push((name(&format!(", chi = {chi}")), at_anomaly(p, e, chi)));
             }
@@ -131,7 +135,8 @@ impl Orbits {
                 bases.push((name(""), base));
             }
         }
-        Self::keep_valid(session, Kind::Conic, p, json!({"e": e}), bases)
+        let parameters = json!({"e": is_one_shape.then_some(e[0])});
+        Self::keep_valid(session, Kind::Conic, [p, e], parameters, bases)
     }
 
     fn free_fall(
@@ -164,7 +169,7 @@ impl Orbits {
             "impact": geodesics.impact,
             "moving": geodesics.moving.map(|moving| moving.to_string()),
         });
-        Self::keep_valid(session, Kind::FreeFall, Vec::new(), parameters, bases)
+        Self::keep_valid(session, Kind::FreeFall, Default::default(), parameters, bases)
     }
 
     fn circles(session: &Session, angular_velocity: f64, radii: &[f64]) -> Result<Self> {
@@ -172,7 +177,7 @@ impl Orbits {
             Ok(BasePoint::new(Circle::new(radius, angular_velocity)?, 0.0))
         });
         let parameters = json!({"angular_velocity": angular_velocity});
-        Self::keep_valid(session, Kind::Circle, Vec::new(), parameters, bases)
+        Self::keep_valid(session, Kind::Circle, Default::default(), parameters, bases)
     }
 
     fn table(session: &Session, source: &PointSource, times: &[f64]) -> Result<Self> {
@@ -190,8 +195,7 @@ impl Orbits {
         let record = format!("{} rows with checksum {:016x}", rows.len(), checksum(&rows));
         Self::keep_valid(
             session,
-            Kind::Table,
-            Vec::new(),
+            Kind::Table, Default::default(),
             json!({"worldline": record}),
             bases,
         )
@@ -201,12 +205,10 @@ impl Orbits {
     /// invalid ones to the session.
     fn keep_valid(
         session: &Session,
-        kind: Kind,
-        p: Vec<f64>,
-        parameters: Value,
+        kind: Kind, [p, e]: [Vec<f64>; 2], parameters: Value,
         asked: Vec<NamedBasePoint>,
     ) -> Result<Self> {
-        let base_points_of_each = asked.len() / p.len().max(1);
+        let base_points_of_each = asked.len() / (p.len() * e.len()).max(1);
         let (mut cases, mut bases) = (Cases::new(session), Vec::new());
         for (index, (name, base)) in asked.into_iter().enumerate() {
             bases.extend(
@@ -217,9 +219,7 @@ impl Orbits {
         }
         cases.finish()?;
         Ok(Self {
-            kind,
-            p,
-            parameters,
+            kind, p, e, parameters,
             base_points_of_each,
             bases,
         })
@@ -227,7 +227,7 @@ impl Orbits {
 
     /// Returns the number of requested base points on all orbits together.
     pub fn count(&self) -> usize {
-        self.p.len().max(1) * self.base_points_of_each
+        (self.p.len() * self.e.len()).max(1) * self.base_points_of_each
     }
 
     /// Arranges the `results` of the valid base points into one entry for each requested base
@@ -248,15 +248,23 @@ impl Orbits {
         Ok(entries)
     }
 
-    fn p_of(&self, base: &BasePoint) -> Option<f64> {
-        self.p.get(base.index / self.base_points_of_each).copied()
+    /// Returns p and e of the orbit of a `base` point, if the orbits are given by them.
+    fn shape_of(&self, base: &BasePoint) -> Option<[f64; 2]> {
+        let orbit = base.index / self.base_points_of_each;
+        Some([*self.p.get(orbit.checked_div(self.e.len())?)?, self.e[orbit % self.e.len()]])
+    }
+
+    /// Returns the mirror image of a `base` point, on the other leg of its orbit.
+    pub fn mirrored(&self, base: &BasePoint) -> Result<BasePoint> {
+        match self.shape_of(base) {
+            Some([p, e]) => at_anomaly(p, e, -base.phase),
+            None => refuse!("`parts` needs an orbit that is given by `p` and `e`"),
+        }
     }
 
     /// Returns the label of a `base` point in messages, such as "p = 10, chi = 2".
     fn name_of(&self, base: &BasePoint) -> String {
-        let orbit = self
-            .p_of(base)
-            .map_or(String::new(), |p| format!("p = {p}, "));
+        let orbit = self.shape_of(base).map_or(String::new(), |[p, e]| if self.e.len() > 1 { format!("p = {p}, e = {e}, ") } else { format!("p = {p}, ") });
         format!("{orbit}{} = {}", self.label_name(), self.label_of(base))
     }
 
@@ -269,10 +277,12 @@ impl Orbits {
         }
     }
 
-    /// Adds p to a `table` as an axis and a column, if there are several values of p.
-    pub fn add_p_to(&self, table: &mut Table) {
-        if self.p.len() > 1 {
-            table.add_coordinate("p", &self.p);
+    /// Adds p and e to a `table`, each as an axis and a column if it has several values.
+    pub fn add_shapes_to(&self, table: &mut Table) {
+        for (name, values) in [("p", &self.p), ("e", &self.e)] {
+            if values.len() > 1 {
+                table.add_coordinate(name, values);
+            }
         }
     }
 
@@ -304,7 +314,8 @@ impl Orbits {
     pub fn select(&self, base: &BasePoint) -> Self {
         Self {
             kind: self.kind,
-            p: Vec::from_iter(self.p_of(base)),
+            p: Vec::from_iter(self.shape_of(base).map(|[p, _]| p)),
+ e: Vec::from_iter(self.shape_of(base).map(|[_, e]| e)),
             parameters: self.parameters.clone(),
             base_points_of_each: 1,
             bases: vec![BasePoint {

@@ -49,9 +49,9 @@ impl WaveModes {
         Ok(l.count() * self.m.as_ref().map_or(l.largest() + 1.0, List::count))
     }
 
-    pub(crate) fn multipoles(&self, session: &Session) -> Result<Vec<u32>> {
+    pub(crate) fn multipoles(&self, session: &Session, spin: u32) -> Result<Vec<u32>> {
         let multipoles = session.multipoles(self.given_l()?)?;
-        if let Some(low) = multipoles.iter().find(|&&l| l < 2) {
+        if let Some(low) = multipoles.iter().find(|&&l| l < 2 && spin == 2) {
             refuse!("gravitational waves need l >= 2, not {low}");
         }
         Ok(multipoles)

@@ -22,7 +22,7 @@ settings! {
         /// orbit
         p: Option<List> = list().excludes(&kinds_but("p")),
         /// The eccentricity that goes with `p`. From 1 on, the orbit is unbound
-        e: Option<f64> = real("E").showing(&0.0).needs(&["p"]),
+        e: Option<List> = list_as(Form::NumberOrList).by_default("0").needs(&["p"]),
         /// The energy of any geodesic, in place of `p`
         energy: Option<f64> = real("E").excludes(&kinds_but("energy")).needs(&["angular_momentum"]),
         /// The angular momentum that goes with `energy`
@@ -70,7 +70,7 @@ settings! {
 settings! {
     /// Modes of a gravitational wave.
     pub struct WaveModes {
-        /// Multipole numbers, from 2
+        /// Multipole numbers, from the spin of the field
         l: Option<List> = list(),
         /// Azimuthal numbers. Pairs with |m| > l are skipped
         m: Option<List> = list().by_default("0 to l, or 1 to l for the flux at `r0`"),
@@ -83,6 +83,17 @@ settings! {
 pub const SUM_HEADING: &str = "Sum over l";
 /// The default of `l_cut`, for the help.
 pub const DEFAULT_L_CUT: &str = "0.6 l_max if the filter is sharp, else 0.2 l_max";
+
+settings! {
+    /// The range of radii of a surrogate.
+    #[derive(Copy, Default)]
+    pub struct SurrogateRange under "Surrogate" {
+        /// The least radius that the surrogate serves
+        r_min: Option<f64> = real("R").by_default("3"),
+        /// The largest, up to 60
+        r_max: Option<f64> = real("R").by_default("what the worldlines need"),
+    }
+}
 
 settings! {
     /// The method of a self-force, and its sum over l.
@@ -99,5 +110,6 @@ settings! {
             word(Filter::WORDS).by_default("sharp with `l_cut`, and otherwise a flatter one"),
         /// The width of the filter
         l_cut: Option<f64> = real("L").by_default(DEFAULT_L_CUT),
+        range: SurrogateRange = group(),
     }
 }

@@ -27,6 +27,8 @@ pub struct Sector {
     pub l: u32,
     /// Whether the parity is even (Zerilli's equation) or odd (the Regge-Wheeler equation).
     pub is_even: bool,
+    /// Whether the field is that of a scalar charge, which has only even parity.
+    pub is_scalar: bool,
 }
 
 impl Sector {
@@ -48,6 +50,7 @@ impl Sector {
         Self {
             l,
             is_even: (l + m).is_multiple_of(2),
+            is_scalar: false,
         }
     }
 
@@ -60,7 +63,9 @@ impl Sector {
     }
 
     pub fn radial_mode(self) -> RadialMode {
-        if self.is_even {
+        if self.is_scalar {
+            RadialMode::regge_wheeler(0, self.l)
+        } else if self.is_even {
             RadialMode::zerilli(self.l)
         } else {
             RadialMode::regge_wheeler(2, self.l)

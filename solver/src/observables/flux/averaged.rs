@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::over_orders::SumOverOrders;
 use super::result::{FluxMethod, ModeRadiation, Radiation, TotalFlux};
 use super::{FluxSolver, near_zone};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::green::observer::evolution::{Evolution, Extent, Sector};
 use crate::numerics::estimate::{Estimate, sum_of};
 use crate::observables::source::Order;
@@ -63,7 +63,15 @@ impl FluxSolver {
             tolerance: self.tolerance_or(Self::DEFAULT_TOLERANCE)?,
             of_lower_l: Sides::default(),
         };
-        let sectors = Sectors::checked(modes, &self.control)?;
+        let sectors = if self.is_scalar() {
+            for &(l, m) in modes {
+                require!(m.unsigned_abs() <= l, "|m| must be at most l, but l = {l} and m = {m}");
+                self.control.limits().check_l(l)?;
+            }
+            Sectors::of(modes.iter().map(|&(l, m)| Mode::unsigned(l, m))).of_field(true)
+        } else {
+            Sectors::checked(modes, &self.control)?
+        };
         let found = averaging.radiation(&sectors)?;
         Ok(ModeRadiation::in_order(modes, &sectors, &found))
     }
@@ -84,7 +92,7 @@ impl FluxSolver {
                 of_lower_l,
             };
             let radiation = |modes: &[Mode]| {
-                let sectors = Sectors::of(modes.iter().copied());
+                let sectors = Sectors::of(modes.iter().copied()).of_field(self.is_scalar());
                 let found = averaging.radiation(&sectors)?;
                 let of_mode = |&mode: &Mode| found[sectors.index_of(mode)];
                 Ok(modes.iter().map(of_mode).collect())
@@ -171,7 +179,10 @@ impl Averaging<'_> {
         orders: &[Order],
         receiver: &dyn Receiver,
     ) -> Result<Vec<Sides<Radiation>>> {
-        let factor = strain_factor(sector).norm_sqr() / (16.0 * PI);
+        if sector.is_scalar && !sector.is_even {
+            return Ok(vec![Sides::default(); orders.len()]);
+        }
+        let factor = if sector.is_scalar { 4.0 } else { strain_factor(sector).norm_sqr() } / (16.0 * PI);
         let floor = |side: Side| SHARE_OF_LOWER_L * self.of_lower_l[side] / factor;
         let of_order = |&order: &Order| {
             let harmonics = Harmonics {

@@ -24,7 +24,7 @@ use rayon::prelude::*;
 use self::result::{Flux, FluxMethod, ModeRadiation, TotalFlux};
 use self::total::{LOOSEST_TOLERANCE, Total};
 use crate::control::Control;
-use crate::error::{Result, require_tolerance};
+use crate::error::{Result, require, require_tolerance};
 use crate::worldline::bound::BoundOrbit;
 use crate::worldline::orbit::Orbit;
 
@@ -45,7 +45,8 @@ const SHARE_OF_EXPECTED_L: f64 = 0.5;
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct FluxSolver {
-    tolerance: Option<f64>,
+    spin: Option<u32>,
+ tolerance: Option<f64>,
     method: Option<FluxMethod>,
     control: Control,
 }
@@ -59,6 +60,18 @@ impl FluxSolver {
     /// A flux solver with the default tolerance and method.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Selects the field: 2 for the gravitational waves of a unit mass, which is the default, or 0 for
+    /// the waves of a unit scalar charge.
+    ///
+    /// A scalar has modes from l = 0, and needs a bound orbit and the radial equation.
+    pub fn spin(self, spin: u32) -> Self {
+        Self { spin: Some(spin), ..self }
+    }
+
+    fn is_scalar(&self) -> bool {
+        self.spin == Some(0)
     }
 
     /// Sets the relative error at which a sum over l or over harmonics is truncated, both at
@@ -109,7 +122,7 @@ impl FluxSolver {
                                             mut infinity,
                                             mut horizon,
                                         }| {
-                if m != 0 {
+                if m != 0 && !self.is_scalar() {
                     let functions = master_function::at_particle(&orbit, (l, m), &self.control)?;
                     horizon.master_function = Some(functions.left);
                     infinity.master_function = Some(functions.right);
@@ -139,6 +152,11 @@ impl FluxSolver {
 
     /// The tolerance that was set, or else `default`. Fails if the value is not a valid tolerance.
     fn tolerance_or(&self, default: f64) -> Result<f64> {
+        require!(matches!(self.spin, None | Some(0 | 2)), "a flux has `spin` 0 or 2, not {}", self.spin.unwrap_or(2));
+        require!(
+            !self.is_scalar() || self.method != Some(FluxMethod::Time),
+            "the scalar flux comes only from the radial equation; leave out `method`"
+        );
         let tolerance = self.tolerance.unwrap_or(default);
         require_tolerance(tolerance)?;
         Ok(tolerance)
@@ -155,7 +173,8 @@ impl FluxSolver {
         Ok(Total {
             subject,
             tolerance,
-            has_one_scale: false,
+            lowest_l: if self.is_scalar() { 0 } else { 2 },
+ has_one_scale: false,
             together: MULTIPOLES_TOGETHER,
             fewest_multipoles: fewest_multipoles as u32,
             control: &self.control,

@@ -59,6 +59,11 @@ const NEGLIGIBLE_HORIZON: f64 = 0.02;
 const HORIZON_DECAY_RATIO: f64 = 0.7;
 
 impl FluxSolver {
+    fn require_gravity(&self) -> Result<()> {
+        crate::error::require!(!self.is_scalar(), "only a bound orbit has a scalar flux here; leave out `spin`");
+        Ok(())
+    }
+
     /// The total radiation of each mode `(l, m)` of an `orbit` from infinity, in the order given.
     ///
     /// Each result is for one sign of m, and its angular momentum includes the contribution of the
@@ -73,6 +78,7 @@ impl FluxSolver {
     /// # Ok::<(), nullcone::Error>(())
     /// ```
     pub fn radiated(&self, orbit: &Orbit, modes: &[(u32, i32)]) -> Result<Vec<ModeRadiation>> {
+        self.require_gravity()?;
         let whole = WholeOrbit::new(self, orbit)?;
         let sectors = Sectors::checked(modes, &self.control)?;
         let lowest = modes.iter().map(|&(l, _)| l).min().unwrap_or(2);
@@ -83,13 +89,15 @@ impl FluxSolver {
     /// The total radiation of an `orbit` from infinity, summed over all modes. The tolerance is
     /// relative to the radiation that reaches infinity.
     pub fn radiated_total(&self, orbit: &Orbit) -> Result<TotalFlux> {
+        self.require_gravity()?;
         let mut whole = WholeOrbit::new(self, orbit)?;
         whole.tolerance = whole.tolerance.min(LOOSEST_TOLERANCE);
         let zero = whole.orbit.at(0.0);
         let total = Total {
             subject: format!("E = {:.6}, L = {:.6}", zero.energy, zero.momentum),
             tolerance: whole.tolerance,
-            has_one_scale: true,
+            lowest_l: 2,
+ has_one_scale: true,
             together: MULTIPOLES_TOGETHER,
             fewest_multipoles: 2,
             control: &self.control,

@@ -24,6 +24,7 @@ pub struct Total<'a> {
     /// The description of the orbit in progress reports and error messages.
     pub subject: String,
     pub tolerance: f64,
+ pub lowest_l: u32,
     /// Whether the horizon's tolerance is relative to the radiation at infinity, instead of its
     /// own.
     pub has_one_scale: bool,
@@ -45,7 +46,7 @@ impl Total<'_> {
         let mut terms: Vec<Sides<Radiation>> = Vec::new();
         let mut energies = Sides::default();
         loop {
-            let first = 2 + terms.len() as u32;
+            let first = self.lowest_l + terms.len() as u32;
             self.check_l(first)?;
             let last = (first + self.together - 1).min(self.control.limits().l);
             let stage = format!("{}: l = {first} to {last}", self.subject);

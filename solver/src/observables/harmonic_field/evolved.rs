@@ -9,6 +9,9 @@
 //! psi_x = the same with G_x0, less v times that term
 //! ```
 //!
+//! On a circle the two points have the same radius, so the system itself serves, with its derivative
+//! in x. That needs no second evolution, and only the columns that have a source.
+//!
 //! This shares only the equations with the sum over harmonics, so each checks the other. It does
 //! not serve l < 2, whose Green functions do not decay.
 
@@ -57,7 +60,7 @@ pub struct Past<'a> {
     control: &'a Control,
 }
 
-/// Some columns of a transposed system, with the rows that they reach.
+/// Some columns of a system, with the rows that they reach.
 struct Block {
     system: System,
     /// The row in the sector of each row of the block, and the block's rows that are columns.
@@ -65,11 +68,11 @@ struct Block {
     columns: Vec<usize>,
 }
 
-/// Divides the columns of a `system` by the rows that each reaches. The equations are almost
+/// Divides some `columns` of a `system` by the rows that each reaches. The equations are almost
 /// triangular, so most columns need only some of the rows.
-fn blocks(system: &System) -> Vec<Block> {
+fn blocks(system: &System, columns: impl Iterator<Item = usize>) -> Vec<Block> {
     let mut blocks: Vec<Block> = Vec::new();
-    for column in 0..system.size {
+    for column in columns {
         let mut rows = vec![column];
         while let Some(entry) = system.entries.iter().find(|entry| {
             entry.matrix == Matrix::Potential
@@ -116,6 +119,10 @@ impl<'a> Past<'a> {
         })
     }
 
+    fn is_circle(&self) -> bool {
+        self.geodesic.orbit().e == 0.0
+    }
+
     fn points(&self) -> Result<Points> {
         Points::new(
             self.geodesic.base_radius(),
@@ -128,7 +135,7 @@ impl<'a> Past<'a> {
     fn solver(&self, block: &Block) -> Solver {
         let solver = Solver::new().control(self.control).keeping_check(TOLERANCE);
         solver
-            .derivatives([Derivative::T, Derivative::X0])
+            .derivatives([Derivative::T, if self.is_circle() { Derivative::X } else { Derivative::X0 }])
             .columns(block.columns.iter().copied())
     }
 
@@ -137,8 +144,10 @@ impl<'a> Past<'a> {
         let (state, points) = (State::at(self.geodesic.event(0.0)), self.points()?);
         let mut runs = [(); 3].map(|()| vec![Sums::default(); FIELD.count()]);
         for sector in FIELD.sectors(self.l) {
-            let system = System::from(sector.lorenz.expect("gravity has this form")).transposed();
-            let parts = blocks(&system)
+            let system = System::from(sector.lorenz.expect("gravity has this form"));
+            let system = if self.is_circle() { system } else { system.transposed() };
+            let is_needed = |&column: &usize| !self.is_circle() || FIELD.sources(&state)[sector.fields[column]] != 0.0;
+            let parts = blocks(&system, (0..system.size).filter(is_needed))
                 .into_par_iter()
                 .map(|block| self.integrate(&sector, &block, &points));
             for part in parts.collect::<Result<Vec<_>>>()? {
@@ -175,6 +184,8 @@ impl<'a> Past<'a> {
                 .map(|(_, angular)| Vec::from_iter(angular.iter().map(|value| value.rounded()))),
         );
         let mut sources = vec![Complex64::ZERO; block.rows.len()];
+        let (all, is_circle) = (Vec::from_iter(0..block.rows.len()), self.is_circle());
+        let [receivers, senders] = if is_circle { [&all, &block.columns] } else { [&block.columns, &all] };
         for (point, (node, event)) in self.nodes.iter().enumerate() {
             let strengths = FIELD.sources(&State::at(*event));
             let weights = [1.0, 1.0, SHORTER]
@@ -184,12 +195,13 @@ impl<'a> Past<'a> {
                 for (source, &row) in sources.iter_mut().zip(&block.rows) {
                     *source = strengths[sector.fields[row]].hi() * angular[row].conj() * turn;
                 }
-                for &column in &block.columns {
-                    let own = block.rows[column];
+                for &receiver in receivers {
+ let own = block.rows[receiver];
                     let [main, check] = [&solution.columns, &solution.check].map(|columns| {
                         std::array::from_fn(|part| {
-                            let terms = sources.iter().enumerate().map(|(row, source)| {
-                                source * solution.entry_in(&columns[part], point, row, column).re
+                            let terms = senders.iter().map(|&sender| {
+                                let [row, column] = if is_circle { [receiver, sender] } else { [sender, receiver] };
+                                sources[sender] * solution.entry_in(&columns[part], point, row, column).re
                             });
                             Complex::of_doubles(angular[own] * terms.sum::<Complex64>())
                         })

@@ -5,6 +5,7 @@
 //! |---|---|
 //! | [`solver`] | The settings, and the entry points |
 //! | [`on_bound_orbit`] | The sum over l on a bound geodesic, for a charge or a mass |
+//! | [`by_surrogate`] | The force from a table of poles |
 //! | [`rounds`] | Adds modes until the error estimate meets the tolerance |
 //! | [`target`] | Validates one worldline, and turns its modes into its force |
 //! | [`mode_integrals`] | Samples and evolves the modes, batch by batch |
@@ -17,6 +18,7 @@
 //! | [`singular_field`] | The large-l limit of the modes, on a geodesic |
 //! | [`fitted`] | The measured constants behind the error estimates |
 
+mod by_surrogate;
 mod fitted;
 mod flat_filter;
 mod history;

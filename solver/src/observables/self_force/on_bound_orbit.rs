@@ -239,9 +239,7 @@ impl Refinement for OrbitCalculation<'_> {
         control.expect(if self.is_evolved() { 0.0 } else { self.cost() });
         let wanted = Vec::from_iter((self.modes.len() as u32..=self.l_max).rev());
         let mut found = match self.is_evolved() {
-            true => wanted
-                .iter()
-                .map(|&l| self.mode(l))
+            true => wanted.iter().inspect(|l| control.begin_stage(format!("l = {l}, counting down from {}", self.l_max))).map(|&l| self.mode(l))
                 .collect::<Result<Vec<_>>>(),
             false => wanted
                 .par_iter()

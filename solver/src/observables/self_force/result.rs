@@ -17,6 +17,8 @@ pub enum Method {
     /// The mode sum on a bound geodesic, with modes from the radial equation at the orbit's
     /// harmonics. The other methods convolve the Green function.
     Frequency,
+    /// A fit to the shells of a [`Surrogate`](crate::Surrogate), which serves many base points.
+    Surrogate,
 }
 
 crate::names::named!(
@@ -24,7 +26,8 @@ crate::names::named!(
     "method",
     ModeSum = "mode-sum",
     DirectSubtraction = "direct-subtraction",
-    Frequency = "frequency"
+    Frequency = "frequency",
+    Surrogate = "surrogate"
 );
 
 /// The regular field at a particle of unit charge or mass, and the force that it exerts.
@@ -116,7 +119,7 @@ impl SelfForce {
         }
     }
 
-    pub(super) fn new(
+    pub(crate) fn new(
         base_radius: f64,
         estimates: WithGradient<Estimate>,
         l_max: u32,
@@ -131,7 +134,7 @@ impl SelfForce {
         }
     }
 
-    pub(super) fn estimates(&self) -> WithGradient<Estimate> {
+    pub(crate) fn estimates(&self) -> WithGradient<Estimate> {
         WithGradient {
             value: self.field,
             gradient: self.force(),

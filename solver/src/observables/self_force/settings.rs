@@ -1,5 +1,6 @@
 //! The settings of a self-force calculation, and the methods and l_max that follow from them.
 
+use crate::observables::surrogate::Surrogate;
 use super::fitted;
 use super::local_term::proper_acceleration;
 use super::result::{Method, SelfForce};
@@ -32,6 +33,7 @@ pub struct Settings {
     pub l_max: Option<u32>,
     pub filter: Option<Filter>,
     pub l_cut: Option<f64>,
+    pub surrogate: Option<Surrogate>,
     pub control: Control,
 }
 
@@ -54,9 +56,13 @@ impl Settings {
         }
         require!(
             !self.is_filtered()
-                || !matches!(self.method, Some(Method::ModeSum | Method::Frequency)),
+                || matches!(self.method, None | Some(Method::DirectSubtraction)),
             "the mode sum has no filter; leave out `filter` and `l_cut`, or use \
              `method = direct-subtraction`"
+        );
+        require!(
+            self.method != Some(Method::Surrogate) || (self.spin == 0 && self.l_max.is_none()),
+            "the surrogate is for a scalar charge, and has its own modes; leave out `spin` and `l_max`"
         );
         let l_max = self.l_max_for_tolerance();
         require!(
@@ -93,7 +99,7 @@ impl Settings {
                 &[Method::ModeSum, Method::DirectSubtraction]
             }
             None | Some(Method::DirectSubtraction) => &[Method::DirectSubtraction],
-            Some(Method::ModeSum | Method::Frequency) => &[Method::ModeSum],
+            Some(_) => &[Method::ModeSum],
         }
     }
 

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use crate::observables::surrogate::Surrogate;
 use super::mode_integrals::ModeIntegrals;
 use super::on_bound_orbit::{OrbitCalculation, by_orbit};
 use super::result::{Method, SelfForce};
 use super::settings::Settings;
 use super::target::TargetWorldline;
-use super::{fitted, rounds};
+use super::{by_surrogate, fitted, rounds};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::green::sum::Filter;
@@ -47,7 +48,8 @@ impl Default for SelfForceSolver {
             l_max: None,
             filter: None,
             l_cut: None,
-            control: Control::new(),
+            surrogate: None,
+ control: Control::new(),
         };
         Self { settings }
     }
@@ -66,6 +68,8 @@ struct Group<'a> {
 impl SelfForceSolver {
     /// The default relative tolerance of a self-force.
     pub const DEFAULT_TOLERANCE: f64 = 1e-6;
+    /// A tolerance that a [`Surrogate`] usually meets.
+    pub const SURROGATE_TOLERANCE: f64 = 1e-3;
 
     /// A self-force solver with the default tolerance, and an automatic method and l_max.
     pub fn new() -> Self {
@@ -108,6 +112,12 @@ impl SelfForceSolver {
     pub fn method(mut self, method: Method) -> Self {
         self.settings.method = Some(method);
         self
+    }
+
+    /// Selects [`Method::Surrogate`], with a `surrogate` that is already built.
+    pub fn surrogate(mut self, surrogate: &Surrogate) -> Self {
+        self.settings.surrogate = Some(surrogate.clone());
+        self.method(Method::Surrogate)
     }
 
     /// Fixes the highest l in the sum over modes, which must be at least 10.
@@ -210,6 +220,10 @@ impl SelfForceSolver {
 
     /// Like [`solve_all`](Self::solve_all), but also returns results that miss the tolerance.
     pub fn best_effort(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
+        if self.settings.method == Some(Method::Surrogate) {
+            self.settings.check()?;
+            return by_surrogate::solve(&self.settings, worldlines);
+        }
         let mut results = vec![None; worldlines.len()];
         if self.settings.needs_bound_orbit() {
             for (indices, mut calculation) in self.plan_orbits(worldlines)? {
@@ -231,7 +245,9 @@ impl SelfForceSolver {
 
     /// Validates the request without solving it, and returns the estimated work in grid cells.
     pub fn estimate(&self, worldlines: &[&dyn Worldline]) -> Result<f64> {
+        self.settings.check()?;
         Ok(match self.settings.needs_bound_orbit() {
+            _ if self.settings.method == Some(Method::Surrogate) => by_surrogate::estimate(&self.settings, worldlines)?,
             true => self
                 .plan_orbits(worldlines)?
                 .iter()

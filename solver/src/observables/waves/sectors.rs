@@ -53,6 +53,12 @@ impl Sectors {
         Self { orders, indices }
     }
 
+    /// The same modes, of the field of a scalar charge if it `is_scalar`.
+    pub fn of_field(self, is_scalar: bool) -> Self {
+        let orders = self.orders.into_iter().map(|(sector, orders)| (Sector { is_scalar, ..sector }, orders));
+        Self { orders: orders.collect(), ..self }
+    }
+
     /// Iterates over the sectors (l and parity), each with its values of m.
     pub fn iter(&self) -> impl Iterator<Item = (Sector, &[Order])> {
         let sectors = self.orders.iter();

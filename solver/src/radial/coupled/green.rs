@@ -229,7 +229,7 @@ impl<'a> SystemLine<'a> {
         for trial in 0..MOST_SEARCHES {
             self.control.check()?;
             let x = self.range[side]
-                + side.sign() * half * (run.choose(1.0, 1.2) * SEARCH_GROWTH.powi(trial) - 1.0);
+                + side.sign() * half * (run.choose(1.1, 1.3) * SEARCH_GROWTH.powi(trial) - 1.0);
             let coefficients = Coefficients::far_out(self.system, x);
             if let Some(starts) = frequencies
                 .iter()

@@ -193,6 +193,10 @@ impl Worldline for Tabulated {
         self.own.waypoints()
     }
 
+    fn clock(&self) -> Option<([u64; 2], f64)> {
+        Some(([0, Arc::as_ptr(&self.own.rows).addr() as u64], self.time()))
+    }
+
     fn alternative(&self) -> Option<&dyn Worldline> {
         Some(&self.rougher)
     }

@@ -17,14 +17,14 @@ use crate::memory::ResultSize;
 use crate::picture::{Panel, Picture, Style};
 use crate::session::Session;
 use crate::settings::Group;
-use crate::settings::forms::{group, list, real, settings, word};
+use crate::settings::forms::{group, list, real, settings, whole, word};
 use crate::settings::orbit::WaveModes;
 
 use crate::table::Table;
 
 pub const COMMAND: Command = Command {
     name: "flux",
-    summary: "Gravitational fluxes from bound orbits, for one sign of m and with (mu/M)^2 scaled out",
+    summary: "Gravitational or scalar fluxes from bound orbits, for one sign of m and a unit mass or charge",
     details: "",
     columns: "r0 (or p and e), l, m, energy_infinity, energy_horizon, the same for angular_momentum, and an \
               _error for each. A `total` has no l or m, and gives the last l that it used as l_max",
@@ -51,7 +51,9 @@ settings! {
         p: Option<List> = list(),
         /// The eccentricity that goes with `p`
         e: f64 = real("E").or(0.0).needs(&["p"]),
-        modes: WaveModes = group(),
+        /// The spin of the field: 2 for a mass, or 0 for a scalar charge, whose l starts at 0
+ spin: u32 = whole("S").or(2),
+ modes: WaveModes = group(),
         /// frequency solves the radial equation, and keeps its digits however weak a mode is. time
         /// evolves the Green function
         method: Option<FluxMethod> = word(FluxMethod::WORDS).showing(&FluxMethod::Frequency),
@@ -99,7 +101,7 @@ fn run(session: &Session, request: &Flux) -> Result<Table> {
     })?;
     let mut solver = FluxSolver::new()
         .control(&control)
-        .tolerance(request.tolerance);
+        .tolerance(request.tolerance).spin(request.spin);
     if let Some(method) = request.method {
         solver = solver.method(method);
     }
@@ -193,7 +195,7 @@ fn of_modes(
     solver: &FluxSolver,
     orbits: &Orbits,
 ) -> Result<Table> {
-    let multipoles = request.modes.multipoles(session)?;
+    let multipoles = request.modes.multipoles(session, request.spin)?;
     // A circular orbit radiates nothing at m = 0.
     let lowest_m = i32::from(orbits.e.is_none());
     let modes = request.modes.pairs(session, &multipoles, lowest_m)?;
@@ -209,10 +211,10 @@ fn of_modes(
 
     // Plot the fluxes against the orbit's size if there are more orbits than multipoles.
     if orbits.sizes.count() > multipoles.len() as f64 {
-        table.figure = Some(Box::new(figure_against_size(orbits, &modes, &rows)));
+        table.figure = Some(Box::new(figure_against_size(orbits, &modes, &rows, unit(request))));
     } else {
         let against = if multipoles.len() > 1 { "l" } else { "m" };
-        let panel = Panel::log("energy flux of each mode / (μ/M)²", &ENERGY_NAMES);
+        let panel = Panel::log(&format!("energy flux of each mode / {}", unit(request)), &ENERGY_NAMES);
         table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
     }
     Ok(table)
@@ -220,7 +222,7 @@ fn of_modes(
 
 /// Returns a figure of flux against the radius r0 or semi-latus rectum p, with a curve for each of
 /// the `modes`.
-fn figure_against_size(orbits: &Orbits, modes: &[(u32, i32)], rows: &[Row]) -> Table {
+fn figure_against_size(orbits: &Orbits, modes: &[(u32, i32)], rows: &[Row], unit: &str) -> Table {
     let mut figure = Table::new("flux");
     let sizes = rows.iter().step_by(modes.len()).map(|row| row.size);
     let axis = figure.add_axis(orbits.kind.name(), sizes.len());
@@ -231,8 +233,8 @@ fn figure_against_size(orbits: &Orbits, modes: &[(u32, i32)], rows: &[Row]) -> T
 
     let [infinity, horizon] = ENERGY_NAMES;
     let panels = [
-        Panel::log("dE/dt to infinity / (μ/M)²", &[infinity]),
-        Panel::log("dE/dt into the horizon / (μ/M)²", &[horizon]),
+        Panel::log(&format!("dE/dt to infinity / {unit}"), &[infinity]),
+        Panel::log(&format!("dE/dt into the horizon / {unit}"), &[horizon]),
     ];
     figure.picture = Some(Picture::new(orbits.kind.name(), Style::Lines, panels));
     figure
@@ -286,22 +288,28 @@ fn totals(
     orbits.add_to(&mut table, axis, sizes);
     table.add_estimates(NAMES, &estimates);
     table.add_whole("l_max", &[axis], last_multipoles);
-    let panel = Panel::log("energy flux / (μ/M)²", &ENERGY_NAMES);
+    let panel = Panel::log(&format!("energy flux / {}", unit(request)), &ENERGY_NAMES);
     table.picture = Some(Picture::new(orbits.kind.name(), Style::Lines, [panel]));
     Ok(table)
+}
+
+/// Returns the unit of a flux, for a plot.
+fn unit(request: &Flux) -> &'static str {
+    if request.spin == 0 { "(q/M)²" } else { "(μ/M)²" }
 }
 
 fn start_table(request: &Flux) -> Table {
     let mut table = Table::new("flux");
     table.add_parameters(json!({
         "method": request.method.map(|method| method.to_string()),
+        "spin": (request.spin != 2).then_some(request.spin),
         "tolerance": request.tolerance,
     }));
     let route = match request.method {
         Some(FluxMethod::Time) => "Green functions, read in the wave zone",
         _ => "radial equations",
     };
-    table.method = format!("Regge-Wheeler and Zerilli {route}");
+    table.method = format!("{} {route}", if request.spin == 0 { "scalar" } else { "Regge-Wheeler and Zerilli" });
     table.plan = vec![json!({"method": table.method})];
     table
 }

@@ -223,7 +223,7 @@ fn along_orbits(
     sum.warn_if_spike_is_missed(session, &lags, spikes);
 
     let mut table = sum.start_table(record_of(&orbits, request));
-    orbits.add_p_to(&mut table);
+    orbits.add_shapes_to(&mut table);
     if orbits.base_points_of_each > 1 {
         table.add_axis(orbits.label_name(), orbits.base_points_of_each);
     }
@@ -259,7 +259,7 @@ fn record_of(orbits: &Orbits, request: &Green) -> Value {
     let phase = is_alone.then_some(first.phase);
     let radius = (is_alone || has_one_radius).then_some(first.radius);
     if orbits.kind == Kind::Conic {
-        return json!({"p": orbits.only_p(), "e": request.orbit.geodesics.e, "chi": phase, "r0": radius});
+        return json!({"p": orbits.only_p(), "e": request.orbit.geodesics.e.as_ref().map(|_| &orbits.parameters["e"]), "chi": phase, "r0": radius});
     }
     let mut record = orbits.parameters.clone();
     (record["t0"], record["r0"]) = (json!(phase), json!(radius));

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use nullcone::SelfForceSolver;
 
 use super::Sweep;
 use crate::cases::for_each_value;
@@ -117,19 +116,17 @@ impl Work {
 
     fn self_force(session: &Session, request: &Sweep) -> Result<Self> {
         let orbit = Orbits::new(session, &request.orbit)?;
-        if orbit.p.len() > 1 {
+        if orbit.p.len() * orbit.e.len() > 1 {
             refuse!(
-                "a sweep's folder holds one orbit, so `p` takes one number here; \
+                "a sweep's folder holds one orbit, so `p` and `e` take one number here; \
                  `self_force` takes a list"
             );
         }
-        let tolerance = request
-            .tolerance
-            .unwrap_or(SelfForceSolver::DEFAULT_TOLERANCE);
+        
         let Ok(spin) = u32::try_from(request.evolution.family.spin.unwrap_or(0)) else {
             refuse!("{NEGATIVE_SPIN}")
         };
-        let calculation = ForceCalculation::new(session.control(), &request.force, tolerance, spin);
+        let calculation = ForceCalculation::new(session.control(), &request.force, request.tolerance, spin);
         calculation.solver.estimate(&orbit.worldlines()[..1])?;
         calculation.warn_if_out_of_reach(session, &orbit.select(&orbit.bases[0]))?;
         Ok(Self::SelfForce {

@@ -22,6 +22,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("energy", "E"),
     ("angular_momentum", "L"),
     ("angular_velocity", "Ω"),
+    ("q2", "q²/m"),
     ("speed", "v"),
     ("impact", "b"),
     ("Phi", "Φ"),

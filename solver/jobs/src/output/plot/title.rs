@@ -9,12 +9,13 @@ use crate::picture::Picture;
 use crate::table::{Table, round_to_digits};
 
 /// The parameters that a plot's title shows.
-const PARAMETERS: [&str; 14] = [
+const PARAMETERS: [&str; 15] = [
     "potential",
     "observer",
     "spin",
     "p",
     "e",
+    "q2",
     "energy",
     "angular_momentum",
     "speed",
