@@ -120,7 +120,12 @@ fn main() {
     });
     let orbit = Geodesic::circular(6.0).unwrap();
     criterion.bench_function("self-force", |b| {
-        b.iter(|| SelfForceSolver::new().solve(&orbit).unwrap())
+        b.iter(|| {
+            SelfForceSolver::new()
+                .method(nullcone::Method::Green)
+                .solve(&orbit)
+                .unwrap()
+        })
     });
     criterion.final_summary();
 }

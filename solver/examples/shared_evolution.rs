@@ -6,7 +6,9 @@ fn main() -> nullcone::Result<()> {
     let circular = Geodesic::circular(8.0)?;
     let outward = Geodesic::through(9.0, 0.3, 8.0, Moving::Outward)?;
     let inward = Geodesic::through(9.0, 0.3, 8.0, Moving::Inward)?;
-    let results = SelfForceSolver::new().solve_all(&[&circular, &outward, &inward])?;
+    let results = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
+        .solve_all(&[&circular, &outward, &inward])?;
     for (name, result) in ["circular", "outward", "inward"].iter().zip(results) {
         let radial = result.force().r;
         println!(

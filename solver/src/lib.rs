@@ -90,6 +90,7 @@ pub use radial::problem::RadialSolver;
 pub use radial::ringdown::{Pole, Ringdown};
 pub use radial::spectrum::{Coverage, QuasinormalMode, Search, Spectrum};
 pub use radial::tail::Tail;
+pub use spacetime::formula::horizons::Horizon;
 pub use spacetime::formula::{Formula, FormulaPotential};
 pub use spacetime::lorenz::Lorenz;
 pub use spacetime::poschl_teller::PoschlTeller;

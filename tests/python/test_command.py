@@ -93,9 +93,9 @@ def test_flux_skips_pairs_and_gives_zero_for_m_0():
 
 def test_every_command_has_an_example_and_completions():
     quick = ["modes", "convergence", "green", "self-force", "flux", "direct", "tail", "frequency", "sweep"]
-    quick += ["waveform", "radiated", "redshift", "ringdown", "potential"]
-    # The help examples of these two commands are too slow to run here. Other tests run the commands.
-    slow = ["scattering", "reproduce"]
+    quick += ["waveform", "radiated", "redshift", "ringdown", "potential", "greybody", "horizons"]
+    # The help examples of these commands are too slow to run here. Other tests run the commands.
+    slow = ["scattering", "reproduce", "inspiral"]
     script = run("completions bash").stdout
     for command in quick + slow:
         assert command in script

@@ -38,7 +38,7 @@ def status_and_peak(words):
         "modes --l 2 --r0 6 --points p.csv --format table",
         "convergence --l 2,3 --r0 6 --t 10:20:5e-5 --order 4 --steps 0.2,0.1,0.05 --pointwise",
         "green --p 8 --e 0.1 --chi 0,1 --t 40:60:2e-4 --l-max 8",
-        "self-force --p 10 --e 0.1 --chi 1,-1 --tolerance 1e-7",
+        "self-force --p 10 --e 0.1 --chi 1,-1 --method green --tolerance 1e-7",
         "flux --r0 6 --l 2:12 --method time",
         "waveform --p 9 --e 0.3 --l 2 --u 0:1000:0.005",
         "waveform --speed 0.3 --impact 20 --l 2 --theta 1 --u -100:100:0.002",

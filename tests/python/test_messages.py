@@ -66,7 +66,7 @@ def test_several_orbits_get_a_first_column_p():
 def test_sweep_is_advised_only_where_it_helps():
     assert "sweep" in run("modes --l 2 --r0 6,7 --t 1", 2).stderr
     for words in (
-        "self-force --p 9 --e 0.1,0.2",
+        "waveform --p 9 --e 0.1,0.2 --l 2 --u 0",
         "tail --l 2 --r0 6,7 --t 500",
         "modes --l 2 --r0 6 --t 1 --step 1,2",
     ):
@@ -115,6 +115,8 @@ def test_a_log_gets_a_line_with_the_time_left():
 
 
 def test_a_tolerance_that_is_out_of_reach_is_the_first_thing_said():
-    assert re.match("warning: .*out of reach", first_message("self-force --p 6 --tolerance 1e-12"))
+    assert re.match(
+        "warning: .*out of reach", first_message("self-force --p 6 --method green --tolerance 1e-12")
+    )
     assert "out of reach" in run("sweep --p 6 --tolerance 1e-12 --out s", 1).stderr
     assert len(os.listdir("s")) >= 1

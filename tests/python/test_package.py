@@ -112,7 +112,7 @@ def test_a_shortfall_raises_and_a_caveat_warns():
     "call",
     [
         lambda: nullcone.modes(l=range(500, 1500), r0=6, t=200, out="g.npz"),
-        lambda: nullcone.self_force(p=3000, out="g.npz"),
+        lambda: nullcone.self_force(p=3000, method="green", out="g.npz"),
         lambda: nullcone.flux(r0=1000, l=[2, 3], method="time", out="g.npz"),
     ],
 )
@@ -174,7 +174,7 @@ def test_a_tolerance_that_is_out_of_reach_warns_before_the_work():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         with pytest.raises(UserWarning, match="out of reach"):
-            nullcone.self_force(p=6, tolerance=1e-12, out="f.csv")
+            nullcone.self_force(p=6, method="green", tolerance=1e-12, out="f.csv")
     assert not os.listdir()
 
 

@@ -55,7 +55,7 @@ REFUSALS = {
     "self-force --p 10 --e 0.1 --r0 10": "--moving",
     "self-force --p 10 --e 0.1 --r0 20 --moving inward": "never reaches",
     "self-force --p 10 --r0 11": "never reaches",
-    "self-force --p 1e6": "--max-",
+    "self-force --p 1e6 --method green": "--max-",
     "self-force --p 10 --e 0.99999 --chi 3.14": "--max-",
     "self-force --p 10 --e 0.1 --chi 0:6:1e-9": "--max-",
     "self-force --p 10 --method mode-sum --filter sharp": "no filter",

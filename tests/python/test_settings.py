@@ -8,7 +8,7 @@ import nullcone
 import pytest
 from conftest import BINARIES, ROOT, columns, run
 
-COMMANDS = re.findall(r"^  ([a-z-]+)  ", run("-h").stdout.split("Commands:")[1].split("\n\n")[0], re.M)
+COMMANDS = re.findall(r"^  ([a-z-]+)  ", run("-h").stdout.split("Options:")[0], re.M)
 JOBS = [name for name in COMMANDS if name not in ("completions", "help")]
 # Standard output exists only for the command, and Python objects only for the package.
 ONLY_FLAGS = {"format", "help"}

@@ -30,7 +30,7 @@ def test_a_closed_pipe_ends_the_run_quietly():
     "words",
     [
         f"modes {LONG} --out g.h5",
-        "self-force --p 3000 --out f.csv",
+        "self-force --p 3000 --method green --out f.csv",
         f"sweep {LONG} --out .",
         "flux --r0 1000 --l 2 --method time",
         "flux --r0 3.02 --total --out f.csv",

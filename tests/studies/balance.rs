@@ -39,7 +39,9 @@ fn main() -> Result<()> {
         .map(|psi| Geodesic::new(P, E, psi - CROWDING * psi.sin()))
         .collect::<Result<Vec<_>>>()?;
     let worldlines = Vec::from_iter(orbits.iter().map(|orbit| orbit as &dyn Worldline));
-    let results = SelfForceSolver::new().solve_all(&worldlines)?;
+    let results = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
+        .solve_all(&worldlines)?;
 
     let (mut sum_t, mut sum_phi) = (0.0, 0.0);
     for (index, result) in results.iter().enumerate() {

@@ -55,7 +55,9 @@ fn check_reference_rows(is_wanted: impl Fn(&Row) -> bool) {
     for row in reference_where("worldlines", is_wanted) {
         let worldline = worldline_of(&row);
         let is_hard = worldline.event(0.0).radius < 3.0 || row.text("parameters") == "E=2;L=0";
-        let solver = SelfForceSolver::new().tolerance(if is_hard { 1e-5 } else { 1e-6 });
+        let solver = SelfForceSolver::new()
+            .method(nullcone::Method::Green)
+            .tolerance(if is_hard { 1e-5 } else { 1e-6 });
         assert_matches(&solver.solve(worldline.as_ref()).unwrap(), &row);
     }
 }
@@ -76,7 +78,13 @@ fn reference_forces_hold_on_fast_worldlines() {
 fn a_long_table_gives_the_reference_force() {
     let row = &reference_where("worldlines", |row| row.text("kind") == "wobble")[0];
     let table = Tabulated::new(&Wobble::REFERENCE.rows(4e5, 1.0)).unwrap();
-    assert_matches(&SelfForceSolver::new().solve(&table).unwrap(), row);
+    assert_matches(
+        &SelfForceSolver::new()
+            .method(nullcone::Method::Green)
+            .solve(&table)
+            .unwrap(),
+        row,
+    );
 }
 
 #[test]
@@ -112,6 +120,7 @@ fn the_work_on_a_circle_is_the_flux_that_leaves() {
             .sum();
         let expected = 8.0 * PI * circle.event(0.0).proper_rate() / (radius * radius) * sum;
         let found = SelfForceSolver::new()
+            .method(nullcone::Method::Green)
             .tolerance(1e-7)
             .solve(&circle)
             .unwrap()
@@ -136,7 +145,10 @@ fn the_field_changes_along_a_scattering_and_a_plunge_as_the_force_says() {
     for (constants, radius, moving) in [scattering, plunge] {
         let through =
             |radius| FreeFall::through(constants.clone().unwrap(), radius, moving).unwrap();
-        let (middle, solver) = (through(radius), SelfForceSolver::new());
+        let (middle, solver) = (
+            through(radius),
+            SelfForceSolver::new().method(nullcone::Method::Green),
+        );
         let field = |steps: f64| {
             let moved = through(middle.event(-steps * STEP).radius);
             solver.solve(&moved).unwrap().field.value
@@ -155,7 +167,9 @@ fn the_field_changes_along_a_scattering_and_a_plunge_as_the_force_says() {
 
 #[test]
 fn a_rough_table_is_refused_or_has_errors_that_cover_it() {
-    let solver = SelfForceSolver::new().tolerance(1e-3);
+    let solver = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
+        .tolerance(1e-3);
     let exact = Wobble::REFERENCE.rows(600.0, 1.0);
     let expected = solver.solve(&Tabulated::new(&exact).unwrap()).unwrap();
     let rounded = |unit: f64| {
@@ -186,7 +200,9 @@ fn a_short_table_of_a_geodesic_goes_on_as_that_geodesic() {
         [time, event.radius, (-event.angle).rem_euclid(2.0 * PI)]
     };
     let table = Tabulated::new(&Vec::from_iter((-2000..500).map(row))).unwrap();
-    let solver = SelfForceSolver::new().tolerance(1e-5);
+    let solver = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
+        .tolerance(1e-5);
     assert_covered(
         &solver.solve(&table.at(0.0).unwrap()).unwrap(),
         &solver.solve(&orbit).unwrap(),
@@ -216,7 +232,11 @@ fn a_table_may_cover_more_than_half_a_turn_between_its_rows() {
 fn a_drop_from_rest_is_solved_by_direct_subtraction() {
     let constants = ConstantsOfMotion::new(0.8_f64.sqrt(), 0.0).unwrap();
     let drop = FreeFall::through(constants, 9.9999, Moving::Inward).unwrap();
-    let result = SelfForceSolver::new().tolerance(1e-2).solve(&drop).unwrap();
+    let result = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
+        .tolerance(1e-2)
+        .solve(&drop)
+        .unwrap();
     assert_eq!(result.method, Method::DirectSubtraction);
 }
 
@@ -227,6 +247,7 @@ fn a_negative_angular_momentum_mirrors_the_force() {
         let plunge = FreeFall::through(constants, 8.0, Moving::Inward).unwrap();
         components(
             &SelfForceSolver::new()
+                .method(nullcone::Method::Green)
                 .tolerance(1e-3)
                 .solve(&plunge)
                 .unwrap(),
@@ -251,7 +272,9 @@ fn uneven_rows_serve_and_a_table_that_outruns_light_is_refused() {
             (-1500..10).map(time).map(|t| [t, 10.0, angle(t)]),
         ))
     };
-    let solver = SelfForceSolver::new().tolerance(1e-3);
+    let solver = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
+        .tolerance(1e-3);
     let uneven = table(|t| 10_f64.powf(-1.5) * t).unwrap().at(0.0).unwrap();
     let circle = Geodesic::circular(10.0).unwrap();
     assert_covered(

@@ -53,6 +53,7 @@ fn a_job_that_is_cancelled_beforehand_does_not_start() {
     let control = Control::new();
     control.cancel();
     let result = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
         .control(&control)
         .solve(&Geodesic::circular(6.0).unwrap());
     assert_eq!(
@@ -64,7 +65,10 @@ fn a_job_that_is_cancelled_beforehand_does_not_start() {
 #[test]
 fn progress_only_advances_or_names_a_new_stage() {
     let control = Control::new();
-    let solver = SelfForceSolver::new().control(&control).tolerance(1e-8);
+    let solver = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
+        .control(&control)
+        .tolerance(1e-8);
     let mut seen = vec![control.stage()];
     std::thread::scope(|scope| {
         let running = scope.spawn(|| solver.solve(&Geodesic::circular(6.0).unwrap()).unwrap());
@@ -92,7 +96,10 @@ fn progress_only_advances_or_names_a_new_stage() {
 #[test]
 fn a_tolerance_that_is_out_of_reach_fails_before_any_work() {
     let control = Control::new();
-    let solver = SelfForceSolver::new().control(&control).tolerance(1e-12);
+    let solver = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
+        .control(&control)
+        .tolerance(1e-12);
     let error = solver.solve(&Geodesic::circular(6.0).unwrap()).unwrap_err();
     assert!(
         error.to_string().contains("out of reach") && control.progress() == 0.0,

@@ -164,7 +164,12 @@ fn the_caustic_inside_the_light_ring_is_where_the_geodesic_equation_puts_it() {
 #[test]
 fn a_particle_at_rest_beside_the_horizon_feels_nothing() {
     let at_rest = Circle::new(2.01, 0.0).unwrap();
-    for part in components(&SelfForceSolver::new().solve(&at_rest).unwrap()) {
+    for part in components(
+        &SelfForceSolver::new()
+            .method(nullcone::Method::Green)
+            .solve(&at_rest)
+            .unwrap(),
+    ) {
         assert!(part.value.abs() <= part.error, "{part:?}");
     }
 }

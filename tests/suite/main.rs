@@ -39,6 +39,7 @@ mod scattering;
 mod self_forces;
 mod spectrum;
 mod spin_direct_part;
+mod surrogate;
 mod systems;
 mod teukolsky;
 mod tortoise_maps;

@@ -60,6 +60,7 @@ fn a_tighter_tolerance_gives_the_published_radial_force() {
     // The published radial self-force F_r is from Heffernan, Ottewill and Wardell, arXiv:1204.0794.
     let published = 1.3784482575667959e-5;
     let found = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
         .tolerance(1e-9)
         .solve(&Geodesic::circular(10.0).unwrap())
         .unwrap()
@@ -77,6 +78,7 @@ fn a_tighter_tolerance_gives_the_published_radial_force() {
 fn the_error_of_the_direct_subtraction_covers_each_component_at_any_l_max() {
     let orbit = Geodesic::circular(6.0).unwrap();
     let best = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
         .tolerance(1e-9)
         .solve(&orbit)
         .unwrap();
@@ -93,6 +95,7 @@ fn the_error_of_the_direct_subtraction_covers_each_component_at_any_l_max() {
 #[test]
 fn the_papers_filter_gives_the_papers_error_and_says_so() {
     let solver = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
         .filter(Filter::Gaussian)
         .l_max(100)
         .l_cut(20.0);
@@ -158,6 +161,7 @@ fn errors_hold_near_the_light_ring_at_a_loose_tolerance() {
     }
     assert!(
         SelfForceSolver::new()
+            .method(nullcone::Method::Green)
             .solve(&Geodesic::circular(3.01).unwrap())
             .unwrap_err()
             .is_refusal()
@@ -170,7 +174,9 @@ fn errors_hold_near_the_light_ring_at_a_loose_tolerance() {
 fn a_long_period_takes_little_memory_and_its_errors_hold() {
     let mut limits = Limits::default();
     limits.memory = 2e8;
-    let solver = SelfForceSolver::new().control(&Control::new().with_limits(limits));
+    let solver = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
+        .control(&Control::new().with_limits(limits));
     let circular = solver.solve(&Geodesic::circular(6.0).unwrap()).unwrap();
     let nearly = Geodesic::new(6.0 + 1e-9, 1e-10, 1.0).unwrap();
     assert_covered(&solver.solve(&nearly).unwrap(), &circular);
@@ -195,6 +201,7 @@ fn worldlines_that_share_an_evolution_get_their_own_forces() {
         .map(|moving| Geodesic::through(10.0, 0.2, 9.0, moving).unwrap());
     let circular = Geodesic::circular(9.0).unwrap();
     let together = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
         .solve_all(&[&orbits[0], &circular, &orbits[1]])
         .unwrap();
     for (shared, orbit) in paired(&together, [&orbits[0], &circular, &orbits[1]]) {
@@ -206,6 +213,7 @@ fn worldlines_that_share_an_evolution_get_their_own_forces() {
 fn a_worldline_of_the_users_has_the_reference_force() {
     let row = &reference_where("self-force", |row| row.text("e") == "0.2")[0];
     let result = SelfForceSolver::new()
+        .method(nullcone::Method::Green)
         .solve(&Integrated::default())
         .unwrap();
     for (name, found) in COMPONENT_NAMES.into_iter().zip(components(&result)) {

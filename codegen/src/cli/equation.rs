@@ -6,20 +6,26 @@ use nullcone_codegen::export_system::Subject;
 use nullcone_codegen::model::{Model, Real, SystemModel, mode_number};
 use nullcone_codegen::potentials::BuiltIn;
 use nullcone_codegen::request::Error;
-use nullcone_formula::{Setting, Texts, looks_like_a_name};
+use nullcone_formula::{Setting, TestField, Texts, lapse_of_metric, looks_like_a_name};
 
 use crate::values::{setting, spin, whole_number};
 
 #[derive(Args)]
 pub struct EquationArguments {
-    /// regge-wheeler, zerilli, or a formula in r, x, the lapse f and parameters. For a system it
-    /// may be a matrix such as [[a, b], [c, d]], and may hold I. `hadamard` also takes `general`,
-    /// which is an unspecified U(x) [default: regge-wheeler]
+    /// regge-wheeler, zerilli, scalar, electromagnetic, dirac, or a formula in r, x, the lapse f
+    /// and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold I.
+    /// `hadamard` also takes `general`, which is an unspecified U(x) [default: regge-wheeler]
     #[arg(long, value_name = "NAME|FORMULA", allow_hyphen_values = true)]
     potential: Option<String>,
     /// f = dr/dx [default: 1 - 2/r, or 1 if the potential is in x alone]
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     lapse: Option<String>,
+    /// In place of --lapse: the A of -A dt^2 + dr^2/B + R^2 dOmega^2, or 'A=...; B=...; R=...'
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true, conflicts_with = "lapse", value_parser = lapse_of_metric)]
+    metric: Option<String>,
+    /// The mass of --potential scalar, as a number or a name [default: 0]
+    #[arg(long, value_name = "VALUE")]
+    mass: Option<String>,
     /// A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g [default: 0]
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     damping: Option<String>,
@@ -28,7 +34,7 @@ pub struct EquationArguments {
     drift: Option<String>,
     /// In place of formulas: any real system with this many rows, with damping and drift
     #[arg(long, value_name = "N", value_parser = whole_number)]
-    #[arg(conflicts_with_all = ["potential", "lapse", "damping", "drift", "set", "spin", "l"])]
+    #[arg(conflicts_with_all = ["potential", "lapse", "metric", "mass", "damping", "drift", "set", "spin", "l"])]
     size: Option<u32>,
     /// Fix a parameter; repeat the flag for each. One that is not fixed stays a symbol
     #[arg(long, value_name = "NAME=VALUE", value_parser = setting)]
@@ -46,8 +52,28 @@ fn refuse<T>(message: impl Into<String>) -> Result<T, Error> {
 }
 
 impl EquationArguments {
+    fn lapse(&self) -> Option<&str> {
+        self.lapse.as_deref().or(self.metric.as_deref())
+    }
+
+    /// The text of --potential, with the name of a test field replaced by its formula.
+    fn potential(&self) -> Result<Option<String>, Error> {
+        let field = self.potential.as_deref().and_then(TestField::named);
+        if self.mass.is_some() && field != Some(TestField::Scalar) {
+            return refuse("--mass is for --potential scalar; leave it out");
+        }
+        let Some(field) = field else {
+            return Ok(self.potential.clone());
+        };
+        let formula = field.potential(self.metric.is_some(), self.mass.is_some());
+        Ok(Some(formula.replace(
+            TestField::MASS,
+            &format!("({})", self.mass.as_deref().unwrap_or_default()),
+        )))
+    }
+
     fn has_details(&self) -> bool {
-        self.lapse.is_some() || !self.set.is_empty() || self.spin.is_some() || self.l.is_some()
+        self.lapse().is_some() || !self.set.is_empty() || self.spin.is_some() || self.l.is_some()
     }
 
     /// Whether `--potential general` was given, which means an unspecified U(x).
@@ -67,10 +93,8 @@ impl EquationArguments {
         if let Some(size) = self.size {
             return Ok(Some(Subject::General(size)));
         }
-        let formula = self
-            .potential
-            .as_deref()
-            .filter(|text| !looks_like_a_name(text));
+        let formula = self.potential()?;
+        let formula = formula.as_deref().filter(|text| !looks_like_a_name(text));
         let [damping, drift] = [&self.damping, &self.drift].map(Option::as_deref);
         let Some(potential) = formula else {
             return match damping.or(drift) {
@@ -81,7 +105,7 @@ impl EquationArguments {
             };
         };
         let texts = Texts {
-            lapse: self.lapse.as_deref(),
+            lapse: self.lapse(),
             potential,
             damping,
             drift,
@@ -136,11 +160,10 @@ impl EquationArguments {
             );
         }
         if let Some(potential) = self.built_in() {
-            if self.lapse.is_some() || !self.set.is_empty() {
+            if self.lapse().is_some() || !self.set.is_empty() {
                 return refuse(format!(
-                    "the {} potential is fixed but for --l and --spin; with --lapse or --set, \
-                     give --potential a formula, such as f*(l*(l+1)/r^2+diff(f)/r) for a scalar \
-                     field",
+                    "the {} potential is fixed but for --l and --spin; with --metric, --lapse or --set, \
+                     give --potential a formula, or scalar, electromagnetic or dirac",
                     potential.name()
                 ));
             }
@@ -151,14 +174,14 @@ impl EquationArguments {
             };
             return Model::built_in(potential, spin, self.l);
         }
-        let formula = self.potential.as_deref().unwrap_or_default();
+        let formula = &self.potential()?.unwrap_or_default();
         if looks_like_a_name(formula) {
             return refuse(format!(
-                "'{formula}' is not the name of a potential here; use regge-wheeler, zerilli or a \
-                 formula. If it is a formula, put it in brackets"
+                "'{formula}' is not the name of a potential here; use regge-wheeler, zerilli, scalar, \
+                 electromagnetic, dirac or a formula. If it is a formula, put it in brackets"
             ));
         }
-        let model = Model::from_formulas(self.lapse.as_deref(), formula, self.settings(spin))?;
+        let model = Model::from_formulas(self.lapse(), formula, self.settings(spin))?;
         default_lapse::check(&model)?;
         Ok(model)
     }

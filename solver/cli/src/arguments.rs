@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use nullcone_jobs::command::Command;
-use nullcone_jobs::commands::COMMANDS;
+use nullcone_jobs::commands::{self, TOPICS};
 use nullcone_jobs::settings::{Form, Setting, Value, Values, common_settings};
 use nullcone_jobs::wording::FrontEnd;
 
@@ -16,6 +16,7 @@ const COMPLETIONS: &str = "completions";
 /// The flag that chooses the form of standard output, which Python does not have.
 pub const FORMAT: &str = "format";
 
+const ABOUT_COMPLETIONS: &str = "A script that completes commands and flags in a shell";
 const ABOUT: &str = "Green functions and quasinormal frequencies of any static black hole, and \
                      self-forces and gravitational waves on Schwarzschild";
 const CONVENTIONS: &str = "Units are G = c = 1, and M = 1 unless a lapse says otherwise.
@@ -36,7 +37,7 @@ pub fn program() -> clap::Command {
         .required(true)
         .value_parser(value_parser!(clap_complete::Shell));
     let completions = clap::Command::new(COMPLETIONS)
-        .about("A script that completes commands and flags in a shell")
+        .about(ABOUT_COMPLETIONS)
         .after_help("Example:\n  nullcone completions bash")
         .arg(shell);
     clap::Command::new("nullcone")
@@ -45,11 +46,38 @@ pub fn program() -> clap::Command {
         .about(ABOUT)
         .long_about(format!("{ABOUT}.\n{CONVENTIONS}"))
         .after_help("Example:\n  nullcone modes --l 0:100 --r0 6 --t 0:240:0.1 --out modes.csv")
-        .subcommand_required(true)
+        .help_template(format!("{{about-with-newline}}\n{{usage-heading}} {{usage}}\n\n{}Options:\n{{options}}{{after-help}}", command_list()))
+.subcommand_required(true)
         .arg_required_else_help(true)
         .args(common.map(|flag| flag.global(true).display_order(usize::MAX)))
-        .subcommands(COMMANDS.iter().map(subcommand))
+        .subcommands(commands::all().map(subcommand))
         .subcommand(completions)
+}
+
+/// Lists the commands for the help, under their topics.
+fn command_list() -> String {
+    let line = |name: &str, summary: &str| {
+        format!(
+            "  {:13}{}\n",
+            name.replace('_', "-"),
+            FrontEnd::Command.reword(summary)
+        )
+    };
+    let topic = |&(heading, commands): &(&str, &[Command])| {
+        format!(
+            "{heading}:\n{}\n",
+            String::from_iter(
+                commands
+                    .iter()
+                    .map(|command| line(command.name, command.summary))
+            )
+        )
+    };
+    format!(
+        "{}Set up a shell:\n{}\n",
+        String::from_iter(TOPICS.iter().map(topic)),
+        line(COMPLETIONS, ABOUT_COMPLETIONS)
+    )
 }
 
 fn subcommand(command: &Command) -> clap::Command {

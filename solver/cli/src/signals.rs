@@ -13,7 +13,11 @@ static DEFERRED: OnceLock<i32> = OnceLock::new();
 
 /// Cancels the job if it will keep what it has reached, and returns whether it did so.
 fn end_early() -> bool {
-    SESSION.get().filter(|session| session.can_end_early() && !session.is_cancelled()).map(Session::cancel).is_some()
+    SESSION
+        .get()
+        .filter(|session| session.can_end_early() && !session.is_cancelled())
+        .map(Session::cancel)
+        .is_some()
 }
 
 /// Ends the process by the signal that made its job end early, if there was one.

@@ -7,7 +7,7 @@
 //! ```
 
 use nullcone_jobs::command::Command;
-use nullcone_jobs::commands::COMMANDS;
+use nullcone_jobs::commands;
 use nullcone_jobs::settings::{DefaultValue, Form, Setting, common_settings};
 use nullcone_jobs::wording::FrontEnd;
 
@@ -43,13 +43,13 @@ const CLIENT_HELP: &str = "client: A ``dask.distributed`` client, which gets one
 
 fn main() {
     println!("{HEADER}\n__all__ = [");
-    let mut names = Vec::from_iter(COMMANDS.iter().map(|command| command.name));
+    let mut names = Vec::from_iter(commands::all().map(|command| command.name));
     names.sort_unstable();
     for name in names {
         println!("    \"{name}\",");
     }
     println!("]");
-    for command in COMMANDS {
+    for command in commands::all() {
         print_function(command);
     }
 }

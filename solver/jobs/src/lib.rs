@@ -1,7 +1,7 @@
 //! The code shared by the `nullcone` command and the Python package, which turns a request into a
 //! table, and a table into files.
 //!
-//! A front end builds its flags or keywords from the list of [commands](commands::COMMANDS). It
+//! A front end builds its flags or keywords from the list of [commands](commands::all). It
 //! makes a [`Job`](job::Job) from the user's values, opens the job's [`Session`](session::Session)
 //! and runs the job. Each front end displays progress and warnings itself, and passes every message
 //! through [`FrontEnd::reword`](wording::FrontEnd::reword). This crate does not depend on flags or

@@ -92,7 +92,7 @@ impl Session {
             warnings: Mutex::default(),
             shortfalls: Mutex::default(),
             parts: Mutex::default(),
- can_end_early: AtomicBool::new(false),
+            can_end_early: AtomicBool::new(false),
         })
     }
 

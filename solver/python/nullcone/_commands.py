@@ -25,6 +25,7 @@ __all__ = [
     "frequency",
     "green",
     "greybody",
+    "horizons",
     "inspiral",
     "modes",
     "potential",
@@ -41,11 +42,305 @@ __all__ = [
 
 
 @runs_command
+def horizons(
+    *,
+    metric: str | None = None,
+    lapse: str | None = None,
+    set: Mapping[str, ArrayLike] | None = None,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """The horizons of a metric, with their surface gravities and temperatures.
+
+    The outermost comes first. The temperature belongs to the time t of the metric, as it is written.
+
+    Args:
+        metric: The A of -A dt^2 + dr^2/B + R^2 dOmega^2, or A=...; B=...; R=... where B is not A or R is not
+            r.
+        lapse: A formula for f = dr/dx, in place of metric. Default: 1 - 2/r, or 1 if the potential is in x
+            alone.
+        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
+            values adds a column.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: r, surface_gravity and temperature.
+    """
+
+
+@runs_command
+def potential(
+    *,
+    potential: str | None = "regge-wheeler",
+    metric: str | None = None,
+    mass: ArrayLike | None = None,
+    lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
+    set: Mapping[str, ArrayLike] | None = None,
+    anchor: ArrayLike | None = None,
+    spin: Number | None = None,
+    l: ArrayLike | None = None,
+    r: ArrayLike | None = None,
+    x: ArrayLike | None = None,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """The potential U and the lapse f, against r and x.
+
+    A lapse of your own fixes x only up to a constant, unless anchor is given.
+
+    Args:
+        potential: scalar, electromagnetic or dirac, on any metric. Or regge-wheeler, zerilli, teukolsky,
+            lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and parameters. For a system
+            it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary unit I. Default:
+            regge-wheeler.
+        metric: The A of -A dt^2 + dr^2/B + R^2 dOmega^2, or A=...; B=...; R=... where B is not A or R is not
+            r.
+        mass: The mass of the field, for potential="scalar". Default: 0.
+        lapse: A formula for f = dr/dx, in place of metric. Default: 1 - 2/r, or 1 if the potential is in x
+            alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
+        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
+            values adds a column.
+        anchor: A radius and its x. A lapse needs them wherever x is used.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
+        l: Multipole numbers. A formula without l needs none.
+        r: Radii, in the static region that holds their median.
+        x: Tortoise coordinates, in place of r.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: l, r, x, f and U, on the axes (l, r) or (l, x).
+    """
+
+
+@runs_command
+def ringdown(
+    *,
+    potential: str | None = "regge-wheeler",
+    metric: str | None = None,
+    mass: ArrayLike | None = None,
+    lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
+    set: Mapping[str, ArrayLike] | None = None,
+    anchor: ArrayLike | None = None,
+    spin: Number | None = None,
+    l: ArrayLike | None = None,
+    overtones: Number | None = 2,
+    up_to: Number | None = None,
+    down_to: Number | None = None,
+    quasi_bound: bool = False,
+    residues: bool = False,
+    method: Literal["radial", "fit"] | None = None,
+    r0: Number | None = None,
+    x0: Number | None = None,
+    inner: str | None = "natural",
+    outer: str | None = "natural",
+    t: ArrayLike | None = None,
+    g: ArrayLike | None = None,
+    g_imag: ArrayLike | None = None,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """Quasinormal frequencies of a potential, or of a series of your own.
+
+    n is the overtone number: it counts the oscillating poles, least damped first. Poles that only decay or
+    grow follow them, with n = -1. The wavenumber k is sqrt(omega^2 - mass^2). The output states the range of
+    k in which every pole was found. A fit leaves out, with a warning, a pole that it cannot trust.
+
+    Args:
+        potential: scalar, electromagnetic or dirac, on any metric. Or regge-wheeler, zerilli, teukolsky,
+            lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and parameters. For a system
+            it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary unit I. Default:
+            regge-wheeler.
+        metric: The A of -A dt^2 + dr^2/B + R^2 dOmega^2, or A=...; B=...; R=... where B is not A or R is not
+            r.
+        mass: The mass of the field, for potential="scalar". Default: 0.
+        lapse: A formula for f = dr/dx, in place of metric. Default: 1 - 2/r, or 1 if the potential is in x
+            alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
+        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
+            values adds a column.
+        anchor: A radius and its x. A lapse needs them wherever x is used.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
+        l: Multipole numbers. A formula without l needs none.
+        overtones: The highest n. A system gets as many poles for each real field that it has. Default: 2.
+        up_to: Find every pole with |k| up to this, in place of overtones.
+        down_to: The least |k| that is searched. Default: from the potential's longest length.
+        quasi_bound: Find the quasi-bound states of a massive field, in place of its quasinormal modes.
+        residues: Add the residue E of each pole at r0. A pole adds 2 Re(E exp(-i omega t)) to g there, or
+            half of that if it does not oscillate.
+        method: Find the zeros of the radial equation's Wronskian, or fit the evolved mode. Default: radial
+            where it can, and otherwise fit.
+        r0: Any radius in the static region that is meant, and the place of the residues. Default: the
+            outermost region.
+        x0: A tortoise coordinate in that region, in place of r0.
+        inner: The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
+            of the wall. Without a radius, the wall is at the static region's own end. natural is what the
+            formulas imply. Default: natural.
+        outer: The outer end, in the same form. Default: natural.
+        t: Evenly spaced times, in place of a potential.
+        g: The value at each of those times. The fit starts at the largest value, and the series should end
+            soon after its ringing does. The errors cover noise and a tail, but not the error of the grid that
+            made the series.
+        g_imag: The imaginary parts of g, if it is complex.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: l, n, omega_real, omega_imag and error for each pole, after any parameter that has
+        several values. A series of your own has no l. residues adds residue_real and residue_imag.
+    """
+
+
+@runs_command
+def greybody(
+    *,
+    potential: str | None = "regge-wheeler",
+    metric: str | None = None,
+    mass: ArrayLike | None = None,
+    lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
+    set: Mapping[str, ArrayLike] | None = None,
+    anchor: ArrayLike | None = None,
+    spin: Number | None = None,
+    l: ArrayLike | None = None,
+    omega: ArrayLike,
+    total: bool = False,
+    l_min: Number | None = None,
+    r0: Number | None = None,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """Greybody factors, the absorption cross-section and Hawking's power.
+
+    The error of a mode is that of the smaller of its two fractions. The power is for unit frequency and one
+    polarisation.
+
+    Args:
+        potential: scalar, electromagnetic or dirac, on any metric. Or regge-wheeler, zerilli, teukolsky,
+            lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and parameters. For a system
+            it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary unit I. Default:
+            regge-wheeler.
+        metric: The A of -A dt^2 + dr^2/B + R^2 dOmega^2, or A=...; B=...; R=... where B is not A or R is not
+            r.
+        mass: The mass of the field, for potential="scalar". Default: 0.
+        lapse: A formula for f = dr/dx, in place of metric. Default: 1 - 2/r, or 1 if the potential is in x
+            alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
+        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
+            values adds a column.
+        anchor: A radius and its x. A lapse needs them wherever x is used.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
+        l: Multipole numbers. A formula without l needs none.
+        omega: Positive frequencies.
+        total: Sum over every l, in place of l.
+        l_min: The first l of that sum. Default: the spin.
+        r0: Any radius in the static region that is meant. Default: the outermost region.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: transmission, reflection and error, on the axes (l, omega). With total, cross_section,
+        power and the error of the power, on the axis omega.
+    """
+
+
+@runs_command
 def modes(
     *,
     r0: Number | None = None,
     x0: Number | None = None,
     potential: str | None = "regge-wheeler",
+    metric: str | None = None,
+    mass: ArrayLike | None = None,
     lapse: str | None = None,
     damping: str | None = None,
     drift: str | None = None,
@@ -89,10 +384,15 @@ def modes(
     Args:
         r0: The radius of the base point, which is the later of the two events.
         x0: The tortoise coordinate of the base point, in place of r0.
-        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
-            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
-            the imaginary unit I. Default: regge-wheeler.
-        lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        potential: scalar, electromagnetic or dirac, on any metric. Or regge-wheeler, zerilli, teukolsky,
+            lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and parameters. For a system
+            it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary unit I. Default:
+            regge-wheeler.
+        metric: The A of -A dt^2 + dr^2/B + R^2 dOmega^2, or A=...; B=...; R=... where B is not A or R is not
+            r.
+        mass: The mass of the field, for potential="scalar". Default: 0.
+        lapse: A formula for f = dr/dx, in place of metric. Default: 1 - 2/r, or 1 if the potential is in x
+            alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
         set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
@@ -125,8 +425,8 @@ def modes(
         outer: The outer end, in the same form. Default: natural.
         observer: A base point at infinity or on the horizon, in place of r0.
         depth: How far the field points are behind the observer's past light cone, in place of t.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -145,6 +445,150 @@ def modes(
 
 
 @runs_command
+def frequency(
+    *,
+    potential: str | None = "regge-wheeler",
+    metric: str | None = None,
+    mass: ArrayLike | None = None,
+    lapse: str | None = None,
+    damping: str | None = None,
+    drift: str | None = None,
+    set: Mapping[str, ArrayLike] | None = None,
+    anchor: ArrayLike | None = None,
+    spin: Number | None = None,
+    l: ArrayLike | None = None,
+    r0: Number | None = None,
+    x0: Number | None = None,
+    r: ArrayLike | None = None,
+    x: ArrayLike | None = None,
+    omega: ArrayLike,
+    omega_imag: ArrayLike | None = None,
+    time_domain: bool = False,
+    column: ArrayLike | None = None,
+    inner: str | None = "natural",
+    outer: str | None = "natural",
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """Modes at given frequencies: the integral of g exp(i omega t) dt.
+
+    Args:
+        potential: scalar, electromagnetic or dirac, on any metric. Or regge-wheeler, zerilli, teukolsky,
+            lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and parameters. For a system
+            it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary unit I. Default:
+            regge-wheeler.
+        metric: The A of -A dt^2 + dr^2/B + R^2 dOmega^2, or A=...; B=...; R=... where B is not A or R is not
+            r.
+        mass: The mass of the field, for potential="scalar". Default: 0.
+        lapse: A formula for f = dr/dx, in place of metric. Default: 1 - 2/r, or 1 if the potential is in x
+            alone.
+        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
+        drift: A formula or a matrix for the B of that equation. Default: 0.
+        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
+            values adds a column.
+        anchor: A radius and its x. A lapse needs them wherever x is used.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
+        l: Multipole numbers. A formula without l needs none.
+        r0: The radius of the base point, which is the later of the two events.
+        x0: The tortoise coordinate of the base point, in place of r0.
+        r: The radii of the field points. Default: the base point's.
+        x: The tortoise coordinates of the field points, in place of r. A table of points may have x in place
+            of r too.
+        omega: Frequencies, of either sign or zero.
+        omega_imag: The imaginary parts of omega: one for all, or one for each. Below the real axis the result
+            is the analytic continuation.
+        time_domain: Transform the evolved mode, instead of integrating the radial equation.
+        column: The columns of a system's G that are wanted. Default: all.
+        inner: The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
+            of the wall. Without a radius, the wall is at the static region's own end. natural is what the
+            formulas imply. Default: natural.
+        outer: The outer end, in the same form. Default: natural.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: g_real, g_imag and their absolute error, on the axes (l, r, omega). A system adds the
+        axes row and column.
+    """
+
+
+@runs_command
+def tail(
+    *,
+    potential: Literal["regge-wheeler", "zerilli", "teukolsky"] | None = "regge-wheeler",
+    spin: Number | None = None,
+    l: ArrayLike | None = None,
+    r0: Number,
+    r: ArrayLike | None = None,
+    t: ArrayLike | None = None,
+    points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
+    exact: bool = False,
+    expansion: bool = False,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """The late-time tail of modes on Schwarzschild, with error estimates.
+
+    Args:
+        potential: The potential. Default: regge-wheeler.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
+        l: Multipole numbers. A formula without l needs none.
+        r0: The radius of the base point.
+        r: The radii of the field points. Default: the base point's.
+        t: Lags behind the base point.
+        points: A table with the columns t and r, in place of t and r. The file - is standard input.
+        exact: Integrate along the branch cut, which holds for any r/t. This is the default.
+        expansion: Give the expansion in 1/t, which needs t far above r + r0 and has no error estimate. It
+            goes through ln(t)/t^5 for s = l = 0, and is otherwise the leading term.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: g, g_t, g_r and g_r0, and an _error for each unless expansion is given.
+    """
+
+
+@runs_command
 def convergence(
     *,
     r0: Number | None = None,
@@ -152,6 +596,8 @@ def convergence(
     steps: ArrayLike,
     pointwise: bool = False,
     potential: str | None = "regge-wheeler",
+    metric: str | None = None,
+    mass: ArrayLike | None = None,
     lapse: str | None = None,
     damping: str | None = None,
     drift: str | None = None,
@@ -189,10 +635,15 @@ def convergence(
         x0: The tortoise coordinate of the base point, in place of r0.
         steps: The three steps.
         pointwise: Give an order for each point, not one from the largest differences over t.
-        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
-            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
-            the imaginary unit I. Default: regge-wheeler.
-        lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        potential: scalar, electromagnetic or dirac, on any metric. Or regge-wheeler, zerilli, teukolsky,
+            lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and parameters. For a system
+            it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary unit I. Default:
+            regge-wheeler.
+        metric: The A of -A dt^2 + dr^2/B + R^2 dOmega^2, or A=...; B=...; R=... where B is not A or R is not
+            r.
+        mass: The mass of the field, for potential="scalar". Default: 0.
+        lapse: A formula for f = dr/dx, in place of metric. Default: 1 - 2/r, or 1 if the potential is in x
+            alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
         set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
@@ -215,8 +666,8 @@ def convergence(
         order: The order of the stencil, which is even.
         strip: The width of the strip of initial data.
         initial_data: The source of the initial data. Default: auto.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -306,8 +757,8 @@ def green(
         filter: The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2 l_cut^2)).
             Default: sharp.
         l_cut: The width of the filter. Default: 0.6 l_max if the filter is sharp, else 0.2 l_max.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -321,6 +772,57 @@ def green(
 
     Returns:
         The columns: t, r, gamma, G, G_t0, G_r0 and G_phi0.
+    """
+
+
+@runs_command
+def direct(
+    *,
+    potential: Literal["regge-wheeler", "zerilli", "teukolsky"] | None = "regge-wheeler",
+    spin: Number | None = None,
+    l: ArrayLike | None = None,
+    r0: Number,
+    r: ArrayLike | None = None,
+    t: ArrayLike | None = None,
+    points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """Modes of the direct part of the Green function, which are the same for every spin.
+
+    Args:
+        potential: The potential. Default: regge-wheeler.
+        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
+            for Zerilli.
+        l: Multipole numbers. A formula without l needs none.
+        r0: The radius of the base point.
+        r: The radii of the field points. Default: the base point's.
+        t: Lags behind the base point.
+        points: A table with the columns t and r, in place of t and r. The file - is standard input.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: G, G_t0 and G_r0, which are 0 past the caustic.
     """
 
 
@@ -341,7 +843,7 @@ def self_force(
     worldline: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     at: ArrayLike | None = None,
     spin: Number | None = 0,
-    method: Literal["mode-sum", "direct-subtraction", "frequency", "surrogate"] | None = None,
+    method: Literal["mode-sum", "direct-subtraction", "green", "frequency", "surrogate"] | None = None,
     l_max: Number | None = None,
     filter: Literal["sharp", "gaussian"] | None = None,
     l_cut: Number | None = None,
@@ -380,8 +882,9 @@ def self_force(
         worldline: A table with the columns t, r and phi, in place of p.
         at: Base points at these times of worldline. Default: its last row.
         spin: The spin of the field: 0 for a scalar charge, or 2 for a mass. Default: 0.
-        method: The way in which the modes are found and the singular field is removed. frequency needs a
-            bound geodesic. Default: frequency for a mass, and otherwise the better of the first two.
+        method: The way in which the modes are found and the singular field is removed. green is the better of
+            mode-sum and direct-subtraction. frequency needs a bound geodesic. Default: frequency where that
+            is cheaper, and otherwise green.
         l_max: The last l. Default: what the tolerance needs.
         filter: The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2 l_cut^2)).
             Default: sharp with l_cut, and otherwise a flatter one.
@@ -391,8 +894,8 @@ def self_force(
         tolerance: The error allowed, relative to |Phi| and to the length of (F_t, F_r, F_phi/r0). Default:
             1e-6, or 1e-3 for the surrogate.
         parts: Add the conservative and the dissipative part of each component.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -445,8 +948,8 @@ def inspiral(
         t: The times of the rows, from -60 on.
         r_min: The least radius that the surrogate serves. Default: 3.
         r_max: The largest, up to 60. Default: what the worldlines need.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -490,8 +993,8 @@ def scattering(
         speed: The speed at infinity.
         impact: Impact parameters.
         tolerance: The error allowed, relative to |conservative| + |dissipative|. Default: 1e-4.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -510,17 +1013,12 @@ def scattering(
 
 
 @runs_command
-def flux(
+def redshift(
     *,
-    r0: ArrayLike | None = None,
-    p: ArrayLike | None = None,
+    p: ArrayLike,
     e: Number | None = 0,
-    spin: Number | None = 2,
-    l: ArrayLike | None = None,
-    m: ArrayLike | None = None,
-    total: bool = False,
-    method: Literal["time", "frequency"] | None = "frequency",
     tolerance: Number | None = 1e-9,
+    l_max: Number | None = None,
     out: Path | None = None,
     plot: Path | None = None,
     scale: Literal["linear", "log", "log-log"] | None = None,
@@ -533,21 +1031,15 @@ def flux(
     max_cells: Number | None = 1e12,
     max_memory: Number | None = 4e9,
 ) -> Result:
-    """Gravitational or scalar fluxes from bound orbits, for one sign of m and a unit mass or charge.
+    """Detweiler's redshift invariant, or its mean round an eccentric orbit, with mu/M scaled out.
 
     Args:
-        r0: Radii of circular orbits.
-        p: The semi-latus rectum of each orbit, in place of r0. The fluxes are averaged over time.
-        e: The eccentricity that goes with p. Default: 0.
-        spin: The spin of the field: 2 for a mass, or 0 for a scalar charge, whose l starts at 0. Default: 2.
-        l: Multipole numbers, from the spin of the field.
-        m: Azimuthal numbers. Pairs with |m| > l are skipped. Default: 0 to l, or 1 to l for the flux at r0.
-        total: Sum over all l and both signs of m, in place of l and m.
-        method: frequency solves the radial equation, and keeps its digits however weak a mode is. time
-            evolves the Green function. Default: frequency.
-        tolerance: The relative error allowed in each flux. Default: 1e-9.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        p: The semi-latus rectum, which is the radius of a circular orbit.
+        e: The eccentricity. Default: 0.
+        tolerance: The relative error allowed. Default: 1e-9.
+        l_max: The last l. Default: what the tolerance needs.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -560,8 +1052,7 @@ def flux(
         max_memory: The limit on memory, in bytes. Default: 4e9.
 
     Returns:
-        The columns: r0 (or p and e), l, m, energy_infinity, energy_horizon, the same for angular_momentum,
-        and an _error for each. A total has no l or m, and gives the last l that it used as l_max.
+        The columns: p, e, Delta_U and z_1, an _error for each of those two, and l_max.
     """
 
 
@@ -616,8 +1107,8 @@ def waveform(
         moving: The direction in which the geodesic passes r0.
         r0: A radius that the geodesic passes, if it is not the one that comes from infinity. Alone, the radii
             of circular orbits.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -632,6 +1123,62 @@ def waveform(
     Returns:
         The columns: l, m, u, h_real, h_imaginary and error, on the axes (mode, u). With theta they are u,
         h_plus, h_cross and error.
+    """
+
+
+@runs_command
+def flux(
+    *,
+    r0: ArrayLike | None = None,
+    p: ArrayLike | None = None,
+    e: Number | None = 0,
+    spin: Number | None = 2,
+    l: ArrayLike | None = None,
+    m: ArrayLike | None = None,
+    total: bool = False,
+    method: Literal["time", "frequency"] | None = "frequency",
+    tolerance: Number | None = 1e-9,
+    out: Path | None = None,
+    plot: Path | None = None,
+    scale: Literal["linear", "log", "log-log"] | None = None,
+    title: str | None = None,
+    no_comments: bool = False,
+    threads: Number | None = None,
+    portable: bool = False,
+    max_l: Number | None = 2000,
+    max_points: Number | None = 1e8,
+    max_cells: Number | None = 1e12,
+    max_memory: Number | None = 4e9,
+) -> Result:
+    """Gravitational or scalar fluxes from bound orbits, for one sign of m and a unit mass or charge.
+
+    Args:
+        r0: Radii of circular orbits.
+        p: The semi-latus rectum of each orbit, in place of r0. The fluxes are averaged over time.
+        e: The eccentricity that goes with p. Default: 0.
+        spin: The spin of the field: 2 for a mass, or 0 for a scalar charge, whose l starts at 0. Default: 2.
+        l: Multipole numbers, from the spin of the field.
+        m: Azimuthal numbers. Pairs with |m| > l are skipped. Default: 0 to l, or 1 to l for the flux at r0.
+        total: Sum over all l and both signs of m, in place of l and m.
+        method: frequency solves the radial equation, and keeps its digits however weak a mode is. time
+            evolves the Green function. Default: frequency.
+        tolerance: The relative error allowed in each flux. Default: 1e-9.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
+        plot: Draw the result in an .svg or .png file.
+        scale: The scales of the axes of plot. Default: what suits the result.
+        title: The title of plot, in place of the one that names the settings. An empty one gives none.
+        no_comments: Leave the lines that start with # out of CSV.
+        threads: The number of threads. Results do not depend on it. Default: one for each core.
+        portable: Use no vector instructions beyond the baseline.
+        max_l: The limit on l. Default: 2000.
+        max_points: The limit on points times modes. Default: 1e8.
+        max_cells: The limit on grid cells. Default: 1e12.
+        max_memory: The limit on memory, in bytes. Default: 4e9.
+
+    Returns:
+        The columns: r0 (or p and e), l, m, energy_infinity, energy_horizon, the same for angular_momentum,
+        and an _error for each. A total has no l or m, and gives the last l that it used as l_max.
     """
 
 
@@ -681,8 +1228,8 @@ def radiated(
         moving: The direction in which the geodesic passes r0.
         r0: A radius that the geodesic passes, if it is not the one that comes from infinity. Alone, the radii
             of circular orbits.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -699,462 +1246,6 @@ def radiated(
     """
 
 
-@runs_command
-def redshift(
-    *,
-    p: ArrayLike,
-    e: Number | None = 0,
-    tolerance: Number | None = 1e-9,
-    l_max: Number | None = None,
-    out: Path | None = None,
-    plot: Path | None = None,
-    scale: Literal["linear", "log", "log-log"] | None = None,
-    title: str | None = None,
-    no_comments: bool = False,
-    threads: Number | None = None,
-    portable: bool = False,
-    max_l: Number | None = 2000,
-    max_points: Number | None = 1e8,
-    max_cells: Number | None = 1e12,
-    max_memory: Number | None = 4e9,
-) -> Result:
-    """Detweiler's redshift invariant, or its mean round an eccentric orbit, with mu/M scaled out.
-
-    Args:
-        p: The semi-latus rectum, which is the radius of a circular orbit.
-        e: The eccentricity. Default: 0.
-        tolerance: The relative error allowed. Default: 1e-9.
-        l_max: The last l. Default: what the tolerance needs.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
-        plot: Draw the result in an .svg or .png file.
-        scale: The scales of the axes of plot. Default: what suits the result.
-        title: The title of plot, in place of the one that names the settings. An empty one gives none.
-        no_comments: Leave the lines that start with # out of CSV.
-        threads: The number of threads. Results do not depend on it. Default: one for each core.
-        portable: Use no vector instructions beyond the baseline.
-        max_l: The limit on l. Default: 2000.
-        max_points: The limit on points times modes. Default: 1e8.
-        max_cells: The limit on grid cells. Default: 1e12.
-        max_memory: The limit on memory, in bytes. Default: 4e9.
-
-    Returns:
-        The columns: p, e, Delta_U and z_1, an _error for each of those two, and l_max.
-    """
-
-
-@runs_command
-def direct(
-    *,
-    potential: Literal["regge-wheeler", "zerilli", "teukolsky"] | None = "regge-wheeler",
-    spin: Number | None = None,
-    l: ArrayLike | None = None,
-    r0: Number,
-    r: ArrayLike | None = None,
-    t: ArrayLike | None = None,
-    points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
-    out: Path | None = None,
-    plot: Path | None = None,
-    scale: Literal["linear", "log", "log-log"] | None = None,
-    title: str | None = None,
-    no_comments: bool = False,
-    threads: Number | None = None,
-    portable: bool = False,
-    max_l: Number | None = 2000,
-    max_points: Number | None = 1e8,
-    max_cells: Number | None = 1e12,
-    max_memory: Number | None = 4e9,
-) -> Result:
-    """Modes of the direct part of the Green function, which are the same for every spin.
-
-    Args:
-        potential: The potential. Default: regge-wheeler.
-        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
-            for Zerilli.
-        l: Multipole numbers. A formula without l needs none.
-        r0: The radius of the base point.
-        r: The radii of the field points. Default: the base point's.
-        t: Lags behind the base point.
-        points: A table with the columns t and r, in place of t and r. The file - is standard input.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
-        plot: Draw the result in an .svg or .png file.
-        scale: The scales of the axes of plot. Default: what suits the result.
-        title: The title of plot, in place of the one that names the settings. An empty one gives none.
-        no_comments: Leave the lines that start with # out of CSV.
-        threads: The number of threads. Results do not depend on it. Default: one for each core.
-        portable: Use no vector instructions beyond the baseline.
-        max_l: The limit on l. Default: 2000.
-        max_points: The limit on points times modes. Default: 1e8.
-        max_cells: The limit on grid cells. Default: 1e12.
-        max_memory: The limit on memory, in bytes. Default: 4e9.
-
-    Returns:
-        The columns: G, G_t0 and G_r0, which are 0 past the caustic.
-    """
-
-
-@runs_command
-def tail(
-    *,
-    potential: Literal["regge-wheeler", "zerilli", "teukolsky"] | None = "regge-wheeler",
-    spin: Number | None = None,
-    l: ArrayLike | None = None,
-    r0: Number,
-    r: ArrayLike | None = None,
-    t: ArrayLike | None = None,
-    points: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
-    exact: bool = False,
-    expansion: bool = False,
-    out: Path | None = None,
-    plot: Path | None = None,
-    scale: Literal["linear", "log", "log-log"] | None = None,
-    title: str | None = None,
-    no_comments: bool = False,
-    threads: Number | None = None,
-    portable: bool = False,
-    max_l: Number | None = 2000,
-    max_points: Number | None = 1e8,
-    max_cells: Number | None = 1e12,
-    max_memory: Number | None = 4e9,
-) -> Result:
-    """The late-time tail of modes on Schwarzschild, with error estimates.
-
-    Args:
-        potential: The potential. Default: regge-wheeler.
-        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
-            for Zerilli.
-        l: Multipole numbers. A formula without l needs none.
-        r0: The radius of the base point.
-        r: The radii of the field points. Default: the base point's.
-        t: Lags behind the base point.
-        points: A table with the columns t and r, in place of t and r. The file - is standard input.
-        exact: Integrate along the branch cut, which holds for any r/t. This is the default.
-        expansion: Give the expansion in 1/t, which needs t far above r + r0 and has no error estimate. It
-            goes through ln(t)/t^5 for s = l = 0, and is otherwise the leading term.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
-        plot: Draw the result in an .svg or .png file.
-        scale: The scales of the axes of plot. Default: what suits the result.
-        title: The title of plot, in place of the one that names the settings. An empty one gives none.
-        no_comments: Leave the lines that start with # out of CSV.
-        threads: The number of threads. Results do not depend on it. Default: one for each core.
-        portable: Use no vector instructions beyond the baseline.
-        max_l: The limit on l. Default: 2000.
-        max_points: The limit on points times modes. Default: 1e8.
-        max_cells: The limit on grid cells. Default: 1e12.
-        max_memory: The limit on memory, in bytes. Default: 4e9.
-
-    Returns:
-        The columns: g, g_t, g_r and g_r0, and an _error for each unless expansion is given.
-    """
-
-
-@runs_command
-def frequency(
-    *,
-    potential: str | None = "regge-wheeler",
-    lapse: str | None = None,
-    damping: str | None = None,
-    drift: str | None = None,
-    set: Mapping[str, ArrayLike] | None = None,
-    anchor: ArrayLike | None = None,
-    spin: Number | None = None,
-    l: ArrayLike | None = None,
-    r0: Number | None = None,
-    x0: Number | None = None,
-    r: ArrayLike | None = None,
-    x: ArrayLike | None = None,
-    omega: ArrayLike,
-    omega_imag: ArrayLike | None = None,
-    time_domain: bool = False,
-    column: ArrayLike | None = None,
-    inner: str | None = "natural",
-    outer: str | None = "natural",
-    out: Path | None = None,
-    plot: Path | None = None,
-    scale: Literal["linear", "log", "log-log"] | None = None,
-    title: str | None = None,
-    no_comments: bool = False,
-    threads: Number | None = None,
-    portable: bool = False,
-    max_l: Number | None = 2000,
-    max_points: Number | None = 1e8,
-    max_cells: Number | None = 1e12,
-    max_memory: Number | None = 4e9,
-) -> Result:
-    """Modes at given frequencies: the integral of g exp(i omega t) dt.
-
-    Args:
-        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
-            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
-            the imaginary unit I. Default: regge-wheeler.
-        lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
-        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
-        drift: A formula or a matrix for the B of that equation. Default: 0.
-        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
-            values adds a column.
-        anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
-            for Zerilli.
-        l: Multipole numbers. A formula without l needs none.
-        r0: The radius of the base point, which is the later of the two events.
-        x0: The tortoise coordinate of the base point, in place of r0.
-        r: The radii of the field points. Default: the base point's.
-        x: The tortoise coordinates of the field points, in place of r. A table of points may have x in place
-            of r too.
-        omega: Frequencies, of either sign or zero.
-        omega_imag: The imaginary parts of omega: one for all, or one for each. Below the real axis the result
-            is the analytic continuation.
-        time_domain: Transform the evolved mode, instead of integrating the radial equation.
-        column: The columns of a system's G that are wanted. Default: all.
-        inner: The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
-            of the wall. Without a radius, the wall is at the static region's own end. natural is what the
-            formulas imply. Default: natural.
-        outer: The outer end, in the same form. Default: natural.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
-        plot: Draw the result in an .svg or .png file.
-        scale: The scales of the axes of plot. Default: what suits the result.
-        title: The title of plot, in place of the one that names the settings. An empty one gives none.
-        no_comments: Leave the lines that start with # out of CSV.
-        threads: The number of threads. Results do not depend on it. Default: one for each core.
-        portable: Use no vector instructions beyond the baseline.
-        max_l: The limit on l. Default: 2000.
-        max_points: The limit on points times modes. Default: 1e8.
-        max_cells: The limit on grid cells. Default: 1e12.
-        max_memory: The limit on memory, in bytes. Default: 4e9.
-
-    Returns:
-        The columns: g_real, g_imag and their absolute error, on the axes (l, r, omega). A system adds the
-        axes row and column.
-    """
-
-
-@runs_command
-def ringdown(
-    *,
-    potential: str | None = "regge-wheeler",
-    lapse: str | None = None,
-    damping: str | None = None,
-    drift: str | None = None,
-    set: Mapping[str, ArrayLike] | None = None,
-    anchor: ArrayLike | None = None,
-    spin: Number | None = None,
-    l: ArrayLike | None = None,
-    overtones: Number | None = 2,
-    up_to: Number | None = None,
-    down_to: Number | None = None,
-    quasi_bound: bool = False,
-    residues: bool = False,
-    method: Literal["radial", "fit"] | None = None,
-    r0: Number | None = None,
-    x0: Number | None = None,
-    inner: str | None = "natural",
-    outer: str | None = "natural",
-    t: ArrayLike | None = None,
-    g: ArrayLike | None = None,
-    g_imag: ArrayLike | None = None,
-    out: Path | None = None,
-    plot: Path | None = None,
-    scale: Literal["linear", "log", "log-log"] | None = None,
-    title: str | None = None,
-    no_comments: bool = False,
-    threads: Number | None = None,
-    portable: bool = False,
-    max_l: Number | None = 2000,
-    max_points: Number | None = 1e8,
-    max_cells: Number | None = 1e12,
-    max_memory: Number | None = 4e9,
-) -> Result:
-    """Quasinormal frequencies of a potential, or of a series of your own.
-
-    n is the overtone number: it counts the oscillating poles, least damped first. Poles that only decay or
-    grow follow them, with n = -1. The wavenumber k is sqrt(omega^2 - mass^2). The output states the range of
-    k in which every pole was found. A fit leaves out, with a warning, a pole that it cannot trust.
-
-    Args:
-        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
-            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
-            the imaginary unit I. Default: regge-wheeler.
-        lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
-        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
-        drift: A formula or a matrix for the B of that equation. Default: 0.
-        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
-            values adds a column.
-        anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
-            for Zerilli.
-        l: Multipole numbers. A formula without l needs none.
-        overtones: The highest n. A system gets as many poles for each real field that it has. Default: 2.
-        up_to: Find every pole with |k| up to this, in place of overtones.
-        down_to: The least |k| that is searched. Default: from the potential's longest length.
-        quasi_bound: Find the quasi-bound states of a massive field, in place of its quasinormal modes.
-        residues: Add the residue E of each pole at r0. A pole adds 2 Re(E exp(-i omega t)) to g there, or
-            half of that if it does not oscillate.
-        method: Find the zeros of the radial equation's Wronskian, or fit the evolved mode. Default: radial
-            where it can, and otherwise fit.
-        r0: Any radius in the static region that is meant, and the place of the residues. Default: the
-            outermost region.
-        x0: A tortoise coordinate in that region, in place of r0.
-        inner: The inner end: dirichlet, neumann, robin=BETA or reflectivity=C, followed by @ and the radius
-            of the wall. Without a radius, the wall is at the static region's own end. natural is what the
-            formulas imply. Default: natural.
-        outer: The outer end, in the same form. Default: natural.
-        t: Evenly spaced times, in place of a potential.
-        g: The value at each of those times. The fit starts at the largest value, and the series should end
-            soon after its ringing does. The errors cover noise and a tail, but not the error of the grid that
-            made the series.
-        g_imag: The imaginary parts of g, if it is complex.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
-        plot: Draw the result in an .svg or .png file.
-        scale: The scales of the axes of plot. Default: what suits the result.
-        title: The title of plot, in place of the one that names the settings. An empty one gives none.
-        no_comments: Leave the lines that start with # out of CSV.
-        threads: The number of threads. Results do not depend on it. Default: one for each core.
-        portable: Use no vector instructions beyond the baseline.
-        max_l: The limit on l. Default: 2000.
-        max_points: The limit on points times modes. Default: 1e8.
-        max_cells: The limit on grid cells. Default: 1e12.
-        max_memory: The limit on memory, in bytes. Default: 4e9.
-
-    Returns:
-        The columns: l, n, omega_real, omega_imag and error for each pole, after any parameter that has
-        several values. A series of your own has no l. residues adds residue_real and residue_imag.
-    """
-
-
-@runs_command
-def greybody(
-    *,
-    potential: str | None = "regge-wheeler",
-    lapse: str | None = None,
-    damping: str | None = None,
-    drift: str | None = None,
-    set: Mapping[str, ArrayLike] | None = None,
-    anchor: ArrayLike | None = None,
-    spin: Number | None = None,
-    l: ArrayLike | None = None,
-    omega: ArrayLike,
-    total: bool = False,
-    l_min: Number | None = None,
-    r0: Number | None = None,
-    out: Path | None = None,
-    plot: Path | None = None,
-    scale: Literal["linear", "log", "log-log"] | None = None,
-    title: str | None = None,
-    no_comments: bool = False,
-    threads: Number | None = None,
-    portable: bool = False,
-    max_l: Number | None = 2000,
-    max_points: Number | None = 1e8,
-    max_cells: Number | None = 1e12,
-    max_memory: Number | None = 4e9,
-) -> Result:
-    """Greybody factors, the absorption cross-section and Hawking's power.
-
-    The error of a mode is that of the smaller of its two fractions. The power is for unit frequency and one
-    polarisation.
-
-    Args:
-        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
-            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
-            the imaginary unit I. Default: regge-wheeler.
-        lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
-        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
-        drift: A formula or a matrix for the B of that equation. Default: 0.
-        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
-            values adds a column.
-        anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
-            for Zerilli.
-        l: Multipole numbers. A formula without l needs none.
-        omega: Positive frequencies.
-        total: Sum over every l, in place of l.
-        l_min: The first l of that sum. Default: the spin.
-        r0: Any radius in the static region that is meant. Default: the outermost region.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
-        plot: Draw the result in an .svg or .png file.
-        scale: The scales of the axes of plot. Default: what suits the result.
-        title: The title of plot, in place of the one that names the settings. An empty one gives none.
-        no_comments: Leave the lines that start with # out of CSV.
-        threads: The number of threads. Results do not depend on it. Default: one for each core.
-        portable: Use no vector instructions beyond the baseline.
-        max_l: The limit on l. Default: 2000.
-        max_points: The limit on points times modes. Default: 1e8.
-        max_cells: The limit on grid cells. Default: 1e12.
-        max_memory: The limit on memory, in bytes. Default: 4e9.
-
-    Returns:
-        The columns: transmission, reflection and error, on the axes (l, omega). With total, cross_section,
-        power and the error of the power, on the axis omega.
-    """
-
-
-@runs_command
-def potential(
-    *,
-    potential: str | None = "regge-wheeler",
-    lapse: str | None = None,
-    damping: str | None = None,
-    drift: str | None = None,
-    set: Mapping[str, ArrayLike] | None = None,
-    anchor: ArrayLike | None = None,
-    spin: Number | None = None,
-    l: ArrayLike | None = None,
-    r: ArrayLike | None = None,
-    x: ArrayLike | None = None,
-    out: Path | None = None,
-    plot: Path | None = None,
-    scale: Literal["linear", "log", "log-log"] | None = None,
-    title: str | None = None,
-    no_comments: bool = False,
-    threads: Number | None = None,
-    portable: bool = False,
-    max_l: Number | None = 2000,
-    max_points: Number | None = 1e8,
-    max_cells: Number | None = 1e12,
-    max_memory: Number | None = 4e9,
-) -> Result:
-    """The potential U and the lapse f, against r and x.
-
-    A lapse of your own fixes x only up to a constant, unless anchor is given.
-
-    Args:
-        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
-            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
-            the imaginary unit I. Default: regge-wheeler.
-        lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
-        damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
-        drift: A formula or a matrix for the B of that equation. Default: 0.
-        set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
-            values adds a column.
-        anchor: A radius and its x. A lapse needs them wherever x is used.
-        spin: 0, 1 or 2, or for teukolsky -2, -1, 1 or 2. In a formula it is the parameter s. Default: 0, or 2
-            for Zerilli.
-        l: Multipole numbers. A formula without l needs none.
-        r: Radii, in the static region that holds their median.
-        x: Tortoise coordinates, in place of r.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
-        plot: Draw the result in an .svg or .png file.
-        scale: The scales of the axes of plot. Default: what suits the result.
-        title: The title of plot, in place of the one that names the settings. An empty one gives none.
-        no_comments: Leave the lines that start with # out of CSV.
-        threads: The number of threads. Results do not depend on it. Default: one for each core.
-        portable: Use no vector instructions beyond the baseline.
-        max_l: The limit on l. Default: 2000.
-        max_points: The limit on points times modes. Default: 1e8.
-        max_cells: The limit on grid cells. Default: 1e12.
-        max_memory: The limit on memory, in bytes. Default: 4e9.
-
-    Returns:
-        The columns: l, r, x, f and U, on the axes (l, r) or (l, x).
-    """
-
-
 @runs_sweep
 def sweep(
     *,
@@ -1163,6 +1254,8 @@ def sweep(
     shard: ArrayLike | None = None,
     dry_run: bool = False,
     potential: str | None = "regge-wheeler",
+    metric: str | None = None,
+    mass: ArrayLike | None = None,
     lapse: str | None = None,
     damping: str | None = None,
     drift: str | None = None,
@@ -1194,7 +1287,7 @@ def sweep(
     angular_velocity: Number | None = None,
     worldline: ArrayLike | Mapping[str, ArrayLike] | Path | None = None,
     at: ArrayLike | None = None,
-    method: Literal["mode-sum", "direct-subtraction", "frequency", "surrogate"] | None = None,
+    method: Literal["mode-sum", "direct-subtraction", "green", "frequency", "surrogate"] | None = None,
     l_max: Number | None = None,
     filter: Literal["sharp", "gaussian"] | None = None,
     l_cut: Number | None = None,
@@ -1222,10 +1315,15 @@ def sweep(
         x0: The tortoise coordinates of the base points, in place of r0.
         shard: Do only every N-th base point, starting at the I-th. I counts from 0.
         dry_run: Check the request and list the base points, but compute nothing.
-        potential: regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l,
-            the lapse f and parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold
-            the imaginary unit I. Default: regge-wheeler.
-        lapse: A formula for f = dr/dx. Default: 1 - 2/r, or 1 if the potential is in x alone.
+        potential: scalar, electromagnetic or dirac, on any metric. Or regge-wheeler, zerilli, teukolsky,
+            lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and parameters. For a system
+            it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary unit I. Default:
+            regge-wheeler.
+        metric: The A of -A dt^2 + dr^2/B + R^2 dOmega^2, or A=...; B=...; R=... where B is not A or R is not
+            r.
+        mass: The mass of the field, for potential="scalar". Default: 0.
+        lapse: A formula for f = dr/dx, in place of metric. Default: 1 - 2/r, or 1 if the potential is in x
+            alone.
         damping: A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g. Default: 0.
         drift: A formula or a matrix for the B of that equation. Default: 0.
         set: The values of the formulas' parameters, as in set={"Q": [0.4,0.8]}. A parameter with several
@@ -1261,16 +1359,17 @@ def sweep(
         angular_velocity: dphi/dt on a circle at r0, in place of p. It is 0 for a particle at rest.
         worldline: A table with the columns t, r and phi, in place of p.
         at: Base points at these times of worldline. Default: its last row.
-        method: The way in which the modes are found and the singular field is removed. frequency needs a
-            bound geodesic. Default: frequency for a mass, and otherwise the better of the first two.
+        method: The way in which the modes are found and the singular field is removed. green is the better of
+            mode-sum and direct-subtraction. frequency needs a bound geodesic. Default: frequency where that
+            is cheaper, and otherwise green.
         l_max: The last l. Default: what the tolerance needs.
         filter: The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2 l_cut^2)).
             Default: sharp with l_cut, and otherwise a flatter one.
         l_cut: The width of the filter. Default: 0.6 l_max if the filter is sharp, else 0.2 l_max.
         r_min: The least radius that the surrogate serves. Default: 3.
         r_max: The largest, up to 60. Default: what the worldlines need.
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.
@@ -1309,8 +1408,8 @@ def reproduce(
     The files are CSV, SVG and PNG.
 
     Args:
-        out: Write the result to a .csv, .json, .npz or .h5 file. For nullcone.sweep and nullcone.reproduce,
-            the folder.
+        out: Write the result to a .csv, .json, .npz, .h5 or .tex file. For nullcone.sweep and
+            nullcone.reproduce, the folder.
         plot: Draw the result in an .svg or .png file.
         scale: The scales of the axes of plot. Default: what suits the result.
         title: The title of plot, in place of the one that names the settings. An empty one gives none.

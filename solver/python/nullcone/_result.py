@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import json
 import math
 import pathlib
 import tempfile
@@ -16,11 +17,13 @@ from numpy.typing import NDArray
 from . import _native
 from ._display import Plot, as_html
 from ._keywords import Path, Scale, convert
+from ._matplotlib import draw
 from ._tables import Table, lengths_of_axes, to_table
 
 if TYPE_CHECKING:
     import pandas
     import xarray
+    from matplotlib.figure import Figure
 
 # The command whose output settings `save` and `plot` use. Every command has the same output settings.
 _ANY_COMMAND = "modes"
@@ -28,10 +31,11 @@ _ANY_COMMAND = "modes"
 _MOST_SHOWN = 4
 
 
-def _optional(package: str) -> ModuleType:
-    """Imports a ``package`` that nullcone does not depend on."""
+def _optional(module: str) -> ModuleType:
+    """Imports a ``module`` that nullcone does not depend on."""
+    package = module.partition(".")[0]
     try:
-        return importlib.import_module(package)
+        return importlib.import_module(module)
     except ImportError as error:
         raise ImportError(f"to_{package} needs {package}; run: pip install {package}") from error
 
@@ -96,7 +100,7 @@ class Result(Mapping[str, NDArray[Any]]):
         return dataset.set_coords(places)
 
     def save(self, path: Path, *, no_comments: bool = False) -> None:
-        """Writes the ``.h5``, ``.npz``, ``.csv`` or ``.json`` file that ``out=path`` would have."""
+        """Writes the ``.h5``, ``.npz``, ``.csv``, ``.json`` or ``.tex`` file that ``out=path`` would have."""
         _native.write(self._table(), convert(_ANY_COMMAND, {"out": path, "no_comments": no_comments}))
 
     def plot(
@@ -119,6 +123,11 @@ class Result(Mapping[str, NDArray[Any]]):
             file = pathlib.Path(folder, "plot.svg")
             self.plot(file, scale=scale, title=title)
             return Plot(file.read_text(encoding="utf-8"))
+
+    def to_matplotlib(self, *, scale: Scale | None = None, title: str | None = None) -> Figure:
+        """Returns the result's plot as a matplotlib figure. The arguments are those of `plot`."""
+        shown = self if self._figure is None else self._figure
+        return draw(_optional("matplotlib.pyplot"), json.loads(_native.picture(shown._table(), scale, title)))
 
     def _record(self) -> dict[str, Any]:
         return {"command": self.command, "program_version": self.program_version, **self.parameters}

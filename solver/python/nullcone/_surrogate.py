@@ -25,12 +25,12 @@ class Surrogate:
     def __repr__(self) -> str:
         return f"Surrogate(r_min={self._range[0]}, r_max={self._range[1]})"
 
-    def self_force(self, **keywords: Any) -> Result:
+    def self_force(self, **keywords: Any) -> Result:  # noqa: ANN401
         """Calls `nullcone.self_force` with this surrogate as its method."""
         r_min, r_max = self._range
         return _commands.self_force(method="surrogate", r_min=r_min, r_max=r_max, **keywords)
 
-    def inspiral(self, **keywords: Any) -> Result:
+    def inspiral(self, **keywords: Any) -> Result:  # noqa: ANN401
         """Calls `nullcone.inspiral` with this surrogate."""
         r_min, r_max = self._range
         return _commands.inspiral(r_min=r_min, r_max=r_max, **keywords)

@@ -17,7 +17,7 @@ use nullcone_jobs::command::Command;
 use nullcone_jobs::commands;
 use nullcone_jobs::input::points;
 use nullcone_jobs::job::{self, Job};
-use nullcone_jobs::output::{hdf5, rounded_cells};
+use nullcone_jobs::output::{Look, describe, hdf5, rounded_cells};
 use nullcone_jobs::settings::common_settings;
 use nullcone_jobs::table::{FORMAT_VERSION, PROGRAM_VERSION};
 use pyo3::exceptions::PyValueError;
@@ -79,6 +79,21 @@ fn cells(table: PyTable<'_>, rows: Vec<usize>) -> PyResult<Vec<Vec<String>>> {
     guarded(|| Ok(rounded_cells(&table.into_table()?, &rows)))
 }
 
+/// Returns the title, the labels and the curves of a `table`'s plot, as JSON.
+#[pyfunction]
+fn picture(table: PyTable<'_>, scale: Option<&str>, title: Option<String>) -> PyResult<String> {
+    let refusal = |error: &dyn ToString| PyValueError::new_err(error.to_string());
+    let scales = scale
+        .map(str::parse)
+        .transpose()
+        .map_err(|error| refusal(&error))?;
+    guarded(|| {
+        Ok(describe(&table.into_table()?, &Look { scales, title })
+            .map_err(|error| refusal(&error))?
+            .to_string())
+    })
+}
+
 /// Reads an HDF5 file that nullcone wrote.
 #[pyfunction]
 fn read_hdf5(python: Python<'_>, path: PathBuf) -> PyResult<Contents> {
@@ -137,6 +152,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(declaration, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(write, module)?)?;
+    module.add_function(wrap_pyfunction!(picture, module)?)?;
     module.add_function(wrap_pyfunction!(cells, module)?)?;
     module.add_function(wrap_pyfunction!(read_hdf5, module)?)?;
     module.add_function(wrap_pyfunction!(exact_stencils, module)?)

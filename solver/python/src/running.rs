@@ -52,7 +52,11 @@ fn wait_for(
                     if session.can_end_early()
                         && let Ok(Ok(table)) = receiver.recv()
                     {
-                        Python::attach(|python| raised.value(python).setattr("result", Contents::new(python, table, PROGRAM_VERSION)?))?;
+                        Python::attach(|python| {
+                            raised
+                                .value(python)
+                                .setattr("result", Contents::new(python, table, PROGRAM_VERSION)?)
+                        })?;
                     }
                     return Err(raised);
                 }

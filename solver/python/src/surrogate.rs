@@ -14,6 +14,8 @@ pub struct KeptSurrogate {
 impl KeptSurrogate {
     #[new]
     fn new(r_min: f64, r_max: f64) -> Self {
-        Self { _kept: nullcone_jobs::KeptSurrogate::new([r_min, r_max]) }
+        Self {
+            _kept: nullcone_jobs::KeptSurrogate::new([r_min, r_max]),
+        }
     }
 }

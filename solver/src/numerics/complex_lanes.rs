@@ -4,10 +4,10 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
 
-use num_complex::Complex64;
 use super::double_double::ComplexDoubleDouble;
 use super::real::Real;
 use super::simd::{WIDEST_VECTOR, load, store};
+use num_complex::Complex64;
 
 /// As many complex numbers as a vector has lanes, with the real and imaginary parts held apart.
 ///
@@ -182,7 +182,7 @@ impl<S: Simd, T: Real> Div for ComplexLanes<S, T> {
             T::product(simd, other.re, other.re),
         );
         let inverse = T::quotient(simd, T::splat(simd, 1.0.into()), square);
-        (self * other.conj().scaled(inverse)).normalised()
+        self.mul(other.conj().scaled(inverse)).normalised()
     }
 }
 
@@ -223,7 +223,11 @@ impl ComplexBlock {
     /// The vector that starts at a `lane`.
     #[inline(always)]
     pub fn load<S: Simd>(&self, simd: S, lane: usize) -> ComplexLanes<S, f64> {
-        ComplexLanes { simd, re: load::<S>(&self.re, lane), im: load::<S>(&self.im, lane) }
+        ComplexLanes {
+            simd,
+            re: load::<S>(&self.re, lane),
+            im: load::<S>(&self.im, lane),
+        }
     }
 
     #[inline(always)]
@@ -244,12 +248,18 @@ impl<S: Simd> ComplexLanes<S, f64> {
     /// imaginary parts to the imaginary part. The difference of the two is the product's real part.
     #[inline(always)]
     pub fn plus_products_of_parts(self, one: Self, other: Self) -> Self {
-        self.with(self.simd.mul_add_e_f64s(one.re, other.re, self.re), self.simd.mul_add_e_f64s(one.im, other.im, self.im))
+        self.with(
+            self.simd.mul_add_e_f64s(one.re, other.re, self.re),
+            self.simd.mul_add_e_f64s(one.im, other.im, self.im),
+        )
     }
 
     /// The sum of the lanes.
     #[inline(always)]
     pub fn total(self) -> Complex64 {
-        Complex64::new(self.simd.reduce_sum_f64s(self.re), self.simd.reduce_sum_f64s(self.im))
+        Complex64::new(
+            self.simd.reduce_sum_f64s(self.re),
+            self.simd.reduce_sum_f64s(self.im),
+        )
     }
 }

@@ -15,7 +15,8 @@
 //! | [`refinement`] | The loop that adds modes until that sum settles |
 //!
 //! On a bound geodesic, [`harmonic_field`] gives the same modes from the radial equation. The
-//! [`surrogate`] gives the scalar force from a table of poles, fast enough to drive an [`inspiral`].
+//! [`surrogate`] gives the scalar force from a table of poles, fast enough to drive an
+//! [`inspiral`].
 //!
 //! The shared modules serve the [`self_force`] and its effect on a [`scattering`], and the
 //! gravitational [`waves`], their [`flux`] and the [`redshift`].

@@ -237,10 +237,15 @@ impl Shape {
     }
 }
 
-/// The weight of each mode in the regularised sum, for one fit of B and the first C_k to the modes in
-/// a `range`. It has this many `terms` in all.
+/// The weight of each mode in the regularised sum, for one fit of B and the first C_k to the modes
+/// in a `range`. It has this many `terms` in all.
 pub fn fit_weights(range: std::ops::Range<usize>, terms: usize) -> Vec<f64> {
-    Window { first: range.start, end: range.end }.weights(0).swap_remove(terms - 1)
+    Window {
+        first: range.start,
+        end: range.end,
+    }
+    .weights(0)
+    .swap_remove(terms - 1)
 }
 
 #[cfg(test)]

@@ -90,8 +90,19 @@ impl Coupling {
         let c = 8.0 * PI * f / (energy * lam * (lam + 1.0));
         let turn = Complex64::cis(-angle);
         if sector.is_scalar {
-            let c = if sector.is_even { 4.0 * PI * f / (energy * r) } else { 0.0 };
-            return Self { a_0: 1.0, a_1: 0.0, a_2: 0.0, b: 0.0, c, turn };
+            let c = if sector.is_even {
+                4.0 * PI * f / (energy * r)
+            } else {
+                0.0
+            };
+            return Self {
+                a_0: 1.0,
+                a_1: 0.0,
+                a_2: 0.0,
+                b: 0.0,
+                c,
+                turn,
+            };
         }
         let of_rotation = momentum * momentum / r.powi(3);
         if !sector.is_even {

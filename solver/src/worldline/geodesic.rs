@@ -138,7 +138,10 @@ impl Worldline for Geodesic {
     }
 
     fn clock(&self) -> Option<([u64; 2], f64)> {
-        Some(([self.orbit.p, self.orbit.e].map(f64::to_bits), self.base.as_ref().map_or(0.0, |base| base.phase.time)))
+        Some((
+            [self.orbit.p, self.orbit.e].map(f64::to_bits),
+            self.base.as_ref().map_or(0.0, |base| base.phase.time),
+        ))
     }
 
     fn is_geodesic(&self) -> bool {

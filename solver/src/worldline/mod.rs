@@ -171,8 +171,8 @@ pub trait Worldline: Sync {
         None
     }
 
-    /// A key that is the same for all base points on this worldline, and the time of this base point.
-    /// With them a [`Surrogate`](crate::Surrogate) shares its work among those points.
+    /// A key that is the same for all base points on this worldline, and the time of this base
+    /// point. With them a [`Surrogate`](crate::Surrogate) shares its work among those points.
     fn clock(&self) -> Option<([u64; 2], f64)> {
         None
     }

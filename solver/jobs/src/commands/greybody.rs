@@ -2,6 +2,7 @@
 //! power.
 
 use nullcone::{Control, Emission, Error, Greybody, Statistics};
+use nullcone_formula::TestField;
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -64,9 +65,7 @@ fn run(session: &Session, request: &Settings) -> Result<Table> {
         if !equation.depends_on_l() {
             refuse!("the formulas have no l to sum over; leave out `total`");
         }
-        let first = request
-            .l_min
-            .unwrap_or(equation.spin().unwrap_or(0).unsigned_abs());
+        let first = request.l_min.unwrap_or(equation.least_l());
         family.l = List::from_array(vec![f64::from(first)].into()).ok();
     }
     let set = ModeSet::new(
@@ -135,6 +134,11 @@ fn of_total(
 ) -> Result<Vec<Result<[f64; 3]>>> {
     first.potential()?;
     let values = set.parameters.combination(first.background.combination);
+    let statistics = if set.equation.field() == Some(TestField::Dirac) {
+        Statistics::Fermi
+    } else {
+        Statistics::Bose
+    };
     let system = |l: u32| {
         set.equation
             .system(l, &values)
@@ -148,12 +152,10 @@ fn of_total(
         ]
     };
     compute_or_split(frequencies, &|some| {
-        Ok(
-            Emission::sum(system, first.l, Statistics::Bose, some, control)?
-                .into_iter()
-                .map(row)
-                .collect(),
-        )
+        Ok(Emission::sum(system, first.l, statistics, some, control)?
+            .into_iter()
+            .map(row)
+            .collect())
     })
 }
 

@@ -64,8 +64,12 @@ const DRAWN: [(&str, Part); 6] = [
     COLUMNS[1],
     COLUMNS[3],
     COLUMNS[4],
-    ("r cos(phi)", |point| point.radius.value * point.phi.value.cos()),
-    ("r sin(phi)", |point| point.radius.value * point.phi.value.sin()),
+    ("r cos(phi)", |point| {
+        point.radius.value * point.phi.value.cos()
+    }),
+    ("r sin(phi)", |point| {
+        point.radius.value * point.phi.value.sin()
+    }),
 ];
 
 fn run(session: &Session, request: &Inspiral) -> Result<Table> {
@@ -75,28 +79,46 @@ fn run(session: &Session, request: &Inspiral) -> Result<Table> {
         columns: COLUMNS.len() + DRAWN.len(),
         working_bytes: 2.0 * size_of::<InspiralPoint>() as f64,
     })?;
-    let (geodesic, times) = (Geodesic::new(request.p, request.e, request.chi)?, session.values("`t`", &request.t)?);
+    let (geodesic, times) = (
+        Geodesic::new(request.p, request.e, request.chi)?,
+        session.values("`t`", &request.t)?,
+    );
     let solver = InspiralSolver::new().control(&control);
     solver.estimate(&geodesic, request.q2, &times)?;
     let surrogate = request.range.surrogate(&[&geodesic], &control)?;
     session.allow_early_end();
-    let inspiral = solver.surrogate(&surrogate).best_effort(&geodesic, request.q2, &times)?;
+    let inspiral = solver
+        .surrogate(&surrogate)
+        .best_effort(&geodesic, request.q2, &times)?;
 
     let least = *surrogate.radii().start();
     match (&inspiral.failure, inspiral.plunge, inspiral.points.last()) {
         (Some(failure), _, None) => return Err(Failure::from(failure.clone())),
-        (None, Some(time), None) => refuse!("the charge reaches r = {least} at t = {time:.1}, before the first `t`; ask for earlier times"),
+        (None, Some(time), None) => refuse!(
+            "the charge reaches r = {least} at t = {time:.1}, before the first `t`; ask for earlier times"
+        ),
         (Some(failure), _, Some(last)) => {
-            let cause = if *failure == Error::Cancelled { "it was stopped".to_owned() } else { failure.to_string() };
-            session.fall_short(format!("the rows end at t = {} and the direct solver has not checked them, since {cause}", last.time));
+            let cause = if *failure == Error::Cancelled {
+                "it was stopped".to_owned()
+            } else {
+                failure.to_string()
+            };
+            session.fall_short(format!(
+                "the rows end at t = {} and the direct solver has not checked them, since {cause}",
+                last.time
+            ));
         }
-        (None, Some(time), _) => session.warn(format!("the charge reaches r = {least} at t = {time:.1}, so the rows end there")),
+        (None, Some(time), _) => session.warn(format!(
+            "the charge reaches r = {least} at t = {time:.1}, so the rows end there"
+        )),
         (None, None, _) => {}
     }
 
     let tabulate = |columns: &[(&str, Part)]| {
         let mut table = Table::new("inspiral");
-        table.add_parameters(json!({"p": request.p, "e": request.e, "chi": request.chi, "q2": request.q2}));
+        table.add_parameters(
+            json!({"p": request.p, "e": request.e, "chi": request.chi, "q2": request.q2}),
+        );
         table.add_parameters(json!({"r_min": request.range.r_min, "r_max": request.range.r_max}));
         let axes = [table.add_axis("t", inspiral.points.len())];
         for (name, part) in columns {
@@ -105,13 +127,22 @@ fn run(session: &Session, request: &Inspiral) -> Result<Table> {
         table
     };
     let (mut table, mut figure) = (tabulate(&COLUMNS), tabulate(&DRAWN));
-    table.plan = vec![json!({"plunge": inspiral.plunge, "relative_difference_from_direct": inspiral.check})];
+    table.plan =
+        vec![json!({"plunge": inspiral.plunge, "relative_difference_from_direct": inspiral.check})];
     table.method = match inspiral.check {
-        Some(check) => format!("self-consistent, from {surrogate:?}; the direct solver's force differs by {check:.1e}"),
+        Some(check) => format!(
+            "self-consistent, from {surrogate:?}; the direct solver's force differs by {check:.1e}"
+        ),
         None => format!("self-consistent, from {surrogate:?}"),
     };
     let panels = ["r", "E", "L"].map(|name| Panel::linear(name, &[name]));
-    figure.picture = Some(Picture::new("t", Style::Lines, [Panel::path("r cos(phi)", "r sin(phi)")].into_iter().chain(panels)));
+    figure.picture = Some(Picture::new(
+        "t",
+        Style::Lines,
+        [Panel::path("r cos(phi)", "r sin(phi)")]
+            .into_iter()
+            .chain(panels),
+    ));
     table.figure = Some(Box::new(figure));
     Ok(table)
 }

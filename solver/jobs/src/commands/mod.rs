@@ -6,6 +6,7 @@ mod flux;
 mod frequency;
 mod green;
 mod greybody;
+mod horizons;
 mod inspiral;
 mod modes;
 mod potential;
@@ -26,38 +27,62 @@ use crate::command::Command;
 use crate::settings::common_settings;
 use crate::wording::Named;
 
-/// Every command, in the order of the help.
-pub static COMMANDS: &[Command] = &[
-    modes::COMMAND,
-    convergence::COMMAND,
-    green::COMMAND,
-    self_force::COMMAND,
-    inspiral::COMMAND,
-    scattering::COMMAND,
-    flux::COMMAND,
-    waveform::COMMAND,
-    radiated::COMMAND,
-    redshift::COMMAND,
-    direct::COMMAND,
-    tail::COMMAND,
-    frequency::COMMAND,
-    ringdown::COMMAND,
-    greybody::COMMAND,
-    potential::COMMAND,
-    sweep::COMMAND,
-    reproduce::COMMAND,
+/// Every command, under the heading that the help gives it.
+pub static TOPICS: &[(&str, &[Command])] = &[
+    (
+        "Study any black hole",
+        &[
+            horizons::COMMAND,
+            potential::COMMAND,
+            ringdown::COMMAND,
+            greybody::COMMAND,
+        ],
+    ),
+    (
+        "Solve for one mode",
+        &[
+            modes::COMMAND,
+            frequency::COMMAND,
+            tail::COMMAND,
+            convergence::COMMAND,
+        ],
+    ),
+    (
+        "Follow a charge or a mass",
+        &[
+            green::COMMAND,
+            direct::COMMAND,
+            self_force::COMMAND,
+            inspiral::COMMAND,
+            scattering::COMMAND,
+            redshift::COMMAND,
+        ],
+    ),
+    (
+        "Find the waves of an orbit",
+        &[waveform::COMMAND, flux::COMMAND, radiated::COMMAND],
+    ),
+    (
+        "Write a folder of results",
+        &[sweep::COMMAND, reproduce::COMMAND],
+    ),
 ];
+
+/// Lists every command, in the order of the help.
+pub fn all() -> impl Iterator<Item = &'static Command> {
+    TOPICS.iter().flat_map(|&(_, commands)| commands)
+}
 
 /// Finds a command by its `name` in Python.
 pub fn find(name: &str) -> Option<&'static Command> {
-    COMMANDS.iter().find(|command| command.name == name)
+    all().find(|command| command.name == name)
 }
 
 impl Named {
     /// Looks up a `name` among the settings of every command, and then among the commands.
     pub(crate) fn find(name: &str) -> Option<Self> {
         static SETTINGS: LazyLock<HashSet<&str>> = LazyLock::new(|| {
-            let own = COMMANDS.iter().flat_map(|command| (command.settings)());
+            let own = all().flat_map(|command| (command.settings)());
             own.chain(common_settings())
                 .map(|setting| setting.name)
                 .collect()

@@ -1,7 +1,5 @@
 //! `self-force`: the scalar or gravitational self-force at base points on some worldlines.
 
-
-
 use crate::command::Command;
 use crate::compute::force_calculation::{ForceCalculation, NAMES};
 use crate::compute::orbit::Orbits;
@@ -55,7 +53,8 @@ fn run(session: &Session, request: &SelfForce) -> Result<Table> {
         columns: NAMES.len(),
         working_bytes: BASE_POINT_BYTES,
     })?;
-    let mut calculation = ForceCalculation::new(&control, &request.force, request.tolerance, request.spin);
+    let mut calculation =
+        ForceCalculation::new(&control, &request.force, request.tolerance, request.spin);
     calculation.has_parts = request.parts;
     calculation.warn_if_out_of_reach(session, &orbits)?;
     calculation.compute(session, &orbits)

@@ -28,7 +28,8 @@ pub struct Components {
 }
 
 impl Components {
-    /// The components of a `set` of modes, in the `chosen` columns (by their numbers) or else in all.
+    /// The components of a `set` of modes, in the `chosen` columns (by their numbers) or else in
+    /// all.
     pub fn new(session: &Session, set: &ModeSet, chosen: Option<&List>) -> Result<Self> {
         let system = &set.backgrounds[0].systems[0];
         let is_matrix = set.equation.has_matrices() || system.is_complex();

@@ -1,11 +1,12 @@
 //! The wave equation of a request: a built-in potential, or formulas.
 
 use nullcone::{DoubleDouble, Formula, Lorenz, ReggeWheeler, System, Teukolsky, Zerilli};
+use nullcone_formula::{TestField, lapse_of_metric};
 use serde_json::{Value, json};
 
 use super::parameters::recorded;
-use crate::failure::{Result, refuse};
-use crate::input::equation::{Anchor, PotentialChoice, PotentialName};
+use crate::failure::{Failure, Result, refuse};
+use crate::input::equation::{Anchor, Assignment, PotentialChoice, PotentialName};
 use crate::input::number::NEGATIVE_SPIN;
 use crate::settings::modes::Family;
 
@@ -24,6 +25,8 @@ pub enum Equation {
 pub struct Formulas {
     formula: Formula,
     potential: String,
+    field: Option<TestField>,
+    metric: Option<String>,
     lapse: Option<String>,
     damping: Option<String>,
     drift: Option<String>,
@@ -34,18 +37,33 @@ pub struct Formulas {
 impl Equation {
     /// Builds the wave equation of a `family`. `radius` selects the static region that contains it.
     pub fn new(family: &Family, radius: Option<f64>) -> Result<Self> {
+        if family.mass.is_some()
+            && !matches!(family.potential, PotentialChoice::Field(TestField::Scalar))
+        {
+            refuse!(
+                "`mass` is for `potential = scalar`; in a formula, give a mass any name and use `set`"
+            );
+        }
         match &family.potential {
+            PotentialChoice::Field(field) => {
+                let has_mass = family.mass.is_some()
+                    || family.set.iter().any(|each| each.name == TestField::MASS);
+                Self::formulas(
+                    family,
+                    &field.potential(family.metric.is_some(), has_mass),
+                    radius,
+                )
+            }
             PotentialChoice::Named(name) => Self::built_in(family, *name),
             PotentialChoice::Formula(text) => Self::formulas(family, text, radius),
         }
     }
 
     fn built_in(family: &Family, name: PotentialName) -> Result<Self> {
-        if family.lapse.is_some() || !family.set.is_empty() || family.anchor.is_some() {
+        if family.lapse()?.is_some() || !family.set.is_empty() || family.anchor.is_some() {
             refuse!(
-                "the {name} potential is fixed but for `l` and `spin`; with `lapse`, `set` or \
-                 `anchor`, give `potential` a formula, such as f*(l*(l+1)/r^2+diff(f)/r) for a \
-                 scalar field"
+                "the {name} potential is fixed but for `l` and `spin`; with `metric`, `lapse`, `set` or \
+                 `anchor`, give `potential` a formula, or scalar, electromagnetic or dirac"
             );
         }
         if family.damping.is_some() || family.drift.is_some() {
@@ -88,7 +106,7 @@ impl Equation {
     }
 
     fn formulas(family: &Family, potential: &str, radius: Option<f64>) -> Result<Self> {
-        let mut formula = match &family.lapse {
+        let mut formula = match &family.lapse()? {
             Some(lapse) => Formula::with_lapse(lapse, potential)?,
             None => Formula::new(potential)?,
         };
@@ -109,7 +127,13 @@ impl Equation {
         }
         Ok(Self::Formulas(Box::new(Formulas {
             formula,
-            potential: on_one_line(potential),
+            potential: on_one_line(&family.potential.to_string()),
+            field: if let PotentialChoice::Field(field) = family.potential {
+                Some(field)
+            } else {
+                None
+            },
+            metric: family.metric.as_deref().map(on_one_line),
             lapse: family.lapse.as_deref().map(on_one_line),
             damping: family.damping.as_deref().map(on_one_line),
             drift: family.drift.as_deref().map(on_one_line),
@@ -150,10 +174,27 @@ impl Equation {
         }
     }
 
+    /// The test field whose potential this is, if it was given by name.
+    pub fn field(&self) -> Option<TestField> {
+        if let Self::Formulas(formulas) = self {
+            formulas.field
+        } else {
+            None
+        }
+    }
+
+    /// The lowest l that the field has.
+    pub fn least_l(&self) -> u32 {
+        self.spin().map_or(
+            u32::from(self.field() == Some(TestField::Electromagnetic)),
+            i32::unsigned_abs,
+        )
+    }
+
     /// Refuses the use of the tortoise coordinate x if no anchor fixes its additive constant.
     pub fn check_has_x(&self) -> Result<()> {
         if let Self::Formulas(formulas) = self
-            && formulas.lapse.is_some()
+            && (formulas.lapse.is_some() || formulas.metric.is_some())
             && formulas.anchor.is_none()
         {
             refuse!(
@@ -172,6 +213,9 @@ impl Equation {
             Self::Teukolsky { spin } => Teukolsky::new(*spin, l)?.into(),
             Self::Lorenz { is_even } => lorenz(*is_even, l)?.into(),
             Self::Formulas(formulas) => {
+                if l < self.least_l() && formulas.field.is_some() {
+                    refuse!("the electromagnetic field needs l >= 1, not {l}");
+                }
                 let mut values = values.to_vec();
                 values.extend(formulas.spin.map(|spin| ("s", f64::from(spin).into())));
                 if self.depends_on_l() {
@@ -194,6 +238,7 @@ impl Equation {
             Self::Lorenz { is_even: false } => named(PotentialName::LorenzOdd),
             Self::Formulas(formulas) => json!({
                 "potential": formulas.potential,
+                "metric": formulas.metric,
                 "lapse": formulas.lapse,
                 "damping": formulas.damping,
                 "drift": formulas.drift,
@@ -201,6 +246,28 @@ impl Equation {
                 "spin": formulas.spin,
             }),
         }
+    }
+}
+
+impl Family {
+    /// Returns the formula of the lapse, if one was given or follows from a metric.
+    pub(crate) fn lapse(&self) -> Result<Option<String>> {
+        let of_metric = self
+            .metric
+            .as_deref()
+            .map(lapse_of_metric)
+            .transpose()
+            .map_err(Failure::Refused)?;
+        Ok(of_metric.or(self.lapse.clone()))
+    }
+
+    /// Returns the values of the parameters, the mass among them.
+    pub(crate) fn assignments(&self) -> Vec<Assignment> {
+        let mass = self.mass.clone().map(|values| Assignment {
+            name: TestField::MASS.to_owned(),
+            values,
+        });
+        self.set.iter().cloned().chain(mass).collect()
     }
 }
 

@@ -17,7 +17,14 @@ use crate::table::Table;
 /// The columns of the field and of the force.
 pub const NAMES: [&str; 4] = ["Phi", "F_t", "F_r", "F_phi"];
 
-const PART_NAMES: [&str; 6] = ["F_t_conservative", "F_t_dissipative", "F_r_conservative", "F_r_dissipative", "F_phi_conservative", "F_phi_dissipative"];
+const PART_NAMES: [&str; 6] = [
+    "F_t_conservative",
+    "F_t_dissipative",
+    "F_r_conservative",
+    "F_r_dissipative",
+    "F_phi_conservative",
+    "F_phi_dissipative",
+];
 
 /// Returns the field and the force components of a `result`, in the order of [`NAMES`].
 pub fn components(result: &nullcone::SelfForce) -> [Estimate; 4] {
@@ -39,7 +46,12 @@ pub struct ForceCalculation {
 }
 
 impl ForceCalculation {
-    pub fn new(control: &Control, settings: &ForceSettings, tolerance: Option<f64>, spin: u32) -> Self {
+    pub fn new(
+        control: &Control,
+        settings: &ForceSettings,
+        tolerance: Option<f64>,
+        spin: u32,
+    ) -> Self {
         let tolerance = tolerance.unwrap_or(match settings.method {
             Some(Method::Surrogate) => SelfForceSolver::SURROGATE_TOLERANCE,
             _ => SelfForceSolver::DEFAULT_TOLERANCE,
@@ -63,8 +75,12 @@ impl ForceCalculation {
         Self {
             solver,
             settings: settings.clone(),
-            tolerance, spin, has_parts: false, surrogate: OnceLock::new(), control: control.clone(),
-}
+            tolerance,
+            spin,
+            has_parts: false,
+            surrogate: OnceLock::new(),
+            control: control.clone(),
+        }
     }
 
     /// Starts a table that holds only the parameters. A sweep resumes only if its files match
@@ -74,7 +90,9 @@ impl ForceCalculation {
             method,
             l_max,
             filter,
-            l_cut, range } = self.settings;
+            l_cut,
+            range,
+        } = self.settings;
         let mut table = Table::new("self-force");
         table.add_parameters(json!({"p": orbits.only_p()}));
         table.add_parameters(orbits.parameters.clone());
@@ -93,7 +111,7 @@ impl ForceCalculation {
 
     /// Warns before the run if round-off puts the tolerance out of reach on any `orbits`.
     pub fn warn_if_out_of_reach(&self, session: &Session, orbits: &Orbits) -> Result<()> {
-        if let Err(out_of_reach) = self.solver.check_tolerance() {
+        if let Err(out_of_reach) = self.solver.check_tolerance_on(&orbits.worldlines()) {
             // Check the resource limits first, so that a refused job gives no warning.
             self.solver.estimate(&orbits.worldlines())?;
             session.warn(format!(
@@ -108,29 +126,53 @@ impl ForceCalculation {
         let range = self.settings.range;
         if self.settings.method != Some(Method::Surrogate) {
             if range.r_min.or(range.r_max).is_some() {
-                refuse!("`r_min` and `r_max` are for `method = surrogate`; add that, or leave them out");
+                refuse!(
+                    "`r_min` and `r_max` are for `method = surrogate`; add that, or leave them out"
+                );
             }
             return Ok(self.solver.clone());
         }
         if self.surrogate.get().is_none() {
             // The build takes seconds, so a request that no surrogate could serve is refused first.
-            if worldlines.iter().all(|&worldline| self.solver.estimate(&[worldline]).is_err()) {
+            if worldlines
+                .iter()
+                .all(|&worldline| self.solver.estimate(&[worldline]).is_err())
+            {
                 self.solver.estimate(worldlines)?;
             }
-            let _ = self.surrogate.set(range.surrogate(worldlines, &self.control)?);
+            let _ = self
+                .surrogate
+                .set(range.surrogate(worldlines, &self.control)?);
         }
-        Ok(self.surrogate.get().into_iter().fold(self.solver.clone(), SelfForceSolver::surrogate))
+        Ok(self
+            .surrogate
+            .get()
+            .into_iter()
+            .fold(self.solver.clone(), SelfForceSolver::surrogate))
     }
 
     /// Computes the force at every base point. A missed tolerance is reported, but keeps the
     /// result.
     pub fn compute(&self, session: &Session, orbits: &Orbits) -> Result<Table> {
-        let mirrors = orbits.bases.iter().filter(|_| self.has_parts).map(|base| orbits.mirrored(base)).collect::<Result<Vec<_>>>()?;
+        let mirrors = orbits
+            .bases
+            .iter()
+            .filter(|_| self.has_parts)
+            .map(|base| orbits.mirrored(base))
+            .collect::<Result<Vec<_>>>()?;
         let mut worldlines = orbits.worldlines();
-        worldlines.extend(mirrors.iter().map(|base| base.worldline.as_ref() as &dyn Worldline));
+        worldlines.extend(
+            mirrors
+                .iter()
+                .map(|base| base.worldline.as_ref() as &dyn Worldline),
+        );
         let solver = self.solver_for(&worldlines)?;
-        let mut found = compute_or_split(&worldlines, &|worldlines| solver.best_effort(worldlines))?;
-        let mirrored = self.has_parts.then(|| orbits.arrange(session, found.split_off(orbits.bases.len()))).transpose()?;
+        let mut found =
+            compute_or_split(&worldlines, &|worldlines| solver.best_effort(worldlines))?;
+        let mirrored = self
+            .has_parts
+            .then(|| orbits.arrange(session, found.split_off(orbits.bases.len())))
+            .transpose()?;
         let entries = orbits.arrange(session, found)?;
         let results = Vec::from_iter(entries.iter().flatten().map(|(_, result)| *result));
         if let Err(miss) = self.solver.check(&results) {
@@ -146,11 +188,17 @@ impl ForceCalculation {
         names[0] = if self.spin == 0 { names[0] } else { "h_uu" };
         add_columns(&mut table, orbits, names, &entries);
         if let Some(mirrored) = mirrored {
-            let rows = entries.iter().zip(mirrored).map(|(own, other)| Some(parts(&own.as_ref()?.1, &other?.1)));
+            let rows = entries
+                .iter()
+                .zip(mirrored)
+                .map(|(own, other)| Some(parts(&own.as_ref()?.1, &other?.1)));
             table.add_optional_estimates(PART_NAMES, rows);
         }
         table.drop_failed(&are_good(&entries));
-        let against = if orbits.e.len() > orbits.p.len().max(orbits.base_points_of_each) { "e" } else if orbits.p.len() > orbits.base_points_of_each { "p"
+        let against = if orbits.e.len() > orbits.p.len().max(orbits.base_points_of_each) {
+            "e"
+        } else if orbits.p.len() > orbits.base_points_of_each {
+            "p"
         } else if orbits.kind == Kind::Circle {
             "r0"
         } else {
@@ -162,11 +210,20 @@ impl ForceCalculation {
     }
 }
 
-/// Returns the parts of the force, in the order of [`PART_NAMES`], from its `own` value and that at the
-/// mirror image of its base point. Reversing time changes the signs of a conservative F_t and F_phi.
+/// Returns the parts of the force, in the order of [`PART_NAMES`], from its `own` value and that at
+/// the mirror image of its base point. Reversing time changes the signs of a conservative F_t and
+/// F_phi.
 fn parts(own: &nullcone::SelfForce, mirrored: &nullcone::SelfForce) -> [Estimate; 6] {
     let (own, mirrored) = (components(own), components(mirrored));
-    [(1, -1.0), (1, 1.0), (2, 1.0), (2, -1.0), (3, -1.0), (3, 1.0)].map(|(index, sign)| {
+    [
+        (1, -1.0),
+        (1, 1.0),
+        (2, 1.0),
+        (2, -1.0),
+        (3, -1.0),
+        (3, 1.0),
+    ]
+    .map(|(index, sign)| {
         let mut part = own[index];
         part.value = part.value.midpoint(sign * mirrored[index].value);
         part.error = part.error.midpoint(mirrored[index].error);
@@ -202,5 +259,4 @@ fn add_columns(
         .iter()
         .map(|entry| entry.map(|(_, result)| components(&result)));
     table.add_optional_estimates(names, estimates);
-    
 }

@@ -13,7 +13,7 @@ pub mod mode_set;
 pub mod observed;
 pub mod orbit;
 pub mod orbit_size;
-mod parameters;
+pub mod parameters;
 mod radial;
 pub mod surrogates;
 pub mod wave_modes;

@@ -76,7 +76,7 @@ impl ModeSet {
         let by_radius = region.filter(|place| place.coordinate == Coordinate::Radius);
         let equation = Equation::new(family, by_radius.map(|place| place.value))?;
         let l = multipoles(session, family, &equation)?;
-        let parameters = Parameters::new(session, &family.set)?;
+        let parameters = Parameters::new(session, &family.assignments())?;
         session
             .limits()
             .check_points(parameters.count() as f64, l.len() as f64)?;

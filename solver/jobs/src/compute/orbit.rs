@@ -76,8 +76,9 @@ impl Orbits {
         let geodesics = &orbit.geodesics;
         let lists = [&geodesics.p, &geodesics.e, &orbit.chi, &orbit.r0, &orbit.at];
         let count: f64 = lists.into_iter().flatten().map(List::count).product();
-        let is_free_fall =
-            geodesics.energy.is_some() || geodesics.speed.is_some() || geodesics.e.as_ref().is_some_and(|e| e.largest() >= 1.0);
+        let is_free_fall = geodesics.energy.is_some()
+            || geodesics.speed.is_some()
+            || geodesics.e.as_ref().is_some_and(|e| e.largest() >= 1.0);
         let each = if is_free_fall {
             POINTS_PER_FREE_FALL
         } else {
@@ -111,11 +112,18 @@ impl Orbits {
     fn conics(session: &Session, orbit: &Orbit, p: Vec<f64>, radii: &[f64]) -> Result<Self> {
         let geodesics = &orbit.geodesics;
         let anomalies = values_of(session, "`chi`", &orbit.chi)?;
-        let e = geodesics.e.as_ref().map_or(Ok(vec![0.0]), |e| session.values("`e`", e))?;
+        let e = geodesics
+            .e
+            .as_ref()
+            .map_or(Ok(vec![0.0]), |e| session.values("`e`", e))?;
         let is_one_shape = e.len() == 1;
         let mut bases = Vec::new();
         for (p, e) in p.iter().flat_map(|&p| e.iter().map(move |&e| (p, e))) {
-            let shape = if is_one_shape { String::new() } else { format!(", e = {e}") };
+            let shape = if is_one_shape {
+                String::new()
+            } else {
+                format!(", e = {e}")
+            };
             let name = |of_base: &str| format!("p = {p}{shape}{of_base}");
             for &chi in &anomalies {
                 bases.push((name(&format!(", chi = {chi}")), at_anomaly(p, e, chi)));
@@ -169,7 +177,13 @@ impl Orbits {
             "impact": geodesics.impact,
             "moving": geodesics.moving.map(|moving| moving.to_string()),
         });
-        Self::keep_valid(session, Kind::FreeFall, Default::default(), parameters, bases)
+        Self::keep_valid(
+            session,
+            Kind::FreeFall,
+            Default::default(),
+            parameters,
+            bases,
+        )
     }
 
     fn circles(session: &Session, angular_velocity: f64, radii: &[f64]) -> Result<Self> {
@@ -195,7 +209,8 @@ impl Orbits {
         let record = format!("{} rows with checksum {:016x}", rows.len(), checksum(&rows));
         Self::keep_valid(
             session,
-            Kind::Table, Default::default(),
+            Kind::Table,
+            Default::default(),
             json!({"worldline": record}),
             bases,
         )
@@ -205,7 +220,9 @@ impl Orbits {
     /// invalid ones to the session.
     fn keep_valid(
         session: &Session,
-        kind: Kind, [p, e]: [Vec<f64>; 2], parameters: Value,
+        kind: Kind,
+        [p, e]: [Vec<f64>; 2],
+        parameters: Value,
         asked: Vec<NamedBasePoint>,
     ) -> Result<Self> {
         let base_points_of_each = asked.len() / (p.len() * e.len()).max(1);
@@ -219,7 +236,10 @@ impl Orbits {
         }
         cases.finish()?;
         Ok(Self {
-            kind, p, e, parameters,
+            kind,
+            p,
+            e,
+            parameters,
             base_points_of_each,
             bases,
         })
@@ -251,7 +271,10 @@ impl Orbits {
     /// Returns p and e of the orbit of a `base` point, if the orbits are given by them.
     fn shape_of(&self, base: &BasePoint) -> Option<[f64; 2]> {
         let orbit = base.index / self.base_points_of_each;
-        Some([*self.p.get(orbit.checked_div(self.e.len())?)?, self.e[orbit % self.e.len()]])
+        Some([
+            *self.p.get(orbit.checked_div(self.e.len())?)?,
+            self.e[orbit % self.e.len()],
+        ])
     }
 
     /// Returns the mirror image of a `base` point, on the other leg of its orbit.
@@ -264,7 +287,13 @@ impl Orbits {
 
     /// Returns the label of a `base` point in messages, such as "p = 10, chi = 2".
     fn name_of(&self, base: &BasePoint) -> String {
-        let orbit = self.shape_of(base).map_or(String::new(), |[p, e]| if self.e.len() > 1 { format!("p = {p}, e = {e}, ") } else { format!("p = {p}, ") });
+        let orbit = self.shape_of(base).map_or(String::new(), |[p, e]| {
+            if self.e.len() > 1 {
+                format!("p = {p}, e = {e}, ")
+            } else {
+                format!("p = {p}, ")
+            }
+        });
         format!("{orbit}{} = {}", self.label_name(), self.label_of(base))
     }
 
@@ -315,7 +344,7 @@ impl Orbits {
         Self {
             kind: self.kind,
             p: Vec::from_iter(self.shape_of(base).map(|[p, _]| p)),
- e: Vec::from_iter(self.shape_of(base).map(|[_, e]| e)),
+            e: Vec::from_iter(self.shape_of(base).map(|[_, e]| e)),
             parameters: self.parameters.clone(),
             base_points_of_each: 1,
             bases: vec![BasePoint {

@@ -19,7 +19,13 @@ impl Kept {
     /// Keeps the surrogate of these `radii`, from the first job that builds it.
     pub fn new(radii: [f64; 2]) -> Arc<Self> {
         Self::find(radii).unwrap_or_else(|| {
-            let (kept, mut all) = (Arc::new(Self { radii, surrogate: OnceLock::new() }), KEPT.lock().unwrap_or_else(PoisonError::into_inner));
+            let (kept, mut all) = (
+                Arc::new(Self {
+                    radii,
+                    surrogate: OnceLock::new(),
+                }),
+                KEPT.lock().unwrap_or_else(PoisonError::into_inner),
+            );
             all.retain(|other| other.strong_count() > 0);
             all.push(Arc::downgrade(&kept));
             kept
@@ -27,15 +33,26 @@ impl Kept {
     }
 
     fn find(radii: [f64; 2]) -> Option<Arc<Self>> {
-        KEPT.lock().unwrap_or_else(PoisonError::into_inner).iter().filter_map(Weak::upgrade).find(|kept| kept.radii == radii)
+        KEPT.lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter()
+            .filter_map(Weak::upgrade)
+            .find(|kept| kept.radii == radii)
     }
 }
 
 impl SurrogateRange {
     /// Returns the surrogate of this range, or of what the `worldlines` need where it is not given.
-    pub(crate) fn surrogate(self, worldlines: &[&dyn Worldline], control: &Control) -> Result<Surrogate> {
+    pub(crate) fn surrogate(
+        self,
+        worldlines: &[&dyn Worldline],
+        control: &Control,
+    ) -> Result<Surrogate> {
         let needed = Surrogate::radii_for(worldlines);
-        let kept = Kept::new([self.r_min.unwrap_or(*needed.start()), self.r_max.unwrap_or(*needed.end())]);
+        let kept = Kept::new([
+            self.r_min.unwrap_or(*needed.start()),
+            self.r_max.unwrap_or(*needed.end()),
+        ]);
         if let Some(surrogate) = kept.surrogate.get() {
             return Ok(surrogate.clone());
         }

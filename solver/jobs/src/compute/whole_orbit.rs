@@ -39,7 +39,11 @@ impl WholeOrbits {
         } else if let (Some(speed), Some(impact)) = (geodesics.speed, geodesics.impact) {
             Self::free_fall(session, orbit, ConstantsOfMotion::incoming(speed, impact)?)
         } else if let Some(p) = &geodesics.p {
-            let e = geodesics.e.as_ref().map(|e| session.values("`e`", e)).transpose()?;
+            let e = geodesics
+                .e
+                .as_ref()
+                .map(|e| session.values("`e`", e))
+                .transpose()?;
             if e.as_ref().is_some_and(|e| e.len() > 1) {
                 refuse!("`e` takes one number here; run each eccentricity apart");
             }

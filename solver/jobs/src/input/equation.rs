@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use nullcone_formula::looks_like_a_name;
+use nullcone_formula::{TestField, looks_like_a_name};
 
 use super::Parsed;
 use super::list::List;
@@ -45,6 +45,8 @@ nullcone::named!(
 pub enum PotentialChoice {
     /// A built-in potential.
     Named(PotentialName),
+    /// A field whose potential follows from the metric.
+    Field(TestField),
     /// A formula for the potential U, which is parsed when the job runs.
     Formula(String),
 }
@@ -59,6 +61,7 @@ impl fmt::Display for PotentialChoice {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Named(name) => name.fmt(formatter),
+            Self::Field(field) => formatter.write_str(field.name()),
             Self::Formula(text) => formatter.write_str(text),
         }
     }
@@ -70,8 +73,9 @@ impl FromStr for PotentialChoice {
     fn from_str(text: &str) -> Parsed<Self> {
         match text.parse() {
             Ok(name) => Ok(Self::Named(name)),
+            _ if let Some(field) = TestField::named(text) => Ok(Self::Field(field)),
             Err(problem) if looks_like_a_name(text) => Err(format!(
-                "{problem}; if that is a formula, put it in brackets"
+                "{problem}, or else scalar, electromagnetic or dirac; if that is a formula, put it in brackets"
             )),
             Err(_) => Ok(Self::Formula(text.to_owned())),
         }

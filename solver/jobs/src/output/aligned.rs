@@ -56,7 +56,12 @@ impl<'a> Printed<'a> {
 }
 
 /// Returns the text of the value with this `index`, in a `column` that has these `errors`.
-fn cell(column: &Column, low_words: Option<&Column>, errors: Errors, index: usize) -> String {
+pub(super) fn cell(
+    column: &Column,
+    low_words: Option<&Column>,
+    errors: Errors,
+    index: usize,
+) -> String {
     let value = column.values[index];
     match (&column.kind, errors.at(index)) {
         (Kind::Words(words), _) => words[value as usize].clone(),
@@ -82,7 +87,7 @@ fn cell(column: &Column, low_words: Option<&Column>, errors: Errors, index: usiz
     }
 }
 
-fn decade(number: f64) -> f64 {
+pub(super) fn decade(number: f64) -> f64 {
     number.abs().log10().floor()
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::plot::Look;
 use super::text::{self, Format};
-use super::{atomic, hdf5, npz, plot};
+use super::{atomic, hdf5, latex, npz, plot};
 use crate::failure::{Result, refuse};
 use crate::picture::Scales;
 use crate::table::Table;
@@ -14,6 +14,7 @@ enum FileFormat {
     Text(Format),
     Npz,
     Hdf5,
+    Latex,
     Svg,
     Png,
 }
@@ -27,6 +28,7 @@ const DATA_ENDINGS: &Endings = &[
     ("npz", FileFormat::Npz),
     ("h5", FileFormat::Hdf5),
     ("hdf5", FileFormat::Hdf5),
+    ("tex", FileFormat::Latex),
 ];
 const PICTURE_ENDINGS: &Endings = &[("svg", FileFormat::Svg), ("png", FileFormat::Png)];
 
@@ -93,6 +95,7 @@ impl Destination {
             FileFormat::Text(format) => text::write(table, format, file),
             FileFormat::Npz => npz::write(table, file),
             FileFormat::Hdf5 => hdf5::write(table, file),
+            FileFormat::Latex => latex::write(table, file),
             FileFormat::Svg => plot::write_svg(table, &self.look, file),
             FileFormat::Png => plot::write_png(table, &self.look, file),
         })

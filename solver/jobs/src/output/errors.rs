@@ -3,7 +3,7 @@
 use crate::table::{Column, Kind, Table};
 
 /// The name prefixes of the columns whose error estimate is the shared column `error`.
-const SHARING_ONE_ERROR: [&str; 2] = ["h_", "omega_"];
+const SHARING_ONE_ERROR: [&str; 6] = ["h_", "omega_", "g_", "power", "transmission", "reflection"];
 
 /// The errors of one column.
 #[derive(Clone, Copy)]
@@ -21,6 +21,9 @@ impl<'a> Errors<'a> {
         let is_sharing = SHARING_ONE_ERROR
             .iter()
             .any(|start| name.starts_with(start));
+        // In a table of frequencies, the imaginary part of omega is a coordinate.
+        let is_sharing =
+            is_sharing && !(name.starts_with("omega_") && table.column("omega").is_some());
         let shared = table.column("error").filter(|_| is_sharing);
         let own = table.column(&format!("{name}_error")).or(shared);
         if let Some(errors) = own.filter(|errors| errors.axes == column.axes) {

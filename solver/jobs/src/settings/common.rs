@@ -19,8 +19,8 @@ pub fn common_settings() -> Vec<Setting> {
 settings! {
     /// The files that a job writes.
     pub struct Files under "Output" {
-        /// Write the result to a .csv, .json, .npz or .h5 file. For `sweep` and `reproduce`, the
-        /// folder
+        /// Write the result to a .csv, .json, .npz, .h5 or .tex file. For `sweep` and `reproduce`,
+        /// the folder
         out: Option<PathBuf> = path("PATH"),
         /// Draw the result in an .svg or .png file
         plot: Option<PathBuf> = path("FILE"),

@@ -19,11 +19,16 @@ pub const DEFAULT_SPIN: &str = "0, or 2 for Zerilli";
 settings! {
     /// A family of modes: one potential, at several l and several values of its parameters.
     pub struct Family {
-        /// regge-wheeler, zerilli, teukolsky, lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and
-        /// parameters. For a system it may be a matrix such as [[a, b], [c, d]], and may hold the
-        /// imaginary unit I
+        /// scalar, electromagnetic or dirac, on any metric. Or regge-wheeler, zerilli, teukolsky,
+        /// lorenz-even, lorenz-odd, or a formula for U in r, x, l, the lapse f and parameters. For
+        /// a system it may be a matrix such as [[a, b], [c, d]], and may hold the imaginary unit I
         potential: PotentialChoice = formula("NAME|FORMULA").or(PotentialChoice::default()),
-        /// A formula for f = dr/dx
+        /// The A of -A dt^2 + dr^2/B + R^2 dOmega^2, or A=...; B=...; R=... where B is not A or R
+        /// is not r
+        metric: Option<String> = formula("FORMULA").excludes(&["lapse"]),
+        /// The mass of the field, for `potential = scalar`
+        mass: Option<List> = list().by_default("0"),
+        /// A formula for f = dr/dx, in place of `metric`
         lapse: Option<String> =
             formula("FORMULA").by_default("1 - 2/r, or 1 if the potential is in x alone"),
         /// A formula or a matrix for the A of g_tt + 2 A g_t = g_xx + 2 B g_x - U g
@@ -152,7 +157,7 @@ settings! {
     pub struct BuiltInModes {
         /// The potential
         potential: PotentialName = word(PotentialName::SINGLE_WORDS).or(PotentialName::default()),
-        family: Family = group_without(&["potential", "lapse", "damping", "drift", "set", "anchor"]),
+        family: Family = group_without(&["potential", "metric", "mass", "lapse", "damping", "drift", "set", "anchor"]),
         /// The radius of the base point
         r0: f64 = real("R").required(),
         field: Field = group_without(&["x"]),

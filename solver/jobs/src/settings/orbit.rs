@@ -98,10 +98,11 @@ settings! {
 settings! {
     /// The method of a self-force, and its sum over l.
     pub struct ForceSettings under "Sum over l" {
-        /// The way in which the modes are found and the singular field is removed. frequency needs a
-        /// bound geodesic
+        /// The way in which the modes are found and the singular field is removed. green is the
+        /// better of
+ /// mode-sum and direct-subtraction. frequency needs a bound geodesic
         method: Option<Method> =
-            word(Method::WORDS).by_default("frequency for a mass, and otherwise the better of the first two"),
+            word(Method::WORDS).by_default("frequency where that is cheaper, and otherwise green"),
         /// The last l
         l_max: Option<u32> = whole("L").by_default("what the tolerance needs"),
         /// The factor of each mode: sharp is exp(-(l/l_cut)^8), and gaussian is exp(-l^2/(2

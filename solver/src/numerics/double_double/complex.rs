@@ -116,7 +116,7 @@ operators! {
     Add::add(z, w: Self) => Self::new(z.re + w.re, z.im + w.im);
     Sub::sub(z, w: Self) => Self::new(z.re - w.re, z.im - w.im);
     Mul::mul(z, w: Self) => Self::new(z.re * w.re - z.im * w.im, z.re * w.im + z.im * w.re);
-    Div::div(z, w: Self) => z * w.recip();
+    Div::div(z, w: Self) => std::ops::Mul::mul(z, w.recip());
     Add::add(z, a: DoubleDouble) => Self::new(z.re + a, z.im);
     Sub::sub(z, a: DoubleDouble) => Self::new(z.re - a, z.im);
     Mul::mul(z, a: DoubleDouble) => Self::new(z.re * a, z.im * a);

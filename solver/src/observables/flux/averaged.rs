@@ -65,7 +65,10 @@ impl FluxSolver {
         };
         let sectors = if self.is_scalar() {
             for &(l, m) in modes {
-                require!(m.unsigned_abs() <= l, "|m| must be at most l, but l = {l} and m = {m}");
+                require!(
+                    m.unsigned_abs() <= l,
+                    "|m| must be at most l, but l = {l} and m = {m}"
+                );
                 self.control.limits().check_l(l)?;
             }
             Sectors::of(modes.iter().map(|&(l, m)| Mode::unsigned(l, m))).of_field(true)
@@ -182,7 +185,11 @@ impl Averaging<'_> {
         if sector.is_scalar && !sector.is_even {
             return Ok(vec![Sides::default(); orders.len()]);
         }
-        let factor = if sector.is_scalar { 4.0 } else { strain_factor(sector).norm_sqr() } / (16.0 * PI);
+        let factor = if sector.is_scalar {
+            4.0
+        } else {
+            strain_factor(sector).norm_sqr()
+        } / (16.0 * PI);
         let floor = |side: Side| SHARE_OF_LOWER_L * self.of_lower_l[side] / factor;
         let of_order = |&order: &Order| {
             let harmonics = Harmonics {

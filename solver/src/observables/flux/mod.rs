@@ -46,7 +46,7 @@ const SHARE_OF_EXPECTED_L: f64 = 0.5;
 #[derive(Clone, Debug, Default)]
 pub struct FluxSolver {
     spin: Option<u32>,
- tolerance: Option<f64>,
+    tolerance: Option<f64>,
     method: Option<FluxMethod>,
     control: Control,
 }
@@ -62,12 +62,15 @@ impl FluxSolver {
         Self::default()
     }
 
-    /// Selects the field: 2 for the gravitational waves of a unit mass, which is the default, or 0 for
-    /// the waves of a unit scalar charge.
+    /// Selects the field: 2 for the gravitational waves of a unit mass, which is the default, or 0
+    /// for the waves of a unit scalar charge.
     ///
     /// A scalar has modes from l = 0, and needs a bound orbit and the radial equation.
     pub fn spin(self, spin: u32) -> Self {
-        Self { spin: Some(spin), ..self }
+        Self {
+            spin: Some(spin),
+            ..self
+        }
     }
 
     fn is_scalar(&self) -> bool {
@@ -152,7 +155,11 @@ impl FluxSolver {
 
     /// The tolerance that was set, or else `default`. Fails if the value is not a valid tolerance.
     fn tolerance_or(&self, default: f64) -> Result<f64> {
-        require!(matches!(self.spin, None | Some(0 | 2)), "a flux has `spin` 0 or 2, not {}", self.spin.unwrap_or(2));
+        require!(
+            matches!(self.spin, None | Some(0 | 2)),
+            "a flux has `spin` 0 or 2, not {}",
+            self.spin.unwrap_or(2)
+        );
         require!(
             !self.is_scalar() || self.method != Some(FluxMethod::Time),
             "the scalar flux comes only from the radial equation; leave out `method`"
@@ -174,7 +181,7 @@ impl FluxSolver {
             subject,
             tolerance,
             lowest_l: if self.is_scalar() { 0 } else { 2 },
- has_one_scale: false,
+            has_one_scale: false,
             together: MULTIPOLES_TOGETHER,
             fewest_multipoles: fewest_multipoles as u32,
             control: &self.control,

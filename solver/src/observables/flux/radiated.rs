@@ -60,7 +60,10 @@ const HORIZON_DECAY_RATIO: f64 = 0.7;
 
 impl FluxSolver {
     fn require_gravity(&self) -> Result<()> {
-        crate::error::require!(!self.is_scalar(), "only a bound orbit has a scalar flux here; leave out `spin`");
+        crate::error::require!(
+            !self.is_scalar(),
+            "only a bound orbit has a scalar flux here; leave out `spin`"
+        );
         Ok(())
     }
 
@@ -97,7 +100,7 @@ impl FluxSolver {
             subject: format!("E = {:.6}, L = {:.6}", zero.energy, zero.momentum),
             tolerance: whole.tolerance,
             lowest_l: 2,
- has_one_scale: true,
+            has_one_scale: true,
             together: MULTIPOLES_TOGETHER,
             fewest_multipoles: 2,
             control: &self.control,

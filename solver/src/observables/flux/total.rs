@@ -24,7 +24,7 @@ pub struct Total<'a> {
     /// The description of the orbit in progress reports and error messages.
     pub subject: String,
     pub tolerance: f64,
- pub lowest_l: u32,
+    pub lowest_l: u32,
     /// Whether the horizon's tolerance is relative to the radiation at infinity, instead of its
     /// own.
     pub has_one_scale: bool,

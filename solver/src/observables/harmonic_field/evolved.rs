@@ -1,4 +1,5 @@
-//! One multipole of a mass's field, by convolution of the Lorenz-gauge Green function over its past.
+//! One multipole of a mass's field, by convolution of the Lorenz-gauge Green function over its
+//! past.
 //!
 //! The base point is on the particle, so the transposed system is evolved. With its mode G, the
 //! source S, the angle gamma back to the past event, and the speed `v = dx/dt` at the base point,
@@ -9,8 +10,8 @@
 //! psi_x = the same with G_x0, less v times that term
 //! ```
 //!
-//! On a circle the two points have the same radius, so the system itself serves, with its derivative
-//! in x. That needs no second evolution, and only the columns that have a source.
+//! On a circle the two points have the same radius, so the system itself serves, with its
+//! derivative in x. That needs no second evolution, and only the columns that have a source.
 //!
 //! This shares only the equations with the sum over harmonics, so each checks the other. It does
 //! not serve l < 2, whose Green functions do not decay.
@@ -45,8 +46,7 @@ const FADE_WIDTH: f64 = 0.088;
 const SHORTER: f64 = 0.88;
 /// The factor on that difference. It covers a tail that falls as slowly as 1/t^2.
 const SHORTER_FACTOR: f64 = 4.0;
-/// The tolerance of the Green function, and the round-off of the sum over m that follows from it.
-const TOLERANCE: f64 = 1e-10;
+/// The round-off of the sum over m.
 const NOISE: f64 = 1e-14;
 
 const FIELD: Field = Field::Gravity;
@@ -56,6 +56,8 @@ pub struct Past<'a> {
     l: u32,
     geodesic: &'a Geodesic,
     length: f64,
+    /// The tolerance of the Green function.
+    tolerance: f64,
     nodes: Vec<(Node, Event)>,
     control: &'a Control,
 }
@@ -82,9 +84,15 @@ fn blocks(system: &System, columns: impl Iterator<Item = usize>) -> Vec<Block> {
             rows.push(entry.row);
         }
         rows.sort_unstable();
+        // Columns share the loads of the weights, which is worth one needless row.
+        let suits = |block: &&mut Block| {
+            block.rows.len() <= rows.len() + 1 && rows.iter().all(|row| block.rows.contains(row))
+        };
         let own = rows.partition_point(|&row| row < column);
-        match blocks.iter_mut().find(|block| block.rows == rows) {
-            Some(block) => block.columns.push(own),
+        match blocks.iter_mut().find(suits) {
+            Some(block) => block
+                .columns
+                .push(block.rows.partition_point(|&row| row < column)),
             None => blocks.push(Block {
                 system: system.block(&rows),
                 rows,
@@ -96,7 +104,12 @@ fn blocks(system: &System, columns: impl Iterator<Item = usize>) -> Vec<Block> {
 }
 
 impl<'a> Past<'a> {
-    pub fn new(geodesic: &'a Geodesic, l: u32, control: &'a Control) -> Result<Self> {
+    pub fn new(
+        geodesic: &'a Geodesic,
+        l: u32,
+        tolerance: f64,
+        control: &'a Control,
+    ) -> Result<Self> {
         let (orbit, order) = (geodesic.orbit(), f64::from(l));
         let radii = [orbit.periapsis(), orbit.apoapsis()];
         let gap = radii
@@ -114,6 +127,7 @@ impl<'a> Past<'a> {
             l,
             geodesic,
             length,
+            tolerance,
             nodes: nodes.collect(),
             control,
         })
@@ -133,9 +147,18 @@ impl<'a> Past<'a> {
     }
 
     fn solver(&self, block: &Block) -> Solver {
-        let solver = Solver::new().control(self.control).keeping_check(TOLERANCE);
+        let solver = Solver::new()
+            .control(self.control)
+            .keeping_check(self.tolerance);
         solver
-            .derivatives([Derivative::T, if self.is_circle() { Derivative::X } else { Derivative::X0 }])
+            .derivatives([
+                Derivative::T,
+                if self.is_circle() {
+                    Derivative::X
+                } else {
+                    Derivative::X0
+                },
+            ])
             .columns(block.columns.iter().copied())
     }
 
@@ -145,8 +168,14 @@ impl<'a> Past<'a> {
         let mut runs = [(); 3].map(|()| vec![Sums::default(); FIELD.count()]);
         for sector in FIELD.sectors(self.l) {
             let system = System::from(sector.lorenz.expect("gravity has this form"));
-            let system = if self.is_circle() { system } else { system.transposed() };
-            let is_needed = |&column: &usize| !self.is_circle() || FIELD.sources(&state)[sector.fields[column]] != 0.0;
+            let system = if self.is_circle() {
+                system
+            } else {
+                system.transposed()
+            };
+            let is_needed = |&column: &usize| {
+                !self.is_circle() || FIELD.sources(&state)[sector.fields[column]] != 0.0
+            };
             let parts = blocks(&system, (0..system.size).filter(is_needed))
                 .into_par_iter()
                 .map(|block| self.integrate(&sector, &block, &points));
@@ -185,7 +214,11 @@ impl<'a> Past<'a> {
         );
         let mut sources = vec![Complex64::ZERO; block.rows.len()];
         let (all, is_circle) = (Vec::from_iter(0..block.rows.len()), self.is_circle());
-        let [receivers, senders] = if is_circle { [&all, &block.columns] } else { [&block.columns, &all] };
+        let [receivers, senders] = if is_circle {
+            [&all, &block.columns]
+        } else {
+            [&block.columns, &all]
+        };
         for (point, (node, event)) in self.nodes.iter().enumerate() {
             let strengths = FIELD.sources(&State::at(*event));
             let weights = [1.0, 1.0, SHORTER]
@@ -196,12 +229,17 @@ impl<'a> Past<'a> {
                     *source = strengths[sector.fields[row]].hi() * angular[row].conj() * turn;
                 }
                 for &receiver in receivers {
- let own = block.rows[receiver];
+                    let own = block.rows[receiver];
                     let [main, check] = [&solution.columns, &solution.check].map(|columns| {
                         std::array::from_fn(|part| {
                             let terms = senders.iter().map(|&sender| {
-                                let [row, column] = if is_circle { [receiver, sender] } else { [sender, receiver] };
-                                sources[sender] * solution.entry_in(&columns[part], point, row, column).re
+                                let [row, column] = if is_circle {
+                                    [receiver, sender]
+                                } else {
+                                    [sender, receiver]
+                                };
+                                sources[sender]
+                                    * solution.entry_in(&columns[part], point, row, column).re
                             });
                             Complex::of_doubles(angular[own] * terms.sum::<Complex64>())
                         })

@@ -1,7 +1,7 @@
 //! The field at the particle of a few harmonics, one in each lane of a SIMD vector.
 //!
-//! A source at one radius gives the ingoing and the outgoing solutions their weights. The weights of
-//! a harmonic are the means of those over the orbit.
+//! A source at one radius gives the ingoing and the outgoing solutions their weights. The weights
+//! of a harmonic are the means of those over the orbit.
 
 use num_complex::Complex64;
 use pulp::{Simd, WithSimd};

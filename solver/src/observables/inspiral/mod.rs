@@ -31,8 +31,8 @@ const STEP_BYTES: f64 = 250.0;
 
 /// Evolves a scalar charge whose rest mass starts at 1.
 ///
-/// The charge follows a geodesic until its force is switched on, as `erfc(-t/10)/2`. From then on it
-/// feels the field of its whole true past, which comes from a [`Surrogate`].
+/// The charge follows a geodesic until its force is switched on, as `erfc(-t/10)/2`. From then on
+/// it feels the field of its whole true past, which comes from a [`Surrogate`].
 ///
 /// ```no_run
 /// use nullcone::{Geodesic, InspiralSolver};
@@ -77,8 +77,8 @@ pub struct Inspiral {
     pub points: Vec<InspiralPoint>,
     /// The time at which it fell out of the surrogate's range, if it did so before the last time.
     pub plunge: Option<f64>,
-    /// The largest relative difference between its force and the direct solver's, at a few points. A
-    /// short worldline has none.
+    /// The largest relative difference between its force and the direct solver's, at a few points.
+    /// A short worldline has none.
     pub check: Option<f64>,
     /// Why the run or its check ended early, if it did.
     pub failure: Option<Error>,
@@ -95,17 +95,28 @@ impl InspiralSolver {
 
     /// Uses a `surrogate` that is already built. An inspiral ends at its least radius.
     pub fn surrogate(self, surrogate: &Surrogate) -> Self {
-        Self { surrogate: Some(surrogate.clone()), ..self }
+        Self {
+            surrogate: Some(surrogate.clone()),
+            ..self
+        }
     }
 
     /// Sets the resource limits, and the handle for progress reports and cancellation.
     pub fn control(self, control: &Control) -> Self {
-        Self { control: control.clone(), ..self }
+        Self {
+            control: control.clone(),
+            ..self
+        }
     }
 
-    /// The charge with `q^2/m = squared_charge` at some `times`, until it plunges. Without a force it
-    /// would be at the base point of the `geodesic` at t = 0, with phi = 0.
-    pub fn solve(&self, geodesic: &Geodesic, squared_charge: f64, times: &[f64]) -> Result<Inspiral> {
+    /// The charge with `q^2/m = squared_charge` at some `times`, until it plunges. Without a force
+    /// it would be at the base point of the `geodesic` at t = 0, with phi = 0.
+    pub fn solve(
+        &self,
+        geodesic: &Geodesic,
+        squared_charge: f64,
+        times: &[f64],
+    ) -> Result<Inspiral> {
         let mut inspiral = self.best_effort(geodesic, squared_charge, times)?;
         inspiral.failure.take().map_or(Ok(inspiral), Err)
     }
@@ -118,9 +129,15 @@ impl InspiralSolver {
             Self::LARGEST_SQUARED_CHARGE
         );
         for time in times {
-            require!((START..f64::INFINITY).contains(time), "an inspiral starts at t = {START}, so `t` cannot be {time}");
+            require!(
+                (START..f64::INFINITY).contains(time),
+                "an inspiral starts at t = {START}, so `t` cannot be {time}"
+            );
         }
-        let radii = self.surrogate.as_ref().map_or_else(|| Surrogate::radii_for(&[geodesic]), Surrogate::radii);
+        let radii = self
+            .surrogate
+            .as_ref()
+            .map_or_else(|| Surrogate::radii_for(&[geodesic]), Surrogate::radii);
         let (orbit, limits) = (geodesic.orbit(), self.control.limits());
         require!(
             radii.contains(&orbit.periapsis()) && radii.contains(&orbit.apoapsis()),
@@ -128,7 +145,11 @@ impl InspiralSolver {
             orbit.periapsis(),
             orbit.apoapsis(),
             radii.start(),
-            if self.surrogate.is_some() { radii.end() } else { Surrogate::WIDEST.end() }
+            if self.surrogate.is_some() {
+                radii.end()
+            } else {
+                Surrogate::WIDEST.end()
+            }
         );
         let steps = (times.iter().copied().fold(START, f64::max) - START) / STEP;
         limits.check_memory(STEP_BYTES * steps)?;
@@ -136,14 +157,31 @@ impl InspiralSolver {
         Ok(STEP_COST * steps)
     }
 
-    /// Like [`solve`](Self::solve), but a run that fails or is cancelled keeps the points that it reached.
-    pub fn best_effort(&self, geodesic: &Geodesic, squared_charge: f64, times: &[f64]) -> Result<Inspiral> {
-        let (cost, control) = (self.estimate(geodesic, squared_charge, times)?, &self.control);
-        let surrogate = self.surrogate.clone().map_or_else(|| Surrogate::new(Surrogate::radii_for(&[geodesic]), control), Ok)?;
+    /// Like [`solve`](Self::solve), but a run that fails or is cancelled keeps the points that it
+    /// reached.
+    pub fn best_effort(
+        &self,
+        geodesic: &Geodesic,
+        squared_charge: f64,
+        times: &[f64],
+    ) -> Result<Inspiral> {
+        let (cost, control) = (
+            self.estimate(geodesic, squared_charge, times)?,
+            &self.control,
+        );
+        let surrogate = self.surrogate.clone().map_or_else(
+            || Surrogate::new(Surrogate::radii_for(&[geodesic]), control),
+            Ok,
+        )?;
         let mut times = times.to_vec();
         times.sort_by(f64::total_cmp);
         let mut relaxation = Relaxation::new(&surrogate, geodesic, squared_charge, control)?;
-        let mut record = Record::new(Charge::at(geodesic.event(-START)), squared_charge, *surrogate.radii().start(), &times);
+        let mut record = Record::new(
+            Charge::at(geodesic.event(-START)),
+            squared_charge,
+            *surrogate.radii().start(),
+            &times,
+        );
 
         control.begin_stage("the inspiral".to_owned());
         control.expect(cost);
@@ -156,8 +194,15 @@ impl InspiralSolver {
             }
             record.check(&relaxation, control)
         };
-        let (check, failure) = run().map_or_else(|failure| (None, Some(failure)), |check| (check, None));
-        let plunge = (relaxation.has_plunged && !record.is_complete()).then(|| record.time_of_plunge());
-        Ok(Inspiral { points: record.points, plunge, check, failure })
+        let (check, failure) =
+            run().map_or_else(|failure| (None, Some(failure)), |check| (check, None));
+        let plunge =
+            (relaxation.has_plunged && !record.is_complete()).then(|| record.time_of_plunge());
+        Ok(Inspiral {
+            points: record.points,
+            plunge,
+            check,
+            failure,
+        })
     }
 }

@@ -20,14 +20,25 @@ use crate::worldline::Event;
 const MOST_PASSES: usize = 40;
 
 /// The weights that integrate from the start of a step to each node.
-static TO_NODES: LazyLock<[[f64; NODES]; NODES]> = LazyLock::new(|| RULE.map(|node| weights_to(node.place)));
+static TO_NODES: LazyLock<[[f64; NODES]; NODES]> =
+    LazyLock::new(|| RULE.map(|node| weights_to(node.place)));
 
 /// The weight of the rate at each node, in the integral over a `fraction` of a step.
 pub fn weights_to(fraction: f64) -> [f64; NODES] {
     std::array::from_fn(|own| {
-        let others = || RULE.iter().enumerate().filter(move |&(other, _)| other != own).map(|(_, other)| other.place);
+        let others = || {
+            RULE.iter()
+                .enumerate()
+                .filter(move |&(other, _)| other != own)
+                .map(|(_, other)| other.place)
+        };
         let product = |place: f64| others().map(|other| place - other).product::<f64>();
-        STEP * fraction * RULE.iter().map(|node| node.weight * product(fraction * node.place)).sum::<f64>() / product(RULE[own].place)
+        STEP * fraction
+            * RULE
+                .iter()
+                .map(|node| node.weight * product(fraction * node.place))
+                .sum::<f64>()
+            / product(RULE[own].place)
     })
 }
 
@@ -49,11 +60,20 @@ impl Charge {
     /// The charge of unit mass at an `event`, whose azimuth is minus its angle.
     pub fn at(event: Event) -> Self {
         let (radius, rate) = (event.radius, event.proper_rate());
-        Self { radius, phi: -event.angle, turns: 0.0, speed: event.radial_velocity / rate, momentum: radius * radius * event.angular_velocity / rate, mass: 1.0 }
+        Self {
+            radius,
+            phi: -event.angle,
+            turns: 0.0,
+            speed: event.radial_velocity / rate,
+            momentum: radius * radius * event.angular_velocity / rate,
+            mass: 1.0,
+        }
     }
 
     pub fn energy(&self) -> f64 {
-        (self.speed * self.speed + lapse(self.radius) * (1.0 + (self.momentum / self.radius).powi(2))).sqrt()
+        (self.speed * self.speed
+            + lapse(self.radius) * (1.0 + (self.momentum / self.radius).powi(2)))
+        .sqrt()
     }
 
     /// The azimuth with all its turns.
@@ -63,16 +83,34 @@ impl Charge {
 
     pub fn event(&self) -> Event {
         let rate = lapse(self.radius) / self.energy();
-        Event::new(self.radius, -self.phi, self.speed * rate, self.momentum * rate / self.radius.powi(2))
+        Event::new(
+            self.radius,
+            -self.phi,
+            self.speed * rate,
+            self.momentum * rate / self.radius.powi(2),
+        )
     }
 
     /// The rates under a `force`, which includes the squared charge.
     fn rates(&self, force: Covector) -> Rates {
-        let Self { radius: r, speed: u, momentum, mass, .. } = *self;
+        let Self {
+            radius: r,
+            speed: u,
+            momentum,
+            mass,
+            ..
+        } = *self;
         let (f, energy, turning) = (lapse(r), self.energy(), momentum / (r * r));
         let power = force.t * energy / f + force.r * u + force.phi * turning;
         let gravity = turning * turning * (r - 3.0) - 1.0 / (r * r);
-        [u, turning, gravity + (f * force.r + u * power) / mass, (force.phi + momentum * power) / mass, -power].map(|rate| rate * f / energy)
+        [
+            u,
+            turning,
+            gravity + (f * force.r + u * power) / mass,
+            (force.phi + momentum * power) / mass,
+            -power,
+        ]
+        .map(|rate| rate * f / energy)
     }
 }
 
@@ -85,11 +123,20 @@ pub struct Step {
 impl Step {
     /// The step from a `start`, under these `forces` at the nodes.
     pub fn new(start: Charge, forces: &[Covector; NODES]) -> Self {
-        let mut step = Self { start, rates: [start.rates(forces[0]); NODES] };
+        let mut step = Self {
+            start,
+            rates: [start.rates(forces[0]); NODES],
+        };
         for _ in 0..MOST_PASSES {
             let (nodes, before) = (step.nodes(), step.rates);
             step.rates = std::array::from_fn(|node| nodes[node].rates(forces[node]));
-            if step.rates.as_flattened().iter().zip(before.as_flattened()).all(|(new, old)| (new - old).abs() < 1e-16) {
+            if step
+                .rates
+                .as_flattened()
+                .iter()
+                .zip(before.as_flattened())
+                .all(|(new, old)| (new - old).abs() < 1e-16)
+            {
                 break;
             }
         }
@@ -103,7 +150,14 @@ impl Step {
             changes = std::array::from_fn(|part| changes[part] + weight * rates[part]);
         }
         let (start, [radius, phi, speed, momentum, mass]) = (self.start, changes);
-        Charge { radius: start.radius + radius, phi: start.phi + phi, speed: start.speed + speed, momentum: start.momentum + momentum, mass: start.mass + mass, ..start }
+        Charge {
+            radius: start.radius + radius,
+            phi: start.phi + phi,
+            speed: start.speed + speed,
+            momentum: start.momentum + momentum,
+            mass: start.mass + mass,
+            ..start
+        }
     }
 
     pub fn nodes(&self) -> [Charge; NODES] {
@@ -113,6 +167,10 @@ impl Step {
     pub fn end(&self) -> Charge {
         let end = self.at(&RULE.map(|node| STEP * node.weight));
         let turns = (end.phi / TAU).round();
-        Charge { phi: end.phi - TAU * turns, turns: end.turns + turns, ..end }
+        Charge {
+            phi: end.phi - TAU * turns,
+            turns: end.turns + turns,
+            ..end
+        }
     }
 }

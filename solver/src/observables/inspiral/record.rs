@@ -1,7 +1,7 @@
 //! The final worldline of an inspiral: its points at the wanted times, their errors, and its check.
 //!
-//! The errors come from three *shadows*. Each is a charge whose force is too large, in one component, by
-//! the error of that component. An error of one sign builds up faster than any other.
+//! The errors come from three *shadows*. Each is a charge whose force is too large, in one
+//! component, by the error of that component. An error of one sign builds up faster than any other.
 
 use super::InspiralPoint;
 use super::motion::{Charge, Step, weights_to};
@@ -21,11 +21,11 @@ const SHADOWS: [Component; 3] = [Component::T, Component::R, Component::Phi];
 const LEAST_ERROR: f64 = 1e-11;
 /// The number of points at which the direct solver checks the force.
 const CHECKS: usize = 3;
-/// The least radius of such a point, its least distance from each end of the worldline in steps, and the
-/// most steps of its past that the direct solver is given.
+/// The least radius of such a point, its least distance from each end of the worldline in steps,
+/// and the most steps of its past that the direct solver is given.
 const LEAST_CHECKED_RADIUS: f64 = 4.5;
 const CHECK_MARGINS: [usize; 2] = [40, 4];
-const CHECKED_PAST: usize = 1000;
+const CHECKED_PAST: usize = 300;
 
 pub struct Record<'a> {
     /// The wanted times, in order.
@@ -43,7 +43,15 @@ pub struct Record<'a> {
 
 impl<'a> Record<'a> {
     pub fn new(start: Charge, squared_charge: f64, least_radius: f64, times: &'a [f64]) -> Self {
-        Self { times, squared_charge, least_radius, charges: [start; 4], errors: [LEAST_ERROR; 2], rows: Vec::new(), points: Vec::new() }
+        Self {
+            times,
+            squared_charge,
+            least_radius,
+            charges: [start; 4],
+            errors: [LEAST_ERROR; 2],
+            rows: Vec::new(),
+            points: Vec::new(),
+        }
     }
 
     pub fn steps(&self) -> usize {
@@ -58,7 +66,8 @@ impl<'a> Record<'a> {
     pub fn catch_up(&mut self, relaxation: &Relaxation) {
         let to_middle = weights_to(0.5);
         for index in self.steps()..relaxation.final_steps() {
-            let [forces, errors] = [&relaxation.samples, &relaxation.errors].map(|samples| acting(samples, index, self.squared_charge));
+            let [forces, errors] = [&relaxation.samples, &relaxation.errors]
+                .map(|samples| acting(samples, index, self.squared_charge));
             let steps: [Step; 4] = std::array::from_fn(|which| {
                 let mut forces = forces;
                 for (force, error) in forces.iter_mut().zip(&errors).filter(|_| which > 0) {
@@ -66,13 +75,22 @@ impl<'a> Record<'a> {
                 }
                 Step::new(self.charges[which], &forces.map(|force| force.gradient))
             });
-            for (charge, shift) in [(self.charges[0], 0.0), (steps[0].at(&to_middle), STEP / 2.0)] {
-                self.rows.push([time_of(index) + shift, charge.radius, charge.whole_phi()]);
+            for (charge, shift) in [
+                (self.charges[0], 0.0),
+                (steps[0].at(&to_middle), STEP / 2.0),
+            ] {
+                self.rows
+                    .push([time_of(index) + shift, charge.radius, charge.whole_phi()]);
             }
             self.charges = steps.each_ref().map(Step::end);
             let parts: [fn(&Charge) -> f64; 2] = [|charge| charge.radius, Charge::whole_phi];
             for (error, part) in self.errors.iter_mut().zip(parts) {
-                *error = error.max(self.charges.iter().map(|shadow| (part(shadow) - part(&self.charges[0])).abs()).sum());
+                *error = error.max(
+                    self.charges
+                        .iter()
+                        .map(|shadow| (part(shadow) - part(&self.charges[0])).abs())
+                        .sum(),
+                );
             }
             self.add_points(&steps[0], index, &relaxation.samples);
         }
@@ -80,9 +98,16 @@ impl<'a> Record<'a> {
 
     /// Adds the wanted points within the `step` that has this `index`.
     fn add_points(&mut self, step: &Step, index: usize, samples: &[WithGradient]) {
-        while let Some(&time) = self.times.get(self.points.len()).filter(|&&time| time < time_of(index + 1)) {
+        while let Some(&time) = self
+            .times
+            .get(self.points.len())
+            .filter(|&&time| time < time_of(index + 1))
+        {
             let fraction = (time - time_of(index)) / STEP;
-            let (charge, force) = (step.at(&weights_to(fraction)), interpolate(samples, index, &kernel(fraction)));
+            let (charge, force) = (
+                step.at(&weights_to(fraction)),
+                interpolate(samples, index, &kernel(fraction)),
+            );
             if charge.radius < self.least_radius {
                 return;
             }
@@ -102,28 +127,47 @@ impl<'a> Record<'a> {
     /// The time at which the worldline fell through its least radius, between its last rows.
     pub fn time_of_plunge(&self) -> f64 {
         let end = [time_of(self.steps()), self.charges[0].radius, 0.0];
-        let last = self.rows.iter().rposition(|row| row[1] >= self.least_radius).unwrap_or(0);
-        let (before, after) = (self.rows.get(last).unwrap_or(&[START; 3]), self.rows.get(last + 1).unwrap_or(&end));
-        before[0] + (after[0] - before[0]) * (before[1] - self.least_radius) / (before[1] - after[1])
+        let last = self
+            .rows
+            .iter()
+            .rposition(|row| row[1] >= self.least_radius)
+            .unwrap_or(0);
+        let (before, after) = (
+            self.rows.get(last).unwrap_or(&[START; 3]),
+            self.rows.get(last + 1).unwrap_or(&end),
+        );
+        before[0]
+            + (after[0] - before[0]) * (before[1] - self.least_radius) / (before[1] - after[1])
     }
 
-    /// Compares the force with the direct solver's at a few points, and widens the errors if they did not
-    /// cover the difference. Returns the largest relative difference, if any point could be checked.
+    /// Compares the force with the direct solver's at a few points, and widens the errors if they
+    /// did not cover the difference. Returns the largest relative difference, if any point could be
+    /// checked.
     pub fn check(&mut self, relaxation: &Relaxation, control: &Control) -> Result<Option<f64>> {
-        let usable = (CHECK_MARGINS[0]..self.steps().saturating_sub(CHECK_MARGINS[1])).filter(|step| self.rows[2 * step][1] >= LEAST_CHECKED_RADIUS);
+        let usable = (CHECK_MARGINS[0]..self.steps().saturating_sub(CHECK_MARGINS[1]))
+            .filter(|step| self.rows[2 * step][1] >= LEAST_CHECKED_RADIUS);
         let usable = Vec::from_iter(usable);
-        let mut chosen = Vec::from_iter((1..=CHECKS).filter_map(|check| usable.get((check * usable.len()).div_ceil(CHECKS).checked_sub(1)?)));
+        let mut chosen = Vec::from_iter((1..=CHECKS).filter_map(|check| {
+            usable.get((check * usable.len()).div_ceil(CHECKS).checked_sub(1)?)
+        }));
         chosen.dedup();
         let (mut widening, mut differences) = (1.0_f64, Vec::new());
         for &step in chosen {
-            let rows = &self.rows[2 * step.saturating_sub(CHECKED_PAST)..2 * (step + CHECK_MARGINS[1])];
+            let rows =
+                &self.rows[2 * step.saturating_sub(CHECKED_PAST)..2 * (step + CHECK_MARGINS[1])];
             let worldline = Tabulated::new(rows)?.at(time_of(step))?;
-            let direct = SelfForceSolver::new().control(control).best_effort(&[&worldline])?[0];
+            let direct = SelfForceSolver::new()
+                .control(control)
+                .best_effort(&[&worldline])?[0];
             let (estimates, own) = (direct.estimates(), relaxation.samples[step]);
             let gaps = WithGradient::from_fn(|part| (own[part] - estimates[part].value).abs());
-            let excess = |part: Component| (gaps[part] - estimates[part].error).max(0.0) / relaxation.errors[step][part];
+            let excess = |part: Component| {
+                (gaps[part] - estimates[part].error).max(0.0) / relaxation.errors[step][part]
+            };
             widening = widening.max(2.0 * largest(SHADOWS.map(excess)));
-            differences.push(gaps.gradient.length(direct.base_radius) / own.gradient.length(direct.base_radius));
+            differences.push(
+                gaps.gradient.length(direct.base_radius) / own.gradient.length(direct.base_radius),
+            );
         }
         for point in &mut self.points {
             point.radius.error *= widening;

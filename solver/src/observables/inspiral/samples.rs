@@ -41,14 +41,26 @@ pub fn switch(time: f64) -> f64 {
     libm::erfc(-time / SWITCH_TIME) / 2.0
 }
 
-/// The sum of some `samples` with the weights of a `kernel` in one `step`. The first sample also serves
-/// for earlier times, and the last for later ones.
+/// The sum of some `samples` with the weights of a `kernel` in one `step`. The first sample also
+/// serves for earlier times, and the last for later ones.
 pub fn interpolate(samples: &[WithGradient], step: usize, kernel: &Kernel) -> WithGradient {
-    let sample = |index: usize| samples[(step + index).saturating_sub(REACH - 1).min(samples.len() - 1)];
-    kernel.iter().enumerate().fold(WithGradient::default(), |sum, (index, &weight)| sum + sample(index) * weight)
+    let sample = |index: usize| {
+        samples[(step + index)
+            .saturating_sub(REACH - 1)
+            .min(samples.len() - 1)]
+    };
+    kernel
+        .iter()
+        .enumerate()
+        .fold(WithGradient::default(), |sum, (index, &weight)| {
+            sum + sample(index) * weight
+        })
 }
 
 /// The values at the nodes of a `step`, times the part of the `squared_charge` that is switched on.
 pub fn acting(samples: &[WithGradient], step: usize, squared_charge: f64) -> [WithGradient; NODES] {
-    std::array::from_fn(|node| interpolate(samples, step, &AT_NODES[node]) * (squared_charge * switch(time_of(step) + STEP * RULE[node].place)))
+    std::array::from_fn(|node| {
+        interpolate(samples, step, &AT_NODES[node])
+            * (squared_charge * switch(time_of(step) + STEP * RULE[node].place))
+    })
 }

@@ -162,8 +162,8 @@ impl<'a> RadiusModes<'a> {
             for is_even in [true, false] {
                 let sector = Sector {
                     l: sampled.l,
- is_even,
- is_scalar: false,
+                    is_even,
+                    is_scalar: false,
                 };
                 let potential = sector.potential();
                 evolved.push(SectorJob {

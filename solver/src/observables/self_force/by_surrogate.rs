@@ -13,24 +13,32 @@ use crate::worldline::Worldline;
 const BUILD_COST: f64 = 1e10;
 const START_COST: f64 = 2e8;
 
-/// The indices of the `worldlines` that are the same but for their base points, each with its lag behind
-/// the latest, which comes first.
+/// The indices of the `worldlines` that are the same but for their base points, each with its lag
+/// behind the latest, which comes first.
 fn groups(worldlines: &[&dyn Worldline]) -> Vec<Vec<(usize, f64)>> {
     let mut groups = BTreeMap::<_, Vec<(usize, f64)>>::new();
     for (index, worldline) in worldlines.iter().enumerate() {
-        let (key, time) = worldline.clock().map_or((Err(index), 0.0), |(key, time)| (Ok(key), time));
+        let (key, time) = worldline
+            .clock()
+            .map_or((Err(index), 0.0), |(key, time)| (Ok(key), time));
         groups.entry(key).or_default().push((index, time));
     }
     let with_lags = |mut group: Vec<(usize, f64)>| {
         group.sort_by(|one, other| other.1.total_cmp(&one.1));
-        group.iter().map(|&(index, time)| (index, group[0].1 - time)).collect()
+        group
+            .iter()
+            .map(|&(index, time)| (index, group[0].1 - time))
+            .collect()
     };
     groups.into_values().map(with_lags).collect()
 }
 
 /// Validates the request, and returns its work in grid cells.
 pub fn estimate(settings: &Settings, worldlines: &[&dyn Worldline]) -> Result<f64> {
-    let radii = settings.surrogate.as_ref().map_or_else(|| Surrogate::radii_for(worldlines), Surrogate::radii);
+    let radii = settings
+        .surrogate
+        .as_ref()
+        .map_or_else(|| Surrogate::radii_for(worldlines), Surrogate::radii);
     let cells = Surrogate::plan(radii, &settings.control)?;
     for &worldline in worldlines {
         Surrogate::check(&cells, worldline, &[0.0])?;
@@ -43,13 +51,20 @@ pub fn estimate(settings: &Settings, worldlines: &[&dyn Worldline]) -> Result<f6
 pub fn solve(settings: &Settings, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
     estimate(settings, worldlines)?;
     let control = &settings.control;
-    let surrogate = settings.surrogate.clone().map_or_else(|| Surrogate::new(Surrogate::radii_for(worldlines), control), Ok)?;
+    let surrogate = settings.surrogate.clone().map_or_else(
+        || Surrogate::new(Surrogate::radii_for(worldlines), control),
+        Ok,
+    )?;
     control.begin_stage("the forces".to_owned());
     control.expect(worldlines.len() as f64);
     let mut results = vec![None; worldlines.len()];
     for group in groups(worldlines) {
         let (indices, lags): (Vec<usize>, Vec<f64>) = group.into_iter().unzip();
-        for (&index, mut found) in indices.iter().zip(surrogate.along(worldlines[indices[0]], &lags, control)?) {
+        for (&index, mut found) in
+            indices
+                .iter()
+                .zip(surrogate.along(worldlines[indices[0]], &lags, control)?)
+        {
             found.base_radius = worldlines[index].event(0.0).radius;
             results[index] = Some(found);
         }

@@ -1,14 +1,17 @@
-//! The self-force on bound geodesics, from the [field of their harmonics](crate::observables::harmonic_field).
+//! The self-force on bound geodesics, from the [field of their
+//! harmonics](crate::observables::harmonic_field).
 //!
 //! The force has a conservative part, which is symmetric under the reversal of time, and a
 //! dissipative one. Only the first has a singular field to be fitted. The modes of the second fall
 //! exponentially.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use rayon::prelude::*;
 
 use super::result::{Method, SelfForce};
 use super::settings::{MOST_L_MAX, Settings};
-use crate::error::{Error, Result, require};
+use crate::error::{Result, require};
 use crate::green::terms::{Component, WithGradient};
 use crate::numerics::estimate::{Estimate, sum_of};
 use crate::numerics::series::largest;
@@ -26,7 +29,11 @@ const LEAST_MODES: f64 = 12.0;
 const MODES_PER_DIGIT: f64 = 2.0;
 /// The error allowed in one mode, as a fraction of that in the force. The fit amplifies it.
 const MODE_SHARE: f64 = 1e-3;
-/// The tolerance at which a circle aims in any case, since its modes cost so little.
+/// The tolerance of an evolved Green function, as a fraction of that of the force.
+const GREEN_SHARE: f64 = 1e-2;
+/// The work of a self-force at one radius from the Green function, in grid-cell updates.
+const COST_BY_GREEN: f64 = 3e8;
+/// The tolerance at which a mass on a circle aims in any case, since its modes cost so little.
 const CIRCLE_GOAL: f64 = 1e-9;
 /// The largest ratio of one dissipative mode to the one before that is assumed beyond l_max.
 const SLOWEST_FALL: f64 = 0.9;
@@ -42,25 +49,50 @@ pub struct OrbitCalculation<'a> {
     pub results: Vec<Option<SelfForce>>,
 }
 
-/// The bound geodesics behind some `worldlines`, as the indices of those on each orbit.
+/// The calculations on bound orbits, each with the indices of its worldlines.
+pub type Orbits<'a> = Vec<(Vec<usize>, OrbitCalculation<'a>)>;
+
+/// Divides some `worldlines` into the bound orbits whose harmonics are used, and the indices of the
+/// rest.
 pub fn by_orbit<'a>(
+    settings: &'a Settings,
     worldlines: &[&'a dyn Worldline],
-) -> Result<Vec<(Vec<usize>, Vec<&'a Geodesic>)>> {
-    let mut groups: Vec<(Vec<usize>, Vec<&Geodesic>)> = Vec::new();
-    let mut slots = std::collections::HashMap::new();
+) -> Result<(Orbits<'a>, Vec<usize>)> {
+    let (is_needed, mut rest) = (settings.needs_bound_orbit(), Vec::new());
+    let mut groups = BTreeMap::<_, (Vec<usize>, Vec<&Geodesic>)>::new();
     for (index, worldline) in worldlines.iter().enumerate() {
-        let message = "`spin = 2` and `method = frequency` need a bound geodesic; give the orbit by `p` and an `e` below 1";
-        let geodesic = worldline
+        match worldline
             .as_geodesic()
-            .ok_or_else(|| Error::Invalid(message.to_owned()))?;
-        let slot = *slots
-            .entry([geodesic.orbit().p, geodesic.orbit().e].map(f64::to_bits))
-            .or_insert(groups.len());
-        groups.resize(groups.len().max(slot + 1), Default::default());
-        groups[slot].0.push(index);
-        groups[slot].1.push(geodesic);
+            .filter(|_| is_needed || settings.may_use_harmonics())
+        {
+            Some(geodesic) => {
+                let group = groups
+                    .entry([geodesic.orbit().p, geodesic.orbit().e].map(f64::to_bits))
+                    .or_default();
+                group.0.push(index);
+                group.1.push(geodesic);
+            }
+            None => rest.push(index),
+        }
     }
-    Ok(groups)
+    require!(
+        rest.is_empty() || !is_needed,
+        "`spin = 2` and `method = frequency` need a bound geodesic; give the orbit by `p` and an `e` below 1"
+    );
+    let (mut orbits, mut cost) = (Vec::new(), 0.0);
+    for (indices, geodesics) in groups.into_values() {
+        settings.control.check()?;
+        match OrbitCalculation::new(settings, geodesics) {
+            Ok(calculation) if is_needed || calculation.is_cheaper() => {
+                cost += calculation.cost();
+                settings.control.limits().check_cells(cost)?;
+                orbits.push((indices, calculation));
+            }
+            Err(error) if is_needed => return Err(error),
+            _ => rest.extend(indices),
+        }
+    }
+    Ok((orbits, rest))
 }
 
 impl<'a> OrbitCalculation<'a> {
@@ -94,13 +126,25 @@ impl<'a> OrbitCalculation<'a> {
         Ok(calculation)
     }
 
+    /// Whether the harmonics cost less than the Green function, which each base radius needs anew.
+    fn is_cheaper(&self) -> bool {
+        let radii = BTreeSet::from_iter(
+            self.geodesics
+                .iter()
+                .map(|geodesic| format!("{:.14e}", geodesic.base_radius())),
+        );
+        self.orbit.is_circle() || self.cost() < COST_BY_GREEN * radii.len() as f64
+    }
+
     fn is_evolved(&self) -> bool {
-        self.settings.field() == Field::Gravity && self.settings.method == Some(Method::ModeSum)
+        self.settings.field() == Field::Gravity
+            && (self.settings.method == Some(Method::ModeSum) || self.settings.shuns_harmonics)
     }
 
     /// The relative error at which the refinement ends.
     fn goal(&self) -> f64 {
-        let is_cheap = self.orbit.is_circle() && !self.is_evolved();
+        let is_cheap =
+            self.orbit.is_circle() && self.settings.field() == Field::Gravity && !self.is_evolved();
         if is_cheap {
             self.settings.tolerance.min(CIRCLE_GOAL)
         } else {
@@ -144,7 +188,13 @@ impl<'a> OrbitCalculation<'a> {
                 .collect());
         }
         let evolved = |geodesic: &&Geodesic| {
-            let mode = Past::new(geodesic, l, &self.settings.control)?.mode()?;
+            let mode = Past::new(
+                geodesic,
+                l,
+                (GREEN_SHARE * self.goal()).clamp(1e-11, 1e-8),
+                &self.settings.control,
+            )?
+            .mode()?;
             Ok((mode, self.orbit.is_circle().then_some(mode)))
         };
         self.geodesics.iter().map(evolved).collect()
@@ -239,7 +289,12 @@ impl Refinement for OrbitCalculation<'_> {
         control.expect(if self.is_evolved() { 0.0 } else { self.cost() });
         let wanted = Vec::from_iter((self.modes.len() as u32..=self.l_max).rev());
         let mut found = match self.is_evolved() {
-            true => wanted.iter().inspect(|l| control.begin_stage(format!("l = {l}, counting down from {}", self.l_max))).map(|&l| self.mode(l))
+            true => wanted
+                .iter()
+                .inspect(|l| {
+                    control.begin_stage(format!("l = {l}, counting down from {}", self.l_max))
+                })
+                .map(|&l| self.mode(l))
                 .collect::<Result<Vec<_>>>(),
             false => wanted
                 .par_iter()

@@ -14,8 +14,11 @@ pub enum Method {
     ModeSum,
     /// Subtracts the direct part from each mode and filters the sum, as in the paper.
     DirectSubtraction,
+    /// Both of those on the same modes of the Green function, with the better result. No result
+    /// names this as its method.
+    Green,
     /// The mode sum on a bound geodesic, with modes from the radial equation at the orbit's
-    /// harmonics. The other methods convolve the Green function.
+    /// harmonics.
     Frequency,
     /// A fit to the shells of a [`Surrogate`](crate::Surrogate), which serves many base points.
     Surrogate,
@@ -26,6 +29,7 @@ crate::names::named!(
     "method",
     ModeSum = "mode-sum",
     DirectSubtraction = "direct-subtraction",
+    Green = "green",
     Frequency = "frequency",
     Surrogate = "surrogate"
 );

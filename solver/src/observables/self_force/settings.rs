@@ -1,6 +1,5 @@
 //! The settings of a self-force calculation, and the methods and l_max that follow from them.
 
-use crate::observables::surrogate::Surrogate;
 use super::fitted;
 use super::local_term::proper_acceleration;
 use super::result::{Method, SelfForce};
@@ -11,6 +10,7 @@ use crate::numerics::series::largest;
 use crate::observables::harmonic_field::field::Field;
 use crate::observables::mode_sum::beamed_multipoles;
 use crate::observables::past::Track;
+use crate::observables::surrogate::Surrogate;
 
 /// The smallest l_max that allows an error estimate.
 const LEAST_L_MAX: u32 = 10;
@@ -29,7 +29,9 @@ pub struct Settings {
     /// The spin of the field: 0 for a scalar charge, and 2 for a mass.
     pub spin: u32,
     pub tolerance: f64,
+    /// The method, unless it is left open or is [`Method::Green`], which sets `shuns_harmonics`.
     pub method: Option<Method>,
+    pub shuns_harmonics: bool,
     pub l_max: Option<u32>,
     pub filter: Option<Filter>,
     pub l_cut: Option<f64>,
@@ -55,8 +57,7 @@ impl Settings {
             require_positive("l_cut", l_cut)?;
         }
         require!(
-            !self.is_filtered()
-                || matches!(self.method, None | Some(Method::DirectSubtraction)),
+            !self.is_filtered() || matches!(self.method, None | Some(Method::DirectSubtraction)),
             "the mode sum has no filter; leave out `filter` and `l_cut`, or use \
              `method = direct-subtraction`"
         );
@@ -83,6 +84,14 @@ impl Settings {
     /// Whether the calculation is one that only a bound geodesic allows.
     pub fn needs_bound_orbit(&self) -> bool {
         self.spin != 0 || self.method == Some(Method::Frequency)
+    }
+
+    /// Whether a bound geodesic may be summed by its harmonics, because no setting says otherwise.
+    pub fn may_use_harmonics(&self) -> bool {
+        self.method.is_none()
+            && self.l_max.is_none()
+            && !self.shuns_harmonics
+            && !self.is_filtered()
     }
 
     /// Whether the user has set a filter in l, or its width `l_cut`.

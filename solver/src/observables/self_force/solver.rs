@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::observables::surrogate::Surrogate;
 use super::mode_integrals::ModeIntegrals;
 use super::on_bound_orbit::{OrbitCalculation, by_orbit};
 use super::result::{Method, SelfForce};
@@ -13,6 +12,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::green::sum::Filter;
 use crate::observables::refinement::Refinement;
+use crate::observables::surrogate::Surrogate;
 use crate::worldline::Worldline;
 use crate::worldline::geodesic::Geodesic;
 
@@ -22,8 +22,6 @@ const LEAST_SHARE_OF_COST: f64 = 0.1;
 /// The tolerance suggested to the user, as a multiple of the round-off floor. Such a tolerance is
 /// usually met.
 const ABOVE_FLOOR: f64 = 100.0;
-/// The least relative error of a sum over the modes of a bound orbit.
-const BOUND_ORBIT_FLOOR: f64 = 1e-14;
 
 /// Computes the self-force of a scalar charge, or with [`spin`](Self::spin) that of a mass.
 ///
@@ -45,11 +43,12 @@ impl Default for SelfForceSolver {
             spin: 0,
             tolerance: Self::DEFAULT_TOLERANCE,
             method: None,
+            shuns_harmonics: false,
             l_max: None,
             filter: None,
             l_cut: None,
             surrogate: None,
- control: Control::new(),
+            control: Control::new(),
         };
         Self { settings }
     }
@@ -104,13 +103,15 @@ impl SelfForceSolver {
         self
     }
 
-    /// Selects a single regularisation method.
+    /// Selects the method.
     ///
-    /// By default both methods are applied to the same modes, each checks the other, and the result
-    /// with the smaller error is returned. The mode sum needs half as many modes, and the direct
-    /// subtraction reaches more digits. Setting a filter or l_cut selects the direct subtraction.
+    /// By default a bound geodesic takes [`Method::Frequency`] where that is cheaper, unless l_max
+    /// is set. Anything else takes [`Method::Green`], whose two regularisations check each other.
+    /// The mode sum needs half as many modes, and the direct subtraction reaches more digits.
+    /// Setting a filter or l_cut selects the direct subtraction.
     pub fn method(mut self, method: Method) -> Self {
-        self.settings.method = Some(method);
+        self.settings.shuns_harmonics = method == Method::Green;
+        self.settings.method = Some(method).filter(|&method| method != Method::Green);
         self
     }
 
@@ -154,13 +155,22 @@ impl SelfForceSolver {
     /// evolution of each mode. Missing the tolerance is an error.
     pub fn solve_all(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
         self.settings.check()?;
-        self.check_tolerance()?;
+        self.check_tolerance_on(worldlines)?;
         let results = self.best_effort(worldlines)?;
         self.check(&results)?;
         Ok(results)
     }
 
-    /// Fails at once if round-off puts the tolerance out of reach on every worldline.
+    /// Fails at once if round-off puts the tolerance out of reach on one of these `worldlines`.
+    pub fn check_tolerance_on(&self, worldlines: &[&dyn Worldline]) -> Result<()> {
+        self.check_tolerance()
+            .or_else(|error| match by_orbit(&self.settings, worldlines) {
+                Ok((_, rest)) if rest.is_empty() => Ok(()),
+                _ => Err(error),
+            })
+    }
+
+    /// Fails at once if round-off puts the tolerance out of reach of the Green function.
     ///
     /// [`best_effort`](Self::best_effort) accepts such a tolerance, and returns the best accuracy
     /// that it can reach.
@@ -169,7 +179,6 @@ impl SelfForceSolver {
             tolerance, method, ..
         } = self.settings;
         let floor = match method {
-            _ if self.settings.needs_bound_orbit() => BOUND_ORBIT_FLOOR,
             Some(Method::ModeSum) => fitted::MODE_SUM_FLOOR,
             _ => fitted::ROUND_OFF_FLOOR,
         };
@@ -220,24 +229,22 @@ impl SelfForceSolver {
 
     /// Like [`solve_all`](Self::solve_all), but also returns results that miss the tolerance.
     pub fn best_effort(&self, worldlines: &[&dyn Worldline]) -> Result<Vec<SelfForce>> {
+        self.settings.check()?;
         if self.settings.method == Some(Method::Surrogate) {
-            self.settings.check()?;
             return by_surrogate::solve(&self.settings, worldlines);
         }
         let mut results = vec![None; worldlines.len()];
-        if self.settings.needs_bound_orbit() {
-            for (indices, mut calculation) in self.plan_orbits(worldlines)? {
-                calculation.converge()?;
-                for (index, result) in indices.into_iter().zip(calculation.results) {
-                    results[index] = result;
-                }
+        let (orbits, rest) = by_orbit(&self.settings, worldlines)?;
+        for group in self.plan(worldlines, &rest)? {
+            let found = rounds::converge(&self.settings, &group.targets, group.integrals)?;
+            for (index, result) in group.indices.into_iter().zip(found) {
+                results[index] = Some(result);
             }
-        } else {
-            for group in self.plan(worldlines)? {
-                let found = rounds::converge(&self.settings, &group.targets, group.integrals)?;
-                for (index, result) in group.indices.into_iter().zip(found) {
-                    results[index] = Some(result);
-                }
+        }
+        for (indices, mut calculation) in orbits {
+            calculation.converge()?;
+            for (index, result) in indices.into_iter().zip(calculation.results) {
+                results[index] = result;
             }
         }
         Ok(results.into_iter().flatten().collect())
@@ -246,15 +253,17 @@ impl SelfForceSolver {
     /// Validates the request without solving it, and returns the estimated work in grid cells.
     pub fn estimate(&self, worldlines: &[&dyn Worldline]) -> Result<f64> {
         self.settings.check()?;
-        Ok(match self.settings.needs_bound_orbit() {
-            _ if self.settings.method == Some(Method::Surrogate) => by_surrogate::estimate(&self.settings, worldlines)?,
-            true => self
-                .plan_orbits(worldlines)?
-                .iter()
-                .map(|(_, calculation)| calculation.cost())
-                .sum(),
-            false => self.plan(worldlines)?.iter().map(|group| group.cost).sum(),
-        })
+        if self.settings.method == Some(Method::Surrogate) {
+            return by_surrogate::estimate(&self.settings, worldlines);
+        }
+        let (orbits, rest) = by_orbit(&self.settings, worldlines)?;
+        let of_orbits = orbits.iter().map(|(_, calculation)| calculation.cost());
+        Ok(self
+            .plan(worldlines, &rest)?
+            .iter()
+            .map(|group| group.cost)
+            .chain(of_orbits)
+            .sum())
     }
 
     /// Mode `l` of the field and the force on a bound `geodesic`, before the singular field is
@@ -268,29 +277,15 @@ impl SelfForceSolver {
         OrbitCalculation::new(&self.settings, vec![geodesic])?.bare_mode(l)
     }
 
-    /// Groups bound geodesics by their orbit, with the indices of each group's `worldlines`.
-    fn plan_orbits<'a>(
+    /// Groups the `chosen` worldlines by base radius, and checks their total cost against the
+    /// resource limits.
+    fn plan<'a>(
         &'a self,
         worldlines: &[&'a dyn Worldline],
-    ) -> Result<Vec<(Vec<usize>, OrbitCalculation<'a>)>> {
-        self.settings.check()?;
-        let (mut orbits, mut cost) = (Vec::new(), 0.0);
-        for (indices, geodesics) in by_orbit(worldlines)? {
-            self.settings.control.check()?;
-            let calculation = OrbitCalculation::new(&self.settings, geodesics)?;
-            cost += calculation.cost();
-            self.settings.control.limits().check_cells(cost)?;
-            orbits.push((indices, calculation));
-        }
-        Ok(orbits)
-    }
-
-    /// Groups the worldlines by base radius, and checks their total cost against the resource
-    /// limits.
-    fn plan<'a>(&'a self, worldlines: &[&'a dyn Worldline]) -> Result<Vec<Group<'a>>> {
+        chosen: &[usize],
+    ) -> Result<Vec<Group<'a>>> {
         let settings = &self.settings;
-        settings.check()?;
-        let by_radius = indices_by_base_radius(worldlines)?;
+        let by_radius = indices_by_base_radius(worldlines, chosen)?;
         let radii = by_radius.len() as f64;
 
         let mut groups = Vec::new();
@@ -326,11 +321,14 @@ impl SelfForceSolver {
     }
 }
 
-/// For each base radius, the indices of the worldlines that have it.
-fn indices_by_base_radius(worldlines: &[&dyn Worldline]) -> Result<Vec<Vec<usize>>> {
+/// For each base radius, the indices of the `chosen` worldlines that have it.
+fn indices_by_base_radius(
+    worldlines: &[&dyn Worldline],
+    chosen: &[usize],
+) -> Result<Vec<Vec<usize>>> {
     let mut by_radius = BTreeMap::<String, Vec<usize>>::new();
-    for (index, worldline) in worldlines.iter().enumerate() {
-        let radius = worldline.event(0.0).checked(0.0)?.radius;
+    for &index in chosen {
+        let radius = worldlines[index].event(0.0).checked(0.0)?.radius;
         // Mirror points of an orbit have radii that differ by rounding, so 15 digits are compared.
         by_radius
             .entry(format!("{radius:.14e}"))

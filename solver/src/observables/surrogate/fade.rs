@@ -1,7 +1,7 @@
 //! The window that ends each pole's integral over the past.
 //!
-//! It falls from 1 to 0 over its whole length. At the fraction u of that, its slope is proportional to
-//! `I0(2 beta sqrt(u - u^2))`, which is Kaiser's window.
+//! It falls from 1 to 0 over its whole length. At the fraction u of that, its slope is proportional
+//! to `I0(2 beta sqrt(u - u^2))`, which is Kaiser's window.
 
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
@@ -17,7 +17,8 @@ const HARMONICS: usize = 9;
 const LONGEST: f64 = 4096.0;
 const LENGTHS: usize = 17;
 
-/// One of a few windows, so that many poles can share its values. A longer one comes first in order.
+/// One of a few windows, so that many poles can share its values. A longer one comes first in
+/// order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Fade(pub usize);
 
@@ -30,8 +31,13 @@ impl Fade {
     pub fn for_pole(l: u32, frequency: Complex64) -> Self {
         let size = frequency.norm();
         let of_tail = LONGEST / f64::from(1 << l.saturating_sub(2).min(3));
-        let needed = (300.0 / size + 2000.0 / (size * size)).min(90.0 / frequency.im.abs()).min(of_tail);
-        Self::all().take_while(|fade| fade.length() >= needed).last().unwrap_or(Self(0))
+        let needed = (300.0 / size + 2000.0 / (size * size))
+            .min(90.0 / frequency.im.abs())
+            .min(of_tail);
+        Self::all()
+            .take_while(|fade| fade.length() >= needed)
+            .last()
+            .unwrap_or(Self(0))
     }
 
     /// The number of steps that the window lasts.
@@ -45,7 +51,9 @@ impl Fade {
 
     /// The window at a `lag` within it, and the rate at which it falls there.
     pub fn at(self, lag: f64) -> [f64; 2] {
-        static SERIES: LazyLock<[f64; HARMONICS]> = LazyLock::new(|| std::array::from_fn(|n| 2.0 * transform((TAU * (n + 1) as f64).into()).re));
+        static SERIES: LazyLock<[f64; HARMONICS]> = LazyLock::new(|| {
+            std::array::from_fn(|n| 2.0 * transform((TAU * (n + 1) as f64).into()).re)
+        });
         let fraction = lag / self.length();
         let (turn, mut wave) = (Complex64::cis(TAU * fraction), Complex64::ONE);
         let (mut value, mut slope) = (1.0 - fraction, 1.0);

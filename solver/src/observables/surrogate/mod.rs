@@ -1,8 +1,8 @@
-//! A surrogate for the scalar self-force: one table of damped poles, which serves every worldline in a
-//! range of radii.
+//! A surrogate for the scalar self-force: one table of damped poles, which serves every worldline
+//! in a range of radii.
 //!
-//! It is a surrogate for forces, and not for the mode g at a point. Fast waves echo in it, which a slow
-//! charge does not feel.
+//! It is a surrogate for forces, and not for the mode g at a point. Fast waves echo in it, which a
+//! slow charge does not feel.
 //!
 //! | Module | Its part |
 //! |---|---|
@@ -45,13 +45,14 @@ const TIME_AFTER_BREAK: f64 = 100.0;
 /// The least outer radius that is chosen automatically, and the factor on a worldline's own.
 const LEAST_OUTER_RADIUS: f64 = 16.0;
 const HEADROOM: f64 = 1.05;
-/// The number of poles is about `POLES + POLES_PER_RADIUS r_max`, and each has `CELL_BYTES` in a cell.
+/// The number of poles is about `POLES + POLES_PER_RADIUS r_max`, and each has `CELL_BYTES` in a
+/// cell.
 const POLES: f64 = 8000.0;
 const POLES_PER_RADIUS: f64 = 270.0;
 const CELL_BYTES: f64 = 900.0;
 
-/// A table of poles that gives the scalar self-force on any smooth worldline whose whole past lies in a
-/// range of radii.
+/// A table of poles that gives the scalar self-force on any smooth worldline whose whole past lies
+/// in a range of radii.
 ///
 /// It takes some seconds to build, and its clones share the table. The force is good to about 1e-6.
 ///
@@ -97,8 +98,16 @@ impl Surrogate {
             control.advance(1.0)?;
             Ok(Multipole::new(l, blocks))
         };
-        let multipoles = (0..LAST_L + 1).into_par_iter().with_max_len(1).map(multipole).collect::<Result<_>>()?;
-        Ok(Self(Arc::new(Table { cells, multipoles, regulariser: Regulariser::new() })))
+        let multipoles = (0..LAST_L + 1)
+            .into_par_iter()
+            .with_max_len(1)
+            .map(multipole)
+            .collect::<Result<_>>()?;
+        Ok(Self(Arc::new(Table {
+            cells,
+            multipoles,
+            regulariser: Regulariser::new(),
+        })))
     }
 
     /// The cells of a range of `radii`, unless that range or its memory is refused.
@@ -112,14 +121,21 @@ impl Surrogate {
         );
         control.limits().check_l(LAST_L)?;
         let cells = Cells::new(radii);
-        control.limits().check_memory(CELL_BYTES * cells.count as f64 * (POLES + POLES_PER_RADIUS * most))?;
+        control
+            .limits()
+            .check_memory(CELL_BYTES * cells.count as f64 * (POLES + POLES_PER_RADIUS * most))?;
         Ok(cells)
     }
 
     /// A range of radii that holds the whole past of some `worldlines`, as far as any range can.
     pub fn radii_for(worldlines: &[&dyn Worldline]) -> RangeInclusive<f64> {
-        let outermost = worldlines.iter().map(|worldline| worldline.outermost_radius()).filter(|radius| radius <= Self::WIDEST.end());
-        let wanted = outermost.map(|radius| (HEADROOM * radius).ceil()).fold(LEAST_OUTER_RADIUS, f64::max);
+        let outermost = worldlines
+            .iter()
+            .map(|worldline| worldline.outermost_radius())
+            .filter(|radius| radius <= Self::WIDEST.end());
+        let wanted = outermost
+            .map(|radius| (HEADROOM * radius).ceil())
+            .fold(LEAST_OUTER_RADIUS, f64::max);
         *Self::WIDEST.start()..=wanted.min(*Self::WIDEST.end())
     }
 
@@ -136,7 +152,12 @@ impl Surrogate {
     /// The self-force at some `lags` (times before the base point) of a `worldline`.
     ///
     /// Points that follow one another closely cost far less than the first.
-    pub fn along(&self, worldline: &dyn Worldline, lags: &[f64], control: &Control) -> Result<Vec<SelfForce>> {
+    pub fn along(
+        &self,
+        worldline: &dyn Worldline,
+        lags: &[f64],
+        control: &Control,
+    ) -> Result<Vec<SelfForce>> {
         Self::check(&self.0.cells, worldline, lags)?;
         let mut order = Vec::from_iter(0..lags.len());
         order.sort_by(|&one, &other| lags[other].total_cmp(&lags[one]));
@@ -145,28 +166,43 @@ impl Surrogate {
             let lags = Vec::from_iter(indices.iter().map(|&index| lags[index]));
             let mut found = self.march(worldline, &lags, control)?;
             // A table has a rougher interpolant too, and the difference is part of the error.
-            let rougher = worldline.alternative().map(|rougher| self.march(rougher, &lags, control)).transpose()?;
+            let rougher = worldline
+                .alternative()
+                .map(|rougher| self.march(rougher, &lags, control))
+                .transpose()?;
             for (own, rougher) in found.iter_mut().zip(rougher.unwrap_or_default()) {
                 for component in Component::ALL {
-                    own[component].error += 2.0 * (own[component].value - rougher[component].value).abs();
+                    own[component].error +=
+                        2.0 * (own[component].value - rougher[component].value).abs();
                 }
             }
             for ((&index, lag), estimates) in indices.iter().zip(lags).zip(found) {
-                results[index] = Some(SelfForce::new(worldline.event(lag).radius, estimates, LAST_L, Method::Surrogate));
+                results[index] = Some(SelfForce::new(
+                    worldline.event(lag).radius,
+                    estimates,
+                    LAST_L,
+                    Method::Surrogate,
+                ));
             }
         }
         Ok(results.into_iter().flatten().collect())
     }
 
-    /// Refuses a `worldline` that leaves the `cells`, or is not smooth just before one of the `lags`.
+    /// Refuses a `worldline` that leaves the `cells`, or is not smooth just before one of the
+    /// `lags`.
     pub(crate) fn check(cells: &Cells, worldline: &dyn Worldline, lags: &[f64]) -> Result<()> {
         cells.check(worldline.outermost_radius())?;
         let breaks = worldline.breaks();
         for &lag in lags {
-            require!((0.0..f64::INFINITY).contains(&lag), "a lag must be finite and not negative, not {lag}");
+            require!(
+                (0.0..f64::INFINITY).contains(&lag),
+                "a lag must be finite and not negative, not {lag}"
+            );
             cells.check(worldline.event(lag).checked(lag)?.radius)?;
             require!(
-                breaks.iter().all(|other| !(0.0..TIME_AFTER_BREAK).contains(&(other - lag))),
+                breaks
+                    .iter()
+                    .all(|other| !(0.0..TIME_AFTER_BREAK).contains(&(other - lag))),
                 "the surrogate needs a past that is smooth for a time {TIME_AFTER_BREAK}, so a table must start that long \
                  before its base point; use a later `at`, or leave out `method`"
             );
@@ -175,7 +211,12 @@ impl Surrogate {
     }
 
     /// The force at each of some falling `lags`, from one set of running sums.
-    fn march(&self, worldline: &dyn Worldline, lags: &[f64], control: &Control) -> Result<Vec<WithGradient<Estimate>>> {
+    fn march(
+        &self,
+        worldline: &dyn Worldline,
+        lags: &[f64],
+        control: &Control,
+    ) -> Result<Vec<WithGradient<Estimate>>> {
         let mut here = lags[0] + STEP;
         let mut sums = self.start(worldline, here, control)?;
         let mut stretches = Vec::new();
@@ -190,44 +231,87 @@ impl Surrogate {
         let mut found = Vec::new();
         for stretches in stretches.chunks(BATCH) {
             let panel = |&(end, length, is_read): &(f64, f64, bool)| {
-                self.panel(length, &events(worldline, end, length)?, is_read.then(|| worldline.event(end)))
+                self.panel(
+                    length,
+                    &events(worldline, end, length)?,
+                    is_read.then(|| worldline.event(end)),
+                )
             };
             let panels = stretches.iter().map(panel).collect::<Result<Vec<_>>>()?;
             let bases = panels.iter().filter_map(|panel| panel.base.as_ref());
             let shells = self.advance(&mut sums, &panels, control)?;
-            found.extend(shells.iter().zip(bases).map(|(shells, base)| self.0.regulariser.best(shells, base.event)));
+            found.extend(
+                shells
+                    .iter()
+                    .zip(bases)
+                    .map(|(shells, base)| self.0.regulariser.best(shells, base.event)),
+            );
         }
         Ok(found)
     }
 
     /// The running sums of a `worldline` at a `lag`, from the faded integrals over its past.
-    pub(super) fn start(&self, worldline: &dyn Worldline, lag: f64, control: &Control) -> Result<Sums> {
+    pub(super) fn start(
+        &self,
+        worldline: &dyn Worldline,
+        lag: f64,
+        control: &Control,
+    ) -> Result<Sums> {
         let multipoles = &self.0.multipoles;
         let mut sums = Sums::zeros(multipoles);
         let panel = |&steps: &usize| {
-            let has_begun = |multipole: &&Multipole| multipole.blocks.first().is_some_and(|block| block.fade.steps() > steps);
-            let l = multipoles.iter().rfind(has_begun).map_or(0, |multipole| multipole.l);
-            let mut panel = Panel::new(&self.0.cells, STEP, &events(worldline, lag + STEP * steps as f64, STEP)?, l)?;
+            let has_begun = |multipole: &&Multipole| {
+                multipole
+                    .blocks
+                    .first()
+                    .is_some_and(|block| block.fade.steps() > steps)
+            };
+            let l = multipoles
+                .iter()
+                .rfind(has_begun)
+                .map_or(0, |multipole| multipole.l);
+            let mut panel = Panel::new(
+                &self.0.cells,
+                STEP,
+                &events(worldline, lag + STEP * steps as f64, STEP)?,
+                l,
+            )?;
             panel.fade(steps);
             Ok(panel)
         };
         for steps in Vec::from_iter((0..Fade(0).steps()).rev()).chunks(BATCH) {
             let panels: Vec<Result<Panel>> = steps.par_iter().map(panel).collect();
-            self.advance(&mut sums, &panels.into_iter().collect::<Result<Vec<_>>>()?, control)?;
+            self.advance(
+                &mut sums,
+                &panels.into_iter().collect::<Result<Vec<_>>>()?,
+                control,
+            )?;
         }
         sums.restore_monopole(multipoles);
         Ok(sums)
     }
 
-    /// A panel of this `length` with these `events` at its nodes, and perhaps a `base` point at its end.
-    pub(super) fn panel(&self, length: f64, events: &[Event; NODES], base: Option<Event>) -> Result<Panel> {
+    /// A panel of this `length` with these `events` at its nodes, and perhaps a `base` point at its
+    /// end.
+    pub(super) fn panel(
+        &self,
+        length: f64,
+        events: &[Event; NODES],
+        base: Option<Event>,
+    ) -> Result<Panel> {
         let mut panel = Panel::new(&self.0.cells, length, events, LAST_L)?;
         base.map_or(Ok(()), |base| panel.read_at(&self.0.cells, base))?;
         Ok(panel)
     }
 
-    /// Carries the `sums` across some `panels`, and returns the shells at each of their base points.
-    pub(super) fn advance(&self, sums: &mut Sums, panels: &[Panel], control: &Control) -> Result<Vec<Shells>> {
+    /// Carries the `sums` across some `panels`, and returns the shells at each of their base
+    /// points.
+    pub(super) fn advance(
+        &self,
+        sums: &mut Sums,
+        panels: &[Panel],
+        control: &Control,
+    ) -> Result<Vec<Shells>> {
         control.check()?;
         Ok(sums.advance(control.arch(), &self.0.multipoles, panels))
     }
@@ -237,9 +321,12 @@ impl Surrogate {
     }
 }
 
-/// The events at the nodes of the stretch of a `worldline` that has this `length` and ends at a `lag`.
+/// The events at the nodes of the stretch of a `worldline` that has this `length` and ends at a
+/// `lag`.
 fn events(worldline: &dyn Worldline, lag: f64, length: f64) -> Result<[Event; NODES]> {
     let events = RULE.map(|node| worldline.event(lag + length * (1.0 - node.place)));
-    events.iter().try_for_each(|event| event.checked(lag).map(drop))?;
+    events
+        .iter()
+        .try_for_each(|event| event.checked(lag).map(drop))?;
     Ok(events)
 }

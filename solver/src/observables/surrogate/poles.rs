@@ -1,13 +1,15 @@
 //! The damped poles of one scalar mode, which serve every pair of radii in a range.
 //!
-//! The mode is the kernel of `sin(t sqrt(H)) / sqrt(H)`, with `H = -d^2/dx^2 + U`. H is diagonalised
-//! on a path X(s) that is real over the range, and turns into the complex plane outside it. Then
+//! The mode is the kernel of `sin(t sqrt(H)) / sqrt(H)`, with `H = -d^2/dx^2 + U`. H is
+//! diagonalised on a path X(s) that is real over the range, and turns into the complex plane
+//! outside it. Then
 //!
 //! ```text
 //! g = Re sum_k (i / w_k) exp(-i w_k t) b_k(x) c_k(x0)
 //! ```
 //!
-//! Derivatives and values between the whole numbers s come from a sinc kernel with a Gaussian taper.
+//! Derivatives and values between the whole numbers s come from a sinc kernel with a Gaussian
+//! taper.
 
 use std::f64::consts::PI;
 
@@ -46,7 +48,8 @@ struct Path {
 impl Path {
     fn new(l: u32, outermost: f64) -> Self {
         let (order, ends) = (f64::from(l), [LEAST_RADIUS, outermost].map(tortoise));
-        let fastest = (LARGEST_WAVENUMBER.powi(2) - (order + 0.5).powi(2)).sqrt() / RADIUS_OF_SHELLS;
+        let fastest =
+            (LARGEST_WAVENUMBER.powi(2) - (order + 0.5).powi(2)).sqrt() / RADIUS_OF_SHELLS;
         let spacing = PI / (fastest + SPARE_WAVENUMBER);
         let straight = ((ends[1] - ends[0]) / 2.0 + MARGIN) / spacing;
         // A low l needs a steep ray against echoes, and a long one for its tail.
@@ -81,18 +84,32 @@ impl Path {
 
     /// The symmetric matrix of H. Its diagonal lets a constant pass both ends of the path.
     fn operator(&self, l: u32) -> Mat<Complex64> {
-        let stretches = Vec::from_iter((0..self.count()).map(|index| self.stretch(self.node(index))));
-        let (inverses, roots): (Vec<_>, Vec<_>) = stretches.iter().map(|stretch| (stretch.inv(), stretch.sqrt())).unzip();
+        let stretches =
+            Vec::from_iter((0..self.count()).map(|index| self.stretch(self.node(index))));
+        let (inverses, roots): (Vec<_>, Vec<_>) = stretches
+            .iter()
+            .map(|stretch| (stretch.inv(), stretch.sqrt()))
+            .unzip();
         let weights = Vec::from_iter((0..self.count()).map(|gap| {
             let (square, width) = ((gap * gap) as f64, self.taper * self.taper);
             match gap == 0 || gap as f64 > TAPER_WIDTHS * self.taper {
                 true => 0.0,
-                false => 2.0 * (-1_f64).powi(gap as i32) * (1.0 / square + 1.0 / width) * (-square / (2.0 * width)).exp(),
+                false => {
+                    2.0 * (-1_f64).powi(gap as i32)
+                        * (1.0 / square + 1.0 / width)
+                        * (-square / (2.0 * width)).exp()
+                }
             }
         }));
-        let mut matrix = Mat::from_fn(self.count(), self.count(), |i, j| weights[i.abs_diff(j)] * inverses[i] * inverses[j]);
+        let mut matrix = Mat::from_fn(self.count(), self.count(), |i, j| {
+            weights[i.abs_diff(j)] * inverses[i] * inverses[j]
+        });
         for i in 0..self.count() {
-            let passed: Complex64 = roots.iter().enumerate().map(|(j, root)| matrix[(j, i)] * root).sum();
+            let passed: Complex64 = roots
+                .iter()
+                .enumerate()
+                .map(|(j, root)| matrix[(j, i)] * root)
+                .sum();
             matrix[(i, i)] = potential(l, self.place(self.node(i))) - passed / roots[i];
         }
         matrix
@@ -111,7 +128,11 @@ impl Path {
             if whole.abs() > TAPER_WIDTHS * self.taper {
                 return Complex64::ZERO;
             }
-            let sinc = if gap == Complex64::ZERO { Complex64::ONE } else { sine * (-1_f64).powi(whole as i32) / (PI * gap) };
+            let sinc = if gap == Complex64::ZERO {
+                Complex64::ONE
+            } else {
+                sine * (-1_f64).powi(whole as i32) / (PI * gap)
+            };
             sinc * (-gap * gap / (2.0 * self.taper * self.taper)).exp() * root * inverse
         };
         inverse_stretches.iter().enumerate().map(weight).collect()
@@ -142,25 +163,41 @@ impl Poles {
     /// The poles that serve the radii up to `outermost`.
     pub fn new(l: u32, outermost: f64) -> Result<Self> {
         let path = Path::new(l, outermost);
-        let failed = |_| Error::Inaccurate(format!("the poles of l = {l} were not found; use another `r_max`"));
+        let failed = |_| {
+            Error::Inaccurate(format!(
+                "the poles of l = {l} were not found; use another `r_max`"
+            ))
+        };
         let eigen = path.operator(l).eigen().map_err(failed)?;
-        // H is symmetric, but the transpose in place of the inverse would lose three or four digits.
+        // H is symmetric, but the transpose in place of the inverse would lose three or four
+        // digits.
         let (vectors, inverse) = (eigen.U(), eigen.U().partial_piv_lu().inverse());
         let all = (0..path.count()).map(|k| (k, eigen.S()[k].sqrt()));
-        let (kept, frequencies): (Vec<usize>, _) = all.filter(|&(_, w)| total_wavenumber(l, w).re < LARGEST_WAVENUMBER).unzip();
-        let columns = |all: MatRef<Complex64>| Mat::from_fn(path.count(), kept.len(), |s, k| all[(s, kept[k])]);
-        Ok(Self { vectors: [columns(inverse.transpose()), columns(vectors)], path, frequencies })
+        let (kept, frequencies): (Vec<usize>, _) = all
+            .filter(|&(_, w)| total_wavenumber(l, w).re < LARGEST_WAVENUMBER)
+            .unzip();
+        let columns = |all: MatRef<Complex64>| {
+            Mat::from_fn(path.count(), kept.len(), |s, k| all[(s, kept[k])])
+        };
+        Ok(Self {
+            vectors: [columns(inverse.transpose()), columns(vectors)],
+            path,
+            frequencies,
+        })
     }
 
-    /// b_k and c_k at some `places` in x. Each matrix has a row for each place, and a column for each
-    /// pole.
+    /// b_k and c_k at some `places` in x. Each matrix has a row for each place, and a column for
+    /// each pole.
     pub fn functions(&self, places: &[f64]) -> [Mat<Complex64>; 2] {
         let path = &self.path;
-        let inverses = Vec::from_iter((0..path.count()).map(|index| path.stretch(path.node(index)).inv()));
+        let inverses =
+            Vec::from_iter((0..path.count()).map(|index| path.stretch(path.node(index)).inv()));
         let kernels = Vec::from_iter(places.iter().map(|&x| path.kernel(x, &inverses)));
         let is_used = |&s: &usize| kernels.iter().any(|kernel| kernel[s] != Complex64::ZERO);
         let used = Vec::from_iter((0..path.count()).filter(is_used));
         let weights = Mat::from_fn(places.len(), used.len(), |place, s| kernels[place][used[s]]);
-        self.vectors.each_ref().map(|vectors| &weights * vectors.subrows(used[0], used.len()))
+        self.vectors
+            .each_ref()
+            .map(|vectors| &weights * vectors.subrows(used[0], used.len()))
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! The sum over poles converges badly, because of the light cone. So the poles of all l are shared
 //! among smooth shells j, which are then treated as the [mode sum](crate::observables::mode_sum)
-//! treats l. The fit gives the whole regular force, with no local term and no separate tail. That has
-//! been checked against the direct solver, and not proved.
+//! treats l. The fit gives the whole regular force, with no local term and no separate tail. That
+//! has been checked against the direct solver, and not proved.
 
 use std::f64::consts::TAU;
 
@@ -27,10 +27,13 @@ const FIXED_TERMS: usize = 5;
 
 /// The noise of one shell in Phi and in the force, which a fit amplifies.
 const NOISE: [f64; 2] = [1e-13, 3e-14];
-/// What no fit reveals, such as the echoes of the path: an absolute part in Phi and in the force, and
-/// a part relative to the force. They were set on seeded orbits, and are tested on others.
+/// What no fit reveals, such as the echoes of the path: an absolute part in Phi and in the force,
+/// and a part relative to the force. They were set on seeded orbits, and are tested on others.
 const FLOORS: [f64; 2] = [1e-9, 1e-11];
 const RELATIVE_FLOOR: f64 = 2e-7;
+/// The round-off of the poles in F_r, times the radius. F_t has half as much. It is smooth from
+/// shell to shell, so neighbouring fits can share it.
+const POLE_ROUND_OFF: f64 = 3e-9;
 /// Inside this radius the errors rise by a factor of e for each `NEAR_LENGTH`.
 const NEAR_RADIUS: f64 = 5.0;
 const NEAR_LENGTH: f64 = 0.5;
@@ -49,7 +52,11 @@ pub fn share(wavenumber: Complex64, shell: usize) -> Complex64 {
 }
 
 fn weighted(shells: &Shells, component: Component, weights: &[f64]) -> f64 {
-    shells.iter().zip(weights).map(|(shell, weight)| weight * shell[component]).sum()
+    shells
+        .iter()
+        .zip(weights)
+        .map(|(shell, weight)| weight * shell[component])
+        .sum()
 }
 
 /// The fits that remove the singular field from the shells.
@@ -60,7 +67,10 @@ pub struct Regulariser {
 
 impl Regulariser {
     pub fn new() -> Self {
-        Self { fits: Fits::new(SHELLS, 0.0, 0), fixed: fit_weights(SHELLS / 2..SHELLS, FIXED_TERMS) }
+        Self {
+            fits: Fits::new(SHELLS, 0.0, 0),
+            fixed: fit_weights(SHELLS / 2..SHELLS, FIXED_TERMS),
+        }
     }
 
     /// Phi and the force from one fixed fit, so that they vary smoothly along a worldline.
@@ -70,20 +80,35 @@ impl Regulariser {
 
     /// Phi and the force at a `base` point, from the fit that agrees best with its neighbours.
     pub fn best(&self, shells: &Shells, base: Event) -> WithGradient<Estimate> {
-        let sizes = |[field, force]: [f64; 2]| WithGradient { value: field, gradient: Covector::each_of_length(force, base.radius) };
+        let sizes = |[field, force]: [f64; 2]| WithGradient {
+            value: field,
+            gradient: Covector::each_of_length(force, base.radius),
+        };
         let mut best = WithGradient::from_fn(|component| {
             self.fits.best(|weights| {
-                let gain = weights.iter().map(|weight| weight * weight).sum::<f64>().sqrt();
-                Estimate::new(weighted(shells, component, weights), gain * sizes(NOISE)[component])
+                let gain = weights
+                    .iter()
+                    .map(|weight| weight * weight)
+                    .sum::<f64>()
+                    .sqrt();
+                Estimate::new(
+                    weighted(shells, component, weights),
+                    gain * sizes(NOISE)[component],
+                )
             })
         });
         let length = best.gradient.map(|part| part.value).length(base.radius);
-        let floors = sizes([FLOORS[0], FLOORS[1] + RELATIVE_FLOOR * length]);
+        let mut floors = sizes([FLOORS[0], FLOORS[1] + RELATIVE_FLOOR * length]);
+        floors.gradient.t += POLE_ROUND_OFF / base.radius / 2.0;
+        floors.gradient.r += POLE_ROUND_OFF / base.radius;
         let nearness = ((NEAR_RADIUS - base.radius).max(0.0) / NEAR_LENGTH).exp();
         // Fits agree and are all wrong if the field is beamed past the last shells.
-        let beaming = (2.0 * beamed_multipoles(base) / SHELLS as f64).max(1.0).powi(8);
+        let beaming = (2.0 * beamed_multipoles(base) / SHELLS as f64)
+            .max(1.0)
+            .powi(8);
         for component in Component::ALL {
-            best[component].error = beaming * (best[component].error + nearness * floors[component]);
+            best[component].error =
+                beaming * (best[component].error + nearness * floors[component]);
         }
         best
     }

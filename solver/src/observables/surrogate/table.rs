@@ -27,10 +27,13 @@ const NEGLIGIBLE: f64 = 1e-15;
 const ROUNDING: f64 = 1e-12;
 
 /// The Chebyshev nodes, and the matrix that turns values there into coefficients.
-static PLACES: LazyLock<[f64; TERMS]> = LazyLock::new(|| std::array::from_fn(|node| (PI * (node as f64 + 0.5) / TERMS as f64).cos()));
+static PLACES: LazyLock<[f64; TERMS]> =
+    LazyLock::new(|| std::array::from_fn(|node| (PI * (node as f64 + 0.5) / TERMS as f64).cos()));
 static TRANSFORM: LazyLock<Mat<Complex64>> = LazyLock::new(|| {
     let weight = |term: usize| if term == 0 { 1.0 } else { 2.0 } / TERMS as f64;
-    Mat::from_fn(TERMS, TERMS, |term, node| (weight(term) * polynomials(PLACES[node])[term][0]).into())
+    Mat::from_fn(TERMS, TERMS, |term, node| {
+        (weight(term) * polynomials(PLACES[node])[term][0]).into()
+    })
 });
 
 /// The Chebyshev polynomials at a `position` between -1 and 1, each with its derivative.
@@ -39,7 +42,10 @@ pub fn polynomials(position: f64) -> [[f64; 2]; TERMS] {
     all[1] = [position, 1.0];
     for n in 2..TERMS {
         let ([last, last_slope], [before, before_slope]) = (all[n - 1], all[n - 2]);
-        all[n] = [2.0 * position * last - before, 2.0 * (last + position * last_slope) - before_slope];
+        all[n] = [
+            2.0 * position * last - before,
+            2.0 * (last + position * last_slope) - before_slope,
+        ];
     }
     all
 }
@@ -55,7 +61,11 @@ pub struct Cells {
 impl Cells {
     pub fn new(radii: RangeInclusive<f64>) -> Self {
         let start = tortoise(*radii.start());
-        Self { count: ((tortoise(*radii.end()) - start) / CELL_WIDTH) as usize + 1, start, radii }
+        Self {
+            count: ((tortoise(*radii.end()) - start) / CELL_WIDTH) as usize + 1,
+            start,
+            radii,
+        }
     }
 
     /// Refuses a `radius` that is outside the range.
@@ -93,7 +103,8 @@ pub struct Block {
     pub phases: Vec<ComplexBlock>,
     /// Its values from each node of a whole step to the end, and then across all of the step.
     pub of_step: [ComplexBlock; NODES + 1],
-    /// The first shell that these poles reach, and `(2l + 1) (i/w)` times their shares from there on.
+    /// The first shell that these poles reach, and `(2l + 1) (i/w)` times their shares from there
+    /// on.
     pub first_shell: usize,
     pub shares: Vec<ComplexBlock>,
 }
@@ -114,18 +125,35 @@ struct Pole {
 impl Pole {
     /// The most that the pole adds to a shell.
     fn importance(&self) -> f64 {
-        self.gain * self.sizes[0] * self.sizes[1] * largest(self.shares.iter().map(|share| share.l1_norm()))
+        self.gain
+            * self.sizes[0]
+            * self.sizes[1]
+            * largest(self.shares.iter().map(|share| share.l1_norm()))
     }
 }
 
 /// The blocks of multipole `l`, those with the longest fade first.
 pub fn blocks(l: u32, cells: &Cells) -> Result<Vec<Block>> {
     let found = Poles::new(l, *cells.radii.end())?;
-    let in_cell = |cell: usize| found.functions(&PLACES.map(|place| cells.middle(cell) + place)).map(|values| &*TRANSFORM * values);
+    let in_cell = |cell: usize| {
+        found
+            .functions(&PLACES.map(|place| cells.middle(cell) + place))
+            .map(|values| &*TRANSFORM * values)
+    };
     let series = Vec::from_iter((0..cells.count).map(in_cell));
     let pole = |(index, &frequency): (usize, &Complex64)| {
-        let (factor, wavenumber) = (f64::from(2 * l + 1) * Complex64::I / frequency, total_wavenumber(l, frequency));
-        let size = |which: usize| largest(series.iter().flat_map(|cell| cell[which].col_as_slice(index)).map(|term| term.l1_norm()));
+        let (factor, wavenumber) = (
+            f64::from(2 * l + 1) * Complex64::I / frequency,
+            total_wavenumber(l, frequency),
+        );
+        let size = |which: usize| {
+            largest(
+                series
+                    .iter()
+                    .flat_map(|cell| cell[which].col_as_slice(index))
+                    .map(|term| term.l1_norm()),
+            )
+        };
         Pole {
             frequency,
             fade: Fade::for_pole(l, frequency),
@@ -135,33 +163,78 @@ pub fn blocks(l: u32, cells: &Cells) -> Result<Vec<Block>> {
             gain: frequency.norm().recip().max(1.0),
         }
     };
-    let mut poles = Vec::from_iter(found.frequencies.iter().enumerate().map(pole).filter(|pole| pole.importance() > NEGLIGIBLE));
-    poles.sort_by(|one, other| one.fade.cmp(&other.fade).then(one.frequency.re.total_cmp(&other.frequency.re)));
-    Ok(poles.chunks(WIDEST_VECTOR).map(|poles| Block::new(poles, &series)).collect())
+    let mut poles = Vec::from_iter(
+        found
+            .frequencies
+            .iter()
+            .enumerate()
+            .map(pole)
+            .filter(|pole| pole.importance() > NEGLIGIBLE),
+    );
+    poles.sort_by(|one, other| {
+        one.fade
+            .cmp(&other.fade)
+            .then(one.frequency.re.total_cmp(&other.frequency.re))
+    });
+    Ok(poles
+        .chunks(WIDEST_VECTOR)
+        .map(|poles| Block::new(poles, &series))
+        .collect())
 }
 
 impl Block {
     fn new(poles: &[Pole], series: &[[Mat<Complex64>; 2]]) -> Self {
-        let gathered = |value: &dyn Fn(&Pole) -> Complex64| ComplexBlock::from_iter(poles.iter().map(value));
+        let gathered =
+            |value: &dyn Fn(&Pole) -> Complex64| ComplexBlock::from_iter(poles.iter().map(value));
         let floors = Vec::from_iter(poles.iter().map(|pole| NEGLIGIBLE / pole.importance()));
         let cut = |which: usize, cell: &[Mat<Complex64>; 2]| {
-            let matters = |&term: &usize| poles.iter().zip(&floors).any(|(pole, floor)| cell[which][(term, pole.index)].l1_norm() > floor * pole.sizes[which]);
+            let matters = |&term: &usize| {
+                poles.iter().zip(&floors).any(|(pole, floor)| {
+                    cell[which][(term, pole.index)].l1_norm() > floor * pole.sizes[which]
+                })
+            };
             let count = (0..TERMS).rfind(matters).map_or(0, |last| last + 1);
-            (0..count).map(|term| gathered(&|pole| cell[which][(term, pole.index)])).collect()
+            (0..count)
+                .map(|term| gathered(&|pole| cell[which][(term, pole.index)]))
+                .collect()
         };
         let phase = |pole: &Pole, delay: f64| (-Complex64::I * pole.frequency * delay).exp();
-        let phases = &*TRANSFORM * Mat::from_fn(TERMS, poles.len(), |node, pole| phase(&poles[pole], STEP * (1.0 + PLACES[node]) / 2.0));
-        let is_reached = |&shell: &usize| poles.iter().any(|pole| pole.shares[shell].l1_norm() * pole.gain * pole.sizes[0] * pole.sizes[1] > NEGLIGIBLE);
-        let shells = (0..SHELLS).find(is_reached).unwrap_or(0)..=(0..SHELLS).rfind(is_reached).unwrap_or(0);
+        let phases = &*TRANSFORM
+            * Mat::from_fn(TERMS, poles.len(), |node, pole| {
+                phase(&poles[pole], STEP * (1.0 + PLACES[node]) / 2.0)
+            });
+        let is_reached = |&shell: &usize| {
+            poles.iter().any(|pole| {
+                pole.shares[shell].l1_norm() * pole.gain * pole.sizes[0] * pole.sizes[1]
+                    > NEGLIGIBLE
+            })
+        };
+        let shells =
+            (0..SHELLS).find(is_reached).unwrap_or(0)..=(0..SHELLS).rfind(is_reached).unwrap_or(0);
         Self {
-            frequencies: poles.iter().map(|pole| pole.frequency).chain(std::iter::repeat(Complex64::ONE)).collect(),
+            frequencies: poles
+                .iter()
+                .map(|pole| pole.frequency)
+                .chain(std::iter::repeat(Complex64::ONE))
+                .collect(),
             fade: poles[0].fade,
             sources: series.iter().map(|cell| cut(0, cell)).collect(),
             fields: series.iter().map(|cell| cut(1, cell)).collect(),
-            phases: (0..TERMS).map(|term| (0..poles.len()).map(|pole| phases[(term, pole)]).collect()).collect(),
-            of_step: std::array::from_fn(|node| gathered(&|pole| phase(pole, STEP * RULE.get(node).map_or(1.0, |node| 1.0 - node.place)))),
+            phases: (0..TERMS)
+                .map(|term| (0..poles.len()).map(|pole| phases[(term, pole)]).collect())
+                .collect(),
+            of_step: std::array::from_fn(|node| {
+                gathered(&|pole| {
+                    phase(
+                        pole,
+                        STEP * RULE.get(node).map_or(1.0, |node| 1.0 - node.place),
+                    )
+                })
+            }),
             first_shell: *shells.start(),
-            shares: shells.map(|shell| gathered(&|pole| pole.shares[shell])).collect(),
+            shares: shells
+                .map(|shell| gathered(&|pole| pole.shares[shell]))
+                .collect(),
         }
     }
 }

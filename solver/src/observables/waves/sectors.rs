@@ -55,8 +55,19 @@ impl Sectors {
 
     /// The same modes, of the field of a scalar charge if it `is_scalar`.
     pub fn of_field(self, is_scalar: bool) -> Self {
-        let orders = self.orders.into_iter().map(|(sector, orders)| (Sector { is_scalar, ..sector }, orders));
-        Self { orders: orders.collect(), ..self }
+        let orders = self.orders.into_iter().map(|(sector, orders)| {
+            (
+                Sector {
+                    is_scalar,
+                    ..sector
+                },
+                orders,
+            )
+        });
+        Self {
+            orders: orders.collect(),
+            ..self
+        }
     }
 
     /// Iterates over the sectors (l and parity), each with its values of m.

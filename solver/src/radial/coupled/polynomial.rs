@@ -40,8 +40,8 @@ pub struct Route<'a> {
     run: Run,
     /// The relative error that is allowed in the solutions.
     tolerance: f64,
-    /// The radii from each end to the range, each with the e-folds by which an error there is damped
-    /// on the rest of the way. The first of the inner ones may be the horizon.
+    /// The radii from each end to the range, each with the e-folds by which an error there is
+    /// damped on the rest of the way. The first of the inner ones may be the horizon.
     inner: Vec<(Complex, f64)>,
     outer: Vec<(Complex, f64)>,
 }

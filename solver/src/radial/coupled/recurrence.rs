@@ -1,6 +1,6 @@
-//! One Taylor step of N coupled equations `P psi'' + Q psi' = R psi`, in a variable u that runs from
-//! 0 to 1. It is the [scalar recurrence](crate::radial::solver::taylor_terms) with sparse matrices
-//! for P, Q and R, and several columns share each coefficient.
+//! One Taylor step of N coupled equations `P psi'' + Q psi' = R psi`, in a variable u that runs
+//! from 0 to 1. It is the [scalar recurrence](crate::radial::solver::taylor_terms) with sparse
+//! matrices for P, Q and R, and several columns share each coefficient.
 
 use pulp::Simd;
 
@@ -11,7 +11,8 @@ use crate::numerics::real::Real;
 use crate::numerics::simd::vectorised;
 use crate::radial::path::knot::most_terms;
 
-/// A term `factor psi_n` in the recurrence for the coefficient psi_m of one row, with `n = m - lag`.
+/// A term `factor psi_n` in the recurrence for the coefficient psi_m of one row, with
+/// `n = m - lag`.
 #[derive(Clone, Copy)]
 pub struct Term<F> {
     pub column: usize,
@@ -121,11 +122,13 @@ impl<S: Simd, T: Real> Step<S, T> {
                     .resize(self.series.len().max(terms * size * COUNT), zero);
                 let (series, _) = self.series.as_chunks_mut::<COUNT>();
                 for row in 0..size {
-                    for column in 0..COUNT {
-                        let entries = start.column(first + column);
+                    let factor = ComplexLanes::splat(simd, slope_factor);
+                    for (column, entries) in (first..first + COUNT)
+                        .map(|index| start.column(index))
+                        .enumerate()
+                    {
                         series[row][column] = entries[row];
-                        series[size + row][column] =
-                            entries[size + row] * ComplexLanes::splat(simd, slope_factor);
+                        series[size + row][column] = entries[size + row] * factor;
                     }
                 }
                 for m in if self.rows[0].shift.is_some() { 1 } else { 2 }..terms {

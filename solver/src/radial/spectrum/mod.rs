@@ -5,6 +5,7 @@
 //!
 //! | Module | Its job |
 //! |---|---|
+//! | [`types`] | Holds the request and the result |
 //! | [`wronskian`] | Evaluates the Wronskian in one cell of the plane |
 //! | [`count`], [`roots`] | Count the zeros of a cell, and converge on them |
 //! | [`cells`] | Covers a region with cells, in doubles or in double-double |
@@ -16,6 +17,7 @@ mod count;
 mod polish;
 mod residues;
 mod roots;
+mod types;
 mod wronskian;
 
 use std::f64::consts::FRAC_PI_2;
@@ -23,6 +25,7 @@ use std::f64::consts::FRAC_PI_2;
 use num_complex::Complex64;
 
 use self::cells::{Region, Zero};
+pub use self::types::{Coverage, QuasinormalMode, Search, Spectrum};
 use self::wronskian::Plane;
 use super::ends::Wall;
 use super::growth::growth_rate;
@@ -62,102 +65,6 @@ const FIRST_OVERTONES: usize = 3;
 const GROWTH: [f64; 2] = [1.2, 1.7];
 /// The largest error of a pole that is listed, relative to its |k|.
 const LARGEST_ERROR: f64 = 1e-5;
-
-/// The poles that are wanted.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Search {
-    overtones: Option<u32>,
-    sizes: [Option<f64>; 2],
-    is_quasi_bound: bool,
-}
-
-impl Search {
-    /// The oscillating poles from n = 0 to `last`, and those that only decay and are no more
-    /// damped.
-    pub fn overtones(last: u32) -> Self {
-        Self {
-            overtones: Some(last),
-            sizes: [None; 2],
-            is_quasi_bound: false,
-        }
-    }
-
-    /// Every pole with |k| up to `largest`.
-    pub fn up_to(largest: f64) -> Self {
-        Self {
-            overtones: None,
-            sizes: [None, Some(largest)],
-            is_quasi_bound: false,
-        }
-    }
-
-    /// Sets the least |k|. By default it is a twentieth of the inverse of the potential's longest
-    /// length, or of the largest |k| for quasi-bound states.
-    pub fn down_to(self, least: f64) -> Self {
-        Self {
-            sizes: [Some(least), self.sizes[1]],
-            ..self
-        }
-    }
-
-    /// Seeks the quasi-bound states of a massive field, which fall off far out, in place of the
-    /// quasinormal modes. They are numbered by `Re omega`.
-    pub fn quasi_bound(self) -> Self {
-        Self {
-            is_quasi_bound: true,
-            ..self
-        }
-    }
-}
-
-/// One pole of the Green function. Its mode goes as `exp(-i omega t)`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct QuasinormalMode {
-    /// The overtone number, or `None` for a mode that only decays or grows.
-    pub n: Option<u32>,
-    /// The complex frequency omega, whose real part is not negative.
-    pub frequency: Complex64,
-    /// An estimate of the absolute error of omega, which is meant to be an upper bound.
-    pub error: f64,
-    zero: Complex,
-    plane: Plane,
-    is_multiple: bool,
-}
-
-/// The part of the plane of k in which every pole was found.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Coverage {
-    /// The least |k|.
-    pub least: f64,
-    /// The largest |k|.
-    pub largest: f64,
-    /// The largest `-Im k`, which may be infinite.
-    pub depth: f64,
-    /// The least arg k, if poles beside the negative imaginary axis were out of reach.
-    pub lowest_angle: Option<f64>,
-    /// Whether round-off ended the search before it had covered what was asked for.
-    pub is_cut_short: bool,
-}
-
-/// The poles of a Green function, with the range in which the list is complete.
-#[derive(Clone, Debug)]
-pub struct Spectrum {
-    modes: Vec<QuasinormalMode>,
-    coverage: Coverage,
-}
-
-impl Spectrum {
-    /// The modes that oscillate, by overtone number, and then those that only grow or decay.
-    pub fn modes(&self) -> &[QuasinormalMode] {
-        &self.modes
-    }
-
-    /// The range in which every pole was found.
-    pub fn coverage(&self) -> Coverage {
-        self.coverage
-    }
-}
 
 fn is_on_axis(zero: &Zero) -> bool {
     zero.place().re.abs() < (ON_AXIS * zero.place().norm()).max(30.0 * zero.root.noise)

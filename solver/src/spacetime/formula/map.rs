@@ -92,6 +92,10 @@ impl TortoiseMap {
         })
     }
 
+    pub fn formula(&self) -> &BoundFormula {
+        &self.lapse
+    }
+
     pub fn has_varying_lapse(&self) -> bool {
         let tape = self.lapse.tape();
         tape.steps[tape.lapse].varies
@@ -168,7 +172,7 @@ impl TortoiseMap {
         Some(self.x_of("r", radius.into()).ok()?.hi())
     }
 
-    fn last_radius(&self, side: Side) -> DoubleDouble {
+    pub fn last_radius(&self, side: Side) -> DoubleDouble {
         match self.horizon(side) {
             Some(knot) => knot.radius.value() - knot.radius.offset,
             None => self

@@ -26,6 +26,7 @@ pub mod built_in;
 mod complex_radius;
 mod expanded;
 mod horizon;
+pub mod horizons;
 mod laurent;
 mod map;
 mod march;

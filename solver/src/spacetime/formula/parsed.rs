@@ -6,6 +6,7 @@ use nullcone_formula::{Geometry, MASS, Operation, Program, Setting, System as Pa
 
 use super::anchor::Anchor;
 use super::arithmetic::BoundFormula;
+use super::horizons::Horizon;
 use super::map::TortoiseMap;
 use super::potential::{FormulaPotential, MapCache, check_mass_is_one};
 use crate::error::{Error, Result, require};
@@ -209,6 +210,18 @@ impl Formula {
         system.is_complex |=
             self.parsed.is_complex() && values.iter().all(|&(name, _)| name != "I");
         Ok(system)
+    }
+
+    /// The horizons of the lapse with these `values` for the parameters, from the outermost in.
+    ///
+    /// ```
+    /// let charged = nullcone::Formula::with_lapse("1 - 2/r + Q^2/r^2", "f")?;
+    /// let horizons = charged.horizons(&[("Q", 0.8)])?;
+    /// assert!((horizons[0].radius - 1.6).abs() < 1e-15 && horizons.len() == 2);
+    /// # Ok::<(), nullcone::Error>(())
+    /// ```
+    pub fn horizons(&self, values: &[(&str, f64)]) -> Result<Vec<Horizon>> {
+        Ok(self.bind(&as_decimals(values))?.1[0].map.all_horizons())
     }
 
     /// Whether a formula is written as a matrix, or there is a damping or a drift.

@@ -34,7 +34,7 @@ const CACHED_MAPS: usize = 16;
 /// features are, and where it has a pole or its domain ends.
 #[derive(Debug)]
 pub struct FormulaPotential {
-    map: Arc<TortoiseMap>,
+    pub(super) map: Arc<TortoiseMap>,
     steps: BoundFormula,
     horizons: Sides<Option<HorizonForm>>,
     multipole: Option<u32>,

@@ -101,7 +101,8 @@ fn run(session: &Session, request: &Flux) -> Result<Table> {
     })?;
     let mut solver = FluxSolver::new()
         .control(&control)
-        .tolerance(request.tolerance).spin(request.spin);
+        .tolerance(request.tolerance)
+        .spin(request.spin);
     if let Some(method) = request.method {
         solver = solver.method(method);
     }
@@ -211,10 +212,18 @@ fn of_modes(
 
     // Plot the fluxes against the orbit's size if there are more orbits than multipoles.
     if orbits.sizes.count() > multipoles.len() as f64 {
-        table.figure = Some(Box::new(figure_against_size(orbits, &modes, &rows, unit(request))));
+        table.figure = Some(Box::new(figure_against_size(
+            orbits,
+            &modes,
+            &rows,
+            unit(request),
+        )));
     } else {
         let against = if multipoles.len() > 1 { "l" } else { "m" };
-        let panel = Panel::log(&format!("energy flux of each mode / {}", unit(request)), &ENERGY_NAMES);
+        let panel = Panel::log(
+            &format!("energy flux of each mode / {}", unit(request)),
+            &ENERGY_NAMES,
+        );
         table.picture = Some(Picture::new(against, Style::Scatter, [panel]));
     }
     Ok(table)
@@ -295,7 +304,11 @@ fn totals(
 
 /// Returns the unit of a flux, for a plot.
 fn unit(request: &Flux) -> &'static str {
-    if request.spin == 0 { "(q/M)²" } else { "(μ/M)²" }
+    if request.spin == 0 {
+        "(q/M)²"
+    } else {
+        "(μ/M)²"
+    }
 }
 
 fn start_table(request: &Flux) -> Table {
@@ -309,7 +322,14 @@ fn start_table(request: &Flux) -> Table {
         Some(FluxMethod::Time) => "Green functions, read in the wave zone",
         _ => "radial equations",
     };
-    table.method = format!("{} {route}", if request.spin == 0 { "scalar" } else { "Regge-Wheeler and Zerilli" });
+    table.method = format!(
+        "{} {route}",
+        if request.spin == 0 {
+            "scalar"
+        } else {
+            "Regge-Wheeler and Zerilli"
+        }
+    );
     table.plan = vec![json!({"method": table.method})];
     table
 }

@@ -1,6 +1,6 @@
 //! The self-force and flux tables of arXiv:2010.15818, beside the values of nullcone.
 
-use nullcone::{Control, FluxMethod, FluxSolver, Geodesic, SelfForceSolver};
+use nullcone::{Control, FluxMethod, FluxSolver, Geodesic, Method, SelfForceSolver};
 
 use super::paper::{BASE_RADIUS, eccentric_orbit};
 use crate::compute::force_calculation::{NAMES, components};
@@ -91,6 +91,7 @@ pub fn self_forces(control: &Control) -> Result<Vec<Row>> {
     let eccentric = eccentric_orbit()?;
     let circular = Geodesic::circular(BASE_RADIUS)?;
     let results = SelfForceSolver::new()
+        .method(Method::Green)
         .control(control)
         .solve_all(&[&eccentric, &circular])?;
 

@@ -1,5 +1,5 @@
-//! The plot of a ring-down: its poles in the complex plane, with the tracks of a scan or the signals
-//! behind a fit.
+//! The plot of a ring-down: its poles in the complex plane, with the tracks of a scan or the
+//! signals behind a fit.
 
 use std::collections::BTreeMap;
 
@@ -143,7 +143,8 @@ fn add_modes(figure: &mut Table, modes: &[Poles]) {
         columns.push(("g", fits.iter().map(|fit| fit.values().to_vec()).collect()));
         columns.push(("fit", sums));
         panels.retain(|_| shown.iter().any(|poles| !poles.rows.is_empty()));
-        // A fit overlaps its time series, so with several series the fits would hide which is which.
+        // A fit overlaps its time series, so with several series the fits would hide which is
+        // which.
         panels.push(Panel::log(
             "g",
             if count == 1 {

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-
 use super::Sweep;
 use crate::cases::for_each_value;
 use crate::compute::force_calculation::ForceCalculation;
@@ -122,11 +121,12 @@ impl Work {
                  `self_force` takes a list"
             );
         }
-        
+
         let Ok(spin) = u32::try_from(request.evolution.family.spin.unwrap_or(0)) else {
             refuse!("{NEGATIVE_SPIN}")
         };
-        let calculation = ForceCalculation::new(session.control(), &request.force, request.tolerance, spin);
+        let calculation =
+            ForceCalculation::new(session.control(), &request.force, request.tolerance, spin);
         calculation.solver.estimate(&orbit.worldlines()[..1])?;
         calculation.warn_if_out_of_reach(session, &orbit.select(&orbit.bases[0]))?;
         Ok(Self::SelfForce {

@@ -13,11 +13,13 @@ use kuva::backend::svg::SvgBackend;
 use kuva::render::figure::Figure;
 use kuva::render::render::{Primitive, Scene, TextAnchor};
 
-use self::curves::Curves;
+use serde_json::{Value, json};
+
 pub use self::curves::MOST_CURVES;
+use self::curves::{Curve, Curves};
 use self::panel::panel;
 use self::symbols::{symbol, with_unit};
-use crate::picture::Scales;
+use crate::picture::{Panel, Picture, Scales};
 use crate::table::Table;
 
 /// The width and height, in pixels, of a plot's only panel.
@@ -33,6 +35,7 @@ const TITLE_LINE_HEIGHT: f64 = 26.0;
 /// The user's overrides of a plot's default axis scales and title.
 #[derive(Default)]
 pub struct Look {
+    /// The scales of the axes.
     pub scales: Option<Scales>,
     /// The user's title for the plot, which may have several lines or none.
     pub title: Option<String>,
@@ -49,28 +52,83 @@ pub fn write_png(table: &Table, look: &Look, out: &mut impl Write) -> io::Result
     out.write_all(&png.map_err(io::Error::other)?)
 }
 
-/// Lays out the panels of a `table`'s plot below its title.
-fn scene(table: &Table, look: &Look) -> io::Result<Scene> {
+/// Returns the table that is drawn for a result's `table`, and its picture.
+fn subject<'a>(table: &'a Table, look: &Look) -> io::Result<(&'a Table, Picture)> {
     let table = table.figure.as_deref().unwrap_or(table);
-    let Some(mut picture) = table.picture.clone() else {
-        return Err(io::Error::other("this result has no picture"));
-    };
-    if let Some(scales) = look.scales {
-        picture = picture.with_scales(scales);
-    }
+    let picture = table
+        .picture
+        .clone()
+        .ok_or_else(|| io::Error::other("this result has no picture"))?;
+    Ok((
+        table,
+        look.scales.into_iter().fold(picture, Picture::with_scales),
+    ))
+}
 
+/// Returns the labels of the horizontal and the vertical axis of a `panel`, which has these
+/// `curves`.
+fn labels(table: &Table, picture: &Picture, panel: &Panel, curves: &Curves) -> [String; 2] {
     let label_of = if table.has_own_units {
         symbol
     } else {
         with_unit
     };
+    let (horizontal, vertical) = (
+        panel.path_against.as_ref().unwrap_or(&picture.against),
+        label_of(&panel.label),
+    );
+    [
+        label_of(horizontal),
+        if curves.has_lost_signs() {
+            format!("|{vertical}|")
+        } else {
+            vertical
+        },
+    ]
+}
+
+fn title_lines(table: &Table, picture: &Picture, look: &Look, width: f64) -> Vec<String> {
+    match &look.title {
+        Some(title) => title.lines().map(str::to_owned).collect(),
+        None => title::lines(table, picture, (width / TITLE_LETTER_WIDTH) as usize),
+    }
+}
+
+/// Returns the title, the labels and the curves of a `table`'s plot, for another library to draw. A
+/// value that is not finite is null.
+pub fn describe(table: &Table, look: &Look) -> io::Result<Value> {
+    let (table, picture) = subject(table, look)?;
+    let curve = |curve: Curve| {
+        let (x, y): (Vec<f64>, Vec<f64>) = curve
+            .points
+            .iter()
+            .map(|point| (point.horizontal, point.vertical))
+            .unzip();
+        json!({"label": curve.label, "x": x, "y": y})
+    };
+    let panel = |own: &Panel| {
+        let curves = Curves::new(table, &picture, own);
+        json!({
+            "labels": labels(table, &picture, own, &curves),
+            "scales": [curves.scales().horizontal, curves.scales().vertical],
+            "style": own.style.unwrap_or(picture.style),
+            "is_to_scale": own.is_to_scale,
+            "curves": Value::from_iter(curves.shown().into_iter().map(curve)),
+        })
+    };
+    let title = title_lines(table, &picture, look, SINGLE_PANEL.0).join("\n");
+    Ok(json!({"title": title, "panels": Value::from_iter(picture.panels.iter().map(panel))}))
+}
+
+/// Lays out the panels of a `table`'s plot below its title.
+fn scene(table: &Table, look: &Look) -> io::Result<Scene> {
+    let (table, picture) = subject(table, look)?;
     let drawn = picture.panels.iter().map(|own| {
-        let horizontal = own.path_against.as_ref().unwrap_or(&picture.against);
-        let labels = [label_of(horizontal), label_of(&own.label)];
+        let curves = Curves::new(table, &picture, own);
         panel(
-            &Curves::new(table, &picture, own),
+            &curves,
             own.style.unwrap_or(picture.style),
-            labels,
+            labels(table, &picture, own, &curves),
         )
     });
     let (layouts, plots): (Vec<_>, Vec<_>) = drawn.unzip();
@@ -80,17 +138,15 @@ fn scene(table: &Table, look: &Look) -> io::Result<Scene> {
     } else {
         ONE_OF_SEVERAL
     };
-    let mut scene = Figure::new(count.div_ceil(2), count.min(2))
+    // Three panels stand in one row, so that no place is left empty.
+    let across = if count == 3 { 3 } else { count.min(2) };
+    let mut scene = Figure::new(count.div_ceil(across), across)
         .with_structure((0..count).map(|index| vec![index]).collect())
         .with_cell_size(width, height)
         .with_layouts(layouts)
         .with_plots(plots)
         .render();
-    let letters = (scene.width / TITLE_LETTER_WIDTH) as usize;
-    let lines = match &look.title {
-        Some(title) => title.lines().map(str::to_owned).collect(),
-        None => title::lines(table, &picture, letters),
-    };
+    let lines = title_lines(table, &picture, look, scene.width);
     add_title(&mut scene, &lines);
     tidy(&mut scene);
     Ok(scene)

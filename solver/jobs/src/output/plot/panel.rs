@@ -152,11 +152,6 @@ pub fn panel(
         legend.push(entry(&curves[index].label, colour, shape));
     }
 
-    let y_label = if source.has_lost_signs() {
-        format!("|{y_label}|")
-    } else {
-        y_label
-    };
     let mut layout = axes
         .layout()
         .with_x_label(plain(&x_label))

@@ -1,5 +1,6 @@
 //! The title of a plot, which says what all its curves have in common.
 
+use nullcone_formula::TestField;
 use serde_json::Value;
 
 use super::curves::Curves;
@@ -89,7 +90,17 @@ fn equation(table: &Table, potential: &str) -> Vec<String> {
     if !table.has_own_units {
         return vec![symbol(potential)];
     }
-    let mut parts = vec![format!("U = {}", excerpt(potential))];
+    let mut parts = vec![TestField::named(potential).map_or_else(
+        || format!("U = {}", excerpt(potential)),
+        |field| format!("{} field", field.name()),
+    )];
+    if let Some(Value::String(metric)) = table.parameters.get("metric") {
+        parts.push(format!(
+            "{}{}",
+            if metric.contains('=') { "" } else { "A = " },
+            excerpt(metric)
+        ));
+    }
     for (name, letter) in [("damping", "A"), ("drift", "B"), ("lapse", "f")] {
         if let Some(Value::String(formula)) = table.parameters.get(name) {
             parts.push(format!("{letter} = {}", excerpt(formula)));
