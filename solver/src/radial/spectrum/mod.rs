@@ -32,7 +32,6 @@ use super::growth::growth_rate;
 use super::problem::RadialSolver;
 use super::ringdown::sort_poles;
 use crate::error::{Error, Result, require, require_positive};
-use crate::numerics::double_double::ComplexDoubleDouble as Complex;
 use crate::numerics::scalar::Scalar;
 use crate::wave::problem::coordinates::Side;
 

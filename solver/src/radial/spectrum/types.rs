@@ -2,6 +2,9 @@
 
 use num_complex::Complex64;
 
+use super::wronskian::Plane;
+use crate::numerics::double_double::ComplexDoubleDouble as Complex;
+
 /// The poles that are wanted.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Search {
