@@ -118,5 +118,5 @@ def test_a_tolerance_that_is_out_of_reach_is_the_first_thing_said():
     assert re.match(
         "warning: .*out of reach", first_message("self-force --p 6 --method green --tolerance 1e-12")
     )
-    assert "out of reach" in run("sweep --p 6 --tolerance 1e-12 --out s", 1).stderr
+    assert "out of reach" in run("sweep --p 6 --method green --tolerance 1e-12 --out s", 1).stderr
     assert len(os.listdir("s")) >= 1

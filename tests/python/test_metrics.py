@@ -55,7 +55,7 @@ def test_hawkings_power_knows_each_field():
 def test_the_generator_takes_a_metric():
     def evaluate(*flags):
         words = [BINARIES / "nullcone-codegen", "evaluate", "--l", "2", "--k", "2", *flags]
-        return subprocess.run(words, capture_output=True, text=True, check=True).stdout.split()[-1]
+        return subprocess.run(words, capture_output=True, text=True, check=True).stdout.split(",")[-1]
 
     shifted = evaluate("--metric", "A=1-2/(r+1); R=r+1", "--potential", "scalar", "--r0", "5", "--r", "7")
     assert float(shifted) == pytest.approx(float(evaluate("--r0", "6", "--r", "8")), rel=1e-13)

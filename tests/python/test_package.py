@@ -167,7 +167,8 @@ def test_a_bad_number_in_a_long_array_gets_a_short_message_with_its_index():
 def test_several_orbits_add_an_axis():
     result = nullcone.self_force(p=[6, 7], tolerance=1e-4)
     assert (next(iter(result)), result.dimensions["F_t"]) == ("p", ("p",))
-    assert all(abs(result.F_t - [3.60907254e-4, 1.76732019e-4]) < result.F_t_error)
+    # The published values are good to one unit of their last digit.
+    assert all(abs(result.F_t - [3.60907254e-4, 1.76732019e-4]) < result.F_t_error + 1e-12)
 
 
 def test_a_tolerance_that_is_out_of_reach_warns_before_the_work():

@@ -87,7 +87,7 @@ REFUSALS = {
     "tail --expansion --l 0 --r0 6 --t 5": "far above",
     "frequency --potential -2*sech(x)^2 --x0 1 --omega 0": "diverges",
     f"{MODES} --t 1 --plot g.svg --scale steep": "log-log",
-    "frequency --l 2 --r0 6 --r 1e6 --omega 1e12 --omega-imag=-1e-9": "--max-cells",
+    "frequency --l 2 --r0 6 --r 1e12 --omega 5 --omega-imag=-1e-12": "--max-cells",
     "sweep --l 2 --r0 2,1 --t 1 --out s": "greater than 2",
     "sweep --l 2 --r0 6 --t 1 --out s --shard 2/2": "from 0",
     "sweep --l 2 --r0 6 --t 1": "--out",

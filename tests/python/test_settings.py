@@ -34,7 +34,7 @@ def as_number(text):
 
 
 def test_every_command_is_a_function():
-    helpers = {"Observer", "Result", "__version__", "load", "stencil_weights"}
+    helpers = {"Observer", "Surrogate", "Result", "__version__", "load", "stencil_weights"}
     assert len(JOBS) >= 15
     assert {name.replace("-", "_") for name in JOBS} == set(nullcone.__all__) - helpers
 

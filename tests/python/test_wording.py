@@ -20,6 +20,7 @@ def flags_of(keywords):
 
 def as_keywords(message):
     """Turns the flags in a message of the command into bare keywords."""
+    message = message.replace("--potential teukolsky", 'potential="teukolsky"')
     return re.sub(r"--([a-z][a-z0-9-]*)", lambda flag: flag[1].replace("-", "_"), message)
 
 

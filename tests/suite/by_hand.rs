@@ -202,18 +202,6 @@ fn round_off_shows_no_order() {
         fn taylor(&self, x: f64, coefficients: &mut [f64]) {
             self.0.taylor(x, coefficients);
         }
-
-        fn is_single_barrier(&self) -> bool {
-            self.0.is_single_barrier()
-        }
-
-        fn multipole(&self) -> Option<u32> {
-            self.0.multipole()
-        }
-
-        fn closed_form(&self) -> Option<nullcone::ClosedForm> {
-            self.0.closed_form()
-        }
     }
 
     let potential = InDoubles(Equation::Spin(0).potential(10));

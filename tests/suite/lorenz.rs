@@ -330,7 +330,9 @@ fn the_dipole_is_smooth_through_its_zero_frequency() {
             .unwrap()
     };
     let [below, above] = [-1e-3, 1e-3].map(|shift| at(shift).force().r.value);
-    for shift in [-1e-4, 1e-5, -1e-7] {
+    let resonant = Geodesic::new(8.03963172247052 - 1e-7, 0.2, 1.0).unwrap();
+    assert_refused(of_mass().solve(&resonant).err(), "almost static");
+    for shift in [-1e-4, 1e-5] {
         let (found, line) = (
             at(shift).force().r,
             (below + above) / 2.0 + (above - below) * shift / 2e-3,

@@ -35,6 +35,8 @@ const GREEN_SHARE: f64 = 1e-2;
 const COST_BY_GREEN: f64 = 3e8;
 /// The tolerance at which a mass on a circle aims in any case, since its modes cost so little.
 const CIRCLE_GOAL: f64 = 1e-9;
+/// The least frequency of a mass's dipole that double-double can serve, in units of Omega_r.
+const LEAST_DETUNING: f64 = 1e-6;
 /// The largest ratio of one dissipative mode to the one before that is assumed beyond l_max.
 const SLOWEST_FALL: f64 = 0.9;
 
@@ -98,6 +100,15 @@ pub fn by_orbit<'a>(
 impl<'a> OrbitCalculation<'a> {
     pub fn new(settings: &'a Settings, geodesics: Vec<&'a Geodesic>) -> Result<Self> {
         let orbit = PreciseOrbit::new(geodesics[0].orbit())?;
+        if settings.field() == Field::Gravity && !orbit.is_circle() {
+            let ratio = (orbit.angular_frequency / orbit.radial_frequency).hi();
+            require!(
+                (ratio - ratio.round()).abs() > LEAST_DETUNING,
+                "on this orbit Omega_phi is {} Omega_r to six digits, so a dipole is almost static and round-off swamps it; \
+                 move `p` by 1e-4",
+                ratio.round()
+            );
+        }
         let beamed = largest(
             geodesics
                 .iter()

@@ -13,7 +13,7 @@
 
 use std::f64::consts::PI;
 
-use faer::linalg::solvers::DenseSolveCore;
+use faer::linalg::solvers::Solve;
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
@@ -33,6 +33,9 @@ const SPARE_WAVENUMBER: f64 = 3.5;
 /// The number of widths of the taper beyond which the kernel is zero to round-off.
 const TAPER_WIDTHS: f64 = 9.0;
 const NEWTON_STEPS: usize = 30;
+/// The largest admixture of another eigenvector that is removed. A larger one means that the two
+/// eigenvalues agree to round-off.
+const LARGEST_ADMIXTURE: f64 = 1e-5;
 
 /// The path X(s), whose nodes are the whole numbers `-last <= s <= last`.
 struct Path {
@@ -150,6 +153,39 @@ fn potential(l: u32, x: Complex64) -> Complex64 {
     2.0 * y.exp() * inverse.powi(3) * (f64::from(l * (l + 1)) + 2.0 * inverse)
 }
 
+/// The inverse of the matrix of eigenvectors. H is symmetric, but their transpose in its place would lose
+/// three or four digits.
+fn inverse_of(vectors: MatRef<Complex64>) -> Mat<Complex64> {
+    vectors
+        .partial_piv_lu()
+        .solve(Mat::<Complex64>::identity(vectors.nrows(), vectors.nrows()))
+}
+
+/// The eigenvalues and eigenvectors of an `operator`, after one step of Newton's method from some good
+/// `values` and `vectors`. The fit to the shells amplifies their round-off a thousand times.
+fn refined(
+    operator: &Mat<Complex64>,
+    values: Vec<Complex64>,
+    vectors: MatRef<Complex64>,
+) -> (Vec<Complex64>, Mat<Complex64>) {
+    let (count, products) = (values.len(), operator * vectors);
+    let residuals = vectors
+        .partial_piv_lu()
+        .solve(Mat::from_fn(count, count, |s, k| {
+            products[(s, k)] - vectors[(s, k)] * values[k]
+        }));
+    let admixtures = Mat::from_fn(count, count, |j, k| {
+        match residuals[(j, k)] / (values[k] - values[j]) {
+            admixture if admixture.l1_norm() < LARGEST_ADMIXTURE => admixture,
+            _ => Complex64::ZERO,
+        }
+    });
+    (
+        (0..count).map(|k| values[k] + residuals[(k, k)]).collect(),
+        vectors + vectors * admixtures,
+    )
+}
+
 /// The poles of one l that belong to some shell.
 pub struct Poles {
     path: Path,
@@ -168,11 +204,15 @@ impl Poles {
                 "the poles of l = {l} were not found; use another `r_max`"
             ))
         };
-        let eigen = path.operator(l).eigen().map_err(failed)?;
-        // H is symmetric, but the transpose in place of the inverse would lose three or four
-        // digits.
-        let (vectors, inverse) = (eigen.U(), eigen.U().partial_piv_lu().inverse());
-        let all = (0..path.count()).map(|k| (k, eigen.S()[k].sqrt()));
+        let operator = path.operator(l);
+        let eigen = operator.eigen().map_err(failed)?;
+        let (squares, vectors) = refined(
+            &operator,
+            eigen.S().column_vector().iter().copied().collect(),
+            eigen.U(),
+        );
+        let inverse = inverse_of(vectors.as_ref());
+        let all = squares.iter().map(|square| square.sqrt()).enumerate();
         let (kept, frequencies): (Vec<usize>, _) = all
             .filter(|&(_, w)| total_wavenumber(l, w).re < LARGEST_WAVENUMBER)
             .unzip();
@@ -180,7 +220,7 @@ impl Poles {
             Mat::from_fn(path.count(), kept.len(), |s, k| all[(s, kept[k])])
         };
         Ok(Self {
-            vectors: [columns(inverse.transpose()), columns(vectors)],
+            vectors: [columns(inverse.transpose()), columns(vectors.as_ref())],
             path,
             frequencies,
         })

@@ -25,15 +25,14 @@ const WIDTH: f64 = 1.6;
 /// The number of basis functions in the fit that is not chosen for each point.
 const FIXED_TERMS: usize = 5;
 
-/// The noise of one shell in Phi and in the force, which a fit amplifies.
-const NOISE: [f64; 2] = [1e-13, 3e-14];
+/// The round-off of the poles in one shell of Phi, F_t or F_r, times the radius, and in one of F_phi.
+/// It is smooth from shell to shell, so neighbouring fits can share it.
+const NOISE: [f64; 2] = [4e-13, 3e-14];
 /// What no fit reveals, such as the echoes of the path: an absolute part in Phi and in the force,
 /// and a part relative to the force. They were set on seeded orbits, and are tested on others.
-const FLOORS: [f64; 2] = [1e-9, 1e-11];
+const FLOORS: [f64; 2] = [1e-9, 5e-12];
 const RELATIVE_FLOOR: f64 = 2e-7;
-/// The round-off of the poles in F_r, times the radius. F_t has half as much. It is smooth from
-/// shell to shell, so neighbouring fits can share it.
-const POLE_ROUND_OFF: f64 = 3e-9;
+
 /// Inside this radius the errors rise by a factor of e for each `NEAR_LENGTH`.
 const NEAR_RADIUS: f64 = 5.0;
 const NEAR_LENGTH: f64 = 0.5;
@@ -85,22 +84,23 @@ impl Regulariser {
             gradient: Covector::each_of_length(force, base.radius),
         };
         let mut best = WithGradient::from_fn(|component| {
+            let noise = if component == Component::Phi {
+                NOISE[1]
+            } else {
+                NOISE[0] / base.radius
+            };
             self.fits.best(|weights| {
                 let gain = weights
                     .iter()
                     .map(|weight| weight * weight)
                     .sum::<f64>()
                     .sqrt();
-                Estimate::new(
-                    weighted(shells, component, weights),
-                    gain * sizes(NOISE)[component],
-                )
+                Estimate::new(weighted(shells, component, weights), gain * noise)
             })
         });
         let length = best.gradient.map(|part| part.value).length(base.radius);
-        let mut floors = sizes([FLOORS[0], FLOORS[1] + RELATIVE_FLOOR * length]);
-        floors.gradient.t += POLE_ROUND_OFF / base.radius / 2.0;
-        floors.gradient.r += POLE_ROUND_OFF / base.radius;
+        let floors = sizes([FLOORS[0], FLOORS[1] + RELATIVE_FLOOR * length]);
+
         let nearness = ((NEAR_RADIUS - base.radius).max(0.0) / NEAR_LENGTH).exp();
         // Fits agree and are all wrong if the field is beamed past the last shells.
         let beaming = (2.0 * beamed_multipoles(base) / SHELLS as f64)

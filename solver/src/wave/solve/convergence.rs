@@ -158,6 +158,12 @@ impl Solver {
                 evolved.map(|index| (fine[index] - perturbed[index]).hi()),
             ));
         }
+        // A derivative may be far smaller than g, and still has the round-off of g over one step.
+        let of_differencing =
+            precision.scaled(f64::EPSILON) * largest(fine.values().iter().copied()) / steps.fine;
+        for noise in &mut round_off[1..] {
+            *noise = noise.max(of_differencing);
+        }
         let plan = fine.plan();
         let runs = PerStep {
             coarse,
