@@ -249,7 +249,7 @@ def test_points_may_be_given_by_x():
     ("words", "remedy"),
     [
         ("hadamard --potential zerili --k 1", "regge-wheeler, zerilli"),
-        ("hadamard --potential zerilli --lapse 1-1/r --k 1", "give --potential a formula, such as f*("),
+        ("hadamard --potential zerilli --lapse 1-1/r --k 1", "give --potential a formula, or scalar"),
         ("hadamard --potential f*Q/r^2 --set q=1 --k 1", "spelling"),
         ("hadamard --potential f*V1/r^2 --k 1 --format sympy", "rename"),
         ("hadamard --potential f*lambda/r^2 --k 1 --format sympy", "rename"),

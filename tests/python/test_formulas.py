@@ -119,7 +119,7 @@ def test_an_unstable_potential_is_a_result_with_its_growth_rate():
         ("ringdown --potential 1", "nothing rings"),
         ("modes --potential 'l(l+1)' --l 2 --r0 6 --t 1", "l*(l+1)"),
         ("modes --potential regge --l 2 --r0 6 --t 1", "one of regge-wheeler"),
-        ("modes --lapse 1-2/r --l 2 --r0 6 --t 1", "give --potential a formula, such as f*("),
+        ("modes --lapse 1-2/r --l 2 --r0 6 --t 1", "give --potential a formula, or scalar"),
         ("modes --potential f --anchor 4,4 --r0 6 --t 1", "give --lapse"),
         ("modes --l 2 --t 1", "add --r0 or --x0"),
         ("modes --l 2 --r0 6 --x0 6 --t 1", "--r0 cannot be used with --x0"),

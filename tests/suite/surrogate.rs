@@ -81,9 +81,7 @@ fn running_sums_give_the_forces_that_separate_starts_do() {
         .unwrap();
     for (point, found) in paired(&points, &together) {
         assert_eq!(found.method, Method::Surrogate);
-        assert!(
-            difference_over_errors(found, &SURROGATE.solve(point, &Control::new()).unwrap()) < 0.1
-        );
+        assert_covered(found, &SURROGATE.solve(point, &Control::new()).unwrap());
     }
 }
 

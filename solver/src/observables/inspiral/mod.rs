@@ -192,7 +192,7 @@ impl InspiralSolver {
                 record.catch_up(&relaxation);
                 control.advance(STEP_COST * (record.steps() - steps) as f64)?;
             }
-            record.check(&relaxation, control)
+            record.check(&relaxation, geodesic.period(), control)
         };
         let (check, failure) =
             run().map_or_else(|failure| (None, Some(failure)), |check| (check, None));

@@ -11,21 +11,55 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::green::terms::{Component, WithGradient};
 use crate::numerics::estimate::Estimate;
-use crate::numerics::series::largest;
+
 use crate::observables::self_force::solver::SelfForceSolver;
 use crate::observables::surrogate::panel::STEP;
 use crate::worldline::tabulated::Tabulated;
+use crate::worldline::{Acceleration, Event, Waypoint, Worldline};
 
 const SHADOWS: [Component; 3] = [Component::T, Component::R, Component::Phi];
 /// The round-off of r and phi, and the error that the force's switch leaves before the start.
 const LEAST_ERROR: f64 = 1e-11;
 /// The number of points at which the direct solver checks the force.
 const CHECKS: usize = 3;
+/// The direct solver's tolerance there. Its own error is usually far smaller, and counts as a
+/// difference.
+const CHECK_TOLERANCE: f64 = 1e-5;
 /// The least radius of such a point, its least distance from each end of the worldline in steps,
 /// and the most steps of its past that the direct solver is given.
 const LEAST_CHECKED_RADIUS: f64 = 4.5;
 const CHECK_MARGINS: [usize; 2] = [40, 4];
-const CHECKED_PAST: usize = 300;
+const CHECKED_PAST: usize = 1000;
+
+/// The finished worldline, as the direct solver sees it. Its rows are smooth, and it varies over
+/// one orbit. A plain table would be taken to vary over its whole length, at several times the
+/// cost.
+struct Finished {
+    table: Tabulated,
+    period: f64,
+}
+
+impl Worldline for Finished {
+    fn event(&self, lag: f64) -> Event {
+        self.table.event(lag)
+    }
+
+    fn outermost_radius(&self) -> f64 {
+        self.table.outermost_radius()
+    }
+
+    fn period(&self) -> f64 {
+        self.period
+    }
+
+    fn acceleration(&self) -> Option<Acceleration> {
+        self.table.acceleration()
+    }
+
+    fn waypoints(&self) -> Vec<Waypoint> {
+        Vec::new()
+    }
+}
 
 pub struct Record<'a> {
     /// The wanted times, in order.
@@ -140,10 +174,15 @@ impl<'a> Record<'a> {
             + (after[0] - before[0]) * (before[1] - self.least_radius) / (before[1] - after[1])
     }
 
-    /// Compares the force with the direct solver's at a few points, and widens the errors if they
-    /// did not cover the difference. Returns the largest relative difference, if any point could be
-    /// checked.
-    pub fn check(&mut self, relaxation: &Relaxation, control: &Control) -> Result<Option<f64>> {
+    /// Compares the force with the direct solver's at a few points of a worldline whose first orbit
+    /// had this `period`, and widens the errors if they did not cover the difference. Returns the
+    /// largest relative difference, if any point could be checked.
+    pub fn check(
+        &mut self,
+        relaxation: &Relaxation,
+        period: f64,
+        control: &Control,
+    ) -> Result<Option<f64>> {
         let usable = (CHECK_MARGINS[0]..self.steps().saturating_sub(CHECK_MARGINS[1]))
             .filter(|step| self.rows[2 * step][1] >= LEAST_CHECKED_RADIUS);
         let usable = Vec::from_iter(usable);
@@ -155,19 +194,19 @@ impl<'a> Record<'a> {
         for &step in chosen {
             let rows =
                 &self.rows[2 * step.saturating_sub(CHECKED_PAST)..2 * (step + CHECK_MARGINS[1])];
-            let worldline = Tabulated::new(rows)?.at(time_of(step))?;
+            let worldline = Finished {
+                table: Tabulated::new(rows)?.at(time_of(step))?,
+                period,
+            };
             let direct = SelfForceSolver::new()
+                .tolerance(CHECK_TOLERANCE)
                 .control(control)
                 .best_effort(&[&worldline])?[0];
             let (estimates, own) = (direct.estimates(), relaxation.samples[step]);
             let gaps = WithGradient::from_fn(|part| (own[part] - estimates[part].value).abs());
-            let excess = |part: Component| {
-                (gaps[part] - estimates[part].error).max(0.0) / relaxation.errors[step][part]
-            };
-            widening = widening.max(2.0 * largest(SHADOWS.map(excess)));
-            differences.push(
-                gaps.gradient.length(direct.base_radius) / own.gradient.length(direct.base_radius),
-            );
+            let size = |force: WithGradient| force.gradient.length(direct.base_radius);
+            widening = widening.max(size(gaps) / size(relaxation.errors[step]));
+            differences.push(size(gaps) / size(own));
         }
         for point in &mut self.points {
             point.radius.error *= widening;

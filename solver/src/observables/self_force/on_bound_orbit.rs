@@ -30,7 +30,7 @@ const MODES_PER_DIGIT: f64 = 2.0;
 /// The error allowed in one mode, as a fraction of that in the force. The fit amplifies it.
 const MODE_SHARE: f64 = 1e-3;
 /// The tolerance of an evolved Green function, as a fraction of that of the force.
-const GREEN_SHARE: f64 = 1e-2;
+const GREEN_SHARE: f64 = 0.1;
 /// The work of a self-force at one radius from the Green function, in grid-cell updates.
 const COST_BY_GREEN: f64 = 3e8;
 /// The tolerance at which a mass on a circle aims in any case, since its modes cost so little.
@@ -199,10 +199,15 @@ impl<'a> OrbitCalculation<'a> {
                 .collect());
         }
         let evolved = |geodesic: &&Geodesic| {
+            // A fast particle needs a fit of more terms, which amplifies the errors of the modes
+            // more.
+            let gain = (beamed_multipoles(geodesic.event(0.0)) / 2.0)
+                .max(1.0)
+                .powi(5);
             let mode = Past::new(
                 geodesic,
                 l,
-                (GREEN_SHARE * self.goal()).clamp(1e-11, 1e-8),
+                (GREEN_SHARE * self.goal() / gain).clamp(1e-11, 1e-7),
                 &self.settings.control,
             )?
             .mode()?;

@@ -153,16 +153,16 @@ fn potential(l: u32, x: Complex64) -> Complex64 {
     2.0 * y.exp() * inverse.powi(3) * (f64::from(l * (l + 1)) + 2.0 * inverse)
 }
 
-/// The inverse of the matrix of eigenvectors. H is symmetric, but their transpose in its place would lose
-/// three or four digits.
+/// The inverse of the matrix of eigenvectors. H is symmetric, but their transpose in its place
+/// would lose three or four digits.
 fn inverse_of(vectors: MatRef<Complex64>) -> Mat<Complex64> {
     vectors
         .partial_piv_lu()
         .solve(Mat::<Complex64>::identity(vectors.nrows(), vectors.nrows()))
 }
 
-/// The eigenvalues and eigenvectors of an `operator`, after one step of Newton's method from some good
-/// `values` and `vectors`. The fit to the shells amplifies their round-off a thousand times.
+/// The eigenvalues and eigenvectors of an `operator`, after one step of Newton's method from some
+/// good `values` and `vectors`. The fit to the shells amplifies their round-off a thousand times.
 fn refined(
     operator: &Mat<Complex64>,
     values: Vec<Complex64>,

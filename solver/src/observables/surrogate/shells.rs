@@ -25,8 +25,8 @@ const WIDTH: f64 = 1.6;
 /// The number of basis functions in the fit that is not chosen for each point.
 const FIXED_TERMS: usize = 5;
 
-/// The round-off of the poles in one shell of Phi, F_t or F_r, times the radius, and in one of F_phi.
-/// It is smooth from shell to shell, so neighbouring fits can share it.
+/// The round-off of the poles in one shell of Phi, F_t or F_r, times the radius, and in one of
+/// F_phi. It is smooth from shell to shell, so neighbouring fits can share it.
 const NOISE: [f64; 2] = [4e-13, 3e-14];
 /// What no fit reveals, such as the echoes of the path: an absolute part in Phi and in the force,
 /// and a part relative to the force. They were set on seeded orbits, and are tested on others.
